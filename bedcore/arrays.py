@@ -1,0 +1,14 @@
+"""The array type, and seeded random numbers that no other thread can disturb."""
+
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def generator(seed: int, purpose: str) -> np.random.Generator:
+    """A stream of its own for each purpose, so that one use never shifts another's numbers."""
+    return np.random.default_rng([seed, zlib.crc32(purpose.encode())])

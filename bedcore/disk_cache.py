@@ -1,0 +1,59 @@
+"""Arrays on disk. The cache may be missing, damaged or read-only: that only costs time."""
+
+import contextlib
+import os
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+
+from bedcore.arrays import Array
+
+MAX_BYTES = 2**30
+"""For the travel-time fields. The least recently used go first."""
+
+
+def folder() -> Path:
+    return Path(os.environ.get("BEDCORE_CACHE") or platformdirs.user_cache_dir("bedcore"))
+
+
+def load(path: Path) -> Array | None:
+    try:
+        # An .npz file is a zip, whose checksum is verified as it is read.
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
+            values: Array = stored["values"]
+    except Exception:  # Damage surfaces as many types, and each means "compute it again".
+        return None
+    with contextlib.suppress(OSError):
+        path.touch()
+    return values
+
+
+def store(path: Path, values: Array) -> bool:
+    """Write atomically. False if the folder cannot be written."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        handle, partial = tempfile.mkstemp(dir=path.parent, suffix=".partial")
+        try:
+            with os.fdopen(handle, "wb") as file:
+                np.savez(file, values=values)
+            os.replace(partial, path)
+        finally:
+            Path(partial).unlink(missing_ok=True)
+    except OSError:
+        return False
+    return True
+
+
+def trim(directory: Path) -> None:
+    with contextlib.suppress(OSError):  # Another process may be trimming too.
+        for partial in directory.glob("*.partial"):
+            if time.time() - partial.stat().st_mtime > 3600:  # Its writer was killed.
+                partial.unlink()
+        used = 0
+        for path in sorted(directory.glob("*.npz"), key=lambda entry: -entry.stat().st_mtime):
+            used += path.stat().st_size
+            if used > MAX_BYTES:
+                path.unlink()

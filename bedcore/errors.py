@@ -1,0 +1,42 @@
+"""The one error that users see, and the checks that raise it."""
+
+import math
+from collections.abc import Collection
+from typing import Any
+
+
+class InputError(ValueError):
+    """Bad input. The message is one line that names the cause."""
+
+
+def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """`value` as a finite float from `low` to `high`."""
+    try:
+        result = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        result = math.nan
+    if not math.isfinite(result):
+        raise InputError(f"{name} must be a finite number, not {quoted(value)}.")
+    if not low <= result <= high:
+        span = f"at least {low:,.10g}" if high == math.inf else f"from {low:,.10g} to {high:,.10g}"
+        raise InputError(f"{name} must be {span}, not {result:,.10g}.")
+    return result
+
+
+def whole(name: str, value: Any, low: int, high: int) -> int:
+    result = number(name, value, low, high)
+    if not result.is_integer():
+        raise InputError(f"{name} must be a whole number, not {result:g}.")
+    return int(result)
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"Unknown {name} {quoted(value)}. Choose from: {', '.join(options)}.")
+    return value
+
+
+def quoted(value: Any) -> str:
+    """A user's value, short and on one line, for a message."""
+    text = repr(value.item() if getattr(value, "shape", None) == () else value)
+    return " ".join(text.split()) if len(text) <= 60 else " ".join(text[:57].split()) + "..."

@@ -1,0 +1,162 @@
+"""The inner loops, compiled by numba. They release the GIL, so sessions compute side by side.
+
+Loops over draws run `LANES` wide with exp and log written out, which lets the compiler use SIMD.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+
+from bedcore.arrays import Array
+
+LANES = 32
+f32 = np.float32
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compiled(function: Function) -> Function:
+    options: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder can be written: compile in each process.
+        return cast(Function, numba.njit(**options)(function))
+
+
+@intrinsic
+def _add_scaled(_typing: Any, target: Any, to_row: Any, source: Any, from_row: Any, factor: Any) -> Any:
+    """target[to_row] += factor * source[from_row], for contiguous float32 rows of LANES.
+
+    As one vector operation it is three times faster than the loop, which checks for overlap each time.
+    """
+    vector = ir.VectorType(ir.FloatType(), LANES)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        def row(array: int) -> Any:
+            start = context.make_array(signature.args[array])(context, builder, arguments[array]).data
+            return builder.gep(builder.bitcast(start, vector.as_pointer()), [arguments[array + 1]], source_etype=vector)
+
+        first_lane = builder.insert_element(vector(None), arguments[4], ir.IntType(32)(0))
+        factors = builder.shuffle_vector(first_lane, first_lane, ir.VectorType(ir.IntType(32), LANES)(None))
+        scaled = builder.fmul(factors, builder.load(row(2), align=4, typ=vector), flags=["fast"])
+        builder.store(builder.fadd(builder.load(row(0), align=4, typ=vector), scaled, flags=["fast"]), row(0), align=4)
+
+    return numba.void(target, numba.intp, source, numba.intp, numba.float32), emit
+
+
+@_compiled
+def _exp(x: Any) -> Any:
+    """exp(x) for x <= 0, to 1e-5 of its value. Clamped at e^-60, as underflow is very slow."""
+    power = max(x, f32(-60)) * f32(1.442695041)
+    exponent = np.int32(power - f32(0.5))
+    r = (power - f32(exponent)) * f32(0.693147181)
+    series = f32(1) + r * (f32(1) + r * (f32(1 / 2) + r * (f32(1 / 6) + r * (f32(1 / 24) + r * f32(1 / 120)))))
+    return series * np.int32((exponent + 127) << 23).view(np.float32)
+
+
+@_compiled
+def _log(x: Any) -> Any:
+    """ln(x) for x > 0, to 1e-5."""
+    bits = f32(x).view(np.int32)
+    mantissa = np.int32((bits & 0x7FFFFF) | 0x3F800000).view(np.float32)
+    s = (mantissa - f32(1.414213562)) / (mantissa + f32(1.414213562))
+    series = s * (f32(2) + s * s * (f32(2 / 3) + s * s * f32(2 / 5)))
+    return (f32(np.int32(bits >> 23)) - f32(126.5)) * f32(0.693147181) + series
+
+
+@_compiled
+def posterior_weights(data: Array, observed: Array, freedom: float) -> Array:
+    """Weights (samples, LANES) for `observed` (rows, LANES), each lane scaled to a peak of 1.
+
+    Both are in noise units; `data` is (rows, samples). `freedom` is that of `NoiseShape`.
+    """
+    (rows, samples), lanes = data.shape, observed.shape[1]
+    weights = np.zeros((samples, lanes), f32)
+    peak = np.full(lanes, -1e37, f32)
+    power, spread = f32((freedom + 1) / 2), f32(1 / (freedom - 2))
+    for i in range(samples):
+        for row in range(rows):
+            datum = data[row, i]
+            if freedom:
+                for j in range(lanes):
+                    weights[i, j] -= power * _log(f32(1) + spread * (observed[row, j] - datum) ** 2)
+            else:
+                for j in range(lanes):
+                    weights[i, j] -= f32(0.5) * (observed[row, j] - datum) ** 2
+        for j in range(lanes):
+            peak[j] = max(peak[j], weights[i, j])
+    for i in range(samples):
+        for j in range(lanes):
+            weights[i, j] = _exp(weights[i, j] - peak[j])
+    return weights
+
+
+@_compiled
+def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
+    """The entropy (rows, LANES) of each row's weighted histogram after blurring by `taps`.
+
+    `bins` (rows, samples) holds each datum in bin widths, from 0 up. Binning is linear.
+    """
+    (rows, samples), lanes = bins.shape, weights.shape[1]
+    total = np.full(lanes, 1e-30, f32)
+    for i in range(samples):
+        for j in range(lanes):
+            total[j] += weights[i, j]
+    assert lanes == LANES
+    # Samples that no lane cares for are skipped. Lanes are neighbouring draws, so that is most.
+    active = np.empty(samples, np.uint32)
+    shares = np.empty((samples, lanes), f32)
+    scale = f32(1) / total
+    count = 0
+    for i in range(samples):
+        largest = f32(0)
+        for j in range(lanes):
+            shares[count, j] = weights[i, j] * scale[j]
+            largest += shares[count, j]
+        if largest * samples > 1e-3:
+            active[count] = i
+            count += 1
+    entropy = np.zeros((rows, lanes), f32)
+    for row in range(rows):
+        first, last = np.int32(2**30), np.int32(0)
+        for i in range(samples):
+            first, last = min(first, np.int32(bins[row, i])), max(last, np.int32(bins[row, i]))
+        histogram = np.zeros((last - first + 2, lanes), f32)
+        low, high = len(histogram), 0
+        for k in range(count):
+            place = bins[row, active[k]]
+            lower, upper_share = int(place) - first, place - np.floor(place)
+            _add_scaled(histogram, lower, shares, k, f32(1) - upper_share)
+            _add_scaled(histogram, lower + 1, shares, k, upper_share)
+            low, high = min(low, lower), max(high, lower + 2)
+        blurred = np.zeros((max(high - low, 0) + len(taps), lanes), f32)
+        for tap in range(len(taps)):
+            for source in range(low, high):
+                _add_scaled(blurred, source - low + tap, histogram, source, taps[tap])
+        for centre in range(len(blurred)):
+            for j in range(lanes):
+                entropy[row, j] -= blurred[centre, j] * _log(blurred[centre, j] + f32(1e-20))
+    return entropy
+
+
+@_compiled
+def log_mean_likelihoods(data: Array, observed: Array, log_weights: Array) -> Array:
+    """ln mean_m exp(log_weights[i, m] - (observed[row, i] - data[row, m])^2 / 2), as (rows, i)."""
+    rows, inner = data.shape
+    result = np.empty(observed.shape)
+    for row in range(rows):
+        for i in range(observed.shape[1]):
+            datum, total, shift = observed[row, i], f32(0), f32(0)
+            for m in range(inner):
+                total += _exp(log_weights[i, m] - f32(0.5) * (datum - data[row, m]) ** 2)
+            if total < 1e-15:  # No inner sample is near: repeat about the largest term.
+                shift, total = f32(-1e37), f32(0)
+                for m in range(inner):
+                    shift = max(shift, log_weights[i, m] - f32(0.5) * (datum - data[row, m]) ** 2)
+                for m in range(inner):
+                    total += _exp(min(log_weights[i, m] - f32(0.5) * (datum - data[row, m]) ** 2 - shift, f32(0)))
+            result[row, i] = shift + np.log(max(total, f32(1e-20)) / inner)
+    return result

@@ -1,0 +1,52 @@
+"""The variational posterior (Barber and Agakov 2003; Foster and others 2019): E[ln q(t | d) - ln p(t)].
+
+A lower bound, loose where the network cannot follow the posterior: very sharp or many-peaked ones.
+"""
+
+from functools import partial
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from bedcore.estimators.base import Settings
+from bedcore.estimators.neural.network import Network, mixture_log_density, mixture_outputs
+from bedcore.estimators.neural.targets import Target
+from bedcore.estimators.neural.training import Inputs, train
+
+
+def posterior_network(
+    features: int, target: Target, settings: Settings, rng: np.random.Generator, members: int = 1
+) -> Network:
+    """A mixture density network, or a classifier for a yes/no question."""
+    outputs = 1 if target.yes_no else mixture_outputs(len(target.values), settings.components)
+    return Network([features, *[settings.width] * 3, outputs], rng, members)
+
+
+def log_posterior(outputs: Tensor, target: Tensor, yes_no: bool) -> Tensor:
+    if yes_no:
+        return -torch.nn.functional.softplus(-outputs[:, 0] * target[:, 0])
+    return mixture_log_density(outputs, target)
+
+
+class PosteriorBound:
+    steps, batch, rate = 1500, 384, 0.012
+
+    def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
+        self.yes_no = target.yes_no
+        self.networks = [posterior_network(features, target, settings, rng)]
+
+    def log_ratios(self, inputs: Inputs, target: Tensor, log_prior: Tensor) -> Tensor:
+        if not self.yes_no:
+            target = (inputs.sharpen * (target - inputs.guess)).sum(dim=1)
+            log_prior = log_prior - inputs.sharpen.diagonal().log().sum(dim=1)
+        return log_posterior(self.networks[0](inputs.features), target[None], self.yes_no)[0] - log_prior
+
+    def terms(self, inputs: Inputs, target: Tensor, log_prior: Tensor, training: bool) -> Tensor:
+        return self.log_ratios(inputs, target, log_prior)
+
+    def ceiling(self, scored: int) -> None:
+        return None
+
+
+var_posterior = partial(train, "var-posterior", PosteriorBound)

@@ -1,0 +1,71 @@
+"""A cache in memory, bounded in bytes, in which equal requests compute once."""
+
+import dataclasses
+import sys
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar, cast
+
+from bedcore import progress
+
+T = TypeVar("T")
+
+
+def size_of(value: Any) -> int:
+    """Roughly the bytes that `value` keeps alive."""
+    if hasattr(value, "nbytes"):
+        return int(value.nbytes) + 128
+    if isinstance(value, dict):
+        value = list(value.items())
+    elif dataclasses.is_dataclass(value):
+        value = [getattr(value, field.name) for field in dataclasses.fields(value)]
+    if isinstance(value, list | tuple):
+        return 128 + sum(size_of(item) for item in value)
+    return sys.getsizeof(value)
+
+
+class Memo:
+    def __init__(self, megabytes: int) -> None:
+        self._capacity = megabytes * 2**20
+        self._used = 0
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._running: dict[Hashable, threading.Event] = {}
+        self._lock = threading.Lock()
+
+    def peek(self, key: Hashable) -> Any:
+        """The stored value, or None."""
+        with self._lock:
+            if key not in self._entries:
+                return None
+            self._entries.move_to_end(key)
+            return self._entries[key][0]
+
+    def put(self, key: Hashable, value: Any) -> None:
+        size = size_of(value) + size_of(key)
+        with self._lock:
+            self._used += size - self._entries.pop(key, (None, 0))[1]
+            self._entries[key] = (value, size)
+            while self._used > self._capacity and len(self._entries) > 1:
+                self._used -= self._entries.popitem(last=False)[1][1]
+
+    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """The value for `key`. If the thread that computes it gives up, a waiting one takes over."""
+        while True:
+            with self._lock:
+                if key in self._entries:
+                    self._entries.move_to_end(key)
+                    return cast(T, self._entries[key][0])
+                other = self._running.get(key)
+                if other is None:
+                    self._running[key] = threading.Event()
+                    break
+            while not other.wait(0.1):
+                progress.report(0, "Waiting for the same computation, already under way")
+        try:
+            value = compute()
+            self.put(key, value)
+            return value
+        finally:
+            with self._lock:
+                self._running.pop(key).set()

@@ -1,0 +1,100 @@
+"""How a scenario is to be estimated and searched. Frozen values, so that they serve as cache keys."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bedcore.errors import InputError, choice, number, quoted, whole
+from bedcore.estimators import REFEREE, REGISTRY, require_able
+from bedcore.estimators.base import Estimator
+from bedcore.noise import NOISE_SHAPES
+
+if TYPE_CHECKING:
+    from bedcore.scenarios.base import Scenario
+
+MIN_SAMPLES, MAX_SAMPLES = 16, 1_000_000
+MAX_RECEIVERS = 50
+MAX_SEED = 2**32 - 1
+
+
+@dataclass(frozen=True)
+class Method:
+    estimator: str = REFEREE
+    samples: int | None = None
+    """Prior samples in all; None takes the estimator's default."""
+    seed: int = 0
+    effort: float = 1.0
+    """Multiplies training steps, and the simulated data sets of `quadrature`."""
+    components: int = 8
+    width: int = 64
+
+    def __post_init__(self) -> None:
+        choice("estimator", self.estimator, REGISTRY)
+        limits = {"seed": (0, MAX_SEED), "components": (1, 32), "width": (4, 256)}
+        if self.samples is not None:
+            limits["samples"] = (MIN_SAMPLES, MAX_SAMPLES)
+        for name, (low, high) in limits.items():
+            object.__setattr__(self, name, whole(name, getattr(self, name), low, high))
+        object.__setattr__(self, "effort", number("effort", self.effort, 0.05, 32))
+
+    def estimator_for(self, scenario: Scenario) -> Estimator:
+        require_able(self.estimator, scenario.kind, NOISE_SHAPES[scenario.noise_shape])
+        return REGISTRY[self.estimator]
+
+    def samples_for(self, scenario: Scenario) -> int:
+        available = scenario.available_samples
+        if available and self.samples and self.samples > available:
+            raise InputError(f"The table holds {available:,} samples, fewer than the {self.samples:,} asked for.")
+        return self.samples or available or REGISTRY[self.estimator].default_samples
+
+
+def parse_stretches(stretches: Any) -> tuple[tuple[float, float], ...]:
+    """From pairs of numbers, or from text such as `500:900, 2000:2500`."""
+    if isinstance(stretches, str):
+        stretches = [part.strip().split(":") for part in stretches.split(",") if part.strip()]
+    if not np.iterable(stretches):
+        raise InputError(f"Excluded stretches must be a list of (from, to) pairs, not {quoted(stretches)}.")
+    pairs = []
+    for stretch in stretches:
+        if not isinstance(stretch, list | tuple | np.ndarray) or len(stretch) != 2:
+            raise InputError(f"An excluded stretch needs two ends, written FROM:TO, not {quoted(stretch)}.")
+        start, end = sorted(number("The end of an excluded stretch", value) for value in stretch)
+        pairs.append((start, end))
+    return tuple(pairs)
+
+
+@dataclass(frozen=True)
+class Constraints:
+    existing: tuple[float, ...] = ()
+    exclude: tuple[tuple[float, float], ...] = ()
+    """Stretches, in metres, where no new receiver may go."""
+    spacing: float = 0.0
+    """The least distance, in metres, from a new receiver to any other."""
+
+    @classmethod
+    def of(cls, scenario: Scenario, existing: Any = (), exclude: Any = (), spacing: Any = 0.0) -> Constraints:
+        return cls(scenario.positions(existing), parse_stretches(exclude), number("spacing", spacing, 0))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Everything that decides a design. A scenario file stores one."""
+
+    scenario: Scenario
+    method: Method = Method()
+    receivers: int = 2
+    """New ones, besides those that exist."""
+    optimiser: str = "construction"
+    constraints: Constraints = Constraints()
+    own_design: tuple[float, ...] = ()
+    """Receivers that the user placed by hand."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "receivers", whole("receivers", self.receivers, 1, MAX_RECEIVERS))
+
+    @property
+    def existing(self) -> tuple[float, ...]:
+        return (*self.scenario.existing, *self.constraints.existing)

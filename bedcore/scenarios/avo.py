@@ -1,0 +1,50 @@
+"""Amplitude versus offset: which offsets reveal the velocity beneath an interface?"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bedcore.arrays import Array
+from bedcore.physics.zoeppritz import Layer, reflection_pp
+from bedcore.scenarios.base import Quantity, Scenario, setting
+from bedcore.scenarios.priors import truncated_normal, unit_cube
+
+
+def amplitude(upper: Layer, lower: Layer, depth: Array | float, offsets: Array) -> Array:
+    """The modulus of the P-P coefficient, (offsets, samples), for a reflector at `depth` metres."""
+    return np.abs(reflection_pp(upper, lower, np.arctan(offsets[:, None] / (2 * depth))))
+
+
+def critical_offset(upper_vp: Array | float, lower_vp: Array, depth: Array | float) -> Array:
+    """Metres; infinite where the lower layer is the slower."""
+    contrast = (lower_vp / upper_vp) ** 2 - 1
+    return np.where(contrast > 0, 2 * depth / np.sqrt(np.maximum(contrast, 1e-12)), np.inf)
+
+
+@dataclass(frozen=True)
+class Avo(Scenario):
+    name = "avo"
+    quantities = (Quantity("lower-layer velocity", "m/s", 0),)
+    threshold_range = (1000.0, 8000.0)
+
+    noise: float = 0.05
+    depth: float = setting(500, 100, 1500, 25, "Upper layer thickness (m)", "The depth of the reflecting interface.")
+    upper_vp: float = setting(2750, 1500, 5000, 50, "Upper layer Vp (m/s)", "Known. Vs is Vp/√3 in both layers.")
+    lower_vp: float = setting(3750, 2000, 6000, 50, "Lower layer Vp, mean (m/s)", "The best guess before the survey.")
+    lower_vp_sd: float = setting(300, 20, 600, 10, "Lower layer Vp, sd (m/s)", "How uncertain that guess is.")
+
+    @property
+    def candidates(self) -> Array:
+        return np.linspace(0, 3500, 200)
+
+    def sample_prior(self, count: int, rng: np.random.Generator) -> Array:
+        return truncated_normal(unit_cube(count, 1, rng), self.lower_vp, self.lower_vp_sd)
+
+    def layers(self, parameters: Array) -> tuple[Layer, Layer, Array | float]:
+        """The upper and lower layer, and the interface's depth. Equal densities cancel."""
+        upper, lower = (Layer(vp, vp / math.sqrt(3), 1.0) for vp in (self.upper_vp, parameters[:, 0]))
+        return upper, lower, self.depth
+
+    def forward(self, parameters: Array, positions: Array) -> Array:
+        return amplitude(*self.layers(parameters), positions)

@@ -1,0 +1,86 @@
+"""CO2 storage: the best offsets depend on what is asked about the reservoir."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from bedcore.arrays import Array
+from bedcore.physics.gassmann import saturated_rock
+from bedcore.physics.zoeppritz import Layer
+from bedcore.scenarios.avo import amplitude
+from bedcore.scenarios.base import Quantity, Scenario, setting
+from bedcore.scenarios.priors import truncated_normal, unit_cube
+
+ROCK = (
+    *("depth", "porosity", "g_frame", "k_frame", "upper_vp", "rho_co2", "k_co2"),
+    *("k_brine", "rho_brine", "upper_vs", "upper_rho", "k_grain", "rho_grain"),
+)
+"""The parameters after saturation. The most influential come first, where Sobol points are best."""
+
+
+def _mean(default: float, low: float, high: float, step: float, label: str) -> Any:
+    return setting(default, low, high, step, label, "The prior mean.")
+
+
+def _sd(default: float, high: float, step: float) -> Any:
+    return setting(default, step, high, step, "± sd", "The prior standard deviation, in the same unit.")
+
+
+@dataclass(frozen=True)
+class Co2(Scenario):
+    name = "co2"
+    quantities = (Quantity("CO₂ saturation", "", 0),)
+    questions: ClassVar[dict[str, int]] = {"saturation": 0}
+    threshold_range = (0.001, 0.999)
+
+    noise: float = 0.05
+    depth: float = _mean(1000, 500, 2000, 25, "Reservoir depth (m)")
+    depth_sd: float = _sd(50, 100, 1)
+    upper_vp: float = _mean(2270, 1800, 3500, 10, "Caprock Vp (m/s)")
+    upper_vp_sd: float = _sd(10, 100, 1)
+    upper_vs: float = _mean(854, 500, 1200, 2, "Caprock Vs (m/s)")
+    upper_vs_sd: float = _sd(10, 50, 1)
+    upper_rho: float = _mean(2100, 1700, 2700, 10, "Caprock density (kg/m³)")
+    upper_rho_sd: float = _sd(10, 100, 1)
+    porosity: float = _mean(0.37, 0.1, 0.45, 0.01, "Porosity")
+    porosity_sd: float = _sd(0.025, 0.05, 0.001)
+    k_frame: float = _mean(2.56, 1, 12, 0.01, "Frame bulk modulus (GPa)")
+    k_frame_sd: float = _sd(0.077, 1, 0.001)
+    g_frame: float = _mean(8.5, 2, 15, 0.1, "Frame shear modulus (GPa)")
+    g_frame_sd: float = _sd(0.255, 1, 0.005)
+    k_grain: float = _mean(39.3, 30, 80, 0.1, "Grain bulk modulus (GPa)")
+    k_grain_sd: float = _sd(1.41, 2, 0.01)
+    rho_grain: float = _mean(2664, 2400, 3000, 2, "Grain density (kg/m³)")
+    rho_grain_sd: float = _sd(2.7, 50, 0.1)
+    k_brine: float = _mean(2.31, 1.5, 3.5, 0.01, "Brine bulk modulus (GPa)")
+    k_brine_sd: float = _sd(0.075, 0.3, 0.005)
+    rho_brine: float = _mean(1030, 950, 1250, 5, "Brine density (kg/m³)")
+    rho_brine_sd: float = _sd(20, 50, 1)
+    k_co2: float = _mean(0.08, 0.01, 0.5, 0.01, "CO₂ bulk modulus (GPa)")
+    k_co2_sd: float = _sd(0.042, 0.1, 0.001)
+    rho_co2: float = _mean(700, 100, 950, 10, "CO₂ density (kg/m³)")
+    rho_co2_sd: float = _sd(77, 150, 1)
+
+    @property
+    def candidates(self) -> Array:
+        return np.linspace(100, 4000, 200)
+
+    def sample_prior(self, count: int, rng: np.random.Generator) -> Array:
+        samples = unit_cube(count, 1 + len(ROCK), rng)
+        for column, name in enumerate(ROCK, start=1):
+            mean, sd = getattr(self, name), getattr(self, f"{name}_sd")
+            samples[:, column] = truncated_normal(samples[:, column], mean, sd, 1 if name == "porosity" else math.inf)
+        return samples
+
+    def layers(self, parameters: Array) -> tuple[Layer, Layer, Array | float]:
+        """The caprock, the reservoir, and the interface's depth."""
+        rock = dict(zip(("saturation", *ROCK), parameters.T, strict=True))
+        depth = rock.pop("depth")
+        caprock = Layer(rock.pop("upper_vp"), rock.pop("upper_vs"), rock.pop("upper_rho"))
+        in_si = {name: value * 1e9 if name[:2] in ("k_", "g_") else value for name, value in rock.items()}
+        return caprock, saturated_rock(**in_si), depth
+
+    def forward(self, parameters: Array, positions: Array) -> Array:
+        return amplitude(*self.layers(parameters), positions)

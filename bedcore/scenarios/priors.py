@@ -1,0 +1,104 @@
+"""Prior distributions, sampled with scrambled Sobol points."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+from scipy.stats import qmc
+
+from bedcore.arrays import Array
+from bedcore.errors import InputError
+from bedcore.physics.grid import Box
+from bedcore.table import BLOCKS
+
+MIN_SHARE_INSIDE = 0.01
+
+
+def _sobol(count: int, dimensions: int, rng: np.random.Generator) -> Array:
+    points = qmc.Sobol(dimensions, rng=rng).random_base2(math.ceil(math.log2(count)))
+    return np.clip(points[:count], 1e-10, 1 - 1e-10)
+
+
+def _interleave(blocks: list[Array], count: int) -> Array:
+    return np.stack(blocks, axis=1).reshape(-1, blocks[0].shape[1])[:count]
+
+
+def unit_cube(count: int, dimensions: int, rng: np.random.Generator) -> Array:
+    return _interleave([_sobol(math.ceil(count / BLOCKS), dimensions, rng) for _ in range(BLOCKS)], count)
+
+
+def truncated_normal(unit: Array, mean: float, sd: float, high: float = math.inf) -> Array:
+    """The Gaussian cut to (0, high), at the quantiles `unit`."""
+    below, within = special.ndtr(-mean / sd), special.ndtr((high - mean) / sd)
+    return mean + sd * special.ndtri(below + unit * (within - below))
+
+
+class Cluster(NamedTuple):
+    """A Gaussian cloud of events. Lengths are metres."""
+
+    x: float
+    z: float
+    long_sd: float
+    short_sd: float
+    rise: float = 0.0
+    """Degrees by which the long axis rises towards +x."""
+    weight: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Gaussian clusters, cut to a section and renormalised."""
+
+    means: Array
+    axes: Array
+    """(clusters, 2, 2): maps a standard normal pair to an offset in (x, z)."""
+    weights: Array
+    box: Box
+
+    @classmethod
+    def of(cls, clusters: Iterable[Cluster], box: Box) -> "Mixture":
+        x, z, long_sd, short_sd, rise, weight = np.array(list(clusters), float).T
+        cos, sin = np.cos(np.radians(rise)), np.sin(np.radians(rise))
+        axes = np.array([[cos * long_sd, sin * short_sd], [-sin * long_sd, cos * short_sd]]).transpose(2, 0, 1)
+        mixture = cls(np.column_stack([x, z]), axes, weight / weight.sum(), box)
+        if mixture.share_inside < MIN_SHARE_INSIDE:
+            raise InputError(
+                f"The expected events lie outside the model, which spans x {box.left:,.0f} to {box.right:,.0f} m "
+                f"and depth {box.top:,.0f} to {box.bottom:,.0f} m. Check their positions and units."
+            )
+        return mixture
+
+    def _uncut(self, unit: Array) -> Array:
+        # One coordinate picks the cluster and, stretched back to (0, 1), also the place along it.
+        starts = np.cumsum(self.weights) - self.weights
+        index = np.searchsorted(starts, unit[:, 0], side="right") - 1
+        along = np.clip((unit[:, 0] - starts[index]) / self.weights[index], 1e-10, 1 - 1e-10)
+        normal = special.ndtri(np.column_stack([along, unit[:, 1]]))
+        return self.means[index] + np.einsum("nij,nj->ni", self.axes[index], normal)
+
+    @cached_property
+    def share_inside(self) -> float:
+        return float(self.box.holds(self._uncut(_sobol(2**15, 2, np.random.default_rng(0)))).mean())
+
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        size, blocks = math.ceil(count / BLOCKS), []
+        while len(blocks) < BLOCKS:
+            spare = 1.0 if self.share_inside == 1 else 1.2
+            points = self._uncut(_sobol(math.ceil(spare * size / self.share_inside) + 8, 2, rng))
+            points = points[self.box.holds(points)]
+            if len(points) >= size:
+                blocks.append(points[:size])
+        return _interleave(blocks, count)
+
+    def log_density(self, points: Array) -> Array:
+        total = np.full(len(points), 1e-300)
+        inverses = np.linalg.inv(self.axes)
+        peaks = self.weights * np.abs(np.linalg.det(inverses)) / (2 * math.pi * self.share_inside)
+        for mean, inverse, peak in zip(self.means, inverses, peaks, strict=True):
+            along, across = inverse @ (points - mean).T
+            total += peak * np.exp(np.maximum(-0.5 * (along**2 + across**2), -600))
+        return np.where(self.box.holds(points), np.log(total), -np.inf)

@@ -1,0 +1,73 @@
+"""The table: all that an estimator sees of a scenario."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from bedcore.arrays import Array
+from bedcore.noise import GAUSSIAN, NoiseShape
+
+QuestionKind = Literal["all", "continuous", "yes-no"]
+
+BLOCKS = 8
+"""Sample i belongs to block i % BLOCKS. Blocks are independent, so their spread is an error."""
+
+
+@dataclass(frozen=True, eq=False)
+class Linearisation:
+    """Slopes of the data. The first of the points is the prior mean; the rest are prior samples."""
+
+    jacobian: Array
+    """(rows, points, parameters)."""
+    covariance: Array
+    """The prior's, (parameters, parameters)."""
+    asked: list[int]
+    """The parameters that the question is about."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    data: Array
+    """Noise-free data, (rows, samples), float32. A row is a possible receiver."""
+    noise: Array
+    """Each row's standard deviation."""
+    target: Array
+    """The question's answer, (samples, dimensions)."""
+    kind: QuestionKind = "all"
+    noise_shape: NoiseShape = GAUSSIAN
+    log_prior: Callable[[Array], Array] | None = None
+    """The target's exact log density, where it is known."""
+    linearise: Callable[[], Linearisation] | None = None
+    noise_included: bool = False
+    """The data already hold their noise, of unknown form. Only the lower bounds can use them."""
+
+    @property
+    def samples(self) -> int:
+        return int(self.data.shape[1])
+
+    def in_noise_units(self, rows: Array | list[int]) -> Array:
+        """These rows' data about their means, over their noise."""
+        data = self.data[rows]
+        data -= data.mean(axis=1, keepdims=True)
+        data /= self.noise[rows, None].astype(np.float32)
+        return data
+
+    @cached_property
+    def classes(self) -> list[Array]:
+        """The samples grouped by answer. A continuous answer is cut at quantiles."""
+        answer = self.target[:, 0]
+        if self.kind == "yes-no":
+            labels = answer
+        else:
+            count = int(np.clip(np.sqrt(self.samples) / 4, 2, 32))
+            # Finer towards the tails, where equal shares would be too wide.
+            shares = special.ndtr(1.3 * special.ndtri(np.arange(1, count) / count))
+            edges = np.quantile(answer, shares)
+            # The two sides differ only at an edge, so a much repeated value gets a class of its own.
+            tied = edges[[np.count_nonzero(answer == edge) > 2 for edge in edges]]
+            labels = np.searchsorted(edges, answer) + np.searchsorted(tied, answer, side="right")
+        return [np.flatnonzero(labels == label) for label in np.unique(labels)]
