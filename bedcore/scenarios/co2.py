@@ -82,5 +82,16 @@ class Co2(Scenario):
         in_si = {name: value * 1e9 if name[:2] in ("k_", "g_") else value for name, value in rock.items()}
         return caprock, saturated_rock(**in_si), depth
 
+    def target(self, parameters: Array) -> Array:
+        """For `all`, the five combinations through which the 14 parameters reach the data.
+
+        They hold the same information, and networks learn them far better. The first fixes the critical offset.
+        """
+        if self.kind != "all":
+            return super().target(parameters)
+        upper, lower, depth = self.layers(parameters)
+        ratios = (lower.density / upper.density, lower.vs / upper.vp, upper.vs / upper.vp, depth)
+        return np.column_stack([((lower.vp / upper.vp) ** 2 - 1) / depth**2, *map(np.log, ratios)])
+
     def forward(self, parameters: Array, positions: Array) -> Array:
         return amplitude(*self.layers(parameters), positions)

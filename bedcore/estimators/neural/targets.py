@@ -31,12 +31,22 @@ def _normal_scores(values: Array, rng: np.random.Generator) -> Array:
     return special.ndtri((ranks + 0.5) / values.shape[1])
 
 
-def _informed_directions(values: Array, data: Array) -> Array:
-    """The combinations of many parameters that move the data most. The information about them
-    is a lower bound on that about all."""
-    data = data - data.mean(axis=1, keepdims=True)
-    slopes = np.linalg.lstsq(values.T, data.T, rcond=None)[0]
-    return np.linalg.svd(slopes)[0][:, :MAX_DIMENSIONS].T
+def _informed_summaries(values: Array, data: Array, train: int, rng: np.random.Generator) -> Array:
+    """A few functions of many parameters. The information about them is a lower bound on that about all.
+
+    The first is the parameter that moves the data most. The rest are the combinations of the others
+    that move the data most once it is known.
+    """
+    some = slice(min(train, 8192))
+    values = (values - values.mean(axis=1, keepdims=True)) / values.std(axis=1, keepdims=True)
+    first = np.argmax(np.linalg.norm(values[:, some] @ data[:, some].T, axis=1))
+    leading = _normal_scores(values[[first]], rng)
+    trend, others = np.vander(leading[0], 4), np.delete(values, first, axis=0)
+    others -= (trend @ np.linalg.lstsq(trend[some], others[:, some].T, rcond=None)[0]).T
+    variances, axes = np.linalg.eigh(np.cov(others))
+    others = (axes / np.sqrt(np.maximum(variances, 1e-6))).T @ others
+    directions = np.linalg.svd(others[:, some] @ data[:, some].T)[0][:, : MAX_DIMENSIONS - 1]
+    return np.vstack([leading, directions.T @ others])
 
 
 def _fitted_log_density(values: Array, train: int) -> Array:
@@ -62,18 +72,16 @@ def encode(table: Table, rows: Array, train: int, rng: np.random.Generator) -> T
         scores = _normal_scores(varying, rng)
         return Target(scores, GAUSSIAN.log_density(scores[0]))
     exact = table.log_prior if len(varying) == len(values) <= MAX_DIMENSIONS else None
+    if len(varying) > MAX_DIMENSIONS:
+        varying = _informed_summaries(varying, table.in_noise_units(rows), train, rng)
     # Ranks remove the hard edges of a truncated prior, which a mixture would fit badly.
     values = varying if exact else _normal_scores(varying, rng)
-    warnings = []
-    if len(values) > MAX_DIMENSIONS:
-        count = min(train, 8192)
-        directions = _informed_directions(values[:, :count], table.in_noise_units(rows)[:, :count])
-        values = directions @ values
-    variances, axes = np.linalg.eigh(np.cov(values))
-    kept = variances > 1e-10 * variances[-1]
-    values = (axes[:, kept] / np.sqrt(variances[kept])).T @ (values - values.mean(axis=1, keepdims=True))
+    # Whitened in order, so that the leading dimension stays itself. One that repeats the others is dropped.
+    basis, triangle = np.linalg.qr((values - values.mean(axis=1, keepdims=True)).T / np.sqrt(table.samples))
+    scales = np.abs(triangle.diagonal())
+    kept = scales > 1e-5 * values.std(axis=1)
+    values = basis.T[kept] * np.sqrt(table.samples)
     if exact and kept.all():
-        return Target(values, exact(table.target) + 0.5 * np.log(variances).sum())
-    if train < 1000:
-        warnings.append("The prior's entropy is estimated from few samples, so the bound may not hold.")
-    return Target(values, _fitted_log_density(values, train), warnings=tuple(warnings))
+        return Target(values, exact(table.target) + np.log(scales).sum())
+    warning = "var-posterior: the prior's entropy is estimated from few samples, so the bound may not hold."
+    return Target(values, _fitted_log_density(values, train), warnings=(warning,) if train < 1000 else ())

@@ -178,24 +178,27 @@ def train(
     optimisers = [Adam(network.weights) for network in bound.networks]
     best, best_weights = -math.inf, [network.weights.detach().clone() for network in bound.networks]
     losses: list[float] = []
+    attention = np.cumsum(np.ones(len(candidates)))
     for stage in np.array_split(np.arange(steps), PREVIEWS):
-        total = 0.0
         for step in stage:
             progress.report(0.85 * step / steps, f"Training {name}")
-            which, samples = rng.integers(len(candidates), size=bound.batch), rng.integers(fitted, size=bound.batch)
+            which = np.searchsorted(attention, attention[-1] * rng.random(bound.batch))
+            samples = rng.integers(fitted, size=bound.batch)
             loss = -terms(which, samples, noise(bound.batch), training=True).mean()
             loss.backward()
-            total += loss.item()
             for optimiser in optimisers:
                 optimiser.step(bound.rate * one_cycle(step / steps))
-        losses.append(total / len(stage))
         fraction = 0.85 * stage[-1] / steps
         so_far = evaluate(watched, *check, fraction)
+        losses.append(-float(so_far.eig.mean()))
         # Later weights are preferred unless they are clearly worse.
         if so_far.eig.mean() > best - 0.02:
             best = max(best, so_far.eig.mean())
             best_weights = [network.weights.detach().clone() for network in bound.networks]
         eig, stderr = (np.interp(everyone, watched, values) for values in (so_far.eig, so_far.stderr))
+        # Most of the training goes to the candidates that might win, where the bound must be tightest.
+        promise = np.exp((eig - eig.max()) / 0.2)
+        attention = np.cumsum(0.35 + 0.65 * promise / promise.mean())
         progress.report(fraction, f"Training {name}", Scores(eig, stderr, losses=tuple(losses)))
     for network, weights in zip(bound.networks, best_weights, strict=True):
         network.weights = weights
