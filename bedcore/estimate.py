@@ -1,21 +1,24 @@
 """From a scenario to curves and scores, and the referee that all designs are compared by."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from time import perf_counter
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bedcore import clock, progress
 from bedcore.arrays import Array
 from bedcore.errors import InputError
 from bedcore.estimators import REFEREE
-from bedcore.estimators.base import Scores
+from bedcore.estimators.base import Estimator, Scores
+from bedcore.memo import Memo
 from bedcore.plan import Method
 from bedcore.scenarios.base import Scenario
+from bedcore.table import Table
 
 REFEREE_SAMPLES = 8192
 MAX_DESIGN = 100
 """Receivers in a design that is scored, existing ones included."""
+_scores = Memo(megabytes=60)
 
 
 @dataclass(frozen=True)
@@ -39,43 +42,61 @@ class Curve:
     seconds: float
 
 
-def scores(
-    scenario: Scenario, method: Method, fixed: Sequence[float], candidates: Array, fresh: bool = False
-) -> tuple[Scores, float]:
-    """An estimator's whole answer, and the seconds that it took without the physics."""
-    estimator = method.estimator_for(scenario)
-    if len(fixed) >= MAX_DESIGN:
-        raise InputError(f"A design can hold at most {MAX_DESIGN} receivers, not {len(fixed) + 1}.")
-    samples = min(method.samples or 0, scenario.available_samples or 0) if fresh else 0
-    table = scenario.table([candidates, fixed], samples or method.samples_for(scenario), method.seed, fresh)
-    count = len(candidates)
-    start = perf_counter()
-    result = estimator.curve(table, list(range(count, count + len(fixed))), np.arange(count), method)
+def require_scorable(receivers: int) -> None:
+    if receivers > MAX_DESIGN:
+        raise InputError(f"A design can hold at most {MAX_DESIGN} receivers, not {receivers}.")
+
+
+def run(estimator: Estimator, table: Table, fixed: list[int], candidates: Array, method: Method) -> Scores:
+    estimator.load()
+    with clock.stopwatch() as seconds:
+        result = estimator.curve(table, fixed, candidates, method)
     if not (np.isfinite(result.eig).all() and np.isfinite(result.stderr).all()):
         raise InputError(f"{method.estimator} found no finite answer with these settings. Try {REFEREE}.")
-    return result, perf_counter() - start
+    return replace(result, seconds=seconds())
+
+
+def scores(
+    scenario: Scenario, method: Method, fixed: Sequence[float], candidates: Array, fresh: bool = False
+) -> Scores:
+    """An estimator's whole answer. It is cached, so its arrays must be left as they are."""
+    estimator, count = method.estimator_for(scenario), len(candidates)
+    require_scorable(len(fixed) + 1)
+
+    def compute() -> Scores:
+        with progress.span(0, 0.1):
+            table = scenario.table([candidates, fixed], method.samples_for(scenario), method.seed, fresh)
+        with progress.span(0.1, 1):
+            return run(estimator, table, list(range(count, count + len(fixed))), np.arange(count), method)
+
+    with clock.paused():
+        result = _scores.get((scenario, method, tuple(fixed), candidates.tobytes(), fresh), compute)
+    clock.charge(result.seconds)
+    return result
 
 
 def curve(scenario: Scenario, method: Method, fixed: Sequence[float]) -> Curve:
-    result, seconds = scores(scenario, method, fixed, scenario.candidates)
-    return Curve(scenario.candidates.copy(), result.eig, result.stderr, scenario.notes + result.warnings, seconds)
+    result = scores(scenario, method, fixed, scenario.candidates)
+    arrays = (values.astype(float) for values in (scenario.candidates, result.eig, result.stderr))
+    return Curve(next(arrays), next(arrays), next(arrays), scenario.notes + result.warnings, result.seconds)
 
 
 def score(scenario: Scenario, method: Method, design: Sequence[float], fresh: bool = False) -> Estimate:
     if not len(design):
         raise InputError("A design needs at least one position.")
     *fixed, last = sorted(design)  # The same receivers get the same score in any order.
-    result, seconds = scores(scenario, method, fixed, np.array([last]), fresh)
-    return Estimate(float(result.eig[0]), float(result.stderr[0]), scenario.notes + result.warnings, seconds)
+    result = scores(scenario, method, fixed, np.array([last], float), fresh)
+    return Estimate(float(result.eig[0]), float(result.stderr[0]), scenario.notes + result.warnings, result.seconds)
 
 
-def referee_samples(method: Method) -> int:
-    """The referee is never coarser than a search that used the same estimator."""
-    return max(REFEREE_SAMPLES, (method.samples or 0) if method.estimator == REFEREE else 0)
+def referee_method(scenario: Scenario, method: Method) -> Method:
+    """The referee of a search by `method`. It is never coarser than a search by its own estimator."""
+    samples = max(REFEREE_SAMPLES, (method.samples or 0) if method.estimator == REFEREE else 0)
+    return Method(REFEREE, scenario.available_samples or samples, method.seed)
 
 
 def referee(scenario: Scenario, method: Method, design: Sequence[float]) -> Estimate:
-    """A design's score on samples that no search has seen. `method` is the one that searched."""
+    """A design's score on samples that no search has seen."""
     if not len(design):
         return Estimate(0.0, 0.0, (), 0.0)
-    return score(scenario, Method(REFEREE, referee_samples(method), method.seed), design, fresh=True)
+    return score(scenario, referee_method(scenario, method), design, fresh=True)

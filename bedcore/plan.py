@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 MIN_SAMPLES, MAX_SAMPLES = 16, 1_000_000
 MAX_RECEIVERS = 50
+MAX_EFFORT = 32
 MAX_SEED = 2**32 - 1
 
 
@@ -38,7 +39,7 @@ class Method:
             limits["samples"] = (MIN_SAMPLES, MAX_SAMPLES)
         for name, (low, high) in limits.items():
             object.__setattr__(self, name, whole(name, getattr(self, name), low, high))
-        object.__setattr__(self, "effort", number("effort", self.effort, 0.05, 32))
+        object.__setattr__(self, "effort", number("effort", self.effort, 0.05, MAX_EFFORT))
 
     def estimator_for(self, scenario: Scenario) -> Estimator:
         require_able(self.estimator, scenario.kind, NOISE_SHAPES[scenario.noise_shape])

@@ -3,10 +3,13 @@
 A listener stops the work by raising, so every long loop reports often.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -27,22 +30,40 @@ def report(fraction: float, message: str, preview: object = None) -> None:
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
-    token = _listener.set(listener)
+    outer = _listener.get()
+    _listener.set(listener)
     try:
         yield
-    finally:
-        _listener.reset(token)
+    except GeneratorExit:
+        # A loop over `each` was left early. After an exception this happens late, when the listener is another.
+        if _listener.get() is listener:
+            _listener.set(outer)
+        raise
+    except BaseException:
+        _listener.set(outer)
+        raise
+    _listener.set(outer)
 
 
 @contextmanager
-def part(index: int, count: int, message: str = "") -> Iterator[None]:
-    """Reports made inside fill part `index` of `count` equal parts of the whole."""
+def span(start: float, end: float, message: str = "") -> Iterator[None]:
+    """Reports made inside fill this stretch of the whole, and take this message if one is given."""
     outer = _listener.get()
 
     def scaled(update: Update) -> None:
-        fraction = min((index + update.fraction) / count, 1.0)
-        outer(replace(update, fraction=fraction, message=message or update.message))
+        outer(Update(start + update.fraction * (end - start), message or update.message, update.preview))
 
     with listening(scaled):
         report(0, "Working")
         yield
+
+
+def part(index: int, count: int, message: str = "") -> AbstractContextManager[None]:
+    return span(index / count, (index + 1) / count, message)
+
+
+def each(items: Collection[T], message: str = "") -> Iterator[T]:
+    """The items, each with an equal part of the whole. Use it only as the subject of a loop."""
+    for index, item in enumerate(items):
+        with part(index, len(items), message):
+            yield item

@@ -53,6 +53,7 @@ class Scores:
     """A learned estimator's training loss, at equal intervals."""
     posterior: Learned | None = None
     evidence: FittedEvidence | None = None
+    seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -68,5 +69,9 @@ class Estimator:
     answers: tuple[QuestionKind, ...] = ("all",)
     gaussian_only: bool = False
     trains: bool = False
+    quick: bool = False
+    """Fast enough for hundreds of curves, so optimisers may search more widely."""
+    load: Callable[[], object] = lambda: None
+    """Imports and compilation, done before the clock starts."""
     gains: Callable[[Table, list[int], Array, Settings], Array] | None = None
     """What each candidate adds to the fixed receivers, if that is cheaper than `curve`."""

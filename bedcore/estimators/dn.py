@@ -61,5 +61,6 @@ ESTIMATORS = [
         "#D55E00",
         curve,
         default_samples=4096,
+        quick=True,
     )
 ]

@@ -4,6 +4,7 @@ Loops over draws run `LANES` wide with exp and log written out, which lets the c
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -160,3 +161,11 @@ def log_mean_likelihoods(data: Array, observed: Array, log_weights: Array) -> Ar
                     total += _exp(min(log_weights[i, m] - f32(0.5) * (datum - data[row, m]) ** 2 - shift, f32(0)))
             result[row, i] = shift + np.log(max(total, f32(1e-20)) / inner)
     return result
+
+
+@cache
+def compile_kernels() -> None:
+    """Takes a few seconds the first time ever, and a fraction of one in each later process."""
+    ones = np.ones((LANES, LANES), f32)
+    blurred_entropies(ones, posterior_weights(ones, ones, 0.0), ones[0])
+    log_mean_likelihoods(ones, ones, -ones)

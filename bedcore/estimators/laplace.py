@@ -79,5 +79,6 @@ ESTIMATORS = [
         default_samples=512,
         answers=("all", "continuous"),
         gaussian_only=True,
+        quick=True,
     )
 ]

@@ -12,7 +12,7 @@ import numpy as np
 from bedcore import progress
 from bedcore.arrays import Array, generator
 from bedcore.estimators.base import Estimator, Scores, Settings
-from bedcore.estimators.kernels import log_mean_likelihoods
+from bedcore.estimators.kernels import compile_kernels, log_mean_likelihoods
 from bedcore.table import Table
 
 BIAS_WORTH_A_WARNING = 0.05
@@ -82,6 +82,7 @@ ESTIMATORS = [
         nmc,
         default_samples=64_000,
         gaussian_only=True,
+        load=compile_kernels,
     ),
     Estimator(
         "nmc-reuse",
@@ -91,6 +92,7 @@ ESTIMATORS = [
         _reusing("nmc-reuse"),
         default_samples=8192,
         gaussian_only=True,
+        load=compile_kernels,
     ),
     Estimator(
         "max-entropy",
@@ -100,5 +102,6 @@ ESTIMATORS = [
         _reusing("max-entropy"),
         default_samples=8192,
         gaussian_only=True,
+        load=compile_kernels,
     ),
 ]

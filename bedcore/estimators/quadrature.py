@@ -15,7 +15,7 @@ from bedcore import progress
 from bedcore.arrays import Array, generator
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Scores, Settings
 from bedcore.estimators.draws import stratified_draws, variance_of_mean
-from bedcore.estimators.kernels import LANES, blurred_entropies, posterior_weights
+from bedcore.estimators.kernels import LANES, blurred_entropies, compile_kernels, posterior_weights
 from bedcore.noise import NoiseShape
 from bedcore.table import BLOCKS, Table
 
@@ -187,6 +187,8 @@ ESTIMATORS = [
         curve,
         default_samples=4096,
         answers=EVERY_QUESTION,
+        quick=True,
+        load=compile_kernels,
         gains=gains,
     )
 ]

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from bedcore import progress
+from bedcore import clock, progress
 from bedcore.arrays import Array
 from bedcore.errors import InputError, choice, number, quoted
 from bedcore.memo import Memo
@@ -213,7 +213,8 @@ class Scenario:
 
         def linearise() -> Linearisation:
             key = (self.physics_key, samples, seed, fresh, positions.tobytes(), "slopes")
-            jacobian, covariance = _physics.get(key, lambda: self._slopes(parameters, positions))
+            with clock.paused():
+                jacobian, covariance = _physics.get(key, lambda: self._slopes(parameters, positions))
             asked = range(len(covariance)) if self.kind == "all" else [self.asked[0].index]
             return Linearisation(jacobian, covariance, list(asked))
 

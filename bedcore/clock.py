@@ -1,0 +1,31 @@
+"""Timing that leaves out physics and imports, and counts a cached result at what it first cost."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from time import perf_counter
+
+_correction: ContextVar[float] = ContextVar("correction", default=0.0)
+
+
+def _now() -> float:
+    return perf_counter() + _correction.get()
+
+
+@contextmanager
+def stopwatch() -> Iterator[Callable[[], float]]:
+    """Yields a function that gives the seconds, once the block has ended."""
+    marks = [_now()]
+    yield lambda: marks[1] - marks[0]
+    marks.append(_now())
+
+
+def charge(seconds: float) -> None:
+    _correction.set(_correction.get() + seconds)
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    with stopwatch() as seconds:
+        yield
+    charge(-seconds())

@@ -1,0 +1,102 @@
+"""What an optimiser declares, is given and returns."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bedcore import estimate, progress
+from bedcore.arrays import Array, generator
+from bedcore.estimators.base import Scores
+from bedcore.optimisers.room import Room
+from bedcore.plan import MAX_EFFORT, Method, Plan
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """How a search went, for those who want to draw it. Positions are metres."""
+
+    surface: Array | None = None
+    """The EIG of every pair of candidates; NaN where the constraints forbid it."""
+    paths: Array | None = None
+    """(starts, records, receivers)."""
+    steps: Array | None = None
+    """The training step of each record."""
+    winner: int = 0
+
+
+class Search:
+    """An estimator's view of one plan. Designs are lists of indices into the candidates."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.method = plan, plan.method
+        self.estimator = plan.method.estimator_for(plan.scenario)
+        self.room = Room(plan)
+        self.positions = plan.scenario.candidates
+        self.rng = generator(plan.method.seed, "search")
+        samples = plan.method.samples_for(plan.scenario)
+        self.table = plan.scenario.table([self.positions, plan.existing], samples, plan.method.seed)
+        self.evaluations = self.table.data.size
+        """Runs of the physics: one prior sample at one position."""
+        self.warnings: dict[str, str] = {}
+        self.trace = Trace()
+        self._existing = list(range(len(self.positions), len(self.table.data)))
+
+    def _settings(self, care: float) -> Method:
+        """More or fewer simulated data sets. A network's training is never cut or stretched."""
+        effort = float(np.clip(care * self.method.effort, 0.05, MAX_EFFORT))
+        return self.method if self.estimator.trains else replace(self.method, effort=effort)
+
+    def curve(self, chosen: Sequence[int]) -> Scores:
+        """The whole curve, which the pages draw too, so it is cached."""
+        fixed = [*self.plan.existing, *self.positions[list(chosen)]]
+        result = estimate.scores(self.plan.scenario, self.method, fixed, self.positions)
+        self.warnings |= {warning[:24]: warning for warning in result.warnings}  # The latest of each kind.
+        return result
+
+    def merit(self, chosen: Sequence[int], among: Array | None = None, care: float = 1) -> Array:
+        """The EIG with each candidate added, up to a constant. Minus infinity outside `among`."""
+        among = np.flatnonzero(self.room.free(chosen)) if among is None else among
+        merit = np.full(len(self.positions), -np.inf)
+        fixed, settings = [*self._existing, *chosen], self._settings(care)
+        if self.estimator.gains:
+            merit[among] = self.estimator.gains(self.table, fixed, among, settings)
+        elif self.estimator.trains:
+            merit[among] = self.curve(chosen).eig[among]
+        else:
+            merit[among] = self.estimator.curve(self.table, fixed, among, settings).eig
+        return merit
+
+    def value(self, chosen: Sequence[int], care: float = 1) -> float:
+        *others, last = sorted(chosen)
+        fixed = [*self._existing, *others]
+        return float(self.estimator.curve(self.table, fixed, np.array([last]), self._settings(care)).eig[0])
+
+    def best_of(self, designs: Iterable[Sequence[int]]) -> list[int]:
+        """Scored with care, since the luckiest of many rough scores is seldom the best design."""
+        distinct = list(dict.fromkeys(tuple(sorted(design)) for design in designs))
+        if len(distinct) == 1:
+            return list(distinct[0])
+        care = 32 / self.plan.receivers
+        values = [self.value(design, care) for design in progress.each(distinct, "Comparing the best designs")]
+        return list(distinct[int(np.argmax(values))])
+
+
+@dataclass(frozen=True)
+class Optimiser:
+    name: str
+    summary: str
+    run: Callable[[Search], list[int]]
+    refusal: Callable[[Plan], str | None] = lambda plan: None
+    """Why it cannot serve a plan, if so."""
+    load: Callable[[], object] = lambda: None
+    """Imports, done before the clock starts."""
+
+
+def too_many_trainings(plan: Plan) -> str | None:
+    if not plan.method.estimator_for(plan.scenario).trains:
+        return None
+    return (
+        f"{plan.optimiser} would train {plan.method.estimator} hundreds of times. "
+        "Use construction or exchange with it, or an estimator that does not train."
+    )
