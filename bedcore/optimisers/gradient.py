@@ -26,7 +26,7 @@ def _starts(search: Search) -> Array:
     count = search.plan.receivers
     spans = [(0.03, 1.0), (0.14, 0.43), (0.45, 0.8)]
     if count <= 3:
-        spans += [(0.04, 0.3), (0.25, 0.6), (0.6, 0.95)]
+        spans += [(0.04, 0.3), (0.6, 0.95)]
     return np.array([np.linspace(*span, count) for span in spans])
 
 
@@ -52,9 +52,8 @@ class _Simulator:
         search, here = self.search, shares.detach().numpy().astype(float).ravel()
         shape = search.table.noise_shape
         noise = shape.sample(search.rng, (len(here), len(samples)))
-        # The physics is differentiated over a short step to a random side, since its exact slope is
-        # infinite at the critical angle and would make the gradient's variance infinite too.
-        step = search.rng.choice([-0.001, 0.001], len(here))
+        # The slope of the exact physics, over a few centimetres: the NumPy physics then serves here too.
+        step = search.rng.choice([-1e-5, 1e-5], len(here))
         step = np.where(np.abs(here + step - 0.5) > 0.5, -step, step)
         both = self._data(self.low + self.length * np.append(here, here + step), samples, np.vstack([noise, noise]))
         data, moved = both.reshape(2, *shares.shape, -1)
@@ -65,6 +64,28 @@ class _Simulator:
             return new
         known = self._data(existing, samples, shape.sample(search.rng, (len(existing), len(samples))))
         return torch.cat([new, tensor(known).expand(len(shares), -1, -1)], dim=1)
+
+
+class _Walker:
+    """Adam for the positions, but scaled by earlier gradients only.
+
+    The slope is infinite at the critical angle, so rare large gradients balance the many small ones.
+    Clipping them, or letting them scale themselves down, drags every receiver to longer offsets.
+    """
+
+    def __init__(self, shares: Tensor) -> None:
+        self.shares = shares
+        self.velocity, self.square = torch.zeros_like(shares), torch.zeros_like(shares)
+        self.steps = 0
+
+    @torch.no_grad()
+    def step(self, rate: float) -> None:
+        assert self.shares.grad is not None
+        slope, self.shares.grad = self.shares.grad.nan_to_num_(0, 0, 0), None
+        self.steps += 1
+        self.velocity.lerp_((slope / (self.square.sqrt() + 1e-9)).clamp_(-8, 8), 0.1)
+        self.square.lerp_(slope * slope, max(1 / self.steps, 0.02))
+        self.shares.sub_(rate * self.velocity).clamp_(0, 1)
 
 
 def _keep_to_room(search: Search, positions: Array) -> Array:
@@ -90,8 +111,8 @@ def gradient(search: Search) -> list[int]:
     simulate, values = _Simulator(search), tensor(target.values)
     shares = tensor(_starts(search)).requires_grad_()
     network = posterior_network(count + len(search.plan.existing), target, method, search.rng, len(shares))
-    learn, move = Adam(network.weights), Adam(shares)
-    steps = max(RECORDS, round(method.effort * min(1600 + 280 * count, 4400)))
+    learn, move = Adam(network.weights), _Walker(shares)
+    steps = max(RECORDS, round(method.effort * min(1100 + 200 * count, 3100)))
     paths, recorded = [simulate.low + simulate.length * _starts(search)], [0]
     influence = torch.zeros_like(shares)
     for step in range(1, steps + 1):
@@ -104,10 +125,9 @@ def gradient(search: Search) -> list[int]:
         (-log_density.mean(dim=1).sum()).backward()
         assert data.grad is not None
         influence += data.grad[:, :count].abs().mean(dim=2).square()
-        learn.step(NETWORK_RATE * one_cycle(fraction))
+        learn.step(NETWORK_RATE * one_cycle(fraction), clip=1000)
         # Positions wait until the posterior is worth following.
-        move.step(POSITION_RATE * (fraction > 0.04) * (1 - fraction) ** 2, clip=30)
-        shares.detach().clamp_(0, 1)
+        move.step(POSITION_RATE * (fraction > 0.04) * (1 - fraction) ** 2)
         if step * RECORDS // steps >= len(paths):
             positions = simulate.low + simulate.length * shares.detach().numpy().astype(float)
             if count > 2 and 0.1 < fraction < 0.55 and len(paths) % 3 == 0:

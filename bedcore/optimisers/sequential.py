@@ -45,9 +45,8 @@ def construction(search: Search) -> list[int]:
         chosen = _first_two(search)
     while len(chosen) < count:
         with progress.part(len(chosen), count, f"Placing receiver {len(chosen) + 1} of {count}"):
-            # The last curve brings the estimator's warnings, which grow with the design.
-            whole = len(chosen) == count - 1 and not search.estimator.gains
-            chosen.append(search.room.best(search.curve(chosen).eig if whole else search.merit(chosen), chosen))
+            merit = search.merit(chosen) if search.estimator.gains else search.curve(chosen).eig
+            chosen.append(search.room.best(merit, chosen))
     return chosen
 
 
