@@ -85,7 +85,10 @@ def score(scenario: Scenario, method: Method, design: Sequence[float], fresh: bo
     if not len(design):
         raise InputError("A design needs at least one position.")
     *fixed, last = sorted(design)  # The same receivers get the same score in any order.
-    result = scores(scenario, method, fixed, np.array([last], float), fresh)
+    return first_of(scenario, scores(scenario, method, fixed, np.array([last], float), fresh))
+
+
+def first_of(scenario: Scenario, result: Scores) -> Estimate:
     return Estimate(float(result.eig[0]), float(result.stderr[0]), scenario.notes + result.warnings, result.seconds)
 
 

@@ -47,7 +47,7 @@ def _blur(shape: NoiseShape) -> tuple[Array, float]:
     return taps, float(blurred_entropies(offsets, np.ones((1, LANES), np.float32), taps).mean())
 
 
-def to_bins(data: Array, shape: NoiseShape) -> tuple[Array, bool]:
+def _to_bins(data: Array, shape: NoiseShape) -> tuple[Array, bool]:
     """Data in noise units as bin coordinates, and whether some row had to be squeezed to fit."""
     low = data.min(axis=1, keepdims=True)
     width = np.maximum((data.max(axis=1, keepdims=True) - low) / MAX_BINS, np.float32(shape.step))
@@ -57,34 +57,36 @@ def to_bins(data: Array, shape: NoiseShape) -> tuple[Array, bool]:
     return bins, bool(width.max() > np.float32(shape.step))
 
 
-def information(bins: Array, weights: Array, shape: NoiseShape) -> Array:
+def _information(bins: Array, weights: Array, shape: NoiseShape) -> Array:
     """What each row's datum says about everything, (rows, LANES), under each lane's weights."""
     taps, noise_entropy = _blur(shape)
     return blurred_entropies(bins, weights, taps) - noise_entropy
 
 
-def split_by_class(bins: Array, classes: list[Array]) -> list[tuple[Array, Array]]:
-    return [(members, bins.take(members, axis=1)) for members in classes]
+class Gains:
+    """What each row's datum says, (rows, LANES), under each lane's weights: about everything, and about the class."""
 
+    def __init__(self, data: Array, classes: list[Array], shape: NoiseShape) -> None:
+        self.shape = shape
+        self.bins, self.clipped = _to_bins(data, shape)
+        self.classes = [(members, self.bins.take(members, axis=1)) for members in classes]
 
-def information_within(classes: list[tuple[Array, Array]], weights: Array, shape: NoiseShape) -> Array:
-    """What a datum would still say if the class were known, averaged over the classes' posterior."""
-    parts = [(bins, weights[members]) for members, bins in classes]
-    masses = [np.einsum("ij->j", part) for _, part in parts]
-    return sum(mass * information(*part, shape) for mass, part in zip(masses, parts, strict=True)) / sum(masses)
+    def __call__(self, weights: Array) -> tuple[Array, Array]:
+        about_all = _information(self.bins, weights, self.shape)
+        # What a datum would still say if the class were known, averaged over the classes' posterior.
+        within, total = np.zeros_like(about_all), np.einsum("ij->j", weights)
+        for members, bins in self.classes:
+            part = weights[members]
+            within += np.einsum("ij->j", part) / total * _information(bins, part, self.shape)
+        return about_all, about_all - within
 
 
 def _average_information(
     known: Array, new: Array, samples: Array, classes: list[Array], shape: NoiseShape, draws: int, seed: int
 ) -> Increment:
     """The rows of `new` given the rows of `known`. `samples` are their places in the table."""
-    bins, clipped = to_bins(new, shape)
-    by_class = split_by_class(bins, classes)
-
-    def gains(weights: Array) -> tuple[Array, Array]:
-        about_all = information(bins, weights, shape)
-        return about_all, about_all - information_within(by_class, weights, shape) if classes else about_all
-
+    gains = Gains(new, classes, shape)
+    clipped = gains.clipped
     if not len(known):
         # Lane 0 takes every sample, and the next lanes one block each.
         weights = np.ones((len(samples), LANES), np.float32)

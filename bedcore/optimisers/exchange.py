@@ -11,7 +11,7 @@ HOTTEST, COLDEST = 0.2, 0.002
 """Nats for a design of one receiver. Each of many receivers matters less, so they start cooler."""
 
 
-def _climb(search: Search, start: list[int], sweeps: int, care: float = 1) -> list[int]:
+def climb(search: Search, start: list[int], sweeps: int, care: float = 1) -> list[int]:
     chosen = start.copy()
     unmoved = 0
     for turn in progress.each(range(sweeps * len(chosen))):
@@ -44,7 +44,7 @@ def _slide(search: Search, chosen: list[int]) -> list[int]:
 def _polish(search: Search, chosen: list[int]) -> list[int]:
     if not search.estimator.quick:
         return chosen
-    return _slide(search, chosen) if len(chosen) == 2 else _climb(search, chosen, 3, care=4)
+    return _slide(search, chosen) if len(chosen) == 2 else climb(search, chosen, 3, care=4)
 
 
 def exchange(search: Search) -> list[int]:
@@ -54,7 +54,7 @@ def exchange(search: Search) -> list[int]:
     if search.estimator.quick and count > 1:
         starts += [search.room.at_random(search.rng) for _ in range(min(24 // count, 6) if count < 8 else 0)]
     with progress.span(0.15, 0.6, "Exchanging receivers"):
-        ends = [_climb(search, start, 2 if search.estimator.trains else 3) for start in progress.each(starts)]
+        ends = [climb(search, start, 2 if search.estimator.trains else 3) for start in progress.each(starts)]
     with progress.span(0.6, 0.7):
         best = search.best_of(ends)
     with progress.span(0.7, 1, "Refining the best design"):

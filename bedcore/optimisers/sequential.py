@@ -81,5 +81,7 @@ def destruction(search: Search) -> list[int]:
 
 OPTIMISERS = [
     Optimiser("construction", "Adds the best receiver, one at a time. Fast, and nearly the best.", construction),
-    Optimiser("destruction", "Starts with many receivers and removes the least useful.", destruction, too_many_trainings),
+    Optimiser(
+        "destruction", "Starts with many receivers and removes the least useful.", destruction, too_many_trainings
+    ),
 ]

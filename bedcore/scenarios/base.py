@@ -137,6 +137,11 @@ class Scenario:
         """The unit in which each parameter counts for the linear A and E criteria."""
         return parameters.std(axis=0)
 
+    def truth_limits(self) -> list[tuple[float, float]]:
+        """The range in which each of the `quantities` makes physical sense."""
+        assert self.threshold_range
+        return [self.threshold_range]
+
     def position(self, value: Any) -> float:
         """A user's position, checked."""
         position, low, high = number("A position", value), self.candidates[0], self.candidates[-1]
@@ -155,6 +160,17 @@ class Scenario:
         if not np.iterable(values):
             raise InputError(f"Positions must be a list of numbers, not {quoted(values)}.")
         return tuple(self.position(value) for value in values)
+
+    def true_model(self, truth: Any) -> Array:
+        """All parameters, from a value for each of the `quantities`. Any others take their prior means."""
+        values = list(truth) if np.iterable(truth) and not isinstance(truth, str) else [truth]
+        if len(values) != len(self.quantities):
+            names = " and ".join(quantity.name for quantity in self.quantities)
+            raise InputError(f"The truth must give the {names}, not {quoted(truth)}.")
+        model = self.parameters(4096, 0).mean(axis=0)
+        for quantity, value, limits in zip(self.quantities, values, self.truth_limits(), strict=True):
+            model[quantity.index] = number(f"The true {quantity.name}", value, *limits)
+        return model
 
     @property
     def threshold(self) -> float | None:
@@ -196,15 +212,19 @@ class Scenario:
             raise InputError("These settings give data that are not finite. Bring them closer to real rocks.")
         return data
 
+    @staticmethod
+    def require_table_fits(samples: int, positions: int) -> None:
+        if samples * positions > MAX_CELLS:
+            raise InputError(
+                f"{samples:,} samples at {positions} positions are too many: "
+                f"the limit here is {MAX_CELLS // positions:,} samples."
+            )
+
     def table(self, groups: Iterable[Iterable[float]], samples: int, seed: int, fresh: bool = False) -> Table:
         """One row for each position in `groups`. Each group's physics is cached by itself."""
         parts = [np.array(list(group), float) for group in groups]
         positions = np.concatenate(parts)
-        if samples * len(positions) > MAX_CELLS:
-            raise InputError(
-                f"{samples:,} samples at {len(positions)} positions are too many: "
-                f"the limit here is {MAX_CELLS // len(positions):,} samples."
-            )
+        self.require_table_fits(samples, len(positions))
         parameters = self.parameters(samples, seed, fresh)
 
         def rows(part: Array) -> Array:
@@ -218,7 +238,7 @@ class Scenario:
             asked = range(len(covariance)) if self.kind == "all" else [self.asked[0].index]
             return Linearisation(jacobian, covariance, list(asked))
 
-        data = [rows(part) for part in parts if len(part)]
+        data = [rows(part) for part in parts if len(part)] or [np.empty((0, samples), np.float32)]
         return Table(
             data[0] if len(data) == 1 else np.concatenate(data),
             self.noise_at(positions),

@@ -74,6 +74,9 @@ class Co2(Scenario):
             samples[:, column] = truncated_normal(samples[:, column], mean, sd, 1 if name == "porosity" else math.inf)
         return samples
 
+    def truth_limits(self) -> list[tuple[float, float]]:
+        return [(0.0, 1.0)]
+
     def layers(self, parameters: Array) -> tuple[Layer, Layer, Array | float]:
         """The caprock, the reservoir, and the interface's depth."""
         rock = dict(zip(("saturation", *ROCK), parameters.T, strict=True))

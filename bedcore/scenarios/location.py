@@ -47,6 +47,10 @@ class Location(Scenario):
     def parameter_scales(self, parameters: Array) -> Array:
         return np.ones(2)
 
+    def truth_limits(self) -> list[tuple[float, float]]:
+        box = self.events.box
+        return [(box.left, box.right), (box.top, box.bottom)]
+
     def coordinates(self, positions: Array) -> Array:
         return np.column_stack([positions, np.interp(positions, *self.section.line.T)])
 

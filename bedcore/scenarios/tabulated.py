@@ -100,6 +100,9 @@ class Tabulated(Scenario):
             raise InputError(f"The table has no column at position {position:g}; the nearest is {nearest:g}.")
         return nearest
 
+    def parameters(self, samples: int, seed: int, fresh: bool = False) -> Array:
+        raise InputError("A table of arrays has no physics to simulate a survey with.")
+
     def table(self, groups: Iterable[Iterable[float]], samples: int, seed: int, fresh: bool = False) -> Table:
         given = self.arrays.table
         rows = np.searchsorted(self.candidates, [position for group in groups for position in group])

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -16,16 +17,25 @@ def tensor(values: Array) -> Tensor:
     return torch.from_numpy(np.ascontiguousarray(values, dtype=np.float32))
 
 
+_lock = threading.Lock()
+_thread_counts: list[int] = []
+"""What each training now under way found on entry. The first is the user's own setting."""
+
+
 @contextmanager
 def one_thread() -> Iterator[None]:
     """These tensors are too small to gain from more, and sums then never depend on the core count."""
-    before = torch.get_num_threads()
-    torch.set_num_threads(1)
+    with _lock:
+        _thread_counts.append(torch.get_num_threads())
+        torch.set_num_threads(1)
     try:
         with torch.enable_grad():
             yield
     finally:
-        torch.set_num_threads(before)
+        with _lock:
+            before = _thread_counts.pop()
+            if not _thread_counts:
+                torch.set_num_threads(before)
 
 
 class Network:

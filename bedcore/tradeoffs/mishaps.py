@@ -1,0 +1,41 @@
+"""What if a receiver fails, or the noise is twice what was assumed?"""
+
+from dataclasses import dataclass, replace
+
+from bedcore import progress
+from bedcore.optimisers import find_design
+from bedcore.plan import Plan
+from bedcore.posterior import Verdict, verdict
+
+
+@dataclass(frozen=True)
+class Mishaps:
+    planned: Verdict
+    without: dict[float, Verdict]
+    """With the receiver at this position lost, existing ones included."""
+    noisier: Verdict
+    redesigned: Verdict
+    """Under twice the noise, had that been known."""
+
+    @property
+    def most_valuable(self) -> float:
+        return min(self.without, key=lambda position: self.without[position].score.eig)
+
+
+def mishaps(plan: Plan) -> Mishaps:
+    scenario, method = plan.scenario, plan.method
+    loud = scenario.but(noise=2 * scenario.noise)
+    with progress.span(0, 0.6):
+        design, redesign = [find_design(each).design for each in progress.each([plan, replace(plan, scenario=loud)])]
+    whole = [*plan.existing, *design]
+    with progress.span(0.6, 1, "Losing each receiver in turn"):
+        without = {
+            whole[lost]: verdict(scenario, method, (), whole[:lost] + whole[lost + 1 :])
+            for lost in progress.each(range(len(whole)))
+        }
+    return Mishaps(
+        verdict(scenario, method, plan.existing, design),
+        without,
+        verdict(loud, method, plan.existing, design),
+        verdict(loud, method, plan.existing, redesign),
+    )

@@ -1,0 +1,62 @@
+"""One question or another? Designs for weighted sums of the two EIGs trace the front between them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bedcore import progress
+from bedcore.arrays import Array
+from bedcore.errors import InputError
+from bedcore.estimators import REFEREE
+from bedcore.optimisers.exchange import climb
+from bedcore.optimisers.search import Search
+from bedcore.plan import Plan
+from bedcore.posterior import Verdict, verdict
+from bedcore.tradeoffs.front import pareto
+
+WEIGHTS = np.linspace(0, 1, 9)
+
+
+class _Blend(Search):
+    def __init__(self, plans: list[Plan]) -> None:
+        super().__init__(plans[0])
+        self.searches = [Search(plan) for plan in plans]
+        self.weight = 0.0
+        # Each question counts relative to the best that one receiver can do for it.
+        self._scales = [max(search.merit([]).max(), 1e-3) for search in self.searches]
+        self._merits: dict[frozenset[int], list[Array]] = {}
+
+    def merit(self, chosen: Sequence[int], among: Array | None = None, care: float = 1) -> Array:
+        """For all free candidates, since neighbouring weights ask for the same curves."""
+        key = frozenset(chosen)
+        if key not in self._merits:
+            pairs = zip(self.searches, self._scales, strict=True)
+            self._merits[key] = [search.merit(chosen, care=0.5) / scale for search, scale in pairs]
+        first, second = self._merits[key]
+        return (1.001 - self.weight) * first + (0.001 + self.weight) * second
+
+
+def question_front(plan: Plan, other: str) -> list[tuple[Verdict, Verdict]]:
+    """Each design's verdicts for the plan's question and the `other`, from the best for the first onwards."""
+    plan = replace(plan, method=replace(plan.method, estimator=REFEREE))
+    plans = [plan, replace(plan, scenario=plan.scenario.but(question=other))]
+    if plans[0] == plans[1]:
+        raise InputError("Choose two different questions.")
+    blend, designs = _Blend(plans), []
+    with progress.span(0, 0.7, "Weighing one question against the other"):
+        for blend.weight in progress.each(WEIGHTS.tolist()):
+            chosen: list[int] = []
+            while len(chosen) < plan.receivers:
+                chosen.append(blend.room.best(blend.merit(chosen), chosen))
+            designs += [chosen, climb(blend, chosen, sweeps=2 if plan.receivers <= 4 else 1)]
+    distinct = dict.fromkeys(tuple(np.sort(blend.positions[design]).tolist()) for design in designs)
+    with progress.span(0.7, 1, "Scoring the front"):
+        verdicts = [
+            (
+                verdict(plan.scenario, plan.method, plan.existing, design),
+                verdict(plans[1].scenario, plan.method, plan.existing, design),
+            )
+            for design in progress.each(distinct)
+        ]
+    return pareto(verdicts, lambda pair: -pair[0].score.eig, lambda pair: pair[1].score.eig)
