@@ -39,7 +39,7 @@ def store(path: Path, values: Array) -> bool:
         try:
             with os.fdopen(handle, "wb") as file:
                 np.savez(file, values=values)
-            os.replace(partial, path)
+            Path(partial).replace(path)
         finally:
             Path(partial).unlink(missing_ok=True)
     except OSError:

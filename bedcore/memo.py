@@ -16,6 +16,8 @@ def size_of(value: Any) -> int:
     """Roughly the bytes that `value` keeps alive."""
     if hasattr(value, "nbytes"):
         return int(value.nbytes) + 128
+    if isinstance(value, type):
+        return 0
     if isinstance(value, dict):
         value = list(value.items())
     elif dataclasses.is_dataclass(value):

@@ -79,7 +79,7 @@ class Accuracy:
 
 def accuracy_under(scenario: Scenario, parameters: Array, weights: Array) -> Array:
     """For `weights` (samples, lanes): each asked quantity's variance, then the chance of a right yes or no."""
-    values = parameters[:, [quantity.index for quantity in scenario.asked]]
+    values = parameters[:, [quantity.column for quantity in scenario.asked]]
     values = values - values.mean(axis=0)
     yes = scenario.target(parameters) if scenario.kind == "yes-no" else np.zeros((len(values), 1))
     moments = np.hstack([values, values**2, yes]).T @ weights / weights.sum(axis=0, dtype=float)

@@ -14,7 +14,8 @@ from threadpoolctl import threadpool_limits
 from bedcore import progress
 from bedcore.errors import InputError
 
-Job, Result = TypeVar("Job"), TypeVar("Result")
+Job = TypeVar("Job")
+Result = TypeVar("Result")
 ATTEMPTS = 4
 
 

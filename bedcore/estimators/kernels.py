@@ -27,7 +27,7 @@ def _compiled(function: Function) -> Function:
         return cast(Function, numba.njit(**options)(function))
 
 
-@intrinsic
+@cast(Callable[[Any], Callable[..., None]], intrinsic)
 def _add_scaled(_typing: Any, target: Any, to_row: Any, source: Any, from_row: Any, factor: Any) -> Any:
     """target[to_row] += factor * source[from_row], for contiguous float32 rows of LANES.
 

@@ -141,7 +141,7 @@ def increment(table: Table, fixed: list[int], candidates: Array, draws: int, see
 
 def _draw_count(table: Table, fixed: int, candidates: int, effort: float) -> int:
     """More fixed receivers leave more to average over; few candidates make draws cheap."""
-    wanted = (64 if fixed == 1 else 128 if fixed == 2 else 256) * (2 if candidates <= 8 else 1)
+    wanted: float = (64 if fixed == 1 else 128 if fixed == 2 else 256) * (2 if candidates <= 8 else 1)
     wanted *= (
         effort * math.sqrt(max(table.samples / 4096, 0.25)) if fixed > 1 else effort * (table.samples / 4096) ** 0.25
     )

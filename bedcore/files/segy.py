@@ -24,6 +24,8 @@ class Segy:
     """Each trace's position in metres, if the headers give one."""
     depth_step: float | None
     """Metres, if the headers give one."""
+    in_feet: bool
+    """Then `x` and `depth_step` are feet."""
     assumptions: list[str]
 
 
@@ -99,8 +101,9 @@ def read_segy(upload: Upload) -> Segy:
                     raise InputError(f"{upload.name} needs at least two traces of two samples.")
                 step = _depth_step(file, notes)
                 x = _trace_positions(file, step, notes)
-                if file.bin[segyio.BinField.MeasurementSystem] == 2:
-                    raise InputError(f"{upload.name} is in feet, by its binary header. Convert it to metres.")
-                return Segy(file.trace.raw[:].T, x, step, notes)
+                in_feet = file.bin[segyio.BinField.MeasurementSystem] == 2
+                if in_feet:
+                    notes.append("The binary header says feet, so the steps above are feet, not metres.")
+                return Segy(file.trace.raw[:].T, x, step, in_feet, notes)
         except (RuntimeError, OSError, IndexError) as error:
             raise InputError(f"{upload.name} is damaged or cut short, and cannot be read as SEG-Y ({error}).") from None

@@ -95,7 +95,11 @@ def zip_members(upload: Upload) -> dict[str, bytes]:
 def unpack(upload: Upload) -> Upload:
     """The largest file in a zip, tar.gz or gz; any other file as it is. Nothing is written to disk."""
     members: dict[str, bytes] = {}
-    if upload.content[:2] == b"PK" and upload.suffix not in (".xlsx", ".xlsm", ".npz"):
+    if upload.content[:2] == b"PK":
+        with opened_zip(upload) as zipped:
+            names = zipped.namelist()
+        if "[Content_Types].xml" in names or (upload.suffix != ".zip" and any(name.endswith(".npy") for name in names)):
+            return upload  # An xlsx or npz file.
         members = zip_members(upload)
     elif upload.content[:2] == b"\x1f\x8b":
         with _damage_named(upload.name):

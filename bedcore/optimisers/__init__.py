@@ -44,6 +44,8 @@ class Design:
     seconds: float
     evaluations: int
     """Runs of the physics that the search needed: one prior sample at one position."""
+    stations: tuple[str, ...]
+    """The name of the station at each position, or an empty string."""
     _trace: Trace = field(default=Trace(), repr=False, compare=False)
 
 
@@ -65,6 +67,7 @@ def find_design(plan: Plan) -> Design:
     with progress.span(0.95, 1, "Scoring the design on fresh samples"):
         score = estimate.referee(plan.scenario, plan.method, [*plan.existing, *design])
     warnings = {warning[:24]: warning for warning in score.warnings} | search.warnings
+    names = tuple(map(plan.scenario.station, design))
     return Design(
-        design, score.eig, score.stderr, tuple(warnings.values()), seconds(), search.evaluations, search.trace
+        design, score.eig, score.stderr, tuple(warnings.values()), seconds(), search.evaluations, names, search.trace
     )

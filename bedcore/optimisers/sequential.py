@@ -28,7 +28,7 @@ def _first_two(search: Search) -> list[int]:
     rivals = _rival_peak(curve.eig, curve.stderr, firsts[0])
     if rivals[rival := search.room.best(np.where(rivals, curve.eig, -np.inf), [])]:
         firsts.append(rival)
-    pairs = {}
+    pairs: dict[tuple[int, int], float] = {}
     with progress.part(1, 2):
         for first in progress.each(firsts):
             eig = search.curve([first]).eig

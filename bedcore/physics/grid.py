@@ -25,6 +25,9 @@ class Box(NamedTuple):
         x, z = points[..., 0], points[..., 1]
         return (x >= self.left) & (x <= self.right) & (z >= self.top) & (z <= self.bottom)
 
+    def describe(self) -> str:
+        return f"x {self.left:,.0f} to {self.right:,.0f} m and depth {self.top:,.0f} to {self.bottom:,.0f} m"
+
     def nodes(self, step: float) -> tuple[Array, Array]:
         """x and z of nodes about `step` apart that span the box exactly."""
         columns = max(round((self.right - self.left) / step), 8) + 1

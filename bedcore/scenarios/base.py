@@ -33,11 +33,11 @@ def option(options: Iterable[str], label: str, meaning: str) -> Any:
 
 
 class Quantity(NamedTuple):
-    """A parameter that users care about. It is column `index` of the prior samples."""
+    """A parameter that users care about. It is one column of the prior samples."""
 
     name: str
     unit: str
-    index: int
+    column: int
 
 
 @dataclass(frozen=True)
@@ -73,10 +73,15 @@ class Scenario:
         else:
             choice("question", self.question, ["all", *self.questions, *(["above:T"] if self.threshold_range else [])])
 
-    def but(self, **settings: Any) -> Self:
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What a user can set: the fields, without any data that the scenario was built from."""
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if not field.kw_only}
+
+    def but(self, /, **settings: Any) -> Self:
         """A copy with other settings."""
         for name in settings:
-            choice(f"{self.name} setting", name, [field.name for field in dataclasses.fields(self)])
+            choice(f"{self.name} setting", name, self.settings)
         return dataclasses.replace(self, **settings)
 
     # What a scenario supplies.
@@ -126,8 +131,9 @@ class Scenario:
         """(positions, dimensions) in metres, for distances between receivers."""
         return np.asarray(positions, float)[:, None]
 
-    def label(self, position: float) -> str:
-        return f"{position:,.0f} m"
+    def station(self, position: float) -> str:
+        """The name of the station at a position, if there is one."""
+        return ""
 
     def log_prior(self) -> Callable[[Array], Array] | None:
         """The exact log density of all parameters together, if the estimators could not find it themselves."""
@@ -154,6 +160,10 @@ class Scenario:
 
     # The same for all.
 
+    def label(self, position: float) -> str:
+        name = self.station(position)
+        return f"{name} ({position:,.0f} m)" if name else f"{position:,.0f} m"
+
     def positions(self, values: Any) -> tuple[float, ...]:
         if isinstance(values, str):
             values = [value.strip() for value in values.split(",")] if values.strip() else []
@@ -169,7 +179,7 @@ class Scenario:
             raise InputError(f"The truth must give the {names}, not {quoted(truth)}.")
         model = self.parameters(4096, 0).mean(axis=0)
         for quantity, value, limits in zip(self.quantities, values, self.truth_limits(), strict=True):
-            model[quantity.index] = number(f"The true {quantity.name}", value, *limits)
+            model[quantity.column] = number(f"The true {quantity.name}", value, *limits)
         return model
 
     @property
@@ -184,7 +194,7 @@ class Scenario:
     def asked(self) -> tuple[Quantity, ...]:
         """The quantities that the question is about."""
         index = self.questions.get(self.question, 0)
-        return tuple(each for each in self.quantities if self.kind == "all" or each.index == index)
+        return tuple(each for each in self.quantities if self.kind == "all" or each.column == index)
 
     def target(self, parameters: Array) -> Array:
         if self.threshold is not None:
@@ -235,7 +245,7 @@ class Scenario:
             key = (self.physics_key, samples, seed, fresh, positions.tobytes(), "slopes")
             with clock.paused():
                 jacobian, covariance = _physics.get(key, lambda: self._slopes(parameters, positions))
-            asked = range(len(covariance)) if self.kind == "all" else [self.asked[0].index]
+            asked = range(len(covariance)) if self.kind == "all" else [self.asked[0].column]
             return Linearisation(jacobian, covariance, list(asked))
 
         data = [rows(part) for part in parts if len(part)] or [np.empty((0, samples), np.float32)]

@@ -19,7 +19,7 @@ from bedcore.scenarios.priors import Mixture
 class Section:
     vp: Grid
     line: Array
-    """(x, z) of each receiver that has a travel-time field, ascending in x."""
+    """(x, z) of each receiver that has a travel-time field. The candidates come first."""
     vs: Grid | None = None
     """Without it, Vs is Vp/√3."""
 
@@ -52,11 +52,13 @@ class Location(Scenario):
         return [(box.left, box.right), (box.top, box.bottom)]
 
     def coordinates(self, positions: Array) -> Array:
-        return np.column_stack([positions, np.interp(positions, *self.section.line.T)])
+        left, right, share = self._neighbours(positions)
+        depths = self.section.line[:, 1]
+        return np.column_stack([positions, depths[left] + share * (depths[right] - depths[left])])
 
     def _neighbours(self, positions: Array) -> tuple[Array, Array, Array]:
         """The fields on either side of each position, and the share of the right-hand one."""
-        x = self.section.line[:, 0]
+        x = self.candidates
         place = np.interp(positions, x, np.arange(len(x)))
         left = place.astype(int)
         return left, np.minimum(left + 1, len(x) - 1), (place - left).astype(np.float32)

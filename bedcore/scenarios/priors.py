@@ -67,8 +67,8 @@ class Mixture:
         mixture = cls(np.column_stack([x, z]), axes, weight / weight.sum(), box)
         if mixture.share_inside < MIN_SHARE_INSIDE:
             raise InputError(
-                f"The expected events lie outside the model, which spans x {box.left:,.0f} to {box.right:,.0f} m "
-                f"and depth {box.top:,.0f} to {box.bottom:,.0f} m. Check their positions and units."
+                f"The expected events lie outside the model, which spans {box.describe()}. "
+                "Check their positions and units."
             )
         return mixture
 
@@ -85,7 +85,8 @@ class Mixture:
         return float(self.box.holds(self._uncut(_sobol(2**15, 2, np.random.default_rng(0)))).mean())
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
-        size, blocks = math.ceil(count / BLOCKS), []
+        size = math.ceil(count / BLOCKS)
+        blocks: list[Array] = []
         while len(blocks) < BLOCKS:
             spare = 1.0 if self.share_inside == 1 else 1.2
             points = self._uncut(_sobol(math.ceil(spare * size / self.share_inside) + 8, 2, rng))

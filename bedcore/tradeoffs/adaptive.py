@@ -71,7 +71,7 @@ def compare(plan: Plan) -> Comparison:
     scenario, seed, room = plan.scenario, plan.method.seed, Room(plan)
     with progress.span(0, 0.4):
         fixed = find_design(plan)
-    groups, count = [room.positions, plan.existing], len(room.positions)
+    groups, count = [room.positions, np.array(plan.existing)], len(room.positions)
     table, parameters = scenario.table(groups, SAMPLES, seed), scenario.parameters(SAMPLES, seed)
     centre, noise = table.data.mean(axis=1, keepdims=True), table.noise[:, None].astype(np.float32)
     data, truths = (table.data - centre) / noise, (scenario.table(groups, SURVEYS, seed, True).data - centre) / noise

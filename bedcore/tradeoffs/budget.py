@@ -61,7 +61,7 @@ class _Market:
         self.plan, self.types, self.budget = plan, types, budget * (1 + 1e-9)
         self.room = Room(replace(plan, receivers=1))
         scenario, self.method = plan.scenario, replace(plan.method, estimator=REFEREE)
-        groups = [*[self.room.positions] * len(types), plan.existing]
+        groups = [*[self.room.positions] * len(types), np.array(plan.existing)]
         table = scenario.table(groups, self.method.samples_for(scenario), self.method.seed)
         self.factors = np.array([each.noise for each in types]) / scenario.noise
         self.count = len(self.room.positions)

@@ -59,7 +59,7 @@ def _fitted_log_density(values: Array, train: int) -> Array:
 
 
 def encode(table: Table, rows: Array, train: int, rng: np.random.Generator) -> Target:
-    """Information is unchanged by invertible maps, so the result is in true nats. Samples before `train` may be fitted."""
+    """Invertible maps keep information, so results stay in true nats. Samples before `train` may be fitted."""
     values = table.target.T
     if not len(values):
         raise InputError("This estimator needs the parameters or the target of each sample, and the table has neither.")

@@ -1,0 +1,105 @@
+"""The command line's options. Values stay text here, and the engine checks them."""
+
+import argparse
+import re
+from importlib import metadata
+from typing import Any, NoReturn
+
+from bedcore.errors import InputError
+from bedcore.estimators import REGISTRY
+from bedcore.optimisers import OPTIMISERS
+from bedcore.scenarios import SCENARIOS
+
+SHARED = {
+    "estimator": ", ".join(REGISTRY),
+    "question": "all (default); epicentre or depth; saturation; above:T",
+    "noise": "standard deviation: seconds for locations, amplitude for avo and co2",
+    "noise-shape": "gaussian or heavy-tailed",
+    "samples": "prior samples in all; each estimator has its own default",
+    "seed": "the same seed gives the same result (default 0)",
+    "effort": "multiplies training steps and simulated data sets (default 1)",
+    "components": "Gaussians in a learned mixture (default 8)",
+    "width": "units in each layer of a network (default 64)",
+    "model": "synthetic, marmousi2, or a velocity file for a site",
+    "prior": "wells or broad",
+    "noise-profile": "uniform or wells",
+    "existing": "X,X,... of receivers that are already there",
+}
+SEARCH = {
+    "receivers": "how many new receivers (default 2)",
+    "optimiser": ", ".join(OPTIMISERS),
+    "spacing": "the least distance between receivers, in metres",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # Abbreviations would turn ambiguous, and break scripts, as options are added.
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See {self.prog} --help.")
+
+
+def joined_negatives(arguments: list[str]) -> list[str]:
+    """argparse takes a value such as -500,200 for an option, unless it is joined to its own."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-(\.?\d|inf|nan)", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def parser() -> Parser:
+    top = Parser(prog="bedcore", description="Where should the sensors go? Positions are metres; EIG is in nats.")
+    top.add_argument("--version", action="version", version=f"bedcore {metadata.version('bedcore')}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        each = commands.add_parser(name, help=summary, description=summary)
+        if name != "app":
+            each.add_argument("--json", action="store_true", help="print one JSON object")
+        return each
+
+    def on_scenario(name: str, summary: str, searches: bool = False) -> argparse.ArgumentParser:
+        each = command(name, summary)
+        each.add_argument(
+            "scenario", metavar="SCENARIO", help=f"{', '.join(SCENARIOS)}, site, or a saved scenario file"
+        )
+        for option, meaning in (SHARED | (SEARCH if searches else {})).items():
+            each.add_argument(f"--{option}", help=meaning)
+        if searches:
+            each.add_argument("--exclude", action="append", metavar="FROM:TO", help="a stretch where none may go")
+        each.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="any other setting")
+        own = each.add_argument_group("your own site")
+        own.add_argument("--stations", metavar="FILE", help="existing and candidate stations")
+        own.add_argument("--events", metavar="FILE", help="a catalogue of past events")
+        own.add_argument("--gaussian", action="append", default=[], metavar="X,Z,LONG,SHORT", help="expected events")
+        own.add_argument(
+            "--read", action="append", default=[], metavar="FILE.OPTION=VALUE", help="such as model.length_unit=km"
+        )
+        return each
+
+    app = command("app", "Serve the dashboard. Other options go to Streamlit, such as --server.port 8600.")
+    app.add_argument("--classroom", action="store_true", help="let other computers on the network connect")
+    on_scenario("eig", "The EIG of a design.").add_argument("--design", required=True, metavar="X,X,...")
+    on_scenario("curve", "The EIG with one more receiver, at each candidate.").add_argument(
+        "--fixed", default="", metavar="X,X,..."
+    )
+    on_scenario("design", "The best design.", searches=True)
+    study = on_scenario("study", "Estimators compared over budgets and seeds.", searches=True)
+    study.add_argument("--estimators", metavar="A,B,...", help="default: all that do not train")
+    study.add_argument("--budgets", metavar="N,N,...", help="sample counts (default 256,1024,4096)")
+    study.add_argument("--seeds", default="3", help="how many seeds, counting up from --seed (default 3)")
+    study.add_argument("--out", metavar="FILE", help="the CSV to write or resume (default SCENARIO-study.csv)")
+    study.add_argument("--workers", help="local processes (default: one for each core)")
+    study.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to use instead")
+    marmousi2 = command("marmousi2", "Download the Marmousi2 model into the cache.")
+    marmousi2.add_argument("--from", dest="copy", metavar="FILE", help="a copy at hand: zip, tar.gz or SEG-Y")
+    inspect = command("inspect", "What a file holds, and what was assumed in reading it.")
+    inspect.add_argument("file", metavar="FILE")
+    inspect.add_argument("--kind", help="model, stations or events, if it is misjudged")
+    inspect.add_argument("--read", action="append", default=[], metavar="OPTION=VALUE", help="such as length_unit=km")
+    return top

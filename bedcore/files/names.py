@@ -1,0 +1,69 @@
+"""The names and units that people give their columns."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+ROLES = {
+    "name": "name station sta stn code id label site receiver sensor stationname stationcode stationid stacode "
+    "event eventid evid well",
+    "x": "x position pos distance dist offset chainage along easting east xcoord xpos xposition utmx utme profile",
+    "y": "y northing north ycoord ypos utmy utmn",
+    "latitude": "lat latitude stla evla stlat evlat breite",
+    "longitude": "lon long lng longitude stlo evlo stlon evlon",
+    "depth": "depth dep top layertop topdepth depthtop depthtotop toplayer ztop tvd tvdss evdp stdp tiefe profondeur "
+    "profundidad burial",
+    "z": "z zcoord zpos",
+    "elevation": "elevation elev ele height altitude alt stel topo topography hohe",
+    "thickness": "thickness thick thk",
+    "vp": "vp v vel velocity speed p pvel pvelocity velp velocityp pwave pwavevelocity pwavespeed alpha vpv vint",
+    "vs": "vs s svel svelocity vels velocitys swave swavevelocity swavespeed shearvelocity beta vsv",
+    "vp/vs": "vpvs vpvsratio",
+    "noise": "noise sigma sd std stdev stddev error uncertainty noiselevel noisesd noisestd pickerror",
+    "cost": "cost price",
+    "status": "status type kind role state",
+    "existing": "existing installed fixed exists",
+    "other": "time date origintime datetime mag magnitude ml mw rho density qp qs network net bottom",
+}
+_ROLE_OF = {name: role for role, names in ROLES.items() for name in names.split()}
+_UNITS = (
+    *(
+        (f"{length}/s", rf"{length} ?(?:/ ?s(?:ec)?|(?:per )?s ?\^?-1|per s(?:ec(?:ond)?)?|ps|s\b(?<= s))")
+        for length in ("km", "m", "ft")
+    ),
+    ("km/s", "kms"),
+    ("km", "km|kilomet(?:er|re)s?"),
+    ("ms", "ms|msec|milliseconds?"),
+    ("m", "m|met(?:er|re)s?|masl|mbsl"),
+    ("ft", "ft|feet"),
+    ("s", "s|secs?|seconds?"),
+    ("", "deg|degrees?|wgs84|asl|bsl|msl|eur|usd|gbp"),
+)
+
+
+class Column(NamedTuple):
+    role: str | None
+    unit: str | None
+
+
+def column_of(heading: str) -> Column:
+    """`Vp [km/s]`, `vp_kms` and `P-wave velocity (km s-1)` all give ("vp", "km/s")."""
+    text = re.sub(r"(?<=[a-z])(?=Km|M$|Ft)", " ", heading[:80])
+    text = unicodedata.normalize("NFKD", text).replace("\u2212", "-").encode("ascii", "ignore").decode().lower()
+    outside = re.sub(r"[(\[].*", "", text)
+    text = re.sub(r"[_.,()\[\]]+", " ", text).strip()
+    for unit, pattern in _UNITS:
+        # Never the first word, which is the name: "S velocity" is not in seconds.
+        if match := re.search(rf"(?<=[ /])(?:in )?(?:{pattern})(?![a-z0-9/])", text):
+            role = _role(text[: match.start()] + text[match.end() :]) or _role(outside)
+            return Column(role, "m/s" if unit == "ms" and role in ("vp", "vs") else unit or None)
+    return Column(_role(text) or _role(outside), None)
+
+
+def _role(text: str) -> str | None:
+    return _ROLE_OF.get(re.sub(r"[^a-z0-9]", "", text))
+
+
+def is_unit(text: str) -> bool:
+    bare = text.strip("()[] ").lower()
+    return any(re.fullmatch(pattern, bare) for _, pattern in _UNITS)

@@ -1,0 +1,101 @@
+"""How to read a file, where the file does not say. Each choice overrides one assumption."""
+
+import codecs
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, Self
+
+from bedcore.errors import InputError, choice, number, quoted
+
+LENGTHS = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
+SPEEDS = {"m/s": 1.0, "km/s": 1000.0, "ft/s": 0.3048}
+FAR = 1e8
+"""Metres. No coordinate on Earth is larger."""
+
+
+def override(meaning: str, *, kinds: str = "", options: Any = None, low: float | None = None) -> Any:
+    """A choice that is None until the user makes it: a name among `options`, a number from `low`, or text."""
+    about = {"help": meaning, "kinds": kinds.split(), "options": options and tuple(options), "low": low}
+    return dataclasses.field(default=None, metadata=about)
+
+
+@dataclass(frozen=True)
+class Overrides:
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            value, about = getattr(self, field.name), field.metadata
+            if value is None:
+                continue
+            if about["options"]:
+                choice(field.name, value, about["options"])
+            elif about["low"] is not None:
+                object.__setattr__(self, field.name, number(field.name, value, about["low"], FAR))
+            elif not isinstance(value, str):
+                raise InputError(f"{field.name} must be text, not {quoted(value)}.")
+
+    @classmethod
+    def of(cls, choices: dict[str, Any]) -> Self:
+        for name in choices:
+            choice("key", name, [field.name for field in dataclasses.fields(cls)])
+        return cls(**choices)
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        return {name: value for name, value in dataclasses.asdict(self).items() if value is not None}
+
+
+@dataclass(frozen=True)
+class Reading(Overrides):
+    columns: str | None = override("What each column holds, in order, such as name,x,elevation. Use - to skip one.")
+    length_unit: str | None = override("The unit of all lengths.", options=LENGTHS)
+    depth_unit: str | None = override("The unit of depths and elevations, if it differs.", options=LENGTHS)
+    vertical: str | None = override("Whether the vertical axis counts down or up.", options=("depth", "elevation"))
+    speed_unit: str | None = override("The unit of the velocities.", kinds="model", options=SPEEDS)
+    interpolation: str | None = override(
+        "A 1-D model's velocity between its depths.", kinds="model", options=("layers", "linear")
+    )
+    layout: str | None = override(
+        "What the rows of a model's table are.", kinds="model", options=("1-d", "xzv", "grid", "grid-with-axes")
+    )
+    rows: str | None = override(
+        "The axis along which a grid's rows follow each other.", kinds="model", options=("z", "x")
+    )
+    dx: float | None = override("A grid's step across, in metres.", kinds="model", low=1e-3)
+    dz: float | None = override("A grid's step down, in metres.", kinds="model", low=1e-3)
+    x0: float | None = override("The x of a grid's first node, in metres.", kinds="model", low=-FAR)
+    z0: float | None = override("The depth of a grid's first node, in metres.", kinds="model", low=-FAR)
+    status: str | None = override("What all the stations are.", kinds="stations", options=("candidate", "existing"))
+    noise_unit: str | None = override("The unit of the stations' noise.", kinds="stations", options=("s", "ms"))
+    decimal: str | None = override("The decimal mark.", options=("point", "comma"))
+    encoding: str | None = override("The text's code page, such as cp1251.")
+    sheet: str | None = override("The name of the worksheet in an xlsx file.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        try:
+            b"text".decode(codecs.lookup(self.encoding or "utf-8").name, "replace")
+        except (LookupError, ValueError):
+            raise InputError(f"Unknown encoding {quoted(self.encoding)}. Try utf-8 or cp1252.") from None
+
+
+class Notes:
+    """What was assumed in reading one file. A guess is an assumption that nothing in the file supports."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.assumptions: list[str] = []
+        self.guesses: list[str] = []
+
+    def assume(self, sentence: str) -> None:
+        if sentence not in self.assumptions:
+            self.assumptions.append(sentence)
+
+    def guess(self, sentence: str) -> None:
+        self.assume(sentence)
+        self.guesses.append(f"{self.name}: {sentence}")
+
+    def fault(self, cause: str) -> InputError:
+        return InputError(f"{self.name}: {cause}")
+
+    def ask(self, doubt: str, key: str, options: str) -> InputError:
+        return self.fault(f"{doubt} Set the reading option {key} to {options}.")

@@ -1,0 +1,103 @@
+"""Finding the delimiter, the header and the first data row among a table's opening lines."""
+
+import csv
+import re
+from collections import Counter
+
+from bedcore.files.names import column_of, is_unit
+from bedcore.files.reading import Notes
+
+COMMENT_MARKS = ("#", "%", "//", "!")
+DELIMITERS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars", " ": "spaces"}
+_NUMBER = re.compile(
+    r"[-+]?(?:(?:\d[\d.,]*\d|\d\.?|[.,]\d+|\d+\.)(?:[eEdD][-+]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE
+)
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) < 40 and bool(_NUMBER.fullmatch(cell)) and not (cell.count(",") > 1 and cell.count(".") > 1)
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = re.sub(r"\s[#!].*", "", line).replace("\t", " ").strip()
+    if '"' not in line:
+        return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+
+
+def find_delimiter(lines: list[str]) -> str:
+    """The one that yields most numbers and fewest other cells, so that decimal commas are not split."""
+
+    def merit(delimiter: str) -> float:
+        rows = [split(line[:2000], delimiter) for line in lines]
+        rows = [row for row in rows if any(map(is_number, row))]
+        if delimiter != " " and not any(len(row) > 1 for row in rows):
+            return -1e9
+        return sum(1 if is_number(cell) else -0.4 for row in rows for cell in row if cell)
+
+    best = max(DELIMITERS, key=merit)
+    rows = [row for line in lines if any(map(is_number, row := split(line, best)))]
+    # Columns lined up by eye have varying runs of tabs, which are not empty cells.
+    filled = {tuple(map(bool, row)) for row in rows}
+    aligned = best == "\t" and len(filled) > 1 and len({sum(row) for row in filled}) == 1
+    return " " if aligned and not any(" " in cell for row in rows for cell in row) else best
+
+
+def heading_cells(line: str, delimiter: str, width: int) -> list[str]:
+    """A line as headings. Between spaces, a unit or a second word belongs to the name before it."""
+    line = line.lstrip("#%/! ") if line.lstrip().startswith(COMMENT_MARKS) else line
+    if delimiter != " ":
+        return split(line, delimiter)
+    merged: list[str] = []
+    for word in split(line, " "):
+        joins = merged and (word[:1] in "([" or merged[-1].count("(") > merged[-1].count(")") or is_unit(word))
+        if joins or (merged and column_of(f"{merged[-1]} {word}").role and column_of(word).role != "vs"):
+            merged[-1] += f" {word}"
+        else:
+            merged.append(word)
+    others = (split(line, " "), re.split(r"\s*\t\s*|\s{2,}", line.strip()), split(line, ","))
+    return next((cells for cells in (merged, *others) if len(cells) == width), merged)
+
+
+def usual_width(rows: list[list[str]]) -> int:
+    widths = Counter(len(row) for row in rows if any(map(is_number, row)))
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def _names_columns(cells: list[str]) -> bool:
+    known = sum(column_of(cell).role is not None for cell in cells)
+    return not any(map(is_number, cells)) and known >= max(1, min(2, sum(map(bool, cells)) - 1))
+
+
+def find_header(
+    rows: list[list[str]], headings: list[list[str]], comments: list[bool], notes: Notes
+) -> tuple[list[str] | None, int]:
+    """The header, if any, and the index of the first data row. `headings` are the same rows split as names."""
+    counts = [0 if comment else sum(map(is_number, row)) for row, comment in zip(rows, comments, strict=True)]
+    if not any(counts):
+        raise notes.fault("it holds no rows of numbers.")
+    tally = Counter(filter(None, counts))
+    usual = max(tally, key=lambda count: (tally[count], count))
+    width = usual_width([row for row, count in zip(rows, counts, strict=True) if count == usual])
+    first = counts.index(usual)
+    named = [index for index in range(len(rows)) if _names_columns(headings[index])]
+    # A title may look like data. A header of known names settles it, if little comes before.
+    early = [index for index in named if index < first or (not comments[index] and sum(map(bool, counts[:index])) <= 2)]
+    if early := [index for index in early if not comments[index] or len(headings[index]) == width]:
+        last = max(early, key=lambda index: (not comments[index], index))
+        header, start = headings[last], last + 1
+        if start < len(rows):
+            units = [cell.lstrip("#%! ") for cell in rows[start]]
+            units = units[1:] if len(units) > len(header) else units
+            if len(units) == len(header) and any(map(is_unit, units)) and not any(map(is_number, units)):
+                return [f"{name} ({unit.strip('()[]')})" for name, unit in zip(header, units, strict=True)], start + 1
+        return header, start
+    # A first row with one bad cell is still data, and must be refused, never skipped.
+    while first and counts[first - 1] and len(rows[first - 1]) >= width - 1:
+        row = rows[first - 1]
+        if not (is_number(row[0]) or 2 * counts[first - 1] >= max(usual, len(row))):
+            break
+        first -= 1
+    unnamed = first and not comments[first - 1] and not counts[first - 1] and len(headings[first - 1]) == width
+    return (headings[first - 1] if unnamed else None), first

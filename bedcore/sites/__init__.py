@@ -1,0 +1,1 @@
+"""From a user's own files to a source-location scenario."""

@@ -1,0 +1,166 @@
+"""Reading a site's files and fitting them together."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bedcore import progress
+from bedcore.arrays import Array
+from bedcore.errors import InputError
+from bedcore.files.models import Model, read_model
+from bedcore.files.points import Points, read_events, read_stations
+from bedcore.files.reading import Notes
+from bedcore.files.sheet import read_sheet
+from bedcore.files.upload import unpack
+from bedcore.files.velocities import Layers, Nodes
+from bedcore.physics.grid import Box
+from bedcore.scenarios.location import Section
+from bedcore.scenarios.priors import Cluster, Mixture
+from bedcore.scenarios.site import Ground, Site
+from bedcore.sites import catalogue, gridding, receivers
+from bedcore.sites.inputs import PARTS, Geometry, SiteInputs
+from bedcore.sites.profile import project
+
+POOR_SECTION = 0.25
+"""Distance off the profile, as a share of the events' depth, at which travel times are about 3% off."""
+
+
+@dataclass(frozen=True, eq=False)
+class Built:
+    site: Site
+    assumptions: dict[str, list[str]]
+    """For each part of the inputs, and for the `section`."""
+    clusters: tuple[Cluster, ...]
+    events: Array
+    """(x, z) of up to 2,000 of the catalogue's events."""
+    offsets: dict[str, Array]
+    """(along, off) the profile, for up to 2,000 points of each part that came from a map."""
+
+
+def _rounded_out(low: float, high: float) -> tuple[float, float]:
+    """To round numbers, so that a small edit seldom means new travel times."""
+    step = 10 ** math.floor(math.log10(max(high - low, 1) / 3))
+    return math.floor(low / step) * step, math.ceil(high / step) * step
+
+
+def _box(model: Model, clusters: tuple[Cluster, ...], x: Array, z: Array, surface: float, geometry: Geometry) -> Box:
+    """`x` and `z` are the stations'."""
+    top = min(surface, np.nanmin(z, initial=surface))
+    if isinstance(model, Nodes):
+        left, right, bottom = model.x[0], model.x[-1], model.z[-1]
+        # The top row may be continued up to the stations, but not so far as to hide a wrong unit.
+        top = max(min(top, model.z[0]), model.z[0] - 0.5 * np.ptp(model.z))
+    else:
+        middle, depth, long_sd, short_sd = np.array(clusters)[:, :4].T
+        reach = 4 * np.maximum(long_sd, short_sd)
+        deepest = max((depth + reach).max(), np.nanmax(z, initial=top), top + 10)
+        if len(model.tops) > 1:
+            deepest = min(deepest, model.tops[-1] + 3 * np.ptp(model.tops))
+        # Without stations to say otherwise, receivers may stand up to three source depths away.
+        margin = 3 * max(min(depth.max(), deepest) - top, 10) * (len(x) < 2)
+        left, right = _rounded_out(
+            np.append(x, middle - reach - margin).min(), np.append(x, middle + reach + margin).max()
+        )
+        # A first arrival never dives deeper than half the distance that it travels.
+        bottom = _rounded_out(top, max(deepest, min(1.1 * model.tops[-1] - 0.1 * top, deepest + (right - left) / 2)))[1]
+    chosen = zip((geometry.x_min, geometry.x_max, None, geometry.bottom), (left, right, top, bottom), strict=True)
+    box = Box(*(float(default if value is None else value) for value, default in chosen))
+    if box.left >= box.right or box.top >= box.bottom:
+        raise InputError(f"The section would span {box.describe()}, which is empty. Check x_min, x_max and bottom.")
+    if isinstance(model, Nodes) and (box.left < left or box.right > right or box.bottom > bottom):
+        raise InputError(
+            f"x_min, x_max and bottom must lie within the model: {Box(left, right, top, bottom).describe()}."
+        )
+    return box
+
+
+def _default_cluster(model: Model, x: Array) -> Cluster:
+    depth = float(np.ptp(model.z)) or 3000.0
+    across = model.x if isinstance(model, Nodes) else x if len(x) > 1 else np.array([-2 * depth, 2 * depth])
+    return Cluster(
+        (across.min() + across.max()) / 2, model.z[0] + 0.6 * depth, max(np.ptp(across), depth) / 12, depth / 10
+    )
+
+
+def build(inputs: SiteInputs) -> Built:
+    notes = {part: Notes(source.upload.name) for part in PARTS if (source := getattr(inputs, part))}
+    geometry, section_notes, warnings = inputs.geometry, [], []
+    progress.report(0, "Reading the model")
+    model = read_model(unpack(inputs.model.upload), inputs.model.reading, notes["model"])
+    depth = float(np.ptp(model.z)) or 3000.0
+    scales = (float(np.abs(model.x).max()) if isinstance(model, Nodes) else 3 * depth, depth)
+    progress.report(0.5, "Reading stations and events")
+    sheets = {
+        part: read_sheet(unpack(source.upload), source.reading, notes[part])
+        for part in PARTS[1:]
+        if (source := getattr(inputs, part))
+    }
+    stations = read_stations(sheets["stations"], scales) if inputs.stations else None
+    events = read_events(sheets["events"], scales) if inputs.events else None
+    points: dict[str, Points] = {part: each for part, each in (("stations", stations), ("events", events)) if each}
+    x = {"stations": np.empty(0)} | {part: each.plan[:, 0] for part, each in points.items()}
+    offsets = {}
+    if mapped := {part: each for part, each in points.items() if each.plan.shape[1] == 2}:
+        profile = project(list(mapped.values()), geometry.profile)
+        section_notes.append(profile.description)
+        x |= dict(zip(mapped, profile.along, strict=True))
+        offsets = {part: np.column_stack([x[part], off]) for part, off in zip(mapped, profile.off, strict=True)}
+        if not geometry.profile and (isinstance(model, Nodes) or len(mapped) < len(points)):
+            warnings.append("The fitted profile may not start where your other files have x = 0. Set the profile.")
+
+    past = np.column_stack([x["events"], events.depth]) if events else np.empty((0, 2))
+    clusters = catalogue.checked(inputs.clusters)
+    if events:
+        clusters, sd = catalogue.smoothed(past, geometry.smoothing, min(depth, np.abs(past[:, 1]).max() + 100) / 200)
+        section_notes.append(f"Future events are expected about the {len(past):,} past ones, within ±{sd:,.0f} m.")
+    elif not clusters:
+        clusters = (_default_cluster(model, x["stations"]),)
+        warnings.append("No events were given, so they are expected in one made-up cloud in the middle of the model.")
+
+    # A 1-D model often starts above the highest ground, so its top says nothing of the surface.
+    default_surface = max(model.z[0], 0.0) if isinstance(model, Layers) and model.z[-1] >= 0 else model.z[0]
+    surface = float(default_surface if geometry.surface is None else geometry.surface)
+    heights = np.append(stations.depth if stations else [], model.z[0] if model.z[0] > -depth else surface)
+    box = _box(model, clusters, x["stations"], heights, surface, geometry)
+    if not box.top <= surface < box.bottom:
+        raise InputError(f"The surface, at depth {surface:,.0f} m, lies outside the model: {box.describe()}.")
+    placed = receivers.place(stations, x["stations"], model, box, surface, section_notes)
+    progress.report(0.7, "Putting the model on a grid")
+    vp, vs = gridding.grids(model, box, len(placed.names))
+    section_notes.append(
+        f"The section spans {box.describe()}. Receivers with no depth of their own stand at {surface:,.0f} m."
+    )
+    if box.top < model.z[0] or box.bottom > model.z[-1]:
+        section_notes.append("Above and below its listed depths, the model continues as it ends.")
+    if isinstance(model, Nodes) and model.vp.size > vp.speed.size:
+        section_notes.append(
+            f"The model's {model.vp.size:,} nodes are coarsened to a {vp.steps[1]:,.3g} m grid by averaging slowness."
+        )
+    shallowest = gridding.seabed(model, placed.places[:, 0]).min()
+    if model.vs is not None and not model.vs.reshape(-1, model.vs.shape[-1])[0].all():
+        section_notes.append(
+            "Vs = 0 is water, which carries no S wave. Receivers lie on the seabed, and rays stay in the rock."
+        )
+    mixture = Mixture.of(clusters, box._replace(top=max(box.top, shallowest)))
+    if mixture.share_inside < 0.995:
+        warnings.append(f"{1 - mixture.share_inside:.0%} of the expected events lie outside the model, and are cut.")
+    source_depth = max(float(mixture.weights @ mixture.means[:, 1] - np.median(placed.places[:, 1])), vp.steps[0])
+    for part, values in offsets.items():
+        typical, furthest = np.sqrt(np.mean(values[:, 1] ** 2)), np.abs(values[:, 1]).max()
+        sentence = f"The {part} lie {typical:,.0f} m off the profile (rms), and at most {furthest:,.0f} m."
+        section_notes.append(sentence)
+        if typical > POOR_SECTION * source_depth:
+            warnings.append(
+                f"{sentence} With events {source_depth:,.0f} m deep, a section is a poor stand-in for this site."
+            )
+
+    guesses = [guess for each in notes.values() for guess in each.guesses]
+    ground = Ground(Section(vp, placed.places, vs), mixture, placed, (*guesses, *warnings))
+    return Built(
+        Site(ground=ground, noise=placed.typical_noise or Site.noise),
+        {part: each.assumptions for part, each in notes.items()} | {"section": section_notes},
+        clusters,
+        past[:: 1 + len(past) // 2000].copy(),
+        {part: values[:: 1 + len(values) // 2000].copy() for part, values in offsets.items()},
+    )

@@ -1,0 +1,61 @@
+import json
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+# Set before bedcore is used, and inherited by test workers and servers, so travel times are solved once.
+if "PYTEST_XDIST_WORKER" not in os.environ:
+    _cache = tempfile.TemporaryDirectory(prefix="bedcore-tests-")
+    os.environ["BEDCORE_CACHE"] = _cache.name
+os.environ["BEDCORE_MARMOUSI2_URL"] = "http://127.0.0.1:9/never-the-publisher"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+ROOT = Path(__file__).parent.parent
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def marmousi_files():
+    folder = Path(os.environ.get("BEDCORE_TEST_DATA") or ROOT.parent / "shared" / "data" / "marmousi2")
+    files = [folder / "MODEL_P-WAVE_VELOCITY_1.25m.segy.tar.gz", folder / "vp_marmousi-ii.segy.gz"]
+    if not all(file.exists() for file in files):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"The Marmousi2 files are not in {folder}.")
+    return files
+
+
+@pytest.fixture(scope="session")
+def marmousi(marmousi_files):
+    import bedcore
+    from bedcore.files import marmousi2
+    from bedcore.files.upload import Upload
+
+    if not marmousi2.installed():
+        marmousi2.install(Upload.read(marmousi_files[0]))
+    return bedcore.scenario("source-location", model="marmousi2")
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "assets" / "examples"
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs a command. Gives its JSON, or with `refused` its one line of complaint."""
+    from bedcore.cli import main
+
+    def run(*arguments, refused=False):
+        code = main([*map(str, arguments), "--json"])
+        out, err = capsys.readouterr()
+        assert code == (2 if refused else 0), err
+        if not refused:
+            return json.loads(out)
+        [line] = [line for line in err.splitlines() if line.startswith("bedcore:")]
+        assert out == ""
+        return line
+
+    return run

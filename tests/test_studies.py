@@ -1,0 +1,74 @@
+import csv
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+import bedcore
+
+GRID = {"estimators": ["quadrature", "nmc-reuse", "var-marginal"], "budgets": [256, 2048], "seeds": 3, "effort": 0.3}
+COMMAND = "study avo --estimators quadrature,nmc-reuse,var-marginal --budgets 256,2048 --seeds 3 --effort 0.3"
+
+
+def numbers(rows):
+    return sorted(tuple(str(value) for name, value in row.items() if name != "seconds") for row in rows)
+
+
+def in_file(path):
+    return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return numbers(bedcore.study("avo", **GRID))
+
+
+def test_a_killed_study_resumes_with_nothing_lost(tmp_path, expected, cli):
+    out = tmp_path / "study.csv"
+    with subprocess.Popen(
+        [sys.executable, "-m", "bedcore", *COMMAND.split(), "--workers", "2", "--out", out]
+    ) as process:
+        wait_for(lambda: len(in_file(out)) >= 3)
+        workers = psutil.Process(process.pid).children()
+        process.kill()
+    wait_for(lambda: not any(each.is_running() and each.status() != "zombie" for each in workers))
+    before = out.read_text()
+    assert len(in_file(out)) < 18
+    out.write_text(before + "avo,all,2,quadra")
+    cli(*COMMAND.split(), "--workers", 1, "--out", out)
+    assert out.read_text().startswith(before) and numbers(in_file(out)) == expected
+
+
+def test_other_files_are_left_alone(tmp_path):
+    out, small = tmp_path / "study.csv", {"estimators": ["dn"], "budgets": [64], "seeds": 1}
+    bedcore.study("avo", out=out, **small)
+    for content, cause in ((out.read_text(), "other settings"), ("my,own\n1,2", "not a bedcore study")):
+        out.write_text(content)
+        with pytest.raises(bedcore.InputError, match=cause):
+            bedcore.study("avo", out=out, noise=0.2, **small)
+        assert out.read_text() == content
+
+
+@pytest.mark.parametrize("kill", [False, True])
+def test_dask_gives_the_same_numbers(tmp_path, expected, kill):
+    from distributed import LocalCluster
+
+    out = tmp_path / "study.csv"
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, ThreadPoolExecutor(1) as pool:
+        study = pool.submit(bedcore.study, "avo", out=out, scheduler=cluster.scheduler_address, **GRID)
+        if kill:
+            wait_for(lambda: in_file(out) or study.done())
+            assert not study.done()
+            psutil.Process(next(iter(cluster.workers.values())).pid).kill()
+        assert numbers(study.result(timeout=180)) == numbers(in_file(out)) == expected
