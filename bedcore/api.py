@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bedcore import estimate, posterior, studies
-from bedcore.errors import InputError, quoted, whole
+from bedcore.errors import InputError, choice, quoted, whole
 from bedcore.estimators import REGISTRY, able
 from bedcore.files.upload import Upload
 from bedcore.noise import NOISE_SHAPES
@@ -19,6 +19,7 @@ from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.tabulated import Tabulated, finite_columns, target_of
 from bedcore.table import Table
+from bedcore.tradeoffs.views import VIEWS
 
 File = str | os.PathLike[str]
 ScenarioLike = Scenario | File
@@ -113,6 +114,28 @@ def survey(scenario: ScenarioLike, design: Positions, truth: Any = None, **optio
     estimate.require_scorable(len(positions))
     samples = plan.method.samples if options.get("samples") else None
     return posterior.posterior(plan.scenario, positions, truth, samples or posterior.SAMPLES, plan.method.seed)
+
+
+def accuracy(scenario: ScenarioLike, design: Positions, **options: Any) -> posterior.Accuracy:
+    """A design's expected errors in the quantities' own units. With no receivers, those of the prior."""
+    plan = _plan(scenario, **options)
+    return posterior.accuracy(plan.scenario, plan.method, [*plan.existing, *plan.scenario.positions(design)])
+
+
+def tradeoff(
+    scenario: ScenarioLike,
+    view: str,
+    *,
+    sensors: Sequence[Sequence[Any]] = (),
+    budget: float | None = None,
+    other: str | None = None,
+    **options: Any,
+) -> list[dict[str, Any]]:
+    """A view of the Trade-offs page, as rows. `budget` needs `sensors` and `budget`; `questions` needs `other`."""
+    own = {"budget": (sensors, budget), "questions": (other,)}.get(choice("view", view, VIEWS), ())
+    plan = _plan(scenario, **options)
+    posterior.require_quantities(plan.scenario)
+    return VIEWS[view](plan, *own)
 
 
 def eig_from_pairs(

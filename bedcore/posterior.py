@@ -98,10 +98,14 @@ def referee_table(scenario: Scenario, method: Method, design: Sequence[float], f
     return replace(table, noise=table.noise * factors)
 
 
-def accuracy(scenario: Scenario, method: Method, design: Sequence[float], factors: Array | float = 1) -> Accuracy:
-    """With no receivers, that of the prior."""
+def require_quantities(scenario: Scenario) -> None:
     if not scenario.quantities:
         raise InputError("A table of arrays has no named quantities, so it has no error in their units.")
+
+
+def accuracy(scenario: Scenario, method: Method, design: Sequence[float], factors: Array | float = 1) -> Accuracy:
+    """With no receivers, that of the prior."""
+    require_quantities(scenario)
     table = referee_table(scenario, method, sorted(design) if np.ndim(factors) == 0 else design, factors)
     parameters = scenario.parameters(table.samples, method.seed, fresh=True)
     if not len(design):

@@ -32,17 +32,42 @@ def read(kind, content, name="file.csv", **choices):
 GRID = [[1500.5 + 700 * row + 10 * column for column in range(8)] for row in range(4)]
 # (kind, header, rows, the columns that hold lengths or speeds, what must be read)
 TABLES = {
-    "layers": ("model", ["depth (m)", "Vp (m/s)", "Vs (m/s)"], [[-250.5, 1800.5, 1000], [400, 2600, 1500.5], [2200, 4100, 2400]],
-        lambda model: [model.tops, model.vp[0], model.vs[0]], [[-250.5, 400, 2200], [1800.5, 2600, 4100], [1000, 1500.5, 2400]]),
-    "xzv": ("model", ["x (m)", "z (m)", "Vp (m/s)"], [[x, z, 1500.5 + z + x / 10] for x in (-1000, 0, 1000.5) for z in (0, 900, 1800)],
-        lambda model: [model.x, model.z, model.vp[:, 0]], [[-1000, 0, 1000.5], [0, 900, 1800], [1400.5, 2300.5, 3200.5]]),
-    "grid": ("model", None, [["", *range(0, 8000, 1000)], *([500 * index, *row] for index, row in enumerate(GRID))],
-        lambda model: [model.x[:4], model.z, model.vp[:, 1]], [[0, 1000, 2000, 3000], [0, 500, 1000, 1500], [row[1] for row in GRID]]),
-    "stations": ("stations", ["name", "x (m)", "elevation (m)"], [["Höhe", 1000.5, 120], ["NA", 4000, -35.5], ["007", 8000, 60]],
-        lambda found: [found.plan[:, 0], found.depth, [len(name) for name in found.names]], [[1000.5, 4000, 8000], [-120, 35.5, -60], [4, 2, 3]]),
-    "events": ("events", ["x (m)", "depth (m)"], [[4000.5, 1800], [-300, 2100.5], [5200, 1500]],
-        lambda found: [found.plan[:, 0], found.depth], [[4000.5, -300, 5200], [1800, 2100.5, 1500]]),
-}  # fmt: skip
+    "layers": (
+        "model",
+        ["depth (m)", "Vp (m/s)", "Vs (m/s)"],
+        [[-250.5, 1800.5, 1000], [400, 2600, 1500.5], [2200, 4100, 2400]],
+        lambda model: [model.tops, model.vp[0], model.vs[0]],
+        [[-250.5, 400, 2200], [1800.5, 2600, 4100], [1000, 1500.5, 2400]],
+    ),
+    "xzv": (
+        "model",
+        ["x (m)", "z (m)", "Vp (m/s)"],
+        [[x, z, 1500.5 + z + x / 10] for x in (-1000, 0, 1000.5) for z in (0, 900, 1800)],
+        lambda model: [model.x, model.z, model.vp[:, 0]],
+        [[-1000, 0, 1000.5], [0, 900, 1800], [1400.5, 2300.5, 3200.5]],
+    ),
+    "grid": (
+        "model",
+        None,
+        [["", *range(0, 8000, 1000)], *([500 * index, *row] for index, row in enumerate(GRID))],
+        lambda model: [model.x[:4], model.z, model.vp[:, 1]],
+        [[0, 1000, 2000, 3000], [0, 500, 1000, 1500], [row[1] for row in GRID]],
+    ),
+    "stations": (
+        "stations",
+        ["name", "x (m)", "elevation (m)"],
+        [["Höhe", 1000.5, 120], ["NA", 4000, -35.5], ["007", 8000, 60]],
+        lambda found: [found.plan[:, 0], found.depth, [len(name) for name in found.names]],
+        [[1000.5, 4000, 8000], [-120, 35.5, -60], [4, 2, 3]],
+    ),
+    "events": (
+        "events",
+        ["x (m)", "depth (m)"],
+        [[4000.5, 1800], [-300, 2100.5], [5200, 1500]],
+        lambda found: [found.plan[:, 0], found.depth],
+        [[4000.5, -300, 5200], [1800, 2100.5, 1500]],
+    ),
+}
 
 
 def text(header, rows, delimiter=",", end="\n", cell=str):

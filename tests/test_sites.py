@@ -118,7 +118,20 @@ def test_a_site_saves_as_a_zip_and_runs_with_the_same_numbers(cli, examples, tmp
     assert suffix == ".zip" and loads(Upload("site.zip", content)) == saved
     (tmp_path / "site.zip").write_bytes(content)
     options = [word for part, path in files.items() for word in (f"--{part}", path)]
-    options += ["--read", "model.interpolation=linear", "--read", "smoothing=90", "--question", "depth", "--samples", "2048", "--seed", "4", "--receivers", "3"]
+    options += [
+        "--read",
+        "model.interpolation=linear",
+        "--read",
+        "smoothing=90",
+        "--question",
+        "depth",
+        "--samples",
+        "2048",
+        "--seed",
+        "4",
+        "--receivers",
+        "3",
+    ]
     assert cli("design", tmp_path / "site.zip") | {"seconds": 0} == cli("design", "site", *options) | {"seconds": 0}
 
 

@@ -25,8 +25,6 @@ def test_information_and_error_against_count():
     for each in verdicts[1:]:
         assert each.score.eig == pytest.approx(scenario.exact(each.design), abs=0.02)
         assert each.accuracy.errors == pytest.approx(np.sqrt(scenario.covariance(each.design).diagonal()), rel=0.02)
-    assert count.fewest(verdicts, verdicts[2].accuracy.errors[1] * 1.001, quantity=1) is verdicts[2]
-    assert count.fewest(verdicts, 1e-3) is None
 
 
 @pytest.mark.parametrize("scenario", [Linear(count=6), Hilly(count=6)])
@@ -73,14 +71,14 @@ def test_mishaps():
     found = mishaps.mishaps(Plan(scenario, receivers=3))
     design = found.planned.design
     left = {x: scenario.exact([other for other in design if other != x]) for x in design}
-    assert found.most_valuable == min(left, key=left.get)
+    assert {x: each.score.eig for x, each in found.without.items()} == pytest.approx(left, abs=0.02)
     assert found.noisier.score.eig == pytest.approx(scenario.exact(design, noise=1.0), abs=0.02)
 
 
 def test_adapting_gains_nothing_on_a_linear_problem_and_much_on_avo():
     linear, avo = (adaptive.compare(Plan(scenario)) for scenario in (Linear(), bedcore.scenario("avo")))
     assert abs(linear.gain) < 0.02 + 3 * linear.stderr
-    assert avo.gain > 5 * avo.stderr and avo.adaptive.errors[0] < avo.fixed.errors[0]
+    assert avo.gain > 5 * avo.stderr and avo.adaptive.errors[0] < avo.fixed.accuracy.errors[0]
 
 
 def test_the_next_curve_is_the_closed_form_gain():

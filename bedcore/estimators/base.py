@@ -8,6 +8,8 @@ from bedcore.arrays import Array
 from bedcore.table import QuestionKind, Table
 
 EVERY_QUESTION: tuple[QuestionKind, ...] = ("all", "continuous", "yes-no")
+PREVIEWS = 12
+"""Times that a learned estimator records its loss and reports its curve so far."""
 
 
 class Settings(Protocol):

@@ -129,7 +129,7 @@ def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
         low, high = len(histogram), 0
         for k in range(count):
             place = bins[row, active[k]]
-            lower, upper_share = int(place) - first, place - np.floor(place)
+            lower, upper_share = int(place) - int(first), place - np.floor(place)
             _add_scaled(histogram, lower, shares, k, f32(1) - upper_share)
             _add_scaled(histogram, lower + 1, shares, k, upper_share)
             low, high = min(low, lower), max(high, lower + 2)

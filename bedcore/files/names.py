@@ -52,7 +52,7 @@ def column_of(heading: str) -> Column:
     text = unicodedata.normalize("NFKD", text).replace("\u2212", "-").encode("ascii", "ignore").decode().lower()
     outside = re.sub(r"[(\[].*", "", text)
     text = re.sub(r"[_.,()\[\]]+", " ", text).strip()
-    for unit, pattern in _UNITS:
+    for unit, pattern in () if _role(text) else _UNITS:
         # Never the first word, which is the name: "S velocity" is not in seconds.
         if match := re.search(rf"(?<=[ /])(?:in )?(?:{pattern})(?![a-z0-9/])", text):
             role = _role(text[: match.start()] + text[match.end() :]) or _role(outside)

@@ -50,9 +50,10 @@ def heading_cells(line: str, delimiter: str, width: int) -> list[str]:
     if delimiter != " ":
         return split(line, delimiter)
     merged: list[str] = []
-    for word in split(line, " "):
+    for word in filter(None, split(line, " ")):
         joins = merged and (word[:1] in "([" or merged[-1].count("(") > merged[-1].count(")") or is_unit(word))
-        if joins or (merged and column_of(f"{merged[-1]} {word}").role and column_of(word).role != "vs"):
+        continues = merged and merged[-1][-1] not in ")]" and column_of(f"{merged[-1]} {word}").role
+        if joins or (continues and column_of(word).role != "vs"):
             merged[-1] += f" {word}"
         else:
             merged.append(word)

@@ -24,8 +24,8 @@ def _mean(default: float, low: float, high: float, step: float, label: str) -> A
     return setting(default, low, high, step, label, "The prior mean.")
 
 
-def _sd(default: float, high: float, step: float) -> Any:
-    return setting(default, step, high, step, "± sd", "The prior standard deviation, in the same unit.")
+def _sd(default: float, high: float, step: float, name: str) -> Any:
+    return setting(default, step, high, step, f"{name}, sd", "The prior standard deviation, in the mean's unit.")
 
 
 @dataclass(frozen=True)
@@ -37,31 +37,31 @@ class Co2(Scenario):
 
     noise: float = 0.05
     depth: float = _mean(1000, 500, 2000, 25, "Reservoir depth (m)")
-    depth_sd: float = _sd(50, 100, 1)
+    depth_sd: float = _sd(50, 100, 1, "Reservoir depth")
     upper_vp: float = _mean(2270, 1800, 3500, 10, "Caprock Vp (m/s)")
-    upper_vp_sd: float = _sd(10, 100, 1)
+    upper_vp_sd: float = _sd(10, 100, 1, "Caprock Vp")
     upper_vs: float = _mean(854, 500, 1200, 2, "Caprock Vs (m/s)")
-    upper_vs_sd: float = _sd(10, 50, 1)
+    upper_vs_sd: float = _sd(10, 50, 1, "Caprock Vs")
     upper_rho: float = _mean(2100, 1700, 2700, 10, "Caprock density (kg/m³)")
-    upper_rho_sd: float = _sd(10, 100, 1)
+    upper_rho_sd: float = _sd(10, 100, 1, "Caprock density")
     porosity: float = _mean(0.37, 0.1, 0.45, 0.01, "Porosity")
-    porosity_sd: float = _sd(0.025, 0.05, 0.001)
+    porosity_sd: float = _sd(0.025, 0.05, 0.001, "Porosity")
     k_frame: float = _mean(2.56, 1, 12, 0.01, "Frame bulk modulus (GPa)")
-    k_frame_sd: float = _sd(0.077, 1, 0.001)
+    k_frame_sd: float = _sd(0.077, 1, 0.001, "Frame bulk modulus")
     g_frame: float = _mean(8.5, 2, 15, 0.1, "Frame shear modulus (GPa)")
-    g_frame_sd: float = _sd(0.255, 1, 0.005)
+    g_frame_sd: float = _sd(0.255, 1, 0.005, "Frame shear modulus")
     k_grain: float = _mean(39.3, 30, 80, 0.1, "Grain bulk modulus (GPa)")
-    k_grain_sd: float = _sd(1.41, 2, 0.01)
+    k_grain_sd: float = _sd(1.41, 2, 0.01, "Grain bulk modulus")
     rho_grain: float = _mean(2664, 2400, 3000, 2, "Grain density (kg/m³)")
-    rho_grain_sd: float = _sd(2.7, 50, 0.1)
+    rho_grain_sd: float = _sd(2.7, 50, 0.1, "Grain density")
     k_brine: float = _mean(2.31, 1.5, 3.5, 0.01, "Brine bulk modulus (GPa)")
-    k_brine_sd: float = _sd(0.075, 0.3, 0.005)
+    k_brine_sd: float = _sd(0.075, 0.3, 0.005, "Brine bulk modulus")
     rho_brine: float = _mean(1030, 950, 1250, 5, "Brine density (kg/m³)")
-    rho_brine_sd: float = _sd(20, 50, 1)
+    rho_brine_sd: float = _sd(20, 50, 1, "Brine density")
     k_co2: float = _mean(0.08, 0.01, 0.5, 0.01, "CO₂ bulk modulus (GPa)")
-    k_co2_sd: float = _sd(0.042, 0.1, 0.001)
+    k_co2_sd: float = _sd(0.042, 0.1, 0.001, "CO₂ bulk modulus")
     rho_co2: float = _mean(700, 100, 950, 10, "CO₂ density (kg/m³)")
-    rho_co2_sd: float = _sd(77, 150, 1)
+    rho_co2_sd: float = _sd(77, 150, 1, "CO₂ density")
 
     @property
     def candidates(self) -> Array:

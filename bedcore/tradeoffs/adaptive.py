@@ -14,7 +14,7 @@ from bedcore.estimators.quadrature import Gains
 from bedcore.optimisers import find_design
 from bedcore.optimisers.room import Room
 from bedcore.plan import Plan
-from bedcore.posterior import Accuracy, accuracy_under, average_accuracy
+from bedcore.posterior import Accuracy, Verdict, accuracy_under, average_accuracy
 from bedcore.table import Table
 
 SAMPLES, SURVEYS, ANSWER_BINS = 8192, 512, 128
@@ -24,9 +24,8 @@ SAMPLES, SURVEYS, ANSWER_BINS = 8192, 512, 128
 class Comparison:
     """Both strategies on the same simulated surveys."""
 
-    fixed: Accuracy
+    fixed: Verdict
     adaptive: Accuracy
-    fixed_eig: float
     gain: float
     """Nats that the adaptive survey learns beyond the fixed design."""
     stderr: float
@@ -104,4 +103,5 @@ def compare(plan: Plan) -> Comparison:
     if fixed.eig + gain > np.log(estimate.REFEREE_SAMPLES / 15):
         warnings += ("Few prior samples fit an adaptive survey's data, so its gain reads low.",)
     planned_accuracy, adapted_accuracy = (average_accuracy(scenario, tile) for tile in tiles)
-    return Comparison(planned_accuracy, adapted_accuracy, fixed.eig, gain, stderr, warnings)
+    score = estimate.Estimate(fixed.eig, fixed.stderr, fixed.warnings, fixed.seconds)
+    return Comparison(Verdict(fixed.design, score, planned_accuracy), adapted_accuracy, gain, stderr, warnings)

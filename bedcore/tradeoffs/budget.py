@@ -35,6 +35,7 @@ class SensorType:
         for field in ("noise", "price"):
             if number(f"The {field} of {self.name}", getattr(self, field), -1e12, 1e12) < 1e-9:
                 raise InputError(f"The {field} of {self.name} must be above zero.")
+            object.__setattr__(self, field, float(getattr(self, field)))
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,3 @@ def by_count(plan: Plan) -> list[Verdict]:
     with progress.span(0.4, 1, "Scoring each number of receivers"):
         counts = progress.each(range(len(design) + 1))
         return [verdict(plan.scenario, plan.method, plan.existing, design[:count]) for count in counts]
-
-
-def fewest(verdicts: list[Verdict], target: float, quantity: int = 0) -> Verdict | None:
-    """The first with an error of at most `target` or, for a yes/no question, at least that chance."""
-    for each in verdicts:
-        chance, error = each.accuracy.chance, each.accuracy.errors[quantity]
-        if error <= target if chance is None else chance >= target:
-            return each
-    return None

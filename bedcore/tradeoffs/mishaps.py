@@ -17,10 +17,6 @@ class Mishaps:
     redesigned: Verdict
     """Under twice the noise, had that been known."""
 
-    @property
-    def most_valuable(self) -> float:
-        return min(self.without, key=lambda position: self.without[position].score.eig)
-
 
 def mishaps(plan: Plan) -> Mishaps:
     scenario, method = plan.scenario, plan.method

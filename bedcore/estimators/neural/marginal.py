@@ -11,12 +11,11 @@ from torch import Tensor
 
 from bedcore import progress
 from bedcore.arrays import Array, generator
-from bedcore.estimators.base import FittedEvidence, Scores, Settings
+from bedcore.estimators.base import PREVIEWS, FittedEvidence, Scores, Settings
 from bedcore.estimators.neural.mixture import Mixtures
 from bedcore.estimators.neural.network import one_thread, tensor
 from bedcore.estimators.neural.training import (
     MAX_SCORED,
-    PREVIEWS,
     TRAINING_SHARE,
     few_samples_warning,
     joint_covariance,

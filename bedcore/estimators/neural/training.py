@@ -11,13 +11,12 @@ from torch import Tensor
 
 from bedcore import progress
 from bedcore.arrays import Array, generator
-from bedcore.estimators.base import Scores, Settings
+from bedcore.estimators.base import PREVIEWS, Scores, Settings
 from bedcore.estimators.neural.network import Adam, Network, one_cycle, one_thread, tensor
 from bedcore.estimators.neural.targets import Target, encode
 from bedcore.table import Table
 
 TRAINING_SHARE = 0.8
-PREVIEWS = 12
 MAX_SCORED = 40_000
 """Held-out samples that are scored. More would cost time and gain under 0.005 nats."""
 PATTERNS = 8

@@ -1,0 +1,75 @@
+"""Each trade-off as tidy rows, which the page draws, its CSV holds and the API returns."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from bedcore.errors import InputError
+from bedcore.estimate import Estimate
+from bedcore.plan import Plan
+from bedcore.posterior import Verdict
+from bedcore.scenarios.base import Scenario
+from bedcore.tradeoffs import adaptive
+from bedcore.tradeoffs.budget import SensorType, cost_front
+from bedcore.tradeoffs.count import by_count
+from bedcore.tradeoffs.mishaps import mishaps
+from bedcore.tradeoffs.questions import question_front
+
+Row = dict[str, Any]
+
+
+def _row(scenario: Scenario, verdict: Verdict, **own: Any) -> Row:
+    score, accuracy = verdict.score, verdict.accuracy
+    return own | {
+        "design": verdict.design,
+        "eig": score.eig,
+        "stderr": score.stderr,
+        "errors": {quantity.name: error for quantity, error in zip(scenario.asked, accuracy.errors, strict=True)},
+        "chance": accuracy.chance,
+        "warnings": score.warnings,
+    }
+
+
+def _count(plan: Plan) -> list[Row]:
+    return [_row(plan.scenario, verdict, receivers=len(verdict.design)) for verdict in by_count(plan)]
+
+
+def _budget(plan: Plan, sensors: Iterable[Sequence[Any]], budget: float) -> list[Row]:
+    if any(len(sensor) != 3 for sensor in sensors):
+        raise InputError("Each sensor type is a name, a noise level and a price.")
+    mixes = cost_front(plan, tuple(SensorType(*sensor) for sensor in sensors), budget)
+    return [
+        _row(plan.scenario, mix.verdict, cost=mix.cost, sensors=tuple(each.name for each in mix.types)) for mix in mixes
+    ]
+
+
+def _questions(plan: Plan, other: str) -> list[Row]:
+    second = plan.scenario.but(question=other)
+    return [_row(plan.scenario, pair[0], other=_row(second, pair[1])) for pair in question_front(plan, other)]
+
+
+def _mishaps(plan: Plan) -> list[Row]:
+    found, scenario = mishaps(plan), plan.scenario
+    losses = sorted(found.without.items(), key=lambda item: item[1].score.eig)
+    return [
+        _row(scenario, found.planned, case="As planned"),
+        *(
+            _row(scenario, verdict, case=f"{scenario.label(position)} fails", lost=position)
+            for position, verdict in losses
+        ),
+        _row(scenario, found.noisier, case="Twice the noise"),
+        _row(scenario, found.redesigned, case="Twice the noise, planned for"),
+    ]
+
+
+def _adaptive(plan: Plan) -> list[Row]:
+    found = adaptive.compare(plan)
+    learning = Estimate(found.fixed.score.eig + found.gain, found.stderr, found.warnings, 0.0)
+    return [
+        _row(plan.scenario, found.fixed, case="Planned in advance"),
+        _row(plan.scenario, Verdict((), learning, found.adaptive), case="Learning as we go"),
+    ]
+
+
+VIEWS: dict[str, Callable[..., list[Row]]] = {
+    view.__name__[1:]: view for view in (_count, _budget, _questions, _mishaps, _adaptive)
+}

@@ -1,0 +1,31 @@
+"""Which offsets reveal the velocity beneath an interface?"""
+
+import streamlit as st
+
+from bedcore.scenarios import Avo
+from pages.components import gradient_views, scenes
+from pages.components.page import Page
+from pages.components.scenario_view import WIDTHS, ScenarioView
+from pages.components.settings import sidebar
+
+page = Page("avo", "Which offsets reveal the velocity beneath an interface?")
+view = ScenarioView(page, Avo(), {"surface": "Two by gradient", "ten": "Ten by gradient"})
+page.ready()
+sidebar(page, ("Layers and prior", ("depth", "upper_vp", "lower_vp", "lower_vp_sd")))
+
+view.solve()
+view.answer()
+view.controls("question")
+left, right = st.columns(WIDTHS)
+with left:
+    view.curve(200)
+    view.scene(230)
+with right:
+    view.survey(170)
+    if page["question"] == "above":
+        page.draw("threshold")
+    view.truth_sliders()
+    view.show(page.compute(scenes.geometry, view.plan, view.design[: view.step], 150))
+view.tabs(
+    "avo", {"surface": lambda: gradient_views.two(page, view.plan), "ten": lambda: gradient_views.ten(page, view.plan)}
+)

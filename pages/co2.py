@@ -1,0 +1,38 @@
+"""The best survey depends on what is asked about the reservoir."""
+
+import streamlit as st
+
+from bedcore.scenarios import Co2
+from bedcore.scenarios.co2 import ROCK
+from pages.components import interrogation
+from pages.components.page import Page
+from pages.components.scenario_view import WIDTHS, ScenarioView
+from pages.components.settings import sidebar
+
+page = Page("co2", "Which offsets answer our question about stored CO₂?")
+view = ScenarioView(page, Co2(), {"table": "Each design on each question", "rock": "Rock physics"})
+page.ready()
+sidebar(page, first=["threshold"])
+
+view.solve()
+view.answer()
+view.controls("question")
+plans = interrogation.side_by_side(view)
+left, right = st.columns(WIDTHS)
+with left:
+    view.scene(215)
+with right:
+    view.survey(150)
+    view.truth_sliders()
+
+
+def rock_physics() -> None:
+    st.caption("Each property is an independent Gaussian, cut at zero. The saturation is uniform from 0 to 1.")
+    for first in range(0, len(ROCK), 2):
+        keys = [key for name in ROCK[first : first + 2] for key in (name, f"{name}_sd")]
+        for column, key in zip(st.columns(4), keys, strict=False):
+            with column:
+                page.draw(key)
+
+
+view.tabs("co2", {"table": lambda: interrogation.cross_table(page, plans), "rock": rock_physics})

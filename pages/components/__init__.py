@@ -1,0 +1,1 @@
+"""What the pages share. None of it is a public interface."""

@@ -1,0 +1,142 @@
+"""Controls: a widget together with how its value is written in the page's address."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from bedcore.errors import choice, number, whole
+
+
+@dataclass(frozen=True)
+class Control:
+    """On its own, a value with no widget, which clicks and buttons set."""
+
+    key: str
+    label: str
+    help: str
+    default: Any
+    read: Callable[[str], Any] = field(default=str, kw_only=True)
+
+    def parse(self, text: str) -> Any:
+        """From the address. Raises InputError."""
+        return self.read(text)
+
+    def encode(self, value: Any) -> str:
+        if isinstance(value, list | tuple):
+            return ",".join(map(self.encode, value))
+        return f"{value:.12g}" if isinstance(value, float) else "" if value is None else str(value)
+
+    def shown(self, value: Any, text: str | None) -> Any:
+        """What the widget holds, given the parsed value and the address's own text."""
+        return value
+
+    def widget(self, value: Any, **common: Any) -> None:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Slider(Control):
+    low: float
+    high: float
+    step: float
+
+    def parse(self, text: str) -> float:
+        return number(self.key, text, self.low, self.high)
+
+    def shown(self, value: Any, text: str | None) -> float:
+        return float(value)
+
+    def widget(self, value: Any, **common: Any) -> None:
+        decimals = len(f"{self.step:g}".partition(".")[2])
+        limits = {"min_value": float(self.low), "max_value": float(self.high), "step": float(self.step)}
+        st.slider(**limits, format=f"%.{decimals}f", **common)
+
+
+@dataclass(frozen=True)
+class Number(Slider):
+    def widget(self, value: Any, **common: Any) -> None:
+        st.number_input(
+            min_value=float(self.low), max_value=float(self.high), step=float(self.step), format="%g", **common
+        )
+
+
+@dataclass(frozen=True)
+class Whole(Control):
+    low: int
+    high: int
+
+    def parse(self, text: str) -> int:
+        return whole(self.key, text, self.low, self.high)
+
+    def widget(self, value: Any, **common: Any) -> None:
+        st.number_input(min_value=self.low, max_value=self.high, step=1, **common)
+
+
+@dataclass(frozen=True)
+class Levels(Control):
+    """A slider over chosen values. A link or file may hold any other that `read` accepts."""
+
+    levels: Sequence[float]
+    names: Mapping[float, str] = field(default_factory=dict)
+
+    def widget(self, value: Any, **common: Any) -> None:
+        options = sorted({*self.levels, self.default, value})
+        st.select_slider(options=options, format_func=lambda level: self.names.get(level, f"{level:,.10g}"), **common)
+
+
+@dataclass(frozen=True)
+class Choice(Control):
+    options: Mapping[str, str]
+    """Each value, with its label."""
+    buttons: bool = False
+
+    def parse(self, text: str) -> str:
+        return choice(self.key, text, self.options)
+
+    def widget(self, value: Any, **common: Any) -> None:
+        common |= {"options": list(self.options), "format_func": self.options.get}
+        if self.buttons:
+            st.segmented_control(required=True, **common)
+        else:
+            st.selectbox(**common)
+
+
+@dataclass(frozen=True)
+class Several(Control):
+    options: Mapping[str, str]
+
+    def parse(self, text: str) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(choice(self.key, part, self.options) for part in text.split(",") if part))
+
+    def shown(self, value: Any, text: str | None) -> list[str]:
+        return list(value)
+
+    def widget(self, value: Any, **common: Any) -> None:
+        st.multiselect(options=list(self.options), format_func=self.options.get, placeholder="None", **common)
+
+
+@dataclass(frozen=True)
+class Text(Control):
+    """What was typed stays in the box, right or wrong."""
+
+    example: str = ""
+
+    def shown(self, value: Any, text: str | None) -> str:
+        return self.encode(value) if text is None else text
+
+    def widget(self, value: Any, **common: Any) -> None:
+        st.text_input(placeholder=self.example, max_chars=2000, **common)
+
+
+@dataclass(frozen=True)
+class Toggle(Control):
+    def parse(self, text: str) -> bool:
+        return choice(self.key, text, ("0", "1")) == "1"
+
+    def encode(self, value: Any) -> str:
+        return "1" if value else "0"
+
+    def widget(self, value: Any, **common: Any) -> None:
+        st.toggle(**common)

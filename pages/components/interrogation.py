@@ -1,0 +1,74 @@
+"""The CO2 page's three questions: their designs side by side, and how each does on the others."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from bedcore.errors import InputError
+from bedcore.plan import Plan
+from bedcore.posterior import Verdict
+from bedcore.published import CO2_RULE_OF_THUMB
+from pages.components import curves, results, words
+from pages.components.page import Page
+from pages.components.scenario_view import ScenarioView
+
+Designs = list[tuple[Plan, Verdict]]
+
+
+def side_by_side(view: ScenarioView) -> Designs:
+    page, designs = view.page, []
+    questions = ("all", "saturation", f"above:{page['threshold']}")
+    for column, question in zip(st.columns(3), questions, strict=True):
+        plan = replace(view.plan, scenario=view.plan.scenario.but(question=question))
+        with column:
+            try:
+                found = curves.watched(page, results.outcome, plan)
+            except InputError as error:
+                st.info(words.plain(str(error)))
+                continue
+            design, chosen = found.found.design, plan == view.plan
+            figure, scores, warnings = curves.curve_figure(
+                page, plan, design[: view.step - 1], design[view.step - 1], 165, page["overlay"]
+            )
+            figure.title = ("▶ " if chosen else "") + words.question(plan.scenario)
+            figure.legend = {name: glyph for name, glyph in figure.legend.items() if name not in ("chosen", "yours")}
+            view.warnings += warnings
+            if chosen:
+                view.curves = scores
+                view.figures.append(figure)
+            figure.show(
+                page.presenting,
+                curves.placing(page, plan.scenario, plan.receivers) if page.shows("own") else None,
+                question[:3],
+            )
+            st.caption(
+                words.plain(
+                    f"Best at {words.places(plan.scenario, design)}: {words.level(plan.scenario, found.best.accuracy)}."
+                )
+            )
+            designs.append((plan, found.best))
+    return designs
+
+
+def cross_table(page: Page, designs: Designs) -> None:
+    rows = {f"Best for: {words.question(plan.scenario)}": best.design for plan, best in designs}
+    rows |= {"Rule of thumb": CO2_RULE_OF_THUMB} if page["receivers"] == 2 else {}
+    rows |= {"Yours": page["own"]} if page["own"] else {}
+    cells = [
+        {"Design": name, "Receivers at": words.places(designs[0][0].scenario, design)} for name, design in rows.items()
+    ]
+    winners = []
+    for plan, _ in designs:
+        heading, verdicts = (
+            words.question(plan.scenario),
+            [page.compute(results.judge, plan, design) for design in rows.values()],
+        )
+        for row, verdict in zip(cells, verdicts, strict=True):
+            [accuracy] = words.columns(plan.scenario, verdict.accuracy).values()
+            in_units = (
+                "" if plan.scenario.kind == "all" else f" ({accuracy}{' right' * (plan.scenario.kind == 'yes-no')})"
+            )
+            row[heading] = words.nats(verdict.score.eig) + in_units
+        winners.append((max(range(len(cells)), key=lambda index: verdicts[index].score.eig), heading))
+    st.html(words.table(cells, winners))
+    st.caption("Every design is scored on the same fresh samples. The best in each column is bold.")

@@ -1,0 +1,143 @@
+"""The frame of every page: menu, question, messages, and waiting for computations."""
+
+import gc
+import html
+import importlib
+import threading
+import time
+from collections.abc import Callable, Hashable, Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
+
+import streamlit as st
+from threadpoolctl import threadpool_limits
+
+from bedcore.errors import InputError
+from bedcore.estimators.kernels import compile_kernels
+from pages.components import words
+from pages.components.controls import Several, Toggle
+from pages.components.jobs import SCHEDULER
+from pages.components.state import State, session
+
+T = TypeVar("T")
+ASSETS = Path(__file__).resolve().parents[2] / "assets"
+MENU = {
+    "home": "Home",
+    "source_location": "Source location",
+    "avo": "AVO",
+    "co2": "CO₂",
+    "dn_failure": "D_N failure",
+    "estimators": "Estimators",
+    "tradeoffs": "Trade-offs",
+    "your_site": "Your site",
+    "lessons": "Lessons",
+}
+PATIENCE = 0.4
+"""Seconds before progress is shown."""
+
+
+def script_of(page: str) -> str:
+    return "app.py" if page == "home" else f"pages/{page}.py"
+
+
+@cache
+def asset(name: str) -> str:
+    return (ASSETS / name).read_text(encoding="utf-8")
+
+
+@cache
+def _warm_up() -> None:
+    """Loads, beside the first page, what would otherwise hold up the first slider and the first training."""
+
+    def load() -> None:
+        compile_kernels()
+        importlib.import_module("bedcore.optimisers.gradient")
+        gc.freeze()  # Later collections then skip all that was imported.
+
+    threadpool_limits(1)
+    threading.Thread(target=load, daemon=True).start()
+
+
+class Page(State):
+    def __init__(self, name: str, question: str) -> None:
+        st.set_page_config(f"{MENU[name]} · bedcore", asset("icon.svg"), "wide")
+        super().__init__(name)
+        _warm_up()
+        self.question = question
+        self.add(Toggle("present", "Presentation mode", "Large type, plain words and no estimator settings.", False))
+        self.presenting: bool = self["present"]
+        st.html(f"<style>{asset('style.css')}{asset('presentation.css') if self.presenting else ''}</style>")
+        with st.container(horizontal=True, key="menu"):
+            for page, label in MENU.items():
+                query = {"present": "1"} if self.presenting else None
+                st.page_link(script_of(page), label=words.plain(label), query_params=query)
+        self._progress = st.container(key="progress").empty()
+        self._title = st.empty()
+        self.ask(question)
+        self._messages = st.container()
+
+    def ask(self, question: str) -> None:
+        self.question = question
+        self._title.html(f'<h1 class="question">{html.escape(question)}</h1>')
+
+    def ready(self) -> None:
+        """Call once all controls are added. Reports whatever is wrong with the address."""
+        offered = {key: control.label for key, control in self.controls.items() if control.help and key != "present"}
+        meaning = "Whoever opens the link sees only these controls. Choose none to show them all."
+        self.add(Several("show", "Controls that the link shows", meaning, (), offered))
+        for problem in (*self.problems, *self.unknown()):
+            self._messages.error(words.plain(problem))
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        if distinct := list(dict.fromkeys(warnings)):
+            st.warning("  \n".join(map(words.plain, distinct)))
+
+    def refuse(self, cause: object) -> NoReturn:
+        st.error(words.plain(str(cause)))
+        self.finish()
+        st.stop()
+
+    def finish(self) -> None:
+        """A last, empty element, by which tests and benchmarks know that the page is whole."""
+        st.html(f'<div id="drawn" data-run="{time.monotonic_ns()}"></div>')
+
+    def attempt(
+        self,
+        function: Callable[..., T],
+        *arguments: Hashable,
+        heavy: bool = False,
+        keep: bool = True,
+        preview: Callable[[Any], None] | None = None,
+    ) -> T:
+        """`function(*arguments)`, cached and queued. Raises InputError."""
+        key = (function, arguments)
+        if (result := SCHEDULER.results.peek(key)) is not None:
+            return result
+        shown, previewed, started = "", None, time.monotonic()
+        with SCHEDULER.waiting_for(key, lambda: function(*arguments), heavy, keep) as job:
+            while not job.done.wait(0.04):
+                session()  # Touching the session is where Streamlit ends this run if a control has moved.
+                if time.monotonic() - started < PATIENCE:
+                    continue
+                message = (
+                    f"Queued behind other work: you are number {job.place} in line" if job.place else job.update.message
+                )
+                bar = f'<progress max="50" value="{round(50 * job.update.fraction)}"></progress>'
+                if (status := f'<div class="working">{html.escape(message)}…{bar}</div>') != shown:
+                    self._progress.html(shown := status)
+                    job.done.wait(0.08)
+                if preview and job.preview is not previewed:
+                    preview(previewed := job.preview)
+        if shown:
+            self._progress.empty()
+        if job.error:
+            raise InputError(job.error)
+        return job.result
+
+    def compute(self, function: Callable[..., T], *arguments: Hashable, **how: Any) -> T:
+        """As `attempt`, but a refusal is shown and ends the page."""
+        try:
+            return self.attempt(function, *arguments, **how)
+        except InputError as error:
+            self.refuse(error)

@@ -1,0 +1,173 @@
+"""The parts that every scenario page is made of, in the order in which they appear."""
+
+from collections.abc import Callable, Mapping
+from html import escape
+
+import streamlit as st
+
+from bedcore.errors import InputError
+from bedcore.estimators import REGISTRY
+from bedcore.estimators.base import Scores
+from bedcore.plan import MAX_RECEIVERS
+from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.location import Location
+from pages.components import comparison, curves, exports, learned, posteriors, results, scenes, sharing, words
+from pages.components.controls import Choice, Whole
+from pages.components.figure import Figure
+from pages.components.page import Page, asset, script_of
+from pages.components.settings import address_of, plan_controls, plan_of
+from pages.components.state import VERSION
+
+COMMON_TABS = {"own": "Your design", "learned": "What was learned", "how": "How it works", "share": "Share and export"}
+WIDTHS = (2.25, 1)
+
+
+class ScenarioView:
+    def __init__(self, page: Page, base: Scenario, own_tabs: Mapping[str, str] | None = None) -> None:
+        """Adds the controls and reads the plan. Nothing is computed yet."""
+        self.page, self.base = page, base
+        page.add(*plan_controls(base))
+        self.plan = plan_of(page, base)
+        tabs = {"how": COMMON_TABS["how"], **(own_tabs or {}), **COMMON_TABS}
+        page.add(*posteriors.truth_controls(self.plan.scenario), Choice("tab", "Tab", "", "how", tabs))
+        page.add(
+            Whole(
+                "step",
+                "Receiver shown",
+                "Step through the receivers in the order in which they are placed.",
+                0,
+                0,
+                MAX_RECEIVERS,
+            )
+        )
+        self.truth_keys = posteriors.TRUTH_KEYS[: len(base.quantities)]
+        self.truth = tuple(page[key] for key in self.truth_keys)
+        self.step: int = min(page["step"] or self.plan.receivers, self.plan.receivers)
+        self.figures: list[Figure] = []
+        self.curves: dict[str, Scores] = {}
+        self.warnings: list[str] = []
+
+    def solve(self) -> results.Outcome:
+        try:
+            self.outcome: results.Outcome = curves.watched(self.page, results.outcome, self.plan)
+        except InputError as error:
+            self.page.draw("question", "threshold")  # The way out of some refusals.
+            self.page.refuse(error)
+        self.design = self.outcome.found.design
+        self.placed = self.design[: self.step - 1]
+        self.warnings += self.outcome.found.warnings
+        return self.outcome
+
+    def answer(self, sentence: str | None = None) -> None:
+        """The one-sentence answer, unless the page has its own; then where, and the nats."""
+        page, scenario, best = self.page, self.plan.scenario, self.outcome.best
+        count = len(self.design)
+        subject = "This receiver" if count == 1 else f"These {words.receivers(count)}"
+        self.sentence = (
+            sentence or f"{subject} {words.change(scenario, self.outcome.before, best.accuracy, count == 1)}."
+        )
+        detail = f"At {words.places(scenario, self.design)}."
+        if not page.presenting:
+            found = self.outcome.found
+            detail += f" Expected information gain {words.nats(found.eig, found.stderr)}."
+            detail += f" The search took {found.evaluations:,} forward evaluations and {found.seconds:.2f} s."
+        text = words.answer(self.sentence, detail)
+        if page["own"]:
+            own = page.compute(results.judge, self.plan, page["own"])
+            in_nats = "" if page.presenting else f" ({words.nats(own.score.eig)})"
+            text += f'<p class="detail">◆ Yours, at {escape(words.places(scenario, own.design))}: {words.level(scenario, own.accuracy)}{in_nats}.</p>'
+        st.html(text)
+
+    def controls(self, *keys: str, more: Callable[[], None] | None = None) -> None:
+        """The row of buttons between the answer and the picture."""
+        page, count = self.page, self.plan.receivers
+        result = comparison.row(
+            self.plan.scenario, words.question(self.plan.scenario), self.outcome.best, not page.presenting
+        )
+        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+            page.draw(*keys, label_visibility="collapsed")
+            if count > 1 and page.shows("step"):
+                for label, icon, to in (
+                    ("Back", "chevron_left", self.step - 1),
+                    ("Next", "chevron_right", self.step + 1),
+                ):
+                    st.button(
+                        label,
+                        icon=f":material/{icon}:",
+                        help=page.controls["step"].help,
+                        disabled=not 1 <= to <= count,
+                        on_click=page.set,
+                        kwargs={"step": to % count},
+                    )
+                st.caption(f"Receiver {self.step} of {count}", width="content")
+            comparison.pin_button(page, page.page, result)
+            if more:
+                more()
+        comparison.pinned(page, page.page, result)
+
+    def show(self, figure: Figure, on_pick: Callable[[int], None] | None = None) -> None:
+        self.figures.append(figure)
+        figure.show(self.page.presenting, on_pick)
+
+    def curve(self, height: int, overlays: tuple[str, ...] = ()) -> None:
+        page = self.page
+        figure, self.curves, warnings = curves.curve_figure(
+            page, self.plan, self.placed, self.design[self.step - 1], height, (*overlays, *page["overlay"])
+        )
+        self.warnings += warnings
+        if page.shows("own") and not page["own"]:
+            figure.legend["Click to place your own"] = "☞"
+        self.show(figure, curves.placing(page, self.plan.scenario, self.plan.receivers) if page.shows("own") else None)
+
+    def scene(self, height: int) -> None:
+        page, scenario = self.page, self.plan.scenario
+
+        def choose_event(index: int) -> None:
+            assert isinstance(scenario, Location)
+            page.set(
+                **dict(zip(self.truth_keys, scenes.likely_events(scenario)[int(index)].round(1).tolist(), strict=True))
+            )
+
+        figure = page.compute(scenes.scene, self.plan, self.design[: self.step], page["own"], self.truth, height)
+        self.show(figure, choose_event if page.shows("true") else None)
+
+    def survey(self, height: int) -> None:
+        found = self.page.compute(posteriors.survey, self.plan, self.design[: self.step], self.truth, height)
+        self.show(found.figure)
+        st.caption(words.plain(found.sentence))
+        self.warnings += found.warnings
+
+    def truth_sliders(self) -> None:
+        self.page.draw(*self.truth_keys)
+
+    def tabs(self, how: str, own: Mapping[str, Callable[[], None]] | None = None) -> None:
+        """Warnings, then the tabs. `how` names the page's own text in assets/how."""
+        page, plan = self.page, self.plan
+        page.warn({warning[:24]: warning for warning in self.warnings}.values())
+        hidden = ["learned"] * (page.presenting or not REGISTRY[plan.method.estimator].trains)
+        name, tab = page.tabs("tab", hidden)
+        with tab:
+            if name == "own":
+                page.draw("own")
+                comparison.compare(page, plan, self.outcome.best)
+            elif name == "learned":
+                learned.show(page, plan, self.placed, self.design[self.step - 1], self.truth)
+            elif name == "how":
+                self._how(how)
+            elif name == "share":
+                tables = {"Curves": exports.curve_rows(plan, self.placed, self.curves)}
+                sharing.share(page, plan, self.sentence, self.figures, tables, exports.design_snippet(len(self.placed)))
+            else:
+                (own or {})[name]()
+        page.finish()
+
+    def _how(self, name: str) -> None:
+        plain, _, equations = asset(f"how/{name}.md").partition("\n---\n")
+        st.markdown(plain if self.page.presenting else f"{plain}\n{equations}\n{asset('how/eig.md')}")
+        address = {"v": VERSION, "scenario": self.base.name} | address_of(self.plan, self.base)
+        st.page_link(
+            script_of("tradeoffs"),
+            label="Weigh the trade-offs with these settings",
+            icon=":material/balance:",
+            query_params=address,
+        )

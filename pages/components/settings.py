@@ -1,0 +1,206 @@
+"""The controls that make a plan, and the sidebar that shows them."""
+
+import dataclasses
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from bedcore.errors import InputError, number, whole
+from bedcore.estimators import REFEREE, REGISTRY
+from bedcore.optimisers import OPTIMISERS
+from bedcore.plan import (
+    MAX_EFFORT,
+    MAX_RECEIVERS,
+    MAX_SAMPLES,
+    MAX_SEED,
+    MIN_SAMPLES,
+    Constraints,
+    Method,
+    Plan,
+    parse_stretches,
+)
+from bedcore.scenarios.base import Scenario
+from pages.components import words
+from pages.components.controls import Choice, Control, Levels, Number, Several, Slider, Text, Whole
+from pages.components.page import Page
+
+NOISE_FACTORS = (0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10)
+SAMPLES = (0, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16_384, 32_768, 65_536, 100_000)
+THRESHOLDS = {"avo": (3750.0, 1000, 8000, 50), "co2": (0.1, 0.01, 0.99, 0.01)}
+"""(default, low, high, step)."""
+CRITERIA = {name: f"linear {name} criterion" for name in "DAE"}
+SEARCH_KEYS = ("optimiser", "existing", "exclude", "spacing")
+TRAINING_KEYS = ("effort", "components", "width")
+
+
+def _count(low: int, high: int, name: str) -> Any:
+    return partial(whole, name, low=low, high=high)
+
+
+def _samples(text: str) -> int:
+    return 0 if text == "0" else whole("samples", text, MIN_SAMPLES, MAX_SAMPLES)
+
+
+@dataclasses.dataclass(frozen=True)
+class _Threshold(Slider):
+    """Its slider stops short of the ends that the engine accepts."""
+
+    def parse(self, text: str) -> float:
+        return self.read(text)
+
+    def widget(self, value: Any, **common: Any) -> None:
+        Slider.widget(dataclasses.replace(self, low=min(self.low, value), high=max(self.high, value)), value, **common)
+
+
+@dataclasses.dataclass(frozen=True)
+class _Stretches(Text):
+    def encode(self, value: Any) -> str:
+        return value if isinstance(value, str) else ",".join(f"{start:.12g}:{end:.12g}" for start, end in value)
+
+
+def scenario_controls(base: Scenario) -> list[Control]:
+    unit = f" ({base.noise_unit})" if base.noise_unit else " (amplitude)"
+    levels = [float(f"{base.noise * factor:.3g}") for factor in NOISE_FACTORS]
+    controls: list[Control] = [
+        Levels(
+            "noise",
+            f"Noise{unit}",
+            "The standard deviation of each measurement.",
+            base.noise,
+            levels,
+            read=lambda text: base.but(noise=text).noise,
+        ),
+        Choice(
+            "question",
+            "What we want to know",
+            "The best design depends on it.",
+            "all",
+            words.question_names(base),
+            buttons=True,
+        ),
+    ]
+    if base.threshold_range:
+        meaning = f"The yes/no question: is the {base.quantities[0].name} above this?"
+        read = partial(number, "threshold", low=base.threshold_range[0], high=base.threshold_range[1])
+        label = f"Threshold ({unit})" if (unit := base.quantities[0].unit) else "Threshold"
+        controls.append(_Threshold("threshold", label, meaning, *THRESHOLDS[base.name], read=read))
+    for field in dataclasses.fields(base):
+        about, default = field.metadata, getattr(base, field.name)
+        if "options" in about:
+            names = {name: name[0].upper() + name[1:] for name in about["options"]}
+            controls.append(Choice(field.name, about["label"], about["help"], default, names))
+        elif "low" in about:
+            controls.append(
+                Slider(field.name, about["label"], about["help"], default, about["low"], about["high"], about["step"])
+            )
+    return controls
+
+
+def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
+    estimators = {name: name for name in REGISTRY}
+    summaries = "  \n".join(f"**{name}**: {entry.summary}" for name, entry in REGISTRY.items())
+    optimisers = "  \n".join(f"**{name}**: {entry.summary}" for name, entry in OPTIMISERS.items())
+    somewhere = ", ".join(
+        base.station(x) or f"{round(x, -1):.0f}"
+        for x in base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
+    )
+    return [
+        *scenario_controls(base),
+        Levels("receivers", "Receivers", "How many new receivers to place.", receivers, range(1, 11), read=_count(1, MAX_RECEIVERS, "receivers")),
+        Choice("estimator", "Estimator", summaries, REFEREE, estimators),
+        Levels("samples", "Samples", "Draws from the prior. More are slower and more exact. Auto is the estimator's default.", 0, SAMPLES, {0: "auto"}, read=_samples),
+        Whole("seed", "Seed", "Another seed draws other samples, and other noise for the simulated survey.", 0, 0, MAX_SEED),
+        Several("overlay", "Overlay on the curve", "Other estimators, or the classical linear criteria.", (), estimators | CRITERIA),
+        Choice("optimiser", "Optimiser", optimisers, "construction", {name: name for name in OPTIMISERS}),
+        Text("existing", "Existing receivers (m)", "Positions, with commas between. New receivers add to them.", (), somewhere, read=base.positions),
+        _Stretches("exclude", "Excluded stretches (m)", "Where none may go, as FROM:TO, with commas between.", (), "FROM:TO", read=parse_stretches),
+        Number("spacing", "Minimum spacing (m)", "The least distance from a new receiver to any other.", 0.0, 0, 1e8, 50),
+        Levels("effort", "Training effort", "Multiplies the training steps, and quadrature's simulated data sets.", 1.0, (0.1, 0.25, 0.5, 1, 2, 4), read=partial(number, "effort", low=0.05, high=MAX_EFFORT)),
+        Levels("components", "Mixture components", "Gaussians in var-marginal's evidence and var-posterior's posterior.", 8, (1, 2, 4, 8, 12, 16), read=_count(1, 32, "components")),
+        Levels("width", "Network width", "Units in each of a network's hidden layers.", 64, (8, 16, 32, 64, 128), read=_count(4, 256, "width")),
+        Text("own", "Your receivers (m)", "Positions, with commas between. Or click the curve: once to add, again to remove.", (), somewhere, read=base.positions),
+    ]  # fmt: skip
+
+
+def question_of(page: Page, key: str = "question") -> str:
+    return f"above:{page['threshold']}" if page[key] == "above" else page[key]
+
+
+def plan_of(page: Page, base: Scenario) -> Plan:
+    try:
+        scenario = base.but(**{name: page[name] for name in base.settings} | {"question": question_of(page)})
+        method = Method(page["estimator"], page["samples"] or None, page["seed"], *(page[key] for key in TRAINING_KEYS))
+        constraints = Constraints(page["existing"], page["exclude"], page["spacing"])
+        # The user's own receivers are left out, so that placing one never repeats the search.
+        return Plan(scenario, method, page["receivers"], page["optimiser"], constraints)
+    except InputError as error:
+        page.refuse(error)
+
+
+def address_of(plan: Plan, base: Scenario) -> dict[str, str]:
+    """The texts that `plan_of` turns back into this plan."""
+    scenario, method = plan.scenario, plan.method
+    values = scenario.settings | dataclasses.asdict(method) | dataclasses.asdict(plan.constraints)
+    values |= {
+        "receivers": plan.receivers,
+        "optimiser": plan.optimiser,
+        "own": plan.own_design,
+        "samples": method.samples or 0,
+    }
+    if method.samples == REGISTRY[method.estimator].default_samples and plan.optimiser != "gradient":
+        values["samples"] = 0
+    if scenario.threshold is not None:
+        values |= {"question": "above", "threshold": scenario.threshold}
+    texts = {
+        control.key: (control.encode(values[control.key]), control.encode(control.default))
+        for control in plan_controls(base)
+        if control.key in values
+    }
+    return {key: text for key, (text, default) in texts.items() if text != default}
+
+
+def is_heavy(plan: Plan) -> bool:
+    """Whether it may take many seconds, and so waits its turn."""
+    estimator = REGISTRY[plan.method.estimator]
+    return (
+        not estimator.quick
+        or (plan.method.samples or 0) > 20_000
+        or plan.optimiser != "construction"
+        or plan.receivers > 12
+    )
+
+
+def group(page: Page, title: str, keys: Iterable[str], expanded: bool = False) -> None:
+    """Controls behind an expander. It draws nothing while closed, since each widget costs time on every move."""
+    if shown := list(filter(page.shows, keys)):
+        changed = sum(key in page.texts for key in shown)
+        key = f"{page.page}-group-{title}"
+        label = f"{title} · {changed} changed" if changed else title
+        box = st.expander(label, st.session_state.get(key, expanded), key=key, on_change="rerun")
+        if box.open:
+            with box:
+                page.draw(*shown)
+
+
+def sidebar(
+    page: Page, *groups: tuple[str, Iterable[str]], first: Iterable[str] = (), without: Iterable[str] = ()
+) -> None:
+    technical = ("estimator", "samples", "seed", "overlay", "optimiser", "noise_shape", *TRAINING_KEYS)
+    left_out = {*without, *(technical if page.presenting else ())}
+    with st.sidebar:
+        page.draw(
+            *(
+                key
+                for key in (*first, "noise", "receivers", "estimator", "samples", "seed", "overlay")
+                if key not in left_out
+            )
+        )
+        for title, keys in (
+            *groups,
+            ("Search and constraints", SEARCH_KEYS),
+            ("Training and noise shape", (*TRAINING_KEYS, "noise_shape")),
+        ):
+            group(page, title, [key for key in keys if key not in left_out])
+        page.draw("present")

@@ -1,0 +1,126 @@
+"""Results as sentences, in the user's units. Functions that return HTML escape what users wrote."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+
+from bedcore.posterior import Accuracy
+from bedcore.scenarios.base import Scenario
+
+NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+QUESTIONS = {"epicentre": "Epicentre", "depth": "Depth", "saturation": "Saturation", "above": "Above a threshold?"}
+EVERYTHING = {"avo": "Velocity", "co2": "All 14 properties"}
+
+
+def plain(text: str) -> str:
+    """Text that Markdown will leave as it is. The word joiner keeps addresses and :codes: from being recognised."""
+    escaped = re.sub(r"([\\`*_{}\[\]<>#+|~$&!])", r"\\\1", " ".join(text.split()))
+    return re.sub(r"(:(?=\S)|@|(?<=www)\.)", "\\1\u2060", escaped)
+
+
+def figure(value: float) -> str:
+    """Two significant digits, or three from 100: as many as an average over surveys can support."""
+    if not value:
+        return "0"
+    decimals = max(0, 1 - math.floor(math.log10(abs(value))))
+    return f"{round(value, -1) if abs(value) >= 1000 else value:,.{min(decimals, 6)}f}"
+
+
+def amount(value: float, unit: str) -> str:
+    return f"±{figure(value)}\u00a0{unit}".strip()
+
+
+def percent(share: float) -> str:
+    return "over 99.9%" if 0.9995 < share < 1 else f"{share:.1%}" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def listed(items: Iterable[str]) -> str:
+    *others, last = list(items) or ["none"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def receivers(count: int) -> str:
+    return f"{NUMBERS[count] if count < len(NUMBERS) else count} receiver{'s' * (count != 1)}"
+
+
+def places(scenario: Scenario, design: Iterable[float]) -> str:
+    return listed(scenario.label(position).replace(" m", "\u00a0m") for position in sorted(design))
+
+
+def question_names(scenario: Scenario) -> dict[str, str]:
+    keys = [*scenario.questions, *["above"] * bool(scenario.threshold_range)]
+    return {"all": EVERYTHING.get(scenario.name, "Hypocentre")} | {key: QUESTIONS[key] for key in keys}
+
+
+def question(scenario: Scenario) -> str:
+    if scenario.threshold is None:
+        return question_names(scenario)[scenario.question]
+    return f"Above {scenario.threshold:,g} {scenario.quantities[0].unit}".strip() + "?"
+
+
+def columns(scenario: Scenario, accuracy: Accuracy) -> dict[str, str]:
+    """For a table."""
+    if accuracy.chance is not None:
+        return {"Chance of a right answer": percent(accuracy.chance)}
+    pairs = zip(scenario.asked, accuracy.errors, strict=True)
+    return {f"{each.name[0].upper()}{each.name[1:]} error": amount(error, each.unit) for each, error in pairs}
+
+
+def level(scenario: Scenario, accuracy: Accuracy) -> str:
+    """Such as "±30 m in epicentre and ±60 m in depth"."""
+    if accuracy.chance is not None:
+        return f"a right yes or no in {percent(accuracy.chance)} of surveys"
+    return listed(
+        f"{amount(error, each.unit)} in {each.name}"
+        for each, error in zip(scenario.asked, accuracy.errors, strict=True)
+    )
+
+
+def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool = False) -> str:
+    """HTML, such as "cut the depth error from ±200 m to <b>±110 m</b>". Each verb follows its own numbers."""
+    if before.chance is not None and after.chance is not None:
+        parts = [
+            (
+                "the chance of a right yes or no",
+                percent(before.chance),
+                percent(after.chance),
+                "raise" if after.chance > before.chance else "lower",
+            )
+        ]
+    else:
+        triples = zip(scenario.asked, before.errors, after.errors, strict=True)
+        parts = [
+            (f"the {each.name} error", amount(old, each.unit), amount(new, each.unit), "cut" if new < old else "raise")
+            for each, old, new in triples
+        ]
+    clauses, last_verb = [], ""
+    for what, old, new, verb in parts:
+        verb, numbers = ("leave", f"at <b>{new}</b>") if old == new else (verb, f"from {old} to <b>{new}</b>")
+        clauses.append(f"{'' if verb == last_verb else verb + 's' * singular} {what} {numbers}".strip())
+        last_verb = verb
+    return ", and ".join(clauses)
+
+
+def nats(eig: float, stderr: float | None = None) -> str:
+    decimals = 3 if abs(eig) < 0.3 else 2
+    error = "" if stderr is None else f" ± {max(stderr, 10**-decimals):.{decimals}f}"
+    return f"{eig:.{decimals}f}{error}\u00a0nats"
+
+
+def answer(sentence: str, detail: str = "") -> str:
+    """`sentence` is HTML; `detail` is text."""
+    return f'<p class="answer">{sentence}</p>' + (f'<p class="detail">{escape(detail)}</p>' if detail else "")
+
+
+def table(rows: Sequence[Mapping[str, str]], bold: Iterable[tuple[int, str]] = ()) -> str:
+    """HTML. `bold` holds (row, heading) pairs."""
+    headings, stressed = list(dict.fromkeys(heading for row in rows for heading in row)), set(bold)
+
+    def cell(index: int, heading: str) -> str:
+        text = escape(rows[index].get(heading, ""))
+        return f"<td><b>{text}</b></td>" if (index, heading) in stressed else f"<td>{text}</td>"
+
+    head = "".join(f"<th>{escape(heading)}</th>" for heading in headings)
+    body = "".join(f"<tr>{''.join(cell(index, heading) for heading in headings)}</tr>" for index in range(len(rows)))
+    return f'<div class="rows"><table><tr>{head}</tr>{body}</table></div>'

@@ -1,0 +1,74 @@
+"""When the cheap estimator misleads."""
+
+import numpy as np
+import streamlit as st
+
+from bedcore.estimators import REFEREE, REGISTRY
+from bedcore.scenarios import DnFailure
+from pages.components import comparison, results, scenes, two_clusters, words
+from pages.components.controls import Slider
+from pages.components.page import Page
+from pages.components.scenario_view import ScenarioView
+from pages.components.settings import sidebar
+
+page = Page("dn_failure", "Can the cheap D_N estimator be trusted to place receivers?")
+view = ScenarioView(page, DnFailure(), {"survey": "One survey", "random": "Among random designs"})
+page.add(
+    Slider(
+        "at",
+        "Look at the receiver at (m)",
+        "Where the true data are set against D_N's Gaussian.",
+        9400.0,
+        30,
+        14_985,
+        5,
+    )
+)
+page.ready()
+sidebar(page, first=["separation"])
+
+plan, best = view.plan, view.solve().best
+# D_N cannot be asked about one quantity, so its design is always for the whole location.
+cheap_plan = results.with_estimator(two_clusters.for_everything(plan), "dn")
+cheap = page.compute(results.judge, plan, page.compute(results.outcome, cheap_plan).found.design)
+rival, name = best, plan.method.estimator
+if name == "dn":
+    rival, name = page.compute(results.outcome, results.with_estimator(plan, REFEREE)).best, REFEREE
+view.answer(two_clusters.verdict_sentence(plan.scenario, cheap, rival, "a careful search" if page.presenting else name))
+view.controls()
+
+left, right = st.columns(2)
+with left:
+    view.curve(195, ("dn", name) if plan.scenario.kind == "all" else ())
+    section = scenes.section(plan.scenario, 225)  # type: ignore[arg-type]
+    scenes.mark_receivers(section, plan.scenario, name, REGISTRY[name].colour, rival.design)
+    scenes.mark_receivers(section, plan.scenario, "dn", REGISTRY["dn"].colour, cheap.design)
+    view.show(section)
+with right:
+    bands, evidence = page.compute(two_clusters.pictures, plan.scenario, page["at"], plan.method.seed)
+    view.show(bands)
+    view.show(evidence)
+    page.draw("at")
+
+
+def one_survey() -> None:
+    left, right = st.columns(2)
+    with left:
+        view.scene(260)
+        page.draw("question")
+    with right:
+        view.survey(200)
+        view.truth_sliders()
+
+
+def among_random() -> None:
+    scores = comparison.at_random(page, plan)
+    st.text(
+        f"{words.percent(np.mean(scores > cheap.score.eig))} of random designs beat D_N's, and {words.percent(np.mean(scores > rival.score.eig))} beat {name}'s."
+    )
+    comparison.among_random(
+        scores, {each: (REGISTRY[each].colour, verdict.score.eig) for each, verdict in (("dn", cheap), (name, rival))}
+    ).show(page.presenting)
+
+
+view.tabs("dn_failure", {"survey": one_survey, "random": among_random})

@@ -1,0 +1,15 @@
+"""Where should seismometers go to locate events near three wells?"""
+
+from bedcore.scenarios import SourceLocation
+from pages.components import marmousi
+from pages.components.location_view import show_location
+from pages.components.page import Page
+from pages.components.scenario_view import ScenarioView
+from pages.components.settings import sidebar
+
+page = Page("source_location", "Where should the seismometers go to locate an earthquake?")
+view = ScenarioView(page, SourceLocation())
+page.ready()
+sidebar(page, ("Prior, noise profile and model", ("prior", "noise_profile", "model")))
+marmousi.require(page)
+show_location(view, more=lambda: marmousi.switch(page))
