@@ -51,7 +51,7 @@ class Row:
 COLUMNS = [field.name for field in fields(Row)]
 
 
-def _digest(plan: Plan) -> str:
+def digest(plan: Plan) -> str:
     shared = replace(plan, method=replace(plan.method, estimator=REFEREE, samples=None, seed=0), own_design=())
     return "s" + hashlib.sha256(repr(shared).encode()).hexdigest()[:12]  # The letter keeps it text in a spreadsheet.
 
@@ -77,7 +77,7 @@ def run_one(plan: Plan) -> Row:
         ),
         json.dumps([round(position, 1) for position in found.design]),
         *(round(true_eig, 5), round(reading.eig, 5), round(reading.stderr, 5), round(reference_eig, 5)),
-        *(round(found.seconds, 5), _digest(plan)),
+        *(round(found.seconds, 5), digest(plan)),
     )
 
 
@@ -109,7 +109,7 @@ def from_csv(text: str, name: str) -> list[Row]:
 
 
 @contextlib.contextmanager
-def _checkpoint(path: Path, digest: str) -> Iterator[tuple[list[Row], Callable[[Row], None]]]:
+def _checkpoint(path: Path, settings: str) -> Iterator[tuple[list[Row], Callable[[Row], None]]]:
     """The rows so far, and a function that adds one durably."""
     with contextlib.ExitStack() as stack:
         try:
@@ -128,9 +128,9 @@ def _checkpoint(path: Path, digest: str) -> Iterator[tuple[list[Row], Callable[[
             file.truncate(0)
             file.write(content := to_csv([]).encode())
         # A last line with no end was cut by an interruption, unless it reaches the last column.
-        whole = content + b"\n" if content.endswith(digest.encode()) else content[: content.rfind(b"\n") + 1]
+        whole = content + b"\n" if content.endswith(settings.encode()) else content[: content.rfind(b"\n") + 1]
         rows = from_csv(whole.decode("utf-8-sig", "replace"), path.name)
-        if any(row.settings != digest for row in rows):
+        if any(row.settings != settings for row in rows):
             raise InputError(f"{path} holds a study with other settings. Name another file.")
         file.truncate(min(len(whole), len(content)))
         file.write(whole[len(content) :])
@@ -162,7 +162,7 @@ def run_study(
         each.method.estimator_for(plan.scenario)
         plan.scenario.require_table_fits(each.method.samples_for(plan.scenario), len(plan.scenario.candidates))
     unsaved: tuple[list[Row], Callable[[Row], None]] = ([], lambda row: None)
-    with _checkpoint(path, _digest(plan)) if path else contextlib.nullcontext(unsaved) as (rows, add):
+    with _checkpoint(path, digest(plan)) if path else contextlib.nullcontext(unsaved) as (rows, add):
         done: dict[tuple[str, int | None, int], Row] = {(row.estimator, row.samples, row.seed): row for row in rows}
         missing = [each for key, each in plans.items() if key not in done]
         for count, row in enumerate(run_all(run_one, missing, workers, scheduler), start=1):

@@ -1,0 +1,22 @@
+"""Lessons, a game and the glossary."""
+
+import streamlit as st
+
+from pages.components import game, lesson_view
+from pages.components.controls import Choice
+from pages.components.page import Page, asset
+
+page = Page("lessons", "Can you predict the best survey?")
+page.add(
+    Choice("view", "View", "", "lessons", {"lessons": "Lessons", "game": "Beat the optimiser", "glossary": "Glossary"})
+)
+view, tab = page.tabs("view", keeping=[])
+with tab:
+    if view == "lessons":
+        lesson_view.show(page)
+    elif view == "game":
+        game.show(page)
+    else:
+        page.ready()
+        st.markdown(asset("glossary.md"))
+page.finish()

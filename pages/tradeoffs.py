@@ -1,0 +1,45 @@
+"""The choices behind a survey. Only the view that is open is computed."""
+
+import streamlit as st
+
+from bedcore.estimators import REFEREE
+from pages.components import comparison, exports, posteriors, sharing, tradeoff_fronts, tradeoff_risks
+from pages.components.any_scenario import choose_scenario, plan_with_sidebar
+from pages.components.controls import Choice
+from pages.components.page import Page
+from pages.components.settings import plan_from
+
+VIEWS = {
+    "count": ("How many?", "How many receivers do we need?", tradeoff_risks.count),
+    "budget": ("Good or cheap?", "Few good sensors, or many cheap ones?", tradeoff_fronts.budget),
+    "questions": ("Which question?", "One question, or another?", tradeoff_fronts.questions),
+    "mishaps": ("What if?", "What if we are wrong?", tradeoff_risks.mishaps),
+    "adaptive": ("Plan or adapt?", "Plan it all now, or learn as we go?", tradeoff_risks.learning),
+}
+
+page = Page("tradeoffs", "What is worth what?")
+page.add(Choice("view", "View", "", "count", {name: label for name, (label, _, _) in VIEWS.items()}))
+_, question, show_view = VIEWS[page["view"]]
+page.ask(question)
+base = choose_scenario(page, "source-location")
+page.add(*tradeoff_risks.controls(base), *tradeoff_fronts.controls(base, page["question"]))
+page.add(*posteriors.truth_controls(plan_from(page.values, base).scenario))
+# These views need hundreds of curves, so they use quadrature whatever a link from another page says.
+page.values["estimator"] = REFEREE
+unused = {"count": ["receivers", "optimiser"], "budget": ["receivers", "optimiser"], "mishaps": []}.get(
+    page["view"], ["optimiser"]
+)
+if "optimiser" in unused:
+    page.values["optimiser"] = "construction"
+plan = plan_with_sidebar(page, base, ["estimator", "overlay", "components", "width", *unused])
+
+name, tab = page.tabs("view")
+with tab:
+    shown = show_view(page, plan)
+    page.warn({warning[:24]: warning for row in shown.rows for warning in row["warnings"]}.values())
+    comparison.pinning(page, f"tradeoffs-{name}", shown.result)
+    with (box := st.expander("Share and export", key="tradeoffs-share", on_change="rerun")):
+        if box.open:
+            code = f"for row in bedcore.tradeoff(scenario, {name!r}{exports.arguments(shown.arguments)}, **search, **options):\n    print(row)\n"
+            sharing.share(page, shown.plan, shown.sentence, shown.figures, {"Trade-off": shown.rows}, code, shown.best)
+page.finish()

@@ -1,0 +1,46 @@
+"""Source location on the visitor's own section."""
+
+import streamlit as st
+
+from pages.components import sharing, site_files, site_picture, words
+from pages.components.controls import Choice
+from pages.components.location_view import show_location
+from pages.components.page import Page
+from pages.components.scenario_view import ScenarioView
+from pages.components.settings import sidebar
+from pages.components.site_state import current_site
+
+page = Page("your_site", "Where should the seismometers go at your site?")
+page.add(Choice("view", "View", "", "files", {"files": "1. Your files", "design": "2. The design"}))
+name, tab = page.tabs("view")
+with tab:
+    with st.container():
+        site_files.apply_draft(page)
+    site = current_site()
+    view = ScenarioView(page, site.built.site) if site else None
+    page.ready(report_unknown=bool(site))
+    if view and name == "design":
+        sidebar(page)
+        show_location(view)
+        st.stop()
+    with st.container():
+        if site:
+            site_picture.show(page, site.built)
+            st.button(
+                "Design the survey",
+                type="primary",
+                icon=":material/arrow_forward:",
+                on_click=page.set,
+                kwargs={"view": "design"},
+            )
+        else:
+            st.html(
+                words.answer(
+                    "Start with a velocity model. Stations and past events are optional.",
+                    "Your files stay in your own session, and no link carries them.",
+                )
+            )
+            st.button("Load a made-up example site", type="primary", on_click=site_files.load_example_site)
+    site_files.show()
+    sharing.open_saved(page)
+page.finish()

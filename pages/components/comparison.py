@@ -72,6 +72,11 @@ def compare(page: Page, plan: Plan, best: Verdict, name: str = "Optimised") -> N
     )
 
 
+def pinning(page: Page, name: str, result: Mapping[str, str]) -> None:
+    pin_button(page, name, result)
+    pinned(page, name, result)
+
+
 def pin_button(page: Page, name: str, result: Mapping[str, str]) -> None:
     pins, now = session().pins, (dict(page.described(NOT_SETTINGS)), dict(result))
     meaning = "Keep this result, to compare with the next."

@@ -95,6 +95,9 @@ class Choice(Control):
     def parse(self, text: str) -> str:
         return choice(self.key, text, self.options)
 
+    def shown(self, value: Any, text: str | None) -> str | None:
+        return value or None
+
     def widget(self, value: Any, **common: Any) -> None:
         common |= {"options": list(self.options), "format_func": self.options.get}
         if self.buttons:

@@ -105,7 +105,7 @@ def curve_figure(
             warnings += curves[name].warnings
     for start, end in plan.constraints.exclude:
         figure.add("stretch", "excluded", x=start, x2=end, colour=PRIOR, opacity=0.25)
-    figure.rules("already placed", PRIOR, [*plan.existing, *placed])
+    figure.rules("placed", PRIOR, [*plan.existing, *placed])
     if main in curves:
         if chosen is not None:
             figure.points(

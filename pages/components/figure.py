@@ -40,7 +40,8 @@ class Axis:
             "title": self.title,
             "labelFontSize": font,
             "titleFontSize": font,
-            "titlePadding": 6,
+            "titlePadding": 5,
+            "labelPadding": 5,
             "labelFlush": True,
         }
         axis |= {"labelColor": INK, "titleColor": INK, "titleFontWeight": "normal", "gridColor": "#8A94A030"}
@@ -147,7 +148,7 @@ class Figure:
     def spec(self, font: int, encode: Callable[[dict[str, Array]], Any], pickable: bool = False) -> dict[str, Any]:
         # A fixed gutter, so that charts above each other share their x axis.
         axes = {
-            "x": self.x.encoding(font, tickCount={"expr": "width / 90"}, grid=False),
+            "x": self.x.encoding(font, tickCount={"expr": "max(width / 90, 3)"}, grid=False),
             "y": self.y.encoding(
                 font, tickCount={"expr": "height / 40"}, minExtent=3 * font + 2, maxExtent=3 * font + 2
             ),

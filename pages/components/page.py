@@ -81,12 +81,12 @@ class Page(State):
         self.question = question
         self._title.html(f'<h1 class="question">{html.escape(question)}</h1>')
 
-    def ready(self) -> None:
+    def ready(self, report_unknown: bool = True) -> None:
         """Call once all controls are added. Reports whatever is wrong with the address."""
         offered = {key: control.label for key, control in self.controls.items() if control.help and key != "present"}
         meaning = "Whoever opens the link sees only these controls. Choose none to show them all."
         self.add(Several("show", "Controls that the link shows", meaning, (), offered))
-        for problem in (*self.problems, *self.unknown()):
+        for problem in (*self.problems, *(self.unknown() if report_unknown else ())):
             self._messages.error(words.plain(problem))
 
     def warn(self, warnings: Iterable[str]) -> None:

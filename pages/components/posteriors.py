@@ -92,7 +92,7 @@ def _histograms(scenario: Scenario, result: Posterior, height: int) -> Figure:
     low, high = np.quantile(values, [0.0005, 0.9995])
     edges = np.linspace(min(low, truth), max(high, truth), 81 if result.samples.shape[1] == 1 else 41)
     figure = Figure(
-        "One survey", quantity_axis(scenario, (edges[0], edges[-1])), Axis("Probability per bin (%)", zero=True), height
+        "One survey", quantity_axis(scenario, (edges[0], edges[-1])), Axis("Probability (%)", zero=True), height
     )
     figure.histogram("before", PRIOR, edges, 100 * np.histogram(values, edges)[0] / len(values))
     figure.histogram("after", POSTERIOR, edges, 100 * np.histogram(values, edges, weights=result.weights)[0], 0.65)

@@ -15,7 +15,6 @@ from bedcore.posterior import Verdict
 from pages.components import comparison, words
 from pages.components.figure import Figure
 from pages.components.page import asset
-from pages.components.results import Outcome
 from pages.components.settings import scenario_controls
 
 PHYSICS = {
@@ -72,21 +71,20 @@ def report(
     question: str,
     answer: str,
     plan: Plan,
-    outcome: Outcome,
-    even: Verdict,
+    verdicts: tuple[Verdict, Verdict, Verdict],
     figures: Sequence[Figure],
     notes: Sequence[str],
 ) -> str:
-    """`answer` is HTML."""
-    scenario, best = plan.scenario, outcome.best
-    before = {"Design": "No new receiver", "Receivers at": ""} | words.columns(scenario, outcome.before)
+    """`answer` is HTML. The verdicts are on the recommended design, the usual one, and none."""
+    scenario, (best, even, nothing) = plan.scenario, verdicts
+    before = {"Design": "No new receiver", "Receivers at": ""} | words.columns(scenario, nothing.accuracy)
     rows = [
         comparison.row(scenario, "Recommended", best),
         comparison.row(scenario, "Usual: evenly spaced", even),
         before,
     ]
     items = "".join(
-        f"<li>{escape(line)}</li>" for line in dict.fromkeys([*_assumptions(plan), *notes, *outcome.found.warnings])
+        f"<li>{escape(line)}</li>" for line in dict.fromkeys([*_assumptions(plan), *notes, *best.score.warnings])
     )
     pictures = "".join(
         _figure(figure, half=index >= 2 or len(figures) == 4) for index, figure in enumerate(figures[:4])

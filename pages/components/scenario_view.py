@@ -15,7 +15,7 @@ from pages.components import comparison, curves, exports, learned, posteriors, r
 from pages.components.controls import Choice, Whole
 from pages.components.figure import Figure
 from pages.components.page import Page, asset, script_of
-from pages.components.settings import address_of, plan_controls, plan_of
+from pages.components.settings import address_of, plan_controls, plan_from
 from pages.components.state import VERSION
 
 COMMON_TABS = {"own": "Your design", "learned": "What was learned", "how": "How it works", "share": "Share and export"}
@@ -27,7 +27,7 @@ class ScenarioView:
         """Adds the controls and reads the plan. Nothing is computed yet."""
         self.page, self.base = page, base
         page.add(*plan_controls(base))
-        self.plan = plan_of(page, base)
+        self.plan = plan_from(page.values, base)
         tabs = {"how": COMMON_TABS["how"], **(own_tabs or {}), **COMMON_TABS}
         page.add(*posteriors.truth_controls(self.plan.scenario), Choice("tab", "Tab", "", "how", tabs))
         page.add(
@@ -66,7 +66,8 @@ class ScenarioView:
         self.sentence = (
             sentence or f"{subject} {words.change(scenario, self.outcome.before, best.accuracy, count == 1)}."
         )
-        detail = f"At {words.places(scenario, self.design)}."
+        subject = f"{self.plan.method.estimator} places them at" if sentence and not page.presenting else "At"
+        detail = f"{subject} {words.places(scenario, self.design)}."
         if not page.presenting:
             found = self.outcome.found
             detail += f" Expected information gain {words.nats(found.eig, found.stderr)}."
@@ -116,7 +117,7 @@ class ScenarioView:
         )
         self.warnings += warnings
         if page.shows("own") and not page["own"]:
-            figure.legend["Click to place your own"] = "☞"
+            figure.legend["click to place yours"] = "☞"
         self.show(figure, curves.placing(page, self.plan.scenario, self.plan.receivers) if page.shows("own") else None)
 
     def scene(self, height: int) -> None:
@@ -165,9 +166,11 @@ class ScenarioView:
         plain, _, equations = asset(f"how/{name}.md").partition("\n---\n")
         st.markdown(plain if self.page.presenting else f"{plain}\n{equations}\n{asset('how/eig.md')}")
         address = {"v": VERSION, "scenario": self.base.name} | address_of(self.plan, self.base)
-        st.page_link(
-            script_of("tradeoffs"),
-            label="Weigh the trade-offs with these settings",
-            icon=":material/balance:",
-            query_params=address,
-        )
+        with st.container(horizontal=True):
+            for target, label in (("tradeoffs", "Weigh the trade-offs"), ("estimators", "Compare the estimators")):
+                st.page_link(
+                    script_of(target),
+                    label=f"{label} with these settings",
+                    icon=":material/arrow_forward:",
+                    query_params=address,
+                )

@@ -1,13 +1,13 @@
 """The controls that make a plan, and the sidebar that shows them."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from bedcore.errors import InputError, number, whole
+from bedcore.errors import number, whole
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.optimisers import OPTIMISERS
 from bedcore.plan import (
@@ -35,7 +35,7 @@ SEARCH_KEYS = ("optimiser", "existing", "exclude", "spacing")
 TRAINING_KEYS = ("effort", "components", "width")
 
 
-def _count(low: int, high: int, name: str) -> Any:
+def count_reader(low: int, high: int, name: str) -> Any:
     return partial(whole, name, low=low, high=high)
 
 
@@ -108,7 +108,7 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
     )
     return [
         *scenario_controls(base),
-        Levels("receivers", "Receivers", "How many new receivers to place.", receivers, range(1, 11), read=_count(1, MAX_RECEIVERS, "receivers")),
+        Levels("receivers", "Receivers", "How many new receivers to place.", receivers, range(1, 11), read=count_reader(1, MAX_RECEIVERS, "receivers")),
         Choice("estimator", "Estimator", summaries, REFEREE, estimators),
         Levels("samples", "Samples", "Draws from the prior. More are slower and more exact. Auto is the estimator's default.", 0, SAMPLES, {0: "auto"}, read=_samples),
         Whole("seed", "Seed", "Another seed draws other samples, and other noise for the simulated survey.", 0, 0, MAX_SEED),
@@ -118,29 +118,27 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
         _Stretches("exclude", "Excluded stretches (m)", "Where none may go, as FROM:TO, with commas between.", (), "FROM:TO", read=parse_stretches),
         Number("spacing", "Minimum spacing (m)", "The least distance from a new receiver to any other.", 0.0, 0, 1e8, 50),
         Levels("effort", "Training effort", "Multiplies the training steps, and quadrature's simulated data sets.", 1.0, (0.1, 0.25, 0.5, 1, 2, 4), read=partial(number, "effort", low=0.05, high=MAX_EFFORT)),
-        Levels("components", "Mixture components", "Gaussians in var-marginal's evidence and var-posterior's posterior.", 8, (1, 2, 4, 8, 12, 16), read=_count(1, 32, "components")),
-        Levels("width", "Network width", "Units in each of a network's hidden layers.", 64, (8, 16, 32, 64, 128), read=_count(4, 256, "width")),
+        Levels("components", "Mixture components", "Gaussians in var-marginal's evidence and var-posterior's posterior.", 8, (1, 2, 4, 8, 12, 16), read=count_reader(1, 32, "components")),
+        Levels("width", "Network width", "Units in each of a network's hidden layers.", 64, (8, 16, 32, 64, 128), read=count_reader(4, 256, "width")),
         Text("own", "Your receivers (m)", "Positions, with commas between. Or click the curve: once to add, again to remove.", (), somewhere, read=base.positions),
     ]  # fmt: skip
 
 
-def question_of(page: Page, key: str = "question") -> str:
-    return f"above:{page['threshold']}" if page[key] == "above" else page[key]
+def question_in(values: Mapping[str, Any], key: str = "question") -> str:
+    return f"above:{values['threshold']}" if values[key] == "above" else values[key]
 
 
-def plan_of(page: Page, base: Scenario) -> Plan:
-    try:
-        scenario = base.but(**{name: page[name] for name in base.settings} | {"question": question_of(page)})
-        method = Method(page["estimator"], page["samples"] or None, page["seed"], *(page[key] for key in TRAINING_KEYS))
-        constraints = Constraints(page["existing"], page["exclude"], page["spacing"])
-        # The user's own receivers are left out, so that placing one never repeats the search.
-        return Plan(scenario, method, page["receivers"], page["optimiser"], constraints)
-    except InputError as error:
-        page.refuse(error)
+def plan_from(values: Mapping[str, Any], base: Scenario) -> Plan:
+    """From the values of `plan_controls`. The user's own receivers are left out, so placing one repeats no search."""
+    scenario = base.but(**{name: values[name] for name in base.settings} | {"question": question_in(values)})
+    training = (values[key] for key in TRAINING_KEYS)
+    method = Method(values["estimator"], values["samples"] or None, values["seed"], *training)
+    constraints = Constraints(values["existing"], values["exclude"], values["spacing"])
+    return Plan(scenario, method, values["receivers"], values["optimiser"], constraints)
 
 
 def address_of(plan: Plan, base: Scenario) -> dict[str, str]:
-    """The texts that `plan_of` turns back into this plan."""
+    """The texts that `plan_from` turns back into this plan."""
     scenario, method = plan.scenario, plan.method
     values = scenario.settings | dataclasses.asdict(method) | dataclasses.asdict(plan.constraints)
     values |= {

@@ -11,6 +11,7 @@ from bedcore.errors import InputError
 from bedcore.files.scenario_file import Saved, dumps, loads
 from bedcore.files.upload import Upload
 from bedcore.plan import Plan
+from bedcore.posterior import Verdict
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.site import Site
 from pages.components import exports, results, words
@@ -68,20 +69,29 @@ def share(
     figures: Sequence[Figure],
     tables: Mapping[str, Sequence[Mapping[str, Any]]],
     code: str,
+    best: Verdict | None = None,
 ) -> None:
-    """`answer` is HTML. `tables` become CSV files, and `code` follows the snippet's opening lines."""
+    """`answer` is HTML. `tables` become CSV files, and `code` follows the snippet's opening lines.
+
+    `best` is the design to recommend, if not the plan's own.
+    """
     name, site = plan.scenario.name, current_site() if isinstance(plan.scenario, Site) else None
-    outcome, even = page.compute(results.outcome, plan, heavy=is_heavy(plan)), page.compute(results.even, plan)
+    best = best or page.compute(results.outcome, plan, heavy=is_heavy(plan)).best
+    before = page.compute(results.judge, plan, ())
+    even = page.compute(results.even, replace(plan, receivers=len(best.design)))
     saved = Saved(replace(plan, own_design=page.values.get("own", ())), site and site.inputs)
     notes = site.built.assumptions["section"] if site else []
     snippet, question = exports.snippet_start(plan) + code, page.question
     with st.container(horizontal=True):
         button = {"icon": ":material/download:", "on_click": "ignore"}
         files: dict[str, tuple[str, Any]] = {
-            "Report": (f"{name}-report.html", lambda: report(question, answer, plan, outcome, even, figures, notes)),
+            "Report": (
+                f"{name}-report.html",
+                lambda: report(question, answer, plan, (best, even, before), figures, notes),
+            ),
             **{
                 f"{title} (CSV)": (f"{name}-{title.lower()}.csv", exports.to_csv(rows))
-                for title, rows in {"Design": exports.design_rows(plan, outcome.best), **tables}.items()
+                for title, rows in {"Design": exports.design_rows(plan, best), **tables}.items()
                 if rows
             },
             "Python": (f"{name.replace('-', '_')}_design.py", snippet),

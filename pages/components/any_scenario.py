@@ -1,0 +1,38 @@
+"""For the pages that serve any scenario, the visitor's own site included."""
+
+from collections.abc import Iterable
+
+import streamlit as st
+
+from bedcore.plan import Plan
+from bedcore.scenarios import SCENARIOS
+from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.site import Site
+from pages.components import marmousi
+from pages.components.controls import Choice
+from pages.components.page import MENU, Page
+from pages.components.settings import plan_controls, plan_from, sidebar
+from pages.components.sharing import page_of
+from pages.components.site_state import current_site
+
+
+def choose_scenario(page: Page, default: str) -> Scenario:
+    """Adds the choice and the chosen scenario's controls. Gives the scenario at its defaults."""
+    site = current_site()
+    names = {name: MENU[page_of(name)] for name in (*SCENARIOS, *[Site.name] * bool(site))}
+    page.add(Choice("scenario", "Scenario", "Your own site is offered once you have loaded one.", default, names))
+    base = site.built.site if site and page["scenario"] == Site.name else SCENARIOS[page["scenario"]]()
+    page.add(*plan_controls(base))
+    return base
+
+
+def plan_with_sidebar(page: Page, base: Scenario, without: Iterable[str]) -> Plan:
+    page.ready()
+    with st.sidebar:
+        page.draw("scenario", keeping=["view"])
+        page.draw("question")
+    own = [name for name in base.settings if name not in ("noise", "question", "noise_shape")]
+    first = ["threshold"] * ("above" in (page["question"], page.values.get("other")))
+    sidebar(page, ("Scenario settings", own), first=first, without=without)
+    marmousi.require(page)
+    return plan_from(page.values, base)
