@@ -1,7 +1,8 @@
 """The one error that users see, and the checks that raise it."""
 
 import math
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable
 from typing import Any
 
 
@@ -40,3 +41,8 @@ def quoted(value: Any) -> str:
     """A user's value, short and on one line, for a message."""
     text = repr(value.item() if getattr(value, "shape", None) == () else value)
     return " ".join(text.split()) if len(text) <= 60 else " ".join(text[:57].split()) + "..."
+
+
+def one_of_each(warnings: Iterable[str]) -> tuple[str, ...]:
+    """Of warnings that differ only in their numbers, the last."""
+    return tuple({re.sub(r"[\d,.]+", "", warning): warning for warning in warnings}.values())

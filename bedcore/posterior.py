@@ -1,6 +1,6 @@
 """What one survey would show, and how accurate a design is on average, in the user's units."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -77,14 +77,18 @@ class Accuracy:
     """Of a right answer, for a yes/no question."""
 
 
-def accuracy_under(scenario: Scenario, parameters: Array, weights: Array) -> Array:
-    """For `weights` (samples, lanes): each asked quantity's variance, then the chance of a right yes or no."""
+def accuracy_under(scenario: Scenario, parameters: Array) -> Callable[[Array], Array]:
+    """From weights (samples, lanes) to each asked quantity's variance, and then the chance of a right yes or no."""
     values = parameters[:, [quantity.column for quantity in scenario.asked]]
-    values = values - values.mean(axis=0)
-    yes = scenario.target(parameters) if scenario.kind == "yes-no" else np.zeros((len(values), 1))
-    moments = np.hstack([values, values**2, yes]).T @ weights / weights.sum(axis=0, dtype=float)
-    means, squares = np.split(moments[:-1], 2)
-    return np.vstack([np.maximum(squares - means**2, 0), np.maximum(moments[-1], 1 - moments[-1])])
+    values, ones = values - values.mean(axis=0), np.ones((len(values), 1))
+    terms = np.hstack([values, values**2, scenario.target(parameters) if scenario.kind == "yes-no" else ones, ones]).T
+
+    def under(weights: Array) -> Array:
+        sums = terms @ weights
+        (means, squares), yes = np.split(sums[:-2] / sums[-1], 2), sums[-2] / sums[-1]
+        return np.vstack([np.maximum(squares - means**2, 0), np.maximum(yes, 1 - yes)])
+
+    return under
 
 
 def average_accuracy(scenario: Scenario, tiles: list[Array]) -> Accuracy:
@@ -107,15 +111,15 @@ def accuracy(scenario: Scenario, method: Method, design: Sequence[float], factor
     """With no receivers, that of the prior."""
     require_quantities(scenario)
     table = referee_table(scenario, method, sorted(design) if np.ndim(factors) == 0 else design, factors)
-    parameters = scenario.parameters(table.samples, method.seed, fresh=True)
+    under = accuracy_under(scenario, scenario.parameters(table.samples, method.seed, fresh=True))
     if not len(design):
-        return average_accuracy(scenario, [accuracy_under(scenario, parameters, np.ones((table.samples, 1)))])
+        return average_accuracy(scenario, [under(np.ones((table.samples, 1)))])
     data = table.in_noise_units(np.arange(len(design)))
     observed = stratified_draws(data, SURVEYS, table.noise_shape, generator(method.seed, "accuracy"))
     tiles = []
     for start in progress.each(range(0, SURVEYS, LANES), "Averaging the error over surveys"):
         weights = posterior_weights(data, observed[:, start : start + LANES].copy(), float(table.noise_shape.freedom))
-        tiles.append(accuracy_under(scenario, parameters, weights))
+        tiles.append(under(weights))
     return average_accuracy(scenario, tiles)
 
 

@@ -36,7 +36,7 @@ def main() -> None:
         def opening(address: str, until: str) -> float:
             start = time.perf_counter()
             page.goto(f"{running.url}/{address}")
-            page.wait_for_selector(until, timeout=90_000)
+            page.wait_for_selector(until, state="attached", timeout=90_000)
             return time.perf_counter() - start
 
         print(
@@ -44,7 +44,7 @@ def main() -> None:
         )
         time.sleep(5)
         for name in SCENARIO_PAGES:
-            opening(name, "#drawn >> xpath=ancestor::section[1]")
+            opening(name, "#drawn")
             time.sleep(1.5)
             page.evaluate(WATCH)
             page.get_by_role("slider", name="Noise").focus()

@@ -4,20 +4,22 @@ import streamlit as st
 
 from bedcore.scenarios import Co2
 from bedcore.scenarios.co2 import ROCK
-from pages.components import interrogation
+from pages.components import interrogation, results
 from pages.components.page import Page
 from pages.components.scenario_view import WIDTHS, ScenarioView
-from pages.components.settings import sidebar
+from pages.components.settings import is_heavy, sidebar
 
 page = Page("co2", "Which offsets answer our question about stored CO₂?")
 view = ScenarioView(page, Co2(), {"table": "Each design on each question", "rock": "Rock physics"})
+page.add(interrogation.CONTROL)
 page.ready()
 sidebar(page, first=["threshold"])
 
-view.solve()
-view.answer()
-view.controls("question")
-plans = interrogation.side_by_side(view)
+with page.starting(results.outcome, () if is_heavy(view.plan) else interrogation.plans(view)):
+    view.solve()
+    view.answer()
+    view.controls("question", more=lambda: interrogation.offer_all_three(view))
+    designs = interrogation.side_by_side(view)
 left, right = st.columns(WIDTHS)
 with left:
     view.scene(215)
@@ -35,4 +37,4 @@ def rock_physics() -> None:
                 page.draw(key)
 
 
-view.tabs("co2", {"table": lambda: interrogation.cross_table(page, plans), "rock": rock_physics})
+view.tabs("co2", {"table": lambda: interrogation.cross_table(page, designs), "rock": rock_physics})

@@ -17,18 +17,21 @@ VIEWS = {
     "adaptive": ("Plan or adapt?", "Plan it all now, or learn as we go?", tradeoff_risks.learning),
 }
 
-page = Page("tradeoffs", "What is worth what?")
+page = Page("tradeoffs", lambda texts: VIEWS.get(texts.get("view", ""), VIEWS["count"])[1])
 page.add(Choice("view", "View", "", "count", {name: label for name, (label, _, _) in VIEWS.items()}))
-_, question, show_view = VIEWS[page["view"]]
-page.ask(question)
+show_view = VIEWS[page["view"]][2]
 base = choose_scenario(page, "source-location")
-page.add(*tradeoff_risks.controls(base), *tradeoff_fronts.controls(base, page["question"]))
+page.add(*tradeoff_risks.controls(base), *tradeoff_fronts.controls(base))
 page.add(*posteriors.truth_controls(plan_from(page.values, base).scenario))
 # These views need hundreds of curves, so they use quadrature whatever a link from another page says.
 page.values["estimator"] = REFEREE
-unused = {"count": ["receivers", "optimiser"], "budget": ["receivers", "optimiser"], "mishaps": []}.get(
-    page["view"], ["optimiser"]
-)
+unused = {
+    "count": ["receivers", "optimiser"],
+    "budget": ["receivers", "optimiser"],
+    "questions": ["question", "optimiser"],
+    "mishaps": [],
+    "adaptive": ["optimiser"],
+}[page["view"]]
 if "optimiser" in unused:
     page.values["optimiser"] = "construction"
 plan = plan_with_sidebar(page, base, ["estimator", "overlay", "components", "width", *unused])
@@ -36,7 +39,7 @@ plan = plan_with_sidebar(page, base, ["estimator", "overlay", "components", "wid
 name, tab = page.tabs("view")
 with tab:
     shown = show_view(page, plan)
-    page.warn({warning[:24]: warning for row in shown.rows for warning in row["warnings"]}.values())
+    page.warn(warning for row in shown.rows for warning in row["warnings"])
     comparison.pinning(page, f"tradeoffs-{name}", shown.result)
     with (box := st.expander("Share and export", key="tradeoffs-share", on_change="rerun")):
         if box.open:

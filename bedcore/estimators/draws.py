@@ -1,14 +1,14 @@
 """Simulated data sets that cover the evidence evenly, so that few are needed."""
 
+from functools import cache
+
 import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.noise import NoiseShape
 
-POOL = 16
-"""Simulated data sets per draw that is kept."""
 
-
+@cache
 def _lattice_steps(dimensions: int) -> Array:
     """Irrational steps whose multiples fill the unit cube evenly: the golden ratio, then roots of primes."""
     primes = [n for n in range(2, 12 * dimensions) if all(n % k for k in range(2, int(n**0.5) + 1)) and n != 5]
@@ -22,7 +22,8 @@ def stratified_draws(data: Array, count: int, shape: NoiseShape, rng: np.random.
     gives one draw. Neighbouring draws are therefore alike, and their differences measure the error.
     """
     rows, samples = data.shape
-    size = count * POOL
+    per_stratum = 16 if rows <= 2 else 4  # In many dimensions a larger pool costs more than it gains.
+    size = count * per_stratum
     steps = np.arange(size)
     order = np.argsort(data[np.argmax(data.var(axis=1))])
     truths = order[((steps + rng.random()) * samples / size).astype(int)]
@@ -33,10 +34,11 @@ def stratified_draws(data: Array, count: int, shape: NoiseShape, rng: np.random.
         pool.sort()
     while rows > 1 and strata < count:
         groups = pool.reshape(rows, strata, -1)
-        widest = groups[groups.var(axis=2).argmax(axis=0), np.arange(strata)]
-        pool = pool[:, (widest.argsort(axis=1) + np.arange(0, size, size // strata)[:, None]).ravel()]
+        offsets = groups - np.einsum("rsn->rs", groups)[..., None] / np.float32(groups.shape[2])
+        widest = groups[np.einsum("rsn,rsn->rs", offsets, offsets).argmax(axis=0), np.arange(strata)]
+        pool = pool.take((widest.argsort(axis=1) + np.arange(0, size, size // strata)[:, None]).ravel(), axis=1)
         strata *= 2
-    return pool[:, np.arange(0, size, POOL) + rng.integers(POOL, size=count)]
+    return pool[:, np.arange(0, size, per_stratum) + rng.integers(per_stratum, size=count)]
 
 
 def variance_of_mean(values: Array) -> Array:

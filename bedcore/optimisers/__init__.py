@@ -4,7 +4,7 @@ import importlib
 from dataclasses import dataclass, field, replace
 
 from bedcore import clock, estimate, progress
-from bedcore.errors import InputError, choice
+from bedcore.errors import InputError, choice, one_of_each
 from bedcore.estimators import REFEREE
 from bedcore.optimisers import exchange, grid, sequential
 from bedcore.optimisers.search import Optimiser, Search, Trace
@@ -66,8 +66,6 @@ def find_design(plan: Plan) -> Design:
         design = tuple(search.positions[optimiser.run(search)].tolist())
     with progress.span(0.95, 1, "Scoring the design on fresh samples"):
         score = estimate.referee(plan.scenario, plan.method, [*plan.existing, *design])
-    warnings = {warning[:24]: warning for warning in score.warnings} | search.warnings
+    warnings = one_of_each([*score.warnings, *search.warnings])
     names = tuple(map(plan.scenario.station, design))
-    return Design(
-        design, score.eig, score.stderr, tuple(warnings.values()), seconds(), search.evaluations, names, search.trace
-    )
+    return Design(design, score.eig, score.stderr, warnings, seconds(), search.evaluations, names, search.trace)

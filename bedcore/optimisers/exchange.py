@@ -6,7 +6,6 @@ from bedcore import progress
 from bedcore.optimisers.search import Optimiser, Search, too_many_trainings
 from bedcore.optimisers.sequential import construction
 
-SHORTLIST = 24
 HOTTEST, COLDEST = 0.2, 0.002
 """Nats for a design of one receiver. Each of many receivers matters less, so they start cooler."""
 
@@ -17,12 +16,7 @@ def climb(search: Search, start: list[int], sweeps: int, care: float = 1) -> lis
     for turn in progress.each(range(sweeps * len(chosen))):
         slot = turn % len(chosen)
         others = chosen[:slot] + chosen[slot + 1 :]
-        if search.estimator.gains:  # A rough look at all candidates, then a close one at the best.
-            rough = search.merit(others, care=0.25)
-            shortlist = np.union1d(np.argsort(-rough)[:SHORTLIST], [chosen[slot]])
-            merit = search.merit(others, shortlist[np.isfinite(rough[shortlist])], care)
-        else:
-            merit = search.merit(others)
+        merit = search.merit_of_leaders(others, care, also=[chosen[slot]])
         unmoved = unmoved + 1 if merit.max() <= merit[chosen[slot]] else 1
         if unmoved == 1:
             chosen[slot] = int(np.argmax(merit))

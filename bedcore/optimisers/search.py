@@ -11,6 +11,8 @@ from bedcore.estimators.base import Scores
 from bedcore.optimisers.room import Room
 from bedcore.plan import MAX_EFFORT, Method, Plan
 
+SHORTLIST = 32
+
 
 @dataclass(frozen=True, eq=False)
 class Trace:
@@ -38,7 +40,7 @@ class Search:
         self.table = plan.scenario.table([self.positions, plan.existing], samples, plan.method.seed)
         self.evaluations = self.table.data.size
         """Runs of the physics: one prior sample at one position."""
-        self.warnings: dict[str, str] = {}
+        self.warnings: list[str] = []
         self.trace = Trace()
         self._existing = list(range(len(self.positions), len(self.table.data)))
 
@@ -51,7 +53,7 @@ class Search:
         """The whole curve, which the pages draw too, so it is cached."""
         fixed = [*self.plan.existing, *self.positions[list(chosen)]]
         result = estimate.scores(self.plan.scenario, self.method, fixed, self.positions)
-        self.warnings |= {warning[:24]: warning for warning in result.warnings}  # The latest of each kind.
+        self.warnings += result.warnings
         return result
 
     def merit(self, chosen: Sequence[int], among: Array | None = None, care: float = 1) -> Array:
@@ -65,6 +67,17 @@ class Search:
             merit[among] = self.curve(chosen).eig[among]
         else:
             merit[among] = self.estimator.curve(self.table, fixed, among, settings).eig
+        return merit
+
+    def merit_of_leaders(self, chosen: Sequence[int], care: float = 1, also: Sequence[int] = ()) -> Array:
+        """As `merit`, from a rough look at all free candidates and a close one at the best and at `also`."""
+        rough = self.merit(chosen, care=0.125)
+        if not self.estimator.gains:
+            return rough
+        leaders = np.unique([*np.argsort(-rough)[:SHORTLIST], *also])
+        merit = rough - 1e3  # The rest keep their order, in case the leaders leave no room.
+        leaders = leaders[np.isfinite(rough[leaders])]
+        merit[leaders] = self.merit(chosen, leaders, care)[leaders]
         return merit
 
     def value(self, chosen: Sequence[int], care: float = 1) -> float:

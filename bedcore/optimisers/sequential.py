@@ -45,7 +45,7 @@ def construction(search: Search) -> list[int]:
         chosen = _first_two(search)
     while len(chosen) < count:
         with progress.part(len(chosen), count, f"Placing receiver {len(chosen) + 1} of {count}"):
-            merit = search.merit(chosen) if search.estimator.gains else search.curve(chosen).eig
+            merit = search.merit_of_leaders(chosen) if search.estimator.gains else search.curve(chosen).eig
             chosen.append(search.room.best(merit, chosen))
     return chosen
 

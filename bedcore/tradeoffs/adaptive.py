@@ -96,7 +96,7 @@ def compare(plan: Plan) -> Comparison:
             planned = weights_after([np.searchsorted(room.positions, fixed.design).tolist()] * LANES, surveys)
             adapted = weights_after(designs, surveys)
             for tile, weights in zip(tiles, (planned, adapted), strict=True):
-                tile.append(accuracy_under(scenario, parameters, weights))
+                tile.append(accuracy_under(scenario, parameters)(weights))
             differences.append(_learned(table, adapted) - _learned(table, planned))
     gain, stderr = float(np.mean(differences)), float(np.std(differences, ddof=1) / np.sqrt(SURVEYS))
     warnings = fixed.warnings

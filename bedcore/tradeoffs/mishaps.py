@@ -29,9 +29,7 @@ def mishaps(plan: Plan) -> Mishaps:
             whole[lost]: verdict(scenario, method, (), whole[:lost] + whole[lost + 1 :])
             for lost in progress.each(range(len(whole)))
         }
-    return Mishaps(
-        verdict(scenario, method, plan.existing, design),
-        without,
-        verdict(loud, method, plan.existing, design),
-        verdict(loud, method, plan.existing, redesign),
-    )
+    noisier, redesigned = (verdict(loud, method, plan.existing, each) for each in (design, redesign))
+    # A greedy search can do worse than the first design, which we would then have kept.
+    redesigned = max(noisier, redesigned, key=lambda each: each.score.eig)
+    return Mishaps(verdict(scenario, method, plan.existing, design), without, noisier, redesigned)

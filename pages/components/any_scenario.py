@@ -1,6 +1,7 @@
 """For the pages that serve any scenario, the visitor's own site included."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
+from dataclasses import replace
 
 import streamlit as st
 
@@ -22,17 +23,18 @@ def choose_scenario(page: Page, default: str) -> Scenario:
     names = {name: MENU[page_of(name)] for name in (*SCENARIOS, *[Site.name] * bool(site))}
     page.add(Choice("scenario", "Scenario", "Your own site is offered once you have loaded one.", default, names))
     base = site.built.site if site and page["scenario"] == Site.name else SCENARIOS[page["scenario"]]()
-    page.add(*plan_controls(base))
+    # Buttons would not fit the sidebar.
+    page.add(*(replace(each, buttons=False) if isinstance(each, Choice) else each for each in plan_controls(base)))
     return base
 
 
-def plan_with_sidebar(page: Page, base: Scenario, without: Iterable[str]) -> Plan:
+def plan_with_sidebar(page: Page, base: Scenario, without: Collection[str]) -> Plan:
     page.ready()
     with st.sidebar:
         page.draw("scenario", keeping=["view"])
-        page.draw("question")
+        page.draw(*["question"] * ("question" not in without))
     own = [name for name in base.settings if name not in ("noise", "question", "noise_shape")]
-    first = ["threshold"] * ("above" in (page["question"], page.values.get("other")))
+    first = ["threshold"] * ("question" in without or page["question"] == "above")
     sidebar(page, ("Scenario settings", own), first=first, without=without)
     marmousi.require(page)
     return plan_from(page.values, base)

@@ -118,7 +118,7 @@ def curve_figure(
             )
         own = np.array(page.values.get("own", ()))
         figure.points("yours", OWN, own, np.interp(own, positions, curves[main].eig), "diamond", 100)
-        add_strips(figure, scenario, curves[main].eig)
+        add_strips(figure, scenario)
     return figure, curves, warnings
 
 

@@ -49,7 +49,7 @@ class Axis:
         axis |= {"labels": False, "ticks": False, "grid": False} if self.hidden else {}
         return {
             "scale": scale | {"reverse": self.down},
-            "axis": axis | {"tickCount": 3 if self.log else axis["tickCount"]},
+            "axis": axis | {"tickCount": 4 if self.log else axis["tickCount"]},
         }
 
 
@@ -98,7 +98,6 @@ class Figure:
             size=size,
             opacity=opacity,
             path=path,
-            order=np.arange(x.shape[1]),
         )
 
     def band(self, label: str, colour: str, x: Values, low: Values, high: Values, opacity: float = 0.25) -> None:

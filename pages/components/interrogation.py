@@ -9,17 +9,33 @@ from bedcore.plan import Plan
 from bedcore.posterior import Verdict
 from bedcore.published import CO2_RULE_OF_THUMB
 from pages.components import curves, results, words
+from pages.components.controls import Toggle
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
 
 Designs = list[tuple[Plan, Verdict]]
 
 
+CONTROL = Toggle("all_three", "Design for all three questions", "With many receivers this takes a few seconds.", False)
+AT_ONCE = 2
+"""Up to this many receivers, all three questions are answered without being asked for."""
+
+
+def plans(view: ScenarioView) -> list[Plan]:
+    if view.plan.receivers > AT_ONCE and not view.page["all_three"]:
+        return [view.plan]
+    questions = ("all", "saturation", f"above:{view.page['threshold']}")
+    return [replace(view.plan, scenario=view.plan.scenario.but(question=question)) for question in questions]
+
+
+def offer_all_three(view: ScenarioView) -> None:
+    if view.plan.receivers > AT_ONCE:
+        view.page.draw("all_three")
+
+
 def side_by_side(view: ScenarioView) -> Designs:
-    page, designs = view.page, []
-    questions = ("all", "saturation", f"above:{page['threshold']}")
-    for column, question in zip(st.columns(3), questions, strict=True):
-        plan = replace(view.plan, scenario=view.plan.scenario.but(question=question))
+    page, designs, wanted = view.page, [], plans(view)
+    for column, plan in zip(st.columns(len(wanted)), wanted, strict=True):
         with column:
             try:
                 found = curves.watched(page, results.outcome, plan)
@@ -39,7 +55,7 @@ def side_by_side(view: ScenarioView) -> Designs:
             figure.show(
                 page.presenting,
                 curves.placing(page, plan.scenario, plan.receivers) if page.shows("own") else None,
-                question[:3],
+                plan.scenario.kind,
             )
             st.caption(
                 words.plain(

@@ -25,11 +25,15 @@ class _AbandonedError(Exception):
 
 
 class Lane:
-    """At most `size` jobs run. The rest wait, first come first served."""
+    """At most `size` jobs run. The rest wait, in the order in which their pages began to load."""
 
     def __init__(self, size: int) -> None:
         self.size = size
         self.jobs: list[Job] = []
+
+    def join(self, job: "Job") -> None:
+        """A page needs several jobs, and should not go to the back of the queue for each."""
+        self.jobs[self.size :] = sorted([*self.jobs[self.size :], job], key=lambda each: each.since)
 
     def place(self, job: "Job") -> int:
         """In the queue; 0 while running."""
@@ -38,8 +42,8 @@ class Lane:
 
 
 class Job:
-    def __init__(self, lane: Lane) -> None:
-        self.lane = lane
+    def __init__(self, lane: Lane, since: float) -> None:
+        self.lane, self.since = lane, since
         self.waiting, self.left_at = 0, 0.0
         self.update = progress.Update(0, "Starting")
         self.preview: object = None
@@ -60,13 +64,15 @@ class Scheduler:
         self._changed = threading.Condition()
 
     @contextmanager
-    def waiting_for(self, key: Hashable, work: Callable[[], Any], heavy: bool, keep: bool = True) -> Iterator[Job]:
+    def waiting_for(
+        self, key: Hashable, work: Callable[[], Any], since: float, heavy: bool = False, keep: bool = True
+    ) -> Iterator[Job]:
         """The job for `key`, started if need be. It stops soon after the last such block has ended."""
         with self._changed:
             job = self._jobs.get(key)
             if job is None:
-                job = self._jobs[key] = Job(self.heavy if heavy else self.light)
-                job.lane.jobs.append(job)
+                job = self._jobs[key] = Job(self.heavy if heavy else self.light, since)
+                job.lane.join(job)
                 threading.Thread(target=self._run, args=(key, job, work, keep), daemon=True).start()
             job.waiting += 1
         try:

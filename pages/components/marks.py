@@ -23,47 +23,34 @@ def template(mark: str) -> dict[str, Any]:
     xy = {"x": "x:Q", "y": "y:Q"}
     opacity = alt.Opacity("opacity:Q", scale=None, legend=None)
     size = alt.Size("size:Q", scale=None, legend=None)
-    path = {"detail": "path:Q", "order": "order:Q", "color": colour, "opacity": opacity, "size": size, **xy}
+    path = {"detail": "path:Q", "color": colour, "opacity": opacity, "size": size, **xy}
     point = {"shape": _own(alt.Shape, "shape"), "color": colour, "opacity": opacity, "size": size, **xy}
     tip = {"tooltip": alt.Tooltip("tip:N")}
     pick = alt.selection_point(SELECTION, fields=["value"], toggle=False)
     charts = {
-        "image": lambda: chart.mark_image(aspect=False, clip=True, aria=False).encode(
-            x2="x2", y2="y2", url="url:N", **xy
-        ),
-        "stretch": lambda: chart.mark_rect(clip=True, aria=False).encode(
-            x="x:Q", x2="x2", color=colour, opacity=opacity
-        ),
-        "box": lambda: chart.mark_rect(clip=True, aria=False).encode(
-            x2="x2", y2="y2", color=colour, opacity=opacity, **xy
-        ),
-        "band": lambda: chart.mark_area(clip=True, aria=False).encode(
+        "image": lambda: chart.mark_image(aspect=False, clip=True).encode(x2="x2", y2="y2", url="url:N", **xy),
+        "stretch": lambda: chart.mark_rect(clip=True).encode(x="x:Q", x2="x2", color=colour, opacity=opacity),
+        "box": lambda: chart.mark_rect(clip=True).encode(x2="x2", y2="y2", color=colour, opacity=opacity, **xy),
+        "band": lambda: chart.mark_area(clip=True).encode(
             y2="y2", detail="path:Q", color=colour, opacity=opacity, **xy
         ),
-        "line": lambda: chart.mark_line(clip=True, aria=False, strokeJoin="round").encode(**path),
-        "dashes": lambda: chart.mark_line(clip=True, aria=False, strokeDash=[5, 4]).encode(**path),
-        "rule": lambda: chart.mark_rule(clip=True, aria=False).encode(
-            x="x:Q", color=colour, opacity=opacity, size=size
-        ),
-        "dots": lambda: chart.mark_point(filled=True, clip=True, aria=False).encode(**point),
-        "point": lambda: chart.mark_point(filled=True, stroke="#20242c", strokeWidth=0.8, aria=False).encode(
-            **point, **tip
-        ),
-        "text": lambda: chart.mark_text(dy=-13, fontSize=12, aria=False).encode(text="text:N", color=colour, **xy),
-        "label": lambda: chart.mark_text(align="left", dx=5, fontSize=13, aria=False).encode(
-            text="text:N", color=colour, **xy
-        ),
+        "line": lambda: chart.mark_line(clip=True, order=False, strokeJoin="round").encode(**path),
+        "dashes": lambda: chart.mark_line(clip=True, order=False, strokeDash=[5, 4]).encode(**path),
+        "rule": lambda: chart.mark_rule(clip=True).encode(x="x:Q", color=colour, opacity=opacity, size=size),
+        "dots": lambda: chart.mark_point(filled=True, clip=True).encode(**point),
+        "point": lambda: chart.mark_point(filled=True, stroke="#20242c", strokeWidth=0.8).encode(**point, **tip),
+        "text": lambda: chart.mark_text(dy=-13, fontSize=12).encode(text="text:N", color=colour, **xy),
+        "label": lambda: chart.mark_text(align="left", dx=5, fontSize=13).encode(text="text:N", color=colour, **xy),
         # A click off any mark gives no coordinates, so invisible marks cover what can be picked.
         "strips": lambda: (
-            chart.mark_rect(opacity=0, cursor="pointer", clip=True, aria=False)
-            .encode(x="x:Q", x2="x2", **tip)
-            .add_params(pick)
+            chart.mark_rect(opacity=0, cursor="pointer", clip=True).encode(x="x:Q", x2="x2", **tip).add_params(pick)
         ),
         "targets": lambda: (
-            chart.mark_square(opacity=0, size=330, cursor="pointer", aria=False).encode(**xy, **tip).add_params(pick)
+            chart.mark_square(opacity=0, size=330, cursor="pointer").encode(**xy, **tip).add_params(pick)
         ),
     }
     spec: dict[str, Any] = charts[mark]().to_dict()
+    spec["mark"] |= {"invalid": None, "aria": False}  # Both would cost the browser an expression for every point.
     return {key: spec[key] for key in ("data", "mark", "encoding", "params") if key in spec}
 
 

@@ -5,15 +5,16 @@ import html
 import importlib
 import threading
 import time
-from collections.abc import Callable, Hashable, Iterable
-from functools import cache
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
-from bedcore.errors import InputError
+from bedcore.errors import InputError, one_of_each
 from bedcore.estimators.kernels import compile_kernels
 from pages.components import words
 from pages.components.controls import Several, Toggle
@@ -60,11 +61,13 @@ def _warm_up() -> None:
 
 
 class Page(State):
-    def __init__(self, name: str, question: str) -> None:
+    def __init__(self, name: str, question: str | Callable[[Mapping[str, str]], str]) -> None:
+        """A question that depends on the address is given as a function of it."""
         st.set_page_config(f"{MENU[name]} · bedcore", asset("icon.svg"), "wide")
         super().__init__(name)
         _warm_up()
-        self.question = question
+        self._began = time.monotonic()
+        self.question = question if isinstance(question, str) else question(self.texts)
         self.add(Toggle("present", "Presentation mode", "Large type, plain words and no estimator settings.", False))
         self.presenting: bool = self["present"]
         st.html(f"<style>{asset('style.css')}{asset('presentation.css') if self.presenting else ''}</style>")
@@ -72,14 +75,9 @@ class Page(State):
             for page, label in MENU.items():
                 query = {"present": "1"} if self.presenting else None
                 st.page_link(script_of(page), label=words.plain(label), query_params=query)
-        self._progress = st.container(key="progress").empty()
-        self._title = st.empty()
-        self.ask(question)
+        st.html(f'<h1 class="question">{html.escape(self.question)}</h1>')
         self._messages = st.container()
-
-    def ask(self, question: str) -> None:
-        self.question = question
-        self._title.html(f'<h1 class="question">{html.escape(question)}</h1>')
+        self._progress = st.container(key="progress").empty()
 
     def ready(self, report_unknown: bool = True) -> None:
         """Call once all controls are added. Reports whatever is wrong with the address."""
@@ -90,7 +88,7 @@ class Page(State):
             self._messages.error(words.plain(problem))
 
     def warn(self, warnings: Iterable[str]) -> None:
-        if distinct := list(dict.fromkeys(warnings)):
+        if distinct := one_of_each(warnings):
             st.warning("  \n".join(map(words.plain, distinct)))
 
     def refuse(self, cause: object) -> NoReturn:
@@ -101,6 +99,15 @@ class Page(State):
     def finish(self) -> None:
         """A last, empty element, by which tests and benchmarks know that the page is whole."""
         st.html(f'<div id="drawn" data-run="{time.monotonic_ns()}"></div>')
+
+    @contextmanager
+    def starting(self, function: Callable[[T], Any], arguments: Iterable[T]) -> Iterator[None]:
+        """Begins light computations that the block will ask for, so that they run side by side."""
+        with ExitStack() as stack:
+            for argument in arguments:
+                if SCHEDULER.results.peek(key := (function, (argument,))) is None:
+                    stack.enter_context(SCHEDULER.waiting_for(key, partial(function, argument), self._began))
+            yield
 
     def attempt(
         self,
@@ -115,7 +122,7 @@ class Page(State):
         if (result := SCHEDULER.results.peek(key)) is not None:
             return result
         shown, previewed, started = "", None, time.monotonic()
-        with SCHEDULER.waiting_for(key, lambda: function(*arguments), heavy, keep) as job:
+        with SCHEDULER.waiting_for(key, lambda: function(*arguments), self._began, heavy, keep) as job:
             while not job.done.wait(0.04):
                 session()  # Touching the session is where Streamlit ends this run if a control has moved.
                 if time.monotonic() - started < PATIENCE:

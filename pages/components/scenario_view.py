@@ -144,7 +144,7 @@ class ScenarioView:
     def tabs(self, how: str, own: Mapping[str, Callable[[], None]] | None = None) -> None:
         """Warnings, then the tabs. `how` names the page's own text in assets/how."""
         page, plan = self.page, self.plan
-        page.warn({warning[:24]: warning for warning in self.warnings}.values())
+        page.warn(self.warnings)
         hidden = ["learned"] * (page.presenting or not REGISTRY[plan.method.estimator].trains)
         name, tab = page.tabs("tab", hidden)
         with tab:

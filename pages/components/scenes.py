@@ -73,7 +73,7 @@ def amplitudes(scenario: Avo | Co2, height: int) -> Figure:
     offsets, parameters = scenario.candidates, scenario.parameters(512, 0)
     data = scenario.table([offsets], 512, 0).data
     figure.band("90% of rocks", PRIOR, offsets, *np.quantile(data, [0.05, 0.95], axis=1), opacity=0.3)
-    figure.line("", PRIOR, offsets, data[:, :5].T, size=1, opacity=0.8)
+    figure.line("", PRIOR, offsets, data[:, :3].T, size=1, opacity=0.8)
     upper, lower, depth = scenario.layers(parameters)
     critical = np.minimum(critical_offset(upper.vp, np.asarray(lower.vp), depth), 2 * offsets[-1])
     start, end = np.quantile(critical, [0.05, 0.95])
@@ -98,12 +98,10 @@ def mark_receivers(
     )
 
 
-def add_strips(figure: Figure, scenario: Scenario, readings: Array | None = None) -> None:
+def add_strips(figure: Figure, scenario: Scenario) -> None:
     """Makes each candidate a thing to hover over and click."""
     x, edges = scenario.candidates, cell_edges(scenario.candidates)
     tips = [scenario.label(each) for each in x] if not scenario.continuous else [f"{each:,.0f} m" for each in x]
-    if readings is not None:
-        tips = [f"{tip}: {value:.3f} nats" for tip, value in zip(tips, readings, strict=True)]
     pad = 0 if scenario.continuous else np.inf
     assert figure.x.limits
     edges[[0, -1]] = np.clip(edges[[0, -1]] + [-pad, pad], *figure.x.limits)

@@ -46,6 +46,9 @@ def readings(frame: pd.DataFrame) -> Figure:
         min(max(frame["eig"].max(), reference), reference + 1.6) + 0.05,
     )
     figure, span = _over_budgets("What each reads", Axis("EIG of one design (nats)", limits), frame, "eig")
+    means = frame.groupby(["estimator", "samples"], sort=False)["eig"].mean()
+    if beyond := dict.fromkeys(name for name, _ in means[~means.between(*limits)].index):
+        figure.legend[f"off the chart: {', '.join(beyond)}"] = ""
     figure.line("reference", INK, span, [reference] * 2, 1.5, dashed=True)
     return figure
 

@@ -87,7 +87,7 @@ def _rows(page: Page, plan: Plan) -> list[studies.Row]:
         elif not set(BOUNDS) & set(page["compare"]):
             names = _usable(plan.scenario, (REFEREE, *BOUNDS))
             settings = {"compare": names, "largest": 4096, "seeds": 2, "run": token(plan, names, 4096, 2)}
-            st.button("Watch the variational bounds close in (about a minute)", on_click=page.set, kwargs=settings)
+            st.button("Watch the variational bounds close in (slower)", on_click=page.set, kwargs=settings)
     if waiting:
         request = (plan, page.controls["compare"].default, 1024, 3)
     return page.compute(_run, *request, heavy=not (small or waiting) or plan.receivers > 3)

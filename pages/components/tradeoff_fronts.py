@@ -47,9 +47,8 @@ def controls(base: Scenario) -> list[Control]:
     return [
         _Sensors("sensors", "Sensor types", "Each type's noise level and price.", sensors),
         Number("budget", "Budget", "In the same unit as the prices.", 6.0, 0, 1e12, 1),
-        Choice(
-            "other", "The other question", "The first question is chosen in the sidebar.", other, names, buttons=True
-        ),
+        Choice("first", "One question", "Its information runs across the chart.", first, names, buttons=True),
+        Choice("other", "The other question", "Its information runs up the chart.", other, names, buttons=True),
         Whole("pick", "Point on the front", "", 0, 0, 1000),
     ]
 
@@ -116,7 +115,9 @@ def budget(page: Page, plan: Plan) -> Shown:
 
 def questions(page: Page, plan: Plan) -> Shown:
     top, other = st.container(), question_in(page.values, "other")
-    page.draw("other")
+    with st.container(horizontal=True, gap="large"):
+        page.draw("first", "other")
+    plan = replace(plan, scenario=plan.scenario.but(question=question_in(page.values, "first")))
     first, second = plan.scenario, plan.scenario.but(question=other)
     rows = page.compute(VIEWS["questions"], plan, other, heavy=True)
     x, y = [row["eig"] for row in rows], [row["other"]["eig"] for row in rows]

@@ -54,7 +54,7 @@ def error_figure(title: str, scenario: Scenario, x: Axis, places: list[float], r
         axis, series = Axis("Right answers (%)"), {"": [100 * row["chance"] for row in rows]}
     else:
         unit = scenario.asked[0].unit
-        axis = Axis(f"Error ({unit})" if unit else "Error", zero=True)
+        axis = Axis(f"Error ({unit})" if unit else "Error", log=all(min(row["errors"].values()) > 0 for row in rows))
         series = {name: [row["errors"][name] for row in rows] for name in rows[0]["errors"]}
     figure = Figure(title, x, axis, 250)
     for colour, (name, values) in zip(QUANTITY_COLOURS, series.items(), strict=False):

@@ -91,7 +91,8 @@ def count(page: Page, plan: Plan) -> Shown:
     information.line("in all", BLUE, x, eig)
     information.points("", BLUE, x, eig, size=40, tip=[words.nats(value) for value in eig])
     errors = error_figure("Accuracy", scenario, axis, x, rows)
-    errors.line("target", INK, axis.limits or (), [page[target_key]] * 2, size=1, dashed=True)
+    if page[target_key]:
+        errors.line("target", INK, axis.limits or (), [page[target_key]] * 2, size=1, dashed=True)
     with top:
         st.html(words.answer(sentence, f"At {words.places(scenario, row['design'])}." if row["design"] else ""))
         side_by_side(page, errors, information)
@@ -134,12 +135,9 @@ def mishaps(page: Page, plan: Plan) -> Shown:
         f"Losing the receiver at {escape(scenario.label(worst['lost']))} would {words.change(scenario, accuracy_of(planned), accuracy_of(worst))}. "
         f"Twice the noise would {words.change(scenario, accuracy_of(planned), accuracy_of(noisier))}."
     )
-    regret = max(redesigned["eig"] - noisier["eig"], 0)
-    st.html(
-        words.answer(
-            sentence, f"Had we known of the noise, a design made for it would have gained {words.nats(regret)} more."
-        )
-    )
+    regret = redesigned["eig"] - noisier["eig"]
+    more = f"{words.nats(regret)} more" if regret > 0.005 else "no more"
+    st.html(words.answer(sentence, f"Had we known of the noise, a design made for it would have gained {more}."))
     figures = [_bars(rows), scenes.scene(plan, planned["design"], (), None, 220)]
     scenes.mark_receivers(figures[1], scenario, "most valuable", OWN, [worst["lost"]])
     side_by_side(page, *figures)
@@ -181,7 +179,7 @@ def _one_survey(page: Page, plan: Plan) -> list[Figure]:
     figure.rules("placed", PRIOR, [*plan.existing, *placed])
     if best is not None:
         figure.points("best next", BLUE, best, np.interp(best, scenario.candidates, curve), "triangle-down", 150)
-    scenes.add_strips(figure, scenario, curve)
+    scenes.add_strips(figure, scenario)
     survey = page.compute(posteriors.survey, plan, placed, truth, 200)
     left, right = st.columns([2, 1])
     with left:

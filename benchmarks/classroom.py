@@ -1,0 +1,155 @@
+"""A class on one server: real sessions over Streamlit's websocket, each moving a slider now and then.
+
+A time runs from the move to the end of the page's script. It leaves out drawing in the student's own browser.
+"""
+
+import argparse
+import asyncio
+import contextlib
+import json
+import random
+import re
+import sys
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+import websockets
+from streamlit.proto.Alert_pb2 import Alert
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))  # So that it runs as a script too.
+from benchmarks.harness import SCENARIO_PAGES, Server, server
+
+PAUSE = 10.0
+"""Seconds between one student's moves, on average."""
+TIMEOUT = 180
+
+
+@dataclass
+class Record:
+    openings: list[float] = field(default_factory=list)
+    moves: list[float] = field(default_factory=list)
+    trainings: list[float] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    megabytes: list[float] = field(default_factory=list)
+
+
+class Student:
+    def __init__(self, socket: Any, record: Record) -> None:
+        self.socket, self.record = socket, record
+        self.page, self.query = "", ""
+        self.sliders: dict[str, Any] = {}
+
+    def _read(self, element: Any) -> None:
+        kind = element.WhichOneof("type")
+        if kind == "slider":
+            self.sliders[element.slider.label] = element.slider
+        elif kind == "exception" or (kind == "alert" and element.alert.format == Alert.ERROR):
+            self.record.errors.append(f"{self.page}?{self.query}: {element.alert.body or element.exception.message}")
+
+    async def run(self, request: BackMsg) -> float:
+        request.rerun_script.page_name, request.rerun_script.query_string = self.page, self.query
+        start, self.sliders = time.perf_counter(), {}
+        await self.socket.send(request.SerializeToString())
+        while True:
+            message = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), TIMEOUT))
+            kind = message.WhichOneof("type")
+            if kind == "delta" and message.delta.HasField("new_element"):
+                self._read(message.delta.new_element)
+            elif kind == "page_info_changed":
+                self.query = message.page_info_changed.query_string
+            elif kind == "script_finished" and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                return time.perf_counter() - start
+
+    async def open(self, page: str, query: str) -> float:
+        self.page, self.query = page, query
+        return await self.run(BackMsg())
+
+    async def move(self, rng: random.Random, labels: str) -> float:
+        """A slider whose label matches, to any of its values. The others stay where they were left."""
+        slider = rng.choice([each for label, each in self.sliders.items() if re.match(labels, label)])
+        request = BackMsg()
+        state = request.rerun_script.widget_states.widgets.add(id=slider.id)
+        if slider.options:
+            state.string_array_value.data.append(rng.choice(slider.options))
+        else:
+            state.double_array_value.data.append(
+                slider.min + slider.step * rng.randint(0, int((slider.max - slider.min) / slider.step))
+            )
+        return await self.run(request)
+
+
+async def attend(url: str, index: int, given: argparse.Namespace, everyone: asyncio.Barrier, record: Record) -> None:
+    rng, page = random.Random(index), SCENARIO_PAGES[index % len(SCENARIO_PAGES)]
+    try:
+        async with websockets.connect(
+            f"ws{url[4:]}/_stcore/stream",
+            subprotocols=[websockets.Subprotocol("streamlit")],
+            max_size=None,
+            proxy=None,
+            open_timeout=TIMEOUT,
+            ping_interval=None,
+        ) as socket:
+            student = Student(socket, record)
+            record.openings.append(await student.open(page, ""))
+            await everyone.wait()
+            end, trains = time.monotonic() + given.seconds, index < given.trainers
+            if trains:
+                record.trainings.append(await student.open(page, f"estimator=var-posterior&seed={index}"))
+            while time.monotonic() + (pause := rng.uniform(0.2, 1.8) * PAUSE) < end:
+                await asyncio.sleep(pause)
+                (record.trainings if trains else record.moves).append(
+                    await student.move(rng, "Noise" if trains else given.sliders)
+                )
+    except (OSError, IndexError, websockets.WebSocketException, asyncio.BrokenBarrierError) as error:
+        record.errors.append(f"student {index}: {error!r}")
+        await everyone.abort()
+
+
+async def hold_class(running: Server, given: argparse.Namespace) -> Record:
+    record, everyone, process = Record(), asyncio.Barrier(given.students), psutil.Process(running.pid)
+    class_ = asyncio.gather(*(attend(running.url, index, given, everyone, record) for index in range(given.students)))
+    while not class_.done():
+        with contextlib.suppress(psutil.Error):
+            record.megabytes.append(sum(each.memory_info().rss for each in (process, *process.children())) / 1e6)
+        await asyncio.sleep(0.25)
+    await class_
+    return record
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--students", type=int, default=30)
+    parser.add_argument("--seconds", type=float, default=120)
+    parser.add_argument("--trainers", type=int, default=0, help="how many of the students train networks")
+    parser.add_argument(
+        "--sliders",
+        default="(?!Samples)",
+        help="a pattern for the labels of the sliders that move; the default is all but Samples",
+    )
+    parser.add_argument("--json", action="store_true")
+    given = parser.parse_args()
+    with server() as running:
+        record = asyncio.run(hold_class(running, given))
+    p50, p95 = np.quantile(record.moves or record.openings or [TIMEOUT], [0.5, 0.95]).round(3).tolist()
+    result = {
+        "p50": p50,
+        "p95": p95,
+        "errors": len(record.errors),
+        "peak_mb": round(max(record.megabytes)),
+        "moves": len(record.moves),
+        "slowest_opening": round(max(record.openings, default=TIMEOUT), 1),
+        "trainings": len(record.trainings),
+        "median_mb_by_fifth": [round(np.median(part)) for part in np.array_split(record.megabytes, 5) if len(part)],
+    }
+    print(*record.errors[:10], sep="\n", end="", file=sys.stderr)
+    print(json.dumps(result) if given.json else "\n".join(f"{name}: {value}" for name, value in result.items()))
+
+
+if __name__ == "__main__":
+    main()
