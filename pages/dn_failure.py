@@ -9,7 +9,7 @@ from pages.components import comparison, results, scenes, two_clusters, words
 from pages.components.controls import Slider
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
-from pages.components.settings import sidebar
+from pages.components.settings import is_heavy, sidebar
 
 page = Page("dn_failure", "Can the cheap D_N estimator be trusted to place receivers?")
 view = ScenarioView(page, DnFailure(), {"survey": "One survey", "random": "Among random designs"})
@@ -27,10 +27,14 @@ page.add(
 page.ready()
 sidebar(page, first=["separation"])
 
-plan, best = view.plan, view.solve().best
+plan = view.plan
 # D_N cannot be asked about one quantity, so its design is always for the whole location.
 cheap_plan = results.with_estimator(two_clusters.for_everything(plan), "dn")
-cheap = page.compute(results.judge, plan, page.compute(results.outcome, cheap_plan).found.design)
+with page.starting(results.outcome, () if is_heavy(plan) else (plan, cheap_plan)):
+    best = view.solve().best
+    cheap = page.compute(results.outcome, cheap_plan, heavy=is_heavy(cheap_plan)).best
+if plan.scenario != cheap_plan.scenario:
+    cheap = page.compute(results.judge, plan, cheap.design)
 rival, name = best, plan.method.estimator
 if name == "dn":
     rival, name = page.compute(results.outcome, results.with_estimator(plan, REFEREE)).best, REFEREE

@@ -4,7 +4,7 @@ import pytest
 import bedcore
 from bedcore.baselines import even_design, random_scores
 from bedcore.plan import Plan
-from tests.reference import DESIGNS, VALUES
+from benchmarks.reference import DESIGNS, VALUES
 
 
 def _need_model(options, request):

@@ -17,7 +17,7 @@ from bedcore.table import Linearisation, QuestionKind, Table
 MAX_CELLS = 60_000_000
 """Samples times positions in one table: 240 MB."""
 MAX_LINEARISATION_POINTS = 2048
-_physics = Memo(megabytes=200)
+_physics = Memo(megabytes=160)
 
 
 def setting(default: float, low: float, high: float, step: float, label: str, meaning: str) -> Any:

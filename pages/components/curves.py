@@ -73,7 +73,13 @@ def watched(page: Page, function: Callable[..., Any], plan: Plan, *arguments: An
 
 
 def curve_figure(
-    page: Page, plan: Plan, placed: tuple[float, ...], chosen: float | None, height: int, overlays: tuple[str, ...] = ()
+    page: Page,
+    plan: Plan,
+    placed: tuple[float, ...],
+    chosen: float | None,
+    height: int,
+    overlays: tuple[str, ...] = (),
+    outcome: results.Outcome | None = None,
 ) -> tuple[Figure, dict[str, Scores], list[str]]:
     """The curve for one more receiver after `placed`; each estimator's scores; and their warnings and refusals."""
     scenario, main = plan.scenario, plan.method.estimator
@@ -97,7 +103,8 @@ def curve_figure(
                         dashed=True,
                     )
                     continue
-                curves[name] = watched(page, results.curve, results.with_estimator(plan, name), placed)
+                known = outcome.last_curve if outcome and (name, placed) == (main, outcome.found.design[:-1]) else None
+                curves[name] = known or watched(page, results.curve, results.with_estimator(plan, name), placed)
             except InputError as error:
                 warnings.append(str(error))
                 continue

@@ -44,7 +44,7 @@ def side_by_side(view: ScenarioView) -> Designs:
                 continue
             design, chosen = found.found.design, plan == view.plan
             figure, scores, warnings = curves.curve_figure(
-                page, plan, design[: view.step - 1], design[view.step - 1], 165, page["overlay"]
+                page, plan, design[: view.step - 1], design[view.step - 1], 165, page["overlay"], found
             )
             figure.title = ("▶ " if chosen else "") + words.question(plan.scenario)
             figure.legend = {name: glyph for name, glyph in figure.legend.items() if name not in ("chosen", "yours")}

@@ -16,8 +16,9 @@ from threadpoolctl import threadpool_limits
 
 from bedcore.errors import InputError, one_of_each
 from bedcore.estimators.kernels import compile_kernels
-from pages.components import words
+from pages.components import results, words
 from pages.components.controls import Several, Toggle
+from pages.components.helper import HELPER
 from pages.components.jobs import SCHEDULER
 from pages.components.state import State, session
 
@@ -55,9 +56,17 @@ def _warm_up() -> None:
         compile_kernels()
         importlib.import_module("bedcore.optimisers.gradient")
         gc.freeze()  # Later collections then skip all that was imported.
+        HELPER.start()
 
     threadpool_limits(1)
     threading.Thread(target=load, daemon=True).start()
+
+
+def _work(function: Callable[..., Any], arguments: tuple[Any, ...], heavy: bool) -> Callable[[], Any]:
+    # The helper knows the engine only. Heavy work stays here, where its trained networks are cached.
+    if function.__module__ == results.__name__ and not heavy:
+        return partial(HELPER.call, function, *arguments)
+    return partial(function, *arguments)
 
 
 class Page(State):
@@ -106,7 +115,7 @@ class Page(State):
         with ExitStack() as stack:
             for argument in arguments:
                 if SCHEDULER.results.peek(key := (function, (argument,))) is None:
-                    stack.enter_context(SCHEDULER.waiting_for(key, partial(function, argument), self._began))
+                    stack.enter_context(SCHEDULER.waiting_for(key, _work(function, (argument,), False), self._began))
             yield
 
     def attempt(
@@ -122,7 +131,7 @@ class Page(State):
         if (result := SCHEDULER.results.peek(key)) is not None:
             return result
         shown, previewed, started = "", None, time.monotonic()
-        with SCHEDULER.waiting_for(key, lambda: function(*arguments), self._began, heavy, keep) as job:
+        with SCHEDULER.waiting_for(key, _work(function, arguments, heavy), self._began, heavy, keep) as job:
             while not job.done.wait(0.04):
                 session()  # Touching the session is where Streamlit ends this run if a control has moved.
                 if time.monotonic() - started < PATIENCE:

@@ -23,6 +23,7 @@ class Outcome:
     best: Verdict
     before: Accuracy
     """With only the receivers that exist."""
+    last_curve: Scores
 
 
 def judge(plan: Plan, design: tuple[float, ...]) -> Verdict:
@@ -30,10 +31,11 @@ def judge(plan: Plan, design: tuple[float, ...]) -> Verdict:
 
 
 def outcome(plan: Plan) -> Outcome:
-    with progress.span(0, 0.95):
+    with progress.span(0, 0.9):
         found = find_design(plan)
-    with progress.span(0.95, 1):
-        return Outcome(found, judge(plan, found.design), accuracy(plan.scenario, plan.method, plan.existing))
+    with progress.span(0.9, 1):
+        before = accuracy(plan.scenario, plan.method, plan.existing)
+        return Outcome(found, judge(plan, found.design), before, curve(plan, found.design[:-1]))
 
 
 def even(plan: Plan) -> Verdict:

@@ -113,7 +113,13 @@ class ScenarioView:
     def curve(self, height: int, overlays: tuple[str, ...] = ()) -> None:
         page = self.page
         figure, self.curves, warnings = curves.curve_figure(
-            page, self.plan, self.placed, self.design[self.step - 1], height, (*overlays, *page["overlay"])
+            page,
+            self.plan,
+            self.placed,
+            self.design[self.step - 1],
+            height,
+            (*overlays, *page["overlay"]),
+            self.outcome,
         )
         self.warnings += warnings
         if page.shows("own") and not page["own"]:

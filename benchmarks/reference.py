@@ -14,7 +14,7 @@ CO2_TABLE = {
 }
 
 # (scenario, options, design, EIG)
-VALUES = [
+VALUES: list[tuple[str, dict[str, str], tuple[float, ...], float]] = [
     ("source-location", MARMOUSI, (7311,), 2.222),
     ("source-location", MARMOUSI, (10184,), 1.280),
     ("source-location", MARMOUSI, (7311, 9984), 2.990),

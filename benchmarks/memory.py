@@ -1,0 +1,76 @@
+"""Peak memory and time of whole commands: 100,000 samples, and files of growing size. Needs Linux."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from bedcore.estimators import REGISTRY
+
+
+def measure(*arguments: str | Path) -> tuple[float, float]:
+    """Seconds and megabytes."""
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "bedcore", *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"bedcore {arguments} failed.")
+    return time.perf_counter() - start, usage.ru_maxrss / 1e3
+
+
+def samples() -> None:
+    for name in REGISTRY:
+        seconds, megabytes = measure("curve", "co2", "--fixed", "2452", "--samples", "100000", "--estimator", name)
+        print(f"{name}: {megabytes:.0f} MB (target 1,500), {seconds:.0f} s", flush=True)
+
+
+def write(path: Path, kind: str, count: int) -> None:
+    rng, rows = np.random.default_rng(0), round((count / 4) ** 0.5)
+    z, x = 10.0 * np.indices((rows, 4 * rows))
+    if kind == "events":
+        np.savetxt(path, rng.normal(3000, 300, (count // 2, 2)), "%.1f", ",", header="x (m),depth (m)")
+    elif kind == "x, z, v rows":
+        np.savetxt(path, np.column_stack([x.ravel(), z.ravel(), 2000 + z.ravel() / 2]), "%.1f", ",", header="x,z,vp")
+    else:
+        np.savetxt(path, 2000 + z / 2, "%.1f", ",")
+
+
+def files(marmousi: Path | None) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "file.csv"
+        for kind in ("grid", "x, z, v rows", "events"):
+            costs = []
+            for count in (400, 200_000, 2_000_000):
+                write(path, kind, count)
+                costs.append(min(measure("inspect", path) for _ in range(2)))
+            (usual, large), (seconds, megabytes) = np.array(costs[1:]) - costs[0], costs[2]
+            ratios = "{:.0f} times the time and {:.0f} times the memory".format(*(large / usual))
+            print(
+                f"{kind}: ten times the size takes {ratios}, beyond start-up ({seconds:.1f} s, {megabytes:.0f} MB)",
+                flush=True,
+            )
+    if marmousi:
+        seconds, megabytes = measure("design", "site", "--model", marmousi)
+        print(f"A design on {marmousi.name}: {megabytes:.0f} MB (target 1,000), {seconds:.0f} s")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=["samples", "files"])
+    parser.add_argument("--marmousi", type=Path, help="the 155 MB SEG-Y file, packed or not")
+    given = parser.parse_args()
+    if given.part == "samples":
+        samples()
+    else:
+        files(given.marmousi)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,163 @@
+"""The dashboard in Chromium, on real servers."""
+
+import re
+import subprocess
+import sys
+import sysconfig
+import venv
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.harness import PAGES, SCENARIO_PAGES, chromium, redraw, server
+from tests.conftest import ROOT
+
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def running():
+    with server((sys.executable, "-m", "streamlit", "run", ROOT / "app.py")) as running:
+        yield running
+
+
+@contextmanager
+def opened(browser, running, address):
+    """A new visitor. Nothing may fail on the page, or be fetched from elsewhere."""
+    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+        page, faults = context.new_page(), []
+        page.set_default_timeout(60_000)
+        context.route(
+            re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: (faults.append(route.request.url), route.abort())
+        )
+        page.on("pageerror", lambda error: faults.append(error))
+        with redraw(page):
+            page.goto(f"{running.url}/{address}")
+        yield page
+        assert not faults and not page.get_by_test_id("stException").count()
+
+
+def answer(page):
+    return page.locator(".answer").first
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_deep_link_opens_on_a_fresh_server_and_a_slider_changes_the_answer(browser, name):
+    address = {"lessons": "lessons?revealed=1"}.get(name, name)
+    with server() as fresh, opened(browser, fresh, address) as page:
+        if name == "your_site":
+            for step in (
+                page.get_by_role("button", name="Load a made-up"),
+                page.get_by_role("button", name="Design the survey"),
+            ):
+                with redraw(page):
+                    step.click()
+        results = page.locator(".answer, .rows, [data-testid=stCaptionContainer]")
+        before = results.all_inner_texts()
+        with redraw(page):
+            page.get_by_role("slider", name=re.compile("noise", re.IGNORECASE)).press("End")
+        assert results.all_inner_texts() != before
+        expect(page.locator(".vega-embed svg").first).to_be_visible()
+        assert not page.get_by_test_id("stAlertContentError").count()
+
+
+@pytest.mark.parametrize("name", SCENARIO_PAGES)
+def test_the_answer_and_the_pictures_fit_a_small_screen(browser, running, name):
+    with opened(browser, running, name) as page:
+        expect(page.locator(".vega-embed svg").nth(2)).to_be_visible()
+        for element in (answer(page), *page.get_by_test_id("stVegaLiteChart").all()):
+            box = element.bounding_box()
+            assert box["y"] + box["height"] <= 768 and box["x"] + box["width"] <= 1366
+
+
+def test_clicked_receivers_travel_in_the_address(browser, running):
+    with opened(browser, running, "avo?seed=5") as page:
+        for x in (200, 450, 450, 300):  # The second click at one place removes its receiver.
+            expect(page.locator(".vega-embed svg").first).to_be_visible()
+            page.wait_for_timeout(700)
+            with redraw(page):
+                page.get_by_test_id("stVegaLiteChart").first.click(position={"x": x, "y": 80})
+        address, yours = page.url, page.get_by_text("Yours, at").inner_text()
+        assert re.search(r"own=\d+(,|%2C)\d+($|&)", address) and "seed=5" in address
+    with server() as fresh, opened(browser, fresh, address.rpartition("/")[2]) as page:
+        assert page.get_by_text("Yours, at").inner_text() == yours
+
+
+def test_training_is_drawn_as_it_goes_and_can_be_left(browser, running):
+    with opened(browser, running, "avo?effort=4&seed=11") as page:
+        page.get_by_role("combobox", name="Estimator").click()
+        page.get_by_role("option", name="var-posterior").click()
+        expect(page.get_by_text("var-posterior is learning the curve")).to_be_visible()
+        expect(page.get_by_text("Training loss")).to_be_visible()
+        page.get_by_role("combobox", name="Estimator").click()
+        with redraw(page):
+            page.get_by_role("option", name="dn", exact=True).click()
+        expect(page.get_by_text("is learning the curve")).to_have_count(0)
+
+
+def upload(page, index, name, content):
+    with redraw(page):
+        page.locator("input[type=file]").nth(index).set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": content}
+        )
+
+
+def test_uploads_survive_a_bad_one_stay_private_and_reopen(browser, running):
+    with opened(browser, running, "your_site") as page:
+        upload(page, 0, "mine.csv", b"depth (m);Vp (km/s)\n0;2,1\n900;3,5\n2500;5")
+        upload(page, 1, "stations.csv", b"name,x\n<b>**A**</b>,-3000\nB,4000")
+        upload(page, 0, "bad.csv", b"depth,vp\n0,2000\n500,-999")
+        expect(page.get_by_test_id("stAlertContentError")).to_contain_text("bad.csv: Vp is -999 at line 3")
+        with redraw(page):
+            page.get_by_role("button", name="Design the survey").click()
+        expect(page.locator(".detail").first).to_contain_text("<b>**A**</b>")
+        expected = answer(page).inner_text()
+        with redraw(page):
+            page.get_by_role("tab", name="Share and export").click()
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Scenario file").first.click()
+        saved = Path(download.value.path()).read_bytes()
+    with opened(browser, running, "your_site?view=design") as page:
+        expect(answer(page)).to_contain_text("Start with a velocity model")
+        upload(page, 3, "site.zip", saved)
+        expect(answer(page)).to_have_text(expected)
+
+
+def test_a_failed_marmousi2_download_offers_a_way_on(browser, tmp_path):
+    with (
+        server(environment={"BEDCORE_CACHE": str(tmp_path)}) as fresh,
+        opened(browser, fresh, "source_location") as page,
+    ):
+        page.get_by_role("button", name="Use the real Marmousi2").click()
+        expect(page.get_by_test_id("stAlertContentError")).to_contain_text("Get the file from")
+        page.get_by_role("button", name="Use the synthetic basin").click()
+        expect(answer(page)).to_contain_text("These two receivers")
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_installed_outside_the_checkout(browser, tmp_path, source):
+    venv.create(tmp_path / "env")
+    python = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin") / "python"
+    pip, offline = [sys.executable, "-m", "pip", "--quiet"], ["--no-deps", "--no-build-isolation", "--no-index"]
+    target = ROOT if source == "wheel" else f"git+{ROOT.as_uri()}"
+    subprocess.run([*pip, "wheel", *offline, "--wheel-dir", tmp_path, target], check=True)
+    subprocess.run([*pip, "--python", python, "install", *offline, *tmp_path.glob("*.whl")], check=True)
+    # The dependencies are borrowed. A path in a .pth file brings no editable installs with it.
+    [packages] = (tmp_path / "env").glob("**/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    where = subprocess.check_output([python, "-I", "-c", "import bedcore; print(bedcore.__file__)"], text=True)
+    assert where.startswith(str(packages))
+    with server([python.with_name("bedcore"), "app"], {"PYTHONPATH": ""}, tmp_path) as installed:
+        for name in PAGES:
+            with opened(browser, installed, name) as page:
+                expect(page.locator("h1.question")).to_be_visible()
+                assert not page.get_by_test_id("stAlertContentError").count()
+                assert not page.get_by_test_id("stSidebarNav").count(), "the wheel carries the Streamlit configuration"
