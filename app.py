@@ -22,6 +22,7 @@ for column, (name, (title, question)) in zip(st.columns(4), LEADS.items(), stric
         st.page_link(script_of(name), label=f"**{words.plain(title)}**", icon=":material/arrow_forward:")
         st.caption(question)
 st.caption(
-    "New to this? Start with the Lessons. After Strutz and Curtis (2023), *Variational Bayesian experimental design for geophysical applications*."
+    "New to this? Start with the Lessons. After Strutz and Curtis (2023), "
+    "*Variational Bayesian experimental design for geophysical applications*."
 )
 page.finish()

@@ -53,7 +53,8 @@ def main() -> None:
         seconds = statistics.median(curve.seconds for curve in curves)
         error = np.sqrt(np.mean([(curve.eig - truth) ** 2 for curve in curves]))
         print(
-            f"{name}: {seconds:.3f} s, rms error {error:.4f}, {200 * each / seconds:,.0f} times faster (target {target})"
+            f"{name}: {seconds:.3f} s, rms error {error:.4f}, "
+            f"{200 * each / seconds:,.0f} times faster (target {target})"
         )
 
 

@@ -9,9 +9,11 @@ from playwright.sync_api import Page
 from benchmarks.harness import SCENARIO_PAGES, chromium, redraw, server
 
 WATCH = """() => {
-    for (const name of ['keyup', 'keydown']) document.addEventListener(name, () => { window.moved ??= performance.now() }, true);
+    for (const name of ['keyup', 'keydown'])
+        document.addEventListener(name, () => { window.moved ??= performance.now() }, true);
     new MutationObserver(changes => {
-        if (changes.some(each => (each.target.closest ? each.target : each.target.parentElement)?.closest('.vega-embed, .stHtml')))
+        const elements = changes.map(each => each.target.closest ? each.target : each.target.parentElement);
+        if (elements.some(each => each?.closest('.vega-embed, .stHtml')))
             requestAnimationFrame(() => { window.changed = performance.now() });
     }).observe(document.body, {subtree: true, childList: true, attributes: true, characterData: true});
 }"""
@@ -51,7 +53,8 @@ def main() -> None:
             new, seen = ([move(page, key) for _ in range(6)] for key in ("ArrowRight", "ArrowLeft"))
             for label, times, target in (("new setting", new, 0.6), ("seen before", seen, 0.25)):
                 print(
-                    f"{name:16} {label}: median {statistics.median(times):.2f} s, worst {max(times):.2f} s (target {target})"
+                    f"{name:16} {label}: median {statistics.median(times):.2f} s, "
+                    f"worst {max(times):.2f} s (target {target})"
                 )
         start = time.perf_counter()
         with redraw(page):

@@ -30,7 +30,8 @@ def accuracy(name: str, seeds: int) -> None:
             seconds.append(curve.seconds)
     side = f"{max(wrong_side):+.1f}" if "bound" in REGISTRY[name].kind else ""
     print(
-        f"| `{name}` | {min(errors):+.3f} to {max(errors):+.3f} | {max(regrets):.3f} | {side} | {np.median(seconds):.2g} | {max(seconds):.2g} |",
+        f"| `{name}` | {min(errors):+.3f} to {max(errors):+.3f} | {max(regrets):.3f} | {side} | "
+        f"{np.median(seconds):.2g} | {max(seconds):.2g} |",
         flush=True,
     )
 
@@ -50,7 +51,8 @@ def saving(name: str) -> None:
             break
     ratio = 200 * np.mean([each.seconds for each in alone]) / curve.seconds
     print(
-        f"{name}: first picture {previews[0]:.1f} s, last {whole:.1f} s; {ratio:.0f} times faster than one at a time (effort {effort})",
+        f"{name}: first picture {previews[0]:.1f} s, last {whole:.1f} s; "
+        f"{ratio:.0f} times faster than one at a time (effort {effort})",
         flush=True,
     )
 

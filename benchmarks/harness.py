@@ -16,7 +16,10 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 PAGES = ("", "source_location", "avo", "co2", "dn_failure", "estimators", "tradeoffs", "your_site", "lessons")
 SCENARIO_PAGES = PAGES[1:5]
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+QUIET = (
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update "
+    "--disable-sync"
+)
 DRAWN = """last => document.querySelector('[data-testid=stException]') || (
     (document.querySelector('#drawn')?.dataset.run ?? last) !== last
     && document.querySelector('[data-test-script-state=notRunning]'))"""

@@ -68,7 +68,8 @@ def one_survey() -> None:
 def among_random() -> None:
     scores = comparison.at_random(page, plan)
     st.text(
-        f"{words.percent(np.mean(scores > cheap.score.eig))} of random designs beat D_N's, and {words.percent(np.mean(scores > rival.score.eig))} beat {name}'s."
+        f"{words.percent(np.mean(scores > cheap.score.eig))} of random designs beat D_N's, "
+        f"and {words.percent(np.mean(scores > rival.score.eig))} beat {name}'s."
     )
     comparison.among_random(
         scores, {each: (REGISTRY[each].colour, verdict.score.eig) for each, verdict in (("dn", cheap), (name, rival))}

@@ -43,6 +43,9 @@ with tab:
     comparison.pinning(page, f"tradeoffs-{name}", shown.result)
     with (box := st.expander("Share and export", key="tradeoffs-share", on_change="rerun")):
         if box.open:
-            code = f"for row in bedcore.tradeoff(scenario, {name!r}{exports.arguments(shown.arguments)}, **search, **options):\n    print(row)\n"
+            code = (
+                f"for row in bedcore.tradeoff(scenario, {name!r}{exports.arguments(shown.arguments)}, **search, "
+                "**options):\n    print(row)\n"
+            )
             sharing.share(page, shown.plan, shown.sentence, shown.figures, {"Trade-off": shown.rows}, code, shown.best)
 page.finish()

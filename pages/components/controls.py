@@ -50,8 +50,8 @@ class Slider(Control):
 
     def widget(self, value: Any, **common: Any) -> None:
         decimals = len(f"{self.step:g}".partition(".")[2])
-        limits = {"min_value": float(self.low), "max_value": float(self.high), "step": float(self.step)}
-        st.slider(**limits, format=f"%.{decimals}f", **common)
+        low, high, step = float(self.low), float(self.high), float(self.step)
+        st.slider(min_value=low, max_value=high, step=step, format=f"%.{decimals}f", **common)
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ class Several(Control):
         return list(value)
 
     def widget(self, value: Any, **common: Any) -> None:
-        st.multiselect(options=list(self.options), format_func=self.options.get, placeholder="None", **common)
+        st.multiselect(options=list(self.options), format_func=self.options.__getitem__, placeholder="None", **common)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ def _cell(value: Any) -> Any:
 
 
 def _flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    cells = {}
+    cells: dict[str, Any] = {}
     for name, value in row.items():
         cells |= _flat(value, f"{prefix}{name}_") if isinstance(value, dict) else {prefix + name: _cell(value)}
     return cells
@@ -86,7 +86,10 @@ def snippet_start(plan: Plan) -> str:
     options |= {"existing": constraints.existing} if constraints.existing else {}
     search = {"receivers": plan.receivers, "optimiser": plan.optimiser}
     search |= {name: value for name in ("exclude", "spacing") if (value := getattr(constraints, name))}
-    return f"import bedcore\n\nscenario = bedcore.scenario({source!r}{arguments(settings)})\noptions = {options!r}\nsearch = {search!r}\n\n"
+    return (
+        f"import bedcore\n\nscenario = bedcore.scenario({source!r}{arguments(settings)})\noptions = "
+        f"{options!r}\nsearch = {search!r}\n\n"
+    )
 
 
 def design_snippet(placed: int) -> str:

@@ -36,7 +36,8 @@ def _beside_published(page: Page, plan: Plan, designs: Mapping[str, Sequence[flo
 
 def _cost(found: Design) -> None:
     st.caption(
-        f"Gradient took {found.evaluations:,} forward evaluations and {found.seconds:.0f} s. All designs are scored with your settings."
+        f"Gradient took {found.evaluations:,} forward evaluations and {found.seconds:.0f} s. "
+        "All designs are scored with your settings."
     )
 
 
@@ -57,9 +58,15 @@ def two(page: Page, plan: Plan) -> None:
     for label, colour, members in (("reaches the top", OWN, ~trapped), ("trapped", POSTERIOR, trapped)):
         figure.line(label, colour, paths[members, :, 0], paths[members, :, 1])
         figure.points(
-            "", colour, *paths[members, -1].T, "circle", 70, [f"Ends at {eig:.2f} nats" for eig in ends[members]]
+            "",
+            colour,
+            paths[members, -1, 0],
+            paths[members, -1, 1],
+            "circle",
+            70,
+            [f"Ends at {eig:.2f} nats" for eig in ends[members]],
         )
-    figure.points("start", "#FFFFFF", *paths[:, 0].T, "square", 45)
+    figure.points("start", "#FFFFFF", paths[:, 0, 0], paths[:, 0, 1], "square", 45)
     figure.legend["start"] = "□"
     left, right = st.columns([1, 1.15])
     with left:
@@ -67,7 +74,8 @@ def two(page: Page, plan: Plan) -> None:
     with right:
         at_zero = int((trapped & (paths[:, -1].min(axis=1) < 0.03 * limits[1])).sum())
         st.text(
-            f"Of {len(paths)} starts, {trapped.sum()} end on a lesser peak, {at_zero} of them with a receiver at zero offset."
+            f"Of {len(paths)} starts, {trapped.sum()} end on a lesser peak, "
+            f"{at_zero} of them with a receiver at zero offset."
         )
         _beside_published(page, plan, {"Gradient": found.design, "Grid": grid.design, **AVO_TWO})
         _cost(found)

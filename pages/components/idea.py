@@ -64,8 +64,10 @@ def show(page: Page) -> None:
     best = max(panels, key=lambda name: panels[name].eig)
     st.html(
         words.answer(
-            f"Where their data will rule out the most. Of these three experiments, the <b>{best.lower()}</b> one does that best.",
-            "A measurement, mapped back through the physics, leaves the values that fit. We choose before we measure, so we average over "
+            "Where their data will rule out the most. Of these three experiments, "
+            f"the <b>{best.lower()}</b> one does that best.",
+            "A measurement, mapped back through the physics, leaves the values that fit. "
+            "We choose before we measure, so we average over "
             "all that we might read: that is the expected information gain (EIG).",
         )
     )
@@ -76,5 +78,6 @@ def show(page: Page) -> None:
         with column:
             panel.figure.show(page.presenting)
             st.caption(
-                f"This reading leaves {words.amount(panel.sd, '')} of {words.amount(MODELS.std(), '')}. EIG **{words.nats(panel.eig)}**."
+                f"This reading leaves {words.amount(panel.sd, '')} of {words.amount(MODELS.std(), '')}. "
+                f"EIG **{words.nats(panel.eig)}**."
             )

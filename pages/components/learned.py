@@ -23,7 +23,8 @@ def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
     table = scenario.table([[position]], method.samples_for(scenario), method.seed)
     [data], [sd] = table.data, table.noise
     noisy = data + sd * NOISE_SHAPES[scenario.noise_shape].sample(generator(method.seed, "picture"), len(data))
-    edges = np.linspace(*np.quantile(noisy, [0.0005, 0.9995]), 61)
+    low, high = np.quantile(noisy, [0.0005, 0.9995])
+    edges = np.linspace(low, high, 61)
     name = "S minus P time (s)" if scenario.noise_unit else "Amplitude"
     figure = Figure(
         f"The data at {scenario.label(position)}",

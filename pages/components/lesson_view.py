@@ -77,12 +77,14 @@ def _verdict(page: Page, step: Step, cases: list[Case]) -> tuple[str, Case]:
     if step.predict == "position":
         share = page.compute(results.judge, case.plan, (guess,)).score.eig / max(case.verdict.score.eig, 1e-9)
         return (
-            f"The best place is <b>{case.facts['design']}</b>. Yours, at {scenario.label(guess)}, gets {words.percent(min(share, 1))} of its information.",
+            f"The best place is <b>{case.facts['design']}</b>. Yours, at {scenario.label(guess)}, "
+            f"gets {words.percent(min(share, 1))} of its information.",
             case,
         )
     unit = scenario.asked[0].unit
     return (
-        f"The error is <b>{words.amount(case.verdict.accuracy.errors[0], unit)}</b>. You predicted {words.amount(guess, unit)}.",
+        f"The error is <b>{words.amount(case.verdict.accuracy.errors[0], unit)}</b>. "
+        f"You predicted {words.amount(guess, unit)}.",
         case,
     )
 

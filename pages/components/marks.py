@@ -4,12 +4,14 @@ Building and validating a chart takes longer than the EIG. So each template is b
 everything that a slider changes, colours included, arrives as data.
 """
 
-from functools import cache
 from typing import Any
 
 import altair as alt
 
+from bedcore.memo import Memo
+
 SELECTION = "picked"
+_templates = Memo(megabytes=1)
 
 
 def _own(channel: Any, name: str) -> Any:
@@ -17,8 +19,11 @@ def _own(channel: Any, name: str) -> Any:
     return channel(f"{name}:N", scale=None, legend=None)
 
 
-@cache
 def template(mark: str) -> dict[str, Any]:
+    return _templates.get(mark, lambda: _build(mark))
+
+
+def _build(mark: str) -> dict[str, Any]:
     chart, colour = alt.Chart(alt.NamedData(mark)), _own(alt.Color, "colour")
     xy = {"x": "x:Q", "y": "y:Q"}
     opacity = alt.Opacity("opacity:Q", scale=None, legend=None)

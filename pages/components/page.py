@@ -37,6 +37,7 @@ MENU = {
 }
 PATIENCE = 0.4
 """Seconds before progress is shown."""
+_first_visit = threading.Lock()
 
 
 def script_of(page: str) -> str:
@@ -48,7 +49,6 @@ def asset(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
 
 
-@cache
 def _warm_up() -> None:
     """Loads, beside the first page, what would otherwise hold up the first slider and the first training."""
 
@@ -58,8 +58,9 @@ def _warm_up() -> None:
         gc.freeze()  # Later collections then skip all that was imported.
         HELPER.start()
 
-    threadpool_limits(1)
-    threading.Thread(target=load, daemon=True).start()
+    if _first_visit.acquire(blocking=False):  # Once, even if a whole class arrives together.
+        threadpool_limits(1)
+        threading.Thread(target=load, daemon=True).start()
 
 
 def _work(function: Callable[..., Any], arguments: tuple[Any, ...], heavy: bool) -> Callable[[], Any]:

@@ -83,7 +83,7 @@ def _event_map(scenario: Location, design: Array, result: Posterior, height: int
     points = _pixels(near)
     likelihood = posterior.log_likelihood(scenario, design, result.observed, scenario.simulate(points, design))
     _layer(figure, "after", POSTERIOR, near, scenario.events.log_density(points) + likelihood, 1)
-    figure.points("truth", INK, *result.truth, "cross", 60)
+    figure.points("truth", INK, result.truth[0], result.truth[1], "cross", 60)
     return figure
 
 
@@ -113,10 +113,14 @@ def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], heig
     else:
         figure = _histograms(scenario, result, height)
     estimates = (
-        f"{each.name} {result.mean[each.column]:,.{0 if each.unit else 2}f} {words.amount(result.sd[each.column], each.unit)}"
+        f"{each.name} {result.mean[each.column]:,.{0 if each.unit else 2}f} "
+        f"{words.amount(result.sd[each.column], each.unit)}"
         for each in scenario.quantities
     )
     sentence = f"This survey finds {words.listed(estimates)}."
     if scenario.threshold is not None:
-        sentence += f" The chance that it is above {scenario.threshold:,g} is {words.percent(float(result.weights @ scenario.target(result.samples)[:, 0]))}."
+        sentence += (
+            f" The chance that it is above {scenario.threshold:,g} is "
+            f"{words.percent(float(result.weights @ scenario.target(result.samples)[:, 0]))}."
+        )
     return Survey(figure, sentence, result.warnings)

@@ -61,8 +61,10 @@ def _assumptions(plan: Plan) -> list[str]:
     if constraints.spacing:
         lines.append(f"Receivers keep {constraints.spacing:,g} m apart.")
     lines.append(
-        f"Chosen by {plan.optimiser} with {REGISTRY[method.estimator].name} (seed {method.seed}), and checked on fresh samples. "
-        "An error is the root-mean-square over all the surveys that these assumptions allow; a single survey may do better or worse."
+        f"Chosen by {plan.optimiser} with {REGISTRY[method.estimator].name} (seed {method.seed}), "
+        "and checked on fresh samples. "
+        "An error is the root-mean-square over all the surveys that these assumptions allow; "
+        "a single survey may do better or worse."
     )
     return lines + [marmousi2.CREDIT] * (values.get("model") == "marmousi2")
 
@@ -98,5 +100,6 @@ def report(
 Against evenly spaced receivers, these positions {words.change(scenario, even.accuracy, best.accuracy)}.</p>
 {words.table(rows)}<div class="figures">{pictures}</div>
 <h2>Assumptions</h2><ul class="small">{items}</ul>
-<p class="small">EIG is the expected information gain: one nat narrows the possibilities 2.7 times. Made with bedcore.</p>
+<p class="small">EIG is the expected information gain: one nat narrows the possibilities 2.7 times.
+Made with bedcore.</p>
 </body></html>"""

@@ -76,7 +76,10 @@ class ScenarioView:
         if page["own"]:
             own = page.compute(results.judge, self.plan, page["own"])
             in_nats = "" if page.presenting else f" ({words.nats(own.score.eig)})"
-            text += f'<p class="detail">◆ Yours, at {escape(words.places(scenario, own.design))}: {words.level(scenario, own.accuracy)}{in_nats}.</p>'
+            text += (
+                f'<p class="detail">◆ Yours, at {escape(words.places(scenario, own.design))}: '
+                f"{words.level(scenario, own.accuracy)}{in_nats}.</p>"
+            )
         st.html(text)
 
     def controls(self, *keys: str, more: Callable[[], None] | None = None) -> None:

@@ -54,11 +54,18 @@ def section(scenario: Location, height: int) -> Figure:
                 WELLHEAD + (ends[:, :1] - WELLHEAD) * share**3,
                 box.top + (ends[:, 1:] - box.top) * share,
             )
-    figure.dots("possible events", "#4A5568", *likely_events(scenario).T, size=7, opacity=0.55)
+    x, z = likely_events(scenario).T
+    figure.dots("possible events", "#4A5568", x, z, size=7, opacity=0.55)
     if not scenario.continuous:
         places = scenario.coordinates(scenario.candidates)
         figure.points(
-            "candidates", "#FFFFFF", *places.T, "triangle-down", 40, [scenario.label(x) for x in places[:, 0]]
+            "candidates",
+            "#FFFFFF",
+            places[:, 0],
+            places[:, 1],
+            "triangle-down",
+            40,
+            [scenario.label(x) for x in places[:, 0]],
         )
         figure.legend["candidates"] = "▽"
     return figure
@@ -72,7 +79,8 @@ def amplitudes(scenario: Avo | Co2, height: int) -> Figure:
     figure = Figure("Reflection across the prior", line_axis(scenario), Axis("Amplitude", (0, 1.08)), height)
     offsets, parameters = scenario.candidates, scenario.parameters(512, 0)
     data = scenario.table([offsets], 512, 0).data
-    figure.band("90% of rocks", PRIOR, offsets, *np.quantile(data, [0.05, 0.95], axis=1), opacity=0.3)
+    low, high = np.quantile(data, [0.05, 0.95], axis=1)
+    figure.band("90% of rocks", PRIOR, offsets, low, high, opacity=0.3)
     figure.line("", PRIOR, offsets, data[:, :3].T, size=1, opacity=0.8)
     upper, lower, depth = scenario.layers(parameters)
     critical = np.minimum(critical_offset(upper.vp, np.asarray(lower.vp), depth), 2 * offsets[-1])
@@ -118,12 +126,13 @@ def scene(
         if truth:
             for position in (*plan.existing, *(design or own))[:12]:
                 [ray] = scenario.rays(np.array([truth]), position)
-                figure.line("rays", "#B3204F", *np.vstack([ray[::3], ray[-1:]]).T, size=1.2)
+                x, z = np.vstack([ray[::3], ray[-1:]]).T
+                figure.line("rays", "#B3204F", x, z, size=1.2)
             events = likely_events(scenario)
             figure.add(
                 "targets", x=events[:, 0], y=events[:, 1], tip="Make this the true event", value=np.arange(len(events))
             )
-            figure.points("true event", POSTERIOR, *truth, "cross", 130)
+            figure.points("true event", POSTERIOR, truth[0], truth[1], "cross", 130)
     else:
         assert isinstance(scenario, Avo | Co2)
         figure = amplitudes(scenario, height)

@@ -79,7 +79,7 @@ def share(
     best = best or page.compute(results.outcome, plan, heavy=is_heavy(plan)).best
     before = page.compute(results.judge, plan, ())
     even = page.compute(results.even, replace(plan, receivers=len(best.design)))
-    saved = Saved(replace(plan, own_design=page.values.get("own", ())), site and site.inputs)
+    saved = Saved(replace(plan, own_design=page.values.get("own", ())), site.inputs if site else None)
     notes = site.built.assumptions["section"] if site else []
     snippet, question = exports.snippet_start(plan) + code, page.question
     with st.container(horizontal=True):

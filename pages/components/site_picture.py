@@ -26,7 +26,14 @@ def _map(built: Built) -> Figure:
     figure = Figure("Seen from above", scenes.line_axis(built.site), Axis("Off profile (m)"), 150)
     figure.line("profile", INK, figure.x.limits or (), [0, 0], 1, dashed=True)
     for part, offsets in built.offsets.items():
-        figure.dots(part, POSTERIOR if part == "events" else PRIOR, *offsets.T, 12 if part == "events" else 45, 0.9)
+        figure.dots(
+            part,
+            POSTERIOR if part == "events" else PRIOR,
+            offsets[:, 0],
+            offsets[:, 1],
+            12 if part == "events" else 45,
+            0.9,
+        )
     return figure
 
 
@@ -35,7 +42,7 @@ def show(page: Page, built: Built) -> None:
     with left:
         figure = scenes.scene(Plan(built.site), (), (), None, 220)
         figure.title = "What was read"
-        figure.dots("past events", POSTERIOR, *built.events.T, 10)
+        figure.dots("past events", POSTERIOR, built.events[:, 0], built.events[:, 1], 10)
         figure.show()
         if built.offsets:
             _map(built).show()

@@ -50,7 +50,8 @@ class State:
         self.problems: list[str] = []
         if version != VERSION:
             self.problems.append(
-                f"This link has version {quoted(version)}, and this bedcore reads version {VERSION}. Check its settings."
+                f"This link has version {quoted(version)}, and this bedcore reads version {VERSION}. "
+                "Check its settings."
             )
         wanted = {"v": version, **self.texts} if self.texts or version != VERSION else {}
         if st.query_params.to_dict() != wanted:

@@ -115,10 +115,16 @@ def _draw(page: Page, plan: Plan, rows: list[studies.Row]) -> tuple[str, list[Fi
     summary = study_charts.summary(frame)
     last = summary[summary["samples"] == summary["samples"].max()].set_index("estimator")
     closest, furthest = str(last["error"].idxmin()), str(last["error"].idxmax())
-    sentence = f"With {last['samples'].max():,} samples, <b>{escape(closest)}</b> reads closest: {words.nats(last['error'].min())} off"
+    sentence = (
+        f"With {last['samples'].max():,} samples, <b>{escape(closest)}</b> reads closest: "
+        f"{words.nats(last['error'].min())} off"
+    )
     sentence += f", where {escape(furthest)} is {words.nats(last['error'].max())} off." if len(last) > 1 else "."
     about = f"{rows[0].scenario}, question {rows[0].question}, {words.receivers(rows[0].receivers)}"
-    detail = f"The designs they pick differ by at most {words.nats(last['true_eig'].max() - last['true_eig'].min())} ({about})."
+    detail = (
+        f"The designs they pick differ by at most {words.nats(last['true_eig'].max() - last['true_eig'].min())} "
+        f"({about})."
+    )
     st.html(
         words.answer(
             sentence, detail + ("" if ours else " Match the sidebar to the file's settings to see random designs.")

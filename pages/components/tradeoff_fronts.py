@@ -83,7 +83,10 @@ def budget(page: Page, plan: Plan) -> Shown:
             edit_table("sensors", columns, page["sensors"], lambda rows: page.set(sensors=rows, pick=None))
     rows = page.compute(VIEWS["budget"], replace(plan, receivers=1), page["sensors"], page["budget"], heavy=True)
     best = rows[-1]
-    sentence = f"A budget of {page['budget']:,g} is best spent on <b>{escape(_mix(best['sensors']))}</b>, for {words.level(scenario, accuracy_of(best))}."
+    sentence = (
+        f"A budget of {page['budget']:,g} is best spent on <b>{escape(_mix(best['sensors']))}</b>, "
+        f"for {words.level(scenario, accuracy_of(best))}."
+    )
     front = Figure("Cost against information", Axis("Cost", zero=True), Axis("Information (nats)", zero=True), 250)
     with top:
         capped = f" At most {MAX_SENSORS} sensors are considered." * (len(best["design"]) == MAX_SENSORS)
@@ -124,7 +127,8 @@ def questions(page: Page, plan: Plan) -> Shown:
     names = [words.question(each).lower().rstrip("?") for each in (first, second)]
     kept = np.minimum(np.divide(x, max(*x, 1e-9)), np.divide(y, max(*y, 1e-9)))
     sentence = (
-        f"The best design for “{names[0]}” gets {words.percent(y[0] / max(*y, 1e-9))} of what can be learned about “{names[1]}”. "
+        f"The best design for “{names[0]}” gets {words.percent(y[0] / max(*y, 1e-9))} of what can be learned "
+        f"about “{names[1]}”. "
         f"The best compromise gets <b>{words.percent(kept.max())} or more of both</b>."
     )
     front = Figure("The front", Axis(f"{words.question(first)} (nats)"), Axis(f"{words.question(second)} (nats)"), 250)

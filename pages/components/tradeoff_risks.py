@@ -132,7 +132,8 @@ def mishaps(page: Page, plan: Plan) -> Shown:
     scenario, rows = plan.scenario, page.compute(VIEWS["mishaps"], plan, heavy=is_heavy(plan))
     planned, worst, noisier, redesigned = rows[0], rows[1], rows[-2], rows[-1]
     sentence = (
-        f"Losing the receiver at {escape(scenario.label(worst['lost']))} would {words.change(scenario, accuracy_of(planned), accuracy_of(worst))}. "
+        f"Losing the receiver at {escape(scenario.label(worst['lost']))} would "
+        f"{words.change(scenario, accuracy_of(planned), accuracy_of(worst))}. "
         f"Twice the noise would {words.change(scenario, accuracy_of(planned), accuracy_of(noisier))}."
     )
     regret = redesigned["eig"] - noisier["eig"]
@@ -204,8 +205,14 @@ def learning(page: Page, plan: Plan) -> Shown:
             f"On average, learning as we go would {words.change(scenario, accuracy_of(fixed), accuracy_of(adapted))}."
         )
     else:
-        sentence = f"Here learning as we go gains nothing clear. Planning it all now gives <b>{words.level(scenario, accuracy_of(fixed))}</b>."
-    detail = f"Against the best fixed design the gain is {words.nats(gain, adapted['stderr'])}, over {adaptive.SURVEYS} simulated surveys."
+        sentence = (
+            "Here learning as we go gains nothing clear. "
+            f"Planning it all now gives <b>{words.level(scenario, accuracy_of(fixed))}</b>."
+        )
+    detail = (
+        f"Against the best fixed design the gain is {words.nats(gain, adapted['stderr'])}, "
+        f"over {adaptive.SURVEYS} simulated surveys."
+    )
     top.html(words.answer(sentence, detail))
     st.html(words.table([{"Strategy": row["case"]} | cells(scenario, row) for row in rows]))
     return Shown(

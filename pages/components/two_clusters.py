@@ -25,9 +25,15 @@ def for_everything(plan: Plan) -> Plan:
 
 def verdict_sentence(scenario: Scenario, cheap: Verdict, careful: Verdict, name: str) -> str:
     if careful.score.eig - cheap.score.eig < AS_GOOD:
-        return f"Here, yes: D_N's design does as well as that of {name}, with <b>{words.level(scenario, cheap.accuracy)}</b>."
+        return (
+            f"Here, yes: D_N's design does as well as that of {name}, "
+            f"with <b>{words.level(scenario, cheap.accuracy)}</b>."
+        )
     share = words.percent(1 - cheap.score.eig / careful.score.eig)
-    return f"Not here: D_N's design learns <b>{share} less</b> than that of {name}. It would {words.change(scenario, careful.accuracy, cheap.accuracy)}."
+    return (
+        f"Not here: D_N's design learns <b>{share} less</b> than that of {name}. "
+        f"It would {words.change(scenario, careful.accuracy, cheap.accuracy)}."
+    )
 
 
 def pictures(scenario: DnFailure, position: float, seed: int) -> tuple[Figure, Figure]:
@@ -39,11 +45,13 @@ def pictures(scenario: DnFailure, position: float, seed: int) -> tuple[Figure, F
     groups = (deep < shallow, deep >= shallow)
     for (name, colour), members in zip(CLUSTER_COLOURS.items(), groups, strict=True):
         if members.any():
+            early, late = np.quantile(times[:, members], [0.025, 0.975], axis=1)
             bands.band(
                 name if groups[0].any() else "one cluster",
                 colour,
                 x,
-                *np.quantile(times[:, members], [0.025, 0.975], axis=1),
+                early,
+                late,
                 opacity=0.7,
             )
     bands.rules("", INK, position, size=1)

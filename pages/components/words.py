@@ -4,6 +4,9 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from typing import Any
+
+import numpy as np
 
 from bedcore.posterior import Accuracy
 from bedcore.scenarios.base import Scenario
@@ -31,7 +34,7 @@ def amount(value: float, unit: str) -> str:
     return f"±{figure(value)}\u00a0{unit}".strip()
 
 
-def percent(share: float) -> str:
+def percent(share: float | np.floating[Any]) -> str:
     return "over 99.9%" if 0.9995 < share < 1 else f"{share:.1%}" if 0.99 < share < 1 else f"{share:.0%}"
 
 
