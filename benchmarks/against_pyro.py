@@ -41,9 +41,9 @@ def pyro_curve(indices: Array) -> tuple[Array, float]:
 
 def main() -> None:
     indices = np.arange(200)
-    # Independent of quadrature: nested Monte Carlo with 16 times the samples, averaged over two seeds.
+    # Independent of quadrature: nested Monte Carlo with 8 times the samples, averaged over two seeds.
     truth = np.mean(
-        [bedcore.curve("avo", [FIXED], estimator="nmc-reuse", samples=32 * SIZE, seed=seed).eig for seed in (8, 9)],
+        [bedcore.curve("avo", [FIXED], estimator="nmc-reuse", samples=16 * SIZE, seed=seed).eig for seed in (8, 9)],
         axis=0,
     )
     values, each = pyro_curve(indices)

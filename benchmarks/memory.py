@@ -25,8 +25,8 @@ def measure(*arguments: str | Path) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss / 1e3
 
 
-def samples() -> None:
-    for name in REGISTRY:
+def samples(estimators: list[str]) -> None:
+    for name in estimators:
         seconds, megabytes = measure("curve", "co2", "--fixed", "2452", "--samples", "100000", "--estimator", name)
         print(f"{name}: {megabytes:.0f} MB (target 1,500), {seconds:.0f} s", flush=True)
 
@@ -64,10 +64,11 @@ def files(marmousi: Path | None) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["samples", "files"])
+    parser.add_argument("estimators", nargs="*", default=list(REGISTRY))
     parser.add_argument("--marmousi", type=Path, help="the 155 MB SEG-Y file, packed or not")
     given = parser.parse_args()
     if given.part == "samples":
-        samples()
+        samples(given.estimators)
     else:
         files(given.marmousi)
 

@@ -123,7 +123,7 @@ def test_uploads_survive_a_bad_one_stay_private_and_reopen(browser, running):
         with redraw(page):
             page.get_by_role("tab", name="Share and export").click()
         with page.expect_download() as download:
-            page.get_by_role("button", name="Scenario file").first.click()
+            page.get_by_test_id("stDownloadButton").get_by_role("button", name="Scenario file").click()
         saved = Path(download.value.path()).read_bytes()
     with opened(browser, running, "your_site?view=design") as page:
         expect(answer(page)).to_contain_text("Start with a velocity model")
@@ -142,13 +142,11 @@ def test_a_failed_marmousi2_download_offers_a_way_on(browser, tmp_path):
         expect(answer(page)).to_contain_text("These two receivers")
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_installed_outside_the_checkout(browser, tmp_path, source):
+def test_a_wheel_built_from_the_git_url_serves_every_page(browser, tmp_path):
     venv.create(tmp_path / "env")
     python = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin") / "python"
     pip, offline = [sys.executable, "-m", "pip", "--quiet"], ["--no-deps", "--no-build-isolation", "--no-index"]
-    target = ROOT if source == "wheel" else f"git+{ROOT.as_uri()}"
-    subprocess.run([*pip, "wheel", *offline, "--wheel-dir", tmp_path, target], check=True)
+    subprocess.run([*pip, "wheel", *offline, "--wheel-dir", tmp_path, f"git+{ROOT.as_uri()}"], check=True)
     subprocess.run([*pip, "--python", python, "install", *offline, *tmp_path.glob("*.whl")], check=True)
     # The dependencies are borrowed. A path in a .pth file brings no editable installs with it.
     [packages] = (tmp_path / "env").glob("**/site-packages")

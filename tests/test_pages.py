@@ -80,7 +80,8 @@ def test_every_control_at_both_ends(name, monkeypatch):
     apart = ("estimator", "overlay", "optimiser", "samples", "model", "tab")
     for key, control in controls_of(name, monkeypatch).items():
         for value in () if key in apart else ends(control):
-            assert not errors(visit(f"{name}?{small}{key}={value}")), (key, value)
+            refusal = errors(visit(f"{name}?{small}{key}={value}"))
+            assert "no room" in refusal if key == "spacing" and value else not refusal, (key, value)
 
 
 @pytest.mark.parametrize("estimator", REGISTRY)

@@ -64,6 +64,8 @@ class Figure:
     def __init__(self, title: str, x: Axis, y: Axis, height: int = 220) -> None:
         self.title, self.x, self.y, self.height = title, x, y, height
         self.legend: dict[str, str] = {}
+        self.hint = ""
+        """What a click does. A report leaves it out."""
         self._parts: dict[str, list[dict[str, Array]]] = {}
 
     @property
@@ -142,6 +144,7 @@ class Figure:
 
     def heading(self) -> str:
         entries = "".join(f"<span>{glyph}&nbsp;{escape(label)}</span>" for label, glyph in self.legend.items())
+        entries += f'<span class="hint">{self.hint}</span>' if self.hint else ""
         return f'<div class="heading"><b>{escape(self.title)}</b>{entries}</div>'
 
     def spec(self, font: int, encode: Callable[[dict[str, Array]], Any], pickable: bool = False) -> dict[str, Any]:

@@ -88,9 +88,8 @@ def report(
     items = "".join(
         f"<li>{escape(line)}</li>" for line in dict.fromkeys([*_assumptions(plan), *notes, *best.score.warnings])
     )
-    pictures = "".join(
-        _figure(figure, half=index >= 2 or len(figures) == 4) for index, figure in enumerate(figures[:4])
-    )
+    # Two by two, or else two above each other: what fits on the page.
+    pictures = "".join(_figure(figure, half=len(figures) >= 4) for figure in figures[: 4 if len(figures) >= 4 else 2])
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>{escape(question)}</title><style>{asset("report.css")}</style></head><body>

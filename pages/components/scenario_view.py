@@ -126,7 +126,7 @@ class ScenarioView:
         )
         self.warnings += warnings
         if page.shows("own") and not page["own"]:
-            figure.legend["click to place yours"] = "☞"
+            figure.hint = "Click to place yours"
         self.show(figure, curves.placing(page, self.plan.scenario, self.plan.receivers) if page.shows("own") else None)
 
     def scene(self, height: int) -> None:

@@ -48,6 +48,7 @@ class State:
         self.controls: dict[str, Control] = {}
         self.values: dict[str, Any] = {}
         self.problems: list[str] = []
+        self._drawn: set[str] = set()
         if version != VERSION:
             self.problems.append(
                 f"This link has version {quoted(version)}, and this bedcore reads version {VERSION}. "
@@ -105,7 +106,8 @@ class State:
 
     def draw(self, *keys: str, keeping: Iterable[str] | None = None, **look: Any) -> None:
         """With `keeping`, a change returns all other controls to their defaults."""
-        for key in filter(self.shows, keys):
+        for key in (key for key in keys if self.shows(key) and key not in self._drawn):
+            self._drawn.add(key)
             control, value = self.controls[key], self.values[key]
             bound = self._bound(key, control.shown(value, self.texts.get(key)), keeping)
             control.widget(value, **{"label": control.label, "help": control.help} | bound | look)
