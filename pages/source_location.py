@@ -10,6 +10,6 @@ from pages.components.settings import sidebar
 page = Page("source_location", "Where should the seismometers go to locate an earthquake?")
 view = ScenarioView(page, SourceLocation())
 page.ready()
-sidebar(page, ("Prior, noise profile and model", ("prior", "noise_profile", "model")))
+sidebar(page, ("Prior, noise and model", ("prior", "noise_profile", "model")))
 marmousi.require(page)
 show_location(view, more=lambda: marmousi.switch(page))

@@ -1,5 +1,6 @@
 """What a file holds, and what was assumed in reading it."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,9 @@ def _kind_by_header(sheet: Sheet) -> str | None:
     words = " ".join(sheet.header or []).lower()
     if roles & {"vp", "vs", "thickness"} or sheet.reading.layout:
         return "model"
-    if any(word in words for word in ("event", "evid", "mag", "origin")):
+    if re.search(r"\b(event|evid|mag|origin|time\b|date\b)", words):
         return "events"
-    if roles & {"noise", "cost", "existing", "elevation"} or any(
-        word in words for word in ("sta", "receiver", "sensor")
-    ):
+    if roles & {"noise", "cost", "existing", "elevation"} or re.search(r"\b(sta\b|stat|stn|receiver|sensor)", words):
         return "stations"
     if not roles & {"x", "latitude"}:
         return None

@@ -78,9 +78,8 @@ def _box(model: Model, clusters: tuple[Cluster, ...], x: Array, z: Array, surfac
 def _default_cluster(model: Model, x: Array) -> Cluster:
     depth = float(np.ptp(model.z)) or 3000.0
     across = model.x if isinstance(model, Nodes) else x if len(x) > 1 else np.array([-2 * depth, 2 * depth])
-    return Cluster(
-        (across.min() + across.max()) / 2, model.z[0] + 0.6 * depth, max(np.ptp(across), depth) / 12, depth / 10
-    )
+    values = ((across.min() + across.max()) / 2, model.z[0] + 0.6 * depth, max(np.ptp(across), depth) / 12, depth / 10)
+    return Cluster(*(round(float(value), 1) for value in values))
 
 
 def build(inputs: SiteInputs) -> Built:

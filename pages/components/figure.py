@@ -150,7 +150,7 @@ class Figure:
     def spec(self, font: int, encode: Callable[[dict[str, Array]], Any], pickable: bool = False) -> dict[str, Any]:
         # A fixed gutter, so that charts above each other share their x axis.
         axes = {
-            "x": self.x.encoding(font, tickCount={"expr": "max(width / 90, 3)"}, grid=False),
+            "x": self.x.encoding(font, tickCount={"expr": "max(width / 90, 3.5)"}, grid=False),
             "y": self.y.encoding(
                 font, tickCount={"expr": "height / 40"}, minExtent=3 * font + 2, maxExtent=3 * font + 2
             ),

@@ -11,7 +11,7 @@ from bedcore.optimisers import Design, find_design
 from bedcore.plan import Plan
 from bedcore.published import AVO_TEN, AVO_TWO
 from pages.components import comparison, results, words
-from pages.components.figure import INK, OWN, POSTERIOR, Axis, Figure, png
+from pages.components.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure, png
 from pages.components.page import Page
 
 SURFACE_COLOURS = np.array([[247, 251, 255], [140, 190, 222], [8, 48, 107]])
@@ -66,9 +66,8 @@ def two(page: Page, plan: Plan) -> None:
             70,
             [f"Ends at {eig:.2f} nats" for eig in ends[members]],
         )
-    figure.points("start", "#FFFFFF", paths[:, 0, 0], paths[:, 0, 1], "square", 45)
-    figure.legend["start"] = "□"
-    left, right = st.columns([1, 1.15])
+    figure.points("start", PRIOR, paths[:, 0, 0], paths[:, 0, 1], "square", 45)
+    left, right = st.columns([1, 1.45])
     with left:
         figure.show(page.presenting)
     with right:

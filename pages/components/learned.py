@@ -29,7 +29,7 @@ def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
     figure = Figure(
         f"The data at {scenario.label(position)}",
         Axis(name, (edges[0], edges[-1])),
-        Axis("Probability per bin (%)", zero=True),
+        Axis("Probability (%)", zero=True),
     )
     figure.histogram("samples", PRIOR, edges, 100 * np.histogram(noisy, edges)[0] / len(noisy))
     x = np.linspace(edges[0], edges[-1], 240)
@@ -61,7 +61,7 @@ def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: t
         if scenario.threshold is not None:  # The network knows only which side of the threshold.
             edges = np.unique([values.min(), np.clip(scenario.threshold, values.min(), values.max()), values.max()])
         axis = Axis(name[0].upper() + name[1:] + (f" ({unit})" if unit else ""), (edges[0], edges[-1]))
-        figures.append(figure := Figure("Posterior of one survey", axis, Axis("Probability per bin (%)", zero=True)))
+        figures.append(figure := Figure("Posterior of one survey", axis, Axis("Probability (%)", zero=True)))
         figure.histogram("exact", POSTERIOR, edges, 100 * np.histogram(values, edges, weights=exact.weights)[0])
         figure.line(
             "network", colour, edges.repeat(2)[1:-1], 100 * np.histogram(values, edges, weights=learned)[0].repeat(2)

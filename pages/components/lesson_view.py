@@ -18,7 +18,7 @@ from pages.components.settings import is_heavy
 
 TIE = 0.02
 """Nats."""
-OPTION_MARKS = (("#0072B2", "triangle-down"), (OWN, "diamond"), (POSTERIOR, "circle"), ("#FFFFFF", "square"))
+OPTION_MARKS = (("#0072B2", "triangle-down"), (OWN, "diamond"), (POSTERIOR, "circle"), ("#B9C0C9", "square"))
 
 
 def _lessons(page: Page) -> dict[str, Lesson]:

@@ -43,7 +43,7 @@ def _build(mark: str) -> dict[str, Any]:
         "dashes": lambda: chart.mark_line(clip=True, order=False, strokeDash=[5, 4]).encode(**path),
         "rule": lambda: chart.mark_rule(clip=True).encode(x="x:Q", color=colour, opacity=opacity, size=size),
         "dots": lambda: chart.mark_point(filled=True, clip=True).encode(**point),
-        "point": lambda: chart.mark_point(filled=True, stroke="#20242c", strokeWidth=0.8).encode(**point, **tip),
+        "point": lambda: chart.mark_point(filled=True, stroke="currentColor", strokeWidth=0.8).encode(**point, **tip),
         "text": lambda: chart.mark_text(dy=-13, fontSize=12).encode(text="text:N", color=colour, **xy),
         "label": lambda: chart.mark_text(align="left", dx=5, fontSize=13).encode(text="text:N", color=colour, **xy),
         # A click off any mark gives no coordinates, so invisible marks cover what can be picked.

@@ -60,14 +60,13 @@ def section(scenario: Location, height: int) -> Figure:
         places = scenario.coordinates(scenario.candidates)
         figure.points(
             "candidates",
-            "#FFFFFF",
+            "#B9C0C9",
             places[:, 0],
             places[:, 1],
             "triangle-down",
             40,
             [scenario.label(x) for x in places[:, 0]],
         )
-        figure.legend["candidates"] = "▽"
     return figure
 
 
@@ -147,7 +146,7 @@ def scene(
         figure.rules("", colour, design, size=1, opacity=0.6)
     for start, end in plan.constraints.exclude:
         figure.add("stretch", "excluded", x=start, x2=end, colour=PRIOR, opacity=0.35)
-    mark_receivers(figure, scenario, "existing", PRIOR, plan.existing)
+    mark_receivers(figure, scenario, "existing", "#5B6675", plan.existing)
     mark_receivers(figure, scenario, "receivers", colour, design)
     mark_receivers(figure, scenario, "yours", OWN, own, "diamond")
     return figure
@@ -163,6 +162,6 @@ def geometry(plan: Plan, design: tuple[float, ...], height: int) -> Figure:
     figure.add("label", x=0.58 * far, y=[0.8 * depth, 1.22 * depth], text=["known", "uncertain"], colour=ON_ROCK)
     offsets = np.array([*plan.existing, *design])[:, None]
     figure.line("", colour, offsets * [0, 0.5, 1], [0, depth, 0], size=1.2)
-    figure.points("source", INK, 0, 0, "square", 80)
+    figure.points("source", PRIOR, 0, 0, "square", 80)
     figure.points("receivers", colour, offsets[:, 0], 0, "triangle-down", 130)
     return figure

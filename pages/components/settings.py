@@ -247,7 +247,7 @@ def group(page: Page, title: str, keys: Iterable[str], expanded: bool = False) -
     if shown := list(filter(page.shows, keys)):
         changed = sum(key in page.texts for key in shown)
         key = f"{page.page}-group-{title}"
-        label = f"{title} · {changed} changed" if changed else title
+        label = f"{title} ({changed})" if changed else title
         box = st.expander(label, st.session_state.get(key, expanded), key=key, on_change="rerun")
         if box.open:
             with box:
@@ -270,7 +270,7 @@ def sidebar(
         for title, keys in (
             *groups,
             ("Search and constraints", SEARCH_KEYS),
-            ("Training and noise shape", (*TRAINING_KEYS, "noise_shape")),
+            ("Training, noise shape", (*TRAINING_KEYS, "noise_shape")),
         ):
             group(page, title, [key for key in keys if key not in left_out])
         page.draw("present")

@@ -22,7 +22,7 @@ from pages.components.page import Page
 from pages.components.settings import question_in
 from pages.components.tradeoff_parts import BLUE, Shown, accuracy_of, cells
 
-SENSOR_COLOURS = (BLUE, OWN, POSTERIOR, "#FFFFFF", "#6B4A2B")
+SENSOR_COLOURS = (BLUE, OWN, POSTERIOR, "#B9C0C9", "#6B4A2B")
 
 
 @dataclass(frozen=True)

@@ -107,7 +107,7 @@ def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool
 
 def nats(eig: float, stderr: float | None = None) -> str:
     decimals = 3 if abs(eig) < 0.3 else 2
-    error = "" if stderr is None else f" ± {max(stderr, 10**-decimals):.{decimals}f}"
+    error = "" if stderr is None else f"\u00a0±\u00a0{max(stderr, 10**-decimals):.{decimals}f}"
     return f"{eig:.{decimals}f}{error}\u00a0nats"
 
 
