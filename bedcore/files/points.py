@@ -74,7 +74,7 @@ def _plan(sheet: Sheet, roles: dict[str, int], scale: float | None) -> tuple[Arr
     """The points on the map, and the unit they came in: None for degrees."""
     if {"latitude", "longitude"} <= roles.keys():
         east, north = sheet.finite(roles["longitude"]), sheet.finite(roles["latitude"])
-        sheet.require(np.abs(north) <= 90, roles["latitude"], "is not a latitude. Are latitude and longitude swapped?")
+        sheet.require(np.abs(north) <= 90, roles["latitude"], "is not a latitude. The columns may be swapped")
         sheet.require((east >= -180) & (east <= 360), roles["longitude"], "is not a longitude")
         return np.column_stack([east, north]), None
     if "x" not in roles:
@@ -173,6 +173,9 @@ def read_stations(sheet: Sheet, scales: tuple[float, float] | None = None) -> St
     plan, plan_unit = _plan(sheet, roles, scales and scales[0])
     given = sheet.cells[:, roles["name"]].tolist() if "name" in roles else [""] * count
     names = [name or f"S{index}" for index, name in enumerate(given, start=1)]
+    if "name" in roles:
+        totals = np.array([name.lower() in ("total", "totals", "sum") for name in names])
+        sheet.require(~totals, roles["name"], "looks like a row of totals. Remove it")
     name, uses = Counter(names).most_common(1)[0]
     if uses > 1:
         lines = sheet.lines[np.array(names) == name]

@@ -49,14 +49,19 @@ class Sheet:
     def _decimal_comma(self) -> bool:
         if self.reading.decimal:
             return self.reading.decimal == "comma"
-        marked = self.cells[np.strings.find(self.cells, ",") >= 0][:5000].tolist()
-        marked = [cell for cell in marked if sniff.is_number(cell)]
-        if not marked or any(cell.rfind(".") > cell.rfind(",") or cell.count(",") > 1 for cell in marked):
+        commas, points = (
+            list(filter(sniff.is_number, self.cells[np.strings.find(self.cells, mark) >= 0][:5000].tolist()))
+            for mark in ",."
+        )
+        if any(cell.rfind(".") > cell.rfind(",") or cell.count(",") > 1 for cell in commas):
             return False
-        if self.delimiter != ";" and all(re.fullmatch(_GROUPED % ",", cell) for cell in marked):
-            raise self.notes.ask(
-                f"{marked[0]} may have a decimal comma or a thousands mark.", "decimal", "comma or point"
-            )
+        # Semicolons come with decimal commas, so there it is 1.500 that is in doubt, and elsewhere 1,500.
+        mark, doubtful = (r"\.", [] if commas else points) if self.delimiter == ";" else (",", commas)
+        if doubtful and all(re.fullmatch(_GROUPED % mark, cell) for cell in doubtful):
+            doubt = f"{doubtful[0]} may have a decimal mark or a thousands mark."
+            raise self.notes.ask(doubt, "decimal", "comma or point")
+        if not commas:
+            return False
         self.notes.assume("Commas in numbers are decimal marks.")
         return True
 
@@ -198,7 +203,7 @@ def read_sheet(upload: Upload, reading: Reading, notes: Notes) -> Sheet:
     del text
     numbers = np.flatnonzero([bool(line.strip(' \t,;|"')) for line in lines])
     lines = [lines[index] for index in numbers]
-    comments = np.array([line.lstrip(' \t"').startswith(sniff.COMMENT_MARKS) for line in lines], bool)
+    comments = np.array([bool(sniff.COMMENT.match(line)) for line in lines], bool)
     if comments.all():
         raise notes.fault("it is empty, or holds only comments.")
     end = int(np.argmin(comments)) + OPENING
@@ -221,6 +226,10 @@ def read_sheet(upload: Upload, reading: Reading, notes: Notes) -> Sheet:
         raise notes.fault("it cannot be read as a table: a quoted cell is too long.") from None
     if (titles := start - sum(commented[:start]) - bool(header)) > 0:
         notes.assume(f"{titles} line(s) above line {numbers[start] + 1} are taken as a title or units, not as data.")
+    if (among_data := kept[0] + np.flatnonzero(comments[kept[0] :])).size:
+        notes.assume(
+            f"{len(among_data)} comment line(s) among the rows are skipped, from line {numbers[among_data[0]] + 1}."
+        )
     header = header and [*header, *[""] * (cells.shape[1] - len(header))]
     used = (cells != "").any(axis=0)
     if header and any(unnamed := [not name and filled for name, filled in zip(header, used, strict=False)][1:]):

@@ -7,7 +7,8 @@ from collections import Counter
 from bedcore.files.names import column_of, is_unit
 from bedcore.files.reading import Notes
 
-COMMENT_MARKS = ("#", "%", "//", "!")
+COMMENT = re.compile(r"""[ \t"]*(?:%|//|!|#(?!N/A|(?:DIV/0|REF|VALUE|NUM|NULL)!|NAME\?))""")
+"""A spreadsheet's error, such as #N/A, is a bad cell and no comment."""
 DELIMITERS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars", " ": "spaces"}
 _NUMBER = re.compile(
     r"[-+]?(?:(?:\d[\d.,]*\d|\d\.?|[.,]\d+|\d+\.)(?:[eEdD][-+]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE
@@ -46,7 +47,7 @@ def find_delimiter(lines: list[str]) -> str:
 
 def heading_cells(line: str, delimiter: str, width: int) -> list[str]:
     """A line as headings. Between spaces, a unit or a second word belongs to the name before it."""
-    line = line.lstrip("#%/! ") if line.lstrip().startswith(COMMENT_MARKS) else line
+    line = line.lstrip("#%/! ") if COMMENT.match(line) else line
     if delimiter != " ":
         return split(line, delimiter)
     merged: list[str] = []
@@ -101,4 +102,4 @@ def find_header(
             break
         first -= 1
     unnamed = first and not comments[first - 1] and not counts[first - 1] and len(headings[first - 1]) == width
-    return (headings[first - 1] if unnamed else None), first
+    return (headings[first - 1] if unnamed and all(headings[first - 1][1:]) else None), first
