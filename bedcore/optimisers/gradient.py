@@ -107,7 +107,7 @@ def _revive(search: Search, design: Array, influence: Array) -> None:
 @one_thread()
 def gradient(search: Search) -> list[int]:
     method, table, count = search.method, search.table, search.plan.receivers
-    target = encode(table, np.arange(len(table.data)), table.samples, search.rng)
+    target = encode(table, np.arange(len(table.data)), count + len(search.plan.existing), table.samples, search.rng)
     simulate, values = _Simulator(search), tensor(target.values)
     shares = tensor(_starts(search)).requires_grad_()
     network = posterior_network(count + len(search.plan.existing), target, method, search.rng, len(shares))

@@ -31,7 +31,7 @@ def _normal_scores(values: Array, rng: np.random.Generator) -> Array:
     return special.ndtri((ranks + 0.5) / values.shape[1])
 
 
-def _informed_summaries(values: Array, data: Array, train: int, rng: np.random.Generator) -> Array:
+def _informed_summaries(values: Array, data: Array, count: int, train: int, rng: np.random.Generator) -> Array:
     """A few functions of many parameters. The information about them is a lower bound on that about all.
 
     The first is the parameter that moves the data most. The rest are the combinations of the others
@@ -45,7 +45,7 @@ def _informed_summaries(values: Array, data: Array, train: int, rng: np.random.G
     others -= (trend @ np.linalg.lstsq(trend[some], others[:, some].T, rcond=None)[0]).T
     variances, axes = np.linalg.eigh(np.cov(others))
     others = (axes / np.sqrt(np.maximum(variances, 1e-6))).T @ others
-    directions = np.linalg.svd(others[:, some] @ data[:, some].T)[0][:, : MAX_DIMENSIONS - 1]
+    directions = np.linalg.svd(others[:, some] @ data[:, some].T)[0][:, : count - 1]
     return np.vstack([leading, directions.T @ others])
 
 
@@ -58,7 +58,7 @@ def _fitted_log_density(values: Array, train: int) -> Array:
     return mixture.log_density(tensor(values[None]))[0].numpy()
 
 
-def encode(table: Table, rows: Array, train: int, rng: np.random.Generator) -> Target:
+def encode(table: Table, rows: Array, receivers: int, train: int, rng: np.random.Generator) -> Target:
     """Invertible maps keep information, so results stay in true nats. Samples before `train` may be fitted."""
     values = table.target.T
     if not len(values):
@@ -72,8 +72,13 @@ def encode(table: Table, rows: Array, train: int, rng: np.random.Generator) -> T
         scores = _normal_scores(varying, rng)
         return Target(scores, GAUSSIAN.log_density(scores[0]))
     exact = table.log_prior if len(varying) == len(values) <= MAX_DIMENSIONS else None
+    warnings = []
     if len(varying) > MAX_DIMENSIONS:
-        varying = _informed_summaries(varying, table.in_noise_units(rows), train, rng)
+        # Few receivers can see few combinations, and each further one makes the posterior harder to learn.
+        count = 3 if receivers <= 2 else MAX_DIMENSIONS
+        varying = _informed_summaries(varying, table.in_noise_units(rows), count, train, rng)
+        if receivers > count:
+            warnings.append(f"Only {count} combinations of the parameters are learned, so the bound may be loose.")
     # Ranks remove the hard edges of a truncated prior, which a mixture would fit badly.
     values = varying if exact else _normal_scores(varying, rng)
     # Whitened in order, so that the leading dimension stays itself. One that repeats the others is dropped.
@@ -83,5 +88,6 @@ def encode(table: Table, rows: Array, train: int, rng: np.random.Generator) -> T
     values = basis.T[kept] * np.sqrt(table.samples)
     if exact and kept.all():
         return Target(values, exact(table.target) + np.log(scales).sum())
-    warning = "var-posterior: the prior's entropy is estimated from few samples, so the bound may not hold."
-    return Target(values, _fitted_log_density(values, train), warnings=(warning,) if train < 1000 else ())
+    if train < 1000:
+        warnings.append("The prior's entropy is estimated from few samples, so a var-posterior bound may not hold.")
+    return Target(values, _fitted_log_density(values, train), warnings=tuple(warnings))

@@ -144,7 +144,7 @@ def train(
     rng = generator(settings.seed, "training")
     seen = int(TRAINING_SHARE * table.samples)
     fitted = seen - int(np.clip(seen // 8, 3, 512))  # The rest of the seen samples choose when to stop.
-    target = encode(table, np.array([*candidates, *fixed]), fitted, rng)
+    target = encode(table, np.array([*candidates, *fixed]), len(fixed) + 1, fitted, rng)
     known, new = table.in_noise_units(fixed), table.in_noise_units(candidates)
     noise_sd = 0.0 if table.noise_included else 1.0
     some = slice(min(fitted, 16_384))
@@ -204,7 +204,7 @@ def train(
 
     unseen = rng.permutation(np.arange(seen, min(table.samples, seen + MAX_SCORED)))
     result = evaluate(everyone, unseen, noise(len(unseen)), 0.9)
-    warnings = [*few_samples_warning(name, seen), *(target.warnings if name == "var-posterior" else ())]
+    warnings = [*few_samples_warning(name, seen), *target.warnings]
     ceiling = bound.ceiling(len(unseen))
     if ceiling is not None and result.eig.max() > ceiling - 2:
         warnings.append(f"{name}: the EIG is near its ceiling, ln K = {ceiling:.2f}, so it reads low.")
