@@ -230,6 +230,16 @@ def test_tradeoff_views_and_their_exports(view, scenario, downloads, tmp_path, c
     assert float(rows_of(downloads["Trade-off (CSV)"])[-1]["eig"]) == last["eig"]
 
 
+def test_your_site_reaches_the_other_pages():
+    app = press(visit("your_site"), "Load a made-up")
+    pages = [*(("tradeoffs", {"view": view}) for view in VIEWS), ("estimators", {}), ("lessons", {"view": "game"})]
+    for name, query in pages:
+        app.switch_page(f"pages/{name}.py")
+        app.query_params.clear()
+        app.query_params.update(query | {"scenario": "site", "samples": "512"})
+        assert not errors(run(app)) and app.selectbox(key=f"{name}-scenario").value == "site"
+
+
 def test_the_fewest_receivers_that_meet_a_target():
     errors_by_count = [row["errors"]["lower-layer velocity"] for row in bedcore.tradeoff("avo", "count", receivers=6)]
     assert "takes three receivers" in text(visit(f"tradeoffs?scenario=avo&target={errors_by_count[3] + 0.01}"))

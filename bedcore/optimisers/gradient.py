@@ -140,5 +140,5 @@ def gradient(search: Search) -> list[int]:
     ends = [sorted(search.room.settle(design)) for design in paths[-1]]
     with progress.span(0.95, 1):
         best = search.best_of(ends)
-    search.trace = Trace(paths=np.stack(paths, axis=1), steps=np.array(recorded), winner=ends.index(best))
+    search.trace = Trace(paths=np.stack(paths, axis=1), steps=np.array(recorded))
     return best

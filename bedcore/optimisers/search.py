@@ -24,7 +24,6 @@ class Trace:
     """(starts, records, receivers)."""
     steps: Array | None = None
     """The training step of each record."""
-    winner: int = 0
 
 
 class Search:

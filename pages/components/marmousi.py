@@ -36,7 +36,10 @@ def require(page: Page) -> None:
                 marmousi2.install, Upload(file.name, file.getvalue()) if file else None, heavy=True, keep=False
             )
         except InputError as error:
-            st.error(words.plain(str(error)).replace("\u2060", ""))  # Here the addresses should be links.
+            message = words.plain(str(error))
+            for url in (marmousi2.URL, marmousi2.HOME_PAGE):
+                message = message.replace(words.plain(url), f"<{url}>")
+            st.error(message)
         else:
             st.rerun()
     page.finish()

@@ -88,9 +88,8 @@ class State:
         self.set(**dict.fromkeys(self.texts.keys() - {*keys, "present", "show"}))
 
     def shows(self, key: str) -> bool:
-        return key in self.controls and (
-            "show" not in self.texts or key in (*self.values.get("show", ()), "show", "present")
-        )
+        chosen = self.values.get("show")
+        return key in self.controls and (not chosen or key in (*chosen, "present"))
 
     def _bound(self, key: str, shown: Any, resets: Iterable[str] | None) -> dict[str, Any]:
         widget_key = f"{self.page}-{key}"
