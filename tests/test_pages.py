@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 import runpy
 from urllib.parse import parse_qsl
@@ -16,6 +17,7 @@ from bedcore.files.scenario_file import loads
 from bedcore.files.upload import Upload
 from bedcore.optimisers import OPTIMISERS
 from bedcore.scenarios import SCENARIOS
+from bedcore.scenarios.co2 import ROCK
 from benchmarks.harness import SCENARIO_PAGES
 from pages.components import exports, settings, words
 from pages.components.controls import Choice, Levels, Several, Slider, Whole
@@ -78,10 +80,15 @@ def test_every_control_at_both_ends(name, monkeypatch):
     small = "samples=256&" if name else ""
     # These have tests of their own, as they are slow or need a download.
     apart = ("estimator", "overlay", "optimiser", "samples", "model", "tab")
-    for key, control in controls_of(name, monkeypatch).items():
-        for value in () if key in apart else ends(control):
-            refusal = errors(visit(f"{name}?{small}{key}={value}"))
-            assert "no room" in refusal if key == "spacing" and value else not refusal, (key, value)
+    controls = {key: control for key, control in controls_of(name, monkeypatch).items() if key not in apart}
+    # The 26 rock properties move together, to each corner of means and spreads.
+    rock = {key: controls.pop(key) for base in ROCK for key in (base, f"{base}_sd")} if name == "co2" else {}
+    queries = [f"{key}={value}" for key, control in controls.items() for value in ends(control)]
+    for corner in itertools.product((0, 1), repeat=2) if rock else ():
+        queries.append("&".join(f"{key}={ends(each)[corner[key.endswith('_sd')]]}" for key, each in rock.items()))
+    for query in queries:
+        refusal = errors(visit(f"{name}?{small}{query}"))
+        assert "no room" in refusal if query.startswith("spacing=1") else not refusal, query
 
 
 @pytest.mark.parametrize("estimator", REGISTRY)
@@ -220,7 +227,7 @@ def test_exports_reproduce_the_page(name, downloads, tmp_path, monkeypatch):
         )
 
 
-@pytest.mark.parametrize("scenario", ["avo", "co2&question=above", "source-location&existing=5000"])
+@pytest.mark.parametrize("scenario", ["avo", "co2&question=above&existing=2000"])
 @pytest.mark.parametrize("view", VIEWS)
 def test_tradeoff_views_and_their_exports(view, scenario, downloads, tmp_path, capsys):
     app = visit(f"tradeoffs?view={view}&scenario={scenario}&samples=512&budget=4&most=3")

@@ -59,16 +59,15 @@ def test_other_files_are_left_alone(tmp_path):
         assert out.read_text() == content
 
 
-@pytest.mark.parametrize("kill", [False, True])
-def test_dask_gives_the_same_numbers(tmp_path, expected, kill):
+def test_dask_gives_the_same_numbers_also_when_a_worker_is_killed(tmp_path, expected):
     from distributed import LocalCluster
 
     out = tmp_path / "study.csv"
     options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, ThreadPoolExecutor(1) as pool:
         study = pool.submit(bedcore.study, "avo", out=out, scheduler=cluster.scheduler_address, **GRID)
-        if kill:
-            wait_for(lambda: in_file(out) or study.done())
-            assert not study.done()
-            psutil.Process(next(iter(cluster.workers.values())).pid).kill()
+        wait_for(lambda: in_file(out) or study.done())
+        assert not study.done()
+        psutil.Process(next(iter(cluster.workers.values())).pid).kill()
         assert numbers(study.result(timeout=180)) == numbers(in_file(out)) == expected
+        assert numbers(bedcore.study("avo", scheduler=cluster.scheduler_address, **GRID)) == expected

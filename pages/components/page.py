@@ -56,6 +56,7 @@ def _warm_up() -> None:
         compile_kernels()
         importlib.import_module("bedcore.optimisers.gradient")
         gc.freeze()  # Later collections then skip all that was imported.
+        time.sleep(6)  # The first pictures need both cores more than they need a helper.
         HELPER.start()
 
     if _first_visit.acquire(blocking=False):  # Once, even if a whole class arrives together.
