@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -14,15 +13,14 @@ from bedcore.estimators import REGISTRY
 
 
 def measure(*arguments: str | Path) -> tuple[float, float]:
-    """Seconds and megabytes."""
-    start = time.perf_counter()
+    """Processor seconds, and peak megabytes."""
     process = subprocess.Popen(
         [sys.executable, "-m", "bedcore", *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"bedcore {arguments} failed.")
-    return time.perf_counter() - start, usage.ru_maxrss / 1e3
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e3
 
 
 def samples(estimators: list[str]) -> None:
@@ -37,7 +35,9 @@ def write(path: Path, kind: str, count: int) -> None:
     if kind == "events":
         np.savetxt(path, rng.normal(3000, 300, (count // 2, 2)), "%.1f", ",", header="x (m),depth (m)")
     elif kind == "x, z, v rows":
-        np.savetxt(path, np.column_stack([x.ravel(), z.ravel(), 2000 + z.ravel() / 2]), "%.1f", ",", header="x,z,vp")
+        np.savetxt(
+            path, np.column_stack([x.ravel(), z.ravel(), 2000 + z.ravel() / 2]), "%.1f", ",", header="x (m),z (m),vp"
+        )
     else:
         np.savetxt(path, 2000 + z / 2, "%.1f", ",")
 
@@ -49,7 +49,7 @@ def files(marmousi: Path | None) -> None:
             costs = []
             for count in (400, 200_000, 2_000_000):
                 write(path, kind, count)
-                costs.append(min(measure("inspect", path) for _ in range(2)))
+                costs.append(measure("inspect", path))
             (usual, large), (seconds, megabytes) = np.array(costs[1:]) - costs[0], costs[2]
             ratios = "{:.0f} times the time and {:.0f} times the memory".format(*(large / usual))
             print(
