@@ -1,15 +1,21 @@
-"""Peak memory and time of whole commands: 100,000 samples, and files of growing size. Needs Linux."""
+"""Peak memory and time with 100,000 samples, and files of growing size. Needs Linux."""
 
 import argparse
 import os
 import subprocess
 import sys
 import tempfile
+import time
+import timeit
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
 
 from bedcore.estimators import REGISTRY
+from bedcore.files.inspection import inspect
+from bedcore.files.reading import Reading
+from bedcore.files.upload import Upload
 
 
 def measure(*arguments: str | Path) -> tuple[float, float]:
@@ -42,18 +48,27 @@ def write(path: Path, kind: str, count: int) -> None:
         np.savetxt(path, 2000 + z / 2, "%.1f", ",")
 
 
+def reading_cost(upload: Upload) -> tuple[float, int]:
+    """Processor seconds and peak bytes. They are taken apart, since tracing memory is slow."""
+    seconds = min(timeit.repeat(lambda: inspect(upload, Reading()), timer=time.process_time, repeat=2, number=1))
+    tracemalloc.start()
+    inspect(upload, Reading())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak
+
+
 def files(marmousi: Path | None) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "file.csv"
         for kind in ("grid", "x, z, v rows", "events"):
             costs = []
-            for count in (400, 200_000, 2_000_000):
+            for count in (50_000, 500_000):
                 write(path, kind, count)
-                costs.append(measure("inspect", path))
-            (usual, large), (seconds, megabytes) = np.array(costs[1:]) - costs[0], costs[2]
-            ratios = "{:.0f} times the time and {:.0f} times the memory".format(*(large / usual))
+                costs.append(reading_cost(Upload.read(path)))
+            slower, larger = np.divide(costs[1], costs[0])
             print(
-                f"{kind}: ten times the size takes {ratios}, beyond start-up ({seconds:.1f} s, {megabytes:.0f} MB)",
+                f"{kind}: ten times the size takes {slower:.0f} times the time and {larger:.0f} times the memory",
                 flush=True,
             )
     if marmousi:
