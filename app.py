@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from pages.components import idea, words
+from pages.components.frame import words
 from pages.components.page import Page, script_of
+from pages.components.views import idea
 
 LEADS = {
     "source_location": ("Source location", "Where should seismometers go to locate an earthquake?"),

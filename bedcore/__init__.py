@@ -1,6 +1,6 @@
 """Bayesian experimental design for geophysics. The names below are the whole public interface."""
 
-from bedcore.api import (
+from bedcore.api.functions import (
     accuracy,
     curve,
     design,
@@ -14,18 +14,11 @@ from bedcore.api import (
     tradeoff,
 )
 from bedcore.errors import InputError
+from bedcore.estimate import Curve, Estimate
+from bedcore.optimisers import Design
+from bedcore.posterior import Accuracy, Posterior
+from bedcore.scenarios.base import Scenario
 
-__all__ = [
-    "InputError",
-    "accuracy",
-    "curve",
-    "design",
-    "eig",
-    "eig_from_pairs",
-    "from_arrays",
-    "scenario",
-    "site",
-    "study",
-    "survey",
-    "tradeoff",
-]
+__all__ = ["Accuracy", "Curve", "Design", "Estimate", "InputError", "Posterior", "Scenario"]
+__all__ += ["accuracy", "curve", "design", "eig", "eig_from_pairs", "from_arrays"]
+__all__ += ["scenario", "site", "study", "survey", "tradeoff"]

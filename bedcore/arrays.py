@@ -12,3 +12,9 @@ Array = NDArray[Any]
 def generator(seed: int, purpose: str) -> np.random.Generator:
     """A stream of its own for each purpose, so that one use never shifts another's numbers."""
     return np.random.default_rng([seed, zlib.crc32(purpose.encode())])
+
+
+def frame(columns: dict[str, Any]) -> Any:
+    import pandas  # It would add a fifth to the start of every command.
+
+    return pandas.DataFrame(columns)

@@ -2,18 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bedcore import clock, progress
-from bedcore.arrays import Array
+from bedcore import progress
+from bedcore.arrays import Array, frame
 from bedcore.errors import InputError
 from bedcore.estimators import REFEREE
 from bedcore.estimators.base import Estimator, Scores
-from bedcore.memo import Memo
 from bedcore.plan import Method
+from bedcore.runtime import clock
+from bedcore.runtime.memo import Memo
 from bedcore.scenarios.base import Scenario
 from bedcore.table import Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 REFEREE_SAMPLES = 8192
 MAX_DESIGN = 100
@@ -40,6 +45,10 @@ class Curve:
     stderr: Array
     warnings: tuple[str, ...]
     seconds: float
+
+    def to_frame(self) -> "DataFrame":
+        """One row for each position, with the command line's columns."""
+        return frame({"position_m": self.positions, "eig_nats": self.eig, "stderr_nats": self.stderr})
 
 
 def require_scorable(receivers: int) -> None:

@@ -1,9 +1,7 @@
 """How a scenario is to be estimated and searched. Frozen values, so that they serve as cache keys."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,11 +9,9 @@ from bedcore.errors import InputError, choice, number, quoted, whole
 from bedcore.estimators import REFEREE, REGISTRY, require_able
 from bedcore.estimators.base import Estimator
 from bedcore.noise import NOISE_SHAPES
+from bedcore.scenarios.base import Scenario
+from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
 
-if TYPE_CHECKING:
-    from bedcore.scenarios.base import Scenario
-
-MIN_SAMPLES, MAX_SAMPLES = 16, 1_000_000
 MAX_RECEIVERS = 50
 MAX_EFFORT = 32
 MAX_SEED = 2**32 - 1
@@ -76,7 +72,7 @@ class Constraints:
     """The least distance, in metres, from a new receiver to any other."""
 
     @classmethod
-    def of(cls, scenario: Scenario, existing: Any = (), exclude: Any = (), spacing: Any = 0.0) -> Constraints:
+    def of(cls, scenario: Scenario, existing: Any = (), exclude: Any = (), spacing: Any = 0.0) -> Self:
         return cls(scenario.positions(existing), parse_stretches(exclude), number("spacing", spacing, 0))
 
 

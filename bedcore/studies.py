@@ -19,7 +19,7 @@ from bedcore.errors import InputError
 from bedcore.estimators import REFEREE
 from bedcore.optimisers import find_design
 from bedcore.plan import Method, Plan
-from bedcore.workers import run_all
+from bedcore.runtime.workers import run_all
 
 MAX_RUNS = 10_000
 TRUTH = Method(REFEREE, 16_384)

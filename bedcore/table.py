@@ -13,6 +13,7 @@ from bedcore.noise import GAUSSIAN, NoiseShape
 
 QuestionKind = Literal["all", "continuous", "yes-no"]
 
+MIN_SAMPLES, MAX_SAMPLES = 16, 1_000_000
 BLOCKS = 8
 """Sample i belongs to block i % BLOCKS. Blocks are independent, so their spread is an error."""
 

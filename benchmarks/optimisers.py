@@ -3,7 +3,7 @@
 import time
 
 import bedcore
-from bedcore.published import AVO_TEN
+from bedcore.scenarios.published import AVO_TEN
 
 TARGETS = {"construction": 3, "exchange": 10, "gradient": 30, "annealing": None, "destruction": None}
 

@@ -1,6 +1,8 @@
 """Values from an independent float64 implementation of the paper's scenarios, good to about 0.005 nats."""
 
-from bedcore.published import AVO_TEN
+from typing import Any
+
+from bedcore.scenarios.published import AVO_TEN
 
 MARMOUSI = {"model": "marmousi2"}
 BROAD = MARMOUSI | {"prior": "broad"}
@@ -14,7 +16,7 @@ CO2_TABLE = {
 }
 
 # (scenario, options, design, EIG)
-VALUES: list[tuple[str, dict[str, str], tuple[float, ...], float]] = [
+VALUES: list[tuple[str, dict[str, Any], tuple[float, ...], float]] = [
     ("source-location", MARMOUSI, (7311,), 2.222),
     ("source-location", MARMOUSI, (10184,), 1.280),
     ("source-location", MARMOUSI, (7311, 9984), 2.990),

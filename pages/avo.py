@@ -3,10 +3,11 @@
 import streamlit as st
 
 from bedcore.scenarios import Avo
-from pages.components import gradient_views, scenes
+from pages.components import scenes
 from pages.components.page import Page
 from pages.components.scenario_view import WIDTHS, ScenarioView
 from pages.components.settings import sidebar
+from pages.components.views import gradient_views
 
 page = Page("avo", "Which offsets reveal the velocity beneath an interface?")
 view = ScenarioView(page, Avo(), {"surface": "Two by gradient", "ten": "Ten by gradient"})

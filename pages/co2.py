@@ -4,10 +4,11 @@ import streamlit as st
 
 from bedcore.scenarios import Co2
 from bedcore.scenarios.co2 import ROCK
-from pages.components import interrogation, results
+from pages.components.compute import results
 from pages.components.page import Page
 from pages.components.scenario_view import WIDTHS, ScenarioView
 from pages.components.settings import is_heavy, sidebar
+from pages.components.views import interrogation
 
 page = Page("co2", "Which offsets answer our question about stored CO₂?")
 view = ScenarioView(page, Co2(), {"table": "Each design on each question", "rock": "Rock physics"})

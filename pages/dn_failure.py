@@ -5,8 +5,11 @@ import streamlit as st
 
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.scenarios import DnFailure
-from pages.components import comparison, results, scenes, two_clusters, words
-from pages.components.controls import Slider
+from pages.components import scenes
+from pages.components.charts import comparison, two_clusters
+from pages.components.compute import results
+from pages.components.frame import words
+from pages.components.frame.controls import Slider
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
 from pages.components.settings import is_heavy, sidebar

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from pages.components import study_view
-from pages.components.any_scenario import choose_scenario, plan_with_sidebar
+from pages.components.frame.any_scenario import choose_scenario, plan_with_sidebar
 from pages.components.page import Page, asset
+from pages.components.views.study import study_view
 
 page = Page("estimators", "Which estimator should I trust?")
 base = choose_scenario(page, "avo")

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from pages.components import game, lesson_view
-from pages.components.controls import Choice
+from pages.components.frame.controls import Choice
 from pages.components.page import Page, asset
+from pages.components.views.lessons import game, lesson_view
 
 page = Page("lessons", "Can you predict the best survey?")
 page.add(

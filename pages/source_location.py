@@ -1,11 +1,11 @@
 """Where should seismometers go to locate events near three wells?"""
 
 from bedcore.scenarios import SourceLocation
-from pages.components import marmousi
-from pages.components.location_view import show_location
+from pages.components.frame import marmousi
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
 from pages.components.settings import sidebar
+from pages.components.views.location_view import show_location
 
 page = Page("source_location", "Where should the seismometers go to locate an earthquake?")
 view = ScenarioView(page, SourceLocation())

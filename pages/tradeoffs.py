@@ -3,11 +3,13 @@
 import streamlit as st
 
 from bedcore.estimators import REFEREE
-from pages.components import comparison, exports, posteriors, sharing, tradeoff_fronts, tradeoff_risks
-from pages.components.any_scenario import choose_scenario, plan_with_sidebar
-from pages.components.controls import Choice
+from pages.components.charts import comparison, posteriors
+from pages.components.frame.any_scenario import choose_scenario, plan_with_sidebar
+from pages.components.frame.controls import Choice
 from pages.components.page import Page
 from pages.components.settings import plan_from
+from pages.components.share import exports, sharing
+from pages.components.views.tradeoffs import tradeoff_fronts, tradeoff_risks
 
 VIEWS = {
     "count": ("How many?", "How many receivers do we need?", tradeoff_risks.count),

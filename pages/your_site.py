@@ -2,13 +2,15 @@
 
 import streamlit as st
 
-from pages.components import sharing, site_files, site_picture, words
-from pages.components.controls import Choice
-from pages.components.location_view import show_location
+from pages.components.frame import words
+from pages.components.frame.controls import Choice
+from pages.components.frame.site_state import current_site
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
 from pages.components.settings import sidebar
-from pages.components.site_state import current_site
+from pages.components.share import sharing
+from pages.components.views.location_view import show_location
+from pages.components.views.site import site_files, site_picture
 
 page = Page("your_site", "Where should the seismometers go at your site?")
 page.add(Choice("view", "View", "", "files", {"files": "1. Your files", "design": "2. The design"}))

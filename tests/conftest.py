@@ -30,11 +30,12 @@ def marmousi_files():
 @pytest.fixture(scope="session")
 def marmousi(marmousi_files):
     import bedcore
-    from bedcore.files import marmousi2
     from bedcore.files.upload import Upload
+    from bedcore.scenarios import marmousi2
+    from bedcore.sites import download
 
     if not marmousi2.installed():
-        marmousi2.install(Upload.read(marmousi_files[0]))
+        download.install(Upload.read(marmousi_files[0]))
     return bedcore.scenario("source-location", model="marmousi2")
 
 

@@ -4,9 +4,10 @@ import re
 
 import pytest
 
-from bedcore.files.scenario_file import loads
+import bedcore
 from bedcore.files.upload import Upload
-from pages.components.lesson_file import read_lesson
+from bedcore.sites.scenario_file import loads
+from pages.components.views.lessons.lesson_file import read_lesson
 from tests.conftest import ROOT
 
 
@@ -32,3 +33,18 @@ def test_the_scenario_file_and_the_lesson(tmp_path):
 def test_links_lead_somewhere(path):
     targets = re.findall(r"\]\((?!http)([^)#]+)", path.read_text(encoding="utf-8"))
     assert [target for target in targets if not (path.parent / target).exists()] == []
+
+
+def test_the_tour_agrees_with_the_engine():
+    names = {}
+    exec(example("tour.md", "python"), names)
+    scenario = bedcore.from_arrays(names["table"], names["NOISE"], positions=names["candidates"])
+    ours = bedcore.eig(scenario, names["candidates"][names["design"]]).eig
+    # The tour averages 2,000 terms of unit variance, so this is three standard errors.
+    assert names["eig"](names["design"]) == pytest.approx(ours, abs=0.067)
+    assert ours == pytest.approx(bedcore.design(scenario).eig, abs=0.02)
+
+
+def test_the_tours_reading_is_short():
+    paths = re.findall(r"\]\(\.\./(\S+\.py)\)", (ROOT / "docs" / "tour.md").read_text(encoding="utf-8"))
+    assert 0 < sum(len((ROOT / path).read_text(encoding="utf-8").splitlines()) for path in paths) < 1000

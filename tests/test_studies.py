@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 import bedcore
+from tests.conftest import ROOT
 
 GRID = {"estimators": ["quadrature", "nmc-reuse", "var-marginal"], "budgets": [256, 2048], "seeds": 3, "effort": 0.3}
 COMMAND = "study avo --estimators quadrature,nmc-reuse,var-marginal --budgets 256,2048 --seeds 3 --effort 0.3"
@@ -71,3 +72,10 @@ def test_dask_gives_the_same_numbers_also_when_a_worker_is_killed(tmp_path, expe
         psutil.Process(next(iter(cluster.workers.values())).pid).kill()
         assert numbers(study.result(timeout=180)) == numbers(in_file(out)) == expected
         assert numbers(bedcore.study("avo", scheduler=cluster.scheduler_address, **GRID)) == expected
+
+
+def test_a_released_study_opens_and_resumes(tmp_path):
+    stored = (ROOT / "tests" / "stored" / "study-1.csv").read_text()
+    (out := tmp_path / "study.csv").write_text(stored)
+    rows = bedcore.study("avo", estimators=["quadrature", "dn"], budgets=[256], seeds=3, noise=0.04, out=out)
+    assert len(rows) == len(in_file(out)) == 6 and out.read_text().startswith(stored)

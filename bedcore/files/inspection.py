@@ -8,10 +8,9 @@ import numpy as np
 from bedcore.errors import choice
 from bedcore.files.models import model_in, model_or_sheet
 from bedcore.files.points import read_events, read_stations
-from bedcore.files.reading import Notes, Reading
+from bedcore.files.reading import PARTS, Notes, Reading
 from bedcore.files.sheet import Sheet
 from bedcore.files.upload import Upload, unpack
-from bedcore.sites.inputs import PARTS
 
 
 def _kind_by_header(sheet: Sheet) -> str | None:

@@ -9,6 +9,8 @@ from bedcore.errors import InputError, choice, number, quoted
 
 LENGTHS = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 SPEEDS = {"m/s": 1.0, "km/s": 1000.0, "ft/s": 0.3048}
+PARTS = ("model", "stations", "events")
+"""The kinds of file that are read."""
 FAR = 1e8
 """Metres. No coordinate on Earth is larger."""
 

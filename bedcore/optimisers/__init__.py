@@ -2,13 +2,19 @@
 
 import importlib
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
-from bedcore import clock, estimate, progress
+from bedcore import estimate, progress
+from bedcore.arrays import frame
 from bedcore.errors import InputError, choice, one_of_each
 from bedcore.estimators import REFEREE
 from bedcore.optimisers import exchange, grid, sequential
 from bedcore.optimisers.search import Optimiser, Search, Trace
 from bedcore.plan import Plan
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+from bedcore.runtime import clock
 
 
 def _gradient_refusal(plan: Plan) -> str | None:
@@ -47,6 +53,11 @@ class Design:
     stations: tuple[str, ...]
     """The name of the station at each position, or an empty string."""
     _trace: Trace = field(default=Trace(), repr=False, compare=False)
+
+    def to_frame(self) -> "DataFrame":
+        """One row for each new receiver."""
+        score = {"design_eig_nats": self.eig, "stderr_nats": self.stderr}
+        return frame({"position_m": self.design, "station": self.stations} | score)
 
 
 def find_design(plan: Plan) -> Design:

@@ -7,11 +7,12 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from bedcore import clock, progress
+from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.errors import InputError, choice, number, quoted
-from bedcore.memo import Memo
 from bedcore.noise import NOISE_SHAPES
+from bedcore.runtime import clock
+from bedcore.runtime.memo import Memo
 from bedcore.table import Linearisation, QuestionKind, Table
 
 MAX_CELLS = 60_000_000

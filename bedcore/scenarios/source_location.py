@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.files import marmousi2
+from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import option
 from bedcore.scenarios.basin import synthetic_basin
 from bedcore.scenarios.location import Location, Section

@@ -9,9 +9,8 @@ import numpy as np
 from bedcore.arrays import Array
 from bedcore.errors import InputError, number
 from bedcore.noise import NOISE_SHAPES
-from bedcore.plan import MIN_SAMPLES
 from bedcore.scenarios.base import Scenario
-from bedcore.table import QuestionKind, Table
+from bedcore.table import MIN_SAMPLES, QuestionKind, Table
 
 
 def finite_columns(name: str, values: Any, samples: int | None = None) -> Array:

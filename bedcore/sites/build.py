@@ -10,7 +10,7 @@ from bedcore.arrays import Array
 from bedcore.errors import InputError
 from bedcore.files.models import Model, read_model
 from bedcore.files.points import Points, read_events, read_stations
-from bedcore.files.reading import Notes
+from bedcore.files.reading import PARTS, Notes
 from bedcore.files.sheet import read_sheet
 from bedcore.files.upload import unpack
 from bedcore.files.velocities import Layers, Nodes
@@ -19,7 +19,7 @@ from bedcore.scenarios.location import Section
 from bedcore.scenarios.priors import Cluster, Mixture
 from bedcore.scenarios.site import Ground, Site
 from bedcore.sites import catalogue, gridding, receivers
-from bedcore.sites.inputs import PARTS, Geometry, SiteInputs
+from bedcore.sites.inputs import Geometry, SiteInputs
 from bedcore.sites.profile import project
 
 POOR_SECTION = 0.25

@@ -9,8 +9,6 @@ from bedcore.files.reading import FAR, Overrides, Reading, override
 from bedcore.files.upload import Upload
 from bedcore.scenarios.priors import Cluster
 
-PARTS = ("model", "stations", "events")
-
 
 @dataclass(frozen=True)
 class Source:

@@ -16,11 +16,12 @@ from threadpoolctl import threadpool_limits
 
 from bedcore.errors import InputError, one_of_each
 from bedcore.estimators.kernels import compile_kernels
-from pages.components import results, words
-from pages.components.controls import Several, Toggle
-from pages.components.helper import HELPER
-from pages.components.jobs import SCHEDULER
-from pages.components.state import State, session
+from bedcore.runtime.helper import Helper
+from pages.components.compute import results
+from pages.components.compute.jobs import SCHEDULER
+from pages.components.frame import words
+from pages.components.frame.controls import Several, Toggle
+from pages.components.frame.state import State, session
 
 T = TypeVar("T")
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
@@ -37,6 +38,7 @@ MENU = {
 }
 PATIENCE = 0.4
 """Seconds before progress is shown."""
+HELPER = Helper(compile_kernels)
 _first_visit = threading.Lock()
 
 

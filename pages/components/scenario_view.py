@@ -11,12 +11,16 @@ from bedcore.estimators.base import Scores
 from bedcore.plan import MAX_RECEIVERS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
-from pages.components import comparison, curves, exports, learned, posteriors, results, scenes, sharing, words
-from pages.components.controls import Choice, Whole
-from pages.components.figure import Figure
+from pages.components import scenes
+from pages.components.charts import comparison, curves, learned, posteriors
+from pages.components.charts.figure import Figure
+from pages.components.compute import results
+from pages.components.frame import words
+from pages.components.frame.controls import Choice, Whole
+from pages.components.frame.state import VERSION
 from pages.components.page import Page, asset, script_of
 from pages.components.settings import address_of, plan_controls, plan_from
-from pages.components.state import VERSION
+from pages.components.share import exports, sharing
 
 COMMON_TABS = {"own": "Your design", "learned": "What was learned", "how": "How it works", "share": "Share and export"}
 WIDTHS = (2.25, 1)

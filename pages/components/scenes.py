@@ -6,15 +6,15 @@ import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.estimators import REGISTRY
-from bedcore.memo import Memo
 from bedcore.physics.grid import Grid, cell_edges
 from bedcore.plan import Plan
+from bedcore.runtime.memo import Memo
 from bedcore.scenarios import Avo, Co2, SourceLocation
 from bedcore.scenarios.avo import critical_offset
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
 from bedcore.scenarios.source_location import PRIORS, WELLHEAD
-from pages.components.figure import OWN, POSTERIOR, PRIOR, Axis, Figure, png
+from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Axis, Figure, png
 
 ROCK_COLOURS = np.array([[250, 243, 226], [214, 190, 150], [150, 118, 92]])
 """From slow to fast. Pale and warm, so that what is drawn on it stands out on either theme."""

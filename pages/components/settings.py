@@ -10,20 +10,11 @@ import streamlit as st
 from bedcore.errors import number, whole
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.optimisers import OPTIMISERS
-from bedcore.plan import (
-    MAX_EFFORT,
-    MAX_RECEIVERS,
-    MAX_SAMPLES,
-    MAX_SEED,
-    MIN_SAMPLES,
-    Constraints,
-    Method,
-    Plan,
-    parse_stretches,
-)
+from bedcore.plan import MAX_EFFORT, MAX_RECEIVERS, MAX_SEED, Constraints, Method, Plan, parse_stretches
 from bedcore.scenarios.base import Scenario
-from pages.components import words
-from pages.components.controls import Choice, Control, Levels, Number, Several, Slider, Text, Whole
+from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
+from pages.components.frame import words
+from pages.components.frame.controls import Choice, Control, Levels, Number, Several, Slider, Text, Whole
 from pages.components.page import Page
 
 NOISE_FACTORS = (0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10)

@@ -1,0 +1,1 @@
+"""The public functions, which `bedcore` exports, and their options. docs/api.md describes them."""

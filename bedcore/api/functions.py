@@ -1,0 +1,218 @@
+"""The public functions. A `scenario` is a name, a saved file, or the result of one of the first three."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bedcore import estimate, posterior, studies
+from bedcore.api.options import File, Options, Positions, ScenarioLike, plan_of, showing_options
+from bedcore.errors import InputError, choice, whole
+from bedcore.estimators import REGISTRY, able
+from bedcore.noise import NOISE_SHAPES
+from bedcore.optimisers import Design, find_design
+from bedcore.plan import Method
+from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.tabulated import Tabulated, finite_columns, target_of
+from bedcore.table import MIN_SAMPLES, Table
+from bedcore.tradeoffs.views import VIEWS
+
+
+def scenario(name: ScenarioLike, /, **settings: float | str) -> Scenario:
+    """The scenario of this `name` or saved file, with other `settings`: `noise`, `question`, or any of its own.
+
+    >>> scenario("co2", question="above:0.5", porosity=0.3).threshold
+    0.5
+    """
+    return plan_of(name).scenario.but(**settings)
+
+
+def site(
+    model: File,
+    *,
+    stations: File | None = None,
+    events: File | None = None,
+    gaussians: Iterable[Sequence[float]] = (),
+    read: Mapping[str, Any] | None = None,
+    **settings: float | str,
+) -> Scenario:
+    """Source location in a velocity `model`, with your `stations`, and a catalogue of `events` or else `gaussians`.
+
+    A Gaussian is (x, z, long sd, short sd) in metres. `read` overrides assumptions, as in {"model.length_unit": "km"}.
+
+    >>> mine = site("assets/examples/model-1d.csv", gaussians=[(3000, 1500, 300, 200)], noise=0.01)
+    """
+    from bedcore.sites.build import build  # The readers are slow to import.
+    from bedcore.sites.inputs import inputs_from_files
+
+    files = {"model": model, "stations": stations, "events": events}
+    return build(inputs_from_files(files, gaussians, dict(read or {}))).site.but(**settings)
+
+
+def from_arrays(
+    data: ArrayLike,
+    noise: ArrayLike,
+    *,
+    positions: ArrayLike | None = None,
+    parameters: ArrayLike | None = None,
+    target: ArrayLike | None = None,
+) -> Scenario:
+    """A scenario from your simulator's noise-free `data`, (prior samples, candidates), and the sd of its `noise`.
+
+    `positions` name the candidates. `parameters` hold a row for each sample, and `target` each sample's answer.
+
+    >>> table = from_arrays(np.random.default_rng(0).normal(size=(4000, 3)), noise=0.5, positions=[0, 50, 100])
+    """
+    return Tabulated.of(data, noise, positions, parameters, target)
+
+
+@showing_options
+def eig(scenario: ScenarioLike, design: Positions, **options: Unpack[Options]) -> estimate.Estimate:
+    """The EIG, in nats, of receivers at the positions in `design` (metres), with any that exist already.
+
+    >>> round(eig("avo", [971, 1193], noise=0.05).eig, 1)
+    1.9
+    """
+    plan = plan_of(scenario, **options)
+    return estimate.score(plan.scenario, plan.method, [*plan.existing, *plan.scenario.positions(design)])
+
+
+@showing_options
+def curve(scenario: ScenarioLike, fixed: Positions = (), **options: Unpack[Options]) -> estimate.Curve:
+    """The EIG of the `fixed` (metres) and existing receivers together with one more, at each candidate.
+
+    >>> table = curve("avo", fixed=[971], estimator="dn").to_frame()
+    """
+    plan = plan_of(scenario, **options)
+    return estimate.curve(plan.scenario, plan.method, [*plan.existing, *plan.scenario.positions(fixed)])
+
+
+@showing_options
+def design(scenario: ScenarioLike, receivers: int | None = None, **options: Unpack[Options]) -> Design:
+    """The best places for this many new `receivers` (two by default), scored by the referee.
+
+    >>> table = design("avo", 3, exclude=[(900, 1100)], spacing=50).to_frame()
+    """
+    return find_design(plan_of(scenario, receivers=receivers, **options))
+
+
+@showing_options
+def survey(
+    scenario: ScenarioLike, design: Positions, truth: ArrayLike | None = None, **options: Unpack[Options]
+) -> posterior.Posterior:
+    """What one survey with this `design` (metres) would show.
+
+    Its data are simulated at `truth`, a value for each of the scenario's quantities, or at a draw from the prior.
+
+    >>> [velocity] = survey("avo", [971, 1193], truth=3600).mean
+    """
+    plan = plan_of(scenario, **options)
+    positions = [*plan.existing, *plan.scenario.positions(design)]
+    estimate.require_scorable(len(positions))
+    samples = plan.method.samples if options.get("samples") else None
+    return posterior.posterior(plan.scenario, positions, truth, samples or posterior.SAMPLES, plan.method.seed)
+
+
+@showing_options
+def accuracy(scenario: ScenarioLike, design: Positions, **options: Unpack[Options]) -> posterior.Accuracy:
+    """The expected errors of a `design` (metres) in the quantities' own units. With no receivers, those of the prior.
+
+    >>> round(accuracy("avo", []).errors[0])
+    300
+    """
+    plan = plan_of(scenario, **options)
+    return posterior.accuracy(plan.scenario, plan.method, [*plan.existing, *plan.scenario.positions(design)])
+
+
+@showing_options
+def tradeoff(
+    scenario: ScenarioLike,
+    view: str,
+    *,
+    receivers: int | None = None,
+    sensors: Sequence[Sequence[Any]] = (),
+    budget: float | None = None,
+    other: str | None = None,
+    **options: Unpack[Options],
+) -> list[dict[str, Any]]:
+    """A `view` of the Trade-offs page, as rows: "count", "budget", "questions", "mishaps" or "adaptive".
+
+    "budget" needs `sensors`, as (name, noise, price), and a `budget`. "questions" needs the `other` question.
+
+    >>> [row["receivers"] for row in tradeoff("avo", "count", receivers=2)]
+    [0, 1, 2]
+    """
+    own = {"budget": (sensors, budget), "questions": (other,)}.get(choice("view", view, VIEWS), ())
+    plan = plan_of(scenario, receivers=receivers, **options)
+    posterior.require_quantities(plan.scenario)
+    return VIEWS[view](plan, *own)
+
+
+def eig_from_pairs(
+    targets: ArrayLike, data: ArrayLike, *, estimator: str = "var-posterior", seed: int = 0, effort: float = 1.0
+) -> estimate.Estimate:
+    """A lower bound with no likelihood, from rows of `targets` and the noisy `data` that each gave.
+
+    `estimator` is any lower bound, `seed` fixes the result, and `effort` multiplies the training steps.
+
+    >>> targets, noise = np.random.default_rng(0).normal(size=(2, 2000))
+    >>> bound = eig_from_pairs(targets, targets + noise, effort=0.1)
+    """
+    method, values = Method(estimator, seed=seed, effort=effort), finite_columns("data", data)
+    if REGISTRY[estimator].kind != "lower bound":
+        bounds = ", ".join(name for name, entry in REGISTRY.items() if entry.kind == "lower bound")
+        raise InputError(f"{estimator} needs a likelihood, which pairs do not give. These work without: {bounds}.")
+    samples, count = values.shape
+    if samples < MIN_SAMPLES:
+        raise InputError(f"At least {MIN_SAMPLES} pairs are needed, not {samples}.")
+    estimate.require_scorable(count)
+    answers, kind = target_of(targets, samples)
+    order = np.random.default_rng(method.seed).permutation(samples)  # They may be sorted, and are split by place.
+    values = (values - values.mean(axis=0)) / np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1)
+    pairs = Table(
+        np.ascontiguousarray(values[order].T, np.float32), np.ones(count), answers[order], kind, noise_included=True
+    )
+    result = estimate.run(REGISTRY[estimator], pairs, list(range(count - 1)), np.array([count - 1]), method)
+    return estimate.Estimate(float(result.eig[0]), float(result.stderr[0]), result.warnings, result.seconds)
+
+
+@showing_options
+def study(
+    scenario: ScenarioLike,
+    *,
+    receivers: int | None = None,
+    estimators: Iterable[str] | None = None,
+    budgets: Iterable[int] = (256, 1024, 4096),
+    seeds: int = 3,
+    out: File | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    **options: Unpack[Options],
+) -> list[dict[str, Any]]:
+    """`estimators` compared over sample `budgets` and `seeds` at designing `receivers`, one row a run.
+
+    Runs go to local `workers`, or to a Dask `scheduler`. With a CSV file as `out`, a study resumes.
+
+    >>> len(study("avo", estimators=["dn", "quadrature"], budgets=[256], seeds=2))
+    4
+    """
+    plan = plan_of(scenario, receivers=receivers, **options)
+    if estimators is None:
+        usable = able(plan.scenario.kind, NOISE_SHAPES[plan.scenario.noise_shape])
+        estimators = [
+            name for name in usable if not REGISTRY[name].trains and (name != "laplace" or plan.scenario.quantities)
+        ]
+    first = plan.method.seed
+    rows = studies.run_study(
+        plan,
+        [estimators] if isinstance(estimators, str) else estimators,
+        budgets,
+        range(first, first + whole("seeds", seeds, 1, 1000)),
+        Path(out) if out else None,
+        whole("workers", workers, 1, 256),
+        scheduler,
+    )
+    return [dataclasses.asdict(row) for row in rows]

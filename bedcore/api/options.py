@@ -1,0 +1,85 @@
+"""The keywords that the public functions share, and the plan that they make."""
+
+import dataclasses
+import inspect
+import os
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args
+
+from typing_extensions import TypedDict
+
+from bedcore.errors import InputError, quoted
+from bedcore.files.upload import Upload
+from bedcore.plan import Constraints, Plan
+from bedcore.scenarios import SCENARIOS
+from bedcore.scenarios.base import Scenario
+
+File = str | os.PathLike[str]
+ScenarioLike = Scenario | File
+Positions = Iterable[float | str]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+# The extra items are a scenario's own settings. mypy does not know them yet (PEP 728).
+class Options(TypedDict, total=False, extra_items=float | str):  # type: ignore[call-arg]
+    noise: Annotated[float, "Each datum's standard deviation: seconds for locations, amplitude otherwise."]
+    noise_shape: Annotated[str, '"gaussian" or "heavy-tailed".']
+    question: Annotated[str, '"all", or such as "depth", "saturation" or "above:0.5".']
+    estimator: Annotated[str, 'Such as "quadrature" (the default), "nmc", "dn" or "var-posterior".']
+    samples: Annotated[int | None, "Prior samples in all. None is auto."]
+    seed: Annotated[int, "The same seed gives the same result."]
+    effort: Annotated[float, "Multiplies training steps and simulated data sets."]
+    components: Annotated[int, "Gaussians in a learned mixture."]
+    width: Annotated[int, "Units in each layer of a network."]
+    existing: Annotated[Positions, "Receivers that are there already, in metres."]
+    optimiser: Annotated[str, 'For a search: such as "construction" (the default), "exchange" or "gradient".']
+    exclude: Annotated[Iterable[Sequence[float]], "For a search: (from, to) stretches where none may go, in metres."]
+    spacing: Annotated[float, "For a search: the least distance from a new receiver to any other, in metres."]
+
+
+def showing_options(function: Function) -> Function:
+    """Editors read `Options` by themselves. This spells it out for `help()` and notebooks too."""
+    signature = inspect.signature(function)
+    *shown, rest = signature.parameters.values()
+    lines = [inspect.cleandoc(function.__doc__ or ""), "", "Options, besides a scenario's own settings:"]
+    for name, hint in Options.__annotations__.items():
+        kind, meaning = get_args(hint)
+        shown.append(inspect.Parameter(name, rest.KEYWORD_ONLY, default=None, annotation=kind))
+        lines.append(f"    {name}: {meaning}")
+    shown.append(rest.replace(name="settings", annotation=float | str))
+    vars(function)["__signature__"], function.__doc__ = signature.replace(parameters=shown), "\n".join(lines)
+    return function
+
+
+def plan_of(source: ScenarioLike, **options: Any) -> Plan:
+    """The plan of a scenario, a name or a saved file, with any options that are not None put over it."""
+    if isinstance(source, Scenario):
+        plan = Plan(source)
+    elif isinstance(source, str) and source in SCENARIOS:
+        plan = Plan(SCENARIOS[source]())
+    elif isinstance(source, str | os.PathLike) and os.path.isfile(source):  # noqa: PTH113 (Path raises on odd names.)
+        from bedcore.sites.scenario_file import loads  # The readers are slow to import.
+
+        plan = loads(Upload.read(source), Path(source).parent).plan
+    else:
+        raise InputError(
+            f"Unknown scenario {quoted(source)}. Choose from {', '.join(SCENARIOS)}, or name a saved file."
+        )
+    given = {name: value for name, value in options.items() if value is not None}
+
+    def taken(names: Iterable[str]) -> dict[str, Any]:
+        return {name: given.pop(name) for name in names if name in given}
+
+    method, search = taken(vars(plan.method)), taken(("receivers", "optimiser"))
+    if method.get("estimator", plan.method.estimator) != plan.method.estimator:
+        method = {"samples": None} | method  # A saved count was meant for the saved estimator.
+    constraints = vars(plan.constraints) | taken(vars(plan.constraints))
+    changed = plan.scenario.but(**given)
+    return dataclasses.replace(
+        plan,
+        scenario=changed,
+        method=dataclasses.replace(plan.method, **method),
+        constraints=Constraints.of(changed, **constraints),
+        **search,
+    )

@@ -1,0 +1,170 @@
+"""The commands. Each returns what --json prints, and the same in words."""
+
+import dataclasses
+import json
+import os
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from bedcore import progress
+from bedcore.api import functions as api
+from bedcore.api.options import ScenarioLike
+from bedcore.cli.arguments import SEARCH, SHARED, joined_negatives, parser
+from bedcore.cli.launcher import serve
+from bedcore.errors import InputError, quoted
+from bedcore.files.upload import Upload
+from bedcore.scenarios import marmousi2
+from bedcore.sites import download
+
+Output = tuple[dict[str, Any], str]
+
+
+def _pairs(items: list[str]) -> dict[str, str]:
+    for item in items:
+        if "=" not in item:
+            raise InputError(f"{quoted(item)} should be NAME=VALUE.")
+    return {name.strip().replace("-", "_"): value for name, _, value in (item.partition("=") for item in items)}
+
+
+def _request(given: Namespace) -> tuple[ScenarioLike, dict[str, Any]]:
+    """The scenario, and the options to put over it."""
+    names = [name.replace("-", "_") for name in (*SHARED, *SEARCH)]
+    options = {name: value for name in names if (value := getattr(given, name, None)) is not None}
+    if getattr(given, "exclude", None):
+        options["exclude"] = ",".join(given.exclude)
+    settings = _pairs(given.set)
+    if own_option := settings.keys() & {*names, "scenario", "design", "fixed", *vars(given)}:
+        raise InputError(f"{min(own_option)} is not for --set. See --help for its own option.")
+    own_model = given.model not in (None, "synthetic", "marmousi2") and os.path.isfile(given.model)  # noqa: PTH113
+    own_files = given.stations or given.events or given.gaussian or given.read
+    if given.scenario == "site" or (given.scenario == "source-location" and own_model):
+        gaussians = [each.split(",") for each in given.gaussian]
+        model = options.pop("model", None)
+        site = api.site(
+            model, stations=given.stations, events=given.events, gaussians=gaussians, read=_pairs(given.read)
+        )
+        return site, options | settings
+    if own_files:
+        raise InputError("--stations, --events, --gaussian and --read need the scenario site, with --model FILE.")
+    return given.scenario, options | settings
+
+
+def _public(result: Any) -> dict[str, Any]:
+    values = {field.name: getattr(result, field.name) for field in dataclasses.fields(result) if field.repr}
+    return {name: value.tolist() if hasattr(value, "tolist") else value for name, value in values.items()}
+
+
+def _eig(given: Namespace) -> Output:
+    scenario, options = _request(given)
+    result = api.eig(scenario, given.design, **options)
+    return _public(result), f"EIG {result.eig:.3f} ± {result.stderr:.3f} nats"
+
+
+def _curve(given: Namespace) -> Output:
+    scenario, options = _request(given)
+    result = api.curve(scenario, given.fixed, **options)
+    rows = (
+        f"{x:.1f},{eig:.4f},{stderr:.4f}"
+        for x, eig, stderr in zip(result.positions, result.eig, result.stderr, strict=True)
+    )
+    return _public(result), "\n".join(["position_m,eig_nats,stderr_nats", *rows])
+
+
+def _design(given: Namespace) -> Output:
+    scenario, options = _request(given)
+    result = api.design(scenario, **options)
+    places = [
+        f"{name} ({x:.0f} m)" if name else f"{x:.0f} m" for x, name in zip(result.design, result.stations, strict=True)
+    ]
+    return _public(result), (
+        f"Receivers at {', '.join(places)}\nEIG {result.eig:.3f} ± {result.stderr:.3f} nats\n"
+        f"The search took {result.evaluations:,} forward evaluations and {result.seconds:.2f} s."
+    )
+
+
+def _study(given: Namespace) -> Output:
+    scenario, options = _request(given)
+    out = given.out or f"{Path(given.scenario).stem}-study.csv"
+    estimators, budgets = given.estimators or options.get("estimator"), given.budgets or options.get("samples")
+    options |= {
+        name: [item.strip() for item in text.split(",")]
+        for name, text in (("estimators", estimators), ("budgets", budgets))
+        if text
+    }
+    workers = given.workers or min(os.cpu_count() or 1, 8)
+    rows = api.study(scenario, seeds=given.seeds, out=out, workers=workers, scheduler=given.scheduler, **options)
+    return {"rows": rows, "out": out, "seconds": sum(row["seconds"] for row in rows)}, f"{len(rows)} runs are in {out}."
+
+
+def _marmousi2(given: Namespace) -> Output:
+    if (given.copy or not marmousi2.installed()) and not download.install(
+        Upload.read(given.copy) if given.copy else None
+    ):
+        raise InputError(
+            f"Cannot write to {marmousi2.path().parent}. Set BEDCORE_CACHE to a folder that you can write."
+        )
+    return {"path": str(marmousi2.path())}, f"Installed. Use it with --model marmousi2.\n{marmousi2.CREDIT}"
+
+
+def _inspect(given: Namespace) -> Output:
+    from bedcore.files.inspection import inspect  # The readers are slow to import.
+    from bedcore.files.reading import Reading
+
+    choices = {name.rpartition(".")[2]: value for name, value in _pairs(given.read).items()}
+    found = inspect(Upload.read(given.file), Reading.of(choices), given.kind)
+    summary = f"{found.get('count', 0):,} {found['kind']}"
+    if found["kind"] == "model":
+        summary = "A model: Vp {vp_min:,.0f} to {vp_max:,.0f} m/s, depth {z_min:,.0f} to {z_max:,.0f} m".format(**found)
+    return found, "\n- ".join([summary, *found["assumptions"]])
+
+
+COMMANDS: dict[str, Callable[[Namespace], Output]] = {
+    function.__name__[1:]: function for function in (_eig, _curve, _design, _study, _marmousi2, _inspect)
+}
+
+
+def _progress_printer() -> progress.Listener:
+    """Silent for the first two seconds, so that quick commands and refusals print nothing else."""
+    due = time.monotonic() + 2
+
+    def listener(update: progress.Update) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            print(f"{update.fraction:4.0%} {update.message}", file=sys.stderr, flush=True)
+            due = time.monotonic() + 1
+
+    return listener
+
+
+def main(arguments: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # A console's code page may lack ± or a station's letters.
+    try:
+        if arguments[:1] == ["app"]:
+            given, for_streamlit = parser().parse_known_args(arguments)
+            return serve(given.classroom, for_streamlit)
+        given = parser().parse_args(joined_negatives(arguments))
+        with threadpool_limits(1), progress.listening(_progress_printer()):
+            result, words = COMMANDS[given.command](given)
+        result.setdefault("warnings", [])
+        result.setdefault("seconds", 0.0)
+        for warning in () if given.json else result["warnings"]:
+            print(f"Warning: {warning}", file=sys.stderr)
+        print(json.dumps(result, allow_nan=False) if given.json else words, flush=True)
+    except InputError as error:
+        print("bedcore:", *str(error).split(), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("bedcore: interrupted. A study resumes when it is run again.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # The reader, such as head, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

@@ -1,0 +1,27 @@
+"""Starting the dashboard. Streamlit runs it as a program, so the engine never imports Streamlit."""
+
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+
+def dashboard_folder() -> Path:
+    """Inside the package when installed from a wheel, and beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "dashboard" if (package / "dashboard").is_dir() else package.parent
+
+
+def serve(classroom: bool, streamlit_options: list[str]) -> int:
+    command = [sys.executable, "-m", "streamlit", "run", str(dashboard_folder() / "app.py")]
+    if classroom:
+        # With a name of its own, Streamlit does not ask an outside service for this computer's address.
+        command += ["--server.address", "0.0.0.0", "--browser.serverAddress", socket.gethostname()]
+        command += ["--server.headless", "true", "--server.maxUploadSize", "25"]
+        print("Anyone who can reach this computer can now use the dashboard, without a password.", flush=True)
+    # More threads for small matrices, or more memory arenas for short-lived threads, only cost.
+    environment = {"OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"} | dict(os.environ)
+    if os.name == "posix":
+        os.execve(sys.executable, [*command, *streamlit_options], environment)
+    return subprocess.call([*command, *streamlit_options], env=environment)

@@ -1,0 +1,1 @@
+"""What makes the engine quick without changing a number: caches, the clock and worker processes."""

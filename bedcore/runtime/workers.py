@@ -1,0 +1,97 @@
+"""Work in other processes: local ones, by loky, or a Dask cluster's.
+
+Unlike multiprocessing's, loky's workers do not run a page or a user's script again as `__main__`.
+"""
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import BrokenExecutor, as_completed
+from multiprocessing.connection import Connection
+from typing import Any, TypeVar
+
+import loky
+
+from bedcore import progress
+from bedcore.errors import InputError
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+ATTEMPTS = 4
+# One thread each. Caches fill on purpose, which loky would take for a leak and answer with a restart.
+_ENVIRONMENT = {f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL")} | {
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"
+}
+_lifeline = multiprocessing.Pipe(duplex=False)
+"""Nothing is ever sent. Workers see it close when this process ends, even if it is killed."""
+
+
+def start_pool(count: int, prepare: Callable[..., object] = tuple, *arguments: Any) -> loky.ProcessPoolExecutor:
+    # Local functions travel by value, so a worker imports only what its jobs need.
+    def follow_parent(lifeline: Connection) -> None:
+        with contextlib.suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(1)
+
+    def start(lifeline: Connection, *arguments: Any) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle.
+        threading.Thread(target=follow_parent, args=(lifeline,), daemon=True).start()
+        prepare(*arguments)
+
+    return loky.ProcessPoolExecutor(count, initializer=start, initargs=(_lifeline[0], *arguments), env=_ENVIRONMENT)
+
+
+def in_processes(function: Callable[[Job], Result], jobs: list[Job], workers: int) -> Generator[tuple[int, Result]]:
+    """Each job's index and result, as they finish. Closing the iterator stops the workers."""
+    left = dict(enumerate(jobs))
+    if multiprocessing.current_process().daemon:  # Such as a Dask worker, which may have no children.
+        yield from enumerate(map(function, jobs))
+        return
+    for _ in range(ATTEMPTS):
+        pool = start_pool(min(workers, len(left)))
+        try:
+            futures = {pool.submit(function, job): index for index, job in left.items()}
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+                del left[futures.pop(future)]
+            return
+        except BrokenExecutor:
+            continue  # A worker was killed. What it had not finished runs again.
+        finally:
+            pool.shutdown(kill_workers=bool(left))
+    raise InputError("The worker processes keep stopping, perhaps for lack of memory. Free some, or use fewer workers.")
+
+
+def _on_dask(function: Callable[[Job], Result], jobs: list[Job], scheduler: str) -> Iterator[Result]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('A scheduler needs Dask. Install it with: pip install "bedcore[dask]"') from None
+    try:
+        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {' '.join(str(error).split())}") from None
+    with client:
+        if not client.nthreads():
+            progress.report(0, "Waiting for the scheduler to get a worker")
+        futures = client.map(function, jobs, pure=False)
+        try:
+            for future in distributed.as_completed(futures, loop=client.loop):
+                yield future.result()
+        except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
+            raise InputError(f"The Dask cluster failed ({type(error).__name__}). Run again to resume.") from None
+
+
+def run_all(
+    function: Callable[[Job], Result], jobs: list[Job], workers: int, scheduler: str | None
+) -> Iterator[Result]:
+    if scheduler and jobs:
+        yield from _on_dask(function, jobs, scheduler)
+    elif workers > 1 and len(jobs) > 1:
+        yield from (result for _, result in in_processes(function, jobs, workers))
+    else:
+        for job in progress.each(jobs):
+            yield function(job)

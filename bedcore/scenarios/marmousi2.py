@@ -1,0 +1,39 @@
+"""The Marmousi2 P-wave model (Martin, Wiley and Marfurt 2006; CC BY 4.0), once it is in the cache."""
+
+from pathlib import Path
+
+from bedcore.errors import InputError
+from bedcore.physics.grid import Box, Grid
+from bedcore.runtime import disk_cache
+
+CREDIT = (
+    "Marmousi2: Martin, Wiley and Marfurt (2006), © Allied Geophysical Laboratory, University of Houston, CC BY 4.0"
+)
+SECTION = Box(3000, 16_500, 500, 2600)
+STEP = 20.0
+"""Metres. The EIG differs by about 0.01 nats from that on a 5 m grid."""
+
+_loaded: dict[Path, Grid] = {}
+
+
+def path() -> Path:
+    return disk_cache.folder() / "models" / "marmousi2.npz"
+
+
+def installed() -> bool:
+    place = path()
+    if place not in _loaded and (speed := disk_cache.load(place)) is not None:
+        _loaded[place] = Grid(speed, SECTION)
+    return place in _loaded
+
+
+def load() -> Grid:
+    if not installed():
+        raise InputError("Marmousi2 is not installed, or its copy is damaged. Run `bedcore marmousi2` to fetch it.")
+    return _loaded[path()]
+
+
+def keep(grid: Grid) -> bool:
+    """False if it could be kept only in memory."""
+    _loaded[path()] = grid
+    return disk_cache.store(path(), grid.speed)

@@ -1,0 +1,55 @@
+"""Fetching the Marmousi2 model, and checking it."""
+
+import http.client
+import os
+import urllib.request
+
+import numpy as np
+
+from bedcore import progress
+from bedcore.errors import InputError
+from bedcore.files.segy import read_segy
+from bedcore.files.upload import MAX_BYTES, Upload, too_large, unpack
+from bedcore.physics.grid import resample
+from bedcore.scenarios import marmousi2
+
+URL = "https://www.agl.uh.edu/downloads/modeling_grids/MODEL_P-WAVE_VELOCITY_1.25m.segy.zip"
+HOME_PAGE = "https://wiki.seg.org/wiki/AGL_Elastic_Marmousi"
+SEGY_SHA256 = "64a6bc60c5074e64a5ecf16e471077aaf47c3ad6c8be50aeb230800235dc82d3"
+
+
+def _download(url: str) -> Upload:
+    content = bytearray()
+    progress.report(0, "Downloading Marmousi2")
+    with urllib.request.urlopen(url, timeout=20) as response:
+        size = int(response.headers.get("Content-Length") or 2_400_000)
+        while piece := response.read(2**16):
+            content += piece
+            if len(content) > MAX_BYTES:
+                raise too_large("The download")
+            progress.report(0.7 * len(content) / size, "Downloading Marmousi2")
+    return Upload("The download", bytes(content))
+
+
+def _verified(upload: Upload) -> Upload:
+    progress.report(0.7, "Checking Marmousi2")
+    segy = unpack(upload)
+    if segy.digest != SEGY_SHA256:
+        raise InputError(f"{upload.name} is not MODEL_P-WAVE_VELOCITY_1.25m.segy: its SHA-256 differs.")
+    return segy
+
+
+def install(copy: Upload | None = None) -> bool:
+    """From `copy`, or else from the publisher. False if it could be kept only in memory."""
+    url = os.environ.get("BEDCORE_MARMOUSI2_URL") or URL
+    try:
+        segy = _verified(copy or _download(url))
+    except (OSError, http.client.HTTPException, ValueError) as error:
+        cause = str(error) if isinstance(error, InputError) else f"The download failed ({error})."
+        raise InputError(
+            f"{cause} Get the file from {URL} or through {HOME_PAGE}, then run `bedcore marmousi2 --from FILE`."
+        ) from None
+    progress.report(0.85, "Coarsening Marmousi2")
+    speed = read_segy(segy).values
+    z, x = (1.25 * np.arange(count) for count in speed.shape)
+    return marmousi2.keep(resample(speed, x, z, marmousi2.SECTION, marmousi2.STEP))

@@ -1,0 +1,148 @@
+"""Scenario files: a plan as TOML, zipped with a site's own files if it has any. docs/files.md gives the format."""
+
+import dataclasses
+import io
+import tomllib
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import tomli_w
+
+from bedcore.errors import InputError, choice, quoted
+from bedcore.files.reading import PARTS, Notes, Reading
+from bedcore.files.text import decode
+from bedcore.files.upload import Upload, zip_members
+from bedcore.optimisers import OPTIMISERS
+from bedcore.plan import Constraints, Method, Plan
+from bedcore.scenarios import SCENARIOS
+from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.priors import Cluster
+from bedcore.scenarios.site import Site
+from bedcore.sites.build import build
+from bedcore.sites.catalogue import checked
+from bedcore.sites.inputs import Geometry, SiteInputs, Source
+
+FORMAT = 1
+MAX_TOML_BYTES = 10**6
+
+
+@dataclass(frozen=True)
+class Saved:
+    plan: Plan
+    site: SiteInputs | None = None
+
+
+def dumps(saved: Saved) -> tuple[bytes, str]:
+    """The file's content and its suffix."""
+    plan, files = saved.plan, {}
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "scenario": plan.scenario.name,
+        "settings": plan.scenario.settings,
+        # The sample count is spelt out, so that the numbers stay the same if a default changes.
+        "method": dataclasses.asdict(plan.method) | {"samples": plan.method.samples_for(plan.scenario)},
+        "design": {"receivers": plan.receivers, "optimiser": plan.optimiser, "own": plan.own_design}
+        | dataclasses.asdict(plan.constraints),
+    }
+    if not plan.method.samples and plan.optimiser == "gradient":  # It has a default of its own.
+        del document["method"]["samples"]
+    if saved.site:
+        document["site"] = saved.site.geometry.choices
+        for part in PARTS:
+            if source := getattr(saved.site, part):
+                name = f"{part}/{PurePosixPath(source.upload.name.replace(chr(92), '/')).name.lstrip('.') or 'file'}"
+                document["site"][part], files[name] = {"file": name} | source.reading.choices, source.upload.content
+        if saved.site.clusters:
+            document["site"]["gaussians"] = [cluster._asdict() for cluster in saved.site.clusters]
+    text = ("# A bedcore scenario. Lengths are metres and times seconds.\n" + tomli_w.dumps(document)).encode()
+    if not files:
+        return text, ".toml"
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
+        for name, content in {"scenario.toml": text, **files}.items():
+            zipped.writestr(name, content)
+    return archive.getvalue(), ".zip"
+
+
+def _table(value: Any, where: str, keys: Any = None) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"{where} must be a table of keys and values, not {quoted(value)}.")
+    for key in value if keys is not None else ():
+        choice(f"key in {where}:", key, list(keys))
+    return dict(value)
+
+
+def _site(table: Any, fetch: Callable[[str], Upload]) -> SiteInputs:
+    table = _table(table, "[site]", [*PARTS, "gaussians", *(field.name for field in dataclasses.fields(Geometry))])
+    sources = {}
+    for part in PARTS:
+        if part in table or part == "model":
+            choices = _table(table.pop(part, {}), f"[site.{part}]")
+            if not isinstance(name := choices.pop("file", None), str):
+                raise InputError(f"[site.{part}] needs the key file, with a file's name.")
+            sources[part] = Source(fetch(name), Reading.of(choices))
+    listed = table.pop("gaussians", [])
+    rows = [
+        _table(row, "[[site.gaussians]]", Cluster._fields) for row in (listed if isinstance(listed, list) else [listed])
+    ]
+    if any(not row.keys() >= set(Cluster._fields[:4]) for row in rows):
+        raise InputError(f"Each of [[site.gaussians]] needs {', '.join(Cluster._fields[:4])}.")
+    return SiteInputs(**sources, clusters=checked(tuple(Cluster(**row) for row in rows)), geometry=Geometry.of(table))
+
+
+def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
+    if len(upload.content) > MAX_TOML_BYTES:
+        raise InputError("A scenario's TOML may be at most 1 MB. Is this a scenario file?")
+    try:
+        document = tomllib.loads(decode(upload.content, None, Notes(upload.name)))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"This is not a scenario file in TOML: {error}.") from None
+    version = document.get("format")
+    if type(version) is not int or version < 1:
+        raise InputError(f"A scenario file needs the line format = {FORMAT}.")
+    if version > FORMAT:
+        raise InputError(
+            f"This file has format version {version}, newer than the {FORMAT} that this bedcore reads. Upgrade bedcore."
+        )
+    name = choice("scenario", document.get("scenario"), [*SCENARIOS, Site.name])
+    _table(
+        document, "the file", ["format", "scenario", "settings", "method", "design", *["site"] * (name == Site.name)]
+    )
+    method = Method(
+        **_table(document.get("method", {}), "[method]", [field.name for field in dataclasses.fields(Method)])
+    )
+    design = _table(
+        document.get("design", {}), "[design]", ["receivers", "optimiser", "own", "existing", "exclude", "spacing"]
+    )
+    site = _site(document.get("site", {}), fetch) if name == Site.name else None
+    base: Scenario = build(site).site if site else SCENARIOS[name]()
+    scenario = base.but(**_table(document.get("settings", {}), "[settings]", base.settings))
+    receivers, own = design.pop("receivers", Plan.receivers), scenario.positions(design.pop("own", ()))
+    optimiser = choice("optimiser", design.pop("optimiser", Plan.optimiser), OPTIMISERS)
+    return Saved(Plan(scenario, method, receivers, optimiser, Constraints.of(scenario, **design), own), site)
+
+
+def loads(upload: Upload, folder: Path | None = None) -> Saved:
+    """Data files come from the zip itself. Only a file on the user's own disk may name files in its `folder`."""
+    zipped = upload.content[:2] == b"PK"
+    members = zip_members(upload) if zipped else {upload.name: upload.content}
+    main = min((name for name in members if name.lower().endswith(".toml") or not zipped), key=len, default=None)
+
+    def fetch(name: str) -> Upload:
+        assert main is not None
+        inside = str(PurePosixPath(main).parent / name)
+        if zipped and inside in members:
+            return Upload(PurePosixPath(name).name, members[inside])
+        if not zipped and folder and "\0" not in name and (folder / name).resolve().is_relative_to(folder.resolve()):
+            return Upload.read(folder / name)
+        raise InputError(f"The file {quoted(name)} is not packed with this scenario. Zip them together.")
+
+    try:
+        if main is None:
+            raise InputError("The zip holds no .toml file.")
+        return _parse(Upload(main, members[main]), fetch)
+    except InputError as error:
+        raise InputError(f"{upload.name}: {error}") from None

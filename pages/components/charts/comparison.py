@@ -1,0 +1,100 @@
+"""A design beside the user's own, an evenly spaced one and random ones; and pinning a result."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import streamlit as st
+
+from bedcore.arrays import Array
+from bedcore.estimators import REGISTRY
+from bedcore.optimisers.baselines import random_scores
+from bedcore.plan import Method, Plan
+from bedcore.posterior import Verdict
+from bedcore.scenarios.base import Scenario
+from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
+from pages.components.compute import results
+from pages.components.frame import words
+from pages.components.frame.state import session
+from pages.components.page import Page
+
+NOT_SETTINGS = ("tab", "view", "step", "pick", "show", "present")
+
+
+def at_random(page: Page, plan: Plan) -> Array:
+    shared = Plan(plan.scenario, Method(seed=plan.method.seed), plan.receivers, constraints=plan.constraints)
+    return page.compute(random_scores, shared, heavy=plan.receivers > 4)
+
+
+def row(scenario: Scenario, name: str, verdict: Verdict, with_nats: bool = True) -> dict[str, str]:
+    cells = {"Design": name, "Receivers at": words.places(scenario, verdict.design)} | words.columns(
+        scenario, verdict.accuracy
+    )
+    return cells | ({"EIG": words.nats(verdict.score.eig, verdict.score.stderr)} if with_nats else {})
+
+
+def among_random(scores: Array, marked: Mapping[str, tuple[str, float]], height: int = 200) -> Figure:
+    """`marked` gives each design's colour and EIG."""
+    everything = np.append(scores, [eig for _, eig in marked.values()])
+    margin = 0.03 * np.ptp(everything) + 1e-3
+    edges = np.linspace(everything.min() - margin, everything.max() + margin, 45)
+    figure = Figure(
+        f"Among {len(scores):,} random designs",
+        Axis("True EIG (nats)", (edges[0], edges[-1])),
+        Axis("Designs", zero=True),
+        height,
+    )
+    figure.histogram("random", PRIOR, edges, np.histogram(scores, edges)[0])
+    for name, (colour, eig) in marked.items():
+        figure.rules(name, colour, eig, size=3)
+    return figure
+
+
+def compare(page: Page, plan: Plan, best: Verdict, name: str = "Optimised") -> None:
+    designs = {
+        name: (REGISTRY[plan.method.estimator].colour, best),
+        "Evenly spaced": (INK, page.compute(results.even, plan)),
+    }
+    if page["own"]:
+        designs["Yours"] = (OWN, page.compute(results.judge, plan, page["own"]))
+    scores = at_random(page, plan)
+    st.html(
+        words.table(
+            [
+                row(plan.scenario, name, verdict, not page.presenting)
+                | {"Random designs beaten": words.percent(np.mean(scores < verdict.score.eig))}
+                for name, (_, verdict) in designs.items()
+            ]
+        )
+    )
+    if page["own"] and len(page["own"]) != plan.receivers:
+        st.caption(f"Yours has {words.receivers(len(page['own']))}; the others have {plan.receivers}.")
+    among_random(scores, {name: (colour, verdict.score.eig) for name, (colour, verdict) in designs.items()}).show(
+        page.presenting
+    )
+
+
+def pinning(page: Page, name: str, result: Mapping[str, str]) -> None:
+    pin_button(page, name, result)
+    pinned(page, name, result)
+
+
+def pin_button(page: Page, name: str, result: Mapping[str, str]) -> None:
+    pins, now = session().pins, (dict(page.described(NOT_SETTINGS)), dict(result))
+    meaning = "Keep this result, to compare with the next."
+    st.button("Pin", icon=":material/keep:", help=meaning, on_click=pins.__setitem__, args=(name, now))
+
+
+def pinned(page: Page, name: str, result: Mapping[str, str]) -> None:
+    """If a result is pinned: it and the present one, and the settings that differ."""
+    pins = session().pins
+    if name not in pins:
+        return
+    (then, old), now = pins[name], page.described(NOT_SETTINGS)
+    differing = [f"{label} {then[label]} → {value}" for label, value in now.items() if then.get(label, value) != value]
+    with st.container(border=True):
+        st.html(words.table([{"": "Pinned", **old}, {"": "Now", **result}]))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.text(
+                f"What differs: {'; '.join(differing)}." if differing else "No setting differs yet. Move a control."
+            )
+            st.button("Unpin", on_click=pins.pop, args=(name, None))

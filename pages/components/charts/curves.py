@@ -1,0 +1,146 @@
+"""The EIG curve: its picture, its overlays, and its preview while a network trains."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from bedcore.arrays import Array
+from bedcore.errors import InputError
+from bedcore.estimators import REGISTRY
+from bedcore.estimators.base import PREVIEWS, Scores
+from bedcore.plan import Plan
+from bedcore.scenarios.base import Scenario
+from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
+from pages.components.compute import results
+from pages.components.page import Page
+from pages.components.scenes import add_strips, line_axis
+from pages.components.settings import CRITERIA, is_heavy
+
+EIG_AXIS = Axis("Information (nats)")
+CRITERION_COLOURS = {"D": INK, "A": "#B8860B", "E": PRIOR}
+
+
+def add_curve(figure: Figure, name: str, positions: Array, scores: Scores, label: str | None = None) -> None:
+    """With a band of two standard errors."""
+    colour = REGISTRY[name].colour
+    figure.band("", colour, positions, scores.eig - 2 * scores.stderr, scores.eig + 2 * scores.stderr)
+    figure.line(name if label is None else label, colour, positions, scores.eig)
+    if scores.ceiling is not None:
+        # A far ceiling would squash the curve, so it is then only named.
+        label = f"its ceiling, ln K = {scores.ceiling:.2f}"
+        if scores.ceiling < scores.eig.max() + 2:
+            figure.line(label, colour, positions[[0, -1]], [scores.ceiling] * 2, size=1, dashed=True)
+        else:
+            figure.legend[f"{label}, is above the chart"] = ""
+
+
+def loss_figure(name: str, scores: Scores, height: int) -> Figure:
+    figure = Figure("Training loss", Axis("Training done (%)", (0, 100)), Axis("Loss (nats)"), height)
+    done = 100 * np.arange(1, len(scores.losses) + 1) / PREVIEWS
+    figure.line("", REGISTRY[name].colour, done, scores.losses)
+    figure.points("", REGISTRY[name].colour, done[-1], scores.losses[-1], size=40)
+    return figure
+
+
+@contextmanager
+def watching(plan: Plan) -> Iterator[Callable[[Scores], None]]:
+    """Gives a function that draws a curve in training. The picture goes when the block ends."""
+    stage, name, positions = st.empty(), plan.method.estimator, plan.scenario.candidates
+
+    def preview(scores: Scores) -> None:
+        if len(scores.eig) != len(positions):
+            return
+        figure = Figure(f"{name} is learning the curve", line_axis(plan.scenario), EIG_AXIS, 260)
+        add_curve(figure, name, positions, scores)
+        left, right = stage.container().columns([2.3, 1])
+        with left:
+            figure.show()
+        with right:
+            loss_figure(name, scores, 260).show()
+
+    yield preview
+    if REGISTRY[name].trains:
+        stage.empty()
+
+
+def watched(page: Page, function: Callable[..., Any], plan: Plan, *arguments: Any) -> Any:
+    """`Page.attempt` for a function of a plan, showing any training as it goes."""
+    with watching(plan) as preview:
+        return page.attempt(function, plan, *arguments, heavy=is_heavy(plan), preview=preview)
+
+
+def curve_figure(
+    page: Page,
+    plan: Plan,
+    placed: tuple[float, ...],
+    chosen: float | None,
+    height: int,
+    overlays: tuple[str, ...] = (),
+    outcome: results.Outcome | None = None,
+) -> tuple[Figure, dict[str, Scores], list[str]]:
+    """The curve for one more receiver after `placed`; each estimator's scores; and their warnings and refusals."""
+    scenario, main = plan.scenario, plan.method.estimator
+    positions, curves, warnings = scenario.candidates, {}, []
+    title = (
+        f"Where receiver {len(placed) + 1} would tell us most"
+        if page.presenting
+        else f"EIG with receiver {len(placed) + 1} here"
+    )
+    figure = Figure(title, line_axis(scenario), EIG_AXIS, height)
+    with st.container():  # One slot for all previews, so that what follows keeps its place.
+        for name in dict.fromkeys([main, *overlays]):
+            try:
+                if name in CRITERIA:
+                    figure.line(
+                        CRITERIA[name],
+                        CRITERION_COLOURS[name],
+                        positions,
+                        page.attempt(results.criteria, plan, placed)[name],
+                        1.5,
+                        dashed=True,
+                    )
+                    continue
+                known = outcome.last_curve if outcome and (name, placed) == (main, outcome.found.design[:-1]) else None
+                curves[name] = known or watched(page, results.curve, results.with_estimator(plan, name), placed)
+            except InputError as error:
+                warnings.append(str(error))
+                continue
+            add_curve(figure, name, positions, curves[name], "" if page.presenting and not overlays else name)
+            warnings += curves[name].warnings
+    for start, end in plan.constraints.exclude:
+        figure.add("stretch", "excluded", x=start, x2=end, colour=PRIOR, opacity=0.25)
+    figure.rules("placed", PRIOR, [*plan.existing, *placed])
+    if main in curves:
+        if chosen is not None:
+            figure.points(
+                "chosen",
+                REGISTRY[main].colour,
+                chosen,
+                np.interp(chosen, positions, curves[main].eig),
+                "triangle-down",
+                150,
+            )
+        own = np.array(page.values.get("own", ()))
+        figure.points("yours", OWN, own, np.interp(own, positions, curves[main].eig), "diamond", 100)
+        add_strips(figure, scenario)
+    return figure, curves, warnings
+
+
+def placing(page: Page, scenario: Scenario, most: int, key: str = "own") -> Callable[[int], None]:
+    """What a click on a candidate does: add a receiver, or remove the one that is there."""
+
+    def toggle(index: int) -> None:
+        x = scenario.candidates
+        position, reach = float(x[int(index)]), (0.008 * np.ptp(x) if scenario.continuous else 1e-4)
+        kept = [each for each in page[key] if abs(each - position) > reach]
+        added = (
+            [round(position) if scenario.continuous and np.ptp(x) > 500 else position]
+            if len(kept) == len(page[key])
+            else []
+        )
+        page.set(**{key: [*kept, *added][-most:]})
+
+    return toggle

@@ -1,0 +1,196 @@
+"""A chart with its heading and legend, drawn the same on a page and in a report."""
+
+import base64
+import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import streamlit as st
+from PIL import Image
+
+from bedcore.arrays import Array
+from pages.components.charts import marks
+from pages.components.frame.state import session
+
+# None of these belongs to an estimator, and each shows on light and dark.
+INK, PRIOR, POSTERIOR, OWN = "currentColor", "#8A94A0", "#EE3377", "#F2B705"
+GLYPHS = {"triangle-down": "▼", "circle": "●", "diamond": "◆", "square": "■", "cross": "✚"}
+Values = Array | Sequence[Any] | float | str
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    limits: tuple[float, float] | None = None
+    down: bool = False
+    log: bool = False
+    zero: bool = False
+    whole: bool = False
+    hidden: bool = False
+
+    def encoding(self, font: int, **axis: Any) -> dict[str, Any]:
+        scale: dict[str, Any] = {"type": "log", "nice": False, "padding": 12} if self.log else {"zero": self.zero}
+        if self.limits:
+            scale |= {"domain": [float(limit) for limit in self.limits], "nice": False, "zero": False}
+        axis |= {
+            "title": self.title,
+            "labelFontSize": font,
+            "titleFontSize": font,
+            "titlePadding": 5,
+            "labelPadding": 5,
+            "labelFlush": True,
+        }
+        axis |= {"labelColor": INK, "titleColor": INK, "titleFontWeight": "normal", "gridColor": "#8A94A030"}
+        axis |= {"tickMinStep": 1, "format": "d"} if self.whole else {"format": ",~r" if self.log else ",~f"}
+        axis |= {"labels": False, "ticks": False, "grid": False} if self.hidden else {}
+        return {
+            "scale": scale | {"reverse": self.down},
+            "axis": axis | {"tickCount": 4 if self.log else axis["tickCount"]},
+        }
+
+
+def png(pixels: Array) -> str:
+    """A data URI of (rows, columns, 3 or 4) bytes."""
+    content = io.BytesIO()
+    Image.fromarray(pixels.astype(np.uint8)).save(content, "PNG")
+    return "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()
+
+
+class Figure:
+    def __init__(self, title: str, x: Axis, y: Axis, height: int = 220) -> None:
+        self.title, self.x, self.y, self.height = title, x, y, height
+        self.legend: dict[str, str] = {}
+        self.hint = ""
+        """What a click does. A report leaves it out."""
+        self._parts: dict[str, list[dict[str, Array]]] = {}
+
+    @property
+    def nbytes(self) -> int:
+        return sum(column.nbytes for parts in self._parts.values() for part in parts for column in part.values())
+
+    def add(self, mark: str, label: str = "", glyph: str = "■", **columns: Values) -> None:
+        arrays = np.broadcast_arrays(
+            *(np.array(value, object if isinstance(value, str) else None) for value in columns.values())
+        )
+        if arrays[0].size:
+            self._parts.setdefault(mark, []).append(
+                {name: array.ravel() for name, array in zip(columns, arrays, strict=True)}
+            )
+            if label:
+                self.legend[label] = f'<i style="color:{columns["colour"]}">{glyph}</i>'
+
+    def line(
+        self, label: str, colour: str, x: Values, y: Values, size: float = 2, opacity: float = 1, dashed: bool = False
+    ) -> None:
+        """One line, or one for each row of `x` and `y`."""
+        x, y = np.broadcast_arrays(np.atleast_2d(x), np.atleast_2d(y))
+        mark = "dashes" if dashed else "line"
+        path = 1000 * len(self._parts.get(mark, ())) + np.arange(len(x))[:, None]
+        self.add(mark, label, "╍" if dashed else "━", x=x, y=y, colour=colour, size=size, opacity=opacity, path=path)
+
+    def band(self, label: str, colour: str, x: Values, low: Values, high: Values, opacity: float = 0.25) -> None:
+        self.add(
+            "band", label, x=x, y=low, y2=high, colour=colour, opacity=opacity, path=len(self._parts.get("band", ()))
+        )
+
+    def points(
+        self,
+        label: str,
+        colour: str,
+        x: Values,
+        y: Values,
+        shape: str = "circle",
+        size: float = 70,
+        tip: Values | None = None,
+    ) -> None:
+        self.add(
+            "point",
+            label,
+            GLYPHS[shape],
+            x=x,
+            y=y,
+            colour=colour,
+            shape=shape,
+            size=size,
+            opacity=1,
+            tip=label if tip is None else tip,
+        )
+
+    def dots(self, label: str, colour: str, x: Values, y: Values, size: float = 9, opacity: float = 0.7) -> None:
+        self.add("dots", label, "●", x=x, y=y, colour=colour, shape="circle", size=size, opacity=opacity)
+
+    def rules(self, label: str, colour: str, x: Values, size: float = 1.5, opacity: float = 1) -> None:
+        self.add("rule", label, "┃", x=x, colour=colour, size=size, opacity=opacity)
+
+    def histogram(self, label: str, colour: str, edges: Array, heights: Array, opacity: float = 0.45) -> None:
+        self.band(label, colour, edges.repeat(2)[1:-1], 0, heights.repeat(2), opacity)
+
+    def image(self, url: str, left: float, right: float, top: float, bottom: float) -> None:
+        self.add("image", url=url, x=left, x2=right, y=top, y2=bottom)
+
+    def heading(self) -> str:
+        entries = "".join(f"<span>{glyph}&nbsp;{escape(label)}</span>" for label, glyph in self.legend.items())
+        entries += f'<span class="hint">{self.hint}</span>' if self.hint else ""
+        return f'<div class="heading"><b>{escape(self.title)}</b>{entries}</div>'
+
+    def spec(self, font: int, encode: Callable[[dict[str, Array]], Any], pickable: bool = False) -> dict[str, Any]:
+        # A fixed gutter, so that charts above each other share their x axis.
+        axes = {
+            "x": self.x.encoding(font, tickCount={"expr": "max(width / 90, 3.5)"}, grid=False),
+            "y": self.y.encoding(
+                font, tickCount={"expr": "height / 40"}, minExtent=3 * font + 2, maxExtent=3 * font + 2
+            ),
+        }
+        layers, datasets = [], {}
+        for mark in (mark for mark in marks.ORDER if mark in self._parts):
+            layer, parts = marks.template(mark), self._parts[mark]
+            if "params" in layer and not pickable:
+                continue
+            layers.append(
+                layer
+                | {"encoding": {name: channel | axes.get(name, {}) for name, channel in layer["encoding"].items()}}
+            )
+            datasets[mark] = encode({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+        padding = {"left": 2, "right": 10, "top": 8, "bottom": 2}
+        return {
+            "layer": layers,
+            "datasets": datasets,
+            "padding": padding,
+            "description": self.title,
+            "usermeta": {"embedOptions": {"renderer": "svg"}},
+        }
+
+    def show(self, large: bool = False, on_pick: Callable[[Any], None] | None = None, name: str = "") -> None:
+        """`name` tells apart pickable charts that have the same axes."""
+        st.html(self.heading())
+        spec = self.spec(15 if large else 12, _arrow, pickable=on_pick is not None)
+        if on_pick is None or not self._parts.keys() & {"strips", "targets"}:
+            st.vega_lite_chart(spec=spec, height=self.height, width="stretch")
+            return
+        # A new key after each click forgets the selection, so that the same place can be clicked again.
+        key = f"chart-{name}-{self.x.title}-{self.y.title}-{session().clicks}"
+
+        def picked() -> None:
+            session().clicks += 1
+            for item in st.session_state[key]["selection"].get(marks.SELECTION, ()):
+                on_pick(item["value"])
+
+        st.vega_lite_chart(spec=spec, height=self.height, width="stretch", key=key, on_select=picked)
+
+
+def _arrow(columns: dict[str, Array]) -> bytes:
+    """Streamlit sends Arrow. Going by way of pandas would take five times as long."""
+    table = pa.table(
+        {
+            name: values.astype(float) if values.dtype.kind in "fiub" else pa.array(values.tolist(), pa.string())
+            for name, values in columns.items()
+        }
+    )
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, table.schema) as writer:
+        writer.write_table(table)
+    return sink.getvalue().to_pybytes()

@@ -1,0 +1,85 @@
+"""What a learned estimator has learned, beside the truth."""
+
+import numpy as np
+import streamlit as st
+from scipy import special
+
+from bedcore import posterior
+from bedcore.arrays import generator
+from bedcore.estimators import REGISTRY
+from bedcore.noise import GAUSSIAN, NOISE_SHAPES
+from bedcore.plan import Plan
+from pages.components.charts.curves import loss_figure
+from pages.components.charts.figure import POSTERIOR, PRIOR, Axis, Figure
+from pages.components.compute import results
+from pages.components.page import Page
+from pages.components.settings import is_heavy
+
+
+def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
+    scenario, method = plan.scenario, plan.method
+    fitted, index = results.curve(plan, placed).evidence, int(np.searchsorted(scenario.candidates, position))
+    assert fitted
+    table = scenario.table([[position]], method.samples_for(scenario), method.seed)
+    [data], [sd] = table.data, table.noise
+    noisy = data + sd * NOISE_SHAPES[scenario.noise_shape].sample(generator(method.seed, "picture"), len(data))
+    low, high = np.quantile(noisy, [0.0005, 0.9995])
+    edges = np.linspace(low, high, 61)
+    name = "S minus P time (s)" if scenario.noise_unit else "Amplitude"
+    figure = Figure(
+        f"The data at {scenario.label(position)}", Axis(name, (edges[0], edges[-1])), Axis("Probability (%)", zero=True)
+    )
+    figure.histogram("samples", PRIOR, edges, 100 * np.histogram(noisy, edges)[0] / len(noisy))
+    x = np.linspace(edges[0], edges[-1], 240)
+    scaled = ((x[:, None] - data.mean()) / sd - fitted.means[index]) / fitted.sds[index]
+    density = np.exp(GAUSSIAN.log_density(scaled)) @ (fitted.weights[index] / fitted.sds[index]) / sd
+    figure.line("fitted mixture", REGISTRY[method.estimator].colour, x, 100 * density * (edges[1] - edges[0]))
+    return figure
+
+
+def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]) -> list[Figure]:
+    scenario, method, design = plan.scenario, plan.method, [*plan.existing, *placed, position]
+    trained, samples = results.curve(plan, placed).posterior, method.samples_for(scenario)
+    assert trained
+    exact, table = (
+        posterior.posterior(scenario, design, truth, samples, method.seed),
+        scenario.table([design], samples, method.seed),
+    )
+    observed = (exact.observed - table.data.mean(axis=1)) / table.noise
+    learned = special.softmax(
+        trained.log_ratios(int(np.searchsorted(scenario.candidates, position)), observed).astype(float)
+    )
+    figures = []
+    for name, unit, column in scenario.asked:
+        values, colour = exact.samples[:, column], REGISTRY[method.estimator].colour
+        reach = 5 * max(exact.sd[column], np.sqrt(learned @ (values - exact.mean[column]) ** 2), 1e-3 * values.std())
+        edges = np.linspace(
+            max(values.min(), exact.mean[column] - reach), min(values.max(), exact.mean[column] + reach), 41
+        )
+        if scenario.threshold is not None:  # The network knows only which side of the threshold.
+            edges = np.unique([values.min(), np.clip(scenario.threshold, values.min(), values.max()), values.max()])
+        axis = Axis(name[0].upper() + name[1:] + (f" ({unit})" if unit else ""), (edges[0], edges[-1]))
+        figures.append(figure := Figure("Posterior of one survey", axis, Axis("Probability (%)", zero=True)))
+        figure.histogram("exact", POSTERIOR, edges, 100 * np.histogram(values, edges, weights=exact.weights)[0])
+        figure.line(
+            "network", colour, edges.repeat(2)[1:-1], 100 * np.histogram(values, edges, weights=learned)[0].repeat(2)
+        )
+    return figures
+
+
+def _figures(plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]) -> list[Figure]:
+    scores = results.curve(plan, placed)
+    own = [_evidence(plan, placed, position)] if scores.evidence else _posteriors(plan, placed, position, truth)
+    return [*own, loss_figure(plan.method.estimator, scores, 220)]
+
+
+def show(page: Page, plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]) -> None:
+    plan = results.with_estimator(plan, plan.method.estimator)
+    page.compute(results.curve, plan, placed, heavy=is_heavy(plan))
+    figures = page.compute(_figures, plan, placed, position, truth)
+    for column, figure in zip(st.columns(len(figures)), figures, strict=True):
+        with column:
+            figure.show()
+    st.caption(
+        "The closer the line follows the shaded truth, the tighter the bound. The loss is averaged over the line."
+    )

@@ -1,0 +1,77 @@
+"""The Altair template of each kind of mark.
+
+Building and validating a chart takes longer than the EIG. So each template is built once, and
+everything that a slider changes, colours included, arrives as data.
+"""
+
+from typing import Any
+
+import altair as alt
+
+from bedcore.runtime.memo import Memo
+
+SELECTION = "picked"
+_templates = Memo(megabytes=1)
+
+
+def _own(channel: Any, name: str) -> Any:
+    """The column holds the drawn value itself."""
+    return channel(f"{name}:N", scale=None, legend=None)
+
+
+def template(mark: str) -> dict[str, Any]:
+    return _templates.get(mark, lambda: _build(mark))
+
+
+def _build(mark: str) -> dict[str, Any]:
+    chart, colour = alt.Chart(alt.NamedData(mark)), _own(alt.Color, "colour")
+    xy = {"x": "x:Q", "y": "y:Q"}
+    opacity = alt.Opacity("opacity:Q", scale=None, legend=None)
+    size = alt.Size("size:Q", scale=None, legend=None)
+    path = {"detail": "path:Q", "color": colour, "opacity": opacity, "size": size, **xy}
+    point = {"shape": _own(alt.Shape, "shape"), "color": colour, "opacity": opacity, "size": size, **xy}
+    tip = {"tooltip": alt.Tooltip("tip:N")}
+    pick = alt.selection_point(SELECTION, fields=["value"], toggle=False)
+    charts = {
+        "image": lambda: chart.mark_image(aspect=False, clip=True).encode(x2="x2", y2="y2", url="url:N", **xy),
+        "stretch": lambda: chart.mark_rect(clip=True).encode(x="x:Q", x2="x2", color=colour, opacity=opacity),
+        "box": lambda: chart.mark_rect(clip=True).encode(x2="x2", y2="y2", color=colour, opacity=opacity, **xy),
+        "band": lambda: chart.mark_area(clip=True).encode(
+            y2="y2", detail="path:Q", color=colour, opacity=opacity, **xy
+        ),
+        "line": lambda: chart.mark_line(clip=True, order=False, strokeJoin="round").encode(**path),
+        "dashes": lambda: chart.mark_line(clip=True, order=False, strokeDash=[5, 4]).encode(**path),
+        "rule": lambda: chart.mark_rule(clip=True).encode(x="x:Q", color=colour, opacity=opacity, size=size),
+        "dots": lambda: chart.mark_point(filled=True, clip=True).encode(**point),
+        "point": lambda: chart.mark_point(filled=True, stroke="currentColor", strokeWidth=0.8).encode(**point, **tip),
+        "text": lambda: chart.mark_text(dy=-13, fontSize=12).encode(text="text:N", color=colour, **xy),
+        "label": lambda: chart.mark_text(align="left", dx=5, fontSize=13).encode(text="text:N", color=colour, **xy),
+        # A click off any mark gives no coordinates, so invisible marks cover what can be picked.
+        "strips": lambda: (
+            chart.mark_rect(opacity=0, cursor="pointer", clip=True).encode(x="x:Q", x2="x2", **tip).add_params(pick)
+        ),
+        "targets": lambda: (
+            chart.mark_square(opacity=0, size=330, cursor="pointer").encode(**xy, **tip).add_params(pick)
+        ),
+    }
+    spec: dict[str, Any] = charts[mark]().to_dict()
+    spec["mark"] |= {"invalid": None, "aria": False}  # Both would cost the browser an expression for every point.
+    return {key: spec[key] for key in ("data", "mark", "encoding", "params") if key in spec}
+
+
+ORDER = (
+    "image",
+    "stretch",
+    "box",
+    "band",
+    "dots",
+    "line",
+    "dashes",
+    "rule",
+    "point",
+    "text",
+    "label",
+    "strips",
+    "targets",
+)
+"""From the back to the front."""

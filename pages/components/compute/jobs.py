@@ -1,0 +1,139 @@
+"""Computations shared by all visitors: cached, queued, run once however many ask, and dropped when none waits.
+
+They run in threads of their own, so that a page can redraw or be left without losing their progress.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from bedcore import progress
+from bedcore.errors import InputError
+from bedcore.runtime.memo import Memo
+
+GRACE = 0.25
+"""Seconds for which a job runs on with nobody waiting, since a rerun lets go of it for a moment."""
+QUICK = 1.5
+"""Seconds after which a light job makes room for others."""
+
+
+class _AbandonedError(Exception):
+    pass
+
+
+class Lane:
+    """At most `size` jobs run. The rest wait, in the order in which their pages began to load."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.jobs: list[Job] = []
+
+    def join(self, job: "Job") -> None:
+        """A page needs several jobs, and should not go to the back of the queue for each."""
+        self.jobs[self.size :] = sorted([*self.jobs[self.size :], job], key=lambda each: each.since)
+
+    def place(self, job: "Job") -> int:
+        """In the queue; 0 while running."""
+        jobs = self.jobs.copy()
+        return max(jobs.index(job) + 1 - self.size, 0) if job in jobs else 0
+
+
+class Job:
+    def __init__(self, lane: Lane, since: float) -> None:
+        self.lane, self.since = lane, since
+        self.waiting, self.left_at = 0, 0.0
+        self.update = progress.Update(0, "Starting")
+        self.preview: object = None
+        self.done = threading.Event()
+        self.result: Any = None
+        self.error: str | None = None
+
+    @property
+    def place(self) -> int:
+        return self.lane.place(self)
+
+
+class Scheduler:
+    def __init__(self, megabytes: int) -> None:
+        self.results = Memo(megabytes)
+        self.light, self.slow, self.heavy = Lane(2), Lane(2), Lane(1)
+        self._jobs: dict[Hashable, Job] = {}
+        self._changed = threading.Condition()
+
+    @contextmanager
+    def waiting_for(
+        self, key: Hashable, work: Callable[[], Any], since: float, heavy: bool = False, keep: bool = True
+    ) -> Iterator[Job]:
+        """The job for `key`, started if need be. It stops soon after the last such block has ended."""
+        with self._changed:
+            job = self._jobs.get(key)
+            if job is None:
+                job = self._jobs[key] = Job(self.heavy if heavy else self.light, since)
+                job.lane.join(job)
+                threading.Thread(target=self._run, args=(key, job, work, keep), daemon=True).start()
+            job.waiting += 1
+        try:
+            yield job
+        finally:
+            with self._changed:
+                job.waiting, job.left_at = job.waiting - 1, time.monotonic()
+
+    def _stop_if_abandoned(self, key: Hashable, job: Job) -> None:
+        if not job.waiting and time.monotonic() - job.left_at > GRACE:
+            with self._changed:
+                if not job.waiting:
+                    del self._jobs[key]  # Whoever asks next gets a new job.
+                    raise _AbandonedError
+
+    def _listener(self, key: Hashable, job: Job) -> progress.Listener:
+        started = rested = time.monotonic()
+
+        def listen(update: progress.Update) -> None:
+            nonlocal rested
+            job.update, job.preview = update, update.preview or job.preview
+            self._stop_if_abandoned(key, job)
+            now = time.monotonic()
+            if job.lane is self.light and now - started > QUICK and len(self.slow.jobs) < self.slow.size:
+                with self._changed:
+                    self.light.jobs.remove(job)
+                    job.lane = self.slow
+                    self.slow.jobs.append(job)
+                    self._changed.notify_all()
+            if job.lane is not self.light and self.light.jobs and now - rested > 0.01:
+                time.sleep(0.03)  # Long work gives way to sliders, but never stops: they may need its results.
+                rested = time.monotonic()
+
+        return listen
+
+    def _run(self, key: Hashable, job: Job, work: Callable[[], Any], keep: bool) -> None:
+        try:
+            with self._changed:
+                while job.place:
+                    self._changed.wait(0.1)
+                    self._stop_if_abandoned(key, job)
+            with progress.listening(self._listener(key, job)):
+                job.result = work()
+            if keep:
+                self.results.put(key, job.result)
+        except _AbandonedError:
+            pass
+        except InputError as error:
+            job.error = str(error)
+        except MemoryError:
+            job.error = "The server ran out of memory. Try fewer samples."
+        except Exception:
+            logging.getLogger(__name__).exception("A computation failed")
+            job.error = "This computation failed, which is a fault in bedcore. The server's log has the details."
+        finally:
+            with self._changed:
+                job.lane.jobs.remove(job)
+                if self._jobs.get(key) is job:
+                    del self._jobs[key]
+                self._changed.notify_all()
+            job.done.set()
+
+
+SCHEDULER = Scheduler(megabytes=80)

@@ -1,0 +1,60 @@
+"""The computations behind a scenario page. Each takes hashable values, so that `Page.compute` can cache it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bedcore import estimate, progress
+from bedcore.arrays import Array
+from bedcore.errors import InputError
+from bedcore.estimators import require_able
+from bedcore.estimators.base import Scores
+from bedcore.estimators.laplace import linear_criteria
+from bedcore.noise import NOISE_SHAPES
+from bedcore.optimisers import Design, find_design
+from bedcore.optimisers.baselines import even_design
+from bedcore.plan import Plan
+from bedcore.posterior import Accuracy, Verdict, accuracy, verdict
+
+
+@dataclass(frozen=True)
+class Outcome:
+    found: Design
+    best: Verdict
+    before: Accuracy
+    """With only the receivers that exist."""
+    last_curve: Scores
+
+
+def judge(plan: Plan, design: tuple[float, ...]) -> Verdict:
+    return verdict(plan.scenario, plan.method, plan.existing, design)
+
+
+def outcome(plan: Plan) -> Outcome:
+    with progress.span(0, 0.9):
+        found = find_design(plan)
+    with progress.span(0.9, 1):
+        before = accuracy(plan.scenario, plan.method, plan.existing)
+        return Outcome(found, judge(plan, found.design), before, curve(plan, found.design[:-1]))
+
+
+def even(plan: Plan) -> Verdict:
+    return judge(plan, even_design(plan))
+
+
+def curve(plan: Plan, placed: tuple[float, ...]) -> Scores:
+    return estimate.scores(plan.scenario, plan.method, [*plan.existing, *placed], plan.scenario.candidates)
+
+
+def with_estimator(plan: Plan, name: str) -> Plan:
+    return replace(plan, method=replace(plan.method, estimator=name), optimiser="construction")
+
+
+def criteria(plan: Plan, placed: tuple[float, ...]) -> dict[str, Array]:
+    scenario, fixed = plan.scenario, [*plan.existing, *placed]
+    try:
+        require_able("laplace", scenario.kind, NOISE_SHAPES[scenario.noise_shape])
+    except InputError:
+        raise InputError("The linear criteria need Gaussian noise, and cannot answer a yes/no question.") from None
+    table, count = scenario.table([scenario.candidates, fixed], 512, plan.method.seed), len(scenario.candidates)
+    return linear_criteria(table, list(range(count, count + len(fixed))), np.arange(count))

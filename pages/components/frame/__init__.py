@@ -1,0 +1,1 @@
+"""A page's state and controls, and its results in words."""

@@ -1,0 +1,40 @@
+"""For the pages that serve any scenario, the visitor's own site included."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import streamlit as st
+
+from bedcore.plan import Plan
+from bedcore.scenarios import SCENARIOS
+from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.site import Site
+from pages.components.frame import marmousi
+from pages.components.frame.controls import Choice
+from pages.components.frame.site_state import current_site
+from pages.components.page import MENU, Page
+from pages.components.settings import plan_controls, plan_from, sidebar
+from pages.components.share.sharing import page_of
+
+
+def choose_scenario(page: Page, default: str) -> Scenario:
+    """Adds the choice and the chosen scenario's controls. Gives the scenario at its defaults."""
+    site = current_site()
+    names = {name: MENU[page_of(name)] for name in (*SCENARIOS, *[Site.name] * bool(site))}
+    page.add(Choice("scenario", "Scenario", "Your own site is offered once you have loaded one.", default, names))
+    base = site.built.site if site and page["scenario"] == Site.name else SCENARIOS[page["scenario"]]()
+    # Buttons would not fit the sidebar.
+    page.add(*(replace(each, buttons=False) if isinstance(each, Choice) else each for each in plan_controls(base)))
+    return base
+
+
+def plan_with_sidebar(page: Page, base: Scenario, without: Collection[str]) -> Plan:
+    page.ready()
+    with st.sidebar:
+        page.draw("scenario", keeping=["view"])
+        page.draw(*["question"] * ("question" not in without))
+    own = [name for name in base.settings if name not in ("noise", "question", "noise_shape")]
+    first = ["threshold"] * ("question" in without or page["question"] == "above")
+    sidebar(page, ("Scenario settings", own), first=first, without=without)
+    marmousi.require(page)
+    return plan_from(page.values, base)

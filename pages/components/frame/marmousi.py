@@ -1,0 +1,45 @@
+"""Getting the real Marmousi2 model from the page."""
+
+import streamlit as st
+
+from bedcore.errors import InputError
+from bedcore.files.upload import Upload
+from bedcore.scenarios import marmousi2
+from bedcore.sites import download
+from pages.components.frame import words
+from pages.components.page import Page
+
+
+def switch(page: Page) -> None:
+    """One click downloads the model, if need be, and shows it."""
+    if page["model"] == "marmousi2":
+        st.caption(marmousi2.CREDIT, width=330)
+    elif page.shows("model"):
+        meaning = "The paper's model. The first time, about 2 MB are downloaded from its publisher."
+        if st.button("Use the real Marmousi2", icon=":material/landscape:", help=meaning):
+            st.session_state["download-marmousi2"] = True
+            page.set(model="marmousi2")
+            st.rerun()
+
+
+def require(page: Page) -> None:
+    """Ends the page with an offer to install the model, if it is chosen and missing. A link alone downloads nothing."""
+    if page.values.get("model") != "marmousi2" or marmousi2.installed():
+        return
+    st.info("Marmousi2 is not on this server yet. Download it, give a copy, or go back to the synthetic basin.")
+    with st.container(horizontal=True):
+        wanted = st.button("Download Marmousi2", type="primary") or st.session_state.pop("download-marmousi2", False)
+        st.button("Use the synthetic basin", on_click=page.set, kwargs={"model": None})
+    file = st.file_uploader("A copy at hand: zip, tar.gz or SEG-Y", help="It is checked against the publisher's hash.")
+    if wanted or file:
+        try:
+            page.attempt(download.install, Upload(file.name, file.getvalue()) if file else None, heavy=True, keep=False)
+        except InputError as error:
+            message = words.plain(str(error))
+            for url in (download.URL, download.HOME_PAGE):
+                message = message.replace(words.plain(url), f"<{url}>")
+            st.error(message)
+        else:
+            st.rerun()
+    page.finish()
+    st.stop()

@@ -1,0 +1,144 @@
+"""A page's state, which is its address. docs/files.md gives the format.
+
+Streamlit can bind widgets to the address itself, but then replaces a bad value without a word.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from bedcore.errors import InputError, quoted
+from pages.components.frame.controls import Choice, Control
+
+VERSION = "1"
+"""A link holds only what differs from the defaults. So changing a default or a key needs a new version."""
+
+
+@dataclass
+class Session:
+    """All that is kept for one visitor, besides the widgets themselves."""
+
+    page: str = ""
+    texts: dict[str, dict[str, str]] = field(default_factory=dict)
+    """Each visited page's address."""
+    edited: bool = False
+    clicks: int = 0
+    pins: dict[str, Any] = field(default_factory=dict)
+    site: Any = None
+    draft: Any = None
+    """Edits to the site that may not be readable yet."""
+
+
+def session() -> Session:
+    return st.session_state.setdefault("session", Session())
+
+
+class State:
+    def __init__(self, page: str) -> None:
+        visit, address = session(), st.query_params.to_dict()
+        version = address.pop("v", VERSION)
+        # After an edit the browser's address may lag behind, and a plain menu link returns to the page as it was left.
+        if not visit.edited and (address or visit.page == page or page not in visit.texts):
+            visit.texts[page] = address
+        visit.page, visit.edited = page, False
+        self.page, self.texts = page, visit.texts.setdefault(page, address)
+        self.controls: dict[str, Control] = {}
+        self.values: dict[str, Any] = {}
+        self.problems: list[str] = []
+        self._drawn: set[str] = set()
+        if version != VERSION:
+            self.problems.append(
+                f"This link has version {quoted(version)}, and this bedcore reads version {VERSION}. "
+                "Check its settings."
+            )
+        wanted = {"v": version, **self.texts} if self.texts or version != VERSION else {}
+        if st.query_params.to_dict() != wanted:
+            st.query_params.from_dict(wanted)
+
+    def add(self, *controls: Control) -> None:
+        for control in controls:
+            self.controls[control.key], self.values[control.key] = control, control.default
+            if control.key in self.texts:
+                try:
+                    self.values[control.key] = control.parse(self.texts[control.key])
+                except InputError as error:
+                    instead = control.encode(control.default)
+                    self.problems.append(
+                        f"{control.label}: {error} " + (f"{instead} is used instead." if instead else "It is left out.")
+                    )
+
+    def __getitem__(self, key: str) -> Any:
+        return self.values[key]
+
+    def set(self, **values: Any) -> None:
+        """From a callback, or before a rerun. None returns a control to its default."""
+        for key, value in values.items():
+            control = self.controls.get(key)
+            text = None if value is None else control.encode(value) if control else str(value)
+            if text is None or (control and text == control.encode(control.default)):
+                self.texts.pop(key, None)
+            else:
+                self.texts[key] = text
+        session().edited = True
+
+    def keep_only(self, *keys: str) -> None:
+        self.set(**dict.fromkeys(self.texts.keys() - {*keys, "present", "show"}))
+
+    def shows(self, key: str) -> bool:
+        chosen = self.values.get("show")
+        return key in self.controls and (not chosen or key in (*chosen, "present"))
+
+    def _bound(self, key: str, shown: Any, resets: Iterable[str] | None) -> dict[str, Any]:
+        widget_key = f"{self.page}-{key}"
+        if widget_key not in st.session_state or st.session_state[widget_key] != shown:
+            st.session_state[widget_key] = shown
+
+        def changed() -> None:
+            self.set(**{key: st.session_state[widget_key]})
+            if resets is not None:
+                self.keep_only(key, *resets)
+
+        return {"key": widget_key, "on_change": changed}
+
+    def draw(self, *keys: str, keeping: Iterable[str] | None = None, **look: Any) -> None:
+        """With `keeping`, a change returns all other controls to their defaults."""
+        for key in (key for key in keys if self.shows(key) and key not in self._drawn):
+            self._drawn.add(key)
+            control, value = self.controls[key], self.values[key]
+            bound = self._bound(key, control.shown(value, self.texts.get(key)), keeping)
+            control.widget(value, **{"label": control.label, "help": control.help} | bound | look)
+
+    def tabs(
+        self, key: str, hidden: Iterable[str] = (), keeping: Iterable[str] | None = None
+    ) -> tuple[str, DeltaGenerator]:
+        """The open tab's name and container. The others compute nothing."""
+        control = self.controls[key]
+        assert isinstance(control, Choice)
+        labels = {name: label for name, label in control.options.items() if name not in hidden}
+        name = self[key] if self[key] in labels else next(iter(labels))
+        bound = self._bound(key, labels[name], None)
+
+        def changed() -> None:
+            self.set(**{key: next(name for name, label in labels.items() if label == st.session_state[bound["key"]])})
+            if keeping is not None:
+                self.keep_only(key, *keeping)
+
+        return name, st.tabs(list(labels.values()), key=bound["key"], on_change=changed)[list(labels).index(name)]
+
+    def unknown(self) -> list[str]:
+        return [
+            f"The address has a setting {quoted(key)}, which this page does not know."
+            for key in list(self.texts)
+            if key not in self.controls
+        ][:5]
+
+    def described(self, without: Iterable[str] = ()) -> Mapping[str, str]:
+        """Each control's label, with its value as text."""
+        return {
+            control.label: control.encode(self[key]) or "none"
+            for key, control in self.controls.items()
+            if key not in without
+        }

@@ -1,0 +1,1 @@
+"""Links, downloads and the report."""

@@ -1,0 +1,109 @@
+"""The Share tab: the link, the files to download, and opening a saved scenario."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from bedcore.errors import InputError
+from bedcore.files.upload import Upload
+from bedcore.plan import Plan
+from bedcore.posterior import Verdict
+from bedcore.scenarios import SCENARIOS
+from bedcore.scenarios.site import Site
+from bedcore.sites.scenario_file import Saved, dumps, loads
+from pages.components.charts.figure import Figure
+from pages.components.compute import results
+from pages.components.frame import words
+from pages.components.frame.controls import Several
+from pages.components.frame.site_state import current_site, try_site
+from pages.components.frame.state import VERSION, session
+from pages.components.page import Page, script_of
+from pages.components.settings import address_of, is_heavy
+from pages.components.share import exports
+from pages.components.share.report import report
+
+
+def page_of(scenario: str) -> str:
+    return "your_site" if scenario == Site.name else scenario.replace("-", "_")
+
+
+def link(page: Page) -> None:
+    control = page.controls["show"]
+    assert isinstance(control, Several)
+    # The choice goes into the link only, so the teacher's own page keeps all its controls.
+    shown = st.multiselect(
+        control.label,
+        list(control.options),
+        format_func=control.options.__getitem__,
+        help=control.help,
+        placeholder="All",
+    )
+    texts = {"v": VERSION, **page.texts} | ({"show": ",".join(shown)} if shown else {})
+    st.code(f"{st.context.url or ''}?{urlencode(texts, safe=',:')}", language=None, wrap_lines=True)
+
+
+def open_saved(page: Page) -> None:
+    """An uploader that takes the visitor to the file's own page."""
+    meaning = "A .toml or .zip that was saved from any page."
+    file = st.file_uploader("Open a scenario file", ["toml", "zip"], key=f"saved-{session().clicks}", help=meaning)
+    if file is None:
+        return
+    try:
+        saved = page.attempt(loads, Upload(file.name, file.getvalue()), keep=False)
+        base = try_site(page, saved.site).site if saved.site else SCENARIOS[saved.plan.scenario.name]()
+    except InputError as error:
+        st.error(words.plain(str(error)))
+        return
+    visit, target = session(), page_of(base.name)
+    visit.clicks += 1
+    visit.texts[target] = address_of(saved.plan, base) | ({"view": "design"} if saved.site else {})
+    visit.edited = True
+    st.switch_page(script_of(target))
+
+
+def share(
+    page: Page,
+    plan: Plan,
+    answer: str,
+    figures: Sequence[Figure],
+    tables: Mapping[str, Sequence[Mapping[str, Any]]],
+    code: str,
+    best: Verdict | None = None,
+) -> None:
+    """`answer` is HTML. `tables` become CSV files, and `code` follows the snippet's opening lines.
+
+    `best` is the design to recommend, if not the plan's own.
+    """
+    name, site = plan.scenario.name, current_site() if isinstance(plan.scenario, Site) else None
+    best = best or page.compute(results.outcome, plan, heavy=is_heavy(plan)).best
+    before = page.compute(results.judge, plan, ())
+    even = page.compute(results.even, replace(plan, receivers=len(best.design)))
+    saved = Saved(replace(plan, own_design=page.values.get("own", ())), site.inputs if site else None)
+    notes = site.built.assumptions["section"] if site else []
+    snippet, question = exports.snippet_start(plan) + code, page.question
+    with st.container(horizontal=True):
+        button = {"icon": ":material/download:", "on_click": "ignore"}
+        files: dict[str, tuple[str, Any]] = {
+            "Report": (
+                f"{name}-report.html",
+                lambda: report(question, answer, plan, (best, even, before), figures, notes),
+            ),
+            **{
+                f"{title} (CSV)": (f"{name}-{title.lower()}.csv", exports.to_csv(rows))
+                for title, rows in {"Design": exports.design_rows(plan, best), **tables}.items()
+                if rows
+            },
+            "Python": (f"{name.replace('-', '_')}_design.py", snippet),
+            "Scenario file": (exports.SITE_FILE if site else f"{name}.toml", lambda: dumps(saved)[0]),
+        }
+        for label, (file_name, content) in files.items():
+            st.download_button(label, content, file_name, **button)  # type: ignore[arg-type]
+    if site:
+        st.info("A link cannot carry your files. To share this page, send the scenario file.")
+    else:
+        link(page)
+    st.code(snippet, language="python")
+    open_saved(page)

@@ -1,0 +1,102 @@
+"""The gradient optimiser at work on AVO, beside the published designs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from bedcore.estimators import REFEREE, REGISTRY
+from bedcore.optimisers import Design, find_design
+from bedcore.plan import Plan
+from bedcore.scenarios.published import AVO_TEN, AVO_TWO
+from pages.components.charts import comparison
+from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure, png
+from pages.components.compute import results
+from pages.components.frame import words
+from pages.components.page import Page
+
+SURFACE_COLOURS = np.array([[247, 251, 255], [140, 190, 222], [8, 48, 107]])
+TRAPPED = 0.1
+"""Nats below the best start."""
+
+
+def _search(page: Page, plan: Plan, receivers: int, optimiser: str) -> tuple[Plan, Design]:
+    plan = replace(results.with_estimator(plan, REFEREE), receivers=receivers, optimiser=optimiser)
+    return plan, page.compute(find_design, plan, heavy=True)
+
+
+def _beside_published(page: Page, plan: Plan, designs: Mapping[str, Sequence[float]]) -> None:
+    verdicts = {name: page.compute(results.judge, plan, tuple(map(float, design))) for name, design in designs.items()}
+    best = max(range(len(verdicts)), key=[verdict.score.eig for verdict in verdicts.values()].__getitem__)
+    st.html(
+        words.table(
+            [comparison.row(plan.scenario, name, verdict) for name, verdict in verdicts.items()], [(best, "EIG")]
+        )
+    )
+
+
+def _cost(found: Design) -> None:
+    st.caption(
+        f"Gradient took {found.evaluations:,} forward evaluations and {found.seconds:.0f} s. "
+        "All designs are scored with your settings."
+    )
+
+
+def two(page: Page, plan: Plan) -> None:
+    grid, (plan, found) = _search(page, plan, 2, "grid")[1], _search(page, plan, 2, "gradient")
+    surface, paths, limits = grid._trace.surface, found._trace.paths, (0, plan.scenario.candidates[-1])
+    assert surface is not None and paths is not None
+    low, high = np.nanmin(surface), np.nanmax(surface)
+    shade = np.nan_to_num((surface[::-1] - low) / (high - low or 1))
+    channels = [np.interp(shade, [0, 0.5, 1], channel) for channel in SURFACE_COLOURS.T]
+    figure = Figure("EIG of every pair", Axis("First offset (m)", limits), Axis("Second offset (m)", limits), 400)
+    figure.image(png(np.dstack([*channels, 255 * np.isfinite(surface[::-1])])), *limits, *limits[::-1])
+    figure.legend[f"{low:.2f} to {high:.2f} nats"] = "".join(
+        f'<i style="color:rgb{tuple(colour)}">■</i>' for colour in SURFACE_COLOURS.tolist()
+    )
+    ends = np.array([page.compute(results.judge, plan, tuple(path[-1].tolist())).score.eig for path in paths])
+    trapped = ends < ends.max() - TRAPPED
+    for label, colour, members in (("reaches the top", OWN, ~trapped), ("trapped", POSTERIOR, trapped)):
+        figure.line(label, colour, paths[members, :, 0], paths[members, :, 1])
+        figure.points(
+            "",
+            colour,
+            paths[members, -1, 0],
+            paths[members, -1, 1],
+            "circle",
+            70,
+            [f"Ends at {eig:.2f} nats" for eig in ends[members]],
+        )
+    figure.points("start", PRIOR, paths[:, 0, 0], paths[:, 0, 1], "square", 45)
+    left, right = st.columns([1, 1.45])
+    with left:
+        figure.show(page.presenting)
+    with right:
+        at_zero = int((trapped & (paths[:, -1].min(axis=1) < 0.03 * limits[1])).sum())
+        st.text(
+            f"Of {len(paths)} starts, {trapped.sum()} end on a lesser peak, "
+            f"{at_zero} of them with a receiver at zero offset."
+        )
+        _beside_published(page, plan, {"Gradient": found.design, "Grid": grid.design, **AVO_TWO})
+        _cost(found)
+
+
+def ten(page: Page, plan: Plan) -> None:
+    plan, found = _search(page, plan, 10, "gradient")
+    paths, steps = found._trace.paths, found._trace.steps
+    assert paths is not None and steps is not None
+    figure = Figure(
+        "Ten receivers from the even start",
+        Axis("Training step", (0, steps[-1])),
+        Axis("Offset (m)", (0, plan.scenario.candidates[-1])),
+        280,
+    )
+    figure.line("", REGISTRY["var-posterior"].colour, steps, paths[0].T, size=1.5)
+    figure.points("the paper's best", INK, steps[-1], AVO_TEN["The paper's best"], size=20)
+    figure.show(page.presenting)
+    st.caption("A jump is a receiver that felt no slope, and was moved next to a useful one.")
+    _beside_published(
+        page, plan, {"Gradient, best start": found.design, "Gradient, even start": paths[0, -1].round(), **AVO_TEN}
+    )
+    _cost(found)

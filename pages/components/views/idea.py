@@ -1,0 +1,83 @@
+"""The idea: one noisy datum, mapped back through three experiments."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import streamlit as st
+
+import bedcore
+from bedcore.arrays import Array
+from bedcore.posterior import normalised
+from pages.components.charts.figure import INK, OWN, POSTERIOR, Axis, Figure
+from pages.components.frame import words
+from pages.components.frame.controls import Slider
+from pages.components.page import Page
+
+CONTROLS = (
+    Slider(
+        "datum", "The measured value", "What the sensor reads. Slide it, and watch which models fit.", 0.6, 0, 1, 0.01
+    ),
+    Slider("sd", "Its noise", "The standard deviation of the measurement.", 0.05, 0.01, 0.3, 0.01),
+)
+EXPERIMENTS = {
+    "Linear": lambda m: m,
+    "Mildly non-linear": lambda m: 1 - (1 - m) ** 2.5,
+    "Strongly non-linear": lambda m: 0.5 + 0.32 * np.sin(15 * m) * (1 - 0.4 * m) + 0.3 * (m - 0.5),
+}
+MODELS = np.linspace(0, 1, 401)
+
+
+@dataclass(frozen=True)
+class Panel:
+    figure: Figure
+    sd: float
+    eig: float
+
+
+def _panel(name: str, datum: float, noise: float) -> Panel:
+    forward = EXPERIMENTS[name]
+    weights: Array = normalised(-0.5 * ((datum - forward(MODELS)) / noise) ** 2)
+    figure = Figure(name, Axis("The unknown (no unit)", (0, 1)), Axis("The datum (no unit)", (-0.3, 1.05)), 270)
+    figure.band("measured", OWN, [0, 1], datum - noise, datum + noise, 0.4)
+    figure.band("what fits", POSTERIOR, MODELS, -0.3, -0.3 + 0.28 * weights / weights.max(), 0.7)
+    fitting = MODELS[weights > 0.6 * weights.max()]
+    figure.line(
+        "",
+        POSTERIOR,
+        fitting[:, None] * [1, 1],
+        np.column_stack([forward(fitting), np.full(len(fitting), -0.3)]),
+        opacity=0.1,
+        size=1,
+    )
+    figure.line("physics", INK, MODELS, forward(MODELS))
+    sd = np.sqrt(weights @ (MODELS - weights @ MODELS) ** 2)
+    prior = (np.arange(4096) + 0.5) / 4096
+    return Panel(figure, float(sd), bedcore.eig(bedcore.from_arrays(forward(prior), noise), [0]).eig)
+
+
+def _panels(datum: float, noise: float) -> dict[str, Panel]:
+    return {name: _panel(name, datum, noise) for name in EXPERIMENTS}
+
+
+def show(page: Page) -> None:
+    panels = page.compute(_panels, page["datum"], page["sd"])
+    best = max(panels, key=lambda name: panels[name].eig)
+    st.html(
+        words.answer(
+            "Where their data will rule out the most. Of these three experiments, "
+            f"the <b>{best.lower()}</b> one does that best.",
+            "A measurement, mapped back through the physics, leaves the values that fit. "
+            "We choose before we measure, so we average over "
+            "all that we might read: that is the expected information gain (EIG).",
+        )
+    )
+    for column, control in zip(st.columns(2, gap="large"), CONTROLS, strict=True):
+        with column:
+            page.draw(control.key)
+    for column, panel in zip(st.columns(3), panels.values(), strict=True):
+        with column:
+            panel.figure.show(page.presenting)
+            st.caption(
+                f"This reading leaves {words.amount(panel.sd, '')} of {words.amount(MODELS.std(), '')}. "
+                f"EIG **{words.nats(panel.eig)}**."
+            )

@@ -1,0 +1,53 @@
+"""A site as it was read."""
+
+import numpy as np
+import streamlit as st
+
+from bedcore.plan import Plan
+from bedcore.sites.build import Built
+from pages.components import scenes
+from pages.components.charts.figure import INK, POSTERIOR, PRIOR, Axis, Figure
+from pages.components.frame import words
+from pages.components.page import Page
+
+
+def _profile(built: Built) -> Figure:
+    section = built.site.section
+    box, middle = section.vp.box, section.vp.speed.shape[1] // 2
+    figure = Figure(
+        "Mid-section", Axis("Velocity (m/s)", zero=True), Axis("Depth (m)", (box.top, box.bottom), down=True), 220
+    )
+    for name, colour, grid in (("Vp", INK, section.vp), ("Vs", PRIOR, section.vs)):
+        if grid:
+            figure.line(name, colour, grid.speed[:, middle], np.linspace(box.top, box.bottom, len(grid.speed)))
+    return figure
+
+
+def _map(built: Built) -> Figure:
+    figure = Figure("Seen from above", scenes.line_axis(built.site), Axis("Off profile (m)"), 150)
+    figure.line("profile", INK, figure.x.limits or (), [0, 0], 1, dashed=True)
+    for part, offsets in built.offsets.items():
+        figure.dots(
+            part,
+            POSTERIOR if part == "events" else PRIOR,
+            offsets[:, 0],
+            offsets[:, 1],
+            12 if part == "events" else 45,
+            0.9,
+        )
+    return figure
+
+
+def show(page: Page, built: Built) -> None:
+    left, right = st.columns([2.6, 1])
+    with left:
+        figure = scenes.scene(Plan(built.site), (), (), None, 220)
+        figure.title = "What was read"
+        figure.dots("past events", POSTERIOR, built.events[:, 0], built.events[:, 1], 10)
+        figure.show()
+        if built.offsets:
+            _map(built).show()
+    with right:
+        _profile(built).show()
+    st.caption(" ".join(map(words.plain, built.assumptions["section"])))
+    page.warn(built.site.notes)

@@ -1,0 +1,91 @@
+"""Pictures of a study's rows."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from bedcore.arrays import Array
+from bedcore.estimators import REGISTRY
+from bedcore.studies import Row
+from pages.components.charts.figure import INK, PRIOR, Axis, Figure
+
+HEIGHT = 290
+
+
+def frame_of(rows: list[Row]) -> pd.DataFrame:
+    frame = pd.DataFrame(map(asdict, rows))
+    return frame.assign(error=frame["eig"] - frame["reference_eig"])
+
+
+def _colour(name: object) -> str:
+    return REGISTRY[name].colour if isinstance(name, str) and name in REGISTRY else PRIOR
+
+
+def _over_budgets(title: str, y: Axis, frame: pd.DataFrame, column: str) -> tuple[Figure, list[float]]:
+    """Each estimator's mean over seeds, with their range as a band; and the span of the budgets."""
+    figure = Figure(title, Axis("Samples", log=True), y, HEIGHT)
+    for name, rows in frame.groupby("estimator", sort=False):
+        values = rows.groupby("samples")[column].agg(["min", "mean", "max"])
+        budgets = values.index.to_numpy()
+        figure.band("", _colour(name), budgets, values["min"].to_numpy(), values["max"].to_numpy(), 0.13)
+        figure.line("", _colour(name), budgets, values["mean"].to_numpy())
+        figure.dots("", _colour(name), budgets, values["mean"].to_numpy(), 35, 1)
+    return figure, [frame["samples"].min(), frame["samples"].max()]
+
+
+def legend(frame: pd.DataFrame) -> dict[str, str]:
+    return {name: f'<i style="color:{_colour(name)}">━</i>' for name in frame["estimator"].unique()}
+
+
+def readings(frame: pd.DataFrame) -> Figure:
+    reference = frame["reference_eig"].iloc[0]
+    # Nested estimators read wildly high on few samples, and would squash the rest.
+    limits = (
+        max(frame["eig"].min(), reference - 1.5) - 0.05,
+        min(max(frame["eig"].max(), reference), reference + 1.6) + 0.05,
+    )
+    figure, span = _over_budgets("What each reads", Axis("EIG of one design (nats)", limits), frame, "eig")
+    means = frame.groupby(["estimator", "samples"], sort=False)["eig"].mean()
+    if beyond := dict.fromkeys(name for name, _ in means[~means.between(*limits)].index):
+        figure.legend[f"off the chart: {', '.join(beyond)}"] = ""
+    figure.line("reference", INK, span, [reference] * 2, 1.5, dashed=True)
+    return figure
+
+
+def designs(frame: pd.DataFrame, random: Array | None) -> Figure:
+    figure, span = _over_budgets("What its design is worth", Axis("True EIG (nats)"), frame, "true_eig")
+    if random is not None:
+        low, middle, high = np.quantile(random, [0.25, 0.5, 0.75])
+        figure.band("random", PRIOR, span, low, high)
+        figure.line("", PRIOR, span, [middle] * 2, 1.5, dashed=True)
+    return figure
+
+
+def summary(frame: pd.DataFrame) -> pd.DataFrame:
+    """For each estimator and budget, over seeds."""
+    groups = frame.groupby(["estimator", "samples"], sort=False)
+    means = groups.agg(
+        error=("error", lambda error: np.sqrt(np.mean(error**2))),
+        seconds=("seconds", "median"),
+        true_eig=("true_eig", "mean"),
+    )
+    return means.reset_index().sort_values("samples", kind="stable")
+
+
+def costs(frame: pd.DataFrame) -> Figure:
+    figure = Figure(
+        "Time against error", Axis("Time for a design (s)", log=True), Axis("Error (nats)", log=True), HEIGHT
+    )
+    for name, rows in summary(frame).groupby("estimator", sort=False):
+        seconds, error = (np.maximum(rows[column].to_numpy(), 1e-3) for column in ("seconds", "error"))
+        figure.line("", _colour(name), seconds, error, 1.2)
+        figure.points(
+            "",
+            _colour(name),
+            seconds,
+            error,
+            size=45,
+            tip=[f"{name}, {samples:,} samples" for samples in rows["samples"]],
+        )
+    return figure

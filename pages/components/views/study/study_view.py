@@ -1,0 +1,184 @@
+"""Running or opening a study, and showing it."""
+
+import zlib
+from dataclasses import asdict, replace
+from html import escape
+
+import pandas as pd
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from bedcore import studies
+from bedcore.errors import InputError
+from bedcore.estimators import REFEREE, REGISTRY, able
+from bedcore.files.reading import Notes
+from bedcore.files.text import decode
+from bedcore.noise import NOISE_SHAPES
+from bedcore.plan import Plan
+from bedcore.scenarios.base import Scenario
+from pages.components.charts import comparison
+from pages.components.charts.figure import Figure
+from pages.components.frame import words
+from pages.components.frame.controls import Control, Levels, Several
+from pages.components.page import Page
+from pages.components.settings import count_reader, plan_from
+from pages.components.share import exports, sharing
+from pages.components.views.study import study_charts
+
+BUDGETS = (64, 256, 1024, 4096, 16_384, 65_536)
+LIVE = ("quadrature", "nmc", "nmc-reuse", "dn")
+BOUNDS = ("var-marginal", "var-posterior")
+
+
+def _usable(scenario: Scenario, names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(name for name in names if name in able(scenario.kind, NOISE_SHAPES[scenario.noise_shape]))
+
+
+def add_controls(page: Page, base: Scenario) -> None:
+    live = _usable(plan_from(page.values, base).scenario, LIVE)
+    page.add(
+        Several(
+            "compare",
+            "Estimators",
+            "Those that train take a minute or more each.",
+            live,
+            {name: name for name in REGISTRY},
+        ),
+        Levels(
+            "largest",
+            "Largest budget",
+            "Budgets rise fourfold from 64 samples up to this.",
+            1024,
+            BUDGETS[1:],
+            read=count_reader(64, BUDGETS[-1], "largest"),
+        ),
+        Levels(
+            "seeds",
+            "Seeds",
+            "The bands span the results of this many seeds.",
+            3,
+            range(1, 11),
+            read=count_reader(1, 10, "seeds"),
+        ),
+        Control("run", "Study that was asked for", "", ""),
+    )
+
+
+def _run(plan: Plan, names: tuple[str, ...], largest: int, seeds: int) -> list[studies.Row]:
+    budgets = [budget for budget in BUDGETS if budget <= largest]
+    return studies.run_study(plan, names, budgets, range(plan.method.seed, plan.method.seed + seeds))
+
+
+def _rows(page: Page, plan: Plan) -> list[studies.Row]:
+    """Of the study that the controls describe if it is small or was asked for, and else of the live one."""
+
+    def token(*request: object) -> str:
+        return f"s{zlib.crc32(repr(request).encode()):x}"
+
+    request = (plan, page["compare"], page["largest"], page["seeds"])
+    small = (
+        not any(REGISTRY[name].trains for name in page["compare"]) and page["largest"] <= 1024 and page["seeds"] <= 5
+    )
+    waiting = not small and page["run"] != token(*request)
+    for column, key in zip(st.columns([2.2, 1, 1], gap="medium"), ("compare", "largest", "seeds"), strict=True):
+        with column:
+            page.draw(key)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if waiting:
+            st.button("Run this larger study", type="primary", on_click=page.set, kwargs={"run": token(*request)})
+            st.caption("Until then, the small live study is shown.", width="content")
+        elif not set(BOUNDS) & set(page["compare"]):
+            names = _usable(plan.scenario, (REFEREE, *BOUNDS))
+            settings = {"compare": names, "largest": 4096, "seeds": 2, "run": token(plan, names, 4096, 2)}
+            st.button("Watch the variational bounds close in (slower)", on_click=page.set, kwargs=settings)
+    if waiting:
+        request = (plan, page.controls["compare"].default, 1024, 3)
+    return page.compute(_run, *request, heavy=not (small or waiting) or plan.receivers > 3)
+
+
+def _opened(file: object) -> list[studies.Row] | None:
+    if not isinstance(file, UploadedFile):
+        return None
+    try:
+        rows = studies.from_csv(decode(file.getvalue(), None, Notes(file.name)), file.name)
+        if (
+            len({row.settings for row in rows}) != 1
+            or len(rows) > studies.MAX_RUNS
+            or min(row.samples for row in rows) < 1
+        ):
+            raise InputError(f"{file.name} must hold the runs of exactly one study.")
+    except InputError as error:
+        st.error(words.plain(str(error)))
+        return None
+    return rows
+
+
+def _draw(page: Page, plan: Plan, rows: list[studies.Row]) -> tuple[str, list[Figure], pd.DataFrame]:
+    frame, ours = study_charts.frame_of(rows), rows[0].settings == studies.digest(plan)
+    summary = study_charts.summary(frame)
+    last = summary[summary["samples"] == summary["samples"].max()].set_index("estimator")
+    closest, furthest = str(last["error"].idxmin()), str(last["error"].idxmax())
+    sentence = (
+        f"With {last['samples'].max():,} samples, <b>{escape(closest)}</b> reads closest: "
+        f"{words.nats(last['error'].min())} off"
+    )
+    sentence += f", where {escape(furthest)} is {words.nats(last['error'].max())} off." if len(last) > 1 else "."
+    about = f"{rows[0].scenario}, question {rows[0].question}, {words.receivers(rows[0].receivers)}"
+    detail = (
+        f"The designs they pick differ by at most {words.nats(last['true_eig'].max() - last['true_eig'].min())} "
+        f"({about})."
+    )
+    st.html(
+        words.answer(
+            sentence, detail + ("" if ours else " Match the sidebar to the file's settings to see random designs.")
+        )
+    )
+    figures = [
+        study_charts.readings(frame),
+        study_charts.designs(frame, comparison.at_random(page, plan) if ours else None),
+        study_charts.costs(frame),
+    ]
+    key = Figure("", figures[0].x, figures[0].y)
+    key.legend = study_charts.legend(frame)
+    st.html(key.heading())
+    for column, figure in zip(st.columns(3), figures, strict=True):
+        with column:
+            figure.show(page.presenting)
+    figures[0].legend |= key.legend  # In the report it stands alone.
+    return sentence, figures, last
+
+
+def show(page: Page, plan: Plan) -> None:
+    plan = replace(plan, method=replace(plan.method, estimator=REFEREE, samples=None), optimiser="construction")
+    top, controls, table = st.container(), st.container(), st.container()
+    with st.expander("Open a study from the command line"):
+        rows = _opened(
+            st.file_uploader("A CSV from `bedcore study`", ["csv"], help="It is shown in place of the live study.")
+        )
+    with controls:
+        rows = rows or _rows(page, plan)
+    with top:
+        sentence, figures, last = _draw(page, plan, rows)
+    with table:
+        measured = {
+            name: {"Error": words.nats(row["error"]), "Time": f"{row['seconds']:.2f}\u00a0s"}
+            for name, row in last.iterrows()
+        }
+        st.html(
+            words.table(
+                [
+                    {"Estimator": name, "Kind": entry.kind, "In short": entry.summary} | measured.get(name, {})
+                    for name, entry in REGISTRY.items()
+                ]
+            )
+        )
+        comparison.pinning(page, "estimators", {str(name): cells["Error"] for name, cells in measured.items()})
+    with (box := st.expander("Share and export", key="estimators-share", on_change="rerun")):
+        if box.open:
+            grid = {
+                name: list(dict.fromkeys(getattr(row, field) for row in rows))
+                for name, field in (("estimators", "estimator"), ("budgets", "samples"))
+            }
+            arguments = exports.arguments(grid | {"seeds": len({row.seed for row in rows})})
+            code = f"for row in bedcore.study(scenario{arguments}, **search, **options):\n    print(row)\n"
+            sharing.share(page, plan, sentence, figures, {"Study": list(map(asdict, rows))}, code)

@@ -1,0 +1,69 @@
+"""What the views of the Trade-offs page share."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from bedcore.estimate import Estimate
+from bedcore.estimators import REFEREE, REGISTRY
+from bedcore.plan import Plan
+from bedcore.posterior import Accuracy, Verdict
+from bedcore.scenarios.base import Scenario
+from bedcore.tradeoffs.views import Row
+from pages.components.charts.figure import POSTERIOR, Axis, Figure
+from pages.components.frame import words
+from pages.components.page import Page
+
+BLUE = REGISTRY[REFEREE].colour
+QUANTITY_COLOURS = (POSTERIOR, "#B8860B")
+
+
+@dataclass
+class Shown:
+    """What a view has put on the page, for pinning and export."""
+
+    plan: Plan
+    sentence: str
+    rows: list[Row]
+    result: dict[str, str]
+    figures: list[Figure]
+    arguments: dict[str, Any] = field(default_factory=dict)
+    """For `bedcore.tradeoff`."""
+    recommended: Row | None = None
+    """The row that a report recommends, if not the plan's own design."""
+
+    @property
+    def best(self) -> Verdict | None:
+        if not (row := self.recommended) or not row["design"]:
+            return None
+        return Verdict(row["design"], Estimate(row["eig"], row["stderr"], row["warnings"], 0.0), accuracy_of(row))
+
+
+def accuracy_of(row: Row) -> Accuracy:
+    return Accuracy(tuple(row["errors"].values()), row["chance"])
+
+
+def cells(scenario: Scenario, row: Row) -> dict[str, str]:
+    places = {"Receivers at": words.places(scenario, row["design"])} if row["design"] else {}
+    return places | words.columns(scenario, accuracy_of(row)) | {"EIG": words.nats(row["eig"], row["stderr"])}
+
+
+def error_figure(title: str, scenario: Scenario, x: Axis, places: list[float], rows: list[Row]) -> Figure:
+    if scenario.kind == "yes-no":
+        axis, series = Axis("Right answers (%)"), {"": [100 * row["chance"] for row in rows]}
+    else:
+        unit = scenario.asked[0].unit
+        axis = Axis(f"Error ({unit})" if unit else "Error", log=all(min(row["errors"].values()) > 0 for row in rows))
+        series = {name: [row["errors"][name] for row in rows] for name in rows[0]["errors"]}
+    figure = Figure(title, x, axis, 250)
+    for colour, (name, values) in zip(QUANTITY_COLOURS, series.items(), strict=False):
+        figure.line(name, colour, places, values)
+        figure.points("", colour, places, values, size=40, tip=[words.figure(value) for value in values])
+    return figure
+
+
+def side_by_side(page: Page, *figures: Figure) -> None:
+    for column, figure in zip(st.columns(len(figures)), figures, strict=True):
+        with column:
+            figure.show(page.presenting)

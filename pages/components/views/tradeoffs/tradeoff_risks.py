@@ -1,0 +1,222 @@
+"""How many receivers, what a mishap costs, and what adapting gains."""
+
+from dataclasses import replace
+from html import escape
+
+import numpy as np
+import streamlit as st
+
+from bedcore.arrays import Array
+from bedcore.optimisers.room import Room
+from bedcore.plan import Plan
+from bedcore.scenarios.base import Scenario
+from bedcore.tradeoffs import adaptive
+from bedcore.tradeoffs.views import VIEWS, Row
+from pages.components import scenes
+from pages.components.charts import curves, posteriors
+from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
+from pages.components.frame import words
+from pages.components.frame.controls import Control, Levels, Number, Text
+from pages.components.page import Page
+from pages.components.settings import count_reader, is_heavy
+from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of, cells, error_figure, side_by_side
+
+TARGETS = {"source-location": 60.0, "avo": 45.0, "co2": 0.13, "dn-failure": 130.0, "site": 80.0}
+"""Where the target box starts, in each scenario's own unit."""
+
+
+def controls(base: Scenario) -> list[Control]:
+    unit, target = base.quantities[0].unit, TARGETS.get(base.name, 1.0)
+    return [
+        Levels(
+            "most",
+            "Try up to",
+            "The largest number of new receivers to try.",
+            6,
+            range(2, 21),
+            read=count_reader(1, 20, "most"),
+        ),
+        Number(
+            "target",
+            "Target error" + (f" (± {unit})" if unit else " (±)"),
+            "Every error must be at most this.",
+            target,
+            0,
+            1e8,
+            5 if unit else 0.01,
+        ),
+        Number(
+            "chance", "Target chance of a right answer (%)", "How often the yes or no must be right.", 95.0, 50, 100, 1
+        ),
+        Text("placed", "Placed so far (m)", "The receivers of the survey under way.", (), read=base.positions),
+    ]
+
+
+def _meets(page: Page, row: Row) -> bool:
+    return (
+        max(row["errors"].values()) <= page["target"]
+        if row["chance"] is None
+        else 100 * row["chance"] >= page["chance"]
+    )
+
+
+def count(page: Page, plan: Plan) -> Shown:
+    scenario, top = plan.scenario, st.container()
+    target_key = "chance" if scenario.kind == "yes-no" else "target"
+    for column, key in zip(st.columns(2, gap="large"), (target_key, "most"), strict=True):
+        with column:
+            page.draw(key)
+    most = page.compute(_room_for, plan, page["most"])
+    rows = page.compute(VIEWS["count"], most, heavy=is_heavy(most))
+    enough = next((row for row in rows if _meets(page, row)), None)
+    row = enough or rows[-1]
+    number, level = words.receivers(row["receivers"]), words.level(scenario, accuracy_of(row))
+    sentence = (
+        f"The target takes <b>{number}</b>, for {level}."
+        if enough
+        else f"<b>The target is not met</b> by {number}, which reach {level}."
+    )
+    x, eig = [row["receivers"] for row in rows], np.array([row["eig"] for row in rows])
+    axis, stderr = Axis("New receivers", (-0.5, x[-1] + 0.5), whole=True), np.array([row["stderr"] for row in rows])
+    information = Figure("Information", axis, Axis("Information (nats)", zero=True), 250)
+    information.add(
+        "box",
+        "gain from each",
+        x=np.subtract(x[1:], 0.3),
+        x2=np.add(x[1:], 0.3),
+        y=0,
+        y2=np.diff(eig),
+        colour=PRIOR,
+        opacity=0.6,
+    )
+    information.band("", BLUE, x, eig - 2 * stderr, eig + 2 * stderr)
+    information.line("in all", BLUE, x, eig)
+    information.points("", BLUE, x, eig, size=40, tip=[words.nats(value) for value in eig])
+    errors = error_figure("Accuracy", scenario, axis, x, rows)
+    if page[target_key]:
+        errors.line("target", INK, axis.limits or (), [page[target_key]] * 2, size=1, dashed=True)
+    with top:
+        st.html(words.answer(sentence, f"At {words.places(scenario, row['design'])}." if row["design"] else ""))
+        side_by_side(page, errors, information)
+    st.html(
+        words.table(
+            [{"New": str(each["receivers"])} | cells(scenario, each) for each in rows[1:]],
+            [(row["receivers"] - 1, "New")],
+        )
+    )
+    return Shown(
+        most,
+        sentence,
+        rows,
+        {"New receivers": str(row["receivers"])} | cells(scenario, row),
+        [errors, information],
+        recommended=row,
+    )
+
+
+def _room_for(plan: Plan, most: int) -> Plan:
+    room = Room(replace(plan, receivers=1))
+    return replace(plan, receivers=room.capacity(room.open, most), optimiser="construction")
+
+
+def _bars(rows: list[Row]) -> Figure:
+    eig, place = np.array([row["eig"] for row in rows]), np.arange(len(rows))
+    x = Axis("Information (nats)", (0, 1.05 * max(eig.max(), 1e-3)))
+    figure = Figure(
+        "What each case teaches us", x, Axis("", (-0.5, len(rows) - 0.5), down=True, hidden=True), 60 + 32 * len(rows)
+    )
+    figure.add("box", x=0, x2=eig, y=place - 0.4, y2=place + 0.4, colour=np.where(place, PRIOR, BLUE), opacity=0.4)
+    figure.add("label", x=0, y=place, text=[f"{row['case']}: {words.nats(row['eig'])}" for row in rows], colour=INK)
+    return figure
+
+
+def mishaps(page: Page, plan: Plan) -> Shown:
+    scenario, rows = plan.scenario, page.compute(VIEWS["mishaps"], plan, heavy=is_heavy(plan))
+    planned, worst, noisier, redesigned = rows[0], rows[1], rows[-2], rows[-1]
+    sentence = (
+        f"Losing the receiver at {escape(scenario.label(worst['lost']))} would "
+        f"{words.change(scenario, accuracy_of(planned), accuracy_of(worst))}. "
+        f"Twice the noise would {words.change(scenario, accuracy_of(planned), accuracy_of(noisier))}."
+    )
+    regret = redesigned["eig"] - noisier["eig"]
+    more = f"{words.nats(regret)} more" if regret > 0.005 else "no more"
+    st.html(words.answer(sentence, f"Had we known of the noise, a design made for it would have gained {more}."))
+    figures = [_bars(rows), scenes.scene(plan, planned["design"], (), None, 220)]
+    scenes.mark_receivers(figures[1], scenario, "most valuable", OWN, [worst["lost"]])
+    side_by_side(page, *figures)
+    st.html(words.table([{"Case": row["case"]} | cells(scenario, row) for row in rows]))
+    return Shown(
+        plan, sentence, rows, {row["case"]: words.nats(row["eig"]) for row in (planned, worst, noisier)}, figures
+    )
+
+
+def _next_step(plan: Plan, placed: tuple[float, ...], truth: tuple[float, ...]) -> tuple[Array, float | None]:
+    curve = adaptive.next_curve(plan, posteriors.simulated(plan, placed, truth).weights)
+    return curve, adaptive.next_position(plan, placed, curve) if len(placed) < plan.receivers else None
+
+
+def _one_survey(page: Page, plan: Plan) -> list[Figure]:
+    scenario, placed = plan.scenario, page["placed"][: plan.receivers]
+    truth_keys = posteriors.TRUTH_KEYS[: len(scenario.quantities)]
+    truth = tuple(page[key] for key in truth_keys)
+    curve, best = page.compute(_next_step, plan, placed, truth)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Place the best next receiver",
+            type="primary",
+            disabled=best is None,
+            on_click=page.set,
+            kwargs={"placed": [*placed, best]},
+        )
+        st.button("Start again", disabled=not placed, on_click=page.set, kwargs={"placed": None})
+        st.caption(
+            f"{len(placed)} of {plan.receivers} placed. Or click the curve to choose for yourself.", width="content"
+        )
+    figure = Figure(
+        "What one more would add, given the data so far",
+        scenes.line_axis(scenario),
+        Axis("Information (nats)", zero=True),
+        250,
+    )
+    figure.line("", BLUE, scenario.candidates, curve)
+    figure.rules("placed", PRIOR, [*plan.existing, *placed])
+    if best is not None:
+        figure.points("best next", BLUE, best, np.interp(best, scenario.candidates, curve), "triangle-down", 150)
+    scenes.add_strips(figure, scenario)
+    survey = page.compute(posteriors.survey, plan, placed, truth, 200)
+    left, right = st.columns([2, 1])
+    with left:
+        figure.show(page.presenting, curves.placing(page, scenario, plan.receivers, "placed"))
+    with right:
+        survey.figure.show(page.presenting)
+        st.caption(words.plain(survey.sentence) if placed or plan.existing else "Nothing is measured yet.")
+    for column, key in zip(st.columns(2, gap="large"), truth_keys, strict=False):
+        with column:
+            page.draw(key)
+    page.warn(survey.warnings)
+    return [figure, survey.figure]
+
+
+def learning(page: Page, plan: Plan) -> Shown:
+    scenario, top = plan.scenario, st.container()
+    figures = _one_survey(page, plan)
+    fixed, adapted = rows = page.compute(VIEWS["adaptive"], plan, heavy=True)
+    gain = adapted["eig"] - fixed["eig"]
+    if gain > 2 * adapted["stderr"]:
+        sentence = (
+            f"On average, learning as we go would {words.change(scenario, accuracy_of(fixed), accuracy_of(adapted))}."
+        )
+    else:
+        sentence = (
+            "Here learning as we go gains nothing clear. "
+            f"Planning it all now gives <b>{words.level(scenario, accuracy_of(fixed))}</b>."
+        )
+    detail = (
+        f"Against the best fixed design the gain is {words.nats(gain, adapted['stderr'])}, "
+        f"over {adaptive.SURVEYS} simulated surveys."
+    )
+    top.html(words.answer(sentence, detail))
+    st.html(words.table([{"Strategy": row["case"]} | cells(scenario, row) for row in rows]))
+    return Shown(
+        plan, sentence, rows, {row["case"]: words.nats(row["eig"]) for row in rows}, figures, recommended=fixed
+    )

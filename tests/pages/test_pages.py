@@ -1,0 +1,301 @@
+"""The pages' scripts, run without a browser."""
+
+import csv
+import io
+import itertools
+import re
+import runpy
+from urllib.parse import parse_qsl
+
+import pytest
+import streamlit as st
+from streamlit.testing.v1 import AppTest
+
+import bedcore
+from bedcore.estimators import REGISTRY
+from bedcore.files.upload import Upload
+from bedcore.optimisers import OPTIMISERS
+from bedcore.scenarios import SCENARIOS
+from bedcore.scenarios.co2 import ROCK
+from bedcore.sites.scenario_file import loads
+from benchmarks.harness import SCENARIO_PAGES
+from pages.components import settings
+from pages.components.frame import words
+from pages.components.frame.controls import Choice, Levels, Several, Slider, Whole
+from pages.components.page import ASSETS, Page
+from pages.components.share import exports
+from pages.components.views.lessons.lesson_file import read_lesson
+from tests.conftest import ROOT
+
+LESSONS = sorted((ASSETS / "lessons").glob("*.toml"))
+VIEWS = ("count", "budget", "questions", "mishaps", "adaptive")
+
+
+def run(app):
+    app.run()
+    assert not app.exception, app.exception[0].stack_trace
+    assert not any("fault in bedcore" in error.value for error in app.error)
+    assert not re.search(r"\b(nan|inf)\b", text(app).replace("'nan'", ""))
+    return app
+
+
+def visit(address):
+    name, _, query = address.partition("?")
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=300)
+    if name:
+        app.switch_page(f"pages/{name}.py")
+    app.query_params.update(parse_qsl(query))
+    return run(app)
+
+
+def text(app):
+    return " ".join(re.sub(r"<[^>]*>", "", element.proto.body) for element in app.main.get("html")).replace("\xa0", " ")
+
+
+def errors(app):
+    return " ".join(error.value for error in app.error).replace("\\", "")
+
+
+def press(app, label):
+    next(button for button in app.button if button.label.startswith(label)).click()
+    return run(app)
+
+
+def controls_of(address, monkeypatch):
+    found, ready = {}, Page.ready
+    with monkeypatch.context() as patch:
+        patch.setattr(Page, "ready", lambda page: (found.update(page.controls), ready(page)))
+        visit(address)
+    return found
+
+
+def ends(control):
+    if isinstance(control, Slider | Whole):
+        return [control.low, control.high]
+    if isinstance(control, Levels):
+        return [min(filter(None, control.levels)), max(control.levels)]
+    return list(control.options) if isinstance(control, Choice | Several) else []
+
+
+@pytest.mark.parametrize("name", ["", *SCENARIO_PAGES])
+def test_every_control_at_both_ends(name, monkeypatch):
+    small = "samples=256&" if name else ""
+    # These have tests of their own, as they are slow or need a download.
+    apart = ("estimator", "overlay", "optimiser", "samples", "model", "tab")
+    controls = {key: control for key, control in controls_of(name, monkeypatch).items() if key not in apart}
+    # The 26 rock properties move together, to each corner of means and spreads.
+    rock = {key: controls.pop(key) for base in ROCK for key in (base, f"{base}_sd")} if name == "co2" else {}
+    queries = [f"{key}={value}" for key, control in controls.items() for value in ends(control)]
+    for corner in itertools.product((0, 1), repeat=2) if rock else ():
+        queries.append("&".join(f"{key}={ends(each)[corner[key.endswith('_sd')]]}" for key, each in rock.items()))
+    for query in queries:
+        refusal = errors(visit(f"{name}?{small}{query}"))
+        assert "no room" in refusal if query.startswith("spacing=1") else not refusal, query
+
+
+@pytest.mark.parametrize("estimator", REGISTRY)
+def test_every_estimator_at_the_ends(estimator):
+    for name, rest in (
+        ("avo", "noise=0.005&receivers=3"),
+        ("dn_failure", "noise=1&receivers=1"),
+        ("co2", "receivers=1"),
+    ):
+        app = visit(f"{name}?estimator={estimator}&samples=64&effort=0.1&tab=learned&overlay=D,A,E,dn&{rest}")
+        assert not errors(app) and "Expected information gain" in text(app)
+
+
+@pytest.mark.parametrize("optimiser", OPTIMISERS)
+def test_every_optimiser_with_constraints(optimiser):
+    app = visit(
+        f"avo?optimiser={optimiser}&samples=256&effort=0.1&existing=1000&exclude=1100:1300&spacing=80&tab=own&own=5,9"
+    )
+    assert not errors(app) and "Evenly spaced" in text(app) and "Yours" in text(app)
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "avo?tab=surface",
+        "avo?tab=ten",
+        "co2?tab=table",
+        "co2?tab=rock",
+        "dn_failure?tab=survey",
+        "dn_failure?tab=random",
+    ],
+)
+def test_the_pages_own_tabs(address):
+    assert not errors(visit(f"{address}&effort=0.1&samples=1024"))
+
+
+def test_the_answer_is_the_engines_and_follows_the_slider():
+    app = visit("avo")
+    for noise in (0.05, 0.2):
+        app.select_slider(key="avo-noise").set_value(noise)
+        found = bedcore.design("avo", noise=noise)
+        error = bedcore.accuracy("avo", found.design, noise=noise).errors[0]
+        assert f"to ±{error:.0f} m/s" in text(run(app)) and f"gain {found.eig:.2f} ±" in text(app)
+    assert app.query_params["noise"] in ("0.2", ["0.2"])
+
+
+def test_the_dn_verdict_comes_and_goes():
+    assert "Not here" in text(visit("dn_failure")) and "Here, yes" in text(visit("dn_failure?separation=0"))
+
+
+@pytest.mark.parametrize(
+    ("address", "cause"),
+    [
+        ("avo?noise=-1", "noise must be above zero"),
+        ("avo?noise=nan", "finite"),
+        ("avo?depth=5", "depth must be from 100"),
+        ("avo?own=99999", "off the line"),
+        ("avo?colour=red", "'colour'"),
+        ("avo?v=2", "version '2'"),
+        ("avo?spacing=9999", "no room"),
+        ("avo?optimiser=grid&receivers=3", "exactly 2"),
+        ("co2?question=saturation&estimator=dn", "These can: quadrature"),
+        ("tradeoffs?scenario=site", "Unknown scenario"),
+        ("tradeoffs?view=budget&sensors=[1]", "sensors must be"),
+        ("tradeoffs?view=budget&budget=0", "buys nothing"),
+        ("tradeoffs?view=questions&first=depth", "two different"),
+        ("lessons?step=9", "step must be"),
+    ],
+)
+def test_bad_addresses_are_reported(address, cause):
+    assert cause in errors(visit(address))
+
+
+def test_stored_links_still_open_with_their_numbers():
+    for line in (ROOT / "tests" / "stored" / "links-1.txt").read_text().splitlines()[1:]:
+        address, expected = line.split(" ")
+        app = visit(address)
+        assert not errors(app)
+        assert float(re.search(r"gain (\d\.\d+)", text(app))[1]) == pytest.approx(float(expected), abs=0.03)
+
+
+def test_a_teacher_chooses_the_controls_and_presents():
+    app = visit("avo?show=noise")
+    assert [widget.label for widget in (*app.select_slider, *app.slider, *app.selectbox)] == ["Noise (amplitude)"]
+    app = visit("avo?present=1")
+    assert "nats" not in text(app) and not app.selectbox and "±" in text(app)
+
+
+def test_pinning_lists_what_differs():
+    app = press(visit("avo"), "Pin")
+    app.select_slider(key="avo-receivers").set_value(3)
+    assert "Pinned" in text(run(app)) and app.text[0].value == "What differs: Receivers 2 → 3."
+
+
+@pytest.fixture
+def downloads(monkeypatch):
+    offered = {}
+    monkeypatch.setattr(st, "download_button", lambda label, data, *_, **__: offered.__setitem__(label, data))
+    return offered
+
+
+def run_snippet(downloads, tmp_path):
+    (tmp_path / "snippet.py").write_text(downloads["Python"])
+    return runpy.run_path(str(tmp_path / "snippet.py"))
+
+
+def rows_of(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+@pytest.mark.parametrize("name", [*SCENARIO_PAGES, "your_site"])
+def test_exports_reproduce_the_page(name, downloads, tmp_path, monkeypatch):
+    query = "tab=share&seed=3&noise=0.04&spacing=90&samples=1024" + (
+        "&view=design" if name == "your_site" else "&existing=3300"
+    )
+    app = visit(f"{name}?{query}" + "&question=above&threshold=0.4&porosity=0.3" * (name == "co2"))
+    app = press(app, "Load a made-up") if name == "your_site" else app
+    saved = downloads["Scenario file"]()
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / exports.SITE_FILE).write_bytes(saved)
+    result = run_snippet(downloads, tmp_path)
+    assert words.nats(result["best"].eig, result["best"].stderr).replace("\xa0", " ") in text(app)
+    assert [float(row["position_m"]) for row in rows_of(downloads["Design (CSV)"]) if row["status"] == "new"] == list(
+        result["best"].design
+    )
+    curve = [float(row["eig_nats"]) for row in rows_of(downloads["Curves (CSV)"]) if row["estimator"] == "quadrature"]
+    assert curve == result["curve"].eig.tolist()
+    assert bedcore.design(exports.SITE_FILE).eig == result["best"].eig
+    report = downloads["Report"]()
+    assert "<svg" in report and "evenly spaced" in report and not re.search(r"(src|href)=\"(?!data:)|<script", report)
+    if name != "your_site":
+        plan = loads(Upload("saved", saved)).plan
+        address = settings.address_of(plan, SCENARIOS[plan.scenario.name]())
+        assert address.items() == {pair for pair in parse_qsl(query) if pair[0] != "tab"} | (
+            {("question", "above"), ("threshold", "0.4"), ("porosity", "0.3")} if name == "co2" else set()
+        )
+
+
+@pytest.mark.parametrize("scenario", ["avo", "co2&question=above&existing=2000"])
+@pytest.mark.parametrize("view", VIEWS)
+def test_tradeoff_views_and_their_exports(view, scenario, downloads, tmp_path, capsys):
+    app = visit(f"tradeoffs?view={view}&scenario={scenario}&samples=512&budget=4&most=3")
+    app.session_state["tradeoffs-share"] = True
+    assert not errors(run(app)) and "Recommendation" in downloads["Report"]()
+    last = run_snippet(downloads, tmp_path)["row"]
+    assert float(rows_of(downloads["Trade-off (CSV)"])[-1]["eig"]) == last["eig"]
+
+
+def test_your_site_reaches_the_other_pages():
+    app = press(visit("your_site"), "Load a made-up")
+    pages = [*(("tradeoffs", {"view": view}) for view in VIEWS), ("estimators", {}), ("lessons", {"view": "game"})]
+    for name, query in pages:
+        app.switch_page(f"pages/{name}.py")
+        app.query_params.clear()
+        app.query_params.update(query | {"scenario": "site", "samples": "512"})
+        assert not errors(run(app)) and app.selectbox(key=f"{name}-scenario").value == "site"
+
+
+def test_the_fewest_receivers_that_meet_a_target():
+    errors_by_count = [row["errors"]["lower-layer velocity"] for row in bedcore.tradeoff("avo", "count", receivers=6)]
+    assert "takes three receivers" in text(visit(f"tradeoffs?scenario=avo&target={errors_by_count[3] + 0.01}"))
+    assert "not met" in text(visit("tradeoffs?scenario=avo&target=0"))
+
+
+def test_the_estimators_page_runs_large_studies_only_on_request(downloads, tmp_path):
+    app = visit("estimators?compare=dn,var-marginal&largest=256&seeds=1")
+    assert "With 1,024 samples" in text(app)
+    app.session_state["estimators-share"] = True
+    assert "With 256 samples, var-marginal" in text(press(app, "Run this larger"))
+    assert float(rows_of(downloads["Study (CSV)"])[-1]["eig"]) == run_snippet(downloads, tmp_path)["row"]["eig"]
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_every_lesson_step(path):
+    app = visit(f"lessons?lesson={path.stem.partition('-')[2]}")
+    for number, step in enumerate(read_lesson(path).step, start=1):
+        assert "nats" not in text(app), "nothing is given away before the prediction"
+        if step.option:
+            app.button_group(key="lessons-guess").set_value("1")
+            run(app)
+        press(app, "Reveal")
+        assert not errors(app) and re.search("predicted|Yours, at", text(app))
+        assert not any("$" in block.value for block in app.markdown)
+        assert {widget.key for widget in (*app.slider, *app.select_slider)} <= {
+            f"lessons-{key}" for key in step.controls
+        }
+        if number < len(read_lesson(path).step):
+            press(app, "Next")
+
+
+def test_a_faulty_lesson_names_its_fault(tmp_path):
+    (tmp_path / "new.toml").write_text(LESSONS[0].read_text(encoding="utf-8").replace("$eig", "$egg"), encoding="utf-8")
+    with pytest.raises(bedcore.InputError, match=r"new\.toml.*'egg'"):
+        read_lesson(tmp_path / "new.toml")
+
+
+def test_beat_the_optimiser():
+    app = visit("lessons?view=game&scenario=avo&own=500,1500")
+    assert "EIG" not in text(app)
+    assert "The optimiser wins. You get 37%" in text(press(app, "Score my design"))
+    assert "You match" in text(visit("lessons?view=game&scenario=avo&own=967,1126&revealed=1"))
+
+
+def test_users_text_stays_text():
+    hostile = "=1+1 <img src=x> **b** [a](b)"
+    assert rows_of(exports.to_csv([{"name": hostile, "x": -5.0}])) == [{"name": f"'{hostile}", "x": "-5.0"}]
+    assert "<img" not in words.table([{hostile: hostile}]) + words.answer("", hostile)
+    assert not re.search(r"(?<!\\)[*<\[]", words.plain(hostile))

@@ -1,0 +1,70 @@
+import multiprocessing
+import os
+import subprocess
+import sys
+import threading
+import time
+from dataclasses import replace
+
+import psutil
+import pytest
+
+import bedcore
+from bedcore import InputError, progress
+from bedcore.estimators.kernels import compile_kernels
+from bedcore.plan import Constraints, Plan
+from bedcore.runtime.helper import Helper
+from bedcore.runtime.memo import Memo
+from bedcore.runtime.workers import in_processes
+from pages.components.compute import results
+
+
+def test_the_memo_is_bounded_and_a_waiter_takes_over():
+    memo = Memo(megabytes=1)
+    for key in range(5):
+        memo.put(key, bytes(400_000))
+    assert [memo.peek(key) is not None for key in range(5)] == [False, False, False, True, True]
+    computing = threading.Event()
+
+    def give_up():
+        computing.set()
+        time.sleep(0.05)
+        raise InputError
+
+    first = threading.Thread(target=pytest.raises, args=(InputError, memo.get, "key", give_up))
+    first.start()
+    computing.wait()
+    assert memo.get("key", lambda: 5) == 5
+    first.join()
+
+
+def test_the_helper_agrees_stops_when_told_and_may_be_killed():
+    helper, plan = Helper(compile_kernels), Plan(bedcore.scenario("avo"))
+    helper.start()
+    [pid] = helper._pool._processes
+    assert helper.call(os.getpid) == pid
+    assert helper.call(results.outcome, plan).best.score.eig == bedcore.design("avo").eig
+    with pytest.raises(InputError, match="no room"):
+        helper.call(results.outcome, replace(plan, constraints=Constraints(spacing=9999)))
+    with pytest.raises(ZeroDivisionError), progress.listening(lambda update: 1 / 0):
+        helper.call(results.outcome, replace(plan, receivers=30, optimiser="annealing"))
+    assert helper.call(os.getpid) == pid
+    psutil.Process(pid).kill()
+    assert helper.call(os.getpid) == os.getpid()
+
+
+def test_workers_never_run_a_users_script_again(tmp_path):
+    (tmp_path / "unguarded.py").write_text(
+        'import bedcore\nprint(len(bedcore.study("avo", estimators=["dn"], budgets=[64], seeds=2, workers=2)))'
+    )
+    assert subprocess.check_output([sys.executable, tmp_path / "unguarded.py"], text=True).split() == ["2"]
+
+
+def test_a_process_that_may_have_no_children_does_the_work_itself(monkeypatch):
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    assert list(in_processes(lambda job: os.getpid(), [0], 2)) == [(0, os.getpid())]
+
+
+def test_workers_that_keep_dying_bring_a_message():
+    with pytest.raises(InputError, match="keep stopping"):
+        list(in_processes(os._exit, [1], 1))
