@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test install lint
+.PHONY: run check test install lint
 
 run: install
 	$(BIN)/bedcore app $(OPTIONS)
 
 install: .venv/installed
+
+check: lint
+	$(BIN)/pytest -n 2 --dist worksteal -q -m "not slow" $(OPTIONS)
 
 test: lint
 	@command -v chromium chromium-browser >/dev/null || $(BIN)/playwright install chromium

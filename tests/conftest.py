@@ -60,3 +60,12 @@ def cli(capsys):
         return line
 
     return run
+
+
+def pytest_collection_modifyitems(items):
+    from bedcore.estimators import REGISTRY
+
+    training = [name for name, entry in REGISTRY.items() if entry.trains]
+    for item in items:
+        if any(name in item.name for name in training) or "marmousi" in item.name:
+            item.add_marker(pytest.mark.slow)

@@ -1,11 +1,13 @@
 import subprocess
 import sys
 
+import pytest
 from importlinter.cli import lint_imports
 
 from tests.conftest import ROOT
 
 
+@pytest.mark.slow
 def test_the_engine_loads_no_dashboard_library_and_torch_only_on_demand():
     script = """
 import importlib, pkgutil, sys, bedcore

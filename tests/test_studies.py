@@ -34,6 +34,7 @@ def expected():
     return numbers(bedcore.study("avo", **GRID))
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_with_nothing_lost(tmp_path, expected, cli):
     out = tmp_path / "study.csv"
     with subprocess.Popen(
@@ -60,6 +61,7 @@ def test_other_files_are_left_alone(tmp_path):
         assert out.read_text() == content
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_numbers_also_when_a_worker_is_killed(tmp_path, expected):
     from distributed import LocalCluster
 

@@ -42,6 +42,7 @@ def site(
     """Source location in a velocity `model`, with your `stations`, and a catalogue of `events` or else `gaussians`.
 
     A Gaussian is (x, z, long sd, short sd) in metres. `read` overrides assumptions, as in {"model.length_unit": "km"}.
+    `settings` are those of `scenario`.
 
     >>> mine = site("assets/examples/model-1d.csv", gaussians=[(3000, 1500, 300, 200)], noise=0.01)
     """

@@ -14,7 +14,7 @@ from bedcore.scenarios.avo import critical_offset
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
 from bedcore.scenarios.source_location import PRIORS, WELLHEAD
-from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Axis, Figure, png
+from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Axis, Figure, png, ramp
 
 ROCK_COLOURS = np.array([[250, 243, 226], [214, 190, 150], [150, 118, 92]])
 """From slow to fast. Pale and warm, so that what is drawn on it stands out on either theme."""
@@ -33,7 +33,7 @@ def _velocity_image(grid: Grid) -> str:
     stride = 1 + max(grid.speed.shape) // 700
     speed = grid.speed[::stride, ::stride]
     shade = np.round(40 * (speed - speed.min()) / (np.ptp(speed) or 1)) / 40
-    return png(np.stack([np.interp(shade, [0, 0.5, 1], channel) for channel in ROCK_COLOURS.T], axis=-1))
+    return png(ramp(shade, ROCK_COLOURS))
 
 
 def section(scenario: Location, height: int) -> Figure:
@@ -41,8 +41,7 @@ def section(scenario: Location, height: int) -> Figure:
     box = grid.box
     figure = Figure("The ground", line_axis(scenario), Axis("Depth (m)", (box.top, box.bottom), down=True), height)
     figure.image(_images.get(grid.digest, lambda: _velocity_image(grid)), *box)
-    swatch = "".join(f'<i style="color:rgb({red},{green},{blue})">■</i>' for red, green, blue in ROCK_COLOURS)
-    figure.legend[f"Vp {grid.speed.min():,.0f} to {grid.speed.max():,.0f} m/s"] = swatch
+    figure.shades(f"Vp {grid.speed.min():,.0f} to {grid.speed.max():,.0f} m/s", ROCK_COLOURS)
     if isinstance(scenario, SourceLocation):
         figure.title = "Synthetic basin" if scenario.model == "synthetic" else "Marmousi2"
         if scenario.prior == "wells":

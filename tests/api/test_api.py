@@ -20,10 +20,7 @@ FUNCTIONS = [each for name in bedcore.__all__ if inspect.isfunction(each := geta
 @pytest.mark.parametrize("function", FUNCTIONS)
 def test_help_names_every_argument_and_its_example_runs(function, monkeypatch):
     monkeypatch.chdir(ROOT)
-    assert [name for name in inspect.signature(function).parameters if name not in function.__doc__] in (
-        [],
-        ["scenario"],
-    )
+    assert {name for name in inspect.signature(function).parameters if name not in function.__doc__} <= {"scenario"}
     [example] = doctest.DocTestFinder().find(function, globs=dict(vars(functions)))
     failed, tried = doctest.DocTestRunner().run(example)
     assert tried and not failed

@@ -5,6 +5,8 @@ import bedcore
 from bedcore import progress
 from tests.estimators.test_estimators import LOWER_BOUNDS
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", LOWER_BOUNDS)
 def test_likelihood_free_pairs(name):

@@ -259,6 +259,7 @@ def test_segy_with_a_40_m_step_or_zeroed_headers(tmp_path, interval, spacing, ex
 
 
 @pytest.mark.parametrize("edition", [0, 1])
+@pytest.mark.slow
 def test_both_real_segy_files(cli, marmousi_files, edition):
     found = cli("inspect", marmousi_files[edition])
     assert [found[key] for key in ("vp_min", "vp_max", "z_min", "z_max")] == pytest.approx(

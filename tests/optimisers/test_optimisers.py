@@ -16,6 +16,7 @@ def precise(scenario, design):
 
 
 @pytest.mark.parametrize("optimiser", ["grid", "exchange", "annealing", "gradient"])
+@pytest.mark.slow
 def test_two_avo_receivers(optimiser):
     found = bedcore.design("avo", 2, optimiser=optimiser)
     assert precise("avo", found.design) > 1.97
@@ -24,17 +25,20 @@ def test_two_avo_receivers(optimiser):
         assert found._trace.paths[:, -1].min() < 50, "one start is trapped at zero offset"
 
 
+@pytest.mark.slow
 def test_exchange_beats_the_paper_on_avo():
     found = bedcore.design("avo", 10, optimiser="exchange")
     assert precise("avo", found.design) > precise("avo", AVO_TEN["The paper's best"])
 
 
+@pytest.mark.slow
 def test_gradient_from_the_even_start():
     paths = bedcore.design("avo", 10, optimiser="gradient")._trace.paths
     assert paths[0, 0] == pytest.approx(np.linspace(100, 3500, 10), abs=6)
     assert precise("avo", paths[0, -1]) > 3.21
 
 
+@pytest.mark.slow
 def test_exchange_beats_the_paper_on_marmousi(marmousi):
     found = bedcore.design(marmousi, 4, optimiser="exchange")
     assert precise(marmousi, found.design) > precise(marmousi, (7250, 9000, 9700, 11450))
@@ -42,6 +46,7 @@ def test_exchange_beats_the_paper_on_marmousi(marmousi):
 
 @pytest.mark.parametrize("question", ["all", "second"])
 @pytest.mark.parametrize("optimiser", OPTIMISERS)
+@pytest.mark.slow
 def test_against_exhaustive_search(optimiser, question):
     scenario, count = Linear(question=question), 2 if optimiser == "grid" else 3
     best = max(map(scenario.exact, itertools.combinations(scenario.candidates, count)))
@@ -56,6 +61,7 @@ def test_against_exhaustive_search(optimiser, question):
     spacing=st.sampled_from([0, 100, 150, 330, 550]),
     count=st.integers(1, 4),
 )
+@pytest.mark.slow
 def test_constraints_hold_or_are_truly_impossible(optimiser, existing, exclude, spacing, count):
     scenario, count = Linear(), 2 if optimiser == "grid" else count
     exclude = [(start, start + length) for start, length in exclude]

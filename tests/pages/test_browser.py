@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 from benchmarks.harness import PAGES, SCENARIO_PAGES, chromium, redraw, server
 from tests.conftest import ROOT
 
+pytestmark = pytest.mark.slow
 expect.set_options(timeout=60_000)
 
 

@@ -78,6 +78,7 @@ def ends(control):
 
 
 @pytest.mark.parametrize("name", ["", *SCENARIO_PAGES])
+@pytest.mark.slow
 def test_every_control_at_both_ends(name, monkeypatch):
     small = "samples=256&" if name else ""
     # These have tests of their own, as they are slow or need a download.
@@ -94,6 +95,7 @@ def test_every_control_at_both_ends(name, monkeypatch):
 
 
 @pytest.mark.parametrize("estimator", REGISTRY)
+@pytest.mark.slow
 def test_every_estimator_at_the_ends(estimator):
     for name, rest in (
         ("avo", "noise=0.005&receivers=3"),
@@ -105,6 +107,7 @@ def test_every_estimator_at_the_ends(estimator):
 
 
 @pytest.mark.parametrize("optimiser", OPTIMISERS)
+@pytest.mark.slow
 def test_every_optimiser_with_constraints(optimiser):
     app = visit(
         f"avo?optimiser={optimiser}&samples=256&effort=0.1&existing=1000&exclude=1100:1300&spacing=80&tab=own&own=5,9"
@@ -123,6 +126,7 @@ def test_every_optimiser_with_constraints(optimiser):
         "dn_failure?tab=random",
     ],
 )
+@pytest.mark.slow
 def test_the_pages_own_tabs(address):
     assert not errors(visit(f"{address}&effort=0.1&samples=1024"))
 
@@ -202,6 +206,7 @@ def rows_of(content):
 
 
 @pytest.mark.parametrize("name", [*SCENARIO_PAGES, "your_site"])
+@pytest.mark.slow
 def test_exports_reproduce_the_page(name, downloads, tmp_path, monkeypatch):
     query = "tab=share&seed=3&noise=0.04&spacing=90&samples=1024" + (
         "&view=design" if name == "your_site" else "&existing=3300"
@@ -231,6 +236,7 @@ def test_exports_reproduce_the_page(name, downloads, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("scenario", ["avo", "co2&question=above&existing=2000"])
 @pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.slow
 def test_tradeoff_views_and_their_exports(view, scenario, downloads, tmp_path, capsys):
     app = visit(f"tradeoffs?view={view}&scenario={scenario}&samples=512&budget=4&most=3")
     app.session_state["tradeoffs-share"] = True
@@ -239,6 +245,7 @@ def test_tradeoff_views_and_their_exports(view, scenario, downloads, tmp_path, c
     assert float(rows_of(downloads["Trade-off (CSV)"])[-1]["eig"]) == last["eig"]
 
 
+@pytest.mark.slow
 def test_your_site_reaches_the_other_pages():
     app = press(visit("your_site"), "Load a made-up")
     pages = [*(("tradeoffs", {"view": view}) for view in VIEWS), ("estimators", {}), ("lessons", {"view": "game"})]
@@ -255,6 +262,7 @@ def test_the_fewest_receivers_that_meet_a_target():
     assert "not met" in text(visit("tradeoffs?scenario=avo&target=0"))
 
 
+@pytest.mark.slow
 def test_the_estimators_page_runs_large_studies_only_on_request(downloads, tmp_path):
     app = visit("estimators?compare=dn,var-marginal&largest=256&seeds=1")
     assert "With 1,024 samples" in text(app)
@@ -264,6 +272,7 @@ def test_the_estimators_page_runs_large_studies_only_on_request(downloads, tmp_p
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_every_lesson_step(path):
     app = visit(f"lessons?lesson={path.stem.partition('-')[2]}")
     for number, step in enumerate(read_lesson(path).step, start=1):
@@ -287,6 +296,7 @@ def test_a_faulty_lesson_names_its_fault(tmp_path):
         read_lesson(tmp_path / "new.toml")
 
 
+@pytest.mark.slow
 def test_beat_the_optimiser():
     app = visit("lessons?view=game&scenario=avo&own=500,1500")
     assert "EIG" not in text(app)

@@ -53,6 +53,7 @@ def test_the_helper_agrees_stops_when_told_and_may_be_killed():
     assert helper.call(os.getpid) == os.getpid()
 
 
+@pytest.mark.slow
 def test_workers_never_run_a_users_script_again(tmp_path):
     (tmp_path / "unguarded.py").write_text(
         'import bedcore\nprint(len(bedcore.study("avo", estimators=["dn"], budgets=[64], seeds=2, workers=2)))'

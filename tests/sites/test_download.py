@@ -26,6 +26,7 @@ def publisher(tmp_path, monkeypatch):
         server.shutdown()
 
 
+@pytest.mark.slow
 def test_marmousi2_downloads_and_is_verified(cli, publisher, marmousi_files):
     assert "bedcore marmousi2" in cli("eig", "source-location", "--model", "marmousi2", "--design", 7311, refused=True)
     with (

@@ -105,6 +105,7 @@ def test_a_scattered_network_is_a_poor_section(site):
     assert "poor stand-in" in scenario.notes[0]
 
 
+@pytest.mark.slow
 def test_a_site_saves_as_a_zip_and_runs_with_the_same_numbers(cli, examples, tmp_path):
     files = {
         "model": examples / "model-1d.csv",

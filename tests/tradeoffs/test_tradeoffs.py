@@ -75,6 +75,7 @@ def test_mishaps():
     assert found.noisier.score.eig == pytest.approx(scenario.exact(design, noise=1.0), abs=0.02)
 
 
+@pytest.mark.slow
 def test_adapting_gains_nothing_on_a_linear_problem_and_much_on_avo():
     linear, avo = (adaptive.compare(Plan(scenario)) for scenario in (Linear(), bedcore.scenario("avo")))
     assert abs(linear.gain) < 0.02 + 3 * linear.stderr

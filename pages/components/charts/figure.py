@@ -53,6 +53,11 @@ class Axis:
         }
 
 
+def ramp(shade: Array, colours: Array) -> Array:
+    """Pixels for shades from 0 to 1, which pass through three colours."""
+    return np.stack([np.interp(shade, [0, 0.5, 1], channel) for channel in colours.T], axis=-1)
+
+
 def png(pixels: Array) -> str:
     """A data URI of (rows, columns, 3 or 4) bytes."""
     content = io.BytesIO()
@@ -131,6 +136,9 @@ class Figure:
 
     def image(self, url: str, left: float, right: float, top: float, bottom: float) -> None:
         self.add("image", url=url, x=left, x2=right, y=top, y2=bottom)
+
+    def shades(self, label: str, colours: Array) -> None:
+        self.legend[label] = "".join(f'<i style="color:rgb{tuple(colour)}">■</i>' for colour in colours.tolist())
 
     def heading(self) -> str:
         entries = "".join(f"<span>{glyph}&nbsp;{escape(label)}</span>" for label, glyph in self.legend.items())

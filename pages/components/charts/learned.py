@@ -11,6 +11,7 @@ from bedcore.noise import GAUSSIAN, NOISE_SHAPES
 from bedcore.plan import Plan
 from pages.components.charts.curves import loss_figure
 from pages.components.charts.figure import POSTERIOR, PRIOR, Axis, Figure
+from pages.components.charts.posteriors import quantity_axis
 from pages.components.compute import results
 from pages.components.page import Page
 from pages.components.settings import is_heavy
@@ -50,7 +51,8 @@ def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: t
         trained.log_ratios(int(np.searchsorted(scenario.candidates, position)), observed).astype(float)
     )
     figures = []
-    for name, unit, column in scenario.asked:
+    for quantity in scenario.asked:
+        column = quantity.column
         values, colour = exact.samples[:, column], REGISTRY[method.estimator].colour
         reach = 5 * max(exact.sd[column], np.sqrt(learned @ (values - exact.mean[column]) ** 2), 1e-3 * values.std())
         edges = np.linspace(
@@ -58,7 +60,7 @@ def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: t
         )
         if scenario.threshold is not None:  # The network knows only which side of the threshold.
             edges = np.unique([values.min(), np.clip(scenario.threshold, values.min(), values.max()), values.max()])
-        axis = Axis(name[0].upper() + name[1:] + (f" ({unit})" if unit else ""), (edges[0], edges[-1]))
+        axis = quantity_axis(quantity, (edges[0], edges[-1]))
         figures.append(figure := Figure("Posterior of one survey", axis, Axis("Probability (%)", zero=True)))
         figure.histogram("exact", POSTERIOR, edges, 100 * np.histogram(values, edges, weights=exact.weights)[0])
         figure.line(

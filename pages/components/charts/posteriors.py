@@ -9,7 +9,7 @@ from bedcore.arrays import Array
 from bedcore.physics.grid import Box
 from bedcore.plan import Plan
 from bedcore.posterior import Posterior
-from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.base import Quantity, Scenario
 from bedcore.scenarios.location import Location
 from pages.components.charts.figure import INK, POSTERIOR, PRIOR, Axis, Figure, png
 from pages.components.frame import words
@@ -41,8 +41,8 @@ def truth_controls(scenario: Scenario) -> list[Control]:
     return controls
 
 
-def quantity_axis(scenario: Scenario, limits: tuple[float, float]) -> Axis:
-    name, unit, _ = scenario.quantities[0]
+def quantity_axis(quantity: Quantity, limits: tuple[float, float]) -> Axis:
+    name, unit, _ = quantity
     return Axis(name[0].upper() + name[1:] + (f" ({unit})" if unit else ""), limits)
 
 
@@ -92,7 +92,10 @@ def _histograms(scenario: Scenario, result: Posterior, height: int) -> Figure:
     low, high = np.quantile(values, [0.0005, 0.9995])
     edges = np.linspace(min(low, truth), max(high, truth), 81 if result.samples.shape[1] == 1 else 41)
     figure = Figure(
-        "One survey", quantity_axis(scenario, (edges[0], edges[-1])), Axis("Probability (%)", zero=True), height
+        "One survey",
+        quantity_axis(scenario.quantities[0], (edges[0], edges[-1])),
+        Axis("Probability (%)", zero=True),
+        height,
     )
     figure.histogram("before", PRIOR, edges, 100 * np.histogram(values, edges)[0] / len(values))
     figure.histogram("after", POSTERIOR, edges, 100 * np.histogram(values, edges, weights=result.weights)[0], 0.65)

@@ -11,7 +11,7 @@ from bedcore.optimisers import Design, find_design
 from bedcore.plan import Plan
 from bedcore.scenarios.published import AVO_TEN, AVO_TWO
 from pages.components.charts import comparison
-from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure, png
+from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure, png, ramp
 from pages.components.compute import results
 from pages.components.frame import words
 from pages.components.page import Page
@@ -49,12 +49,11 @@ def two(page: Page, plan: Plan) -> None:
     assert surface is not None and paths is not None
     low, high = np.nanmin(surface), np.nanmax(surface)
     shade = np.nan_to_num((surface[::-1] - low) / (high - low or 1))
-    channels = [np.interp(shade, [0, 0.5, 1], channel) for channel in SURFACE_COLOURS.T]
     figure = Figure("EIG of every pair", Axis("First offset (m)", limits), Axis("Second offset (m)", limits), 400)
-    figure.image(png(np.dstack([*channels, 255 * np.isfinite(surface[::-1])])), *limits, *limits[::-1])
-    figure.legend[f"{low:.2f} to {high:.2f} nats"] = "".join(
-        f'<i style="color:rgb{tuple(colour)}">■</i>' for colour in SURFACE_COLOURS.tolist()
+    figure.image(
+        png(np.dstack([ramp(shade, SURFACE_COLOURS), 255 * np.isfinite(surface[::-1])])), *limits, *limits[::-1]
     )
+    figure.shades(f"{low:.2f} to {high:.2f} nats", SURFACE_COLOURS)
     ends = np.array([page.compute(results.judge, plan, tuple(path[-1].tolist())).score.eig for path in paths])
     trapped = ends < ends.max() - TRAPPED
     for label, colour, members in (("reaches the top", OWN, ~trapped), ("trapped", POSTERIOR, trapped)):
