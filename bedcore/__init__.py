@@ -16,8 +16,9 @@ from bedcore.api.functions import (
 from bedcore.errors import InputError
 from bedcore.estimate import Curve, Estimate
 from bedcore.optimisers import Design
-from bedcore.posterior import Accuracy, Posterior
+from bedcore.posterior import Posterior
 from bedcore.scenarios.base import Scenario
+from bedcore.verdicts import Accuracy
 
 __all__ = ["Accuracy", "Curve", "Design", "Estimate", "InputError", "Posterior", "Scenario"]
 __all__ += ["accuracy", "curve", "design", "eig", "eig_from_pairs", "from_arrays"]

@@ -11,7 +11,7 @@ from bedcore.arrays import Array, frame
 from bedcore.errors import InputError
 from bedcore.estimators import REFEREE
 from bedcore.estimators.base import Estimator, Scores
-from bedcore.plan import Method
+from bedcore.plan import Method, Referee
 from bedcore.runtime import clock
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.base import Scenario
@@ -104,7 +104,7 @@ def first_of(scenario: Scenario, result: Scores) -> Estimate:
 def referee_method(scenario: Scenario, method: Method) -> Method:
     """The referee of a search by `method`. It is never coarser than a search by its own estimator."""
     samples = max(REFEREE_SAMPLES, (method.samples or 0) if method.estimator == REFEREE else 0)
-    return Method(REFEREE, scenario.available_samples or samples, method.seed)
+    return Referee(REFEREE, scenario.available_samples or samples, method.seed)
 
 
 def referee(scenario: Scenario, method: Method, design: Sequence[float]) -> Estimate:

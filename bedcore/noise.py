@@ -36,6 +36,10 @@ class NoiseShape:
         peak = math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - 0.5 * math.log((nu - 2) * math.pi)
         return peak - (nu + 1) / 2 * np.log1p(residual**2 / (nu - 2))
 
+    def precision(self, residual: Array) -> Array:
+        """Of the Gaussian that pulls as hard at this residual. An outlier pulls little."""
+        return (self.freedom + 1) / (self.freedom - 2 + residual**2) if self.freedom else np.ones_like(residual)
+
     @property
     def entropy(self) -> float:
         nu = self.freedom

@@ -1,6 +1,6 @@
 """How a scenario is to be estimated and searched. Frozen values, so that they serve as cache keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from bedcore.errors import InputError, choice, number, quoted, whole
 from bedcore.estimators import REFEREE, REGISTRY, require_able
 from bedcore.estimators.base import Estimator
+from bedcore.estimators.refining import REFINING
 from bedcore.noise import NOISE_SHAPES
 from bedcore.scenarios.base import Scenario
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
@@ -21,7 +22,7 @@ MAX_SEED = 2**32 - 1
 class Method:
     estimator: str = REFEREE
     samples: int | None = None
-    """Prior samples in all; None takes the estimator's default."""
+    """Prior samples in all; None is auto: the estimator's default."""
     seed: int = 0
     effort: float = 1.0
     """Multiplies training steps, and the simulated data sets of `quadrature`."""
@@ -39,13 +40,24 @@ class Method:
 
     def estimator_for(self, scenario: Scenario) -> Estimator:
         require_able(self.estimator, scenario.kind, NOISE_SHAPES[scenario.noise_shape])
-        return REGISTRY[self.estimator]
+        return REFINING if self.refines else REGISTRY[self.estimator]
+
+    @property
+    def refines(self) -> bool:
+        """Whether particles take over when weighting the prior fails. A chosen count is kept to, even then."""
+        return self.estimator == REFEREE and self.samples is None
 
     def samples_for(self, scenario: Scenario) -> int:
         available = scenario.available_samples
         if available and self.samples and self.samples > available:
             raise InputError(f"The table holds {available:,} samples, fewer than the {self.samples:,} asked for.")
         return self.samples or available or REGISTRY[self.estimator].default_samples
+
+
+class Referee(Method):
+    """It refines whatever its sample count."""
+
+    refines = True
 
 
 def parse_stretches(stretches: Any) -> tuple[tuple[float, float], ...]:
@@ -91,6 +103,20 @@ class Plan:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "receivers", whole("receivers", self.receivers, 1, MAX_RECEIVERS))
+
+    @property
+    def refining(self) -> Self:
+        """The plan with a quadrature search that too few samples cannot mislead."""
+        method = self.method
+        if method.estimator != REFEREE or method.refines:
+            return self
+        samples = max(method.samples or 0, REGISTRY[REFEREE].default_samples)
+        return replace(self, method=Referee(**vars(method) | {"samples": samples}))
+
+    @property
+    def by_referee(self) -> Self:
+        """The same, whichever estimator the plan names."""
+        return replace(self, method=replace(self.method, estimator=REFEREE)).refining
 
     @property
     def existing(self) -> tuple[float, ...]:

@@ -10,6 +10,7 @@ from scipy import special
 
 from bedcore.arrays import Array
 from bedcore.noise import GAUSSIAN, NoiseShape
+from bedcore.simulator import Simulator
 
 QuestionKind = Literal["all", "continuous", "yes-no"]
 
@@ -43,12 +44,19 @@ class Table:
     log_prior: Callable[[Array], Array] | None = None
     """The target's exact log density, where it is known."""
     linearise: Callable[[], Linearisation] | None = None
+    simulator: Simulator | None = None
     noise_included: bool = False
     """The data already hold their noise, of unknown form. Only the lower bounds can use them."""
 
     @property
     def samples(self) -> int:
         return int(self.data.shape[1])
+
+    @property
+    def refinable(self) -> bool:
+        """Whether new samples can be drawn and weighted with confidence."""
+        prior = self.simulator and self.simulator.prior()
+        return bool(prior and prior.log_density and not prior.poorly_fitted)
 
     def in_noise_units(self, rows: Array | list[int]) -> Array:
         """These rows' data about their means, over their noise."""

@@ -3,7 +3,7 @@ import pytest
 
 import bedcore
 from bedcore.plan import Method
-from bedcore.posterior import accuracy
+from bedcore.verdicts import accuracy
 from tests.linear import SD, Linear
 
 

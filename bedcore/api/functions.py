@@ -8,7 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bedcore import estimate, posterior, studies
+from bedcore import estimate, posterior, studies, verdicts
 from bedcore.api.options import File, Options, Positions, ScenarioLike, plan_of, showing_options
 from bedcore.errors import InputError, choice, whole
 from bedcore.estimators import REGISTRY, able
@@ -118,14 +118,14 @@ def survey(
 
 
 @showing_options
-def accuracy(scenario: ScenarioLike, design: Positions, **options: Unpack[Options]) -> posterior.Accuracy:
+def accuracy(scenario: ScenarioLike, design: Positions, **options: Unpack[Options]) -> verdicts.Accuracy:
     """The expected errors of a `design` (metres) in the quantities' own units. With no receivers, those of the prior.
 
     >>> round(accuracy("avo", []).errors[0])
     300
     """
     plan = plan_of(scenario, **options)
-    return posterior.accuracy(plan.scenario, plan.method, [*plan.existing, *plan.scenario.positions(design)])
+    return verdicts.accuracy(plan.scenario, plan.method, [*plan.existing, *plan.scenario.positions(design)])
 
 
 @showing_options
@@ -148,7 +148,7 @@ def tradeoff(
     """
     own = {"budget": (sensors, budget), "questions": (other,)}.get(choice("view", view, VIEWS), ())
     plan = plan_of(scenario, receivers=receivers, **options)
-    posterior.require_quantities(plan.scenario)
+    verdicts.require_quantities(plan.scenario)
     return VIEWS[view](plan, *own)
 
 
@@ -204,7 +204,9 @@ def study(
     if estimators is None:
         usable = able(plan.scenario.kind, NOISE_SHAPES[plan.scenario.noise_shape])
         estimators = [
-            name for name in usable if not REGISTRY[name].trains and (name != "laplace" or plan.scenario.quantities)
+            name
+            for name in usable
+            if not REGISTRY[name].trains and (name not in ("laplace", "importance") or plan.scenario.quantities)
         ]
     first = plan.method.seed
     rows = studies.run_study(

@@ -1,11 +1,11 @@
-"""The inner loops, compiled by numba. They release the GIL, so sessions compute side by side.
+"""The estimators' inner loops.
 
 Loops over draws run `LANES` wide with exp and log written out, which lets the compiler use SIMD.
 """
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -13,18 +13,10 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 from bedcore.arrays import Array
+from bedcore.runtime.compiling import compiled
 
 LANES = 32
 f32 = np.float32
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def _compiled(function: Function) -> Function:
-    options: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder can be written: compile in each process.
-        return cast(Function, numba.njit(**options)(function))
 
 
 @cast(Callable[[Any], Callable[..., None]], intrinsic)
@@ -48,7 +40,7 @@ def _add_scaled(_typing: Any, target: Any, to_row: Any, source: Any, from_row: A
     return numba.void(target, numba.intp, source, numba.intp, numba.float32), emit
 
 
-@_compiled
+@compiled
 def _exp(x: Any) -> Any:
     """exp(x) for x <= 0, to 1e-5 of its value. Clamped at e^-60, as underflow is very slow."""
     power = max(x, f32(-60)) * f32(1.442695041)
@@ -58,7 +50,7 @@ def _exp(x: Any) -> Any:
     return series * np.int32((exponent + 127) << 23).view(np.float32)
 
 
-@_compiled
+@compiled
 def _log(x: Any) -> Any:
     """ln(x) for x > 0, to 1e-5."""
     bits = f32(x).view(np.int32)
@@ -68,7 +60,7 @@ def _log(x: Any) -> Any:
     return (f32(np.int32(bits >> 23)) - f32(126.5)) * f32(0.693147181) + series
 
 
-@_compiled
+@compiled
 def posterior_weights(data: Array, observed: Array, freedom: float) -> Array:
     """Weights (samples, LANES) for `observed` (rows, LANES), each lane scaled to a peak of 1.
 
@@ -95,7 +87,18 @@ def posterior_weights(data: Array, observed: Array, freedom: float) -> Array:
     return weights
 
 
-@_compiled
+@compiled
+def crowding(weights: Array) -> Array:
+    """For each lane of `weights` (samples, lanes), one over the number of samples that carry it."""
+    totals, squares = np.zeros(weights.shape[1], f32), np.zeros(weights.shape[1], f32)
+    for i in range(len(weights)):
+        for j in range(len(totals)):
+            totals[j] += weights[i, j]
+            squares[j] += max(weights[i, j], f32(1e-15)) ** 2  # Underflow is very slow.
+    return squares / totals**2
+
+
+@compiled
 def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
     """The entropy (rows, LANES) of each row's weighted histogram after blurring by `taps`.
 
@@ -143,7 +146,7 @@ def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
     return entropy
 
 
-@_compiled
+@compiled
 def log_mean_likelihoods(data: Array, observed: Array, log_weights: Array) -> Array:
     """ln mean_m exp(log_weights[i, m] - (observed[row, i] - data[row, m])^2 / 2), as (rows, i)."""
     rows, inner = data.shape
@@ -169,3 +172,4 @@ def compile_kernels() -> None:
     ones = np.ones((LANES, LANES), f32)
     blurred_entropies(ones, posterior_weights(ones, ones, 0.0), ones[0])
     log_mean_likelihoods(ones, ones, -ones)
+    crowding(ones)

@@ -2,7 +2,7 @@
 
 A candidate adds H(datum | fixed data) - H(datum | fixed data, answer). Each simulated set of fixed
 data weights the prior samples, and their binned, noise-blurred data give the first entropy.
-It reads low once few samples carry the weight, and can never exceed ln(samples).
+It fails once few samples carry the weight, which they do near ln(samples) nats. `refining` then takes over.
 """
 
 import math
@@ -20,7 +20,8 @@ from bedcore.noise import NoiseShape
 from bedcore.table import BLOCKS, Table
 
 MAX_BINS = 8192
-MIN_EFFECTIVE_SAMPLES = 15
+MIN_EFFECTIVE_SAMPLES, MAX_SMEAR = 25, 0.5
+"""At either limit the EIG is out by about 0.03 nats."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,12 @@ class Increment:
     effective_samples: float
     """Those that carry the weight once the new datum is known too, for the best candidate."""
     clipped: bool
+    smear: float = 0.0
+    """How far the data may be from those at one answer, in noise units, when a continuous one is cut into classes."""
+
+    @property
+    def sound(self) -> bool:
+        return self.effective_samples >= MIN_EFFECTIVE_SAMPLES and not self.clipped and self.smear <= MAX_SMEAR
 
 
 @cache
@@ -127,16 +134,22 @@ def increment(table: Table, fixed: list[int], candidates: Array, draws: int, see
         return total
     # I(answer; d) = I(everything; d) - I(everything; d | answer), class by class.
     mean, variance = total.mean.copy(), total.variance.copy()
+    best, trend, rest = np.argmax(total.mean), 0.0, 0.0
     for members in table.classes:
         share = len(members) / table.samples
         answer = table.target[members, 0]
         known_part, new_part = (_at_one_answer(rows.take(members, axis=1), answer) for rows in (known, new))
         part = _average_information(known_part, new_part, members, [], shape, max(LANES, draws // 8), seed)
+        level = np.vstack([known_part, new_part[best]])
+        trend += share * float((np.vstack([known[:, members], new[best, members]]) - level).var(axis=1).sum())
+        rest += share * float(level.var(axis=1).sum())
         mean -= share * part.mean
         variance += share**2 * part.variance
     # Each class holds only its share of the samples, but fewer are needed once the answer is known.
     effective = total.effective_samples * min(1.0, 4 * math.exp(max(mean.max(), 0)) / len(table.classes))
-    return Increment(mean, variance, effective, total.clipped)
+    # One trend serves a whole class only if the other parameters hardly move the data.
+    smear = min(math.sqrt(trend), math.sqrt(rest) / 4)
+    return Increment(mean, variance, effective, total.clipped, smear)
 
 
 def _draw_count(table: Table, fixed: int, candidates: int, effort: float) -> int:
@@ -148,17 +161,25 @@ def _draw_count(table: Table, fixed: int, candidates: int, effort: float) -> int
     return int(2 ** np.clip(round(math.log2(wanted)), 5, 13))
 
 
-def gains(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Array:
+def last_step(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Increment:
     draws = _draw_count(table, len(fixed), len(candidates), settings.effort)
-    return increment(table, fixed, candidates, draws, settings.seed).mean
+    return increment(table, fixed, candidates, draws, settings.seed)
+
+
+def gains(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Array:
+    return last_step(table, fixed, candidates, settings).mean
+
+
+def all_steps(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> list[Increment]:
+    groups = [*(np.array([row]) for row in fixed), candidates]
+    return [last_step(table, fixed[:count], rows, settings) for count, rows in enumerate(progress.each(groups))]
 
 
 def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-    steps = []
-    for count, rows in enumerate([*(np.array([row]) for row in fixed), candidates]):
-        with progress.part(count, len(fixed) + 1):
-            draws = _draw_count(table, count, len(rows), settings.effort)
-            steps.append(increment(table, fixed[:count], rows, draws, settings.seed))
+    return summed(table, all_steps(table, fixed, candidates, settings))
+
+
+def summed(table: Table, steps: list[Increment]) -> Scores:
     eig = np.maximum(sum(step.mean.astype(float) for step in steps), 0)
     stderr = np.sqrt(sum(step.variance.astype(float) for step in steps))
     warnings = []
@@ -166,8 +187,13 @@ def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings)
     if effective < MIN_EFFECTIVE_SAMPLES:
         warnings.append(
             f"quadrature: only about {max(effective, 1):.0f} of the {table.samples:,} samples carry the weight, "
-            f"so the EIG is unreliable and cannot exceed ln(samples) = {math.log(table.samples):.1f}. "
-            "Use more samples."
+            "so its own reading of the EIG is unreliable. "
+            + ("Leave the samples on auto." if table.refinable else "Use more samples.")
+        )
+    elif max(step.smear for step in steps) > MAX_SMEAR:
+        warnings.append(
+            "quadrature: it cuts the answer into classes that are too coarse for this noise, "
+            "so its own reading of the EIG is unreliable." + " Leave the samples on auto." * table.refinable
         )
     if any(step.clipped for step in steps):
         warnings.append(

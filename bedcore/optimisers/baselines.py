@@ -4,7 +4,7 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array, generator
-from bedcore.estimators import REFEREE, REGISTRY
+from bedcore.estimators import REFEREE, refining
 from bedcore.optimisers.room import Room
 from bedcore.plan import Method, Plan
 
@@ -33,5 +33,5 @@ def random_scores(plan: Plan) -> Array:
     for shares in progress.each((strata + rng.random(strata.shape)) / BASES, "Scoring random designs"):
         base = room.settle(places[(shares * len(places)).astype(int)])
         last = rng.choice(np.flatnonzero(room.free(base)), VARIANTS)
-        scores.append(REGISTRY[REFEREE].curve(table, [*existing, *base], last, method).eig)
+        scores.append(refining.curve(table, [*existing, *base], last, method).eig)
     return np.concatenate(scores)

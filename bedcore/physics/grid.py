@@ -11,6 +11,7 @@ from scipy import sparse
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError
+from bedcore.runtime.compiling import compiled
 
 
 class Box(NamedTuple):
@@ -63,19 +64,24 @@ class Grid:
 
     def interpolate(self, field: Array, points: Array, layers: Array) -> Array:
         """Bilinear values (points, layers) of `field` (z, x, any number of layers) at (x, z) `points`."""
-        rows, columns = self.speed.shape
-        down = np.clip((points[:, 1] - self.box.top) / self.steps[0], 0, rows - 1)
-        across = np.clip((points[:, 0] - self.box.left) / self.steps[1], 0, columns - 1)
-        row, column = np.minimum(down.astype(int), rows - 2), np.minimum(across.astype(int), columns - 2)
-        v, u = (down - row).astype(field.dtype)[:, None], (across - column).astype(field.dtype)[:, None]
-        flat = field.reshape(rows * columns, -1)
+        cells = (points[:, ::-1] - (self.box.top, self.box.left)) / self.steps
+        return _bilinear(np.ascontiguousarray(field), np.ascontiguousarray(cells), np.array(layers, np.uintp))
 
-        def at(offset: int) -> Array:
-            node = row * columns + column + offset
-            # Whole rows are contiguous, and far quicker to copy than many single values.
-            return flat[node].take(layers, axis=1) if len(layers) > 16 else flat[node[:, None], layers]
 
-        return (1 - v) * ((1 - u) * at(0) + u * at(1)) + v * ((1 - u) * at(columns) + u * at(columns + 1))
+@compiled
+def _bilinear(field: Array, cells: Array, layers: Array) -> Array:
+    """`cells` are (down, across), counted in nodes. Beyond the edges the values stay level."""
+    rows, columns = field.shape[:2]
+    values = np.empty((len(cells), len(layers)), field.dtype)
+    for i in range(len(cells)):
+        down, across = min(max(cells[i, 0], 0), rows - 1), min(max(cells[i, 1], 0), columns - 1)
+        row, column = max(min(int(down), rows - 2), 0), max(min(int(across), columns - 2), 0)
+        v, u = down - row, across - column
+        for k in range(len(layers)):
+            above = (1 - u) * field[row, column, layers[k]] + u * field[row, column + 1, layers[k]]
+            below = (1 - u) * field[row + 1, column, layers[k]] + u * field[row + 1, column + 1, layers[k]]
+            values[i, k] = (1 - v) * above + v * below
+    return values
 
 
 def cell_edges(nodes: Array) -> Array:

@@ -1,19 +1,20 @@
 """Amplitude versus offset: which offsets reveal the velocity beneath an interface?"""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.physics.zoeppritz import Layer, reflection_pp
+from bedcore.physics.zoeppritz import Layer, reflection_strength
 from bedcore.scenarios.base import Quantity, Scenario, setting
-from bedcore.scenarios.priors import truncated_normal, unit_cube
+from bedcore.scenarios.priors import truncated_log_density, truncated_normal, unit_cube
 
 
 def amplitude(upper: Layer, lower: Layer, depth: Array | float, offsets: Array) -> Array:
     """The modulus of the P-P coefficient, (offsets, samples), for a reflector at `depth` metres."""
-    return np.abs(reflection_pp(upper, lower, np.arctan(offsets[:, None] / (2 * depth))))
+    return reflection_strength(upper, lower, offsets[:, None] / (2 * depth))
 
 
 def critical_offset(upper_vp: Array | float, lower_vp: Array, depth: Array | float) -> Array:
@@ -40,6 +41,9 @@ class Avo(Scenario):
 
     def sample_prior(self, count: int, rng: np.random.Generator) -> Array:
         return truncated_normal(unit_cube(count, 1, rng), self.lower_vp, self.lower_vp_sd)
+
+    def log_prior(self) -> Callable[[Array], Array]:
+        return lambda parameters: truncated_log_density(parameters, self.lower_vp, self.lower_vp_sd)
 
     def layers(self, parameters: Array) -> tuple[Layer, Layer, Array | float]:
         """The upper and lower layer, and the interface's depth. Equal densities cancel."""

@@ -8,16 +8,19 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from bedcore import progress
-from bedcore.arrays import Array
+from bedcore.arrays import Array, generator
 from bedcore.errors import InputError, choice, number, quoted
 from bedcore.noise import NOISE_SHAPES
 from bedcore.runtime import clock
 from bedcore.runtime.memo import Memo
+from bedcore.scenarios.fitting import fitted_prior
+from bedcore.simulator import Prior, Simulator, Straightening
 from bedcore.table import Linearisation, QuestionKind, Table
 
 MAX_CELLS = 60_000_000
 """Samples times positions in one table: 240 MB."""
 MAX_LINEARISATION_POINTS = 2048
+PRIOR_SAMPLES = 16_384
 _physics = Memo(megabytes=160)
 
 
@@ -137,7 +140,10 @@ class Scenario:
         return ""
 
     def log_prior(self) -> Callable[[Array], Array] | None:
-        """The exact log density of all parameters together, if the estimators could not find it themselves."""
+        """The exact, normalised log density of all parameters together. Without it, one is fitted to the samples."""
+        return None
+
+    def _straightening(self, samples: Array) -> Straightening | None:
         return None
 
     def parameter_scales(self, parameters: Array) -> Array:
@@ -219,9 +225,13 @@ class Scenario:
         for start in range(0, len(parameters) if len(positions) else 0, size):
             progress.report(start / len(parameters), "Simulating data")
             data[:, start : start + size] = self.forward(parameters[start : start + size], positions)
+        self.require_finite(data)
+        return data
+
+    @staticmethod
+    def require_finite(data: Array) -> None:
         if not np.isfinite(data).all():
             raise InputError("These settings give data that are not finite. Bring them closer to real rocks.")
-        return data
 
     @staticmethod
     def require_table_fits(samples: int, positions: int) -> None:
@@ -250,15 +260,35 @@ class Scenario:
             return Linearisation(jacobian, covariance, list(asked))
 
         data = [rows(part) for part in parts if len(part)] or [np.empty((0, samples), np.float32)]
+        key, asked = (
+            (self.physics_key, self.question),
+            [each.column for each in self.asked] or [self.questions.get(self.question, 0)],
+        )
         return Table(
             data[0] if len(data) == 1 else np.concatenate(data),
             self.noise_at(positions),
-            self.target(parameters),
+            target := self.target(parameters),
             self.kind,
             NOISE_SHAPES[self.noise_shape],
-            self.log_prior() if self.kind == "all" else None,
+            self.log_prior() if self.kind == "all" and target is parameters else None,
             linearise,
+            Simulator(
+                key, positions, self.forward, self.sample_prior, self._prior_with_density, asked, self.target, fresh
+            ),
         )
+
+    def _prior_with_density(self) -> Prior:
+        def build() -> Prior:
+            with clock.paused():
+                samples = self.sample_prior(PRIOR_SAMPLES, generator(0, "prior"))
+                # A subclass that samples differently has outgrown the density that it inherits.
+                owner = next(each for each in type(self).__mro__ if vars(each).keys() & {"sample_prior", "log_prior"})
+                exact = self.log_prior() if "log_prior" in vars(owner) else None
+                if exact is None:
+                    return fitted_prior(samples, self.sample_prior)
+                return Prior(samples, exact, straightening=self._straightening(samples))
+
+        return _physics.get((self.physics_key, "prior"), build)
 
     def _slopes(self, parameters: Array, positions: Array) -> tuple[Array, Array]:
         """Central differences over a fiftieth of the prior's spread; and the prior's covariance."""

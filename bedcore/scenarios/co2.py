@@ -1,6 +1,7 @@
 """CO2 storage: the best offsets depend on what is asked about the reservoir."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -9,9 +10,10 @@ import numpy as np
 from bedcore.arrays import Array
 from bedcore.physics.gassmann import saturated_rock
 from bedcore.physics.zoeppritz import Layer
-from bedcore.scenarios.avo import amplitude
+from bedcore.scenarios.avo import amplitude, critical_offset
 from bedcore.scenarios.base import Quantity, Scenario, setting
-from bedcore.scenarios.priors import truncated_normal, unit_cube
+from bedcore.scenarios.priors import truncated_log_density, truncated_normal, unit_cube
+from bedcore.simulator import Straightening
 
 ROCK = (
     *("depth", "porosity", "g_frame", "k_frame", "upper_vp", "rho_co2", "k_co2"),
@@ -67,12 +69,36 @@ class Co2(Scenario):
     def candidates(self) -> Array:
         return np.linspace(100, 4000, 200)
 
+    @property
+    def _rock(self) -> Array:
+        """Each property's mean, standard deviation and upper limit."""
+        limits = {"porosity": 1.0}
+        return np.array(
+            [(getattr(self, name), getattr(self, f"{name}_sd"), limits.get(name, math.inf)) for name in ROCK]
+        )
+
     def sample_prior(self, count: int, rng: np.random.Generator) -> Array:
         samples = unit_cube(count, 1 + len(ROCK), rng)
-        for column, name in enumerate(ROCK, start=1):
-            mean, sd = getattr(self, name), getattr(self, f"{name}_sd")
-            samples[:, column] = truncated_normal(samples[:, column], mean, sd, 1 if name == "porosity" else math.inf)
+        for column, (mean, sd, high) in enumerate(self._rock, start=1):
+            samples[:, column] = truncated_normal(samples[:, column], mean, sd, high)
         return samples
+
+    def log_prior(self) -> Callable[[Array], Array]:
+        rock = self._rock
+        return lambda parameters: np.where(
+            np.abs(parameters[:, 0] - 0.5) <= 0.5, truncated_log_density(parameters[:, 1:], *rock.T), -np.inf
+        )
+
+    def _straightening(self, samples: Array) -> Straightening | None:
+        """Sharp data fix the critical offset, which curves through the properties. So it takes the depth's place."""
+
+        def offset_per_depth(parameters: Array) -> Array:
+            upper, lower, _ = self.layers(parameters)
+            return np.fmin(critical_offset(upper.vp, np.asarray(lower.vp), 1.0), 6)
+
+        # A depth that is nearly known would hand the curve on to the prior.
+        worthwhile = self.depth_sd / self.depth > 0.3 * np.log(offset_per_depth(samples)).std()
+        return Straightening(1 + ROCK.index("depth"), offset_per_depth) if worthwhile else None
 
     def truth_limits(self) -> list[tuple[float, float]]:
         return [(0.0, 1.0)]

@@ -13,6 +13,7 @@ from scipy.stats import qmc
 from bedcore.arrays import Array
 from bedcore.errors import InputError
 from bedcore.physics.grid import Box
+from bedcore.runtime.compiling import compiled
 from bedcore.table import BLOCKS
 
 MIN_SHARE_INSIDE = 0.01
@@ -35,6 +36,17 @@ def truncated_normal(unit: Array, mean: float, sd: float, high: float = math.inf
     """The Gaussian cut to (0, high), at the quantiles `unit`."""
     below, within = special.ndtr(-mean / sd), special.ndtr((high - mean) / sd)
     return mean + sd * special.ndtri(below + unit * (within - below))
+
+
+def truncated_log_density(
+    values: Array, mean: Array | float, sd: Array | float, high: Array | float = math.inf
+) -> Array:
+    """Of independent `truncated_normal` columns together."""
+    share = special.ndtr((high - mean) / sd) - special.ndtr(-mean / sd)
+    scores = (values - mean) / sd
+    inside = ((values > 0) & (values < high)).all(axis=1)
+    peak = -np.log(math.sqrt(2 * math.pi) * sd * share).sum()
+    return np.where(inside, peak - 0.5 * np.einsum("ij,ij->i", scores, scores), -np.inf)
 
 
 class Cluster(NamedTuple):
@@ -96,10 +108,28 @@ class Mixture:
         return _interleave(blocks, count)
 
     def log_density(self, points: Array) -> Array:
-        total = np.full(len(points), 1e-300)
         inverses = np.linalg.inv(self.axes)
-        peaks = self.weights * np.abs(np.linalg.det(inverses)) / (2 * math.pi * self.share_inside)
-        for mean, inverse, peak in zip(self.means, inverses, peaks, strict=True):
-            along, across = inverse @ (points - mean).T
-            total += peak * np.exp(np.maximum(-0.5 * (along**2 + across**2), -600))
-        return np.where(self.box.holds(points), np.log(total), -np.inf)
+        peaks = np.log(self.weights * np.abs(np.linalg.det(inverses)) / (2 * math.pi * self.share_inside))
+        values = _log_sum(
+            np.ascontiguousarray(points, float),
+            *map(np.ascontiguousarray, (self.means.T, inverses.reshape(-1, 4).T, peaks)),
+        )
+        return np.where(self.box.holds(points), values, -np.inf)
+
+
+@compiled
+def _log_sum(points: Array, means: Array, inverses: Array, peaks: Array) -> Array:
+    """ln of the sum of Gaussians. Clusters run along the last axis, and a catalogue has hundreds."""
+    result, terms = np.empty(len(points)), np.empty(len(peaks))
+    for i in range(len(points)):
+        largest, total = -1e300, 0.0
+        for k in range(len(peaks)):
+            x, z = points[i, 0] - means[0, k], points[i, 1] - means[1, k]
+            along, across = inverses[0, k] * x + inverses[1, k] * z, inverses[2, k] * x + inverses[3, k] * z
+            terms[k] = peaks[k] - 0.5 * (along**2 + across**2)
+            largest = max(largest, terms[k])
+        for term in terms:
+            if term > largest - 12:
+                total += math.exp(term - largest)
+        result[i] = largest + math.log(total)
+    return result

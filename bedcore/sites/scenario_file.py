@@ -12,6 +12,7 @@ from typing import Any
 import tomli_w
 
 from bedcore.errors import InputError, choice, quoted
+from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.files.reading import PARTS, Notes, Reading
 from bedcore.files.text import decode
 from bedcore.files.upload import Upload, zip_members
@@ -35,6 +36,14 @@ class Saved:
     site: SiteInputs | None = None
 
 
+def _stands_for_auto(method: Method, optimiser: str) -> bool:
+    """Auto is saved as the count that it starts from. A user's own choice of that count is marked `refine = false`."""
+    return (method.estimator, method.samples) == (
+        REFEREE,
+        REGISTRY[REFEREE].default_samples,
+    ) and optimiser != "gradient"
+
+
 def dumps(saved: Saved) -> tuple[bytes, str]:
     """The file's content and its suffix."""
     plan, files = saved.plan, {}
@@ -49,6 +58,8 @@ def dumps(saved: Saved) -> tuple[bytes, str]:
     }
     if not plan.method.samples and plan.optimiser == "gradient":  # It has a default of its own.
         del document["method"]["samples"]
+    elif _stands_for_auto(plan.method, plan.optimiser):
+        document["method"]["refine"] = False
     if saved.site:
         document["site"] = saved.site.geometry.choices
         for part in PARTS:
@@ -111,9 +122,10 @@ def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
     _table(
         document, "the file", ["format", "scenario", "settings", "method", "design", *["site"] * (name == Site.name)]
     )
-    method = Method(
-        **_table(document.get("method", {}), "[method]", [field.name for field in dataclasses.fields(Method)])
-    )
+    chosen = _table(document.get("method", {}), "[method]", [*vars(Method()), "refine"])
+    if not isinstance(refine := chosen.pop("refine", True), bool):
+        raise InputError(f"refine must be true or false, not {quoted(refine)}.")
+    method = Method(**chosen)
     design = _table(
         document.get("design", {}), "[design]", ["receivers", "optimiser", "own", "existing", "exclude", "spacing"]
     )
@@ -122,6 +134,8 @@ def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
     scenario = base.but(**_table(document.get("settings", {}), "[settings]", base.settings))
     receivers, own = design.pop("receivers", Plan.receivers), scenario.positions(design.pop("own", ()))
     optimiser = choice("optimiser", design.pop("optimiser", Plan.optimiser), OPTIMISERS)
+    if refine and _stands_for_auto(method, optimiser):
+        method = dataclasses.replace(method, samples=None)
     return Saved(Plan(scenario, method, receivers, optimiser, Constraints.of(scenario, **design), own), site)
 
 

@@ -1,1 +1,1 @@
-"""The choices behind a survey, beyond where its receivers go. They need many curves, so all use quadrature."""
+"""The choices behind a survey, beyond where its receivers go. They need many curves, so all use the referee."""

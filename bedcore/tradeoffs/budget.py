@@ -12,11 +12,11 @@ import numpy as np
 from bedcore import estimate, progress
 from bedcore.arrays import Array
 from bedcore.errors import InputError, number
-from bedcore.estimators import REFEREE, REGISTRY, quadrature
+from bedcore.estimators import refining
 from bedcore.optimisers.room import Room
 from bedcore.plan import Plan
-from bedcore.posterior import Verdict, accuracy, referee_table
 from bedcore.tradeoffs.front import pareto
+from bedcore.verdicts import Verdict, accuracy, referee_table
 
 MAX_SENSORS, MAX_TYPES = 20, 5
 BEAM, MAX_FRONT = 10, 24
@@ -61,7 +61,7 @@ class _Market:
     def __init__(self, plan: Plan, types: tuple[SensorType, ...], budget: float) -> None:
         self.plan, self.types, self.budget = plan, types, budget * (1 + 1e-9)
         self.room = Room(replace(plan, receivers=1))
-        scenario, self.method = plan.scenario, replace(plan.method, estimator=REFEREE)
+        scenario, self.method = plan.scenario, plan.by_referee.method
         groups = [*[self.room.positions] * len(types), np.array(plan.existing)]
         table = scenario.table(groups, self.method.samples_for(scenario), self.method.seed)
         self.factors = np.array([each.noise for each in types]) / scenario.noise
@@ -76,7 +76,7 @@ class _Market:
         among = np.flatnonzero(self.room.free([place for _, place in sensors]) & (self.costs[kind] <= money))
         gains = np.full(self.count, -np.inf)
         if len(among):
-            gains[among] = quadrature.gains(
+            gains[among] = refining.gains(
                 self.table, fixed, kind * self.count + among, replace(self.method, effort=0.5)
             )
         return gains
@@ -108,7 +108,13 @@ class _Market:
         whole = [*self.plan.existing, *positions]
         factors = np.append(np.ones(len(self.plan.existing)), self.factors[list(kinds)])
         table, last = referee_table(scenario, self.method, whole, factors), len(whole) - 1
-        result = estimate.run(REGISTRY[REFEREE], table, list(range(last)), np.array([last]), self.method)
+        result = estimate.run(
+            refining.REFINING,
+            table,
+            list(range(last)),
+            np.array([last]),
+            estimate.referee_method(scenario, self.method),
+        )
         verdict = Verdict(
             positions, estimate.first_of(scenario, result), accuracy(scenario, self.method, whole, factors)
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from bedcore import progress
 from bedcore.optimisers import find_design
 from bedcore.plan import Plan
-from bedcore.posterior import Verdict, verdict
+from bedcore.verdicts import Verdict, verdict
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class Mishaps:
 
 
 def mishaps(plan: Plan) -> Mishaps:
+    plan = plan.refining
     scenario, method = plan.scenario, plan.method
     loud = scenario.but(noise=2 * scenario.noise)
     with progress.span(0, 0.6):

@@ -8,12 +8,11 @@ import numpy as np
 from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.errors import InputError
-from bedcore.estimators import REFEREE
 from bedcore.optimisers.exchange import climb
 from bedcore.optimisers.search import Search
 from bedcore.plan import Plan
-from bedcore.posterior import Verdict, verdict
 from bedcore.tradeoffs.front import pareto
+from bedcore.verdicts import Verdict, verdict
 
 WEIGHTS = np.linspace(0, 1, 9)
 
@@ -39,7 +38,7 @@ class _Blend(Search):
 
 def question_front(plan: Plan, other: str) -> list[tuple[Verdict, Verdict]]:
     """Each design's verdicts for the plan's question and the `other`, from the best for the first onwards."""
-    plan = replace(plan, method=replace(plan.method, estimator=REFEREE))
+    plan = plan.by_referee
     plans = [plan, replace(plan, scenario=plan.scenario.but(question=other))]
     if plans[0] == plans[1]:
         raise InputError("Choose two different questions.")

@@ -6,13 +6,13 @@ from typing import Any
 from bedcore.errors import InputError
 from bedcore.estimate import Estimate
 from bedcore.plan import Plan
-from bedcore.posterior import Verdict
 from bedcore.scenarios.base import Scenario
 from bedcore.tradeoffs import adaptive
 from bedcore.tradeoffs.budget import SensorType, cost_front
 from bedcore.tradeoffs.count import by_count
 from bedcore.tradeoffs.mishaps import mishaps
 from bedcore.tradeoffs.questions import question_front
+from bedcore.verdicts import Verdict
 
 Row = dict[str, Any]
 
@@ -25,7 +25,8 @@ def _row(scenario: Scenario, verdict: Verdict, **own: Any) -> Row:
         "stderr": score.stderr,
         "errors": {quantity.name: error for quantity, error in zip(scenario.asked, accuracy.errors, strict=True)},
         "chance": accuracy.chance,
-        "warnings": score.warnings,
+        "warnings": tuple(dict.fromkeys(score.warnings + accuracy.warnings)),
+        "reliable": accuracy.reliable,
     }
 
 
@@ -65,8 +66,8 @@ def _adaptive(plan: Plan) -> list[Row]:
     found = adaptive.compare(plan)
     learning = Estimate(found.fixed.score.eig + found.gain, found.stderr, found.warnings, 0.0)
     return [
-        _row(plan.scenario, found.fixed, case="Planned in advance"),
-        _row(plan.scenario, Verdict((), learning, found.adaptive), case="Learning as we go"),
+        _row(plan.scenario, found.fixed, case="Planned in advance", surveys=found.surveys),
+        _row(plan.scenario, Verdict((), learning, found.adaptive), case="Learning as we go", surveys=found.surveys),
     ]
 
 

@@ -15,7 +15,7 @@ import streamlit as st
 from threadpoolctl import threadpool_limits
 
 from bedcore.errors import InputError, one_of_each
-from bedcore.estimators.kernels import compile_kernels
+from bedcore.estimators.particles.algebra import compile_particles
 from bedcore.runtime.helper import Helper
 from pages.components.compute import results
 from pages.components.compute.jobs import SCHEDULER
@@ -38,7 +38,7 @@ MENU = {
 }
 PATIENCE = 0.4
 """Seconds before progress is shown."""
-HELPER = Helper(compile_kernels)
+HELPER = Helper(compile_particles)
 _first_visit = threading.Lock()
 
 
@@ -55,7 +55,7 @@ def _warm_up() -> None:
     """Loads, beside the first page, what would otherwise hold up the first slider and the first training."""
 
     def load() -> None:
-        compile_kernels()
+        compile_particles()
         importlib.import_module("bedcore.optimisers.gradient")
         gc.freeze()  # Later collections then skip all that was imported.
         time.sleep(6)  # The first pictures need both cores more than they need a helper.

@@ -111,7 +111,7 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
         Levels(
             "samples",
             "Samples",
-            "Draws from the prior. More are slower and more exact. Auto is the estimator's default.",
+            "Draws from the prior. More are slower and more exact. Auto is the estimator's default, and lets quadrature draw particles where too few fit the data.",
             0,
             SAMPLES,
             {0: "auto"},
@@ -210,7 +210,8 @@ def address_of(plan: Plan, base: Scenario) -> dict[str, str]:
         "own": plan.own_design,
         "samples": method.samples or 0,
     }
-    if method.samples == REGISTRY[method.estimator].default_samples and plan.optimiser != "gradient":
+    auto_differs = method.estimator == REFEREE or plan.optimiser == "gradient"
+    if method.samples == REGISTRY[method.estimator].default_samples and not auto_differs:
         values["samples"] = 0
     if scenario.threshold is not None:
         values |= {"question": "above", "threshold": scenario.threshold}

@@ -207,7 +207,7 @@ def train(
     warnings = [*few_samples_warning(name, seen), *target.warnings]
     ceiling = bound.ceiling(len(unseen))
     if ceiling is not None and result.eig.max() > ceiling - 2:
-        warnings.append(f"{name}: the EIG is near its ceiling, ln K = {ceiling:.2f}, so it reads low.")
+        warnings.append(f"{name}: it is near its ceiling, ln K, so its own curve reads low.")
     if settings.effort < 0.5:
         warnings.append(f"{name}: training was short, so the bound may be loose. Raise the effort.")
     if result.stderr.max() > 0.25:

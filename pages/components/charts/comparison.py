@@ -9,8 +9,8 @@ from bedcore.arrays import Array
 from bedcore.estimators import REGISTRY
 from bedcore.optimisers.baselines import random_scores
 from bedcore.plan import Method, Plan
-from bedcore.posterior import Verdict
 from bedcore.scenarios.base import Scenario
+from bedcore.verdicts import Verdict
 from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
 from pages.components.compute import results
 from pages.components.frame import words

@@ -7,9 +7,9 @@ import numpy as np
 from bedcore.estimators import REGISTRY
 from bedcore.noise import GAUSSIAN, NOISE_SHAPES
 from bedcore.plan import Plan
-from bedcore.posterior import Verdict
 from bedcore.scenarios import DnFailure
 from bedcore.scenarios.base import Scenario
+from bedcore.verdicts import Verdict
 from pages.components.charts.figure import INK, PRIOR, Axis, Figure
 from pages.components.frame import words
 from pages.components.scenes import line_axis

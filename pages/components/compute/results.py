@@ -14,7 +14,7 @@ from bedcore.noise import NOISE_SHAPES
 from bedcore.optimisers import Design, find_design
 from bedcore.optimisers.baselines import even_design
 from bedcore.plan import Plan
-from bedcore.posterior import Accuracy, Verdict, accuracy, verdict
+from bedcore.verdicts import Accuracy, Verdict, accuracy, verdict
 
 
 @dataclass(frozen=True)

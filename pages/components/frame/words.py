@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from bedcore.posterior import Accuracy
 from bedcore.scenarios.base import Scenario
+from bedcore.verdicts import Accuracy
 
 NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 QUESTIONS = {"epicentre": "Epicentre", "depth": "Depth", "saturation": "Saturation", "above": "Above a threshold?"}

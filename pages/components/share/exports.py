@@ -8,8 +8,8 @@ from typing import Any
 
 from bedcore.estimators.base import Scores
 from bedcore.plan import Method, Plan
-from bedcore.posterior import Verdict
 from bedcore.scenarios import SCENARIOS
+from bedcore.verdicts import Verdict
 
 SITE_FILE = "site.zip"
 

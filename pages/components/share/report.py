@@ -10,8 +10,8 @@ import vl_convert
 from bedcore.arrays import Array
 from bedcore.estimators import REGISTRY
 from bedcore.plan import Plan
-from bedcore.posterior import Verdict
 from bedcore.scenarios import marmousi2
+from bedcore.verdicts import Verdict
 from pages.components.charts import comparison
 from pages.components.charts.figure import Figure
 from pages.components.frame import words

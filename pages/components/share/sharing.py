@@ -10,10 +10,10 @@ import streamlit as st
 from bedcore.errors import InputError
 from bedcore.files.upload import Upload
 from bedcore.plan import Plan
-from bedcore.posterior import Verdict
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.site import Site
 from bedcore.sites.scenario_file import Saved, dumps, loads
+from bedcore.verdicts import Verdict
 from pages.components.charts.figure import Figure
 from pages.components.compute import results
 from pages.components.frame import words

@@ -6,8 +6,8 @@ import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.plan import Plan
-from bedcore.posterior import Verdict
 from bedcore.scenarios.published import CO2_RULE_OF_THUMB
+from bedcore.verdicts import Verdict
 from pages.components.charts import curves
 from pages.components.compute import results
 from pages.components.frame import words

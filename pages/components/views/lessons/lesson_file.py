@@ -10,9 +10,9 @@ from typing import Any
 from bedcore import estimate
 from bedcore.errors import InputError, choice, quoted
 from bedcore.plan import Plan
-from bedcore.posterior import Verdict
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
+from bedcore.verdicts import Verdict
 from pages.components.compute import results
 from pages.components.frame import words
 from pages.components.frame.controls import Control

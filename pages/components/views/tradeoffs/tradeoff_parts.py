@@ -8,9 +8,9 @@ import streamlit as st
 from bedcore.estimate import Estimate
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.plan import Plan
-from bedcore.posterior import Accuracy, Verdict
 from bedcore.scenarios.base import Scenario
 from bedcore.tradeoffs.views import Row
+from bedcore.verdicts import Accuracy, Verdict
 from pages.components.charts.figure import POSTERIOR, Axis, Figure
 from pages.components.frame import words
 from pages.components.page import Page
@@ -41,7 +41,7 @@ class Shown:
 
 
 def accuracy_of(row: Row) -> Accuracy:
-    return Accuracy(tuple(row["errors"].values()), row["chance"])
+    return Accuracy(tuple(row["errors"].values()), row["chance"], row["warnings"], row["reliable"])
 
 
 def cells(scenario: Scenario, row: Row) -> dict[str, str]:

@@ -151,7 +151,7 @@ def mishaps(page: Page, plan: Plan) -> Shown:
 
 
 def _next_step(plan: Plan, placed: tuple[float, ...], truth: tuple[float, ...]) -> tuple[Array, float | None]:
-    curve = adaptive.next_curve(plan, posteriors.simulated(plan, placed, truth).weights)
+    curve = adaptive.next_curve(plan, posteriors.simulated(plan, placed, truth))
     return curve, adaptive.next_position(plan, placed, curve) if len(placed) < plan.receivers else None
 
 
@@ -213,7 +213,7 @@ def learning(page: Page, plan: Plan) -> Shown:
         )
     detail = (
         f"Against the best fixed design the gain is {words.nats(gain, adapted['stderr'])}, "
-        f"over {adaptive.SURVEYS} simulated surveys."
+        f"over {adapted['surveys']} simulated surveys."
     )
     top.html(words.answer(sentence, detail))
     st.html(words.table([{"Strategy": row["case"]} | cells(scenario, row) for row in rows]))

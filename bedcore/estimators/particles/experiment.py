@@ -1,0 +1,121 @@
+"""One design as the particles see it: data in noise units, and parameters in the prior's own spread."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from bedcore.arrays import Array, generator
+from bedcore.errors import InputError
+from bedcore.estimators.draws import stratified_surveys, surveys_with_tails
+from bedcore.simulator import Prior
+from bedcore.table import Table
+
+STARTING_SAMPLES = 4096
+
+
+class Frame:
+    """Coordinates z in which the prior is roughly standard normal. With `answers`, each survey's own is held fixed."""
+
+    def __init__(self, prior: Prior, starting_data: Array, asked: int, surveys: int, answers: Array | None) -> None:
+        (mean, covariance), (low, high), held = prior.moments, prior.limits, int(answers is not None)
+        # With the asked parameter first, the other coordinates leave it alone.
+        order = sorted(np.flatnonzero(high > low).tolist(), key=lambda column: column != asked)
+        varying = covariance[np.ix_(order, order)]
+        root = np.linalg.cholesky(varying + 1e-12 * np.diag(varying.diagonal()))
+        axes, inverse = np.zeros((2, len(mean), len(order)))
+        axes[order], inverse[order] = root, np.linalg.inv(root).T
+        self._prior, self._origins = prior, np.tile(mean, (surveys, 1))
+        if answers is not None:
+            self._origins += np.outer((answers - mean[asked]) / root[0, 0], axes[:, 0])
+        self._axes, self._inverse = axes[:, held:].T.copy(), inverse[:, held:].copy()
+        self._log_volume, self.size = np.log(root.diagonal()[held:]).sum(), len(order) - held
+        self.starts = (prior.straightened(prior.samples[:STARTING_SAMPLES])[0] - mean) @ self._inverse
+        # Modes differ in the directions that move the data. Among many parameters, the others would drown these.
+        scores = (starting_data - starting_data.mean(axis=0)) / np.maximum(starting_data.std(axis=0), 1e-300)
+        directions = self.starts.T @ np.hstack([scores, scores**2 - 1]) / len(scores)
+        directions /= max(float(np.linalg.norm(directions)), 1e-9)
+        self.spread_by = self.starts @ np.linalg.cholesky(directions @ directions.T + np.eye(self.size) / self.size**3)
+
+    def parameters(self, surveys: Array, points: Array) -> tuple[Array, Array | float]:
+        """At `points` (surveys, any, z); and ln of the volume that a unit of z has there."""
+        parameters, log_factor = self._prior.straightened(self._origins[surveys, None] + points @ self._axes, -1)
+        return parameters, self._log_volume + log_factor
+
+    def points(self, surveys: Array, parameters: Array) -> Array:
+        return (self._prior.straightened(parameters)[0] - self._origins[surveys]) @ self._inverse
+
+
+class Experiment:
+    def __init__(self, table: Table, rows: list[int], seed: int, stream: str = "") -> None:
+        if table.simulator is None:
+            raise InputError("importance draws new samples, which a table of arrays cannot do. Use quadrature.")
+        self.table, self.simulator, self.rows, self.shape = table, table.simulator, rows, table.noise_shape
+        self.prior = table.simulator.prior()
+        if self.prior.log_density is None:
+            raise InputError("importance needs a prior with a density, but this one repeats values. Use quadrature.")
+        self._log_density = self.prior.log_density
+        self.rng = generator(seed, f"particles {table.simulator.fresh}{stream}")
+
+    def data(self, parameters: Array, rows: Array | list[int] | None = None) -> Array:
+        """(..., rows) for `parameters` (..., dimensions), in noise units. NaN where the physics has no answer."""
+        rows = self.rows if rows is None else rows
+        flat, positions = parameters.reshape(-1, parameters.shape[-1]), self.simulator.positions[rows]
+        data, size = np.empty((len(flat), len(rows))), max(256, 2**15 // max(len(rows), 1))
+        with np.errstate(all="ignore"):
+            for start in range(0, len(flat) if len(rows) else 0, size):  # In pieces that fit the CPU cache.
+                data[start : start + size] = self.simulator.forward(flat[start : start + size], positions).T
+        data /= self.table.noise[rows]
+        return data.reshape(*parameters.shape[:-1], len(rows))
+
+    def log_likelihood(self, residuals: Array) -> Array:
+        return np.fmax(np.einsum("...r->...", self.shape.log_density(residuals)), -1e30)
+
+    def possible(self, parameters: Array) -> tuple[Array, Array]:
+        """The parameters, with any that the prior forbids moved into its range; and the log prior of the originals."""
+        flat = parameters.reshape(-1, parameters.shape[-1])
+        log_prior = self._log_density(flat)
+        forbidden = ~np.isfinite(log_prior)
+        flat[forbidden] = flat[forbidden].clip(*self.prior.limits)
+        return flat.reshape(parameters.shape), np.fmax(log_prior, -1e30).reshape(parameters.shape[:-1])
+
+    def surveys(self, count: int) -> tuple[Array, Array]:
+        """True parameters and their noisy data, a row a survey. Neighbours are alike, as in `stratified_draws`."""
+        truths = self.simulator.sample(max(4 * count, 512) if self.rows else count, self.rng)
+        if not self.rows:
+            return truths[truths[:, self.simulator.asked].argsort()], np.empty((count, 0))
+        data = self.data(truths)
+        chosen, noise = stratified_surveys((data - data.mean(axis=0)).T, count, self.shape, self.rng)
+        return truths[chosen], data[chosen] + noise.T
+
+    def surveys_with_tails(self, count: int) -> tuple[Array, Array, Array]:
+        truths = self.simulator.sample(16 * count, self.rng)
+        data, quantities = self.data(truths), truths[:, self.simulator.quantities]
+        chosen, noise, weights = surveys_with_tails(
+            (data - data.mean(axis=0)).T, quantities, count, self.shape, self.rng
+        )
+        return truths[chosen], data[chosen] + noise.T, weights
+
+    @cached_property
+    def _starting_data(self) -> Array:
+        return self.data(self.prior.samples[:STARTING_SAMPLES])
+
+    @cached_property
+    def _starts(self) -> KDTree:
+        # With a Gumbel handicap as a further coordinate, the nearest samples are draws from the weighted prior.
+        luck = self.rng.gumbel(size=STARTING_SAMPLES)
+        return KDTree(np.column_stack([self._starting_data, np.sqrt(2 * (luck.max() - luck))]))
+
+    def fitting(self, observed: Array, count: int) -> Array:
+        """For each survey, the indices of the `count` starting samples that fit its data best."""
+        return self._starts.query(np.column_stack([observed, np.zeros(len(observed))]), count, eps=0.3)[1]
+
+    def frame(self, surveys: int, truths: Array | None = None) -> Frame:
+        """With `truths`, for the posterior that would remain if the question's answer were known."""
+        asked = self.simulator.asked
+        return Frame(self.prior, self._starting_data, asked, surveys, None if truths is None else truths[:, asked])
+
+    @property
+    def has_nuisances(self) -> bool:
+        """Whether the question is about one parameter among several."""
+        return self.table.kind == "continuous" and np.count_nonzero(np.subtract(*self.prior.limits)) > 1

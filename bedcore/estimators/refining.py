@@ -1,0 +1,47 @@
+"""Quadrature while weighting the prior's samples will do, and `importance` once it will not.
+
+This is what the referee runs, and what `quadrature` means while its sample count is left on auto.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bedcore import progress
+from bedcore.arrays import Array, generator
+from bedcore.estimators import importance, quadrature
+from bedcore.estimators.base import Scores, Settings
+from bedcore.estimators.kernels import LANES, crowding, posterior_weights
+from bedcore.table import Table
+
+
+def _too_sharp(table: Table, rows: list[int]) -> bool:
+    """A glance, which spares quadrature the work that it would only throw away."""
+    if not rows or not table.simulator:
+        return False
+    data = table.in_noise_units(rows)
+    observed = data[:, np.arange(LANES) % table.samples] + table.noise_shape.sample(
+        generator(0, "glance"), (len(rows), LANES)
+    )
+    weights = posterior_weights(data, np.ascontiguousarray(observed), float(table.noise_shape.freedom))
+    return bool(np.median(crowding(weights)) * quadrature.MIN_EFFECTIVE_SAMPLES > 1) and table.refinable
+
+
+def gains(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Array:
+    if not _too_sharp(table, fixed):
+        step = quadrature.last_step(table, fixed, candidates, settings)
+        if step.sound or not table.refinable:
+            return step.mean
+    return importance.gains(table, fixed, candidates, settings)
+
+
+def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+    if not _too_sharp(table, fixed):
+        steps = quadrature.all_steps(table, fixed, candidates, settings)
+        if all(step.sound for step in steps) or not table.refinable:
+            return quadrature.summed(table, steps)
+    with progress.span(0, 1, "Drawing particles where each posterior is"):
+        return importance.curve(table, fixed, candidates, settings)
+
+
+REFINING = replace(quadrature.ESTIMATORS[0], curve=curve, gains=gains)

@@ -1,0 +1,75 @@
+"""What an estimator needs of a scenario to go beyond its table: the physics to call, and the prior's density."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bedcore.arrays import Array
+
+
+class Straightening(NamedTuple):
+    """A change of variables under which sharp posteriors bend less. It changes no result, only its cost."""
+
+    column: int
+    factor: Callable[[Array], Array]
+    """From all parameters, a positive multiplier of that column which does not depend on it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    samples: Array
+    """(samples, parameters). They belong to no table."""
+    log_density: Callable[[Array], Array] | None
+    """None if there is none, as when a parameter takes only a few values."""
+    poorly_fitted: bool = False
+    """The density had to be fitted to samples, and can be told from them."""
+    straightening: Straightening | None = None
+
+    def straightened(self, parameters: Array, power: int = 1) -> tuple[Array, Array | float]:
+        """With ln of the multiplier. A `power` of -1 undoes it."""
+        if self.straightening is None:
+            return parameters, 0.0
+        with np.errstate(all="ignore"):
+            factor = self.straightening.factor(parameters.reshape(-1, parameters.shape[-1])) ** float(power)
+        changed, factor = parameters.copy(), factor.reshape(parameters.shape[:-1])
+        changed[..., self.straightening.column] *= factor
+        return changed, np.log(factor)
+
+    @cached_property
+    def limits(self) -> tuple[Array, Array]:
+        return self.samples.min(axis=0), self.samples.max(axis=0)
+
+    @cached_property
+    def moments(self) -> tuple[Array, Array]:
+        """The mean and covariance, once straightened."""
+        values = self.straightened(self.samples)[0]
+        return values.mean(axis=0), np.atleast_2d(np.cov(values, rowvar=False))
+
+    @cached_property
+    def entropy(self) -> float:
+        assert self.log_density
+        return -float(self.log_density(self.samples).mean())
+
+
+@dataclass(frozen=True, eq=False)
+class Simulator:
+    key: Hashable
+    """Equal for equal physics, prior and question."""
+    positions: Array
+    """Of the table's rows."""
+    forward: Callable[[Array, Array], Array]
+    sample: Callable[[int, np.random.Generator], Array]
+    prior: Callable[[], Prior]
+    quantities: list[int]
+    """The parameters whose errors are reported. A narrower question is about the first."""
+    answer: Callable[[Array], Array]
+    """From parameters to `Table.target`."""
+    fresh: bool
+    """For the referee, whose random numbers no search has seen."""
+
+    @property
+    def asked(self) -> int:
+        return self.quantities[0]
