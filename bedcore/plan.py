@@ -111,7 +111,7 @@ class Plan:
         if method.estimator != REFEREE or method.refines:
             return self
         samples = max(method.samples or 0, REGISTRY[REFEREE].default_samples)
-        return replace(self, method=Referee(**vars(method) | {"samples": samples}))
+        return replace(self, method=replace(Referee(**vars(method)), samples=samples))
 
     @property
     def by_referee(self) -> Self:

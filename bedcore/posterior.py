@@ -59,36 +59,36 @@ def normalised(log_weights: Array) -> Array:
     return weights / weights.sum()
 
 
-def weighted_prior(scenario: Scenario, design: Sequence[float], truth: Any, samples: int, seed: int) -> Posterior:
-    """After a survey simulated at `truth`. With None, the truth is drawn from the prior."""
-    positions, parameters = np.array(design, float), scenario.parameters(samples, seed)
+def simulated(scenario: Scenario, design: Sequence[float], truth: Any, seed: int) -> tuple[Array, Array]:
+    """All the true parameters, and a survey's data. With None, the truth is drawn from the prior."""
+    positions = np.array(design, float)
     model = scenario.parameters(64, seed, fresh=True)[0] if truth is None else scenario.true_model(truth)
+    # Not `simulate`, whose float32 is too coarse for the very least noise.
+    scenario.require_finite(exact := scenario.forward(model[None], positions)[:, 0] if len(design) else positions)
     # A receiver keeps its noise when others are added after it.
-    noise = NOISE_SHAPES[scenario.noise_shape].sample(generator(seed, "survey"), len(positions))
-    # Not the table's float32, which is too coarse for the very least noise.
-    exact = scenario.forward(model[None], positions)[:, 0] if len(positions) else np.empty(0)
-    scenario.require_finite(exact)
-    observed = exact + scenario.noise_at(positions) * noise
-    weights = normalised(log_likelihood(scenario, positions, observed, scenario.table([positions], samples, seed).data))
-    return Posterior(parameters, weights, model, observed, ())
+    noise = NOISE_SHAPES[scenario.noise_shape].sample(generator(seed, "survey"), len(design))
+    return model, exact + scenario.noise_at(positions) * noise
+
+
+def given(
+    scenario: Scenario, design: Sequence[float], truth: Array, observed: Array, samples: int, seed: int
+) -> Posterior:
+    """By weighting the prior while that will do, and else by particles. The `truth` is only passed on."""
+    table = scenario.table([design], samples, seed)
+    weights = normalised(log_likelihood(scenario, np.array(design, float), observed, table.data))
+    result = Posterior(scenario.parameters(samples, seed), weights, truth, observed, ())
+    if result.effective_samples < ENOUGH and table.refinable:
+        experiment = Experiment(table, list(range(len(design))), seed)
+        [found] = draw(experiment, experiment.frame(1), (observed / table.noise)[None], PARTICLES)
+        own = replace(result, samples=found.parameters[0], weights=found.weights[0])
+        result = max(result, own, key=lambda each: each.effective_samples)
+    warning = (
+        f"Only about {result.effective_samples:.0f} samples fit this survey's data, so its posterior is rough. "
+        "The noise is very small, or the truth is one that the prior hardly expects."
+    )
+    return replace(result, warnings=(warning,) * (result.effective_samples < TOO_FEW))
 
 
 def posterior(scenario: Scenario, design: Sequence[float], truth: Any, samples: int, seed: int) -> Posterior:
-    """As `weighted_prior` while that will do."""
-    result, table, warnings = (
-        weighted_prior(scenario, design, truth, samples, seed),
-        scenario.table([design], samples, seed),
-        [],
-    )
-    if result.effective_samples < ENOUGH and table.refinable:
-        experiment = Experiment(table, list(range(len(design))), seed)
-        [found] = draw(experiment, experiment.frame(1), (result.observed / table.noise)[None], PARTICLES)
-        own = replace(result, samples=found.parameters[0], weights=found.weights[0])
-        if found.fits[0] and own.effective_samples > result.effective_samples:
-            result = own
-    if result.effective_samples < TOO_FEW:
-        warnings.append(
-            f"Only about {result.effective_samples:.0f} samples fit this survey's data, so its posterior is rough. "
-            "The noise is very small, or the truth is one that the prior hardly expects."
-        )
-    return replace(result, warnings=tuple(warnings))
+    """After a survey simulated at `truth`."""
+    return given(scenario, design, *simulated(scenario, design, truth, seed), samples, seed)

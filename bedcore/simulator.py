@@ -28,15 +28,19 @@ class Prior:
     """The density had to be fitted to samples, and can be told from them."""
     straightening: Straightening | None = None
 
-    def straightened(self, parameters: Array, power: int = 1) -> tuple[Array, Array | float]:
-        """With ln of the multiplier. A `power` of -1 undoes it."""
+    def straighten(self, parameters: Array, power: float = 1.0) -> Array:
+        """In place, for (points, parameters). A `power` of -1 undoes it. Gives each point's multiplier."""
         if self.straightening is None:
-            return parameters, 0.0
+            return np.ones(len(parameters))
         with np.errstate(all="ignore"):
-            factor = self.straightening.factor(parameters.reshape(-1, parameters.shape[-1])) ** float(power)
-        changed, factor = parameters.copy(), factor.reshape(parameters.shape[:-1])
-        changed[..., self.straightening.column] *= factor
-        return changed, np.log(factor)
+            factor = self.straightening.factor(parameters) ** power
+        parameters[:, self.straightening.column] *= factor
+        return factor
+
+    @cached_property
+    def straight_samples(self) -> Array:
+        self.straighten(values := self.samples.copy())
+        return values
 
     @cached_property
     def limits(self) -> tuple[Array, Array]:
@@ -45,7 +49,7 @@ class Prior:
     @cached_property
     def moments(self) -> tuple[Array, Array]:
         """The mean and covariance, once straightened."""
-        values = self.straightened(self.samples)[0]
+        values = self.straight_samples
         return values.mean(axis=0), np.atleast_2d(np.cov(values, rowvar=False))
 
     @cached_property

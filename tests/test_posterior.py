@@ -4,6 +4,7 @@ import pytest
 import bedcore
 from bedcore.plan import Method
 from bedcore.verdicts import accuracy
+from benchmarks.calibration import CASES, calibration
 from tests.linear import SD, Linear
 
 
@@ -17,3 +18,21 @@ def test_posterior_and_expected_error_match_the_closed_form():
     correlation = np.sqrt(1 - covariance[0, 0] / SD[0] ** 2)
     chance = accuracy(Linear(question="above:0"), Method(), design).chance
     assert chance == pytest.approx(0.5 + np.arcsin(correlation) / np.pi, abs=0.005)
+
+
+@pytest.mark.parametrize("samples", [None, 16])
+def test_a_sharp_posterior_matches_the_closed_form_whatever_the_samples(samples):
+    scenario, design = Linear(noise=0.001), [100, 800]
+    result, covariance = bedcore.survey(scenario, design, (1, -0.5), samples=samples), scenario.covariance(design)
+    sd = np.sqrt(covariance.diagonal())
+    assert np.all(np.abs(result.mean - covariance @ scenario.slopes(design).T @ result.observed / 1e-6) < 0.1 * sd)
+    assert result.sd == pytest.approx(sd, rel=0.05) and not result.warnings
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", CASES, ids=str)
+def test_calibration(case):
+    surveys = 250
+    for each in calibration(*case, surveys):
+        assert each.covered == pytest.approx(0.9, abs=3.3 * np.sqrt(0.09 / surveys))
+        assert each.stated == pytest.approx(each.missed, abs=0.05 * each.stated + 3 * each.missed_stderr)

@@ -11,6 +11,7 @@ import numpy as np
 from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Scores, Settings
+from bedcore.estimators.draws import variance_of_mean
 from bedcore.estimators.particles.algebra import compile_particles
 from bedcore.estimators.particles.assessment import assess
 from bedcore.estimators.particles.increments import increments
@@ -20,45 +21,40 @@ SURVEYS = 256
 """For a curve."""
 
 
-def _one_by_one(table: Table, fixed: list[int], candidates: Array, seed: int, care: float) -> Scores:
-    found = [assess(table, [*fixed, row], seed, care) for row in progress.each(candidates.tolist())]
+def _one_by_one(
+    table: Table, fixed: list[int], candidates: Array, seed: int, care: float, once: bool = False
+) -> Scores:
+    found = [assess(table, [*fixed, row], seed, care, once) for row in progress.each(candidates.tolist())]
     warnings = dict.fromkeys(warning for each in found for warning in each.warnings)
-    return Scores(*np.array([(each.eig, each.stderr) for each in found]).T, tuple(warnings))
+    return Scores(np.array([each.eig for each in found]), np.array([each.stderr for each in found]), tuple(warnings))
 
 
-def _level(table: Table, fixed: list[int], settings: Settings) -> Scores:
-    """Of the fixed receivers alone."""
-    if not fixed:
-        return Scores(np.zeros(1), np.zeros(1))
-    return _one_by_one(table, fixed[:-1], np.array(fixed[-1:]), settings.seed, settings.effort / 2)
-
-
-def _surveys(wanted: float) -> int:
-    return int(2 ** np.clip(round(math.log2(wanted)), 4, 11))
+def _surveys(share: float) -> int:
+    return int(2 ** np.clip(round(math.log2(share * SURVEYS)), 5, 11))
 
 
 def gains(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Array:
-    if added := increments(table, fixed, candidates, _surveys(SURVEYS / 2 * max(settings.effort, 0.25)), settings.seed):
-        return added[0]
-    return _one_by_one(table, fixed, candidates, settings.seed, 1 / 16).eig - _level(table, fixed, settings).eig
+    added = increments(table, fixed, candidates, _surveys(settings.effort / 4), settings.seed, hasty=True)
+    if added is not None:
+        return added.mean(axis=1)
+    level = assess(table, fixed, settings.seed, once=True).eig if fixed else 0
+    return _one_by_one(table, fixed, candidates, settings.seed, 1 / 16).eig - level
 
 
 def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+    """The peak is assessed in full, and the other candidates by what they add more or less than it."""
+    seed, effort = settings.seed, settings.effort
     if len(candidates) == 1:
-        return _one_by_one(table, fixed, candidates, settings.seed, settings.effort)
+        return _one_by_one(table, fixed, candidates, seed, effort)
     with progress.span(0, 0.5):
-        added = increments(
-            table,
-            fixed,
-            candidates,
-            _surveys(SURVEYS * settings.effort * math.sqrt(table.samples / 4096)),
-            settings.seed,
-        )
+        added = increments(table, fixed, candidates, _surveys(effort * math.sqrt(table.samples / 4096)), seed)
     with progress.span(0.5, 1):
         if added is None:
-            return _one_by_one(table, fixed, candidates, settings.seed, settings.effort / 4)
-        level = _level(table, fixed, settings)
-    return replace(level, eig=np.maximum(level.eig + added[0], 0), stderr=np.sqrt(level.stderr**2 + added[1]))
+            return _one_by_one(table, fixed, candidates, seed, effort / 4)
+        best = np.argmax(added.mean(axis=1), keepdims=True)
+        peak, added = _one_by_one(table, fixed, candidates[best], seed, effort, once=effort <= 1), added - added[best]
+    eig, variance = peak.eig + added.mean(axis=1), peak.stderr**2 + variance_of_mean(added)
+    return replace(peak, eig=np.maximum(eig, 0), stderr=np.sqrt(variance))
 
 
 ESTIMATORS = [

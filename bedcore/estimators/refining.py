@@ -24,7 +24,8 @@ def _too_sharp(table: Table, rows: list[int]) -> bool:
         generator(0, "glance"), (len(rows), LANES)
     )
     weights = posterior_weights(data, np.ascontiguousarray(observed), float(table.noise_shape.freedom))
-    return bool(np.median(crowding(weights)) * quadrature.MIN_EFFECTIVE_SAMPLES > 1) and table.refinable
+    needed = quadrature.MIN_EFFECTIVE_SAMPLES * (3 if table.kind == "continuous" else 1)  # Classes share them.
+    return bool(np.median(crowding(weights)) * needed > 1) and table.refinable
 
 
 def gains(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Array:

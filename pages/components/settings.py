@@ -111,7 +111,8 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
         Levels(
             "samples",
             "Samples",
-            "Draws from the prior. More are slower and more exact. Auto is the estimator's default, and lets quadrature draw particles where too few fit the data.",
+            "Draws from the prior. More are slower and more exact. Auto is the estimator's default, "
+            "and lets quadrature draw particles where too few fit the data.",
             0,
             SAMPLES,
             {0: "auto"},

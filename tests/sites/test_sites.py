@@ -187,3 +187,9 @@ def test_an_uploaded_scenario_reads_no_file_of_the_server(tmp_path, monkeypatch)
     for file, folder in (("model.csv", None), (tmp_path / "model.csv", None), ("../model.csv", tmp_path / "inner")):
         with pytest.raises(InputError, match="not packed"):
             loads(naming(file), folder)
+
+
+@pytest.mark.parametrize("samples", [None, 4096, 512])
+def test_auto_and_a_chosen_count_both_survive_saving(samples):
+    plan = Plan(bedcore.scenario("avo"), Method(samples=samples))
+    assert loads(Upload("saved", dumps(Saved(plan))[0])).plan == plan

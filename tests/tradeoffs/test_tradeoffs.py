@@ -88,3 +88,28 @@ def test_the_next_curve_is_the_closed_form_gain():
     assert curve == pytest.approx(
         [scenario.exact([100, x]) - scenario.exact([100]) for x in scenario.candidates], abs=0.01
     )
+
+
+@pytest.mark.parametrize(
+    ("view", "own"),
+    [
+        ("count", {}),
+        ("mishaps", {}),
+        ("adaptive", {}),
+        ("questions", {"other": "second"}),
+        ("budget", {"sensors": [("A", 0.01, 1)], "budget": 3}),
+    ],
+)
+@pytest.mark.slow
+def test_every_view_is_right_when_sharp_whatever_the_samples(view, own):
+    scenario = Linear(noise=0.01)
+    best = max(map(scenario.exact, itertools.combinations(scenario.candidates, 3)))
+    rows = bedcore.tradeoff(scenario, view, receivers=3, samples=16, **own)
+    assert max(row["eig"] for row in rows) == pytest.approx(best, abs=0.1)
+    for row in rows:
+        if row["design"]:
+            loud = scenario.but(noise=0.02) if "Twice" in row.get("case", "") else scenario
+            assert row["eig"] == pytest.approx(loud.exact(row["design"]), abs=0.06) and not row["warnings"]
+            assert list(row["errors"].values()) == pytest.approx(
+                np.sqrt(loud.covariance(row["design"]).diagonal()), rel=0.05
+            )

@@ -43,19 +43,19 @@ def least_squares(slopes: Array, residuals: Array, firmness: Array, wished: Arra
 
 @compiled
 def place(points: Array, first: int, centres: Array, roots: Array) -> Array:
-    """Moves standard draws, `points` (surveys, size, particles) from the `first` on, to each centre in equal shares.
+    """Moves standard draws, `points` (size, surveys, particles) from the `first` on, to each centre in equal shares.
 
     Gives every point's squared distance (centres, surveys, particles) from each, as its root measures it.
     """
-    (surveys, size, particles), count = points.shape, centres.shape[1]
+    (size, surveys, particles), count = points.shape, centres.shape[1]
     distances, each = np.zeros((count, surveys, particles)), (particles - first) // count
     scores = np.empty(particles)
     for s in range(surveys):
         for k in range(count):
             for i in range(size - 1, -1, -1):
-                own = points[s, i, first + k * each :]
+                own = points[i, s, first + k * each :]
                 for j in range(i + 1, size):
-                    later, root, centre = points[s, j, first + k * each :], roots[s, k, i, j], centres[s, k, j]
+                    later, root, centre = points[j, s, first + k * each :], roots[s, k, i, j], centres[s, k, j]
                     for p in range(each):
                         own[p] -= root * (later[p] - centre)
                 for p in range(each):
@@ -66,7 +66,7 @@ def place(points: Array, first: int, centres: Array, roots: Array) -> Array:
                 for j in range(i, size):
                     root, centre = roots[s, k, i, j], centres[s, k, j]
                     for p in range(particles):
-                        scores[p] += root * (points[s, j, p] - centre)
+                        scores[p] += root * (points[j, s, p] - centre)
                 for p in range(particles):
                     distances[k, s, p] += scores[p] ** 2
     return distances

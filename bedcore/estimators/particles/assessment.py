@@ -115,8 +115,9 @@ def survey_columns(experiment: Experiment, truths: Array, observed: Array, size:
     }
 
 
-def summed_up(experiment: Experiment, found: Columns, weights: Array) -> Assessment:
+def summed_up(experiment: Experiment, found: Columns) -> Assessment:
     """Of surveys that come in pairs of like ones. Whatever scatter the control explains is taken off the gains."""
+    weights = found["weight"]
     gains, control = weights * found["gain"], weights * found["control"]
     steps = control[::2] - control[1::2]
     gains -= control * ((gains[::2] - gains[1::2]) @ steps) / max(steps @ steps, 1e-9 * len(steps))
@@ -139,29 +140,30 @@ def summed_up(experiment: Experiment, found: Columns, weights: Array) -> Assessm
     return Assessment(max(float(gains.mean()), 0), stderr, np.sqrt(squares), scatter, chance, tuple(warnings))
 
 
-def particle_count(table: Table) -> int:
-    return round(PARTICLES * max(table.samples / 8192, 1) ** 0.5)
+def assess(table: Table, rows: list[int], seed: int, care: float = 1, once: bool = False) -> Assessment:
+    """Batches of surveys are added until the averages are precise, unless `once` will do.
 
-
-def assess(table: Table, rows: list[int], seed: int, care: float = 1) -> Assessment:
-    """Surveys are added until the averages are precise. `care` and the table's sample count scale how many."""
+    `care` scales the work, and so does a sample count below auto's or above the referee's.
+    """
     care *= max(table.samples / 8192, min(table.samples / 4096, 1)) ** 0.5
-    experiment, size = Experiment(table, rows, seed), particle_count(table)
+    experiment, size = Experiment(table, rows, seed), round(PARTICLES * max(table.samples / 8192, 1) ** 0.5)
     count = int(2 ** np.clip(round(math.log2(SURVEYS * care)), 5, math.log2(SURVEYS)))
-    batches = max(round(min(4 * care, 32) / (1 + experiment.has_nuisances)), 1) if care > 0.5 else 1
-    tolerance = TOLERANCE / math.sqrt(care)
+    tolerance, most = TOLERANCE / math.sqrt(care), 1 if once or care <= 0.5 else round(min(4 * care, 32))
+    # Where surveys cost more, the nats settle for fewer. The errors do so only once they are passable.
+    cost = (1 + experiment.has_nuisances) * (1 if experiment.prior.samples.shape[1] <= 5 else 2)
 
     def compute() -> Assessment:
         parts = []
-        for _ in progress.each(range(batches)):
+        for _ in progress.each(range(most)):
             truths, observed, weights = experiment.surveys_with_tails(count)
             parts.append(survey_columns(experiment, truths, observed, size) | {"weight": weights})
-            found = {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
-            result = summed_up(experiment, found, found["weight"])
-            if max(result.stderr * (4 if table.kind == "yes-no" else 1), result.error_scatter) < tolerance:
+            result = summed_up(experiment, {name: np.concatenate([each[name] for each in parts]) for name in parts[0]})
+            # A yes or no holds under a nat, so it is wanted more finely.
+            scatter = max(result.stderr * (4 if table.kind == "yes-no" else 1), result.error_scatter)
+            if scatter < tolerance or (len(parts) * cost >= most and result.error_scatter < 2 * TOLERANCE):
                 break
         return result
 
     simulator = experiment.simulator
     design = (simulator.positions[rows].tobytes(), table.noise[rows].tobytes(), table.noise_shape)
-    return _assessments.get((simulator.key, simulator.fresh, design, seed, care, size), compute)
+    return _assessments.get((simulator.key, simulator.fresh, design, seed, care, size, most), compute)

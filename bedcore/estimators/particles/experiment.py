@@ -28,22 +28,26 @@ class Frame:
         self._prior, self._origins = prior, np.tile(mean, (surveys, 1))
         if answers is not None:
             self._origins += np.outer((answers - mean[asked]) / root[0, 0], axes[:, 0])
-        self._axes, self._inverse = axes[:, held:].T.copy(), inverse[:, held:].copy()
+        self._axes, self._inverse = axes[:, held:].copy(), inverse[:, held:].copy()
         self._log_volume, self.size = np.log(root.diagonal()[held:]).sum(), len(order) - held
-        self.starts = (prior.straightened(prior.samples[:STARTING_SAMPLES])[0] - mean) @ self._inverse
+        self.starts = (prior.straight_samples[:STARTING_SAMPLES] - mean) @ self._inverse
         # Modes differ in the directions that move the data. Among many parameters, the others would drown these.
         scores = (starting_data - starting_data.mean(axis=0)) / np.maximum(starting_data.std(axis=0), 1e-300)
         directions = self.starts.T @ np.hstack([scores, scores**2 - 1]) / len(scores)
         directions /= max(float(np.linalg.norm(directions)), 1e-9)
         self.spread_by = self.starts @ np.linalg.cholesky(directions @ directions.T + np.eye(self.size) / self.size**3)
 
-    def parameters(self, surveys: Array, points: Array) -> tuple[Array, Array | float]:
+    def parameters(self, surveys: Array, points: Array) -> tuple[Array, Array]:
         """At `points` (surveys, any, z); and ln of the volume that a unit of z has there."""
-        parameters, log_factor = self._prior.straightened(self._origins[surveys, None] + points @ self._axes, -1)
-        return parameters, self._log_volume + log_factor
+        # Each parameter lies contiguous in memory, where the physics reads it fastest.
+        columns = (self._axes @ points.reshape(-1, self.size).T).reshape(-1, *points.shape[:2])
+        columns += self._origins[surveys].T[..., None]
+        factors = self._prior.straighten(columns.reshape(len(columns), -1).T, -1.0)
+        return columns.transpose(1, 2, 0), self._log_volume + np.log(factors).reshape(points.shape[:2])
 
     def points(self, surveys: Array, parameters: Array) -> Array:
-        return (self._prior.straightened(parameters)[0] - self._origins[surveys]) @ self._inverse
+        self._prior.straighten(straight := parameters.copy(order="K"))
+        return (straight - self._origins[surveys]) @ self._inverse
 
 
 class Experiment:
@@ -61,7 +65,7 @@ class Experiment:
         """(..., rows) for `parameters` (..., dimensions), in noise units. NaN where the physics has no answer."""
         rows = self.rows if rows is None else rows
         flat, positions = parameters.reshape(-1, parameters.shape[-1]), self.simulator.positions[rows]
-        data, size = np.empty((len(flat), len(rows))), max(256, 2**15 // max(len(rows), 1))
+        data, size = np.empty((len(rows), len(flat))).T, max(256, 2**15 // max(len(rows), 1))
         with np.errstate(all="ignore"):
             for start in range(0, len(flat) if len(rows) else 0, size):  # In pieces that fit the CPU cache.
                 data[start : start + size] = self.simulator.forward(flat[start : start + size], positions).T
@@ -76,12 +80,14 @@ class Experiment:
         flat = parameters.reshape(-1, parameters.shape[-1])
         log_prior = self._log_density(flat)
         forbidden = ~np.isfinite(log_prior)
-        flat[forbidden] = flat[forbidden].clip(*self.prior.limits)
+        if forbidden.any():
+            flat[forbidden] = flat[forbidden].clip(*self.prior.limits)
         return flat.reshape(parameters.shape), np.fmax(log_prior, -1e30).reshape(parameters.shape[:-1])
 
     def surveys(self, count: int) -> tuple[Array, Array]:
         """True parameters and their noisy data, a row a survey. Neighbours are alike, as in `stratified_draws`."""
-        truths = self.simulator.sample(max(4 * count, 512) if self.rows else count, self.rng)
+        spare, size = self.prior.samples[STARTING_SAMPLES:], max(4 * count, 512) if self.rows else count
+        truths = spare[size * self.rng.integers(len(spare) // size) :][:size]
         if not self.rows:
             return truths[truths[:, self.simulator.asked].argsort()], np.empty((count, 0))
         data = self.data(truths)
@@ -118,4 +124,4 @@ class Experiment:
     @property
     def has_nuisances(self) -> bool:
         """Whether the question is about one parameter among several."""
-        return self.table.kind == "continuous" and np.count_nonzero(np.subtract(*self.prior.limits)) > 1
+        return self.table.kind == "continuous" and int(np.count_nonzero(np.subtract(*self.prior.limits))) > 1

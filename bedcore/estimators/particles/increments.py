@@ -6,7 +6,6 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array
-from bedcore.estimators.draws import variance_of_mean
 from bedcore.estimators.kernels import LANES
 from bedcore.estimators.particles.assessment import Columns, collected
 from bedcore.estimators.particles.experiment import Experiment
@@ -34,7 +33,8 @@ def _added(experiment: Experiment, candidates: Array, size: int, batch: Particle
         # Surveys share the bins, each about its own mean.
         shares = (np.arange(len(own))[:, None] == survey) * own[survey, particle] / own.sum(axis=1, keepdims=True)
         data -= (shares @ data)[survey]
-        lanes, places = np.zeros((len(survey), LANES), np.float32), np.arange(len(survey))
+        # Three lanes a survey: all its particles, and each half of them. No lane may be quite empty.
+        lanes, places = np.full((len(survey), LANES), 1e-20, np.float32), np.arange(len(survey))
         lanes[places, 3 * survey] = lanes[places, 3 * survey + 1 + places % 2] = own[survey, particle]
         answers = experiment.simulator.answer(parameters)[:, 0] if yes_no else np.empty(0)
         classes = [np.flatnonzero(answers == answer) for answer in np.unique(answers)]
@@ -50,21 +50,24 @@ def _added(experiment: Experiment, candidates: Array, size: int, batch: Particle
 
 
 def increments(
-    table: Table, fixed: list[int], candidates: Array, surveys: int, seed: int
-) -> tuple[Array, Array] | None:
-    """Each candidate's mean gain and its variance. None if one datum says more than any of the `SIZES` can show."""
+    table: Table, fixed: list[int], candidates: Array, surveys: int, seed: int, hasty: bool = False
+) -> Array | None:
+    """Nats, (candidates, surveys). None if one datum says more than any of the `SIZES` can show.
+
+    `hasty` gains are good enough to rank candidates by.
+    """
     experiment = Experiment(table, fixed, seed)
     for attempt, size in enumerate(progress.each(SIZES)):
         truths, observed = experiment.surveys(count := max(surveys // 4**attempt, 16))
         added = partial(_added, experiment, candidates, size)
-        found = collected(draw(experiment, experiment.frame(count), observed, size, truths), added)
+        found = collected(draw(experiment, experiment.frame(count), observed, size, truths, hasty), added)
         gains, shortfall = found["gain"], found["shortfall"].mean(axis=0).max()
         if shortfall > HOPELESS:
             break
-        if shortfall < TOO_FEW:
+        if shortfall < TOO_FEW * (1 + hasty):
             if experiment.has_nuisances:  # Less what the datum would still say if the answer were known.
-                gains -= collected(draw(experiment, experiment.frame(count, truths), observed, size, truths), added)[
-                    "gain"
-                ]
-            return gains.mean(axis=0, dtype=float), variance_of_mean(gains.T).astype(float)
+                gains -= collected(
+                    draw(experiment, experiment.frame(count, truths), observed, size, truths, hasty), added
+                )["gain"]
+            return gains.T.astype(float)
     return None

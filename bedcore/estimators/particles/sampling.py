@@ -57,15 +57,15 @@ def _propose(experiment: Experiment, tangents: Tangents, each: int, truths: Arra
     # The same tails cost more in more dimensions.
     particles = known + count * each
     freedom = 2 + size if experiment.shape.freedom else 4 + 3 * size
-    stretch = np.sqrt(freedom / rng.chisquare(freedom, (surveys, 1, particles)))
-    points = rng.standard_normal((surveys, size, particles), np.float32) * stretch
+    stretch = np.sqrt(freedom / rng.chisquare(freedom, (surveys, particles)))
+    points = rng.standard_normal((size, surveys, particles), np.float32) * stretch
     if truths is not None:
-        points[..., 0] = truths
+        points[..., 0] = truths.T
     distances = place(points, known, centres, roots)
     terms = np.log(np.einsum("skzz->ksz", roots)).sum(axis=2, keepdims=True)
     terms = terms - (freedom + size) / 2 * np.log(1 + distances / freedom)
     peak = math.lgamma((freedom + size) / 2) - math.lgamma(freedom / 2) - size / 2 * math.log(freedom * math.pi)
-    return points.mT, peak + _log_mean(terms, 0)[0]
+    return points.transpose(1, 2, 0), peak + _log_mean(terms, 0)[0]
 
 
 def _shares(log_weights: Array) -> Array:
@@ -107,12 +107,12 @@ def _weighted(
 
 
 def draw(
-    experiment: Experiment, frame: Frame, observed: Array, size: int, truths: Array | None = None
+    experiment: Experiment, frame: Frame, observed: Array, size: int, truths: Array | None = None, hasty: bool = False
 ) -> Iterator[Particles]:
     """Every survey once, in batches, each with `size` particles or more.
 
     A truth is a draw from its own posterior. So if it outweighs all the particles, they missed a mode, and the survey
-    is searched again from there.
+    is searched again from there. If `hasty`, a survey is tried again only if nothing fitted its data.
     """
     waiting, finished = {(0, False): list(range(len(observed)))}, 0
     blind_evidence, last = np.zeros(len(observed)), len(ROUNDS) - 1
@@ -129,8 +129,8 @@ def draw(
             found, log_weights = _weighted(experiment, frame, surveys, observed[surveys], tangents, each, truth)
             drawn = _shares(log_weights)
             crowding = (drawn**2).sum(axis=1)
-            poor = (~found.fits | (crowding * ENOUGH * size > 1)) & (attempt < last)
-            missed = ~poor & (found.weights[:, 0] > 0.5) & (truth is not None and not hinted)
+            poor = (~found.fits | (crowding * ENOUGH * size > 1) & (not hasty)) & (attempt < last)
+            missed = ~poor & (found.weights[:, 0] > 0.5) & (truth is not None and not hinted and not hasty)
             for again, with_hint in ((poor, hinted), (missed, True)):
                 if again.any():
                     waiting.setdefault((min(attempt + 1, last), with_hint), []).extend(surveys[again])

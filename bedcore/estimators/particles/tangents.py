@@ -15,6 +15,8 @@ from bedcore.estimators.particles.experiment import Experiment, Frame
 STEP = 5e-4
 """Of the prior's spread, for slopes. Smaller steps would drown in the rounding of float32 travel times."""
 ITERATIONS = 24
+LENGTHS = np.array([1, 0.4, 0.08])
+"""The shares of a step that are tried."""
 SETTLED = 8.0
 """A search ends when a step promises less than this of the squared misfit. Its tangent supplies the last step."""
 FALSE_FIT = 8.0
@@ -83,16 +85,15 @@ def find_tangents(
         problem = robust(slopes[active], aims[active] - data[active])
         moves, _, falls = least_squares(*problem, np.ones(len(active)), anchors[active] - points[active])
         unsettled = (falls > SETTLED) & (iteration < ITERATIONS - 1)
-        trying, moves, moved = active[unsettled], moves[unsettled], []
-        for length in (1, 0.3, 0.06):
-            if len(trying):
-                tried = visit(trying, points[trying] + length * moves)
-                better = tried[2] < cost[trying] - 0.5
-                points[trying[better]], data[trying[better]], cost[trying[better]] = (each[better] for each in tried)
-                moved += trying[better].tolist()
-                trying, moves = trying[~better], moves[~better]
-        if not len(active := np.array(moved, int)):
+        if not len(active := active[unsettled]):
             break
+        wished = points[active, None] + LENGTHS[:, None] * moves[unsettled, None]
+        tried = visit(active.repeat(len(LENGTHS)), wished.reshape(-1, frame.size))
+        best = tried[2].reshape(len(active), -1).argmin(axis=1) + len(LENGTHS) * np.arange(len(active))
+        better = tried[2][best] < cost[active] - 1
+        if not len(active := active[better]):
+            break
+        points[active], data[active], cost[active] = (each[best[better]] for each in tried)
     misfit = -experiment.log_likelihood(observed - data).reshape(-1, count)
     # Searches that stuck give their places to those that did not.
     good = (misfit <= misfit.min(axis=1, keepdims=True) + FALSE_FIT).sum(axis=1, keepdims=True)
