@@ -62,7 +62,7 @@ def run(estimator: Estimator, table: Table, fixed: list[int], candidates: Array,
         result = estimator.curve(table, fixed, candidates, method)
     if not (np.isfinite(result.eig).all() and np.isfinite(result.stderr).all()):
         raise InputError(f"{method.estimator} found no finite answer with these settings. Try {REFEREE}.")
-    return replace(result, seconds=seconds())
+    return replace(result, seconds=seconds(), extra_evaluations=table.extra_evaluations)
 
 
 def scores(

@@ -1,7 +1,7 @@
 """What an estimator needs of a scenario to go beyond its table: the physics to call, and the prior's density."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -73,6 +73,8 @@ class Simulator:
     """From parameters to `Table.target`."""
     fresh: bool
     """For the referee, whose random numbers no search has seen."""
+    runs: list[int] = field(default_factory=list)
+    """A tally of what the estimators spent beyond the table, in evaluations of one sample at one position."""
 
     @property
     def asked(self) -> int:

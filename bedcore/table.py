@@ -58,6 +58,10 @@ class Table:
         prior = self.simulator and self.simulator.prior()
         return bool(prior and prior.log_density and not prior.poorly_fitted)
 
+    @property
+    def extra_evaluations(self) -> int:
+        return sum(self.simulator.runs) if self.simulator else 0
+
     def in_noise_units(self, rows: Array | list[int]) -> Array:
         """These rows' data about their means, over their noise."""
         data = self.data[rows]

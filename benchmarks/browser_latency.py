@@ -1,13 +1,21 @@
 """Seconds from a slider's release to the last change on the page, in Chromium."""
 
-import statistics
+import argparse
 import tempfile
 import time
+from contextlib import ExitStack
+from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import Page
 
 from benchmarks.harness import SCENARIO_PAGES, chromium, redraw, server
 
+SHARPEST = [(name, f"receivers={count}") for name in SCENARIO_PAGES for count in (2, 10)] + [
+    (name, f"receivers={count}&question={question}")
+    for name, question in (("source_location", "depth"), ("co2", "saturation"))
+    for count in (2, 10)
+]
 WATCH = """() => {
     for (const name of ['keyup', 'keydown'])
         document.addEventListener(name, () => { window.moved ??= performance.now() }, true);
@@ -27,35 +35,46 @@ def move(page: Page, key: str) -> float:
     return page.evaluate("(window.changed - window.moved) / 1000")
 
 
+def open_page(page: Page, url: str, until: str = "#drawn") -> float:
+    start = time.perf_counter()
+    page.goto(url)
+    page.wait_for_selector(until, state="attached", timeout=90_000)
+    return time.perf_counter() - start
+
+
+def moves(page: Page, url: str, keys: list[str]) -> list[float]:
+    open_page(page, url)
+    time.sleep(1.5)
+    page.evaluate(WATCH)
+    page.get_by_role("slider", name="Noise").focus()
+    return [move(page, key) for key in keys]
+
+
 def main() -> None:
-    with (
-        tempfile.TemporaryDirectory() as cache,
-        chromium() as browser,
-        server(environment={"BEDCORE_CACHE": cache}) as running,
-    ):
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-
-        def opening(address: str, until: str) -> float:
-            start = time.perf_counter()
-            page.goto(f"{running.url}/{address}")
-            page.wait_for_selector(until, state="attached", timeout=90_000)
-            return time.perf_counter() - start
-
-        print(
-            f"First ever source-location picture: {opening('source_location', '.vega-embed image'):.1f} s (target 15)"
-        )
-        time.sleep(5)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--beside", type=Path, metavar="FOLDER", help="another checkout, to time in the same run")
+    other = parser.parse_args().beside
+    with ExitStack() as stack:
+        page, urls = stack.enter_context(chromium()).new_page(viewport={"width": 1366, "height": 768}), []
+        for folder in [None, *[other] * bool(other)]:
+            cache = stack.enter_context(tempfile.TemporaryDirectory())
+            urls.append(stack.enter_context(server(environment={"BEDCORE_CACHE": cache}, folder=folder)).url)
+            first = open_page(page, f"{urls[-1]}/source_location", ".vega-embed image")
+            print(f"First ever source-location picture{' beside' * bool(folder)}: {first:.1f} s (target 15)")
+            time.sleep(12)
         for name in SCENARIO_PAGES:
-            opening(name, "#drawn")
-            time.sleep(1.5)
-            page.evaluate(WATCH)
-            page.get_by_role("slider", name="Noise").focus()
-            new, seen = ([move(page, key) for _ in range(6)] for key in ("ArrowRight", "ArrowLeft"))
-            for label, times, target in (("new setting", new, 0.6), ("seen before", seen, 0.25)):
-                print(
-                    f"{name:16} {label}: median {statistics.median(times):.2f} s, "
-                    f"worst {max(times):.2f} s (target {target})"
-                )
+            # Up the slider from its default, and back.
+            runs = [
+                [moves(page, f"{url}/{name}?seed={seed}", ["ArrowRight"] * 6 + ["ArrowLeft"] * 6) for url in urls]
+                for seed in range(2)
+            ]
+            for label, part, target in (("new setting", slice(6), 0.6), ("seen before", slice(6, 12), 0.25)):
+                ours, *theirs = np.median(np.array(runs)[..., part], axis=(0, 2))
+                ratio = "".join(f"; {ours / each:.2f} of the other's" for each in theirs)
+                print(f"{name:16} {label}: median {ours:.2f} s (target {target}){ratio}", flush=True)
+        for name, query in SHARPEST:
+            times = [moves(page, f"{urls[0]}/{name}?{query}&seed={seed}", ["Home"])[0] for seed in range(3)]
+            print(f"{name:16} least noise, {query}: median {np.median(times):.2f} s (target 2)", flush=True)
         start = time.perf_counter()
         with redraw(page):
             page.get_by_role("link", name="Trade-offs", exact=True).click()

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import stats
 
 import bedcore
 from bedcore import posterior
 from bedcore.arrays import generator
 from bedcore.scenarios import SCENARIOS
 
+POOL, RARE = 16_384, 64
 CASES = [(name, factor, receivers) for name in SCENARIOS for factor in (0.1, 10) for receivers in (1, 10)]
 
 
@@ -28,23 +30,28 @@ class Calibration:
 def calibration(name: str, factor: float, receivers: int, surveys: int) -> Iterator[Calibration]:
     scenario = bedcore.scenario(name, noise=factor * SCENARIOS[name]().noise)
     design = bedcore.design(scenario, receivers).design
-    truths, rng = scenario.sample_prior(surveys, generator(0, "truths")), generator(0, "noise")
-    noise = scenario.noise * rng.standard_normal((receivers, surveys))
+    rng, columns = generator(0, "calibration"), [quantity.column for quantity in scenario.asked]
+    # Rare truths can hold most of the error. So after the ordinary surveys come all of the rarest in a large pool.
+    pool = scenario.sample_prior(POOL, rng)
+    extremeness = (stats.zscore(pool[:, columns]) ** 2).sum(axis=1)
+    rare = extremeness >= np.sort(extremeness)[-RARE]
+    truths = np.vstack([pool[:surveys], pool[rare]])
+    shares = np.append(~rare[:surveys] / surveys, np.full(rare.sum(), 1 / POOL))
+    noise = scenario.noise * stats.norm.ppf(stats.qmc.LatinHypercube(receivers, rng=rng).random(len(truths)))
     ranks, misses = [], []
-    for truth, observed in zip(truths, (scenario.forward(truths, np.array(design)) + noise).T, strict=True):
+    for truth, observed in zip(truths, scenario.forward(truths, np.array(design)).T + noise, strict=True):
         found = posterior.given(scenario, design, truth, observed, posterior.SAMPLES, 0)
         ranks.append(found.weights @ (found.samples < truth))
         misses.append(found.mean - truth)
-    for quantity, stated in zip(scenario.asked, bedcore.accuracy(scenario, design).errors, strict=True):
-        squares = np.array(misses)[:, quantity.column] ** 2
-        missed, covered = np.sqrt(squares.mean()), np.mean(np.abs(np.array(ranks)[:, quantity.column] - 0.5) < 0.45)
-        yield Calibration(float(covered), stated, missed, squares.std() / np.sqrt(surveys) / (2 * missed))
+    for column, stated in zip(columns, bedcore.accuracy(scenario, design).errors, strict=True):
+        terms = shares * np.array(misses)[:, column] ** 2
+        covered = np.mean(np.abs(np.array(ranks)[:surveys, column] - 0.5) < 0.45)
+        missed = np.sqrt(terms.sum())
+        yield Calibration(float(covered), stated, missed, terms.std() * np.sqrt(len(terms)) / (2 * missed))
 
 
 def main() -> None:
-    print(
-        "| scenario | noise factor | receivers | 90% interval holds | stated error | rms miss |\n|---|---|---|---|---|---|"
-    )
+    print("| scenario | noise × | receivers | 90% holds | stated error | rms miss |\n|---|---|---|---|---|---|")
     for case in CASES:
         for each in calibration(*case, surveys=1000):
             figures = f"{each.covered:.1%} | {each.stated:.3g} | {each.missed:.3g} ± {each.missed_stderr:.2g}"

@@ -56,6 +56,8 @@ class Scores:
     posterior: Learned | None = None
     evidence: FittedEvidence | None = None
     seconds: float = 0.0
+    extra_evaluations: int = 0
+    """Runs of the physics beyond the table, which only particles need."""
 
 
 @dataclass(frozen=True)

@@ -79,4 +79,5 @@ def find_design(plan: Plan) -> Design:
         score = estimate.referee(plan.scenario, plan.method, [*plan.existing, *design])
     warnings = one_of_each([*score.warnings, *search.warnings])
     names = tuple(map(plan.scenario.station, design))
-    return Design(design, score.eig, score.stderr, warnings, seconds(), search.evaluations, names, search.trace)
+    evaluations = search.evaluations + search.table.extra_evaluations
+    return Design(design, score.eig, score.stderr, warnings, seconds(), evaluations, names, search.trace)

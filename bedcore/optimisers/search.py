@@ -38,7 +38,7 @@ class Search:
         samples = plan.method.samples_for(plan.scenario)
         self.table = plan.scenario.table([self.positions, plan.existing], samples, plan.method.seed)
         self.evaluations = self.table.data.size
-        """Runs of the physics: one prior sample at one position."""
+        """Runs of the physics, one sample at one position, besides the table's `extra_evaluations`."""
         self.warnings: list[str] = []
         self.trace = Trace()
         self._existing = list(range(len(self.positions), len(self.table.data)))
@@ -53,6 +53,7 @@ class Search:
         fixed = [*self.plan.existing, *self.positions[list(chosen)]]
         result = estimate.scores(self.plan.scenario, self.method, fixed, self.positions)
         self.warnings += result.warnings
+        self.evaluations += result.extra_evaluations
         return result
 
     def merit(self, chosen: Sequence[int], among: Array | None = None, care: float = 1) -> Array:

@@ -45,7 +45,9 @@ def construction(search: Search) -> list[int]:
         chosen = _first_two(search)
     while len(chosen) < count:
         with progress.part(len(chosen), count, f"Placing receiver {len(chosen) + 1} of {count}"):
-            merit = search.merit_of_leaders(chosen) if search.estimator.gains else search.curve(chosen).eig
+            # Particles rank more roughly, so the last receiver then follows the very curve that a page will draw.
+            by_curve = not search.estimator.gains or (len(chosen) == count - 1 and search.table.extra_evaluations)
+            merit = search.curve(chosen).eig if by_curve else search.merit_of_leaders(chosen)
             chosen.append(search.room.best(merit, chosen))
     return chosen
 

@@ -59,7 +59,7 @@ class ScenarioView:
             self.page.refuse(error)
         self.design = self.outcome.found.design
         self.placed = self.design[: self.step - 1]
-        self.warnings += self.outcome.found.warnings
+        self.warnings += self.outcome.found.warnings + self.outcome.best.accuracy.warnings
         return self.outcome
 
     def answer(self, sentence: str | None = None) -> None:
@@ -79,6 +79,7 @@ class ScenarioView:
         text = words.answer(self.sentence, detail)
         if page["own"]:
             own = page.compute(results.judge, self.plan, page["own"])
+            self.warnings += own.accuracy.warnings
             in_nats = "" if page.presenting else f" ({words.nats(own.score.eig)})"
             text += (
                 f'<p class="detail">◆ Yours, at {escape(words.places(scenario, own.design))}: '

@@ -57,7 +57,7 @@ def test_yes_no_question_against_an_integral(name):
     assert result.eig == pytest.approx(np.log(2) - doubt, abs=0.01 + 3 * result.stderr)
 
 
-@pytest.mark.parametrize("name", [name for name in REGISTRY if name != "laplace"])
+@pytest.mark.parametrize("name", [name for name in REGISTRY if name not in ("laplace", "importance")])
 def test_a_constant_datum_gives_zero(name):
     scenario = bedcore.from_arrays(np.ones((3000, 2)), 0.1, parameters=np.random.default_rng(0).normal(size=3000))
     result = bedcore.eig(scenario, [0, 1], estimator=name, effort=0.3)

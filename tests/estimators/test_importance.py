@@ -12,6 +12,7 @@ import bedcore
 from bedcore.estimators import importance
 from bedcore.scenarios import Avo
 from bedcore.scenarios.base import Quantity, Scenario
+from bedcore.scenarios.published import AVO_TEN
 from benchmarks.reference import SHARP
 from tests.linear import Linear
 
@@ -129,6 +130,7 @@ class Ring(Linear):
         return np.tile(np.hypot(*parameters.T), (len(positions), 1))
 
 
+@pytest.mark.slow
 def test_a_ring():
     scenario = Ring(noise=0.002)
     exact = stats.rayleigh.entropy() - stats.norm(scale=0.002).entropy()
@@ -182,6 +184,7 @@ def test_what_cannot_be_refined_says_so():
     assert not found.reliable and "too small" in found.warnings[0]
 
 
+@pytest.mark.slow
 def test_noise_below_the_precision_of_the_physics_is_flagged():
     found = bedcore.accuracy("dn-failure", [3000, 8400, 14000], noise=1e-9)
     assert not found.reliable and "unreliable" in found.warnings[0]
@@ -192,6 +195,28 @@ def test_brute_force_values(name, options, design, eig, errors):
     result, accuracy = bedcore.eig(name, design, **options), bedcore.accuracy(name, design, **options)
     assert result.eig == pytest.approx(eig, abs=0.06) and not result.warnings
     assert accuracy.errors == pytest.approx(errors, rel=0.05) and accuracy.reliable
+
+
+def test_a_constant_datum_gives_zero():
+    @dataclass(frozen=True)
+    class Deaf(Linear):
+        def forward(self, parameters, positions):
+            return np.ones((len(positions), len(parameters)))
+
+    assert bedcore.curve(Deaf(), [0], estimator="importance").eig == pytest.approx(0, abs=0.03)
+
+
+def test_an_error_that_rare_surveys_make_against_an_integral():
+    """Far below the expected velocity these offsets say little. One survey in a thousand holds most of the error."""
+    scenario, design = bedcore.scenario("avo", noise=0.005), np.array(AVO_TEN["The paper's best"], float)
+    grid = np.linspace(2250, 5250, 12_001)
+    prior, data = stats.norm.pdf(grid, 3750, 300), scenario.forward(grid[:, None], design).T / scenario.noise
+    observed, variances = data[::4] + np.random.default_rng(0).normal(size=data[::4].shape), []
+    for each in observed:
+        weights = prior * special.softmax(-0.5 * ((each - data) ** 2).sum(axis=1))
+        variances.append(np.cov(grid, aweights=weights, ddof=0))
+    exact = np.sqrt(np.average(variances, weights=prior[::4]))
+    assert bedcore.accuracy(scenario, design).errors[0] == pytest.approx(exact, rel=0.1)
 
 
 def test_a_sharp_yes_or_no():
@@ -213,6 +238,11 @@ def test_a_chosen_count_shows_its_failure_while_the_referee_stays_right():
     found = bedcore.design(name, 1, existing=design[:-1], samples=64, **options)
     assert found.eig == pytest.approx(bedcore.eig(name, [*design[:-1], *found.design], **options).eig, abs=0.04)
     assert found.warnings and not any("exceed" in warning for warning in found.warnings)
+
+
+def test_a_search_counts_the_physics_that_its_particles_ran():
+    table = 4096 * 200
+    assert bedcore.design("avo", 3).evaluations == table < bedcore.design("avo", 3, noise=0.001).evaluations / 2
 
 
 def test_coarse_classes_bring_a_warning_however_many_samples_there_are():

@@ -5,6 +5,7 @@ import io
 import itertools
 import re
 import runpy
+from dataclasses import replace
 from urllib.parse import parse_qsl
 
 import pytest
@@ -15,11 +16,13 @@ import bedcore
 from bedcore.estimators import REGISTRY
 from bedcore.files.upload import Upload
 from bedcore.optimisers import OPTIMISERS
+from bedcore.plan import Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.co2 import ROCK
 from bedcore.sites.scenario_file import loads
 from benchmarks.harness import SCENARIO_PAGES
 from pages.components import settings
+from pages.components.charts import posteriors
 from pages.components.frame import words
 from pages.components.frame.controls import Choice, Levels, Several, Slider, Whole
 from pages.components.page import ASSETS, Page
@@ -309,3 +312,37 @@ def test_users_text_stays_text():
     assert rows_of(exports.to_csv([{"name": hostile, "x": -5.0}])) == [{"name": f"'{hostile}", "x": "-5.0"}]
     assert "<img" not in words.table([{hostile: hostile}]) + words.answer("", hostile)
     assert not re.search(r"(?<!\\)[*<\[]", words.plain(hostile))
+
+
+def test_at_the_sharpest_setting_the_curve_and_the_headline_agree(downloads):
+    app = visit("dn_failure?noise=0.01&receivers=5&tab=share")
+    headline = float(re.search(r"gain (\d\.\d+)", text(app))[1])
+    curve = [float(row["eig_nats"]) for row in rows_of(downloads["Curves (CSV)"]) if row["estimator"] == "quadrature"]
+    assert headline > 6 and max(curve) == pytest.approx(headline, abs=0.04)
+    assert "quadrature, refined" in text(app) and not any("quadrature" in each.value for each in app.warning)
+    chosen = visit("dn_failure?noise=0.01&receivers=5&samples=256")
+    assert "carry the weight" in chosen.warning[0].value and "unreliable" not in text(chosen)
+
+
+@pytest.mark.parametrize("name", ["dn-failure", "avo"])
+def test_one_survey_zooms_to_a_sharp_posterior(name):
+    scenario = bedcore.scenario(name)
+    truth = tuple(control.default for control in posteriors.truth_controls(scenario))
+    design = (3000.0, 8400.0, 14000.0) if name == "dn-failure" else (1000.0, 1050.0, 1100.0)
+    sharp, vague = (Plan(scenario.but(noise=factor * scenario.noise)) for factor in (0.1, 100))
+    spread = posteriors.simulated(sharp, design, truth).sd[0]
+    (low, high), wide = (posteriors.survey(plan, design, truth, 200).figure.x.limits for plan in (sharp, vague))
+    assert low < truth[0] < high and 5 * spread < high - low < 20 * spread < wide[1] - wide[0]
+
+
+def test_a_figure_that_cannot_be_trusted_says_so_wherever_it_stands():
+    scenario, sound = bedcore.scenario("avo"), bedcore.Accuracy((300.0,), None)
+    for accuracy in (bedcore.Accuracy((3.0,), None), bedcore.Accuracy((3.0,), 0.9)):
+        for reliable in (True, False):
+            found = replace(accuracy, reliable=reliable)
+            texts = (
+                words.change(scenario, sound, found),
+                words.level(scenario, found),
+                *words.columns(scenario, found).values(),
+            )
+            assert all(("unreliable" in each) != reliable for each in texts)

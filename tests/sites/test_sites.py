@@ -68,7 +68,7 @@ def test_water_puts_receivers_on_the_seabed(site):
 def test_changing_one_cell_of_a_large_model_changes_the_result(site, tmp_path):
     vp, results = np.full((801, 1601), 3000, np.float32), []
     for speed in (3000, 300):
-        vp[3, 3] = speed
+        vp[280, 560] = speed  # Among the events. Beside the receiver it would delay them all alike.
         np.savez(tmp_path / "m.npz", vp=vp, dx=5, dz=5)
         results.append(bedcore.eig(site(tmp_path / "m.npz"), ["A"]).eig)
     assert results[0] != results[1]

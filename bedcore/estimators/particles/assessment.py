@@ -42,6 +42,7 @@ class Assessment:
     """The largest of their standard errors, as a share of each."""
     chance: float | None
     warnings: tuple[str, ...]
+    evaluations: int
 
 
 def in_order(parts: Iterable[Columns]) -> Columns:
@@ -137,7 +138,9 @@ def summed_up(experiment: Experiment, found: Columns) -> Assessment:
             "Give the scenario a log_prior."
         )
     stderr = math.sqrt(variance_of_mean(gains))
-    return Assessment(max(float(gains.mean()), 0), stderr, np.sqrt(squares), scatter, chance, tuple(warnings))
+    return Assessment(
+        max(float(gains.mean()), 0), stderr, np.sqrt(squares), scatter, chance, tuple(warnings), experiment.evaluations
+    )
 
 
 def assess(table: Table, rows: list[int], seed: int, care: float = 1, once: bool = False) -> Assessment:
@@ -166,4 +169,6 @@ def assess(table: Table, rows: list[int], seed: int, care: float = 1, once: bool
 
     simulator = experiment.simulator
     design = (simulator.positions[rows].tobytes(), table.noise[rows].tobytes(), table.noise_shape)
-    return _assessments.get((simulator.key, simulator.fresh, design, seed, care, size, most), compute)
+    result = _assessments.get((simulator.key, simulator.fresh, design, seed, care, size, most), compute)
+    simulator.runs.append(result.evaluations)
+    return result

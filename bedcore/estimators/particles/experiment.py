@@ -58,6 +58,7 @@ class Experiment:
         self.prior = table.simulator.prior()
         if self.prior.log_density is None:
             raise InputError("importance needs a prior with a density, but this one repeats values. Use quadrature.")
+        self.evaluations = 0
         self._log_density = self.prior.log_density
         self.rng = generator(seed, f"particles {table.simulator.fresh}{stream}")
 
@@ -70,6 +71,7 @@ class Experiment:
             for start in range(0, len(flat) if len(rows) else 0, size):  # In pieces that fit the CPU cache.
                 data[start : start + size] = self.simulator.forward(flat[start : start + size], positions).T
         data /= self.table.noise[rows]
+        self.evaluations += data.size
         return data.reshape(*parameters.shape[:-1], len(rows))
 
     def log_likelihood(self, residuals: Array) -> Array:

@@ -69,5 +69,6 @@ def increments(
                 gains -= collected(
                     draw(experiment, experiment.frame(count, truths), observed, size, truths, hasty), added
                 )["gain"]
+            experiment.simulator.runs.append(experiment.evaluations)
             return gains.T.astype(float)
     return None

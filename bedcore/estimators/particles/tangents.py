@@ -71,7 +71,7 @@ def find_tangents(
     def robust(slopes: Array, residuals: Array) -> tuple[Array, Array]:
         residuals = np.nan_to_num(residuals)
         trust = np.sqrt(experiment.shape.precision(residuals))
-        return slopes * trust[:, None], residuals * trust
+        return np.multiply(slopes, trust[:, None], order="C"), np.multiply(residuals, trust, order="C")
 
     active = np.arange(len(anchors))
     points, data, cost = visit(active, anchors)

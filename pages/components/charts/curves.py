@@ -9,7 +9,7 @@ import streamlit as st
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError
-from bedcore.estimators import REGISTRY
+from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.estimators.base import PREVIEWS, Scores
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
@@ -108,7 +108,8 @@ def curve_figure(
             except InputError as error:
                 warnings.append(str(error))
                 continue
-            add_curve(figure, name, positions, curves[name], "" if page.presenting and not overlays else name)
+            label = f"{name}, refined" if name == REFEREE and curves[name].extra_evaluations else name
+            add_curve(figure, name, positions, curves[name], "" if page.presenting and not overlays else label)
             warnings += curves[name].warnings
     for start, end in plan.constraints.exclude:
         figure.add("stretch", "excluded", x=start, x2=end, colour=PRIOR, opacity=0.25)

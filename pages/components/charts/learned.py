@@ -11,7 +11,7 @@ from bedcore.noise import GAUSSIAN, NOISE_SHAPES
 from bedcore.plan import Plan
 from pages.components.charts.curves import loss_figure
 from pages.components.charts.figure import POSTERIOR, PRIOR, Axis, Figure
-from pages.components.charts.posteriors import quantity_axis
+from pages.components.charts.zoom import quantity_axis
 from pages.components.compute import results
 from pages.components.page import Page
 from pages.components.settings import is_heavy
@@ -47,13 +47,14 @@ def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: t
         scenario.table([design], samples, method.seed),
     )
     observed = (exact.observed - table.data.mean(axis=1)) / table.noise
+    parameters = scenario.parameters(samples, method.seed)
     learned = special.softmax(
         trained.log_ratios(int(np.searchsorted(scenario.candidates, position)), observed).astype(float)
     )
     figures = []
     for quantity in scenario.asked:
         column = quantity.column
-        values, colour = exact.samples[:, column], REGISTRY[method.estimator].colour
+        values, colour = parameters[:, column], REGISTRY[method.estimator].colour
         reach = 5 * max(exact.sd[column], np.sqrt(learned @ (values - exact.mean[column]) ** 2), 1e-3 * values.std())
         edges = np.linspace(
             max(values.min(), exact.mean[column] - reach), min(values.max(), exact.mean[column] + reach), 41
@@ -62,7 +63,9 @@ def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: t
             edges = np.unique([values.min(), np.clip(scenario.threshold, values.min(), values.max()), values.max()])
         axis = quantity_axis(quantity, (edges[0], edges[-1]))
         figures.append(figure := Figure("Posterior of one survey", axis, Axis("Probability (%)", zero=True)))
-        figure.histogram("exact", POSTERIOR, edges, 100 * np.histogram(values, edges, weights=exact.weights)[0])
+        figure.histogram(
+            "exact", POSTERIOR, edges, 100 * np.histogram(exact.samples[:, column], edges, weights=exact.weights)[0]
+        )
         figure.line(
             "network", colour, edges.repeat(2)[1:-1], 100 * np.histogram(values, edges, weights=learned)[0].repeat(2)
         )

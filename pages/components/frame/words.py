@@ -13,6 +13,7 @@ from bedcore.verdicts import Accuracy
 
 NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 QUESTIONS = {"epicentre": "Epicentre", "depth": "Depth", "saturation": "Saturation", "above": "Above a threshold?"}
+UNRELIABLE = " (unreliable)"
 EVERYTHING = {"avo": "Velocity", "co2": "All 14 properties"}
 
 
@@ -32,6 +33,11 @@ def figure(value: float) -> str:
 
 def amount(value: float, unit: str) -> str:
     return f"±{figure(value)}\u00a0{unit}".strip()
+
+
+def estimate(value: float, sd: float, unit: str) -> str:
+    """Such as "1,960 ±85 m", with as many decimals as the error has."""
+    return f"{value:,.{len(figure(sd).partition('.')[2])}f} {amount(sd, unit)}"
 
 
 def percent(share: float | np.floating[Any]) -> str:
@@ -62,22 +68,28 @@ def question(scenario: Scenario) -> str:
     return f"Above {scenario.threshold:,g} {scenario.quantities[0].unit}".strip() + "?"
 
 
+def doubt(*accuracies: Accuracy) -> str:
+    """Goes wherever a figure does, since a reader may never reach the warning that says why."""
+    return "" if all(each.reliable for each in accuracies) else UNRELIABLE
+
+
 def columns(scenario: Scenario, accuracy: Accuracy) -> dict[str, str]:
     """For a table."""
     if accuracy.chance is not None:
-        return {"Chance of a right answer": percent(accuracy.chance)}
+        return {"Chance of a right answer": percent(accuracy.chance) + doubt(accuracy)}
     pairs = zip(scenario.asked, accuracy.errors, strict=True)
-    return {f"{each.name[0].upper()}{each.name[1:]} error": amount(error, each.unit) for each, error in pairs}
+    return {
+        f"{each.name[0].upper()}{each.name[1:]} error": amount(error, each.unit) + doubt(accuracy)
+        for each, error in pairs
+    }
 
 
 def level(scenario: Scenario, accuracy: Accuracy) -> str:
     """Such as "±30 m in epicentre and ±60 m in depth"."""
     if accuracy.chance is not None:
-        return f"a right yes or no in {percent(accuracy.chance)} of surveys"
-    return listed(
-        f"{amount(error, each.unit)} in {each.name}"
-        for each, error in zip(scenario.asked, accuracy.errors, strict=True)
-    )
+        return f"a right yes or no in {percent(accuracy.chance)} of surveys{doubt(accuracy)}"
+    pairs = zip(scenario.asked, accuracy.errors, strict=True)
+    return listed(f"{amount(error, each.unit)} in {each.name}" for each, error in pairs) + doubt(accuracy)
 
 
 def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool = False) -> str:
@@ -102,7 +114,7 @@ def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool
         verb, numbers = ("leave", f"at <b>{new}</b>") if old == new else (verb, f"from {old} to <b>{new}</b>")
         clauses.append(f"{'' if verb == last_verb else verb + 's' * singular} {what} {numbers}".strip())
         last_verb = verb
-    return ", and ".join(clauses)
+    return ", and ".join(clauses) + (f"<b>{said}</b>" if (said := doubt(before, after)) else "")
 
 
 def nats(eig: float, stderr: float | None = None) -> str:

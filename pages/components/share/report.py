@@ -87,7 +87,8 @@ def report(
         before,
     ]
     items = "".join(
-        f"<li>{escape(line)}</li>" for line in dict.fromkeys([*_assumptions(plan), *notes, *best.score.warnings])
+        f"<li>{escape(line)}</li>"
+        for line in dict.fromkeys([*_assumptions(plan), *notes, *best.score.warnings, *best.accuracy.warnings])
     )
     # Two by two, or else two above each other: what fits on the page.
     pictures = "".join(_figure(figure, half=len(figures) >= 4) for figure in figures[: 4 if len(figures) >= 4 else 2])

@@ -18,20 +18,29 @@ from pages.components.scenario_view import ScenarioView
 Designs = list[tuple[Plan, Verdict]]
 
 
-CONTROL = Toggle("all_three", "Design for all three questions", "With many receivers this takes a few seconds.", False)
-AT_ONCE = 2
-"""Up to this many receivers, all three questions are answered without being asked for."""
+CONTROL = Toggle(
+    "all_three",
+    "Design for all three questions",
+    "With many receivers or little noise this takes a few seconds.",
+    False,
+)
+MOST_RECEIVERS, LEAST_NOISE = 2, 0.02
+"""Within these, all three questions are answered without being asked for."""
+
+
+def _is_slow(plan: Plan) -> bool:
+    return plan.receivers > MOST_RECEIVERS or plan.scenario.noise < LEAST_NOISE
 
 
 def plans(view: ScenarioView) -> list[Plan]:
-    if view.plan.receivers > AT_ONCE and not view.page["all_three"]:
+    if _is_slow(view.plan) and not view.page["all_three"]:
         return [view.plan]
     questions = ("all", "saturation", f"above:{view.page['threshold']}")
     return [replace(view.plan, scenario=view.plan.scenario.but(question=question)) for question in questions]
 
 
 def offer_all_three(view: ScenarioView) -> None:
-    if view.plan.receivers > AT_ONCE:
+    if _is_slow(view.plan):
         view.page.draw("all_three")
 
 

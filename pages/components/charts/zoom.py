@@ -1,0 +1,126 @@
+"""A posterior drawn at its own scale, with the prior as an inset that shows where the view lies."""
+
+import numpy as np
+
+from bedcore import posterior
+from bedcore.arrays import Array
+from bedcore.physics.grid import Box
+from bedcore.posterior import Posterior
+from bedcore.scenarios.base import Quantity, Scenario
+from bedcore.scenarios.location import Location
+from pages.components.charts.figure import INK, POSTERIOR, PRIOR, Axis, Figure, png
+
+MAP_PIXELS = (130, 90)
+WORTH_A_ZOOM = 0.4
+"""The share of the prior's extent below which a posterior gets a view of its own."""
+ROOM = 0.55
+"""Of the posterior's width, added on its right for the inset."""
+THRESHOLD = "#C9A66B"
+
+
+def quantity_axis(quantity: Quantity, limits: tuple[float, float]) -> Axis:
+    name, unit, _ = quantity
+    return Axis(name[0].upper() + name[1:] + (f" ({unit})" if unit else ""), limits)
+
+
+def _extent(samples: Array, truth: Array, tail: float, margin: float) -> Array:
+    """The low and the high ends, (2, parameters), of nearly all the samples and the truth."""
+    low, high = np.quantile(samples, [tail, 1 - tail], axis=0)
+    low, high = np.minimum(low, truth), np.maximum(high, truth)
+    margins = np.maximum(margin * (high - low), 1e-9 * (1 + np.abs(truth)))
+    return np.array([low - margins, high + margins])
+
+
+def _inset(figure: Figure, height: float) -> Box:
+    """Frames the top right corner, and gives its place on the figure's axes."""
+    assert figure.x.limits and figure.y.limits
+    x, (top, bottom) = figure.x.limits, figure.y.limits[:: 1 if figure.y.down else -1]
+    place = Box(*np.interp([0.66, 0.99], [0, 1], x), *np.interp([0.02, height], [0, 1], [top, bottom]))
+    _outline(figure, "", PRIOR, place)
+    figure.add(
+        "label", x=place.left, y=place.bottom + 18 / figure.height * (bottom - top), text="whole prior", colour=INK
+    )
+    return place
+
+
+def _outline(figure: Figure, label: str, colour: str, box: Box) -> None:
+    left, right, top, bottom = box
+    figure.line(label, colour, [left, right, right, left, left], [top, top, bottom, bottom, top], size=1)
+
+
+def _pixels(window: Box) -> Array:
+    across, down = ((np.arange(count) + 0.5) / count for count in MAP_PIXELS)
+    x, z = np.meshgrid(np.interp(across, [0, 1], window[:2]), np.interp(down, [0, 1], window[2:]))
+    return np.column_stack([x.ravel(), z.ravel()])
+
+
+def _layer(figure: Figure, label: str, colour: str, place: Box, log_density: Array, strength: float) -> Array:
+    density = np.exp(np.maximum(log_density - max(log_density.max(), -1e300), -30)).reshape(MAP_PIXELS[::-1])
+    pixels = np.empty((*density.shape, 4))
+    pixels[..., :3], pixels[..., 3] = list(bytes.fromhex(colour[1:])), 8 * np.round(31 * strength * density**0.6)
+    figure.image(png(pixels), *place)
+    figure.legend[label] = f'<i style="color:{colour}">■</i>'
+    return density
+
+
+def event_map(scenario: Location, design: Array, result: Posterior, height: int) -> Figure:
+    box, prior = scenario.section.vp.box, scenario.events.log_density
+    wide = _extent(scenario.parameters(4096, 0), result.truth, 0.004, 0.08).clip(
+        (box.left, box.top), (box.right, box.bottom)
+    )
+    close = _extent(result.resampled(1024), result.truth, 0.002, 0.25)
+    whole, near = Box(*wide.T.ravel()), Box(*close.T.ravel())
+    zoomed = bool((np.ptp(close, axis=0) < WORTH_A_ZOOM * np.ptp(wide, axis=0)).any())
+    window = near._replace(right=near.right + ROOM * (near.right - near.left)) if zoomed else whole
+    figure = Figure("One survey", Axis("Position (m)", window[:2]), Axis("Depth (m)", window[2:], down=True), height)
+    place = _inset(figure, 0.36) if zoomed else whole
+    _layer(figure, "before", PRIOR, place, prior(_pixels(whole)), 0.9 if zoomed else 0.6)
+    points = _pixels(near)
+    likelihood = posterior.log_likelihood(scenario, design, result.observed, scenario.simulate(points, design))
+    if _layer(figure, "after", POSTERIOR, near, prior(points) + likelihood, 1).sum() < 30:
+        # Mirror images far apart, or a thin ring, can fall between the pixels.
+        x, z = result.resampled(120).T
+        figure.dots("", POSTERIOR, x, z, size=30)
+    if zoomed:
+        left, right = np.interp(near[:2], whole[:2], place[:2])
+        top, bottom = np.interp(near[2:], whole[2:], place[2:])
+        _outline(figure, "", POSTERIOR, Box(left, right, top, bottom))
+        figure.dots("", POSTERIOR, (left + right) / 2, (top + bottom) / 2, size=22, opacity=1)
+    figure.points("truth", INK, result.truth[0], result.truth[1], "cross", 60)
+    return figure
+
+
+def histograms(scenario: Scenario, result: Posterior, height: int) -> Figure:
+    prior, truth = scenario.parameters(posterior.SAMPLES, 0)[:, 0], result.truth[0]
+    whole, near = _extent(prior, truth, 0.0005, 0), _extent(result.resampled(1024)[:, 0], truth, 0.002, 0.12)
+    zoomed = bool(np.ptp(near) < WORTH_A_ZOOM * np.ptp(whole))
+    low, high = near if zoomed else whole
+    edges = np.linspace(low, high, 25 if zoomed else 81 if result.samples.shape[1] == 1 else 41)
+    after = 100 * np.histogram(result.samples[:, 0], edges, weights=result.weights)[0]
+    x = quantity_axis(scenario.quantities[0], (edges[0], edges[-1] + zoomed * ROOM * np.ptp(edges)))
+    figure = Figure(
+        "One survey", x, Axis("Probability (%)", (0, 1.05 * after.max()) if zoomed else None, zero=True), height
+    )
+    if zoomed:
+        place, counts = _inset(figure, 0.5), np.histogram(prior, 30, tuple(whole))[0]
+        tops = np.interp(counts, [0, 1.15 * counts.max()], [place.bottom, place.top])
+        figure.band(
+            "before",
+            PRIOR,
+            np.linspace(place.left, place.right, 31).repeat(2)[1:-1],
+            place.bottom,
+            tops.repeat(2),
+            0.45,
+        )
+        left, right = np.interp(near, whole, place[:2])
+        _outline(figure, "", POSTERIOR, place._replace(left=left, right=right))
+    else:
+        figure.histogram("before", PRIOR, edges, 100 * np.histogram(prior, edges)[0] / len(prior))
+    figure.histogram("after", POSTERIOR, edges, after, 0.65)
+    figure.rules("truth", INK, truth)
+    if (threshold := scenario.threshold) is not None:
+        if zoomed:
+            figure.line("threshold", THRESHOLD, np.interp(threshold, whole, place[:2]), place[2:], size=2)
+        if not zoomed or edges[0] <= threshold <= edges[-1]:
+            figure.rules("threshold", THRESHOLD, threshold, size=2.5)
+    return figure
