@@ -73,20 +73,30 @@ def simulated(scenario: Scenario, design: Sequence[float], truth: Any, seed: int
 def given(
     scenario: Scenario, design: Sequence[float], truth: Array, observed: Array, samples: int, seed: int
 ) -> Posterior:
-    """By weighting the prior while that will do, and else by particles. The `truth` is only passed on."""
-    table = scenario.table([design], samples, seed)
+    """By weighting the prior while that will do, and else by particles."""
+    table, warnings = scenario.table([design], samples, seed), []
     weights = normalised(log_likelihood(scenario, np.array(design, float), observed, table.data))
-    result = Posterior(scenario.parameters(samples, seed), weights, truth, observed, ())
+    result = Posterior(prior := scenario.parameters(samples, seed), weights, truth, observed, ())
     if result.effective_samples < ENOUGH and table.refinable:
         experiment = Experiment(table, list(range(len(design))), seed)
-        [found] = draw(experiment, experiment.frame(1), (observed / table.noise)[None], PARTICLES)
-        own = replace(result, samples=found.parameters[0], weights=found.weights[0])
-        result = max(result, own, key=lambda each: each.effective_samples)
-    warning = (
-        f"Only about {result.effective_samples:.0f} samples fit this survey's data, so its posterior is rough. "
-        "The noise is very small, or the truth is one that the prior hardly expects."
-    )
-    return replace(result, warnings=(warning,) * (result.effective_samples < TOO_FEW))
+        # The truth is no particle here. It only shows whether the search has missed a mode.
+        [found] = draw(experiment, experiment.frame(1), (observed / table.noise)[None], PARTICLES, truth[None])
+        own = replace(
+            result, samples=found.parameters[0, 1:], weights=normalised(np.log(found.weights[0, 1:] + 1e-300))
+        )
+        result = own if found.hinted or own.effective_samples > result.effective_samples else result
+    if result.effective_samples < TOO_FEW:
+        warnings.append(
+            f"Only about {result.effective_samples:.0f} samples fit this survey's data, so its posterior is rough. "
+            "The noise is very small, or the truth is one that the prior hardly expects."
+        )
+    elif any(
+        abs(truth[at] - result.mean[at]) > 4 * result.sd[at]
+        and not prior[:, at].min() <= truth[at] <= prior[:, at].max()
+        for _, _, at in scenario.quantities
+    ):
+        warnings.append("This truth is one that the prior hardly expects, so the posterior misses it.")
+    return replace(result, warnings=tuple(warnings))
 
 
 def posterior(scenario: Scenario, design: Sequence[float], truth: Any, samples: int, seed: int) -> Posterior:

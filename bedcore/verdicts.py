@@ -98,7 +98,7 @@ def accuracy(scenario: Scenario, method: Method, design: Sequence[float], factor
         if scatter < FINE or crowded > MAX_CROWDING:
             break
     doubts = []
-    if crowded > MAX_CROWDING and table.refinable:
+    if (crowded > MAX_CROWDING or scatter > 2 * FINE) and table.refinable:
         found = assess(table, list(range(len(design))), method.seed)
         result, scatter, doubts = (
             Accuracy(tuple(found.errors.tolist()), found.chance),

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import special
 
 import bedcore
 from bedcore.plan import Method
@@ -36,3 +37,14 @@ def test_calibration(case):
     for each in calibration(*case, surveys):
         assert each.covered == pytest.approx(0.9, abs=3.3 * np.sqrt(0.09 / surveys))
         assert each.stated == pytest.approx(each.missed, abs=0.05 * each.stated + 3 * each.missed_stderr)
+
+
+def test_a_truth_far_outside_the_prior():
+    grid, design = np.linspace(1000, 9000, 400_001)[:, None], np.array([1020.0, 1143.0])
+    for noise, missed in ((0.005, False), (0.05, True)):
+        scenario = bedcore.scenario("avo", noise=noise)
+        result = bedcore.survey(scenario, design, 7000)
+        misfit = ((scenario.forward(grid, design).T - result.observed) ** 2).sum(axis=1) / noise**2
+        exact = special.softmax(-0.5 * (misfit + ((grid[:, 0] - 3750) / 300) ** 2)) @ grid
+        assert result.mean == pytest.approx(exact, abs=0.2 * result.sd[0])
+        assert not missed or "hardly expects" in result.warnings[0]

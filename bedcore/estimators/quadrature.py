@@ -15,13 +15,13 @@ from bedcore import progress
 from bedcore.arrays import Array, generator
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Scores, Settings
 from bedcore.estimators.draws import stratified_draws, variance_of_mean
-from bedcore.estimators.kernels import LANES, blurred_entropies, compile_kernels, posterior_weights
+from bedcore.estimators.kernels import LANES, blurred_entropies, compile_kernels, crowding, posterior_weights
 from bedcore.noise import NoiseShape
 from bedcore.table import BLOCKS, Table
 
 MAX_BINS = 8192
 MIN_EFFECTIVE_SAMPLES, MAX_SMEAR = 25, 0.5
-"""At either limit the EIG is out by about 0.03 nats."""
+"""At either limit the EIG is out by 0.01 to 0.05 nats, depending on the scenario."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,16 +104,17 @@ def _average_information(
         return Increment(values[:, 0], variance, len(samples) * math.exp(-about_all[:, 0].max()), clipped)
 
     observed = stratified_draws(known, draws, shape, generator(seed, f"draws {len(known)} {samples[0]}"))
-    tiles, effective = [], []
+    tiles, crowded = [], []
     for start in range(0, draws, LANES):
         progress.report(start / draws, "Summing entropies")
         weights = posterior_weights(known, observed[:, start : start + LANES].copy(), float(shape.freedom))
         about_all, values = gains(weights)
         tiles.append(values)
-        lane = weights[:, LANES // 2]
-        effective.append(lane.sum() ** 2 / (lane**2).sum() * math.exp(-about_all[:, LANES // 2].max()))
+        crowded.append(crowding(weights) * np.exp(np.minimum(about_all, 20)))
     values = np.concatenate(tiles, axis=1)
-    return Increment(values.mean(axis=1), variance_of_mean(values), float(np.median(effective)), clipped)
+    # The bias goes with one over the effective samples, so the sharpest surveys count most.
+    effective = 1 / np.minimum(np.hstack(crowded), 1).mean(axis=1).max()
+    return Increment(values.mean(axis=1), variance_of_mean(values), float(effective), clipped)
 
 
 def _at_one_answer(data: Array, answer: Array) -> Array:

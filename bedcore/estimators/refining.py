@@ -4,6 +4,7 @@ This is what the referee runs, and what `quadrature` means while its sample coun
 """
 
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
@@ -28,12 +29,17 @@ def _too_sharp(table: Table, rows: list[int]) -> bool:
     return bool(np.median(crowding(weights)) * needed > 1) and table.refinable
 
 
+def _sparing(settings: Settings) -> Settings:
+    """Searches ask quadrature for up to 32 times the effort, which particles could not afford."""
+    return replace(cast(Any, settings), effort=min(settings.effort, settings.effort**0.25))
+
+
 def gains(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Array:
     if not _too_sharp(table, fixed):
         step = quadrature.last_step(table, fixed, candidates, settings)
         if step.sound or not table.refinable:
             return step.mean
-    return importance.gains(table, fixed, candidates, settings)
+    return importance.gains(table, fixed, candidates, _sparing(settings))
 
 
 def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
@@ -42,7 +48,7 @@ def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings)
         if all(step.sound for step in steps) or not table.refinable:
             return quadrature.summed(table, steps)
     with progress.span(0, 1, "Drawing particles where each posterior is"):
-        return importance.curve(table, fixed, candidates, settings)
+        return importance.curve(table, fixed, candidates, _sparing(settings))
 
 
 REFINING = replace(quadrature.ESTIMATORS[0], curve=curve, gains=gains)

@@ -167,7 +167,7 @@ def _by_particles(plan: Plan, fixed: Verdict) -> Comparison:
         planned, adapted = outcomes([np.searchsorted(room.positions, fixed.design).tolist()] * count), outcomes(designs)
     # So few surveys measure the change far better than the level, which the referee has.
     before, after = (
-        each["square misses"][:, [quantity.column for quantity in scenario.asked]].mean(axis=0)
+        each["variances"][:, [quantity.column for quantity in scenario.asked]].mean(axis=0)
         for each in (planned, adapted)
     )
     accuracy = replace(fixed.accuracy, errors=tuple((fixed.accuracy.errors * np.sqrt(after / before)).tolist()))

@@ -72,13 +72,14 @@ def _summary(experiment: Experiment, batch: Particles) -> Columns:
     weights, asked = batch.weights, experiment.simulator.asked
     offsets = batch.parameters - weights[:, None] @ batch.parameters
     squares = offsets**2
+    variances = (weights[:, None] @ squares)[:, 0]
     columns = _evidence(batch) | {
         "log likelihood": (weights * batch.log_likelihood).sum(axis=1),
         "log prior": (weights * batch.log_prior).sum(axis=1),
-        "square misses": squares[:, 0]
-        if batch.hinted
-        else (weights[:, None] @ squares)[:, 0] / _others((weights**2).sum(axis=1, keepdims=True)),
-        "true score": squares[:, 0, asked] / np.maximum((weights * squares[..., asked]).sum(axis=1), 1e-300),
+        "variances": variances,
+        # A hinted survey also stands for like ones that missed a mode unnoticed, which only its true miss allows for.
+        "square misses": squares[:, 0] if batch.hinted else variances / _others((weights**2).sum(axis=1))[:, None],
+        "true score": squares[:, 0, asked] / np.maximum(variances[:, asked], 1e-300),
     }
     if experiment.table.kind == "yes-no":
         answers = experiment.simulator.answer(batch.parameters.reshape(weights.size, -1)).reshape(weights.shape)
@@ -157,7 +158,7 @@ def assess(table: Table, rows: list[int], seed: int, care: float = 1, once: bool
 
     def compute() -> Assessment:
         parts = []
-        for _ in progress.each(range(most)):
+        for _ in progress.each(range(most if most == 1 or cost > 1 else 3 * most)):
             truths, observed, weights = experiment.surveys_with_tails(count)
             parts.append(survey_columns(experiment, truths, observed, size) | {"weight": weights})
             result = summed_up(experiment, {name: np.concatenate([each[name] for each in parts]) for name in parts[0]})
