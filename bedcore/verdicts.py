@@ -17,7 +17,7 @@ from bedcore.table import Table
 
 SURVEYS = (256, 1024)
 """Simulated for an average error. The second count is for when the first leaves more than `FINE` of scatter."""
-FINE, TOO_SCATTERED = 0.02, 0.1
+FINE, ROUGH, TOO_SCATTERED = 0.025, 0.04, 0.1
 """Standard errors of an error, as shares of it."""
 MAX_CROWDING = 0.03
 """One over the samples that carry a survey's weight. Weighting the prior understates a variance by about this share."""
@@ -98,7 +98,7 @@ def accuracy(scenario: Scenario, method: Method, design: Sequence[float], factor
         if scatter < FINE or crowded > MAX_CROWDING:
             break
     doubts = []
-    if (crowded > MAX_CROWDING or scatter > 2 * FINE) and table.refinable:
+    if (crowded > MAX_CROWDING or scatter > ROUGH) and table.refinable:
         found = assess(table, list(range(len(design))), method.seed)
         result, scatter, doubts = (
             Accuracy(tuple(found.errors.tolist()), found.chance),

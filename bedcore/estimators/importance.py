@@ -10,6 +10,7 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array
+from bedcore.errors import InputError
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Scores, Settings
 from bedcore.estimators.draws import variance_of_mean
 from bedcore.estimators.particles.algebra import compile_particles
@@ -21,9 +22,15 @@ SURVEYS = 256
 """For a curve."""
 
 
+class LostError(InputError):
+    """Raised before minutes are spent on a curve that could not be trusted."""
+
+
 def _one_by_one(
     table: Table, fixed: list[int], candidates: Array, seed: int, care: float, once: bool = False
 ) -> Scores:
+    if len(candidates) > 1 and assess(table, [*fixed, candidates[len(candidates) // 2]], seed, 1 / 16).lost:
+        raise LostError("importance cannot follow posteriors this sharp along a whole curve. Raise the noise.")
     found = [assess(table, [*fixed, row], seed, care, once) for row in progress.each(candidates.tolist())]
     warnings = dict.fromkeys(warning for each in found for warning in each.warnings)
     return Scores(np.array([each.eig for each in found]), np.array([each.stderr for each in found]), tuple(warnings))

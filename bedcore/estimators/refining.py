@@ -39,7 +39,10 @@ def gains(table: Table, fixed: list[int], candidates: Array, settings: Settings)
         step = quadrature.last_step(table, fixed, candidates, settings)
         if step.sound or not table.refinable:
             return step.mean
-    return importance.gains(table, fixed, candidates, _sparing(settings))
+    try:
+        return importance.gains(table, fixed, candidates, _sparing(settings))
+    except importance.LostError:
+        return quadrature.gains(table, fixed, candidates, settings)
 
 
 def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
@@ -47,8 +50,11 @@ def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings)
         steps = quadrature.all_steps(table, fixed, candidates, settings)
         if all(step.sound for step in steps) or not table.refinable:
             return quadrature.summed(table, steps)
-    with progress.span(0, 1, "Drawing particles where each posterior is"):
-        return importance.curve(table, fixed, candidates, _sparing(settings))
+    try:
+        with progress.span(0, 1, "Drawing particles where each posterior is"):
+            return importance.curve(table, fixed, candidates, _sparing(settings))
+    except importance.LostError:  # Its warning then offers no remedy that would not work.
+        return quadrature.curve(replace(table, simulator=None), fixed, candidates, settings)
 
 
 REFINING = replace(quadrature.ESTIMATORS[0], curve=curve, gains=gains)

@@ -25,7 +25,7 @@ SURVEYS, PARTICLES = 512, 96
 """In one batch; and for one survey's first try."""
 TOLERANCE = 0.015
 """The standard error at which no further batch is added: in nats, and as a share of the errors."""
-DOUBT_WORTH_A_WARNING = 0.15
+DOUBT_WORTH_A_WARNING, LOST = 0.15, 0.6
 """Nats, at worst. The bias itself is several times smaller."""
 Columns = dict[str, Array]
 _assessments = Memo(megabytes=4)
@@ -43,6 +43,8 @@ class Assessment:
     chance: float | None
     warnings: tuple[str, ...]
     evaluations: int
+    lost: bool
+    """Most posteriors were beyond the particles, and more work would not help."""
 
 
 def in_order(parts: Iterable[Columns]) -> Columns:
@@ -140,7 +142,14 @@ def summed_up(experiment: Experiment, found: Columns) -> Assessment:
         )
     stderr = math.sqrt(variance_of_mean(gains))
     return Assessment(
-        max(float(gains.mean()), 0), stderr, np.sqrt(squares), scatter, chance, tuple(warnings), experiment.evaluations
+        max(float(gains.mean()), 0),
+        stderr,
+        np.sqrt(squares),
+        scatter,
+        chance,
+        tuple(warnings),
+        experiment.evaluations,
+        bool(doubt > LOST),
     )
 
 
@@ -164,7 +173,11 @@ def assess(table: Table, rows: list[int], seed: int, care: float = 1, once: bool
             result = summed_up(experiment, {name: np.concatenate([each[name] for each in parts]) for name in parts[0]})
             # A yes or no holds under a nat, so it is wanted more finely.
             scatter = max(result.stderr * (4 if table.kind == "yes-no" else 1), result.error_scatter)
-            if scatter < tolerance or (len(parts) * cost >= most and result.error_scatter < 2 * TOLERANCE):
+            if (
+                result.lost
+                or scatter < tolerance
+                or (len(parts) * cost >= most and result.error_scatter < 2 * TOLERANCE)
+            ):
                 break
         return result
 

@@ -1,6 +1,7 @@
 """What each candidate adds to the fixed receivers: quadrature's sum over bins, on each survey's own particles."""
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,16 +30,19 @@ def _added(experiment: Experiment, candidates: Array, size: int, batch: Particle
         own = weights[start : start + together]
         survey, particle = np.nonzero(own)
         parameters = batch.parameters[start + survey, particle]
-        data = np.nan_to_num(experiment.data(parameters, candidates), copy=False)
+        data = experiment.data(parameters, candidates).T
+        if not np.isfinite(data.sum()):
+            data = np.nan_to_num(data, posinf=0, neginf=0)
         # Surveys share the bins, each about its own mean.
-        shares = (np.arange(len(own))[:, None] == survey) * own[survey, particle] / own.sum(axis=1, keepdims=True)
-        data -= (shares @ data)[survey]
+        centred, edges = np.empty(data.shape, np.float32), np.searchsorted(survey, np.arange(len(own) + 1))
+        for first, last in pairwise(edges):
+            centred[:, first:last] = data[:, first:last] - data[:, first:last].mean(axis=1, keepdims=True)
         # Three lanes a survey: all its particles, and each half of them. No lane may be quite empty.
         lanes, places = np.full((len(survey), LANES), 1e-20, np.float32), np.arange(len(survey))
         lanes[places, 3 * survey] = lanes[places, 3 * survey + 1 + places % 2] = own[survey, particle]
         answers = experiment.simulator.answer(parameters)[:, 0] if yes_no else np.empty(0)
         classes = [np.flatnonzero(answers == answer) for answer in np.unique(answers)]
-        gains = Gains(data.T.astype(np.float32, order="C"), classes, experiment.shape)
+        gains = Gains(centred, classes, experiment.shape)
         read = np.array(gains(lanes))[..., : 3 * len(own)].reshape(2, len(candidates), -1, 3)
         read[0, ..., 1:] -= gains.clipped  # Too wide for the bins: no number of particles will do.
         readings.append(read)

@@ -15,7 +15,7 @@ WORTH_A_ZOOM = 0.4
 """The share of the prior's extent below which a posterior gets a view of its own."""
 ROOM = 0.55
 """Of the posterior's width, added on its right for the inset."""
-THRESHOLD = "#C9A66B"
+THRESHOLD, INSET = "#C9A66B", "before (inset)"
 
 
 def quantity_axis(quantity: Quantity, limits: tuple[float, float]) -> Axis:
@@ -32,20 +32,10 @@ def _extent(samples: Array, truth: Array, tail: float, margin: float) -> Array:
 
 
 def _inset(figure: Figure, height: float) -> Box:
-    """Frames the top right corner, and gives its place on the figure's axes."""
+    """The top right corner, on the figure's axes. Each new kind of mark costs the browser time, so insets add none."""
     assert figure.x.limits and figure.y.limits
-    x, (top, bottom) = figure.x.limits, figure.y.limits[:: 1 if figure.y.down else -1]
-    place = Box(*np.interp([0.66, 0.99], [0, 1], x), *np.interp([0.02, height], [0, 1], [top, bottom]))
-    _outline(figure, "", PRIOR, place)
-    figure.add(
-        "label", x=place.left, y=place.bottom + 18 / figure.height * (bottom - top), text="whole prior", colour=INK
-    )
-    return place
-
-
-def _outline(figure: Figure, label: str, colour: str, box: Box) -> None:
-    left, right, top, bottom = box
-    figure.line(label, colour, [left, right, right, left, left], [top, top, bottom, bottom, top], size=1)
+    x, y = figure.x.limits, figure.y.limits[:: 1 if figure.y.down else -1]
+    return Box(*np.interp([0.66, 0.99], [0, 1], x), *np.interp([0.02, height], [0, 1], y))
 
 
 def _pixels(window: Box) -> Array:
@@ -54,13 +44,20 @@ def _pixels(window: Box) -> Array:
     return np.column_stack([x.ravel(), z.ravel()])
 
 
-def _layer(figure: Figure, label: str, colour: str, place: Box, log_density: Array, strength: float) -> Array:
+def _shaded(log_density: Array, colour: str, strength: float) -> Array:
     density = np.exp(np.maximum(log_density - max(log_density.max(), -1e300), -30)).reshape(MAP_PIXELS[::-1])
     pixels = np.empty((*density.shape, 4))
     pixels[..., :3], pixels[..., 3] = list(bytes.fromhex(colour[1:])), 8 * np.round(31 * strength * density**0.6)
-    figure.image(png(pixels), *place)
-    figure.legend[label] = f'<i style="color:{colour}">■</i>'
-    return density
+    return pixels
+
+
+def _outline(pixels: Array, window: Box, box: Box, colour: str) -> None:
+    """Draws `box` on a picture of `window`. The smallest is a dot."""
+    left, right = np.interp(box[:2], window[:2], [4, MAP_PIXELS[0] - 4]).round().astype(int)
+    top, bottom = np.interp(box[2:], window[2:], [4, MAP_PIXELS[1] - 4]).round().astype(int)
+    inside = pixels[top - 1 : bottom + 1, left - 1 : right + 1].copy()
+    pixels[top - 4 : bottom + 4, left - 4 : right + 4] = [*bytes.fromhex(colour[1:]), 255]
+    pixels[top - 1 : bottom + 1, left - 1 : right + 1] = inside
 
 
 def event_map(scenario: Location, design: Array, result: Posterior, height: int) -> Figure:
@@ -73,19 +70,23 @@ def event_map(scenario: Location, design: Array, result: Posterior, height: int)
     zoomed = bool((np.ptp(close, axis=0) < WORTH_A_ZOOM * np.ptp(wide, axis=0)).any())
     window = near._replace(right=near.right + ROOM * (near.right - near.left)) if zoomed else whole
     figure = Figure("One survey", Axis("Position (m)", window[:2]), Axis("Depth (m)", window[2:], down=True), height)
-    place = _inset(figure, 0.36) if zoomed else whole
-    _layer(figure, "before", PRIOR, place, prior(_pixels(whole)), 0.9 if zoomed else 0.6)
     points = _pixels(near)
     likelihood = posterior.log_likelihood(scenario, design, result.observed, scenario.simulate(points, design))
-    if _layer(figure, "after", POSTERIOR, near, prior(points) + likelihood, 1).sum() < 30:
+    before, after = (
+        _shaded(prior(_pixels(whole)), PRIOR, 0.9 if zoomed else 0.6),
+        _shaded(prior(points) + likelihood, POSTERIOR, 1),
+    )
+    if zoomed:
+        _outline(before, whole, whole, PRIOR)
+        _outline(before, whole, near, POSTERIOR)
+    figure.image(png(before), *(_inset(figure, 0.36) if zoomed else whole))
+    figure.image(png(after), *near)
+    for label, colour in ((INSET if zoomed else "before", PRIOR), ("after", POSTERIOR)):
+        figure.legend[label] = f'<i style="color:{colour}">■</i>'
+    if np.count_nonzero(after[..., 3] > 128) < 40:
         # Mirror images far apart, or a thin ring, can fall between the pixels.
         x, z = result.resampled(120).T
         figure.dots("", POSTERIOR, x, z, size=30)
-    if zoomed:
-        left, right = np.interp(near[:2], whole[:2], place[:2])
-        top, bottom = np.interp(near[2:], whole[2:], place[2:])
-        _outline(figure, "", POSTERIOR, Box(left, right, top, bottom))
-        figure.dots("", POSTERIOR, (left + right) / 2, (top + bottom) / 2, size=22, opacity=1)
     figure.points("truth", INK, result.truth[0], result.truth[1], "cross", 60)
     return figure
 
@@ -104,16 +105,13 @@ def histograms(scenario: Scenario, result: Posterior, height: int) -> Figure:
     if zoomed:
         place, counts = _inset(figure, 0.5), np.histogram(prior, 30, tuple(whole))[0]
         tops = np.interp(counts, [0, 1.15 * counts.max()], [place.bottom, place.top])
-        figure.band(
-            "before",
-            PRIOR,
-            np.linspace(place.left, place.right, 31).repeat(2)[1:-1],
-            place.bottom,
-            tops.repeat(2),
-            0.45,
-        )
-        left, right = np.interp(near, whole, place[:2])
-        _outline(figure, "", POSTERIOR, place._replace(left=left, right=right))
+        steps = np.linspace(place.left, place.right, 31).repeat(2)[1:-1]
+        figure.band("", PRIOR, place[:2], place.bottom, place.top, 0.15)
+        label = INSET if scenario.threshold is None else "before"  # The legend must stay on one line.
+        figure.band(label, PRIOR, steps, place.bottom, tops.repeat(2), 0.45)
+        # The view itself, and never too thin to see.
+        view = np.interp(near, whole, place[:2]) + 0.01 * (place.right - place.left) * np.array([-1, 1])
+        figure.band("", POSTERIOR, view, place.bottom, place.top, 0.55)
     else:
         figure.histogram("before", PRIOR, edges, 100 * np.histogram(prior, edges)[0] / len(prior))
     figure.histogram("after", POSTERIOR, edges, after, 0.65)
