@@ -79,8 +79,11 @@ def given(
     result = Posterior(prior := scenario.parameters(samples, seed), weights, truth, observed, ())
     if result.effective_samples < ENOUGH and table.refinable:
         experiment = Experiment(table, list(range(len(design))), seed)
-        # The truth is no particle here. It only shows whether the search has missed a mode.
-        [found] = draw(experiment, experiment.frame(1), (observed / table.noise)[None], PARTICLES, truth[None])
+        # The truth is no particle here. It only shows whether the search has missed a mode. A truth far
+        # outside the prior would go on to the last round, which takes longer than a slider can wait.
+        [found] = draw(
+            experiment, experiment.frame(1), (observed / table.noise)[None], PARTICLES, truth[None], rounds=2
+        )
         own = replace(
             result, samples=found.parameters[0, 1:], weights=normalised(np.log(found.weights[0, 1:] + 1e-300))
         )

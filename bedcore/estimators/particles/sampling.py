@@ -54,8 +54,8 @@ def _propose(experiment: Experiment, tangents: Tangents, each: int, truths: Arra
         -tangents.points.reshape(-1, size) * reach[:, None] ** 2,
     )
     centres, roots = tangents.points + moves.reshape(surveys, count, size), roots.reshape(surveys, count, size, size)
-    # The same tails cost more in more dimensions.
     particles = known + count * each
+    # The same tails cost more in more dimensions.
     freedom = 2 + size if experiment.shape.freedom else 4 + 3 * size
     stretch = np.sqrt(freedom / rng.chisquare(freedom, (surveys, particles)))
     points = rng.standard_normal((size, surveys, particles), np.float32) * stretch
@@ -107,7 +107,13 @@ def _weighted(
 
 
 def draw(
-    experiment: Experiment, frame: Frame, observed: Array, size: int, truths: Array | None = None, hasty: bool = False
+    experiment: Experiment,
+    frame: Frame,
+    observed: Array,
+    size: int,
+    truths: Array | None = None,
+    hasty: bool = False,
+    rounds: int = len(ROUNDS),
 ) -> Iterator[Particles]:
     """Every survey once, in batches, each with `size` particles or more.
 
@@ -115,7 +121,7 @@ def draw(
     is searched again from there. If `hasty`, a survey is tried again only if nothing fitted its data.
     """
     waiting, finished = {(0, False): list(range(len(observed)))}, 0
-    blind_evidence, last = np.zeros(len(observed)), len(ROUNDS) - 1
+    blind_evidence, last = np.zeros(len(observed)), rounds - 1
     while waiting:
         attempt, hinted = min(waiting)
         # A tangent costs a run of the physics for each dimension, and many receivers leave few modes to find.
@@ -129,7 +135,7 @@ def draw(
             found, log_weights = _weighted(experiment, frame, surveys, observed[surveys], tangents, each, truth)
             drawn = _shares(log_weights)
             crowding = (drawn**2).sum(axis=1)
-            poor = (~found.fits | (crowding * ENOUGH * size > 1) & (not hasty)) & (attempt < last)
+            poor = (~found.fits | ((crowding * ENOUGH * size > 1) & (not hasty))) & (attempt < last)
             missed = ~poor & (found.weights[:, 0] > 0.5) & (truth is not None and not hinted and not hasty)
             for again, with_hint in ((poor, hinted), (missed, True)):
                 if again.any():
