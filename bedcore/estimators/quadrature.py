@@ -6,6 +6,7 @@ It fails once few samples carry the weight, which they do near ln(samples) nats.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -171,13 +172,17 @@ def gains(table: Table, fixed: list[int], candidates: Array, settings: Settings)
     return last_step(table, fixed, candidates, settings).mean
 
 
-def all_steps(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> list[Increment]:
+def steps_backwards(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Iterator[Increment]:
+    """The last first, since it is the likeliest to be unsound."""
     groups = [*(np.array([row]) for row in fixed), candidates]
-    return [last_step(table, fixed[:count], rows, settings) for count, rows in enumerate(progress.each(groups))]
+    for count in range(len(fixed), -1, -1):
+        with progress.part(len(fixed) - count, len(groups)):
+            step = last_step(table, fixed[:count], groups[count], settings)
+        yield step
 
 
 def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-    return summed(table, all_steps(table, fixed, candidates, settings))
+    return summed(table, list(steps_backwards(table, fixed, candidates, settings)))
 
 
 def summed(table: Table, steps: list[Increment]) -> Scores:

@@ -4,6 +4,7 @@ This is what the referee runs, and what `quadrature` means while its sample coun
 """
 
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any, cast
 
 import numpy as np
@@ -47,9 +48,10 @@ def gains(table: Table, fixed: list[int], candidates: Array, settings: Settings)
 
 def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
     if not _too_sharp(table, fixed):
-        steps = quadrature.all_steps(table, fixed, candidates, settings)
-        if all(step.sound for step in steps) or not table.refinable:
-            return quadrature.summed(table, steps)
+        steps = quadrature.steps_backwards(table, fixed, candidates, settings)
+        usable = list(takewhile(lambda step: step.sound or not table.refinable, steps))
+        if len(usable) > len(fixed):
+            return quadrature.summed(table, usable)
     try:
         with progress.span(0, 1, "Drawing particles where each posterior is"):
             return importance.curve(table, fixed, candidates, _sparing(settings))

@@ -69,7 +69,8 @@ class Helper:
         # After any other failure the caller repeats the work, and so reports the error in its usual way.
         return future.result() if isinstance(future.exception(), BrokenExecutor | None) else None
 
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def call(self, function: Callable[..., Any], *arguments: Any, otherwise: "Helper | None" = None) -> Any:
+        """`otherwise` is asked if this one is not free."""
         result, alive = None, True
         if self._free.acquire(blocking=False):
             try:
@@ -80,4 +81,6 @@ class Helper:
             finally:
                 if alive:
                     self._free.release()
+        elif otherwise:
+            return otherwise.call(function, *arguments)
         return function(*arguments) if result is None else result

@@ -3,10 +3,11 @@
 import gc
 import html
 import importlib
+import sys
 import threading
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
@@ -18,7 +19,7 @@ from bedcore.errors import InputError, one_of_each
 from bedcore.estimators.particles.algebra import compile_particles
 from bedcore.runtime.helper import Helper
 from pages.components.compute import results
-from pages.components.compute.jobs import SCHEDULER
+from pages.components.compute.jobs import SCHEDULER, Job
 from pages.components.frame import words
 from pages.components.frame.controls import Several, Toggle
 from pages.components.frame.state import State, session
@@ -38,8 +39,10 @@ MENU = {
 }
 PATIENCE = 0.4
 """Seconds before progress is shown."""
-HELPER = Helper(compile_particles)
-_first_visit = threading.Lock()
+CROWD = 4
+"""Quick jobs at once, from which a second helper is worth its memory."""
+HELPER, SECOND_HELPER = Helper(compile_particles), Helper(compile_particles)
+_first_visit, _first_crowd = threading.Lock(), threading.Lock()
 
 
 def script_of(page: str) -> str:
@@ -63,14 +66,25 @@ def _warm_up() -> None:
 
     if _first_visit.acquire(blocking=False):  # Once, even if a whole class arrives together.
         threadpool_limits(1)
+        # NumPy lets go of the GIL at every call, and by default waits 5 ms to get it back from a page that is drawing.
+        sys.setswitchinterval(0.0003)
         threading.Thread(target=load, daemon=True).start()
 
 
-def _work(function: Callable[..., Any], arguments: tuple[Any, ...], heavy: bool) -> Callable[[], Any]:
-    # The helper knows the engine only. Heavy work stays here, where its trained networks are cached.
+def _waiting_for(
+    function: Callable[..., Any], arguments: tuple[Any, ...], since: float, heavy: bool = False, keep: bool = True
+) -> AbstractContextManager[Job]:
+    work = partial(function, *arguments)
+    if len(SCHEDULER.light.jobs) >= CROWD and _first_crowd.acquire(blocking=False):
+        later = threading.Timer(10, SECOND_HELPER.start)  # After the rush.
+        later.daemon = True
+        later.start()
+    # The helpers know the engine only. Heavy work stays here, where its trained networks are cached.
     if function.__module__ == results.__name__ and not heavy:
-        return partial(HELPER.call, function, *arguments)
-    return partial(function, *arguments)
+        work = partial(HELPER.call, function, *arguments, otherwise=SECOND_HELPER)
+    elif not heavy:
+        since = 0  # Mostly pictures, which take too little time to queue behind a search.
+    return SCHEDULER.waiting_for((function, arguments), work, since, heavy, keep)
 
 
 class Page(State):
@@ -118,8 +132,8 @@ class Page(State):
         """Begins light computations that the block will ask for, so that they run side by side."""
         with ExitStack() as stack:
             for argument in arguments:
-                if SCHEDULER.results.peek(key := (function, (argument,))) is None:
-                    stack.enter_context(SCHEDULER.waiting_for(key, _work(function, (argument,), False), self._began))
+                if SCHEDULER.results.peek((function, (argument,))) is None:
+                    stack.enter_context(_waiting_for(function, (argument,), self._began))
             yield
 
     def attempt(
@@ -131,11 +145,10 @@ class Page(State):
         preview: Callable[[Any], None] | None = None,
     ) -> T:
         """`function(*arguments)`, cached and queued. Raises InputError."""
-        key = (function, arguments)
-        if (result := SCHEDULER.results.peek(key)) is not None:
+        if (result := SCHEDULER.results.peek((function, arguments))) is not None:
             return result
         shown, previewed, started = "", None, time.monotonic()
-        with SCHEDULER.waiting_for(key, _work(function, arguments, heavy), self._began, heavy, keep) as job:
+        with _waiting_for(function, arguments, self._began, heavy, keep) as job:
             while not job.done.wait(0.04):
                 session()  # Touching the session is where Streamlit ends this run if a control has moved.
                 if time.monotonic() - started < PATIENCE:

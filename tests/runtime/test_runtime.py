@@ -69,3 +69,9 @@ def test_a_process_that_may_have_no_children_does_the_work_itself(monkeypatch):
 def test_workers_that_keep_dying_bring_a_message():
     with pytest.raises(InputError, match="keep stopping"):
         list(in_processes(os._exit, [1], 1))
+
+
+def test_a_helper_that_is_not_free_passes_work_on():
+    unstarted, second = Helper(tuple), Helper(tuple)
+    second.start()
+    assert unstarted.call(os.getpid, otherwise=second) == second.call(os.getpid) != os.getpid()

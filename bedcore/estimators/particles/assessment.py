@@ -25,6 +25,8 @@ SURVEYS, PARTICLES = 512, 96
 """In one batch; and for one survey's first try."""
 TOLERANCE = 0.015
 """The standard error at which no further batch is added: in nats, and as a share of the errors."""
+PASSABLE = 0.04
+"""The same for the errors alone, once the usual budget is spent."""
 DOUBT_WORTH_A_WARNING, LOST = 0.15, 0.6
 """Nats, at worst. The bias itself is several times smaller."""
 Columns = dict[str, Array]
@@ -173,11 +175,7 @@ def assess(table: Table, rows: list[int], seed: int, care: float = 1, once: bool
             result = summed_up(experiment, {name: np.concatenate([each[name] for each in parts]) for name in parts[0]})
             # A yes or no holds under a nat, so it is wanted more finely.
             scatter = max(result.stderr * (4 if table.kind == "yes-no" else 1), result.error_scatter)
-            if (
-                result.lost
-                or scatter < tolerance
-                or (len(parts) * cost >= most and result.error_scatter < 2 * TOLERANCE)
-            ):
+            if result.lost or scatter < tolerance or (len(parts) * cost >= most and result.error_scatter < PASSABLE):
                 break
         return result
 
