@@ -14,6 +14,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from bedcore import progress
+from bedcore.runtime.memo import Memo
 from bedcore.runtime.workers import start_pool
 
 _line: Connection
@@ -23,6 +24,7 @@ _line: Connection
 def _prepare(line: Connection, warm_up: Callable[[], object]) -> None:
     global _line
     _line = line
+    Memo.allowance = 0.4  # The server keeps the results, and a class must fit in 2 GB with two helpers.
     warm_up()
     gc.freeze()  # loky collects between jobs, and would walk through all that was imported.
 

@@ -28,6 +28,9 @@ def size_of(value: Any) -> int:
 
 
 class Memo:
+    allowance = 1.0
+    """The share of their sizes that this process gives all its memos."""
+
     def __init__(self, megabytes: int) -> None:
         self._capacity = megabytes * 2**20
         self._used = 0
@@ -48,7 +51,7 @@ class Memo:
         with self._lock:
             self._used += size - self._entries.pop(key, (None, 0))[1]
             self._entries[key] = (value, size)
-            while self._used > self._capacity and len(self._entries) > 1:
+            while self._used > self.allowance * self._capacity and len(self._entries) > 1:
                 self._used -= self._entries.popitem(last=False)[1][1]
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
