@@ -113,7 +113,7 @@ def _checkpoint(path: Path, settings: str) -> Iterator[tuple[list[Row], Callable
     """The rows so far, and a function that adds one durably."""
     with contextlib.ExitStack() as stack:
         try:
-            file = stack.enter_context(path.open("a+b"))
+            file = stack.enter_context(path.open("a+b", buffering=0))
             lock = filelock.FileLock(f"{path}.lock", timeout=0)
             stack.enter_context(lock)
             if os.name == "posix":  # Elsewhere filelock removes its own file.
@@ -122,25 +122,30 @@ def _checkpoint(path: Path, settings: str) -> Iterator[tuple[list[Row], Callable
             raise InputError(f"Another study is writing to {path}.") from None
         except OSError as error:
             raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+
+        def write(content: bytes) -> None:
+            try:
+                while content:
+                    content = content[file.write(content) :]
+                os.fsync(file.fileno())
+            except OSError as error:
+                raise InputError(
+                    f"Cannot write {path}: {error.strerror}. Make room, and run again to resume."
+                ) from None
+
         file.seek(0)
         content = file.read()
         if to_csv([]).encode().startswith(content):
             file.truncate(0)
-            file.write(content := to_csv([]).encode())
+            write(content := to_csv([]).encode())
         # A last line with no end was cut by an interruption, unless it reaches the last column.
         whole = content + b"\n" if content.endswith(settings.encode()) else content[: content.rfind(b"\n") + 1]
         rows = from_csv(whole.decode("utf-8-sig", "replace"), path.name)
         if any(row.settings != settings for row in rows):
             raise InputError(f"{path} holds a study with other settings. Name another file.")
         file.truncate(min(len(whole), len(content)))
-        file.write(whole[len(content) :])
-
-        def add(row: Row) -> None:
-            file.write(to_csv([row], header=False).encode())
-            file.flush()
-            os.fsync(file.fileno())
-
-        yield rows, add
+        write(whole[len(content) :])
+        yield rows, lambda row: write(to_csv([row], header=False).encode())
 
 
 def run_study(

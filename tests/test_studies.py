@@ -76,6 +76,30 @@ def test_dask_gives_the_same_numbers_also_when_a_worker_is_killed(tmp_path, expe
         assert numbers(bedcore.study("avo", scheduler=cluster.scheduler_address, **GRID)) == expected
 
 
+@pytest.mark.slow
+def test_a_scheduler_with_no_workers_says_so_and_is_waited_for(caplog):
+    from distributed import LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=0, threads_per_worker=1, **options) as cluster, ThreadPoolExecutor(1) as pool:
+        small = {"estimators": ["dn"], "budgets": [256], "seeds": 1}
+        study = pool.submit(bedcore.study, "avo", scheduler=cluster.scheduler_address, **small)
+        try:
+            wait_for(lambda: "has no workers" in caplog.text)
+        finally:
+            cluster.scale(1)
+        assert len(study.result(timeout=180)) == 1
+
+
+@pytest.mark.slow
+def test_a_study_on_a_full_disk_stops_with_a_message_and_resumes(tmp_path):
+    script = "import resource, bedcore.cli as c; resource.setrlimit(resource.RLIMIT_FSIZE, (400, 400)); exit(c.main())"
+    out, options = tmp_path / "study.csv", ["--estimators", "dn", "--budgets", "256", "--seeds", "6", "--workers", "1"]
+    done = subprocess.run([sys.executable, "-c", script, "study", "avo", "--out", out, *options], capture_output=True)
+    assert done.returncode == 2 and b"Make room" in done.stderr and b"Traceback" not in done.stderr
+    assert len(bedcore.study("avo", estimators=["dn"], budgets=[256], seeds=6, out=out)) == len(in_file(out)) == 6
+
+
 def test_a_released_study_opens_and_resumes(tmp_path):
     stored = (ROOT / "tests" / "stored" / "study-1.csv").read_text()
     (out := tmp_path / "study.csv").write_text(stored)

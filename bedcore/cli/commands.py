@@ -167,4 +167,7 @@ def main(arguments: list[str] | None = None) -> int:
         return 130
     except BrokenPipeError:  # The reader, such as head, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:  # Such as a full disk under the output.
+        print(f"bedcore: {error.strerror or error}{f': {error.filename}' * bool(error.filename)}.", file=sys.stderr)
+        return 2
     return 0

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from bedcore.runtime.workers import SAFE_PATH
+
 
 def dashboard_folder() -> Path:
     """Inside the package when installed from a wheel, and beside it in a checkout."""
@@ -22,6 +24,7 @@ def serve(classroom: bool, streamlit_options: list[str]) -> int:
         print("Anyone who can reach this computer can now use the dashboard, without a password.", flush=True)
     # More threads for small matrices, or more memory arenas for short-lived threads, only cost.
     environment = {"OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"} | dict(os.environ)
+    environment |= SAFE_PATH
     if os.name == "posix":
         os.execve(sys.executable, [*command, *streamlit_options], environment)
     return subprocess.call([*command, *streamlit_options], env=environment)

@@ -4,12 +4,15 @@ Unlike multiprocessing's, loky's workers do not run a page or a user's script ag
 """
 
 import contextlib
+import logging
 import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor, as_completed
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
@@ -21,12 +24,28 @@ from bedcore.errors import InputError
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 ATTEMPTS = 4
+SAFE_PATH = {"PYTHONSAFEPATH": "1"}
+"""Keeps a new Python from importing from the current folder, where a user may have a signal.py."""
 # One thread each. Caches fill on purpose, which loky would take for a leak and answer with a restart.
 _ENVIRONMENT = {f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL")} | {
     "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"
 }
 _lifeline = multiprocessing.Pipe(duplex=False)
 """Nothing is ever sent. Workers see it close when this process ends, even if it is killed."""
+
+
+@contextlib.contextmanager
+def _safe_path() -> Iterator[None]:
+    """For the resource trackers, which start with the first pool and take this process's environment."""
+    added = SAFE_PATH.keys() - os.environ.keys()
+    os.environ.update({name: SAFE_PATH[name] for name in added})
+    try:
+        if os.name == "posix":
+            resource_tracker.ensure_running()
+        yield
+    finally:
+        for name in added:
+            os.environ.pop(name, None)
 
 
 def start_pool(count: int, prepare: Callable[..., object] = tuple, *arguments: Any) -> loky.ProcessPoolExecutor:
@@ -41,7 +60,10 @@ def start_pool(count: int, prepare: Callable[..., object] = tuple, *arguments: A
         threading.Thread(target=follow_parent, args=(lifeline,), daemon=True).start()
         prepare(*arguments)
 
-    return loky.ProcessPoolExecutor(count, initializer=start, initargs=(_lifeline[0], *arguments), env=_ENVIRONMENT)
+    with _safe_path():
+        return loky.ProcessPoolExecutor(
+            count, initializer=start, initargs=(_lifeline[0], *arguments), env=_ENVIRONMENT | SAFE_PATH
+        )
 
 
 def in_processes(function: Callable[[Job], Result], jobs: list[Job], workers: int) -> Generator[tuple[int, Result]]:
@@ -69,18 +91,26 @@ def _on_dask(function: Callable[[Job], Result], jobs: list[Job], scheduler: str)
     try:
         import distributed
     except ImportError:
-        raise InputError('A scheduler needs Dask. Install it with: pip install "bedcore[dask]"') from None
+        raise InputError('A scheduler needs Dask. Install it with: pip install "dask[distributed]"') from None
     try:
         client = distributed.Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {' '.join(str(error).split())}") from None
     with client:
-        if not client.nthreads():
-            progress.report(0, "Waiting for the scheduler to get a worker")
-        futures = client.map(function, jobs, pure=False)
+        finished = distributed.as_completed(client.map(function, jobs, pure=False), loop=client.loop)
+        staffed = True
         try:
-            for future in distributed.as_completed(futures, loop=client.loop):
-                yield future.result()
+            while not finished.is_empty():
+                if finished.has_ready():
+                    yield next(finished).result()
+                    continue
+                # A cluster's workers may sit in a queue for hours, so this is no reason to give up.
+                was_staffed, staffed = staffed, bool(client.nthreads())
+                if was_staffed and not staffed:
+                    logging.getLogger(__name__).warning(
+                        "The Dask scheduler at %s has no workers. Waiting for one; Ctrl+C stops.", scheduler
+                    )
+                time.sleep(0.2)
         except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
             raise InputError(f"The Dask cluster failed ({type(error).__name__}). Run again to resume.") from None
 

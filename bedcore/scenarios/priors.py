@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
-from scipy.stats import qmc
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError
@@ -20,6 +19,8 @@ MIN_SHARE_INSIDE = 0.01
 
 
 def _sobol(count: int, dimensions: int, rng: np.random.Generator) -> Array:
+    from scipy.stats import qmc  # Slow to import, and reading a file does without it.
+
     points = qmc.Sobol(dimensions, rng=rng).random_base2(math.ceil(math.log2(count)))
     return np.clip(points[:count], 1e-10, 1 - 1e-10)
 

@@ -75,3 +75,32 @@ def test_a_helper_that_is_not_free_passes_work_on():
     unstarted, second = Helper(tuple), Helper(tuple)
     second.start()
     assert unstarted.call(os.getpid, otherwise=second) == second.call(os.getpid) != os.getpid()
+
+
+COMPILING = """from bedcore.runtime.compiling import compiled
+double = compiled(lambda value: 2 * value)
+print(double(21), sum(double.stats.cache_hits.values()))
+"""
+
+
+@pytest.mark.slow
+def test_a_damaged_or_full_numba_cache_only_costs_time(tmp_path):
+    def run(start=""):
+        (tmp_path / "start.py").write_text(f"{start}import doubling")
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output([sys.executable, tmp_path / "start.py"], env=environment, text=True).split()
+
+    (tmp_path / "doubling.py").write_text(COMPILING)
+    assert run("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (64, 64)); ") == ["42", "0"]
+    assert run() == ["42", "0"]
+    for suffix in ("nbi", "nbc"):
+        [path] = tmp_path.rglob(f"*.{suffix}")
+        path.write_bytes(b"")
+        assert [run(), run()] == [["42", "0"], ["42", "1"]]
+
+
+def test_workers_import_nothing_from_the_current_folder(tmp_path):
+    (tmp_path / "signal.py").write_text("open('imported', 'w')")
+    script = "from bedcore.runtime import workers; print(*sorted(workers.run_all(abs, [-1, -2], 2, None)))"
+    assert subprocess.check_output([sys.executable, "-P", "-c", script], cwd=tmp_path, text=True) == "1 2\n"
+    assert not (tmp_path / "imported").exists()

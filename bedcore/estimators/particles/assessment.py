@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from bedcore import progress
 from bedcore.arrays import Array
@@ -112,6 +112,8 @@ def survey_columns(experiment: Experiment, truths: Array, observed: Array, size:
     # The answer's posterior density at its true value is p(answer, data) / p(data), so it is never cut into classes.
     with progress.span(0.5, 1):
         held = collected(draw(experiment, experiment.frame(count, truths), observed, size, truths), _evidence)
+    from scipy import stats  # Slow to import.
+
     entropy = stats.differential_entropy(prior.samples[:, asked], window_length=32, method="ebrahimi")
     gain = held["log evidence"] - found["log evidence"] + entropy
     return found | {
