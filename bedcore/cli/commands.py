@@ -20,7 +20,6 @@ from bedcore.cli.launcher import serve
 from bedcore.errors import InputError, quoted
 from bedcore.files.upload import Upload
 from bedcore.scenarios import marmousi2
-from bedcore.sites import download
 
 Output = tuple[dict[str, Any], str]
 
@@ -103,6 +102,8 @@ def _study(given: Namespace) -> Output:
 
 
 def _marmousi2(given: Namespace) -> Output:
+    from bedcore.sites import download  # The readers are slow to import.
+
     if (given.copy or not marmousi2.installed()) and not download.install(
         Upload.read(given.copy) if given.copy else None
     ):
@@ -113,15 +114,12 @@ def _marmousi2(given: Namespace) -> Output:
 
 
 def _inspect(given: Namespace) -> Output:
-    from bedcore.files.inspection import inspect  # The readers are slow to import.
+    from bedcore.files.inspection import in_words, inspect  # The readers are slow to import.
     from bedcore.files.reading import Reading
 
     choices = {name.rpartition(".")[2]: value for name, value in _pairs(given.read).items()}
     found = inspect(Upload.read(given.file), Reading.of(choices), given.kind)
-    summary = f"{found.get('count', 0):,} {found['kind']}"
-    if found["kind"] == "model":
-        summary = "A model: Vp {vp_min:,.0f} to {vp_max:,.0f} m/s, depth {z_min:,.0f} to {z_max:,.0f} m".format(**found)
-    return found, "\n- ".join([summary, *found["assumptions"]])
+    return found, "\n- ".join([in_words(found), *found["assumptions"]])
 
 
 COMMANDS: dict[str, Callable[[Namespace], Output]] = {

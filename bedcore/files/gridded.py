@@ -1,19 +1,13 @@
-"""2-D velocity models: SEG-Y, NumPy arrays, CSV grids, and rows of x, z and v."""
+"""2-D velocity models: from values as stored to SI, and the tables that hold them."""
 
-import io
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib import format as npy
 
 from bedcore.arrays import Array
-from bedcore.errors import quoted
 from bedcore.files.names import column_of
 from bedcore.files.reading import FAR, LENGTHS, Notes, Reading
-from bedcore.files.segy import read_segy
 from bedcore.files.sheet import Sheet
-from bedcore.files.upload import Upload, zip_members
 from bedcore.files.velocities import Nodes, checked_speeds, speed_unit
 
 GUESSED_STEP = 10.0
@@ -21,7 +15,7 @@ GUESSED_STEP = 10.0
 
 
 @dataclass
-class _Raw:
+class Raw:
     """As stored. Axes are in `units`, or None if the file gives none."""
 
     vp: Array
@@ -33,7 +27,7 @@ class _Raw:
     upwards: bool = False
 
 
-def _oriented(raw: _Raw, reading: Reading, notes: Notes) -> _Raw:
+def oriented(raw: Raw, reading: Reading, notes: Notes) -> Raw:
     """With depth down the rows, for a file that could hold either way round."""
     if raw.vp.ndim != 2 or min(raw.vp.shape) < 2 or (raw.vs is not None and raw.vs.shape != raw.vp.shape):
         raise notes.fault(
@@ -49,7 +43,10 @@ def _oriented(raw: _Raw, reading: Reading, notes: Notes) -> _Raw:
             )
         if across > 3 * abs(down) and across > 0.15 * np.mean(raw.vp[0], dtype=float) > 0:
             raise notes.ask(
-                "velocity grows along the rows, so the grid may be transposed.", "rows", "z (a row is one depth) or x"
+                "velocity grows along the rows, so the grid may be transposed: is a row one depth (z), or one x?",
+                "rows",
+                "z",
+                "x",
             )
         notes.assume("Each row is one depth, from the top down.")
     if rows == "x":
@@ -57,7 +54,7 @@ def _oriented(raw: _Raw, reading: Reading, notes: Notes) -> _Raw:
     return raw
 
 
-def _stored_axes(raw: _Raw, reading: Reading, notes: Notes) -> tuple[Array | None, Array | None]:
+def _stored_axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array | None, Array | None]:
     """x and depth in metres, as far as the file gives them."""
     x_unit = reading.length_unit or raw.units[0]
     z_unit = reading.depth_unit or reading.length_unit or raw.units[1]
@@ -67,7 +64,7 @@ def _stored_axes(raw: _Raw, reading: Reading, notes: Notes) -> tuple[Array | Non
         x_unit = "m" if max(spans) > 700 else "km" if max(spans) <= 30 or (in_km_s and spans[-1] <= 60) else None
         if x_unit is None:
             raise notes.ask(
-                f"the section is {max(spans):g} long, which may be metres or kilometres.", "length_unit", "m or km"
+                f"the section is {max(spans):g} long, which may be metres or kilometres.", "length_unit", "m", "km"
             )
         notes.assume(f"Positions are in {x_unit}, judging by their size.")
     x_unit, z_unit = (
@@ -76,11 +73,12 @@ def _stored_axes(raw: _Raw, reading: Reading, notes: Notes) -> tuple[Array | Non
     x, z = (None if axis is None else axis * LENGTHS[unit] for axis, unit in ((raw.x, x_unit), (raw.z, z_unit)))
     extents = [np.ptp(axis) for axis in (x, z) if axis is not None]
     if not reading.depth_unit and None in raw.units[:2] and max(extents, default=0) > 300 * min(extents, default=0) > 0:
-        raise notes.ask("x and depth differ over 300 times in extent.", "length_unit and depth_unit", "their units")
+        doubt = f"x and depth differ over 300 times in extent, if x is in {x_unit}. What are the depths in?"
+        raise notes.ask(doubt, "depth_unit", "m", "km", length_unit=x_unit)
     return x, _as_depth(z, raw, reading, notes)
 
 
-def _as_depth(z: Array | None, raw: _Raw, reading: Reading, notes: Notes) -> Array | None:
+def _as_depth(z: Array | None, raw: Raw, reading: Reading, notes: Notes) -> Array | None:
     if z is not None:
         inferred = z.max() <= 0 < np.mean(raw.vp[np.argmin(z)]) - np.mean(raw.vp[np.argmax(z)])
         if reading.vertical == "elevation" or (not reading.vertical and (raw.upwards or inferred)):
@@ -89,7 +87,7 @@ def _as_depth(z: Array | None, raw: _Raw, reading: Reading, notes: Notes) -> Arr
     return z
 
 
-def _axes(raw: _Raw, reading: Reading, notes: Notes) -> tuple[Array, Array]:
+def _axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array, Array]:
     """x and depth in metres, with the user's choices over the file's, and guesses for what neither gives."""
     x, z = _stored_axes(raw, reading, notes)
     steps = [
@@ -121,7 +119,7 @@ def _axes(raw: _Raw, reading: Reading, notes: Notes) -> tuple[Array, Array]:
     return axes[0], axes[1]
 
 
-def _finished(raw: _Raw, reading: Reading, notes: Notes) -> Nodes:
+def finished(raw: Raw, reading: Reading, notes: Notes) -> Nodes:
     if any(
         axis is not None and (len(axis) != count or not np.isfinite(axis).all())
         for axis, count in zip((raw.z, raw.x), raw.vp.shape, strict=True)
@@ -137,76 +135,29 @@ def _finished(raw: _Raw, reading: Reading, notes: Notes) -> Nodes:
         )
         return f"x = {x[index[1]]:,.10g} m, depth {z[index[0]]:,.10g} m (row {row}, column {column})"
 
-    unit = speed_unit(vp, reading.speed_unit or raw.units[2], place, notes)
+    feet = (reading.depth_unit or reading.length_unit or raw.units[1]) == "ft"
+    unit = speed_unit(vp, reading.speed_unit or raw.units[2], place, notes, feet)
     return Nodes(x, z, *checked_speeds(vp, vs, (unit, None), place, notes))
-
-
-def from_segy(upload: Upload, reading: Reading, notes: Notes) -> Nodes:
-    segy = read_segy(upload)
-    for sentence in segy.assumptions:
-        notes.assume(sentence)
-    z = segy.depth_step * np.arange(len(segy.values)) if segy.depth_step else None
-    unit = "ft" if segy.in_feet else "m"
-    return _finished(_Raw(segy.values, None, segy.x, z, (unit, unit, None)), reading, notes)
-
-
-def _array(content: bytes, notes: Notes) -> Array:
-    """Read in place. Nothing is unpickled, and no more is allocated than the file holds."""
-    stream = io.BytesIO(content)
-    try:
-        read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
-        shape, fortran, dtype = read_header(stream)
-        if dtype.kind not in "fiu":
-            return np.empty(0)
-        values = np.frombuffer(content, dtype, math.prod(shape), stream.tell()).reshape(
-            shape, order="F" if fortran else "C"
-        )
-    except Exception:  # NumPy's header parser raises many types.
-        raise notes.fault("the NumPy array is damaged or cut short.") from None
-    return values.squeeze().astype(np.result_type(dtype, np.float32).newbyteorder("="), copy=False)
-
-
-def from_numpy(upload: Upload, reading: Reading, notes: Notes) -> Nodes:
-    members = zip_members(upload) if upload.content[:2] == b"PK" else {"vp": upload.content}
-    arrays = {name.removesuffix(".npy"): _array(content, notes) for name, content in members.items()}
-    named = {column_of(name).role: name for name in arrays}
-    grids = [name for name, values in arrays.items() if values.ndim > 1]
-    vp = named.get("vp") or (grids[0] if len(grids) == 1 else None)
-    if vp is None or not arrays[vp].size:
-        found = ", ".join(map(quoted, list(arrays)[:10]))
-        raise notes.fault(
-            f"it needs a 2-D array of plain numbers named vp (pickled objects are never loaded), and holds {found}."
-        )
-    x, z = named.get("x"), named.get("depth") or named.get("z") or named.get("elevation")
-    raw = _Raw(arrays[vp], arrays.get(named.get("vs", "")), upwards=z is not None and z == named.get("elevation"))
-    raw.x, raw.z = (np.ravel(arrays[name]).astype(float) if name else None for name in (x, z))
-    raw.units = (column_of(x or "").unit, column_of(z or "").unit, column_of(vp).unit)
-    raw = _oriented(raw, reading, notes)
-    scalars = {name.lower(): float(values) for name, values in arrays.items() if not values.ndim}
-    for name, count in zip("zx", raw.vp.shape, strict=True):
-        step = scalars.get(f"d{name}") or scalars.get("spacing")
-        if getattr(raw, name) is None and step:
-            setattr(raw, name, scalars.get(f"{name}0", 0) + step * np.arange(count))
-    return _finished(raw, reading, notes)
 
 
 def from_grid(sheet: Sheet, with_axes: bool) -> Nodes:
     if not with_axes:
-        return _finished(
-            _oriented(_Raw(sheet.numbers(slice(None))), sheet.reading, sheet.notes), sheet.reading, sheet.notes
+        return finished(
+            oriented(Raw(sheet.numbers(slice(None))), sheet.reading, sheet.notes), sheet.reading, sheet.notes
         )
     rest = slice(1, None)
     x, z = sheet.numbers(rest, slice(1))[0], sheet.numbers(0, rest)
     corner = sheet.cells[0, 0].lower()
     unit = "km" if "km" in corner else "m" if column_of(f"x {corner[-4:]}").unit == "m" else None
-    raw = _Raw(sheet.numbers(rest, rest), None, x, z, (unit, unit, None))
+    unit = sheet.unit(0) or unit
+    raw = Raw(sheet.numbers(rest, rest), None, x, z, (unit, unit, None))
     if min(raw.vp.shape) < 2:
         raise sheet.notes.fault("a 2-D model needs at least 2 by 2 values.")
     if sheet.reading.rows == "x":
         raw.vp, raw.x, raw.z = raw.vp.T, z, x
     else:
         sheet.notes.assume("The first row holds x, and the first column depth.")
-    return _finished(raw, sheet.reading, sheet.notes)
+    return finished(raw, sheet.reading, sheet.notes)
 
 
 def from_rows(sheet: Sheet) -> Nodes:
@@ -216,7 +167,7 @@ def from_rows(sheet: Sheet) -> Nodes:
         notes.assume(f"With no known header, the columns are taken as {', '.join(roles)}.")
     axis = next((role for role in ("depth", "z", "elevation", "y") if role in roles), None)
     if axis is None or not {"x", "vp"} <= roles.keys():
-        raise notes.ask("rows of a 2-D model need x, depth and Vp.", "columns", "x,depth,vp or the like")
+        raise notes.ask("rows of a 2-D model need x, depth and Vp.", "columns", hint="x,depth,vp or the like")
     (x, across), (z, down) = (np.unique(sheet.finite(roles[role]), return_inverse=True) for role in ("x", axis))
     node = down * len(x) + across
     order = np.argsort(node, kind="stable")
@@ -230,5 +181,5 @@ def from_rows(sheet: Sheet) -> Nodes:
         sheet.numbers(roles[role])[order].reshape(len(z), len(x)) if role in roles else None for role in ("vp", "vs")
     )
     assert vp is not None
-    x_unit, z_unit, unit = (sheet.columns[roles[role]].unit for role in ("x", axis, "vp"))
-    return _finished(_Raw(vp, vs, x, z, (x_unit, z_unit, unit), axis == "elevation"), sheet.reading, notes)
+    x_unit, z_unit, unit = (sheet.unit(roles[role]) for role in ("x", axis, "vp"))
+    return finished(Raw(vp, vs, x, z, (x_unit, z_unit, unit), axis == "elevation"), sheet.reading, notes)

@@ -1,66 +1,70 @@
 """What a file holds, and what was assumed in reading it."""
 
-import re
 from typing import Any
 
 import numpy as np
 
-from bedcore.errors import choice
-from bedcore.files.models import model_in, model_or_sheet
-from bedcore.files.points import read_events, read_stations
-from bedcore.files.reading import PARTS, Notes, Reading
-from bedcore.files.sheet import Sheet
-from bedcore.files.upload import Upload, unpack
+from bedcore.arrays import Array
+from bedcore.files.contents import events_of, model_of, open_file, stations_of
+from bedcore.files.points import Points
+from bedcore.files.reading import Notes, Reading
+from bedcore.files.upload import Upload
+from bedcore.files.velocities import Layers, Model
 
 
-def _kind_by_header(sheet: Sheet) -> str | None:
-    roles = {column.role for column in sheet.columns}
-    words = " ".join(sheet.header or []).lower()
-    if roles & {"vp", "vs", "thickness"} or sheet.reading.layout:
-        return "model"
-    if re.search(r"\b(event|evid|mag|origin|time\b|date\b)", words):
-        return "events"
-    if roles & {"noise", "cost", "existing", "elevation"} or re.search(r"\b(sta\b|stat|stn|receiver|sensor)", words):
-        return "stations"
-    if not roles & {"x", "latitude"}:
-        return None
-    if not roles & {"depth", "z"}:
-        return "stations"
-    return "stations" if "name" in words or "code" in words else "events"
+def _range(name: str, values: Array | tuple[float, ...]) -> dict[str, float | None]:
+    """None where the file gives none."""
+    given = np.array(values)[np.isfinite(values)]
+    return {f"{name}_{end.__name__}": float(end(given)) + 0 if given.size else None for end in (np.min, np.max)}
 
 
-def _kind_by_values(sheet: Sheet) -> str:
-    if sheet.width > 6 or (sheet.width > 3 and all(map(sheet.is_numeric, range(sheet.width)))):
-        return "model"
-    if not sheet.is_numeric(0) or sheet.width == 1:
-        return "events" if ":" in sheet.cells[0, 0] else "stations"
-    if not sheet.is_numeric(1):
-        return "events"
-    first, second = sheet.numbers(0, blank=True), sheet.numbers(1, blank=True)
-    on_a_grid = sheet.width == 3 and max(len(np.unique(first)), len(np.unique(second))) <= len(first) / 2
-    in_order = (np.diff(first) >= 0).all() or (np.diff(first) <= 0).all()
-    from_the_surface = np.abs(first).min() <= 0.2 * np.ptp(first) or first.min() <= 0 <= first.max()
-    return "model" if on_a_grid or (in_order and from_the_surface) else "events"
+def _model(model: Model) -> dict[str, Any]:
+    found = _range("vp", model.range_of(model.vp)) | _range("z", model.z)
+    found |= _range("vs", () if model.vs is None else model.range_of(model.vs))
+    if isinstance(model, Layers):
+        return found | {"interpolation": "linear" if model.vp[1].any() else "layers"}
+    return found | _range("x", model.x)
+
+
+def _points(points: Points) -> dict[str, Any]:
+    found: dict[str, Any] = {"count": len(points.plan)} | _range("z", points.depth)
+    for name, values in zip(("lon", "lat") if points.geographic else "xy", points.plan.T, strict=False):
+        found |= _range(name, values)
+    return found
 
 
 def inspect(upload: Upload, reading: Reading, kind: str | None = None) -> dict[str, Any]:
     notes = Notes(upload.name)
-    found = model_or_sheet(unpack(upload), reading, notes)
-    if isinstance(found, Sheet):
-        if kind is None and (kind := _kind_by_header(found)) is None:
-            kind = _kind_by_values(found)
-            notes.assume(f"With no known header, the file's kind is taken as {kind}. If it is not, give --kind.")
-        if choice("kind", kind, PARTS) != "model":
-            points = read_stations(found) if kind == "stations" else read_events(found)
-            return {
-                "kind": kind,
-                "count": len(points.plan),
-                "assumptions": notes.assumptions,
-                "warnings": notes.guesses,
-            }
-        found = model_in(found)
-    extent = dict(zip(("vp_min", "vp_max"), found.vp_range, strict=True)) | {
-        "z_min": float(found.z[0]),
-        "z_max": float(found.z[-1]),
+    opened = open_file(upload, reading, notes, kind)
+    if opened.kind == "model":
+        found = _model(model_of(opened))
+    elif opened.kind == "stations":
+        found = _points(stations := stations_of(opened)) | {"closed": stations.closed}
+    else:
+        found = _points(events := events_of(opened)) | _range("magnitude", events.magnitude)
+        found["skipped_rows"] = events.skipped
+    return {
+        "kind": opened.kind,
+        "format": opened.format,
+        **found,
+        "assumptions": notes.assumptions,
+        "warnings": notes.guesses,
     }
-    return {"kind": "model", **extent, "assumptions": notes.assumptions, "warnings": notes.guesses}
+
+
+def in_words(found: dict[str, Any]) -> str:
+    ranges = {
+        "vp": ("Vp", ",.0f", " m/s"),
+        "lat": ("latitude", ".6g", ""),
+        "lon": ("longitude", ".6g", ""),
+        "x": ("x", ",.0f", " m"),
+        "y": ("y", ",.0f", " m"),
+        "z": ("depth", ",.0f", " m"),
+        "magnitude": ("magnitude", ".1f", ""),
+    }
+    spans = ", ".join(
+        f"{label} {found[f'{key}_min']:{style}} to {found[f'{key}_max']:{style}}{unit}"
+        for key, (label, style, unit) in ranges.items()
+        if found.get(f"{key}_min") is not None
+    )
+    return f"A model: {spans}" if found["kind"] == "model" else f"{found['count']:,} {found['kind']}: {spans}"

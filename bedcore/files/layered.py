@@ -1,42 +1,15 @@
-"""1-D velocity models: tables of depth and velocity, and NonLinLoc LAYER lines."""
-
-import re
+"""1-D velocity models in tables of depth and velocity."""
 
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.files.reading import FAR, LENGTHS, Notes
+from bedcore.files.reading import LENGTHS, SPEEDS, Notes
 from bedcore.files.sheet import Sheet
 from bedcore.files.velocities import Layers, checked_speeds, speed_unit
 
 MAX_LAYERS = 200_000
-LAYER_LINE = re.compile(r"^[ \t]*LAYER[ \t]+(?=[-+.\d])", re.IGNORECASE | re.MULTILINE)
-
-
-def read_nonlinloc(text: str, notes: Notes) -> Layers:
-    """`LAYER depth Vp gradient Vs gradient [density gradient]`, in km, km/s and 1/s."""
-    rows, lines = [], []
-    for number, line in enumerate(text.split("\n"), start=1):
-        words = line.partition("#")[0].replace(",", ".").split()
-        if words and words[0].upper() == "LAYER":
-            try:
-                depth, *speeds = (float(words[index]) for index in range(1, 6))
-            except (ValueError, IndexError):
-                raise notes.fault(
-                    f"line {number} needs five numbers after LAYER: depth, Vp, its gradient, Vs, its gradient."
-                ) from None
-            rows.append((1000 * depth, *speeds))
-            lines.append(number)
-    tops, vp, vp_gradient, vs, vs_gradient = table = np.array(rows).T
-    if not (good := (np.abs(table) < FAR).all(axis=0) & np.append(True, np.diff(tops) > 0)).all():
-        raise notes.fault(f"line {lines[np.argmin(good)]}: a LAYER needs finite numbers, and must lie below the last.")
-    notes.assume("NonLinLoc LAYER lines are in km and km/s, with their gradients. Other lines are not used.")
-    speed_unit(vp, "km/s", lambda index: f"line {lines[index[0]]}", notes)
-    thickness = np.append(np.diff(tops), 0) / 1000
-    bottom = (vp + vp_gradient * thickness, vs + vs_gradient * thickness)
-    vp, top_vs = checked_speeds(vp, vs, ("km/s", None), lambda index: f"line {lines[index[0]]}", notes)
-    checked_speeds(*bottom, ("km/s", None), lambda index: f"the bottom of the layer on line {lines[index[0]]}", notes)
-    return Layers(tops, np.array([vp, vp_gradient]), np.array([top_vs, vs_gradient]))
+SHALLOWEST_CORE = 1e6
+"""Metres. The cores of the Moon and Mars lie deeper too."""
 
 
 def _depth_unit(depths: Array, fastest: float, speeds_in: str, notes: Notes) -> str:
@@ -45,15 +18,43 @@ def _depth_unit(depths: Array, fastest: float, speeds_in: str, notes: Notes) -> 
     could_be_km = fastest >= np.interp(span, [8, 8.01, 50, 100], [0, 4000, 6000, 7500])
     if speeds_in == "km/s":
         unit = ("km" if could_be_km else None) if span <= 100 else "m" if fastest < 7500 else None
-        unit = "km" if fastest >= 7500 and 100 < span <= 800 else "m" if span > 6400 else unit
+        unit = (
+            "km"
+            if 100 < span <= (6400 if fastest > 9000 else 800 * (fastest >= 7500))
+            else "m"
+            if span > 6400
+            else unit
+        )
     elif speeds_in == "ft/s":
         unit = "ft"
     else:
         unit = "km" if span <= 8 else "m" if span > 800 or not could_be_km else None
     if unit is None:
-        raise notes.ask(f"depths reach {span:g}, which may be metres or kilometres.", "length_unit", "m or km")
+        raise notes.ask(f"depths reach {span:g}, which may be metres or kilometres.", "length_unit", "m", "km")
     notes.assume(f"Depths are in {unit}, judging by their size and the velocities.")
     return unit
+
+
+def _order(sheet: Sheet, numeric: list[int]) -> list[str]:
+    """Of unnamed columns. Depths start near zero and grow manyfold, as no velocity does."""
+    first, second, *others = (sheet.numbers(column, blank=True) for column in numeric[:3])
+    if len(first) > 1 and first.min() > 0:
+        for depths, order in ((second, ["vp", "depth", "vs"]), *((each, ["vp", "vs", "depth"]) for each in others)):
+            if (np.diff(depths) >= 0).all() and depths[0] <= 0 < depths[-1]:
+                return order
+        if first.max() < 2.5 * first.min() and second.max() > 6 * second.min():
+            answers = (sheet.spelt(order.split()) for order in ("depth vp", "vp depth", "vp thickness"))
+            raise sheet.notes.ask("with no header, the velocities may come first.", "columns", *answers)
+    return ["depth", "vp", "vs"]
+
+
+def _above_the_core(depths: Array, vs: Array | None, notes: Notes) -> slice:
+    """The rows to keep. No local event's S wave would reach a fluid core, or could cross it."""
+    fluid = [] if vs is None else np.flatnonzero((vs == 0) & np.logical_or.accumulate(vs > 0)).tolist()
+    if not fluid or depths[fluid[0]] < SHALLOWEST_CORE:
+        return slice(None)
+    notes.assume(f"The model is cut above its fluid core, at {depths[fluid[0]] / 1000:,.0f} km.")
+    return slice(fluid[0])
 
 
 def _roles(sheet: Sheet) -> dict[str, int]:
@@ -62,15 +63,21 @@ def _roles(sheet: Sheet) -> dict[str, int]:
     if "vp" in roles and len(roles.keys() - {"vp", "vs", "vp/vs"}):
         return roles
     if roles or len(numeric) < 2:
-        raise sheet.notes.ask("a 1-D model needs a column of depths and one of Vp.", "columns", "depth,vp or the like")
-    roles = dict(zip(("depth", "vp", "vs"), numeric, strict=False))
+        raise sheet.notes.ask(
+            "a 1-D model needs a column of depths and one of Vp.", "columns", hint="depth,vp or the like"
+        )
+    order = _order(sheet, numeric)
+    roles = dict(zip(order, numeric, strict=False))
     if "vs" in roles:
         vp, third = sheet.numbers(roles["vp"]), sheet.numbers(roles["vs"])
         # Densities and Vp/Vs ratios can pass for Vs, but do not keep in step with Vp.
         ratios = third[(third > 0) & (vp > 0)] / vp[(third > 0) & (vp > 0)]
         if len(ratios) and not (np.median(ratios) > 0.25 and ratios.max() < 0.71):
             raise sheet.notes.ask(
-                "the third column has no name and may not be Vs.", "columns", "depth,vp,vs or depth,vp,-"
+                f"column {roles['vs'] + 1} has no name and may not be Vs.",
+                "columns",
+                sheet.spelt(order),
+                sheet.spelt([role.replace("vs", "-") for role in order]),
             )
     sheet.notes.assume(f"With no known header, the columns of numbers are taken as {', '.join(roles)}.")
     return roles
@@ -86,8 +93,9 @@ def read_layers(sheet: Sheet) -> Layers:
     if vs is None and "vp/vs" in roles:
         sheet.require((ratio := sheet.finite(roles["vp/vs"])) > 1, roles["vp/vs"], "is not a Vp/Vs above 1")
         vs = vp / ratio
-    stated = reading.speed_unit or sheet.columns[roles["vp"]].unit
-    speeds_in = speed_unit(vp, stated, lambda index: f"line {lines[index[0]]}", notes)
+    unit = sheet.unit(roles[axis], reading.depth_unit or reading.length_unit)
+    stated = sheet.unit(roles["vp"], reading.speed_unit)
+    speeds_in = speed_unit(vp, stated, lambda index: f"line {lines[index[0]]}", notes, feet=unit == "ft")
     if axis == "thickness":
         sheet.require(np.append(depths[:-1] > 0, True), roles[axis], "is not a thickness above zero")
         depths = np.cumsum(depths) - depths
@@ -103,11 +111,14 @@ def read_layers(sheet: Sheet) -> Layers:
         raise notes.fault(
             f"line {lines[1 + np.argmax(np.diff(depths) < 0)]} is out of order: depths must not turn back."
         )
-    vs_unit = None if reading.speed_unit or "vs" not in roles else sheet.columns[roles["vs"]].unit
-    vp, vs = checked_speeds(vp, vs, (speeds_in, vs_unit), lambda index: f"line {lines[index[0]]}", notes)
-    unit = reading.depth_unit or reading.length_unit or sheet.columns[roles[axis]].unit
-    depths = depths * LENGTHS[unit if unit in LENGTHS else _depth_unit(depths, vp.max(), speeds_in, notes)]
+    if unit not in LENGTHS:
+        unit = _depth_unit(depths, vp.max() * SPEEDS[speeds_in], speeds_in, notes)
+    depths = depths * LENGTHS[unit]
     sheet.require(np.abs(depths) < 7e6, roles[axis], "lies beyond the Earth")
+    kept = _above_the_core(depths, vs, notes)
+    depths, vp, vs = depths[kept], vp[kept], None if vs is None else vs[kept]
+    vs_unit = sheet.unit(roles["vs"], reading.speed_unit) if "vs" in roles else None
+    vp, vs = checked_speeds(vp, vs, (speeds_in, vs_unit), lambda index: f"line {lines[index[0]]}", notes)
     thickness = np.diff(depths)
     interpolation = reading.interpolation or ("linear" if (thickness == 0).any() else "layers")
     notes.assume(

@@ -7,6 +7,11 @@ from typing import NamedTuple
 ROLES = {
     "name": "name station sta stn code id label site receiver sensor stationname stationcode stationid stacode "
     "event eventid evid well",
+    "network": "network net networkcode netcode",
+    "channel": "channel chan cha channelcode component comp",
+    "start": "start date startdate starttime ondate opened opendate dateopened installdate installationdate datestart",
+    "end": "end enddate endtime offdate closed closedate dateclosed closingdate removed removaldate dateend stopdate",
+    "magnitude": "mag magnitude ml mw md mb mag1 localmagnitude",
     "x": "x position pos distance dist offset chainage along easting east xcoord xpos xposition utmx utme profile",
     "y": "y northing north ycoord ypos utmy utmn",
     "latitude": "lat latitude stla evla stlat evlat breite",
@@ -23,7 +28,7 @@ ROLES = {
     "cost": "cost price",
     "status": "status type kind role state",
     "existing": "existing installed fixed exists",
-    "other": "time date origintime datetime mag magnitude ml mw rho density qp qs network net bottom",
+    "other": "time origintime datetime rho density qp qs bottom",
 }
 _ROLE_OF = {name: role for role, names in ROLES.items() for name in names.split()}
 _UNITS = (
@@ -37,18 +42,25 @@ _UNITS = (
     ("m", "m|met(?:er|re)s?|masl|mbsl"),
     ("ft", "ft|feet"),
     ("s", "s|secs?|seconds?"),
-    ("", "deg|degrees?|wgs84|asl|bsl|msl|eur|usd|gbp"),
+    ("negated", "(?:deg(?:rees?)? ?)?(?:west|south)|deg(?:rees?)? ?[ws]|w"),
+    (
+        "",
+        r"(?:decimal )?deg(?:rees?)?(?: ?(?:north|east|n|e))?|wgs84|asl|bsl|msl|"
+        r"eur|usd|gbp|utc|g/cm\^?3|g/cc|kg/m\^?3",
+    ),
 )
+_FILLERS = r"\b(?:layer|top|of|to|the|station|site|event|origin|hypocent(?:er|re)|preferred|decimal|dd)\b"
 
 
 class Column(NamedTuple):
     role: str | None
     unit: str | None
+    """Degrees that count west or south are "negated"."""
 
 
 def column_of(heading: str) -> Column:
     """`Vp [km/s]`, `vp_kms` and `P-wave velocity (km s-1)` all give ("vp", "km/s")."""
-    text = re.sub(r"(?<=[a-z])(?=Km|M$|Ft)", " ", heading[:80])
+    text = re.sub(r"(?<=[a-z])(?=Km|M$|Ft)", " ", heading[:80]).replace("°", " ")
     text = unicodedata.normalize("NFKD", text).replace("\u2212", "-").encode("ascii", "ignore").decode().lower()
     outside = re.sub(r"[(\[].*", "", text)
     text = re.sub(r"[_.,()\[\]]+", " ", text).strip()
@@ -56,8 +68,21 @@ def column_of(heading: str) -> Column:
         # Never the first word, which is the name: "S velocity" is not in seconds.
         if match := re.search(rf"(?<=[ /])(?:in )?(?:{pattern})(?![a-z0-9/])", text):
             role = _role(text[: match.start()] + text[match.end() :]) or _role(outside)
-            return Column(role, "m/s" if unit == "ms" and role in ("vp", "vs") else unit or None)
+            return Column(role, _unit_of(role, unit))
     return Column(_role(text) or _role(outside), None)
+
+
+def _unit_of(role: str | None, unit: str) -> str | None:
+    if role == "latitude" and unit == "s":
+        return "negated"
+    return "m/s" if unit == "ms" and role in ("vp", "vs") else unit or None
+
+
+def loosely(heading: str) -> Column:
+    """For a heading such as `LayerDepth` or `event_lat`, which is known once its filling words are gone."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading[:80]).lower()
+    column = column_of(re.sub(_FILLERS, "", spaced).strip())
+    return column if column.role in ("depth", "elevation", "latitude", "longitude", "vp", "vs") else Column(None, None)
 
 
 def _role(text: str) -> str | None:
@@ -65,5 +90,6 @@ def _role(text: str) -> str | None:
 
 
 def is_unit(text: str) -> bool:
-    bare = text.strip("()[] ").lower()
+    bare = unicodedata.normalize("NFKC", text).strip("()[] ").lower().replace("_", " ").replace("\u2212", "-")
+    bare = re.sub(r" (?:[ab]\.?m?\.?s\.?l\.?|(?:above|below) sea level)$", "", bare.replace("°", "deg"))
     return any(re.fullmatch(pattern, bare) for _, pattern in _UNITS)

@@ -11,6 +11,8 @@ LENGTHS = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 SPEEDS = {"m/s": 1.0, "km/s": 1000.0, "ft/s": 0.3048}
 PARTS = ("model", "stations", "events")
 """The kinds of file that are read."""
+MAX_ROWS = {"stations": 200_000, "events": 1_000_000}
+"""For stations, each channel and epoch counts."""
 FAR = 1e8
 """Metres. No coordinate on Earth is larger."""
 
@@ -48,6 +50,9 @@ class Overrides:
 
 @dataclass(frozen=True)
 class Reading(Overrides):
+    format: str | None = override(
+        "The file's format, such as hypodd-stations. With table, it is guessed at as a table."
+    )
     columns: str | None = override("What each column holds, in order, such as name,x,elevation. Use - to skip one.")
     length_unit: str | None = override("The unit of all lengths.", options=LENGTHS)
     depth_unit: str | None = override("The unit of depths and elevations, if it differs.", options=LENGTHS)
@@ -66,11 +71,22 @@ class Reading(Overrides):
     dz: float | None = override("A grid's step down, in metres.", kinds="model", low=1e-3)
     x0: float | None = override("The x of a grid's first node, in metres.", kinds="model", low=-FAR)
     z0: float | None = override("The depth of a grid's first node, in metres.", kinds="model", low=-FAR)
+    line: float | None = override("Which line of a SEG-Y cube is the section, counting from 1.", kinds="model", low=1)
     status: str | None = override("What all the stations are.", kinds="stations", options=("candidate", "existing"))
+    closed_before: str | None = override(
+        "Stations that closed before this day, such as 1980-05-18, are left out. It is today, and none keeps them all.",
+        kinds="stations",
+    )
+    elevation_of: str | None = override(
+        "What a station's elevation belongs to, where it has a depth too.",
+        kinds="stations",
+        options=("ground", "sensor"),
+    )
     noise_unit: str | None = override("The unit of the stations' noise.", kinds="stations", options=("s", "ms"))
     decimal: str | None = override("The decimal mark.", options=("point", "comma"))
     encoding: str | None = override("The text's code page, such as cp1251.")
     sheet: str | None = override("The name of the worksheet in an xlsx file.")
+    formulas: str | None = override("With skip, xlsx formulas that have no stored value are empty.", options=("skip",))
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -80,11 +96,22 @@ class Reading(Overrides):
             raise InputError(f"Unknown encoding {quoted(self.encoding)}. Try utf-8 or cp1252.") from None
 
 
+class QuestionError(InputError):
+    """A doubt that only the user can settle, by the reading option `key`."""
+
+    part: str = ""
+    key: str = ""
+    doubt: str = ""
+    hint: str = ""
+    answers: dict[str, dict[str, str]]
+    """Each ready answer, with all the options that it sets."""
+
+
 class Notes:
     """What was assumed in reading one file. A guess is an assumption that nothing in the file supports."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, part: str = "") -> None:
+        self.name, self.part = name, part
         self.assumptions: list[str] = []
         self.guesses: list[str] = []
 
@@ -99,5 +126,15 @@ class Notes:
     def fault(self, cause: str) -> InputError:
         return InputError(f"{self.name}: {cause}")
 
-    def ask(self, doubt: str, key: str, options: str) -> InputError:
-        return self.fault(f"{doubt} Set the reading option {key} to {options}.")
+    def too_many(self, kind: str) -> InputError:
+        return self.fault(f"it lists over {MAX_ROWS[kind]:,} {kind}, which is the limit. Keep those of your region.")
+
+    def ask(self, doubt: str, key: str, *answers: str, hint: str = "", **also: str) -> QuestionError:
+        """`hint` describes an answer that must be typed. Every ready answer sets the options in `also` too."""
+        others = "".join(f", and {name} to {value}" for name, value in also.items())
+        ways = " or ".join(filter(None, (*answers, hint)))
+        question = QuestionError(f"{self.name}: {doubt} Set the reading option {key} to {ways}{others}.")
+        question.part, question.key, question.doubt = self.part, key, f"{self.name}: {doubt}"
+        question.hint = hint
+        question.answers = {answer: {key: answer} | also for answer in answers}
+        return question

@@ -4,7 +4,8 @@ import csv
 import re
 from collections import Counter
 
-from bedcore.files.names import column_of, is_unit
+from bedcore.files import quantities
+from bedcore.files.names import column_of, is_unit, loosely
 from bedcore.files.reading import Notes
 
 COMMENT = re.compile(r"""[ \t"]*(?:%|//|!|#(?!N/A|(?:DIV/0|REF|VALUE|NUM|NULL)!|NAME\?))""")
@@ -13,15 +14,21 @@ DELIMITERS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars", " ": 
 _NUMBER = re.compile(
     r"[-+]?(?:(?:\d[\d.,]*\d|\d\.?|[.,]\d+|\d+\.)(?:[eEdD][-+]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE
 )
+UNSAVED = "=?"
+"""Stands for a spreadsheet's formula that has no stored value."""
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) < 40 and bool(_NUMBER.fullmatch(cell)) and not (cell.count(",") > 1 and cell.count(".") > 1)
+    """With or without a unit."""
+    if len(cell) >= 40 or (cell.count(",") > 1 and cell.count(".") > 1):
+        return False
+    return bool(_NUMBER.fullmatch(cell) or _NUMBER.fullmatch(quantities.bare(cell))) or cell == UNSAVED
 
 
 def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         line = re.sub(r"\s[#!].*", "", line).replace("\t", " ").strip()
+        line = quantities.joined(line) if re.search(r"\d [a-zNS]", line) else line
     if '"' not in line:
         return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
     return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
@@ -68,12 +75,31 @@ def usual_width(rows: list[list[str]]) -> int:
 
 
 def _names_columns(cells: list[str]) -> bool:
-    known = sum(column_of(cell).role is not None for cell in cells)
+    if all(is_unit(cell) for cell in cells if cell):
+        return False
+    known = sum(bool(column_of(cell).role or loosely(cell).role) for cell in cells)
     return not any(map(is_number, cells)) and known >= max(1, min(2, sum(map(bool, cells)) - 1))
 
 
+def _with_units(header: list[str], row: list[str], data: list[str], by_spaces: bool, notes: Notes) -> list[str] | None:
+    """The header with the units that `row` gives beneath it. None if it is no row of units."""
+    units = [cell.lstrip("#%! ") for cell in row]
+    units = [cell for cell in units if cell] if by_spaces else units
+    if any(map(is_number, units)) or not any(map(is_unit, units)):
+        return None
+    if by_spaces and len(units) != len(header):  # Spaces leave no empty cell under a name that has no unit.
+        numeric = [column for column, cell in enumerate(data) if is_number(cell)]
+        if len(units) != len(numeric):
+            if not all(map(is_unit, units)):
+                return None
+            raise notes.fault("the row of units does not have one for each column. Write - where there is none.")
+        units = [units[numeric.index(column)] if column in numeric else "" for column in range(len(header))]
+    pairs = zip(header, [*units, *[""] * len(header)], strict=False)
+    return [f"{name} ({unit.strip('()[]')})" if name and is_unit(unit) else name for name, unit in pairs]
+
+
 def find_header(
-    rows: list[list[str]], headings: list[list[str]], comments: list[bool], notes: Notes
+    rows: list[list[str]], headings: list[list[str]], comments: list[bool], delimiter: str, notes: Notes
 ) -> tuple[list[str] | None, int]:
     """The header, if any, and the index of the first data row. `headings` are the same rows split as names."""
     counts = [0 if comment else sum(map(is_number, row)) for row, comment in zip(rows, comments, strict=True)]
@@ -89,11 +115,10 @@ def find_header(
     if early := [index for index in early if not comments[index] or len(headings[index]) == width]:
         last = max(early, key=lambda index: (not comments[index], index))
         header, start = headings[last], last + 1
-        if start < len(rows):
-            units = [cell.lstrip("#%! ") for cell in rows[start]]
-            units = units[1:] if len(units) > len(header) else units
-            if len(units) == len(header) and any(map(is_unit, units)) and not any(map(is_number, units)):
-                return [f"{name} ({unit.strip('()[]')})" for name, unit in zip(header, units, strict=True)], start + 1
+        if start + 1 < len(rows) and (
+            full := _with_units(header, rows[start], rows[start + 1], delimiter == " ", notes)
+        ):
+            return full, start + 1
         return header, start
     # A first row with one bad cell is still data, and must be refused, never skipped.
     while first and counts[first - 1] and len(rows[first - 1]) >= width - 1:

@@ -47,7 +47,9 @@ def decode(content: bytes, encoding: str | None, notes: Notes) -> str:
     """With plain line ends, spaces and minus signs."""
     text = content.decode(encoding or _encoding(content, notes), "replace").rstrip("\x1a\x00")
     if re.search(r"[\x00-\x08]", text[:4000]):
-        raise notes.fault("this is not text, nor a kind of file that bedcore reads (SEG-Y, .npy, .npz, .xlsx).")
+        raise notes.fault(
+            "this is not text, nor a kind of file that bedcore reads (SEG-Y, .npy, .npz, .xlsx, zip, tar, gz)."
+        )
     for odd, plain in (("\r\n", "\n"), ("\r", "\n"), ("\ufeff", ""), ("\u2212", "-"), ("\xa0", " "), ("\u202f", " ")):
         text = text.replace(odd, plain)
     return text

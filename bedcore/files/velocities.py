@@ -10,6 +10,8 @@ from bedcore.files.reading import SPEEDS, Notes
 
 SLOWEST, FASTEST = 20.0, 15_000.0
 """m/s."""
+LEAST_ABOVE = 0.1
+"""A gradient that continues upwards stops at this share of the top's velocity, short of reaching zero."""
 Place = Callable[[tuple[int, ...]], str]
 """Says where in the file an element of an array came from."""
 
@@ -21,20 +23,23 @@ class Layers:
     tops: Array
     vp: Array
     vs: Array | None
+    sloping_above: bool = False
+    """Whether the first layer's gradient continues upwards, rather than its velocity."""
 
     def at(self, speed: Array, depths: Array) -> Array:
         """The first layer continues upwards, and the last downwards."""
         layer = np.maximum(np.searchsorted(self.tops, depths, side="right") - 1, 0)
-        return speed[0, layer] + speed[1, layer] * np.maximum(depths - self.tops[layer], 0)
+        below_top = depths - self.tops[layer]
+        values = speed[0, layer] + speed[1, layer] * (below_top if self.sloping_above else np.maximum(below_top, 0))
+        return np.where(below_top < 0, np.maximum(values, LEAST_ABOVE * speed[0, 0]), values)
+
+    def range_of(self, speed: Array) -> tuple[float, float]:
+        values = np.append(speed[0], speed[0, :-1] + speed[1, :-1] * np.diff(self.tops))
+        return float(values.min()), float(values.max())
 
     @property
     def z(self) -> Array:
         return self.tops
-
-    @property
-    def vp_range(self) -> tuple[float, float]:
-        values = np.append(self.vp[0], self.vp[0, :-1] + self.vp[1, :-1] * np.diff(self.tops))
-        return float(values.min()), float(values.max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +51,11 @@ class Nodes:
     vp: Array
     vs: Array | None
 
-    @property
-    def vp_range(self) -> tuple[float, float]:
-        return float(self.vp.min()), float(self.vp.max())
+    def range_of(self, speed: Array) -> tuple[float, float]:
+        return float(speed.min()), float(speed.max())
+
+
+Model = Layers | Nodes
 
 
 def _require(good: Array, values: Array, place: Place, notes: Notes, name: str, otherwise: str) -> None:
@@ -58,13 +65,18 @@ def _require(good: Array, values: Array, place: Place, notes: Notes, name: str, 
         raise notes.fault(f"{name} is {values[index]:g} at {place(index)}, which is {otherwise}.{others}")
 
 
-def speed_unit(vp: Array, stated: str | None, place: Place, notes: Notes) -> str:
+def speed_unit(vp: Array, stated: str | None, place: Place, notes: Notes, feet: bool = False) -> str:
+    """`feet` is whether the file says that its lengths are."""
     _require(np.isfinite(vp) & (vp > 0), vp, place, notes, "Vp", "not a positive number")
     if stated in SPEEDS:
         return stated
     unit = "km/s" if 2 * np.count_nonzero(vp < SLOWEST) > vp.size else "m/s"
-    if unit == "m/s" and vp.max() < 30_000 and vp.max() > 9500 and vp.min() > 3000:
-        raise notes.ask(f"Vp reaches {vp.max():,.0f}, which may be m/s or ft/s.", "speed_unit", "m/s or ft/s")
+    # Water is 4,900 ft/s, and rock from top to bottom is seldom as fast as that in m/s.
+    if unit == "m/s" and feet and (vp.min() >= 4500 or vp.max() > 8500):
+        notes.assume("Lengths are in feet, and velocities are in ft/s, judging by their size.")
+        return "ft/s"
+    if unit == "m/s" and (feet or (9500 < vp.max() < 30_000 and vp.min() > 3000)):
+        raise notes.ask(f"Vp reaches {vp.max():,.0f}, which may be m/s or ft/s.", "speed_unit", "m/s", "ft/s")
     notes.assume(f"Velocities are in {unit}, judging by their size.")
     return unit
 
@@ -76,6 +88,9 @@ def checked_speeds(
     factor = SPEEDS[units[0]]
     _require((vp >= SLOWEST / factor) & (vp <= FASTEST / factor), vp, place, notes, "Vp", f"impossible in {units[0]}")
     vp = vp * factor if factor != 1 else vp
+    if vs is not None and (vs <= 0).all() and not np.ptp(vs):
+        notes.assume(f"Every Vs is {vs.flat[0]:g}, which means that none is given.")
+        vs = None
     if vs is None:
         notes.assume("There is no Vs, so it is Vp/√3 everywhere.")
         return vp, None

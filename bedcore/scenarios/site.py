@@ -35,6 +35,8 @@ class Ground:
     events: Mixture = field(compare=False, repr=False)
     receivers: Receivers = field(compare=False, repr=False)
     warnings: tuple[str, ...]
+    advice: tuple[str, ...] = field(default=(), repr=False)
+    """More warnings. A stored study knows its site by the repr, so only here may one be added or reworded."""
     digest: str = field(init=False)
 
     def __post_init__(self) -> None:
@@ -62,7 +64,7 @@ class Site(Location):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self.ground.warnings
+        return self.ground.warnings + self.ground.advice
 
     @property
     def _all(self) -> Receivers:

@@ -7,23 +7,25 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array
-from bedcore.errors import InputError
-from bedcore.files.models import Model, read_model
-from bedcore.files.points import Points, read_events, read_stations
+from bedcore.errors import InputError, quoted
+from bedcore.files.contents import events_of, model_of, stations_of
+from bedcore.files.points import Points
 from bedcore.files.reading import PARTS, Notes
-from bedcore.files.sheet import read_sheet
-from bedcore.files.upload import unpack
-from bedcore.files.velocities import Layers, Nodes
+from bedcore.files.stations import Stations
+from bedcore.files.velocities import Layers, Model, Nodes
 from bedcore.physics.grid import Box
 from bedcore.scenarios.location import Section
 from bedcore.scenarios.priors import Cluster, Mixture
 from bedcore.scenarios.site import Ground, Site
 from bedcore.sites import catalogue, gridding, receivers
 from bedcore.sites.inputs import Geometry, SiteInputs
+from bedcore.sites.nearby import distances, nearby
 from bedcore.sites.profile import project
 
 POOR_SECTION = 0.25
 """Distance off the profile, as a share of the events' depth, at which travel times are about 3% off."""
+WHOLE_EARTH, CRUST = 1e6, 20_000.0
+"""Metres. In a model deeper than the first, made-up events lie within the second."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +57,9 @@ def _box(model: Model, clusters: tuple[Cluster, ...], x: Array, z: Array, surfac
         middle, depth, long_sd, short_sd = np.array(clusters)[:, :4].T
         reach = 4 * np.maximum(long_sd, short_sd)
         deepest = max((depth + reach).max(), np.nanmax(z, initial=top), top + 10)
-        if len(model.tops) > 1:
-            deepest = min(deepest, model.tops[-1] + 3 * np.ptp(model.tops))
+        # The last layer continues below every event. Only the far tails of the clouds may be cut.
+        if len(model.tops) > 1 and (depth + reach / 2).max() < (limit := model.tops[-1] + 3 * np.ptp(model.tops)):
+            deepest = min(deepest, max(limit, np.nanmax(z, initial=top)))
         # Without stations to say otherwise, receivers may stand up to three source depths away.
         margin = 3 * max(min(depth.max(), deepest) - top, 10) * (len(x) < 2)
         left, right = _rounded_out(
@@ -77,26 +80,32 @@ def _box(model: Model, clusters: tuple[Cluster, ...], x: Array, z: Array, surfac
 
 def _default_cluster(model: Model, x: Array) -> Cluster:
     depth = float(np.ptp(model.z)) or 3000.0
+    depth = CRUST if depth > WHOLE_EARTH else depth
     across = model.x if isinstance(model, Nodes) else x if len(x) > 1 else np.array([-2 * depth, 2 * depth])
     values = ((across.min() + across.max()) / 2, model.z[0] + 0.6 * depth, max(np.ptp(across), depth) / 12, depth / 10)
     return Cluster(*(round(float(value), 1) for value in values))
 
 
+def _misplaced(stations: Stations, events: Points, in_section: Array, source_depth: float) -> list[str]:
+    """A warning that names the station whose path to the events the section shortens most."""
+    on_map = distances(stations, events)
+    worst = int(np.argmax(ratios := np.hypot(on_map, source_depth) / np.hypot(in_section, source_depth)))
+    return [
+        f"Station {quoted(stations.names[worst])} is {on_map[worst]:,.0f} m from the events, but only "
+        f"{in_section[worst]:,.0f} m in the section, so its worth is misjudged."
+    ] * bool(ratios[worst] > 1.5)
+
+
 def build(inputs: SiteInputs) -> Built:
-    notes = {part: Notes(source.upload.name) for part in PARTS if (source := getattr(inputs, part))}
+    notes = {part: Notes(source.upload.name, part) for part in PARTS if (source := getattr(inputs, part))}
     geometry, section_notes, warnings = inputs.geometry, [], []
     progress.report(0, "Reading the model")
-    model = read_model(unpack(inputs.model.upload), inputs.model.reading, notes["model"])
-    depth = float(np.ptp(model.z)) or 3000.0
-    scales = (float(np.abs(model.x).max()) if isinstance(model, Nodes) else 3 * depth, depth)
+    model = model_of(inputs.model.opened("model", notes["model"]))
+    depth, advice = float(np.ptp(model.z)) or 3000.0, list[str]()
     progress.report(0.5, "Reading stations and events")
-    sheets = {
-        part: read_sheet(unpack(source.upload), source.reading, notes[part])
-        for part in PARTS[1:]
-        if (source := getattr(inputs, part))
-    }
-    stations = read_stations(sheets["stations"], scales) if inputs.stations else None
-    events = read_events(sheets["events"], scales) if inputs.events else None
+    stations = stations_of(inputs.stations.opened("stations", notes["stations"])) if inputs.stations else None
+    events = events_of(inputs.events.opened("events", notes["events"])) if inputs.events else None
+    stations = stations and nearby(stations, events, geometry.radius, advice)
     points: dict[str, Points] = {part: each for part, each in (("stations", stations), ("events", events)) if each}
     x = {"stations": np.empty(0)} | {part: each.plan[:, 0] for part, each in points.items()}
     offsets = {}
@@ -121,15 +130,17 @@ def build(inputs: SiteInputs) -> Built:
     default_surface = max(model.z[0], 0.0) if isinstance(model, Layers) and model.z[-1] >= 0 else model.z[0]
     surface = float(default_surface if geometry.surface is None else geometry.surface)
     heights = np.append(stations.depth if stations else [], model.z[0] if model.z[0] > -depth else surface)
+    if stations and stations.existing.all():  # New receivers stand on the ground above boreholes too.
+        heights = np.append(heights, stations.ground)
     box = _box(model, clusters, x["stations"], heights, surface, geometry)
     if not box.top <= surface < box.bottom:
         raise InputError(f"The surface, at depth {surface:,.0f} m, lies outside the model: {box.describe()}.")
-    placed = receivers.place(stations, x["stations"], model, box, surface, section_notes)
+    placed = receivers.place(
+        stations, x["stations"], model, box, surface, geometry.surface is not None, section_notes, advice
+    )
     progress.report(0.7, "Putting the model on a grid")
     vp, vs = gridding.grids(model, box, len(placed.names))
-    section_notes.append(
-        f"The section spans {box.describe()}. Receivers with no depth of their own stand at {surface:,.0f} m."
-    )
+    section_notes.append(f"The section spans {box.describe()}. The surface is at depth {surface:,.0f} m.")
     if box.top < model.z[0] or box.bottom > model.z[-1]:
         section_notes.append("Above and below its listed depths, the model continues as it ends.")
     if isinstance(model, Nodes) and model.vp.size > vp.speed.size:
@@ -153,9 +164,16 @@ def build(inputs: SiteInputs) -> Built:
             warnings.append(
                 f"{sentence} With events {source_depth:,.0f} m deep, a section is a poor stand-in for this site."
             )
+    if stations and events and len(offsets) == 2:
+        advice += _misplaced(stations, events, np.abs(x["stations"] - np.median(x["events"])), source_depth)
+    if isinstance(model, Layers) and len(model.tops) > 1 and source_depth > 30 * depth:
+        advice.append(
+            f"The events lie {source_depth:,.0f} m deep, but the model's layers end at {model.z[-1]:,.0f} m. "
+            "The last one is continued down. Check the units."
+        )
 
     guesses = [guess for each in notes.values() for guess in each.guesses]
-    ground = Ground(Section(vp, placed.places, vs), mixture, placed, (*guesses, *warnings))
+    ground = Ground(Section(vp, placed.places, vs), mixture, placed, (*guesses, *warnings), tuple(advice))
     return Built(
         Site(ground=ground, noise=placed.typical_noise or Site.noise),
         {part: each.assumptions for part, each in notes.items()} | {"section": section_notes},

@@ -8,8 +8,11 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.errors import InputError
-from bedcore.files.segy import read_segy
-from bedcore.files.upload import MAX_BYTES, Upload, too_large, unpack
+from bedcore.files.archives import unpack
+from bedcore.files.formats.base import File
+from bedcore.files.formats.segy import as_stored
+from bedcore.files.reading import Notes, Reading
+from bedcore.files.upload import MAX_BYTES, Upload, too_large
 from bedcore.physics.grid import resample
 from bedcore.scenarios import marmousi2
 
@@ -50,6 +53,6 @@ def install(copy: Upload | None = None) -> bool:
             f"{cause} Get the file from {URL} or through {HOME_PAGE}, then run `bedcore marmousi2 --from FILE`."
         ) from None
     progress.report(0.85, "Coarsening Marmousi2")
-    speed = read_segy(segy).values
+    speed = as_stored(File(segy, Reading(), Notes(segy.name))).vp
     z, x = (1.25 * np.arange(count) for count in speed.shape)
     return marmousi2.keep(resample(speed, x, z, marmousi2.SECTION, marmousi2.STEP))

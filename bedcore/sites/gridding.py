@@ -4,8 +4,7 @@ import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError
-from bedcore.files.models import Model
-from bedcore.files.velocities import Layers
+from bedcore.files.velocities import Layers, Model
 from bedcore.physics.grid import Box, Grid, averaging_matrix, cell_edges, resample
 
 MAX_NODES = 50_000

@@ -1,11 +1,12 @@
 """Everything that a user brings for a site, as it was given."""
 
 from collections.abc import Iterable, Sequence, Sized
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from bedcore.errors import InputError, quoted
-from bedcore.files.reading import FAR, Overrides, Reading, override
+from bedcore.files.contents import Opened, open_file
+from bedcore.files.reading import FAR, Notes, Overrides, Reading, override
 from bedcore.files.upload import Upload
 from bedcore.scenarios.priors import Cluster
 
@@ -15,6 +16,12 @@ class Source:
     upload: Upload
     reading: Reading = field(default_factory=Reading)
 
+    def but(self, **choices: Any) -> "Source":
+        return Source(self.upload, replace(self.reading, **choices))
+
+    def opened(self, part: str, notes: Notes | None = None) -> Opened:
+        return open_file(self.upload, self.reading, notes or Notes(self.upload.name, part), part)
+
 
 @dataclass(frozen=True)
 class Geometry(Overrides):
@@ -23,6 +30,7 @@ class Geometry(Overrides):
     x_max: float | None = override("The section's right end, in metres.", low=-FAR)
     bottom: float | None = override("The section's greatest depth, in metres.", low=-FAR)
     surface: float | None = override("The depth of receivers that have none of their own, in metres.", low=-FAR)
+    radius: float | None = override("Only stations this near the middle of the events are used, in metres.", low=1e-3)
     smoothing: float | None = override("How far a future event may lie from a past one (sd), in metres.", low=1e-3)
 
 

@@ -1,6 +1,7 @@
 """Scenario files: a plan as TOML, zipped with a site's own files if it has any. docs/files.md gives the format."""
 
 import dataclasses
+import datetime
 import io
 import tomllib
 import zipfile
@@ -13,9 +14,11 @@ import tomli_w
 
 from bedcore.errors import InputError, choice, quoted
 from bedcore.estimators import REFEREE, REGISTRY
+from bedcore.files.archives import is_zip, zip_members
+from bedcore.files.contents import stations_of
 from bedcore.files.reading import PARTS, Notes, Reading
 from bedcore.files.text import decode
-from bedcore.files.upload import Upload, zip_members
+from bedcore.files.upload import Upload
 from bedcore.optimisers import OPTIMISERS
 from bedcore.plan import Constraints, Method, Plan
 from bedcore.scenarios import SCENARIOS
@@ -25,8 +28,10 @@ from bedcore.scenarios.site import Site
 from bedcore.sites.build import build
 from bedcore.sites.catalogue import checked
 from bedcore.sites.inputs import Geometry, SiteInputs, Source
+from bedcore.sites.migration import from_format_1
 
-FORMAT = 1
+FORMAT = 2
+"""It differs from format 1 only in how a site's files are read, so the other scenarios are still saved as 1."""
 MAX_TOML_BYTES = 10**6
 
 
@@ -44,11 +49,18 @@ def _stands_for_auto(method: Method, optimiser: str) -> bool:
     ) and optimiser != "gradient"
 
 
+def _dated(stations: Source) -> Source:
+    """With today's date, if stations will close: the file must open as the same site when they have."""
+    if stations.reading.closed_before or not stations_of(stations.opened("stations")).closing:
+        return stations
+    return stations.but(closed_before=datetime.date.today().isoformat())
+
+
 def dumps(saved: Saved) -> tuple[bytes, str]:
     """The file's content and its suffix."""
     plan, files = saved.plan, {}
     document: dict[str, Any] = {
-        "format": FORMAT,
+        "format": FORMAT if saved.site else 1,
         "scenario": plan.scenario.name,
         "settings": plan.scenario.settings,
         # The sample count is spelt out, so that the numbers stay the same if a default changes.
@@ -64,6 +76,7 @@ def dumps(saved: Saved) -> tuple[bytes, str]:
         document["site"] = saved.site.geometry.choices
         for part in PARTS:
             if source := getattr(saved.site, part):
+                source = _dated(source) if part == "stations" else source
                 name = f"{part}/{PurePosixPath(source.upload.name.replace(chr(92), '/')).name.lstrip('.') or 'file'}"
                 document["site"][part], files[name] = {"file": name} | source.reading.choices, source.upload.content
         if saved.site.clusters:
@@ -113,7 +126,7 @@ def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
         raise InputError(f"This is not a scenario file in TOML: {error}.") from None
     version = document.get("format")
     if type(version) is not int or version < 1:
-        raise InputError(f"A scenario file needs the line format = {FORMAT}.")
+        raise InputError(f"A scenario file needs the line format = 1, or format = {FORMAT}.")
     if version > FORMAT:
         raise InputError(
             f"This file has format version {version}, newer than the {FORMAT} that this bedcore reads. Upgrade bedcore."
@@ -130,6 +143,7 @@ def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
         document.get("design", {}), "[design]", ["receivers", "optimiser", "own", "existing", "exclude", "spacing"]
     )
     site = _site(document.get("site", {}), fetch) if name == Site.name else None
+    site = from_format_1(site) if site and version == 1 else site
     base: Scenario = build(site).site if site else SCENARIOS[name]()
     scenario = base.but(**_table(document.get("settings", {}), "[settings]", base.settings))
     receivers, own = design.pop("receivers", Plan.receivers), scenario.positions(design.pop("own", ()))
@@ -141,7 +155,7 @@ def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
 
 def loads(upload: Upload, folder: Path | None = None) -> Saved:
     """Data files come from the zip itself. Only a file on the user's own disk may name files in its `folder`."""
-    zipped = upload.content[:2] == b"PK"
+    zipped = is_zip(upload)
     members = zip_members(upload) if zipped else {upload.name: upload.content}
     main = min((name for name in members if name.lower().endswith(".toml") or not zipped), key=len, default=None)
 

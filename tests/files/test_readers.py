@@ -10,23 +10,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bedcore import InputError
-from bedcore.files import upload as uploads
+from bedcore.files import archives
+from bedcore.files.contents import READERS, open_file
 from bedcore.files.inspection import inspect
-from bedcore.files.models import read_model
 from bedcore.files.names import column_of
-from bedcore.files.points import read_events, read_stations
 from bedcore.files.reading import Notes, Reading
-from bedcore.files.sheet import read_sheet
 from bedcore.files.upload import Upload
 
 
 def read(kind, content, name="file.csv", **choices):
     upload, notes = Upload(name, content.encode() if isinstance(content, str) else content), Notes(name)
-    if kind == "model":
-        return read_model(upload, Reading(**choices), notes)
-    return (read_stations if kind == "stations" else read_events)(
-        read_sheet(upload, Reading(**choices), notes), (9000, 3000)
-    )
+    return READERS[kind](open_file(upload, Reading(**choices), notes, kind))
 
 
 GRID = [[1500.5 + 700 * row + 10 * column for column in range(8)] for row in range(4)]
@@ -205,8 +199,8 @@ def test_faults_and_doubts_are_named(kind, content, cause):
 
 def test_choices_settle_the_doubts():
     assert read("model", "depth,vp\n0,5000\n30,6800", length_unit="km").tops[1] == 30_000
-    assert read("model", "depth\tvp\n0\t1,500\n900\t2,250", decimal="point").vp_range == (1500, 2250)
-    assert read("model", "1500 0\n2500 900", columns="vp,depth").vp_range == (1500, 2500)
+    assert read("model", "depth\tvp\n0\t1,500\n900\t2,250", decimal="point").vp[0].tolist() == [1500, 2250]
+    assert read("model", "1500 0\n2500 900", columns="vp,depth").vp[0].tolist() == [1500, 2500]
     assert read("model", "depth;vp\n0;1.500,5\n1.200;2.250").tops[1] == 1200
 
 
@@ -277,7 +271,7 @@ def test_the_unpacked_size_is_limited(monkeypatch):
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("vp.npy", bytes(200_000))
-    monkeypatch.setattr(uploads, "MAX_BYTES", 100_000)
+    monkeypatch.setattr(archives, "MAX_BYTES", 100_000)
     with pytest.raises(InputError, match="unpacked size"):
         inspect(Upload("model.npz", content.getvalue()), Reading())
 

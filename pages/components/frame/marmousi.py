@@ -7,6 +7,7 @@ from bedcore.files.upload import Upload
 from bedcore.scenarios import marmousi2
 from bedcore.sites import download
 from pages.components.frame import words
+from pages.components.frame.uploads import uploader
 from pages.components.page import Page
 
 
@@ -30,7 +31,9 @@ def require(page: Page) -> None:
     with st.container(horizontal=True):
         wanted = st.button("Download Marmousi2", type="primary") or st.session_state.pop("download-marmousi2", False)
         st.button("Use the synthetic basin", on_click=page.set, kwargs={"model": None})
-    file = st.file_uploader("A copy at hand: zip, tar.gz or SEG-Y", help="It is checked against the publisher's hash.")
+    file = uploader(
+        "marmousi2", "A copy at hand: zip, tar.gz or SEG-Y", help="It is checked against the publisher's hash."
+    )
     if wanted or file:
         try:
             page.attempt(download.install, Upload(file.name, file.getvalue()) if file else None, heavy=True, keep=False)

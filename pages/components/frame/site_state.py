@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from bedcore.files.reading import PARTS, QuestionError
 from bedcore.sites.build import Built, build
 from bedcore.sites.inputs import SiteInputs
 from pages.components.frame.state import session
@@ -20,11 +21,22 @@ def current_site() -> CurrentSite | None:
     return session().site
 
 
+def _built_or_asked(inputs: SiteInputs) -> Built | QuestionError:
+    """The queue keeps only an error's text, and a question's answers are needed too."""
+    try:
+        return build(inputs)
+    except QuestionError as question:
+        return question.with_traceback(None)
+
+
 def try_site(page: Page, inputs: SiteInputs) -> Built:
     """Makes these inputs the visitor's site, or raises InputError and changes nothing."""
     site = current_site()
     if site is None or site.inputs != inputs:
-        large = len(inputs.model.upload.content) > 10**7
-        site = session().site = CurrentSite(inputs, page.attempt(build, inputs, heavy=large, keep=False))
+        large = sum(len(source.upload.content) for part in PARTS if (source := getattr(inputs, part))) > 10**7
+        built = page.attempt(_built_or_asked, inputs, heavy=large, keep=False)
+        if isinstance(built, QuestionError):
+            raise built
+        site = session().site = CurrentSite(inputs, built)
         session().draft = None
     return site.built

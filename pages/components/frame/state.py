@@ -30,6 +30,8 @@ class Session:
     site: Any = None
     draft: Any = None
     """Edits to the site that may not be readable yet."""
+    uploads: dict[str, str] = field(default_factory=dict)
+    """The id of the file that each uploader last held."""
 
 
 def session() -> Session:

@@ -18,9 +18,13 @@ EVERYTHING = {"avo": "Velocity", "co2": "All 14 properties"}
 
 
 def plain(text: str) -> str:
-    """Text that Markdown will leave as it is. The word joiner keeps addresses and :codes: from being recognised."""
-    escaped = re.sub(r"([\\`*_{}\[\]<>#+|~$&!])", r"\\\1", " ".join(text.split()))
-    return re.sub(r"(:(?=\S)|@|(?<=www)\.)", "\\1\u2060", escaped)
+    """Text that Markdown will leave as it is.
+
+    Streamlit finds addresses, :codes: and arrows after the escapes are undone, so a word joiner breaks those up.
+    """
+    joined = re.sub(r"(?i)(:(?=\S)|@|www(?=\.)|[-<>](?=[->=])|~(?==))", "\\1\u2060", " ".join(text.split()))
+    escaped = re.sub(r"([\\`*_{}\[\]<>#+|~$&!])", r"\\\1", joined)
+    return re.sub(r"^(\d*)([-.)])(?= |$)", r"\1\\\2", escaped)  # Or it would start a list.
 
 
 def figure(value: float) -> str:

@@ -20,6 +20,7 @@ from pages.components.frame import words
 from pages.components.frame.controls import Several
 from pages.components.frame.site_state import current_site, try_site
 from pages.components.frame.state import VERSION, session
+from pages.components.frame.uploads import uploader
 from pages.components.page import Page, script_of
 from pages.components.settings import address_of, is_heavy
 from pages.components.share import exports
@@ -48,7 +49,7 @@ def link(page: Page) -> None:
 def open_saved(page: Page) -> None:
     """An uploader that takes the visitor to the file's own page."""
     meaning = "A .toml or .zip that was saved from any page."
-    file = st.file_uploader("Open a scenario file", ["toml", "zip"], key=f"saved-{session().clicks}", help=meaning)
+    file = uploader("scenario", "Open a scenario file", ["toml", "zip"], key=f"saved-{session().clicks}", help=meaning)
     if file is None:
         return
     try:

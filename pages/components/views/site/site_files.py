@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from bedcore.errors import InputError
-from bedcore.files.reading import Overrides, Reading
+from bedcore.files.reading import Overrides, QuestionError, Reading
 from bedcore.files.upload import Upload
 from bedcore.scenarios.priors import Cluster
 from bedcore.sites.inputs import Geometry, SiteInputs, Source
@@ -16,19 +16,39 @@ from pages.components.frame import words
 from pages.components.frame.editor import Rows, edit_table
 from pages.components.frame.site_state import current_site, try_site
 from pages.components.frame.state import session
+from pages.components.frame.uploads import now_holds, uploader
 from pages.components.page import ASSETS, Page
 
 TITLES = {
     "model": (
         "Velocity model",
-        "A table of depth and Vp, NonLinLoc layers, SEG-Y, .npy, .npz, a CSV grid, or x, z, v rows.",
+        "A table of depth and Vp; NonLinLoc, VELEST, HYPOINVERSE, .nd or .tvel; SEG-Y, .npy, .npz, or a CSV grid.",
     ),
     "stations": (
         "Stations (optional)",
-        "Name and position; perhaps elevation, depth, noise, cost, and existing or candidate.",
+        "StationXML, FDSN text, NonLinLoc, hypoDD or VELEST. Or a table of name and position, and perhaps elevation, "
+        "depth, noise, cost, and existing or candidate.",
     ),
-    "events": ("Past events (optional)", "Position and depth. Or give Gaussians below."),
+    "events": (
+        "Past events (optional)",
+        "QuakeML, FDSN text, USGS CSV, hypoDD, VELEST, GrowClust, or a table of position and depth. "
+        "Or give Gaussians below.",
+    ),
 }
+_UNITS = {"m": "Metres", "km": "Kilometres"}
+ANSWERS = {
+    "length_unit": _UNITS,
+    "depth_unit": _UNITS,
+    "noise_unit": {"s": "Seconds", "ms": "Milliseconds"},
+    "vertical": {"depth": "Depth, counted down", "elevation": "Elevation, counted up"},
+    "decimal": {"comma": "The decimal mark is a comma", "point": "The decimal mark is a point"},
+    "rows": {"z": "A row is one depth", "x": "A row is one x"},
+    "layout": {"1-d": "A 1-D table", "grid": "A grid"},
+    "status": {"existing": "All exist already", "candidate": "All are candidates"},
+    "closed_before": {"none": "Keep all stations"},
+    "formulas": {"skip": "Do without them"},
+}
+"""For each reading option, its values in words."""
 TYPED = "typed-layers.csv"
 TYPED_COLUMNS = {"Depth (m)": 0.0, "Vp (m/s)": 3000.0, "Vs (m/s)": None}
 GAUSSIAN_COLUMNS = dict(
@@ -73,6 +93,23 @@ def load_example_site() -> None:
     session().draft = Draft(_example("model-1d.csv"), _example("stations.csv"), _example("events.csv"))
 
 
+def _answers(question: QuestionError, source: Source) -> None:
+    """A button for each ready answer, and a field if another may be typed."""
+
+    def choose(choices: dict[str, Any]) -> None:
+        _edit(**{question.part: source.but(**choices)})
+
+    for answer, choices in question.answers.items():
+        label = ANSWERS.get(question.key, {}).get(answer) or (f"Line {answer}" if question.key == "line" else answer)
+        label = label.replace(",", ", ") if question.key == "columns" else label
+        st.button(words.plain(label), key=f"answer-{answer}", type="primary", on_click=choose, args=(choices,))
+    if question.hint:
+        key = f"answer-typed-{session().clicks}"
+        meaning = next(field.metadata["help"] for field in dataclasses.fields(Reading) if field.name == question.key)
+        typed = _guarded(lambda: choose({question.key: st.session_state[key] or None}))
+        st.text_input(meaning, key=key, on_change=typed, width=520)
+
+
 def apply_draft(page: Page) -> None:
     """Reads the draft. If it cannot be read, says why, and the earlier site stays."""
     draft = session().draft
@@ -81,9 +118,16 @@ def apply_draft(page: Page) -> None:
     try:
         try_site(page, SiteInputs(**_fields(draft)))
     except InputError as error:
-        st.error(words.plain(str(error)) + " **Your earlier site is still in use.**" * bool(current_site()))
-        if current_site():
-            st.button("Undo the change", on_click=setattr, args=(session(), "draft", None))
+        earlier = " **Your earlier site is still in use.**" * bool(current_site())
+        if isinstance(error, QuestionError):
+            st.warning(words.plain(error.doubt) + earlier, icon=":material/help:")
+        else:
+            st.error(words.plain(str(error)) + earlier)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            if isinstance(error, QuestionError):
+                _answers(error, getattr(draft, error.part))
+            if current_site():
+                st.button("Undo the change", on_click=setattr, args=(session(), "draft", None))
 
 
 def _guarded(action: Callable[[], None]) -> Callable[[], None]:
@@ -140,9 +184,10 @@ def _file_card(part: str) -> None:
 
     def uploaded() -> None:
         if file := st.session_state[key]:
+            now_holds(part, file)
             _edit(**{part: Source(Upload(file.name, file.getvalue()))})
 
-    st.file_uploader(f"**{title}**", key=key, help=meaning, on_change=_guarded(uploaded))
+    uploader(part, f"**{title}**", key=key, help=meaning, on_change=_guarded(uploaded))
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.popover("Examples"):
             for path in sorted((ASSETS / "examples").glob(f"{part}*")):

@@ -20,6 +20,7 @@ from pages.components.charts import comparison
 from pages.components.charts.figure import Figure
 from pages.components.frame import words
 from pages.components.frame.controls import Control, Levels, Several
+from pages.components.frame.uploads import uploader
 from pages.components.page import Page
 from pages.components.settings import count_reader, plan_from
 from pages.components.share import exports, sharing
@@ -153,7 +154,7 @@ def show(page: Page, plan: Plan) -> None:
     top, controls, table = st.container(), st.container(), st.container()
     with st.expander("Open a study from the command line"):
         rows = _opened(
-            st.file_uploader("A CSV from `bedcore study`", ["csv"], help="It is shown in place of the live study.")
+            uploader("study", "A CSV from `bedcore study`", ["csv"], help="It is shown in place of the live study.")
         )
     with controls:
         rows = rows or _rows(page, plan)

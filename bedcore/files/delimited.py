@@ -1,0 +1,137 @@
+"""Text that is no known format, guessed at as a table."""
+
+import csv
+import io
+import itertools
+import re
+
+import numpy as np
+
+from bedcore.arrays import Array
+from bedcore.files import quantities, sniff
+from bedcore.files.names import column_of
+from bedcore.files.reading import MAX_ROWS, Notes, Reading
+from bedcore.files.sheet import OPENING, Sheet
+
+MAX_CELLS = 12_000_000
+TOO_MANY_CELLS = f"a table may hold at most {MAX_CELLS:,} cells. Save a large model as .npz or SEG-Y."
+MAX_BREAKS = 50
+"""In one quoted cell. Beyond that, its quotation mark was more likely never closed."""
+_OPENS = re.compile(r"""(?:^|[,;\t| ])"(?:[^",;\t|]|"")(?:[^"]|"")*$|[,;\t|]"$""")
+_CLOSES = re.compile(r"""(?:[^"]|"")*"(?:[,;\t| ]|$)""")
+
+
+def _join_quoted(lines: list[str], notes: Notes) -> None:
+    """A row with line breaks inside quotes moves onto its first line. The others stay, empty, for the numbering."""
+    odd = [index for index, line in enumerate(lines) if line.count('"') % 2]
+    taken = -1
+    for first, last in itertools.pairwise(odd):
+        if first <= taken or last - first > MAX_BREAKS or sniff.COMMENT.match(lines[first].replace('"', "x")):
+            continue
+        if _OPENS.search(lines[first][-2000:]) and _CLOSES.match(lines[last][:2000]):
+            lines[first : last + 1], taken = [" ".join(lines[first : last + 1]), *[""] * (last - first)], last
+            notes.assume("Line breaks inside quotation marks belong to their cell.")
+
+
+def _cell_units(header: list[str] | None, cells: Array) -> dict[int, tuple[str, Array]]:
+    """Takes the units off the cells that have them."""
+    found = {}
+    if not any(map(quantities.SUFFIX.search, cells[: 1 + 3000 // cells.shape[1]].ravel().tolist())):
+        return {}
+    for column in range(cells.shape[1]):
+        role, unit = column_of(header[column] if header else "")
+        opening = cells[:3000, column].tolist()
+        has_units = any(sniff.is_number(cell) and quantities.bare(cell) != cell for cell in opening)
+        if has_units and role not in ("name", "network") and (taken := quantities.taken_off(cells[:, column], unit)):
+            cells[:, column], found[column] = taken[0], taken[1:]
+    return found
+
+
+def _parse(lines: list[str], numbers: Array, delimiter: str, notes: Notes) -> Array:
+    import pandas as pd  # Slow to import, and a file that is too large is refused without it.
+
+    if delimiter == " ":
+        lines = [re.sub(r"\s[#!].*", "", line) if "#" in line or "!" in line else line for line in lines]
+        if any(quantities.joined(line[:2000]) != line[:2000] for line in lines[:OPENING]):
+            lines = list(map(quantities.joined, lines))
+    counts = (
+        len(sniff.split(line, delimiter)) if '"' in line or delimiter == " " else line.count(delimiter) + 1
+        for line in lines
+    )
+    widths = np.fromiter(counts, int, len(lines))
+    if len(lines) * widths.max() > MAX_CELLS:
+        raise notes.fault(TOO_MANY_CELLS)
+    if delimiter == " " and np.ptp(widths):  # A gap would shift the later columns unseen.
+        odd = int(np.argmax(widths != np.bincount(widths).argmax()))
+        if not (odd == 0 and widths[0] == widths[1] - 1 > 3 and not np.ptp(widths[1:])):  # A grid's row of x.
+            raise notes.fault(f"line {numbers[odd]} has {widths[odd]} columns, unlike the other lines.")
+        lines = ['"" ' + lines[0], *lines[1:]]
+    cells = np.empty((len(lines), widths.max()), np.dtypes.StringDType())
+    size = max(1, 200_000 // widths.max())  # In pieces, so that few cells are Python strings at once.
+    for start in range(0, len(lines), size):
+        piece = lines[start : start + size]
+        try:
+            frame = pd.read_csv(
+                io.StringIO("\n".join(piece)),
+                sep=r"\s+" if delimiter == " " else delimiter,
+                names=range(widths.max()),
+                dtype=object,
+                na_filter=False,
+                skipinitialspace=True,
+            )
+            cells[start : start + size] = frame.to_numpy().reshape(len(piece), widths.max())
+        except ValueError:
+            raise notes.fault(f"a quotation mark at or after line {numbers[start]} is never closed.") from None
+    return np.strings.strip(cells)
+
+
+def read_sheet(text: str, reading: Reading, notes: Notes, kind: str | None = None, delimiter: str = "") -> Sheet:
+    """`kind` is what the table is expected to hold, which limits its rows."""
+    if max(map(text.count, "\n,;")) > MAX_CELLS:
+        raise notes.fault(TOO_MANY_CELLS)
+    lines = text.split("\n")
+    if '"' in text:
+        _join_quoted(lines, notes)
+    del text
+    numbers = np.flatnonzero([bool(line.strip(' \t,;|"')) for line in lines])
+    lines = [lines[index] for index in numbers]
+    comments = np.array([bool(sniff.COMMENT.match(line)) for line in lines], bool)
+    if comments.all():
+        raise notes.fault("it is empty, or holds only comments.")
+    end = int(np.argmin(comments)) + OPENING
+    opening, commented = lines[:end], comments[:end].tolist()
+    try:
+        plain = [line for line, comment in zip(opening, commented, strict=True) if not comment]
+        delimiter = delimiter or sniff.find_delimiter(plain)
+        rows = [sniff.split(line, delimiter)[:50] for line in opening]
+        width = sniff.usual_width([sniff.split(line, delimiter) for line in plain])
+        headings = [
+            sniff.heading_cells(line[:2000], delimiter, width) if not any(map(sniff.is_number, row)) else row
+            for line, row in zip(opening, rows, strict=True)
+        ]
+        header, start = sniff.find_header(rows, headings, commented, delimiter, notes)
+        kept = start + np.flatnonzero(~comments[start:])
+        if not len(kept):
+            raise notes.fault("it holds no rows of numbers.")
+        if kind in MAX_ROWS and len(kept) > MAX_ROWS[kind]:
+            raise notes.too_many(kind)
+        cells = _parse([lines[index] for index in kept], numbers[kept] + 1, delimiter, notes)
+    except csv.Error:
+        raise notes.fault("it cannot be read as a table: a quoted cell is too long.") from None
+    if (titles := start - sum(commented[:start]) - bool(header)) > 0:
+        notes.assume(f"{titles} line(s) above line {numbers[start] + 1} are taken as a title or units, not as data.")
+    if (among_data := kept[0] + np.flatnonzero(comments[kept[0] :])).size:
+        notes.assume(
+            f"{len(among_data)} comment line(s) among the rows are skipped, from line {numbers[among_data[0]] + 1}."
+        )
+    header = header and [*header, *[""] * (cells.shape[1] - len(header))]
+    used = (cells != "").any(axis=0)
+    if header and any(unnamed := [not name and filled for name, filled in zip(header, used, strict=False)][1:]):
+        row = int(np.argmax(cells[:, unnamed.index(True) + 1] != ""))
+        if not reading.columns and (delimiter in ", " or row):
+            raise notes.fault(f"line {numbers[kept[row]] + 1} has more columns than the header names.")
+    if header and delimiter == " " and len(header) > cells.shape[1] and not reading.columns:
+        raise notes.ask("the header names more columns than the rows hold.", "columns", hint="what each column holds")
+    header = header and [name for name, filled in zip(header, used, strict=False) if filled]
+    cells = cells if used.all() else cells[:, used]
+    return Sheet(header, cells, numbers[kept] + 1, delimiter, reading, notes, _cell_units(header, cells))

@@ -1,0 +1,92 @@
+"""Catalogues of past events."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bedcore.arrays import Array
+from bedcore.files.points import MISSING, VERTICAL, Points, plan_of, roles_of
+from bedcore.files.reading import LENGTHS
+from bedcore.files.sheet import Sheet
+
+DEEPEST, CRUST = 800, 40
+"""Kilometres. No earthquake lies below the first, and most lie above the second."""
+DEGREE = 111_200
+"""Metres, near enough to judge a unit by."""
+
+
+@dataclass(frozen=True, eq=False)
+class Events(Points):
+    magnitude: Array
+    """NaN where none is given."""
+    skipped: int
+    """Rows with no location."""
+
+
+def _located(sheet: Sheet, columns: list[int], geographic: bool) -> Array:
+    """`columns` ends with the depth's."""
+    values = np.column_stack([sheet.finite(column, blank=True) for column in columns])
+    located = ~np.isnan(values).any(axis=1) & ~np.isin(values[:, 0 if geographic else -1 :], MISSING).any(axis=1)
+    if geographic and np.abs(values[located, :2]).max(initial=0) > 1:
+        located &= values[:, :2].any(axis=1)  # 0°N 0°E stands for nowhere.
+    if not located.any():
+        raise sheet.notes.fault(f"from {sheet.row_name} {sheet.lines[0]} on, no event has a position and a depth.")
+    if skipped := np.count_nonzero(~located):
+        first = f"{sheet.row_name} {sheet.lines[np.argmin(located)]}"
+        sheet.notes.assume(f"{skipped:,} unlocated event(s) are skipped, from {first}.")
+    return located
+
+
+def _spread(plan: Array, geographic: bool) -> float:
+    """Of the epicentres, in km."""
+    if geographic:
+        east = (plan[:, 0] - plan[0, 0] + 180) % 360
+        plan = DEGREE * np.column_stack([east * np.cos(np.radians(plan[0, 1])), plan[:, 1]])
+    return float(np.ptp(plan, axis=0).max()) / 1000
+
+
+def _depth_unit(depths: Array, plan: Array, plan_unit: str | None) -> str | None:
+    """From this file alone. None if both metres and km make a catalogue that could be real."""
+    if not depths.any():
+        return "m"
+    deepest, typical = np.abs(depths).max(), np.median(np.abs(depths[depths != 0]))
+    spread, thickness = _spread(plan, plan_unit is None), np.ptp(np.percentile(depths, [25, 75]))
+    if deepest > DEEPEST:
+        return "m" if typical > CRUST else None
+    if plan_unit in ("m", "ft"):  # Eastings in metres often come with depths in km.
+        if typical > CRUST or (deepest > 9 and np.abs(plan).max() <= 700):
+            return "m" if spread < 20 else None
+        return "km" if np.abs(plan).max() > 700 and (deepest <= 9 or spread > 3) else None
+    # In km, the events of a mine or a glacier would form a needle.
+    needle = thickness > max(3, 5 * spread) and spread > 0
+    if typical <= CRUST:
+        return None if needle else "km"
+    return "km" if spread > 20 else "m" if needle and spread < 3 and len(depths) >= 10 else None
+
+
+def read_events(sheet: Sheet) -> Events:
+    roles, reading, notes = roles_of(sheet, "events", "magnitude"), sheet.reading, sheet.notes
+    axis = next((role for role in VERTICAL if role in roles), None)
+    if axis is None:
+        raise notes.ask("events need a column of depths.", "columns", hint="what each column holds")
+    columns = [roles[role] for role in ("latitude", "longitude", "x", "y", axis) if role in roles]
+    located = _located(sheet, columns, "latitude" in roles)
+    sheet = sheet if located.all() else sheet.only(located)
+    depth = sheet.finite(roles[axis])
+    if axis == "z" and not reading.vertical and depth.max() <= 0 > depth.min():
+        raise notes.ask("z is never positive, so it may count upwards.", "vertical", "depth", "elevation")
+    unit, deepest = sheet.unit(roles[axis], reading.depth_unit or reading.length_unit), np.abs(depth).max()
+    plan, plan_unit = plan_of(
+        sheet, roles, lambda size: unit if unit in LENGTHS and size / 20 < deepest < 5 * size else None
+    )
+    if unit not in LENGTHS:
+        if (unit := _depth_unit(depth, plan, plan_unit)) is None:
+            raise notes.ask(f"depths of up to {deepest:g} may be metres or kilometres.", "depth_unit", "m", "km")
+        unit = "ft" if (unit, plan_unit) == ("m", "ft") else unit
+        notes.assume(f"Depths are in {unit}, judging by their size and the epicentres' spread.")
+    depth = depth * LENGTHS[unit]
+    sheet.require(np.abs(depth) < 7e6, roles[axis], f"lies beyond the Earth, in {unit}")
+    magnitude = sheet.readable(roles["magnitude"]) if "magnitude" in roles else np.full(len(depth), np.nan)
+    magnitude[~(np.abs(magnitude) < 9.8) | (magnitude <= -9)] = np.nan  # Such as -9.99 or 99, for none.
+    upwards = (reading.vertical or axis) == "elevation"
+    return Events(plan, plan_unit is None, 0 - depth if upwards else depth, magnitude, int(np.sum(~located)))

@@ -1,0 +1,94 @@
+"""What a format is, and the file that it is tried on."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bedcore.errors import InputError
+from bedcore.files.reading import MAX_ROWS, Notes, Reading
+from bedcore.files.sheet import Sheet
+from bedcore.files.text import decode
+from bedcore.files.upload import Upload
+from bedcore.files.velocities import Model
+
+OPENING_BYTES = 2**19
+Row = tuple[int, Sequence[object]]
+"""A line's number, and its cells."""
+
+
+@dataclass(frozen=True)
+class File:
+    upload: Upload
+    reading: Reading
+    notes: Notes
+
+    @cached_property
+    def opening(self) -> str:
+        """The first whole lines, which are all that is read to recognise a format. Empty if it is not text."""
+        content = self.upload.content[:OPENING_BYTES]
+        if cut := len(self.upload.content) > OPENING_BYTES:
+            content = content if b"\0" in content else content[: content.rfind(b"\n") + 1] or content
+        try:
+            text = decode(content, self.reading.encoding, Notes(""))
+        except InputError:
+            return ""
+        return (text.rpartition("\n")[0] or text) if cut else text
+
+    @cached_property
+    def first_lines(self) -> list[str]:
+        """Up to 20 that are neither empty nor comments."""
+        lines = (line[:500] for line in self.opening.split("\n"))
+        return [line for line in lines if line.strip() and not line.lstrip().startswith("#")][:20]
+
+    def text(self, kind: str | None) -> str:
+        content = self.upload.content
+        # Before anything is decoded, with room for empty lines. The rows are counted exactly later.
+        if max(content.count(b"\n"), content.count(b"\r")) > 3 * MAX_ROWS.get(kind or "", MAX_ROWS["events"] * 4):
+            raise self.notes.too_many(kind) if kind in MAX_ROWS else self.notes.fault("it has too many lines.")
+        return decode(content, self.reading.encoding, self.notes)
+
+    def lines(self, kind: str, comments: bool = False) -> Iterator[tuple[int, str]]:
+        """Those that are not empty, with their numbers."""
+        for number, line in enumerate(self.text(kind).split("\n"), start=1):
+            if line.strip() and (comments or not line.lstrip().startswith("#")):
+                yield number, line
+
+    def table(self, header: str, rows: Iterable[Row], row_name: str = "line", **defaults: str) -> Sheet:
+        """The rows under headings that state their meaning and units. `defaults` yield to the user's options."""
+        headings, numbers, cells = header.split(", "), [], []
+        for number, row in rows:
+            if len(row) != len(headings):
+                raise self.notes.fault(f"{row_name} {number} is cut short, or is not of this file's format.")
+            numbers.append(number)
+            cells += ["" if cell is None else str(cell) for cell in row]
+        if not numbers:
+            raise self.notes.fault("it holds no rows of numbers.")
+        table = np.strings.strip(np.array(cells, np.dtypes.StringDType())).reshape(len(numbers), -1)
+        reading = Reading.of(defaults | replace(self.reading, columns=None, layout=None).choices)
+        return Sheet(headings, table, np.array(numbers), " ", reading, self.notes, defined=True, row_name=row_name)
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    kind: str
+    description: str
+    """Completes "It is read as", with the units that the format defines."""
+    recognises: Callable[[File], bool]
+    read: Callable[[File], Sheet | Model]
+    like_a_table: bool = False
+    """Whether it is a plain table to a user who names its columns."""
+
+
+def floats(words: Sequence[str]) -> list[float]:
+    """Empty unless all are numbers."""
+    try:
+        return [float(word) for word in words]
+    except ValueError:
+        return []
+
+
+def signed(degrees: str, hemisphere: str) -> str:
+    return f"-{degrees}" if hemisphere.upper() in ("S", "W") else degrees

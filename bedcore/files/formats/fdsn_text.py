@@ -1,0 +1,91 @@
+"""The text of FDSN web services, and the USGS's CSV.
+
+They are known by their headings, also once saved from a spreadsheet. ObsPy would read only the form with bars.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from bedcore.files.formats.base import File, Format, Row
+from bedcore.files.sheet import Sheet
+
+_STATION = {name: name for name in ("network", "station", "latitude", "longitude")} | {"elevation": "elevation (m)"}
+_EPOCH = {"starttime": "start", "endtime": "end"}
+_EPICENTRE = {"latitude": "latitude", "longitude": "longitude"}
+
+
+def _key(heading: str) -> str:
+    return re.sub(r"[^a-z]", "", heading.lower())
+
+
+@dataclass(frozen=True)
+class Headed:
+    marks: str
+    """The headings that it must have."""
+    columns: dict[str, str]
+    """Its headings, and what they mean."""
+    kind: str
+    defaults: dict[str, str] = field(default_factory=dict)
+
+    def fits(self, header: list[str]) -> bool:
+        return set(self.marks.split()) <= set(map(_key, header))
+
+    def recognises(self, file: File) -> bool:
+        return any(self.fits(line.split("|")) for line in file.opening[:5000].split("\n"))
+
+    def read(self, file: File) -> Sheet:
+        """With bars, where a quotation mark means nothing."""
+        lines = file.lines(self.kind, comments=True)
+        if not (header := next((line for _, line in lines if self.fits(line.split("|"))), None)):
+            raise file.notes.fault(f"it needs the headings {self.marks.replace(' ', ', ')}, between bars.")
+        keys = list(map(_key, header.split("|")))
+        places = {meaning: keys.index(key) for key, meaning in self.columns.items() if key in keys}
+
+        def rows() -> Iterator[Row]:
+            for number, line in lines:
+                if not line.lstrip().startswith("#") and line != header:
+                    cells = line.split("|")
+                    # A bar in a description moves the dates, which come last.
+                    if len(cells) > len(keys) and keys[-1] == "endtime":
+                        del cells[len(keys) - 2 : -2]
+                    cells += [""] * (len(cells) == len(keys) - 1)
+                    yield number, [cells[place].strip('" ') for place in places.values() if place < len(cells)]
+
+        return file.table(", ".join(places), rows(), **self.defaults)
+
+    def defining(self, sheet: Sheet) -> Sheet:
+        """A table that has these headings, with the meanings that they have here."""
+        header = [self.columns.get(_key(heading), heading) for heading in sheet.header or []]
+        return replace(sheet, header=header, reading=sheet.reading.of(self.defaults | sheet.reading.choices))
+
+
+HEADED = {
+    "fdsn-channels": Headed(
+        "network station channel latitude longitude elevation depth azimuth dip",
+        _STATION | {"channel": "channel", "depth": "depth (m)"} | _EPOCH,
+        "stations",
+        {"elevation_of": "sensor"},
+    ),
+    "fdsn-stations": Headed("network station latitude longitude elevation sitename", _STATION | _EPOCH, "stations"),
+    "fdsn-events": Headed(
+        "eventid time latitude longitude depthkm",
+        _EPICENTRE | {"depthkm": "depth (km)", "magnitude": "magnitude"},
+        "events",
+    ),
+    "usgs-csv": Headed(
+        "time latitude longitude depth mag magtype nst",
+        _EPICENTRE | {"depth": "depth (km)", "mag": "magnitude"},
+        "events",
+    ),
+}
+_DESCRIPTIONS = (
+    "FDSN channel text, in metres",
+    "FDSN station text, in metres",
+    "FDSN event text, with depths in km",
+    "a USGS catalogue, with depths in km",
+)
+FORMATS = [
+    Format(name, each.kind, description, each.recognises, each.read, like_a_table=True)
+    for (name, each), description in zip(HEADED.items(), _DESCRIPTIONS, strict=True)
+]

@@ -1,0 +1,108 @@
+"""NonLinLoc control files: LAYER lines for a model, and GTSRCE lines for stations. Lengths are km."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from bedcore.files.formats.base import File, Format, Row, floats
+from bedcore.files.reading import FAR
+from bedcore.files.sheet import Sheet
+from bedcore.files.velocities import Layers, checked_speeds, speed_unit
+
+# A table's rows may be labelled "Layer 1", but then hold fewer numbers than a LAYER line.
+_LAYER = re.compile(r"^[ \t]*LAYER[ \t]+[-+.\d]\S*(?:[ \t]+\S+){4}", re.IGNORECASE | re.MULTILINE)
+_SOURCE = re.compile(r"^[ \t]*(?:GT|LOC)SRCE[ \t]+\S+[ \t]+(?:XYZ|LATLON)", re.IGNORECASE | re.MULTILINE)
+_WORDS_OF_AN_ANGLE = {"XYZ": 1, "LATLON": 1, "LATLONDM": 3, "LATLONDS": 4}
+
+
+def _statements(file: File, kind: str, *keywords: str) -> Iterator[tuple[int, list[str]]]:
+    for number, line in file.lines(kind):
+        keyword, *words = line.partition("#")[0].replace(",", ".").split() or [""]
+        if keyword.upper() in keywords:
+            yield number, words
+
+
+def _vp_vs(file: File) -> float | None:
+    """If LOCMETH gives a positive one, NonLinLoc scales P times by it, and never looks at the layers' Vs."""
+    ratio = None
+    for number, words in _statements(file, "model", "LOCMETH"):
+        [ratio] = floats(words[5:6]) or [np.nan]
+        if not (ratio <= 0 or 1 < ratio < 100):
+            raise file.notes.fault(f"line {number}: LOCMETH's sixth value must be a Vp/Vs above 1, or negative.")
+    return ratio if ratio and ratio > 0 else None
+
+
+def read_layers(file: File) -> Layers:
+    """`LAYER depth Vp gradient Vs gradient [density gradient]`."""
+    notes, rows, lines = file.notes, [], []
+    for number, words in _statements(file, "model", "LAYER"):
+        if len(row := floats(words[:5])) < 5:
+            raise notes.fault(
+                f"line {number} needs five numbers after LAYER: depth, Vp, its gradient, Vs, its gradient."
+            )
+        rows.append((1000 * row[0], *row[1:]))
+        lines.append(number)
+    if not rows:
+        raise notes.fault("it has no LAYER lines.")
+    tops, vp, vp_gradient, vs, vs_gradient = table = np.array(rows).T
+    if not (good := (np.abs(table) < FAR).all(axis=0) & np.append(True, np.diff(tops) > 0)).all():
+        raise notes.fault(f"line {lines[np.argmin(good)]}: a LAYER needs finite numbers, and must lie below the last.")
+    if ratio := _vp_vs(file):
+        notes.assume(f"Vs is Vp/{ratio:g}, from LOCMETH. As in NonLinLoc, the layers' own Vs is then not used.")
+        vs, vs_gradient = vp / ratio, vp_gradient / ratio
+    if vp_gradient[0]:
+        notes.assume("As in NonLinLoc, the first layer's gradient continues upwards.")
+    speed_unit(vp, "km/s", lambda index: f"line {lines[index[0]]}", notes)
+    thickness = np.append(np.diff(tops), 0) / 1000
+    top_vp, top_vs = checked_speeds(vp, vs, ("km/s", None), lambda index: f"line {lines[index[0]]}", notes)
+    bottom = (vp + vp_gradient * thickness, None if top_vs is None else vs + vs_gradient * thickness)
+    checked_speeds(*bottom, ("km/s", None), lambda index: f"the bottom of the layer on line {lines[index[0]]}", notes)
+    return Layers(
+        tops, np.array([top_vp, vp_gradient]), None if top_vs is None else np.array([top_vs, vs_gradient]), True
+    )
+
+
+def _angle(words: list[str]) -> float | str | None:
+    """One number; or degrees, minutes, perhaps seconds, and a hemisphere."""
+    if len(words) == 1:
+        return words[0]
+    if not (parts := floats(words[:-1])) or words[-1].upper() not in ("N", "S", "E", "W"):
+        return " ".join(words)  # Refused later, by its line.
+    return sum(part / 60**place for place, part in enumerate(parts)) * (-1 if words[-1].upper() in "SW" else 1)
+
+
+def read_stations(file: File) -> Sheet:
+    """`GTSRCE label type position position z_srce elev`. The sensor lies z_srce below the elevation."""
+    rows: list[Row] = []
+    cartesian = set()
+    for number, words in _statements(file, "stations", "GTSRCE", "LOCSRCE"):
+        size = _WORDS_OF_AN_ANGLE.get("".join(words[1:2]).upper(), 0)
+        if not size or len(words) < 4 + 2 * size:
+            raise file.notes.fault(f"line {number} needs a label, XYZ or LATLON, a position, z_srce and elev.")
+        first, second = (_angle(words[start : start + size]) for start in (2, 2 + size))
+        rows.append((number, (words[0], first, second, *words[2 + 2 * size : 4 + 2 * size])))
+        cartesian.add(words[1].upper() == "XYZ")
+    if len(cartesian) > 1:
+        raise file.notes.fault("some stations are XYZ and others LATLON. Give them all the same way.")
+    plan = "x (km), y (km)" if True in cartesian else "latitude, longitude"
+    return file.table(f"station, {plan}, depth (km), elevation (km)", rows)
+
+
+FORMATS = [
+    Format(
+        "nonlinloc-layers",
+        "model",
+        "NonLinLoc LAYER lines, in km and km/s, with their gradients",
+        lambda file: bool(_LAYER.search(file.opening)),
+        read_layers,
+    ),
+    Format(
+        "nonlinloc-stations",
+        "stations",
+        "NonLinLoc GTSRCE lines, in km",
+        lambda file: bool(_SOURCE.search(file.opening)),
+        read_stations,
+        like_a_table=True,
+    ),
+]

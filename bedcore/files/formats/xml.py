@@ -1,0 +1,96 @@
+"""What is checked and trimmed before any library parses XML."""
+
+import contextlib
+import io
+import re
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any
+from xml.parsers import expat
+
+from bedcore import progress
+from bedcore.files.formats.base import File
+from bedcore.files.reading import Notes
+from bedcore.files.text import decode
+
+MAX_ELEMENTS = 1_500_000
+"""Of those that are left to parse. Each takes about 0.4 kB and 0.05 ms."""
+_PREFIX = rb"(?:[\w.-]{1,30}:)?"
+
+
+class _StopError(Exception):
+    pass
+
+
+def refuse_doctype(start: bytes, notes: Notes) -> None:
+    """Entities and outside files can be declared only in a DOCTYPE, which can stand only before the first element."""
+
+    def declared(*_: object) -> None:
+        raise notes.fault("its XML has a DOCTYPE, which may define entities or name other files. Remove it.")
+
+    def begun(*_: object) -> None:
+        raise _StopError
+
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler, parser.StartElementHandler = declared, begun
+    with contextlib.suppress(_StopError):
+        try:
+            parser.Parse(start[: 2**20], True)
+        except (expat.ExpatError, LookupError) as error:
+            raise notes.fault(f"its XML is damaged ({error}).") from None
+
+
+def root_of(file: File) -> str:
+    """The first element's name. Empty if this is not XML."""
+    start = file.opening[:20_000].lstrip()
+    found = start.startswith("<") and re.search(r"<(?:[\w.-]+:)?(\w+)", re.sub(r"(?s)<!--.*?(?:-->|$)", "", start))
+    return found[1] if found else ""
+
+
+def opening_tag(names: str) -> re.Pattern[bytes]:
+    return re.compile(rb"<(%s(?:%s))(?=[\s>/])" % (_PREFIX, names.encode()))
+
+
+def _without(content: bytes, names: str) -> bytes:
+    """With these elements cut out. Line ends stay, so that a parser's messages name the right line."""
+    kept, at, tag = io.BytesIO(), 0, opening_tag(names)
+    while (found := tag.search(content, at)) and (end := content.find(b">", found.end()) + 1):
+        if content[end - 2] != ord("/"):
+            if not (closing := re.compile(rb"</%s\s*>" % re.escape(found[1])).search(content, end)):
+                break
+            end = closing.end()
+        kept.write(content[at : found.start()] + b"\n" * content.count(b"\n", found.start(), end))
+        at = end
+    return kept.getvalue() + content[at:] if at else content
+
+
+def count(matches: Iterable[object], limit: int) -> int:
+    """Stops just beyond the limit."""
+    return sum(1 for _ in zip(matches, range(limit + 1), strict=False))
+
+
+def trimmed(file: File, record: str, limit: int, bulk: str) -> bytes:
+    """The document without the elements that `bulk` names. It may hold `limit` of the element `record`."""
+    content, notes = file.upload.content, file.notes
+    if b"\0" in content[:100] or file.reading.encoding:  # An editor changes the encoding, but not its declaration.
+        content = re.sub(r"^\s*<\?xml[^>]*>", "", decode(content, file.reading.encoding, notes)).encode()
+    content = content.lstrip()
+    refuse_doctype(content, notes)
+    too_large = notes.fault(f"XML may hold {limit:,} {record.lower()}s, and fewer if detailed. Download it as text.")
+    if count(opening_tag(record).finditer(content), limit) > limit or content.count(b"<") > 10 * MAX_ELEMENTS:
+        raise too_large
+    content = _without(content, bulk)
+    if content.count(b"<") - content.count(b"</") > MAX_ELEMENTS:
+        raise too_large
+    return content
+
+
+def parsed(file: File, content: bytes, reader: Callable[..., Any], **options: str) -> Any:
+    """By one of ObsPy's readers. It is given bytes, since it would take a name for an address to fetch."""
+    progress.report(0.5, f"Reading {len(content) / 1e6:.1f} MB of XML")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return reader(io.BytesIO(content), **options)
+    except Exception as error:  # ObsPy raises many types, and plain Exception too.
+        cause = " ".join(str(error).split())[:200]
+        raise file.notes.fault(f"its XML is damaged, or lacks what the format requires ({cause}).") from None

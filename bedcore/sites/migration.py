@@ -1,0 +1,96 @@
+"""Sites saved in format 1, whose files were read by other rules.
+
+Each file gets the reading options under which today's readers give what was saved. Misreadings stay corrected.
+"""
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+
+from bedcore.errors import InputError
+from bedcore.files.archives import unpack
+from bedcore.files.contents import READERS, TABLE, events_of, model_of, stations_of
+from bedcore.files.formats import xlsx
+from bedcore.files.formats.base import File
+from bedcore.files.points import VERTICAL, Points, size_of
+from bedcore.files.reading import LENGTHS, Notes, QuestionError
+from bedcore.files.sheet import Sheet
+from bedcore.files.velocities import Nodes
+from bedcore.sites.inputs import SiteInputs, Source
+
+NEW_QUESTIONS = ("formulas", "line", "speed_unit", "closed_before", "sheet")
+
+
+def _readable(source: Source, part: str) -> Source:
+    """A file that was saved was readable. Of each question that is new, the first answer is what format 1 assumed.
+
+    It also knew few formats, and read hidden worksheets.
+    """
+    variants = [source, source.but(format=TABLE)]
+    with contextlib.suppress(InputError):
+        file = File(unpack(source.upload), source.reading, Notes(""))
+        variants += [source.but(sheet=name) for name, sheet in xlsx.worksheets(file).items() if not sheet.visible]
+    for variant in variants:
+        for _ in range(4):
+            try:
+                READERS[part](variant.opened(part))
+                return variant
+            except QuestionError as question:
+                if question.key not in NEW_QUESTIONS or not question.answers:
+                    break
+                variant = variant.but(**next(iter(question.answers.values())))
+            except InputError:
+                break
+    return source
+
+
+def _unit(size: float, scale: float) -> str:
+    """Format 1 chose the unit that made a file's lengths comparable with the model's."""
+    return "km" if 0 < size < min(scale / 30, 700) else "m"
+
+
+def _points(source: Source, part: str) -> Points:
+    return (stations_of if part == "stations" else events_of)(source.opened(part))
+
+
+def _with_units(source: Source, part: str, width: float, depth: float) -> Source:
+    reading = source.reading
+    base = _readable(source.but(length_unit="m", depth_unit="m"), part)
+    as_written, sheet = _points(base, part), base.opened(part).content
+    assert isinstance(sheet, Sheet)
+    stated = {column.role: column.unit for column in sheet.columns if column.unit in LENGTHS}
+    today = pinned = base.but(length_unit=reading.length_unit, depth_unit=reading.depth_unit)
+    if part == "events":
+        own = next((stated[role] for role in VERTICAL if role in stated), None)
+        judged = _unit(np.abs(as_written.depth).max(), depth)
+        pinned = pinned.but(depth_unit=reading.depth_unit or reading.length_unit or own or judged)
+    if not as_written.geographic:
+        pinned = pinned.but(
+            length_unit=reading.length_unit or stated.get("x") or _unit(size_of(as_written.plan), width)
+        )
+    with contextlib.suppress(QuestionError):
+        now, then = _points(today, part), _points(pinned, part)
+        # Where a catalogue in degrees settles its own unit, format 1 was wrong if it differed.
+        if now.geographic or np.array_equal(np.c_[now.plan, now.depth], np.c_[then.plan, then.depth], equal_nan=True):
+            return today
+    return pinned
+
+
+def from_format_1(inputs: SiteInputs) -> SiteInputs:
+    sources = {"model": _readable(inputs.model, "model")}
+    # What cannot be read at all is left as it is, and is refused by name when the site is built.
+    with contextlib.suppress(InputError):
+        if inputs.stations or inputs.events:
+            model = model_of(sources["model"].opened("model"))
+            depth = float(np.ptp(model.z)) or 3000.0
+            width = float(np.abs(model.x).max()) if isinstance(model, Nodes) else 3 * depth
+        if source := inputs.stations:
+            sources["stations"] = source = _with_units(source, "stations", width, depth)
+            kept = stations_of(source.opened("stations"))
+            # Format 1 kept closed stations, and the saved design may stand on one.
+            if (kept.closed or kept.closing) and not source.reading.closed_before:
+                sources["stations"] = source.but(closed_before="none")
+        if source := inputs.events:
+            sources["events"] = _with_units(source, "events", width, depth)
+    return replace(inputs, **sources)  # type: ignore[arg-type]
