@@ -14,13 +14,26 @@ os.environ["BEDCORE_MARMOUSI2_URL"] = "http://127.0.0.1:9/never-the-publisher"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 ROOT = Path(__file__).parent.parent
+MARMOUSI_FOLDER = Path(os.environ.get("BEDCORE_TEST_DATA") or ROOT.parent / "shared" / "data" / "marmousi2")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
+def real_data():
+    """Public data that may not be committed. The folders of other sites lie beside Marmousi2's."""
+
+    def path(name):
+        if not (file := MARMOUSI_FOLDER.parent / name).exists():
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{file} is missing.")
+        return file
+
+    return path
+
+
+@pytest.fixture(scope="session")
 def marmousi_files():
-    folder = Path(os.environ.get("BEDCORE_TEST_DATA") or ROOT.parent / "shared" / "data" / "marmousi2")
+    folder = MARMOUSI_FOLDER
     files = [folder / "MODEL_P-WAVE_VELOCITY_1.25m.segy.tar.gz", folder / "vp_marmousi-ii.segy.gz"]
     if not all(file.exists() for file in files):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"The Marmousi2 files are not in {folder}.")

@@ -35,8 +35,9 @@ class Ground:
     events: Mixture = field(compare=False, repr=False)
     receivers: Receivers = field(compare=False, repr=False)
     warnings: tuple[str, ...]
-    advice: tuple[str, ...] = field(default=(), repr=False)
-    """More warnings. A stored study knows its site by the repr, so only here may one be added or reworded."""
+    """A stored study knows its site by the repr, so these must never change. Nobody reads them."""
+    shown: tuple[str, ...] = field(default=(), repr=False)
+    """The warnings that users see."""
     digest: str = field(init=False)
 
     def __post_init__(self) -> None:
@@ -64,7 +65,7 @@ class Site(Location):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self.ground.warnings + self.ground.advice
+        return self.ground.shown
 
     @property
     def _all(self) -> Receivers:

@@ -96,6 +96,10 @@ def _misplaced(stations: Stations, events: Points, in_section: Array, source_dep
     ] * bool(ratios[worst] > 1.5)
 
 
+def _only_the_top_cuts(mixture: Mixture, clusters: tuple[Cluster, ...]) -> bool:
+    return Mixture.of(clusters, mixture.box._replace(top=-np.inf)).share_inside >= 0.995
+
+
 def build(inputs: SiteInputs) -> Built:
     notes = {part: Notes(source.upload.name, part) for part in PARTS if (source := getattr(inputs, part))}
     geometry, section_notes, warnings = inputs.geometry, [], []
@@ -153,8 +157,14 @@ def build(inputs: SiteInputs) -> Built:
             "Vs = 0 is water, which carries no S wave. Receivers lie on the seabed, and rays stay in the rock."
         )
     mixture = Mixture.of(clusters, box._replace(top=max(box.top, shallowest)))
-    if mixture.share_inside < 0.995:
-        warnings.append(f"{1 - mixture.share_inside:.0%} of the expected events lie outside the model, and are cut.")
+    harmless = ""
+    if (outside := 1 - mixture.share_inside) > 0.005:
+        warnings.append(f"{outside:.0%} of the expected events lie outside the model, and are cut.")
+        if events and mixture.box.holds(past).all() and _only_the_top_cuts(mixture, clusters):
+            harmless = warnings[-1]
+            section_notes.append(
+                f"Every past event is used. Smoothing spreads {outside:.0%} of them above ground, which is left out."
+            )
     source_depth = max(float(mixture.weights @ mixture.means[:, 1] - np.median(placed.places[:, 1])), vp.steps[0])
     for part, values in offsets.items():
         typical, furthest = np.sqrt(np.mean(values[:, 1] ** 2)), np.abs(values[:, 1]).max()
@@ -172,8 +182,9 @@ def build(inputs: SiteInputs) -> Built:
             "The last one is continued down. Check the units."
         )
 
-    guesses = [guess for each in notes.values() for guess in each.guesses]
-    ground = Ground(Section(vp, placed.places, vs), mixture, placed, (*guesses, *warnings), tuple(advice))
+    warnings[:0] = [guess for each in notes.values() for guess in each.guesses]
+    shown = tuple(sentence for sentence in warnings + advice if sentence != harmless)
+    ground = Ground(Section(vp, placed.places, vs), mixture, placed, tuple(warnings), shown)
     return Built(
         Site(ground=ground, noise=placed.typical_noise or Site.noise),
         {part: each.assumptions for part, each in notes.items()} | {"section": section_notes},

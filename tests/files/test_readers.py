@@ -11,17 +11,11 @@ from hypothesis import strategies as st
 
 from bedcore import InputError
 from bedcore.files import archives
-from bedcore.files.contents import READERS, open_file
 from bedcore.files.inspection import inspect
 from bedcore.files.names import column_of
-from bedcore.files.reading import Notes, Reading
+from bedcore.files.reading import Reading
 from bedcore.files.upload import Upload
-
-
-def read(kind, content, name="file.csv", **choices):
-    upload, notes = Upload(name, content.encode() if isinstance(content, str) else content), Notes(name)
-    return READERS[kind](open_file(upload, Reading(**choices), notes, kind))
-
+from tests.files.helpers import read
 
 GRID = [[1500.5 + 700 * row + 10 * column for column in range(8)] for row in range(4)]
 # (kind, header, rows, the columns that hold lengths or speeds, what must be read)
