@@ -5,6 +5,7 @@ Each file gets the reading options under which today's readers give what was sav
 
 import contextlib
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from bedcore.files.points import VERTICAL, Points, size_of
 from bedcore.files.reading import LENGTHS, Notes, QuestionError
 from bedcore.files.sheet import Sheet
 from bedcore.files.velocities import Nodes
+from bedcore.scenarios.site import Site
 from bedcore.sites.inputs import SiteInputs, Source
 
 NEW_QUESTIONS = ("formulas", "line", "speed_unit", "closed_before", "sheet")
@@ -94,3 +96,21 @@ def from_format_1(inputs: SiteInputs) -> SiteInputs:
         if source := inputs.events:
             sources["events"] = _with_units(source, "events", width, depth)
     return replace(inputs, **sources)  # type: ignore[arg-type]
+
+
+def on_the_line(site: Site, design: dict[str, Any]) -> tuple[Site, dict[str, Any], tuple[str, ...]]:
+    """The site and design without the saved positions that a corrected reading, such as of feet, puts off the line.
+
+    They are named in a warning, which is also returned.
+    """
+
+    def is_off(value: Any) -> bool:
+        return site.continuous and isinstance(value, float) and value not in site.existing and not low <= value <= high
+
+    low, high = site.candidates[0] - 0.5, site.candidates[-1] + 0.5
+    lists = {key: design[key] for key in ("own", "existing") if isinstance(design.get(key), list)}
+    if not (off := [f"{value:,.0f} m" for values in lists.values() for value in values if is_off(value)]):
+        return site, design, ()
+    warning = f"As its files are now read, the section has no place for the saved receivers at {', '.join(off)}."
+    kept = {key: [value for value in values if not is_off(value)] for key, values in lists.items()}
+    return replace(site, ground=replace(site.ground, shown=(*site.notes, warning))), design | kept, (warning,)

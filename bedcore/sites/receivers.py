@@ -74,15 +74,15 @@ def place(
     names, existing, noise, cost = stations.names, stations.existing, stations.noise, stations.cost
     level = np.maximum(surface, seabed(model, x)) + slack
     across, ground = _ground(stations, x, z, level, not chosen_surface)
+    height = f"depth {surface:,.0f} m" if surface else "sea level"
     if (unplaced := np.isnan(stations.depth)).any() or existing.all():
         if (ground > np.maximum(surface, seabed(model, across)) + slack).any():
             advice.append(
-                f"Stations lie up to {ground.max():,.0f} m below sea level. That is taken as the seabed or low ground, "
-                "and new receivers stand on it. If they are in boreholes, set the surface."
+                f"Stations lie as much as {ground.max() - surface:,.0f} m below {height}. That is taken as the seabed "
+                "or low ground, and new receivers stand on it. If they are in boreholes, set the surface."
             )
             z[unplaced] = np.maximum(z, np.interp(x, across, ground))[unplaced]
         elif len(x) and not len(across) and not chosen_surface:
-            height = f"depth {surface:,.0f} m" if surface else "sea level"
             advice.append(
                 f"All stations lie deep, and new receivers stand at {height}. "
                 "If the stations are on the seabed, give their elevations, or set the surface."

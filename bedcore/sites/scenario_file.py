@@ -28,7 +28,7 @@ from bedcore.scenarios.site import Site
 from bedcore.sites.build import build
 from bedcore.sites.catalogue import checked
 from bedcore.sites.inputs import Geometry, SiteInputs, Source
-from bedcore.sites.migration import from_format_1
+from bedcore.sites.migration import from_format_1, on_the_line
 
 FORMAT = 2
 """It differs from format 1 only in how a site's files are read, so the other scenarios are still saved as 1."""
@@ -39,6 +39,8 @@ MAX_TOML_BYTES = 10**6
 class Saved:
     plan: Plan
     site: SiteInputs | None = None
+    warnings: tuple[str, ...] = ()
+    """About opening the file."""
 
 
 def _stands_for_auto(method: Method, optimiser: str) -> bool:
@@ -146,11 +148,14 @@ def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
     site = from_format_1(site) if site and version == 1 else site
     base: Scenario = build(site).site if site else SCENARIOS[name]()
     scenario = base.but(**_table(document.get("settings", {}), "[settings]", base.settings))
+    warnings: tuple[str, ...] = ()
+    if isinstance(scenario, Site) and version == 1:
+        scenario, design, warnings = on_the_line(scenario, design)
     receivers, own = design.pop("receivers", Plan.receivers), scenario.positions(design.pop("own", ()))
     optimiser = choice("optimiser", design.pop("optimiser", Plan.optimiser), OPTIMISERS)
     if refine and _stands_for_auto(method, optimiser):
         method = dataclasses.replace(method, samples=None)
-    return Saved(Plan(scenario, method, receivers, optimiser, Constraints.of(scenario, **design), own), site)
+    return Saved(Plan(scenario, method, receivers, optimiser, Constraints.of(scenario, **design), own), site, warnings)
 
 
 def loads(upload: Upload, folder: Path | None = None) -> Saved:

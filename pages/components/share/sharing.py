@@ -58,6 +58,8 @@ def open_saved(page: Page) -> None:
     except InputError as error:
         st.error(words.plain(str(error)))
         return
+    for warning in saved.warnings:
+        st.toast(words.plain(warning), icon=":material/warning:", duration="infinite")
     visit, target = session(), page_of(base.name)
     visit.clicks += 1
     visit.texts[target] = address_of(saved.plan, base) | ({"view": "design"} if saved.site else {})
