@@ -87,6 +87,9 @@ class Sheet:
         # Semicolons come with decimal commas, so there it is 1.500 that is in doubt, and elsewhere 1,500.
         mark, doubtful = (r"\.", [] if commas else points) if self.delimiter == ";" else (",", commas)
         if doubtful and all(re.fullmatch(_GROUPED % mark, cell) for cell in doubtful):
+            degrees = [index for index, each in enumerate(self.columns) if each.role in ("latitude", "longitude")]
+            if set(doubtful) & set(self.cells[:OPENING, degrees].ravel().tolist()):  # They have no thousands.
+                return mark == ","
             doubt = f"{doubtful[0]} may have a decimal mark or a thousands mark."
             raise self.notes.ask(doubt, "decimal", "comma", "point")
         if not commas:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 
+from bedcore.errors import quoted
 from bedcore.files import quantities
 from bedcore.files.names import column_of, is_unit, loosely
 from bedcore.files.reading import Notes
@@ -81,12 +82,19 @@ def _names_columns(cells: list[str]) -> bool:
     return not any(map(is_number, cells)) and known >= max(1, min(2, sum(map(bool, cells)) - 1))
 
 
+def _with_unit(name: str, unit: str, notes: Notes) -> str:
+    role, own = column_of(name)
+    if own and column_of(f"{role} ({unit})").unit not in (None, own):
+        raise notes.fault(f"the heading {quoted(name)} and the unit beneath it, {quoted(unit)}, disagree.")
+    return name if own else f"{name} ({unit})"
+
+
 def _with_units(header: list[str], row: list[str], data: list[str], by_spaces: bool, notes: Notes) -> list[str] | None:
     """The header with the units that `row` gives beneath it. None if it is no row of units."""
     units = [cell.lstrip("#%! ") for cell in row]
     units = [cell for cell in units if cell] if by_spaces else units
     if any(map(is_number, units)) or not any(map(is_unit, units)):
-        return None
+        return header if set("".join(units)) <= set("-=+:") else None  # A rule, or a dash for each unit.
     if by_spaces and len(units) != len(header):  # Spaces leave no empty cell under a name that has no unit.
         numeric = [column for column, cell in enumerate(data) if is_number(cell)]
         if len(units) != len(numeric):
@@ -95,7 +103,7 @@ def _with_units(header: list[str], row: list[str], data: list[str], by_spaces: b
             raise notes.fault("the row of units does not have one for each column. Write - where there is none.")
         units = [units[numeric.index(column)] if column in numeric else "" for column in range(len(header))]
     pairs = zip(header, [*units, *[""] * len(header)], strict=False)
-    return [f"{name} ({unit.strip('()[]')})" if name and is_unit(unit) else name for name, unit in pairs]
+    return [_with_unit(name, unit.strip("()[]"), notes) if name and is_unit(unit) else name for name, unit in pairs]
 
 
 def find_header(

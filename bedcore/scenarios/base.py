@@ -169,7 +169,7 @@ class Scenario:
 
     def label(self, position: float) -> str:
         name = self.station(position)
-        return f"{name} ({position:,.0f} m)" if name else f"{position:,.0f} m"
+        return f"{name} ({position:z,.0f} m)" if name else f"{position:z,.0f} m"
 
     def positions(self, values: Any) -> tuple[float, ...]:
         if isinstance(values, str):

@@ -32,7 +32,7 @@ def line_axis(scenario: Scenario) -> Axis:
 def _velocity_image(grid: Grid) -> str:
     stride = 1 + max(grid.speed.shape) // 700
     speed = grid.speed[::stride, ::stride]
-    shade = np.round(40 * (speed - speed.min()) / (np.ptp(speed) or 1)) / 40
+    shade = np.round(40 * (speed - speed.min()) / max(np.ptp(speed), 1)) / 40  # Below 1 m/s, it is round-off.
     return png(ramp(shade, ROCK_COLOURS))
 
 

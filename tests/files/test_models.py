@@ -42,6 +42,7 @@ def test_velest_with_s_layers_of_their_own():
         "depth vp\n0 km 4.9 km/s\n3 km 5.7 km/s\n28 km 7.9 km/s",
         "depth;vp\n[km];[km/s]\n0;4,9\n3;5,7\n28;7,9",
         '"depth\n(km)","vp\n(km/s)"\n0,4.9\n3,5.7\n28,7.9',
+        "depth_km,vp_kms\nkm,-\n0,4.9\n3,5.7\n28,7.9",
         "depth,vp,vs\n0,4.9,0\n3,5.7,0\n28,7.9,0",
     ],
 )

@@ -171,6 +171,7 @@ def test_column_names(heading, role, unit):
         ("model", "x,z,v\n0,0,2000\n0,900,2000\n900,0,2000", "none is at x = 900, depth 900"),
         ("model", "x,z,v\n0,0,2000\n0,900,2000\n900,0,-999\n900,900,2000", "x = 900 m, depth 0 m"),
         ("model", "LAYER 0 3 0 1.7 0 2 0\nLAYER 1 x 0 2 0 2 0", "line 2"),
+        ("model", "depth_km,vp\nm,m/s\n0,1500\n900,2000", "disagree"),
         ("model", "", "empty"),
         ("model", "depth,vp\n", "no rows"),
         ("model", b"\x00\x01\x02" * 99, "not text"),

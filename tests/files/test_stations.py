@@ -131,3 +131,22 @@ def test_a_national_list():
 def test_faults_are_named(content, cause):
     with pytest.raises(InputError, match=cause):
         read("stations", content)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name;lat;lon\nA;47.213;11.402",
+        "name\tlat\tlon\nA\t47,213\t11,402",
+        "name,lat,lon\n,-,-\nA,47.213,11.402",
+        "name lat lon\n---- --- ---\nA 47.213 11.402",
+    ],
+)
+def test_what_needs_no_question(content):
+    assert read("stations", content).plan.tolist() == [[11.402, 47.213]]
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "shift_jis", "utf-16"])
+def test_xml_in_a_declared_encoding(encoding):
+    body = (CASES / "stationxml.xml").read_text().rpartition("?>")[2].replace('code="ALDR"', 'code="山"')
+    assert read("stations", f'<?xml version="1.0" encoding="{encoding}"?>{body}'.encode(encoding)).names[0] == "山"

@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 import sysconfig
+import urllib.request
 import venv
 from contextlib import contextmanager
 from pathlib import Path
@@ -130,6 +131,46 @@ def test_uploads_survive_a_bad_one_stay_private_and_reopen(browser, running):
         expect(answer(page)).to_contain_text("Start with a velocity model")
         upload(page, 3, "site.zip", saved)
         expect(answer(page)).to_have_text(expected)
+
+
+def test_a_question_is_answered_with_one_click(browser, running):
+    with opened(browser, running, "your_site") as page:
+        upload(page, 0, "crust.csv", b"depth,vp\n0,5000\n10,6000\n30,6800")
+        expect(page.get_by_test_id("stAlertContentWarning")).to_contain_text("metres or kilometres")
+        with redraw(page):
+            page.get_by_role("button", name="Kilometres").click()
+        expect(page.get_by_role("button", name="Kilometres")).to_have_count(0)
+        expect(page.get_by_text(re.compile(r"The section spans .* [3-9]\d,000 m"))).to_be_visible()
+
+
+def test_users_text_stays_text(browser, running):
+    name = "**a** [b](c) www.example.org :red[d] $e$ `f` :smile: me@example.org -> g.csv"
+    for address in ("avo?noise=see+www.example.org", "your_site"):
+        with opened(browser, running, address) as page:
+            if address == "your_site":
+                upload(page, 0, name, b"depth,vp\n0,2000\n500,-999")
+            box = page.get_by_test_id("stAlert").filter(has_text="example.org")
+            assert not box.locator("p *").count()
+            assert (name if address == "your_site" else "see www.example.org") in box.inner_text().replace("\u2060", "")
+
+
+def test_a_replaced_upload_is_freed(browser):
+    def held():
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{fresh.url}/_stcore/metrics") as reply:
+            return sum(map(int, re.findall(r'"UploadedFileManager".* (\d+)', reply.read().decode())))
+
+    with server() as fresh, opened(browser, fresh, "your_site") as page:
+        for speed in range(2000, 2004):
+            upload(page, 0, "model.csv", content := f"depth,vp\n0,{speed}\n900,3000\n#{'x' * 50_000}".encode())
+        assert held() <= len(content)
+
+
+def test_the_app_ignores_modules_in_the_current_folder(browser, tmp_path):
+    for name in ("signal", "random", "numpy"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit(9)")
+    command = (Path(sysconfig.get_path("scripts")) / "bedcore", "app")
+    with server(command, folder=tmp_path) as fresh, opened(browser, fresh, "avo") as page:
+        expect(answer(page)).to_contain_text("receivers")
 
 
 def test_a_failed_marmousi2_download_offers_a_way_on(browser, tmp_path):

@@ -44,7 +44,7 @@ class Headed:
 
         def rows() -> Iterator[Row]:
             for number, line in lines:
-                if not line.lstrip().startswith("#") and line != header:
+                if line.strip("|- \t") and not line.lstrip().startswith("#") and line != header:
                     cells = line.split("|")
                     # A bar in a description moves the dates, which come last.
                     if len(cells) > len(keys) and keys[-1] == "endtime":

@@ -9,8 +9,9 @@ from typing import Any
 from xml.parsers import expat
 
 from bedcore import progress
+from bedcore.errors import InputError
 from bedcore.files.formats.base import File
-from bedcore.files.reading import Notes
+from bedcore.files.reading import Notes, Reading
 from bedcore.files.text import decode
 
 MAX_ELEMENTS = 1_500_000
@@ -36,7 +37,9 @@ def refuse_doctype(start: bytes, notes: Notes) -> None:
     with contextlib.suppress(_StopError):
         try:
             parser.Parse(start[: 2**20], True)
-        except (expat.ExpatError, LookupError) as error:
+        except InputError:
+            raise
+        except (expat.ExpatError, LookupError, ValueError) as error:
             raise notes.fault(f"its XML is damaged ({error}).") from None
 
 
@@ -69,11 +72,18 @@ def count(matches: Iterable[object], limit: int) -> int:
     return sum(1 for _ in zip(matches, range(limit + 1), strict=False))
 
 
+def _declared_encoding(content: bytes) -> str | None:
+    """Unless it is a UTF. The parsers know few of the others."""
+    found = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*.(?!(?i:utf))([\w.-]+)", content[:200])
+    return Reading(encoding=found[1].decode()).encoding if found else None
+
+
 def trimmed(file: File, record: str, limit: int, bulk: str) -> bytes:
     """The document without the elements that `bulk` names. It may hold `limit` of the element `record`."""
     content, notes = file.upload.content, file.notes
-    if b"\0" in content[:100] or file.reading.encoding:  # An editor changes the encoding, but not its declaration.
-        content = re.sub(r"^\s*<\?xml[^>]*>", "", decode(content, file.reading.encoding, notes)).encode()
+    encoding = file.reading.encoding or _declared_encoding(content)
+    if encoding or b"\0" in content[:100]:  # An editor that saves as UTF-16 leaves the declaration as it was.
+        content = re.sub(r"^\s*<\?xml[^>]*>", "", decode(content, encoding, notes)).encode()
     content = content.lstrip()
     refuse_doctype(content, notes)
     too_large = notes.fault(f"XML may hold {limit:,} {record.lower()}s, and fewer if detailed. Download it as text.")
