@@ -48,7 +48,7 @@ def inspect(upload: Upload, reading: Reading, kind: str | None = None) -> dict[s
         "format": opened.format,
         **found,
         "assumptions": notes.assumptions,
-        "warnings": notes.guesses,
+        "warnings": notes.guesses + ([notes.presumption.warning] if notes.presumption else []),
     }
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.files.reading import FAR, LENGTHS, MAX_ROWS
+from bedcore.files.reading import FAR, LENGTHS, MAX_ROWS, Presumption
 from bedcore.files.sheet import Sheet
 
 MISSING = (-999, -9999, -999.25)
@@ -14,6 +14,8 @@ MISSING = (-999, -9999, -999.25)
 VERTICAL = ("depth", "z", "elevation")
 SURELY_KM, SURELY_METRES = 30, 700
 """Positions that reach no further than the first are km, and those beyond the second are metres."""
+LIKELY_KM = 400 / 3
+"""Between the two, this divides the likelier units."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +91,10 @@ def _judged_unit(sheet: Sheet, roles: dict[str, int], size: float, like_depth: C
         stated = {sheet.unit(roles[role], sheet.reading.depth_unit) for role in VERTICAL if role in roles}
         own = next((each for each in LENGTHS if stated == {each}), None)
         doubt = f"positions of up to {size:g} may be metres or kilometres."
-        raise sheet.notes.ask(doubt, "length_unit", "m", "km", **({"depth_unit": own} if own else {}))
+        question = sheet.notes.ask(doubt, "length_unit", "m", "km", **({"depth_unit": own} if own else {}))
+        unit = "km" if size < LIKELY_KM else "m"
+        warning = f"{question.doubt} They are taken as {unit}. If that is wrong, set the reading option length_unit."
+        sheet.notes.presumption = Presumption(unit, size, warning, question)
     sheet.notes.assume(f"Positions are in {unit}, judging by their size.")
     return unit
 

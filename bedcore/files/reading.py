@@ -107,6 +107,16 @@ class QuestionError(InputError):
     """Each ready answer, with all the options that it sets."""
 
 
+@dataclass(frozen=True)
+class Presumption:
+    """The likelier unit of positions that reach `size`, and what to ask if the model speaks against it."""
+
+    unit: str
+    size: float
+    warning: str
+    question: QuestionError
+
+
 class Notes:
     """What was assumed in reading one file. A guess is an assumption that nothing in the file supports."""
 
@@ -114,6 +124,7 @@ class Notes:
         self.name, self.part = name, part
         self.assumptions: list[str] = []
         self.guesses: list[str] = []
+        self.presumption: Presumption | None = None
 
     def assume(self, sentence: str) -> None:
         if sentence not in self.assumptions:

@@ -58,6 +58,12 @@ class Nodes:
 Model = Layers | Nodes
 
 
+def extent(model: Model) -> tuple[float, float]:
+    """The width and depth, in metres, of a site that the model might describe."""
+    depth = float(np.ptp(model.z)) or 3000.0
+    return float(np.abs(model.x).max()) if isinstance(model, Nodes) else 3 * depth, depth
+
+
 def _require(good: Array, values: Array, place: Place, notes: Notes, name: str, otherwise: str) -> None:
     if not good.all():
         index = tuple(int(each) for each in np.unravel_index(np.argmin(good), good.shape))

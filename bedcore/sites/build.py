@@ -10,9 +10,9 @@ from bedcore.arrays import Array
 from bedcore.errors import InputError, quoted
 from bedcore.files.contents import events_of, model_of, stations_of
 from bedcore.files.points import Points
-from bedcore.files.reading import PARTS, Notes
+from bedcore.files.reading import PARTS, Notes, Presumption
 from bedcore.files.stations import Stations
-from bedcore.files.velocities import Layers, Model, Nodes
+from bedcore.files.velocities import Layers, Model, Nodes, extent
 from bedcore.physics.grid import Box
 from bedcore.scenarios.location import Section
 from bedcore.scenarios.priors import Cluster, Mixture
@@ -79,7 +79,7 @@ def _box(model: Model, clusters: tuple[Cluster, ...], x: Array, z: Array, surfac
 
 
 def _default_cluster(model: Model, x: Array) -> Cluster:
-    depth = float(np.ptp(model.z)) or 3000.0
+    depth = extent(model)[1]
     depth = CRUST if depth > WHOLE_EARTH else depth
     across = model.x if isinstance(model, Nodes) else x if len(x) > 1 else np.array([-2 * depth, 2 * depth])
     values = ((across.min() + across.max()) / 2, model.z[0] + 0.6 * depth, max(np.ptp(across), depth) / 12, depth / 10)
@@ -96,6 +96,13 @@ def _misplaced(stations: Stations, events: Points, in_section: Array, source_dep
     ] * bool(ratios[worst] > 1.5)
 
 
+def _confirmed(presumed: Presumption, width: float) -> str:
+    """Its warning. The model never changes a file's unit, but may cast doubt on it."""
+    if presumed.size > width / 80 if presumed.unit == "km" else presumed.size < width / 12:
+        raise presumed.question
+    return presumed.warning
+
+
 def _only_the_top_cuts(mixture: Mixture, clusters: tuple[Cluster, ...]) -> bool:
     return Mixture.of(clusters, mixture.box._replace(top=-np.inf)).share_inside >= 0.995
 
@@ -105,10 +112,11 @@ def build(inputs: SiteInputs) -> Built:
     geometry, section_notes, warnings = inputs.geometry, [], []
     progress.report(0, "Reading the model")
     model = model_of(inputs.model.opened("model", notes["model"]))
-    depth, advice = float(np.ptp(model.z)) or 3000.0, list[str]()
+    width, depth = extent(model)
     progress.report(0.5, "Reading stations and events")
     stations = stations_of(inputs.stations.opened("stations", notes["stations"])) if inputs.stations else None
     events = events_of(inputs.events.opened("events", notes["events"])) if inputs.events else None
+    advice = [_confirmed(each.presumption, width) for each in notes.values() if each.presumption]
     stations = stations and nearby(stations, events, geometry.radius, advice)
     points: dict[str, Points] = {part: each for part, each in (("stations", stations), ("events", events)) if each}
     x = {"stations": np.empty(0)} | {part: each.plan[:, 0] for part, each in points.items()}

@@ -17,7 +17,7 @@ from bedcore.files.formats.base import File
 from bedcore.files.points import VERTICAL, Points, size_of
 from bedcore.files.reading import LENGTHS, Notes, QuestionError
 from bedcore.files.sheet import Sheet
-from bedcore.files.velocities import Nodes
+from bedcore.files.velocities import extent
 from bedcore.scenarios.site import Site
 from bedcore.sites.inputs import SiteInputs, Source
 
@@ -84,9 +84,7 @@ def from_format_1(inputs: SiteInputs) -> SiteInputs:
     # What cannot be read at all is left as it is, and is refused by name when the site is built.
     with contextlib.suppress(InputError):
         if inputs.stations or inputs.events:
-            model = model_of(sources["model"].opened("model"))
-            depth = float(np.ptp(model.z)) or 3000.0
-            width = float(np.abs(model.x).max()) if isinstance(model, Nodes) else 3 * depth
+            width, depth = extent(model_of(sources["model"].opened("model")))
         if source := inputs.stations:
             sources["stations"] = source = _with_units(source, "stations", width, depth)
             kept = stations_of(source.opened("stations"))

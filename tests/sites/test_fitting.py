@@ -8,6 +8,7 @@ import zipfile
 import numpy as np
 import pytest
 
+from bedcore import InputError
 from bedcore.files.upload import Upload
 from bedcore.plan import Plan
 from bedcore.sites.build import build
@@ -47,6 +48,21 @@ def test_depths_are_the_same_with_every_model_and_none_is_cut(inputs, model, eve
 def test_unitless_kilometres_beside_a_shallow_model(inputs):
     built = build(inputs("depth (m),vp\n0,900\n40,2000", events="lat,lon,depth\n47,11,3.5\n47.1,11.1,6"))
     assert built.events[:, 1].tolist() == [3500, 6000]
+
+
+@pytest.mark.parametrize(
+    ("reach", "metres", "suits", "doubts"),
+    [
+        (300, 300, "depth (m),vp\n0,900\n90,2000", "crust-model.csv"),
+        (80, 80_000, "crust-model.csv", "depth (m),vp\n0,900\n90,2000"),
+    ],
+)
+def test_a_model_may_cast_doubt_on_a_unit_but_never_changes_it(inputs, reach, metres, suits, doubts):
+    stations = f"name,x\nA,0\nB,{reach}"
+    site = build(inputs(suits, stations)).site
+    assert site.candidates[-1] == metres and any("may be metres or kilometres" in note for note in site.notes)
+    with pytest.raises(InputError, match="length_unit"):
+        build(inputs(doubts, stations))
 
 
 def test_new_receivers_join_existing_ones_on_the_seabed(inputs):
