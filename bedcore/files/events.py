@@ -6,7 +6,7 @@ import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.files.points import MISSING, VERTICAL, Points, plan_of, roles_of
-from bedcore.files.reading import LENGTHS
+from bedcore.files.reading import LENGTHS, SURELY_METRES
 from bedcore.files.sheet import Sheet
 
 DEEPEST, CRUST = 800, 40
@@ -54,9 +54,9 @@ def _depth_unit(depths: Array, plan: Array, plan_unit: str | None) -> str | None
     if deepest > DEEPEST:
         return "m" if typical > CRUST else None
     if plan_unit in ("m", "ft"):  # Eastings in metres often come with depths in km.
-        if typical > CRUST or (deepest > 9 and np.abs(plan).max() <= 700):
+        if typical > CRUST or (deepest > 9 and np.abs(plan).max() <= SURELY_METRES):
             return "m" if spread < 20 else None
-        return "km" if np.abs(plan).max() > 700 and (deepest <= 9 or spread > 3) else None
+        return "km" if np.abs(plan).max() > SURELY_METRES and (deepest <= 9 or spread > 3) else None
     # In km, the events of a mine or a glacier would form a needle.
     needle = thickness > max(3, 5 * spread) and spread > 0
     if typical <= CRUST:

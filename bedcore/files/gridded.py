@@ -6,7 +6,7 @@ import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.files.names import column_of
-from bedcore.files.reading import FAR, LENGTHS, Notes, Reading
+from bedcore.files.reading import FAR, LENGTHS, SURELY_KM, SURELY_METRES, Notes, Reading
 from bedcore.files.sheet import Sheet
 from bedcore.files.velocities import Nodes, checked_speeds, speed_unit
 
@@ -61,7 +61,8 @@ def _stored_axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array | None
     spans = [float(np.ptp(axis)) for axis in (raw.x, raw.z) if axis is not None]
     if spans and not (x_unit in LENGTHS or z_unit in LENGTHS):
         in_km_s = np.nanmax(raw.vp[:: max(1, len(raw.vp) // 50)], initial=0) < 20
-        x_unit = "m" if max(spans) > 700 else "km" if max(spans) <= 30 or (in_km_s and spans[-1] <= 60) else None
+        short = max(spans) <= SURELY_KM or (in_km_s and spans[-1] <= 60)
+        x_unit = "m" if max(spans) > SURELY_METRES else "km" if short else None
         if x_unit is None:
             raise notes.ask(
                 f"the section is {max(spans):g} long, which may be metres or kilometres.", "length_unit", "m", "km"

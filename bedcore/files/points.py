@@ -6,16 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.files.reading import FAR, LENGTHS, MAX_ROWS, Presumption
+from bedcore.files.reading import FAR, LENGTHS, MAX_ROWS, SURELY_KM, SURELY_METRES, Presumption
 from bedcore.files.sheet import Sheet
 
 MISSING = (-999, -9999, -999.25)
 """Numbers that stand for none."""
 VERTICAL = ("depth", "z", "elevation")
-SURELY_KM, SURELY_METRES = 30, 700
-"""Positions that reach no further than the first are km, and those beyond the second are metres."""
 LIKELY_KM = 400 / 3
-"""Between the two, this divides the likelier units."""
+"""Between SURELY_KM and SURELY_METRES, this divides the likelier units."""
 
 
 @dataclass(frozen=True, eq=False)

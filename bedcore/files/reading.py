@@ -13,6 +13,8 @@ PARTS = ("model", "stations", "events")
 """The kinds of file that are read."""
 MAX_ROWS = {"stations": 200_000, "events": 1_000_000}
 """For stations, each channel and epoch counts."""
+SURELY_KM, SURELY_METRES = 30, 700
+"""Positions that reach no further than the first are km, and those beyond the second are metres."""
 FAR = 1e8
 """Metres. No coordinate on Earth is larger."""
 

@@ -4,6 +4,7 @@ Each file gets the reading options under which today's readers give what was sav
 """
 
 import contextlib
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from bedcore.errors import InputError
 from bedcore.files.archives import unpack
-from bedcore.files.contents import READERS, TABLE, events_of, model_of, stations_of
+from bedcore.files.contents import READERS, TABLE, Opened, events_of, stations_of
 from bedcore.files.formats import xlsx
 from bedcore.files.formats.base import File
 from bedcore.files.points import VERTICAL, Points, size_of
@@ -24,27 +25,32 @@ from bedcore.sites.inputs import SiteInputs, Source
 NEW_QUESTIONS = ("formulas", "line", "speed_unit", "closed_before", "sheet")
 
 
-def _readable(source: Source, part: str) -> Source:
-    """A file that was saved was readable. Of each question that is new, the first answer is what format 1 assumed.
-
-    It also knew few formats, and read hidden worksheets.
-    """
-    variants = [source, source.but(format=TABLE)]
+def _variants(source: Source) -> Iterator[Source]:
+    """Format 1 knew few formats, and read hidden worksheets."""
+    yield source
+    yield source.but(format=TABLE)
     with contextlib.suppress(InputError):
         file = File(unpack(source.upload), source.reading, Notes(""))
-        variants += [source.but(sheet=name) for name, sheet in xlsx.worksheets(file).items() if not sheet.visible]
-    for variant in variants:
+        yield from (source.but(sheet=name) for name, sheet in xlsx.worksheets(file).items() if not sheet.visible)
+
+
+def _readable(source: Source, part: str) -> tuple[Source, Opened, Any]:
+    """The source with the options that make it readable, as opened, and as read.
+
+    Of each question that is new, the first answer is what format 1 assumed.
+    """
+    for variant in _variants(source):
         for _ in range(4):
             try:
-                READERS[part](variant.opened(part))
-                return variant
+                opened = variant.opened(part)
+                return variant, opened, READERS[part](opened)
             except QuestionError as question:
                 if question.key not in NEW_QUESTIONS or not question.answers:
                     break
                 variant = variant.but(**next(iter(question.answers.values())))
             except InputError:
                 break
-    return source
+    raise InputError(f"{source.upload.name} cannot be read.")
 
 
 def _unit(size: float, scale: float) -> str:
@@ -58,8 +64,8 @@ def _points(source: Source, part: str) -> Points:
 
 def _with_units(source: Source, part: str, width: float, depth: float) -> Source:
     reading = source.reading
-    base = _readable(source.but(length_unit="m", depth_unit="m"), part)
-    as_written, sheet = _points(base, part), base.opened(part).content
+    base, opened, as_written = _readable(source.but(length_unit="m", depth_unit="m"), part)
+    sheet = opened.content
     assert isinstance(sheet, Sheet)
     stated = {column.role: column.unit for column in sheet.columns if column.unit in LENGTHS}
     today = pinned = base.but(length_unit=reading.length_unit, depth_unit=reading.depth_unit)
@@ -80,11 +86,11 @@ def _with_units(source: Source, part: str, width: float, depth: float) -> Source
 
 
 def from_format_1(inputs: SiteInputs) -> SiteInputs:
-    sources = {"model": _readable(inputs.model, "model")}
+    sources = {}
     # What cannot be read at all is left as it is, and is refused by name when the site is built.
     with contextlib.suppress(InputError):
-        if inputs.stations or inputs.events:
-            width, depth = extent(model_of(sources["model"].opened("model")))
+        sources["model"], _, model = _readable(inputs.model, "model")
+        width, depth = extent(model)
         if source := inputs.stations:
             sources["stations"] = source = _with_units(source, "stations", width, depth)
             kept = stations_of(source.opened("stations"))
@@ -103,9 +109,12 @@ def on_the_line(site: Site, design: dict[str, Any]) -> tuple[Site, dict[str, Any
     """
 
     def is_off(value: Any) -> bool:
-        return site.continuous and isinstance(value, float) and value not in site.existing and not low <= value <= high
+        try:
+            site.position(value)
+        except InputError:
+            return site.continuous and isinstance(value, float)
+        return False
 
-    low, high = site.candidates[0] - 0.5, site.candidates[-1] + 0.5
     lists = {key: design[key] for key in ("own", "existing") if isinstance(design.get(key), list)}
     if not (off := [f"{value:,.0f} m" for values in lists.values() for value in values if is_off(value)]):
         return site, design, ()

@@ -42,6 +42,10 @@ class File:
         lines = (line[:500] for line in self.opening.split("\n"))
         return [line for line in lines if line.strip() and not line.lstrip().startswith("#")][:20]
 
+    @property
+    def first_line(self) -> str:
+        return self.first_lines[0] if self.first_lines else ""
+
     def text(self, kind: str | None) -> str:
         content = self.upload.content
         # Before anything is decoded, with room for empty lines. The rows are counted exactly later.
@@ -49,8 +53,8 @@ class File:
             raise self.notes.too_many(kind) if kind in MAX_ROWS else self.notes.fault("it has too many lines.")
         return decode(content, self.reading.encoding, self.notes)
 
-    def lines(self, kind: str, comments: bool = False) -> Iterator[tuple[int, str]]:
-        """Those that are not empty, with their numbers."""
+    def lines(self, kind: str | None, comments: bool = False) -> Iterator[tuple[int, str]]:
+        """Those that are not empty, with their numbers. `kind` limits their count: None where most are picks."""
         for number, line in enumerate(self.text(kind).split("\n"), start=1):
             if line.strip() and (comments or not line.lstrip().startswith("#")):
                 yield number, line

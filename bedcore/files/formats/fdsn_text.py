@@ -21,6 +21,7 @@ def _key(heading: str) -> str:
 
 @dataclass(frozen=True)
 class Headed:
+    description: str
     marks: str
     """The headings that it must have."""
     columns: dict[str, str]
@@ -62,30 +63,32 @@ class Headed:
 
 HEADED = {
     "fdsn-channels": Headed(
+        "FDSN channel text, in metres",
         "network station channel latitude longitude elevation depth azimuth dip",
         _STATION | {"channel": "channel", "depth": "depth (m)"} | _EPOCH,
         "stations",
         {"elevation_of": "sensor"},
     ),
-    "fdsn-stations": Headed("network station latitude longitude elevation sitename", _STATION | _EPOCH, "stations"),
+    "fdsn-stations": Headed(
+        "FDSN station text, in metres",
+        "network station latitude longitude elevation sitename",
+        _STATION | _EPOCH,
+        "stations",
+    ),
     "fdsn-events": Headed(
+        "FDSN event text, with depths in km",
         "eventid time latitude longitude depthkm",
         _EPICENTRE | {"depthkm": "depth (km)", "magnitude": "magnitude"},
         "events",
     ),
     "usgs-csv": Headed(
+        "a USGS catalogue, with depths in km",
         "time latitude longitude depth mag magtype nst",
         _EPICENTRE | {"depth": "depth (km)", "mag": "magnitude"},
         "events",
     ),
 }
-_DESCRIPTIONS = (
-    "FDSN channel text, in metres",
-    "FDSN station text, in metres",
-    "FDSN event text, with depths in km",
-    "a USGS catalogue, with depths in km",
-)
 FORMATS = [
-    Format(name, each.kind, description, each.recognises, each.read, like_a_table=True)
-    for (name, each), description in zip(HEADED.items(), _DESCRIPTIONS, strict=True)
+    Format(name, each.kind, each.description, each.recognises, each.read, like_a_table=True)
+    for name, each in HEADED.items()
 ]

@@ -6,7 +6,7 @@ from bedcore.files.sheet import Sheet
 
 
 def _recognises(file: File) -> bool:
-    words = "".join(file.first_lines[:1]).split()
+    words = file.first_line.split()
     return len(words) == 25 and is_date(words[:4]) and words[6].isdigit()
 
 

@@ -22,7 +22,7 @@ def is_date(words: list[str]) -> bool:
 
 def _is_relocated(file: File) -> bool:
     """ID LAT LON DEPTH X Y Z EX EY EZ YR MO DY HR MI SC MAG, and more."""
-    words = "".join(file.first_lines[:1]).split()
+    words = file.first_line.split()
     return len(words) in (18, 24) and words[0].isdigit() and is_date(words[10:14])
 
 
@@ -42,7 +42,7 @@ def read_events(file: File) -> Sheet:
 
 def read_phases(file: File) -> Sheet:
     """`# YR MO DY HR MN SC LAT LON DEPTH MAG EH EZ RMS ID`, each followed by its picks."""
-    lines = ((number, line.strip()) for number, line in file.lines("model", comments=True))
+    lines = ((number, line.strip()) for number, line in file.lines(None, comments=True))
     return file.table(_CATALOGUE, ((number, line[1:].split()[6:10]) for number, line in lines if line[0] == "#"))
 
 
@@ -68,7 +68,7 @@ FORMATS = [
         "hypodd-events",
         "events",
         "hypoDD's event.dat, with depths in km",
-        lambda file: bool(_EVENT.match("".join(file.first_lines[:1]))),
+        lambda file: bool(_EVENT.match(file.first_line)),
         read_events,
         like_a_table=True,
     ),

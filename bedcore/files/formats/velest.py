@@ -51,7 +51,7 @@ def read_model(file: File) -> Sheet:
 
 
 def _is_station_list(file: File) -> bool:
-    first = "".join(file.first_lines[:1])
+    first = file.first_line
     if re.match(r"\s*\(a\d.*a1.*a1", first, re.IGNORECASE):
         return True
     return bool(_STATION.match(first)) and len(floats(first.split()[-5:])) == 5
@@ -73,7 +73,7 @@ def read_events(file: File) -> Sheet:
         found = _EVENT.match(line)
         return (signed(*found.group(1, 2)), signed(*found.group(3, 4)), found[5], found[6]) if found else ()
 
-    rows = ((number, cells(line)) for number, line in file.lines("model") if re.search(_DEGREES, line))
+    rows = ((number, cells(line)) for number, line in file.lines(None) if re.search(_DEGREES, line))
     return file.table("latitude, longitude, depth (km), magnitude", rows)
 
 
@@ -84,7 +84,7 @@ FORMATS = [
         "velest-events",
         "events",
         "a VELEST catalogue, with depths in km",
-        lambda file: bool(_EVENT.match("".join(file.first_lines[:1]))),
+        lambda file: bool(_EVENT.match(file.first_line)),
         read_events,
     ),
 ]
