@@ -105,18 +105,19 @@ def test_training_is_drawn_as_it_goes_and_can_be_left(browser, running):
         expect(page.get_by_text("is learning the curve")).to_have_count(0)
 
 
-def upload(page, index, name, content):
+def upload(page, label, name, content):
+    """By label, since the browser mounts a page's uploaders in no fixed order."""
+    box = page.get_by_test_id("stFileUploader").filter(has_text=label)
+    expect(box).to_have_count(1)  # A replaced one lingers for a moment.
     with redraw(page):
-        page.locator("input[type=file]").nth(index).set_input_files(
-            {"name": name, "mimeType": "text/plain", "buffer": content}
-        )
+        box.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
 
 
 def test_uploads_survive_a_bad_one_stay_private_and_reopen(browser, running):
     with opened(browser, running, "your_site") as page:
-        upload(page, 0, "mine.csv", b"depth (m);Vp (km/s)\n0;2,1\n900;3,5\n2500;5")
-        upload(page, 1, "stations.csv", b"name,x\n<b>**A**</b>,-3000\nB,4000")
-        upload(page, 0, "bad.csv", b"depth,vp\n0,2000\n500,-999")
+        upload(page, "Velocity model", "mine.csv", b"depth (m);Vp (km/s)\n0;2,1\n900;3,5\n2500;5")
+        upload(page, "Stations", "stations.csv", b"name,x\n<b>**A**</b>,-3000\nB,4000")
+        upload(page, "Velocity model", "bad.csv", b"depth,vp\n0,2000\n500,-999")
         expect(page.get_by_test_id("stAlertContentError")).to_contain_text("bad.csv: Vp is -999 at line 3")
         with redraw(page):
             page.get_by_role("button", name="Design the survey").click()
@@ -129,13 +130,13 @@ def test_uploads_survive_a_bad_one_stay_private_and_reopen(browser, running):
         saved = Path(download.value.path()).read_bytes()
     with opened(browser, running, "your_site?view=design") as page:
         expect(answer(page)).to_contain_text("Start with a velocity model")
-        upload(page, 3, "site.zip", saved)
+        upload(page, "Open a scenario file", "site.zip", saved)
         expect(answer(page)).to_have_text(expected)
 
 
 def test_a_question_is_answered_with_one_click(browser, running):
     with opened(browser, running, "your_site") as page:
-        upload(page, 0, "crust.csv", b"depth,vp\n0,5000\n10,6000\n30,6800")
+        upload(page, "Velocity model", "crust.csv", b"depth,vp\n0,5000\n10,6000\n30,6800")
         expect(page.get_by_test_id("stAlertContentWarning")).to_contain_text("metres or kilometres")
         with redraw(page):
             page.get_by_role("button", name="Kilometres").click()
@@ -148,7 +149,7 @@ def test_users_text_stays_text(browser, running):
     for address in ("avo?noise=see+www.example.org", "your_site"):
         with opened(browser, running, address) as page:
             if address == "your_site":
-                upload(page, 0, name, b"depth,vp\n0,2000\n500,-999")
+                upload(page, "Velocity model", name, b"depth,vp\n0,2000\n500,-999")
             box = page.get_by_test_id("stAlert").filter(has_text="example.org")
             assert not box.locator("p *").count()
             assert (name if address == "your_site" else "see www.example.org") in box.inner_text().replace("\u2060", "")
@@ -161,7 +162,12 @@ def test_a_replaced_upload_is_freed(browser):
 
     with server() as fresh, opened(browser, fresh, "your_site") as page:
         for speed in range(2000, 2004):
-            upload(page, 0, "model.csv", content := f"depth,vp\n0,{speed}\n900,3000\n#{'x' * 50_000}".encode())
+            upload(
+                page,
+                "Velocity model",
+                "model.csv",
+                content := f"depth,vp\n0,{speed}\n900,3000\n#{'x' * 50_000}".encode(),
+            )
         assert held() <= len(content)
 
 
