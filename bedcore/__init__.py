@@ -7,6 +7,7 @@ from bedcore.api.functions import (
     eig,
     eig_from_pairs,
     from_arrays,
+    network,
     scenario,
     site,
     study,
@@ -22,4 +23,4 @@ from bedcore.verdicts import Accuracy
 
 __all__ = ["Accuracy", "Curve", "Design", "Estimate", "InputError", "Posterior", "Scenario"]
 __all__ += ["accuracy", "curve", "design", "eig", "eig_from_pairs", "from_arrays"]
-__all__ += ["scenario", "site", "study", "survey", "tradeoff"]
+__all__ += ["network", "scenario", "site", "study", "survey", "tradeoff"]

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Position = Any
+"""Where a receiver stands: a float along a line, or a pair of them on a map."""
 
 
 def generator(seed: int, purpose: str) -> np.random.Generator:
@@ -18,3 +20,8 @@ def frame(columns: dict[str, Any]) -> Any:
     import pandas  # It would add a fifth to the start of every command.
 
     return pandas.DataFrame(columns)
+
+
+def as_design(positions: Array) -> tuple[Position, ...]:
+    """Hashable positions, from an array with one in each row."""
+    return tuple(map(tuple, positions.tolist())) if positions.ndim > 1 else tuple(positions.tolist())

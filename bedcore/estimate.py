@@ -9,7 +9,6 @@ import numpy as np
 from bedcore import progress
 from bedcore.arrays import Array, frame
 from bedcore.errors import InputError
-from bedcore.estimators import REFEREE
 from bedcore.estimators.base import Estimator, Scores
 from bedcore.plan import Method, Referee
 from bedcore.runtime import clock
@@ -48,7 +47,11 @@ class Curve:
 
     def to_frame(self) -> "DataFrame":
         """One row for each position, with the command line's columns."""
-        return frame({"position_m": self.positions, "eig_nats": self.eig, "stderr_nats": self.stderr})
+        return frame(position_columns(self.positions) | {"eig_nats": self.eig, "stderr_nats": self.stderr})
+
+
+def position_columns(positions: Array) -> dict[str, Array]:
+    return {"position_m": positions} if positions.ndim == 1 else {"x": positions[:, 0], "y": positions[:, 1]}
 
 
 def require_scorable(receivers: int) -> None:
@@ -61,7 +64,7 @@ def run(estimator: Estimator, table: Table, fixed: list[int], candidates: Array,
     with clock.stopwatch() as seconds:
         result = estimator.curve(table, fixed, candidates, method)
     if not (np.isfinite(result.eig).all() and np.isfinite(result.stderr).all()):
-        raise InputError(f"{method.estimator} found no finite answer with these settings. Try {REFEREE}.")
+        raise InputError(f"{method.estimator} found no finite answer with these settings. Try the default.")
     return replace(result, seconds=seconds(), extra_evaluations=table.extra_evaluations)
 
 
@@ -103,8 +106,8 @@ def first_of(scenario: Scenario, result: Scores) -> Estimate:
 
 def referee_method(scenario: Scenario, method: Method) -> Method:
     """The referee of a search by `method`. It is never coarser than a search by its own estimator."""
-    samples = max(REFEREE_SAMPLES, (method.samples or 0) if method.estimator == REFEREE else 0)
-    return Referee(REFEREE, scenario.available_samples or samples, method.seed)
+    samples = max(REFEREE_SAMPLES, (method.samples or 0) if method.estimator == scenario.referee else 0)
+    return Referee(scenario.referee, scenario.available_samples or samples, method.seed)
 
 
 def referee(scenario: Scenario, method: Method, design: Sequence[float]) -> Estimate:

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from bedcore.arrays import Position
 from bedcore.errors import InputError, choice, number, quoted, whole
 from bedcore.estimators import REFEREE, REGISTRY, require_able
 from bedcore.estimators.base import Estimator
@@ -16,6 +17,16 @@ from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
 MAX_RECEIVERS = 50
 MAX_EFFORT = 32
 MAX_SEED = 2**32 - 1
+
+
+def _for_arrivals(name: str, scenario: Scenario) -> Estimator:
+    from bedcore.estimators.arrivals import FOR_ARRIVALS  # The other scenarios start without it.
+
+    able = [other for other, entry in FOR_ARRIVALS.items() if scenario.kind in entry.answers]
+    if name not in able:
+        cause = "answer this question" if name in FOR_ARRIVALS else "score picks with an unknown origin time"
+        raise InputError(f"{name} cannot {cause} for a network. These can: {', '.join(able)}.")
+    return FOR_ARRIVALS[name]
 
 
 @dataclass(frozen=True)
@@ -39,6 +50,8 @@ class Method:
         object.__setattr__(self, "effort", number("effort", self.effort, 0.05, MAX_EFFORT))
 
     def estimator_for(self, scenario: Scenario) -> Estimator:
+        if scenario.on_map:
+            return _for_arrivals(self.estimator, scenario)
         require_able(self.estimator, scenario.kind, NOISE_SHAPES[scenario.noise_shape])
         return REFINING if self.refines else REGISTRY[self.estimator]
 
@@ -77,7 +90,7 @@ def parse_stretches(stretches: Any) -> tuple[tuple[float, float], ...]:
 
 @dataclass(frozen=True)
 class Constraints:
-    existing: tuple[float, ...] = ()
+    existing: tuple[Position, ...] = ()
     exclude: tuple[tuple[float, float], ...] = ()
     """Stretches, in metres, where no new receiver may go."""
     spacing: float = 0.0
@@ -85,7 +98,9 @@ class Constraints:
 
     @classmethod
     def of(cls, scenario: Scenario, existing: Any = (), exclude: Any = (), spacing: Any = 0.0) -> Self:
-        return cls(scenario.positions(existing), parse_stretches(exclude), number("spacing", spacing, 0))
+        if (stretches := parse_stretches(exclude)) and scenario.on_map:
+            raise InputError("A map has no stretches to exclude. Give forbidden polygons instead.")
+        return cls(scenario.positions(existing), stretches, number("spacing", spacing, 0))
 
 
 @dataclass(frozen=True)
@@ -98,11 +113,16 @@ class Plan:
     """New ones, besides those that exist."""
     optimiser: str = "construction"
     constraints: Constraints = Constraints()
-    own_design: tuple[float, ...] = ()
+    own_design: tuple[Position, ...] = ()
     """Receivers that the user placed by hand."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "receivers", whole("receivers", self.receivers, 1, MAX_RECEIVERS))
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        """With the scenario's own default estimator and optimiser."""
+        return cls(scenario, Method(scenario.referee), optimiser=scenario.optimiser)
 
     @property
     def refining(self) -> Self:
@@ -116,8 +136,8 @@ class Plan:
     @property
     def by_referee(self) -> Self:
         """The same, whichever estimator the plan names."""
-        return replace(self, method=replace(self.method, estimator=REFEREE)).refining
+        return replace(self, method=replace(self.method, estimator=self.scenario.referee)).refining
 
     @property
-    def existing(self) -> tuple[float, ...]:
+    def existing(self) -> tuple[Position, ...]:
         return (*self.scenario.existing, *self.constraints.existing)

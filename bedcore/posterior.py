@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from bedcore.arrays import Array, generator
+from bedcore.arrays import Array, Position, generator
+from bedcore.arrivals import Arrivals
 from bedcore.estimators.particles.experiment import Experiment
 from bedcore.estimators.particles.sampling import draw
 from bedcore.noise import NOISE_SHAPES
@@ -70,11 +71,18 @@ def simulated(scenario: Scenario, design: Sequence[float], truth: Any, seed: int
     return model, exact + scenario.noise_at(positions) * noise
 
 
+def _rough(result: Posterior) -> tuple[str, ...]:
+    return (
+        f"Only about {result.effective_samples:.0f} samples fit this survey's data, so its posterior is rough. "
+        "The noise is very small, or the truth is one that the prior hardly expects.",
+    ) * (result.effective_samples < TOO_FEW)
+
+
 def given(
     scenario: Scenario, design: Sequence[float], truth: Array, observed: Array, samples: int, seed: int
 ) -> Posterior:
     """By weighting the prior while that will do, and else by particles."""
-    table, warnings = scenario.table([design], samples, seed), []
+    table = scenario.table([design], samples, seed)
     weights = normalised(log_likelihood(scenario, np.array(design, float), observed, table.data))
     result = Posterior(prior := scenario.parameters(samples, seed), weights, truth, observed, ())
     if result.effective_samples < ENOUGH and table.refinable:
@@ -88,12 +96,7 @@ def given(
             result, samples=found.parameters[0, 1:], weights=normalised(np.log(found.weights[0, 1:] + 1e-300))
         )
         result = own if found.hinted or own.effective_samples > result.effective_samples else result
-    if result.effective_samples < TOO_FEW:
-        warnings.append(
-            f"Only about {result.effective_samples:.0f} samples fit this survey's data, so its posterior is rough. "
-            "The noise is very small, or the truth is one that the prior hardly expects."
-        )
-    elif any(
+    if not (warnings := list(_rough(result))) and any(
         abs(truth[at] - result.mean[at]) > 4 * result.sd[at]
         and not prior[:, at].min() <= truth[at] <= prior[:, at].max()
         for _, _, at in scenario.quantities
@@ -102,6 +105,26 @@ def given(
     return replace(result, warnings=tuple(warnings))
 
 
+def _located(scenario: Scenario, design: Sequence[Position], truth: Any, samples: int, seed: int) -> Posterior:
+    """`observed` is (phases, stations), in seconds after the origin time, and NaN where a station is silent."""
+    from bedcore.estimators.arrivals.surveys import Surveys  # The other scenarios start without it.
+
+    table = scenario.table([design], samples, seed)
+    assert isinstance(table, Arrivals)
+    event = scenario.parameters(64, seed, fresh=True)[:1] if truth is None else scenario.true_model(truth)[None]
+    surveys = Surveys(table, list(range(len(design))), seed)
+    heard, times = table.heard(event, surveys.rows), table.arrivals(event, surveys.rows)[0, :, 0]
+    if not surveys.informative(event)[0]:
+        silence = ("Too few stations pick this event to say anything of where it is.",) * bool(design)
+        return Posterior(table.events, np.full(samples, 1 / samples), event[0], np.where(heard, times, np.nan), silence)
+    [found] = draw(surveys, surveys.frame(1), surveys.simulate(event), PARTICLES, event, rounds=2)
+    weights, observed = normalised(np.log(found.weights[0, 1:] + 1e-300)), np.where(heard, surveys.picked[0], np.nan)
+    result = Posterior(found.parameters[0, 1:], weights, event[0], observed, ())
+    return replace(result, warnings=_rough(result))
+
+
 def posterior(scenario: Scenario, design: Sequence[float], truth: Any, samples: int, seed: int) -> Posterior:
     """After a survey simulated at `truth`."""
+    if scenario.on_map:
+        return _located(scenario, design, truth, samples, seed)
     return given(scenario, design, *simulated(scenario, design, truth, seed), samples, seed)

@@ -58,13 +58,17 @@ def digest(plan: Plan) -> str:
 
 def run_one(plan: Plan) -> Row:
     scenario, method = plan.scenario, plan.method
-    reference = [*plan.existing, *find_design(replace(plan, method=Method(), optimiser="construction")).design]
+    reference = [
+        *plan.existing,
+        *find_design(replace(plan, method=Method(scenario.referee), optimiser="construction")).design,
+    ]
     with progress.span(0, 0.7):
         found = find_design(plan)
     with progress.span(0.7, 1):
         reading = estimate.score(scenario, method, reference)
     true_eig, reference_eig = (
-        estimate.referee(scenario, TRUTH, design).eig for design in ([*plan.existing, *found.design], reference)
+        estimate.referee(scenario, replace(TRUTH, estimator=scenario.referee), design).eig
+        for design in ([*plan.existing, *found.design], reference)
     )
     return Row(
         *(
@@ -75,7 +79,7 @@ def run_one(plan: Plan) -> Row:
             method.samples_for(scenario),
             method.seed,
         ),
-        json.dumps([round(position, 1) for position in found.design]),
+        json.dumps([position if scenario.on_map else round(position, 1) for position in found.design]),
         *(round(true_eig, 5), round(reading.eig, 5), round(reading.stderr, 5), round(reference_eig, 5)),
         *(round(found.seconds, 5), digest(plan)),
     )

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bedcore import estimate, progress
-from bedcore.arrays import Array, generator
+from bedcore.arrays import Array, Position, generator
+from bedcore.arrivals import Arrivals
 from bedcore.errors import InputError
 from bedcore.estimators.draws import error_scatter, surveys_with_tails
 from bedcore.estimators.kernels import LANES, crowding, posterior_weights
@@ -85,10 +86,27 @@ def _by_weighting(
     return average_accuracy(scenario, tiles), error_scatter(variances), float(worst)
 
 
+def _scattered(scatter: float, chance: float | None) -> list[str]:
+    warning = f"A few rare surveys make most of the error, so it is only good to about {2 * scatter:.0%}."
+    return [warning] * (scatter > TOO_SCATTERED and chance is None)
+
+
+def _of_network(scenario: Scenario, table: Arrivals, seed: int) -> Accuracy:
+    from bedcore.estimators.arrivals import surveys  # The other scenarios start without it.
+
+    found = surveys.assess(table, list(range(len(table.places))), seed)
+    errors = {"epicentre": float(np.hypot(*found.errors[:2])), "depth": float(found.errors[2])}
+    doubts = [*found.warnings, *_scattered(found.error_scatter, found.chance)]
+    asked = tuple(errors[quantity.name] for quantity in scenario.asked)
+    return Accuracy(asked, found.chance, (*scenario.notes, *doubts), not doubts)
+
+
 def accuracy(scenario: Scenario, method: Method, design: Sequence[float], factors: Array | float = 1) -> Accuracy:
     """By weighting the referee's samples while that will do, and else by particles. With no receivers, the prior's."""
     require_quantities(scenario)
     table = referee_table(scenario, method, sorted(design) if np.ndim(factors) == 0 else design, factors)
+    if isinstance(table, Arrivals):
+        return _of_network(scenario, table, method.seed)
     parameters = scenario.parameters(table.samples, method.seed, fresh=True)
     if not len(design):
         before = average_accuracy(scenario, [accuracy_under(scenario, parameters)(np.ones((table.samples, 1)))])
@@ -110,8 +128,7 @@ def accuracy(scenario: Scenario, method: Method, design: Sequence[float], factor
             f"Only about {1 / crowded:.0f} samples carry a survey's weight, and this prior has no density to draw "
             "more from. So the errors are unreliable, and read too small."
         )
-    if scatter > TOO_SCATTERED and result.chance is None:
-        doubts.append(f"A few rare surveys make most of the error, so it is only good to about {2 * scatter:.0%}.")
+    doubts += _scattered(scatter, result.chance)
     return replace(result, warnings=(*scenario.notes, *doubts), reliable=not doubts)
 
 
@@ -119,7 +136,7 @@ def accuracy(scenario: Scenario, method: Method, design: Sequence[float], factor
 class Verdict:
     """A design's worth: the referee's nats and the accuracy, with the plan's existing receivers included."""
 
-    design: tuple[float, ...]
+    design: tuple[Position, ...]
     score: estimate.Estimate
     accuracy: Accuracy
 

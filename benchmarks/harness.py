@@ -14,7 +14,18 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-PAGES = ("", "source_location", "avo", "co2", "dn_failure", "estimators", "tradeoffs", "your_site", "lessons")
+PAGES = (
+    "",
+    "source_location",
+    "avo",
+    "co2",
+    "dn_failure",
+    "estimators",
+    "tradeoffs",
+    "your_site",
+    "network",
+    "lessons",
+)
 SCENARIO_PAGES = PAGES[1:5]
 QUIET = (
     "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update "

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from bedcore.estimators import REFEREE
+from bedcore.tradeoffs.views import VIEWS as ROWS
 from pages.components.charts import comparison, posteriors
 from pages.components.frame.any_scenario import choose_scenario, plan_with_sidebar
 from pages.components.frame.controls import Choice
@@ -22,11 +22,12 @@ VIEWS = {
 page = Page("tradeoffs", lambda texts: VIEWS.get(texts.get("view", ""), VIEWS["count"])[1])
 page.add(Choice("view", "View", "", "count", {name: label for name, (label, _, _) in VIEWS.items()}))
 show_view = VIEWS[page["view"]][2]
-base = choose_scenario(page, "source-location")
+base = choose_scenario(page, "source-location", networks=True)
 page.add(*tradeoff_risks.controls(base), *tradeoff_fronts.controls(base))
-page.add(*posteriors.truth_controls(plan_from(page.values, base).scenario))
-# These views need hundreds of curves, so they use quadrature whatever a link from another page says.
-page.values["estimator"] = REFEREE
+if not base.on_map:
+    page.add(*posteriors.truth_controls(plan_from(page.values, base).scenario))
+# These views need hundreds of curves, so they use the default estimator whatever a link from another page says.
+page.values["estimator"] = base.referee
 unused = {
     "count": ["receivers", "optimiser"],
     "budget": ["receivers", "optimiser"],
@@ -40,6 +41,8 @@ plan = plan_with_sidebar(page, base, ["estimator", "overlay", "components", "wid
 
 name, tab = page.tabs("view")
 with tab:
+    if base.on_map and name == "adaptive":
+        page.compute(ROWS[name], plan)  # It says why a network cannot.
     shown = show_view(page, plan)
     page.warn(warning for row in shown.rows for warning in row["warnings"])
     comparison.pinning(page, f"tradeoffs-{name}", shown.result)

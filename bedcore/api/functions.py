@@ -1,4 +1,4 @@
-"""The public functions. A `scenario` is a name, a saved file, or the result of one of the first three."""
+"""The public functions. A `scenario` is a name, a saved file, or the result of one of the first four."""
 
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,6 +17,7 @@ from bedcore.optimisers import Design, find_design
 from bedcore.plan import Method
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.tabulated import Tabulated, finite_columns, target_of
+from bedcore.sites.fieldwork import sites_of
 from bedcore.table import MIN_SAMPLES, Table
 from bedcore.tradeoffs.views import VIEWS
 
@@ -51,6 +52,41 @@ def site(
 
     files = {"model": model, "stations": stations, "events": events}
     return build(inputs_from_files(files, gaussians, dict(read or {}))).site.but(**settings)
+
+
+def network(
+    model: File | None = None,
+    *,
+    stations: File | None = None,
+    events: File | None = None,
+    terrain: File | None = None,
+    candidates: File | None = None,
+    forbidden: File | None = None,
+    allowed: File | None = None,
+    gaussians: Iterable[Sequence[float]] = (),
+    area: Sequence[float] | str | None = None,
+    read: Mapping[str, Any] | None = None,
+    example: str = "volcano",
+    **settings: float | str | None,
+) -> Scenario:
+    """Locating events in 3-D, with a 1-D `model`, existing `stations`, a catalogue of `events` and `terrain`.
+
+    With none of those four it is the made-up `example`, "volcano" or "storage". Positions are (x, y) in the stations'
+    own coordinates. `gaussians` stand in for a catalogue, each as (x, y, depth, horizontal sd, vertical sd). New
+    stations go on a grid over the `area` (west, east, south, north), or at listed `candidates`; never in a `forbidden`
+    polygon, and only in an `allowed` one. `read` is as for `site`, and `settings` are such as `phases` and `magnitude`.
+
+    >>> len(design(network(example="storage", model_error=0.01), 2).sites)
+    2
+    """
+    from bedcore.sites.inputs import sources_of  # The readers are slow to import.
+    from bedcore.sites.networks.build import build_network
+    from bedcore.sites.networks.inputs import NETWORK_PARTS, Layout, NetworkInputs, clouds_of
+
+    files = dict(zip(NETWORK_PARTS, (model, stations, events, terrain, candidates, forbidden, allowed), strict=True))
+    sources = sources_of(files, choices := dict(read or {}))
+    inputs = NetworkInputs(**sources, clusters=clouds_of(gaussians), geometry=Layout.of(choices), example=example)
+    return build_network(inputs).site.but(**settings, **({} if area is None else {"area": area}))
 
 
 def from_arrays(
@@ -97,7 +133,9 @@ def design(scenario: ScenarioLike, receivers: int | None = None, **options: Unpa
 
     >>> table = design("avo", 3, exclude=[(900, 1100)], spacing=50).to_frame()
     """
-    return find_design(plan_of(scenario, receivers=receivers, **options))
+    plan = plan_of(scenario, receivers=receivers, **options)
+    found = find_design(plan)
+    return dataclasses.replace(found, sites=sites_of(plan.scenario, found.design))
 
 
 @showing_options
@@ -201,6 +239,8 @@ def study(
     4
     """
     plan = plan_of(scenario, receivers=receivers, **options)
+    if estimators is None and plan.scenario.on_map:
+        estimators = [name for name in ("importance", "laplace", "dn") if plan.scenario.kind in REGISTRY[name].answers]
     if estimators is None:
         usable = able(plan.scenario.kind, NOISE_SHAPES[plan.scenario.noise_shape])
         estimators = [

@@ -17,7 +17,7 @@ from bedcore.scenarios.base import Scenario
 
 File = str | os.PathLike[str]
 ScenarioLike = Scenario | File
-Positions = Iterable[float | str]
+Positions = Iterable[float | str | Sequence[float]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -32,7 +32,7 @@ class Options(TypedDict, total=False, extra_items=float | str):  # type: ignore[
     effort: Annotated[float, "Multiplies training steps and simulated data sets."]
     components: Annotated[int, "Gaussians in a learned mixture."]
     width: Annotated[int, "Units in each layer of a network."]
-    existing: Annotated[Positions, "Receivers that are there already, in metres."]
+    existing: Annotated[Positions, "Receivers that are there already: metres, or (x, y) pairs for a network."]
     optimiser: Annotated[str, 'For a search: such as "construction" (the default), "exchange" or "gradient".']
     exclude: Annotated[Iterable[Sequence[float]], "For a search: (from, to) stretches where none may go, in metres."]
     spacing: Annotated[float, "For a search: the least distance from a new receiver to any other, in metres."]
@@ -55,16 +55,20 @@ def showing_options(function: Function) -> Function:
 def plan_of(source: ScenarioLike, **options: Any) -> Plan:
     """The plan of a scenario, a name or a saved file, with any options that are not None put over it."""
     if isinstance(source, Scenario):
-        plan = Plan(source)
+        plan = Plan.of(source)
     elif isinstance(source, str) and source in SCENARIOS:
         plan = Plan(SCENARIOS[source]())
+    elif isinstance(source, str) and source == "network":
+        from bedcore.sites.networks.build import example  # The readers are slow to import.
+
+        plan = Plan.of(example("volcano").site)
     elif isinstance(source, str | os.PathLike) and os.path.isfile(source):  # noqa: PTH113 (Path raises on odd names.)
         from bedcore.sites.scenario_file import loads  # The readers are slow to import.
 
         plan = loads(Upload.read(source), Path(source).parent).plan
     else:
         raise InputError(
-            f"Unknown scenario {quoted(source)}. Choose from {', '.join(SCENARIOS)}, or name a saved file."
+            f"Unknown scenario {quoted(source)}. Choose from {', '.join(SCENARIOS)}, network, or name a saved file."
         )
     given = {name: value for name, value in options.items() if value is not None}
 

@@ -20,15 +20,23 @@ SHARED = {
     "effort": "multiplies training steps and simulated data sets (default 1)",
     "components": "Gaussians in a learned mixture (default 8)",
     "width": "units in each layer of a network (default 64)",
-    "model": "synthetic, marmousi2, or a velocity file for a site",
+    "model": "synthetic, marmousi2, or a velocity file for a site or network",
     "prior": "wells or broad",
     "noise-profile": "uniform or wells",
-    "existing": "X,X,... of receivers that are already there",
+    "existing": "X,X,... of receivers that are already there; X,Y;X,Y for a network",
 }
 SEARCH = {
     "receivers": "how many new receivers (default 2)",
     "optimiser": ", ".join(OPTIMISERS),
     "spacing": "the least distance between receivers, in metres",
+}
+ON_MAP = {
+    "terrain": "elevations, as GeoTIFF or ESRI ASCII",
+    "area": "where candidates lie on a grid, edges included",
+    "candidates": "a list of sites to choose among instead",
+    "forbidden": "polygons where none may go, as GeoJSON or KML",
+    "allowed": "polygons where all must go",
+    "example": "volcano (default) or storage: what stands in if no file is given",
 }
 
 
@@ -66,7 +74,7 @@ def parser() -> Parser:
     def on_scenario(name: str, summary: str, searches: bool = False) -> argparse.ArgumentParser:
         each = command(name, summary)
         each.add_argument(
-            "scenario", metavar="SCENARIO", help=f"{', '.join(SCENARIOS)}, site, or a saved scenario file"
+            "scenario", metavar="SCENARIO", help=f"{', '.join(SCENARIOS)}, site, network, or a saved scenario file"
         )
         for option, meaning in (SHARED | (SEARCH if searches else {})).items():
             each.add_argument(f"--{option}", help=meaning)
@@ -80,15 +88,28 @@ def parser() -> Parser:
         own.add_argument(
             "--read", action="append", default=[], metavar="FILE.OPTION=VALUE", help="such as model.length_unit=km"
         )
+        on_map = each.add_argument_group(
+            "a network",
+            "Positions are X,Y;X,Y in the stations' own coordinates: metres east and north, or longitude and latitude. "
+            "A --gaussian is X,Y,DEPTH,HORIZONTAL_SD,VERTICAL_SD. --set takes phases, s_factor, model_error, "
+            "correlation, magnitude, background, step, slope and ground.",
+        )
+        for option, meaning in ON_MAP.items():
+            metavar = {"area": "WEST,EAST,SOUTH,NORTH", "example": "NAME"}.get(option, "FILE")
+            on_map.add_argument(f"--{option}", metavar=metavar, help=meaning)
         return each
 
     app = command("app", "Serve the dashboard. Other options go to Streamlit, such as --server.port 8600.")
     app.add_argument("--classroom", action="store_true", help="let other computers on the network connect")
-    on_scenario("eig", "The EIG of a design.").add_argument("--design", required=True, metavar="X,X,...")
+    on_scenario("eig", "The EIG of a design.").add_argument(
+        "--design", metavar="X,X,...", help="a network may do without, to score the stations that exist"
+    )
     on_scenario("curve", "The EIG with one more receiver, at each candidate.").add_argument(
         "--fixed", default="", metavar="X,X,..."
     )
-    on_scenario("design", "The best design.", searches=True)
+    on_scenario("design", "The best design.", searches=True).add_argument(
+        "--export", action="append", default=[], metavar="FILE", help="write the sites: .csv, .geojson, .kml or .txt"
+    )
     study = on_scenario("study", "Estimators compared over budgets and seeds.", searches=True)
     study.add_argument("--estimators", metavar="A,B,...", help="default: all that do not train")
     study.add_argument("--budgets", metavar="N,N,...", help="sample counts (default 256,1024,4096)")

@@ -14,12 +14,15 @@ from threadpoolctl import threadpool_limits
 
 from bedcore import progress
 from bedcore.api import functions as api
-from bedcore.api.options import ScenarioLike
-from bedcore.cli.arguments import SEARCH, SHARED, joined_negatives, parser
+from bedcore.api.options import ScenarioLike, plan_of
+from bedcore.arrays import as_design
+from bedcore.cli.arguments import ON_MAP, SEARCH, SHARED, joined_negatives, parser
 from bedcore.cli.launcher import serve
-from bedcore.errors import InputError, quoted
+from bedcore.errors import InputError, choice, quoted
 from bedcore.files.upload import Upload
 from bedcore.scenarios import marmousi2
+from bedcore.scenarios.base import Scenario
+from bedcore.sites import fieldwork
 
 Output = tuple[dict[str, Any], str]
 
@@ -42,15 +45,21 @@ def _request(given: Namespace) -> tuple[ScenarioLike, dict[str, Any]]:
         raise InputError(f"{min(own_option)} is not for --set. See --help for its own option.")
     own_model = given.model not in (None, "synthetic", "marmousi2") and os.path.isfile(given.model)  # noqa: PTH113
     own_files = given.stations or given.events or given.gaussian or given.read
+    files = {"stations": given.stations, "events": given.events, "read": _pairs(given.read)}
+    files["gaussians"] = [each.split(",") for each in given.gaussian]
+    on_map = {name: value for name in ON_MAP if (value := getattr(given, name)) is not None}
+    if given.scenario == "network":
+        return api.network(options.pop("model", None), **files, **on_map), options | settings
+    if "area" in on_map and os.path.isfile(given.scenario):  # noqa: PTH113
+        settings["area"] = on_map.pop("area")
+    if on_map:
+        raise InputError(f"--{min(on_map)} needs the scenario network.")
     if given.scenario == "site" or (given.scenario == "source-location" and own_model):
-        gaussians = [each.split(",") for each in given.gaussian]
-        model = options.pop("model", None)
-        site = api.site(
-            model, stations=given.stations, events=given.events, gaussians=gaussians, read=_pairs(given.read)
-        )
-        return site, options | settings
+        return api.site(options.pop("model", None), **files), options | settings
     if own_files:
-        raise InputError("--stations, --events, --gaussian and --read need the scenario site, with --model FILE.")
+        raise InputError(
+            "--stations, --events, --gaussian and --read need the scenario site, with --model FILE, or network."
+        )
     return given.scenario, options | settings
 
 
@@ -59,32 +68,68 @@ def _public(result: Any) -> dict[str, Any]:
     return {name: value.tolist() if hasattr(value, "tolist") else value for name, value in values.items()}
 
 
+def _whole_request(given: Namespace) -> tuple[Scenario, dict[str, Any]]:
+    """As `_request`, with a saved file read once and for all."""
+    source, options = _request(given)
+    plan = plan_of(source, **options)
+    search = {"receivers": plan.receivers, "optimiser": plan.optimiser}
+    return plan.scenario, vars(plan.method) | vars(plan.constraints) | search
+
+
+def _with_errors(output: Output, scenario: Scenario, design: Any, options: dict[str, Any]) -> Output:
+    """For a network, whatever its question."""
+    if not scenario.on_map:
+        return output
+    found, (values, words) = api.accuracy(scenario.but(question="all"), design, **options), output
+    values |= {"errors": found.errors, "warnings": tuple(dict.fromkeys((*values["warnings"], *found.warnings)))}
+    return values, f"{words}\nErrors: ±{found.errors[0]:,.0f} m in epicentre, ±{found.errors[1]:,.0f} m in depth"
+
+
 def _eig(given: Namespace) -> Output:
-    scenario, options = _request(given)
-    result = api.eig(scenario, given.design, **options)
-    return _public(result), f"EIG {result.eig:.3f} ± {result.stderr:.3f} nats"
+    scenario, options = _whole_request(given)
+    if given.design is None and not scenario.on_map:
+        raise InputError("the following arguments are required: --design. See bedcore eig --help.")
+    result = api.eig(scenario, design := given.design or "", **options)
+    output = _public(result), f"EIG {result.eig:.3f} ± {result.stderr:.3f} nats"
+    return _with_errors(output, scenario, design, options)
 
 
 def _curve(given: Namespace) -> Output:
-    scenario, options = _request(given)
+    scenario, options = _whole_request(given)
     result = api.curve(scenario, given.fixed, **options)
-    rows = (
-        f"{x:.1f},{eig:.4f},{stderr:.4f}"
-        for x, eig, stderr in zip(result.positions, result.eig, result.stderr, strict=True)
-    )
-    return _public(result), "\n".join(["position_m,eig_nats,stderr_nats", *rows])
+    places = ("{:.10g},{:.10g}".format(*each) if scenario.on_map else f"{each:.1f}" for each in result.positions)
+    rows = (f"{x},{eig:.4f},{stderr:.4f}" for x, eig, stderr in zip(places, result.eig, result.stderr, strict=True))
+    words = "\n".join([f"{'x,y' if scenario.on_map else 'position_m'},eig_nats,stderr_nats", *rows])
+    return _with_errors((_public(result), words), scenario, given.fixed, options)[0], words
+
+
+def _site_in_words(site: dict[str, Any]) -> str:
+    degrees = "".join(f"{key} {site[key]:.5f}, " for key in ("latitude", "longitude") if key in site)
+    return f"{site['name']}: {degrees}elevation {site['elevation']:,.0f} m"
 
 
 def _design(given: Namespace) -> Output:
-    scenario, options = _request(given)
+    exports = {
+        Path(name): choice("kind of export", Path(name).suffix.lower(), fieldwork.WRITERS) for name in given.export
+    }
+    scenario, options = _whole_request(given)
+    for suffix in exports.values():  # A refusal should come before the search.
+        fieldwork.written(fieldwork.sites_of(scenario, as_design(scenario.candidates[:1])), suffix)
     result = api.design(scenario, **options)
+    for path, suffix in exports.items():
+        path.write_bytes(fieldwork.written(result.sites, suffix))
     places = [
-        f"{name} ({x:.0f} m)" if name else f"{x:.0f} m" for x, name in zip(result.design, result.stations, strict=True)
+        scenario.label(x) if scenario.on_map else f"{name} ({x:.0f} m)" if name else f"{x:.0f} m"
+        for x, name in zip(result.design, result.stations, strict=True)
     ]
-    return _public(result), (
-        f"Receivers at {', '.join(places)}\nEIG {result.eig:.3f} ± {result.stderr:.3f} nats\n"
-        f"The search took {result.evaluations:,} forward evaluations and {result.seconds:.2f} s."
-    )
+    lines = [
+        f"Receivers at {', '.join(places)}",
+        *map(_site_in_words, result.sites),
+        f"EIG {result.eig:.3f} ± {result.stderr:.3f} nats",
+        f"The search took {result.evaluations:,} forward evaluations and {result.seconds:.2f} s.",
+    ]
+    values = _public(result) | ({"sites": result.sites} if result.sites else {})
+    return _with_errors((values, "\n".join(lines)), scenario, result.design, options)
 
 
 def _study(given: Namespace) -> Output:

@@ -1,7 +1,9 @@
 """A file's contents: by its format if that is known, and otherwise guessed at as a table."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from bedcore.errors import InputError, choice
 from bedcore.files import kinds
@@ -82,9 +84,9 @@ def model_of(opened: Opened) -> Model:
     return model_in(opened.content) if isinstance(opened.content, Sheet) else opened.content
 
 
-def stations_of(opened: Opened) -> Stations:
+def stations_of(opened: Opened, unstated: str = "candidate") -> Stations:
     assert isinstance(opened.content, Sheet)
-    return read_stations(opened.content)
+    return read_stations(opened.content, unstated)
 
 
 def events_of(opened: Opened) -> Events:
@@ -92,4 +94,4 @@ def events_of(opened: Opened) -> Events:
     return read_events(opened.content)
 
 
-READERS = {"model": model_of, "stations": stations_of, "events": events_of}
+READERS: dict[str, Callable[[Opened], Any]] = {"model": model_of, "stations": stations_of, "events": events_of}

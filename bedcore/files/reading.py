@@ -85,6 +85,10 @@ class Reading(Overrides):
         options=("ground", "sensor"),
     )
     noise_unit: str | None = override("The unit of the stations' noise.", kinds="stations", options=("s", "ms"))
+    crs: str | None = override(
+        "The file's coordinate system, such as EPSG:4326 for degrees. With local, it is the stations' own metres.",
+        kinds="terrain forbidden allowed",
+    )
     decimal: str | None = override("The decimal mark.", options=("point", "comma"))
     encoding: str | None = override("The text's code page, such as cp1251.")
     sheet: str | None = override("The name of the worksheet in an xlsx file.")

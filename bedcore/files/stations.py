@@ -81,13 +81,14 @@ def _depths(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> tuple
     return (0 - axes[role],) * 2 if (sheet.reading.vertical or role) == "elevation" else (axes[role], unknown)
 
 
-def _existing(sheet: Sheet, roles: dict[str, int]) -> Array:
+def _existing(sheet: Sheet, roles: dict[str, int], unstated: str) -> Array:
     role = next((role for role in ("existing", "status") if role in roles), None)
     if sheet.reading.status or role is None:
-        sheet.notes.assume(f"All stations are taken as {sheet.reading.status or 'candidate'} ones.")
-        return np.full(len(sheet.cells), sheet.reading.status == "existing")
+        sheet.notes.assume(f"All stations are taken as {sheet.reading.status or unstated} ones.")
+        return np.full(len(sheet.cells), (sheet.reading.status or unstated) == "existing")
     # A column "installed" may hold the day.
     words = ["installed" if re.search(r"\b(?:19|20)\d\d", word) else word.lower() for word in sheet.words(roles[role])]
+    words = [word or (unstated if role == "status" else "") for word in words]
     yes, no = (EXISTING + YES, CANDIDATE + NO) if role == "existing" else (EXISTING, CANDIDATE)
     if not (known := np.isin(words, yes + no)).all():
         row = int(np.argmin(known))
@@ -110,7 +111,8 @@ def _noise(sheet: Sheet, column: int) -> Array:
     return noise / 1000 if unit == "ms" else noise
 
 
-def read_stations(sheet: Sheet) -> Stations:
+def read_stations(sheet: Sheet, unstated: str = "candidate") -> Stations:
+    """`unstated` is the status of a station that has none."""
     roles = roles_of(sheet, "stations", "noise cost status existing network channel start end")
     is_open, closed, closing = epochs.open_rows(sheet, roles)
     sheet = sheet if is_open.all() else sheet.only(is_open)
@@ -124,5 +126,7 @@ def read_stations(sheet: Sheet) -> Stations:
     sheet.require(cost >= 0, roles.get("cost", 0), "is a negative cost")
     depth, ground = _depths(sheet, roles, plan_unit)
     rows, names = epochs.one_each(sheet, roles, plan, depth)
-    every = Stations(plan, plan_unit is None, depth, ground, [""] * count, _existing(sheet, roles), noise, cost)
+    every = Stations(
+        plan, plan_unit is None, depth, ground, [""] * count, _existing(sheet, roles, unstated), noise, cost
+    )
     return replace(every.only(rows), names=names, closed=closed, closing=closing)

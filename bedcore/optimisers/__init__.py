@@ -2,10 +2,12 @@
 
 import importlib
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from bedcore import estimate, progress
-from bedcore.arrays import frame
+from bedcore.arrays import Position, as_design, frame
 from bedcore.errors import InputError, choice, one_of_each
 from bedcore.estimators import REFEREE
 from bedcore.optimisers import exchange, grid, sequential
@@ -37,13 +39,14 @@ _GRADIENT = Optimiser(
     lambda: importlib.import_module("bedcore.optimisers.gradient"),
 )
 OPTIMISERS = {each.name: each for each in (*sequential.OPTIMISERS, *exchange.OPTIMISERS, *grid.OPTIMISERS, _GRADIENT)}
+ON_MAPS = ("exchange", "construction", "annealing")
 
 
 @dataclass(frozen=True)
 class Design:
     """Where the new receivers go. `eig` is the referee's, in nats, with the existing receivers included."""
 
-    design: tuple[float, ...]
+    design: tuple[Position, ...]
     eig: float
     stderr: float
     warnings: tuple[str, ...]
@@ -53,16 +56,28 @@ class Design:
     stations: tuple[str, ...]
     """The name of the station at each position, or an empty string."""
     _trace: Trace = field(default=Trace(), repr=False, compare=False)
+    sites: tuple[dict[str, Any], ...] = field(default=(), repr=False, compare=False)
+    """Each position's name, coordinates and elevation, where it is a real place."""
 
     def to_frame(self) -> "DataFrame":
         """One row for each new receiver."""
         score = {"design_eig_nats": self.eig, "stderr_nats": self.stderr}
-        return frame({"position_m": self.design, "station": self.stations} | score)
+        return frame(estimate.position_columns(np.array(self.design)) | {"station": self.stations} | score)
+
+
+def search_for(plan: Plan) -> Search:
+    if not plan.scenario.on_map:
+        return Search(plan)
+    from bedcore.optimisers.on_map import MapSearch  # The other scenarios start without it.
+
+    return MapSearch(plan)
 
 
 def find_design(plan: Plan) -> Design:
     optimiser = OPTIMISERS[choice("optimiser", plan.optimiser, OPTIMISERS)]
     plan.method.estimator_for(plan.scenario)
+    if plan.scenario.on_map and optimiser.name not in ON_MAPS:
+        raise InputError(f"{optimiser.name} searches along a line, not on a map. These can: {', '.join(ON_MAPS)}.")
     if reason := optimiser.refusal(plan):
         raise InputError(reason)
     estimate.require_scorable(len(plan.existing) + plan.receivers)
@@ -70,11 +85,11 @@ def find_design(plan: Plan) -> Design:
     if optimiser is _GRADIENT:  # Its starts are compared by quadrature, on as many samples as a network needs.
         searched = replace(plan, method=replace(plan.method, estimator=REFEREE, samples=plan.method.samples or 16_384))
     with progress.span(0, 0.05):
-        search = Search(searched)
+        search = search_for(searched)
         optimiser.load()
         search.estimator.load()
     with progress.span(0.05, 0.95), clock.stopwatch() as seconds:
-        design = tuple(search.positions[optimiser.run(search)].tolist())
+        design = as_design(search.positions[optimiser.run(search)])
     with progress.span(0.95, 1, "Scoring the design on fresh samples"):
         score = estimate.referee(plan.scenario, plan.method, [*plan.existing, *design])
     warnings = one_of_each([*score.warnings, *search.warnings])

@@ -38,15 +38,21 @@ def _slide(search: Search, chosen: list[int]) -> list[int]:
 def _polish(search: Search, chosen: list[int]) -> list[int]:
     if not search.estimator.quick:
         return chosen
-    return _slide(search, chosen) if len(chosen) == 2 else climb(search, chosen, 3, care=4)
+    if search.sparse:
+        moved = chosen
+        for _ in progress.each(chosen):
+            others = moved[1:]
+            moved = [*others, search.room.best(search.curve(others).eig, others)]
+        return search.best_of([chosen, moved])
+    if len(chosen) == 2 and not search.plan.scenario.on_map:
+        return _slide(search, chosen)
+    return climb(search, chosen, 3, care=4)
 
 
 def exchange(search: Search) -> list[int]:
-    count = search.plan.receivers
     with progress.span(0, 0.15):
-        starts = [construction(search)]
-    if search.estimator.quick and count > 1:
-        starts += [search.room.at_random(search.rng) for _ in range(min(24 // count, 6) if count < 8 else 0)]
+        starts = [search.room.at_random(search.rng) if search.sparse else construction(search)]
+    starts += [search.room.at_random(search.rng) for _ in range(search.restarts)]
     with progress.span(0.15, 0.6, "Exchanging receivers"):
         ends = [climb(search, start, 2 if search.estimator.trains else 3) for start in progress.each(starts)]
     with progress.span(0.6, 0.7):
@@ -64,7 +70,7 @@ def annealing(search: Search) -> list[int]:
         for _ in progress.each(range(runs)):
             chosen = search.room.at_random(search.rng)
             for temperature in progress.each(np.geomspace(HOTTEST, COLDEST, moves) / count):
-                merit = search.merit(chosen[1:], care=0.25)
+                merit = search.merit(chosen[1:], search.some_free(chosen[1:], chosen[0]), care=0.25)
                 chosen = [*chosen[1:], int(np.argmax(merit / temperature + search.rng.gumbel(size=len(merit))))]
             ends.append(chosen)
     with progress.span(0.75, 0.8):

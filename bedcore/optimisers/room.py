@@ -1,15 +1,17 @@
 """Where a new receiver may go under the constraints. Receivers are indices into the candidates."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache, reduce
 
 import numpy as np
 
-from bedcore.arrays import Array
+from bedcore.arrays import Array, Position
 from bedcore.errors import InputError
 from bedcore.plan import Plan
 
 SAME_PLACE = 1e-6
 """Metres."""
+MOST_TRIED = 500
 
 
 class Room:
@@ -17,15 +19,15 @@ class Room:
         """Raises if the plan's receivers do not fit."""
         scenario, constraints = plan.scenario, plan.constraints
         self.positions, self.receivers = scenario.candidates, plan.receivers
-        places = scenario.coordinates(self.positions)
-        reach = max(constraints.spacing - SAME_PLACE, SAME_PLACE)
-        self.too_close = np.linalg.norm(places[:, None] - places, axis=2) < reach
-        np.fill_diagonal(self.too_close, True)
+        self.places = places = np.asfortranarray(scenario.coordinates(self.positions))
+        self._scenario, self._reach = scenario, max(constraints.spacing - SAME_PLACE, SAME_PLACE)
+        self.too_close = lru_cache(256)(self._too_close)
         permitted = np.ones(len(places), bool)
         for start, end in constraints.exclude:
             permitted &= (self.positions < start) | (self.positions > end)
-        existing = scenario.coordinates(np.array(plan.existing, float))
-        self.open = permitted & ~(np.linalg.norm(places[:, None] - existing, axis=2) < reach).any(axis=1)
+        self.open = permitted.copy()
+        for place in scenario.coordinates(np.array(plan.existing, float)):
+            self.open &= self.distances(place) >= self._reach
         fit = self.capacity(self.open, plan.receivers)
         if fit == plan.receivers:
             return
@@ -37,35 +39,46 @@ class Room:
         if self.open.sum() < permitted.sum():
             causes.append(f"keeping clear of the existing receivers leaves {self.open.sum()}")
         if fit < self.open.sum():
-            causes.append(f"only {fit} fit at a spacing of {constraints.spacing:,.10g} m")
+            causes.append(
+                f"only {fit} {'were found to ' * scenario.on_map}fit at a spacing of {constraints.spacing:,.10g} m"
+            )
         raise InputError(f"There is no room for {plan.receivers} new receiver(s): {'; '.join(causes)}.")
 
+    def distances(self, place: Array) -> Array:
+        """Metres from each candidate."""
+        return np.sqrt(sum((axis - at) ** 2 for axis, at in zip(self.places.T, place, strict=True)))
+
+    def _too_close(self, index: int) -> Array:
+        return self.distances(self.places[index]) < self._reach
+
     def capacity(self, free: Array, enough: int) -> int:
-        """How many fit, up to `enough`, packed from the left. On a line no packing holds more."""
+        """How many fit, up to `enough`, packed from the left. On a line no packing holds more; on a map one may."""
         for count in range(enough):
             if not free.any():
                 return count
-            free = free & ~self.too_close[np.argmax(free)]
+            free = free & ~self.too_close(int(np.argmax(free)))
         return enough
 
     def free(self, chosen: Sequence[int]) -> Array:
         """A mask of the candidates that may join `chosen`."""
-        return self.open & ~self.too_close[list(chosen)].any(axis=0)
+        return reduce(lambda free, index: free & ~self.too_close(index), chosen, self.open.copy())
 
     def best(self, merit: Array, chosen: Sequence[int]) -> int:
         """The free candidate of most merit that leaves room for the receivers still to come."""
         free, later = self.free(chosen), self.receivers - len(chosen) - 1
-        return next(
-            int(index)
-            for index in np.argsort(-merit, kind="stable")
-            if free[index] and self.capacity(free & ~self.too_close[index], later) == later
-        )
+        ranked = np.argsort(-merit, kind="stable")
+        tried = ranked[free[ranked]].tolist()
+        if self._scenario.on_map:  # Thousands may fail on a crowded one. The leftmost never does.
+            tried = [*tried[:MOST_TRIED], int(np.argmax(free))]
+        return next(index for index in tried if self.capacity(free & ~self.too_close(index), later) == later)
 
-    def settle(self, wishes: Iterable[float]) -> list[int]:
+    def settle(self, wishes: Iterable[Position]) -> list[int]:
         """A design that meets the constraints, as near to the wished positions as they allow."""
         chosen: list[int] = []
         for wish in wishes:
-            chosen.append(self.best(-np.abs(self.positions - wish), chosen))
+            on_map = self._scenario.on_map
+            away = self.distances(self._scenario.coordinates(wish)[0]) if on_map else np.abs(self.positions - wish)
+            chosen.append(self.best(-away, chosen))
         return chosen
 
     def at_random(self, rng: np.random.Generator) -> list[int]:

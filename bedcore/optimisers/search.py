@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bedcore import estimate, progress
-from bedcore.arrays import Array, generator
+from bedcore.arrays import Array, as_design, generator
 from bedcore.estimators.base import Scores
 from bedcore.optimisers.room import Room
 from bedcore.plan import MAX_EFFORT, Method, Plan
@@ -43,6 +43,17 @@ class Search:
         self.trace = Trace()
         self._existing = list(range(len(self.positions), len(self.table.data)))
 
+    @property
+    def restarts(self) -> int:
+        """Random designs that an exchange also starts from."""
+        count = self.plan.receivers
+        return min(24 // count, 6) if self.estimator.quick and 1 < count < 8 else 0
+
+    @property
+    def sparse(self) -> bool:
+        """Whether the design is too small for the estimator's `gains`, so that only its curves will do."""
+        return False
+
     def _settings(self, care: float) -> Method:
         """More or fewer simulated data sets. A network's training is never cut or stretched."""
         effort = float(np.clip(care * self.method.effort, 0.05, MAX_EFFORT))
@@ -50,7 +61,7 @@ class Search:
 
     def curve(self, chosen: Sequence[int]) -> Scores:
         """The whole curve, which the pages draw too, so it is cached."""
-        fixed = [*self.plan.existing, *self.positions[list(chosen)]]
+        fixed = [*self.plan.existing, *as_design(self.positions[list(chosen)])]
         result = estimate.scores(self.plan.scenario, self.method, fixed, self.positions)
         self.warnings += result.warnings
         self.evaluations += result.extra_evaluations
@@ -68,6 +79,10 @@ class Search:
         else:
             merit[among] = self.estimator.curve(self.table, fixed, among, settings).eig
         return merit
+
+    def some_free(self, chosen: Sequence[int], also: int) -> Array | None:
+        """Candidates enough for one random move. None is all."""
+        return None
 
     def merit_of_leaders(self, chosen: Sequence[int], care: float = 1, also: Sequence[int] = ()) -> Array:
         """As `merit`, from a rough look at all free candidates and a close one at the best and at `also`."""

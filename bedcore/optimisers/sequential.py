@@ -38,15 +38,18 @@ def _first_two(search: Search) -> list[int]:
 
 
 def construction(search: Search) -> list[int]:
-    count = search.plan.receivers
-    if count == 1:
+    count, on_line = search.plan.receivers, not search.plan.scenario.on_map
+    chosen = []
+    if on_line and count == 1:
         return [search.room.best(search.curve([]).eig, [])]
-    with progress.span(0, 2 / count, "Placing the first two receivers"):
-        chosen = _first_two(search)
+    if on_line:
+        with progress.span(0, 2 / count, "Placing the first two receivers"):
+            chosen = _first_two(search)
     while len(chosen) < count:
         with progress.part(len(chosen), count, f"Placing receiver {len(chosen) + 1} of {count}"):
             # Particles rank more roughly, so the last receiver then follows the very curve that a page will draw.
-            by_curve = not search.estimator.gains or (len(chosen) == count - 1 and search.table.extra_evaluations)
+            last = on_line and len(chosen) == count - 1 and search.table.extra_evaluations
+            by_curve = not search.estimator.gains or last or search.sparse
             merit = search.curve(chosen).eig if by_curve else search.merit_of_leaders(chosen)
             chosen.append(search.room.best(merit, chosen))
     return chosen
@@ -68,7 +71,7 @@ def _pool(search: Search) -> list[int]:
 def destruction(search: Search) -> list[int]:
     chosen, count = _pool(search), search.plan.receivers
     for _ in progress.each(range(len(chosen) - count), "Removing the least useful receiver"):
-        crowded = [index for index in chosen if search.room.too_close[index, chosen].sum() > 1]
+        crowded = [index for index in chosen if search.room.too_close(index)[chosen].sum() > 1]
         care = 0.125 if len(chosen) > max(count + 4, 8) else 2
         losses = {}
         for index in progress.each(crowded or chosen):

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from bedcore import progress
-from bedcore.arrays import Array, generator
+from bedcore.arrays import Array, Position, generator
 from bedcore.errors import InputError, choice, number, quoted
 from bedcore.noise import NOISE_SHAPES
 from bedcore.runtime import clock
@@ -53,6 +53,11 @@ class Scenario:
     """The questions about one parameter, with its column. `all` is always offered."""
     threshold_range: ClassVar[tuple[float, float] | None] = None
     """Where `above:T` may put its threshold on the first parameter, if it is offered."""
+    on_map: ClassVar[bool] = False
+    """Whether a position is a pair of coordinates, and the data are arrival times."""
+    referee: ClassVar[str] = "quadrature"
+    optimiser: ClassVar[str] = "construction"
+    """These two are its default estimator, which also judges every design, and its default search."""
     leaves_physics_alone: ClassVar[tuple[str, ...]] = ("noise", "noise_shape", "question")
 
     noise: float = 1.0
@@ -111,7 +116,7 @@ class Scenario:
         return True
 
     @property
-    def existing(self) -> tuple[float, ...]:
+    def existing(self) -> tuple[Position, ...]:
         """Receivers that belong to the scenario itself."""
         return ()
 
@@ -135,9 +140,13 @@ class Scenario:
         """(positions, dimensions) in metres, for distances between receivers."""
         return np.asarray(positions, float)[:, None]
 
-    def station(self, position: float) -> str:
+    def station(self, position: Position) -> str:
         """The name of the station at a position, if there is one."""
         return ""
+
+    def site(self, position: Position) -> dict[str, float]:
+        """Where in the world a position lies, if anywhere."""
+        return {}
 
     def log_prior(self) -> Callable[[Array], Array] | None:
         """The exact, normalised log density of all parameters together. Without it, one is fitted to the samples."""
@@ -155,7 +164,7 @@ class Scenario:
         assert self.threshold_range
         return [self.threshold_range]
 
-    def position(self, value: Any) -> float:
+    def position(self, value: Any) -> Position:
         """A user's position, checked."""
         position, low, high = number("A position", value), self.candidates[0], self.candidates[-1]
         # Pages show whole metres, so an end of the line may come back rounded.
@@ -167,11 +176,11 @@ class Scenario:
 
     # The same for all.
 
-    def label(self, position: float) -> str:
+    def label(self, position: Position) -> str:
         name = self.station(position)
         return f"{name} ({position:z,.0f} m)" if name else f"{position:z,.0f} m"
 
-    def positions(self, values: Any) -> tuple[float, ...]:
+    def positions(self, values: Any) -> tuple[Position, ...]:
         if isinstance(values, str):
             values = [value.strip() for value in values.split(",")] if values.strip() else []
         if not np.iterable(values):
@@ -241,7 +250,7 @@ class Scenario:
                 f"the limit here is {MAX_CELLS // positions:,} samples."
             )
 
-    def table(self, groups: Iterable[Iterable[float]], samples: int, seed: int, fresh: bool = False) -> Table:
+    def table(self, groups: Iterable[Iterable[Position]], samples: int, seed: int, fresh: bool = False) -> Table:
         """One row for each position in `groups`. Each group's physics is cached by itself."""
         parts = [np.array(list(group), float) for group in groups]
         positions = np.concatenate(parts)

@@ -1,7 +1,7 @@
 """Prior distributions, sampled with scrambled Sobol points."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from bedcore.table import BLOCKS
 MIN_SHARE_INSIDE = 0.01
 
 
-def _sobol(count: int, dimensions: int, rng: np.random.Generator) -> Array:
+def sobol(count: int, dimensions: int, rng: np.random.Generator) -> Array:
     from scipy.stats import qmc  # Slow to import, and reading a file does without it.
 
     points = qmc.Sobol(dimensions, rng=rng).random_base2(math.ceil(math.log2(count)))
@@ -30,7 +30,32 @@ def _interleave(blocks: list[Array], count: int) -> Array:
 
 
 def unit_cube(count: int, dimensions: int, rng: np.random.Generator) -> Array:
-    return _interleave([_sobol(math.ceil(count / BLOCKS), dimensions, rng) for _ in range(BLOCKS)], count)
+    return _interleave([sobol(math.ceil(count / BLOCKS), dimensions, rng) for _ in range(BLOCKS)], count)
+
+
+def picked(weights: Array, unit: Array) -> tuple[Array, Array]:
+    """One coordinate picks a cluster and, stretched back to (0, 1), also the place along it."""
+    starts = np.cumsum(weights) - weights
+    index = np.searchsorted(starts, unit, side="right") - 1
+    return index, np.clip((unit - starts[index]) / weights[index], 1e-10, 1 - 1e-10)
+
+
+def sample_inside(
+    uncut: Callable[[Array], Array],
+    holds: Callable[[Array], Array],
+    share: float,
+    dimensions: int,
+    count: int,
+    rng: np.random.Generator,
+) -> Array:
+    """Those of the `uncut` samples that `holds` accepts, which is about this `share` of them."""
+    size, spare = math.ceil(count / BLOCKS), 1.0 if share == 1 else 1.2
+    blocks: list[Array] = []
+    while len(blocks) < BLOCKS:
+        points = uncut(sobol(math.ceil(spare * size / share) + 8, dimensions, rng))
+        if len(points := points[holds(points)]) >= size:
+            blocks.append(points[:size])
+    return _interleave(blocks, count)
 
 
 def truncated_normal(unit: Array, mean: float, sd: float, high: float = math.inf) -> Array:
@@ -86,27 +111,16 @@ class Mixture:
         return mixture
 
     def _uncut(self, unit: Array) -> Array:
-        # One coordinate picks the cluster and, stretched back to (0, 1), also the place along it.
-        starts = np.cumsum(self.weights) - self.weights
-        index = np.searchsorted(starts, unit[:, 0], side="right") - 1
-        along = np.clip((unit[:, 0] - starts[index]) / self.weights[index], 1e-10, 1 - 1e-10)
+        index, along = picked(self.weights, unit[:, 0])
         normal = special.ndtri(np.column_stack([along, unit[:, 1]]))
         return self.means[index] + np.einsum("nij,nj->ni", self.axes[index], normal)
 
     @cached_property
     def share_inside(self) -> float:
-        return float(self.box.holds(self._uncut(_sobol(2**15, 2, np.random.default_rng(0)))).mean())
+        return float(self.box.holds(self._uncut(sobol(2**15, 2, np.random.default_rng(0)))).mean())
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
-        size = math.ceil(count / BLOCKS)
-        blocks: list[Array] = []
-        while len(blocks) < BLOCKS:
-            spare = 1.0 if self.share_inside == 1 else 1.2
-            points = self._uncut(_sobol(math.ceil(spare * size / self.share_inside) + 8, 2, rng))
-            points = points[self.box.holds(points)]
-            if len(points) >= size:
-                blocks.append(points[:size])
-        return _interleave(blocks, count)
+        return sample_inside(self._uncut, self.box.holds, self.share_inside, 2, count, rng)
 
     def log_density(self, points: Array) -> Array:
         inverses = np.linalg.inv(self.axes)

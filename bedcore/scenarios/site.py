@@ -38,6 +38,8 @@ class Ground:
     """A stored study knows its site by the repr, so these must never change. Nobody reads them."""
     shown: tuple[str, ...] = field(default=(), repr=False)
     """The warnings that users see."""
+    degrees: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    """The longitude and latitude of each of the receivers, if they are known."""
     digest: str = field(init=False)
 
     def __post_init__(self) -> None:
@@ -97,6 +99,19 @@ class Site(Location):
 
     def station(self, position: float) -> str:
         return self._all.names[self._neighbours(np.array([position]))[0][0]]
+
+    def site(self, position: float) -> dict[str, float]:
+        if not self.ground.degrees:
+            return {}
+        [left], [right], [share] = self._neighbours(np.array([position]))
+        (west, south), (east, north) = self.ground.degrees[left], self.ground.degrees[right]
+        longitude = (west + float(share) * ((east - west + 180) % 360 - 180) + 180) % 360 - 180
+        return {
+            "x": round(position, 2),
+            "elevation": round(0 - float(self.coordinates(np.array([position]))[0, 1]), 1) + 0,
+            "latitude": round(south + float(share) * (north - south), 7),
+            "longitude": round(longitude, 7),
+        }
 
     def position(self, value: Any) -> float:
         """A station's name will do too."""

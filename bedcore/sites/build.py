@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bedcore import progress
-from bedcore.arrays import Array
+from bedcore.arrays import Array, as_design
 from bedcore.errors import InputError, quoted
 from bedcore.files.contents import events_of, model_of, stations_of
 from bedcore.files.points import Points
@@ -16,11 +16,11 @@ from bedcore.files.velocities import Layers, Model, Nodes, extent
 from bedcore.physics.grid import Box
 from bedcore.scenarios.location import Section
 from bedcore.scenarios.priors import Cluster, Mixture
-from bedcore.scenarios.site import Ground, Site
+from bedcore.scenarios.site import Ground, Receivers, Site
 from bedcore.sites import catalogue, gridding, receivers
 from bedcore.sites.inputs import Geometry, SiteInputs
 from bedcore.sites.nearby import distances, nearby
-from bedcore.sites.profile import project
+from bedcore.sites.profile import Profile, project
 
 POOR_SECTION = 0.25
 """Distance off the profile, as a share of the events' depth, at which travel times are about 3% off."""
@@ -92,8 +92,17 @@ def _misplaced(stations: Stations, events: Points, in_section: Array, source_dep
     worst = int(np.argmax(ratios := np.hypot(on_map, source_depth) / np.hypot(in_section, source_depth)))
     return [
         f"Station {quoted(stations.names[worst])} is {on_map[worst]:,.0f} m from the events, but only "
-        f"{in_section[worst]:,.0f} m in the section, so its worth is misjudged."
+        f"{in_section[worst]:,.0f} m in the section, so its worth is misjudged. A network scores it where it stands."
     ] * bool(ratios[worst] > 1.5)
+
+
+def _degrees(profile: Profile | None, placed: Receivers, stations: Stations | None) -> tuple[tuple[float, float], ...]:
+    """A listed station keeps its own place, which may lie off the profile."""
+    if not (profile and profile.degrees):
+        return ()
+    own = dict(zip(stations.names, as_design(stations.plan), strict=True)) if stations and stations.geographic else {}
+    on_line = as_design(profile.degrees(placed.places[:, 0]))
+    return tuple(own.get(name, place) for name, place in zip(placed.names, on_line, strict=True))
 
 
 def _confirmed(presumed: Presumption, width: float) -> str:
@@ -120,7 +129,7 @@ def build(inputs: SiteInputs) -> Built:
     stations = stations and nearby(stations, events, geometry.radius, advice)
     points: dict[str, Points] = {part: each for part, each in (("stations", stations), ("events", events)) if each}
     x = {"stations": np.empty(0)} | {part: each.plan[:, 0] for part, each in points.items()}
-    offsets = {}
+    offsets, profile = {}, None
     if mapped := {part: each for part, each in points.items() if each.plan.shape[1] == 2}:
         profile = project(list(mapped.values()), geometry.profile)
         section_notes.append(profile.description)
@@ -192,7 +201,9 @@ def build(inputs: SiteInputs) -> Built:
 
     warnings[:0] = [guess for each in notes.values() for guess in each.guesses]
     shown = tuple(sentence for sentence in warnings + advice if sentence != harmless)
-    ground = Ground(Section(vp, placed.places, vs), mixture, placed, tuple(warnings), shown)
+    ground = Ground(
+        Section(vp, placed.places, vs), mixture, placed, tuple(warnings), shown, _degrees(profile, placed, stations)
+    )
     return Built(
         Site(ground=ground, noise=placed.typical_noise or Site.noise),
         {part: each.assumptions for part, each in notes.items()} | {"section": section_notes},

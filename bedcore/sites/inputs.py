@@ -44,18 +44,26 @@ class SiteInputs:
     geometry: Geometry = Geometry()
 
 
-def inputs_from_files(files: dict[str, Any], gaussians: Iterable[Sequence[Any]], read: dict[str, Any]) -> SiteInputs:
-    """`files` holds a path or None for each part. The keys of `read` are `part.option`, or the geometry's options."""
-    if files["model"] is None:
-        raise InputError("A site needs a velocity model: give --model FILE.")
+def sources_of(files: dict[str, Any], read: dict[str, Any]) -> dict[str, Source]:
+    """`files` holds a path or None for each part. Their options, as `part.option`, are taken out of `read`."""
     sources = {}
     for part, path in files.items():
         if path is not None:
             own = {key.partition(".")[2]: read.pop(key) for key in list(read) if key.startswith(f"{part}.")}
             sources[part] = Source(Upload.read(path), Reading.of(own))
     for key in read:
-        if hasattr(Reading, key) or "." in key:
-            raise InputError(f"The reading option {quoted(key)} must start with one of: {'., '.join(sources)}.")
+        if (hasattr(Reading, key) and key != "crs") or "." in key:
+            raise InputError(
+                f"The reading option {quoted(key)} must start with one of: {'., '.join(sources or files)}."
+            )
+    return sources
+
+
+def inputs_from_files(files: dict[str, Any], gaussians: Iterable[Sequence[Any]], read: dict[str, Any]) -> SiteInputs:
+    """`files` holds a path or None for each part. The keys of `read` are `part.option`, or the geometry's options."""
+    if files["model"] is None:
+        raise InputError("A site needs a velocity model: give --model FILE.")
+    sources = sources_of(files, read)
     rows = list(gaussians)
     if not all(isinstance(row, Sized) and 4 <= len(row) <= 6 for row in rows):
         raise InputError("A Gaussian is x, z, long sd and short sd, in metres, and perhaps its rise and weight.")

@@ -1,5 +1,6 @@
 """Points on a map, projected onto a straight profile."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,8 @@ class Profile:
     off: list[Array]
     """Metres to the left of it."""
     description: str
+    degrees: Callable[[Array], Array] | None
+    """From metres along it to longitude and latitude, if the points came so."""
 
 
 def _ends(text: str, geographic: bool) -> Array:
@@ -58,8 +61,15 @@ def project(sets: list[Points], chosen: str | None) -> Profile:
     east, north = (ends[1] - ends[0]) / length
     shown = np.column_stack(flatten(ends[:, 0], ends[:, 1], inverse=True))[:, ::-1] if geographic else ends
     text = ",".join(f"{value:.{5 if geographic else 0}f}" for value in shown.ravel())
+    start = ends[0]
+
+    def degrees(along: Array) -> Array:
+        x, y = (start + np.outer(along, (east, north))).T.tolist()
+        return np.column_stack(flatten(x, y, inverse=True))
+
     return Profile(
         [(plan - ends[0]) @ (east, north) for plan in maps],
         [(plan - ends[0]) @ (-north, east) for plan in maps],
         f"Points are projected onto the {'chosen' if chosen else 'best-fitting'} profile, {text}. Its start is x = 0.",
+        degrees if geographic else None,
     )

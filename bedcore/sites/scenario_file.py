@@ -5,7 +5,7 @@ import datetime
 import io
 import tomllib
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -23,22 +23,26 @@ from bedcore.optimisers import OPTIMISERS
 from bedcore.plan import Constraints, Method, Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.priors import Cluster
 from bedcore.scenarios.site import Site
 from bedcore.sites.build import build
 from bedcore.sites.catalogue import checked
 from bedcore.sites.inputs import Geometry, SiteInputs, Source
 from bedcore.sites.migration import from_format_1, on_the_line
+from bedcore.sites.networks.build import build_network
+from bedcore.sites.networks.examples import EXAMPLES
+from bedcore.sites.networks.inputs import NETWORK_PARTS, Cloud, Layout, NetworkInputs, clouds_of
 
 FORMAT = 2
-"""It differs from format 1 only in how a site's files are read, so the other scenarios are still saved as 1."""
+"""It reads a site's files differently from format 1, and has networks. The other scenarios are still saved as 1."""
 MAX_TOML_BYTES = 10**6
 
 
 @dataclass(frozen=True)
 class Saved:
     plan: Plan
-    site: SiteInputs | None = None
+    site: SiteInputs | NetworkInputs | None = None
     warnings: tuple[str, ...] = ()
     """About opening the file."""
 
@@ -75,14 +79,16 @@ def dumps(saved: Saved) -> tuple[bytes, str]:
     elif _stands_for_auto(plan.method, plan.optimiser):
         document["method"]["refine"] = False
     if saved.site:
-        document["site"] = saved.site.geometry.choices
-        for part in PARTS:
-            if source := getattr(saved.site, part):
-                source = _dated(source) if part == "stations" else source
+        table = document[plan.scenario.name] = saved.site.geometry.choices
+        if example := getattr(saved.site, "example", ""):
+            table["example"] = example
+        for part in NETWORK_PARTS:
+            if source := getattr(saved.site, part, None):
+                source = _dated(source) if part in ("stations", "candidates") else source
                 name = f"{part}/{PurePosixPath(source.upload.name.replace(chr(92), '/')).name.lstrip('.') or 'file'}"
-                document["site"][part], files[name] = {"file": name} | source.reading.choices, source.upload.content
+                table[part], files[name] = {"file": name} | source.reading.choices, source.upload.content
         if saved.site.clusters:
-            document["site"]["gaussians"] = [cluster._asdict() for cluster in saved.site.clusters]
+            table["gaussians"] = [cluster._asdict() for cluster in saved.site.clusters]
     text = ("# A bedcore scenario. Lengths are metres and times seconds.\n" + tomli_w.dumps(document)).encode()
     if not files:
         return text, ".toml"
@@ -101,22 +107,37 @@ def _table(value: Any, where: str, keys: Any = None) -> dict[str, Any]:
     return dict(value)
 
 
-def _site(table: Any, fetch: Callable[[str], Upload]) -> SiteInputs:
-    table = _table(table, "[site]", [*PARTS, "gaussians", *(field.name for field in dataclasses.fields(Geometry))])
+def _sources(table: dict[str, Any], where: str, parts: Iterable[str], fetch: Callable[[str], Upload]) -> dict[str, Any]:
+    """They are taken out of the table."""
     sources = {}
-    for part in PARTS:
-        if part in table or part == "model":
-            choices = _table(table.pop(part, {}), f"[site.{part}]")
-            if not isinstance(name := choices.pop("file", None), str):
-                raise InputError(f"[site.{part}] needs the key file, with a file's name.")
-            sources[part] = Source(fetch(name), Reading.of(choices))
-    listed = table.pop("gaussians", [])
-    rows = [
-        _table(row, "[[site.gaussians]]", Cluster._fields) for row in (listed if isinstance(listed, list) else [listed])
-    ]
-    if any(not row.keys() >= set(Cluster._fields[:4]) for row in rows):
-        raise InputError(f"Each of [[site.gaussians]] needs {', '.join(Cluster._fields[:4])}.")
+    for part in parts:
+        choices = _table(table.pop(part, {}), f"[{where}.{part}]")
+        if not isinstance(name := choices.pop("file", None), str):
+            raise InputError(f"[{where}.{part}] needs the key file, with a file's name.")
+        sources[part] = Source(fetch(name), Reading.of(choices))
+    return sources
+
+
+def _gaussians(listed: Any, where: str, keys: Sequence[str], needed: int) -> list[dict[str, Any]]:
+    rows = [_table(row, f"[[{where}.gaussians]]", keys) for row in (listed if isinstance(listed, list) else [listed])]
+    if any(not row.keys() >= set(keys[:needed]) for row in rows):
+        raise InputError(f"Each of [[{where}.gaussians]] needs {', '.join(keys[:needed])}.")
+    return rows
+
+
+def _site(table: Any, fetch: Callable[[str], Upload]) -> SiteInputs:
+    table = _table(table, "[site]", [*PARTS, "gaussians", *vars(Geometry())])
+    sources = _sources(table, "site", [part for part in PARTS if part in table or part == "model"], fetch)
+    rows = _gaussians(table.pop("gaussians", []), "site", Cluster._fields, 4)
     return SiteInputs(**sources, clusters=checked(tuple(Cluster(**row) for row in rows)), geometry=Geometry.of(table))
+
+
+def _network(table: Any, fetch: Callable[[str], Upload]) -> NetworkInputs:
+    table = _table(table, "[network]", [*NETWORK_PARTS, "gaussians", "example", *vars(Layout())])
+    sources = _sources(table, "network", [part for part in NETWORK_PARTS if part in table], fetch)
+    clouds = clouds_of(Cloud(**row) for row in _gaussians(table.pop("gaussians", []), "network", Cloud._fields, 5))
+    example = choice("example", table.pop("example"), EXAMPLES) if "example" in table else ""
+    return NetworkInputs(**sources, clusters=clouds, geometry=Layout.of(table), example=example)
 
 
 def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
@@ -133,26 +154,32 @@ def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
         raise InputError(
             f"This file has format version {version}, newer than the {FORMAT} that this bedcore reads. Upgrade bedcore."
         )
-    name = choice("scenario", document.get("scenario"), [*SCENARIOS, Site.name])
+    name = choice("scenario", document.get("scenario"), [*SCENARIOS, Site.name, Network.name])
     _table(
-        document, "the file", ["format", "scenario", "settings", "method", "design", *["site"] * (name == Site.name)]
+        document, "the file", ["format", "scenario", "settings", "method", "design", *[name] * (name not in SCENARIOS)]
     )
     chosen = _table(document.get("method", {}), "[method]", [*vars(Method()), "refine"])
     if not isinstance(refine := chosen.pop("refine", True), bool):
         raise InputError(f"refine must be true or false, not {quoted(refine)}.")
-    method = Method(**chosen)
+    defaults = Network if name == Network.name else Scenario
+    method = dataclasses.replace(Method(defaults.referee), **chosen)
     design = _table(
         document.get("design", {}), "[design]", ["receivers", "optimiser", "own", "existing", "exclude", "spacing"]
     )
-    site = _site(document.get("site", {}), fetch) if name == Site.name else None
-    site = from_format_1(site) if site and version == 1 else site
-    base: Scenario = build(site).site if site else SCENARIOS[name]()
+    site: SiteInputs | NetworkInputs | None = None
+    if name == Site.name:
+        section = _site(document.get(name, {}), fetch)
+        base: Scenario = build(site := from_format_1(section) if version == 1 else section).site
+    elif name == Network.name:
+        base = build_network(site := _network(document.get(name, {"example": "volcano"}), fetch)).site
+    else:
+        base = SCENARIOS[name]()
     scenario = base.but(**_table(document.get("settings", {}), "[settings]", base.settings))
     warnings: tuple[str, ...] = ()
     if isinstance(scenario, Site) and version == 1:
         scenario, design, warnings = on_the_line(scenario, design)
     receivers, own = design.pop("receivers", Plan.receivers), scenario.positions(design.pop("own", ()))
-    optimiser = choice("optimiser", design.pop("optimiser", Plan.optimiser), OPTIMISERS)
+    optimiser = choice("optimiser", design.pop("optimiser", defaults.optimiser), OPTIMISERS)
     if refine and _stands_for_auto(method, optimiser):
         method = dataclasses.replace(method, samples=None)
     return Saved(Plan(scenario, method, receivers, optimiser, Constraints.of(scenario, **design), own), site, warnings)

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bedcore import estimate, progress
-from bedcore.arrays import Array
+from bedcore.arrays import Array, as_design
 from bedcore.errors import InputError, number
-from bedcore.estimators import refining
 from bedcore.optimisers.room import Room
 from bedcore.plan import Plan
 from bedcore.tradeoffs.front import pareto
@@ -62,6 +61,7 @@ class _Market:
         self.plan, self.types, self.budget = plan, types, budget * (1 + 1e-9)
         self.room = Room(replace(plan, receivers=1))
         scenario, self.method = plan.scenario, plan.by_referee.method
+        self.estimator = self.method.estimator_for(scenario)
         groups = [*[self.room.positions] * len(types), np.array(plan.existing)]
         table = scenario.table(groups, self.method.samples_for(scenario), self.method.seed)
         self.factors = np.array([each.noise for each in types]) / scenario.noise
@@ -76,7 +76,8 @@ class _Market:
         among = np.flatnonzero(self.room.free([place for _, place in sensors]) & (self.costs[kind] <= money))
         gains = np.full(self.count, -np.inf)
         if len(among):
-            gains[among] = refining.gains(
+            assert self.estimator.gains
+            gains[among] = self.estimator.gains(
                 self.table, fixed, kind * self.count + among, replace(self.method, effort=0.5)
             )
         return gains
@@ -104,16 +105,12 @@ class _Market:
 
     def refereed(self, design: _Partial) -> Mix:
         places, kinds = zip(*sorted((place, kind) for kind, place in design.sensors), strict=True)
-        scenario, positions = self.plan.scenario, tuple(self.room.positions[list(places)].tolist())
+        scenario, positions = self.plan.scenario, as_design(self.room.positions[list(places)])
         whole = [*self.plan.existing, *positions]
         factors = np.append(np.ones(len(self.plan.existing)), self.factors[list(kinds)])
         table, last = referee_table(scenario, self.method, whole, factors), len(whole) - 1
         result = estimate.run(
-            refining.REFINING,
-            table,
-            list(range(last)),
-            np.array([last]),
-            estimate.referee_method(scenario, self.method),
+            self.estimator, table, list(range(last)), np.array([last]), estimate.referee_method(scenario, self.method)
         )
         verdict = Verdict(
             positions, estimate.first_of(scenario, result), accuracy(scenario, self.method, whole, factors)

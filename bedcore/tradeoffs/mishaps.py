@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from bedcore import progress
+from bedcore.arrays import Position
 from bedcore.optimisers import find_design
 from bedcore.plan import Plan
 from bedcore.verdicts import Verdict, verdict
@@ -11,7 +12,7 @@ from bedcore.verdicts import Verdict, verdict
 @dataclass(frozen=True)
 class Mishaps:
     planned: Verdict
-    without: dict[float, Verdict]
+    without: dict[Position, Verdict]
     """With the receiver at this position lost, existing ones included."""
     noisier: Verdict
     redesigned: Verdict

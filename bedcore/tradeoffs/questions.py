@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bedcore import progress
-from bedcore.arrays import Array
+from bedcore.arrays import Array, as_design
 from bedcore.errors import InputError
 from bedcore.optimisers.exchange import climb
 from bedcore.optimisers.search import Search
@@ -49,7 +49,7 @@ def question_front(plan: Plan, other: str) -> list[tuple[Verdict, Verdict]]:
             while len(chosen) < plan.receivers:
                 chosen.append(blend.room.best(blend.merit(chosen), chosen))
             designs += [chosen, climb(blend, chosen, sweeps=2 if plan.receivers <= 4 else 1)]
-    distinct = dict.fromkeys(tuple(np.sort(blend.positions[design]).tolist()) for design in designs)
+    distinct = dict.fromkeys(tuple(sorted(as_design(blend.positions[design]))) for design in designs)
     with progress.span(0.7, 1, "Scoring the front"):
         verdicts = [
             (

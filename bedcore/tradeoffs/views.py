@@ -63,6 +63,8 @@ def _mishaps(plan: Plan) -> list[Row]:
 
 
 def _adaptive(plan: Plan) -> list[Row]:
+    if plan.scenario.on_map:
+        raise InputError("A network is in place before its events happen, so it cannot adapt to them one by one.")
     found = adaptive.compare(plan)
     learning = Estimate(found.fixed.score.eig + found.gain, found.stderr, found.warnings, 0.0)
     return [

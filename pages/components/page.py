@@ -35,6 +35,7 @@ MENU = {
     "estimators": "Estimators",
     "tradeoffs": "Trade-offs",
     "your_site": "Your site",
+    "network": "Network",
     "lessons": "Lessons",
 }
 PATIENCE = 0.4

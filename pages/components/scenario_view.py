@@ -11,6 +11,7 @@ from bedcore.estimators.base import Scores
 from bedcore.plan import MAX_RECEIVERS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
+from bedcore.sites.fieldwork import sites_of
 from pages.components import scenes
 from pages.components.charts import comparison, curves, learned, posteriors
 from pages.components.charts.figure import Figure
@@ -24,6 +25,12 @@ from pages.components.share import exports, sharing
 
 COMMON_TABS = {"own": "Your design", "learned": "What was learned", "how": "How it works", "share": "Share and export"}
 WIDTHS = (2.25, 1)
+
+
+def explain(page: Page, name: str) -> None:
+    """The text of this name in assets/how."""
+    plain, _, equations = asset(f"how/{name}.md").partition("\n---\n")
+    st.markdown(plain if page.presenting else f"{plain}\n{equations}\n{asset('how/eig.md')}")
 
 
 class ScenarioView:
@@ -72,6 +79,8 @@ class ScenarioView:
         )
         subject = f"{self.plan.method.estimator} places them at" if sentence and not page.presenting else "At"
         detail = f"{subject} {words.places(scenario, self.design)}."
+        if sites := sites_of(scenario, sorted(self.design)):
+            detail += f" That is {words.listed(map(words.degrees, sites))}."
         if not page.presenting:
             found = self.outcome.found
             detail += f" Expected information gain {words.nats(found.eig, found.stderr)}."
@@ -177,8 +186,7 @@ class ScenarioView:
         page.finish()
 
     def _how(self, name: str) -> None:
-        plain, _, equations = asset(f"how/{name}.md").partition("\n---\n")
-        st.markdown(plain if self.page.presenting else f"{plain}\n{equations}\n{asset('how/eig.md')}")
+        explain(self.page, name)
         address = {"v": VERSION, "scenario": self.base.name} | address_of(self.plan, self.base)
         with st.container(horizontal=True):
             for target, label in (("tradeoffs", "Weigh the trade-offs"), ("estimators", "Compare the estimators")):

@@ -13,11 +13,11 @@ from bedcore.scenarios import Avo, Co2, SourceLocation
 from bedcore.scenarios.avo import critical_offset
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
+from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.source_location import PRIORS, WELLHEAD
 from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Axis, Figure, png, ramp
+from pages.components.charts.maps import ROCK_COLOURS, mark_stations, network_map
 
-ROCK_COLOURS = np.array([[250, 243, 226], [214, 190, 150], [150, 118, 92]])
-"""From slow to fast. Pale and warm, so that what is drawn on it stands out on either theme."""
 ON_ROCK = "#20242c"
 _images = Memo(megabytes=8)
 
@@ -91,6 +91,9 @@ def amplitudes(scenario: Avo | Co2, height: int) -> Figure:
 def mark_receivers(
     figure: Figure, scenario: Scenario, label: str, colour: str, design: Sequence[float], shape: str = "triangle-down"
 ) -> None:
+    if isinstance(scenario, Network):
+        mark_stations(figure, scenario, label, colour, design, shape)
+        return
     positions = np.array(design, float)
     heights = scenario.coordinates(positions)[:, 1] if isinstance(scenario, Location) else 1.08
     figure.points(
@@ -119,6 +122,8 @@ def scene(
 ) -> Figure:
     """The scenario with its receivers, and the true model if one is chosen."""
     scenario, colour = plan.scenario, REGISTRY[plan.method.estimator].colour
+    if scenario.on_map:
+        return network_map(plan, design, height + 110)
     if isinstance(scenario, Location):
         figure = section(scenario, height)
         if truth:

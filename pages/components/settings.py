@@ -12,8 +12,9 @@ from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.optimisers import OPTIMISERS
 from bedcore.plan import MAX_EFFORT, MAX_RECEIVERS, MAX_SEED, Constraints, Method, Plan, parse_stretches
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
-from pages.components.frame import words
+from pages.components.frame import network_controls, words
 from pages.components.frame.controls import Choice, Control, Levels, Number, Several, Slider, Text, Whole
 from pages.components.page import Page
 
@@ -76,28 +77,32 @@ def scenario_controls(base: Scenario) -> list[Control]:
         meaning = f"The yes/no question: is the {base.quantities[0].name} above this?"
         read = partial(number, "threshold", low=base.threshold_range[0], high=base.threshold_range[1])
         label = f"Threshold ({unit})" if (unit := base.quantities[0].unit) else "Threshold"
-        controls.append(_Threshold("threshold", label, meaning, *THRESHOLDS[base.name], read=read))
+        span = network_controls.threshold_range(base) if isinstance(base, Network) else THRESHOLDS[base.name]
+        controls.append(_Threshold("threshold", label, meaning, *span, read=read))
     for field in dataclasses.fields(base):
         about, default = field.metadata, getattr(base, field.name)
         if "options" in about:
             names = {name: name[0].upper() + name[1:] for name in about["options"]}
             controls.append(Choice(field.name, about["label"], about["help"], default, names))
+        elif "levels" in about:
+            read = partial(number, field.name, low=about["low"], high=about["high"])
+            controls.append(Levels(field.name, about["label"], about["help"], default, about["levels"], read=read))
         elif "low" in about:
             controls.append(
                 Slider(field.name, about["label"], about["help"], default, about["low"], about["high"], about["step"])
             )
-    return controls
+    return controls + (network_controls.own_controls(base) if isinstance(base, Network) else [])
 
 
 def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
     estimators = {name: name for name in REGISTRY}
     summaries = "  \n".join(f"**{name}**: {entry.summary}" for name, entry in REGISTRY.items())
     optimisers = "  \n".join(f"**{name}**: {entry.summary}" for name, entry in OPTIMISERS.items())
-    somewhere = ", ".join(
-        base.station(x) or f"{round(x, -1):.0f}"
-        for x in base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
+    some: Iterable[float] = (
+        () if base.on_map else base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
     )
-    return [
+    somewhere = ", ".join(base.station(x) or f"{round(x, -1):.0f}" for x in some)
+    controls = [
         *scenario_controls(base),
         Levels(
             "receivers",
@@ -186,6 +191,7 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
             read=base.positions,
         ),
     ]
+    return network_controls.adapted(controls, base) if isinstance(base, Network) else controls
 
 
 def question_in(values: Mapping[str, Any], key: str = "question") -> str:
@@ -197,7 +203,7 @@ def plan_from(values: Mapping[str, Any], base: Scenario) -> Plan:
     scenario = base.but(**{name: values[name] for name in base.settings} | {"question": question_in(values)})
     training = (values[key] for key in TRAINING_KEYS)
     method = Method(values["estimator"], values["samples"] or None, values["seed"], *training)
-    constraints = Constraints(values["existing"], values["exclude"], values["spacing"])
+    constraints = Constraints(values["existing"], values.get("exclude", ()), values["spacing"])
     return Plan(scenario, method, values["receivers"], values["optimiser"], constraints)
 
 
@@ -227,6 +233,8 @@ def address_of(plan: Plan, base: Scenario) -> dict[str, str]:
 def is_heavy(plan: Plan) -> bool:
     """Whether it may take many seconds, and so waits its turn."""
     estimator = REGISTRY[plan.method.estimator]
+    if plan.scenario.on_map:
+        return plan.receivers > 12 or len(plan.existing) > 40 or (plan.method.samples or 0) > 20_000
     return (
         not estimator.quick
         or (plan.method.samples or 0) > 20_000

@@ -15,6 +15,7 @@ from streamlit.testing.v1 import AppTest
 import bedcore
 from bedcore.estimators import REGISTRY
 from bedcore.files.upload import Upload
+from bedcore.files.writing import to_csv
 from bedcore.optimisers import OPTIMISERS
 from bedcore.plan import Plan
 from bedcore.scenarios import SCENARIOS
@@ -309,7 +310,7 @@ def test_beat_the_optimiser():
 
 def test_users_text_stays_text():
     hostile = "=1+1 <img src=x> **b** [a](b)"
-    assert rows_of(exports.to_csv([{"name": hostile, "x": -5.0}])) == [{"name": f"'{hostile}", "x": "-5.0"}]
+    assert rows_of(to_csv([{"name": hostile, "x": -5.0}])) == [{"name": f"'{hostile}", "x": "-5.0"}]
     assert "<img" not in words.table([{hostile: hostile}]) + words.answer("", hostile)
     assert not re.search(r"(?<!\\)[*<\[]", words.plain(hostile))
 

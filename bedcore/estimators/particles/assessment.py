@@ -73,7 +73,7 @@ def _evidence(batch: Particles) -> Columns:
 
 
 def _summary(experiment: Experiment, batch: Particles) -> Columns:
-    weights, asked = batch.weights, experiment.simulator.asked
+    weights, asked = batch.weights, experiment.asked
     offsets = batch.parameters - weights[:, None] @ batch.parameters
     squares = offsets**2
     variances = (weights[:, None] @ squares)[:, 0]
@@ -83,7 +83,7 @@ def _summary(experiment: Experiment, batch: Particles) -> Columns:
         "variances": variances,
         # A hinted survey also stands for like ones that missed a mode unnoticed, which only its true miss allows for.
         "square misses": squares[:, 0] if batch.hinted else variances / _others((weights**2).sum(axis=1))[:, None],
-        "true score": squares[:, 0, asked] / np.maximum(variances[:, asked], 1e-300),
+        "true score": (squares[:, 0, asked] / np.maximum(variances[:, asked], 1e-300)).mean(axis=1),
     }
     if experiment.table.kind == "yes-no":
         answers = experiment.simulator.answer(batch.parameters.reshape(weights.size, -1)).reshape(weights.shape)
@@ -112,10 +112,7 @@ def survey_columns(experiment: Experiment, truths: Array, observed: Array, size:
     # The answer's posterior density at its true value is p(answer, data) / p(data), so it is never cut into classes.
     with progress.span(0.5, 1):
         held = collected(draw(experiment, experiment.frame(count, truths), observed, size, truths), _evidence)
-    from scipy import stats  # Slow to import.
-
-    entropy = stats.differential_entropy(prior.samples[:, asked], window_length=32, method="ebrahimi")
-    gain = held["log evidence"] - found["log evidence"] + entropy
+    gain = held["log evidence"] - found["log evidence"] + experiment.answer_entropy
     return found | {
         "gain": gain,
         "control": found["true score"] - 1,

@@ -17,20 +17,22 @@ STARTING_SAMPLES = 4096
 class Frame:
     """Coordinates z in which the prior is roughly standard normal. With `answers`, each survey's own is held fixed."""
 
-    def __init__(self, prior: Prior, starting_data: Array, asked: int, surveys: int, answers: Array | None) -> None:
-        (mean, covariance), (low, high), held = prior.moments, prior.limits, int(answers is not None)
-        # With the asked parameter first, the other coordinates leave it alone.
-        order = sorted(np.flatnonzero(high > low).tolist(), key=lambda column: column != asked)
+    def __init__(
+        self, prior: Prior, starting_data: Array, asked: list[int], surveys: int, answers: Array | None
+    ) -> None:
+        (mean, covariance), (low, high), held = prior.moments, prior.limits, 0 if answers is None else len(asked)
+        # With the asked parameters first, the other coordinates leave them alone.
+        order = sorted(np.flatnonzero(high > low).tolist(), key=lambda column: column not in asked)
         varying = covariance[np.ix_(order, order)]
         root = np.linalg.cholesky(varying + 1e-12 * np.diag(varying.diagonal()))
         axes, inverse = np.zeros((2, len(mean), len(order)))
         axes[order], inverse[order] = root, np.linalg.inv(root).T
         self._prior, self._origins = prior, np.tile(mean, (surveys, 1))
         if answers is not None:
-            self._origins += np.outer((answers - mean[asked]) / root[0, 0], axes[:, 0])
+            self._origins += np.linalg.solve(root[:held, :held], (answers - mean[asked]).T).T @ axes[:, :held].T
         self._axes, self._inverse = axes[:, held:].copy(), inverse[:, held:].copy()
         self._log_volume, self.size = np.log(root.diagonal()[held:]).sum(), len(order) - held
-        self.starts = (prior.straight_samples[:STARTING_SAMPLES] - mean) @ self._inverse
+        self.starts = (prior.straight_samples[: len(starting_data)] - mean) @ self._inverse
         # Modes differ in the directions that move the data. Among many parameters, the others would drown these.
         scores = (starting_data - starting_data.mean(axis=0)) / np.maximum(starting_data.std(axis=0), 1e-300)
         directions = self.starts.T @ np.hstack([scores, scores**2 - 1]) / len(scores)
@@ -74,6 +76,21 @@ class Experiment:
         self.evaluations += data.size
         return data.reshape(*parameters.shape[:-1], len(rows))
 
+    def seen(self, surveys: Array, parameters: Array) -> Array:
+        """The `data` of `parameters` (surveys, ..., dimensions), each as its survey would see them."""
+        return self.data(parameters)
+
+    @property
+    def asked(self) -> list[int]:
+        return [self.simulator.asked]
+
+    @cached_property
+    def answer_entropy(self) -> float:
+        from scipy import stats  # Slow to import.
+
+        answers = self.prior.samples[:, self.simulator.asked]
+        return stats.differential_entropy(answers, window_length=32, method="ebrahimi")
+
     def log_likelihood(self, residuals: Array) -> Array:
         return np.fmax(np.einsum("...r->...", self.shape.log_density(residuals)), -1e30)
 
@@ -114,16 +131,16 @@ class Experiment:
         luck = self.rng.gumbel(size=STARTING_SAMPLES)
         return KDTree(np.column_stack([self._starting_data, np.sqrt(2 * (luck.max() - luck))]))
 
-    def fitting(self, observed: Array, count: int) -> Array:
+    def fitting(self, surveys: Array, observed: Array, count: int) -> Array:
         """For each survey, the indices of the `count` starting samples that fit its data best."""
         return self._starts.query(np.column_stack([observed, np.zeros(len(observed))]), count, eps=0.3)[1]
 
     def frame(self, surveys: int, truths: Array | None = None) -> Frame:
         """With `truths`, for the posterior that would remain if the question's answer were known."""
-        asked = self.simulator.asked
+        asked = self.asked
         return Frame(self.prior, self._starting_data, asked, surveys, None if truths is None else truths[:, asked])
 
     @property
     def has_nuisances(self) -> bool:
-        """Whether the question is about one parameter among several."""
+        """Whether the question is about some of the parameters only."""
         return self.table.kind == "continuous" and int(np.count_nonzero(np.subtract(*self.prior.limits))) > 1

@@ -96,7 +96,7 @@ def _weighted(
     points, log_proposal = _propose(experiment, tangents, each, truths)
     parameters, log_volume = frame.parameters(surveys, points)
     parameters, log_prior = experiment.possible(parameters)
-    log_likelihood = experiment.log_likelihood(observed[:, None] - experiment.data(parameters))
+    log_likelihood = experiment.log_likelihood(observed[:, None] - experiment.seen(surveys, parameters))
     log_weights = log_prior + log_likelihood + log_volume - log_proposal
     receivers = observed.shape[1]
     fits = tangents.misfit < receivers * experiment.shape.entropy + 3 * math.sqrt(receivers) + 2

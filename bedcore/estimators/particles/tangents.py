@@ -54,7 +54,7 @@ def find_tangents(
     Each is tied to its own start and aims at its own noisy copy of the data, so that the points end up scattered
     over the posterior, not heaped on its peaks.
     """
-    fitting = experiment.fitting(observed, 2 * count + 16)
+    fitting = experiment.fitting(surveys, observed, 2 * count + 16)
     anchors = frame.starts[np.take_along_axis(fitting, _spread_out(frame.spread_by[fitting], count), axis=1)]
     if hints is not None:
         anchors[:, -count // 4 :] = hints[:, None]
@@ -64,7 +64,7 @@ def find_tangents(
 
     def visit(which: Array, wished: Array) -> tuple[Array, Array, Array]:
         parameters = experiment.possible(frame.parameters(surveys[which], wished[:, None])[0])[0][:, 0]
-        points, data = frame.points(surveys[which], parameters), experiment.data(parameters)
+        points, data = frame.points(surveys[which], parameters), experiment.seen(surveys[which], parameters)
         strain = 0.5 * ((points - anchors[which]) ** 2).sum(axis=1)
         return points, data, strain - experiment.log_likelihood(aims[which] - data)
 
@@ -80,7 +80,7 @@ def find_tangents(
         # Steps lead towards the prior's mean, and so away from its edges.
         steps = -np.copysign(STEP, points[active])[..., None]
         nearby = frame.parameters(surveys[active], points[active, None] + steps * np.eye(frame.size))[0]
-        changes = experiment.data(nearby) - data[active, None]
+        changes = experiment.seen(surveys[active], nearby) - data[active, None]
         slopes[active] = np.where(np.isfinite(changes), changes / steps, 0)
         problem = robust(slopes[active], aims[active] - data[active])
         moves, _, falls = least_squares(*problem, np.ones(len(active)), anchors[active] - points[active])

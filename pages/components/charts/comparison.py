@@ -22,13 +22,16 @@ NOT_SETTINGS = ("tab", "view", "step", "pick", "show", "present")
 
 def at_random(page: Page, plan: Plan) -> Array:
     shared = Plan(plan.scenario, Method(seed=plan.method.seed), plan.receivers, constraints=plan.constraints)
-    return page.compute(random_scores, shared, heavy=plan.receivers > 4)
+    return page.compute(random_scores, shared, heavy=plan.receivers > 4 or plan.scenario.on_map)
 
 
 def row(scenario: Scenario, name: str, verdict: Verdict, with_nats: bool = True) -> dict[str, str]:
-    cells = {"Design": name, "Receivers at": words.places(scenario, verdict.design)} | words.columns(
-        scenario, verdict.accuracy
+    where = (
+        {"Stations": str(len(verdict.design))}
+        if scenario.on_map
+        else {"Receivers at": words.places(scenario, verdict.design)}
     )
+    cells = {"Design": name} | where | words.columns(scenario, verdict.accuracy)
     return cells | ({"EIG": words.nats(verdict.score.eig, verdict.score.stderr)} if with_nats else {})
 
 
@@ -52,8 +55,10 @@ def among_random(scores: Array, marked: Mapping[str, tuple[str, float]], height:
 def compare(page: Page, plan: Plan, best: Verdict, name: str = "Optimised") -> None:
     designs = {
         name: (REGISTRY[plan.method.estimator].colour, best),
-        "Evenly spaced": (INK, page.compute(results.even, plan)),
+        "A grid" if plan.scenario.on_map else "Evenly spaced": (INK, page.compute(results.even, plan)),
     }
+    if plan.scenario.on_map:
+        designs["A ring"] = ("#009E73", page.compute(results.ring, plan))
     if page["own"]:
         designs["Yours"] = (OWN, page.compute(results.judge, plan, page["own"]))
     scores = at_random(page, plan)

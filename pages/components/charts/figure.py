@@ -66,8 +66,9 @@ def png(pixels: Array) -> str:
 
 
 class Figure:
-    def __init__(self, title: str, x: Axis, y: Axis, height: int = 220) -> None:
-        self.title, self.x, self.y, self.height = title, x, y, height
+    def __init__(self, title: str, x: Axis, y: Axis, height: int = 220, equal: bool = False) -> None:
+        """With `equal`, one axis shows more than its limits, so that a unit is as long on both."""
+        self.title, self.x, self.y, self.height, self.equal = title, x, y, height, equal
         self.legend: dict[str, str] = {}
         self.hint = ""
         """What a click does. A report leaves it out."""
@@ -153,6 +154,11 @@ class Figure:
                 font, tickCount={"expr": "height / 40"}, minExtent=3 * font + 2, maxExtent=3 * font + 2
             ),
         }
+        if self.equal and self.x.limits and self.y.limits:
+            unit = f"max({np.ptp(self.x.limits)} / max(width, 1), {np.ptp(self.y.limits)} / max(height, 1))"
+            for name, limits, side in (("x", self.x.limits, "width"), ("y", self.y.limits, "height")):
+                ends = [{"expr": f"{np.mean(limits)} {sign} {unit} * max({side}, 1) / 2"} for sign in "-+"]
+                axes[name]["scale"]["domain"] = ends
         layers, datasets = [], {}
         for mark in (mark for mark in marks.ORDER if mark in self._parts):
             layer, parts = marks.template(mark), self._parts[mark]
@@ -176,7 +182,7 @@ class Figure:
         """`name` tells apart pickable charts that have the same axes."""
         st.html(self.heading())
         spec = self.spec(15 if large else 12, _arrow, pickable=on_pick is not None)
-        if on_pick is None or not self._parts.keys() & {"strips", "targets"}:
+        if on_pick is None or not self._parts.keys() & {"strips", "targets", "cells"}:
             st.vega_lite_chart(spec=spec, height=self.height, width="stretch")
             return
         # A new key after each click forgets the selection, so that the same place can be clicked again.

@@ -50,6 +50,11 @@ def _build(mark: str) -> dict[str, Any]:
         "strips": lambda: (
             chart.mark_rect(opacity=0, cursor="pointer", clip=True).encode(x="x:Q", x2="x2", **tip).add_params(pick)
         ),
+        "cells": lambda: (
+            chart.mark_rect(opacity=0, cursor="pointer", clip=True)
+            .encode(x2="x2", y2="y2", **xy, **tip)
+            .add_params(pick)
+        ),
         "targets": lambda: (
             chart.mark_square(opacity=0, size=330, cursor="pointer").encode(**xy, **tip).add_params(pick)
         ),
@@ -72,6 +77,7 @@ ORDER = (
     "text",
     "label",
     "strips",
+    "cells",
     "targets",
 )
 """From the back to the front."""

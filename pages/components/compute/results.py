@@ -12,7 +12,7 @@ from bedcore.estimators.base import Scores
 from bedcore.estimators.laplace import linear_criteria
 from bedcore.noise import NOISE_SHAPES
 from bedcore.optimisers import Design, find_design
-from bedcore.optimisers.baselines import even_design
+from bedcore.optimisers.baselines import even_design, ring_design
 from bedcore.plan import Plan
 from bedcore.verdicts import Accuracy, Verdict, accuracy, verdict
 
@@ -36,6 +36,20 @@ def outcome(plan: Plan) -> Outcome:
     with progress.span(0.9, 1):
         before = accuracy(plan.scenario, plan.method, plan.existing)
         return Outcome(found, judge(plan, found.design), before, curve(plan, found.design[:-1]))
+
+
+def designed(plan: Plan) -> tuple[Design, Verdict]:
+    """As `outcome`, without the curve."""
+    found = find_design(plan)
+    return found, judge(plan, found.design)
+
+
+def as_it_is(plan: Plan) -> Verdict:
+    return judge(plan, ())
+
+
+def ring(plan: Plan) -> Verdict:
+    return judge(plan, ring_design(plan))
 
 
 def even(plan: Plan) -> Verdict:

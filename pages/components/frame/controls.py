@@ -78,12 +78,12 @@ class Whole(Control):
 class Levels(Control):
     """A slider over chosen values. A link or file may hold any other that `read` accepts."""
 
-    levels: Sequence[float]
-    names: Mapping[float, str] = field(default_factory=dict)
+    levels: Sequence[Any]
+    names: Mapping[Any, str] = field(default_factory=dict)
 
     def widget(self, value: Any, **common: Any) -> None:
-        options = sorted({*self.levels, self.default, value})
-        st.select_slider(options=options, format_func=lambda level: self.names.get(level, f"{level:,.10g}"), **common)
+        options = sorted({*self.levels, self.default, value}, key=lambda level: (isinstance(level, str), level))
+        st.select_slider(options=options, format_func=lambda level: self.names.get(level) or f"{level:,.10g}", **common)
 
 
 @dataclass(frozen=True)
@@ -131,6 +131,16 @@ class Text(Control):
 
     def widget(self, value: Any, **common: Any) -> None:
         st.text_input(placeholder=self.example, max_chars=2000, **common)
+
+
+@dataclass(frozen=True)
+class Points(Text):
+    """Positions on a map."""
+
+    def encode(self, value: Any) -> str:
+        return (
+            value if isinstance(value, str) else ";".join(",".join(f"{each:.12g}" for each in point) for point in value)
+        )
 
 
 @dataclass(frozen=True)

@@ -1,42 +1,78 @@
-"""The visitor's own site. It lives in their session only."""
+"""The visitor's own site and network. They live in their session only."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from bedcore.files.reading import PARTS, QuestionError
-from bedcore.sites.build import Built, build
+from bedcore.files.reading import QuestionError
+from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.site import Site
+from bedcore.sites.build import build
 from bedcore.sites.inputs import SiteInputs
+from bedcore.sites.networks.build import build_network, example
+from bedcore.sites.networks.examples import EXAMPLES
+from bedcore.sites.networks.inputs import NETWORK_PARTS, NetworkInputs
+from pages.components.frame.controls import Choice
 from pages.components.frame.state import session
 from pages.components.page import Page
+
+OWN_PLACE = "own"
+PLACE = Choice(
+    "place",
+    "Place",
+    "The examples are made up. Your own comes from your files, or from a data centre.",
+    "volcano",
+    {name: each.title for name, each in EXAMPLES.items()} | {OWN_PLACE: "Your own place"},
+)
+UNCERTAIN_VELOCITIES = {"model_error": 0.02, "correlation": 3000}
+"""Where a page starts. With none, a dense network promises a few metres."""
 
 
 @dataclass(frozen=True)
 class CurrentSite:
     """The last inputs that could be read. A bad upload never replaces them."""
 
-    inputs: SiteInputs
-    built: Built
+    inputs: Any
+    built: Any
+    """`SiteInputs` and `Built`, or `NetworkInputs` and `BuiltNetwork`."""
 
 
-def current_site() -> CurrentSite | None:
-    return session().site
+def current_site(name: str = Site.name) -> CurrentSite | None:
+    return session().sites.get(name)
 
 
-def _built_or_asked(inputs: SiteInputs) -> Built | QuestionError:
+def site_behind(scenario: Scenario) -> CurrentSite | None:
+    """What a scenario was built from, unless it is one of the paper's."""
+    if isinstance(scenario, Network) and (name := scenario.region.example):
+        return CurrentSite(NetworkInputs(example=name), example(name))
+    return current_site(scenario.name)
+
+
+def network_at(page: Page, place: str) -> Network | None:
+    """At its defaults. None if it is the visitor's own, and they have none yet."""
+    if place != OWN_PLACE:
+        return page.compute(example, place, keep=False).site
+    own = current_site(Network.name)
+    return own.built.site.but(**UNCERTAIN_VELOCITIES) if own else None
+
+
+def _built_or_asked(inputs: SiteInputs | NetworkInputs) -> Any:
     """The queue keeps only an error's text, and a question's answers are needed too."""
     try:
-        return build(inputs)
+        return build(inputs) if isinstance(inputs, SiteInputs) else build_network(inputs)
     except QuestionError as question:
         return question.with_traceback(None)
 
 
-def try_site(page: Page, inputs: SiteInputs) -> Built:
-    """Makes these inputs the visitor's site, or raises InputError and changes nothing."""
-    site = current_site()
+def try_site(page: Page, inputs: SiteInputs | NetworkInputs) -> Any:
+    """Makes these inputs the visitor's site or network, or raises InputError and changes nothing."""
+    name = Site.name if isinstance(inputs, SiteInputs) else Network.name
+    site = current_site(name)
     if site is None or site.inputs != inputs:
-        large = sum(len(source.upload.content) for part in PARTS if (source := getattr(inputs, part))) > 10**7
+        large = sum(len(each.upload.content) for part in NETWORK_PARTS if (each := getattr(inputs, part, None))) > 10**7
         built = page.attempt(_built_or_asked, inputs, heavy=large, keep=False)
         if isinstance(built, QuestionError):
             raise built
-        site = session().site = CurrentSite(inputs, built)
-        session().draft = None
+        site = session().sites[name] = CurrentSite(inputs, built)
+    session().drafts.pop(name, None)
     return site.built

@@ -27,9 +27,10 @@ class Session:
     edited: bool = False
     clicks: int = 0
     pins: dict[str, Any] = field(default_factory=dict)
-    site: Any = None
-    draft: Any = None
-    """Edits to the site that may not be readable yet."""
+    sites: dict[str, Any] = field(default_factory=dict)
+    """The visitor's own site and network, by their scenarios' names."""
+    drafts: dict[str, Any] = field(default_factory=dict)
+    """Edits to them that may not be readable yet."""
     uploads: dict[str, str] = field(default_factory=dict)
     """The id of the file that each uploader last held."""
 

@@ -53,23 +53,30 @@ def listed(items: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def receivers(count: int) -> str:
-    return f"{NUMBERS[count] if count < len(NUMBERS) else count} receiver{'s' * (count != 1)}"
+def receivers(count: int, noun: str = "receiver") -> str:
+    return f"{NUMBERS[count] if count < len(NUMBERS) else count} {noun}{'s' * (count != 1)}"
 
 
 def places(scenario: Scenario, design: Iterable[float]) -> str:
     return listed(scenario.label(position).replace(" m", "\u00a0m") for position in sorted(design))
 
 
+def degrees(site: Mapping[str, Any]) -> str:
+    north, east = site["latitude"], site["longitude"]
+    return f"{abs(north):.4f}°{'NS'[north < 0]}\u00a0{abs(east):.4f}°{'EW'[east < 0]}"
+
+
 def question_names(scenario: Scenario) -> dict[str, str]:
     keys = [*scenario.questions, *["above"] * bool(scenario.threshold_range)]
-    return {"all": EVERYTHING.get(scenario.name, "Hypocentre")} | {key: QUESTIONS[key] for key in keys}
+    names = QUESTIONS | ({"above": "Shallower than…?"} if scenario.on_map else {})
+    return {"all": EVERYTHING.get(scenario.name, "Hypocentre")} | {key: names[key] for key in keys}
 
 
 def question(scenario: Scenario) -> str:
     if scenario.threshold is None:
         return question_names(scenario)[scenario.question]
-    return f"Above {scenario.threshold:,g} {scenario.quantities[0].unit}".strip() + "?"
+    side = "Shallower than" if scenario.on_map else "Above"
+    return f"{side} {scenario.threshold:,g} {scenario.quantities[0].unit}".strip() + "?"
 
 
 def doubt(*accuracies: Accuracy) -> str:

@@ -1,54 +1,68 @@
 """A page's results as CSV, and as Python that reproduces them."""
 
-import csv
 import dataclasses
-import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
+from bedcore.arrays import Position
 from bedcore.estimators.base import Scores
 from bedcore.plan import Method, Plan
 from bedcore.scenarios import SCENARIOS
+from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
+from bedcore.sites.fieldwork import Sites
+from bedcore.sites.networks.build import example
+from bedcore.sites.networks.inputs import NETWORK_PARTS
 from bedcore.verdicts import Verdict
+from pages.components.frame.site_state import site_behind
 
 SITE_FILE = "site.zip"
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, tuple | list):
-        return "[" + ", ".join(f"{item:.1f}" if isinstance(item, float) else str(item) for item in value) + "]"
-    # A spreadsheet would run text that starts like a formula.
-    return f"'{value}" if isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@") else value
-
-
-def _flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    cells: dict[str, Any] = {}
-    for name, value in row.items():
-        cells |= _flat(value, f"{prefix}{name}_") if isinstance(value, dict) else {prefix + name: _cell(value)}
-    return cells
-
-
-def to_csv(rows: Sequence[Mapping[str, Any]]) -> bytes:
-    """With a byte-order mark if it is not ASCII, since Excel needs one to read UTF-8."""
-    flat, text = [_flat(row) for row in rows], io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in flat for name in row)))
-    writer.writeheader()
-    writer.writerows(flat)
-    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def design_rows(plan: Plan, best: Verdict) -> list[dict[str, Any]]:
     return [
         {
             "status": status,
-            "position_m": x,
+            **({} if plan.scenario.on_map else {"position_m": x}),
             "station": plan.scenario.station(x),
             "design_eig_nats": best.score.eig,
             "stderr_nats": best.score.stderr,
         }
+        | {key: value for key, value in plan.scenario.site(x).items() if key != "x" or plan.scenario.on_map}
         for status, positions in (("existing", plan.existing), ("new", best.design))
         for x in positions
     ]
+
+
+def site_rows(sites: Sites) -> list[dict[str, str]]:
+    """For a table."""
+    shown = {
+        "name": ("Site", "{}"),
+        "latitude": ("Latitude", "{:.5f}"),
+        "longitude": ("Longitude", "{:.5f}"),
+        "x": ("East (m)", "{:z,.0f}"),
+        "y": ("North (m)", "{:z,.0f}"),
+        "elevation": ("Elevation (m)", "{:z,.0f}"),
+        "burial": ("Below ground (m)", "{:z,.0f}"),
+    }
+    hidden = ["burial"] * (not any(site["burial"] for site in sites)) + [*"xy"] * (
+        sites[0]["x"] == sites[0].get("longitude")
+    )
+    return [
+        {
+            heading: style.format(site[key])
+            for key, (heading, style) in shown.items()
+            if key in site and key not in hidden
+        }
+        for site in sites
+    ]
+
+
+def file_name(scenario: Scenario) -> str:
+    """Of its scenario file, which is a zip if it holds the user's files."""
+    site = site_behind(scenario)
+    zipped = site and any(getattr(site.inputs, part, None) for part in NETWORK_PARTS)
+    return f"{scenario.name}.{'zip' if zipped else 'toml'}"
 
 
 def curve_rows(plan: Plan, placed: tuple[float, ...], curves: Mapping[str, Scores]) -> list[dict[str, Any]]:
@@ -74,10 +88,16 @@ def arguments(values: Mapping[str, Any]) -> str:
 def snippet_start(plan: Plan) -> str:
     """Defines `scenario`, `options` and `search`."""
     scenario, constraints = plan.scenario, plan.constraints
-    source, settings = SITE_FILE, scenario.settings
+    source, settings, function = SITE_FILE, scenario.settings, "scenario"
     if scenario.name in SCENARIOS:
         defaults = SCENARIOS[scenario.name]().settings
         source, settings = scenario.name, {name: value for name, value in settings.items() if value != defaults[name]}
+    opening = repr(source)
+    if isinstance(scenario, Network) and (name := scenario.region.example):
+        defaults, function, opening = example(name).site.settings, "network", f"example={name!r}"
+        settings = {name: value for name, value in settings.items() if value != defaults[name]}
+    elif isinstance(scenario, Network):
+        opening = repr(file_name(scenario))
     options = {
         name: value
         for name, value in dataclasses.asdict(plan.method).items()
@@ -87,7 +107,7 @@ def snippet_start(plan: Plan) -> str:
     search = {"receivers": plan.receivers, "optimiser": plan.optimiser}
     search |= {name: value for name in ("exclude", "spacing") if (value := getattr(constraints, name))}
     return (
-        f"import bedcore\n\nscenario = bedcore.scenario({source!r}{arguments(settings)})\noptions = "
+        f"import bedcore\n\nscenario = bedcore.{function}({opening}{arguments(settings)})\noptions = "
         f"{options!r}\nsearch = {search!r}\n\n"
     )
 
@@ -100,4 +120,14 @@ def design_snippet(placed: int) -> str:
         'print(f"EIG: {best.eig:.3f} nats; the curve peaks at {curve.eig.max():.3f}")\n'
         'print("Before:", bedcore.accuracy(scenario, [], **options))\n'
         'print("After:", bedcore.accuracy(scenario, best.design, **options))\n'
+    )
+
+
+def network_snippet(own: tuple[Position, ...]) -> str:
+    search = (
+        "best = bedcore.design(scenario, **search, **options)\nstations = best.design\nprint(*best.sites, sep='\\n')\n"
+    )
+    return (f"stations = {own!r}\n" if own else search) + (
+        'print("Before:", bedcore.accuracy(scenario, [], **options))\n'
+        'print("After:", bedcore.accuracy(scenario, stations, **options))\n'
     )

@@ -11,18 +11,24 @@ from bedcore.arrays import Array
 from bedcore.estimators import REGISTRY
 from bedcore.plan import Plan
 from bedcore.scenarios import marmousi2
+from bedcore.sites.fieldwork import sites_of
 from bedcore.verdicts import Verdict
 from pages.components.charts import comparison
 from pages.components.charts.figure import Figure
 from pages.components.frame import words
 from pages.components.page import asset
 from pages.components.settings import scenario_controls
+from pages.components.share import exports
 
 PHYSICS = {
     "avo": "Each receiver measures the strength of one reflection from a flat interface.",
     "co2": "Each receiver measures the strength of the reflection from the top of the reservoir.",
 }
 LOCATION = "Each receiver measures the delay between the P and S waves, in a 2-D section whose velocities are known."
+NETWORK = (
+    "Each station picks first arrivals, in flat layers, from an event whose origin time is unknown. The model error is "
+    "a share of each travel time. The detection limit is the least magnitude that four stations pick."
+)
 
 
 def _records(columns: dict[str, Array]) -> list[dict[str, Any]]:
@@ -32,8 +38,8 @@ def _records(columns: dict[str, Array]) -> list[dict[str, Any]]:
     ]
 
 
-def _figure(figure: Figure, half: bool) -> str:
-    size = {"width": 380 if half else 780, "height": 170, "autosize": {"type": "fit", "contains": "padding"}}
+def _figure(figure: Figure, half: bool, height: int) -> str:
+    size = {"width": 380 if half else 780, "height": height, "autosize": {"type": "fit", "contains": "padding"}}
     svg = vl_convert.vegalite_to_svg(json.dumps(figure.spec(12, _records) | size))
     return f'<figure class="{"half" * half}">{figure.heading()}{svg}</figure>'
 
@@ -47,10 +53,12 @@ def _assumptions(plan: Plan) -> list[str]:
     settings = [
         f"{labels[name]} {value}" + (f" ± {values[f'{name}_sd']}" if f"{name}_sd" in values else "")
         for name, value in values.items()
-        if name != "question" and not name.endswith("_sd")
+        if name != "question" and value != "" and not name.endswith("_sd")
     ]
     lines = [
-        PHYSICS.get(scenario.name, LOCATION) + " Errors of different receivers are independent.",
+        NETWORK
+        if scenario.on_map
+        else PHYSICS.get(scenario.name, LOCATION) + " Errors of different receivers are independent.",
         "; ".join(settings) + ".",
     ]
     if plan.existing:
@@ -91,15 +99,23 @@ def report(
         for line in dict.fromkeys([*_assumptions(plan), *notes, *best.score.warnings, *best.accuracy.warnings])
     )
     # Two by two, or else two above each other: what fits on the page.
-    pictures = "".join(_figure(figure, half=len(figures) >= 4) for figure in figures[: 4 if len(figures) >= 4 else 2])
+    half, height = len(figures) >= 4 or scenario.on_map, 300 if scenario.on_map else 170
+    pictures = "".join(_figure(figure, half, height) for figure in figures[: 4 if len(figures) >= 4 else 2])
+    where, sites = f"at <b>{escape(words.places(scenario, best.design))}</b>", ""
+    if scenario.on_map:
+        where, sites = "at these sites", words.table(exports.site_rows(sites_of(scenario, best.design)))
+        rows = [
+            {heading: cell for heading, cell in row.items() if heading not in ("Receivers at", "Stations")}
+            for row in rows
+        ]
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>{escape(question)}</title><style>{asset("report.css")}</style></head><body>
 <h1>{escape(question)}</h1><p class="answer">{answer}</p>
 <h2>Recommendation</h2>
-<p>Place {words.receivers(len(best.design))} at <b>{escape(words.places(scenario, best.design))}</b>.
+<p>Place {words.receivers(len(best.design))} {where}.
 Against evenly spaced receivers, these positions {words.change(scenario, even.accuracy, best.accuracy)}.</p>
-{words.table(rows)}<div class="figures">{pictures}</div>
+{sites}{words.table(rows)}<div class="figures">{pictures}</div>
 <h2>Assumptions</h2><ul class="small">{items}</ul>
 <p class="small">EIG is the expected information gain: one nat narrows the possibilities 2.7 times.
 Made with bedcore.</p>

@@ -9,8 +9,11 @@ import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.files.upload import Upload
+from bedcore.files.writing import to_csv
 from bedcore.plan import Plan
 from bedcore.scenarios import SCENARIOS
+from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.site import Site
 from bedcore.sites.scenario_file import Saved, dumps, loads
 from bedcore.verdicts import Verdict
@@ -18,7 +21,7 @@ from pages.components.charts.figure import Figure
 from pages.components.compute import results
 from pages.components.frame import words
 from pages.components.frame.controls import Several
-from pages.components.frame.site_state import current_site, try_site
+from pages.components.frame.site_state import OWN_PLACE, network_at, site_behind, try_site
 from pages.components.frame.state import VERSION, session
 from pages.components.frame.uploads import uploader
 from pages.components.page import Page, script_of
@@ -46,6 +49,20 @@ def link(page: Page) -> None:
     st.code(f"{st.context.url or ''}?{urlencode(texts, safe=',:')}", language=None, wrap_lines=True)
 
 
+def _opened(page: Page, saved: Saved) -> tuple[Scenario, dict[str, str]]:
+    """Its scenario at the page's defaults, and what the address needs to show it."""
+    scenario = saved.plan.scenario
+    if not saved.site:
+        return SCENARIOS[scenario.name](), {}
+    if not isinstance(scenario, Network):
+        return try_site(page, saved.site).site, {"view": "design"}
+    if (place := scenario.region.example or OWN_PLACE) == OWN_PLACE:
+        try_site(page, saved.site)
+    base = network_at(page, place)
+    assert base
+    return base, {"place": place, "view": "map"}
+
+
 def open_saved(page: Page) -> None:
     """An uploader that takes the visitor to the file's own page."""
     meaning = "A .toml or .zip that was saved from any page."
@@ -54,7 +71,7 @@ def open_saved(page: Page) -> None:
         return
     try:
         saved = page.attempt(loads, Upload(file.name, file.getvalue()), keep=False)
-        base = try_site(page, saved.site).site if saved.site else SCENARIOS[saved.plan.scenario.name]()
+        base, where = _opened(page, saved)
     except InputError as error:
         st.error(words.plain(str(error)))
         return
@@ -62,7 +79,7 @@ def open_saved(page: Page) -> None:
         st.toast(words.plain(warning), icon=":material/warning:", duration="infinite")
     visit, target = session(), page_of(base.name)
     visit.clicks += 1
-    visit.texts[target] = address_of(saved.plan, base) | ({"view": "design"} if saved.site else {})
+    visit.texts[target] = address_of(saved.plan, base) | where
     visit.edited = True
     st.switch_page(script_of(target))
 
@@ -80,7 +97,7 @@ def share(
 
     `best` is the design to recommend, if not the plan's own.
     """
-    name, site = plan.scenario.name, current_site() if isinstance(plan.scenario, Site) else None
+    name, site = plan.scenario.name, site_behind(plan.scenario)
     best = best or page.compute(results.outcome, plan, heavy=is_heavy(plan)).best
     before = page.compute(results.judge, plan, ())
     even = page.compute(results.even, replace(plan, receivers=len(best.design)))
@@ -95,16 +112,16 @@ def share(
                 lambda: report(question, answer, plan, (best, even, before), figures, notes),
             ),
             **{
-                f"{title} (CSV)": (f"{name}-{title.lower()}.csv", exports.to_csv(rows))
+                f"{title} (CSV)": (f"{name}-{title.lower()}.csv", to_csv(rows))
                 for title, rows in {"Design": exports.design_rows(plan, best), **tables}.items()
                 if rows
             },
             "Python": (f"{name.replace('-', '_')}_design.py", snippet),
-            "Scenario file": (exports.SITE_FILE if site else f"{name}.toml", lambda: dumps(saved)[0]),
+            "Scenario file": (exports.file_name(plan.scenario), lambda: dumps(saved)[0]),
         }
         for label, (file_name, content) in files.items():
             st.download_button(label, content, file_name, **button)  # type: ignore[arg-type]
-    if site:
+    if site and not (isinstance(plan.scenario, Network) and plan.scenario.region.example):
         st.info("A link cannot carry your files. To share this page, send the scenario file.")
     else:
         link(page)

@@ -7,24 +7,26 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from bedcore import estimate
+from bedcore import coverage, estimate
 from bedcore.errors import InputError, choice, quoted
 from bedcore.plan import Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
+from bedcore.sites.networks.build import example
 from bedcore.verdicts import Verdict
 from pages.components.compute import results
 from pages.components.frame import words
 from pages.components.frame.controls import Control
 from pages.components.settings import plan_controls, plan_from
 
-PLACEHOLDERS = ("design", "eig", "before", "after", "noise")
+PLACEHOLDERS = ("design", "eig", "before", "after", "noise", "gap")
 
 
 @dataclass(frozen=True)
 class Option:
     label: str
-    design: list[float] = field(default_factory=list)
+    design: list[Any] = field(default_factory=list)
     """If empty, the design is searched for."""
     settings: dict[str, Any] = field(default_factory=dict)
 
@@ -41,7 +43,8 @@ class Step:
 
     @property
     def base(self) -> Scenario:
-        return SCENARIOS[choice("scenario", self.scenario, SCENARIOS)]()
+        name = choice("scenario", self.scenario, [*SCENARIOS, "network"])
+        return example("volcano").site if name == "network" else SCENARIOS[name]()
 
     def values(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """Settings are written as in a page's address."""
@@ -72,8 +75,11 @@ def _checked(step: Step) -> Step:
     choice("predict", step.predict, ("position", "error", "choice", "claim"))
     if (len(step.option) >= 2) != (step.predict in ("choice", "claim")):
         raise InputError("A step needs two or more options if it predicts a choice or a claim, and otherwise none.")
+    if step.base.on_map and not step.option:
+        raise InputError("A step on a network predicts a choice or a claim.")
+    controls = step.all_controls()
     for key in step.controls:
-        choice("control", key, step.all_controls())
+        choice("control", key, controls)
     for name in Template(step.explain).get_identifiers():
         choice("placeholder", name, PLACEHOLDERS)
     for option in step.option or [Option("")]:
@@ -113,6 +119,9 @@ def work_out(plan: Plan, design: tuple[float, ...]) -> Case:
         words.level(scenario, results.judge(plan, ()).accuracy),
         words.level(scenario, verdict.accuracy),
         f"{scenario.noise:g} {scenario.noise_unit}".strip(),
+        f"{coverage.azimuthal_gap(scenario, [*plan.existing, *verdict.design]):.0f}°"
+        if isinstance(scenario, Network)
+        else "",
     )
     claimed = estimate.score(scenario, plan.method, [*plan.existing, *verdict.design]).eig
     return Case(plan, verdict, claimed, dict(zip(PLACEHOLDERS, facts, strict=True)))

@@ -10,7 +10,7 @@ from bedcore.errors import InputError
 from bedcore.plan import Plan
 from bedcore.scenarios import DnFailure
 from pages.components import scenes
-from pages.components.charts import comparison, curves, two_clusters
+from pages.components.charts import comparison, curves, locating, maps, two_clusters
 from pages.components.charts.figure import OWN, POSTERIOR
 from pages.components.compute import results
 from pages.components.frame import words
@@ -98,7 +98,7 @@ def _pictures(page: Page, step: Step, plan: Plan, cases: list[Case]) -> None:
     scene = scenes.scene(
         plan, cases[0].verdict.design if cases and not step.option else (), own, None, 215 if cases else 260
     )
-    designs = [case.verdict.design for case in cases] or [tuple(option.design) for option in step.option]
+    designs = [case.verdict.design for case in cases] or [scenario.positions(option.design) for option in step.option]
     if step.option and len(set(designs)) > 1:
         for option, design, (colour, shape) in zip(step.option, designs, OPTION_MARKS, strict=False):
             scenes.mark_receivers(scene, scenario, option.label, colour, design, shape)
@@ -112,7 +112,15 @@ def _pictures(page: Page, step: Step, plan: Plan, cases: list[Case]) -> None:
         scene.show(page.presenting)
     with right:
         design = cases[0].verdict.design
-        if isinstance(scenario, DnFailure) and step.predict == "claim":
+        if scenario.on_map:
+            event = locating.usual_event(maps.network_of(plan))
+            found = {
+                option.label: (colour, page.compute(locating.locate, case.plan, case.verdict.design, event))
+                for option, case, (colour, _) in zip(step.option, cases, OPTION_MARKS, strict=False)
+            }
+            view, axes = ("above", (0, 1)) if scenario.question == "epicentre" else ("the side", (0, 2))
+            locating.close_up(f"Where one event could be, from {view}", found, axes, 325).show(page.presenting)
+        elif isinstance(scenario, DnFailure) and step.predict == "claim":
             page.compute(two_clusters.pictures, scenario, design[0], 0)[1].show(page.presenting)
         else:
             overlays = tuple(case.plan.method.estimator for case in cases)
@@ -172,7 +180,7 @@ def show(page: Page) -> None:
         return
 
     plans = [
-        (step.plan(live, step.values(option.settings)), tuple(map(float, option.design))) for option in step.option
+        (step.plan(live, step.values(each.settings)), plan.scenario.positions(each.design)) for each in step.option
     ]
     cases = [page.compute(work_out, each, design, heavy=is_heavy(each)) for each, design in plans or [(plan, ())]]
     sentence, about = _verdict(page, step, cases)
@@ -184,6 +192,7 @@ def show(page: Page) -> None:
             page.draw(key)
     rows = [
         comparison.row(case.plan.scenario, option.label, case.verdict)
+        | ({"Gap in azimuth": case.facts["gap"]} if case.facts["gap"] else {})
         | ({"It claims": words.nats(case.claimed)} if step.predict == "claim" else {})
         for option, case in zip(step.option, cases, strict=False)
     ]

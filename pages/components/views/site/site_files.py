@@ -1,23 +1,25 @@
-"""The Files view of Your site: what the user brings, what was read, and what was assumed."""
+"""The Files view of Your site."""
 
 import dataclasses
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import streamlit as st
 
 from bedcore.errors import InputError
-from bedcore.files.reading import Overrides, QuestionError, Reading
+from bedcore.files.contents import READERS
+from bedcore.files.points import Points
+from bedcore.files.reading import Reading
 from bedcore.files.upload import Upload
+from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.priors import Cluster
+from bedcore.scenarios.site import Site
 from bedcore.sites.inputs import Geometry, SiteInputs, Source
-from pages.components.frame import words
+from bedcore.sites.networks.inputs import Layout, NetworkInputs
+from pages.components.frame.desk import Desk, lazy, overrides
 from pages.components.frame.editor import Rows, edit_table
-from pages.components.frame.site_state import current_site, try_site
+from pages.components.frame.site_state import OWN_PLACE, current_site
 from pages.components.frame.state import session
-from pages.components.frame.uploads import now_holds, uploader
-from pages.components.page import ASSETS, Page
+from pages.components.page import ASSETS, Page, script_of
 
 TITLES = {
     "model": (
@@ -35,20 +37,6 @@ TITLES = {
         "Or give Gaussians below.",
     ),
 }
-_UNITS = {"m": "Metres", "km": "Kilometres"}
-ANSWERS = {
-    "length_unit": _UNITS,
-    "depth_unit": _UNITS,
-    "noise_unit": {"s": "Seconds", "ms": "Milliseconds"},
-    "vertical": {"depth": "Depth, counted down", "elevation": "Elevation, counted up"},
-    "decimal": {"comma": "The decimal mark is a comma", "point": "The decimal mark is a point"},
-    "rows": {"z": "A row is one depth", "x": "A row is one x"},
-    "layout": {"1-d": "A 1-D table", "grid": "A grid"},
-    "status": {"existing": "All exist already", "candidate": "All are candidates"},
-    "closed_before": {"none": "Keep all stations"},
-    "formulas": {"skip": "Do without them"},
-}
-"""For each reading option, its values in words."""
 TYPED = "typed-layers.csv"
 TYPED_COLUMNS = {"Depth (m)": 0.0, "Vp (m/s)": 3000.0, "Vs (m/s)": None}
 GAUSSIAN_COLUMNS = dict(
@@ -71,18 +59,7 @@ class Draft:
     geometry: Geometry = dataclasses.field(default_factory=Geometry)
 
 
-def _fields(value: Any) -> dict[str, Any]:
-    return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-
-
-def _draft() -> Draft:
-    site = current_site()
-    return session().draft or (Draft(**_fields(site.inputs)) if site else Draft())
-
-
-def _edit(**changes: Any) -> None:
-    session().draft = replace(_draft(), **changes)
-    session().clicks += 1
+DESK = Desk(Site.name, Draft(), lambda draft: SiteInputs(**vars(draft)) if draft.model else None, TITLES)
 
 
 def _example(name: str) -> Source:
@@ -90,140 +67,59 @@ def _example(name: str) -> Source:
 
 
 def load_example_site() -> None:
-    session().draft = Draft(_example("model-1d.csv"), _example("stations.csv"), _example("events.csv"))
+    session().drafts[Site.name] = Draft(_example("model-1d.csv"), _example("stations.csv"), _example("events.csv"))
 
 
-def _answers(question: QuestionError, source: Source) -> None:
-    """A button for each ready answer, and a field if another may be typed."""
+def _examples(part: str) -> None:
+    with st.popover("Examples"):
+        for path in sorted((ASSETS / "examples").glob(f"{part}*")):
+            with st.container(horizontal=True):
+                st.button(
+                    path.name,
+                    help="Load this made-up example.",
+                    width=200,
+                    on_click=lambda name=path.name: DESK.edit(**{part: _example(name)}),
+                )
+                st.download_button(
+                    "Template",
+                    path.read_bytes,
+                    path.name,
+                    key=f"template-{path.name}",
+                    icon=":material/download:",
+                    on_click="ignore",
+                )
 
-    def choose(choices: dict[str, Any]) -> None:
-        _edit(**{question.part: source.but(**choices)})
 
-    for answer, choices in question.answers.items():
-        label = ANSWERS.get(question.key, {}).get(answer) or (f"Line {answer}" if question.key == "line" else answer)
-        label = label.replace(",", ", ") if question.key == "columns" else label
-        st.button(words.plain(label), key=f"answer-{answer}", type="primary", on_click=choose, args=(choices,))
-    if question.hint:
-        key = f"answer-typed-{session().clicks}"
-        meaning = next(field.metadata["help"] for field in dataclasses.fields(Reading) if field.name == question.key)
-        typed = _guarded(lambda: choose({question.key: st.session_state[key] or None}))
-        st.text_input(meaning, key=key, on_change=typed, width=520)
-
-
-def apply_draft(page: Page) -> None:
-    """Reads the draft. If it cannot be read, says why, and the earlier site stays."""
-    draft = session().draft
-    if draft is None or draft.model is None:
-        return
+def _on_a_map(source: Source, part: str) -> bool:
     try:
-        try_site(page, SiteInputs(**_fields(draft)))
-    except InputError as error:
-        earlier = " **Your earlier site is still in use.**" * bool(current_site())
-        if isinstance(error, QuestionError):
-            st.warning(words.plain(error.doubt) + earlier, icon=":material/help:")
-        else:
-            st.error(words.plain(str(error)) + earlier)
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            if isinstance(error, QuestionError):
-                _answers(error, getattr(draft, error.part))
-            if current_site():
-                st.button("Undo the change", on_click=setattr, args=(session(), "draft", None))
+        points = READERS[part](source.opened(part))
+    except InputError:
+        return False
+    return isinstance(points, Points) and points.plan.shape[1] == 2
 
 
-def _guarded(action: Callable[[], None]) -> Callable[[], None]:
-    def callback() -> None:
-        try:
-            action()
-        except InputError as error:
-            st.toast(words.plain(str(error)), icon=":material/error:", duration="long")
-
-    return callback
-
-
-def _overrides(name: str, current: Overrides, kind: str, on_change: Callable[[Any], None]) -> None:
-    """A widget for each assumption that can be overridden. An empty one leaves it to bedcore."""
-    for field in dataclasses.fields(current):
-        about, value, key = field.metadata, getattr(current, field.name), f"{name}-{field.name}-{session().clicks}"
-        if about["kinds"] and kind not in about["kinds"]:
-            continue
-
-        def changed(field_name: str = field.name, key: str = key) -> None:
-            chosen = st.session_state[key]
-            on_change(replace(current, **{field_name: None if chosen == "" else chosen}))
-
-        common: dict[str, Any] = {
-            "label": words.plain(field.name),
-            "help": about["help"],
-            "key": key,
-            "placeholder": "automatic",
-            "on_change": _guarded(changed),
-        }
-        if about["options"]:
-            options = ("", *about["options"])
-            st.selectbox(
-                options=options,
-                index=options.index(value or ""),
-                format_func=lambda option: option or "automatic",
-                **common,
-            )
-        else:
-            st.text_input(value=value if isinstance(value, str) else "" if value is None else f"{value:.12g}", **common)
-
-
-def _assumed(part: str) -> None:
-    if (site := current_site()) and not session().draft and (assumptions := site.built.assumptions.get(part)):
-        st.caption("\n".join(f"- {words.plain(sentence)}" for sentence in assumptions))
-
-
-def _lazy(title: str, name: str) -> Any:
-    return st.expander(title, key=f"site-{name}", on_change="rerun")
-
-
-def _file_card(part: str) -> None:
-    (title, meaning), source, key = TITLES[part], getattr(_draft(), part), f"upload-{part}-{session().clicks}"
-
-    def uploaded() -> None:
-        if file := st.session_state[key]:
-            now_holds(part, file)
-            _edit(**{part: Source(Upload(file.name, file.getvalue()))})
-
-    uploader(part, f"**{title}**", key=key, help=meaning, on_change=_guarded(uploaded))
-    with st.container(horizontal=True, vertical_alignment="center"):
-        with st.popover("Examples"):
-            for path in sorted((ASSETS / "examples").glob(f"{part}*")):
-                with st.container(horizontal=True):
-                    st.button(
-                        path.name,
-                        help="Load this made-up example.",
-                        width=200,
-                        on_click=lambda name=path.name: _edit(**{part: _example(name)}),
-                    )
-                    st.download_button(
-                        "Template",
-                        path.read_bytes,
-                        path.name,
-                        key=f"template-{path.name}",
-                        icon=":material/download:",
-                        on_click="ignore",
-                    )
-        if source and part != "model":
-            st.button("Remove", key=f"remove-{part}", on_click=_edit, kwargs={part: None})
-    if source:
-        st.text(source.upload.name)
-        _assumed(part)
-        with (box := _lazy("Reading options", part)):
-            if box.open:
-                _overrides(part, source.reading, part, lambda reading: _edit(**{part: Source(source.upload, reading)}))
+def lead_to_network(page: Page) -> None:
+    """A button, if any of the files lies on a map."""
+    draft = DESK.draft
+    lists = [(source, part) for part in ("stations", "events") if (source := getattr(draft, part))]
+    if not any(page.compute(_on_a_map, *each) for each in lists):
+        return
+    meaning = "A section squeezes a map onto a line. The Network page scores each station where it stands."
+    if st.button("These files lie on a map: design a network in 3-D", icon=":material/map:", help=meaning):
+        visit, layout = session(), Layout(radius=draft.geometry.radius, smoothing=draft.geometry.smoothing)
+        visit.drafts[Network.name] = NetworkInputs(draft.model, draft.stations, draft.events, geometry=layout)
+        visit.texts[Network.name], visit.edited = {"place": OWN_PLACE, "view": "map"}, True
+        st.switch_page(script_of(Network.name))
 
 
 def _type_layers(rows: Rows) -> None:
-    model = _draft().model
+    model = DESK.draft.model
     lines = [
         ",".join("" if cell is None else f"{cell:.12g}" for cell in row)
         for row in sorted(rows, key=lambda row: row[0] or 0)
     ]
     upload = Upload(TYPED, "\n".join([",".join(TYPED_COLUMNS), *lines]).encode())
-    _edit(model=Source(upload, model.reading if model and model.upload.name == TYPED else Reading()))
+    DESK.edit(model=Source(upload, model.reading if model and model.upload.name == TYPED else Reading()))
 
 
 def _typed_rows(model: Source | None) -> Rows | None:
@@ -237,11 +133,11 @@ def _typed_rows(model: Source | None) -> Rows | None:
 
 
 def show() -> None:
-    draft, site = _draft(), current_site()
+    draft, site = DESK.draft, current_site()
     for column, part in zip(st.columns(3, border=True), TITLES, strict=True):
         with column:
-            _file_card(part)
-    with (box := _lazy("Type a layered model", "typed")):
+            DESK.card(part, _examples, needed=part == "model")
+    with (box := lazy("Type a layered model", "typed")):
         if box.open and (rows := _typed_rows(draft.model)) is not None:
             edit_table("layers", TYPED_COLUMNS, rows, _type_layers)
         elif box.open:
@@ -250,14 +146,17 @@ def show() -> None:
                 on_click=_type_layers,
                 args=([[0, 2000, None], [800, 3200, None], [2000, 4500, None]],),
             )
-    with (box := _lazy("Expect events in Gaussian clouds", "gaussians")):
+    with (box := lazy("Expect events in Gaussian clouds", "gaussians")):
         if box.open and draft.events:
             st.text("The catalogue of past events is in use. Remove it to use Gaussians.")
         elif box.open:
             shown = draft.clusters or (site.built.clusters if site and not site.inputs.events else ())
             edit_table(
-                "gaussians", GAUSSIAN_COLUMNS, shown, lambda rows: _edit(clusters=tuple(Cluster(*row) for row in rows))
+                "gaussians",
+                GAUSSIAN_COLUMNS,
+                shown,
+                lambda rows: DESK.edit(clusters=tuple(Cluster(*row) for row in rows)),
             )
-    with (box := _lazy("The section: profile, extent and surface", "section")):
+    with (box := lazy("The section: profile, extent and surface", "section")):
         if box.open:
-            _overrides("section", draft.geometry, "", lambda geometry: _edit(geometry=geometry))
+            overrides("section", draft.geometry, "", lambda geometry: DESK.edit(geometry=geometry))

@@ -27,6 +27,8 @@ TARGETS = {"source-location": 60.0, "avo": 45.0, "co2": 0.13, "dn-failure": 130.
 
 def controls(base: Scenario) -> list[Control]:
     unit, target = base.quantities[0].unit, TARGETS.get(base.name, 1.0)
+    if base.on_map:
+        target = float(f"{base.parameters(1024, 0).std(axis=0).mean() / 6:.1g}")
     return [
         Levels(
             "most",

@@ -1,0 +1,35 @@
+"""Coordinate systems, as users and files name them."""
+
+import re
+
+import pyproj
+
+from bedcore.errors import InputError, quoted
+
+LOCAL = "local"
+"""Stands for the same metres as the stations', whatever those are."""
+
+
+def system(text: str) -> pyproj.CRS:
+    """From a code, WKT or a PROJ string. Its heights are left out."""
+    unknown = InputError(f"{quoted(text)} is no map's coordinate system. Give a code such as EPSG:32610.")
+    # PROJ would open the files that these name.
+    if len(text) > 20_000 or re.search(r"(?i)grids\s*=|init\s*=|file\s*=|parameterfile", text):
+        raise unknown
+    try:
+        found = pyproj.CRS.from_user_input(text.strip()).to_2d()
+        pyproj.Transformer.from_crs(found, "EPSG:4326")
+    except (pyproj.exceptions.ProjError, ValueError):
+        raise unknown from None
+    if not (found.is_geographic or found.is_projected):
+        raise unknown
+    return found
+
+
+def named(text: str | None) -> str | None:
+    """Checked, and as short as it can be written."""
+    return None if text is None else LOCAL if text.strip().lower() == LOCAL else system(text).to_string()
+
+
+def in_degrees(crs: str | None) -> bool:
+    return crs not in (None, LOCAL) and system(str(crs)).is_geographic

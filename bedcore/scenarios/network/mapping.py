@@ -1,0 +1,86 @@
+"""Between a user's own coordinates, flat metres, and longitude and latitude; and the height of the ground."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pyproj
+from scipy import ndimage
+
+from bedcore.arrays import Array
+
+DEGREES = "EPSG:4326"
+
+
+@lru_cache(64)
+def _transformer(source: str, target: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
+
+
+def transformed(points: Array, source: str | None, target: str | None) -> Array:
+    """(any, 2), east first. Infinite where a system does not reach."""
+    if source == target or not len(points):
+        return points
+    # A list, since pyproj takes an array of one element for a scalar.
+    return np.column_stack(
+        _transformer(source, target).transform(*(points.T if len(points) > 1 else points.T.tolist()))
+    )
+
+
+def centred_on(longitude: float, latitude: float) -> str:
+    """A flat map in metres. Distances from its middle are true, and the date line does no harm."""
+    return f"+proj=aeqd +lon_0={longitude:.4f} +lat_0={latitude:.4f} +datum=WGS84 +units=m"
+
+
+@dataclass(frozen=True)
+class Chart:
+    geographic: bool
+    """Whether the user's own coordinates are longitude and latitude. Otherwise they are the flat metres."""
+    crs: str | None
+    """Of the flat metres, if their place on Earth is known."""
+
+    def flat(self, own: Array) -> Array:
+        return transformed(own, DEGREES, self.crs) if self.geographic else own
+
+    def own(self, flat: Array) -> Array:
+        return self.degrees(flat) if self.geographic else flat
+
+    def degrees(self, flat: Array) -> Array:
+        return transformed(flat, self.crs, DEGREES)
+
+
+@dataclass(frozen=True, eq=False)
+class Relief:
+    """Elevations in metres, (north, east), on square cells. Beyond them the ground continues as it ends."""
+
+    elevation: Array
+    known: Array
+    """False for a cell with no data, whose elevation is that of the nearest with some."""
+    corner: tuple[float, float]
+    """The flat metres of the first cell's middle."""
+    step: float
+    surveyed: bool
+    """Whether it came from a terrain file. If not, it has no edge."""
+
+    def _cells(self, flat: Array) -> Array:
+        return ((flat[:, :2] - self.corner) / self.step).T[::-1]
+
+    def _at(self, values: Array, flat: Array) -> Array:
+        return ndimage.map_coordinates(values, self._cells(flat), float, order=1, mode="nearest")
+
+    def depth(self, flat: Array) -> Array:
+        """Of the ground, below sea level."""
+        return 0 - self._at(self.elevation, flat)
+
+    def covers(self, flat: Array) -> Array:
+        if not self.surveyed:
+            return np.ones(len(flat), bool)
+        return ndimage.map_coordinates(self.known, self._cells(flat), order=0, mode="grid-constant")
+
+    @cached_property
+    def _slopes(self) -> Array:
+        return np.degrees(np.arctan(np.hypot(*np.gradient(self.elevation, self.step))))
+
+    def slope(self, flat: Array) -> Array:
+        """Degrees."""
+        return self._at(self._slopes, flat)

@@ -1,0 +1,162 @@
+"""A place: its rock, ground, expected events and listed stations, and where new ones may stand."""
+
+import hashlib
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from bedcore.arrays import Array, Position, as_design
+from bedcore.errors import InputError, number, quoted
+from bedcore.physics.layered import Column
+from bedcore.scenarios.network.clouds import Clouds
+from bedcore.scenarios.network.mapping import Chart, Relief
+
+USUAL_CANDIDATES, MAX_CANDIDATES = 2500, 100_000
+FLAT_EARTH, TOO_WIDE = 150_000.0, 500_000.0
+"""Metres from the events. Beyond the first the Earth's curve matters, and beyond the second nothing is computed."""
+
+
+class Listed(NamedTuple):
+    """The user's own stations. A station is known by its position, so those in one borehole are set 0.1 mm apart."""
+
+    positions: Array
+    """(stations, 2), in the user's own coordinates."""
+    depths: Array
+    names: tuple[str, ...]
+    existing: Array
+    noise: Array
+    """Relative to the scenario's."""
+    cost: Array
+    burial: Array
+    """Metres below the ground."""
+
+
+class Area(NamedTuple):
+    """In the user's own coordinates. Across the date line, east exceeds 180."""
+
+    west: float
+    east: float
+    south: float
+    north: float
+
+    @classmethod
+    def of(cls, value: Any, geographic: bool) -> "Area":
+        parts = value.split(",") if isinstance(value, str) else list(value) if np.iterable(value) else []
+        if len(parts) != 4:
+            raise InputError(f"An area is four numbers, WEST,EAST,SOUTH,NORTH, not {quoted(value)}.")
+        west, east, south, north = (
+            number(f"The area's {name}", part, -limit, limit)
+            for name, part, limit in zip(
+                cls._fields, parts, (360, 360, 90, 90) if geographic else [1e8] * 4, strict=True
+            )
+        )
+        east += 360 * (geographic and east < 0 < west)
+        if west > east or south > north:
+            raise InputError(f"An area is written WEST,EAST,SOUTH,NORTH, each pair ascending, not {quoted(value)}.")
+        return cls(west, east, south, north)
+
+    def __str__(self) -> str:
+        return ",".join(f"{edge:.10g}" for edge in self)
+
+    def lattice(self, across: int, up: int) -> Array:
+        """(across × up, 2), edges included."""
+        axes = np.linspace(self.west, self.east, across), np.linspace(self.south, self.north, up)
+        return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
+
+
+def wrapped(own: Array, geographic: bool) -> Array:
+    """One spelling for each place: to a centimetre, with longitudes from -180 to 180."""
+    if geographic:
+        own = np.column_stack([np.where(np.abs(own[:, 0]) > 180, (own[:, 0] + 180) % 360 - 180, own[:, 0]), own[:, 1]])
+    return own.round(7 if geographic else 2) + 0
+
+
+@dataclass(frozen=True)
+class Region:
+    """Equal when the content is, so one visitor's place is never mistaken for another's."""
+
+    chart: Chart = field(compare=False, repr=False)
+    column: Column = field(compare=False, repr=False)
+    clouds: Clouds = field(compare=False, repr=False)
+    listed: Listed = field(compare=False, repr=False)
+    area: Area = field(compare=False, repr=False)
+    """For new stations, unless the user sets another."""
+    forbidden: Any = field(compare=False, repr=False)
+    allowed: Any = field(compare=False, repr=False)
+    """Both are shapely geometries in flat metres, or None."""
+    warnings: tuple[str, ...] = field(repr=False)
+    example: str = field(repr=False)
+    """Its name, if it is a made-up example as it comes."""
+    digest: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        clouds, relief, shapes = self.clouds, self.relief, shapely.to_wkb([self.forbidden, self.allowed]).tolist()
+        content = hashlib.sha256(repr((self.chart, self.area, self.listed.names, shapes, relief.corner)).encode())
+        arrays = (clouds.means, clouds.sds, clouds.weights, relief.elevation, relief.known, relief.step)
+        for array in (*vars(self.column).values(), *arrays, *self.listed[:2], *self.listed[3:]):
+            content.update(np.ascontiguousarray(array).tobytes())
+        object.__setattr__(self, "digest", content.hexdigest())
+
+    @property
+    def relief(self) -> Relief:
+        return self.clouds.relief
+
+    @cached_property
+    def middle(self) -> Array:
+        """Of the events, in flat metres."""
+        return np.median(self.clouds.typical, axis=0)
+
+    @cached_property
+    def _rows(self) -> dict[Position, int]:
+        return {position: row for row, position in enumerate(as_design(self.listed.positions))}
+
+    def own_values(self, positions: Array, values: Array, otherwise: Array | float) -> Array:
+        """Those of the listed stations at these positions."""
+        rows = np.array([self._rows.get(each, -1) for each in as_design(positions)], int)
+        return np.where(rows >= 0, np.append(values, 0)[rows], otherwise)
+
+    def name_at(self, position: Position) -> str:
+        return self.listed.names[self._rows[position]] if position in self._rows else ""
+
+    def places(self, positions: Array) -> Array:
+        """(positions, 3) in flat metres: on the ground, unless a station is listed there."""
+        flat = self.chart.flat(positions)
+        return np.column_stack([flat, self.own_values(positions, self.listed.depths, self.relief.depth(flat))])
+
+    def furthest(self, own: Array) -> float:
+        """Metres from the events."""
+        return float(np.linalg.norm(self.chart.flat(own) - self.middle[:2], axis=1).max(initial=0))
+
+    def grid(self, area: Area, step: float) -> Array:
+        """Positions at most `step` metres apart. With 0, a round step that gives about the usual number."""
+        flat = self.chart.flat(area.lattice(3, 3))
+        sides = np.linalg.norm(flat[[7, 5]] - flat[[1, 3]], axis=1)
+        if not step:
+            wished = max(math.sqrt(sides.prod() / USUAL_CANDIDATES), sides.max() / 200, 0.1)
+            steps = 10 ** math.floor(math.log10(wished)) * np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
+            step = steps[steps >= 0.999 * wished][0]
+        across, up = (math.ceil(side / step - 1e-6) + 1 for side in sides.tolist())
+        if across * up > MAX_CANDIDATES:
+            raise InputError(
+                f"A step of {step:,g} m gives {across * up:,} candidates; the limit is {MAX_CANDIDATES:,}. "
+                "Take a longer step or a smaller area."
+            )
+        return wrapped(area.lattice(across, up), self.chart.geographic)
+
+    def barred(self, flat: Array, slope: float, ground: str, listed: bool = False) -> dict[str, Array]:
+        """Each reason why no station may stand somewhere, with where. Only polygons bar a `listed` site."""
+        reasons, depth = {}, self.relief.depth(flat)
+        if self.forbidden is not None:
+            reasons["in a forbidden polygon"] = shapely.intersects_xy(self.forbidden, *flat.T)
+        if self.allowed is not None:
+            reasons["outside the allowed polygons"] = ~shapely.intersects_xy(self.allowed, *flat.T)
+        if listed:
+            return reasons
+        reasons["off the terrain"] = ~self.relief.covers(flat)
+        if ground != "anywhere":
+            reasons["below sea level" if ground == "land" else "on land"] = (depth > 0) == (ground == "land")
+        return reasons | {f"steeper than {slope:g}°": self.relief.slope(flat) > slope}

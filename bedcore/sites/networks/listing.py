@@ -1,0 +1,96 @@
+"""The user's own stations on the map, and the ground that they stand on."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bedcore.arrays import Array, as_design
+from bedcore.errors import InputError, quoted
+from bedcore.files.stations import Stations
+from bedcore.scenarios.network.mapping import Chart, Relief
+from bedcore.scenarios.network.region import MAX_CANDIDATES, TOO_WIDE, Listed, wrapped
+from bedcore.sites.nearby import MAX_EXISTING
+from bedcore.sites.networks.inputs import Contents
+from bedcore.sites.networks.placing import flat_points, relief_through
+
+OFF_THE_GROUND = 200.0
+"""Metres between a station's height and the terrain's, from which one of them is probably wrong."""
+
+
+def gathered(contents: Contents, chart: Chart) -> Stations:
+    """Both lists as one, in flat metres."""
+    lists = [each for each in (contents.stations, contents.candidates) if each]
+    flat = [replace(each, plan=flat_points(each, chart, contents)) for each in lists]
+    empty = Stations(np.empty((0, 2)), False, *np.empty((2, 0)), [], np.empty(0, bool), *np.empty((2, 0)))  # type: ignore[call-arg]
+    fields = [name for name, value in vars(empty).items() if isinstance(value, np.ndarray)]
+    arrays: dict[str, Any] = {name: np.concatenate([getattr(each, name) for each in (empty, *flat)]) for name in fields}
+    return replace(empty, names=[name for each in lists for name in each.names], **arrays)
+
+
+def within_reach(stations: Stations, middle: Array, radius: float | None, warnings: list[str]) -> Stations:
+    away, count = np.linalg.norm(stations.plan - middle, axis=1), len(stations.names)
+    kept = away <= min(radius or TOO_WIDE, TOO_WIDE)
+    if count and not kept.any():
+        raise InputError(
+            f"The nearest station is {min(away.min(), 1e8) / 1000:,.1f} km from the events, beyond "
+            f"{'the radius' if away.min() < TOO_WIDE else 'what a flat Earth can hold'}. Check the coordinates."
+        )
+    existing = np.flatnonzero(kept & stations.existing)
+    kept[existing[np.argsort(away[existing], kind="stable")[MAX_EXISTING:]]] = False
+    if kept.sum() < count:
+        why = "the radius" if radius else f"a flat Earth of {TOO_WIDE / 1000:.0f} km"
+        why = f"the limit of {MAX_EXISTING} existing ones" if len(existing) > MAX_EXISTING else why
+        warnings.append(f"{kept.sum():,} of the {count:,} stations are used: the nearest, within {why}.")
+    if (candidates := np.count_nonzero(kept & ~stations.existing)) > MAX_CANDIDATES:
+        raise InputError(f"{candidates:,} candidate sites are listed; the limit is {MAX_CANDIDATES:,}.")
+    return stations.only(np.flatnonzero(kept))
+
+
+def ground_under(stations: Stations, surface: float | None, notes: list[str], warnings: list[str]) -> Relief:
+    """Where there is no terrain."""
+    ground = np.where(stations.depth < 0, np.fmin(stations.ground, stations.depth), stations.ground)
+    if surface is not None or np.isnan(ground).all():
+        notes.append(f"With no terrain, the ground is flat, at depth {surface or 0:,.0f} m.")
+        return Relief(np.full((2, 2), 0 - (surface or 0.0)), np.ones((2, 2), bool), (0.0, 0.0), 1.0, False)
+    # Of the sensors in one borehole, the highest.
+    rows = np.argsort(ground)[: np.count_nonzero(~np.isnan(ground))]
+    rows = rows[np.unique(stations.plan[rows].round(), axis=0, return_index=True)[1]]
+    notes.append("With no terrain, the ground passes through the stations' elevations.")
+    if ground[rows].max() > 20:
+        warnings.append(
+            f"Stations lie as much as {ground[rows].max():,.0f} m below sea level. That is taken as the seabed or low "
+            "ground, and new ones stand on it. If they are in boreholes, set the surface."
+        )
+    return relief_through(stations.plan[rows], 0 - ground[rows])
+
+
+def listed(stations: Stations, chart: Chart, relief: Relief, warnings: list[str]) -> tuple[Listed, float | None]:
+    """With the median of their noise levels, if any has one."""
+    ground, covered = relief.depth(stations.plan), relief.covers(stations.plan)
+    depths = np.where(np.isnan(stations.depth), ground, stations.depth)
+    tops = np.where(np.isnan(stations.ground), depths, stations.ground)
+    burial = depths - np.where(np.isnan(stations.ground), np.minimum(ground, depths), stations.ground)
+    if not covered.all():
+        guessed = np.count_nonzero(~covered & np.isnan(stations.depth))
+        warnings.append(
+            f"{np.count_nonzero(~covered):,} of the {len(depths):,} stations lie off the terrain. They count, at "
+            + (f"their own heights or, for {guessed}, that of the nearest ground." if guessed else "their own heights.")
+        )
+    if relief.surveyed and (misfit := np.abs(tops - ground) * covered).max(initial=0) > OFF_THE_GROUND:
+        row = int(np.argmax(misfit))
+        warnings.append(
+            f"Station {quoted(stations.names[row])} is at elevation {0 - tops[row]:,.0f} m, where the terrain has "
+            f"{0 - ground[row]:,.0f} m. Unless it is in a borehole, check the units and the coordinate system."
+        )
+    positions, seen = wrapped(chart.own(stations.plan), chart.geographic), Counter[tuple[float, ...]]()
+    for row, position in enumerate(as_design(positions)):
+        # The place itself is left for a new station above a buried one.
+        seen[position] = max(seen[position], int(stations.existing[row] and burial[row] > 1))
+        positions[row, 0] = round(position[0] + seen[position] * (1e-9 if chart.geographic else 1e-4), 9)
+        seen[position] += 1
+    given = stations.noise[~np.isnan(stations.noise)]
+    typical = float(np.median(given)) if len(given) else None
+    noise = np.nan_to_num(stations.noise / (typical or 1), nan=1.0)
+    return Listed(positions, depths, tuple(stations.names), stations.existing, noise, stations.cost, burial), typical

@@ -1,0 +1,174 @@
+"""Putting every file on one flat map."""
+
+import math
+
+import numpy as np
+import pyproj
+import shapely
+from scipy import ndimage
+
+from bedcore.arrays import Array
+from bedcore.errors import InputError
+from bedcore.files import systems
+from bedcore.files.points import Points
+from bedcore.files.polygons import Polygons
+from bedcore.files.reading import Notes
+from bedcore.files.terrain import Terrain
+from bedcore.scenarios.network.mapping import DEGREES, Chart, Relief, centred_on, transformed
+from bedcore.sites.networks.inputs import Contents
+
+MAX_SIDE = 700
+"""Cells across the ground's own grid."""
+
+
+def plan_of(points: Points) -> Array:
+    """A list whose y is always zero is read as x alone."""
+    return np.pad(points.plan, ((0, 0), (0, 2 - points.plan.shape[1])))
+
+
+def _middle(degrees: Array) -> tuple[float, float]:
+    east, north = np.radians(degrees.T)
+    x, y, z = np.median([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=1)
+    return math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
+
+
+def _require_metres(crs: str, point: Array) -> None:
+    degrees = transformed(point[None], crs, DEGREES)[0]
+    factors = pyproj.Proj(crs).get_factors(*degrees.tolist())
+    unit = systems.system(crs).axis_info[0].unit_conversion_factor
+    if not max(abs(scale / unit - 1) for scale in (factors.meridional_scale, factors.parallel_scale)) < 0.02:
+        raise InputError(
+            f"Near these positions, a unit of {systems.system(crs).name} is not a metre on the ground. "
+            "Check the coordinate system, or give positions as longitude and latitude."
+        )
+
+
+def chart_of(contents: Contents) -> Chart:
+    """The user's own coordinates are those of the first file that has any."""
+    lists = [each for each in (contents.stations, contents.candidates, contents.events) if each]
+    crs, terrain = systems.named(contents.crs), contents.terrain
+    crs = crs or (terrain.crs if terrain and not (lists and systems.in_degrees(terrain.crs)) else None)
+    crs, centres = None if crs == systems.LOCAL else crs, np.array(contents.clusters).reshape(-1, 5)[:, :2]
+    if lists:
+        geographic = lists[0].geographic
+    elif crs and terrain and len(centres) and (np.abs(centres) <= (360, 90)).all():
+        away = transformed(centres, DEGREES, terrain.crs) - terrain.outline.mean(axis=0)
+        geographic = systems.in_degrees(crs) or bool((np.abs(away) < np.ptp(terrain.outline, axis=0)).all())
+    else:
+        geographic = systems.in_degrees(crs)
+    if any(each.geographic != geographic for each in lists) and (not crs or systems.in_degrees(crs)):
+        raise InputError(
+            "One file has latitude and longitude, and another metres. Set the reading option crs to the coordinate "
+            "system of those metres, such as EPSG:32610."
+        )
+    alike = [plan_of(each) for each in lists[::-1] if each.geographic == geographic]
+    own = centres if len(centres) and not contents.events else alike[0] if alike else None
+    if own is None and terrain:
+        own = transformed(terrain.outline, terrain.crs, DEGREES) if geographic and terrain.crs else terrain.outline
+    if own is None:
+        raise InputError("Nothing says where the network lies. Give stations, events, terrain or a Gaussian.")
+    if not geographic:
+        crs = None if systems.in_degrees(crs) else crs
+        if crs:
+            _require_metres(crs, np.median(own, axis=0))
+        return Chart(False, crs)
+    if not (np.abs(own) <= (360, 90)).all():
+        raise InputError("Positions here are longitude, then latitude. A Gaussian's X and Y must be so too.")
+    return Chart(True, centred_on(*_middle(own)))
+
+
+def flat_points(points: Points, chart: Chart, contents: Contents) -> Array:
+    if points.geographic or not chart.geographic:
+        return transformed(plan_of(points), DEGREES if points.geographic else chart.crs, chart.crs)
+    crs = contents.crs or (contents.terrain and contents.terrain.crs)
+    return transformed(plan_of(points), str(crs), chart.crs)
+
+
+def _system_of(crs: str | None, chart: Chart, notes: Notes) -> str | None:
+    """A file's coordinate system, given that it must go on this chart."""
+    if crs in (None, systems.LOCAL):
+        if chart.geographic:
+            raise notes.ask("it states no coordinate system.", "crs", hint="its code, such as EPSG:32610")
+        if crs is None:
+            notes.guess(
+                "It states no coordinate system, so it is taken to share the stations' metres. "
+                "For latitudes and longitudes, set the reading option crs to its code, such as EPSG:32610."
+            )
+        return chart.crs
+    if chart.crs is None:
+        doubt = "it lies on the globe, but the other positions are metres with no coordinate system. Set crs for them"
+        raise notes.ask(f"{doubt}, unless this file is in the same metres.", "crs", systems.LOCAL)
+    return crs
+
+
+def flat_shapes(polygons: Polygons | None, chart: Chart, notes: Notes) -> object:
+    if polygons is None:
+        return None
+    source, shapes = _system_of(polygons.crs, chart, notes), np.array(polygons.shapes)
+    if systems.in_degrees(source):
+
+        def unbroken(points: Array) -> Array:
+            """A ring that jumps at the date line goes the short way."""
+            return np.column_stack([np.unwrap(points[:, 0], period=360), points[:, 1]])
+
+        shapes = shapely.segmentize([shapely.transform(shape, unbroken) for shape in shapes], 0.05)
+    shapes = shapely.transform(shapes, lambda points: transformed(points, source, chart.crs))
+    if not np.isfinite(shapely.get_coordinates(shapes)).all():
+        raise notes.fault("its polygons do not fit their coordinate system, or this map.")
+    return shapely.union_all(shapely.make_valid(shapes))
+
+
+def terrain_outline(terrain: Terrain, chart: Chart, notes: Notes) -> Array:
+    outline = transformed(terrain.outline, _system_of(terrain.crs, chart, notes), chart.crs)
+    if not np.isfinite(outline).all():
+        raise notes.ask("its cells do not fit its coordinate system.", "crs", hint="the right code")
+    return outline
+
+
+def _lattice(low: Array, high: Array, step: float) -> Array:
+    axes = [
+        start + step * np.arange(max(int(side / step + 1.001), 2)) for start, side in zip(low, high - low, strict=True)
+    ]
+    return np.stack(np.meshgrid(*axes), axis=-1)
+
+
+def surveyed_relief(terrain: Terrain, chart: Chart, middle: Array, reach: float, notes: Notes) -> Relief:
+    """If the terrain is too large to keep whole, the part within `reach` metres of the `middle` is kept finely."""
+    source, outline = _system_of(terrain.crs, chart, notes), terrain_outline(terrain, chart, notes)
+    low, high, (rows, columns) = outline.min(axis=0), outline.max(axis=0), terrain.elevation.shape
+    if (away := np.linalg.norm(middle - middle.clip(low, high))) > reach:
+        doubt = f"the terrain lies {away / 1000:,.0f} km from the events, so its coordinate system may be wrong."
+        raise notes.ask(doubt, "crs", hint="the right code")
+    sides = np.linalg.norm(outline[[44, 76]] - outline[[36, 4]], axis=1)
+    cell = (sides / (columns - 1, rows - 1)).min()
+    if (high - low).max() > MAX_SIDE * cell:
+        reach = max(reach, MAX_SIDE * cell / 2)
+        low, high = np.maximum(low, middle - reach), np.minimum(high, middle + reach)
+    step = float(max(cell, (high - low).max() / MAX_SIDE))
+    lattice = _lattice(low, high, step)
+    there = transformed(lattice.reshape(-1, 2), chart.crs, source)
+    if systems.in_degrees(source):
+        centre = terrain.outline[:, 0].mean()
+        there[:, 0] = (there[:, 0] - centre + 180) % 360 - 180 + centre
+    cells = np.linalg.solve(terrain.transform[:, :2], (there - terrain.transform[:, 2]).T)[::-1]
+    nearest = ndimage.map_coordinates(terrain.elevation, cells, order=0, mode="grid-constant", cval=np.nan)
+    smooth = ndimage.map_coordinates(terrain.elevation, cells, order=1, mode="nearest")
+    elevation, known = (
+        each.reshape(lattice.shape[:2]) for each in (np.where(np.isnan(smooth), nearest, smooth), ~np.isnan(nearest))
+    )
+    if not known.any():
+        raise notes.fault("it has no data near the events.")
+    filled = elevation[tuple(ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True))]
+    notes.assume(f"Slopes and heights are taken on a {step:,.3g} m grid.")
+    return Relief(filled, known, (float(low[0]), float(low[1])), step, True)
+
+
+def relief_through(places: Array, elevations: Array) -> Relief:
+    """Ground that passes through these heights, weighted by inverse distance."""
+    margin = 0.5 * np.ptp(places, axis=0).max() + 10
+    low, high = places.min(axis=0) - margin, places.max(axis=0) + margin
+    step = float((high - low).max() / 160)
+    lattice, some = _lattice(low, high, step), slice(None, None, 1 + len(places) // 200)
+    weights = (((lattice[:, :, None] - places[some]) ** 2).sum(axis=3) + step**2 / 4) ** -1.5
+    heights = (weights @ elevations[some] / weights.sum(axis=2)).round(3).astype(np.float32)
+    return Relief(heights, np.ones(heights.shape, bool), (float(low[0]), float(low[1])), step, False)

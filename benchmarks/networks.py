@@ -1,0 +1,163 @@
+"""A network's speed and memory, in the engine and in Chromium; its rivals; and its calibration."""
+
+import argparse
+import resource
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import bedcore
+from bedcore import coverage, progress
+from bedcore.arrays import generator
+from bedcore.optimisers import baselines
+from bedcore.plan import Plan
+from bedcore.scenarios.network.scenario import Network
+from benchmarks.browser_latency import WATCH, move, open_page
+from benchmarks.harness import chromium, server
+
+TWO_CLOUDS = [(-4000, 0, 2000, 700, 400), (4000, 1000, 6000, 1500, 1200)]
+
+
+def in_gradient(folder: Path, stations: Sequence[Sequence[float]], vp: float, gradient: float, **rest: Any) -> Network:
+    """`stations` exist, as (east, north, depth). Vp is `vp` + `gradient` × depth."""
+    (folder / "model.csv").write_text(f"depth_m,vp\n0,{vp}\n20000,{vp + 20_000 * gradient}\n")
+    rows = "".join(f"S{index},{x},{y},{z}\n" for index, (x, y, z) in enumerate(stations))
+    (folder / "stations.csv").write_text(f"name,x_m,y_m,depth_m\n{rows}")
+    listed = folder / "stations.csv" if rows else None
+    scenario = bedcore.network(folder / "model.csv", stations=listed, read={"model.interpolation": "linear"}, **rest)
+    assert isinstance(scenario, Network)
+    return scenario
+
+
+def eight_stations(folder: Path) -> Network:
+    area = (-10_000, 10_000, -10_000, 10_000)
+    return in_gradient(folder, [], 3800, 0.25, gaussians=TWO_CLOUDS, area=area, step=400, noise=0.01, model_error=0.01)
+
+
+def median_seconds(work: Callable[[int], object]) -> float:
+    """Each run has a seed of its own, so that nothing is cached. The first only warms up."""
+    times = []
+    for seed in range(6):
+        start = time.perf_counter()
+        work(seed)
+        times.append(time.perf_counter() - start)
+    return float(np.median(times[1:]))
+
+
+def engine(folder: Path) -> None:
+    plain = eight_stations(folder)
+    for name, scenario in (("independent", plain), ("correlated", plain.but(correlation=3000, magnitude=1))):
+        fixed = bedcore.design(scenario, 8).design[:7]
+        for what, work in {
+            f"gain map of {len(plain.candidates):,}": lambda seed, at=scenario, fixed=fixed: coverage.gains_at(
+                at, fixed, at.candidates, seed
+            ),
+            "the same as a curve, by particles": lambda seed, at=scenario, fixed=fixed: bedcore.curve(
+                at, fixed, seed=10 + seed
+            ),
+            "eight stations, refereed": lambda seed, at=scenario: bedcore.design(at, 8, seed=20 + seed),
+        }.items():
+            print(f"{name} errors, {what}: {median_seconds(work):.3f} s", flush=True)
+    plan = Plan(plain, Plan.of(plain).method, 8)
+    designs = {f"exchange, seed {seed}": bedcore.design(plain, 8, seed=seed).design for seed in range(5)}
+    designs |= {name: bedcore.design(plain, 8, optimiser=name).design for name in ("construction", "annealing")}
+    designs |= {"ring": baselines.ring_design(plan), "grid": baselines.even_design(plan)}
+    for name, design in designs.items():
+        print(f"{name}: {bedcore.eig(plain, design, effort=16, seed=99).eig:.3f} nats")
+    scores = baselines.random_scores(plan)
+    print(f"random: median {np.median(scores):.2f}, best of {len(scores):,} {scores.max():.2f} nats")
+
+
+def large(folder: Path) -> None:
+    rng = generator(0, "large")
+    swarms = rng.normal((0, 0, 6000), (5000, 5000, 1500), (12, 3))
+    events = np.abs(rng.normal(swarms[rng.integers(12, size=100_000)], (900, 900, 600)) + (1e5, 1e5, 0)) - (1e5, 1e5, 0)
+    np.savetxt(folder / "events.csv", events, "%.0f", ",", header="x_m,y_m,depth_m", comments="")
+    stations = np.column_stack([rng.uniform(-20_000, 20_000, (40, 2)), rng.uniform(-900, 0, 40)]).round().tolist()
+    settings = {"model_error": 0.02, "correlation": 3000, "magnitude": 1, "step": 250}
+    reports, start = [], time.perf_counter()
+    with progress.listening(lambda _: reports.append(time.perf_counter())):
+        area = (-19_750, 19_750, -19_750, 19_750)
+        scenario = in_gradient(folder, stations, 4000, 0.15, events=folder / "events.csv", area=area, **settings)
+        errors = bedcore.accuracy(scenario, bedcore.design(scenario, 20).design).errors
+    print(
+        f"40 + 20 stations, {len(scenario.candidates):,} candidates, 100,000 events: {time.perf_counter() - start:.1f} s, "
+        f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB, errors {np.round(errors)}, "
+        f"longest silence {np.diff(reports).max():.1f} s"
+    )
+
+
+def browser(folder: Path) -> None:
+    with chromium() as chrome:
+        page = chrome.new_page(viewport={"width": 1366, "height": 768})
+        for run, name in enumerate(("source_location", "network", "network")):
+            caches = {key: str(folder / name) for key in ("BEDCORE_CACHE", "NUMBA_CACHE_DIR")}
+            with server(environment=caches) as running:
+                first = open_page(page, f"{running.url}/{name}", ".vega-embed image")
+                print(f"{name}, first picture {'after a restart' if run == 2 else 'ever'}: {first:.1f} s", flush=True)
+                if run < 2:
+                    page.wait_for_selector("#drawn", state="attached")
+                    time.sleep(15)
+                    continue
+                time.sleep(15)
+                for query in ("", "colour=gain", "colour=depth", "receivers=8", "place=storage&question=above"):
+                    open_page(page, f"{running.url}/{name}?{query}")
+                    time.sleep(1.5)
+                    page.evaluate(WATCH)
+                    page.get_by_role("slider", name="Pick noise").focus()
+                    times = [move(page, "ArrowLeft") for _ in range(6)]
+                    print(f"slider to map, {query or 'default'}: median {np.median(times):.2f} s", flush=True)
+
+
+def calibrated(scenario: bedcore.Scenario, design: Sequence[Any], count: int) -> Iterator[tuple[float, ...]]:
+    """For east, north and depth: the share that the central 90% interval holds, and the root-mean-square miss."""
+    truths = scenario.sample_prior(count, generator(0, "calibration"))
+    found = [bedcore.survey(scenario, design, truth, seed=seed, samples=512) for seed, truth in enumerate(truths)]
+    ranks = np.array([each.weights @ (each.samples < each.truth) for each in found])
+    squares = np.array([(each.mean - each.truth) ** 2 for each in found])
+    yield from zip(np.mean(np.abs(ranks - 0.5) < 0.45, axis=0), np.sqrt(squares.mean(axis=0)), strict=True)
+
+
+def calibration(_: Path) -> None:
+    print("| setting | located | 90% holds: east, north, depth | stated errors | rms misses |\n|---|---|---|---|---|")
+    for example, changes in (
+        ("volcano", {}),
+        ("volcano", {"noise": 0.005}),
+        ("volcano", {"noise": 0.5}),
+        ("volcano", {"phases": "p"}),
+        ("volcano", {"magnitude": 0.5}),
+        ("volcano", {"magnitude": 0.25}),
+        ("storage", {}),
+        ("storage", {"noise": 0.001}),
+        ("storage", {"noise": 0.1}),
+    ):
+        scenario = bedcore.network(example=example).but(**changes)  # type: ignore[arg-type]
+        assert isinstance(scenario, Network)
+        design = bedcore.design(scenario, 4).design
+        covered, (east, north, depth) = zip(*calibrated(scenario, design, 1000), strict=True)
+        cells = (
+            f"{example} {changes}",
+            f"{coverage.share_located(scenario, [*scenario.existing, *design]):.0%}",
+            ", ".join(f"{share:.1%}" for share in covered),
+            "{:.0f}, {:.0f}".format(*bedcore.accuracy(scenario, design).errors),
+            f"{np.hypot(east, north):.0f}, {depth:.0f}",
+        )
+        print("|", " | ".join(cells), "|", flush=True)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (large, engine, browser, calibration)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; all by default")
+    for name in parser.parse_args().parts or parts:
+        with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
+            parts[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main()

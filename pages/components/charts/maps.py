@@ -1,0 +1,171 @@
+"""A network's map and depth section. Their axes are kilometres."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bedcore.arrays import Array, Position, as_design
+from bedcore.plan import Plan
+from bedcore.runtime.memo import Memo
+from bedcore.scenarios.network.region import Area
+from bedcore.scenarios.network.scenario import Network
+from bedcore.sites.networks.examples import EXAMPLES
+from pages.components.charts import relief
+from pages.components.charts.figure import Axis, Figure, png, ramp
+
+KM = 1000
+NEW, EXISTING, EVENTS, ON_GROUND = "#0072B2", "#5B6675", "#8F4A00", "#20242c"
+ROCK_COLOURS = np.array([[250, 243, 226], [214, 190, 150], [150, 118, 92]])
+"""From slow to fast. Pale and warm, so that what is drawn on it stands out on either theme."""
+MARGIN = 1.4
+"""The picture is this much wider than the part that must show, since the chart's shape is not known."""
+_pictures = Memo(megabytes=16)
+
+
+def network_of(plan: Plan) -> Network:
+    assert isinstance(plan.scenario, Network)
+    return plan.scenario
+
+
+def square(centre: Array, half: float) -> Area:
+    return Area(centre[0] - half, centre[0] + half, centre[1] - half, centre[1] + half)
+
+
+def widened(box: Area, factor: float = MARGIN) -> Area:
+    return square(np.array([box.west + box.east, box.south + box.north]) / 2, factor * (box.east - box.west) / 2)
+
+
+def frame(scenario: Network, everything: bool = False) -> Area:
+    """A square in flat metres: the events, the candidates, and the stations that are near or else `everything`."""
+    region, listed = scenario.region, scenario.region.listed
+    own = scenario.bounds.lattice(3, 3) if scenario.continuous else listed.positions[~listed.existing]
+    flat = np.vstack([scenario.coordinates(own), np.quantile(region.clouds.typical[:, :2], [0.03, 0.97], axis=0)])
+    stations, middle = (
+        scenario.coordinates(listed.positions[listed.existing]),
+        (flat.min(axis=0) + flat.max(axis=0)) / 2,
+    )
+    near = np.abs(stations - middle).max(axis=1) < 0.9 * np.ptp(flat, axis=0).max()
+    flat = np.vstack([flat, stations[near | everything]])
+    return square((flat.min(axis=0) + flat.max(axis=0)) / 2, 0.54 * np.ptp(flat, axis=0).max())
+
+
+def _within(figure: Figure, x: Array, y: Array) -> Array:
+    assert figure.x.limits and figure.y.limits
+    return (x == x.clip(*figure.x.limits)) & (y == y.clip(*figure.y.limits))
+
+
+def mark_stations(
+    figure: Figure,
+    scenario: Network,
+    label: str,
+    colour: str,
+    design: Sequence[Position],
+    shape: str = "triangle-down",
+    axes: tuple[int, int] = (0, 1),
+) -> None:
+    x, y = scenario.places(design)[:, axes].T / KM
+    shown, tips = _within(figure, x, y), np.array([scenario.label(each) for each in design], object)
+    label += f" ({np.count_nonzero(~shown)} off the map)" * bool(label and not shown.all())
+    figure.points(label, colour, x[shown], y[shown], shape, 170 if axes == (0, 1) else 80, tips[shown])
+
+
+def _furniture(figure: Figure, box: Area) -> None:
+    """A scale bar, and north."""
+    width = (box.east - box.west) / KM
+    lengths = 10 ** np.floor(np.log10(width / 5)) * np.array([1, 2, 5])
+    length, left, low = lengths[lengths <= width / 5][-1], box.west / KM + 0.04 * width, box.south / KM + 0.04 * width
+    figure.line("", ON_GROUND, [left, left + length], [low, low], size=4)
+    right = box.east / KM - 0.05 * width
+    figure.line(
+        "",
+        ON_GROUND,
+        right + width * np.array([0, 0, -0.012, 0, 0.012]),
+        low + width * np.array([0, 0.08, 0.055, 0.08, 0.055]),
+    )
+    text = [f"{length:g} km" if length >= 1 else f"{KM * length:g} m", "N"]
+    figure.add("text", x=[left + length / 2, right], y=[low, low + 0.075 * width], text=text, colour=ON_GROUND)
+
+
+def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | None = None) -> Figure:
+    """The ground, the expected events and where stations may go, but no station."""
+    region, wide = scenario.region, widened(box)
+    x, y = Axis("East (km)", (box.west / KM, box.east / KM)), Axis("North (km)", (box.south / KM, box.north / KM))
+    figure = Figure(EXAMPLES[region.example].title if region.example else "Your place", x, y, height, equal=True)
+    key = (region.digest, scenario.slope, scenario.continuous, wide, field and tuple(each.tobytes() for each in field))
+    url, hatched = _pictures.get(key, lambda: relief.picture(scenario, wide, field))
+    figure.image(url, wide.west / KM, wide.east / KM, wide.north / KM, wide.south / KM)
+    events = scenario.parameters(256, 0) / KM
+    figure.dots("expected events", EVENTS, events[:, 0], events[:, 1], size=7, opacity=0.55)
+    if scenario.continuous:
+        outline = scenario.coordinates(scenario.bounds.lattice(3, 3)[[0, 1, 2, 5, 8, 7, 6, 3, 0]]) / KM
+        figure.line("", "#6B7480", outline[:, 0], outline[:, 1], size=1, dashed=True)
+    else:
+        sites = region.listed.positions[~region.listed.existing]
+        sites = scenario.coordinates(sites[:: 1 + len(sites) // 600]) / KM
+        figure.dots("candidate sites", "#6B7480", sites[:, 0], sites[:, 1], size=22)
+    figure.legend |= {label: f'<i style="color:rgb{colour}">▨</i>' for label, colour in hatched.items()}
+    for name, (east, north) in EXAMPLES[region.example].landmarks.items() if region.example else ():
+        figure.add("text", x=east / KM, y=north / KM, text=name, colour=ON_GROUND)
+    _furniture(figure, box)
+    return figure
+
+
+def network_map(plan: Plan, design: Sequence[Position], height: int) -> Figure:
+    scenario = network_of(plan)
+    figure = ground_map(scenario, frame(scenario), height)
+    mark_stations(figure, scenario, "existing", EXISTING, plan.existing)
+    mark_stations(figure, scenario, "new", NEW, design)
+    return figure
+
+
+def ground_section(scenario: Network, box: Area, axis: int, through: Array, height: int) -> Figure:
+    """Along `axis`, 0 for east and 1 for north, through a point in flat metres. Events are projected onto it."""
+    region, column = scenario.region, scenario.region.column
+    along, line = np.linspace(box[2 * axis], box[2 * axis + 1], 240), np.tile(through[:2], (240, 1))
+    line[:, axis] = along
+    ground, deepest = region.relief.depth(line), max(np.quantile(region.clouds.typical[:, 2], 0.995), through[2])
+    top = min(ground.min(), column.station_depths[0])
+    top, bottom = top - 0.06 * (deepest - top), deepest + 0.15 * (deepest - top)
+    depths = np.linspace(top, bottom, 160)
+    speed = 1 / column.slowness[0, (np.searchsorted(column.edges, depths) - 1).clip(0, len(column.edges) - 2)]
+    rock = ramp((speed - speed.min()) / max(np.ptp(speed), 1), ROCK_COLOURS)
+    pixels = np.dstack([rock[:, None].repeat(240, axis=1), 255 * (depths[:, None] >= ground)])
+    pixels[(depths[:, None] < ground) & (depths[:, None] >= 0) & region.relief.surveyed] = (*relief.SEA[1], 255)
+    figure = Figure(
+        "Depth section",
+        Axis(f"{('East', 'North')[axis]} (km)", (along[0] / KM, along[-1] / KM)),
+        Axis("Depth (km)", (top / KM, bottom / KM), down=True),
+        height,
+    )
+    figure.image(png(pixels), along[0] / KM, along[-1] / KM, top / KM, bottom / KM)
+    figure.shades(f"Vp {speed.min() / KM:.1f} to {speed.max() / KM:.1f} km/s", ROCK_COLOURS)
+    for name, (upper, lower) in EXAMPLES[region.example].strata.items() if region.example else ():
+        figure.add(
+            "box", name, x=along[0] / KM, x2=along[-1] / KM, y=upper / KM, y2=lower / KM, colour="#5B6675", opacity=0.4
+        )
+    events = scenario.parameters(256, 0) / KM
+    figure.dots("", EVENTS, events[:, axis], events[:, 2], size=6, opacity=0.5)
+    if scenario.threshold is not None:
+        figure.line("threshold", "#B3204F", along[[0, -1]] / KM, [scenario.threshold / KM] * 2, size=1.5, dashed=True)
+    return figure
+
+
+def add_cells(figure: Figure, across: int, up: int, tips: Sequence[str] | str) -> None:
+    """Makes the figure clickable. A click gives an index into `cell_middles`."""
+    assert figure.x.limits and figure.y.limits
+    x, y = cell_middles(figure, across, up).T / KM
+    wide, high = np.ptp(figure.x.limits) / across / 2, np.ptp(figure.y.limits) / up / 2
+    figure.add("cells", x=x - wide, x2=x + wide, y=y - high, y2=y + high, tip=tips, value=np.arange(len(x)))
+
+
+def cell_middles(figure: Figure, across: int, up: int) -> Array:
+    """In metres."""
+    assert figure.x.limits and figure.y.limits
+    edges = Area(*figure.x.limits, *figure.y.limits).lattice(2 * across + 1, 2 * up + 1)
+    return KM * edges.reshape(2 * across + 1, -1, 2)[1::2, 1::2].reshape(-1, 2)
+
+
+def own_positions(scenario: Network, flat: Array) -> tuple[Position, ...]:
+    """To about a metre."""
+    chart = scenario.region.chart
+    return as_design(chart.own(flat).round(5 if chart.geographic else 0) + 0)

@@ -1,0 +1,167 @@
+"""Where a visitor hands in files: what was read, what was assumed, and what must be asked."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import streamlit as st
+
+from bedcore.errors import InputError
+from bedcore.files.reading import Overrides, QuestionError, Reading
+from bedcore.files.upload import Upload
+from bedcore.sites.inputs import Source
+from pages.components.frame import words
+from pages.components.frame.site_state import current_site, try_site
+from pages.components.frame.state import session
+from pages.components.frame.uploads import now_holds, uploader
+from pages.components.page import Page
+
+_UNITS = {"m": "Metres", "km": "Kilometres", "ft": "Feet"}
+ANSWERS = {
+    "length_unit": _UNITS,
+    "depth_unit": _UNITS,
+    "noise_unit": {"s": "Seconds", "ms": "Milliseconds"},
+    "vertical": {"depth": "Depth, counted down", "elevation": "Elevation, counted up"},
+    "decimal": {"comma": "The decimal mark is a comma", "point": "The decimal mark is a point"},
+    "rows": {"z": "A row is one depth", "x": "A row is one x"},
+    "layout": {"1-d": "A 1-D table", "grid": "A grid"},
+    "status": {"existing": "All exist already", "candidate": "All are candidates"},
+    "closed_before": {"none": "Keep all stations"},
+    "crs": {"local": "It is in the stations' metres"},
+    "formulas": {"skip": "Do without them"},
+}
+"""For each reading option, its values in words."""
+
+
+def _guarded(action: Callable[[], None]) -> Callable[[], None]:
+    def callback() -> None:
+        try:
+            action()
+        except InputError as error:
+            st.toast(words.plain(str(error)), icon=":material/error:", duration="long")
+
+    return callback
+
+
+def overrides(name: str, current: Overrides, kind: str, on_change: Callable[[Any], None]) -> None:
+    """A widget for each assumption that can be overridden. An empty one leaves it to bedcore."""
+    for field in dataclasses.fields(current):
+        about, value, key = field.metadata, getattr(current, field.name), f"{name}-{field.name}-{session().clicks}"
+        if about["kinds"] and kind not in about["kinds"]:
+            continue
+
+        def changed(field_name: str = field.name, key: str = key) -> None:
+            chosen = st.session_state[key]
+            on_change(replace(current, **{field_name: None if chosen == "" else chosen}))
+
+        common: dict[str, Any] = {
+            "label": words.plain(field.name),
+            "help": about["help"],
+            "key": key,
+            "placeholder": "automatic",
+            "on_change": _guarded(changed),
+        }
+        if about["options"]:
+            options = ("", *about["options"])
+            st.selectbox(
+                options=options,
+                index=options.index(value or ""),
+                format_func=lambda option: option or "automatic",
+                **common,
+            )
+        else:
+            st.text_input(value=value if isinstance(value, str) else "" if value is None else f"{value:.12g}", **common)
+
+
+def lazy(title: str, name: str) -> Any:
+    return st.expander(title, key=f"site-{name}", on_change="rerun")
+
+
+@dataclass(frozen=True)
+class Desk:
+    name: str
+    """Of the scenario that its files make."""
+    blank: Any
+    """A draft with nothing in it. A draft holds the inputs as the user last left them, readable or not."""
+    inputs_of: Callable[[Any], Any]
+    """None while a draft lacks what is needed."""
+    titles: Mapping[str, tuple[str, str]]
+    """For each part, with what it may be."""
+
+    @property
+    def draft(self) -> Any:
+        site = current_site(self.name)
+        return session().drafts.get(self.name) or (replace(self.blank, **vars(site.inputs)) if site else self.blank)
+
+    def edit(self, **changes: Any) -> None:
+        session().drafts[self.name] = replace(self.draft, **changes)
+        session().clicks += 1
+
+    def _answers(self, question: QuestionError, source: Source) -> None:
+        """A button for each ready answer, and a field if another may be typed."""
+
+        def choose(choices: dict[str, Any]) -> None:
+            self.edit(**{question.part: source.but(**choices)})
+
+        for answer, choices in question.answers.items():
+            label = ANSWERS.get(question.key, {}).get(answer) or (
+                f"Line {answer}" if question.key == "line" else answer
+            )
+            label = label.replace(",", ", ") if question.key == "columns" else label
+            st.button(words.plain(label), key=f"answer-{answer}", type="primary", on_click=choose, args=(choices,))
+        if question.hint:
+            key = f"answer-typed-{session().clicks}"
+            meaning = next(
+                field.metadata["help"] for field in dataclasses.fields(Reading) if field.name == question.key
+            )
+            typed = _guarded(lambda: choose({question.key: st.session_state[key] or None}))
+            st.text_input(meaning, key=key, on_change=typed, width=520)
+
+    def apply(self, page: Page) -> None:
+        """Reads the draft. If it cannot be read, says why, and the earlier site stays."""
+        draft = session().drafts.get(self.name)
+        if draft is None or (inputs := self.inputs_of(draft)) is None:
+            return
+        try:
+            try_site(page, inputs)
+        except InputError as error:
+            earlier = f" **Your earlier {self.name} is still in use.**" * bool(current_site(self.name))
+            if isinstance(error, QuestionError):
+                st.warning(words.plain(error.doubt) + earlier, icon=":material/help:")
+            else:
+                st.error(words.plain(str(error)) + earlier)
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                if isinstance(error, QuestionError):
+                    self._answers(error, getattr(draft, error.part))
+                if earlier:
+                    st.button("Undo the change", on_click=session().drafts.pop, args=(self.name, None))
+
+    def assumed(self, part: str) -> None:
+        site = current_site(self.name)
+        if site and self.name not in session().drafts and (assumptions := site.built.assumptions.get(part)):
+            st.caption("\n".join(f"- {words.plain(sentence)}" for sentence in assumptions))
+
+    def card(self, part: str, more: Callable[[str], None] | None = None, needed: bool = False) -> None:
+        """One file's uploader. `more` draws buttons of the page's own."""
+        (title, meaning), source = self.titles[part], getattr(self.draft, part)
+        key = f"upload-{part}-{session().clicks}"
+
+        def uploaded() -> None:
+            if file := st.session_state[key]:
+                now_holds(part, file)
+                self.edit(**{part: Source(Upload(file.name, file.getvalue()))})
+
+        uploader(part, f"**{title}**", key=key, help=meaning, on_change=_guarded(uploaded))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if more:
+                more(part)
+            if source and not needed:
+                st.button("Remove", key=f"remove-{part}", on_click=self.edit, kwargs={part: None})
+        if source:
+            st.text(source.upload.name)
+            self.assumed(part)
+            with (box := lazy("Reading options", part)):
+                if box.open:
+                    kind = part.replace("candidates", "stations")
+                    overrides(part, source.reading, kind, lambda new: self.edit(**{part: Source(source.upload, new)}))

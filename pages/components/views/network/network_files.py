@@ -1,0 +1,125 @@
+"""The Files view of the Network page: the visitor's own place, from files or from a data centre."""
+
+from typing import Any
+
+import streamlit as st
+
+from bedcore.errors import InputError
+from bedcore.scenarios.network.mapping import DEGREES
+from bedcore.scenarios.network.scenario import Network
+from bedcore.sites.inputs import Source
+from bedcore.sites.networks import fdsn
+from bedcore.sites.networks.inputs import OF_THE_PLACE, Cloud, NetworkInputs
+from pages.components.charts import maps
+from pages.components.frame import words
+from pages.components.frame.desk import Desk, lazy, overrides
+from pages.components.frame.editor import edit_table
+from pages.components.frame.site_state import current_site
+from pages.components.page import Page
+
+TITLES = {
+    "stations": (
+        "Existing stations",
+        "StationXML, FDSN text, NonLinLoc, hypoDD, VELEST, or a table of name, position and elevation.",
+    ),
+    "events": (
+        "Past events",
+        "QuakeML, FDSN text, USGS CSV, hypoDD, VELEST, GrowClust, or a table. Or give Gaussians.",
+    ),
+    "model": ("Velocity model (1-D)", "A table of depth and Vp; NonLinLoc, VELEST, HYPOINVERSE, .nd or .tvel."),
+    "terrain": ("Terrain", "GeoTIFF or ESRI ASCII, in degrees or projected."),
+    "candidates": ("Candidate sites", "A list of stations to choose among, perhaps with depth, noise and cost."),
+    "forbidden": ("Forbidden ground", "Polygons, as GeoJSON or KML."),
+    "allowed": ("Allowed ground", "Polygons, as GeoJSON or KML. No new station goes outside them."),
+}
+
+
+def _placed(draft: NetworkInputs) -> NetworkInputs | None:
+    """A model or polygons alone do not say where the events are."""
+    lists = (*OF_THE_PLACE[1:], "candidates", "clusters", "example")
+    return draft if any(getattr(draft, part) for part in lists) else None
+
+
+DESK = Desk(Network.name, NetworkInputs(), _placed, TITLES)
+
+
+def _fetching(page: Page) -> None:
+    with st.form("fdsn", border=False):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            latitude = st.number_input(
+                "Latitude (° north)", -90.0, 90.0, None, format="%g", placeholder="such as 37.75"
+            )
+            longitude = st.number_input(
+                "Longitude (° east)", -180.0, 180.0, None, format="%g", placeholder="such as 15"
+            )
+            radius = st.number_input("Radius (km)", 1.0, 150.0, 25.0, 5.0, format="%g")
+            years = st.number_input("Years of events", 0.1, 100.0, 5.0, 1.0, format="%g")
+            stations_from = st.selectbox("Stations from", list(fdsn.services("station")))
+            events_from = st.selectbox("Events from", list(fdsn.services("event")))
+        meaning = "The server asks these two services. Their answers take the place of your stations and events."
+        if not st.form_submit_button("Fetch", icon=":material/cloud_download:", help=meaning):
+            return
+    try:
+        if latitude is None or longitude is None:
+            raise InputError("Type a latitude and a longitude first.")
+        found = page.attempt(fdsn.fetch, latitude, longitude, radius, stations_from, events_from, years, keep=False)
+    except InputError as error:
+        st.error(words.plain(str(error)))
+        return
+    lists = {part: Source(upload) for part in ("stations", "events") if (upload := getattr(found, part))}
+    notes = [*found.warnings]
+    if not (found.events or DESK.draft.events or DESK.draft.clusters):
+        size = 250 * radius
+        notes.append(
+            "So events are expected in one made-up cloud at the place that you typed. Edit it under Gaussians."
+        )
+        DESK.edit(clusters=(Cloud(longitude, latitude, min(size, 10_000), size, min(size, 10_000) / 3),))
+    DESK.edit(**lists)
+    st.session_state["fdsn-notes"] = notes
+    st.rerun()
+
+
+def _gaussians() -> None:
+    draft, site = DESK.draft, current_site(Network.name)
+    if draft.events:
+        st.text("The catalogue of past events is in use. Remove it to use Gaussians.")
+        return
+    geographic = site.built.site.region.chart.geographic if site else draft.geometry.crs == DEGREES
+    headings = ("Longitude", "Latitude") if geographic else ("East (m)", "North (m)")
+    shown = draft.clusters or (site.built.clusters if site and not site.inputs.events else ())
+    start = shown[0] if shown else (0.0, 0.0, 3000.0, 1500.0, 1000.0)
+    columns = dict(
+        zip((*headings, "Depth (m)", "Horizontal sd (m)", "Vertical sd (m)"), map(float, start), strict=True)
+    )
+    edit_table("clouds", columns, shown, lambda rows: DESK.edit(clusters=tuple(Cloud(*row) for row in rows)))
+
+
+def overview(page: Page, base: Network) -> None:
+    """What was read, before anything is designed."""
+    left, right = st.columns([1, 1.1])
+    with left:
+        figure = maps.ground_map(base, maps.frame(base, everything=True), 330)
+        maps.mark_stations(figure, base, "existing", maps.EXISTING, base.existing)
+        figure.show()
+    with right:
+        look: dict[str, Any] = {"type": "primary", "icon": ":material/arrow_forward:"}
+        st.button("Design the network", on_click=page.set, kwargs={"view": "map"}, **look)
+        DESK.assumed("section")
+        page.warn(base.notes)
+
+
+def show(page: Page) -> None:
+    page.warn(st.session_state.pop("fdsn-notes", ()))
+    parts = list(TITLES)
+    for row in (parts[:4], parts[4:]):
+        for column, part in zip(st.columns(len(row), border=True), row, strict=True):
+            with column:
+                DESK.card(part)
+    with st.expander("No files? Fetch stations and events from a data centre", not current_site(Network.name)):
+        _fetching(page)
+    with (box := lazy("Expect events in Gaussian clouds", "clouds")):
+        if box.open:
+            _gaussians()
+    with (box := lazy("The map: coordinate system, surface and radius", "map")):
+        if box.open:
+            overrides("map", DESK.draft.geometry, "", lambda layout: DESK.edit(geometry=layout))

@@ -1,0 +1,118 @@
+"""The map and the section, and what a click on them does."""
+
+import numpy as np
+import streamlit as st
+
+from bedcore.arrays import Array, Position, as_design
+from bedcore.plan import MAX_RECEIVERS, Plan
+from pages.components.charts import locating, maps
+from pages.components.charts.figure import OWN, POSTERIOR, Figure
+from pages.components.frame import words
+from pages.components.page import Page
+from pages.components.views.network.colouring import colouring
+
+CELLS, SECTION_CELLS = 36, (24, 14)
+HEIGHT = 440
+
+
+def _toggle_station(page: Page, plan: Plan, design: tuple[Position, ...], place: Array, reach: float) -> None:
+    """Removes the station within `reach` metres of this place, or adds one."""
+    scenario = maps.network_of(plan)
+    lost = {scenario.position(name): name for name in scenario.lost}
+    stations = [*design, *scenario.existing, *lost]
+    away = np.abs(scenario.coordinates(np.array(stations)) - place).max(axis=1)
+    if not (away < reach).any():
+        new = maps.own_positions(scenario, place[None])[0]
+        if not scenario.continuous:
+            free = [each for each in as_design(scenario.candidates) if each not in design] or [new]
+            new = free[np.argmin(np.linalg.norm(scenario.coordinates(np.array(free)) - place, axis=1))]
+        page.set(own=[*design, new][-MAX_RECEIVERS:], by_hand=True)
+    elif (hit := stations[np.argmin(away)]) in design:
+        page.set(own=[each for each in design if each != hit], by_hand=True)
+    else:  # The new stations stay, so that the loss shows.
+        names = set(scenario.lost) ^ {scenario.station(hit)}
+        page.set(without=";".join(sorted(names)), own=design, by_hand=True)
+
+
+def _choose_event(page: Page, plan: Plan, event: Array) -> None:
+    scenario = maps.network_of(plan)
+    [position] = maps.own_positions(scenario, event[None, :2])
+    [ground] = scenario.region.relief.depth(scenario.coordinates(np.array(position)))
+    depth = np.clip(event[2], np.ceil(ground), scenario.region.column.event_depths[-1])
+    page.set(event=(*position, float(round(depth))))
+
+
+def three_in_a_line(page: Page, plan: Plan) -> None:
+    """West to east through the events, with the chosen one off to the north."""
+    scenario = maps.network_of(plan)
+    events = scenario.region.clouds.typical
+    likely = events[np.argmax(scenario.region.clouds.log_density(events[:4096]))]
+    depth = likely[2] - scenario.region.relief.depth(likely[None])[0]
+    line = likely[:2] + np.outer([-1.3, 0.2, 1.3], [depth + events[:, 0].std(), 0])
+    page.set(own=maps.own_positions(scenario, line), by_hand=True, without="all", existing=None, phases=None, when=None)
+    page.set(noise=float(f"{min(scenario.noise, depth / 3e5):.1g}"), model_error=min(scenario.model_error, 0.005))
+    _choose_event(page, plan, likely + np.array([0, events[:, 1].std(), 0]))
+
+
+def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) -> tuple[list[Figure], tuple[str, ...]]:
+    """Gives the figures, and their warnings."""
+    scenario, after, axis = maps.network_of(plan), page["when"] == "after", int(page["along"] == "north")
+    box, shown = maps.frame(scenario, page["wide"]), design if after else ()
+    found = page.compute(locating.locate, plan, shown, page["event"])
+    colours = None
+    if page["colour"] != "relief":
+        colours = page.compute(colouring, plan, design, page["colour"], after, box, found.truth[2])
+    above = maps.ground_map(scenario, box, HEIGHT - 20 * bool(colours), colours.field if colours else None)
+    section = maps.ground_section(scenario, box, axis, found.truth, 215)
+    for figure, axes in ((above, (0, 1)), (section, (axis, 2))):
+        named = figure is above
+        lost = [scenario.position(name) for name in scenario.lost]
+        maps.mark_stations(figure, scenario, "left out" * named, "#C9CED6", lost, axes=axes)
+        maps.mark_stations(figure, scenario, "existing" * named, maps.EXISTING, plan.existing, axes=axes)
+        label, colour = ("yours", OWN) if by_hand else ("new", maps.NEW)
+        maps.mark_stations(figure, scenario, label * named, colour, shown, axes=axes)
+        locating.mark_event(figure, found, axes, POSTERIOR, not named)
+    places, on_section = maps.cell_middles(above, CELLS, CELLS), maps.cell_middles(section, *SECTION_CELLS)
+    heights = -scenario.region.relief.depth(places)
+    stations = [*plan.existing, *shown]
+    tips = [
+        f"{scenario.label(position)}, elevation {height:z,.0f} m"
+        for position, height in zip(maps.own_positions(scenario, places), heights, strict=True)
+    ]
+    for station, place in zip(stations, scenario.coordinates(np.array(stations)), strict=True):
+        if (away := np.abs(places - place).max(axis=1)).min() < (box.east - box.west) / CELLS:
+            tips[int(np.argmin(away))] = f"Station {scenario.label(station)}"
+    maps.add_cells(above, CELLS, CELLS, tips)
+    maps.add_cells(section, *SECTION_CELLS, "Put the event here")
+
+    def on_map(index: float) -> None:
+        if page["click"] == "event":
+            _choose_event(page, plan, np.append(places[int(index)], found.truth[2]))
+        else:
+            page.set(when=None)
+            _toggle_station(page, plan, design, places[int(index)], 0.9 * (box.east - box.west) / CELLS)
+
+    def in_section(index: float) -> None:
+        event = found.truth.copy()
+        event[[axis, 2]] = on_section[int(index)]
+        _choose_event(page, plan, event)
+
+    left, right = st.columns([1.3, 1])
+    with left:
+        if colours:
+            st.html(colours.legend)
+        above.show(page.presenting, on_map if page.shows("own") or page["click"] == "event" else None)
+    with right:
+        section.show(page.presenting, in_section if page.shows("event") else None)
+        cases = {"": (POSTERIOR, found)}
+        close = [
+            locating.close_up(title, cases, axes, 160)
+            for title, axes in (("Close up, from above", (0, 1)), ("From the side", (axis, 2)))
+        ]
+        for column, figure in zip(st.columns(2), close, strict=True):
+            with column:
+                figure.show()
+        st.caption(words.plain(found.sentence))
+    if colours:
+        above.title += f": {colours.title.lower()}"
+    return [above, section], found.warnings
