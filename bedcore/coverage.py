@@ -48,8 +48,7 @@ def azimuthal_gap(scenario: Network, design: Sequence[Position]) -> float:
 
 def share_located(scenario: Network, design: Sequence[Position]) -> float:
     """Of the expected events, those that enough stations pick."""
-    table = scenario.table([design], 2048, 0)
-    return float(np.mean(table.heard(table.events, list(range(len(design)))).sum(axis=1) >= linearised.needed(table)))
+    return linearised.share_located(scenario.table([design], 2048, 0), list(range(len(design))))
 
 
 def gains_at(scenario: Network, design: Sequence[Position], positions: Array, seed: int) -> Array:

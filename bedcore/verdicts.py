@@ -94,11 +94,11 @@ def _scattered(scatter: float, chance: float | None) -> list[str]:
 def _of_network(scenario: Scenario, table: Arrivals, seed: int) -> Accuracy:
     from bedcore.estimators.arrivals import surveys  # The other scenarios start without it.
 
-    found = surveys.assess(table, list(range(len(table.places))), seed)
+    found = surveys.assess(table, rows := list(range(len(table.places))), seed)
     errors = {"epicentre": float(np.hypot(*found.errors[:2])), "depth": float(found.errors[2])}
     doubts = [*found.warnings, *_scattered(found.error_scatter, found.chance)]
     asked = tuple(errors[quantity.name] for quantity in scenario.asked)
-    return Accuracy(asked, found.chance, (*scenario.notes, *doubts), not doubts)
+    return Accuracy(asked, found.chance, (*scenario.notes, *surveys.silence(table, rows), *doubts), not doubts)
 
 
 def accuracy(scenario: Scenario, method: Method, design: Sequence[float], factors: Array | float = 1) -> Accuracy:

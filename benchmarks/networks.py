@@ -21,6 +21,7 @@ from benchmarks.browser_latency import WATCH, move, open_page
 from benchmarks.harness import chromium, server
 
 TWO_CLOUDS = [(-4000, 0, 2000, 700, 400), (4000, 1000, 6000, 1500, 1200)]
+QUERIES = ("", "colour=gain", "colour=depth", "receivers=8", "place=storage&question=above")
 
 
 def in_gradient(folder: Path, stations: Sequence[Sequence[float]], vp: float, gradient: float, **rest: Any) -> Network:
@@ -49,20 +50,21 @@ def median_seconds(work: Callable[[int], object]) -> float:
     return float(np.median(times[1:]))
 
 
+def _timed(name: str, scenario: Network, fixed: Sequence[Any]) -> None:
+    work: dict[str, Callable[[int], object]] = {
+        "gain map of 2,601": lambda seed: coverage.gains_at(scenario, fixed, scenario.candidates, seed),
+        "the same as a curve, by particles": lambda seed: bedcore.curve(scenario, fixed, seed=10 + seed),
+        "eight stations, refereed": lambda seed: bedcore.design(scenario, 8, seed=20 + seed),
+    }
+    for what, each in work.items():
+        print(f"{name} errors, {what}: {median_seconds(each):.3f} s", flush=True)
+
+
 def engine(folder: Path) -> None:
     plain = eight_stations(folder)
     for name, scenario in (("independent", plain), ("correlated", plain.but(correlation=3000, magnitude=1))):
         fixed = bedcore.design(scenario, 8).design[:7]
-        for what, work in {
-            f"gain map of {len(plain.candidates):,}": lambda seed, at=scenario, fixed=fixed: coverage.gains_at(
-                at, fixed, at.candidates, seed
-            ),
-            "the same as a curve, by particles": lambda seed, at=scenario, fixed=fixed: bedcore.curve(
-                at, fixed, seed=10 + seed
-            ),
-            "eight stations, refereed": lambda seed, at=scenario: bedcore.design(at, 8, seed=20 + seed),
-        }.items():
-            print(f"{name} errors, {what}: {median_seconds(work):.3f} s", flush=True)
+        _timed(name, scenario, fixed)
     plan = Plan(plain, Plan.of(plain).method, 8)
     designs = {f"exchange, seed {seed}": bedcore.design(plain, 8, seed=seed).design for seed in range(5)}
     designs |= {name: bedcore.design(plain, 8, optimiser=name).design for name in ("construction", "annealing")}
@@ -76,7 +78,7 @@ def engine(folder: Path) -> None:
 def large(folder: Path) -> None:
     rng = generator(0, "large")
     swarms = rng.normal((0, 0, 6000), (5000, 5000, 1500), (12, 3))
-    events = np.abs(rng.normal(swarms[rng.integers(12, size=100_000)], (900, 900, 600)) + (1e5, 1e5, 0)) - (1e5, 1e5, 0)
+    events = rng.normal(swarms[rng.integers(12, size=100_000)], (900, 900, 600))
     np.savetxt(folder / "events.csv", events, "%.0f", ",", header="x_m,y_m,depth_m", comments="")
     stations = np.column_stack([rng.uniform(-20_000, 20_000, (40, 2)), rng.uniform(-900, 0, 40)]).round().tolist()
     settings = {"model_error": 0.02, "correlation": 3000, "magnitude": 1, "step": 250}
@@ -86,7 +88,8 @@ def large(folder: Path) -> None:
         scenario = in_gradient(folder, stations, 4000, 0.15, events=folder / "events.csv", area=area, **settings)
         errors = bedcore.accuracy(scenario, bedcore.design(scenario, 20).design).errors
     print(
-        f"40 + 20 stations, {len(scenario.candidates):,} candidates, 100,000 events: {time.perf_counter() - start:.1f} s, "
+        f"40 + 20 stations, {len(scenario.candidates):,} candidates, 100,000 events: "
+        f"{time.perf_counter() - start:.1f} s, "
         f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB, errors {np.round(errors)}, "
         f"longest silence {np.diff(reports).max():.1f} s"
     )
@@ -99,14 +102,13 @@ def browser(folder: Path) -> None:
             caches = {key: str(folder / name) for key in ("BEDCORE_CACHE", "NUMBA_CACHE_DIR")}
             with server(environment=caches) as running:
                 first = open_page(page, f"{running.url}/{name}", ".vega-embed image")
-                print(f"{name}, first picture {'after a restart' if run == 2 else 'ever'}: {first:.1f} s", flush=True)
-                if run < 2:
-                    page.wait_for_selector("#drawn", state="attached")
-                    time.sleep(15)
-                    continue
+                start = time.perf_counter()
+                page.wait_for_selector("#drawn", state="attached", timeout=90_000)
+                whole, when = first + time.perf_counter() - start, "after a restart" if run == 2 else "ever"
+                print(f"{name}, first {when}: a picture in {first:.1f} s, the whole page in {whole:.1f} s", flush=True)
                 time.sleep(15)
-                for query in ("", "colour=gain", "colour=depth", "receivers=8", "place=storage&question=above"):
-                    open_page(page, f"{running.url}/{name}?{query}")
+                for seed, query in enumerate(QUERIES if run == 2 else ()):
+                    open_page(page, f"{running.url}/{name}?{query}&seed={seed}")
                     time.sleep(1.5)
                     page.evaluate(WATCH)
                     page.get_by_role("slider", name="Pick noise").focus()
@@ -136,7 +138,7 @@ def calibration(_: Path) -> None:
         ("storage", {"noise": 0.001}),
         ("storage", {"noise": 0.1}),
     ):
-        scenario = bedcore.network(example=example).but(**changes)  # type: ignore[arg-type]
+        scenario = bedcore.network(example=example).but(**changes)
         assert isinstance(scenario, Network)
         design = bedcore.design(scenario, 4).design
         covered, (east, north, depth) = zip(*calibrated(scenario, design, 1000), strict=True)

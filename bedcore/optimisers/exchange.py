@@ -46,7 +46,7 @@ def _polish(search: Search, chosen: list[int]) -> list[int]:
         return search.best_of([chosen, moved])
     if len(chosen) == 2 and not search.plan.scenario.on_map:
         return _slide(search, chosen)
-    return climb(search, chosen, 3, care=4)
+    return climb(search, chosen, *search.polish)
 
 
 def exchange(search: Search) -> list[int]:

@@ -27,7 +27,11 @@ class MapSearch(Search):
     @property
     def restarts(self) -> int:
         count = self.plan.receivers
-        return min(16 // count, 4) if count > 1 else 0
+        return min(2 if self.plan.existing else 4, 16 // count) if count > 1 else 0
+
+    @property
+    def polish(self) -> tuple[int, float]:
+        return (2, 4) if len(self.plan.existing) + self.plan.receivers <= 24 else (1, 3)
 
     @property
     def sparse(self) -> bool:
@@ -41,7 +45,7 @@ class MapSearch(Search):
         free = np.flatnonzero(self.room.free(chosen))
         if len(free) <= SCOUTED:
             return self.merit(chosen, free, care)
-        rough = self.merit(chosen, self.rng.choice(free, SCOUTED, replace=False), min(care, 2) / 2)
+        rough = self.merit(chosen, self.rng.choice(free, SCOUTED, replace=False), 0.5)
         count, leaders = min(8 + len(free) // SCOUTED, 64), [*np.argsort(-rough)[:LEADERS], *also]
         around = [np.argpartition(self.room.distances(self.room.places[at])[free], count)[:count] for at in leaders]
         close = self.merit(chosen, np.union1d(free[np.concatenate(around)], np.array(leaders, int)), care)

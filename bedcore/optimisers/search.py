@@ -50,6 +50,11 @@ class Search:
         return min(24 // count, 6) if self.estimator.quick and 1 < count < 8 else 0
 
     @property
+    def polish(self) -> tuple[int, float]:
+        """The sweeps, and the care, with which the best design is refined."""
+        return 3, 4
+
+    @property
     def sparse(self) -> bool:
         """Whether the design is too small for the estimator's `gains`, so that only its curves will do."""
         return False

@@ -66,7 +66,7 @@ def _first_arrivals(edges: Array, slowness: Array, tops: Array, ends: Array, dis
 def _between(nodes: Array, values: Array) -> tuple[Array, Array]:
     """The node before each value, and the share of the way to the next."""
     place = np.interp(values, nodes, np.arange(len(nodes)))
-    before = np.minimum(np.nan_to_num(place).astype(np.int64), len(nodes) - 2)
+    before = np.fmin(place, len(nodes) - 2).astype(np.int64)
     return before, place - before
 
 

@@ -1,5 +1,6 @@
 """Local magnitude: M = log10 A + spreading log10 R + attenuation R + offset, with A in nm and R in km."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,4 +25,9 @@ class MagnitudeScale(NamedTuple):
 
     def reach(self, magnitude: float, amplitude: Array) -> Array:
         """Metres within which an event gives at least this `amplitude` (nm)."""
-        return 10 ** np.interp(magnitude - np.log10(amplitude), self.magnitude(1.0, 10**_DISTANCES), _DISTANCES)
+        return 10 ** np.interp(magnitude - np.log10(amplitude), _least_magnitudes(self), _DISTANCES)
+
+
+@lru_cache(16)
+def _least_magnitudes(scale: MagnitudeScale) -> Array:
+    return scale.magnitude(1.0, 10**_DISTANCES)

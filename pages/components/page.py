@@ -44,6 +44,7 @@ CROWD = 4
 """Quick jobs at once, from which a second helper is worth its memory."""
 HELPER, SECOND_HELPER = Helper(compile_particles), Helper(compile_particles)
 _first_visit, _first_crowd = threading.Lock(), threading.Lock()
+_drawn = threading.Event()
 
 
 def script_of(page: str) -> str:
@@ -55,10 +56,12 @@ def asset(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
 
 
-def _warm_up() -> None:
+def _warm_up(page: str) -> None:
     """Loads, beside the first page, what would otherwise hold up the first slider and the first training."""
 
     def load() -> None:
+        if page == "network":  # It needs neither of these, and would wait for them.
+            _drawn.wait(60)
         compile_particles()
         importlib.import_module("bedcore.optimisers.gradient")
         gc.freeze()  # Later collections then skip all that was imported.
@@ -93,7 +96,7 @@ class Page(State):
         """A question that depends on the address is given as a function of it."""
         st.set_page_config(f"{MENU[name]} · bedcore", asset("icon.svg"), "wide")
         super().__init__(name)
-        _warm_up()
+        _warm_up(name)
         self._began = time.monotonic()
         self.question = question if isinstance(question, str) else question(self.texts)
         self.add(Toggle("present", "Presentation mode", "Large type, plain words and no estimator settings.", False))
@@ -126,6 +129,7 @@ class Page(State):
 
     def finish(self) -> None:
         """A last, empty element, by which tests and benchmarks know that the page is whole."""
+        _drawn.set()
         st.html(f'<div id="drawn" data-run="{time.monotonic_ns()}"></div>')
 
     @contextmanager

@@ -59,6 +59,17 @@ def covariances(table: Arrivals, fixed: list[int], events: Array, spread: Array 
 
 
 @compiled
+def _combine(factors: Array, count: int, rows: Array, total: Array) -> None:
+    """The first `count` of the `rows`, each times its factor. Two at a time halves the traffic to `total`."""
+    for c in range(len(total)):
+        total[c] = factors[0] * rows[0, c] if count % 2 else 0.0
+    for j in range(count % 2, count, 2):
+        first, second = factors[j], factors[j + 1]
+        for c in range(len(total)):
+            total[c] += first * rows[j, c] + second * rows[j + 1, c]
+
+
+@compiled
 def _precisions(
     information: Array,
     links: Array,
@@ -73,34 +84,27 @@ def _precisions(
 ) -> Array:
     """(events, candidates): the determinant of the precision of the last `asked` axes in `order`."""
     events, phases, _, count = arrivals.shape
-    found, news, sums = np.empty((events, count)), np.zeros((2, 4, count)), np.empty((3, count))
+    found, news = np.empty((events, count)), np.zeros((2, 4, count))
+    unshared, total, weights = np.empty(count), np.empty(count), np.empty(count)
     x, y, z = order
     for e in range(events):
         for p in range(phases):
-            for c in range(count):
-                sums[0, c] = 1
+            # A candidate counts for the part of its error, and of its slopes, that the others do not foretell.
+            unshared.fill(1)
             for i in range(links.shape[2]):
+                _combine(links[e, p, i], i + 1, correlations, total)
                 for c in range(count):
-                    sums[1, c] = 0
-                for j in range(i + 1):
-                    link = links[e, p, i, j]
-                    for c in range(count):
-                        sums[1, c] += link * correlations[j, c]
-                for c in range(count):
-                    sums[0, c] -= sums[1, c] ** 2
+                    unshared[c] -= total[c] ** 2
+            times = arrivals[e, p, 0]
             for c in range(count):
-                own = (model_error * arrivals[e, p, 0, c]) ** 2 * max(sums[0, c], 0.0)
-                sums[2, c] = heard[e, c] / math.sqrt(variances[p, c] + own)
+                weights[c] = heard[e, c] / math.sqrt(
+                    variances[p, c] + (model_error * times[c]) ** 2 * max(unshared[c], 0.0)
+                )
             for axis in range(4):
-                for c in range(count):
-                    sums[1, c] = 0
-                for j in range(links.shape[2]):
-                    pull = model_error * pulls[e, p, axis, j]
-                    for c in range(count):
-                        sums[1, c] += pull * correlations[j, c]
+                _combine(pulls[e, p, axis], links.shape[2], correlations, total)
                 for c in range(count):
                     slope = arrivals[e, p, axis, c] if axis else 1.0
-                    news[p, axis, c] = (slope - sums[1, c] * arrivals[e, p, 0, c]) * sums[2, c]
+                    news[p, axis, c] = (slope - model_error * times[c] * total[c]) * weights[c]
         had = information[e]
         for c in range(count):
             pt, px, py, pz = news[0, 0, c], news[0, x, c], news[0, y, c], news[0, z, c]
@@ -144,20 +148,21 @@ def telling_events(table: Arrivals, count: float) -> Array:
     return pool[np.sort(np.argsort(np.abs(pool[:, 2] - table.threshold))[:count])]
 
 
-def by_block(table: Arrivals, fixed: list[int], candidates: Array, events: Array) -> Array:
-    """The EIG with each candidate, (BLOCKS, candidates), averaged over each block of `events`."""
+def by_block(table: Arrivals, fixed: list[int], candidates: Array, events: Array, added: bool = False) -> Array:
+    """The EIG with each candidate, or only what is `added`: (BLOCKS, candidates), over each block of `events`."""
     order = tuple(1 + axis for axis in sorted(range(3), key=table.asked.__contains__))
     totals, blocks, done = np.zeros((BLOCKS, len(candidates))), np.arange(len(events)) % BLOCKS, 0
     shares = (blocks == np.arange(BLOCKS)[:, None]) / np.bincount(blocks)[:, None]
     for part in _pieces(events, fixed):
         known, size = _known(table, fixed, part, table.spread), int(np.clip(2**15 // len(part), 64, 512))
+        before = nats_of(table, np.linalg.inv(known.information)[:, 1:, 1:])[:, None] if added else 0
         for start in range(0, len(candidates), size):
             progress.report((done + len(part) * start / len(candidates)) / len(events), "Scoring each place")
             rows = candidates[start : start + size]
             correlations = table.correlations(fixed[: known.links.shape[2]], rows)
             picks = table.picks(part, rows, slopes=True)
             found = _precisions(*known, correlations, *picks, table.model_error, order, len(table.asked))
-            totals[:, start : start + size] += shares[:, done : done + len(part)] @ _nats(table, found)
+            totals[:, start : start + size] += shares[:, done : done + len(part)] @ (_nats(table, found) - before)
         done += len(part)
     return totals
 
@@ -179,16 +184,20 @@ def unambiguous(table: Arrivals, rows: list[int]) -> bool:
     return bool(across > FLAT * along + 1)
 
 
+def share_located(table: Arrivals, rows: list[int]) -> float:
+    """Of the events, those that enough of these stations pick."""
+    return float(np.mean(table.heard(table.events[:2048], rows).sum(axis=1) >= needed(table)))
+
+
 def holds(table: Arrivals, rows: list[int]) -> bool:
-    """Whether enough of them also pick most events."""
-    located = table.heard(table.events[:EVENTS], rows).sum(axis=1) >= needed(table)
-    return unambiguous(table, rows) and bool(located.mean() > 0.8)
+    """Whether most events have a single, compact posterior."""
+    return unambiguous(table, rows) and share_located(table, rows) > 0.8
 
 
 def gains(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Array:
     assert isinstance(table, Arrivals)
     events = telling_events(table, EVENTS * settings.effort)
-    return by_block(table, fixed, candidates, events).mean(axis=0) - level(table, fixed, events)
+    return by_block(table, fixed, candidates, events, added=True).mean(axis=0)
 
 
 def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:

@@ -123,3 +123,12 @@ def assess(table: Arrivals, rows: list[int], seed: int, care: float = 1) -> Asse
     design = (table.places[rows].tobytes(), table.noise[rows].tobytes())
     key = (table.simulator.key, table.simulator.fresh, table.samples, design, seed, care)
     return _assessments.get(key, lambda: _assessed(table, rows, seed, care))
+
+
+def silence(table: Arrivals, rows: list[int]) -> tuple[str, ...]:
+    """A warning, if enough events go unlocated to matter."""
+    missed = 1 - linearised.share_located(table, rows) if len(rows) >= linearised.needed(table) else 0
+    return (
+        f"At this magnitude, too few stations pick {max(missed, 0.01):.0%} of the events. Those make much of the "
+        "error, and they are the outlying ones, so real misses are larger than stated.",
+    ) * (missed > 0.004)

@@ -58,10 +58,10 @@ def ramp(shade: Array, colours: Array) -> Array:
     return np.stack([np.interp(shade, [0, 0.5, 1], channel) for channel in colours.T], axis=-1)
 
 
-def png(pixels: Array) -> str:
-    """A data URI of (rows, columns, 3 or 4) bytes."""
+def png(pixels: Array, effort: int = 6) -> str:
+    """A data URI of (rows, columns, 3 or 4) bytes, compressed with an `effort` from 0 to 9."""
     content = io.BytesIO()
-    Image.fromarray(pixels.astype(np.uint8)).save(content, "PNG")
+    Image.fromarray(pixels.astype(np.uint8)).save(content, "PNG", compress_level=effort)
     return "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()
 
 

@@ -19,7 +19,7 @@ ROCK_COLOURS = np.array([[250, 243, 226], [214, 190, 150], [150, 118, 92]])
 """From slow to fast. Pale and warm, so that what is drawn on it stands out on either theme."""
 MARGIN = 1.4
 """The picture is this much wider than the part that must show, since the chart's shape is not known."""
-_pictures = Memo(megabytes=16)
+_pictures = Memo(megabytes=32)
 
 
 def network_of(plan: Plan) -> Network:
@@ -91,8 +91,11 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
     region, wide = scenario.region, widened(box)
     x, y = Axis("East (km)", (box.west / KM, box.east / KM)), Axis("North (km)", (box.south / KM, box.north / KM))
     figure = Figure(EXAMPLES[region.example].title if region.example else "Your place", x, y, height, equal=True)
-    key = (region.digest, scenario.slope, scenario.continuous, wide, field and tuple(each.tobytes() for each in field))
-    url, hatched = _pictures.get(key, lambda: relief.picture(scenario, wide, field))
+    key = (region.digest, scenario.slope, scenario.continuous, wide)
+    ground = _pictures.get(key, lambda: relief.ground(scenario, wide))
+    url = (
+        relief.picture(ground, field) if field else _pictures.get((key, "plain"), lambda: relief.picture(ground, None))
+    )
     figure.image(url, wide.west / KM, wide.east / KM, wide.north / KM, wide.south / KM)
     events = scenario.parameters(256, 0) / KM
     figure.dots("expected events", EVENTS, events[:, 0], events[:, 1], size=7, opacity=0.55)
@@ -103,7 +106,7 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
         sites = region.listed.positions[~region.listed.existing]
         sites = scenario.coordinates(sites[:: 1 + len(sites) // 600]) / KM
         figure.dots("candidate sites", "#6B7480", sites[:, 0], sites[:, 1], size=22)
-    figure.legend |= {label: f'<i style="color:rgb{colour}">▨</i>' for label, colour in hatched.items()}
+    figure.legend |= {label: f'<i style="color:rgb{colour}">▨</i>' for label, colour in ground.hatched.items()}
     for name, (east, north) in EXAMPLES[region.example].landmarks.items() if region.example else ():
         figure.add("text", x=east / KM, y=north / KM, text=name, colour=ON_GROUND)
     _furniture(figure, box)

@@ -13,7 +13,7 @@ from pages.components.charts.figure import png, ramp
 PIXELS = 520
 LAND = np.array([[205, 220, 185], [228, 214, 178], [246, 240, 234]])
 SEA = np.array([[198, 224, 240], [160, 200, 228], [122, 170, 210]])
-NO_DATA, FORBIDDEN, UNSUITABLE = (226, 228, 231), (200, 40, 40), (95, 100, 110)
+NO_DATA, COAST, FORBIDDEN, UNSUITABLE = (226, 228, 231), (30, 80, 140), (200, 40, 40), (95, 100, 110)
 CLASSES = np.array(
     [[255, 250, 205], [222, 240, 180], [170, 220, 185], [118, 196, 196], [92, 160, 205], [112, 122, 190]]
 )
@@ -31,6 +31,10 @@ def _on_pixels(values: Array) -> Array:
     return values.reshape(PIXELS, PIXELS).T[::-1]
 
 
+def _outline(where: Array) -> Array:
+    return where & ~ndimage.binary_erosion(where, border_value=1)
+
+
 def _shading(scenario: Network, flat: Array, pixel: float) -> tuple[Array, Array]:
     """Elevations, and how brightly a sun in the north-west lights each."""
     relief = scenario.region.relief
@@ -42,26 +46,43 @@ def _shading(scenario: Network, flat: Array, pixel: float) -> tuple[Array, Array
     return elevation, 0.9 + 0.22 * np.tanh(facing)
 
 
-def picture(scenario: Network, box: Area, field: Field | None) -> tuple[str, dict[str, tuple[int, int, int]]]:
-    """A data URI for this `box` in flat metres, and the colour of each kind of hatching in it."""
+class Ground(NamedTuple):
+    """All that no field changes."""
+
+    colours: Array
+    light: Array
+    ink: Array
+    inked: Array
+    """Coasts and hatching, and the pixels that they cover."""
+    hatched: dict[str, tuple[int, int, int]]
+    """The colour of each kind of hatching."""
+
+
+def ground(scenario: Network, box: Area) -> Ground:
+    """For this `box` in flat metres."""
     region, flat = scenario.region, box.lattice(PIXELS, PIXELS)
     elevation, light = _shading(scenario, flat, (box.east - box.west) / PIXELS)
     wet, covered = (elevation < 0) & region.relief.surveyed, _on_pixels(region.relief.covers(flat))
+    land, sea = ramp(elevation / max(elevation.max(), 300), LAND), ramp(elevation / min(elevation.min(), -300), SEA)
+    colours = np.where(covered[..., None], np.where(wet[..., None], sea, land), NO_DATA).astype(np.uint8)
+    ink, hatched, stripes = np.zeros_like(colours), {}, np.add.outer(np.arange(PIXELS), np.arange(PIXELS)) % 6
+    ink[_outline(wet) & covered] = COAST
+    for reason, barred in region.barred(flat, scenario.slope, scenario.ground, not scenario.continuous).items():
+        where = _on_pixels(barred)
+        if "polygon" in reason and where.any():
+            ink[(where & (stripes == 0)) | _outline(where)] = hatched["forbidden"] = FORBIDDEN
+        elif reason.startswith("steeper") and (where := where & covered).any():
+            ink[where & (stripes % 3 == 0)] = hatched[reason] = UNSUITABLE
+    light = np.where(covered, np.where(wet, 0.7 + 0.3 * light, light), 0.95).astype(np.float32)
+    return Ground(colours, light[..., None], ink, ink.any(axis=2), hatched)
+
+
+def picture(under: Ground, field: Field | None) -> str:
+    """A data URI."""
+    colours = under.colours
     if field:
         values = ndimage.zoom(field.values, PIXELS / len(field.values), order=1)
-        colours = CLASSES[np.searchsorted(field.edges, _on_pixels(values))].astype(float)
-    else:
-        land, sea = ramp(elevation / max(elevation.max(), 300), LAND), ramp(elevation / min(elevation.min(), -300), SEA)
-        colours = np.where(covered[..., None], np.where(wet[..., None], sea, land), NO_DATA)
-    colours *= np.where(covered, np.where(wet, 0.7 + 0.3 * light, light), 0.95)[..., None]
-    colours[wet & ~ndimage.binary_erosion(wet, border_value=1) & covered] = (50, 100, 150)
-    hatched, stripes = {}, np.add.outer(np.arange(PIXELS), np.arange(PIXELS)) % 6
-    for reason, barred in region.barred(flat, scenario.slope, scenario.ground, not scenario.continuous).items():
-        if reason.startswith(("in a", "outside", "steeper")) and (where := _on_pixels(barred) & covered).any():
-            steep = reason.startswith("steeper")
-            colour = hatched[reason if steep else "forbidden"] = UNSUITABLE if steep else FORBIDDEN
-            inked = where & (
-                (stripes % 3 == 0) if steep else (stripes == 0) | ~ndimage.binary_erosion(where, border_value=1)
-            )
-            colours[inked] = 0.3 * colours[inked] + 0.7 * np.array(colour)
-    return png(colours.clip(0, 255) // 3 * 3), hatched
+        colours = CLASSES.astype(np.uint8)[np.searchsorted(field.edges, _on_pixels(values))]
+    pixels = np.minimum(colours * under.light, 255)
+    pixels[under.inked] = 0.3 * pixels[under.inked] + 0.7 * under.ink[under.inked]
+    return png(pixels.astype(np.uint8) // 3 * 3, effort=2)

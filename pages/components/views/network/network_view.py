@@ -133,6 +133,13 @@ def show(page: Page, base: Network) -> None:
     _sidebar(page)
     plan, by_hand = plan_from(page.values, base), bool(page["own"] or page["by_hand"])
     scenario, fixed = maps.network_of(plan), replace(plan, receivers=1)
+    meanwhile = st.empty()
+    if st.session_state.get("network-drawn") != scenario.region.digest:  # The first design for a place takes longest.
+        with meanwhile.container():
+            st.html(words.answer("Working out the design…"))
+            with st.columns(pictures.WIDTHS)[0]:
+                maps.network_map(plan, (), pictures.HEIGHT).show(page.presenting)
+        st.session_state["network-drawn"] = scenario.region.digest
     with page.starting(results.as_it_is, [fixed]):
         if by_hand:
             after, warnings = page.compute(results.judge, fixed, page["own"]), _misplaced(scenario, page["own"])
@@ -144,7 +151,7 @@ def show(page: Page, base: Network) -> None:
     if not page.presenting:
         detail += f" Expected information gain {words.nats(after.score.eig, after.score.stderr)}"
         detail += f", up from {before.score.eig:.2f}." if plan.existing and after.design else "."
-    st.html(words.answer(sentence, detail))
+    meanwhile.html(words.answer(sentence, detail))
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         page.draw("colour", "when", "click", label_visibility="collapsed")
     figures, doubts = pictures.show(page, plan, after.design, by_hand)
@@ -162,7 +169,7 @@ def show(page: Page, base: Network) -> None:
         page.draw("along", label_visibility="collapsed")
         page.draw(*["wide"] * (maps.frame(scenario) != maps.frame(scenario, True)))
     comparison.pinned(page, page.page, result)
-    page.warn([*warnings, *after.accuracy.warnings, *before.accuracy.warnings, *doubts])
+    page.warn([*warnings, *after.accuracy.warnings, *before.score.warnings, *doubts])
     name, tab = page.tabs("tab")
     with tab:
         if name == "sites":

@@ -12,7 +12,7 @@ from pages.components.page import Page
 from pages.components.views.network.colouring import colouring
 
 CELLS, SECTION_CELLS = 36, (24, 14)
-HEIGHT = 440
+HEIGHT, WIDTHS = 440, (1.3, 1)
 
 
 def _toggle_station(page: Page, plan: Plan, design: tuple[Position, ...], place: Array, reach: float) -> None:
@@ -97,7 +97,7 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
         event[[axis, 2]] = on_section[int(index)]
         _choose_event(page, plan, event)
 
-    left, right = st.columns([1.3, 1])
+    left, right = st.columns(WIDTHS)
     with left:
         if colours:
             st.html(colours.legend)
