@@ -19,6 +19,8 @@ def test_the_python_example():
     names = {}
     exec(example("api.md", "python"), names)
     assert len(names["best"].design) == 3
+    exec(example("networks.md", "python"), names)
+    assert len(names["best"].sites) == 3
 
 
 def test_the_scenario_file_and_the_lesson(tmp_path):

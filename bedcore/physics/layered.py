@@ -15,8 +15,8 @@ from bedcore.runtime.compiling import compiled
 
 REACH = 1.5e6
 """Metres. The table's greatest distance."""
-GROWTH = 0.025
-"""Each distance in the table exceeds the last by this share, which keeps a crossover's kink under 0.4%."""
+GROWTH = 0.02
+"""Each distance in the table exceeds the last by this share, which keeps a crossover's kink near 0.3%."""
 _SINES = np.sin(np.linspace(0, np.pi / 2, 96))
 
 

@@ -207,3 +207,27 @@ def test_a_wheel_built_from_the_git_url_serves_every_page(browser, tmp_path):
                 expect(page.locator("h1.question")).to_be_visible()
                 assert not page.get_by_test_id("stAlertContentError").count()
                 assert not page.get_by_test_id("stSidebarNav").count(), "the wheel carries the Streamlit configuration"
+
+
+def test_the_map_fits_a_small_screen_with_equal_axes_and_takes_clicks(browser, running):
+    with opened(browser, running, "network?own=5000,0") as page:
+        chart = page.get_by_test_id("stVegaLiteChart").first
+        expect(page.locator(".vega-embed svg").nth(3)).to_be_visible()
+        box, picture = chart.bounding_box(), chart.locator("image")
+        assert box["y"] + box["height"] <= 768
+        assert float(picture.get_attribute("width")) == pytest.approx(float(picture.get_attribute("height")), rel=0.005)
+        for expected in ("Your two stations", "Your one station"):
+            page.wait_for_timeout(700)
+            with redraw(page):
+                chart.click(position={"x": 250, "y": 320})
+            expect(answer(page)).to_contain_text(expected)
+
+
+def test_files_on_a_map_lead_from_your_site_to_exported_sites(browser, running, examples):
+    with opened(browser, running, "your_site") as page:
+        upload(page, "Past events", "events.csv", (examples / "events-lat-lon.csv").read_bytes())
+        page.get_by_role("button", name="design a network in 3-D").click()
+        expect(answer(page)).to_contain_text("Four stations cut")
+        with page.expect_download() as download:
+            page.get_by_test_id("stDownloadButton").get_by_role("button", name="KML").click()
+        assert Path(download.value.path()).read_text().count("<Placemark>") == 4

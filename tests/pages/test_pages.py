@@ -68,7 +68,7 @@ def press(app, label):
 def controls_of(address, monkeypatch):
     found, ready = {}, Page.ready
     with monkeypatch.context() as patch:
-        patch.setattr(Page, "ready", lambda page: (found.update(page.controls), ready(page)))
+        patch.setattr(Page, "ready", lambda page, **how: (found.update(page.controls), ready(page, **how)))
         visit(address)
     return found
 

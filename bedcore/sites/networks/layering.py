@@ -43,9 +43,11 @@ def column_of(model: Layers, ground: tuple[float, float], stations: Array, event
     levels = np.unique(np.concatenate([levels, np.linspace(*ground, count), among]).round(2))
     levels = levels if len(levels) > 1 else np.append(levels, levels + 1)
 
-    graded = top + (deepest - top) * np.linspace(0, 1, 48) ** 2
+    # Where one wave overtakes another, times have a kink. The stronger the contrast, the finer the table must be.
+    graded = top + (deepest - top) * np.linspace(0, 1, int(48 + 500 * min(jumps.max(initial=0), 0.6))) ** 1.5
+    beside = (strong[:3, None] + np.outer([-1, 1], size * np.geomspace(0.003, 0.1, 8)).ravel()).ravel()
     usual = np.quantile(events, np.linspace(0.002, 0.998, 64))
-    depths = np.unique(np.concatenate([graded, usual, strong[strong < deepest][:INTERFACES]]).round(2))
+    depths = np.unique(np.concatenate([graded, usual, beside, strong[:INTERFACES]]).clip(top, deepest).round(2))
 
     change = np.abs(np.diff(np.log(_slowness(model, fine)))).max(axis=0).cumsum()
     cuts = fine[1:][np.diff(change // max(CHANGE, change[-1] / MAX_LAYERS), prepend=0) > 0]

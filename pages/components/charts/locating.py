@@ -37,10 +37,14 @@ def usual_event(scenario: Network) -> tuple[float, float, float]:
 def _split(dots: Array) -> float:
     """Metres between two separate heaps of epicentres, or 0."""
     plan = dots[:, :2] - dots[:, :2].mean(axis=0)
-    along = np.sort(plan @ np.linalg.svd(plan, full_matrices=False)[2][0])
-    core = along[len(along) // 20 : -len(along) // 20]
-    at = int(np.argmax(np.diff(core))) + 1
-    return float(np.median(core[at:]) - np.median(core[:at])) if np.diff(core).max() > 0.25 * np.ptp(core) else 0.0
+    along = plan @ np.linalg.svd(plan, full_matrices=False)[2][0]
+    low, high = np.quantile(along, [0.03, 0.97])
+    if low == high:
+        return 0.0
+    valleys = np.histogram(along, np.linspace(low, high, 8))[0]
+    at = low + (high - low) * (1.5 + np.argmin(valleys[1:-1])) / 7
+    apart = np.median(along[along > at]) - np.median(along[along <= at])
+    return float(apart) if valleys[1:-1].min() < 0.01 * len(along) else 0.0
 
 
 def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -> Located:

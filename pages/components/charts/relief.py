@@ -74,7 +74,7 @@ def ground(scenario: Network, box: Area) -> Ground:
         elif reason.startswith("steeper") and (where := where & covered).any():
             ink[where & (stripes % 3 == 0)] = hatched[reason] = UNSUITABLE
     light = np.where(covered, np.where(wet, 0.7 + 0.3 * light, light), 0.95).astype(np.float32)
-    return Ground(colours, light[..., None], ink, ink.any(axis=2), hatched)
+    return Ground(colours, light[..., None], ink, ink.max(axis=2) > 0, hatched)
 
 
 def picture(under: Ground, field: Field | None) -> str:

@@ -46,12 +46,15 @@ def three_in_a_line(page: Page, plan: Plan) -> None:
     """West to east through the events, with the chosen one off to the north."""
     scenario = maps.network_of(plan)
     events = scenario.region.clouds.typical
-    likely = events[np.argmax(scenario.region.clouds.log_density(events[:4096]))]
+    likely = np.median(events, axis=0)
     depth = likely[2] - scenario.region.relief.depth(likely[None])[0]
     line = likely[:2] + np.outer([-1.3, 0.2, 1.3], [depth + events[:, 0].std(), 0])
     page.set(own=maps.own_positions(scenario, line), by_hand=True, without="all", existing=None, phases=None, when=None)
     page.set(noise=float(f"{min(scenario.noise, depth / 3e5):.1g}"), model_error=min(scenario.model_error, 0.005))
-    _choose_event(page, plan, likely + np.array([0, events[:, 1].std(), 0]))
+    # An event whose mirror image the prior expects about as much, or the prior alone would tell them apart.
+    north = events[events[:, 1] >= np.quantile(events[:, 1], 0.88)]
+    own, mirrored = map(scenario.log_prior(), (north, north * (1, -1, 1) + likely * (0, 2, 0)))
+    _choose_event(page, plan, north[np.argmax(np.minimum(own, mirrored) - np.abs(own - mirrored))])
 
 
 def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) -> tuple[list[Figure], tuple[str, ...]]:
