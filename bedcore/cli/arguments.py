@@ -121,6 +121,6 @@ def parser() -> Parser:
     marmousi2.add_argument("--from", dest="copy", metavar="FILE", help="a copy at hand: zip, tar.gz or SEG-Y")
     inspect = command("inspect", "What a file holds, and what was assumed in reading it.")
     inspect.add_argument("file", metavar="FILE")
-    inspect.add_argument("--kind", help="model, stations or events, if it is misjudged")
+    inspect.add_argument("--kind", help="model, stations, events or terrain, if it is misjudged")
     inspect.add_argument("--read", action="append", default=[], metavar="OPTION=VALUE", help="such as length_unit=km")
     return top

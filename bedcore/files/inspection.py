@@ -8,6 +8,7 @@ from bedcore.arrays import Array
 from bedcore.files.contents import events_of, model_of, open_file, stations_of
 from bedcore.files.points import Points
 from bedcore.files.reading import Notes, Reading
+from bedcore.files.terrain import is_terrain, read_terrain
 from bedcore.files.upload import Upload
 from bedcore.files.velocities import Layers, Model
 
@@ -35,6 +36,17 @@ def _points(points: Points) -> dict[str, Any]:
 
 def inspect(upload: Upload, reading: Reading, kind: str | None = None) -> dict[str, Any]:
     notes = Notes(upload.name)
+    if kind == "terrain" or (not kind and is_terrain(upload)):
+        terrain = read_terrain(upload, reading, notes)
+        found = {"count": terrain.elevation.size, "crs": terrain.crs} | _range("z", -terrain.elevation)
+        found |= _range("x", terrain.outline[:, 0]) | _range("y", terrain.outline[:, 1])
+        return {
+            "kind": "terrain",
+            "format": "grid",
+            **found,
+            "assumptions": notes.assumptions,
+            "warnings": notes.guesses,
+        }
     opened = open_file(upload, reading, notes, kind)
     if opened.kind == "model":
         found = _model(model_of(opened))
@@ -67,4 +79,6 @@ def in_words(found: dict[str, Any]) -> str:
         for key, (label, style, unit) in ranges.items()
         if found.get(f"{key}_min") is not None
     )
+    if found["kind"] == "terrain":
+        return f"A terrain of {found['count']:,} cells, in {found['crs'] or 'no stated coordinate system'}"
     return f"A model: {spans}" if found["kind"] == "model" else f"{found['count']:,} {found['kind']}: {spans}"

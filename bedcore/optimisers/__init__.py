@@ -92,6 +92,8 @@ def find_design(plan: Plan) -> Design:
         design = as_design(search.positions[optimiser.run(search)])
     with progress.span(0.95, 1, "Scoring the design on fresh samples"):
         score = estimate.referee(plan.scenario, plan.method, [*plan.existing, *design])
+    if plan.scenario.on_map and not score.eig:
+        search.warnings.append("These stations learn nothing about the question, so their places are arbitrary.")
     warnings = one_of_each([*score.warnings, *search.warnings])
     names = tuple(map(plan.scenario.station, design))
     evaluations = search.evaluations + search.table.extra_evaluations

@@ -40,7 +40,7 @@ def test_three_in_a_line_show_their_mirror_image():
     for place in ("volcano", "storage"):
         app = visit(f"network?place={place}&by_hand=1")
         assert "mirror" not in captions(app) and "As it stands" in text(app)
-        assert "Two mirror images" in captions(press(app, "Three in a line")) and "Your three stations" in text(app)
+        assert "its mirror image" in captions(press(app, "Three in a line")) and "Your three stations" in text(app)
 
 
 def test_the_controls_at_their_ends(monkeypatch):

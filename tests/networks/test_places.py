@@ -69,8 +69,9 @@ def ascii_grid(corner="xllcorner 810000\nyllcorner 8130000", last="130"):
     return f"NCOLS 2\nNROWS 2\n{corner}\ncellsize 10000\nNODATA_value -9999\n100 110\n120 {last}\n"
 
 
-def test_a_grid_with_no_coordinate_system_asks_for_one(stations, tmp_path):
+def test_a_grid_with_no_coordinate_system_asks_for_one(stations, tmp_path, cli):
     (grid := tmp_path / "dem.asc").write_text(ascii_grid())
+    assert cli("inspect", grid).items() >= {"kind": "terrain", "crs": None, "z_min": -130, "x_min": 815_000}.items()
     with pytest.raises(bedcore.InputError, match=r"dem\.asc: it states no coordinate system.*crs"):
         bedcore.network(stations=stations, terrain=grid, gaussians=FIJI)
     with pytest.raises(bedcore.InputError, match="may be wrong"):

@@ -280,7 +280,7 @@ class Network(Scenario):
             self.target(events),
             self.kind,
             simulator=Simulator(
-                self,
+                (self.physics_key, *self.settings.values()),
                 positions,
                 self.forward,
                 self.sample_prior,

@@ -14,11 +14,14 @@ from pages.components.charts.figure import INK, Axis, Figure
 from pages.components.frame import words
 
 DOTS = 400
+STRAIGHT = 0.005
+"""Stations that spread across a line by less than this share of their spread along it leave a mirror image."""
 
 
 @dataclass(frozen=True, eq=False)
 class Located:
     truth: Array
+    mirror: Array | None
     dots: Array
     """Equally likely places, (any, 3) in flat metres."""
     sentence: str
@@ -34,17 +37,14 @@ def usual_event(scenario: Network) -> tuple[float, float, float]:
     return (*maps.own_positions(scenario, event[None, :2])[0], float(np.ceil(event[2])))  # type: ignore[return-value]
 
 
-def _split(dots: Array) -> float:
-    """Metres between two separate heaps of epicentres, or 0."""
-    plan = dots[:, :2] - dots[:, :2].mean(axis=0)
-    along = plan @ np.linalg.svd(plan, full_matrices=False)[2][0]
-    low, high = np.quantile(along, [0.03, 0.97])
-    if low == high:
-        return 0.0
-    valleys = np.histogram(along, np.linspace(low, high, 8))[0]
-    at = low + (high - low) * (1.5 + np.argmin(valleys[1:-1])) / 7
-    apart = np.median(along[along > at]) - np.median(along[along <= at])
-    return float(apart) if valleys[1:-1].min() < 0.01 * len(along) else 0.0
+def _mirrored(stations: Array, truth: Array) -> Array | None:
+    """The event's image across the `stations` (any, 2), if they stand in one line."""
+    if len(stations) < 2:
+        return None
+    _, (along, across), (_, normal) = np.linalg.svd(stations - stations.mean(axis=0), full_matrices=False)
+    if along < 1 or across > STRAIGHT * along:
+        return None
+    return truth - np.append(2 * normal * ((truth[:2] - stations.mean(axis=0)) @ normal), 0)
 
 
 def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -> Located:
@@ -55,19 +55,23 @@ def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -
         f"This event is picked by {picks} of {len(stations)} stations: "
         f"{words.amount(np.hypot(*found.sd[:2]), 'm')} in epicentre, {words.amount(found.sd[2], 'm')} in depth."
     )
-    if picks > 1 and (apart := _split(dots)):
-        sentence += f" Two mirror images, {words.figure(apart)} m apart, fit its picks."
+    mirror = _mirrored(scenario.coordinates(np.array(stations))[np.isfinite(found.observed[0])], found.truth)
+    if mirror is not None:
+        apart = words.figure(float(np.linalg.norm(mirror - found.truth)))
+        sentence += f" They stand in a line, so its mirror image, {apart} m away, gives the same picks."
     if scenario.threshold is not None:
         chance = float(found.weights @ scenario.target(found.samples)[:, 0])
         sentence += (
             f" The chance that it is shallower than {scenario.threshold:,g} m is {words.percent(min(chance, 1))}."
         )
-    return Located(found.truth, dots, sentence, found.warnings)
+    return Located(found.truth, mirror, dots, sentence, found.warnings)
 
 
 def mark_event(figure: Figure, found: Located, axes: tuple[int, int], colour: str, labelled: bool = False) -> None:
     (x, y), (east, down) = found.truth[list(axes)] / maps.KM, found.dots[::2, axes].T / maps.KM
     figure.points("chosen event" * labelled, colour, x, y, "cross", 90)
+    if found.mirror is not None and axes == (0, 1):
+        figure.points("mirror image", "#F9C6DA", found.mirror[0] / maps.KM, found.mirror[1] / maps.KM, "cross", 90)
     figure.dots("where it could be" * labelled, colour, east, down, size=12, opacity=0.5)
 
 

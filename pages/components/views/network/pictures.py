@@ -5,6 +5,7 @@ import streamlit as st
 
 from bedcore.arrays import Array, Position, as_design
 from bedcore.plan import MAX_RECEIVERS, Plan
+from bedcore.scenarios.network.scenario import NONE
 from pages.components.charts import locating, maps
 from pages.components.charts.figure import OWN, POSTERIOR, Figure
 from pages.components.frame import words
@@ -47,10 +48,9 @@ def three_in_a_line(page: Page, plan: Plan) -> None:
     scenario = maps.network_of(plan)
     events = scenario.region.clouds.typical
     likely = np.median(events, axis=0)
-    depth = likely[2] - scenario.region.relief.depth(likely[None])[0]
-    line = likely[:2] + np.outer([-1.3, 0.2, 1.3], [depth + events[:, 0].std(), 0])
+    line = likely[:2] + np.outer([-0.38, 0.06, 0.34], [np.ptp(maps.frame(scenario)[:2]), 0])
     page.set(own=maps.own_positions(scenario, line), by_hand=True, without="all", existing=None, phases=None, when=None)
-    page.set(noise=float(f"{min(scenario.noise, depth / 3e5):.1g}"), model_error=min(scenario.model_error, 0.005))
+    page.set(noise=float(f"{scenario.region.column.near / 3e5:.1g}"), model_error=0, magnitude=NONE)
     # An event whose mirror image the prior expects about as much, or the prior alone would tell them apart.
     north = events[events[:, 1] >= np.quantile(events[:, 1], 0.88)]
     own, mirrored = map(scenario.log_prior(), (north, north * (1, -1, 1) + likely * (0, 2, 0)))
