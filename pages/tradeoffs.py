@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from bedcore.tradeoffs.views import VIEWS as ROWS
 from pages.components.charts import comparison, posteriors
 from pages.components.frame.any_scenario import choose_scenario, plan_with_sidebar
 from pages.components.frame.controls import Choice
@@ -21,9 +20,11 @@ VIEWS = {
 
 page = Page("tradeoffs", lambda texts: VIEWS.get(texts.get("view", ""), VIEWS["count"])[1])
 page.add(Choice("view", "View", "", "count", {name: label for name, (label, _, _) in VIEWS.items()}))
-show_view = VIEWS[page["view"]][2]
 base = choose_scenario(page, "source-location", networks=True)
 page.add(*tradeoff_risks.controls(base), *tradeoff_fronts.controls(base))
+if base.on_map and page["view"] == "adaptive":  # A network is in place before its events happen.
+    page.set(view=None)
+    st.rerun()
 if not base.on_map:
     page.add(*posteriors.truth_controls(plan_from(page.values, base).scenario))
 # These views need hundreds of curves, so they use the default estimator whatever a link from another page says.
@@ -39,11 +40,9 @@ if "optimiser" in unused:
     page.values["optimiser"] = "construction"
 plan = plan_with_sidebar(page, base, ["estimator", "overlay", "components", "width", *unused])
 
-name, tab = page.tabs("view")
+name, tab = page.tabs("view", ["adaptive"] * base.on_map)
 with tab:
-    if base.on_map and name == "adaptive":
-        page.compute(ROWS[name], plan)  # It says why a network cannot.
-    shown = show_view(page, plan)
+    shown = VIEWS[name][2](page, plan)
     page.warn(warning for row in shown.rows for warning in row["warnings"])
     comparison.pinning(page, f"tradeoffs-{name}", shown.result)
     with (box := st.expander("Share and export", key="tradeoffs-share", on_change="rerun")):

@@ -76,4 +76,6 @@ def read_polygons(upload: Upload, reading: Reading, notes: Notes) -> Polygons:
         raise notes.fault("it holds no polygon. Points and lines enclose no ground.")
     notes.assume(f"It holds {len(shapes):,} polygon(s).")
     east, north = np.abs(shapely.get_coordinates(shapes)).max(axis=0)
+    if not crs and east <= 90 < north <= 180:
+        raise notes.fault("its latitudes reach beyond 90. Longitude must come first, and then latitude.")
     return Polygons(shapes, crs or ("EPSG:4326" if east <= 360 and north <= 90 else None))

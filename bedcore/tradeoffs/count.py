@@ -9,9 +9,18 @@ from bedcore.verdicts import Verdict, verdict
 
 
 def by_count(plan: Plan) -> list[Verdict]:
-    """From no new receiver up to the plan's number. By construction, so each design extends the last."""
+    """From no new receiver up to the plan's number.
+
+    On a line each design extends the last. On a map that would cost too much information, so each has its own search.
+    """
     with progress.span(0, 0.4):
-        design = find_design(replace(plan.refining, optimiser="construction")).design
+        if plan.scenario.on_map:
+            plans = [
+                replace(plan, receivers=count + 1, optimiser=plan.scenario.optimiser) for count in range(plan.receivers)
+            ]
+            designs = [(), *(find_design(each).design for each in progress.each(plans))]
+        else:
+            whole = find_design(replace(plan.refining, optimiser="construction")).design
+            designs = [whole[:count] for count in range(len(whole) + 1)]
     with progress.span(0.4, 1, "Scoring each number of receivers"):
-        counts = progress.each(range(len(design) + 1))
-        return [verdict(plan.scenario, plan.method, plan.existing, design[:count]) for count in counts]
+        return [verdict(plan.scenario, plan.method, plan.existing, design) for design in progress.each(designs)]

@@ -41,6 +41,7 @@ def test_three_in_a_line_show_their_mirror_image():
         app = visit(f"network?place={place}&by_hand=1")
         assert "mirror" not in captions(app) and "As it stands" in text(app)
         assert "its mirror image" in captions(press(app, "Three in a line")) and "Your three stations" in text(app)
+        assert "model error of 2%" in text(press(app, "Back to my settings")) and "As it stands" in text(app)
 
 
 def test_the_controls_at_their_ends(monkeypatch):
@@ -61,6 +62,8 @@ def test_the_controls_at_their_ends(monkeypatch):
         assert not errors(visit(f"network?{query}&own=3000,3000;0,-4000&colour=gain&question=above"))
     for colour in controls["colour"].options:
         assert not errors(visit(f"network?colour={colour}&when=before&own=3000,3000&without=WEST&along=north"))
+    assert "learn nothing" in text(visit("network?magnitude=-3&receivers=1"))
+    assert not errors(visit("tradeoffs?scenario=network&view=adaptive&most=1"))
     assert "With no station" in text(visit("network?by_hand=1&without=all&colour=depth&tab=share"))
     assert "No station may stand" in errors(visit("network?slope=0"))
     assert "nats" not in text(visit("network?present=1"))

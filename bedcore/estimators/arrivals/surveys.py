@@ -129,6 +129,6 @@ def silence(table: Arrivals, rows: list[int]) -> tuple[str, ...]:
     """A warning, if enough events go unlocated to matter."""
     missed = 1 - linearised.share_located(table, rows) if len(rows) >= linearised.needed(table) else 0
     return (
-        f"At this magnitude, too few stations pick {max(missed, 0.01):.0%} of the events. Those make much of the "
-        "error, and they are the outlying ones, so real misses are larger than stated.",
+        f"At this magnitude, {max(missed, 0.01):.0%} of the events have too few picks to be located. They make much of "
+        "the error, and as they are the outlying ones, real misses can be larger than stated.",
     ) * (missed > 0.004)

@@ -70,7 +70,9 @@ class Network(Scenario):
     )
     snr: float = _stepped(3, 1000, (1, 2, 3, 5, 10), "Signal over background", "What a pick needs.", 0.01)
     spreading: float = setting(_STANDARD.spreading, 0.1, 3, 0.01, "Magnitude: spreading", "Times log₁₀ R (km).")
-    attenuation: float = setting(_STANDARD.attenuation, 0, 0.1, 0.00001, "Magnitude: attenuation", "Times R (km).")
+    attenuation: float = _stepped(
+        _STANDARD.attenuation, 0.1, (0, 0.001, 0.003, 0.005, 0.01, 0.02), "Magnitude: attenuation", "Times R (km)."
+    )
     offset: float = setting(_STANDARD.offset, -6, 3, 0.01, "Magnitude: offset", "With the amplitude in nm.")
     area: str = ""
     step: float = _stepped(
@@ -309,6 +311,10 @@ class Network(Scenario):
             notes.append("With no model error the velocities are taken as exact, so the errors are optimistic.")
         if self.threshold is not None and not 0.002 < self.target(region.clouds.typical).mean() < 0.998:
             notes.append(f"Nearly all expected events lie on one side of {self.threshold:,g} m, so little is in doubt.")
+        sites = self.coordinates(region.listed.positions[~region.listed.existing])
+        reasons = region.barred(sites, self.slope, self.ground, listed=True)
+        if not self.continuous and (barred := np.any([*reasons.values(), np.zeros(len(sites), bool)], axis=0).sum()):
+            notes.append(f"The polygons rule out {barred:,} of the candidate sites.")
         corners = region.chart.own(region.clouds.means[:, :2])
         width = region.furthest(np.vstack([self.bounds.lattice(2, 2), region.listed.positions, corners]))
         if width > FLAT_EARTH:

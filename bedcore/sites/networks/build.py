@@ -64,7 +64,8 @@ def _past_events(contents: Contents, chart: Chart, layout: Layout, notes: list[s
             f"large for a flat Earth: the limit is {TOO_WIDE / 1000:.0f} km. Set the reading option radius, in metres."
         )
     sd = layout.smoothing or catalogue.usual_smoothing(past, (np.median(np.abs(past[:, 2])) + 100) / 50)
-    notes.append(f"Future events are expected about {len(past):,} of the {len(kept):,} past ones, within ±{sd:,.0f} m.")
+    used = f"{len(past):,}" + f" of the {len(kept):,}" * (len(past) < len(kept))
+    notes.append(f"Future events are expected near the {used} past ones, each blurred by ±{sd:,.0f} m.")
     return catalogue.smoothed_in_3d(past, sd)
 
 
@@ -120,7 +121,7 @@ def _fitted(contents: Contents, layout: Layout, notes: dict[str, Notes], example
         reach = float(max(3 * weights @ extent + 6 * abs(weights @ means[:, 2]), 20_000))
         relief = placing.surveyed_relief(terrain, chart, middle, reach, notes["terrain"])
     else:
-        relief = listing.ground_under(stations, layout.surface, said, warnings)
+        relief = listing.ground_under(stations, chart, layout.surface, said, warnings)
     if (model := contents.model) is None:
         model = CRUST
         warnings.append("No velocity model was given, so a made-up crust is used: Vp is 4.5 km/s at sea level.")

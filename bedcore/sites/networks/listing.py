@@ -48,16 +48,20 @@ def within_reach(stations: Stations, middle: Array, radius: float | None, warnin
     return stations.only(np.flatnonzero(kept))
 
 
-def ground_under(stations: Stations, surface: float | None, notes: list[str], warnings: list[str]) -> Relief:
-    """Where there is no terrain."""
+def ground_under(
+    stations: Stations, chart: Chart, surface: float | None, notes: list[str], warnings: list[str]
+) -> Relief:
+    """Where there is no terrain. On the real Earth that makes every exported elevation a guess."""
     ground = np.where(stations.depth < 0, np.fmin(stations.ground, stations.depth), stations.ground)
     if surface is not None or np.isnan(ground).all():
-        notes.append(f"With no terrain, the ground is flat, at depth {surface or 0:,.0f} m.")
+        said = warnings if chart.crs and surface is None else notes
+        said.append(f"With no terrain, the ground is taken as flat, at elevation {0 - (surface or 0):,.0f} m.")
         return Relief(np.full((2, 2), 0 - (surface or 0.0)), np.ones((2, 2), bool), (0.0, 0.0), 1.0, False)
     # Of the sensors in one borehole, the highest.
     rows = np.argsort(ground)[: np.count_nonzero(~np.isnan(ground))]
     rows = rows[np.unique(stations.plan[rows].round(), axis=0, return_index=True)[1]]
-    notes.append("With no terrain, the ground passes through the stations' elevations.")
+    said = warnings if chart.crs or np.ptp(ground[rows]) else notes
+    said.append("With no terrain, the ground is guessed from the stations' elevations. New sites' may be far off.")
     if ground[rows].max() > 20:
         warnings.append(
             f"Stations lie as much as {ground[rows].max():,.0f} m below sea level. That is taken as the seabed or low "
@@ -72,17 +76,21 @@ def listed(stations: Stations, chart: Chart, relief: Relief, warnings: list[str]
     depths = np.where(np.isnan(stations.depth), ground, stations.depth)
     tops = np.where(np.isnan(stations.ground), depths, stations.ground)
     burial = depths - np.where(np.isnan(stations.ground), np.minimum(ground, depths), stations.ground)
-    if not covered.all():
-        guessed = np.count_nonzero(~covered & np.isnan(stations.depth))
+    for kind, among in (("stations", stations.existing), ("candidate sites", ~stations.existing)):
+        if off := np.count_nonzero(among & ~covered):
+            warnings.append(f"{off:,} of the {among.sum():,} {kind} lie off the terrain. They count all the same.")
+    if len(guessed := np.flatnonzero(~covered & np.isnan(stations.depth))):
         warnings.append(
-            f"{np.count_nonzero(~covered):,} of the {len(depths):,} stations lie off the terrain. They count, at "
-            + (f"their own heights or, for {guessed}, that of the nearest ground." if guessed else "their own heights.")
+            f"{len(guessed):,} of those, such as {quoted(stations.names[guessed[0]])}, have no elevation. That of the "
+            "terrain's nearest edge stands in, and may be far off."
         )
     if relief.surveyed and (misfit := np.abs(tops - ground) * covered).max(initial=0) > OFF_THE_GROUND:
         row = int(np.argmax(misfit))
         warnings.append(
             f"Station {quoted(stations.names[row])} is at elevation {0 - tops[row]:,.0f} m, where the terrain has "
-            f"{0 - ground[row]:,.0f} m. Unless it is in a borehole, check the units and the coordinate system."
+            f"{0 - ground[row]:,.0f} m. Check the units, the coordinate system and the terrain's date."
+            + " In a borehole, all is well."
+            * bool(tops[row] > ground[row])
         )
     positions, seen = wrapped(chart.own(stations.plan), chart.geographic), Counter[tuple[float, ...]]()
     for row, position in enumerate(as_design(positions)):

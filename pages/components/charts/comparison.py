@@ -27,7 +27,7 @@ def at_random(page: Page, plan: Plan) -> Array:
 
 def row(scenario: Scenario, name: str, verdict: Verdict, with_nats: bool = True) -> dict[str, str]:
     where = (
-        {"Stations": str(len(verdict.design))}
+        {"New stations": str(len(verdict.design))}
         if scenario.on_map
         else {"Receivers at": words.places(scenario, verdict.design)}
     )

@@ -13,7 +13,7 @@ from pages.components.charts import maps
 from pages.components.charts.figure import INK, Axis, Figure
 from pages.components.frame import words
 
-DOTS = 400
+DOTS, MIRROR = 400, "#F9C6DA"
 STRAIGHT = 0.005
 """Stations that spread across a line by less than this share of their spread along it leave a mirror image."""
 
@@ -52,9 +52,13 @@ def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -
     found = posterior.posterior(scenario, stations, event, 4096, plan.method.seed)
     dots, picks = found.resampled(DOTS), int(np.isfinite(found.observed[0]).sum())
     sentence = (
-        f"This event is picked by {picks} of {len(stations)} stations: "
-        f"{words.amount(np.hypot(*found.sd[:2]), 'm')} in epicentre, {words.amount(found.sd[2], 'm')} in depth."
+        f"{picks} of {len(stations)} stations pick this event. The dots spread "
+        f"{words.amount(np.hypot(*found.sd[:2]), 'm')} across and {words.amount(found.sd[2], 'm')} in depth, "
+        f"and their middle is {words.figure(float(np.linalg.norm(found.mean - found.truth)))} m from it."
     )
+    density = scenario.log_prior()
+    if density(found.truth[None])[0] < np.quantile(density(scenario.parameters(2048, 0)), 0.002):
+        sentence += " It lies where hardly any are expected, which pulls the dots away."
     mirror = _mirrored(scenario.coordinates(np.array(stations))[np.isfinite(found.observed[0])], found.truth)
     if mirror is not None:
         apart = words.figure(float(np.linalg.norm(mirror - found.truth)))
@@ -71,14 +75,15 @@ def mark_event(figure: Figure, found: Located, axes: tuple[int, int], colour: st
     (x, y), (east, down) = found.truth[list(axes)] / maps.KM, found.dots[::2, axes].T / maps.KM
     figure.points("chosen event" * labelled, colour, x, y, "cross", 90)
     if found.mirror is not None and axes == (0, 1):
-        figure.points("mirror image", "#F9C6DA", found.mirror[0] / maps.KM, found.mirror[1] / maps.KM, "cross", 90)
+        figure.points("mirror image", MIRROR, found.mirror[0] / maps.KM, found.mirror[1] / maps.KM, "cross", 90)
     figure.dots("where it could be" * labelled, colour, east, down, size=12, opacity=0.5)
 
 
 def close_up(title: str, cases: Mapping[str, tuple[str, Located]], axes: tuple[int, int], height: int) -> Figure:
     """In metres from the true event. `cases` gives each label's colour and result."""
     offsets = {label: (found.dots - found.truth)[:, axes] for label, (_, found) in cases.items()}
-    ends = np.vstack([[0, 0], *(np.quantile(each, [0.005, 0.995], axis=0) for each in offsets.values())])
+    mirrors = [(found.mirror - found.truth)[list(axes)] for _, found in cases.values() if found.mirror is not None]
+    ends = np.vstack([[0, 0], *mirrors, *(np.quantile(each, [0.005, 0.995], axis=0) for each in offsets.values())])
     margin, names = 0.1 * np.ptp(ends, axis=0).max() + 0.01, ("East", "North", "Deeper")
     x, y = (
         Axis(f"{names[axis]} (m)", (low - margin, high + margin), down=axis == 2)
@@ -87,5 +92,9 @@ def close_up(title: str, cases: Mapping[str, tuple[str, Located]], axes: tuple[i
     figure = Figure(title, x, y, height, equal=True)
     for label, (colour, _) in cases.items():
         figure.dots(label, colour, offsets[label][:, 0], offsets[label][:, 1], size=9, opacity=0.5)
-    figure.points("", INK, 0, 0, "cross", 60, "The true event")
+    for _, found in cases.values():
+        if found.mirror is not None and axes == (0, 1):
+            east, north = (found.mirror - found.truth)[:2]
+            figure.points("mirror image" * (len(cases) > 1), MIRROR, east, north, "cross", 60, "Its mirror image")
+    figure.points("true event" * (len(cases) > 1), INK, 0, 0, "cross", 60, "The true event")
     return figure

@@ -9,6 +9,7 @@ from bedcore.plan import Plan
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.network.region import Area
 from bedcore.scenarios.network.scenario import Network
+from bedcore.sites.fieldwork import sites_of
 from bedcore.sites.networks.examples import EXAMPLES
 from pages.components.charts import relief
 from pages.components.charts.figure import Axis, Figure, png, ramp
@@ -46,7 +47,7 @@ def frame(scenario: Network, everything: bool = False) -> Area:
     )
     near = np.abs(stations - middle).max(axis=1) < 0.9 * np.ptp(flat, axis=0).max()
     flat = np.vstack([flat, stations[near | everything]])
-    return square((flat.min(axis=0) + flat.max(axis=0)) / 2, 0.54 * np.ptp(flat, axis=0).max())
+    return square((flat.min(axis=0) + flat.max(axis=0)) / 2, 0.56 * np.ptp(flat, axis=0).max())
 
 
 def _within(figure: Figure, x: Array, y: Array) -> Array:
@@ -67,6 +68,13 @@ def mark_stations(
     shown, tips = _within(figure, x, y), np.array([scenario.label(each) for each in design], object)
     label += f" ({np.count_nonzero(~shown)} off the map)" * bool(label and not shown.all())
     figure.points(label, colour, x[shown], y[shown], shape, 170 if axes == (0, 1) else 80, tips[shown])
+
+
+def name_stations(figure: Figure, scenario: Network, design: Sequence[Position]) -> None:
+    """As they are exported."""
+    (x, y), names = scenario.coordinates(np.array(design)).T / KM, [site["name"] for site in sites_of(scenario, design)]
+    shown = _within(figure, x, y)
+    figure.add("text", x=x[shown], y=y[shown], text=np.array(names, object)[shown], colour=ON_GROUND)
 
 
 def _furniture(figure: Figure, box: Area) -> None:
@@ -101,11 +109,21 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
     figure.dots("expected events", EVENTS, events[:, 0], events[:, 1], size=7, opacity=0.55)
     if scenario.continuous:
         outline = scenario.coordinates(scenario.bounds.lattice(3, 3)[[0, 1, 2, 5, 8, 7, 6, 3, 0]]) / KM
-        figure.line("", "#6B7480", outline[:, 0], outline[:, 1], size=1, dashed=True)
+        figure.line("area", "#6B7480", outline[:, 0], outline[:, 1], size=1, dashed=True)
     else:
         sites = region.listed.positions[~region.listed.existing]
         sites = scenario.coordinates(sites[:: 1 + len(sites) // 600]) / KM
-        figure.dots("candidate sites", "#6B7480", sites[:, 0], sites[:, 1], size=22)
+        figure.add(
+            "dots",
+            "candidate sites",
+            "■",
+            x=sites[:, 0],
+            y=sites[:, 1],
+            colour="#7B3FA0",
+            shape="square",
+            size=45 if len(sites) < 150 else 12,
+            opacity=0.9,
+        )
     figure.legend |= {label: f'<i style="color:rgb{colour}">▨</i>' for label, colour in ground.hatched.items()}
     for name, (east, north) in EXAMPLES[region.example].landmarks.items() if region.example else ():
         figure.add("text", x=east / KM, y=north / KM, text=name, colour=ON_GROUND)

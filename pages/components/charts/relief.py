@@ -25,6 +25,8 @@ class Field(NamedTuple):
     """(east, north), on a lattice over the picture."""
     edges: Array
     """Between the classes."""
+    of_stations: bool = False
+    """If so, it is drawn only where one may stand."""
 
 
 def _on_pixels(values: Array) -> Array:
@@ -54,6 +56,7 @@ class Ground(NamedTuple):
     ink: Array
     inked: Array
     """Coasts and hatching, and the pixels that they cover."""
+    barred: Array
     hatched: dict[str, tuple[int, int, int]]
     """The colour of each kind of hatching."""
 
@@ -67,14 +70,15 @@ def ground(scenario: Network, box: Area) -> Ground:
     colours = np.where(covered[..., None], np.where(wet[..., None], sea, land), NO_DATA).astype(np.uint8)
     ink, hatched, stripes = np.zeros_like(colours), {}, np.add.outer(np.arange(PIXELS), np.arange(PIXELS)) % 6
     ink[_outline(wet) & covered] = COAST
+    closed = np.zeros(wet.shape, bool)
     for reason, barred in region.barred(flat, scenario.slope, scenario.ground, not scenario.continuous).items():
-        where = _on_pixels(barred)
+        closed |= (where := _on_pixels(barred))
         if "polygon" in reason and where.any():
             ink[(where & (stripes == 0)) | _outline(where)] = hatched["forbidden"] = FORBIDDEN
         elif reason.startswith("steeper") and (where := where & covered).any():
-            ink[where & (stripes % 3 == 0)] = hatched[reason] = UNSUITABLE
+            ink[(where & (stripes == 3)) | _outline(where)] = hatched[reason] = UNSUITABLE
     light = np.where(covered, np.where(wet, 0.7 + 0.3 * light, light), 0.95).astype(np.float32)
-    return Ground(colours, light[..., None], ink, ink.max(axis=2) > 0, hatched)
+    return Ground(colours, light[..., None], ink, ink.max(axis=2) > 0, closed, hatched)
 
 
 def picture(under: Ground, field: Field | None) -> str:
@@ -83,6 +87,7 @@ def picture(under: Ground, field: Field | None) -> str:
     if field:
         values = ndimage.zoom(field.values, PIXELS / len(field.values), order=1)
         colours = CLASSES.astype(np.uint8)[np.searchsorted(field.edges, _on_pixels(values))]
+        colours[under.barred & field.of_stations] = NO_DATA
     pixels = np.minimum(colours * under.light, 255)
     pixels[under.inked] = 0.3 * pixels[under.inked] + 0.7 * under.ink[under.inked]
     return png(pixels.astype(np.uint8) // 3 * 3, effort=2)

@@ -32,6 +32,8 @@ ANSWERS = {
     "formulas": {"skip": "Do without them"},
 }
 """For each reading option, its values in words."""
+OF_MAPS = {"terrain": ("crs", "depth_unit", "vertical"), "forbidden": ("crs",), "allowed": ("crs",)}
+"""The reading options of the files that are no tables."""
 
 
 def _guarded(action: Callable[[], None]) -> Callable[[], None]:
@@ -48,7 +50,8 @@ def overrides(name: str, current: Overrides, kind: str, on_change: Callable[[Any
     """A widget for each assumption that can be overridden. An empty one leaves it to bedcore."""
     for field in dataclasses.fields(current):
         about, value, key = field.metadata, getattr(current, field.name), f"{name}-{field.name}-{session().clicks}"
-        if about["kinds"] and kind not in about["kinds"]:
+        of_tables = kind in OF_MAPS and field.name not in OF_MAPS[kind]
+        if of_tables or (about["kinds"] and kind not in about["kinds"]):
             continue
 
         def changed(field_name: str = field.name, key: str = key) -> None:

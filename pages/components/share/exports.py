@@ -10,7 +10,7 @@ from bedcore.plan import Method, Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
-from bedcore.sites.fieldwork import Sites
+from bedcore.sites.fieldwork import Sites, sites_of
 from bedcore.sites.networks.build import example
 from bedcore.sites.networks.inputs import NETWORK_PARTS
 from bedcore.verdicts import Verdict
@@ -20,11 +20,12 @@ SITE_FILE = "site.zip"
 
 
 def design_rows(plan: Plan, best: Verdict) -> list[dict[str, Any]]:
+    names = {x: site["name"] for x, site in zip(best.design, sites_of(plan.scenario, best.design), strict=False)}
     return [
         {
             "status": status,
             **({} if plan.scenario.on_map else {"position_m": x}),
-            "station": plan.scenario.station(x),
+            "station": plan.scenario.station(x) or names.get(x, ""),
             "design_eig_nats": best.score.eig,
             "stderr_nats": best.score.stderr,
         }

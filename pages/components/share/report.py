@@ -16,6 +16,7 @@ from bedcore.verdicts import Verdict
 from pages.components.charts import comparison
 from pages.components.charts.figure import Figure
 from pages.components.frame import words
+from pages.components.frame.controls import Levels
 from pages.components.page import asset
 from pages.components.settings import scenario_controls
 from pages.components.share import exports
@@ -50,6 +51,10 @@ def _assumptions(plan: Plan) -> list[str]:
     values = {
         name: f"{value:,g}" if isinstance(value, int | float) else value for name, value in scenario.settings.items()
     }
+    for control in scenario_controls(scenario) if scenario.on_map else ():
+        in_words = control.names if isinstance(control, Levels) else getattr(control, "options", {})
+        if (value := scenario.settings.get(control.key)) in in_words:
+            values[control.key] = in_words[value]
     settings = [
         f"{labels[name]} {value}" + (f" ± {values[f'{name}_sd']}" if f"{name}_sd" in values else "")
         for name, value in values.items()
@@ -103,9 +108,12 @@ def report(
     pictures = "".join(_figure(figure, half, height) for figure in figures[: 4 if len(figures) >= 4 else 2])
     where, sites = f"at <b>{escape(words.places(scenario, best.design))}</b>", ""
     if scenario.on_map:
-        where, sites = "at these sites", words.table(exports.site_rows(sites_of(scenario, best.design)))
+        where, sites = (
+            "at these sites",
+            words.table(exports.site_rows(sites_of(scenario, best.design))) + "<h2>Comparison</h2>",
+        )
         rows = [
-            {heading: cell for heading, cell in row.items() if heading not in ("Receivers at", "Stations")}
+            {heading: cell for heading, cell in row.items() if heading not in ("Receivers at", "New stations")}
             for row in rows
         ]
     return f"""<!doctype html>
@@ -114,7 +122,7 @@ def report(
 <h1>{escape(question)}</h1><p class="answer">{answer}</p>
 <h2>Recommendation</h2>
 <p>Place {words.receivers(len(best.design))} {where}.
-Against evenly spaced receivers, these positions {words.change(scenario, even.accuracy, best.accuracy)}.</p>
+Compared with evenly spaced receivers, these positions {words.change(scenario, even.accuracy, best.accuracy)}.</p>
 {sites}{words.table(rows)}<div class="figures">{pictures}</div>
 <h2>Assumptions</h2><ul class="small">{items}</ul>
 <p class="small">EIG is the expected information gain: one nat narrows the possibilities 2.7 times.

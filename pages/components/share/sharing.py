@@ -15,6 +15,7 @@ from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.site import Site
+from bedcore.sites.networks.inputs import NETWORK_PARTS
 from bedcore.sites.scenario_file import Saved, dumps, loads
 from bedcore.verdicts import Verdict
 from pages.components.charts.figure import Figure
@@ -103,6 +104,9 @@ def share(
     even = page.compute(results.even, replace(plan, receivers=len(best.design)))
     saved = Saved(replace(plan, own_design=page.values.get("own", ())), site.inputs if site else None)
     notes = site.built.assumptions["section"] if site else []
+    if site and plan.scenario.on_map:
+        given = [f"{part} from {each.upload.name}" for part in NETWORK_PARTS if (each := getattr(site.inputs, part))]
+        notes = [f"Made with {words.listed(given)}." if given else "This place is made up.", *notes]
     snippet, question = exports.snippet_start(plan) + code, page.question
     with st.container(horizontal=True):
         button = {"icon": ":material/download:", "on_click": "ignore"}

@@ -56,7 +56,7 @@ def colouring(plan: Plan, design: tuple[Position, ...], name: str, after: bool, 
     if name == "gain":
         gains = coverage.gains_at(scenario, networks[after], scenario.region.chart.own(flat), plan.method.seed)
         return Colouring(
-            Field(gains.reshape(SIDE, SIDE), _edges(gains[in_view], False)), "Gain of one more station", "nats"
+            Field(gains.reshape(SIDE, SIDE), _edges(gains[in_view], False), True), "Gain of one more station", "nats"
         )
     events = np.column_stack([flat, np.maximum(depth, scenario.region.relief.depth(flat))])
     if name == "limit":

@@ -9,6 +9,7 @@ import streamlit as st
 
 from bedcore import coverage
 from bedcore.arrays import Position
+from bedcore.errors import one_of_each
 from bedcore.plan import Plan
 from bedcore.scenarios.network.scenario import NONE, Network
 from bedcore.sites import fieldwork
@@ -81,6 +82,10 @@ def _sentence(plan: Plan, before: Verdict, after: Verdict, by_hand: bool) -> str
         limit = "" if old is None else f", and detects magnitude <b>{old:z.1f}</b>"
         subject = "As it stands, the network gives" if plan.existing else "With no station, we know only"
         return f"{subject} <b>{words.level(scenario, before.accuracy)}</b>{limit}."
+    if not after.score.eig:
+        return (
+            "At these settings <b>the stations learn nothing</b> about the question, so the places shown mean nothing."
+        )
     subject = words.receivers(count, "more station" if plan.existing and not by_hand else "station")
     change = words.change(scenario, before.accuracy, after.accuracy, count == 1).replace(", and the", " and the")
     ending = "s" * (count == 1)
@@ -92,15 +97,19 @@ def _sentence(plan: Plan, before: Verdict, after: Verdict, by_hand: bool) -> str
         limit = f", and leave{ending} the detection limit at magnitude <b>{new:z.1f}</b>"
     else:
         limit = f", and lower{ending} the detection limit from magnitude {old:z.1f} to <b>{new:z.1f}</b>"
-    return f"{f'Your {subject}' if by_hand else subject.capitalize()} {change}{limit}."
+    asked = f"Is it {words.question(scenario).lower()} " * (scenario.threshold is not None)
+    return f"{asked}{f'Your {subject}' if by_hand else subject.capitalize()} {change}{limit}."
 
 
 def _assumed(scenario: Network, stations: Sequence[Position]) -> str:
     shared = f"correlated over {scenario.correlation:,g} m" if scenario.correlation else "independent at each station"
-    text = f"With a model error of {100 * scenario.model_error:g}%, {shared}." * bool(scenario.model_error)
+    model = (
+        f"a model error of {100 * scenario.model_error:g}%, {shared}" if scenario.model_error else "exact velocities"
+    )
+    text = f"With {scenario.noise:g} s picks{' at every station' * (scenario.magnitude == NONE)} and {model}."
     if scenario.magnitude != NONE and (share := coverage.share_located(scenario, stations)) < 0.99:
-        text += f" At magnitude {scenario.magnitude:g}, too few stations pick {words.percent(1 - share)} of events."
-    return text.strip() or "With velocities taken as exact."
+        text += f" At magnitude {scenario.magnitude:g}, only {words.percent(share)} of events get enough picks."
+    return text
 
 
 def _misplaced(scenario: Network, design: tuple[Position, ...]) -> list[str]:
@@ -151,6 +160,8 @@ def show(page: Page, base: Network) -> None:
     if not page.presenting:
         detail += f" Expected information gain {words.nats(after.score.eig, after.score.stderr)}"
         detail += f", up from {before.score.eig:.2f}." if plan.existing and after.design else "."
+    cautions = one_of_each([*warnings, *after.accuracy.warnings, *before.score.warnings])
+    detail += f" ⚠ See the {'warning' if len(cautions) == 1 else f'{len(cautions)} warnings'} below." * bool(cautions)
     meanwhile.html(words.answer(sentence, detail))
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         page.draw("colour", "when", "click", label_visibility="collapsed")
@@ -158,18 +169,12 @@ def show(page: Page, base: Network) -> None:
     result = comparison.row(scenario, words.question(scenario), after, not page.presenting)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         if page.shows("own"):
-            reset = dict.fromkeys(("own", "by_hand", "without"))
-            st.button("Optimise again", disabled=not (by_hand or scenario.lost), on_click=page.set, kwargs=reset)
-            st.button(
-                "Clear", help="Remove the new stations.", on_click=page.set, kwargs={"own": None, "by_hand": True}
-            )
-            meaning = "Only three stations, with precise picks: they cannot tell an event from its mirror image."
-            st.button("Three in a line", help=meaning, on_click=pictures.three_in_a_line, args=(page, plan))
+            pictures.buttons(page, plan, by_hand)
         comparison.pin_button(page, page.page, result)
         page.draw("along", label_visibility="collapsed")
         page.draw(*["wide"] * (maps.frame(scenario) != maps.frame(scenario, True)))
     comparison.pinned(page, page.page, result)
-    page.warn([*warnings, *after.accuracy.warnings, *before.score.warnings, *doubts])
+    page.warn([*cautions, *doubts])
     name, tab = page.tabs("tab")
     with tab:
         if name == "sites":
@@ -184,6 +189,8 @@ def show(page: Page, base: Network) -> None:
             sharing.share(page, plan, sentence, figures, {}, code, after)
         else:
             sharing.link(page)
-    address = {"v": VERSION, "scenario": base.name, "place": page["place"]} | address_of(plan, base)
+    kept = replace(plan, constraints=replace(plan.constraints, existing=(*plan.constraints.existing, *page["own"])))
+    address = {"v": VERSION, "scenario": base.name, "place": page["place"]} | address_of(kept, base)
     label = "How many, good or cheap, and what if one fails? Weigh the trade-offs"
+    label += ", with your stations as existing ones" * bool(page["own"])
     st.page_link(script_of("tradeoffs"), label=label, icon=":material/arrow_forward:", query_params=address)

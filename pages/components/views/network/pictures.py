@@ -13,6 +13,7 @@ from pages.components.page import Page
 from pages.components.views.network.colouring import colouring
 
 CELLS, SECTION_CELLS = 36, (24, 14)
+BEFORE_THE_LINE = "network-before-the-line"
 HEIGHT, WIDTHS = 440, (1.3, 1)
 
 
@@ -43,12 +44,34 @@ def _choose_event(page: Page, plan: Plan, event: Array) -> None:
     page.set(event=(*position, float(round(depth))))
 
 
-def three_in_a_line(page: Page, plan: Plan) -> None:
+def back_from_the_line(page: Page) -> None:
+    _, texts = st.session_state.pop(BEFORE_THE_LINE)
+    page.texts.clear()
+    page.texts.update(texts)
+    page.set()
+
+
+def buttons(page: Page, plan: Plan, by_hand: bool) -> None:
+    scenario = maps.network_of(plan)
+    if st.session_state.get(BEFORE_THE_LINE, [None])[0] != scenario.region.digest:
+        st.session_state.pop(BEFORE_THE_LINE, None)
+    if BEFORE_THE_LINE in st.session_state:
+        st.button("Back to my settings", type="primary", on_click=back_from_the_line, args=(page,))
+        return
+    reset = dict.fromkeys(("own", "by_hand", "without"))
+    st.button("Optimise again", disabled=not (by_hand or scenario.lost), on_click=page.set, kwargs=reset)
+    st.button("Clear", help="Remove the new stations.", on_click=page.set, kwargs={"own": None, "by_hand": True})
+    meaning = "Even with precise picks and exact velocities, they cannot tell an event from its mirror image."
+    st.button("Three in a line", help=meaning, on_click=_three_in_a_line, args=(page, plan))
+
+
+def _three_in_a_line(page: Page, plan: Plan) -> None:
     """West to east through the events, with the chosen one off to the north."""
     scenario = maps.network_of(plan)
     events = scenario.region.clouds.typical
     likely = np.median(events, axis=0)
     line = likely[:2] + np.outer([-0.38, 0.06, 0.34], [np.ptp(maps.frame(scenario)[:2]), 0])
+    st.session_state.setdefault(BEFORE_THE_LINE, (scenario.region.digest, dict(page.texts)))
     page.set(own=maps.own_positions(scenario, line), by_hand=True, without="all", existing=None, phases=None, when=None)
     page.set(noise=float(f"{scenario.region.column.near / 3e5:.1g}"), model_error=0, magnitude=NONE)
     # An event whose mirror image the prior expects about as much, or the prior alone would tell them apart.
@@ -75,6 +98,7 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
         label, colour = ("yours", OWN) if by_hand else ("new", maps.NEW)
         maps.mark_stations(figure, scenario, label * named, colour, shown, axes=axes)
         locating.mark_event(figure, found, axes, POSTERIOR, not named)
+    maps.name_stations(above, scenario, shown)
     places, on_section = maps.cell_middles(above, CELLS, CELLS), maps.cell_middles(section, *SECTION_CELLS)
     heights = -scenario.region.relief.depth(places)
     stations = [*plan.existing, *shown]

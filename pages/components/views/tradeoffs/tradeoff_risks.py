@@ -6,10 +6,12 @@ from html import escape
 import numpy as np
 import streamlit as st
 
+from bedcore import coverage
 from bedcore.arrays import Array
 from bedcore.optimisers.room import Room
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
 from bedcore.tradeoffs import adaptive
 from bedcore.tradeoffs.views import VIEWS, Row
 from pages.components import scenes
@@ -27,8 +29,9 @@ TARGETS = {"source-location": 60.0, "avo": 45.0, "co2": 0.13, "dn-failure": 130.
 
 def controls(base: Scenario) -> list[Control]:
     unit, target = base.quantities[0].unit, TARGETS.get(base.name, 1.0)
-    if base.on_map:
-        target = float(f"{base.parameters(1024, 0).std(axis=0).mean() / 6:.1g}")
+    if isinstance(base, Network):  # Well within what it can do as it stands.
+        errors = np.median(coverage.errors_at(base, base.existing, base.parameters(256, 0)), axis=1).max()
+        target = float(f"{errors * (0.85 if len(base.existing) > 8 else 0.3 if base.existing else 0.05):.2g}")
     return [
         Levels(
             "most",
