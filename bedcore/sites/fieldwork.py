@@ -5,8 +5,8 @@ import itertools
 import json
 import re
 from collections.abc import Callable, Sequence
+from html import escape
 from typing import Any
-from xml.sax.saxutils import escape
 
 from bedcore.arrays import Position
 from bedcore.errors import InputError

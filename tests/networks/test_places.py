@@ -132,6 +132,11 @@ def test_bad_files_name_their_cause(part, content, cause, stations, tmp_path):
         bedcore.network(stations=stations, **{part: tmp_path / "bad"})
 
 
+def test_the_deepest_events_keep_their_candidates_within_reach():
+    scenario = bedcore.network(CASES / "crust-model.csv", events=CASES / "deep-catalogue.csv")
+    assert bedcore.eig(scenario, scenario.candidates[[0, -1]], estimator="laplace").eig > 0
+
+
 def test_a_wide_region_is_warned_of(stations):
     assert "too large for a flat Earth" in bedcore.network(stations=stations, area=(178, 182, -18, -16)).notes[-1]
 

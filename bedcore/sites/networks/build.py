@@ -18,7 +18,7 @@ from bedcore.files.terrain import read_terrain
 from bedcore.files.velocities import Layers
 from bedcore.scenarios.network.clouds import Clouds
 from bedcore.scenarios.network.mapping import Chart
-from bedcore.scenarios.network.region import TOO_WIDE, Area, Region
+from bedcore.scenarios.network.region import FLAT_EARTH, TOO_WIDE, Area, Region
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.priors import MIN_SHARE_INSIDE
 from bedcore.sites import catalogue
@@ -78,17 +78,22 @@ def _made_up_cloud(places: Array, chart: Chart, ground: float) -> Cloud:
 
 
 def _usual_area(clouds: Clouds, chart: Chart, allowed: Any) -> Area:
-    """Around the events, out to about twice their depth; or around the allowed ground."""
+    """Around the events, out to 1.5 times their depth; within the allowed ground and the terrain."""
     events, relief = clouds.typical, clouds.relief
-    margin = 1.5 * np.median(events[:, 2] - relief.depth(events))
+    margin, middle = (
+        min(1.5 * np.median(events[:, 2] - relief.depth(events)), FLAT_EARTH),
+        np.median(events[:, :2], axis=0),
+    )
     low, high = np.quantile(events[:, :2], [0.03, 0.97], axis=0) + np.array([[-margin], [margin]])
     step = 10 ** math.floor(math.log10((high - low).max() / 4))
     low, high = np.floor(low / step) * step, np.ceil(high / step) * step
     limits = [np.reshape(allowed.bounds, (2, 2))] if allowed is not None else []
     if relief.surveyed:
         limits.append(relief.corner + np.outer([0, relief.step], np.subtract(relief.known.shape[::-1], 1)))
-    for least, most in limits:
+    for least, most in (*limits, (middle - 0.7 * TOO_WIDE, middle + 0.7 * TOO_WIDE)):
         overlaps = (low < most).all() and (high > least).all()
+        if not overlaps and np.abs(least - middle).max() > 0.7 * TOO_WIDE:
+            continue
         low, high = (np.maximum(low, least), np.minimum(high, most)) if overlaps else (least, most)
     sides = chart.own(Area(low[0], high[0], low[1], high[1]).lattice(3, 3))[[1, 7, 3, 5], [0, 0, 1, 1]]
     return Area.of(sides.round(4 if chart.geographic else 0), chart.geographic)

@@ -68,7 +68,8 @@ def chart_of(contents: Contents) -> Chart:
     if own is None:
         raise InputError("Nothing says where the network lies. Give stations, events, terrain or a Gaussian.")
     if not geographic:
-        crs = None if systems.in_degrees(crs) else crs
+        if systems.in_degrees(crs):
+            raise InputError("crs is in degrees, but the positions are metres. Or head them longitude and latitude.")
         if crs:
             _require_metres(crs, np.median(own, axis=0))
         return Chart(False, crs)
@@ -89,7 +90,7 @@ def _system_of(crs: str | None, chart: Chart, notes: Notes) -> str | None:
     if crs in (None, systems.LOCAL):
         if chart.geographic:
             raise notes.ask("it states no coordinate system.", "crs", hint="its code, such as EPSG:32610")
-        if crs is None:
+        if crs is None and not notes.guesses:
             notes.guess(
                 "It states no coordinate system, so it is taken to share the stations' metres. "
                 "For latitudes and longitudes, set the reading option crs to its code, such as EPSG:32610."

@@ -28,12 +28,12 @@ class Located:
     warnings: tuple[str, ...]
 
 
-def usual_event(scenario: Network) -> tuple[float, float, float]:
-    """A likely one that lies well off the middle, as X, Y and depth."""
+def usual_event(scenario: Network, north: float = 0.9) -> tuple[float, float, float]:
+    """A likely one that lies about `north` standard deviations from the middle, as X, Y and depth."""
     events = scenario.region.clouds.typical[:2048]
     scores = (events - np.median(events, axis=0)) / events.std(axis=0)
     likely = scenario.region.clouds.log_density(events)
-    event = events[np.argmax(likely - 3 * ((scores - (0, 0.9, 0)) ** 2).sum(axis=1))]
+    event = events[np.argmax(likely - 3 * ((scores - (0, north, 0)) ** 2).sum(axis=1))]
     return (*maps.own_positions(scenario, event[None, :2])[0], float(np.ceil(event[2])))  # type: ignore[return-value]
 
 

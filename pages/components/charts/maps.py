@@ -45,7 +45,7 @@ def frame(scenario: Network, everything: bool = False) -> Area:
         scenario.coordinates(listed.positions[listed.existing]),
         (flat.min(axis=0) + flat.max(axis=0)) / 2,
     )
-    near = np.abs(stations - middle).max(axis=1) < 0.9 * np.ptp(flat, axis=0).max()
+    near = np.abs(stations - middle).max(axis=1) < 0.7 * np.ptp(flat, axis=0).max()
     flat = np.vstack([flat, stations[near | everything]])
     return square((flat.min(axis=0) + flat.max(axis=0)) / 2, 0.56 * np.ptp(flat, axis=0).max())
 

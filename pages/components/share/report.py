@@ -18,7 +18,7 @@ from pages.components.charts.figure import Figure
 from pages.components.frame import words
 from pages.components.frame.controls import Levels
 from pages.components.page import asset
-from pages.components.settings import scenario_controls
+from pages.components.settings import plan_controls
 from pages.components.share import exports
 
 PHYSICS = {
@@ -47,11 +47,12 @@ def _figure(figure: Figure, half: bool, height: int) -> str:
 
 def _assumptions(plan: Plan) -> list[str]:
     scenario, method, constraints = plan.scenario, plan.method, plan.constraints
-    labels = {control.key: control.label for control in scenario_controls(scenario)}
+    controls = plan_controls(scenario)
+    labels = {control.key: control.label for control in controls}
     values = {
         name: f"{value:,g}" if isinstance(value, int | float) else value for name, value in scenario.settings.items()
     }
-    for control in scenario_controls(scenario) if scenario.on_map else ():
+    for control in controls if scenario.on_map else ():
         in_words = control.names if isinstance(control, Levels) else getattr(control, "options", {})
         if (value := scenario.settings.get(control.key)) in in_words:
             values[control.key] = in_words[value]

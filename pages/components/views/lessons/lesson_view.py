@@ -113,7 +113,7 @@ def _pictures(page: Page, step: Step, plan: Plan, cases: list[Case]) -> None:
     with right:
         design = cases[0].verdict.design
         if scenario.on_map:
-            event = locating.usual_event(maps.network_of(plan))
+            event = locating.usual_event(maps.network_of(plan), north=1.8)
             found = {
                 option.label: (colour, page.compute(locating.locate, case.plan, case.verdict.design, event))
                 for option, case, (colour, _) in zip(step.option, cases, OPTION_MARKS, strict=False)

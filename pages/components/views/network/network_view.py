@@ -161,7 +161,7 @@ def show(page: Page, base: Network) -> None:
         detail += f" Expected information gain {words.nats(after.score.eig, after.score.stderr)}"
         detail += f", up from {before.score.eig:.2f}." if plan.existing and after.design else "."
     cautions = one_of_each([*warnings, *after.accuracy.warnings, *before.score.warnings])
-    detail += f" ⚠ See the {'warning' if len(cautions) == 1 else f'{len(cautions)} warnings'} below." * bool(cautions)
+    detail += " ⚠ See below." * bool(cautions)
     meanwhile.html(words.answer(sentence, detail))
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         page.draw("colour", "when", "click", label_visibility="collapsed")
