@@ -20,8 +20,11 @@ from bedcore.runtime.memo import Memo
 from bedcore.table import BLOCKS
 
 STARTS = 1024
-TOLERANCE, BATCHES = 0.03, 4
-"""The standard error, in nats and as a share of the errors, at which no further batch is added; and their limit."""
+TOLERANCE, BATCHES = 0.02, 4
+"""The standard error, in nats, at which no further batch is added; and their limit.
+
+As a share of themselves, the errors may scatter half as much again.
+"""
 _assessments = Memo(megabytes=4)
 
 
@@ -103,7 +106,7 @@ def _assessed(table: Arrivals, rows: list[int], seed: int, care: float) -> Asses
             found["control"] = expected[chosen] - expected.mean()
         parts.append(found | {"weight": weights / weights.mean()})
         result = summed_up(surveys, {name: np.concatenate([each[name] for each in parts]) for name in parts[0]})
-        scatter = 4 * result.stderr if chance else max(result.stderr, result.error_scatter)
+        scatter = 4 * result.stderr if chance else max(result.stderr, result.error_scatter / 1.5)
         if result.lost or scatter < TOLERANCE / math.sqrt(care):
             break
     by_block = np.bincount(np.flatnonzero(informative) % BLOCKS, expected, BLOCKS) * BLOCKS / len(everything)

@@ -90,7 +90,7 @@ def _usual_area(clouds: Clouds, chart: Chart, allowed: Any) -> Area:
     limits = [np.reshape(allowed.bounds, (2, 2))] if allowed is not None else []
     if relief.surveyed:
         limits.append(relief.corner + np.outer([0, relief.step], np.subtract(relief.known.shape[::-1], 1)))
-    for least, most in (*limits, (middle - 0.7 * TOO_WIDE, middle + 0.7 * TOO_WIDE)):
+    for least, most in (*limits, middle + 0.7 * TOO_WIDE * np.array([[-1], [1]])):
         overlaps = (low < most).all() and (high > least).all()
         if not overlaps and np.abs(least - middle).max() > 0.7 * TOO_WIDE:
             continue
