@@ -31,7 +31,7 @@ def centre(monkeypatch):
             usual = (200, STATIONS if kind == "station" else EVENTS)
             status, text, *headers = state.replies[kind].pop(0) if state.replies[kind] else usual
             if status is None:
-                return time.sleep(1)
+                return time.sleep(3)
             self.send_response(status)
             for header in headers:
                 self.send_header(*header)

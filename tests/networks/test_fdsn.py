@@ -37,7 +37,7 @@ def test_the_requests_follow_the_specification(centre):
     ],
 )
 def test_one_failure_is_named_and_the_other_list_is_kept(centre, reply, cause, monkeypatch):
-    monkeypatch.setattr(fdsn, "SILENCE", 0.5 if reply[0] is None else 30)
+    monkeypatch.setattr(fdsn, "SILENCE", 2 if reply[0] is None else 30)
     centre.replies["station"].append(reply)
     found = fetch()
     assert found.events and not found.stations and cause in found.warnings[0]

@@ -13,6 +13,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.harness import PAGES, SCENARIO_PAGES, chromium, redraw, server
+from pages.components.charts.figure import OWN
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.slow
@@ -216,7 +217,8 @@ def test_the_map_fits_a_small_screen_with_equal_axes_and_takes_clicks(browser, r
         box, picture = chart.bounding_box(), chart.locator("image")
         assert box["y"] + box["height"] <= 768
         assert float(picture.get_attribute("width")) == pytest.approx(float(picture.get_attribute("height")), rel=0.005)
-        for expected in ("Your two stations", "Your one station"):
+        for drawn, expected in ((1, "Your two stations"), (2, "Your one station")):
+            expect(chart.locator(f'path[fill="{OWN}"]')).to_have_count(drawn)
             page.wait_for_timeout(700)
             with redraw(page):
                 chart.click(position={"x": 250, "y": 320})

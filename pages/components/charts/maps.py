@@ -99,7 +99,7 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
     region, wide = scenario.region, widened(box)
     x, y = Axis("East (km)", (box.west / KM, box.east / KM)), Axis("North (km)", (box.south / KM, box.north / KM))
     figure = Figure(EXAMPLES[region.example].title if region.example else "Your place", x, y, height, equal=True)
-    key = (region.digest, scenario.slope, scenario.continuous, wide)
+    key = (region.digest, scenario.slope, scenario.ground, scenario.continuous, wide)
     ground = _pictures.get(key, lambda: relief.ground(scenario, wide))
     url = (
         relief.picture(ground, field) if field else _pictures.get((key, "plain"), lambda: relief.picture(ground, None))

@@ -9,7 +9,7 @@ import streamlit as st
 
 from bedcore import coverage
 from bedcore.arrays import Position
-from bedcore.errors import one_of_each
+from bedcore.errors import InputError, one_of_each
 from bedcore.plan import Plan
 from bedcore.scenarios.network.scenario import NONE, Network
 from bedcore.sites import fieldwork
@@ -149,13 +149,17 @@ def show(page: Page, base: Network) -> None:
             with st.columns(pictures.WIDTHS)[0]:
                 maps.network_map(plan, (), pictures.HEIGHT).show(page.presenting)
         st.session_state["network-drawn"] = scenario.region.digest
-    with page.starting(results.as_it_is, [fixed]):
-        if by_hand:
-            after, warnings = page.compute(results.judge, fixed, page["own"]), _misplaced(scenario, page["own"])
-        else:
-            found, after = page.compute(results.designed, plan, heavy=is_heavy(plan))
-            warnings = [*found.warnings]
-        before = page.compute(results.as_it_is, fixed)
+    try:
+        with page.starting(results.as_it_is, [fixed]):
+            if by_hand:
+                after, warnings = page.attempt(results.judge, fixed, page["own"]), _misplaced(scenario, page["own"])
+            else:
+                found, after = page.attempt(results.designed, plan, heavy=is_heavy(plan))
+                warnings = [*found.warnings]
+            before = page.attempt(results.as_it_is, fixed)
+    except InputError as error:
+        meanwhile.empty()
+        page.refuse(error)
     sentence, detail = _sentence(plan, before, after, by_hand), _assumed(scenario, [*plan.existing, *after.design])
     if not page.presenting:
         detail += f" Expected information gain {words.nats(after.score.eig, after.score.stderr)}"

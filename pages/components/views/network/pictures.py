@@ -32,7 +32,8 @@ def _toggle_station(page: Page, plan: Plan, design: tuple[Position, ...], place:
     elif (hit := stations[np.argmin(away)]) in design:
         page.set(own=[each for each in design if each != hit], by_hand=True)
     else:  # The new stations stay, so that the loss shows.
-        names = set(scenario.lost) ^ {scenario.station(hit)}
+        borehole = {scenario.station(each) for each, far in zip(stations, away, strict=True) if far < away.min() + 0.1}
+        names = set(scenario.lost) - borehole if hit in lost else {*scenario.lost, *borehole}
         page.set(without=";".join(sorted(names)), own=design, by_hand=True)
 
 
@@ -44,7 +45,7 @@ def _choose_event(page: Page, plan: Plan, event: Array) -> None:
     page.set(event=(*position, float(round(depth))))
 
 
-def back_from_the_line(page: Page) -> None:
+def _back_from_the_line(page: Page) -> None:
     _, texts = st.session_state.pop(BEFORE_THE_LINE)
     page.texts.clear()
     page.texts.update(texts)
@@ -56,7 +57,7 @@ def buttons(page: Page, plan: Plan, by_hand: bool) -> None:
     if st.session_state.get(BEFORE_THE_LINE, [None])[0] != scenario.region.digest:
         st.session_state.pop(BEFORE_THE_LINE, None)
     if BEFORE_THE_LINE in st.session_state:
-        st.button("Back to my settings", type="primary", on_click=back_from_the_line, args=(page,))
+        st.button("Back to my settings", type="primary", on_click=_back_from_the_line, args=(page,))
         return
     reset = dict.fromkeys(("own", "by_hand", "without"))
     st.button("Optimise again", disabled=not (by_hand or scenario.lost), on_click=page.set, kwargs=reset)
