@@ -20,10 +20,9 @@ MAX_SEED = 2**32 - 1
 
 
 def _for_arrivals(name: str, scenario: Scenario) -> Estimator:
-    from bedcore.estimators.arrivals import FOR_ARRIVALS  # The other scenarios start without it.
+    from bedcore.estimators.arrivals import FOR_ARRIVALS, able_on_map  # The other scenarios start without it.
 
-    able = [other for other, entry in FOR_ARRIVALS.items() if scenario.kind in entry.answers]
-    if name not in able:
+    if name not in (able := able_on_map(scenario.kind)):
         cause = "answer this question" if name in FOR_ARRIVALS else "score picks with an unknown origin time"
         raise InputError(f"{name} cannot {cause} for a network. These can: {', '.join(able)}.")
     return FOR_ARRIVALS[name]

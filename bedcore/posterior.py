@@ -9,7 +9,7 @@ import numpy as np
 from bedcore.arrays import Array, Position, generator
 from bedcore.arrivals import Arrivals
 from bedcore.estimators.particles.experiment import Experiment
-from bedcore.estimators.particles.sampling import draw
+from bedcore.estimators.particles.sampling import Particles, draw
 from bedcore.noise import NOISE_SHAPES
 from bedcore.scenarios.base import Scenario
 
@@ -71,6 +71,11 @@ def simulated(scenario: Scenario, design: Sequence[float], truth: Any, seed: int
     return model, exact + scenario.noise_at(positions) * noise
 
 
+def _of_particles(found: Particles, truth: Array, observed: Array) -> Posterior:
+    """Without the first of them, which is the truth."""
+    return Posterior(found.parameters[0, 1:], normalised(np.log(found.weights[0, 1:] + 1e-300)), truth, observed, ())
+
+
 def _rough(result: Posterior) -> tuple[str, ...]:
     return (
         f"Only about {result.effective_samples:.0f} samples fit this survey's data, so its posterior is rough. "
@@ -92,9 +97,7 @@ def given(
         [found] = draw(
             experiment, experiment.frame(1), (observed / table.noise)[None], PARTICLES, truth[None], rounds=2
         )
-        own = replace(
-            result, samples=found.parameters[0, 1:], weights=normalised(np.log(found.weights[0, 1:] + 1e-300))
-        )
+        own = _of_particles(found, truth, observed)
         result = own if found.hinted or own.effective_samples > result.effective_samples else result
     if not (warnings := list(_rough(result))) and any(
         abs(truth[at] - result.mean[at]) > 4 * result.sd[at]
@@ -118,8 +121,7 @@ def _located(scenario: Scenario, design: Sequence[Position], truth: Any, samples
         silence = ("Too few stations pick this event to say anything of where it is.",) * bool(design)
         return Posterior(table.events, np.full(samples, 1 / samples), event[0], np.where(heard, times, np.nan), silence)
     [found] = draw(surveys, surveys.frame(1), surveys.simulate(event), PARTICLES, event, rounds=2)
-    weights, observed = normalised(np.log(found.weights[0, 1:] + 1e-300)), np.where(heard, surveys.picked[0], np.nan)
-    result = Posterior(found.parameters[0, 1:], weights, event[0], observed, ())
+    result = _of_particles(found, event[0], np.where(heard, surveys.picked[0], np.nan))
     return replace(result, warnings=_rough(result))
 
 

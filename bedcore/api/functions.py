@@ -240,7 +240,9 @@ def study(
     """
     plan = plan_of(scenario, receivers=receivers, **options)
     if estimators is None and plan.scenario.on_map:
-        estimators = [name for name in ("importance", "laplace", "dn") if plan.scenario.kind in REGISTRY[name].answers]
+        from bedcore.estimators.arrivals import able_on_map  # The other scenarios start without it.
+
+        estimators = able_on_map(plan.scenario.kind)
     if estimators is None:
         usable = able(plan.scenario.kind, NOISE_SHAPES[plan.scenario.noise_shape])
         estimators = [

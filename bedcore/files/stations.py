@@ -33,6 +33,12 @@ class Stations(Points):
     closing: bool = False
     """Whether any has a day on which it will close."""
 
+    @property
+    def typical_noise(self) -> float | None:
+        """The median, in seconds, if any station has a noise level."""
+        given = self.noise[~np.isnan(self.noise)]
+        return float(np.median(given)) if len(given) else None
+
     def only(self, rows: Array | list[int]) -> "Stations":
         arrays = {name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         return replace(self, names=[self.names[row] for row in rows], **arrays)  # type: ignore[arg-type]

@@ -85,13 +85,13 @@ def _esri_ascii(text: str, notes: Notes) -> tuple[Array, Array]:
     found = list(_HEADER.finditer(text[:2000].replace("\r", "\n")))
     try:
         header = {
-            each[1].lower()[:5].replace("llco", "").replace("llce", "0"): float(each[2].replace(",", "."))
+            each[1].lower().replace("centre", "center").replace("_", ""): float(each[2].replace(",", "."))
             for each in found
         }
         columns, rows = int(header["ncols"]), int(header["nrows"])
-        steps = [header.get("cells") or header[f"d{axis}"] for axis in "xy"]
+        steps = [header.get("cellsize") or header[f"d{axis}"] for axis in "xy"]
         west, south = (
-            header[axis] if axis in header else header[f"{axis}0"] - step / 2
+            header[f"{axis}llcorner"] if f"{axis}llcorner" in header else header[f"{axis}llcenter"] - step / 2
             for axis, step in zip("xy", steps, strict=True)
         )
     except (KeyError, ValueError, OverflowError):
@@ -104,7 +104,7 @@ def _esri_ascii(text: str, notes: Notes) -> tuple[Array, Array]:
         raise notes.fault(f"{quoted(word[0]) if word else 'a word'} among its elevations is not a number.") from None
     if len(values) != rows * columns or min(rows, columns) < 1:
         raise notes.fault(f"it holds {len(values):,} elevations, but its header promises {rows:,} by {columns:,}.")
-    values[values == np.float32(np.clip(header.get("nodat", np.nan), -3e38, 3e38))] = np.nan
+    values[values == np.float32(np.clip(header.get("nodatavalue", np.nan), -3e38, 3e38))] = np.nan
     return values.reshape(rows, columns), np.array([[steps[0], 0, west], [0, -steps[1], south + rows * steps[1]]])
 
 

@@ -133,18 +133,39 @@ class Mixture:
 
 
 @compiled
+def _log_total(terms: Array, largest: float) -> float:
+    """ln of the sum of exp(terms). Most clusters are too far away to be worth an exp."""
+    total = 0.0
+    for term in terms:
+        if term > largest - 12:
+            total += math.exp(term - largest)
+    return largest + math.log(total)
+
+
+@compiled
 def _log_sum(points: Array, means: Array, inverses: Array, peaks: Array) -> Array:
     """ln of the sum of Gaussians. Clusters run along the last axis, and a catalogue has hundreds."""
     result, terms = np.empty(len(points)), np.empty(len(peaks))
     for i in range(len(points)):
-        largest, total = -1e300, 0.0
+        largest = -1e300
         for k in range(len(peaks)):
             x, z = points[i, 0] - means[0, k], points[i, 1] - means[1, k]
             along, across = inverses[0, k] * x + inverses[1, k] * z, inverses[2, k] * x + inverses[3, k] * z
             terms[k] = peaks[k] - 0.5 * (along**2 + across**2)
             largest = max(largest, terms[k])
-        for term in terms:
-            if term > largest - 12:
-                total += math.exp(term - largest)
-        result[i] = largest + math.log(total)
+        result[i] = _log_total(terms, largest)
+    return result
+
+
+@compiled
+def log_sum_in_3d(points: Array, means: Array, precisions: Array, peaks: Array) -> Array:
+    """For upright Gaussians. It stands here since numba's cache does not notice a change in another file."""
+    result, terms = np.empty(len(points)), np.empty(len(peaks))
+    for i in range(len(points)):
+        largest = -1e300
+        for k in range(len(peaks)):
+            x, y, z = points[i, 0] - means[0, k], points[i, 1] - means[1, k], points[i, 2] - means[2, k]
+            terms[k] = peaks[k] - 0.5 * (x * x * precisions[0, k] + y * y * precisions[1, k] + z * z * precisions[2, k])
+            largest = max(largest, terms[k])
+        result[i] = _log_total(terms, largest)
     return result

@@ -2,6 +2,8 @@
 
 import heapq
 import itertools
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -14,19 +16,21 @@ from bedcore.scenarios.priors import Cluster
 MAX_CLUSTERS = 500
 
 
-def checked(clusters: tuple[Cluster, ...]) -> tuple[Cluster, ...]:
-    if len(clusters) > MAX_CLUSTERS:
-        raise InputError(f"At most {MAX_CLUSTERS} Gaussians are allowed, not {len(clusters)}.")
-    lows = Cluster(-FAR, -FAR, 0.01, 0.01, -360, 1e-9)
+def within_limits(rows: Sequence[Sequence[Any]], lows: Any, highs: Sequence[float]) -> tuple[Any, ...]:
+    """Gaussians of the same named tuple as their `lows`, with every number checked."""
+    if len(rows) > MAX_CLUSTERS:
+        raise InputError(f"At most {MAX_CLUSTERS} Gaussians are allowed, not {len(rows)}.")
     return tuple(
-        Cluster(
-            *(
-                number(f"Gaussian {index}: {name}", value, low, FAR)
-                for name, value, low in zip(Cluster._fields, cluster, lows, strict=True)
-            )
+        lows._make(
+            number(f"Gaussian {index}: {name}", value, low, high)
+            for name, value, low, high in zip(lows._fields, row, lows, highs, strict=True)
         )
-        for index, cluster in enumerate(clusters, start=1)
+        for index, row in enumerate(rows, start=1)
     )
+
+
+def checked(clusters: tuple[Cluster, ...]) -> tuple[Cluster, ...]:
+    return within_limits(clusters, Cluster(-FAR, -FAR, 0.01, 0.01, -360, 1e-9), [FAR] * 6)
 
 
 def usual_smoothing(events: Array, least: float) -> float:

@@ -97,10 +97,8 @@ def place(
         noise, cost = np.append(np.full(LINE_POINTS, np.nan), noise), np.append(np.zeros(LINE_POINTS), cost)
     x = _distinct(x)
     order = np.lexsort((x, existing))
-    given = noise[~np.isnan(noise)]
-    if len(given):
+    if typical := stations.typical_noise:
         notes.append("The noise setting is the stations' median. Each station keeps its ratio to it.")
-    typical = float(np.median(given)) if len(given) else None
     return Receivers(
         np.column_stack([x, z])[order],
         tuple(names[index] for index in order),

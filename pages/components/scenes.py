@@ -16,9 +16,8 @@ from bedcore.scenarios.location import Location
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.source_location import PRIORS, WELLHEAD
 from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Axis, Figure, png, ramp
-from pages.components.charts.maps import ROCK_COLOURS, mark_stations, network_map
+from pages.components.charts.maps import ON_GROUND, ROCK_COLOURS, mark_stations, network_map
 
-ON_ROCK = "#20242c"
 _images = Memo(megabytes=8)
 
 
@@ -163,7 +162,7 @@ def geometry(plan: Plan, design: tuple[float, ...], height: int) -> Figure:
     depth, far = scenario.depth, scenario.candidates[-1]
     figure = Figure("Geometry", Axis("Offset (m)", (0, far)), Axis("Depth (m)", (0, 1.45 * depth), down=True), height)
     figure.add("box", x=0, x2=far, y=[0, depth], y2=[depth, 1.45 * depth], colour=["#FAF3E2", "#D6BE96"], opacity=1)
-    figure.add("label", x=0.58 * far, y=[0.8 * depth, 1.22 * depth], text=["known", "uncertain"], colour=ON_ROCK)
+    figure.add("label", x=0.58 * far, y=[0.8 * depth, 1.22 * depth], text=["known", "uncertain"], colour=ON_GROUND)
     offsets = np.array([*plan.existing, *design])[:, None]
     figure.line("", colour, offsets * [0, 0.5, 1], [0, depth, 0], size=1.2)
     figure.points("source", PRIOR, 0, 0, "square", 80)

@@ -27,7 +27,6 @@ from pages.components.charts import posteriors
 from pages.components.frame import words
 from pages.components.frame.controls import Choice, Levels, Several, Slider, Whole
 from pages.components.page import ASSETS, Page
-from pages.components.share import exports
 from pages.components.views.lessons.lesson_file import read_lesson
 from tests.conftest import ROOT
 
@@ -219,7 +218,7 @@ def test_exports_reproduce_the_page(name, downloads, tmp_path, monkeypatch):
     app = press(app, "Load a made-up") if name == "your_site" else app
     saved = downloads["Scenario file"]()
     monkeypatch.chdir(tmp_path)
-    (tmp_path / exports.SITE_FILE).write_bytes(saved)
+    (tmp_path / "site.zip").write_bytes(saved)
     result = run_snippet(downloads, tmp_path)
     assert words.nats(result["best"].eig, result["best"].stderr).replace("\xa0", " ") in text(app)
     assert [float(row["position_m"]) for row in rows_of(downloads["Design (CSV)"]) if row["status"] == "new"] == list(
@@ -227,7 +226,7 @@ def test_exports_reproduce_the_page(name, downloads, tmp_path, monkeypatch):
     )
     curve = [float(row["eig_nats"]) for row in rows_of(downloads["Curves (CSV)"]) if row["estimator"] == "quadrature"]
     assert curve == result["curve"].eig.tolist()
-    assert bedcore.design(exports.SITE_FILE).eig == result["best"].eig
+    assert bedcore.design("site.zip").eig == result["best"].eig
     report = downloads["Report"]()
     assert "<svg" in report and "evenly spaced" in report and not re.search(r"(src|href)=\"(?!data:)|<script", report)
     if name != "your_site":

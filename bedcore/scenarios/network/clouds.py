@@ -8,26 +8,10 @@ import numpy as np
 from scipy import special
 
 from bedcore.arrays import Array
-from bedcore.runtime.compiling import compiled
 from bedcore.scenarios.network.mapping import Relief
-from bedcore.scenarios.priors import picked, sample_inside, sobol
+from bedcore.scenarios.priors import log_sum_in_3d, picked, sample_inside, sobol
 
-
-@compiled
-def _log_sum(points: Array, means: Array, precisions: Array, peaks: Array) -> Array:
-    """ln of the sum of Gaussians, which run along the last axis."""
-    result, terms = np.empty(len(points)), np.empty(len(peaks))
-    for i in range(len(points)):
-        largest, total = -1e300, 0.0
-        for k in range(len(peaks)):
-            x, y, z = points[i, 0] - means[0, k], points[i, 1] - means[1, k], points[i, 2] - means[2, k]
-            terms[k] = peaks[k] - 0.5 * (x * x * precisions[0, k] + y * y * precisions[1, k] + z * z * precisions[2, k])
-            largest = max(largest, terms[k])
-        for term in terms:
-            if term > largest - 12:
-                total += math.exp(term - largest)
-        result[i] = largest + math.log(total)
-    return result
+TRIALS = 2**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,19 +31,14 @@ class Clouds:
         return points[:, 2] >= self.relief.depth(points)
 
     @cached_property
-    def _trial(self) -> tuple[Array, Array]:
-        """Uncut samples, and whether each is buried."""
-        points = self._uncut(sobol(2**15, 3, np.random.default_rng(0)))
-        return points, self.buried(points)
+    def typical(self) -> Array:
+        """Samples that belong to no seed."""
+        points = self._uncut(sobol(TRIALS, 3, np.random.default_rng(0)))
+        return points[self.buried(points)]
 
     @property
     def share_buried(self) -> float:
-        return float(self._trial[1].mean())
-
-    @property
-    def typical(self) -> Array:
-        """Samples that belong to no seed."""
-        return self._trial[0][self._trial[1]]
+        return len(self.typical) / TRIALS
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         return sample_inside(self._uncut, self.buried, self.share_buried, 3, count, rng)
@@ -67,7 +46,7 @@ class Clouds:
     def log_density(self, points: Array) -> Array:
         peaks = np.log(self.weights / self.share_buried / np.prod(math.sqrt(2 * math.pi) * self.sds, axis=1))
         arrays = (np.ascontiguousarray(each, float) for each in (points, self.means.T, self.sds.T**-2.0, peaks))
-        return np.where(self.buried(points), _log_sum(*arrays), -np.inf)
+        return np.where(self.buried(points), log_sum_in_3d(*arrays), -np.inf)
 
     def log_marginal(self, axes: list[int], points: Array) -> Array:
         """Of all three axes, the first two, or the depth."""

@@ -27,6 +27,10 @@ def transformed(points: Array, source: str | None, target: str | None) -> Array:
     )
 
 
+def in_words(longitude: float, latitude: float) -> str:
+    return f"{abs(latitude):.4f}°{'S' if latitude < 0 else 'N'} {abs(longitude):.4f}°{'W' if longitude < 0 else 'E'}"
+
+
 def centred_on(longitude: float, latitude: float) -> str:
     """A flat map in metres. Distances from its middle are true, and the date line does no harm."""
     return f"+proj=aeqd +lon_0={longitude:.4f} +lat_0={latitude:.4f} +datum=WGS84 +units=m"

@@ -20,6 +20,11 @@ FLAT_EARTH, TOO_WIDE = 150_000.0, 500_000.0
 """Metres from the events. Beyond the first the Earth's curve matters, and beyond the second nothing is computed."""
 
 
+def parts_of(value: Any) -> list[Any]:
+    """Of text with commas between, or of a list. Anything else has none."""
+    return value.split(",") if isinstance(value, str) else list(value) if np.iterable(value) else []
+
+
 class Listed(NamedTuple):
     """The user's own stations. A station is known by its position, so those in one borehole are set 0.1 mm apart."""
 
@@ -45,7 +50,7 @@ class Area(NamedTuple):
 
     @classmethod
     def of(cls, value: Any, geographic: bool) -> "Area":
-        parts = value.split(",") if isinstance(value, str) else list(value) if np.iterable(value) else []
+        parts = parts_of(value)
         if len(parts) != 4:
             raise InputError(f"An area is four numbers, WEST,EAST,SOUTH,NORTH, not {quoted(value)}.")
         west, east, south, north = (

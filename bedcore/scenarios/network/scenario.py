@@ -17,7 +17,8 @@ from bedcore.physics.magnitude import MagnitudeScale
 from bedcore.runtime import clock
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.base import Quantity, Scenario, option, setting
-from bedcore.scenarios.network.region import FLAT_EARTH, TOO_WIDE, Area, Region, wrapped
+from bedcore.scenarios.network.mapping import in_words
+from bedcore.scenarios.network.region import FLAT_EARTH, TOO_WIDE, Area, Region, parts_of, wrapped
 from bedcore.simulator import Simulator
 
 NONE = "none"
@@ -182,7 +183,7 @@ class Network(Scenario):
     def label(self, position: Position) -> str:
         x, y = position
         if self.region.chart.geographic:
-            return self.station(position) or f"{abs(y):.4f}°{'NS'[int(y < 0)]} {abs(x):.4f}°{'EW'[int(x < 0)]}"
+            return self.station(position) or in_words(x, y)
         return self.station(position) or f"({x:z.0f}, {y:z.0f})"
 
     def position(self, value: Any) -> Position:
@@ -190,7 +191,7 @@ class Network(Scenario):
         region, listed = self.region, self.region.listed
         if isinstance(value, str) and value and value in listed.names:
             return tuple(listed.positions[listed.names.index(value)].tolist())
-        parts = value.split(",") if isinstance(value, str) else list(value) if np.iterable(value) else []
+        parts = parts_of(value)
         if len(parts) != 2:
             raise InputError(f"A position on a map is X,Y or a station's name, with ; between, not {quoted(value)}.")
         names, limits = (("longitude", "latitude"), (360, 90)) if region.chart.geographic else ("XY", (1e8, 1e8))
@@ -234,7 +235,7 @@ class Network(Scenario):
         return (parameters[:, 2:] < self.threshold).astype(float)
 
     def true_model(self, truth: Any) -> Array:
-        values = truth.split(",") if isinstance(truth, str) else list(truth) if np.iterable(truth) else []
+        values = parts_of(truth)
         if len(values) != 3:
             raise InputError(f"The truth must give an event's X, Y and depth, not {quoted(truth)}.")
         [flat] = self.coordinates(np.array(self.position(values[:2])))

@@ -80,7 +80,7 @@ def _fitted(contents: Contents, layout: Layout, notes: dict[str, Notes], example
         cut = f"{1 - clouds.share_buried:.0%} of the expected events lie above the ground, and are left out."
         serious = clouds.share_buried < 0.95
         (warnings if serious else said).append(cut + " Give terrain, or set the surface." * (serious and not terrain))
-    listed, noise = listing.listed(stations, chart, relief, warnings)
+    listed = listing.listed(stations, chart, relief, warnings)
     forbidden, allowed = (
         placing.flat_shapes(getattr(contents, part), chart, notes[part]) for part in NETWORK_PARTS[-2:]
     )
@@ -92,7 +92,9 @@ def _fitted(contents: Contents, layout: Layout, notes: dict[str, Notes], example
     region = Region(chart, column, clouds, listed, area, forbidden, allowed, (*doubts, *warnings), example)
     high, low = relief.elevation.max(), relief.elevation.min()
     on_land = relief.surveyed and low < 0 < high and np.mean(relief.depth(chart.flat(area.lattice(20, 20))) <= 0) > 0.2
-    scenario = Network(region=region, noise=noise or Network.noise, ground="land" if on_land else Network.ground)
+    scenario = Network(
+        region=region, noise=stations.typical_noise or Network.noise, ground="land" if on_land else Network.ground
+    )
     return BuiltNetwork(
         scenario, {part: each.assumptions for part, each in notes.items()} | {"section": said}, contents.clusters
     )

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from bedcore.errors import InputError, number
+from bedcore.errors import InputError
 from bedcore.files.events import Events
 from bedcore.files.polygons import Polygons
 from bedcore.files.reading import FAR, Overrides, override
 from bedcore.files.stations import Stations
 from bedcore.files.terrain import Terrain
 from bedcore.files.velocities import Layers
-from bedcore.sites.catalogue import MAX_CLUSTERS
+from bedcore.sites.catalogue import within_limits
 from bedcore.sites.inputs import Source
 
 OF_THE_PLACE = ("model", "stations", "events", "terrain")
@@ -30,20 +30,10 @@ class Cloud(NamedTuple):
 
 
 def clouds_of(rows: Iterable[Sequence[Any]]) -> tuple[Cloud, ...]:
-    if len(rows := list(rows)) > MAX_CLUSTERS:
-        raise InputError(f"At most {MAX_CLUSTERS} Gaussians are allowed, not {len(rows)}.")
+    rows = list(rows)
     if not all(isinstance(row, Sized) and len(row) == len(Cloud._fields) for row in rows):
         raise InputError("A network's Gaussian is X, Y, depth, horizontal sd and vertical sd.")
-    limits = list(zip(Cloud._fields, (-FAR, -FAR, -9000, 0.1, 0.1), (FAR, FAR, 8e5, 2e5, 2e5), strict=True))
-    return tuple(
-        Cloud(
-            *(
-                number(f"Gaussian {index}: {name}", value, *ends)
-                for value, (name, *ends) in zip(row, limits, strict=True)
-            )
-        )
-        for index, row in enumerate(rows, start=1)
-    )
+    return within_limits(rows, Cloud(-FAR, -FAR, -9000, 0.1, 0.1), (FAR, FAR, 8e5, 2e5, 2e5))
 
 
 @dataclass(frozen=True)

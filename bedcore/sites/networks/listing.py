@@ -70,8 +70,7 @@ def ground_under(
     return relief_through(stations.plan[rows], 0 - ground[rows])
 
 
-def listed(stations: Stations, chart: Chart, relief: Relief, warnings: list[str]) -> tuple[Listed, float | None]:
-    """With the median of their noise levels, if any has one."""
+def listed(stations: Stations, chart: Chart, relief: Relief, warnings: list[str]) -> Listed:
     ground, covered = relief.depth(stations.plan), relief.covers(stations.plan)
     depths = np.where(np.isnan(stations.depth), ground, stations.depth)
     tops = np.where(np.isnan(stations.ground), depths, stations.ground)
@@ -98,7 +97,5 @@ def listed(stations: Stations, chart: Chart, relief: Relief, warnings: list[str]
         seen[position] = max(seen[position], int(stations.existing[row] and burial[row] > 1))
         positions[row, 0] = round(position[0] + seen[position] * (1e-9 if chart.geographic else 1e-4), 9)
         seen[position] += 1
-    given = stations.noise[~np.isnan(stations.noise)]
-    typical = float(np.median(given)) if len(given) else None
-    noise = np.nan_to_num(stations.noise / (typical or 1), nan=1.0)
-    return Listed(positions, depths, tuple(stations.names), stations.existing, noise, stations.cost, burial), typical
+    noise = np.nan_to_num(stations.noise / (stations.typical_noise or 1), nan=1.0)
+    return Listed(positions, depths, tuple(stations.names), stations.existing, noise, stations.cost, burial)

@@ -32,8 +32,8 @@ def square(centre: Array, half: float) -> Area:
     return Area(centre[0] - half, centre[0] + half, centre[1] - half, centre[1] + half)
 
 
-def widened(box: Area, factor: float = MARGIN) -> Area:
-    return square(np.array([box.west + box.east, box.south + box.north]) / 2, factor * (box.east - box.west) / 2)
+def widened(box: Area) -> Area:
+    return square(np.array([box.west + box.east, box.south + box.north]) / 2, MARGIN * (box.east - box.west) / 2)
 
 
 def frame(scenario: Network, everything: bool = False) -> Area:

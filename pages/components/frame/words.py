@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.mapping import in_words
 from bedcore.verdicts import Accuracy
 
 NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
@@ -62,8 +63,7 @@ def places(scenario: Scenario, design: Iterable[float]) -> str:
 
 
 def degrees(site: Mapping[str, Any]) -> str:
-    north, east = site["latitude"], site["longitude"]
-    return f"{abs(north):.4f}°{'NS'[north < 0]}\u00a0{abs(east):.4f}°{'EW'[east < 0]}"
+    return in_words(site["longitude"], site["latitude"]).replace(" ", "\u00a0")
 
 
 def question_names(scenario: Scenario) -> dict[str, str]:

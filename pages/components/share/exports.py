@@ -16,8 +16,6 @@ from bedcore.sites.networks.inputs import NETWORK_PARTS
 from bedcore.verdicts import Verdict
 from pages.components.frame.site_state import site_behind
 
-SITE_FILE = "site.zip"
-
 
 def design_rows(plan: Plan, best: Verdict) -> list[dict[str, Any]]:
     names = {x: site["name"] for x, site in zip(best.design, sites_of(plan.scenario, best.design), strict=False)}
@@ -89,16 +87,14 @@ def arguments(values: Mapping[str, Any]) -> str:
 def snippet_start(plan: Plan) -> str:
     """Defines `scenario`, `options` and `search`."""
     scenario, constraints = plan.scenario, plan.constraints
-    source, settings, function = SITE_FILE, scenario.settings, "scenario"
+    defaults: Mapping[str, Any] = {}
     if scenario.name in SCENARIOS:
-        defaults = SCENARIOS[scenario.name]().settings
-        source, settings = scenario.name, {name: value for name, value in settings.items() if value != defaults[name]}
-    opening = repr(source)
-    if isinstance(scenario, Network) and (name := scenario.region.example):
-        defaults, function, opening = example(name).site.settings, "network", f"example={name!r}"
-        settings = {name: value for name, value in settings.items() if value != defaults[name]}
-    elif isinstance(scenario, Network):
-        opening = repr(file_name(scenario))
+        opening, defaults = f"scenario({scenario.name!r}", SCENARIOS[scenario.name]().settings
+    elif isinstance(scenario, Network) and (name := scenario.region.example):
+        opening, defaults = f"network(example={name!r}", example(name).site.settings
+    else:
+        opening = f"scenario({file_name(scenario)!r}"
+    settings = {name: value for name, value in scenario.settings.items() if value != defaults.get(name)}
     options = {
         name: value
         for name, value in dataclasses.asdict(plan.method).items()
@@ -108,7 +104,7 @@ def snippet_start(plan: Plan) -> str:
     search = {"receivers": plan.receivers, "optimiser": plan.optimiser}
     search |= {name: value for name in ("exclude", "spacing") if (value := getattr(constraints, name))}
     return (
-        f"import bedcore\n\nscenario = bedcore.{function}({opening}{arguments(settings)})\noptions = "
+        f"import bedcore\n\nscenario = bedcore.{opening}{arguments(settings)})\noptions = "
         f"{options!r}\nsearch = {search!r}\n\n"
     )
 

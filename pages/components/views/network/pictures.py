@@ -20,7 +20,7 @@ HEIGHT, WIDTHS = 440, (1.3, 1)
 def _toggle_station(page: Page, plan: Plan, design: tuple[Position, ...], place: Array, reach: float) -> None:
     """Removes the station within `reach` metres of this place, or adds one."""
     scenario = maps.network_of(plan)
-    lost = {scenario.position(name): name for name in scenario.lost}
+    lost = scenario.positions(scenario.lost)
     stations = [*design, *scenario.existing, *lost]
     away = np.abs(scenario.coordinates(np.array(stations)) - place).max(axis=1)
     if not (away < reach).any():
@@ -91,9 +91,9 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
         colours = page.compute(colouring, plan, design, page["colour"], after, box, found.truth[2])
     above = maps.ground_map(scenario, box, HEIGHT - 20 * bool(colours), colours.field if colours else None)
     section = maps.ground_section(scenario, box, axis, found.truth, 215)
+    lost = scenario.positions(scenario.lost)
     for figure, axes in ((above, (0, 1)), (section, (axis, 2))):
         named = figure is above
-        lost = [scenario.position(name) for name in scenario.lost]
         maps.mark_stations(figure, scenario, "left out" * named, "#C9CED6", lost, axes=axes)
         maps.mark_stations(figure, scenario, "existing" * named, maps.EXISTING, plan.existing, axes=axes)
         label, colour = ("yours", OWN) if by_hand else ("new", maps.NEW)

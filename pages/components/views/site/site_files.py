@@ -100,9 +100,13 @@ def _on_a_map(source: Source, part: str) -> bool:
 
 def lead_to_network(page: Page) -> None:
     """A button, if any of the files lies on a map."""
-    draft = DESK.draft
-    lists = [(source, part) for part in ("stations", "events") if (source := getattr(draft, part))]
-    if not any(page.compute(_on_a_map, *each) for each in lists):
+    draft, site = DESK.draft, current_site()
+    if site and Site.name not in session().drafts:
+        on_a_map = bool(site.built.offsets)
+    else:  # No site was built from these files, so they are yet to be read.
+        lists = [(source, part) for part in ("stations", "events") if (source := getattr(draft, part))]
+        on_a_map = any(page.compute(_on_a_map, *each) for each in lists)
+    if not on_a_map:
         return
     meaning = "A section squeezes a map onto a line. The Network page scores each station where it stands."
     if st.button("These files lie on a map: design a network in 3-D", icon=":material/map:", help=meaning):
