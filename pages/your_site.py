@@ -18,15 +18,15 @@ name, tab = page.tabs("view")
 with tab:
     with st.container():
         site_files.DESK.apply(page)
-        site_files.lead_to_network(page)
     site = current_site()
     view = ScenarioView(page, site.built.site) if site else None
     page.ready(report_unknown=bool(site))
     if view and name == "design":
         sidebar(page)
-        show_location(view)
+        show_location(view, more=lambda: site_files.lead_to_network(page))
         st.stop()
     with st.container():
+        site_files.lead_to_network(page)
         if site:
             site_picture.show(page, site.built)
             st.button(

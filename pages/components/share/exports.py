@@ -37,8 +37,8 @@ def site_rows(sites: Sites) -> list[dict[str, str]]:
     """For a table."""
     shown = {
         "name": ("Site", "{}"),
-        "latitude": ("Latitude", "{:.5f}"),
-        "longitude": ("Longitude", "{:.5f}"),
+        "latitude": ("Latitude (°)", "{:.5f}"),
+        "longitude": ("Longitude (°)", "{:.5f}"),
         "x": ("East (m)", "{:z,.0f}"),
         "y": ("North (m)", "{:z,.0f}"),
         "elevation": ("Elevation (m)", "{:z,.0f}"),

@@ -116,7 +116,7 @@ def share(
                 lambda: report(question, answer, plan, (best, even, before), figures, notes),
             ),
             **{
-                f"{title} (CSV)": (f"{name}-{title.lower()}.csv", to_csv(rows))
+                f"{title} (CSV)": (f"{name}-{title.lower()}.csv", to_csv(rows, 7 if plan.scenario.on_map else 1))
                 for title, rows in {"Design": exports.design_rows(plan, best), **tables}.items()
                 if rows
             },
