@@ -103,6 +103,7 @@ def mark_receivers(
         shape,
         150 if shape == "triangle-down" else 100,
         [scenario.label(x) for x in positions],
+        figure.stack(positions),
     )
 
 

@@ -14,48 +14,21 @@ from PIL import Image
 
 from bedcore.arrays import Array
 from pages.components.charts import marks
+from pages.components.charts.axis import INK as INK
+from pages.components.charts.axis import Axis as Axis
 from pages.components.frame.state import session
 
 # None of these belongs to an estimator, and each shows on light and dark.
-INK, PRIOR, POSTERIOR, OWN = "currentColor", "#8A94A0", "#EE3377", "#F2B705"
+PRIOR, POSTERIOR, OWN = "#8A94A0", "#EE3377", "#F2B705"
 GLYPHS = {"triangle-down": "▼", "circle": "●", "diamond": "◆", "square": "■", "cross": "✚"}
 Values = Array | Sequence[Any] | float | str
-
-
-@dataclass(frozen=True)
-class Axis:
-    title: str
-    limits: tuple[float, float] | None = None
-    down: bool = False
-    log: bool = False
-    zero: bool = False
-    whole: bool = False
-    hidden: bool = False
-
-    def encoding(self, font: int, **axis: Any) -> dict[str, Any]:
-        scale: dict[str, Any] = {"type": "log", "nice": False, "padding": 12} if self.log else {"zero": self.zero}
-        if self.limits:
-            scale |= {"domain": [float(limit) for limit in self.limits], "nice": False, "zero": False}
-        axis |= {
-            "title": self.title,
-            "labelFontSize": font,
-            "titleFontSize": font,
-            "titlePadding": 5,
-            "labelPadding": 5,
-            "labelFlush": True,
-        }
-        axis |= {"labelColor": INK, "titleColor": INK, "titleFontWeight": "normal", "gridColor": "#8A94A030"}
-        axis |= {"tickMinStep": 1, "format": "d"} if self.whole else {"format": ",~r" if self.log else ",~f"}
-        axis |= {"labels": False, "ticks": False, "grid": False} if self.hidden else {}
-        return {
-            "scale": scale | {"reverse": self.down},
-            "axis": axis | {"tickCount": 4 if self.log else axis["tickCount"]},
-        }
+MARKER, ROWS = 13, 4
+"""The pixels that a receiver's marker takes, and how many may be stacked."""
 
 
 def ramp(shade: Array, colours: Array) -> Array:
-    """Pixels for shades from 0 to 1, which pass through three colours."""
-    return np.stack([np.interp(shade, [0, 0.5, 1], channel) for channel in colours.T], axis=-1)
+    """Pixels for shades from 0 to 1, which pass through these colours."""
+    return np.stack([np.interp(shade, np.linspace(0, 1, len(colours)), channel) for channel in colours.T], axis=-1)
 
 
 def png(pixels: Array, effort: int = 6) -> str:
@@ -72,6 +45,7 @@ class Figure:
         self.legend: dict[str, str] = {}
         self.hint = ""
         """What a click does. A report leaves it out."""
+        self._stacked: list[tuple[float, int]] = []
         self._parts: dict[str, list[dict[str, Array]]] = {}
 
     @property
@@ -112,7 +86,9 @@ class Figure:
         shape: str = "circle",
         size: float = 70,
         tip: Values | None = None,
+        lift: Values = 0,
     ) -> None:
+        """`lift` is in pixels."""
         self.add(
             "point",
             label,
@@ -124,7 +100,18 @@ class Figure:
             size=size,
             opacity=1,
             tip=label if tip is None else tip,
+            lift=lift,
         )
+
+    def stack(self, x: Array) -> list[int]:
+        """The lifts at which markers along the line hide neither each other nor those stacked before."""
+        assert self.x.limits
+        reach, lifts = 0.016 * np.ptp(self.x.limits), []
+        for place in x:
+            taken = [row for other, row in self._stacked if abs(other - place) < reach]
+            self._stacked.append((place, row := min(range(ROWS), key=taken.count)))
+            lifts.append(MARKER * row)
+        return lifts
 
     def dots(self, label: str, colour: str, x: Values, y: Values, size: float = 9, opacity: float = 0.7) -> None:
         self.add("dots", label, "●", x=x, y=y, colour=colour, shape="circle", size=size, opacity=opacity)
@@ -146,20 +133,31 @@ class Figure:
         entries += f'<span class="hint">{self.hint}</span>' if self.hint else ""
         return f'<div class="heading"><b>{escape(self.title)}</b>{entries}</div>'
 
-    def spec(self, font: int, encode: Callable[[dict[str, Array]], Any], pickable: bool = False) -> dict[str, Any]:
-        # A fixed gutter, so that charts above each other share their x axis.
+    def _headroom(self) -> float:
+        """The pixels by which stacked markers rise above the plot, in whole markers."""
+        if not self._stacked or not self.y.limits:
+            return 0
+        tops = np.interp(np.concatenate([part["y"] for part in self._parts["point"]]), self.y.limits, [0, 1])
+        room = (tops if self.y.down else 1 - tops) * (self.height - 50)
+        over = np.concatenate([part["lift"] for part in self._parts["point"]]) - room
+        return MARKER * float(np.ceil(max(over.max() - 3, 0) / MARKER))
+
+    def spec(
+        self, font: int, encode: Callable[[dict[str, Array]], Any], pickable: bool = False, nats: bool = True
+    ) -> dict[str, Any]:
+        x, y = (axis if nats else axis.without_nats() for axis in (self.x, self.y))
+        gutter = y.gutter(font) if y.title or not y.hidden else 0
         axes = {
-            "x": self.x.encoding(font, tickCount={"expr": "max(width / 90, 3.5)"}, grid=False),
-            "y": self.y.encoding(
-                font, tickCount={"expr": "height / 40"}, minExtent=3 * font + 2, maxExtent=3 * font + 2
-            ),
+            "x": x.encoding("x", font, tickCount={"expr": "max(width / 90, 3.5)"}, grid=False),
+            "y": y.encoding("y", font, tickCount={"expr": "height / 40"}, minExtent=gutter, maxExtent=gutter),
         }
         if self.equal and self.x.limits and self.y.limits:
             unit = f"max({np.ptp(self.x.limits)} / max(width, 1), {np.ptp(self.y.limits)} / max(height, 1))"
             for name, limits, side in (("x", self.x.limits, "width"), ("y", self.y.limits, "height")):
                 ends = [{"expr": f"{np.mean(limits)} {sign} {unit} * max({side}, 1) / 2"} for sign in "-+"]
                 axes[name]["scale"]["domain"] = ends
-        layers, datasets = [], {}
+        limits = {name: np.array(axis.limits or (0, 0), float) for name, axis in (("x", x), ("y", y))}
+        layers, datasets = [marks.template("limits")], {"limits": encode(limits)}
         for mark in (mark for mark in marks.ORDER if mark in self._parts):
             layer, parts = marks.template(mark), self._parts[mark]
             if "params" in layer and not pickable:
@@ -169,11 +167,13 @@ class Figure:
                 | {"encoding": {name: channel | axes.get(name, {}) for name, channel in layer["encoding"].items()}}
             )
             datasets[mark] = encode({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-        padding = {"left": 2, "right": 10, "top": 8, "bottom": 2}
+        # Room for the axes is given, since fitting them makes the browser lay out every mark twice.
+        padding = {"left": gutter + font + 9, "right": 10, "top": 8 + self._headroom(), "bottom": 2 * font + 18}
         return {
             "layer": layers,
             "datasets": datasets,
             "padding": padding,
+            "autosize": {"type": "none", "contains": "padding"},
             "description": self.title,
             "usermeta": {"embedOptions": {"renderer": "svg"}},
         }
@@ -181,7 +181,7 @@ class Figure:
     def show(self, large: bool = False, on_pick: Callable[[Any], None] | None = None, name: str = "") -> None:
         """`name` tells apart pickable charts that have the same axes."""
         st.html(self.heading())
-        spec = self.spec(15 if large else 12, _arrow, pickable=on_pick is not None)
+        spec = self.spec(15 if large else 12, _arrow, on_pick is not None, not session().plain)
         if on_pick is None or not self._parts.keys() & {"strips", "targets", "cells"}:
             st.vega_lite_chart(spec=spec, height=self.height, width="stretch")
             return

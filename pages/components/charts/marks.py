@@ -32,7 +32,10 @@ def _build(mark: str) -> dict[str, Any]:
     point = {"shape": _own(alt.Shape, "shape"), "color": colour, "opacity": opacity, "size": size, **xy}
     tip = {"tooltip": alt.Tooltip("tip:N")}
     pick = alt.selection_point(SELECTION, fields=["value"], toggle=False)
+    frame = {"description": "frame:N"}  # It becomes an aria-label, by which a sweep shows one frame at a time.
+    marker: dict[str, Any] = {"filled": True, "stroke": "currentColor", "strokeWidth": 0.8}
     charts = {
+        "limits": lambda: chart.mark_text(text=""),
         "image": lambda: chart.mark_image(aspect=False, clip=True).encode(x2="x2", y2="y2", url="url:N", **xy),
         "stretch": lambda: chart.mark_rect(clip=True).encode(x="x:Q", x2="x2", color=colour, opacity=opacity),
         "box": lambda: chart.mark_rect(clip=True).encode(x2="x2", y2="y2", color=colour, opacity=opacity, **xy),
@@ -43,7 +46,10 @@ def _build(mark: str) -> dict[str, Any]:
         "dashes": lambda: chart.mark_line(clip=True, order=False, strokeDash=[5, 4]).encode(**path),
         "rule": lambda: chart.mark_rule(clip=True).encode(x="x:Q", color=colour, opacity=opacity, size=size),
         "dots": lambda: chart.mark_point(filled=True, clip=True).encode(**point),
-        "point": lambda: chart.mark_point(filled=True, stroke="currentColor", strokeWidth=0.8).encode(**point, **tip),
+        "point": lambda: chart.mark_point(**marker, yOffset=alt.ExprRef("-datum.lift")).encode(**point, **tip),
+        "frame_line": lambda: chart.mark_line(clip=True, order=False, strokeJoin="round").encode(**path, **frame),
+        "frame_point": lambda: chart.mark_point(**marker).encode(**point, **frame),
+        "frame_row": lambda: chart.mark_rect(opacity=0, cursor="ns-resize").encode(y="y:Q", y2="y2", **frame),
         "text": lambda: chart.mark_text(dy=-13, fontSize=12).encode(text="text:N", color=colour, **xy),
         "label": lambda: chart.mark_text(align="left", dx=5, fontSize=13).encode(text="text:N", color=colour, **xy),
         # A click off any mark gives no coordinates, so invisible marks cover what can be picked.
@@ -60,7 +66,8 @@ def _build(mark: str) -> dict[str, Any]:
         ),
     }
     spec: dict[str, Any] = charts[mark]().to_dict()
-    spec["mark"] |= {"invalid": None, "aria": False}  # Both would cost the browser an expression for every point.
+    # The defaults of both would cost the browser an expression for every point.
+    spec["mark"] |= {"invalid": None, "aria": mark.startswith("frame")}
     return {key: spec[key] for key in ("data", "mark", "encoding", "params") if key in spec}
 
 
@@ -74,6 +81,9 @@ ORDER = (
     "dashes",
     "rule",
     "point",
+    "frame_line",
+    "frame_point",
+    "frame_row",
     "text",
     "label",
     "strips",

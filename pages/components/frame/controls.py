@@ -32,6 +32,10 @@ class Control:
         """What the widget holds, given the parsed value and the address's own text."""
         return value
 
+    def brings(self, value: Any) -> Mapping[str, Any]:
+        """What choosing this value gives to other controls, unless the visitor has set them."""
+        return {}
+
     def widget(self, value: Any, **common: Any) -> None:
         raise NotImplementedError
 

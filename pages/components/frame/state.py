@@ -3,7 +3,7 @@
 Streamlit can bind widgets to the address itself, but then replaces a bad value without a word.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,6 +25,12 @@ class Session:
     texts: dict[str, dict[str, str]] = field(default_factory=dict)
     """Each visited page's address."""
     edited: bool = False
+    plain: bool = False
+    """Whether the page being drawn does without nats."""
+    touched: set[tuple[str, str]] = field(default_factory=set)
+    """The (page, key) of each control that the visitor has moved."""
+    asked: Hashable = None
+    """The slow work that they last asked for."""
     clicks: int = 0
     pins: dict[str, Any] = field(default_factory=dict)
     sites: dict[str, Any] = field(default_factory=dict)
@@ -100,7 +106,11 @@ class State:
             st.session_state[widget_key] = shown
 
         def changed() -> None:
-            self.set(**{key: st.session_state[widget_key]})
+            value, touched = st.session_state[widget_key], session().touched
+            touched.add((self.page, key))
+            brought = self.controls[key].brings(value).items()
+            self.set(**{name: each for name, each in brought if name not in self.texts and (self.page, name) not in touched})
+            self.set(**{key: value})
             if resets is not None:
                 self.keep_only(key, *resets)
 

@@ -40,7 +40,7 @@ def _records(columns: dict[str, Array]) -> list[dict[str, Any]]:
 
 
 def _figure(figure: Figure, half: bool, height: int) -> str:
-    size = {"width": 380 if half else 780, "height": height, "autosize": {"type": "fit", "contains": "padding"}}
+    size = {"width": 380 if half else 780, "height": height}
     svg = vl_convert.vegalite_to_svg(json.dumps(figure.spec(12, _records) | size))
     return f'<figure class="{"half" * half}">{figure.heading()}{svg}</figure>'
 

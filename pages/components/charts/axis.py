@@ -1,0 +1,54 @@
+"""A chart's axis, and its Vega-Lite scale and labels."""
+
+import json
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+INK = "currentColor"
+LABEL_WIDTH = 0.6
+"""Of one character, in font sizes."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    limits: tuple[float, float] | None = None
+    down: bool = False
+    log: bool = False
+    zero: bool = False
+    whole: bool = False
+    hidden: bool = False
+    names: tuple[str, ...] = ()
+    """Labels for 0, 1, 2 and so on."""
+
+    def without_nats(self) -> Self:
+        """For an audience that needs only to know which way is better."""
+        return replace(self, title="More information →", hidden=True) if self.title.endswith("(nats)") else self
+
+    def gutter(self, font: int) -> int:
+        """Pixels for the labels. Most axes get the same, so that charts above each other share their x axis."""
+        labels = self.names or [f"{limit:,.0f}" for limit in self.limits or ()]
+        return round(LABEL_WIDTH * font * max([5, *map(len, labels)])) + 6
+
+    def encoding(self, name: str, font: int, **axis: Any) -> dict[str, Any]:
+        """`name` is x or y."""
+        scale: dict[str, Any] = {"type": "log", "nice": False, "padding": 12} if self.log else {"zero": self.zero}
+        if self.limits:
+            # They arrive as data, since the browser builds a chart anew if anything else changes.
+            ends = [{"expr": f"data('limits')[{end}].{name}"} for end in (0, 1)]
+            scale |= {"domain": ends, "nice": False, "zero": False}
+        axis |= {
+            "title": self.title,
+            "labelFontSize": font,
+            "titleFontSize": font,
+            "titlePadding": 5,
+            "labelPadding": 5,
+            "labelFlush": True,
+        }
+        axis |= {"labelColor": INK, "titleColor": INK, "titleFontWeight": "normal", "gridColor": "#8A94A030"}
+        axis |= {"tickMinStep": 1, "format": "d"} if self.whole else {"format": ",~r" if self.log else ",~f"}
+        axis |= {"labels": False, "ticks": False, "grid": False} if self.hidden else {}
+        if self.names:
+            axis |= {"values": list(range(len(self.names))), "labelExpr": f"{json.dumps(self.names)}[datum.value]"}
+            axis |= {"labelOverlap": True, "labelSeparation": 2, "grid": False, "tickCount": len(self.names)}
+        return {"scale": scale | {"reverse": self.down}, "axis": axis | ({"tickCount": 4} if self.log else {})}
