@@ -78,7 +78,8 @@ def amplitudes(scenario: Avo | Co2, height: int) -> Figure:
     data = scenario.table([offsets], 512, 0).data
     low, high = np.quantile(data, [0.05, 0.95], axis=1)
     figure.band("90% of rocks", PRIOR, offsets, low, high, opacity=0.3)
-    figure.line("", PRIOR, offsets, data[:, :3].T, size=1, opacity=0.8)
+    for rock in data[:, :3].T:
+        figure.line("", PRIOR, offsets, rock, size=1, opacity=0.8)
     upper, lower, depth = scenario.layers(parameters)
     critical = np.minimum(critical_offset(upper.vp, np.asarray(lower.vp), depth), 2 * offsets[-1])
     start, end = np.quantile(critical, [0.05, 0.95])

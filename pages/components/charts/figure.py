@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import shapely
 import streamlit as st
 from PIL import Image
 
@@ -36,6 +37,15 @@ def png(pixels: Array, effort: int = 6) -> str:
     content = io.BytesIO()
     Image.fromarray(pixels.astype(np.uint8)).save(content, "PNG", compress_level=effort)
     return "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()
+
+
+def outline(x: Array, *ys: Array) -> Array:
+    """The indices of the points without which these lines would look different. The browser pays for each point."""
+    if len(x) < 40 or not all(np.isfinite(each).all() for each in (x, *ys)):
+        return np.arange(len(x))
+    lines = [np.column_stack([x / (np.ptp(x) or 1), y / (np.ptp(y) or 1), np.arange(len(x))]) for y in ys]
+    simple = shapely.simplify(shapely.linestrings(lines), 0.0005, preserve_topology=False)
+    return np.unique(shapely.get_coordinates(simple, include_z=True)[:, 2].astype(int))
 
 
 class Figure:
@@ -68,11 +78,16 @@ class Figure:
     ) -> None:
         """One line, or one for each row of `x` and `y`."""
         x, y = np.broadcast_arrays(np.atleast_2d(x), np.atleast_2d(y))
+        if len(x) == 1:
+            kept = outline(x[0], y[0])
+            x, y = x[:, kept], y[:, kept]
         mark = "dashes" if dashed else "line"
         path = 1000 * len(self._parts.get(mark, ())) + np.arange(len(x))[:, None]
         self.add(mark, label, "╍" if dashed else "━", x=x, y=y, colour=colour, size=size, opacity=opacity, path=path)
 
     def band(self, label: str, colour: str, x: Values, low: Values, high: Values, opacity: float = 0.25) -> None:
+        columns = np.array(np.broadcast_arrays(x, low, high), float)
+        x, low, high = columns[:, outline(*columns)]
         self.add(
             "band", label, x=x, y=low, y2=high, colour=colour, opacity=opacity, path=len(self._parts.get("band", ()))
         )

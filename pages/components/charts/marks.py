@@ -68,6 +68,8 @@ def _build(mark: str) -> dict[str, Any]:
     spec: dict[str, Any] = charts[mark]().to_dict()
     # The defaults of both would cost the browser an expression for every point.
     spec["mark"] |= {"invalid": None, "aria": mark.startswith("frame")}
+    if "tooltip" not in spec.get("encoding", {}):  # So would the one that Streamlit's theme gives every mark.
+        spec["mark"]["tooltip"] = None
     return {key: spec[key] for key in ("data", "mark", "encoding", "params") if key in spec}
 
 
