@@ -27,6 +27,8 @@ from benchmarks.harness import SCENARIO_PAGES, Server, server
 
 PAUSE = 10.0
 """Seconds between one student's moves, on average."""
+REMINDERS = 1.5
+"""Seconds between a browser's looks at a background search."""
 TIMEOUT = 180
 
 
@@ -44,6 +46,8 @@ class Student:
         self.socket, self.record = socket, record
         self.page, self.query = "", ""
         self.sliders: dict[str, Any] = {}
+        self.reminder = ""
+        """The fragment that a browser would run again, to look at a background search."""
 
     def _read(self, element: Any) -> None:
         kind = element.WhichOneof("type")
@@ -54,13 +58,17 @@ class Student:
 
     async def run(self, request: BackMsg) -> float:
         request.rerun_script.page_name, request.rerun_script.query_string = self.page, self.query
-        start, self.sliders = time.perf_counter(), {}
+        start, self.reminder = time.perf_counter(), ""
+        if not request.rerun_script.fragment_id:
+            self.sliders = {}
         await self.socket.send(request.SerializeToString())
         while True:
             message = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), TIMEOUT))
             kind = message.WhichOneof("type")
             if kind == "delta" and message.delta.HasField("new_element"):
-                self._read(message.delta.new_element)
+                self._read(element := message.delta.new_element)
+                if element.bidi_component.component_name == "remind":
+                    self.reminder = message.delta.fragment_id
             elif kind == "page_info_changed":
                 self.query = message.page_info_changed.query_string
             elif kind == "script_finished" and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
@@ -69,6 +77,15 @@ class Student:
     async def open(self, page: str, query: str) -> float:
         self.page, self.query = page, query
         return await self.run(BackMsg())
+
+    async def pause(self, seconds: float) -> None:
+        end = time.monotonic() + seconds
+        while self.reminder and time.monotonic() + REMINDERS < end:
+            await asyncio.sleep(REMINDERS)
+            request = BackMsg()
+            request.rerun_script.fragment_id = self.reminder
+            await self.run(request)
+        await asyncio.sleep(end - time.monotonic())
 
     async def move(self, rng: random.Random, labels: str) -> float:
         """A slider whose label matches, to any of its values. The others stay where they were left."""
@@ -102,7 +119,7 @@ async def attend(url: str, index: int, given: argparse.Namespace, everyone: asyn
             if trains:
                 record.trainings.append(await student.open(page, f"estimator=var-posterior&seed={index}"))
             while time.monotonic() + (pause := rng.uniform(0.2, 1.8) * PAUSE) < end:
-                await asyncio.sleep(pause)
+                await student.pause(pause)
                 (record.trainings if trains else record.moves).append(
                     await student.move(rng, "Noise" if trains else given.sliders)
                 )

@@ -19,7 +19,7 @@ sidebar(page, first=["threshold"])
 with page.starting(results.outcome, () if is_heavy(view.plan) else interrogation.plans(view)):
     view.solve()
     view.answer()
-    view.controls("question", more=lambda: interrogation.offer_all_three(view))
+    view.controls("question", more=lambda: interrogation.offers(view))
     designs = interrogation.side_by_side(view)
 left, right = st.columns(WIDTHS)
 with left:

@@ -14,13 +14,17 @@ from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
 from pages.components.settings import is_heavy, sidebar
 
-page = Page("dn_failure", "Can the cheap D_N estimator be trusted to place receivers?")
+QUESTION = "Can {} be trusted to place receivers?"
+page = Page(
+    "dn_failure",
+    lambda texts: QUESTION.format("a cheap shortcut" if texts.get("present") == "1" else "the cheap D_N estimator"),
+)
 view = ScenarioView(page, DnFailure(), {"survey": "One survey", "random": "Among random designs"})
 page.add(
     Slider(
         "at",
         "Look at the receiver at (m)",
-        "Where the true data are set against D_N's Gaussian.",
+        "Where the true data are set against the bell that is assumed.",
         9400.0,
         30,
         14_985,
@@ -41,18 +45,22 @@ if plan.scenario != cheap_plan.scenario:
 rival, name = best, plan.method.estimator
 if name == "dn":
     rival, name = page.compute(results.outcome, results.with_estimator(plan, REFEREE)).best, REFEREE
-view.answer(two_clusters.verdict_sentence(plan.scenario, cheap, rival, "a careful search" if page.presenting else name))
+its, other = names = ("the shortcut", "a careful search") if page.presenting else ("D_N", name)
+where = [words.places(plan.scenario, each.design) for each in (cheap, rival)]
+view.answer(
+    two_clusters.verdict_sentence(plan.scenario, cheap, rival, names), f"By {its}: {where[0]}. By {other}: {where[1]}."
+)
 view.controls()
 
 left, right = st.columns(2)
 with left:
     view.curve(195, ("dn", name) if plan.scenario.kind == "all" else ())
     section = scenes.section(plan.scenario, 225)  # type: ignore[arg-type]
-    scenes.mark_receivers(section, plan.scenario, name, REGISTRY[name].colour, rival.design)
-    scenes.mark_receivers(section, plan.scenario, "dn", REGISTRY["dn"].colour, cheap.design)
+    scenes.mark_receivers(section, plan.scenario, other, REGISTRY[name].colour, rival.design)
+    scenes.mark_receivers(section, plan.scenario, its, REGISTRY["dn"].colour, cheap.design)
     view.show(section)
 with right:
-    bands, evidence = page.compute(two_clusters.pictures, plan.scenario, page["at"], plan.method.seed)
+    bands, evidence = page.compute(two_clusters.pictures, plan.scenario, page["at"], plan.method.seed, its)
     view.show(bands)
     view.show(evidence)
     page.draw("at")
@@ -71,12 +79,11 @@ def one_survey() -> None:
 def among_random() -> None:
     scores = comparison.at_random(page, plan)
     st.text(
-        f"{words.percent(np.mean(scores > cheap.score.eig))} of random designs beat D_N's, "
-        f"and {words.percent(np.mean(scores > rival.score.eig))} beat {name}'s."
+        f"{words.percent(np.mean(scores > cheap.score.eig))} of random designs beat {its}'s, "
+        f"and {words.percent(np.mean(scores > rival.score.eig))} beat {other}'s."
     )
-    comparison.among_random(
-        scores, {each: (REGISTRY[each].colour, verdict.score.eig) for each, verdict in (("dn", cheap), (name, rival))}
-    ).show(page.presenting)
+    marked = {its: (REGISTRY["dn"].colour, cheap.score.eig), other: (REGISTRY[name].colour, rival.score.eig)}
+    comparison.among_random(scores, marked).show(page.presenting)
 
 
 view.tabs("dn_failure", {"survey": one_survey, "random": among_random})

@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.components.frame import words
 from pages.components.frame.controls import Choice
-from pages.components.frame.site_state import OWN_PLACE, PLACE, network_at
+from pages.components.frame.site_state import FORGOTTEN, OWN_PLACE, PLACE, PRIVACY, network_at
 from pages.components.page import Page
 from pages.components.share import sharing
 from pages.components.views.network import network_files, network_view
@@ -29,12 +29,9 @@ with tab:
             if base:
                 network_files.overview(page, base)
             else:
-                st.html(
-                    words.answer(
-                        "Start with stations, past events or terrain. Any one will do.",
-                        "Your files stay in your own session, and no link carries them.",
-                    )
-                )
+                st.html(words.answer("Start with stations, past events or terrain. Any one will do.", PRIVACY))
+                if view == "map":
+                    st.info(FORGOTTEN)
         network_files.show(page)
         sharing.open_saved(page)
 page.finish()

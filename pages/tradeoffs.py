@@ -51,5 +51,6 @@ with tab:
                 f"for row in bedcore.tradeoff(scenario, {name!r}{exports.arguments(shown.arguments)}, **search, "
                 "**options):\n    print(row)\n"
             )
-            sharing.share(page, shown.plan, shown.sentence, shown.figures, {"Trade-off": shown.rows}, code, shown.best)
+            tables = {"Trade-off": shown.rows}
+            sharing.share(page, shown.plan, shown.sentence, shown.figures, tables, code, shown.best, shown.acceptable)
 page.finish()

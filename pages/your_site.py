@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.components.frame import words
 from pages.components.frame.controls import Choice
-from pages.components.frame.site_state import current_site
+from pages.components.frame.site_state import FORGOTTEN, PRIVACY, current_site
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
 from pages.components.settings import sidebar
@@ -23,12 +23,14 @@ with tab:
     page.ready(report_unknown=bool(site))
     if view and name == "design":
         sidebar(page)
+        sharing.offer_to_save(page, view.plan)
         show_location(view, more=lambda: site_files.lead_to_network(page))
         st.stop()
     with st.container():
         site_files.lead_to_network(page)
-        if site:
+        if site and view:
             site_picture.show(page, site.built)
+            sharing.offer_to_save(page, view.plan)
             st.button(
                 "Design the survey",
                 type="primary",
@@ -37,12 +39,9 @@ with tab:
                 kwargs={"view": "design"},
             )
         else:
-            st.html(
-                words.answer(
-                    "Start with a velocity model. Stations and past events are optional.",
-                    "Your files stay in your own session, and no link carries them.",
-                )
-            )
+            st.html(words.answer("Start with a velocity model. Stations and past events are optional.", PRIVACY))
+            if name == "design":
+                st.info(FORGOTTEN)
             st.button("Load a made-up example site", type="primary", on_click=site_files.load_example_site)
     site_files.show()
     sharing.open_saved(page)

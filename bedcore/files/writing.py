@@ -16,7 +16,11 @@ def _cell(value: Any, decimals: int) -> Any:
 def _flat(row: Mapping[str, Any], decimals: int, prefix: str = "") -> dict[str, Any]:
     cells: dict[str, Any] = {}
     for name, value in row.items():
-        cells |= _flat(value, decimals, f"{prefix}{name}_") if isinstance(value, dict) else {prefix + name: _cell(value, decimals)}
+        cells |= (
+            _flat(value, decimals, f"{prefix}{name}_")
+            if isinstance(value, dict)
+            else {prefix + name: _cell(value, decimals)}
+        )
     return cells
 
 

@@ -1,7 +1,7 @@
 """What every scenario is: a small frozen value that can sample its prior and run its physics."""
 
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -146,6 +146,10 @@ class Scenario:
 
     def site(self, position: Position) -> dict[str, float]:
         """Where in the world a position lies, if anywhere."""
+        return {}
+
+    def misplaced(self, design: Sequence[Position]) -> dict[str, Position]:
+        """Each reason why the ground bars some of these positions, with the first of them."""
         return {}
 
     def log_prior(self) -> Callable[[Array], Array] | None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bedcore import estimate, progress
-from bedcore.arrays import Array, as_design
+from bedcore.arrays import Array, as_design, generator
 from bedcore.errors import InputError, number
 from bedcore.optimisers.room import Room
 from bedcore.plan import Plan
@@ -103,6 +103,17 @@ class _Market:
             design = _Partial((*others, (kind, best)), cost, design.eig + gains[best] - gains[place])
         return design
 
+    def restarted(self, design: _Partial, rng: np.random.Generator) -> _Partial:
+        """The same mix for no more money, built up from a first sensor at random. That can escape a lesser peak."""
+        fresh = _Partial((), 0.0, 0.0)
+        for kind, place in design.sensors:
+            gains = self.gains(fresh.sensors, kind, self.costs[kind, place])
+            if not len(free := np.flatnonzero(np.isfinite(gains))):
+                return design
+            at = int(np.argmax(gains) if fresh.sensors else rng.choice(free))
+            fresh = _Partial((*fresh.sensors, (kind, at)), fresh.cost + self.costs[kind, at], fresh.eig + gains[at])
+        return self.improved(fresh)
+
     def refereed(self, design: _Partial) -> Mix:
         places, kinds = zip(*sorted((place, kind) for kind, place in design.sensors), strict=True)
         scenario, positions = self.plan.scenario, as_design(self.room.positions[list(places)])
@@ -140,8 +151,12 @@ def cost_front(plan: Plan, types: tuple[SensorType, ...], budget: float) -> list
             # A small design may be beaten and still be the only way to a larger one.
             near = [each for each in front(found, SLACK) if len(each.sensors) == size]
             newest = list(dict.fromkeys(_thinned(near, BEAM) + _thinned(front([*best_of_mix.values()]), 3)))
-    with progress.span(0.5, 0.8, "Moving single sensors"):
+    with progress.span(0.5, 0.7, "Moving single sensors"):
         improved = [market.improved(each) for each in progress.each(_thinned(front(found, SLACK / 2), MAX_FRONT))]
+    with progress.span(0.7, 0.8, "Placing the best mix afresh"):
+        top, rng = max(improved, key=lambda each: each.eig), generator(plan.method.seed, "mixes")
+        starts = 0 if plan.scenario.on_map else min(16 // len(top.sensors), 6)
+        improved += [market.restarted(top, rng) for _ in progress.each(range(starts))]
     with progress.span(0.8, 1, "Scoring the front"):
         mixes = [market.refereed(each) for each in progress.each(front(improved, 0.01))]
     return pareto(mixes, lambda mix: mix.cost, lambda mix: mix.verdict.score.eig)

@@ -8,6 +8,7 @@ import numpy as np
 from bedcore import progress
 from bedcore.arrays import Array, as_design
 from bedcore.errors import InputError
+from bedcore.optimisers import find_design
 from bedcore.optimisers.exchange import climb
 from bedcore.optimisers.search import Search
 from bedcore.plan import Plan
@@ -43,13 +44,17 @@ def question_front(plan: Plan, other: str) -> list[tuple[Verdict, Verdict]]:
     if plans[0] == plans[1]:
         raise InputError("Choose two different questions.")
     blend, designs = _Blend(plans), []
-    with progress.span(0, 0.7, "Weighing one question against the other"):
+    with progress.span(0, 0.4, "Weighing one question against the other"):
         for blend.weight in progress.each(WEIGHTS.tolist()):
             chosen: list[int] = []
             while len(chosen) < plan.receivers:
                 chosen.append(blend.room.best(blend.merit(chosen), chosen))
             designs += [chosen, climb(blend, chosen, sweeps=2 if plan.receivers <= 4 else 1)]
     distinct = dict.fromkeys(tuple(sorted(as_design(blend.positions[design]))) for design in designs)
+    if not plan.scenario.on_map:  # The ends are called the best for each question, so each gets a search of its own.
+        with progress.span(0.4, 0.7, "Searching for each question alone"):
+            ends = [find_design(replace(each, optimiser="exchange")).design for each in progress.each(plans)]
+        distinct |= dict.fromkeys(tuple(sorted(design)) for design in ends)
     with progress.span(0.7, 1, "Scoring the front"):
         verdicts = [
             (

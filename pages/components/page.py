@@ -6,9 +6,9 @@ import importlib
 import sys
 import threading
 import time
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, contextmanager
-from functools import cache, partial
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -17,8 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from bedcore.errors import InputError, one_of_each
 from bedcore.estimators.particles.algebra import compile_particles
-from bedcore.runtime.helper import Helper
-from pages.components.compute import results
+from pages.components.compute.calls import HELPER, known, waiting_for
 from pages.components.compute.jobs import SCHEDULER, Job
 from pages.components.frame import words
 from pages.components.frame.controls import Several, Toggle
@@ -40,10 +39,9 @@ MENU = {
 }
 PATIENCE = 0.4
 """Seconds before progress is shown."""
-CROWD = 4
-"""Quick jobs at once, from which a second helper is worth its memory."""
-HELPER, SECOND_HELPER = Helper(compile_particles), Helper(compile_particles)
-_first_visit, _first_crowd = threading.Lock(), threading.Lock()
+SPEAK_OF_NATS = ("lessons", "estimators")
+"""Nats are their subject, so presentation mode keeps them."""
+_first_visit = threading.Lock()
 _drawn = threading.Event()
 
 
@@ -75,32 +73,18 @@ def _warm_up(page: str) -> None:
         threading.Thread(target=load, daemon=True).start()
 
 
-def _waiting_for(
-    function: Callable[..., Any], arguments: tuple[Any, ...], since: float, heavy: bool = False, keep: bool = True
-) -> AbstractContextManager[Job]:
-    work = partial(function, *arguments)
-    if len(SCHEDULER.light.jobs) >= CROWD and _first_crowd.acquire(blocking=False):
-        later = threading.Timer(10, SECOND_HELPER.start)  # After the rush.
-        later.daemon = True
-        later.start()
-    # The helpers know the engine only. Heavy work stays here, where its trained networks are cached.
-    if function.__module__ == results.__name__ and not heavy:
-        work = partial(HELPER.call, function, *arguments, otherwise=SECOND_HELPER)
-    elif not heavy:
-        since = 0  # Mostly pictures, which take too little time to queue behind a search.
-    return SCHEDULER.waiting_for((function, arguments), work, since, heavy, keep)
-
-
 class Page(State):
     def __init__(self, name: str, question: str | Callable[[Mapping[str, str]], str]) -> None:
         """A question that depends on the address is given as a function of it."""
         st.set_page_config(f"{MENU[name]} · bedcore", asset("icon.svg"), "wide")
         super().__init__(name)
         _warm_up(name)
-        self._began = time.monotonic()
+        self._began = SCHEDULER.page_began = time.monotonic()
+        self._status = ""
         self.question = question if isinstance(question, str) else question(self.texts)
         self.add(Toggle("present", "Presentation mode", "Large type, plain words and no estimator settings.", False))
         self.presenting: bool = self["present"]
+        self.plain = session().plain = self.presenting and name not in SPEAK_OF_NATS
         st.html(f"<style>{asset('style.css')}{asset('presentation.css') if self.presenting else ''}</style>")
         with st.container(horizontal=True, key="menu"):
             for page, label in MENU.items():
@@ -127,19 +111,46 @@ class Page(State):
         self.finish()
         st.stop()
 
+    def table(self, rows: Sequence[Mapping[str, str]], bold: Iterable[tuple[int, str]] = ()) -> None:
+        """In plain words, it leaves out the columns of nats."""
+        st.html(words.table([words.without_nats(row) for row in rows] if self.plain else rows, bold))
+
     def finish(self) -> None:
         """A last, empty element, by which tests and benchmarks know that the page is whole."""
+        if session().sites:
+            st.html(f"<script>{asset('keep-files.js')}</script>", unsafe_allow_javascript=True)
         _drawn.set()
         st.html(f'<div id="drawn" data-run="{time.monotonic_ns()}"></div>')
+
+    def asked_for(self, work: Hashable, label: str, cost: str) -> bool:
+        """Whether the visitor wants this slow work. Until they do, a button offers it."""
+        if session().asked != work:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.button(label, type="primary", on_click=setattr, args=(session(), "asked", work))
+                st.caption(cost, width="content")
+        return session().asked == work
 
     @contextmanager
     def starting(self, function: Callable[[T], Any], arguments: Iterable[T]) -> Iterator[None]:
         """Begins light computations that the block will ask for, so that they run side by side."""
         with ExitStack() as stack:
             for argument in arguments:
-                if SCHEDULER.results.peek((function, (argument,))) is None:
-                    stack.enter_context(_waiting_for(function, (argument,), self._began))
+                if known(function, argument) is None:
+                    stack.enter_context(waiting_for(function, (argument,), self._began))
             yield
+
+    def _report(self, message: str, fraction: float) -> bool:
+        """Whether that was news."""
+        bar = f'<progress max="50" value="{round(50 * fraction)}"></progress>'
+        if news := (status := f'<div class="working">{html.escape(message)}…{bar}</div>') != self._status:
+            self._status = status
+            self._progress.html(status)
+        return news
+
+    def _end_report(self) -> None:
+        if self._status:
+            self._status = ""
+            self._progress.empty()
 
     def attempt(
         self,
@@ -150,10 +161,10 @@ class Page(State):
         preview: Callable[[Any], None] | None = None,
     ) -> T:
         """`function(*arguments)`, cached and queued. Raises InputError."""
-        if (result := SCHEDULER.results.peek((function, arguments))) is not None:
+        if (result := known(function, *arguments)) is not None:
             return result
-        shown, previewed, started = "", None, time.monotonic()
-        with _waiting_for(function, arguments, self._began, heavy, keep) as job:
+        previewed, started = None, time.monotonic()
+        with waiting_for(function, arguments, self._began, heavy, keep) as job:
             while not job.done.wait(0.04):
                 session()  # Touching the session is where Streamlit ends this run if a control has moved.
                 if time.monotonic() - started < PATIENCE:
@@ -161,17 +172,37 @@ class Page(State):
                 message = (
                     f"Queued behind other work: you are number {job.place} in line" if job.place else job.update.message
                 )
-                bar = f'<progress max="50" value="{round(50 * job.update.fraction)}"></progress>'
-                if (status := f'<div class="working">{html.escape(message)}…{bar}</div>') != shown:
-                    self._progress.html(shown := status)
+                if self._report(message, job.update.fraction):
                     job.done.wait(0.08)
                 if preview and job.preview is not previewed:
                     preview(previewed := job.preview)
-        if shown:
-            self._progress.empty()
+        self._end_report()
         if job.error:
             raise InputError(job.error)
         return job.result
+
+    def attempt_each(
+        self, function: Callable[[Any], T], arguments: Sequence[Hashable], heavy: Callable[[Any], bool], message: str
+    ) -> list[T | str]:
+        """Each result, or its refusal. Two are queued at a time, so that other visitors get their turns."""
+        found: dict[Hashable, Any] = {each: known(function, each) for each in arguments}
+        running: dict[Hashable, Job] = {}
+        left, due = [each for each in found if found[each] is None], time.monotonic() + PATIENCE
+        with ExitStack() as stack:
+            while left or running:
+                while left and len(running) < 2:
+                    each = left.pop(0)
+                    running[each] = stack.enter_context(waiting_for(function, (each,), time.monotonic(), heavy(each)))
+                next(iter(running.values())).done.wait(0.004)
+                for each in [each for each, job in running.items() if job.done.is_set()]:
+                    job = running.pop(each)
+                    found[each] = job.error or job.result
+                session()
+                if time.monotonic() > due:  # Seldom, as the browser's drawing would take a core from the work.
+                    self._report(message, 1 - (len(left) + len(running)) / len(found))
+                    due += 1
+        self._end_report()
+        return [found[each] for each in arguments]
 
     def compute(self, function: Callable[..., T], *arguments: Hashable, **how: Any) -> T:
         """As `attempt`, but a refusal is shown and ends the page."""

@@ -8,13 +8,14 @@ import streamlit as st
 from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY
 from bedcore.estimators.base import Scores
-from bedcore.plan import MAX_RECEIVERS
+from bedcore.plan import MAX_RECEIVERS, MAX_SEED
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
 from bedcore.sites.fieldwork import sites_of
 from pages.components import scenes
-from pages.components.charts import comparison, curves, learned, posteriors
+from pages.components.charts import comparison, curves, learned, posteriors, sweep
 from pages.components.charts.figure import Figure
+from pages.components.charts.offer import offer
 from pages.components.compute import results
 from pages.components.frame import words
 from pages.components.frame.controls import Choice, Whole
@@ -23,7 +24,13 @@ from pages.components.page import Page, asset, script_of
 from pages.components.settings import address_of, plan_controls, plan_from
 from pages.components.share import exports, sharing
 
-COMMON_TABS = {"own": "Your design", "learned": "What was learned", "how": "How it works", "share": "Share and export"}
+COMMON_TABS = {
+    "sweep": "Sweep",
+    "own": "Your design",
+    "learned": "What was learned",
+    "how": "How it works",
+    "share": "Share and export",
+}
 WIDTHS = (2.25, 1)
 
 
@@ -39,7 +46,7 @@ class ScenarioView:
         self.page, self.base = page, base
         page.add(*plan_controls(base))
         self.plan = plan_from(page.values, base)
-        tabs = {"how": COMMON_TABS["how"], **(own_tabs or {}), **COMMON_TABS}
+        tabs = {"how": COMMON_TABS["how"], "sweep": COMMON_TABS["sweep"], **(own_tabs or {}), **COMMON_TABS}
         page.add(*posteriors.truth_controls(self.plan.scenario), Choice("tab", "Tab", "", "how", tabs))
         page.add(
             Whole(
@@ -51,6 +58,8 @@ class ScenarioView:
                 MAX_RECEIVERS,
             )
         )
+        page.add(Whole("survey", "Another survey", "The same truth, with other noise.", 0, 0, MAX_SEED))
+        page.add(sweep.control(page, base))
         self.truth_keys = posteriors.TRUTH_KEYS[: len(base.quantities)]
         self.truth = tuple(page[key] for key in self.truth_keys)
         self.step: int = min(page["step"] or self.plan.receivers, self.plan.receivers)
@@ -69,21 +78,19 @@ class ScenarioView:
         self.warnings += self.outcome.found.warnings + self.outcome.best.accuracy.warnings
         return self.outcome
 
-    def answer(self, sentence: str | None = None) -> None:
-        """The one-sentence answer, unless the page has its own; then where, and the nats."""
+    def answer(self, sentence: str | None = None, detail: str | None = None) -> None:
+        """The one-sentence answer, and then where, unless the page has its own."""
         page, scenario, best = self.page, self.plan.scenario, self.outcome.best
-        count = len(self.design)
-        subject = "This receiver" if count == 1 else f"These {words.receivers(count)}"
-        self.sentence = (
-            sentence or f"{subject} {words.change(scenario, self.outcome.before, best.accuracy, count == 1)}."
-        )
-        subject = f"{self.plan.method.estimator} places them at" if sentence and not page.presenting else "At"
-        detail = f"{subject} {words.places(scenario, self.design)}."
-        if sites := sites_of(scenario, sorted(self.design)):
-            detail += f" That is {words.listed(map(words.degrees, sites))}."
+        self.own_sentence = sentence
+        self.sentence = sentence or words.what_it_does(self.plan, self.outcome.before, best)
+        if detail is None:
+            detail = f"At {words.places(scenario, self.design)}."
+            if sites := sites_of(scenario, sorted(self.design)):
+                detail += f" That is {words.listed(map(words.degrees, sites))}."
         if not page.presenting:
             found = self.outcome.found
-            detail += f" Expected information gain {words.nats(found.eig, found.stderr)}."
+            detail += f" Expected information gain {words.nats(found.eig, found.stderr)}"
+            detail += f" for {self.plan.method.estimator}'s." if sentence else "."
             detail += f" The search took {found.evaluations:,} forward evaluations and {found.seconds:.2f} s."
         text = words.answer(self.sentence, detail)
         if page["own"]:
@@ -95,6 +102,7 @@ class ScenarioView:
                 f"{words.level(scenario, own.accuracy)}{in_nats}.</p>"
             )
         st.html(text)
+        offer(page, self.plan, best)
 
     def controls(self, *keys: str, more: Callable[[], None] | None = None) -> None:
         """The row of buttons between the answer and the picture."""
@@ -105,6 +113,7 @@ class ScenarioView:
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):
             page.draw(*keys, label_visibility="collapsed")
             if count > 1 and page.shows("step"):
+                # They go round, since a button that is disabled drops the keyboard's focus.
                 for label, icon, to in (
                     ("Back", "chevron_left", self.step - 1),
                     ("Next", "chevron_right", self.step + 1),
@@ -113,7 +122,6 @@ class ScenarioView:
                         label,
                         icon=f":material/{icon}:",
                         help=page.controls["step"].help,
-                        disabled=not 1 <= to <= count,
                         on_click=page.set,
                         kwargs={"step": to % count},
                     )
@@ -156,9 +164,13 @@ class ScenarioView:
         self.show(figure, choose_event if page.shows("true") else None)
 
     def survey(self, height: int) -> None:
-        found = self.page.compute(posteriors.survey, self.plan, self.design[: self.step], self.truth, height)
+        page = self.page
+        found = page.compute(posteriors.survey, self.plan, self.design[: self.step], self.truth, height, page["survey"])
         self.show(found.figure)
         st.caption(words.plain(found.sentence))
+        if page.shows("survey"):
+            again = {"survey": page["survey"] % MAX_SEED + 1}
+            st.button("Another survey", icon=":material/casino:", type="tertiary", on_click=page.set, kwargs=again)
         self.warnings += found.warnings
 
     def truth_sliders(self) -> None:
@@ -174,13 +186,17 @@ class ScenarioView:
             if name == "own":
                 page.draw("own")
                 comparison.compare(page, plan, self.outcome.best)
+            elif name == "sweep":
+                sweep.show(page, self.base, plan)
             elif name == "learned":
                 learned.show(page, plan, self.placed, self.design[self.step - 1], self.truth)
             elif name == "how":
                 self._how(how)
             elif name == "share":
                 tables = {"Curves": exports.curve_rows(plan, self.placed, self.curves)}
-                sharing.share(page, plan, self.sentence, self.figures, tables, exports.design_snippet(len(self.placed)))
+                sharing.share(
+                    page, plan, self.own_sentence, self.figures, tables, exports.design_snippet(len(self.placed))
+                )
             else:
                 (own or {})[name]()
         page.finish()
@@ -189,7 +205,9 @@ class ScenarioView:
         explain(self.page, name)
         address = {"v": VERSION, "scenario": self.base.name} | address_of(self.plan, self.base)
         with st.container(horizontal=True):
-            for target, label in (("tradeoffs", "Weigh the trade-offs"), ("estimators", "Compare the estimators")):
+            targets = (("tradeoffs", "Weigh the trade-offs"), ("estimators", "Compare the estimators"))
+            address |= {"present": "1"} if self.page.presenting else {}
+            for target, label in targets[: 1 if self.page.presenting else None]:
                 st.page_link(
                     script_of(target),
                     label=f"{label} with these settings",

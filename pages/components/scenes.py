@@ -52,6 +52,11 @@ def section(scenario: Location, height: int) -> Figure:
                 WELLHEAD + (ends[:, :1] - WELLHEAD) * share**3,
                 box.top + (ends[:, 1:] - box.top) * share,
             )
+    if scenario.continuous and np.ptp(noise := scenario.noise_at(scenario.candidates)):
+        ground = scenario.coordinates(scenario.candidates)[:, 1]
+        heights = (ground - box.top) * (noise - noise.min()) / np.ptp(noise)
+        label = f"noisy ground, {noise.min():.2g} to {noise.max():.2g} s"
+        figure.band(label, "#D55E00", scenario.candidates, ground, ground - heights, 0.55)
     x, z = likely_events(scenario).T
     figure.dots("possible events", "#4A5568", x, z, size=7, opacity=0.55)
     if not scenario.continuous:
@@ -72,17 +77,26 @@ def likely_events(scenario: Location) -> Array:
     return scenario.parameters(160, 0)
 
 
+def critical_range(scenario: Avo | Co2) -> Array:
+    """The offsets, in metres, by which 5%, half and 95% of the rocks have reached the critical angle."""
+    upper, lower, depth = scenario.layers(scenario.parameters(512, 0))
+    critical = np.minimum(critical_offset(upper.vp, np.asarray(lower.vp), depth), 2 * scenario.candidates[-1])
+    return np.quantile(critical, [0.05, 0.5, 0.95])
+
+
+def add_rocks(figure: Figure, scenario: Scenario, label: str, colour: str) -> Array:
+    """The band that holds 90% of the prior's amplitudes. Gives them all."""
+    data = scenario.table([scenario.candidates], 512, 0).data
+    low, high = np.quantile(data, [0.05, 0.95], axis=1)
+    figure.band(label, colour, scenario.candidates, low, high, opacity=0.3)
+    return data
+
+
 def amplitudes(scenario: Avo | Co2, height: int) -> Figure:
     figure = Figure("Reflection across the prior", line_axis(scenario), Axis("Amplitude", (0, 1.08)), height)
-    offsets, parameters = scenario.candidates, scenario.parameters(512, 0)
-    data = scenario.table([offsets], 512, 0).data
-    low, high = np.quantile(data, [0.05, 0.95], axis=1)
-    figure.band("90% of rocks", PRIOR, offsets, low, high, opacity=0.3)
-    for rock in data[:, :3].T:
+    offsets, (start, _, end) = scenario.candidates, critical_range(scenario)
+    for rock in add_rocks(figure, scenario, "90% of rocks", PRIOR)[:, :3].T:
         figure.line("", PRIOR, offsets, rock, size=1, opacity=0.8)
-    upper, lower, depth = scenario.layers(parameters)
-    critical = np.minimum(critical_offset(upper.vp, np.asarray(lower.vp), depth), 2 * offsets[-1])
-    start, end = np.quantile(critical, [0.05, 0.95])
     if start < offsets[-1]:
         figure.add("stretch", "critical range", x=start, x2=end, colour="#C9A66B", opacity=0.22)
     return figure

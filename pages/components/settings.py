@@ -22,6 +22,8 @@ NOISE_FACTORS = (0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 1, 1.25, 1.5, 2
 SAMPLES = (0, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16_384, 32_768, 65_536, 100_000)
 THRESHOLDS = {"avo": (3750.0, 1000, 8000, 50), "co2": (0.1, 0.01, 0.99, 0.01)}
 """(default, low, high, step)."""
+OPEN_THRESHOLDS = {"co2": 0.5}
+"""Where the default all but answers the question beforehand. Links rely on the default, so a choice brings this."""
 CRITERIA = {name: f"linear {name} criterion" for name in "DAE"}
 SEARCH_KEYS = ("optimiser", "existing", "exclude", "spacing")
 TRAINING_KEYS = ("effort", "components", "width")
@@ -47,6 +49,14 @@ class _Threshold(Slider):
 
 
 @dataclasses.dataclass(frozen=True)
+class Question(Choice):
+    threshold: float | None = None
+
+    def brings(self, value: Any) -> Mapping[str, Any]:
+        return {"threshold": self.threshold} if value == "above" else {}
+
+
+@dataclasses.dataclass(frozen=True)
 class _Stretches(Text):
     def encode(self, value: Any) -> str:
         return value if isinstance(value, str) else ",".join(f"{start:.12g}:{end:.12g}" for start, end in value)
@@ -64,13 +74,14 @@ def scenario_controls(base: Scenario) -> list[Control]:
             levels,
             read=lambda text: base.but(noise=text).noise,
         ),
-        Choice(
+        Question(
             "question",
             "What we want to know",
             "The best design depends on it.",
             "all",
             words.question_names(base),
             buttons=True,
+            threshold=OPEN_THRESHOLDS.get(base.name),
         ),
     ]
     if base.threshold_range:
@@ -228,6 +239,16 @@ def address_of(plan: Plan, base: Scenario) -> dict[str, str]:
         if control.key in values
     }
     return {key: text for key, (text, default) in texts.items() if text != default}
+
+
+def offer_open_question(page: Page, scenario: Scenario, chance: float | None) -> None:
+    """A way on from a yes or no that could be guessed right with this `chance`."""
+    threshold = OPEN_THRESHOLDS.get(scenario.name)
+    if chance and chance > 0.8 and threshold and page.shows("threshold"):
+        meaning = f"A guess is already right {words.percent(chance)} of the time, which leaves a survey little to add."
+        st.button(
+            f"Too easy? Ask about {threshold:g}", help=meaning, on_click=page.set, kwargs={"threshold": threshold}
+        )
 
 
 def is_heavy(plan: Plan) -> bool:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -170,6 +170,11 @@ class Network(Scenario):
 
     def station(self, position: Position) -> str:
         return self.region.name_at(tuple(position))
+
+    def misplaced(self, design: Sequence[Position]) -> dict[str, Position]:
+        flat = self.coordinates(np.array(design))
+        reasons = self.region.barred(flat, self.slope, self.ground, not self.continuous)
+        return {reason: design[int(np.argmax(where))] for reason, where in reasons.items() if where.any()}
 
     def site(self, position: Position) -> dict[str, float]:
         chart, own, [place] = self.region.chart, np.array([position]), self.places([position])

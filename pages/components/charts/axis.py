@@ -23,7 +23,12 @@ class Axis:
 
     def without_nats(self) -> Self:
         """For an audience that needs only to know which way is better."""
-        return replace(self, title="More information →", hidden=True) if self.title.endswith("(nats)") else self
+        subject = self.title.removesuffix(" (nats)")
+        return (
+            self
+            if subject == self.title
+            else replace(self, title=f"{subject.replace('True EIG', 'Information')} →", hidden=True)
+        )
 
     def gutter(self, font: int) -> int:
         """Pixels for the labels. Most axes get the same, so that charts above each other share their x axis."""
@@ -48,7 +53,7 @@ class Axis:
         axis |= {"labelColor": INK, "titleColor": INK, "titleFontWeight": "normal", "gridColor": "#8A94A030"}
         axis |= {"tickMinStep": 1, "format": "d"} if self.whole else {"format": ",~r" if self.log else ",~f"}
         axis |= {"labels": False, "ticks": False, "grid": False} if self.hidden else {}
-        if self.names:
+        if self.names and not self.hidden:
             axis |= {"values": list(range(len(self.names))), "labelExpr": f"{json.dumps(self.names)}[datum.value]"}
             axis |= {"labelOverlap": True, "labelSeparation": 2, "grid": False, "tickCount": len(self.names)}
         return {"scale": scale | {"reverse": self.down}, "axis": axis | ({"tickCount": 4} if self.log else {})}

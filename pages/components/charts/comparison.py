@@ -11,13 +11,13 @@ from bedcore.optimisers.baselines import random_scores
 from bedcore.plan import Method, Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.verdicts import Verdict
-from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
-from pages.components.compute import results
+from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure
+from pages.components.compute import best, calls, results
 from pages.components.frame import words
 from pages.components.frame.state import session
 from pages.components.page import Page
 
-NOT_SETTINGS = ("tab", "view", "step", "pick", "show", "present")
+NOT_SETTINGS = ("tab", "view", "step", "pick", "show", "present", "sweep")
 
 
 def at_random(page: Page, plan: Plan) -> Array:
@@ -52,30 +52,60 @@ def among_random(scores: Array, marked: Mapping[str, tuple[str, float]], height:
     return figure
 
 
-def compare(page: Page, plan: Plan, best: Verdict, name: str = "Optimised") -> None:
+def share_added(before: Verdict, yours: Verdict, best: Verdict) -> float:
+    """Of what the best design adds to the receivers that were there. Counting those too would flatter."""
+    return max(yours.score.eig - before.score.eig, 0) / max(best.score.eig - before.score.eig, 1e-9)
+
+
+def beaten(scores: Array, verdict: Verdict) -> str:
+    """The share of random designs that it beats."""
+    return words.percent(np.mean(scores < verdict.score.eig))
+
+
+def compare(page: Page, plan: Plan, shown: Verdict, name: str = "The search's") -> None:
     designs = {
-        name: (REGISTRY[plan.method.estimator].colour, best),
+        name: (REGISTRY[plan.method.estimator].colour, shown),
         "A grid" if plan.scenario.on_map else "Evenly spaced": (INK, page.compute(results.even, plan)),
     }
     if plan.scenario.on_map:
         designs["A ring"] = ("#009E73", page.compute(results.ring, plan))
     if page["own"]:
         designs["Yours"] = (OWN, page.compute(results.judge, plan, page["own"]))
-    scores = at_random(page, plan)
-    st.html(
-        words.table(
-            [
-                row(plan.scenario, name, verdict, not page.presenting)
-                | {"Random designs beaten": words.percent(np.mean(scores < verdict.score.eig))}
-                for name, (_, verdict) in designs.items()
-            ]
-        )
-    )
-    if page["own"] and len(page["own"]) != plan.receivers:
-        st.caption(f"Yours has {words.receivers(len(page['own']))}; the others have {plan.receivers}.")
-    among_random(scores, {name: (colour, verdict.score.eig) for name, (colour, verdict) in designs.items()}).show(
-        page.presenting
-    )
+    scores, slot = at_random(page, plan), st.empty()
+
+    def draw(winner: Verdict | None) -> None:
+        rows = [
+            row(plan.scenario, name + " (best known)" * (verdict == winner), verdict)
+            | {"Random designs beaten": beaten(scores, verdict)}
+            for name, (_, verdict) in designs.items()
+        ]
+        with slot.container():
+            page.table(rows)
+            if page["own"] and len(page["own"]) != plan.receivers:
+                st.caption(f"Yours has {words.receivers(len(page['own']))}; the others have {plan.receivers}.")
+            elif page["own"] and not best.allowed(plan, page["own"]):
+                st.caption("Yours breaks a constraint that the others keep.")
+            marked = {name: (colour, verdict.score.eig) for name, (colour, verdict) in designs.items()}
+            among_random(scores, marked).show(page.presenting)
+
+    if calls.known(best.search_of(plan), best.closer(plan)) is None:
+        draw(None)
+    if (found := best.searched(page.compute, plan, shown)) is not shown:
+        designs = {"A closer search's": (POSTERIOR, found)} | designs
+    entered = [verdict for _, verdict in designs.values() if verdict is found or best.allowed(plan, verdict.design)]
+    draw(max(entered, key=lambda verdict: verdict.score.eig))
+
+
+def bars(title: str, cases: Mapping[str, tuple[str, float]], plain: bool = False) -> Figure:
+    """`cases` gives each label's colour and EIG."""
+    eig, place = np.array([each for _, each in cases.values()]), np.arange(len(cases))
+    x = Axis("Information (nats)", (0, 1.05 * max(eig.max(), 1e-3)))
+    figure = Figure(title, x, Axis("", (-0.5, len(cases) - 0.5), down=True, hidden=True), 60 + 36 * len(cases))
+    colours = [colour for colour, _ in cases.values()]
+    figure.add("box", x=0, x2=eig, y=place - 0.4, y2=place + 0.4, colour=colours, opacity=0.4)
+    texts = [label if plain else f"{label}: {words.nats(each)}" for label, each in zip(cases, eig, strict=True)]
+    figure.add("label", x=0, y=place, text=texts, colour=INK)
+    return figure
 
 
 def pinning(page: Page, name: str, result: Mapping[str, str]) -> None:
@@ -97,7 +127,7 @@ def pinned(page: Page, name: str, result: Mapping[str, str]) -> None:
     (then, old), now = pins[name], page.described(NOT_SETTINGS)
     differing = [f"{label} {then[label]} → {value}" for label, value in now.items() if then.get(label, value) != value]
     with st.container(border=True):
-        st.html(words.table([{"": "Pinned", **old}, {"": "Now", **result}]))
+        page.table([{"": "Pinned", **old}, {"": "Now", **result}])
         with st.container(horizontal=True, vertical_alignment="center"):
             st.text(
                 f"What differs: {'; '.join(differing)}." if differing else "No setting differs yet. Move a control."

@@ -15,11 +15,14 @@ from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
 from pages.components.compute import results
+from pages.components.frame import words
 from pages.components.page import Page
 from pages.components.scenes import add_strips, line_axis
 from pages.components.settings import CRITERIA, is_heavy
 
 EIG_AXIS = Axis("Information (nats)")
+OWN_LABEL = "yours, at their score"
+PLAIN_NAMES = {"dn": "the shortcut", REFEREE: "a careful search"}
 CRITERION_COLOURS = {"D": INK, "A": "#B8860B", "E": PRIOR}
 
 
@@ -35,6 +38,22 @@ def add_curve(figure: Figure, name: str, positions: Array, scores: Scores, label
             figure.line(label, colour, positions[[0, -1]], [scores.ceiling] * 2, size=1, dashed=True)
         else:
             figure.legend[f"{label}, is above the chart"] = ""
+
+
+def mark_own(figure: Figure, own: tuple[float, ...], eig: float) -> None:
+    """At the height of what they score together, which the curve for another design cannot say."""
+    figure.line("", OWN, [min(own), max(own)], eig, size=1.2)
+    figure.points(OWN_LABEL, OWN, own, eig, "diamond", 100, f"Your {words.receivers(len(own))}")
+
+
+def last_curve(plan: Plan, design: tuple[float, ...], scores: Scores) -> Figure:
+    """From the referee's `scores` for the last receiver of a design."""
+    positions, colour = plan.scenario.candidates, REGISTRY[REFEREE].colour
+    figure = Figure("Information with the last receiver here", line_axis(plan.scenario), EIG_AXIS)
+    add_curve(figure, REFEREE, positions, scores, "")
+    figure.rules("the others", PRIOR, [*plan.existing, *design[:-1]])
+    figure.points("chosen", colour, design[-1], np.interp(design[-1], positions, scores.eig), "triangle-down", 150)
+    return figure
 
 
 def loss_figure(name: str, scores: Scores, height: int) -> Figure:
@@ -86,7 +105,7 @@ def curve_figure(
     positions, curves, warnings = scenario.candidates, {}, []
     title = (
         f"Where receiver {len(placed) + 1} would tell us most"
-        if page.presenting
+        if page.plain
         else f"EIG with receiver {len(placed) + 1} here"
     )
     figure = Figure(title, line_axis(scenario), EIG_AXIS, height)
@@ -109,7 +128,13 @@ def curve_figure(
                 warnings.append(str(error))
                 continue
             label = f"{name}, refined" if name == REFEREE and curves[name].extra_evaluations else name
-            add_curve(figure, name, positions, curves[name], "" if page.presenting and not overlays else label)
+            add_curve(
+                figure,
+                name,
+                positions,
+                curves[name],
+                label if not page.plain else PLAIN_NAMES.get(name, label) * bool(overlays),
+            )
             warnings += curves[name].warnings
     for start, end in plan.constraints.exclude:
         figure.add("stretch", "excluded", x=start, x2=end, colour=PRIOR, opacity=0.25)
@@ -124,8 +149,8 @@ def curve_figure(
                 "triangle-down",
                 150,
             )
-        own = np.array(page.values.get("own", ()))
-        figure.points("yours", OWN, own, np.interp(own, positions, curves[main].eig), "diamond", 100)
+        if own := page.values.get("own", ()):
+            mark_own(figure, own, page.compute(results.judge, plan, own).score.eig)
         add_strips(figure, scenario)
     return figure, curves, warnings
 

@@ -3,7 +3,6 @@
 import base64
 import io
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from html import escape
 from typing import Any
 
@@ -61,6 +60,10 @@ class Figure:
     @property
     def nbytes(self) -> int:
         return sum(column.nbytes for parts in self._parts.values() for part in parts for column in part.values())
+
+    @property
+    def pickable(self) -> bool:
+        return bool(self._parts.keys() & {"strips", "targets", "cells"})
 
     def add(self, mark: str, label: str = "", glyph: str = "■", **columns: Values) -> None:
         arrays = np.broadcast_arrays(
@@ -128,6 +131,11 @@ class Figure:
             lifts.append(MARKER * row)
         return lifts
 
+    def pick_last_points(self, value: int, tip: str) -> None:
+        """A click on any of the points that were added last gives `value`."""
+        last = self._parts["point"][-1]
+        self.add("targets", x=last["x"], y=last["y"], lift=last["lift"], tip=tip, value=value)
+
     def dots(self, label: str, colour: str, x: Values, y: Values, size: float = 9, opacity: float = 0.7) -> None:
         self.add("dots", label, "●", x=x, y=y, colour=colour, shape="circle", size=size, opacity=opacity)
 
@@ -171,8 +179,8 @@ class Figure:
             for name, limits, side in (("x", self.x.limits, "width"), ("y", self.y.limits, "height")):
                 ends = [{"expr": f"{np.mean(limits)} {sign} {unit} * max({side}, 1) / 2"} for sign in "-+"]
                 axes[name]["scale"]["domain"] = ends
-        limits = {name: np.array(axis.limits or (0, 0), float) for name, axis in (("x", x), ("y", y))}
-        layers, datasets = [marks.template("limits")], {"limits": encode(limits)}
+        domains = {name: np.array(axis.limits or (0, 0), float) for name, axis in (("x", x), ("y", y))}
+        layers, datasets = [marks.template("limits")], {"limits": encode(domains)}
         for mark in (mark for mark in marks.ORDER if mark in self._parts):
             layer, parts = marks.template(mark), self._parts[mark]
             if "params" in layer and not pickable:
@@ -197,7 +205,7 @@ class Figure:
         """`name` tells apart pickable charts that have the same axes."""
         st.html(self.heading())
         spec = self.spec(15 if large else 12, _arrow, on_pick is not None, not session().plain)
-        if on_pick is None or not self._parts.keys() & {"strips", "targets", "cells"}:
+        if on_pick is None or not self.pickable:
             st.vega_lite_chart(spec=spec, height=self.height, width="stretch")
             return
         # A new key after each click forgets the selection, so that the same place can be clicked again.

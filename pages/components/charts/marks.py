@@ -34,6 +34,7 @@ def _build(mark: str) -> dict[str, Any]:
     pick = alt.selection_point(SELECTION, fields=["value"], toggle=False)
     frame = {"description": "frame:N"}  # It becomes an aria-label, by which a sweep shows one frame at a time.
     marker: dict[str, Any] = {"filled": True, "stroke": "currentColor", "strokeWidth": 0.8}
+    lift = alt.ExprRef("-(datum.lift || 0)")
     charts = {
         "limits": lambda: chart.mark_text(text=""),
         "image": lambda: chart.mark_image(aspect=False, clip=True).encode(x2="x2", y2="y2", url="url:N", **xy),
@@ -46,7 +47,7 @@ def _build(mark: str) -> dict[str, Any]:
         "dashes": lambda: chart.mark_line(clip=True, order=False, strokeDash=[5, 4]).encode(**path),
         "rule": lambda: chart.mark_rule(clip=True).encode(x="x:Q", color=colour, opacity=opacity, size=size),
         "dots": lambda: chart.mark_point(filled=True, clip=True).encode(**point),
-        "point": lambda: chart.mark_point(**marker, yOffset=alt.ExprRef("-datum.lift")).encode(**point, **tip),
+        "point": lambda: chart.mark_point(**marker, yOffset=lift).encode(**point, **tip),
         "frame_line": lambda: chart.mark_line(clip=True, order=False, strokeJoin="round").encode(**path, **frame),
         "frame_point": lambda: chart.mark_point(**marker).encode(**point, **frame),
         "frame_row": lambda: chart.mark_rect(opacity=0, cursor="ns-resize").encode(y="y:Q", y2="y2", **frame),
@@ -62,7 +63,7 @@ def _build(mark: str) -> dict[str, Any]:
             .add_params(pick)
         ),
         "targets": lambda: (
-            chart.mark_square(opacity=0, size=330, cursor="pointer").encode(**xy, **tip).add_params(pick)
+            chart.mark_square(opacity=0, size=330, cursor="pointer", yOffset=lift).encode(**xy, **tip).add_params(pick)
         ),
     }
     spec: dict[str, Any] = charts[mark]().to_dict()

@@ -15,6 +15,8 @@ from pages.components.frame import words
 from pages.components.frame.controls import Control, Slider
 
 TRUTH_KEYS = ("true", "true_depth")
+ORDINARY, RARE = 0.05, 0.01
+"""Shares of surveys."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +41,33 @@ def truth_controls(scenario: Scenario) -> list[Control]:
     return controls
 
 
-def simulated(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...]) -> Posterior:
-    return posterior.posterior(plan.scenario, [*plan.existing, *design], truth, posterior.SAMPLES, plan.method.seed)
+def simulated(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], repeat: int = 0) -> Posterior:
+    """Each `repeat` has other noise."""
+    scenario, whole, seed = plan.scenario, [*plan.existing, *design], plan.method.seed
+    data = posterior.simulated(scenario, whole, truth, seed + repeat)
+    return posterior.given(scenario, whole, *data, posterior.SAMPLES, seed)
 
 
-def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], height: int) -> Survey:
-    scenario, result = plan.scenario, simulated(plan, design, truth)
+def _miss(scenario: Scenario, result: Posterior) -> str:
+    """If the truth lies outside an error bar: how often the posterior itself expects a miss as large."""
+    columns = [each.column for each in scenario.quantities]
+    scale = np.maximum(result.sd[columns], 1e-300)
+    miss, misses = (
+        np.abs((each - result.mean)[..., columns] / scale).max(axis=-1) for each in (result.truth, result.samples)
+    )
+    if miss <= 1 or result.warnings:
+        return ""
+    share = float(result.weights @ (misses >= miss))
+    if share < RARE:
+        return (
+            f" It misses by {miss:.1f} error bars. That is rare, unless the truth is one that the prior hardly expects."
+        )
+    kind = "ordinary" if share >= ORDINARY else "unlucky"
+    return f" It misses by {miss:.1f} error bars, which is {kind}: {words.percent(share)} of such surveys miss by more."
+
+
+def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], height: int, repeat: int = 0) -> Survey:
+    scenario, result = plan.scenario, simulated(plan, design, truth, repeat)
     if isinstance(scenario, Location):
         figure = event_map(scenario, np.array([*plan.existing, *design]), result, height)
     else:
@@ -55,8 +78,8 @@ def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], heig
     )
     sentence = f"This survey finds {words.listed(estimates)}{words.UNRELIABLE * bool(result.warnings)}."
     if scenario.threshold is not None:
-        sentence += (
-            f" The chance that it is above {scenario.threshold:,g} is "
-            f"{words.percent(float(result.weights @ scenario.target(result.samples)[:, 0]))}."
-        )
-    return Survey(figure, sentence, result.warnings)
+        chance = min(float(result.weights @ scenario.target(result.samples)[:, 0]), 1)
+        sentence += f" The chance that it is above {scenario.threshold:,g} is {words.percent(chance)}"
+        wrong = (chance > 0.5) != (result.truth[0] > scenario.threshold)
+        sentence += ", so it answers wrongly." if wrong else "."
+    return Survey(figure, sentence + _miss(scenario, result), result.warnings)

@@ -11,32 +11,32 @@ from bedcore.scenarios import DnFailure
 from bedcore.scenarios.base import Scenario
 from bedcore.verdicts import Verdict
 from pages.components.charts.figure import INK, PRIOR, Axis, Figure
+from pages.components.compute.best import about_level
 from pages.components.frame import words
 from pages.components.scenes import line_axis
 
 CLUSTER_COLOURS = {"deep cluster": "#6B7F99", "shallow cluster": "#C9A66B"}
-AS_GOOD = 0.03
-"""Nats."""
 
 
 def for_everything(plan: Plan) -> Plan:
     return replace(plan, scenario=plan.scenario.but(question="all"))
 
 
-def verdict_sentence(scenario: Scenario, cheap: Verdict, careful: Verdict, name: str) -> str:
-    if careful.score.eig - cheap.score.eig < AS_GOOD:
+def verdict_sentence(scenario: Scenario, cheap: Verdict, careful: Verdict, names: tuple[str, str]) -> str:
+    """HTML. `names` are the cheap estimator's and the careful one's."""
+    (its, other), gives = names, [words.level(scenario, each.accuracy) for each in (cheap, careful)]
+    if cheap.score.eig > careful.score.eig or about_level(cheap.score.eig, careful.score.eig):
         return (
-            f"Here, yes: D_N's design does as well as that of {name}, "
-            f"with <b>{words.level(scenario, cheap.accuracy)}</b>."
+            f"Here, yes: {its}'s design learns about as much as {other}'s, or more. "
+            f"It gives <b>{gives[0]}</b>, and {other}'s gives {gives[1]}."
         )
     share = words.percent(1 - cheap.score.eig / careful.score.eig)
     return (
-        f"Not here: D_N's design learns <b>{share} less</b> than that of {name}. "
-        f"It would {words.change(scenario, careful.accuracy, cheap.accuracy)}."
+        f"Not here: {its}'s design learns <b>{share} less</b>. It gives {gives[0]}; {other}'s gives <b>{gives[1]}</b>."
     )
 
 
-def pictures(scenario: DnFailure, position: float, seed: int) -> tuple[Figure, Figure]:
+def pictures(scenario: DnFailure, position: float, seed: int, name: str = "D_N") -> tuple[Figure, Figure]:
     """The arrival times along the line, and their distribution at one receiver."""
     x, events = scenario.candidates, scenario.parameters(512, seed)
     times = scenario.table([x], 512, seed).data
@@ -65,6 +65,9 @@ def pictures(scenario: DnFailure, position: float, seed: int) -> tuple[Figure, F
     )
     evidence.band("true data", PRIOR, grid, 0, density, 0.6)
     evidence.line(
-        "what D_N assumes", REGISTRY["dn"].colour, grid, np.exp(GAUSSIAN.log_density((grid - data.mean()) / sd)) / sd
+        f"what {name} assumes",
+        REGISTRY["dn"].colour,
+        grid,
+        np.exp(GAUSSIAN.log_density((grid - data.mean()) / sd)) / sd,
     )
     return bands, evidence

@@ -18,6 +18,8 @@ GRACE = 0.25
 """Seconds for which a job runs on with nobody waiting, since a rerun lets go of it for a moment."""
 QUICK = 1.5
 """Seconds after which a light job makes room for others."""
+LEASE, BUSY = 3.0, 0.7
+"""Seconds for which a background job runs on after it was asked about, and gives way after a page began to load."""
 
 
 class _AbandonedError(Exception):
@@ -44,7 +46,7 @@ class Lane:
 class Job:
     def __init__(self, lane: Lane, since: float) -> None:
         self.lane, self.since = lane, since
-        self.waiting, self.left_at = 0, 0.0
+        self.waiting, self.left_at, self.started = 0, 0.0, False
         self.update = progress.Update(0, "Starting")
         self.preview: object = None
         self.done = threading.Event()
@@ -53,15 +55,35 @@ class Job:
 
     @property
     def place(self) -> int:
-        return self.lane.place(self)
+        return 0 if self.started else self.lane.place(self)
 
 
 class Scheduler:
     def __init__(self, megabytes: int) -> None:
         self.results = Memo(megabytes)
-        self.light, self.slow, self.heavy = Lane(2), Lane(2), Lane(1)
+        self.light, self.slow, self.heavy, self.idle = Lane(2), Lane(2), Lane(1), Lane(1)
+        self.page_began = 0.0
         self._jobs: dict[Hashable, Job] = {}
         self._changed = threading.Condition()
+
+    def _job(self, key: Hashable, work: Callable[[], Any], lane: Lane, since: float, keep: bool) -> Job:
+        job = self._jobs.get(key)
+        if job is None:
+            job = self._jobs[key] = Job(lane, since)
+            lane.join(job)
+            threading.Thread(target=self._run, args=(key, job, work, keep), daemon=True).start()
+        elif job.lane is self.idle and lane is not self.idle:  # Somebody now waits for it.
+            self.idle.jobs.remove(job)
+            job.lane, job.since = lane, since
+            lane.join(job)
+        return job
+
+    def in_background(self, key: Hashable, work: Callable[[], Any]) -> Job:
+        """The job for `key`, which gives way to all others. It stops unless it is asked for again within `LEASE`."""
+        with self._changed:
+            job = self._job(key, work, self.idle, time.monotonic(), True)
+            job.left_at = time.monotonic() + LEASE
+        return job
 
     @contextmanager
     def waiting_for(
@@ -69,11 +91,7 @@ class Scheduler:
     ) -> Iterator[Job]:
         """The job for `key`, started if need be. It stops soon after the last such block has ended."""
         with self._changed:
-            job = self._jobs.get(key)
-            if job is None:
-                job = self._jobs[key] = Job(self.heavy if heavy else self.light, since)
-                job.lane.join(job)
-                threading.Thread(target=self._run, args=(key, job, work, keep), daemon=True).start()
+            job = self._job(key, work, self.heavy if heavy else self.light, since, keep)
             job.waiting += 1
         try:
             yield job
@@ -102,8 +120,11 @@ class Scheduler:
                     job.lane = self.slow
                     self.slow.jobs.append(job)
                     self._changed.notify_all()
-            if job.lane is not self.light and self.light.jobs and now - rested > 0.01:
-                time.sleep(0.03)  # Long work gives way to sliders, but never stops: they may need its results.
+            idle = job.lane is self.idle
+            wanted = self.light.jobs or (idle and (self.slow.jobs or now - self.page_began < BUSY))
+            if job.lane is not self.light and wanted and now - rested > 0.01:
+                # Long work gives way to sliders, but never stops: they may need its results.
+                time.sleep(0.15 if idle else 0.03)
                 rested = time.monotonic()
 
         return listen
@@ -114,6 +135,7 @@ class Scheduler:
                 while job.place:
                     self._changed.wait(0.1)
                     self._stop_if_abandoned(key, job)
+                job.started = True
             with progress.listening(self._listener(key, job)):
                 job.result = work()
             if keep:

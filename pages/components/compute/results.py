@@ -10,10 +10,12 @@ from bedcore.errors import InputError
 from bedcore.estimators import require_able
 from bedcore.estimators.base import Scores
 from bedcore.estimators.laplace import linear_criteria
+from bedcore.estimators.particles.algebra import compile_particles
 from bedcore.noise import NOISE_SHAPES
 from bedcore.optimisers import Design, find_design
 from bedcore.optimisers.baselines import even_design, ring_design
 from bedcore.plan import Plan
+from bedcore.scenarios import Avo
 from bedcore.verdicts import Accuracy, Verdict, accuracy, verdict
 
 
@@ -36,6 +38,12 @@ def outcome(plan: Plan) -> Outcome:
     with progress.span(0.9, 1):
         before = accuracy(plan.scenario, plan.method, plan.existing)
         return Outcome(found, judge(plan, found.design), before, curve(plan, found.design[:-1]))
+
+
+def warm_up() -> None:
+    """Loads all that a helper's first job would otherwise wait for."""
+    compile_particles()
+    outcome(Plan(Avo()))
 
 
 def designed(plan: Plan) -> tuple[Design, Verdict]:

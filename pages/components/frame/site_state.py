@@ -16,6 +16,11 @@ from pages.components.frame.controls import Choice
 from pages.components.frame.state import session
 from pages.components.page import Page
 
+PRIVACY = "Your files stay in your own session. No link carries them, and a reload forgets them."
+FORGOTTEN = (
+    "This address needs files, and this session has none: a reload forgets them. "
+    "Open your scenario file below, or give the files again."
+)
 OWN_PLACE = "own"
 PLACE = Choice(
     "place",

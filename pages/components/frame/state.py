@@ -109,7 +109,9 @@ class State:
             value, touched = st.session_state[widget_key], session().touched
             touched.add((self.page, key))
             brought = self.controls[key].brings(value).items()
-            self.set(**{name: each for name, each in brought if name not in self.texts and (self.page, name) not in touched})
+            self.set(
+                **{name: each for name, each in brought if name not in self.texts and (self.page, name) not in touched}
+            )
             self.set(**{key: value})
             if resets is not None:
                 self.keep_only(key, *resets)

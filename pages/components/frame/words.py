@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.mapping import in_words
-from bedcore.verdicts import Accuracy
+from bedcore.verdicts import Accuracy, Verdict
 
 NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 QUESTIONS = {"epicentre": "Epicentre", "depth": "Depth", "saturation": "Saturation", "above": "Above a threshold?"}
@@ -128,6 +129,24 @@ def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool
     return ", and ".join(clauses) + (f"<b>{said}</b>" if (said := doubt(before, after)) else "")
 
 
+def what_it_does(plan: Plan, before: Accuracy, after: Verdict) -> str:
+    """HTML: the sentence that answers a scenario's question."""
+    count, existing = len(after.design), len(plan.existing)
+    subject = "this receiver" if count == 1 else f"these {receivers(count)}"
+    subject = f"Added to the {receivers(existing, 'existing station')}, {subject}" if existing else subject.capitalize()
+    return f"{subject} {change(plan.scenario, before, after.accuracy, count == 1)}."
+
+
+def more(eig: float, than: float) -> str:
+    """Such as "3% more"."""
+    share = eig / than - 1 if than > 0 else math.inf
+    return "several times more" if share > 2 else f"{share:.0%} more" if share >= 0.01 else "a little more"
+
+
+def without_nats(row: Mapping[str, str]) -> dict[str, str]:
+    return {heading: cell for heading, cell in row.items() if not heading.startswith("EIG")}
+
+
 def nats(eig: float, stderr: float | None = None) -> str:
     decimals = 3 if abs(eig) < 0.3 else 2
     error = "" if stderr is None else f"\u00a0±\u00a0{max(stderr, 10**-decimals):.{decimals}f}"
@@ -144,7 +163,7 @@ def table(rows: Sequence[Mapping[str, str]], bold: Iterable[tuple[int, str]] = (
     headings, stressed = list(dict.fromkeys(heading for row in rows for heading in row)), set(bold)
 
     def cell(index: int, heading: str) -> str:
-        text = escape(rows[index].get(heading, ""))
+        text = escape(rows[index].get(heading, "–"))
         return f"<td><b>{text}</b></td>" if (index, heading) in stressed else f"<td>{text}</td>"
 
     head = "".join(f"<th>{escape(heading)}</th>" for heading in headings)

@@ -1,35 +1,47 @@
 """The stakeholder's report: one HTML file that needs nothing else, and prints on one page."""
 
+import datetime
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
 
 import vl_convert
 
 from bedcore.arrays import Array
-from bedcore.estimators import REGISTRY
 from bedcore.plan import Plan
-from bedcore.scenarios import marmousi2
 from bedcore.sites.fieldwork import sites_of
 from bedcore.verdicts import Verdict
-from pages.components.charts import comparison
+from pages.components import scenes
+from pages.components.charts import comparison, curves
 from pages.components.charts.figure import Figure
+from pages.components.compute import results
+from pages.components.compute.best import best_known
+from pages.components.compute.calls import quietly
 from pages.components.frame import words
-from pages.components.frame.controls import Levels
 from pages.components.page import asset
-from pages.components.settings import plan_controls
 from pages.components.share import exports
+from pages.components.share.assumptions import assumptions
 
-PHYSICS = {
-    "avo": "Each receiver measures the strength of one reflection from a flat interface.",
-    "co2": "Each receiver measures the strength of the reflection from the top of the reservoir.",
-}
-LOCATION = "Each receiver measures the delay between the P and S waves, in a 2-D section whose velocities are known."
-NETWORK = (
-    "Each station picks first arrivals, in flat layers, from an event whose origin time is unknown. The model error is "
-    "a share of each travel time. The detection limit is the least magnitude that four stations pick."
-)
+
+@dataclass(frozen=True)
+class Brief:
+    """What a page has shown."""
+
+    question: str
+    answer: str | None
+    """HTML. With None, the answer and the figures follow the design that is recommended."""
+    plan: Plan
+    """With the user's own design."""
+    shown: Verdict
+    figures: Sequence[Figure]
+    notes: Sequence[str]
+    link: str
+    acceptable: Callable[[Verdict], bool] | None
+    """Whether a design with more information may take the place of the one shown. With None, none is looked for."""
+    by_hand: bool
+    """Whether the design shown is the user's own. It is then assessed, and not recommended."""
 
 
 def _records(columns: dict[str, Array]) -> list[dict[str, Any]]:
@@ -39,93 +51,66 @@ def _records(columns: dict[str, Array]) -> list[dict[str, Any]]:
     ]
 
 
-def _figure(figure: Figure, half: bool, height: int) -> str:
-    size = {"width": 380 if half else 780, "height": height}
-    svg = vl_convert.vegalite_to_svg(json.dumps(figure.spec(12, _records) | size))
-    return f'<figure class="{"half" * half}">{figure.heading()}{svg}</figure>'
-
-
-def _assumptions(plan: Plan) -> list[str]:
-    scenario, method, constraints = plan.scenario, plan.method, plan.constraints
-    controls = plan_controls(scenario)
-    labels = {control.key: control.label for control in controls}
-    values = {
-        name: f"{value:,g}" if isinstance(value, int | float) else value for name, value in scenario.settings.items()
-    }
-    for control in controls if scenario.on_map else ():
-        in_words = control.names if isinstance(control, Levels) else getattr(control, "options", {})
-        if (value := scenario.settings.get(control.key)) in in_words:
-            values[control.key] = in_words[value]
-    settings = [
-        f"{labels[name]} {value}" + (f" ± {values[f'{name}_sd']}" if f"{name}_sd" in values else "")
-        for name, value in values.items()
-        if name != "question" and value != "" and not name.endswith("_sd")
-    ]
-    lines = [
-        NETWORK
-        if scenario.on_map
-        else PHYSICS.get(scenario.name, LOCATION) + " Errors of different receivers are independent.",
-        "; ".join(settings) + ".",
-    ]
-    if plan.existing:
-        lines.append(f"Receivers already stand at {words.places(scenario, plan.existing)}.")
-    if constraints.exclude:
-        lines.append(
-            f"None may go at {words.listed(f'{start:,g} to {end:,g} m' for start, end in constraints.exclude)}."
-        )
-    if constraints.spacing:
-        lines.append(f"Receivers keep {constraints.spacing:,g} m apart.")
-    lines.append(
-        f"Chosen by {plan.optimiser} with {REGISTRY[method.estimator].name} (seed {method.seed}), "
-        "and checked on fresh samples. "
-        "An error is the root-mean-square over all the surveys that these assumptions allow; "
-        "a single survey may do better or worse."
+def _pictures(figures: Sequence[Figure], on_map: bool) -> str:
+    """Two by two, or else two above each other: what fits on the page."""
+    half = len(figures) >= 4 or on_map
+    size = {"width": 380 if half else 780, "height": 300 if on_map else 170}
+    return "".join(
+        f'<figure class="{"half" * half}">{figure.heading()}'
+        f"{vl_convert.vegalite_to_svg(json.dumps(figure.spec(12, _records) | size))}</figure>"
+        for figure in figures[: 4 if len(figures) >= 4 else 2]
     )
-    return lines + [marmousi2.CREDIT] * (values.get("model") == "marmousi2")
 
 
-def report(
-    question: str,
-    answer: str,
-    plan: Plan,
-    verdicts: tuple[Verdict, Verdict, Verdict],
-    figures: Sequence[Figure],
-    notes: Sequence[str],
-) -> str:
-    """`answer` is HTML. The verdicts are on the recommended design, the usual one, and none."""
-    scenario, (best, even, nothing) = plan.scenario, verdicts
-    before = {"Design": "No new receiver", "Receivers at": ""} | words.columns(scenario, nothing.accuracy)
-    rows = [
-        comparison.row(scenario, "Recommended", best),
-        comparison.row(scenario, "Usual: evenly spaced", even),
-        before,
-    ]
-    items = "".join(
-        f"<li>{escape(line)}</li>"
-        for line in dict.fromkeys([*_assumptions(plan), *notes, *best.score.warnings, *best.accuracy.warnings])
-    )
-    # Two by two, or else two above each other: what fits on the page.
-    half, height = len(figures) >= 4 or scenario.on_map, 300 if scenario.on_map else 170
-    pictures = "".join(_figure(figure, half, height) for figure in figures[: 4 if len(figures) >= 4 else 2])
-    where, sites = f"at <b>{escape(words.places(scenario, best.design))}</b>", ""
+def _figures_of(plan: Plan, best: Verdict) -> list[Figure]:
+    scene = scenes.scene(plan, best.design, plan.own_design, None, 170)
+    if plan.scenario.on_map:
+        return [scene]
+    return [curves.last_curve(plan, best.design, quietly(results.curve, plan.by_referee, best.design[:-1])), scene]
+
+
+def _table(plan: Plan, verdicts: dict[str, Verdict], nothing: Verdict) -> str:
+    rows = [comparison.row(plan.scenario, name, verdict) for name, verdict in verdicts.items()]
+    rows.append({"Design": "No new receiver"} | words.columns(plan.scenario, nothing.accuracy))
+    return words.table([{heading: row[heading] for heading in row if heading != "New stations"} for row in rows])
+
+
+def report(brief: Brief) -> str:
+    shown, own, scenario = brief.shown, brief.plan.own_design, brief.plan.scenario
+    plan = replace(brief.plan, receivers=len(shown.design), own_design=())
+    nothing, even, best = quietly(results.judge, plan, ()), quietly(results.even, plan), shown
+    if brief.acceptable:
+        found = best_known(quietly, plan, shown, [even.design, own])
+        best = found if brief.acceptable(found) else shown
+    subject = shown if brief.by_hand else best
+    verdicts = {"Best known" if brief.by_hand else "Recommended": best}
+    verdicts |= {"On the page": shown} if shown.design not in (best.design, own) else {}
+    verdicts |= {"Yours": quietly(results.judge, plan, own)} if own else {}
+    answer, figures, other = brief.answer, brief.figures, ""
+    if subject.design != shown.design:
+        if answer is None or scenario.on_map:
+            answer, figures = None, _figures_of(brief.plan, best)
+        else:
+            other = " They give more information than the design on the page, which the answer and pictures describe."
+    answer = answer or words.what_it_does(plan, nothing.accuracy, subject)
+    where, sites = f"at <b>{escape(words.places(scenario, subject.design))}</b>", ""
     if scenario.on_map:
-        where, sites = (
-            "at these sites",
-            words.table(exports.site_rows(sites_of(scenario, best.design))) + "<h2>Comparison</h2>",
-        )
-        rows = [
-            {heading: cell for heading, cell in row.items() if heading not in ("Receivers at", "New stations")}
-            for row in rows
-        ]
+        where = "at these sites"
+        sites = words.table(exports.site_rows(sites_of(scenario, subject.design))) + "<h2>Comparison</h2>"
+    lines = dict.fromkeys([*assumptions(plan), *brief.notes, *subject.score.warnings, *subject.accuracy.warnings])
+    source = f"To reproduce it, open {escape(brief.link)}" if brief.link else "The scenario file reproduces it."
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<title>{escape(question)}</title><style>{asset("report.css")}</style></head><body>
-<h1>{escape(question)}</h1><p class="answer">{answer}</p>
-<h2>Recommendation</h2>
-<p>Place {words.receivers(len(best.design))} {where}.
-Compared with evenly spaced receivers, these positions {words.change(scenario, even.accuracy, best.accuracy)}.</p>
-{sites}{words.table(rows)}<div class="figures">{pictures}</div>
-<h2>Assumptions</h2><ul class="small">{items}</ul>
-<p class="small">EIG is the expected information gain: one nat narrows the possibilities 2.7 times.
-Made with bedcore.</p>
+<title>{escape(brief.question)}</title><style>{asset("report.css")}</style></head><body>
+<h1>{escape(brief.question)}</h1><p class="answer">{answer}</p>
+<h2>{"Your design" if brief.by_hand else "Recommendation"}</h2>
+<p>{"You placed" if brief.by_hand else "Place"} {words.receivers(len(subject.design))} {where}.
+Compared with evenly spaced receivers, these positions
+{words.change(scenario, even.accuracy, subject.accuracy)}.{other}</p>
+{sites}{_table(plan, verdicts | {"Usual: evenly spaced": even}, nothing)}
+<div class="figures">{_pictures(figures, scenario.on_map)}</div>
+<h2>Assumptions</h2><ul class="small">{"".join(f"<li>{escape(line)}</li>" for line in lines)}</ul>
+<p class="small">Designs are ranked by EIG, the expected information gain: one nat narrows the possibilities 2.7 times.
+A higher EIG need not make every error smaller.</p>
+<p class="small source">Made with bedcore on {datetime.date.today().isoformat()}. {source}</p>
 </body></html>"""

@@ -1,6 +1,6 @@
 """The Share tab: the link, the files to download, and opening a saved scenario."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
@@ -28,11 +28,15 @@ from pages.components.frame.uploads import uploader
 from pages.components.page import Page, script_of
 from pages.components.settings import address_of, is_heavy
 from pages.components.share import exports
-from pages.components.share.report import report
+from pages.components.share.report import Brief, report
 
 
 def page_of(scenario: str) -> str:
     return "your_site" if scenario == Site.name else scenario.replace("-", "_")
+
+
+def address(page: Page, **more: str) -> str:
+    return f"{st.context.url or ''}?{urlencode({'v': VERSION, **page.texts, **more}, safe=',:')}"
 
 
 def link(page: Page) -> None:
@@ -46,8 +50,7 @@ def link(page: Page) -> None:
         help=control.help,
         placeholder="All",
     )
-    texts = {"v": VERSION, **page.texts} | ({"show": ",".join(shown)} if shown else {})
-    st.code(f"{st.context.url or ''}?{urlencode(texts, safe=',:')}", language=None, wrap_lines=True)
+    st.code(address(page, **({"show": ",".join(shown)} if shown else {})), language=None, wrap_lines=True)
 
 
 def _opened(page: Page, saved: Saved) -> tuple[Scenario, dict[str, str]]:
@@ -85,39 +88,52 @@ def open_saved(page: Page) -> None:
     st.switch_page(script_of(target))
 
 
+def _saved(page: Page, plan: Plan) -> Saved:
+    site = site_behind(plan.scenario)
+    return Saved(replace(plan, own_design=page.values.get("own", ())), site.inputs if site else None)
+
+
+def offer_to_save(page: Page, plan: Plan) -> None:
+    """In the sidebar, for a scenario that no link can bring back."""
+    saved, name = _saved(page, plan), exports.file_name(plan.scenario)
+    st.sidebar.caption("A reload forgets your files. Save them with these settings, to open again here.")
+    st.sidebar.download_button(
+        "Save your work", lambda: dumps(saved)[0], name, icon=":material/save:", on_click="ignore"
+    )
+
+
 def share(
     page: Page,
     plan: Plan,
-    answer: str,
+    answer: str | None,
     figures: Sequence[Figure],
     tables: Mapping[str, Sequence[Mapping[str, Any]]],
     code: str,
-    best: Verdict | None = None,
+    shown: Verdict | None = None,
+    acceptable: Callable[[Verdict], bool] | None = lambda verdict: True,
+    by_hand: bool = False,
 ) -> None:
-    """`answer` is HTML. `tables` become CSV files, and `code` follows the snippet's opening lines.
+    """`tables` become CSV files, and `code` follows the snippet's opening lines.
 
-    `best` is the design to recommend, if not the plan's own.
+    `shown` is the page's design, if not the plan's own. `Brief` explains the other arguments.
     """
     name, site = plan.scenario.name, site_behind(plan.scenario)
-    best = best or page.compute(results.outcome, plan, heavy=is_heavy(plan)).best
-    before = page.compute(results.judge, plan, ())
-    even = page.compute(results.even, replace(plan, receivers=len(best.design)))
-    saved = Saved(replace(plan, own_design=page.values.get("own", ())), site.inputs if site else None)
+    shown = shown or page.compute(results.outcome, plan, heavy=is_heavy(plan)).best
+    saved = _saved(page, plan)
     notes = site.built.assumptions["section"] if site else []
     if site and plan.scenario.on_map:
         given = [f"{part} from {each.upload.name}" for part in NETWORK_PARTS if (each := getattr(site.inputs, part))]
         notes = [f"Made with {words.listed(given)}." if given else "This place is made up.", *notes]
-    snippet, question = exports.snippet_start(plan) + code, page.question
+    private = site and not (isinstance(plan.scenario, Network) and plan.scenario.region.example)
+    snippet, source = exports.snippet_start(plan) + code, "" if private else address(page)
+    brief = Brief(page.question, answer, saved.plan, shown, figures, notes, source, acceptable, by_hand)
     with st.container(horizontal=True):
         button = {"icon": ":material/download:", "on_click": "ignore"}
         files: dict[str, tuple[str, Any]] = {
-            "Report": (
-                f"{name}-report.html",
-                lambda: report(question, answer, plan, (best, even, before), figures, notes),
-            ),
+            "Report": (f"{name}-report.html", lambda: report(brief)),
             **{
                 f"{title} (CSV)": (f"{name}-{title.lower()}.csv", to_csv(rows, 7 if plan.scenario.on_map else 1))
-                for title, rows in {"Design": exports.design_rows(plan, best), **tables}.items()
+                for title, rows in {"Design": exports.design_rows(plan, shown), **tables}.items()
                 if rows
             },
             "Python": (f"{name.replace('-', '_')}_design.py", snippet),
@@ -125,7 +141,10 @@ def share(
         }
         for label, (file_name, content) in files.items():
             st.download_button(label, content, file_name, **button)  # type: ignore[arg-type]
-    if site and not (isinstance(plan.scenario, Network) and plan.scenario.region.example):
+    st.caption(
+        "The report may take some seconds, as it waits for a closer search. The other files hold this page's design."
+    )
+    if private:
         st.info("A link cannot carry your files. To share this page, send the scenario file.")
     else:
         link(page)

@@ -13,7 +13,7 @@ from bedcore.scenarios.published import AVO_TEN, AVO_TWO
 from pages.components.charts import comparison
 from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure, png, ramp
 from pages.components.compute import results
-from pages.components.frame import words
+from pages.components.compute.calls import known
 from pages.components.page import Page
 
 SURFACE_COLOURS = np.array([[247, 251, 255], [140, 190, 222], [8, 48, 107]])
@@ -21,19 +21,20 @@ TRAPPED = 0.1
 """Nats below the best start."""
 
 
-def _search(page: Page, plan: Plan, receivers: int, optimiser: str) -> tuple[Plan, Design]:
-    plan = replace(results.with_estimator(plan, REFEREE), receivers=receivers, optimiser=optimiser)
-    return plan, page.compute(find_design, plan, heavy=True)
+def _plan(plan: Plan, receivers: int, optimiser: str) -> Plan:
+    return replace(results.with_estimator(plan, REFEREE), receivers=receivers, optimiser=optimiser)
+
+
+def _wanted(page: Page, plan: Plan, what: str) -> bool:
+    """A result that is already there is simply shown."""
+    cost = f"{what} It trains a network, which takes up to half a minute."
+    return known(find_design, plan) is not None or page.asked_for(plan, "Run the gradient search", cost)
 
 
 def _beside_published(page: Page, plan: Plan, designs: Mapping[str, Sequence[float]]) -> None:
     verdicts = {name: page.compute(results.judge, plan, tuple(map(float, design))) for name, design in designs.items()}
     best = max(range(len(verdicts)), key=[verdict.score.eig for verdict in verdicts.values()].__getitem__)
-    st.html(
-        words.table(
-            [comparison.row(plan.scenario, name, verdict) for name, verdict in verdicts.items()], [(best, "EIG")]
-        )
-    )
+    page.table([comparison.row(plan.scenario, name, verdict) for name, verdict in verdicts.items()], [(best, "EIG")])
 
 
 def _cost(found: Design) -> None:
@@ -44,16 +45,20 @@ def _cost(found: Design) -> None:
 
 
 def two(page: Page, plan: Plan) -> None:
-    grid, (plan, found) = _search(page, plan, 2, "grid")[1], _search(page, plan, 2, "gradient")
+    if not _wanted(page, plan := _plan(plan, 2, "gradient"), "Watch pairs of receivers climb from several starts."):
+        return
+    grid, found = (page.compute(find_design, each, heavy=True) for each in (_plan(plan, 2, "grid"), plan))
     surface, paths, limits = grid._trace.surface, found._trace.paths, (0, plan.scenario.candidates[-1])
     assert surface is not None and paths is not None
     low, high = np.nanmin(surface), np.nanmax(surface)
     shade = np.nan_to_num((surface[::-1] - low) / (high - low or 1))
-    figure = Figure("EIG of every pair", Axis("First offset (m)", limits), Axis("Second offset (m)", limits), 400)
+    figure = Figure(
+        "Information from every pair", Axis("First offset (m)", limits), Axis("Second offset (m)", limits), 400
+    )
     figure.image(
         png(np.dstack([ramp(shade, SURFACE_COLOURS), 255 * np.isfinite(surface[::-1])])), *limits, *limits[::-1]
     )
-    figure.shades(f"{low:.2f} to {high:.2f} nats", SURFACE_COLOURS)
+    figure.shades("less to more" if page.plain else f"{low:.2f} to {high:.2f} nats", SURFACE_COLOURS)
     ends = np.array([page.compute(results.judge, plan, tuple(path[-1].tolist())).score.eig for path in paths])
     trapped = ends < ends.max() - TRAPPED
     for label, colour, members in (("reaches the top", OWN, ~trapped), ("trapped", POSTERIOR, trapped)):
@@ -65,7 +70,7 @@ def two(page: Page, plan: Plan) -> None:
             paths[members, -1, 1],
             "circle",
             70,
-            [f"Ends at {eig:.2f} nats" for eig in ends[members]],
+            [label if page.plain else f"Ends at {eig:.2f} nats" for eig in ends[members]],
         )
     figure.points("start", PRIOR, paths[:, 0, 0], paths[:, 0, 1], "square", 45)
     left, right = st.columns([1, 1.45])
@@ -82,7 +87,9 @@ def two(page: Page, plan: Plan) -> None:
 
 
 def ten(page: Page, plan: Plan) -> None:
-    plan, found = _search(page, plan, 10, "gradient")
+    if not _wanted(page, plan := _plan(plan, 10, "gradient"), "Watch ten receivers slide to their places."):
+        return
+    found = page.compute(find_design, plan, heavy=True)
     paths, steps = found._trace.paths, found._trace.steps
     assert paths is not None and steps is not None
     figure = Figure(

@@ -63,12 +63,13 @@ def show(page: Page) -> None:
     panels = page.compute(_panels, page["datum"], page["sd"])
     best = max(panels, key=lambda name: panels[name].eig)
     st.html(
-        words.answer(
-            "Where their data will rule out the most. Of these three experiments, "
+        '<h2 class="question">How it chooses</h2>'
+        + words.answer(
+            "It puts sensors where their data will rule out the most. Of these three experiments, "
             f"the <b>{best.lower()}</b> one does that best.",
             "A measurement, mapped back through the physics, leaves the values that fit. "
             "We choose before we measure, so we average over "
-            "all that we might read: that is the expected information gain (EIG).",
+            "all that we might read: that is the expected information gain" + ("." if page.plain else " (EIG)."),
         )
     )
     for column, control in zip(st.columns(2, gap="large"), CONTROLS, strict=True):
@@ -79,5 +80,5 @@ def show(page: Page) -> None:
             panel.figure.show(page.presenting)
             st.caption(
                 f"This reading leaves {words.amount(panel.sd, '')} of {words.amount(MODELS.std(), '')}. "
-                f"EIG **{words.nats(panel.eig)}**."
+                + f"EIG **{words.nats(panel.eig)}**." * (not page.plain)
             )

@@ -1,5 +1,6 @@
 """The CO2 page's three questions: their designs side by side, and how each does on the others."""
 
+import math
 from dataclasses import replace
 
 import streamlit as st
@@ -9,11 +10,13 @@ from bedcore.plan import Plan
 from bedcore.scenarios.published import CO2_RULE_OF_THUMB
 from bedcore.verdicts import Verdict
 from pages.components.charts import curves
-from pages.components.compute import results
+from pages.components.charts.curves import OWN_LABEL
+from pages.components.compute import best, results
 from pages.components.frame import words
 from pages.components.frame.controls import Toggle
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
+from pages.components.settings import offer_open_question
 
 Designs = list[tuple[Plan, Verdict]]
 
@@ -39,7 +42,8 @@ def plans(view: ScenarioView) -> list[Plan]:
     return [replace(view.plan, scenario=view.plan.scenario.but(question=question)) for question in questions]
 
 
-def offer_all_three(view: ScenarioView) -> None:
+def offers(view: ScenarioView) -> None:
+    offer_open_question(view.page, view.plan.scenario, view.outcome.before.chance)
     if _is_slow(view.plan):
         view.page.draw("all_three")
 
@@ -58,7 +62,7 @@ def side_by_side(view: ScenarioView) -> Designs:
                 page, plan, design[: view.step - 1], design[view.step - 1], 165, page["overlay"], found
             )
             figure.title = ("▶ " if chosen else "") + words.question(plan.scenario)
-            figure.legend = {name: glyph for name, glyph in figure.legend.items() if name not in ("chosen", "yours")}
+            figure.legend = {name: glyph for name, glyph in figure.legend.items() if name not in ("chosen", OWN_LABEL)}
             view.warnings += warnings
             if chosen:
                 view.curves = scores
@@ -70,32 +74,37 @@ def side_by_side(view: ScenarioView) -> Designs:
             )
             st.caption(
                 words.plain(
-                    f"Best at {words.places(plan.scenario, design)}: {words.level(plan.scenario, found.best.accuracy)}."
+                    f"At {words.places(plan.scenario, design)}: {words.level(plan.scenario, found.best.accuracy)}."
                 )
             )
             designs.append((plan, found.best))
     return designs
 
 
+def _cell(page: Page, plan: Plan, verdict: Verdict) -> str:
+    [accuracy] = words.columns(plan.scenario, verdict.accuracy).values()
+    accuracy += " right" * (plan.scenario.kind == "yes-no")
+    if plan.scenario.kind != "all":
+        return accuracy if page.plain else f"{words.nats(verdict.score.eig)} ({accuracy})"
+    return f"narrowed {math.exp(verdict.score.eig):,.1f} times" if page.plain else words.nats(verdict.score.eig)
+
+
 def cross_table(page: Page, designs: Designs) -> None:
-    rows = {f"Best for: {words.question(plan.scenario)}": best.design for plan, best in designs}
-    rows |= {"Rule of thumb": CO2_RULE_OF_THUMB} if page["receivers"] == 2 else {}
-    rows |= {"Yours": page["own"]} if page["own"] else {}
+    others = {"Rule of thumb": CO2_RULE_OF_THUMB} if page["receivers"] == 2 else {}
+    others |= {"Yours": page["own"]} if page["own"] else {}
+    # One question's search may come on the design that is best for another.
+    rivals = [*(best.searched(page.compute, *each).design for each in designs), *others.values()]
+    rows = {
+        f"Best for: {words.question(plan.scenario)}": best.best_known(page.compute, plan, shown, rivals).design
+        for plan, shown in designs
+    } | others
     cells = [
         {"Design": name, "Receivers at": words.places(designs[0][0].scenario, design)} for name, design in rows.items()
     ]
-    winners = []
     for plan, _ in designs:
-        heading, verdicts = (
-            words.question(plan.scenario),
-            [page.compute(results.judge, plan, design) for design in rows.values()],
-        )
-        for row, verdict in zip(cells, verdicts, strict=True):
-            [accuracy] = words.columns(plan.scenario, verdict.accuracy).values()
-            in_units = (
-                "" if plan.scenario.kind == "all" else f" ({accuracy}{' right' * (plan.scenario.kind == 'yes-no')})"
-            )
-            row[heading] = words.nats(verdict.score.eig) + in_units
-        winners.append((max(range(len(cells)), key=lambda index: verdicts[index].score.eig), heading))
-    st.html(words.table(cells, winners))
-    st.caption("Every design is scored on the same fresh samples. The best in each column is bold.")
+        for row, design in zip(cells, rows.values(), strict=True):
+            row[words.question(plan.scenario)] = _cell(page, plan, page.compute(results.judge, plan, design))
+    page.table(cells, [(index, words.question(plan.scenario)) for index, (plan, _) in enumerate(designs)])
+    st.caption(
+        "Each is the best design known, which a closer search may have found. All are scored on the same samples."
+    )

@@ -1,26 +1,28 @@
-"""Lessons: reading their TOML files, and working out each step's answer. docs/teaching.md gives the format."""
+"""Lessons: reading their TOML files. docs/teaching.md gives the format."""
 
+import ast
+import math
+import string
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from string import Template
 from typing import Any
 
-from bedcore import coverage, estimate
 from bedcore.errors import InputError, choice, quoted
 from bedcore.plan import Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.network.scenario import Network
 from bedcore.sites.networks.build import example
-from bedcore.verdicts import Verdict
-from pages.components.compute import results
-from pages.components.frame import words
-from pages.components.frame.controls import Control
+from pages.components.frame.controls import Control, Levels, Slider
 from pages.components.settings import plan_controls, plan_from
+from pages.components.views.lessons.lesson_facts import FORMATS, PLACEHOLDERS
+from pages.components.views.lessons.lesson_text import filled
 
-PLACEHOLDERS = ("design", "eig", "before", "after", "noise", "gap")
+FUNCTIONS: dict[str, Any] = {"abs": abs, "min": min, "max": max, "exp": math.exp} | dict.fromkeys(
+    ("leads", "level", "beats")
+)
+"""For conditions. The last three compare a step's cases, and come with them."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,19 @@ class Option:
     design: list[Any] = field(default_factory=list)
     """If empty, the design is searched for."""
     settings: dict[str, Any] = field(default_factory=dict)
+    best: bool = False
+    """Whether that search is for the best design known, whichever estimator and optimiser the settings name."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    text: str
+    check: str
+    """What must be so for the text to be true."""
+    when: str = "True"
+    """Where the claim is made at all."""
+    otherwise: str = ""
+    """Said instead, if the check fails."""
 
 
 @dataclass(frozen=True)
@@ -38,8 +53,22 @@ class Step:
     predict: str
     explain: str
     settings: dict[str, Any] = field(default_factory=dict)
-    controls: list[str] = field(default_factory=list)
+    controls: list[str] | dict[str, list[Any]] = field(default_factory=list)
+    """As a table, with the values that each offers."""
     option: list[Option] = field(default_factory=list)
+    claim: list[Claim] = field(default_factory=list)
+    explore: str = ""
+    """What to try with the controls."""
+    arcs: bool = False
+
+    @property
+    def cases(self) -> list[str]:
+        """Their names in conditions and placeholders."""
+        return [*string.ascii_lowercase[: len(self.option)], "best"]
+
+    @property
+    def placeholders(self) -> list[str]:
+        return [*PLACEHOLDERS, *(f"{case}.{name}" for case in self.cases for name in PLACEHOLDERS)]
 
     @property
     def base(self) -> Scenario:
@@ -59,6 +88,16 @@ class Step:
         start = self.values(self.settings)
         return {each.key: replace(each, default=start.get(each.key, each.default)) for each in plan_controls(self.base)}
 
+    def offered(self) -> dict[str, Control]:
+        """The controls that are shown. A link may still hold any value that the scenario accepts."""
+        controls = self.all_controls()
+        offered = {key: controls[choice("control", key, controls)] for key in self.controls}
+        for key, levels in self.controls.items() if isinstance(self.controls, dict) else ():
+            if isinstance(each := offered[key], Levels | Slider) and levels:
+                values, names = [self.values({key: level})[key] for level in levels], getattr(each, "names", {})
+                offered[key] = Levels(key, each.label, each.help, each.default, values, names, read=each.parse)
+        return offered
+
     def plan(self, *changes: Mapping[str, Any]) -> Plan:
         values = {key: control.default for key, control in self.all_controls().items()}
         return plan_from(values | {key: value for change in changes for key, value in change.items()}, self.base)
@@ -71,57 +110,45 @@ class Lesson:
     step: list[Step]
 
 
+def _check_condition(step: Step, condition: str) -> None:
+    known = [*step.cases, *FUNCTIONS, *step.all_controls(), *FORMATS]
+    for node in ast.walk(ast.parse(condition.strip(), mode="eval")):
+        if isinstance(node, ast.Name):
+            choice("name", node.id, known)
+        elif isinstance(node, ast.Attribute):
+            choice("fact", node.attr, FORMATS)
+
+
 def _checked(step: Step) -> Step:
     choice("predict", step.predict, ("position", "error", "choice", "claim"))
     if (len(step.option) >= 2) != (step.predict in ("choice", "claim")):
         raise InputError("A step needs two or more options if it predicts a choice or a claim, and otherwise none.")
     if step.base.on_map and not step.option:
         raise InputError("A step on a network predicts a choice or a claim.")
-    controls = step.all_controls()
-    for key in step.controls:
-        choice("control", key, controls)
-    for name in Template(step.explain).get_identifiers():
-        choice("placeholder", name, PLACEHOLDERS)
+    step.offered()
+    for claim in step.claim:
+        _check_condition(step, claim.check)
+        _check_condition(step, claim.when)
+    for text in (step.explain, *(each for claim in step.claim for each in (claim.text, claim.otherwise))):
+        filled(text, step.placeholders, str)
     for option in step.option or [Option("")]:
         step.plan(step.values(option.settings)).scenario.positions(option.design)
     return step
+
+
+def _step(table: dict[str, Any]) -> Step:
+    kinds = {"option": Option, "claim": Claim}
+    parts: dict[str, Any] = {key: [kind(**each) for each in table.get(key, ())] for key, kind in kinds.items()}
+    return Step(**table | parts)
 
 
 def read_lesson(path: Path) -> Lesson:
     try:
         lesson = Lesson(**tomllib.loads(path.read_text(encoding="utf-8-sig")))
         tables: list[Any] = lesson.step
-        steps = [Step(**table | {"option": [Option(**each) for each in table.get("option", ())]}) for table in tables]
+        steps = list(map(_step, tables))
         if not steps:
             raise InputError("It has no [[step]].")
         return replace(lesson, step=list(map(_checked, steps)))
-    except (ValueError, TypeError, AttributeError, OSError) as error:
+    except (ValueError, TypeError, AttributeError, OSError, SyntaxError) as error:
         raise InputError(f"The lesson {quoted(path.name)} cannot be read: {error}") from None
-
-
-@dataclass(frozen=True)
-class Case:
-    """One option, or a step's only design, worked out."""
-
-    plan: Plan
-    verdict: Verdict
-    claimed: float
-    """The EIG as the case's own estimator reads it."""
-    facts: dict[str, str]
-    """For the explanation's placeholders."""
-
-
-def work_out(plan: Plan, design: tuple[float, ...]) -> Case:
-    scenario, verdict = plan.scenario, results.judge(plan, design) if design else results.outcome(plan).best
-    facts = (
-        words.places(scenario, verdict.design),
-        words.nats(verdict.score.eig),
-        words.level(scenario, results.judge(plan, ()).accuracy),
-        words.level(scenario, verdict.accuracy),
-        f"{scenario.noise:g} {scenario.noise_unit}".strip(),
-        f"{coverage.azimuthal_gap(scenario, [*plan.existing, *verdict.design]):.0f}°"
-        if isinstance(scenario, Network)
-        else "",
-    )
-    claimed = estimate.score(scenario, plan.method, [*plan.existing, *verdict.design]).eig
-    return Case(plan, verdict, claimed, dict(zip(PLACEHOLDERS, facts, strict=True)))

@@ -1,27 +1,35 @@
 """One step of a lesson: predict, reveal, explain."""
 
+from dataclasses import dataclass
 from html import escape
 from pathlib import Path
-from string import Template
+from typing import Any
 
 import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.plan import Plan
-from bedcore.scenarios import DnFailure
 from pages.components import scenes
-from pages.components.charts import comparison, curves, locating, maps, two_clusters
-from pages.components.charts.figure import OWN, POSTERIOR
+from pages.components.charts import comparison
 from pages.components.compute import results
 from pages.components.frame import words
-from pages.components.frame.controls import Choice, Control, Slider, Toggle, Whole
+from pages.components.frame.controls import Choice, Control, Number, Toggle, Whole
 from pages.components.page import ASSETS, Page
-from pages.components.settings import is_heavy
-from pages.components.views.lessons.lesson_file import Case, Lesson, Step, read_lesson, work_out
+from pages.components.views.lessons import lesson_pictures
+from pages.components.views.lessons.lesson_file import Lesson, Step, read_lesson
+from pages.components.views.lessons.lesson_result import Result, work_out
 
-TIE = 0.02
-"""Nats."""
-OPTION_MARKS = (("#0072B2", "triangle-down"), (OWN, "diamond"), (POSTERIOR, "circle"), ("#B9C0C9", "square"))
+
+@dataclass(frozen=True)
+class _Guess(Number):
+    """Empty until the student commits."""
+
+    def shown(self, value: Any, text: str | None) -> Any:
+        return value
+
+    def widget(self, value: Any, **common: Any) -> None:
+        low, high, step = float(self.low), float(self.high), float(self.step)
+        st.number_input(min_value=low, max_value=high, value=None, step=step, format="%g", **common)
 
 
 def _lessons(page: Page) -> dict[str, Lesson]:
@@ -41,95 +49,104 @@ def _read(path: Path, _modified: float) -> Lesson:
 def _prediction(step: Step, plan: Plan) -> Control:
     label, meaning, scenario = "Your prediction", "Commit to an answer before you see the result.", plan.scenario
     if step.option:
-        return Choice(
-            "guess",
-            label,
-            meaning,
-            "",
-            {str(index): each.label for index, each in enumerate(step.option, 1)},
-            buttons=True,
-        )
+        options = {str(index): each.label for index, each in enumerate(step.option, 1)}
+        return Choice("guess", label, meaning, "", options, buttons=True)
     if step.predict == "position":
         low, high = scenario.candidates[[0, -1]].tolist()
-        return Slider("guess", f"{label}: the best position (m)", meaning, low, low, high, 10)
+        return _Guess("guess", f"{label}: click the picture, or type a position (m)", meaning, None, low, high, 10)
     name, unit, column = scenario.asked[0]
     spread = float(f"{1.2 * scenario.parameters(1024, 0)[:, column].std():.2g}")
-    return Slider(
-        "guess", f"{label}: the {name} error (±{unit})", meaning, spread, 0, spread, 1 if spread > 20 else 0.01
-    )
+    return _Guess("guess", f"{label}: the {name} error (±{unit})", meaning, None, 0, spread, 1 if spread > 20 else 0.01)
 
 
-def _verdict(page: Page, step: Step, cases: list[Case]) -> tuple[str, Case]:
-    """HTML that sets the prediction against the result, and the case that the explanation is about."""
-    case, guess, scenario = cases[0], page["guess"], cases[0].plan.scenario
+def _on_position(page: Page, result: Result) -> str:
+    case, guess = result.best, page["guess"]
+    plan, best = case.plan, f"The best place is <b>{escape(case.texts['design'])}</b>."
+    if guess is None:
+        return f"{best} You predicted none."
+    before, yours = (page.compute(results.judge, plan, design) for design in ((), (guess,)))
+    where = f"Yours, at {plan.scenario.label(guess)},"
+    if yours.score.eig >= case.verdict.score.eig:
+        return f"{where} is <b>as good as any place known</b>. The search chose {escape(case.texts['design'])}."
+    share = words.percent(comparison.share_added(before, yours, case.verdict))
+    return f"{best} {where} adds {share} of what that one adds."
+
+
+def _verdict(page: Page, result: Result) -> str:
+    """HTML that sets the prediction against the result."""
+    step, guess = result.step, page["guess"]
     if step.option:
-        scores = [each.claimed if step.predict == "claim" else each.verdict.score.eig for each in cases]
-        best = scores.index(max(scores))
-        leaders = [
-            option.label for option, score in zip(step.option, scores, strict=True) if score > scores[best] - TIE
-        ]
-        chosen = step.option[int(guess) - 1].label if guess else None
-        result = (
-            f"It is <b>{escape(leaders[0])}</b>."
-            if len(leaders) == 1
-            else f"<b>{escape(words.listed(leaders))}</b> are about level."
-        )
-        return result + (
-            " Just as you predicted." if chosen in leaders else f" You predicted: {escape(chosen)}." if chosen else ""
-        ), cases[best]
+        leaders = [f"“{escape(step.option[index].label)}”" for index in result.leaders]
+        said = f"<b>{words.listed(leaders)}</b> " + ("are about level." if len(leaders) > 1 else "comes first.")
+        if not guess:
+            return said
+        chosen = f"“{escape(step.option[int(guess) - 1].label)}”"
+        return f"{said} Just as you predicted." if [chosen] == leaders else f"{said} You predicted {chosen}"
     if step.predict == "position":
-        share = page.compute(results.judge, case.plan, (guess,)).score.eig / max(case.verdict.score.eig, 1e-9)
-        return (
-            f"The best place is <b>{case.facts['design']}</b>. Yours, at {scenario.label(guess)}, "
-            f"gets {words.percent(min(share, 1))} of its information.",
-            case,
-        )
-    unit = scenario.asked[0].unit
-    return (
-        f"The error is <b>{words.amount(case.verdict.accuracy.errors[0], unit)}</b>. "
-        f"You predicted {words.amount(guess, unit)}.",
-        case,
-    )
+        return _on_position(page, result)
+    unit = result.best.plan.scenario.asked[0].unit
+    predicted = "none" if guess is None else words.amount(guess, unit)
+    return f"The error is <b>{words.amount(result.best.numbers['error'], unit)}</b>. You predicted {predicted}."
 
 
-def _pictures(page: Page, step: Step, plan: Plan, cases: list[Case]) -> None:
-    """Before the reveal there are no `cases`, and only what the question states is drawn."""
-    scenario, own = plan.scenario, (page["guess"],) if step.predict == "position" else ()
-    scene = scenes.scene(
-        plan, cases[0].verdict.design if cases and not step.option else (), own, None, 215 if cases else 260
-    )
-    designs = [case.verdict.design for case in cases] or [scenario.positions(option.design) for option in step.option]
-    if step.option and len(set(designs)) > 1:
-        for option, design, (colour, shape) in zip(step.option, designs, OPTION_MARKS, strict=False):
-            scenes.mark_receivers(scene, scenario, option.label, colour, design, shape)
-    else:
-        scenes.mark_receivers(scene, scenario, "receivers", OPTION_MARKS[0][0], designs[0] if step.option else ())
-    if not cases:
-        scene.show(page.presenting)
-        return
-    left, right = st.columns([1.2, 1])
+def _navigation(page: Page, lessons: dict[str, Lesson]) -> None:
+    """Back and Next run through all lessons, and on to the game. Disabled, they would drop the keyboard's focus."""
+    stops = [(key, number + 1) for key, lesson in lessons.items() for number in range(len(lesson.step))]
+    here, count = stops.index((page["lesson"], page["step"])), len(lessons[page["lesson"]].step)
+
+    def go_to(index: int) -> None:
+        page.keep_only()
+        page.set(**dict(zip(("lesson", "step"), stops[index], strict=True)) if index < len(stops) else {"view": "game"})
+
+    onward = "Next" if page["step"] < count else "Next lesson" if here + 1 < len(stops) else "Next: beat the optimiser"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        page.draw("lesson", keeping=[], label_visibility="collapsed", width=340)
+        st.button("Back", icon=":material/chevron_left:", key="back", on_click=go_to, args=(max(here - 1, 0),))
+        st.button(onward, icon=":material/chevron_right:", key="next", on_click=go_to, args=(here + 1,))
+        st.caption(f"Step {page['step']} of {count}", width="content")
+
+
+def _asking(page: Page, step: Step, plan: Plan, live: dict[str, Any], guess: tuple[float, ...]) -> None:
+    plans = [step.plan(live, step.values(option.settings)) for option in step.option]
+    cases = [(each, each.scenario.positions(option.design)) for each, option in zip(plans, step.option, strict=True)]
+    figure, x = lesson_pictures.scene(page, step, plan, cases, guess, 280), plan.scenario.candidates
+
+    def pick(index: float) -> None:
+        page.set(guess=str(int(index) + 1) if step.option else float(min(max(round(x[int(index)]), x[0]), x[-1])))
+
+    if step.predict == "position":
+        scenes.add_strips(figure, plan.scenario)
+    figure.hint = "Click to predict" * figure.pickable
+    figure.show(page.presenting, pick if page.shows("guess") else None)
+
+
+def _revealing(page: Page, step: Step, plan: Plan, live: dict[str, Any], guess: tuple[float, ...]) -> None:
+    try:
+        result = work_out(page.attempt, step, live)
+        explanation = result.explanation
+    except InputError as error:
+        page.refuse(error)
+    changed = [page.controls[key].label for key in live if live[key] != page.controls[key].default]
+    detail = f"This answer is for your own setting of: {'; '.join(changed)}." * bool(changed)
+    st.html(words.answer(_verdict(page, result), detail))
+    st.markdown(explanation + f"\n\n**Try it:** {step.explore}" * bool(step.explore))
+    left, right = st.columns([1.3, 1], vertical_alignment="bottom")
     with left:
-        scene.show(page.presenting)
+        cases = [(case.plan, case.verdict.design) for case in result.cases]
+        lesson_pictures.scene(page, step, plan, cases, guess, 215).show(page.presenting)
     with right:
-        design = cases[0].verdict.design
-        if scenario.on_map:
-            event = locating.usual_event(maps.network_of(plan), north=1.8)
-            found = {
-                option.label: (colour, page.compute(locating.locate, case.plan, case.verdict.design, event))
-                for option, case, (colour, _) in zip(step.option, cases, OPTION_MARKS, strict=False)
-            }
-            view, axes = ("above", (0, 1)) if scenario.question == "epicentre" else ("the side", (0, 2))
-            locating.close_up(f"Where one event could be, from {view}", found, axes, 325).show(page.presenting)
-        elif isinstance(scenario, DnFailure) and step.predict == "claim":
-            page.compute(two_clusters.pictures, scenario, design[0], 0)[1].show(page.presenting)
-        else:
-            overlays = tuple(case.plan.method.estimator for case in cases)
-            first_only = bool(step.option)
-            figure = curves.curve_figure(
-                page, plan, () if first_only else design[:-1], None if first_only else design[-1], 215, overlays
-            )[0]
-            figure.rules("yours", OWN, own)
-            figure.show(page.presenting)
+        lesson_pictures.outcome(page, result, guess).show(page.presenting)
+    if not step.option:
+        return
+    if step.arcs:
+        lesson_pictures.crossings(page, result)
+    rows = [
+        comparison.row(case.plan.scenario, option.label, case.verdict)
+        | ({"Gap in azimuth": case.texts["gap"]} if "gap" in case.texts else {})
+        | ({"It claims": case.texts["claimed"]} if step.predict == "claim" else {})
+        for option, case in zip(step.option, result.cases, strict=True)
+    ]
+    page.table(rows)
 
 
 def show(page: Page) -> None:
@@ -141,59 +158,24 @@ def show(page: Page) -> None:
     page.add(Choice("lesson", "Lesson", "Each takes about ten minutes.", next(iter(lessons)), titles))
     lesson = lessons[page["lesson"]]
     page.add(Whole("step", "Step", "", 1, 1, len(lesson.step)), Toggle("revealed", "Revealed", "", False))
-    number, step = page["step"], lesson.step[page["step"] - 1]
-    controls = step.all_controls()
-    page.add(*(controls[key] for key in step.controls))
-    live = {key: page[key] for key in step.controls}
-    plan = step.plan(live)
-    page.add(_prediction(step, step.plan()))
+    step, revealed = lesson.step[page["step"] - 1], page["revealed"]
+    page.add(*step.offered().values(), _prediction(step, step.plan()))
     page.ready()
-
-    def go_to(target: int) -> None:
-        page.keep_only("lesson")
-        page.set(step=target)
-
-    with st.container(horizontal=True, vertical_alignment="center"):
-        page.draw("lesson", keeping=[], label_visibility="collapsed", width=340)
-        st.button("Back", icon=":material/chevron_left:", disabled=number == 1, on_click=go_to, args=(number - 1,))
-        st.button(
-            "Next",
-            icon=":material/chevron_right:",
-            disabled=number == len(lesson.step),
-            on_click=go_to,
-            args=(number + 1,),
-        )
-        st.caption(f"Step {number} of {len(lesson.step)}", width="content")
-    if number == 1 and not page["revealed"]:
-        st.markdown(lesson.introduction)
-    st.markdown(f"**{' '.join(step.ask.split())}**")
-    if not page["revealed"]:
-        _pictures(page, step, plan, [])
-        page.draw("guess")
-        st.button(
-            "Reveal",
-            type="primary",
-            disabled=page["guess"] == "" and page.shows("guess"),
-            on_click=page.set,
-            kwargs={"revealed": True},
-        )
-        return
-
-    plans = [
-        (step.plan(live, step.values(each.settings)), plan.scenario.positions(each.design)) for each in step.option
-    ]
-    cases = [page.compute(work_out, each, design, heavy=is_heavy(each)) for each, design in plans or [(plan, ())]]
-    sentence, about = _verdict(page, step, cases)
-    st.html(words.answer(sentence))
-    st.markdown(Template(step.explain).safe_substitute(about.facts))
-    _pictures(page, step, plan, cases)
-    for column, key in zip(st.columns(max(len(step.controls), 2), gap="large"), step.controls, strict=False):
-        with column:
-            page.draw(key)
-    rows = [
-        comparison.row(case.plan.scenario, option.label, case.verdict)
-        | ({"Gap in azimuth": case.facts["gap"]} if case.facts["gap"] else {})
-        | ({"It claims": words.nats(case.claimed)} if step.predict == "claim" else {})
-        for option, case in zip(step.option, cases, strict=False)
-    ]
-    st.html(words.table(rows))
+    live = {key: page[key] for key in step.controls}
+    _navigation(page, lessons)
+    introduction = f"{lesson.introduction}\n\n" * (page["step"] == 1 and not revealed)
+    st.markdown(f"{introduction}**{' '.join(step.ask.split())}**")
+    # The controls come before all that they change, so that they stay under the hand.
+    left, right = st.columns([3, 1], vertical_alignment="bottom", gap="large")
+    with left.container(horizontal=True, gap="large"):
+        page.draw(*step.controls if revealed else ["guess"])
+    right.button(
+        "Predict again" if revealed else "Reveal",
+        key="reveal",
+        type="secondary" if revealed else "primary",
+        disabled=not revealed and page["guess"] == "" and page.shows("guess"),
+        on_click=page.set,
+        kwargs={"revealed": not revealed} | dict.fromkeys(step.controls if revealed else ()),
+    )
+    guess = (page["guess"],) if step.predict == "position" and page["guess"] is not None else ()
+    (_revealing if revealed else _asking)(page, step, step.plan(live), live, guess)

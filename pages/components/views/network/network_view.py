@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from bedcore import coverage
@@ -113,12 +112,9 @@ def _assumed(scenario: Network, stations: Sequence[Position]) -> str:
 
 
 def _misplaced(scenario: Network, design: tuple[Position, ...]) -> list[str]:
-    flat = scenario.coordinates(np.array(design))
-    reasons = scenario.region.barred(flat, scenario.slope, scenario.ground, not scenario.continuous)
     return [
-        f"Your station at {scenario.label(design[int(np.argmax(where))])} is on ground that is {reason}."
-        for reason, where in reasons.items()
-        if where.any()
+        f"Your station at {scenario.label(position)} is on ground that is {reason}."
+        for reason, position in scenario.misplaced(design).items()
     ]
 
 
@@ -142,6 +138,8 @@ def show(page: Page, base: Network) -> None:
     _sidebar(page)
     plan, by_hand = plan_from(page.values, base), bool(page["own"] or page["by_hand"])
     scenario, fixed = maps.network_of(plan), replace(plan, receivers=1)
+    if not scenario.region.example:
+        sharing.offer_to_save(page, plan)
     meanwhile = st.empty()
     if st.session_state.get("network-drawn") != scenario.region.digest:  # The first design for a place takes longest.
         with meanwhile.container():
@@ -190,7 +188,7 @@ def show(page: Page, base: Network) -> None:
             explain(page, "network")
         elif after.design:
             code = exports.network_snippet(page["own"])
-            sharing.share(page, plan, sentence, figures, {}, code, after)
+            sharing.share(page, plan, sentence, figures, {}, code, after, by_hand=by_hand)
         else:
             sharing.link(page)
     kept = replace(plan, constraints=replace(plan.constraints, existing=(*plan.constraints.existing, *page["own"])))

@@ -17,10 +17,10 @@ from bedcore.tradeoffs.views import VIEWS
 from pages.components import scenes
 from pages.components.charts.figure import OWN, POSTERIOR, Axis, Figure
 from pages.components.frame import words
-from pages.components.frame.controls import Choice, Control, Number, Whole
+from pages.components.frame.controls import Control, Number, Whole
 from pages.components.frame.editor import edit_table
 from pages.components.page import Page
-from pages.components.settings import question_in
+from pages.components.settings import OPEN_THRESHOLDS, Question, question_in
 from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of, cells
 
 SENSOR_COLOURS = (BLUE, OWN, POSTERIOR, "#B9C0C9", "#6B4A2B")
@@ -45,11 +45,12 @@ def controls(base: Scenario) -> list[Control]:
     sensors = (("Good", base.noise / 2, 4.0), ("Cheap", float(f"{1.25 * base.noise:.3g}"), 1.0))
     names = words.question_names(base)
     *_, first, other = names
+    threshold = OPEN_THRESHOLDS.get(base.name)
     return [
         _Sensors("sensors", "Sensor types", "Each type's noise level and price.", sensors),
         Number("budget", "Budget", "In the same unit as the prices.", 6.0, 0, 1e12, 1),
-        Choice("first", "One question", "Its information runs across the chart.", first, names, buttons=True),
-        Choice("other", "The other question", "Its information runs up the chart.", other, names, buttons=True),
+        Question("first", "One question", "Its information runs across the chart.", first, names, True, threshold),
+        Question("other", "The other question", "Its information runs up the chart.", other, names, True, threshold),
         Whole("pick", "Point on the front", "", 0, 0, 1000),
     ]
 
@@ -91,11 +92,8 @@ def budget(page: Page, plan: Plan) -> Shown:
     front = Figure("Cost against information", Axis("Cost", zero=True), Axis("Information (nats)", zero=True), 250)
     with top:
         capped = f" At most {MAX_SENSORS} sensors are considered." * (len(best["design"]) == MAX_SENSORS)
-        st.html(
-            words.answer(
-                sentence, f"It costs {best['cost']:,g} and gains {words.nats(best['eig'], best['stderr'])}.{capped}"
-            )
-        )
+        gain = "" if page.plain else f" and gains {words.nats(best['eig'], best['stderr'])}"
+        st.html(words.answer(sentence, f"It costs {best['cost']:,g}{gain}.{capped}"))
         left, right = st.columns([1, 1.5])
         with left:
             tips = [_mix(row["sensors"]) for row in rows]
@@ -111,7 +109,7 @@ def budget(page: Page, plan: Plan) -> Shown:
                 scenes.mark_receivers(scene, scenario, name, colour, places)
             scene.show(page.presenting)
         result = {"Sensors": _mix(row["sensors"]), "Cost": f"{row['cost']:,g}"} | cells(scenario, row)
-        st.html(words.table([result]))
+        page.table([result])
     return Shown(
         plan, sentence, rows, result, [front, scene], {"sensors": page["sensors"], "budget": page["budget"]}, best
     )
@@ -144,10 +142,15 @@ def questions(page: Page, plan: Plan) -> Shown:
             scene = scenes.scene(plan, row["design"], (), None, 235)
             scene.show(page.presenting)
         table = [
-            {"Question": words.question(each)} | cells(each, part)
+            {
+                "Question": words.question(each),
+                "Receivers at": words.places(each, part["design"]),
+                "Accuracy": words.level(each, accuracy_of(part)),
+                "EIG": words.nats(part["eig"], part["stderr"]),
+            }
             for each, part in ((first, row), (second, row["other"]))
         ]
-        st.html(words.table(table))
+        page.table(table)
     return Shown(
         plan, sentence, rows, table[0] | {"EIG, other question": table[1]["EIG"]}, [front, scene], {"other": other}, row
     )

@@ -1,5 +1,6 @@
 """What the views of the Trade-offs page share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,12 +33,14 @@ class Shown:
     """For `bedcore.tradeoff`."""
     recommended: Row | None = None
     """The row that a report recommends, if not the plan's own design."""
+    acceptable: Callable[[Verdict], bool] | None = None
+    """Whether it may recommend this design with more information instead."""
 
     @property
     def best(self) -> Verdict | None:
         if not (row := self.recommended) or not row["design"]:
             return None
-        return Verdict(row["design"], Estimate(row["eig"], row["stderr"], row["warnings"], 0.0), accuracy_of(row))
+        return verdict_of(row)
 
 
 def accuracy_of(row: Row) -> Accuracy:
@@ -47,6 +50,10 @@ def accuracy_of(row: Row) -> Accuracy:
 def cells(scenario: Scenario, row: Row) -> dict[str, str]:
     places = {"Receivers at": words.places(scenario, row["design"])} if row["design"] else {}
     return places | words.columns(scenario, accuracy_of(row)) | {"EIG": words.nats(row["eig"], row["stderr"])}
+
+
+def verdict_of(row: Row) -> Verdict:
+    return Verdict(row["design"], Estimate(row["eig"], row["stderr"], row["warnings"], 0.0), accuracy_of(row))
 
 
 def error_figure(title: str, scenario: Scenario, x: Axis, places: list[float], rows: list[Row]) -> Figure:

@@ -1,5 +1,6 @@
 """How many receivers, what a mishap costs, and what adapting gains."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from html import escape
 
@@ -14,14 +15,24 @@ from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 from bedcore.tradeoffs import adaptive
 from bedcore.tradeoffs.views import VIEWS, Row
+from bedcore.verdicts import Accuracy
 from pages.components import scenes
-from pages.components.charts import curves, posteriors
+from pages.components.charts import comparison, curves, posteriors
 from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
+from pages.components.charts.offer import offer
 from pages.components.frame import words
 from pages.components.frame.controls import Control, Levels, Number, Text
 from pages.components.page import Page
 from pages.components.settings import count_reader, is_heavy
-from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of, cells, error_figure, side_by_side
+from pages.components.views.tradeoffs.tradeoff_parts import (
+    BLUE,
+    Shown,
+    accuracy_of,
+    cells,
+    error_figure,
+    side_by_side,
+    verdict_of,
+)
 
 TARGETS = {"source-location": 60.0, "avo": 45.0, "co2": 0.13, "dn-failure": 130.0, "site": 80.0}
 """Where the target box starts, in each scenario's own unit."""
@@ -57,12 +68,8 @@ def controls(base: Scenario) -> list[Control]:
     ]
 
 
-def _meets(page: Page, row: Row) -> bool:
-    return (
-        max(row["errors"].values()) <= page["target"]
-        if row["chance"] is None
-        else 100 * row["chance"] >= page["chance"]
-    )
+def _meets(page: Page, found: Accuracy) -> bool:
+    return max(found.errors) <= page["target"] if found.chance is None else 100 * found.chance >= page["chance"]
 
 
 def count(page: Page, plan: Plan) -> Shown:
@@ -73,13 +80,14 @@ def count(page: Page, plan: Plan) -> Shown:
             page.draw(key)
     most = page.compute(_room_for, plan, page["most"])
     rows = page.compute(VIEWS["count"], most, heavy=is_heavy(most))
-    enough = next((row for row in rows if _meets(page, row)), None)
+    enough = next((row for row in rows if _meets(page, accuracy_of(row))), None)
     row = enough or rows[-1]
     number, level = words.receivers(row["receivers"]), words.level(scenario, accuracy_of(row))
+    order = "" if scenario.on_map or row["receivers"] < 2 else " placed one after another"
     sentence = (
-        f"The target takes <b>{number}</b>, for {level}."
+        f"The target takes <b>{number}</b>{order}, for {level}."
         if enough
-        else f"<b>The target is not met</b> by {number}, which reach {level}."
+        else f"<b>The target is not met</b> by {number}{order}, which reach {level}."
     )
     x, eig = [row["receivers"] for row in rows], np.array([row["eig"] for row in rows])
     axis, stderr = Axis("New receivers", (-0.5, x[-1] + 0.5), whole=True), np.array([row["stderr"] for row in rows])
@@ -96,19 +104,17 @@ def count(page: Page, plan: Plan) -> Shown:
     )
     information.band("", BLUE, x, eig - 2 * stderr, eig + 2 * stderr)
     information.line("in all", BLUE, x, eig)
-    information.points("", BLUE, x, eig, size=40, tip=[words.nats(value) for value in eig])
+    information.points("", BLUE, x, eig, size=40, tip="" if page.plain else [words.nats(value) for value in eig])
     errors = error_figure("Accuracy", scenario, axis, x, rows)
     if page[target_key]:
         errors.line("target", INK, axis.limits or (), [page[target_key]] * 2, size=1, dashed=True)
     with top:
         st.html(words.answer(sentence, f"At {words.places(scenario, row['design'])}." if row["design"] else ""))
+        if order:
+            offer(page, replace(most, receivers=row["receivers"]), verdict_of(row), adoptable=False)
         side_by_side(page, errors, information)
-    st.html(
-        words.table(
-            [{"New": str(each["receivers"])} | cells(scenario, each) for each in rows[1:]],
-            [(row["receivers"] - 1, "New")],
-        )
-    )
+    table = [{"New": str(each["receivers"])} | cells(scenario, each) for each in rows[1:]]
+    page.table(table, [(row["receivers"] - 1, "New")])
     return Shown(
         most,
         sentence,
@@ -116,6 +122,7 @@ def count(page: Page, plan: Plan) -> Shown:
         {"New receivers": str(row["receivers"])} | cells(scenario, row),
         [errors, information],
         recommended=row,
+        acceptable=lambda other: not enough or _meets(page, other.accuracy),
     )
 
 
@@ -124,15 +131,10 @@ def _room_for(plan: Plan, most: int) -> Plan:
     return replace(plan, receivers=room.capacity(room.open, most), optimiser="construction")
 
 
-def _bars(rows: list[Row]) -> Figure:
-    eig, place = np.array([row["eig"] for row in rows]), np.arange(len(rows))
-    x = Axis("Information (nats)", (0, 1.05 * max(eig.max(), 1e-3)))
-    figure = Figure(
-        "What each case teaches us", x, Axis("", (-0.5, len(rows) - 0.5), down=True, hidden=True), 60 + 32 * len(rows)
-    )
-    figure.add("box", x=0, x2=eig, y=place - 0.4, y2=place + 0.4, colour=np.where(place, PRIOR, BLUE), opacity=0.4)
-    figure.add("label", x=0, y=place, text=[f"{row['case']}: {words.nats(row['eig'])}" for row in rows], colour=INK)
-    return figure
+def _pinned(page: Page, scenario: Scenario, rows: Iterable[Row]) -> dict[str, str]:
+    return {
+        row["case"]: words.level(scenario, accuracy_of(row)) if page.plain else words.nats(row["eig"]) for row in rows
+    }
 
 
 def mishaps(page: Page, plan: Plan) -> Shown:
@@ -144,15 +146,21 @@ def mishaps(page: Page, plan: Plan) -> Shown:
         f"Twice the noise would {words.change(scenario, accuracy_of(planned), accuracy_of(noisier))}."
     )
     regret = redesigned["eig"] - noisier["eig"]
-    more = f"{words.nats(regret)} more" if regret > 0.005 else "no more"
+    more = words.more(redesigned["eig"], noisier["eig"]) if page.plain else f"{words.nats(regret)} more"
+    more = more if regret > 0.005 else "no more"
     st.html(words.answer(sentence, f"Had we known of the noise, a design made for it would have gained {more}."))
-    figures = [_bars(rows), scenes.scene(plan, planned["design"], (), None, 220)]
+    if not scenario.on_map:
+        offer(page, plan, verdict_of(planned))
+    cases = {row["case"]: (BLUE if row is planned else PRIOR, row["eig"]) for row in rows}
+    figures = [
+        comparison.bars("What each case teaches us", cases, page.plain),
+        scenes.scene(plan, planned["design"], (), None, 220),
+    ]
     scenes.mark_receivers(figures[1], scenario, "most valuable", OWN, [worst["lost"]])
     side_by_side(page, *figures)
-    st.html(words.table([{"Case": row["case"]} | cells(scenario, row) for row in rows]))
-    return Shown(
-        plan, sentence, rows, {row["case"]: words.nats(row["eig"]) for row in (planned, worst, noisier)}, figures
-    )
+    page.table([{"Case": row["case"]} | cells(scenario, row) for row in rows])
+    result = _pinned(page, scenario, (planned, worst, noisier))
+    return Shown(plan, sentence, rows, result, figures, acceptable=lambda other: True)
 
 
 def _next_step(plan: Plan, placed: tuple[float, ...], truth: tuple[float, ...]) -> tuple[Array, float | None]:
@@ -166,14 +174,9 @@ def _one_survey(page: Page, plan: Plan) -> list[Figure]:
     truth = tuple(page[key] for key in truth_keys)
     curve, best = page.compute(_next_step, plan, placed, truth)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "Place the best next receiver",
-            type="primary",
-            disabled=best is None,
-            on_click=page.set,
-            kwargs={"placed": [*placed, best]},
-        )
-        st.button("Start again", disabled=not placed, on_click=page.set, kwargs={"placed": None})
+        # One button, since one that is disabled drops the keyboard's focus.
+        label, after = ("Start again", None) if best is None else ("Place the best next receiver", [*placed, best])
+        st.button(label, key="place-next", type="primary", on_click=page.set, kwargs={"placed": after})
         st.caption(
             f"{len(placed)} of {plan.receivers} placed. Or click the curve to choose for yourself.", width="content"
         )
@@ -220,8 +223,7 @@ def learning(page: Page, plan: Plan) -> Shown:
         f"Against the best fixed design the gain is {words.nats(gain, adapted['stderr'])}, "
         f"over {adapted['surveys']} simulated surveys."
     )
+    detail = f"From {adapted['surveys']} simulated surveys." if page.plain else detail
     top.html(words.answer(sentence, detail))
-    st.html(words.table([{"Strategy": row["case"]} | cells(scenario, row) for row in rows]))
-    return Shown(
-        plan, sentence, rows, {row["case"]: words.nats(row["eig"]) for row in rows}, figures, recommended=fixed
-    )
+    page.table([{"Strategy": row["case"]} | cells(scenario, row) for row in rows])
+    return Shown(plan, sentence, rows, _pinned(page, scenario, rows), figures, recommended=fixed)

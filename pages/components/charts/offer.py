@@ -1,0 +1,60 @@
+"""One line under a design: a closer search runs in the background, and a click adopts what it finds."""
+
+import time
+from html import escape
+
+import streamlit as st
+
+from bedcore.plan import Plan
+from bedcore.verdicts import Verdict
+from pages.components.compute import best, calls
+from pages.components.compute.jobs import Job
+from pages.components.frame import words
+from pages.components.page import Page, asset
+from pages.components.settings import TRAINING_KEYS
+
+QUIET = 1500
+"""Milliseconds without a change before the search starts, and between looks at it."""
+CLOSER_SETTINGS = {"optimiser": "exchange"} | dict.fromkeys(("estimator", "samples", "step", *TRAINING_KEYS))
+
+
+def _line(page: Page, text: str, label: str = "", **settings: str | None) -> None:
+    st.html(f'<p class="detail">{text}</p>', width="content")
+    if label and st.button(label, type="tertiary", key="offer-button"):
+        page.set(**settings)
+        st.rerun()
+
+
+def offer(page: Page, plan: Plan, shown: Verdict, adoptable: bool = True) -> None:
+    """Without `adoptable`, the page cannot show another search's design, and the line only names it."""
+    call, drawn = (best.search_of(plan), best.closer(plan)), time.monotonic()
+    jobs: list[Job] = []
+    adoptable = adoptable and page.shows("optimiser")
+
+    @st.fragment
+    def line() -> None:
+        with st.container(horizontal=True, vertical_alignment="center", gap="small", key="offer"):
+            if plan == call[1]:
+                _line(page, "This is the closer search's design.", "Build it step by step" * adoptable, optimiser=None)
+            elif calls.known(*call) is not None:
+                found = best.searched(page.attempt, plan, shown)
+                text = (
+                    f"<b>A closer search learns {words.more(found.score.eig, shown.score.eig)}</b>: "
+                    f"{words.level(plan.scenario, found.accuracy)}"
+                    + f", at {escape(words.places(plan.scenario, found.design))}"
+                    * (not adoptable or plan.receivers < 3)
+                )
+                if found is shown:
+                    _line(page, "A closer search found no better design.")
+                else:
+                    _line(page, f"{text}.", "Use it" * adoptable, **CLOSER_SETTINGS)
+            elif jobs and jobs[0].error:
+                _line(page, f"No closer search is possible. {escape(jobs[0].error)}")
+            else:
+                if time.monotonic() - drawn > QUIET / 2000:
+                    jobs[:] = [calls.in_background(*call)]
+                _line(page, "Looking for a better design…")
+                remind = st.components.v2.component("remind", js=asset("remind.js"), isolate_styles=False)
+                remind(key="remind", data={"milliseconds": QUIET, "since": drawn}, on_due_change=lambda: None, width=1)
+
+    line()

@@ -1,0 +1,109 @@
+"""The Sweep tab: one setting's whole range, computed once and then dragged through in the browser."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from bedcore.plan import Plan
+from bedcore.scenarios import marmousi2
+from bedcore.scenarios.base import Scenario
+from pages.components.charts import sweep_pictures
+from pages.components.charts.figure import Axis
+from pages.components.compute import results
+from pages.components.frame import words
+from pages.components.frame.controls import Choice, Control, Levels, Slider
+from pages.components.page import Page, asset
+from pages.components.settings import is_heavy, plan_from
+
+STEPS = 20
+"""At most, along a slider."""
+CONTROLS = (
+    '<style></style><div class="sweep"><label><span></span><input type="range" min="0" step="1"></label>'
+    '<output></output><button></button></div><div class="told"></div>'
+)
+
+
+def control(page: Page, base: Scenario) -> Choice:
+    keys = ["noise", "receivers", "samples", "threshold", *(key for key in base.settings if key != "question")]
+    labels = {key: page.controls[key].label for key in keys if key in page.controls}
+    return Choice("sweep", "Setting to sweep", "Its whole range is computed, with all else as it is.", "noise", labels)
+
+
+def _offered(page: Page, key: str) -> bool:
+    idle = {
+        "threshold": page["question"] != "above",
+        "samples": page.presenting,
+        "model": key == "model" and not marmousi2.installed(),
+    }
+    return page.shows(key) and not idle.get(key)
+
+
+def values_of(swept: Control, current: Any) -> dict[Any, str]:
+    """The values of a sweep, with their labels. The current one is always among them."""
+    if isinstance(swept, Choice):
+        return dict(swept.options)
+    if isinstance(swept, Levels):
+        values = sorted({*swept.levels, current}, key=lambda value: value or np.inf)  # Auto is 0, and as good as many.
+        return {value: swept.names.get(value) or f"{value:,.10g}" for value in values}
+    assert isinstance(swept, Slider)
+    count = round((swept.high - swept.low) / swept.step)
+    spread = (swept.low + swept.step * step for step in (*range(0, count, -(-count // STEPS)), count))
+    return {value: f"{value:,.10g}" for value in sorted({*(round(each, 10) for each in spread), current})}
+
+
+def _told(page: Page, plan: Plan, found: results.Outcome | str) -> str:
+    if isinstance(found, str):
+        return words.answer("No design at this value.", found)
+    detail = f"At {words.places(plan.scenario, found.found.design)}."
+    if not page.presenting:
+        detail += f" Expected information gain {words.nats(found.found.eig, found.found.stderr)}."
+    doubted = found.found.warnings or found.last_curve.warnings
+    detail += " ⚠ This curve comes with a warning. Use the value to read it." * bool(doubted)
+    return words.answer(words.what_it_does(plan, found.before, found.best), detail)
+
+
+def _controls(page: Page, key: str, values: Sequence[Any], frames: list[dict[str, str]]) -> None:
+    def adopt() -> None:
+        if (index := st.session_state["sweep-controls"].get("adopt")) in range(len(values)):
+            page.set(**{key: values[index]})
+
+    mount = st.components.v2.component("sweep", html=CONTROLS, js=asset("sweep.js"), isolate_styles=False)
+    data = {"label": page.controls[key].label, "frames": frames, "current": values.index(page[key])}
+    mount(key="sweep-controls", data=data, on_adopt_change=adopt)
+
+
+def show(page: Page, base: Scenario, plan: Plan) -> None:
+    choice = page.controls["sweep"]
+    assert isinstance(choice, Choice)
+    if not (keys := [key for key in choice.options if _offered(page, key)]):
+        st.caption("This link shows no setting that can be swept.")
+        return
+    key = page.values["sweep"] = page["sweep"] if page["sweep"] in keys else keys[0]
+    page.controls["sweep"] = replace(choice, options={each: choice.options[each] for each in keys})
+    page.draw("sweep", label_visibility="collapsed", width=320)
+    labels = values_of(page.controls[key], page[key])
+    plans = tuple(plan_from(page.values | {key: value}, base) for value in labels)
+    cost = f"It takes {len(plans)} searches as slow as this page's."
+    if is_heavy(plan) and key != "samples" and not page.asked_for(plans, "Compute the sweep", cost):
+        return
+    found = page.attempt_each(results.outcome, plans, is_heavy, "Computing the sweep")
+    frames = {row: each for row, each in enumerate(found) if not isinstance(each, str)}
+    y = Axis(page.controls[key].label, (-0.5, len(plans) - 0.5), names=tuple(labels.values()))
+    told = [
+        {"label": label, "answer": _told(page, each, result)}
+        for label, each, result in zip(labels.values(), plans, found, strict=True)
+    ]
+    with st.container(key="sweep"):
+        _controls(page, key, list(labels), told)
+        figures = (
+            sweep_pictures.surface(plan.scenario, y, frames, page.plain),
+            sweep_pictures.errors(plan.scenario, y, frames),
+            sweep_pictures.curves(plan.scenario, frames),
+        )
+        for column, figure in zip(st.columns([2.3, 1.15, 1.75], vertical_alignment="bottom"), figures, strict=True):
+            with column:
+                figure.show(page.presenting)
+    st.caption("Drag the slider, or up and down the first two charts. Nothing is computed until you use a value.")

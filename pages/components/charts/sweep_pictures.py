@@ -1,0 +1,81 @@
+"""A sweep's three charts. Each holds every frame, and assets/sweep.js chooses the one that shows."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from bedcore.scenarios.base import Scenario
+from pages.components.charts.curves import EIG_AXIS
+from pages.components.charts.figure import INK, POSTERIOR, PRIOR, Axis, Figure, Values, outline, png, ramp
+from pages.components.compute.results import Outcome
+from pages.components.scenes import line_axis
+
+HEIGHT, COLUMNS = 300, 400
+SHADES = np.array([[255, 252, 220], [199, 233, 180], [65, 182, 196], [34, 94, 168], [8, 29, 88]])
+QUANTITY_COLOURS = ("#0072B2", "#B8860B")
+Frames = Mapping[int, Outcome]
+"""By row. A value that was refused has none."""
+
+
+def _line(figure: Figure, row: int, x: Values, y: Values, colour: str) -> None:
+    figure.add("frame_line", x=x, y=y, path=row, frame=f"frame {row}", colour=colour, size=2.2, opacity=1)
+
+
+def _rows(figure: Figure) -> None:
+    """The line that marks each frame's row, and what a drag moves over."""
+    assert figure.x.limits
+    for row in range(len(figure.y.names)):
+        _line(figure, row, figure.x.limits, row, POSTERIOR)
+        figure.add("frame_row", y=row - 0.5, y2=row + 0.5, frame=f"row {row}")
+
+
+def _markers(figure: Figure, row: int, x: Sequence[float], y: float, label: str = "") -> None:
+    look = {"colour": POSTERIOR, "shape": "triangle-down"}
+    figure.add("frame_point", label, "▼", x=x, y=y, **look, size=150, opacity=1, frame=f"frame {row}")
+
+
+def surface(scenario: Scenario, y: Axis, frames: Frames, plain: bool) -> Figure:
+    figure = Figure("Information with the last receiver here", line_axis(scenario), y, HEIGHT)
+    x, eig = scenario.candidates, np.array([each.last_curve.eig for each in frames.values()])
+    nearest = np.abs(np.linspace(x[0], x[-1], COLUMNS)[:, None] - x).argmin(axis=1)
+    pixels = np.zeros((len(y.names), COLUMNS, 4))
+    pixels[list(frames), :, :3] = ramp((eig[:, nearest] - eig.min()) / (np.ptp(eig) or 1), SHADES)
+    pixels[list(frames), :, 3] = 255
+    figure.image(png(pixels[::-1].repeat(16, axis=0), 1), x[0], x[-1], len(y.names) - 0.5, -0.5)
+    figure.shades("less to more" if plain else f"{eig.min():.1f} to {eig.max():.1f} nats", SHADES)
+    designs = [sorted(each.found.design) for each in frames.values()]
+    if len(set(map(len, designs))) == 1:
+        figure.line("", POSTERIOR, np.transpose(designs), list(frames), size=1.2)
+    for row, design in zip(frames, designs, strict=True):
+        figure.dots("the design", POSTERIOR, design, row, size=28, opacity=1)
+        _markers(figure, row, design, row)
+    _rows(figure)
+    return figure
+
+
+def errors(scenario: Scenario, y: Axis, frames: Frames) -> Figure:
+    accuracies = [each.best.accuracy for each in frames.values()]
+    if scenario.kind == "yes-no":
+        title, series = "Right answers (%)", {"": [100 * (each.chance or 0) for each in accuracies]}
+    else:
+        title = f"Error ({unit})" if (unit := scenario.asked[0].unit) else "Error"
+        series = {each.name: [one.errors[at] for one in accuracies] for at, each in enumerate(scenario.asked)}
+    top = 100 if scenario.kind == "yes-no" else 1.05 * max(map(max, series.values()))
+    x = Axis(title, (50 * (scenario.kind == "yes-no"), top))
+    figure = Figure("Accuracy", x, Axis("", y.limits, hidden=True, names=y.names), HEIGHT)
+    for colour, (name, values) in zip(QUANTITY_COLOURS, series.items(), strict=False):
+        figure.line(name * (len(series) > 1), colour, values, list(frames))
+        figure.dots("", colour, values, list(frames), size=22, opacity=1)
+    _rows(figure)
+    return figure
+
+
+def curves(scenario: Scenario, frames: Frames) -> Figure:
+    figure, x = Figure("The curve", line_axis(scenario), EIG_AXIS, HEIGHT), scenario.candidates
+    for row, each in frames.items():
+        eig, design = each.last_curve.eig, each.found.design
+        kept = outline(x, eig)
+        figure.line("other values", PRIOR, x, eig, size=1, opacity=0.35)
+        _line(figure, row, x[kept], eig[kept], INK)
+        _markers(figure, row, design, float(np.interp(design[-1], x, eig)), "the design")
+    return figure

@@ -1,0 +1,60 @@
+"""The best design that is known. Nothing else may be called best, optimised or recommended."""
+
+import itertools
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from bedcore.arrays import Position
+from bedcore.optimisers import Design
+from bedcore.optimisers.room import SAME_PLACE
+from bedcore.plan import Method, Plan
+from bedcore.verdicts import Verdict
+from pages.components.compute import results
+from pages.components.compute.calls import Compute
+
+LEVEL = 0.01
+"""Nats within which the referee cannot tell two designs apart."""
+NEGLIGIBLE = 0.025
+"""The share of the information within which two designs are as good as each other in practice."""
+
+
+def about_level(one: float, other: float) -> bool:
+    return abs(one - other) <= max(LEVEL, NEGLIGIBLE * max(one, other))
+
+
+def closer(plan: Plan) -> Plan:
+    """The search that all others are held against: exchange from several starts, by the referee's estimator."""
+    return replace(plan, method=Method(plan.scenario.referee, seed=plan.method.seed), optimiser="exchange")
+
+
+def search_of(plan: Plan) -> Callable[[Plan], results.Outcome | tuple[Design, Verdict]]:
+    """The call that the plan's own page would make, so that adopting its result repeats nothing."""
+    return results.designed if plan.scenario.on_map else results.outcome
+
+
+def searched(compute: Compute, plan: Plan, shown: Verdict) -> Verdict:
+    """The closer search's design if it is clearly the better, and else the one that is `shown`."""
+    found = compute(search_of(plan), closer(plan), heavy=plan.receivers > 4)
+    other = found.best if isinstance(found, results.Outcome) else found[1]
+    if plan.method.samples:  # Its referee may then have more of them.
+        other = compute(results.judge, plan, other.design)
+    return other if other.score.eig > shown.score.eig + LEVEL else shown
+
+
+def allowed(plan: Plan, design: tuple[Position, ...]) -> bool:
+    """Whether a design has the plan's count, and keeps its constraints."""
+    scenario, constraints = plan.scenario, plan.constraints
+    if len(design) != plan.receivers or any(a <= x <= b for a, b in constraints.exclude for x in design):
+        return False
+    places = scenario.coordinates(np.array([*design, *plan.existing], float))
+    pairs = [(i, j) for i, j in itertools.combinations(range(len(places)), 2) if i < len(design)]
+    reach = max(constraints.spacing - SAME_PLACE, SAME_PLACE)
+    return all(np.linalg.norm(places[i] - places[j]) >= reach for i, j in pairs) and not scenario.misplaced(design)
+
+
+def best_known(compute: Compute, plan: Plan, shown: Verdict, rivals: Iterable[tuple[Position, ...]] = ()) -> Verdict:
+    """Of the design that is `shown`, the closer search's, and any `rivals` that the plan allows."""
+    judged = [compute(results.judge, plan, design) for design in rivals if allowed(plan, design)]
+    return max([searched(compute, plan, shown), *judged], key=lambda verdict: verdict.score.eig)

@@ -1,0 +1,58 @@
+"""Calls by way of the queue, and the helper processes that take a share of them."""
+
+import threading
+import time
+from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager
+from functools import partial
+from typing import Any, Protocol, TypeVar
+
+from bedcore.errors import InputError
+from bedcore.runtime.helper import Helper
+from pages.components.compute import results
+from pages.components.compute.jobs import SCHEDULER, Job
+
+T = TypeVar("T")
+CROWD = 4
+"""Quick jobs at once, from which a second helper is worth its memory."""
+HELPER, SECOND_HELPER = Helper(results.warm_up), Helper(results.warm_up)
+_first_crowd = threading.Lock()
+
+
+class Compute(Protocol):
+    def __call__(self, function: Callable[..., T], *arguments: Hashable, heavy: bool = False) -> T: ...
+
+
+def known(function: Callable[..., T], *arguments: Hashable) -> T | None:
+    return SCHEDULER.results.peek((function, arguments))
+
+
+def waiting_for(
+    function: Callable[..., Any], arguments: tuple[Any, ...], since: float, heavy: bool = False, keep: bool = True
+) -> AbstractContextManager[Job]:
+    work = partial(function, *arguments)
+    if len(SCHEDULER.light.jobs) >= CROWD and _first_crowd.acquire(blocking=False):
+        later = threading.Timer(10, SECOND_HELPER.start)  # After the rush.
+        later.daemon = True
+        later.start()
+    # The helpers know the engine only. Heavy work stays here, where its trained networks are cached.
+    if function.__module__ == results.__name__ and not heavy:
+        work = partial(HELPER.call, function, *arguments, otherwise=SECOND_HELPER)
+    elif not heavy:
+        since = 0  # Mostly pictures, which take too little time to queue behind a search.
+    return SCHEDULER.waiting_for((function, arguments), work, since, heavy, keep)
+
+
+def in_background(function: Callable[..., Any], *arguments: Hashable) -> Job:
+    return SCHEDULER.in_background((function, arguments), partial(function, *arguments))
+
+
+def quietly(function: Callable[..., T], *arguments: Hashable, heavy: bool = False) -> T:
+    """As `Page.attempt`, for a download, which is made when no page is being drawn."""
+    if (result := known(function, *arguments)) is not None:
+        return result
+    with waiting_for(function, arguments, time.monotonic(), heavy) as job:
+        job.done.wait()
+    if job.error:
+        raise InputError(job.error)
+    return job.result

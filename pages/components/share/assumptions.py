@@ -1,0 +1,107 @@
+"""What a design rests on, in sentences for a reader who has never seen the controls."""
+
+import re
+from typing import Any
+
+from bedcore.plan import Plan
+from bedcore.scenarios import Avo, Co2, DnFailure, marmousi2
+from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.co2 import ROCK
+from bedcore.scenarios.location import Location
+from pages.components.frame import words
+from pages.components.frame.controls import Choice, Control, Levels
+from pages.components.settings import plan_controls
+
+LOCATION = "Each receiver measures the delay between the P and S waves, in a 2-D section whose velocities are known."
+NETWORK = (
+    "Each station picks first arrivals, in flat layers, from an event whose origin time is unknown. The model error is "
+    "a share of each travel time. The detection limit is the least magnitude that four stations pick."
+)
+SENTENCES = {
+    ("prior", "wells"): "Earthquakes are expected in three clusters, one at the end of each well.",
+    ("prior", "broad"): "Earthquakes are expected in one broad cloud.",
+    ("model", "synthetic"): "The ground is a made-up basin.",
+    ("model", "marmousi2"): f"The ground is the Marmousi2 model. {marmousi2.CREDIT}",
+    ("noise_profile", "uniform"): "All places are equally noisy.",
+    ("noise_profile", "wells"): "The ground is noisier at the wells, and far from them.",
+}
+PATTERNS = {
+    "spreading": "in the magnitude scale, the spreading term is {}",
+    "attenuation": "the attenuation term is {}",
+    "offset": "the offset is {}",
+    "phases": "the phases picked are {}",
+    "s_factor": "S picks are {} times as noisy as P",
+    "magnitude": "the events' magnitude is {}",
+    "snr": "a pick needs {} times the background noise",
+    "area": "stations may go within west, east, south and north of {}",
+    "ground": "the ground that is allowed is: {}",
+}
+
+
+def _clause(control: Control, value: Any, spread: float | None = None) -> str:
+    """Such as "the porosity is 0.37 ± 0.025"."""
+    label, unit = re.fullmatch(r"(.*?)(?: \(([^()]*)\))?", control.label).groups("")  # type: ignore[union-attr]
+    names = control.names if isinstance(control, Levels) else control.options if isinstance(control, Choice) else {}
+    said = f"{value:,g}" if isinstance(value, int | float) else str(value).replace(",", ", ")
+    said = names.get(value) or f"{said}{f' ± {spread:,g}' if spread else ''} {unit}".strip().replace(" °", "°")
+    subject = label if label[1].isupper() else label[0].lower() + label[1:]
+    pattern = PATTERNS.get(control.key) or f"{'' if subject.startswith('its') else 'the '}{subject} is {{}}"
+    return pattern.format(said)
+
+
+def _world(scenario: Scenario) -> tuple[str, list[str]]:
+    """Its physics and prior; and the settings that this covers."""
+    if isinstance(scenario, Avo):
+        return (
+            f"Each receiver measures the strength of one reflection from a flat interface {scenario.depth:,g} m deep. "
+            f"The rock above has a P velocity of {scenario.upper_vp:,g} m/s. Before the survey, that below is thought "
+            f"to be {scenario.lower_vp:,g} ± {scenario.lower_vp_sd:,g} m/s.",
+            ["depth", "upper_vp", "lower_vp"],
+        )
+    if isinstance(scenario, Co2):
+        return (
+            "Each receiver measures the strength of the reflection from the top of the reservoir. Before the survey, "
+            f"any saturation from 0 to 1 is equally likely, and {len(ROCK)} other properties are uncertain.",
+            [],
+        )
+    if isinstance(scenario, DnFailure):
+        apart = float(((scenario.events.means[0] - scenario.events.means[1]) ** 2).sum() ** 0.5)
+        clusters = f"two clusters {words.figure(apart)} m apart" if apart else "one cluster"
+        return f"{LOCATION} Earthquakes are expected in {clusters}.", ["separation"]
+    return NETWORK if scenario.on_map else LOCATION * isinstance(scenario, Location), []
+
+
+def _settings(scenario: Scenario) -> list[str]:
+    (world, covered), values = _world(scenario), scenario.settings
+    controls = {control.key: control for control in plan_controls(scenario)}
+    told = {key: SENTENCES[key, value] for key, value in values.items() if (key, value) in SENTENCES}
+    skipped = {"noise", "noise_shape", "question", *covered, *told}
+    clauses = "; ".join(
+        _clause(controls[key], value, values.get(f"{key}_sd"))
+        for key, value in values.items()
+        if key not in skipped and value != "" and not key.endswith("_sd")
+    )
+    noise = f"{scenario.noise:g} {scenario.noise_unit or 'in amplitude'}"
+    shape = "bell-shaped" if scenario.noise_shape == "gaussian" else "heavy-tailed, with outliers"
+    return [
+        " ".join([world, *told.values()]).strip(),
+        f"A measurement's noise is about {noise} (one standard deviation), independent of the others', and {shape}.",
+        f"{clauses[:1].upper()}{clauses[1:]}." * bool(clauses),
+    ]
+
+
+def assumptions(plan: Plan) -> list[str]:
+    scenario, constraints, lines = plan.scenario, plan.constraints, _settings(plan.scenario)
+    if plan.existing:
+        lines.append(f"Receivers already stand at {words.places(scenario, plan.existing)}.")
+    if constraints.exclude:
+        lines.append(
+            f"None may go at {words.listed(f'{start:,g} to {end:,g} m' for start, end in constraints.exclude)}."
+        )
+    if constraints.spacing:
+        lines.append(f"Receivers keep {constraints.spacing:,g} m apart.")
+    lines.append(
+        "All designs are scored on samples that no search has seen. An error is the root-mean-square over all the "
+        "surveys that these assumptions allow; a single survey may do better or worse."
+    )
+    return [line for line in lines if line]

@@ -1,0 +1,143 @@
+"""A step's pictures. Whatever its words mention is drawn."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import streamlit as st
+
+from bedcore.arrays import Position
+from bedcore.physics.grid import Box
+from bedcore.plan import Plan
+from bedcore.scenarios import DnFailure
+from bedcore.scenarios.location import Location
+from pages.components import scenes
+from pages.components.charts import comparison, curves, locating, maps, two_clusters
+from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure, png
+from pages.components.compute import results
+from pages.components.page import Page
+from pages.components.views.lessons.lesson_facts import middle_event
+from pages.components.views.lessons.lesson_file import Step
+from pages.components.views.lessons.lesson_result import Result
+
+BLUE, EXISTING = "#0072B2", "#5B6675"
+MARKS = ((BLUE, "triangle-down"), (OWN, "diamond"), (POSTERIOR, "circle"), ("#009E73", "square"))
+CLOSE_UP = 900
+"""Metres each way from the event."""
+Design = tuple[Position, ...]
+
+
+def _arc(scenario: Location, position: float, window: Box, colour: str) -> str:
+    """A picture of the places from which a receiver would read the middle event's delay, within its noise."""
+    x, z = np.meshgrid(np.linspace(window.left, window.right, 320), np.linspace(window.top, window.bottom, 140))
+    receiver = np.array([position])
+    times = scenario.simulate(np.vstack([middle_event(scenario), np.column_stack([x.ravel(), z.ravel()])]), receiver)[0]
+    misfit = (times[1:] - times[0]).reshape(x.shape)
+    width = max(scenario.noise_at(receiver)[0], 0.5 * float(np.median(np.hypot(*np.gradient(misfit)))))  # Half a pixel.
+    pixels = np.empty((*x.shape, 4))
+    pixels[..., :3], pixels[..., 3] = (
+        list(bytes.fromhex(colour[1:])),
+        8 * np.round(20 * np.exp(-0.5 * (misfit / width) ** 2)),
+    )
+    return png(pixels)
+
+
+def _add_arcs(page: Page, figure: Figure, scenario: Location, window: Box, design: Design, colour: str) -> None:
+    for position in design:
+        figure.image(page.compute(_arc, scenario, position, window, colour), *window)
+    x, z = middle_event(scenario)
+    figure.points("", "#1C2430", x, z, "cross", 70, "The event whose arcs are drawn")
+
+
+def _add_noise(figure: Figure, plan: Plan, design: Design) -> None:
+    """A bar of one standard deviation each way, about the typical reading."""
+    scenario = plan.scenario
+    x = np.array(design, float)[:, None]
+    middle = np.median(scenario.table([design], 512, 0).data, axis=1)[:, None]
+    low, high = middle - scenario.noise, middle + scenario.noise
+    serif = 0.008 * scenario.candidates[-1] * np.array([-1, 1, 0, 0, -1, 1])
+    figure.line("noise, ± one sd", INK, x + serif, np.hstack([low, low, low, high, high, high]), size=1.5)
+
+
+def scene(
+    page: Page, step: Step, plan: Plan, cases: Sequence[tuple[Plan, Design]], guess: Design, height: int
+) -> Figure:
+    """`cases` has each option's design, or the step's only one, as far as they may be seen."""
+    scenario = plan.scenario
+    figure = scenes.scene(plan, (), (), None, height)
+    apart = len({design for _, design in cases}) > 1
+    labels = [option.label for option in step.option] if apart else ["receivers" if step.option else "the best"]
+    for index, (label, (_, design)) in enumerate(zip(labels, cases, strict=False)):
+        colour, shape = MARKS[index % len(MARKS)]
+        scenes.mark_receivers(figure, scenario, label, colour, design, shape)
+        if apart and design:
+            figure.pick_last_points(index, label)
+    if not scenario.on_map:
+        scenes.mark_receivers(figure, scenario, "yours", OWN, guess, "diamond")
+    if isinstance(scenario, Location) and step.arcs and not step.option:
+        for design, colour in ((plan.existing, EXISTING), (guess, OWN), *((design, BLUE) for _, design in cases)):
+            _add_arcs(page, figure, scenario, scenario.section.vp.box, design, colour)
+        figure.legend["arcs: where the ✚ event could be"] = f'<i style="color:{EXISTING}">◡</i>'
+    elif not isinstance(scenario, Location) and not scenario.on_map:
+        for index, (option, (each, _)) in enumerate(zip(step.option, cases, strict=False)):
+            if each.scenario.physics_key != scenario.physics_key:
+                scenes.add_rocks(figure, each.scenario, option.label, MARKS[index % len(MARKS)][0])
+        for each, design in [case for case in (*cases, (plan, guess)) if case[1]]:
+            _add_noise(figure, each, design)
+    return figure
+
+
+def _single_curves(page: Page, result: Result) -> Figure:
+    """Each option is one receiver, and so a point on the curve of its own settings."""
+    plans = [results.with_estimator(case.plan, "quadrature") for case in result.cases]
+    figure = Figure("EIG of one receiver here", scenes.line_axis(plans[0].scenario), curves.EIG_AXIS, 215)
+    for index, (option, case, plan) in enumerate(zip(result.step.option, result.cases, plans, strict=True)):
+        colour, shape = MARKS[index % len(MARKS)]
+        if plan not in plans[:index]:
+            eig = page.compute(results.curve, plan, ()).eig
+            figure.line("", colour if len(set(plans)) > 1 else PRIOR, plan.scenario.candidates, eig)
+        figure.points(option.label, colour, case.verdict.design, case.verdict.score.eig, shape, 110)
+    return figure
+
+
+def outcome(page: Page, result: Result, guess: Design) -> Figure:
+    """The picture of why the answer is what it is."""
+    step, cases, plan = result.step, result.cases, result.cases[0].plan
+    scenario, design = plan.scenario, cases[0].verdict.design
+    marked = [(option.label, MARKS[index % len(MARKS)][0], cases[index]) for index, option in enumerate(step.option)]
+    if scenario.on_map:
+        event = locating.usual_event(maps.network_of(plan), north=1.8)
+        found = {
+            label: (colour, page.compute(locating.locate, case.plan, case.verdict.design, event))
+            for label, colour, case in marked
+        }
+        view, axes = ("above", (0, 1)) if scenario.question == "epicentre" else ("the side", (0, 2))
+        return locating.close_up(f"Where one event could be, from {view}", found, axes, 325)
+    if isinstance(scenario, DnFailure) and step.predict == "claim":
+        return page.compute(two_clusters.pictures, scenario, design[0], 0)[1]
+    if not step.option:
+        figure = curves.curve_figure(page, plan, design[:-1], design[-1], 215)[0]
+        if guess:
+            curves.mark_own(figure, guess, page.compute(results.judge, plan, guess).score.eig)
+        return figure
+    if step.predict == "choice" and all(len(case.verdict.design) == 1 for case in cases):
+        return _single_curves(page, result)
+    title, key = ("What each claims", "claimed") if step.predict == "claim" else ("What each gains", "eig")
+    return comparison.bars(title, {label: (colour, case.numbers[key]) for label, colour, case in marked})
+
+
+def crossings(page: Page, result: Result) -> None:
+    """For each option, its arcs about one event."""
+    for index, (column, option, case) in enumerate(
+        zip(st.columns(len(result.cases)), result.step.option, result.cases, strict=True)
+    ):
+        if not isinstance(scenario := case.plan.scenario, Location):
+            return
+        (x, z), box = middle_event(scenario), scenario.section.vp.box
+        window = Box(x - 2 * CLOSE_UP, x + 2 * CLOSE_UP, max(z - CLOSE_UP, box.top), min(z + CLOSE_UP, box.bottom))
+        axes = Axis("Position (m)", (x - CLOSE_UP, x + CLOSE_UP)), Axis("Depth (m)", window[2:], down=True)
+        figure = Figure(f"{option.label}: {case.texts['crossing']}", *axes, 190, equal=True)
+        _add_arcs(
+            page, figure, scenario, window, (*case.plan.existing, *case.verdict.design), MARKS[index % len(MARKS)][0]
+        )
+        with column:
+            figure.show(page.presenting)

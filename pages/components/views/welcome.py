@@ -1,0 +1,48 @@
+"""The first screen: what bedcore is for, and a picture of each page. The pictures are sketches, not results."""
+
+import base64
+
+import streamlit as st
+
+from pages.components.frame import words
+from pages.components.page import MENU, Page, asset, script_of
+
+LEADS = {
+    "source_location": "Where do seismometers best locate an earthquake?",
+    "avo": "Which offsets reveal the rock beneath an interface?",
+    "co2": "How does the question change the best survey?",
+    "dn_failure": "When does a cheap shortcut mislead?",
+    "network": "Design a real network on a map, from your own files.",
+    "your_site": "Place receivers along your own section.",
+    "tradeoffs": "How many, how good, and what if one fails?",
+    "estimators": "How far can each method be trusted?",
+    "lessons": "New to this? Predict, then see why.",
+}
+SKETCH = (
+    "Two cuts through the ground, with waves spreading from an earthquake. Two sensors side by side leave a long smear "
+    "of possible places. Set apart, they leave a small spot."
+)
+
+
+def _picture(name: str, meaning: str = "") -> str:
+    content = base64.b64encode(asset(f"pictures/{name}.svg").encode()).decode()
+    return f'<img class="sketch" alt="{meaning}" src="data:image/svg+xml;base64,{content}">'
+
+
+def show(page: Page) -> None:
+    left, right = st.columns([1, 1.05], gap="large", vertical_alignment="center")
+    left.html(
+        '<p class="answer">The same sensors can tell you much or little, depending on where they stand. '
+        "<b>bedcore finds the places that tell you most</b>, before anyone goes to the field, and says how "
+        "accurate the survey will be.</p>"
+        '<p class="detail">In this sketch, an earthquake sends out waves. Each sensor learns only how far away it was '
+        "(a blue band), so it lies where the bands overlap (pink).</p>"
+    )
+    right.html(_picture("home", SKETCH))
+    with st.container(horizontal=True, key="cards"):
+        for name, lead in LEADS.items():
+            with st.container(border=True, height="stretch", key=f"card-{name}"):
+                st.html(_picture(name))
+                query = {"present": "1"} if page.presenting else None
+                st.page_link(script_of(name), label=f"**{words.plain(MENU[name])}**", query_params=query)
+                st.caption(lead)
