@@ -90,8 +90,8 @@ class ScenarioView:
         if not page.presenting:
             found = self.outcome.found
             detail += f" Expected information gain {words.nats(found.eig, found.stderr)}"
-            detail += f" for {self.plan.method.estimator}'s." if sentence else "."
-            detail += f" The search took {found.evaluations:,} forward evaluations and {found.seconds:.2f} s."
+            cost = f". The search took {found.evaluations:,} forward evaluations and {found.seconds:.2f} s."
+            detail += f" for {self.plan.method.estimator}'s." if sentence else cost
         text = words.answer(self.sentence, detail)
         if page["own"]:
             own = page.compute(results.judge, self.plan, page["own"])

@@ -54,9 +54,9 @@ def section(scenario: Location, height: int) -> Figure:
             )
     if scenario.continuous and np.ptp(noise := scenario.noise_at(scenario.candidates)):
         ground = scenario.coordinates(scenario.candidates)[:, 1]
-        heights = (ground - box.top) * (noise - noise.min()) / np.ptp(noise)
+        heights = 0.2 * (box.bottom - box.top) * (noise - noise.min()) / np.ptp(noise)
         label = f"noisy ground, {noise.min():.2g} to {noise.max():.2g} s"
-        figure.band(label, "#D55E00", scenario.candidates, ground, ground - heights, 0.55)
+        figure.band(label, "#D55E00", scenario.candidates, ground, ground + heights, 0.55)
     x, z = likely_events(scenario).T
     figure.dots("possible events", "#4A5568", x, z, size=7, opacity=0.55)
     if not scenario.continuous:

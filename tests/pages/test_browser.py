@@ -233,3 +233,51 @@ def test_files_on_a_map_lead_from_your_site_to_exported_sites(browser, running, 
         with page.expect_download() as download:
             page.get_by_test_id("stDownloadButton").get_by_role("button", name="KML").click()
         assert Path(download.value.path()).read_text().count("<Placemark>") == 4
+
+
+def test_a_better_design_arrives_unasked_and_a_sweep_needs_no_server(browser, running):
+    with opened(browser, running, "avo?seed=2") as page:
+        first = answer(page).inner_text()
+        with redraw(page):
+            page.get_by_role("button", name="Use it").click()
+        expect(answer(page)).not_to_have_text(first)
+    with opened(browser, running, "avo?seed=2&tab=sweep") as page:
+        chart, told = page.locator(".st-key-sweep .vega-embed").first, page.locator(".told .answer")
+        expect(told).to_have_text(first)
+        expect(page.locator('[aria-label="frame 9"]').first).to_be_attached()
+        run = page.locator("#drawn").get_attribute("data-run")
+        chart.locator('[aria-label="row 3"]').hover()
+        page.mouse.down()
+        chart.locator('[aria-label="row 13"]').hover()
+        page.mouse.up()
+        expect(page.locator(".sweep output")).to_have_text("0.125")
+        shown = "all => [...new Set(all.filter(each => getComputedStyle(each).visibility == 'visible').map(each => each.ariaLabel))]"
+        assert page.locator('[aria-label^="frame "]').evaluate_all(shown) == ["frame 13"]
+        assert page.locator("#drawn").get_attribute("data-run") == run and (swept := told.inner_text()) != first
+        with redraw(page):
+            page.get_by_role("button", name="Use 0.125").click()
+        expect(answer(page)).to_have_text(swept)
+
+
+def test_a_phone_does_not_scroll_sideways_and_the_keyboard_keeps_its_place(browser, running):
+    with opened(browser, running, "co2") as page:
+        page.set_viewport_size({"width": 390, "height": 800})
+        expect(page.locator(".katex").first).to_be_attached()
+        main = page.get_by_test_id("stMain").element_handle()
+        page.wait_for_function("main => main.scrollWidth <= main.clientWidth", arg=main)
+        back = page.get_by_role("button", name="Back").locator("visible=true")
+        with redraw(page):
+            back.press("Enter")
+        expect(back).to_be_focused()
+
+
+def test_a_student_predicts_by_clicking(browser, running):
+    with opened(browser, running, "lessons?lesson=critical-angle") as page:
+        expect(page.locator(".vega-embed svg")).to_be_visible()
+        page.wait_for_timeout(700)
+        with redraw(page):
+            page.get_by_test_id("stVegaLiteChart").click(position={"x": 900, "y": 100})
+        with redraw(page):
+            page.get_by_role("button", name="Reveal").press("Enter")
+        expect(answer(page)).to_contain_text(re.compile(r"Yours, at 2,[34]\d\d m"))
+        expect(page.get_by_role("button", name="Predict again")).to_be_focused()

@@ -56,3 +56,14 @@ def test_errors_become_messages(error, message):
 
     with Scheduler(1).waiting_for("key", work, 0) as job:
         assert job.done.wait(30) and job.error.startswith(message) and "secret" not in job.error
+
+
+def test_background_work_holds_no_one_up_and_is_taken_over_by_whoever_waits():
+    scheduler, release, started = Scheduler(1), threading.Event(), []
+    first = scheduler.in_background(1, until(release))
+    second = scheduler.in_background(2, lambda: started.append(2) or "second")
+    with scheduler.waiting_for(3, lambda: 3, 0, heavy=True) as heavy:
+        assert heavy.done.wait(30) and not started
+    with scheduler.waiting_for(2, lambda: "again", 0) as taken:
+        assert taken is second and taken.done.wait(30) and taken.result == "second" and not first.done.is_set()
+    assert first.done.wait(30) and first.result is None, "nobody asked for it again"

@@ -9,7 +9,6 @@ from dataclasses import replace
 from urllib.parse import parse_qsl
 
 import pytest
-import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 import bedcore
@@ -26,11 +25,9 @@ from pages.components import settings
 from pages.components.charts import posteriors
 from pages.components.frame import words
 from pages.components.frame.controls import Choice, Levels, Several, Slider, Whole
-from pages.components.page import ASSETS, Page
-from pages.components.views.lessons.lesson_file import read_lesson
+from pages.components.page import Page
 from tests.conftest import ROOT
 
-LESSONS = sorted((ASSETS / "lessons").glob("*.toml"))
 VIEWS = ("count", "budget", "questions", "mishaps", "adaptive")
 
 
@@ -118,20 +115,18 @@ def test_every_optimiser_with_constraints(optimiser):
     assert not errors(app) and "Evenly spaced" in text(app) and "Yours" in text(app)
 
 
-@pytest.mark.parametrize(
-    "address",
-    [
-        "avo?tab=surface",
-        "avo?tab=ten",
-        "co2?tab=table",
-        "co2?tab=rock",
-        "dn_failure?tab=survey",
-        "dn_failure?tab=random",
-    ],
-)
+@pytest.mark.parametrize("address", ["co2?tab=rock", "dn_failure?tab=survey", "dn_failure?tab=random"])
 @pytest.mark.slow
 def test_the_pages_own_tabs(address):
     assert not errors(visit(f"{address}&effort=0.1&samples=1024"))
+
+
+@pytest.mark.parametrize("tab", ["surface", "ten"])
+@pytest.mark.slow
+def test_the_gradient_tabs_wait_to_be_asked(tab):
+    app = visit(f"avo?tab={tab}&effort=0.1&samples=1024&present=1")
+    assert "Gradient" not in text(app)
+    assert "Gradient" in text(press(app, "Run the gradient search")) and not errors(app) and "nats" not in text(app)
 
 
 def test_the_answer_is_the_engines_and_follows_the_slider():
@@ -145,7 +140,17 @@ def test_the_answer_is_the_engines_and_follows_the_slider():
 
 
 def test_the_dn_verdict_comes_and_goes():
-    assert "Not here" in text(visit("dn_failure")) and "Here, yes" in text(visit("dn_failure?separation=0"))
+    said = text(visit("dn_failure"))
+    for name, estimator in (("D_N", "dn"), ("quadrature", "quadrature")):
+        design = sorted(bedcore.design("dn-failure", estimator=estimator).design)
+        across, down = bedcore.accuracy("dn-failure", design).errors
+        assert f"gives ±{across:.0f} m in epicentre and ±{down:.0f} m in depth" in said
+        assert f"By {name}: {design[0]:,.0f} m and {design[1]:,.0f} m." in said
+    assert "Not here" in said and "Here, yes" in text(visit("dn_failure?separation=0"))
+    cheap, careful = (
+        bedcore.design("dn-failure", separation=0.25, estimator=each).eig for each in ("dn", "quadrature")
+    )
+    assert 0.98 < cheap / careful < 0.995 and "Here, yes" in text(visit("dn_failure?separation=0.25"))
 
 
 @pytest.mark.parametrize(
@@ -190,13 +195,6 @@ def test_pinning_lists_what_differs():
     app = press(visit("avo"), "Pin")
     app.select_slider(key="avo-receivers").set_value(3)
     assert "Pinned" in text(run(app)) and app.text[0].value == "What differs: Receivers 2 → 3."
-
-
-@pytest.fixture
-def downloads(monkeypatch):
-    offered = {}
-    monkeypatch.setattr(st, "download_button", lambda label, data, *_, **__: offered.__setitem__(label, data))
-    return offered
 
 
 def run_snippet(downloads, tmp_path):
@@ -272,39 +270,6 @@ def test_the_estimators_page_runs_large_studies_only_on_request(downloads, tmp_p
     app.session_state["estimators-share"] = True
     assert "With 256 samples, var-marginal" in text(press(app, "Run this larger"))
     assert float(rows_of(downloads["Study (CSV)"])[-1]["eig"]) == run_snippet(downloads, tmp_path)["row"]["eig"]
-
-
-@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
-@pytest.mark.slow
-def test_every_lesson_step(path):
-    app = visit(f"lessons?lesson={path.stem.partition('-')[2]}")
-    for number, step in enumerate(read_lesson(path).step, start=1):
-        assert "nats" not in text(app), "nothing is given away before the prediction"
-        if step.option:
-            app.button_group(key="lessons-guess").set_value("1")
-            run(app)
-        press(app, "Reveal")
-        assert not errors(app) and re.search("predicted|Yours, at", text(app))
-        assert not any("$" in block.value for block in app.markdown)
-        assert {widget.key for widget in (*app.slider, *app.select_slider)} <= {
-            f"lessons-{key}" for key in step.controls
-        }
-        if number < len(read_lesson(path).step):
-            press(app, "Next")
-
-
-def test_a_faulty_lesson_names_its_fault(tmp_path):
-    (tmp_path / "new.toml").write_text(LESSONS[0].read_text(encoding="utf-8").replace("$eig", "$egg"), encoding="utf-8")
-    with pytest.raises(bedcore.InputError, match=r"new\.toml.*'egg'"):
-        read_lesson(tmp_path / "new.toml")
-
-
-@pytest.mark.slow
-def test_beat_the_optimiser():
-    app = visit("lessons?view=game&scenario=avo&own=500,1500")
-    assert "EIG" not in text(app)
-    assert "The optimiser wins. You get 37%" in text(press(app, "Score my design"))
-    assert "You match" in text(visit("lessons?view=game&scenario=avo&own=967,1126&revealed=1"))
 
 
 def test_users_text_stays_text():

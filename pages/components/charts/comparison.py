@@ -103,7 +103,7 @@ def bars(title: str, cases: Mapping[str, tuple[str, float]], plain: bool = False
     figure = Figure(title, x, Axis("", (-0.5, len(cases) - 0.5), down=True, hidden=True), 60 + 36 * len(cases))
     colours = [colour for colour, _ in cases.values()]
     figure.add("box", x=0, x2=eig, y=place - 0.4, y2=place + 0.4, colour=colours, opacity=0.4)
-    texts = [label if plain else f"{label}: {words.nats(each)}" for label, each in zip(cases, eig, strict=True)]
+    texts = [label if plain else f"{label} ({words.nats(each)})" for label, each in zip(cases, eig, strict=True)]
     figure.add("label", x=0, y=place, text=texts, colour=INK)
     return figure
 

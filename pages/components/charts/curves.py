@@ -103,11 +103,8 @@ def curve_figure(
     """The curve for one more receiver after `placed`; each estimator's scores; and their warnings and refusals."""
     scenario, main = plan.scenario, plan.method.estimator
     positions, curves, warnings = scenario.candidates, {}, []
-    title = (
-        f"Where receiver {len(placed) + 1} would tell us most"
-        if page.plain
-        else f"EIG with receiver {len(placed) + 1} here"
-    )
+    which = f"{'new ' * bool(plan.existing)}receiver {len(placed) + 1}"
+    title = f"Where {which} would tell us most" if page.plain else f"EIG with {which} here"
     figure = Figure(title, line_axis(scenario), EIG_AXIS, height)
     with st.container():  # One slot for all previews, so that what follows keeps its place.
         for name in dict.fromkeys([main, *overlays]):

@@ -169,7 +169,7 @@ class Figure:
         self, font: int, encode: Callable[[dict[str, Array]], Any], pickable: bool = False, nats: bool = True
     ) -> dict[str, Any]:
         x, y = (axis if nats else axis.without_nats() for axis in (self.x, self.y))
-        gutter = y.gutter(font) if y.title or not y.hidden else 0
+        gutter = 0 if self.y.hidden else y.gutter(font)
         axes = {
             "x": x.encoding("x", font, tickCount={"expr": "max(width / 90, 3.5)"}, grid=False),
             "y": y.encoding("y", font, tickCount={"expr": "height / 40"}, minExtent=gutter, maxExtent=gutter),

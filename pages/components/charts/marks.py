@@ -50,6 +50,9 @@ def _build(mark: str) -> dict[str, Any]:
         "point": lambda: chart.mark_point(**marker, yOffset=lift).encode(**point, **tip),
         "frame_line": lambda: chart.mark_line(clip=True, order=False, strokeJoin="round").encode(**path, **frame),
         "frame_point": lambda: chart.mark_point(**marker).encode(**point, **frame),
+        "frame_label": lambda: chart.mark_text(align="left", dx=4, fontSize=12).encode(
+            text="text:N", color=colour, **xy, **frame
+        ),
         "frame_row": lambda: chart.mark_rect(opacity=0, cursor="ns-resize").encode(y="y:Q", y2="y2", **frame),
         "text": lambda: chart.mark_text(dy=-13, fontSize=12).encode(text="text:N", color=colour, **xy),
         "label": lambda: chart.mark_text(align="left", dx=5, fontSize=13).encode(text="text:N", color=colour, **xy),
@@ -86,6 +89,7 @@ ORDER = (
     "point",
     "frame_line",
     "frame_point",
+    "frame_label",
     "frame_row",
     "text",
     "label",

@@ -15,8 +15,8 @@ from pages.components.frame import words
 from pages.components.frame.controls import Control, Slider
 
 TRUTH_KEYS = ("true", "true_depth")
-ORDINARY, RARE = 0.05, 0.01
-"""Shares of surveys."""
+ORDINARY = 0.03
+"""A miss as common as this happens to somebody in every class."""
 
 
 @dataclass(frozen=True)
@@ -58,12 +58,10 @@ def _miss(scenario: Scenario, result: Posterior) -> str:
     if miss <= 1 or result.warnings:
         return ""
     share = float(result.weights @ (misses >= miss))
-    if share < RARE:
-        return (
-            f" It misses by {miss:.1f} error bars. That is rare, unless the truth is one that the prior hardly expects."
-        )
-    kind = "ordinary" if share >= ORDINARY else "unlucky"
-    return f" It misses by {miss:.1f} error bars, which is {kind}: {words.percent(share)} of such surveys miss by more."
+    miss_text = f" It misses by {miss:.1f} error bars"
+    if share < ORDINARY:
+        return f"{miss_text}, which is rare: bad luck, or a truth that the prior hardly expects."
+    return f"{miss_text}, which is ordinary: {words.percent(share)} of such surveys miss by more."
 
 
 def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], height: int, repeat: int = 0) -> Survey:

@@ -101,7 +101,7 @@ def show(page: Page, base: Scenario, plan: Plan) -> None:
         figures = (
             sweep_pictures.surface(plan.scenario, y, frames, page.plain),
             sweep_pictures.errors(plan.scenario, y, frames),
-            sweep_pictures.curves(plan.scenario, frames),
+            sweep_pictures.curves(plan.scenario, frames, page.plain),
         )
         for column, figure in zip(st.columns([2.3, 1.15, 1.75], vertical_alignment="bottom"), figures, strict=True):
             with column:

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from bedcore.scenarios.base import Scenario
-from pages.components.charts.curves import EIG_AXIS
-from pages.components.charts.figure import INK, POSTERIOR, PRIOR, Axis, Figure, Values, outline, png, ramp
+from pages.components.charts.figure import INK, POSTERIOR, Axis, Figure, Values, outline, png, ramp
 from pages.components.compute.results import Outcome
+from pages.components.frame import words
 from pages.components.scenes import line_axis
 
 HEIGHT, COLUMNS = 300, 400
@@ -35,14 +35,14 @@ def _markers(figure: Figure, row: int, x: Sequence[float], y: float, label: str 
 
 
 def surface(scenario: Scenario, y: Axis, frames: Frames, plain: bool) -> Figure:
-    figure = Figure("Information with the last receiver here", line_axis(scenario), y, HEIGHT)
+    figure = Figure("Last receiver here", line_axis(scenario), y, HEIGHT)
     x, eig = scenario.candidates, np.array([each.last_curve.eig for each in frames.values()])
     nearest = np.abs(np.linspace(x[0], x[-1], COLUMNS)[:, None] - x).argmin(axis=1)
     pixels = np.zeros((len(y.names), COLUMNS, 4))
     pixels[list(frames), :, :3] = ramp((eig[:, nearest] - eig.min()) / (np.ptp(eig) or 1), SHADES)
     pixels[list(frames), :, 3] = 255
     figure.image(png(pixels[::-1].repeat(16, axis=0), 1), x[0], x[-1], len(y.names) - 0.5, -0.5)
-    figure.shades("less to more" if plain else f"{eig.min():.1f} to {eig.max():.1f} nats", SHADES)
+    figure.shades("less to more information" if plain else f"{eig.min():.1f} to {eig.max():.1f} nats", SHADES)
     designs = [sorted(each.found.design) for each in frames.values()]
     if len(set(map(len, designs))) == 1:
         figure.line("", POSTERIOR, np.transpose(designs), list(frames), size=1.2)
@@ -70,12 +70,17 @@ def errors(scenario: Scenario, y: Axis, frames: Frames) -> Figure:
     return figure
 
 
-def curves(scenario: Scenario, frames: Frames) -> Figure:
-    figure, x = Figure("The curve", line_axis(scenario), EIG_AXIS, HEIGHT), scenario.candidates
+def curves(scenario: Scenario, frames: Frames, plain: bool) -> Figure:
+    """Each fills the chart, as on the page. On one scale for all, most would look flat."""
+    x, y = line_axis(scenario), Axis("Information, least to most", (-0.1, 1.17), hidden=True)
+    figure, positions = Figure("The curve", x, y, HEIGHT), scenario.candidates
+    assert x.limits
     for row, each in frames.items():
         eig, design = each.last_curve.eig, each.found.design
-        kept = outline(x, eig)
-        figure.line("other values", PRIOR, x, eig, size=1, opacity=0.35)
-        _line(figure, row, x[kept], eig[kept], INK)
-        _markers(figure, row, design, float(np.interp(design[-1], x, eig)), "the design")
+        shape, kept = (eig - eig.min()) / (np.ptp(eig) or 1), outline(positions, eig)
+        _line(figure, row, positions[kept], shape[kept], QUANTITY_COLOURS[0])
+        _markers(figure, row, design, float(np.interp(design[-1], positions, shape)), "the design")
+        if not plain:
+            ends = [f"least: {words.nats(eig.min())}", f"most: {words.nats(eig.max())}"]
+            figure.add("frame_label", x=x.limits[0], y=[-0.06, 1.12], text=ends, colour=INK, frame=f"frame {row}")
     return figure

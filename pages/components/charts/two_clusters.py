@@ -31,12 +31,10 @@ def verdict_sentence(scenario: Scenario, cheap: Verdict, careful: Verdict, names
             f"It gives <b>{gives[0]}</b>, and {other}'s gives {gives[1]}."
         )
     share = words.percent(1 - cheap.score.eig / careful.score.eig)
-    return (
-        f"Not here: {its}'s design learns <b>{share} less</b>. It gives {gives[0]}; {other}'s gives <b>{gives[1]}</b>."
-    )
+    return f"Not here: {its}'s design learns <b>{share} less</b>. It gives {gives[0]}; {other}'s gives {gives[1]}."
 
 
-def pictures(scenario: DnFailure, position: float, seed: int, name: str = "D_N") -> tuple[Figure, Figure]:
+def pictures(scenario: DnFailure, position: float, seed: int, cheap: str = "D_N") -> tuple[Figure, Figure]:
     """The arrival times along the line, and their distribution at one receiver."""
     x, events = scenario.candidates, scenario.parameters(512, seed)
     times = scenario.table([x], 512, seed).data
@@ -65,7 +63,7 @@ def pictures(scenario: DnFailure, position: float, seed: int, name: str = "D_N")
     )
     evidence.band("true data", PRIOR, grid, 0, density, 0.6)
     evidence.line(
-        f"what {name} assumes",
+        f"what {cheap} assumes",
         REGISTRY["dn"].colour,
         grid,
         np.exp(GAUSSIAN.log_density((grid - data.mean()) / sd)) / sd,

@@ -59,11 +59,11 @@ def _add_noise(figure: Figure, plan: Plan, design: Design) -> None:
 
 
 def scene(
-    page: Page, step: Step, plan: Plan, cases: Sequence[tuple[Plan, Design]], guess: Design, height: int
+    page: Page, step: Step, plan: Plan, cases: Sequence[tuple[Plan, Design]], guess: Design, revealed: bool
 ) -> Figure:
     """`cases` has each option's design, or the step's only one, as far as they may be seen."""
     scenario = plan.scenario
-    figure = scenes.scene(plan, (), (), None, height)
+    figure = scenes.scene(plan, (), (), None, 225 if revealed else 280)
     apart = len({design for _, design in cases}) > 1
     labels = [option.label for option in step.option] if apart else ["receivers" if step.option else "the best"]
     for index, (label, (_, design)) in enumerate(zip(labels, cases, strict=False)):
@@ -77,6 +77,12 @@ def scene(
         for design, colour in ((plan.existing, EXISTING), (guess, OWN), *((design, BLUE) for _, design in cases)):
             _add_arcs(page, figure, scenario, scenario.section.vp.box, design, colour)
         figure.legend["arcs: where the ✚ event could be"] = f'<i style="color:{EXISTING}">◡</i>'
+    elif isinstance(scenario, Location) and step.arcs and revealed:
+        for index, (_, design) in enumerate(cases):
+            for position in design:
+                x, z = scenario.rays(middle_event(scenario)[None], position)[0].T
+                figure.line("", MARKS[index % len(MARKS)][0], x, z, size=1.3)
+        figure.legend["rays"] = f'<i style="color:{PRIOR}">━</i>'
     elif not isinstance(scenario, Location) and not scenario.on_map:
         for index, (option, (each, _)) in enumerate(zip(step.option, cases, strict=False)):
             if each.scenario.physics_key != scenario.physics_key:

@@ -81,7 +81,7 @@ def _verdict(page: Page, result: Result) -> str:
         if not guess:
             return said
         chosen = f"“{escape(step.option[int(guess) - 1].label)}”"
-        return f"{said} Just as you predicted." if [chosen] == leaders else f"{said} You predicted {chosen}"
+        return f"{said} Just as you predicted." if [chosen] == leaders else f"{said} You predicted {chosen}."
     if step.predict == "position":
         return _on_position(page, result)
     unit = result.best.plan.scenario.asked[0].unit
@@ -109,7 +109,7 @@ def _navigation(page: Page, lessons: dict[str, Lesson]) -> None:
 def _asking(page: Page, step: Step, plan: Plan, live: dict[str, Any], guess: tuple[float, ...]) -> None:
     plans = [step.plan(live, step.values(option.settings)) for option in step.option]
     cases = [(each, each.scenario.positions(option.design)) for each, option in zip(plans, step.option, strict=True)]
-    figure, x = lesson_pictures.scene(page, step, plan, cases, guess, 280), plan.scenario.candidates
+    figure, x = lesson_pictures.scene(page, step, plan, cases, guess, False), plan.scenario.candidates
 
     def pick(index: float) -> None:
         page.set(guess=str(int(index) + 1) if step.option else float(min(max(round(x[int(index)]), x[0]), x[-1])))
@@ -133,7 +133,7 @@ def _revealing(page: Page, step: Step, plan: Plan, live: dict[str, Any], guess: 
     left, right = st.columns([1.3, 1], vertical_alignment="bottom")
     with left:
         cases = [(case.plan, case.verdict.design) for case in result.cases]
-        lesson_pictures.scene(page, step, plan, cases, guess, 215).show(page.presenting)
+        lesson_pictures.scene(page, step, plan, cases, guess, True).show(page.presenting)
     with right:
         lesson_pictures.outcome(page, result, guess).show(page.presenting)
     if not step.option:
