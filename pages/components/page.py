@@ -103,7 +103,7 @@ class Page(State):
             self._messages.error(words.plain(problem))
 
     def warn(self, warnings: Iterable[str]) -> None:
-        if distinct := one_of_each(warnings):
+        if distinct := one_of_each(map(words.without_jargon, warnings) if self.plain else warnings):
             st.warning("  \n".join(map(words.plain, distinct)))
 
     def refuse(self, cause: object) -> NoReturn:

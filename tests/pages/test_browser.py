@@ -251,9 +251,10 @@ def test_a_better_design_arrives_unasked_and_a_sweep_needs_no_server(browser, ru
         chart.locator('[aria-label="row 13"]').hover()
         page.mouse.up()
         expect(page.locator(".sweep output")).to_have_text("0.125")
-        shown = "all => [...new Set(all.filter(each => getComputedStyle(each).visibility == 'visible').map(each => each.ariaLabel))]"
-        assert page.locator('[aria-label^="frame "]').evaluate_all(shown) == ["frame 13"]
-        assert page.locator("#drawn").get_attribute("data-run") == run and (swept := told.inner_text()) != first
+        shown = "all => all.filter(each => getComputedStyle(each).visibility == 'visible').map(each => each.ariaLabel)"
+        assert set(page.locator('[aria-label^="frame "]').evaluate_all(shown)) == {"frame 13"}
+        swept = told.inner_text()
+        assert page.locator("#drawn").get_attribute("data-run") == run and swept != first
         with redraw(page):
             page.get_by_role("button", name="Use 0.125").click()
         expect(answer(page)).to_have_text(swept)

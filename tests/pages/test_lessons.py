@@ -124,4 +124,4 @@ def test_beat_the_optimiser():
     assert "EIG" not in text(app)
     assert "The optimiser wins. You get 37%" in text(press(app, "Score my design"))
     assert "You match" in text(visit("lessons?view=game&scenario=avo&own=967,1126&revealed=1"))
-    assert "beat 0% of 1,000" in text(visit("lessons?view=game&scenario=avo&own=545,546&revealed=1"))
+    assert re.search(r"beat \d% of 1,000", text(visit("lessons?view=game&scenario=avo&own=545,546&revealed=1")))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from bedcore.estimators import REGISTRY
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.mapping import in_words
@@ -141,6 +142,14 @@ def more(eig: float, than: float) -> str:
     """Such as "3% more"."""
     share = eig / than - 1 if than > 0 else math.inf
     return "several times more" if share > 2 else f"{share:.0%} more" if share >= 0.01 else "a little more"
+
+
+def without_jargon(warning: str) -> str:
+    """Estimators sign their warnings."""
+    name, _, rest = warning.partition(": ")
+    if name in REGISTRY:
+        warning = f"{'For the shortcut' if name == 'dn' else 'In this calculation'}, {rest}"
+    return warning.replace("the EIG", "the information").replace("far from Gaussian", "far from bell-shaped")
 
 
 def without_nats(row: Mapping[str, str]) -> dict[str, str]:
