@@ -282,3 +282,14 @@ def test_a_student_predicts_by_clicking(browser, running):
             page.get_by_role("button", name="Reveal").press("Enter")
         expect(answer(page)).to_contain_text(re.compile(r"Yours, at 2,[34]\d\d m"))
         expect(page.get_by_role("button", name="Predict again")).to_be_focused()
+
+
+def test_a_report_outlasts_other_visitors_pages(browser, running):
+    with opened(browser, running, "avo?tab=share&receivers=1") as page:
+        with page.expect_download() as download:
+            page.get_by_test_id("stDownloadButton").get_by_role("button", name="Report").click()
+        with opened(browser, running, "") as other:
+            for key in ("End", "Home"):
+                with redraw(other):
+                    other.get_by_role("slider").first.press(key)
+        assert "Recommendation" in page.evaluate("async url => (await fetch(url)).text()", download.value.url)

@@ -1,6 +1,7 @@
 """What the pages call best is the best known, and what they say fits what they show."""
 
 import datetime
+import html
 import json
 import re
 
@@ -18,8 +19,8 @@ from pages.components.settings import plan_controls
 from tests.pages.test_pages import VIEWS, errors, press, run, text, visit
 
 
-def rows_in(html):
-    return [re.findall(r"<td>(?:<b>)?(.*?)(?:</b>)?</td>", row) for row in re.findall(r"<tr>(<td>.*?)</tr>", html)]
+def rows_in(page):
+    return [re.findall(r"<td>(?:<b>)?(.*?)(?:</b>)?</td>", row) for row in re.findall(r"<tr>(<td>.*?)</tr>", page)]
 
 
 def table_of(app):
@@ -40,7 +41,9 @@ def test_no_design_beats_the_best_known_or_the_recommended(query, downloads):
     rows = rows_in(report := downloads["Report"]())
     assert rows[0][0] == "Recommended" and nats_in(rows[0]) == nats_in(best) and f"at <b>{rows[0][1]}</b>" in report
     assert f"to <b>{rows[0][2]}</b>" in report, "the headline is the recommended design's"
-    assert "Yours" in [row[0] for row in rows] and query in report.replace("&amp;", "&")
+    assert "Yours" in [row[0] for row in rows]
+    link = html.unescape(re.search(r"open \S*(\?\S+)</p>", report)[1])
+    assert rows[0][1].replace("\xa0", " ") in text(visit(f"source_location{link}"))
     assert str(datetime.date.today().year) in report and "Earthquakes are expected in" in report
 
 

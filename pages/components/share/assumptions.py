@@ -34,7 +34,8 @@ PATTERNS = {
     "magnitude": "the events' magnitude is {}",
     "snr": "a pick needs {} times the background noise",
     "area": "stations may go within west, east, south and north of {}",
-    "ground": "the ground that is allowed is: {}",
+    "slope": "slopes above {} are ruled out",
+    "ground": "stations may stand on: {}",
 }
 
 
@@ -90,8 +91,18 @@ def _settings(scenario: Scenario) -> list[str]:
     ]
 
 
+def _aim(scenario: Scenario) -> str:
+    names = words.listed(f"the {each.name}" for each in scenario.asked)
+    if scenario.threshold is not None:
+        return f"whether {names} is {words.question(scenario).lower().rstrip('?')}"
+    return (
+        "all of the reservoir's properties together" if isinstance(scenario, Co2) and scenario.kind == "all" else names
+    )
+
+
 def assumptions(plan: Plan) -> list[str]:
     scenario, constraints, lines = plan.scenario, plan.constraints, _settings(plan.scenario)
+    lines.insert(0, f"The design is made to learn {_aim(scenario)}.")
     if plan.existing:
         lines.append(f"Receivers already stand at {words.places(scenario, plan.existing)}.")
     if constraints.exclude:

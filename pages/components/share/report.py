@@ -37,7 +37,8 @@ class Brief:
     shown: Verdict
     figures: Sequence[Figure]
     notes: Sequence[str]
-    link: str
+    links: tuple[str, str] | None
+    """To the page as it is, and with the closer search's design."""
     acceptable: Callable[[Verdict], bool] | None
     """Whether a design with more information may take the place of the one shown. With None, none is looked for."""
     by_hand: bool
@@ -54,7 +55,7 @@ def _records(columns: dict[str, Array]) -> list[dict[str, Any]]:
 def _pictures(figures: Sequence[Figure], on_map: bool) -> str:
     """Two by two, or else two above each other: what fits on the page."""
     half = len(figures) >= 4 or on_map
-    size = {"width": 380 if half else 780, "height": 300 if on_map else 170}
+    size = {"width": 380 if half else 780, "height": 250 if on_map else 170}
     return "".join(
         f'<figure class="{"half" * half}">{figure.heading()}'
         f"{vl_convert.vegalite_to_svg(json.dumps(figure.spec(12, _records) | size))}</figure>"
@@ -83,13 +84,17 @@ def report(brief: Brief) -> str:
         found = best_known(quietly, plan, shown, [even.design, own])
         best = found if brief.acceptable(found) else shown
     subject = shown if brief.by_hand else best
+    answer, figures, other, closer = brief.answer, brief.figures, "", False
     verdicts = {"Best known" if brief.by_hand else "Recommended": best}
-    verdicts |= {"On the page": shown} if shown.design not in (best.design, own) else {}
+    verdicts |= (
+        {"From the quick search" if answer is None else "On the page": shown}
+        if shown.design not in (best.design, own)
+        else {}
+    )
     verdicts |= {"Yours": quietly(results.judge, plan, own)} if own else {}
-    answer, figures, other = brief.answer, brief.figures, ""
     if subject.design != shown.design:
         if answer is None or scenario.on_map:
-            answer, figures = None, _figures_of(brief.plan, best)
+            answer, figures, closer = None, _figures_of(brief.plan, best), best.design not in (own, even.design)
         else:
             other = " They give more information than the design on the page, which the answer and pictures describe."
     answer = answer or words.what_it_does(plan, nothing.accuracy, subject)
@@ -98,7 +103,9 @@ def report(brief: Brief) -> str:
         where = "at these sites"
         sites = words.table(exports.site_rows(sites_of(scenario, subject.design))) + "<h2>Comparison</h2>"
     lines = dict.fromkeys([*assumptions(plan), *brief.notes, *subject.score.warnings, *subject.accuracy.warnings])
-    source = f"To reproduce it, open {escape(brief.link)}" if brief.link else "The scenario file reproduces it."
+    source = (
+        f"To reproduce it, open {escape(brief.links[closer])}" if brief.links else "The scenario file reproduces it."
+    )
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>{escape(brief.question)}</title><style>{asset("report.css")}</style></head><body>

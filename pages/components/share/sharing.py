@@ -19,6 +19,7 @@ from bedcore.sites.networks.inputs import NETWORK_PARTS
 from bedcore.sites.scenario_file import Saved, dumps, loads
 from bedcore.verdicts import Verdict
 from pages.components.charts.figure import Figure
+from pages.components.charts.offer import CLOSER_SETTINGS
 from pages.components.compute import results
 from pages.components.frame import words
 from pages.components.frame.controls import Several
@@ -28,6 +29,7 @@ from pages.components.frame.uploads import uploader
 from pages.components.page import Page, script_of
 from pages.components.settings import address_of, is_heavy
 from pages.components.share import exports
+from pages.components.share.downloads import download_later
 from pages.components.share.report import Brief, report
 
 
@@ -35,8 +37,9 @@ def page_of(scenario: str) -> str:
     return "your_site" if scenario == Site.name else scenario.replace("-", "_")
 
 
-def address(page: Page, **more: str) -> str:
-    return f"{st.context.url or ''}?{urlencode({'v': VERSION, **page.texts, **more}, safe=',:')}"
+def address(page: Page, **changes: str | None) -> str:
+    texts = {key: text for key, text in {"v": VERSION, **page.texts, **changes}.items() if text is not None}
+    return f"{st.context.url or ''}?{urlencode(texts, safe=',:')}"
 
 
 def link(page: Page) -> None:
@@ -50,7 +53,7 @@ def link(page: Page) -> None:
         help=control.help,
         placeholder="All",
     )
-    st.code(address(page, **({"show": ",".join(shown)} if shown else {})), language=None, wrap_lines=True)
+    st.code(address(page, show=",".join(shown) or page.texts.get("show")), language=None, wrap_lines=True)
 
 
 def _opened(page: Page, saved: Saved) -> tuple[Scenario, dict[str, str]]:
@@ -96,10 +99,9 @@ def _saved(page: Page, plan: Plan) -> Saved:
 def offer_to_save(page: Page, plan: Plan) -> None:
     """In the sidebar, for a scenario that no link can bring back."""
     saved, name = _saved(page, plan), exports.file_name(plan.scenario)
-    st.sidebar.caption("A reload forgets your files. Save them with these settings, to open again here.")
-    st.sidebar.download_button(
-        "Save your work", lambda: dumps(saved)[0], name, icon=":material/save:", on_click="ignore"
-    )
+    with st.sidebar:
+        st.caption("A reload forgets your files. Save them with these settings, to open again here.")
+        download_later("Save your work", name, lambda: dumps(saved)[0], "save")
 
 
 def share(
@@ -125,22 +127,20 @@ def share(
         given = [f"{part} from {each.upload.name}" for part in NETWORK_PARTS if (each := getattr(site.inputs, part))]
         notes = [f"Made with {words.listed(given)}." if given else "This place is made up.", *notes]
     private = site and not (isinstance(plan.scenario, Network) and plan.scenario.region.example)
-    snippet, source = exports.snippet_start(plan) + code, "" if private else address(page)
-    brief = Brief(page.question, answer, saved.plan, shown, figures, notes, source, acceptable, by_hand)
+    snippet = exports.snippet_start(plan) + code
+    links = None if private else (address(page), address(page, **CLOSER_SETTINGS))
+    brief = Brief(page.question, answer, saved.plan, shown, figures, notes, links, acceptable, by_hand)
     with st.container(horizontal=True):
-        button = {"icon": ":material/download:", "on_click": "ignore"}
-        files: dict[str, tuple[str, Any]] = {
-            "Report": (f"{name}-report.html", lambda: report(brief)),
-            **{
-                f"{title} (CSV)": (f"{name}-{title.lower()}.csv", to_csv(rows, 7 if plan.scenario.on_map else 1))
-                for title, rows in {"Design": exports.design_rows(plan, shown), **tables}.items()
-                if rows
-            },
-            "Python": (f"{name.replace('-', '_')}_design.py", snippet),
-            "Scenario file": (exports.file_name(plan.scenario), lambda: dumps(saved)[0]),
+        download_later("Report", f"{name}-report.html", lambda: report(brief))
+        files: dict[str, tuple[str | bytes, str]] = {
+            f"{title} (CSV)": (to_csv(rows, 7 if plan.scenario.on_map else 1), f"{name}-{title.lower()}.csv")
+            for title, rows in {"Design": exports.design_rows(plan, shown), **tables}.items()
+            if rows
         }
-        for label, (file_name, content) in files.items():
-            st.download_button(label, content, file_name, **button)  # type: ignore[arg-type]
+        files["Python"] = (snippet, f"{name.replace('-', '_')}_design.py")
+        for label, (content, file_name) in files.items():
+            st.download_button(label, content, file_name, icon=":material/download:", on_click="ignore")
+        download_later("Scenario file", exports.file_name(plan.scenario), lambda: dumps(saved)[0])
     st.caption(
         "The report may take some seconds, as it waits for a closer search. The other files hold this page's design."
     )
