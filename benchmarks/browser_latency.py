@@ -27,6 +27,20 @@ WATCH = """() => {
 }"""
 
 
+STEP = """async slider => {
+    const painted = () => new Promise(done => requestAnimationFrame(() => setTimeout(done))), times = [];
+    for (let index = 0; index <= slider.max; index++) {
+        await painted();
+        const start = performance.now();
+        slider.value = index;
+        slider.dispatchEvent(new Event('input'));
+        await painted();
+        times.push(performance.now() - start);
+    }
+    return times;
+}"""
+
+
 def move(page: Page, key: str) -> float:
     page.evaluate("window.moved = undefined")
     with redraw(page):
@@ -50,6 +64,18 @@ def moves(page: Page, url: str, keys: list[str]) -> list[float]:
     return [move(page, key) for key in keys]
 
 
+def sweep(page: Page, url: str) -> tuple[float, list[float]]:
+    """Seconds from a click on the tab to its three charts, and the milliseconds from each step to its painting."""
+    open_page(page, url)
+    time.sleep(0.7)
+    start = time.perf_counter()
+    page.get_by_role("tab", name="Sweep").dispatch_event("click")
+    page.wait_for_function("document.querySelectorAll('.st-key-sweep .vega-embed svg').length == 3", polling=30)
+    ready = time.perf_counter() - start
+    time.sleep(1)
+    return ready, page.locator(".sweep input").evaluate(STEP)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beside", type=Path, metavar="FOLDER", help="another checkout, to time in the same run")
@@ -68,10 +94,17 @@ def main() -> None:
                 [moves(page, f"{url}/{name}?seed={seed}", ["ArrowRight"] * 6 + ["ArrowLeft"] * 6) for url in urls]
                 for seed in range(2)
             ]
-            for label, part, target in (("new setting", slice(6), 0.6), ("seen before", slice(6, 12), 0.25)):
+            for label, part, target in (("new setting", slice(6), 0.3), ("seen before", slice(6, 12), 0.25)):
                 ours, *theirs = np.median(np.array(runs)[..., part], axis=(0, 2))
                 ratio = "".join(f"; {ours / each:.2f} of the other's" for each in theirs)
                 print(f"{name:16} {label}: median {ours:.2f} s (target {target}){ratio}", flush=True)
+        for name in SCENARIO_PAGES:
+            ready, steps = zip(*(sweep(page, f"{urls[0]}/{name}?seed={seed}") for seed in range(5, 8)), strict=True)
+            print(
+                f"{name:16} noise sweep: median {np.median(ready):.2f} s (target 2); "
+                f"a step: median {np.median(steps):.0f} ms, most {np.max(steps):.0f} ms (target 50)",
+                flush=True,
+            )
         for name, query in SHARPEST:
             times = [moves(page, f"{urls[0]}/{name}?{query}&seed={seed}", ["Home"])[0] for seed in range(3)]
             print(f"{name:16} least noise, {query}: median {np.median(times):.2f} s (target 2)", flush=True)

@@ -15,6 +15,7 @@ page.ready()
 sidebar(page, ("Layers and prior", ("depth", "upper_vp", "lower_vp", "lower_vp_sd")))
 
 view.solve()
+view.prepare()
 view.answer()
 view.controls("question")
 left, right = st.columns(WIDTHS)

@@ -1,12 +1,14 @@
 """When the cheap estimator misleads."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.scenarios import DnFailure
 from pages.components import scenes
-from pages.components.charts import comparison, two_clusters
+from pages.components.charts import comparison, sweep, two_clusters
 from pages.components.compute import results
 from pages.components.frame import words
 from pages.components.frame.controls import Slider
@@ -35,21 +37,18 @@ page.ready()
 sidebar(page, first=["separation"])
 
 plan = view.plan
-# D_N cannot be asked about one quantity, so its design is always for the whole location.
-cheap_plan = results.with_estimator(two_clusters.for_everything(plan), "dn")
-with page.starting(results.outcome, () if is_heavy(plan) else (plan, cheap_plan)):
+with page.starting(results.by_shortcut, () if is_heavy(plan) else (plan,)):
     best = view.solve().best
-    cheap = page.compute(results.outcome, cheap_plan, heavy=is_heavy(cheap_plan)).best
-if plan.scenario != cheap_plan.scenario:
-    cheap = page.compute(results.judge, plan, cheap.design)
+    cheap = page.compute(results.by_shortcut, plan, heavy=is_heavy(results.with_estimator(plan, "dn")))
 rival, name = best, plan.method.estimator
 if name == "dn":
     rival, name = page.compute(results.outcome, results.with_estimator(plan, REFEREE)).best, REFEREE
-its, other = names = ("the shortcut", "a careful search") if page.presenting else ("D_N", name)
-where = [words.places(plan.scenario, each.design) for each in (cheap, rival)]
-view.answer(
-    two_clusters.verdict_sentence(plan.scenario, cheap, rival, names), f"By {its}: {where[0]}. By {other}: {where[1]}."
-)
+its, other = names = ("the shortcut", "the full method") if page.presenting else ("D_N", name)
+bands, evidence = page.compute(two_clusters.pictures, plan.scenario, page["at"], plan.method.seed, its)
+tell = partial(two_clusters.verdict, names=names)
+if plan.method.estimator != "dn":
+    view.rival = sweep.Rival(results.by_shortcut, tell, its, REGISTRY["dn"].colour)
+view.answer(*tell(plan.scenario, cheap, rival))
 view.controls()
 
 left, right = st.columns(2)
@@ -60,7 +59,6 @@ with left:
     scenes.mark_receivers(section, plan.scenario, its, REGISTRY["dn"].colour, cheap.design)
     view.show(section)
 with right:
-    bands, evidence = page.compute(two_clusters.pictures, plan.scenario, page["at"], plan.method.seed, its)
     view.show(bands)
     view.show(evidence)
     page.draw("at")

@@ -63,6 +63,7 @@ class ScenarioView:
         self.truth_keys = posteriors.TRUTH_KEYS[: len(base.quantities)]
         self.truth = tuple(page[key] for key in self.truth_keys)
         self.step: int = min(page["step"] or self.plan.receivers, self.plan.receivers)
+        self.rival: sweep.Rival | None = None
         self.figures: list[Figure] = []
         self.curves: dict[str, Scores] = {}
         self.warnings: list[str] = []
@@ -77,6 +78,18 @@ class ScenarioView:
         self.placed = self.design[: self.step - 1]
         self.warnings += self.outcome.found.warnings + self.outcome.best.accuracy.warnings
         return self.outcome
+
+    def _scene(self) -> Figure:
+        return self.page.compute(scenes.scene, self.plan, self.design[: self.step], self.page["own"], self.truth, 0)
+
+    def _survey(self) -> posteriors.Survey:
+        design = self.design[: self.step]
+        return self.page.compute(posteriors.survey, self.plan, design, self.truth, 0, self.page["survey"])
+
+    def prepare(self) -> None:
+        """Makes the pictures before any is drawn, as the browser goes over the whole page for each late piece."""
+        self._scene()
+        self._survey()
 
     def answer(self, sentence: str | None = None, detail: str | None = None) -> None:
         """The one-sentence answer, and then where, unless the page has its own."""
@@ -160,13 +173,11 @@ class ScenarioView:
                 **dict(zip(self.truth_keys, scenes.likely_events(scenario)[int(index)].round(1).tolist(), strict=True))
             )
 
-        figure = page.compute(scenes.scene, self.plan, self.design[: self.step], page["own"], self.truth, height)
-        self.show(figure, choose_event if page.shows("true") else None)
+        self.show(self._scene().at_height(height), choose_event if page.shows("true") else None)
 
     def survey(self, height: int) -> None:
-        page = self.page
-        found = page.compute(posteriors.survey, self.plan, self.design[: self.step], self.truth, height, page["survey"])
-        self.show(found.figure)
+        page, found = self.page, self._survey()
+        self.show(found.figure.at_height(height))
         st.caption(words.plain(found.sentence))
         if page.shows("survey"):
             again = {"survey": page["survey"] % MAX_SEED + 1}
@@ -187,7 +198,7 @@ class ScenarioView:
                 page.draw("own")
                 comparison.compare(page, plan, self.outcome.best)
             elif name == "sweep":
-                sweep.show(page, self.base, plan)
+                sweep.show(page, self.base, plan, self.rival)
             elif name == "learned":
                 learned.show(page, plan, self.placed, self.design[self.step - 1], self.truth)
             elif name == "how":

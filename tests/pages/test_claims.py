@@ -121,7 +121,7 @@ def test_another_survey_differs_and_its_misses_are_as_common_as_it_says():
     # A wide prior about the truth, and nearly linear physics: a third of surveys miss by an error bar.
     plan = Plan(bedcore.scenario("avo", noise=0.005))
     said = [posteriors.survey(plan, (100.0,), (3750.0,), 100, repeat).sentence for repeat in range(100)]
-    misses = [re.search(r"by ([\d.]+) error bars, which is ordinary: (\d+)%", each) for each in said]
+    misses = [re.search(r"by ([\d.]+) error bars, which is ordinary: [\w ]+ of (\d+)%", each) for each in said]
     assert 18 < sum("misses" in each for each in said) < 46
     assert all(abs(int(miss[2]) - 200 * stats.norm.sf(float(miss[1]))) < 4 for miss in misses if miss)
 
@@ -153,3 +153,15 @@ def test_a_sweep_tells_what_the_page_would_and_survives_refusals():
     assert frames[2] in text(visit("avo?receivers=3&spacing=1000"))
     slow = visit("avo?tab=sweep&optimiser=exchange")
     assert "Compute the sweep" in [button.label for button in slow.button]
+
+
+def test_receivers_are_never_said_to_do_harm():
+    assert "leave the chance of a right yes or no at 99.0%" in text(visit("co2?question=above&threshold=0.99"))
+
+
+@pytest.mark.slow
+def test_the_dn_sweep_gives_the_pages_verdict():
+    app = visit("dn_failure?tab=sweep&sweep=separation")
+    [mounted] = [each.proto for each in app.get("bidi_component") if each.proto.component_name == "sweep"]
+    first, *_, last = (each["answer"] for each in json.loads(mounted.json)["frames"])
+    assert "Here, yes" in first and last.split("</p>")[0] in app.main.get("html")[1].proto.body

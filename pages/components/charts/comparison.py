@@ -58,8 +58,9 @@ def share_added(before: Verdict, yours: Verdict, best: Verdict) -> float:
 
 
 def beaten(scores: Array, verdict: Verdict) -> str:
-    """The share of random designs that it beats."""
-    return words.percent(np.mean(scores < verdict.score.eig))
+    """The share of random designs that it beats or matches. They are scored more roughly, and some are lucky."""
+    eig = verdict.score.eig
+    return words.percent(np.mean(scores < eig + min(best.LEVEL, best.NEGLIGIBLE * eig)))
 
 
 def compare(page: Page, plan: Plan, shown: Verdict, name: str = "The search's") -> None:
@@ -76,7 +77,7 @@ def compare(page: Page, plan: Plan, shown: Verdict, name: str = "The search's") 
     def draw(winner: Verdict | None) -> None:
         rows = [
             row(plan.scenario, name + " (best known)" * (verdict == winner), verdict)
-            | {"Random designs beaten": beaten(scores, verdict)}
+            | {"Random designs beaten or matched": beaten(scores, verdict)}
             for name, (_, verdict) in designs.items()
         ]
         with slot.container():

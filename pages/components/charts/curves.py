@@ -22,7 +22,7 @@ from pages.components.settings import CRITERIA, is_heavy
 
 EIG_AXIS = Axis("Information (nats)")
 OWN_LABEL = "yours, at their score"
-PLAIN_NAMES = {"dn": "the shortcut", REFEREE: "a careful search"}
+PLAIN_NAMES = {"dn": "the shortcut's claim", REFEREE: "the truth"}
 CRITERION_COLOURS = {"D": INK, "A": "#B8860B", "E": PRIOR}
 
 

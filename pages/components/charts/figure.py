@@ -1,6 +1,7 @@
 """A chart with its heading and legend, drawn the same on a page and in a report."""
 
 import base64
+import copy
 import io
 from collections.abc import Callable, Sequence
 from html import escape
@@ -64,6 +65,12 @@ class Figure:
     @property
     def pickable(self) -> bool:
         return bool(self._parts.keys() & {"strips", "targets", "cells"})
+
+    def at_height(self, height: int) -> "Figure":
+        """It shares this one's marks, so add none to it."""
+        other = copy.copy(self)
+        other.height = height
+        return other
 
     def add(self, mark: str, label: str = "", glyph: str = "■", **columns: Values) -> None:
         arrays = np.broadcast_arrays(
@@ -151,9 +158,9 @@ class Figure:
     def shades(self, label: str, colours: Array) -> None:
         self.legend[label] = "".join(f'<i style="color:rgb{tuple(colour)}">■</i>' for colour in colours.tolist())
 
-    def heading(self) -> str:
+    def heading(self, hint: bool = True) -> str:
         entries = "".join(f"<span>{glyph}&nbsp;{escape(label)}</span>" for label, glyph in self.legend.items())
-        entries += f'<span class="hint">{self.hint}</span>' if self.hint else ""
+        entries += f'<span class="hint">{self.hint}</span>' if hint and self.hint else ""
         return f'<div class="heading"><b>{escape(self.title)}</b>{entries}</div>'
 
     def _headroom(self) -> float:

@@ -61,7 +61,7 @@ def _miss(scenario: Scenario, result: Posterior) -> str:
     miss_text = f" It misses by {miss:.1f} error bars"
     if share < ORDINARY:
         return f"{miss_text}, which is rare: bad luck, or a truth that the prior hardly expects."
-    return f"{miss_text}, which is ordinary: {words.percent(share)} of such surveys miss by more."
+    return f"{miss_text}, which is ordinary: this posterior gives a larger miss a chance of {words.percent(share)}."
 
 
 def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], height: int, repeat: int = 0) -> Survey:
@@ -75,9 +75,10 @@ def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], heig
         for each in scenario.quantities
     )
     sentence = f"This survey finds {words.listed(estimates)}{words.UNRELIABLE * bool(result.warnings)}."
+    sentence += _miss(scenario, result)
     if scenario.threshold is not None:
         chance = min(float(result.weights @ scenario.target(result.samples)[:, 0]), 1)
-        sentence += f" The chance that it is above {scenario.threshold:,g} is {words.percent(chance)}"
+        sentence += f" The chance that the truth is above {scenario.threshold:,g} is {words.percent(chance)}"
         wrong = (chance > 0.5) != (result.truth[0] > scenario.threshold)
         sentence += ", so it answers wrongly." if wrong else "."
-    return Survey(figure, sentence + _miss(scenario, result), result.warnings)
+    return Survey(figure, sentence, result.warnings)

@@ -1,7 +1,7 @@
 """The Sweep tab: one setting's whole range, computed once and then dragged through in the browser."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import streamlit as st
 from bedcore.plan import Plan
 from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import Scenario
+from bedcore.verdicts import Verdict
 from pages.components.charts import sweep_pictures
 from pages.components.charts.figure import Axis
 from pages.components.compute import results
@@ -24,6 +25,17 @@ CONTROLS = (
     '<style></style><div class="sweep"><label><span></span><input type="range" min="0" step="1"></label>'
     '<output></output><button></button></div><div class="told"></div>'
 )
+
+
+@dataclass(frozen=True)
+class Rival:
+    """A second design that a page sets against its own."""
+
+    find: Callable[[Plan], Verdict]
+    tell: Callable[[Scenario, Verdict, Verdict], tuple[str, str]]
+    """The answer and its detail, from the rival's verdict and the page's."""
+    label: str
+    colour: str
 
 
 def control(page: Page, base: Scenario) -> Choice:
@@ -75,7 +87,7 @@ def _controls(page: Page, key: str, values: Sequence[Any], frames: list[dict[str
     mount(key="sweep-controls", data=data, on_adopt_change=adopt)
 
 
-def show(page: Page, base: Scenario, plan: Plan) -> None:
+def show(page: Page, base: Scenario, plan: Plan, rival: Rival | None) -> None:
     choice = page.controls["sweep"]
     assert isinstance(choice, Choice)
     if not (keys := [key for key in choice.options if _offered(page, key)]):
@@ -92,14 +104,19 @@ def show(page: Page, base: Scenario, plan: Plan) -> None:
     found = page.attempt_each(results.outcome, plans, is_heavy, "Computing the sweep")
     frames = {row: each for row, each in enumerate(found) if not isinstance(each, str)}
     y = Axis(page.controls[key].label, (-0.5, len(plans) - 0.5), names=tuple(labels.values()))
-    told = [
-        {"label": label, "answer": _told(page, each, result)}
-        for label, each, result in zip(labels.values(), plans, found, strict=True)
-    ]
+    answers = [_told(page, each, result) for each, result in zip(plans, found, strict=True)]
+    surface = sweep_pictures.surface(plan.scenario, y, frames, page.plain)
+    if rival:
+        others = page.attempt_each(rival.find, [plans[row] for row in frames], is_heavy, f"Adding {rival.label}")
+        designs = {row: other for row, other in zip(frames, others, strict=True) if not isinstance(other, str)}
+        for row, other in designs.items():
+            answers[row] = words.answer(*rival.tell(plans[row].scenario, other, frames[row].best))
+        sweep_pictures.add_path(surface, rival.label, rival.colour, {row: each.design for row, each in designs.items()})
     with st.container(key="sweep"):
+        told = [{"label": label, "answer": answer} for label, answer in zip(labels.values(), answers, strict=True)]
         _controls(page, key, list(labels), told)
         figures = (
-            sweep_pictures.surface(plan.scenario, y, frames, page.plain),
+            surface,
             sweep_pictures.errors(plan.scenario, y, frames),
             sweep_pictures.curves(plan.scenario, frames, page.plain),
         )

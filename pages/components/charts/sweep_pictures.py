@@ -29,9 +29,18 @@ def _rows(figure: Figure) -> None:
         figure.add("frame_row", y=row - 0.5, y2=row + 0.5, frame=f"row {row}")
 
 
-def _markers(figure: Figure, row: int, x: Sequence[float], y: float, label: str = "") -> None:
-    look = {"colour": POSTERIOR, "shape": "triangle-down"}
+def _markers(figure: Figure, row: int, x: Sequence[float], y: float, colour: str, label: str = "") -> None:
+    look = {"colour": colour, "shape": "triangle-down"}
     figure.add("frame_point", label, "▼", x=x, y=y, **look, size=150, opacity=1, frame=f"frame {row}")
+
+
+def add_path(figure: Figure, label: str, colour: str, designs: Mapping[int, Sequence[float]]) -> None:
+    """Lines join the receivers only if each row has as many."""
+    if len(set(map(len, designs.values()))) == 1:
+        figure.line("", colour, np.sort(list(designs.values())).T, list(designs), size=1.2)
+    for row, design in designs.items():
+        figure.dots(label, colour, design, row, size=28, opacity=1)
+        _markers(figure, row, design, row, colour)
 
 
 def surface(scenario: Scenario, y: Axis, frames: Frames, plain: bool) -> Figure:
@@ -43,12 +52,7 @@ def surface(scenario: Scenario, y: Axis, frames: Frames, plain: bool) -> Figure:
     pixels[list(frames), :, 3] = 255
     figure.image(png(pixels[::-1].repeat(16, axis=0), 1), x[0], x[-1], len(y.names) - 0.5, -0.5)
     figure.shades("less to more information" if plain else f"{eig.min():.1f} to {eig.max():.1f} nats", SHADES)
-    designs = [sorted(each.found.design) for each in frames.values()]
-    if len(set(map(len, designs))) == 1:
-        figure.line("", POSTERIOR, np.transpose(designs), list(frames), size=1.2)
-    for row, design in zip(frames, designs, strict=True):
-        figure.dots("the design", POSTERIOR, design, row, size=28, opacity=1)
-        _markers(figure, row, design, row)
+    add_path(figure, "the design", POSTERIOR, {row: each.found.design for row, each in frames.items()})
     _rows(figure)
     return figure
 
@@ -79,7 +83,7 @@ def curves(scenario: Scenario, frames: Frames, plain: bool) -> Figure:
         eig, design = each.last_curve.eig, each.found.design
         shape, kept = (eig - eig.min()) / (np.ptp(eig) or 1), outline(positions, eig)
         _line(figure, row, positions[kept], shape[kept], QUANTITY_COLOURS[0])
-        _markers(figure, row, design, float(np.interp(design[-1], positions, shape)), "the design")
+        _markers(figure, row, design, float(np.interp(design[-1], positions, shape)), POSTERIOR, "the design")
         if not plain:
             ends = [f"least: {words.nats(eig.min())}", f"most: {words.nats(eig.max())}"]
             figure.add("frame_label", x=x.limits[0], y=[-0.06, 1.12], text=ends, colour=INK, frame=f"frame {row}")

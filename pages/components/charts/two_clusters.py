@@ -1,12 +1,9 @@
 """Why two clusters of events mislead D_N."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from bedcore.estimators import REGISTRY
 from bedcore.noise import GAUSSIAN, NOISE_SHAPES
-from bedcore.plan import Plan
 from bedcore.scenarios import DnFailure
 from bedcore.scenarios.base import Scenario
 from bedcore.verdicts import Verdict
@@ -18,20 +15,26 @@ from pages.components.scenes import line_axis
 CLUSTER_COLOURS = {"deep cluster": "#6B7F99", "shallow cluster": "#C9A66B"}
 
 
-def for_everything(plan: Plan) -> Plan:
-    return replace(plan, scenario=plan.scenario.but(question="all"))
-
-
-def verdict_sentence(scenario: Scenario, cheap: Verdict, careful: Verdict, names: tuple[str, str]) -> str:
-    """HTML. `names` are the cheap estimator's and the careful one's."""
+def _verdict(scenario: Scenario, cheap: Verdict, careful: Verdict, names: tuple[str, str]) -> str:
     (its, other), gives = names, [words.level(scenario, each.accuracy) for each in (cheap, careful)]
+    both = f"It gives {gives[0]}; {other}'s gives {gives[1]}."
     if cheap.score.eig > careful.score.eig or about_level(cheap.score.eig, careful.score.eig):
-        return (
-            f"Here, yes: {its}'s design learns about as much as {other}'s, or more. "
-            f"It gives <b>{gives[0]}</b>, and {other}'s gives {gives[1]}."
-        )
+        learns = "about as much as" if about_level(cheap.score.eig, careful.score.eig) else "more than"
+        return f"Here, yes: {its}'s design learns <b>{learns}</b> {other}'s. {both}"
     share = words.percent(1 - cheap.score.eig / careful.score.eig)
-    return f"Not here: {its}'s design learns <b>{share} less</b>. It gives {gives[0]}; {other}'s gives {gives[1]}."
+    pairs = zip(scenario.asked, cheap.accuracy.errors, careful.accuracy.errors, strict=True)
+    despite = "".join(
+        f", despite its smaller {each.name} error" for each, ours, theirs in pairs if ours < 0.97 * theirs
+    )
+    return f"Not here: {its}'s design learns <b>{share} less</b>{despite}. {both}"
+
+
+def verdict(scenario: Scenario, cheap: Verdict, careful: Verdict, names: tuple[str, str]) -> tuple[str, str]:
+    """The answer, in HTML, and where each design is. `names` are the cheap estimator's and the careful one's."""
+    where = (
+        f"By {name}: {words.places(scenario, each.design)}." for name, each in zip(names, (cheap, careful), strict=True)
+    )
+    return _verdict(scenario, cheap, careful, names), " ".join(where)
 
 
 def pictures(scenario: DnFailure, position: float, seed: int, cheap: str = "D_N") -> tuple[Figure, Figure]:

@@ -72,6 +72,12 @@ def with_estimator(plan: Plan, name: str) -> Plan:
     return replace(plan, method=replace(plan.method, estimator=name), optimiser="construction")
 
 
+def by_shortcut(plan: Plan) -> Verdict:
+    """D_N's design. It cannot be asked about one quantity, so it designs for everything, whatever the question."""
+    cheap = with_estimator(replace(plan, scenario=plan.scenario.but(question="all")), "dn")
+    return judge(plan, find_design(cheap).design)
+
+
 def criteria(plan: Plan, placed: tuple[float, ...]) -> dict[str, Array]:
     scenario, fixed = plan.scenario, [*plan.existing, *placed]
     try:

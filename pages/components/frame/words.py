@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -48,7 +49,7 @@ def estimate(value: float, sd: float, unit: str) -> str:
 
 
 def percent(share: float | np.floating[Any]) -> str:
-    return "over 99.9%" if 0.9995 < share < 1 else f"{share:.1%}" if 0.99 < share < 1 else f"{share:.0%}"
+    return "over 99.9%" if 0.9995 < share < 1 else f"{share:.1%}" if 0.985 < share < 1 else f"{share:.0%}"
 
 
 def listed(items: Iterable[str]) -> str:
@@ -130,12 +131,22 @@ def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool
     return ", and ".join(clauses) + (f"<b>{said}</b>" if (said := doubt(before, after)) else "")
 
 
+def improvement(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool) -> str:
+    """As `change`, for receivers that are added. On average they cannot do harm, so any that shows is scatter."""
+    chance = after.chance and max(after.chance, before.chance or 0)
+    return change(
+        scenario, before, replace(after, errors=tuple(map(min, before.errors, after.errors)), chance=chance), singular
+    )
+
+
 def what_it_does(plan: Plan, before: Accuracy, after: Verdict) -> str:
     """HTML: the sentence that answers a scenario's question."""
     count, existing = len(after.design), len(plan.existing)
     subject = "this receiver" if count == 1 else f"these {receivers(count)}"
     subject = f"Added to the {receivers(existing, 'existing station')}, {subject}" if existing else subject.capitalize()
-    return f"{subject} {change(plan.scenario, before, after.accuracy, count == 1)}."
+    scenario = plan.scenario
+    asked = f"Is the {scenario.asked[0].name} {question(scenario).lower()} " if scenario.kind == "yes-no" else ""
+    return f"{asked}{subject} {improvement(scenario, before, after.accuracy, count == 1)}."
 
 
 def more(eig: float, than: float) -> str:

@@ -57,7 +57,7 @@ def _pictures(figures: Sequence[Figure], on_map: bool) -> str:
     half = len(figures) >= 4 or on_map
     size = {"width": 380 if half else 780, "height": 250 if on_map else 170}
     return "".join(
-        f'<figure class="{"half" * half}">{figure.heading()}'
+        f'<figure class="{"half" * half}">{figure.heading(hint=False)}'
         f"{vl_convert.vegalite_to_svg(json.dumps(figure.spec(12, _records) | size))}</figure>"
         for figure in figures[: 4 if len(figures) >= 4 else 2]
     )

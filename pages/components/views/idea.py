@@ -30,7 +30,8 @@ MODELS = np.linspace(0, 1, 401)
 @dataclass(frozen=True)
 class Panel:
     figure: Figure
-    sd: float
+    ruled_out: float
+    """The share of the values that lie outside those which hold 95% of the posterior."""
     eig: float
 
 
@@ -50,9 +51,9 @@ def _panel(name: str, datum: float, noise: float) -> Panel:
         size=1,
     )
     figure.line("physics", INK, MODELS, forward(MODELS))
-    sd = np.sqrt(weights @ (MODELS - weights @ MODELS) ** 2)
+    ruled_out = np.mean(np.cumsum(np.sort(weights)) < 0.05)
     prior = (np.arange(4096) + 0.5) / 4096
-    return Panel(figure, float(sd), bedcore.eig(bedcore.from_arrays(forward(prior), noise), [0]).eig)
+    return Panel(figure, float(ruled_out), bedcore.eig(bedcore.from_arrays(forward(prior), noise), [0]).eig)
 
 
 def _panels(datum: float, noise: float) -> dict[str, Panel]:
@@ -66,7 +67,7 @@ def show(page: Page) -> None:
         '<h2 class="question">How it chooses</h2>'
         + words.answer(
             "It puts sensors where their data will rule out the most. Of these three experiments, "
-            f"the <b>{best.lower()}</b> one does that best.",
+            f"the <b>{best.lower()}</b> one does that best on average.",
             "A measurement, mapped back through the physics, leaves the values that fit. "
             "We choose before we measure, so we average over "
             "all that we might read: that is the expected information gain" + ("." if page.plain else " (EIG)."),
@@ -79,6 +80,7 @@ def show(page: Page) -> None:
         with column:
             panel.figure.show(page.presenting)
             st.caption(
-                f"This reading leaves {words.amount(panel.sd, '')} of {words.amount(MODELS.std(), '')}. "
-                + f"EIG **{words.nats(panel.eig)}**." * (not page.plain)
+                f"This reading rules out {words.percent(panel.ruled_out)} of the values. On average, a reading narrows "
+                f"them **{np.exp(panel.eig):.1f} times**"
+                + ("." if page.plain else f": an EIG of ln {np.exp(panel.eig):.1f} = {words.nats(panel.eig)}.")
             )

@@ -75,6 +75,7 @@ def side_by_side(view: ScenarioView) -> Designs:
             st.caption(
                 words.plain(
                     f"At {words.places(plan.scenario, design)}: {words.level(plan.scenario, found.best.accuracy)}."
+                    + " Click a curve to place yours." * (chosen and page.shows("own") and not page["own"])
                 )
             )
             designs.append((plan, found.best))

@@ -9,6 +9,7 @@ from pages.components.scenario_view import WIDTHS, ScenarioView
 
 def show_location(view: ScenarioView, more: Callable[[], None] | None = None) -> None:
     view.solve()
+    view.prepare()
     view.answer()
     view.controls("question", more=more)
     left, right = st.columns(WIDTHS)

@@ -65,8 +65,8 @@ def show(page: Page) -> None:
     share = words.percent(comparison.share_added(before, yours, best))
     top.html(
         words.answer(
-            f"{result} You get <b>{share}</b> of the information that its "
-            f"receivers add, and beat <b>{comparison.beaten(scores, yours)}</b> of {len(scores):,} random designs."
+            f"{result} You get <b>{share}</b> of the information that its receivers add, "
+            f"and match or beat <b>{comparison.beaten(scores, yours)}</b> of {len(scores):,} random designs."
         )
     )
     left, right = st.columns([1.2, 1])

@@ -58,18 +58,24 @@ def _add_noise(figure: Figure, plan: Plan, design: Design) -> None:
     figure.line("noise, ± one sd", INK, x + serif, np.hstack([low, low, low, high, high, high]), size=1.5)
 
 
+def apart(cases: Sequence[tuple[Plan, Design]]) -> bool:
+    return len({design for _, design in cases}) > 1
+
+
 def scene(
     page: Page, step: Step, plan: Plan, cases: Sequence[tuple[Plan, Design]], guess: Design, revealed: bool
 ) -> Figure:
     """`cases` has each option's design, or the step's only one, as far as they may be seen."""
     scenario = plan.scenario
     figure = scenes.scene(plan, (), (), None, 225 if revealed else 280)
-    apart = len({design for _, design in cases}) > 1
-    labels = [option.label for option in step.option] if apart else ["receivers" if step.option else "the best"]
+    places = [position for _, design in cases for position in design]
+    # A click anywhere chooses the nearest option, unless they share a place or lie on a map.
+    by_marker = apart(cases) and (scenario.on_map or len(set(places)) < len(places))
+    labels = [option.label for option in step.option] if apart(cases) else ["receivers" if step.option else "the best"]
     for index, (label, (_, design)) in enumerate(zip(labels, cases, strict=False)):
         colour, shape = MARKS[index % len(MARKS)]
         scenes.mark_receivers(figure, scenario, label, colour, design, shape)
-        if apart and design:
+        if by_marker and design:
             figure.pick_last_points(index, label)
     if not scenario.on_map:
         scenes.mark_receivers(figure, scenario, "yours", OWN, guess, "diamond")

@@ -18,8 +18,8 @@ from pages.components.views.lessons.lesson_text import filled
 
 NO_LONGER = "**At these settings, this no longer holds:**"
 LARGER_ERROR = (
-    "More information does not mean a smaller error in every column of the table. Nats count every survey and every "
-    "unknown alike, while an error is about one unknown, and is set by the few surveys that go worst."
+    "More information does not mean a smaller error in every column of the table. Nats count all surveys and all "
+    "that is unknown alike, while each error is set by the few surveys that go worst."
 )
 
 

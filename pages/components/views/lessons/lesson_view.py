@@ -111,10 +111,17 @@ def _asking(page: Page, step: Step, plan: Plan, live: dict[str, Any], guess: tup
     cases = [(each, each.scenario.positions(option.design)) for each, option in zip(plans, step.option, strict=True)]
     figure, x = lesson_pictures.scene(page, step, plan, cases, guess, False), plan.scenario.candidates
 
-    def pick(index: float) -> None:
-        page.set(guess=str(int(index) + 1) if step.option else float(min(max(round(x[int(index)]), x[0]), x[-1])))
+    owners = {position: index for index, (_, design) in enumerate(cases) for position in design}
+    anywhere = not figure.pickable
 
-    if step.predict == "position":
+    def pick(index: float) -> None:
+        if not step.option:
+            page.set(guess=float(min(max(round(x[int(index)]), x[0]), x[-1])))
+        else:
+            chosen = owners[min(owners, key=lambda at: abs(at - x[int(index)]))] if anywhere else int(index)
+            page.set(guess=str(chosen + 1))
+
+    if anywhere and (step.predict == "position" or lesson_pictures.apart(cases)):
         scenes.add_strips(figure, plan.scenario)
     figure.hint = "Click to predict" * figure.pickable
     figure.show(page.presenting, pick if page.shows("guess") else None)
@@ -136,6 +143,8 @@ def _revealing(page: Page, step: Step, plan: Plan, live: dict[str, Any], guess: 
         lesson_pictures.scene(page, step, plan, cases, guess, True).show(page.presenting)
     with right:
         lesson_pictures.outcome(page, result, guess).show(page.presenting)
+    if plan.scenario.on_map:
+        st.caption("The dots are one simulated event, whose picks may be lucky or not. The table averages over many.")
     if not step.option:
         return
     if step.arcs:

@@ -86,7 +86,7 @@ def _sentence(plan: Plan, before: Verdict, after: Verdict, by_hand: bool) -> str
             "At these settings <b>the stations learn nothing</b> about the question, so the places shown mean nothing."
         )
     subject = words.receivers(count, "more station" if plan.existing and not by_hand else "station")
-    change = words.change(scenario, before.accuracy, after.accuracy, count == 1).replace(", and the", " and the")
+    change = words.improvement(scenario, before.accuracy, after.accuracy, count == 1).replace(", and the", " and the")
     ending = "s" * (count == 1)
     if new is None:
         limit = ""

@@ -130,7 +130,7 @@ def questions(page: Page, plan: Plan) -> Shown:
         f"about “{names[1]}”. "
         f"The best compromise gets <b>{words.percent(kept.max())} or more of both</b>."
     )
-    front = Figure("The front", Axis(f"{words.question(first)} (nats)"), Axis(f"{words.question(second)} (nats)"), 250)
+    front = Figure("The front", Axis(f"Learned: {names[0]} (nats)"), Axis(f"Learned: {names[1]} (nats)"), 250)
     with top:
         st.html(words.answer(sentence))
         left, right = st.columns([1, 1.5])
@@ -151,6 +151,7 @@ def questions(page: Page, plan: Plan) -> Shown:
             for each, part in ((first, row), (second, row["other"]))
         ]
         page.table(table)
+        st.caption("Both rows are the one design that is marked on the front.")
     return Shown(
         plan, sentence, rows, table[0] | {"EIG, other question": table[1]["EIG"]}, [front, scene], {"other": other}, row
     )

@@ -84,6 +84,11 @@ def count(page: Page, plan: Plan) -> Shown:
     row = enough or rows[-1]
     number, level = words.receivers(row["receivers"]), words.level(scenario, accuracy_of(row))
     order = "" if scenario.on_map or row["receivers"] < 2 else " placed one after another"
+    target = (
+        f"{page['chance']:g}% right"
+        if scenario.kind == "yes-no"
+        else words.amount(page["target"], scenario.asked[0].unit)
+    )
     sentence = (
         f"The target takes <b>{number}</b>{order}, for {level}."
         if enough
@@ -108,8 +113,9 @@ def count(page: Page, plan: Plan) -> Shown:
     errors = error_figure("Accuracy", scenario, axis, x, rows)
     if page[target_key]:
         errors.line("target", INK, axis.limits or (), [page[target_key]] * 2, size=1, dashed=True)
+    where = f" The receivers stand at {words.places(scenario, row['design'])}." * bool(row["design"])
     with top:
-        st.html(words.answer(sentence, f"At {words.places(scenario, row['design'])}." if row["design"] else ""))
+        st.html(words.answer(sentence, f"The target is {target}.{where}"))
         if order:
             offer(page, replace(most, receivers=row["receivers"]), verdict_of(row), adoptable=False)
         side_by_side(page, errors, information)
