@@ -58,6 +58,14 @@ def examples():
 
 
 @pytest.fixture
+def downloads(monkeypatch):
+    """What a page offers, by the button's label."""
+    offered = {}
+    monkeypatch.setattr("streamlit.download_button", lambda label, data, *_, **__: offered.__setitem__(label, data))
+    return offered
+
+
+@pytest.fixture
 def cli(capsys):
     """Runs a command. Gives its JSON, or with `refused` its one line of complaint."""
     from bedcore.cli import main

@@ -11,7 +11,7 @@ from bedcore.files.upload import Upload
 from bedcore.sites.scenario_file import loads
 from pages.components.frame import words
 from pages.components.settings import address_of
-from tests.pages.test_pages import controls_of, downloads, ends, errors, press, run, run_snippet, text, visit  # noqa: F401
+from tests.pages.test_pages import controls_of, ends, errors, press, run, run_snippet, text, visit
 
 pytestmark = pytest.mark.slow
 
@@ -20,7 +20,7 @@ def captions(app):
     return " ".join(each.value for each in app.caption)
 
 
-def test_the_answer_is_the_engines_and_the_exports_reproduce_it(downloads, tmp_path):  # noqa: F811
+def test_the_answer_is_the_engines_and_the_exports_reproduce_it(downloads, tmp_path):
     app = visit("network?place=storage&receivers=2&phases=p&magnitude=none&tab=share")
     result = run_snippet(downloads, tmp_path)
     epicentre, depth = bedcore.accuracy(result["scenario"], result["stations"]).errors
@@ -70,13 +70,13 @@ def test_the_controls_at_their_ends(monkeypatch):
 
 
 @pytest.mark.parametrize("view", ["count", "budget", "questions", "mishaps"])
-def test_tradeoffs(view, downloads):  # noqa: F811
+def test_tradeoffs(view, downloads):
     app = visit(f"tradeoffs?scenario=network&view={view}&receivers=1&most=2&budget=2&step=2500&effort=0.25")
     app.session_state["tradeoffs-share"] = True
     assert not errors(run(app)) and "N01" in downloads["Report"]()
 
 
-def test_what_is_fetched_goes_into_the_scenario_file(centre, downloads):  # noqa: F811
+def test_what_is_fetched_goes_into_the_scenario_file(centre, downloads):
     app = visit("network?place=own")
     assert not centre.asked and "latitude and a longitude" in errors(press(app, "Fetch"))
     app.number_input[0].set_value(-39.28)

@@ -21,7 +21,7 @@ from pages.components.scenes import add_strips, line_axis
 from pages.components.settings import CRITERIA, is_heavy
 
 EIG_AXIS = Axis("Information (nats)")
-OWN_LABEL = "yours, at their score"
+OWN_LABEL = "your score"
 PLAIN_NAMES = {"dn": "the shortcut's claim", REFEREE: "the truth"}
 CRITERION_COLOURS = {"D": INK, "A": "#B8860B", "E": PRIOR}
 

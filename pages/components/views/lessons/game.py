@@ -39,7 +39,7 @@ def show(page: Page) -> None:
     st.button(
         "Try again" if revealed else "Score my design",
         key="score",  # One button, so that it keeps the keyboard's focus.
-        type="secondary" if revealed else "primary",
+        type="primary",
         on_click=page.set,
         kwargs={"revealed": None, "own": None} if revealed else {"revealed": complete},
     )

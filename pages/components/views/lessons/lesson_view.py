@@ -181,7 +181,7 @@ def show(page: Page) -> None:
     right.button(
         "Predict again" if revealed else "Reveal",
         key="reveal",
-        type="secondary" if revealed else "primary",
+        type="primary",
         disabled=not revealed and page["guess"] == "" and page.shows("guess"),
         on_click=page.set,
         kwargs={"revealed": not revealed} | dict.fromkeys(step.controls if revealed else ()),
