@@ -25,7 +25,7 @@ def _half_log_det(known: Array, new: Array) -> tuple[Array, Array]:
     variances = singular**2 / degrees
     along = new @ directions.T
     new -= along @ directions
-    left = ((new**2).sum(axis=1) + (along**2 / (1 + variances)).sum(axis=1)) / degrees
+    left = (np.einsum("ij,ij->i", new, new) + (along**2 / (1 + variances)).sum(axis=1)) / degrees
     return 0.5 * (np.log1p(variances).sum() + np.log1p(left)), new
 
 
