@@ -16,11 +16,13 @@ page.add(interrogation.CONTROL)
 page.ready()
 sidebar(page, first=["threshold"])
 
-with page.starting(results.outcome, () if is_heavy(view.plan) else interrogation.plans(view)):
-    view.solve()
-    view.answer()
-    view.controls("question", more=lambda: interrogation.offers(view))
-    designs = interrogation.side_by_side(view)
+if not is_heavy(view.plan):  # Side by side, and before anything is drawn.
+    page.attempt_each(results.outcome, interrogation.plans(view), is_heavy, "Designing for each question")
+view.solve()
+view.prepare()
+view.answer()
+view.controls("question", more=lambda: interrogation.offers(view))
+designs = interrogation.side_by_side(view)
 left, right = st.columns(WIDTHS)
 with left:
     view.scene(215)

@@ -45,6 +45,9 @@ if name == "dn":
     rival, name = page.compute(results.outcome, results.with_estimator(plan, REFEREE)).best, REFEREE
 its, other = names = ("the shortcut", "the full method") if page.presenting else ("D_N", name)
 bands, evidence = page.compute(two_clusters.pictures, plan.scenario, page["at"], plan.method.seed, its)
+overlays = ("dn", name) if plan.scenario.kind == "all" else ()
+if overlays and not is_heavy(plan):  # Before anything is drawn.
+    page.compute(results.curve, results.with_estimator(plan, "dn"), view.placed)
 tell = partial(two_clusters.verdict, names=names)
 if plan.method.estimator != "dn":
     view.rival = sweep.Rival(results.by_shortcut, tell, its, REGISTRY["dn"].colour)
@@ -53,7 +56,7 @@ view.controls()
 
 left, right = st.columns(2)
 with left:
-    view.curve(195, ("dn", name) if plan.scenario.kind == "all" else ())
+    view.curve(195, overlays)
     section = scenes.section(plan.scenario, 225)  # type: ignore[arg-type]
     scenes.mark_receivers(section, plan.scenario, other, REGISTRY[name].colour, rival.design)
     scenes.mark_receivers(section, plan.scenario, its, REGISTRY["dn"].colour, cheap.design)

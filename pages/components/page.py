@@ -37,7 +37,7 @@ MENU = {
     "network": "Network",
     "lessons": "Lessons",
 }
-PATIENCE = 0.4
+PATIENCE = 0.6
 """Seconds before progress is shown."""
 SPEAK_OF_NATS = ("lessons", "estimators")
 """Nats are their subject, so presentation mode keeps them."""
@@ -184,15 +184,15 @@ class Page(State):
     def attempt_each(
         self, function: Callable[[Any], T], arguments: Sequence[Hashable], heavy: Callable[[Any], bool], message: str
     ) -> list[T | str]:
-        """Each result, or its refusal. Two are queued at a time, so that other visitors get their turns."""
+        """Each result, or its refusal. Two are queued at a time, and of many, each goes to the back of the queue."""
         found: dict[Hashable, Any] = {each: known(function, each) for each in arguments}
         running: dict[Hashable, Job] = {}
         left, due = [each for each in found if found[each] is None], time.monotonic() + PATIENCE
         with ExitStack() as stack:
             while left or running:
                 while left and len(running) < 2:
-                    each = left.pop(0)
-                    running[each] = stack.enter_context(waiting_for(function, (each,), time.monotonic(), heavy(each)))
+                    each, since = left.pop(0), self._began if len(found) <= 3 else time.monotonic()
+                    running[each] = stack.enter_context(waiting_for(function, (each,), since, heavy(each)))
                 next(iter(running.values())).done.wait(0.004)
                 for each in [each for each, job in running.items() if job.done.is_set()]:
                     job = running.pop(each)
