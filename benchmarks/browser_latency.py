@@ -16,6 +16,8 @@ SHARPEST = [(name, f"receivers={count}") for name in SCENARIO_PAGES for count in
     for name, question in (("source_location", "depth"), ("co2", "saturation"))
     for count in (2, 10)
 ]
+PARTS = (("first move", slice(1), 0.3), ("later new settings", slice(1, 4), 0.3), ("seen before", slice(4, 6), 0.25))
+"""After a slider's first move, an idle server works ahead through its other values."""
 WATCH = """() => {
     for (const name of ['keyup', 'keydown'])
         document.addEventListener(name, () => { window.moved ??= performance.now() }, true);
@@ -79,7 +81,9 @@ def sweep(page: Page, url: str) -> tuple[float, list[float]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beside", type=Path, metavar="FOLDER", help="another checkout, to time in the same run")
-    other = parser.parse_args().beside
+    parser.add_argument("--quick", action="store_true", help="leave out the least noise")
+    given = parser.parse_args()
+    other = given.beside
     with ExitStack() as stack:
         page, urls = stack.enter_context(chromium()).new_page(viewport={"width": 1366, "height": 768}), []
         for folder in [None, *[other] * bool(other)]:
@@ -91,10 +95,10 @@ def main() -> None:
         for name in SCENARIO_PAGES:
             # Up the slider from its default, and back.
             runs = [
-                [moves(page, f"{url}/{name}?seed={seed}", ["ArrowRight"] * 6 + ["ArrowLeft"] * 6) for url in urls]
-                for seed in range(2)
+                [moves(page, f"{url}/{name}?seed={seed}", ["ArrowRight"] * 4 + ["ArrowLeft"] * 2) for url in urls]
+                for seed in range(5)
             ]
-            for label, part, target in (("new setting", slice(6), 0.3), ("seen before", slice(6, 12), 0.25)):
+            for label, part, target in PARTS:
                 ours, *theirs = np.median(np.array(runs)[..., part], axis=(0, 2))
                 ratio = "".join(f"; {ours / each:.2f} of the other's" for each in theirs)
                 print(f"{name:16} {label}: median {ours:.2f} s (target {target}){ratio}", flush=True)
@@ -105,7 +109,7 @@ def main() -> None:
                 f"a step: median {np.median(steps):.0f} ms, most {np.max(steps):.0f} ms (target 50)",
                 flush=True,
             )
-        for name, query in SHARPEST:
+        for name, query in () if given.quick else SHARPEST:
             times = [moves(page, f"{urls[0]}/{name}?{query}&seed={seed}", ["Home"])[0] for seed in range(3)]
             print(f"{name:16} least noise, {query}: median {np.median(times):.2f} s (target 2)", flush=True)
         start = time.perf_counter()

@@ -12,12 +12,13 @@ from pages.components.views import interrogation
 
 page = Page("co2", "Which offsets answer our question about stored CO₂?")
 view = ScenarioView(page, Co2(), {"table": "Each design on each question", "rock": "Rock physics"})
+view.needs = lambda plan: [(results.outcome, each) for each in interrogation.plans(page, plan)]
 page.add(interrogation.CONTROL)
 page.ready()
 sidebar(page, first=["threshold"])
 
 if not is_heavy(view.plan):  # Side by side, and before anything is drawn.
-    page.attempt_each(results.outcome, interrogation.plans(view), is_heavy, "Designing for each question")
+    page.attempt_each(results.outcome, interrogation.plans(page, view.plan), is_heavy, "Designing for each question")
 view.solve()
 view.prepare()
 view.answer()

@@ -22,6 +22,7 @@ page = Page(
     lambda texts: QUESTION.format("a cheap shortcut" if texts.get("present") == "1" else "the cheap D_N estimator"),
 )
 view = ScenarioView(page, DnFailure(), {"survey": "One survey", "random": "Among random designs"})
+view.needs = lambda plan: [(results.outcome, plan), (results.by_shortcut, plan)]
 page.add(
     Slider(
         "at",

@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from bedcore.errors import InputError, one_of_each
 from bedcore.estimators.particles.algebra import compile_particles
+from pages.components.compute import ahead
 from pages.components.compute.calls import HELPER, known, waiting_for
 from pages.components.compute.jobs import SCHEDULER, Job
 from pages.components.frame import words
@@ -79,7 +80,8 @@ class Page(State):
         st.set_page_config(f"{MENU[name]} · bedcore", asset("icon.svg"), "wide")
         super().__init__(name)
         _warm_up(name)
-        self._began = SCHEDULER.page_began = time.monotonic()
+        self._alone = SCHEDULER.page_began == session().began
+        self._began = session().began = SCHEDULER.page_began = time.monotonic()
         self._status = ""
         self.question = question if isinstance(question, str) else question(self.texts)
         self.add(Toggle("present", "Presentation mode", "Large type, plain words and no estimator settings.", False))
@@ -138,6 +140,11 @@ class Page(State):
                 if known(function, argument) is None:
                     stack.enter_context(waiting_for(function, (argument,), self._began))
             yield
+
+    def work_ahead(self, calls: Callable[[], Sequence[ahead.Call]]) -> None:
+        """Only if nobody else has loaded a page since this visitor's last: a class needs the cores for itself."""
+        if self._alone:
+            ahead.work_ahead(calls(), self._began)
 
     def _report(self, message: str, fraction: float) -> bool:
         """Whether that was news."""

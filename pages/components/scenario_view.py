@@ -8,7 +8,7 @@ import streamlit as st
 from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY
 from bedcore.estimators.base import Scores
-from bedcore.plan import MAX_RECEIVERS, MAX_SEED
+from bedcore.plan import MAX_RECEIVERS, MAX_SEED, Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
 from bedcore.sites.fieldwork import sites_of
@@ -17,11 +17,12 @@ from pages.components.charts import comparison, curves, learned, posteriors, swe
 from pages.components.charts.figure import Figure
 from pages.components.charts.offer import offer
 from pages.components.compute import results
+from pages.components.compute.ahead import Call
 from pages.components.frame import words
-from pages.components.frame.controls import Choice, Whole
+from pages.components.frame.controls import Choice, Levels, Slider, Whole
 from pages.components.frame.state import VERSION
 from pages.components.page import Page, asset, script_of
-from pages.components.settings import address_of, plan_controls, plan_from
+from pages.components.settings import address_of, is_heavy, plan_controls, plan_from
 from pages.components.share import exports, sharing
 
 COMMON_TABS = {
@@ -63,6 +64,8 @@ class ScenarioView:
         self.truth_keys = posteriors.TRUTH_KEYS[: len(base.quantities)]
         self.truth = tuple(page[key] for key in self.truth_keys)
         self.step: int = min(page["step"] or self.plan.receivers, self.plan.receivers)
+        self.needs: Callable[[Plan], list[Call]] = lambda plan: [(results.outcome, plan)]
+        """What the page computes for a plan."""
         self.rival: sweep.Rival | None = None
         self.figures: list[Figure] = []
         self.curves: dict[str, Scores] = {}
@@ -211,6 +214,17 @@ class ScenarioView:
             else:
                 (own or {})[name]()
         page.finish()
+        if page.moved in ("receivers", *self.base.settings) and isinstance(page.controls[page.moved], Levels | Slider):
+            page.work_ahead(self._other_values)
+
+    def _other_values(self) -> list[Call]:
+        """The calls for the rest of the slider that is in use, the nearest values first."""
+        key, control = self.page.moved, self.page.controls[self.page.moved]
+        values = list(sweep.values_of(control, self.page[key], steps=200))
+        here = values.index(self.page[key])
+        nearest = sorted(range(len(values)), key=lambda index: abs(index - here))[1 : sweep.STEPS]
+        plans = [plan_from(self.page.values | {key: values[index]}, self.base) for index in nearest]
+        return [call for plan in plans if not is_heavy(plan) for call in self.needs(plan)]
 
     def _how(self, name: str) -> None:
         explain(self.page, name)

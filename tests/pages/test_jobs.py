@@ -4,6 +4,7 @@ from contextlib import ExitStack
 import pytest
 
 from bedcore import InputError, progress
+from pages.components.compute import ahead, calls
 from pages.components.compute.jobs import Scheduler
 
 
@@ -67,3 +68,16 @@ def test_background_work_holds_no_one_up_and_is_taken_over_by_whoever_waits():
     with scheduler.waiting_for(2, lambda: "again", 0) as taken:
         assert taken is second and taken.done.wait(30) and taken.result == "second" and not first.done.is_set()
     assert first.done.wait(30) and first.result is None, "nobody asked for it again"
+
+
+def test_working_ahead_fills_the_cache_and_stops_for_any_page(monkeypatch):
+    def visited(value):
+        if value == 2:
+            scheduler.page_began = 8.0
+        return -value
+
+    monkeypatch.setattr(ahead, "SCHEDULER", scheduler := Scheduler(1))
+    monkeypatch.setattr(calls, "SCHEDULER", scheduler)
+    scheduler.page_began = 7.0
+    ahead.work_ahead([(visited, value) for value in (1, 2, 3)], 7.0).join(30)
+    assert calls.known(visited, 1) == -1 and calls.known(visited, 3) is None

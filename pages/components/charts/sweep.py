@@ -53,7 +53,7 @@ def _offered(page: Page, key: str) -> bool:
     return page.shows(key) and not idle.get(key)
 
 
-def values_of(swept: Control, current: Any) -> dict[Any, str]:
+def values_of(swept: Control, current: Any, steps: int = STEPS) -> dict[Any, str]:
     """The values of a sweep, with their labels. The current one is always among them."""
     if isinstance(swept, Choice):
         return dict(swept.options)
@@ -62,7 +62,7 @@ def values_of(swept: Control, current: Any) -> dict[Any, str]:
         return {value: swept.names.get(value) or f"{value:,.10g}" for value in values}
     assert isinstance(swept, Slider)
     count = round((swept.high - swept.low) / swept.step)
-    spread = (swept.low + swept.step * step for step in (*range(0, count, -(-count // STEPS)), count))
+    spread = (swept.low + swept.step * step for step in (*range(0, count, -(-count // steps)), count))
     return {value: f"{value:,.10g}" for value in sorted({*(round(each, 10) for each in spread), current})}
 
 

@@ -29,6 +29,10 @@ class Session:
     """Whether the page being drawn does without nats."""
     touched: set[tuple[str, str]] = field(default_factory=set)
     """The (page, key) of each control that the visitor has moved."""
+    moved: str = ""
+    """The key of the control whose move led to this run."""
+    began: float = 0.0
+    """When their last page began to load."""
     asked: Hashable = None
     """The slow work that they last asked for."""
     clicks: int = 0
@@ -52,6 +56,7 @@ class State:
         # After an edit the browser's address may lag behind, and a plain menu link returns to the page as it was left.
         if not visit.edited and (address or visit.page == page or page not in visit.texts):
             visit.texts[page] = address
+        self.moved, visit.moved = visit.moved, ""
         visit.page, visit.edited = page, False
         self.page, self.texts = page, visit.texts.setdefault(page, address)
         self.controls: dict[str, Control] = {}
@@ -108,6 +113,7 @@ class State:
         def changed() -> None:
             value, touched = st.session_state[widget_key], session().touched
             touched.add((self.page, key))
+            session().moved = key
             brought = self.controls[key].brings(value).items()
             self.set(
                 **{name: each for name, each in brought if name not in self.texts and (self.page, name) not in touched}

@@ -35,11 +35,11 @@ def _is_slow(plan: Plan) -> bool:
     return plan.receivers > MOST_RECEIVERS or plan.scenario.noise < LEAST_NOISE
 
 
-def plans(view: ScenarioView) -> list[Plan]:
-    if _is_slow(view.plan) and not view.page["all_three"]:
-        return [view.plan]
-    questions = ("all", "saturation", f"above:{view.page['threshold']}")
-    return [replace(view.plan, scenario=view.plan.scenario.but(question=question)) for question in questions]
+def plans(page: Page, plan: Plan) -> list[Plan]:
+    if _is_slow(plan) and not page["all_three"]:
+        return [plan]
+    questions = ("all", "saturation", f"above:{page['threshold']}")
+    return [replace(plan, scenario=plan.scenario.but(question=question)) for question in questions]
 
 
 def offers(view: ScenarioView) -> None:
@@ -49,7 +49,7 @@ def offers(view: ScenarioView) -> None:
 
 
 def side_by_side(view: ScenarioView) -> Designs:
-    page, designs, wanted = view.page, [], plans(view)
+    page, designs, wanted = view.page, [], plans(view.page, view.plan)
     for column, plan in zip(st.columns(len(wanted)), wanted, strict=True):
         with column:
             try:
