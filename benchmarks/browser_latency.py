@@ -110,7 +110,8 @@ def main() -> None:
                 flush=True,
             )
         for name, query in () if given.quick else SHARPEST:
-            times = [moves(page, f"{urls[0]}/{name}?{query}&seed={seed}", ["Home"])[0] for seed in range(3)]
+            # New seeds, since the server has worked ahead with the others.
+            times = [moves(page, f"{urls[0]}/{name}?{query}&seed={seed}", ["Home"])[0] for seed in range(8, 11)]
             print(f"{name:16} least noise, {query}: median {np.median(times):.2f} s (target 2)", flush=True)
         start = time.perf_counter()
         with redraw(page):
