@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 
+from bedcore.runtime.memo import Memo
 from bedcore.scenarios import marmousi2
 from bedcore.sites import download
 
@@ -22,6 +23,9 @@ def publisher(tmp_path, monkeypatch):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         monkeypatch.setenv("BEDCORE_MARMOUSI2_URL", f"http://127.0.0.1:{server.server_port}/model.zip")
         monkeypatch.setenv("BEDCORE_CACHE", str(tmp_path / "cache"))
+        # Earlier tests' results on Marmousi2 would be answered from memory, without the model.
+        monkeypatch.setattr("bedcore.scenarios.base._physics", Memo(megabytes=160))
+        monkeypatch.setattr("bedcore.estimate._scores", Memo(megabytes=60))
         yield tmp_path / "model.zip"
         server.shutdown()
 
