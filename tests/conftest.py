@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import tempfile
 from pathlib import Path
 
@@ -88,5 +89,5 @@ def pytest_collection_modifyitems(items):
 
     training = [name for name, entry in REGISTRY.items() if entry.trains]
     for item in items:
-        if any(name in item.name for name in training) or "marmousi" in item.name:
+        if any(re.search(f"(?<![a-z]){name}(?![a-z])", item.name) for name in training) or "marmousi" in item.name:
             item.add_marker(pytest.mark.slow)

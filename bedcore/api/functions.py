@@ -195,15 +195,18 @@ def eig_from_pairs(
 ) -> estimate.Estimate:
     """A lower bound with no likelihood, from rows of `targets` and the noisy `data` that each gave.
 
-    `estimator` is any lower bound, `seed` fixes the result, and `effort` multiplies the training steps.
+    `estimator` is any lower bound but `ace`, `seed` fixes the result, and `effort` multiplies the training steps.
 
     >>> targets, noise = np.random.default_rng(0).normal(size=(2, 2000))
     >>> bound = eig_from_pairs(targets, targets + noise, effort=0.1)
     """
     method, values = Method(estimator, seed=seed, effort=effort), finite_columns("data", data)
-    if REGISTRY[estimator].kind != "lower bound":
-        bounds = ", ".join(name for name, entry in REGISTRY.items() if entry.kind == "lower bound")
-        raise InputError(f"{estimator} needs a likelihood, which pairs do not give. These work without: {bounds}.")
+    able = [name for name, entry in REGISTRY.items() if entry.kind == "lower bound" and not entry.needs_likelihood]
+    if estimator not in able:
+        raise InputError(
+            f"{estimator} needs a likelihood for the noise, which pairs do not give. "
+            f"These work without: {', '.join(able)}."
+        )
     samples, count = values.shape
     if samples < MIN_SAMPLES:
         raise InputError(f"At least {MIN_SAMPLES} pairs are needed, not {samples}.")

@@ -7,8 +7,9 @@ from typing import Literal, Protocol
 from bedcore.arrays import Array
 from bedcore.table import QuestionKind, Table
 
+Kind = Literal["consistent", "upper bound", "lower bound", "approximation"]
 EVERY_QUESTION: tuple[QuestionKind, ...] = ("all", "continuous", "yes-no")
-PREVIEWS = 12
+PREVIEWS = 10
 """Times that a learned estimator records its loss and reports its curve so far."""
 
 
@@ -63,7 +64,7 @@ class Scores:
 @dataclass(frozen=True)
 class Estimator:
     name: str
-    kind: Literal["consistent", "upper bound", "lower bound", "approximation"]
+    kind: Kind
     summary: str
     colour: str
     """From the Okabe-Ito and Tol palettes, which colour-blind readers can tell apart."""
@@ -79,3 +80,7 @@ class Estimator:
     """Imports and compilation, done before the clock starts."""
     gains: Callable[[Table, list[int], Array, Settings], Array] | None = None
     """What each candidate adds to the fixed receivers, if that is cheaper than `curve`."""
+    title: str = ""
+    """Its name in words."""
+    needs_likelihood: bool = False
+    """A lower bound that cannot work from pairs alone."""

@@ -60,6 +60,7 @@ ESTIMATORS = [
         "Treats the data as Gaussian. The cheapest; misled by separate clusters.",
         "#D55E00",
         curve,
+        title="Gaussian data, D_N",
         default_samples=4096,
         quick=True,
     )

@@ -71,6 +71,7 @@ ESTIMATORS = [
         "Draws particles where each survey's posterior is. It has no ceiling, so it suits little noise.",
         "#882255",
         curve,
+        title="Importance sampling",
         default_samples=4096,
         answers=EVERY_QUESTION,
         load=compile_particles,

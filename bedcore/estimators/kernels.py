@@ -3,6 +3,7 @@
 Loops over draws run `LANES` wide with exp and log written out, which lets the compiler use SIMD.
 """
 
+import math
 from collections.abc import Callable
 from functools import cache
 from typing import Any, cast
@@ -17,6 +18,8 @@ from bedcore.runtime.compiling import compiled
 
 LANES = 32
 f32 = np.float32
+REGRESSION, SHARPEST = f32(0.3), f32(8)
+"""For a network's mixtures: the scale of their regressions, and the limit of minus the log of their widths."""
 
 
 @cast(Callable[[Any], Callable[..., None]], intrinsic)
@@ -164,6 +167,68 @@ def log_mean_likelihoods(data: Array, observed: Array, log_weights: Array) -> Ar
                     total += _exp(min(log_weights[i, m] - f32(0.5) * (datum - data[row, m]) ** 2 - shift, f32(0)))
             result[row, i] = shift + np.log(max(total, f32(1e-20)) / inner)
     return result
+
+
+@compiled
+def mixture_terms(outputs: Array, target: Array, slopes: Array) -> Array:
+    """The log density (batch,) at `target` (dimensions, batch) of the mixtures of `neural.density`, less its constant.
+
+    `slopes`, unless it is empty, gets its derivatives by the `outputs`. Both are (parts, components, batch).
+    """
+    (parts, components, batch), dimensions, learning = outputs.shape, len(target), len(slopes) > 0
+    shares = np.empty((2, components, batch), f32)  # Each component's, after and before the target is seen.
+    offset, pull = np.empty(batch, f32), np.empty(batch, f32)
+    for k in range(components):
+        for i in range(batch):
+            shares[0, k, i] = shares[1, k, i] = outputs[0, k, i]
+        mean = 1
+        for axis in range(dimensions):
+            scale = mean + axis + 1
+            for i in range(batch):
+                offset[i] = target[axis, i] - outputs[mean, k, i]
+            for earlier in range(axis):
+                for i in range(batch):
+                    offset[i] -= REGRESSION * outputs[mean + 1 + earlier, k, i] * target[earlier, i]
+            for i in range(batch):
+                log_sharpness = min(max(outputs[scale, k, i], -SHARPEST), SHARPEST)
+                pull[i] = offset[i] * _exp(f32(2) * (log_sharpness - SHARPEST)) * f32(math.exp(2 * SHARPEST))
+                shares[0, k, i] += log_sharpness - f32(0.5) * offset[i] * pull[i]
+            if learning:
+                for i in range(batch):
+                    slopes[mean, k, i] = pull[i]
+                for i in range(batch):
+                    slopes[scale, k, i] = (f32(1) - offset[i] * pull[i]) * f32(abs(outputs[scale, k, i]) < SHARPEST)
+                for earlier in range(axis):
+                    for i in range(batch):
+                        slopes[mean + 1 + earlier, k, i] = REGRESSION * pull[i] * target[earlier, i]
+            mean = scale + 1
+    density = to_shares(shares[0]) - to_shares(shares[1])
+    for k in range(components if learning else 0):
+        for i in range(batch):
+            slopes[0, k, i] = shares[0, k, i] - shares[1, k, i]
+        for part in range(1, parts):
+            for i in range(batch):
+                slopes[part, k, i] *= shares[0, k, i]
+    return density
+
+
+@compiled
+def to_shares(logs: Array) -> Array:
+    """Turns each column of log weights into shares, and gives the log of its total."""
+    peak, total = logs[0].copy(), np.zeros(logs.shape[1], f32)
+    for k in range(len(logs)):
+        for i in range(len(peak)):
+            peak[i] = max(peak[i], logs[k, i])
+    for k in range(len(logs)):
+        for i in range(len(peak)):
+            logs[k, i] = _exp(max(logs[k, i] - peak[i], f32(-30)))  # Smaller ones would underflow later, slowly.
+            total[i] += logs[k, i]
+    for k in range(len(logs)):
+        for i in range(len(peak)):
+            logs[k, i] /= total[i]
+    for i in range(len(peak)):
+        peak[i] += _log(total[i])
+    return peak
 
 
 @cache

@@ -76,6 +76,7 @@ ESTIMATORS = [
         "Linearises the physics about prior samples. Exact for linear problems only.",
         "#999933",
         curve,
+        title="Linearised (Laplace)",
         default_samples=512,
         answers=("all", "continuous"),
         gaussian_only=True,

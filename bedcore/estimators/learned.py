@@ -2,52 +2,66 @@
 
 import importlib
 from functools import partial
-from typing import Literal
+from typing import Any
 
 from bedcore.arrays import Array
-from bedcore.estimators.base import EVERY_QUESTION, Estimator, Scores, Settings
+from bedcore.estimators.base import EVERY_QUESTION, Estimator, Kind, Scores, Settings
 from bedcore.table import Table
 
 
-def _learned(
-    name: str, module: str, kind: Literal["upper bound", "lower bound"], colour: str, summary: str
-) -> Estimator:
+def _learned(name: str, title: str, module: str, kind: Kind, colour: str, summary: str, **more: Any) -> Estimator:
     load = partial(importlib.import_module, f"bedcore.estimators.neural.{module}")
 
     def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
         return getattr(load(), name.replace("-", "_"))(table, fixed, candidates, settings)
 
-    answers = EVERY_QUESTION if kind == "lower bound" else EVERY_QUESTION[:1]
-    return Estimator(name, kind, summary, colour, curve, 20_000, answers, trains=True, load=load)
+    usual: dict[str, Any] = {"default_samples": 20_000, "answers": EVERY_QUESTION}
+    return Estimator(name, kind, summary, colour, curve, trains=True, load=load, title=title, **usual | more)
 
 
 ESTIMATORS = [
     _learned(
-        "var-marginal",
-        "marginal",
-        "upper bound",
-        "#CC79A7",
+        "var-marginal", "Variational marginal", "marginal", "upper bound", "#CC79A7",
         "Fits a Gaussian mixture to the data. Quick, and suits few receivers.",
+        answers=("all",),
     ),
     _learned(
-        "var-posterior",
-        "posterior",
-        "lower bound",
-        "#8877DD",
+        "var-posterior", "Variational posterior", "posterior", "lower bound", "#8877DD",
         "Trains a network to give the posterior. Suits many receivers and any question.",
     ),
     _learned(
-        "infonce",
-        "contrastive",
-        "lower bound",
-        "#44AA99",
+        "infonce", "InfoNCE", "contrastive", "lower bound", "#44AA99",
         "Trains a critic to pick the true answer out of K. It cannot exceed ln K.",
     ),
     _learned(
-        "flo",
-        "contrastive",
-        "lower bound",
-        "#AA4499",
+        "flo", "FLO", "contrastive", "lower bound", "#AA4499",
         "A contrastive bound with no ceiling, at the price of more variance.",
     ),
-]
+    _learned(
+        "flow", "Normalising flow", "flow", "lower bound", "#3399BB",
+        "The variational posterior with splines in place of Gaussians. Slower.",
+        default_samples=50_000,
+    ),
+    _learned(
+        "vnmc", "Variational nested MC", "proposal", "upper bound", "#EE3377",
+        "Nested Monte Carlo with inner samples from the learned posterior. It closes in from above.",
+        answers=("all",),
+    ),
+    _learned(
+        "ace", "Adaptive contrastive", "proposal", "lower bound", "#33994D",
+        "As variational nested MC, with the truth among the inner samples. It closes in from below.",
+        answers=("all",), needs_likelihood=True,
+    ),
+    _learned(
+        "nwj", "NWJ critic", "ratio", "lower bound", "#BB5566",
+        "Trains a critic to be the log ratio of posterior to prior. Unsteady above a few nats.",
+    ),
+    _learned(
+        "jsd", "Jensen-Shannon critic", "ratio", "lower bound", "#BB8833",
+        "Trains that critic to tell true pairs from shuffled ones. Steadier, and a little looser.",
+    ),
+    _learned(
+        "marginal-likelihood", "Marginal and likelihood", "marginal_likelihood", "approximation", "#6699CC",
+        "Fits mixtures to the data, with and without the answer. With one Gaussian, it is D_N for any question.",
+    ),
+]  # fmt: skip

@@ -219,6 +219,7 @@ ESTIMATORS = [
         "Sums each receiver's entropy over bins. Fast, accurate, and answers every question.",
         "#0072B2",
         curve,
+        title="Quadrature",
         default_samples=4096,
         answers=EVERY_QUESTION,
         quick=True,

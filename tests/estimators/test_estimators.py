@@ -11,7 +11,7 @@ from bedcore.estimators.laplace import linear_criteria
 from bedcore.plan import Method
 from tests.linear import SD, Linear
 
-LOWER_BOUNDS = [name for name, entry in REGISTRY.items() if entry.kind == "lower bound"]
+LOWER_BOUNDS = [name for name, entry in REGISTRY.items() if entry.kind == "lower bound" and not entry.needs_likelihood]
 
 
 def brief(name):
@@ -45,7 +45,7 @@ def test_linear_gaussian_question(name):
     assert result.eig == pytest.approx(scenario.exact([100, 800]), abs=0.02 + 3 * result.stderr)
 
 
-@pytest.mark.parametrize("name", ["quadrature", *LOWER_BOUNDS])
+@pytest.mark.parametrize("name", ["quadrature", "marginal-likelihood", *LOWER_BOUNDS])
 def test_yes_no_question_against_an_integral(name):
     scenario = Linear(question="above:0")
     left = np.sqrt(scenario.covariance([0])[0, 0])

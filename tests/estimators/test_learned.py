@@ -1,9 +1,18 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+import torch
+from scipy import stats
 
 import bedcore
 from bedcore import progress
+from bedcore.estimators import REGISTRY
+from bedcore.estimators.neural.density import mixture_log_density, mixture_outputs, mixture_samples
+from bedcore.estimators.neural.proposal import closing_in
+from bedcore.plan import Method
 from tests.estimators.test_estimators import LOWER_BOUNDS
+from tests.linear import SD, Linear
 
 pytestmark = pytest.mark.slow
 
@@ -18,8 +27,9 @@ def test_likelihood_free_pairs(name):
 
 
 def test_pairs_refuse_what_they_cannot_use():
-    with pytest.raises(bedcore.InputError, match="needs a likelihood"):
-        bedcore.eig_from_pairs(range(99), range(99), estimator="var-marginal")
+    for name in ("var-marginal", "ace", "marginal-likelihood"):
+        with pytest.raises(bedcore.InputError, match="needs a likelihood"):
+            bedcore.eig_from_pairs(range(99), range(99), estimator=name)
     with pytest.raises(bedcore.InputError, match="NaN"):
         bedcore.eig_from_pairs([np.nan] * 99, range(99))
 
@@ -36,9 +46,77 @@ def test_variational_designs_and_readings(scenario, name):
     assert (error if name == "var-posterior" else -error) < 3 * reading.stderr[index]
 
 
-@pytest.mark.parametrize("name", ["infonce", "flo"])
-def test_contrastive_designs(name):
-    assert bedcore.design("avo", estimator=name).eig > bedcore.design("avo").eig - 0.06
+@pytest.mark.parametrize("name", ["infonce", "flo", "nwj", "jsd"])
+def test_a_critic_chooses_a_good_second_receiver(name):
+    reading, truth = bedcore.curve("avo", [971], estimator=name), bedcore.curve("avo", [971])
+    assert truth.eig[reading.eig.argmax()] > truth.eig.max() - 0.06
+
+
+@pytest.mark.parametrize(("scenario", "design"), [("avo", [971, 1180]), ("co2", [1500, 2200])])
+def test_vnmc_and_ace_close_in_from_both_sides(scenario, design):
+    """AVO's proposals call the physics, and CO2's take the nearest sample."""
+    truth = bedcore.eig(scenario, design, samples=32_768, seed=9).eig
+    table = bedcore.scenario(scenario).table([design], 20_000, 0)
+    bounds = closing_in(table, [1, 8, 128], Method(effort=0.1))
+    upper, lower = bounds["vnmc"], bounds["ace"]
+    assert np.all(np.diff(upper.eig) < 0) and np.all(np.diff(lower.eig) > 0)
+    assert np.all(upper.eig > truth - 3 * upper.stderr) and np.all(lower.eig < truth + 3 * lower.stderr)
+    assert upper.eig[-1] - lower.eig[-1] < 0.05 < upper.eig[0] - lower.eig[0]
+
+
+@pytest.mark.parametrize("physics", [True, False])
+def test_vnmc_and_ace_keep_their_sides_when_the_posterior_is_sharp(physics):
+    """Without the physics, no sample lies near enough to be proposed."""
+    scenario = Linear(noise=0.003)
+    table = scenario.table([[100, 800]], 2000, 0)
+    table = replace(table, log_prior=stats.multivariate_normal([0, 0], SD**2).logpdf) if physics else table
+    bounds, truth = closing_in(table, [1, 64], Method(effort=0.3)), scenario.exact([100, 800])
+    assert np.all(bounds["vnmc"].eig > truth - 3 * bounds["vnmc"].stderr)
+    assert np.all(bounds["ace"].eig < truth + 3 * bounds["ace"].stderr)
+    assert bounds["vnmc"].eig[-1] - bounds["ace"].eig[-1] < 0.1 or not physics
+
+
+def test_marginal_likelihood_with_one_gaussian_is_dn_for_a_question():
+    scenario, design = bedcore.scenario("co2", question="above:0.5"), [1500, 2200]
+    table = scenario.table([design], 50_000, 5)
+    data, yes = table.data / table.noise[:, None], table.target[:, 0] > 0.5
+    entropies = [0.5 * np.linalg.slogdet(np.cov(part) + np.eye(2))[1] for part in (data, data[:, yes], data[:, ~yes])]
+    result = bedcore.eig(scenario, design, estimator="marginal-likelihood", components=1)
+    expected = np.dot(entropies, [1, -yes.mean(), yes.mean() - 1])
+    assert result.eig == pytest.approx(expected, abs=3 * result.stderr)
+
+
+def test_marginal_likelihood_answers_the_saturation_question():
+    options = {"design": [1500, 2200], "question": "saturation"}
+    reading = bedcore.eig("co2", **options, estimator="marginal-likelihood")
+    assert reading.eig == pytest.approx(bedcore.eig("co2", **options).eig, abs=0.1)
+
+
+def test_the_flow_neither_reads_nor_moves_the_global_seed():
+    def run(global_seed, effort):
+        before = torch.manual_seed(global_seed).get_state()
+        table = bedcore.scenario("avo").table([[971, 1180]], 1000, 0)
+        result = REGISTRY["flow"].curve(table, [0], np.array([1]), Method(effort=effort)).eig
+        assert torch.equal(torch.get_rng_state(), before)
+        return result
+
+    assert run(1, 0.1) == run(2, 0.1) != run(2, 0.2)
+
+
+def test_the_compiled_mixture_is_a_density_with_true_slopes_and_draws():
+    rng = np.random.default_rng(0)
+    outputs = torch.tensor(0.4 * rng.normal(size=(1, mixture_outputs(2, 3), 1)), dtype=torch.float32)
+    grid = torch.cartesian_prod(*[torch.arange(-12, 12, 0.1)] * 2).T
+    mass = 0.01 * mixture_log_density(outputs, grid[None])[0].exp()
+    assert float(mass.sum()) == pytest.approx(1, abs=1e-3)
+
+    draws = mixture_samples(outputs, rng.random((100_000, 1)), rng.normal(size=(100_000, 2, 1)))[..., 0]
+    assert draws.T @ draws / len(draws) == pytest.approx((grid * mass @ grid.T).numpy(), abs=0.04)
+
+    point, nudges = torch.tensor([[[0.7], [-0.4]]]), 0.01 * torch.eye(outputs.shape[1])[..., None]
+    differences = (mixture_log_density(outputs + nudges, point) - mixture_log_density(outputs - nudges, point)) / 0.02
+    mixture_log_density(outputs.requires_grad_(), point).sum().backward()
+    assert outputs.grad.flatten().numpy() == pytest.approx(differences.flatten().numpy(), abs=2e-3)
 
 
 def test_var_posterior_tells_depth_from_epicentre(marmousi):

@@ -6,15 +6,19 @@ contrast's normaliser in place of averaging inside a logarithm: no ceiling, but 
 
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
 import torch
 from torch import Tensor
 
 from bedcore.estimators.base import Settings
-from bedcore.estimators.neural.network import Network, log_sum_exp
+from bedcore.estimators.kernels import to_shares
+from bedcore.estimators.neural.encoder import Inputs
+from bedcore.estimators.neural.network import Network
+from bedcore.estimators.neural.problem import Batch
 from bedcore.estimators.neural.targets import Target
-from bedcore.estimators.neural.training import Inputs, train
+from bedcore.estimators.neural.training import train
 
 CONTRASTS = 512
 """K, when scoring."""
@@ -24,7 +28,8 @@ EMBEDDING = 12
 class Critic:
     """g is a learned quadratic in t plus an inner product of embeddings, so all pairs are one matrix product."""
 
-    steps, batch, rate = 1000, 256, 0.008
+    steps, batch, rate, scored, focus = 1000, 256, 0.008, 2048, 0.1
+    learns_normaliser = True
 
     def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
         self.dimensions = len(target.values)
@@ -34,7 +39,7 @@ class Critic:
         ]
 
     def embed(self, inputs: Inputs, target: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        """Vectors for the data and for the targets, and each datum's learned log normaliser."""
+        """Vectors for the data and for the targets, and each datum's log normaliser."""
         outputs = self.networks[0](inputs.features)[0]
         mean, log_scale, free, normaliser = outputs.split([self.dimensions] * 2 + [EMBEDDING, 1])
         log_scale = 4 * torch.tanh(log_scale / 4)
@@ -47,40 +52,48 @@ class Critic:
         of_data = torch.cat([quadratic, 0.3 * free, torch.ones_like(normaliser)])
         of_target = torch.cat([(padded[:, None] * padded).flatten(0, 1), embedded[:-1], alone])
         # If prior and posterior were Gaussian, this alone would be the normaliser.
-        gaussian = -log_scale.sum(dim=0) - inputs.sharpen.diagonal().log().sum(dim=1)
-        return of_data, of_target, normaliser[0] + gaussian
+        gaussian = -log_scale.sum(dim=0) - inputs.log_stretch
+        return of_data, of_target, self.learns_normaliser * normaliser[0] + gaussian
 
-    def log_ratios(self, inputs: Inputs, target: Tensor, log_prior: Tensor) -> Tensor:
-        of_data, of_target, _ = self.embed(inputs, target)
+    def log_ratios(self, batch: Batch) -> Tensor:
+        of_data, of_target, _ = self.embed(batch.inputs, batch.target)
         return of_data[:, 0] @ of_target
 
-    def terms(self, inputs: Inputs, target: Tensor, log_prior: Tensor, training: bool) -> Tensor:
+    def terms(self, batch: Batch, training: bool) -> Tensor:
+        inputs, target, _ = batch
         groups = math.ceil(target.shape[1] / CONTRASTS)
         parts = zip(*(values.tensor_split(groups, dim=-1) for values in self.embed(inputs, target)), strict=True)
         terms = []
         for of_data, of_target, normaliser in parts:
-            pairs = of_data.T @ of_target
+            pairs = of_target.T @ of_data
             own = (of_data * of_target).sum(dim=0)
             terms.append(self.contrast(own, pairs, normaliser, training))
         return torch.cat(terms)
 
     def contrast(self, own: Tensor, pairs: Tensor, normaliser: Tensor, training: bool) -> Tensor:
+        """`pairs` has a row for each target, and a column for each datum."""
         raise NotImplementedError
 
     def ceiling(self, scored: int) -> float | None:
         return None
 
 
-def _log_mean(pairs: Tensor, count: int, training: bool) -> Tensor:
-    if training:
-        return log_sum_exp(pairs, 1) - math.log(count)
-    peak = pairs.amax(dim=1, keepdim=True)  # In place, as scoring is bound by memory.
-    return pairs.sub_(peak).clamp_(min=-40).exp_().sum(dim=1).log_() + peak[:, 0] - math.log(count)
+class _LogTotal(torch.autograd.Function):
+    """ln sum exp of each column, in one compiled loop. It overwrites its argument, as scoring is bound by memory."""
+
+    @staticmethod
+    def forward(context: Any, pairs: Tensor) -> Tensor:
+        context.shares = pairs.detach().numpy()
+        return torch.from_numpy(to_shares(context.shares))
+
+    @staticmethod
+    def backward(context: Any, *gradients: Tensor) -> Tensor:
+        return torch.from_numpy(context.shares) * gradients[0]
 
 
 class InfoNce(Critic):
     def contrast(self, own: Tensor, pairs: Tensor, normaliser: Tensor, training: bool) -> Tensor:
-        return own - _log_mean(pairs, len(own), training)
+        return own - _LogTotal.apply(pairs) + math.log(len(own))
 
     def ceiling(self, scored: int) -> float:
         return math.log(math.ceil(scored / math.ceil(scored / CONTRASTS)))
@@ -89,11 +102,13 @@ class InfoNce(Critic):
 class Flo(Critic):
     def contrast(self, own: Tensor, pairs: Tensor, normaliser: Tensor, training: bool) -> Tensor:
         """1 - u - exp(-u) mean exp(g' - g), with u(t, d) = normaliser(d) - g(t, d), the form of the best u."""
-        excess = _log_mean(pairs.fill_diagonal_(-1e9), len(own) - 1, training) - normaliser
+        excess = _LogTotal.apply(pairs.fill_diagonal_(-1e9)) - math.log(len(own) - 1) - normaliser
         # While training, exp continues as a straight line, so that one outlier cannot wreck the weights.
         limit = 2.0 if training else 30.0
         return 1 + own - normaliser - excess.clamp(max=limit).exp() * (1 + (excess - limit).clamp(min=0))
 
+
+to_shares(np.zeros((2, 2), np.float32))  # Compiled on import, before any clock starts.
 
 infonce = partial(train, "infonce", InfoNce)
 flo = partial(train, "flo", Flo)

@@ -91,25 +91,3 @@ def log_sum_exp(values: Tensor, dim: int) -> Tensor:
     """As torch.logsumexp, with a floor that avoids very slow float32 underflow."""
     peak = values.detach().amax(dim, keepdim=True)
     return (values - peak).clamp(min=-40).exp().sum(dim).log() + peak.squeeze(dim)
-
-
-def mixture_outputs(dimensions: int, components: int) -> int:
-    return components * (1 + 2 * dimensions + dimensions * (dimensions - 1) // 2)
-
-
-def mixture_log_density(outputs: Tensor, target: Tensor) -> Tensor:
-    """A full-covariance Gaussian mixture, (members, batch), at `target` (members or 1, dimensions, batch).
-
-    Each dimension is regressed on the earlier ones, which is the Cholesky form of the precision.
-    """
-    dimensions = target.shape[1]
-    parts = iter(outputs.unflatten(1, (mixture_outputs(dimensions, 1), -1)).unbind(1))
-    logits = next(parts)
-    total = logits
-    for index in range(dimensions):
-        offset = target[:, index, None] - next(parts)
-        for earlier in range(index):
-            offset = offset - 0.3 * next(parts) * target[:, earlier, None]
-        log_precision = next(parts).clamp(-8, 8)
-        total = total + log_precision - 0.5 * (offset * log_precision.exp()).square()
-    return log_sum_exp(total, 1) - log_sum_exp(logits, 1) - 0.5 * dimensions * math.log(2 * math.pi)

@@ -10,9 +10,11 @@ import torch
 from torch import Tensor
 
 from bedcore.estimators.base import Settings
-from bedcore.estimators.neural.network import Network, mixture_log_density, mixture_outputs
+from bedcore.estimators.neural.density import mixture_log_density, mixture_outputs
+from bedcore.estimators.neural.network import Network
+from bedcore.estimators.neural.problem import MAX_SCORED, Batch
 from bedcore.estimators.neural.targets import Target
-from bedcore.estimators.neural.training import Inputs, train
+from bedcore.estimators.neural.training import train
 
 
 def posterior_network(
@@ -30,20 +32,20 @@ def log_posterior(outputs: Tensor, target: Tensor, yes_no: bool) -> Tensor:
 
 
 class PosteriorBound:
-    steps, batch, rate = 1500, 384, 0.012
+    steps, batch, rate, scored, focus = 900, 512, 0.012, MAX_SCORED, 0.1
 
     def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
         self.yes_no = target.yes_no
         self.networks = [posterior_network(features, target, settings, rng)]
 
-    def log_ratios(self, inputs: Inputs, target: Tensor, log_prior: Tensor) -> Tensor:
+    def log_ratios(self, batch: Batch) -> Tensor:
+        inputs, target, log_prior = batch
         if not self.yes_no:
-            target = (inputs.sharpen * (target - inputs.guess)).sum(dim=1)
-            log_prior = log_prior - inputs.sharpen.diagonal().log().sum(dim=1)
+            target, log_prior = inputs.whiten(target), log_prior - inputs.log_stretch
         return log_posterior(self.networks[0](inputs.features), target[None], self.yes_no)[0] - log_prior
 
-    def terms(self, inputs: Inputs, target: Tensor, log_prior: Tensor, training: bool) -> Tensor:
-        return self.log_ratios(inputs, target, log_prior)
+    def terms(self, batch: Batch, training: bool) -> Tensor:
+        return self.log_ratios(batch)
 
     def ceiling(self, scored: int) -> None:
         return None

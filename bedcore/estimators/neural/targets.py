@@ -1,6 +1,8 @@
 """The question's target in a form that networks learn well, with its prior density in that form."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import torch
@@ -20,9 +22,16 @@ MAX_DIMENSIONS = 4
 class Target:
     values: Array
     """(dimensions, samples), standardised."""
-    log_prior: Array
+    log_density: Callable[[Array], Array]
+    """The prior's, at any such values."""
     yes_no: bool = False
     warnings: tuple[str, ...] = ()
+    restore: Callable[[Array], Array] | None = None
+    """From such values to all the parameters, (samples, parameters), if none was lost."""
+
+    @cached_property
+    def log_prior(self) -> Array:
+        return self.log_density(self.values)
 
 
 def _normal_scores(values: Array, rng: np.random.Generator) -> Array:
@@ -49,13 +58,13 @@ def _informed_summaries(values: Array, data: Array, count: int, train: int, rng:
     return np.vstack([leading, directions.T @ others])
 
 
-def _fitted_log_density(values: Array, train: int) -> Array:
+def _fitted_log_density(values: Array, train: int) -> Callable[[Array], Array]:
     points = tensor(values[None, :, : min(train, 16_384)])
     components = int(np.clip(points.shape[2] // 400, 1, 16))
     mixture = Mixtures(points, points[:, -1], components, torch.zeros(1, len(values), len(values)))
     for _ in range(60):
         mixture.update(points, 1.0, train)
-    return mixture.log_density(tensor(values[None]))[0].numpy()
+    return lambda at: mixture.log_density(tensor(at[None]))[0].numpy()
 
 
 def encode(table: Table, rows: Array, receivers: int, train: int, rng: np.random.Generator) -> Target:
@@ -67,10 +76,9 @@ def encode(table: Table, rows: Array, receivers: int, train: int, rng: np.random
     if table.kind == "yes-no" or not len(varying):
         yes = values[0] > 0.5
         share = np.clip(yes.mean(), 1e-6, 1 - 1e-6)
-        return Target(np.where(yes, 1.0, -1.0)[None], np.log(np.where(yes, share, 1 - share)), yes_no=True)
+        return Target(np.where(yes, 1.0, -1.0)[None], lambda at: np.log(0.5 + at[0] * (share - 0.5)), yes_no=True)
     if len(varying) == 1:
-        scores = _normal_scores(varying, rng)
-        return Target(scores, GAUSSIAN.log_density(scores[0]))
+        return Target(_normal_scores(varying, rng), lambda at: GAUSSIAN.log_density(at[0]))
     exact = table.log_prior if len(varying) == len(values) <= MAX_DIMENSIONS else None
     warnings = []
     if len(varying) > MAX_DIMENSIONS:
@@ -82,12 +90,17 @@ def encode(table: Table, rows: Array, receivers: int, train: int, rng: np.random
     # Ranks remove the hard edges of a truncated prior, which a mixture would fit badly.
     values = varying if exact else _normal_scores(varying, rng)
     # Whitened in order, so that the leading dimension stays itself. One that repeats the others is dropped.
-    basis, triangle = np.linalg.qr((values - values.mean(axis=1, keepdims=True)).T / np.sqrt(table.samples))
+    centre = values.mean(axis=1)
+    basis, triangle = np.linalg.qr((values.T - centre) / np.sqrt(table.samples))
     scales = np.abs(triangle.diagonal())
     kept = scales > 1e-5 * values.std(axis=1)
     values = basis.T[kept] * np.sqrt(table.samples)
     if exact and kept.all():
-        return Target(values, exact(table.target) + np.log(scales).sum())
+
+        def restore(at: Array) -> Array:
+            return centre + at.T @ triangle
+
+        return Target(values, lambda at: exact(restore(at)) + np.log(scales).sum(), restore=restore)
     if train < 1000:
         warnings.append("The prior's entropy is estimated from few samples, so a var-posterior bound may not hold.")
     return Target(values, _fitted_log_density(values, train), warnings=tuple(warnings))

@@ -1,0 +1,66 @@
+"""The variational posterior as a conditional normalising flow of splines (Durkan and others 2019), by zuko.
+
+A lower bound. It follows skewed and sharp-edged posteriors, but must bridge the gaps between separate peaks, and is
+slower than a mixture. zuko's ready-made flows draw their weights from torch's global seed, so only its transforms are
+used, and our own seeded networks give their parameters.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+import torch
+from torch import Tensor
+from zuko.transforms import ComposedTransform, MonotonicAffineTransform, MonotonicRQSTransform
+
+from bedcore.estimators.base import Settings
+from bedcore.estimators.neural.network import Network
+from bedcore.estimators.neural.posterior import PosteriorBound
+from bedcore.estimators.neural.problem import Batch
+from bedcore.estimators.neural.targets import Target
+from bedcore.estimators.neural.training import Bound, train
+
+BINS, REACH = 16, 3.0
+"""A spline has equal bins, and bends values within this many standard deviations. Fewer bins are no faster."""
+
+
+class FlowBound:
+    """Autoregressive: each dimension has a network, which sees the data and the dimensions before it."""
+
+    steps, batch, rate, scored, focus = 1000, 512, 0.011, 768, 0.05
+
+    def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
+        later, outputs = len(target.values) - 1, 2 * BINS + 3
+        self.networks = [Network([features, *[settings.width] * 3, outputs], rng)]
+        if later:
+            self.networks.append(Network([features + 2 * later, *[settings.width // 2] * 2, outputs], rng, later))
+        self.earlier = torch.ones(later, later).tril().repeat(1, 2)[..., None]
+
+    def log_ratios(self, batch: Batch) -> Tensor:
+        inputs, target, log_prior = batch
+        whitened, features = inputs.whiten(target), inputs.features.expand(-1, -1, target.shape[1])
+        outputs = self.networks[0](features)
+        if len(target) > 1:
+            earlier = self.earlier * torch.cat([whitened[:-1], target[:-1]]).clamp(-8, 8)
+            later = self.networks[1](torch.cat([features.expand(len(earlier), -1, -1), earlier], dim=1))
+            outputs = torch.cat([outputs, later])
+        affine, *spline = outputs.mT.contiguous().split([4, BINS, BINS - 1], dim=2)
+        before, after = (MonotonicAffineTransform(*pair.unbind(dim=2)) for pair in affine.split(2, dim=2))
+        flow = ComposedTransform(before, MonotonicRQSTransform(torch.zeros(BINS), *spline, bound=REACH), after)
+        normal, log_slope = flow.call_and_ladj(whitened)
+        log_density = (log_slope - 0.5 * normal.square() - 0.5 * math.log(2 * math.pi)).sum(dim=0)
+        return log_density + inputs.log_stretch - log_prior
+
+    def terms(self, batch: Batch, training: bool) -> Tensor:
+        return self.log_ratios(batch)
+
+    def ceiling(self, scored: int) -> None:
+        return None
+
+
+def _bound(features: int, target: Target, settings: Settings, rng: np.random.Generator) -> Bound:
+    """A yes or no has no density to shape, so it gets the classifier."""
+    return (PosteriorBound if target.yes_no else FlowBound)(features, target, settings, rng)
+
+
+flow = partial(train, "flow", _bound)

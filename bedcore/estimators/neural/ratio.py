@@ -1,0 +1,39 @@
+"""Bounds whose critic must itself be the log ratio of posterior to prior (Kleinegesse and Gutmann 2021).
+
+NWJ (Nguyen, Wainwright and Jordan 2010) is FLO with nothing learned to normalise the critic. JSD (Hjelm and others
+2019) trains the critic as a classifier of true and shuffled pairs, which is steadier, and then reads NWJ's bound
+(Poole and others 2019). Both fail above a few nats: a rare shuffled pair then dominates the mean of exp(critic).
+"""
+
+from functools import partial
+
+from torch import Tensor
+from torch.nn.functional import softplus
+
+from bedcore.estimators.neural.contrastive import Flo
+from bedcore.estimators.neural.training import train
+
+CAP = 6.0
+"""Nats at which JSD's critic is cut off when scored. Its training never sees how high a rare pair goes."""
+
+
+class Nwj(Flo):
+    """1 + g - mean exp(g')."""
+
+    learns_normaliser = False
+
+
+class Jsd(Nwj):
+    def ceiling(self, scored: int) -> float:
+        return 1 + CAP
+
+    def contrast(self, own: Tensor, pairs: Tensor, normaliser: Tensor, training: bool) -> Tensor:
+        if not training:
+            most = normaliser + CAP
+            return super().contrast(own.minimum(most), pairs.clamp_(max=most), normaliser, training)
+        shuffled = (pairs - normaliser).fill_diagonal_(-30).clamp(min=-30)  # Underflow is very slow.
+        return -softplus(normaliser - own) - softplus(shuffled).sum(dim=0) / (len(own) - 1)
+
+
+nwj = partial(train, "nwj", Nwj)
+jsd = partial(train, "jsd", Jsd)
