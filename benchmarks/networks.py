@@ -66,8 +66,13 @@ def engine(folder: Path) -> None:
         fixed = bedcore.design(scenario, 8).design[:7]
         _timed(name, scenario, fixed)
     plan = Plan(plain, Plan.of(plain).method, 8)
-    designs = {f"exchange, seed {seed}": bedcore.design(plain, 8, seed=seed).design for seed in range(5)}
+    usual = [bedcore.design(plain, 8, seed=seed) for seed in range(5)]
+    designs = {f"exchange, seed {seed}, {each.seconds:.1f} s": each.design for seed, each in enumerate(usual)}
     designs |= {name: bedcore.design(plain, 8, optimiser=name).design for name in ("construction", "annealing")}
+    for estimator in ("dn", "importance"):  # With dn, it is the method of other network design tools.
+        for seed in range(3):
+            found = bedcore.design(plain, 8, optimiser="genetic", estimator=estimator, seed=seed)
+            designs[f"genetic with {estimator}, seed {seed}, {found.seconds:.1f} s"] = found.design
     designs |= {"ring": baselines.ring_design(plan), "grid": baselines.even_design(plan)}
     for name, design in designs.items():
         print(f"{name}: {bedcore.eig(plain, design, effort=16, seed=99).eig:.3f} nats")

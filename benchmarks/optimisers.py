@@ -1,11 +1,14 @@
-"""Ten AVO receivers by each optimiser, beside the paper's best on the same samples."""
+"""Ten AVO receivers by each optimiser, beside the paper's best on the same samples; and three by some."""
 
 import time
+
+import numpy as np
 
 import bedcore
 from bedcore.scenarios.published import AVO_TEN
 
 TARGETS = {"construction": 3, "exchange": 10, "gradient": 30, "annealing": None, "destruction": None}
+TARGETS |= {"genetic": None, "bayesian": None}
 
 
 def main() -> None:
@@ -20,6 +23,13 @@ def main() -> None:
         print(f"{name}: {precise(found.design):.3f} nats, {seconds}, {found.evaluations:,} forward evaluations")
         if found._trace.paths is not None:
             print(f"  from the even start alone: {precise(tuple(found._trace.paths[0, -1])):.3f} nats")
+    for name in ("exchange", "genetic", "bayesian"):
+        runs = [bedcore.design("avo", 3, optimiser=name, seed=seed) for seed in range(5)]
+        worth = [precise(each.design) for each in runs]
+        print(
+            f"three receivers, five seeds, {name}: {min(worth):.3f} to {max(worth):.3f} nats, "
+            f"{np.median([each.seconds for each in runs]):.1f} s, {runs[0]._trace.scored:,} designs scored"
+        )
 
 
 if __name__ == "__main__":

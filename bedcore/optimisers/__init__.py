@@ -1,7 +1,9 @@
 """The optimisers by name, and the search for a plan's design."""
 
 import importlib
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from bedcore.arrays import Position, as_design, frame
 from bedcore.errors import InputError, choice, one_of_each
 from bedcore.estimators import REFEREE
 from bedcore.optimisers import exchange, grid, sequential
-from bedcore.optimisers.search import Optimiser, Search, Trace
+from bedcore.optimisers.search import Optimiser, Search, Trace, too_many_trainings
 from bedcore.plan import Plan
 
 if TYPE_CHECKING:
@@ -30,16 +32,29 @@ def _gradient_refusal(plan: Plan) -> str | None:
     return None
 
 
-_GRADIENT = Optimiser(
-    "gradient",
-    "The paper's one-step method: positions and a posterior network learn together.",
-    # Imported when first used, as it needs torch.
-    lambda search: importlib.import_module("bedcore.optimisers.gradient").gradient(search),
-    _gradient_refusal,
-    lambda: importlib.import_module("bedcore.optimisers.gradient"),
+def _when_used(name: str, summary: str, refusal: Callable[[Plan], str | None]) -> Optimiser:
+    """One whose library takes a while to import."""
+    load = partial(importlib.import_module, f"bedcore.optimisers.{name}")
+    return Optimiser(name, summary, lambda search: getattr(load(), name)(search), refusal, load)
+
+
+_GRADIENT = _when_used(
+    "gradient", "The paper's one-step method: positions and a posterior network learn together.", _gradient_refusal
 )
-OPTIMISERS = {each.name: each for each in (*sequential.OPTIMISERS, *exchange.OPTIMISERS, *grid.OPTIMISERS, _GRADIENT)}
-ON_MAPS = ("exchange", "construction", "annealing")
+OPTIMISERS = {
+    each.name: each
+    for each in (
+        *sequential.OPTIMISERS,
+        *exchange.OPTIMISERS,
+        *grid.OPTIMISERS,
+        _GRADIENT,
+        _when_used("genetic", "Breeds a population of designs, keeping the fittest.", too_many_trainings),
+        _when_used(
+            "bayesian", "Guesses the EIG of untried designs, and scores only the promising.", too_many_trainings
+        ),
+    )
+}
+ON_MAPS = ("exchange", "construction", "annealing", "genetic")
 
 
 @dataclass(frozen=True)
@@ -97,4 +112,5 @@ def find_design(plan: Plan) -> Design:
     warnings = one_of_each([*score.warnings, *search.warnings])
     names = tuple(map(plan.scenario.station, design))
     evaluations = search.evaluations + search.table.extra_evaluations
-    return Design(design, score.eig, score.stderr, warnings, seconds(), evaluations, names, search.trace)
+    trace = replace(search.trace, scored=search.scored)
+    return Design(design, score.eig, score.stderr, warnings, seconds(), evaluations, names, trace)

@@ -137,6 +137,7 @@ def gradient(search: Search) -> list[int]:
             paths.append(_keep_to_room(search, positions.clip(*search.positions[[0, -1]])))
             shares.detach().copy_(tensor((paths[-1] - simulate.low) / simulate.length))
             recorded.append(step)
+    search.scored += steps * len(shares)  # Each step reads each start's bound, on one batch.
     ends = [sorted(search.room.settle(design)) for design in paths[-1]]
     with progress.span(0.95, 1):
         best = search.best_of(ends)

@@ -51,6 +51,14 @@ class MapSearch(Search):
         close = self.merit(chosen, np.union1d(free[np.concatenate(around)], np.array(leaders, int)), care)
         return np.where(np.isfinite(close), close, rough - 1e3)
 
+    def rough_value(self, chosen: Sequence[int]) -> float:
+        if self.sparse:
+            return self.value(chosen, 0.125)
+        if self.method.estimator == "dn":  # Its merit is the whole design's.
+            return float(self.merit(chosen[:-1], np.array(chosen[-1:]))[chosen[-1]])
+        self.scored += 1
+        return linearised.level(self.table, [*self._existing, *chosen], linearised.telling_events(self.table, 256))
+
     def best_of(self, designs: Iterable[Sequence[int]]) -> list[int]:
         distinct = list(dict.fromkeys(tuple(sorted(design)) for design in designs))
         if len(distinct) == 1 or not self._by_particles:

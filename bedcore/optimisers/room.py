@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from bedcore.arrays import Array, Position
 from bedcore.errors import InputError
@@ -80,6 +81,19 @@ class Room:
             away = self.distances(self._scenario.coordinates(wish)[0]) if on_map else np.abs(self.positions - wish)
             chosen.append(self.best(-away, chosen))
         return chosen
+
+    def allows(self, design: Sequence[int]) -> bool:
+        return bool(self.open[list(design)].all() and np.all(pdist(self.places[list(design)]) >= self._reach))
+
+    def mended(self, design: list[int]) -> list[int]:
+        return design if self.allows(design) else self.settle(self.positions[design])
+
+    def nudged(self, index: int, rng: np.random.Generator) -> int:
+        """An open candidate near this one. Its rank in distance is log-uniform, so it is now and then far."""
+        places = np.flatnonzero(self.open)
+        rank = min(int(len(places) ** rng.random()), len(places) - 1)
+        away = self.distances(self.places[index])[places] * rng.uniform(1, 1.01, len(places))  # Ties fall at random.
+        return int(places[np.argpartition(away, rank)[rank]])
 
     def at_random(self, rng: np.random.Generator) -> list[int]:
         return self.settle(rng.choice(self.positions[self.open], self.receivers))

@@ -24,6 +24,8 @@ class Trace:
     """(starts, records, receivers)."""
     steps: Array | None = None
     """The training step of each record."""
+    scored: int = 0
+    """Designs whose EIG was estimated. A curve counts once for each candidate."""
 
 
 class Search:
@@ -40,7 +42,7 @@ class Search:
         self.evaluations = self.table.data.size
         """Runs of the physics, one sample at one position, besides the table's `extra_evaluations`."""
         self.warnings: list[str] = []
-        self.trace = Trace()
+        self.trace, self.scored = Trace(), 0
         self._existing = list(range(len(self.positions), len(self.table.data)))
 
     @property
@@ -70,6 +72,7 @@ class Search:
         result = estimate.scores(self.plan.scenario, self.method, fixed, self.positions)
         self.warnings += result.warnings
         self.evaluations += result.extra_evaluations
+        self.scored += len(self.positions)
         return result
 
     def merit(self, chosen: Sequence[int], among: Array | None = None, care: float = 1) -> Array:
@@ -77,6 +80,7 @@ class Search:
         among = np.flatnonzero(self.room.free(chosen)) if among is None else among
         merit = np.full(len(self.positions), -np.inf)
         fixed, settings = [*self._existing, *chosen], self._settings(care)
+        self.scored += 0 if self.estimator.trains else len(among)
         if self.estimator.gains:
             merit[among] = self.estimator.gains(self.table, fixed, among, settings)
         elif self.estimator.trains:
@@ -103,7 +107,12 @@ class Search:
     def value(self, chosen: Sequence[int], care: float = 1) -> float:
         *others, last = sorted(chosen)
         fixed = [*self._existing, *others]
+        self.scored += 1
         return float(self.estimator.curve(self.table, fixed, np.array([last]), self._settings(care)).eig[0])
+
+    def rough_value(self, chosen: Sequence[int]) -> float:
+        """For searches that score hundreds of whole designs."""
+        return self.value(chosen, min(1.5 / len(chosen), 1))
 
     def best_of(self, designs: Iterable[Sequence[int]]) -> list[int]:
         """Scored with care, since the luckiest of many rough scores is seldom the best design."""

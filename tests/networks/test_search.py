@@ -41,7 +41,7 @@ def test_one_event_wants_a_ring_and_a_centre(tmp_path, count, central):
     assert found.eig == pytest.approx(0.5 * np.log(determinant / count * (sd / noise) ** 6), abs=0.04)
 
 
-@pytest.mark.parametrize("optimiser", ["construction", "exchange", "annealing"])
+@pytest.mark.parametrize("optimiser", ["construction", "exchange", "annealing", "genetic"])
 @pytest.mark.parametrize("estimator", ["importance", "laplace", "dn"])
 def test_every_search_keeps_to_where_stations_may_go(volcano, estimator, optimiser):
     found = bedcore.design(volcano, 3, estimator=estimator, optimiser=optimiser, spacing=2500, slope=12, effort=0.25)
@@ -53,7 +53,7 @@ def test_every_search_keeps_to_where_stations_may_go(volcano, estimator, optimis
 
 def test_the_others_refuse(volcano):
     refused = [{"estimator": name} for name in REGISTRY if name not in ("importance", "laplace", "dn")]
-    refused += [{"optimiser": name} for name in ("gradient", "grid", "destruction")]
+    refused += [{"optimiser": name} for name in ("gradient", "grid", "destruction", "bayesian")]
     for options in [*refused, {"estimator": "dn", "question": "depth"}]:
         with pytest.raises(bedcore.InputError, match="These can: "):
             bedcore.design(volcano, **options)

@@ -32,6 +32,22 @@ def test_exchange_beats_the_paper_on_avo():
 
 
 @pytest.mark.slow
+def test_breeding_and_guessing_match_exchange_with_far_fewer_scores():
+    usual, *others = (bedcore.design("avo", 3, optimiser=name) for name in ("exchange", "genetic", "bayesian"))
+    for found in others:
+        assert precise("avo", found.design) > precise("avo", usual.design) - 0.03
+        assert 0 < found._trace.scored < usual._trace.scored / 10
+
+
+@pytest.mark.parametrize("optimiser", ["genetic", "bayesian"])
+def test_a_library_search_follows_its_seed_and_leaves_the_global_one(optimiser):
+    before = np.random.get_state()[1].copy()
+    options = {"optimiser": optimiser, "estimator": "laplace", "samples": 64}
+    first, again = (bedcore.design(Linear(count=200), 2, **options).design for _ in range(2))
+    assert first == again and np.array_equal(before, np.random.get_state()[1])
+
+
+@pytest.mark.slow
 def test_gradient_from_the_even_start():
     paths = bedcore.design("avo", 10, optimiser="gradient")._trace.paths
     assert paths[0, 0] == pytest.approx(np.linspace(100, 3500, 10), abs=6)
@@ -91,6 +107,8 @@ def test_existing_receivers_count_and_steer():
     [
         ({"optimiser": "grid", "receivers": 3}, "exactly 2"),
         ({"optimiser": "annealing", "estimator": "flo"}, "hundreds of times"),
+        ({"optimiser": "genetic", "estimator": "nwj"}, "hundreds of times"),
+        ({"optimiser": "bayesian", "estimator": "ace"}, "hundreds of times"),
         ({"optimiser": "gradient", "estimator": "nmc"}, "cannot use nmc"),
         ({"receivers": 5, "spacing": 1000}, "only 4 fit at a spacing of 1,000 m"),
     ],
