@@ -8,20 +8,20 @@ from pages.components.frame.controls import Choice
 from pages.components.page import Page
 from pages.components.settings import plan_from
 from pages.components.share import exports, sharing
-from pages.components.views.tradeoffs import tradeoff_fronts, tradeoff_risks
+from pages.components.views.tradeoffs import tradeoff_adapting, tradeoff_fronts, tradeoff_risks
 
 VIEWS = {
     "count": ("How many?", "How many receivers do we need?", tradeoff_risks.count),
     "budget": ("Good or cheap?", "Few good sensors, or many cheap ones?", tradeoff_fronts.budget),
     "questions": ("Which question?", "One question, or another?", tradeoff_fronts.questions),
     "mishaps": ("What if?", "What if we are wrong?", tradeoff_risks.mishaps),
-    "adaptive": ("Plan or adapt?", "Plan it all now, or learn as we go?", tradeoff_risks.learning),
+    "adaptive": ("Plan or adapt?", "Plan it all now, or learn as we go?", tradeoff_adapting.learning),
 }
 
 page = Page("tradeoffs", lambda texts: VIEWS.get(texts.get("view", ""), VIEWS["count"])[1])
 page.add(Choice("view", "View", "", "count", {name: label for name, (label, _, _) in VIEWS.items()}))
 base = choose_scenario(page, "source-location", networks=True)
-page.add(*tradeoff_risks.controls(base), *tradeoff_fronts.controls(base))
+page.add(*tradeoff_risks.controls(base), *tradeoff_adapting.controls(base), *tradeoff_fronts.controls(base))
 if base.on_map and page["view"] == "adaptive":  # A network is in place before its events happen.
     page.set(view=None)
     st.rerun()

@@ -175,16 +175,19 @@ def tradeoff(
     sensors: Sequence[Sequence[Any]] = (),
     budget: float | None = None,
     other: str | None = None,
+    policy: bool = False,
     **options: Unpack[Options],
 ) -> list[dict[str, Any]]:
     """A `view` of the Trade-offs page, as rows: "count", "budget", "questions", "mishaps" or "adaptive".
 
     "budget" needs `sensors`, as (name, noise, price), and a `budget`. "questions" needs the `other` question.
+    With `policy`, "adaptive" also trains a network to choose, and gives its row and each row's seconds.
 
     >>> [row["receivers"] for row in tradeoff("avo", "count", receivers=2)]
     [0, 1, 2]
     """
-    own = {"budget": (sensors, budget), "questions": (other,)}.get(choice("view", view, VIEWS), ())
+    takes = {"budget": (sensors, budget), "questions": (other,), "adaptive": (policy,)}
+    own = takes.get(choice("view", view, VIEWS), ())
     plan = plan_of(scenario, receivers=receivers, **options)
     verdicts.require_quantities(plan.scenario)
     return VIEWS[view](plan, *own)

@@ -1,6 +1,6 @@
 """Plan it all now, or learn as we go? An adaptive survey places each receiver given the data so far."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -25,6 +25,9 @@ from bedcore.table import MIN_SAMPLES, Table
 from bedcore.verdicts import MAX_CROWDING, Accuracy, Verdict, accuracy_under, average_accuracy, verdict
 
 SAMPLES, SURVEYS, ANSWER_BINS = 8192, 512, 128
+
+Strategy = Callable[[Array, Array], list[list[int]]]
+"""Each survey's design, from its noise-free data (rows, surveys) and its errors (receivers, surveys) in noise units."""
 
 
 @dataclass(frozen=True)
@@ -83,13 +86,14 @@ def _learned(table: Table, weights: Array) -> Array:
     )
 
 
-def _by_weighting(plan: Plan, fixed: Verdict) -> Comparison | None:
+def _by_weighting(plan: Plan, fixed: Verdict, strategy: Strategy | None) -> Comparison | None:
     """None as soon as the prior's samples prove too few, if there is a better way."""
     scenario, seed, room = plan.scenario, plan.method.seed, Room(plan)
     groups, count = [room.positions, np.array(plan.existing)], len(room.positions)
     table, parameters = scenario.table(groups, SAMPLES, seed), scenario.parameters(SAMPLES, seed)
     centre, noise = table.data.mean(axis=1, keepdims=True), table.noise[:, None].astype(np.float32)
-    data, truths = (table.data - centre) / noise, (scenario.table(groups, SURVEYS, seed, True).data - centre) / noise
+    clean = scenario.table(groups, SURVEYS, seed, True).data
+    data, truths = (table.data - centre) / noise, (clean - centre) / noise
     existing, gains = (
         list(range(count, len(data))),
         Gains(data[:count], [] if table.kind == "all" else table.classes, table.noise_shape),
@@ -107,9 +111,9 @@ def _by_weighting(plan: Plan, fixed: Verdict) -> Comparison | None:
     tiles: tuple[list[Array], list[Array]] = ([], [])
     differences, warnings = [], fixed.score.warnings
     for surveys in progress.each(np.arange(SURVEYS).reshape(-1, LANES)):
-        designs: list[list[int]] = [[] for _ in surveys]
+        designs = strategy(clean[:, surveys], errors[:, surveys]) if strategy else [[] for _ in surveys]
         planned = weights_after([np.searchsorted(room.positions, fixed.design).tolist()] * LANES, surveys)
-        for _ in progress.each(range(plan.receivers)):
+        for _ in progress.each(range(plan.receivers - len(designs[0]))):
             for design, merit in zip(designs, gains(weights_after(designs, surveys))[1].T, strict=True):
                 design.append(room.best(merit, design))
         adapted = weights_after(designs, surveys)
@@ -127,7 +131,7 @@ def _by_weighting(plan: Plan, fixed: Verdict) -> Comparison | None:
     return Comparison.of(replace(fixed, accuracy=planned_accuracy), adapted_accuracy, np.hstack(differences), warnings)
 
 
-def _by_particles(plan: Plan, fixed: Verdict) -> Comparison:
+def _by_particles(plan: Plan, fixed: Verdict, strategy: Strategy | None) -> Comparison:
     """Each survey soon has a design of its own, and particles for it alone. That is slow, so there are fewer."""
     scenario, seed, room = plan.scenario, plan.method.seed, Room(plan)
     count, places = int(np.clip(768 // plan.receivers, 64, 256)), len(room.positions)
@@ -151,11 +155,13 @@ def _by_particles(plan: Plan, fixed: Verdict) -> Comparison:
             for experiment, surveys, observed in grouped(designs)
         )
 
-    # With no receiver yet, all surveys make the same first choice.
-    first = [] if existing else [room.best(_curve_given(scenario, scenario.parameters(SAMPLES, seed)), [])]
-    designs = [first.copy() for _ in truths]
+    if strategy:
+        designs = strategy(scenario.table([room.positions, plan.existing], count, seed, True).data, errors.T)
+    else:  # With no receiver yet, all surveys make the same first choice.
+        first = [] if existing else [room.best(_curve_given(scenario, scenario.parameters(SAMPLES, seed)), [])]
+        designs = [first.copy() for _ in truths]
     with progress.span(0, 0.85):
-        for _ in progress.each(range(plan.receivers - len(first))):
+        for _ in progress.each(range(plan.receivers - len(designs[0]))):
             for experiment, surveys, observed in grouped([design.copy() for design in designs]):
                 for batch in draw(experiment, experiment.frame(len(surveys)), observed, 512):
                     for survey, parameters, weights in zip(
@@ -183,10 +189,10 @@ def _by_particles(plan: Plan, fixed: Verdict) -> Comparison:
     return Comparison.of(fixed, accuracy, adapted["gain"] - planned["gain"] + luck, fixed.score.warnings)
 
 
-def compare(plan: Plan) -> Comparison:
-    """Against the best fixed design that exchange finds."""
+def compare(plan: Plan, strategy: Strategy | None = None) -> Comparison:
+    """A strategy, by default the greedy one, against the best fixed design that exchange finds."""
     plan = replace(plan.by_referee, optimiser="exchange")
     with progress.span(0, 0.4):
         fixed = verdict(plan.scenario, plan.method, plan.existing, find_design(plan).design)
     with progress.span(0.4, 1, "Simulating adaptive surveys"):
-        return _by_weighting(plan, fixed) or _by_particles(plan, fixed)
+        return _by_weighting(plan, fixed, strategy) or _by_particles(plan, fixed, strategy)

@@ -11,6 +11,7 @@ from bedcore.tradeoffs import adaptive
 from bedcore.tradeoffs.budget import SensorType, cost_front
 from bedcore.tradeoffs.count import by_count
 from bedcore.tradeoffs.mishaps import mishaps
+from bedcore.tradeoffs.policy_trial import Trial, trial
 from bedcore.tradeoffs.questions import question_front
 from bedcore.verdicts import Verdict
 
@@ -62,15 +63,30 @@ def _mishaps(plan: Plan) -> list[Row]:
     ]
 
 
-def _adaptive(plan: Plan) -> list[Row]:
+def _adapted(plan: Plan, found: adaptive.Comparison, case: str) -> Row:
+    learning = Estimate(found.fixed.score.eig + found.gain, found.stderr, found.warnings, 0.0)
+    return _row(plan.scenario, Verdict((), learning, found.adaptive), case=case, surveys=found.surveys)
+
+
+def with_policy(plan: Plan, rows: list[Row], tried: Trial) -> list[Row]:
+    """The adaptive view's rows and the policy's, each with its times."""
+    fixed, greedy, policy = *rows, _adapted(plan, tried.comparison, "A trained policy")
+    return [
+        fixed | {"decision_seconds": 0.0, "training_seconds": 0.0},
+        greedy | {"decision_seconds": tried.greedy_seconds, "training_seconds": 0.0},
+        policy | {"decision_seconds": tried.decision_seconds, "training_seconds": tried.training_seconds},
+    ]
+
+
+def _adaptive(plan: Plan, policy: bool = False) -> list[Row]:
     if plan.scenario.on_map:
         raise InputError("A network is in place before its events happen, so it cannot adapt to them one by one.")
     found = adaptive.compare(plan)
-    learning = Estimate(found.fixed.score.eig + found.gain, found.stderr, found.warnings, 0.0)
-    return [
+    rows = [
         _row(plan.scenario, found.fixed, case="Planned in advance", surveys=found.surveys),
-        _row(plan.scenario, Verdict((), learning, found.adaptive), case="Learning as we go", surveys=found.surveys),
+        _adapted(plan, found, "Learning as we go"),
     ]
+    return with_policy(plan, rows, trial(plan)) if policy else rows
 
 
 VIEWS: dict[str, Callable[..., list[Row]]] = {

@@ -173,6 +173,10 @@ def nats(eig: float, stderr: float | None = None) -> str:
     return f"{eig:.{decimals}f}{error}\u00a0nats"
 
 
+def duration(seconds: float) -> str:
+    return f"{figure(1000 * seconds)}\u00a0ms" if seconds < 0.1 else f"{figure(seconds)}\u00a0s"
+
+
 def answer(sentence: str, detail: str = "") -> str:
     """`sentence` is HTML; `detail` is text."""
     return f'<p class="answer">{sentence}</p>' + (f'<p class="detail">{escape(detail)}</p>' if detail else "")

@@ -1,6 +1,6 @@
 """What the views of the Trade-offs page share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,6 +50,12 @@ def accuracy_of(row: Row) -> Accuracy:
 def cells(scenario: Scenario, row: Row) -> dict[str, str]:
     places = {"Receivers at": words.places(scenario, row["design"])} if row["design"] else {}
     return places | words.columns(scenario, accuracy_of(row)) | {"EIG": words.nats(row["eig"], row["stderr"])}
+
+
+def pinned(page: Page, scenario: Scenario, rows: Iterable[Row]) -> dict[str, str]:
+    return {
+        row["case"]: words.level(scenario, accuracy_of(row)) if page.plain else words.nats(row["eig"]) for row in rows
+    }
 
 
 def verdict_of(row: Row) -> Verdict:

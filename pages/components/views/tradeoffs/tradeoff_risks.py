@@ -1,6 +1,5 @@
-"""How many receivers, what a mishap costs, and what adapting gains."""
+"""How many receivers, and what a mishap costs."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from html import escape
 
@@ -8,20 +7,18 @@ import numpy as np
 import streamlit as st
 
 from bedcore import coverage
-from bedcore.arrays import Array
 from bedcore.optimisers.room import Room
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
-from bedcore.tradeoffs import adaptive
-from bedcore.tradeoffs.views import VIEWS, Row
+from bedcore.tradeoffs.views import VIEWS
 from bedcore.verdicts import Accuracy
 from pages.components import scenes
-from pages.components.charts import comparison, curves, posteriors
+from pages.components.charts import comparison
 from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
 from pages.components.charts.offer import offer
 from pages.components.frame import words
-from pages.components.frame.controls import Control, Levels, Number, Text
+from pages.components.frame.controls import Control, Levels, Number
 from pages.components.page import Page
 from pages.components.settings import count_reader, is_heavy
 from pages.components.views.tradeoffs.tradeoff_parts import (
@@ -30,6 +27,7 @@ from pages.components.views.tradeoffs.tradeoff_parts import (
     accuracy_of,
     cells,
     error_figure,
+    pinned,
     side_by_side,
     verdict_of,
 )
@@ -64,7 +62,6 @@ def controls(base: Scenario) -> list[Control]:
         Number(
             "chance", "Target chance of a right answer (%)", "How often the yes or no must be right.", 95.0, 50, 100, 1
         ),
-        Text("placed", "Placed so far (m)", "The receivers of the survey under way.", (), read=base.positions),
     ]
 
 
@@ -137,12 +134,6 @@ def _room_for(plan: Plan, most: int) -> Plan:
     return replace(plan, receivers=room.capacity(room.open, most), optimiser="construction")
 
 
-def _pinned(page: Page, scenario: Scenario, rows: Iterable[Row]) -> dict[str, str]:
-    return {
-        row["case"]: words.level(scenario, accuracy_of(row)) if page.plain else words.nats(row["eig"]) for row in rows
-    }
-
-
 def mishaps(page: Page, plan: Plan) -> Shown:
     scenario, rows = plan.scenario, page.compute(VIEWS["mishaps"], plan, heavy=is_heavy(plan))
     planned, worst, noisier, redesigned = rows[0], rows[1], rows[-2], rows[-1]
@@ -165,71 +156,5 @@ def mishaps(page: Page, plan: Plan) -> Shown:
     scenes.mark_receivers(figures[1], scenario, "most valuable", OWN, [worst["lost"]])
     side_by_side(page, *figures)
     page.table([{"Case": row["case"]} | cells(scenario, row) for row in rows])
-    result = _pinned(page, scenario, (planned, worst, noisier))
+    result = pinned(page, scenario, (planned, worst, noisier))
     return Shown(plan, sentence, rows, result, figures, acceptable=lambda other: True)
-
-
-def _next_step(plan: Plan, placed: tuple[float, ...], truth: tuple[float, ...]) -> tuple[Array, float | None]:
-    curve = adaptive.next_curve(plan, posteriors.simulated(plan, placed, truth))
-    return curve, adaptive.next_position(plan, placed, curve) if len(placed) < plan.receivers else None
-
-
-def _one_survey(page: Page, plan: Plan) -> list[Figure]:
-    scenario, placed = plan.scenario, page["placed"][: plan.receivers]
-    truth_keys = posteriors.TRUTH_KEYS[: len(scenario.quantities)]
-    truth = tuple(page[key] for key in truth_keys)
-    curve, best = page.compute(_next_step, plan, placed, truth)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        # One button, since one that is disabled drops the keyboard's focus.
-        label, after = ("Start again", None) if best is None else ("Place the best next receiver", [*placed, best])
-        st.button(label, key="place-next", type="primary", on_click=page.set, kwargs={"placed": after})
-        st.caption(
-            f"{len(placed)} of {plan.receivers} placed. Or click the curve to choose for yourself.", width="content"
-        )
-    figure = Figure(
-        "What one more would add, given the data so far",
-        scenes.line_axis(scenario),
-        Axis("Information (nats)", zero=True),
-        250,
-    )
-    figure.line("", BLUE, scenario.candidates, curve)
-    figure.rules("placed", PRIOR, [*plan.existing, *placed])
-    if best is not None:
-        figure.points("best next", BLUE, best, np.interp(best, scenario.candidates, curve), "triangle-down", 150)
-    scenes.add_strips(figure, scenario)
-    survey = page.compute(posteriors.survey, plan, placed, truth, 200)
-    left, right = st.columns([2, 1])
-    with left:
-        figure.show(page.presenting, curves.placing(page, scenario, plan.receivers, "placed"))
-    with right:
-        survey.figure.show(page.presenting)
-        st.caption(words.plain(survey.sentence) if placed or plan.existing else "Nothing is measured yet.")
-    for column, key in zip(st.columns(2, gap="large"), truth_keys, strict=False):
-        with column:
-            page.draw(key)
-    page.warn(survey.warnings)
-    return [figure, survey.figure]
-
-
-def learning(page: Page, plan: Plan) -> Shown:
-    scenario, top = plan.scenario, st.container()
-    figures = _one_survey(page, plan)
-    fixed, adapted = rows = page.compute(VIEWS["adaptive"], plan, heavy=True)
-    gain = adapted["eig"] - fixed["eig"]
-    if gain > 2 * adapted["stderr"]:
-        sentence = (
-            f"On average, learning as we go would {words.change(scenario, accuracy_of(fixed), accuracy_of(adapted))}."
-        )
-    else:
-        sentence = (
-            "Here learning as we go gains nothing clear. "
-            f"Planning it all now gives <b>{words.level(scenario, accuracy_of(fixed))}</b>."
-        )
-    detail = (
-        f"Against the best fixed design the gain is {words.nats(gain, adapted['stderr'])}, "
-        f"over {adapted['surveys']} simulated surveys."
-    )
-    detail = f"From {adapted['surveys']} simulated surveys." if page.plain else detail
-    top.html(words.answer(sentence, detail))
-    page.table([{"Strategy": row["case"]} | cells(scenario, row) for row in rows])
-    return Shown(plan, sentence, rows, _pinned(page, scenario, rows), figures, recommended=fixed)

@@ -1,0 +1,60 @@
+"""A trained policy beside the fixed and the greedy designs: what it gains, and how long each decision takes."""
+
+import statistics
+from dataclasses import dataclass
+from time import perf_counter
+from typing import TYPE_CHECKING
+
+from bedcore import posterior, progress
+from bedcore.arrays import Array, generator
+from bedcore.plan import Plan
+from bedcore.tradeoffs import adaptive
+
+if TYPE_CHECKING:
+    from bedcore.tradeoffs.policy import Policy
+
+TIMED = 5
+"""Surveys whose last decision is timed."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    comparison: adaptive.Comparison
+    training_seconds: float
+    decision_seconds: float
+    greedy_seconds: float
+    """For one decision, from the data so far to the next place."""
+
+
+def _decision_seconds(plan: Plan, policy: "Policy") -> tuple[float, float]:
+    """The policy's and the greedy choice's, on the same data."""
+    scenario, seed, first = plan.scenario, plan.method.seed, len(plan.existing)
+    clean = scenario.table([policy.room.positions, plan.existing], adaptive.SURVEYS, seed, True).data[:, :TIMED]
+    errors = policy.table.noise_shape.sample(generator(seed, "timed"), (first + plan.receivers, TIMED))
+    rows, observed = (each[:-1].T for each in policy.surveys(clean, errors))
+    own, greedy = [], []
+    for design, data, truth in zip(
+        rows[:, first:], observed, scenario.parameters(adaptive.SURVEYS, seed, True), strict=False
+    ):
+        start, placed = perf_counter(), policy.room.positions[design].tolist()
+        policy.choose([design.tolist()], data[:, None])
+        own.append((middle := perf_counter()) - start)
+        so_far = posterior.given(scenario, [*plan.existing, *placed], truth, data, adaptive.SAMPLES, seed)
+        adaptive.next_position(plan, placed, adaptive.next_curve(plan, so_far))
+        greedy.append(perf_counter() - middle)
+    return statistics.median(own), statistics.median(greedy)
+
+
+def trial(plan: Plan) -> Trial:
+    from bedcore.tradeoffs.policy import train  # It needs torch, which the other trade-offs start without.
+
+    with progress.span(0, 0.8):
+        start = perf_counter()
+        policy = train(plan)
+        seconds = perf_counter() - start
+
+    def designs(clean: Array, errors: Array) -> list[list[int]]:
+        return policy.surveys(clean, errors)[0][len(plan.existing) :].T.tolist()
+
+    with progress.span(0.8, 1):
+        return Trial(adaptive.compare(plan, designs), seconds, *_decision_seconds(plan, policy))

@@ -1,0 +1,124 @@
+"""What adapting gains: one survey by hand, the greedy choice, and a trained policy."""
+
+import numpy as np
+import streamlit as st
+
+from bedcore.arrays import Array
+from bedcore.plan import Plan
+from bedcore.scenarios.base import Scenario
+from bedcore.tradeoffs import adaptive
+from bedcore.tradeoffs.policy_trial import trial
+from bedcore.tradeoffs.views import VIEWS, Row, with_policy
+from pages.components import scenes
+from pages.components.charts import curves, posteriors
+from pages.components.charts.figure import PRIOR, Axis, Figure
+from pages.components.frame import words
+from pages.components.frame.controls import Control, Text
+from pages.components.page import Page
+from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of, cells, pinned
+
+POLICY = (
+    "Deep adaptive design: a network practises on simulated surveys, and then names each next place at once. "
+    "About 20 seconds."
+)
+
+
+def controls(base: Scenario) -> list[Control]:
+    return [Text("placed", "Placed so far (m)", "The receivers of the survey under way.", (), read=base.positions)]
+
+
+def _next_step(plan: Plan, placed: tuple[float, ...], truth: tuple[float, ...]) -> tuple[Array, float | None]:
+    curve = adaptive.next_curve(plan, posteriors.simulated(plan, placed, truth))
+    return curve, adaptive.next_position(plan, placed, curve) if len(placed) < plan.receivers else None
+
+
+def _one_survey(page: Page, plan: Plan) -> list[Figure]:
+    scenario, placed = plan.scenario, page["placed"][: plan.receivers]
+    truth_keys = posteriors.TRUTH_KEYS[: len(scenario.quantities)]
+    truth = tuple(page[key] for key in truth_keys)
+    curve, best = page.compute(_next_step, plan, placed, truth)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        # One button, since one that is disabled drops the keyboard's focus.
+        label, after = ("Start again", None) if best is None else ("Place the best next receiver", [*placed, best])
+        st.button(label, key="place-next", type="primary", on_click=page.set, kwargs={"placed": after})
+        st.caption(
+            f"{len(placed)} of {plan.receivers} placed. Or click the curve to choose for yourself.", width="content"
+        )
+    figure = Figure(
+        "What one more would add, given the data so far",
+        scenes.line_axis(scenario),
+        Axis("Information (nats)", zero=True),
+        250,
+    )
+    figure.line("", BLUE, scenario.candidates, curve)
+    figure.rules("placed", PRIOR, [*plan.existing, *placed])
+    if best is not None:
+        figure.points("best next", BLUE, best, np.interp(best, scenario.candidates, curve), "triangle-down", 150)
+    scenes.add_strips(figure, scenario)
+    survey = page.compute(posteriors.survey, plan, placed, truth, 200)
+    left, right = st.columns([2, 1])
+    with left:
+        figure.show(page.presenting, curves.placing(page, scenario, plan.receivers, "placed"))
+    with right:
+        survey.figure.show(page.presenting)
+        st.caption(words.plain(survey.sentence) if placed or plan.existing else "Nothing is measured yet.")
+    for column, key in zip(st.columns(2, gap="large"), truth_keys, strict=False):
+        with column:
+            page.draw(key)
+    page.warn(survey.warnings)
+    return [figure, survey.figure]
+
+
+def _times(row: Row) -> dict[str, str]:
+    if "decision_seconds" not in row:
+        return {}
+    return {"Each decision": words.duration(row["decision_seconds"]) if row["decision_seconds"] else "none to make"}
+
+
+def _about_policy(page: Page, scenario: Scenario, rows: list[Row]) -> str:
+    fixed, greedy, policy = rows
+    gain, lead = policy["eig"] - fixed["eig"], policy["eig"] - greedy["eig"]
+    sentence = "The trained policy gains nothing clear over planning it all now."
+    if gain > 2 * policy["stderr"]:
+        sentence = f"The trained policy would {words.change(scenario, accuracy_of(fixed), accuracy_of(policy))}."
+    elif gain < -2 * policy["stderr"]:
+        sentence = "The trained policy does worse than planning it all now."
+    clear = abs(lead) > 2 * np.hypot(policy["stderr"], greedy["stderr"])
+    amount = "" if page.plain else f"{words.nats(abs(lead))} "
+    beside = f"{amount}{'more' if lead > 0 else 'less'} than" if clear else "about as much as"
+    detail = (
+        f"This is deep adaptive design. It gains {beside} learning as we go, which works out each next place afresh. "
+        f"It decides in {words.duration(policy['decision_seconds'])} against "
+        f"{words.duration(greedy['decision_seconds'])}, after {words.duration(policy['training_seconds'])} of training "
+        "that holds for these settings alone."
+    )
+    return words.answer(sentence, detail)
+
+
+def learning(page: Page, plan: Plan) -> Shown:
+    scenario, top = plan.scenario, st.container()
+    figures = _one_survey(page, plan)
+    fixed, adapted = rows = page.compute(VIEWS["adaptive"], plan, heavy=True)
+    gain = adapted["eig"] - fixed["eig"]
+    if gain > 2 * adapted["stderr"]:
+        sentence = (
+            f"On average, learning as we go would {words.change(scenario, accuracy_of(fixed), accuracy_of(adapted))}."
+        )
+    else:
+        sentence = (
+            "Here learning as we go gains nothing clear. "
+            f"Planning it all now gives <b>{words.level(scenario, accuracy_of(fixed))}</b>."
+        )
+    detail = (
+        f"Against the best fixed design the gain is {words.nats(gain, adapted['stderr'])}, "
+        f"over {adapted['surveys']} simulated surveys."
+    )
+    detail = f"From {adapted['surveys']} simulated surveys." if page.plain else detail
+    top.html(words.answer(sentence, detail))
+    table, arguments = st.container(), {}
+    if plan.receivers + len(plan.existing) > 1 and page.asked_for(("policy", plan), "Train a policy", POLICY):
+        rows, arguments = with_policy(plan, rows, page.compute(trial, plan, heavy=True)), {"policy": True}
+        st.html(_about_policy(page, scenario, rows))
+    with table:
+        page.table([{"Strategy": row["case"]} | cells(scenario, row) | _times(row) for row in rows])
+    return Shown(plan, sentence, rows, pinned(page, scenario, rows), figures, arguments, recommended=fixed)
