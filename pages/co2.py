@@ -8,10 +8,11 @@ from pages.components.compute import results
 from pages.components.page import Page
 from pages.components.scenario_view import WIDTHS, ScenarioView
 from pages.components.settings import is_heavy, sidebar
-from pages.components.views import interrogation
+from pages.components.views import interrogation, one_gaussian
 
 page = Page("co2", "Which offsets answer our question about stored CO₂?")
-view = ScenarioView(page, Co2(), {"table": "Each design on each question", "rock": "Rock physics"})
+own_tabs = {"table": "Each design on each question", "gaussian": "D_N for any question", "rock": "Rock physics"}
+view = ScenarioView(page, Co2(), own_tabs)
 view.needs = lambda plan: [(results.outcome, each) for each in interrogation.plans(page, plan)]
 page.add(interrogation.CONTROL)
 page.ready()
@@ -41,4 +42,11 @@ def rock_physics() -> None:
                 page.draw(key)
 
 
-view.tabs("co2", {"table": lambda: interrogation.cross_table(page, designs), "rock": rock_physics})
+view.tabs(
+    "co2",
+    {
+        "table": lambda: interrogation.cross_table(page, designs),
+        "gaussian": lambda: one_gaussian.show(page, interrogation.plans(page, view.plan)),
+        "rock": rock_physics,
+    },
+)

@@ -1,15 +1,29 @@
-"""All estimators on one scenario, over sample budgets and seeds."""
+"""The methods on one scenario: estimators over budgets, optimisers by their cost, and bounds that close in."""
 
 import streamlit as st
 
 from pages.components.frame.any_scenario import choose_scenario, plan_with_sidebar
+from pages.components.frame.controls import Choice
 from pages.components.page import Page, asset
-from pages.components.views.study import study_view
+from pages.components.views.study import bounds_view, optimiser_view, study_view
 
-page = Page("estimators", "Which estimator should I trust?")
+VIEWS = {
+    "estimators": ("Estimators", "Which estimator should I trust?", study_view.show),
+    "optimisers": ("Optimisers", "Which optimiser should I use?", optimiser_view.show),
+    "bounds": ("Bounds that close in", "Can we trap the truth between two bounds?", bounds_view.show),
+}
+
+page = Page("estimators", lambda texts: VIEWS.get(texts.get("view", ""), VIEWS["estimators"])[1])
+page.add(Choice("view", "View", "", "estimators", {name: label for name, (label, _, _) in VIEWS.items()}))
 base = choose_scenario(page, "avo")
 study_view.add_controls(page, base)
+page.add(*optimiser_view.controls())
+# Each view chooses its own methods, whatever a link from another page says.
+page.values |= {"estimator": base.referee, "samples": 0, "optimiser": "construction"}
 plan = plan_with_sidebar(page, base, without=["estimator", "samples", "overlay", "optimiser"])
-study_view.show(page, plan)
-st.markdown(asset("how/estimators.md"))
+
+name, tab = page.tabs("view")
+with tab:
+    VIEWS[name][2](page, plan)
+    st.markdown(asset(f"how/{name}.md"))
 page.finish()

@@ -48,7 +48,7 @@ ESTIMATORS = [
         answers=("all",),
     ),
     _learned(
-        "ace", "Adaptive contrastive", "proposal", "lower bound", "#33994D",
+        "ace", "Adaptive contrastive", "proposal", "lower bound", "#4477AA",
         "As variational nested MC, with the truth among the inner samples. It closes in from below.",
         answers=("all",), needs_likelihood=True,
     ),
@@ -61,7 +61,7 @@ ESTIMATORS = [
         "Trains that critic to tell true pairs from shuffled ones. Steadier, and a little looser.",
     ),
     _learned(
-        "marginal-likelihood", "Marginal and likelihood", "marginal_likelihood", "approximation", "#6699CC",
+        "marginal-likelihood", "Marginal and likelihood", "marginal_likelihood", "approximation", "#997700",
         "Fits mixtures to the data, with and without the answer. With one Gaussian, it is D_N for any question.",
     ),
 ]  # fmt: skip

@@ -14,8 +14,8 @@ from bedcore.plan import MAX_EFFORT, MAX_RECEIVERS, MAX_SEED, Constraints, Metho
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
-from pages.components.frame import network_controls, words
-from pages.components.frame.controls import Choice, Control, Levels, Number, Several, Slider, Text, Whole
+from pages.components.frame import choosers, network_controls, words
+from pages.components.frame.controls import Choice, Control, Levels, Number, Slider, Text, Whole
 from pages.components.page import Page
 
 NOISE_FACTORS = (0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10)
@@ -106,9 +106,7 @@ def scenario_controls(base: Scenario) -> list[Control]:
 
 
 def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
-    estimators = {name: name for name in REGISTRY}
-    summaries = "  \n".join(f"**{name}**: {entry.summary}" for name, entry in REGISTRY.items())
-    optimisers = "  \n".join(f"**{name}**: {entry.summary}" for name, entry in OPTIMISERS.items())
+    estimators = choosers.labels()
     some: Iterable[float] = (
         () if base.on_map else base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
     )
@@ -123,7 +121,7 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
             range(1, 11),
             read=count_reader(1, MAX_RECEIVERS, "receivers"),
         ),
-        Choice("estimator", "Estimator", summaries, REFEREE, estimators),
+        choosers.EstimatorChoice("estimator", "Estimator", "How the EIG is computed.", REFEREE, estimators),
         Levels(
             "samples",
             "Samples",
@@ -142,14 +140,14 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
             0,
             MAX_SEED,
         ),
-        Several(
+        choosers.SeveralEstimators(
             "overlay",
             "Overlay on the curve",
             "Other estimators, or the classical linear criteria.",
             (),
             estimators | CRITERIA,
         ),
-        Choice("optimiser", "Optimiser", optimisers, "construction", {name: name for name in OPTIMISERS}),
+        choosers.optimiser(OPTIMISERS, "construction"),
         Text(
             "existing",
             "Existing receivers (m)",
@@ -180,7 +178,7 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
         Levels(
             "components",
             "Mixture components",
-            "Gaussians in var-marginal's evidence and var-posterior's posterior.",
+            "Gaussians in each mixture that an estimator fits.",
             8,
             (1, 2, 4, 8, 12, 16),
             read=count_reader(1, 32, "components"),

@@ -7,6 +7,9 @@ from typing import Any, Self
 INK = "currentColor"
 LABEL_WIDTH = 0.6
 """Of one character, in font sizes."""
+SIGNED_TICKS = sorted(
+    [0, *(sign * digit * 10.0**power for sign in (1, -1) for digit in (1, 3) for power in range(-1, 9))]
+)
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,8 @@ class Axis:
     hidden: bool = False
     names: tuple[str, ...] = ()
     """Labels for 0, 1, 2 and so on."""
+    signed_log: bool = False
+    """Even near zero, and logarithmic either side of it."""
 
     def without_nats(self) -> Self:
         """For an audience that needs only to know which way is better."""
@@ -53,6 +58,9 @@ class Axis:
         axis |= {"labelColor": INK, "titleColor": INK, "titleFontWeight": "normal", "gridColor": "#8A94A030"}
         axis |= {"tickMinStep": 1, "format": "d"} if self.whole else {"format": ",~r" if self.log else ",~f"}
         axis |= {"labels": False, "ticks": False, "grid": False} if self.hidden else {}
+        if self.signed_log:
+            scale |= {"type": "symlog", "constant": 0.1}
+            axis |= {"values": SIGNED_TICKS, "format": ",.1~r", "labelOverlap": "greedy", "tickCount": 50}
         if self.names and not self.hidden:
             axis |= {"values": list(range(len(self.names))), "labelExpr": f"{json.dumps(self.names)}[datum.value]"}
             axis |= {"labelOverlap": True, "labelSeparation": 2, "grid": False, "tickCount": len(self.names)}

@@ -9,6 +9,7 @@ from bedcore.estimators.arrivals import FOR_ARRIVALS
 from bedcore.optimisers import ON_MAPS
 from bedcore.scenarios.network.scenario import NONE, Network
 from bedcore.sites.networks.examples import EXAMPLES
+from pages.components.frame import choosers
 from pages.components.frame.controls import Choice, Control, Levels, Points, Text
 
 MAGNITUDES = (*np.arange(-3, 4.01, 0.25).tolist(), NONE)
@@ -58,9 +59,9 @@ def adapted(controls: list[Control], base: Network) -> list[Control]:
         "receivers": {"label": "New stations", "help": "How many to place.", "default": 4, "levels": range(1, 21)},
     }
     own = {control.key: replace(control, **changes.get(control.key, {})) for control in controls}
-    for key, names, default in (("estimator", FOR_ARRIVALS, base.referee), ("optimiser", ON_MAPS, base.optimiser)):
-        lines = [line for line in own[key].help.split("  \n") if line.split("**")[1] in names]
-        own[key] = Choice(key, own[key].label, "  \n".join(lines), default, {name: name for name in names})
+    estimators = choosers.labels(FOR_ARRIVALS)
+    own["estimator"] = Choice("estimator", "Estimator", choosers.summaries(estimators), base.referee, estimators)
+    own["optimiser"] = choosers.optimiser(ON_MAPS, base.optimiser)
     pair = "longitude,latitude" if base.region.chart.geographic else "east,north in metres"
     for key, label in (("existing", "Further existing stations"), ("own", "Your stations")):
         own[key] = Points(key, label, f"Each as {pair}, with ; between.", (), "X,Y;X,Y", read=base.positions)

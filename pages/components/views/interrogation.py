@@ -49,9 +49,11 @@ def offers(view: ScenarioView) -> None:
 
 
 def side_by_side(view: ScenarioView) -> Designs:
-    page, designs, wanted = view.page, [], plans(view.page, view.plan)
-    for column, plan in zip(st.columns(len(wanted)), wanted, strict=True):
-        with column:
+    """The chosen question is drawn first, as the others may have to train."""
+    page, verdicts, wanted = view.page, {}, plans(view.page, view.plan)
+    columns = dict(zip(wanted, st.columns(len(wanted)), strict=True))
+    for plan in sorted(wanted, key=lambda each: each != view.plan):
+        with columns[plan]:
             try:
                 found = curves.watched(page, results.outcome, plan)
             except InputError as error:
@@ -78,8 +80,8 @@ def side_by_side(view: ScenarioView) -> Designs:
                     + " Click a curve to place yours." * (chosen and page.shows("own") and not page["own"])
                 )
             )
-            designs.append((plan, found.best))
-    return designs
+            verdicts[plan] = found.best
+    return [(plan, verdicts[plan]) for plan in wanted if plan in verdicts]
 
 
 def _cell(page: Page, plan: Plan, verdict: Verdict) -> str:

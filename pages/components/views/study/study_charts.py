@@ -9,6 +9,7 @@ from bedcore.arrays import Array
 from bedcore.estimators import REGISTRY
 from bedcore.studies import Row
 from pages.components.charts.figure import INK, PRIOR, Axis, Figure
+from pages.components.frame import choosers, words
 
 HEIGHT = 290
 
@@ -35,21 +36,16 @@ def _over_budgets(title: str, y: Axis, frame: pd.DataFrame, column: str) -> tupl
 
 
 def legend(frame: pd.DataFrame) -> dict[str, str]:
-    return {name: f'<i style="color:{_colour(name)}">━</i>' for name in frame["estimator"].unique()}
+    titles = {name: f"{choosers.title(name)} ({name})" for name in REGISTRY}
+    return {titles.get(name, name): f'<i style="color:{_colour(name)}">━</i>' for name in frame["estimator"].unique()}
 
 
 def readings(frame: pd.DataFrame) -> Figure:
-    reference = frame["reference_eig"].iloc[0]
-    # Nested estimators read wildly high on few samples, and would squash the rest.
-    limits = (
-        max(frame["eig"].min(), reference - 1.5) - 0.05,
-        min(max(frame["eig"].max(), reference), reference + 1.6) + 0.05,
-    )
-    figure, span = _over_budgets("What each reads", Axis("EIG of one design (nats)", limits), frame, "eig")
-    means = frame.groupby(["estimator", "samples"], sort=False)["eig"].mean()
-    if beyond := dict.fromkeys(name for name, _ in means[~means.between(*limits)].index):
-        figure.legend[f"off the chart: {', '.join(beyond)}"] = ""
-    figure.line("reference", INK, span, [reference] * 2, 1.5, dashed=True)
+    """Nested estimators read wildly high on few samples, and on an even axis would squash the rest."""
+    limits = (1.2 * min(frame["error"].min(), -0.1), 1.2 * max(frame["error"].max(), 0.1))
+    axis = Axis("Above the reference (nats)", limits, signed_log=True)
+    figure, span = _over_budgets("What each reads", axis, frame, "error")
+    figure.line(f"reference, {words.nats(frame['reference_eig'].iloc[0])}", INK, span, [0, 0], 1.5, dashed=True)
     return figure
 
 

@@ -1,7 +1,7 @@
 """Running or opening a study, and showing it."""
 
 import zlib
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from html import escape
 
 import pandas as pd
@@ -18,8 +18,8 @@ from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from pages.components.charts import comparison
 from pages.components.charts.figure import Figure
-from pages.components.frame import words
-from pages.components.frame.controls import Control, Levels, Several
+from pages.components.frame import choosers, words
+from pages.components.frame.controls import Control, Levels
 from pages.components.frame.uploads import uploader
 from pages.components.page import Page
 from pages.components.settings import count_reader, plan_from
@@ -38,12 +38,8 @@ def _usable(scenario: Scenario, names: tuple[str, ...]) -> tuple[str, ...]:
 def add_controls(page: Page, base: Scenario) -> None:
     live = _usable(plan_from(page.values, base).scenario, LIVE)
     page.add(
-        Several(
-            "compare",
-            "Estimators",
-            "Those that train take a minute or more each.",
-            live,
-            {name: name for name in REGISTRY},
+        choosers.SeveralEstimators(
+            "compare", "Estimators", "Those that train take half a minute or more each.", live, choosers.labels()
         ),
         Levels(
             "largest",
@@ -85,13 +81,14 @@ def _rows(page: Page, plan: Plan) -> list[studies.Row]:
         with column:
             page.draw(key)
     with st.container(horizontal=True, vertical_alignment="center"):
+        choosers.offer_more()
         if waiting:
             st.button("Run this larger study", type="primary", on_click=page.set, kwargs={"run": token(*request)})
             st.caption("Until then, the small live study is shown.", width="content")
         elif not set(BOUNDS) & set(page["compare"]):
             names = _usable(plan.scenario, (REFEREE, *BOUNDS))
             settings = {"compare": names, "largest": 4096, "seeds": 2, "run": token(plan, names, 4096, 2)}
-            st.button("Watch the variational bounds close in (slower)", on_click=page.set, kwargs=settings)
+            st.button("Try the variational bounds (slower)", on_click=page.set, kwargs=settings)
     if waiting:
         request = (plan, page.controls["compare"].default, 1024, 3)
     return page.compute(_run, *request, heavy=not (small or waiting) or plan.receivers > 3)
@@ -149,8 +146,12 @@ def _draw(page: Page, plan: Plan, rows: list[studies.Row]) -> tuple[str, list[Fi
     return sentence, figures, last
 
 
+def _described(name: str) -> dict[str, str]:
+    entry = REGISTRY[name]
+    return {"Estimator": choosers.title(name), "Short name": name, "Kind": entry.kind, "In short": entry.summary}
+
+
 def show(page: Page, plan: Plan) -> None:
-    plan = replace(plan, method=replace(plan.method, estimator=REFEREE, samples=None), optimiser="construction")
     top, controls, table = st.container(), st.container(), st.container()
     with st.expander("Open a study from the command line"):
         rows = _opened(
@@ -168,8 +169,8 @@ def show(page: Page, plan: Plan) -> None:
         st.html(
             words.table(
                 [
-                    {"Estimator": name, "Kind": entry.kind, "In short": entry.summary} | measured.get(name, {})
-                    for name, entry in REGISTRY.items()
+                    _described(name) | measured.get(name, {})
+                    for name in choosers.offered(choosers.labels(), map(str, measured))
                 ]
             )
         )

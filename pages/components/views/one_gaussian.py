@@ -1,0 +1,63 @@
+"""D_N stretched to any question: one Gaussian for the data, and one for the data given the answer."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from bedcore.estimators import REFEREE, REGISTRY
+from bedcore.optimisers import find_design
+from bedcore.optimisers.room import Room
+from bedcore.plan import Plan
+from pages.components.charts import curves
+from pages.components.charts.figure import PRIOR, Figure
+from pages.components.compute import results
+from pages.components.frame import words
+from pages.components.page import Page
+from pages.components.scenes import line_axis
+from pages.components.settings import is_heavy
+
+NAME = "marginal-likelihood"
+
+
+def _compared(page: Page, plan: Plan) -> tuple[Figure, dict[str, str], tuple[str, ...]]:
+    """For the last receiver, with the others where the referee puts them."""
+    scenario, plan = plan.scenario, replace(plan.by_referee, optimiser="construction")
+    placed = page.compute(find_design, plan, heavy=is_heavy(plan)).design[:-1]
+    shortcut = replace(plan, method=replace(plan.method, estimator=NAME, components=1))
+    true, claimed = (page.compute(results.curve, each, placed, heavy=is_heavy(each)) for each in (plan, shortcut))
+    room = Room(plan)
+    best, chosen = (room.best(each.eig, room.positions.searchsorted(placed).tolist()) for each in (true, claimed))
+    figure = Figure(words.question(scenario), line_axis(scenario), curves.EIG_AXIS, 220)
+    for name, label, scores, peak in ((REFEREE, "the truth", true, best), ("dn", "one Gaussian", claimed, chosen)):
+        curves.add_curve(figure, name, room.positions, scores, label)
+        figure.points(
+            "", REGISTRY[name].colour, room.positions[peak], scores.eig[peak], "triangle-down", 150, "Its choice"
+        )
+    figure.rules("", PRIOR, [*plan.existing, *placed])
+    error, loss = claimed.eig[chosen] - true.eig[chosen], true.eig[best] - true.eig[chosen]
+    row = {
+        "Question": words.question(scenario),
+        "Best place": scenario.label(room.positions[best]),
+        "One Gaussian's place": scenario.label(room.positions[chosen]),
+        "EIG it claims there": f"{words.nats(abs(error))} too {'high' if error > 0 else 'low'}",
+        "EIG lost by going there": words.nats(loss),
+    }
+    if true.eig[best] > 0.001:
+        row["Share of the information lost"] = words.percent(loss / true.eig[best])
+    return figure, row, claimed.warnings
+
+
+def show(page: Page, plans: list[Plan]) -> None:
+    st.markdown(
+        "The D_N shortcut takes the data to be one bell curve, and can only ask about everything. To answer a narrower "
+        "question, take the data to be one bell curve *for each answer* too. How far does that get? "
+        "The curves are for the last receiver. Grey lines mark the others, and ▼ each curve's choice."
+    )
+    order = sorted(plans, key=lambda plan: plan.scenario.question.partition(":")[0] != page["question"])
+    slots, rows, warnings = dict(zip(plans, st.columns(len(plans)), strict=True)), {}, {}
+    for plan in order:
+        with slots[plan]:
+            figure, rows[plan], warnings[plan] = _compared(page, plan)
+            figure.show(page.presenting)
+    page.table([rows[plan] for plan in plans])
+    page.warn(warning for each in warnings.values() for warning in each)

@@ -1,0 +1,71 @@
+"""The two consistent bounds, closing on the truth as their inner samples grow."""
+
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from bedcore import estimate
+from bedcore.estimators import REGISTRY
+from bedcore.estimators.base import Scores
+from bedcore.optimisers import find_design
+from bedcore.plan import Plan
+from bedcore.studies import TRUTH
+from pages.components.charts.curves import add_curve
+from pages.components.charts.figure import INK, Axis, Figure
+from pages.components.frame import words
+from pages.components.page import Page
+
+INNER = np.array([1, 2, 4, 8, 16, 32, 64, 128, 256])
+TRAININGS = {"A briefly trained proposal": 0.1, "A fully trained proposal": 1.0}
+"""Each with its share of the training effort."""
+
+
+def _reference(plan: Plan) -> tuple[tuple[float, ...], estimate.Estimate]:
+    design = (*plan.existing, *find_design(plan).design)
+    return design, estimate.referee(plan.scenario, replace(TRUTH, samples=65_536), design)
+
+
+def _bounds(plan: Plan, design: tuple[float, ...], share: float) -> dict[str, Scores]:
+    from bedcore.estimators.neural.proposal import closing_in  # It needs torch, which the page starts without.
+
+    method = replace(plan.method, estimator="vnmc", effort=max(share * plan.method.effort, 0.05))
+    table = plan.scenario.table([design], method.samples_for(plan.scenario), method.seed)
+    return closing_in(table, INNER.tolist(), method)
+
+
+def _gap(bounds: dict[str, Scores], index: int) -> float:
+    return max(float(bounds["vnmc"].eig[index] - bounds["ace"].eig[index]), 0)
+
+
+def show(page: Page, plan: Plan) -> None:
+    scenario = plan.scenario
+    if scenario.kind != "all":
+        everything = words.question_names(scenario)["all"]
+        st.info(f"These two bounds need the likelihood of the data given the answer, which only “{everything}” has.")
+        st.button(f"Ask about: {everything}", on_click=page.set, kwargs={"question": None})
+        return
+    design, truth = page.compute(_reference, plan, heavy=plan.receivers > 3)
+    found = {title: page.compute(_bounds, plan, design, share, heavy=True) for title, share in TRAININGS.items()}
+    rough, fine = found.values()
+    sentence = (
+        f"From one inner sample to {INNER[-1]}, the gap between the bounds goes from {words.nats(_gap(rough, 0))} "
+        f"to <b>{words.nats(_gap(rough, -1))}</b> with a briefly trained proposal."
+    )
+    detail = (
+        f"Fully trained, it goes from {words.nats(_gap(fine, 0))} to {words.nats(_gap(fine, -1))}. The reference is "
+        f"{words.nats(truth.eig, truth.stderr)}, for receivers at {words.places(scenario, design)}."
+    )
+    st.html(words.answer(sentence, detail))
+    edges = [each.eig + side * each.stderr for pair in found.values() for each in pair.values() for side in (-2.5, 2.5)]
+    limits = (min(np.min(edges), truth.eig - 0.02), max(np.max(edges), truth.eig + 0.02))
+    for column, (title, bounds) in zip(st.columns(2), found.items(), strict=True):
+        figure = Figure(title, Axis("Inner samples", log=True), Axis("EIG (nats)", limits), 320)
+        for name, scores in bounds.items():
+            add_curve(figure, name, INNER, scores, f"{name}, {REGISTRY[name].kind}")
+        figure.line("reference", INK, INNER[[0, -1]], [truth.eig] * 2, 1.5, dashed=True)
+        with column:
+            figure.show(page.presenting)
+    if _gap(fine, -1) > 0.1:
+        page.warn(["The gap is still open: the proposal is too rough for these settings. Raise the training effort."])
+    page.warn(truth.warnings)

@@ -1,0 +1,134 @@
+"""The optimisers side by side: what each one's design is worth, against what it cost to find."""
+
+from dataclasses import replace
+from html import escape
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from bedcore import estimate
+from bedcore.errors import InputError
+from bedcore.optimisers import OPTIMISERS, find_design
+from bedcore.plan import MAX_SEED, Plan
+from bedcore.studies import TRUTH
+from bedcore.tradeoffs.views import Row
+from pages.components.charts.figure import PRIOR, Axis, Figure
+from pages.components.frame import words
+from pages.components.frame.controls import Control, Levels, Several
+from pages.components.page import Page
+from pages.components.settings import count_reader
+from pages.components.share import sharing
+
+COLOURS = ("#0072B2", "#56B4E9", "#009E73", "#E69F00", "#999933", "#8877DD", "#D55E00", "#CC79A7")
+SHAPES = ("circle", "diamond", "square", "triangle-down")
+AS_GOOD = 0.02
+"""Nats. The referee cannot rank designs much more finely."""
+LIVE = ("construction", "exchange", "annealing", "genetic", "bayesian")
+
+
+def controls() -> list[Control]:
+    meaning = "Each takes seconds. gradient takes longer, and so does genetic with many receivers."
+    return [
+        Several("searches", "Optimisers", meaning, LIVE, {name: name for name in OPTIMISERS}),
+        Levels("repeats", "Runs of each", "Each has its own seed.", 1, range(1, 6), read=count_reader(1, 5, "repeats")),
+    ]
+
+
+def _search(plan: Plan) -> Row:
+    found = find_design(plan)
+    worth = estimate.referee(plan.scenario, TRUTH, [*plan.existing, *found.design])
+    return {
+        "optimiser": plan.optimiser,
+        "seed": plan.method.seed,
+        "design": found.design,
+        "true_eig": worth.eig,
+        "eig_evaluations": found._trace.scored,
+        "seconds": found.seconds,
+        "warnings": found.warnings + worth.warnings,
+    }
+
+
+def _rows(page: Page, plan: Plan) -> tuple[list[Row], list[str]]:
+    """And the refusals. One search runs at a time, so that none slows another."""
+    rows, refusals = [], []
+    for name in page["searches"]:
+        try:
+            for run in range(page["repeats"]):
+                method = replace(plan.method, seed=(plan.method.seed + run) % (MAX_SEED + 1))
+                rows.append(page.attempt(_search, replace(plan, optimiser=name, method=method), heavy=True))
+        except InputError as error:
+            refusals.append(str(error))
+    return rows, refusals
+
+
+def _against(title: str, axis: str, frame: pd.DataFrame, column: str) -> Figure:
+    best, costs = frame["true_eig"].max(), np.maximum(frame[column], 1e-3)
+    span = (costs.min() / 2, costs.max() * 2)
+    worth = Axis("True EIG (nats)", (min(frame["true_eig"].min() - 0.01, best - 3 * AS_GOOD), best + 0.01))
+    figure = Figure(title, Axis(axis, span, log=True), worth, 290)
+    figure.band(f"within {AS_GOOD} nats of the best", PRIOR, span, best - AS_GOOD, best, 0.2)
+    for name, runs in frame.groupby("optimiser", sort=False):
+        index = list(OPTIMISERS).index(str(name))
+        x, y = costs[runs.index].to_numpy(), runs["true_eig"].to_numpy()
+        figure.points(str(name), COLOURS[index % len(COLOURS)], x, y, SHAPES[index % len(SHAPES)], 130)
+    return figure
+
+
+def _verdict(means: pd.DataFrame) -> tuple[str, str]:
+    best = means["true_eig"].max()
+    good = means[means["true_eig"] >= best - AS_GOOD]
+    frugal, quickest = (str(good[column].idxmin()) for column in ("eig_evaluations", "seconds"))
+    count, seconds = f"{good['eig_evaluations'].min():,.0f}", words.duration(good["seconds"].min())
+    if len(good) == 1:
+        sentence = f"<b>{escape(frugal)}</b> finds the best design here, in {count} EIG evaluations and {seconds}."
+    else:
+        sentence = (
+            f"Of the {words.receivers(len(good), 'optimiser')} that find as good a design, <b>{escape(frugal)}</b> "
+            f"needs the fewest EIG evaluations, {count}, and <b>{escape(quickest)}</b> the least time, {seconds}."
+        )
+    behind = [f"{name} by {words.nats(best - eig)}" for name, eig in means["true_eig"].drop(good.index).items()]
+    return sentence, f"The best is worth {words.nats(best)}." + f" Short of it: {words.listed(behind)}." * bool(behind)
+
+
+def show(page: Page, plan: Plan) -> None:
+    top = st.container()
+    for column, key in zip(st.columns([3, 1], gap="medium"), ("searches", "repeats"), strict=True):
+        with column:
+            page.draw(key)
+    rows, refusals = _rows(page, plan)
+    page.warn([*refusals, *(warning for row in rows for warning in row["warnings"])])
+    if not rows:
+        top.info("Choose an optimiser that can serve these settings.")
+        return
+    frame = pd.DataFrame(rows)
+    means = frame.groupby("optimiser", sort=False)[["true_eig", "eig_evaluations", "seconds"]].mean()
+    sentence, detail = _verdict(means)
+    figures = [
+        _against("Worth against evaluations", "EIG evaluations", frame, "eig_evaluations"),
+        _against("Worth against time", "Time for a design (s)", frame, "seconds"),
+    ]
+    with top:
+        st.html(words.answer(sentence, detail))
+        for column, figure in zip(st.columns(2), figures, strict=True):
+            with column:
+                figure.show(page.presenting)
+    page.table(
+        [
+            {
+                "Optimiser": str(name),
+                "In short": OPTIMISERS[str(name)].summary,
+                "True EIG": words.nats(row["true_eig"]),
+                "Evaluations": f"{row['eig_evaluations']:,.0f}",
+                "Time": words.duration(row["seconds"]),
+            }
+            for name, row in means.iterrows()
+        ]
+    )
+    with (box := st.expander("Share and export", key="optimisers-share", on_change="rerun")):
+        if box.open:
+            code = (
+                f"for name in {list(means.index)!r}:\n"
+                '    print(name, bedcore.design(scenario, **search | {"optimiser": name}, **options))\n'
+            )
+            sharing.share(page, plan, sentence, figures, {"Optimisers": rows}, code)
