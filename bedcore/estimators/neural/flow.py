@@ -22,12 +22,14 @@ from bedcore.estimators.neural.training import Bound, train
 
 BINS, REACH = 16, 3.0
 """A spline has equal bins, and bends values within this many standard deviations. Fewer bins are no faster."""
+HEDGE = 0.002
+"""The prior's share of the posterior. A flow's tails are thin, and a rare truth out there would derail the training."""
 
 
 class FlowBound:
     """Autoregressive: each dimension has a network, which sees the data and the dimensions before it."""
 
-    steps, batch, rate, scored, focus = 1000, 512, 0.011, 384, 0.05
+    steps, batch, rate, scored, focus = 900, 512, 0.012, 384, 0.05
 
     def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
         later, outputs = len(target.values) - 1, 2 * BINS + 3
@@ -50,7 +52,8 @@ class FlowBound:
         flow = ComposedTransform(before, MonotonicRQSTransform(torch.zeros(BINS), *knots, bound=REACH), after)
         normal, log_slope = flow.call_and_ladj(whitened)
         log_density = (log_slope - 0.5 * normal.square() - 0.5 * math.log(2 * math.pi)).sum(dim=0)
-        return log_density + inputs.log_stretch - log_prior
+        log_ratio = log_density + inputs.log_stretch - log_prior
+        return torch.logaddexp(log_ratio + math.log1p(-HEDGE), torch.tensor(math.log(HEDGE)))
 
     def terms(self, batch: Batch, training: bool) -> Tensor:
         return self.log_ratios(batch)
