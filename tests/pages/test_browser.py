@@ -293,3 +293,13 @@ def test_a_report_outlasts_other_visitors_pages(browser, running):
                 with redraw(other):
                     other.get_by_role("slider").first.press(key)
         assert "Recommendation" in page.evaluate("async url => (await fetch(url)).text()", download.value.url)
+
+
+def test_a_question_that_another_scenario_renames_stays_chosen(browser, running):
+    with opened(browser, running, "tradeoffs?scenario=avo&most=1") as page:
+        page.get_by_role("combobox").first.click()
+        with redraw(page):
+            page.get_by_role("option", name="D_N failure").click()
+        with redraw(page):
+            page.get_by_text("Presentation mode").click()
+        assert "question=" not in page.url and "Unknown question" not in page.inner_text("body")

@@ -65,8 +65,8 @@ def loss_figure(name: str, scores: Scores, height: int) -> Figure:
 
 
 @contextmanager
-def watching(plan: Plan) -> Iterator[Callable[[Scores], None]]:
-    """Gives a function that draws a curve in training. The picture goes when the block ends."""
+def watching(plan: Plan, narrow: bool = False) -> Iterator[Callable[[Scores], None]]:
+    """Gives a function that draws a curve in training, with its loss unless `narrow`. It goes when the block ends."""
     stage, name, positions = st.empty(), plan.method.estimator, plan.scenario.candidates
 
     def preview(scores: Scores) -> None:
@@ -74,6 +74,11 @@ def watching(plan: Plan) -> Iterator[Callable[[Scores], None]]:
             return
         figure = Figure(f"{name} is learning the curve", line_axis(plan.scenario), EIG_AXIS, 260)
         add_curve(figure, name, positions, scores)
+        if narrow:
+            figure.title, figure.height = f"{words.question(plan.scenario)} (training)", 165
+            with stage.container():
+                figure.show()
+            return
         left, right = stage.container().columns([2.3, 1])
         with left:
             figure.show()
@@ -85,9 +90,9 @@ def watching(plan: Plan) -> Iterator[Callable[[Scores], None]]:
         stage.empty()
 
 
-def watched(page: Page, function: Callable[..., Any], plan: Plan, *arguments: Any) -> Any:
+def watched(page: Page, function: Callable[..., Any], plan: Plan, *arguments: Any, narrow: bool = False) -> Any:
     """`Page.attempt` for a function of a plan, showing any training as it goes."""
-    with watching(plan) as preview:
+    with watching(plan, narrow) as preview:
         return page.attempt(function, plan, *arguments, heavy=is_heavy(plan), preview=preview)
 
 

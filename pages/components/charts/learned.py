@@ -86,5 +86,6 @@ def show(page: Page, plan: Plan, placed: tuple[float, ...], position: float, tru
         with column:
             figure.show()
     st.caption(
-        "The closer the line follows the shaded truth, the tighter the bound. The loss is averaged over the line."
+        "The closer the fit follows the shaded truth, the better the estimate. The loss averages all positions, "
+        "so it is not the curve's peak. The answer at the top is scored afresh by quadrature, so it can differ too."
     )

@@ -35,6 +35,8 @@ class Session:
     """When their last page began to load."""
     asked: Hashable = None
     """The slow work that they last asked for."""
+    labels: dict[tuple[str, str], str | None] = field(default_factory=dict)
+    """The words in which each (page, key) last showed its choice."""
     clicks: int = 0
     pins: dict[str, Any] = field(default_factory=dict)
     sites: dict[str, Any] = field(default_factory=dict)
@@ -130,6 +132,10 @@ class State:
             self._drawn.add(key)
             control, value = self.controls[key], self.values[key]
             bound = self._bound(key, control.shown(value, self.texts.get(key)), keeping)
+            # The browser keeps a choice as its label, so it must be told when another scenario renames that.
+            if isinstance(control, Choice) and session().labels.get((self.page, key)) != control.options.get(value):
+                session().labels[self.page, key] = control.options.get(value)
+                st.session_state[bound["key"]] = control.shown(value, None)
             control.widget(value, **{"label": control.label, "help": control.help} | bound | look)
 
     def tabs(

@@ -55,7 +55,7 @@ def side_by_side(view: ScenarioView) -> Designs:
     for plan in sorted(wanted, key=lambda each: each != view.plan):
         with columns[plan]:
             try:
-                found = curves.watched(page, results.outcome, plan)
+                found = curves.watched(page, results.outcome, plan, narrow=True)
             except InputError as error:
                 st.info(words.plain(str(error)))
                 continue

@@ -35,14 +35,16 @@ def _compared(page: Page, plan: Plan) -> tuple[Figure, dict[str, str], tuple[str
         )
     figure.rules("", PRIOR, [*plan.existing, *placed])
     error, loss = claimed.eig[chosen] - true.eig[chosen], true.eig[best] - true.eig[chosen]
+    side = f"too {'high' if error > 0 else 'low'}"
     row = {
         "Question": words.question(scenario),
         "Best place": scenario.label(room.positions[best]),
         "One Gaussian's place": scenario.label(room.positions[chosen]),
-        "EIG it claims there": f"{words.nats(abs(error))} too {'high' if error > 0 else 'low'}",
+        "EIG it claims there": f"{words.nats(abs(error))} {side}",
         "EIG lost by going there": words.nats(loss),
     }
-    if true.eig[best] > 0.001:
+    if true.eig[chosen] > 0.001:
+        row |= {"Its claim there": f"{words.percent(abs(error) / true.eig[chosen])} {side}"} if page.plain else {}
         row["Share of the information lost"] = words.percent(loss / true.eig[best])
     return figure, row, claimed.warnings
 
@@ -50,7 +52,8 @@ def _compared(page: Page, plan: Plan) -> tuple[Figure, dict[str, str], tuple[str
 def show(page: Page, plans: list[Plan]) -> None:
     st.markdown(
         "The D_N shortcut takes the data to be one bell curve, and can only ask about everything. To answer a narrower "
-        "question, take the data to be one bell curve *for each answer* too. How far does that get? "
+        "question, take the data to be one bell curve *for each answer* too. Either can misfit, so "
+        "it may then read high or low. How far does that get? "
         "The curves are for the last receiver. Grey lines mark the others, and ▼ each curve's choice."
     )
     order = sorted(plans, key=lambda plan: plan.scenario.question.partition(":")[0] != page["question"])

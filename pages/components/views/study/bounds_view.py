@@ -53,7 +53,8 @@ def show(page: Page, plan: Plan) -> None:
         f"to <b>{words.nats(_gap(rough, -1))}</b> with a briefly trained proposal."
     )
     detail = (
-        f"Fully trained, it goes from {words.nats(_gap(fine, 0))} to {words.nats(_gap(fine, -1))}. The reference is "
+        f"Fully trained, it goes from {words.nats(_gap(fine, 0))} to {words.nats(_gap(fine, -1))}, and the bounds "
+        f"end at {' and '.join(words.nats(each.eig[-1], each.stderr[-1]) for each in fine.values())}. The reference is "
         f"{words.nats(truth.eig, truth.stderr)}, for receivers at {words.places(scenario, design)}."
     )
     st.html(words.answer(sentence, detail))

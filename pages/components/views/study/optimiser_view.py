@@ -83,9 +83,10 @@ def _verdict(means: pd.DataFrame) -> tuple[str, str]:
     if len(good) == 1:
         sentence = f"<b>{escape(frugal)}</b> finds the best design here, in {count} EIG evaluations and {seconds}."
     else:
+        also = "" if quickest == frugal else f"<b>{escape(quickest)}</b> "
         sentence = (
             f"Of the {words.receivers(len(good), 'optimiser')} that find as good a design, <b>{escape(frugal)}</b> "
-            f"needs the fewest EIG evaluations, {count}, and <b>{escape(quickest)}</b> the least time, {seconds}."
+            f"needs the fewest EIG evaluations, {count}, and {also}the least time, {seconds}."
         )
     behind = [f"{name} by {words.nats(best - eig)}" for name, eig in means["true_eig"].drop(good.index).items()]
     return sentence, f"The best is worth {words.nats(best)}." + f" Short of it: {words.listed(behind)}." * bool(behind)

@@ -117,20 +117,22 @@ def _draw(page: Page, plan: Plan, rows: list[studies.Row]) -> tuple[str, list[Fi
     last = summary[summary["samples"] == summary["samples"].max()].set_index("estimator")
     closest, furthest = str(last["error"].idxmin()), str(last["error"].idxmax())
     sentence = (
-        f"With {last['samples'].max():,} samples, <b>{escape(closest)}</b> reads closest: "
+        f"With {last['samples'].max():,} samples, <b>{escape(closest)}</b> "
+        f"{'reads closest:' if len(last) > 1 else 'is'} "
         f"{words.nats(last['error'].min())} off"
     )
     sentence += f", where {escape(furthest)} is {words.nats(last['error'].max())} off." if len(last) > 1 else "."
-    about = f"{rows[0].scenario}, question {rows[0].question}, {words.receivers(rows[0].receivers)}"
-    detail = (
-        f"The designs they pick differ by at most {words.nats(last['true_eig'].max() - last['true_eig'].min())} "
-        f"({about})."
-    )
-    st.html(
-        words.answer(
-            sentence, detail + ("" if ours else " Match the sidebar to the file's settings to see random designs.")
+    spread = words.nats(last["true_eig"].max() - last["true_eig"].min())
+    details = [f"The designs they pick differ by at most {spread}."] * (len(last) > 1)
+    if not ours:
+        details.append(
+            f"The file is for {rows[0].scenario}, question {rows[0].question}, {words.receivers(rows[0].receivers)}. "
+            "Match the sidebar to its settings to see random designs."
         )
-    )
+    elif unable := [name for name in LIVE if name not in _usable(plan.scenario, LIVE)]:
+        cause = "this question" if plan.scenario.kind != "all" else "this noise"
+        details.append(f"{words.listed(unable)} cannot serve for {cause}.")
+    st.html(words.answer(sentence, " ".join(details)))
     figures = [
         study_charts.readings(frame),
         study_charts.designs(frame, comparison.at_random(page, plan) if ours else None),

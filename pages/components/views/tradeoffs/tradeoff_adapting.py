@@ -87,7 +87,8 @@ def _about_policy(page: Page, scenario: Scenario, rows: list[Row]) -> str:
     amount = "" if page.plain else f"{words.nats(abs(lead))} "
     beside = f"{amount}{'more' if lead > 0 else 'less'} than" if clear else "about as much as"
     detail = (
-        f"This is deep adaptive design. It gains {beside} learning as we go, which works out each next place afresh. "
+        "This is deep adaptive design: a network that has practised on simulated surveys reads the data so far, and "
+        f"names the next place. It gains {beside} learning as we go, which works out each place afresh. "
         f"It decides in {words.duration(policy['decision_seconds'])} against "
         f"{words.duration(greedy['decision_seconds'])}, after {words.duration(policy['training_seconds'])} of training "
         "that holds for these settings alone."
@@ -120,5 +121,10 @@ def learning(page: Page, plan: Plan) -> Shown:
         rows, arguments = with_policy(plan, rows, page.compute(trial, plan, heavy=True)), {"policy": True}
         st.html(_about_policy(page, scenario, rows))
     with table:
-        page.table([{"Strategy": row["case"]} | cells(scenario, row) | _times(row) for row in rows])
+        page.table(
+            [
+                {"Strategy": row["case"], "Receivers at": "where the data lead"} | cells(scenario, row) | _times(row)
+                for row in rows
+            ]
+        )
     return Shown(plan, sentence, rows, pinned(page, scenario, rows), figures, arguments, recommended=fixed)
