@@ -29,7 +29,7 @@ HEDGE = 0.002
 class FlowBound:
     """Autoregressive: each dimension has a network, which sees the data and the dimensions before it."""
 
-    steps, batch, rate, scored, focus = 900, 512, 0.012, 384, 0.05
+    steps, batch, rate, scored, focus = 1100, 512, 0.012, 384, 0.04
 
     def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
         later, outputs = len(target.values) - 1, 2 * BINS + 3

@@ -32,7 +32,7 @@ def log_posterior(outputs: Tensor, target: Tensor, yes_no: bool) -> Tensor:
 
 
 class PosteriorBound:
-    steps, batch, rate, scored, focus = 900, 512, 0.012, MAX_SCORED, 0.1
+    steps, batch, rate, scored, focus = 900, 512, 0.012, MAX_SCORED, 0.04
 
     def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
         self.yes_no = target.yes_no

@@ -44,7 +44,8 @@ class Proposal:
         if problem.target.yes_no:
             raise InputError(f"{name} proposes values of the parameters, and here none of them varies.")
         self.bound = PosteriorBound(problem.encoder.size, problem.target, settings, problem.rng)
-        self.bound.scored = OUTER
+        # Trained more evenly, since an upper bound peaks wherever its proposal is poor.
+        self.bound.scored, self.bound.focus = OUTER, 0.1
         self.trained = learn(name, self.bound, problem, settings.effort)
         self._seed, self._rows = settings.seed, [[*fixed, row] for row in candidates]
         self._physics = table.simulator if problem.target.restore else None
