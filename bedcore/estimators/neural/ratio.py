@@ -24,6 +24,10 @@ class Nwj(Flo):
 
 
 class Jsd(Nwj):
+    """A classifier gains little from sharpening a ratio that is already high, so it trains longer and more evenly."""
+
+    steps, focus = 1600, 0.2
+
     def ceiling(self, scored: int) -> float:
         return 1 + CAP
 
