@@ -97,12 +97,12 @@ def test_clicked_receivers_travel_in_the_address(browser, running):
 def test_training_is_drawn_as_it_goes_and_can_be_left(browser, running):
     with opened(browser, running, "avo?effort=4&seed=11") as page:
         page.get_by_role("combobox", name="Estimator").click()
-        page.get_by_role("option", name="var-posterior").click()
+        page.get_by_role("option", name="Variational posterior").click()
         expect(page.get_by_text("var-posterior is learning the curve")).to_be_visible()
         expect(page.get_by_text("Training loss")).to_be_visible()
         page.get_by_role("combobox", name="Estimator").click()
         with redraw(page):
-            page.get_by_role("option", name="dn", exact=True).click()
+            page.get_by_role("option", name="D_N").click()
         expect(page.get_by_text("is learning the curve")).to_have_count(0)
 
 
