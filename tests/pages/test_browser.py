@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 
 from benchmarks.harness import PAGES, SCENARIO_PAGES, chromium, redraw, server
 from pages.components.charts.figure import OWN
+from pages.components.charts.offer import QUIET
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.slow
@@ -104,6 +105,20 @@ def test_training_is_drawn_as_it_goes_and_can_be_left(browser, running):
         with redraw(page):
             page.get_by_role("option", name="D_N").click()
         expect(page.get_by_text("is learning the curve")).to_have_count(0)
+
+
+def test_a_move_that_is_sent_with_a_look_at_the_closer_search_is_not_lost(browser, running):
+    with opened(browser, running, "avo?seed=23") as page:
+        page.wait_for_function("window.bedcoreReminder")
+        # Streamlit sends what has changed after a timeout of 0 ms. A longer one lets the move join a waiting look.
+        page.evaluate(
+            "wait => { const later = setTimeout; window.setTimeout = (f, ms) => later(f, ms === 0 ? wait : ms); }",
+            3 * QUIET,
+        )
+        page.wait_for_timeout(1.2 * QUIET)
+        before = answer(page).inner_text()
+        page.get_by_role("slider", name="Noise").press("End")
+        expect(answer(page)).not_to_have_text(before)
 
 
 def upload(page, label, name, content):

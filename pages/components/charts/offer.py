@@ -10,6 +10,7 @@ from bedcore.verdicts import Verdict
 from pages.components.compute import best, calls
 from pages.components.compute.jobs import Job
 from pages.components.frame import words
+from pages.components.frame.state import session
 from pages.components.page import Page, asset
 from pages.components.settings import TRAINING_KEYS
 
@@ -33,6 +34,9 @@ def offer(page: Page, plan: Plan, shown: Verdict, adoptable: bool = True) -> Non
 
     @st.fragment
     def line() -> None:
+        # The browser sends a move and a reminder that coincide as one message, which runs only this fragment.
+        if session().edited:
+            st.rerun()
         with st.container(horizontal=True, vertical_alignment="center", gap="small", key="offer"):
             if plan == call[1]:
                 _line(page, "This is the closer search's design.", "Build it step by step" * adoptable, optimiser=None)
