@@ -7,7 +7,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from bedcore.arrays import Array, Position
-from bedcore.estimators.arrivals import importance, linearised, surveys
+from bedcore.estimators import importance, laplace
+from bedcore.estimators.particles.assessment import assess
 from bedcore.plan import Method
 from bedcore.scenarios.network.scenario import Network
 
@@ -17,8 +18,9 @@ TO_DETECT = 4
 
 def errors_at(scenario: Network, design: Sequence[Position], events: Array) -> Array:
     """(epicentre and depth, events), in metres. Where the stations say nothing, they are the prior's own spread."""
-    table, spread = scenario.table([design], 16, 0), scenario.region.clouds.typical.std(axis=0)
-    east, north, depth = np.einsum("nii->in", linearised.covariances(table, list(range(len(design))), events, spread))
+    experiment, prior = scenario.experiment([design], 16, 0), np.diag(scenario.region.clouds.typical.var(axis=0))
+    covariances = [each.covariances for each in laplace.posteriors(experiment, experiment.rows, events, prior)]
+    east, north, depth = np.einsum("nii->in", np.concatenate(covariances))
     return np.sqrt([east + north, depth])
 
 
@@ -26,8 +28,8 @@ def limits_at(scenario: Network, design: Sequence[Position], events: Array) -> A
     """The least magnitude that four stations pick, at each of the `events`. None if there are not four."""
     if len(design) < TO_DETECT:
         return None
-    amplitudes = scenario.least_amplitude(scenario.noise_at(np.array(design)))
-    magnitudes = scenario.scale.magnitude(amplitudes, cdist(events, scenario.places(design)))
+    sensor, places = scenario.make_sensor(), scenario.make_space().places(design)
+    magnitudes = sensor.scale.magnitude(sensor.amplitudes_needed(places), cdist(events, places.coordinates))
     return np.partition(magnitudes, TO_DETECT - 1, axis=1)[:, TO_DETECT - 1]
 
 
@@ -48,15 +50,16 @@ def azimuthal_gap(scenario: Network, design: Sequence[Position]) -> float:
 
 def share_located(scenario: Network, design: Sequence[Position]) -> float:
     """Of the expected events, those that enough stations pick."""
-    return linearised.share_located(scenario.table([design], 2048, 0), list(range(len(design))))
+    experiment = scenario.experiment([design], 2048, 0)
+    return laplace.share_resolved(experiment, experiment.rows)
 
 
 def gains_at(scenario: Network, design: Sequence[Position], positions: Array, seed: int) -> Array:
     """Nats from one more station at each of the `positions`: linearised, unless that would miss a mirror image."""
     method, count = Method(scenario.referee, seed=seed), len(positions)
-    table = scenario.table([positions, sorted(design)], method.samples_for(scenario), seed)
-    fixed = list(range(count, count + len(design)))
-    if linearised.unambiguous(table, fixed):
-        return linearised.gains(table, fixed, np.arange(count), method)
-    eig = importance.curve(table, fixed, np.arange(count), replace(method, effort=0.5)).eig
-    return np.maximum(eig - surveys.assess(table, fixed, seed).eig, 0)
+    experiment = scenario.experiment([positions, sorted(design)], method.samples_for(scenario), seed)
+    fixed = experiment.rows[count:]
+    if laplace.is_unambiguous(experiment, fixed):
+        return laplace.gains(experiment, fixed, np.arange(count), method)
+    eig = importance.curve(experiment, fixed, np.arange(count), replace(method, effort=0.5)).eig
+    return np.maximum(eig - assess(experiment, fixed, seed).eig, 0)

@@ -7,19 +7,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bedcore import progress
-from bedcore.arrays import Array, frame
+from bedcore.arrays import Array, Position, frame
 from bedcore.errors import InputError
 from bedcore.estimators.base import Estimator, Scores
 from bedcore.plan import Method, Referee
+from bedcore.problems.experiment import Experiment
 from bedcore.runtime import clock
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.base import Scenario
-from bedcore.table import Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 REFEREE_SAMPLES = 8192
+"""Twice a search's default. They hold the paper's reference values to about 0.01 nats."""
 MAX_DESIGN = 100
 """Receivers in a design that is scored, existing ones included."""
 _scores = Memo(megabytes=60)
@@ -51,25 +52,28 @@ class Curve:
 
 
 def position_columns(positions: Array) -> dict[str, Array]:
+    """Positions under the headings that tables give them: one column on a line, and two on a map."""
     return {"position_m": positions} if positions.ndim == 1 else {"x": positions[:, 0], "y": positions[:, 1]}
 
 
 def require_scorable(receivers: int) -> None:
+    """Refuses a design of more than `MAX_DESIGN`."""
     if receivers > MAX_DESIGN:
         raise InputError(f"A design can hold at most {MAX_DESIGN} receivers, not {receivers}.")
 
 
-def run(estimator: Estimator, table: Table, fixed: list[int], candidates: Array, method: Method) -> Scores:
+def run(estimator: Estimator, experiment: Experiment, fixed: list[int], candidates: Array, method: Method) -> Scores:
+    """One curve, timed and checked, but not cached."""
     estimator.load()
     with clock.stopwatch() as seconds:
-        result = estimator.curve(table, fixed, candidates, method)
+        result = estimator.scores(experiment, fixed, candidates, method)
     if not (np.isfinite(result.eig).all() and np.isfinite(result.stderr).all()):
         raise InputError(f"{method.estimator} found no finite answer with these settings. Try the default.")
-    return replace(result, seconds=seconds(), extra_evaluations=table.extra_evaluations)
+    return replace(result, seconds=seconds(), extra_evaluations=experiment.extra_evaluations)
 
 
 def scores(
-    scenario: Scenario, method: Method, fixed: Sequence[float], candidates: Array, fresh: bool = False
+    scenario: Scenario, method: Method, fixed: Sequence[Position], candidates: Array, fresh: bool = False
 ) -> Scores:
     """An estimator's whole answer. It is cached, so its arrays must be left as they are."""
     estimator, count = method.estimator_for(scenario), len(candidates)
@@ -77,9 +81,9 @@ def scores(
 
     def compute() -> Scores:
         with progress.span(0, 0.1):
-            table = scenario.table([candidates, fixed], method.samples_for(scenario), method.seed, fresh)
+            experiment = scenario.experiment([candidates, fixed], method.samples_for(scenario), method.seed, fresh)
         with progress.span(0.1, 1):
-            return run(estimator, table, list(range(count, count + len(fixed))), np.arange(count), method)
+            return run(estimator, experiment, experiment.rows[count:], np.arange(count), method)
 
     with clock.paused():
         result = _scores.get((scenario, method, tuple(fixed), candidates.tobytes(), fresh), compute)
@@ -87,13 +91,15 @@ def scores(
     return result
 
 
-def curve(scenario: Scenario, method: Method, fixed: Sequence[float]) -> Curve:
+def curve(scenario: Scenario, method: Method, fixed: Sequence[Position]) -> Curve:
+    """At all the scenario's candidates. Its arrays are copies, which the caller may change."""
     result = scores(scenario, method, fixed, scenario.candidates)
-    arrays = (values.astype(float) for values in (scenario.candidates, result.eig, result.stderr))
-    return Curve(next(arrays), next(arrays), next(arrays), scenario.notes + result.warnings, result.seconds)
+    positions, eig, stderr = (values.astype(float) for values in (scenario.candidates, result.eig, result.stderr))
+    return Curve(positions, eig, stderr, scenario.notes + result.warnings, result.seconds)
 
 
-def score(scenario: Scenario, method: Method, design: Sequence[float], fresh: bool = False) -> Estimate:
+def score(scenario: Scenario, method: Method, design: Sequence[Position], fresh: bool = False) -> Estimate:
+    """A design's EIG, as the curve of its last receiver alone."""
     if not len(design):
         raise InputError("A design needs at least one position.")
     *fixed, last = sorted(design)  # The same receivers get the same score in any order.
@@ -101,16 +107,17 @@ def score(scenario: Scenario, method: Method, design: Sequence[float], fresh: bo
 
 
 def first_of(scenario: Scenario, result: Scores) -> Estimate:
+    """The first candidate's score, with the scenario's own warnings added."""
     return Estimate(float(result.eig[0]), float(result.stderr[0]), scenario.notes + result.warnings, result.seconds)
 
 
 def referee_method(scenario: Scenario, method: Method) -> Method:
     """The referee of a search by `method`. It is never coarser than a search by its own estimator."""
-    samples = max(REFEREE_SAMPLES, (method.samples or 0) if method.estimator == scenario.referee else 0)
-    return Referee(scenario.referee, scenario.available_samples or samples, method.seed)
+    searched = method.samples if method.estimator == scenario.referee else None
+    return Referee(scenario.referee, scenario.make_prior().size or max(REFEREE_SAMPLES, searched or 0), method.seed)
 
 
-def referee(scenario: Scenario, method: Method, design: Sequence[float]) -> Estimate:
+def referee(scenario: Scenario, method: Method, design: Sequence[Position]) -> Estimate:
     """A design's score on samples that no search has seen."""
     if not len(design):
         return Estimate(0.0, 0.0, (), 0.0)

@@ -10,26 +10,21 @@ from bedcore.errors import InputError, choice, number, quoted, whole
 from bedcore.estimators import REFEREE, REGISTRY, require_able
 from bedcore.estimators.base import Estimator
 from bedcore.estimators.refining import REFINING
-from bedcore.noise import NOISE_SHAPES
 from bedcore.scenarios.base import Scenario
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
 
 MAX_RECEIVERS = 50
-MAX_EFFORT = 32
+"""New ones. A search for that many takes minutes."""
+MIN_EFFORT, MAX_EFFORT = 0.05, 32
+"""Less leaves too few surveys for a standard error, and more gains under 0.002 nats."""
 MAX_SEED = 2**32 - 1
-
-
-def _for_arrivals(name: str, scenario: Scenario) -> Estimator:
-    from bedcore.estimators.arrivals import FOR_ARRIVALS, able_on_map  # The other scenarios start without it.
-
-    if name not in (able := able_on_map(scenario.kind)):
-        cause = "answer this question" if name in FOR_ARRIVALS else "score picks with an unknown origin time"
-        raise InputError(f"{name} cannot {cause} for a network. These can: {', '.join(able)}.")
-    return FOR_ARRIVALS[name]
+"""The most that every library's generator takes."""
 
 
 @dataclass(frozen=True)
 class Method:
+    """Which estimator to use, and how."""
+
     estimator: str = REFEREE
     samples: int | None = None
     """Prior samples in all; None is auto: the estimator's default."""
@@ -46,13 +41,12 @@ class Method:
             limits["samples"] = (MIN_SAMPLES, MAX_SAMPLES)
         for name, (low, high) in limits.items():
             object.__setattr__(self, name, whole(name, getattr(self, name), low, high))
-        object.__setattr__(self, "effort", number("effort", self.effort, 0.05, MAX_EFFORT))
+        object.__setattr__(self, "effort", number("effort", self.effort, MIN_EFFORT, MAX_EFFORT))
 
     def estimator_for(self, scenario: Scenario) -> Estimator:
-        if scenario.on_map:
-            return _for_arrivals(self.estimator, scenario)
-        require_able(self.estimator, scenario.kind, NOISE_SHAPES[scenario.noise_shape])
-        return REFINING if self.refines else REGISTRY[self.estimator]
+        """The estimator, or a refusal that names what it needs of this scenario."""
+        require_able(self.estimator, scenario.problem)
+        return REFINING if self.refines and self.estimator == REFEREE else REGISTRY[self.estimator]
 
     @property
     def refines(self) -> bool:
@@ -60,14 +54,15 @@ class Method:
         return self.estimator == REFEREE and self.samples is None
 
     def samples_for(self, scenario: Scenario) -> int:
-        available = scenario.available_samples
+        """The count to use, with auto settled."""
+        available = scenario.make_prior().size
         if available and self.samples and self.samples > available:
             raise InputError(f"The table holds {available:,} samples, fewer than the {self.samples:,} asked for.")
         return self.samples or available or REGISTRY[self.estimator].default_samples
 
 
 class Referee(Method):
-    """It refines whatever its sample count."""
+    """If its estimator is `quadrature`, it refines whatever its sample count."""
 
     refines = True
 
@@ -89,6 +84,8 @@ def parse_stretches(stretches: Any) -> tuple[tuple[float, float], ...]:
 
 @dataclass(frozen=True)
 class Constraints:
+    """What a search must keep to."""
+
     existing: tuple[Position, ...] = ()
     exclude: tuple[tuple[float, float], ...] = ()
     """Stretches, in metres, where no new receiver may go."""
@@ -97,8 +94,10 @@ class Constraints:
 
     @classmethod
     def of(cls, scenario: Scenario, existing: Any = (), exclude: Any = (), spacing: Any = 0.0) -> Self:
-        if (stretches := parse_stretches(exclude)) and scenario.on_map:
-            raise InputError("A map has no stretches to exclude. Give forbidden polygons instead.")
+        """From a user's values, checked."""
+        stretches = parse_stretches(exclude)
+        if stretches:
+            scenario.make_space().within(stretches)  # A space that has no stretches refuses them.
         return cls(scenario.positions(existing), stretches, number("spacing", spacing, 0))
 
 
@@ -139,4 +138,5 @@ class Plan:
 
     @property
     def existing(self) -> tuple[Position, ...]:
+        """The scenario's own receivers, and then those of the constraints."""
         return (*self.scenario.existing, *self.constraints.existing)

@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from bedcore.arrays import Array, Position, generator
-from bedcore.arrivals import Arrivals
-from bedcore.estimators.particles.experiment import Experiment
-from bedcore.estimators.particles.sampling import Particles, draw
-from bedcore.noise import NOISE_SHAPES
+from bedcore.errors import InputError
+from bedcore.estimators.particles.drawing import draw
+from bedcore.estimators.particles.sampler import Sampler
+from bedcore.estimators.particles.surveys import Surveys, says_anything
+from bedcore.problems.experiment import Experiment, require_finite
+from bedcore.problems.whitening import Whitening
 from bedcore.scenarios.base import Scenario
 
 SAMPLES, PARTICLES = 16_384, 2048
+"""Of the prior, to weight; and of the survey's own, if too few of those fit. Either draws a smooth picture."""
 ENOUGH, TOO_FEW = 300, 20
 """Effective samples: below the first, particles are tried; below the second, the posterior comes with a warning."""
 
@@ -26,107 +29,118 @@ class Posterior:
     weights: Array
     truth: Array
     observed: Array
+    """(receivers,) for a plain sensor. For any other it is (channels, receivers), with NaN for a silent datum."""
     warnings: tuple[str, ...]
 
     @property
     def mean(self) -> Array:
+        """Of each parameter."""
         return self.weights @ self.samples
 
     @property
     def sd(self) -> Array:
+        """Each parameter's standard deviation."""
         return np.sqrt(self.weights @ (self.samples - self.mean) ** 2)
 
     @property
     def effective_samples(self) -> float:
+        """How many samples of equal weight would describe it as well."""
         return float(1 / (self.weights**2).sum())
 
     def resampled(self, count: int) -> Array:
+        """(count, parameters): samples of equal weight."""
         return resampled(self.samples, self.weights, count)
 
 
 def resampled(samples: Array, weights: Array, count: int) -> Array:
-    """Samples of equal weight."""
+    """Samples of equal weight, by systematic resampling."""
     return samples[np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count)]
 
 
-def log_likelihood(scenario: Scenario, design: Array, observed: Array, data: Array) -> Array:
-    """Up to a constant, for noise-free `data` (receivers, samples)."""
-    residuals = (observed[:, None] - data) / scenario.noise_at(design)[:, None]
-    return NOISE_SHAPES[scenario.noise_shape].log_density(residuals).sum(axis=0)
-
-
 def normalised(log_weights: Array) -> Array:
+    """Weights that add up to 1."""
     weights = np.exp(np.maximum(log_weights - log_weights.max(), -600))
     return weights / weights.sum()
 
 
-def simulated(scenario: Scenario, design: Sequence[float], truth: Any, seed: int) -> tuple[Array, Array]:
-    """All the true parameters, and a survey's data. With None, the truth is drawn from the prior."""
-    positions = np.array(design, float)
-    model = scenario.parameters(64, seed, fresh=True)[0] if truth is None else scenario.true_model(truth)
-    # Not `simulate`, whose float32 is too coarse for the very least noise.
-    scenario.require_finite(exact := scenario.forward(model[None], positions)[:, 0] if len(design) else positions)
-    # A receiver keeps its noise when others are added after it.
-    noise = NOISE_SHAPES[scenario.noise_shape].sample(generator(seed, "survey"), len(design))
-    return model, exact + scenario.noise_at(positions) * noise
+def _log_likelihoods(surveys: Surveys, data: Array) -> Array:
+    """Of the one survey in `surveys`, for noise-free `data` (samples, channels, receivers)."""
+    return surveys.log_likelihood(surveys.observed - surveys.whitened(np.zeros(1, int), data))
 
 
-def _of_particles(found: Particles, truth: Array, observed: Array) -> Posterior:
-    """Without the first of them, which is the truth."""
-    return Posterior(found.parameters[0, 1:], normalised(np.log(found.weights[0, 1:] + 1e-300)), truth, observed, ())
+def log_likelihood(scenario: Scenario, design: Array, observed: Array, data: Array) -> Array:
+    """Of a plain sensor's survey, up to a constant, for noise-free `data` (receivers, samples)."""
+    experiment = scenario.experiment([design], 16, 0)
+    surveys = Surveys.given(experiment, experiment.rows, experiment.parameters[:1], observed[None, None])
+    return _log_likelihoods(surveys, data.T[:, None])
 
 
-def _rough(result: Posterior) -> tuple[str, ...]:
-    return (
-        f"Only about {result.effective_samples:.0f} samples fit this survey's data, so its posterior is rough. "
-        "The noise is very small, or the truth is one that the prior hardly expects.",
-    ) * (result.effective_samples < TOO_FEW)
+def simulated(scenario: Scenario, design: Sequence[Position], truth: Any, seed: int) -> tuple[Array, Array]:
+    """All the true parameters, and a survey's data as `Posterior.observed`. With None, the truth is a prior sample."""
+    if scenario.make_prior().size:
+        raise InputError("A table of arrays has no physics to simulate a survey with.")
+    truths = scenario.parameters(64, seed, fresh=True)[:1] if truth is None else scenario.true_model(truth)[None]
+    experiment = scenario.experiment([design], 16, seed)
+    rows, data = experiment.rows, experiment.predict(truths, experiment.rows)
+    require_finite(data)
+    # Receiver by receiver, so that each keeps its noise when others are added after it.
+    noise = experiment.noise_shape.sample(generator(seed, "survey"), (len(rows), data.shape[1])).T
+    recorded = experiment.recorded(truths, rows)
+    errors = Whitening(experiment, rows, truths, data, recorded).errors(noise.reshape(1, -1).astype(float))
+    [observed] = np.where(recorded, data + errors.reshape(data.shape), np.nan)
+    return truths[0], observed[0] if experiment.sensor.is_plain else observed
+
+
+def _by_weighting(experiment: Experiment, surveys: Surveys) -> Array:
+    """The weights of the experiment's own samples."""
+    table = experiment.table
+    data = table.data.T[:, None] if table else experiment.predict(experiment.parameters, experiment.rows)
+    return normalised(_log_likelihoods(surveys, data))
+
+
+def _by_particles(experiment: Experiment, surveys: Surveys, so_far: Posterior) -> Posterior:
+    """Unless they describe the posterior worse than the prior's samples did."""
+    # A truth far outside the prior would go on to the last round, which takes longer than a slider can wait.
+    [found] = draw(Sampler(experiment, experiment.rows, experiment.seed), surveys, PARTICLES, rounds=2)
+    # The truth, which comes first, only showed whether a mode was missed.
+    own = replace(so_far, samples=found.parameters[0, 1:], weights=normalised(np.log(found.weights[0, 1:] + 1e-300)))
+    return own if found.hinted or own.effective_samples > so_far.effective_samples else so_far
+
+
+def _warnings(experiment: Experiment, result: Posterior) -> tuple[str, ...]:
+    if result.effective_samples < TOO_FEW:
+        return (
+            f"Only about {result.effective_samples:.0f} samples fit this survey's data, so its posterior is rough. "
+            "The noise is very small, or the truth is one that the prior hardly expects.",
+        )
+    columns = [column for quantity in experiment.problem.prior.quantities for column in quantity.columns]
+    is_missed = np.abs(result.truth - result.mean) > 4 * result.sd
+    is_unexpected = (result.truth < experiment.parameters.min(axis=0)) | (
+        result.truth > experiment.parameters.max(axis=0)
+    )
+    if (is_missed & is_unexpected)[columns].any():
+        return ("This truth is one that the prior hardly expects, so the posterior misses it.",)
+    return ()
 
 
 def given(
-    scenario: Scenario, design: Sequence[float], truth: Array, observed: Array, samples: int, seed: int
+    scenario: Scenario, design: Sequence[Position], truth: Array, observed: Array, samples: int, seed: int
 ) -> Posterior:
-    """By weighting the prior while that will do, and else by particles."""
-    table = scenario.table([design], samples, seed)
-    weights = normalised(log_likelihood(scenario, np.array(design, float), observed, table.data))
-    result = Posterior(prior := scenario.parameters(samples, seed), weights, truth, observed, ())
-    if result.effective_samples < ENOUGH and table.refinable:
-        experiment = Experiment(table, list(range(len(design))), seed)
-        # The truth is no particle here. It only shows whether the search has missed a mode. A truth far
-        # outside the prior would go on to the last round, which takes longer than a slider can wait.
-        [found] = draw(
-            experiment, experiment.frame(1), (observed / table.noise)[None], PARTICLES, truth[None], rounds=2
-        )
-        own = _of_particles(found, truth, observed)
-        result = own if found.hinted or own.effective_samples > result.effective_samples else result
-    if not (warnings := list(_rough(result))) and any(
-        abs(truth[at] - result.mean[at]) > 4 * result.sd[at]
-        and not prior[:, at].min() <= truth[at] <= prior[:, at].max()
-        for _, _, at in scenario.quantities
-    ):
-        warnings.append("This truth is one that the prior hardly expects, so the posterior misses it.")
-    return replace(result, warnings=tuple(warnings))
+    """After a survey that `observed` this: by weighting the prior's `samples` while that will do, else by particles."""
+    experiment = scenario.experiment([design], samples, seed)
+    readings = observed.reshape(1, len(experiment.sensor.channels), len(design))
+    result = Posterior(experiment.parameters, np.full(samples, 1 / samples), truth, observed, ())
+    if not len(design):
+        return result
+    if not says_anything(experiment, np.isfinite(readings))[0]:
+        return replace(result, warnings=("Too few stations record this survey for it to say anything.",))
+    surveys = Surveys.given(experiment, experiment.rows, truth[None], readings)
+    result = replace(result, weights=_by_weighting(experiment, surveys))
+    if result.effective_samples < ENOUGH and experiment.refinable:
+        result = _by_particles(experiment, surveys, result)
+    return replace(result, warnings=_warnings(experiment, result))
 
 
-def _located(scenario: Scenario, design: Sequence[Position], truth: Any, samples: int, seed: int) -> Posterior:
-    """`observed` is (phases, stations), in seconds after the origin time, and NaN where a station is silent."""
-    from bedcore.estimators.arrivals.surveys import Surveys  # The other scenarios start without it.
-
-    table = scenario.table([design], samples, seed)
-    assert isinstance(table, Arrivals)
-    event = scenario.parameters(64, seed, fresh=True)[:1] if truth is None else scenario.true_model(truth)[None]
-    surveys = Surveys(table, list(range(len(design))), seed)
-    heard, times = table.heard(event, surveys.rows), table.arrivals(event, surveys.rows)[0, :, 0]
-    if not surveys.informative(event)[0]:
-        silence = ("Too few stations pick this event to say anything of where it is.",) * bool(design)
-        return Posterior(table.events, np.full(samples, 1 / samples), event[0], np.where(heard, times, np.nan), silence)
-    [found] = draw(surveys, surveys.frame(1), surveys.simulate(event), PARTICLES, event, rounds=2)
-    result = _of_particles(found, event[0], np.where(heard, surveys.picked[0], np.nan))
-    return replace(result, warnings=_rough(result))
-
-
-def posterior(scenario: Scenario, design: Sequence[float], truth: Any, samples: int, seed: int) -> Posterior:
+def posterior(scenario: Scenario, design: Sequence[Position], truth: Any, samples: int, seed: int) -> Posterior:
     """After a survey simulated at `truth`."""
-    if scenario.on_map:
-        return _located(scenario, design, truth, samples, seed)
     return given(scenario, design, *simulated(scenario, design, truth, seed), samples, seed)

@@ -1,4 +1,7 @@
-"""The table: all that an estimator sees of a scenario."""
+"""The table: a plain sensor's noise-free data, for every prior sample at every possible receiver.
+
+With it, a curve runs no physics, and neither does a change of the noise or the question.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,29 +13,19 @@ from scipy import special
 
 from bedcore.arrays import Array
 from bedcore.noise import GAUSSIAN, NoiseShape
-from bedcore.simulator import Simulator
 
 QuestionKind = Literal["all", "continuous", "yes-no"]
 
 MIN_SAMPLES, MAX_SAMPLES = 16, 1_000_000
+"""Two for each block; and as many as a design of 60 receivers can hold in memory."""
 BLOCKS = 8
 """Sample i belongs to block i % BLOCKS. Blocks are independent, so their spread is an error."""
 
 
 @dataclass(frozen=True, eq=False)
-class Linearisation:
-    """Slopes of the data. The first of the points is the prior mean; the rest are prior samples."""
-
-    jacobian: Array
-    """(rows, points, parameters)."""
-    covariance: Array
-    """The prior's, (parameters, parameters)."""
-    asked: list[int]
-    """The parameters that the question is about."""
-
-
-@dataclass(frozen=True, eq=False)
 class Table:
+    """Each row gives one datum, with an independent error."""
+
     data: Array
     """Noise-free data, (rows, samples), float32. A row is a possible receiver."""
     noise: Array
@@ -43,27 +36,16 @@ class Table:
     noise_shape: NoiseShape = GAUSSIAN
     log_prior: Callable[[Array], Array] | None = None
     """The target's exact log density, where it is known."""
-    linearise: Callable[[], Linearisation] | None = None
-    simulator: Simulator | None = None
     noise_included: bool = False
     """The data already hold their noise, of unknown form. Only the lower bounds can use them."""
 
     @property
     def samples(self) -> int:
+        """How many samples of the prior it has."""
         return int(self.data.shape[1])
 
-    @property
-    def refinable(self) -> bool:
-        """Whether new samples can be drawn and weighted with confidence."""
-        prior = self.simulator and self.simulator.prior()
-        return bool(prior and prior.log_density and not prior.poorly_fitted)
-
-    @property
-    def extra_evaluations(self) -> int:
-        return sum(self.simulator.runs) if self.simulator else 0
-
     def in_noise_units(self, rows: Array | list[int]) -> Array:
-        """These rows' data about their means, over their noise."""
+        """(rows, samples): these rows' data, less their means, divided by their noise."""
         data = self.data[rows]
         data -= data.mean(axis=1, keepdims=True)
         data /= self.noise[rows, None].astype(np.float32)

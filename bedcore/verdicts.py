@@ -1,27 +1,30 @@
 """How accurate a design is on average, in the user's units."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from bedcore import estimate, progress
 from bedcore.arrays import Array, Position, generator
-from bedcore.arrivals import Arrivals
 from bedcore.errors import InputError
+from bedcore.estimators import laplace
 from bedcore.estimators.draws import error_scatter, surveys_with_tails
-from bedcore.estimators.kernels import LANES, crowding, posterior_weights
+from bedcore.estimators.kernels import LANES, inverse_ess, posterior_weights
 from bedcore.estimators.particles.assessment import assess
 from bedcore.plan import Method
+from bedcore.problems.experiment import Experiment
+from bedcore.problems.problem import Problem
 from bedcore.scenarios.base import Scenario
-from bedcore.table import Table
 
 SURVEYS = (256, 1024)
 """Simulated for an average error. The second count is for when the first leaves more than `FINE` of scatter."""
 FINE, ROUGH, TOO_SCATTERED = 0.025, 0.04, 0.1
-"""Standard errors of an error, as shares of it."""
-MAX_CROWDING = 0.03
-"""One over the samples that carry a survey's weight. Weighting the prior understates a variance by about this share."""
+"""Standard errors of an error, as shares of it. Past the second particles take over, and past the third it warns."""
+MAX_INVERSE_ESS = 0.03
+"""One over a survey's effective sample size. Weighting the prior understates a variance by about this share."""
 
 
 @dataclass(frozen=True)
@@ -37,99 +40,126 @@ class Accuracy:
     """False if one of the warnings is that these figures could not be computed well."""
 
 
-def accuracy_under(scenario: Scenario, parameters: Array) -> Callable[[Array], Array]:
-    """From weights (samples, lanes) to each asked quantity's variance, and then the chance of a right yes or no."""
-    values = parameters[:, [quantity.column for quantity in scenario.asked]]
-    values, ones = values - values.mean(axis=0), np.ones((len(values), 1))
-    terms = np.hstack([values, values**2, scenario.target(parameters) if scenario.kind == "yes-no" else ones, ones]).T
+class _Measured(NamedTuple):
+    accuracy: Accuracy
+    scatter: float = 0.0
+    """The largest standard error of the errors, as a share of each."""
+    inverse_ess: float = 0.0
+
+
+def _per_quantity(problem: Problem, variances: Sequence[float]) -> tuple[float, ...]:
+    """The error of each asked quantity, from the mean variance of each of the `asked_columns`."""
+    of_column = dict(zip(problem.asked_columns, variances, strict=True))
+    return tuple(math.sqrt(sum(of_column[column] for column in each.columns)) for each in problem.asked)
+
+
+def accuracy_under(experiment: Experiment) -> Callable[[Array], Array]:
+    """From weights (samples, lanes) to rows of lanes: each asked column's variance, then the chance to be right."""
+    values, ones = experiment.parameters[:, experiment.problem.asked_columns], np.ones((experiment.samples, 1))
+    values = values - values.mean(axis=0)
+    is_yes = experiment.question.answer(experiment.parameters) if experiment.question.kind == "yes-no" else ones
+    terms = np.hstack([values, values**2, is_yes, ones]).T
 
     def under(weights: Array) -> Array:
         sums = terms @ weights
-        (means, squares), yes = np.split(sums[:-2] / sums[-1], 2), sums[-2] / sums[-1]
-        return np.vstack([np.maximum(squares - means**2, 0), np.maximum(yes, 1 - yes)])
+        means, mean_squares = np.split(sums[:-2] / sums[-1], 2)
+        yes = sums[-2] / sums[-1]
+        return np.vstack([np.maximum(mean_squares - means**2, 0), np.maximum(yes, 1 - yes)])
 
     return under
 
 
-def average_accuracy(scenario: Scenario, tiles: list[Array]) -> Accuracy:
-    *variances, chance = np.hstack(tiles).mean(axis=1).tolist()
-    return Accuracy(tuple(variance**0.5 for variance in variances), chance if scenario.kind == "yes-no" else None)
+def average_accuracy(problem: Problem, parts: list[Array]) -> Accuracy:
+    """Over all the lanes of results from `accuracy_under`."""
+    *variances, chance = np.hstack(parts).mean(axis=1).tolist()
+    return Accuracy(_per_quantity(problem, variances), chance if problem.question.kind == "yes-no" else None)
 
 
-def referee_table(scenario: Scenario, method: Method, design: Sequence[float], factors: Array | float = 1) -> Table:
+def referee_experiment(
+    scenario: Scenario, method: Method, design: Sequence[Position], factors: Array | float = 1
+) -> Experiment:
     """A design's rows on the referee's samples, with each receiver's noise multiplied by its factor."""
-    table = scenario.table([design], estimate.referee_method(scenario, method).samples_for(scenario), method.seed, True)
-    return replace(table, noise=table.noise * factors)
+    samples = estimate.referee_method(scenario, method).samples_for(scenario)
+    return scenario.experiment([design], samples, method.seed, fresh=True).noisier(factors)
 
 
 def require_quantities(scenario: Scenario) -> None:
+    """Refuses a scenario whose parameters have no names."""
     if not scenario.quantities:
         raise InputError("A table of arrays has no named quantities, so it has no error in their units.")
 
 
-def _by_weighting(
-    scenario: Scenario, table: Table, parameters: Array, count: int, seed: int
-) -> tuple[Accuracy, float, float]:
-    """With its scatter, and its crowding: over all surveys, or over those that make the error, whichever is worse."""
-    under, data = accuracy_under(scenario, parameters), table.in_noise_units(np.arange(len(table.data)))
-    quantities = parameters[:, [quantity.column for quantity in scenario.asked]]
-    truths, noise, shares = surveys_with_tails(data, quantities, count, table.noise_shape, generator(seed, "accuracy"))
-    observed, tiles, crowded = (data[:, truths] + noise).astype(np.float32), [], []
+def _by_weighting(experiment: Experiment, count: int) -> _Measured:
+    """The fast path for a plain sensor: `count` surveys, each of which weights the table's samples."""
+    table, problem = experiment.table, experiment.problem
+    assert table
+    under, data = accuracy_under(experiment), table.in_noise_units(experiment.rows)
+    asked, rng = experiment.parameters[:, problem.asked_columns], generator(experiment.seed, "accuracy")
+    truths, noise, shares = surveys_with_tails(data, asked, count, table.noise_shape, rng)
+    observed, parts, inverse_sizes = (data[:, truths] + noise).astype(np.float32), [], []
     for start in progress.each(range(0, len(truths), LANES), "Averaging the error over surveys"):
         weights = posterior_weights(data, observed[:, start : start + LANES].copy(), float(table.noise_shape.freedom))
-        tiles.append(under(weights) * shares[start : start + LANES])
-        crowded.append(crowding(weights))
-        if np.mean(crowded) > 10 * MAX_CROWDING and table.refinable:
-            return Accuracy((), None), 0, 1
-    variances = np.hstack(tiles)[:-1]
-    worst = max(np.average(np.hstack(crowded), weights=each + 1e-300) for each in (shares, *variances))
-    return average_accuracy(scenario, tiles), error_scatter(variances), float(worst)
+        parts.append(under(weights) * shares[start : start + LANES])
+        inverse_sizes.append(inverse_ess(weights))
+        if np.mean(inverse_sizes) > 10 * MAX_INVERSE_ESS and experiment.refinable:  # No need to go on.
+            return _Measured(Accuracy((), None), inverse_ess=1)
+    variances = np.hstack(parts)[:-1]
+    # Over all surveys, or over those that make an error, whichever is worse.
+    worst = max(np.average(np.hstack(inverse_sizes), weights=each + 1e-300) for each in (shares, *variances))
+    return _Measured(average_accuracy(problem, parts), error_scatter(variances), float(worst))
 
 
-def _scattered(scatter: float, chance: float | None) -> list[str]:
-    warning = f"A few rare surveys make most of the error, so it is only good to about {2 * scatter:.0%}."
-    return [warning] * (scatter > TOO_SCATTERED and chance is None)
+def _by_particles(experiment: Experiment) -> _Measured:
+    found = assess(experiment, experiment.rows, experiment.seed)
+    errors = _per_quantity(experiment.problem, found.squared_errors.tolist())
+    return _Measured(Accuracy(errors, found.chance, found.warnings), found.error_scatter)
 
 
-def _of_network(scenario: Scenario, table: Arrivals, seed: int) -> Accuracy:
-    from bedcore.estimators.arrivals import surveys  # The other scenarios start without it.
-
-    found = surveys.assess(table, rows := list(range(len(table.places))), seed)
-    errors = {"epicentre": float(np.hypot(*found.errors[:2])), "depth": float(found.errors[2])}
-    doubts = [*found.warnings, *_scattered(found.error_scatter, found.chance)]
-    asked = tuple(errors[quantity.name] for quantity in scenario.asked)
-    return Accuracy(asked, found.chance, (*scenario.notes, *surveys.silence(table, rows), *doubts), not doubts)
-
-
-def accuracy(scenario: Scenario, method: Method, design: Sequence[float], factors: Array | float = 1) -> Accuracy:
-    """By weighting the referee's samples while that will do, and else by particles. With no receivers, the prior's."""
-    require_quantities(scenario)
-    table = referee_table(scenario, method, sorted(design) if np.ndim(factors) == 0 else design, factors)
-    if isinstance(table, Arrivals):
-        return _of_network(scenario, table, method.seed)
-    parameters = scenario.parameters(table.samples, method.seed, fresh=True)
-    if not len(design):
-        before = average_accuracy(scenario, [accuracy_under(scenario, parameters)(np.ones((table.samples, 1)))])
-        return replace(before, warnings=scenario.notes)
+def _measured(experiment: Experiment) -> _Measured:
+    """By weighting the prior's samples while that will do, and else by particles."""
+    if not experiment.rows:
+        under_prior = accuracy_under(experiment)(np.ones((experiment.samples, 1)))
+        return _Measured(average_accuracy(experiment.problem, [under_prior]))
+    if not experiment.table:
+        return _by_particles(experiment)
     for count in SURVEYS:
-        result, scatter, crowded = _by_weighting(scenario, table, parameters, count, method.seed)
-        if scatter < FINE or crowded > MAX_CROWDING:
+        found = _by_weighting(experiment, count)
+        if found.scatter < FINE or found.inverse_ess > MAX_INVERSE_ESS:
             break
-    doubts = []
-    if (crowded > MAX_CROWDING or scatter > ROUGH) and table.refinable:
-        found = assess(table, list(range(len(design))), method.seed)
-        result, scatter, doubts = (
-            Accuracy(tuple(found.errors.tolist()), found.chance),
-            found.error_scatter,
-            [*found.warnings],
+    if (found.inverse_ess > MAX_INVERSE_ESS or found.scatter > ROUGH) and experiment.refinable:
+        return _by_particles(experiment)
+    return found
+
+
+def _silence(experiment: Experiment) -> tuple[str, ...]:
+    """A warning, if a design that would pin the parameters down often fails to because its receivers are silent."""
+    if not experiment.sensor.detection or len(experiment.rows) < laplace.fewest_receivers(experiment):
+        return ()
+    missed = 1 - laplace.share_resolved(experiment, experiment.rows)
+    if missed <= 0.004:
+        return ()
+    return (
+        f"{max(missed, 0.01):.0%} of the events are recorded at too few stations to be located. They make much of "
+        "the error, and as they are the outlying ones, real misses can be larger than stated.",
+    )
+
+
+def accuracy(scenario: Scenario, method: Method, design: Sequence[Position], factors: Array | float = 1) -> Accuracy:
+    """On the referee's samples. With no receivers, it is the prior's. `factors` multiply each receiver's noise."""
+    require_quantities(scenario)
+    experiment = referee_experiment(scenario, method, sorted(design) if np.ndim(factors) == 0 else design, factors)
+    found = _measured(experiment)
+    failings = list(found.accuracy.warnings)
+    if found.inverse_ess > MAX_INVERSE_ESS:
+        failings.append(
+            f"Only about {1 / found.inverse_ess:.0f} samples carry a survey's weight, and this prior has no density to "
+            "draw more from. So the errors are unreliable, and read too small."
         )
-    elif crowded > MAX_CROWDING:
-        doubts.append(
-            f"Only about {1 / crowded:.0f} samples carry a survey's weight, and this prior has no density to draw "
-            "more from. So the errors are unreliable, and read too small."
+    if found.scatter > TOO_SCATTERED and found.accuracy.chance is None:
+        failings.append(
+            f"A few rare surveys make most of the error, so it is only good to about {2 * found.scatter:.0%}."
         )
-    doubts += _scattered(scatter, result.chance)
-    return replace(result, warnings=(*scenario.notes, *doubts), reliable=not doubts)
+    return replace(found.accuracy, warnings=(*scenario.notes, *_silence(experiment), *failings), reliable=not failings)
 
 
 @dataclass(frozen=True)
@@ -141,6 +171,7 @@ class Verdict:
     accuracy: Accuracy
 
 
-def verdict(scenario: Scenario, method: Method, existing: Sequence[float], design: Sequence[float]) -> Verdict:
+def verdict(scenario: Scenario, method: Method, existing: Sequence[Position], design: Sequence[Position]) -> Verdict:
+    """Of the new receivers in `design`, beside the `existing` ones."""
     whole = [*existing, *design]
     return Verdict(tuple(design), estimate.referee(scenario, method, whole), accuracy(scenario, method, whole))

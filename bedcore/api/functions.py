@@ -5,20 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from bedcore import estimate, posterior, studies, verdicts
 from bedcore.api.options import File, Options, Positions, ScenarioLike, plan_of, showing_options
-from bedcore.errors import InputError, choice, whole
-from bedcore.estimators import REGISTRY, able
-from bedcore.noise import NOISE_SHAPES
+from bedcore.errors import choice, whole
 from bedcore.optimisers import Design, find_design
 from bedcore.plan import Method
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.tabulated import Tabulated, finite_columns, target_of
+from bedcore.scenarios.tabulated import Tabulated
 from bedcore.sites.fieldwork import sites_of
-from bedcore.table import MIN_SAMPLES, Table
 from bedcore.tradeoffs.views import VIEWS
 
 
@@ -100,6 +96,7 @@ def from_arrays(
     """A scenario from your simulator's noise-free `data`, (prior samples, candidates), and the sd of its `noise`.
 
     `positions` name the candidates. `parameters` hold a row for each sample, and `target` each sample's answer.
+    On this scenario alone, the option `noise=` of the other functions multiplies the noise that is given here.
 
     >>> table = from_arrays(np.random.default_rng(0).normal(size=(4000, 3)), noise=0.5, positions=[0, 50, 100])
     """
@@ -203,25 +200,8 @@ def eig_from_pairs(
     >>> targets, noise = np.random.default_rng(0).normal(size=(2, 2000))
     >>> bound = eig_from_pairs(targets, targets + noise, effort=0.1)
     """
-    method, values = Method(estimator, seed=seed, effort=effort), finite_columns("data", data)
-    able = [name for name, entry in REGISTRY.items() if entry.kind == "lower bound" and not entry.needs_likelihood]
-    if estimator not in able:
-        raise InputError(
-            f"{estimator} needs a likelihood for the noise, which pairs do not give. "
-            f"These work without: {', '.join(able)}."
-        )
-    samples, count = values.shape
-    if samples < MIN_SAMPLES:
-        raise InputError(f"At least {MIN_SAMPLES} pairs are needed, not {samples}.")
-    estimate.require_scorable(count)
-    answers, kind = target_of(targets, samples)
-    order = np.random.default_rng(method.seed).permutation(samples)  # They may be sorted, and are split by place.
-    values = (values - values.mean(axis=0)) / np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1)
-    pairs = Table(
-        np.ascontiguousarray(values[order].T, np.float32), np.ones(count), answers[order], kind, noise_included=True
-    )
-    result = estimate.run(REGISTRY[estimator], pairs, list(range(count - 1)), np.array([count - 1]), method)
-    return estimate.Estimate(float(result.eig[0]), float(result.stderr[0]), result.warnings, result.seconds)
+    method, pairs = Method(estimator, seed=seed, effort=effort), Tabulated.of_pairs(targets, data)
+    return estimate.score(pairs, method, pairs.candidates.tolist())
 
 
 @showing_options
@@ -245,17 +225,8 @@ def study(
     4
     """
     plan = plan_of(scenario, receivers=receivers, **options)
-    if estimators is None and plan.scenario.on_map:
-        from bedcore.estimators.arrivals import able_on_map  # The other scenarios start without it.
-
-        estimators = able_on_map(plan.scenario.kind)
     if estimators is None:
-        usable = able(plan.scenario.kind, NOISE_SHAPES[plan.scenario.noise_shape])
-        estimators = [
-            name
-            for name in usable
-            if not REGISTRY[name].trains and (name not in ("laplace", "importance") or plan.scenario.quantities)
-        ]
+        estimators = studies.usual_estimators(plan.scenario)
     first = plan.method.seed
     rows = studies.run_study(
         plan,

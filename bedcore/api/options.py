@@ -22,8 +22,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 # The extra items are a scenario's own settings. mypy does not know them yet (PEP 728).
-class Options(TypedDict, total=False, extra_items=float | str):  # type: ignore[call-arg]
-    noise: Annotated[float, "Each datum's standard deviation: seconds for locations, amplitude otherwise."]
+class Options(TypedDict, total=False, extra_items=float | str | None):  # type: ignore[call-arg]
+    """The keywords that every function takes."""
+
+    noise: Annotated[float, "Each datum's sd: seconds or amplitude. On from_arrays it is a factor on the given noise."]
     noise_shape: Annotated[str, '"gaussian" or "heavy-tailed".']
     question: Annotated[str, '"all", or such as "depth", "saturation" or "above:0.5".']
     estimator: Annotated[str, 'Such as "quadrature" (the default), "nmc", "dn" or "var-posterior".']
@@ -53,11 +55,14 @@ def showing_options(function: Function) -> Function:
 
 
 def plan_of(source: ScenarioLike, **options: Any) -> Plan:
-    """The plan of a scenario, a name or a saved file, with any options that are not None put over it."""
+    """The plan of a scenario, a name or a saved file, with the `options` put over it.
+
+    An option of None is one that was not given, unless None is a value of its own for that option.
+    """
     if isinstance(source, Scenario):
         plan = Plan.of(source)
     elif isinstance(source, str) and source in SCENARIOS:
-        plan = Plan(SCENARIOS[source]())
+        plan = Plan.of(SCENARIOS[source]())
     elif isinstance(source, str) and source == "network":
         from bedcore.sites.networks.build import example  # The readers are slow to import.
 
@@ -70,7 +75,11 @@ def plan_of(source: ScenarioLike, **options: Any) -> Plan:
         raise InputError(
             f"Unknown scenario {quoted(source)}. Choose from {', '.join(SCENARIOS)}, network, or name a saved file."
         )
-    given = {name: value for name, value in options.items() if value is not None}
+    takes_none = [
+        "samples",
+        *(each.name for each in dataclasses.fields(plan.scenario) if "takes_none" in each.metadata),
+    ]
+    given = {name: value for name, value in options.items() if value is not None or name in takes_none}
 
     def taken(names: Iterable[str]) -> dict[str, Any]:
         return {name: given.pop(name) for name in names if name in given}

@@ -30,7 +30,7 @@ SEARCH = {
     "optimiser": ", ".join(OPTIMISERS),
     "spacing": "the least distance between receivers, in metres",
 }
-ON_MAP = {
+NETWORK = {
     "terrain": "elevations, as GeoTIFF or ESRI ASCII",
     "area": "where candidates lie on a grid, edges included",
     "candidates": "a list of sites to choose among instead",
@@ -41,11 +41,14 @@ ON_MAP = {
 
 
 class Parser(argparse.ArgumentParser):
+    """It raises an `InputError` where argparse would exit."""
+
     def __init__(self, **settings: Any) -> None:
         # Abbreviations would turn ambiguous, and break scripts, as options are added.
         super().__init__(allow_abbrev=False, **settings)
 
     def error(self, message: str) -> NoReturn:
+        """With a pointer to the help."""
         raise InputError(f"{message}. See {self.prog} --help.")
 
 
@@ -61,6 +64,7 @@ def joined_negatives(arguments: list[str]) -> list[str]:
 
 
 def parser() -> Parser:
+    """For all the commands."""
     top = Parser(prog="bedcore", description="Where should the sensors go? Positions are metres; EIG is in nats.")
     top.add_argument("--version", action="version", version=f"bedcore {metadata.version('bedcore')}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -88,15 +92,15 @@ def parser() -> Parser:
         own.add_argument(
             "--read", action="append", default=[], metavar="FILE.OPTION=VALUE", help="such as model.length_unit=km"
         )
-        on_map = each.add_argument_group(
+        network = each.add_argument_group(
             "a network",
             "Positions are X,Y;X,Y in the stations' own coordinates: metres east and north, or longitude and latitude. "
             "A --gaussian is X,Y,DEPTH,HORIZONTAL_SD,VERTICAL_SD. --set takes phases, s_factor, model_error, "
             "correlation, magnitude, background, step, slope and ground.",
         )
-        for option, meaning in ON_MAP.items():
+        for option, meaning in NETWORK.items():
             metavar = {"area": "WEST,EAST,SOUTH,NORTH", "example": "NAME"}.get(option, "FILE")
-            on_map.add_argument(f"--{option}", metavar=metavar, help=meaning)
+            network.add_argument(f"--{option}", metavar=metavar, help=meaning)
         return each
 
     app = command("app", "Serve the dashboard. Other options go to Streamlit, such as --server.port 8600.")

@@ -15,10 +15,11 @@ from threadpoolctl import threadpool_limits
 from bedcore import progress
 from bedcore.api import functions as api
 from bedcore.api.options import ScenarioLike, plan_of
-from bedcore.arrays import as_design
-from bedcore.cli.arguments import ON_MAP, SEARCH, SHARED, joined_negatives, parser
+from bedcore.arrays import Position, as_design
+from bedcore.cli.arguments import NETWORK, SEARCH, SHARED, joined_negatives, parser
 from bedcore.cli.launcher import serve
 from bedcore.errors import InputError, choice, quoted
+from bedcore.estimate import position_columns
 from bedcore.files.upload import Upload
 from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import Scenario
@@ -47,13 +48,13 @@ def _request(given: Namespace) -> tuple[ScenarioLike, dict[str, Any]]:
     own_files = given.stations or given.events or given.gaussian or given.read
     files = {"stations": given.stations, "events": given.events, "read": _pairs(given.read)}
     files["gaussians"] = [each.split(",") for each in given.gaussian]
-    on_map = {name: value for name in ON_MAP if (value := getattr(given, name)) is not None}
+    of_network = {name: value for name in NETWORK if (value := getattr(given, name)) is not None}
     if given.scenario == "network":
-        return api.network(options.pop("model", None), **files, **on_map), options | settings
-    if "area" in on_map and os.path.isfile(given.scenario):  # noqa: PTH113
-        settings["area"] = on_map.pop("area")
-    if on_map:
-        raise InputError(f"--{min(on_map)} needs the scenario network.")
+        return api.network(options.pop("model", None), **files, **of_network), options | settings
+    if "area" in of_network and os.path.isfile(given.scenario):  # noqa: PTH113
+        settings["area"] = of_network.pop("area")
+    if of_network:
+        raise InputError(f"--{min(of_network)} needs the scenario network.")
     if given.scenario == "site" or (given.scenario == "source-location" and own_model):
         return api.site(options.pop("model", None), **files), options | settings
     if own_files:
@@ -78,7 +79,7 @@ def _whole_request(given: Namespace) -> tuple[Scenario, dict[str, Any]]:
 
 def _with_errors(output: Output, scenario: Scenario, design: Any, options: dict[str, Any]) -> Output:
     """For a network, whatever its question."""
-    if not scenario.on_map:
+    if scenario.name != "network":
         return output
     found, (values, words) = api.accuracy(scenario.but(question="all"), design, **options), output
     values |= {"errors": found.errors, "warnings": tuple(dict.fromkeys((*values["warnings"], *found.warnings)))}
@@ -87,7 +88,7 @@ def _with_errors(output: Output, scenario: Scenario, design: Any, options: dict[
 
 def _eig(given: Namespace) -> Output:
     scenario, options = _whole_request(given)
-    if given.design is None and not scenario.on_map:
+    if given.design is None and scenario.name != "network":
         raise InputError("the following arguments are required: --design. See bedcore eig --help.")
     result = api.eig(scenario, design := given.design or "", **options)
     output = _public(result), f"EIG {result.eig:.3f} ± {result.stderr:.3f} nats"
@@ -97,10 +98,19 @@ def _eig(given: Namespace) -> Output:
 def _curve(given: Namespace) -> Output:
     scenario, options = _whole_request(given)
     result = api.curve(scenario, given.fixed, **options)
-    places = ("{:.10g},{:.10g}".format(*each) if scenario.on_map else f"{each:.1f}" for each in result.positions)
+    heading = ",".join(position_columns(result.positions))
+    places = ("{:.10g},{:.10g}".format(*each) if each.ndim else f"{each:.1f}" for each in result.positions)
     rows = (f"{x},{eig:.4f},{stderr:.4f}" for x, eig, stderr in zip(places, result.eig, result.stderr, strict=True))
-    words = "\n".join([f"{'x,y' if scenario.on_map else 'position_m'},eig_nats,stderr_nats", *rows])
+    words = "\n".join([f"{heading},eig_nats,stderr_nats", *rows])
     return _with_errors((_public(result), words), scenario, given.fixed, options)[0], words
+
+
+def _place_in_words(scenario: Scenario, position: Position) -> str:
+    """As its label, but with no comma in a number, since commas stand between the places."""
+    if isinstance(position, tuple):
+        return scenario.label(position)
+    name = scenario.station(position)
+    return f"{name} ({position:.0f} m)" if name else f"{position:.0f} m"
 
 
 def _site_in_words(site: dict[str, Any]) -> str:
@@ -118,10 +128,7 @@ def _design(given: Namespace) -> Output:
     result = api.design(scenario, **options)
     for path, suffix in exports.items():
         path.write_bytes(fieldwork.written(result.sites, suffix))
-    places = [
-        scenario.label(x) if scenario.on_map else f"{name} ({x:.0f} m)" if name else f"{x:.0f} m"
-        for x, name in zip(result.design, result.stations, strict=True)
-    ]
+    places = [_place_in_words(scenario, position) for position in result.design]
     lines = [
         f"Receivers at {', '.join(places)}",
         *map(_site_in_words, result.sites),
@@ -186,6 +193,7 @@ def _progress_printer() -> progress.Listener:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    """Runs a command, and gives the exit status: 2 for bad input, and 130 if it was interrupted."""
     arguments = sys.argv[1:] if arguments is None else arguments
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -5,10 +5,10 @@ import pkgutil
 
 from bedcore.errors import InputError
 from bedcore.estimators.base import Estimator
-from bedcore.noise import NoiseShape
-from bedcore.table import QuestionKind
+from bedcore.problems.problem import Problem
 
 REFEREE = "quadrature"
+"""For a plain sensor. `Scenario.referee` names the one for any scenario."""
 
 
 def _discover() -> dict[str, Estimator]:
@@ -20,23 +20,15 @@ def _discover() -> dict[str, Estimator]:
 
 
 REGISTRY = _discover()
+"""By name: the default first, then those that do not train, and of each the consistent ones first."""
 
 
-def able(kind: QuestionKind, shape: NoiseShape) -> list[str]:
-    """The estimators that can answer this kind of question under this noise."""
-    return [
-        name
-        for name, entry in REGISTRY.items()
-        if kind in entry.answers and not (entry.gaussian_only and shape.freedom)
-    ]
+def able(problem: Problem) -> list[str]:
+    """The names of the estimators whose needs this problem meets."""
+    return [name for name, entry in REGISTRY.items() if not entry.refusal(problem)]
 
 
-def require_able(name: str, kind: QuestionKind, shape: NoiseShape) -> None:
-    others = able(kind, shape)
-    if name in others:
-        return
-    if kind in REGISTRY[name].answers:
-        cause = "assumes Gaussian noise, so it cannot score heavy-tailed noise"
-    else:
-        cause = f"cannot answer {'a yes/no question' if kind == 'yes-no' else 'a question about one quantity'}"
-    raise InputError(f"{name} {cause}. These can: {', '.join(others)}.")
+def require_able(name: str, problem: Problem) -> None:
+    """Refuses an estimator with its unmet need, and with the names of those that can serve."""
+    if refusal := REGISTRY[name].refusal(problem):
+        raise InputError(f"{refusal} These can: {', '.join(able(problem))}.")

@@ -2,31 +2,50 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from functools import partial
+from typing import Any, Literal, Protocol
+
+import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.table import QuestionKind, Table
+from bedcore.estimators.kriging import kriged
+from bedcore.estimators.needs import GAUSSIAN_NOISE, LIKELIHOOD, PLAIN_SENSOR, Need
+from bedcore.problems.experiment import Experiment
+from bedcore.problems.problem import Problem
+from bedcore.problems.space import spread_out
+from bedcore.table import QuestionKind
 
 Kind = Literal["consistent", "upper bound", "lower bound", "approximation"]
 EVERY_QUESTION: tuple[QuestionKind, ...] = ("all", "continuous", "yes-no")
 PREVIEWS = 10
 """Times that a learned estimator records its loss and reports its curve so far."""
+MOST_SCORED, INTERPOLATED_FROM = 128, 64
+"""The most candidates that a slow estimator scores with no table, at 0.1 s each; and those it picks from more."""
 
 
 class Settings(Protocol):
     """The part of `bedcore.plan.Method` that estimators read."""
 
     @property
-    def seed(self) -> int: ...
+    def seed(self) -> int:
+        """All random numbers follow from it."""
+
     @property
-    def effort(self) -> float: ...
+    def effort(self) -> float:
+        """A factor on the training steps or the simulated surveys."""
+
     @property
-    def components(self) -> int: ...
+    def components(self) -> int:
+        """Gaussians in a fitted mixture."""
+
     @property
-    def width(self) -> int: ...
+    def width(self) -> int:
+        """Units in each layer of a network."""
 
 
 class Learned(Protocol):
+    """A trained posterior, which a page can draw."""
+
     def log_ratios(self, candidate: int, observed: Array) -> Array:
         """ln(posterior / prior), up to a constant, at each of the table's samples.
 
@@ -58,29 +77,98 @@ class Scores:
     evidence: FittedEvidence | None = None
     seconds: float = 0.0
     extra_evaluations: int = 0
-    """Runs of the physics beyond the table, which only particles need."""
+    """Runs of the physics besides the table's. One run is one sample at one place."""
+
+
+Gains = Callable[[Experiment, list[int], Array, Settings], Array]
+"""From (experiment, fixed rows, candidate rows, settings) to the nats that each candidate adds."""
+
+
+@dataclass(frozen=True)
+class Screening:
+    """A cheap stand-in for an estimator. With no table to make whole curves fast, a search ranks by it first."""
+
+    gains: Gains
+    eig: Callable[[Experiment, list[int], float], float]
+    """Of a whole design, from (experiment, rows, effort)."""
+    holds: Callable[[Experiment, list[int]], bool] = lambda experiment, rows: True
+    """Whether it ranks this design as the estimator itself would."""
+    fewest_receivers: Callable[[Experiment], int] = lambda experiment: 0
+    """It cannot guide the choice of a design that has no more receivers than this."""
+
+
+def _on_table(curve: Callable[..., Any], experiment: Experiment, *arguments: Any) -> Any:
+    return curve(experiment.table, *arguments)
 
 
 @dataclass(frozen=True)
 class Estimator:
+    """A way to compute the EIG. A module in this folder lists its own in `ESTIMATORS`."""
+
     name: str
     kind: Kind
     summary: str
     colour: str
     """From the Okabe-Ito and Tol palettes, which colour-blind readers can tell apart."""
-    curve: Callable[[Table, list[int], Array, Settings], Scores]
-    """(table, fixed rows, candidate rows, settings)."""
+    curve: Callable[[Any, list[int], Array, Settings], Scores]
+    """From (experiment, fixed rows, candidate rows, settings) to the EIG of the fixed rows with each candidate."""
     default_samples: int
     answers: tuple[QuestionKind, ...] = ("all",)
+    """The kinds of question that it can answer."""
     gaussian_only: bool = False
     trains: bool = False
     quick: bool = False
     """Fast enough for hundreds of curves, so optimisers may search more widely."""
     load: Callable[[], object] = lambda: None
     """Imports and compilation, done before the clock starts."""
-    gains: Callable[[Table, list[int], Array, Settings], Array] | None = None
+    gains: Callable[[Any, list[int], Array, Settings], Array] | None = None
     """What each candidate adds to the fixed receivers, if that is cheaper than `curve`."""
     title: str = ""
     """Its name in words."""
     needs_likelihood: bool = False
-    """A lower bound that cannot work from pairs alone."""
+    needs: tuple[Need, ...] | None = None
+    """What it needs of a problem.
+
+    An estimator that states none is given the experiment's `Table` in place of the experiment. It then needs a plain
+    sensor, and says the rest by `gaussian_only` and `needs_likelihood`.
+    """
+    screening: Screening | None = None
+
+    def __post_init__(self) -> None:
+        if self.needs is not None:
+            return
+        needs = [PLAIN_SENSOR]
+        if self.needs_likelihood or self.kind != "lower bound":
+            needs.append(LIKELIHOOD)
+        if self.gaussian_only:
+            needs.append(GAUSSIAN_NOISE)
+        object.__setattr__(self, "needs", tuple(needs))
+        object.__setattr__(self, "curve", partial(_on_table, self.curve))
+        object.__setattr__(self, "gains", self.gains and partial(_on_table, self.gains))
+
+    def scores(self, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+        """Its `curve`. With neither a table nor a screening, each candidate is dear, so many are interpolated."""
+        if experiment.table or self.screening or len(candidates) <= MOST_SCORED:
+            return self.curve(experiment, fixed, candidates, settings)
+        points = experiment.places.coordinates[candidates]
+        anchors = spread_out(points, INTERPOLATED_FROM)
+        some = self.curve(experiment, fixed, candidates[anchors], settings)
+        # The anchors share their samples, so most of their error is common to all, and is no roughness to smooth.
+        eig, between = kriged(points, anchors, some.eig, some.stderr / 4)
+        note = (
+            f"{self.name}: it scored {len(anchors)} of the {len(candidates):,} candidates, and the rest are "
+            f"interpolated. It scores up to {MOST_SCORED} in full."
+        )
+        return Scores(eig, np.hypot(between, np.median(some.stderr)), (*some.warnings, note), some.ceiling, some.losses)
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Why it cannot serve this problem, or None if it can."""
+        for need in self.needs or ():
+            if not need.is_met(problem):
+                return f"{self.name} {need.refusal}."
+        if problem.question.kind in self.answers:
+            return None
+        question = "a yes/no question" if problem.question.kind == "yes-no" else "a question about one quantity"
+        if "continuous" in self.answers:
+            return f"{self.name} cannot answer {question}: it needs an answer that varies smoothly."
+        return f"{self.name} cannot answer {question}: it needs the likelihood of the data given the answer alone."

@@ -21,28 +21,38 @@ def stratified_draws(data: Array, count: int, shape: NoiseShape, rng: np.random.
     return (data[:, truths] + noise).astype(np.float32, order="C")
 
 
-def stratified_surveys(data: Array, count: int, shape: NoiseShape, rng: np.random.Generator) -> tuple[Array, Array]:
-    """The sample that is true in each of `count` surveys, and its noise (rows, count).
+def _in_strata(pool: Array, count: int) -> Array:
+    """An order of the `pool` (rows, points) that falls into `count` equal, compact runs, as in a k-d tree."""
+    rows, size = pool.shape
+    if rows == 1:
+        return pool[0].argsort()
+    order, strata = np.arange(size), 1
+    while strata < count:  # Each stratum is halved along its widest axis.
+        groups = pool.reshape(rows, strata, -1)
+        offsets = groups - np.einsum("rsn->rs", groups)[..., None] / np.float32(groups.shape[2])
+        widest_axis = np.einsum("rsn,rsn->rs", offsets, offsets).argmax(axis=0)
+        within = groups[widest_axis, np.arange(strata)].argsort(axis=1)
+        moves = (within + np.arange(0, size, size // strata)[:, None]).ravel()
+        pool, order, strata = pool.take(moves, axis=1), order[moves], 2 * strata
+    return order
 
-    A pool is halved along its widest axis until `count` (a power of two) strata remain, and each
-    gives one draw. Neighbouring draws are therefore alike, and their differences measure the error.
+
+def stratified_surveys(data: Array, count: int, shape: NoiseShape, rng: np.random.Generator) -> tuple[Array, Array]:
+    """The sample of `data` (rows, samples) that is true in each of `count` surveys, and its noise (rows, count).
+
+    A larger pool of surveys is cut into `count` strata of like data, and each gives one. `count` is a power of two.
+    Neighbouring surveys are therefore alike, and their differences measure the error.
     """
     rows, samples = data.shape
     per_stratum = 16 if rows <= 2 else 4  # In many dimensions a larger pool costs more than it gains.
     size = count * per_stratum
     steps = np.arange(size)
-    order = np.argsort(data[np.argmax(data.var(axis=1))])
-    truths = order[((steps + rng.random()) * samples / size).astype(int)]
-    noise = shape.quantile((np.outer(_lattice_steps(rows), steps) + rng.random((rows, 1))) % 1)
-    pool = (data[:, truths] + noise).astype(np.float32)
-    strata, places = 1, pool[0].argsort() if rows == 1 else steps
-    while rows > 1 and strata < count:
-        groups = pool.reshape(rows, strata, -1)
-        offsets = groups - np.einsum("rsn->rs", groups)[..., None] / np.float32(groups.shape[2])
-        widest = groups[np.einsum("rsn,rsn->rs", offsets, offsets).argmax(axis=0), np.arange(strata)]
-        moves = (widest.argsort(axis=1) + np.arange(0, size, size // strata)[:, None]).ravel()
-        pool, places, strata = pool.take(moves, axis=1), places[moves], 2 * strata
-    chosen = places[np.arange(0, size, per_stratum) + rng.integers(per_stratum, size=count)]
+    by_widest_row = np.argsort(data[np.argmax(data.var(axis=1))])
+    truths = by_widest_row[((steps + rng.random()) * samples / size).astype(int)]
+    lattice = (np.outer(_lattice_steps(rows), steps) + rng.random((rows, 1))) % 1
+    noise = shape.quantile(lattice)
+    order = _in_strata((data[:, truths] + noise).astype(np.float32), count)
+    chosen = order[np.arange(0, size, per_stratum) + rng.integers(per_stratum, size=count)]
     return truths[chosen], noise[:, chosen]
 
 
@@ -66,10 +76,16 @@ def surveys_with_tails(
 
 
 def variance_of_mean(values: Array) -> Array:
-    """For values (..., draws) of stratified draws, from the differences within pairs."""
+    """For values (..., draws) of stratified draws, from the differences within pairs.
+
+    With one draw a stratum, neighbours are collapsed into pairs (Cochran 1977). That errs a little on the high side.
+    """
     return ((values[..., ::2] - values[..., 1::2]) ** 2).sum(axis=-1) / values.shape[-1] ** 2
 
 
 def error_scatter(variances: Array) -> float:
-    """For (quantities, draws): the largest standard error of a root-mean-square error, as a share of it."""
+    """For (quantities, draws): the largest standard error of a root-mean-square error, as a share of it.
+
+    A square root halves a relative error.
+    """
     return float(np.max(np.sqrt(variance_of_mean(variances)) / (2 * np.maximum(variances.mean(axis=1), 1e-300))))

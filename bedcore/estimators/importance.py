@@ -1,6 +1,10 @@
-"""Importance sampling about each survey's own posterior (Beck and others 2018). The method is in `particles`.
+"""Importance sampling about each survey's own posterior (Beck and others 2018). The sampler is in `particles`.
 
 Consistent and without a ceiling, but it calls the physics, and struggles with posteriors that twist in many dimensions.
+
+Assessing every candidate of a curve that way would be slow. So a cheaper method gives the curve's shape, and the
+sampler sets its level at the peak. For a plain sensor the shape comes from `increments`, and for any other from
+`laplace`. Where linearising may miss a mirror image, the sampler corrects that shape at some thirty candidates.
 """
 
 import math
@@ -11,57 +15,113 @@ import numpy as np
 from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.errors import InputError
+from bedcore.estimators import laplace
+from bedcore.estimators.algebra import compile_particles
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Scores, Settings
 from bedcore.estimators.draws import variance_of_mean
-from bedcore.estimators.particles.algebra import compile_particles
+from bedcore.estimators.kriging import kriged
+from bedcore.estimators.needs import LIKELIHOOD, NEW_SAMPLES
 from bedcore.estimators.particles.assessment import assess
 from bedcore.estimators.particles.increments import increments
-from bedcore.table import Table
+from bedcore.problems.experiment import Experiment
+from bedcore.problems.space import spread_out
+from bedcore.table import BLOCKS
 
 SURVEYS = 256
-"""For a curve."""
+"""For the shape of a plain sensor's curve, at an effort of 1."""
+SPREAD_ANCHORS, LEADING_ANCHORS = 24, 8
+"""Candidates at which the sampler corrects a linearised curve: all over the space, and then among the best."""
 
 
 class LostError(InputError):
     """Raised before minutes are spent on a curve that could not be trusted."""
 
 
-def _one_by_one(
-    table: Table, fixed: list[int], candidates: Array, seed: int, care: float, once: bool = False
+def _assess_each(
+    experiment: Experiment, fixed: list[int], candidates: Array, seed: int, effort: float, once: bool = False
 ) -> Scores:
-    if len(candidates) > 1 and assess(table, [*fixed, candidates[len(candidates) // 2]], seed, 1 / 16).lost:
-        raise LostError("importance cannot follow posteriors this sharp along a whole curve. Raise the noise.")
-    found = [assess(table, [*fixed, row], seed, care, once) for row in progress.each(candidates.tolist())]
+    found = [assess(experiment, [*fixed, row], seed, effort, once) for row in progress.each(candidates.tolist())]
     warnings = dict.fromkeys(warning for each in found for warning in each.warnings)
     return Scores(np.array([each.eig for each in found]), np.array([each.stderr for each in found]), tuple(warnings))
 
 
-def _surveys(share: float) -> int:
-    return int(2 ** np.clip(round(math.log2(share * SURVEYS)), 5, 11))
+def _one_by_one(experiment: Experiment, fixed: list[int], candidates: Array, seed: int, effort: float) -> Scores:
+    """The last resort. One candidate is tried first, in case it is all in vain."""
+    middle = candidates[len(candidates) // 2]
+    if len(candidates) > 1 and assess(experiment, [*fixed, middle], seed, 1 / 16).lost:
+        raise LostError("importance cannot follow posteriors this sharp along a whole curve. Raise the noise.")
+    return _assess_each(experiment, fixed, candidates, seed, effort)
 
 
-def gains(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Array:
-    added = increments(table, fixed, candidates, _surveys(settings.effort / 4), settings.seed, hasty=True)
-    if added is not None:
-        return added.mean(axis=1)
-    level = assess(table, fixed, settings.seed, once=True).eig if fixed else 0
-    return _one_by_one(table, fixed, candidates, settings.seed, 1 / 16).eig - level
+def _survey_count(effort: float) -> int:
+    """A power of two, as the strata need."""
+    return int(2 ** np.clip(round(math.log2(effort * SURVEYS)), 5, 11))
 
 
-def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-    """The peak is assessed in full, and the other candidates by what they add more or less than it."""
+def _by_increments(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
     seed, effort = settings.seed, settings.effort
-    if len(candidates) == 1:
-        return _one_by_one(table, fixed, candidates, seed, effort)
     with progress.span(0, 0.5):
-        added = increments(table, fixed, candidates, _surveys(effort * math.sqrt(table.samples / 4096)), seed)
+        surveys = _survey_count(effort * math.sqrt(experiment.samples / 4096))
+        added = increments(experiment, fixed, candidates, surveys, seed)
     with progress.span(0.5, 1):
         if added is None:
-            return _one_by_one(table, fixed, candidates, seed, effort / 4)
+            return _one_by_one(experiment, fixed, candidates, seed, effort / 4)
         best = np.argmax(added.mean(axis=1), keepdims=True)
-        peak, added = _one_by_one(table, fixed, candidates[best], seed, effort, once=effort <= 1), added - added[best]
-    eig, variance = peak.eig + added.mean(axis=1), peak.stderr**2 + variance_of_mean(added)
-    return replace(peak, eig=np.maximum(eig, 0), stderr=np.sqrt(variance))
+        peak = _assess_each(experiment, fixed, candidates[best], seed, effort, once=effort <= 1)
+    below_peak = added - added[best]
+    eig, variance = peak.eig + below_peak.mean(axis=1), peak.stderr**2 + variance_of_mean(below_peak)
+    return Scores(np.maximum(eig, 0), np.sqrt(variance), peak.warnings)
+
+
+def _corrected(
+    experiment: Experiment, fixed: list[int], candidates: Array, linear: Array, settings: Settings
+) -> Scores:
+    """The `linear` curve, plus the sampler's differences from it at the anchors, interpolated."""
+    points = experiment.places.coordinates[candidates]
+    anchors, eig = [int(np.argmax(linear))], linear
+    stages = ((SPREAD_ANCHORS - 1, len(eig)), (LEADING_ANCHORS, max(len(eig) // 20, LEADING_ANCHORS)))
+    for count, leaders in progress.each(stages, "Drawing particles where each posterior is"):
+        anchors = spread_out(points, count, anchors, np.argsort(-eig)[:leaders])
+        scored = _assess_each(experiment, fixed, candidates[anchors], settings.seed, settings.effort / 4)
+        correction, stderr = kriged(points, anchors, scored.eig - linear[anchors], scored.stderr)
+        eig = linear + correction
+    best = candidates[anchors[int(np.argmax(scored.eig))]]
+    warnings = assess(experiment, [*fixed, best], settings.seed, settings.effort / 4).warnings
+    # The anchors share their truths, so part of their error is common to all.
+    return Scores(np.maximum(eig, 0), np.hypot(stderr, np.median(scored.stderr)), warnings)
+
+
+def _by_linearising(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+    with progress.span(0, 0.2):
+        points = laplace.screening_points(experiment, max(2 * settings.effort, 1))
+        blocks = laplace.by_block(experiment, fixed, candidates, points)
+    linear = blocks.mean(axis=0)
+    with progress.span(0.2, 1):
+        if not laplace.holds(experiment, fixed):
+            return _corrected(experiment, fixed, candidates, linear, settings)
+        best = np.argmax(linear, keepdims=True)
+        peak = _assess_each(experiment, fixed, candidates[best], settings.seed, settings.effort)
+    scatter = (blocks - blocks[:, best]).std(axis=0, ddof=1) / math.sqrt(BLOCKS)
+    return Scores(np.maximum(peak.eig + linear - linear[best], 0), np.hypot(peak.stderr, scatter), peak.warnings)
+
+
+def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+    """A single candidate is assessed in full, and of many only the peak is."""
+    if len(candidates) == 1:
+        return _assess_each(experiment, fixed, candidates, settings.seed, settings.effort)
+    shaped = _by_increments if experiment.sensor.is_plain else _by_linearising
+    return shaped(experiment, fixed, candidates, settings)
+
+
+def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:
+    """The curve's shape alone, and more roughly."""
+    if not experiment.sensor.is_plain:
+        return laplace.gains(experiment, fixed, candidates, settings)
+    added = increments(experiment, fixed, candidates, _survey_count(settings.effort / 4), settings.seed, rough=True)
+    if added is not None:
+        return added.mean(axis=1)
+    before = assess(experiment, fixed, settings.seed, once=True).eig if fixed else 0
+    return _one_by_one(experiment, fixed, candidates, settings.seed, 1 / 16).eig - before
 
 
 ESTIMATORS = [
@@ -74,7 +134,9 @@ ESTIMATORS = [
         title="Importance sampling",
         default_samples=4096,
         answers=EVERY_QUESTION,
+        needs=(LIKELIHOOD, NEW_SAMPLES),
         load=compile_particles,
         gains=gains,
+        screening=replace(laplace.SCREENING, holds=laplace.is_unambiguous, fewest_receivers=laplace.fewest_receivers),
     )
 ]

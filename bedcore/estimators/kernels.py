@@ -1,6 +1,7 @@
 """The estimators' inner loops.
 
-Loops over draws run `LANES` wide with exp and log written out, which lets the compiler use SIMD.
+A lane is one simulated survey. Loops run `LANES` of them side by side, with exp and log written out, which lets the
+compiler use the processor's vector instructions. Each is tested against its plain form in NumPy.
 """
 
 import math
@@ -17,6 +18,7 @@ from bedcore.arrays import Array
 from bedcore.runtime.compiling import compiled
 
 LANES = 32
+"""Four vector registers of float32. More would only skip fewer of the samples that no lane cares for."""
 f32 = np.float32
 REGRESSION, SHARPEST = f32(0.3), f32(8)
 """For a network's mixtures: the scale of their regressions, and the limit of minus the log of their widths."""
@@ -91,8 +93,8 @@ def posterior_weights(data: Array, observed: Array, freedom: float) -> Array:
 
 
 @compiled
-def crowding(weights: Array) -> Array:
-    """For each lane of `weights` (samples, lanes), one over the number of samples that carry it."""
+def inverse_ess(weights: Array) -> Array:
+    """For each lane of `weights` (samples, lanes), one over its effective sample size: Σw² / (Σw)² (Kish 1965)."""
     totals, squares = np.zeros(weights.shape[1], f32), np.zeros(weights.shape[1], f32)
     for i in range(len(weights)):
         for j in range(len(totals)):
@@ -170,12 +172,12 @@ def log_mean_likelihoods(data: Array, observed: Array, log_weights: Array) -> Ar
 
 
 @compiled
-def mixture_terms(outputs: Array, target: Array, slopes: Array) -> Array:
+def mixture_terms(outputs: Array, target: Array, gradient: Array) -> Array:
     """The log density (batch,) at `target` (dimensions, batch) of the mixtures of `neural.density`, less its constant.
 
-    `slopes`, unless it is empty, gets its derivatives by the `outputs`. Both are (parts, components, batch).
+    `gradient`, unless it is empty, gets its derivatives in the `outputs`. Both are (parts, components, batch).
     """
-    (parts, components, batch), dimensions, learning = outputs.shape, len(target), len(slopes) > 0
+    (parts, components, batch), dimensions, learning = outputs.shape, len(target), len(gradient) > 0
     shares = np.empty((2, components, batch), f32)  # Each component's, after and before the target is seen.
     offset, pull = np.empty(batch, f32), np.empty(batch, f32)
     for k in range(components):
@@ -195,20 +197,20 @@ def mixture_terms(outputs: Array, target: Array, slopes: Array) -> Array:
                 shares[0, k, i] += log_sharpness - f32(0.5) * offset[i] * pull[i]
             if learning:
                 for i in range(batch):
-                    slopes[mean, k, i] = pull[i]
+                    gradient[mean, k, i] = pull[i]
                 for i in range(batch):
-                    slopes[scale, k, i] = (f32(1) - offset[i] * pull[i]) * f32(abs(outputs[scale, k, i]) < SHARPEST)
+                    gradient[scale, k, i] = (f32(1) - offset[i] * pull[i]) * f32(abs(outputs[scale, k, i]) < SHARPEST)
                 for earlier in range(axis):
                     for i in range(batch):
-                        slopes[mean + 1 + earlier, k, i] = REGRESSION * pull[i] * target[earlier, i]
+                        gradient[mean + 1 + earlier, k, i] = REGRESSION * pull[i] * target[earlier, i]
             mean = scale + 1
     density = to_shares(shares[0]) - to_shares(shares[1])
     for k in range(components if learning else 0):
         for i in range(batch):
-            slopes[0, k, i] = shares[0, k, i] - shares[1, k, i]
+            gradient[0, k, i] = shares[0, k, i] - shares[1, k, i]
         for part in range(1, parts):
             for i in range(batch):
-                slopes[part, k, i] *= shares[0, k, i]
+                gradient[part, k, i] *= shares[0, k, i]
     return density
 
 
@@ -237,4 +239,4 @@ def compile_kernels() -> None:
     ones = np.ones((LANES, LANES), f32)
     blurred_entropies(ones, posterior_weights(ones, ones, 0.0), ones[0])
     log_mean_likelihoods(ones, ones, -ones)
-    crowding(ones)
+    inverse_ess(ones)

@@ -1,67 +1,165 @@
 """The linearised EIG averaged over the prior (Long and others 2013), and the classical criteria.
 
-Neither a bound nor consistent: it takes the prior as Gaussian and the physics as locally linear.
+At each prior sample, `linearised` gives the factor by which the data shrink the determinant of the answer's covariance.
+Half its log is the information. Neither a bound nor consistent: it takes the prior as Gaussian and the physics as
+locally linear, so it cannot see a mirror image.
 """
 
-import numpy as np
+import math
+from collections.abc import Iterator
 
+import numpy as np
+from scipy import special
+
+from bedcore import progress
 from bedcore.arrays import Array
-from bedcore.errors import InputError
-from bedcore.estimators.base import Estimator, Scores, Settings
-from bedcore.table import BLOCKS, Linearisation, Table
+from bedcore.estimators.base import Estimator, Scores, Screening, Settings
+from bedcore.estimators.linearised import LinearPosteriors
+from bedcore.estimators.needs import DERIVATIVES, GAUSSIAN_NOISE, LIKELIHOOD
+from bedcore.problems.experiment import Experiment
+from bedcore.table import BLOCKS
 
 NONLINEAR_SPREAD = 0.15
 """Nats by which the linear EIG varies across the prior before it is worth a warning."""
+MOST_DIFFERENCED = 2048
+"""Samples at which the Jacobian is taken by differences. Each costs two runs of the physics for every parameter."""
+SCREENING_SAMPLES = 128
+"""For ranking candidates, at an effort of 1. All share them, so their differences are finer than their level."""
+MOSTLY_RECORDED = 0.8
+"""The share of surveys in which enough receivers must record, for linearising to describe a design."""
+ENTROPY_WIDTH = 1.806
+"""The integral over u of the entropy, in nats, of a yes or no whose chance is Φ(u)."""
 
 
-def _linearisation(table: Table) -> Linearisation:
-    if table.linearise is None:
-        raise InputError("laplace needs the slopes of the physics, which a table of arrays does not hold.")
-    return table.linearise()
+def _asked(experiment: Experiment) -> list[int]:
+    return list(experiment.question.columns) or list(range(experiment.parameters.shape[1]))
 
 
-def _update(table: Table, linear: Linearisation, fixed: list[int], candidates: Array) -> tuple[Array, ...]:
-    """Per point: the fixed receivers' EIG and posterior covariance. Per candidate and point: the
-    variance of its datum in noise units, and the vector whose outer product it takes off that covariance."""
-    slopes = linear.jacobian / table.noise[:, None, None]
-    root = np.linalg.cholesky(linear.covariance)
-    known = slopes[fixed] @ root
-    precision = np.eye(len(root)) + np.einsum("kni,knj->nij", known, known)
-    covariance = root @ np.linalg.solve(precision, np.broadcast_to(root.T, precision.shape))
-    shift = np.einsum("nij,cnj->cni", covariance, slopes[candidates], optimize=True)
-    variance = 1 + np.maximum(np.einsum("cni,cni->cn", shift, slopes[candidates]), 0)
-    return 0.5 * np.linalg.slogdet(precision)[1], covariance, variance, shift / np.sqrt(variance)[..., None]
+def _prior_covariance(experiment: Experiment) -> Array:
+    return experiment.problem.prior.gaussian_covariance(experiment.parameters, _asked(experiment))
 
 
-def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-    linear = _linearisation(table)
-    level, covariance, variance, reduction = _update(table, linear, fixed, candidates)
-    if table.kind == "all":
-        values = level + 0.5 * np.log(variance)
-    else:
-        [asked] = linear.asked
-        before = linear.covariance[asked, asked]
-        after = covariance[:, asked, asked] - reduction[..., asked] ** 2
-        values = 0.5 * np.log(before / np.maximum(after, 1e-14 * before))
-    values = values[:, 1:]
-    eig = values.mean(axis=1)
-    blocks = [values[:, block::BLOCKS].mean(axis=1) for block in range(BLOCKS)]
-    warnings = []
-    if values[np.argmax(eig)].std() > NONLINEAR_SPREAD:
-        warnings.append("laplace: the slopes change greatly across the prior, so linearising is unreliable here.")
-    return Scores(eig, np.std(blocks, axis=0, ddof=1) / np.sqrt(BLOCKS), tuple(warnings))
+def posteriors(
+    experiment: Experiment, fixed: list[int], points: Array, covariance: Array | None = None
+) -> Iterator[LinearPosteriors]:
+    """About the `points`, in runs whose error covariances fit in about 16 MB. `covariance` replaces the prior's."""
+    covariance = _prior_covariance(experiment) if covariance is None else covariance
+    for run in progress.each(np.array_split(points, math.ceil(len(points) * (len(fixed) + 4) ** 2 / 2**20))):
+        yield LinearPosteriors(experiment, fixed, run, covariance, _asked(experiment))
 
 
-def linear_criteria(table: Table, fixed: list[int], candidates: Array) -> dict[str, Array]:
-    """D, A and E at the prior mean: half the log of the factor by which the determinant, trace
-    and largest eigenvalue of the asked parameters' covariance shrink. So each is in nats."""
-    linear = _linearisation(table)
-    _, covariance, _, reduction = _update(table, linear, fixed, candidates)
-    block = np.ix_(linear.asked, linear.asked)
-    vectors = reduction[:, 0, linear.asked]
-    before = np.linalg.eigvalsh(linear.covariance[block])
-    after = np.linalg.eigvalsh(covariance[0][block] - vectors[:, :, None] * vectors[:, None, :])
-    after = np.maximum(after, 1e-14 * before[0])
+def nats(experiment: Experiment, narrowing: Array) -> Array:
+    """The information about the answer, from the factor by which its covariance's determinant shrinks.
+
+    For a yes or no that is only a guide. A small error σ in the parameter leaves an entropy of `ENTROPY_WIDTH` × σ ×
+    the prior's density at the threshold. An exponential joins that to the prior's own entropy at the prior's own σ.
+    """
+    question = experiment.question
+    if question.threshold is None:
+        return 0.5 * np.log(narrowing)
+    [column], samples = question.columns, experiment.problem.prior.density().samples
+    share = question.answer(samples).mean()
+    entropy = special.entr(share) + special.entr(1 - share)
+    sd = math.sqrt(_prior_covariance(experiment)[column, column])
+    density_times_sd = np.mean(np.abs(samples[:, column] - question.threshold) < 0.1 * sd) / 0.2
+    rate = np.clip(ENTROPY_WIDTH * density_times_sd / max(entropy, 1e-12), 1e-3, 1e3)
+    return entropy * (1 - np.expm1(-rate / np.sqrt(narrowing)) / np.expm1(-rate))
+
+
+def by_block(experiment: Experiment, fixed: list[int], candidates: Array, points: Array, added: bool = False) -> Array:
+    """(BLOCKS, candidates): the EIG with each candidate, or only what it has `added`, over each block of `points`."""
+    blocks = np.arange(len(points)) % BLOCKS
+    averaging = (blocks == np.arange(BLOCKS)[:, None]) / np.bincount(blocks)[:, None]
+    totals, done = np.zeros((BLOCKS, len(candidates))), 0
+    for known in posteriors(experiment, fixed, points):
+        count = len(known.narrowing)
+        before = nats(experiment, known.narrowing)[:, None] if added else 0
+        size = int(np.clip(2**15 // count, 64, 256))  # Candidates at a time, so that their Jacobians stay in the cache.
+        for start in range(0, len(candidates), size):
+            progress.report(start / len(candidates), "Scoring each place")
+            after = nats(experiment, known.narrowing_with(candidates[start : start + size]))
+            totals[:, start : start + size] += averaging[:, done : done + count] @ (after - before)
+        done += count
+    return totals
+
+
+def at_each(experiment: Experiment, rows: list[int], points: Array) -> Array:
+    """(points,): a whole design's information, linearised about each point."""
+    return nats(experiment, np.concatenate([each.narrowing for each in posteriors(experiment, rows, points)]))
+
+
+def screening_points(experiment: Experiment, effort: float) -> Array:
+    """The prior samples to rank by. Only those near its threshold can leave a yes or no open."""
+    count, question = BLOCKS * max(round(SCREENING_SAMPLES * effort / BLOCKS), 2), experiment.question
+    if question.threshold is None:
+        return experiment.parameters[:count]
+    pool = experiment.parameters[: 4 * count]
+    nearest = np.argsort(np.abs(pool[:, question.columns[0]] - question.threshold))[:count]
+    return pool[np.sort(nearest)]
+
+
+def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:
+    """What each candidate adds, on few samples. A map of thousands takes milliseconds."""
+    points = screening_points(experiment, settings.effort)
+    return by_block(experiment, fixed, candidates, points, added=True).mean(axis=0)
+
+
+def fewest_receivers(experiment: Experiment) -> int:
+    """How many it takes to pin down all the parameters."""
+    return experiment.sensor.fewest_receivers(experiment.parameters.shape[1])
+
+
+def share_resolved(experiment: Experiment, rows: list[int]) -> float:
+    """The share of surveys in which enough of these receivers record to pin down all the parameters."""
+    recording = experiment.recorded(experiment.parameters[:2048], rows).any(axis=1)
+    return float(np.mean(recording.sum(axis=1) >= fewest_receivers(experiment)))
+
+
+def is_unambiguous(experiment: Experiment, rows: list[int]) -> bool:
+    """Whether these receivers are known to leave no mirror image."""
+    return bool(experiment.sensor.is_unambiguous(experiment.places[rows]))
+
+
+def holds(experiment: Experiment, rows: list[int]) -> bool:
+    """Whether most surveys are known to have a single, compact posterior."""
+    return is_unambiguous(experiment, rows) and share_resolved(experiment, rows) > MOSTLY_RECORDED
+
+
+def _warnings(experiment: Experiment, rows: list[int], points: Array) -> tuple[str, ...]:
+    """If the sensor cannot say whether linearising holds, the only sign is a Jacobian that changes."""
+    if experiment.sensor.is_unambiguous(experiment.places[rows]) is None:
+        if at_each(experiment, rows, points).std() > NONLINEAR_SPREAD:
+            return ("laplace: the Jacobian changes greatly across the prior, so linearising is unreliable here.",)
+    elif not holds(experiment, rows):
+        return ("laplace: too few receivers record, or they leave a mirror image, so linearising is unreliable.",)
+    return ()
+
+
+def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+    """The standard error is the spread over the independent blocks of samples."""
+    points = experiment.parameters if experiment.sensor.linearise else experiment.parameters[:MOST_DIFFERENCED]
+    blocks = by_block(experiment, fixed, candidates, points)
+    eig, stderr = blocks.mean(axis=0), blocks.std(axis=0, ddof=1) / math.sqrt(BLOCKS)
+    return Scores(eig, stderr, _warnings(experiment, [*fixed, candidates[np.argmax(eig)]], points))
+
+
+def linear_criteria(experiment: Experiment, fixed: list[int], candidates: Array) -> dict[str, Array]:
+    """The D, A and E criteria of each candidate, linearised at the prior's mean.
+
+    Each is half the log of the factor by which the determinant, the trace or the largest eigenvalue of the asked
+    parameters' covariance shrinks, so each is in nats.
+    """
+    samples, asked = experiment.parameters, _asked(experiment)
+    mean, covariance = samples.mean(axis=0, keepdims=True), _prior_covariance(experiment)
+    varying = [column for column in asked if covariance[column, column] > 0]
+    scales = experiment.problem.prior.scales(samples)[varying]
+
+    def eigenvalues(matrix: Array) -> Array:
+        return np.linalg.eigvalsh(matrix[np.ix_(varying, varying)] / np.outer(scales, scales))
+
+    before = eigenvalues(covariance)
+    designs = (LinearPosteriors(experiment, [*fixed, row], mean, covariance, asked) for row in candidates)
+    after = np.maximum([eigenvalues(each.covariances[0]) for each in designs], 1e-14 * before[0])
     return {
         "D": 0.5 * np.log(before / after).sum(axis=1),
         "A": 0.5 * np.log(before.sum() / after.sum(axis=1)),
@@ -69,6 +167,9 @@ def linear_criteria(table: Table, fixed: list[int], candidates: Array) -> dict[s
     }
 
 
+SCREENING = Screening(
+    gains, lambda experiment, rows, effort: at_each(experiment, rows, screening_points(experiment, 2 * effort)).mean()
+)
 ESTIMATORS = [
     Estimator(
         "laplace",
@@ -79,7 +180,8 @@ ESTIMATORS = [
         title="Linearised (Laplace)",
         default_samples=512,
         answers=("all", "continuous"),
-        gaussian_only=True,
+        needs=(LIKELIHOOD, GAUSSIAN_NOISE, DERIVATIVES),
         quick=True,
+        screening=SCREENING,
     )
 ]

@@ -6,16 +6,19 @@ from typing import Any
 
 from bedcore.arrays import Array
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Kind, Scores, Settings
-from bedcore.table import Table
+from bedcore.estimators.needs import LIKELIHOOD
+from bedcore.problems.experiment import Experiment
 
 
 def _learned(name: str, title: str, module: str, kind: Kind, colour: str, summary: str, **more: Any) -> Estimator:
     load = partial(importlib.import_module, f"bedcore.estimators.neural.{module}")
 
-    def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-        return getattr(load(), name.replace("-", "_"))(table, fixed, candidates, settings)
+    def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+        return getattr(load(), name.replace("-", "_"))(experiment, fixed, candidates, settings)
 
-    usual: dict[str, Any] = {"default_samples": 20_000, "answers": EVERY_QUESTION}
+    # A lower bound needs only simulations, unless its line says otherwise.
+    needs = (LIKELIHOOD,) if kind != "lower bound" or more.get("needs_likelihood") else ()
+    usual: dict[str, Any] = {"default_samples": 20_000, "answers": EVERY_QUESTION, "needs": needs}
     return Estimator(name, kind, summary, colour, curve, trains=True, load=load, title=title, **usual | more)
 
 

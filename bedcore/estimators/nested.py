@@ -1,11 +1,14 @@
-"""Nested Monte Carlo (Ryan 2003), with reused inner samples (Huan and Marzouk 2013), and maximum
-entropy sampling (Shewry and Wynn 1987).
+"""Nested Monte Carlo (Ryan 2003), with reused inner samples (Huan and Marzouk 2013), and maximum entropy sampling
+(Shewry and Wynn 1987).
 
-All three read high, without limit, when no inner sample lies near a simulated datum.
+Each outer sample is the truth of one survey. Its term is ln p(d | truth) − ln mean p(d | inner sample), and the EIG is
+the mean of the terms. All three read high, without limit, when no inner sample lies near a simulated datum.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,66 +16,115 @@ from bedcore import progress
 from bedcore.arrays import Array, generator
 from bedcore.estimators.base import Estimator, Scores, Settings
 from bedcore.estimators.kernels import compile_kernels, log_mean_likelihoods
+from bedcore.estimators.needs import GAUSSIAN_NOISE, LIKELIHOOD
+from bedcore.problems.experiment import Experiment, require_finite, require_table_fits
+from bedcore.problems.whitening import Whitening
 from bedcore.table import Table
 
 BIAS_WORTH_A_WARNING = 0.05
 """Nats."""
 
 
-def _nested(
-    name: str, table: Table, fixed: list[int], candidates: Array, seed: int, outer: int, inner: int, reuse: bool
-) -> Scores:
+class Split(NamedTuple):
+    """How the samples are used. The outer ones come first."""
+
+    outer: int
+    inner: int
+    reuse: bool
+    """Whether all surveys share one set of inner samples. Otherwise each has its own."""
+
+    def runs(self, size: int) -> Iterator[tuple[slice, slice]]:
+        """Runs of `size` outer samples, each with all the inner samples of its surveys."""
+        for start in range(0, self.outer, size):
+            progress.report(start / self.outer, "Averaging likelihoods")
+            end = min(start + size, self.outer)
+            first, last = (0, 1) if self.reuse else (start, end)
+            yield slice(start, end), slice(self.outer + first * self.inner, self.outer + last * self.inner)
+
+
+def _from_table(table: Table, fixed: list[int], candidates: Array, noise: Array, split: Split) -> Array:
+    """The fast path of `_by_whitening` for a plain sensor: the fixed rows' misfits serve every candidate."""
     known, new = table.in_noise_units(fixed), table.in_noise_units(candidates)
-    # Every candidate gets the same noise, which keeps the curve smooth.
-    noise = table.noise_shape.sample(generator(seed, "nested"), (len(fixed) + 1, outer))
-    misfit = 0.5 * (len(fixed) + 1) * np.ones(outer) if name == "max-entropy" else 0.5 * (noise**2).sum(axis=0)
-    shared = np.ascontiguousarray(new[:, outer : outer + inner])
-    terms = np.empty((len(candidates), outer), np.float32)
-    # A block's weights stay in the CPU cache while every candidate uses them.
-    block = max(1, 2**16 // inner) if reuse else 1
-    for start in range(0, outer, block):
-        progress.report(start / outer, "Averaging likelihoods")
-        these = slice(start, min(start + block, outer))
-        first = outer if reuse else outer + start * inner
-        others = slice(first, first + inner)
-        residual = (known[:, these] + noise[:-1, these])[:, :, None] - known[:, None, others]
-        log_weights = -0.5 * np.einsum("kim,kim->im", residual, residual)
+    shared = np.ascontiguousarray(new[:, split.outer : split.outer + split.inner])
+    log_means = np.empty((len(candidates), split.outer), np.float32)
+    # A run's weights stay in the CPU cache while every candidate uses them.
+    for truths, others in split.runs(max(1, 2**16 // split.inner) if split.reuse else 1):
+        residuals = (known[:, truths] + noise[:-1, truths])[:, :, None] - known[:, None, others]
+        log_weights = -0.5 * np.einsum("kim,kim->im", residuals, residuals)
         peak = log_weights.max(axis=1)
-        evidence = log_mean_likelihoods(
-            shared if reuse else np.ascontiguousarray(new[:, others]),
-            np.ascontiguousarray(new[:, these] + noise[-1, these]),
-            np.ascontiguousarray(log_weights - peak[:, None]),
-        )
-        terms[:, these] = -misfit[these] - peak - evidence
+        inner_data = shared if split.reuse else np.ascontiguousarray(new[:, others])
+        observed = np.ascontiguousarray(new[:, truths] + noise[-1, truths])
+        relative = log_mean_likelihoods(inner_data, observed, np.ascontiguousarray(log_weights - peak[:, None]))
+        log_means[:, truths] = peak + relative
+    return log_means
+
+
+def _by_whitening(experiment: Experiment, fixed: list[int], candidates: Array, noise: Array, split: Split) -> Array:
+    """(candidates, outer): ln of the mean over the inner samples of exp(−χ²/2). Each survey has its own errors."""
+    used = experiment.parameters[: split.outer + split.inner * (1 if split.reuse else split.outer)]
+    require_table_fits(len(used), len(noise))
+    known, log_means = experiment.predict(used, fixed), np.empty((len(candidates), split.outer))
+    for index, candidate in enumerate(progress.each(candidates.tolist())):
+        rows, data = [*fixed, candidate], np.concatenate([known, experiment.predict(used, [candidate])], axis=2)
+        require_finite(data)
+        for truths, others in split.runs(max(1, 2**19 // (split.inner * len(noise)))):
+            whitening = Whitening(experiment, rows, used[truths], data[truths], experiment.recorded(used[truths], rows))
+            count = truths.stop - truths.start
+            observed = whitening(np.arange(count), data[truths]) + noise[:, truths].T
+            inner_data = data[others].reshape(-1, split.inner, len(noise))
+            residuals = whitening.of_each(inner_data)
+            residuals -= observed[:, None]
+            log_likelihoods = -0.5 * np.einsum("sid,sid->si", residuals, residuals)
+            peak = log_likelihoods.max(axis=1)
+            relative = np.exp(np.maximum(log_likelihoods - peak[:, None], -60))  # Underflow is very slow.
+            log_means[index, truths] = peak + np.log(relative.mean(axis=1))
+    return log_means
+
+
+def _warnings(name: str, terms: Array, inner: int) -> tuple[str, ...]:
+    """With the truth among the inner samples, the estimate would be a lower bound (Foster and others 2020).
+
+    That multiplies a survey's mean likelihood by (inner + exp(term)) / (inner + 1). The EIG lies between the two
+    estimates, so their gap tells whether there are enough inner samples.
+    """
+    gap = float(np.mean(np.logaddexp(math.log(inner), terms) - math.log(inner + 1)))
+    if gap <= 2 * BIAS_WORTH_A_WARNING:
+        return ()
+    return (
+        f"{name}: too few of the {inner:,} inner samples carry the weight, "
+        f"so the EIG may read up to {gap:.2f} nats high. Use more samples.",
+    )
+
+
+def _nested(name: str, experiment: Experiment, fixed: list[int], candidates: Array, seed: int, split: Split) -> Scores:
+    data = (len(fixed) + 1) * len(experiment.sensor.channels)
+    # Every candidate gets the same noise, which keeps the curve smooth.
+    noise = experiment.noise_shape.sample(generator(seed, "nested"), (data, split.outer))
+    if experiment.table:
+        log_means = _from_table(experiment.table, fixed, candidates, noise, split)
+    else:
+        log_means = _by_whitening(experiment, fixed, candidates, noise, split)
+    # The truth's own χ² is that of the noise. Maximum entropy sampling takes its known mean instead.
+    own_misfit = data / 2 if name == "max-entropy" else 0.5 * (noise**2).sum(axis=0)
+    terms = -own_misfit - log_means
     eig = terms.mean(axis=1, dtype=float)
-    # Had the true sample been among the inner ones the estimate would be a lower bound.
-    # The truth lies between the two, so their gap tells whether the inner loop is long enough.
-    best = terms[np.argmax(eig)].astype(float)
-    gap = float(np.mean(np.logaddexp(math.log(inner), best) - math.log(inner + 1)))
-    warnings = []
-    if gap > 2 * BIAS_WORTH_A_WARNING:
-        warnings.append(
-            f"{name}: too few of the {inner:,} inner samples carry the weight, "
-            f"so the EIG may read up to {gap:.2f} nats high. Use more samples."
-        )
-    return Scores(eig, terms.std(axis=1, ddof=1).astype(float) / math.sqrt(outer), tuple(warnings))
+    stderr = terms.std(axis=1, ddof=1).astype(float) / math.sqrt(split.outer)
+    return Scores(eig, stderr, _warnings(name, terms[np.argmax(eig)].astype(float), split.inner))
 
 
-def nmc(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-    inner = int(table.samples ** (1 / 3) + 1e-9)
-    # N = M^2, less the few outer samples that would take the total past the budget.
-    outer = min(inner**2, table.samples // (inner + 1))
-    return _nested("nmc", table, fixed, candidates, settings.seed, outer, inner, reuse=False)
+def nmc(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+    """With M inner samples and N = M² outer ones, which balances bias and scatter (Rainforth and others 2018)."""
+    inner = int(experiment.samples ** (1 / 3) + 1e-9)
+    outer = min(inner**2, experiment.samples // (inner + 1))  # Less the few that would take the total past the budget.
+    return _nested("nmc", experiment, fixed, candidates, settings.seed, Split(outer, inner, reuse=False))
 
 
-def _reusing(name: str) -> Callable[[Table, list[int], Array, Settings], Scores]:
-    def curve(table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-        half = table.samples // 2
-        return _nested(name, table, fixed, candidates, settings.seed, half, half, reuse=True)
-
-    return curve
+def _reusing(name: str, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+    half = experiment.samples // 2
+    return _nested(name, experiment, fixed, candidates, settings.seed, Split(half, half, reuse=True))
 
 
+_NEEDS = (LIKELIHOOD, GAUSSIAN_NOISE)
 ESTIMATORS = [
     Estimator(
         "nmc",
@@ -82,7 +134,7 @@ ESTIMATORS = [
         nmc,
         title="Nested Monte Carlo",
         default_samples=64_000,
-        gaussian_only=True,
+        needs=_NEEDS,
         load=compile_kernels,
     ),
     Estimator(
@@ -90,10 +142,10 @@ ESTIMATORS = [
         "consistent",
         "Nested Monte Carlo that reuses one set of inner samples. The paper's reference.",
         "#009E73",
-        _reusing("nmc-reuse"),
+        partial(_reusing, "nmc-reuse"),
         title="Nested MC with reuse",
         default_samples=8192,
-        gaussian_only=True,
+        needs=_NEEDS,
         load=compile_kernels,
     ),
     Estimator(
@@ -101,10 +153,10 @@ ESTIMATORS = [
         "consistent",
         "The entropy of the data by nested Monte Carlo, less that of the noise in closed form.",
         "#56B4E9",
-        _reusing("max-entropy"),
+        partial(_reusing, "max-entropy"),
         title="Maximum entropy",
         default_samples=8192,
-        gaussian_only=True,
+        needs=_NEEDS,
         load=compile_kernels,
     ),
 ]

@@ -4,60 +4,95 @@ The next to be scored is the one of most expected improvement. That spends few s
 It fails beyond five or six receivers, where a hundred scores no longer describe the space.
 """
 
+import itertools
+from typing import Any
+
 import numpy as np
-from scipy import stats
-from sklearn.gaussian_process import GaussianProcessRegressor
-from sklearn.gaussian_process.kernels import Matern
+from scipy import special
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from bedcore import progress
 from bedcore.arrays import Array
-from bedcore.optimisers.search import Search
+from bedcore.noise import GAUSSIAN
+from bedcore.optimisers.feasible import FeasibleSet
+from bedcore.optimisers.search import Optimiser, Search, too_many_trainings
 
-BUMPS, PROPOSALS, FINALISTS = 48, 1024, 4
-REACHES = (2, 4, 8, 16, 32)
-"""Length scales of the process, among which the scores so far choose."""
-
-
-def _bumps(positions: Array) -> Array:
-    """Describes a receiver, finely and broadly. A design is the sum of its receivers', so their order is nothing."""
-    shares = (positions - positions[0]) / (np.ptp(positions) or 1)
-    away = shares[:, None] - np.linspace(0, 1, BUMPS)
-    return np.hstack([np.exp(-0.5 * (BUMPS * away) ** 2), 0.5 * np.exp(-0.5 * (BUMPS * away / 4) ** 2)])
+BUMPS = {1: 48, 2: 12}
+"""Gaussian bumps along each axis, on a line and on a map. A line's EIG can have narrow peaks, and a map's is smooth."""
+PROPOSALS, FINALISTS = 1024, 4
+"""Designs among which the process picks the next; and the best so far, from which most of those are made."""
+LENGTH_SCALES = (2, 4, 8, 16, 32)
+"""Of the process, among which the scores so far choose."""
 
 
-def _process(reach: float, features: Array, values: Array) -> GaussianProcessRegressor:
-    model = GaussianProcessRegressor(Matern(reach, nu=2.5), alpha=1e-4, optimizer=None, normalize_y=True)
-    return model.fit(features, values)
+def _features(feasible: FeasibleSet) -> Array:
+    """(candidates, features): fine and broad bumps. A design's are the sum of its receivers', so order is nothing."""
+    dimensions, points = feasible.space.dimensions, feasible.points
+    shares = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9)
+    centres = list(itertools.product(np.linspace(0, 1, BUMPS[dimensions]), repeat=dimensions))
+    distances = BUMPS[dimensions] * cdist(shares, centres)
+    fine, broad = (np.exp(-0.5 * np.minimum(distances / width, 30) ** 2) for width in (1, 4))
+    return np.hstack([fine, broad / 2**dimensions])  # Both then have the same norm.
 
 
-def _proposals(search: Search, leaders: Array) -> Array:
-    """Leading designs with one receiver moved, near or far; and designs at random."""
-    rng, places = search.rng, np.flatnonzero(search.room.open)
-    designs = np.searchsorted(places, leaders[rng.integers(len(leaders), size=PROPOSALS)])
-    steps = rng.standard_normal(PROPOSALS) * len(places) ** rng.random(PROPOSALS)
-    designs[np.arange(PROPOSALS), rng.integers(designs.shape[1], size=PROPOSALS)] += steps.round().astype(int)
-    designs[: PROPOSALS // 4] = rng.integers(len(places), size=(PROPOSALS // 4, designs.shape[1]))
-    return np.sort(places[designs.clip(0, len(places) - 1)], axis=1)
+def _process(length_scale: float, features: Array, eigs: Array) -> Any:
+    from sklearn.gaussian_process import GaussianProcessRegressor
+    from sklearn.gaussian_process.kernels import Matern
+
+    model = GaussianProcessRegressor(Matern(length_scale, nu=2.5), alpha=1e-4, optimizer=None, normalize_y=True)
+    return model.fit(features, eigs)
+
+
+def _expected_improvement(mean: Array, sd: Array, best: float) -> Array:
+    """E[max(EIG − best, 0)] for a Gaussian EIG."""
+    lead = (mean - best) / (sd + 1e-12)
+    return sd * (lead * special.ndtr(lead) + np.exp(GAUSSIAN.log_density(lead)))
+
+
+def _proposals(search: Search, tree: KDTree, leaders: Array) -> Array:
+    """(PROPOSALS, receivers): leading designs with one receiver moved, near or far; and a quarter at random."""
+    rng, feasible = search.rng, search.feasible
+    places, designs = np.flatnonzero(feasible.open), leaders[rng.integers(len(leaders), size=PROPOSALS)]
+    moved = np.arange(PROPOSALS), rng.integers(designs.shape[1], size=PROPOSALS)
+    lengths = feasible.step * (feasible.width / feasible.step) ** rng.random((PROPOSALS, 1))
+    steps = lengths * rng.standard_normal((PROPOSALS, feasible.space.dimensions))
+    designs[moved] = places[tree.query(feasible.points[designs[moved]] + steps)[1]]
+    designs[: PROPOSALS // 4] = rng.choice(places, (PROPOSALS // 4, designs.shape[1]))
+    return np.sort(designs, axis=1)
 
 
 def bayesian(search: Search) -> list[int]:
-    count, bumps, reach = search.plan.receivers, _bumps(search.positions), REACHES[0]
-    starts = (tuple(sorted(search.room.at_random(search.rng))) for _ in range(min(8 + 4 * count, 40)))
-    worth = {design: search.rough_value(design) for design in starts}
+    """Scores some random designs, and then again and again the untried one of most expected improvement."""
+    feasible = search.feasible
+    unknowns = search.plan.receivers * feasible.space.dimensions
+    features, tree = _features(feasible), KDTree(feasible.points[feasible.open])
+    starts = (tuple(sorted(feasible.random_design(search.rng))) for _ in range(min(8 + 4 * unknowns, 40)))
+    scored = {design: search.rough_eig(design) for design in starts}
     with progress.span(0, 0.95, "Scoring the most promising design"):
-        for step in progress.each(range(min(25 * count, 150))):
-            tried, values = np.array(list(worth)), np.array(list(worth.values()))
-            features = bumps[tried].sum(axis=1)
+        for step in progress.each(range(min(25 * unknowns, 150))):
+            tried, eigs = np.array(list(scored)), np.array(list(scored.values()))
+            known = features[tried].sum(axis=1)
             if step % 10 == 0:
-                reach = max(REACHES, key=lambda each: _process(each, features, values).log_marginal_likelihood_value_)
-            designs = _proposals(search, tried[np.argsort(-values)[:FINALISTS]])
-            mean, sd = _process(reach, features, values).predict(bumps[designs].sum(axis=1), return_std=True)
-            lead = (mean - values.max()) / (sd + 1e-12)
-            ranked = map(
-                tuple, designs[np.argsort(-sd * (lead * stats.norm.cdf(lead) + stats.norm.pdf(lead)))].tolist()
-            )
-            if not (design := next((each for each in ranked if each not in worth and search.room.allows(each)), ())):
+                fits = [_process(each, known, eigs).log_marginal_likelihood_value_ for each in LENGTH_SCALES]
+                length_scale = LENGTH_SCALES[int(np.argmax(fits))]
+            proposals = _proposals(search, tree, tried[np.argsort(-eigs)[:FINALISTS]])
+            mean, sd = _process(length_scale, known, eigs).predict(features[proposals].sum(axis=1), return_std=True)
+            ranked = proposals[np.argsort(-_expected_improvement(mean, sd, eigs.max()))].tolist()
+            design = next((each for each in map(tuple, ranked) if each not in scored and feasible.allows(each)), None)
+            if design is None:
                 break
-            worth[design] = search.rough_value(design)
+            scored[design] = search.rough_eig(design)
     with progress.span(0.95, 1):
-        return search.best_of(sorted(worth, key=worth.__getitem__)[-FINALISTS:])
+        return search.best_of(sorted(scored, key=scored.__getitem__)[-FINALISTS:])
+
+
+OPTIMISERS = [
+    Optimiser(
+        "bayesian",
+        "Guesses the EIG of untried designs, and scores only the promising.",
+        bayesian,
+        too_many_trainings,
+        imports=("sklearn.gaussian_process",),
+    )
+]

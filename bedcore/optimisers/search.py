@@ -1,4 +1,16 @@
-"""What an optimiser declares, is given and returns."""
+"""What an optimiser declares, and the `Search` that it is given.
+
+An optimiser sees candidates as indices, and a design as a list of them. It asks the search for one of two things:
+
+- `objective`: with some receivers chosen, how good is each candidate as one more?
+- `eig`: how good is this whole design?
+
+Both take an `effort`, which multiplies the estimator's simulated surveys. So a search can look roughly at many designs,
+and closely at the few that lead. What it returns is then scored by the referee, on samples that it has not seen.
+
+With a table of the physics, the estimator itself is fast enough for all of that. Without one, the search ranks by the
+estimator's `Screening`, a cheap stand-in such as the linearised EIG, and asks the estimator only to settle close calls.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -6,22 +18,31 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bedcore import estimate, progress
-from bedcore.arrays import Array, as_design, generator
+from bedcore.arrays import Array, generator
 from bedcore.estimators.base import Scores
-from bedcore.optimisers.room import Room
-from bedcore.plan import MAX_EFFORT, Method, Plan
+from bedcore.optimisers.feasible import FeasibleSet
+from bedcore.plan import MAX_EFFORT, MIN_EFFORT, Method, Plan
 
+ROUGH = 0.125
+"""The effort of a first look. It finds the right peak, though not the top of it."""
 SHORTLIST = 32
+"""The best candidates of a rough look at them all, which get a close one. They span the top of a few peaks."""
+SCOUTED, LEADERS = 400, 6
+"""In a large space: the candidates in a rough look, 20 by 20 on a map; and the best, whose surroundings come next."""
+FINALISTS, CLOSE = 4, 0.3
+"""The most designs that a screening passes on to the estimator; and the nats by which it may misjudge them."""
+UNRANKED = 1e3
+"""Nats taken off a rough objective, so that it sorts below every close one."""
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """How a search went, for those who want to draw it. Positions are metres."""
+    """How a search went, for those who want to draw it."""
 
     surface: Array | None = None
     """The EIG of every pair of candidates; NaN where the constraints forbid it."""
     paths: Array | None = None
-    """(starts, records, receivers)."""
+    """Positions, (starts, records, receivers), with a last axis of two on a map."""
     steps: Array | None = None
     """The training step of each record."""
     scored: int = 0
@@ -29,113 +50,172 @@ class Trace:
 
 
 class Search:
-    """An estimator's view of one plan. Designs are lists of indices into the candidates."""
+    """One plan, as an optimiser sees it. The plan's existing receivers are part of every design that it scores."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.method = plan, plan.method
-        self.estimator = plan.method.estimator_for(plan.scenario)
-        self.room = Room(plan)
-        self.positions = plan.scenario.candidates
-        self.rng = generator(plan.method.seed, "search")
-        samples = plan.method.samples_for(plan.scenario)
-        self.table = plan.scenario.table([self.positions, plan.existing], samples, plan.method.seed)
-        self.evaluations = self.table.data.size
-        """Runs of the physics, one sample at one position, besides the table's `extra_evaluations`."""
+        scenario, method = plan.scenario, plan.method
+        self.plan, self.method = plan, method
+        self.estimator = method.estimator_for(scenario)
+        self.feasible = FeasibleSet(plan)
+        self.positions = self.feasible.positions
+        self.rng = generator(method.seed, "search")
+        # The experiment's first rows are the candidates, so a candidate's index is its row.
+        self.experiment = scenario.experiment(
+            [self.positions, plan.existing], method.samples_for(scenario), method.seed
+        )
+        self.existing = self.experiment.rows[len(self.positions) :]
+        table = self.experiment.table
+        self.screening = None if table else self.estimator.screening
+        self._gains = self.screening.gains if self.screening else self.estimator.gains
+        self.evaluations = table.data.size if table else 0
+        """Runs of the physics, one sample at one position, besides the experiment's `extra_evaluations`."""
         self.warnings: list[str] = []
         self.trace, self.scored = Trace(), 0
-        self._existing = list(range(len(self.positions), len(self.table.data)))
 
     @property
-    def restarts(self) -> int:
-        """Random designs that an exchange also starts from."""
-        count = self.plan.receivers
-        return min(24 // count, 6) if self.estimator.quick and 1 < count < 8 else 0
+    def has_gains(self) -> bool:
+        """Whether `objective` is what each candidate adds. If not, it is the whole EIG, and costs a full curve."""
+        return self._gains is not None
 
     @property
-    def polish(self) -> tuple[int, float]:
-        """The sweeps, and the care, with which the best design is refined."""
-        return 3, 4
+    def is_quick(self) -> bool:
+        """Whether hundreds of calls of `objective` can be afforded."""
+        return self.screening is not None or self.estimator.quick
 
     @property
-    def sparse(self) -> bool:
-        """Whether the design is too small for the estimator's `gains`, so that only its curves will do."""
-        return False
+    def is_large(self) -> bool:
+        """Whether to look at only some of the candidates. That relies on neighbours being alike.
 
-    def _settings(self, care: float) -> Method:
-        """More or fewer simulated data sets. A network's training is never cut or stretched."""
-        effort = float(np.clip(care * self.method.effort, 0.05, MAX_EFFORT))
-        return self.method if self.estimator.trains else replace(self.method, effort=effort)
+        Listed sites need not be. So with a table, which makes it cheap, all of those are looked at.
+        """
+        return len(self.positions) > SCOUTED and (self.feasible.space.continuous or not self.experiment.table)
+
+    @property
+    def is_underdetermined(self) -> bool:
+        """Whether the design has too few receivers for the screening to guide it, so that only `curve` will do."""
+        receivers = len(self.existing) + self.plan.receivers
+        return self.screening is not None and receivers <= self.screening.fewest_receivers(self.experiment)
+
+    def _method_with(self, effort: float) -> Method:
+        if self.estimator.trains:  # A network's training is never cut or stretched.
+            return self.method
+        return replace(self.method, effort=float(np.clip(effort * self.method.effort, MIN_EFFORT, MAX_EFFORT)))
+
+    # One more receiver.
 
     def curve(self, chosen: Sequence[int]) -> Scores:
-        """The whole curve, which the pages draw too, so it is cached."""
-        fixed = [*self.plan.existing, *as_design(self.positions[list(chosen)])]
+        """The estimator's own EIG with each candidate added. The pages draw this very curve, so it is cached."""
+        fixed = [*self.plan.existing, *self.feasible.design(chosen)]
         result = estimate.scores(self.plan.scenario, self.method, fixed, self.positions)
         self.warnings += result.warnings
         self.evaluations += result.extra_evaluations
         self.scored += len(self.positions)
         return result
 
-    def merit(self, chosen: Sequence[int], among: Array | None = None, care: float = 1) -> Array:
-        """The EIG with each candidate added, up to a constant. Minus infinity outside `among`."""
-        among = np.flatnonzero(self.room.free(chosen)) if among is None else among
-        merit = np.full(len(self.positions), -np.inf)
-        fixed, settings = [*self._existing, *chosen], self._settings(care)
-        self.scored += 0 if self.estimator.trains else len(among)
-        if self.estimator.gains:
-            merit[among] = self.estimator.gains(self.table, fixed, among, settings)
-        elif self.estimator.trains:
-            merit[among] = self.curve(chosen).eig[among]
+    def objective(self, chosen: Sequence[int], among: Array | None = None, effort: float = 1) -> Array:
+        """(candidates,): the EIG with each one added to those `chosen`, up to a constant.
+
+        Only those `among` are scored, by default all that are free. The rest get minus infinity.
+        """
+        among = np.flatnonzero(self.feasible.free(chosen)) if among is None else among
+        objective = np.full(len(self.positions), -np.inf)
+        if self.estimator.trains:  # One training serves all the candidates.
+            objective[among] = self.curve(chosen).eig[among]
+            return objective
+        request = (self.experiment, [*self.existing, *chosen], among, self._method_with(effort))
+        objective[among] = self._gains(*request) if self._gains else self.estimator.scores(*request).eig
+        self.scored += len(among)
+        return objective
+
+    def objective_alone(self) -> Array:
+        """The `objective` of a first receiver, from the cached curve where that is as cheap."""
+        return self.objective([]) if self.screening else self.curve([]).eig
+
+    def objective_near_best(self, chosen: Sequence[int], effort: float = 1, also: Sequence[int] = ()) -> Array:
+        """An `objective` that is only good for picking the best: a rough look first, and a close one at its leaders.
+
+        The candidates in `also` count as leaders too, so that a receiver's present place is fairly compared.
+        """
+        free = np.flatnonzero(self.feasible.free(chosen))
+        if not self.has_gains:
+            return self.objective(chosen, free, ROUGH)
+        if self.is_large and len(free) > SCOUTED:
+            rough = self.objective(chosen, self.rng.choice(free, SCOUTED, replace=False), 0.5)
+            leaders = self._surroundings([*np.argsort(-rough)[:LEADERS], *also], free)
+        elif self.screening:  # It is cheap enough to do without the rough look.
+            return self.objective(chosen, free, effort)
         else:
-            merit[among] = self.estimator.curve(self.table, fixed, among, settings).eig
-        return merit
+            rough = self.objective(chosen, free, ROUGH)
+            leaders = np.intersect1d([*np.argsort(-rough)[:SHORTLIST], *also], free)
+        close = self.objective(chosen, leaders, effort)
+        # The rest keep their order, in case none of the leaders leaves room for later receivers.
+        return np.where(np.isfinite(close), close, rough - UNRANKED)
 
-    def some_free(self, chosen: Sequence[int], also: int) -> Array | None:
-        """Candidates enough for one random move. None is all."""
-        return None
+    def _surroundings(self, centres: list[int], free: Array) -> Array:
+        """The centres, and the free candidates around each: its eight neighbours and those that scouting skipped."""
+        count = min(8 + len(free) // SCOUTED, 64)
+        distances = (self.feasible.distances(self.feasible.points[centre])[free] for centre in centres)
+        nearest = np.concatenate([np.argpartition(each, count)[:count] for each in distances])
+        return np.union1d(free[nearest], np.array(centres, int))
 
-    def merit_of_leaders(self, chosen: Sequence[int], care: float = 1, also: Sequence[int] = ()) -> Array:
-        """As `merit`, from a rough look at all free candidates and a close one at the best and at `also`."""
-        rough = self.merit(chosen, care=0.125)
-        if not self.estimator.gains:
-            return rough
-        leaders = np.unique([*np.argsort(-rough)[:SHORTLIST], *also])
-        merit = rough - 1e3  # The rest keep their order, in case the leaders leave no room.
-        leaders = leaders[np.isfinite(rough[leaders])]
-        merit[leaders] = self.merit(chosen, leaders, care)[leaders]
-        return merit
+    # Whole designs.
 
-    def value(self, chosen: Sequence[int], care: float = 1) -> float:
-        *others, last = sorted(chosen)
-        fixed = [*self._existing, *others]
+    def eig(self, design: Sequence[int], effort: float = 1) -> float:
+        """By the estimator itself, in nats."""
+        *others, last = sorted(design)
+        fixed = [*self.existing, *others]
         self.scored += 1
-        return float(self.estimator.curve(self.table, fixed, np.array([last]), self._settings(care)).eig[0])
+        return float(self.estimator.curve(self.experiment, fixed, np.array([last]), self._method_with(effort)).eig[0])
 
-    def rough_value(self, chosen: Sequence[int]) -> float:
-        """For searches that score hundreds of whole designs."""
-        return self.value(chosen, min(1.5 / len(chosen), 1))
+    def rough_eig(self, design: Sequence[int]) -> float:
+        """For searches that score hundreds of whole designs. Its samples are fixed, so it is a function of them."""
+        if self.is_underdetermined:
+            return self.eig(design, ROUGH)
+        if self.screening:
+            self.scored += 1
+            return self.screening.eig(self.experiment, [*self.existing, *design], 1)
+        return self.eig(design, min(1.5 / len(design), 1))  # A survey costs in proportion to its receivers.
 
     def best_of(self, designs: Iterable[Sequence[int]]) -> list[int]:
-        """Scored with care, since the luckiest of many rough scores is seldom the best design."""
-        distinct = list(dict.fromkeys(tuple(sorted(design)) for design in designs))
-        if len(distinct) == 1:
-            return list(distinct[0])
-        care = 32 / self.plan.receivers
-        values = [self.value(design, care) for design in progress.each(distinct, "Comparing the best designs")]
-        return list(distinct[int(np.argmax(values))])
+        """Scored closely, since the luckiest of many rough scores is seldom the best design."""
+        finalists = list(dict.fromkeys(tuple(sorted(design)) for design in designs))
+        if self.screening and len(finalists) > 1 and not self.is_underdetermined:
+            finalists = self._screened(finalists)
+        if len(finalists) == 1:
+            return list(finalists[0])
+        effort = 32 / self.plan.receivers if self.experiment.table else 1  # A table makes surveys cheap.
+        eigs = [self.eig(design, effort) for design in progress.each(finalists, "Comparing the best designs")]
+        return list(finalists[int(np.argmax(eigs))])
+
+    def _screened(self, designs: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
+        """Those that may be the best. Where the screening holds, it tells them apart more finely than the estimator."""
+        assert self.screening
+        eigs = {each: self.screening.eig(self.experiment, [*self.existing, *each], 4) for each in designs}
+        ranked = sorted(designs, key=lambda each: -eigs[each])
+        close = [each for each in ranked[:FINALISTS] if eigs[each] > eigs[ranked[0]] - CLOSE]
+        if all(self.screening.holds(self.experiment, [*self.existing, *each]) for each in close):
+            return close[:1]
+        return close
 
 
 @dataclass(frozen=True)
 class Optimiser:
+    """A way to search. A module in this folder lists its own in `OPTIMISERS`."""
+
     name: str
     summary: str
     run: Callable[[Search], list[int]]
+    """Gives the indices of the new receivers."""
     refusal: Callable[[Plan], str | None] = lambda plan: None
     """Why it cannot serve a plan, if so."""
-    load: Callable[[], object] = lambda: None
-    """Imports, done before the clock starts."""
+    imports: tuple[str, ...] = ()
+    """Slow modules that `run` imports for itself. They are loaded before the clock starts."""
+    prepare: Callable[[Plan], Plan] = lambda plan: plan
+    """The plan that its search is made from, if it needs another estimator or more samples."""
 
 
 def too_many_trainings(plan: Plan) -> str | None:
+    """The refusal of an optimiser that scores hundreds of designs, if each score would train a network."""
     if not plan.method.estimator_for(plan.scenario).trains:
         return None
     return (

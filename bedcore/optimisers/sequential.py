@@ -7,10 +7,12 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array
-from bedcore.optimisers.search import Optimiser, Search, too_many_trainings
+from bedcore.optimisers.search import ROUGH, Optimiser, Search, too_many_trainings
 
 TIE = 0.015
 """Nats, beyond the standard error, within which two peaks of a curve count as equal."""
+SPARE, SPARE_IF_SLOW = 38, 10
+"""Receivers that destruction starts with, beyond those that it keeps. Its cost grows with their square."""
 
 
 def _rival_peak(eig: Array, stderr: Array, best: int) -> Array:
@@ -24,64 +26,74 @@ def _first_two(search: Search) -> list[int]:
     """When separate peaks tie for first place, chance would choose. The second receiver does instead."""
     with progress.part(0, 2):
         curve = search.curve([])
-    firsts = [search.room.best(curve.eig, [])]
+    firsts = [search.feasible.best(curve.eig, [])]
     rivals = _rival_peak(curve.eig, curve.stderr, firsts[0])
-    if rivals[rival := search.room.best(np.where(rivals, curve.eig, -np.inf), [])]:
+    rival = search.feasible.best(np.where(rivals, curve.eig, -np.inf), [])
+    if rivals[rival]:
         firsts.append(rival)
     pairs: dict[tuple[int, int], float] = {}
     with progress.part(1, 2):
         for first in progress.each(firsts):
             eig = search.curve([first]).eig
-            second = search.room.best(eig, [first])
-            pairs[first, second] = eig[second] - (TIE if pairs else 0)
+            second = search.feasible.best(eig, [first])
+            pairs[first, second] = eig[second] - (TIE if pairs else 0)  # The rival must win clearly.
     return list(max(pairs, key=pairs.__getitem__))
 
 
+def _next_objective(search: Search, chosen: list[int]) -> Array:
+    """By the full curve where that is needed, and else by the cheaper gains."""
+    if search.screening:
+        by_curve = search.is_underdetermined
+    else:
+        # Particles rank more roughly, so once they are in use the last receiver follows the curve that a page draws.
+        is_last = len(chosen) == search.plan.receivers - 1
+        by_curve = not chosen or not search.has_gains or (is_last and search.experiment.extra_evaluations > 0)
+    return search.curve(chosen).eig if by_curve else search.objective_near_best(chosen)
+
+
 def construction(search: Search) -> list[int]:
-    count, on_line = search.plan.receivers, not search.plan.scenario.on_map
-    chosen = []
-    if on_line and count == 1:
-        return [search.room.best(search.curve([]).eig, [])]
-    if on_line:
+    """Each receiver takes the best place, given those before it."""
+    count, chosen = search.plan.receivers, []
+    if count > 1 and search.feasible.space.dimensions == 1 and not search.screening:
         with progress.span(0, 2 / count, "Placing the first two receivers"):
             chosen = _first_two(search)
     while len(chosen) < count:
         with progress.part(len(chosen), count, f"Placing receiver {len(chosen) + 1} of {count}"):
-            # Particles rank more roughly, so the last receiver then follows the very curve that a page will draw.
-            last = on_line and len(chosen) == count - 1 and search.table.extra_evaluations
-            by_curve = not search.estimator.gains or last or search.sparse
-            merit = search.curve(chosen).eig if by_curve else search.merit_of_leaders(chosen)
-            chosen.append(search.room.best(merit, chosen))
+            chosen.append(search.feasible.best(_next_objective(search, chosen), chosen))
     return chosen
 
 
 def _pool(search: Search) -> list[int]:
     """The receivers to start from. If there are too many, they are thinned most where they say least."""
-    size = search.plan.receivers + (38 if search.estimator.quick else 10)
-    candidates = np.flatnonzero(search.room.open)
+    size = search.plan.receivers + (SPARE if search.is_quick else SPARE_IF_SLOW)
+    candidates = np.flatnonzero(search.feasible.open)
     if len(candidates) <= size:
         return candidates.tolist()
-    weights = np.exp(2 * search.curve([]).eig[candidates])
-    # Each takes the place nearest to its quantile, leaving places for those after it.
-    wanted = np.searchsorted(np.cumsum(weights) / weights.sum(), (np.arange(size) + 0.5) / size)
-    places = np.maximum.accumulate(np.clip(wanted - np.arange(size), 0, len(candidates) - size)) + np.arange(size)
-    return candidates[places].tolist()
+    weights = np.exp(2 * search.objective_alone()[candidates])
+    order = np.arange(size)
+    quantiles = np.searchsorted(np.cumsum(weights) / weights.sum(), (order + 0.5) / size)
+    # Each takes the place nearest to its quantile that no other has, and leaves places for those after it.
+    skipped = np.maximum.accumulate(np.clip(quantiles - order, 0, len(candidates) - size))
+    return candidates[order + skipped].tolist()
+
+
+def _loss(search: Search, chosen: list[int], index: int, effort: float) -> float:
+    """The nats that the design loses without this receiver, up to a constant."""
+    others = [other for other in chosen if other != index]
+    if search.has_gains:
+        return search.objective(others, np.array([index]), effort)[index]
+    return -search.eig(others)
 
 
 def destruction(search: Search) -> list[int]:
+    """Removes the least useful receiver again and again, starting with those that stand too close to another."""
     chosen, count = _pool(search), search.plan.receivers
     for _ in progress.each(range(len(chosen) - count), "Removing the least useful receiver"):
-        crowded = [index for index in chosen if search.room.too_close(index)[chosen].sum() > 1]
-        care = 0.125 if len(chosen) > max(count + 4, 8) else 2
-        losses = {}
-        for index in progress.each(crowded or chosen):
-            others = [other for other in chosen if other != index]
-            if search.estimator.gains:
-                losses[index] = search.merit(others, np.array([index]), care)[index]
-            else:
-                losses[index] = -search.value(others)
+        crowded = [index for index in chosen if search.feasible.too_close(index)[chosen].sum() > 1]
+        effort = ROUGH if len(chosen) > max(count + 4, 8) else 2  # Only the last few choices matter much.
+        losses = {index: _loss(search, chosen, index, effort) for index in progress.each(crowded or chosen)}
         chosen.remove(min(losses, key=losses.__getitem__))
-    return search.room.settle(search.positions[chosen])
+    return search.feasible.nearest_design(search.feasible.points[chosen])
 
 
 OPTIMISERS = [

@@ -1,64 +1,49 @@
-"""What every scenario is: a small frozen value that can sample its prior and run its physics."""
+"""A scenario: named settings, from which the four parts of a problem are made."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Sequence
+import threading
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from bedcore import progress
-from bedcore.arrays import Array, Position, generator
+from bedcore.arrays import Array, Position
 from bedcore.errors import InputError, choice, number, quoted
-from bedcore.noise import NOISE_SHAPES
-from bedcore.runtime import clock
-from bedcore.runtime.memo import Memo
-from bedcore.scenarios.fitting import fitted_prior
-from bedcore.simulator import Prior, Simulator, Straightening
-from bedcore.table import Linearisation, QuestionKind, Table
+from bedcore.noise import NOISE_SHAPES, NoiseShape
+from bedcore.problems.density import Straightening
+from bedcore.problems.experiment import Experiment, tabulate
+from bedcore.problems.prior import Prior, Quantity
+from bedcore.problems.problem import Problem
+from bedcore.problems.question import Question
+from bedcore.problems.sensor import Sensor
+from bedcore.problems.space import Line, Places, Space
+from bedcore.scenarios.settings import annotate_settings, checked, ensure_dataclass, option, setting
+from bedcore.table import QuestionKind, Table
 
-MAX_CELLS = 60_000_000
-"""Samples times positions in one table: 240 MB."""
-MAX_LINEARISATION_POINTS = 2048
-PRIOR_SAMPLES = 16_384
-_physics = Memo(megabytes=160)
-
-
-def setting(default: float, low: float, high: float, step: float, label: str, meaning: str) -> Any:
-    """A numeric setting. Its range is checked here and becomes a slider's on the pages."""
-    about = {"low": low, "high": high, "step": step, "label": label, "help": meaning}
-    return dataclasses.field(default=default, metadata=about)
-
-
-def option(options: Iterable[str], label: str, meaning: str) -> Any:
-    """A setting with named values, of which the first is the default."""
-    names = tuple(options)
-    return dataclasses.field(default=names[0], metadata={"options": names, "label": label, "help": meaning})
-
-
-class Quantity(NamedTuple):
-    """A parameter that users care about. It is one column of the prior samples."""
-
-    name: str
-    unit: str
-    column: int
+__all__ = ["Composed", "Quantity", "Scenario", "option", "setting"]
+_first_use = threading.Lock()
 
 
 @dataclass(frozen=True)
 class Scenario:
+    """A design problem with settings, such as its `noise` and `question`. It is frozen, and is its own cache key.
+
+    For receivers on a line that each record one number, subclass it and supply `name`, `quantities`, `candidates`,
+    `sample_prior` and `forward`. For any other space or sensor, subclass `Composed`. The engine reads only `problem`.
+    """
+
     name: ClassVar[str]
+    """Its name in commands, links and files."""
     noise_unit: ClassVar[str] = ""
     quantities: ClassVar[tuple[Quantity, ...]]
+    """The parameters whose errors are reported."""
     questions: ClassVar[dict[str, int]] = {}
-    """The questions about one parameter, with its column. `all` is always offered."""
+    """The questions about one quantity, each with that quantity's column. `all` is always offered."""
     threshold_range: ClassVar[tuple[float, float] | None] = None
     """Where `above:T` may put its threshold on the first parameter, if it is offered."""
-    on_map: ClassVar[bool] = False
-    """Whether a position is a pair of coordinates, and the data are arrival times."""
-    referee: ClassVar[str] = "quadrature"
-    optimiser: ClassVar[str] = "construction"
-    """These two are its default estimator, which also judges every design, and its default search."""
     leaves_physics_alone: ClassVar[tuple[str, ...]] = ("noise", "noise_shape", "question")
+    """The settings that change neither the prior nor the noise-free data, so that the physics is not run again."""
 
     noise: float = 1.0
     question: str = "all"
@@ -66,13 +51,21 @@ class Scenario:
         NOISE_SHAPES, "Noise shape", "Heavy-tailed noise has the same standard deviation, with outliers (Student's t)."
     )
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        for parent in cls.__bases__:
+            ensure_dataclass(parent)
+        annotate_settings(cls)
+
+    def __new__(cls, *arguments: Any, **settings: Any) -> Self:
+        # Only now is it known that no decorator is coming.
+        with _first_use:
+            ensure_dataclass(cls)
+        return super().__new__(cls)
+
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
-            value, about = getattr(self, field.name), field.metadata
-            if "options" in about:
-                choice(field.name.replace("_", " "), value, about["options"])
-            elif "low" in about:
-                object.__setattr__(self, field.name, number(field.name, value, about["low"], about["high"]))
+            object.__setattr__(self, field.name, checked(field, getattr(self, field.name)))
         if number("noise", self.noise) <= 0:
             raise InputError(f"noise must be above zero, not {float(self.noise):g}.")
         object.__setattr__(self, "noise", number("noise", self.noise, 1e-9, 1e9))
@@ -93,7 +86,7 @@ class Scenario:
             choice(f"{self.name} setting", name, self.settings)
         return dataclasses.replace(self, **settings)
 
-    # What a scenario supplies.
+    # What a subclass supplies.
 
     @property
     def candidates(self) -> Array:
@@ -121,36 +114,18 @@ class Scenario:
         return ()
 
     @property
-    def available_samples(self) -> int | None:
-        """How many prior samples there are, if it cannot make more."""
-        return None
-
-    @property
     def notes(self) -> tuple[str, ...]:
         """Warnings that hold for every result."""
         return ()
 
-    def noise_at(self, positions: Array) -> Array:
-        return np.full(len(positions), self.noise)
-
-    def cost_at(self, positions: Array) -> Array:
-        return np.zeros(len(positions))
-
-    def coordinates(self, positions: Array) -> Array:
-        """(positions, dimensions) in metres, for distances between receivers."""
-        return np.asarray(positions, float)[:, None]
-
-    def station(self, position: Position) -> str:
-        """The name of the station at a position, if there is one."""
+    @property
+    def data_digest(self) -> str:
+        """A hash of any data that it was built from. With the name and the settings, it identifies a stored study."""
         return ""
 
-    def site(self, position: Position) -> dict[str, float]:
-        """Where in the world a position lies, if anywhere."""
-        return {}
-
-    def misplaced(self, design: Sequence[Position]) -> dict[str, Position]:
-        """Each reason why the ground bars some of these positions, with the first of them."""
-        return {}
+    def noise_at(self, positions: Array) -> Array:
+        """The standard deviation of the datum at each position."""
+        return np.full(len(positions), self.noise)
 
     def log_prior(self) -> Callable[[Array], Array] | None:
         """The exact, normalised log density of all parameters together. Without it, one is fitted to the samples."""
@@ -164,32 +139,96 @@ class Scenario:
         return parameters.std(axis=0)
 
     def truth_limits(self) -> list[tuple[float, float]]:
-        """The range in which each of the `quantities` makes physical sense."""
-        assert self.threshold_range
-        return [self.threshold_range]
+        """The range in which each of the `quantities` makes physical sense. By default, that of the prior's samples."""
+        if self.threshold_range and [each.column for each in self.quantities] == [0]:
+            return [self.threshold_range]
+        samples = self.parameters(4096, 0)[:, [each.column for each in self.quantities]]
+        return list(zip(samples.min(axis=0).tolist(), samples.max(axis=0).tolist(), strict=True))
 
-    def position(self, value: Any) -> Position:
-        """A user's position, checked."""
-        position, low, high = number("A position", value), self.candidates[0], self.candidates[-1]
-        # Pages show whole metres, so an end of the line may come back rounded.
-        if not low - 0.5 <= position <= high + 0.5:
-            raise InputError(
-                f"Position {position:,.10g} m is off the line, which runs from {low:,.0f} to {high:,.0f} m."
-            )
-        return float(np.clip(position, low, high))
+    def target(self, parameters: Array) -> Array:
+        """The question's answer for each sample, (samples, dimensions)."""
+        if self.threshold is not None:
+            return (parameters[:, :1] > self.threshold).astype(float)
+        return parameters if self.kind == "all" else parameters[:, list(self._question_columns)]
 
-    # The same for all.
+    # The four parts.
 
-    def label(self, position: Position) -> str:
-        name = self.station(position)
-        return f"{name} ({position:z,.0f} m)" if name else f"{position:z,.0f} m"
+    @property
+    def problem(self) -> Problem:
+        """What the engine works on. It is cheap to make, since the parts compute nothing until they are asked."""
+        return Problem(self.make_prior(), self.make_space(), self.make_sensor(), self.make_question())
 
-    def positions(self, values: Any) -> tuple[Position, ...]:
-        if isinstance(values, str):
-            values = [value.strip() for value in values.split(",")] if values.strip() else []
-        if not np.iterable(values):
-            raise InputError(f"Positions must be a list of numbers, not {quoted(values)}.")
-        return tuple(self.position(value) for value in values)
+    def make_prior(self) -> Prior:
+        """From `sample_prior` and `log_prior`."""
+        # A subclass that samples differently has outgrown the density that it inherits.
+        owner = next(each for each in type(self).__mro__ if vars(each).keys() & {"sample_prior", "log_prior"})
+        log_density = self.log_prior() if "log_prior" in vars(owner) else None
+        return Prior(
+            self.physics_key,
+            self.sample_prior,
+            self.quantities,
+            log_density,
+            straightening=self._straightening,
+            scales=self.parameter_scales,
+        )
+
+    def make_space(self) -> Space:
+        """A line through the `candidates`."""
+        return Line(np.asarray(self.candidates, float), self.continuous)
+
+    def make_sensor(self) -> Sensor:
+        """The plain sensor, from `forward` and `noise_at`."""
+        return _PlainSensor(self)
+
+    def make_question(self) -> Question:
+        """From the setting `question`, and `target`."""
+        return Question(self.question, self.kind, self.target, self._question_columns, self.threshold)
+
+    @property
+    def physics_key(self) -> tuple[Any, ...]:
+        """Equal for scenarios with the same prior and the same noise-free data."""
+        names = [field.name for field in dataclasses.fields(self) if field.name not in self.leaves_physics_alone]
+        return (type(self), *(getattr(self, name) for name in names))
+
+    @property
+    def threshold(self) -> float | None:
+        """T, if the question is `above:T`."""
+        return float(self.question[6:]) if self.question.startswith("above:") else None
+
+    @property
+    def kind(self) -> QuestionKind:
+        """Of the question."""
+        if self.question == "all":
+            return "all"
+        return "continuous" if self.threshold is None else "yes-no"
+
+    @property
+    def _question_columns(self) -> tuple[int, ...]:
+        if self.kind == "all":
+            return ()
+        column = self.questions.get(self.question, 0)
+        return next((each.columns for each in self.quantities if each.column == column), (column,))
+
+    # What follows from the parts.
+
+    @property
+    def referee(self) -> str:
+        """Its default estimator, which also judges every design."""
+        return "quadrature" if self.make_sensor().is_plain else "importance"
+
+    @property
+    def optimiser(self) -> str:
+        """Its default search. Greedy construction loses little on a line, and much more on a map."""
+        return "construction" if self.make_space().dimensions == 1 else "exchange"
+
+    @property
+    def asked(self) -> tuple[Quantity, ...]:
+        """The quantities that the question is about."""
+        return self.problem.asked
+
+    def parameters(self, samples: int, seed: int, fresh: bool = False) -> Array:
+        """Prior samples, (samples, parameters). The `fresh` ones are the referee's, which no search has seen."""
+        return self.make_prior().samples(samples, seed, fresh)
 
     def true_model(self, truth: Any) -> Array:
         """All parameters, from a value for each of the `quantities`. Any others take their prior means."""
@@ -202,115 +241,117 @@ class Scenario:
             model[quantity.column] = number(f"The true {quantity.name}", value, *limits)
         return model
 
-    @property
-    def threshold(self) -> float | None:
-        return float(self.question[6:]) if self.question.startswith("above:") else None
-
-    @property
-    def kind(self) -> QuestionKind:
-        return "all" if self.question == "all" else "continuous" if self.threshold is None else "yes-no"
-
-    @property
-    def asked(self) -> tuple[Quantity, ...]:
-        """The quantities that the question is about."""
-        index = self.questions.get(self.question, 0)
-        return tuple(each for each in self.quantities if self.kind == "all" or each.column == index)
-
-    def target(self, parameters: Array) -> Array:
-        if self.threshold is not None:
-            return (parameters[:, :1] > self.threshold).astype(float)
-        return parameters if self.kind == "all" else parameters[:, [self.questions[self.question]]]
-
-    @property
-    def physics_key(self) -> tuple[Any, ...]:
-        names = [field.name for field in dataclasses.fields(self) if field.name not in self.leaves_physics_alone]
-        return (type(self), *(getattr(self, name) for name in names))
-
-    def parameters(self, samples: int, seed: int, fresh: bool = False) -> Array:
-        """Prior samples. The `fresh` ones are the referee's, which no search has seen."""
-        key = (self.physics_key, samples, seed, fresh)
-        return _physics.get(key, lambda: self.sample_prior(samples, np.random.default_rng([seed, fresh])))
-
-    def simulate(self, parameters: Array, positions: Array) -> Array:
-        """`forward` in pieces that fit the CPU cache."""
-        data = np.empty((len(positions), len(parameters)), np.float32)
-        size = max(256, 2**15 // max(len(positions), 1))
-        for start in range(0, len(parameters) if len(positions) else 0, size):
-            progress.report(start / len(parameters), "Simulating data")
-            data[:, start : start + size] = self.forward(parameters[start : start + size], positions)
-        self.require_finite(data)
-        return data
-
-    @staticmethod
-    def require_finite(data: Array) -> None:
-        if not np.isfinite(data).all():
-            raise InputError("These settings give data that are not finite. Bring them closer to real rocks.")
-
-    @staticmethod
-    def require_table_fits(samples: int, positions: int) -> None:
-        if samples * positions > MAX_CELLS:
-            raise InputError(
-                f"{samples:,} samples at {positions} positions are too many: "
-                f"the limit here is {MAX_CELLS // positions:,} samples."
-            )
+    def experiment(
+        self, groups: Iterable[Iterable[Position]], samples: int, seed: int, fresh: bool = False
+    ) -> Experiment:
+        """What an estimator is given, with one row for each position in `groups`."""
+        return Experiment.of(self.problem, groups, samples, seed, fresh)
 
     def table(self, groups: Iterable[Iterable[Position]], samples: int, seed: int, fresh: bool = False) -> Table:
-        """One row for each position in `groups`. Each group's physics is cached by itself."""
-        parts = [np.array(list(group), float) for group in groups]
-        positions = np.concatenate(parts)
-        self.require_table_fits(samples, len(positions))
-        parameters = self.parameters(samples, seed, fresh)
+        """That experiment's noise-free data. Only a plain sensor has a table."""
+        table = self.experiment(groups, samples, seed, fresh).table
+        if table is None:
+            raise InputError(f"A table needs one independent datum at each place, which {self.name} does not give.")
+        return table
 
-        def rows(part: Array) -> Array:
-            key = (self.physics_key, samples, seed, fresh, part.tobytes())
-            return _physics.get(key, lambda: self.simulate(parameters, part))
+    def simulate(self, parameters: Array, positions: Array) -> Array:
+        """The first channel's noise-free data, (positions, samples), as in a table."""
+        return tabulate(self.make_sensor(), parameters, self.make_space().places(positions))
 
-        def linearise() -> Linearisation:
-            key = (self.physics_key, samples, seed, fresh, positions.tobytes(), "slopes")
-            with clock.paused():
-                jacobian, covariance = _physics.get(key, lambda: self._slopes(parameters, positions))
-            asked = range(len(covariance)) if self.kind == "all" else [self.asked[0].column]
-            return Linearisation(jacobian, covariance, list(asked))
+    # Short ways to the space, which describes each of them.
 
-        data = [rows(part) for part in parts if len(part)] or [np.empty((0, samples), np.float32)]
-        key, asked = (
-            (self.physics_key, self.question),
-            [each.column for each in self.asked] or [self.questions.get(self.question, 0)],
-        )
-        return Table(
-            data[0] if len(data) == 1 else np.concatenate(data),
-            self.noise_at(positions),
-            target := self.target(parameters),
-            self.kind,
-            NOISE_SHAPES[self.noise_shape],
-            self.log_prior() if self.kind == "all" and target is parameters else None,
-            linearise,
-            Simulator(
-                key, positions, self.forward, self.sample_prior, self._prior_with_density, asked, self.target, fresh
-            ),
-        )
+    def position(self, value: Any) -> Position:
+        """A user's position, checked."""
+        return self.make_space().position(value)
 
-    def _prior_with_density(self) -> Prior:
-        def build() -> Prior:
-            with clock.paused():
-                samples = self.sample_prior(PRIOR_SAMPLES, generator(0, "prior"))
-                # A subclass that samples differently has outgrown the density that it inherits.
-                owner = next(each for each in type(self).__mro__ if vars(each).keys() & {"sample_prior", "log_prior"})
-                exact = self.log_prior() if "log_prior" in vars(owner) else None
-                if exact is None:
-                    return fitted_prior(samples, self.sample_prior)
-                return Prior(samples, exact, straightening=self._straightening(samples))
+    def positions(self, values: Any) -> tuple[Position, ...]:
+        """A user's positions, from a list or from text, checked."""
+        return self.make_space().positions(values)
 
-        return _physics.get((self.physics_key, "prior"), build)
+    def label(self, position: Position) -> str:
+        """A position in words."""
+        return self.make_space().label(position)
 
-    def _slopes(self, parameters: Array, positions: Array) -> tuple[Array, Array]:
-        """Central differences over a fiftieth of the prior's spread; and the prior's covariance."""
-        scales = self.parameter_scales(parameters)
-        points = np.vstack([parameters.mean(axis=0), parameters[:MAX_LINEARISATION_POINTS]])
-        low, high = parameters.min(axis=0), parameters.max(axis=0)
-        slopes = []
-        for index, step in enumerate(np.diag(0.01 * parameters.std(axis=0))):
-            ahead, behind = np.minimum(points + step, high), np.maximum(points - step, low)
-            change = self.simulate(ahead, positions) - self.simulate(behind, positions)
-            slopes.append(change * scales[index] / (ahead - behind)[:, index])
-        return np.stack(slopes, axis=-1), np.atleast_2d(np.cov(parameters / scales, rowvar=False))
+    def station(self, position: Position) -> str:
+        """The name of the station at a position, or an empty string."""
+        return self.make_space().station(position)
+
+    def site(self, position: Position) -> dict[str, float]:
+        """Where in the world a position lies, if anywhere."""
+        return self.make_space().site(position)
+
+    def coordinates(self, positions: Iterable[Position]) -> Array:
+        """(positions, dimensions) in metres, for distances between receivers."""
+        return self.make_space().coordinates(positions)
+
+    def cost_at(self, positions: Array) -> Array:
+        """What each site costs, besides its sensor."""
+        return self.make_space().cost_at(positions)
+
+    def misplaced(self, design: Sequence[Position]) -> dict[str, Position]:
+        """Each reason why the ground bars some of these positions, with the first of them."""
+        return self.make_space().misplaced(design)
+
+
+@dataclass(frozen=True)
+class _PlainSensor(Sensor):
+    """A scenario's `forward` and `noise_at`, as a sensor."""
+
+    scenario: Scenario
+
+    @property
+    def physics(self) -> Hashable:
+        return self.scenario.physics_key
+
+    @property
+    def noise_shape(self) -> NoiseShape:
+        return NOISE_SHAPES[self.scenario.noise_shape]
+
+    def forward(self, parameters: Array, places: Places) -> Array:
+        data = self.scenario.forward(parameters, places.positions)
+        return np.broadcast_to(data, (len(places), len(parameters))).T[:, None]
+
+    def noise(self, places: Places) -> Array:
+        return (self.scenario.noise_at(places.positions) * places.noise)[None]
+
+
+@dataclass(frozen=True)
+class Composed(Scenario):
+    """A scenario of any space and any sensor.
+
+    Supply `name`, `quantities`, `sample_prior`, `make_space` and `make_sensor`. The rest follows from those.
+    """
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (
+            self.noise_shape != Scenario.noise_shape
+            and self.make_sensor().noise_shape != NOISE_SHAPES[self.noise_shape]
+        ):
+            raise InputError(f"The errors of {self.name} are Gaussian. It cannot score {self.noise_shape} noise.")
+
+    def make_space(self) -> Space:
+        """Where a receiver may stand."""
+        raise NotImplementedError
+
+    def make_sensor(self) -> Sensor:
+        """What a receiver records."""
+        raise NotImplementedError
+
+    @property
+    def candidates(self) -> Array:
+        """The space's."""
+        return self.make_space().candidates
+
+    @property
+    def continuous(self) -> bool:
+        """The space's."""
+        return self.make_space().continuous
+
+    def forward(self, parameters: Array, positions: Array) -> Array:
+        """The noise-free data of the sensor's first channel, (positions, samples)."""
+        return self.make_sensor().forward(parameters, self.make_space().places(positions))[:, 0].T
+
+    def noise_at(self, positions: Array) -> Array:
+        """Of the sensor's first channel."""
+        return self.make_sensor().noise(self.make_space().places(positions))[0]

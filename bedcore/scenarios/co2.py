@@ -10,10 +10,10 @@ import numpy as np
 from bedcore.arrays import Array
 from bedcore.physics.gassmann import saturated_rock
 from bedcore.physics.zoeppritz import Layer
+from bedcore.problems.density import Straightening
 from bedcore.scenarios.avo import amplitude, critical_offset
 from bedcore.scenarios.base import Quantity, Scenario, setting
 from bedcore.scenarios.priors import truncated_log_density, truncated_normal, unit_cube
-from bedcore.simulator import Straightening
 
 ROCK = (
     *("depth", "porosity", "g_frame", "k_frame", "upper_vp", "rho_co2", "k_co2"),

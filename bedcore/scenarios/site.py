@@ -8,7 +8,7 @@ import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError, number, quoted
-from bedcore.scenarios.location import Location, Section
+from bedcore.scenarios.location import Location, Section, SectionLine
 from bedcore.scenarios.priors import Mixture
 
 
@@ -35,7 +35,7 @@ class Ground:
     events: Mixture = field(compare=False, repr=False)
     receivers: Receivers = field(compare=False, repr=False)
     warnings: tuple[str, ...]
-    """A stored study knows its site by the repr, so these must never change. Nobody reads them."""
+    """Older studies know their site by these too, so they must never change. Nobody reads them."""
     shown: tuple[str, ...] = field(default=(), repr=False)
     """The warnings that users see."""
     degrees: tuple[tuple[float, float], ...] = field(default=(), repr=False)
@@ -46,12 +46,78 @@ class Ground:
         section, events, receivers = self.section, self.events, self.receivers
         arrays = (events.means, events.axes, events.weights, receivers.places, receivers.noise, receivers.cost)
         grids = (section.vp.digest, section.vs and section.vs.digest)
-        content = (grids, events.box, receivers.names, receivers.candidates, [each.tolist() for each in arrays])
-        object.__setattr__(self, "digest", hashlib.sha256(repr(content).encode()).hexdigest())
+        # Stored studies know a site by this text, so it is spelt out, and no renamed class can change it.
+        box = "Box(left={!r}, right={!r}, top={!r}, bottom={!r})".format(*events.box)
+        values = [each.tolist() for each in arrays]
+        content = f"({grids!r}, {box}, {receivers.names!r}, {receivers.candidates!r}, {values!r})"
+        object.__setattr__(self, "digest", hashlib.sha256(content.encode()).hexdigest())
+
+
+@dataclass(frozen=True, eq=False)
+class StationLine(SectionLine):
+    """A section's line with the user's own stations on it, which have names, depths and costs of their own."""
+
+    ground: Ground
+
+    def neighbours(self, positions: Array) -> tuple[Array, Array, Array]:
+        """A listed station is its own neighbour on both sides."""
+        left, right, share = super().neighbours(positions)
+        matches = np.asarray(positions)[:, None] == self.ground.receivers.places[:, 0]
+        listed, own = matches.any(axis=1), matches.argmax(axis=1)
+        return np.where(listed, own, left), np.where(listed, own, right), np.where(listed, np.float32(0), share)
+
+    def rows_of(self, positions: Array) -> Array:
+        """Each position's row in the ground's `receivers`, or that of the one to its left."""
+        return self.neighbours(positions)[0]
+
+    def cost_at(self, positions: Array) -> Array:
+        """From the stations' file."""
+        return self.ground.receivers.cost[self.rows_of(positions)]
+
+    def station(self, position: float) -> str:
+        """Empty for a point along the ground."""
+        return self.ground.receivers.names[self.rows_of(np.array([position]))[0]]
+
+    def site(self, position: float) -> dict[str, float]:
+        """x, elevation, latitude and longitude, if the files came in degrees."""
+        if not self.ground.degrees:
+            return {}
+        [left], [right], [share] = self.neighbours(np.array([position]))
+        (west, south), (east, north) = self.ground.degrees[left], self.ground.degrees[right]
+        eastwards = (east - west + 180) % 360 - 180  # The short way, even across the date line.
+        longitude = (west + float(share) * eastwards + 180) % 360 - 180
+        [(_, depth)] = self.coordinates([position])
+        return {
+            "x": round(position, 2),
+            "elevation": round(0 - float(depth), 1) + 0,
+            "latitude": round(south + float(share) * (north - south), 7),
+            "longitude": round(longitude, 7),
+        }
+
+    def position(self, value: Any) -> float:
+        """A station's name will do too."""
+        receivers = self.ground.receivers
+        x, names = receivers.places[:, 0], receivers.names
+        if isinstance(value, str) and value and value in names:
+            return float(x[names.index(value)])
+        if self.continuous:
+            is_existing = isinstance(value, float) and value in x[receivers.candidates :]
+            return float(value) if is_existing else super().position(value)
+        try:
+            position = number("A position", value)
+        except InputError:
+            raise InputError(f"{quoted(value)} is neither a station's name nor a position in metres.") from None
+        distances = np.abs(x - position)
+        nearest = int(np.argmin(distances))
+        if distances[nearest] > 0.5:  # Pages show whole metres.
+            raise InputError(f"No station stands at {position:,.10g} m; the nearest is {self.label(x[nearest])}.")
+        return float(x[nearest])
 
 
 @dataclass(frozen=True)
 class Site(Location):
+    """Source location in the user's own velocity model, with their stations and their expected events."""
+
     name = "site"
 
     noise: float = 0.02
@@ -59,73 +125,45 @@ class Site(Location):
 
     @property
     def section(self) -> Section:
+        """The user's model, on a grid."""
         return self.ground.section
 
     @property
     def events(self) -> Mixture:
+        """The user's Gaussians, or their smoothed catalogue."""
         return self.ground.events
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What was doubtful in the files."""
         return self.ground.shown
 
     @property
-    def _all(self) -> Receivers:
-        return self.ground.receivers
+    def data_digest(self) -> str:
+        """The ground's."""
+        return self.ground.digest
 
     @property
     def candidates(self) -> Array:
-        return self._all.places[: self._all.candidates, 0]
+        """The listed candidates, or else points along the ground."""
+        receivers = self.ground.receivers
+        return receivers.places[: receivers.candidates, 0]
 
     @property
     def existing(self) -> tuple[float, ...]:
-        return tuple(self._all.places[self._all.candidates :, 0].tolist())
+        """The stations that the file marks so."""
+        receivers = self.ground.receivers
+        return tuple(receivers.places[receivers.candidates :, 0].tolist())
 
     @property
     def continuous(self) -> bool:
-        return not self._all.names[0]
+        """Only points along the ground have no names."""
+        return not self.ground.receivers.names[0]
 
-    def _neighbours(self, positions: Array) -> tuple[Array, Array, Array]:
-        left, right, share = super()._neighbours(positions)
-        matches = np.asarray(positions)[:, None] == self._all.places[:, 0]
-        listed, own = matches.any(axis=1), matches.argmax(axis=1)
-        return np.where(listed, own, left), np.where(listed, own, right), np.where(listed, np.float32(0), share)
+    def make_space(self) -> StationLine:
+        """Along the section, with the listed stations."""
+        return StationLine(self.candidates, self.continuous, lambda: self.section, self.ground)
 
     def noise_at(self, positions: Array) -> Array:
-        return self.noise * self._all.noise[self._neighbours(positions)[0]]
-
-    def cost_at(self, positions: Array) -> Array:
-        return self._all.cost[self._neighbours(positions)[0]]
-
-    def station(self, position: float) -> str:
-        return self._all.names[self._neighbours(np.array([position]))[0][0]]
-
-    def site(self, position: float) -> dict[str, float]:
-        if not self.ground.degrees:
-            return {}
-        [left], [right], [share] = self._neighbours(np.array([position]))
-        (west, south), (east, north) = self.ground.degrees[left], self.ground.degrees[right]
-        longitude = (west + float(share) * ((east - west + 180) % 360 - 180) + 180) % 360 - 180
-        return {
-            "x": round(position, 2),
-            "elevation": round(0 - float(self.coordinates(np.array([position]))[0, 1]), 1) + 0,
-            "latitude": round(south + float(share) * (north - south), 7),
-            "longitude": round(longitude, 7),
-        }
-
-    def position(self, value: Any) -> float:
-        """A station's name will do too."""
-        x, names = self._all.places[:, 0], self._all.names
-        if isinstance(value, str) and value and value in names:
-            return float(x[names.index(value)])
-        if self.continuous:
-            return float(value) if isinstance(value, float) and value in self.existing else super().position(value)
-        try:
-            position = number("A position", value)
-        except InputError:
-            raise InputError(f"{quoted(value)} is neither a station's name nor a position in metres.") from None
-        distances = np.abs(x - position)
-        nearest = int(np.argmin(distances))
-        if distances[nearest] > 0.5:
-            raise InputError(f"No station stands at {position:,.10g} m; the nearest is {self.label(x[nearest])}.")
-        return float(x[nearest])
+        """A listed station keeps its ratio to the setting."""
+        return self.noise * self.ground.receivers.noise[self.make_space().rows_of(positions)]

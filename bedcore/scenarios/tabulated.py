@@ -1,16 +1,23 @@
-"""A user's own simulator, as arrays."""
+"""A user's own simulator, as arrays.
 
-from collections.abc import Iterable
+It is a problem like any other. Its one parameter is the number of a sample, and its physics looks that sample up.
+"""
+
+import hashlib
+from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError, number
-from bedcore.noise import NOISE_SHAPES
-from bedcore.scenarios.base import Scenario
-from bedcore.table import MIN_SAMPLES, QuestionKind, Table
+from bedcore.noise import NOISE_SHAPES, NoiseShape
+from bedcore.problems.prior import Prior
+from bedcore.problems.sensor import Sensor
+from bedcore.problems.space import Line, Places
+from bedcore.scenarios.base import Composed
+from bedcore.table import MIN_SAMPLES, QuestionKind
 
 
 def finite_columns(name: str, values: Any, samples: int | None = None) -> Array:
@@ -29,6 +36,7 @@ def finite_columns(name: str, values: Any, samples: int | None = None) -> Array:
 
 
 def target_of(values: Any, samples: int) -> tuple[Array, QuestionKind]:
+    """The answers as (samples, dimensions), and their kind. Two distinct values make a yes or no."""
     target = finite_columns("target", values, samples)
     if target.shape[1] > 1:
         return target, "all"
@@ -37,14 +45,61 @@ def target_of(values: Any, samples: int) -> tuple[Array, QuestionKind]:
     return target, "continuous"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class _Arrays:
-    table: Table
-    positions: Array
+    """Equal when the content is."""
+
+    data: Array = field(compare=False)
+    """(candidates, samples), float32, centred and in units of the given noise."""
+    positions: Array = field(compare=False)
+    answers: Array = field(compare=False)
+    """(samples, dimensions). There are no dimensions if the user gave neither parameters nor a target."""
+    kind: QuestionKind
+    noise_included: bool = False
+    digest: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        content = hashlib.sha256(f"{self.kind} {self.data.shape} {self.answers.shape}".encode())
+        for array in (self.data, self.positions, self.answers):
+            content.update(np.ascontiguousarray(array).data.cast("B") if array.size else b"")
+        object.__setattr__(self, "digest", content.hexdigest())
+
+
+class _Columns(Line):
+    """Only the listed positions have data."""
+
+    def position(self, value: Any) -> float:
+        position = number("A position", value)
+        nearest = float(self.candidates[np.argmin(np.abs(self.candidates - position))])
+        if not np.isclose(nearest, position):
+            raise InputError(f"The table has no column at position {position:g}; the nearest is {nearest:g}.")
+        return nearest
 
 
 @dataclass(frozen=True)
-class Tabulated(Scenario):
+class _LookUp(Sensor):
+    arrays: _Arrays
+    level: float
+    shape: NoiseShape
+
+    @property
+    def physics(self) -> Hashable:
+        return self.arrays.digest
+
+    @property
+    def noise_shape(self) -> NoiseShape | None:
+        return None if self.arrays.noise_included else self.shape
+
+    def forward(self, parameters: Array, places: Places) -> Array:
+        rows = np.searchsorted(self.arrays.positions, places.positions)
+        return self.arrays.data[np.ix_(rows, parameters[:, 0])].T[:, None]
+
+    def noise(self, places: Places) -> Array:
+        return self.level * places.noise[None]
+
+
+@dataclass(frozen=True)
+class Tabulated(Composed):
     """Its `noise` multiplies the given noise. The referee has no fresh samples, and uses all the given ones."""
 
     name = "table"
@@ -52,7 +107,8 @@ class Tabulated(Scenario):
     arrays: _Arrays = field(kw_only=True, repr=False)
 
     @classmethod
-    def of(cls, data: Any, noise: Any, positions: Any, parameters: Any, target: Any) -> "Tabulated":
+    def of(cls, data: Any, noise: Any, positions: Any, parameters: Any, target: Any) -> Self:
+        """From the arguments of `bedcore.from_arrays`, which are checked here."""
         values = finite_columns("data", data)
         samples, count = values.shape
         if samples < MIN_SAMPLES:
@@ -73,40 +129,43 @@ class Tabulated(Scenario):
         in_noise_units = (values - values.mean(axis=0)) / sd
         if np.abs(in_noise_units).max() > 1e12:
             raise InputError("The noise is less than 1e-12 of the spread of the data, which cannot be resolved.")
-        table = Table(np.ascontiguousarray(in_noise_units.T, np.float32), np.ones(count), answers, kind)
-        return cls(arrays=_Arrays(table, where))
+        return cls(arrays=_Arrays(np.ascontiguousarray(in_noise_units.T, np.float32), where, answers, kind))
 
-    @property
-    def candidates(self) -> Array:
-        return self.arrays.positions
-
-    @property
-    def continuous(self) -> bool:
-        return False
+    @classmethod
+    def of_pairs(cls, targets: Any, data: Any) -> Self:
+        """From the arguments of `bedcore.eig_from_pairs`. The data hold their noise, so there is no likelihood."""
+        values = finite_columns("data", data)
+        samples, count = values.shape
+        if samples < MIN_SAMPLES:
+            raise InputError(f"At least {MIN_SAMPLES} pairs are needed, not {samples}.")
+        answers, kind = target_of(targets, samples)
+        spreads = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1)
+        standardised = np.ascontiguousarray(((values - values.mean(axis=0)) / spreads).T, np.float32)
+        return cls(arrays=_Arrays(standardised, np.arange(float(count)), answers, kind, noise_included=True))
 
     @property
     def kind(self) -> QuestionKind:
-        return self.arrays.table.kind
+        """The target decides it."""
+        return self.arrays.kind
 
     @property
-    def available_samples(self) -> int:
-        return self.arrays.table.samples
+    def data_digest(self) -> str:
+        """Of the data, the noise, the positions and the answers."""
+        return self.arrays.digest
 
-    def position(self, value: Any) -> float:
-        position = number("A position", value)
-        nearest = float(self.candidates[np.argmin(np.abs(self.candidates - position))])
-        if not np.isclose(nearest, position):
-            raise InputError(f"The table has no column at position {position:g}; the nearest is {nearest:g}.")
-        return nearest
+    def make_prior(self) -> Prior:
+        """The numbers of the samples. They are shuffled, since a user's may be sorted, and estimators split them."""
+        size = self.arrays.data.shape[1]
+        return Prior(self.arrays.digest, lambda count, rng: rng.permutation(size)[:count, None], size=size)
 
-    def parameters(self, samples: int, seed: int, fresh: bool = False) -> Array:
-        raise InputError("A table of arrays has no physics to simulate a survey with.")
+    def make_space(self) -> Line:
+        """The listed positions."""
+        return _Columns(self.arrays.positions, continuous=False)
 
-    def table(self, groups: Iterable[Iterable[float]], samples: int, seed: int, fresh: bool = False) -> Table:
-        given = self.arrays.table
-        rows = np.searchsorted(self.candidates, [position for group in groups for position in group])
-        # Shuffled, since a user's samples may be sorted, and estimators split them by place.
-        chosen = np.random.default_rng(seed).permutation(given.samples)[: None if fresh else samples]
-        data = given.data[rows].take(chosen, axis=1)
-        noise = np.full(len(rows), self.noise)
-        return Table(data, noise, given.target[chosen], given.kind, NOISE_SHAPES[self.noise_shape])
+    def make_sensor(self) -> Sensor:
+        """It looks the data up."""
+        return _LookUp(self.arrays, self.noise, NOISE_SHAPES[self.noise_shape])
+
+    def target(self, parameters: Array) -> Array:
+        """The given answers of these samples."""
+        return self.arrays.answers[parameters[:, 0]]

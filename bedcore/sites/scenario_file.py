@@ -162,7 +162,7 @@ def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
     if not isinstance(refine := chosen.pop("refine", True), bool):
         raise InputError(f"refine must be true or false, not {quoted(refine)}.")
     defaults = Network if name == Network.name else Scenario
-    method = dataclasses.replace(Method(defaults.referee), **chosen)
+    method = dataclasses.replace(Method("importance" if defaults is Network else "quadrature"), **chosen)
     design = _table(
         document.get("design", {}), "[design]", ["receivers", "optimiser", "own", "existing", "exclude", "spacing"]
     )
@@ -179,7 +179,9 @@ def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
     if isinstance(scenario, Site) and version == 1:
         scenario, design, warnings = on_the_line(scenario, design)
     receivers, own = design.pop("receivers", Plan.receivers), scenario.positions(design.pop("own", ()))
-    optimiser = choice("optimiser", design.pop("optimiser", defaults.optimiser), OPTIMISERS)
+    optimiser = choice(
+        "optimiser", design.pop("optimiser", ("exchange" if defaults is Network else "construction")), OPTIMISERS
+    )
     if refine and _stands_for_auto(method, optimiser):
         method = dataclasses.replace(method, samples=None)
     return Saved(Plan(scenario, method, receivers, optimiser, Constraints.of(scenario, **design), own), site, warnings)

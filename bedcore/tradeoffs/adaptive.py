@@ -8,23 +8,27 @@ import numpy as np
 from scipy import special
 
 from bedcore import progress
-from bedcore.arrays import Array, generator
+from bedcore.arrays import Array, Position, generator
+from bedcore.errors import InputError
 from bedcore.estimators import quadrature
-from bedcore.estimators.kernels import LANES, crowding, posterior_weights
-from bedcore.estimators.particles.assessment import Columns, in_order, survey_columns
-from bedcore.estimators.particles.experiment import Experiment
-from bedcore.estimators.particles.sampling import draw
-from bedcore.estimators.quadrature import Gains
-from bedcore.noise import NOISE_SHAPES
+from bedcore.estimators.kernels import LANES, inverse_ess, posterior_weights
+from bedcore.estimators.particles.drawing import draw
+from bedcore.estimators.particles.outcomes import Columns, in_order, outcomes
+from bedcore.estimators.particles.sampler import Sampler
+from bedcore.estimators.particles.surveys import Surveys
 from bedcore.optimisers import find_design
-from bedcore.optimisers.room import Room
+from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Method, Plan
 from bedcore.posterior import Posterior, resampled
+from bedcore.problems.experiment import Experiment
 from bedcore.scenarios.base import Scenario
 from bedcore.table import MIN_SAMPLES, Table
-from bedcore.verdicts import MAX_CROWDING, Accuracy, Verdict, accuracy_under, average_accuracy, verdict
+from bedcore.verdicts import MAX_INVERSE_ESS, Accuracy, Verdict, accuracy_under, average_accuracy, verdict
 
-SAMPLES, SURVEYS, ANSWER_BINS = 8192, 512, 128
+SAMPLES, SURVEYS = 8192, 512
+"""Of the prior, as for the referee; and simulated surveys, which hold the gain to about 0.02 nats."""
+ANSWER_BINS = 128
+"""Equally likely classes of a continuous answer. They resolve up to about 3 nats."""
 
 Strategy = Callable[[Array, Array], list[list[int]]]
 """Each survey's design, from its noise-free data (rows, surveys) and its errors (receivers, surveys) in noise units."""
@@ -44,22 +48,25 @@ class Comparison:
 
     @classmethod
     def of(cls, fixed: Verdict, adaptive: Accuracy, gains: Array, warnings: tuple[str, ...]) -> Self:
-        return cls(
-            fixed, adaptive, float(gains.mean()), float(gains.std(ddof=1) / np.sqrt(len(gains))), len(gains), warnings
-        )
+        """From each survey's own gain."""
+        stderr = gains.std(ddof=1) / np.sqrt(len(gains))
+        return cls(fixed, adaptive, float(gains.mean()), float(stderr), len(gains), warnings)
+
+
+def refusal(scenario: Scenario) -> str | None:
+    """Why a survey of this scenario cannot adapt, or None if it can."""
+    if scenario.make_sensor().is_plain:
+        return None
+    return (
+        "These receivers share errors or an unknown offset, record several data or may be silent. They are in place "
+        "together, as a network is before its events, so the survey cannot adapt one receiver at a time."
+    )
 
 
 def _curve_given(scenario: Scenario, samples: Array) -> Array:
     """What each candidate would add if equally likely `samples` were the prior."""
-    positions, shape = scenario.candidates, NOISE_SHAPES[scenario.noise_shape]
-    table = Table(
-        scenario.simulate(samples, positions),
-        scenario.noise_at(positions),
-        scenario.target(samples),
-        scenario.kind,
-        shape,
-    )
-    return np.maximum(quadrature.gains(table, [], np.arange(len(positions)), Method()), 0)
+    experiment = Experiment.on_samples(scenario.problem, scenario.candidates, samples)
+    return np.maximum(quadrature.gains(experiment, [], np.array(experiment.rows), Method()), 0)
 
 
 def next_curve(plan: Plan, so_far: Posterior) -> Array:
@@ -67,10 +74,15 @@ def next_curve(plan: Plan, so_far: Posterior) -> Array:
     return _curve_given(plan.scenario, so_far.resampled(SAMPLES))
 
 
-def next_position(plan: Plan, placed: Sequence[float], curve: Array) -> float:
+def next_position(plan: Plan, placed: Sequence[Position], curve: Array) -> Position:
+    """The peak of the `curve`, as far as the constraints allow with these receivers `placed` already."""
     constraints = replace(plan.constraints, existing=(*plan.constraints.existing, *placed))
-    room = Room(replace(plan, constraints=constraints, receivers=max(plan.receivers - len(placed), 1)))
-    return float(room.positions[room.best(curve, [])])
+    feasible = FeasibleSet(replace(plan, constraints=constraints, receivers=max(plan.receivers - len(placed), 1)))
+    return feasible.design([feasible.best(curve, [])])[0]
+
+
+def _indices(feasible: FeasibleSet, design: Sequence[Position]) -> list[int]:
+    return [int(np.argmin(feasible.distances(point))) for point in feasible.space.flat(design)]
 
 
 def _learned(table: Table, weights: Array) -> Array:
@@ -86,94 +98,132 @@ def _learned(table: Table, weights: Array) -> Array:
     )
 
 
-def _by_weighting(plan: Plan, fixed: Verdict, strategy: Strategy | None) -> Comparison | None:
-    """None as soon as the prior's samples prove too few, if there is a better way."""
-    scenario, seed, room = plan.scenario, plan.method.seed, Room(plan)
-    groups, count = [room.positions, np.array(plan.existing)], len(room.positions)
-    table, parameters = scenario.table(groups, SAMPLES, seed), scenario.parameters(SAMPLES, seed)
-    centre, noise = table.data.mean(axis=1, keepdims=True), table.noise[:, None].astype(np.float32)
-    clean = scenario.table(groups, SURVEYS, seed, True).data
-    data, truths = (table.data - centre) / noise, (clean - centre) / noise
-    existing, gains = (
-        list(range(count, len(data))),
-        Gains(data[:count], [] if table.kind == "all" else table.classes, table.noise_shape),
-    )
-    errors = table.noise_shape.sample(generator(seed, "adaptive"), (len(existing) + plan.receivers, SURVEYS))
+class _Weighting:
+    """Simulated surveys, whose posteriors are weights on the prior's samples. Data are in noise units."""
 
-    def weights_after(designs: list[list[int]], surveys: Array) -> Array:
-        weights = np.ones((SAMPLES, LANES), np.float32)
+    def __init__(self, plan: Plan) -> None:
+        scenario, seed = plan.scenario, plan.method.seed
+        self.feasible = FeasibleSet(plan)
+        groups, count = (self.feasible.positions, plan.existing), len(self.feasible.positions)
+        self.experiment = scenario.experiment(groups, SAMPLES, seed)
+        self.table = table = scenario.table(groups, SAMPLES, seed)
+        self.clean = scenario.table(groups, SURVEYS, seed, fresh=True).data
+        """The surveys' noise-free data in their own units, (rows, surveys)."""
+        centre, noise = table.data.mean(axis=1, keepdims=True), table.noise[:, None].astype(np.float32)
+        self._data, self._truths = (table.data - centre) / noise, (self.clean - centre) / noise
+        self._existing = self.experiment.rows[count:]
+        classes = [] if table.kind == "all" else table.classes
+        self._binned = quadrature.BinnedData(self._data[:count], classes, table.noise_shape)
+        receivers = len(self._existing) + plan.receivers
+        self.errors = table.noise_shape.sample(generator(seed, "adaptive"), (receivers, SURVEYS))
+
+    def weights(self, designs: list[list[int]], surveys: Array) -> Array:
+        """(samples, LANES): the posterior of each of these surveys, after its own design."""
+        weights, freedom = np.ones((SAMPLES, LANES), np.float32), float(self.table.noise_shape.freedom)
         for design in dict.fromkeys(map(tuple, designs)):
-            rows, lanes = [*existing, *design], [tuple(each) == design for each in designs]
-            observed = np.ascontiguousarray(truths[rows][:, surveys] + errors[: len(rows), surveys])
-            weights[:, lanes] = posterior_weights(data[rows], observed, float(table.noise_shape.freedom))[:, lanes]
+            rows, lanes = [*self._existing, *design], [tuple(each) == design for each in designs]
+            observed = np.ascontiguousarray(self._truths[rows][:, surveys] + self.errors[: len(rows), surveys])
+            weights[:, lanes] = posterior_weights(self._data[rows], observed, freedom)[:, lanes]
         return weights
 
-    tiles: tuple[list[Array], list[Array]] = ([], [])
-    differences, warnings = [], fixed.score.warnings
+    def greedy(self, surveys: Array) -> list[list[int]]:
+        """Each survey's design, if every receiver goes where it adds most given the data so far."""
+        designs: list[list[int]] = [[] for _ in surveys]
+        for _ in progress.each(range(self.feasible.receivers)):
+            gains = self._binned.gains(self.weights(designs, surveys))[1]
+            for design, curve in zip(designs, gains.T, strict=True):
+                design.append(self.feasible.best(curve, design))
+        return designs
+
+
+def _by_weighting(plan: Plan, fixed: Verdict, strategy: Strategy | None) -> Comparison | None:
+    """None as soon as the prior's samples prove too few, if there is a better way."""
+    simulation = _Weighting(plan)
+    table, under = simulation.table, accuracy_under(simulation.experiment)
+    fixed_design = _indices(simulation.feasible, fixed.design)
+    planned_parts, adapted_parts, gains, warnings = [], [], [], fixed.score.warnings
     for surveys in progress.each(np.arange(SURVEYS).reshape(-1, LANES)):
-        designs = strategy(clean[:, surveys], errors[:, surveys]) if strategy else [[] for _ in surveys]
-        planned = weights_after([np.searchsorted(room.positions, fixed.design).tolist()] * LANES, surveys)
-        for _ in progress.each(range(plan.receivers - len(designs[0]))):
-            for design, merit in zip(designs, gains(weights_after(designs, surveys))[1].T, strict=True):
-                design.append(room.best(merit, design))
-        adapted = weights_after(designs, surveys)
-        for tile, weights in zip(tiles, (planned, adapted), strict=True):
-            tile.append(accuracy_under(scenario, parameters)(weights))
-        differences.append((learned := _learned(table, adapted)) - _learned(table, planned))
+        if strategy:
+            designs = strategy(simulation.clean[:, surveys], simulation.errors[:, surveys])
+        else:
+            designs = simulation.greedy(surveys)
+        planned, adapted = simulation.weights([fixed_design] * LANES, surveys), simulation.weights(designs, surveys)
+        planned_parts.append(under(planned))
+        adapted_parts.append(under(adapted))
+        learned = _learned(table, adapted)
+        gains.append(learned - _learned(table, planned))
         too_fine = table.kind == "continuous" and learned.mean() > np.log(ANSWER_BINS / 5)
-        if len(differences) == 1 and (too_fine or crowding(adapted).mean() > MAX_CROWDING):
-            if table.refinable:
+        if len(gains) == 1 and (too_fine or inverse_ess(adapted).mean() > MAX_INVERSE_ESS):
+            if simulation.experiment.refinable:
                 return None
             warnings += ("Few prior samples fit an adaptive survey's data, so its gain reads low.",)
     planned_accuracy, adapted_accuracy = (
-        replace(average_accuracy(scenario, tile), reliable=warnings == fixed.score.warnings) for tile in tiles
+        replace(average_accuracy(simulation.experiment.problem, parts), reliable=warnings == fixed.score.warnings)
+        for parts in (planned_parts, adapted_parts)
     )
-    return Comparison.of(replace(fixed, accuracy=planned_accuracy), adapted_accuracy, np.hstack(differences), warnings)
+    return Comparison.of(replace(fixed, accuracy=planned_accuracy), adapted_accuracy, np.hstack(gains), warnings)
+
+
+class _Particles:
+    """Simulated surveys that each draw particles of their own. That is slow, so there are fewer."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._scenario, self._seed, self.feasible = plan.scenario, plan.method.seed, FeasibleSet(plan)
+        self.count, self.groups = int(np.clip(768 // plan.receivers, 64, 256)), (self.feasible.positions, plan.existing)
+        self._experiment = self._scenario.experiment(self.groups, MIN_SAMPLES, self._seed)
+        self._truths = self._scenario.parameters(self.count, self._seed, fresh=True)
+        self._existing = self._experiment.rows[len(self.feasible.positions) :]
+        shape = (self.count, len(self._existing) + plan.receivers)
+        self.errors = self._experiment.noise_shape.sample(generator(self._seed, "adaptive"), shape)
+
+    def _grouped(self, designs: list[list[int]]) -> Iterator[tuple[Sampler, Array, Surveys]]:
+        """For each distinct design: its sampler, which surveys have it, and their data."""
+        for design in progress.each(dict.fromkeys(map(tuple, designs))):
+            rows, which = [*self._existing, *design], np.flatnonzero([tuple(each) == design for each in designs])
+            sampler = Sampler(self._experiment, rows, self._seed, stream=str(design))
+            yield (
+                sampler,
+                which,
+                Surveys.simulated(self._experiment, rows, self._truths[which], self.errors[which, : len(rows)]),
+            )
+
+    def outcomes(self, designs: list[list[int]]) -> Columns:
+        """Of each survey, with its own design."""
+        groups = self._grouped(designs)
+        return in_order(outcomes(sampler, surveys, 256) | {"survey": which} for sampler, which, surveys in groups)
+
+    def greedy(self) -> list[list[int]]:
+        """Each survey's design, if every receiver goes where it adds most given the data so far."""
+        first = []
+        if not self._existing:  # With no data yet, all surveys make the same choice.
+            curve = _curve_given(self._scenario, self._scenario.parameters(SAMPLES, self._seed))
+            first.append(self.feasible.best(curve, []))
+        designs = [first.copy() for _ in range(self.count)]
+        for _ in progress.each(range(self.feasible.receivers - len(first))):
+            for sampler, which, surveys in self._grouped([design.copy() for design in designs]):
+                for batch in draw(sampler, surveys, 512, with_truth=False):
+                    for survey, points, weights in zip(
+                        which[batch.surveys], batch.parameters, batch.weights, strict=True
+                    ):
+                        curve = _curve_given(self._scenario, resampled(points, weights, 512))
+                        designs[survey].append(self.feasible.best(curve, designs[survey]))
+        return designs
 
 
 def _by_particles(plan: Plan, fixed: Verdict, strategy: Strategy | None) -> Comparison:
-    """Each survey soon has a design of its own, and particles for it alone. That is slow, so there are fewer."""
-    scenario, seed, room = plan.scenario, plan.method.seed, Room(plan)
-    count, places = int(np.clip(768 // plan.receivers, 64, 256)), len(room.positions)
-    table, truths = (
-        scenario.table([room.positions, plan.existing], MIN_SAMPLES, seed),
-        scenario.parameters(count, seed, True),
-    )
-    existing = list(range(places, len(table.data)))
-    errors = table.noise_shape.sample(generator(seed, "adaptive"), (count, len(existing) + plan.receivers))
-
-    def grouped(designs: list[list[int]]) -> Iterator[tuple[Experiment, Array, Array]]:
-        """The surveys that share each design, with their data."""
-        for design in progress.each(dict.fromkeys(map(tuple, designs))):
-            experiment = Experiment(table, [*existing, *design], seed, stream=str(design))
-            surveys = np.flatnonzero([tuple(each) == design for each in designs])
-            yield experiment, surveys, experiment.data(truths[surveys]) + errors[surveys, : len(experiment.rows)]
-
-    def outcomes(designs: list[list[int]]) -> Columns:
-        return in_order(
-            survey_columns(experiment, truths[surveys], observed, 256) | {"survey": surveys}
-            for experiment, surveys, observed in grouped(designs)
-        )
-
-    if strategy:
-        designs = strategy(scenario.table([room.positions, plan.existing], count, seed, True).data, errors.T)
-    else:  # With no receiver yet, all surveys make the same first choice.
-        first = [] if existing else [room.best(_curve_given(scenario, scenario.parameters(SAMPLES, seed)), [])]
-        designs = [first.copy() for _ in truths]
+    scenario, simulation = plan.scenario, _Particles(plan)
     with progress.span(0, 0.85):
-        for _ in progress.each(range(plan.receivers - len(designs[0]))):
-            for experiment, surveys, observed in grouped([design.copy() for design in designs]):
-                for batch in draw(experiment, experiment.frame(len(surveys)), observed, 512):
-                    for survey, parameters, weights in zip(
-                        surveys[batch.surveys], batch.parameters, batch.weights, strict=True
-                    ):
-                        curve = _curve_given(scenario, resampled(parameters, weights, 512))
-                        designs[survey].append(room.best(curve, designs[survey]))
+        if strategy:
+            clean = scenario.table(simulation.groups, simulation.count, plan.method.seed, fresh=True).data
+            designs = strategy(clean, simulation.errors.T)
+        else:
+            designs = simulation.greedy()
     with progress.span(0.85, 1):
-        planned, adapted = outcomes([np.searchsorted(room.positions, fixed.design).tolist()] * count), outcomes(designs)
+        planned = simulation.outcomes([_indices(simulation.feasible, fixed.design)] * simulation.count)
+        adapted = simulation.outcomes(designs)
     # So few surveys measure the change far better than the level, which the referee has.
     before, after = (
-        each["variances"][:, [quantity.column for quantity in scenario.asked]].mean(axis=0)
+        np.array([each["variances"][:, quantity.columns].mean() for quantity in scenario.asked])
         for each in (planned, adapted)
     )
     accuracy = replace(fixed.accuracy, errors=tuple((fixed.accuracy.errors * np.sqrt(after / before)).tolist()))
@@ -191,6 +241,8 @@ def _by_particles(plan: Plan, fixed: Verdict, strategy: Strategy | None) -> Comp
 
 def compare(plan: Plan, strategy: Strategy | None = None) -> Comparison:
     """A strategy, by default the greedy one, against the best fixed design that exchange finds."""
+    if reason := refusal(plan.scenario):
+        raise InputError(reason)
     plan = replace(plan.by_referee, optimiser="exchange")
     with progress.span(0, 0.4):
         fixed = verdict(plan.scenario, plan.method, plan.existing, find_design(plan).design)

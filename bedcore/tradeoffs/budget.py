@@ -10,21 +10,25 @@ from typing import NamedTuple
 import numpy as np
 
 from bedcore import estimate, progress
-from bedcore.arrays import Array, as_design, generator
+from bedcore.arrays import Array, generator
 from bedcore.errors import InputError, number
-from bedcore.optimisers.room import Room
+from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Plan
 from bedcore.tradeoffs.front import pareto
-from bedcore.verdicts import Verdict, accuracy, referee_table
+from bedcore.verdicts import Verdict, accuracy, referee_experiment
 
 MAX_SENSORS, MAX_TYPES = 20, 5
+"""The cost grows with both, and at these a front takes about a minute."""
 BEAM, MAX_FRONT = 10, 24
+"""Designs of each size that are grown further; and those of the front that are refereed, as many as a chart shows."""
 SLACK = 0.08
 """Nats below the front at which a design is still grown, since a later move may lift it."""
 
 
 @dataclass(frozen=True)
 class SensorType:
+    """One that can be bought."""
+
     name: str
     noise: float
     """In the scenario's unit. It takes the place of the scenario's noise level."""
@@ -39,6 +43,8 @@ class SensorType:
 
 @dataclass(frozen=True)
 class Mix:
+    """A design of several types. Its cost includes that of the sites."""
+
     types: tuple[SensorType, ...]
     """One for each position of the verdict's design."""
     cost: float
@@ -46,6 +52,8 @@ class Mix:
 
 
 class _Partial(NamedTuple):
+    """A design on its way. Its `eig` is the sum of rough gains."""
+
     sensors: tuple[tuple[int, int], ...]
     """(type, candidate)."""
     cost: float
@@ -57,32 +65,35 @@ def _thinned(items: list[_Partial], count: int) -> list[_Partial]:
 
 
 class _Market:
+    """The experiment has a row for each type at each candidate, and then the existing receivers."""
+
     def __init__(self, plan: Plan, types: tuple[SensorType, ...], budget: float) -> None:
         self.plan, self.types, self.budget = plan, types, budget * (1 + 1e-9)
-        self.room = Room(replace(plan, receivers=1))
+        self.feasible = FeasibleSet(replace(plan, receivers=1))
         scenario, self.method = plan.scenario, plan.by_referee.method
         self.estimator = self.method.estimator_for(scenario)
-        groups = [*[self.room.positions] * len(types), np.array(plan.existing)]
-        table = scenario.table(groups, self.method.samples_for(scenario), self.method.seed)
+        groups = [*[self.feasible.positions] * len(types), np.array(plan.existing)]
+        experiment = scenario.experiment(groups, self.method.samples_for(scenario), self.method.seed)
         self.factors = np.array([each.noise for each in types]) / scenario.noise
-        self.count = len(self.room.positions)
+        self.count = len(self.feasible.positions)
         factors = np.append(self.factors.repeat(self.count), np.ones(len(plan.existing)))
-        self.table = replace(table, noise=table.noise * factors)
-        self.costs = np.array([each.price for each in types])[:, None] + scenario.cost_at(self.room.positions)
+        self.experiment = experiment.noisier(factors)
+        self.costs = np.array([each.price for each in types])[:, None] + scenario.cost_at(self.feasible.positions)
 
     def gains(self, sensors: tuple[tuple[int, int], ...], kind: int, money: float) -> Array:
         """Of one more sensor of this type at each candidate; minus infinity where barred or too dear."""
-        fixed = [*range(self.costs.size, len(self.table.data)), *(t * self.count + place for t, place in sensors)]
-        among = np.flatnonzero(self.room.free([place for _, place in sensors]) & (self.costs[kind] <= money))
+        fixed = [*self.experiment.rows[self.costs.size :], *(t * self.count + place for t, place in sensors)]
+        among = np.flatnonzero(self.feasible.free([place for _, place in sensors]) & (self.costs[kind] <= money))
         gains = np.full(self.count, -np.inf)
         if len(among):
             assert self.estimator.gains
             gains[among] = self.estimator.gains(
-                self.table, fixed, kind * self.count + among, replace(self.method, effort=0.5)
+                self.experiment, fixed, kind * self.count + among, replace(self.method, effort=0.5)
             )
         return gains
 
     def grown(self, design: _Partial) -> list[_Partial]:
+        """With one more sensor, in each way that no cheaper one beats."""
         results = []
         for kind, costs in enumerate(self.costs):
             gains = self.gains(design.sensors, kind, self.budget - design.cost)
@@ -115,14 +126,15 @@ class _Market:
         return self.improved(fresh)
 
     def refereed(self, design: _Partial) -> Mix:
+        """Scored on fresh samples."""
         places, kinds = zip(*sorted((place, kind) for kind, place in design.sensors), strict=True)
-        scenario, positions = self.plan.scenario, as_design(self.room.positions[list(places)])
+        scenario, positions = self.plan.scenario, self.feasible.design(places)
         whole = [*self.plan.existing, *positions]
         factors = np.append(np.ones(len(self.plan.existing)), self.factors[list(kinds)])
-        table, last = referee_table(scenario, self.method, whole, factors), len(whole) - 1
-        result = estimate.run(
-            self.estimator, table, list(range(last)), np.array([last]), estimate.referee_method(scenario, self.method)
-        )
+        experiment = referee_experiment(scenario, self.method, whole, factors)
+        *others, last = experiment.rows
+        method = estimate.referee_method(scenario, self.method)
+        result = estimate.run(self.estimator, experiment, others, np.array([last]), method)
         verdict = Verdict(
             positions, estimate.first_of(scenario, result), accuracy(scenario, self.method, whole, factors)
         )
@@ -134,7 +146,7 @@ def cost_front(plan: Plan, types: tuple[SensorType, ...], budget: float) -> list
     if not 1 <= len(types) <= MAX_TYPES:
         raise InputError(f"Give from 1 to {MAX_TYPES} sensor types, not {len(types)}.")
     market = _Market(plan, types, number("The budget", budget, 0))
-    cheapest = market.costs[:, market.room.open].min()
+    cheapest = market.costs[:, market.feasible.open].min()
     if cheapest > market.budget:
         raise InputError(f"A budget of {budget:,g} buys nothing: the cheapest sensor in place costs {cheapest:,g}.")
 
@@ -155,7 +167,7 @@ def cost_front(plan: Plan, types: tuple[SensorType, ...], budget: float) -> list
         improved = [market.improved(each) for each in progress.each(_thinned(front(found, SLACK / 2), MAX_FRONT))]
     with progress.span(0.7, 0.8, "Placing the best mix afresh"):
         top, rng = max(improved, key=lambda each: each.eig), generator(plan.method.seed, "mixes")
-        starts = 0 if plan.scenario.on_map else min(16 // len(top.sensors), 6)
+        starts = min(16 // len(top.sensors), 6) if market.experiment.table else 0  # Else each takes seconds.
         improved += [market.restarted(top, rng) for _ in progress.each(range(starts))]
     with progress.span(0.8, 1, "Scoring the front"):
         mixes = [market.refereed(each) for each in progress.each(front(improved, 0.01))]

@@ -11,13 +11,12 @@ from bedcore.verdicts import Verdict, verdict
 def by_count(plan: Plan) -> list[Verdict]:
     """From no new receiver up to the plan's number.
 
-    On a line each design extends the last. On a map that would cost too much information, so each has its own search.
+    Where greedy construction is good enough to be the default, each design extends the last. Elsewhere that would
+    cost too much information, so each has its own search.
     """
     with progress.span(0, 0.4):
-        if plan.scenario.on_map:
-            plans = [
-                replace(plan, receivers=count + 1, optimiser=plan.scenario.optimiser) for count in range(plan.receivers)
-            ]
+        if (optimiser := plan.scenario.optimiser) != "construction":
+            plans = [replace(plan, receivers=count + 1, optimiser=optimiser) for count in range(plan.receivers)]
             designs = [(), *(find_design(each).design for each in progress.each(plans))]
         else:
             whole = find_design(replace(plan.refining, optimiser="construction")).design

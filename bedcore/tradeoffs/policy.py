@@ -15,14 +15,17 @@ from torch import Tensor
 
 from bedcore import progress
 from bedcore.arrays import Array, generator
+from bedcore.errors import InputError
 from bedcore.estimators.kernels import LANES
 from bedcore.estimators.neural.network import Adam, Network, one_cycle, one_thread, tensor
-from bedcore.estimators.quadrature import Gains
-from bedcore.optimisers.room import Room
+from bedcore.estimators.quadrature import BinnedData
+from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Plan
 
 POOL, BUMPS, WIDTH = 4096, 24, 64
+"""Prior samples that are weighted; Gaussian bumps that describe a place on the line; and units in a layer."""
 STEPS, RATE = 2400, 0.008
+"""Training steps at an effort of 1, and the highest learning rate."""
 PRACTICE, MEMORY, BATCH = 500, 6000, 192
 """Sets of LANES decisions that are simulated in all; the decisions that are remembered, and those in a step."""
 HOTTEST, COLDEST = 0.1, 0.003
@@ -33,12 +36,14 @@ class Policy:
     """A history is the rows of the receivers so far, the existing ones first, and their data."""
 
     def __init__(self, plan: Plan) -> None:
-        self.room, seed = Room(plan), plan.method.seed
-        self.table = table = plan.scenario.table([self.room.positions, plan.existing], POOL, seed)
-        self.places, self.rng = len(self.room.positions), generator(seed, "policy")
+        self.feasible, seed = FeasibleSet(plan), plan.method.seed
+        self.table = table = plan.scenario.table([self.feasible.positions, plan.existing], POOL, seed)
+        self.places, self.rng = len(self.feasible.positions), generator(seed, "policy")
         self.existing = list(range(self.places, len(table.data)))
         self.centre, self._spread = table.data.mean(axis=1), np.hypot(table.data.std(axis=1), table.noise)
-        ranks = np.interp([*self.room.positions, *plan.existing], self.room.positions, np.linspace(0, 1, self.places))
+        ranks = np.interp(
+            [*self.feasible.positions, *plan.existing], self.feasible.positions, np.linspace(0, 1, self.places)
+        )
         self._bumps = tensor(np.exp(-0.5 * (BUMPS * (ranks - np.linspace(0, 1, BUMPS)[:, None])) ** 2))
         self.networks = [
             Network([2 * BUMPS + 1, WIDTH, WIDTH], self.rng),
@@ -62,9 +67,9 @@ class Policy:
         """The next receiver of each survey, given its design so far and its data, (receivers, surveys)."""
         rows = np.array([[*self.existing, *design] for design in designs], int).T
         with torch.no_grad():
-            merits = self.outputs(rows, observed)[0].numpy().T
-        merits = merits + self.rng.gumbel(size=merits.shape) if explore else merits
-        return [self.room.best(merit, design) for merit, design in zip(merits, designs, strict=True)]
+            logits = self.outputs(rows, observed)[0].numpy().T
+        logits = logits + self.rng.gumbel(size=logits.shape) if explore else logits
+        return [self.feasible.best(each, design) for each, design in zip(logits, designs, strict=True)]
 
     def surveys(self, clean: Array, errors: Array, explore: bool = False) -> tuple[Array, Array]:
         """Whole histories, from every row's `clean` data and each receiver's `errors` in noise units."""
@@ -72,14 +77,14 @@ class Policy:
         while True:
             rows = np.array([[*self.existing, *design] for design in designs], int).T
             observed = np.take_along_axis(clean, rows, 0) + self.table.noise[rows] * errors[: len(rows)]
-            if len(designs[0]) == self.room.receivers:
+            if len(designs[0]) == self.feasible.receivers:
                 return rows, observed
             for design, place in zip(designs, self.choose(designs, observed, explore), strict=True):
                 design.append(place)
 
 
 class Decisions(NamedTuple):
-    """The last axis runs over them."""
+    """Moments at which a receiver was chosen, to learn from. The last axis runs over them."""
 
     rows: Array
     observed: Array
@@ -92,6 +97,7 @@ class Decisions(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
+        """The newest that fit in the memory."""
         return cls(*(np.concatenate(arrays, axis=-1)[..., -MEMORY:] for arrays in zip(*parts, strict=True)))
 
 
@@ -99,10 +105,10 @@ def _practice(policy: Policy, truths: Array) -> Iterator[Decisions]:
     """LANES surveys at a time, by the policy as it stands. `truths` are noise-free data from outside the pool."""
     table, first, shape = policy.table, len(policy.existing), policy.table.noise_shape
     data = table.in_noise_units(np.arange(len(table.data)))
-    gains = Gains(data[: policy.places], [] if table.kind == "all" else table.classes, shape)
+    gains = BinnedData(data[: policy.places], [] if table.kind == "all" else table.classes, shape).gains
     with_no_data = gains(np.ones((POOL, LANES), np.float32))[1]
     while True:
-        errors = shape.sample(policy.rng, (first + policy.room.receivers, LANES))
+        errors = shape.sample(policy.rng, (first + policy.feasible.receivers, LANES))
         rows, observed = policy.surveys(truths[:, policy.rng.integers(POOL, size=LANES)], errors, explore=True)
         scaled = ((observed - policy.centre[rows]) / table.noise[rows]).astype(np.float32)
         log_weights = shape.log_density(scaled[:-1, :, None] - data[rows[:-1]]).cumsum(axis=0)
@@ -110,27 +116,30 @@ def _practice(policy: Policy, truths: Array) -> Iterator[Decisions]:
         later, steps = np.zeros(LANES), []
         for count in reversed(range(first, len(rows))):
             gain = gains(weights[count - 1].T.copy())[1] if count else with_no_data
-            free = np.array([policy.room.free(design) for design in rows[first:count].T.tolist()]).T
+            free = np.array([policy.feasible.free(design) for design in rows[first:count].T.tolist()]).T
             so_far = np.where(np.arange(len(rows))[:, None] < count, rows, -1)
             steps.append(Decisions(so_far, observed, free, gain, rows[count], later))
             later = later + gain[rows[count], np.arange(LANES)]
         yield Decisions.joined(steps)
 
 
-def _loss(policy: Policy, batch: Decisions, heat: float) -> Tensor:
+def _loss(policy: Policy, batch: Decisions, temperature: float) -> Tensor:
     """Less the worth of the policy's choices, and of their variety; plus its error about what comes later."""
     logits, later = policy.outputs(batch.rows, batch.observed)
     log_chance = (logits - 1e4 * tensor(~batch.free)).log_softmax(dim=0).clamp(min=-30)
     worth = tensor(batch.gain) + later.detach() * tensor((batch.rows < 0).sum(axis=0) > 1)
     error = later[batch.chosen, np.arange(BATCH)] - tensor(batch.later)
-    return ((log_chance.exp() * (heat * log_chance - worth)).sum(dim=0) + error.square()).mean()
+    return ((log_chance.exp() * (temperature * log_chance - worth)).sum(dim=0) + error.square()).mean()
 
 
 @one_thread()
 def train(plan: Plan) -> Policy:
+    """Simulating surveys and learning from them take turns."""
+    if plan.scenario.make_space().dimensions > 1:
+        raise InputError("The policy describes a place by its distance along a line, so it cannot learn a map.")
     policy, effort = Policy(plan), plan.method.effort
     practice = _practice(
-        policy, plan.scenario.table([policy.room.positions, plan.existing], POOL, plan.method.seed + 1).data
+        policy, plan.scenario.table([policy.feasible.positions, plan.existing], POOL, plan.method.seed + 1).data
     )
     optimisers, memory = [Adam(network.weights) for network in policy.networks], next(practice)
     # The gains about one quantity cost several times as much.

@@ -19,24 +19,26 @@ TIMED = 5
 
 @dataclass(frozen=True)
 class Trial:
+    """What the policy gains, and what it costs. Times are for one decision, but for the training's."""
+
     comparison: adaptive.Comparison
     training_seconds: float
     decision_seconds: float
     greedy_seconds: float
-    """For one decision, from the data so far to the next place."""
+    """From the data so far to the next place."""
 
 
 def _decision_seconds(plan: Plan, policy: "Policy") -> tuple[float, float]:
     """The policy's and the greedy choice's, on the same data."""
     scenario, seed, first = plan.scenario, plan.method.seed, len(plan.existing)
-    clean = scenario.table([policy.room.positions, plan.existing], adaptive.SURVEYS, seed, True).data[:, :TIMED]
+    clean = scenario.table([policy.feasible.positions, plan.existing], adaptive.SURVEYS, seed, True).data[:, :TIMED]
     errors = policy.table.noise_shape.sample(generator(seed, "timed"), (first + plan.receivers, TIMED))
     rows, observed = (each[:-1].T for each in policy.surveys(clean, errors))
     own, greedy = [], []
     for design, data, truth in zip(
         rows[:, first:], observed, scenario.parameters(adaptive.SURVEYS, seed, True), strict=False
     ):
-        start, placed = perf_counter(), policy.room.positions[design].tolist()
+        start, placed = perf_counter(), policy.feasible.design(design)
         policy.choose([design.tolist()], data[:, None])
         own.append((middle := perf_counter()) - start)
         so_far = posterior.given(scenario, [*plan.existing, *placed], truth, data, adaptive.SAMPLES, seed)
@@ -46,6 +48,7 @@ def _decision_seconds(plan: Plan, policy: "Policy") -> tuple[float, float]:
 
 
 def trial(plan: Plan) -> Trial:
+    """Trains a policy for the plan, and tries it on the surveys that the greedy choice was tried on."""
     from bedcore.tradeoffs.policy import train  # It needs torch, which the other trade-offs start without.
 
     with progress.span(0, 0.8):

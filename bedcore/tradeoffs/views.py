@@ -10,7 +10,7 @@ from bedcore.scenarios.base import Scenario
 from bedcore.tradeoffs import adaptive
 from bedcore.tradeoffs.budget import SensorType, cost_front
 from bedcore.tradeoffs.count import by_count
-from bedcore.tradeoffs.mishaps import mishaps
+from bedcore.tradeoffs.failures import failure_cases
 from bedcore.tradeoffs.policy_trial import Trial, trial
 from bedcore.tradeoffs.questions import question_front
 from bedcore.verdicts import Verdict
@@ -49,8 +49,8 @@ def _questions(plan: Plan, other: str) -> list[Row]:
     return [_row(plan.scenario, pair[0], other=_row(second, pair[1])) for pair in question_front(plan, other)]
 
 
-def _mishaps(plan: Plan) -> list[Row]:
-    found, scenario = mishaps(plan), plan.scenario
+def _failures(plan: Plan) -> list[Row]:
+    found, scenario = failure_cases(plan), plan.scenario
     losses = sorted(found.without.items(), key=lambda item: item[1].score.eig)
     return [
         _row(scenario, found.planned, case="As planned"),
@@ -79,8 +79,6 @@ def with_policy(plan: Plan, rows: list[Row], tried: Trial) -> list[Row]:
 
 
 def _adaptive(plan: Plan, policy: bool = False) -> list[Row]:
-    if plan.scenario.on_map:
-        raise InputError("A network is in place before its events happen, so it cannot adapt to them one by one.")
     found = adaptive.compare(plan)
     rows = [
         _row(plan.scenario, found.fixed, case="Planned in advance", surveys=found.surveys),
@@ -90,5 +88,10 @@ def _adaptive(plan: Plan, policy: bool = False) -> list[Row]:
 
 
 VIEWS: dict[str, Callable[..., list[Row]]] = {
-    view.__name__[1:]: view for view in (_count, _budget, _questions, _mishaps, _adaptive)
+    "count": _count,
+    "budget": _budget,
+    "questions": _questions,
+    "mishaps": _failures,
+    "adaptive": _adaptive,
 }
+"""By their released names."""

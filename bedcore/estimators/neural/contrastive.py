@@ -16,9 +16,9 @@ from bedcore.estimators.base import Settings
 from bedcore.estimators.kernels import to_shares
 from bedcore.estimators.neural.encoder import Inputs
 from bedcore.estimators.neural.network import Network
-from bedcore.estimators.neural.problem import Batch
 from bedcore.estimators.neural.targets import Target
 from bedcore.estimators.neural.training import train
+from bedcore.estimators.neural.training_set import Batch
 
 CONTRASTS = 512
 """K, when scoring."""

@@ -9,6 +9,7 @@ from torch import Tensor
 
 from bedcore.arrays import Array
 from bedcore.estimators.neural.network import tensor
+from bedcore.estimators.neural.observations import joint_covariance
 
 PATTERNS = 8
 
@@ -34,39 +35,37 @@ class Encoder:
     """One entry for each candidate."""
 
     linear: Tensor
-    """Maps the data to (standardised data, the new datum's surprise, guess)."""
+    """Maps the data to (standardised data, the candidate's innovations, guess)."""
     sharpen: Tensor
     description: Tensor
     """Who the candidate is, from its data alone: so candidates need not lie on a line."""
 
     @classmethod
     def fit(cls, known: Array, new: Array, target: Array, noise_variance: float) -> "Encoder":
+        """From the noise-free data of `Observations`, and the `target` (dimensions, samples)."""
         covariance = joint_covariance(np.vstack([target, known]), new)
-        dimensions, receivers = len(target), len(known) + 1
-        data = covariance[:, dimensions:, dimensions:]
-        variances = np.einsum("cii->ci", data) + noise_variance + 1e-12
-        data = data + np.eye(receivers) * (noise_variance + 1e-6 * variances[:, None])
-        cross = covariance[:, dimensions:, :dimensions]
-        slopes = np.linalg.solve(data, cross).mT
-        left = covariance[:, :dimensions, :dimensions] - slopes @ cross
+        dimensions, channels, samples = len(target), new.shape[1], new.shape[2]
+        size = len(known) + channels
+        of_data, cross = covariance[:, dimensions:, dimensions:], covariance[:, dimensions:, :dimensions]
+        variances = np.einsum("cii->ci", of_data) + noise_variance + 1e-12
+        of_data = of_data + np.eye(size) * (noise_variance + 1e-6 * variances[:, None])
+        regression = np.linalg.solve(of_data, cross).mT
+        residual = covariance[:, :dimensions, :dimensions] - regression @ cross
         # With few samples the fit flatters itself, so it is trusted less.
-        left += np.eye(dimensions) * (1e-5 + (receivers + dimensions) ** 2 / new.shape[1] ** 1.5)
-        surprise = np.linalg.inv(np.linalg.cholesky(data))[:, -1:]
-        linear = np.concatenate([np.eye(receivers) / np.sqrt(variances[:, None]), surprise, slopes], axis=1)
-
-        scaled = new[:, :2048] / np.sqrt(variances[:, -1:])
-        patterns, strengths, _ = np.linalg.svd(scaled - scaled.mean(axis=0), full_matrices=False)
-        patterns = patterns[:, :PATTERNS] * np.sqrt(len(new) * strengths[:PATTERNS] / (strengths[0] + 1e-12))
-        level = np.log(variances[:, -1:])
-        description = np.hstack([patterns, (level - level.mean()) / (level.std() + 0.1)])
-        return cls(tensor(linear), tensor(np.linalg.inv(np.linalg.cholesky(left))), tensor(description))
+        residual += np.eye(dimensions) * (1e-5 + (size + dimensions) ** 2 / samples**1.5)
+        # A datum's innovation is the part of it that those before it do not predict.
+        innovations = np.linalg.inv(np.linalg.cholesky(of_data))
+        standardising = np.eye(size) / np.sqrt(variances[:, None])
+        linear = np.concatenate([standardising, innovations[:, -channels:], regression], axis=1)
+        description = _described(new[..., :2048], variances[:, -channels:])
+        return cls(tensor(linear), tensor(np.linalg.inv(np.linalg.cholesky(residual))), tensor(description))
 
     @property
     def size(self) -> int:
         return self.linear.shape[1] + self.description.shape[1]
 
     def __call__(self, candidates: Tensor, data: Tensor) -> Inputs:
-        """`data` is (receivers, batch); `candidates` is one for all, or one for each."""
+        """`data` is (data, batch); `candidates` is one for all, or one for each."""
         if len(candidates) == 1:
             mapped = self.linear[candidates[0]] @ data
         else:
@@ -78,11 +77,10 @@ class Encoder:
         return Inputs(features[None], mapped[-dimensions:], sharpen, log_stretch)
 
 
-def joint_covariance(shared: Array, new: Array) -> Array:
-    """The covariance of the rows of `shared` together with each row of `new`, which comes last."""
-    shared, new = (rows - rows.mean(axis=1, keepdims=True, dtype=float) for rows in (shared, new))
-    covariance = np.empty((len(new), len(shared) + 1, len(shared) + 1))
-    covariance[:, :-1, :-1] = shared @ shared.T
-    covariance[:, -1, :-1] = covariance[:, :-1, -1] = new @ shared.T
-    covariance[:, -1, -1] = np.einsum("cn,cn->c", new, new)
-    return covariance / new.shape[1]
+def _described(new: Array, variances: Array) -> Array:
+    """(candidates, features): the principal components of each candidate's data, and how widely those spread."""
+    scaled = (new / np.sqrt(variances[..., None])).reshape(len(new), -1)
+    patterns, strengths, _ = np.linalg.svd(scaled - scaled.mean(axis=0), full_matrices=False)
+    patterns = patterns[:, :PATTERNS] * np.sqrt(len(new) * strengths[:PATTERNS] / (strengths[0] + 1e-12))
+    levels = np.log(variances)
+    return np.hstack([patterns, (levels - levels.mean(axis=0)) / (levels.std(axis=0) + 0.1)])

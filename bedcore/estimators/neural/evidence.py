@@ -1,5 +1,6 @@
 """Gaussian mixtures for the noisy data of every candidate at once, and the loop that fits and scores them."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -9,96 +10,126 @@ from torch import Tensor
 from bedcore import progress
 from bedcore.arrays import Array, generator
 from bedcore.estimators.base import PREVIEWS, FittedEvidence, Scores, Settings
-from bedcore.estimators.neural.encoder import joint_covariance
 from bedcore.estimators.neural.mixture import Mixtures
-from bedcore.estimators.neural.network import tensor
-from bedcore.estimators.neural.problem import MAX_SCORED, TRAINING_SHARE, few_samples_warning, summarise
-from bedcore.table import Table
+from bedcore.estimators.neural.network import log_sum_exp, tensor
+from bedcore.estimators.neural.observations import Observations, joint_covariance
+from bedcore.estimators.neural.training_set import MAX_SCORED, TRAINING_SHARE, few_samples_warning, summarise
+from bedcore.problems.experiment import Experiment
 
 STEPS, BATCH = 240, 128
 
 
-class Surveys:
+class FittingSet:
     """Samples before `seen` are fitted, and the rest are scored."""
 
-    def __init__(self, table: Table, fixed: list[int], candidates: Array, settings: Settings) -> None:
-        self.table, self.settings, self.rng = table, settings, generator(settings.seed, "training")
-        self.known, self.new = table.in_noise_units(fixed), table.in_noise_units(candidates)
-        self.seen, self.receivers = int(TRAINING_SHARE * table.samples), len(fixed) + 1
+    def __init__(self, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> None:
+        self.settings, self.rng = settings, generator(settings.seed, "training")
+        self.data = Observations.of(experiment, fixed, candidates)
+        self.seen = int(TRAINING_SHARE * experiment.samples)
 
     def noise(self, count: int) -> Array:
-        """All candidates share it, for a smooth curve."""
-        return self.table.noise_shape.sample(self.rng, (self.receivers, count))
+        """Fresh standard noise for `count` surveys. All candidates share it, for a smooth curve."""
+        return self.data.noise(self.rng, count)
+
+    def log_likelihood(self, samples: Array, noise: Array) -> Tensor:
+        """The exact ln p(d | m) of these surveys."""
+        return tensor(self.data.log_likelihood_at_all(samples, noise))
 
 
-class Density:
-    """Of the data of the samples `among`; or, given an `answer` for every sample, of that and the data together."""
+class FittedDensity:
+    """Of the data of the samples `among`; or, given `answers` (dimensions, samples), of those and the data together.
 
-    def __init__(self, surveys: Surveys, among: Array | None = None, answer: Array | None = None) -> None:
-        self.surveys, self.among = surveys, np.arange(surveys.seen) if among is None else among
-        self.shared = surveys.known if answer is None else np.vstack([answer, surveys.known])
-        some, self._exact = self.among[:4096], int(answer is not None)
-        noisy = np.arange(len(self.shared) + 1) >= self._exact
-        covariance = joint_covariance(self.shared[:, some], surveys.new[:, some]) + np.diag(noisy + 1e-6)
+    The mixtures are fitted to whitened points, so that one floor on their widths suits every direction.
+    """
+
+    def __init__(self, examples: FittingSet, among: Array | None = None, answers: Array | None = None) -> None:
+        data = examples.data
+        self._examples, self._among = examples, np.arange(examples.seen) if among is None else among
+        self._answers = np.empty((0, data.experiment.samples)) if answers is None else answers
+        some, dimensions = self._among[:4096], len(self._answers)
+        shared = np.vstack([self._answers[:, some], data.known[:, some]])
+        is_noisy = np.arange(dimensions + data.size) >= dimensions
+        covariance = joint_covariance(shared, data.new[..., some]) + np.diag(is_noisy + 1e-6)
         variances, axes = np.linalg.eigh(covariance)
-        sds = np.sqrt(np.maximum(variances, 1e-6 if self._exact else 1))
+        sds = np.sqrt(np.maximum(variances, 1e-6 if dimensions else 1))
         self._colour, self._whiten = axes * sds[:, None], tensor((axes / sds[:, None]).mT)
         self._log_det = tensor(np.log(sds).sum(axis=1, keepdims=True))
-        floor, start = self._whiten[..., self._exact :], self._batch(0, 256)
-        components = min(surveys.settings.components, max(len(self.among) // 10, 1))
-        self.mixtures = Mixtures(start, start[:, -1], components, floor @ floor.mT)
+        of_noise, start = self._whiten[..., dimensions:], self._batch(0, 256)
+        components = min(examples.settings.components, max(len(self._among) // 10, 1))
+        self.mixtures = Mixtures(start, start[:, -1], components, of_noise @ of_noise.mT)
 
     def _points(self, samples: Array, noise: Array) -> Tensor:
-        shared = self.shared[:, samples] + np.pad(noise[:-1], ((self._exact, 0), (0, 0)))
-        points = self._whiten[..., -1:] * tensor(self.surveys.new.take(samples, axis=1) + noise[-1])[:, None]
-        return points.add_(self._whiten[..., :-1] @ tensor(shared))
+        """Whitened, (candidates, dimensions, surveys)."""
+        known, new = self._examples.data.observed_at_all(samples, noise)
+        answers = np.broadcast_to(self._answers[:, samples], (*known.shape[:-2], len(self._answers), len(samples)))
+        channels = new.shape[1]
+        points = self._whiten[..., :-channels] @ tensor(np.concatenate([answers, known], axis=-2))
+        for channel, values in enumerate(tensor(new).split(1, dim=1)):
+            points.addcmul_(self._whiten[..., channel - channels, None], values)
+        return points
 
     def _batch(self, step: int, size: int) -> Tensor:
         run = np.arange(step * size, (step + 1) * size)  # Runs of Sobol points cover the prior evenly.
-        return self._points(self.among.take(run, mode="wrap"), self.surveys.noise(size))
+        return self._points(self._among.take(run, mode="wrap"), self._examples.noise(size))
 
     def update(self, step: int, rate: float) -> None:
-        self.mixtures.update(self._batch(step, max(BATCH, 32 * self.surveys.receivers)), rate, len(self.among))
+        """One step of online EM, on the next batch."""
+        size = max(BATCH, 32 * (len(self._examples.data.fixed) + 1))
+        self.mixtures.update(self._batch(step, size), rate, len(self._among))
 
     def log_density(self, samples: Array, noise: Array) -> Tensor:
-        """(candidates, samples)."""
+        """(candidates, surveys)."""
         return self.mixtures.log_density(self._points(samples, noise)) - self._log_det
 
-    def marginal(self, row: int) -> FittedEvidence:
-        """Of one row alone. The answer is the first, and the candidate's own datum the last."""
-        along, fitted = self._colour[:, row], self.mixtures
-        return FittedEvidence(
-            fitted.weights.numpy(),
-            np.einsum("ci,cki->ck", along, fitted.means[..., 0].numpy()),
-            np.sqrt(np.einsum("ci,ckij,cj->ck", along, fitted.covariances.numpy(), along)),
-        )
+    def _marginal(self, rows: slice) -> tuple[Array, Array, Array]:
+        """The weights (candidates, components), means and covariances of these dimensions alone, unwhitened."""
+        along, fitted = self._colour[:, None, rows], self.mixtures
+        return fitted.weights.numpy(), along @ fitted.means.numpy(), along @ fitted.covariances.numpy() @ along.mT
+
+    def log_density_of_answers(self, samples: Array) -> Tensor:
+        """(candidates, surveys): of the answers alone."""
+        weights, means, covariances = self._marginal(slice(len(self._answers)))
+        whitening = np.linalg.inv(np.linalg.cholesky(covariances))
+        heights = np.log(weights * np.einsum("ckii->cki", whitening).prod(axis=2))
+        scores = tensor(whitening) @ (tensor(self._answers[:, samples]) - tensor(means))
+        parts = tensor(heights[..., None]) - 0.5 * (scores.square() + math.log(2 * math.pi)).sum(dim=2)
+        return log_sum_exp(parts, 1)
+
+    def of_last_datum(self) -> FittedEvidence:
+        """The candidate's own datum alone, for a picture."""
+        weights, means, covariances = self._marginal(slice(-1, None))
+        return FittedEvidence(weights, means[..., 0, 0], np.sqrt(covariances[..., 0, 0]))
 
 
 def fit_and_score(
-    name: str, surveys: Surveys, log_likelihood: Callable[[Array, Array], Tensor], others: Sequence[Density] = ()
+    name: str,
+    examples: FittingSet,
+    log_likelihood: Callable[[Array, Array], Tensor],
+    others: Sequence[FittedDensity] = (),
 ) -> Scores:
-    """E[ln likelihood - ln q(d)]. The likelihood takes samples and their noise, and may use `others`, fitted too."""
-    evidence, losses = Density(surveys), list[float]()
+    """E[ln likelihood − ln q(d)]. The likelihood takes samples and their noise, and may use `others`, fitted too."""
+    evidence, losses = FittedDensity(examples), list[float]()
 
     def terms(samples: Array, noise: Array) -> Array:
         return (log_likelihood(samples, noise) - evidence.log_density(samples, noise)).numpy()
 
-    watched = np.arange(256) % surveys.seen, surveys.noise(256)
-    steps = max(PREVIEWS, round(surveys.settings.effort * STEPS))
+    watched = np.arange(256) % examples.seen, examples.noise(256)
+    exact = examples.log_likelihood(*watched)
+    steps = max(PREVIEWS, round(examples.settings.effort * STEPS))
     for stage in np.array_split(np.arange(steps), PREVIEWS):
         for step in stage:
             progress.report(0.9 * step / steps, f"Training {name}")
+            # Large steps travel, and the shrinking ones of the last 40% average.
+            rate = 1 / (2 + max(0, 0.5 * (step - 0.6 * steps)))
             for density in (evidence, *others):
-                # Large steps travel; the shrinking ones of the last part average.
-                density.update(step, 1 / (2 + max(0, 0.5 * (step - 0.6 * steps))))
-        so_far = summarise(terms(*watched))
-        misfit = tensor(surveys.table.noise_shape.log_density(watched[1]).sum(axis=0)) - evidence.log_density(*watched)
-        losses.append(float(misfit.mean()))
-        progress.report(0.9 * stage[-1] / steps, f"Training {name}", replace(so_far, losses=tuple(losses)))
+                density.update(step, rate)
+        losses.append(float((exact - evidence.log_density(*watched)).mean()))
+        so_far = replace(summarise(terms(*watched)), losses=tuple(losses))
+        progress.report(0.9 * stage[-1] / steps, f"Training {name}", so_far)
 
-    unseen = np.arange(surveys.seen, min(surveys.table.samples, surveys.seen + MAX_SCORED))
+    unseen = np.arange(examples.seen, min(examples.data.experiment.samples, examples.seen + MAX_SCORED))
     with progress.span(0.9, 1, f"Scoring {name}"):
-        parts = np.array_split(unseen, -(-len(unseen) // 256))
-        scored = np.hstack([terms(part, surveys.noise(len(part))) for part in progress.each(parts)])
-    warnings = few_samples_warning(name, surveys.seen)
-    return replace(summarise(scored), warnings=warnings, losses=tuple(losses), evidence=evidence.marginal(-1))
+        parts = np.array_split(unseen, math.ceil(len(unseen) / 256))
+        scored = np.hstack([terms(part, examples.noise(len(part))) for part in progress.each(parts)])
+    warnings = few_samples_warning(name, examples.seen) + examples.data.warnings
+    return replace(summarise(scored), warnings=warnings, losses=tuple(losses), evidence=evidence.of_last_datum())

@@ -16,9 +16,9 @@ from zuko.transforms import ComposedTransform, MonotonicAffineTransform, Monoton
 from bedcore.estimators.base import Settings
 from bedcore.estimators.neural.network import Network
 from bedcore.estimators.neural.posterior import PosteriorBound
-from bedcore.estimators.neural.problem import Batch
 from bedcore.estimators.neural.targets import Target
 from bedcore.estimators.neural.training import Bound, train
+from bedcore.estimators.neural.training_set import Batch
 
 BINS, REACH = 16, 3.0
 """A spline has equal bins, and bends values within this many standard deviations. Fewer bins are no faster."""

@@ -5,14 +5,15 @@ An upper bound, loose where few Gaussians cannot follow the evidence: many recei
 
 from bedcore.arrays import Array
 from bedcore.estimators.base import Scores, Settings
-from bedcore.estimators.neural.evidence import Surveys, fit_and_score
-from bedcore.estimators.neural.network import one_thread, tensor
-from bedcore.table import Table
+from bedcore.estimators.neural.evidence import FittingSet, fit_and_score
+from bedcore.estimators.neural.network import one_thread
+from bedcore.problems.experiment import Experiment
 
 
 @one_thread()
 def var_marginal(
-    table: Table, fixed: list[int], candidates: Array, settings: Settings, name: str = "var-marginal"
+    experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings, name: str = "var-marginal"
 ) -> Scores:
-    surveys = Surveys(table, fixed, candidates, settings)
-    return fit_and_score(name, surveys, lambda _, noise: tensor(table.noise_shape.log_density(noise).sum(axis=0)))
+    """Its messages go by `name`."""
+    examples = FittingSet(experiment, fixed, candidates, settings)
+    return fit_and_score(name, examples, examples.log_likelihood)

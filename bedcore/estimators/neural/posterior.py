@@ -12,9 +12,9 @@ from torch import Tensor
 from bedcore.estimators.base import Settings
 from bedcore.estimators.neural.density import mixture_log_density, mixture_outputs
 from bedcore.estimators.neural.network import Network
-from bedcore.estimators.neural.problem import MAX_SCORED, Batch
 from bedcore.estimators.neural.targets import Target
 from bedcore.estimators.neural.training import train
+from bedcore.estimators.neural.training_set import MAX_SCORED, Batch
 
 
 def posterior_network(

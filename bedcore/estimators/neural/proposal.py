@@ -7,6 +7,7 @@ Where the network learns only combinations of the parameters, or there is no phy
 for the nearest prior sample. Then the gap stays open if the posterior is narrower than those samples' spacing.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -21,92 +22,98 @@ from bedcore.arrays import Array
 from bedcore.errors import InputError
 from bedcore.estimators.base import Scores, Settings
 from bedcore.estimators.neural.density import mixture_log_density, mixture_samples
-from bedcore.estimators.neural.encoder import joint_covariance
 from bedcore.estimators.neural.network import log_sum_exp, one_thread, tensor
+from bedcore.estimators.neural.observations import joint_covariance
 from bedcore.estimators.neural.posterior import PosteriorBound
-from bedcore.estimators.neural.problem import Problem, summarise
 from bedcore.estimators.neural.training import learn
-from bedcore.table import Table
+from bedcore.estimators.neural.training_set import TrainingSet, summarise
+from bedcore.problems.experiment import Experiment
 
 OUTER = 320
 """Surveys on which every candidate is scored. The peak gets all the unseen ones."""
 MOST_DRAWN = 2**15
 """At once, to bound the memory."""
+GAUSSIAN_SHARE = 0.1
+"""The weight of the Gaussian evidence, beside 1 for each draw. It is small, so as to loosen a good bound little."""
 WIDE_GAP = 0.25
 """Nats above the proposal's own bound, beyond which these two have seldom closed."""
 
 
 class Proposal:
-    """A trained posterior, and the importance weights of draws from it."""
+    """A trained posterior q, and the importance weights of draws from it."""
 
-    def __init__(self, name: str, table: Table, fixed: list[int], candidates: Array, settings: Settings) -> None:
-        self.problem = problem = Problem(table, fixed, candidates, settings.seed)
-        if problem.target.yes_no:
+    def __init__(
+        self, name: str, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+    ) -> None:
+        self.examples = examples = TrainingSet(experiment, fixed, candidates, settings.seed)
+        if examples.target.yes_no:
             raise InputError(f"{name} proposes values of the parameters, and here none of them varies.")
-        self.bound = PosteriorBound(problem.encoder.size, problem.target, settings, problem.rng)
+        self.bound = PosteriorBound(examples.encoder.size, examples.target, settings, examples.rng)
         # Trained more evenly, since an upper bound peaks wherever its proposal is poor.
         self.bound.scored, self.bound.focus = OUTER, 0.1
-        self.trained = learn(name, self.bound, problem, settings.effort)
-        self._seed, self._rows = settings.seed, [[*fixed, row] for row in candidates]
-        self._physics = table.simulator if problem.target.restore else None
-        self._means = table.data.mean(axis=1)
-        covariances = joint_covariance(problem.known[:, :2048], problem.new[:, :2048]) + np.eye(problem.receivers)
-        self._spread = [stats.Covariance.from_eigendecomposition(np.linalg.eigh(each)) for each in covariances]
+        self.trained = learn(name, self.bound, examples, settings.effort)
+        self._experiment, self._seed, data = experiment, settings.seed, examples.data
+        covariances = joint_covariance(data.known[:, :2048], data.new[..., :2048]) + np.eye(data.size)
+        self._evidences = [stats.Covariance.from_eigendecomposition(np.linalg.eigh(each)) for each in covariances]
         # A bound holds only if the true sample can be proposed (lower), or cannot (upper).
-        pools = {} if self._physics else {False: table.samples, True: problem.seen}
-        self._nearest = {upper: spatial.KDTree(problem.target.values.T[:size]) for upper, size in pools.items()}
+        pools = {} if examples.target.restore else {False: experiment.samples, True: examples.seen}
+        self._nearest = {upper: spatial.KDTree(examples.target.values.T[:size]) for upper, size in pools.items()}
 
-    def _data(self, candidate: int, points: Array, possible: Array, upper: bool) -> Array:
-        """Without noise and in its units, (receivers, points)."""
-        problem, rows = self.problem, self._rows[candidate]
-        if not (self._physics and problem.target.restore):
-            return problem.data(candidate, self._nearest[upper].query(points.T, eps=0.5)[1])
-        self._physics.runs.append(points.shape[1] * len(rows))
-        with np.errstate(all="ignore"):
-            data = self._physics.forward(problem.target.restore(points * possible), self._physics.positions[rows])
-        return np.nan_to_num((data - self._means[rows, None]) / problem.table.noise[rows, None], nan=1e6)
+    def _parameters(self, points: Array, possible: Array, upper: bool) -> Array:
+        """(points, parameters), from `points` (dimensions, points) in the network's own form."""
+        if restore := self.examples.target.restore:
+            return restore(points * possible)  # One that the prior forbids has no weight, so it goes to the mean.
+        return self._experiment.parameters[self._nearest[upper].query(points.T, eps=0.5)[1]]
 
-    def _log_weights(self, upper: bool, inner: int, candidate: int, samples: Array, errors: Array) -> Tensor:
-        """ln(w / the true sample's likelihood), (1 + inner, samples).
+    def _log_likelihood_ratios(self, candidate: int, samples: Array, noise: Array, parameters: Array) -> Array:
+        """(inner, surveys): ln p(d | parameters) − ln p(d | truth), for `parameters` (inner × surveys, parameters)."""
+        surveys, everyone = self.examples.data.surveys(candidate, samples, noise), np.arange(len(samples))
+        by_survey = parameters.reshape(-1, len(samples), parameters.shape[1]).swapaxes(0, 1)
+        proposed = surveys.log_likelihood(surveys.observed[:, None] - surveys.predicted(everyone, by_survey))
+        return proposed.T - surveys.log_likelihood(surveys.observed - surveys.predicted(everyone, surveys.truths))
+
+    def _log_weights(self, upper: bool, inner: int, candidate: int, samples: Array, noise: Array) -> Tensor:
+        """ln(w / the true sample's likelihood), (1 + inner, surveys).
 
         The first row is the true sample's w, or for the upper bound a Gaussian evidence. That keeps the bound finite
         when every draw misses, and still a bound.
         """
-        problem, rng = self.problem, np.random.default_rng([self._seed, samples[0]])  # Alike for all candidates.
-        inputs, truth, log_prior = problem.batch(candidate, samples, errors)
+        examples, rng = self.examples, np.random.default_rng([self._seed, samples[0]])  # Alike for all candidates.
+        inputs, truth, log_prior = examples.batch(candidate, samples, noise)
         outputs, shape = self.bound.networks[0](inputs.features), (inner, len(samples))
         normal = rng.standard_normal((inner, *truth.shape), np.float32)
         drawn = tensor(mixture_samples(outputs, rng.random(shape, np.float32), normal))
         log_q = mixture_log_density(outputs, torch.cat([inputs.whiten(truth)[None], drawn])) + inputs.log_stretch
-        points = (inputs.guess + torch.linalg.inv(inputs.sharpen[..., 0]) @ drawn).transpose(0, 1).flatten(1).numpy()
-        log_density = problem.target.log_density(points)
-        data = self._data(candidate, points, np.isfinite(log_density), upper).reshape(-1, *shape)
-        observed, log_noise = problem.data(candidate, samples) + errors, problem.table.noise_shape.log_density
-        own = log_noise(errors).sum(axis=0)
-        log_joint = tensor(log_density.reshape(shape) + log_noise(observed[:, None] - data).sum(axis=0) - own)
+        unwhitened = inputs.guess + torch.linalg.inv(inputs.sharpen[..., 0]) @ drawn
+        points = unwhitened.transpose(0, 1).flatten(1).numpy()
+        log_density = examples.target.log_density(points)
+        parameters = self._parameters(points, np.isfinite(log_density), upper)
+        log_joint = log_density.reshape(shape) + self._log_likelihood_ratios(candidate, samples, noise, parameters)
         if upper:
-            first = tensor(stats.multivariate_normal.logpdf(observed.T, cov=self._spread[candidate]) - own)
+            observed = examples.data.observed(candidate, samples, noise)
+            gaussian = stats.multivariate_normal.logpdf(observed.T, cov=self._evidences[candidate])
+            first = tensor(gaussian - examples.data.log_likelihood(candidate, samples, noise))
         else:
             first = log_prior - log_q[0]
-        return torch.cat([first[None], log_joint - log_q[1:]])
+        return torch.cat([first[None], tensor(log_joint) - log_q[1:]])
 
-    def terms(self, upper: bool, inner: Sequence[int], candidate: int, samples: Array, errors: Array) -> Tensor:
-        """A bound's, (counts of inner samples, samples)."""
+    def terms(self, upper: bool, inner: Sequence[int], candidate: int, samples: Array, noise: Array) -> Tensor:
+        """A bound's terms, (counts of `inner` samples, surveys)."""
         parts, shares = [], torch.ones(1 + max(inner), 1)
-        shares[0] = 0.1 if upper else 1
-        for part in np.array_split(np.arange(len(samples)), -(-len(samples) * max(inner) // MOST_DRAWN)):
-            logs = self._log_weights(upper, max(inner), candidate, samples[part], errors[:, part]) + shares.log()
+        shares[0] = GAUSSIAN_SHARE if upper else 1
+        for part in np.array_split(np.arange(len(samples)), math.ceil(len(samples) * max(inner) / MOST_DRAWN)):
+            logs = self._log_weights(upper, max(inner), candidate, samples[part], noise[:, part]) + shares.log()
             parts.append(torch.stack([shares[: 1 + n].sum().log() - log_sum_exp(logs[: 1 + n], 0) for n in inner]))
         return torch.cat(parts, dim=1)
 
 
 @one_thread()
-def _bound(name: str, table: Table, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-    upper, inner = name == "vnmc", [round(table.samples ** (1 / 3))]
+def _bound(name: str, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+    upper, inner = name == "vnmc", [round(experiment.samples ** (1 / 3))]
     with progress.span(0, 0.4):
-        proposal = Proposal(name, table, fixed, candidates, settings)
+        proposal = Proposal(name, experiment, fixed, candidates, settings)
     with progress.span(0.4, 1):
-        result = proposal.problem.score(lambda *survey: proposal.terms(upper, inner, *survey)[0], OUTER, repeats=2)
+        result = proposal.examples.score(lambda *survey: proposal.terms(upper, inner, *survey)[0], OUTER, repeats=2)
     trained, best = proposal.trained, result.eig.argmax()
     warnings = trained.warnings
     if result.eig[best] - trained.eig[best] > WIDE_GAP:
@@ -116,19 +123,19 @@ def _bound(name: str, table: Table, fixed: list[int], candidates: Array, setting
 
 
 @one_thread()
-def closing_in(table: Table, inner: Sequence[int], settings: Settings) -> dict[str, Scores]:
-    """Both bounds for the design of all the table's rows, at each count of inner samples."""
-    *fixed, last = range(len(table.data))
+def closing_in(experiment: Experiment, inner: Sequence[int], settings: Settings) -> dict[str, Scores]:
+    """Both bounds for the design of all the experiment's rows, at each count of `inner` samples."""
+    *fixed, last = experiment.rows
     with progress.span(0, 0.5):
-        proposal = Proposal("var-posterior", table, fixed, np.array([last]), settings)
-    samples, bounds = proposal.problem.unseen[:4000], {}
-    errors = proposal.problem.noise(len(samples))
-    # The noise's own log density is the largest source of spread, and its mean is known.
-    luck = (table.noise_shape.log_density(errors) + table.noise_shape.entropy).sum(axis=0)
+        proposal = Proposal("var-posterior", experiment, fixed, np.array([last]), settings)
+    samples, bounds = proposal.examples.unseen[:4000], {}
+    noise, shape = proposal.examples.noise(len(samples)), experiment.noise_shape
+    # A control variate: the noise's own log density is the largest source of spread, and its mean is known.
+    control = (shape.log_density(noise[: proposal.examples.data.size]) + shape.entropy).sum(axis=0)
     with torch.no_grad(), progress.span(0.5, 1, "Drawing inner samples"):
         for name, upper in progress.each([("vnmc", True), ("ace", False)]):
-            terms = proposal.terms(upper, inner, 0, samples, errors).numpy()
-            bounds[name] = summarise(terms - luck * np.polyfit(luck, terms[-1], 1)[0])
+            terms = proposal.terms(upper, inner, 0, samples, noise).numpy()
+            bounds[name] = summarise(terms - control * np.polyfit(control, terms[-1], 1)[0])
     return bounds
 
 

@@ -12,8 +12,8 @@ from bedcore.arrays import Array
 from bedcore.errors import InputError
 from bedcore.estimators.neural.mixture import Mixtures
 from bedcore.estimators.neural.network import tensor
+from bedcore.estimators.neural.observations import Observations
 from bedcore.noise import GAUSSIAN
-from bedcore.table import Table
 
 MAX_DIMENSIONS = 4
 
@@ -67,34 +67,38 @@ def _fitted_log_density(values: Array, train: int) -> Callable[[Array], Array]:
     return lambda at: mixture.log_density(tensor(at[None]))[0].numpy()
 
 
-def encode(table: Table, rows: Array, receivers: int, train: int, rng: np.random.Generator) -> Target:
+def encode(data: Observations, train: int, rng: np.random.Generator) -> Target:
     """Invertible maps keep information, so results stay in true nats. Samples before `train` may be fitted."""
-    values = table.target.T
+    experiment, samples = data.experiment, data.experiment.samples
+    answers = experiment.question.answer(experiment.parameters)
+    values = answers.T
     if not len(values):
         raise InputError("This estimator needs the parameters or the target of each sample, and the table has neither.")
     varying = values[np.ptp(values, axis=1) > 0]
-    if table.kind == "yes-no" or not len(varying):
+    if experiment.question.kind == "yes-no" or not len(varying):
         yes = values[0] > 0.5
         share = np.clip(yes.mean(), 1e-6, 1 - 1e-6)
         return Target(np.where(yes, 1.0, -1.0)[None], lambda at: np.log(0.5 + at[0] * (share - 0.5)), yes_no=True)
     if len(varying) == 1:
         return Target(_normal_scores(varying, rng), lambda at: GAUSSIAN.log_density(at[0]))
-    exact = table.log_prior if len(varying) == len(values) <= MAX_DIMENSIONS else None
+    is_whole = answers is experiment.parameters and len(varying) == len(values) <= MAX_DIMENSIONS
+    exact = experiment.problem.prior.log_density if is_whole else None
     warnings = []
     if len(varying) > MAX_DIMENSIONS:
-        # Few receivers can see few combinations, and each further one makes the posterior harder to learn.
-        count = 3 if receivers <= 2 else MAX_DIMENSIONS
-        varying = _informed_summaries(varying, table.in_noise_units(rows), count, train, rng)
-        if receivers > count:
+        # Few data can see few combinations, and each further one makes the posterior harder to learn.
+        count = 3 if data.size <= 2 else MAX_DIMENSIONS
+        every_datum = np.vstack([data.new.reshape(-1, samples), data.known])
+        varying = _informed_summaries(varying, every_datum, count, train, rng)
+        if data.size > count:
             warnings.append(f"Only {count} combinations of the parameters are learned, so the bound may be loose.")
     # Ranks remove the hard edges of a truncated prior, which a mixture would fit badly.
     values = varying if exact else _normal_scores(varying, rng)
     # Whitened in order, so that the leading dimension stays itself. One that repeats the others is dropped.
     centre = values.mean(axis=1)
-    basis, triangle = np.linalg.qr((values.T - centre) / np.sqrt(table.samples))
+    basis, triangle = np.linalg.qr((values.T - centre) / np.sqrt(samples))
     scales = np.abs(triangle.diagonal())
     kept = scales > 1e-5 * values.std(axis=1)
-    values = basis.T[kept] * np.sqrt(table.samples)
+    values = basis.T[kept] * np.sqrt(samples)
     if exact and kept.all():
 
         def restore(at: Array) -> Array:

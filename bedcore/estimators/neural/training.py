@@ -14,9 +14,9 @@ from bedcore.arrays import Array
 from bedcore.estimators.base import PREVIEWS, Scores, Settings
 from bedcore.estimators.neural.encoder import Encoder
 from bedcore.estimators.neural.network import Adam, Network, one_cycle, one_thread, tensor
-from bedcore.estimators.neural.problem import Batch, Problem, few_samples_warning, summarise
 from bedcore.estimators.neural.targets import Target
-from bedcore.table import Table
+from bedcore.estimators.neural.training_set import Batch, TrainingSet, few_samples_warning, summarise
+from bedcore.problems.experiment import Experiment
 
 WATCHED = 32
 """Candidates that are scored during training."""
@@ -63,28 +63,28 @@ class Trained:
             return self.bound.log_ratios(Batch(inputs, self.target, self.log_prior)).numpy()
 
 
-def _batches(problem: Problem, attention: Array, size: int) -> Iterator[Batch]:
+def _batches(examples: TrainingSet, attention: Array, size: int) -> Iterator[Batch]:
     while True:
-        which = problem.rng.choice(len(attention), AHEAD * size, p=attention / attention.sum())
-        samples = problem.rng.integers(problem.fitted, size=len(which))
-        yield from problem.batch(which, samples, problem.noise(len(which))).split(size)
+        which = examples.rng.choice(len(attention), AHEAD * size, p=attention / attention.sum())
+        samples = examples.rng.integers(examples.fitted, size=len(which))
+        yield from examples.batch(which, samples, examples.noise(len(which))).split(size)
 
 
-def fit(name: str, bound: Bound, problem: Problem, effort: float) -> tuple[float, ...]:
+def fit(name: str, bound: Bound, examples: TrainingSet, effort: float) -> tuple[float, ...]:
     """Trains the bound's networks for all candidates together. Gives the loss at each preview."""
-    everyone = np.arange(len(problem.new))
+    everyone = np.arange(examples.candidates)
     watched = np.unique(np.linspace(0, everyone[-1], WATCHED).round().astype(int))
-    held = problem.rng.permutation(np.arange(problem.fitted, problem.seen))
-    errors = problem.noise(len(held))
-    checks = [problem.batch(candidate, held, errors) for candidate in watched]
+    held = examples.rng.permutation(np.arange(examples.fitted, examples.seen))
+    errors = examples.noise(len(held))
+    checks = [examples.batch(candidate, held, errors) for candidate in watched]
     # Few samples are soon learned by heart, so they get fewer passes.
-    steps = max(PREVIEWS, round(effort * min(bound.steps, 100 + problem.fitted // 3)))
+    steps = max(PREVIEWS, round(effort * min(bound.steps, 100 + examples.fitted // 3)))
     optimisers = [Adam(network.weights) for network in bound.networks]
     best, best_weights = -math.inf, [network.weights.detach().clone() for network in bound.networks]
     losses: list[float] = []
     attention = np.ones(len(everyone))
     for stage in np.array_split(np.arange(steps), PREVIEWS):
-        for step, batch in zip(stage, _batches(problem, attention, bound.batch), strict=False):
+        for step, batch in zip(stage, _batches(examples, attention, bound.batch), strict=False):
             progress.report(step / steps, f"Training {name}")
             (-bound.terms(batch, training=True).mean()).backward()
             for optimiser in optimisers:
@@ -106,28 +106,28 @@ def fit(name: str, bound: Bound, problem: Problem, effort: float) -> tuple[float
     return tuple(losses)
 
 
-def learn(name: str, bound: Bound, problem: Problem, effort: float) -> Scores:
+def learn(name: str, bound: Bound, examples: TrainingSet, effort: float) -> Scores:
     with progress.span(0, 0.75):
-        losses = fit(name, bound, problem, effort)
+        losses = fit(name, bound, examples, effort)
     with progress.span(0.75, 1):
-        result = problem.score(lambda *survey: bound.terms(problem.batch(*survey), training=False), bound.scored)
-    warnings = [*few_samples_warning(name, problem.seen), *problem.target.warnings]
-    ceiling = bound.ceiling(len(problem.unseen))
+        result = examples.score(lambda *survey: bound.terms(examples.batch(*survey), training=False), bound.scored)
+    warnings = [*few_samples_warning(name, examples.seen), *examples.target.warnings, *examples.data.warnings]
+    ceiling = bound.ceiling(len(examples.unseen))
     if ceiling is not None and result.eig.max() > ceiling - 2:
         warnings.append(f"{name}: it is near its ceiling of {ceiling:.1f} nats, so its own curve reads low.")
     if effort < 0.5:
         warnings.append(f"{name}: training was short, so the bound may be loose. Raise the effort.")
     if result.stderr.max() > 0.25:
         warnings.append(f"{name}: a few samples dominate the score, so it is unreliable. Use more samples.")
-    trained = Trained(bound, problem.encoder, problem.values, problem.log_prior)
+    trained = Trained(bound, examples.encoder, examples.values, examples.log_prior)
     return replace(result, warnings=tuple(warnings), ceiling=ceiling, losses=losses, posterior=trained)
 
 
 @one_thread()
 def train(
-    name: str, make_bound: MakeBound, table: Table, fixed: list[int], candidates: Array, settings: Settings
+    name: str, make_bound: MakeBound, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
 ) -> Scores:
-    problem = Problem(table, fixed, candidates, settings.seed)
+    examples = TrainingSet(experiment, fixed, candidates, settings.seed)
     return learn(
-        name, make_bound(problem.encoder.size, problem.target, settings, problem.rng), problem, settings.effort
+        name, make_bound(examples.encoder.size, examples.target, settings, examples.rng), examples, settings.effort
     )

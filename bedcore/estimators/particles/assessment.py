@@ -1,185 +1,147 @@
-"""A design's nats and errors, averaged over simulated surveys that each have particles of their own.
-
-Each survey's truth counts as one more particle. With it the evidence gives a lower bound on the EIG, and without it
-an upper one (Foster and others 2020). Their leading errors are opposite, so the estimate lies halfway, and their gap
-shows any posterior that the particles missed.
-"""
+"""A design's EIG and errors: averages over simulated surveys, which are added in batches until those are precise."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.estimators.draws import error_scatter, variance_of_mean
-from bedcore.estimators.particles.experiment import Experiment
-from bedcore.estimators.particles.sampling import Particles, draw
+from bedcore.estimators.particles.outcomes import Columns, joined
+from bedcore.estimators.particles.sampler import Sampler
+from bedcore.estimators.particles.truths import ByData, ByDifficulty
+from bedcore.problems.experiment import Experiment
 from bedcore.runtime.memo import Memo
-from bedcore.table import Table
 
-SURVEYS, PARTICLES = 512, 96
-"""In one batch; and for one survey's first try."""
-TOLERANCE = 0.015
-"""The standard error at which no further batch is added: in nats, and as a share of the errors."""
+SURVEYS, PARTICLES, BATCHES = 512, 96, 4
+"""At an effort of 1: the surveys of a batch, the particles of a survey's first try, and the usual most batches."""
 PASSABLE = 0.04
-"""The same for the errors alone, once the usual budget is spent."""
-DOUBT_WORTH_A_WARNING, LOST = 0.15, 0.6
-"""Nats, at worst. The bias itself is several times smaller."""
-Columns = dict[str, Array]
-_assessments = Memo(megabytes=4)
-"""The referee and the errors in the user's units share each one."""
+"""Once the usual batches are spent, errors are left as they are if they scatter by less than this share."""
+BIAS_WORTH_A_WARNING, LOST = 0.15, 0.6
+"""Nats of possible bias. That is the worst case, and the real bias is several times smaller."""
+_assessments = Memo(megabytes=8)
+"""The referee and `accuracy` ask for the same ones."""
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    """Averages over the surveys that the prior expects. Information is in nats."""
+
     eig: float
     stderr: float
-    errors: Array
-    """The root-mean-square error of the posterior mean, for each of the simulator's quantities."""
+    squared_errors: Array
+    """The mean squared error of the posterior mean, for each of the problem's `asked_columns`."""
     error_scatter: float
-    """The largest of their standard errors, as a share of each."""
+    """The largest standard error of their roots, as a share of each."""
     chance: float | None
-    warnings: tuple[str, ...]
-    evaluations: int
-    lost: bool
+    """Of a right answer, for a yes/no question."""
+    warnings: tuple[str, ...] = ()
+    lost: bool = False
     """Most posteriors were beyond the particles, and more work would not help."""
+    evaluations: int = 0
 
 
-def in_order(parts: Iterable[Columns]) -> Columns:
-    """Joined, in the order of their column `survey`."""
-    first, *others = parts
-    joined = {name: np.concatenate([each[name] for each in (first, *others)]) for name in first}
-    return {name: column[joined["survey"].argsort()] for name, column in joined.items()}
+def _less_control(gains: Array, control: Array) -> Array:
+    """The method of control variates. The slope comes from differences within pairs, as only those make the error."""
+    gain_steps, control_steps = gains[::2] - gains[1::2], control[::2] - control[1::2]
+    slope = (gain_steps @ control_steps) / max(control_steps @ control_steps, 1e-9 * len(control_steps))
+    return gains - slope * control
 
 
-def collected(batches: Iterable[Particles], summary: Callable[[Particles], Columns]) -> Columns:
-    return in_order(summary(batch) | {"survey": batch.surveys} for batch in batches)
-
-
-def _others(weights: Array) -> Array:
-    """The weight of all but each particle. Any of them could have been the truth, so each is left out in turn."""
-    return np.maximum(1 - weights, 1e-3)
-
-
-def _evidence(batch: Particles) -> Columns:
-    weights = batch.weights
-    gap = -(weights * np.log(_others(weights))).sum(axis=1) - np.log1p(1 / (weights.shape[1] - 1))
-    # A posterior that was not found, or only with a hint, may be out by a nat or by half of one.
-    return {"log evidence": batch.log_evidence - gap / 2, "doubt": gap + ~batch.fits + 0.5 * batch.hinted}
-
-
-def _summary(experiment: Experiment, batch: Particles) -> Columns:
-    weights, asked = batch.weights, experiment.asked
-    offsets = batch.parameters - weights[:, None] @ batch.parameters
-    squares = offsets**2
-    variances = (weights[:, None] @ squares)[:, 0]
-    columns = _evidence(batch) | {
-        "log likelihood": (weights * batch.log_likelihood).sum(axis=1),
-        "log prior": (weights * batch.log_prior).sum(axis=1),
-        "variances": variances,
-        # A hinted survey also stands for like ones that missed a mode unnoticed, which only its true miss allows for.
-        "square misses": squares[:, 0] if batch.hinted else variances / _others((weights**2).sum(axis=1))[:, None],
-        "true score": (squares[:, 0, asked] / np.maximum(variances[:, asked], 1e-300)).mean(axis=1),
-    }
-    if experiment.table.kind == "yes-no":
-        answers = experiment.simulator.answer(batch.parameters.reshape(weights.size, -1)).reshape(weights.shape)
-        columns["yes"] = (weights * answers).sum(axis=1).clip(0, 1)
-    return columns
-
-
-def survey_columns(experiment: Experiment, truths: Array, observed: Array, size: int) -> Columns:
-    """Each survey's `gain` in nats, a `control` that averages zero over surveys, and what else it says."""
-    prior, asked, count = experiment.prior, experiment.simulator.asked, len(truths)
-    with progress.span(0, 0.5 if experiment.has_nuisances else 1):
-        found = collected(
-            draw(experiment, experiment.frame(count), observed, size, truths), partial(_summary, experiment)
-        )
-    if experiment.table.kind == "yes-no":
-        before = experiment.simulator.answer(prior.samples).mean()
-        doubt = [special.entr(yes) + special.entr(1 - yes) for yes in (before, found["yes"])]
-        return found | {"gain": doubt[0] - doubt[1], "control": np.zeros(count)}
-    if experiment.table.kind == "continuous" and not np.ptp(prior.samples[:, asked]):
-        return found | {"gain": np.zeros(count), "control": np.zeros(count)}
-    if not experiment.has_nuisances:
-        return found | {
-            "gain": found["log likelihood"] - found["log evidence"],
-            "control": found["log prior"] + prior.entropy,
-        }
-    # The answer's posterior density at its true value is p(answer, data) / p(data), so it is never cut into classes.
-    with progress.span(0.5, 1):
-        held = collected(draw(experiment, experiment.frame(count, truths), observed, size, truths), _evidence)
-    gain = held["log evidence"] - found["log evidence"] + experiment.answer_entropy
-    return found | {
-        "gain": gain,
-        "control": found["true score"] - 1,
-        "doubt": np.maximum(found["doubt"], held["doubt"]),
-    }
-
-
-def summed_up(experiment: Experiment, found: Columns) -> Assessment:
-    """Of surveys that come in pairs of like ones. Whatever scatter the control explains is taken off the gains."""
-    weights = found["weight"]
-    gains, control = weights * found["gain"], weights * found["control"]
-    steps = control[::2] - control[1::2]
-    gains -= control * ((gains[::2] - gains[1::2]) @ steps) / max(steps @ steps, 1e-9 * len(steps))
-    misses = weights * found["square misses"][:, experiment.simulator.quantities].T
-    squares, doubt = misses.mean(axis=1), np.mean(weights * found["doubt"])
-    scatter = error_scatter(misses)
-    chance = float(np.mean(weights * np.maximum(found["yes"], 1 - found["yes"]))) if "yes" in found else None
+def _warnings(sampler: Sampler, possible_bias: float) -> tuple[str, ...]:
     warnings = []
-    if doubt > DOUBT_WORTH_A_WARNING:
+    if possible_bias > BIAS_WORTH_A_WARNING:
         warnings.append(
             "importance: even particles of their own cannot follow these posteriors, so the EIG and the errors are "
             "unreliable. The noise is too small for the precision of the physics, or the posteriors are very twisted."
         )
-    if experiment.prior.poorly_fitted:
+    if sampler.prior.poorly_fitted:
         warnings.append(
             "importance: no density could be fitted well to this prior, so the EIG and the errors are unreliable. "
             "Give the scenario a log_prior."
         )
-    stderr = math.sqrt(variance_of_mean(gains))
+    return tuple(warnings)
+
+
+def _averaged(sampler: Sampler, found: Columns) -> Assessment:
+    weights = found["weight"]
+    gains = _less_control(weights * found["gain"], weights * found["control"])
+    squared_errors = weights * found["squared errors"][:, sampler.experiment.problem.asked_columns].T
+    possible_bias = float(np.mean(weights * found["possible bias"]))
     return Assessment(
-        max(float(gains.mean()), 0),
-        stderr,
-        np.sqrt(squares),
-        scatter,
-        chance,
-        tuple(warnings),
-        experiment.evaluations,
-        bool(doubt > LOST),
+        eig=max(float(gains.mean()), 0),
+        stderr=math.sqrt(variance_of_mean(gains)),
+        squared_errors=squared_errors.mean(axis=1),
+        error_scatter=error_scatter(squared_errors),
+        chance=float(np.mean(weights * np.maximum(found["yes"], 1 - found["yes"]))) if "yes" in found else None,
+        warnings=_warnings(sampler, possible_bias),
+        lost=possible_bias > LOST,
     )
 
 
-def assess(table: Table, rows: list[int], seed: int, care: float = 1, once: bool = False) -> Assessment:
-    """Batches of surveys are added until the averages are precise, unless `once` will do.
+def _with_no_data(sampler: Sampler) -> Assessment:
+    problem, samples = sampler.experiment.problem, sampler.prior.samples
+    yes = float(problem.question.answer(samples).mean()) if problem.question.kind == "yes-no" else None
+    variances = samples[:, problem.asked_columns].var(axis=0)
+    return Assessment(0.0, 0.0, variances, 0.0, None if yes is None else max(yes, 1 - yes))
 
-    `care` scales the work, and so does a sample count below auto's or above the referee's.
+
+def _with_silent_surveys(result: Assessment, silent: Assessment, truths: ByData | ByDifficulty) -> Assessment:
+    """`result` is of the informative surveys alone."""
+    share = truths.informative_share
+    chance = None if result.chance is None else share * result.chance + (1 - share) * (silent.chance or 0)
+    return replace(
+        result,
+        eig=share * result.eig,
+        stderr=math.hypot(share * result.stderr, truths.stderr),
+        squared_errors=share * result.squared_errors + (1 - share) * silent.squared_errors,
+        chance=chance,
+    )
+
+
+def _is_precise(result: Assessment, truths: ByData | ByDifficulty, effort: float) -> bool:
+    stderr = result.stderr if result.chance is None else 4 * result.stderr  # A yes or no holds under a nat.
+    scale = math.sqrt(effort)
+    return stderr * scale < truths.tolerance and result.error_scatter * scale < truths.error_tolerance
+
+
+def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> Assessment:
+    count = int(2 ** np.clip(round(math.log2(SURVEYS * effort)), 5, math.log2(SURVEYS)))
+    truths = ByData(sampler, count) if sampler.experiment.sensor.is_plain else ByDifficulty(sampler, count, effort)
+    if not truths.informative_share:
+        return _with_no_data(sampler)
+    # A batch counts double if it needs a second set of particles, and again if there are many parameters.
+    cost = (2 if sampler.has_nuisances else 1) * (2 if sampler.prior.samples.shape[1] > 5 else 1)
+    limit = truths.overtime * batches if batches > 1 and cost == 1 else batches
+    parts = []
+    for _ in progress.each(range(limit)):
+        parts.append(truths.batch(particles))
+        result = _averaged(sampler, joined(parts))
+        is_spent = len(parts) * cost >= batches and result.error_scatter < PASSABLE
+        if result.lost or is_spent or _is_precise(result, truths, effort):
+            break
+    return _with_silent_surveys(result, _with_no_data(sampler), truths)
+
+
+def assess(experiment: Experiment, rows: list[int], seed: int, effort: float = 1, once: bool = False) -> Assessment:
+    """Of the design of these `rows`, cached. With `once`, a single batch will do.
+
+    `effort` scales the number of surveys. So does the experiment's sample count, where it lies below the default of
+    4,096 or above the referee's 8,192. Above, it adds particles too.
     """
-    care *= max(table.samples / 8192, min(table.samples / 4096, 1)) ** 0.5
-    experiment, size = Experiment(table, rows, seed), round(PARTICLES * max(table.samples / 8192, 1) ** 0.5)
-    count = int(2 ** np.clip(round(math.log2(SURVEYS * care)), 5, math.log2(SURVEYS)))
-    tolerance, most = TOLERANCE / math.sqrt(care), 1 if once or care <= 0.5 else round(min(4 * care, 32))
-    # Where surveys cost more, the nats settle for fewer. The errors do so only once they are passable.
-    cost = (1 + experiment.has_nuisances) * (1 if experiment.prior.samples.shape[1] <= 5 else 2)
+    samples, problem = experiment.samples, experiment.problem
+    effort *= math.sqrt(max(samples / 8192, min(samples / 4096, 1)))
+    particles = round(PARTICLES * math.sqrt(max(samples / 8192, 1)))
+    batches = 1 if once or effort <= 0.5 else round(min(BATCHES * effort, 32))
 
     def compute() -> Assessment:
-        parts = []
-        for _ in progress.each(range(most if most == 1 or cost > 1 else 3 * most)):
-            truths, observed, weights = experiment.surveys_with_tails(count)
-            parts.append(survey_columns(experiment, truths, observed, size) | {"weight": weights})
-            result = summed_up(experiment, {name: np.concatenate([each[name] for each in parts]) for name in parts[0]})
-            # A yes or no holds under a nat, so it is wanted more finely.
-            scatter = max(result.stderr * (4 if table.kind == "yes-no" else 1), result.error_scatter)
-            if result.lost or scatter < tolerance or (len(parts) * cost >= most and result.error_scatter < PASSABLE):
-                break
-        return result
+        counted = replace(experiment, tally=[])
+        result = _assessed(Sampler(counted, rows, seed), effort, particles, batches)
+        return replace(result, evaluations=counted.extra_evaluations)
 
-    simulator = experiment.simulator
-    design = (simulator.positions[rows].tobytes(), table.noise[rows].tobytes(), table.noise_shape)
-    result = _assessments.get((simulator.key, simulator.fresh, design, seed, care, size, most), compute)
-    simulator.runs.append(result.evaluations)
+    places = experiment.places[rows]
+    design = (problem.prior, problem.sensor, problem.question, places.key, places.noise.tobytes())
+    result = _assessments.get((design, experiment.fresh, samples, experiment.seed, seed, effort, batches), compute)
+    experiment.tally.append(result.evaluations)
     return result

@@ -1,4 +1,8 @@
-"""What each candidate adds to the fixed receivers: quadrature's sum over bins, on each survey's own particles."""
+"""What each candidate of a plain sensor adds to the fixed receivers, from one set of particles.
+
+Once the fixed receivers' data are in, their posterior is the prior for the next datum. So `quadrature`'s sum over bins
+gives each candidate's gain, with a survey's particles in place of the prior's samples.
+"""
 
 from functools import partial
 from itertools import pairwise
@@ -8,71 +12,85 @@ import numpy as np
 from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.estimators.kernels import LANES
-from bedcore.estimators.particles.assessment import Columns, collected
-from bedcore.estimators.particles.experiment import Experiment
-from bedcore.estimators.particles.sampling import Particles, draw
-from bedcore.estimators.quadrature import Gains
-from bedcore.table import Table
+from bedcore.estimators.particles.drawing import Particles, draw
+from bedcore.estimators.particles.outcomes import Columns, collected
+from bedcore.estimators.particles.sampler import Sampler
+from bedcore.estimators.particles.surveys import in_noise_units
+from bedcore.estimators.particles.truths import even_surveys
+from bedcore.estimators.quadrature import BinnedData
+from bedcore.problems.experiment import Experiment
 
 SIZES = (64, 512, 4096)
-"""Particles a survey. A datum that adds n nats needs about e^n times as many as one that adds little."""
+"""Particles a survey, in the order in which they are tried. A datum that adds n nats needs about eⁿ times as many."""
 TOO_FEW, HOPELESS = 0.15, 0.66
 """Nats by which half the particles read lower than all. It is ln 2 when each of them stands alone."""
+READINGS = 3
+"""For each survey: from all its particles, and from each half of them."""
 
 
-def _added(experiment: Experiment, candidates: Array, size: int, batch: Particles) -> Columns:
-    """A sum over few particles reads low, and over half of them twice as low. So the difference is added back."""
-    # Light particles are thinned at random, and those that stay carry the weight of the rest.
-    weights = np.maximum(batch.weights, 1 / size) * (experiment.rng.random(batch.weights.shape) < batch.weights * size)
-    together, yes_no = max(min(LANES // 3, 2048 // size), 1), experiment.table.kind == "yes-no"
-    readings = []
-    for start in range(0, len(weights), together):
-        own = weights[start : start + together]
-        survey, particle = np.nonzero(own)
-        parameters = batch.parameters[start + survey, particle]
-        data = experiment.data(parameters, candidates).T
-        if not np.isfinite(data.sum()):
-            data = np.nan_to_num(data, posinf=0, neginf=0)
-        # Surveys share the bins, each about its own mean.
-        centred, edges = np.empty(data.shape, np.float32), np.searchsorted(survey, np.arange(len(own) + 1))
-        for first, last in pairwise(edges):
-            centred[:, first:last] = data[:, first:last] - data[:, first:last].mean(axis=1, keepdims=True)
-        # Three lanes a survey: all its particles, and each half of them. No lane may be quite empty.
-        lanes, places = np.full((len(survey), LANES), 1e-20, np.float32), np.arange(len(survey))
-        lanes[places, 3 * survey] = lanes[places, 3 * survey + 1 + places % 2] = own[survey, particle]
-        answers = experiment.simulator.answer(parameters)[:, 0] if yes_no else np.empty(0)
-        classes = [np.flatnonzero(answers == answer) for answer in np.unique(answers)]
-        gains = Gains(centred, classes, experiment.shape)
-        read = np.array(gains(lanes))[..., : 3 * len(own)].reshape(2, len(candidates), -1, 3)
-        read[0, ..., 1:] -= gains.clipped  # Too wide for the bins: no number of particles will do.
-        readings.append(read)
-    (about_all, about_class), halves = np.concatenate(readings, axis=2).transpose(0, 3, 2, 1), slice(1, 3)
-    return {
-        "gain": 2 * about_class[0] - about_class[halves].mean(axis=0),
-        "shortfall": about_all[0] - about_all[halves].mean(axis=0),
-    }
+def jackknifed(readings: Array) -> Array:
+    """From (..., `READINGS`), a reading with no bias of order 1/N (Quenouille 1949).
+
+    An entropy from N particles reads low by about b/N, and so from half of them by 2b/N. The difference is added back.
+    """
+    return 2 * readings[..., 0] - readings[..., 1:].mean(axis=-1)
+
+
+def _readings(sampler: Sampler, candidates: Array, weights: Array, parameters: Array) -> Array:
+    """(2, candidates, surveys, `READINGS`): nats about everything, and about the answer, for a few surveys at once."""
+    experiment = sampler.experiment
+    survey, particle = np.nonzero(weights)
+    kept = parameters[survey, particle]
+    data = in_noise_units(experiment, kept, candidates).T
+    if not np.isfinite(data.sum()):
+        data = np.nan_to_num(data, posinf=0, neginf=0)
+    # The surveys share the bins, each about its own mean.
+    centred = np.empty(data.shape, np.float32)
+    for first, last in pairwise(np.searchsorted(survey, np.arange(len(weights) + 1))):
+        centred[:, first:last] = data[:, first:last] - data[:, first:last].mean(axis=1, keepdims=True)
+    # Each reading has a lane, in which only its own particles have weight. No lane may be quite empty.
+    lanes, index = np.full((len(kept), LANES), 1e-20, np.float32), np.arange(len(kept))
+    lanes[index, READINGS * survey] = weights[survey, particle]
+    lanes[index, READINGS * survey + 1 + index % 2] = weights[survey, particle]
+    answers = experiment.question.answer(kept)[:, 0] if experiment.question.kind == "yes-no" else np.empty(0)
+    classes = [np.flatnonzero(answers == answer) for answer in np.unique(answers)]
+    binned = BinnedData(centred, classes, experiment.noise_shape)
+    readings = np.array(binned.gains(lanes))[..., : READINGS * len(weights)]
+    readings = readings.reshape(2, len(candidates), len(weights), READINGS)
+    if binned.clipped:  # Too wide for the bins, so no number of particles will do. A false shortfall says so.
+        readings[0, ..., 1:] -= 1
+    return readings
+
+
+def _added(sampler: Sampler, candidates: Array, size: int, batch: Particles) -> Columns:
+    """Each survey's `gain` and `shortfall`, (surveys, candidates)."""
+    # Russian roulette: light particles are thinned at random, and those that stay carry the weight of the rest.
+    stays = sampler.rng.random(batch.weights.shape) < batch.weights * size
+    weights = np.maximum(batch.weights, 1 / size) * stays
+    together = max(min(LANES // READINGS, 2048 // size), 1)
+    runs = [slice(start, start + together) for start in range(0, len(weights), together)]
+    parts = [_readings(sampler, candidates, weights[run], batch.parameters[run]) for run in runs]
+    about_all, about_answer = np.concatenate(parts, axis=2).swapaxes(1, 2)
+    return {"gain": jackknifed(about_answer), "shortfall": jackknifed(about_all) - about_all[..., 0]}
 
 
 def increments(
-    table: Table, fixed: list[int], candidates: Array, surveys: int, seed: int, hasty: bool = False
+    experiment: Experiment, fixed: list[int], candidates: Array, count: int, seed: int, rough: bool = False
 ) -> Array | None:
-    """Nats, (candidates, surveys). None if one datum says more than any of the `SIZES` can show.
+    """Nats, (candidates, surveys), from up to `count` surveys. `rough` ones are good enough to rank candidates by.
 
-    `hasty` gains are good enough to rank candidates by.
+    None if one datum says more than any of the `SIZES` can show.
     """
-    experiment = Experiment(table, fixed, seed)
+    sampler = Sampler(experiment, fixed, seed)
     for attempt, size in enumerate(progress.each(SIZES)):
-        truths, observed = experiment.surveys(count := max(surveys // 4**attempt, 16))
-        added = partial(_added, experiment, candidates, size)
-        found = collected(draw(experiment, experiment.frame(count), observed, size, truths, hasty), added)
+        surveys = even_surveys(sampler, max(count // 4**attempt, 16))
+        added = partial(_added, sampler, candidates, size)
+        found = collected(draw(sampler, surveys, size, rough=rough), added)
         gains, shortfall = found["gain"], found["shortfall"].mean(axis=0).max()
         if shortfall > HOPELESS:
             break
-        if shortfall < TOO_FEW * (1 + hasty):
-            if experiment.has_nuisances:  # Less what the datum would still say if the answer were known.
-                gains -= collected(
-                    draw(experiment, experiment.frame(count, truths), observed, size, truths, hasty), added
-                )["gain"]
-            experiment.simulator.runs.append(experiment.evaluations)
+        if shortfall < (2 * TOO_FEW if rough else TOO_FEW):
+            if sampler.has_nuisances:  # Less what the datum would still say if the answer were known.
+                gains -= collected(draw(sampler, surveys, size, answer_known=True, rough=rough), added)["gain"]
             return gains.T.astype(float)
     return None

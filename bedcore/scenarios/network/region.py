@@ -12,17 +12,13 @@ import shapely
 from bedcore.arrays import Array, Position, as_design
 from bedcore.errors import InputError, number, quoted
 from bedcore.physics.layered import Column
+from bedcore.problems.space import parts_of
 from bedcore.scenarios.network.clouds import Clouds
 from bedcore.scenarios.network.mapping import Chart, Relief
 
 USUAL_CANDIDATES, MAX_CANDIDATES = 2500, 100_000
 FLAT_EARTH, TOO_WIDE = 150_000.0, 500_000.0
 """Metres from the events. Beyond the first the Earth's curve matters, and beyond the second nothing is computed."""
-
-
-def parts_of(value: Any) -> list[Any]:
-    """Of text with commas between, or of a list. Anything else has none."""
-    return value.split(",") if isinstance(value, str) else list(value) if np.iterable(value) else []
 
 
 class Listed(NamedTuple):
@@ -100,7 +96,10 @@ class Region:
 
     def __post_init__(self) -> None:
         clouds, relief, shapes = self.clouds, self.relief, shapely.to_wkb([self.forbidden, self.allowed]).tolist()
-        content = hashlib.sha256(repr((self.chart, self.area, self.listed.names, shapes, relief.corner)).encode())
+        # Stored studies know a region by this text, so it is spelt out, and no renamed class can change it.
+        chart = f"Chart(geographic={self.chart.geographic!r}, crs={self.chart.crs!r})"
+        area = "Area(west={!r}, east={!r}, south={!r}, north={!r})".format(*self.area)
+        content = hashlib.sha256(f"({chart}, {area}, {self.listed.names!r}, {shapes!r}, {relief.corner!r})".encode())
         arrays = (clouds.means, clouds.sds, clouds.weights, relief.elevation, relief.known, relief.step)
         for array in (*vars(self.column).values(), *arrays, *self.listed[:2], *self.listed[3:]):
             content.update(np.ascontiguousarray(array).tobytes())
@@ -119,18 +118,13 @@ class Region:
     def _rows(self) -> dict[Position, int]:
         return {position: row for row, position in enumerate(as_design(self.listed.positions))}
 
-    def own_values(self, positions: Array, values: Array, otherwise: Array | float) -> Array:
-        """Those of the listed stations at these positions."""
-        rows = np.array([self._rows.get(each, -1) for each in as_design(positions)], int)
-        return np.where(rows >= 0, np.append(values, 0)[rows], otherwise)
+    def listed_rows(self, positions: Array) -> Array:
+        """The row in `listed` of the station at each of the (any, 2) positions, or -1 where there is none."""
+        return np.array([self._rows.get(each, -1) for each in as_design(positions)], int)
 
     def name_at(self, position: Position) -> str:
+        """Of the listed station there, or an empty string."""
         return self.listed.names[self._rows[position]] if position in self._rows else ""
-
-    def places(self, positions: Array) -> Array:
-        """(positions, 3) in flat metres: on the ground, unless a station is listed there."""
-        flat = self.chart.flat(positions)
-        return np.column_stack([flat, self.own_values(positions, self.listed.depths, self.relief.depth(flat))])
 
     def furthest(self, own: Array) -> float:
         """Metres from the events."""

@@ -1,7 +1,7 @@
-"""What an estimator needs of a scenario to go beyond its table: the physics to call, and the prior's density."""
+"""A prior's density, which is needed to weight any sample that did not come from the prior itself."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,9 +19,11 @@ class Straightening(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Prior:
+class Density:
+    """A prior's density, and reference samples of it that belong to no seed."""
+
     samples: Array
-    """(samples, parameters). They belong to no table."""
+    """(samples, parameters)."""
     log_density: Callable[[Array], Array] | None
     """None if there is none, as when a parameter takes only a few values."""
     poorly_fitted: bool = False
@@ -29,7 +31,10 @@ class Prior:
     straightening: Straightening | None = None
 
     def straighten(self, parameters: Array, power: float = 1.0) -> Array:
-        """In place, for (points, parameters). A `power` of -1 undoes it. Gives each point's multiplier."""
+        """Changes the variables of (points, parameters) in place, and gives each point's multiplier.
+
+        A `power` of -1 undoes the change.
+        """
         if self.straightening is None:
             return np.ones(len(parameters))
         with np.errstate(all="ignore"):
@@ -39,43 +44,24 @@ class Prior:
 
     @cached_property
     def straight_samples(self) -> Array:
-        self.straighten(values := self.samples.copy())
+        """The samples after the change of variables."""
+        values = self.samples.copy()
+        self.straighten(values)
         return values
 
     @cached_property
     def limits(self) -> tuple[Array, Array]:
+        """Each parameter's least and greatest sample."""
         return self.samples.min(axis=0), self.samples.max(axis=0)
 
     @cached_property
     def moments(self) -> tuple[Array, Array]:
-        """The mean and covariance, once straightened."""
+        """The mean and covariance, after the change of variables."""
         values = self.straight_samples
         return values.mean(axis=0), np.atleast_2d(np.cov(values, rowvar=False))
 
     @cached_property
     def entropy(self) -> float:
+        """Of all the parameters together, in nats."""
         assert self.log_density
         return -float(self.log_density(self.samples).mean())
-
-
-@dataclass(frozen=True, eq=False)
-class Simulator:
-    key: Hashable
-    """Equal for equal physics, prior and question."""
-    positions: Array
-    """Of the table's rows."""
-    forward: Callable[[Array, Array], Array]
-    sample: Callable[[int, np.random.Generator], Array]
-    prior: Callable[[], Prior]
-    quantities: list[int]
-    """The parameters whose errors are reported. A narrower question is about the first."""
-    answer: Callable[[Array], Array]
-    """From parameters to `Table.target`."""
-    fresh: bool
-    """For the referee, whose random numbers no search has seen."""
-    runs: list[int] = field(default_factory=list)
-    """A tally of what the estimators spent beyond the table, in evaluations of one sample at one position."""
-
-    @property
-    def asked(self) -> int:
-        return self.quantities[0]

@@ -10,16 +10,20 @@ from bedcore.verdicts import Verdict, verdict
 
 
 @dataclass(frozen=True)
-class Mishaps:
+class FailureCases:
+    """One design, as planned and when things go wrong."""
+
     planned: Verdict
     without: dict[Position, Verdict]
     """With the receiver at this position lost, existing ones included."""
     noisier: Verdict
+    """Under twice the noise."""
     redesigned: Verdict
     """Under twice the noise, had that been known."""
 
 
-def mishaps(plan: Plan) -> Mishaps:
+def failure_cases(plan: Plan) -> FailureCases:
+    """Of the design that the plan's own search finds."""
     plan = plan.refining
     scenario, method = plan.scenario, plan.method
     loud = scenario.but(noise=2 * scenario.noise)
@@ -34,4 +38,4 @@ def mishaps(plan: Plan) -> Mishaps:
     noisier, redesigned = (verdict(loud, method, plan.existing, each) for each in (design, redesign))
     # A greedy search can do worse than the first design, which we would then have kept.
     redesigned = max(noisier, redesigned, key=lambda each: each.score.eig)
-    return Mishaps(verdict(scenario, method, plan.existing, design), without, noisier, redesigned)
+    return FailureCases(verdict(scenario, method, plan.existing, design), without, noisier, redesigned)

@@ -1,4 +1,4 @@
-"""Very many small matrices, on which NumPy would spend its time calling LAPACK."""
+"""Linear algebra on very many small matrices, on which NumPy would spend its time calling LAPACK."""
 
 import math
 from functools import cache
@@ -11,29 +11,32 @@ from bedcore.runtime.compiling import compiled
 
 
 @compiled
-def least_squares(slopes: Array, residuals: Array, firmness: Array, wished: Array) -> tuple[Array, Array, Array]:
-    """For each problem, the move that minimises |move @ slopes - residuals|² + firmness² |move - wished|².
+def least_squares(jacobian: Array, residuals: Array, damping: Array, preferred: Array) -> tuple[Array, Array, Array]:
+    """For each problem, the move that minimises |move @ jacobian − residuals|² + damping² |move − preferred|².
 
-    Also the triangular root of its curvature, and how far the sum falls. `slopes` are (problems, size, data).
-    Rotations keep the precision that squaring the slopes of a very sharp posterior would lose.
+    `jacobian` is (problems, size, data). It gives the moves (problems, size); the upper triangular R (problems, size,
+    size) with RᵀR = damping² I + jacobian @ jacobianᵀ; and |R @ move|², by which the sum falls.
+
+    Each datum is folded into R by Givens rotations. That keeps the digits that squaring the Jacobian of a very sharp
+    posterior would lose.
     """
-    problems, size, data = slopes.shape
+    problems, size, data = jacobian.shape
     moves, roots, falls = np.empty((problems, size)), np.zeros((problems, size, size)), np.zeros(problems)
     row = np.empty(size)
     for n in range(problems):
         for i in range(size):
-            roots[n, i, i], moves[n, i] = firmness[n], firmness[n] * wished[n, i]
+            roots[n, i, i], moves[n, i] = damping[n], damping[n] * preferred[n, i]
         for datum in range(data):
             residual = residuals[n, datum]
             for i in range(size):
-                row[i] = slopes[n, i, datum]
+                row[i] = jacobian[n, i, datum]
             for i in range(size):
                 length = math.sqrt(roots[n, i, i] ** 2 + row[i] ** 2)
                 cos, sin = roots[n, i, i] / length, row[i] / length
                 for j in range(i, size):
                     roots[n, i, j], row[j] = cos * roots[n, i, j] + sin * row[j], cos * row[j] - sin * roots[n, i, j]
                 moves[n, i], residual = cos * moves[n, i] + sin * residual, cos * residual - sin * moves[n, i]
-        for i in range(size - 1, -1, -1):
+        for i in range(size - 1, -1, -1):  # Back substitution.
             falls[n] += moves[n, i] ** 2
             for j in range(i + 1, size):
                 moves[n, i] -= roots[n, i, j] * moves[n, j]
@@ -42,17 +45,17 @@ def least_squares(slopes: Array, residuals: Array, firmness: Array, wished: Arra
 
 
 @compiled
-def place(points: Array, first: int, centres: Array, roots: Array) -> Array:
-    """Moves standard draws, `points` (size, surveys, particles) from the `first` on, to each centre in equal shares.
+def move_to_gaussians(points: Array, first: int, centres: Array, roots: Array) -> None:
+    """Turns standard draws u into centre + R⁻¹u, in place, with an equal share for each of a survey's Gaussians.
 
-    Gives every point's squared distance (centres, surveys, particles) from each, as its root measures it.
+    `points` is (size, surveys, particles), and those before the `first` stay as they are. `centres` is (surveys,
+    Gaussians, size), and `roots` holds the upper triangular R of each.
     """
     (size, surveys, particles), count = points.shape, centres.shape[1]
-    distances, each = np.zeros((count, surveys, particles)), (particles - first) // count
-    scores = np.empty(particles)
+    each = (particles - first) // count
     for s in range(surveys):
         for k in range(count):
-            for i in range(size - 1, -1, -1):
+            for i in range(size - 1, -1, -1):  # Back substitution.
                 own = points[i, s, first + k * each :]
                 for j in range(i + 1, size):
                     later, root, centre = points[j, s, first + k * each :], roots[s, k, i, j], centres[s, k, j]
@@ -60,6 +63,14 @@ def place(points: Array, first: int, centres: Array, roots: Array) -> Array:
                         own[p] -= root * (later[p] - centre)
                 for p in range(each):
                     own[p] = centres[s, k, i] + own[p] / roots[s, k, i, i]
+
+
+@compiled
+def squared_distances(points: Array, centres: Array, roots: Array) -> Array:
+    """(Gaussians, surveys, particles): |R (point − centre)|², with the shapes of `move_to_gaussians`."""
+    (size, surveys, particles), count = points.shape, centres.shape[1]
+    distances, scores = np.zeros((count, surveys, particles)), np.empty(particles)
+    for s in range(surveys):
         for k in range(count):
             for i in range(size):
                 scores[:] = 0
@@ -74,6 +85,8 @@ def place(points: Array, first: int, centres: Array, roots: Array) -> Array:
 
 @cache
 def compile_particles() -> None:
+    """Compiles these and the kernels now, so that no clock counts it later."""
     compile_kernels()
     moves, roots, _ = least_squares(np.ones((1, 1, 1)), np.ones((1, 1)), np.ones(1), np.ones((1, 1)))
-    place(np.ones((1, 1, 1)), 0, moves[None], roots[None])
+    move_to_gaussians(np.ones((1, 1, 1)), 0, moves[None], roots[None])
+    squared_distances(np.ones((1, 1, 1)), moves[None], roots[None])

@@ -1,0 +1,258 @@
+"""The posterior if the physics were linear about a point, and the prior Gaussian.
+
+With J the whitened Jacobian, its precision is the prior's plus JᵀJ. Offsets are further unknowns, with a nearly flat
+prior. The unknowns are taken in coordinates z in which the prior is standard normal, with the asked parameters last.
+Then if the precision is RᵀR, with R upper triangular, the last entries of R's diagonal are the factors by which the
+data narrow the answer.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bedcore.arrays import Array
+from bedcore.estimators.algebra import least_squares
+from bedcore.problems.experiment import Experiment, Rows
+from bedcore.problems.whitening import Whitening, channel_correlation
+from bedcore.runtime.compiling import compiled
+
+FLAT = 1e8
+"""An offset's prior sd, in units of the noise. It is as good as flat, and keeps a survey with no data invertible."""
+
+
+class _SharedErrors(NamedTuple):
+    """What the fixed receivers foretell of a candidate, as functions of its correlations r with them."""
+
+    explained: Array
+    """(points, channels, channels of a block, pairs): times each rᵢrⱼ with i ≤ j, the share of its model error."""
+    jacobian: Array
+    """(points, channels, unknowns, fixed rows): times r and its model error, the part of its Jacobian."""
+
+
+class LinearPosteriors:
+    """After the fixed rows, about each of the `points` (points, parameters). The prior has this `covariance`."""
+
+    def __init__(
+        self, experiment: Experiment, fixed: list[int], points: Array, covariance: Array, asked: list[int]
+    ) -> None:
+        self._experiment, self._fixed, self._points = experiment, fixed, points
+        axes, self._asked = _standard_axes(experiment, covariance, asked)
+        data, jacobian = experiment.linearised(points, fixed)
+        self._whitening = Whitening(experiment, fixed, points, data, experiment.recorded(points, fixed))
+        by_parameter = jacobian.swapaxes(1, 2).reshape(len(points), points.shape[1], -1)
+        by_offset = np.tile(self._whitening.patterns, (len(points), 1, 1))
+        self._jacobian = self._whitening.of_columns(np.concatenate([by_offset, by_parameter], axis=1))
+        """(points, unknowns, data), whitened."""
+        in_z = np.ascontiguousarray(axes.T @ self._jacobian)
+        no_residuals, no_pull = np.zeros((len(points), in_z.shape[2])), np.zeros(in_z.shape[:2])
+        _, roots, _ = least_squares(in_z, no_residuals, np.ones(len(points)), no_pull)
+        self.narrowing = np.einsum("nii->ni", roots)[:, roots.shape[1] - self._asked :].prod(axis=1) ** 2
+        """(points,): the factor by which the fixed rows shrink the determinant of the answer's covariance."""
+        self._spread = axes @ np.linalg.inv(roots)
+        """(points, unknowns, z): the posterior is this times a standard normal."""
+        self._shared = self._shared_errors()
+
+    @property
+    def covariances(self) -> Array:
+        """Of the parameters, (points, parameters, parameters)."""
+        spread = self._spread[:, len(self._whitening.patterns) :]
+        return spread @ spread.mT
+
+    def _shared_errors(self) -> _SharedErrors | None:
+        error, whitening = self._experiment.sensor.model_error, self._whitening
+        if not (error and error.length and self._fixed):
+            return None
+        between, receivers = channel_correlation(self._experiment), len(self._fixed)
+        points, blocks, size = whitening.model_errors.shape
+        channels = blocks * len(between)
+        # A candidate's error has the covariance s ρ sᵢ rᵢ with fixed datum i. Whitened, that is s × links @ r.
+        links = whitening.inverse_roots * whitening.model_errors[:, :, None]
+        links = links.reshape(points, blocks, size, len(between), receivers)
+        links = np.einsum("nbiam,ap->nbpim", links, between) if len(between) > 1 else links.swapaxes(2, 3)
+        squares = links.mT[:, :, :, None] @ links[:, :, None]
+        first, second = np.triu_indices(receivers)
+        explained = squares[..., first, second] + (first != second) * squares[..., second, first]
+        by_block = self._jacobian.reshape(points, -1, blocks, size).swapaxes(1, 2)
+        foretold = by_block[:, :, None] @ links
+        return _SharedErrors(
+            explained.reshape(points, channels, len(between), -1), foretold.reshape(points, channels, -1, receivers)
+        )
+
+    def narrowing_with(self, candidates: Rows) -> Array:
+        """(points, candidates): the `narrowing` once each candidate is added."""
+        experiment, points = self._experiment, self._points
+        data, jacobian = experiment.linearised(points, candidates)
+        explained = foretold = np.empty((0, 0, 0, 0))
+        if self._shared:
+            assert experiment.sensor.model_error
+            r = experiment.sensor.model_error.between(experiment.places[self._fixed], experiment.places[candidates])
+            first, second = np.triu_indices(len(r))
+            explained = np.tensordot(self._shared.explained, r[first] * r[second], 1)
+            foretold = np.tensordot(self._shared.jacobian, r, 1)
+        further = _further_narrowing(
+            np.ascontiguousarray(jacobian),
+            experiment.sensor.offset_patterns,
+            experiment.noise(candidates) ** 2,
+            np.ascontiguousarray(experiment.model_errors(points, data, candidates)),
+            np.array(experiment.recorded(points, candidates), order="C"),
+            channel_correlation(experiment),
+            explained,
+            foretold,
+            self._spread,
+            self._asked,
+        )
+        return self.narrowing[:, None] * further
+
+
+def _standard_axes(experiment: Experiment, covariance: Array, asked: list[int]) -> tuple[Array, int]:
+    """(unknowns, z): the offsets and the parameters as a function of z; and how many of the last z are asked about.
+
+    A parameter that never varies gets no z.
+    """
+    varying = np.flatnonzero(covariance.diagonal() > 0).tolist()
+    asked_first = sorted(varying, key=lambda column: column not in asked)
+    chosen = covariance[np.ix_(asked_first, asked_first)]
+    root = np.linalg.cholesky(chosen + 1e-12 * np.diag(chosen.diagonal()))  # One may be a copy of another.
+    offsets = len(experiment.sensor.offsets)
+    axes = np.zeros((offsets + len(covariance), offsets + len(varying)))
+    if offsets:
+        axes[:offsets, :offsets] = FLAT * experiment.noise(experiment.rows[:1]).max(initial=1e-8) * np.eye(offsets)
+    axes[offsets + np.array(asked_first, int), offsets:] = root[:, ::-1]
+    return axes, len(set(asked) & set(varying))
+
+
+@compiled
+def _further_narrowing(
+    jacobian: Array,
+    patterns: Array,
+    variances: Array,
+    errors: Array,
+    recorded: Array,
+    between: Array,
+    explained: Array,
+    foretold: Array,
+    spread: Array,
+    asked: int,
+) -> Array:
+    """(points, candidates): the further narrowing by each candidate. Candidates run last in every array, for speed.
+
+    It gives what `LinearPosteriors` would with the candidate among its fixed rows, and is tested against that.
+    """
+    points, channels, _, count = jacobian.shape
+    narrowing = np.ones((points, count))
+    rows = np.empty((channels, spread.shape[1], count))
+    in_z = np.empty((channels, spread.shape[2], count))
+    root = np.empty((channels, len(between), count))
+    for n in range(points):
+        for p in range(channels):
+            _unforetold_jacobian(n, p, jacobian, patterns, errors, foretold, rows[p])
+            _whiten_channel(n, p, variances, errors, recorded, between, explained, root, rows)
+            _times(spread[n], rows[p], in_z[p])
+        _reflect(in_z, asked, narrowing[n])
+    return narrowing
+
+
+@compiled
+def _unforetold_jacobian(
+    n: int, p: int, jacobian: Array, patterns: Array, errors: Array, foretold: Array, row: Array
+) -> None:
+    """Fills `row` (unknowns, candidates) for point n and channel p, less what the fixed receivers foretell of it."""
+    offsets, count = len(patterns), row.shape[1]
+    for u in range(len(row)):
+        if u < offsets:
+            for c in range(count):
+                row[u, c] = patterns[u, p]
+        else:
+            for c in range(count):
+                row[u, c] = jacobian[n, p, u - offsets, c]
+        if len(foretold):
+            for c in range(count):
+                row[u, c] -= errors[n, p, c] * foretold[n, p, u, c]
+
+
+@compiled
+def _whiten_channel(
+    n: int,
+    p: int,
+    variances: Array,
+    errors: Array,
+    recorded: Array,
+    between: Array,
+    explained: Array,
+    root: Array,
+    rows: Array,
+) -> None:
+    """Whitens `rows[p]` by one step of Cholesky's method on the errors that the fixed receivers do not foretell.
+
+    `root` holds that factor within each block of channels, with the inverse on its diagonal.
+    """
+    own, count = p % len(between), rows.shape[2]
+    first = p - own
+    for q in range(own + 1):
+        entry = root[p, q]
+        for c in range(count):
+            entry[c] = between[own, q]
+        if len(explained):
+            for c in range(count):
+                entry[c] -= explained[n, p, q, c]
+        for c in range(count):
+            entry[c] *= errors[n, p, c] * errors[n, first + q, c]
+        for k in range(q):
+            for c in range(count):
+                entry[c] -= root[p, k, c] * root[first + q, k, c]
+        if q == own:
+            for c in range(count):
+                entry[c] = recorded[n, p, c] / math.sqrt(variances[p, c] + max(entry[c], 0.0))
+        else:
+            for c in range(count):
+                entry[c] *= root[first + q, q, c]
+            for u in range(rows.shape[1]):
+                for c in range(count):
+                    rows[p, u, c] -= entry[c] * rows[first + q, u, c]
+    for u in range(rows.shape[1]):
+        for c in range(count):
+            rows[p, u, c] *= root[p, own, c]
+
+
+@compiled
+def _times(matrix: Array, columns: Array, product: Array) -> None:
+    """Fills `product` with matrixᵀ @ columns, and skips the matrix's many zeros."""
+    product[:] = 0
+    for u in range(matrix.shape[0]):
+        for z in range(matrix.shape[1]):
+            factor = matrix[u, z]
+            if factor:
+                for c in range(columns.shape[1]):
+                    product[z, c] += factor * columns[u, c]
+
+
+@compiled
+def _reflect(rows: Array, asked: int, narrowing: Array) -> None:
+    """Multiplies `narrowing` by the squares of the last `asked` diagonal entries of R, where RᵀR = I + rowsᵀ rows.
+
+    Householder's reflections (1958) find them without forming that product, which would lose the digits of a sharp
+    posterior. `rows` (channels, z, candidates) is overwritten.
+    """
+    channels, size, count = rows.shape
+    pivot, overlap = np.empty(count), np.empty(count)
+    for z in range(size):
+        pivot[:] = 1
+        for p in range(channels):
+            for c in range(count):
+                pivot[c] += rows[p, z, c] ** 2
+        if z >= size - asked:
+            for c in range(count):
+                narrowing[c] *= pivot[c]
+        if z == size - 1:
+            break
+        for c in range(count):
+            pivot[c] = 1 / (pivot[c] + math.sqrt(pivot[c]))
+        for later in range(z + 1, size):
+            overlap[:] = 0
+            for p in range(channels):
+                for c in range(count):
+                    overlap[c] += rows[p, z, c] * rows[p, later, c]
+            for p in range(channels):
+                for c in range(count):
+                    rows[p, later, c] -= rows[p, z, c] * overlap[c] * pivot[c]

@@ -1,0 +1,111 @@
+"""What each survey's particles say: its information gain, and the error that it leaves.
+
+The gain is the divergence of the answer's posterior from its prior. It takes one of three forms.
+
+- About all the parameters, it is E[ln p(d | m)] − ln p(d), with the mean taken over the posterior.
+- About a yes or no, it is the prior's entropy less the posterior's.
+- About some parameters t, it is ln p(t | d) − ln p(t) at their true value. A second set of particles, with t held
+  there, gives p(t, d), and p(t | d) is that over p(d).
+"""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from bedcore import progress
+from bedcore.arrays import Array
+from bedcore.estimators.particles.corrections import truth_gap, weight_of_others
+from bedcore.estimators.particles.drawing import Particles, draw
+from bedcore.estimators.particles.sampler import Sampler
+from bedcore.estimators.particles.surveys import Surveys
+
+Columns = dict[str, Array]
+"""A table of named arrays, with one row for each survey."""
+
+
+def joined(parts: Iterable[Columns]) -> Columns:
+    """One after the other."""
+    tables = list(parts)
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+
+def in_order(parts: Iterable[Columns]) -> Columns:
+    """Joined, and sorted by their column `survey`."""
+    table = joined(parts)
+    order = table["survey"].argsort()
+    return {name: column[order] for name, column in table.items()}
+
+
+def collected(batches: Iterable[Particles], summary: Callable[[Particles], Columns]) -> Columns:
+    """Each batch is summed up as it comes, so that its particles need not be kept."""
+    return in_order(summary(batch) | {"survey": batch.surveys} for batch in batches)
+
+
+def _evidence(batch: Particles) -> Columns:
+    gap = truth_gap(batch.weights)
+    # A posterior that was not found may be out by a nat, and one that needed a hint by half of one.
+    return {"log evidence": batch.log_evidence - gap / 2, "possible bias": gap + ~batch.fits + 0.5 * batch.hinted}
+
+
+def _summary(sampler: Sampler, batch: Particles) -> Columns:
+    weights, question = batch.weights, sampler.experiment.question
+    squares = (batch.parameters - weights[:, None] @ batch.parameters) ** 2
+    variances, true_squares = (weights[:, None] @ squares)[:, 0], squares[:, 0]
+    columns = _evidence(batch) | {
+        "log likelihood": (weights * batch.log_likelihood).sum(axis=1),
+        "log prior": (weights * batch.log_prior).sum(axis=1),
+        "variances": variances,
+    }
+    if (
+        batch.hinted
+    ):  # It also stands for like surveys that missed a mode unnoticed. Only its true miss allows for them.
+        columns["squared errors"] = true_squares
+    else:  # Bessel's correction for weighted samples: their variance is short by the factor 1 − ΣW².
+        columns["squared errors"] = variances / weight_of_others((weights**2).sum(axis=1))[:, None]
+    if question.kind == "continuous":
+        asked = list(question.columns)
+        columns["squared score"] = (true_squares[:, asked] / np.maximum(variances[:, asked], 1e-300)).mean(axis=1)
+    if question.kind == "yes-no":
+        answers = question.answer(batch.parameters.reshape(weights.size, -1)).reshape(weights.shape)
+        columns["yes"] = (weights * answers).sum(axis=1).clip(0, 1)
+    return columns
+
+
+def _entropy(yes: Array | float) -> Array:
+    return special.entr(yes) + special.entr(1 - yes)
+
+
+def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: float | None = None) -> Columns:
+    """From about `size` particles a survey. `answer_entropy` replaces the prior's, for surveys of only a part of it.
+
+    The columns that others read are:
+
+    - `gain`, in nats;
+    - `control`, which goes with the gain but averages zero, so that it can serve as a control variate;
+    - `variances` and `squared errors`, (surveys, parameters): the posterior's, and the expected miss of its mean;
+    - `yes`, the chance of a yes, for such a question;
+    - `possible bias`, in nats: how far out the gain could be, at worst.
+    """
+    experiment, prior, zeros = sampler.experiment, sampler.prior, np.zeros(len(surveys))
+    question = experiment.question
+    with progress.span(0, 0.5 if sampler.has_nuisances else 1):
+        found = collected(draw(sampler, surveys, size), partial(_summary, sampler))
+    if question.kind == "yes-no":
+        gain = _entropy(question.answer(prior.samples).mean()) - _entropy(found["yes"])
+        return found | {"gain": gain, "control": zeros}
+    if question.kind == "continuous" and not np.ptp(prior.samples[:, question.columns], axis=0).any():
+        return found | {"gain": zeros, "control": zeros}
+    if not sampler.has_nuisances:  # An unlikely truth gains more.
+        gain = found["log likelihood"] - found["log evidence"]
+        return found | {"gain": gain, "control": found["log prior"] + prior.entropy}
+    with progress.span(0.5, 1):
+        held = collected(draw(sampler, surveys, size, answer_known=True), _evidence)
+    if answer_entropy is None:  # The mean of −ln p(t) will do, since only the mean of the gains is wanted.
+        answer_entropy = experiment.problem.prior.marginal_entropy(question.columns)
+    return found | {
+        "gain": held["log evidence"] - found["log evidence"] + answer_entropy,
+        "control": found["squared score"] - 1,  # A truth far out in its posterior gains less.
+        "possible bias": np.maximum(found["possible bias"], held["possible bias"]),
+    }

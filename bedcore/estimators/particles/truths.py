@@ -1,0 +1,125 @@
+"""Which surveys to simulate. Stratified truths give a precise average from a few hundred surveys.
+
+Each batch comes in pairs of like surveys, whose differences give the standard error. Rare, badly measured truths can
+hold most of an error, so they are drawn more often than the prior would, and weighted down to match.
+"""
+
+import math
+
+import numpy as np
+
+from bedcore.arrays import Array
+from bedcore.estimators import laplace
+from bedcore.estimators.draws import stratified_surveys, surveys_with_tails
+from bedcore.estimators.particles.outcomes import Columns, outcomes
+from bedcore.estimators.particles.sampler import STARTS, Sampler
+from bedcore.estimators.particles.surveys import Surveys, in_noise_units, says_anything
+from bedcore.table import BLOCKS
+
+
+def even_surveys(sampler: Sampler, count: int) -> Surveys:
+    """`count` surveys of a plain sensor, of equal weight, whose data cover the evidence evenly."""
+    experiment, rows = sampler.experiment, sampler.rows
+    spare = sampler.prior.samples[STARTS:]  # A search must not start on its own truth.
+    size = max(4 * count, 512) if rows else count
+    pool = spare[size * sampler.rng.integers(len(spare) // size) :][:size]
+    if not rows:
+        order = pool[:, experiment.problem.asked_columns[0]].argsort()
+        return Surveys(experiment, rows, pool[order], np.empty((count, 0)))
+    data = in_noise_units(experiment, pool, rows)
+    chosen, noise = stratified_surveys((data - data.mean(axis=0)).T, count, experiment.noise_shape, sampler.rng)
+    return Surveys(experiment, rows, pool[chosen], data[chosen] + noise.T)
+
+
+class ByData:
+    """For a plain sensor. All surveys have the same errors, so those with like data are alike."""
+
+    tolerance, error_tolerance = 0.015, 0.015
+    """The standard errors at which no further batch is added: in nats, and as a share of the errors."""
+    overtime = 3
+    """How many times the usual batches may be spent on errors that still scatter widely."""
+    informative_share, stderr = 1.0, 0.0
+    """See `ByDifficulty`."""
+
+    def __init__(self, sampler: Sampler, count: int) -> None:
+        self._sampler, self._count = sampler, count
+
+    def batch(self, particles: int) -> Columns:
+        """The `outcomes` of `count` surveys and an eighth more from the prior's far ends, each with its `weight`."""
+        experiment, rows, rng = self._sampler.experiment, self._sampler.rows, self._sampler.rng
+        pool = experiment.problem.prior.sample(16 * self._count, rng)
+        data, asked = in_noise_units(experiment, pool, rows), pool[:, experiment.problem.asked_columns]
+        centred = (data - data.mean(axis=0)).T
+        chosen, noise, weights = surveys_with_tails(centred, asked, self._count, experiment.noise_shape, rng)
+        surveys = Surveys(experiment, rows, pool[chosen], data[chosen] + noise.T)
+        return outcomes(self._sampler, surveys, particles) | {"weight": weights}
+
+
+class ByDifficulty:
+    """For any sensor. Surveys differ most in how well they can do, which linearising foretells for a whole pool."""
+
+    tolerance, error_tolerance, overtime = 0.02, 0.03, 1
+    """As for `ByData`. They are looser, since these surveys cost more and differ more."""
+
+    def __init__(self, sampler: Sampler, count: int, effort: float) -> None:
+        self._sampler, self._count = sampler, count
+        experiment = sampler.experiment
+        everything = experiment.parameters[: round(8 * count * max(effort, 1))]
+        recorded = experiment.recorded(everything, sampler.rows)
+        informative = says_anything(experiment, recorded)
+        self.informative_share = float(informative.mean())
+        """Of the prior's surveys, those that say anything. Only they are simulated; the rest keep the prior."""
+        self.stderr = 0.0
+        """The nats of error that the pool's finite size adds."""
+        self._pool, self._recorded = everything[informative], recorded[informative]
+        if not informative.any():
+            return
+        log_answers = self._log_prior_of_answers()
+        self._answer_entropy = None if log_answers is None else -float(log_answers.mean())
+        self._expected, difficulty = self._forecast(log_answers)
+        self._order = np.argsort(difficulty)
+        self._odds = 1 + difficulty[self._order]
+        by_block = np.bincount(np.flatnonzero(informative) % BLOCKS, self._expected, BLOCKS) * BLOCKS / len(everything)
+        self.stderr = by_block.std(ddof=1) / math.sqrt(BLOCKS)
+
+    def _log_prior_of_answers(self) -> Array | None:
+        """At each truth of the pool, if that is known."""
+        problem = self._sampler.experiment.problem
+        if problem.question.kind == "all":
+            return self._sampler.within_prior(self._pool.copy())[1]
+        if problem.question.kind == "continuous" and problem.prior.log_marginal:
+            return problem.prior.log_marginal(list(problem.question.columns), self._pool)
+        return None
+
+    def _forecast(self, log_answers: Array | None) -> tuple[Array, Array]:
+        """Each truth's expected gain; and its difficulty, which is its share of the error, with a mean of 1."""
+        experiment, pool = self._sampler.experiment, self._pool
+        question = experiment.question
+        parts = [
+            (each.narrowing, each.covariances) for each in laplace.posteriors(experiment, self._sampler.rows, pool)
+        ]
+        narrowing, covariances = map(np.concatenate, zip(*parts, strict=True))
+        nats, variances = laplace.nats(experiment, narrowing), np.maximum(np.einsum("nii->ni", covariances), 1e-300)
+        if question.threshold is not None:  # Only a truth within its error of the threshold can be answered wrongly.
+            [column] = question.columns
+            nearness = np.exp(-0.25 * (pool[:, column] - question.threshold) ** 2 / variances[:, column])
+            return nats.mean() * (1 - nearness), nearness / max(nearness.mean(), 1e-9)
+        if log_answers is not None:  # An unlikely truth gains more, as far as the data resolve it.
+            resolved = -np.expm1(-2 * nats / (len(question.columns) or pool.shape[1]))
+            nats = nats - resolved * (log_answers - log_answers.mean())
+        return nats, (variances / variances.mean(axis=0)).mean(axis=1)
+
+    def batch(self, particles: int) -> Columns:
+        """The `outcomes` of `count` surveys, one from each stratum of difficulty, each with its `weight`."""
+        experiment, rows, rng, count = self._sampler.experiment, self._sampler.rows, self._sampler.rng, self._count
+        quantiles = (np.arange(count) + rng.random(count)) / count
+        ranks = np.searchsorted(np.cumsum(self._odds), quantiles * self._odds.sum())
+        chosen, weights = self._order[ranks], 1 / self._odds[ranks]
+        # Receiver by receiver, so that designs which share their first receivers share those errors too.
+        noise = experiment.noise_shape.sample(rng, (len(rows), count, len(experiment.sensor.channels)))
+        noise = noise.transpose(1, 2, 0).reshape(count, -1).astype(float)
+        surveys = Surveys.simulated(experiment, rows, self._pool[chosen], noise, self._recorded[chosen])
+        found = outcomes(self._sampler, surveys, particles, self._answer_entropy)
+        if experiment.question.kind == "all":
+            found["control"] = self._expected[chosen] - self._expected.mean()
+        return found | {"weight": weights / weights.mean()}

@@ -1,0 +1,229 @@
+"""A problem set up at listed places, with samples of its prior. It is all that an estimator sees."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from bedcore import progress
+from bedcore.arrays import Array, Position, generator
+from bedcore.errors import InputError
+from bedcore.noise import GAUSSIAN, NoiseShape
+from bedcore.problems.problem import Problem
+from bedcore.problems.question import Question
+from bedcore.problems.sensor import Sensor
+from bedcore.problems.space import Places
+from bedcore.runtime import clock
+from bedcore.runtime.memo import Memo
+from bedcore.table import Table
+
+MAX_CELLS = 60_000_000
+"""Samples times positions in one table: 240 MB."""
+DIFFERENCE_STEP = 0.01
+"""Of a parameter's prior spread, each way. Much less would drown in the rounding of float32 travel times."""
+Rows = Array | list[int]
+"""Indices into an experiment's places."""
+_physics = Memo(megabytes=130)
+
+
+def require_table_fits(samples: int, positions: int) -> None:
+    """Refuses to hold the data of too many samples at once."""
+    if samples * positions > MAX_CELLS:
+        raise InputError(
+            f"{samples:,} samples at {positions} positions are too many: "
+            f"the limit here is {MAX_CELLS // positions:,} samples."
+        )
+
+
+def require_finite(data: Array) -> None:
+    """Refuses data that hold NaN or infinity."""
+    if not np.isfinite(data).all():
+        raise InputError("These settings give data that are not finite. Bring them closer to real rocks.")
+
+
+def cache_sized(samples: int, places: int) -> list[slice]:
+    """Runs of samples whose data fit the CPU's cache, where NumPy physics is several times faster."""
+    if not places:
+        return []
+    size = max(256, 2**15 // places)
+    return [slice(start, start + size) for start in range(0, samples, size)]
+
+
+def tabulate(sensor: Sensor, parameters: Array, places: Places) -> Array:
+    """The noise-free data of a sensor's first channel, (places, samples), as float32."""
+    data = np.empty((len(places), len(parameters)), np.float32)
+    for run in cache_sized(len(parameters), len(places)):
+        progress.report(run.start / len(parameters), "Simulating data")
+        data[:, run] = sensor.forward(parameters[run], places)[:, 0].T
+    require_finite(data)
+    return data
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """Each of its places is a possible receiver, and is called a row. A design is a list of rows.
+
+    Data have the shape (samples, channels, rows).
+    """
+
+    problem: Problem
+    places: Places
+    parameters: Array
+    """Samples of the prior, (samples, parameters)."""
+    seed: int
+    fresh: bool
+    """Whether it is the referee's, whose random numbers no search has seen."""
+    table: Table | None
+    """For a plain sensor, the data of every sample at every row. It is the cache that makes whole curves fast."""
+    tally: list[int] = field(default_factory=list)
+    """The runs of the physics that were made besides the table. One run is one sample at one place."""
+
+    @classmethod
+    def of(
+        cls, problem: Problem, groups: Iterable[Iterable[Position]], samples: int, seed: int, fresh: bool = False
+    ) -> Self:
+        """With one row for each position in `groups`, in order. Each group's part of the table is cached by itself."""
+        parts = [problem.space.array(group) for group in groups]
+        places = problem.space.places(np.concatenate(parts))
+        if problem.sensor.is_plain:
+            require_table_fits(samples, len(places))
+        experiment = cls(problem, places, problem.prior.samples(samples, seed, fresh), seed, fresh, None)
+        if not problem.sensor.is_plain:
+            return experiment
+        return experiment._with_table(experiment._cached_data([len(part) for part in parts]))
+
+    @classmethod
+    def on_samples(cls, problem: Problem, positions: Array, parameters: Array) -> Self:
+        """For a plain sensor, with other `parameters` in place of the prior's, such as a posterior's. Not cached."""
+        experiment = cls(problem, problem.space.places(positions), parameters, 0, False, None)
+        return experiment._with_table(tabulate(problem.sensor, parameters, experiment.places))
+
+    def _cached_data(self, sizes: list[int]) -> Array:
+        def rows_of(places: Places) -> Array:
+            key = (self.problem.prior, self.sensor.physics, self.samples, self.seed, self.fresh, places.key)
+            return _physics.get(key, lambda: tabulate(self.sensor, self.parameters, places))
+
+        ends = np.cumsum(sizes)
+        parts = [rows_of(self.places[end - size : end]) for size, end in zip(sizes, ends, strict=True) if size]
+        return parts[0] if len(parts) == 1 else np.concatenate([np.empty((0, self.samples), np.float32), *parts])
+
+    def _with_table(self, data: Array) -> Self:
+        answers = self.question.answer(self.parameters)
+        table = Table(
+            data,
+            self.sensor.noise(self.places)[0],
+            answers,
+            self.question.kind,
+            self.noise_shape,
+            log_prior=self.problem.prior.log_density if answers is self.parameters else None,
+            noise_included=self.sensor.noise_shape is None,
+        )
+        return replace(self, table=table)
+
+    def noisier(self, factors: Array | float) -> Self:
+        """A copy with each row's noise multiplied by its factor."""
+        places = replace(self.places, noise=self.places.noise * factors)
+        table = self.table and replace(self.table, noise=self.table.noise * factors)
+        return replace(self, places=places, table=table)
+
+    @property
+    def sensor(self) -> Sensor:
+        """The problem's."""
+        return self.problem.sensor
+
+    @property
+    def question(self) -> Question:
+        """The problem's."""
+        return self.problem.question
+
+    @property
+    def noise_shape(self) -> NoiseShape:
+        """The sensor's. Data that hold their noise already are given none, so any shape will do for them."""
+        return self.sensor.noise_shape or GAUSSIAN
+
+    @property
+    def samples(self) -> int:
+        """How many samples of the prior it has."""
+        return len(self.parameters)
+
+    @property
+    def rows(self) -> list[int]:
+        """All of them, in order."""
+        return list(range(len(self.places)))
+
+    @property
+    def refinable(self) -> bool:
+        """Whether samples besides its own can be drawn and weighted with confidence."""
+        if self.problem.prior.size:
+            return False
+        density = self.problem.prior.density()
+        return density.log_density is not None and not density.poorly_fitted
+
+    @property
+    def extra_evaluations(self) -> int:
+        """The sum of the `tally`."""
+        return sum(self.tally)
+
+    def noise(self, rows: Rows) -> Array:
+        """(channels, rows): the standard deviation of each datum's own error."""
+        if self.table:
+            return self.table.noise[None, rows]
+        return self.sensor.noise(self.places[rows])
+
+    def predict(self, parameters: Array, rows: Rows) -> Array:
+        """Runs the physics, for any `parameters`. It gives NaN where it has no answer."""
+        self.tally.append(len(parameters) * len(rows))
+        if not len(rows):
+            return np.empty((len(parameters), len(self.sensor.channels), 0))
+        with np.errstate(all="ignore"):
+            return self.sensor.forward(parameters, self.places[rows])
+
+    def model_errors(self, parameters: Array, data: Array, rows: Rows) -> Array:
+        """The standard deviation of the model error of these noise-free `data`, in their shape."""
+        error = self.sensor.model_error
+        return error.sd(parameters, data, self.places[rows]) if error else np.zeros(data.shape)
+
+    def recorded(self, parameters: Array, rows: Rows) -> Array:
+        """Whether each datum is recorded in a survey of these `parameters`. A chance is settled by a seeded draw."""
+        shape = (len(parameters), len(self.sensor.channels), len(rows))
+        if self.sensor.detection is None:
+            return np.ones(shape, bool)
+        chance = self.sensor.detection(parameters, self.places[rows])
+        if chance.dtype != bool:
+            rng = generator(self.seed, f"detection {self.fresh} {parameters[:1]} {self.places.positions[rows][:1]}")
+            chance = chance > rng.random((len(rows), 1, len(parameters))).T
+        return np.broadcast_to(chance, shape)
+
+    def linearised(self, parameters: Array, rows: Rows) -> tuple[Array, Array]:
+        """The data, and their Jacobian (samples, channels, parameters, rows): exact, or by central differences."""
+        if self.sensor.linearise:
+            self.tally.append(len(parameters) * len(rows))
+            return self.sensor.linearise(parameters, self.places[rows])
+        if not self.table:
+            return self._differences(parameters, rows)
+        # Like the table, they are then worked out for all rows at once and kept, since a search comes back for more.
+        points = hashlib.sha1(parameters.tobytes(), usedforsecurity=False).digest()
+        key = (self.problem.prior, self.sensor.physics, self.samples, self.seed, self.fresh, self.places.key, points)
+        with clock.paused():
+            data, jacobian = _physics.get(key, lambda: replace(self, tally=[])._differences(parameters, self.rows))
+        return data.take(rows, axis=-1), jacobian.take(rows, axis=-1)
+
+    def _differences(self, parameters: Array, rows: Rows) -> tuple[Array, Array]:
+        """The steps stay within the range of the samples, beyond which the physics may have no answer."""
+        data = np.empty((len(parameters), len(self.sensor.channels), len(rows)))
+        jacobian = np.zeros((*data.shape[:2], parameters.shape[1], len(rows)))
+        low = np.minimum(self.parameters.min(axis=0), parameters.min(axis=0))
+        high = np.maximum(self.parameters.max(axis=0), parameters.max(axis=0))
+        steps = np.diag(DIFFERENCE_STEP * self.parameters.std(axis=0))
+        for run in cache_sized(len(parameters), len(rows)):
+            progress.report(run.start / len(parameters), "Linearising the physics")
+            data[run] = self.predict(parameters[run], rows)
+            for column in np.flatnonzero(high > low):
+                ahead = np.minimum(parameters[run] + steps[column], high)
+                behind = np.maximum(parameters[run] - steps[column], low)
+                change = self.predict(ahead, rows) - self.predict(behind, rows)
+                jacobian[run, :, column] = change / (ahead - behind)[:, column, None, None]
+        require_finite(jacobian)
+        return data, jacobian

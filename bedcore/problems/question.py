@@ -1,0 +1,22 @@
+"""What is asked of the parameters. A design is worth what its data say about the answer, and nothing else."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from bedcore.arrays import Array
+from bedcore.table import QuestionKind
+
+
+@dataclass(frozen=True)
+class Question:
+    """A function of the parameters. Two questions about one prior are equal if their names are."""
+
+    name: str
+    kind: QuestionKind
+    """About `all` the parameters; about some of them, which is `continuous`; or a `yes-no`."""
+    answer: Callable[[Array], Array] = field(compare=False)
+    """From parameters (samples, parameters) to answers (samples, dimensions). A yes is 1, and a no is 0."""
+    columns: tuple[int, ...] = ()
+    """The parameters that a narrower question is about. The others are nuisance parameters."""
+    threshold: float | None = None
+    """The value of the parameter in `columns` at which a yes turns into a no, if there is such a value."""

@@ -1,0 +1,128 @@
+"""What a receiver records. A sensor knows nothing of maps, searches or estimators.
+
+A receiver has k channels. For parameters m, its data are
+
+    d = forward(m) + offsets + noise + model error,
+
+and a datum may also go unrecorded. The plain case has one channel and only the noise: an AVO receiver is one. A
+seismometer has two channels (P and S), one offset (the origin time), a model error that neighbours share, and may be
+silent.
+
+Within one survey, the size of the errors and the set of recorded data are those of the true parameters. They are not
+used as evidence about them.
+"""
+
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from bedcore.arrays import Array
+from bedcore.noise import GAUSSIAN, NoiseShape
+from bedcore.problems.space import Places
+
+
+@dataclass(frozen=True, eq=False)
+class ModelError:
+    """A Gaussian error whose size may follow the parameters, and which receivers and channels may share.
+
+    Between data i and j at a distance r its covariance is ρ sᵢ sⱼ exp(−r/ℓ), with ρ = 1 within a channel.
+    """
+
+    sd: Callable[[Array, Array, Places], Array]
+    """From the parameters, their noise-free data and the places to s, in the shape of those data."""
+    length: float = 0.0
+    """ℓ, in metres. With 0, receivers share nothing."""
+    between_channels: Array | None = None
+    """ρ, (channels, channels). With None, channels share nothing."""
+
+    def between(self, places: Places, others: Places) -> Array:
+        """exp(−r/ℓ), (places, others), for receivers that are not the same one."""
+        if not self.length:
+            return np.zeros((len(places), len(others)))
+        lengths = cdist(places.coordinates, others.coordinates) / self.length
+        return np.exp(-np.minimum(lengths, 50))  # Underflow is very slow.
+
+    def among(self, places: Places) -> Array:
+        """exp(−r/ℓ), (places, places), with ones on the diagonal."""
+        correlations = self.between(places, places)
+        np.fill_diagonal(correlations, 1)
+        return correlations
+
+
+class Sensor:
+    """Subclass it as a frozen dataclass, since equal sensors share cached results. Supply `forward` and `noise`.
+
+    Data have the shape (samples, channels, places) throughout.
+    """
+
+    def forward(self, parameters: Array, places: Places) -> Array:
+        """The noise-free data of `parameters` (samples, parameters)."""
+        raise NotImplementedError
+
+    def noise(self, places: Places) -> Array:
+        """(channels, places): the standard deviation of each datum's own error, with `places.noise` applied."""
+        raise NotImplementedError
+
+    # What it may add.
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """The names of the data that one receiver records."""
+        return ("datum",)
+
+    @property
+    def physics(self) -> Hashable:
+        """Equal where `forward` is. Leave the noise out of it, and moving that slider reruns no physics."""
+        return self
+
+    @property
+    def noise_shape(self) -> NoiseShape | None:
+        """The noise's distribution. None if `forward` gives noisy data already, so that there is no likelihood."""
+        return GAUSSIAN
+
+    @property
+    def offsets(self) -> tuple[tuple[str, ...], ...]:
+        """Groups of channels. All data of a group, at every receiver, share one unknown constant with a flat prior."""
+        return ()
+
+    @property
+    def model_error(self) -> ModelError | None:
+        """Any error besides the noise."""
+        return None
+
+    @property
+    def detection(self) -> Callable[[Array, Places], Array] | None:
+        """From parameters and places to the chance, or the yes or no, that each datum is recorded. None if all are.
+
+        Its result broadcasts to the shape of the data. One draw decides all the channels of a receiver.
+        """
+        return None
+
+    @property
+    def linearise(self) -> Callable[[Array, Places], tuple[Array, Array]] | None:
+        """Gives the data and their exact Jacobian, (samples, channels, parameters, places). None for differences."""
+        return None
+
+    def fewest_receivers(self, parameters: int) -> int:
+        """How many it takes to pin down this many parameters. The default counts data against unknowns."""
+        return math.ceil((parameters + len(self.offsets)) / len(self.channels))
+
+    def is_unambiguous(self, places: Places) -> bool | None:
+        """Whether receivers at these places leave one compact posterior, with no mirror image. None if unknown."""
+        return None
+
+    # The same for all.
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each place gives one datum, always, with an independent error of fixed size."""
+        return len(self.channels) == 1 and not (self.offsets or self.model_error or self.detection)
+
+    @property
+    def offset_patterns(self) -> Array:
+        """(offsets, channels): 1 where an offset is added to a channel, and else 0."""
+        patterns = [[channel in group for channel in self.channels] for group in self.offsets]
+        return np.array(patterns, float).reshape(len(self.offsets), len(self.channels))

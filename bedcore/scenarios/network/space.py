@@ -1,0 +1,135 @@
+"""The map of a region: where stations may stand, and what is known of each place."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from bedcore.arrays import Array, Position, as_design
+from bedcore.errors import InputError, quoted
+from bedcore.problems.space import Map, Places
+from bedcore.runtime.memo import Memo
+from bedcore.scenarios.network.mapping import in_words
+from bedcore.scenarios.network.region import TOO_WIDE, Area, Region, wrapped
+
+_candidates = Memo(megabytes=20)
+
+
+def _listed_values(rows: Array, values: Array, otherwise: Array | float) -> Array:
+    """The `values` of the listed stations in these `rows`. A row of -1 is no listed station."""
+    return np.where(rows >= 0, np.append(values, 0)[rows], otherwise)
+
+
+def _any_of(reasons: dict[str, Array], count: int) -> Array:
+    return np.any([np.zeros(count, bool), *reasons.values()], axis=0)
+
+
+class RegionMap(Map):
+    """Positions are in the user's own coordinates: longitude and latitude, or metres east and north."""
+
+    def __init__(self, region: Region, area: str, step: float, slope: float, ground: str) -> None:
+        """The last four are the settings of `Network` with these names."""
+        self.region, self._area, self._step, self._slope, self._ground = region, area, step, slope, ground
+        # Listed candidates take the grid's place, unless an area is set.
+        self.continuous = bool(area or region.listed.existing.all())
+
+    @property
+    def bounds(self) -> Area:
+        """Of the grid."""
+        return Area.of(self._area, self.region.chart.geographic) if self._area else self.region.area
+
+    @property
+    def _listed_sites(self) -> Array:
+        return self.region.listed.positions[~self.region.listed.existing]
+
+    def _barred(self, positions: Iterable[Position]) -> dict[str, Array]:
+        return self.region.barred(self.flat(positions), self._slope, self._ground, listed=not self.continuous)
+
+    @property
+    def barred_sites(self) -> int:
+        """How many listed candidates the polygons rule out."""
+        if self.continuous:
+            return 0
+        return int(_any_of(self._barred(self._listed_sites), len(self._listed_sites)).sum())
+
+    @property
+    def candidates(self) -> Array:  # type: ignore[override]
+        """(candidates, 2): the grid's points or the listed sites, less those that are barred."""
+
+        def allowed() -> Array:
+            every = self.region.grid(self.bounds, self._step) if self.continuous else self._listed_sites
+            reasons = self._barred(every)
+            left = every[~_any_of(reasons, len(every))]
+            if not len(left):
+                causes = ", ".join(f"{where.sum():,} are {why}" for why, where in reasons.items() if where.any())
+                raise InputError(f"No station may stand at any of the {len(every):,} candidates: {causes}.")
+            return left
+
+        return _candidates.get((self.region.digest, self._area, self._step, self._slope, self._ground), allowed)
+
+    def flat(self, positions: Iterable[Position]) -> Array:
+        """Metres east and north, on the region's flat map."""
+        return self.region.chart.flat(self.array(positions))
+
+    def from_flat(self, points: Array) -> Array:
+        """In the user's own coordinates."""
+        return self.region.chart.own(points)
+
+    def places(self, positions: Iterable[Position]) -> Places:
+        """On the ground and of the usual noise, unless a station is listed there."""
+        own, region = self.array(positions), self.region
+        flat, rows = self.flat(own), region.listed_rows(own)
+        depths = _listed_values(rows, region.listed.depths, region.relief.depth(flat))
+        return Places(own, np.column_stack([flat, depths]), _listed_values(rows, region.listed.noise, 1.0))
+
+    def cost_at(self, positions: Array) -> Array:
+        """Only a listed site has one."""
+        return _listed_values(self.region.listed_rows(positions), self.region.listed.cost, 0.0)
+
+    def station(self, position: Position) -> str:
+        """Only a listed site has a name."""
+        return self.region.name_at(tuple(position))
+
+    def misplaced(self, design: Sequence[Position]) -> dict[str, Position]:
+        """By the polygons, the terrain, the sea and the slope."""
+        return {reason: design[int(np.argmax(where))] for reason, where in self._barred(design).items() if where.any()}
+
+    def site(self, position: Position) -> dict[str, float]:
+        """x, y, elevation and burial; and latitude and longitude, if the place on Earth is known."""
+        region, chart, own = self.region, self.region.chart, self.array([position])
+        [(x, y)], [place] = wrapped(own, chart.geographic), self.places(own).coordinates
+        [burial] = _listed_values(region.listed_rows(own), region.listed.burial, 0.0)
+        site = {"x": x, "y": y, "elevation": round(0 - place[2], 1) + 0, "burial": round(burial, 1)}
+        if chart.crs:
+            [(longitude, latitude)] = [(x, y)] if chart.geographic else wrapped(chart.degrees(place[None, :2]), True)
+            site |= {"latitude": latitude, "longitude": longitude}
+        return {key: float(value) for key, value in site.items()}
+
+    def label(self, position: Position) -> str:
+        """In degrees, if the user's own coordinates are."""
+        if self.region.chart.geographic:
+            return self.station(position) or in_words(*position)
+        return super().label(position)
+
+    def position(self, value: Any) -> Position:
+        """From X,Y or a listed station's name. It may lie outside the grid, but not too far for a flat Earth."""
+        listed, geographic = self.region.listed, self.region.chart.geographic
+        if isinstance(value, str) and value and value in listed.names:
+            return tuple(listed.positions[listed.names.index(value)].tolist())
+        names, limits = (("longitude", "latitude"), (360, 90)) if geographic else ("XY", (1e8, 1e8))
+        point = self._pair(value, names, np.negative(limits), limits)
+        if self.station(point):
+            return point
+        own = wrapped(np.array([point]), geographic)
+        self.require_near(own, f"{quoted(value)} lies")
+        return as_design(own)[0]
+
+    def require_near(self, positions: Array, subject: str) -> None:
+        """Refuses positions that a flat Earth cannot hold, in a sentence that starts with the `subject`."""
+        distance = self.region.furthest(positions)
+        if not distance <= TOO_WIDE:
+            way = "longitude, then latitude" if self.region.chart.geographic else "metres east, then north"
+            raise InputError(
+                f"{subject} {min(distance / 1000, 1e5):,.0f} km from the events, which is too far for a flat Earth: "
+                f"the limit is {TOO_WIDE / 1000:.0f} km. Coordinates here are {way}."
+            )

@@ -1,0 +1,130 @@
+"""Estimators compared over sample budgets and seeds: what each reads, what design it picks, and how long that takes."""
+
+import contextlib
+import itertools
+import json
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from bedcore import estimate, progress
+from bedcore.arrays import Position
+from bedcore.errors import InputError
+from bedcore.estimators import REGISTRY, able
+from bedcore.optimisers import find_design
+from bedcore.plan import Method, Plan
+from bedcore.problems.experiment import require_table_fits
+from bedcore.runtime.workers import run_all
+from bedcore.scenarios.base import Scenario
+from bedcore.studies.digest import digest, digest_without_arrays
+from bedcore.studies.rows import Row, checkpoint
+
+MAX_RUNS = 10_000
+"""More would take days, and is surely a slip."""
+TRUTH_SAMPLES = 16_384
+"""Twice the usual referee's, so that its error is below the differences between estimators."""
+SAME_ARRAYS = 0.002
+"""Nats. The referee of a table draws no new samples, so the same arrays give the same score but for rounding."""
+
+
+def usual_estimators(scenario: Scenario) -> list[str]:
+    """Those that can serve the scenario, and pick a design in seconds: without training, by a table or a screening."""
+    entries, has_table = map(REGISTRY.__getitem__, able(scenario.problem)), scenario.make_sensor().is_plain
+    return [entry.name for entry in entries if not entry.trains and (has_table or entry.screening)]
+
+
+def truth(scenario: Scenario, design: Sequence[Position]) -> estimate.Estimate:
+    """One referee for every row, whatever its seed, so that rows differ by their designs alone."""
+    return estimate.referee(scenario, Method(scenario.referee, TRUTH_SAMPLES), design)
+
+
+def _reference_design(plan: Plan) -> list[Position]:
+    """Where every estimator is read. The existing receivers are included."""
+    greedy = replace(plan, method=Method(plan.scenario.referee), optimiser="construction")
+    return [*plan.existing, *find_design(greedy).design]
+
+
+def run_one(plan: Plan) -> Row:
+    """The plan's own estimator, budget and seed."""
+    scenario, method, reference = plan.scenario, plan.method, _reference_design(plan)
+    with progress.span(0, 0.7):
+        found = find_design(plan)
+    with progress.span(0.7, 1):
+        reading = estimate.score(scenario, method, reference)
+    return Row(
+        scenario.name,
+        scenario.question,
+        plan.receivers,
+        method.estimator,
+        method.samples_for(scenario),
+        method.seed,
+        # A map's positions may be degrees, which cannot be rounded like metres.
+        design=json.dumps([each if isinstance(each, tuple) else round(each, 1) for each in found.design]),
+        true_eig=round(truth(scenario, [*plan.existing, *found.design]).eig, 5),
+        eig=round(reading.eig, 5),
+        stderr=round(reading.stderr, 5),
+        reference_eig=round(truth(scenario, reference).eig, 5),
+        seconds=round(found.seconds, 5),
+        settings=digest(plan),
+    )
+
+
+def _is_of_these_arrays(plan: Plan, rows: list[Row]) -> bool:
+    """For rows whose digest leaves the arrays out: whether the referee still gives the scores that they hold."""
+    candidates = plan.scenario.candidates
+    stored = [(_reference_design(plan), rows[0].reference_eig)]
+    for text, true_eig in list({row.design: row.true_eig for row in rows}.items())[:4]:
+        try:
+            matches = [candidates[np.abs(candidates - each) <= 0.0501] for each in json.loads(text)]
+        except (TypeError, ValueError):
+            return False
+        if not all(map(len, matches)):
+            return False
+        if all(len(each) == 1 for each in matches):  # Else the rounding in the file has hidden which it was.
+            stored.append(([*plan.existing, *np.concatenate(matches).tolist()], true_eig))
+    return all(abs(truth(plan.scenario, design).eig - eig) <= SAME_ARRAYS for design, eig in stored)
+
+
+def _plans(
+    plan: Plan, estimators: Iterable[str], budgets: Iterable[int], seeds: Iterable[int]
+) -> dict[tuple[str, int | None, int], Plan]:
+    """One for each run, by its estimator, samples and seed. Any that would be refused is so now, not after an hour."""
+    grid = list(itertools.islice(itertools.product(estimators, budgets, seeds), MAX_RUNS + 1))
+    if not 0 < len(grid) <= MAX_RUNS:
+        raise InputError(f"A study needs from 1 to {MAX_RUNS:,} runs: estimators times budgets times seeds.")
+    methods = [replace(plan.method, estimator=name, samples=budget, seed=seed) for name, budget, seed in grid]
+    for method in methods:
+        method.estimator_for(plan.scenario)
+        samples = method.samples_for(plan.scenario)
+        if plan.scenario.make_sensor().is_plain:
+            require_table_fits(samples, len(plan.scenario.candidates))
+    return {(each.estimator, each.samples, each.seed): replace(plan, method=each) for each in methods}
+
+
+def run_study(
+    plan: Plan,
+    estimators: Iterable[str],
+    budgets: Iterable[int],
+    seeds: Iterable[int],
+    path: Path | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+) -> list[Row]:
+    """One row for each estimator, budget and seed, in that order. Rows already in `path` are not run again."""
+    plans, weak_digest = _plans(plan, estimators, budgets, seeds), digest_without_arrays(plan)
+    digests = [digest(plan), weak_digest] if weak_digest else [digest(plan)]
+    unsaved: tuple[list[Row], Callable[[Row], None]] = ([], lambda row: None)
+    with checkpoint(path, digests) if path else contextlib.nullcontext(unsaved) as (rows, add):
+        settings = rows[0].settings if rows else digests[0]  # A file keeps to one digest.
+        if settings == weak_digest and not _is_of_these_arrays(plan, rows):
+            raise InputError(f"{path} holds a study with other settings: it is of other arrays. Name another file.")
+        done: dict[tuple[str, int | None, int], Row] = {(row.estimator, row.samples, row.seed): row for row in rows}
+        missing = [each for key, each in plans.items() if key not in done]
+        for count, row in enumerate(run_all(run_one, missing, workers, scheduler), start=1):
+            done[row.estimator, row.samples, row.seed] = row = replace(row, settings=settings)
+            add(row)
+            if workers > 1 or scheduler:
+                progress.report(count / len(missing), f"Finished {count} of {len(missing)} runs")
+    return [done[key] for key in plans]
