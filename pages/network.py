@@ -18,7 +18,7 @@ view, tab = page.tabs("view") if own else ("map", st.container())
 with tab:
     with st.container():
         if own:
-            network_files.DESK.apply(page)
+            network_files.FORM.apply(page)
     if base := network_at(page, page["place"]):
         network_view.add_controls(page, base)
     page.ready(report_unknown=bool(base))

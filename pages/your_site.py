@@ -17,7 +17,7 @@ page.add(Choice("view", "View", "", "files", {"files": "1. Your files", "design"
 name, tab = page.tabs("view")
 with tab:
     with st.container():
-        site_files.DESK.apply(page)
+        site_files.FORM.apply(page)
     site = current_site()
     view = ScenarioView(page, site.built.site) if site else None
     page.ready(report_unknown=bool(site))

@@ -48,10 +48,11 @@ def site(
     >>> mine = site("assets/examples/model-1d.csv", gaussians=[(3000, 1500, 300, 200)], noise=0.01)
     """
     from bedcore.sites.build import build  # The readers are slow to import.
-    from bedcore.sites.inputs import inputs_from_files
+    from bedcore.sites.inputs import SectionGeometry, inputs_from_files
 
     files = {"model": model, "stations": stations, "events": events}
-    return build(inputs_from_files(files, gaussians, dict(read or {}))).site.but(**settings)
+    inputs = inputs_from_files(SectionGeometry, files, gaussians, read)
+    return build(inputs).site.but(**settings)
 
 
 def network(
@@ -79,14 +80,14 @@ def network(
     >>> len(design(network(example="storage", model_error=0.01), 2).sites)
     2
     """
-    from bedcore.sites.inputs import sources_of  # The readers are slow to import.
-    from bedcore.sites.networks.build import build_network
-    from bedcore.sites.networks.inputs import NETWORK_PARTS, Layout, NetworkInputs, clouds_of
+    from bedcore.sites.build import build  # The readers are slow to import.
+    from bedcore.sites.inputs import MapGeometry, inputs_from_files
 
-    files = dict(zip(NETWORK_PARTS, (model, stations, events, terrain, candidates, forbidden, allowed), strict=True))
-    sources = sources_of(files, choices := dict(read or {}))
-    inputs = NetworkInputs(**sources, clusters=clouds_of(gaussians), geometry=Layout.of(choices), example=example)
-    return build_network(inputs).site.but(**settings, **({} if area is None else {"area": area}))
+    files = dict(
+        zip(MapGeometry.parts, (model, stations, events, terrain, candidates, forbidden, allowed), strict=True)
+    )
+    inputs = inputs_from_files(MapGeometry, files, gaussians, read, example)
+    return build(inputs).site.but(**settings, **({} if area is None else {"area": area}))
 
 
 def from_arrays(

@@ -25,6 +25,12 @@ class Points:
     """Metres below sea level; NaN for a station on the surface."""
 
 
+def unit_vectors(degrees: Array) -> Array:
+    """(points, 3) on a sphere of radius 1, for (longitude, latitude) pairs. The date line means nothing to these."""
+    east, north = np.radians(degrees.T)
+    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
 def _look_like_degrees(pair: list[Array]) -> bool:
     sizes = sorted(np.abs(each).max() for each in pair)
     local = all(np.ptp(each) < 5 for each in pair) and sizes[0] > 5

@@ -33,6 +33,17 @@ class Stations(Points):
     closing: bool = False
     """Whether any has a day on which it will close."""
 
+    @classmethod
+    def empty(cls) -> "Stations":
+        """A list of no stations, on a map in metres."""
+        none = np.empty(0)
+        return cls(np.empty((0, 2)), False, none, none, names=[], existing=np.empty(0, bool), noise=none, cost=none)
+
+    @property
+    def relative_noise(self) -> Array:
+        """Each station's noise as a multiple of `typical_noise`. It is 1 where none is given."""
+        return np.nan_to_num(self.noise / (self.typical_noise or 1), nan=1.0)
+
     @property
     def typical_noise(self) -> float | None:
         """The median, in seconds, if any station has a noise level."""

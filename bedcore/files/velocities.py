@@ -7,6 +7,7 @@ import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.files.reading import SPEEDS, Notes
+from bedcore.physics.grid import cell_edges
 
 SLOWEST, FASTEST = 20.0, 15_000.0
 """m/s."""
@@ -41,6 +42,16 @@ class Layers:
     def z(self) -> Array:
         return self.tops
 
+    @property
+    def rock_top(self) -> float:
+        """The depth in metres at which Vs stops being zero. It is minus infinity if the model has no water."""
+        water_layers = 0 if self.vs is None else int(np.argmax(self.vs[0] > 0))
+        return float(self.tops[water_layers]) if water_layers else -np.inf
+
+    def seabed(self, x: Array) -> Array:
+        """`rock_top` at each x, so that layers can be asked as a 2-D model is."""
+        return np.full(len(x), self.rock_top)
+
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
@@ -53,6 +64,15 @@ class Nodes:
 
     def range_of(self, speed: Array) -> tuple[float, float]:
         return float(speed.min()), float(speed.max())
+
+    def seabed(self, x: Array) -> Array:
+        """The depth in metres at which Vs stops being zero, at each x. It is minus infinity where there is no water."""
+        if self.vs is None:
+            return np.full(len(x), -np.inf)
+        water_rows = np.argmax(self.vs > 0, axis=0)
+        depths = np.where(water_rows > 0, cell_edges(self.z)[water_rows], -np.inf)
+        nearest_column = np.searchsorted(cell_edges(self.x)[1:-1], x)
+        return depths[nearest_column]
 
 
 Model = Layers | Nodes

@@ -1,1 +1,1 @@
-"""From a user's own files to a source-location scenario."""
+"""From a user's own files to a scenario for locating events. Start reading at `build.py`."""

@@ -1,80 +1,82 @@
-"""Where events are expected: the user's Gaussians, or a smoothed catalogue of past events."""
+"""A catalogue of past events as a prior for future ones: a kernel density estimate with Gaussian kernels.
+
+One kernel for each event would be too many, so close events share one. A section groups them by the cells of a grid,
+and a map by halving. Stored studies depend on every bit of both results, so neither can replace the other.
+"""
 
 import heapq
 import itertools
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from bedcore.arrays import Array
-from bedcore.errors import InputError, number
-from bedcore.files.reading import FAR
 from bedcore.scenarios.priors import Cluster
 
 MAX_CLUSTERS = 500
+"""The most Gaussians in a prior. The time to compute its density grows with their number."""
+TIGHT = 0.25
+"""A group is halved no further once the log of the factor by which it widens a kernel's variance is below this."""
 
 
-def within_limits(rows: Sequence[Sequence[Any]], lows: Any, highs: Sequence[float]) -> tuple[Any, ...]:
-    """Gaussians of the same named tuple as their `lows`, with every number checked."""
-    if len(rows) > MAX_CLUSTERS:
-        raise InputError(f"At most {MAX_CLUSTERS} Gaussians are allowed, not {len(rows)}.")
-    return tuple(
-        lows._make(
-            number(f"Gaussian {index}: {name}", value, low, high)
-            for name, value, low, high in zip(lows._fields, row, lows, highs, strict=True)
-        )
-        for index, row in enumerate(rows, start=1)
-    )
-
-
-def checked(clusters: tuple[Cluster, ...]) -> tuple[Cluster, ...]:
-    return within_limits(clusters, Cluster(-FAR, -FAR, 0.01, 0.01, -360, 1e-9), [FAR] * 6)
+def at_most(rows: Array, count: int) -> Array:
+    """Every n-th row, with n such that no more than `count` are left."""
+    return rows[:: 1 + len(rows) // count]
 
 
 def usual_smoothing(events: Array, least: float) -> float:
-    """From the distances between neighbours, which keeps separate swarms separate."""
-    some = events[:: 1 + len(events) // 4000]
-    reach = KDTree(some).query(some, [min(1 + round(len(some) ** 0.5), len(some))])[0]
-    return max(0.6 * float(np.median(reach)), least if len(events) > 2 else 10 * least)
+    """A kernel's sd in metres for `events` (count, 2 or 3), and no less than `least`.
 
-
-def smoothed_in_3d(events: Array, smoothing: float) -> tuple[Array, Array, Array]:
-    """The means, sds and weights of Gaussians. Close events share one, which keeps their own spread too.
-
-    The group that blurs its events most is halved, until all are tight or there are enough.
+    It follows the distance from each event to its √count-th neighbour. A rule based on the whole catalogue's spread
+    would blur separate swarms into one. One or two events say little, and get ten times `least`.
     """
+    some = at_most(events, 4000)
+    neighbour = min(1 + round(len(some) ** 0.5), len(some))
+    distances, _ = KDTree(some).query(some, [neighbour])
+    return max(0.6 * float(np.median(distances)), least if len(events) > 2 else 10 * least)
 
+
+def grouped_by_halving(events: Array, smoothing: float) -> tuple[Array, Array, Array]:
+    """The means (groups, 3), sds (groups, 3) and weights of Gaussians for `events` (count, 3), in metres.
+
+    A group's variance is the kernel's, `smoothing` squared, plus that of its events. The group that blurs its events
+    most is halved along its longest axis, until all are tight or there are enough.
+    """
     ties = itertools.count()
 
     def entry(group: Array) -> tuple[float, int, Array]:
         blur = np.log1p(group.var(axis=0) / smoothing**2)
-        return -len(group) * blur.sum() * (blur.max() > 0.25), next(ties), group
+        urgency = len(group) * blur.sum() if blur.max() > TIGHT else 0.0
+        return -urgency, next(ties), group  # A heap gives its least entry first.
 
     heap = [entry(events)]
     while heap[0][0] < 0 and len(heap) < MAX_CLUSTERS // 2:
-        group = heapq.heappop(heap)[2]
+        _, _, group = heapq.heappop(heap)
         along = group[:, np.argmax(group.var(axis=0))]
-        for half in (group[along <= along.mean()], group[along > along.mean()]):
-            heapq.heappush(heap, entry(half))
+        heapq.heappush(heap, entry(group[along <= along.mean()]))
+        heapq.heappush(heap, entry(group[along > along.mean()]))
     # Neighbours in the list are neighbours on the map, so that evenly spread samples stay so.
-    groups = sorted((each[2] for each in heap), key=lambda group: group.mean(axis=0).tolist())
-    means, variances = (np.array([moment(group, axis=0) for group in groups]) for moment in (np.mean, np.var))
-    return means, np.sqrt(variances + smoothing**2), np.array([len(group) for group in groups]) / len(events)
+    groups = sorted((group for _, _, group in heap), key=lambda group: group.mean(axis=0).tolist())
+    means = np.array([group.mean(axis=0) for group in groups])
+    variances = np.array([group.var(axis=0) for group in groups])
+    weights = np.array([len(group) for group in groups]) / len(events)
+    return means, np.sqrt(variances + smoothing**2), weights
 
 
-def smoothed(events: Array, smoothing: float | None, least: float) -> tuple[tuple[Cluster, ...], float]:
-    """A Gaussian about each (x, z), and its standard deviation. Close events share one, so that all count."""
-    if smoothing is None:
-        smoothing = usual_smoothing(events, least)
+def grouped_by_cell(events: Array, smoothing: float) -> tuple[tuple[Cluster, ...], float]:
+    """A round Gaussian for each grid cell that holds any of the `events` (count, 2), and their common sd in metres.
+
+    Each is weighted by its count of events. The cells grow until few enough are filled, and the sd grows with them.
+    """
     cell = smoothing / 2
     while True:
+        cells = np.floor((events - events.min(axis=0)) / cell)
         # As complex numbers, which NumPy sorts much faster than rows.
-        groups = np.unique(np.floor((events - events.min(axis=0)) / cell) @ (1, 1j), return_inverse=True)[1]
+        _, groups = np.unique(cells @ (1, 1j), return_inverse=True)
         if groups.max() < MAX_CLUSTERS:
             break
-        cell *= 1.4
-    sd, counts = max(smoothing, cell / 2), np.bincount(groups)
+        cell *= 1.4  # About twice the area.
+    sd = max(smoothing, cell / 2)
+    counts = np.bincount(groups)
     x, z = (np.bincount(groups, column) / counts for column in events.T)
     return tuple(Cluster(across, down, sd, sd, 0, count) for across, down, count in zip(x, z, counts, strict=True)), sd

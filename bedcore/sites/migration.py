@@ -20,7 +20,7 @@ from bedcore.files.reading import LENGTHS, Notes, QuestionError
 from bedcore.files.sheet import Sheet
 from bedcore.files.velocities import extent
 from bedcore.scenarios.site import Site
-from bedcore.sites.inputs import SiteInputs, Source
+from bedcore.sites.inputs import Inputs, Source
 
 NEW_QUESTIONS = ("formulas", "line", "speed_unit", "closed_before", "sheet")
 
@@ -85,7 +85,8 @@ def _with_units(source: Source, part: str, width: float, depth: float) -> Source
     return pinned
 
 
-def from_format_1(inputs: SiteInputs) -> SiteInputs:
+def from_format_1(inputs: Inputs) -> Inputs:
+    assert inputs.model
     sources = {}
     # What cannot be read at all is left as it is, and is refused by name when the site is built.
     with contextlib.suppress(InputError):

@@ -5,7 +5,7 @@ import datetime
 import io
 import tomllib
 import zipfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -16,43 +16,45 @@ from bedcore.errors import InputError, choice, quoted
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.files.archives import is_zip, zip_members
 from bedcore.files.contents import stations_of
-from bedcore.files.reading import PARTS, Notes, Reading
+from bedcore.files.reading import Notes, Reading
 from bedcore.files.text import decode
 from bedcore.files.upload import Upload
 from bedcore.optimisers import OPTIMISERS
 from bedcore.plan import Constraints, Method, Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.network.scenario import Network
-from bedcore.scenarios.priors import Cluster
 from bedcore.scenarios.site import Site
 from bedcore.sites.build import build
-from bedcore.sites.catalogue import checked
-from bedcore.sites.inputs import Geometry, SiteInputs, Source
+from bedcore.sites.inputs import Geometry, Inputs, MapGeometry, SectionGeometry, Source
 from bedcore.sites.migration import from_format_1, on_the_line
-from bedcore.sites.networks.build import build_network
 from bedcore.sites.networks.examples import EXAMPLES
-from bedcore.sites.networks.inputs import NETWORK_PARTS, Cloud, Layout, NetworkInputs, clouds_of
 
 FORMAT = 2
 """It reads a site's files differently from format 1, and has networks. The other scenarios are still saved as 1."""
 MAX_TOML_BYTES = 10**6
+"""Far more than any plan needs. It keeps a data file that was opened by mistake from being parsed."""
+GEOMETRIES: dict[str, type[SectionGeometry | MapGeometry]] = {
+    each.scenario: each for each in (SectionGeometry, MapGeometry)
+}
+"""The scenarios that are built from inputs, by name."""
+Fetch = Callable[[str], Upload]
+"""Gives the data file that a scenario file names."""
 
 
 @dataclass(frozen=True)
 class Saved:
+    """What a scenario file holds: a plan, and for a site or a network the inputs that it was built from."""
+
     plan: Plan
-    site: SiteInputs | NetworkInputs | None = None
+    site: Inputs | None = None
     warnings: tuple[str, ...] = ()
     """About opening the file."""
 
 
 def _stands_for_auto(method: Method, optimiser: str) -> bool:
     """Auto is saved as the count that it starts from. A user's own choice of that count is marked `refine = false`."""
-    return (method.estimator, method.samples) == (
-        REFEREE,
-        REGISTRY[REFEREE].default_samples,
-    ) and optimiser != "gradient"
+    usual_count = method.samples == REGISTRY[REFEREE].default_samples
+    return method.estimator == REFEREE and usual_count and optimiser != "gradient"
 
 
 def _dated(stations: Source) -> Source:
@@ -62,9 +64,27 @@ def _dated(stations: Source) -> Source:
     return stations.but(closed_before=datetime.date.today().isoformat())
 
 
+def _site_table(inputs: Inputs) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """The table [site] or [network], and the data files that it names."""
+    table, files = inputs.geometry.choices, {}
+    if inputs.example:
+        table["example"] = inputs.example
+    for part, source in inputs.sources.items():
+        if part in ("stations", "candidates"):
+            source = _dated(source)
+        # Only the last part of an uploaded name is kept, and without the leading dots that would hide it.
+        plain_name = PurePosixPath(source.upload.name.replace("\\", "/")).name.lstrip(".")
+        name = f"{part}/{plain_name or 'file'}"
+        table[part] = {"file": name} | source.reading.choices
+        files[name] = source.upload.content
+    if inputs.clusters:
+        table["gaussians"] = [cluster._asdict() for cluster in inputs.clusters]
+    return table, files
+
+
 def dumps(saved: Saved) -> tuple[bytes, str]:
-    """The file's content and its suffix."""
-    plan, files = saved.plan, {}
+    """The file's content and its suffix: ".zip" if it holds data files, and otherwise ".toml"."""
+    plan = saved.plan
     document: dict[str, Any] = {
         "format": FORMAT if saved.site else 1,
         "scenario": plan.scenario.name,
@@ -78,17 +98,9 @@ def dumps(saved: Saved) -> tuple[bytes, str]:
         del document["method"]["samples"]
     elif _stands_for_auto(plan.method, plan.optimiser):
         document["method"]["refine"] = False
+    files: dict[str, bytes] = {}
     if saved.site:
-        table = document[plan.scenario.name] = saved.site.geometry.choices
-        if example := getattr(saved.site, "example", ""):
-            table["example"] = example
-        for part in NETWORK_PARTS:
-            if source := getattr(saved.site, part, None):
-                source = _dated(source) if part in ("stations", "candidates") else source
-                name = f"{part}/{PurePosixPath(source.upload.name.replace(chr(92), '/')).name.lstrip('.') or 'file'}"
-                table[part], files[name] = {"file": name} | source.reading.choices, source.upload.content
-        if saved.site.clusters:
-            table["gaussians"] = [cluster._asdict() for cluster in saved.site.clusters]
+        document[plan.scenario.name], files = _site_table(saved.site)
     text = ("# A bedcore scenario. Lengths are metres and times seconds.\n" + tomli_w.dumps(document)).encode()
     if not files:
         return text, ".toml"
@@ -99,48 +111,52 @@ def dumps(saved: Saved) -> tuple[bytes, str]:
     return archive.getvalue(), ".zip"
 
 
-def _table(value: Any, where: str, keys: Any = None) -> dict[str, Any]:
+def _table(value: Any, where: str, keys: Iterable[str] | None = None) -> dict[str, Any]:
+    """A copy of a TOML table. If `keys` are given, any other key is refused. `where` names it in messages."""
     if not isinstance(value, dict):
         raise InputError(f"{where} must be a table of keys and values, not {quoted(value)}.")
-    for key in value if keys is not None else ():
-        choice(f"key in {where}:", key, list(keys))
+    if keys is not None:
+        for key in value:
+            choice(f"key in {where}:", key, list(keys))
     return dict(value)
 
 
-def _sources(table: dict[str, Any], where: str, parts: Iterable[str], fetch: Callable[[str], Upload]) -> dict[str, Any]:
-    """They are taken out of the table."""
-    sources = {}
-    for part in parts:
-        choices = _table(table.pop(part, {}), f"[{where}.{part}]")
-        if not isinstance(name := choices.pop("file", None), str):
-            raise InputError(f"[{where}.{part}] needs the key file, with a file's name.")
-        sources[part] = Source(fetch(name), Reading.of(choices))
-    return sources
+def _source(value: Any, where: str, fetch: Fetch) -> Source:
+    """From a table such as [site.model]: a file's name and its reading options."""
+    choices = _table(value, where)
+    name = choices.pop("file", None)
+    if not isinstance(name, str):
+        raise InputError(f"{where} needs the key file, with a file's name.")
+    return Source(fetch(name), Reading.of(choices))
 
 
-def _gaussians(listed: Any, where: str, keys: Sequence[str], needed: int) -> list[dict[str, Any]]:
-    rows = [_table(row, f"[[{where}.gaussians]]", keys) for row in (listed if isinstance(listed, list) else [listed])]
-    if any(not row.keys() >= set(keys[:needed]) for row in rows):
-        raise InputError(f"Each of [[{where}.gaussians]] needs {', '.join(keys[:needed])}.")
-    return rows
+def _gaussians(value: Any, geometry: type[Geometry]) -> tuple[Any, ...]:
+    where = f"[[{geometry.scenario}.gaussians]]"
+    listed = value if isinstance(value, list) else [value]
+    rows = [_table(row, where, geometry.gaussian._fields) for row in listed]
+    needed = geometry.needed_fields()
+    if any(name not in row for row in rows for name in needed):
+        raise InputError(f"Each of {where} needs {', '.join(needed)}.")
+    return geometry.checked_gaussians(geometry.gaussian(**row) for row in rows)
 
 
-def _site(table: Any, fetch: Callable[[str], Upload]) -> SiteInputs:
-    table = _table(table, "[site]", [*PARTS, "gaussians", *vars(Geometry())])
-    sources = _sources(table, "site", [part for part in PARTS if part in table or part == "model"], fetch)
-    rows = _gaussians(table.pop("gaussians", []), "site", Cluster._fields, 4)
-    return SiteInputs(**sources, clusters=checked(tuple(Cluster(**row) for row in rows)), geometry=Geometry.of(table))
-
-
-def _network(table: Any, fetch: Callable[[str], Upload]) -> NetworkInputs:
-    table = _table(table, "[network]", [*NETWORK_PARTS, "gaussians", "example", *vars(Layout())])
-    sources = _sources(table, "network", [part for part in NETWORK_PARTS if part in table], fetch)
-    clouds = clouds_of(Cloud(**row) for row in _gaussians(table.pop("gaussians", []), "network", Cloud._fields, 5))
+def _inputs(document: dict[str, Any], geometry: type[SectionGeometry | MapGeometry], fetch: Fetch) -> Inputs:
+    """From the table [site] or [network]. A network that has no table is the made-up volcano."""
+    name = geometry.scenario
+    default = {"example": "volcano"} if geometry is MapGeometry else {}
+    table = _table(
+        document.get(name, default), f"[{name}]", [*geometry.parts, "gaussians", *default, *vars(geometry())]
+    )
+    if geometry.needs_model:
+        table.setdefault("model", {})  # So that its absence is refused by name.
+    sources = {part: _source(table.pop(part), f"[{name}.{part}]", fetch) for part in geometry.parts if part in table}
+    clusters = _gaussians(table.pop("gaussians", []), geometry)
     example = choice("example", table.pop("example"), EXAMPLES) if "example" in table else ""
-    return NetworkInputs(**sources, clusters=clouds, geometry=Layout.of(table), example=example)
+    return Inputs(geometry.of(table), **sources, clusters=clusters, example=example)
 
 
-def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
+def _document(upload: Upload) -> dict[str, Any]:
+    """The TOML, with its format, its scenario's name and the names of its tables checked."""
     if len(upload.content) > MAX_TOML_BYTES:
         raise InputError("A scenario's TOML may be at most 1 MB. Is this a scenario file?")
     try:
@@ -154,39 +170,57 @@ def _parse(upload: Upload, fetch: Callable[[str], Upload]) -> Saved:
         raise InputError(
             f"This file has format version {version}, newer than the {FORMAT} that this bedcore reads. Upgrade bedcore."
         )
-    name = choice("scenario", document.get("scenario"), [*SCENARIOS, Site.name, Network.name])
-    _table(
-        document, "the file", ["format", "scenario", "settings", "method", "design", *[name] * (name not in SCENARIOS)]
-    )
-    chosen = _table(document.get("method", {}), "[method]", [*vars(Method()), "refine"])
-    if not isinstance(refine := chosen.pop("refine", True), bool):
+    name = choice("scenario", document.get("scenario"), [*SCENARIOS, *GEOMETRIES])
+    keys = ["format", "scenario", "settings", "method", "design"]
+    if name in GEOMETRIES:
+        keys.append(name)
+    return _table(document, "the file", keys)
+
+
+def _scenario(document: dict[str, Any], fetch: Fetch) -> tuple[Scenario, Inputs | None]:
+    """The scenario with its saved settings, and the inputs that it was built from, if any."""
+    name, inputs = document["scenario"], None
+    if name in GEOMETRIES:
+        inputs = _inputs(document, GEOMETRIES[name], fetch)
+        if name == Site.name and document["format"] == 1:
+            inputs = from_format_1(inputs)
+    base: Scenario = build(inputs).site if inputs else SCENARIOS[name]()
+    settings = _table(document.get("settings", {}), "[settings]", base.settings)
+    return base.but(**settings), inputs
+
+
+def _plan(scenario: Scenario, chosen: dict[str, Any], design: dict[str, Any]) -> Plan:
+    """From the tables [method] and [design]. What they leave out is the scenario's own default."""
+    defaults = Plan.of(scenario)
+    refine = chosen.pop("refine", True)
+    if not isinstance(refine, bool):
         raise InputError(f"refine must be true or false, not {quoted(refine)}.")
-    defaults = Network if name == Network.name else Scenario
-    method = dataclasses.replace(Method(defaults.referee), **chosen)
-    design = _table(
-        document.get("design", {}), "[design]", ["receivers", "optimiser", "own", "existing", "exclude", "spacing"]
-    )
-    site: SiteInputs | NetworkInputs | None = None
-    if name == Site.name:
-        section = _site(document.get(name, {}), fetch)
-        base: Scenario = build(site := from_format_1(section) if version == 1 else section).site
-    elif name == Network.name:
-        base = build_network(site := _network(document.get(name, {"example": "volcano"}), fetch)).site
-    else:
-        base = SCENARIOS[name]()
-    scenario = base.but(**_table(document.get("settings", {}), "[settings]", base.settings))
-    warnings: tuple[str, ...] = ()
-    if isinstance(scenario, Site) and version == 1:
-        scenario, design, warnings = on_the_line(scenario, design)
-    receivers, own = design.pop("receivers", Plan.receivers), scenario.positions(design.pop("own", ()))
+    method = dataclasses.replace(defaults.method, **chosen)
+    receivers = design.pop("receivers", defaults.receivers)
+    own = scenario.positions(design.pop("own", ()))
     optimiser = choice("optimiser", design.pop("optimiser", defaults.optimiser), OPTIMISERS)
     if refine and _stands_for_auto(method, optimiser):
         method = dataclasses.replace(method, samples=None)
-    return Saved(Plan(scenario, method, receivers, optimiser, Constraints.of(scenario, **design), own), site, warnings)
+    return Plan(scenario, method, receivers, optimiser, Constraints.of(scenario, **design), own)
+
+
+def _parse(upload: Upload, fetch: Fetch) -> Saved:
+    document = _document(upload)
+    method = _table(document.get("method", {}), "[method]", [*vars(Method()), "refine"])
+    design_keys = ["receivers", "optimiser", "own", "existing", "exclude", "spacing"]
+    design = _table(document.get("design", {}), "[design]", design_keys)
+    scenario, inputs = _scenario(document, fetch)
+    warnings: tuple[str, ...] = ()
+    if isinstance(scenario, Site) and document["format"] == 1:
+        scenario, design, warnings = on_the_line(scenario, design)
+    return Saved(_plan(scenario, method, design), inputs, warnings)
 
 
 def loads(upload: Upload, folder: Path | None = None) -> Saved:
-    """Data files come from the zip itself. Only a file on the user's own disk may name files in its `folder`."""
+    """Opens a scenario file, and builds its site if it has one.
+
+    Data files come from the zip itself. Only a file on the user's own disk may name files in its `folder`.
+    """
     zipped = is_zip(upload)
     members = zip_members(upload) if zipped else {upload.name: upload.content}
     main = min((name for name in members if name.lower().endswith(".toml") or not zipped), key=len, default=None)

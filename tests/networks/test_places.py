@@ -12,7 +12,7 @@ import rasterio
 
 import bedcore
 from bedcore.files.upload import Upload
-from bedcore.sites.networks.inputs import NetworkInputs
+from bedcore.sites.inputs import MapGeometry
 from bedcore.sites.scenario_file import Saved, dumps, loads
 from tests.conftest import ROOT
 from tests.files.helpers import CASES
@@ -232,5 +232,5 @@ def test_stored_networks_open_with_their_numbers(name):
     path = ROOT / "tests" / "stored" / name
     saved, then = loads(Upload.read(path)), json.loads(path.with_name("networks-2.json").read_text())[name]
     assert bedcore.eig(path, saved.plan.own_design).eig == pytest.approx(then, abs=0.05)
-    assert isinstance(saved.site, NetworkInputs) and loads(Upload("again", dumps(saved)[0])) == saved
+    assert isinstance(saved.site.geometry, MapGeometry) and loads(Upload("again", dumps(saved)[0])) == saved
     assert zipfile.is_zipfile(io.BytesIO(dumps(Saved(saved.plan, saved.site))[0])) == name.endswith(".zip")

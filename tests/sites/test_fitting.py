@@ -12,7 +12,7 @@ from bedcore import InputError
 from bedcore.files.upload import Upload
 from bedcore.plan import Plan
 from bedcore.sites.build import build
-from bedcore.sites.inputs import inputs_from_files
+from bedcore.sites.inputs import SectionGeometry, inputs_from_files
 from bedcore.sites.scenario_file import Saved, dumps
 from tests.files.helpers import CASES
 
@@ -27,7 +27,7 @@ def inputs(tmp_path):
             if given and "\n" in given:
                 (tmp_path / part).write_text(given)
             files[part] = given and (tmp_path / part if "\n" in given else CASES / given)
-        return inputs_from_files(files, (), read)
+        return inputs_from_files(SectionGeometry, files, (), read)
 
     return make
 

@@ -6,7 +6,7 @@ from bedcore import InputError
 from bedcore.files.upload import Upload
 from bedcore.plan import Constraints, Method, Plan
 from bedcore.sites.build import build
-from bedcore.sites.inputs import inputs_from_files
+from bedcore.sites.inputs import SectionGeometry, inputs_from_files
 from bedcore.sites.scenario_file import Saved, dumps, loads
 from tests.conftest import ROOT
 
@@ -112,7 +112,7 @@ def test_a_site_saves_as_a_zip_and_runs_with_the_same_numbers(cli, examples, tmp
         "stations": examples / "stations.csv",
         "events": examples / "events.csv",
     }
-    inputs = inputs_from_files(files, (), {"model.interpolation": "linear", "smoothing": 90})
+    inputs = inputs_from_files(SectionGeometry, files, (), {"model.interpolation": "linear", "smoothing": 90})
     saved = Saved(Plan(build(inputs).site.but(question="depth"), Method(samples=2048, seed=4), 3), inputs)
     content, suffix = dumps(saved)
     assert suffix == ".zip" and loads(Upload("site.zip", content)) == saved

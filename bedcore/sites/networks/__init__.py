@@ -1,1 +1,1 @@
-"""From a user's files, or a made-up example, to a network scenario."""
+"""Laying a site out on a map, for a network in 3-D. Start reading at `layout.py`."""

@@ -14,7 +14,8 @@ from bedcore.files.systems import LOCAL
 from bedcore.files.terrain import Terrain
 from bedcore.files.velocities import Layers
 from bedcore.scenarios.network.mapping import centred_on
-from bedcore.sites.networks.inputs import Cloud, Contents
+from bedcore.sites.contents import Contents
+from bedcore.sites.inputs import Cloud
 
 
 class Example(NamedTuple):

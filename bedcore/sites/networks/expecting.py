@@ -1,75 +1,144 @@
 """Where a network's events are expected, and so where to look for its stations."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError
-from bedcore.files.reading import Notes
 from bedcore.files.stations import Stations
 from bedcore.scenarios.network.clouds import Clouds
-from bedcore.scenarios.network.mapping import Chart
+from bedcore.scenarios.network.mapping import Chart, Relief
 from bedcore.scenarios.network.region import FLAT_EARTH, TOO_WIDE, Area
+from bedcore.scenarios.priors import MIN_SHARE_INSIDE
 from bedcore.sites import catalogue
+from bedcore.sites.contents import Contents
+from bedcore.sites.inputs import Cloud, MapGeometry
 from bedcore.sites.networks import placing
-from bedcore.sites.networks.inputs import Cloud, Contents, Layout
+from bedcore.sites.record import Record
 
 
-def _past_events(contents: Contents, chart: Chart, layout: Layout, notes: list[str]) -> tuple[Array, Array, Array]:
-    assert contents.events
-    past = np.column_stack([placing.flat_points(contents.events, chart, contents), contents.events.depth])
-    away = np.linalg.norm(past[:, :2] - np.median(past[:, :2], axis=0), axis=1)
-    if not len(past := past[kept := away <= (layout.radius or np.inf)]):
+class Gaussians(NamedTuple):
+    """Clouds of events in flat metres. `means` and `sds` are (clouds, 3): east, north and depth."""
+
+    means: Array
+    sds: Array
+    weights: Array
+    """They add up to 1."""
+
+    @property
+    def middle(self) -> Array:
+        """East and north: the median of the clouds' centres."""
+        return np.median(self.means[:, :2], axis=0)
+
+    @property
+    def deepest(self) -> float:
+        """A depth that no event is expected to exceed: five sds below the centre of any cloud."""
+        return (self.means + 5 * self.sds)[:, 2].max()
+
+
+def _from_the_middle(points: Array) -> Array:
+    """Each point's distance on the map from their median."""
+    return np.linalg.norm(points[:, :2] - np.median(points[:, :2], axis=0), axis=1)
+
+
+def _about_past_events(every: Array, geometry: MapGeometry, record: Record) -> Gaussians:
+    """`every` event of the catalogue is (east, north, depth) in flat metres."""
+    away = _from_the_middle(every)
+    kept = away <= (geometry.radius or np.inf)
+    if not kept.any():
         raise InputError(f"No event lies within the radius: the nearest is {away.min():,.0f} m from their middle.")
     if not away[kept].max() <= TOO_WIDE:
         raise InputError(
             f"Events lie as far as {min(away[kept].max(), 2e7) / 1000:,.0f} km from their middle. That region is too "
             f"large for a flat Earth: the limit is {TOO_WIDE / 1000:.0f} km. Set the reading option radius, in metres."
         )
-    sd = layout.smoothing or catalogue.usual_smoothing(past, (np.median(np.abs(past[:, 2])) + 100) / 50)
-    used = f"{len(past):,}" + f" of the {len(kept):,}" * (len(past) < len(kept))
-    notes.append(f"Future events are expected near the {used} past ones, each blurred by ±{sd:,.0f} m.")
-    return catalogue.smoothed_in_3d(past, sd)
+    past = every[kept]
+    depth = np.median(np.abs(past[:, 2])) + 100
+    sd = geometry.smoothing or catalogue.usual_smoothing(past, least=depth / 50)
+    used = f"{len(past):,}" if kept.all() else f"{len(past):,} of the {len(every):,}"
+    record.assume(f"Future events are expected near the {used} past ones, each blurred by ±{sd:,.0f} m.")
+    return Gaussians(*catalogue.grouped_by_halving(past, sd))
 
 
-def gaussians(contents: Contents, chart: Chart, layout: Layout, notes: list[str]) -> tuple[Array, Array, Array]:
-    """Their means and sds, in flat metres, and their weights."""
+def gaussians(contents: Contents, chart: Chart, geometry: MapGeometry, record: Record) -> Gaussians:
+    """Gaussians about the past events if there is a catalogue, or else the user's own, equally weighted."""
     if contents.events:
-        return _past_events(contents, chart, layout, notes)
+        epicentres = placing.flat_points(contents.events, chart, contents)
+        return _about_past_events(np.column_stack([epicentres, contents.events.depth]), geometry, record)
     rows = np.array(contents.clusters)
     means = np.column_stack([chart.flat(rows[:, :2]), rows[:, 2]])
-    if not np.linalg.norm(means[:, :2] - np.median(means[:, :2], axis=0), axis=1).max() <= TOO_WIDE:
+    if not _from_the_middle(means).max() <= TOO_WIDE:
         raise InputError("The Gaussians are spread too widely for a flat Earth. Check their X and Y.")
-    return means, rows[:, [3, 3, 4]], np.full(len(rows), 1 / len(rows))
+    sds = rows[:, [3, 3, 4]]  # The horizontal sd serves for east and for north.
+    return Gaussians(means, sds, np.full(len(rows), 1 / len(rows)))
 
 
-def made_up_cloud(contents: Contents, stations: Stations, chart: Chart, surface: float | None, notes: Notes) -> Cloud:
-    """In the middle of the terrain, whose `notes` these are, or else of the stations; and a tenth as wide."""
-    terrain = contents.terrain
-    places = placing.terrain_outline(terrain, chart, notes) if terrain else stations.plan
-    depths = -terrain.elevation if terrain else np.nan_to_num(stations.depth)
-    ground, width = max(float(np.nanmedian(depths)), surface or -np.inf), np.ptp(places, axis=0).max()
-    size = float(f"{np.clip(width / 10, 100, 5000):.2g}") if width else 2000.0
-    [(x, y)] = chart.own(np.median(places, axis=0)[None]).round(4 if chart.geographic else 0).tolist()
+def made_up_cloud(contents: Contents, stations: Stations, chart: Chart, surface: float | None, record: Record) -> Cloud:
+    """A cloud beneath the middle of the terrain, or else of the stations, and a tenth as wide."""
+    notes = record.notes_on("terrain")
+    if contents.terrain:
+        places = placing.terrain_outline(contents.terrain, chart, notes)
+        depths = -contents.terrain.elevation
+    else:
+        places = stations.plan
+        depths = np.nan_to_num(stations.depth)
+    ground = max(float(np.nanmedian(depths)), surface or -np.inf)
+    width = np.ptp(places, axis=0).max()
+    size = float(f"{np.clip(width / 10, 100, 5000):.2g}") if width else 2000.0  # Metres, to two figures.
+    middle = np.median(places, axis=0)
+    [(x, y)] = _rounded(chart.own(middle[None]), chart).tolist()
+    record.warn("No events were given, so they are expected in one made-up cloud in the middle of the map.")
     return Cloud(x, y, round(ground + 1.5 * size), size, size / 2)
 
 
+def prior_below(relief: Relief, gaussians: Gaussians, has_terrain: bool, record: Record) -> Clouds:
+    """The Gaussians, cut at the ground. To lose over 0.5% of the events is noted, and over 5% is warned of."""
+    clouds = Clouds(*gaussians, relief)
+    if clouds.share_buried < MIN_SHARE_INSIDE:
+        raise InputError("The expected events lie above the ground. Depths count down from sea level, in metres.")
+    cut = f"{1 - clouds.share_buried:.0%} of the expected events lie above the ground, and are left out."
+    if clouds.share_buried < 0.95:
+        record.warn(cut if has_terrain else f"{cut} Give terrain, or set the surface.")
+    elif clouds.share_buried < 0.995:
+        record.assume(cut)
+    return clouds
+
+
+def _rounded(own: Array, chart: Chart) -> Array:
+    """The user's own coordinates as they would be typed: to a metre, or in degrees to about ten metres."""
+    return own.round(4 if chart.geographic else 0)
+
+
 def usual_area(clouds: Clouds, chart: Chart, allowed: Any) -> Area:
-    """Around the events, out to 1.5 times their depth; within the allowed ground and the terrain."""
-    events, relief, outwards = clouds.typical, clouds.relief, np.array([[-1], [1]])
+    """Where new stations may stand unless the user says otherwise, in the user's own coordinates.
+
+    It reaches 1.5 times the events' depth beyond them, within the bounds of the `allowed` ground and of the terrain.
+    """
+    events, relief = clouds.typical, clouds.relief
     margin = min(1.5 * np.median(events[:, 2] - relief.depth(events)), FLAT_EARTH)
-    low, high = np.quantile(events[:, :2], [0.03, 0.97], axis=0) + margin * outwards
+    # `low` is the south-west corner and `high` the north-east one, in flat metres.
+    low, high = np.quantile(events[:, :2], [0.03, 0.97], axis=0)
+    low, high = low - margin, high + margin
     step = 10 ** math.floor(math.log10((high - low).max() / 4))
     low, high = np.floor(low / step) * step, np.ceil(high / step) * step
-    limits = [np.reshape(allowed.bounds, (2, 2))] if allowed is not None else []
+
+    limits = []
+    if allowed is not None:
+        limits.append(np.reshape(allowed.bounds, (2, 2)))
     if relief.surveyed:
-        limits.append(relief.corner + np.outer([0, relief.step], np.subtract(relief.known.shape[::-1], 1)))
+        cells = np.subtract(relief.known.shape[::-1], 1)
+        limits.append(relief.corner + np.outer([0, relief.step], cells))
     for least, most in limits:
-        overlaps = (low < most).all() and (high > least).all()
-        low, high = (np.maximum(low, least), np.minimum(high, most)) if overlaps else (least, most)
-    # The corners of this square are still within reach.
-    low, high = np.clip([low, high], *np.median(events[:, :2], axis=0) + 0.7 * TOO_WIDE * outwards)
-    sides = chart.own(Area(low[0], high[0], low[1], high[1]).lattice(3, 3))[[1, 7, 3, 5], [0, 0, 1, 1]]
-    return Area.of(sides.round(4 if chart.geographic else 0), chart.geographic)
+        if (low < most).all() and (high > least).all():
+            low, high = np.maximum(low, least), np.minimum(high, most)
+        else:
+            low, high = least, most
+    middle = np.median(events[:, :2], axis=0)
+    half_side = 0.7 * TOO_WIDE  # Under 1/√2, so that the corners are still within reach.
+    low, high = np.clip([low, high], middle - half_side, middle + half_side)
+
+    lattice = chart.own(Area(low[0], high[0], low[1], high[1]).lattice(3, 3))
+    west, east, south, north = lattice[1, 0], lattice[7, 0], lattice[3, 1], lattice[5, 1]  # The middle of each side.
+    return Area.of(_rounded(np.array([west, east, south, north]), chart), chart.geographic)

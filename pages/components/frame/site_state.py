@@ -8,10 +8,10 @@ from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.site import Site
 from bedcore.sites.build import build
-from bedcore.sites.inputs import SiteInputs
-from bedcore.sites.networks.build import build_network, example
+from bedcore.sites.inputs import Inputs, MapGeometry
+from bedcore.sites.networks.build import example
 from bedcore.sites.networks.examples import EXAMPLES
-from bedcore.sites.networks.inputs import NETWORK_PARTS, NetworkInputs
+from bedcore.sites.record import Built
 from pages.components.frame.controls import Choice
 from pages.components.frame.state import session
 from pages.components.page import Page
@@ -37,19 +37,19 @@ UNCERTAIN_VELOCITIES = {"model_error": 0.02, "correlation": 3000}
 class CurrentSite:
     """The last inputs that could be read. A bad upload never replaces them."""
 
-    inputs: Any
-    built: Any
-    """`SiteInputs` and `Built`, or `NetworkInputs` and `BuiltNetwork`."""
+    inputs: Inputs
+    built: Built[Any]
 
 
 def current_site(name: str = Site.name) -> CurrentSite | None:
+    """The visitor's own site or network, by its scenario's name. None if they have given no files for it."""
     return session().sites.get(name)
 
 
 def site_behind(scenario: Scenario) -> CurrentSite | None:
     """What a scenario was built from, unless it is one of the paper's."""
     if isinstance(scenario, Network) and (name := scenario.region.example):
-        return CurrentSite(NetworkInputs(example=name), example(name))
+        return CurrentSite(Inputs(MapGeometry(), example=name), example(name))
     return current_site(scenario.name)
 
 
@@ -61,20 +61,20 @@ def network_at(page: Page, place: str) -> Network | None:
     return own.built.site.but(**UNCERTAIN_VELOCITIES) if own else None
 
 
-def _built_or_asked(inputs: SiteInputs | NetworkInputs) -> Any:
+def _built_or_asked(inputs: Inputs) -> Built[Any] | QuestionError:
     """The queue keeps only an error's text, and a question's answers are needed too."""
     try:
-        return build(inputs) if isinstance(inputs, SiteInputs) else build_network(inputs)
+        return build(inputs)
     except QuestionError as question:
         return question.with_traceback(None)
 
 
-def try_site(page: Page, inputs: SiteInputs | NetworkInputs) -> Any:
+def try_site(page: Page, inputs: Inputs) -> Built[Any]:
     """Makes these inputs the visitor's site or network, or raises InputError and changes nothing."""
-    name = Site.name if isinstance(inputs, SiteInputs) else Network.name
+    name = inputs.geometry.scenario
     site = current_site(name)
     if site is None or site.inputs != inputs:
-        large = sum(len(each.upload.content) for part in NETWORK_PARTS if (each := getattr(inputs, part, None))) > 10**7
+        large = sum(len(source.upload.content) for source in inputs.sources.values()) > 10**7
         built = page.attempt(_built_or_asked, inputs, heavy=large, keep=False)
         if isinstance(built, QuestionError):
             raise built

@@ -11,8 +11,8 @@ from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 from bedcore.sites.fieldwork import Sites, sites_of
+from bedcore.sites.inputs import NETWORK_PARTS
 from bedcore.sites.networks.build import example
-from bedcore.sites.networks.inputs import NETWORK_PARTS
 from bedcore.verdicts import Verdict
 from pages.components.frame.site_state import site_behind
 

@@ -15,7 +15,7 @@ from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.site import Site
-from bedcore.sites.networks.inputs import NETWORK_PARTS
+from bedcore.sites.inputs import NETWORK_PARTS
 from bedcore.sites.scenario_file import Saved, dumps, loads
 from bedcore.verdicts import Verdict
 from pages.components.charts.figure import Figure

@@ -7,13 +7,12 @@ import streamlit as st
 from bedcore.errors import InputError
 from bedcore.scenarios.network.mapping import DEGREES
 from bedcore.scenarios.network.scenario import Network
-from bedcore.sites.inputs import Source
+from bedcore.sites.inputs import Cloud, Inputs, MapGeometry, Source
 from bedcore.sites.networks import fdsn
-from bedcore.sites.networks.inputs import OF_THE_PLACE, Cloud, NetworkInputs
 from pages.components.charts import maps
 from pages.components.frame import words
-from pages.components.frame.desk import Desk, lazy, overrides
 from pages.components.frame.editor import edit_table
+from pages.components.frame.file_form import FileForm, lazy, overrides
 from pages.components.frame.site_state import current_site
 from pages.components.page import Page
 
@@ -34,13 +33,12 @@ TITLES = {
 }
 
 
-def _placed(draft: NetworkInputs) -> NetworkInputs | None:
+def _says_where(draft: Inputs) -> bool:
     """A model or polygons alone do not say where the events are."""
-    lists = (*OF_THE_PLACE[1:], "candidates", "clusters", "example")
-    return draft if any(getattr(draft, part) for part in lists) else None
+    return any((draft.stations, draft.events, draft.terrain, draft.candidates, draft.clusters, draft.example))
 
 
-DESK = Desk(Network.name, NetworkInputs(), _placed, TITLES)
+FORM = FileForm(Inputs(MapGeometry()), _says_where, TITLES)
 
 
 def _fetching(page: Page) -> None:
@@ -68,30 +66,30 @@ def _fetching(page: Page) -> None:
         return
     lists = {part: Source(upload) for part in ("stations", "events") if (upload := getattr(found, part))}
     notes = [*found.warnings]
-    if not (found.events or DESK.draft.events or DESK.draft.clusters):
+    if not (found.events or FORM.draft.events or FORM.draft.clusters):
         size = 250 * radius
         notes.append(
             "So events are expected in one made-up cloud at the place that you typed. Edit it under Gaussians."
         )
-        DESK.edit(clusters=(Cloud(longitude, latitude, min(size, 10_000), size, min(size, 10_000) / 3),))
-    DESK.edit(**lists)
+        FORM.edit(clusters=(Cloud(longitude, latitude, min(size, 10_000), size, min(size, 10_000) / 3),))
+    FORM.edit(**lists)
     st.session_state["fdsn-notes"] = notes
     st.rerun()
 
 
 def _gaussians() -> None:
-    draft, site = DESK.draft, current_site(Network.name)
+    draft, site = FORM.draft, current_site(Network.name)
     if draft.events:
         st.text("The catalogue of past events is in use. Remove it to use Gaussians.")
         return
-    geographic = site.built.site.region.chart.geographic if site else draft.geometry.crs == DEGREES
+    geographic = site.built.site.region.chart.geographic if site else draft.geometry.choices.get("crs") == DEGREES
     headings = ("Longitude", "Latitude") if geographic else ("East (m)", "North (m)")
     shown = draft.clusters or (site.built.clusters if site and not site.inputs.events else ())
     start = shown[0] if shown else (0.0, 0.0, 3000.0, 1500.0, 1000.0)
     columns = dict(
         zip((*headings, "Depth (m)", "Horizontal sd (m)", "Vertical sd (m)"), map(float, start), strict=True)
     )
-    edit_table("clouds", columns, shown, lambda rows: DESK.edit(clusters=tuple(Cloud(*row) for row in rows)))
+    edit_table("clouds", columns, shown, lambda rows: FORM.edit(clusters=tuple(Cloud(*row) for row in rows)))
 
 
 def overview(page: Page, base: Network) -> None:
@@ -104,7 +102,7 @@ def overview(page: Page, base: Network) -> None:
     with right:
         look: dict[str, Any] = {"type": "primary", "icon": ":material/arrow_forward:"}
         st.button("Design the network", on_click=page.set, kwargs={"view": "map"}, **look)
-        DESK.assumed("section")
+        FORM.assumed("section")
         page.warn(base.notes)
 
 
@@ -114,7 +112,7 @@ def show(page: Page) -> None:
     for row in (parts[:4], parts[4:]):
         for column, part in zip(st.columns(len(row), border=True), row, strict=True):
             with column:
-                DESK.card(part)
+                FORM.card(part)
     with st.expander("No files? Fetch stations and events from a data centre", not current_site(Network.name)):
         _fetching(page)
     with (box := lazy("Expect events in Gaussian clouds", "clouds")):
@@ -122,4 +120,4 @@ def show(page: Page) -> None:
             _gaussians()
     with (box := lazy("The map: coordinate system, surface and radius", "map")):
         if box.open:
-            overrides("map", DESK.draft.geometry, "", lambda layout: DESK.edit(geometry=layout))
+            overrides("map", FORM.draft.geometry, "", lambda geometry: FORM.edit(geometry=geometry))

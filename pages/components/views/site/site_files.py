@@ -1,8 +1,5 @@
 """The Files view of Your site."""
 
-import dataclasses
-from dataclasses import dataclass
-
 import streamlit as st
 
 from bedcore.errors import InputError
@@ -13,10 +10,9 @@ from bedcore.files.upload import Upload
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.priors import Cluster
 from bedcore.scenarios.site import Site
-from bedcore.sites.inputs import Geometry, SiteInputs, Source
-from bedcore.sites.networks.inputs import Layout, NetworkInputs
-from pages.components.frame.desk import Desk, lazy, overrides
+from bedcore.sites.inputs import Inputs, MapGeometry, SectionGeometry, Source
 from pages.components.frame.editor import Rows, edit_table
+from pages.components.frame.file_form import FileForm, lazy, overrides
 from pages.components.frame.site_state import OWN_PLACE, current_site
 from pages.components.frame.state import session
 from pages.components.page import ASSETS, Page, script_of
@@ -48,18 +44,7 @@ GAUSSIAN_COLUMNS = dict(
 )
 
 
-@dataclass(frozen=True)
-class Draft:
-    """The inputs as the user last left them, readable or not."""
-
-    model: Source | None = None
-    stations: Source | None = None
-    events: Source | None = None
-    clusters: tuple[Cluster, ...] = ()
-    geometry: Geometry = dataclasses.field(default_factory=Geometry)
-
-
-DESK = Desk(Site.name, Draft(), lambda draft: SiteInputs(**vars(draft)) if draft.model else None, TITLES)
+FORM = FileForm(Inputs(SectionGeometry()), lambda draft: draft.model is not None, TITLES)
 
 
 def _example(name: str) -> Source:
@@ -67,7 +52,8 @@ def _example(name: str) -> Source:
 
 
 def load_example_site() -> None:
-    session().drafts[Site.name] = Draft(_example("model-1d.csv"), _example("stations.csv"), _example("events.csv"))
+    files = (_example("model-1d.csv"), _example("stations.csv"), _example("events.csv"))
+    session().drafts[Site.name] = Inputs(SectionGeometry(), *files)
 
 
 def _examples(part: str) -> None:
@@ -78,7 +64,7 @@ def _examples(part: str) -> None:
                     path.name,
                     help="Load this made-up example.",
                     width=200,
-                    on_click=lambda name=path.name: DESK.edit(**{part: _example(name)}),
+                    on_click=lambda name=path.name: FORM.edit(**{part: _example(name)}),
                 )
                 st.download_button(
                     "Template",
@@ -90,7 +76,7 @@ def _examples(part: str) -> None:
                 )
 
 
-def _on_a_map(source: Source, part: str) -> bool:
+def _has_east_and_north(source: Source, part: str) -> bool:
     try:
         points = READERS[part](source.opened(part))
     except InputError:
@@ -100,30 +86,31 @@ def _on_a_map(source: Source, part: str) -> bool:
 
 def lead_to_network(page: Page) -> None:
     """A button, if any of the files lies on a map."""
-    draft, site = DESK.draft, current_site()
+    draft, site = FORM.draft, current_site()
     if site and Site.name not in session().drafts:
-        on_a_map = bool(site.built.offsets)
+        mapped = bool(site.built.offsets)
     else:  # No site was built from these files, so they are yet to be read.
         lists = [(source, part) for part in ("stations", "events") if (source := getattr(draft, part))]
-        on_a_map = any(page.compute(_on_a_map, *each) for each in lists)
-    if not on_a_map:
+        mapped = any(page.compute(_has_east_and_north, *each) for each in lists)
+    if not mapped:
         return
     meaning = "A section squeezes a map onto a line. The Network page scores each station where it stands."
     if st.button("These files lie on a map: design a network in 3-D", icon=":material/map:", help=meaning):
-        visit, layout = session(), Layout(radius=draft.geometry.radius, smoothing=draft.geometry.smoothing)
-        visit.drafts[Network.name] = NetworkInputs(draft.model, draft.stations, draft.events, geometry=layout)
+        visit = session()
+        geometry = MapGeometry(radius=draft.geometry.radius, smoothing=draft.geometry.smoothing)
+        visit.drafts[Network.name] = Inputs(geometry, draft.model, draft.stations, draft.events)
         visit.texts[Network.name], visit.edited = {"place": OWN_PLACE, "view": "map"}, True
         st.switch_page(script_of(Network.name))
 
 
 def _type_layers(rows: Rows) -> None:
-    model = DESK.draft.model
+    model = FORM.draft.model
     lines = [
         ",".join("" if cell is None else f"{cell:.12g}" for cell in row)
         for row in sorted(rows, key=lambda row: row[0] or 0)
     ]
     upload = Upload(TYPED, "\n".join([",".join(TYPED_COLUMNS), *lines]).encode())
-    DESK.edit(model=Source(upload, model.reading if model and model.upload.name == TYPED else Reading()))
+    FORM.edit(model=Source(upload, model.reading if model and model.upload.name == TYPED else Reading()))
 
 
 def _typed_rows(model: Source | None) -> Rows | None:
@@ -137,10 +124,10 @@ def _typed_rows(model: Source | None) -> Rows | None:
 
 
 def show() -> None:
-    draft, site = DESK.draft, current_site()
+    draft, site = FORM.draft, current_site()
     for column, part in zip(st.columns(3, border=True), TITLES, strict=True):
         with column:
-            DESK.card(part, _examples, needed=part == "model")
+            FORM.card(part, _examples, needed=part == "model")
     with (box := lazy("Type a layered model", "typed")):
         if box.open and (rows := _typed_rows(draft.model)) is not None:
             edit_table("layers", TYPED_COLUMNS, rows, _type_layers)
@@ -159,8 +146,8 @@ def show() -> None:
                 "gaussians",
                 GAUSSIAN_COLUMNS,
                 shown,
-                lambda rows: DESK.edit(clusters=tuple(Cluster(*row) for row in rows)),
+                lambda rows: FORM.edit(clusters=tuple(Cluster(*row) for row in rows)),
             )
     with (box := lazy("The section: profile, extent and surface", "section")):
         if box.open:
-            overrides("section", draft.geometry, "", lambda geometry: DESK.edit(geometry=geometry))
+            overrides("section", draft.geometry, "", lambda geometry: FORM.edit(geometry=geometry))

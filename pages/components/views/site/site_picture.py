@@ -4,14 +4,15 @@ import numpy as np
 import streamlit as st
 
 from bedcore.plan import Plan
-from bedcore.sites.build import Built
+from bedcore.scenarios.site import Site
+from bedcore.sites.record import Built
 from pages.components import scenes
 from pages.components.charts.figure import INK, POSTERIOR, PRIOR, Axis, Figure
 from pages.components.frame import words
 from pages.components.page import Page
 
 
-def _profile(built: Built) -> Figure:
+def _profile(built: Built[Site]) -> Figure:
     section = built.site.section
     box, middle = section.vp.box, section.vp.speed.shape[1] // 2
     figure = Figure(
@@ -23,7 +24,7 @@ def _profile(built: Built) -> Figure:
     return figure
 
 
-def _map(built: Built) -> Figure:
+def _map(built: Built[Site]) -> Figure:
     figure = Figure("Seen from above", scenes.line_axis(built.site), Axis("Off profile (m)"), 150)
     figure.line("profile", INK, figure.x.limits or (), [0, 0], 1, dashed=True)
     for part, offsets in built.offsets.items():
@@ -38,7 +39,7 @@ def _map(built: Built) -> Figure:
     return figure
 
 
-def show(page: Page, built: Built) -> None:
+def show(page: Page, built: Built[Site]) -> None:
     left, right = st.columns([2.6, 1])
     with left:
         figure = scenes.scene(Plan(built.site), (), (), None, 220)

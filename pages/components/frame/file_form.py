@@ -10,7 +10,7 @@ import streamlit as st
 from bedcore.errors import InputError
 from bedcore.files.reading import Overrides, QuestionError, Reading
 from bedcore.files.upload import Upload
-from bedcore.sites.inputs import Source
+from bedcore.sites.inputs import Inputs, Source
 from pages.components.frame import words
 from pages.components.frame.site_state import current_site, try_site
 from pages.components.frame.state import session
@@ -78,26 +78,34 @@ def overrides(name: str, current: Overrides, kind: str, on_change: Callable[[Any
 
 
 def lazy(title: str, name: str) -> Any:
+    """An expander whose `open` says whether its content need be drawn."""
     return st.expander(title, key=f"site-{name}", on_change="rerun")
 
 
 @dataclass(frozen=True)
-class Desk:
-    name: str
-    """Of the scenario that its files make."""
-    blank: Any
-    """A draft with nothing in it. A draft holds the inputs as the user last left them, readable or not."""
-    inputs_of: Callable[[Any], Any]
-    """None while a draft lacks what is needed."""
+class FileForm:
+    """The form in which a visitor gives the files of a site or of a network."""
+
+    blank: Inputs
+    """The form with nothing in it. Its geometry says which of the two it makes."""
+    is_complete: Callable[[Inputs], bool]
+    """Whether a draft holds enough to be built."""
     titles: Mapping[str, tuple[str, str]]
-    """For each part, with what it may be."""
+    """For each part, its title and the formats that it may have."""
 
     @property
-    def draft(self) -> Any:
+    def name(self) -> str:
+        """The name of the scenario that its files make."""
+        return self.blank.geometry.scenario
+
+    @property
+    def draft(self) -> Inputs:
+        """The inputs as the visitor last left them, readable or not."""
         site = current_site(self.name)
-        return session().drafts.get(self.name) or (replace(self.blank, **vars(site.inputs)) if site else self.blank)
+        return session().drafts.get(self.name) or (site.inputs if site else self.blank)
 
     def edit(self, **changes: Any) -> None:
+        """Changes these fields of the draft. It is built when the page next calls `apply`."""
         session().drafts[self.name] = replace(self.draft, **changes)
         session().clicks += 1
 
@@ -124,12 +132,12 @@ class Desk:
     def apply(self, page: Page) -> None:
         """Reads the draft. If it cannot be read, says why, and the earlier site stays."""
         draft = session().drafts.get(self.name)
-        if draft is None or (inputs := self.inputs_of(draft)) is None:
+        if draft is None or not self.is_complete(draft):
             return
         try:
-            try_site(page, inputs)
+            try_site(page, draft)
         except InputError as error:
-            earlier = f" **Your earlier {self.name} is still in use.**" * bool(current_site(self.name))
+            earlier = f" **Your earlier {self.name} is still in use.**" if current_site(self.name) else ""
             if isinstance(error, QuestionError):
                 st.warning(words.plain(error.doubt) + earlier, icon=":material/help:")
             else:
@@ -141,6 +149,7 @@ class Desk:
                     st.button("Undo the change", on_click=session().drafts.pop, args=(self.name, None))
 
     def assumed(self, part: str) -> None:
+        """Lists what was assumed about this part, unless the draft has changed since it was built."""
         site = current_site(self.name)
         if site and self.name not in session().drafts and (assumptions := site.built.assumptions.get(part)):
             st.caption("\n".join(f"- {words.plain(sentence)}" for sentence in assumptions))

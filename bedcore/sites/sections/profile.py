@@ -13,6 +13,8 @@ from bedcore.files.points import Points
 
 @dataclass(frozen=True, eq=False)
 class Profile:
+    """A straight line on the map, and where some sets of points lie beside it."""
+
     along: list[Array]
     """For each set of points, metres from the profile's start."""
     off: list[Array]
@@ -34,6 +36,16 @@ def _ends(text: str, geographic: bool) -> Array:
     return ends.reshape(2, 2)[:, ::-1] if geographic else ends.reshape(2, 2)
 
 
+def _best_fit(maps: list[Array]) -> Array:
+    """The ends (2, 2) of the line along the points' first principal axis, just long enough to span them."""
+    centre = np.mean([plan.mean(axis=0) for plan in maps], axis=0)
+    scatter = np.sum([(plan - centre).T @ (plan - centre) / len(plan) for plan in maps], axis=0)
+    direction = np.linalg.eigh(scatter).eigenvectors[:, -1]
+    direction *= np.sign(direction[np.argmax(np.abs(direction))])  # Eastwards, or northwards.
+    reach = (np.vstack(maps) - centre) @ direction
+    return centre + np.outer([reach.min(), max(reach.max(), reach.min() + 1)], direction)
+
+
 def project(sets: list[Points], chosen: str | None) -> Profile:
     """Onto the `chosen` profile, or else the line that fits all sets best, each set counting equally."""
     geographic = sets[0].geographic
@@ -48,13 +60,7 @@ def project(sets: list[Points], chosen: str | None) -> Profile:
         maps = [np.column_stack(flatten(*plan.T.tolist())) for plan in maps]
         ends = None if ends is None else np.column_stack(flatten(*ends.T.tolist()))
     if ends is None:
-        centre = np.mean([plan.mean(axis=0) for plan in maps], axis=0)
-        direction = np.linalg.eigh(np.sum([(plan - centre).T @ (plan - centre) / len(plan) for plan in maps], axis=0))[
-            1
-        ][:, -1]
-        direction *= np.sign(direction[np.argmax(np.abs(direction))])  # Eastwards, or northwards.
-        reach = (np.vstack(maps) - centre) @ direction
-        ends = centre + np.outer([reach.min(), max(reach.max(), reach.min() + 1)], direction)
+        ends = _best_fit(maps)
     length = np.linalg.norm(ends[1] - ends[0])
     if length < 1e-3:
         raise InputError("The profile's start and end are the same point.")

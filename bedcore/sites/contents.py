@@ -1,0 +1,64 @@
+"""Reading each of a site's files, once."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from bedcore import progress
+from bedcore.files.contents import events_of, model_of, stations_of
+from bedcore.files.events import Events
+from bedcore.files.polygons import Polygons, read_polygons
+from bedcore.files.reading import Notes
+from bedcore.files.stations import Stations
+from bedcore.files.terrain import Terrain, read_terrain
+from bedcore.files.velocities import Model, Nodes
+from bedcore.sites.inputs import Geometry, Inputs, Source
+from bedcore.sites.record import Record
+
+READING_SHARE = 0.7
+"""The share of the progress bar that reading takes. Laying out is the quicker step."""
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """What a site's files hold, each still in its own coordinates. A part that was not given is None."""
+
+    model: Model | None = None
+    stations: Stations | None = None
+    events: Events | None = None
+    terrain: Terrain | None = None
+    candidates: Stations | None = None
+    forbidden: Polygons | None = None
+    allowed: Polygons | None = None
+    clusters: tuple[Any, ...] = ()
+    """The user's Gaussians, checked."""
+    crs: str | None = None
+    """On a map, the coordinate system of positions that are in metres."""
+
+
+def _read(part: str, source: Source, geometry: Geometry, notes: Notes) -> Any:
+    match part:
+        case "model":
+            model = model_of(source.opened(part, notes))
+            if isinstance(model, Nodes) and not geometry.takes_2d_model:
+                raise notes.fault("it is a 2-D section. A network needs a 1-D model: a table of depth and velocity.")
+            return model
+        case "stations":
+            return stations_of(source.opened(part, notes), geometry.unstated_status)
+        case "candidates":
+            return stations_of(source.but(status="candidate").opened("stations", notes))
+        case "events":
+            return events_of(source.opened(part, notes))
+        case "terrain":
+            return read_terrain(source.upload, source.reading, notes)
+        case _:
+            return read_polygons(source.upload, source.reading, notes)
+
+
+def read_files(inputs: Inputs, record: Record) -> Contents:
+    """Reads each file by itself, so that it reads the same beside any other. Its notes go into the `record`."""
+    found = {}
+    with progress.span(0, READING_SHARE, "Reading the files"):
+        for part, source in progress.each(list(inputs.sources.items())):
+            record.files[part] = Notes(source.upload.name, part)
+            found[part] = _read(part, source, inputs.geometry, record.files[part])
+    return Contents(**found, clusters=inputs.geometry.checked_gaussians(inputs.clusters))

@@ -1,0 +1,108 @@
+"""Fitting a site's contents together on a map."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bedcore import progress
+from bedcore.arrays import Array
+from bedcore.errors import choice
+from bedcore.files.stations import Stations
+from bedcore.files.terrain import Terrain
+from bedcore.files.velocities import Layers
+from bedcore.scenarios.network.mapping import Chart, Relief
+from bedcore.scenarios.network.region import Area, Region
+from bedcore.scenarios.network.scenario import Network
+from bedcore.sites import thinning
+from bedcore.sites.contents import READING_SHARE, Contents
+from bedcore.sites.inputs import MapGeometry
+from bedcore.sites.networks import expecting, layering, listing, placing
+from bedcore.sites.networks.examples import EXAMPLES
+from bedcore.sites.record import Built, Record
+
+CRUST = Layers(np.array([0.0, 3000, 30_000]), np.array([[4500.0, 5700, 8000], [0.4, 0.04, 0]]), None)
+"""For a place with no model of its own."""
+LEAST_TERRAIN = 20_000
+"""Metres around the events within which a large terrain is kept, however small their cloud."""
+
+
+def lay_out_map(contents: Contents, geometry: MapGeometry, record: Record, example: str) -> Built[Network]:
+    """The network at the place that the contents describe.
+
+    With no model, stations, events or terrain, the place is the made-up `example`, and any other contents are added.
+    """
+    contents = replace(contents, crs=geometry.crs or None)
+    if contents.model or contents.stations or contents.events or contents.terrain or not example:
+        return _fitted(contents, geometry, record, example="")
+    made_up = EXAMPLES[choice("example", example, EXAMPLES)]
+    additions = {name: value for name, value in vars(contents).items() if value}
+    # Only an example that is just as it comes keeps its name, by which a link can bring it back.
+    name = "" if additions or geometry.choices else example
+    built = _fitted(replace(made_up.contents(), **additions), geometry, record, name)
+    return replace(built, site=built.site.but(**made_up.settings))
+
+
+def _fitted(contents: Contents, geometry: MapGeometry, record: Record, example: str) -> Built[Network]:
+    chart = placing.chart_of(contents)
+    stations = listing.gathered(contents, chart)
+    if not (contents.events or contents.clusters):
+        cloud = expecting.made_up_cloud(contents, stations, chart, geometry.surface, record)
+        contents = replace(contents, clusters=(cloud,))
+    gaussians = expecting.gaussians(contents, chart, geometry, record)
+    stations = thinning.for_map(stations, gaussians.middle, geometry.radius, record)
+
+    progress.report(READING_SHARE, "Laying out the ground")
+    relief = _relief(contents.terrain, stations, gaussians, chart, geometry.surface, record)
+    model = _model(contents, record)
+    if not relief.surveyed:  # Ground that was only guessed cannot lie in the model's water.
+        relief = replace(relief, elevation=np.minimum(relief.elevation, -model.rock_top))
+    clouds = expecting.prior_below(relief, gaussians, bool(contents.terrain), record)
+    listed = listing.listed(stations, chart, relief, record)
+    forbidden = placing.flat_shapes(contents.forbidden, chart, record.notes_on("forbidden"))
+    allowed = placing.flat_shapes(contents.allowed, chart, record.notes_on("allowed"))
+
+    ground_depths = (0 - float(relief.elevation.max()), 0 - float(relief.elevation.min()))
+    column = layering.column_of(model, ground_depths, listed.depths, clouds.typical[:, 2], gaussians.deepest)
+    area = expecting.usual_area(clouds, chart, allowed)
+
+    region = Region(chart, column, clouds, listed, area, forbidden, allowed, record.warnings, example)
+    ground = "land" if _is_coast(relief, chart, area) else Network.ground
+    scenario = Network(region=region, noise=stations.typical_noise or Network.noise, ground=ground)
+    return Built(scenario, record.assumptions, contents.clusters)
+
+
+def _relief(
+    terrain: Terrain | None,
+    stations: Stations,
+    gaussians: expecting.Gaussians,
+    chart: Chart,
+    surface: float | None,
+    record: Record,
+) -> Relief:
+    """The ground: flat at the user's `surface`, or else the terrain, or else guessed from the stations' heights."""
+    if terrain and surface is None:
+        means, sds, weights = gaussians
+        radii = np.linalg.norm(means[:, :2] - gaussians.middle, axis=1) + 3 * sds[:, 0]
+        # Useful stations stand within a few times the events' spread and depth.
+        reach = float(max(3 * weights @ radii + 6 * abs(weights @ means[:, 2]), LEAST_TERRAIN))
+        return placing.surveyed_relief(terrain, chart, gaussians.middle, reach, record.notes_on("terrain"))
+    relief = listing.ground_under(stations, chart, surface, record)
+    if terrain:
+        record.warn("The surface is set, so the terrain is not used.")
+    return relief
+
+
+def _model(contents: Contents, record: Record) -> Layers:
+    if contents.model is None:
+        record.warn("No velocity model was given, so a made-up crust is used: Vp is 4.5 km/s at sea level.")
+        return CRUST
+    assert isinstance(contents.model, Layers), "A 2-D model is refused as it is read."
+    return contents.model
+
+
+def _is_coast(relief: Relief, chart: Chart, area: Area) -> bool:
+    """Whether the terrain has sea, but over a fifth of the `area` is land. New stations then keep to the land."""
+    if not (relief.surveyed and relief.elevation.min() < 0 < relief.elevation.max()):
+        return False
+    depths: Array = relief.depth(chart.flat(area.lattice(20, 20)))
+    return bool(np.mean(depths <= 0) > 0.2)
