@@ -23,10 +23,12 @@ class Box(NamedTuple):
     bottom: float
 
     def holds(self, points: Array) -> Array:
+        """Whether each of the `points` (..., 2), as (x, z), lies inside the box or on its edge."""
         x, z = points[..., 0], points[..., 1]
         return (x >= self.left) & (x <= self.right) & (z >= self.top) & (z <= self.bottom)
 
     def describe(self) -> str:
+        """The extent to the nearest metre, as words that complete "The section spans"."""
         return f"x {self.left:,.0f} to {self.right:,.0f} m and depth {self.top:,.0f} to {self.bottom:,.0f} m"
 
     def nodes(self, step: float) -> tuple[Array, Array]:
@@ -36,11 +38,14 @@ class Box(NamedTuple):
         return np.linspace(self.left, self.right, columns), np.linspace(self.top, self.bottom, rows)
 
     def step_for(self, nodes: int) -> float:
+        """The side in metres of square cells of which this many fill the box."""
         return math.sqrt((self.right - self.left) * (self.bottom - self.top) / nodes)
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """One wave's velocity at evenly spaced nodes of a section. Raises InputError unless all are positive."""
+
     speed: Array
     """m/s, (z, x). The outermost nodes lie on the box."""
     box: Box
@@ -55,10 +60,13 @@ class Grid:
     def steps(self) -> tuple[float, float]:
         """Metres between nodes: (down, across)."""
         rows, columns = self.speed.shape
-        return float(self.box.bottom - self.box.top) / (rows - 1), float(self.box.right - self.box.left) / (columns - 1)
+        down = float(self.box.bottom - self.box.top) / (rows - 1)
+        across = float(self.box.right - self.box.left) / (columns - 1)
+        return down, across
 
     @cached_property
     def digest(self) -> str:
+        """A SHA-256 of the box and the velocities, by which cached travel times are found."""
         geometry = np.array([*self.box, *self.speed.shape], float)
         return hashlib.sha256(geometry.tobytes() + self.speed.tobytes()).hexdigest()
 
@@ -74,8 +82,11 @@ def _bilinear(field: Array, cells: Array, layers: Array) -> Array:
     rows, columns = field.shape[:2]
     values = np.empty((len(cells), len(layers)), field.dtype)
     for i in range(len(cells)):
-        down, across = min(max(cells[i, 0], 0), rows - 1), min(max(cells[i, 1], 0), columns - 1)
-        row, column = max(min(int(down), rows - 2), 0), max(min(int(across), columns - 2), 0)
+        down = min(max(cells[i, 0], 0), rows - 1)
+        across = min(max(cells[i, 1], 0), columns - 1)
+        # The cell's top left node, and the point's share of the way down (v) and across (u) that cell.
+        row = max(min(int(down), rows - 2), 0)
+        column = max(min(int(across), columns - 2), 0)
         v, u = down - row, across - column
         for k in range(len(layers)):
             above = (1 - u) * field[row, column, layers[k]] + u * field[row, column + 1, layers[k]]
@@ -85,12 +96,15 @@ def _bilinear(field: Array, cells: Array, layers: Array) -> Array:
 
 
 def cell_edges(nodes: Array) -> Array:
-    """A node stands for all that is nearer to it than to its neighbours."""
+    """The (nodes + 1) edges of the nodes' cells. A node's cell is all that is nearer to it than to its neighbours."""
     return np.concatenate([nodes[:1], (nodes[1:] + nodes[:-1]) / 2, nodes[-1:]])
 
 
 def averaging_matrix(source_edges: Array, nodes: Array) -> sparse.csr_array:
-    """Averages values held between `source_edges` over the cell of each node. The end values extend outwards."""
+    """A matrix (nodes, source cells) that averages values held between `source_edges` over each node's cell.
+
+    An entry is the share of the node's cell that the source cell covers. The end values extend outwards.
+    """
     edges = cell_edges(nodes)
     cuts = np.union1d(edges, np.clip(source_edges, edges[0], edges[-1]))
     middles = (cuts[1:] + cuts[:-1]) / 2
@@ -107,4 +121,6 @@ def resample(speed: Array, x: Array, z: Array, box: Box, step: float) -> Grid:
     # In strips, so that a large model is never copied whole.
     width = max(1, 2**21 // len(z))
     strips = [down @ (1 / speed[:, start : start + width].astype(float)) for start in range(0, len(x), width)]
-    return Grid(1 / (averaging_matrix(cell_edges(x), new_x) @ np.hstack(strips).T).T, box)
+    across = averaging_matrix(cell_edges(x), new_x)
+    slowness = (across @ np.hstack(strips).T).T
+    return Grid(1 / slowness, box)

@@ -19,7 +19,9 @@ from bedcore.runtime.workers import in_processes
 SOLVER_VERSION = b"1"
 """Part of every cache key. Change it when the solver's numbers change."""
 SOLVING = "Solving travel times, once for this model"
+"""What the progress bar says meanwhile."""
 _fields = Memo(megabytes=400)
+"""The fields in use, so that the disk is read once. There is room for P and S of two of the largest sections."""
 cloudpickle.register_pickle_by_value(marching)  # Importing it would cost each worker the whole package's two seconds.
 
 

@@ -10,6 +10,8 @@ from bedcore.runtime.compiling import compiled
 
 
 class Layer(NamedTuple):
+    """An isotropic elastic rock on one side of the interface. Each property is one number, or one for each sample."""
+
     vp: Array | float
     """m/s."""
     vs: Array | float
@@ -20,7 +22,7 @@ class Layer(NamedTuple):
 
 @compiled
 def _vertical_slowness(speed: float, p_squared: float) -> complex:
-    """Imaginary beyond the critical angle."""
+    """√(1/speed² − p²) in s/m, for the ray parameter p. It is imaginary beyond the critical angle."""
     squared = 1 / speed**2 - p_squared
     root = math.sqrt(abs(squared))
     return complex(root * (squared >= 0), root * (squared < 0))
@@ -28,7 +30,11 @@ def _vertical_slowness(speed: float, p_squared: float) -> complex:
 
 @compiled
 def _coefficients(rocks: Array, sin_squared: Array) -> Array:
-    """For `rocks` (6, samples), the upper layer first, and the incidence (angles, samples)."""
+    """Complex P-P coefficients (angles, samples), for the squared sine of the incidence (angles, samples).
+
+    `rocks` is (6, samples): the upper `Layer`, and then the lower. The letters a, b, c, d and f are those of Aki and
+    Richards, and h is their H p². `p2` is the squared ray parameter. `p_upper` and the like are vertical slownesses.
+    """
     result = np.empty(sin_squared.shape, np.complex128)
     vp1, vs1, density1, vp2, vs2, density2 = rocks[0], rocks[1], rocks[2], rocks[3], rocks[4], rocks[5]
     for angle in range(len(result)):
@@ -44,12 +50,10 @@ def _coefficients(rocks: Array, sin_squared: Array) -> Array:
             h = (a - d * s_upper * p_lower) * p2
             coupling = d * p_upper * s_lower
             incident, transmitted = b * p_upper, c * p_lower
-            above, below = (
-                (incident - transmitted) * f - (a + coupling) * h,
-                (incident + transmitted) * f + (a - coupling) * h,
-            )
+            numerator = (incident - transmitted) * f - (a + coupling) * h
+            denominator = (incident + transmitted) * f + (a - coupling) * h
             # Complex division branches, which would stop the compiler from using SIMD.
-            result[angle, i] = above * below.conjugate() * (1 / (below.real**2 + below.imag**2))
+            result[angle, i] = numerator * denominator.conjugate() * (1 / (denominator.real**2 + denominator.imag**2))
     return result
 
 
@@ -57,12 +61,13 @@ def reflection_strength(upper: Layer, lower: Layer, tangent: Array) -> Array:
     """The modulus of `reflection_pp`, for layers (samples) and the `tangent` of the incidence (angles, samples)."""
     rocks = np.array(np.broadcast_arrays(*upper, *lower, tangent[0])[:6], float)
     squared = np.square(np.broadcast_to(tangent, (len(tangent), rocks.shape[1])), order="C")
-    return np.abs(_coefficients(rocks, squared / (1 + squared)))
+    sin_squared = squared / (1 + squared)
+    return np.abs(_coefficients(rocks, sin_squared))
 
 
 def reflection_pp(upper: Layer, lower: Layer, incidence: Array) -> Array:
     """The exact complex P-P coefficient. `incidence` is in radians from the vertical. All broadcast."""
-    *rocks, sines = np.broadcast_arrays(*upper, *lower, np.sin(incidence) ** 2)
-    return _coefficients(np.array(rocks, float).reshape(6, -1), np.array(sines, float).reshape(1, -1)).reshape(
-        sines.shape
-    )
+    *rocks, sin_squared = np.broadcast_arrays(*upper, *lower, np.sin(incidence) ** 2)
+    flat_rocks = np.array(rocks, float).reshape(6, -1)
+    flat_angles = np.array(sin_squared, float).reshape(1, -1)
+    return _coefficients(flat_rocks, flat_angles).reshape(sin_squared.shape)
