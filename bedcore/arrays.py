@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+"""A NumPy array of any type. Docstrings give its shape, as (rows, columns), and its unit."""
 Position = Any
 """Where a receiver stands: a float along a line, or a pair of them on a map."""
 
@@ -17,6 +18,7 @@ def generator(seed: int, purpose: str) -> np.random.Generator:
 
 
 def frame(columns: dict[str, Any]) -> Any:
+    """A pandas DataFrame with these columns. pandas is imported only when one is asked for."""
     import pandas  # It would add a fifth to the start of every command.
 
     return pandas.DataFrame(columns)

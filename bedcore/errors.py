@@ -11,7 +11,7 @@ class InputError(ValueError):
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
-    """`value` as a finite float from `low` to `high`."""
+    """`value` as a finite float from `low` to `high`. Otherwise an InputError, which calls the value `name`."""
     try:
         result = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError, OverflowError):
@@ -25,6 +25,7 @@ def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf
 
 
 def whole(name: str, value: Any, low: int, high: int) -> int:
+    """`value` as an int from `low` to `high`. 3.0 and "3" pass, and 3.5 raises InputError."""
     result = number(name, value, low, high)
     if not result.is_integer():
         raise InputError(f"{name} must be a whole number, not {result:g}.")
@@ -32,6 +33,7 @@ def whole(name: str, value: Any, low: int, high: int) -> int:
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """`value`, if it is among the `options`. Otherwise an InputError that lists them."""
     if not isinstance(value, str) or value not in options:
         raise InputError(f"Unknown {name} {quoted(value)}. Choose from: {', '.join(options)}.")
     return value
@@ -39,10 +41,14 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
 
 def quoted(value: Any) -> str:
     """A user's value, short and on one line, for a message."""
-    text = repr(value.item() if getattr(value, "shape", None) == () else value)
-    return " ".join(text.split()) if len(text) <= 60 else " ".join(text[:57].split()) + "..."
+    is_numpy_scalar = getattr(value, "shape", None) == ()
+    text = repr(value.item() if is_numpy_scalar else value)
+    if len(text) <= 60:
+        return " ".join(text.split())
+    return " ".join(text[:57].split()) + "..."
 
 
 def one_of_each(warnings: Iterable[str]) -> tuple[str, ...]:
     """Of warnings that differ only in their numbers, the last."""
-    return tuple({re.sub(r"[\d,.]+", "", warning): warning for warning in warnings}.values())
+    by_wording = {re.sub(r"[\d,.]+", "", warning): warning for warning in warnings}
+    return tuple(by_wording.values())

@@ -14,6 +14,8 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Update:
+    """One report: the `fraction` of the work that is done, from 0 to 1, and a `message` for the user."""
+
     fraction: float
     message: str
     preview: object = None
@@ -21,15 +23,19 @@ class Update:
 
 
 Listener = Callable[[Update], None]
+"""Is called with each report, in the thread that does the work."""
 _listener: ContextVar[Listener] = ContextVar("listener", default=lambda update: None)
+"""Each thread has its own, so that one visitor never sees another's progress. By default nobody listens."""
 
 
 def report(fraction: float, message: str, preview: object = None) -> None:
+    """Tells the listener how far the current `span` has got, from 0 to 1. Whatever it raises stops the work."""
     _listener.get()(Update(min(max(fraction, 0.0), 1.0), message, preview))
 
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
+    """Reports made inside the block go to this `listener`, in place of the earlier one."""
     outer = _listener.get()
     _listener.set(listener)
     try:
@@ -59,6 +65,7 @@ def span(start: float, end: float, message: str = "") -> Iterator[None]:
 
 
 def part(index: int, count: int, message: str = "") -> AbstractContextManager[None]:
+    """The `span` of step `index`, counted from 0, among `count` equal steps."""
     return span(index / count, (index + 1) / count, message)
 
 

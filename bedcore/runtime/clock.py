@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from time import perf_counter
 
 _correction: ContextVar[float] = ContextVar("correction", default=0.0)
+"""Seconds that are added to the real time, separately in each thread."""
 
 
 def _now() -> float:
@@ -21,11 +22,13 @@ def stopwatch() -> Iterator[Callable[[], float]]:
 
 
 def charge(seconds: float) -> None:
+    """Moves this thread's running stopwatches on by `seconds`, such as what a cached result first cost."""
     _correction.set(_correction.get() + seconds)
 
 
 @contextmanager
 def paused() -> Iterator[None]:
+    """The time spent inside the block does not count on any stopwatch around it."""
     with stopwatch() as seconds:
         yield
     charge(-seconds())

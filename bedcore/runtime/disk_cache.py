@@ -16,10 +16,12 @@ MAX_BYTES = 2**30
 
 
 def folder() -> Path:
+    """Where the cache lives: the folder that BEDCORE_CACHE names, or else the user's usual one. It may not exist."""
     return Path(os.environ.get("BEDCORE_CACHE") or platformdirs.user_cache_dir("bedcore"))
 
 
 def load(path: Path) -> Array | None:
+    """The array that `store` wrote, or None if it is missing or damaged. The file is marked as recently used."""
     try:
         # An .npz file is a zip, whose checksum is verified as it is read.
         with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
@@ -48,12 +50,14 @@ def store(path: Path, values: Array) -> bool:
 
 
 def trim(directory: Path) -> None:
+    """Deletes abandoned partial files, and the least recently used arrays beyond `MAX_BYTES`."""
     with contextlib.suppress(OSError):  # Another process may be trimming too.
         for partial in directory.glob("*.partial"):
             if time.time() - partial.stat().st_mtime > 3600:  # Its writer was killed.
                 partial.unlink()
         used = 0
-        for path in sorted(directory.glob("*.npz"), key=lambda entry: -entry.stat().st_mtime):
+        newest_first = sorted(directory.glob("*.npz"), key=lambda entry: -entry.stat().st_mtime)
+        for path in newest_first:
             used += path.stat().st_size
             if used > MAX_BYTES:
                 path.unlink()

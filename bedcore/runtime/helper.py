@@ -17,62 +17,70 @@ from bedcore import progress
 from bedcore.runtime.memo import Memo
 from bedcore.runtime.workers import start_pool
 
-_line: Connection
+_pipe: Connection
 """In the worker: progress goes out, and anything that comes in means stop."""
 
 
-def _prepare(line: Connection, warm_up: Callable[[], object]) -> None:
-    global _line
-    _line = line
+def _prepare(pipe: Connection, warm_up: Callable[[], object]) -> None:
+    """Runs once in the worker, before its first job."""
+    global _pipe
+    _pipe = pipe
     Memo.allowance = 0.4  # The server keeps the results, and a class must fit in 2 GB with two helpers.
     warm_up()
     gc.freeze()  # loky collects between jobs, and would walk through all that was imported.
 
 
 def _run(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """Runs one job in the worker. Every 0.15 s it sends its progress, and looks for a request to stop."""
     due = time.monotonic() + 0.15
 
     def relay(update: progress.Update) -> None:
         nonlocal due
         if time.monotonic() > due:
-            if _line.poll():
+            if _pipe.poll():
                 raise InterruptedError
-            _line.send((update.fraction, update.message))
+            _pipe.send((update.fraction, update.message))
             due = time.monotonic() + 0.15
 
-    while _line.poll():  # Meant for an earlier job.
-        _line.recv()
+    while _pipe.poll():  # Meant for an earlier job.
+        _pipe.recv()
     with progress.listening(relay):
         return function(*arguments)
 
 
 class Helper:
+    """One worker process that takes one job at a time. It runs `warm_up` first, so that no job waits for imports."""
+
     def __init__(self, warm_up: Callable[[], object]) -> None:
         self._warm_up, self._free = warm_up, threading.Semaphore(0)
 
     def start(self) -> None:
-        """Returns once it is ready."""
+        """Starts the worker, and returns once it is ready. If it cannot start, callers compute for themselves."""
         with contextlib.suppress(OSError, BrokenExecutor):
-            self._line, self._far_end = multiprocessing.Pipe()
+            self._pipe, self._far_end = multiprocessing.Pipe()
             self._pool = start_pool(1, _prepare, self._far_end, self._warm_up)
             self._pool.submit(tuple).result()
             self._free.release()
 
     def _ask(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        """The worker's result, or None if the job failed. Raises BrokenExecutor if the worker has died."""
         future = self._pool.submit(_run, function, arguments)
         try:
             while not wait([future], 0.1).done:
-                while self._line.poll():
-                    progress.report(*self._line.recv())
+                while self._pipe.poll():
+                    progress.report(*self._pipe.recv())
         except Exception:  # The job was abandoned.
-            self._line.send("stop")
+            self._pipe.send("stop")
             wait([future])
             raise
         # After any other failure the caller repeats the work, and so reports the error in its usual way.
         return future.result() if isinstance(future.exception(), BrokenExecutor | None) else None
 
     def call(self, function: Callable[..., Any], *arguments: Any, otherwise: "Helper | None" = None) -> Any:
-        """`otherwise` is asked if this one is not free."""
+        """`function(*arguments)`, by the worker if it is free, or else by the helper `otherwise`, or else here.
+
+        A result of None stands for failure, so such a call runs a second time in this process.
+        """
         result, alive = None, True
         if self._free.acquire(blocking=False):
             try:

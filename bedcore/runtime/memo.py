@@ -28,6 +28,8 @@ def size_of(value: Any) -> int:
 
 
 class Memo:
+    """Results by key, shared between threads. Beyond its size in `megabytes`, the least recently used are dropped."""
+
     allowance = 1.0
     """The share of their sizes that this process gives all its memos."""
 
@@ -47,12 +49,15 @@ class Memo:
             return self._entries[key][0]
 
     def put(self, key: Hashable, value: Any) -> None:
+        """Stores the value, and drops old ones to make room. The newest always stays, however large it is."""
         size = size_of(value) + size_of(key)
         with self._lock:
-            self._used += size - self._entries.pop(key, (None, 0))[1]
+            _, replaced_size = self._entries.pop(key, (None, 0))
             self._entries[key] = (value, size)
+            self._used += size - replaced_size
             while self._used > self.allowance * self._capacity and len(self._entries) > 1:
-                self._used -= self._entries.popitem(last=False)[1][1]
+                _, (_, oldest_size) = self._entries.popitem(last=False)
+                self._used -= oldest_size
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
         """The value for `key`. If the thread that computes it gives up, a waiting one takes over."""

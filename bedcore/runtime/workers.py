@@ -24,12 +24,16 @@ from bedcore.errors import InputError
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 ATTEMPTS = 4
+"""Pools that are started before giving up. One killed worker is bad luck; four in a row is lack of memory."""
 SAFE_PATH = {"PYTHONSAFEPATH": "1"}
 """Keeps a new Python from importing from the current folder, where a user may have a signal.py."""
-# One thread each. Caches fill on purpose, which loky would take for a leak and answer with a restart.
-_ENVIRONMENT = {f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL")} | {
-    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"
+_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",
 }
+"""One thread for each worker. Caches fill on purpose, which loky would take for a leak and answer with a restart."""
 _lifeline = multiprocessing.Pipe(duplex=False)
 """Nothing is ever sent. Workers see it close when this process ends, even if it is killed."""
 
@@ -49,6 +53,8 @@ def _safe_path() -> Iterator[None]:
 
 
 def start_pool(count: int, prepare: Callable[..., object] = tuple, *arguments: Any) -> loky.ProcessPoolExecutor:
+    """`count` worker processes, each of which first calls `prepare(*arguments)`. They end when this process does."""
+
     # Local functions travel by value, so a worker imports only what its jobs need.
     def follow_parent(lifeline: Connection) -> None:
         with contextlib.suppress(EOFError, OSError):
@@ -98,15 +104,15 @@ def _on_dask(function: Callable[[Job], Result], jobs: list[Job], scheduler: str)
         raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {' '.join(str(error).split())}") from None
     with client:
         finished = distributed.as_completed(client.map(function, jobs, pure=False), loop=client.loop)
-        staffed = True
+        has_workers = True
         try:
             while not finished.is_empty():
                 if finished.has_ready():
                     yield next(finished).result()
                     continue
                 # A cluster's workers may sit in a queue for hours, so this is no reason to give up.
-                was_staffed, staffed = staffed, bool(client.nthreads())
-                if was_staffed and not staffed:
+                had_workers, has_workers = has_workers, bool(client.nthreads())
+                if had_workers and not has_workers:
                     logging.getLogger(__name__).warning(
                         "The Dask scheduler at %s has no workers. Waiting for one; Ctrl+C stops.", scheduler
                     )
@@ -118,6 +124,10 @@ def _on_dask(function: Callable[[Job], Result], jobs: list[Job], scheduler: str)
 def run_all(
     function: Callable[[Job], Result], jobs: list[Job], workers: int, scheduler: str | None
 ) -> Iterator[Result]:
+    """The jobs' results, in the order in which they finish.
+
+    They run on the Dask cluster at the address `scheduler`, or else in `workers` local processes, or else in this one.
+    """
     if scheduler and jobs:
         yield from _on_dask(function, jobs, scheduler)
     elif workers > 1 and len(jobs) > 1:
