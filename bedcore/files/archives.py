@@ -16,7 +16,9 @@ from bedcore.errors import InputError
 from bedcore.files.upload import MAX_BYTES, Upload, read_within_limit, too_large
 
 MAX_MEMBERS = 1000
+"""Far more files than any data set here needs. It bounds the time that listing an archive takes."""
 PIECE = 2**22
+"""Bytes that are unpacked at a time, so that a limit is noticed before memory runs out."""
 _DAMAGE = (
     zipfile.BadZipFile,
     tarfile.TarError,
@@ -27,6 +29,7 @@ _DAMAGE = (
     RuntimeError,
     ValueError,
 )
+"""What the standard library raises for an archive that is corrupt, cut short or encrypted."""
 
 
 @contextmanager
@@ -48,7 +51,7 @@ def _is_clutter(name: str) -> bool:
 
 
 def is_zip(upload: Upload) -> bool:
-    """A list of stations may begin with the code PK too."""
+    """By the first four bytes. Two are not enough, as a list of stations may begin with the code PK."""
     return upload.content[:4] in (b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08")
 
 
@@ -71,13 +74,17 @@ def _bounded_pieces(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterato
     packed = copy.copy(entry)
     packed.compress_type, packed.file_size = zipfile.ZIP_STORED, entry.compress_size
     del packed.CRC  # It belongs to the unpacked bytes.
-    data, size, checksum = archive.read(packed), 0, 0
+    data = archive.read(packed)
+    size = checksum = 0
     unpacker: bz2.BZ2Decompressor | lzma.LZMADecompressor = bz2.BZ2Decompressor()
     if entry.compress_type == zipfile.ZIP_LZMA:
         # A zip has four bytes before LZMA's five of settings. A plain stream has its size after them: here, unknown.
-        unpacker, data = lzma.LZMADecompressor(lzma.FORMAT_ALONE, 2**30), data[4:9] + b"\xff" * 8 + data[9:]
+        data = data[4:9] + b"\xff" * 8 + data[9:]
+        unpacker = lzma.LZMADecompressor(lzma.FORMAT_ALONE, 2**30)
     while not unpacker.eof and (piece := unpacker.decompress(data, min(PIECE, entry.file_size - size + 1))):
-        data, size, checksum = b"", size + len(piece), zlib.crc32(piece, checksum)
+        data = b""  # The unpacker keeps what it has not used yet.
+        size += len(piece)
+        checksum = zlib.crc32(piece, checksum)
         if size > entry.file_size:
             raise zipfile.BadZipFile("a member is larger than its stated size")
         yield piece
@@ -97,6 +104,7 @@ def pieces(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[bytes]:
 
 
 def member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    """One file of the archive, unpacked whole."""
     content = io.BytesIO()
     content.writelines(pieces(archive, entry))
     return content.getvalue()
@@ -109,12 +117,13 @@ def _files(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
 
 
 def zip_members(upload: Upload) -> dict[str, bytes]:
+    """Every file's content by its path in the zip, without folders and hidden files."""
     with opened_zip(upload) as archive:
         return {entry.filename: member(archive, entry) for entry in _files(archive)}
 
 
 def zip_names(upload: Upload) -> list[str]:
-    """Empty if it is no zip."""
+    """The paths in a zip, for which nothing is unpacked. Empty if it is no zip."""
     if not is_zip(upload):
         return []
     with opened_zip(upload) as archive:
@@ -134,7 +143,8 @@ def _largest_in_tar(name: str, content: bytes) -> Upload:
         for count, entry in enumerate(archive, start=1):
             if count > MAX_MEMBERS:
                 raise _too_many(name)
-            files += [entry] * (entry.isfile() and not entry.issparse() and not _is_clutter(entry.name))
+            if entry.isfile() and not entry.issparse() and not _is_clutter(entry.name):
+                files.append(entry)
     if not files:
         raise InputError(f"{name} is an empty archive.")
     entry = max(files, key=lambda each: each.size)
@@ -145,12 +155,14 @@ def unpack(upload: Upload) -> Upload:
     """The largest file in a zip, tar, tar.gz or gz; any other file as it is. Nothing is written to disk."""
     if is_zip(upload):
         names = zip_names(upload)
-        holds_arrays = upload.suffix != ".zip" and any(name.endswith(".npy") for name in names)
-        return upload if holds_arrays or "[Content_Types].xml" in names else _largest_in_zip(upload)
+        is_npz = upload.suffix != ".zip" and any(name.endswith(".npy") for name in names)
+        is_xlsx = "[Content_Types].xml" in names
+        return upload if is_npz or is_xlsx else _largest_in_zip(upload)
     content = upload.content
-    if content[:2] == b"\x1f\x8b":
+    if content[:2] == b"\x1f\x8b":  # gzip's signature.
         with _damage_named(upload.name):
             content = read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)), upload.name)
-    if content[257:263] in (b"ustar\0", b"ustar ") and b"\0" in content[:257]:
+    is_tar = content[257:263] in (b"ustar\0", b"ustar ") and b"\0" in content[:257]
+    if is_tar:
         return _largest_in_tar(upload.name, content)
     return upload if content is upload.content else Upload(upload.name.removesuffix(".gz"), content)

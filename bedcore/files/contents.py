@@ -20,25 +20,32 @@ from bedcore.files.upload import Upload
 from bedcore.files.velocities import Model
 
 TABLE = "table"
+"""The value of the option `format` under which no known format is tried."""
 _HOLDS = {"model": "a velocity model", "stations": "stations", "events": "events"}
+"""Each kind of file, as a message names it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Opened:
+    """A file whose `format` and `kind` are settled. The `content` is still text, unless the format gives a model."""
+
     format: str
     kind: str
     content: Sheet | Model
 
 
 def _recognised(file: File, kind: str | None) -> Format | None:
+    """The user's choice of format, or else the first that fits, preferring this `kind`. None for a plain table."""
     reading = file.reading
     if reading.format:
         return FORMATS.get(choice("format", reading.format, [*FORMATS, TABLE]))
     as_table = reading.columns or reading.layout
     fitting = (each for each in FORMATS.values() if not (as_table and each.like_a_table) and each.recognises(file))
     first = next(fitting, None)
+    if first is None or kind in (None, first.kind):
+        return first
     # A NonLinLoc control file holds both a model and stations.
-    return first if not first or kind in (None, first.kind) else next((e for e in fitting if e.kind == kind), first)
+    return next((each for each in fitting if each.kind == kind), first)
 
 
 def _expected_kind(file: File) -> str | None:
@@ -61,19 +68,32 @@ def _table(file: File, kind: str | None) -> Sheet:
     return read_sheet(file.text(kind), file.reading, file.notes, kind)
 
 
+def _known_by_headings(sheet: Sheet) -> str | None:
+    """The name of a format whose headings the table has, as when a data centre's list was saved from a spreadsheet."""
+    if sheet.reading.columns or sheet.reading.format:
+        return None
+    return next((name for name, headed in fdsn_text.HEADED.items() if headed.fits(sheet.header or [])), None)
+
+
 def open_file(upload: Upload, reading: Reading, notes: Notes, kind: str | None = None) -> Opened:
+    """Unpacks a file and finds its format.
+
+    `kind` is what it must hold: "model", "stations" or "events". With None, that is judged from the file.
+    """
     file = File(unpack(upload), reading, notes)
-    known, sheet = _recognised(file, kind and choice("kind", kind, PARTS)), None
+    if kind:
+        choice("kind", kind, PARTS)
+    known, sheet = _recognised(file, kind), None
     if known is None:
         sheet = _table(file, kind)
-        named = () if reading.columns or reading.format else fdsn_text.HEADED.items()
-        if name := next((name for name, headed in named if headed.fits(sheet.header or [])), None):
-            known, sheet = FORMATS[name], fdsn_text.HEADED[name].defining(sheet)
-        else:
-            if not (kind := kind or kinds.by_header(sheet)):
+        name = _known_by_headings(sheet)
+        if name is None:
+            kind = kind or kinds.by_header(sheet)
+            if not kind:
                 kind = kinds.by_values(sheet)
                 notes.assume(f"With no known header, the file's kind is taken as {kind}. If it is not, give --kind.")
             return Opened("xlsx" if is_zip(file.upload) else TABLE, kind, sheet)
+        known, sheet = FORMATS[name], fdsn_text.HEADED[name].defining(sheet)
     if kind not in (None, known.kind):
         raise notes.fault(f"it holds {_HOLDS[known.kind]} ({known.name}), not {_HOLDS[kind]}.")
     notes.assume(f"It is read as {known.description}.")
@@ -81,17 +101,21 @@ def open_file(upload: Upload, reading: Reading, notes: Notes, kind: str | None =
 
 
 def model_of(opened: Opened) -> Model:
+    """The 1-D or 2-D velocity model, in metres and m/s, of a file that was opened as "model"."""
     return model_in(opened.content) if isinstance(opened.content, Sheet) else opened.content
 
 
 def stations_of(opened: Opened, unstated: str = "candidate") -> Stations:
+    """The open stations of a file that was opened as "stations". `unstated` is the status of one that has none."""
     assert isinstance(opened.content, Sheet)
     return read_stations(opened.content, unstated)
 
 
 def events_of(opened: Opened) -> Events:
+    """The located events of a file that was opened as "events"."""
     assert isinstance(opened.content, Sheet)
     return read_events(opened.content)
 
 
 READERS: dict[str, Callable[[Opened], Any]] = {"model": model_of, "stations": stations_of, "events": events_of}
+"""For each kind of file, the step that follows `open_file`."""

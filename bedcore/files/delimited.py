@@ -14,11 +14,15 @@ from bedcore.files.reading import MAX_ROWS, Notes, Reading
 from bedcore.files.sheet import OPENING, Sheet
 
 MAX_CELLS = 12_000_000
+"""Each cell is held as text of at least 16 bytes, so this keeps a table to a few hundred megabytes."""
 TOO_MANY_CELLS = f"a table may hold at most {MAX_CELLS:,} cells. Save a large model as .npz or SEG-Y."
+"""The refusal, which is given both before and after the lines are split."""
 MAX_BREAKS = 50
 """In one quoted cell. Beyond that, its quotation mark was more likely never closed."""
 _OPENS = re.compile(r"""(?:^|[,;\t| ])"(?:[^",;\t|]|"")(?:[^"]|"")*$|[,;\t|]"$""")
+"""A line that ends inside a quoted cell."""
 _CLOSES = re.compile(r"""(?:[^"]|"")*"(?:[,;\t| ]|$)""")
+"""A line that starts with the rest of such a cell."""
 
 
 def _join_quoted(lines: list[str], notes: Notes) -> None:
@@ -29,7 +33,9 @@ def _join_quoted(lines: list[str], notes: Notes) -> None:
         if first <= taken or last - first > MAX_BREAKS or sniff.COMMENT.match(lines[first].replace('"', "x")):
             continue
         if _OPENS.search(lines[first][-2000:]) and _CLOSES.match(lines[last][:2000]):
-            lines[first : last + 1], taken = [" ".join(lines[first : last + 1]), *[""] * (last - first)], last
+            row = " ".join(lines[first : last + 1])
+            lines[first : last + 1] = [row] + [""] * (last - first)
+            taken = last
             notes.assume("Line breaks inside quotation marks belong to their cell.")
 
 
@@ -43,11 +49,13 @@ def _cell_units(header: list[str] | None, cells: Array) -> dict[int, tuple[str, 
         opening = cells[:3000, column].tolist()
         has_units = any(sniff.is_number(cell) and quantities.bare(cell) != cell for cell in opening)
         if has_units and role not in ("name", "network") and (taken := quantities.taken_off(cells[:, column], unit)):
-            cells[:, column], found[column] = taken[0], taken[1:]
+            cells[:, column], si_unit, factors = taken
+            found[column] = (si_unit, factors)
     return found
 
 
 def _parse(lines: list[str], numbers: Array, delimiter: str, notes: Notes) -> Array:
+    """The stripped cells (lines, columns). `numbers` are the lines' own in the file, for messages."""
     import pandas as pd  # Slow to import, and a file that is too large is refused without it.
 
     if delimiter == " ":
@@ -63,7 +71,9 @@ def _parse(lines: list[str], numbers: Array, delimiter: str, notes: Notes) -> Ar
         raise notes.fault(TOO_MANY_CELLS)
     if delimiter == " " and np.ptp(widths):  # A gap would shift the later columns unseen.
         odd = int(np.argmax(widths != np.bincount(widths).argmax()))
-        if not (odd == 0 and widths[0] == widths[1] - 1 > 3 and not np.ptp(widths[1:])):  # A grid's row of x.
+        # A grid's first row holds x, and has no cell above the column of depths.
+        lacks_corner = odd == 0 and widths[0] == widths[1] - 1 > 3 and not np.ptp(widths[1:])
+        if not lacks_corner:
             raise notes.fault(f"line {numbers[odd]} has {widths[odd]} columns, unlike the other lines.")
         lines = ['"" ' + lines[0], *lines[1:]]
     cells = np.empty((len(lines), widths.max()), np.dtypes.StringDType())
@@ -85,53 +95,79 @@ def _parse(lines: list[str], numbers: Array, delimiter: str, notes: Notes) -> Ar
     return np.strings.strip(cells)
 
 
+def _layout(lines: list[str], comments: Array, delimiter: str, notes: Notes) -> tuple[str, list[str] | None, int]:
+    """From the opening lines: the delimiter, unless it is given; the header, if any; and the first data row's index."""
+    end = int(np.argmin(comments)) + OPENING
+    opening, commented = lines[:end], comments[:end].tolist()
+    plain = [line for line, comment in zip(opening, commented, strict=True) if not comment]
+    delimiter = delimiter or sniff.find_delimiter(plain)
+    rows = [sniff.split(line, delimiter)[:50] for line in opening]
+    width = sniff.usual_width([sniff.split(line, delimiter) for line in plain])
+    headings = [
+        row if any(map(sniff.is_number, row)) else sniff.heading_cells(line[:2000], delimiter, width)
+        for line, row in zip(opening, rows, strict=True)
+    ]
+    header, start = sniff.find_header(rows, headings, commented, delimiter, notes)
+    return delimiter, header, start
+
+
+def _check_header(header: list[str], cells: Array, numbers: Array, delimiter: str, notes: Notes) -> None:
+    """Refuses a header that does not line up with the cells. Only the first column, an index, may have no name."""
+    filled = cells != ""
+    unnamed = [column for column in range(1, cells.shape[1]) if not header[column] and filled[:, column].any()]
+    if unnamed:
+        row = int(np.argmax(filled[:, unnamed[0]]))
+        # A comma or a space may have split a number. Other delimiters are suspect only if the first row lacks the cell.
+        if delimiter in ", " or row:
+            raise notes.fault(f"line {numbers[row]} has more columns than the header names.")
+    if delimiter == " " and len(header) > cells.shape[1]:
+        raise notes.ask("the header names more columns than the rows hold.", "columns", hint="what each column holds")
+
+
 def read_sheet(text: str, reading: Reading, notes: Notes, kind: str | None = None, delimiter: str = "") -> Sheet:
-    """`kind` is what the table is expected to hold, which limits its rows."""
+    """The table in this text, without its titles, comments and empty columns.
+
+    `kind` is what the table is expected to hold, which limits its rows. With no `delimiter`, one is looked for.
+    """
     if max(map(text.count, "\n,;")) > MAX_CELLS:
         raise notes.fault(TOO_MANY_CELLS)
     lines = text.split("\n")
     if '"' in text:
         _join_quoted(lines, notes)
     del text
-    numbers = np.flatnonzero([bool(line.strip(' \t,;|"')) for line in lines])
-    lines = [lines[index] for index in numbers]
+    not_empty = np.flatnonzero([bool(line.strip(' \t,;|"')) for line in lines])
+    lines = [lines[index] for index in not_empty]
+    numbers = not_empty + 1
     comments = np.array([bool(sniff.COMMENT.match(line)) for line in lines], bool)
     if comments.all():
         raise notes.fault("it is empty, or holds only comments.")
-    end = int(np.argmin(comments)) + OPENING
-    opening, commented = lines[:end], comments[:end].tolist()
+
     try:
-        plain = [line for line, comment in zip(opening, commented, strict=True) if not comment]
-        delimiter = delimiter or sniff.find_delimiter(plain)
-        rows = [sniff.split(line, delimiter)[:50] for line in opening]
-        width = sniff.usual_width([sniff.split(line, delimiter) for line in plain])
-        headings = [
-            sniff.heading_cells(line[:2000], delimiter, width) if not any(map(sniff.is_number, row)) else row
-            for line, row in zip(opening, rows, strict=True)
-        ]
-        header, start = sniff.find_header(rows, headings, commented, delimiter, notes)
+        delimiter, header, start = _layout(lines, comments, delimiter, notes)
         kept = start + np.flatnonzero(~comments[start:])
         if not len(kept):
             raise notes.fault("it holds no rows of numbers.")
         if kind in MAX_ROWS and len(kept) > MAX_ROWS[kind]:
             raise notes.too_many(kind)
-        cells = _parse([lines[index] for index in kept], numbers[kept] + 1, delimiter, notes)
+        cells = _parse([lines[index] for index in kept], numbers[kept], delimiter, notes)
     except csv.Error:
         raise notes.fault("it cannot be read as a table: a quoted cell is too long.") from None
-    if (titles := start - sum(commented[:start]) - bool(header)) > 0:
-        notes.assume(f"{titles} line(s) above line {numbers[start] + 1} are taken as a title or units, not as data.")
-    if (among_data := kept[0] + np.flatnonzero(comments[kept[0] :])).size:
+
+    titles = np.count_nonzero(~comments[:start]) - bool(header)
+    if titles > 0:
+        notes.assume(f"{titles} line(s) above line {numbers[start]} are taken as a title or units, not as data.")
+    among_data = kept[0] + np.flatnonzero(comments[kept[0] :])
+    if len(among_data):
         notes.assume(
-            f"{len(among_data)} comment line(s) among the rows are skipped, from line {numbers[among_data[0]] + 1}."
+            f"{len(among_data)} comment line(s) among the rows are skipped, from line {numbers[among_data[0]]}."
         )
-    header = header and [*header, *[""] * (cells.shape[1] - len(header))]
+
     used = (cells != "").any(axis=0)
-    if header and any(unnamed := [not name and filled for name, filled in zip(header, used, strict=False)][1:]):
-        row = int(np.argmax(cells[:, unnamed.index(True) + 1] != ""))
-        if not reading.columns and (delimiter in ", " or row):
-            raise notes.fault(f"line {numbers[kept[row]] + 1} has more columns than the header names.")
-    if header and delimiter == " " and len(header) > cells.shape[1] and not reading.columns:
-        raise notes.ask("the header names more columns than the rows hold.", "columns", hint="what each column holds")
-    header = header and [name for name, filled in zip(header, used, strict=False) if filled]
-    cells = cells if used.all() else cells[:, used]
-    return Sheet(header, cells, numbers[kept] + 1, delimiter, reading, notes, _cell_units(header, cells))
+    if header:
+        header = header + [""] * (cells.shape[1] - len(header))
+        if not reading.columns:
+            _check_header(header, cells, numbers[kept], delimiter, notes)
+        header = [name for name, filled in zip(header, used, strict=False) if filled]
+    if not used.all():
+        cells = cells[:, used]
+    return Sheet(header, cells, numbers[kept], delimiter, reading, notes, _cell_units(header, cells))

@@ -17,6 +17,8 @@ DEGREE = 111_200
 
 @dataclass(frozen=True, eq=False)
 class Events(Points):
+    """The hypocentres of a catalogue, one row for each event that has a location."""
+
     magnitude: Array
     """NaN where none is given."""
     skipped: int
@@ -24,9 +26,10 @@ class Events(Points):
 
 
 def _located(sheet: Sheet, columns: list[int], geographic: bool) -> Array:
-    """`columns` ends with the depth's."""
+    """Whether each row has a position and a depth. `columns` are those of the position, and last that of the depth."""
     values = np.column_stack([sheet.finite(column, blank=True) for column in columns])
-    located = ~np.isnan(values).any(axis=1) & ~np.isin(values[:, 0 if geographic else -1 :], MISSING).any(axis=1)
+    may_be_marked = values if geographic else values[:, -1:]  # In metres, -999 is a real position.
+    located = ~np.isnan(values).any(axis=1) & ~np.isin(may_be_marked, MISSING).any(axis=1)
     if geographic and np.abs(values[located, :2]).max(initial=0) > 1:
         located &= values[:, :2].any(axis=1)  # 0°N 0°E stands for nowhere.
     if not located.any():
@@ -49,8 +52,10 @@ def _depth_unit(depths: Array, plan: Array, plan_unit: str | None) -> str | None
     """From this file alone. None if both metres and km make a catalogue that could be real."""
     if not depths.any():
         return "m"
-    deepest, typical = np.abs(depths).max(), np.median(np.abs(depths[depths != 0]))
-    spread, thickness = _spread(plan, plan_unit is None), np.ptp(np.percentile(depths, [25, 75]))
+    deepest = np.abs(depths).max()
+    typical = np.median(np.abs(depths[depths != 0]))
+    spread = _spread(plan, plan_unit is None)
+    thickness = np.ptp(np.percentile(depths, [25, 75]))
     if deepest > DEEPEST:
         return "m" if typical > CRUST else None
     if plan_unit in ("m", "ft"):  # Eastings in metres often come with depths in km.
@@ -61,11 +66,15 @@ def _depth_unit(depths: Array, plan: Array, plan_unit: str | None) -> str | None
     needle = thickness > max(3, 5 * spread) and spread > 0
     if typical <= CRUST:
         return None if needle else "km"
-    return "km" if spread > 20 else "m" if needle and spread < 3 and len(depths) >= 10 else None
+    if spread > 20:
+        return "km"
+    return "m" if needle and spread < 3 and len(depths) >= 10 else None
 
 
 def read_events(sheet: Sheet) -> Events:
-    roles, reading, notes = roles_of(sheet, "events", "magnitude"), sheet.reading, sheet.notes
+    """The catalogue in a table, with depths in metres. Rows that have no location are skipped and counted."""
+    reading, notes = sheet.reading, sheet.notes
+    roles = roles_of(sheet, "events", "magnitude")
     axis = next((role for role in VERTICAL if role in roles), None)
     if axis is None:
         raise notes.ask("events need a column of depths.", "columns", hint="what each column holds")
@@ -75,10 +84,14 @@ def read_events(sheet: Sheet) -> Events:
     depth = sheet.finite(roles[axis])
     if axis == "z" and not reading.vertical and depth.max() <= 0 > depth.min():
         raise notes.ask("z is never positive, so it may count upwards.", "vertical", "depth", "elevation")
-    unit, deepest = sheet.unit(roles[axis], reading.depth_unit or reading.length_unit), np.abs(depth).max()
-    plan, plan_unit = plan_of(
-        sheet, roles, lambda size: unit if unit in LENGTHS and size / 20 < deepest < 5 * size else None
-    )
+    unit = sheet.unit(roles[axis], reading.depth_unit or reading.length_unit)
+    deepest = np.abs(depth).max()
+
+    def like_depth(size: float) -> str | None:
+        """Positions whose numbers are about as large as the depths share their unit."""
+        return unit if unit in LENGTHS and size / 20 < deepest < 5 * size else None
+
+    plan, plan_unit = plan_of(sheet, roles, like_depth)
     if unit not in LENGTHS:
         if (unit := _depth_unit(depth, plan, plan_unit)) is None:
             raise notes.ask(f"depths of up to {deepest:g} may be metres or kilometres.", "depth_unit", "m", "km")

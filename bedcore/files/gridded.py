@@ -11,12 +11,12 @@ from bedcore.files.sheet import Sheet
 from bedcore.files.velocities import Nodes, checked_speeds, speed_unit
 
 GUESSED_STEP = 10.0
-"""Metres."""
+"""Metres between the nodes of a grid that gives neither step. A warning says that it is a guess."""
 
 
 @dataclass
 class Raw:
-    """As stored. Axes are in `units`, or None if the file gives none."""
+    """A 2-D model as its file stores it. Axes are in `units`, or None if the file gives none."""
 
     vp: Array
     vs: Array | None = None
@@ -25,6 +25,13 @@ class Raw:
     units: tuple[str | None, str | None, str | None] = (None, None, None)
     """Of x, z and the velocities."""
     upwards: bool = False
+    """Whether the file says that z is elevation."""
+
+
+def is_axis(values: Array) -> bool:
+    """Whether the values only rise, or only fall."""
+    steps = np.diff(values)
+    return bool((steps > 0).all() or (steps < 0).all())
 
 
 def oriented(raw: Raw, reading: Reading, notes: Notes) -> Raw:
@@ -38,6 +45,7 @@ def oriented(raw: Raw, reading: Reading, notes: Notes) -> Raw:
         rows = "z" if len(raw.z) == len(raw.vp) else "x"
     if not rows:
         with np.errstate(invalid="ignore"):
+            # How much the mean velocity grows from the first row to the last, and from the first column to the last.
             down, across = (
                 np.mean(each[-1], dtype=float) - np.mean(each[0], dtype=float) for each in (raw.vp, raw.vp.T)
             )
@@ -54,6 +62,11 @@ def oriented(raw: Raw, reading: Reading, notes: Notes) -> Raw:
     return raw
 
 
+def _first_length(*units: str | None) -> str:
+    """The first of these that is a unit of length, or else metres."""
+    return next((unit for unit in units if unit in LENGTHS), "m")
+
+
 def _stored_axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array | None, Array | None]:
     """x and depth in metres, as far as the file gives them."""
     x_unit = reading.length_unit or raw.units[0]
@@ -68,18 +81,20 @@ def _stored_axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array | None
                 f"the section is {max(spans):g} long, which may be metres or kilometres.", "length_unit", "m", "km"
             )
         notes.assume(f"Positions are in {x_unit}, judging by their size.")
-    x_unit, z_unit = (
-        next((unit for unit in pair if unit in LENGTHS), "m") for pair in ((x_unit, z_unit), (z_unit, x_unit))
-    )
-    x, z = (None if axis is None else axis * LENGTHS[unit] for axis, unit in ((raw.x, x_unit), (raw.z, z_unit)))
+    # An axis that has no unit takes the other's.
+    x_unit, z_unit = _first_length(x_unit, z_unit), _first_length(z_unit, x_unit)
+    x = None if raw.x is None else raw.x * LENGTHS[x_unit]
+    z = None if raw.z is None else raw.z * LENGTHS[z_unit]
     extents = [np.ptp(axis) for axis in (x, z) if axis is not None]
-    if not reading.depth_unit and None in raw.units[:2] and max(extents, default=0) > 300 * min(extents, default=0) > 0:
+    lopsided = max(extents, default=0) > 300 * min(extents, default=0) > 0
+    if lopsided and not reading.depth_unit and None in raw.units[:2]:
         doubt = f"x and depth differ over 300 times in extent, if x is in {x_unit}. What are the depths in?"
         raise notes.ask(doubt, "depth_unit", "m", "km", length_unit=x_unit)
     return x, _as_depth(z, raw, reading, notes)
 
 
 def _as_depth(z: Array | None, raw: Raw, reading: Reading, notes: Notes) -> Array | None:
+    """Counting down. An axis that is never positive, and is fastest at its lowest, is taken to count up."""
     if z is not None:
         inferred = z.max() <= 0 < np.mean(raw.vp[np.argmin(z)]) - np.mean(raw.vp[np.argmax(z)])
         if reading.vertical == "elevation" or (not reading.vertical and (raw.upwards or inferred)):
@@ -110,17 +125,14 @@ def _axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array, Array]:
             notes.assume(f"The first node is at {name} = 0.")
         if axis is None or own_step:
             axis = (0 if axis is None else axis.min()) + (own_step or step) * np.arange(count)
-        if (
-            len(axis) != count
-            or not ((np.diff(axis) > 0).all() or (np.diff(axis) < 0).all())
-            or np.abs(axis).max() > FAR
-        ):
+        if len(axis) != count or not is_axis(axis) or np.abs(axis).max() > FAR:
             raise notes.fault(f"the {name} axis must hold {count:,} positions on Earth, in order and without repeats.")
         axes.append(axis if start is None else axis - axis.min() + start)
     return axes[0], axes[1]
 
 
 def finished(raw: Raw, reading: Reading, notes: Notes) -> Nodes:
+    """The model in metres and m/s, on ascending axes, with its values checked. `raw` must have depth down its rows."""
     if any(
         axis is not None and (len(axis) != count or not np.isfinite(axis).all())
         for axis, count in zip((raw.z, raw.x), raw.vp.shape, strict=True)
@@ -128,12 +140,14 @@ def finished(raw: Raw, reading: Reading, notes: Notes) -> Nodes:
         raise notes.fault(f"the axes must be finite, and match the {raw.vp.shape[0]} by {raw.vp.shape[1]} velocities.")
     x, z = _axes(raw, reading, notes)
     down, across = (slice(None, None, 1 if axis[0] < axis[-1] else -1) for axis in (z, x))
-    x, z, vp, vs = x[across], z[down], raw.vp[down, across], None if raw.vs is None else raw.vs[down, across]
+    x, z = x[across], z[down]
+    vp = raw.vp[down, across]
+    vs = None if raw.vs is None else raw.vs[down, across]
 
     def place(index: tuple[int, ...]) -> str:
-        row, column = (
-            range(count)[order][at] + 1 for count, order, at in zip(vp.shape, (down, across), index, strict=True)
-        )
+        """Rows and columns are counted from 1, in the order that they had before any axis was reversed."""
+        row = range(len(z))[down][index[0]] + 1
+        column = range(len(x))[across][index[1]] + 1
         return f"x = {x[index[1]]:,.10g} m, depth {z[index[0]]:,.10g} m (row {row}, column {column})"
 
     feet = (reading.depth_unit or reading.length_unit or raw.units[1]) == "ft"
@@ -141,16 +155,21 @@ def finished(raw: Raw, reading: Reading, notes: Notes) -> Nodes:
     return Nodes(x, z, *checked_speeds(vp, vs, (unit, None), place, notes))
 
 
+def _corner_unit(corner: str) -> str | None:
+    """The unit of both axes, if the cell where they meet names one, as "z/x (km)" does."""
+    if "km" in corner:
+        return "km"
+    return "m" if column_of(f"x {corner[-4:]}").unit == "m" else None
+
+
 def from_grid(sheet: Sheet, with_axes: bool) -> Nodes:
+    """A table with one Vp in each cell. `with_axes`, its first row holds x and its first column depth."""
     if not with_axes:
-        return finished(
-            oriented(Raw(sheet.numbers(slice(None))), sheet.reading, sheet.notes), sheet.reading, sheet.notes
-        )
+        raw = oriented(Raw(sheet.numbers(slice(None))), sheet.reading, sheet.notes)
+        return finished(raw, sheet.reading, sheet.notes)
     rest = slice(1, None)
     x, z = sheet.numbers(rest, slice(1))[0], sheet.numbers(0, rest)
-    corner = sheet.cells[0, 0].lower()
-    unit = "km" if "km" in corner else "m" if column_of(f"x {corner[-4:]}").unit == "m" else None
-    unit = sheet.unit(0) or unit
+    unit = sheet.unit(0) or _corner_unit(sheet.cells[0, 0].lower())
     raw = Raw(sheet.numbers(rest, rest), None, x, z, (unit, unit, None))
     if min(raw.vp.shape) < 2:
         raise sheet.notes.fault("a 2-D model needs at least 2 by 2 values.")
@@ -162,6 +181,7 @@ def from_grid(sheet: Sheet, with_axes: bool) -> Nodes:
 
 
 def from_rows(sheet: Sheet) -> Nodes:
+    """A table with one node in each row: x, depth, Vp and perhaps Vs. In any order, the rows must fill a grid."""
     roles, notes = sheet.roles("x depth z elevation y vp vs"), sheet.notes
     if not roles and sheet.width >= 3:
         roles = dict(zip(("x", "z", "vp", "vs"), range(sheet.width), strict=False))
@@ -169,18 +189,18 @@ def from_rows(sheet: Sheet) -> Nodes:
     axis = next((role for role in ("depth", "z", "elevation", "y") if role in roles), None)
     if axis is None or not {"x", "vp"} <= roles.keys():
         raise notes.ask("rows of a 2-D model need x, depth and Vp.", "columns", hint="x,depth,vp or the like")
-    (x, across), (z, down) = (np.unique(sheet.finite(roles[role]), return_inverse=True) for role in ("x", axis))
+    x, across = np.unique(sheet.finite(roles["x"]), return_inverse=True)
+    z, down = np.unique(sheet.finite(roles[axis]), return_inverse=True)
     node = down * len(x) + across
     order = np.argsort(node, kind="stable")
     if (repeats := np.diff(node[order]) == 0).any():
         raise notes.fault(f"line {sheet.lines[order[1 + np.argmax(repeats)]]} repeats an earlier x and depth.")
     if len(node) < len(x) * len(z) or min(len(x), len(z)) < 2:
-        row, column = divmod(int(np.argmax(np.append(node[order], -1) != np.arange(len(node) + 1))), len(x))
+        first_missing = int(np.argmax(np.append(node[order], -1) != np.arange(len(node) + 1)))
+        row, column = divmod(first_missing, len(x))
         gap = f"none is at x = {x[column]:g}, depth {z[row]:g}" if row < len(z) else "they lie along one line"
         raise notes.fault(f"the rows must fill a grid, but {gap}.")
-    vp, vs = (
-        sheet.numbers(roles[role])[order].reshape(len(z), len(x)) if role in roles else None for role in ("vp", "vs")
-    )
-    assert vp is not None
+    vp = sheet.numbers(roles["vp"])[order].reshape(len(z), len(x))
+    vs = sheet.numbers(roles["vs"])[order].reshape(len(z), len(x)) if "vs" in roles else None
     x_unit, z_unit, unit = (sheet.unit(roles[role]) for role in ("x", axis, "vp"))
     return finished(Raw(vp, vs, x, z, (x_unit, z_unit, unit), axis == "elevation"), sheet.reading, notes)

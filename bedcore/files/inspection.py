@@ -14,9 +14,11 @@ from bedcore.files.velocities import Layers, Model
 
 
 def _range(name: str, values: Array | tuple[float, ...]) -> dict[str, float | None]:
-    """None where the file gives none."""
+    """The entries `name`_min and `name`_max. They are None where the file gives no value."""
     given = np.array(values)[np.isfinite(values)]
-    return {f"{name}_{end.__name__}": float(end(given)) + 0 if given.size else None for end in (np.min, np.max)}
+    if not given.size:
+        return {f"{name}_min": None, f"{name}_max": None}
+    return {f"{name}_min": float(given.min()) + 0, f"{name}_max": float(given.max()) + 0}  # Adding 0 turns -0 into 0.
 
 
 def _model(model: Model) -> dict[str, Any]:
@@ -35,6 +37,11 @@ def _points(points: Points) -> dict[str, Any]:
 
 
 def inspect(upload: Upload, reading: Reading, kind: str | None = None) -> dict[str, Any]:
+    """Reads a file, and sums it up in plain values that can be written as JSON.
+
+    The keys are kind, format, assumptions and warnings, with counts, and ranges such as vp_min and z_max in metres, m/s
+    and degrees. With no `kind`, that is judged from the file.
+    """
     notes = Notes(upload.name)
     if kind == "terrain" or (not kind and is_terrain(upload)):
         terrain = read_terrain(upload, reading, notes)
@@ -51,9 +58,11 @@ def inspect(upload: Upload, reading: Reading, kind: str | None = None) -> dict[s
     if opened.kind == "model":
         found = _model(model_of(opened))
     elif opened.kind == "stations":
-        found = _points(stations := stations_of(opened)) | {"closed": stations.closed}
+        stations = stations_of(opened)
+        found = _points(stations) | {"closed": stations.closed}
     else:
-        found = _points(events := events_of(opened)) | _range("magnitude", events.magnitude)
+        events = events_of(opened)
+        found = _points(events) | _range("magnitude", events.magnitude)
         found["skipped_rows"] = events.skipped
     return {
         "kind": opened.kind,
@@ -65,6 +74,7 @@ def inspect(upload: Upload, reading: Reading, kind: str | None = None) -> dict[s
 
 
 def in_words(found: dict[str, Any]) -> str:
+    """What `inspect` found, as one line such as "12 stations: x 0 to 5,000 m"."""
     ranges = {
         "vp": ("Vp", ",.0f", " m/s"),
         "lat": ("latitude", ".6g", ""),

@@ -30,7 +30,9 @@ ROLES = {
     "existing": "existing installed fixed exists",
     "other": "time origintime datetime rho density qp qs bottom",
 }
+"""What a column can hold, and the headings that mean it: in lower case, with only their letters and digits."""
 _ROLE_OF = {name: role for role, names in ROLES.items() for name in names.split()}
+"""The same, to be looked up by heading."""
 _UNITS = (
     *(
         (f"{length}/s", rf"{length} ?(?:/ ?s(?:ec)?|(?:per )?s ?\^?-1|per s(?:ec(?:ond)?)?|ps|s\b(?<= s))")
@@ -49,10 +51,17 @@ _UNITS = (
         r"eur|usd|gbp|utc|g/cm\^?3|g/cc|kg/m\^?3",
     ),
 )
+"""Each unit, and a pattern for its spellings. The first match wins, so "km/s" comes before "km" and "s".
+
+Those under "" need no conversion. They are listed so that they are not taken for a part of the name.
+"""
 _FILLERS = r"\b(?:layer|top|of|to|the|station|site|event|origin|hypocent(?:er|re)|preferred|decimal|dd)\b"
+"""Words that add nothing to a heading, as in "Station latitude"."""
 
 
 class Column(NamedTuple):
+    """What a heading says: one of the `ROLES`, and a unit. Each is None if it does not say."""
+
     role: str | None
     unit: str | None
     """Degrees that count west or south are "negated"."""
@@ -60,19 +69,22 @@ class Column(NamedTuple):
 
 def column_of(heading: str) -> Column:
     """`Vp [km/s]`, `vp_kms` and `P-wave velocity (km s-1)` all give ("vp", "km/s")."""
-    text = re.sub(r"(?<=[a-z])(?=Km|M$|Ft)", " ", heading[:80]).replace("°", " ")
+    text = re.sub(r"(?<=[a-z])(?=Km|M$|Ft)", " ", heading[:80]).replace("°", " ")  # "DepthKm" is two words.
     text = unicodedata.normalize("NFKD", text).replace("\u2212", "-").encode("ascii", "ignore").decode().lower()
-    outside = re.sub(r"[(\[].*", "", text)
+    before_brackets = re.sub(r"[(\[].*", "", text)
     text = re.sub(r"[_.,()\[\]]+", " ", text).strip()
-    for unit, pattern in () if _role(text) else _UNITS:
+    if role := _role(text):
+        return Column(role, None)
+    for unit, pattern in _UNITS:
         # Never the first word, which is the name: "S velocity" is not in seconds.
         if match := re.search(rf"(?<=[ /])(?:in )?(?:{pattern})(?![a-z0-9/])", text):
-            role = _role(text[: match.start()] + text[match.end() :]) or _role(outside)
+            role = _role(text[: match.start()] + text[match.end() :]) or _role(before_brackets)
             return Column(role, _unit_of(role, unit))
-    return Column(_role(text) or _role(outside), None)
+    return Column(_role(before_brackets), None)
 
 
 def _unit_of(role: str | None, unit: str) -> str | None:
+    """Two spellings depend on the column: "S" after a latitude is south, and "ms" after a velocity is m/s."""
     if role == "latitude" and unit == "s":
         return "negated"
     return "m/s" if unit == "ms" and role in ("vp", "vs") else unit or None
@@ -90,6 +102,7 @@ def _role(text: str) -> str | None:
 
 
 def is_unit(text: str) -> bool:
+    """Whether the text is a unit and nothing else, such as "[km/s]" or "m a.s.l."."""
     bare = unicodedata.normalize("NFKC", text).strip("()[] ").lower().replace("_", " ").replace("\u2212", "-")
     bare = re.sub(r" (?:[ab]\.?m?\.?s\.?l\.?|(?:above|below) sea level)$", "", bare.replace("°", "deg"))
     return any(re.fullmatch(pattern, bare) for _, pattern in _UNITS)

@@ -12,12 +12,15 @@ from bedcore.files.sheet import Sheet
 MISSING = (-999, -9999, -999.25)
 """Numbers that stand for none."""
 VERTICAL = ("depth", "z", "elevation")
+"""The roles that a column of heights may have. A catalogue uses the first of them that it has."""
 LIKELY_KM = 400 / 3
 """Between SURELY_KM and SURELY_METRES, this divides the likelier units."""
 
 
 @dataclass(frozen=True, eq=False)
 class Points:
+    """Places as one file gives them. `geographic` is whether `plan` is longitude and latitude."""
+
     plan: Array
     """(points, 1): x along the section in metres. (points, 2): east and north, in metres or degrees."""
     geographic: bool
@@ -40,7 +43,9 @@ def _look_like_degrees(pair: list[Array]) -> bool:
 
 
 def _positional_roles(sheet: Sheet, kind: str) -> dict[str, int]:
-    notes, down = sheet.notes, "depth" if kind == "events" else "elevation"
+    """The column of each role in a table with no known header, by the usual order. In doubt, the user is asked."""
+    notes = sheet.notes
+    down = "depth" if kind == "events" else "elevation"
     numeric = [column for column in range(sheet.width) if sheet.is_numeric(column)]
     roles = {"name": 0} if numeric[:1] != [0] else {}
     if len(numeric) > (1 if kind == "stations" else 2) and not roles:
@@ -66,6 +71,10 @@ def _positional_roles(sheet: Sheet, kind: str) -> dict[str, int]:
 
 
 def roles_of(sheet: Sheet, kind: str, wanted: str) -> dict[str, int]:
+    """The column of each role that places the "stations" or "events", and of the further roles in `wanted`.
+
+    `wanted` is names between spaces. A table that has both degrees and metres is placed by its degrees.
+    """
     if len(sheet.cells) > MAX_ROWS[kind]:
         raise sheet.notes.too_many(kind)
     if any(column.role == "vp" for column in sheet.columns):
@@ -89,7 +98,9 @@ def _degrees(sheet: Sheet, column: int) -> Array:
 
 def _judged_unit(sheet: Sheet, roles: dict[str, int], size: float, like_depth: Callable[[float], str | None]) -> str:
     """From this file alone, so that it reads the same beside any other."""
-    unit = "m" if not 0 < size <= SURELY_METRES else like_depth(size) or ("km" if size <= SURELY_KM else None)
+    unit: str | None = "m"
+    if 0 < size <= SURELY_METRES:
+        unit = like_depth(size) or ("km" if size <= SURELY_KM else None)
     if unit is None:
         # The answer is about positions, and must not override a unit that the depths state.
         stated = {sheet.unit(roles[role], sheet.reading.depth_unit) for role in VERTICAL if role in roles}
@@ -105,7 +116,8 @@ def _judged_unit(sheet: Sheet, roles: dict[str, int], size: float, like_depth: C
 
 def size_of(plan: Array) -> float:
     """How far a line reaches from 0, or how far points on a map are spread."""
-    return float(np.abs(plan).max() if plan.shape[1] == 1 else np.ptp(plan, axis=0).max() or np.abs(plan).max())
+    spread = np.ptp(plan, axis=0).max() if plan.shape[1] > 1 else 0
+    return float(spread or np.abs(plan).max())
 
 
 def plan_of(
@@ -121,14 +133,12 @@ def plan_of(
         sheet.require(np.abs(east) <= 360, roles["longitude"], "is not a longitude")
         return np.column_stack([east, north]), None
     columns = [roles[role] for role in ("x", "y") if role in roles]
-    plan, unit = (
-        np.column_stack([sheet.finite(column) for column in columns]),
-        sheet.unit(columns[0], sheet.reading.length_unit),
-    )
+    plan = np.column_stack([sheet.finite(column) for column in columns])
+    stated = [sheet.unit(column, sheet.reading.length_unit) for column in columns]
+    unit = stated[0]
     if unit not in LENGTHS:
         unit = _judged_unit(sheet, roles, size_of(plan), like_depth)
-    plan = plan * [
-        LENGTHS.get(sheet.unit(column, sheet.reading.length_unit) or "", LENGTHS[unit]) for column in columns
-    ]
+    plan = plan * [LENGTHS.get(own or "", LENGTHS[unit]) for own in stated]
     sheet.require((np.abs(plan) < FAR).all(axis=1), roles["x"], "lies beyond the Earth")
-    return plan[:, : 1 if not plan[:, 1:].any() else 2], unit
+    has_y = plan[:, 1:].any()  # If y is always zero, the points lie on a line.
+    return plan if has_y else plan[:, :1], unit

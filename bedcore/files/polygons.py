@@ -17,9 +17,14 @@ from bedcore.files.text import decode
 from bedcore.files.upload import Upload
 
 MAX_MEGABYTES = 20
+"""Less than for other files, since every vertex becomes Python objects as it is parsed."""
+_DAMAGE = (ValueError, KeyError, TypeError, AttributeError, RecursionError, SyntaxError, shapely.GEOSException)
+"""What is raised by a document that cannot be parsed, or that has not the structure of its format."""
 
 
 class Polygons(NamedTuple):
+    """Shapely polygons in their file's own coordinates, and that coordinate system if it is known."""
+
     shapes: list[Any]
     crs: str | None
 
@@ -44,35 +49,38 @@ def _in_kml(text: str, notes: Notes) -> Iterator[list[Any]]:
         yield [[point.split(",") for point in (ring.text or "").replace(", ", ",").split()] for ring in rings]
 
 
+def _shapes(polygons: list[list[Any]]) -> list[Any]:
+    """From each polygon's rings, of which the first is its outline and the others are holes. Heights are dropped."""
+    rings = [[np.array([point[:2] for point in ring], float) for ring in each] for each in polygons if each]
+    if not all(np.isfinite(ring).all() for each in rings for ring in each):
+        raise ValueError("a coordinate is not a number")
+    return [shapely.Polygon(outer, holes) for outer, *holes in rings]
+
+
 def read_polygons(upload: Upload, reading: Reading, notes: Notes) -> Polygons:
+    """All the polygons of a GeoJSON, KML or KMZ file. With no stated system, what fits degrees is taken as such."""
     members = zip_members(upload) if is_zip(upload) else {}
-    content = next((each for name, each in members.items() if name.lower().endswith(".kml")), None)
-    if len(content := content or unpack(upload).content) > MAX_MEGABYTES * 10**6:
+    zipped_kml = next((each for name, each in members.items() if name.lower().endswith(".kml")), None)
+    content = zipped_kml or unpack(upload).content
+    if len(content) > MAX_MEGABYTES * 10**6:
         raise notes.fault(f"a file of polygons may hold {MAX_MEGABYTES} MB. Simplify them.")
-    text, crs = decode(content, reading.encoding, notes).strip(), reading.crs
+    text = decode(content, reading.encoding, notes).strip()
+    crs = reading.crs
     try:
         if text.startswith("<"):
             found = list(_in_kml(text, notes))
         else:
-            found = list(_in_geojson(document := json.loads(text)))
+            document = json.loads(text)
+            found = list(_in_geojson(document))
             crs = crs or (document.get("crs") or {}).get("properties", {}).get("name")
-        rings = [[np.array([point[:2] for point in ring], float) for ring in each] for each in found if each]
-        if not all(np.isfinite(ring).all() for each in rings for ring in each):
-            raise ValueError("a coordinate is not a number")
-        shapes, crs = [shapely.Polygon(outer, holes) for outer, *holes in rings], systems.named(crs)
+        shapes = _shapes(found)
+        crs = systems.named(crs)
     except InputError:
         raise
-    except (
-        ValueError,
-        KeyError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-        SyntaxError,
-        shapely.GEOSException,
-    ) as error:
+    except _DAMAGE as error:
         raise notes.fault(f"it is neither GeoJSON nor KML, or it is damaged ({str(error)[:100]}).") from None
-    if not (shapes := [shape for shape in shapes if not shape.is_empty]):
+    shapes = [shape for shape in shapes if not shape.is_empty]
+    if not shapes:
         raise notes.fault("it holds no polygon. Points and lines enclose no ground.")
     notes.assume(f"It holds {len(shapes):,} polygon(s).")
     east, north = np.abs(shapely.get_coordinates(shapes)).max(axis=0)

@@ -8,7 +8,9 @@ from typing import Any, Self
 from bedcore.errors import InputError, choice, number, quoted
 
 LENGTHS = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
+"""Metres in each unit. The foot is the international one."""
 SPEEDS = {"m/s": 1.0, "km/s": 1000.0, "ft/s": 0.3048}
+"""Metres a second in each unit."""
 PARTS = ("model", "stations", "events")
 """The kinds of file that are read."""
 MAX_ROWS = {"stations": 200_000, "events": 1_000_000}
@@ -27,6 +29,8 @@ def override(meaning: str, *, kinds: str = "", options: Any = None, low: float |
 
 @dataclass(frozen=True)
 class Overrides:
+    """A set of options, each declared by `override`. They are checked here, and pages make controls from them."""
+
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
             value, about = getattr(self, field.name), field.metadata
@@ -41,17 +45,21 @@ class Overrides:
 
     @classmethod
     def of(cls, choices: dict[str, Any]) -> Self:
+        """From options by name, as a user gives them. An unknown name raises InputError, which lists the known."""
         for name in choices:
             choice("key", name, [field.name for field in dataclasses.fields(cls)])
         return cls(**choices)
 
     @property
     def choices(self) -> dict[str, Any]:
+        """The options that the user has set, by name: the inverse of `of`."""
         return {name: value for name, value in dataclasses.asdict(self).items() if value is not None}
 
 
 @dataclass(frozen=True)
 class Reading(Overrides):
+    """The user's options for reading one file. One that is None is left to the file, or judged from it."""
+
     format: str | None = override(
         "The file's format, such as hypodd-stations. With table, it is guessed at as a table."
     )
@@ -103,11 +111,12 @@ class Reading(Overrides):
 
 
 class QuestionError(InputError):
-    """A doubt that only the user can settle, by the reading option `key`."""
+    """An ambiguity in a file that only the user can settle, by the reading option `key`."""
 
     part: str = ""
     key: str = ""
     doubt: str = ""
+    """The message without its advice, for a page that offers the answers as buttons."""
     hint: str = ""
     answers: dict[str, dict[str, str]]
     """Each ready answer, with all the options that it sets."""
@@ -133,21 +142,28 @@ class Notes:
         self.presumption: Presumption | None = None
 
     def assume(self, sentence: str) -> None:
+        """Notes an assumption, once. Users see it listed beside the file."""
         if sentence not in self.assumptions:
             self.assumptions.append(sentence)
 
     def guess(self, sentence: str) -> None:
+        """Notes an assumption that is also a warning on every result."""
         self.assume(sentence)
         self.guesses.append(f"{self.name}: {sentence}")
 
     def fault(self, cause: str) -> InputError:
+        """An error to raise, with the file's name before the `cause`."""
         return InputError(f"{self.name}: {cause}")
 
     def too_many(self, kind: str) -> InputError:
+        """The error to raise for more "stations" or "events" than `MAX_ROWS` allows."""
         return self.fault(f"it lists over {MAX_ROWS[kind]:,} {kind}, which is the limit. Keep those of your region.")
 
     def ask(self, doubt: str, key: str, *answers: str, hint: str = "", **also: str) -> QuestionError:
-        """`hint` describes an answer that must be typed. Every ready answer sets the options in `also` too."""
+        """An error to raise, which says what is in `doubt` and offers `answers` for the reading option `key`.
+
+        `hint` describes an answer that must be typed. Every ready answer sets the options in `also` too.
+        """
         others = "".join(f", and {name} to {value}" for name, value in also.items())
         ways = " or ".join(filter(None, (*answers, hint)))
         question = QuestionError(f"{self.name}: {doubt} Set the reading option {key} to {ways}{others}.")

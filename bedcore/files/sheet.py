@@ -18,16 +18,25 @@ from bedcore.files.reading import Notes, QuestionError, Reading
 OPENING = 300
 """Lines in which the header is looked for."""
 BLANKS = ("", "-", "--", "na", "n/a", "null", "none")
+"""What people write in a cell that has no value, in lower case."""
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"
+"""A whole number with its thousands set apart, such as 1,500. The mark is filled in for %s."""
 _MAY_REPEAT = ("name", "status", "network", "channel", "start", "end", "magnitude")
+"""Roles for which the first of two columns is taken. Two of any other role make a question for the user."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """A table whose cells are still text. Its methods give a column as numbers, or say which cell is none.
+
+    Rows and columns are counted from 0 here, and from 1 in messages.
+    """
+
     header: list[str] | None
     cells: Array
     """(rows, columns) of strings."""
     lines: Array
+    """Each row's line number in the file."""
     delimiter: str
     reading: Reading
     notes: Notes
@@ -36,23 +45,27 @@ class Sheet:
     defined: bool = False
     """Whether a format gave the header, so that the columns are not the file's own."""
     row_name: str = "line"
+    """What messages call a row. XML has no useful lines, so there it is "event" or "station"."""
 
     def place(self, row: int, column: int) -> str:
+        """Where a cell is in the user's file, such as "line 7, column 2"."""
         name = self.header[column] if self.defined and self.header else f"column {column + 1}"
         return f"{self.row_name} {self.lines[row]}, {name}"
 
     def only(self, rows: Array) -> "Sheet":
+        """The same table with just these `rows`, given as a mask or as indices."""
         units = {column: (unit, factors[rows]) for column, (unit, factors) in self.cell_units.items()}
         return replace(self, cells=self.cells[rows], lines=self.lines[rows], cell_units=units)
 
     def unit(self, column: int, chosen: str | None = None) -> str | None:
-        """The cells' own, or else the user's, or else the heading's."""
+        """A column's unit: the cells' own, or else the one that the user has `chosen`, or else the heading's."""
         return self.cell_units[column][0] if column in self.cell_units else chosen or self.columns[column].unit
 
     def spelt(self, roles: Sequence[str]) -> str:
         """The option `columns` that gives these roles to the columns of numbers, and `name` to the first other one."""
-        left, others = iter(roles), iter(["name"])
-        return ",".join(next(left if self.is_numeric(column) else others, "-") for column in range(self.width))
+        for_numbers, for_text = iter(roles), iter(["name"])
+        words = [next(for_numbers if self.is_numeric(column) else for_text, "-") for column in range(self.width)]
+        return ",".join(words)
 
     def _unsaved(self, row: int, column: int) -> QuestionError:
         doubt = (
@@ -62,30 +75,34 @@ class Sheet:
         return self.notes.ask(doubt, "formulas", "skip")
 
     def words(self, column: int) -> list[str]:
+        """A column as text. If it holds a formula with no stored value, the user is asked what to do."""
         if sniff.UNSAVED in (words := self.cells[:, column].tolist()):
             raise self._unsaved(words.index(sniff.UNSAVED), column)
         return words
 
     @property
     def width(self) -> int:
+        """The number of columns."""
         return int(self.cells.shape[1])
 
     def is_numeric(self, column: int) -> bool:
+        """Whether at least half of a column's filled cells are numbers, in the opening rows."""
         filled = [cell for cell in self.cells[:OPENING, column].tolist() if cell]
         return 2 * sum(map(sniff.is_number, filled)) >= max(len(filled), 1)
 
     @cached_property
     def _decimal_comma(self) -> bool:
+        """Whether the table writes one and a half as 1,5. If that cannot be told, the user is asked."""
         if self.reading.decimal:
             return self.reading.decimal == "comma"
-        commas, points = (
-            list(filter(sniff.is_number, self.cells[np.strings.find(self.cells, mark) >= 0][:5000].tolist()))
-            for mark in ",."
-        )
+        commas, points = self._numbers_with(","), self._numbers_with(".")
         if any(cell.rfind(".") > cell.rfind(",") or cell.count(",") > 1 for cell in commas):
-            return False
+            return False  # As in 1,500.5 or 1,500,000.
         # Semicolons come with decimal commas, so there it is 1.500 that is in doubt, and elsewhere 1,500.
-        mark, doubtful = (r"\.", [] if commas else points) if self.delimiter == ";" else (",", commas)
+        if self.delimiter == ";":
+            mark, doubtful = r"\.", [] if commas else points
+        else:
+            mark, doubtful = ",", commas
         if doubtful and all(re.fullmatch(_GROUPED % mark, cell) for cell in doubtful):
             degrees = [index for index, each in enumerate(self.columns) if each.role in ("latitude", "longitude")]
             if set(doubtful) & set(self.cells[:OPENING, degrees].ravel().tolist()):  # They have no thousands.
@@ -97,7 +114,13 @@ class Sheet:
         self.notes.assume("Commas in numbers are decimal marks.")
         return True
 
+    def _numbers_with(self, mark: str) -> list[str]:
+        """The numbers among the first few thousand cells that hold this mark."""
+        marked = self.cells[np.strings.find(self.cells, mark) >= 0]
+        return [cell for cell in marked[:5000].tolist() if sniff.is_number(cell)]
+
     def _lenient(self, cell: str) -> float:
+        """A number that may have thousands marks, a comment after it, or Fortran's exponent D. Raises ValueError."""
         thousands, mark = (r"[. ']", ",") if self._decimal_comma else (r"[, ']", ".")
         cell = cell.partition("#")[0].strip().lower().replace("d", "e")
         if re.fullmatch(_GROUPED % thousands + rf"(?:[{mark}]\d*)?", cell):
@@ -107,6 +130,7 @@ class Sheet:
         return float(cell.replace(mark, "."))
 
     def _bare_numbers(self, columns: int | slice, rows: slice, blank: bool) -> Array:
+        """Without the cells' own units. All are converted at once if possible, and otherwise one by one."""
         cells = self.cells[rows, columns]
         cells = np.where(cells == "", "nan", cells) if blank else cells
         plain = not (self._decimal_comma and (np.strings.find(cells, ".") >= 0).any())
@@ -129,12 +153,18 @@ class Sheet:
         return values
 
     def numbers(self, columns: int | slice, rows: slice = slice(None), blank: bool = False) -> Array:
-        """Floats. An empty cell is NaN if `blank` allows it."""
+        """Floats: (rows) for one column, and (rows, columns) for a slice. An empty cell is NaN if `blank` allows it.
+
+        Cells that gave their own unit are converted to SI. A cell that is no number is refused by its place.
+        """
         values = self._bare_numbers(columns, rows, blank)
         chosen = [columns] if isinstance(columns, int) else range(self.width)[columns]
-        for column in self.cell_units.keys() & chosen if self.cell_units else ():
-            own, factors = values.reshape(len(values), -1)[:, chosen.index(column)], self.cell_units[column][1][rows]
-            if (unknown := np.isnan(factors) & (np.abs(own) > 0)).any():
+        for column in self.cell_units.keys() & chosen:
+            own = values.reshape(len(values), -1)[:, chosen.index(column)]  # A view, so that `values` changes with it.
+            _, all_factors = self.cell_units[column]
+            factors = all_factors[rows]
+            unknown = np.isnan(factors) & (np.abs(own) > 0)
+            if unknown.any():
                 place = self.place((rows.start or 0) + int(np.argmax(unknown)), column)
                 raise self.notes.fault(f"{place} has no unit, and the other cells' units differ.")
             own *= np.nan_to_num(factors)
@@ -149,11 +179,13 @@ class Sheet:
         return np.array([values.get(word, np.nan) for word in words])
 
     def finite(self, column: int, blank: bool = False) -> Array:
+        """A column as `numbers` gives it, but refusing infinite and absurdly large ones, and NaN unless `blank`."""
         values = self.numbers(column, blank=blank)
         self.require((np.abs(values) < 1e12) | (blank & np.isnan(values)), column, "is not a usable number")
         return values
 
     def require(self, good: Array, column: int, otherwise: str) -> None:
+        """Refuses the first row that is not `good`. The message quotes its cell, and ends with `otherwise`."""
         if not good.all():
             row = int(np.argmin(good))
             cell = quoted(self.cells[row, column])
@@ -161,11 +193,15 @@ class Sheet:
 
     @cached_property
     def columns(self) -> list[Column]:
-        """By the user's choice, or else by the header."""
+        """Each column's role and unit: by the user's choice, or else by the header."""
         named = [column_of(heading) for heading in self.header or [""] * self.width]
         for index, heading in enumerate(self.header or []):
-            if not named[index].role and (loose := loosely(heading)).role not in {each.role for each in named}:
-                named[index] = loose if loose.role else named[index]
+            if named[index].role:
+                continue
+            # A loose match never competes with a column that has the role already.
+            loose = loosely(heading)
+            if loose.role and loose.role not in {each.role for each in named}:
+                named[index] = loose
         if not self.reading.columns:
             return named
         chosen = [word.strip() for word in self.reading.columns.split(",")]
@@ -180,7 +216,11 @@ class Sheet:
         """The column of each role in `wanted` that the table has."""
         found: dict[str, int] = {}
         for index, (role, _) in enumerate(self.columns):
-            if role in wanted.split() and found.setdefault(role, index) != index and role not in _MAY_REPEAT:
+            if role not in wanted.split():
+                continue
+            if role not in found:
+                found[role] = index
+            elif role not in _MAY_REPEAT:
                 doubt = f"columns {found[role] + 1} and {index + 1} both look like {role}."
                 raise self.notes.ask(doubt, "columns", hint="what each column holds")
         unused = [name for index, name in enumerate(self.header or []) if index not in found.values()]

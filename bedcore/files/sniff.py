@@ -12,21 +12,24 @@ from bedcore.files.reading import Notes
 COMMENT = re.compile(r"""[ \t"]*(?:%|//|!|#(?!N/A|(?:DIV/0|REF|VALUE|NUM|NULL)!|NAME\?))""")
 """A spreadsheet's error, such as #N/A, is a bad cell and no comment."""
 DELIMITERS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars", " ": "spaces"}
+"""Those that are tried, with their names. Of two that fit equally well, the earlier is taken."""
 _NUMBER = re.compile(
     r"[-+]?(?:(?:\d[\d.,]*\d|\d\.?|[.,]\d+|\d+\.)(?:[eEdD][-+]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE
 )
+"""Loose on purpose: it allows either decimal mark, thousands marks and Fortran's exponent D."""
 UNSAVED = "=?"
 """Stands for a spreadsheet's formula that has no stored value."""
 
 
 def is_number(cell: str) -> bool:
-    """With or without a unit."""
+    """Whether a cell looks like a number, with or without a unit. An unsaved formula counts as one."""
     if len(cell) >= 40 or (cell.count(",") > 1 and cell.count(".") > 1):
         return False
     return bool(_NUMBER.fullmatch(cell) or _NUMBER.fullmatch(quantities.bare(cell))) or cell == UNSAVED
 
 
 def split(line: str, delimiter: str) -> list[str]:
+    """A line's stripped cells, respecting quotation marks. The `delimiter` " " stands for any run of blanks."""
     if delimiter == " ":
         line = re.sub(r"\s[#!].*", "", line).replace("\t", " ").strip()
         line = quantities.joined(line) if re.search(r"\d [a-zNS]", line) else line
@@ -38,19 +41,29 @@ def split(line: str, delimiter: str) -> list[str]:
 def find_delimiter(lines: list[str]) -> str:
     """The one that yields most numbers and fewest other cells, so that decimal commas are not split."""
 
-    def merit(delimiter: str) -> float:
+    def score(delimiter: str) -> float:
         rows = [split(line[:2000], delimiter) for line in lines]
         rows = [row for row in rows if any(map(is_number, row))]
         if delimiter != " " and not any(len(row) > 1 for row in rows):
             return -1e9
         return sum(1 if is_number(cell) else -0.4 for row in rows for cell in row if cell)
 
-    best = max(DELIMITERS, key=merit)
+    best = max(DELIMITERS, key=score)
     rows = [row for line in lines if any(map(is_number, row := split(line, best)))]
     # Columns lined up by eye have varying runs of tabs, which are not empty cells.
     filled = {tuple(map(bool, row)) for row in rows}
     aligned = best == "\t" and len(filled) > 1 and len({sum(row) for row in filled}) == 1
     return " " if aligned and not any(" " in cell for row in rows for cell in row) else best
+
+
+def _continues(heading: str, word: str) -> bool:
+    """Whether the `word` belongs to the `heading` before it."""
+    in_brackets = word[:1] in "([" or heading.count("(") > heading.count(")")
+    if in_brackets or is_unit(word):
+        return True
+    if heading[-1] in ")]" or column_of(word).role == "vs":  # "Vp Vs" is two columns, not their ratio.
+        return False
+    return bool(column_of(f"{heading} {word}").role)
 
 
 def heading_cells(line: str, delimiter: str, width: int) -> list[str]:
@@ -60,9 +73,7 @@ def heading_cells(line: str, delimiter: str, width: int) -> list[str]:
         return split(line, delimiter)
     merged: list[str] = []
     for word in filter(None, split(line, " ")):
-        joins = merged and (word[:1] in "([" or merged[-1].count("(") > merged[-1].count(")") or is_unit(word))
-        continues = merged and merged[-1][-1] not in ")]" and column_of(f"{merged[-1]} {word}").role
-        if joins or (continues and column_of(word).role != "vs"):
+        if merged and _continues(merged[-1], word):
             merged[-1] += f" {word}"
         else:
             merged.append(word)
@@ -71,11 +82,13 @@ def heading_cells(line: str, delimiter: str, width: int) -> list[str]:
 
 
 def usual_width(rows: list[list[str]]) -> int:
+    """The commonest count of cells among the rows that hold a number; the larger in a tie, and 0 for none."""
     widths = Counter(len(row) for row in rows if any(map(is_number, row)))
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
 def _names_columns(cells: list[str]) -> bool:
+    """Whether a row is a header: no numbers, and two known names, or one in a row of up to two cells."""
     if all(is_unit(cell) for cell in cells if cell):
         return False
     known = sum(bool(column_of(cell).role or loosely(cell).role) for cell in cells)
@@ -114,19 +127,20 @@ def find_header(
     if not any(counts):
         raise notes.fault("it holds no rows of numbers.")
     tally = Counter(filter(None, counts))
-    usual = max(tally, key=lambda count: (tally[count], count))
+    usual = max(tally, key=lambda count: (tally[count], count))  # How many numbers a data row holds.
     width = usual_width([row for row, count in zip(rows, counts, strict=True) if count == usual])
     first = counts.index(usual)
     named = [index for index in range(len(rows)) if _names_columns(headings[index])]
     # A title may look like data. A header of known names settles it, if little comes before.
     early = [index for index in named if index < first or (not comments[index] and sum(map(bool, counts[:index])) <= 2)]
-    if early := [index for index in early if not comments[index] or len(headings[index]) == width]:
+    early = [index for index in early if not comments[index] or len(headings[index]) == width]
+    if early:
         last = max(early, key=lambda index: (not comments[index], index))
         header, start = headings[last], last + 1
-        if start + 1 < len(rows) and (
-            full := _with_units(header, rows[start], rows[start + 1], delimiter == " ", notes)
-        ):
-            return full, start + 1
+        if start + 1 < len(rows):
+            with_units = _with_units(header, rows[start], rows[start + 1], delimiter == " ", notes)
+            if with_units:
+                return with_units, start + 1
         return header, start
     # A first row with one bad cell is still data, and must be refused, never skipped.
     while first and counts[first - 1] and len(rows[first - 1]) >= width - 1:
@@ -134,5 +148,9 @@ def find_header(
         if not (is_number(row[0]) or 2 * counts[first - 1] >= max(usual, len(row))):
             break
         first -= 1
-    unnamed = first and not comments[first - 1] and not counts[first - 1] and len(headings[first - 1]) == width
-    return (headings[first - 1] if unnamed and all(headings[first - 1][1:]) else None), first
+    # A line of words just above the data, with one for each column, is a header of unknown names.
+    above = first - 1
+    is_words = first > 0 and not comments[above] and not counts[above]
+    if is_words and len(headings[above]) == width and all(headings[above][1:]):
+        return headings[above], first
+    return None, first

@@ -13,14 +13,19 @@ from bedcore.files.reading import LENGTHS
 from bedcore.files.sheet import Sheet
 
 EXISTING = ("existing", "exists", "installed", "fixed", "permanent", "active", "current", "operational", "open")
+"""The words of a status column for a station that already records, and so is part of every design."""
 CANDIDATE = ("candidate", "planned", "proposed", "new", "possible", "potential", "", *epochs.CLOSED)
+"""Those for a site that a design may choose. A closed station that is kept could be opened again."""
 YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
+"""What a column that is itself headed "existing" may hold too."""
 HIGHEST = 9
 """Kilometres. A larger height is in metres."""
 
 
 @dataclass(frozen=True, eq=False)
 class Stations(Points):
+    """Stations and candidate sites, one row for each. `existing` is True for those that already record."""
+
     ground: Array
     """The depth of the ground or seabed at each, in metres. NaN where the file gives no elevation."""
     names: list[str]
@@ -51,13 +56,15 @@ class Stations(Points):
         return float(np.median(given)) if len(given) else None
 
     def only(self, rows: Array | list[int]) -> "Stations":
+        """The stations at these indices, in that order."""
         arrays = {name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         return replace(self, names=[self.names[row] for row in rows], **arrays)  # type: ignore[arg-type]
 
 
 def _heights(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> dict[str, Array]:
     """Each vertical column, in metres."""
-    reading, notes, axes = sheet.reading, sheet.notes, {}
+    reading, notes = sheet.reading, sheet.notes
+    axes = {}
     columns = {role: roles[role] for role in VERTICAL if role in roles}
     # With two columns, the option is for the one that is in doubt.
     all_stated = all(sheet.unit(column) in LENGTHS for column in columns.values())
@@ -69,7 +76,9 @@ def _heights(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> dict
         unit = sheet.unit(column, chosen if all_stated else None) or chosen
         unit = unit or (reading.length_unit if size <= HIGHEST else None)
         if unit not in LENGTHS:
-            unit = ("ft" if plan_unit == "ft" else "m") if size > HIGHEST or not size else plan_unit
+            unit = plan_unit
+            if size > HIGHEST or not size:
+                unit = "ft" if plan_unit == "ft" else "m"
             if unit is None:
                 raise notes.ask(f"{role}s of up to {size:g} may be metres or kilometres.", "depth_unit", "m", "km")
             notes.assume(f"The column {role} is in {unit}, judging by its size.")
@@ -82,8 +91,10 @@ def _heights(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> dict
 
 
 def _depths(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> tuple[Array, Array]:
-    """Of the sensors and of the ground, below sea level."""
-    axes, notes, unknown = _heights(sheet, roles, plan_unit), sheet.notes, np.full(len(sheet.cells), np.nan)
+    """The depths of the sensors and of the ground, in metres below sea level. NaN where the file does not say."""
+    notes = sheet.notes
+    axes = _heights(sheet, roles, plan_unit)
+    unknown = np.full(len(sheet.cells), np.nan)
     if {"depth", "elevation"} <= axes.keys():
         level, burial = 0 - axes["elevation"], np.nan_to_num(axes["depth"])
         if sheet.reading.elevation_of == "sensor":
@@ -94,8 +105,11 @@ def _depths(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> tuple
     if all(np.isnan(values).all() for values in axes.values()):
         notes.assume("With no elevation or depth, the stations stand on the surface.")
         return unknown, unknown
-    role = min(axes)
-    return (0 - axes[role],) * 2 if (sheet.reading.vertical or role) == "elevation" else (axes[role], unknown)
+    role = next(role for role in ("depth", "elevation", "z") if role in axes)
+    if (sheet.reading.vertical or role) == "elevation":
+        level = 0 - axes[role]
+        return level, level
+    return axes[role], unknown
 
 
 def _existing(sheet: Sheet, roles: dict[str, int], unstated: str) -> Array:
@@ -129,7 +143,10 @@ def _noise(sheet: Sheet, column: int) -> Array:
 
 
 def read_stations(sheet: Sheet, unstated: str = "candidate") -> Stations:
-    """`unstated` is the status of a station that has none."""
+    """One entry for each open station of a table, in metres and seconds.
+
+    `unstated` is the status of a station that has none: "candidate" or "existing".
+    """
     roles = roles_of(sheet, "stations", "noise cost status existing network channel start end")
     is_open, closed, closing = epochs.open_rows(sheet, roles)
     sheet = sheet if is_open.all() else sheet.only(is_open)
@@ -143,7 +160,6 @@ def read_stations(sheet: Sheet, unstated: str = "candidate") -> Stations:
     sheet.require(cost >= 0, roles.get("cost", 0), "is a negative cost")
     depth, ground = _depths(sheet, roles, plan_unit)
     rows, names = epochs.one_each(sheet, roles, plan, depth)
-    every = Stations(
-        plan, plan_unit is None, depth, ground, [""] * count, _existing(sheet, roles, unstated), noise, cost
-    )
+    existing = _existing(sheet, roles, unstated)
+    every = Stations(plan, plan_unit is None, depth, ground, [""] * count, existing, noise, cost)
     return replace(every.only(rows), names=names, closed=closed, closing=closing)

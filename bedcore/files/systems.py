@@ -27,9 +27,12 @@ def system(text: str) -> pyproj.CRS:
 
 
 def named(text: str | None) -> str | None:
-    """Checked, and as short as it can be written."""
-    return None if text is None else LOCAL if text.strip().lower() == LOCAL else system(text).to_string()
+    """A coordinate system's name, checked, and as short as it can be written. None and `LOCAL` pass through."""
+    if text is None:
+        return None
+    return LOCAL if text.strip().lower() == LOCAL else system(text).to_string()
 
 
 def in_degrees(crs: str | None) -> bool:
+    """Whether its coordinates are longitude and latitude. An unknown or `LOCAL` system is in metres."""
     return crs not in (None, LOCAL) and system(str(crs)).is_geographic

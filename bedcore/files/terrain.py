@@ -20,10 +20,13 @@ KEPT_CELLS, MAX_CELLS = 16_000_000, 250_000_000
 LOWEST, HIGHEST = -11_100, 8_900
 """Metres. Beyond them a value marks a cell with no data."""
 _HEADER = re.compile(r"(?im)^[ \t]*(ncols|nrows|[xy]llc(?:orner|ent(?:er|re))|cellsize|d[xy]|nodata_?value)[ \t]+(\S+)")
+"""One line of an ESRI ASCII grid's header: its key and its value."""
 
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
+    """An elevation grid in its file's own coordinates. `crs` names their system, and is None if the file does not."""
+
     elevation: Array
     """Metres, (rows, columns); NaN where there are no data."""
     transform: Array
@@ -36,12 +39,13 @@ class Terrain:
 
     @property
     def outline(self) -> Array:
-        """The middles of cells at the corners, along the edges and within."""
+        """The coordinates (81, 2) of a 9 by 9 lattice over the grid, row by row, from corner cell to corner cell."""
         rows, columns = (np.linspace(0, count - 1, 9) for count in self.elevation.shape)
         return self.at(np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2))
 
 
 def is_terrain(upload: Upload) -> bool:
+    """Whether the file starts as a TIFF or an ESRI ASCII grid does."""
     return _is_tiff(upload) or bool(re.search(rb"(?i)^\W{0,9}n(cols|rows)\s", upload.content[:60].replace(b"\0", b"")))
 
 
@@ -50,6 +54,7 @@ def _is_tiff(upload: Upload) -> bool:
 
 
 def _geotiff(upload: Upload, notes: Notes) -> tuple[Array, Array, str | None, str]:
+    """The elevations, the transform to the cells' corners, the coordinate system, and the elevations' unit."""
     import rasterio  # Slow to import.
 
     try:
@@ -81,7 +86,7 @@ def _geotiff(upload: Upload, notes: Notes) -> tuple[Array, Array, str | None, st
 
 
 def _esri_ascii(text: str, notes: Notes) -> tuple[Array, Array]:
-    """By hand, since GDAL reads a word among the numbers as an elevation of zero."""
+    """The elevations, and the transform to the cells' corners. GDAL would read a stray word as an elevation of 0."""
     found = list(_HEADER.finditer(text[:2000].replace("\r", "\n")))
     try:
         header = {
@@ -109,10 +114,12 @@ def _esri_ascii(text: str, notes: Notes) -> tuple[Array, Array]:
 
 
 def read_terrain(upload: Upload, reading: Reading, notes: Notes) -> Terrain:
+    """The grid with its elevations in metres. A value that no ground on Earth has counts as no data."""
     members = zip_members(upload) if is_zip(upload) else {}
     crs = next((content.decode("latin-1") for name, content in members.items() if name.lower().endswith(".prj")), None)
     grids = (Upload(name, content) for name, content in members.items())
-    upload, unit = next(filter(is_terrain, grids), None) or unpack(upload), "m"
+    upload = next(filter(is_terrain, grids), None) or unpack(upload)
+    unit = "m"
     if _is_tiff(upload):
         values, corners, own, unit = _geotiff(upload, notes)
         crs = own or crs
@@ -122,18 +129,20 @@ def read_terrain(upload: Upload, reading: Reading, notes: Notes) -> Terrain:
         raise notes.fault("terrain must be a GeoTIFF or an ESRI ASCII grid.")
     if min(values.shape) < 2 or not np.isfinite(corners).all() or not np.linalg.det(corners[:, :2]):
         raise notes.fault("a terrain needs at least two rows and two columns, of cells that have a size.")
-    unit, missing = reading.depth_unit or unit, np.isin(values, (-9999, -32767, -32768))
+    unit = reading.depth_unit or unit
+    missing = np.isin(values, (-9999, -32767, -32768))  # The usual marks for no data, even where none is declared.
     values = values * np.float32(LENGTHS[unit] * (-1 if reading.vertical == "depth" else 1))
     missing |= ~((values > LOWEST) & (values < HIGHEST))
     if missing.all():
         raise notes.fault("none of its cells holds an elevation.")
-    if (higher := np.count_nonzero((values > HIGHEST) & (values < 30_000))) > values.size / 1000:
+    higher = np.count_nonzero((values > HIGHEST) & (values < 30_000))  # Everest is 29,000 ft.
+    if higher > values.size / 1000:
         raise notes.ask(f"{higher:,} cells are higher than any mountain, so they may be in feet.", "depth_unit", "ft")
     values[missing] = np.nan
     notes.assume(f"Elevations are in {unit}, and run from {np.nanmin(values):,.0f} to {np.nanmax(values):,.0f} m.")
     if missing.any():
         notes.assume(f"{missing.sum():,} cells have no data. No new station stands there.")
-    corners[:, 2] += corners[:, :2].sum(axis=1) / 2
+    corners[:, 2] += corners[:, :2].sum(axis=1) / 2  # Half a cell on, from its corner to its middle.
     try:
         terrain = Terrain(values, corners, systems.named(reading.crs or crs))
     except InputError as error:

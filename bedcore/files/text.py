@@ -14,7 +14,9 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+"""Byte-order marks and their encodings. UTF-32 comes first, since its mark begins with that of UTF-16."""
 OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949"]
+"""Windows code pages for Cyrillic, Greek, Japanese, Chinese and Korean. Few, so that a guess is reliable."""
 
 
 def _legacy_encoding(content: bytes) -> str:
@@ -44,7 +46,7 @@ def _encoding(content: bytes, notes: Notes) -> str:
 
 
 def decode(content: bytes, encoding: str | None, notes: Notes) -> str:
-    """With plain line ends, spaces and minus signs."""
+    """The text, with plain line ends, spaces and minus signs. With no `encoding`, that is judged from the bytes."""
     text = content.decode(encoding or _encoding(content, notes), "replace").rstrip("\x1a\x00")
     if re.search(r"[\x00-\x08]", text[:4000]):
         raise notes.fault(

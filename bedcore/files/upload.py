@@ -13,11 +13,12 @@ from bedcore.errors import InputError
 MAX_MEGABYTES = 300
 """For any file, and for what an archive unpacks to."""
 MAX_BYTES = MAX_MEGABYTES * 10**6
+"""The same limit, in the decimal megabytes that file managers show."""
 
 
 @dataclass(frozen=True)
 class Upload:
-    """Equal when name and content are, so it can be part of a cache key."""
+    """A file's name and bytes. Two are equal when name and content are, so one can be part of a cache key."""
 
     name: str
     content: bytes = field(compare=False, repr=False)
@@ -30,6 +31,7 @@ class Upload:
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Upload":
+        """A file on disk, named without its folder. Raises InputError if it is unreadable or too large."""
         file = Path(path)
         try:
             if file.stat().st_size > MAX_BYTES:
@@ -43,16 +45,20 @@ class Upload:
 
     @property
     def suffix(self) -> str:
+        """The name's last extension in lower case, such as ".csv". Empty if it has none."""
         return PurePosixPath(self.name).suffix.lower()
 
 
 def too_large(name: str) -> InputError:
+    """The error to raise for a file beyond `MAX_BYTES`."""
     return InputError(f"{name} is larger than the limit of {MAX_MEGABYTES} MB, unpacked size included.")
 
 
 def read_within_limit(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
+    """All of a stream whose length is not known. It stops with an InputError soon after `MAX_BYTES`."""
     content = io.BytesIO()
     while piece := stream.read(2**22):
-        if content.write(piece) and content.tell() > MAX_BYTES:
+        content.write(piece)
+        if content.tell() > MAX_BYTES:
             raise too_large(name)
     return content.getvalue()

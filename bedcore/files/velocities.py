@@ -10,7 +10,7 @@ from bedcore.files.reading import SPEEDS, Notes
 from bedcore.physics.grid import cell_edges
 
 SLOWEST, FASTEST = 20.0, 15_000.0
-"""m/s."""
+"""The limits of Vp in m/s: well below that of loose soil, and above any in the Earth. Beyond them a unit is wrong."""
 LEAST_ABOVE = 0.1
 """A gradient that continues upwards stops at this share of the top's velocity, short of reaching zero."""
 Place = Callable[[tuple[int, ...]], str]
@@ -28,18 +28,20 @@ class Layers:
     """Whether the first layer's gradient continues upwards, rather than its velocity."""
 
     def at(self, speed: Array, depths: Array) -> Array:
-        """The first layer continues upwards, and the last downwards."""
+        """`speed`, which is `vp` or `vs`, in m/s at `depths` in metres. The end layers continue outwards."""
         layer = np.maximum(np.searchsorted(self.tops, depths, side="right") - 1, 0)
         below_top = depths - self.tops[layer]
         values = speed[0, layer] + speed[1, layer] * (below_top if self.sloping_above else np.maximum(below_top, 0))
         return np.where(below_top < 0, np.maximum(values, LEAST_ABOVE * speed[0, 0]), values)
 
     def range_of(self, speed: Array) -> tuple[float, float]:
+        """The least and the greatest of `vp` or `vs`, in m/s, over the layers' tops and bottoms."""
         values = np.append(speed[0], speed[0, :-1] + speed[1, :-1] * np.diff(self.tops))
         return float(values.min()), float(values.max())
 
     @property
     def z(self) -> Array:
+        """The `tops`, under the name that a 2-D model has for its depths."""
         return self.tops
 
     @property
@@ -63,6 +65,7 @@ class Nodes:
     vs: Array | None
 
     def range_of(self, speed: Array) -> tuple[float, float]:
+        """The least and the greatest of `vp` or `vs`, in m/s."""
         return float(speed.min()), float(speed.max())
 
     def seabed(self, x: Array) -> Array:
@@ -76,6 +79,7 @@ class Nodes:
 
 
 Model = Layers | Nodes
+"""A 1-D or a 2-D model. Both have `z`, `vp`, `vs`, `range_of` and `seabed`."""
 
 
 def extent(model: Model) -> tuple[float, float]:
@@ -92,7 +96,10 @@ def _require(good: Array, values: Array, place: Place, notes: Notes, name: str, 
 
 
 def speed_unit(vp: Array, stated: str | None, place: Place, notes: Notes, feet: bool = False) -> str:
-    """`feet` is whether the file says that its lengths are."""
+    """The unit of `vp`, among `SPEEDS`: the `stated` one, or else judged from the values, which must be positive.
+
+    `feet` is whether the file says that its lengths are feet.
+    """
     _require(np.isfinite(vp) & (vp > 0), vp, place, notes, "Vp", "not a positive number")
     if stated in SPEEDS:
         return stated
@@ -110,7 +117,10 @@ def speed_unit(vp: Array, stated: str | None, place: Place, notes: Notes, feet: 
 def checked_speeds(
     vp: Array, vs: Array | None, units: tuple[str, str | None], place: Place, notes: Notes
 ) -> tuple[Array, Array | None]:
-    """In m/s. `units` are those of Vp and, if stated, of Vs. Depth runs down the first axis."""
+    """Vp and Vs in m/s. A value that no rock has is refused by its `place`, and Vs is None if none is given.
+
+    `units` are those of Vp and, if stated, of Vs. Depth runs down the first axis.
+    """
     factor = SPEEDS[units[0]]
     _require((vp >= SLOWEST / factor) & (vp <= FASTEST / factor), vp, place, notes, "Vp", f"impossible in {units[0]}")
     vp = vp * factor if factor != 1 else vp

@@ -16,21 +16,23 @@ def _cell(value: Any, decimals: int) -> Any:
 def _flat(row: Mapping[str, Any], decimals: int, prefix: str = "") -> dict[str, Any]:
     cells: dict[str, Any] = {}
     for name, value in row.items():
-        cells |= (
-            _flat(value, decimals, f"{prefix}{name}_")
-            if isinstance(value, dict)
-            else {prefix + name: _cell(value, decimals)}
-        )
+        if isinstance(value, dict):
+            cells |= _flat(value, decimals, f"{prefix}{name}_")
+        else:
+            cells[prefix + name] = _cell(value, decimals)
     return cells
 
 
 def to_csv(rows: Sequence[Mapping[str, Any]], decimals: int = 1) -> bytes:
-    """`decimals` are those of positions in a list.
+    """A column for each key that any row has. A nested dict gives the columns `outer_inner`.
 
-    With a byte-order mark if it is not ASCII, since Excel needs one to read UTF-8.
+    `decimals` are those of positions in a list. Text that is not ASCII gets a byte-order mark, since Excel needs one to
+    read UTF-8.
     """
-    flat, text = [_flat(row, decimals) for row in rows], io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in flat for name in row)))
+    flat = [_flat(row, decimals) for row in rows]
+    headings = list(dict.fromkeys(name for row in flat for name in row))
+    text = io.StringIO()
+    writer = csv.DictWriter(text, headings)
     writer.writeheader()
     writer.writerows(flat)
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")

@@ -24,15 +24,16 @@ def _array(content: bytes, notes: Notes) -> Array:
         shape, fortran, dtype = read_header(stream)
         if dtype.kind not in "fiu":
             return np.empty(0)
-        values = np.frombuffer(content, dtype, math.prod(shape), stream.tell()).reshape(
-            shape, order="F" if fortran else "C"
-        )
+        values = np.frombuffer(content, dtype, math.prod(shape), stream.tell())
+        values = values.reshape(shape, order="F" if fortran else "C")
     except Exception:  # NumPy's header parser raises many types.
         raise notes.fault("the NumPy array is damaged or cut short.") from None
-    return values.squeeze().astype(np.result_type(dtype, np.float32).newbyteorder("="), copy=False)
+    native_float = np.result_type(dtype, np.float32).newbyteorder("=")
+    return values.squeeze().astype(native_float, copy=False)
 
 
 def read(file: File) -> Nodes:
+    """A 2-D model from one array of Vp, or from named arrays: vp, and perhaps vs, and axes or their steps."""
     upload, reading, notes = file.upload, file.reading, file.notes
     members = zip_members(upload) if is_zip(upload) else {"vp": upload.content}
     arrays = {name.removesuffix(".npy"): _array(content, notes) for name, content in members.items()}
@@ -62,3 +63,4 @@ def _recognises(file: File) -> bool:
 
 
 FORMATS = [Format("numpy", "model", "NumPy arrays", _recognises, read)]
+"""One format for .npy and .npz, known by NumPy's signature or by the names in the zip."""

@@ -14,12 +14,15 @@ from bedcore.files.upload import Upload
 from bedcore.files.velocities import Model
 
 OPENING_BYTES = 2**19
+"""How much of a file is decoded to recognise it. Half a megabyte gets past a control file's long comments."""
 Row = tuple[int, Sequence[object]]
 """A line's number, and its cells."""
 
 
 @dataclass(frozen=True)
 class File:
+    """An unpacked file, with the user's options for it and the notes that its reader adds to."""
+
     upload: Upload
     reading: Reading
     notes: Notes
@@ -28,13 +31,17 @@ class File:
     def opening(self) -> str:
         """The first whole lines, which are all that is read to recognise a format. Empty if it is not text."""
         content = self.upload.content[:OPENING_BYTES]
-        if cut := len(self.upload.content) > OPENING_BYTES:
-            content = content if b"\0" in content else content[: content.rfind(b"\n") + 1] or content
+        is_cut = len(self.upload.content) > OPENING_BYTES
+        if is_cut and b"\0" not in content:  # Cut at a line's end, lest half a character pass for another encoding.
+            content = content[: content.rfind(b"\n") + 1] or content
         try:
             text = decode(content, self.reading.encoding, Notes(""))
         except InputError:
             return ""
-        return (text.rpartition("\n")[0] or text) if cut else text
+        if not is_cut:
+            return text
+        whole_lines, _, _ = text.rpartition("\n")
+        return whole_lines or text
 
     @cached_property
     def first_lines(self) -> list[str]:
@@ -44,9 +51,11 @@ class File:
 
     @property
     def first_line(self) -> str:
+        """The first that is neither empty nor a comment, or "" if there is none."""
         return self.first_lines[0] if self.first_lines else ""
 
     def text(self, kind: str | None) -> str:
+        """The whole file, decoded. It is refused first if it has far more lines than this `kind` may have rows."""
         content = self.upload.content
         # Before anything is decoded, with room for empty lines. The rows are counted exactly later.
         if max(content.count(b"\n"), content.count(b"\r")) > 3 * MAX_ROWS.get(kind or "", MAX_ROWS["events"] * 4):
@@ -76,6 +85,11 @@ class File:
 
 @dataclass(frozen=True)
 class Format:
+    """One file format: a quick test that `recognises` it, and how to `read` it.
+
+    `name` is its value of the reading option `format`, and `kind` is "model", "stations" or "events".
+    """
+
     name: str
     kind: str
     description: str
@@ -87,7 +101,7 @@ class Format:
 
 
 def floats(words: Sequence[str]) -> list[float]:
-    """Empty unless all are numbers."""
+    """The words as numbers. Empty unless all are numbers."""
     try:
         return [float(word) for word in words]
     except ValueError:
@@ -95,4 +109,5 @@ def floats(words: Sequence[str]) -> list[float]:
 
 
 def signed(degrees: str, hemisphere: str) -> str:
+    """An angle as text, with a minus sign if its `hemisphere` is south or west."""
     return f"-{degrees}" if hemisphere.upper() in ("S", "W") else degrees

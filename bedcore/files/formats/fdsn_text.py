@@ -11,8 +11,11 @@ from bedcore.files.formats.base import File, Format, Row
 from bedcore.files.sheet import Sheet
 
 _STATION = {name: name for name in ("network", "station", "latitude", "longitude")} | {"elevation": "elevation (m)"}
+"""The headings that station lists and channel lists share, and what they mean."""
 _EPOCH = {"starttime": "start", "endtime": "end"}
+"""Those for the time during which a row holds."""
 _EPICENTRE = {"latitude": "latitude", "longitude": "longitude"}
+"""Those that both catalogues share. They head their depths differently."""
 
 
 def _key(heading: str) -> str:
@@ -21,6 +24,8 @@ def _key(heading: str) -> str:
 
 @dataclass(frozen=True)
 class Headed:
+    """A format that is known by its headings, whatever their order, case and punctuation."""
+
     description: str
     marks: str
     """The headings that it must have."""
@@ -28,15 +33,18 @@ class Headed:
     """Its headings, and what they mean."""
     kind: str
     defaults: dict[str, str] = field(default_factory=dict)
+    """The reading options that the format implies. The user's own override them."""
 
     def fits(self, header: list[str]) -> bool:
+        """Whether the `header` has all of the `marks`."""
         return set(self.marks.split()) <= set(map(_key, header))
 
     def recognises(self, file: File) -> bool:
+        """Whether a line near the top has the `marks`, between bars."""
         return any(self.fits(line.split("|")) for line in file.opening[:5000].split("\n"))
 
     def read(self, file: File) -> Sheet:
-        """With bars, where a quotation mark means nothing."""
+        """The form with bars between its cells, in which a quotation mark means nothing."""
         lines = file.lines(self.kind, comments=True)
         if not (header := next((line for _, line in lines if self.fits(line.split("|"))), None)):
             raise file.notes.fault(f"it needs the headings {self.marks.replace(' ', ', ')}, between bars.")
@@ -50,7 +58,8 @@ class Headed:
                     # A bar in a description moves the dates, which come last.
                     if len(cells) > len(keys) and keys[-1] == "endtime":
                         del cells[len(keys) - 2 : -2]
-                    cells += [""] * (len(cells) == len(keys) - 1)
+                    if len(cells) == len(keys) - 1:  # An empty last cell may lack its bar.
+                        cells.append("")
                     yield number, [cells[place].strip('" ') for place in places.values() if place < len(cells)]
 
         return file.table(", ".join(places), rows(), **self.defaults)
@@ -88,7 +97,9 @@ HEADED = {
         "events",
     ),
 }
+"""By name. Channel lists come first, as they are the more particular."""
 FORMATS = [
     Format(name, each.kind, each.description, each.recognises, each.read, like_a_table=True)
     for name, each in HEADED.items()
 ]
+"""The same four, as they are tried on a file that has not been split into cells yet."""

@@ -11,8 +11,10 @@ def _recognises(file: File) -> bool:
 
 
 def read(file: File) -> Sheet:
+    """The eighth to the eleventh word of each line: LAT, LON, DEPTH in km, and MAG."""
     rows = ((number, line.split()[7:11]) for number, line in file.lines("events"))
     return file.table("latitude, longitude, depth (km), magnitude", rows)
 
 
 FORMATS = [Format("growclust", "events", "a GrowClust catalogue, with depths in km", _recognises, read, True)]
+"""Known by its 25 columns, which start with a date."""

@@ -6,9 +6,13 @@ from bedcore.files.formats.base import File, Format, floats
 from bedcore.files.sheet import Sheet
 
 _CATALOGUE = "latitude, longitude, depth (km), magnitude"
+"""The columns that are taken from each of its catalogues."""
 _EVENT = re.compile(r"\s*(?:1[89]|20)\d\d[01]\d[0-3]\d\s+\d{1,8}(?:\s+-?\d+\.\d*){3}(?:\s+\S+){5,6}\s*$")
+"""A line of event.dat: YYYYMMDD, the time, three decimals for the hypocentre, and five or six more words."""
 _PHASE = re.compile(r"\s*#\s*(?:1[89]|20)\d\d(?:\s+\d\d?){4}(?:\s+\S+){9}\s*$")
+"""An event's line in a phase file: #, the year, month, day, hour and minute, and nine more words."""
 _STATION = re.compile(r"\s*[A-Za-z0-9][\w.-]{0,11}\s+(-?\d\d?\.\d{2,})\s+(-?\d{1,3}\.\d{2,})(?:\s+-?[\d.]+)?\s*$")
+"""A code, latitude and longitude with at least two decimals, and perhaps an elevation."""
 
 
 def is_date(words: list[str]) -> bool:
@@ -27,6 +31,8 @@ def _is_relocated(file: File) -> bool:
 
 
 def read_relocated(file: File) -> Sheet:
+    """A .loc or .reloc file: ID LAT LON DEPTH, with MAG six words after the year."""
+
     def cells(words: list[str]) -> list[str]:
         # Fortran's columns run together when one overflows, so the magnitude is counted from the year.
         year = next((at for at in range(10, 4, -1) if is_date(words[at : at + 4])), len(words))
@@ -55,6 +61,7 @@ def _is_station_list(file: File) -> bool:
 
 
 def read_stations(file: File) -> Sheet:
+    """CODE LAT LON [ELEV]. Elevations are metres, unless they are so small that they may be km."""
     rows = [(number, [*line.split(), ""][:4]) for number, line in file.lines("stations")]
     # hypoDD's elevations are metres, but some of its offshoots' are km.
     heights = floats([row[3] for _, row in rows if row[3:] and row[3]])
@@ -88,3 +95,4 @@ FORMATS = [
         like_a_table=True,
     ),
 ]
+"""The station list is tried last, as it has no mark of its own."""

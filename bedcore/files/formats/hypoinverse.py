@@ -26,6 +26,7 @@ def _recognises(file: File) -> bool:
 
 
 def read(file: File) -> Sheet:
+    """Every line after the title, as the top of a layer of constant Vp. The format has no Vs."""
     rows = ((number, _cells(line)) for number, line in file.lines("model") if number > 1)
     return file.table("vp (km/s), depth (km)", rows, interpolation="layers")
 
@@ -40,3 +41,4 @@ FORMATS = [
         like_a_table=True,
     )
 ]
+"""Known by the suffix .crh, or by its shape alone. So it is the last of all the formats to be tried."""

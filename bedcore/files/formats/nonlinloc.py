@@ -10,10 +10,12 @@ from bedcore.files.reading import FAR
 from bedcore.files.sheet import Sheet
 from bedcore.files.velocities import Layers, checked_speeds, speed_unit
 
-# A table's rows may be labelled "Layer 1", but then hold fewer numbers than a LAYER line.
 _LAYER = re.compile(r"^[ \t]*LAYER[ \t]+[-+.\d]\S*(?:[ \t]+\S+){4}", re.IGNORECASE | re.MULTILINE)
+"""LAYER and five values. A table's rows may be labelled "Layer 1", but then hold fewer numbers."""
 _SOURCE = re.compile(r"^[ \t]*(?:GT|LOC)SRCE[ \t]+\S+[ \t]+(?:XYZ|LATLON)", re.IGNORECASE | re.MULTILINE)
+"""A station's line. By reciprocity, NonLinLoc calls a station a source of travel times."""
 _WORDS_OF_AN_ANGLE = {"XYZ": 1, "LATLON": 1, "LATLONDM": 3, "LATLONDS": 4}
+"""For each type of position, the words in one coordinate: DM is degrees, minutes and hemisphere; DS adds seconds."""
 
 
 def _statements(file: File, kind: str, *keywords: str) -> Iterator[tuple[int, list[str]]]:
@@ -46,7 +48,8 @@ def read_layers(file: File) -> Layers:
     if not rows:
         raise notes.fault("it has no LAYER lines.")
     tops, vp, vp_gradient, vs, vs_gradient = table = np.array(rows).T
-    if not (good := (np.abs(table) < FAR).all(axis=0) & np.append(True, np.diff(tops) > 0)).all():
+    good = (np.abs(table) < FAR).all(axis=0) & np.append(True, np.diff(tops) > 0)
+    if not good.all():
         raise notes.fault(f"line {lines[np.argmin(good)]}: a LAYER needs finite numbers, and must lie below the last.")
     if ratio := _vp_vs(file):
         notes.assume(f"Vs is Vp/{ratio:g}, from LOCMETH. As in NonLinLoc, the layers' own Vs is then not used.")
@@ -58,9 +61,9 @@ def read_layers(file: File) -> Layers:
     top_vp, top_vs = checked_speeds(vp, vs, ("km/s", None), lambda index: f"line {lines[index[0]]}", notes)
     bottom = (vp + vp_gradient * thickness, None if top_vs is None else vs + vs_gradient * thickness)
     checked_speeds(*bottom, ("km/s", None), lambda index: f"the bottom of the layer on line {lines[index[0]]}", notes)
-    return Layers(
-        tops, np.array([top_vp, vp_gradient]), None if top_vs is None else np.array([top_vs, vs_gradient]), True
-    )
+    # A gradient in km/s per km is the same number in m/s per m.
+    layers_vs = None if top_vs is None else np.array([top_vs, vs_gradient])
+    return Layers(tops, np.array([top_vp, vp_gradient]), layers_vs, sloping_above=True)
 
 
 def _angle(words: list[str]) -> float | str | None:
@@ -69,7 +72,8 @@ def _angle(words: list[str]) -> float | str | None:
         return words[0]
     if not (parts := floats(words[:-1])) or words[-1].upper() not in ("N", "S", "E", "W"):
         return " ".join(words)  # Refused later, by its line.
-    return sum(part / 60**place for place, part in enumerate(parts)) * (-1 if words[-1].upper() in "SW" else 1)
+    degrees = sum(part / 60**place for place, part in enumerate(parts))
+    return -degrees if words[-1].upper() in "SW" else degrees
 
 
 def read_stations(file: File) -> Sheet:
@@ -106,3 +110,4 @@ FORMATS = [
         like_a_table=True,
     ),
 ]
+"""One control file may fit both. The kind of file that is asked for then decides."""

@@ -10,9 +10,11 @@ from bedcore.files.sheet import Sheet
 MAX_EVENTS = 20_000
 """The most that the USGS serves at once. ObsPy takes about a millisecond for each."""
 BULK = "pick|arrival|amplitude|stationMagnitude|stationMagnitudeContribution|focalMechanism|comment|description"
+"""Elements that make up most of a detailed catalogue. They are cut out unparsed, as no location needs them."""
 DETAIL = "creationInfo|quality|originUncertainty"
-# ObsPy drops any event whose type is not in the standard's list, and agencies have types of their own.
+"""Smaller ones that nearly every event has, which are cut out too."""
 _TYPES = re.compile(rb"<((?:\w{1,30}:)?type)>(?!not existing<)[^<]*</\1>")
+"""Types are cut out: ObsPy drops any event whose type is not in the standard's list, and agencies have their own."""
 
 
 def _preferred(options: list[Any], wanted: Any) -> Any:
@@ -29,6 +31,7 @@ def _cells(event: Any) -> tuple[object, ...]:
 
 
 def read(file: File) -> Sheet:
+    """A row for each event, from its preferred origin and magnitude. One that was withdrawn counts as unlocated."""
     content = _TYPES.sub(b"", xml.trimmed(file, "event", MAX_EVENTS, f"{BULK}|{DETAIL}"))
     import obspy
 
@@ -47,3 +50,4 @@ FORMATS = [
         read,
     )
 ]
+"""Known by the name of its root element."""

@@ -19,11 +19,14 @@ from bedcore.files.reading import LENGTHS, Notes
 SAMPLE_BYTES = {1: 4, 2: 4, 3: 2, 5: 4, 6: 8, 8: 1, 9: 8, 10: 4, 11: 2, 12: 8, 16: 1}
 """For each code of a sample format."""
 Trace = segyio.TraceField
+"""The fields of a trace's header, by name."""
 
 
 def byte_order(content: bytes) -> str | None:
-    """None if this is not SEG-Y."""
-    for name, mark in (("big", ">"), ("little", "<")) if len(content) > 3840 else ():
+    """The order, "big" or "little", in which the binary header names a sample format. None if it is not SEG-Y."""
+    if len(content) <= 3840:  # The file's headers take 3,600 bytes, and a trace's header 240.
+        return None
+    for name, mark in (("big", ">"), ("little", "<")):
         samples, _, code = struct.unpack(f"{mark}3H", content[3220:3226])
         [extra_headers] = struct.unpack(f"{mark}H", content[3504:3506])
         # In UTF-16 text, a tab or a line end would pass for one of the higher codes.
@@ -34,6 +37,7 @@ def byte_order(content: bytes) -> str | None:
 
 
 def _depth_step(segy: segyio.SegyFile, unit: str, notes: Notes) -> float | None:
+    """In `unit`. The sample interval was meant for microseconds, so a large one is taken as thousandths."""
     # The field is unsigned, but segyio reads values above 32,767 as negative.
     in_binary = segy.bin[segyio.BinField.Interval] % 65536
     interval = in_binary or segy.header[0][Trace.TRACE_SAMPLE_INTERVAL] % 65536
@@ -64,25 +68,29 @@ def _section(segy: segyio.SegyFile, file: File) -> Raw:
     notes = file.notes
     if segy.tracecount < 2 or len(segy.samples) < 2:
         raise notes.fault("it needs at least two traces of two samples.")
-    if (unit := "ft" if segy.bin[segyio.BinField.MeasurementSystem] == 2 else "m") == "ft":
+    unit = "ft" if segy.bin[segyio.BinField.MeasurementSystem] == 2 else "m"
+    if unit == "ft":
         notes.assume("The binary header says that lengths are feet.")
-    step, traces = _depth_step(segy, unit, notes), one_line(segy, file)
+    step = _depth_step(segy, unit, notes)
+    traces = one_line(segy, file)
     x, x_unit = positions(segy, traces, step, unit, notes)
     values = segy.trace.raw[traces].T
     values = values if values.dtype.kind == "f" else values.astype(np.float32)
-    starts = scaled(
-        *(segy.attributes(field)[traces] * 1.0 for field in (Trace.DelayRecordingTime, Trace.ScalarTraceHeader))
-    )
+    delays = segy.attributes(Trace.DelayRecordingTime)[traces].astype(float)
+    scalars = segy.attributes(Trace.ScalarTraceHeader)[traces].astype(float)
+    starts = scaled(delays, scalars)
     if starts.any() and (step or file.reading.dz):
         notes.assume(f"The first sample lies at depth {starts.min():g} {unit}, from the traces' delay.")
         step = step or (file.reading.dz or 0) / LENGTHS[unit]
         values = _on_one_axis(values, starts, step, notes) if np.ptp(starts) else values
     elif starts.any():
         notes.guess(f"The traces' delay of {starts.min():g} is not used until the reading option dz is set.")
-    return Raw(values, None, x, starts.min() + step * np.arange(len(values)) if step else None, (x_unit, unit, None))
+    z = starts.min() + step * np.arange(len(values)) if step else None
+    return Raw(values, None, x, z, (x_unit, unit, None))
 
 
 def as_stored(file: File) -> Raw:
+    """One line's samples (depths, traces), unchecked and in the file's units, with the axes from its headers."""
     if (order := byte_order(file.upload.content)) is None:
         raise file.notes.fault("it is not SEG-Y, or is cut short: its header names no sample format that fits.")
     try:
@@ -112,3 +120,4 @@ def _recognises(file: File) -> bool:
 FORMATS = [
     Format("segy", "model", "SEG-Y", _recognises, lambda file: finished(as_stored(file), file.reading, file.notes))
 ]
+"""Known by a plausible binary header, or by its suffix so that a damaged file is refused as SEG-Y."""

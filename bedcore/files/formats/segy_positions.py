@@ -11,11 +11,13 @@ from bedcore.files.formats.base import File
 from bedcore.files.reading import Notes
 
 Trace = segyio.TraceField
+"""The fields of a trace's header, by name."""
 COORDINATES = {
     "CDP": (Trace.CDP_X, Trace.CDP_Y),
     "source": (Trace.SourceX, Trace.SourceY),
     "group": (Trace.GroupX, Trace.GroupY),
 }
+"""The pairs of fields that may hold a trace's x and y, in the order in which they are tried."""
 LINE_NUMBERS = ((Trace.INLINE_3D, Trace.CROSSLINE_3D), (Trace.FieldRecord, Trace.CDP))
 """Where the standard puts them, and where older files do."""
 ANGLES = {2: "arc-seconds", 3: "degrees", 4: "degrees, minutes and seconds"}
@@ -23,7 +25,7 @@ ANGLES = {2: "arc-seconds", 3: "degrees", 4: "degrees, minutes and seconds"}
 
 
 def scaled(values: Array, scalars: Array | int) -> Array:
-    """A negative scalar divides."""
+    """Header `values` with SEG-Y's scalar applied: a positive one multiplies, a negative one divides, and 0 is 1."""
     return np.where(scalars > 0, values * scalars, values / np.maximum(-scalars, 1))
 
 

@@ -8,6 +8,7 @@ from bedcore.files.formats.base import File, Format, Row
 from bedcore.files.sheet import Sheet
 
 MAX_STATIONS = 30_000
+"""Fewer than for text, since ObsPy makes Python objects of every station and channel."""
 VAULT = 10
 """Metres. A mistake of less than this in a sensor's depth is not worth a warning."""
 
@@ -29,6 +30,7 @@ def _rows(inventory: Any, file: File) -> Iterator[Row]:
 
 
 def read(file: File) -> Sheet:
+    """A row for each channel and epoch, or for each station that lists no channel. Responses are cut out unparsed."""
     content = xml.trimmed(file, "Station", MAX_STATIONS, "Response|Comment|Sensor|DataLogger|PreAmplifier|Equipment")
     import obspy
 
@@ -42,3 +44,4 @@ def read(file: File) -> Sheet:
 FORMATS = [
     Format("stationxml", "stations", "StationXML, in metres", lambda file: xml.root_of(file) == "FDSNStationXML", read)
 ]
+"""Known by the name of its root element."""

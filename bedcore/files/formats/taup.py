@@ -10,7 +10,9 @@ from bedcore.files.formats.base import File, Format, floats
 from bedcore.files.sheet import Sheet
 
 _LABELLED = re.compile(r"(?im)\d[ \t]*\n[ \t]*(?:mantle|moho|conrad|outer-core|cmb|inner-core|icocb)[ \t]*\n[ \t]*\d")
+"""The name of a discontinuity on a line of its own between two rows, which only .nd files have."""
 _LABEL = re.compile(r"\s*[A-Za-z][\w' -]*$")
+"""Any such name, since Pyrocko lets users make up their own."""
 
 
 def _words(line: str) -> list[str]:
@@ -56,3 +58,4 @@ FORMATS = [
         like_a_table=True,
     ),
 ]
+"""The two differ only in that .tvel has two lines of titles, and .nd has names among its rows."""

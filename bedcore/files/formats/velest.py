@@ -9,11 +9,14 @@ import numpy as np
 from bedcore.files.formats.base import File, Format, Row, floats, signed
 from bedcore.files.sheet import Sheet
 
-# Fortran's columns may touch, so the hemispheres' letters are what tells them apart.
 _DEGREES = r"(\d{1,2}\.\d+)([NS]) *(\d{1,3}\.\d+)([EW])"
+"""Such as 46.2000N122.1900W. Fortran's columns may touch, so the hemispheres' letters are what tells them apart."""
 _STATION = re.compile(rf" *(\S{{1,8}}?) *{_DEGREES} *(-?\d+(?:\.\d*)?)(?: +\d+ +\d+|\s*$| +\d{{4}})")
+"""A station's line: its code, its degrees and its elevation in metres."""
 _EVENT = re.compile(rf"[ \d]{{6,8}} [ \d]{{4}} +[\d.]+ +{_DEGREES} *(-?\d+\.\d\d\d?) *(-?\d+\.\d+)?")
+"""An event's line: the date, hour and minute, seconds, its degrees, its depth in km, and perhaps a magnitude."""
 _COUNT = re.compile(r"\s*(\d{1,3})(?:\s+[^-\d.\s].*)?\s*$")
+"""The line that gives the number of layers, perhaps with a remark after it."""
 
 
 def _is_model(file: File) -> bool:
@@ -46,8 +49,11 @@ def read_model(file: File) -> Sheet:
     rows: list[Row] = []
     for top in sorted({top for block in blocks for top in block[0]}):
         layers = [block[:, max(np.searchsorted(block[0], top, side="right") - 1, 0)] for block in blocks]
-        rows.append((int(max(layers, key=lambda layer: layer[0])[2]), (top, *(layer[1] for layer in layers))))
-    return file.table("depth (km), vp (km/s)" + ", vs (km/s)" * (len(blocks) > 1), rows, interpolation="layers")
+        _, _, line = max(layers, key=lambda layer: layer[0])  # Messages name the layer that starts here.
+        speeds = [speed for _, speed, _ in layers]
+        rows.append((int(line), (top, *speeds)))
+    header = "depth (km), vp (km/s), vs (km/s)" if len(blocks) > 1 else "depth (km), vp (km/s)"
+    return file.table(header, rows, interpolation="layers")
 
 
 def _is_station_list(file: File) -> bool:
@@ -58,6 +64,8 @@ def _is_station_list(file: File) -> bool:
 
 
 def read_stations(file: File) -> Sheet:
+    """Code, position and elevation. The Fortran format on the first line, and stations' delays, are not used."""
+
     def cells(line: str) -> tuple[str, ...]:
         found = _STATION.match(line)
         return (found[1], signed(*found.group(2, 3)), signed(*found.group(4, 5)), found[6]) if found else ()
@@ -88,3 +96,4 @@ FORMATS = [
         read_events,
     ),
 ]
+"""Each is known by the shape of its first lines, whatever the file's name."""

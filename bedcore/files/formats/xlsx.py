@@ -17,13 +17,27 @@ from bedcore.files.formats.xml import refuse_doctype
 from bedcore.files.sniff import UNSAVED
 
 MAX_CELLS = 2_000_000
+"""Fewer than for text, since openpyxl makes a Python object of every cell."""
 TOO_MANY_CELLS = f"a worksheet may hold at most {MAX_CELLS:,} cells. Save it as CSV."
+"""The refusal, which is given both before and while a worksheet is parsed."""
 _TAGS = {"cells": (b"c ", b"c>", b"si>"), "values": (b"v>", b"v ", b"is>"), "formulas": (b"f>", b"f ")}
+"""How the XML elements for each of these begin, after their "<". Shared strings count as cells."""
 
 
 class Worksheet(NamedTuple):
+    """What is known of a worksheet before it is parsed: `tags` counts its cells, values and formulas."""
+
     visible: bool
     tags: Counter[str]
+
+
+def _tag_opening(start: bytes, file: File) -> bytes:
+    """How this member's tags begin: "<", with their namespace's prefix if any. Empty if it is not XML."""
+    if not re.match(rb"\s*(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff|\0)?\s*<", start):
+        return b""  # A picture, or printer settings.
+    refuse_doctype(start, file.notes)
+    prefixed = re.search(rb"<\w+:(?=worksheet|sst)", start[:5000])
+    return prefixed[0] if prefixed else b"<"
 
 
 def _tags(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, file: File) -> Counter[str]:
@@ -31,17 +45,15 @@ def _tags(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, file: File) -> Count
     counts: Counter[str] = Counter()
     opening = b"<"
     for index, piece in enumerate(pieces(archive, entry)):
-        if not re.match(rb"\s*(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff|\0)?\s*<", piece) and not index:
-            opening = b""  # A picture, or printer settings.
-        elif not index:
-            refuse_doctype(piece, file.notes)
-            opening = prefixed[0] if (prefixed := re.search(rb"<\w+:(?=worksheet|sst)", piece[:5000])) else opening
+        if index == 0:
+            opening = _tag_opening(piece, file)
         if opening:
             counts.update({name: sum(piece.count(opening + tag) for tag in tags) for name, tags in _TAGS.items()})
     return counts
 
 
 def worksheets(file: File) -> dict[str, Worksheet]:
+    """The workbook's worksheets by name, in its own order."""
     with opened_zip(file.upload) as archive:
         tags = {entry.filename: _tags(archive, entry, file) for entry in archive.infolist()}
         if any(counts["cells"] > MAX_CELLS for name, counts in tags.items() if "sharedstrings" in name.lower()):
@@ -71,7 +83,8 @@ def _rows(file: File, title: str, values: bool) -> Iterator[tuple[Any, ...]]:
     sheet.reset_dimensions()
     count = 0
     for row in sheet.iter_rows():
-        if (count := count + len(row) + 1) > MAX_CELLS:  # Gaps are cells too.
+        count += len(row) + 1  # Gaps are cells too.
+        if count > MAX_CELLS:
             raise file.notes.fault(TOO_MANY_CELLS)
         yield row
 
@@ -99,21 +112,22 @@ def _cells(file: File, title: str, has_formulas: bool) -> list[list[Any]]:
 
 
 def text(file: File) -> str:
-    """With tabs between the cells."""
+    """The user's choice of worksheet, or else the first visible one that holds values, with tabs between its cells."""
     sheets, notes = worksheets(file), file.notes
     filled = [name for name, sheet in sheets.items() if sheet.tags["values"] or sheet.tags["formulas"]]
     visible = [name for name in filled if sheets[name].visible]
     if file.reading.sheet:
         title = choice("sheet", file.reading.sheet, sheets)
-    elif not (title := next(iter(visible), "")):
-        raise (
-            notes.ask("only hidden worksheets hold values.", "sheet", *filled[:5])
-            if filled
-            else notes.fault("it is empty.")
-        )
+    elif visible and visible[0]:
+        title = visible[0]
+    elif filled:
+        raise notes.ask("only hidden worksheets hold values.", "sheet", *filled[:5])
+    else:
+        raise notes.fault("it is empty.")
     if len(sheets) > 1:
         hidden = sum(not sheet.visible for sheet in sheets.values())
-        notes.assume(f"The worksheet {quoted(title)} is read, of {len(sheets)}{f' ({hidden} hidden)' * bool(hidden)}.")
+        remark = f" ({hidden} hidden)" if hidden else ""
+        notes.assume(f"The worksheet {quoted(title)} is read, of {len(sheets)}{remark}.")
     if sheets[title].tags["cells"] > MAX_CELLS:
         raise notes.fault(TOO_MANY_CELLS)
     try:

@@ -17,6 +17,7 @@ from bedcore.files.text import decode
 MAX_ELEMENTS = 1_500_000
 """Of those that are left to parse. Each takes about 0.4 kB and 0.05 ms."""
 _PREFIX = rb"(?:[\w.-]{1,30}:)?"
+"""A namespace's prefix, such as "q:", which any tag may have."""
 
 
 class _StopError(Exception):
@@ -51,15 +52,22 @@ def root_of(file: File) -> str:
 
 
 def opening_tag(names: str) -> re.Pattern[bytes]:
+    """Matches the start of any element in `names`, such as "pick|arrival". Group 1 is the name with its prefix."""
     return re.compile(rb"<(%s(?:%s))(?=[\s>/])" % (_PREFIX, names.encode()))
 
 
 def _without(content: bytes, names: str) -> bytes:
     """With these elements cut out. Line ends stay, so that a parser's messages name the right line."""
-    kept, at, tag = io.BytesIO(), 0, opening_tag(names)
-    while (found := tag.search(content, at)) and (end := content.find(b">", found.end()) + 1):
-        if content[end - 2] != ord("/"):
-            if not (closing := re.compile(rb"</%s\s*>" % re.escape(found[1])).search(content, end)):
+    tag = opening_tag(names)
+    kept, at = io.BytesIO(), 0
+    while found := tag.search(content, at):
+        end = content.find(b">", found.end()) + 1
+        if not end:
+            break
+        closes_itself = content[end - 2] == ord("/")
+        if not closes_itself:
+            closing = re.compile(rb"</%s\s*>" % re.escape(found[1])).search(content, end)
+            if not closing:
                 break
             end = closing.end()
         kept.write(content[at : found.start()] + b"\n" * content.count(b"\n", found.start(), end))
@@ -68,7 +76,7 @@ def _without(content: bytes, names: str) -> bytes:
 
 
 def count(matches: Iterable[object], limit: int) -> int:
-    """Stops just beyond the limit."""
+    """The number of `matches`, but no more than `limit` + 1, so that a huge file is not searched to its end."""
     return sum(1 for _ in zip(matches, range(limit + 1), strict=False))
 
 
