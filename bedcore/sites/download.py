@@ -17,8 +17,11 @@ from bedcore.physics.grid import resample
 from bedcore.scenarios import marmousi2
 
 URL = "https://www.agl.uh.edu/downloads/modeling_grids/MODEL_P-WAVE_VELOCITY_1.25m.segy.zip"
+"""The publisher's copy. The model is not shipped with bedcore, so each user fetches it."""
 HOME_PAGE = "https://wiki.seg.org/wiki/AGL_Elastic_Marmousi"
+"""Where users are sent if that address fails."""
 SEGY_SHA256 = "64a6bc60c5074e64a5ecf16e471077aaf47c3ad6c8be50aeb230800235dc82d3"
+"""Of the unpacked file, so that a zip, a tar and a gzip of it all pass, and nothing else does."""
 
 
 def _download(url: str) -> Upload:
@@ -43,7 +46,10 @@ def _verified(upload: Upload) -> Upload:
 
 
 def install(copy: Upload | None = None) -> bool:
-    """From `copy`, or else from the publisher. False if it could be kept only in memory."""
+    """Puts the coarsened model in the cache, from the user's `copy` of the file or else from the publisher.
+
+    Returns False if it could be kept only in memory.
+    """
     url = os.environ.get("BEDCORE_MARMOUSI2_URL") or URL
     try:
         segy = _verified(copy or _download(url))
@@ -54,5 +60,5 @@ def install(copy: Upload | None = None) -> bool:
         ) from None
     progress.report(0.85, "Coarsening Marmousi2")
     speed = as_stored(File(segy, Reading(), Notes(segy.name))).vp
-    z, x = (1.25 * np.arange(count) for count in speed.shape)
+    z, x = (1.25 * np.arange(count) for count in speed.shape)  # Its nodes are 1.25 m apart.
     return marmousi2.keep(resample(speed, x, z, marmousi2.SECTION, marmousi2.STEP))

@@ -14,20 +14,26 @@ from bedcore.files.writing import to_csv
 from bedcore.scenarios.base import Scenario
 
 Sites = Sequence[dict[str, Any]]
+"""Each has a name, and what `Scenario.site` knows: x, y, elevation and burial in metres, latitude and longitude."""
 
 
 def sites_of(scenario: Scenario, design: Sequence[Position]) -> tuple[dict[str, Any], ...]:
-    """Those that have no name yet are N01, N02 and so on. Empty if the scenario is no real place."""
-    taken = {scenario.station(each) for each in (*scenario.existing, *design)}
-    names = (name for number in itertools.count(1) if (name := f"N{number:02}") not in taken)
-    return tuple(
-        {"name": scenario.station(each) or next(names)} | where for each in design if (where := scenario.site(each))
-    )
+    """The design as `Sites`, which is empty if the scenario is no real place. New ones are named N01, N02 and so on."""
+    taken = {scenario.station(position) for position in (*scenario.existing, *design)}
+    numbered = (f"N{number:02}" for number in itertools.count(1))
+    free_names = (name for name in numbered if name not in taken)
+    sites = []
+    for position in design:
+        if where := scenario.site(position):
+            sites.append({"name": scenario.station(position) or next(free_names)} | where)
+    return tuple(sites)
 
 
 def _csv(sites: Sites) -> bytes:
     def row(site: dict[str, Any]) -> dict[str, Any]:
-        in_metres = ["elevation", "burial", *"xy" * (site["x"] != site.get("longitude"))]
+        in_metres = ["elevation", "burial"]
+        if site["x"] != site.get("longitude"):  # Otherwise x and y only repeat the degrees.
+            in_metres += ["x", "y"]
         plain = {key: site[key] for key in ("name", "latitude", "longitude") if key in site}
         return plain | {f"{key}_m": site[key] for key in in_metres if key in site}
 
@@ -79,13 +85,16 @@ WRITERS: dict[str, tuple[str, Callable[[Sites], bytes]]] = {
     ".kml": ("KML", _kml),
     ".txt": ("FDSN text", _fdsn_text),
 }
+"""For each suffix of a file's name, the format's title and what writes it."""
 
 
 def can_write(sites: Sites, suffix: str) -> bool:
+    """Whether there are sites, with what this format needs. All but CSV need latitudes and longitudes."""
     return bool(sites) and (suffix == ".csv" or "latitude" in sites[0])
 
 
 def written(sites: Sites, suffix: str) -> bytes:
+    """The content of a file with this `suffix`, which is one of `WRITERS`. Raises InputError unless `can_write`."""
     if not can_write(sites, suffix):
         raise InputError(
             f"{WRITERS[suffix][0]} needs latitudes and longitudes, which these positions do not have. "

@@ -23,6 +23,7 @@ from bedcore.scenarios.site import Site
 from bedcore.sites.inputs import Inputs, Source
 
 NEW_QUESTIONS = ("formulas", "line", "speed_unit", "closed_before", "sheet")
+"""The reading options that format 1 never asked about, so that its files hold no answer."""
 
 
 def _variants(source: Source) -> Iterator[Source]:
@@ -62,7 +63,15 @@ def _points(source: Source, part: str) -> Points:
     return (stations_of if part == "stations" else events_of)(source.opened(part))
 
 
+def _same_places(one: Points, other: Points) -> bool:
+    return np.array_equal(one.plan, other.plan) and np.array_equal(one.depth, other.depth, equal_nan=True)
+
+
 def _with_units(source: Source, part: str, width: float, depth: float) -> Source:
+    """A list of stations or events, with format 1's units spelt out if today's would differ.
+
+    `width` and `depth` are the model's, in metres.
+    """
     reading = source.reading
     base, opened, as_written = _readable(source.but(length_unit="m", depth_unit="m"), part)
     sheet = opened.content
@@ -74,18 +83,18 @@ def _with_units(source: Source, part: str, width: float, depth: float) -> Source
         judged = _unit(np.abs(as_written.depth).max(), depth)
         pinned = pinned.but(depth_unit=reading.depth_unit or reading.length_unit or own or judged)
     if not as_written.geographic:
-        pinned = pinned.but(
-            length_unit=reading.length_unit or stated.get("x") or _unit(size_of(as_written.plan), width)
-        )
+        judged = _unit(size_of(as_written.plan), width)
+        pinned = pinned.but(length_unit=reading.length_unit or stated.get("x") or judged)
     with contextlib.suppress(QuestionError):
         now, then = _points(today, part), _points(pinned, part)
         # Where a catalogue in degrees settles its own unit, format 1 was wrong if it differed.
-        if now.geographic or np.array_equal(np.c_[now.plan, now.depth], np.c_[then.plan, then.depth], equal_nan=True):
+        if now.geographic or _same_places(now, then):
             return today
     return pinned
 
 
 def from_format_1(inputs: Inputs) -> Inputs:
+    """The same files, with the reading options under which they give the section that format 1 saved."""
     assert inputs.model
     sources = {}
     # What cannot be read at all is left as it is, and is refused by name when the site is built.
@@ -117,8 +126,10 @@ def on_the_line(site: Site, design: dict[str, Any]) -> tuple[Site, dict[str, Any
         return False
 
     lists = {key: design[key] for key in ("own", "existing") if isinstance(design.get(key), list)}
-    if not (off := [f"{value:,.0f} m" for values in lists.values() for value in values if is_off(value)]):
+    off = [f"{value:,.0f} m" for values in lists.values() for value in values if is_off(value)]
+    if not off:
         return site, design, ()
     warning = f"As its files are now read, the section has no place for the saved receivers at {', '.join(off)}."
     kept = {key: [value for value in values if not is_off(value)] for key, values in lists.items()}
-    return replace(site, ground=replace(site.ground, shown=(*site.notes, warning))), design | kept, (warning,)
+    warned = replace(site.ground, shown=(*site.notes, warning))
+    return replace(site, ground=warned), design | kept, (warning,)

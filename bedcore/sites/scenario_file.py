@@ -223,7 +223,8 @@ def loads(upload: Upload, folder: Path | None = None) -> Saved:
     """
     zipped = is_zip(upload)
     members = zip_members(upload) if zipped else {upload.name: upload.content}
-    main = min((name for name in members if name.lower().endswith(".toml") or not zipped), key=len, default=None)
+    tomls = [name for name in members if name.lower().endswith(".toml") or not zipped]
+    main = min(tomls, key=len, default=None)  # The shortest path is the one nearest the top of the zip.
 
     def fetch(name: str) -> Upload:
         assert main is not None

@@ -19,18 +19,24 @@ from bedcore.sites.inputs import Cloud
 
 
 class Example(NamedTuple):
+    """A made-up place: what makes its `contents`, the `settings` that it starts with, and what its pictures label."""
+
     title: str
     contents: Callable[[], Contents]
     settings: dict[str, Any]
     threshold: float
     """A depth worth asking about, in metres."""
     landmarks: dict[str, tuple[float, float]]
+    """East and north in metres of each thing that is named on the map."""
     strata: dict[str, tuple[float, float]]
-    """The top and bottom of each that has a name."""
+    """The depths in metres of the top and bottom of each layer that has a name."""
 
 
 def _roughness(size: int, seed: int, scales: tuple[float, ...]) -> Array:
-    """Of unit spread, and as much coarser as it is wider. The legacy generator's numbers are fixed for good."""
+    """Random hills (size, size) with a standard deviation of 1: noise smoothed over each of the `scales`, in cells.
+
+    Wider hills are higher in proportion. NumPy's legacy generator is used because its numbers are fixed for good.
+    """
     rng = np.random.RandomState(seed)
     layers = [ndimage.gaussian_filter(rng.standard_normal((size, size)), scale, mode="wrap") for scale in scales]
     total = sum(scale * layer / layer.std() for scale, layer in zip(scales, layers, strict=True))
@@ -38,6 +44,7 @@ def _roughness(size: int, seed: int, scales: tuple[float, ...]) -> Array:
 
 
 def _terrain(elevation: Array, half: float) -> Terrain:
+    """A square grid of elevations that reaches `half` metres to each side of the origin."""
     step = 2 * half / (len(elevation) - 1)
     return Terrain(elevation.round(1).astype(np.float32), np.array([[step, 0, -half], [0, step, -half]]), LOCAL)
 
@@ -52,6 +59,7 @@ def _existing(rows: Mapping[str, tuple[float, float, float]]) -> Stations:
 
 
 def _volcano() -> Contents:
+    """A cone with a crater, gullies, a side vent and a coast to the east. Its stations all stand in the west."""
     half, size = 15_000, 301
     x, y = np.meshgrid(*[np.linspace(-half, half, size)] * 2)
     rough, bends = _roughness(size, 1, (1.5, 3, 7, 16)), _roughness(size, 2, (3, 9))
@@ -79,6 +87,7 @@ def _volcano() -> Contents:
 
 
 def _storage() -> Contents:
+    """Low land with a river, and a town that is barred. Events lie beneath a caprock. One well has two sensors."""
     half, size = 5400, 217
     x, y = np.meshgrid(*[np.linspace(-half, half, size)] * 2)
     river = np.exp(-(((y + 2300 - 500 * np.sin(x / 900)) / 420) ** 2))
@@ -92,7 +101,7 @@ def _storage() -> Contents:
     town = shapely.Polygon([(500, 300), (1300, -200), (2500, 100), (2900, 1200), (2200, 2100), (900, 1800)])
     speeds = np.array([[2000.0, 3600, 3200, 4600], [0.8, 0, 0, 0.1]])
     existing = _existing(stations)
-    existing.ground[:2] = -elevation[118, 82].round(1)
+    existing.ground[:2] = -elevation[118, 82].round(1)  # The cell in which the well stands.
     return Contents(
         Layers(np.array([-100.0, 1300, 1500, 1900]), speeds, None),
         existing,
@@ -135,3 +144,4 @@ EXAMPLES = {
         {"caprock": (1300, 1500)},
     ),
 }
+"""By the name that links, scenario files and `bedcore.network(example=...)` use."""
