@@ -1,5 +1,7 @@
 """The best survey depends on what is asked about the reservoir."""
 
+from typing import cast
+
 import streamlit as st
 
 from bedcore.scenarios import Co2
@@ -8,6 +10,7 @@ from pages.components.compute import results
 from pages.components.page import Page
 from pages.components.scenario_view import WIDTHS, ScenarioView
 from pages.components.settings import is_heavy, sidebar
+from pages.components.share.assumptions import fluid_mixing
 from pages.components.views import interrogation, one_gaussian
 
 page = Page("co2", "Which offsets answer our question about stored CO₂?")
@@ -28,6 +31,7 @@ designs = interrogation.side_by_side(view)
 left, right = st.columns(WIDTHS)
 with left:
     view.scene(215)
+    st.caption(fluid_mixing(cast(Co2, view.plan.scenario)))
 with right:
     view.survey(150)
     view.truth_sliders()

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.components.charts import comparison, posteriors
+from pages.components.frame import words
 from pages.components.frame.any_scenario import choose_scenario, plan_with_sidebar
 from pages.components.frame.controls import Choice
 from pages.components.page import Page
@@ -21,12 +22,15 @@ VIEWS = {
 page = Page("tradeoffs", lambda texts: VIEWS.get(texts.get("view", ""), VIEWS["count"])[1])
 page.add(Choice("view", "View", "", "count", {name: label for name, (label, _, _) in VIEWS.items()}))
 base = choose_scenario(page, "source-location", networks=True)
-page.add(*tradeoff_risks.controls(base), *tradeoff_adapting.controls(base), *tradeoff_fronts.controls(base))
-if base.on_map and page["view"] == "adaptive":  # A network is in place before its events happen.
+scenario = plan_from(page.values, base).scenario
+page.add(*tradeoff_risks.controls(base, scenario), *tradeoff_adapting.controls(base), *tradeoff_fronts.controls(base))
+hidden = ["adaptive"] * base.on_map  # A network is in place before its events happen.
+hidden += ["questions"] * (len(words.question_names(base)) == 1)
+if page["view"] in hidden:
     page.set(view=None)
     st.rerun()
 if not base.on_map:
-    page.add(*posteriors.truth_controls(plan_from(page.values, base).scenario))
+    page.add(*posteriors.truth_controls(scenario))
 # These views need hundreds of curves, so they use the default estimator whatever a link from another page says.
 page.values["estimator"] = base.referee
 unused = {
@@ -40,7 +44,7 @@ if "optimiser" in unused:
     page.values["optimiser"] = "construction"
 plan = plan_with_sidebar(page, base, ["estimator", "overlay", "components", "width", *unused])
 
-name, tab = page.tabs("view", ["adaptive"] * base.on_map)
+name, tab = page.tabs("view", hidden)
 with tab:
     shown = VIEWS[name][2](page, plan)
     page.warn(warning for row in shown.rows for warning in row["warnings"])

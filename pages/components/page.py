@@ -17,6 +17,8 @@ from threadpoolctl import threadpool_limits
 
 from bedcore.errors import InputError, one_of_each
 from bedcore.estimators.particles.algebra import compile_particles
+from bedcore.scenarios import SCENARIOS
+from bedcore.scenarios.site import Site
 from pages.components.compute import ahead
 from pages.components.compute.calls import HELPER, known, waiting_for
 from pages.components.compute.jobs import SCHEDULER, Job
@@ -38,6 +40,8 @@ MENU = {
     "network": "Network",
     "lessons": "Lessons",
 }
+GENERIC = "scenario"
+"""The page of every scenario that has none of its own in `MENU`. The menu lists those last."""
 PATIENCE = 0.6
 """Seconds before progress is shown."""
 SPEAK_OF_NATS = ("lessons", "estimators")
@@ -48,6 +52,22 @@ _drawn = threading.Event()
 
 def script_of(page: str) -> str:
     return "app.py" if page == "home" else f"pages/{page}.py"
+
+
+def page_of(scenario: str) -> str:
+    """The page that shows the scenario of this name."""
+    own = "your_site" if scenario == Site.name else scenario.replace("-", "_")
+    return own if own in MENU else GENERIC
+
+
+def title_of(scenario: str) -> str:
+    """What the menu and the lists call the scenario of this name."""
+    return MENU.get(page_of(scenario)) or words.capitalised(scenario.replace("-", " ").replace("_", " "))
+
+
+def naming(scenario: str) -> dict[str, str]:
+    """What the address of this scenario's page needs, to say which scenario it shows."""
+    return {"scenario": scenario} if page_of(scenario) == GENERIC else {}
 
 
 @cache
@@ -77,8 +97,10 @@ def _warm_up(page: str) -> None:
 class Page(State):
     def __init__(self, name: str, question: str | Callable[[Mapping[str, str]], str]) -> None:
         """A question that depends on the address is given as a function of it."""
-        st.set_page_config(f"{MENU[name]} · bedcore", asset("icon.svg"), "wide")
         super().__init__(name)
+        shown = self.texts.get("scenario", "")
+        title = MENU.get(name) or title_of(shown if shown in SCENARIOS else name)
+        st.set_page_config(f"{title} · bedcore", asset("icon.svg"), "wide")
         _warm_up(name)
         self._alone = SCHEDULER.page_began == session().began
         self._began = session().began = SCHEDULER.page_began = time.monotonic()
@@ -90,11 +112,20 @@ class Page(State):
         st.html(f"<style>{asset('style.css')}{asset('presentation.css') if self.presenting else ''}</style>")
         with st.container(horizontal=True, key="menu"):
             for page, label in MENU.items():
-                query = {"present": "1"} if self.presenting else None
-                st.page_link(script_of(page), label=words.plain(label), query_params=query)
+                self.link(page, words.plain(label))
+            for index, scenario in enumerate(filter(naming, SCENARIOS)):
+                # Streamlit marks every link to the open script. The style sheet unmarks the other scenarios'.
+                is_open = (name, shown) == (GENERIC, scenario)
+                with st.container(width="content", key=f"{'open' if is_open else 'closed'}-scenario-{index}"):
+                    self.link(GENERIC, words.plain(title_of(scenario)), naming(scenario))
         st.html(f'<h1 class="question">{html.escape(self.question)}</h1>')
         self._messages = st.container()
         self._progress = st.container(key="progress").empty()
+
+    def link(self, page: str, label: str, address: Mapping[str, str] | None = None) -> None:
+        """A link to a page, which stays in presentation mode if this one is. The label is Markdown."""
+        query = dict(address or {}) | ({"present": "1"} if self.presenting else {})
+        st.page_link(script_of(page), label=label, query_params=query or None)
 
     def ready(self, report_unknown: bool = True) -> None:
         """Call once all controls are added. Reports whatever is wrong with the address."""

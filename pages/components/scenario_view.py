@@ -18,11 +18,11 @@ from pages.components.charts.figure import Figure
 from pages.components.charts.offer import offer
 from pages.components.compute import results
 from pages.components.compute.ahead import Call
-from pages.components.frame import words
+from pages.components.frame import describing, words
 from pages.components.frame.controls import Choice, Levels, Slider, Whole
 from pages.components.frame.state import VERSION
-from pages.components.page import Page, asset, script_of
-from pages.components.settings import address_of, is_heavy, plan_controls, plan_from
+from pages.components.page import ASSETS, Page, asset, script_of
+from pages.components.settings import address_of, is_heavy, plan_controls, plan_from, refuse_unshowable
 from pages.components.share import exports, sharing
 
 COMMON_TABS = {
@@ -33,18 +33,26 @@ COMMON_TABS = {
     "share": "Share and export",
 }
 WIDTHS = (2.25, 1)
+MOST_IN_A_ROW = 4
+"""Posteriors side by side. Narrower ones have no room for their legends."""
+
+
+def _show_explanation(page: Page, text: str) -> None:
+    """What follows a line of three dashes is for specialists, and presentation mode leaves it out."""
+    plain, _, equations = text.partition("\n---\n")
+    st.markdown(plain if page.presenting else f"{plain}\n{equations}\n{asset('how/eig.md')}")
 
 
 def explain(page: Page, name: str) -> None:
     """The text of this name in assets/how."""
-    plain, _, equations = asset(f"how/{name}.md").partition("\n---\n")
-    st.markdown(plain if page.presenting else f"{plain}\n{equations}\n{asset('how/eig.md')}")
+    _show_explanation(page, asset(f"how/{name}.md"))
 
 
 class ScenarioView:
     def __init__(self, page: Page, base: Scenario, own_tabs: Mapping[str, str] | None = None) -> None:
         """Adds the controls and reads the plan. Nothing is computed yet."""
         self.page, self.base = page, base
+        refuse_unshowable(page, base)
         page.add(*plan_controls(base))
         self.plan = plan_from(page.values, base)
         tabs = {"how": COMMON_TABS["how"], "sweep": COMMON_TABS["sweep"], **(own_tabs or {}), **COMMON_TABS}
@@ -61,7 +69,7 @@ class ScenarioView:
         )
         page.add(Whole("survey", "Another survey", "The same truth, with other noise.", 0, 0, MAX_SEED))
         page.add(sweep.control(page, base))
-        self.truth_keys = posteriors.TRUTH_KEYS[: len(base.quantities)]
+        self.truth_keys = posteriors.truth_keys(base)
         self.truth = tuple(page[key] for key in self.truth_keys)
         self.step: int = min(page["step"] or self.plan.receivers, self.plan.receivers)
         self.needs: Callable[[Plan], list[Call]] = lambda plan: [(results.outcome, plan)]
@@ -128,7 +136,8 @@ class ScenarioView:
             self.plan.scenario, words.question(self.plan.scenario), self.outcome.best, not page.presenting
         )
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-            page.draw(*keys, label_visibility="collapsed")
+            only_question = len(words.question_names(self.base)) == 1
+            page.draw(*(key for key in keys if key != "question" or not only_question), label_visibility="collapsed")
             if count > 1 and page.shows("step"):
                 # They go round, since a button that is disabled drops the keyboard's focus.
                 for label, icon, to in (
@@ -180,8 +189,24 @@ class ScenarioView:
         self.show(self._scene().at_height(height), choose_event if page.shows("true") else None)
 
     def survey(self, height: int) -> None:
+        """The posteriors of one survey, above each other, and what it finds."""
+        for figure in self._survey().figures:
+            self.show(figure.at_height(height))
+        self._findings()
+
+    def survey_in_rows(self, height: int) -> None:
+        """As `survey` across the whole page, with each quantity's truth slider under its posterior."""
+        pairs = list(zip(self._survey().figures, self.truth_keys, strict=True))
+        across = min(len(pairs), MOST_IN_A_ROW)
+        for first in range(0, len(pairs), across):
+            for column, (figure, key) in zip(st.columns(across), pairs[first:], strict=False):
+                with column:
+                    self.show(figure.at_height(height))
+                    self.page.draw(key)
+        self._findings()
+
+    def _findings(self) -> None:
         page, found = self.page, self._survey()
-        self.show(found.figure.at_height(height))
         st.caption(words.plain(found.sentence))
         if page.shows("survey"):
             again = {"survey": page["survey"] % MAX_SEED + 1}
@@ -191,8 +216,8 @@ class ScenarioView:
     def truth_sliders(self) -> None:
         self.page.draw(*self.truth_keys)
 
-    def tabs(self, how: str, own: Mapping[str, Callable[[], None]] | None = None) -> None:
-        """Warnings, then the tabs. `how` names the page's own text in assets/how."""
+    def tabs(self, how: str = "", own: Mapping[str, Callable[[], None]] | None = None) -> None:
+        """Warnings, then the tabs. `how` names a text in assets/how. Without one, the docstring serves."""
         page, plan = self.page, self.plan
         page.warn(self.warnings)
         hidden = ["learned"] * (page.presenting or not REGISTRY[plan.method.estimator].trains)
@@ -228,7 +253,10 @@ class ScenarioView:
         return [call for plan in plans if not is_heavy(plan) for call in self.needs(plan)]
 
     def _how(self, name: str) -> None:
-        explain(self.page, name)
+        if (ASSETS / "how" / f"{name}.md").is_file():
+            explain(self.page, name)
+        else:
+            _show_explanation(self.page, describing.explanation(type(self.base)) + "\n")
         address = {"v": VERSION, "scenario": self.base.name} | address_of(self.plan, self.base)
         with st.container(horizontal=True):
             targets = (("tradeoffs", "Weigh the trade-offs"), ("estimators", "Compare the estimators"))

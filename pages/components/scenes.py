@@ -1,4 +1,4 @@
-"""Pictures of a scenario: its section, or its amplitudes against offset."""
+"""Pictures of a scenario: its section, or else the data that its prior predicts along the line."""
 
 from collections.abc import Sequence
 
@@ -9,23 +9,28 @@ from bedcore.estimators import REGISTRY
 from bedcore.physics.grid import Grid, cell_edges
 from bedcore.plan import Plan
 from bedcore.runtime.memo import Memo
-from bedcore.scenarios import Avo, Co2, SourceLocation
-from bedcore.scenarios.avo import critical_offset
+from bedcore.scenarios import SourceLocation
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.source_location import PRIORS, WELLHEAD
+from pages.components.charts import reflections
 from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Axis, Figure, png, ramp
-from pages.components.charts.maps import ON_GROUND, ROCK_COLOURS, mark_stations, network_map
+from pages.components.charts.maps import ROCK_COLOURS, mark_stations, network_map
+from pages.components.charts.reflections import critical_range as critical_range
+from pages.components.frame import words
+from pages.components.frame.terms import terms_of
 
 _images = Memo(megabytes=8)
 
 
 def line_axis(scenario: Scenario) -> Axis:
+    terms = terms_of(scenario)
     if isinstance(scenario, Location):
         box = scenario.section.vp.box
-        return Axis("Position along the line (m)", (box.left, box.right))
-    return Axis("Offset from the source (m)", (0, scenario.candidates[-1]))
+        return Axis(f"{terms.position} (m)", (box.left, box.right))
+    first, last = scenario.candidates[[0, -1]]
+    return Axis(f"{terms.position} (m)", (first if terms.origin is None else min(terms.origin, first), last))
 
 
 def _velocity_image(grid: Grid) -> str:
@@ -77,28 +82,38 @@ def likely_events(scenario: Location) -> Array:
     return scenario.parameters(160, 0)
 
 
-def critical_range(scenario: Avo | Co2) -> Array:
-    """The offsets, in metres, by which 5%, half and 95% of the rocks have reached the critical angle."""
-    upper, lower, depth = scenario.layers(scenario.parameters(512, 0))
-    critical = np.minimum(critical_offset(upper.vp, np.asarray(lower.vp), depth), 2 * scenario.candidates[-1])
-    return np.quantile(critical, [0.05, 0.5, 0.95])
+def _prior_data(scenario: Scenario) -> Array:
+    """Noise-free data, (candidates, samples)."""
+    return scenario.table([scenario.candidates], 512, 0).data
 
 
-def add_rocks(figure: Figure, scenario: Scenario, label: str, colour: str) -> Array:
-    """The band that holds 90% of the prior's amplitudes. Gives them all."""
-    data = scenario.table([scenario.candidates], 512, 0).data
-    low, high = np.quantile(data, [0.05, 0.95], axis=1)
+def add_prior_band(figure: Figure, scenario: Scenario, label: str, colour: str) -> None:
+    """The band that holds 90% of the data that the prior predicts."""
+    low, high = np.quantile(_prior_data(scenario), [0.05, 0.95], axis=1)
     figure.band(label, colour, scenario.candidates, low, high, opacity=0.3)
-    return data
 
 
-def amplitudes(scenario: Avo | Co2, height: int) -> Figure:
-    figure = Figure("Reflection across the prior", line_axis(scenario), Axis("Amplitude", (0, 1.08)), height)
-    offsets, (start, _, end) = scenario.candidates, critical_range(scenario)
-    for rock in add_rocks(figure, scenario, "90% of rocks", PRIOR)[:, :3].T:
-        figure.line("", PRIOR, offsets, rock, size=1, opacity=0.8)
-    if start < offsets[-1]:
-        figure.add("stretch", "critical range", x=start, x2=end, colour="#C9A66B", opacity=0.22)
+def _datum_limits(scenario: Scenario, lines: Array) -> tuple[float, float]:
+    """They hold the prior's band and these lines, with room above for the receivers."""
+    shown = np.append(np.quantile(_prior_data(scenario), [0.05, 0.95], axis=1), lines)
+    span = np.ptp(shown) or scenario.noise
+    return float(shown.min() - 0.04 * span), float(shown.max() + 0.1 * span)
+
+
+def predicted_data(scenario: Scenario, truth: tuple[float, ...] | None, height: int) -> Figure:
+    """The data along the line: the prior's band, three of its samples, and those of the true model if one is given."""
+    terms, positions = terms_of(scenario), scenario.candidates
+    examples = _prior_data(scenario)[:, :3].T
+    true = scenario.simulate(scenario.true_model(truth)[None], positions).T if truth else examples[:0]
+    limits = terms.datum_limits or _datum_limits(scenario, np.vstack([examples, true]))
+    figure = Figure(terms.picture, line_axis(scenario), Axis(words.datum_label(scenario), limits), height)
+    add_prior_band(figure, scenario, f"90% of {terms.model}s", PRIOR)
+    for example in examples:
+        figure.line("", PRIOR, positions, example, size=1, opacity=0.8)
+    if isinstance(scenario, reflections.Reflection):
+        reflections.add_critical_range(figure, scenario)
+    if truth:
+        figure.line(f"true {terms.model}", POSTERIOR, positions, true, size=1.5)
     return figure
 
 
@@ -109,7 +124,9 @@ def mark_receivers(
         mark_stations(figure, scenario, label, colour, design, shape)
         return
     positions = np.array(design, float)
-    heights = scenario.coordinates(positions)[:, 1] if isinstance(scenario, Location) else 1.08
+    least, most = figure.y.limits or (0, 0)
+    top = least if figure.y.down else most
+    heights = scenario.coordinates(positions)[:, 1] if isinstance(scenario, Location) else top
     figure.points(
         label,
         colour,
@@ -152,16 +169,7 @@ def scene(
             )
             figure.points("true event", POSTERIOR, truth[0], truth[1], "cross", 130)
     else:
-        assert isinstance(scenario, Avo | Co2)
-        figure = amplitudes(scenario, height)
-        if truth:
-            figure.line(
-                "true rock",
-                POSTERIOR,
-                scenario.candidates,
-                scenario.simulate(scenario.true_model(truth)[None], scenario.candidates)[:, 0],
-                size=1.5,
-            )
+        figure = predicted_data(scenario, truth, height)
         figure.rules("", colour, design, size=1, opacity=0.6)
     for start, end in plan.constraints.exclude:
         figure.add("stretch", "excluded", x=start, x2=end, colour=PRIOR, opacity=0.35)
@@ -172,15 +180,12 @@ def scene(
 
 
 def geometry(plan: Plan, design: tuple[float, ...], height: int) -> Figure:
-    """The reflection's path, for the AVO scenarios."""
+    """Where the receivers stand: on the reflection's path if the scenario has one, and else on a bare line."""
     scenario, colour = plan.scenario, REGISTRY[plan.method.estimator].colour
-    assert isinstance(scenario, Avo | Co2)
-    depth, far = scenario.depth, scenario.candidates[-1]
-    figure = Figure("Geometry", Axis("Offset (m)", (0, far)), Axis("Depth (m)", (0, 1.45 * depth), down=True), height)
-    figure.add("box", x=0, x2=far, y=[0, depth], y2=[depth, 1.45 * depth], colour=["#FAF3E2", "#D6BE96"], opacity=1)
-    figure.add("label", x=0.58 * far, y=[0.8 * depth, 1.22 * depth], text=["known", "uncertain"], colour=ON_GROUND)
-    offsets = np.array([*plan.existing, *design])[:, None]
-    figure.line("", colour, offsets * [0, 0.5, 1], [0, depth, 0], size=1.2)
-    figure.points("source", PRIOR, 0, 0, "square", 80)
-    figure.points("receivers", colour, offsets[:, 0], 0, "triangle-down", 130)
+    whole = (*plan.existing, *design)
+    if isinstance(scenario, reflections.Reflection):
+        return reflections.rays(scenario, whole, colour, height)
+    figure = Figure("Geometry", line_axis(scenario), Axis("", (-1, 1), hidden=True), height)
+    figure.line("", PRIOR, scenario.candidates[[0, -1]], 0)
+    figure.points("receivers", colour, whole, 0, "triangle-down", 130)
     return figure

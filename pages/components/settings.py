@@ -1,29 +1,28 @@
 """The controls that make a plan, and the sidebar that shows them."""
 
 import dataclasses
+import math
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
-from bedcore.errors import number, whole
+from bedcore.errors import InputError, number, whole
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.optimisers import OPTIMISERS
 from bedcore.plan import MAX_EFFORT, MAX_RECEIVERS, MAX_SEED, Constraints, Method, Plan, parse_stretches
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
-from pages.components.frame import choosers, network_controls, words
-from pages.components.frame.controls import Choice, Control, Levels, Number, Slider, Text, Whole
+from pages.components.frame import choosers, describing, network_controls, words
+from pages.components.frame.controls import Choice, Control, Levels, Number, Slider, Text, Whole, on_step, round_step
+from pages.components.frame.terms import starts_of
 from pages.components.page import Page
 
 NOISE_FACTORS = (0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10)
 SAMPLES = (0, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16_384, 32_768, 65_536, 100_000)
-THRESHOLDS = {"avo": (3750.0, 1000, 8000, 50), "co2": (0.1, 0.01, 0.99, 0.01)}
-"""(default, low, high, step)."""
-OPEN_THRESHOLDS = {"co2": 0.5}
-"""Where the default all but answers the question beforehand. Links rely on the default, so a choice brings this."""
 CRITERIA = {name: f"linear {name} criterion" for name in "DAE"}
 SEARCH_KEYS = ("optimiser", "existing", "exclude", "spacing")
 TRAINING_KEYS = ("effort", "components", "width")
@@ -62,13 +61,34 @@ class _Stretches(Text):
         return value if isinstance(value, str) else ",".join(f"{start:.12g}:{end:.12g}" for start, end in value)
 
 
+def refuse_unshowable(page: Page, base: Scenario) -> None:
+    """Ends the page with the cause, if the scenario's class lacks something that pages need."""
+    try:
+        describing.require_showable(base)
+    except InputError as error:
+        page.refuse(error)
+
+
+def _threshold_slider(base: Scenario) -> tuple[float, float, float, float]:
+    """Its default, ends and step. It starts at the prior's median, where the answer is hardest to guess."""
+    if isinstance(base, Network):
+        return network_controls.threshold_range(base)
+    if chosen := starts_of(base).threshold:
+        return chosen
+    assert base.threshold_range
+    samples = base.parameters(4096, 0)[:, 0]
+    low, high = np.nan_to_num(base.threshold_range, neginf=samples.min(), posinf=samples.max())
+    step = round_step(high - low, 50)
+    low, high = on_step(low, step, math.ceil), on_step(high, step, math.floor)
+    return min(max(on_step(np.median(samples), step), low), high), low, high, step
+
+
 def scenario_controls(base: Scenario) -> list[Control]:
-    unit = f" ({base.noise_unit})" if base.noise_unit else " (amplitude)"
     levels = [float(f"{base.noise * factor:.3g}") for factor in NOISE_FACTORS]
     controls: list[Control] = [
         Levels(
             "noise",
-            f"Noise{unit}",
+            words.noise_label(base),
             "The standard deviation of each measurement.",
             base.noise,
             levels,
@@ -81,19 +101,19 @@ def scenario_controls(base: Scenario) -> list[Control]:
             "all",
             words.question_names(base),
             buttons=True,
-            threshold=OPEN_THRESHOLDS.get(base.name),
+            threshold=starts_of(base).open_threshold,
         ),
     ]
     if base.threshold_range:
-        meaning = f"The yes/no question: is the {base.quantities[0].name} above this?"
+        quantity = words.thresholded(base)
+        meaning = f"The yes/no question: is the {quantity.name} above this?"
         read = partial(number, "threshold", low=base.threshold_range[0], high=base.threshold_range[1])
-        label = f"Threshold ({unit})" if (unit := base.quantities[0].unit) else "Threshold"
-        span = network_controls.threshold_range(base) if isinstance(base, Network) else THRESHOLDS[base.name]
-        controls.append(_Threshold("threshold", label, meaning, *span, read=read))
+        label = words.with_unit("Threshold", quantity.unit)
+        controls.append(_Threshold("threshold", label, meaning, *_threshold_slider(base), read=read))
     for field in dataclasses.fields(base):
         about, default = field.metadata, getattr(base, field.name)
         if "options" in about:
-            names = {name: name[0].upper() + name[1:] for name in about["options"]}
+            names = {name: words.capitalised(name) for name in about["options"]}
             controls.append(Choice(field.name, about["label"], about["help"], default, names))
         elif "levels" in about:
             read = partial(number, field.name, low=about["low"], high=about["high"])
@@ -110,7 +130,9 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
     some: Iterable[float] = (
         () if base.on_map else base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
     )
-    somewhere = ", ".join(base.station(x) or f"{round(x, -1):.0f}" for x in some)
+    # Examples and the spacing go in round steps: 10 m and 50 m, and less on a line shorter than a kilometre.
+    step = min(10, round_step(np.ptp(base.candidates) or 1000, 100)) if len(list(some)) else 10
+    somewhere = ", ".join(base.station(x) or f"{on_step(x, step):.12g}" for x in some)
     controls = [
         *scenario_controls(base),
         Levels(
@@ -165,7 +187,13 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
             read=parse_stretches,
         ),
         Number(
-            "spacing", "Minimum spacing (m)", "The least distance from a new receiver to any other.", 0.0, 0, 1e8, 50
+            "spacing",
+            "Minimum spacing (m)",
+            "The least distance from a new receiver to any other.",
+            0.0,
+            0,
+            1e8,
+            5 * step,
         ),
         Levels(
             "effort",
@@ -209,7 +237,9 @@ def question_in(values: Mapping[str, Any], key: str = "question") -> str:
 
 def plan_from(values: Mapping[str, Any], base: Scenario) -> Plan:
     """From the values of `plan_controls`. The user's own receivers are left out, so placing one repeats no search."""
-    scenario = base.but(**{name: values[name] for name in base.settings} | {"question": question_in(values)})
+    # A field that was made with neither `setting` nor `option` has no control, and keeps its value.
+    settings = {name: values.get(name, value) for name, value in base.settings.items()}
+    scenario = base.but(**settings | {"question": question_in(values)})
     training = (values[key] for key in TRAINING_KEYS)
     method = Method(values["estimator"], values["samples"] or None, values["seed"], *training)
     constraints = Constraints(values["existing"], values.get("exclude", ()), values["spacing"])
@@ -241,7 +271,7 @@ def address_of(plan: Plan, base: Scenario) -> dict[str, str]:
 
 def offer_open_question(page: Page, scenario: Scenario, chance: float | None) -> None:
     """A way on from a yes or no that could be guessed right with this `chance`."""
-    threshold = OPEN_THRESHOLDS.get(scenario.name)
+    threshold = starts_of(scenario).open_threshold
     if chance and chance > 0.8 and threshold and page.shows("threshold"):
         meaning = f"A guess is already right {words.percent(chance)} of the time, which leaves a survey little to add."
         st.button(

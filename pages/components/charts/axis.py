@@ -1,8 +1,11 @@
 """A chart's axis, and its Vega-Lite scale and labels."""
 
 import json
+import math
 from dataclasses import dataclass, replace
 from typing import Any, Self
+
+from pages.components.frame.words import needs_exponent
 
 INK = "currentColor"
 LABEL_WIDTH = 0.6
@@ -35,9 +38,21 @@ class Axis:
             else replace(self, title=f"{subject.replace('True EIG', 'Information')} →", hidden=True)
         )
 
+    @property
+    def _has_exponents(self) -> bool:
+        return bool(self.limits and needs_exponent(max(map(abs, self.limits))))
+
+    def _widest_labels(self) -> list[str]:
+        """The ends of the axis, with as many digits as its ticks will have."""
+        if not self.limits or self._has_exponents:
+            return ["-1.5e-10"] * self._has_exponents
+        tick = abs(self.limits[1] - self.limits[0]) / 3  # A chart has room for three ticks or a few more.
+        decimals = max(0, -math.floor(math.log10(tick))) if tick else 0
+        return [f"{limit:,.{decimals}f}" for limit in self.limits]
+
     def gutter(self, font: int) -> int:
         """Pixels for the labels. Most axes get the same, so that charts above each other share their x axis."""
-        labels = self.names or [f"{limit:,.0f}" for limit in self.limits or ()]
+        labels = self.names or self._widest_labels()
         return round(LABEL_WIDTH * font * max([5, *map(len, labels)])) + 6
 
     def encoding(self, name: str, font: int, **axis: Any) -> dict[str, Any]:
@@ -57,6 +72,7 @@ class Axis:
         }
         axis |= {"labelColor": INK, "titleColor": INK, "titleFontWeight": "normal", "gridColor": "#8A94A030"}
         axis |= {"tickMinStep": 1, "format": "d"} if self.whole else {"format": ",~r" if self.log else ",~f"}
+        axis |= {"format": "~e"} if self._has_exponents else {}
         axis |= {"labels": False, "ticks": False, "grid": False} if self.hidden else {}
         if self.signed_log:
             scale |= {"type": "symlog", "constant": 0.1}

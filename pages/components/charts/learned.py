@@ -13,6 +13,7 @@ from pages.components.charts.curves import loss_figure
 from pages.components.charts.figure import POSTERIOR, PRIOR, Axis, Figure
 from pages.components.charts.zoom import quantity_axis
 from pages.components.compute import results
+from pages.components.frame import words
 from pages.components.page import Page
 from pages.components.settings import is_heavy
 
@@ -26,7 +27,7 @@ def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
     noisy = data + sd * NOISE_SHAPES[scenario.noise_shape].sample(generator(method.seed, "picture"), len(data))
     low, high = np.quantile(noisy, [0.0005, 0.9995])
     edges = np.linspace(low, high, 61)
-    name = "S minus P time (s)" if scenario.noise_unit else "Amplitude"
+    name = words.datum_label(scenario)
     figure = Figure(
         f"The data at {scenario.label(position)}", Axis(name, (edges[0], edges[-1])), Axis("Probability (%)", zero=True)
     )

@@ -1,5 +1,7 @@
 """One simulated survey: the truth that the user chooses, and what the survey finds."""
 
+import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,31 +14,51 @@ from bedcore.scenarios.location import Location
 from pages.components.charts.figure import Figure
 from pages.components.charts.zoom import event_map, histograms
 from pages.components.frame import words
-from pages.components.frame.controls import Control, Slider
+from pages.components.frame.controls import Control, Slider, on_step, round_step
 
-TRUTH_KEYS = ("true", "true_depth")
 ORDINARY = 0.03
 """A miss as common as this happens to somebody in every class."""
 
 
 @dataclass(frozen=True)
 class Survey:
-    figure: Figure
+    figures: tuple[Figure, ...]
+    """A map of a location, or else a histogram for each quantity."""
     sentence: str
     warnings: tuple[str, ...]
+
+    @property
+    def figure(self) -> Figure:
+        """The first of them."""
+        return self.figures[0]
+
+
+def truth_keys(scenario: Scenario) -> tuple[str, ...]:
+    """Each quantity's key in the address: `true` for the first, and such as `true_depth` for the others."""
+    others = (re.sub(r"\W+", "_", each.name) for each in scenario.quantities[1:])
+    return ("true", *(f"true_{name}" for name in others))
+
+
+def _truth_slider(scenario: Scenario, low: float, high: float) -> tuple[float, float, float]:
+    """Its ends and step, for a truth that makes sense from `low` to `high`."""
+    step = round_step(high - low, 100)
+    if isinstance(scenario, Location):  # A click on the section may choose any event in it.
+        return low, high, min(10.0, step)
+    return on_step(low, step, math.ceil), on_step(high, step, math.floor), step
 
 
 def truth_controls(scenario: Scenario) -> list[Control]:
     """A slider for each quantity. It starts at a typical prior sample."""
-    samples = scenario.parameters(160, 0)[:, : len(scenario.quantities)]
+    samples = scenario.parameters(160, 0)[:, [each.column for each in scenario.quantities]]
     typical = samples[np.argmin((((samples - samples.mean(axis=0)) / samples.std(axis=0) - 0.4) ** 2).sum(axis=1))]
     controls: list[Control] = []
-    for key, quantity, value, (low, high) in zip(
-        TRUTH_KEYS, scenario.quantities, typical, scenario.truth_limits(), strict=False
+    for key, quantity, value, values, limits in zip(
+        truth_keys(scenario), scenario.quantities, typical, samples.T, scenario.truth_limits(), strict=True
     ):
-        step = min(10.0, 10 ** np.floor(np.log10((high - low) / 100)))
-        label = f"True {quantity.name}" + (f" ({quantity.unit})" if quantity.unit else "")
-        default = float(np.clip(round(round(value / step) * step, 6), low, high))
+        # A slider needs ends, so the prior's samples supply any that is infinite.
+        low, high, step = _truth_slider(scenario, *np.nan_to_num(limits, neginf=values.min(), posinf=values.max()))
+        label = words.with_unit(f"True {quantity.name}", quantity.unit)
+        default = float(np.clip(on_step(value, step), low, high))
         controls.append(Slider(key, label, "The truth at which one survey is simulated.", default, low, high, step))
     return controls
 
@@ -67,9 +89,9 @@ def _miss(scenario: Scenario, result: Posterior) -> str:
 def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], height: int, repeat: int = 0) -> Survey:
     scenario, result = plan.scenario, simulated(plan, design, truth, repeat)
     if isinstance(scenario, Location):
-        figure = event_map(scenario, np.array([*plan.existing, *design]), result, height)
+        figures = [event_map(scenario, np.array([*plan.existing, *design]), result, height)]
     else:
-        figure = histograms(scenario, result, height)
+        figures = [histograms(scenario, each, result, height) for each in scenario.quantities]
     estimates = (
         f"{each.name} {words.estimate(result.mean[each.column], result.sd[each.column], each.unit)}"
         for each in scenario.quantities
@@ -78,7 +100,8 @@ def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], heig
     sentence += _miss(scenario, result)
     if scenario.threshold is not None:
         chance = min(float(result.weights @ scenario.target(result.samples)[:, 0]), 1)
-        sentence += f" The chance that the truth is above {scenario.threshold:,g} is {words.percent(chance)}"
+        subject = "truth" if len(scenario.quantities) == 1 else words.thresholded(scenario).name
+        sentence += f" The chance that the {subject} is above {scenario.threshold:,g} is {words.percent(chance)}"
         wrong = (chance > 0.5) != (result.truth[0] > scenario.threshold)
         sentence += ", so it answers wrongly." if wrong else "."
-    return Survey(figure, sentence, result.warnings)
+    return Survey(tuple(figures), sentence, result.warnings)

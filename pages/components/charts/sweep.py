@@ -1,5 +1,6 @@
 """The Sweep tab: one setting's whole range, computed once and then dragged through in the browser."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -48,7 +49,7 @@ def _offered(page: Page, key: str) -> bool:
     idle = {
         "threshold": page["question"] != "above",
         "samples": page.presenting,
-        "model": key == "model" and not marmousi2.installed(),
+        "model": "marmousi2" in getattr(page.controls[key], "options", ()) and not marmousi2.installed(),
     }
     return page.shows(key) and not idle.get(key)
 
@@ -63,7 +64,8 @@ def values_of(swept: Control, current: Any, steps: int = STEPS) -> dict[Any, str
     assert isinstance(swept, Slider)
     count = round((swept.high - swept.low) / swept.step)
     spread = (swept.low + swept.step * step for step in (*range(0, count, -(-count // steps)), count))
-    return {value: f"{value:,.10g}" for value in sorted({*(round(each, 10) for each in spread), current})}
+    decimals = 10 - min(0, math.floor(math.log10(swept.step)))  # Enough for the step, and too few for round-off.
+    return {value: f"{value:,.10g}" for value in sorted({*(round(each, decimals) for each in spread), current})}
 
 
 def _told(page: Page, plan: Plan, found: results.Outcome | str) -> str:

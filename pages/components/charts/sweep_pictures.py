@@ -1,10 +1,12 @@
 """A sweep's three charts. Each holds every frame, and assets/sweep.js chooses the one that shows."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 
 import numpy as np
 
 from bedcore.scenarios.base import Scenario
+from pages.components.charts.error_series import MORE_COLOURS, error_series
 from pages.components.charts.figure import INK, POSTERIOR, Axis, Figure, Values, outline, png, ramp
 from pages.components.compute.results import Outcome
 from pages.components.frame import words
@@ -12,7 +14,7 @@ from pages.components.scenes import line_axis
 
 HEIGHT, COLUMNS = 300, 400
 SHADES = np.array([[255, 252, 220], [199, 233, 180], [65, 182, 196], [34, 94, 168], [8, 29, 88]])
-QUANTITY_COLOURS = ("#0072B2", "#B8860B")
+QUANTITY_COLOURS = ("#0072B2", "#B8860B", *MORE_COLOURS)
 Frames = Mapping[int, Outcome]
 """By row. A value that was refused has none."""
 
@@ -62,12 +64,11 @@ def errors(scenario: Scenario, y: Axis, frames: Frames) -> Figure:
     if scenario.kind == "yes-no":
         title, series = "Right answers (%)", {"": [100 * (each.chance or 0) for each in accuracies]}
     else:
-        title = f"Error ({unit})" if (unit := scenario.asked[0].unit) else "Error"
-        series = {each.name: [one.errors[at] for one in accuracies] for at, each in enumerate(scenario.asked)}
+        title, series = error_series(scenario, [each.before for each in frames.values()], accuracies)
     top = 100 if scenario.kind == "yes-no" else 1.05 * max(map(max, series.values()))
     x = Axis(title, (50 * (scenario.kind == "yes-no"), top))
     figure = Figure("Accuracy", x, Axis("", y.limits, hidden=True, names=y.names), HEIGHT)
-    for colour, (name, values) in zip(QUANTITY_COLOURS, series.items(), strict=False):
+    for colour, (name, values) in zip(cycle(QUANTITY_COLOURS), series.items(), strict=False):
         figure.line(name * (len(series) > 1), colour, values, list(frames))
         figure.dots("", colour, values, list(frames), size=22, opacity=1)
     _rows(figure)

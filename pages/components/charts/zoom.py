@@ -9,6 +9,7 @@ from bedcore.posterior import Posterior
 from bedcore.scenarios.base import Quantity, Scenario
 from bedcore.scenarios.location import Location
 from pages.components.charts.figure import INK, POSTERIOR, PRIOR, Axis, Figure, png
+from pages.components.frame import words
 
 MAP_PIXELS = (130, 90)
 WORTH_A_ZOOM = 0.4
@@ -19,15 +20,16 @@ THRESHOLD, INSET = "#C9A66B", "before (inset)"
 
 
 def quantity_axis(quantity: Quantity, limits: tuple[float, float]) -> Axis:
-    name, unit, _ = quantity
-    return Axis(name[0].upper() + name[1:] + (f" ({unit})" if unit else ""), limits)
+    return Axis(words.with_unit(words.capitalised(quantity.name), quantity.unit), limits)
 
 
 def _extent(samples: Array, truth: Array, tail: float, margin: float) -> Array:
     """The low and the high ends, (2, parameters), of nearly all the samples and the truth."""
     low, high = np.quantile(samples, [tail, 1 - tail], axis=0)
     low, high = np.minimum(low, truth), np.maximum(high, truth)
-    margins = np.maximum(margin * (high - low), 1e-9 * (1 + np.abs(truth)))
+    # A view needs some width even if all the samples are equal. That is relative, since a quantity may be tiny.
+    least = 1e-9 * np.where(high == 0, low == 0, np.abs(high))
+    margins = np.maximum(margin * (high - low), least)
     return np.array([low - margins, high + margins])
 
 
@@ -91,14 +93,17 @@ def event_map(scenario: Location, design: Array, result: Posterior, height: int)
     return figure
 
 
-def histograms(scenario: Scenario, result: Posterior, height: int) -> Figure:
-    prior, truth = scenario.parameters(posterior.SAMPLES, 0)[:, 0], result.truth[0]
-    whole, near = _extent(prior, truth, 0.0005, 0), _extent(result.resampled(1024)[:, 0], truth, 0.002, 0.12)
+def histograms(scenario: Scenario, quantity: Quantity, result: Posterior, height: int) -> Figure:
+    """Prior against posterior for one quantity, with the yes/no question's threshold if it is about this one."""
+    column = quantity.column
+    threshold = scenario.threshold if quantity in scenario.asked else None
+    prior, truth = scenario.parameters(posterior.SAMPLES, 0)[:, column], result.truth[column]
+    whole, near = _extent(prior, truth, 0.0005, 0), _extent(result.resampled(1024)[:, column], truth, 0.002, 0.12)
     zoomed = bool(np.ptp(near) < WORTH_A_ZOOM * np.ptp(whole))
     low, high = near if zoomed else whole
     edges = np.linspace(low, high, 25 if zoomed else 81 if result.samples.shape[1] == 1 else 41)
-    after = 100 * np.histogram(result.samples[:, 0], edges, weights=result.weights)[0]
-    x = quantity_axis(scenario.quantities[0], (edges[0], edges[-1] + zoomed * ROOM * np.ptp(edges)))
+    after = 100 * np.histogram(result.samples[:, column], edges, weights=result.weights)[0]
+    x = quantity_axis(quantity, (edges[0], edges[-1] + zoomed * ROOM * np.ptp(edges)))
     figure = Figure(
         "One survey", x, Axis("Probability (%)", (0, 1.05 * after.max()) if zoomed else None, zero=True), height
     )
@@ -107,7 +112,7 @@ def histograms(scenario: Scenario, result: Posterior, height: int) -> Figure:
         tops = np.interp(counts, [0, 1.15 * counts.max()], [place.bottom, place.top])
         steps = np.linspace(place.left, place.right, 31).repeat(2)[1:-1]
         figure.band("", PRIOR, place[:2], place.bottom, place.top, 0.15)
-        label = INSET if scenario.threshold is None else "before"  # The legend must stay on one line.
+        label = INSET if threshold is None else "before"  # The legend must stay on one line.
         figure.band(label, PRIOR, steps, place.bottom, tops.repeat(2), 0.45)
         # The view itself, and never too thin to see.
         view = np.interp(near, whole, place[:2]) + 0.01 * (place.right - place.left) * np.array([-1, 1])
@@ -116,7 +121,7 @@ def histograms(scenario: Scenario, result: Posterior, height: int) -> Figure:
         figure.histogram("before", PRIOR, edges, 100 * np.histogram(prior, edges)[0] / len(prior))
     figure.histogram("after", POSTERIOR, edges, after, 0.65)
     figure.rules("truth", INK, truth)
-    if (threshold := scenario.threshold) is not None:
+    if threshold is not None:
         if zoomed:
             figure.line("threshold", THRESHOLD, np.interp(threshold, whole, place[:2]), place[2:], size=2)
         if not zoomed or edges[0] <= threshold <= edges[-1]:

@@ -9,25 +9,27 @@ from bedcore.plan import Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.site import Site
-from pages.components.frame import marmousi
+from pages.components.frame import describing, marmousi
 from pages.components.frame.controls import Choice
 from pages.components.frame.site_state import OWN_PLACE, PLACE, current_site, network_at
-from pages.components.page import MENU, Page
-from pages.components.settings import plan_controls, plan_from, sidebar
-from pages.components.share.sharing import page_of
+from pages.components.page import Page, title_of
+from pages.components.settings import plan_controls, plan_from, refuse_unshowable, sidebar
 
 
 def choose_scenario(page: Page, default: str, networks: bool = False) -> Scenario:
     """Adds the choice and the chosen scenario's controls. Gives the scenario at its defaults."""
     site = current_site()
-    names = {name: MENU[page_of(name)] for name in (*SCENARIOS, *[Site.name] * bool(site), *["network"] * networks)}
+    names = {name: title_of(name) for name in (*SCENARIOS, *[Site.name] * bool(site), *["network"] * networks)}
     page.add(Choice("scenario", "Scenario", "Your own site is offered once you have loaded one.", default, names))
     if page["scenario"] == "network":
         places = {key: title for key, title in PLACE.options.items() if key != OWN_PLACE or current_site("network")}
         page.add(replace(PLACE, options=places))
         base: Scenario | None = network_at(page, page["place"])
+    elif site and page["scenario"] == Site.name:
+        base = site.built.site
     else:
-        base = site.built.site if site and page["scenario"] == Site.name else SCENARIOS[page["scenario"]]()
+        base = SCENARIOS[page["scenario"]]()
+        refuse_unshowable(page, base)
     assert base
     # Buttons would not fit the sidebar.
     page.add(*(replace(each, buttons=False) if isinstance(each, Choice) else each for each in plan_controls(base)))
@@ -40,8 +42,7 @@ def plan_with_sidebar(page: Page, base: Scenario, without: Collection[str]) -> P
         page.draw("scenario", keeping=["view"])
         page.draw("place", keeping=["view", "scenario"])
         page.draw(*["question"] * ("question" not in without))
-    own = [name for name in base.settings if name not in ("noise", "question", "noise_shape")]
     first = ["threshold"] * ("question" in without or page["question"] == "above")
-    sidebar(page, ("Scenario settings", own), first=first, without=without)
+    sidebar(page, ("Scenario settings", describing.own_settings(base)), first=first, without=without)
     marmousi.require(page)
     return plan_from(page.values, base)

@@ -1,12 +1,24 @@
 """Controls: a widget together with how its value is written in the page's address."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from bedcore.errors import choice, number, whole
+
+
+def round_step(span: float, steps: int) -> float:
+    """The largest power of ten that cuts `span` into at least this many steps."""
+    return float(f"1e{math.floor(math.log10(span / steps))}")
+
+
+def on_step(value: float, step: float, rounding: Callable[[float], int] = round) -> float:
+    """A multiple of `step`, without the round-off that would show in a link."""
+    return float(f"{step * rounding(round(value / step, 9)):.12g}")
 
 
 @dataclass(frozen=True)
@@ -53,9 +65,11 @@ class Slider(Control):
         return float(value)
 
     def widget(self, value: Any, **common: Any) -> None:
-        decimals = len(f"{self.step:g}".partition(".")[2])
+        decimals = len(np.format_float_positional(float(self.step), 6, fractional=False, trim="-").partition(".")[2])
+        # More zeros than this cannot be read under a slider.
+        style = "%.3g" if decimals > 6 or self.step > 1e6 else f"%.{decimals}f"
         low, high, step = float(self.low), float(self.high), float(self.step)
-        st.slider(min_value=low, max_value=high, step=step, format=f"%.{decimals}f", **common)
+        st.slider(min_value=low, max_value=high, step=step, format=style, **common)
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,15 @@ import numpy as np
 
 from bedcore.estimators import REGISTRY
 from bedcore.plan import Plan
-from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.base import Quantity, Scenario
 from bedcore.scenarios.network.mapping import in_words
 from bedcore.verdicts import Accuracy, Verdict
+from pages.components.frame.terms import terms_of
 
 NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
-QUESTIONS = {"epicentre": "Epicentre", "depth": "Depth", "saturation": "Saturation", "above": "Above a threshold?"}
 UNRELIABLE = " (unreliable)"
-EVERYTHING = {"avo": "Velocity", "co2": "All 14 properties"}
+ORDINARY_SIZES = (1e-5, 1e9)
+"""Numbers outside this range have too many zeros to count, and are written with an exponent."""
 
 
 def plain(text: str) -> str:
@@ -31,12 +32,36 @@ def plain(text: str) -> str:
     return re.sub(r"^(\d*)([-.)])(?= |$)", r"\1\\\2", escaped)  # Or it would start a list.
 
 
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the rest alone, as in "CO₂ saturation"."""
+    return text[:1].upper() + text[1:]
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def noise_label(scenario: Scenario) -> str:
+    return with_unit("Noise", scenario.noise_unit or terms_of(scenario).unitless)
+
+
+def datum_label(scenario: Scenario) -> str:
+    return with_unit(terms_of(scenario).datum, scenario.noise_unit)
+
+
+def needs_exponent(value: float) -> bool:
+    smallest, largest = ORDINARY_SIZES
+    return 0 < abs(value) < smallest or abs(value) >= largest
+
+
 def figure(value: float) -> str:
     """Two significant digits, or three from 100: as many as an average over surveys can support."""
     if not value:
         return "0"
+    if needs_exponent(value):
+        return f"{value:.1e}"
     decimals = max(0, 1 - math.floor(math.log10(abs(value))))
-    return f"{round(value, -1) if abs(value) >= 1000 else value:,.{min(decimals, 6)}f}"
+    return f"{round(value, -1) if abs(value) >= 1000 else value:,.{decimals}f}"
 
 
 def amount(value: float, unit: str) -> str:
@@ -45,6 +70,8 @@ def amount(value: float, unit: str) -> str:
 
 def estimate(value: float, sd: float, unit: str) -> str:
     """Such as "1,960 ±85 m", with as many decimals as the error has."""
+    if needs_exponent(sd):
+        return f"{value:.4g} {amount(sd, unit)}"
     return f"{value:,.{len(figure(sd).partition('.')[2])}f} {amount(sd, unit)}"
 
 
@@ -69,17 +96,31 @@ def degrees(site: Mapping[str, Any]) -> str:
     return in_words(site["longitude"], site["latitude"]).replace(" ", "\u00a0")
 
 
+def thresholded(scenario: Scenario) -> Quantity:
+    """The quantity that the yes/no question is about: the one in the first column."""
+    return next(each for each in scenario.quantities if each.column == 0)
+
+
 def question_names(scenario: Scenario) -> dict[str, str]:
-    keys = [*scenario.questions, *["above"] * bool(scenario.threshold_range)]
-    names = QUESTIONS | ({"above": "Shallower than…?"} if scenario.on_map else {})
-    return {"all": EVERYTHING.get(scenario.name, "Hypocentre")} | {key: names[key] for key in keys}
+    """The label of each value that the question's control can take."""
+    names = {"all": terms_of(scenario).everything}
+    names |= {key: capitalised(key.replace("_", " ")) for key in scenario.questions}
+    if scenario.threshold_range:
+        names["above"] = "Shallower than…?" if scenario.on_map else "Above a threshold?"
+    return names
 
 
 def question(scenario: Scenario) -> str:
     if scenario.threshold is None:
         return question_names(scenario)[scenario.question]
     side = "Shallower than" if scenario.on_map else "Above"
-    return f"{side} {scenario.threshold:,g} {scenario.quantities[0].unit}".strip() + "?"
+    return f"{side} {scenario.threshold:,g} {thresholded(scenario).unit}".strip() + "?"
+
+
+def question_in_a_sentence(scenario: Scenario) -> str:
+    """Such as "above 2 MPa". Only the first letter is lowered, since a unit's case is part of its meaning."""
+    text = question(scenario).rstrip("?")
+    return text[:1].lower() + text[1:]
 
 
 def doubt(*accuracies: Accuracy) -> str:
@@ -92,10 +133,7 @@ def columns(scenario: Scenario, accuracy: Accuracy) -> dict[str, str]:
     if accuracy.chance is not None:
         return {"Chance of a right answer": percent(accuracy.chance) + doubt(accuracy)}
     pairs = zip(scenario.asked, accuracy.errors, strict=True)
-    return {
-        f"{each.name[0].upper()}{each.name[1:]} error": amount(error, each.unit) + doubt(accuracy)
-        for each, error in pairs
-    }
+    return {f"{capitalised(each.name)} error": amount(error, each.unit) + doubt(accuracy) for each, error in pairs}
 
 
 def level(scenario: Scenario, accuracy: Accuracy) -> str:
@@ -125,10 +163,13 @@ def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool
         ]
     clauses, last_verb = [], ""
     for what, old, new, verb in parts:
+        what, old, new = (escape(text, quote=False) for text in (what, old, new))
         verb, numbers = ("leave", f"at <b>{new}</b>") if old == new else (verb, f"from {old} to <b>{new}</b>")
         clauses.append(f"{'' if verb == last_verb else verb + 's' * singular} {what} {numbers}".strip())
         last_verb = verb
-    return ", and ".join(clauses) + (f"<b>{said}</b>" if (said := doubt(before, after)) else "")
+    *others, last = clauses
+    whole = f"{', '.join(others)}, and {last}" if others else last
+    return whole + (f"<b>{said}</b>" if (said := doubt(before, after)) else "")
 
 
 def improvement(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool) -> str:
@@ -145,7 +186,9 @@ def what_it_does(plan: Plan, before: Accuracy, after: Verdict) -> str:
     subject = "this receiver" if count == 1 else f"these {receivers(count)}"
     subject = f"Added to the {receivers(existing, 'existing station')}, {subject}" if existing else subject.capitalize()
     scenario = plan.scenario
-    asked = f"Is the {scenario.asked[0].name} {question(scenario).lower()} " if scenario.kind == "yes-no" else ""
+    asked = ""
+    if scenario.kind == "yes-no":
+        asked = escape(f"Is the {scenario.asked[0].name} {question_in_a_sentence(scenario)}? ", quote=False)
     return f"{asked}{subject} {improvement(scenario, before, after.accuracy, count == 1)}."
 
 

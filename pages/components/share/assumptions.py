@@ -4,12 +4,14 @@ import re
 from typing import Any
 
 from bedcore.plan import Plan
-from bedcore.scenarios import Avo, Co2, DnFailure, marmousi2
+from bedcore.scenarios import Avo, Co2, DnFailure, SourceLocation, marmousi2
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.co2 import ROCK
 from bedcore.scenarios.location import Location
+from bedcore.scenarios.network.scenario import Network
 from pages.components.frame import words
 from pages.components.frame.controls import Choice, Control, Levels
+from pages.components.frame.terms import terms_of
 from pages.components.settings import plan_controls
 
 LOCATION = "Each receiver measures the delay between the P and S waves, in a 2-D section whose velocities are known."
@@ -37,17 +39,41 @@ PATTERNS = {
     "slope": "slopes above {} are ruled out",
     "ground": "stations may stand on: {}",
 }
+EXAMPLE_SATURATION = 0.1
+"""At which the two ways of mixing are compared. It is the paper's threshold, and they differ greatly there."""
 
 
-def _clause(control: Control, value: Any, spread: float | None = None) -> str:
-    """Such as "the porosity is 0.37 ± 0.025"."""
+def fluid_mixing(scenario: Co2) -> str:
+    """What the Voigt average assumes, with its modulus and that of the Reuss average at the prior's means."""
+    co2, brine = EXAMPLE_SATURATION, 1 - EXAMPLE_SATURATION
+    voigt = co2 * scenario.k_co2 + brine * scenario.k_brine
+    reuss = 1 / (co2 / scenario.k_co2 + brine / scenario.k_brine)
+    return (
+        f"As in the paper, the CO₂ is assumed to lie in patches (the Voigt average): at {co2:.0%} CO₂ the pore fluid's "
+        f"bulk modulus is {voigt:.2f} GPa. Mixed evenly with the brine (Reuss, or Wood), it would be {reuss:.2f} GPa. "
+        "A little CO₂ would then soften the rock at once, higher saturations would be much harder to tell apart, and "
+        "these designs would be optimistic."
+    )
+
+
+def _clause(control: Control, value: Any, spread: float | None, pattern: str | None) -> str:
+    """Such as "the porosity is 0.37 ± 0.025", unless a `pattern` puts it otherwise."""
     label, unit = re.fullmatch(r"(.*?)(?: \(([^()]*)\))?", control.label).groups("")  # type: ignore[union-attr]
     names = control.names if isinstance(control, Levels) else control.options if isinstance(control, Choice) else {}
     said = f"{value:,g}" if isinstance(value, int | float) else str(value).replace(",", ", ")
     said = names.get(value) or f"{said}{f' ± {spread:,g}' if spread else ''} {unit}".strip().replace(" °", "°")
-    subject = label if label[1].isupper() else label[0].lower() + label[1:]
-    pattern = PATTERNS.get(control.key) or f"{'' if subject.startswith('its') else 'the '}{subject} is {{}}"
-    return pattern.format(said)
+    if pattern:
+        return pattern.format(said)
+    subject = label if label[1:2].isupper() else label[:1].lower() + label[1:]
+    return f"{'' if subject.startswith('its') else 'the '}{subject} is {said}"
+
+
+def _prior(scenario: Scenario) -> str:
+    """The mean and standard deviation of each quantity, from samples of the prior."""
+    samples = scenario.parameters(4096, 0)
+    means, sds = samples.mean(axis=0), samples.std(axis=0)
+    known = (f"the {name} is {words.estimate(means[at], sds[at], unit)}" for name, unit, at in scenario.quantities)
+    return f"Before the survey, {words.listed(known)}."
 
 
 def _world(scenario: Scenario) -> tuple[str, list[str]]:
@@ -57,32 +83,38 @@ def _world(scenario: Scenario) -> tuple[str, list[str]]:
             f"Each receiver measures the strength of one reflection from a flat interface {scenario.depth:,g} m deep. "
             f"The rock above has a P velocity of {scenario.upper_vp:,g} m/s. Before the survey, that below is thought "
             f"to be {scenario.lower_vp:,g} ± {scenario.lower_vp_sd:,g} m/s.",
-            ["depth", "upper_vp", "lower_vp"],
+            ["depth", "upper_vp", "lower_vp", "lower_vp_sd"],
         )
     if isinstance(scenario, Co2):
         return (
             "Each receiver measures the strength of the reflection from the top of the reservoir. Before the survey, "
-            f"any saturation from 0 to 1 is equally likely, and {len(ROCK)} other properties are uncertain.",
+            f"any saturation from 0 to 1 is equally likely, and {len(ROCK)} other properties are uncertain. "
+            + fluid_mixing(scenario),
             [],
         )
     if isinstance(scenario, DnFailure):
         apart = float(((scenario.events.means[0] - scenario.events.means[1]) ** 2).sum() ** 0.5)
         clusters = f"two clusters {words.figure(apart)} m apart" if apart else "one cluster"
         return f"{LOCATION} Earthquakes are expected in {clusters}.", ["separation"]
-    return NETWORK if scenario.on_map else LOCATION * isinstance(scenario, Location), []
+    return NETWORK if scenario.on_map else LOCATION if isinstance(scenario, Location) else _prior(scenario), []
 
 
 def _settings(scenario: Scenario) -> list[str]:
     (world, covered), values = _world(scenario), scenario.settings
     controls = {control.key: control for control in plan_controls(scenario)}
-    told = {key: SENTENCES[key, value] for key, value in values.items() if (key, value) in SENTENCES}
-    skipped = {"noise", "noise_shape", "question", *covered, *told}
+    # Another scenario may have a setting of the same name, with another meaning.
+    sentences = SENTENCES if isinstance(scenario, SourceLocation) else {}
+    patterns = PATTERNS if isinstance(scenario, Network) else {}
+    told = {key: sentences[key, value] for key, value in values.items() if (key, value) in sentences}
+    spreads = [f"{key}_sd" for key in values]
+    skipped = {"noise", "noise_shape", "question", *covered, *told, *spreads}
     clauses = "; ".join(
-        _clause(controls[key], value, values.get(f"{key}_sd"))
+        _clause(controls.get(key) or Control(key, key, "", value), value, values.get(f"{key}_sd"), patterns.get(key))
         for key, value in values.items()
-        if key not in skipped and value != "" and not key.endswith("_sd")
+        if key not in skipped and value != ""
     )
-    noise = f"{scenario.noise:g} {scenario.noise_unit or 'in amplitude'}"
+    unitless = terms_of(scenario).unitless
+    noise = f"{scenario.noise:g} {scenario.noise_unit or (f'in {unitless}' if unitless else '')}".strip()
     shape = "bell-shaped" if scenario.noise_shape == "gaussian" else "heavy-tailed, with outliers"
     return [
         " ".join([world, *told.values()]).strip(),
@@ -94,10 +126,8 @@ def _settings(scenario: Scenario) -> list[str]:
 def _aim(scenario: Scenario) -> str:
     names = words.listed(f"the {each.name}" for each in scenario.asked)
     if scenario.threshold is not None:
-        return f"whether {names} is {words.question(scenario).lower().rstrip('?')}"
-    return (
-        "all of the reservoir's properties together" if isinstance(scenario, Co2) and scenario.kind == "all" else names
-    )
+        return f"whether {names} is {words.question_in_a_sentence(scenario)}"
+    return (terms_of(scenario).aim or names) if scenario.kind == "all" else names
 
 
 def assumptions(plan: Plan) -> list[str]:

@@ -14,7 +14,6 @@ from bedcore.plan import Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
-from bedcore.scenarios.site import Site
 from bedcore.sites.networks.inputs import NETWORK_PARTS
 from bedcore.sites.scenario_file import Saved, dumps, loads
 from bedcore.verdicts import Verdict
@@ -26,15 +25,11 @@ from pages.components.frame.controls import Several
 from pages.components.frame.site_state import OWN_PLACE, network_at, site_behind, try_site
 from pages.components.frame.state import VERSION, session
 from pages.components.frame.uploads import uploader
-from pages.components.page import Page, script_of
+from pages.components.page import Page, naming, page_of, script_of
 from pages.components.settings import address_of, is_heavy
 from pages.components.share import exports
 from pages.components.share.downloads import download_later
 from pages.components.share.report import Brief, report
-
-
-def page_of(scenario: str) -> str:
-    return "your_site" if scenario == Site.name else scenario.replace("-", "_")
 
 
 def address(page: Page, **changes: str | None) -> str:
@@ -60,7 +55,7 @@ def _opened(page: Page, saved: Saved) -> tuple[Scenario, dict[str, str]]:
     """Its scenario at the page's defaults, and what the address needs to show it."""
     scenario = saved.plan.scenario
     if not saved.site:
-        return SCENARIOS[scenario.name](), {}
+        return SCENARIOS[scenario.name](), naming(scenario.name)
     if not isinstance(scenario, Network):
         return try_site(page, saved.site).site, {"view": "design"}
     if (place := scenario.region.example or OWN_PLACE) == OWN_PLACE:

@@ -1,4 +1,4 @@
-"""The gradient optimiser at work on AVO, beside the published designs."""
+"""The gradient optimiser at work. On AVO, the published designs stand beside its own."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,6 +9,7 @@ import streamlit as st
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.optimisers import Design, find_design
 from bedcore.plan import Plan
+from bedcore.scenarios import Avo
 from bedcore.scenarios.published import AVO_TEN, AVO_TWO
 from pages.components.charts import comparison
 from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure, png, ramp
@@ -23,6 +24,19 @@ TRAPPED = 0.1
 
 def _plan(plan: Plan, receivers: int, optimiser: str) -> Plan:
     return replace(results.with_estimator(plan, REFEREE), receivers=receivers, optimiser=optimiser)
+
+
+def _published(plan: Plan, designs: Mapping[str, Sequence[float]]) -> Mapping[str, Sequence[float]]:
+    """Copies of the AVO page use these tabs for other scenarios, on whose lines its designs mean nothing."""
+    return designs if plan.scenario.name == Avo.name else {}
+
+
+def _ends(plan: Plan) -> tuple[float, float]:
+    return plan.scenario.candidates[0], plan.scenario.candidates[-1]
+
+
+def _noun(plan: Plan) -> str:
+    return "offset" if isinstance(plan.scenario, Avo) else "position"
 
 
 def _wanted(page: Page, plan: Plan, what: str) -> bool:
@@ -48,13 +62,12 @@ def two(page: Page, plan: Plan) -> None:
     if not _wanted(page, plan := _plan(plan, 2, "gradient"), "Watch pairs of receivers climb from several starts."):
         return
     grid, found = (page.compute(find_design, each, heavy=True) for each in (_plan(plan, 2, "grid"), plan))
-    surface, paths, limits = grid._trace.surface, found._trace.paths, (0, plan.scenario.candidates[-1])
+    surface, paths, limits = grid._trace.surface, found._trace.paths, _ends(plan)
     assert surface is not None and paths is not None
     low, high = np.nanmin(surface), np.nanmax(surface)
     shade = np.nan_to_num((surface[::-1] - low) / (high - low or 1))
-    figure = Figure(
-        "Information from every pair", Axis("First offset (m)", limits), Axis("Second offset (m)", limits), 400
-    )
+    first, second = (Axis(f"{which} {_noun(plan)} (m)", limits) for which in ("First", "Second"))
+    figure = Figure("Information from every pair", first, second, 400)
     figure.image(
         png(np.dstack([ramp(shade, SURFACE_COLOURS), 255 * np.isfinite(surface[::-1])])), *limits, *limits[::-1]
     )
@@ -77,12 +90,13 @@ def two(page: Page, plan: Plan) -> None:
     with left:
         figure.show(page.presenting)
     with right:
-        at_zero = int((trapped & (paths[:, -1].min(axis=1) < 0.03 * limits[1])).sum())
+        at_start = int((trapped & (paths[:, -1].min(axis=1) < limits[0] + 0.03 * np.ptp(limits))).sum())
+        start = "zero offset" if isinstance(plan.scenario, Avo) else "the start of the line"
         st.text(
             f"Of {len(paths)} starts, {trapped.sum()} end on a lesser peak, "
-            f"{at_zero} of them with a receiver at zero offset."
+            f"{at_start} of them with a receiver at {start}."
         )
-        _beside_published(page, plan, {"Gradient": found.design, "Grid": grid.design, **AVO_TWO})
+        _beside_published(page, plan, {"Gradient": found.design, "Grid": grid.design, **_published(plan, AVO_TWO)})
         _cost(found)
 
 
@@ -95,14 +109,16 @@ def ten(page: Page, plan: Plan) -> None:
     figure = Figure(
         "Ten receivers from the even start",
         Axis("Training step", (0, steps[-1])),
-        Axis("Offset (m)", (0, plan.scenario.candidates[-1])),
+        Axis(f"{_noun(plan).capitalize()} (m)", _ends(plan)),
         280,
     )
     figure.line("", REGISTRY["var-posterior"].colour, steps, paths[0].T, size=1.5)
-    figure.points("the paper's best", INK, steps[-1], AVO_TEN["The paper's best"], size=20)
+    published = _published(plan, AVO_TEN)
+    figure.points("the paper's best", INK, steps[-1], published.get("The paper's best", ()), size=20)
     figure.show(page.presenting)
     st.caption("A jump is a receiver that felt no slope, and was moved next to a useful one.")
+    even_start = np.clip(paths[0, -1].round(), *_ends(plan))
     _beside_published(
-        page, plan, {"Gradient, best start": found.design, "Gradient, even start": paths[0, -1].round(), **AVO_TEN}
+        page, plan, {"Gradient, best start": found.design, "Gradient, even start": even_start, **published}
     )
     _cost(found)

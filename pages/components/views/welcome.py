@@ -4,8 +4,9 @@ import base64
 
 import streamlit as st
 
-from pages.components.frame import words
-from pages.components.page import MENU, Page, asset, script_of
+from bedcore.scenarios import SCENARIOS
+from pages.components.frame import describing, words
+from pages.components.page import MENU, Page, asset, naming, page_of, title_of
 
 LEADS = {
     "source_location": "Where do seismometers best locate an earthquake?",
@@ -29,6 +30,32 @@ def _picture(name: str, meaning: str = "") -> str:
     return f'<img class="sketch" alt="{meaning}" src="data:image/svg+xml;base64,{content}">'
 
 
+def _card(page: Page, name: str) -> None:
+    with st.container(border=True, height="stretch", key=f"card-{name}"):
+        st.html(_picture(name))
+        page.link(name, f"**{words.plain(MENU[name])}**")
+        st.caption(LEADS[name])
+
+
+def _added_cards(page: Page) -> None:
+    """A card for each scenario that a user has added, with the question from its docstring."""
+    added = [name for name in SCENARIOS if page_of(name) not in LEADS]
+    for index, name in enumerate(added):
+        with st.container(border=True, height="stretch", key=f"card-added-{index}"):
+            st.html(_picture("scenario"))
+            page.link(page_of(name), f"**{words.plain(title_of(name))}**", naming(name))
+            st.caption(words.plain(describing.question(SCENARIOS[name])))
+
+
+def scenario_cards(page: Page) -> None:
+    """The cards of the scenarios alone, to choose one from."""
+    with st.container(horizontal=True, key="cards"):
+        for name in map(page_of, SCENARIOS):
+            if name in LEADS:
+                _card(page, name)
+        _added_cards(page)
+
+
 def show(page: Page) -> None:
     left, right = st.columns([1, 1.05], gap="large", vertical_alignment="center")
     left.html(
@@ -40,9 +67,6 @@ def show(page: Page) -> None:
     )
     right.html(_picture("home", SKETCH))
     with st.container(horizontal=True, key="cards"):
-        for name, lead in LEADS.items():
-            with st.container(border=True, height="stretch", key=f"card-{name}"):
-                st.html(_picture(name))
-                query = {"present": "1"} if page.presenting else None
-                st.page_link(script_of(name), label=f"**{words.plain(MENU[name])}**", query_params=query)
-                st.caption(lead)
+        for name in LEADS:
+            _card(page, name)
+        _added_cards(page)

@@ -54,7 +54,7 @@ def _add_noise(figure: Figure, plan: Plan, design: Design) -> None:
     x = np.array(design, float)[:, None]
     middle = np.median(scenario.table([design], 512, 0).data, axis=1)[:, None]
     low, high = middle - scenario.noise, middle + scenario.noise
-    serif = 0.008 * scenario.candidates[-1] * np.array([-1, 1, 0, 0, -1, 1])
+    serif = 0.008 * np.ptp(figure.x.limits or scenario.candidates) * np.array([-1, 1, 0, 0, -1, 1])
     figure.line("noise, ± one sd", INK, x + serif, np.hstack([low, low, low, high, high, high]), size=1.5)
 
 
@@ -92,7 +92,7 @@ def scene(
     elif not isinstance(scenario, Location) and not scenario.on_map:
         for index, (option, (each, _)) in enumerate(zip(step.option, cases, strict=False)):
             if each.scenario.physics_key != scenario.physics_key:
-                scenes.add_rocks(figure, each.scenario, option.label, MARKS[index % len(MARKS)][0])
+                scenes.add_prior_band(figure, each.scenario, option.label, MARKS[index % len(MARKS)][0])
         for each, design in [case for case in (*cases, (plan, guess)) if case[1]]:
             _add_noise(figure, each, design)
     return figure

@@ -1,5 +1,7 @@
 """What adapting gains: one survey by hand, the greedy choice, and a trained policy."""
 
+from html import escape
+
 import numpy as np
 import streamlit as st
 
@@ -15,7 +17,7 @@ from pages.components.charts.figure import PRIOR, Axis, Figure
 from pages.components.frame import words
 from pages.components.frame.controls import Control, Text
 from pages.components.page import Page
-from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of, cells, pinned
+from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of, cells, pinned, side_by_side
 
 POLICY = (
     "Deep adaptive design: a network practises on simulated surveys, and then names each next place at once. "
@@ -34,7 +36,7 @@ def _next_step(plan: Plan, placed: tuple[float, ...], truth: tuple[float, ...]) 
 
 def _one_survey(page: Page, plan: Plan) -> list[Figure]:
     scenario, placed = plan.scenario, page["placed"][: plan.receivers]
-    truth_keys = posteriors.TRUTH_KEYS[: len(scenario.quantities)]
+    truth_keys = posteriors.truth_keys(scenario)
     truth = tuple(page[key] for key in truth_keys)
     curve, best = page.compute(_next_step, plan, placed, truth)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -62,11 +64,13 @@ def _one_survey(page: Page, plan: Plan) -> list[Figure]:
     with right:
         survey.figure.show(page.presenting)
         st.caption(words.plain(survey.sentence) if placed or plan.existing else "Nothing is measured yet.")
-    for column, key in zip(st.columns(2, gap="large"), truth_keys, strict=False):
+    if others := survey.figures[1:]:
+        side_by_side(page, *others)
+    for column, key in zip(st.columns(max(2, len(truth_keys)), gap="large"), truth_keys, strict=False):
         with column:
             page.draw(key)
     page.warn(survey.warnings)
-    return [figure, survey.figure]
+    return [figure, *survey.figures]
 
 
 def _times(row: Row) -> dict[str, str]:
@@ -108,7 +112,7 @@ def learning(page: Page, plan: Plan) -> Shown:
     else:
         sentence = (
             "Here learning as we go gains nothing clear. "
-            f"Planning it all now gives <b>{words.level(scenario, accuracy_of(fixed))}</b>."
+            f"Planning it all now gives <b>{escape(words.level(scenario, accuracy_of(fixed)))}</b>."
         )
     detail = (
         f"Against the best fixed design the gain is {words.nats(gain, adapted['stderr'])}, "

@@ -19,8 +19,9 @@ from pages.components.charts.figure import OWN, POSTERIOR, Axis, Figure
 from pages.components.frame import words
 from pages.components.frame.controls import Control, Number, Whole
 from pages.components.frame.editor import edit_table
+from pages.components.frame.terms import starts_of
 from pages.components.page import Page
-from pages.components.settings import OPEN_THRESHOLDS, Question, question_in
+from pages.components.settings import Question, question_in
 from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of, cells
 
 SENSOR_COLOURS = (BLUE, OWN, POSTERIOR, "#B9C0C9", "#6B4A2B")
@@ -44,8 +45,8 @@ class _Sensors(Control):
 def controls(base: Scenario) -> list[Control]:
     sensors = (("Good", base.noise / 2, 4.0), ("Cheap", float(f"{1.25 * base.noise:.3g}"), 1.0))
     names = words.question_names(base)
-    *_, first, other = names
-    threshold = OPEN_THRESHOLDS.get(base.name)
+    *_, first, other = ("all", *names)  # With one question both are "all", and the page hides their view.
+    threshold = starts_of(base).open_threshold
     return [
         _Sensors("sensors", "Sensor types", "Each type's noise level and price.", sensors),
         Number("budget", "Budget", "In the same unit as the prices.", 6.0, 0, 1e12, 1),
@@ -77,17 +78,13 @@ def budget(page: Page, plan: Plan) -> Shown:
         page.draw("budget")
     if page.shows("sensors"):
         with left:
-            columns = {
-                "Sensor type": "New",
-                f"Noise ({scenario.noise_unit or 'amplitude'})": scenario.noise,
-                "Price": 2.0,
-            }
+            columns = {"Sensor type": "New", words.noise_label(scenario): scenario.noise, "Price": 2.0}
             edit_table("sensors", columns, page["sensors"], lambda rows: page.set(sensors=rows, pick=None))
     rows = page.compute(VIEWS["budget"], replace(plan, receivers=1), page["sensors"], page["budget"], heavy=True)
     best = rows[-1]
     sentence = (
         f"A budget of {page['budget']:,g} is best spent on <b>{escape(_mix(best['sensors']))}</b>, "
-        f"for {words.level(scenario, accuracy_of(best))}."
+        f"for {escape(words.level(scenario, accuracy_of(best)))}."
     )
     front = Figure("Cost against information", Axis("Cost", zero=True), Axis("Information (nats)", zero=True), 250)
     with top:
@@ -123,11 +120,11 @@ def questions(page: Page, plan: Plan) -> Shown:
     first, second = plan.scenario, plan.scenario.but(question=other)
     rows = page.compute(VIEWS["questions"], plan, other, heavy=True)
     x, y = [row["eig"] for row in rows], [row["other"]["eig"] for row in rows]
-    names = [words.question(each).lower().rstrip("?") for each in (first, second)]
+    names = [words.question_in_a_sentence(each) for each in (first, second)]
     kept = np.minimum(np.divide(x, max(*x, 1e-9)), np.divide(y, max(*y, 1e-9)))
     sentence = (
-        f"The best design for “{names[0]}” gets {words.percent(y[0] / max(*y, 1e-9))} of what can be learned "
-        f"about “{names[1]}”. "
+        f"The best design for “{escape(names[0])}” gets {words.percent(y[0] / max(*y, 1e-9))} of what can be learned "
+        f"about “{escape(names[1])}”. "
         f"The best compromise gets <b>{words.percent(kept.max())} or more of both</b>."
     )
     front = Figure("The front", Axis(f"Learned: {names[0]} (nats)"), Axis(f"Learned: {names[1]} (nats)"), 250)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import cycle
 from typing import Any
 
 import streamlit as st
@@ -12,12 +13,13 @@ from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.tradeoffs.views import Row
 from bedcore.verdicts import Accuracy, Verdict
+from pages.components.charts.error_series import MORE_COLOURS, error_series
 from pages.components.charts.figure import POSTERIOR, Axis, Figure
 from pages.components.frame import words
 from pages.components.page import Page
 
 BLUE = REGISTRY[REFEREE].colour
-QUANTITY_COLOURS = (POSTERIOR, "#B8860B")
+QUANTITY_COLOURS = (POSTERIOR, "#B8860B", *MORE_COLOURS)
 
 
 @dataclass
@@ -63,14 +65,15 @@ def verdict_of(row: Row) -> Verdict:
 
 
 def error_figure(title: str, scenario: Scenario, x: Axis, places: list[float], rows: list[Row]) -> Figure:
+    """The first of the `rows` is the one without new receivers."""
     if scenario.kind == "yes-no":
         axis, series = Axis("Right answers (%)"), {"": [100 * row["chance"] for row in rows]}
     else:
-        unit = scenario.asked[0].unit
-        axis = Axis(f"Error ({unit})" if unit else "Error", log=all(min(row["errors"].values()) > 0 for row in rows))
-        series = {name: [row["errors"][name] for row in rows] for name in rows[0]["errors"]}
+        accuracies = [accuracy_of(row) for row in rows]
+        label, series = error_series(scenario, accuracies[:1] * len(rows), accuracies)
+        axis = Axis(label, log=all(min(row["errors"].values()) > 0 for row in rows))
     figure = Figure(title, x, axis, 250)
-    for colour, (name, values) in zip(QUANTITY_COLOURS, series.items(), strict=False):
+    for colour, (name, values) in zip(cycle(QUANTITY_COLOURS), series.items(), strict=False):
         figure.line(name, colour, places, values)
         figure.points("", colour, places, values, size=40, tip=[words.figure(value) for value in values])
     return figure

@@ -9,16 +9,18 @@ import streamlit as st
 from bedcore import coverage
 from bedcore.optimisers.room import Room
 from bedcore.plan import Plan
-from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.base import Quantity, Scenario
 from bedcore.scenarios.network.scenario import Network
 from bedcore.tradeoffs.views import VIEWS
 from bedcore.verdicts import Accuracy
 from pages.components import scenes
 from pages.components.charts import comparison
+from pages.components.charts.error_series import share_a_unit
 from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
 from pages.components.charts.offer import offer
 from pages.components.frame import words
-from pages.components.frame.controls import Control, Levels, Number
+from pages.components.frame.controls import Control, Levels, Number, round_step
+from pages.components.frame.terms import starts_of
 from pages.components.page import Page
 from pages.components.settings import count_reader, is_heavy
 from pages.components.views.tradeoffs.tradeoff_parts import (
@@ -32,15 +34,28 @@ from pages.components.views.tradeoffs.tradeoff_parts import (
     verdict_of,
 )
 
-TARGETS = {"source-location": 60.0, "avo": 45.0, "co2": 0.13, "dn-failure": 130.0, "site": 80.0}
-"""Where the target box starts, in each scenario's own unit."""
+
+def _targeted(scenario: Scenario) -> list[Quantity]:
+    """One target can have only one unit. So it holds for the first quantity asked about, and the others in its unit."""
+    return [each for each in scenario.asked if each.unit == scenario.asked[0].unit]
 
 
-def controls(base: Scenario) -> list[Control]:
-    unit, target = base.quantities[0].unit, TARGETS.get(base.name, 1.0)
+def _target_start(base: Scenario, scenario: Scenario) -> tuple[float, float]:
+    """The target's default and step."""
     if isinstance(base, Network):  # Well within what it can do as it stands.
         errors = np.median(coverage.errors_at(base, base.existing, base.parameters(256, 0)), axis=1).max()
-        target = float(f"{errors * (0.85 if len(base.existing) > 8 else 0.3 if base.existing else 0.05):.2g}")
+        return float(f"{errors * (0.85 if len(base.existing) > 8 else 0.3 if base.existing else 0.05):.2g}"), 5
+    if target := starts_of(base).target:
+        return target, 5 if base.quantities[0].unit else 0.01
+    spreads = base.parameters(4096, 0)[:, [each.column for each in _targeted(scenario)]].std(axis=0)
+    half = float(f"{spreads.max() / 2:.2g}")  # To halve the error is a modest aim, which most surveys can meet.
+    return half, round_step(half, 10)
+
+
+def controls(base: Scenario, scenario: Scenario) -> list[Control]:
+    """`base` is at its defaults, and `scenario` has the page's question."""
+    unit, (target, step) = scenario.asked[0].unit, _target_start(base, scenario)
+    names = words.listed(each.name for each in _targeted(scenario))
     return [
         Levels(
             "most",
@@ -53,11 +68,11 @@ def controls(base: Scenario) -> list[Control]:
         Number(
             "target",
             "Target error" + (f" (± {unit})" if unit else " (±)"),
-            "Every error must be at most this.",
+            f"{'Every error' if share_a_unit(scenario) else f'The error in {names}'} must be at most this.",
             target,
             0,
-            1e8,
-            5 if unit else 0.01,
+            max(1e8, 1000 * target),
+            step,
         ),
         Number(
             "chance", "Target chance of a right answer (%)", "How often the yes or no must be right.", 95.0, 50, 100, 1
@@ -65,8 +80,11 @@ def controls(base: Scenario) -> list[Control]:
     ]
 
 
-def _meets(page: Page, found: Accuracy) -> bool:
-    return max(found.errors) <= page["target"] if found.chance is None else 100 * found.chance >= page["chance"]
+def _meets(page: Page, scenario: Scenario, found: Accuracy) -> bool:
+    if found.chance is not None:
+        return 100 * found.chance >= page["chance"]
+    errors = dict(zip(scenario.asked, found.errors, strict=True))
+    return all(errors[each] <= page["target"] for each in _targeted(scenario))
 
 
 def count(page: Page, plan: Plan) -> Shown:
@@ -77,15 +95,17 @@ def count(page: Page, plan: Plan) -> Shown:
             page.draw(key)
     most = page.compute(_room_for, plan, page["most"])
     rows = page.compute(VIEWS["count"], most, heavy=is_heavy(most))
-    enough = next((row for row in rows if _meets(page, accuracy_of(row))), None)
+    enough = next((row for row in rows if _meets(page, scenario, accuracy_of(row))), None)
     row = enough or rows[-1]
-    number, level = words.receivers(row["receivers"]), words.level(scenario, accuracy_of(row))
+    number, level = words.receivers(row["receivers"]), escape(words.level(scenario, accuracy_of(row)))
     order = "" if scenario.on_map or row["receivers"] < 2 else " placed one after another"
     target = (
         f"{page['chance']:g}% right"
         if scenario.kind == "yes-no"
         else words.amount(page["target"], scenario.asked[0].unit)
     )
+    if not share_a_unit(scenario):
+        target += f" in {words.listed(each.name for each in _targeted(scenario))}"
     sentence = (
         f"The target takes <b>{number}</b>{order}, for {level}."
         if enough
@@ -108,7 +128,7 @@ def count(page: Page, plan: Plan) -> Shown:
     information.line("in all", BLUE, x, eig)
     information.points("", BLUE, x, eig, size=40, tip="" if page.plain else [words.nats(value) for value in eig])
     errors = error_figure("Accuracy", scenario, axis, x, rows)
-    if page[target_key]:
+    if page[target_key] and share_a_unit(scenario):
         errors.line("target", INK, axis.limits or (), [page[target_key]] * 2, size=1, dashed=True)
     where = f" The receivers stand at {words.places(scenario, row['design'])}." * bool(row["design"])
     with top:
@@ -125,7 +145,7 @@ def count(page: Page, plan: Plan) -> Shown:
         {"New receivers": str(row["receivers"])} | cells(scenario, row),
         [errors, information],
         recommended=row,
-        acceptable=lambda other: not enough or _meets(page, other.accuracy),
+        acceptable=lambda other: not enough or _meets(page, scenario, other.accuracy),
     )
 
 

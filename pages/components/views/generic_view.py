@@ -1,0 +1,37 @@
+"""The main pictures of a scenario that has no page of its own."""
+
+import streamlit as st
+
+from bedcore.scenarios.location import Location
+from pages.components.scenario_view import WIDTHS, ScenarioView
+
+
+def _one_posterior(view: ScenarioView) -> None:
+    left, right = st.columns(WIDTHS)
+    with left:
+        view.curve(190)
+        view.scene(230)
+    with right:
+        view.survey(230)
+        view.truth_sliders()
+
+
+def _several_posteriors(view: ScenarioView) -> None:
+    left, right = st.columns(2)
+    with left:
+        view.curve(195)
+    with right:
+        view.scene(195)
+    view.survey_in_rows(135)
+
+
+def show_scenario(view: ScenarioView) -> None:
+    view.solve()
+    view.prepare()
+    view.answer()
+    view.controls("question")
+    if isinstance(view.base, Location) or len(view.base.quantities) == 1:
+        _one_posterior(view)
+    else:
+        _several_posteriors(view)
+    view.tabs()
