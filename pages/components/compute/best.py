@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
+from bedcore.optimisers.room import SAME_PLACE
 
 from bedcore.arrays import Position
 from bedcore.optimisers import Design
-from bedcore.optimisers.room import SAME_PLACE
 from bedcore.plan import Method, Plan
 from bedcore.verdicts import Verdict
 from pages.components.compute import results

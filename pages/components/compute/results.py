@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from bedcore.estimators.particles.algebra import compile_particles
 
 from bedcore import estimate, progress
 from bedcore.arrays import Array
@@ -10,7 +11,6 @@ from bedcore.errors import InputError
 from bedcore.estimators import require_able
 from bedcore.estimators.base import Scores
 from bedcore.estimators.laplace import linear_criteria
-from bedcore.estimators.particles.algebra import compile_particles
 from bedcore.noise import NOISE_SHAPES
 from bedcore.optimisers import Design, find_design
 from bedcore.optimisers.baselines import even_design, ring_design

@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-
 from bedcore.estimators.arrivals import FOR_ARRIVALS
+
 from bedcore.optimisers import ON_MAPS
 from bedcore.scenarios.network.scenario import NONE, Network
 from bedcore.sites.networks.examples import EXAMPLES

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import streamlit as st
+from bedcore.optimisers.room import Room
 
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.optimisers import find_design
-from bedcore.optimisers.room import Room
 from bedcore.plan import Plan
 from pages.components.charts import curves
 from pages.components.charts.figure import PRIOR, Figure
