@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from bedcore.tradeoffs import adaptive
 from pages.components.charts import comparison, posteriors
 from pages.components.frame import words
 from pages.components.frame.any_scenario import choose_scenario, plan_with_sidebar
@@ -15,7 +16,7 @@ VIEWS = {
     "count": ("How many?", "How many receivers do we need?", tradeoff_risks.count),
     "budget": ("Good or cheap?", "Few good sensors, or many cheap ones?", tradeoff_fronts.budget),
     "questions": ("Which question?", "One question, or another?", tradeoff_fronts.questions),
-    "mishaps": ("What if?", "What if we are wrong?", tradeoff_risks.mishaps),
+    "mishaps": ("What if?", "What if we are wrong?", tradeoff_risks.failures),
     "adaptive": ("Plan or adapt?", "Plan it all now, or learn as we go?", tradeoff_adapting.learning),
 }
 
@@ -24,12 +25,12 @@ page.add(Choice("view", "View", "", "count", {name: label for name, (label, _, _
 base = choose_scenario(page, "source-location", networks=True)
 scenario = plan_from(page.values, base).scenario
 page.add(*tradeoff_risks.controls(base, scenario), *tradeoff_adapting.controls(base), *tradeoff_fronts.controls(base))
-hidden = ["adaptive"] * base.on_map  # A network is in place before its events happen.
-hidden += ["questions"] * (len(words.question_names(base)) == 1)
+hidden = ["questions"] * (len(words.question_names(base)) == 1)
 if page["view"] in hidden:
     page.set(view=None)
     st.rerun()
-if not base.on_map:
+cannot_adapt = adaptive.refusal(scenario)
+if not cannot_adapt:
     page.add(*posteriors.truth_controls(scenario))
 # These views need hundreds of curves, so they use the default estimator whatever a link from another page says.
 page.values["estimator"] = base.referee
@@ -46,6 +47,10 @@ plan = plan_with_sidebar(page, base, ["estimator", "overlay", "components", "wid
 
 name, tab = page.tabs("view", hidden)
 with tab:
+    if name == "adaptive" and cannot_adapt:
+        st.info(words.plain(cannot_adapt))
+        page.finish()
+        st.stop()
     shown = VIEWS[name][2](page, plan)
     page.warn(warning for row in shown.rows for warning in row["warnings"])
     comparison.pinning(page, f"tradeoffs-{name}", shown.result)

@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 import streamlit as st
-from bedcore.estimators.particles.algebra import compile_particles
 from threadpoolctl import threadpool_limits
 
 from bedcore.errors import InputError, one_of_each
+from bedcore.estimators.algebra import compile_particles
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.site import Site
 from pages.components.compute import ahead
@@ -82,7 +82,7 @@ def _warm_up(page: str) -> None:
         if page == "network":  # It needs neither of these, and would wait for them.
             _drawn.wait(60)
         compile_particles()
-        importlib.import_module("bedcore.optimisers.gradient")
+        importlib.import_module("bedcore.optimisers.gradient.training")
         gc.freeze()  # Later collections then skip all that was imported.
         time.sleep(6)  # The first pictures need both cores more than they need a helper.
         HELPER.start()

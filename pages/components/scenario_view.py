@@ -22,7 +22,14 @@ from pages.components.frame import describing, words
 from pages.components.frame.controls import Choice, Levels, Slider, Whole
 from pages.components.frame.state import VERSION
 from pages.components.page import ASSETS, Page, asset, script_of
-from pages.components.settings import address_of, is_heavy, plan_controls, plan_from, refuse_unshowable
+from pages.components.settings import (
+    address_of,
+    is_heavy,
+    offer_able_methods,
+    plan_controls,
+    plan_from,
+    refuse_unshowable,
+)
 from pages.components.share import exports, sharing
 
 COMMON_TABS = {
@@ -55,6 +62,7 @@ class ScenarioView:
         refuse_unshowable(page, base)
         page.add(*plan_controls(base))
         self.plan = plan_from(page.values, base)
+        offer_able_methods(page, self.plan)
         tabs = {"how": COMMON_TABS["how"], "sweep": COMMON_TABS["sweep"], **(own_tabs or {}), **COMMON_TABS}
         page.add(*posteriors.truth_controls(self.plan.scenario), Choice("tab", "Tab", "", "how", tabs))
         page.add(

@@ -154,7 +154,7 @@ def scene(
 ) -> Figure:
     """The scenario with its receivers, and the true model if one is chosen."""
     scenario, colour = plan.scenario, REGISTRY[plan.method.estimator].colour
-    if scenario.on_map:
+    if isinstance(scenario, Network):
         return network_map(plan, design, height + 110)
     if isinstance(scenario, Location):
         figure = section(scenario, height)

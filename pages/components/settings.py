@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -11,13 +12,25 @@ import streamlit as st
 
 from bedcore.errors import InputError, number, whole
 from bedcore.estimators import REFEREE, REGISTRY
-from bedcore.optimisers import OPTIMISERS
+from bedcore.noise import NOISE_SHAPES
 from bedcore.plan import MAX_EFFORT, MAX_RECEIVERS, MAX_SEED, Constraints, Method, Plan, parse_stretches
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
 from pages.components.frame import choosers, describing, network_controls, words
-from pages.components.frame.controls import Choice, Control, Levels, Number, Slider, Text, Whole, on_step, round_step
+from pages.components.frame.controls import (
+    Choice,
+    Control,
+    Levels,
+    Number,
+    Points,
+    Several,
+    Slider,
+    Text,
+    Whole,
+    on_step,
+    round_step,
+)
 from pages.components.frame.terms import starts_of
 from pages.components.page import Page
 
@@ -83,6 +96,15 @@ def _threshold_slider(base: Scenario) -> tuple[float, float, float, float]:
     return min(max(on_step(np.median(samples), step), low), high), low, high, step
 
 
+def _noise_shapes(base: Scenario) -> list[str]:
+    """Those that its sensor can have."""
+    shapes = []
+    for name in NOISE_SHAPES:
+        with suppress(InputError):
+            shapes.append(base.but(noise_shape=name).noise_shape)
+    return shapes
+
+
 def scenario_controls(base: Scenario) -> list[Control]:
     levels = [float(f"{base.noise * factor:.3g}") for factor in NOISE_FACTORS]
     controls: list[Control] = [
@@ -113,7 +135,8 @@ def scenario_controls(base: Scenario) -> list[Control]:
     for field in dataclasses.fields(base):
         about, default = field.metadata, getattr(base, field.name)
         if "options" in about:
-            names = {name: words.capitalised(name) for name in about["options"]}
+            options = _noise_shapes(base) if field.name == "noise_shape" else about["options"]
+            names = {name: words.capitalised(name) for name in options}
             controls.append(Choice(field.name, about["label"], about["help"], default, names))
         elif "levels" in about:
             read = partial(number, field.name, low=about["low"], high=about["high"])
@@ -125,14 +148,23 @@ def scenario_controls(base: Scenario) -> list[Control]:
     return controls + (network_controls.own_controls(base) if isinstance(base, Network) else [])
 
 
+def _spacing_step(base: Scenario) -> float:
+    """Examples and the spacing go in round steps: 10 m, and less in a space that is under a kilometre across."""
+    return min(10, round_step(np.ptp(base.coordinates(base.candidates), axis=0).max() or 1000, 100))
+
+
+def positions_control(base: Scenario, key: str, label: str, meaning: str) -> Control:
+    """A box for positions, written as the scenario's space reads them."""
+    if base.make_space().dimensions == 2:
+        how = "Each as east,north in metres, with ; between."
+        return Points(key, label, f"{how} {meaning}", (), "X,Y;X,Y", read=base.positions)
+    some, step = base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]], _spacing_step(base)
+    example = ", ".join(base.station(x) or f"{on_step(x, step):.12g}" for x in some)
+    return Text(key, label, f"Positions, with commas between. {meaning}", (), example, read=base.positions)
+
+
 def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
-    estimators = choosers.labels()
-    some: Iterable[float] = (
-        () if base.on_map else base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
-    )
-    # Examples and the spacing go in round steps: 10 m and 50 m, and less on a line shorter than a kilometre.
-    step = min(10, round_step(np.ptp(base.candidates) or 1000, 100)) if len(list(some)) else 10
-    somewhere = ", ".join(base.station(x) or f"{on_step(x, step):.12g}" for x in some)
+    estimators, later = choosers.labels(base), choosers.on_request(base)
     controls = [
         *scenario_controls(base),
         Levels(
@@ -143,7 +175,9 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
             range(1, 11),
             read=count_reader(1, MAX_RECEIVERS, "receivers"),
         ),
-        choosers.EstimatorChoice("estimator", "Estimator", "How the EIG is computed.", REFEREE, estimators),
+        choosers.EstimatorChoice(
+            "estimator", "Estimator", "It decides how the EIG is computed.", base.referee, estimators, later=later
+        ),
         Levels(
             "samples",
             "Samples",
@@ -168,16 +202,10 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
             "Other estimators, or the classical linear criteria.",
             (),
             estimators | CRITERIA,
+            later=later,
         ),
-        choosers.optimiser(OPTIMISERS, "construction"),
-        Text(
-            "existing",
-            "Existing receivers (m)",
-            "Positions, with commas between. New receivers add to them.",
-            (),
-            somewhere,
-            read=base.positions,
-        ),
+        choosers.optimiser(base.optimiser),
+        positions_control(base, "existing", "Existing receivers (m)", "New receivers add to them."),
         _Stretches(
             "exclude",
             "Excluded stretches (m)",
@@ -193,7 +221,7 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
             0.0,
             0,
             1e8,
-            5 * step,
+            5 * _spacing_step(base),
         ),
         Levels(
             "effort",
@@ -219,15 +247,10 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
             (8, 16, 32, 64, 128),
             read=count_reader(4, 256, "width"),
         ),
-        Text(
-            "own",
-            "Your receivers (m)",
-            "Positions, with commas between. Or click the curve: once to add, again to remove.",
-            (),
-            somewhere,
-            read=base.positions,
-        ),
+        positions_control(base, "own", "Your receivers (m)", "Or click the curve: once to add, again to remove."),
     ]
+    if base.make_space().dimensions == 2:  # A map has no stretches, and its colours can show only one curve.
+        controls = [control for control in controls if control.key not in ("exclude", "overlay")]
     return network_controls.adapted(controls, base) if isinstance(base, Network) else controls
 
 
@@ -279,16 +302,29 @@ def offer_open_question(page: Page, scenario: Scenario, chance: float | None) ->
         )
 
 
+def offer_able_methods(page: Page, plan: Plan) -> None:
+    """Narrows the page's lists of estimators and optimisers to those that can serve this plan."""
+    estimators, optimisers = choosers.estimator_refusals(plan.scenario), choosers.optimiser_refusals(plan)
+    lists = {"estimator": estimators, "overlay": estimators, "compare": estimators}
+    for key, refusals in (lists | {"optimiser": optimisers, "searches": optimisers}).items():
+        if isinstance(control := page.controls.get(key), Choice | Several):
+            page.controls[key] = choosers.narrowed(control, refusals, page[key])
+
+
+def has_quick_estimator(plan: Plan) -> bool:
+    """Whether a search can afford hundreds of its curves: from a table of the physics, or else by its screening."""
+    estimator = REGISTRY[plan.method.estimator]
+    return estimator.quick if plan.scenario.make_sensor().is_plain else estimator.screening is not None
+
+
 def is_heavy(plan: Plan) -> bool:
     """Whether it may take many seconds, and so waits its turn."""
-    estimator = REGISTRY[plan.method.estimator]
-    if plan.scenario.on_map:
-        return plan.receivers > 12 or len(plan.existing) > 40 or (plan.method.samples or 0) > 20_000
     return (
-        not estimator.quick
+        not has_quick_estimator(plan)
         or (plan.method.samples or 0) > 20_000
-        or plan.optimiser != "construction"
+        or plan.optimiser not in ("construction", plan.scenario.optimiser)
         or plan.receivers > 12
+        or len(plan.existing) > 40
     )
 
 

@@ -10,11 +10,13 @@ from bedcore.estimators import REGISTRY
 from bedcore.optimisers.baselines import random_scores
 from bedcore.plan import Method, Plan
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Verdict
 from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure
 from pages.components.compute import best, calls, results
 from pages.components.frame import words
 from pages.components.frame.state import session
+from pages.components.frame.terms import terms_of
 from pages.components.page import Page
 
 NOT_SETTINGS = ("tab", "view", "step", "pick", "show", "present", "sweep")
@@ -22,13 +24,13 @@ NOT_SETTINGS = ("tab", "view", "step", "pick", "show", "present", "sweep")
 
 def at_random(page: Page, plan: Plan) -> Array:
     shared = Plan(plan.scenario, Method(seed=plan.method.seed), plan.receivers, constraints=plan.constraints)
-    return page.compute(random_scores, shared, heavy=plan.receivers > 4 or plan.scenario.on_map)
+    return page.compute(random_scores, shared, heavy=plan.receivers > 4 or not plan.scenario.make_sensor().is_plain)
 
 
 def row(scenario: Scenario, name: str, verdict: Verdict, with_nats: bool = True) -> dict[str, str]:
     where = (
         {"New stations": str(len(verdict.design))}
-        if scenario.on_map
+        if terms_of(scenario).tabulates_sites
         else {"Receivers at": words.places(scenario, verdict.design)}
     )
     cells = {"Design": name} | where | words.columns(scenario, verdict.accuracy)
@@ -64,11 +66,9 @@ def beaten(scores: Array, verdict: Verdict) -> str:
 
 
 def compare(page: Page, plan: Plan, shown: Verdict, name: str = "The search's") -> None:
-    designs = {
-        name: (REGISTRY[plan.method.estimator].colour, shown),
-        "A grid" if plan.scenario.on_map else "Evenly spaced": (INK, page.compute(results.even, plan)),
-    }
-    if plan.scenario.on_map:
+    even = "Evenly spaced" if plan.scenario.make_space().dimensions == 1 else "A grid"
+    designs = {name: (REGISTRY[plan.method.estimator].colour, shown), even: (INK, page.compute(results.even, plan))}
+    if isinstance(plan.scenario, Network):  # The ring goes about its events.
         designs["A ring"] = ("#009E73", page.compute(results.ring, plan))
     if page["own"]:
         designs["Yours"] = (OWN, page.compute(results.judge, plan, page["own"]))

@@ -39,7 +39,12 @@ def offer(page: Page, plan: Plan, shown: Verdict, adoptable: bool = True) -> Non
             st.rerun()
         with st.container(horizontal=True, vertical_alignment="center", gap="small", key="offer"):
             if plan == call[1]:
-                _line(page, "This is the closer search's design.", "Build it step by step" * adoptable, optimiser=None)
+                _line(
+                    page,
+                    "This is the closer search's design.",
+                    "Build it step by step" * adoptable,
+                    optimiser="construction",
+                )
             elif calls.known(*call) is not None:
                 found = best.searched(page.attempt, plan, shown)
                 text = (

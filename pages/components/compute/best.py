@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
-from bedcore.optimisers.room import SAME_PLACE
 
 from bedcore.arrays import Position
 from bedcore.optimisers import Design
+from bedcore.optimisers.feasible import SAME_PLACE
 from bedcore.plan import Method, Plan
+from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Verdict
 from pages.components.compute import results
 from pages.components.compute.calls import Compute
@@ -31,7 +32,8 @@ def closer(plan: Plan) -> Plan:
 
 def search_of(plan: Plan) -> Callable[[Plan], results.Outcome | tuple[Design, Verdict]]:
     """The call that the plan's own page would make, so that adopting its result repeats nothing."""
-    return results.designed if plan.scenario.on_map else results.outcome
+    draws_no_curve = isinstance(plan.scenario, Network)
+    return results.designed if draws_no_curve else results.outcome
 
 
 def searched(compute: Compute, plan: Plan, shown: Verdict) -> Verdict:

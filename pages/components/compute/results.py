@@ -3,15 +3,14 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from bedcore.estimators.particles.algebra import compile_particles
 
 from bedcore import estimate, progress
 from bedcore.arrays import Array
 from bedcore.errors import InputError
-from bedcore.estimators import require_able
+from bedcore.estimators import REGISTRY
+from bedcore.estimators.algebra import compile_particles
 from bedcore.estimators.base import Scores
 from bedcore.estimators.laplace import linear_criteria
-from bedcore.noise import NOISE_SHAPES
 from bedcore.optimisers import Design, find_design
 from bedcore.optimisers.baselines import even_design, ring_design
 from bedcore.plan import Plan
@@ -80,9 +79,8 @@ def by_shortcut(plan: Plan) -> Verdict:
 
 def criteria(plan: Plan, placed: tuple[float, ...]) -> dict[str, Array]:
     scenario, fixed = plan.scenario, [*plan.existing, *placed]
-    try:
-        require_able("laplace", scenario.kind, NOISE_SHAPES[scenario.noise_shape])
-    except InputError:
-        raise InputError("The linear criteria need Gaussian noise, and cannot answer a yes/no question.") from None
-    table, count = scenario.table([scenario.candidates, fixed], 512, plan.method.seed), len(scenario.candidates)
-    return linear_criteria(table, list(range(count, count + len(fixed))), np.arange(count))
+    if REGISTRY["laplace"].refusal(scenario.problem):
+        raise InputError("The linear criteria need Gaussian noise, and cannot answer a yes/no question.")
+    experiment = scenario.experiment([scenario.candidates, fixed], 512, plan.method.seed)
+    count = len(scenario.candidates)
+    return linear_criteria(experiment, experiment.rows[count:], np.arange(count))

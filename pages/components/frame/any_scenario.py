@@ -13,7 +13,7 @@ from pages.components.frame import describing, marmousi
 from pages.components.frame.controls import Choice
 from pages.components.frame.site_state import OWN_PLACE, PLACE, current_site, network_at
 from pages.components.page import Page, title_of
-from pages.components.settings import plan_controls, plan_from, refuse_unshowable, sidebar
+from pages.components.settings import offer_able_methods, plan_controls, plan_from, refuse_unshowable, sidebar
 
 
 def choose_scenario(page: Page, default: str, networks: bool = False) -> Scenario:
@@ -37,6 +37,8 @@ def choose_scenario(page: Page, default: str, networks: bool = False) -> Scenari
 
 
 def plan_with_sidebar(page: Page, base: Scenario, without: Collection[str]) -> Plan:
+    plan = plan_from(page.values, base)
+    offer_able_methods(page, plan)
     page.ready()
     with st.sidebar:
         page.draw("scenario", keeping=["view"])
@@ -45,4 +47,4 @@ def plan_with_sidebar(page: Page, base: Scenario, without: Collection[str]) -> P
     first = ["threshold"] * ("question" in without or page["question"] == "above")
     sidebar(page, ("Scenario settings", describing.own_settings(base)), first=first, without=without)
     marmousi.require(page)
-    return plan_from(page.values, base)
+    return plan

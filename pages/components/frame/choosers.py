@@ -1,13 +1,16 @@
-"""Choosing a method. Of the estimators, the default and the paper's come first, and the others on request."""
+"""Choosing a method. A list holds those that can serve the plan: the usual ones at once, and the others on request."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
-from bedcore.estimators import REFEREE, REGISTRY
+from bedcore.estimators import REGISTRY
 from bedcore.optimisers import OPTIMISERS
+from bedcore.plan import Plan
+from bedcore.scenarios.base import Scenario
+from bedcore.studies import usual_estimators
 from pages.components.frame.controls import Choice, Several
 
 MORE = (*("importance", "max-entropy", "laplace", "flo", "flow"), *("vnmc", "ace", "nwj", "jsd", "marginal-likelihood"))
@@ -19,40 +22,72 @@ def title(name: str) -> str:
     return REGISTRY[name].title or name
 
 
-def labels(names: Iterable[str] = REGISTRY) -> dict[str, str]:
-    kinds = {name: "default" if name == REFEREE else REGISTRY[name].kind for name in names}
-    return {name: f"{title(name)} · {kinds[name]}" for name in sorted(kinds, key=MORE.__contains__)}
+def on_request(scenario: Scenario) -> tuple[str, ...]:
+    """The estimators behind "More estimators". Without a table few are quick, and those few are never hidden."""
+    quick = [] if scenario.make_sensor().is_plain else usual_estimators(scenario)
+    return tuple(name for name in MORE if name not in quick)
 
 
-def summaries(names: Iterable[str]) -> str:
-    return "  \n".join(f"**{title(name)}** (`{name}`): {REGISTRY[name].summary}" for name in names)
+def labels(scenario: Scenario) -> dict[str, str]:
+    """Of every estimator, since a link may name any."""
+    referee, later = scenario.referee, on_request(scenario)
+    names = sorted(REGISTRY, key=lambda name: (name != referee, name in later))
+    return {name: f"{title(name)} · {'default' if name == referee else REGISTRY[name].kind}" for name in names}
 
 
-def optimiser(names: Collection[str], default: str) -> Choice:
-    meaning = "  \n".join(f"**{name}**: {OPTIMISERS[name].summary}" for name in names)
-    return Choice("optimiser", "Optimiser", meaning, default, {name: name for name in names})
+def estimator_refusals(scenario: Scenario) -> dict[str, str]:
+    """The unmet need of each estimator that cannot serve."""
+    problem = scenario.problem
+    return {name: reason for name, entry in REGISTRY.items() if (reason := entry.refusal(problem))}
 
 
-def offered(options: Mapping[str, str], chosen: Iterable[str]) -> dict[str, str]:
-    hidden = set() if st.session_state.get(MORE_KEY) else set(MORE) - set(chosen)
+def optimiser_refusals(plan: Plan) -> dict[str, str]:
+    """Why each optimiser that cannot serve this plan cannot."""
+    if REGISTRY[plan.method.estimator].refusal(plan.scenario.problem):  # That is no optimiser's fault.
+        plan = plan.by_referee
+    reasons = {name: entry.refusal(replace(plan, optimiser=name)) for name, entry in OPTIMISERS.items()}
+    return {name: reason for name, reason in reasons.items() if reason}
+
+
+def narrowed(control: Choice | Several, refusals: Mapping[str, str], value: Any) -> Choice | Several:
+    """Without the refused methods, whose reasons join its help. A chosen one stays, for the page to refuse."""
+    chosen = [value] if isinstance(value, str) else value
+    options = {name: label for name, label in control.options.items() if name in chosen or name not in refusals}
+    reasons = "".join(f"  \n{reason}" for reason in refusals.values())
+    return replace(control, options=options, help=control.help + f"\n\n**Not offered here**{reasons}" * bool(reasons))
+
+
+def optimiser(default: str) -> Choice:
+    meaning = "  \n".join(f"**{name}**: {entry.summary}" for name, entry in OPTIMISERS.items())
+    return Choice("optimiser", "Optimiser", meaning, default, {name: name for name in OPTIMISERS})
+
+
+def offered(options: Mapping[str, str], later: Collection[str], chosen: Iterable[str]) -> dict[str, str]:
+    """Those that come `later` are left out until the visitor asks for more, unless they are `chosen`."""
+    hidden = set() if st.session_state.get(MORE_KEY) else set(later) - set(chosen)
     return {name: label for name, label in options.items() if name not in hidden}
 
 
-def offer_more() -> None:
-    meaning = f"Adds {len(MORE)} to the lists: {', '.join(map(title, MORE))}."
-    st.checkbox("More estimators", key=MORE_KEY, help=meaning)
+def offer_more(options: Collection[str], later: Collection[str]) -> None:
+    more = [title(name) for name in later if name in options]
+    st.checkbox("More estimators", key=MORE_KEY, help=f"Adds {len(more)} to the lists: {', '.join(more)}.")
 
 
 @dataclass(frozen=True)
 class EstimatorChoice(Choice):
+    later: tuple[str, ...] = field(kw_only=True)
+
     def widget(self, value: Any, **common: Any) -> None:
-        options = offered(self.options, [value])
+        options = offered(self.options, self.later, [value])
+        summaries = "  \n".join(f"**{title(name)}** (`{name}`): {REGISTRY[name].summary}" for name in options)
         with st.container(gap=None):
-            Choice.widget(replace(self, options=options), value, **common | {"help": summaries(options)})
-            offer_more()
+            Choice.widget(replace(self, options=options), value, **common | {"help": f"{summaries}\n\n{self.help}"})
+            offer_more(self.options, self.later)
 
 
 @dataclass(frozen=True)
 class SeveralEstimators(Several):
+    later: tuple[str, ...] = field(kw_only=True)
+
     def widget(self, value: Any, **common: Any) -> None:
-        Several.widget(replace(self, options=offered(self.options, value)), value, wrap=True, **common)
+        Several.widget(replace(self, options=offered(self.options, self.later, value)), value, wrap=True, **common)

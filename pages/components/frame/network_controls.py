@@ -4,13 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from bedcore.estimators.arrivals import FOR_ARRIVALS
 
-from bedcore.optimisers import ON_MAPS
 from bedcore.scenarios.network.scenario import NONE, Network
 from bedcore.sites.networks.examples import EXAMPLES
-from pages.components.frame import choosers
-from pages.components.frame.controls import Choice, Control, Levels, Points, Text
+from pages.components.frame.controls import Control, Levels, Points, Text
 
 MAGNITUDES = (*np.arange(-3, 4.01, 0.25).tolist(), NONE)
 PERCENT = {share / 1000: f"{share / 10:g}%" for share in range(501)}
@@ -47,7 +44,7 @@ def own_controls(base: Network) -> list[Control]:
 
 
 def adapted(controls: list[Control], base: Network) -> list[Control]:
-    """The controls of a plan, in a network's words and with its choices."""
+    """The controls of a plan, in a network's words."""
     changes: dict[str, dict[str, Any]] = {
         "noise": {"label": "Pick noise (s)", "help": "The standard deviation of a P pick."},
         "question": {"buttons": False},
@@ -55,14 +52,10 @@ def adapted(controls: list[Control], base: Network) -> list[Control]:
         "phases": {"options": {"ps": "P and S", "p": "P only"}, "buttons": True},
         "model_error": {"names": PERCENT},
         "step": {"names": {0: "auto"}},
-        "noise_shape": {"options": {base.noise_shape: "Gaussian"}},
         "receivers": {"label": "New stations", "help": "How many to place.", "default": 4, "levels": range(1, 21)},
     }
     own = {control.key: replace(control, **changes.get(control.key, {})) for control in controls}
-    estimators = choosers.labels(FOR_ARRIVALS)
-    own["estimator"] = Choice("estimator", "Estimator", choosers.summaries(estimators), base.referee, estimators)
-    own["optimiser"] = choosers.optimiser(ON_MAPS, base.optimiser)
     pair = "longitude,latitude" if base.region.chart.geographic else "east,north in metres"
     for key, label in (("existing", "Further existing stations"), ("own", "Your stations")):
         own[key] = Points(key, label, f"Each as {pair}, with ; between.", (), "X,Y;X,Y", read=base.positions)
-    return [control for key, control in own.items() if key not in ("exclude", "overlay")]
+    return list(own.values())

@@ -27,6 +27,12 @@ class Terms:
     """The label of the question `all`."""
     aim: str = ""
     """What a report says that `all` is about, if not the quantities."""
+    above: str = "Above"
+    """The side of the threshold on which the answer is yes."""
+    yes_or_no: str = "Above a threshold?"
+    """The label of the question `above`."""
+    tabulates_sites: bool = False
+    """Whether a design's places are given in a table of named sites, and so left out of sentences and other tables."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +63,7 @@ _TERMS: dict[type, Terms] = {
     Avo: replace(_REFLECTION, everything="Velocity"),
     Co2: replace(_REFLECTION, everything="All 14 properties", aim="all of the reservoir's properties together"),
     Location: Terms(datum="S minus P time", everything="Hypocentre"),
-    Network: Terms(everything="Hypocentre"),
+    Network: Terms(everything="Hypocentre", above="Shallower than", yes_or_no="Shallower than…?", tabulates_sites=True),
 }
 _STARTS = {
     "source-location": Starts(target=60.0),

@@ -106,15 +106,14 @@ def question_names(scenario: Scenario) -> dict[str, str]:
     names = {"all": terms_of(scenario).everything}
     names |= {key: capitalised(key.replace("_", " ")) for key in scenario.questions}
     if scenario.threshold_range:
-        names["above"] = "Shallower than…?" if scenario.on_map else "Above a threshold?"
+        names["above"] = terms_of(scenario).yes_or_no
     return names
 
 
 def question(scenario: Scenario) -> str:
     if scenario.threshold is None:
         return question_names(scenario)[scenario.question]
-    side = "Shallower than" if scenario.on_map else "Above"
-    return f"{side} {scenario.threshold:,g} {thresholded(scenario).unit}".strip() + "?"
+    return f"{terms_of(scenario).above} {scenario.threshold:,g} {thresholded(scenario).unit}".strip() + "?"
 
 
 def question_in_a_sentence(scenario: Scenario) -> str:
@@ -123,7 +122,7 @@ def question_in_a_sentence(scenario: Scenario) -> str:
     return text[:1].lower() + text[1:]
 
 
-def doubt(*accuracies: Accuracy) -> str:
+def unreliable_mark(*accuracies: Accuracy) -> str:
     """Goes wherever a figure does, since a reader may never reach the warning that says why."""
     return "" if all(each.reliable for each in accuracies) else UNRELIABLE
 
@@ -131,17 +130,19 @@ def doubt(*accuracies: Accuracy) -> str:
 def columns(scenario: Scenario, accuracy: Accuracy) -> dict[str, str]:
     """For a table."""
     if accuracy.chance is not None:
-        return {"Chance of a right answer": percent(accuracy.chance) + doubt(accuracy)}
+        return {"Chance of a right answer": percent(accuracy.chance) + unreliable_mark(accuracy)}
     pairs = zip(scenario.asked, accuracy.errors, strict=True)
-    return {f"{capitalised(each.name)} error": amount(error, each.unit) + doubt(accuracy) for each, error in pairs}
+    return {
+        f"{capitalised(each.name)} error": amount(error, each.unit) + unreliable_mark(accuracy) for each, error in pairs
+    }
 
 
 def level(scenario: Scenario, accuracy: Accuracy) -> str:
     """Such as "±30 m in epicentre and ±60 m in depth"."""
     if accuracy.chance is not None:
-        return f"a right yes or no in {percent(accuracy.chance)} of surveys{doubt(accuracy)}"
+        return f"a right yes or no in {percent(accuracy.chance)} of surveys{unreliable_mark(accuracy)}"
     pairs = zip(scenario.asked, accuracy.errors, strict=True)
-    return listed(f"{amount(error, each.unit)} in {each.name}" for each, error in pairs) + doubt(accuracy)
+    return listed(f"{amount(error, each.unit)} in {each.name}" for each, error in pairs) + unreliable_mark(accuracy)
 
 
 def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool = False) -> str:
@@ -169,7 +170,7 @@ def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool
         last_verb = verb
     *others, last = clauses
     whole = f"{', '.join(others)}, and {last}" if others else last
-    return whole + (f"<b>{said}</b>" if (said := doubt(before, after)) else "")
+    return whole + (f"<b>{said}</b>" if (said := unreliable_mark(before, after)) else "")
 
 
 def improvement(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool) -> str:

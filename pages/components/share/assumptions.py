@@ -96,7 +96,9 @@ def _world(scenario: Scenario) -> tuple[str, list[str]]:
         apart = float(((scenario.events.means[0] - scenario.events.means[1]) ** 2).sum() ** 0.5)
         clusters = f"two clusters {words.figure(apart)} m apart" if apart else "one cluster"
         return f"{LOCATION} Earthquakes are expected in {clusters}.", ["separation"]
-    return NETWORK if scenario.on_map else LOCATION if isinstance(scenario, Location) else _prior(scenario), []
+    if isinstance(scenario, Network):
+        return NETWORK, []
+    return LOCATION if isinstance(scenario, Location) else _prior(scenario), []
 
 
 def _settings(scenario: Scenario) -> list[str]:

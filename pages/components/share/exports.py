@@ -19,15 +19,19 @@ from pages.components.frame.site_state import site_behind
 
 def design_rows(plan: Plan, best: Verdict) -> list[dict[str, Any]]:
     names = {x: site["name"] for x, site in zip(best.design, sites_of(plan.scenario, best.design), strict=False)}
+    space = plan.scenario.make_space()
+    # On a line, a site's x only repeats its position.
+    on_line = space.dimensions == 1
     return [
         {
             "status": status,
-            **({} if plan.scenario.on_map else {"position_m": x}),
+            **({"position_m": x} if on_line else {}),
             "station": plan.scenario.station(x) or names.get(x, ""),
             "design_eig_nats": best.score.eig,
             "stderr_nats": best.score.stderr,
         }
-        | {key: value for key, value in plan.scenario.site(x).items() if key != "x" or plan.scenario.on_map}
+        | ({} if on_line else dict(zip("xy", x, strict=True)))
+        | {key: value for key, value in space.site(x).items() if not (on_line and key == "x")}
         for status, positions in (("existing", plan.existing), ("new", best.design))
         for x in positions
     ]

@@ -11,6 +11,7 @@ import vl_convert
 
 from bedcore.arrays import Array
 from bedcore.plan import Plan
+from bedcore.scenarios.network.scenario import Network
 from bedcore.sites.fieldwork import sites_of
 from bedcore.verdicts import Verdict
 from pages.components import scenes
@@ -20,6 +21,7 @@ from pages.components.compute import results
 from pages.components.compute.best import best_known
 from pages.components.compute.calls import quietly
 from pages.components.frame import words
+from pages.components.frame.terms import terms_of
 from pages.components.page import asset
 from pages.components.share import exports
 from pages.components.share.assumptions import assumptions
@@ -52,10 +54,10 @@ def _records(columns: dict[str, Array]) -> list[dict[str, Any]]:
     ]
 
 
-def _pictures(figures: Sequence[Figure], on_map: bool) -> str:
-    """Two by two, or else two above each other: what fits on the page."""
-    half = len(figures) >= 4 or on_map
-    size = {"width": 380 if half else 780, "height": 250 if on_map else 170}
+def _pictures(figures: Sequence[Figure], one_row: bool) -> str:
+    """Two by two, two above each other, or two in `one_row`: what fits on the page."""
+    half = len(figures) >= 4 or one_row
+    size = {"width": 380 if half else 780, "height": 250 if one_row else 170}
     return "".join(
         f'<figure class="{"half" * half}">{figure.heading(hint=False)}'
         f"{vl_convert.vegalite_to_svg(json.dumps(figure.spec(12, _records) | size))}</figure>"
@@ -65,7 +67,7 @@ def _pictures(figures: Sequence[Figure], on_map: bool) -> str:
 
 def _figures_of(plan: Plan, best: Verdict) -> list[Figure]:
     scene = scenes.scene(plan, best.design, plan.own_design, None, 170)
-    if plan.scenario.on_map:
+    if isinstance(plan.scenario, Network):  # Its page draws no curve.
         return [scene]
     return [curves.last_curve(plan, best.design, quietly(results.curve, plan.by_referee, best.design[:-1])), scene]
 
@@ -83,6 +85,7 @@ def report(brief: Brief) -> str:
     if brief.acceptable:
         found = best_known(quietly, plan, shown, [even.design, own])
         best = found if brief.acceptable(found) else shown
+    has_site_table = terms_of(scenario).tabulates_sites
     subject = shown if brief.by_hand else best
     answer, figures, other, closer = brief.answer, brief.figures, "", False
     verdicts = {"Best known" if brief.by_hand else "Recommended": best}
@@ -93,13 +96,13 @@ def report(brief: Brief) -> str:
     )
     verdicts |= {"Yours": quietly(results.judge, plan, own)} if own else {}
     if subject.design != shown.design:
-        if answer is None or scenario.on_map:
+        if answer is None or has_site_table:
             answer, figures, closer = None, _figures_of(brief.plan, best), best.design not in (own, even.design)
         else:
             other = " They give more information than the design on the page, which the answer and pictures describe."
     answer = answer or words.what_it_does(plan, nothing.accuracy, subject)
     where, sites = f"at <b>{escape(words.places(scenario, subject.design))}</b>", ""
-    if scenario.on_map:
+    if has_site_table:
         where = "at these sites"
         sites = words.table(exports.site_rows(sites_of(scenario, subject.design))) + "<h2>Comparison</h2>"
     lines = dict.fromkeys([*assumptions(plan), *brief.notes, *subject.score.warnings, *subject.accuracy.warnings])
@@ -115,7 +118,7 @@ def report(brief: Brief) -> str:
 Compared with evenly spaced receivers, these positions
 {words.change(scenario, even.accuracy, subject.accuracy)}.{other}</p>
 {sites}{_table(plan, verdicts | {"Usual: evenly spaced": even}, nothing)}
-<div class="figures">{_pictures(figures, scenario.on_map)}</div>
+<div class="figures">{_pictures(figures, has_site_table)}</div>
 <h2>Assumptions</h2><ul class="small">{"".join(f"<li>{escape(line)}</li>" for line in lines)}</ul>
 <p class="small">Designs are ranked by EIG, the expected information gain: one nat narrows the possibilities 2.7 times.
 A higher EIG need not make every error smaller.</p>

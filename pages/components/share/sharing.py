@@ -118,17 +118,18 @@ def share(
     shown = shown or page.compute(results.outcome, plan, heavy=is_heavy(plan)).best
     saved = _saved(page, plan)
     notes = site.built.assumptions["section"] if site else []
-    if site and plan.scenario.on_map:
+    if site and isinstance(plan.scenario, Network):
         given = [f"{part} from {each.upload.name}" for part in NETWORK_PARTS if (each := getattr(site.inputs, part))]
         notes = [f"Made with {words.listed(given)}." if given else "This place is made up.", *notes]
     private = site and not (isinstance(plan.scenario, Network) and plan.scenario.region.example)
     snippet = exports.snippet_start(plan) + code
     links = None if private else (address(page), address(page, **CLOSER_SETTINGS))
     brief = Brief(page.question, answer, saved.plan, shown, figures, notes, links, acceptable, by_hand)
+    decimals = 1 if plan.scenario.make_space().dimensions == 1 else 7  # A map's positions may be degrees.
     with st.container(horizontal=True):
         download_later("Report", f"{name}-report.html", lambda: report(brief))
         files: dict[str, tuple[str | bytes, str]] = {
-            f"{title} (CSV)": (to_csv(rows, 7 if plan.scenario.on_map else 1), f"{name}-{title.lower()}.csv")
+            f"{title} (CSV)": (to_csv(rows, decimals), f"{name}-{title.lower()}.csv")
             for title, rows in {"Design": exports.design_rows(plan, shown), **tables}.items()
             if rows
         }

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import streamlit as st
-from bedcore.optimisers.room import Room
 
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.optimisers import find_design
+from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Plan
 from pages.components.charts import curves
 from pages.components.charts.figure import PRIOR, Figure
@@ -25,21 +25,23 @@ def _compared(page: Page, plan: Plan) -> tuple[Figure, dict[str, str], tuple[str
     placed = page.compute(find_design, plan, heavy=is_heavy(plan)).design[:-1]
     shortcut = replace(plan, method=replace(plan.method, estimator=NAME, components=1))
     true, claimed = (page.compute(results.curve, each, placed, heavy=is_heavy(each)) for each in (plan, shortcut))
-    room = Room(plan)
-    best, chosen = (room.best(each.eig, room.positions.searchsorted(placed).tolist()) for each in (true, claimed))
+    feasible = FeasibleSet(plan)
+    best, chosen = (
+        feasible.best(each.eig, feasible.positions.searchsorted(placed).tolist()) for each in (true, claimed)
+    )
     figure = Figure(words.question(scenario), line_axis(scenario), curves.EIG_AXIS, 220)
     for name, label, scores, peak in ((REFEREE, "the truth", true, best), ("dn", "one Gaussian", claimed, chosen)):
-        curves.add_curve(figure, name, room.positions, scores, label)
+        curves.add_curve(figure, name, feasible.positions, scores, label)
         figure.points(
-            "", REGISTRY[name].colour, room.positions[peak], scores.eig[peak], "triangle-down", 150, "Its choice"
+            "", REGISTRY[name].colour, feasible.positions[peak], scores.eig[peak], "triangle-down", 150, "Its choice"
         )
     figure.rules("", PRIOR, [*plan.existing, *placed])
     error, loss = claimed.eig[chosen] - true.eig[chosen], true.eig[best] - true.eig[chosen]
     side = f"too {'high' if error > 0 else 'low'}"
     row = {
         "Question": words.question(scenario),
-        "Best place": scenario.label(room.positions[best]),
-        "One Gaussian's place": scenario.label(room.positions[chosen]),
+        "Best place": scenario.label(feasible.positions[best]),
+        "One Gaussian's place": scenario.label(feasible.positions[chosen]),
         "EIG it claims there": f"{words.nats(abs(error))} {side}",
         "EIG lost by going there": words.nats(loss),
     }

@@ -123,8 +123,8 @@ def _checked(step: Step) -> Step:
     choice("predict", step.predict, ("position", "error", "choice", "claim"))
     if (len(step.option) >= 2) != (step.predict in ("choice", "claim")):
         raise InputError("A step needs two or more options if it predicts a choice or a claim, and otherwise none.")
-    if step.base.on_map and not step.option:
-        raise InputError("A step on a network predicts a choice or a claim.")
+    if step.base.make_space().dimensions == 2 and not step.option:
+        raise InputError("A step on a map, such as a network's, predicts a choice or a claim.")
     step.offered()
     for claim in step.claim:
         _check_condition(step, claim.check)

@@ -10,8 +10,9 @@ from bedcore.physics.grid import Box
 from bedcore.plan import Plan
 from bedcore.scenarios import DnFailure
 from bedcore.scenarios.location import Location
+from bedcore.scenarios.network.scenario import Network
 from pages.components import scenes
-from pages.components.charts import comparison, curves, locating, maps, two_clusters
+from pages.components.charts import comparison, curves, locating, two_clusters
 from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure, png
 from pages.components.compute import results
 from pages.components.page import Page
@@ -66,19 +67,18 @@ def scene(
     page: Page, step: Step, plan: Plan, cases: Sequence[tuple[Plan, Design]], guess: Design, revealed: bool
 ) -> Figure:
     """`cases` has each option's design, or the step's only one, as far as they may be seen."""
-    scenario = plan.scenario
+    scenario, on_line = plan.scenario, plan.scenario.make_space().dimensions == 1
     figure = scenes.scene(plan, (), (), None, 225 if revealed else 280)
     places = [position for _, design in cases for position in design]
     # A click anywhere chooses the nearest option, unless they share a place or lie on a map.
-    by_marker = apart(cases) and (scenario.on_map or len(set(places)) < len(places))
+    by_marker = apart(cases) and (not on_line or len(set(places)) < len(places))
     labels = [option.label for option in step.option] if apart(cases) else ["receivers" if step.option else "the best"]
     for index, (label, (_, design)) in enumerate(zip(labels, cases, strict=False)):
         colour, shape = MARKS[index % len(MARKS)]
         scenes.mark_receivers(figure, scenario, label, colour, design, shape)
         if by_marker and design:
             figure.pick_last_points(index, label)
-    if not scenario.on_map:
-        scenes.mark_receivers(figure, scenario, "yours", OWN, guess, "diamond")
+    scenes.mark_receivers(figure, scenario, "yours", OWN, guess, "diamond")
     if isinstance(scenario, Location) and step.arcs and not step.option:
         for design, colour in ((plan.existing, EXISTING), (guess, OWN), *((design, BLUE) for _, design in cases)):
             _add_arcs(page, figure, scenario, scenario.section.vp.box, design, colour)
@@ -89,7 +89,7 @@ def scene(
                 x, z = scenario.rays(middle_event(scenario)[None], position)[0].T
                 figure.line("", MARKS[index % len(MARKS)][0], x, z, size=1.3)
         figure.legend["rays"] = f'<i style="color:{PRIOR}">━</i>'
-    elif not isinstance(scenario, Location) and not scenario.on_map:
+    elif not isinstance(scenario, Location) and on_line and scenario.make_sensor().is_plain:
         for index, (option, (each, _)) in enumerate(zip(step.option, cases, strict=False)):
             if each.scenario.physics_key != scenario.physics_key:
                 scenes.add_prior_band(figure, each.scenario, option.label, MARKS[index % len(MARKS)][0])
@@ -100,7 +100,7 @@ def scene(
 
 def _single_curves(page: Page, result: Result) -> Figure:
     """Each option is one receiver, and so a point on the curve of its own settings."""
-    plans = [results.with_estimator(case.plan, "quadrature") for case in result.cases]
+    plans = [results.with_estimator(case.plan, case.plan.scenario.referee) for case in result.cases]
     figure = Figure("EIG of one receiver here", scenes.line_axis(plans[0].scenario), curves.EIG_AXIS, 215)
     for index, (option, case, plan) in enumerate(zip(result.step.option, result.cases, plans, strict=True)):
         colour, shape = MARKS[index % len(MARKS)]
@@ -116,8 +116,8 @@ def outcome(page: Page, result: Result, guess: Design) -> Figure:
     step, cases, plan = result.step, result.cases, result.cases[0].plan
     scenario, design = plan.scenario, cases[0].verdict.design
     marked = [(option.label, MARKS[index % len(MARKS)][0], cases[index]) for index, option in enumerate(step.option)]
-    if scenario.on_map:
-        event = locating.usual_event(maps.network_of(plan), north=1.8)
+    if isinstance(scenario, Network):
+        event = locating.usual_event(scenario, north=1.8)
         found = {
             label: (colour, page.compute(locating.locate, case.plan, case.verdict.design, event))
             for label, colour, case in marked
@@ -131,7 +131,8 @@ def outcome(page: Page, result: Result, guess: Design) -> Figure:
         if guess:
             curves.mark_own(figure, guess, page.compute(results.judge, plan, guess).score.eig)
         return figure
-    if step.predict == "choice" and all(len(case.verdict.design) == 1 for case in cases):
+    one_each = all(len(case.verdict.design) == 1 for case in cases)
+    if step.predict == "choice" and one_each and scenario.make_space().dimensions == 1:
         return _single_curves(page, result)
     title, key = ("What each claims", "claimed") if step.predict == "claim" else ("What each gains", "eig")
     return comparison.bars(title, {label: (colour, case.numbers[key]) for label, colour, case in marked})

@@ -9,6 +9,7 @@ import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.plan import Plan
+from bedcore.scenarios.network.scenario import Network
 from pages.components import scenes
 from pages.components.charts import comparison
 from pages.components.compute import results
@@ -143,7 +144,7 @@ def _revealing(page: Page, step: Step, plan: Plan, live: dict[str, Any], guess: 
         lesson_pictures.scene(page, step, plan, cases, guess, True).show(page.presenting)
     with right:
         lesson_pictures.outcome(page, result, guess).show(page.presenting)
-    if plan.scenario.on_map:
+    if isinstance(plan.scenario, Network):
         st.caption("The dots are one simulated event, whose picks may be lucky or not. The table averages over many.")
     if not step.option:
         return

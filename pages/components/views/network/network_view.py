@@ -9,18 +9,29 @@ import streamlit as st
 from bedcore import coverage
 from bedcore.arrays import Position
 from bedcore.errors import InputError, one_of_each
+from bedcore.estimators import REGISTRY
+from bedcore.optimisers import Design
 from bedcore.plan import Plan
 from bedcore.scenarios.network.scenario import NONE, Network
 from bedcore.sites import fieldwork
 from bedcore.verdicts import Verdict
 from pages.components.charts import comparison, locating, maps
-from pages.components.compute import results
+from pages.components.compute import calls, results
 from pages.components.frame import words
 from pages.components.frame.controls import Choice, Text, Toggle
 from pages.components.frame.state import VERSION
 from pages.components.page import Page, script_of
 from pages.components.scenario_view import explain
-from pages.components.settings import address_of, group, is_heavy, plan_controls, plan_from
+from pages.components.settings import (
+    TRAINING_KEYS,
+    address_of,
+    group,
+    has_quick_estimator,
+    is_heavy,
+    offer_able_methods,
+    plan_controls,
+    plan_from,
+)
 from pages.components.share import exports, sharing
 from pages.components.views.network import pictures
 from pages.components.views.network.colouring import COLOURINGS
@@ -34,8 +45,8 @@ TABS = {
 GROUPS = {
     "Where stations may go": ("area", "step", "slope", "ground", "spacing", "without", "existing", "own"),
     "Picking and detection": ("s_factor", "background", "snr", "spreading", "attenuation", "offset"),
-    "Estimator and search": ("estimator", "optimiser", "samples", "seed"),
 }
+METHOD_KEYS = ("estimator", "optimiser", "samples", "seed")
 
 
 def add_controls(page: Page, base: Network) -> None:
@@ -68,8 +79,10 @@ def _sidebar(page: Page) -> None:
         page.draw("question", *["threshold"] * (page["question"] == "above"), "receivers", "noise")
         page.draw("phases", label_visibility="collapsed")
         page.draw("model_error", "correlation", "magnitude")
-        for title, keys in list(GROUPS.items())[: 2 if page.presenting else None]:
+        for title, keys in GROUPS.items():
             group(page, title, keys)
+        if not page.presenting:
+            group(page, "Estimator and search", [*METHOD_KEYS, *TRAINING_KEYS * REGISTRY[page["estimator"]].trains])
         page.draw("present")
 
 
@@ -111,6 +124,24 @@ def _assumed(scenario: Network, stations: Sequence[Position]) -> str:
     return text
 
 
+def _why_slow(plan: Plan) -> str:
+    if has_quick_estimator(plan):
+        return ""
+    name = plan.method.estimator
+    work = "trains a network" if REGISTRY[name].trains else "scores places one at a time"
+    quicker = "Fewer new stations" + ", or the optimiser construction," * (plan.optimiser != "construction")
+    return f"{name} {work} for each station that it places or moves, which can take minutes. {quicker} are quicker."
+
+
+def _chosen_by(plan: Plan, found: Design) -> str:
+    """The methods, unless they are the defaults."""
+    scenario, estimator = plan.scenario, plan.method.estimator
+    if (estimator, plan.optimiser) == (scenario.referee, scenario.optimiser):
+        return ""
+    judged = f", and judged by {scenario.referee}" * (estimator != scenario.referee)
+    return f" Found by {plan.optimiser} with {estimator} in {words.duration(found.seconds)}{judged}."
+
+
 def _misplaced(scenario: Network, design: tuple[Position, ...]) -> list[str]:
     return [
         f"Your station at {scenario.label(position)} is on ground that is {reason}."
@@ -135,15 +166,17 @@ def _field_files(plan: Plan, design: tuple[Position, ...]) -> None:
 
 
 def show(page: Page, base: Network) -> None:
-    _sidebar(page)
     plan, by_hand = plan_from(page.values, base), bool(page["own"] or page["by_hand"])
+    offer_able_methods(page, plan)
+    _sidebar(page)
     scenario, fixed = maps.network_of(plan), replace(plan, receivers=1)
     if not scenario.region.example:
         sharing.offer_to_save(page, plan)
     meanwhile = st.empty()
-    if st.session_state.get("network-drawn") != scenario.region.digest:  # The first design for a place takes longest.
+    is_new_place = st.session_state.get("network-drawn") != scenario.region.digest  # Its first design takes longest.
+    if is_new_place or (is_heavy(plan) and not by_hand and calls.known(results.designed, plan) is None):
         with meanwhile.container():
-            st.html(words.answer("Working out the design…"))
+            st.html(words.answer("Working out the design…", "" if by_hand else _why_slow(plan)))
             with st.columns(pictures.WIDTHS)[0]:
                 maps.network_map(plan, (), pictures.HEIGHT).show(page.presenting)
         st.session_state["network-drawn"] = scenario.region.digest
@@ -162,6 +195,7 @@ def show(page: Page, base: Network) -> None:
     if not page.presenting:
         detail += f" Expected information gain {words.nats(after.score.eig, after.score.stderr)}"
         detail += f", up from {before.score.eig:.2f}." if plan.existing and after.design else "."
+        detail += "" if by_hand else _chosen_by(plan, found)
     cautions = one_of_each([*warnings, *after.accuracy.warnings, *before.score.warnings])
     detail += " ⚠ See below." * bool(cautions)
     meanwhile.html(words.answer(sentence, detail))

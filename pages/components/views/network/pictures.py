@@ -113,7 +113,7 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     maps.add_cells(above, CELLS, CELLS, tips)
     maps.add_cells(section, *SECTION_CELLS, "Put the event here")
 
-    def on_map(index: float) -> None:
+    def from_above(index: float) -> None:
         if page["click"] == "event":
             _choose_event(page, plan, np.append(places[int(index)], found.truth[2]))
         else:
@@ -129,7 +129,7 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     with left:
         if colours:
             st.html(colours.legend)
-        above.show(page.presenting, on_map if page.shows("own") or page["click"] == "event" else None)
+        above.show(page.presenting, from_above if page.shows("own") or page["click"] == "event" else None)
     with right:
         section.show(page.presenting, in_section if page.shows("event") else None)
         cases = {"": (POSTERIOR, found)}

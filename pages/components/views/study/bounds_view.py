@@ -9,8 +9,7 @@ from bedcore import estimate
 from bedcore.estimators import REGISTRY
 from bedcore.estimators.base import Scores
 from bedcore.optimisers import find_design
-from bedcore.plan import Plan
-from bedcore.studies import TRUTH
+from bedcore.plan import Method, Plan
 from pages.components.charts.curves import add_curve
 from pages.components.charts.figure import INK, Axis, Figure
 from pages.components.frame import words
@@ -23,15 +22,15 @@ TRAININGS = {"A briefly trained proposal": 0.1, "A fully trained proposal": 1.0}
 
 def _reference(plan: Plan) -> tuple[tuple[float, ...], estimate.Estimate]:
     design = (*plan.existing, *find_design(plan).design)
-    return design, estimate.referee(plan.scenario, replace(TRUTH, samples=65_536), design)
+    return design, estimate.referee(plan.scenario, Method(plan.scenario.referee, 65_536), design)
 
 
 def _bounds(plan: Plan, design: tuple[float, ...], share: float) -> dict[str, Scores]:
     from bedcore.estimators.neural.proposal import closing_in  # It needs torch, which the page starts without.
 
     method = replace(plan.method, estimator="vnmc", effort=max(share * plan.method.effort, 0.05))
-    table = plan.scenario.table([design], method.samples_for(plan.scenario), method.seed)
-    return closing_in(table, INNER.tolist(), method)
+    experiment = plan.scenario.experiment([design], method.samples_for(plan.scenario), method.seed)
+    return closing_in(experiment, INNER.tolist(), method)
 
 
 def _gap(bounds: dict[str, Scores], index: int) -> float:

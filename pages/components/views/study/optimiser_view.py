@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from bedcore import estimate
+from bedcore import studies
 from bedcore.errors import InputError
 from bedcore.optimisers import OPTIMISERS, find_design
 from bedcore.plan import MAX_SEED, Plan
-from bedcore.studies import TRUTH
 from bedcore.tradeoffs.views import Row
 from pages.components.charts.figure import PRIOR, Axis, Figure
 from pages.components.frame import words
@@ -20,8 +19,18 @@ from pages.components.page import Page
 from pages.components.settings import count_reader
 from pages.components.share import sharing
 
-COLOURS = ("#0072B2", "#56B4E9", "#009E73", "#E69F00", "#999933", "#8877DD", "#D55E00", "#CC79A7")
-SHAPES = ("circle", "diamond", "square", "triangle-down")
+MARKERS = {
+    "construction": ("#0072B2", "circle"),
+    "destruction": ("#56B4E9", "diamond"),
+    "exchange": ("#009E73", "square"),
+    "annealing": ("#E69F00", "triangle-down"),
+    "grid": ("#999933", "circle"),
+    "gradient": ("#8877DD", "diamond"),
+    "genetic": ("#D55E00", "square"),
+    "bayesian": ("#CC79A7", "triangle-down"),
+    "mcmc": ("#AA3377", "circle"),
+}
+"""Each optimiser's colour and shape. One that a user adds is a grey cross."""
 AS_GOOD = 0.02
 """Nats. The referee cannot rank designs much more finely."""
 LIVE = ("construction", "exchange", "annealing", "genetic", "bayesian")
@@ -37,7 +46,7 @@ def controls() -> list[Control]:
 
 def _search(plan: Plan) -> Row:
     found = find_design(plan)
-    worth = estimate.referee(plan.scenario, TRUTH, [*plan.existing, *found.design])
+    worth = studies.truth(plan.scenario, [*plan.existing, *found.design])
     return {
         "optimiser": plan.optimiser,
         "seed": plan.method.seed,
@@ -69,9 +78,9 @@ def _against(title: str, axis: str, frame: pd.DataFrame, column: str) -> Figure:
     figure = Figure(title, Axis(axis, span, log=True), worth, 290)
     figure.band(f"within {AS_GOOD} nats of the best", PRIOR, span, best - AS_GOOD, best, 0.2)
     for name, runs in frame.groupby("optimiser", sort=False):
-        index = list(OPTIMISERS).index(str(name))
+        colour, shape = MARKERS.get(str(name), (PRIOR, "cross"))
         x, y = costs[runs.index].to_numpy(), runs["true_eig"].to_numpy()
-        figure.points(str(name), COLOURS[index % len(COLOURS)], x, y, SHAPES[index % len(SHAPES)], 130)
+        figure.points(str(name), colour, x, y, shape, 130)
     return figure
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bedcore.arrays import Array
 from bedcore.estimators import REGISTRY
-from bedcore.studies import Row
+from bedcore.studies.rows import Row
 from pages.components.charts.figure import INK, PRIOR, Axis, Figure
 from pages.components.frame import choosers, words
 

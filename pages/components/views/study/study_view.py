@@ -13,9 +13,10 @@ from bedcore.errors import InputError
 from bedcore.estimators import REFEREE, REGISTRY, able
 from bedcore.files.reading import Notes
 from bedcore.files.text import decode
-from bedcore.noise import NOISE_SHAPES
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
+from bedcore.studies.digest import digest
+from bedcore.studies.rows import Row, from_csv
 from pages.components.charts import comparison
 from pages.components.charts.figure import Figure
 from pages.components.frame import choosers, words
@@ -32,14 +33,19 @@ BOUNDS = ("var-marginal", "var-posterior")
 
 
 def _usable(scenario: Scenario, names: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(name for name in names if name in able(scenario.kind, NOISE_SHAPES[scenario.noise_shape]))
+    return tuple(name for name in names if name in able(scenario.problem))
 
 
 def add_controls(page: Page, base: Scenario) -> None:
     live = _usable(plan_from(page.values, base).scenario, LIVE)
     page.add(
         choosers.SeveralEstimators(
-            "compare", "Estimators", "Those that train take half a minute or more each.", live, choosers.labels()
+            "compare",
+            "Estimators",
+            "Those that train take half a minute or more each.",
+            live,
+            choosers.labels(base),
+            later=choosers.on_request(base),
         ),
         Levels(
             "largest",
@@ -61,12 +67,12 @@ def add_controls(page: Page, base: Scenario) -> None:
     )
 
 
-def _run(plan: Plan, names: tuple[str, ...], largest: int, seeds: int) -> list[studies.Row]:
+def _run(plan: Plan, names: tuple[str, ...], largest: int, seeds: int) -> list[Row]:
     budgets = [budget for budget in BUDGETS if budget <= largest]
     return studies.run_study(plan, names, budgets, range(plan.method.seed, plan.method.seed + seeds))
 
 
-def _rows(page: Page, plan: Plan) -> list[studies.Row]:
+def _rows(page: Page, plan: Plan) -> list[Row]:
     """Of the study that the controls describe if it is small or was asked for, and else of the live one."""
 
     def token(*request: object) -> str:
@@ -81,7 +87,7 @@ def _rows(page: Page, plan: Plan) -> list[studies.Row]:
         with column:
             page.draw(key)
     with st.container(horizontal=True, vertical_alignment="center"):
-        choosers.offer_more()
+        choosers.offer_more(able(plan.scenario.problem), choosers.on_request(plan.scenario))
         if waiting:
             st.button("Run this larger study", type="primary", on_click=page.set, kwargs={"run": token(*request)})
             st.caption("Until then, the small live study is shown.", width="content")
@@ -94,11 +100,11 @@ def _rows(page: Page, plan: Plan) -> list[studies.Row]:
     return page.compute(_run, *request, heavy=not (small or waiting) or plan.receivers > 3)
 
 
-def _opened(file: object) -> list[studies.Row] | None:
+def _opened(file: object) -> list[Row] | None:
     if not isinstance(file, UploadedFile):
         return None
     try:
-        rows = studies.from_csv(decode(file.getvalue(), None, Notes(file.name)), file.name)
+        rows = from_csv(decode(file.getvalue(), None, Notes(file.name)), file.name)
         if (
             len({row.settings for row in rows}) != 1
             or len(rows) > studies.MAX_RUNS
@@ -111,8 +117,8 @@ def _opened(file: object) -> list[studies.Row] | None:
     return rows
 
 
-def _draw(page: Page, plan: Plan, rows: list[studies.Row]) -> tuple[str, list[Figure], pd.DataFrame]:
-    frame, ours = study_charts.frame_of(rows), rows[0].settings == studies.digest(plan)
+def _draw(page: Page, plan: Plan, rows: list[Row]) -> tuple[str, list[Figure], pd.DataFrame]:
+    frame, ours = study_charts.frame_of(rows), rows[0].settings == digest(plan)
     summary = study_charts.summary(frame)
     last = summary[summary["samples"] == summary["samples"].max()].set_index("estimator")
     closest, furthest = str(last["error"].idxmin()), str(last["error"].idxmax())
@@ -172,7 +178,9 @@ def show(page: Page, plan: Plan) -> None:
             words.table(
                 [
                     _described(name) | measured.get(name, {})
-                    for name in choosers.offered(choosers.labels(), map(str, measured))
+                    for name in choosers.offered(
+                        choosers.labels(plan.scenario), choosers.on_request(plan.scenario), map(str, measured)
+                    )
                 ]
             )
         )

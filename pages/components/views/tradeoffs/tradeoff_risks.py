@@ -1,13 +1,13 @@
-"""How many receivers, and what a mishap costs."""
+"""How many receivers, and what a failure costs."""
 
 from dataclasses import replace
 from html import escape
 
 import numpy as np
 import streamlit as st
-from bedcore.optimisers.room import Room
 
 from bedcore import coverage
+from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Quantity, Scenario
 from bedcore.scenarios.network.scenario import Network
@@ -93,12 +93,12 @@ def count(page: Page, plan: Plan) -> Shown:
     for column, key in zip(st.columns(2, gap="large"), (target_key, "most"), strict=True):
         with column:
             page.draw(key)
-    most = page.compute(_room_for, plan, page["most"])
+    most = page.compute(_as_many_as_fit, plan, page["most"])
     rows = page.compute(VIEWS["count"], most, heavy=is_heavy(most))
     enough = next((row for row in rows if _meets(page, scenario, accuracy_of(row))), None)
     row = enough or rows[-1]
     number, level = words.receivers(row["receivers"]), escape(words.level(scenario, accuracy_of(row)))
-    order = "" if scenario.on_map or row["receivers"] < 2 else " placed one after another"
+    order = " placed one after another" * (scenario.optimiser == "construction" and row["receivers"] > 1)
     target = (
         f"{page['chance']:g}% right"
         if scenario.kind == "yes-no"
@@ -149,12 +149,12 @@ def count(page: Page, plan: Plan) -> Shown:
     )
 
 
-def _room_for(plan: Plan, most: int) -> Plan:
-    room = Room(replace(plan, receivers=1))
-    return replace(plan, receivers=room.capacity(room.open, most), optimiser="construction")
+def _as_many_as_fit(plan: Plan, most: int) -> Plan:
+    feasible = FeasibleSet(replace(plan, receivers=1))
+    return replace(plan, receivers=feasible.capacity(feasible.open, most), optimiser="construction")
 
 
-def mishaps(page: Page, plan: Plan) -> Shown:
+def failures(page: Page, plan: Plan) -> Shown:
     scenario, rows = plan.scenario, page.compute(VIEWS["mishaps"], plan, heavy=is_heavy(plan))
     planned, worst, noisier, redesigned = rows[0], rows[1], rows[-2], rows[-1]
     sentence = (
@@ -166,7 +166,7 @@ def mishaps(page: Page, plan: Plan) -> Shown:
     more = words.more(redesigned["eig"], noisier["eig"]) if page.plain else f"{words.nats(regret)} more"
     more = more if regret > 0.005 else "no more"
     st.html(words.answer(sentence, f"Had we known of the noise, a design made for it would have gained {more}."))
-    if not scenario.on_map:
+    if scenario.optimiser == "construction":  # Any other default is the closer search already.
         offer(page, plan, verdict_of(planned))
     cases = {row["case"]: (BLUE if row is planned else PRIOR, row["eig"]) for row in rows}
     figures = [
