@@ -15,9 +15,9 @@ VIEWS = {
 
 page = Page("estimators", lambda texts: VIEWS.get(texts.get("view", ""), VIEWS["estimators"])[1])
 page.add(Choice("view", "View", "", "estimators", {name: label for name, (label, _, _) in VIEWS.items()}))
-base = choose_scenario(page, "avo")
+base = choose_scenario(page, "avo", networks=True)
 study_view.add_controls(page, base)
-page.add(*optimiser_view.controls())
+page.add(*optimiser_view.controls(base))
 # Each view chooses its own methods, whatever a link from another page says.
 page.values |= {"estimator": base.referee, "samples": 0, "optimiser": "construction"}
 plan = plan_with_sidebar(page, base, without=["estimator", "samples", "overlay", "optimiser"])

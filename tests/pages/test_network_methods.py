@@ -48,3 +48,14 @@ def test_a_slow_estimator_designs_and_the_referee_judges():
 
 def test_each_optimiser_has_a_colour_of_its_own():
     assert MARKERS.keys() == OPTIMISERS.keys() and len({colour for colour, _ in MARKERS.values()}) == len(MARKERS)
+
+
+def test_the_estimators_page_takes_the_network_by_its_link():
+    links = visit("network?receivers=1&step=2500").get("page_link")
+    [query] = [link.proto.query_string for link in links if link.proto.label.startswith("Compare the estimators")]
+    app = visit(f"estimators?{query}&largest=256&seeds=1")
+    assert not errors(app) and app.multiselect(key="estimators-compare").value == ["importance", "dn", "laplace"]
+    assert "reads closest" in text(app) and "quadrature needs one independent datum" in text(app)
+    app = visit(f"estimators?{query}&view=optimisers&searches=exchange,gradient")
+    assert "exchange finds the best design" in text(app) and "fall silent" in app.warning[0].value
+    assert "need the likelihood" in visit(f"estimators?{query}&view=bounds&question=depth").info[0].value

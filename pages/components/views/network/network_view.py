@@ -230,3 +230,6 @@ def show(page: Page, base: Network) -> None:
     label = "How many, good or cheap, and what if one fails? Weigh the trade-offs"
     label += ", with your stations as existing ones" * bool(page["own"])
     st.page_link(script_of("tradeoffs"), label=label, icon=":material/arrow_forward:", query_params=address)
+    if not page.presenting:
+        label = "Compare the estimators and optimisers with these settings"
+        st.page_link(script_of("estimators"), label=label, icon=":material/arrow_forward:", query_params=address)

@@ -44,6 +44,9 @@ def show(page: Page, plan: Plan) -> None:
         st.info(f"These two bounds need the likelihood of the data given the answer, which only “{everything}” has.")
         st.button(f"Ask about: {everything}", on_click=page.set, kwargs={"question": None})
         return
+    if refusal := REGISTRY["vnmc"].refusal(scenario.problem) or REGISTRY["ace"].refusal(scenario.problem):
+        st.info(words.plain(refusal))
+        return
     design, truth = page.compute(_reference, plan, heavy=plan.receivers > 3)
     found = {title: page.compute(_bounds, plan, design, share, heavy=True) for title, share in TRAININGS.items()}
     rough, fine = found.values()

@@ -11,6 +11,7 @@ from bedcore import studies
 from bedcore.errors import InputError
 from bedcore.optimisers import OPTIMISERS, find_design
 from bedcore.plan import MAX_SEED, Plan
+from bedcore.scenarios.base import Scenario
 from bedcore.tradeoffs.views import Row
 from pages.components.charts.figure import PRIOR, Axis, Figure
 from pages.components.frame import words
@@ -34,12 +35,15 @@ MARKERS = {
 AS_GOOD = 0.02
 """Nats. The referee cannot rank designs much more finely."""
 LIVE = ("construction", "exchange", "annealing", "genetic", "bayesian")
+LIVE_WITHOUT_TABLE = LIVE[:3]
+"""Without a table of the physics, those that score hundreds of whole designs take several times as long."""
 
 
-def controls() -> list[Control]:
-    meaning = "Each takes seconds. gradient takes longer, and so does genetic with many receivers."
+def controls(base: Scenario) -> list[Control]:
+    meaning = "Each takes seconds. gradient takes longer, and so do genetic and mcmc with many receivers."
+    live = LIVE if base.make_sensor().is_plain else LIVE_WITHOUT_TABLE
     return [
-        Several("searches", "Optimisers", meaning, LIVE, {name: name for name in OPTIMISERS}),
+        Several("searches", "Optimisers", meaning, live, {name: name for name in OPTIMISERS}),
         Levels("repeats", "Runs of each", "Each has its own seed.", 1, range(1, 6), read=count_reader(1, 5, "repeats")),
     ]
 

@@ -1,7 +1,7 @@
 """Running or opening a study, and showing it."""
 
 import zlib
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from html import escape
 
 import pandas as pd
@@ -10,7 +10,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from bedcore import studies
 from bedcore.errors import InputError
-from bedcore.estimators import REFEREE, REGISTRY, able
+from bedcore.estimators import REGISTRY, able
 from bedcore.files.reading import Notes
 from bedcore.files.text import decode
 from bedcore.plan import Plan
@@ -36,8 +36,15 @@ def _usable(scenario: Scenario, names: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(name for name in names if name in able(scenario.problem))
 
 
+def _live(scenario: Scenario) -> tuple[str, ...]:
+    """The estimators of the study that runs at once. Without a table, the nested ones are too slow for that."""
+    if scenario.make_sensor().is_plain:
+        return _usable(scenario, LIVE)
+    return tuple(studies.usual_estimators(scenario))
+
+
 def add_controls(page: Page, base: Scenario) -> None:
-    live = _usable(plan_from(page.values, base).scenario, LIVE)
+    live = _live(plan_from(page.values, base).scenario)
     page.add(
         choosers.SeveralEstimators(
             "compare",
@@ -59,7 +66,7 @@ def add_controls(page: Page, base: Scenario) -> None:
             "seeds",
             "Seeds",
             "The bands span the results of this many seeds.",
-            3,
+            3 if base.make_sensor().is_plain else 2,
             range(1, 11),
             read=count_reader(1, 10, "seeds"),
         ),
@@ -72,31 +79,39 @@ def _run(plan: Plan, names: tuple[str, ...], largest: int, seeds: int) -> list[R
     return studies.run_study(plan, names, budgets, range(plan.method.seed, plan.method.seed + seeds))
 
 
+def _token(*request: object) -> str:
+    """Stands for a study in the address, so that a link runs the one that was asked for and no other."""
+    return f"s{zlib.crc32(repr(request).encode()):x}"
+
+
+def _offer_bounds(page: Page, plan: Plan) -> None:
+    """Without a table each receiver's training is much slower, so the study is then of one receiver and one seed."""
+    names, seeds = _usable(plan.scenario, (plan.scenario.referee, *BOUNDS)), 2
+    if not plan.scenario.make_sensor().is_plain:
+        plan, seeds = replace(plan, receivers=1), 1
+    settings = {"compare": names, "largest": 4096, "seeds": seeds, "receivers": plan.receivers}
+    settings["run"] = _token(plan, names, 4096, seeds)
+    st.button("Try the variational bounds (slower)", on_click=page.set, kwargs=settings)
+
+
 def _rows(page: Page, plan: Plan) -> list[Row]:
     """Of the study that the controls describe if it is small or was asked for, and else of the live one."""
-
-    def token(*request: object) -> str:
-        return f"s{zlib.crc32(repr(request).encode()):x}"
-
     request = (plan, page["compare"], page["largest"], page["seeds"])
-    small = (
-        not any(REGISTRY[name].trains for name in page["compare"]) and page["largest"] <= 1024 and page["seeds"] <= 5
-    )
-    waiting = not small and page["run"] != token(*request)
+    slow = set(able(plan.scenario.problem)) - set(studies.usual_estimators(plan.scenario))
+    small = slow.isdisjoint(page["compare"]) and page["largest"] <= 1024 and page["seeds"] <= 5
+    waiting = not small and page["run"] != _token(*request)
     for column, key in zip(st.columns([2.2, 1, 1], gap="medium"), ("compare", "largest", "seeds"), strict=True):
         with column:
             page.draw(key)
     with st.container(horizontal=True, vertical_alignment="center"):
         choosers.offer_more(able(plan.scenario.problem), choosers.on_request(plan.scenario))
         if waiting:
-            st.button("Run this larger study", type="primary", on_click=page.set, kwargs={"run": token(*request)})
+            st.button("Run this larger study", type="primary", on_click=page.set, kwargs={"run": _token(*request)})
             st.caption("Until then, the small live study is shown.", width="content")
         elif not set(BOUNDS) & set(page["compare"]):
-            names = _usable(plan.scenario, (REFEREE, *BOUNDS))
-            settings = {"compare": names, "largest": 4096, "seeds": 2, "run": token(plan, names, 4096, 2)}
-            st.button("Try the variational bounds (slower)", on_click=page.set, kwargs=settings)
+            _offer_bounds(page, plan)
     if waiting:
-        request = (plan, page.controls["compare"].default, 1024, 3)
+        request = (plan, page.controls["compare"].default, 1024, page.controls["seeds"].default)
     return page.compute(_run, *request, heavy=not (small or waiting) or plan.receivers > 3)
 
 
@@ -136,8 +151,7 @@ def _draw(page: Page, plan: Plan, rows: list[Row]) -> tuple[str, list[Figure], p
             "Match the sidebar to its settings to see random designs."
         )
     elif unable := [name for name in LIVE if name not in _usable(plan.scenario, LIVE)]:
-        cause = "this question" if plan.scenario.kind != "all" else "this noise"
-        details.append(f"{words.listed(unable)} cannot serve for {cause}.")
+        details.append(f"{words.listed(unable)} cannot serve here. The table says why.")
     st.html(words.answer(sentence, " ".join(details)))
     figures = [
         study_charts.readings(frame),
@@ -154,9 +168,11 @@ def _draw(page: Page, plan: Plan, rows: list[Row]) -> tuple[str, list[Figure], p
     return sentence, figures, last
 
 
-def _described(name: str) -> dict[str, str]:
+def _described(name: str, scenario: Scenario) -> dict[str, str]:
+    """Its row of the table, with its unmet need if it cannot serve."""
     entry = REGISTRY[name]
-    return {"Estimator": choosers.title(name), "Short name": name, "Kind": entry.kind, "In short": entry.summary}
+    summary = entry.refusal(scenario.problem) or entry.summary
+    return {"Estimator": choosers.title(name), "Short name": name, "Kind": entry.kind, "In short": summary}
 
 
 def show(page: Page, plan: Plan) -> None:
@@ -177,7 +193,7 @@ def show(page: Page, plan: Plan) -> None:
         st.html(
             words.table(
                 [
-                    _described(name) | measured.get(name, {})
+                    _described(name, plan.scenario) | measured.get(name, {})
                     for name in choosers.offered(
                         choosers.labels(plan.scenario), choosers.on_request(plan.scenario), map(str, measured)
                     )
