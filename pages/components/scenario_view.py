@@ -177,7 +177,7 @@ class ScenarioView:
             self.placed,
             self.design[self.step - 1],
             height,
-            (*overlays, *page["overlay"]),
+            (*overlays, *page.values.get("overlay", ())),
             self.outcome,
         )
         self.warnings += warnings

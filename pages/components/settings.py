@@ -330,7 +330,7 @@ def is_heavy(plan: Plan) -> bool:
 
 def group(page: Page, title: str, keys: Iterable[str], expanded: bool = False) -> None:
     """Controls behind an expander. It draws nothing while closed, since each widget costs time on every move."""
-    if shown := list(filter(page.shows, keys)):
+    if shown := [key for key in keys if page.shows(key) and not page.controls[key].is_fixed]:
         changed = sum(key in page.texts for key in shown)
         key = f"{page.page}-group-{title}"
         label = f"{title} ({changed})" if changed else title

@@ -1,23 +1,24 @@
 """The EIG curve: its picture, its overlays, and its preview while a network trains."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from bedcore.arrays import Array
+from bedcore.arrays import Array, Position, as_design
 from bedcore.errors import InputError
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.estimators.base import PREVIEWS, Scores
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
-from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
+from pages.components.charts import plain_map
+from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure
 from pages.components.compute import results
 from pages.components.frame import words
 from pages.components.page import Page
-from pages.components.scenes import add_strips, line_axis
+from pages.components.scenes import line_axis, make_clickable
 from pages.components.settings import CRITERIA, is_heavy
 
 EIG_AXIS = Axis("Information (nats)")
@@ -46,12 +47,32 @@ def mark_own(figure: Figure, own: tuple[float, ...], eig: float) -> None:
     figure.points(OWN_LABEL, OWN, own, eig, "diamond", 100, f"Your {words.receivers(len(own))}")
 
 
-def last_curve(plan: Plan, design: tuple[float, ...], scores: Scores) -> Figure:
+def curve_map(
+    title: str,
+    scenario: Scenario,
+    eig: Array,
+    others: Sequence[Position],
+    chosen: Position | None,
+    height: int,
+    plain: bool = False,
+) -> Figure:
+    """On a map the curve is the colour. The `others` are the receivers that it holds fixed."""
+    figure = plain_map.blank(scenario, title, height)
+    plain_map.shade(figure, scenario, eig, "less to more" if plain else f"{eig.min():.2f} to {eig.max():.2f} nats")
+    plain_map.mark(figure, scenario, "placed", PRIOR, others, "triangle-down")
+    plain_map.mark(figure, scenario, "chosen", POSTERIOR, [] if chosen is None else [chosen], "triangle-down")
+    return figure
+
+
+def last_curve(plan: Plan, design: tuple[Position, ...], scores: Scores) -> Figure:
     """From the referee's `scores` for the last receiver of a design."""
-    positions, colour = plan.scenario.candidates, REGISTRY[REFEREE].colour
-    figure = Figure("Information with the last receiver here", line_axis(plan.scenario), EIG_AXIS)
-    add_curve(figure, REFEREE, positions, scores, "")
-    figure.rules("the others", PRIOR, [*plan.existing, *design[:-1]])
+    scenario, title, others = plan.scenario, "Information with the last receiver here", [*plan.existing, *design[:-1]]
+    if scenario.make_space().dimensions == 2:
+        return curve_map(title, scenario, scores.eig, others, design[-1], 250)
+    positions, colour = scenario.candidates, REGISTRY[scenario.referee].colour
+    figure = Figure(title, line_axis(scenario), EIG_AXIS)
+    add_curve(figure, scenario.referee, positions, scores, "")
+    figure.rules("the others", PRIOR, others)
     figure.points("chosen", colour, design[-1], np.interp(design[-1], positions, scores.eig), "triangle-down", 150)
     return figure
 
@@ -72,8 +93,12 @@ def watching(plan: Plan, narrow: bool = False) -> Iterator[Callable[[Scores], No
     def preview(scores: Scores) -> None:
         if len(scores.eig) != len(positions):
             return
-        figure = Figure(f"{name} is learning the curve", line_axis(plan.scenario), EIG_AXIS, 260)
-        add_curve(figure, name, positions, scores)
+        title = f"{name} is learning the curve"
+        if plan.scenario.make_space().dimensions == 2:
+            figure = curve_map(title, plan.scenario, scores.eig, (), None, 260)
+        else:
+            figure = Figure(title, line_axis(plan.scenario), EIG_AXIS, 260)
+            add_curve(figure, name, positions, scores)
         if narrow:
             figure.title, figure.height = f"{words.question(plan.scenario)} (training)", 165
             with stage.container():
@@ -96,6 +121,14 @@ def watched(page: Page, function: Callable[..., Any], plan: Plan, *arguments: An
         return page.attempt(function, plan, *arguments, heavy=is_heavy(plan), preview=preview)
 
 
+def _scores(page: Page, plan: Plan, name: str, placed: tuple[Position, ...], outcome: results.Outcome | None) -> Scores:
+    """This estimator's curve, which the `outcome` may hold already. Raises InputError."""
+    if outcome and (name, placed) == (plan.method.estimator, outcome.found.design[:-1]):
+        return outcome.last_curve
+    scores: Scores = watched(page, results.curve, results.with_estimator(plan, name), placed)
+    return scores
+
+
 def curve_figure(
     page: Page,
     plan: Plan,
@@ -110,6 +143,15 @@ def curve_figure(
     positions, curves, warnings = scenario.candidates, {}, []
     which = f"{'new ' * bool(plan.existing)}receiver {len(placed) + 1}"
     title = f"Where {which} would tell us most" if page.plain else f"EIG with {which} here"
+    if scenario.make_space().dimensions == 2:
+        try:
+            scores = _scores(page, plan, main, placed, outcome)
+        except InputError as error:
+            page.refuse(error)
+        figure = curve_map(title, scenario, scores.eig, [*plan.existing, *placed], chosen, height, page.plain)
+        plain_map.mark(figure, scenario, "yours", OWN, page.values.get("own", ()), "diamond")
+        make_clickable(figure, scenario)
+        return figure, {main: scores}, [*scores.warnings]
     figure = Figure(title, line_axis(scenario), EIG_AXIS, height)
     with st.container():  # One slot for all previews, so that what follows keeps its place.
         for name in dict.fromkeys([main, *overlays]):
@@ -124,8 +166,7 @@ def curve_figure(
                         dashed=True,
                     )
                     continue
-                known = outcome.last_curve if outcome and (name, placed) == (main, outcome.found.design[:-1]) else None
-                curves[name] = known or watched(page, results.curve, results.with_estimator(plan, name), placed)
+                curves[name] = _scores(page, plan, name, placed, outcome)
             except InputError as error:
                 warnings.append(str(error))
                 continue
@@ -153,7 +194,7 @@ def curve_figure(
             )
         if own := page.values.get("own", ()):
             mark_own(figure, own, page.compute(results.judge, plan, own).score.eig)
-        add_strips(figure, scenario)
+        make_clickable(figure, scenario)
     return figure, curves, warnings
 
 
@@ -161,14 +202,15 @@ def placing(page: Page, scenario: Scenario, most: int, key: str = "own") -> Call
     """What a click on a candidate does: add a receiver, or remove the one that is there."""
 
     def toggle(index: int) -> None:
-        x = scenario.candidates
-        position, reach = float(x[int(index)]), (0.008 * np.ptp(x) if scenario.continuous else 1e-4)
-        kept = [each for each in page[key] if abs(each - position) > reach]
-        added = (
-            [round(position) if scenario.continuous and np.ptp(x) > 500 else position]
-            if len(kept) == len(page[key])
-            else []
-        )
+        space = scenario.make_space()
+        points, [position] = space.flat(space.candidates), as_design(space.candidates[[int(index)]])
+        width = np.ptp(points, axis=0).max()
+        away = np.linalg.norm(space.flat(page[key]) - points[int(index)], axis=1)
+        reach = 0.008 * width if space.continuous else 1e-4
+        kept = [each for each, distance in zip(page[key], away, strict=True) if distance > reach]
+        if space.continuous and width > 500:  # Whole metres keep the address short.
+            [position] = space.positions(np.round([position]).clip(space.candidates.min(0), space.candidates.max(0)))
+        added = [position] if len(kept) == len(page[key]) else []
         page.set(**{key: [*kept, *added][-most:]})
 
     return toggle

@@ -21,6 +21,8 @@ from pages.components.frame.state import session
 
 # None of these belongs to an estimator, and each shows on light and dark.
 PRIOR, POSTERIOR, OWN = "#8A94A0", "#EE3377", "#F2B705"
+SHADES = np.array([[255, 252, 220], [199, 233, 180], [65, 182, 196], [34, 94, 168], [8, 29, 88]])
+"""From less to more, for a surface."""
 GLYPHS = {"triangle-down": "▼", "circle": "●", "diamond": "◆", "square": "■", "cross": "✚"}
 Values = Array | Sequence[Any] | float | str
 MARKER, ROWS = 13, 4

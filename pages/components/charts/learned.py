@@ -5,7 +5,7 @@ import streamlit as st
 from scipy import special
 
 from bedcore import posterior
-from bedcore.arrays import generator
+from bedcore.arrays import Position, generator
 from bedcore.estimators import REGISTRY
 from bedcore.noise import GAUSSIAN, NOISE_SHAPES
 from bedcore.plan import Plan
@@ -18,9 +18,15 @@ from pages.components.page import Page
 from pages.components.settings import is_heavy
 
 
+def _index(plan: Plan, position: Position) -> int:
+    """Of the candidate at this position."""
+    space = plan.scenario.make_space()
+    return int(np.linalg.norm(space.flat(space.candidates) - space.flat([position]), axis=1).argmin())
+
+
 def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
     scenario, method = plan.scenario, plan.method
-    fitted, index = results.curve(plan, placed).evidence, int(np.searchsorted(scenario.candidates, position))
+    fitted, index = results.curve(plan, placed).evidence, _index(plan, position)
     assert fitted
     table = scenario.table([[position]], method.samples_for(scenario), method.seed)
     [data], [sd] = table.data, table.noise
@@ -49,9 +55,7 @@ def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: t
     )
     observed = (exact.observed - table.data.mean(axis=1)) / table.noise
     parameters = scenario.parameters(samples, method.seed)
-    learned = special.softmax(
-        trained.log_ratios(int(np.searchsorted(scenario.candidates, position)), observed).astype(float)
-    )
+    learned = special.softmax(trained.log_ratios(_index(plan, position), observed).astype(float))
     figures = []
     for quantity in scenario.asked:
         column = quantity.column
@@ -81,7 +85,11 @@ def _figures(plan: Plan, placed: tuple[float, ...], position: float, truth: tupl
 
 def show(page: Page, plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]) -> None:
     plan = results.with_estimator(plan, plan.method.estimator)
-    page.compute(results.curve, plan, placed, heavy=is_heavy(plan))
+    scores = page.compute(results.curve, plan, placed, heavy=is_heavy(plan))
+    if not plan.scenario.make_sensor().is_plain:
+        loss_figure(plan.method.estimator, scores, 220).show()
+        st.caption("What was fitted is drawn only for receivers that each record one independent datum. These do not.")
+        return
     figures = page.compute(_figures, plan, placed, position, truth)
     for column, figure in zip(st.columns(len(figures)), figures, strict=True):
         with column:

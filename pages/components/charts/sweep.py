@@ -51,7 +51,7 @@ def _offered(page: Page, key: str) -> bool:
         "samples": page.presenting,
         "model": "marmousi2" in getattr(page.controls[key], "options", ()) and not marmousi2.installed(),
     }
-    return page.shows(key) and not idle.get(key)
+    return page.shows(key) and not idle.get(key) and not page.controls[key].is_fixed
 
 
 def values_of(swept: Control, current: Any, steps: int = STEPS) -> dict[Any, str]:
@@ -101,13 +101,21 @@ def show(page: Page, base: Scenario, plan: Plan, rival: Rival | None) -> None:
     labels = values_of(page.controls[key], page[key])
     plans = tuple(plan_from(page.values | {key: value}, base) for value in labels)
     cost = f"It takes {len(plans)} searches as slow as this page's."
-    if is_heavy(plan) and key != "samples" and not page.asked_for(plans, "Compute the sweep", cost):
+    is_slow = (is_heavy(plan) and key != "samples") or not plan.scenario.make_sensor().is_plain
+    if is_slow and not page.asked_for(plans, "Compute the sweep", cost):
         return
     found = page.attempt_each(results.outcome, plans, is_heavy, "Computing the sweep")
     frames = {row: each for row, each in enumerate(found) if not isinstance(each, str)}
     y = Axis(page.controls[key].label, (-0.5, len(plans) - 0.5), names=tuple(labels.values()))
     answers = [_told(page, each, result) for each, result in zip(plans, found, strict=True)]
-    surface = sweep_pictures.surface(plan.scenario, y, frames, page.plain)
+    errors = sweep_pictures.errors(plan.scenario, y, frames)
+    if plan.scenario.make_space().dimensions == 1:
+        surface = sweep_pictures.surface(plan.scenario, y, frames, page.plain)
+        widths = {surface: 2.3, errors: 1.15, sweep_pictures.curves(plan.scenario, frames, page.plain): 1.75}
+        dragged = "the first two charts"
+    else:  # A map's curve is a picture in itself, and leaves no axis for the setting.
+        errors.y = y  # No chart beside it names the rows.
+        widths, dragged = {errors: 1, sweep_pictures.designs_on_map(plan.scenario, frames): 1.5}, "the first chart"
     if rival:
         others = page.attempt_each(rival.find, [plans[row] for row in frames], is_heavy, f"Adding {rival.label}")
         designs = {row: other for row, other in zip(frames, others, strict=True) if not isinstance(other, str)}
@@ -117,12 +125,7 @@ def show(page: Page, base: Scenario, plan: Plan, rival: Rival | None) -> None:
     with st.container(key="sweep"):
         told = [{"label": label, "answer": answer} for label, answer in zip(labels.values(), answers, strict=True)]
         _controls(page, key, list(labels), told)
-        figures = (
-            surface,
-            sweep_pictures.errors(plan.scenario, y, frames),
-            sweep_pictures.curves(plan.scenario, frames, page.plain),
-        )
-        for column, figure in zip(st.columns([2.3, 1.15, 1.75], vertical_alignment="bottom"), figures, strict=True):
+        for column, figure in zip(st.columns(list(widths.values()), vertical_alignment="bottom"), widths, strict=True):
             with column:
                 figure.show(page.presenting)
-    st.caption("Drag the slider, or up and down the first two charts. Nothing is computed until you use a value.")
+    st.caption(f"Drag the slider, or up and down {dragged}. Nothing is computed until you use a value.")

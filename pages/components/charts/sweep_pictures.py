@@ -1,4 +1,4 @@
-"""A sweep's three charts. Each holds every frame, and assets/sweep.js chooses the one that shows."""
+"""A sweep's charts. Each holds every frame, and assets/sweep.js chooses the one that shows."""
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
@@ -6,14 +6,14 @@ from itertools import cycle
 import numpy as np
 
 from bedcore.scenarios.base import Scenario
+from pages.components.charts import plain_map
 from pages.components.charts.error_series import MORE_COLOURS, error_series
-from pages.components.charts.figure import INK, POSTERIOR, Axis, Figure, Values, outline, png, ramp
+from pages.components.charts.figure import INK, POSTERIOR, PRIOR, SHADES, Axis, Figure, Values, outline, png, ramp
 from pages.components.compute.results import Outcome
 from pages.components.frame import words
 from pages.components.scenes import line_axis
 
 HEIGHT, COLUMNS = 300, 400
-SHADES = np.array([[255, 252, 220], [199, 233, 180], [65, 182, 196], [34, 94, 168], [8, 29, 88]])
 QUANTITY_COLOURS = ("#0072B2", "#B8860B", *MORE_COLOURS)
 Frames = Mapping[int, Outcome]
 """By row. A value that was refused has none."""
@@ -31,7 +31,7 @@ def _rows(figure: Figure) -> None:
         figure.add("frame_row", y=row - 0.5, y2=row + 0.5, frame=f"row {row}")
 
 
-def _markers(figure: Figure, row: int, x: Sequence[float], y: float, colour: str, label: str = "") -> None:
+def _markers(figure: Figure, row: int, x: Values, y: Values, colour: str, label: str = "") -> None:
     look = {"colour": colour, "shape": "triangle-down"}
     figure.add("frame_point", label, "▼", x=x, y=y, **look, size=150, opacity=1, frame=f"frame {row}")
 
@@ -56,6 +56,16 @@ def surface(scenario: Scenario, y: Axis, frames: Frames, plain: bool) -> Figure:
     figure.shades("less to more information" if plain else f"{eig.min():.1f} to {eig.max():.1f} nats", SHADES)
     add_path(figure, "the design", POSTERIOR, {row: each.found.design for row, each in frames.items()})
     _rows(figure)
+    return figure
+
+
+def designs_on_map(scenario: Scenario, frames: Frames) -> Figure:
+    """Each frame's design, over the places that any frame chooses."""
+    figure, space = plain_map.blank(scenario, "The design", HEIGHT), scenario.make_space()
+    for row, each in frames.items():
+        east, north = space.flat(each.found.design).T
+        figure.dots("at other values", PRIOR, east, north, size=28)
+        _markers(figure, row, east, north, POSTERIOR, "at this value")
     return figure
 
 

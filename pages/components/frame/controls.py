@@ -31,6 +31,11 @@ class Control:
     default: Any
     read: Callable[[str], Any] = field(default=str, kw_only=True)
 
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it leaves nothing to choose."""
+        return False
+
     def parse(self, text: str) -> Any:
         """From the address. Raises InputError."""
         return self.read(text)
@@ -109,6 +114,10 @@ class Choice(Control):
     options: Mapping[str, str]
     """Each value, with its label."""
     buttons: bool = False
+
+    @property
+    def is_fixed(self) -> bool:
+        return len(self.options) == 1
 
     def parse(self, text: str) -> str:
         return choice(self.key, text, self.options)

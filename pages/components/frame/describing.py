@@ -55,6 +55,11 @@ def require_showable(scenario: Scenario) -> None:
     columns = [each.column for each in getattr(scenario, "quantities", ())]
     if not columns:
         raise InputError(f"{subject} needs at least one entry in its quantities, for a page to give its errors.")
+    for quantity in scenario.quantities:
+        if len(quantity.columns) > 1:
+            raise InputError(
+                f"{subject} needs one quantity for each column of its {quantity.name}, for a page to draw."
+            )
     asked = dict(scenario.questions)
     if scenario.threshold_range:
         asked["above a threshold"] = 0

@@ -76,6 +76,18 @@ def _prior(scenario: Scenario) -> str:
     return f"Before the survey, {words.listed(known)}."
 
 
+def _sensor(scenario: Scenario) -> str:
+    """What its receivers have besides one datum with its own noise."""
+    sensor = scenario.make_sensor()
+    shared = [f"All {words.listed(group)} readings share one unknown offset." for group in sensor.offsets]
+    return " ".join(
+        [f"Each receiver records {words.listed(sensor.channels)}."] * (len(sensor.channels) > 1)
+        + (shared if len(sensor.channels) > 1 else ["All readings share one unknown offset."] * len(shared))
+        + ["The physics has an error of its own, besides the noise."] * bool(sensor.model_error)
+        + ["A receiver may record nothing."] * bool(sensor.detection)
+    )
+
+
 def _world(scenario: Scenario) -> tuple[str, list[str]]:
     """Its physics and prior; and the settings that this covers."""
     if isinstance(scenario, Avo):
@@ -98,7 +110,7 @@ def _world(scenario: Scenario) -> tuple[str, list[str]]:
         return f"{LOCATION} Earthquakes are expected in {clusters}.", ["separation"]
     if isinstance(scenario, Network):
         return NETWORK, []
-    return LOCATION if isinstance(scenario, Location) else _prior(scenario), []
+    return LOCATION if isinstance(scenario, Location) else f"{_prior(scenario)} {_sensor(scenario)}".strip(), []
 
 
 def _settings(scenario: Scenario) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from bedcore.arrays import Position
+from bedcore.estimate import position_columns
 from bedcore.estimators.base import Scores
 from bedcore.plan import Method, Plan
 from bedcore.scenarios import SCENARIOS
@@ -69,18 +70,13 @@ def file_name(scenario: Scenario) -> str:
 
 
 def curve_rows(plan: Plan, placed: tuple[float, ...], curves: Mapping[str, Scores]) -> list[dict[str, Any]]:
+    columns = position_columns(plan.scenario.candidates)
     return [
-        {
-            "estimator": name,
-            "fixed_m": [*plan.existing, *placed],
-            "position_m": x,
-            "eig_nats": eig,
-            "stderr_nats": stderr,
-        }
+        {"estimator": name, "fixed_m": [*plan.existing, *placed]}
+        | {heading: float(column[index]) for heading, column in columns.items()}
+        | {"eig_nats": eig, "stderr_nats": stderr}
         for name, scores in curves.items()
-        for x, eig, stderr in zip(
-            plan.scenario.candidates.tolist(), scores.eig.tolist(), scores.stderr.tolist(), strict=True
-        )
+        for index, (eig, stderr) in enumerate(zip(scores.eig.tolist(), scores.stderr.tolist(), strict=True))
     ]
 
 

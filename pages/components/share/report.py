@@ -118,7 +118,7 @@ def report(brief: Brief) -> str:
 Compared with evenly spaced receivers, these positions
 {words.change(scenario, even.accuracy, subject.accuracy)}.{other}</p>
 {sites}{_table(plan, verdicts | {"Usual: evenly spaced": even}, nothing)}
-<div class="figures">{_pictures(figures, has_site_table)}</div>
+<div class="figures">{_pictures(figures, has_site_table or any(figure.equal for figure in figures))}</div>
 <h2>Assumptions</h2><ul class="small">{"".join(f"<li>{escape(line)}</li>" for line in lines)}</ul>
 <p class="small">Designs are ranked by EIG, the expected information gain: one nat narrows the possibilities 2.7 times.
 A higher EIG need not make every error smaller.</p>

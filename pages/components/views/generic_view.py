@@ -16,12 +16,12 @@ def _one_posterior(view: ScenarioView) -> None:
         view.truth_sliders()
 
 
-def _several_posteriors(view: ScenarioView) -> None:
+def _posteriors_below(view: ScenarioView, height: int) -> None:
     left, right = st.columns(2)
     with left:
-        view.curve(195)
+        view.curve(height)
     with right:
-        view.scene(195)
+        view.scene(height)
     view.survey_in_rows(135)
 
 
@@ -30,8 +30,10 @@ def show_scenario(view: ScenarioView) -> None:
     view.prepare()
     view.answer()
     view.controls("question")
-    if isinstance(view.base, Location) or len(view.base.quantities) == 1:
+    if view.base.make_space().dimensions == 2:
+        _posteriors_below(view, 330)
+    elif isinstance(view.base, Location) or len(view.base.quantities) == 1:
         _one_posterior(view)
     else:
-        _several_posteriors(view)
+        _posteriors_below(view, 195)
     view.tabs()

@@ -47,7 +47,7 @@ def show(page: Page) -> None:
         asked = f"Click the picture to place {words.receivers(plan.receivers)}. You have placed {len(own)}."
         top.html(words.answer(asked))
         figure = scenes.scene(plan, (), own, None, 320)
-        scenes.add_strips(figure, plan.scenario)
+        scenes.make_clickable(figure, plan.scenario)
         figure.show(page.presenting, curves.placing(page, plan.scenario, plan.receivers))
         return
     built = page.compute(results.outcome, replace(plan, optimiser="construction")).best

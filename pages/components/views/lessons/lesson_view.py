@@ -123,7 +123,7 @@ def _asking(page: Page, step: Step, plan: Plan, live: dict[str, Any], guess: tup
             page.set(guess=str(chosen + 1))
 
     if anywhere and (step.predict == "position" or lesson_pictures.apart(cases)):
-        scenes.add_strips(figure, plan.scenario)
+        scenes.make_clickable(figure, plan.scenario)
     figure.hint = "Click to predict" * figure.pickable
     figure.show(page.presenting, pick if page.shows("guess") else None)
 

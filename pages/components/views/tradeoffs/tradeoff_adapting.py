@@ -5,7 +5,7 @@ from html import escape
 import numpy as np
 import streamlit as st
 
-from bedcore.arrays import Array
+from bedcore.arrays import Array, Position
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.tradeoffs import adaptive
@@ -15,8 +15,9 @@ from pages.components import scenes
 from pages.components.charts import curves, posteriors
 from pages.components.charts.figure import PRIOR, Axis, Figure
 from pages.components.frame import words
-from pages.components.frame.controls import Control, Text
+from pages.components.frame.controls import Control
 from pages.components.page import Page
+from pages.components.settings import positions_control
 from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of, cells, pinned, side_by_side
 
 POLICY = (
@@ -26,12 +27,26 @@ POLICY = (
 
 
 def controls(base: Scenario) -> list[Control]:
-    return [Text("placed", "Placed so far (m)", "The receivers of the survey under way.", (), read=base.positions)]
+    return [positions_control(base, "placed", "Placed so far (m)", "The receivers of the survey under way.")]
 
 
 def _next_step(plan: Plan, placed: tuple[float, ...], truth: tuple[float, ...]) -> tuple[Array, float | None]:
     curve = adaptive.next_curve(plan, posteriors.simulated(plan, placed, truth))
     return curve, adaptive.next_position(plan, placed, curve) if len(placed) < plan.receivers else None
+
+
+def _curve_figure(page: Page, plan: Plan, curve: Array, placed: tuple[Position, ...], best: Position | None) -> Figure:
+    scenario, title = plan.scenario, "What one more would add, given the data so far"
+    if scenario.make_space().dimensions == 2:
+        figure = curves.curve_map(title, scenario, curve, [*plan.existing, *placed], best, 320, page.plain)
+    else:
+        figure = Figure(title, scenes.line_axis(scenario), Axis("Information (nats)", zero=True), 250)
+        figure.line("", BLUE, scenario.candidates, curve)
+        figure.rules("placed", PRIOR, [*plan.existing, *placed])
+        if best is not None:
+            figure.points("best next", BLUE, best, np.interp(best, scenario.candidates, curve), "triangle-down", 150)
+    scenes.make_clickable(figure, scenario)
+    return figure
 
 
 def _one_survey(page: Page, plan: Plan) -> list[Figure]:
@@ -46,17 +61,7 @@ def _one_survey(page: Page, plan: Plan) -> list[Figure]:
         st.caption(
             f"{len(placed)} of {plan.receivers} placed. Or click the curve to choose for yourself.", width="content"
         )
-    figure = Figure(
-        "What one more would add, given the data so far",
-        scenes.line_axis(scenario),
-        Axis("Information (nats)", zero=True),
-        250,
-    )
-    figure.line("", BLUE, scenario.candidates, curve)
-    figure.rules("placed", PRIOR, [*plan.existing, *placed])
-    if best is not None:
-        figure.points("best next", BLUE, best, np.interp(best, scenario.candidates, curve), "triangle-down", 150)
-    scenes.add_strips(figure, scenario)
+    figure = _curve_figure(page, plan, curve, placed, best)
     survey = page.compute(posteriors.survey, plan, placed, truth, 200)
     left, right = st.columns([2, 1])
     with left:
@@ -121,7 +126,9 @@ def learning(page: Page, plan: Plan) -> Shown:
     detail = f"From {adapted['surveys']} simulated surveys." if page.plain else detail
     top.html(words.answer(sentence, detail))
     table, arguments = st.container(), {}
-    if plan.receivers + len(plan.existing) > 1 and page.asked_for(("policy", plan), "Train a policy", POLICY):
+    if scenario.make_space().dimensions == 2:
+        st.caption("No policy can be trained here: it describes a place by its distance along a line.")
+    elif plan.receivers + len(plan.existing) > 1 and page.asked_for(("policy", plan), "Train a policy", POLICY):
         rows, arguments = with_policy(plan, rows, page.compute(trial, plan, heavy=True)), {"policy": True}
         st.html(_about_policy(page, scenario, rows))
     with table:

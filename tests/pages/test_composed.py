@@ -1,0 +1,81 @@
+"""A scenario of any space and any sensor gets a working page: on a map, with channels, or with an unknown offset."""
+
+import re
+
+import numpy as np
+import pytest
+
+import bedcore
+from bedcore.plan import Plan
+from bedcore.scenarios import SCENARIOS
+from pages.components import scenes
+from pages.components.charts import curves
+from pages.components.frame import words
+from pages.components.share.assumptions import assumptions
+from tests.pages.composed import Cave, Mogi, Uplift
+from tests.pages.test_pages import errors, rows_of, run_snippet, text, visit
+
+pytestmark = pytest.mark.usefixtures("added")
+
+
+@pytest.fixture
+def added(monkeypatch):
+    for kind in (Mogi, Uplift, Cave):
+        monkeypatch.setitem(SCENARIOS, kind.name, kind)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [Mogi, Cave])
+def test_the_page_gives_the_engines_answer_and_its_exports_reproduce_it(kind, downloads, tmp_path):
+    app = visit(f"scenario?scenario={kind.name}&tab=share")
+    best = run_snippet(downloads, tmp_path)["best"]
+    assert not errors(app) and f"gain {best.eig:.2f} ±" in text(app) and text(app).count("One survey") == 3
+    assert f"to ±{words.figure(bedcore.accuracy(kind.name, best.design).errors[0])} m" in text(app)
+    headings = "xy" if kind is Mogi else ["position_m"]
+    places = [[float(row[heading]) for heading in headings] for row in rows_of(downloads["Design (CSV)"])]
+    assert np.ravel(places).tolist() == np.ravel(best.design).tolist()
+    assert len(rows_of(downloads["Curves (CSV)"])) == len(kind().candidates) and "<svg" in downloads["Report"]()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("address", "expected"),
+    [
+        ("scenario?scenario=mogi&tab=own&own=0,0&existing=4000,0", r"Yours, at \(0, 0\).*A grid"),
+        ("scenario?scenario=uplift&tab=sweep&sweep=samples&optimiser=construction", "at other values"),
+        ("scenario?scenario=cave&existing=-50,50&overlay=dn,D", "linear D criterion"),
+        ("tradeoffs?scenario=mogi&view=mishaps", r"Losing the receiver at \("),
+        ("tradeoffs?scenario=uplift&view=adaptive&placed=0,0", "What one more would add"),
+        ("estimators?scenario=mogi&largest=64&seeds=1", "reads closest"),
+        ("lessons?view=game&scenario=mogi", "Spread of the data"),
+    ],
+)
+def test_the_other_views_serve_it(address, expected):
+    app = visit(f"{address}&receivers=1" + "&grid=5000" * ("cave" not in address))
+    assert not errors(app) and re.search(expected, text(app))
+
+
+def test_what_cannot_serve_says_why():
+    assert "cannot adapt" in visit("tradeoffs?scenario=cave&view=adaptive").info[0].value
+    assert "needs one independent datum" in errors(visit("scenario?scenario=cave&estimator=quadrature"))
+    assert "gaussian is used instead" in errors(visit("tradeoffs?scenario=cave&view=adaptive&noise_shape=heavy-tailed"))
+
+
+def test_a_click_on_the_map_adds_a_receiver_and_another_removes_it():
+    class Address(dict):
+        set = dict.update
+
+    page, scenario = Address(own=((0.0, 0.0),)), Mogi()
+    toggle = curves.placing(page, scenario, 2)
+    toggle(1)
+    assert page["own"] == [(0, 0), (-8000, -10_000)]
+    toggle(len(scenario.candidates) // 2)
+    assert page["own"] == [(-8000, -10_000)]
+
+
+def test_the_pictures_and_the_report_describe_the_sensor():
+    figure = scenes.scene(Plan(Mogi()), ((0.0, 0.0),), (), (0.0, 0.0, 3000.0), 200)
+    assert figure.x.limits == figure.y.limits == (-11_000, 11_000) and "all channels" in figure.title
+    assert "unknown offset" in scenes.scene(Plan(Cave()), (), (), None, 200).title
+    assert "records east, north and up" in " ".join(assumptions(Plan(Mogi())))
+    assert "share one unknown offset" in " ".join(assumptions(Plan(Cave())))
