@@ -15,6 +15,7 @@ from bedcore.arrays import Array
 from bedcore.noise import GAUSSIAN, NoiseShape
 
 QuestionKind = Literal["all", "continuous", "yes-no"]
+"""About all the parameters; about some of them, or a number that follows from them; or a yes or no."""
 
 MIN_SAMPLES, MAX_SAMPLES = 16, 1_000_000
 """Two for each block; and as many as a design of 60 receivers can hold in memory."""

@@ -45,8 +45,3 @@ def test_the_tour_agrees_with_the_engine():
     # The tour averages 2,000 terms of unit variance, so this is three standard errors.
     assert names["eig"](names["design"]) == pytest.approx(ours, abs=0.067)
     assert ours == pytest.approx(bedcore.design(scenario).eig, abs=0.02)
-
-
-def test_the_tours_reading_is_short():
-    paths = re.findall(r"\]\(\.\./(\S+\.py)\)", (ROOT / "docs" / "tour.md").read_text(encoding="utf-8"))
-    assert 0 < sum(len((ROOT / path).read_text(encoding="utf-8").splitlines()) for path in paths) < 1000

@@ -26,6 +26,7 @@ from bedcore.scenarios.base import Scenario
 from bedcore.sites import fieldwork
 
 Output = tuple[dict[str, Any], str]
+"""What --json prints, and the same in words."""
 
 
 def _pairs(items: list[str]) -> dict[str, str]:

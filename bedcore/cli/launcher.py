@@ -16,6 +16,7 @@ def dashboard_folder() -> Path:
 
 
 def serve(classroom: bool, streamlit_options: list[str]) -> int:
+    """Becomes Streamlit's process where the system allows that, and else waits for it and gives its exit status."""
     command = [sys.executable, "-m", "streamlit", "run", str(dashboard_folder() / "app.py")]
     if classroom:
         # With a name of its own, Streamlit does not ask an outside service for this computer's address.

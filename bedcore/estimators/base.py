@@ -16,6 +16,7 @@ from bedcore.problems.space import spread_out
 from bedcore.table import QuestionKind
 
 Kind = Literal["consistent", "upper bound", "lower bound", "approximation"]
+"""How its reading stands to the true EIG. A consistent one tends to it as the samples grow."""
 EVERY_QUESTION: tuple[QuestionKind, ...] = ("all", "continuous", "yes-no")
 PREVIEWS = 10
 """Times that a learned estimator records its loss and reports its curve so far."""

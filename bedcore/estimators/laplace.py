@@ -126,10 +126,10 @@ def holds(experiment: Experiment, rows: list[int]) -> bool:
 
 
 def _warnings(experiment: Experiment, rows: list[int], points: Array) -> tuple[str, ...]:
-    """If the sensor cannot say whether linearising holds, the only sign is a Jacobian that changes."""
+    """If the sensor cannot say whether linearising holds, the only sign is a result that changes."""
     if experiment.sensor.is_unambiguous(experiment.places[rows]) is None:
         if at_each(experiment, rows, points).std() > NONLINEAR_SPREAD:
-            return ("laplace: the Jacobian changes greatly across the prior, so linearising is unreliable here.",)
+            return ("laplace: the linear EIG changes greatly across the prior, so linearising is unreliable here.",)
     elif not holds(experiment, rows):
         return ("laplace: too few receivers record, or they leave a mirror image, so linearising is unreliable.",)
     return ()

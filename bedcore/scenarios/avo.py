@@ -25,6 +25,8 @@ def critical_offset(upper_vp: Array | float, lower_vp: Array, depth: Array | flo
 
 @dataclass(frozen=True)
 class Avo(Scenario):
+    """One unknown, the lower layer's Vp, seen through the strength of its reflection at each offset."""
+
     name = "avo"
     quantities = (Quantity("lower-layer velocity", "m/s", 0),)
     threshold_range = (1000.0, 8000.0)
@@ -37,12 +39,15 @@ class Avo(Scenario):
 
     @property
     def candidates(self) -> Array:
+        """Offsets from the source, in metres."""
         return np.linspace(0, 3500, 200)
 
     def sample_prior(self, count: int, rng: np.random.Generator) -> Array:
+        """(count, 1): the lower layer's Vp in m/s, from a Gaussian that is cut off at zero."""
         return truncated_normal(unit_cube(count, 1, rng), self.lower_vp, self.lower_vp_sd)
 
     def log_prior(self) -> Callable[[Array], Array]:
+        """That Gaussian's."""
         return lambda parameters: truncated_log_density(parameters, self.lower_vp, self.lower_vp_sd)
 
     def layers(self, parameters: Array) -> tuple[Layer, Layer, Array | float]:
@@ -51,4 +56,5 @@ class Avo(Scenario):
         return upper, lower, self.depth
 
     def forward(self, parameters: Array, positions: Array) -> Array:
+        """The reflection's amplitude as a share of the incident one, (offsets, samples)."""
         return amplitude(*self.layers(parameters), positions)

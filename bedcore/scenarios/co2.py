@@ -32,6 +32,11 @@ def _sd(default: float, high: float, step: float, name: str) -> Any:
 
 @dataclass(frozen=True)
 class Co2(Scenario):
+    """AVO from the top of a reservoir, with the saturation and 13 properties of the rock unknown.
+
+    Brine and CO₂ are mixed by the Voigt average, as in the paper. `physics.gassmann` says what that assumes.
+    """
+
     name = "co2"
     quantities = (Quantity("CO₂ saturation", "", 0),)
     questions: ClassVar[dict[str, int]] = {"saturation": 0}
@@ -67,6 +72,7 @@ class Co2(Scenario):
 
     @property
     def candidates(self) -> Array:
+        """Offsets from the source, in metres."""
         return np.linspace(100, 4000, 200)
 
     @property
@@ -78,12 +84,14 @@ class Co2(Scenario):
         )
 
     def sample_prior(self, count: int, rng: np.random.Generator) -> Array:
+        """(count, 14): a uniform saturation, and then `ROCK` from independent Gaussians, cut to what is physical."""
         samples = unit_cube(count, 1 + len(ROCK), rng)
         for column, (mean, sd, high) in enumerate(self._rock, start=1):
             samples[:, column] = truncated_normal(samples[:, column], mean, sd, high)
         return samples
 
     def log_prior(self) -> Callable[[Array], Array]:
+        """The product of those."""
         rock = self._rock
         return lambda parameters: np.where(
             np.abs(parameters[:, 0] - 0.5) <= 0.5, truncated_log_density(parameters[:, 1:], *rock.T), -np.inf
@@ -101,6 +109,7 @@ class Co2(Scenario):
         return Straightening(1 + ROCK.index("depth"), offset_per_depth) if worthwhile else None
 
     def truth_limits(self) -> list[tuple[float, float]]:
+        """From all brine to all CO₂."""
         return [(0.0, 1.0)]
 
     def layers(self, parameters: Array) -> tuple[Layer, Layer, Array | float]:
@@ -123,4 +132,5 @@ class Co2(Scenario):
         return np.column_stack([((lower.vp / upper.vp) ** 2 - 1) / depth**2, *map(np.log, ratios)])
 
     def forward(self, parameters: Array, positions: Array) -> Array:
+        """The reflection's amplitude as a share of the incident one, (offsets, samples)."""
         return amplitude(*self.layers(parameters), positions)

@@ -12,8 +12,11 @@ from bedcore.scenarios.location import Location, Section
 from bedcore.scenarios.priors import Cluster, Mixture
 
 BOX = Box(0, 15_000, 0, 6000)
+"""The paper's section, in metres."""
 LINE = np.column_stack([np.linspace(30, 14_985, 200), np.full(200, 10.0)])
+"""The (x, depth) of each candidate."""
 CENTRES = np.array([[6500.0, 5000.0], [8500.0, 2500.0]])
+"""The (x, depth) of the paper's two clusters."""
 
 
 @cache
@@ -31,6 +34,8 @@ def _events(separation: float) -> Mixture:
 
 @dataclass(frozen=True)
 class DnFailure(Location):
+    """Source location beneath a slow, dipping layer, with events in two separate clusters."""
+
     name = "dn-failure"
 
     noise: float = 0.1
@@ -40,12 +45,15 @@ class DnFailure(Location):
 
     @property
     def candidates(self) -> Array:
+        """Along the surface, in metres."""
         return LINE[:, 0]
 
     @property
     def section(self) -> Section:
+        """Vp rises with depth, and is 40% lower above an interface that dips at 10°."""
         return _section()
 
     @property
     def events(self) -> Mixture:
+        """The two clusters, as far apart as `separation` says."""
         return _events(self.separation)

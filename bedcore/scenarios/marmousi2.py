@@ -10,6 +10,7 @@ CREDIT = (
     "Marmousi2: Martin, Wiley and Marfurt (2006), © Allied Geophysical Laboratory, University of Houston, CC BY 4.0"
 )
 SECTION = Box(3000, 16_500, 500, 2600)
+"""The part of the model that the paper uses, in metres. The water above it is left out."""
 STEP = 20.0
 """Metres. The EIG differs by about 0.01 nats from that on a 5 m grid."""
 
@@ -17,10 +18,12 @@ _loaded: dict[Path, Grid] = {}
 
 
 def path() -> Path:
+    """Of the section's copy in the cache."""
     return disk_cache.folder() / "models" / "marmousi2.npz"
 
 
 def installed() -> bool:
+    """Whether that copy can be read. It then stays in memory."""
     place = path()
     if place not in _loaded and (speed := disk_cache.load(place)) is not None:
         _loaded[place] = Grid(speed, SECTION)
@@ -28,6 +31,7 @@ def installed() -> bool:
 
 
 def load() -> Grid:
+    """Vp in m/s, or a refusal that says how to install it."""
     if not installed():
         raise InputError("Marmousi2 is not installed, or its copy is damaged. Run `bedcore marmousi2` to fetch it.")
     return _loaded[path()]

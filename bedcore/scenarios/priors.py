@@ -16,9 +16,11 @@ from bedcore.runtime.compiling import compiled
 from bedcore.table import BLOCKS
 
 MIN_SHARE_INSIDE = 0.01
+"""Of a prior's mass. With less in the section, the positions or their units are surely wrong."""
 
 
 def sobol(count: int, dimensions: int, rng: np.random.Generator) -> Array:
+    """(count, dimensions) from one scrambled sequence, strictly between 0 and 1."""
     from scipy.stats import qmc  # Slow to import, and reading a file does without it.
 
     points = qmc.Sobol(dimensions, rng=rng).random_base2(math.ceil(math.log2(count)))
@@ -30,6 +32,10 @@ def _interleave(blocks: list[Array], count: int) -> Array:
 
 
 def unit_cube(count: int, dimensions: int, rng: np.random.Generator) -> Array:
+    """(count, dimensions), uniform between 0 and 1, and far more even than random points.
+
+    Each of the `BLOCKS` is a Sobol sequence of its own, so the spread between blocks is a standard error.
+    """
     return _interleave([sobol(math.ceil(count / BLOCKS), dimensions, rng) for _ in range(BLOCKS)], count)
 
 
@@ -99,6 +105,7 @@ class Mixture:
 
     @classmethod
     def of(cls, clusters: Iterable[Cluster], box: Box) -> "Mixture":
+        """Refuses clusters that lie almost wholly outside the `box`."""
         x, z, long_sd, short_sd, rise, weight = np.array(list(clusters), float).T
         cos, sin = np.cos(np.radians(rise)), np.sin(np.radians(rise))
         axes = np.array([[cos * long_sd, sin * short_sd], [-sin * long_sd, cos * short_sd]]).transpose(2, 0, 1)
@@ -117,12 +124,15 @@ class Mixture:
 
     @cached_property
     def share_inside(self) -> float:
+        """Of the uncut clusters. The density is divided by it."""
         return float(self.box.holds(self._uncut(sobol(2**15, 2, np.random.default_rng(0)))).mean())
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
+        """(count, 2): x and depth, in the independent blocks of `table.BLOCKS`."""
         return sample_inside(self._uncut, self.box.holds, self.share_inside, 2, count, rng)
 
     def log_density(self, points: Array) -> Array:
+        """Per square metre, at `points` (any, 2). It is minus infinity outside the box."""
         inverses = np.linalg.inv(self.axes)
         peaks = np.log(self.weights * np.abs(np.linalg.det(inverses)) / (2 * math.pi * self.share_inside))
         values = _log_sum(

@@ -13,10 +13,12 @@ from bedcore.scenarios.location import Location, Section
 from bedcore.scenarios.priors import Cluster, Mixture
 
 LINE = np.column_stack([np.linspace(3100, 16400, 200), np.full(200, 510.0)])
+"""The (x, depth) of each candidate on the seabed, in metres."""
 PRIORS = {
     "wells": (Cluster(9370, 1910, 480, 120, 10), Cluster(10100, 2000, 600, 100, 15), Cluster(10850, 2010, 800, 80, 5)),
     "broad": (Cluster(10330, 1700, 1000, 200),),
 }
+"""The paper's two."""
 WELLHEAD = 10_100.0
 """Metres. The `wells` noise profile peaks here."""
 
@@ -33,6 +35,8 @@ def _events(prior: str) -> Mixture:
 
 @dataclass(frozen=True)
 class SourceLocation(Location):
+    """Source location in a made-up basin, or in the paper's part of Marmousi2."""
+
     name = "source-location"
     leaves_physics_alone = (*Location.leaves_physics_alone, "noise_profile")
 
@@ -45,17 +49,21 @@ class SourceLocation(Location):
 
     @property
     def candidates(self) -> Array:
+        """Along the seabed, in metres."""
         return LINE[:, 0]
 
     @property
     def section(self) -> Section:
+        """The `model` that is chosen."""
         return _synthetic() if self.model == "synthetic" else Section(marmousi2.load(), LINE)
 
     @property
     def events(self) -> Mixture:
+        """The `prior` that is chosen."""
         return _events(self.prior)
 
     def noise_at(self, positions: Array) -> Array:
+        """Seconds. The paper's `wells` profile is a bowl with a peak at the wellhead."""
         if self.noise_profile == "uniform":
             return super().noise_at(positions)
         kilometres = (positions - WELLHEAD) / 1000

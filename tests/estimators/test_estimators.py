@@ -11,7 +11,7 @@ from bedcore.estimators.laplace import linear_criteria
 from bedcore.plan import Method
 from tests.linear import SD, Linear
 
-LOWER_BOUNDS = [name for name, entry in REGISTRY.items() if entry.kind == "lower bound" and not entry.needs_likelihood]
+LOWER_BOUNDS = [name for name, entry in REGISTRY.items() if entry.kind == "lower bound" and not entry.needs]
 
 
 def brief(name):
@@ -68,8 +68,8 @@ def test_a_constant_datum_gives_zero(name):
 def test_the_same_seed_gives_the_same_result_from_any_thread(name):
     def run(seed):
         method = Method(**brief(name), seed=seed)
-        table = bedcore.scenario("avo").table([np.linspace(500, 1500, 9)], 1000, seed)
-        return estimate.run(REGISTRY[name], table, [0], np.arange(1, 9), method).eig
+        experiment = bedcore.scenario("avo").experiment([np.linspace(500, 1500, 9)], 1000, seed)
+        return estimate.run(REGISTRY[name], experiment, [0], np.arange(1, 9), method).eig
 
     with ThreadPoolExecutor(3) as pool:
         first, other, again = pool.map(run, (1, 2, 1))
@@ -129,7 +129,7 @@ def test_noise_question_and_estimator_never_run_the_physics_again(monkeypatch):
 
 def test_linear_criteria_match_the_closed_form():
     scenario = Linear()
-    criteria = linear_criteria(scenario.table([[100, 800]], 4096, 0), [0], np.array([1]))
+    criteria = linear_criteria(scenario.experiment([[100, 800]], 4096, 0), [0], np.array([1]))
     relative = np.linalg.eigvalsh(scenario.covariance([100, 800]) / np.outer(SD, SD))
     expected = [-0.5 * np.log(value) for value in (relative.prod(), relative.mean(), relative.max())]
     assert [criteria[name][0] for name in "DAE"] == pytest.approx(expected, abs=0.01)

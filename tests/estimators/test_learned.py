@@ -1,9 +1,6 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import torch
-from scipy import stats
 
 import bedcore
 from bedcore import progress
@@ -12,7 +9,8 @@ from bedcore.estimators.neural.density import mixture_log_density, mixture_outpu
 from bedcore.estimators.neural.proposal import closing_in
 from bedcore.plan import Method
 from tests.estimators.test_estimators import LOWER_BOUNDS
-from tests.linear import SD, Linear
+from tests.linear import Linear
+from tests.problems.gauges import Gauges
 
 pytestmark = pytest.mark.slow
 
@@ -56,24 +54,23 @@ def test_a_critic_chooses_a_good_second_receiver(name):
 def test_vnmc_and_ace_close_in_from_both_sides(scenario, design):
     """AVO's proposals call the physics, and CO2's take the nearest sample."""
     truth = bedcore.eig(scenario, design, samples=32_768, seed=9).eig
-    table = bedcore.scenario(scenario).table([design], 20_000, 0)
-    bounds = closing_in(table, [1, 8, 128], Method(effort=0.1))
+    experiment = bedcore.scenario(scenario).experiment([design], 20_000, 0)
+    bounds = closing_in(experiment, [1, 8, 128], Method(effort=0.1))
     upper, lower = bounds["vnmc"], bounds["ace"]
     assert np.all(np.diff(upper.eig) < 0) and np.all(np.diff(lower.eig) > 0)
     assert np.all(upper.eig > truth - 3 * upper.stderr) and np.all(lower.eig < truth + 3 * lower.stderr)
     assert upper.eig[-1] - lower.eig[-1] < 0.05 < upper.eig[0] - lower.eig[0]
 
 
-@pytest.mark.parametrize("physics", [True, False])
-def test_vnmc_and_ace_keep_their_sides_when_the_posterior_is_sharp(physics):
-    """Without the physics, no sample lies near enough to be proposed."""
-    scenario = Linear(noise=0.003)
-    table = scenario.table([[100, 800]], 2000, 0)
-    table = replace(table, log_prior=stats.multivariate_normal([0, 0], SD**2).logpdf) if physics else table
-    bounds, truth = closing_in(table, [1, 64], Method(effort=0.3)), scenario.exact([100, 800])
-    assert np.all(bounds["vnmc"].eig > truth - 3 * bounds["vnmc"].stderr)
-    assert np.all(bounds["ace"].eig < truth + 3 * bounds["ace"].stderr)
-    assert bounds["vnmc"].eig[-1] - bounds["ace"].eig[-1] < 0.1 or not physics
+@pytest.mark.parametrize("density", [True, False])
+def test_vnmc_and_ace_keep_their_sides_when_the_posterior_is_sharp(density):
+    """Without the prior's density only its samples can be proposed, and none lies near enough."""
+    scenario, design = (Gauges if density else Linear)(noise=0.003), [100, 800]
+    bounds = closing_in(scenario.experiment([design], 2000, 0), [1, 64], Method(effort=0.3))
+    upper, lower, truth = bounds["vnmc"], bounds["ace"], scenario.exact(design)
+    assert np.all(upper.eig > truth - 3 * upper.stderr) and np.all(lower.eig < truth + 3 * lower.stderr)
+    gap = upper.eig[-1] - lower.eig[-1]
+    assert gap < 0.1 if density else gap > 1
 
 
 def test_marginal_likelihood_with_one_gaussian_is_dn_for_a_question():
@@ -95,8 +92,8 @@ def test_marginal_likelihood_answers_the_saturation_question():
 def test_the_flow_neither_reads_nor_moves_the_global_seed():
     def run(global_seed, effort):
         before = torch.manual_seed(global_seed).get_state()
-        table = bedcore.scenario("avo").table([[971, 1180]], 1000, 0)
-        result = REGISTRY["flow"].curve(table, [0], np.array([1]), Method(effort=effort)).eig
+        experiment = bedcore.scenario("avo").experiment([[971, 1180]], 1000, 0)
+        result = REGISTRY["flow"].curve(experiment, [0], np.array([1]), Method(effort=effort)).eig
         assert torch.equal(torch.get_rng_state(), before)
         return result
 

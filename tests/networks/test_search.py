@@ -7,7 +7,6 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import bedcore
-from bedcore.estimators import REGISTRY
 from bedcore.optimisers import baselines
 from bedcore.plan import Plan
 from benchmarks.networks import eight_stations, in_gradient
@@ -51,12 +50,39 @@ def test_every_search_keeps_to_where_stations_may_go(volcano, estimator, optimis
     assert found.eig > bedcore.eig(volcano, []).eig + 2
 
 
-def test_the_others_refuse(volcano):
-    refused = [{"estimator": name} for name in REGISTRY if name not in ("importance", "laplace", "dn")]
-    refused += [{"optimiser": name} for name in ("gradient", "grid", "destruction", "bayesian")]
-    for options in [*refused, {"estimator": "dn", "question": "depth"}]:
-        with pytest.raises(bedcore.InputError, match="These can: "):
-            bedcore.design(volcano, **options)
+@pytest.mark.slow
+@pytest.mark.parametrize("optimiser", ["bayesian", "destruction", "gradient", "grid", "mcmc"])
+def test_the_other_searches_come_near_exchange(volcano, optimiser):
+    options = {"magnitude": None, "step": 2000, "spacing": 2500, "slope": 12}
+    found = bedcore.design(volcano, optimiser=optimiser, effort=0.25, **options)
+    places = np.array(found.design)
+    assert (
+        pdist(np.vstack([places, volcano.existing])).min() >= 2500 and volcano.region.relief.slope(places).max() <= 12
+    )
+    assert found.eig > bedcore.design(volcano, **options).eig - 0.15
+
+
+@pytest.mark.parametrize(
+    ("options", "need"),
+    [
+        ({"estimator": "quadrature"}, "one independent datum at each place.*These can: importance, nmc"),
+        ({"estimator": "dn", "question": "depth"}, "likelihood of the data given the answer alone.*These can: "),
+        ({"optimiser": "gradient"}, "change smoothly with position"),
+    ],
+)
+def test_a_refusal_names_the_unmet_need(volcano, options, need):
+    with pytest.raises(bedcore.InputError, match=need):
+        bedcore.design(volcano, **options)
+
+
+def test_none_is_a_value_where_it_means_something(volcano, tmp_path):
+    design, silent = [(4000, 800)], volcano.but(magnitude=-1)
+    every_pick = bedcore.eig(volcano.but(magnitude="none"), design).eig
+    assert (
+        bedcore.eig(silent, design, magnitude=None, noise=None).eig == every_pick > bedcore.eig(silent, design).eig + 2
+    )
+    (saved := tmp_path / "few.toml").write_text('format = 2\nscenario = "avo"\n[method]\nsamples = 64\n')
+    assert bedcore.eig(saved, [971], samples=None).eig == bedcore.eig("avo", [971]).eig != bedcore.eig(saved, [971]).eig
 
 
 @pytest.mark.parametrize(

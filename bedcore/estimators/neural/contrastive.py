@@ -23,6 +23,7 @@ from bedcore.estimators.neural.training_set import Batch
 CONTRASTS = 512
 """K, when scoring."""
 EMBEDDING = 12
+"""Features of the critic's free part. It only has to bend a Gaussian posterior, so few will do."""
 
 
 class Critic:
@@ -56,10 +57,12 @@ class Critic:
         return of_data, of_target, self.learns_normaliser * normaliser[0] + gaussian
 
     def log_ratios(self, batch: Batch) -> Tensor:
+        """g, which is the log ratio up to a constant."""
         of_data, of_target, _ = self.embed(batch.inputs, batch.target)
         return of_data[:, 0] @ of_target
 
     def terms(self, batch: Batch, training: bool) -> Tensor:
+        """The batch is cut into groups of at most K, and each datum is contrasted within its group."""
         inputs, target, _ = batch
         groups = math.ceil(target.shape[1] / CONTRASTS)
         parts = zip(*(values.tensor_split(groups, dim=-1) for values in self.embed(inputs, target)), strict=True)
@@ -75,6 +78,7 @@ class Critic:
         raise NotImplementedError
 
     def ceiling(self, scored: int) -> float | None:
+        """None, unless a subclass has one."""
         return None
 
 
@@ -92,14 +96,20 @@ class _LogTotal(torch.autograd.Function):
 
 
 class InfoNce(Critic):
+    """E[g − ln mean exp g'], where the mean is over the group's K targets, the true one among them."""
+
     def contrast(self, own: Tensor, pairs: Tensor, normaliser: Tensor, training: bool) -> Tensor:
+        """The normaliser cancels, so it is not used."""
         return own - _LogTotal.apply(pairs) + math.log(len(own))
 
     def ceiling(self, scored: int) -> float:
+        """ln K."""
         return math.log(math.ceil(scored / math.ceil(scored / CONTRASTS)))
 
 
 class Flo(Critic):
+    """The Fenchel-Legendre bound: −ln x is at least 1 − u − x exp(−u) for any u, so u can be learned."""
+
     def contrast(self, own: Tensor, pairs: Tensor, normaliser: Tensor, training: bool) -> Tensor:
         """1 - u - exp(-u) mean exp(g' - g), with u(t, d) = normaliser(d) - g(t, d), the form of the best u."""
         excess = _LogTotal.apply(pairs.fill_diagonal_(-1e9)) - math.log(len(own) - 1) - normaliser

@@ -14,10 +14,11 @@ from torch import Tensor
 from bedcore.arrays import Array
 from bedcore.estimators.kernels import REGRESSION, SHARPEST, mixture_terms
 
-_NO_SLOPES = np.empty((0, 0, 0), np.float32)
+_NO_GRADIENT = np.empty((0, 0, 0), np.float32)
 
 
 def mixture_outputs(dimensions: int, components: int) -> int:
+    """How many outputs a network needs to describe such a mixture."""
     return components * (1 + 2 * dimensions + dimensions * (dimensions - 1) // 2)
 
 
@@ -36,21 +37,21 @@ class _LogDensity(torch.autograd.Function):
     @staticmethod
     def forward(context: Any, outputs: Tensor, target: Tensor) -> Tensor:
         parts, points = _parts(outputs, target.shape[1]), target.contiguous().numpy()
-        slopes = np.empty_like(parts) if outputs.requires_grad else _NO_SLOPES[None]
-        context.slopes = slopes
+        gradient = np.empty_like(parts) if outputs.requires_grad else _NO_GRADIENT[None]
+        context.gradient = gradient
         rows = [
-            mixture_terms(*(each[row % len(each)] for each in (parts, points, slopes)))
+            mixture_terms(*(each[row % len(each)] for each in (parts, points, gradient)))
             for row in range(max(len(parts), len(points)))
         ]
         return torch.from_numpy(np.array(rows) - np.float32(0.5 * target.shape[1] * math.log(2 * math.pi)))
 
     @staticmethod
     def backward(context: Any, *gradients: Tensor) -> tuple[Tensor, None]:
-        return torch.from_numpy(context.slopes).flatten(1, 2) * gradients[0][:, None], None
+        return torch.from_numpy(context.gradient).flatten(1, 2) * gradients[0][:, None], None
 
 
 def mixture_log_density(outputs: Tensor, target: Tensor) -> Tensor:
-    """At `target` (rows, dimensions, batch). One member, row or datum may serve all; but rows share no slopes."""
+    """At `target` (rows, dimensions, batch). One member, row or datum may serve all; but rows share no gradient."""
     return _LogDensity.apply(outputs.expand(-1, -1, target.shape[2]), target)
 
 

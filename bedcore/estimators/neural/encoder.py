@@ -12,6 +12,7 @@ from bedcore.estimators.neural.network import tensor
 from bedcore.estimators.neural.observations import joint_covariance
 
 PATTERNS = 8
+"""Principal components that describe a candidate. Neighbours' data are alike, so few tell them apart."""
 
 
 class Inputs(NamedTuple):
@@ -27,6 +28,7 @@ class Inputs(NamedTuple):
     """The log of its determinant, (batch,)."""
 
     def whiten(self, target: Tensor) -> Tensor:
+        """The `target` (dimensions, batch) in standard deviations of the linear posterior, from its mean."""
         return (self.sharpen * (target - self.guess)).sum(dim=1)
 
 
@@ -62,6 +64,7 @@ class Encoder:
 
     @property
     def size(self) -> int:
+        """The features of one survey."""
         return self.linear.shape[1] + self.description.shape[1]
 
     def __call__(self, candidates: Tensor, data: Tensor) -> Inputs:

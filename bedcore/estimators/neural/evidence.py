@@ -17,6 +17,7 @@ from bedcore.estimators.neural.training_set import MAX_SCORED, TRAINING_SHARE, f
 from bedcore.problems.experiment import Experiment
 
 STEPS, BATCH = 240, 128
+"""Of online EM, at an effort of 1; and the fewest surveys in a step. Together they pass over the samples twice."""
 
 
 class FittingSet:

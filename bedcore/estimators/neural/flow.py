@@ -39,6 +39,7 @@ class FlowBound:
         self.earlier = torch.ones(later, later).tril().repeat(1, 2)[..., None]
 
     def log_ratios(self, batch: Batch) -> Tensor:
+        """ln q(t | d) − ln p(t), by the change of variables from a standard normal."""
         inputs, target, log_prior = batch
         whitened, features = inputs.whiten(target), inputs.features.expand(-1, -1, target.shape[1])
         outputs = self.networks[0](features)
@@ -56,9 +57,11 @@ class FlowBound:
         return torch.logaddexp(log_ratio + math.log1p(-HEDGE), torch.tensor(math.log(HEDGE)))
 
     def terms(self, batch: Batch, training: bool) -> Tensor:
+        """The log ratios at the true targets."""
         return self.log_ratios(batch)
 
     def ceiling(self, scored: int) -> None:
+        """It has none."""
         return None
 
 

@@ -32,8 +32,9 @@ def _yes_no(examples: FittingSet, yes: Array) -> Scores:
         return if_yes.log_density(samples, noise).where(torch.tensor(yes[samples]), if_no.log_density(samples, noise))
 
     result = fit_and_score(NAME, examples, log_likelihood, [if_yes, if_no])
-    rare = (f"{NAME}: one answer has too few samples to fit. Use more.",) * (min(map(len, groups)) < FEWEST)
-    return replace(result, warnings=result.warnings + rare)
+    if min(map(len, groups)) >= FEWEST:
+        return result
+    return replace(result, warnings=(*result.warnings, f"{NAME}: one answer has too few samples to fit. Use more."))
 
 
 def _continuous(examples: FittingSet, answers: Array) -> Scores:

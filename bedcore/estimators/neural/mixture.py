@@ -41,9 +41,9 @@ class Mixtures:
         scatter = moments[..., :-1, :-1] / mass - self.means @ self.means.mT
         # A component that has seen few points is widened, lest it claim too much of them.
         dimensions = scatter.shape[-1]
-        doubt = dimensions / (dimensions + mass * seen)
+        widening = dimensions / (dimensions + mass * seen)
         identity = torch.eye(dimensions, dtype=torch.float64)
-        self.covariances = scatter + self.floor * (0.01 + 4 * doubt) + identity * (1e-5 + 0.2 * doubt**2)
+        self.covariances = scatter + self.floor * (0.01 + 4 * widening) + identity * (1e-5 + 0.2 * widening**2)
         root = torch.linalg.cholesky(self.covariances)
         inverse = torch.linalg.solve_triangular(root, identity.expand_as(root), upper=False)
         self.weights = (mass / mass.sum(dim=1, keepdim=True))[..., 0, 0]
@@ -56,6 +56,7 @@ class Mixtures:
         return squares.mul_(-0.5).add_(self._log_peaks)
 
     def log_density(self, points: Tensor) -> Tensor:
+        """(mixtures, batch)."""
         return log_sum_exp(self._log_joint(_with_ones(points)), 1)
 
     def update(self, points: Tensor, rate: float, samples: int) -> None:

@@ -14,6 +14,7 @@ from bedcore.arrays import Array
 
 
 def tensor(values: Array) -> Tensor:
+    """Contiguous and float32, as all tensors here are."""
     return torch.from_numpy(np.ascontiguousarray(values, dtype=np.float32))
 
 
@@ -49,6 +50,7 @@ class Network:
 
     @property
     def nbytes(self) -> int:
+        """Of the weights and their gradient, for the caches' budgets."""
         return 2 * self.weights.nbytes
 
     def __call__(self, inputs: Tensor) -> Tensor:
@@ -71,6 +73,7 @@ class Adam:
 
     @torch.no_grad()
     def step(self, rate: float, clip: float = 2.0) -> None:
+        """Uses up the gradient. Each member's is first cut to a norm of `clip` (Kingma and Ba 2015)."""
         assert self.values.grad is not None
         gradient = self.values.grad.nan_to_num_(0, 0, 0)
         gradient *= clip / torch.linalg.vector_norm(gradient, dim=1, keepdim=True).clamp_(min=clip)

@@ -108,7 +108,9 @@ class _OfAnySensor(Observations):
         silent = 1 - np.concatenate([error.fixed.recorded, others.recorded]).mean(axis=(1, 2))
         self._precisions = self._evidence_precisions() if silent.any() else np.empty(0)
         if silent[: len(fixed)].sum() + silent[len(fixed) :].min() > OFTEN_SILENT * (len(fixed) + 1):
-            self.warnings = ("Silent receivers' data are filled in at random for the training, so it may read low.",)
+            self.warnings = (
+                "Silent receivers' data are filled in at random for the training, so the bound may be loose.",
+            )
 
     def _place_root(self, rows: list[int]) -> Array:
         """The Cholesky factor of the correlations between these receivers' model errors."""

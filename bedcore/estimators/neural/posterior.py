@@ -26,12 +26,15 @@ def posterior_network(
 
 
 def log_posterior(outputs: Tensor, target: Tensor, yes_no: bool) -> Tensor:
+    """ln q(target | data), (members, batch), from the network's `outputs`. A yes is 1 here, and a no is −1."""
     if yes_no:
         return -torch.nn.functional.softplus(-outputs[:, 0] * target[:, 0])
     return mixture_log_density(outputs, target)
 
 
 class PosteriorBound:
+    """A `training.Bound`. Its network learns only how the posterior differs from the best linear one."""
+
     steps, batch, rate, scored, focus = 900, 512, 0.012, MAX_SCORED, 0.04
 
     def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
@@ -39,15 +42,18 @@ class PosteriorBound:
         self.networks = [posterior_network(features, target, settings, rng)]
 
     def log_ratios(self, batch: Batch) -> Tensor:
+        """ln q(t | d) − ln p(t)."""
         inputs, target, log_prior = batch
         if not self.yes_no:
             target, log_prior = inputs.whiten(target), log_prior - inputs.log_stretch
         return log_posterior(self.networks[0](inputs.features), target[None], self.yes_no)[0] - log_prior
 
     def terms(self, batch: Batch, training: bool) -> Tensor:
+        """The log ratios at the true targets."""
         return self.log_ratios(batch)
 
     def ceiling(self, scored: int) -> None:
+        """It has none."""
         return None
 
 

@@ -29,9 +29,11 @@ class Jsd(Nwj):
     steps, focus = 1600, 0.2
 
     def ceiling(self, scored: int) -> float:
+        """NWJ's bound with the critic at its cap."""
         return 1 + CAP
 
     def contrast(self, own: Tensor, pairs: Tensor, normaliser: Tensor, training: bool) -> Tensor:
+        """Minus the classifier's cross-entropy while it trains, and NWJ's terms when it is scored."""
         if not training:
             most = normaliser + CAP
             return super().contrast(own.minimum(most), pairs.clamp_(max=most), normaliser, training)

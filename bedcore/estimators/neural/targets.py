@@ -16,10 +16,13 @@ from bedcore.estimators.neural.observations import Observations
 from bedcore.noise import GAUSSIAN
 
 MAX_DIMENSIONS = 4
+"""Of a learned posterior. A mixture's outputs grow with their square, and its training slows likewise."""
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
+    """The answer to the question, as a network sees it."""
+
     values: Array
     """(dimensions, samples), standardised."""
     log_density: Callable[[Array], Array]
@@ -31,6 +34,7 @@ class Target:
 
     @cached_property
     def log_prior(self) -> Array:
+        """(samples,), at the `values`."""
         return self.log_density(self.values)
 
 

@@ -31,8 +31,10 @@ class Bound(Protocol):
 
     networks: list[Network]
     steps: int
+    """At an effort of 1. These four numbers are tuned on the paper's scenarios, to within 0.1 nats in seconds."""
     batch: int
     rate: float
+    """The highest learning rate."""
     scored: int
     """Unseen samples on which every candidate is scored."""
     focus: float
@@ -42,22 +44,27 @@ class Bound(Protocol):
         """One for each sample. Their mean is the bound, or while training, what is maximised."""
 
     def log_ratios(self, batch: Batch) -> Tensor:
-        """For one datum, at every target."""
+        """ln(posterior / prior) at each target of the batch. It may hold just one survey's data."""
 
-    def ceiling(self, scored: int) -> float | None: ...
+    def ceiling(self, scored: int) -> float | None:
+        """The most nats that it can report on this many samples, if there is a most."""
 
 
 MakeBound = Callable[[int, Target, Settings, np.random.Generator], Bound]
+"""From (features, target, settings, generator) to an untrained bound."""
 
 
 @dataclass(frozen=True, eq=False)
 class Trained:
+    """A trained bound as a posterior that a page can draw. `target` and `log_prior` are of all the samples."""
+
     bound: Bound
     encoder: Encoder
     target: Tensor
     log_prior: Tensor
 
     def log_ratios(self, candidate: int, observed: Array) -> Array:
+        """As `base.Learned` describes it."""
         with one_thread(), torch.no_grad():
             inputs = self.encoder(torch.tensor([candidate]), tensor(observed[:, None]))
             return self.bound.log_ratios(Batch(inputs, self.target, self.log_prior)).numpy()
@@ -107,6 +114,7 @@ def fit(name: str, bound: Bound, examples: TrainingSet, effort: float) -> tuple[
 
 
 def learn(name: str, bound: Bound, examples: TrainingSet, effort: float) -> Scores:
+    """Trains the bound, scores it on unseen samples, and warns of what may have left it loose."""
     with progress.span(0, 0.75):
         losses = fit(name, bound, examples, effort)
     with progress.span(0.75, 1):
@@ -127,7 +135,7 @@ def learn(name: str, bound: Bound, examples: TrainingSet, effort: float) -> Scor
 def train(
     name: str, make_bound: MakeBound, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
 ) -> Scores:
+    """An estimator's curve, once `name` and `make_bound` are filled in."""
     examples = TrainingSet(experiment, fixed, candidates, settings.seed)
-    return learn(
-        name, make_bound(examples.encoder.size, examples.target, settings, examples.rng), examples, settings.effort
-    )
+    bound = make_bound(examples.encoder.size, examples.target, settings, examples.rng)
+    return learn(name, bound, examples, settings.effort)

@@ -19,6 +19,7 @@ from bedcore.estimators.neural.targets import encode
 from bedcore.problems.experiment import Experiment
 
 TRAINING_SHARE = 0.8
+"""Of the samples. The rest are never seen in training, so a bound that is scored on them is not flattered."""
 MAX_SCORED = 40_000
 """Held-out samples that are scored. More would cost time and gain under 0.005 nats."""
 MOST_PEAKS, SETTLED = 3, 0.007
@@ -29,11 +30,14 @@ Terms = Callable[[int, Array, Array], Tensor]
 
 
 class Batch(NamedTuple):
+    """Surveys along the last axis: what the network sees, the true answers, and their log prior density."""
+
     inputs: Inputs
     target: Tensor
     log_prior: Tensor
 
     def split(self, size: int) -> list["Batch"]:
+        """Into batches of this many surveys."""
         parts = zip(*(values.split(size, dim=-1) for values in (*self.inputs, *self[1:])), strict=True)
         return [Batch(Inputs(*inputs), target, log_prior) for *inputs, target, log_prior in parts]
 
@@ -115,4 +119,5 @@ def summarise(terms: Array) -> Scores:
 
 
 def few_samples_warning(name: str, train: int) -> tuple[str, ...]:
+    """One warning or none, for an estimator that has `train` samples to learn from."""
     return (f"{name}: {train:,} training samples are few, so the bound is loose. Use more.",) if train < 1000 else ()

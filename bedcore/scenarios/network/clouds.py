@@ -12,10 +12,13 @@ from bedcore.scenarios.network.mapping import Relief
 from bedcore.scenarios.priors import log_sum_in_3d, picked, sample_inside, sobol
 
 TRIALS = 2**15
+"""Sobol points that measure the share below ground, to about 0.1%."""
 
 
 @dataclass(frozen=True, eq=False)
 class Clouds:
+    """A mixture of upright Gaussians. Points are (any, 3): east, north and depth in metres."""
+
     means: Array
     sds: Array
     """Both are (clouds, 3): east, north and depth in metres."""
@@ -28,6 +31,7 @@ class Clouds:
         return self.means[index] + self.sds[index] * special.ndtri(np.column_stack([along, unit[:, 1:]]))
 
     def buried(self, points: Array) -> Array:
+        """A mask of the points at or below the ground."""
         return points[:, 2] >= self.relief.depth(points)
 
     @cached_property
@@ -38,12 +42,15 @@ class Clouds:
 
     @property
     def share_buried(self) -> float:
+        """Of the uncut clouds. The density is divided by it."""
         return len(self.typical) / TRIALS
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
+        """In the independent blocks of `table.BLOCKS`."""
         return sample_inside(self._uncut, self.buried, self.share_buried, 3, count, rng)
 
     def log_density(self, points: Array) -> Array:
+        """Per cubic metre, and minus infinity in the air."""
         peaks = np.log(self.weights / self.share_buried / np.prod(math.sqrt(2 * math.pi) * self.sds, axis=1))
         arrays = (np.ascontiguousarray(each, float) for each in (points, self.means.T, self.sds.T**-2.0, peaks))
         return np.where(self.buried(points), log_sum_in_3d(*arrays), -np.inf)

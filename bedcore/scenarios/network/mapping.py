@@ -10,6 +10,7 @@ from scipy import ndimage
 from bedcore.arrays import Array
 
 DEGREES = "EPSG:4326"
+"""Longitude and latitude on WGS84."""
 
 
 @lru_cache(64)
@@ -28,6 +29,7 @@ def transformed(points: Array, source: str | None, target: str | None) -> Array:
 
 
 def in_words(longitude: float, latitude: float) -> str:
+    """Such as 39.2800°S 175.5700°E."""
     return f"{abs(latitude):.4f}°{'S' if latitude < 0 else 'N'} {abs(longitude):.4f}°{'W' if longitude < 0 else 'E'}"
 
 
@@ -38,18 +40,23 @@ def centred_on(longitude: float, latitude: float) -> str:
 
 @dataclass(frozen=True)
 class Chart:
+    """A region's coordinates. Points are (any, 2), east first."""
+
     geographic: bool
     """Whether the user's own coordinates are longitude and latitude. Otherwise they are the flat metres."""
     crs: str | None
     """Of the flat metres, if their place on Earth is known."""
 
     def flat(self, own: Array) -> Array:
+        """Flat metres, from the user's own coordinates."""
         return transformed(own, DEGREES, self.crs) if self.geographic else own
 
     def own(self, flat: Array) -> Array:
+        """The user's own coordinates, from flat metres."""
         return self.degrees(flat) if self.geographic else flat
 
     def degrees(self, flat: Array) -> Array:
+        """Longitude and latitude, from flat metres. It needs a `crs`."""
         return transformed(flat, self.crs, DEGREES)
 
 
@@ -77,6 +84,7 @@ class Relief:
         return 0 - self._at(self.elevation, flat)
 
     def covers(self, flat: Array) -> Array:
+        """A mask of the points that have an elevation of their own."""
         if not self.surveyed:
             return np.ones(len(flat), bool)
         return ndimage.map_coordinates(self.known, self._cells(flat), order=0, mode="grid-constant")

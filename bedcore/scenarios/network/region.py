@@ -17,6 +17,7 @@ from bedcore.scenarios.network.clouds import Clouds
 from bedcore.scenarios.network.mapping import Chart, Relief
 
 USUAL_CANDIDATES, MAX_CANDIDATES = 2500, 100_000
+"""About 50 by 50, whose map follows a slider; and the most that a search gets through in a minute or so."""
 FLAT_EARTH, TOO_WIDE = 150_000.0, 500_000.0
 """Metres from the events. Beyond the first the Earth's curve matters, and beyond the second nothing is computed."""
 
@@ -46,6 +47,7 @@ class Area(NamedTuple):
 
     @classmethod
     def of(cls, value: Any, geographic: bool) -> "Area":
+        """From four numbers, or text with commas between, checked."""
         parts = parts_of(value)
         if len(parts) != 4:
             raise InputError(f"An area is four numbers, WEST,EAST,SOUTH,NORTH, not {quoted(value)}.")
@@ -107,6 +109,7 @@ class Region:
 
     @property
     def relief(self) -> Relief:
+        """The height of the ground."""
         return self.clouds.relief
 
     @cached_property

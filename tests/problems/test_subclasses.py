@@ -1,0 +1,68 @@
+"""Scenarios as users write them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import bedcore
+from bedcore.scenarios import Avo
+from bedcore.scenarios.base import setting
+from tests.linear import Linear
+
+
+class Annotated(Linear):
+    noise: float = 0.1
+
+
+class Assigned(Linear):
+    noise = 0.1
+
+
+@dataclass(frozen=True)
+class DecoratedButNotAnnotated(Linear):
+    noise = 0.1
+
+
+class Grandchild(Annotated):
+    gain: float = setting(2, 1, 9, 1, "Gain", "It multiplies the data.")
+
+    def forward(self, parameters, positions):
+        return self.gain * super().forward(parameters, positions)
+
+
+@pytest.mark.parametrize("kind", [Annotated, Assigned, DecoratedButNotAnnotated])
+def test_a_subclass_keeps_its_noise_with_or_without_the_decorator(kind):
+    assert kind().noise == 0.1 and kind().but(noise=0.2).noise == 0.2 and Linear().noise == 0.5
+    assert bedcore.eig(kind(), [100]).eig == pytest.approx(Linear(noise=0.1).exact([100]), abs=0.01)
+
+
+def test_an_undecorated_subclass_may_add_a_setting():
+    for gain in (2, 4):  # The second would get the first's table, if the setting were not part of the cache's key.
+        exact = Linear(noise=0.1 / gain).exact([100])
+        assert bedcore.eig(Grandchild(), [100], gain=gain).eig == pytest.approx(exact, abs=0.01)
+    with pytest.raises(bedcore.InputError, match="gain"):
+        Grandchild(gain=10)
+
+
+def test_a_table_has_the_density_of_the_prior_that_was_sampled_or_none():
+    class Wider(Avo):
+        def sample_prior(self, count, rng):
+            return rng.normal(3750, 600, (count, 1))
+
+    class Known(Wider):
+        def log_prior(self):
+            return lambda points: stats.norm.logpdf(points[:, 0], 3750, 600)
+
+    points = np.array([[3000.0]])
+    assert Wider().table([[1000]], 64, 0).log_prior is None
+    assert Known().table([[1000]], 64, 0).log_prior(points) == pytest.approx(stats.norm.logpdf(3000, 3750, 600))
+    assert Avo().table([[1000]], 64, 0).log_prior(points) == pytest.approx(stats.norm.logpdf(3000, 3750, 300))
+
+
+def test_noise_multiplies_on_arrays_and_replaces_elsewhere():
+    data = stats.norm.ppf((np.arange(4096) + 0.5) / 4096)[:, None]
+    assert bedcore.eig(bedcore.from_arrays(data, 0.25), [0], noise=2).eig == pytest.approx(0.5 * np.log(5), abs=0.01)
+    assert bedcore.eig(Linear(), [0], noise=2).eig == pytest.approx(Linear(noise=2).exact([0]), abs=0.01)
+    assert "multiplies" in bedcore.from_arrays.__doc__ and "factor" in bedcore.eig.__doc__

@@ -1,0 +1,81 @@
+"""Networks and studies that format 2's release stored."""
+
+import json
+
+import numpy as np
+import pytest
+
+import bedcore
+from bedcore.files.upload import Upload
+from bedcore.scenarios import Avo
+from bedcore.sites.scenario_file import dumps, loads
+from tests.conftest import ROOT
+
+STORED = ROOT / "tests" / "stored"
+ARRAYS = np.outer(np.linspace(-1, 1, 1024), [1, 2, 3])
+CO2 = {"question": "saturation", "porosity": 0.3, "existing": [2000], "exclude": [(100, 900)], "spacing": 50}
+STUDIES = {
+    "co2": ("co2", "quadrature", CO2 | {"receivers": 1}),
+    "source-location": ("source-location", "dn", {"prior": "broad"}),
+    "dn-failure": ("dn-failure", "dn", {"separation": 0.5}),
+    "network": ("network", "laplace", {"step": 2000, "receivers": 1, "existing": [(3000, 3000)]}),
+    "network-files": (STORED / "network-2.zip", "laplace", {"receivers": 1}),
+    "arrays": (bedcore.from_arrays(ARRAYS, 0.5), "dn", {}),
+}
+
+
+def copied(name, folder):
+    (path := folder / "study.csv").write_text((STORED / f"study-2-{name}.csv").read_text())
+    return path
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_study_resumes_and_its_new_row_agrees_with_the_old_ones(name, tmp_path):
+    (scenario, estimator, options), out = STUDIES[name], copied(name, tmp_path)
+    stored = out.read_text()
+    old, _, new = bedcore.study(scenario, estimators=[estimator], budgets=[256], seeds=3, out=out, **options)
+    assert out.read_text().startswith(stored) and len(out.read_text().splitlines()) == 4
+    assert new["settings"] == old["settings"]
+    assert new["reference_eig"] == pytest.approx(old["reference_eig"], abs=0.05)
+
+
+def test_renaming_a_class_orphans_no_study(tmp_path, monkeypatch):
+    for kind in (bedcore.scenarios.Co2, bedcore.plan.Plan, bedcore.plan.Method, bedcore.plan.Constraints):
+        monkeypatch.setattr(kind, "__qualname__", "Renamed")
+    scenario, estimator, options = STUDIES["co2"]
+    assert bedcore.study(
+        scenario, estimators=[estimator], budgets=[256], seeds=2, out=copied("co2", tmp_path), **options
+    )
+
+
+def test_a_subclass_cannot_resume_its_parents_study(tmp_path):
+    class Louder(Avo):
+        def forward(self, parameters, positions):
+            return 2 * super().forward(parameters, positions)
+
+    small = {"estimators": ["dn"], "budgets": [64], "seeds": 1, "out": tmp_path / "study.csv"}
+    bedcore.study(Avo(), **small)
+    with pytest.raises(bedcore.InputError, match="other settings"):
+        bedcore.study(Louder(), **small)
+
+
+@pytest.mark.parametrize("stored", [True, False])
+@pytest.mark.parametrize(
+    "other",
+    [(10 * ARRAYS, 0.5, {}), (ARRAYS, 0.05, {}), (ARRAYS[:, ::-1], 0.5, {}), (ARRAYS, 0.5, {"positions": [0, 5, 9]})],
+    ids=["data", "noise", "order", "positions"],
+)
+def test_other_arrays_never_resume_a_study(other, stored, tmp_path):
+    out = copied("arrays", tmp_path) if stored else tmp_path / "study.csv"
+    small = {"estimators": ["dn"], "budgets": [256], "seeds": 2, "out": out}
+    rows, content = bedcore.study(bedcore.from_arrays(ARRAYS, 0.5), **small), out.read_text()
+    with pytest.raises(bedcore.InputError, match="other settings"):
+        bedcore.study(bedcore.from_arrays(*other[:2], **other[2]), **small)
+    assert out.read_text() == content and bedcore.study(bedcore.from_arrays(ARRAYS.copy(), 0.5), **small) == rows
+
+
+def test_a_networks_scenario_file_opens_with_its_numbers():
+    then = json.loads((STORED / "networks-2-storage.json").read_text())["network-2-storage.toml"]
+    saved = loads(Upload.read(STORED / "network-2-storage.toml"))
+    found = bedcore.eig(STORED / "network-2-storage.toml", saved.plan.own_design)
+    assert found.eig == pytest.approx(then, abs=0.05) and loads(Upload("again", dumps(saved)[0])) == saved
