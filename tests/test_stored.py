@@ -7,7 +7,8 @@ import pytest
 
 import bedcore
 from bedcore.files.upload import Upload
-from bedcore.scenarios import Avo
+from bedcore.plan import Constraints, Method, Plan
+from bedcore.scenarios import Avo, Co2
 from bedcore.sites.scenario_file import dumps, loads
 from tests.conftest import ROOT
 
@@ -39,13 +40,17 @@ def test_a_study_resumes_and_its_new_row_agrees_with_the_old_ones(name, tmp_path
     assert new["reference_eig"] == pytest.approx(old["reference_eig"], abs=0.05)
 
 
-def test_renaming_a_class_orphans_no_study(tmp_path, monkeypatch):
-    for kind in (bedcore.scenarios.Co2, bedcore.plan.Plan, bedcore.plan.Method, bedcore.plan.Constraints):
-        monkeypatch.setattr(kind, "__qualname__", "Renamed")
-    scenario, estimator, options = STUDIES["co2"]
-    assert bedcore.study(
-        scenario, estimators=[estimator], budgets=[256], seeds=2, out=copied("co2", tmp_path), **options
-    )
+def test_renaming_a_class_orphans_no_study(tmp_path):
+    names = {kind: kind.__qualname__ for kind in (Co2, Plan, Method, Constraints)}
+    small = {"estimators": ["quadrature"], "budgets": [256], "seeds": 2, "receivers": 1}
+    try:
+        for kind in names:
+            kind.__qualname__ = "Renamed"
+        assert repr(Plan(Co2())).count("Renamed") == 4
+        assert len(bedcore.study("co2", out=copied("co2", tmp_path), **small, **CO2)) == 2
+    finally:
+        for kind, name in names.items():
+            kind.__qualname__ = name
 
 
 def test_a_subclass_cannot_resume_its_parents_study(tmp_path):

@@ -3,8 +3,9 @@
 Consistent and without a ceiling, but it calls the physics, and struggles with posteriors that twist in many dimensions.
 
 Assessing every candidate of a curve that way would be slow. So a cheaper method gives the curve's shape, and the
-sampler sets its level at the peak. For a plain sensor the shape comes from `increments`, and for any other from
-`laplace`. Where linearising may miss a mirror image, the sampler corrects that shape at some thirty candidates.
+sampler sets its level at the peak. For a plain sensor (one independent datum at each place) the shape comes from
+`increments`, and for any other from `laplace`. Where linearising may miss a mirror image, the sampler corrects
+that shape at some thirty candidates.
 """
 
 import math
@@ -87,7 +88,7 @@ def _corrected(
         eig = linear + correction
     best = candidates[anchors[int(np.argmax(scored.eig))]]
     warnings = assess(experiment, [*fixed, best], settings.seed, settings.effort / 4).warnings
-    # The anchors share their truths, so part of their error is common to all.
+    # The anchors draw their truths from one pool, so part of their error is common to all.
     return Scores(np.maximum(eig, 0), np.hypot(stderr, np.median(scored.stderr)), warnings)
 
 
@@ -106,7 +107,7 @@ def _by_linearising(experiment: Experiment, fixed: list[int], candidates: Array,
 
 
 def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-    """A single candidate is assessed in full, and of many only the peak is."""
+    """A single candidate is assessed in full. Of many, only as few are as it takes to set the curve's level."""
     if len(candidates) == 1:
         return _assess_each(experiment, fixed, candidates, settings.seed, settings.effort)
     shaped = _by_increments if experiment.sensor.is_plain else _by_linearising
@@ -124,6 +125,8 @@ def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings:
     return _one_by_one(experiment, fixed, candidates, settings.seed, 1 / 16).eig - before
 
 
+SCREENING = replace(laplace.SCREENING, holds=laplace.is_unambiguous, fewest_receivers=laplace.fewest_receivers)
+"""To rank designs, only a mirror image matters. Silence misleads a curve's level, but close designs about alike."""
 ESTIMATORS = [
     Estimator(
         "importance",
@@ -137,6 +140,6 @@ ESTIMATORS = [
         needs=(LIKELIHOOD, NEW_SAMPLES),
         load=compile_particles,
         gains=gains,
-        screening=replace(laplace.SCREENING, holds=laplace.is_unambiguous, fewest_receivers=laplace.fewest_receivers),
+        screening=SCREENING,
     )
 ]

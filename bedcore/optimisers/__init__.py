@@ -70,13 +70,14 @@ def find_design(plan: Plan) -> Design:
         score = estimate.referee(plan.scenario, plan.method, [*plan.existing, *design])
     if not score.eig:
         search.warnings.append("These receivers learn nothing about the question, so their places are arbitrary.")
+    table = search.experiment.table
     return Design(
         design,
         score.eig,
         score.stderr,
         one_of_each([*score.warnings, *search.warnings]),
         seconds(),
-        evaluations=search.evaluations + search.experiment.extra_evaluations,
+        evaluations=(table.data.size if table else 0) + search.evaluations_beyond_table,
         stations=tuple(map(plan.scenario.station, design)),
         _trace=replace(search.trace, scored=search.scored),
     )

@@ -57,7 +57,7 @@ def _sweep_by_curves(search: Search, chosen: list[int]) -> list[int]:
 def _refine(search: Search, chosen: list[int]) -> list[int]:
     if not search.is_quick:
         return chosen
-    if search.is_underdetermined:
+    if search.has_no_spare_receiver:
         return _sweep_by_curves(search, chosen)
     if len(chosen) == 2 and search.feasible.space.dimensions == 1:
         return _slide(search, chosen)
@@ -70,7 +70,11 @@ def _refine(search: Search, chosen: list[int]) -> list[int]:
 
 
 def _restarts(search: Search) -> int:
-    """How many random designs to start from too. Larger designs cost more to climb, and have fewer poor peaks."""
+    """How many random designs to start from too.
+
+    Larger designs cost more to climb, and have fewer poor peaks. So the starts share a budget of receivers: 24 with a
+    table, and 16 without. Existing receivers break the symmetries that make poor peaks, so they halve the most starts.
+    """
     count = search.plan.receivers
     if count == 1 or not search.is_quick:
         return 0
@@ -82,8 +86,8 @@ def _restarts(search: Search) -> int:
 def exchange(search: Search) -> list[int]:
     """Climbs from the greedy design and from random ones."""
     with progress.span(0, 0.15):
-        # Greedy steps through an underdetermined design would each cost a full curve, and be no guide.
-        starts = [search.feasible.random_design(search.rng) if search.is_underdetermined else construction(search)]
+        # With no spare receiver, greedy steps would each cost a full curve, and be no guide.
+        starts = [search.feasible.random_design(search.rng) if search.has_no_spare_receiver else construction(search)]
     starts += [search.feasible.random_design(search.rng) for _ in range(_restarts(search))]
     with progress.span(0.15, 0.6, "Exchanging receivers"):
         sweeps = 2 if search.estimator.trains else 3

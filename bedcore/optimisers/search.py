@@ -5,11 +5,13 @@ An optimiser sees candidates as indices, and a design as a list of them. It asks
 - `objective`: with some receivers chosen, how good is each candidate as one more?
 - `eig`: how good is this whole design?
 
-Both take an `effort`, which multiplies the estimator's simulated surveys. So a search can look roughly at many designs,
-and closely at the few that lead. What it returns is then scored by the referee, on samples that it has not seen.
+Both take an `effort`: a factor on the number of things that the estimator averages over, such as simulated surveys. So
+a search can look roughly at many designs, and closely at the few that lead. What it returns is then scored by the
+referee, the scenario's most trusted estimator, on samples that the search has not seen.
 
-With a table of the physics, the estimator itself is fast enough for all of that. Without one, the search ranks by the
-estimator's `Screening`, a cheap stand-in such as the linearised EIG, and asks the estimator only to settle close calls.
+If each place gives one independent datum, the noise-free data of all samples and candidates are kept in a `Table`, and
+the estimator itself is fast enough for all of that. Without a table, the search ranks by the estimator's `Screening`, a
+cheap stand-in such as the linearised EIG, and asks the estimator only to settle close calls.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -28,7 +30,7 @@ ROUGH = 0.125
 SHORTLIST = 32
 """The best candidates of a rough look at them all, which get a close one. They span the top of a few peaks."""
 SCOUTED, LEADERS = 400, 6
-"""In a large space: the candidates in a rough look, 20 by 20 on a map; and the best, whose surroundings come next."""
+"""In a large space: the random candidates in a rough look; and the best of them, whose surroundings come next."""
 FINALISTS, CLOSE = 4, 0.3
 """The most designs that a screening passes on to the estimator; and the nats by which it may misjudge them."""
 UNRANKED = 1e3
@@ -64,11 +66,10 @@ class Search:
             [self.positions, plan.existing], method.samples_for(scenario), method.seed
         )
         self.existing = self.experiment.rows[len(self.positions) :]
-        table = self.experiment.table
-        self.screening = None if table else self.estimator.screening
+        self.screening = None if self.experiment.table else self.estimator.screening
         self._gains = self.screening.gains if self.screening else self.estimator.gains
-        self.evaluations = table.data.size if table else 0
-        """Runs of the physics, one sample at one position, besides the experiment's `extra_evaluations`."""
+        self.extra_evaluations = 0
+        """Runs of the physics that did not go through the `experiment`. One run is one sample at one position."""
         self.warnings: list[str] = []
         self.trace, self.scored = Trace(), 0
 
@@ -91,10 +92,18 @@ class Search:
         return len(self.positions) > SCOUTED and (self.feasible.space.continuous or not self.experiment.table)
 
     @property
-    def is_underdetermined(self) -> bool:
-        """Whether the design has too few receivers for the screening to guide it, so that only `curve` will do."""
+    def has_no_spare_receiver(self) -> bool:
+        """Whether the design has at most the receivers that it takes to pin down the parameters.
+
+        It then tends to leave mirror images, which a screening cannot see. So the estimator itself has the last word.
+        """
         receivers = len(self.existing) + self.plan.receivers
         return self.screening is not None and receivers <= self.screening.fewest_receivers(self.experiment)
+
+    @property
+    def evaluations_beyond_table(self) -> int:
+        """The runs of the physics so far. With a table, any at all mean that sharp posteriors have needed particles."""
+        return self.extra_evaluations + self.experiment.extra_evaluations
 
     def _method_with(self, effort: float) -> Method:
         if self.estimator.trains:  # A network's training is never cut or stretched.
@@ -104,11 +113,11 @@ class Search:
     # One more receiver.
 
     def curve(self, chosen: Sequence[int]) -> Scores:
-        """The estimator's own EIG with each candidate added. The pages draw this very curve, so it is cached."""
+        """The estimator's own EIG with each candidate added. It is cached, since the dashboard draws it too."""
         fixed = [*self.plan.existing, *self.feasible.design(chosen)]
         result = estimate.scores(self.plan.scenario, self.method, fixed, self.positions)
         self.warnings += result.warnings
-        self.evaluations += result.extra_evaluations
+        self.extra_evaluations += result.extra_evaluations
         self.scored += len(self.positions)
         return result
 
@@ -168,8 +177,8 @@ class Search:
         return float(self.estimator.curve(self.experiment, fixed, np.array([last]), self._method_with(effort)).eig[0])
 
     def rough_eig(self, design: Sequence[int]) -> float:
-        """For searches that score hundreds of whole designs. Its samples are fixed, so it is a function of them."""
-        if self.is_underdetermined:
+        """For searches that score hundreds of whole designs. The same design always scores the same."""
+        if self.has_no_spare_receiver:
             return self.eig(design, ROUGH)
         if self.screening:
             self.scored += 1
@@ -179,7 +188,7 @@ class Search:
     def best_of(self, designs: Iterable[Sequence[int]]) -> list[int]:
         """Scored closely, since the luckiest of many rough scores is seldom the best design."""
         finalists = list(dict.fromkeys(tuple(sorted(design)) for design in designs))
-        if self.screening and len(finalists) > 1 and not self.is_underdetermined:
+        if self.screening and len(finalists) > 1 and not self.has_no_spare_receiver:
             finalists = self._screened(finalists)
         if len(finalists) == 1:
             return list(finalists[0])

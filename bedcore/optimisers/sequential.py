@@ -43,11 +43,11 @@ def _first_two(search: Search) -> list[int]:
 def _next_objective(search: Search, chosen: list[int]) -> Array:
     """By the full curve where that is needed, and else by the cheaper gains."""
     if search.screening:
-        by_curve = search.is_underdetermined
+        by_curve = search.has_no_spare_receiver
     else:
-        # Particles rank more roughly, so once they are in use the last receiver follows the curve that a page draws.
+        # Particles rank more roughly, so once they are in use the last receiver follows the full curve.
         is_last = len(chosen) == search.plan.receivers - 1
-        by_curve = not chosen or not search.has_gains or (is_last and search.experiment.extra_evaluations > 0)
+        by_curve = not chosen or not search.has_gains or (is_last and search.evaluations_beyond_table > 0)
     return search.curve(chosen).eig if by_curve else search.objective_near_best(chosen)
 
 

@@ -79,6 +79,16 @@ class Prior:
 
         return _derived.get((self, "density"), build)
 
+    def fitted_marginal(self, columns: list[int]) -> Density:
+        """A density of these parameters alone, which takes a few seconds the first time."""
+
+        def fit() -> Density:
+            with clock.paused():
+                samples = self.density().samples[:, columns]
+                return fitted_density(samples, lambda count, rng: self.sample(count, rng)[:, columns])
+
+        return _derived.get((self, "marginal", *columns), fit)
+
     def marginal_entropy(self, columns: Sequence[int]) -> float:
         """The differential entropy, in nats, of these parameters alone."""
 
@@ -91,7 +101,7 @@ class Prior:
             if len(chosen) == 1:  # From the spacings of the sorted samples (Ebrahimi and others 1994).
                 values = samples[:, chosen[0]]
                 return float(stats.differential_entropy(values, window_length=ENTROPY_WINDOW, method="ebrahimi"))
-            return fitted_density(samples[:, chosen], lambda count, rng: self.sample(count, rng)[:, chosen]).entropy
+            return self.fitted_marginal(chosen).entropy
 
         return _derived.get((self, "entropy", *columns), compute)
 

@@ -2,7 +2,8 @@
 
 If the errors have the covariance C = L Lᵀ, that map is L⁻¹. Afterwards every sensor looks like the plain one, and the
 log-likelihood is a sum over the whitened residuals. An offset with a flat prior is integrated out by projecting away
-the direction in which it would move the whitened data. A datum that was not recorded is mapped to zero.
+the direction in which it would move the whitened data. That is exact for Gaussian noise. A datum that was not recorded
+is mapped to zero.
 
 Whitened data are flat: all the receivers' first channel, then their second, and so on.
 """

@@ -107,9 +107,13 @@ def test_linearising_agrees_with_particles_when_posteriors_are_sharp(vague, ques
 @pytest.mark.parametrize("name", ["nmc", "nmc-reuse", "var-marginal", "var-posterior", "infonce"])
 def test_the_papers_estimators_agree_with_particles(vague, name):
     """Under 2 nats, where plain nmc's 63 inner samples leave a bias of about 0.05."""
-    scenario, options = vague.but(magnitude="none"), {"samples": 256_000} if name == "nmc" else {"effort": 0.3}
+    scenario, options = (
+        vague.but(magnitude="none", noise=0.4),
+        {"samples": 256_000} if name == "nmc" else {"effort": 0.3},
+    )
     result, truth = bedcore.eig(scenario, [], estimator=name, **options), bedcore.eig(scenario, [])
     assert result.eig == pytest.approx(truth.eig, abs=0.05 + 3 * np.hypot(result.stderr, truth.stderr))
+    assert 1 < truth.eig < 2
 
 
 def test_dn_is_exact_for_a_small_cloud_and_reads_high_for_a_wide_one(vague, tmp_path):

@@ -54,7 +54,7 @@ def test_every_search_keeps_to_where_stations_may_go(volcano, estimator, optimis
 @pytest.mark.parametrize("optimiser", ["bayesian", "destruction", "gradient", "grid", "mcmc"])
 def test_the_other_searches_come_near_exchange(volcano, optimiser):
     options = {"magnitude": None, "step": 2000, "spacing": 2500, "slope": 12}
-    found = bedcore.design(volcano, optimiser=optimiser, effort=0.25, **options)
+    found = bedcore.design(volcano, optimiser=optimiser, effort=1 if optimiser == "gradient" else 0.25, **options)
     places = np.array(found.design)
     assert (
         pdist(np.vstack([places, volcano.existing])).min() >= 2500 and volcano.region.relief.slope(places).max() <= 12

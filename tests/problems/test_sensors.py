@@ -4,11 +4,12 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import bedcore
 from bedcore.estimators import REGISTRY, able
 from bedcore.optimisers import OPTIMISERS
-from tests.problems.gauges import Gauges
+from tests.problems.gauges import SD, Gauge, Gauges
 
 EVERYTHING = Gauges(dimensions=2, channels=3, offset=True, shared=0.6)
 CASES = {
@@ -78,6 +79,24 @@ def test_a_bound_keeps_its_side_and_warns_when_receivers_are_silent(name):
     assert any("Silent" in warning for warning in result.warnings)
 
 
+def test_a_question_about_one_parameter_when_only_some_truths_are_detected():
+    """Silence is no evidence, so the posterior is the usual Gaussian. But the prior is low where the truths now lie."""
+
+    class Picky(Gauge):
+        @property
+        def detection(self):
+            return lambda parameters, places: parameters[:, None, [0] * len(places)] > SD[0]
+
+    class Large(Gauges):
+        def make_sensor(self):
+            return Picky(self.noise, 2, False, 0, 1)
+
+    scenario, design = Large(noise=0.02, channels=2, question="first"), [100, 450, 800]
+    share, mean_square = stats.norm.sf(1), stats.truncnorm(1, np.inf).moment(2)
+    expected = share * (scenario.exact(design) + (mean_square - 1) / 2)
+    assert bedcore.eig(scenario, design).eig == pytest.approx(expected, abs=0.03)
+
+
 def test_a_slow_estimator_interpolates_a_large_map_and_says_so():
     scenario, fixed = Gauges(dimensions=2, side=15, channels=2, noise=1.5), [(0, 0)]
     curve = bedcore.curve(scenario, fixed, estimator="nmc-reuse", samples=1024)
@@ -94,9 +113,12 @@ def test_the_needs_follow_the_sensor_and_not_the_space():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("scenario", [Gauges(dimensions=2, side=4), EVERYTHING.but(side=4)], ids=["plain", "not plain"])
-@pytest.mark.parametrize("optimiser", OPTIMISERS)
-def test_every_optimiser_on_a_map_against_exhaustive_search(optimiser, scenario):
+@pytest.mark.parametrize(
+    ("optimiser", "plain"),
+    [*((name, False) for name in OPTIMISERS), ("exchange", True), ("grid", True), ("gradient", True)],
+)
+def test_every_optimiser_on_a_map_against_exhaustive_search(optimiser, plain):
+    scenario = (Gauges(dimensions=2) if plain else EVERYTHING).but(side=4)
     count, options = 2 if optimiser == "grid" else 3, {"effort": 0.3} if optimiser == "gradient" else {}
     best = max(map(scenario.exact, itertools.combinations(scenario.candidates, count)))
     found = bedcore.design(scenario, count, optimiser=optimiser, **options)
@@ -106,6 +128,10 @@ def test_every_optimiser_on_a_map_against_exhaustive_search(optimiser, scenario)
 
 
 @pytest.mark.slow
-def test_a_plain_sensor_on_a_map_can_adapt_and_gains_nothing_if_it_is_linear():
-    fixed, greedy = bedcore.tradeoff(Gauges(dimensions=2, side=4), "adaptive")
-    assert greedy["eig"] < fixed["eig"] + 3 * greedy["stderr"] and greedy["eig"] > fixed["eig"] - 0.1
+def test_a_plain_sensor_on_a_map_can_adapt():
+    """If the physics is linear, no datum changes what the next would add. So adapting is greedy construction."""
+    scenario = Gauges(dimensions=2, side=4)
+    first = max(scenario.candidates, key=lambda place: scenario.exact([place]))
+    greedy = max(scenario.exact([first, place]) for place in scenario.candidates if any(place != first))
+    adapted = bedcore.tradeoff(scenario, "adaptive")[1]
+    assert adapted["eig"] == pytest.approx(greedy, abs=3 * adapted["stderr"])

@@ -1,6 +1,5 @@
 """Simulated surveys for a network to learn from, and its score on those that it has not seen."""
 
-import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -17,6 +16,7 @@ from bedcore.estimators.neural.network import tensor
 from bedcore.estimators.neural.observations import Observations
 from bedcore.estimators.neural.targets import encode
 from bedcore.problems.experiment import Experiment
+from bedcore.table import BLOCKS
 
 TRAINING_SHARE = 0.8
 """Of the samples. The rest are never seen in training, so a bound that is scored on them is not flattered."""
@@ -24,6 +24,8 @@ MAX_SCORED = 40_000
 """Held-out samples that are scored. More would cost time and gain under 0.005 nats."""
 MOST_PEAKS, SETTLED = 3, 0.007
 """Peaks of a curve that are scored closely; and the standard error, in nats, below which there is no need."""
+RUNS = 4
+"""Of each block, for a standard error. One would be exact, but with only eight batches it would itself be rough."""
 
 Terms = Callable[[int, Array, Array], Tensor]
 """From a candidate, samples and their noise, to one term for each sample. Their mean is an estimate."""
@@ -98,7 +100,8 @@ class TrainingSet:
             eig += slopes * (close.mean() - eig[best])
             rough -= slopes[:, None] * rough[best]
             carried += slopes[:, None].astype(np.float32) * (close.astype(np.float32) - carried[best])
-        return Scores(eig, np.sqrt(rough.var(axis=1, ddof=1) / len(some) + carried.var(axis=1, ddof=1) / len(samples)))
+        variance = _variance_of_mean(rough[:, some.argsort()]) + _variance_of_mean(carried[:, samples.argsort()])
+        return Scores(eig, np.sqrt(variance))
 
 
 def side_by_side(row: Callable[[int], Tensor], count: int) -> Array:
@@ -112,10 +115,24 @@ def side_by_side(row: Callable[[int], Tensor], count: int) -> Array:
     return torch.stack(rows).numpy().astype(float)
 
 
+def _variance_of_mean(terms: Array) -> Array:
+    """(candidates,), from `terms` (candidates, samples) of consecutive samples. It is the method of batch means.
+
+    Sobol points cover the prior more evenly than random ones, so the terms' own variance would overstate it up to
+    tenfold. Each block is therefore cut into a few runs, and the spread of those runs' means is used.
+    """
+    count = terms.shape[1]
+    index = np.arange(count)
+    _, batch = np.unique(index % BLOCKS * RUNS + index * RUNS // count, return_inverse=True)
+    batches = batch.max() + 1
+    deviations = terms - terms.mean(axis=1, keepdims=True, dtype=float)
+    totals = deviations @ (batch[:, None] == np.arange(batches))
+    return (totals**2).sum(axis=1) * batches / (batches - 1) / count**2
+
+
 def summarise(terms: Array) -> Scores:
-    """From one term for each candidate and sample."""
-    stderr = terms.std(axis=1, ddof=1).astype(float) / math.sqrt(terms.shape[1])
-    return Scores(terms.mean(axis=1, dtype=float), stderr)
+    """From `terms` (candidates, samples), with the samples in their order."""
+    return Scores(terms.mean(axis=1, dtype=float), np.sqrt(_variance_of_mean(terms)))
 
 
 def few_samples_warning(name: str, train: int) -> tuple[str, ...]:

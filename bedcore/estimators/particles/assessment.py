@@ -19,9 +19,9 @@ SURVEYS, PARTICLES, BATCHES = 512, 96, 4
 PASSABLE = 0.04
 """Once the usual batches are spent, errors are left as they are if they scatter by less than this share."""
 BIAS_WORTH_A_WARNING, LOST = 0.15, 0.6
-"""Nats of possible bias. That is the worst case, and the real bias is several times smaller."""
+"""Nats of possible bias. That guess is pessimistic, and the real bias is several times smaller."""
 _assessments = Memo(megabytes=8)
-"""The referee and `accuracy` ask for the same ones."""
+"""A design's final score and its `accuracy` ask for the same ones."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,10 @@ def _with_no_data(sampler: Sampler) -> Assessment:
 
 
 def _with_silent_surveys(result: Assessment, silent: Assessment, truths: ByData | ByDifficulty) -> Assessment:
-    """`result` is of the informative surveys alone."""
+    """`result` is of the informative surveys alone. The others are given the error of the prior as a whole.
+
+    That is optimistic if they are the outlying ones, as undetected events are. `verdicts.accuracy` warns of it.
+    """
     share = truths.informative_share
     chance = None if result.chance is None else share * result.chance + (1 - share) * (silent.chance or 0)
     return replace(
@@ -111,14 +114,16 @@ def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> 
     truths = ByData(sampler, count) if sampler.experiment.sensor.is_plain else ByDifficulty(sampler, count, effort)
     if not truths.informative_share:
         return _with_no_data(sampler)
-    # A batch counts double if it needs a second set of particles, and again if there are many parameters.
+    # A batch takes twice as long if it needs a second set of particles, and again if there are many parameters.
     cost = (2 if sampler.has_nuisances else 1) * (2 if sampler.prior.samples.shape[1] > 5 else 1)
+    # We usually stop after the time of `batches` cheap ones, and go on to the limit only while the errors scatter.
+    usual = batches / cost
     limit = truths.overtime * batches if batches > 1 and cost == 1 else batches
     parts = []
     for _ in progress.each(range(limit)):
         parts.append(truths.batch(particles))
         result = _averaged(sampler, joined(parts))
-        is_spent = len(parts) * cost >= batches and result.error_scatter < PASSABLE
+        is_spent = len(parts) >= usual and result.error_scatter < PASSABLE
         if result.lost or is_spent or _is_precise(result, truths, effort):
             break
     return _with_silent_surveys(result, _with_no_data(sampler), truths)

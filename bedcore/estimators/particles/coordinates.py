@@ -46,6 +46,7 @@ class Coordinates:
         # The correlations of each coordinate with the data, and with their squares, which show a mirror image.
         directions = self.starts.T @ np.hstack([scores, scores**2 - 1]) / len(scores)
         directions /= max(float(np.linalg.norm(directions)), 1e-9)
+        # No direction is shrunk to nothing. The floor matters with two parameters, and hardly at all with ten.
         return np.linalg.cholesky(directions @ directions.T + np.eye(self.size) / self.size**3)
 
     def parameters(self, which: Array, points: Array) -> tuple[Array, Array]:

@@ -11,6 +11,10 @@ independent draws. Adding it as one more particle therefore raises ln Ẑ by V�
 
 These are the two sides of Foster and others (2020): without the truth the EIG reads high, and with it low. To get ln Z
 from the second, take off V₀/2, which is half of `truth_gap`, and (V₀ − V)/2, which is `stratification_bias`.
+
+Two things make the truth not quite a posterior draw. A sensor's errors and silences may depend on the parameters, and
+are not used as evidence, so the EIG is that of an analysis which ignores them. And a search that missed the truth is
+repeated with a hint, which `unnoticed_misses` allows for.
 """
 
 import numpy as np
@@ -33,16 +37,16 @@ def truth_gap(weights: Array) -> Array:
     return -(weights * np.log(weight_of_others(weights))).sum(axis=1) - np.log1p(1 / drawn)
 
 
-def stratification_bias(weights: Array, strata: int) -> Array:
-    """(V₀ − V)/2, from the normalised `weights` (surveys, N) of particles that were drawn in equal `strata`, in order.
+def stratification_bias(weights: Array, components: int) -> Array:
+    """(V₀ − V)/2, from the normalised `weights` (surveys, N) of particles from equal `components`, in order.
 
-    Each component of the proposal gets exactly n = N / strata particles, which scatters less than independent draws.
-    With Tₖ the weight of stratum k, the sample variances give V₀ = ΣW² − 1/N and V = (n ΣW² − ΣTₖ²) / (n − 1).
+    Each component of the proposal gets exactly n = N / components particles. Such stratified draws scatter less.
+    With Tₖ the weight from component k, the sample variances give V₀ = ΣW² − 1/N and V = (n ΣW² − ΣTₖ²) / (n − 1).
     """
     surveys, drawn = weights.shape
-    each = drawn // strata
+    each = drawn // components
     squares = (weights**2).sum(axis=1)
-    squared_totals = (weights.reshape(surveys, strata, each).sum(axis=2) ** 2).sum(axis=1)
+    squared_totals = (weights.reshape(surveys, components, each).sum(axis=2) ** 2).sum(axis=1)
     independent = squares - 1 / drawn
     stratified = (each * squares - squared_totals) / (each - 1)
     return (independent - stratified) / 2

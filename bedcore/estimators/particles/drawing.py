@@ -15,7 +15,7 @@ from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.estimators.algebra import least_squares, move_to_gaussians, squared_distances
 from bedcore.estimators.particles.coordinates import Coordinates
-from bedcore.estimators.particles.corrections import stratification_bias, unnoticed_misses
+from bedcore.estimators.particles.corrections import stratification_bias, truth_gap, unnoticed_misses
 from bedcore.estimators.particles.modes import Linearisations, find_modes
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.surveys import Surveys
@@ -33,7 +33,7 @@ BATCH_VALUES = 2**19
 
 
 class Particles(NamedTuple):
-    """Of some of the surveys. The middle four are (surveys, particles, ...). A known truth is the first particle."""
+    """Of some of the surveys. The second to fifth are (surveys, particles, ...). A known truth is the first particle."""
 
     surveys: Array
     """Their indices."""
@@ -43,7 +43,9 @@ class Particles(NamedTuple):
     log_prior: Array
     log_likelihood: Array
     log_evidence: Array
-    """ln of the mean weight. `corrections` says what has been taken off it, and what is still to be."""
+    """ln p(d), with the biases of `corrections` taken off. They assume that the truth is among the particles."""
+    gap: Array
+    """Nats between the log evidence with the truth and without it. It is small if the particles were good."""
     fits: Array
     """Whether anything was found that explains the data as well as the noise allows."""
     hinted: bool = False
@@ -51,7 +53,8 @@ class Particles(NamedTuple):
 
     def of(self, chosen: Array) -> "Particles":
         """Those of the surveys that the mask `chosen` picks."""
-        return self._make([*(values[chosen] for values in self[:-1]), self.hinted])
+        arrays = {name: values[chosen] for name, values in self._asdict().items() if name != "hinted"}
+        return self._replace(**arrays)
 
 
 class _Attempt(NamedTuple):
@@ -93,6 +96,7 @@ def _propose(sampler: Sampler, modes: Linearisations, each: int, truths: Array |
     first = 0 if truths is None else 1
     shape = (surveys, first + count * each)
     # Heavy tails keep the weights bounded, but waste more draws in more dimensions. Heavy-tailed noise needs them most.
+    # Any degrees of freedom give the same mean, so these are only tuned for speed.
     freedom = 2 + size if sampler.experiment.noise_shape.freedom else 4 + 3 * size
     stretch = np.sqrt(freedom / sampler.rng.chisquare(freedom, shape))
     points = sampler.rng.standard_normal((size, *shape), np.float32) * stretch
@@ -123,7 +127,8 @@ class _Drawing:
         """The searches of a survey, the particles for each search, and the surveys of a batch."""
         dimensions, data = self._space.size, self._surveys.observed.shape[1]
         more_searches, more_particles = ROUNDS[attempt.round]
-        # A search runs the physics once for each dimension, and many data leave few modes to find.
+        # Eight searches follow a ring. But each runs the physics once for every dimension, and many data leave few
+        # modes to find. Large draws get a search for about every 32 particles, up to 32 searches.
         fewest = 4 if dimensions > 5 and data > 3 else 8
         searches = min(max(fewest, 4 * (self._size // 128)), 32) * more_searches
         each = math.ceil(self._size * more_particles / searches)
@@ -144,13 +149,17 @@ class _Drawing:
 
         without_truth = log_weights[:, 1:] if self._with_truth else log_weights
         drawn = _normalised(without_truth)
-        log_evidence = _log_mean(log_weights, axis=1) - stratification_bias(drawn, searches)
+        log_evidence = _log_mean(log_weights, axis=1) - stratification_bias(drawn, components=searches)
         if attempt.hinted:
             log_evidence += unnoticed_misses(self._unhinted_log_evidence[which] - log_evidence)
         else:
             self._unhinted_log_evidence[which] = _log_mean(without_truth, axis=1)
         weights, fits = _normalised(log_weights), _fits(surveys, modes.least_misfit)
-        found = Particles(which, parameters, weights, log_prior, log_likelihood, log_evidence, fits, attempt.hinted)
+        gap = truth_gap(weights)
+        log_evidence -= gap / 2
+        found = Particles(
+            which, parameters, weights, log_prior, log_likelihood, log_evidence, gap, fits, attempt.hinted
+        )
         return found, 1 / (drawn**2).sum(axis=1)
 
 

@@ -13,7 +13,7 @@ from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.estimators.kernels import LANES
 from bedcore.estimators.particles.drawing import Particles, draw
-from bedcore.estimators.particles.outcomes import Columns, collected
+from bedcore.estimators.particles.outcomes import Columns, collected, joined
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.surveys import in_noise_units
 from bedcore.estimators.particles.truths import even_surveys
@@ -36,8 +36,8 @@ def jackknifed(readings: Array) -> Array:
     return 2 * readings[..., 0] - readings[..., 1:].mean(axis=-1)
 
 
-def _readings(sampler: Sampler, candidates: Array, weights: Array, parameters: Array) -> Array:
-    """(2, candidates, surveys, `READINGS`): nats about everything, and about the answer, for a few surveys at once."""
+def _readings(sampler: Sampler, candidates: Array, weights: Array, parameters: Array) -> Columns:
+    """For a few surveys at once, (surveys, candidates): the `gain`, and the `shortfall` that the jackknife made up."""
     experiment = sampler.experiment
     survey, particle = np.nonzero(weights)
     kept = parameters[survey, particle]
@@ -48,7 +48,8 @@ def _readings(sampler: Sampler, candidates: Array, weights: Array, parameters: A
     centred = np.empty(data.shape, np.float32)
     for first, last in pairwise(np.searchsorted(survey, np.arange(len(weights) + 1))):
         centred[:, first:last] = data[:, first:last] - data[:, first:last].mean(axis=1, keepdims=True)
-    # Each reading has a lane, in which only its own particles have weight. No lane may be quite empty.
+    # The kernel takes `LANES` columns of weights at once. Each reading gets one, in which only its own particles have
+    # weight. No column may be quite empty.
     lanes, index = np.full((len(kept), LANES), 1e-20, np.float32), np.arange(len(kept))
     lanes[index, READINGS * survey] = weights[survey, particle]
     lanes[index, READINGS * survey + 1 + index % 2] = weights[survey, particle]
@@ -56,10 +57,11 @@ def _readings(sampler: Sampler, candidates: Array, weights: Array, parameters: A
     classes = [np.flatnonzero(answers == answer) for answer in np.unique(answers)]
     binned = BinnedData(centred, classes, experiment.noise_shape)
     readings = np.array(binned.gains(lanes))[..., : READINGS * len(weights)]
-    readings = readings.reshape(2, len(candidates), len(weights), READINGS)
-    if binned.clipped:  # Too wide for the bins, so no number of particles will do. A false shortfall says so.
-        readings[0, ..., 1:] -= 1
-    return readings
+    about_all, about_answer = readings.reshape(2, len(candidates), len(weights), READINGS).swapaxes(1, 2)
+    shortfall = jackknifed(about_all) - about_all[..., 0]
+    if binned.clipped:  # The data are too wide for the bins, which loses about a nat however many particles there are.
+        shortfall += 1
+    return {"gain": jackknifed(about_answer), "shortfall": shortfall}
 
 
 def _added(sampler: Sampler, candidates: Array, size: int, batch: Particles) -> Columns:
@@ -69,9 +71,7 @@ def _added(sampler: Sampler, candidates: Array, size: int, batch: Particles) -> 
     weights = np.maximum(batch.weights, 1 / size) * stays
     together = max(min(LANES // READINGS, 2048 // size), 1)
     runs = [slice(start, start + together) for start in range(0, len(weights), together)]
-    parts = [_readings(sampler, candidates, weights[run], batch.parameters[run]) for run in runs]
-    about_all, about_answer = np.concatenate(parts, axis=2).swapaxes(1, 2)
-    return {"gain": jackknifed(about_answer), "shortfall": jackknifed(about_all) - about_all[..., 0]}
+    return joined(_readings(sampler, candidates, weights[run], batch.parameters[run]) for run in runs)
 
 
 def increments(

@@ -118,7 +118,10 @@ class _Searches:
 def find_modes(
     sampler: Sampler, surveys: Surveys, space: Coordinates, which: Array, count: int, hints: Array | None
 ) -> Linearisations:
-    """`count` searches for each of the surveys `which`. With `hints` (which, z), a quarter of them start there."""
+    """Points scattered about every mode, from `count` searches for each of the surveys `which`.
+
+    With `hints` (which, z), a quarter of the searches start there.
+    """
     likely = sampler.likely_starts(surveys, which, 2 * count + 16)
     # Far apart, so that a faint mode is tried too.
     starts = space.starts[np.take_along_axis(likely, _far_apart(space.stretched_starts[likely], count), axis=1)]

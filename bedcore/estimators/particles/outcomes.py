@@ -1,9 +1,9 @@
 """What each survey's particles say: its information gain, and the error that it leaves.
 
-The gain is the divergence of the answer's posterior from its prior. It takes one of three forms.
+A survey's gain is the divergence of the answer's posterior from its prior. It takes one of three forms.
 
 - About all the parameters, it is E[ln p(d | m)] − ln p(d), with the mean taken over the posterior.
-- About a yes or no, it is the prior's entropy less the posterior's.
+- About a yes or no, it is the prior's entropy less the posterior's. Its bias is under 1 / (2 ESS) nats, and is left.
 - About some parameters t, it is ln p(t | d) − ln p(t) at their true value. A second set of particles, with t held
   there, gives p(t, d), and p(t | d) is that over p(d).
 """
@@ -16,11 +16,16 @@ from scipy import special
 
 from bedcore import progress
 from bedcore.arrays import Array
-from bedcore.estimators.particles.corrections import truth_gap, weight_of_others
+from bedcore.estimators.particles.corrections import weight_of_others
 from bedcore.estimators.particles.drawing import Particles, draw
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.surveys import Surveys
 
+NOT_FOUND, HINTED = 1.0, 0.5
+"""Nats of possible bias that are charged if nothing fits a survey's data, or if it needed a hint.
+
+They are rules of thumb that only decide on warnings: one comes once about one survey in seven was not found.
+"""
 Columns = dict[str, Array]
 """A table of named arrays, with one row for each survey."""
 
@@ -44,9 +49,8 @@ def collected(batches: Iterable[Particles], summary: Callable[[Particles], Colum
 
 
 def _evidence(batch: Particles) -> Columns:
-    gap = truth_gap(batch.weights)
-    # A posterior that was not found may be out by a nat, and one that needed a hint by half of one.
-    return {"log evidence": batch.log_evidence - gap / 2, "possible bias": gap + ~batch.fits + 0.5 * batch.hinted}
+    possible_bias = batch.gap + np.where(batch.fits, 0, NOT_FOUND) + (HINTED if batch.hinted else 0)
+    return {"log evidence": batch.log_evidence, "possible bias": possible_bias}
 
 
 def _summary(sampler: Sampler, batch: Particles) -> Columns:
@@ -58,9 +62,10 @@ def _summary(sampler: Sampler, batch: Particles) -> Columns:
         "log prior": (weights * batch.log_prior).sum(axis=1),
         "variances": variances,
     }
-    if (
-        batch.hinted
-    ):  # It also stands for like surveys that missed a mode unnoticed. Only its true miss allows for them.
+    if batch.hinted:
+        # Like surveys missed the same mode unnoticed, and report no error from it. So this one reports the truth's own
+        # distance from the mean, and not the variance. That makes up for them if the mode is rare, as most missed
+        # ones are. If it holds half of the posterior, it makes up for half.
         columns["squared errors"] = true_squares
     else:  # Bessel's correction for weighted samples: their variance is short by the factor 1 − ΣW².
         columns["squared errors"] = variances / weight_of_others((weights**2).sum(axis=1))[:, None]
@@ -86,7 +91,7 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
     - `control`, which goes with the gain but averages zero, so that it can serve as a control variate;
     - `variances` and `squared errors`, (surveys, parameters): the posterior's, and the expected miss of its mean;
     - `yes`, the chance of a yes, for such a question;
-    - `possible bias`, in nats: how far out the gain could be, at worst.
+    - `possible bias`, in nats: a pessimistic guess at how far out the gain is.
     """
     experiment, prior, zeros = sampler.experiment, sampler.prior, np.zeros(len(surveys))
     question = experiment.question

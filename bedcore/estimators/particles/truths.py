@@ -87,12 +87,21 @@ class ByDifficulty:
         problem = self._sampler.experiment.problem
         if problem.question.kind == "all":
             return self._sampler.within_prior(self._pool.copy())[1]
-        if problem.question.kind == "continuous" and problem.prior.log_marginal:
-            return problem.prior.log_marginal(list(problem.question.columns), self._pool)
-        return None
+        columns = list(problem.question.columns)
+        if problem.question.kind == "yes-no" or not columns:
+            return None
+        if problem.prior.log_marginal:
+            return problem.prior.log_marginal(columns, self._pool)
+        if self.informative_share == 1:  # The prior's own entropy will do, which needs no density.
+            return None
+        log_density = problem.prior.fitted_marginal(columns).log_density
+        return log_density(self._pool[:, columns]) if log_density else None
 
     def _forecast(self, log_answers: Array | None) -> tuple[Array, Array]:
-        """Each truth's expected gain; and its difficulty, which is its share of the error, with a mean of 1."""
+        """Each truth's expected gain; and its difficulty, which is its share of the error, with a mean of 1.
+
+        Both are rough. They only steer the choice of truths and serve as a control variate, so they add no bias.
+        """
         experiment, pool = self._sampler.experiment, self._pool
         question = experiment.question
         parts = [
@@ -102,9 +111,11 @@ class ByDifficulty:
         nats, variances = laplace.nats(experiment, narrowing), np.maximum(np.einsum("nii->ni", covariances), 1e-300)
         if question.threshold is not None:  # Only a truth within its error of the threshold can be answered wrongly.
             [column] = question.columns
+            # The bell is wider than the posterior, since the noise moves the posterior as far again.
             nearness = np.exp(-0.25 * (pool[:, column] - question.threshold) ** 2 / variances[:, column])
             return nats.mean() * (1 - nearness), nearness / max(nearness.mean(), 1e-9)
         if log_answers is not None:  # An unlikely truth gains more, as far as the data resolve it.
+            # The share of the prior's variance that the data remove, if every direction gains alike.
             resolved = -np.expm1(-2 * nats / (len(question.columns) or pool.shape[1]))
             nats = nats - resolved * (log_answers - log_answers.mean())
         return nats, (variances / variances.mean(axis=0)).mean(axis=1)
@@ -115,7 +126,7 @@ class ByDifficulty:
         quantiles = (np.arange(count) + rng.random(count)) / count
         ranks = np.searchsorted(np.cumsum(self._odds), quantiles * self._odds.sum())
         chosen, weights = self._order[ranks], 1 / self._odds[ranks]
-        # Receiver by receiver, so that designs which share their first receivers share those errors too.
+        # Receiver by receiver, so that one more receiver leaves the noise of the others as it was.
         noise = experiment.noise_shape.sample(rng, (len(rows), count, len(experiment.sensor.channels)))
         noise = noise.transpose(1, 2, 0).reshape(count, -1).astype(float)
         surveys = Surveys.simulated(experiment, rows, self._pool[chosen], noise, self._recorded[chosen])

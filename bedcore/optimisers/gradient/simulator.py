@@ -56,7 +56,7 @@ class Simulator:
         receiver's coordinates come after.
         """
         clean = self.sensor.forward(parameters, places)
-        self.search.evaluations += len(parameters) * len(places)
+        self.search.extra_evaluations += len(parameters) * len(places)
         sd = self.sensor.noise(places).T[..., None]
         mean, variance = np.split(self._moments_at(points)[..., None], 2, axis=1)
         scale = self._common_scale or np.sqrt(np.maximum(variance, 0) + sd**2)

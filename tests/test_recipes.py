@@ -1,0 +1,73 @@
+"""The manual's recipes for a sensor, an estimator and an optimiser: one new file each, in a copy of the package."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import bedcore
+from tests.conftest import ROOT
+
+MANUAL = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8")
+LEGACY = """
+import numpy as np
+from bedcore.estimators.base import Estimator, Scores
+
+def curve(table, fixed, candidates, settings):
+    eig = 0.5 * np.log1p(table.in_noise_units(candidates).var(axis=1))
+    return Scores(eig, np.zeros(len(eig)))
+
+ESTIMATORS = [Estimator("alone", "upper bound", "Written for a table.", "#000000", curve, 4096, gaussian_only=True)]
+"""
+RUNNER = """
+import contextlib, io, json, sys
+from bedcore.cli import main
+
+results = []
+for command in json.load(sys.stdin):
+    with contextlib.redirect_stdout(out := io.StringIO()), contextlib.redirect_stderr(err := io.StringIO()):
+        results.append(err.getvalue() if main([*command, "--json"]) else json.loads(out.getvalue()))
+print(json.dumps(results))
+"""
+
+
+def follow(heading, folder):
+    """Saves the recipe's file, and gives its command."""
+    recipe = MANUAL.partition(f"## {heading}\n")[2].partition("\n## ")[0]
+    path, code = re.search(r"[Ss]ave (?:it|this) as `(.*?)`:\s+```python\n(.*?)```", recipe, re.DOTALL).groups()
+    (folder / path).write_text(code, encoding="utf-8")
+    return shlex.split(re.search(r"`bedcore (.*?)`", recipe)[1])
+
+
+@pytest.mark.slow
+def test_each_is_one_file_and_a_released_estimator_still_gets_its_table(tmp_path):
+    shutil.copytree(ROOT / "bedcore", tmp_path / "bedcore")
+    (tmp_path / "bedcore" / "estimators" / "alone.py").write_text(LEGACY)
+    commands = [follow(heading, tmp_path) for heading in ("A sensor, or a map", "An estimator", "An optimiser")]
+    more = [
+        "design inflation --receivers 3 --optimiser lottery --estimator laplace",
+        "eig avo --design 971 --estimator alone",
+        "eig avo --design 1193 --estimator alone",
+        "eig inflation --design 0,0 --estimator alone",
+        "eig avo --design 971 --estimator alone --noise-shape heavy-tailed",
+    ]
+    done = subprocess.run(
+        [sys.executable, "-c", RUNNER],
+        input=json.dumps([*commands, *map(shlex.split, more)]),
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    gnss, separate, lottery, lottery_on_map, first, second, on_gnss, heavy_tailed = json.loads(done.stdout)
+    assert len(gnss["design"]) == 3 and gnss["eig"] > lottery_on_map["eig"] > 1
+    assert first["eig"] == pytest.approx(bedcore.eig("avo", [971], estimator="dn").eig, abs=1e-3)
+    assert separate["eig"] == pytest.approx(first["eig"] + second["eig"], abs=0.01)
+    assert 1.5 < lottery["eig"] < 2
+    assert "one independent datum" in on_gnss and "Gaussian noise" in heavy_tailed
