@@ -99,6 +99,7 @@ def from_arrays(
     `positions` name the candidates. `parameters` hold a row for each sample, and `target` each sample's answer.
     On this scenario alone, the option `noise=` of the other functions multiplies the noise that is given here.
 
+    >>> import numpy as np
     >>> table = from_arrays(np.random.default_rng(0).normal(size=(4000, 3)), noise=0.5, positions=[0, 50, 100])
     """
     return Tabulated.of(data, noise, positions, parameters, target)
@@ -198,6 +199,7 @@ def eig_from_pairs(
 
     `estimator` is any lower bound but `ace`, `seed` fixes the result, and `effort` multiplies the training steps.
 
+    >>> import numpy as np
     >>> targets, noise = np.random.default_rng(0).normal(size=(2, 2000))
     >>> bound = eig_from_pairs(targets, targets + noise, effort=0.1)
     """

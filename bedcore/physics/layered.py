@@ -187,10 +187,10 @@ class TravelTimes:
         self._table = np.stack(tables, axis=-1).astype(np.float32)
         self.nbytes = self._table.nbytes
 
-    def __call__(self, events: Array, places: Array, phases: int = 2, slopes: bool = False) -> Array:
+    def __call__(self, events: Array, places: Array, phases: int = 2, jacobian: bool = False) -> Array:
         """Travel times in seconds, (events, phases, 1, places). One phase is P, and two are P and S.
 
-        `events` and `places` are (any, 3): east, north and depth in metres. With `slopes` the third axis has four
+        `events` and `places` are (any, 3): east, north and depth in metres. With `jacobian` the third axis has four
         entries: the time, and then its Jacobian in s/m with respect to the event's east, north and depth.
         """
         column = self.column
@@ -198,6 +198,6 @@ class TravelTimes:
         rows, row_shares = _between(column.event_depths, events[:, 2])
         row_heights = np.diff(column.event_depths)[rows]
         levels, level_shares = _between(column.station_depths, places[:, 2])
-        found = np.empty((len(events), phases, 4 if slopes else 1, len(places)))
+        found = np.empty((len(events), phases, 4 if jacobian else 1, len(places)))
         _look_up(self._table, column.near, events, rows, row_shares, row_heights, places, levels, level_shares, found)
         return found

@@ -58,7 +58,7 @@ class Seismometer(Sensor):
         """The table of travel times gives their derivatives too, in s/m."""
 
         def times_and_jacobian(parameters: Array, places: Places) -> tuple[Array, Array]:
-            both = self.travel_times()(parameters, places.coordinates, len(self.channels), True)
+            both = self.travel_times()(parameters, places.coordinates, len(self.channels), jacobian=True)
             return both[:, :, 0], both[:, :, 1:]
 
         return times_and_jacobian

@@ -6,7 +6,7 @@ import pytest
 
 import bedcore
 from bedcore.plan import Constraints, Plan
-from bedcore.tradeoffs import adaptive, budget, count, mishaps, questions
+from bedcore.tradeoffs import adaptive, budget, count, failures, questions
 from tests.linear import Linear
 
 TYPES = (budget.SensorType("good", 0.3, 3), budget.SensorType("cheap", 0.6, 1))
@@ -66,9 +66,9 @@ def test_the_front_between_questions_reaches_both_ends():
     assert np.all(np.diff([pair[1].score.eig for pair in front]) > 0)
 
 
-def test_mishaps():
+def test_failure_cases():
     scenario = Linear()
-    found = mishaps.mishaps(Plan(scenario, receivers=3))
+    found = failures.failure_cases(Plan(scenario, receivers=3))
     design = found.planned.design
     left = {x: scenario.exact([other for other in design if other != x]) for x in design}
     assert {x: each.score.eig for x, each in found.without.items()} == pytest.approx(left, abs=0.02)
