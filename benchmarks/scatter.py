@@ -13,7 +13,7 @@ DESIGNS = {"avo": (971, 1193), "source-location": (7311, 9984)}
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=12)
+    parser.add_argument("--seeds", type=int, default=10)
     seeds = range(parser.parse_args().seeds)
     print("| estimator |", *(f"{scenario}: spread, standard error |" for scenario in DESIGNS))
     print("|---" * (1 + len(DESIGNS)) + "|")

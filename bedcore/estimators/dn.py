@@ -21,7 +21,7 @@ from bedcore.problems.experiment import Experiment
 from bedcore.table import BLOCKS
 
 SHAPE_LIMIT = 0.05
-"""Nats of negentropy, by skewness and kurtosis, from which the evidence counts as not Gaussian."""
+"""Nats of negentropy, by skewness and kurtosis or by curvature, from which the evidence counts as not Gaussian."""
 SCREENING_SAMPLES = 512
 """For ranking candidates, at an effort of 1. All share them, so their differences are finer than their level."""
 
@@ -77,12 +77,25 @@ def _negentropy(signal: Array) -> float:
     return float(skewness**2 / 12 + kurtosis**2 / 48)
 
 
+def _nats_from_curvature(experiment: Experiment, data: Array) -> float:
+    """Linear physics spreads the `data` (data, samples) in no more directions than there are parameters.
+
+    Any further spread comes from their lying on a curved surface, which a Gaussian fills in. This is what that adds.
+    """
+    if experiment.problem.prior.size:  # Listed samples do not say how many parameters made them.
+        return 0.0
+    variances = np.linalg.eigvalsh(np.atleast_2d(np.cov(data)))[::-1]
+    return float(0.5 * np.log1p(np.maximum(variances[experiment.parameters.shape[1] :], 0)).sum())
+
+
 def _warnings(experiment: Experiment, fixed: list[int], best: int) -> tuple[str, ...]:
     """About the design of the fixed rows and the `best` candidate."""
     known, [new] = _standardised(experiment, fixed, np.array([best]), experiment.samples)
     unpredicted = _Known(known).split(new)[1]
     warnings = []
-    if experiment.noise_shape != GAUSSIAN or max(map(_negentropy, [*known, *new[0], *unpredicted[0]])) > SHAPE_LIMIT:
+    is_misshapen = max(map(_negentropy, [*known, *new[0], *unpredicted[0]])) > SHAPE_LIMIT
+    is_curved = _nats_from_curvature(experiment, np.vstack([known, new[0]])) > SHAPE_LIMIT
+    if is_misshapen or is_curved or experiment.noise_shape != GAUSSIAN:
         warnings.append("dn: the data are far from Gaussian here, so the EIG reads high and may rank designs wrongly.")
     if experiment.samples < 20 * (len(known) + new.shape[1]):
         warnings.append("dn: too few samples to estimate the covariance of this many receivers.")

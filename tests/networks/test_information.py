@@ -119,9 +119,11 @@ def test_the_papers_estimators_agree_with_particles(vague, name):
 def test_dn_is_exact_for_a_small_cloud_and_reads_high_for_a_wide_one(vague, tmp_path):
     settings = {"noise": 0.002, "model_error": 0.002, "correlation": 4000}
     small = in_gradient(tmp_path, SCATTERED.tolist(), 3000, 0.5, gaussians=[(500, 0, 3000, 30, 30)], **settings)
-    assert bedcore.eig(small, [], estimator="dn").eig == pytest.approx(bedcore.eig(small, []).eig, abs=0.05)
+    exact = bedcore.eig(small, [], estimator="dn")
+    assert exact.eig == pytest.approx(bedcore.eig(small, []).eig, abs=0.05) and not exact.warnings
     wide = vague.but(magnitude="none", **settings)
-    assert bedcore.eig(wide, [], estimator="dn").eig > bedcore.eig(wide, []).eig + 1
+    high = bedcore.eig(wide, [], estimator="dn")
+    assert high.eig > bedcore.eig(wide, []).eig + 1 and "reads high" in high.warnings[0]
 
 
 def test_too_few_picks_leave_the_prior(vague):

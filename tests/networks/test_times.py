@@ -38,7 +38,7 @@ def test_a_gradient(tmp_path, vp, gradient):
         speeds = np.outer(vp + gradient * events[:, 2], vp + gradient * places[:, 2])
         return np.arccosh(1 + gradient**2 * squares / (2 * speeds)) / gradient
 
-    found = scenario.travel_times(events, places, 2, slopes=True)
+    found = scenario.travel_times(events, places, 2, jacobian=True)
     assert found[:, 0, 0] == pytest.approx(exact(events), rel=0.005)
     assert found[:, 1, 0] == pytest.approx(3**0.5 * exact(events), rel=0.005)
     slopes = np.stack([exact(events + step / 2) - exact(events - step / 2) for step in np.eye(3)], axis=1)
