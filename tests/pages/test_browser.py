@@ -1,6 +1,8 @@
 """The dashboard in Chromium, on real servers."""
 
+import os
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -10,21 +12,31 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.harness import PAGES, SCENARIO_PAGES, chromium, redraw, server
+from benchmarks.harness import QUIET as FLAGS
 from pages.components.charts.figure import OWN
 from pages.components.charts.offer import QUIET
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.slow
 expect.set_options(timeout=60_000)
+# With no GPU, the pulse of Streamlit's placeholders costs nearly as much as the page that they wait for.
+STILL = """const sheet = new CSSStyleSheet();
+sheet.replaceSync("*, ::before, ::after { animation-duration: 0s !important; transition: none !important }");
+document.adoptedStyleSheets = [sheet];"""
 
 
 @pytest.fixture(scope="module")
 def browser():
-    with chromium() as browser:
-        yield browser
+    """Chromium's headless shell where there is one: the same engine, without a window's toolbars to draw."""
+    if shell := shutil.which("chromium-headless-shell"):
+        with sync_playwright() as tool, tool.chromium.launch(executable_path=shell, args=FLAGS.split()) as browser:
+            yield browser
+    else:
+        with chromium() as browser:
+            yield browser
 
 
 @pytest.fixture(scope="module")
@@ -33,10 +45,27 @@ def running():
         yield running
 
 
+@pytest.fixture(scope="module")
+def another(tmp_path_factory):
+    """The `bedcore app` command, with no Marmousi2, in a folder of modules that must not be imported.
+
+    It knows nothing that `running` was told. Only one test may upload to it, as that one counts what it holds.
+    """
+    folder, cache = tmp_path_factory.mktemp("current"), tmp_path_factory.mktemp("cache")
+    for name in ("signal", "random", "numpy"):
+        (folder / f"{name}.py").write_text("raise SystemExit(9)")
+    (solved := Path(os.environ["BEDCORE_CACHE"]) / "times").mkdir(exist_ok=True)
+    shutil.copytree(solved, cache / "times", ignore=shutil.ignore_patterns("*.partial"))
+    command = (Path(sysconfig.get_path("scripts")) / "bedcore", "app")
+    with server(command, {"BEDCORE_CACHE": str(cache)}, folder) as another:
+        yield another
+
+
 @contextmanager
 def opened(browser, running, address):
     """A new visitor. Nothing may fail on the page, or be fetched from elsewhere."""
     with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+        context.add_init_script(STILL)
         page, faults = context.new_page(), []
         page.set_default_timeout(60_000)
         context.route(
@@ -82,7 +111,7 @@ def test_the_answer_and_the_pictures_fit_a_small_screen(browser, running, name):
             assert box["y"] + box["height"] <= 768 and box["x"] + box["width"] <= 1366
 
 
-def test_clicked_receivers_travel_in_the_address(browser, running):
+def test_clicked_receivers_travel_in_the_address(browser, running, another):
     with opened(browser, running, "avo?seed=5") as page:
         for x in (200, 450, 450, 300):  # The second click at one place removes its receiver.
             expect(page.locator(".vega-embed svg").first).to_be_visible()
@@ -91,7 +120,7 @@ def test_clicked_receivers_travel_in_the_address(browser, running):
                 page.get_by_test_id("stVegaLiteChart").first.click(position={"x": x, "y": 80})
         address, yours = page.url, page.get_by_text("Yours, at").inner_text()
         assert re.search(r"own=\d+(,|%2C)\d+($|&)", address) and "seed=5" in address
-    with server() as fresh, opened(browser, fresh, address.rpartition("/")[2]) as page:
+    with opened(browser, another, address.rpartition("/")[2]) as page:
         assert page.get_by_text("Yours, at").inner_text() == yours
 
 
@@ -171,12 +200,13 @@ def test_users_text_stays_text(browser, running):
             assert (name if address == "your_site" else "see www.example.org") in box.inner_text().replace("\u2060", "")
 
 
-def test_a_replaced_upload_is_freed(browser):
+def test_a_replaced_upload_is_freed(browser, another):
     def held():
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{fresh.url}/_stcore/metrics") as reply:
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(f"{another.url}/_stcore/metrics") as reply:
             return sum(map(int, re.findall(r'"UploadedFileManager".* (\d+)', reply.read().decode())))
 
-    with server() as fresh, opened(browser, fresh, "your_site") as page:
+    with opened(browser, another, "your_site") as page:
         for speed in range(2000, 2004):
             upload(
                 page,
@@ -187,19 +217,13 @@ def test_a_replaced_upload_is_freed(browser):
         assert held() <= len(content)
 
 
-def test_the_app_ignores_modules_in_the_current_folder(browser, tmp_path):
-    for name in ("signal", "random", "numpy"):
-        (tmp_path / f"{name}.py").write_text("raise SystemExit(9)")
-    command = (Path(sysconfig.get_path("scripts")) / "bedcore", "app")
-    with server(command, folder=tmp_path) as fresh, opened(browser, fresh, "avo") as page:
+def test_the_app_ignores_modules_in_the_current_folder(browser, another):
+    with opened(browser, another, "avo") as page:
         expect(answer(page)).to_contain_text("receivers")
 
 
-def test_a_failed_marmousi2_download_offers_a_way_on(browser, tmp_path):
-    with (
-        server(environment={"BEDCORE_CACHE": str(tmp_path)}) as fresh,
-        opened(browser, fresh, "source_location") as page,
-    ):
+def test_a_failed_marmousi2_download_offers_a_way_on(browser, another):
+    with opened(browser, another, "source_location") as page:
         page.get_by_role("button", name="Use the real Marmousi2").click()
         expect(page.get_by_test_id("stAlertContentError")).to_contain_text("Get the file from")
         page.get_by_role("button", name="Use the synthetic basin").click()
