@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import bedcore
+from pages.components.compute.jobs import SCHEDULER
 from pages.components.frame.controls import Choice, Levels
 from pages.components.page import ASSETS
 from pages.components.views.lessons.lesson_file import read_lesson
@@ -21,7 +22,8 @@ STEPS = {
 
 
 def directly(function, *arguments, heavy=False):
-    return function(*arguments)
+    """With no queue, but with the pages' cache: steps and options ask for many of the same searches."""
+    return SCHEDULER.results.get((function, arguments), lambda: function(*arguments))
 
 
 def values(control):

@@ -6,10 +6,12 @@ import itertools
 import re
 import runpy
 from dataclasses import replace
+from functools import cache
 from urllib.parse import parse_qsl
 
 import pytest
-from streamlit.testing.v1 import AppTest
+from streamlit.components.v2 import manifest_scanner
+from streamlit.testing.v1 import AppTest, local_script_runner
 
 import bedcore
 from bedcore.estimators import REGISTRY
@@ -29,6 +31,17 @@ from pages.components.page import Page
 from tests.conftest import ROOT
 
 VIEWS = ("count", "budget", "questions", "mishaps", "adaptive")
+
+
+def wait_for_script(runner, timeout, poll=local_script_runner.require_widgets_deltas):
+    runner._script_thread.join(timeout)
+    if not runner.script_stopped():
+        poll(runner, 0)  # Stops the script, and reports the timeout.
+
+
+# AppTest would wake a thousand times a second while a page computes, and search all installed packages at every visit.
+local_script_runner.require_widgets_deltas = wait_for_script
+manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
 
 
 def run(app):
