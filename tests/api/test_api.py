@@ -33,22 +33,14 @@ def test_the_options_are_those_of_a_plan():
 
 
 @pytest.mark.slow
-def test_a_type_checker_sees_the_options_and_the_results():
-    script = (
+def test_a_type_checker_sees_the_options_and_the_results(tmp_path):
+    (tmp_path / "script.py").write_text(
         'import bedcore\nbest: bedcore.Design = bedcore.design("avo", noise=0.1)\nbedcore.eig("avo", [1], noise="loud")'
     )
-    command = [
-        sys.executable,
-        "-m",
-        "mypy",
-        "--config-file=",
-        "--follow-imports=silent",
-        "--cache-dir=.mypy_cache/users",
-        "-c",
-        script,
-    ]
+    # With the project's strict settings, and so with the cache that `make lint` has filled.
+    command = [sys.executable, "-m", "mypy", tmp_path / "script.py"]
     [error, _] = subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stdout.splitlines()
-    assert error.startswith('<string>:3: error: Argument "noise"')
+    assert 'script.py:3: error: Argument "noise"' in error
 
 
 def test_curves_and_designs_become_frames():
