@@ -95,7 +95,8 @@ def test_a_scheduler_with_no_workers_says_so_and_is_waited_for(caplog):
 def test_a_study_on_a_full_disk_stops_with_a_message_and_resumes(tmp_path):
     script = "import resource, bedcore.cli as c; resource.setrlimit(resource.RLIMIT_FSIZE, (400, 400)); exit(c.main())"
     out, options = tmp_path / "study.csv", ["--estimators", "dn", "--budgets", "256", "--seeds", "6", "--workers", "1"]
-    done = subprocess.run([sys.executable, "-c", script, "study", "avo", "--out", out, *options], capture_output=True)
+    python = [sys.executable, "-B"]  # Under the limit, it would leave truncated bytecode behind.
+    done = subprocess.run([*python, "-c", script, "study", "avo", "--out", out, *options], capture_output=True)
     assert done.returncode == 2 and b"Make room" in done.stderr and b"Traceback" not in done.stderr
     assert len(bedcore.study("avo", estimators=["dn"], budgets=[256], seeds=6, out=out)) == len(in_file(out)) == 6
 

@@ -87,7 +87,8 @@ print(double(21), sum(double.stats.cache_hits.values()))
 def test_a_damaged_or_full_numba_cache_only_costs_time(tmp_path):
     def run(start=""):
         (tmp_path / "start.py").write_text(f"{start}import doubling")
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        # Under a limit on the size of files, Python would leave truncated bytecode behind.
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
         return subprocess.check_output([sys.executable, tmp_path / "start.py"], env=environment, text=True).split()
 
     (tmp_path / "doubling.py").write_text(COMPILING)
