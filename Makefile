@@ -3,8 +3,12 @@ BIN := .venv/bin
 # Any Python that can run the installer, which then looks for one that suits.
 INSTALLER = $(shell for each in "$(PYTHON)" python3 python3.11 python3.12 python3.13 python3.14 python; do \
 	"$$each" -c 'import sys; sys.exit(sys.version_info < (3, 6))' 2>/dev/null && echo "$$each" && break; done)
+INSTALL = test -n "$(INSTALLER)" || { echo "bedcore needs Python 3.11 to 3.14, and none is on the PATH."; exit 1; }; \
+	"$(INSTALLER)" tools/install.py "$(PYTHON)"
+# tests/conftest.py forms the groups, and puts the longest first.
+PYTEST := $(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: run check test install lint
+.PHONY: run check test install lint warm
 
 run: install
 	$(BIN)/bedcore app $(OPTIONS)
@@ -12,11 +16,16 @@ run: install
 install: .venv/installed
 
 check: lint
-	$(BIN)/pytest -n 2 --dist worksteal -q -m "not slow" $(OPTIONS)
+	$(PYTEST) -q -m "not slow" $(OPTIONS)
 
-test: lint
-	@command -v chromium chromium-browser >/dev/null || $(BIN)/playwright install chromium
-	$(BIN)/pytest -n 2 --dist worksteal $(OPTIONS)
+test: .venv/installed-dev
+	@$(MAKE) --no-print-directory -j 2 lint warm
+	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null || $(BIN)/playwright install chromium
+	$(PYTEST) $(OPTIONS)
+
+# Compiles, on the core that mypy leaves free, the bytecode and numba's kernels that both test workers would.
+warm: .venv/installed-dev
+	$(BIN)/python -m tests.warm
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -24,10 +33,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 .venv/installed: requirements.txt pyproject.toml
-	@test -n "$(INSTALLER)" || { echo "bedcore needs Python 3.11 to 3.14, and none is on the PATH."; exit 1; }
-	@"$(INSTALLER)" tools/install.py "$(PYTHON)" -e .
+	@$(INSTALL) -e .
 	touch $@
 
-.venv/installed-dev: .venv/installed
-	$(BIN)/pip install --quiet -r requirements.txt -e ".[dev]"
-	touch $@
+.venv/installed-dev: requirements.txt pyproject.toml
+	@$(INSTALL) -e ".[dev]"
+	touch .venv/installed $@

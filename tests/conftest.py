@@ -2,6 +2,7 @@ import json
 import os
 import re
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,8 @@ ROOT = Path(__file__).parent.parent
 MARMOUSI_FOLDER = Path(os.environ.get("BEDCORE_TEST_DATA") or ROOT.parent / "shared" / "data" / "marmousi2")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+LONGEST = ("pages", "browser", "learned", "optimisers", "importance", "estimators", "studies")
+"""The groups that take over a minute. They start first, so that the workers end together on short ones."""
 
 
 @pytest.fixture(scope="session")
@@ -84,6 +87,12 @@ def cli(capsys):
     return run
 
 
+def group_of(item):
+    """A group runs in one worker, to share its fixtures and results. All tests that `visit` pages ask much the same."""
+    return "pages" if hasattr(item.module, "visit") else item.path.stem.removeprefix("test_")
+
+
+@pytest.hookimpl(tryfirst=True)  # xdist reads the groups in this hook too.
 def pytest_collection_modifyitems(items):
     from bedcore.estimators import REGISTRY
 
@@ -91,3 +100,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if any(re.search(f"(?<![a-z]){name}(?![a-z])", item.name) for name in training) or "marmousi" in item.name:
             item.add_marker(pytest.mark.slow)
+        item.add_marker(pytest.mark.xdist_group(group_of(item)))
+    slow = Counter(group_of(item) for item in items if item.get_closest_marker("slow"))
+    order = [*LONGEST, *(group for group, _ in slow.most_common()), *map(group_of, items)]
+    items.sort(key=lambda item: order.index(group_of(item)))
