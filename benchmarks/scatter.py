@@ -1,4 +1,4 @@
-"""Whether a learned estimator's standard error is its spread over seeds. It prints the table of docs/estimators.md."""
+"""Whether a learned estimator's standard error is its spread over seeds. docs/estimators.md has its figures."""
 
 import argparse
 
