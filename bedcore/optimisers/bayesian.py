@@ -51,7 +51,7 @@ def _expected_improvement(mean: Array, sd: Array, best: float) -> Array:
 
 
 def _proposals(search: Search, tree: KDTree, leaders: Array) -> Array:
-    """(PROPOSALS, receivers): leading designs with one receiver moved, near or far; and a quarter at random."""
+    """Distinct designs, (any, receivers): leaders with one receiver moved, near or far; and a quarter at random."""
     rng, feasible = search.rng, search.feasible
     places, designs = np.flatnonzero(feasible.open), leaders[rng.integers(len(leaders), size=PROPOSALS)]
     moved = np.arange(PROPOSALS), rng.integers(designs.shape[1], size=PROPOSALS)
@@ -59,7 +59,7 @@ def _proposals(search: Search, tree: KDTree, leaders: Array) -> Array:
     steps = lengths * rng.standard_normal((PROPOSALS, feasible.space.dimensions))
     designs[moved] = places[tree.query(feasible.points[designs[moved]] + steps)[1]]
     designs[: PROPOSALS // 4] = rng.choice(places, (PROPOSALS // 4, designs.shape[1]))
-    return np.sort(designs, axis=1)
+    return np.unique(np.sort(designs, axis=1), axis=0)
 
 
 def bayesian(search: Search) -> list[int]:
