@@ -117,7 +117,7 @@ def predicted_data(scenario: Scenario, truth: tuple[float, ...] | None, height: 
     examples = _prior_data(scenario)[0, :, : 3 * is_single].T  # With several channels they would be a tangle.
     true = _data_of(scenario, scenario.true_model(truth)[None])[..., 0] if truth else examples[:0]
     limits = terms.datum_limits or _datum_limits(scenario, np.vstack([examples, true]))
-    title = terms.picture + ", less the unknown offset" * bool(sensor.offsets)
+    title = "Data, less the unknown offset" if sensor.offsets else terms.picture
     figure = Figure(title, line_axis(scenario), Axis(words.datum_label(scenario), limits), height)
     colours = [POSTERIOR] if is_single else list(islice(cycle(MORE_COLOURS), len(sensor.channels)))
     if is_single:
@@ -137,11 +137,11 @@ def predicted_data(scenario: Scenario, truth: tuple[float, ...] | None, height: 
 def predicted_map(scenario: Scenario, truth: tuple[float, ...] | None, height: int) -> Figure:
     """The true model's data on the map, or else their spread over the prior. Channels add up as a vector's parts do."""
     if truth:
-        title, channels = "Data of the true model", _data_of(scenario, scenario.true_model(truth)[None])[..., 0]
+        title, channels = "True data", _data_of(scenario, scenario.true_model(truth)[None])[..., 0]
     else:
-        title, channels = "Spread of the data that the prior predicts", _prior_data(scenario).std(axis=2)
+        title, channels = "Spread of the data", _prior_data(scenario).std(axis=2)
     values = channels[0] if len(channels) == 1 else np.linalg.norm(channels, axis=0)
-    figure = plain_map.blank(scenario, title + ", all channels together" * (len(channels) > 1), height)
+    figure = plain_map.blank(scenario, title + ", all channels" * (len(channels) > 1), height)
     plain_map.shade(figure, scenario, values, f"{values.min():.2g} to {values.max():.2g} {scenario.noise_unit}")
     return figure
 

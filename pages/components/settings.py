@@ -345,6 +345,7 @@ def sidebar(
 ) -> None:
     technical = ("estimator", "samples", "seed", "overlay", "optimiser", "noise_shape", *TRAINING_KEYS)
     left_out = {*without, *(technical if page.presenting else ())}
+    training = "Training" if page.controls["noise_shape"].is_fixed else "Training, noise shape"
     with st.sidebar:
         page.draw(
             *(
@@ -356,7 +357,7 @@ def sidebar(
         for title, keys in (
             *groups,
             ("Search and constraints", SEARCH_KEYS),
-            ("Training, noise shape", (*TRAINING_KEYS, "noise_shape")),
+            (training, (*TRAINING_KEYS, "noise_shape")),
         ):
             group(page, title, [key for key in keys if key not in left_out])
         page.draw("present")

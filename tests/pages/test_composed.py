@@ -25,14 +25,14 @@ def added(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", [Mogi, Cave])
-def test_the_page_gives_the_engines_answer_and_its_exports_reproduce_it(kind, downloads, tmp_path):
-    app = visit(f"scenario?scenario={kind.name}&tab=share")
+@pytest.mark.parametrize(("kind", "existing"), [(Mogi, "0,2000;2000,0"), (Cave, "-60,-10,10")])
+def test_the_page_gives_the_engines_answer_and_its_exports_reproduce_it(kind, existing, downloads, tmp_path):
+    app = visit(f"scenario?scenario={kind.name}&tab=share&optimiser=exchange&receivers=1&existing={existing}")
     best = run_snippet(downloads, tmp_path)["best"]
     assert not errors(app) and f"gain {best.eig:.2f} ±" in text(app) and text(app).count("One survey") == 3
-    assert f"to ±{words.figure(bedcore.accuracy(kind.name, best.design).errors[0])} m" in text(app)
+    assert f"to ±{words.figure(bedcore.accuracy(kind.name, best.design, existing=existing).errors[0])} m" in text(app)
     headings = "xy" if kind is Mogi else ["position_m"]
-    places = [[float(row[heading]) for heading in headings] for row in rows_of(downloads["Design (CSV)"])]
+    places = [[float(row[heading]) for heading in headings] for row in rows_of(downloads["Design (CSV)"])[-1:]]
     assert np.ravel(places).tolist() == np.ravel(best.design).tolist()
     assert len(rows_of(downloads["Curves (CSV)"])) == len(kind().candidates) and "<svg" in downloads["Report"]()
 
@@ -41,12 +41,12 @@ def test_the_page_gives_the_engines_answer_and_its_exports_reproduce_it(kind, do
 @pytest.mark.parametrize(
     ("address", "expected"),
     [
-        ("scenario?scenario=mogi&tab=own&own=0,0&existing=4000,0", r"Yours, at \(0, 0\).*A grid"),
+        ("scenario?scenario=uplift&tab=own&own=0,0&existing=4000,0", r"Yours, at \(0, 0\).*A grid"),
         ("scenario?scenario=uplift&tab=sweep&sweep=samples&optimiser=construction", "at other values"),
-        ("scenario?scenario=cave&existing=-50,50&overlay=dn,D", "linear D criterion"),
-        ("tradeoffs?scenario=mogi&view=mishaps", r"Losing the receiver at \("),
+        ("scenario?scenario=cave&existing=-60,-10,10&overlay=dn,D", "linear D criterion"),
+        ("tradeoffs?scenario=uplift&view=mishaps", r"Losing the receiver at \("),
         ("tradeoffs?scenario=uplift&view=adaptive&placed=0,0", "What one more would add"),
-        ("estimators?scenario=mogi&largest=64&seeds=1", "reads closest"),
+        ("estimators?scenario=cave&existing=-60,-10,10&largest=64&seeds=1", "reads closest"),
         ("lessons?view=game&scenario=mogi", "Spread of the data"),
     ],
 )
