@@ -115,7 +115,7 @@ def show(page: Page, base: Scenario, plan: Plan, rival: Rival | None) -> None:
         dragged = "the first two charts"
     else:  # A map's curve is a picture in itself, and leaves no axis for the setting.
         errors.y = y  # No chart beside it names the rows.
-        widths, dragged = {errors: 1, sweep_pictures.designs_on_map(plan.scenario, frames): 1.5}, "the first chart"
+        widths, dragged = {errors: 1, sweep_pictures.design_map(plan.scenario, frames): 1.5}, "the first chart"
     if rival:
         others = page.attempt_each(rival.find, [plans[row] for row in frames], is_heavy, f"Adding {rival.label}")
         designs = {row: other for row, other in zip(frames, others, strict=True) if not isinstance(other, str)}

@@ -59,7 +59,7 @@ def surface(scenario: Scenario, y: Axis, frames: Frames, plain: bool) -> Figure:
     return figure
 
 
-def designs_on_map(scenario: Scenario, frames: Frames) -> Figure:
+def design_map(scenario: Scenario, frames: Frames) -> Figure:
     """Each frame's design, over the places that any frame chooses."""
     figure, space = plain_map.blank(scenario, "The design", HEIGHT), scenario.make_space()
     for row, each in frames.items():
