@@ -136,7 +136,7 @@ def test_one_file_gives_the_command_and_the_page(project, dashboard):
             click(page, page.get_by_role("tab", name=tab))
             expect(page.get_by_text(content).first).to_be_visible()
         with page.expect_download() as download:
-            page.get_by_role("button", name="Scenario file").click()
+            page.get_by_role("button", name="Scenario file", exact=True).click()
         download.value.save_as(saved := project / "gravity.toml")
 
         click(page, page.get_by_role("tab", name="How it works"))
