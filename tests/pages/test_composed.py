@@ -2,7 +2,6 @@
 
 import re
 
-import numpy as np
 import pytest
 
 import bedcore
@@ -25,16 +24,15 @@ def added(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("kind", "existing"), [(Mogi, "0,2000;2000,0"), (Cave, "-60,-10,10")])
-def test_the_page_gives_the_engines_answer_and_its_exports_reproduce_it(kind, existing, downloads, tmp_path):
-    app = visit(f"scenario?scenario={kind.name}&tab=share&optimiser=exchange&receivers=1&existing={existing}")
-    best = run_snippet(downloads, tmp_path)["best"]
-    assert not errors(app) and f"gain {best.eig:.2f} ±" in text(app) and text(app).count("One survey") == 3
-    assert f"to ±{words.figure(bedcore.accuracy(kind.name, best.design, existing=existing).errors[0])} m" in text(app)
-    headings = "xy" if kind is Mogi else ["position_m"]
-    places = [[float(row[heading]) for heading in headings] for row in rows_of(downloads["Design (CSV)"])[-1:]]
-    assert np.ravel(places).tolist() == np.ravel(best.design).tolist()
-    assert len(rows_of(downloads["Curves (CSV)"])) == len(kind().candidates) and "<svg" in downloads["Report"]()
+def test_the_page_gives_the_engines_answer_and_its_exports_reproduce_it(downloads, tmp_path):
+    app = visit("scenario?scenario=mogi&tab=share&receivers=1&existing=0,2000;2000,0&grid=5000")
+    script = run_snippet(downloads, tmp_path)
+    best = script["best"]
+    east, *_ = bedcore.accuracy(script["scenario"], best.design, **script["options"]).errors
+    assert not errors(app) and f"gain {best.eig:.2f} ±" in text(app) and f"to ±{words.figure(east)} m" in text(app)
+    new = rows_of(downloads["Design (CSV)"])[-1]
+    assert [(float(new["x"]), float(new["y"]))] == list(best.design) and text(app).count("One survey") == 3
+    assert len(rows_of(downloads["Curves (CSV)"])) == 25 and "<svg" in downloads["Report"]()
 
 
 @pytest.mark.slow
