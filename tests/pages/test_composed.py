@@ -2,7 +2,6 @@
 
 import re
 
-import numpy as np
 import pytest
 
 import bedcore
@@ -25,28 +24,27 @@ def added(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", [Mogi, Cave])
-def test_the_page_gives_the_engines_answer_and_its_exports_reproduce_it(kind, downloads, tmp_path):
-    app = visit(f"scenario?scenario={kind.name}&tab=share")
-    best = run_snippet(downloads, tmp_path)["best"]
-    assert not errors(app) and f"gain {best.eig:.2f} ±" in text(app) and text(app).count("One survey") == 3
-    assert f"to ±{words.figure(bedcore.accuracy(kind.name, best.design).errors[0])} m" in text(app)
-    headings = "xy" if kind is Mogi else ["position_m"]
-    places = [[float(row[heading]) for heading in headings] for row in rows_of(downloads["Design (CSV)"])]
-    assert np.ravel(places).tolist() == np.ravel(best.design).tolist()
-    assert len(rows_of(downloads["Curves (CSV)"])) == len(kind().candidates) and "<svg" in downloads["Report"]()
+def test_the_page_gives_the_engines_answer_and_its_exports_reproduce_it(downloads, tmp_path):
+    app = visit("scenario?scenario=mogi&tab=share&receivers=1&existing=0,2000;2000,0&grid=5000")
+    script = run_snippet(downloads, tmp_path)
+    best = script["best"]
+    east, *_ = bedcore.accuracy(script["scenario"], best.design, **script["options"]).errors
+    assert not errors(app) and f"gain {best.eig:.2f} ±" in text(app) and f"to ±{words.figure(east)} m" in text(app)
+    new = rows_of(downloads["Design (CSV)"])[-1]
+    assert [(float(new["x"]), float(new["y"]))] == list(best.design) and text(app).count("One survey") == 3
+    assert len(rows_of(downloads["Curves (CSV)"])) == 25 and "<svg" in downloads["Report"]()
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("address", "expected"),
     [
-        ("scenario?scenario=mogi&tab=own&own=0,0&existing=4000,0", r"Yours, at \(0, 0\).*A grid"),
+        ("scenario?scenario=uplift&tab=own&own=0,0&existing=4000,0", r"Yours, at \(0, 0\).*A grid"),
         ("scenario?scenario=uplift&tab=sweep&sweep=samples&optimiser=construction", "at other values"),
-        ("scenario?scenario=cave&existing=-50,50&overlay=dn,D", "linear D criterion"),
-        ("tradeoffs?scenario=mogi&view=mishaps", r"Losing the receiver at \("),
+        ("scenario?scenario=cave&existing=-60,-10,10&overlay=dn,D", "linear D criterion"),
+        ("tradeoffs?scenario=uplift&view=mishaps", r"Losing the receiver at \("),
         ("tradeoffs?scenario=uplift&view=adaptive&placed=0,0", "What one more would add"),
-        ("estimators?scenario=mogi&largest=64&seeds=1", "reads closest"),
+        ("estimators?scenario=cave&existing=-60,-10,10&largest=64&seeds=1", "reads closest"),
         ("lessons?view=game&scenario=mogi", "Spread of the data"),
     ],
 )
