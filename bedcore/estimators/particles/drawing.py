@@ -33,7 +33,7 @@ BATCH_VALUES = 2**19
 
 
 class Particles(NamedTuple):
-    """Of some of the surveys. The second to fifth are (surveys, particles, ...). A known truth is the first particle."""
+    """Of some surveys. The second to fifth are (surveys, particles, ...). A known truth is the first particle."""
 
     surveys: Array
     """Their indices."""
