@@ -24,7 +24,7 @@ def publisher(tmp_path, monkeypatch):
         monkeypatch.setenv("BEDCORE_MARMOUSI2_URL", f"http://127.0.0.1:{server.server_port}/model.zip")
         monkeypatch.setenv("BEDCORE_CACHE", str(tmp_path / "cache"))
         # Earlier tests' results on Marmousi2 would be answered from memory, without the model.
-        monkeypatch.setattr("bedcore.scenarios.base._physics", Memo(megabytes=160))
+        monkeypatch.setattr("bedcore.problems.experiment._physics", Memo(megabytes=160))
         monkeypatch.setattr("bedcore.estimate._scores", Memo(megabytes=60))
         yield tmp_path / "model.zip"
         server.shutdown()
