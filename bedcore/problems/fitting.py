@@ -15,7 +15,9 @@ from bedcore.problems.density import Density
 SCORES = np.linspace(-3.9, 3.9, 131)
 """The normal scores at which each parameter's quantiles are taken. The outermost still have six samples beyond them."""
 COMPONENTS = (1, 2, 4, 8, 16)
-"""The sizes of mixture that are tried."""
+"""The sizes of mixture that are tried, until a larger one adds nothing to a good fit."""
+WORTHWHILE = 0.001
+"""Nats of mean log density. A misfit of this size moves an EIG by about as much."""
 TOLD_APART = 0.54
 """The share of points whose nearest neighbour is of their own kind, real or fitted. A perfect fit gives a half."""
 
@@ -72,7 +74,12 @@ def fitted_density(samples: Array, sample: Callable[[int, np.random.Generator], 
     if not varying.any() or not (np.diff(quantiles, axis=0) > 0).all():  # Repeated values have no density.
         return Density(samples, None)
     evenly_spaced = values.mean(axis=0) + values.std(axis=0) * SCORES[:, None]
-    choices = [(knots, count) for count in COMPONENTS for knots in (evenly_spaced, quantiles)]
-    fits = [_fit(values, *each) for each in progress.each(choices, "Fitting the prior's density")]
-    best = max(fits, key=lambda fit: fit.log_density(samples[:, varying]).mean())
+    scored: list[tuple[float, _Fit]] = []
+    for count in progress.each(COMPONENTS, "Fitting the prior's density"):
+        before = max((score for score, _ in scored), default=-np.inf)
+        fits = [_fit(values, knots, count) for knots in (evenly_spaced, quantiles)]
+        scored += [(fit.log_density(samples[:, varying]).mean(), fit) for fit in fits]
+        score, best = max(scored, key=lambda pair: pair[0])
+        if score < before + WORTHWHILE and not _can_be_told_apart(best, values):
+            break
     return Density(samples, lambda points: best.log_density(points[:, varying]), _can_be_told_apart(best, values))

@@ -25,6 +25,7 @@ from bedcore.sites.scenario_file import loads
 from benchmarks.harness import SCENARIO_PAGES
 from pages.components import settings
 from pages.components.charts import posteriors
+from pages.components.compute.calls import HELPER
 from pages.components.frame import words
 from pages.components.frame.controls import Choice, Levels, Several, Slider, Whole
 from pages.components.page import Page
@@ -42,6 +43,10 @@ def wait_for_script(runner, timeout, poll=local_script_runner.require_widgets_de
 # AppTest would wake a thousand times a second while a page computes, and search all installed packages at every visit.
 local_script_runner.require_widgets_deltas = wait_for_script
 manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
+# The other test worker has the second core, so a helper would only repeat the caches, and working ahead would guess in
+# vain. The servers of the browser tests have both.
+HELPER.start = lambda: None
+Page.work_ahead = lambda page, calls: calls()
 
 
 def run(app):
