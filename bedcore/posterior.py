@@ -17,6 +17,8 @@ from bedcore.scenarios.base import Scenario
 
 SAMPLES, PARTICLES = 16_384, 2048
 """Of the prior, to weight; and of the survey's own, if too few of those fit. Either draws a smooth picture."""
+GLANCE = 2048
+"""Samples that show whether all of them would be too few."""
 ENOUGH, TOO_FEW = 300, 20
 """Effective samples: below the first, particles are tried; below the second, the posterior comes with a warning."""
 
@@ -80,7 +82,7 @@ def simulated(scenario: Scenario, design: Sequence[Position], truth: Any, seed: 
     if scenario.make_prior().size:
         raise InputError("A table of arrays has no physics to simulate a survey with.")
     truths = scenario.parameters(64, seed, fresh=True)[:1] if truth is None else scenario.true_model(truth)[None]
-    experiment = scenario.experiment([design], 16, seed)
+    experiment = replace(scenario.experiment([design], 16, 0), seed=seed)  # Its samples go unused, so any will do.
     rows, data = experiment.rows, experiment.predict(truths, experiment.rows)
     require_finite(data)
     # Receiver by receiver, so that each keeps its noise when others are added after it.
@@ -91,11 +93,11 @@ def simulated(scenario: Scenario, design: Sequence[Position], truth: Any, seed: 
     return truths[0], observed[0] if experiment.sensor.is_plain else observed
 
 
-def _by_weighting(experiment: Experiment, surveys: Surveys) -> Array:
-    """The weights of the experiment's own samples."""
+def _by_weighting(experiment: Experiment, surveys: Surveys, so_far: Posterior) -> Posterior:
+    """On the experiment's own samples."""
     table = experiment.table
     data = table.data.T[:, None] if table else experiment.predict(experiment.parameters, experiment.rows)
-    return normalised(_log_likelihoods(surveys, data))
+    return replace(so_far, samples=experiment.parameters, weights=normalised(_log_likelihoods(surveys, data)))
 
 
 def _by_particles(experiment: Experiment, surveys: Surveys, so_far: Posterior) -> Posterior:
@@ -135,9 +137,12 @@ def given(
     if not says_anything(experiment, np.isfinite(readings))[0]:
         return replace(result, warnings=("Too few stations record this survey for it to say anything.",))
     surveys = Surveys.given(experiment, experiment.rows, truth[None], readings)
-    result = replace(result, weights=_by_weighting(experiment, surveys))
-    if result.effective_samples < ENOUGH and experiment.refinable:
-        result = _by_particles(experiment, surveys, result)
+    # With no table each sample runs the physics, so a few are tried before all of them.
+    for count in (samples,) if experiment.table or samples <= GLANCE else (GLANCE, samples):
+        result = _by_weighting(replace(experiment, parameters=experiment.parameters[:count]), surveys, result)
+        if result.effective_samples * samples / count < ENOUGH and experiment.refinable:
+            result = _by_particles(experiment, surveys, result)
+            break
     return replace(result, warnings=_warnings(experiment, result))
 
 

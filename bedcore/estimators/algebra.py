@@ -45,6 +45,21 @@ def least_squares(jacobian: Array, residuals: Array, damping: Array, preferred: 
 
 
 @compiled
+def times_inverses(matrix: Array, roots: Array) -> Array:
+    """matrix @ R⁻¹ for each upper triangular R of `roots` (problems, size, size), by forward substitution."""
+    problems, size, _ = roots.shape
+    products = np.empty((problems, len(matrix), size))
+    for n in range(problems):
+        for j in range(size):
+            for i in range(len(matrix)):
+                rest = matrix[i, j]
+                for k in range(j):
+                    rest -= products[n, i, k] * roots[n, k, j]
+                products[n, i, j] = rest / roots[n, j, j]
+    return products
+
+
+@compiled
 def move_to_gaussians(points: Array, first: int, centres: Array, roots: Array) -> None:
     """Turns standard draws u into centre + R⁻¹u, in place, with an equal share for each of a survey's Gaussians.
 
@@ -88,5 +103,6 @@ def compile_particles() -> None:
     """Compiles these and the kernels now, so that no clock counts it later."""
     compile_kernels()
     moves, roots, _ = least_squares(np.ones((1, 1, 1)), np.ones((1, 1)), np.ones(1), np.ones((1, 1)))
+    times_inverses(np.ones((1, 1)), roots)
     move_to_gaussians(np.ones((1, 1, 1)), 0, moves[None], roots[None])
     squared_distances(np.ones((1, 1, 1)), moves[None], roots[None])

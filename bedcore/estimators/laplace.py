@@ -74,7 +74,9 @@ def by_block(experiment: Experiment, fixed: list[int], candidates: Array, points
     for known in posteriors(experiment, fixed, points):
         count = len(known.narrowing)
         before = nats(experiment, known.narrowing)[:, None] if added else 0
-        size = int(np.clip(2**15 // count, 64, 256))  # Candidates at a time, so that their Jacobians stay in the cache.
+        size = int(
+            np.clip(2**15 // count, 128, 400)
+        )  # Candidates at a time, so that their Jacobians stay in the cache.
         for start in range(0, len(candidates), size):
             progress.report(start / len(candidates), "Scoring each place")
             after = nats(experiment, known.narrowing_with(candidates[start : start + size]))

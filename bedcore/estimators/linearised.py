@@ -7,12 +7,13 @@ data narrow the answer.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.estimators.algebra import least_squares
+from bedcore.estimators.algebra import least_squares, times_inverses
 from bedcore.problems.experiment import Experiment, Rows
 from bedcore.problems.whitening import Whitening, channel_correlation
 from bedcore.runtime.compiling import compiled
@@ -37,7 +38,9 @@ class LinearPosteriors:
         self, experiment: Experiment, fixed: list[int], points: Array, covariance: Array, asked: list[int]
     ) -> None:
         self._experiment, self._fixed, self._points = experiment, fixed, points
-        axes, self._asked = _standard_axes(experiment, covariance, asked)
+        offsets, noise = len(experiment.sensor.offsets), experiment.noise([0] if len(experiment.places) else [])
+        rows = tuple(map(tuple, covariance.tolist()))
+        axes, self._asked = _standard_axes(rows, tuple(asked), offsets, FLAT * noise.max(initial=1e-8))
         data, jacobian = experiment.linearised(points, fixed)
         self._whitening = Whitening(experiment, fixed, points, data, experiment.recorded(points, fixed))
         by_parameter = jacobian.swapaxes(1, 2).reshape(len(points), points.shape[1], -1)
@@ -49,7 +52,7 @@ class LinearPosteriors:
         _, roots, _ = least_squares(in_z, no_residuals, np.ones(len(points)), no_pull)
         self.narrowing = np.einsum("nii->ni", roots)[:, roots.shape[1] - self._asked :].prod(axis=1) ** 2
         """(points,): the factor by which the fixed rows shrink the determinant of the answer's covariance."""
-        self._spread = axes @ np.linalg.inv(roots)
+        self._spread = times_inverses(axes, roots)
         """(points, unknowns, z): the posterior is this times a standard normal."""
         self._shared = self._shared_errors()
 
@@ -76,7 +79,8 @@ class LinearPosteriors:
         by_block = self._jacobian.reshape(points, -1, blocks, size).swapaxes(1, 2)
         foretold = by_block[:, :, None] @ links
         return _SharedErrors(
-            explained.reshape(points, channels, len(between), -1), foretold.reshape(points, channels, -1, receivers)
+            np.ascontiguousarray(explained).reshape(points, channels, len(between), -1),
+            foretold.reshape(points, channels, -1, receivers),
         )
 
     def narrowing_with(self, candidates: Rows) -> Array:
@@ -88,8 +92,8 @@ class LinearPosteriors:
             assert experiment.sensor.model_error
             r = experiment.sensor.model_error.between(experiment.places[self._fixed], experiment.places[candidates])
             first, second = np.triu_indices(len(r))
-            explained = np.tensordot(self._shared.explained, r[first] * r[second], 1)
-            foretold = np.tensordot(self._shared.jacobian, r, 1)
+            explained = _along_last_axis(self._shared.explained, r[first] * r[second])
+            foretold = _along_last_axis(self._shared.jacobian, r)
         further = _further_narrowing(
             np.ascontiguousarray(jacobian),
             experiment.sensor.offset_patterns,
@@ -105,19 +109,26 @@ class LinearPosteriors:
         return self.narrowing[:, None] * further
 
 
-def _standard_axes(experiment: Experiment, covariance: Array, asked: list[int]) -> tuple[Array, int]:
+def _along_last_axis(array: Array, matrix: Array) -> Array:
+    """array @ matrix as one matrix product, and not as one for each index of the leading axes."""
+    return (array.reshape(-1, len(matrix)) @ matrix).reshape(*array.shape[:-1], -1)
+
+
+@lru_cache(32)
+def _standard_axes(
+    covariance_rows: tuple[tuple[float, ...], ...], asked: tuple[int, ...], offsets: int, offset_sd: float
+) -> tuple[Array, int]:
     """(unknowns, z): the offsets and the parameters as a function of z; and how many of the last z are asked about.
 
-    A parameter that never varies gets no z.
+    A parameter that never varies gets no z. A search asks for the same axes hundreds of times, so they are kept.
     """
+    covariance = np.array(covariance_rows)
     varying = np.flatnonzero(covariance.diagonal() > 0).tolist()
     asked_first = sorted(varying, key=lambda column: column not in asked)
     chosen = covariance[np.ix_(asked_first, asked_first)]
     root = np.linalg.cholesky(chosen + 1e-12 * np.diag(chosen.diagonal()))  # One may be a copy of another.
-    offsets = len(experiment.sensor.offsets)
     axes = np.zeros((offsets + len(covariance), offsets + len(varying)))
-    if offsets:
-        axes[:offsets, :offsets] = FLAT * experiment.noise(experiment.rows[:1]).max(initial=1e-8) * np.eye(offsets)
+    axes[:offsets, :offsets] = offset_sd * np.eye(offsets)
     axes[offsets + np.array(asked_first, int), offsets:] = root[:, ::-1]
     return axes, len(set(asked) & set(varying))
 
@@ -218,9 +229,10 @@ def _whiten_channel(
 @compiled
 def _times(matrix: Array, columns: Array, product: Array) -> None:
     """Fills `product` with matrixᵀ @ columns, and skips the matrix's many zeros."""
-    product[:] = 0
-    for u in range(matrix.shape[0]):
-        for z in range(matrix.shape[1]):
+    for z in range(matrix.shape[1]):
+        for c in range(columns.shape[1]):
+            product[z, c] = matrix[0, z] * columns[0, c]
+        for u in range(1, matrix.shape[0]):
             factor = matrix[u, z]
             if factor:
                 for c in range(columns.shape[1]):
@@ -237,10 +249,7 @@ def _reflect(rows: Array, asked: int, narrowing: Array) -> None:
     channels, size, count = rows.shape
     pivot, overlap = np.empty(count), np.empty(count)
     for z in range(size):
-        pivot[:] = 1
-        for p in range(channels):
-            for c in range(count):
-                pivot[c] += rows[p, z, c] ** 2
+        _sum_of_products(rows, z, z, 1.0, pivot)
         if z >= size - asked:
             for c in range(count):
                 narrowing[c] *= pivot[c]
@@ -249,10 +258,18 @@ def _reflect(rows: Array, asked: int, narrowing: Array) -> None:
         for c in range(count):
             pivot[c] = 1 / (pivot[c] + math.sqrt(pivot[c]))
         for later in range(z + 1, size):
-            overlap[:] = 0
+            _sum_of_products(rows, z, later, 0.0, overlap)
             for p in range(channels):
+                own, other = rows[p, z], rows[p, later]
                 for c in range(count):
-                    overlap[c] += rows[p, z, c] * rows[p, later, c]
-            for p in range(channels):
-                for c in range(count):
-                    rows[p, later, c] -= rows[p, z, c] * overlap[c] * pivot[c]
+                    other[c] -= own[c] * overlap[c] * pivot[c]
+
+
+@compiled
+def _sum_of_products(rows: Array, first: int, second: int, start: float, total: Array) -> None:
+    """Fills `total` with `start` plus the sum over the channels of the product of two of the z."""
+    for c in range(len(total)):
+        total[c] = start + rows[0, first, c] * rows[0, second, c]
+    for p in range(1, len(rows)):
+        for c in range(len(total)):
+            total[c] += rows[p, first, c] * rows[p, second, c]

@@ -149,7 +149,7 @@ class Search:
         if not self.has_gains:
             return self.objective(chosen, free, ROUGH)
         if self.is_large and len(free) > SCOUTED:
-            rough = self.objective(chosen, self.rng.choice(free, SCOUTED, replace=False), 0.5)
+            rough = self.objective(chosen, self.rng.choice(free, SCOUTED, replace=False), 2 * ROUGH)
             leaders = self._surroundings([*np.argsort(-rough)[:LEADERS], *also], free)
         elif self.screening:  # It is cheap enough to do without the rough look.
             return self.objective(chosen, free, effort)

@@ -107,57 +107,93 @@ def _between(nodes: Array, values: Array) -> tuple[Array, Array]:
 
 
 @compiled
-def _look_up(
+def _interpolate(
     table: Array,
-    near: float,
-    events: Array,
     rows: Array,
     row_shares: Array,
-    row_heights: Array,
-    places: Array,
     levels: Array,
     level_shares: Array,
-    found: Array,
+    nodes: Array,
+    slowness: Array,
+    changes: Array,
 ) -> None:
-    """Fills `found` as `TravelTimes.__call__` describes it, by trilinear interpolation.
+    """Fills `slowness` (events, phases, places) from the `table` (station depths, event depths, distances, phases).
 
-    `table` is (station depths, event depths, distances, phases). Each event lies a share of the way from its row to
-    the next, which is its `row_heights` metres deeper. Each place lies a share of the way from its level to the next.
+    Each event lies a share of the way from its row to the next, and each place from its level to the next. `nodes`
+    (events, places) are their distances as fractional indices. Unless `changes` (events, phases, 3, places) is empty,
+    its first entry gets the change of the slowness to the next node, and its last that to the next row.
     """
-    for e in range(len(events)):
+    (_, row_count, node_count, stride), flat = table.shape, table.reshape(-1)
+    events, phases, places = slowness.shape
+    # Unsigned indices spare numba its test for negative ones, which takes as long as the arithmetic.
+    next_node, next_row = np.uint64(stride), np.uint64(node_count * stride)
+    next_level = np.uint64(row_count * node_count * stride)
+    for e in range(events):
         row, down = rows[e], row_shares[e]
-        for c in range(len(places)):
-            east = events[e, 0] - places[c, 0]
-            north = events[e, 1] - places[c, 1]
-            deep = events[e, 2] - places[c, 2]
-            across = math.sqrt(east * east + north * north) + 1e-9  # Never zero, as it is divided by.
-            length = math.sqrt(across * across + deep * deep)
-            node = math.log(1 + across / near) / GROWTH
-            at = max(min(int(node), table.shape[2] - 2), 0)
-            out = min(node - at, 1.0)
-            level, share = levels[c], level_shares[c]
-            for phase in range(found.shape[1]):
+        for c in range(places):
+            node = max(min(int(nodes[e, c]), node_count - 2), 0)
+            out, share = min(nodes[e, c] - node, 1.0), level_shares[c]
+            for phase in range(phases):
+                upper = np.uint64(((levels[c] * row_count + row) * node_count + node) * stride + phase)
+                lower = upper + next_row
                 # The four corners around the event, each interpolated to the station's depth.
-                upper_near = table[level, row, at, phase] * (1 - share)
-                upper_near += table[level + 1, row, at, phase] * share
-                upper_far = table[level, row, at + 1, phase] * (1 - share)
-                upper_far += table[level + 1, row, at + 1, phase] * share
-                lower_near = table[level, row + 1, at, phase] * (1 - share)
-                lower_near += table[level + 1, row + 1, at, phase] * share
-                lower_far = table[level, row + 1, at + 1, phase] * (1 - share)
-                lower_far += table[level + 1, row + 1, at + 1, phase] * share
-                upper = upper_near + out * (upper_far - upper_near)
-                lower = lower_near + out * (lower_far - lower_near)
-                slowness = upper + down * (lower - upper)
-                found[e, phase, 0, c] = slowness * length
-                if found.shape[2] > 1:
-                    # The product rule on time = slowness × length. Nodes are GROWTH × (across + near) metres apart.
-                    per_node = upper_far - upper_near + down * (lower_far - lower_near - upper_far + upper_near)
-                    per_metre = per_node / (GROWTH * (across + near))
-                    radial = slowness / length + per_metre * length / across
-                    found[e, phase, 1, c] = radial * east
-                    found[e, phase, 2, c] = radial * north
-                    found[e, phase, 3, c] = slowness * deep / length + length * (lower - upper) / row_heights[e]
+                upper_near = flat[upper] * (1 - share) + flat[upper + next_level] * share
+                lower_near = flat[lower] * (1 - share) + flat[lower + next_level] * share
+                upper_far = flat[upper + next_node] * (1 - share) + flat[upper + next_node + next_level] * share
+                lower_far = flat[lower + next_node] * (1 - share) + flat[lower + next_node + next_level] * share
+                at_upper = upper_near + out * (upper_far - upper_near)
+                per_row = lower_near + out * (lower_far - lower_near) - at_upper
+                slowness[e, phase, c] = at_upper + down * per_row
+                if len(changes):
+                    changes[e, phase, 0, c] = (1 - down) * (upper_far - upper_near) + down * (lower_far - lower_near)
+                    changes[e, phase, 2, c] = per_row
+
+
+@compiled
+def _to_jacobian(
+    events: Array, places: Array, across: Array, near: float, row_heights: Array, slowness: Array, changes: Array
+) -> None:
+    """Turns the `changes` of `_interpolate` into the times' Jacobian, by the product rule on slowness × length.
+
+    `places` are (3, places), and `across` (events, places) the horizontal distances. The next row is `row_heights`
+    metres below an event's own, and nodes are GROWTH × (across + near) metres apart.
+    """
+    count = places.shape[1]
+    per_length, per_node, per_row = np.empty(count), np.empty(count), np.empty(count)
+    for e in range(len(events)):
+        east, north, depth, per_height = events[e, 0], events[e, 1], events[e, 2], 1 / row_heights[e]
+        for c in range(count):
+            length = math.sqrt(across[e, c] ** 2 + (depth - places[2, c]) ** 2)
+            per_length[c] = 1 / length
+            per_node[c] = length / (GROWTH * (across[e, c] + near) * across[e, c])
+            per_row[c] = length * per_height
+        for phase in range(slowness.shape[1]):
+            for c in range(count):
+                radial = slowness[e, phase, c] * per_length[c] + changes[e, phase, 0, c] * per_node[c]
+                changes[e, phase, 0, c] = radial * (east - places[0, c])
+                changes[e, phase, 1, c] = radial * (north - places[1, c])
+            for c in range(count):
+                stretching = slowness[e, phase, c] * per_length[c] * (depth - places[2, c])
+                changes[e, phase, 2, c] = stretching + changes[e, phase, 2, c] * per_row[c]
+
+
+@compiled
+def _horizontal_distances(events: Array, places: Array) -> Array:
+    """(events, places), for `places` (3, places). They are never quite zero, as they are divided by."""
+    across = np.empty((len(events), places.shape[1]))
+    for e in range(len(events)):
+        for c in range(places.shape[1]):
+            across[e, c] = math.sqrt((events[e, 0] - places[0, c]) ** 2 + (events[e, 1] - places[1, c]) ** 2) + 1e-9
+    return across
+
+
+@compiled
+def _to_times(events: Array, places: Array, across: Array, slowness: Array) -> None:
+    """Multiplies the `slowness` (events, phases, places) by the straight-line distances."""
+    for e in range(len(events)):
+        for phase in range(slowness.shape[1]):
+            for c in range(places.shape[1]):
+                slowness[e, phase, c] *= math.sqrt(across[e, c] ** 2 + (events[e, 2] - places[2, c]) ** 2)
 
 
 class TravelTimes:
@@ -185,19 +221,33 @@ class TravelTimes:
         if same_rays:
             tables.append(tables[0] * s[0] / p[0])
         self._table = np.stack(tables, axis=-1).astype(np.float32)
+        self._row_heights = np.diff(column.event_depths)
         self.nbytes = self._table.nbytes
 
-    def __call__(self, events: Array, places: Array, phases: int = 2, jacobian: bool = False) -> Array:
-        """Travel times in seconds, (events, phases, 1, places). One phase is P, and two are P and S.
+    def __call__(self, events: Array, places: Array, phases: int = 2) -> Array:
+        """Travel times in seconds, (events, phases, places). One phase is P, and two are P and S.
 
-        `events` and `places` are (any, 3): east, north and depth in metres. With `jacobian` the third axis has four
-        entries: the time, and then its Jacobian in s/m with respect to the event's east, north and depth.
+        `events` and `places` are (any, 3): east, north and depth in metres.
         """
-        column = self.column
-        events, places = np.ascontiguousarray(events, float), np.ascontiguousarray(places, float)
+        return self._looked_up(events, places, phases, np.empty((0, 0, 0, 0)))
+
+    def linearised(self, events: Array, places: Array, phases: int = 2) -> tuple[Array, Array]:
+        """The same, and their Jacobian (events, phases, 3, places) in s/m: by the event's east, north and depth."""
+        jacobian = np.empty((len(events), phases, 3, len(places)))
+        return self._looked_up(events, places, phases, jacobian), jacobian
+
+    def _looked_up(self, events: Array, places: Array, phases: int, jacobian: Array) -> Array:
+        """The times. It fills the `jacobian` too, unless that is empty."""
+        column, events, places = self.column, np.ascontiguousarray(events, float), np.ascontiguousarray(places.T, float)
         rows, row_shares = _between(column.event_depths, events[:, 2])
-        row_heights = np.diff(column.event_depths)[rows]
-        levels, level_shares = _between(column.station_depths, places[:, 2])
-        found = np.empty((len(events), phases, 4 if jacobian else 1, len(places)))
-        _look_up(self._table, column.near, events, rows, row_shares, row_heights, places, levels, level_shares, found)
-        return found
+        levels, level_shares = _between(column.station_depths, places[2])
+        across = _horizontal_distances(events, places)
+        nodes = np.log(across + column.near)  # NumPy's logarithm is several times faster than numba's.
+        nodes -= math.log(column.near)
+        nodes *= 1 / GROWTH
+        values = np.empty((len(events), phases, places.shape[1]))
+        _interpolate(self._table, rows, row_shares, levels, level_shares, nodes, values, jacobian)
+        if len(jacobian):
+            _to_jacobian(events, places, across, column.near, self._row_heights[rows], values, jacobian)
+        _to_times(events, places, across, values)
+        return values

@@ -25,7 +25,10 @@ class Places:
         return len(self.positions)
 
     def __getitem__(self, rows: Array | list[int] | slice) -> "Places":
-        return Places(self.positions[rows], self.coordinates[rows], self.noise[rows])
+        if isinstance(rows, slice):
+            return Places(self.positions[rows], self.coordinates[rows], self.noise[rows])
+        rows = np.asarray(rows, int)  # Estimators ask thousands of times, and `take` is the quickest way.
+        return Places(self.positions.take(rows, 0), self.coordinates.take(rows, 0), self.noise.take(rows))
 
     @property
     def key(self) -> bytes:

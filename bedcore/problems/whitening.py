@@ -36,7 +36,7 @@ class Whitening:
         # C is block diagonal, and working block by block saves most of the time.
         blocks, size = channels // len(between_channels), len(between_channels) * receivers
         among = error.among(experiment.places[rows]) if error else np.eye(receivers)
-        correlations = np.kron(between_channels, among)
+        correlations = np.kron(between_channels, among) if len(between_channels) > 1 else among
         self.is_diagonal = np.count_nonzero(correlations) == size
         self.recorded = recorded.reshape(surveys, channels * receivers)
         """(surveys, data)."""

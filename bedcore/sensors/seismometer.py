@@ -51,17 +51,12 @@ class Seismometer(Sensor):
 
     def forward(self, parameters: Array, places: Places) -> Array:
         """Travel times, in seconds."""
-        return self.travel_times()(parameters, places.coordinates, len(self.channels))[:, :, 0]
+        return self.travel_times()(parameters, places.coordinates, len(self.channels))
 
     @property
     def linearise(self) -> Callable[[Array, Places], tuple[Array, Array]]:
         """The table of travel times gives their derivatives too, in s/m."""
-
-        def times_and_jacobian(parameters: Array, places: Places) -> tuple[Array, Array]:
-            both = self.travel_times()(parameters, places.coordinates, len(self.channels), jacobian=True)
-            return both[:, :, 0], both[:, :, 1:]
-
-        return times_and_jacobian
+        return lambda events, places: self.travel_times().linearised(events, places.coordinates, len(self.channels))
 
     def noise(self, places: Places) -> Array:
         """Of the picks, in seconds."""

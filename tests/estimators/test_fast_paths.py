@@ -55,6 +55,7 @@ def test_least_squares_and_the_gaussians_that_it_gives():
     precision = 0.49 * np.eye(3) + jacobian[0] @ jacobian[0].T
     assert roots[0].T @ roots[0] == pytest.approx(precision)
     assert moves[0] == pytest.approx(np.linalg.solve(precision, jacobian[0] @ residuals[0] + 0.49 * preferred[0]))
+    assert algebra.times_inverses(precision, roots)[0] == pytest.approx(roots[0].T)
     points = (draws := rng.normal(size=(3, 1, 6))).copy()
     algebra.move_to_gaussians(points, 0, moves[None], roots[None])
     assert points[:, 0] == pytest.approx(moves.T + np.linalg.solve(roots[0], draws[:, 0]))

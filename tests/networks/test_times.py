@@ -38,11 +38,11 @@ def test_a_gradient(tmp_path, vp, gradient):
         speeds = np.outer(vp + gradient * events[:, 2], vp + gradient * places[:, 2])
         return np.arccosh(1 + gradient**2 * squares / (2 * speeds)) / gradient
 
-    found = scenario.travel_times(events, places, 2, jacobian=True)
-    assert found[:, 0, 0] == pytest.approx(exact(events), rel=0.005)
-    assert found[:, 1, 0] == pytest.approx(3**0.5 * exact(events), rel=0.005)
+    found, jacobian = scenario.travel_times.linearised(events, places)
+    assert found[:, 0] == pytest.approx(exact(events), rel=0.005)
+    assert found[:, 1] == pytest.approx(3**0.5 * exact(events), rel=0.005)
     slopes = np.stack([exact(events + step / 2) - exact(events - step / 2) for step in np.eye(3)], axis=1)
-    assert np.quantile(np.linalg.norm(found[:, 0, 1:] - slopes, axis=1) / np.linalg.norm(slopes, axis=1), 0.9) < 0.03
+    assert np.quantile(np.linalg.norm(jacobian[:, 0] - slopes, axis=1) / np.linalg.norm(slopes, axis=1), 0.9) < 0.03
 
 
 @pytest.mark.parametrize(("interface", "above", "below"), [(4000, 3000, 6000), (2000, 4000, 5000), (2000, 5500, 3500)])
@@ -68,7 +68,7 @@ def test_two_layers_with_a_head_wave(tmp_path, interface, above, below):
         crossing = np.hypot(low, event) / own + np.hypot(across - low, station) / other
         assert (head == same_side).mean() > 0.02
         exact = np.where(event * station > 0, same_side, crossing)
-        assert scenario.travel_times(events, places)[:, phase, 0] == pytest.approx(exact, rel=0.005)
+        assert scenario.travel_times(events, places)[:, phase] == pytest.approx(exact, rel=0.005)
 
 
 def test_a_slow_layer_between_fast_ones_agrees_with_fast_marching(tmp_path):
@@ -79,4 +79,4 @@ def test_a_slow_layer_between_fast_ones_agrees_with_fast_marching(tmp_path):
         marched = marching.solve(speed[:, None].repeat(len(across), axis=1), (10.0, 10.0), np.array([0, level]))
         x, z = np.meshgrid(across[200::50], depths[25:500:25])
         found = scenario.travel_times(np.column_stack([x.ravel(), 0 * x.ravel(), z.ravel()]), np.array([[0, 0, level]]))
-        assert found[:, 0, 0, 0] == pytest.approx(marched[25:500:25, 200::50].ravel(), rel=0.01)
+        assert found[:, 0, 0] == pytest.approx(marched[25:500:25, 200::50].ravel(), rel=0.01)

@@ -123,7 +123,10 @@ class Region:
 
     def listed_rows(self, positions: Array) -> Array:
         """The row in `listed` of the station at each of the (any, 2) positions, or -1 where there is none."""
-        return np.array([self._rows.get(each, -1) for each in as_design(positions)], int)
+        rows = np.full(len(positions), -1)
+        possible = np.flatnonzero(np.isin(positions[:, 0], self.listed.positions[:, 0]))  # Few, on a large grid.
+        rows[possible] = [self._rows.get(each, -1) for each in as_design(positions[possible])]
+        return rows
 
     def name_at(self, position: Position) -> str:
         """Of the listed station there, or an empty string."""
