@@ -68,7 +68,9 @@ def engine(folder: Path) -> None:
     plan = Plan(plain, Plan.of(plain).method, 8)
     usual = [bedcore.design(plain, 8, seed=seed) for seed in range(5)]
     designs = {f"exchange, seed {seed}, {each.seconds:.1f} s": each.design for seed, each in enumerate(usual)}
-    designs |= {name: bedcore.design(plain, 8, optimiser=name).design for name in ("construction", "annealing")}
+    for name in ("construction", "annealing", "destruction", "bayesian", "mcmc", "gradient"):
+        found = bedcore.design(plain, 8, optimiser=name)
+        designs[f"{name}, {found.seconds:.1f} s"] = found.design
     for estimator in ("dn", "importance"):  # With dn, it is the method of other network design tools.
         for seed in range(3):
             found = bedcore.design(plain, 8, optimiser="genetic", estimator=estimator, seed=seed)

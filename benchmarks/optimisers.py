@@ -8,7 +8,7 @@ import bedcore
 from bedcore.scenarios.published import AVO_TEN
 
 TARGETS = {"construction": 3, "exchange": 10, "gradient": 30, "annealing": None, "destruction": None}
-TARGETS |= {"genetic": None, "bayesian": None}
+TARGETS |= {"genetic": None, "bayesian": None, "mcmc": None}
 
 
 def main() -> None:
@@ -23,7 +23,7 @@ def main() -> None:
         print(f"{name}: {precise(found.design):.3f} nats, {seconds}, {found.evaluations:,} forward evaluations")
         if found._trace.paths is not None:
             print(f"  from the even start alone: {precise(tuple(found._trace.paths[0, -1])):.3f} nats")
-    for name in ("exchange", "genetic", "bayesian"):
+    for name in ("exchange", "genetic", "bayesian", "mcmc"):
         runs = [bedcore.design("avo", 3, optimiser=name, seed=seed) for seed in range(5)]
         worth = [precise(each.design) for each in runs]
         print(
