@@ -117,9 +117,8 @@ def _warnings(experiment: Experiment, result: Posterior) -> tuple[str, ...]:
         )
     columns = [column for quantity in experiment.problem.prior.quantities for column in quantity.columns]
     is_missed = np.abs(result.truth - result.mean) > 4 * result.sd
-    is_unexpected = (result.truth < experiment.parameters.min(axis=0)) | (
-        result.truth > experiment.parameters.max(axis=0)
-    )
+    low, high = experiment.parameters.min(axis=0), experiment.parameters.max(axis=0)
+    is_unexpected = (result.truth < low) | (result.truth > high)
     if (is_missed & is_unexpected)[columns].any():
         return ("This truth is one that the prior hardly expects, so the posterior misses it.",)
     return ()
@@ -138,9 +137,11 @@ def given(
         return replace(result, warnings=("Too few stations record this survey for it to say anything.",))
     surveys = Surveys.given(experiment, experiment.rows, truth[None], readings)
     # With no table each sample runs the physics, so a few are tried before all of them.
-    for count in (samples,) if experiment.table or samples <= GLANCE else (GLANCE, samples):
+    counts = [samples] if experiment.table or samples <= GLANCE else [GLANCE, samples]
+    for count in counts:
         result = _by_weighting(replace(experiment, parameters=experiment.parameters[:count]), surveys, result)
-        if result.effective_samples * samples / count < ENOUGH and experiment.refinable:
+        effective_with_all = result.effective_samples * samples / count
+        if effective_with_all < ENOUGH and experiment.refinable:
             result = _by_particles(experiment, surveys, result)
             break
     return replace(result, warnings=_warnings(experiment, result))

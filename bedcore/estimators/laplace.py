@@ -9,7 +9,6 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import special
 
 from bedcore import progress
 from bedcore.arrays import Array
@@ -17,6 +16,7 @@ from bedcore.estimators.base import Estimator, Scores, Screening, Settings
 from bedcore.estimators.linearised import LinearPosteriors
 from bedcore.estimators.needs import DERIVATIVES, GAUSSIAN_NOISE, LIKELIHOOD
 from bedcore.problems.experiment import Experiment
+from bedcore.problems.question import binary_entropy
 from bedcore.table import BLOCKS
 
 NONLINEAR_SPREAD = 0.15
@@ -58,8 +58,7 @@ def nats(experiment: Experiment, narrowing: Array) -> Array:
     if question.threshold is None:
         return 0.5 * np.log(narrowing)
     [column], samples = question.columns, experiment.problem.prior.density().samples
-    share = question.answer(samples).mean()
-    entropy = special.entr(share) + special.entr(1 - share)
+    entropy = float(binary_entropy(question.answer(samples).mean()))
     sd = math.sqrt(_prior_covariance(experiment)[column, column])
     density_times_sd = np.mean(np.abs(samples[:, column] - question.threshold) < 0.1 * sd) / 0.2
     rate = np.clip(ENTROPY_WIDTH * density_times_sd / max(entropy, 1e-12), 1e-3, 1e3)

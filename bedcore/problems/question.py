@@ -3,8 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from scipy import special
+
 from bedcore.arrays import Array
 from bedcore.table import QuestionKind
+
+
+def binary_entropy(chance: Array | float) -> Array:
+    """Nats, of a yes or no that has this `chance` of a yes."""
+    return special.entr(chance) + special.entr(1 - chance)
 
 
 @dataclass(frozen=True)

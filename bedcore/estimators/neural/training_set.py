@@ -100,7 +100,9 @@ class TrainingSet:
             eig += slopes * (close.mean() - eig[best])
             rough -= slopes[:, None] * rough[best]
             carried += slopes[:, None].astype(np.float32) * (close.astype(np.float32) - carried[best])
-        variance = _variance_of_mean(rough[:, some.argsort()]) + _variance_of_mean(carried[:, samples.argsort()])
+        variance = _batch_means_variance(rough[:, some.argsort()]) + _batch_means_variance(
+            carried[:, samples.argsort()]
+        )
         return Scores(eig, np.sqrt(variance))
 
 
@@ -115,7 +117,7 @@ def side_by_side(row: Callable[[int], Tensor], count: int) -> Array:
     return torch.stack(rows).numpy().astype(float)
 
 
-def _variance_of_mean(terms: Array) -> Array:
+def _batch_means_variance(terms: Array) -> Array:
     """(candidates,), from `terms` (candidates, samples) of consecutive samples. It is the method of batch means.
 
     Sobol points cover the prior more evenly than random ones, so the terms' own variance would overstate it up to
@@ -132,7 +134,7 @@ def _variance_of_mean(terms: Array) -> Array:
 
 def summarise(terms: Array) -> Scores:
     """From `terms` (candidates, samples), with the samples in their order."""
-    return Scores(terms.mean(axis=1, dtype=float), np.sqrt(_variance_of_mean(terms)))
+    return Scores(terms.mean(axis=1, dtype=float), np.sqrt(_batch_means_variance(terms)))
 
 
 def few_samples_warning(name: str, train: int) -> tuple[str, ...]:

@@ -12,7 +12,6 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
-from scipy import special
 
 from bedcore import progress
 from bedcore.arrays import Array
@@ -20,6 +19,7 @@ from bedcore.estimators.particles.corrections import weight_of_others
 from bedcore.estimators.particles.drawing import Particles, draw
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.surveys import Surveys
+from bedcore.problems.question import binary_entropy
 
 NOT_FOUND, HINTED = 1.0, 0.5
 """Nats of possible bias that are charged if nothing fits a survey's data, or if it needed a hint.
@@ -78,10 +78,6 @@ def _summary(sampler: Sampler, batch: Particles) -> Columns:
     return columns
 
 
-def _entropy(yes: Array | float) -> Array:
-    return special.entr(yes) + special.entr(1 - yes)
-
-
 def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: float | None = None) -> Columns:
     """From about `size` particles a survey. `answer_entropy` replaces the prior's, for surveys of only a part of it.
 
@@ -98,7 +94,7 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
     with progress.span(0, 0.5 if sampler.has_nuisances else 1):
         found = collected(draw(sampler, surveys, size), partial(_summary, sampler))
     if question.kind == "yes-no":
-        gain = _entropy(question.answer(prior.samples).mean()) - _entropy(found["yes"])
+        gain = binary_entropy(question.answer(prior.samples).mean()) - binary_entropy(found["yes"])
         return found | {"gain": gain, "control": zeros}
     if question.kind == "continuous" and not np.ptp(prior.samples[:, question.columns], axis=0).any():
         return found | {"gain": zeros, "control": zeros}
