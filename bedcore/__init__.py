@@ -8,6 +8,7 @@ from bedcore.api.functions import (
     eig_from_pairs,
     from_arrays,
     network,
+    problem,
     scenario,
     site,
     study,
@@ -17,10 +18,13 @@ from bedcore.api.functions import (
 from bedcore.errors import InputError
 from bedcore.estimate import Curve, Estimate
 from bedcore.optimisers import Design
+from bedcore.own.sliders import Slider
+from bedcore.own.spaces import Line, Map, Sites
 from bedcore.posterior import Posterior
 from bedcore.scenarios.base import Scenario
 from bedcore.verdicts import Accuracy
 
 __all__ = ["Accuracy", "Curve", "Design", "Estimate", "InputError", "Posterior", "Scenario"]
 __all__ += ["accuracy", "curve", "design", "eig", "eig_from_pairs", "from_arrays"]
+__all__ += ["Line", "Map", "Sites", "Slider", "problem"]
 __all__ += ["network", "scenario", "site", "study", "survey", "tradeoff"]

@@ -1,7 +1,7 @@
 """From a scenario to curves and scores, and the referee that all designs are compared by."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +12,7 @@ from bedcore.errors import InputError
 from bedcore.estimators.base import Estimator, Scores
 from bedcore.plan import Method, Referee
 from bedcore.problems.experiment import Experiment
+from bedcore.problems.space import Space
 from bedcore.runtime import clock
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.base import Scenario
@@ -45,15 +46,16 @@ class Curve:
     stderr: Array
     warnings: tuple[str, ...]
     seconds: float
+    _heading: str = field(default=Space.heading, repr=False)
 
     def to_frame(self) -> "DataFrame":
         """One row for each position, with the command line's columns."""
-        return frame(position_columns(self.positions) | {"eig_nats": self.eig, "stderr_nats": self.stderr})
+        return frame(position_columns(self.positions, self._heading) | {"eig_nats": self.eig, "stderr_nats": self.stderr})
 
 
-def position_columns(positions: Array) -> dict[str, Array]:
-    """Positions under the headings that tables give them: one column on a line, and two on a map."""
-    return {"position_m": positions} if positions.ndim == 1 else {"x": positions[:, 0], "y": positions[:, 1]}
+def position_columns(positions: Array, heading: str) -> dict[str, Array]:
+    """Positions as the columns of a table: one with the space's `heading` on a line, and two on a map."""
+    return {heading: positions} if positions.ndim == 1 else {"x": positions[:, 0], "y": positions[:, 1]}
 
 
 def require_scorable(receivers: int) -> None:
@@ -65,7 +67,7 @@ def require_scorable(receivers: int) -> None:
 def run(estimator: Estimator, experiment: Experiment, fixed: list[int], candidates: Array, method: Method) -> Scores:
     """One curve, timed and checked, but not cached."""
     estimator.load()
-    with clock.stopwatch() as seconds:
+    with clock.stopwatch() as seconds, progress.timed():
         result = estimator.scores(experiment, fixed, candidates, method)
     if not (np.isfinite(result.eig).all() and np.isfinite(result.stderr).all()):
         raise InputError(f"{method.estimator} found no finite answer with these settings. Try the default.")
@@ -95,7 +97,8 @@ def curve(scenario: Scenario, method: Method, fixed: Sequence[Position]) -> Curv
     """At all the scenario's candidates. Its arrays are copies, which the caller may change."""
     result = scores(scenario, method, fixed, scenario.candidates)
     positions, eig, stderr = (values.astype(float) for values in (scenario.candidates, result.eig, result.stderr))
-    return Curve(positions, eig, stderr, scenario.notes + result.warnings, result.seconds)
+    warnings = scenario.notes + result.warnings
+    return Curve(positions, eig, stderr, warnings, result.seconds, scenario.make_space().heading)
 
 
 def score(scenario: Scenario, method: Method, design: Sequence[Position], fresh: bool = False) -> Estimate:

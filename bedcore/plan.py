@@ -45,8 +45,11 @@ class Method:
 
     def estimator_for(self, scenario: Scenario) -> Estimator:
         """The estimator, or a refusal that names what it needs of this scenario."""
-        require_able(self.estimator, scenario.problem)
-        return REFINING if self.refines and self.estimator == REFEREE else REGISTRY[self.estimator]
+        problem = scenario.problem
+        require_able(self.estimator, problem)
+        if self.estimator == REFEREE and (self.refines or problem.question.is_about_several):
+            return REFINING
+        return REGISTRY[self.estimator]
 
     @property
     def refines(self) -> bool:
@@ -119,8 +122,8 @@ class Plan:
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
-        """With the scenario's own default estimator and optimiser."""
-        return cls(scenario, Method(scenario.referee), optimiser=scenario.optimiser)
+        """With the scenario's own default estimator, count of receivers and optimiser."""
+        return cls(scenario, Method(scenario.referee), scenario.usual_receivers, scenario.optimiser)
 
     @property
     def refining(self) -> Self:

@@ -95,9 +95,11 @@ def simulated(scenario: Scenario, design: Sequence[Position], truth: Any, seed: 
 
 def _by_weighting(experiment: Experiment, surveys: Surveys, so_far: Posterior) -> Posterior:
     """On the experiment's own samples."""
-    table = experiment.table
-    data = table.data.T[:, None] if table else experiment.predict(experiment.parameters, experiment.rows)
-    return replace(so_far, samples=experiment.parameters, weights=normalised(_log_likelihoods(surveys, data)))
+    if experiment.table:
+        log_weights = _log_likelihoods(surveys, experiment.table.data.T[:, None])
+    else:
+        [log_weights] = surveys.log_likelihood_of(np.zeros(1, int), experiment.parameters[None])
+    return replace(so_far, samples=experiment.parameters, weights=normalised(log_weights))
 
 
 def _by_particles(experiment: Experiment, surveys: Surveys, so_far: Posterior) -> Posterior:

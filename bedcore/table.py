@@ -28,7 +28,7 @@ class Table:
     """Each row gives one datum, with an independent error."""
 
     data: Array
-    """Noise-free data, (rows, samples), float32. A row is a possible receiver."""
+    """Noise-free data, (rows, samples), in the sensor's precision. A row is a possible receiver."""
     noise: Array
     """Each row's standard deviation."""
     target: Array
@@ -49,8 +49,8 @@ class Table:
         """(rows, samples): these rows' data, less their means, divided by their noise."""
         data = self.data[rows]
         data -= data.mean(axis=1, keepdims=True)
-        data /= self.noise[rows, None].astype(np.float32)
-        return data
+        data /= self.noise[rows, None].astype(data.dtype)
+        return data.astype(np.float32, copy=False)
 
     @cached_property
     def classes(self) -> list[Array]:

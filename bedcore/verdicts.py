@@ -55,7 +55,7 @@ def _per_quantity(problem: Problem, variances: Sequence[float]) -> tuple[float, 
 
 def accuracy_under(experiment: Experiment) -> Callable[[Array], Array]:
     """From weights (samples, lanes) to rows of lanes: each asked column's variance, then the chance to be right."""
-    values, ones = experiment.parameters[:, experiment.problem.asked_columns], np.ones((experiment.samples, 1))
+    values, ones = experiment.problem.asked_values(experiment.parameters), np.ones((experiment.samples, 1))
     values = values - values.mean(axis=0)
     is_yes = experiment.question.answer(experiment.parameters) if experiment.question.kind == "yes-no" else ones
     terms = np.hstack([values, values**2, is_yes, ones]).T
@@ -94,7 +94,7 @@ def _by_weighting(experiment: Experiment, count: int) -> _Measured:
     table, problem = experiment.table, experiment.problem
     assert table
     under, data = accuracy_under(experiment), table.in_noise_units(experiment.rows)
-    asked, rng = experiment.parameters[:, problem.asked_columns], generator(experiment.seed, "accuracy")
+    asked, rng = problem.asked_values(experiment.parameters), generator(experiment.seed, "accuracy")
     truths, noise, shares = surveys_with_tails(data, asked, count, table.noise_shape, rng)
     observed, parts, inverse_sizes = (data[:, truths] + noise).astype(np.float32), [], []
     for start in progress.each(range(0, len(truths), LANES), "Averaging the error over surveys"):

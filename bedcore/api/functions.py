@@ -1,7 +1,7 @@
-"""The public functions. A `scenario` is a name, a saved file, or the result of one of the first four."""
+"""The public functions. A `scenario` is a name, a saved file, a .py file, or the result of the first five."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -11,6 +11,12 @@ from bedcore import estimate, posterior, studies, verdicts
 from bedcore.api.options import File, Options, Positions, ScenarioLike, plan_of, showing_options
 from bedcore.errors import choice, whole
 from bedcore.optimisers import Design, find_design
+from bedcore.own.definition import Definition, words_of
+from bedcore.own.function import Vectorised
+from bedcore.own.loading import unused_name
+from bedcore.own.scenario import OwnProblem
+from bedcore.own.sliders import Slider
+from bedcore.own.spaces import Line, Map, Sites
 from bedcore.plan import Method
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.tabulated import Tabulated
@@ -18,13 +24,54 @@ from bedcore.sites.fieldwork import sites_of
 from bedcore.tradeoffs.views import VIEWS
 
 
-def scenario(name: ScenarioLike, /, **settings: float | str) -> Scenario:
+def scenario(name: ScenarioLike, /, **settings: Any) -> Scenario:
     """The scenario of this `name` or saved file, with other `settings`: `noise`, `question`, or any of its own.
 
     >>> scenario("co2", question="above:0.5", porosity=0.3).threshold
     0.5
     """
     return plan_of(name).scenario.but(**settings)
+
+
+def problem(
+    forward: Callable[..., Any],
+    prior: Any,
+    space: Line | Map | Sites,
+    noise: float | Mapping[str, Any] | Callable[..., Any],
+    offset: bool | Sequence[Any] = False,
+    *,
+    sliders: Mapping[str, Slider] | None = None,
+    questions: Mapping[str, Callable[..., Any] | str] | None = None,
+    titles: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    title: str = "",
+    description: str = "",
+    receivers: int = 2,
+    vectorised: Vectorised = True,
+) -> Scenario:
+    """A scenario from your own `forward` function and `prior`. docs/own-problems.md has a tutorial.
+
+    `forward` takes `x`, on a map `y`, and each parameter by name, as arrays that broadcast together. It returns an
+    array, or a dict of channels. If it takes only single numbers, set `vectorised` to False; or to "places" if only the
+    places can be arrays. The `prior` is a dict of SciPy distributions, or a table of samples. The `space` says where a
+    receiver may stand. `noise` is a standard deviation, a dict of one for each channel, or a function like `forward`.
+    With `offset`, all the data, or the listed channels, share an unknown constant.
+
+    `sliders` are settings that any function gets by asking for their names; the prior may be a function of them too.
+    `questions` are named functions of the parameters, which give a number or a yes or no. `titles` and `units` are by
+    name, with "x" for the place and "data" for all channels. `title` and `description` head the page, and `receivers`
+    is how many a search places unless it is told.
+
+    >>> from scipy.stats import norm
+    >>> line = problem(lambda x, slope: slope * x, {"slope": norm(0, 1)}, Line(0, 1), noise=0.1)
+    >>> round(eig(line, [1]).eig, 1)
+    2.3
+    """
+    name = getattr(forward, "__name__", "")
+    words = words_of(unused_name(name if name.isidentifier() else "problem"), title, description, titles, units)
+    return OwnProblem.of(
+        Definition(forward, prior, space, noise, offset, sliders, questions, vectorised, receivers, words)
+    )
 
 
 def site(

@@ -11,6 +11,7 @@ from typing_extensions import TypedDict
 
 from bedcore.errors import InputError, quoted
 from bedcore.files.upload import Upload
+from bedcore.own.loading import load
 from bedcore.plan import Constraints, Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
@@ -25,9 +26,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 class Options(TypedDict, total=False, extra_items=float | str | None):  # type: ignore[call-arg]
     """The keywords that every function takes."""
 
-    noise: Annotated[float, "Each datum's sd: seconds or amplitude. On from_arrays it is a factor on the given noise."]
+    noise: Annotated[float, "Each datum's sd, in its unit. A factor on from_arrays, and on a dict or function."]
     noise_shape: Annotated[str, '"gaussian" or "heavy-tailed".']
-    question: Annotated[str, '"all", or such as "depth", "saturation" or "above:0.5".']
+    question: Annotated[Any, '"all", or such as "depth" or "above:0.5". Your own problem also takes a function.']
     estimator: Annotated[str, 'Such as "nmc" or "dn". The default is "quadrature", or for a network "importance".']
     samples: Annotated[int | None, "Prior samples in all. None is auto."]
     seed: Annotated[int, "The same seed gives the same result."]
@@ -55,25 +56,28 @@ def showing_options(function: Function) -> Function:
 
 
 def plan_of(source: ScenarioLike, **options: Any) -> Plan:
-    """The plan of a scenario, a name or a saved file, with the `options` put over it.
+    """The plan of a scenario, a name, a saved file or a Python file, with the `options` put over it.
 
     An option of None is one that was not given, unless None is a value of its own for that option.
     """
     if isinstance(source, Scenario):
-        plan = Plan.of(source)
+        plan = Plan.of(source.current())
     elif isinstance(source, str) and source in SCENARIOS:
         plan = Plan.of(SCENARIOS[source]())
     elif isinstance(source, str) and source == "network":
         from bedcore.sites.networks.build import example  # The readers are slow to import.
 
         plan = Plan.of(example("volcano").site)
+    elif isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".py"):
+        plan = Plan.of(load(Path(source)))
     elif isinstance(source, str | os.PathLike) and os.path.isfile(source):  # noqa: PTH113 (Path raises on odd names.)
         from bedcore.sites.scenario_file import loads  # The readers are slow to import.
 
         plan = loads(Upload.read(source), Path(source).parent).plan
     else:
         raise InputError(
-            f"Unknown scenario {quoted(source)}. Choose from {', '.join(SCENARIOS)}, network, or name a saved file."
+            f"Unknown scenario {quoted(source)}. Choose from {', '.join(SCENARIOS)}, network, or name a saved file "
+            "or a problem's .py file."
         )
     takes_none = [
         "samples",
@@ -89,6 +93,9 @@ def plan_of(source: ScenarioLike, **options: Any) -> Plan:
         method = {"samples": None} | method  # A saved count was meant for the saved estimator.
     constraints = vars(plan.constraints) | taken(vars(plan.constraints))
     changed = plan.scenario.but(**given)
+    if (plan.method.estimator, plan.optimiser) == (plan.scenario.referee, plan.scenario.optimiser):
+        # A user's slider can change what kind of sensor it is, and with that the defaults.
+        method, search = {"estimator": changed.referee} | method, {"optimiser": changed.optimiser} | search
     return dataclasses.replace(
         plan,
         scenario=changed,

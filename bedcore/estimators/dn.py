@@ -17,7 +17,8 @@ from bedcore.estimators.base import Estimator, Scores, Screening, Settings
 from bedcore.estimators.needs import LIKELIHOOD
 from bedcore.estimators.standardising import MeanError
 from bedcore.noise import GAUSSIAN
-from bedcore.problems.experiment import Experiment
+from bedcore.problems import varying
+from bedcore.problems.experiment import Experiment, Rows
 from bedcore.table import BLOCKS
 
 SHAPE_LIMIT = 0.05
@@ -67,6 +68,15 @@ class _Known:
         return 0.5 * np.linalg.slogdet(np.eye(new.shape[1]) + unpredicted / self._degrees)[1]
 
 
+def _from_varying_noise(experiment: Experiment, rows: Rows) -> Array:
+    """Nats for each row. Noise whose size varies has less entropy than noise of its mean variance, by this much."""
+    if not experiment.sensor.noise_varies:
+        return np.zeros(len(rows))
+    samples = experiment.parameters[:SCREENING_SAMPLES]
+    variances = varying.sds(experiment, samples, experiment.predict(samples, rows), rows) ** 2
+    return 0.5 * (np.log(variances.mean(axis=0)) - np.log(variances).mean(axis=0)).sum(axis=0)
+
+
 def _negentropy(signal: Array) -> float:
     """Of a signal in noise units plus Gaussian noise, from its third and fourth cumulants (Jones and Sibson 1987)."""
     signal = signal - signal.mean(dtype=float)
@@ -114,6 +124,7 @@ def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings:
     # For other noise, its own entropy replaces the Gaussian's.
     data = (len(fixed) + 1) * len(experiment.sensor.channels)
     eig += data * (GAUSSIAN.entropy - experiment.noise_shape.entropy)
+    eig += _from_varying_noise(experiment, fixed).sum() + _from_varying_noise(experiment, candidates)
     stderr = np.std(blocks, axis=0, ddof=1) / np.sqrt(BLOCKS)
     return Scores(eig, stderr, _warnings(experiment, fixed, candidates[np.argmax(eig)]))
 
@@ -125,7 +136,8 @@ def _on_fewer_samples(
     samples = max(round(SCREENING_SAMPLES * effort), 8 * len(fixed), 16)
     data, parts = _standardised(experiment, fixed, candidates, samples)
     known = _Known(data)
-    return known.eig, np.concatenate([known.gains(new) for new in parts])
+    gains = np.concatenate([known.gains(new) for new in parts]) + _from_varying_noise(experiment, candidates)
+    return known.eig + _from_varying_noise(experiment, fixed).sum(), gains
 
 
 def _rough_gains(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:

@@ -21,7 +21,7 @@ from bedcore.estimators.algebra import compile_particles
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Scores, Settings
 from bedcore.estimators.draws import variance_of_mean
 from bedcore.estimators.kriging import kriged
-from bedcore.estimators.needs import LIKELIHOOD, NEW_SAMPLES
+from bedcore.estimators.needs import CONTINUOUS_PRIOR, LIKELIHOOD, NEW_SAMPLES
 from bedcore.estimators.particles.assessment import assess
 from bedcore.estimators.particles.increments import increments
 from bedcore.problems.experiment import Experiment
@@ -57,6 +57,11 @@ def _one_by_one(experiment: Experiment, fixed: list[int], candidates: Array, see
 def _survey_count(effort: float) -> int:
     """A power of two, as the strata need."""
     return int(2 ** np.clip(round(math.log2(effort * SURVEYS)), 5, 11))
+
+
+def _has_increments(experiment: Experiment) -> bool:
+    """They need one datum at a time, and an answer at which particles can be held."""
+    return experiment.sensor.is_plain and experiment.question.quantity is None
 
 
 def _by_increments(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
@@ -110,13 +115,13 @@ def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings:
     """A single candidate is assessed in full. Of many, only as few are as it takes to set the curve's level."""
     if len(candidates) == 1:
         return _assess_each(experiment, fixed, candidates, settings.seed, settings.effort)
-    shaped = _by_increments if experiment.sensor.is_plain else _by_linearising
+    shaped = _by_increments if _has_increments(experiment) else _by_linearising
     return shaped(experiment, fixed, candidates, settings)
 
 
 def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:
     """The curve's shape alone, and more roughly."""
-    if not experiment.sensor.is_plain:
+    if not _has_increments(experiment):
         return laplace.gains(experiment, fixed, candidates, settings)
     added = increments(experiment, fixed, candidates, _survey_count(settings.effort / 4), settings.seed, rough=True)
     if added is not None:
@@ -137,7 +142,7 @@ ESTIMATORS = [
         title="Importance sampling",
         default_samples=4096,
         answers=EVERY_QUESTION,
-        needs=(LIKELIHOOD, NEW_SAMPLES),
+        needs=(LIKELIHOOD, NEW_SAMPLES, CONTINUOUS_PRIOR),
         load=compile_particles,
         gains=gains,
         screening=SCREENING,

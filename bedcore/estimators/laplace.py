@@ -12,9 +12,11 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array
+from bedcore.errors import InputError
+from bedcore.estimators import directions
 from bedcore.estimators.base import Estimator, Scores, Screening, Settings
 from bedcore.estimators.linearised import LinearPosteriors
-from bedcore.estimators.needs import DERIVATIVES, GAUSSIAN_NOISE, LIKELIHOOD
+from bedcore.estimators.needs import CONTINUOUS_PRIOR, DERIVATIVES, GAUSSIAN_NOISE, LIKELIHOOD
 from bedcore.problems.experiment import Experiment
 from bedcore.problems.question import binary_entropy
 from bedcore.table import BLOCKS
@@ -53,12 +55,15 @@ def nats(experiment: Experiment, narrowing: Array) -> Array:
 
     For a yes or no that is only a guide. A small error σ in the parameter leaves an entropy of `ENTROPY_WIDTH` × σ ×
     the prior's density at the threshold. An exponential joins that to the prior's own entropy at the prior's own σ.
+    With no threshold, the entropy is simply taken to shrink as σ does.
     """
     question = experiment.question
-    if question.threshold is None:
+    if question.kind != "yes-no":
         return 0.5 * np.log(narrowing)
+    entropy = binary_entropy(experiment.problem.chance_of_yes)
+    if question.threshold is None:
+        return entropy * (1 - narrowing**-0.5)
     [column], samples = question.columns, experiment.problem.prior.density().samples
-    entropy = float(binary_entropy(question.answer(samples).mean()))
     sd = math.sqrt(_prior_covariance(experiment)[column, column])
     density_times_sd = np.mean(np.abs(samples[:, column] - question.threshold) < 0.1 * sd) / 0.2
     rate = np.clip(ENTROPY_WIDTH * density_times_sd / max(entropy, 1e-12), 1e-3, 1e3)
@@ -73,12 +78,10 @@ def by_block(experiment: Experiment, fixed: list[int], candidates: Array, points
     for known in posteriors(experiment, fixed, points):
         count = len(known.narrowing)
         before = nats(experiment, known.narrowing)[:, None] if added else 0
-        size = int(
-            np.clip(2**15 // count, 128, 400)
-        )  # Candidates at a time, so that their Jacobians stay in the cache.
+        size = min(max(2**15 // count, 128), 400)  # Candidates at a time, so that their Jacobians stay in the cache.
         for start in range(0, len(candidates), size):
-            progress.report(start / len(candidates), "Scoring each place")
-            after = nats(experiment, known.narrowing_with(candidates[start : start + size]))
+            with progress.span(start / len(candidates), min((start + size) / len(candidates), 1), "Scoring each place"):
+                after = nats(experiment, known.narrowing_with(candidates[start : start + size]))
             totals[:, start : start + size] += averaging[:, done : done + count] @ (after - before)
         done += count
     return totals
@@ -90,13 +93,16 @@ def at_each(experiment: Experiment, rows: list[int], points: Array) -> Array:
 
 
 def screening_points(experiment: Experiment, effort: float) -> Array:
-    """The prior samples to rank by. Only those near its threshold can leave a yes or no open."""
+    """The prior samples to rank by. Only those near where it turns can leave a yes or no open."""
     count, question = BLOCKS * max(round(SCREENING_SAMPLES * effort / BLOCKS), 2), experiment.question
-    if question.threshold is None:
+    if question.kind != "yes-no":
         return experiment.parameters[:count]
     pool = experiment.parameters[: 4 * count]
-    nearest = np.argsort(np.abs(pool[:, question.columns[0]] - question.threshold))[:count]
-    return pool[np.sort(nearest)]
+    if question.threshold is None:
+        distances = directions.towards_other_answer(experiment, pool)[1]
+    else:
+        distances = np.abs(pool[:, question.columns[0]] - question.threshold)
+    return pool[np.sort(np.argsort(distances)[:count])]
 
 
 def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:
@@ -150,6 +156,8 @@ def linear_criteria(experiment: Experiment, fixed: list[int], candidates: Array)
     Each is half the log of the factor by which the determinant, the trace or the largest eigenvalue of the asked
     parameters' covariance shrinks, so each is in nats.
     """
+    if directions.is_function(experiment):
+        raise InputError("The linear criteria need a question about the parameters themselves.")
     samples, asked = experiment.parameters, _asked(experiment)
     mean, covariance = samples.mean(axis=0, keepdims=True), _prior_covariance(experiment)
     varying = [column for column in asked if covariance[column, column] > 0]
@@ -158,7 +166,7 @@ def linear_criteria(experiment: Experiment, fixed: list[int], candidates: Array)
     def eigenvalues(matrix: Array) -> Array:
         return np.linalg.eigvalsh(matrix[np.ix_(varying, varying)] / np.outer(scales, scales))
 
-    before = eigenvalues(covariance)
+    before = eigenvalues(LinearPosteriors(experiment, [], mean, covariance, asked).covariances[0])
     designs = (LinearPosteriors(experiment, [*fixed, row], mean, covariance, asked) for row in candidates)
     after = np.maximum([eigenvalues(each.covariances[0]) for each in designs], 1e-14 * before[0])
     return {
@@ -181,7 +189,7 @@ ESTIMATORS = [
         title="Linearised (Laplace)",
         default_samples=512,
         answers=("all", "continuous"),
-        needs=(LIKELIHOOD, GAUSSIAN_NOISE, DERIVATIVES),
+        needs=(LIKELIHOOD, GAUSSIAN_NOISE, DERIVATIVES, CONTINUOUS_PRIOR),
         quick=True,
         screening=SCREENING,
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from bedcore.arrays import Array
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Kind, Scores, Settings
-from bedcore.estimators.needs import LIKELIHOOD
+from bedcore.estimators.needs import CONTINUOUS_PRIOR, LIKELIHOOD
 from bedcore.problems.experiment import Experiment
 
 
@@ -17,7 +17,7 @@ def _learned(name: str, title: str, module: str, kind: Kind, colour: str, summar
         return getattr(load(), name.replace("-", "_"))(experiment, fixed, candidates, settings)
 
     # A lower bound needs only simulations, unless its line says otherwise.
-    needs = (LIKELIHOOD,) if kind != "lower bound" or more.get("needs_likelihood") else ()
+    needs = (LIKELIHOOD,) if kind != "lower bound" else ()
     usual: dict[str, Any] = {"default_samples": 20_000, "answers": EVERY_QUESTION, "needs": needs}
     return Estimator(name, kind, summary, colour, curve, trains=True, load=load, title=title, **usual | more)
 
@@ -48,12 +48,12 @@ ESTIMATORS = [
     _learned(
         "vnmc", "Variational nested MC", "proposal", "upper bound", "#EE3377",
         "Nested Monte Carlo with inner samples from the learned posterior. It closes in from above.",
-        answers=("all",),
+        answers=("all",), needs=(LIKELIHOOD, CONTINUOUS_PRIOR),
     ),
     _learned(
         "ace", "Adaptive contrastive", "proposal", "lower bound", "#4477AA",
         "As variational nested MC, with the truth among the inner samples. It closes in from below.",
-        answers=("all",), needs_likelihood=True,
+        answers=("all",), needs=(LIKELIHOOD, CONTINUOUS_PRIOR),
     ),
     _learned(
         "nwj", "NWJ critic", "ratio", "lower bound", "#BB5566",

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.estimators import directions
 from bedcore.estimators.algebra import least_squares, times_inverses
 from bedcore.problems.experiment import Experiment, Rows
 from bedcore.problems.whitening import Whitening, channel_correlation
@@ -47,14 +48,30 @@ class LinearPosteriors:
         by_offset = np.tile(self._whitening.patterns, (len(points), 1, 1))
         self._jacobian = self._whitening.of_columns(np.concatenate([by_offset, by_parameter], axis=1))
         """(points, unknowns, data), whitened."""
-        in_z = np.ascontiguousarray(axes.T @ self._jacobian)
+        stretches = np.ones((len(points), len(axes), 1))
+        if (of_parameters := experiment.problem.prior.stretches(points)) is not None:
+            stretches[:, offsets:, 0] = of_parameters
+        in_z = np.ascontiguousarray(axes.T @ (stretches * self._jacobian))
         no_residuals, no_pull = np.zeros((len(points), in_z.shape[2])), np.zeros(in_z.shape[:2])
         _, roots, _ = least_squares(in_z, no_residuals, np.ones(len(points)), no_pull)
         self.narrowing = np.einsum("nii->ni", roots)[:, roots.shape[1] - self._asked :].prod(axis=1) ** 2
         """(points,): the factor by which the fixed rows shrink the determinant of the answer's covariance."""
-        self._spread = times_inverses(axes, roots)
+        self._spread = stretches * times_inverses(axes, roots)
         """(points, unknowns, z): the posterior is this times a standard normal."""
+        if directions.is_function(experiment):
+            self._turn_towards(directions.gradients(experiment, points), (stretches * axes)[:, offsets:])
         self._shared = self._shared_errors()
+
+    def _turn_towards(self, gradients: Array, prior_spread: Array) -> None:
+        """Reflects z about each point, so that an answer with these `gradients` depends on the last z alone."""
+        gradients = np.where(gradients.any(axis=1, keepdims=True), gradients, 1)  # Any direction is as good as none.
+        before = np.einsum("np,npz->nz", gradients, prior_spread)
+        after = np.einsum("np,npz->nz", gradients, self._spread[:, -gradients.shape[1] :])
+        self.narrowing, self._asked = (before**2).sum(axis=1) / (after**2).sum(axis=1), 1
+        mirror = after / np.linalg.norm(after, axis=1, keepdims=True)
+        mirror[:, -1] += np.copysign(1, mirror[:, -1])
+        mirror /= np.linalg.norm(mirror, axis=1, keepdims=True)
+        self._spread -= 2 * (self._spread @ mirror[..., None]) * mirror[:, None]
 
     @property
     def covariances(self) -> Array:

@@ -36,7 +36,11 @@ NEW_SAMPLES = Need(
     lambda problem: problem.prior.size is None,
     "needs the physics, to run on samples of its own, which a table of arrays does not hold. Use quadrature",
 )
+CONTINUOUS_PRIOR = Need(
+    lambda problem: not problem.prior.is_discrete,
+    "needs parameters that vary smoothly, but this prior gives some of them only separate values",
+)
 ONE_ANSWER = Need(
-    lambda problem: len(problem.question.columns) <= 1,
-    "cuts the answer into classes, so it needs a question about one number or about all the parameters",
+    lambda problem: not (problem.question.is_about_several and problem.prior.is_discrete),
+    "needs a question about one parameter or about all of them, if the prior is discrete",
 )

@@ -6,7 +6,7 @@ the mean of the terms. All three read high, without limit, when no inner sample 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -17,12 +17,15 @@ from bedcore.arrays import Array, generator
 from bedcore.estimators.base import Estimator, Scores, Settings
 from bedcore.estimators.kernels import compile_kernels, log_mean_likelihoods
 from bedcore.estimators.needs import GAUSSIAN_NOISE, LIKELIHOOD
+from bedcore.problems import varying
 from bedcore.problems.experiment import Experiment, require_finite, require_table_fits
 from bedcore.problems.whitening import Whitening
 from bedcore.table import Table
 
 BIAS_WORTH_A_WARNING = 0.05
 """Nats."""
+_LogLikelihoods = Callable[[slice, slice, int, Array], Array]
+"""From the truths, the inner samples, their count for each survey and the noise (surveys, data) to (surveys, inner)."""
 
 
 class Split(NamedTuple):
@@ -43,7 +46,7 @@ class Split(NamedTuple):
 
 
 def _from_table(table: Table, fixed: list[int], candidates: Array, noise: Array, split: Split) -> Array:
-    """The fast path of `_by_whitening` for a plain sensor: the fixed rows' misfits serve every candidate."""
+    """The fast path of `_without_table` for a plain sensor: the fixed rows' misfits serve every candidate."""
     known, new = table.in_noise_units(fixed), table.in_noise_units(candidates)
     shared = np.ascontiguousarray(new[:, split.outer : split.outer + split.inner])
     log_means = np.empty((len(candidates), split.outer), np.float32)
@@ -59,22 +62,44 @@ def _from_table(table: Table, fixed: list[int], candidates: Array, noise: Array,
     return log_means
 
 
-def _by_whitening(experiment: Experiment, fixed: list[int], candidates: Array, noise: Array, split: Split) -> Array:
-    """(candidates, outer): ln of the mean over the inner samples of exp(−χ²/2). Each survey has its own errors."""
+def _whitened(experiment: Experiment, rows: list[int], used: Array, data: Array) -> _LogLikelihoods:
+    """−χ²/2, where each survey has the errors of its own truth."""
+
+    def log_likelihoods(truths: slice, others: slice, inner: int, noise: Array) -> Array:
+        whitening = Whitening(experiment, rows, used[truths], data[truths], experiment.recorded(used[truths], rows))
+        observed = whitening(np.arange(len(noise)), data[truths]) + noise
+        residuals = whitening.of_each(data[others].reshape(-1, inner, noise.shape[1]))
+        residuals -= observed[:, None]
+        return -0.5 * np.einsum("sid,sid->si", residuals, residuals)
+
+    return log_likelihoods
+
+
+def _with_varying_noise(experiment: Experiment, rows: list[int], used: Array, data: Array) -> _LogLikelihoods:
+    """Each inner sample has its own noise. The constant is chosen so that the truth's value is still −χ²/2."""
+    sds = varying.sds(experiment, used, data, rows)
+
+    def log_likelihoods(truths: slice, others: slice, inner: int, noise: Array) -> Array:
+        errors, shape = sds[truths] * noise.reshape(sds[truths].shape), (-1, inner, *data.shape[1:])
+        residuals = (data[truths] + errors)[:, None] - data[others].reshape(shape)
+        constant = -0.5 * (noise**2).sum(axis=1) - varying.log_likelihood(experiment, errors, sds[truths])
+        return varying.log_likelihood(experiment, residuals, sds[others].reshape(shape)) + constant[:, None]
+
+    return log_likelihoods
+
+
+def _without_table(experiment: Experiment, fixed: list[int], candidates: Array, noise: Array, split: Split) -> Array:
+    """(candidates, outer): ln of the mean likelihood over the inner samples."""
     used = experiment.parameters[: split.outer + split.inner * (1 if split.reuse else split.outer)]
     require_table_fits(len(used), len(noise))
     known, log_means = experiment.predict(used, fixed), np.empty((len(candidates), split.outer))
+    prepare = _with_varying_noise if experiment.sensor.noise_varies else _whitened
     for index, candidate in enumerate(progress.each(candidates.tolist())):
-        rows, data = [*fixed, candidate], np.concatenate([known, experiment.predict(used, [candidate])], axis=2)
+        data = np.concatenate([known, experiment.predict(used, [candidate])], axis=2)
         require_finite(data)
+        evaluate = prepare(experiment, [*fixed, candidate], used, data)
         for truths, others in split.runs(max(1, 2**19 // (split.inner * len(noise)))):
-            whitening = Whitening(experiment, rows, used[truths], data[truths], experiment.recorded(used[truths], rows))
-            count = truths.stop - truths.start
-            observed = whitening(np.arange(count), data[truths]) + noise[:, truths].T
-            inner_data = data[others].reshape(-1, split.inner, len(noise))
-            residuals = whitening.of_each(inner_data)
-            residuals -= observed[:, None]
-            log_likelihoods = -0.5 * np.einsum("sid,sid->si", residuals, residuals)
+            log_likelihoods = evaluate(truths, others, split.inner, noise[:, truths].T)
             peak = log_likelihoods.max(axis=1)
             relative = np.exp(np.maximum(log_likelihoods - peak[:, None], -60))  # Underflow is very slow.
             log_means[index, truths] = peak + np.log(relative.mean(axis=1))
@@ -103,7 +128,7 @@ def _nested(name: str, experiment: Experiment, fixed: list[int], candidates: Arr
     if experiment.table:
         log_means = _from_table(experiment.table, fixed, candidates, noise, split)
     else:
-        log_means = _by_whitening(experiment, fixed, candidates, noise, split)
+        log_means = _without_table(experiment, fixed, candidates, noise, split)
     # The truth's own χ² is that of the noise. Maximum entropy sampling takes its known mean instead.
     own_misfit = data / 2 if name == "max-entropy" else 0.5 * (noise**2).sum(axis=0)
     terms = -own_misfit - log_means

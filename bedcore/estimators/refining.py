@@ -17,10 +17,12 @@ from bedcore.estimators.kernels import LANES, inverse_ess, posterior_weights
 from bedcore.problems.experiment import Experiment
 
 
-def _clearly_too_sharp(experiment: Experiment, rows: list[int]) -> bool:
+def _needs_particles(experiment: Experiment, rows: list[int]) -> bool:
     """A glance at a few surveys, which spares quadrature the work that it would only throw away."""
     table = experiment.table
     assert table
+    if experiment.question.is_about_several:  # Quadrature cuts only one number into classes.
+        return True
     if not rows:
         return False
     data = table.in_noise_units(rows)
@@ -38,19 +40,21 @@ def _with_less_effort(settings: Settings) -> Settings:
 
 def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:
     """Quadrature's if they are sound, or if there is no better way."""
-    if not _clearly_too_sharp(experiment, fixed):
+    if not _needs_particles(experiment, fixed):
         step = quadrature.increment(experiment, fixed, candidates, settings)
         if step.sound or not experiment.refinable:
             return step.mean
     try:
         return importance.gains(experiment, fixed, candidates, _with_less_effort(settings))
     except importance.LostError:
+        if experiment.question.is_about_several:
+            raise
         return quadrature.gains(experiment, fixed, candidates, settings)
 
 
 def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
     """Quadrature's if every step of it is sound, or if there is no better way."""
-    if not _clearly_too_sharp(experiment, fixed):
+    if not _needs_particles(experiment, fixed):
         steps = quadrature.steps_backwards(experiment, fixed, candidates, settings)
         usable = list(takewhile(lambda step: step.sound or not experiment.refinable, steps))
         if len(usable) > len(fixed):
@@ -59,6 +63,8 @@ def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings:
         with progress.span(0, 1, "Drawing particles where each posterior is"):
             return importance.curve(experiment, fixed, candidates, _with_less_effort(settings))
     except importance.LostError:
+        if experiment.question.is_about_several:
+            raise
         every_step = list(quadrature.steps_backwards(experiment, fixed, candidates, settings))
         return quadrature.summed(experiment, every_step, suggest_auto=False)
 

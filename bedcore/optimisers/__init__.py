@@ -12,6 +12,7 @@ from bedcore.arrays import Position, frame
 from bedcore.errors import InputError, choice, one_of_each
 from bedcore.optimisers.search import Optimiser, Search, Trace
 from bedcore.plan import Plan
+from bedcore.problems.space import Space
 from bedcore.runtime import clock
 
 if TYPE_CHECKING:
@@ -45,11 +46,13 @@ class Design:
     _trace: Trace = field(default=Trace(), repr=False, compare=False)
     sites: tuple[dict[str, Any], ...] = field(default=(), repr=False, compare=False)
     """Each position's name, coordinates and elevation, where it is a real place."""
+    _heading: str = field(default=Space.heading, repr=False, compare=False)
 
     def to_frame(self) -> "DataFrame":
         """One row for each new receiver."""
         score = {"design_eig_nats": self.eig, "stderr_nats": self.stderr}
-        return frame(estimate.position_columns(np.array(self.design)) | {"station": self.stations} | score)
+        places = estimate.position_columns(np.array(self.design), self._heading)
+        return frame(places | {"station": self.stations} | score)
 
 
 def find_design(plan: Plan) -> Design:
@@ -64,7 +67,7 @@ def find_design(plan: Plan) -> Design:
         for module in optimiser.imports:
             importlib.import_module(module)
         search.estimator.load()
-    with progress.span(0.05, 0.95), clock.stopwatch() as seconds:
+    with progress.span(0.05, 0.95), clock.stopwatch() as seconds, progress.timed():
         design = search.feasible.design(optimiser.run(search))
     with progress.span(0.95, 1, "Scoring the design on fresh samples"):
         score = estimate.referee(plan.scenario, plan.method, [*plan.existing, *design])
@@ -80,4 +83,5 @@ def find_design(plan: Plan) -> Design:
         evaluations=(table.data.size if table else 0) + search.evaluations_beyond_table,
         stations=tuple(map(plan.scenario.station, design)),
         _trace=replace(search.trace, scored=search.scored),
+        _heading=search.feasible.space.heading,
     )

@@ -10,8 +10,6 @@ from bedcore.arrays import Array, Position, as_design
 from bedcore.errors import InputError
 from bedcore.plan import Plan
 
-SAME_PLACE = 1e-6
-"""Metres. Receivers that are closer than this stand on one spot, whatever rounding did to their positions."""
 MOST_TRIED = 500
 """Candidates that are tried for a receiver before the first free one is taken. On a crowded map thousands may fail."""
 
@@ -31,7 +29,7 @@ class FeasibleSet:
         """(candidates, dimensions): along the line, or east and north. A search moves in these."""
         self._coordinates = np.asfortranarray(space.coordinates(self.positions))
         """Spacing is measured between these instead, since real stations may stand off their line."""
-        self._spacing = max(plan.constraints.spacing - SAME_PLACE, SAME_PLACE)
+        self._spacing = max(plan.constraints.spacing - space.resolution, space.resolution)
         self.too_close = lru_cache(256)(self._too_close)
         """From a candidate to a mask of those that cannot stand beside it, itself included."""
         permitted = ~space.within(plan.constraints.exclude)
@@ -54,7 +52,7 @@ class FeasibleSet:
             causes.append(f"keeping clear of the existing receivers leaves {self.open.sum()}")
         if fit < self.open.sum():
             verb = "fit" if self.space.dimensions == 1 else "were found to fit"
-            causes.append(f"only {fit} {verb} at a spacing of {spacing:,.10g} m")
+            causes.append(f"only {fit} {verb} at a spacing of {spacing:,.10g} {self.space.unit}".strip())
         raise InputError(f"There is no room for {self.receivers} new receiver(s): {'; '.join(causes)}.")
 
     @property

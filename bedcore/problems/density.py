@@ -1,21 +1,51 @@
 """A prior's density, which is needed to weight any sample that did not come from the prior itself."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from bedcore.arrays import Array
 
 
-class Straightening(NamedTuple):
-    """A change of variables under which sharp posteriors bend less. It changes no result, only its cost."""
+class Straightening:
+    """A change of variables under which sharp posteriors bend less. It changes no result, only its cost.
+
+    This one changes nothing. Arrays have the shape (points, parameters), and are changed in place.
+    """
+
+    def apply(self, parameters: Array) -> None:
+        """From the parameters to the new variables."""
+
+    def undo(self, straight: Array, held: list[int]) -> Array:
+        """The reverse. Gives ln of its Jacobian determinant, (points,), over the parameters that are not `held`."""
+        return np.zeros(len(straight))
+
+    def stretches(self, parameters: Array) -> Array | None:
+        """The derivative of each parameter by its new variable, if each depends on that alone and some are not 1."""
+        return None
+
+
+@dataclass(frozen=True)
+class Scaling(Straightening):
+    """One `column`, which no question asks about, is multiplied by a `factor`."""
 
     column: int
     factor: Callable[[Array], Array]
-    """From all parameters, a positive multiplier of that column which does not depend on it."""
+    """From all parameters, a positive number that does not depend on that column."""
+
+    def apply(self, parameters: Array) -> None:
+        """Multiplies."""
+        with np.errstate(all="ignore"):
+            parameters[:, self.column] *= self.factor(parameters)
+
+    def undo(self, straight: Array, held: list[int]) -> Array:
+        """Divides."""
+        with np.errstate(all="ignore"):
+            inverse = self.factor(straight) ** -1.0
+        straight[:, self.column] *= inverse
+        return np.log(inverse)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,25 +58,13 @@ class Density:
     """None if there is none, as when a parameter takes only a few values."""
     poorly_fitted: bool = False
     """The density had to be fitted to samples, and can be told from them."""
-    straightening: Straightening | None = None
-
-    def straighten(self, parameters: Array, power: float = 1.0) -> Array:
-        """Changes the variables of (points, parameters) in place, and gives each point's multiplier.
-
-        A `power` of -1 undoes the change.
-        """
-        if self.straightening is None:
-            return np.ones(len(parameters))
-        with np.errstate(all="ignore"):
-            factor = self.straightening.factor(parameters) ** power
-        parameters[:, self.straightening.column] *= factor
-        return factor
+    straightening: Straightening = field(default_factory=Straightening)
 
     @cached_property
     def straight_samples(self) -> Array:
         """The samples after the change of variables."""
         values = self.samples.copy()
-        self.straighten(values)
+        self.straightening.apply(values)
         return values
 
     @cached_property

@@ -52,11 +52,11 @@ def cache_sized(samples: int, places: int) -> list[slice]:
 
 
 def tabulate(sensor: Sensor, parameters: Array, places: Places) -> Array:
-    """The noise-free data of a sensor's first channel, (places, samples), as float32."""
-    data = np.empty((len(places), len(parameters)), np.float32)
-    for run in cache_sized(len(parameters), len(places)):
-        progress.report(run.start / len(parameters), "Simulating data")
-        data[:, run] = sensor.forward(parameters[run], places)[:, 0].T
+    """The noise-free data of a sensor's first channel, (places, samples)."""
+    data = np.empty((len(places), len(parameters)), sensor.precision)
+    with progress.timed():
+        for run in progress.each(cache_sized(len(parameters), len(places)), "Simulating data"):
+            data[:, run] = sensor.forward(parameters[run], places)[:, 0].T
     require_finite(data)
     return data
 
@@ -210,20 +210,29 @@ class Experiment:
             data, jacobian = _physics.get(key, lambda: replace(self, tally=[])._differences(parameters, self.rows))
         return data.take(rows, axis=-1), jacobian.take(rows, axis=-1)
 
+    def spreads(self, parameters: Array) -> Array:
+        """In their shape: each parameter's prior spread. One that spans orders of magnitude has a local one."""
+        prior = self.problem.prior
+        if (stretches := prior.stretches(parameters)) is None:
+            return np.broadcast_to(self.parameters.std(axis=0), parameters.shape)
+        return stretches * np.sqrt(prior.density().moments[1].diagonal())
+
     def _differences(self, parameters: Array, rows: Rows) -> tuple[Array, Array]:
         """The steps stay within the range of the samples, beyond which the physics may have no answer."""
         data = np.empty((len(parameters), len(self.sensor.channels), len(rows)))
         jacobian = np.zeros((*data.shape[:2], parameters.shape[1], len(rows)))
         low = np.minimum(self.parameters.min(axis=0), parameters.min(axis=0))
         high = np.maximum(self.parameters.max(axis=0), parameters.max(axis=0))
-        steps = np.diag(DIFFERENCE_STEP * self.parameters.std(axis=0))
-        for run in cache_sized(len(parameters), len(rows)):
-            progress.report(run.start / len(parameters), "Linearising the physics")
-            data[run] = self.predict(parameters[run], rows)
-            for column in np.flatnonzero(high > low):
-                ahead = np.minimum(parameters[run] + steps[column], high)
-                behind = np.maximum(parameters[run] - steps[column], low)
-                change = self.predict(ahead, rows) - self.predict(behind, rows)
+        steps, varying = DIFFERENCE_STEP * self.spreads(parameters), np.flatnonzero(high > low).tolist()
+        for run in progress.each(cache_sized(len(parameters), len(rows)), "Linearising the physics"):
+            with progress.span(0, 0):
+                data[run] = self.predict(parameters[run], rows)
+            for column in progress.each(varying):
+                ahead, behind = parameters[run].copy(), parameters[run].copy()
+                ahead[:, column] = np.minimum(ahead[:, column] + steps[run, column], high[column])
+                behind[:, column] = np.maximum(behind[:, column] - steps[run, column], low[column])
+                change = self.predict(np.vstack([ahead, behind]), rows)
+                change = change[: len(ahead)] - change[len(ahead) :]
                 jacobian[run, :, column] = change / (ahead - behind)[:, column, None, None]
         require_finite(jacobian)
         return data, jacobian

@@ -23,63 +23,111 @@ TOLD_APART = 0.54
 
 
 def _normal_scores(values: Array, knots: Array) -> tuple[Array, Array]:
-    """`values` mapped onto `SCORES` by straight lines between the `knots`; and ln of that map's Jacobian."""
-    scores, log_jacobian = np.empty(values.shape), np.zeros(len(values))
+    """`values` mapped by straight lines between the `knots` onto even scores; and ln of that map's Jacobian."""
+    scores, log_jacobian, levels = np.empty(values.shape), np.zeros(len(values)), _levels(len(knots))
     for column, own in enumerate(knots.T):
         piece = np.clip(np.searchsorted(own, values[:, column]) - 1, 0, len(own) - 2)
-        slope = (np.diff(SCORES) / np.diff(own))[piece]
-        scores[:, column] = SCORES[piece] + slope * (values[:, column] - own[piece])
+        slope = (np.diff(levels) / np.diff(own))[piece]
+        scores[:, column] = levels[piece] + slope * (values[:, column] - own[piece])
         log_jacobian += np.log(slope)
     return scores, log_jacobian
 
 
-class _Fit(NamedTuple):
+def _levels(count: int) -> Array:
+    """The scores of so many knots. Fewer knots are for fewer samples, which reach less far."""
+    return np.linspace(-1, 1, count) * min(SCORES[-1], 1.5 + count / 12)
+
+
+class Fit(NamedTuple):
+    """A Gaussian mixture of each parameter's scores."""
+
     knots: Array
     mixture: Any
 
     def log_density(self, values: Array) -> Array:
+        """At `values` (points, parameters)."""
         scores, log_jacobian = _normal_scores(values, self.knots)
         return self.mixture.score_samples(scores) + log_jacobian
 
+    def at(self, unit: Array) -> Array:
+        """Its samples, from points of the unit cube (points, 1 + parameters). The first coordinate picks a Gaussian."""
+        which = np.searchsorted(np.cumsum(self.mixture.weights_)[:-1], unit[:, 0])
+        scores, levels = special.ndtri(unit[:, 1:]), _levels(len(self.knots))
+        for index, (mean, covariance) in enumerate(zip(self.mixture.means_, self.mixture.covariances_, strict=True)):
+            scores[which == index] = mean + scores[which == index] @ np.linalg.cholesky(covariance).T
+        # The scores' own map, with its two sides exchanged.
+        piece = np.clip(np.searchsorted(levels, scores) - 1, 0, len(levels) - 2)
+        low, high = (np.take_along_axis(self.knots, piece + step, axis=0) for step in (0, 1))
+        return low + (high - low) * (scores - levels[piece]) / (levels[1] - levels[0])
 
-def _fit(values: Array, knots: Array, components: int) -> _Fit:
+
+def _fit(values: Array, knots: Array, components: int) -> Fit:
     from sklearn.mixture import GaussianMixture  # Slow to import, and the built-in scenarios never need it.
 
     mixture = GaussianMixture(components, reg_covar=1e-9, random_state=0)
     used = values if components == 1 else values[: 2**14]  # One Gaussian needs no iterations, so it can afford all.
     with warnings.catch_warnings(action="ignore"):  # One that has not converged is judged like the rest.
         mixture.fit(_normal_scores(used, knots)[0])
-    return _Fit(knots, mixture)
+    return Fit(knots, mixture)
 
 
-def _can_be_told_apart(fit: _Fit, values: Array) -> bool:
-    """A two-sample test by nearest neighbours (Schilling 1986)."""
+def _can_be_told_apart(fit: Fit, values: Array) -> bool:
+    """A two-sample test by nearest neighbours (Schilling 1986). With few `values`, it allows for their luck."""
     # Scattered picks, since evenly spread samples would avoid their own kind.
-    picks = generator(0, "check").choice(len(values), 4000, replace=False)
+    picks = generator(0, "check").choice(len(values), min(len(values), 4000), replace=False)
     real = _normal_scores(values[picks], fit.knots)[0]
     both = np.vstack([real, fit.mixture.sample(len(real))[0]])
     nearest = KDTree(both).query(both, [2])[1][:, 0]
     is_real = np.arange(len(both)) < len(real)
-    return bool(np.mean(is_real[nearest] == is_real) > TOLD_APART)
+    return bool(np.mean(is_real[nearest] == is_real) > max(TOLD_APART, 0.5 + 2 / len(both) ** 0.5))
+
+
+def _knots(values: Array, count: int) -> list[Array]:
+    """Evenly spaced ones, which suit clusters; and quantiles, which suit skewed priors and hard edges.
+
+    The second are left out if values repeat.
+    """
+    levels = _levels(count)
+    quantiles = np.quantile(values, special.ndtr(levels), axis=0)
+    evenly_spaced = values.mean(axis=0) + values.std(axis=0) * levels[:, None]
+    return [evenly_spaced, quantiles] if (np.diff(quantiles, axis=0) > 0).all() else [evenly_spaced]
+
+
+def _best_fit(values: Array, unseen: Array, choices: list[Array], different: Array) -> Fit:
+    """Of the fits to `values`, the one that best predicts the `unseen`. `different` are the values without repeats."""
+    scored: list[tuple[float, Fit]] = []
+    counts = [count for count in COMPONENTS if count == 1 or 10 * count * values.shape[1] <= len(different)]
+    for count in progress.each(counts, "Fitting the prior's density"):
+        before = max((score for score, _ in scored), default=-np.inf)
+        fits = [_fit(values, knots, count) for knots in choices]
+        scored += [(fit.log_density(unseen).mean(), fit) for fit in fits]
+        score, best = max(scored, key=lambda pair: pair[0])
+        if score < before + WORTHWHILE and not _can_be_told_apart(best, different):
+            break
+    return best
 
 
 def fitted_density(samples: Array, sample: Callable[[int, np.random.Generator], Array]) -> Density:
-    """A Gaussian mixture, of the values or of their normal scores: whichever best predicts `samples`.
-
-    The first suits clusters, and the second skewed priors and hard edges. Each is fitted to new draws from `sample`.
-    """
+    """The mixture that best predicts `samples`. It is fitted to new draws from `sample`."""
     varying = np.ptp(samples, axis=0) > 0
     values = sample(2**17, generator(0, "fitting"))[:, varying]
-    quantiles = np.quantile(values, special.ndtr(SCORES), axis=0)
-    if not varying.any() or not (np.diff(quantiles, axis=0) > 0).all():  # Repeated values have no density.
+    if not varying.any() or len(choices := _knots(values, len(SCORES))) == 1:  # Repeated values have no density.
         return Density(samples, None)
-    evenly_spaced = values.mean(axis=0) + values.std(axis=0) * SCORES[:, None]
-    scored: list[tuple[float, _Fit]] = []
-    for count in progress.each(COMPONENTS, "Fitting the prior's density"):
-        before = max((score for score, _ in scored), default=-np.inf)
-        fits = [_fit(values, knots, count) for knots in (evenly_spaced, quantiles)]
-        scored += [(fit.log_density(samples[:, varying]).mean(), fit) for fit in fits]
-        score, best = max(scored, key=lambda pair: pair[0])
-        if score < before + WORTHWHILE and not _can_be_told_apart(best, values):
-            break
+    best = _best_fit(values, samples[:, varying], choices, values)
     return Density(samples, lambda points: best.log_density(points[:, varying]), _can_be_told_apart(best, values))
+
+
+def fitted_to_table(rows: Array) -> tuple[Fit, bool]:
+    """For `rows` (samples, parameters) that are all there is; and whether the fit can be told from them.
+
+    A quarter of them choose the kind of fit, which is then made to all. A Markov chain repeats rows, and those stay on
+    one side.
+    """
+    different, which = np.unique(rows, axis=0, return_inverse=True)
+    rng = generator(0, "fitting")
+    order = rng.permutation(len(rows))
+    rows, is_unseen = rows[order], (rng.permutation(len(different)) % 4 == 0)[which.ravel()[order]]
+    knots = int(np.clip(len(different) ** 0.5 / 4, 5, 41))
+    best = _best_fit(rows[~is_unseen], rows[is_unseen], _knots(rows, knots), different)
+    fit = _fit(rows, best.knots, best.mixture.n_components)
+    return fit, _can_be_told_apart(fit, different)

@@ -60,6 +60,8 @@ class Prior:
     """From samples to the unit in which each parameter counts for the linear A and E criteria."""
     size: int | None = None
     """Set if the prior is only a list of this many samples, with nothing known between them."""
+    is_discrete: bool = False
+    """Some parameter takes only separate values, so that there is no density and no derivative."""
 
     def samples(self, count: int, seed: int, fresh: bool = False) -> Array:
         """(count, parameters), cached. The `fresh` ones are the referee's, which no search has seen."""
@@ -73,11 +75,17 @@ class Prior:
         def build() -> Density:
             with clock.paused():
                 samples = self.sample(REFERENCE_SAMPLES, generator(0, "prior"))
+                if self.is_discrete:
+                    return Density(samples, None)
                 if self.log_density is None:
                     return fitted_density(samples, self.sample)
-                return Density(samples, self.log_density, straightening=self.straightening(samples))
+                return Density(samples, self.log_density, straightening=self.straightening(samples) or Straightening())
 
         return _derived.get((self, "density"), build)
+
+    def stretches(self, points: Array) -> Array | None:
+        """Those of its `straightening`, for which linearised methods allow. It needs an exact density to have any."""
+        return self.density().straightening.stretches(points) if self.log_density else None
 
     def fitted_marginal(self, columns: list[int]) -> Density:
         """A density of these parameters alone, which takes a few seconds the first time."""
@@ -109,8 +117,11 @@ class Prior:
         """The covariance of the Gaussian that stands in for the prior when the physics is linearised.
 
         It is that of the `samples`. But separate clusters leave far less open than their covariance suggests. So if
-        the marginals are known, it is diagonal, and scaled so that the `columns` have their true entropy.
+        the marginals are known, it is diagonal, and scaled so that the `columns` have their true entropy. If the prior
+        has `stretches`, it is of the new variables.
         """
+        if self.stretches(samples[:1]) is not None:
+            return self.density().moments[1]
         if self.log_marginal is None:
             return np.atleast_2d(np.cov(samples, rowvar=False))
         chosen = list(columns)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from scipy import special
 
 from bedcore.arrays import Array
+from bedcore.problems.prior import Quantity
 from bedcore.table import QuestionKind
 
 
@@ -27,3 +28,13 @@ class Question:
     """The parameters that a narrower question is about. The others are nuisance parameters."""
     threshold: float | None = None
     """The value of the parameter in `columns` at which a yes turns into a no, if there is such a value."""
+    quantity: Quantity | None = None
+    """Set, in place of `columns`, if a continuous answer is no parameter but a number that follows from them.
+
+    Its column is the one that `Problem.values` adds.
+    """
+
+    @property
+    def is_about_several(self) -> bool:
+        """Whether it is about more than one parameter, but not about all."""
+        return self.kind == "continuous" and len(self.columns) > 1

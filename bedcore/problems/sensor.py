@@ -9,12 +9,13 @@ seismometer has two channels (P and S), one offset (the origin time), a model er
 silent.
 
 Within one survey, the size of the errors and the set of recorded data are those of the true parameters. They are not
-used as evidence about them.
+used as evidence about them, unless the sensor says that its `noise_varies`.
 """
 
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -92,6 +93,19 @@ class Sensor:
     def model_error(self) -> ModelError | None:
         """Any error besides the noise."""
         return None
+
+    @property
+    def noise_varies(self) -> bool:
+        """Whether the size of the `model_error` is known well enough to be evidence about the parameters.
+
+        It is then simply more noise: Gaussian, shared with no other datum, and of receivers that are never silent.
+        """
+        return False
+
+    @property
+    def precision(self) -> type[np.floating[Any]]:
+        """Of its table. Single precision will do, unless the data are over 10,000 times their noise."""
+        return np.float32
 
     @property
     def detection(self) -> Callable[[Array, Places], Array] | None:

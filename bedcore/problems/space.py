@@ -45,6 +45,12 @@ class Space:
     """The positions among which a search chooses."""
     continuous: bool
     """Whether a receiver may stand between the candidates. If not, they are a list of sites."""
+    unit = "m"
+    """Of positions and distances. Wherever the engine speaks of metres along a space, it means this."""
+    heading = "position_m"
+    """Of a table's column of positions along a line."""
+    resolution = 1e-6
+    """Receivers that are closer than this stand on one spot, whatever rounding did to their positions."""
 
     def array(self, positions: Iterable[Position]) -> Array:
         """Positions as floats, in the shape of `candidates`."""
@@ -67,6 +73,14 @@ class Space:
         """What a sensor is told of these positions."""
         values = self.array(positions)
         return Places(values, self.coordinates(values), np.ones(len(values)))
+
+    def amount(self, value: float) -> str:
+        """A distance, or a position along a line, in words: such as "1,040 m"."""
+        return f"{value:z,.0f} m"
+
+    def rounded(self, position: Position) -> Position:
+        """Without the digits that tell no two candidates apart. A map's positions may be degrees, and keep theirs."""
+        return round(position, 1) if self.dimensions == 1 else position
 
     def cost_at(self, positions: Array) -> Array:
         """What each site costs, besides its sensor."""
@@ -143,7 +157,7 @@ class Line(Space):
     def label(self, position: Position) -> str:
         """Such as "1,040 m", or "NORTH (1,040 m)"."""
         name = self.station(position)
-        return f"{name} ({position:z,.0f} m)" if name else f"{position:z,.0f} m"
+        return f"{name} ({self.amount(position)})" if name else self.amount(position)
 
     def within(self, stretches: Sequence[tuple[float, float]]) -> Array:
         """Their ends are included."""
@@ -154,7 +168,7 @@ class Line(Space):
 
     def even_points(self, count: int) -> Array:
         """The ends of the line are left free."""
-        return np.linspace(self.candidates[0], self.candidates[-1], count + 2)[1:-1, None]
+        return np.linspace(*self.flat(self.candidates[[0, -1]]), count + 2)[1:-1]
 
     def interpolator(self, points: Array, values: Array) -> Callable[[Array], Array]:
         """By straight lines."""

@@ -39,7 +39,7 @@ def _run(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         if time.monotonic() > due:
             if _pipe.poll():
                 raise InterruptedError
-            _pipe.send((update.fraction, update.message))
+            _pipe.send((update.fraction, update.text))
             due = time.monotonic() + 0.15
 
     while _pipe.poll():  # Meant for an earlier job.

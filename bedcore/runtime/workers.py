@@ -16,6 +16,7 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
+import cloudpickle
 import loky
 
 from bedcore import progress
@@ -128,6 +129,8 @@ def run_all(
 
     They run on the Dask cluster at the address `scheduler`, or else in `workers` local processes, or else in this one.
     """
+    if jobs and (scheduler or workers > 1):
+        cloudpickle.dumps(jobs[0])  # A user's function that cannot travel is refused here, in plain words.
     if scheduler and jobs:
         yield from _on_dask(function, jobs, scheduler)
     elif workers > 1 and len(jobs) > 1:

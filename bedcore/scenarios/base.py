@@ -2,7 +2,7 @@
 
 import dataclasses
 import threading
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -80,11 +80,20 @@ class Scenario:
         """What a user can set: the fields, without any data that the scenario was built from."""
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if not field.kw_only}
 
+    @property
+    def about_settings(self) -> dict[str, Mapping[str, Any]]:
+        """For each of the `settings`, what `setting` or `option` was told of it."""
+        return {field.name: field.metadata for field in dataclasses.fields(self) if not field.kw_only}
+
     def but(self, /, **settings: Any) -> Self:
         """A copy with other settings."""
         for name in settings:
             choice(f"{self.name} setting", name, self.settings)
         return dataclasses.replace(self, **settings)
+
+    def current(self) -> Self:
+        """Itself, or a copy that shares no cached result if something outside has changed its physics."""
+        return self
 
     # What a subclass supplies.
 
@@ -112,6 +121,11 @@ class Scenario:
     def existing(self) -> tuple[Position, ...]:
         """Receivers that belong to the scenario itself."""
         return ()
+
+    @property
+    def usual_receivers(self) -> int:
+        """How many new ones a search places, unless it is told."""
+        return 2
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 from bedcore.arrays import Array
 from bedcore.physics.gassmann import saturated_rock
 from bedcore.physics.zoeppritz import Layer
-from bedcore.problems.density import Straightening
+from bedcore.problems.density import Scaling, Straightening
 from bedcore.scenarios.avo import amplitude, critical_offset
 from bedcore.scenarios.base import Quantity, Scenario, setting
 from bedcore.scenarios.priors import truncated_log_density, truncated_normal, unit_cube
@@ -106,7 +106,7 @@ class Co2(Scenario):
 
         # A depth that is nearly known would hand the curve on to the prior.
         worthwhile = self.depth_sd / self.depth > 0.3 * np.log(offset_per_depth(samples)).std()
-        return Straightening(1 + ROCK.index("depth"), offset_per_depth) if worthwhile else None
+        return Scaling(1 + ROCK.index("depth"), offset_per_depth) if worthwhile else None
 
     def truth_limits(self) -> list[tuple[float, float]]:
         """From all brine to all CO₂."""

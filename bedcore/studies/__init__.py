@@ -60,8 +60,7 @@ def run_one(plan: Plan) -> Row:
         method.estimator,
         method.samples_for(scenario),
         method.seed,
-        # A map's positions may be degrees, which cannot be rounded like metres.
-        design=json.dumps([each if isinstance(each, tuple) else round(each, 1) for each in found.design]),
+        design=json.dumps([scenario.make_space().rounded(each) for each in found.design]),
         true_eig=round(truth(scenario, [*plan.existing, *found.design]).eig, 5),
         eig=round(reading.eig, 5),
         stderr=round(reading.stderr, 5),

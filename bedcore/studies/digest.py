@@ -8,6 +8,7 @@ while it has its default. The studies in tests/stored hold both rules.
 import hashlib
 from typing import Any
 
+from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 
@@ -28,6 +29,8 @@ def _listed(values: dict[str, Any]) -> str:
 
 
 def _spelt(scenario: Scenario) -> str:
+    if isinstance(scenario, OwnProblem):  # The digest holds its question's answers, so the question needs no name.
+        return f"Own({_listed(scenario.settings | {'question': ''})}, digest={scenario.data_digest!r})"
     if scenario.name in _SPELLINGS and type(scenario).__module__.startswith("bedcore."):
         spelling = _SPELLINGS[scenario.name]
         return spelling.format(settings=_listed(scenario.settings), data=scenario.data_digest, scenario=scenario)

@@ -110,7 +110,7 @@ class _Weighting:
         self.clean = scenario.table(groups, SURVEYS, seed, fresh=True).data
         """The surveys' noise-free data in their own units, (rows, surveys)."""
         centre, noise = table.data.mean(axis=1, keepdims=True), table.noise[:, None].astype(np.float32)
-        self._data, self._truths = (table.data - centre) / noise, (self.clean - centre) / noise
+        self._data, self._truths = (((each - centre) / noise).astype(np.float32) for each in (table.data, self.clean))
         self._existing = self.experiment.rows[count:]
         classes = [] if table.kind == "all" else table.classes
         self._binned = quadrature.BinnedData(self._data[:count], classes, table.noise_shape)

@@ -208,7 +208,7 @@ class Page(State):
                 if time.monotonic() - started < PATIENCE:
                     continue
                 message = (
-                    f"Queued behind other work: you are number {job.place} in line" if job.place else job.update.message
+                    f"Queued behind other work: you are number {job.place} in line" if job.place else job.update.text
                 )
                 if self._report(message, job.update.fraction):
                     job.done.wait(0.08)

@@ -69,8 +69,8 @@ class Proposal:
         """(inner, surveys): ln p(d | parameters) − ln p(d | truth), for `parameters` (inner × surveys, parameters)."""
         surveys, everyone = self.examples.data.surveys(candidate, samples, noise), np.arange(len(samples))
         by_survey = parameters.reshape(-1, len(samples), parameters.shape[1]).swapaxes(0, 1)
-        proposed = surveys.log_likelihood(surveys.observed[:, None] - surveys.predicted(everyone, by_survey))
-        return proposed.T - surveys.log_likelihood(surveys.observed - surveys.predicted(everyone, surveys.truths))
+        of_truths = surveys.log_likelihood_of(everyone, surveys.truths[:, None])
+        return (surveys.log_likelihood_of(everyone, by_survey) - of_truths).T
 
     def _log_weights(self, upper: bool, inner: int, candidate: int, samples: Array, noise: Array) -> Tensor:
         """ln(w / the true sample's likelihood), (1 + inner, surveys).

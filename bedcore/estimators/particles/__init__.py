@@ -13,7 +13,7 @@ In the order in which it happens:
 3. `drawing` draws particles from a Student's t at the end of each search. Their weights are prior × likelihood /
    proposal, and the mean weight estimates the evidence p(d).
 4. `corrections` removes the leading biases of ln p(d).
-5. `outcomes` turns each survey's particles into its information gain and its error.
+5. `outcomes` turns each survey's particles into its information gain and its error, with help from `divergence`.
 6. `assessment` averages those over the surveys.
 
 `sampler` and `coordinates` hold what these steps share. `increments` gives a whole curve from one set of particles.

@@ -82,8 +82,8 @@ def _averaged(sampler: Sampler, found: Columns) -> Assessment:
 
 def _with_no_data(sampler: Sampler) -> Assessment:
     problem, samples = sampler.experiment.problem, sampler.prior.samples
-    yes = float(problem.question.answer(samples).mean()) if problem.question.kind == "yes-no" else None
-    variances = samples[:, problem.asked_columns].var(axis=0)
+    yes = problem.chance_of_yes if problem.question.kind == "yes-no" else None
+    variances = problem.asked_values(samples).var(axis=0)
     return Assessment(0.0, 0.0, variances, 0.0, None if yes is None else max(yes, 1 - yes))
 
 
@@ -114,8 +114,9 @@ def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> 
     truths = ByData(sampler, count) if sampler.experiment.sensor.is_plain else ByDifficulty(sampler, count, effort)
     if not truths.informative_share:
         return _with_no_data(sampler)
-    # A batch takes twice as long if it needs a second set of particles, and again if there are many parameters.
-    cost = (2 if sampler.has_nuisances else 1) * (2 if sampler.prior.samples.shape[1] > 5 else 1)
+    # A batch takes twice as long if its question needs more particles, and again if there are many parameters.
+    needs_more = sampler.has_nuisances or sampler.experiment.question.quantity
+    cost = (2 if needs_more else 1) * (2 if sampler.prior.samples.shape[1] > 5 else 1)
     # We usually stop after the time of `batches` cheap ones, and go on to the limit only while the errors scatter.
     usual = batches / cost
     limit = truths.overtime * batches if batches > 1 and cost == 1 else batches
@@ -142,7 +143,8 @@ def assess(experiment: Experiment, rows: list[int], seed: int, effort: float = 1
 
     def compute() -> Assessment:
         counted = replace(experiment, tally=[])
-        result = _assessed(Sampler(counted, rows, seed), effort, particles, batches)
+        with progress.timed():
+            result = _assessed(Sampler(counted, rows, seed), effort, particles, batches)
         return replace(result, evaluations=counted.extra_evaluations)
 
     places = experiment.places[rows]

@@ -28,8 +28,12 @@ class Coordinates:
         axes, inverse = np.zeros((2, len(mean), len(order)))
         axes[order], inverse[order] = root, np.linalg.inv(root).T
         self._prior, self._origins = prior, np.tile(mean, (surveys, 1))
+        self._held = asked[:held]
         if answers is not None:
-            held_z = np.linalg.solve(root[:held, :held], (answers - mean[asked]).T).T
+            straight = np.tile(prior.samples[0], (surveys, 1))
+            straight[:, asked] = answers
+            prior.straightening.apply(straight)
+            held_z = np.linalg.solve(root[:held, :held], (straight - mean)[:, asked].T).T
             self._origins += held_z @ axes[:, :held].T
         self._axes, self._inverse = axes[:, held:].copy(), inverse[:, held:].copy()
         self._log_volume = np.log(root.diagonal()[held:]).sum()
@@ -54,11 +58,11 @@ class Coordinates:
         # Each parameter lies contiguous in memory, where the physics reads it fastest.
         columns = (self._axes @ points.reshape(-1, self.size).T).reshape(-1, *points.shape[:2])
         columns += self._origins[which].T[..., None]
-        factors = self._prior.straighten(columns.reshape(len(columns), -1).T, -1.0)
-        return columns.transpose(1, 2, 0), self._log_volume + np.log(factors).reshape(points.shape[:2])
+        log_factors = self._prior.straightening.undo(columns.reshape(len(columns), -1).T, self._held)
+        return columns.transpose(1, 2, 0), self._log_volume + log_factors.reshape(points.shape[:2])
 
     def points(self, which: Array, parameters: Array) -> Array:
         """The reverse: the z of one set of `parameters` for each of these surveys."""
         straight = parameters.copy(order="K")
-        self._prior.straighten(straight)
+        self._prior.straightening.apply(straight)
         return (straight - self._origins[which]) @ self._inverse

@@ -20,6 +20,7 @@ from bedcore.estimators.particles.modes import Linearisations, find_modes
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.surveys import Surveys
 
+DRAWING = "Drawing particles where each posterior is"
 ROUNDS = ((1, 1), (3, 4), (8, 16))
 """Factors on the searches and on the particles, for a survey's first, second and third try."""
 ENOUGH = 1 / 8
@@ -143,8 +144,7 @@ class _Drawing:
         points, log_proposal = _propose(sampler, modes, each, truths)
         parameters, log_volume = space.parameters(which, points)
         parameters, log_prior = sampler.within_prior(parameters)
-        residuals = surveys.observed[which, None] - surveys.predicted(which, parameters)
-        log_likelihood = surveys.log_likelihood(residuals)
+        log_likelihood = surveys.log_likelihood_of(which, parameters)
         log_weights = log_prior + log_likelihood + log_volume - log_proposal
 
         without_truth = log_weights[:, 1:] if self._with_truth else log_weights
@@ -191,8 +191,8 @@ def draw(
         queue, batch = waiting.pop(attempt), drawing.sizes(attempt)[2]
         next_round = min(attempt.round + 1, rounds - 1)
         for start in range(0, len(queue), batch):
-            progress.report(finished / len(surveys), "Drawing particles where each posterior is")
-            found, effective_size = drawing.particles(np.array(queue[start : start + batch]), attempt)
+            with progress.span(finished / len(surveys), finished / len(surveys), DRAWING):
+                found, effective_size = drawing.particles(np.array(queue[start : start + batch]), attempt)
             poor = missed = np.zeros(len(found.surveys), bool)
             if next_round > attempt.round:
                 poor = ~found.fits if rough else ~found.fits | (effective_size < ENOUGH * size)

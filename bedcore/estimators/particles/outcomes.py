@@ -1,11 +1,12 @@
 """What each survey's particles say: its information gain, and the error that it leaves.
 
-A survey's gain is the divergence of the answer's posterior from its prior. It takes one of three forms.
+A survey's gain is the divergence of the answer's posterior from its prior. It takes one of four forms.
 
 - About all the parameters, it is E[ln p(d | m)] − ln p(d), with the mean taken over the posterior.
 - About a yes or no, it is the prior's entropy less the posterior's. Its bias is under 1 / (2 ESS) nats, and is left.
 - About some parameters t, it is ln p(t | d) − ln p(t) at their true value. A second set of particles, with t held
   there, gives p(t, d), and p(t | d) is that over p(d).
+- About a number that follows from the parameters, nothing can be held. `divergence` measures it among the particles.
 """
 
 from collections.abc import Callable, Iterable
@@ -16,6 +17,7 @@ import numpy as np
 from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.estimators.particles.corrections import weight_of_others
+from bedcore.estimators.particles.divergence import MORE_PARTICLES, divergences
 from bedcore.estimators.particles.drawing import Particles, draw
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.surveys import Surveys
@@ -55,7 +57,8 @@ def _evidence(batch: Particles) -> Columns:
 
 def _summary(sampler: Sampler, batch: Particles) -> Columns:
     weights, question = batch.weights, sampler.experiment.question
-    squares = (batch.parameters - weights[:, None] @ batch.parameters) ** 2
+    values = sampler.experiment.problem.values(batch.parameters)
+    squares = (values - weights[:, None] @ values) ** 2
     variances, true_squares = (weights[:, None] @ squares)[:, 0], squares[:, 0]
     columns = _evidence(batch) | {
         "log likelihood": (weights * batch.log_likelihood).sum(axis=1),
@@ -69,7 +72,9 @@ def _summary(sampler: Sampler, batch: Particles) -> Columns:
         columns["squared errors"] = true_squares
     else:  # Bessel's correction for weighted samples: their variance is short by the factor 1 − ΣW².
         columns["squared errors"] = variances / weight_of_others((weights**2).sum(axis=1))[:, None]
-    if question.kind == "continuous":
+    if question.quantity:
+        columns["gain"], columns["control"] = divergences(sampler, values[..., -1], weights)
+    elif question.kind == "continuous":
         asked = list(question.columns)
         columns["squared score"] = (true_squares[:, asked] / np.maximum(variances[:, asked], 1e-300)).mean(axis=1)
     if question.kind == "yes-no":
@@ -85,16 +90,18 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
 
     - `gain`, in nats;
     - `control`, which goes with the gain but averages zero, so that it can serve as a control variate;
-    - `variances` and `squared errors`, (surveys, parameters): the posterior's, and the expected miss of its mean;
+    - `variances` and `squared errors`, (surveys, values): the posterior's, and the expected miss of its mean;
     - `yes`, the chance of a yes, for such a question;
     - `possible bias`, in nats: a pessimistic guess at how far out the gain is.
     """
     experiment, prior, zeros = sampler.experiment, sampler.prior, np.zeros(len(surveys))
     question = experiment.question
+    if question.quantity:
+        return collected(draw(sampler, surveys, MORE_PARTICLES * size), partial(_summary, sampler))
     with progress.span(0, 0.5 if sampler.has_nuisances else 1):
         found = collected(draw(sampler, surveys, size), partial(_summary, sampler))
     if question.kind == "yes-no":
-        gain = binary_entropy(question.answer(prior.samples).mean()) - binary_entropy(found["yes"])
+        gain = binary_entropy(experiment.problem.chance_of_yes) - binary_entropy(found["yes"])
         return found | {"gain": gain, "control": zeros}
     if question.kind == "continuous" and not np.ptp(prior.samples[:, question.columns], axis=0).any():
         return found | {"gain": zeros, "control": zeros}

@@ -1,5 +1,7 @@
 """What all the surveys of one design share: the prior's density, the random numbers, and where searches may start."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -40,7 +42,12 @@ class Sampler:
     def has_nuisances(self) -> bool:
         """Whether the question is about some of the parameters only, so that the others must be integrated out."""
         question, (low, high) = self.experiment.question, self.prior.limits
-        return question.kind == "continuous" and int(np.count_nonzero(high > low)) > len(question.columns)
+        return question.kind == "continuous" and 0 < len(question.columns) < np.count_nonzero(high > low)
+
+    @cached_property
+    def prior_answers(self) -> Array:
+        """The answers of the prior's own samples to a question about one number, in ascending order."""
+        return np.sort(self.experiment.question.answer(self.prior.samples)[:, 0])
 
     def coordinates(self, surveys: Surveys, answer_known: bool = False) -> Coordinates:
         """For the surveys' posteriors; or for those that would remain if each one's true answer were known."""

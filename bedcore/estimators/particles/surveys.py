@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.problems import varying
 from bedcore.problems.experiment import Experiment, Rows, cache_sized
 from bedcore.problems.whitening import Whitening
 
@@ -79,6 +80,17 @@ class Surveys:
     def log_likelihood(self, residuals: Array) -> Array:
         """Of whitened `residuals` (..., data). Where the physics had no answer, it is hugely negative and not NaN."""
         return np.fmax(np.einsum("...r->...", self.experiment.noise_shape.log_density(residuals)), -1e30)
+
+    def log_likelihood_of(self, which: Array, parameters: Array) -> Array:
+        """(which, points), for `parameters` (which, points, parameters). Each survey's is up to a constant."""
+        if not self.experiment.sensor.noise_varies:
+            return self.log_likelihood(self.observed[which, None] - self.predicted(which, parameters))
+        assert self.readings is not None
+        data = self.experiment.predict(parameters.reshape(-1, parameters.shape[2]), self.rows)
+        sds = varying.sds(self.experiment, parameters.reshape(len(data), -1), data, self.rows)
+        shape = (*parameters.shape[:2], *data.shape[1:])
+        residuals = self.readings[which, None] - data.reshape(shape)
+        return varying.log_likelihood(self.experiment, residuals, sds.reshape(shape))
 
 
 def says_anything(experiment: Experiment, recorded: Array) -> Array:

@@ -24,7 +24,7 @@ def even_surveys(sampler: Sampler, count: int) -> Surveys:
     size = max(4 * count, 512) if rows else count
     pool = spare[size * sampler.rng.integers(len(spare) // size) :][:size]
     if not rows:
-        order = pool[:, experiment.problem.asked_columns[0]].argsort()
+        order = experiment.problem.asked_values(pool)[:, 0].argsort()
         return Surveys(experiment, rows, pool[order], np.empty((count, 0)))
     data = in_noise_units(experiment, pool, rows)
     chosen, noise = stratified_surveys((data - data.mean(axis=0)).T, count, experiment.noise_shape, sampler.rng)
@@ -48,7 +48,7 @@ class ByData:
         """The `outcomes` of `count` surveys and an eighth more from the prior's far ends, each with its `weight`."""
         experiment, rows, rng = self._sampler.experiment, self._sampler.rows, self._sampler.rng
         pool = experiment.problem.prior.sample(16 * self._count, rng)
-        data, asked = in_noise_units(experiment, pool, rows), pool[:, experiment.problem.asked_columns]
+        data, asked = in_noise_units(experiment, pool, rows), experiment.problem.asked_values(pool)
         centred = (data - data.mean(axis=0)).T
         chosen, noise, weights = surveys_with_tails(centred, asked, self._count, experiment.noise_shape, rng)
         surveys = Surveys(experiment, rows, pool[chosen], data[chosen] + noise.T)

@@ -8,7 +8,6 @@ import numpy as np
 
 from bedcore.arrays import Position
 from bedcore.optimisers import Design
-from bedcore.optimisers.feasible import SAME_PLACE
 from bedcore.plan import Method, Plan
 from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Verdict
@@ -52,7 +51,8 @@ def allowed(plan: Plan, design: tuple[Position, ...]) -> bool:
         return False
     places = scenario.coordinates(np.array([*design, *plan.existing], float))
     pairs = [(i, j) for i, j in itertools.combinations(range(len(places)), 2) if i < len(design)]
-    reach = max(constraints.spacing - SAME_PLACE, SAME_PLACE)
+    resolution = scenario.make_space().resolution
+    reach = max(constraints.spacing - resolution, resolution)
     return all(np.linalg.norm(places[i] - places[j]) >= reach for i, j in pairs) and not scenario.misplaced(design)
 
 

@@ -1,0 +1,285 @@
+"""A user's definition with settings, which goes wherever a scenario goes."""
+
+import dataclasses
+import hashlib
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from bedcore.arrays import Array
+from bedcore.errors import InputError, choice, number, quoted
+from bedcore.noise import NOISE_SHAPES
+from bedcore.own.code import suggestion
+from bedcore.own.definition import Definition, Values, lattice
+from bedcore.own.function import UNNAMED, Function
+from bedcore.own.priors import Independent, OwnPrior
+from bedcore.own.sensor import OwnSensor
+from bedcore.own.spaces import OwnSpace
+from bedcore.problems.compression import compression
+from bedcore.problems.prior import Prior, Quantity
+from bedcore.problems.question import Question
+from bedcore.runtime.memo import Memo
+from bedcore.scenarios.base import Composed
+from bedcore.table import QuestionKind
+
+DIGEST_SAMPLES = 16
+"""At which the functions' values stand for the functions, in a stored study."""
+QUICK = 1e-3
+"""Seconds for a value, below which a function is tried across the prior as soon as the problem is defined."""
+_derived = Memo(megabytes=2)
+
+
+@dataclass(frozen=True)
+class OwnProblem(Composed):
+    """Its settings are `noise`, `question`, `noise_shape` and the user's sliders."""
+
+    definition: Definition = field(kw_only=True, repr=False)
+    values: Values = field(kw_only=True)
+    asked_function: Function | None = field(default=None, kw_only=True, repr=False, compare=False)
+    """A function that was passed as the `question`, which then holds a name that no other function has."""
+
+    @classmethod
+    def of(cls, definition: Definition) -> Self:
+        """At its starting settings. A slow function's mistakes come later, when there is progress to show."""
+        scenario = cls(definition.noise_level or 1.0, definition=definition, values=definition.starting_values)
+        if all(each.seconds_a_value < QUICK for each in definition.functions):
+            scenario.make_sensor()
+        return scenario
+
+    def __post_init__(self) -> None:
+        if (noise := number("noise", self.noise)) <= 0:
+            raise InputError(f"noise must be above zero, not {noise:g}.")
+        written = self.definition.noise_level or 1
+        object.__setattr__(self, "noise", number("noise", noise, 1e-9 * written, 1e9 * written))
+        object.__setattr__(self, "question", self._spelt(self.question))
+        shape = NOISE_SHAPES[choice("noise shape", self.noise_shape, NOISE_SHAPES)]
+        if self._sensor.noise_shape != shape:
+            raise InputError(f"With an offset, or noise that depends on the parameters, it cannot be {self.noise_shape}.")
+
+    def _spelt(self, question: Any) -> str:
+        """Lists of parameters are put in the prior's order, so that equal questions are spelt alike."""
+        names = ["all", *self.definition.parameters, *self.definition.questions]
+        if isinstance(question, str) and (question in names or self.asked_function):
+            return question
+        parts = question.split(",") if isinstance(question, str) else question if np.iterable(question) else [question]
+        for part in parts:
+            if str(part).strip() not in self.definition.parameters:
+                raise InputError(
+                    f"Unknown question {quoted(part)}.{suggestion(part, names)} Choose from: {', '.join(names)}; "
+                    "or list several parameters, with commas between."
+                )
+        return ",".join(self.definition.parameters[column] for column in self.definition.columns(question))
+
+    # Its settings.
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """With the sliders."""
+        return super().settings | dict(self.values)
+
+    @property
+    def about_settings(self) -> dict[str, Mapping[str, Any]]:
+        """With the sliders."""
+        sliders = self.definition.sliders.items()
+        return super().about_settings | {name: slider.about(self.label_of(name)) for name, slider in sliders}
+
+    def but(self, /, **settings: Any) -> Self:
+        """A copy with other settings. The `question` may be a function of the parameters."""
+        values = dict(self.values)
+        for name in list(settings):
+            if slider := self.definition.sliders.get(choice(f"{self.name} setting", name, self.settings)):
+                values[name] = number(name, settings.pop(name), slider.low, slider.high)
+        if callable(question := settings.get("question")):
+            function = self.definition.question("asked", question)
+            settings |= {"question": f"function {uuid.uuid4().hex}", "asked_function": function}
+        elif settings.get("question", self.question) != self.question:
+            settings["asked_function"] = None
+        return dataclasses.replace(self, values=tuple(values.items()), **settings)
+
+    def current(self) -> Self:
+        """With its functions as they behave now."""
+        return dataclasses.replace(self, definition=self.definition.current())
+
+    # Its words.
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        """That of its file, or else of its forward function."""
+        return self.definition.words.name
+
+    def unit_of(self, name: str) -> str:
+        """Of a parameter, slider, question or axis."""
+        return self.definition.words.units.get(name, "")
+
+    def label_of(self, name: str) -> str:
+        """Its title with a capital, and its unit in brackets."""
+        title, unit = self.definition.words.title_of(name), self.unit_of(name)
+        return title[:1].upper() + title[1:] + f" ({unit})" * bool(unit)
+
+    def channel_unit(self, channel: str) -> str:
+        """Its own, or else that of all the data."""
+        return self.unit_of(channel) or self.unit_of(UNNAMED)
+
+    @property
+    def noise_unit(self) -> str:  # type: ignore[override]
+        """The data's, if all the channels have the same."""
+        units = set(map(self.channel_unit, self.definition.channels))
+        return units.pop() if len(units) == 1 else ""
+
+    def _quantity(self, name: str, column: int) -> Quantity:
+        return Quantity(self.definition.words.titles.get(name) or name, self.unit_of(name), column)
+
+    @property
+    def quantities(self) -> tuple[Quantity, ...]:  # type: ignore[override]
+        """All the parameters."""
+        return tuple(self._quantity(name, column) for column, name in enumerate(self.definition.parameters))
+
+    @property
+    def questions(self) -> dict[str, int]:  # type: ignore[override]
+        """One about each parameter, if there are several. The user's own are in the `definition`."""
+        names = self.definition.parameters
+        return {name: column for column, name in enumerate(names) if len(names) > 1}
+
+    @property
+    def usual_receivers(self) -> int:
+        """As the user gave it."""
+        return self.definition.receivers
+
+    @property
+    def optimiser(self) -> str:
+        """Greedy construction suits only a plain sensor. With an offset, for one, a first reading says nothing."""
+        return super().optimiser if self.make_sensor().is_plain else "exchange"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The prior's, and one if the question has only one answer."""
+        if (function := self._function) and not np.ptp(self._answers(function)):
+            return (*self._prior.notes, "The question has the same answer all over the prior, so nothing is in doubt.")
+        return self._prior.notes
+
+    # The four parts.
+
+    @property
+    def _prior(self) -> OwnPrior:
+        return self.definition.prior(self.values)
+
+    def sample_prior(self, count: int, rng: np.random.Generator) -> Array:
+        """(count, parameters)."""
+        return self._prior.sample(count, rng)
+
+    def make_prior(self) -> Prior:
+        """Its density is exact, for a table's too, since the prior is then the fit."""
+        own = self._prior
+        key = (self.definition.prior_key(self.values), self.quantities)
+        if own.is_discrete:
+            return Prior(key, own.sample, self.quantities, is_discrete=True)
+        marginal = own.log_marginal if isinstance(own, Independent) else None
+        return Prior(key, own.sample, self.quantities, own.log_density, marginal, compression)
+
+    def make_space(self) -> OwnSpace:
+        """The user's."""
+        return self.definition.space
+
+    @property
+    def _sensor(self) -> OwnSensor:
+        factor = self.noise / (self.definition.noise_level or 1)
+        return OwnSensor(self.definition, self.values, factor, NOISE_SHAPES[self.noise_shape])
+
+    def make_sensor(self) -> OwnSensor:
+        """Once the functions have passed their trial."""
+        sensor = self._sensor
+        if not sensor.is_plain and self._prior.is_discrete:
+            raise InputError(
+                "A discrete prior works only with one channel, no offset, and noise that does not depend on the "
+                "parameters. Give every parameter a continuous prior, and make a slider of the one that has few values."
+            )
+        assert sensor.trial
+        return sensor
+
+    @property
+    def _function(self) -> Function | None:
+        """The question, if it is a function."""
+        asked = self.asked_function or self.definition.questions.get(self.question)
+        return asked if isinstance(asked, Function) else None
+
+    def _answer(self, function: Function, parameters: Array) -> Array:
+        inside = parameters.clip(self._prior.low, self._prior.high)
+        return function(self.definition.arguments(self.values, inside)).reshape(-1, 1)
+
+    def _answers(self, function: Function) -> Array:
+        """The different ones among many of the prior's samples, up to three."""
+        key = (self.definition, self.values, self.question)
+        return _derived.get(key, lambda: np.unique(self._answer(function, self.parameters(4096, 0)))[:3])
+
+    @property
+    def threshold(self) -> None:
+        """Its yes/no questions are functions."""
+        return None
+
+    @property
+    def kind(self) -> QuestionKind:
+        """A function that gives only true and false, or 1 and 0, asks for a yes or no."""
+        if function := self._function:
+            return "yes-no" if set(self._answers(function)) <= {0, 1} else "continuous"
+        return "all" if len(self._question_columns) == len(self.quantities) else "continuous"
+
+    @property
+    def _question_columns(self) -> tuple[int, ...]:
+        if function := self._function:
+            return self.definition.columns(name for name in function.names if name in self.definition.parameters)
+        named = self.definition.questions.get(self.question)
+        if isinstance(named, tuple):
+            return named
+        return self.definition.columns(self.definition.parameters if self.question == "all" else self.question)
+
+    def target(self, parameters: Array) -> Array:
+        """The question's answer for each sample, (samples, dimensions)."""
+        if function := self._function:
+            return self._answer(function, parameters)
+        return super().target(parameters)
+
+    def make_question(self) -> Question:
+        """Its name holds the sliders, which a function may take."""
+        name, kind = f"{self.question} {self.values}", self.kind
+        if self._function and kind == "continuous":
+            quantity = self._quantity("answer" if self.asked_function else self.question, len(self.quantities))
+            return Question(name, kind, self.target, quantity=quantity)
+        return Question(name, kind, self.target, () if kind == "all" else self._question_columns)
+
+    # One survey, and stored studies.
+
+    def truth_limits(self) -> list[tuple[float, float]]:
+        """The range of nearly all of the prior, for a slider."""
+        ends = np.quantile(self.parameters(4096, 0), [0.001, 0.999], axis=0)
+        return list(zip(*ends.tolist(), strict=True))
+
+    def true_model(self, truth: Any) -> Array:
+        """From a value for each parameter, in a list or by name. It may lie anywhere in the prior's range."""
+        names, prior = self.definition.parameters, self._prior
+        if isinstance(truth, Mapping) and set(truth) == set(names):
+            truth = [truth[name] for name in names]
+        values = list(truth) if np.iterable(truth) and not isinstance(truth, str | Mapping) else [truth]
+        if len(values) != len(names) or isinstance(truth, Mapping):
+            raise InputError(f"The truth must give {', '.join(names)}, not {quoted(truth)}.")
+        slack = 1e-5 * (prior.high - prior.low)  # The very end of a uniform prior lies in the tail that was cut.
+        limits = zip(names, values, prior.low - slack, prior.high + slack, strict=True)
+        model = np.array([number(f"The true {name}", value, low, high) for name, value, low, high in limits])
+        return prior.nearest(model.clip(prior.low, prior.high))
+
+    @property
+    def data_digest(self) -> str:
+        """Of what the functions give, and not of how they are written. So a study outlasts a new comment or Python."""
+        return _derived.get((self, "digest"), self._digest)
+
+    def _digest(self) -> str:
+        sensor, places = self.make_sensor(), self.make_space().places(self.candidates)
+        many = self._prior.at(lattice(64 * DIGEST_SAMPLES, len(self.quantities)))
+        few = many[:DIGEST_SAMPLES]
+        parts = [places.positions, many, self.target(many), sensor.offset_patterns]
+        parts += [sensor.forward(few, places), sensor.written_noise(few, places)]
+        # Rounded, since another computer's last digits may differ.
+        text = ";".join(",".join(f"{value:z.5e}" for value in part.ravel().tolist()) for part in parts)
+        return hashlib.sha256(text.encode()).hexdigest()
