@@ -12,8 +12,8 @@ from bedcore.scenarios import SCENARIOS
 
 SHARED = {
     "estimator": ", ".join(REGISTRY),
-    "question": "all (default); epicentre or depth; saturation; above:T",
-    "noise": "standard deviation: seconds for locations, amplitude for avo and co2",
+    "question": "all (default); epicentre or depth; saturation; above:T; or for your own problem NAME,NAME,...",
+    "noise": "standard deviation: seconds for locations, amplitude for avo and co2; on a problem's dict or function, a factor",
     "noise-shape": "gaussian or heavy-tailed",
     "samples": "prior samples in all; each estimator has its own default",
     "seed": "the same seed gives the same result (default 0)",
@@ -78,7 +78,7 @@ def parser() -> Parser:
     def on_scenario(name: str, summary: str, searches: bool = False) -> argparse.ArgumentParser:
         each = command(name, summary)
         each.add_argument(
-            "scenario", metavar="SCENARIO", help=f"{', '.join(SCENARIOS)}, site, network, or a saved scenario file"
+            "scenario", metavar="SCENARIO", help=f"{', '.join(SCENARIOS)}, site, network, a saved scenario file, or a problem's .py file"
         )
         for option, meaning in (SHARED | (SEARCH if searches else {})).items():
             each.add_argument(f"--{option}", help=meaning)
@@ -103,7 +103,12 @@ def parser() -> Parser:
             network.add_argument(f"--{option}", metavar=metavar, help=meaning)
         return each
 
-    app = command("app", "Serve the dashboard. Other options go to Streamlit, such as --server.port 8600.")
+    app = command(
+        "app",
+        "Serve the dashboard. With FILE.py, it opens on that file's problem. Other options go to Streamlit, such as "
+        "--server.port 8600.",
+    )
+    app.usage = "bedcore app [-h] [--classroom] [FILE.py ...]"
     app.add_argument("--classroom", action="store_true", help="let other computers on the network connect")
     on_scenario("eig", "The EIG of a design.").add_argument(
         "--design", metavar="X,X,...", help="a network may do without, to score the stations that exist"

@@ -4,9 +4,9 @@ import dataclasses
 import json
 import os
 import sys
-import time
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -21,9 +21,11 @@ from bedcore.cli.launcher import serve
 from bedcore.errors import InputError, choice, quoted
 from bedcore.estimate import position_columns
 from bedcore.files.upload import Upload
+from bedcore.own.scenario import OwnProblem
 from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import Scenario
 from bedcore.sites import fieldwork
+from bedcore.verdicts import Accuracy
 
 Output = tuple[dict[str, Any], str]
 """What --json prints, and the same in words."""
@@ -43,7 +45,8 @@ def _request(given: Namespace) -> tuple[ScenarioLike, dict[str, Any]]:
     if getattr(given, "exclude", None):
         options["exclude"] = ",".join(given.exclude)
     settings = _pairs(given.set)
-    if own_option := settings.keys() & {*names, "scenario", "design", "fixed", *vars(given)}:
+    others = () if given.scenario.lower().endswith(".py") else vars(given)  # A user's slider may be called area.
+    if own_option := settings.keys() & {*names, "scenario", "design", "fixed", *others}:
         raise InputError(f"{min(own_option)} is not for --set. See --help for its own option.")
     own_model = given.model not in (None, "synthetic", "marmousi2") and os.path.isfile(given.model)  # noqa: PTH113
     own_files = given.stations or given.events or given.gaussian or given.read
@@ -78,8 +81,20 @@ def _whole_request(given: Namespace) -> tuple[Scenario, dict[str, Any]]:
     return plan.scenario, vars(plan.method) | vars(plan.constraints) | search
 
 
+def _with_own_errors(output: Output, scenario: Scenario, found: Accuracy) -> Output:
+    values, words = output
+    values |= {"errors": found.errors, "warnings": tuple(dict.fromkeys((*values["warnings"], *found.warnings)))}
+    if found.chance is not None:
+        return values | {"chance": found.chance}, f"{words}\nChance of a right yes or no: {found.chance:.1%}"
+    amounts = (f"±{float(f'{error:.3g}'):,g} {each.unit}".strip() for each, error in zip(scenario.asked, found.errors, strict=True))
+    errors = ", ".join(f"{amount} in {each.name}" for amount, each in zip(amounts, scenario.asked, strict=True))
+    return values, f"{words}\nErrors: {errors}"
+
+
 def _with_errors(output: Output, scenario: Scenario, design: Any, options: dict[str, Any]) -> Output:
-    """For a network, whatever its question."""
+    """For a user's own problem, those that its question asks for. For a network, both, whatever its question."""
+    if isinstance(scenario, OwnProblem):
+        return _with_own_errors(output, scenario, api.accuracy(scenario, design, **options))
     if scenario.name != "network":
         return output
     found, (values, words) = api.accuracy(scenario.but(question="all"), design, **options), output
@@ -99,8 +114,10 @@ def _eig(given: Namespace) -> Output:
 def _curve(given: Namespace) -> Output:
     scenario, options = _whole_request(given)
     result = api.curve(scenario, given.fixed, **options)
-    heading = ",".join(position_columns(result.positions))
-    places = ("{:.10g},{:.10g}".format(*each) if each.ndim else f"{each:.1f}" for each in result.positions)
+    space = scenario.make_space()
+    heading = ",".join(position_columns(result.positions, space.heading))
+    rounded = map(space.rounded, as_design(result.positions))
+    places = ("{:.10g},{:.10g}".format(*each) if isinstance(each, tuple) else repr(each) for each in rounded)
     rows = (f"{x},{eig:.4f},{stderr:.4f}" for x, eig, stderr in zip(places, result.eig, result.stderr, strict=True))
     words = "\n".join([f"{heading},eig_nats,stderr_nats", *rows])
     return _with_errors((_public(result), words), scenario, given.fixed, options)[0], words
@@ -110,8 +127,8 @@ def _place_in_words(scenario: Scenario, position: Position) -> str:
     """As its label, but with no comma in a number, since commas stand between the places."""
     if isinstance(position, tuple):
         return scenario.label(position)
-    name = scenario.station(position)
-    return f"{name} ({position:.0f} m)" if name else f"{position:.0f} m"
+    name, amount = scenario.station(position), scenario.make_space().amount(position).replace(",", "")
+    return f"{name} ({amount})" if name else amount
 
 
 def _site_in_words(site: dict[str, Any]) -> str:
@@ -180,19 +197,6 @@ COMMANDS: dict[str, Callable[[Namespace], Output]] = {
 }
 
 
-def _progress_printer() -> progress.Listener:
-    """Silent for the first two seconds, so that quick commands and refusals print nothing else."""
-    due = time.monotonic() + 2
-
-    def listener(update: progress.Update) -> None:
-        nonlocal due
-        if time.monotonic() > due:
-            print(f"{update.fraction:4.0%} {update.message}", file=sys.stderr, flush=True)
-            due = time.monotonic() + 1
-
-    return listener
-
-
 def main(arguments: list[str] | None = None) -> int:
     """Runs a command, and gives the exit status: 2 for bad input, and 130 if it was interrupted."""
     arguments = sys.argv[1:] if arguments is None else arguments
@@ -201,10 +205,12 @@ def main(arguments: list[str] | None = None) -> int:
             stream.reconfigure(errors="replace")  # A console's code page may lack ± or a station's letters.
     try:
         if arguments[:1] == ["app"]:
-            given, for_streamlit = parser().parse_known_args(arguments)
-            return serve(given.classroom, for_streamlit)
+            given, others = parser().parse_known_args(arguments)
+            files = [each for each in others if each.lower().endswith(".py") and not each.startswith("-")]
+            return serve(given.classroom, [each for each in others if each not in files], files)
         given = parser().parse_args(joined_negatives(arguments))
-        with threadpool_limits(1), progress.listening(_progress_printer()):
+        # Quick commands and refusals print no progress. What a user's own code prints stays out of the result.
+        with threadpool_limits(1), progress.listening(progress.printer(2, 1)), redirect_stdout(sys.stderr):
             result, words = COMMANDS[given.command](given)
         result.setdefault("warnings", [])
         result.setdefault("seconds", 0.0)

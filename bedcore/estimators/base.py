@@ -94,6 +94,8 @@ class Screening:
     """Of a whole design, from (experiment, rows, effort)."""
     holds: Callable[[Experiment, list[int]], bool] = lambda experiment, rows: True
     """Whether it ranks this design as the estimator itself would."""
+    misleads: Callable[[Experiment, list[int]], bool] = lambda experiment, rows: False
+    """Whether it is seen to overrate this design, so that the estimator itself should look for a better one."""
     fewest_receivers: Callable[[Experiment], int] = lambda experiment: 0
     """It cannot guide the choice of a design that has no more receivers than this."""
 

@@ -5,7 +5,7 @@ Consistent and without a ceiling, but it calls the physics, and struggles with p
 Assessing every candidate of a curve that way would be slow. So a cheaper method gives the curve's shape, and the
 sampler sets its level at the peak. For a plain sensor (one independent datum at each place) the shape comes from
 `increments`, and for any other from `laplace`. Where linearising may miss a mirror image, the sampler corrects
-that shape at some thirty candidates.
+that shape at some thirty candidates. If the sensor cannot say whether it does, a glance at five of them decides.
 """
 
 import math
@@ -32,6 +32,10 @@ SURVEYS = 256
 """For the shape of a plain sensor's curve, at an effort of 1."""
 SPREAD_ANCHORS, LEADING_ANCHORS = 24, 8
 """Candidates at which the sampler corrects a linearised curve: all over the space, and then among the best."""
+GLANCE = 1 / 8
+"""The effort that shows whether linearising misleads. It is good to about 0.08 nats, and a mirror image costs ln 2."""
+OVERRATED, STEEPEST = 0.15, 0.45
+"""Nats by which linearising may read high, and by which its error may change along a curve, with no mirror image."""
 
 
 class LostError(InputError):
@@ -62,6 +66,11 @@ def _survey_count(effort: float) -> int:
 def _has_increments(experiment: Experiment) -> bool:
     """They need one datum at a time, and an answer at which particles can be held."""
     return experiment.sensor.is_plain and experiment.question.quantity is None
+
+
+def _knows_mirror_images(experiment: Experiment) -> bool:
+    """Whether the sensor can say which designs leave one. A user's own function cannot."""
+    return experiment.sensor.is_unambiguous(experiment.places[:1]) is not None
 
 
 def _by_increments(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
@@ -97,14 +106,38 @@ def _corrected(
     return Scores(np.maximum(eig, 0), np.hypot(stderr, np.median(scored.stderr)), warnings)
 
 
+def _stretched(
+    experiment: Experiment, fixed: list[int], candidates: Array, linear: Array, settings: Settings
+) -> Scores | None:
+    """The `linear` curve, shifted and stretched to meet the sampler at its peak and at a few other candidates.
+
+    That makes up for a prior that is not Gaussian. None if it is not enough, which is the sign of a mirror image.
+    """
+    points, best = experiment.places.coordinates[candidates], int(np.argmax(linear))
+    anchors = spread_out(points, 1, [best], np.argsort(-linear)[: max(len(linear) // 20, 2)])
+    anchors = spread_out(points, 3, anchors)
+    peak = _assess_each(experiment, fixed, candidates[anchors[:1]], settings.seed, settings.effort, once=True)
+    others = _assess_each(experiment, fixed, candidates[anchors[1:]], settings.seed, GLANCE * settings.effort)
+    # Both are measured from the peak. A curve that falls by less than about a nat is too flat to show a slope.
+    fall, correction = linear - linear[best], others.eig - linear[anchors[1:]] - (peak.eig - linear[best])
+    slope = fall[anchors[1:]] @ correction / (fall[anchors[1:]] @ fall[anchors[1:]] + 1)
+    misses = correction - slope * fall[anchors[1:]]
+    allowed = 0.05 + 2.5 * np.hypot(others.stderr, peak.stderr)
+    if np.any(np.abs(misses) > allowed) or np.abs(correction).max(initial=0) > STEEPEST:
+        return None
+    away = np.sqrt(fall / min(fall.min(), -1e-9)) * np.sqrt(np.sum(misses**2) / max(len(misses), 1))
+    return Scores(np.maximum(peak.eig + (1 + slope) * fall, 0), np.hypot(peak.stderr, away), peak.warnings)
+
+
 def _by_linearising(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
     with progress.span(0, 0.2):
-        points = laplace.screening_points(experiment, max(2 * settings.effort, 1))
+        points = laplace.screening_points(experiment, max((2 if experiment.sensor.linearise else 1) * settings.effort, 1))
         blocks = laplace.by_block(experiment, fixed, candidates, points)
     linear = blocks.mean(axis=0)
     with progress.span(0.2, 1):
         if not laplace.holds(experiment, fixed):
-            return _corrected(experiment, fixed, candidates, linear, settings)
+            request = (experiment, fixed, candidates, linear, settings)
+            return (None if _knows_mirror_images(experiment) else _stretched(*request)) or _corrected(*request)
         best = np.argmax(linear, keepdims=True)
         peak = _assess_each(experiment, fixed, candidates[best], settings.seed, settings.effort)
     scatter = (blocks - blocks[:, best]).std(axis=0, ddof=1) / math.sqrt(BLOCKS)
@@ -130,7 +163,23 @@ def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings:
     return _one_by_one(experiment, fixed, candidates, settings.seed, 1 / 16).eig - before
 
 
-SCREENING = replace(laplace.SCREENING, holds=laplace.is_unambiguous, fewest_receivers=laplace.fewest_receivers)
+def _misleads(experiment: Experiment, rows: list[int]) -> bool:
+    if _knows_mirror_images(experiment):
+        return False
+    return laplace.SCREENING.eig(experiment, rows, 1) > assess(experiment, rows, experiment.seed, GLANCE).eig + OVERRATED
+
+
+def _holds(experiment: Experiment, rows: list[int]) -> bool:
+    if _knows_mirror_images(experiment):
+        return laplace.is_unambiguous(experiment, rows)
+    return not _misleads(experiment, rows)
+
+
+def _fewest_receivers(experiment: Experiment) -> int:
+    return laplace.fewest_receivers(experiment) if _knows_mirror_images(experiment) else 0
+
+
+SCREENING = replace(laplace.SCREENING, holds=_holds, misleads=_misleads, fewest_receivers=_fewest_receivers)
 """To rank designs, only a mirror image matters. Silence misleads a curve's level, but close designs about alike."""
 ESTIMATORS = [
     Estimator(

@@ -57,7 +57,7 @@ def _sweep_by_curves(search: Search, chosen: list[int]) -> list[int]:
 def _refine(search: Search, chosen: list[int]) -> list[int]:
     if not search.is_quick:
         return chosen
-    if search.has_no_spare_receiver:
+    if search.has_no_spare_receiver or search.is_overrated(chosen):
         return _sweep_by_curves(search, chosen)
     if len(chosen) == 2 and search.feasible.space.dimensions == 1:
         return _slide(search, chosen)
@@ -74,10 +74,13 @@ def _restarts(search: Search) -> int:
 
     Larger designs cost more to climb, and have fewer poor peaks. So the starts share a budget of receivers: 24 with a
     table, and 16 without. Existing receivers break the symmetries that make poor peaks, so they halve the most starts.
+    A large space whose derivatives are taken by differences affords one.
     """
     count = search.plan.receivers
     if count == 1 or not search.is_quick:
         return 0
+    if search.screening and search.is_large and not search.experiment.sensor.linearise:
+        return min(1, 8 // count)
     if search.screening:
         return min(2 if search.existing else 4, 16 // count)
     return min(24 // count, 6) if count < 8 else 0

@@ -29,8 +29,8 @@ SWITCH = "Write it with NumPy, so that each element is worked out by itself, or 
 
 
 def _size(arguments: Arguments) -> tuple[int, int]:
-    places, samples = np.broadcast_shapes((1, 1), *map(np.shape, arguments.values()))
-    return places, samples
+    places, samples = zip((1, 1), *(each.shape for each in arguments.values() if not isinstance(each, float)), strict=True)
+    return max(places), max(samples)
 
 
 def _part(arguments: Arguments, places: slice, samples: slice) -> dict[str, Any]:
@@ -163,6 +163,8 @@ class Function:
             raise
         except (TypeError, ValueError, RuntimeError):
             raise self.code.mistake(f"returns {quoted(value)}, where numbers are needed.") from None
+        if values.shape == shape:
+            return values
         fits = values.ndim == len(shape) and all(n in (1, m) for n, m in zip(values.shape, shape, strict=True))
         if fits or not values.ndim:
             return values
@@ -187,7 +189,7 @@ class Function:
         """In as few calls as it can take. It gets copies, which it is free to change."""
         places, samples = _size(arguments)
         if self._vectorised is True:
-            return self._filled({name: np.copy(each) if np.ndim(each) else each for name, each in arguments.items()}, (places, samples))
+            return self._filled({name: each if isinstance(each, float) else each.copy() for name, each in arguments.items()}, (places, samples))
         columns = {name: np.broadcast_to(each, (places, samples)) for name, each in arguments.items()}
         if self._vectorised == "places" and (of_place := [name for name in columns if name in self.place_names]):
             results = []
@@ -214,7 +216,8 @@ class Function:
             # Longer pieces for a function that is slow to start, whatever it is asked for.
             count = math.ceil(max(PIECE, 10 * self._overhead) / (self.seconds_a_value * places + 1e-12))
             began = time.monotonic()
-            pieces.append(self._once(_part(arguments, slice(None), slice(done, done + count))))
+            piece = _part(arguments, slice(None), slice(done, done + count)) if count < samples or done else arguments
+            pieces.append(self._once(piece))
             seconds, done = time.monotonic() - began, done + count
             self.seconds_a_value = seconds / pieces[-1][0].size
             if seconds > PIECE / 10:

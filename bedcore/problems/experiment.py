@@ -2,7 +2,9 @@
 
 import hashlib
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -23,6 +25,10 @@ MAX_CELLS = 60_000_000
 """Samples times positions in one table: 240 MB."""
 DIFFERENCE_STEP = 0.01
 """Of a parameter's prior spread, each way. Much less would drown in the rounding of float32 travel times."""
+KEPT_DERIVATIVES = 4_000_000
+"""The most that are kept in one piece, for a sensor with no table: 32 MB."""
+FEW_ROWS = 16
+"""So few are a design, and no search. They do not bring on the work for all the candidates."""
 Rows = Array | list[int]
 """Indices into an experiment's places."""
 _physics = Memo(megabytes=130)
@@ -201,13 +207,21 @@ class Experiment:
         if self.sensor.linearise:
             self.tally.append(len(parameters) * len(rows))
             return self.sensor.linearise(parameters, self.places[rows])
-        if not self.table:
+        # Like the table, they are worked out for all candidates at once and kept, since a search comes back for more.
+        count = len(self.places) if self.table else min(len(self.places), len(self.problem.space.candidates))
+        size = len(parameters) * (parameters.shape[1] + 1) * len(self.sensor.channels) * count
+        if not self.table and (size > KEPT_DERIVATIVES or np.max(rows, initial=0) >= count):
             return self._differences(parameters, rows)
-        # Like the table, they are then worked out for all rows at once and kept, since a search comes back for more.
         points = hashlib.sha1(parameters.tobytes(), usedforsecurity=False).digest()
-        key = (self.problem.prior, self.sensor.physics, self.samples, self.seed, self.fresh, self.places.key, points)
-        with clock.paused():
-            data, jacobian = _physics.get(key, lambda: replace(self, tally=[])._differences(parameters, self.rows))
+        places = self.places[:count].key
+        key = (self.problem.prior, self.sensor.physics, self.samples, self.seed, self.fresh, places, points)
+        if not self.table and len(rows) <= FEW_ROWS and _physics.peek(key) is None:
+            return self._differences(parameters, rows)
+        with clock.paused() if self.table else nullcontext():
+            everywhere = partial(replace(self, tally=[])._differences, parameters, np.arange(count))
+            data, jacobian = _physics.get(key, everywhere)
+        if not self.table:  # As if they had not been kept, so that the count does not depend on earlier work.
+            self.tally.append(len(parameters) * len(rows) * (2 * parameters.shape[1] + 1))
         return data.take(rows, axis=-1), jacobian.take(rows, axis=-1)
 
     def spreads(self, parameters: Array) -> Array:

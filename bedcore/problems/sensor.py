@@ -128,6 +128,11 @@ class Sensor:
         """Whether receivers at these places leave one compact posterior, with no mirror image. None if unknown."""
         return None
 
+    @property
+    def can_be_read_in_turn(self) -> bool:
+        """Whether a survey could see one receiver's data before it places the next."""
+        return not self.detection and (self.model_error is None or self.noise_varies)
+
     # The same for all.
 
     @property

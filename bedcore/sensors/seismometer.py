@@ -90,6 +90,11 @@ class Seismometer(Sensor):
         """Three with S, and four without. Two stations give four picks, but only two distances."""
         return 5 - len(self.channels)
 
+    @property
+    def can_be_read_in_turn(self) -> bool:
+        """An earthquake does not wait for the next station."""
+        return False
+
     def is_unambiguous(self, places: Places) -> bool:
         """Too few stations leave a ring of possible events, and stations in a line leave a mirror image."""
         if len(places) < self.fewest_receivers(3):

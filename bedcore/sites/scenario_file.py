@@ -5,7 +5,7 @@ import datetime
 import io
 import tomllib
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -20,6 +20,7 @@ from bedcore.files.reading import Notes, Reading
 from bedcore.files.text import decode
 from bedcore.files.upload import Upload
 from bedcore.optimisers import OPTIMISERS
+from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Constraints, Method, Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
@@ -39,6 +40,8 @@ GEOMETRIES: dict[str, type[SectionGeometry | MapGeometry]] = {
 """The scenarios that are built from inputs, by name."""
 Fetch = Callable[[str], Upload]
 """Gives the data file that a scenario file names."""
+Known = Mapping[str, Callable[[], Scenario]]
+"""The scenarios that a file may name, besides those that are built from inputs."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,7 @@ def dumps(saved: Saved) -> tuple[bytes, str]:
     document: dict[str, Any] = {
         "format": FORMAT if saved.site else 1,
         "scenario": plan.scenario.name,
+        **({"own_problem": True} if isinstance(plan.scenario, OwnProblem) else {}),
         "settings": plan.scenario.settings,
         # The sample count is spelt out, so that the numbers stay the same if a default changes.
         "method": dataclasses.asdict(plan.method) | {"samples": plan.method.samples_for(plan.scenario)},
@@ -101,7 +105,8 @@ def dumps(saved: Saved) -> tuple[bytes, str]:
     files: dict[str, bytes] = {}
     if saved.site:
         document[plan.scenario.name], files = _site_table(saved.site)
-    text = ("# A bedcore scenario. Lengths are metres and times seconds.\n" + tomli_w.dumps(document)).encode()
+    units = "Its units are the problem's own" if "own_problem" in document else "Lengths are metres and times seconds"
+    text = f"# A bedcore scenario. {units}.\n{tomli_w.dumps(document)}".encode()
     if not files:
         return text, ".toml"
     archive = io.BytesIO()
@@ -155,7 +160,7 @@ def _inputs(document: dict[str, Any], geometry: type[SectionGeometry | MapGeomet
     return Inputs(geometry.of(table), **sources, clusters=clusters, example=example)
 
 
-def _document(upload: Upload) -> dict[str, Any]:
+def _document(upload: Upload, known: Known) -> dict[str, Any]:
     """The TOML, with its format, its scenario's name and the names of its tables checked."""
     if len(upload.content) > MAX_TOML_BYTES:
         raise InputError("A scenario's TOML may be at most 1 MB. Is this a scenario file?")
@@ -170,21 +175,26 @@ def _document(upload: Upload) -> dict[str, Any]:
         raise InputError(
             f"This file has format version {version}, newer than the {FORMAT} that this bedcore reads. Upgrade bedcore."
         )
-    name = choice("scenario", document.get("scenario"), [*SCENARIOS, *GEOMETRIES])
-    keys = ["format", "scenario", "settings", "method", "design"]
+    if document.get("own_problem") is True and str(document.get("scenario")) not in known:
+        raise InputError(
+            f"These are settings for the problem {quoted(document.get('scenario'))}. A scenario file holds no code, so "
+            "open it in a dashboard that was started with that problem's file: bedcore app FILE.py."
+        )
+    name = choice("scenario", document.get("scenario"), [*known, *GEOMETRIES])
+    keys = ["format", "scenario", "own_problem", "settings", "method", "design"]
     if name in GEOMETRIES:
         keys.append(name)
     return _table(document, "the file", keys)
 
 
-def _scenario(document: dict[str, Any], fetch: Fetch) -> tuple[Scenario, Inputs | None]:
+def _scenario(document: dict[str, Any], fetch: Fetch, known: Known) -> tuple[Scenario, Inputs | None]:
     """The scenario with its saved settings, and the inputs that it was built from, if any."""
     name, inputs = document["scenario"], None
     if name in GEOMETRIES:
         inputs = _inputs(document, GEOMETRIES[name], fetch)
         if name == Site.name and document["format"] == 1:
             inputs = from_format_1(inputs)
-    base: Scenario = build(inputs).site if inputs else SCENARIOS[name]()
+    base: Scenario = build(inputs).site if inputs else known[name]()
     settings = _table(document.get("settings", {}), "[settings]", base.settings)
     return base.but(**settings), inputs
 
@@ -204,19 +214,19 @@ def _plan(scenario: Scenario, chosen: dict[str, Any], design: dict[str, Any]) ->
     return Plan(scenario, method, receivers, optimiser, Constraints.of(scenario, **design), own)
 
 
-def _parse(upload: Upload, fetch: Fetch) -> Saved:
-    document = _document(upload)
+def _parse(upload: Upload, fetch: Fetch, known: Known) -> Saved:
+    document = _document(upload, known)
     method = _table(document.get("method", {}), "[method]", [*vars(Method()), "refine"])
     design_keys = ["receivers", "optimiser", "own", "existing", "exclude", "spacing"]
     design = _table(document.get("design", {}), "[design]", design_keys)
-    scenario, inputs = _scenario(document, fetch)
+    scenario, inputs = _scenario(document, fetch, known)
     warnings: tuple[str, ...] = ()
     if isinstance(scenario, Site) and document["format"] == 1:
         scenario, design, warnings = on_the_line(scenario, design)
     return Saved(_plan(scenario, method, design), inputs, warnings)
 
 
-def loads(upload: Upload, folder: Path | None = None) -> Saved:
+def loads(upload: Upload, folder: Path | None = None, known: Known = SCENARIOS) -> Saved:
     """Opens a scenario file, and builds its site if it has one.
 
     Data files come from the zip itself. Only a file on the user's own disk may name files in its `folder`.
@@ -238,6 +248,6 @@ def loads(upload: Upload, folder: Path | None = None) -> Saved:
     try:
         if main is None:
             raise InputError("The zip holds no .toml file.")
-        return _parse(Upload(main, members[main]), fetch)
+        return _parse(Upload(main, members[main]), fetch, known)
     except InputError as error:
         raise InputError(f"{upload.name}: {error}") from None

@@ -10,7 +10,7 @@ from scipy import special
 from bedcore import progress
 from bedcore.arrays import Array, Position, generator
 from bedcore.errors import InputError
-from bedcore.estimators import quadrature
+from bedcore.estimators import laplace, quadrature
 from bedcore.estimators.kernels import LANES, inverse_ess, posterior_weights
 from bedcore.estimators.particles.drawing import draw
 from bedcore.estimators.particles.outcomes import Columns, in_order, outcomes
@@ -27,6 +27,8 @@ from bedcore.verdicts import MAX_INVERSE_ESS, Accuracy, Verdict, accuracy_under,
 
 SAMPLES, SURVEYS = 8192, 512
 """Of the prior, as for the referee; and simulated surveys, which hold the gain to about 0.02 nats."""
+LINEARISED = 16
+"""Samples of a posterior about which the physics is linearised. They are close together, so few will do."""
 ANSWER_BINS = 128
 """Equally likely classes of a continuous answer. They resolve up to about 3 nats."""
 
@@ -55,23 +57,33 @@ class Comparison:
 
 def refusal(scenario: Scenario) -> str | None:
     """Why a survey of this scenario cannot adapt, or None if it can."""
-    if scenario.make_sensor().is_plain:
+    if scenario.make_sensor().can_be_read_in_turn:
         return None
     return (
-        "These receivers share errors or an unknown offset, record several data or may be silent. They are in place "
-        "together, as a network is before its events, so the survey cannot adapt one receiver at a time."
+        "These receivers share errors or an unknown origin time, or may be silent. They are in place together, as a "
+        "network is before its events, so the survey cannot adapt one receiver at a time."
     )
 
 
-def _curve_given(scenario: Scenario, samples: Array) -> Array:
-    """What each candidate would add if equally likely `samples` were the prior."""
-    experiment = Experiment.on_samples(scenario.problem, scenario.candidates, samples)
-    return np.maximum(quadrature.gains(experiment, [], np.array(experiment.rows), Method()), 0)
+def has_quadrature(scenario: Scenario) -> bool:
+    """Whether a posterior's samples give each candidate's gain directly. If not, the gains are linearised."""
+    return scenario.make_sensor().is_plain and not scenario.make_question().is_about_several
 
 
-def next_curve(plan: Plan, so_far: Posterior) -> Array:
+def _curve_given(scenario: Scenario, design: Sequence[Position], samples: Array) -> Array:
+    """What each candidate would add to the `design`, whose data have left these equally likely `samples`."""
+    if has_quadrature(scenario):
+        experiment = Experiment.on_samples(scenario.problem, scenario.candidates, samples)
+        return np.maximum(quadrature.gains(experiment, [], np.array(experiment.rows), Method()), 0)
+    experiment, count = scenario.experiment([scenario.candidates, design], 512, 0), len(scenario.candidates)
+    points = samples[:: max(len(samples) // LINEARISED, 1)]
+    gains = laplace.by_block(experiment, experiment.rows[count:], np.arange(count), points, added=True).mean(axis=0)
+    return gains.round(9).clip(0)  # With an offset, a first reading adds nothing, and rounding should not rank that.
+
+
+def next_curve(plan: Plan, placed: Sequence[Position], so_far: Posterior) -> Array:
     """What each candidate would add to a survey under way."""
-    return _curve_given(plan.scenario, so_far.resampled(SAMPLES))
+    return _curve_given(plan.scenario, [*plan.existing, *placed], so_far.resampled(SAMPLES))
 
 
 def next_position(plan: Plan, placed: Sequence[Position], curve: Array) -> Position:
@@ -173,7 +185,8 @@ class _Particles:
         self._experiment = self._scenario.experiment(self.groups, MIN_SAMPLES, self._seed)
         self._truths = self._scenario.parameters(self.count, self._seed, fresh=True)
         self._existing = self._experiment.rows[len(self.feasible.positions) :]
-        shape = (self.count, len(self._existing) + plan.receivers)
+        self._already = plan.existing
+        shape = (self.count, len(self._existing) + plan.receivers, len(self._experiment.sensor.channels))
         self.errors = self._experiment.noise_shape.sample(generator(self._seed, "adaptive"), shape)
 
     def _grouped(self, designs: list[list[int]]) -> Iterator[tuple[Sampler, Array, Surveys]]:
@@ -181,23 +194,23 @@ class _Particles:
         for design in progress.each(dict.fromkeys(map(tuple, designs))):
             rows, which = [*self._existing, *design], np.flatnonzero([tuple(each) == design for each in designs])
             sampler = Sampler(self._experiment, rows, self._seed, stream=str(design))
-            yield (
-                sampler,
-                which,
-                Surveys.simulated(self._experiment, rows, self._truths[which], self.errors[which, : len(rows)]),
-            )
+            errors = self.errors[which, : len(rows)].swapaxes(1, 2).reshape(len(which), -1).astype(float)
+            yield sampler, which, Surveys.simulated(self._experiment, rows, self._truths[which], errors)
 
     def outcomes(self, designs: list[list[int]]) -> Columns:
         """Of each survey, with its own design."""
         groups = self._grouped(designs)
         return in_order(outcomes(sampler, surveys, 256) | {"survey": which} for sampler, which, surveys in groups)
 
-    def greedy(self) -> list[list[int]]:
-        """Each survey's design, if every receiver goes where it adds most given the data so far."""
+    def greedy(self, planned: list[int]) -> list[list[int]]:
+        """Each survey's design, if every receiver goes where it adds most given the data so far.
+
+        If one reading alone says nothing, it starts where the `planned` design does.
+        """
         first = []
         if not self._existing:  # With no data yet, all surveys make the same choice.
-            curve = _curve_given(self._scenario, self._scenario.parameters(SAMPLES, self._seed))
-            first.append(self.feasible.best(curve, []))
+            curve = _curve_given(self._scenario, (), self._scenario.parameters(SAMPLES, self._seed))
+            first.append(self.feasible.best(curve, []) if curve.any() else planned[0])
         designs = [first.copy() for _ in range(self.count)]
         for _ in progress.each(range(self.feasible.receivers - len(first))):
             for sampler, which, surveys in self._grouped([design.copy() for design in designs]):
@@ -205,21 +218,23 @@ class _Particles:
                     for survey, points, weights in zip(
                         which[batch.surveys], batch.parameters, batch.weights, strict=True
                     ):
-                        curve = _curve_given(self._scenario, resampled(points, weights, 512))
+                        so_far = [*self._already, *self.feasible.design(designs[survey])]
+                        curve = _curve_given(self._scenario, so_far, resampled(points, weights, 512))
                         designs[survey].append(self.feasible.best(curve, designs[survey]))
         return designs
 
 
 def _by_particles(plan: Plan, fixed: Verdict, strategy: Strategy | None) -> Comparison:
     scenario, simulation = plan.scenario, _Particles(plan)
+    fixed_design = _indices(simulation.feasible, fixed.design)
     with progress.span(0, 0.85):
         if strategy:
             clean = scenario.table(simulation.groups, simulation.count, plan.method.seed, fresh=True).data
-            designs = strategy(clean, simulation.errors.T)
+            designs = strategy(clean, simulation.errors[..., 0].T)
         else:
-            designs = simulation.greedy()
+            designs = simulation.greedy(fixed_design)
     with progress.span(0.85, 1):
-        planned = simulation.outcomes([_indices(simulation.feasible, fixed.design)] * simulation.count)
+        planned = simulation.outcomes([fixed_design] * simulation.count)
         adapted = simulation.outcomes(designs)
     # So few surveys measure the change far better than the level, which the referee has.
     before, after = (
@@ -235,7 +250,8 @@ def _by_particles(plan: Plan, fixed: Verdict, strategy: Strategy | None) -> Comp
             accuracy, chance=1 - min((1 - fixed.accuracy.chance) * float(wrong_after / wrong_before), 0.5)
         )
     # The log density at a true answer scatters by half of its squared score, which the control holds.
-    luck = 0.5 * (adapted["control"] - planned["control"]) * (scenario.kind == "continuous")
+    held = len(scenario.make_question().columns) * (scenario.kind == "continuous")
+    luck = 0.5 * held * (adapted["control"] - planned["control"])
     return Comparison.of(fixed, accuracy, adapted["gain"] - planned["gain"] + luck, fixed.score.warnings)
 
 
@@ -247,4 +263,5 @@ def compare(plan: Plan, strategy: Strategy | None = None) -> Comparison:
     with progress.span(0, 0.4):
         fixed = verdict(plan.scenario, plan.method, plan.existing, find_design(plan).design)
     with progress.span(0.4, 1, "Simulating adaptive surveys"):
-        return _by_weighting(plan, fixed, strategy) or _by_particles(plan, fixed, strategy)
+        weighted = _by_weighting(plan, fixed, strategy) if has_quadrature(plan.scenario) else None
+        return weighted or _by_particles(plan, fixed, strategy)

@@ -36,7 +36,7 @@ class SensorType:
 
     def __post_init__(self) -> None:
         for field in ("noise", "price"):
-            if number(f"The {field} of {self.name}", getattr(self, field), -1e12, 1e12) < 1e-9:
+            if number(f"The {field} of {self.name}", getattr(self, field), -1e30, 1e30) < 1e-30:
                 raise InputError(f"The {field} of {self.name} must be above zero.")
             object.__setattr__(self, field, float(getattr(self, field)))
 

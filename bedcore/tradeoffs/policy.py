@@ -15,7 +15,6 @@ from torch import Tensor
 
 from bedcore import progress
 from bedcore.arrays import Array, generator
-from bedcore.errors import InputError
 from bedcore.estimators.kernels import LANES
 from bedcore.estimators.neural.network import Adam, Network, one_cycle, one_thread, tensor
 from bedcore.estimators.quadrature import BinnedData
@@ -41,9 +40,8 @@ class Policy:
         self.places, self.rng = len(self.feasible.positions), generator(seed, "policy")
         self.existing = list(range(self.places, len(table.data)))
         self.centre, self._spread = table.data.mean(axis=1), np.hypot(table.data.std(axis=1), table.noise)
-        ranks = np.interp(
-            [*self.feasible.positions, *plan.existing], self.feasible.positions, np.linspace(0, 1, self.places)
-        )
+        everywhere = [*self.feasible.positions, *plan.existing]
+        ranks = np.interp(everywhere, self.feasible.positions, np.linspace(0, 1, self.places))
         self._bumps = tensor(np.exp(-0.5 * (BUMPS * (ranks - np.linspace(0, 1, BUMPS)[:, None])) ** 2))
         self.networks = [
             Network([2 * BUMPS + 1, WIDTH, WIDTH], self.rng),
@@ -135,8 +133,6 @@ def _loss(policy: Policy, batch: Decisions, temperature: float) -> Tensor:
 @one_thread()
 def train(plan: Plan) -> Policy:
     """Simulating surveys and learning from them take turns."""
-    if plan.scenario.make_space().dimensions > 1:
-        raise InputError("The policy describes a place by its distance along a line, so it cannot learn a map.")
     policy, effort = Policy(plan), plan.method.effort
     practice = _practice(
         policy, plan.scenario.table([policy.feasible.positions, plan.existing], POOL, plan.method.seed + 1).data

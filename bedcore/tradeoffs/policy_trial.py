@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 
 from bedcore import posterior, progress
 from bedcore.arrays import Array, generator
+from bedcore.errors import InputError
 from bedcore.plan import Plan
+from bedcore.scenarios.base import Scenario
 from bedcore.tradeoffs import adaptive
 
 if TYPE_CHECKING:
@@ -42,13 +44,24 @@ def _decision_seconds(plan: Plan, policy: "Policy") -> tuple[float, float]:
         policy.choose([design.tolist()], data[:, None])
         own.append((middle := perf_counter()) - start)
         so_far = posterior.given(scenario, [*plan.existing, *placed], truth, data, adaptive.SAMPLES, seed)
-        adaptive.next_position(plan, placed, adaptive.next_curve(plan, so_far))
+        adaptive.next_position(plan, placed, adaptive.next_curve(plan, placed, so_far))
         greedy.append(perf_counter() - middle)
     return statistics.median(own), statistics.median(greedy)
 
 
+def refusal(scenario: Scenario) -> str | None:
+    """Why no policy can be trained for this scenario, or None if one can."""
+    if scenario.make_space().dimensions > 1:
+        return "The policy describes a place by its distance along a line, so it cannot learn a map."
+    if not adaptive.has_quadrature(scenario):
+        return "The policy needs one independent datum at each place, and a question about one number or about all."
+    return None
+
+
 def trial(plan: Plan) -> Trial:
     """Trains a policy for the plan, and tries it on the surveys that the greedy choice was tried on."""
+    if reason := refusal(plan.scenario):
+        raise InputError(reason)
     from bedcore.tradeoffs.policy import train  # It needs torch, which the other trade-offs start without.
 
     with progress.span(0, 0.8):
