@@ -5,6 +5,7 @@ import streamlit as st
 from pages.components.page import Page
 from pages.components.views import idea, welcome
 
+welcome.open_served_problem()
 page = Page("home", "Where should the sensors go?")
 page.add(*idea.CONTROLS)
 page.ready()

@@ -50,7 +50,9 @@ class Curve:
 
     def to_frame(self) -> "DataFrame":
         """One row for each position, with the command line's columns."""
-        return frame(position_columns(self.positions, self._heading) | {"eig_nats": self.eig, "stderr_nats": self.stderr})
+        return frame(
+            position_columns(self.positions, self._heading) | {"eig_nats": self.eig, "stderr_nats": self.stderr}
+        )
 
 
 def position_columns(positions: Array, heading: str) -> dict[str, Array]:

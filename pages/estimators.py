@@ -23,7 +23,7 @@ page.values |= {"estimator": base.referee, "samples": 0, "optimiser": "construct
 plan = plan_with_sidebar(page, base, without=["estimator", "samples", "overlay", "optimiser"])
 
 name, tab = page.tabs("view")
-with tab:
+with tab, page.refusing():
     VIEWS[name][2](page, plan)
     st.markdown(asset(f"how/{name}.md"))
 page.finish()

@@ -46,7 +46,7 @@ if "optimiser" in unused:
 plan = plan_with_sidebar(page, base, ["estimator", "overlay", "components", "width", *unused])
 
 name, tab = page.tabs("view", hidden)
-with tab:
+with tab, page.refusing():
     if name == "adaptive" and cannot_adapt:
         st.info(words.plain(cannot_adapt))
         page.finish()

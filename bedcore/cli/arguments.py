@@ -13,7 +13,8 @@ from bedcore.scenarios import SCENARIOS
 SHARED = {
     "estimator": ", ".join(REGISTRY),
     "question": "all (default); epicentre or depth; saturation; above:T; or for your own problem NAME,NAME,...",
-    "noise": "standard deviation: seconds for locations, amplitude for avo and co2; on a problem's dict or function, a factor",
+    "noise": "standard deviation: seconds for locations, amplitude for avo and co2; "
+    "on a problem's dict or function, a factor",
     "noise-shape": "gaussian or heavy-tailed",
     "samples": "prior samples in all; each estimator has its own default",
     "seed": "the same seed gives the same result (default 0)",
@@ -78,7 +79,9 @@ def parser() -> Parser:
     def on_scenario(name: str, summary: str, searches: bool = False) -> argparse.ArgumentParser:
         each = command(name, summary)
         each.add_argument(
-            "scenario", metavar="SCENARIO", help=f"{', '.join(SCENARIOS)}, site, network, a saved scenario file, or a problem's .py file"
+            "scenario",
+            metavar="SCENARIO",
+            help=f"{', '.join(SCENARIOS)}, site, network, a saved scenario file, or a problem's .py file",
         )
         for option, meaning in (SHARED | (SEARCH if searches else {})).items():
             each.add_argument(f"--{option}", help=meaning)

@@ -32,7 +32,7 @@ def towards_other_answer(experiment: Experiment, points: Array) -> tuple[Array, 
         if len(which) and len(others):
             own = points[which][:, columns] / scales
             apart, nearest = KDTree(others).query(own, range(1, min(OTHERS, len(others)) + 1))
-            normals[np.ix_(which, columns)] = (others[nearest].mean(axis=1) - own) / scales
+            normals[np.ix_(which, np.array(columns))] = (others[nearest].mean(axis=1) - own) / scales
             distances[which] = apart[:, 0]
     return normals, distances
 

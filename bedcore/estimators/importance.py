@@ -131,7 +131,9 @@ def _stretched(
 
 def _by_linearising(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
     with progress.span(0, 0.2):
-        points = laplace.screening_points(experiment, max((2 if experiment.sensor.linearise else 1) * settings.effort, 1))
+        points = laplace.screening_points(
+            experiment, max((2 if experiment.sensor.linearise else 1) * settings.effort, 1)
+        )
         blocks = laplace.by_block(experiment, fixed, candidates, points)
     linear = blocks.mean(axis=0)
     with progress.span(0.2, 1):
@@ -166,7 +168,9 @@ def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings:
 def _misleads(experiment: Experiment, rows: list[int]) -> bool:
     if _knows_mirror_images(experiment):
         return False
-    return laplace.SCREENING.eig(experiment, rows, 1) > assess(experiment, rows, experiment.seed, GLANCE).eig + OVERRATED
+    return (
+        laplace.SCREENING.eig(experiment, rows, 1) > assess(experiment, rows, experiment.seed, GLANCE).eig + OVERRATED
+    )
 
 
 def _holds(experiment: Experiment, rows: list[int]) -> bool:

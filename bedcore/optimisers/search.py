@@ -107,7 +107,9 @@ class Search:
 
     def is_overrated(self, design: Sequence[int]) -> bool:
         """Whether the screening that chose this design is known to have been misled, as by a mirror image."""
-        return self.screening is not None and self.screening.misleads(self.experiment, [*self.existing, *sorted(design)])
+        return self.screening is not None and self.screening.misleads(
+            self.experiment, [*self.existing, *sorted(design)]
+        )
 
     def _method_with(self, effort: float) -> Method:
         if self.estimator.trains:  # A network's training is never cut or stretched.

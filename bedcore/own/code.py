@@ -6,7 +6,7 @@ import pickle
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +50,9 @@ def in_words(error: BaseException) -> str:
 def _innermost(function: Any) -> Any:
     """The function that the user wrote, inside any decorators, partials or callable object."""
     for _ in range(20):
-        inner = next((getattr(function, key) for key in ("__wrapped__", "func", "pyfunc") if hasattr(function, key)), None)
+        inner = next(
+            (getattr(function, key) for key in ("__wrapped__", "func", "pyfunc") if hasattr(function, key)), None
+        )
         if not callable(inner):
             break
         function = inner
@@ -75,7 +77,9 @@ class Code:
     def __reduce__(self) -> tuple[Any, ...]:
         """By value, so that a worker on another computer needs none of the user's files."""
         with _pickling:
-            own = [each for each in list(sys.modules.values()) if is_users(vars(each).get("__file__") if each else None)]
+            own = [
+                each for each in list(sys.modules.values()) if is_users(vars(each).get("__file__") if each else None)
+            ]
             registered = cloudpickle.list_registry_pickle_by_value()
             added = [each for each in dict.fromkeys(own) if each.__name__ in sys.modules.keys() - registered]
             try:

@@ -30,7 +30,7 @@ _priors = Memo(megabytes=20)
 
 
 def lattice(count: int, dimensions: int) -> Array:
-    """(count, dimensions) in the unit cube, evenly spread and never alike. Stored studies depend on these very points."""
+    """(count, dimensions) in the unit cube, evenly spread and never alike. Stored studies depend on these points."""
     return (np.outer(np.arange(1, count + 1), np.sqrt(np.arange(dimensions) * 4 + 2.1)) + 0.37) % 1
 
 
@@ -237,7 +237,11 @@ class Definition:
             return (self.channels,) if offset else ()
         listed = [offset] if isinstance(offset, str) else list(offset) if np.iterable(offset) else [offset]
         is_nested = any(isinstance(each, list | tuple) for each in listed)
-        groups = [tuple(each) if isinstance(each, list | tuple) else (each,) for each in listed] if is_nested else [tuple(listed)]
+        groups = (
+            [tuple(each) if isinstance(each, list | tuple) else (each,) for each in listed]
+            if is_nested
+            else [tuple(listed)]
+        )
         members = [channel for group in groups for channel in group]
         _require_known("offset", members, self.channels)
         if len(set(members)) < len(members):
@@ -287,5 +291,6 @@ class Definition:
 
 def words_of(name: str, title: Any, description: Any, titles: Any, units: Any) -> Words:
     """From the user's values, as text."""
-    texts = [{key: str(text).strip() for key, text in _named(*each).items()} for each in (("titles", titles), ("units", units))]
-    return Words(name, " ".join(str(title or "").split()), str(description or ""), *texts)
+    titles = {key: str(text).strip() for key, text in _named("titles", titles).items()}
+    units = {key: str(text).strip() for key, text in _named("units", units).items()}
+    return Words(name, " ".join(str(title or "").split()), str(description or ""), titles, units)

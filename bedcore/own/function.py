@@ -25,11 +25,15 @@ UNNAMED = "data"
 """The one channel of a function that returns an array."""
 PIECE = 0.5
 """Seconds of work between reports, for a slow function."""
-SWITCH = "Write it with NumPy, so that each element is worked out by itself, or pass vectorised=False to bedcore.problem."
+SWITCH = (
+    "Write it with NumPy, so that each element is worked out by itself, or pass vectorised=False to bedcore.problem."
+)
 
 
 def _size(arguments: Arguments) -> tuple[int, int]:
-    places, samples = zip((1, 1), *(each.shape for each in arguments.values() if not isinstance(each, float)), strict=True)
+    places, samples = zip(
+        (1, 1), *(each.shape for each in arguments.values() if not isinstance(each, float)), strict=True
+    )
     return max(places), max(samples)
 
 
@@ -99,7 +103,9 @@ class Function:
         except CodeError as error:
             cause = error.__cause__
             if self._vectorised is not False and cause and self._works_on_scalars():
-                raise self.code.failure(cause, f" It is not vectorised: it works only on single numbers. {SWITCH}") from cause
+                raise self.code.failure(
+                    cause, f" It is not vectorised: it works only on single numbers. {SWITCH}"
+                ) from cause
             raise
 
     def _works_on_scalars(self) -> bool:
@@ -137,12 +143,16 @@ class Function:
                 return self.code.function(**arguments)
         except (Exception, SystemExit) as error:
             is_one = all(isinstance(each, float) for each in arguments.values())
-            raise self.code.failure(error, f" That was at {_listed(arguments)}." if is_one and arguments else "") from error
+            raise self.code.failure(
+                error, f" That was at {_listed(arguments)}." if is_one and arguments else ""
+            ) from error
 
     def _channels_of(self, result: Any) -> list[Any]:
         named = result if isinstance(result, Mapping) else {UNNAMED: result}
         if isinstance(result, tuple):
-            raise self.code.mistake('returns a tuple. For several channels, return a dict such as {"up": …, "east": …}.')
+            raise self.code.mistake(
+                'returns a tuple. For several channels, return a dict such as {"up": …, "east": …}.'
+            )
         if not named or not all(isinstance(name, str) for name in named):
             raise self.code.mistake(f"returns {quoted(result)}. The keys of a dict must be the names of its channels.")
         self.channels = self.channels or tuple(named)
@@ -189,12 +199,18 @@ class Function:
         """In as few calls as it can take. It gets copies, which it is free to change."""
         places, samples = _size(arguments)
         if self._vectorised is True:
-            return self._filled({name: each if isinstance(each, float) else each.copy() for name, each in arguments.items()}, (places, samples))
+            return self._filled(
+                {name: each if isinstance(each, float) else each.copy() for name, each in arguments.items()},
+                (places, samples),
+            )
         columns = {name: np.broadcast_to(each, (places, samples)) for name, each in arguments.items()}
         if self._vectorised == "places" and (of_place := [name for name in columns if name in self.place_names]):
             results = []
             for sample in range(samples):
-                given = {name: each[:, sample].copy() if name in of_place else float(each[0, sample]) for name, each in columns.items()}
+                given = {
+                    name: each[:, sample].copy() if name in of_place else float(each[0, sample])
+                    for name, each in columns.items()
+                }
                 results.append(self._filled(given, (places,)))
             return np.stack(results, axis=2)
         rows = zip(*(each.ravel().tolist() for each in columns.values()), strict=True) if columns else [()]
@@ -252,6 +268,8 @@ class Function:
         value, example = result[channel, place, sample], _at(arguments, place, sample)
         what = "NaN" if np.isnan(value) else "infinity" if np.isinf(value) else "zero" if not value else f"{value:.3g}"
         what += f" for {self.channels[channel]}" * (len(self.channels) > 1)
-        remedy = remedy or self._where_it_arises(example) + " Mend it, or narrow the prior or the space to leave those out."
+        remedy = (
+            remedy or self._where_it_arises(example) + " Mend it, or narrow the prior or the space to leave those out."
+        )
         instance = f", such as at {_listed(example)}" if example else ""
         raise self.code.mistake(f"gives {what} {_culprit(arguments, ~is_good[channel])}{instance}. {remedy.strip()}")

@@ -54,7 +54,10 @@ def _as_module(module: types.ModuleType, folder: Path) -> Iterator[None]:
         sys.modules.pop(MODULE, None)
         sys.dont_write_bytecode = writes_bytecode
         for name in sys.modules.keys() - before:
-            if getattr(sys.modules[name], "__file__", None) in (str(folder / f"{name}.py"), str(folder / name / "__init__.py")):
+            if getattr(sys.modules[name], "__file__", None) in (
+                str(folder / f"{name}.py"),
+                str(folder / name / "__init__.py"),
+            ):
                 _neighbours.add(name)
 
 
@@ -91,6 +94,10 @@ def load(path: Path) -> OwnProblem:
     scenario = found.get("problem") or next(iter(found.values()))
     words, (title, description) = scenario.definition.words, title_and_description(variables.get("__doc__"))
     words = dataclasses.replace(
-        words, name=unused_name(path.stem), title=words.title or title, description=words.description or description, path=str(path)
+        words,
+        name=unused_name(path.stem),
+        title=words.title or title,
+        description=words.description or description,
+        path=str(path),
     )
     return dataclasses.replace(scenario, definition=scenario.definition.but(words=words))

@@ -51,7 +51,7 @@ class OwnPrior:
 
     def holds(self, points: Array) -> Array:
         """Whether each lies from `low` to `high`."""
-        return ((points >= self.low) & (points <= self.high)).all(axis=1)
+        return np.asarray(((points >= self.low) & (points <= self.high)).all(axis=1))
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,11 @@ class _Marginal:
 
 def _checked(name: str, distribution: Any) -> _Marginal:
     subject = f"The prior of {name}"
-    if callable(distribution) and getattr(distribution, "numargs", None) is not None and not hasattr(distribution, "xk"):
+    if (
+        callable(distribution)
+        and getattr(distribution, "numargs", None) is not None
+        and not hasattr(distribution, "xk")
+    ):
         raise InputError(f"{subject} is not frozen. Give it its numbers, as in norm(0, 1).")
     if hasattr(distribution, "rvs") and not hasattr(distribution, "ppf"):
         raise InputError(f"{subject} has several dimensions. For parameters that go together, give a table of samples.")
@@ -103,7 +107,9 @@ def _checked(name: str, distribution: Any) -> _Marginal:
     except (TypeError, ValueError, AttributeError):
         low = high = np.array(np.nan)
     if low.ndim:
-        raise InputError(f"{subject} holds {low.size} distributions. Give each parameter a name and a prior of its own.")
+        raise InputError(
+            f"{subject} holds {low.size} distributions. Give each parameter a name and a prior of its own."
+        )
     if not (np.isfinite(low) and np.isfinite(high) and low < high):
         raise InputError(
             f"{subject} has no spread, or numbers that it cannot take. Note that uniform(a, b) runs from a to a + b, "

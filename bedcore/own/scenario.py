@@ -57,7 +57,9 @@ class OwnProblem(Composed):
         object.__setattr__(self, "question", self._spelt(self.question))
         shape = NOISE_SHAPES[choice("noise shape", self.noise_shape, NOISE_SHAPES)]
         if self._sensor.noise_shape != shape:
-            raise InputError(f"With an offset, or noise that depends on the parameters, it cannot be {self.noise_shape}.")
+            raise InputError(
+                f"With an offset, or noise that depends on the parameters, it cannot be {self.noise_shape}."
+            )
 
     def _spelt(self, question: Any) -> str:
         """Lists of parameters are put in the prior's order, so that equal questions are spelt alike."""
@@ -115,9 +117,9 @@ class OwnProblem(Composed):
         return self.definition.words.units.get(name, "")
 
     def label_of(self, name: str) -> str:
-        """Its title with a capital, and its unit in brackets."""
+        """Its title, and its unit in brackets."""
         title, unit = self.definition.words.title_of(name), self.unit_of(name)
-        return title[:1].upper() + title[1:] + f" ({unit})" * bool(unit)
+        return title + f" ({unit})" * bool(unit)
 
     def channel_unit(self, channel: str) -> str:
         """Its own, or else that of all the data."""

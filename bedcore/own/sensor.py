@@ -63,7 +63,7 @@ def _tried(definition: Definition, values: Values) -> Trial:
 
 @dataclass(frozen=True)
 class OwnSensor(Sensor):
-    """Noise that depends on the parameters is, to the engine, a small fixed noise and a model error that is the rest."""
+    """Noise that depends on the parameters is, to the engine, a small fixed noise, and a model error for the rest."""
 
     definition: Definition
     values: Values
@@ -129,7 +129,11 @@ class OwnSensor(Sensor):
     def noise(self, places: Places) -> Array:
         """The user's, or if that varies, its small fixed part."""
         trial = self.trial
-        own = self.written_noise(trial.typical, places)[..., 0] if trial.least_noise is None else trial.least_noise[:, None]
+        own = (
+            self.written_noise(trial.typical, places)[..., 0]
+            if trial.least_noise is None
+            else trial.least_noise[:, None]
+        )
         return self.factor * own * places.noise
 
     @property

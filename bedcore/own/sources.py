@@ -24,7 +24,7 @@ _LIBRARIES = tuple(
         *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
         *site.getsitepackages(),
         site.getusersitepackages(),
-        Path(__file__).parents[1],
+        str(Path(__file__).parents[1]),
     )
 )
 _NOT_DATA = ("/proc/", "/sys/", "/dev/")
@@ -74,7 +74,7 @@ def files_read() -> Iterator[set[str]]:
         yield read
     finally:
         _opened.reset(token)
-        written = set()
+        written: set[str] = set()
         for name, flags in (each for each in opened if not isinstance(each[0], int)):
             path = str(Path(os.fsdecode(name)).absolute())
             (written if flags & (os.O_WRONLY | os.O_RDWR) else read).add(path)

@@ -34,7 +34,6 @@ class OwnSpace(space.Space):
     """What the three have in common: the user's unit, and as many digits as their candidates need."""
 
     unit, heading = "", "position"
-    is_logarithmic = False
 
     def in_unit(self, unit: str) -> Self:
         """A copy that writes this unit."""
@@ -234,7 +233,7 @@ class Sites(OwnSpace):
 
     def keywords(self, positions: Array) -> dict[str, Array]:
         """With the table's other columns of numbers."""
-        rows = self._rows(positions) if self._others else []
+        rows = self._rows(positions) if self._others else np.zeros(0, int)
         return super().keywords(positions) | {name: values[rows] for name, values in self._others.items()}
 
 

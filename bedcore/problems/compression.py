@@ -18,7 +18,7 @@ the second of the range of 99.8% of the prior to that of its middle half. A Gaus
 
 @dataclass(frozen=True, eq=False)
 class Compression(Straightening):
-    """Each of the `columns` becomes asinh((value − centre) / width): linear near the centre, and logarithmic far off."""
+    """Each of the `columns` becomes asinh((value − centre) / width): linear near the centre, logarithmic far off."""
 
     columns: list[int]
     centres: Array

@@ -49,6 +49,8 @@ class Space:
     """Of positions and distances. Wherever the engine speaks of metres along a space, it means this."""
     heading = "position_m"
     """Of a table's column of positions along a line."""
+    is_logarithmic = False
+    """Whether the candidates of a line are in even ratios, and not evenly spaced."""
     resolution = 1e-6
     """Receivers that are closer than this stand on one spot, whatever rounding did to their positions."""
 
@@ -168,7 +170,8 @@ class Line(Space):
 
     def even_points(self, count: int) -> Array:
         """The ends of the line are left free."""
-        return np.linspace(*self.flat(self.candidates[[0, -1]]), count + 2)[1:-1]
+        start, end = self.flat(self.candidates[[0, -1]])
+        return np.linspace(start, end, count + 2)[1:-1]
 
     def interpolator(self, points: Array, values: Array) -> Callable[[Array], Array]:
         """By straight lines."""

@@ -17,9 +17,9 @@ from threadpoolctl import threadpool_limits
 
 from bedcore.errors import InputError, one_of_each
 from bedcore.estimators.algebra import compile_particles
-from bedcore.scenarios import SCENARIOS
+from bedcore.own.sources import Stamp
 from bedcore.scenarios.site import Site
-from pages.components.compute import ahead
+from pages.components.compute import ahead, catalogue
 from pages.components.compute.calls import HELPER, known, waiting_for
 from pages.components.compute.jobs import SCHEDULER, Job
 from pages.components.frame import words
@@ -44,6 +44,8 @@ GENERIC = "scenario"
 """The page of every scenario that has none of its own in `MENU`. The menu lists those last."""
 PATIENCE = 0.6
 """Seconds before progress is shown."""
+WATCH = 0.5
+"""Seconds between looks at whether a problem's file has been saved."""
 SPEAK_OF_NATS = ("lessons", "estimators")
 """Nats are their subject, so presentation mode keeps them."""
 _first_visit = threading.Lock()
@@ -57,7 +59,7 @@ def script_of(page: str) -> str:
 def page_of(scenario: str) -> str:
     """The page that shows the scenario of this name."""
     own = "your_site" if scenario == Site.name else scenario.replace("-", "_")
-    return own if own in MENU else GENERIC
+    return own if own in MENU and scenario not in catalogue.files() else GENERIC
 
 
 def title_of(scenario: str) -> str:
@@ -85,7 +87,8 @@ def _warm_up(page: str) -> None:
         importlib.import_module("bedcore.optimisers.gradient.training")
         gc.freeze()  # Later collections then skip all that was imported.
         time.sleep(6)  # The first pictures need both cores more than they need a helper.
-        HELPER.start()
+        if not catalogue.served():  # A helper would go on using the modules that a file imported before it was saved.
+            HELPER.start()
 
     if _first_visit.acquire(blocking=False):  # Once, even if a whole class arrives together.
         threadpool_limits(1)
@@ -94,17 +97,23 @@ def _warm_up(page: str) -> None:
         threading.Thread(target=load, daemon=True).start()
 
 
+def _heading(question: str) -> str:
+    return f'<h1 class="question">{html.escape(question)}</h1>'
+
+
 class Page(State):
     def __init__(self, name: str, question: str | Callable[[Mapping[str, str]], str]) -> None:
         """A question that depends on the address is given as a function of it."""
         super().__init__(name)
         shown = self.texts.get("scenario", "")
-        title = MENU.get(name) or title_of(shown if shown in SCENARIOS else name)
+        title = MENU.get(name) or title_of(shown if shown in catalogue.scenarios() else name)
         st.set_page_config(f"{title} · bedcore", asset("icon.svg"), "wide")
         _warm_up(name)
         self._alone = SCHEDULER.page_began == session().began
         self._began = session().began = SCHEDULER.page_began = time.monotonic()
         self._status = ""
+        self._watched: tuple[Stamp, ...] = ()
+        self._is_saved_anew = False
         self.question = question if isinstance(question, str) else question(self.texts)
         self.add(Toggle("present", "Presentation mode", "Large type, plain words and no estimator settings.", False))
         self.presenting: bool = self["present"]
@@ -113,14 +122,31 @@ class Page(State):
         with st.container(horizontal=True, key="menu"):
             for page, label in MENU.items():
                 self.link(page, words.plain(label))
-            for index, scenario in enumerate(filter(naming, SCENARIOS)):
+            examples = catalogue.examples().keys() - {shown}  # The home page has their cards.
+            added = [each for each in catalogue.scenarios() if naming(each) and each not in examples]
+            for index, scenario in enumerate(added):
                 # Streamlit marks every link to the open script. The style sheet unmarks the other scenarios'.
                 is_open = (name, shown) == (GENERIC, scenario)
                 with st.container(width="content", key=f"{'open' if is_open else 'closed'}-scenario-{index}"):
                     self.link(GENERIC, words.plain(title_of(scenario)), naming(scenario))
-        st.html(f'<h1 class="question">{html.escape(self.question)}</h1>')
+        self._heading = st.html(_heading(self.question))
         self._messages = st.container()
         self._progress = st.container(key="progress").empty()
+
+    def ask(self, question: str) -> None:
+        """Replaces the heading, with one that was not known when the page began."""
+        if question != self.question:
+            self.question = question
+            self._heading.html(_heading(question))
+
+    def watch(self, stamps: tuple[Stamp, ...]) -> None:
+        """Has the page drawn again as soon as any of these files is saved."""
+        self._is_saved_anew = session().files not in (None, stamps)
+        self._watched = session().files = stamps
+
+    def _start_again_if_saved(self) -> None:
+        if self._watched and catalogue.has_changed(self._watched):
+            st.rerun()
 
     def link(self, page: str, label: str, address: Mapping[str, str] | None = None) -> None:
         """A link to a page, which stays in presentation mode if this one is. The label is Markdown."""
@@ -132,6 +158,8 @@ class Page(State):
         offered = {key: control.label for key, control in self.controls.items() if control.help and key != "present"}
         meaning = "Whoever opens the link sees only these controls. Choose none to show them all."
         self.add(Several("show", "Controls that the link shows", meaning, (), offered))
+        if self._is_saved_anew and (gone := self.texts.keys() - self.controls.keys()):
+            self.set(**dict.fromkeys(gone))  # The sliders that the file no longer has.
         for problem in (*self.problems, *(self.unknown() if report_unknown else ())):
             self._messages.error(words.plain(problem))
 
@@ -144,14 +172,30 @@ class Page(State):
         self.finish()
         st.stop()
 
+    @contextmanager
+    def refusing(self) -> Iterator[None]:
+        """Within it, an InputError is shown and ends the page. A user's function can raise one wherever it is run."""
+        try:
+            yield
+        except InputError as error:
+            self.refuse(error)
+
     def table(self, rows: Sequence[Mapping[str, str]], bold: Iterable[tuple[int, str]] = ()) -> None:
         """In plain words, it leaves out the columns of nats."""
         st.html(words.table([words.without_nats(row) for row in rows] if self.plain else rows, bold))
+
+    def _look_at_files(self, since: float) -> None:
+        self._start_again_if_saved()
+        # The browser sends a move and a look that coincide as one message, which runs only this fragment.
+        if session().edited and time.monotonic() - since > WATCH / 10:
+            st.rerun()
 
     def finish(self) -> None:
         """A last, empty element, by which tests and benchmarks know that the page is whole."""
         if session().sites:
             st.html(f"<script>{asset('keep-files.js')}</script>", unsafe_allow_javascript=True)
+        if self._watched:
+            st.fragment(self._look_at_files, run_every=WATCH)(time.monotonic())
         _drawn.set()
         st.html(f'<div id="drawn" data-run="{time.monotonic_ns()}"></div>')
 
@@ -205,6 +249,7 @@ class Page(State):
         with waiting_for(function, arguments, self._began, heavy, keep) as job:
             while not job.done.wait(0.04):
                 session()  # Touching the session is where Streamlit ends this run if a control has moved.
+                self._start_again_if_saved()
                 if time.monotonic() - started < PATIENCE:
                     continue
                 message = (
@@ -236,6 +281,7 @@ class Page(State):
                     job = running.pop(each)
                     found[each] = job.error or job.result
                 session()
+                self._start_again_if_saved()
                 if time.monotonic() > due:  # Seldom, as the browser's drawing would take a core from the work.
                     self._report(message, 1 - (len(left) + len(running)) / len(found))
                     due += 1
@@ -244,7 +290,5 @@ class Page(State):
 
     def compute(self, function: Callable[..., T], *arguments: Hashable, **how: Any) -> T:
         """As `attempt`, but a refusal is shown and ends the page."""
-        try:
+        with self.refusing():
             return self.attempt(function, *arguments, **how)
-        except InputError as error:
-            self.refuse(error)

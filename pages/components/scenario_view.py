@@ -20,6 +20,7 @@ from pages.components.compute import results
 from pages.components.compute.ahead import Call
 from pages.components.frame import describing, words
 from pages.components.frame.controls import Choice, Levels, Slider, Whole
+from pages.components.frame.opening import refuse_failing_settings
 from pages.components.frame.state import VERSION
 from pages.components.page import ASSETS, Page, asset, script_of
 from pages.components.settings import (
@@ -61,6 +62,7 @@ class ScenarioView:
         self.page, self.base = page, base
         refuse_unshowable(page, base)
         page.add(*plan_controls(base))
+        refuse_failing_settings(page, base)
         self.plan = plan_from(page.values, base)
         offer_able_methods(page, self.plan)
         tabs = {"how": COMMON_TABS["how"], "sweep": COMMON_TABS["sweep"], **(own_tabs or {}), **COMMON_TABS}
@@ -68,8 +70,8 @@ class ScenarioView:
         page.add(
             Whole(
                 "step",
-                "Receiver shown",
-                "Step through the receivers in the order in which they are placed.",
+                f"{words.capitalised(words.noun(base))} shown",
+                f"Step through the {words.nouns(base)} in the order in which they are placed.",
                 0,
                 0,
                 MAX_RECEIVERS,
@@ -155,11 +157,12 @@ class ScenarioView:
                     st.button(
                         label,
                         icon=f":material/{icon}:",
-                        help=page.controls["step"].help,
+                        help=words.plain(page.controls["step"].help),
                         on_click=page.set,
                         kwargs={"step": to % count},
                     )
-                st.caption(f"Receiver {self.step} of {count}", width="content")
+                noun = words.capitalised(words.noun(self.base))
+                st.caption(words.plain(f"{noun} {self.step} of {count}"), width="content")
             comparison.pin_button(page, page.page, result)
             if more:
                 more()
@@ -204,13 +207,13 @@ class ScenarioView:
 
     def survey_in_rows(self, height: int) -> None:
         """As `survey` across the whole page, with each quantity's truth slider under its posterior."""
-        pairs = list(zip(self._survey().figures, self.truth_keys, strict=True))
-        across = min(len(pairs), MOST_IN_A_ROW)
-        for first in range(0, len(pairs), across):
-            for column, (figure, key) in zip(st.columns(across), pairs[first:], strict=False):
+        figures = self._survey().figures
+        across = min(len(figures), MOST_IN_A_ROW + (len(figures) > len(self.truth_keys)))
+        for first in range(0, len(figures), across):
+            for column, index in zip(st.columns(across), range(first, len(figures)), strict=False):
                 with column:
-                    self.show(figure.at_height(height))
-                    self.page.draw(key)
+                    self.show(figures[index].at_height(height))
+                    self.page.draw(*self.truth_keys[index : index + 1])
         self._findings()
 
     def _findings(self) -> None:
@@ -243,7 +246,12 @@ class ScenarioView:
             elif name == "share":
                 tables = {"Curves": exports.curve_rows(plan, self.placed, self.curves)}
                 sharing.share(
-                    page, plan, self.own_sentence, self.figures, tables, exports.design_snippet(len(self.placed))
+                    page,
+                    plan,
+                    self.own_sentence,
+                    self.figures,
+                    tables,
+                    exports.design_snippet(plan.scenario, len(self.placed)),
                 )
             else:
                 (own or {})[name]()
@@ -264,7 +272,7 @@ class ScenarioView:
         if (ASSETS / "how" / f"{name}.md").is_file():
             explain(self.page, name)
         else:
-            _show_explanation(self.page, describing.explanation(type(self.base)) + "\n")
+            _show_explanation(self.page, describing.explanation(self.base) + "\n")
         address = {"v": VERSION, "scenario": self.base.name} | address_of(self.plan, self.base)
         with st.container(horizontal=True):
             targets = (("tradeoffs", "Weigh the trade-offs"), ("estimators", "Compare the estimators"))

@@ -1,7 +1,6 @@
 """Pictures of a scenario: its section, or else the data that its prior predicts along the line or on the map."""
 
 from collections.abc import Sequence
-from itertools import cycle, islice
 
 import numpy as np
 
@@ -15,24 +14,15 @@ from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.source_location import PRIORS, WELLHEAD
-from pages.components.charts import plain_map, reflections
-from pages.components.charts.error_series import MORE_COLOURS
+from pages.components.charts import plain_map, predicted, reflections
 from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Axis, Figure, png, ramp
 from pages.components.charts.maps import ROCK_COLOURS, mark_stations, network_map
+from pages.components.charts.predicted import add_prior_band as add_prior_band
+from pages.components.charts.predicted import line_axis as line_axis
 from pages.components.charts.reflections import critical_range as critical_range
 from pages.components.frame import words
-from pages.components.frame.terms import terms_of
 
 _images = Memo(megabytes=8)
-
-
-def line_axis(scenario: Scenario) -> Axis:
-    terms = terms_of(scenario)
-    if isinstance(scenario, Location):
-        box = scenario.section.vp.box
-        return Axis(f"{terms.position} (m)", (box.left, box.right))
-    first, last = scenario.candidates[[0, -1]]
-    return Axis(f"{terms.position} (m)", (first if terms.origin is None else min(terms.origin, first), last))
 
 
 def _velocity_image(grid: Grid) -> str:
@@ -84,68 +74,6 @@ def likely_events(scenario: Location) -> Array:
     return scenario.parameters(160, 0)
 
 
-def _data_of(scenario: Scenario, parameters: Array) -> Array:
-    """Noise-free data, (channels, candidates, samples). They leave out any unknown offset."""
-    places = scenario.make_space().places(scenario.candidates)
-    return np.moveaxis(scenario.make_sensor().forward(parameters, places), 0, -1)
-
-
-def _prior_data(scenario: Scenario) -> Array:
-    """Those of the prior's samples. A plain sensor's are cached."""
-    if scenario.make_sensor().is_plain:
-        return scenario.table([scenario.candidates], 512, 0).data[None]
-    return _data_of(scenario, scenario.parameters(512, 0))
-
-
-def add_prior_band(figure: Figure, scenario: Scenario, label: str, colour: str, channel: int = 0) -> None:
-    """The band that holds 90% of the data that the prior predicts."""
-    low, high = np.quantile(_prior_data(scenario)[channel], [0.05, 0.95], axis=1)
-    figure.band(label, colour, scenario.candidates, low, high, opacity=0.3)
-
-
-def _datum_limits(scenario: Scenario, lines: Array) -> tuple[float, float]:
-    """They hold the prior's band and these lines, with room above for the receivers."""
-    shown = np.append(np.quantile(_prior_data(scenario), [0.05, 0.95], axis=2), lines)
-    span = np.ptp(shown) or scenario.noise
-    return float(shown.min() - 0.04 * span), float(shown.max() + 0.1 * span)
-
-
-def predicted_data(scenario: Scenario, truth: tuple[float, ...] | None, height: int) -> Figure:
-    """The data along the line: the prior's band, three of its samples, and those of the true model if one is given."""
-    terms, positions, sensor = terms_of(scenario), scenario.candidates, scenario.make_sensor()
-    is_single = len(sensor.channels) == 1
-    examples = _prior_data(scenario)[0, :, : 3 * is_single].T  # With several channels they would be a tangle.
-    true = _data_of(scenario, scenario.true_model(truth)[None])[..., 0] if truth else examples[:0]
-    limits = terms.datum_limits or _datum_limits(scenario, np.vstack([examples, true]))
-    title = "Data, less the unknown offset" if sensor.offsets else terms.picture
-    figure = Figure(title, line_axis(scenario), Axis(words.datum_label(scenario), limits), height)
-    colours = [POSTERIOR] if is_single else list(islice(cycle(MORE_COLOURS), len(sensor.channels)))
-    if is_single:
-        add_prior_band(figure, scenario, f"90% of {terms.model}s", PRIOR)
-    else:
-        for index, (name, colour) in enumerate(zip(sensor.channels, colours, strict=True)):
-            add_prior_band(figure, scenario, name, colour, index)
-    for example in examples:
-        figure.line("", PRIOR, positions, example, size=1, opacity=0.8)
-    if isinstance(scenario, reflections.Reflection):
-        reflections.add_critical_range(figure, scenario)
-    for data, colour in zip(true, colours, strict=False):
-        figure.line(f"true {terms.model}", colour, positions, data, size=1.5)
-    return figure
-
-
-def predicted_map(scenario: Scenario, truth: tuple[float, ...] | None, height: int) -> Figure:
-    """The true model's data on the map, or else their spread over the prior. Channels add up as a vector's parts do."""
-    if truth:
-        title, channels = "True data", _data_of(scenario, scenario.true_model(truth)[None])[..., 0]
-    else:
-        title, channels = "Spread of the data", _prior_data(scenario).std(axis=2)
-    values = channels[0] if len(channels) == 1 else np.linalg.norm(channels, axis=0)
-    figure = plain_map.blank(scenario, title + ", all channels" * (len(channels) > 1), height)
-    plain_map.shade(figure, scenario, values, f"{values.min():.2g} to {values.max():.2g} {scenario.noise_unit}")
-    return figure
-
-
 def mark_receivers(
     figure: Figure,
     scenario: Scenario,
@@ -182,7 +110,8 @@ def make_clickable(figure: Figure, scenario: Scenario) -> None:
         plain_map.add_cells(figure, scenario)
         return
     x, edges = scenario.candidates, cell_edges(scenario.candidates)
-    tips = [scenario.label(each) for each in x] if not scenario.continuous else [f"{each:,.0f} m" for each in x]
+    space = scenario.make_space()
+    tips = list(map(space.amount if space.continuous else space.label, x))
     pad = 0 if scenario.continuous else np.inf
     assert figure.x.limits
     edges[[0, -1]] = np.clip(edges[[0, -1]] + [-pad, pad], *figure.x.limits)
@@ -209,14 +138,15 @@ def scene(
             )
             figure.points("true event", POSTERIOR, truth[0], truth[1], "cross", 130)
     elif scenario.make_space().dimensions == 2:
-        figure, colour = predicted_map(scenario, truth, height), POSTERIOR  # The estimators' blues would not show.
+        figure = predicted.on_map(scenario, predicted.comparable_channels(scenario), truth, height)
+        colour = POSTERIOR  # The estimators' blues would not show.
     else:
-        figure = predicted_data(scenario, truth, height)
+        figure = predicted.along_line(scenario, predicted.comparable_channels(scenario), truth, height)
         figure.rules("", colour, design, size=1, opacity=0.6)
     for start, end in plan.constraints.exclude:
         figure.add("stretch", "excluded", x=start, x2=end, colour=PRIOR, opacity=0.35)
     mark_receivers(figure, scenario, "existing", "#5B6675", plan.existing)
-    mark_receivers(figure, scenario, "receivers", colour, design)
+    mark_receivers(figure, scenario, words.nouns(scenario), colour, design)
     mark_receivers(figure, scenario, "yours", OWN, own, "diamond")
     return figure
 

@@ -13,6 +13,8 @@ import streamlit as st
 from bedcore.errors import InputError, number, whole
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.noise import NOISE_SHAPES
+from bedcore.own.scenario import OwnProblem
+from bedcore.own.spaces import OwnSpace
 from bedcore.plan import MAX_EFFORT, MAX_RECEIVERS, MAX_SEED, Constraints, Method, Plan, parse_stretches
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
@@ -39,6 +41,8 @@ SAMPLES = (0, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16_384, 32_768, 65_536,
 CRITERIA = {name: f"linear {name} criterion" for name in "DAE"}
 SEARCH_KEYS = ("optimiser", "existing", "exclude", "spacing")
 TRAINING_KEYS = ("effort", "components", "width")
+MOST_BUTTONS = 8
+"""Questions that fit in a row. More go in a list."""
 
 
 def count_reader(low: int, high: int, name: str) -> Any:
@@ -66,6 +70,18 @@ class Question(Choice):
 
     def brings(self, value: Any) -> Mapping[str, Any]:
         return {"threshold": self.threshold} if value == "above" else {}
+
+
+@dataclasses.dataclass(frozen=True)
+class _OwnQuestion(Choice):
+    """A link or file may also ask about any list of parameters, which is then one more choice."""
+
+    def parse(self, text: str) -> str:
+        return self.read(text)
+
+    def widget(self, value: Any, **common: Any) -> None:
+        options = {**self.options, value: self.options.get(value) or value.replace(",", ", ")}
+        Choice.widget(dataclasses.replace(self, options=options), value, **common)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -105,26 +121,28 @@ def _noise_shapes(base: Scenario) -> list[str]:
     return shapes
 
 
+def _question_control(base: Scenario) -> Choice:
+    names = words.question_names(base)
+    common = ("question", "What we want to know", "The best design depends on it.", "all", names)
+    if isinstance(base, OwnProblem):
+        return _OwnQuestion(*common, len(names) <= MOST_BUTTONS, read=lambda text: base.but(question=text).question)
+    return Question(*common, buttons=True, threshold=starts_of(base).open_threshold)
+
+
 def scenario_controls(base: Scenario) -> list[Control]:
     levels = [float(f"{base.noise * factor:.3g}") for factor in NOISE_FACTORS]
     controls: list[Control] = [
         Levels(
             "noise",
             words.noise_label(base),
-            "The standard deviation of each measurement.",
+            "It multiplies the noise that the problem's file gives."
+            if words.noise_is_a_factor(base)
+            else "The standard deviation of each measurement.",
             base.noise,
             levels,
             read=lambda text: base.but(noise=text).noise,
         ),
-        Question(
-            "question",
-            "What we want to know",
-            "The best design depends on it.",
-            "all",
-            words.question_names(base),
-            buttons=True,
-            threshold=starts_of(base).open_threshold,
-        ),
+        _question_control(base),
     ]
     if base.threshold_range:
         quantity = words.thresholded(base)
@@ -132,19 +150,16 @@ def scenario_controls(base: Scenario) -> list[Control]:
         read = partial(number, "threshold", low=base.threshold_range[0], high=base.threshold_range[1])
         label = words.with_unit("Threshold", quantity.unit)
         controls.append(_Threshold("threshold", label, meaning, *_threshold_slider(base), read=read))
-    for field in dataclasses.fields(base):
-        about, default = field.metadata, getattr(base, field.name)
+    for key, about in base.about_settings.items():
+        common = (key, words.capitalised(about.get("label", "")), about.get("help", ""), base.settings[key])
         if "options" in about:
-            options = _noise_shapes(base) if field.name == "noise_shape" else about["options"]
-            names = {name: words.capitalised(name) for name in options}
-            controls.append(Choice(field.name, about["label"], about["help"], default, names))
+            options = _noise_shapes(base) if key == "noise_shape" else about["options"]
+            controls.append(Choice(*common, {name: words.capitalised(name) for name in options}))
         elif "levels" in about:
-            read = partial(number, field.name, low=about["low"], high=about["high"])
-            controls.append(Levels(field.name, about["label"], about["help"], default, about["levels"], read=read))
+            read = partial(number, key, low=about["low"], high=about["high"])
+            controls.append(Levels(*common, about["levels"], read=read))
         elif "low" in about:
-            controls.append(
-                Slider(field.name, about["label"], about["help"], default, about["low"], about["high"], about["step"])
-            )
+            controls.append(Slider(*common, about["low"], about["high"], about["step"]))
     return controls + (network_controls.own_controls(base) if isinstance(base, Network) else [])
 
 
@@ -154,24 +169,28 @@ def _spacing_step(base: Scenario) -> float:
 
 
 def positions_control(base: Scenario, key: str, label: str, meaning: str) -> Control:
-    """A box for positions, written as the scenario's space reads them."""
-    if base.make_space().dimensions == 2:
-        how = "Each as east,north in metres, with ; between."
+    """A box for positions, written as the scenario's space reads them. The `label` is given the space's unit."""
+    space, step = base.make_space(), _spacing_step(base)
+    label = words.with_unit(label, space.unit)
+    if space.dimensions == 2:
+        how = f"Each as {'x,y' if isinstance(space, OwnSpace) else 'east,north in metres'}, with ; between."
         return Points(key, label, f"{how} {meaning}", (), "X,Y;X,Y", read=base.positions)
-    some, step = base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]], _spacing_step(base)
-    example = ", ".join(base.station(x) or f"{on_step(x, step):.12g}" for x in some)
+    some = base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
+    rounded = space.rounded if isinstance(space, OwnSpace) else partial(on_step, step=step)
+    example = ", ".join(base.station(x) or f"{rounded(x):.12g}" for x in some)
     return Text(key, label, f"Positions, with commas between. {meaning}", (), example, read=base.positions)
 
 
-def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
+def plan_controls(base: Scenario) -> list[Control]:
     estimators, later = choosers.labels(base), choosers.on_request(base)
+    noun, nouns, unit = words.noun(base), words.nouns(base), base.make_space().unit
     controls = [
         *scenario_controls(base),
         Levels(
             "receivers",
-            "Receivers",
-            "How many new receivers to place.",
-            receivers,
+            words.capitalised(nouns),
+            f"How many new {nouns} to place.",
+            base.usual_receivers if isinstance(base, OwnProblem) else 2,
             range(1, 11),
             read=count_reader(1, MAX_RECEIVERS, "receivers"),
         ),
@@ -205,10 +224,10 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
             later=later,
         ),
         choosers.optimiser(base.optimiser),
-        positions_control(base, "existing", "Existing receivers (m)", "New receivers add to them."),
+        positions_control(base, "existing", f"Existing {nouns}", f"New {nouns} add to them."),
         _Stretches(
             "exclude",
-            "Excluded stretches (m)",
+            words.with_unit("Excluded stretches", unit),
             "Where none may go, as FROM:TO, with commas between.",
             (),
             "FROM:TO",
@@ -216,11 +235,11 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
         ),
         Number(
             "spacing",
-            "Minimum spacing (m)",
-            "The least distance from a new receiver to any other.",
+            words.with_unit("Minimum spacing", unit),
+            f"The least distance from a new {noun} to any other.",
             0.0,
             0,
-            1e8,
+            max(1e8, float(np.ptp(base.candidates))),
             5 * _spacing_step(base),
         ),
         Levels(
@@ -247,7 +266,7 @@ def plan_controls(base: Scenario, receivers: int = 2) -> list[Control]:
             (8, 16, 32, 64, 128),
             read=count_reader(4, 256, "width"),
         ),
-        positions_control(base, "own", "Your receivers (m)", "Or click the curve: once to add, again to remove."),
+        positions_control(base, "own", f"Your {nouns}", "Or click the curve: once to add, again to remove."),
     ]
     if base.make_space().dimensions == 2:  # A map has no stretches, and its colours can show only one curve.
         controls = [control for control in controls if control.key not in ("exclude", "overlay")]

@@ -42,7 +42,7 @@ class Sampler:
     def has_nuisances(self) -> bool:
         """Whether the question is about some of the parameters only, so that the others must be integrated out."""
         question, (low, high) = self.experiment.question, self.prior.limits
-        return question.kind == "continuous" and 0 < len(question.columns) < np.count_nonzero(high > low)
+        return question.kind == "continuous" and 0 < len(question.columns) < int(np.count_nonzero(high > low))
 
     @cached_property
     def prior_answers(self) -> Array:

@@ -5,6 +5,9 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+import numpy as np
+
+from bedcore.arrays import Array
 from pages.components.frame.words import needs_exponent
 
 INK = "currentColor"
@@ -37,6 +40,10 @@ class Axis:
             if subject == self.title
             else replace(self, title=f"{subject.replace('True EIG', 'Information')} →", hidden=True)
         )
+
+    def along(self, values: Any) -> Array:
+        """Numbers whose differences are in proportion to distances on the chart."""
+        return np.log(np.maximum(values, 1e-300)) if self.log else np.asarray(values)
 
     @property
     def _has_exponents(self) -> bool:

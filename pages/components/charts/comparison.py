@@ -19,7 +19,7 @@ from pages.components.frame.state import session
 from pages.components.frame.terms import terms_of
 from pages.components.page import Page
 
-NOT_SETTINGS = ("tab", "view", "step", "pick", "show", "present", "sweep")
+NOT_SETTINGS = ("tab", "view", "step", "pick", "show", "present", "sweep", "pair-with")
 
 
 def at_random(page: Page, plan: Plan) -> Array:
@@ -31,7 +31,7 @@ def row(scenario: Scenario, name: str, verdict: Verdict, with_nats: bool = True)
     where = (
         {"New stations": str(len(verdict.design))}
         if terms_of(scenario).tabulates_sites
-        else {"Receivers at": words.places(scenario, verdict.design)}
+        else {words.at_heading(scenario): words.places(scenario, verdict.design)}
     )
     cells = {"Design": name} | where | words.columns(scenario, verdict.accuracy)
     return cells | ({"EIG": words.nats(verdict.score.eig, verdict.score.stderr)} if with_nats else {})
@@ -83,7 +83,9 @@ def compare(page: Page, plan: Plan, shown: Verdict, name: str = "The search's") 
         with slot.container():
             page.table(rows)
             if page["own"] and len(page["own"]) != plan.receivers:
-                st.caption(f"Yours has {words.receivers(len(page['own']))}; the others have {plan.receivers}.")
+                st.caption(
+                    f"Yours has {words.counted(plan.scenario, len(page['own']))}; the others have {plan.receivers}."
+                )
             elif page["own"] and not best.allowed(plan, page["own"]):
                 st.caption("Yours breaks a constraint that the others keep.")
             marked = {name: (colour, verdict.score.eig) for name, (colour, verdict) in designs.items()}

@@ -11,6 +11,7 @@ from bedcore.arrays import Array, Position, as_design
 from bedcore.errors import InputError
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.estimators.base import PREVIEWS, Scores
+from bedcore.own.spaces import OwnSpace
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from pages.components.charts import plain_map
@@ -41,10 +42,10 @@ def add_curve(figure: Figure, name: str, positions: Array, scores: Scores, label
             figure.legend[f"{label}, is above the chart"] = ""
 
 
-def mark_own(figure: Figure, own: tuple[float, ...], eig: float) -> None:
+def mark_own(figure: Figure, scenario: Scenario, own: tuple[float, ...], eig: float) -> None:
     """At the height of what they score together, which the curve for another design cannot say."""
     figure.line("", OWN, [min(own), max(own)], eig, size=1.2)
-    figure.points(OWN_LABEL, OWN, own, eig, "diamond", 100, f"Your {words.receivers(len(own))}")
+    figure.points(OWN_LABEL, OWN, own, eig, "diamond", 100, f"Your {words.counted(scenario, len(own))}")
 
 
 def curve_map(
@@ -66,7 +67,8 @@ def curve_map(
 
 def last_curve(plan: Plan, design: tuple[Position, ...], scores: Scores) -> Figure:
     """From the referee's `scores` for the last receiver of a design."""
-    scenario, title, others = plan.scenario, "Information with the last receiver here", [*plan.existing, *design[:-1]]
+    scenario, others = plan.scenario, [*plan.existing, *design[:-1]]
+    title = f"Information with the last {words.noun(scenario)} here"
     if scenario.make_space().dimensions == 2:
         return curve_map(title, scenario, scores.eig, others, design[-1], 250)
     positions, colour = scenario.candidates, REGISTRY[scenario.referee].colour
@@ -141,7 +143,7 @@ def curve_figure(
     """The curve for one more receiver after `placed`; each estimator's scores; and their warnings and refusals."""
     scenario, main = plan.scenario, plan.method.estimator
     positions, curves, warnings = scenario.candidates, {}, []
-    which = f"{'new ' * bool(plan.existing)}receiver {len(placed) + 1}"
+    which = f"{'new ' * bool(plan.existing)}{words.noun(scenario)} {len(placed) + 1}"
     title = f"Where {which} would tell us most" if page.plain else f"EIG with {which} here"
     if scenario.make_space().dimensions == 2:
         try:
@@ -193,7 +195,7 @@ def curve_figure(
                 150,
             )
         if own := page.values.get("own", ()):
-            mark_own(figure, own, page.compute(results.judge, plan, own).score.eig)
+            mark_own(figure, scenario, own, page.compute(results.judge, plan, own).score.eig)
         make_clickable(figure, scenario)
     return figure, curves, warnings
 
@@ -208,7 +210,9 @@ def placing(page: Page, scenario: Scenario, most: int, key: str = "own") -> Call
         away = np.linalg.norm(space.flat(page[key]) - points[int(index)], axis=1)
         reach = 0.008 * width if space.continuous else 1e-4
         kept = [each for each, distance in zip(page[key], away, strict=True) if distance > reach]
-        if space.continuous and width > 500:  # Whole metres keep the address short.
+        if isinstance(space, OwnSpace):  # Fewer digits keep the address short.
+            position = space.rounded(position)
+        elif space.continuous and width > 500:
             [position] = space.positions(np.round([position]).clip(space.candidates.min(0), space.candidates.max(0)))
         added = [position] if len(kept) == len(page[key]) else []
         page.set(**{key: [*kept, *added][-most:]})

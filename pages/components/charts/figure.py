@@ -91,7 +91,7 @@ class Figure:
         """One line, or one for each row of `x` and `y`."""
         x, y = np.broadcast_arrays(np.atleast_2d(x), np.atleast_2d(y))
         if len(x) == 1:
-            kept = outline(x[0], y[0])
+            kept = outline(self.x.along(x[0]), self.y.along(y[0]))
             x, y = x[:, kept], y[:, kept]
         mark = "dashes" if dashed else "line"
         path = 1000 * len(self._parts.get(mark, ())) + np.arange(len(x))[:, None]
@@ -99,7 +99,7 @@ class Figure:
 
     def band(self, label: str, colour: str, x: Values, low: Values, high: Values, opacity: float = 0.25) -> None:
         columns = np.array(np.broadcast_arrays(x, low, high), float)
-        x, low, high = columns[:, outline(*columns)]
+        x, low, high = columns[:, outline(self.x.along(columns[0]), *columns[1:])]
         self.add(
             "band", label, x=x, y=low, y2=high, colour=colour, opacity=opacity, path=len(self._parts.get("band", ()))
         )
@@ -133,8 +133,8 @@ class Figure:
     def stack(self, x: Array) -> list[int]:
         """The lifts at which markers along the line hide neither each other nor those stacked before."""
         assert self.x.limits
-        reach, lifts = 0.016 * np.ptp(self.x.limits), []
-        for place in x:
+        reach, lifts = 0.016 * np.ptp(self.x.along(self.x.limits)), []
+        for place in self.x.along(x):
             taken = [row for other, row in self._stacked if abs(other - place) < reach]
             self._stacked.append((place, row := min(range(ROWS), key=taken.count)))
             lifts.append(MARKER * row)

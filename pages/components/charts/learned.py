@@ -1,5 +1,7 @@
 """What a learned estimator has learned, beside the truth."""
 
+from dataclasses import replace
+
 import numpy as np
 import streamlit as st
 from scipy import special
@@ -54,7 +56,9 @@ def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: t
         scenario.table([design], samples, method.seed),
     )
     observed = (exact.observed - table.data.mean(axis=1)) / table.noise
-    parameters = scenario.parameters(samples, method.seed)
+    problem = scenario.problem
+    parameters = problem.values(scenario.parameters(samples, method.seed))
+    exact = replace(exact, samples=problem.values(exact.samples))
     learned = special.softmax(trained.log_ratios(_index(plan, position), observed).astype(float))
     figures = []
     for quantity in scenario.asked:

@@ -1,4 +1,4 @@
-"""The picture of a map that is only its candidates, in metres east and north. A network has its own, in `maps`."""
+"""The picture of a map that is only its candidates, in its space's unit. A network has its own, in `maps`."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,8 @@ from scipy.spatial import KDTree
 from bedcore.arrays import Array, Position
 from bedcore.scenarios.base import Scenario
 from pages.components.charts.figure import SHADES, Axis, Figure, png, ramp
+from pages.components.frame import words
+from pages.components.frame.terms import terms_of
 
 PIXELS = 240
 """Along each side of a coloured map."""
@@ -39,7 +41,8 @@ def blank(scenario: Scenario, title: str, height: int) -> Figure:
     points = _points(scenario)
     margin = _spacing(points) / 2
     (west, south), (east, north) = points.min(axis=0) - margin, points.max(axis=0) + margin
-    return Figure(title, Axis("East (m)", (west, east)), Axis("North (m)", (south, north)), height, equal=True)
+    x, y = (words.with_unit(words.capitalised(name), scenario.make_space().unit) for name in terms_of(scenario).axes)
+    return Figure(title, Axis(x, (west, east)), Axis(y, (south, north)), height, equal=True)
 
 
 def shade(figure: Figure, scenario: Scenario, values: Array, legend: str) -> None:

@@ -2,11 +2,12 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bedcore import posterior
+from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
 from bedcore.posterior import Posterior
 from bedcore.scenarios.base import Scenario
@@ -23,7 +24,7 @@ ORDINARY = 0.03
 @dataclass(frozen=True)
 class Survey:
     figures: tuple[Figure, ...]
-    """A map of a location, or else a histogram for each quantity."""
+    """A map of a location, or else a histogram for each quantity, and last for any that the question derives."""
     sentence: str
     warnings: tuple[str, ...]
 
@@ -35,13 +36,16 @@ class Survey:
 
 def truth_keys(scenario: Scenario) -> tuple[str, ...]:
     """Each quantity's key in the address: `true` for the first, and such as `true_depth` for the others."""
-    others = (re.sub(r"\W+", "_", each.name) for each in scenario.quantities[1:])
-    return ("true", *(f"true_{name}" for name in others))
+    if isinstance(scenario, OwnProblem):  # A new title then breaks no link.
+        names = list(scenario.definition.parameters)
+    else:
+        names = [re.sub(r"\W+", "_", each.name) for each in scenario.quantities]
+    return ("true", *(f"true_{name}" for name in names[1:]))
 
 
 def _truth_slider(scenario: Scenario, low: float, high: float) -> tuple[float, float, float]:
     """Its ends and step, for a truth that makes sense from `low` to `high`."""
-    step = round_step(high - low, 100)
+    step = round_step((high - low) or abs(high) or 1, 100)
     if isinstance(scenario, Location):  # A click on the section may choose any event in it.
         return low, high, min(10.0, step)
     return on_step(low, step, math.ceil), on_step(high, step, math.floor), step
@@ -50,7 +54,9 @@ def _truth_slider(scenario: Scenario, low: float, high: float) -> tuple[float, f
 def truth_controls(scenario: Scenario) -> list[Control]:
     """A slider for each quantity. It starts at a typical prior sample."""
     samples = scenario.parameters(160, 0)[:, [each.column for each in scenario.quantities]]
-    typical = samples[np.argmin((((samples - samples.mean(axis=0)) / samples.std(axis=0) - 0.4) ** 2).sum(axis=1))]
+    typical = samples[
+        np.argmin((((samples - samples.mean(axis=0)) / np.maximum(samples.std(axis=0), 1e-300) - 0.4) ** 2).sum(axis=1))
+    ]
     controls: list[Control] = []
     for key, quantity, value, values, limits in zip(
         truth_keys(scenario), scenario.quantities, typical, samples.T, scenario.truth_limits(), strict=True
@@ -86,22 +92,33 @@ def _miss(scenario: Scenario, result: Posterior) -> str:
     return f"{miss_text}, which is ordinary: this posterior gives a larger miss a chance of {words.percent(share)}."
 
 
+def _yes_or_no(scenario: Scenario, result: Posterior) -> str:
+    """What this survey answers."""
+    chance = min(float(result.weights @ scenario.target(result.samples)[:, 0]), 1)
+    is_wrong = (chance > 0.5) != scenario.target(result.truth[None])[0, 0]
+    if scenario.threshold is None:
+        opening = f"{words.yes_or_no(scenario)} The chance of a yes"
+    else:
+        subject = "truth" if len(scenario.quantities) == 1 else words.thresholded(scenario).name
+        opening = f"The chance that the {subject} is above {scenario.threshold:,g}"
+    return f" {opening} is {words.percent(chance)}{', so it answers wrongly' if is_wrong else ''}."
+
+
 def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], height: int, repeat: int = 0) -> Survey:
     scenario, result = plan.scenario, simulated(plan, design, truth, repeat)
+    problem = scenario.problem
+    quantities = dict.fromkeys([*scenario.quantities, *problem.asked])
+    found = replace(result, samples=problem.values(result.samples), truth=problem.values(result.truth))
     if isinstance(scenario, Location):
         figures = [event_map(scenario, np.array([*plan.existing, *design]), result, height)]
     else:
-        figures = [histograms(scenario, each, result, height) for each in scenario.quantities]
+        figures = [histograms(scenario, each, found, height) for each in quantities]
     estimates = (
-        f"{each.name} {words.estimate(result.mean[each.column], result.sd[each.column], each.unit)}"
-        for each in scenario.quantities
+        f"{each.name} {words.estimate(found.mean[each.column], found.sd[each.column], each.unit)}"
+        for each in quantities
     )
     sentence = f"This survey finds {words.listed(estimates)}{words.UNRELIABLE * bool(result.warnings)}."
     sentence += _miss(scenario, result)
-    if scenario.threshold is not None:
-        chance = min(float(result.weights @ scenario.target(result.samples)[:, 0]), 1)
-        subject = "truth" if len(scenario.quantities) == 1 else words.thresholded(scenario).name
-        sentence += f" The chance that the {subject} is above {scenario.threshold:,g} is {words.percent(chance)}"
-        wrong = (chance > 0.5) != (result.truth[0] > scenario.threshold)
-        sentence += ", so it answers wrongly." if wrong else "."
+    if scenario.kind == "yes-no":
+        sentence += _yes_or_no(scenario, result)
     return Survey(tuple(figures), sentence, result.warnings)

@@ -46,9 +46,10 @@ def add_path(figure: Figure, label: str, colour: str, designs: Mapping[int, Sequ
 
 
 def surface(scenario: Scenario, y: Axis, frames: Frames, plain: bool) -> Figure:
-    figure = Figure("Last receiver here", line_axis(scenario), y, HEIGHT)
+    figure = Figure(f"Last {words.noun(scenario)} here", line_axis(scenario), y, HEIGHT)
     x, eig = scenario.candidates, np.array([each.last_curve.eig for each in frames.values()])
-    nearest = np.abs(np.linspace(x[0], x[-1], COLUMNS)[:, None] - x).argmin(axis=1)
+    along = figure.x.along(x)
+    nearest = np.abs(np.linspace(along[0], along[-1], COLUMNS)[:, None] - along).argmin(axis=1)
     pixels = np.zeros((len(y.names), COLUMNS, 4))
     pixels[list(frames), :, :3] = ramp((eig[:, nearest] - eig.min()) / (np.ptp(eig) or 1), SHADES)
     pixels[list(frames), :, 3] = 255
@@ -92,7 +93,7 @@ def curves(scenario: Scenario, frames: Frames, plain: bool) -> Figure:
     assert x.limits
     for row, each in frames.items():
         eig, design = each.last_curve.eig, each.found.design
-        shape, kept = (eig - eig.min()) / (np.ptp(eig) or 1), outline(positions, eig)
+        shape, kept = (eig - eig.min()) / (np.ptp(eig) or 1), outline(x.along(positions), eig)
         _line(figure, row, positions[kept], shape[kept], QUANTITY_COLOURS[0])
         _markers(figure, row, design, float(np.interp(design[-1], positions, shape)), POSTERIOR, "the design")
         if not plain:

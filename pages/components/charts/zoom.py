@@ -1,5 +1,8 @@
 """A posterior drawn at its own scale, with the prior as an inset that shows where the view lies."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
 from bedcore import posterior
@@ -19,11 +22,11 @@ ROOM = 0.55
 THRESHOLD, INSET = "#C9A66B", "before (inset)"
 
 
-def quantity_axis(quantity: Quantity, limits: tuple[float, float]) -> Axis:
+def quantity_axis(quantity: Quantity, limits: tuple[float, float] | None = None) -> Axis:
     return Axis(words.with_unit(words.capitalised(quantity.name), quantity.unit), limits)
 
 
-def _extent(samples: Array, truth: Array, tail: float, margin: float) -> Array:
+def extent(samples: Array, truth: Array, tail: float, margin: float) -> Array:
     """The low and the high ends, (2, parameters), of nearly all the samples and the truth."""
     low, high = np.quantile(samples, [tail, 1 - tail], axis=0)
     low, high = np.minimum(low, truth), np.maximum(high, truth)
@@ -55,50 +58,75 @@ def _shaded(log_density: Array, colour: str, strength: float) -> Array:
 
 def _outline(pixels: Array, window: Box, box: Box, colour: str) -> None:
     """Draws `box` on a picture of `window`. The smallest is a dot."""
-    left, right = np.interp(box[:2], window[:2], [4, MAP_PIXELS[0] - 4]).round().astype(int)
-    top, bottom = np.interp(box[2:], window[2:], [4, MAP_PIXELS[1] - 4]).round().astype(int)
+    ends, within = np.reshape(box, (2, 2)), np.reshape(window, (2, 2))
+    shares = ((ends - within[:, :1]) / np.diff(within)).clip(0, 1)
+    (left, right), (top, bottom) = (4 + shares * (np.array(MAP_PIXELS)[:, None] - 8)).round().astype(int)
     inside = pixels[top - 1 : bottom + 1, left - 1 : right + 1].copy()
     pixels[top - 4 : bottom + 4, left - 4 : right + 4] = [*bytes.fromhex(colour[1:]), 255]
     pixels[top - 1 : bottom + 1, left - 1 : right + 1] = inside
 
 
-def event_map(scenario: Location, design: Array, result: Posterior, height: int) -> Figure:
-    box, prior = scenario.section.vp.box, scenario.events.log_density
-    wide = _extent(scenario.parameters(4096, 0), result.truth, 0.004, 0.08).clip(
-        (box.left, box.top), (box.right, box.bottom)
-    )
-    close = _extent(result.resampled(1024), result.truth, 0.002, 0.25)
-    whole, near = Box(*wide.T.ravel()), Box(*close.T.ravel())
+def before_and_after(
+    title: str,
+    axes: tuple[Axis, Axis],
+    wide: Array,
+    close: Array,
+    before: Callable[[Box], Array],
+    after: Callable[[Box], Array],
+    samples: Array,
+) -> Figure:
+    """Two densities in a plane: the prior, whose `extent` is `wide`, and the posterior, whose `extent` is `close`.
+
+    `before` and `after` give their logarithms on a window's `MAP_PIXELS`. The `samples` are the posterior's.
+    """
+    x, y = axes
+    whole, near = (Box(*ends[:, 0], *ends[:: 1 if y.down else -1, 1]) for ends in (wide, close))
     zoomed = bool((np.ptp(close, axis=0) < WORTH_A_ZOOM * np.ptp(wide, axis=0)).any())
     window = near._replace(right=near.right + ROOM * (near.right - near.left)) if zoomed else whole
-    figure = Figure("One survey", Axis("Position (m)", window[:2]), Axis("Depth (m)", window[2:], down=True), height)
-    points = _pixels(near)
-    likelihood = posterior.log_likelihood(scenario, design, result.observed, scenario.simulate(points, design))
-    before, after = (
-        _shaded(prior(_pixels(whole)), PRIOR, 0.9 if zoomed else 0.6),
-        _shaded(prior(points) + likelihood, POSTERIOR, 1),
-    )
+    figure = Figure(title, replace(x, limits=window[:2]), replace(y, limits=(min(window[2:]), max(window[2:]))))
+    grey, pink = _shaded(before(whole), PRIOR, 0.9 if zoomed else 0.6), _shaded(after(near), POSTERIOR, 1)
     if zoomed:
-        _outline(before, whole, whole, PRIOR)
-        _outline(before, whole, near, POSTERIOR)
-    figure.image(png(before), *(_inset(figure, 0.36) if zoomed else whole))
-    figure.image(png(after), *near)
+        _outline(grey, whole, whole, PRIOR)
+        _outline(grey, whole, near, POSTERIOR)
+    figure.image(png(grey), *(_inset(figure, 0.36) if zoomed else whole))
+    figure.image(png(pink), *near)
     for label, colour in ((INSET if zoomed else "before", PRIOR), ("after", POSTERIOR)):
         figure.legend[label] = f'<i style="color:{colour}">■</i>'
-    if np.count_nonzero(after[..., 3] > 128) < 40:
+    if np.count_nonzero(pink[..., 3] > 128) < 40:
         # Mirror images far apart, or a thin ring, can fall between the pixels.
-        x, z = result.resampled(120).T
-        figure.dots("", POSTERIOR, x, z, size=30)
-    figure.points("truth", INK, result.truth[0], result.truth[1], "cross", 60)
+        figure.dots("", POSTERIOR, samples[:, 0], samples[:, 1], size=30)
     return figure
+
+
+def event_map(scenario: Location, design: Array, result: Posterior, height: int) -> Figure:
+    box, prior = scenario.section.vp.box, scenario.events.log_density
+
+    def after(window: Box) -> Array:
+        points = _pixels(window)
+        data = scenario.simulate(points, design)
+        return prior(points) + posterior.log_likelihood(scenario, design, result.observed, data)
+
+    wide = extent(scenario.parameters(4096, 0), result.truth, 0.004, 0.08)
+    figure = before_and_after(
+        "One survey",
+        (Axis("Position (m)"), Axis("Depth (m)", down=True)),
+        wide=wide.clip((box.left, box.top), (box.right, box.bottom)),
+        close=extent(result.resampled(1024), result.truth, 0.002, 0.25),
+        before=lambda window: prior(_pixels(window)),
+        after=after,
+        samples=result.resampled(120),
+    )
+    figure.points("truth", INK, result.truth[0], result.truth[1], "cross", 60)
+    return figure.at_height(height)
 
 
 def histograms(scenario: Scenario, quantity: Quantity, result: Posterior, height: int) -> Figure:
     """Prior against posterior for one quantity, with the yes/no question's threshold if it is about this one."""
-    column = quantity.column
+    column, samples = quantity.column, scenario.parameters(posterior.SAMPLES, 0)
     threshold = scenario.threshold if quantity in scenario.asked else None
-    prior, truth = scenario.parameters(posterior.SAMPLES, 0)[:, column], result.truth[column]
-    whole, near = _extent(prior, truth, 0.0005, 0), _extent(result.resampled(1024)[:, column], truth, 0.002, 0.12)
+    prior = (samples if column < samples.shape[1] else scenario.problem.values(samples))[:, column]
+    truth = result.truth[column]
+    whole, near = extent(prior, truth, 0.0005, 0), extent(result.resampled(1024)[:, column], truth, 0.002, 0.12)
     zoomed = bool(np.ptp(near) < WORTH_A_ZOOM * np.ptp(whole))
     low, high = near if zoomed else whole
     edges = np.linspace(low, high, 25 if zoomed else 81 if result.samples.shape[1] == 1 else 41)

@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 from bedcore.errors import InputError
 from bedcore.runtime.helper import Helper
-from pages.components.compute import results
+from pages.components.compute import catalogue, results
 from pages.components.compute.jobs import SCHEDULER, Job
 
 T = TypeVar("T")
@@ -31,7 +31,7 @@ def waiting_for(
     function: Callable[..., Any], arguments: tuple[Any, ...], since: float, heavy: bool = False, keep: bool = True
 ) -> AbstractContextManager[Job]:
     work = partial(function, *arguments)
-    if len(SCHEDULER.light.jobs) >= CROWD and _first_crowd.acquire(blocking=False):
+    if len(SCHEDULER.light.jobs) >= CROWD and not catalogue.served() and _first_crowd.acquire(blocking=False):
         later = threading.Timer(10, SECOND_HELPER.start)  # After the rush.
         later.daemon = True
         later.start()

@@ -6,21 +6,25 @@ from dataclasses import replace
 import streamlit as st
 
 from bedcore.plan import Plan
-from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.site import Site
+from pages.components.compute import catalogue
 from pages.components.frame import describing, marmousi
 from pages.components.frame.controls import Choice
+from pages.components.frame.opening import named_scenario, refuse_failing_settings
 from pages.components.frame.site_state import OWN_PLACE, PLACE, current_site, network_at
 from pages.components.page import Page, title_of
-from pages.components.settings import offer_able_methods, plan_controls, plan_from, refuse_unshowable, sidebar
+from pages.components.settings import offer_able_methods, plan_controls, plan_from, sidebar
 
 
 def choose_scenario(page: Page, default: str, networks: bool = False) -> Scenario:
     """Adds the choice and the chosen scenario's controls. Gives the scenario at its defaults."""
     site = current_site()
-    names = {name: title_of(name) for name in (*SCENARIOS, *[Site.name] * bool(site), *["network"] * networks)}
+    offered = (*catalogue.scenarios(), *[Site.name] * bool(site), *["network"] * networks)
+    names = {name: title_of(name) for name in offered}
     page.add(Choice("scenario", "Scenario", "Your own site is offered once you have loaded one.", default, names))
+    with st.sidebar:  # At once, as the way on from a file that has a mistake.
+        page.draw("scenario", keeping=["view"])
     if page["scenario"] == "network":
         places = {key: title for key, title in PLACE.options.items() if key != OWN_PLACE or current_site("network")}
         page.add(replace(PLACE, options=places))
@@ -28,11 +32,11 @@ def choose_scenario(page: Page, default: str, networks: bool = False) -> Scenari
     elif site and page["scenario"] == Site.name:
         base = site.built.site
     else:
-        base = SCENARIOS[page["scenario"]]()
-        refuse_unshowable(page, base)
+        base = named_scenario(page, page["scenario"])
     assert base
     # Buttons would not fit the sidebar.
     page.add(*(replace(each, buttons=False) if isinstance(each, Choice) else each for each in plan_controls(base)))
+    refuse_failing_settings(page, base)
     return base
 
 
@@ -41,7 +45,6 @@ def plan_with_sidebar(page: Page, base: Scenario, without: Collection[str]) -> P
     offer_able_methods(page, plan)
     page.ready()
     with st.sidebar:
-        page.draw("scenario", keeping=["view"])
         page.draw("place", keeping=["view", "scenario"])
         page.draw(*["question"] * ("question" not in without))
     first = ["threshold"] * ("question" in without or page["question"] == "above")

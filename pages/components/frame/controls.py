@@ -9,6 +9,7 @@ import numpy as np
 import streamlit as st
 
 from bedcore.errors import choice, number, whole
+from pages.components.frame.words import plain
 
 
 def round_step(span: float, steps: int) -> float:
@@ -127,7 +128,8 @@ class Choice(Control):
 
     def widget(self, value: Any, **common: Any) -> None:
         common |= {"options": list(self.options), "format_func": self.options.get}
-        if self.buttons:
+        if self.buttons:  # Unlike a list, they read their labels as Markdown.
+            common["format_func"] = {name: plain(label) for name, label in self.options.items()}.get
             st.segmented_control(required=True, **common)
         else:
             st.selectbox(**common)

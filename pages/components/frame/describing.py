@@ -1,13 +1,18 @@
-"""What a scenario's own class says of it: its title, its question, its explanation, and whether a page can show it."""
+"""What a scenario's class or file says of it: its question, its explanation, and whether a page can show it."""
 
 import dataclasses
 import inspect
 import sys
 
 from bedcore.errors import InputError
+from bedcore.own.scenario import OwnProblem
+from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
+from pages.components.compute import catalogue
 from pages.components.frame import words
+from pages.components.frame.terms import Terms
 
+Described = Scenario | type[Scenario]
 PAGE_KEYS = {
     *("scenario", "view", "tab", "present", "show", "v", "step", "survey", "sweep", "own", "true", "threshold"),
     *("receivers", "estimator", "samples", "seed", "overlay", "optimiser", "existing", "exclude", "spacing"),
@@ -25,22 +30,32 @@ def _docstring(kind: type[Scenario]) -> str:
     return inspect.cleandoc(own or sys.modules[kind.__module__].__doc__ or "")
 
 
-def _question_and_explanation(kind: type[Scenario]) -> tuple[str, str]:
-    opening, _, rest = _docstring(kind).partition("\n\n")
-    if opening.endswith("?"):
-        return " ".join(opening.split()), rest
-    names = words.listed(f"the {each.name}" for each in getattr(kind, "quantities", ()))
-    return f"Where should the receivers go to learn {names}?", _docstring(kind)
+def _question_and_explanation(source: Described) -> tuple[str, str]:
+    placed, quantities = words.plural(Terms.receiver), getattr(source, "quantities", ())
+    if isinstance(source, OwnProblem):
+        written, placed = source.definition.words, words.nouns(source)
+        heading, rest = written.title, inspect.cleandoc(written.description)
+    else:
+        whole = _docstring(source if isinstance(source, type) else type(source))
+        opening, _, rest = whole.partition("\n\n")
+        heading, rest = (" ".join(opening.split()), rest) if opening.endswith("?") else ("", whole)
+    names = words.listed(f"the {each.name}" for each in quantities)
+    return heading or f"Where should the {placed} go to learn {names}?", rest
 
 
-def question(kind: type[Scenario]) -> str:
-    """The heading of its page: the docstring's first paragraph if that is a question, or one about its quantities."""
-    return _question_and_explanation(kind)[0]
+def question(source: Described) -> str:
+    """The heading of its page: a problem's title, or a docstring's opening question, or one about its quantities."""
+    return _question_and_explanation(source)[0]
 
 
-def explanation(kind: type[Scenario]) -> str:
-    """Markdown: the docstring, without the question."""
-    return _question_and_explanation(kind)[1]
+def question_by_name(name: str) -> str:
+    """As far as that is known without running a file. It may be empty."""
+    return question(SCENARIOS[name]) if name in SCENARIOS else catalogue.files()[name].title
+
+
+def explanation(source: Described) -> str:
+    """Markdown: the description or the docstring, without the question."""
+    return _question_and_explanation(source)[1]
 
 
 def own_settings(scenario: Scenario) -> list[str]:
@@ -67,5 +82,5 @@ def require_showable(scenario: Scenario) -> None:
         if column not in columns:
             raise InputError(f"{subject} asks “{name}” of column {column}. Add that column to its quantities.")
     for name in own_settings(scenario):
-        if name in PAGE_KEYS:
+        if name in PAGE_KEYS or (isinstance(scenario, OwnProblem) and name.startswith("true_")):
             raise InputError(f"{subject} has a setting called {name}, as the pages have. Give it another name.")

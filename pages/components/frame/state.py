@@ -12,6 +12,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from bedcore.errors import InputError, quoted
 from pages.components.frame.controls import Choice, Control
+from pages.components.frame.words import plain
 
 VERSION = "1"
 """A link holds only what differs from the defaults. So changing a default or a key needs a new version."""
@@ -38,6 +39,8 @@ class Session:
     labels: dict[tuple[str, str], str | None] = field(default_factory=dict)
     """The words in which each (page, key) last showed its choice."""
     clicks: int = 0
+    files: Hashable = None
+    """The stamps of the problem's files that they last saw."""
     pins: dict[str, Any] = field(default_factory=dict)
     sites: dict[str, Any] = field(default_factory=dict)
     """The visitor's own site and network, by their scenarios' names."""
@@ -136,7 +139,7 @@ class State:
             if isinstance(control, Choice) and session().labels.get((self.page, key)) != control.options.get(value):
                 session().labels[self.page, key] = control.options.get(value)
                 st.session_state[bound["key"]] = control.shown(value, None)
-            control.widget(value, **{"label": control.label, "help": control.help} | bound | look)
+            control.widget(value, **{"label": plain(control.label), "help": plain(control.help)} | bound | look)
 
     def tabs(
         self, key: str, hidden: Iterable[str] = (), keeping: Iterable[str] | None = None

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from bedcore.own.function import UNNAMED
+from bedcore.own.scenario import OwnProblem
 from bedcore.scenarios import Avo, Co2
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
@@ -15,6 +17,10 @@ class Terms:
     position: str = "Position along the line"
     origin: float | None = None
     """Where the line's axis starts, in metres, if not at the first candidate."""
+    axes: tuple[str, str] = ("East", "North")
+    """Of a map."""
+    receiver: str = "receiver"
+    """What is placed."""
     datum: str = "Datum"
     datum_limits: tuple[float, float] | None = None
     """Of the datum's axis. Without them, it fits the data."""
@@ -74,7 +80,22 @@ _STARTS = {
 }
 
 
+def _own_terms(scenario: OwnProblem) -> Terms:
+    """From the user's titles. With none for x, it is just x, since it may be a time or a frequency."""
+    definition, usual = scenario.definition, Terms()
+    titles, first = definition.words.titles, definition.words.title_of(definition.channels[0])
+    is_named = len(definition.channels) == 1 and definition.channels != (UNNAMED,)
+    return Terms(
+        position=titles.get("x") or "x",
+        axes=(titles.get("x") or "x", titles.get("y") or "y"),
+        receiver=titles.get("receiver") or usual.receiver,
+        datum=first if is_named else titles.get(UNNAMED) or usual.datum,
+    )
+
+
 def terms_of(scenario: Scenario) -> Terms:
+    if isinstance(scenario, OwnProblem):
+        return _own_terms(scenario)
     return next((_TERMS[kind] for kind in type(scenario).__mro__ if kind in _TERMS), Terms())
 
 

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from bedcore.estimators import REGISTRY
+from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Quantity, Scenario
 from bedcore.scenarios.network.mapping import in_words
 from bedcore.verdicts import Accuracy, Verdict
-from pages.components.frame.terms import terms_of
+from pages.components.frame.terms import Terms, terms_of
 
 NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 UNRELIABLE = " (unreliable)"
@@ -33,20 +34,35 @@ def plain(text: str) -> str:
 
 
 def capitalised(text: str) -> str:
-    """Unlike `str.capitalize`, it leaves the rest alone, as in "CO₂ saturation"."""
-    return text[:1].upper() + text[1:]
+    """Unlike `str.capitalize`, it leaves the rest alone, as in "CO₂ saturation". So it does a symbol, as in "pH"."""
+    return text[:1].upper() + text[1:] if re.match(r"[a-z]{2}|a [a-z]{2}", text) else text
 
 
 def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
+def noise_is_a_factor(scenario: Scenario) -> bool:
+    """Whether the setting multiplies a noise that the user wrote as more than one number."""
+    return isinstance(scenario, OwnProblem) and scenario.definition.noise_level is None
+
+
 def noise_label(scenario: Scenario) -> str:
+    if noise_is_a_factor(scenario):
+        return "Noise factor"
     return with_unit("Noise", scenario.noise_unit or terms_of(scenario).unitless)
 
 
 def datum_label(scenario: Scenario) -> str:
-    return with_unit(terms_of(scenario).datum, scenario.noise_unit)
+    return with_unit(capitalised(terms_of(scenario).datum), scenario.noise_unit)
+
+
+def channel_title(scenario: Scenario, channel: str) -> str:
+    return scenario.definition.words.title_of(channel) if isinstance(scenario, OwnProblem) else channel
+
+
+def channel_unit(scenario: Scenario, channel: str) -> str:
+    return scenario.channel_unit(channel) if isinstance(scenario, OwnProblem) else scenario.noise_unit
 
 
 def needs_exponent(value: float) -> bool:
@@ -62,6 +78,14 @@ def figure(value: float) -> str:
         return f"{value:.1e}"
     decimals = max(0, 1 - math.floor(math.log10(abs(value))))
     return f"{round(value, -1) if abs(value) >= 1000 else value:,.{decimals}f}"
+
+
+def span(low: float, high: float) -> str:
+    """Such as "0.4 to 12", with the digits that it takes to tell the two apart."""
+    size = max(abs(low), abs(high))
+    digits = 2 + (min(math.floor(math.log10(size / (high - low))), 10) if size > high - low > 0 else 0)
+    ends = (float(f"{each:.{digits}g}") for each in (low, high))
+    return " to ".join(f"{each:z,.12g}" for each in ends)
 
 
 def amount(value: float, unit: str) -> str:
@@ -84,8 +108,33 @@ def listed(items: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def plural(noun: str) -> str:
+    if re.search(r"[^aeiou]y$", noun):
+        return f"{noun[:-1]}ies"
+    return noun + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")
+
+
 def receivers(count: int, noun: str = "receiver") -> str:
-    return f"{NUMBERS[count] if count < len(NUMBERS) else count} {noun}{'s' * (count != 1)}"
+    return f"{NUMBERS[count] if count < len(NUMBERS) else count} {noun if count == 1 else plural(noun)}"
+
+
+def noun(scenario: Scenario) -> str:
+    """What it places: a receiver, or in a user's problem perhaps a reading."""
+    return terms_of(scenario).receiver
+
+
+def nouns(scenario: Scenario) -> str:
+    return plural(noun(scenario))
+
+
+def counted(scenario: Scenario, count: int) -> str:
+    """Such as "three readings"."""
+    return receivers(count, noun(scenario))
+
+
+def at_heading(scenario: Scenario) -> str:
+    """Of a table's column of designs."""
+    return f"{capitalised(nouns(scenario))} at"
 
 
 def places(scenario: Scenario, design: Iterable[float]) -> str:
@@ -104,6 +153,10 @@ def thresholded(scenario: Scenario) -> Quantity:
 def question_names(scenario: Scenario) -> dict[str, str]:
     """The label of each value that the question's control can take."""
     names = {"all": terms_of(scenario).everything}
+    if isinstance(scenario, OwnProblem):
+        definition = scenario.definition
+        keys = [*definition.questions, *scenario.questions]
+        return names | {key: capitalised(definition.words.title_of(key)) for key in keys}
     names |= {key: capitalised(key.replace("_", " ")) for key in scenario.questions}
     if scenario.threshold_range:
         names["above"] = terms_of(scenario).yes_or_no
@@ -112,14 +165,25 @@ def question_names(scenario: Scenario) -> dict[str, str]:
 
 def question(scenario: Scenario) -> str:
     if scenario.threshold is None:
-        return question_names(scenario)[scenario.question]
+        # A user's problem may also be asked about any list of its parameters.
+        named = question_names(scenario).get(scenario.question)
+        return named or capitalised(listed(each.name for each in scenario.asked))
     return f"{terms_of(scenario).above} {scenario.threshold:,g} {thresholded(scenario).unit}".strip() + "?"
 
 
 def question_in_a_sentence(scenario: Scenario) -> str:
     """Such as "above 2 MPa". Only the first letter is lowered, since a unit's case is part of its meaning."""
     text = question(scenario).rstrip("?")
+    if isinstance(scenario, OwnProblem) and scenario.question in (*scenario.questions, *scenario.definition.questions):
+        return scenario.definition.words.title_of(scenario.question).rstrip("?")
     return text[:1].lower() + text[1:]
+
+
+def yes_or_no(scenario: Scenario) -> str:
+    """A yes/no question, as a sentence of its own."""
+    if scenario.threshold is None:
+        return question(scenario).rstrip("?") + "?"
+    return f"Is the {scenario.asked[0].name} {question_in_a_sentence(scenario)}?"
 
 
 def unreliable_mark(*accuracies: Accuracy) -> str:
@@ -183,14 +247,14 @@ def improvement(scenario: Scenario, before: Accuracy, after: Accuracy, singular:
 
 def what_it_does(plan: Plan, before: Accuracy, after: Verdict) -> str:
     """HTML: the sentence that answers a scenario's question."""
-    count, existing = len(after.design), len(plan.existing)
-    subject = "this receiver" if count == 1 else f"these {receivers(count)}"
-    subject = f"Added to the {receivers(existing, 'existing station')}, {subject}" if existing else subject.capitalize()
-    scenario = plan.scenario
-    asked = ""
-    if scenario.kind == "yes-no":
-        asked = escape(f"Is the {scenario.asked[0].name} {question_in_a_sentence(scenario)}? ", quote=False)
-    return f"{asked}{subject} {improvement(scenario, before, after.accuracy, count == 1)}."
+    scenario, count, existing = plan.scenario, len(after.design), len(plan.existing)
+    subject = f"this {noun(scenario)}" if count == 1 else f"these {counted(scenario, count)}"
+    if existing:
+        there = "station" if noun(scenario) == Terms.receiver else noun(scenario)
+        subject = f"added to the {receivers(existing, f'existing {there}')}, {subject}"
+    asked = f"{yes_or_no(scenario)} " if scenario.kind == "yes-no" else ""
+    opening = escape(asked + capitalised(subject), quote=False)
+    return f"{opening} {improvement(scenario, before, after.accuracy, count == 1)}."
 
 
 def more(eig: float, than: float) -> str:

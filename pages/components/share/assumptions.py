@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
 from bedcore.scenarios import Avo, Co2, DnFailure, SourceLocation, marmousi2
 from bedcore.scenarios.base import Scenario
@@ -79,11 +80,16 @@ def _prior(scenario: Scenario) -> str:
 def _sensor(scenario: Scenario) -> str:
     """What its receivers have besides one datum with its own noise."""
     sensor = scenario.make_sensor()
-    shared = [f"All {words.listed(group)} readings share one unknown offset." for group in sensor.offsets]
+
+    def named(channels: tuple[str, ...]) -> str:
+        return words.listed(words.channel_title(scenario, each) for each in channels)
+
+    shared = [f"All {named(group)} readings share one unknown offset." for group in sensor.offsets]
+    has_model_error = bool(sensor.model_error) and not isinstance(scenario, OwnProblem)  # There it is the noise.
     return " ".join(
-        [f"Each receiver records {words.listed(sensor.channels)}."] * (len(sensor.channels) > 1)
+        [f"Each {words.noun(scenario)} records {named(sensor.channels)}."] * (len(sensor.channels) > 1)
         + (shared if len(sensor.channels) > 1 else ["All readings share one unknown offset."] * len(shared))
-        + ["The physics has an error of its own, besides the noise."] * bool(sensor.model_error)
+        + ["The physics has an error of its own, besides the noise."] * has_model_error
         + ["A receiver may record nothing."] * bool(sensor.detection)
     )
 
@@ -113,6 +119,21 @@ def _world(scenario: Scenario) -> tuple[str, list[str]]:
     return LOCATION if isinstance(scenario, Location) else f"{_prior(scenario)} {_sensor(scenario)}".strip(), []
 
 
+def _noise(scenario: Scenario) -> str:
+    """Its size, as it follows "A measurement's noise is"."""
+    if not isinstance(scenario, OwnProblem) or not words.noise_is_a_factor(scenario):
+        unitless = terms_of(scenario).unitless
+        return f"about {scenario.noise:g} {scenario.noise_unit or (f'in {unitless}' if unitless else '')}".strip()
+    levels = {name: level for name, level in scenario.definition.noise.items() if isinstance(level, float)}
+    if len(levels) < len(scenario.definition.channels):
+        return f"{f'{scenario.noise:g} times ' * (scenario.noise != 1)}what the problem's own function gives"
+    return "about " + words.listed(
+        f"{scenario.noise * level:g} {scenario.channel_unit(name)}".strip()
+        + f" in {words.channel_title(scenario, name)}"
+        for name, level in levels.items()
+    )
+
+
 def _settings(scenario: Scenario) -> list[str]:
     (world, covered), values = _world(scenario), scenario.settings
     controls = {control.key: control for control in plan_controls(scenario)}
@@ -127,12 +148,11 @@ def _settings(scenario: Scenario) -> list[str]:
         for key, value in values.items()
         if key not in skipped and value != ""
     )
-    unitless = terms_of(scenario).unitless
-    noise = f"{scenario.noise:g} {scenario.noise_unit or (f'in {unitless}' if unitless else '')}".strip()
+    noise = _noise(scenario)
     shape = "bell-shaped" if scenario.noise_shape == "gaussian" else "heavy-tailed, with outliers"
     return [
         " ".join([world, *told.values()]).strip(),
-        f"A measurement's noise is about {noise} (one standard deviation), independent of the others', and {shape}.",
+        f"A measurement's noise is {noise} (one standard deviation), independent of the others', and {shape}.",
         f"{clauses[:1].upper()}{clauses[1:]}." * bool(clauses),
     ]
 
@@ -141,20 +161,22 @@ def _aim(scenario: Scenario) -> str:
     names = words.listed(f"the {each.name}" for each in scenario.asked)
     if scenario.threshold is not None:
         return f"whether {names} is {words.question_in_a_sentence(scenario)}"
+    if scenario.kind == "yes-no":
+        return f"the answer to “{words.yes_or_no(scenario)}”"
     return (terms_of(scenario).aim or names) if scenario.kind == "all" else names
 
 
 def assumptions(plan: Plan) -> list[str]:
     scenario, constraints, lines = plan.scenario, plan.constraints, _settings(plan.scenario)
     lines.insert(0, f"The design is made to learn {_aim(scenario)}.")
+    placed, unit = words.capitalised(words.nouns(scenario)), scenario.make_space().unit
     if plan.existing:
-        lines.append(f"Receivers already stand at {words.places(scenario, plan.existing)}.")
+        lines.append(f"{placed} already stand at {words.places(scenario, plan.existing)}.")
     if constraints.exclude:
-        lines.append(
-            f"None may go at {words.listed(f'{start:,g} to {end:,g} m' for start, end in constraints.exclude)}."
-        )
+        stretches = (f"{start:,g} to {end:,g} {unit}".strip() for start, end in constraints.exclude)
+        lines.append(f"None may go at {words.listed(stretches)}.")
     if constraints.spacing:
-        lines.append(f"Receivers keep {constraints.spacing:,g} m apart.")
+        lines.append(f"{placed} keep {constraints.spacing:,g} {unit}".strip() + " apart.")
     lines.append(
         "All designs are scored on samples that no search has seen. An error is the root-mean-square over all the "
         "surveys that these assumptions allow; a single survey may do better or worse."

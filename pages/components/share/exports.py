@@ -1,12 +1,16 @@
 """A page's results as CSV, and as Python that reproduces them."""
 
 import dataclasses
+import json
+import math
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from bedcore.arrays import Position
 from bedcore.estimate import position_columns
 from bedcore.estimators.base import Scores
+from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Method, Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
@@ -15,6 +19,7 @@ from bedcore.sites.fieldwork import Sites, sites_of
 from bedcore.sites.inputs import NETWORK_PARTS
 from bedcore.sites.networks.build import example
 from bedcore.verdicts import Verdict
+from pages.components.frame import words
 from pages.components.frame.site_state import site_behind
 
 
@@ -26,7 +31,7 @@ def design_rows(plan: Plan, best: Verdict) -> list[dict[str, Any]]:
     return [
         {
             "status": status,
-            **({"position_m": x} if on_line else {}),
+            **({space.heading: x} if on_line else {}),
             "station": plan.scenario.station(x) or names.get(x, ""),
             "design_eig_nats": best.score.eig,
             "stderr_nats": best.score.stderr,
@@ -69,10 +74,24 @@ def file_name(scenario: Scenario) -> str:
     return f"{scenario.name}.{'zip' if zipped else 'toml'}"
 
 
+def problem_file(scenario: OwnProblem) -> str:
+    """Its name alone, since where it lies on the server is no business of a visitor's."""
+    return Path(scenario.definition.words.path).name
+
+
+def decimals(scenario: Scenario) -> int:
+    """Of the positions in a CSV file. A map's may be degrees."""
+    space = scenario.make_space()
+    if isinstance(scenario, OwnProblem):
+        return max(1, -3 - math.floor(math.log10(space.resolution)))
+    return 1 if space.dimensions == 1 else 7
+
+
 def curve_rows(plan: Plan, placed: tuple[float, ...], curves: Mapping[str, Scores]) -> list[dict[str, Any]]:
-    columns = position_columns(plan.scenario.candidates)
+    space = plan.scenario.make_space()
+    columns, fixed = position_columns(space.candidates, space.heading), "fixed_m" if space.unit == "m" else "fixed"
     return [
-        {"estimator": name, "fixed_m": [*plan.existing, *placed]}
+        {"estimator": name, fixed: [*plan.existing, *placed]}
         | {heading: float(column[index]) for heading, column in columns.items()}
         | {"eig_nats": eig, "stderr_nats": stderr}
         for name, scores in curves.items()
@@ -90,6 +109,8 @@ def snippet_start(plan: Plan) -> str:
     defaults: Mapping[str, Any] = {}
     if scenario.name in SCENARIOS:
         opening, defaults = f"scenario({scenario.name!r}", SCENARIOS[scenario.name]().settings
+    elif isinstance(scenario, OwnProblem):
+        opening, defaults = f"scenario({problem_file(scenario)!r}", OwnProblem.of(scenario.definition).settings
     elif isinstance(scenario, Network) and (name := scenario.region.example):
         opening, defaults = f"network(example={name!r}", example(name).site.settings
     else:
@@ -109,11 +130,12 @@ def snippet_start(plan: Plan) -> str:
     )
 
 
-def design_snippet(placed: int) -> str:
+def design_snippet(scenario: Scenario, placed: int) -> str:
+    heading = words.with_unit(words.capitalised(words.nouns(scenario)), scenario.make_space().unit)
     return (
         "best = bedcore.design(scenario, **search, **options)\n"
         f"curve = bedcore.curve(scenario, best.design[:{placed}], **options)\n"
-        'print("Receivers (m):", best.design)\n'
+        f"print({json.dumps(f'{heading}:', ensure_ascii=False)}, best.design)\n"
         'print(f"EIG: {best.eig:.3f} nats; the curve peaks at {curve.eig.max():.3f}")\n'
         'print("Before:", bedcore.accuracy(scenario, [], **options))\n'
         'print("After:", bedcore.accuracy(scenario, best.design, **options))\n'

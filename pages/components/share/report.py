@@ -74,7 +74,7 @@ def _figures_of(plan: Plan, best: Verdict) -> list[Figure]:
 
 def _table(plan: Plan, verdicts: dict[str, Verdict], nothing: Verdict) -> str:
     rows = [comparison.row(plan.scenario, name, verdict) for name, verdict in verdicts.items()]
-    rows.append({"Design": "No new receiver"} | words.columns(plan.scenario, nothing.accuracy))
+    rows.append({"Design": f"No new {words.noun(plan.scenario)}"} | words.columns(plan.scenario, nothing.accuracy))
     return words.table([{heading: row[heading] for heading in row if heading != "New stations"} for row in rows])
 
 
@@ -114,8 +114,8 @@ def report(brief: Brief) -> str:
 <title>{escape(brief.question)}</title><style>{asset("report.css")}</style></head><body>
 <h1>{escape(brief.question)}</h1><p class="answer">{answer}</p>
 <h2>{"Your design" if brief.by_hand else "Recommendation"}</h2>
-<p>{"You placed" if brief.by_hand else "Place"} {words.receivers(len(subject.design))} {where}.
-Compared with evenly spaced receivers, these positions
+<p>{"You placed" if brief.by_hand else "Place"} {escape(words.counted(scenario, len(subject.design)))} {where}.
+Compared with evenly spaced {escape(words.nouns(scenario))}, these positions
 {words.change(scenario, even.accuracy, subject.accuracy)}.{other}</p>
 {sites}{_table(plan, verdicts | {"Usual: evenly spaced": even}, nothing)}
 <div class="figures">{_pictures(figures, has_site_table or any(figure.equal for figure in figures))}</div>

@@ -10,8 +10,8 @@ import streamlit as st
 from bedcore.errors import InputError
 from bedcore.files.upload import Upload
 from bedcore.files.writing import to_csv
+from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
-from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 from bedcore.sites.inputs import NETWORK_PARTS
@@ -19,7 +19,7 @@ from bedcore.sites.scenario_file import Saved, dumps, loads
 from bedcore.verdicts import Verdict
 from pages.components.charts.figure import Figure
 from pages.components.charts.offer import CLOSER_SETTINGS
-from pages.components.compute import results
+from pages.components.compute import catalogue, results
 from pages.components.frame import words
 from pages.components.frame.controls import Several
 from pages.components.frame.site_state import OWN_PLACE, network_at, site_behind, try_site
@@ -55,7 +55,7 @@ def _opened(page: Page, saved: Saved) -> tuple[Scenario, dict[str, str]]:
     """Its scenario at the page's defaults, and what the address needs to show it."""
     scenario = saved.plan.scenario
     if not saved.site:
-        return SCENARIOS[scenario.name](), naming(scenario.name)
+        return catalogue.scenarios()[scenario.name](), naming(scenario.name)
     if not isinstance(scenario, Network):
         return try_site(page, saved.site).site, {"view": "design"}
     if (place := scenario.region.example or OWN_PLACE) == OWN_PLACE:
@@ -65,6 +65,10 @@ def _opened(page: Page, saved: Saved) -> tuple[Scenario, dict[str, str]]:
     return base, {"place": place, "view": "map"}
 
 
+def _loaded(upload: Upload) -> Saved:
+    return loads(upload, known=catalogue.scenarios())
+
+
 def open_saved(page: Page) -> None:
     """An uploader that takes the visitor to the file's own page."""
     meaning = "A .toml or .zip that was saved from any page."
@@ -72,7 +76,7 @@ def open_saved(page: Page) -> None:
     if file is None:
         return
     try:
-        saved = page.attempt(loads, Upload(file.name, file.getvalue()), keep=False)
+        saved = page.attempt(_loaded, Upload(file.name, file.getvalue()), keep=False)
         base, where = _opened(page, saved)
     except InputError as error:
         st.error(words.plain(str(error)))
@@ -125,11 +129,10 @@ def share(
     snippet = exports.snippet_start(plan) + code
     links = None if private else (address(page), address(page, **CLOSER_SETTINGS))
     brief = Brief(page.question, answer, saved.plan, shown, figures, notes, links, acceptable, by_hand)
-    decimals = 1 if plan.scenario.make_space().dimensions == 1 else 7  # A map's positions may be degrees.
     with st.container(horizontal=True):
         download_later("Report", f"{name}-report.html", lambda: report(brief))
         files: dict[str, tuple[str | bytes, str]] = {
-            f"{title} (CSV)": (to_csv(rows, decimals), f"{name}-{title.lower()}.csv")
+            f"{title} (CSV)": (to_csv(rows, exports.decimals(plan.scenario)), f"{name}-{title.lower()}.csv")
             for title, rows in {"Design": exports.design_rows(plan, shown), **tables}.items()
             if rows
         }
@@ -145,4 +148,7 @@ def share(
     else:
         link(page)
     st.code(snippet, language="python")
+    if isinstance(plan.scenario, OwnProblem):
+        file = exports.problem_file(plan.scenario)
+        st.caption(words.plain(f"The link, the scenario file and this code hold only settings. Each needs {file} too."))
     open_saved(page)

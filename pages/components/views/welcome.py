@@ -5,8 +5,10 @@ import base64
 import streamlit as st
 
 from bedcore.scenarios import SCENARIOS
+from pages.components.compute import catalogue
 from pages.components.frame import describing, words
-from pages.components.page import MENU, Page, asset, naming, page_of, title_of
+from pages.components.frame.state import session
+from pages.components.page import GENERIC, MENU, Page, asset, naming, page_of, script_of, title_of
 
 LEADS = {
     "source_location": "Where do seismometers best locate an earthquake?",
@@ -38,13 +40,19 @@ def _card(page: Page, name: str) -> None:
 
 
 def _added_cards(page: Page) -> None:
-    """A card for each scenario that a user has added, with the question from its docstring."""
-    added = [name for name in SCENARIOS if page_of(name) not in LEADS]
+    """A card for each scenario that a user has added and for each example, with the question from its docstring."""
+    added = [name for name in catalogue.scenarios() if page_of(name) not in LEADS]
     for index, name in enumerate(added):
         with st.container(border=True, height="stretch", key=f"card-added-{index}"):
-            st.html(_picture("scenario"))
+            st.html(_picture(name if name in catalogue.examples() else "scenario"))
             page.link(page_of(name), f"**{words.plain(title_of(name))}**", naming(name))
-            st.caption(words.plain(describing.question(SCENARIOS[name])))
+            st.caption(words.plain(describing.question_by_name(name)))
+
+
+def open_served_problem() -> None:
+    """`bedcore app FILE` opens on that problem's page. Once a visitor has seen a page, the home page is itself."""
+    if catalogue.served() and not session().page and not st.query_params:
+        st.switch_page(script_of(GENERIC), query_params=naming(next(iter(catalogue.served()))))
 
 
 def scenario_cards(page: Page) -> None:

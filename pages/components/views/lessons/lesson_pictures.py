@@ -129,7 +129,7 @@ def outcome(page: Page, result: Result, guess: Design) -> Figure:
     if not step.option:
         figure = curves.curve_figure(page, plan, design[:-1], design[-1], 215)[0]
         if guess:
-            curves.mark_own(figure, guess, page.compute(results.judge, plan, guess).score.eig)
+            curves.mark_own(figure, plan.scenario, guess, page.compute(results.judge, plan, guess).score.eig)
         return figure
     one_each = all(len(case.verdict.design) == 1 for case in cases)
     if step.predict == "choice" and one_each and scenario.make_space().dimensions == 1:

@@ -57,7 +57,7 @@ def show(page: Page, plan: Plan) -> None:
     detail = (
         f"Fully trained, it goes from {words.nats(_gap(fine, 0))} to {words.nats(_gap(fine, -1))}, and the bounds "
         f"end at {' and '.join(words.nats(each.eig[-1], each.stderr[-1]) for each in fine.values())}. The reference is "
-        f"{words.nats(truth.eig, truth.stderr)}, for receivers at {words.places(scenario, design)}."
+        f"{words.nats(truth.eig, truth.stderr)}, for {words.nouns(scenario)} at {words.places(scenario, design)}."
     )
     st.html(words.answer(sentence, detail))
     edges = [each.eig + side * each.stderr for pair in found.values() for each in pair.values() for side in (-2.5, 2.5)]

@@ -1,6 +1,7 @@
 """What adapting gains: one survey by hand, the greedy choice, and a trained policy."""
 
 from html import escape
+from itertools import cycle
 
 import numpy as np
 import streamlit as st
@@ -8,8 +9,7 @@ import streamlit as st
 from bedcore.arrays import Array, Position
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
-from bedcore.tradeoffs import adaptive
-from bedcore.tradeoffs.policy_trial import trial
+from bedcore.tradeoffs import adaptive, policy_trial
 from bedcore.tradeoffs.views import VIEWS, Row, with_policy
 from pages.components import scenes
 from pages.components.charts import curves, posteriors
@@ -17,6 +17,7 @@ from pages.components.charts.figure import PRIOR, Axis, Figure
 from pages.components.frame import words
 from pages.components.frame.controls import Control
 from pages.components.page import Page
+from pages.components.scenario_view import MOST_IN_A_ROW
 from pages.components.settings import positions_control
 from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of, cells, pinned, side_by_side
 
@@ -27,11 +28,11 @@ POLICY = (
 
 
 def controls(base: Scenario) -> list[Control]:
-    return [positions_control(base, "placed", "Placed so far (m)", "The receivers of the survey under way.")]
+    return [positions_control(base, "placed", "Placed so far", f"The {words.nouns(base)} of the survey under way.")]
 
 
 def _next_step(plan: Plan, placed: tuple[float, ...], truth: tuple[float, ...]) -> tuple[Array, float | None]:
-    curve = adaptive.next_curve(plan, posteriors.simulated(plan, placed, truth))
+    curve = adaptive.next_curve(plan, placed, posteriors.simulated(plan, placed, truth))
     return curve, adaptive.next_position(plan, placed, curve) if len(placed) < plan.receivers else None
 
 
@@ -56,7 +57,8 @@ def _one_survey(page: Page, plan: Plan) -> list[Figure]:
     curve, best = page.compute(_next_step, plan, placed, truth)
     with st.container(horizontal=True, vertical_alignment="center"):
         # One button, since one that is disabled drops the keyboard's focus.
-        label, after = ("Start again", None) if best is None else ("Place the best next receiver", [*placed, best])
+        place = words.plain(f"Place the best next {words.noun(scenario)}")
+        label, after = ("Start again", None) if best is None else (place, [*placed, best])
         st.button(label, key="place-next", type="primary", on_click=page.set, kwargs={"placed": after})
         st.caption(
             f"{len(placed)} of {plan.receivers} placed. Or click the curve to choose for yourself.", width="content"
@@ -69,9 +71,10 @@ def _one_survey(page: Page, plan: Plan) -> list[Figure]:
     with right:
         survey.figure.show(page.presenting)
         st.caption(words.plain(survey.sentence) if placed or plan.existing else "Nothing is measured yet.")
-    if others := survey.figures[1:]:
-        side_by_side(page, *others)
-    for column, key in zip(st.columns(max(2, len(truth_keys)), gap="large"), truth_keys, strict=False):
+    for first in range(1, len(survey.figures), MOST_IN_A_ROW):
+        side_by_side(page, *survey.figures[first : first + MOST_IN_A_ROW])
+    columns = st.columns(min(max(2, len(truth_keys)), MOST_IN_A_ROW), gap="large")
+    for column, key in zip(cycle(columns), truth_keys, strict=False):
         with column:
             page.draw(key)
     page.warn(survey.warnings)
@@ -126,15 +129,17 @@ def learning(page: Page, plan: Plan) -> Shown:
     detail = f"From {adapted['surveys']} simulated surveys." if page.plain else detail
     top.html(words.answer(sentence, detail))
     table, arguments = st.container(), {}
-    if scenario.make_space().dimensions == 2:
-        st.caption("No policy can be trained here: it describes a place by its distance along a line.")
+    if reason := policy_trial.refusal(scenario):
+        st.caption(f"No policy can be trained here. {reason}")
     elif plan.receivers + len(plan.existing) > 1 and page.asked_for(("policy", plan), "Train a policy", POLICY):
-        rows, arguments = with_policy(plan, rows, page.compute(trial, plan, heavy=True)), {"policy": True}
+        rows, arguments = with_policy(plan, rows, page.compute(policy_trial.trial, plan, heavy=True)), {"policy": True}
         st.html(_about_policy(page, scenario, rows))
     with table:
         page.table(
             [
-                {"Strategy": row["case"], "Receivers at": "where the data lead"} | cells(scenario, row) | _times(row)
+                {"Strategy": row["case"], words.at_heading(scenario): "where the data lead"}
+                | cells(scenario, row)
+                | _times(row)
                 for row in rows
             ]
         )

@@ -21,7 +21,7 @@ from pages.components.frame.controls import Control, Number, Whole
 from pages.components.frame.editor import edit_table
 from pages.components.frame.terms import starts_of
 from pages.components.page import Page
-from pages.components.settings import Question, question_in
+from pages.components.settings import MOST_BUTTONS, Question, question_in
 from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of, cells
 
 SENSOR_COLOURS = (BLUE, OWN, POSTERIOR, "#B9C0C9", "#6B4A2B")
@@ -46,12 +46,13 @@ def controls(base: Scenario) -> list[Control]:
     sensors = (("Good", base.noise / 2, 4.0), ("Cheap", float(f"{1.25 * base.noise:.3g}"), 1.0))
     names = words.question_names(base)
     *_, first, other = ("all", *names)  # With one question both are "all", and the page hides their view.
+    buttons = len(names) <= MOST_BUTTONS
     threshold = starts_of(base).open_threshold
     return [
         _Sensors("sensors", "Sensor types", "Each type's noise level and price.", sensors),
         Number("budget", "Budget", "In the same unit as the prices.", 6.0, 0, 1e12, 1),
-        Question("first", "One question", "Its information runs across the chart.", first, names, True, threshold),
-        Question("other", "The other question", "Its information runs up the chart.", other, names, True, threshold),
+        Question("first", "One question", "Its information runs across the chart.", first, names, buttons, threshold),
+        Question("other", "The other question", "Its information runs up the chart.", other, names, buttons, threshold),
         Whole("pick", "Point on the front", "", 0, 0, 1000),
     ]
 
@@ -141,7 +142,7 @@ def questions(page: Page, plan: Plan) -> Shown:
         table = [
             {
                 "Question": words.question(each),
-                "Receivers at": words.places(each, part["design"]),
+                words.at_heading(each): words.places(each, part["design"]),
                 "Accuracy": words.level(each, accuracy_of(part)),
                 "EIG": words.nats(part["eig"], part["stderr"]),
             }

@@ -50,7 +50,7 @@ def accuracy_of(row: Row) -> Accuracy:
 
 
 def cells(scenario: Scenario, row: Row) -> dict[str, str]:
-    places = {"Receivers at": words.places(scenario, row["design"])} if row["design"] else {}
+    places = {words.at_heading(scenario): words.places(scenario, row["design"])} if row["design"] else {}
     return places | words.columns(scenario, accuracy_of(row)) | {"EIG": words.nats(row["eig"], row["stderr"])}
 
 

@@ -47,8 +47,9 @@ def _target_start(base: Scenario, scenario: Scenario) -> tuple[float, float]:
         return float(f"{errors * (0.85 if len(base.existing) > 8 else 0.3 if base.existing else 0.05):.2g}"), 5
     if target := starts_of(base).target:
         return target, 5 if base.quantities[0].unit else 0.01
-    spreads = base.parameters(4096, 0)[:, [each.column for each in _targeted(scenario)]].std(axis=0)
-    half = float(f"{spreads.max() / 2:.2g}")  # To halve the error is a modest aim, which most surveys can meet.
+    values = scenario.problem.values(base.parameters(4096, 0))
+    spreads = values[:, [each.column for each in _targeted(scenario)]].std(axis=0)
+    half = float(f"{spreads.max() / 2 or 1:.2g}")  # To halve the error is a modest aim, which most surveys can meet.
     return half, round_step(half, 10)
 
 
@@ -60,7 +61,7 @@ def controls(base: Scenario, scenario: Scenario) -> list[Control]:
         Levels(
             "most",
             "Try up to",
-            "The largest number of new receivers to try.",
+            f"The largest number of new {words.nouns(base)} to try.",
             6,
             range(2, 21),
             read=count_reader(1, 20, "most"),
@@ -97,7 +98,7 @@ def count(page: Page, plan: Plan) -> Shown:
     rows = page.compute(VIEWS["count"], most, heavy=is_heavy(most))
     enough = next((row for row in rows if _meets(page, scenario, accuracy_of(row))), None)
     row = enough or rows[-1]
-    number, level = words.receivers(row["receivers"]), escape(words.level(scenario, accuracy_of(row)))
+    number, level = escape(words.counted(scenario, row["receivers"])), escape(words.level(scenario, accuracy_of(row)))
     order = " placed one after another" * (scenario.optimiser == "construction" and row["receivers"] > 1)
     target = (
         f"{page['chance']:g}% right"
@@ -112,7 +113,8 @@ def count(page: Page, plan: Plan) -> Shown:
         else f"<b>The target is not met</b> by {number}{order}, which reach {level}."
     )
     x, eig = [row["receivers"] for row in rows], np.array([row["eig"] for row in rows])
-    axis, stderr = Axis("New receivers", (-0.5, x[-1] + 0.5), whole=True), np.array([row["stderr"] for row in rows])
+    axis = Axis(f"New {words.nouns(scenario)}", (-0.5, x[-1] + 0.5), whole=True)
+    stderr = np.array([row["stderr"] for row in rows])
     information = Figure("Information", axis, Axis("Information (nats)", zero=True), 250)
     information.add(
         "box",
@@ -130,7 +132,7 @@ def count(page: Page, plan: Plan) -> Shown:
     errors = error_figure("Accuracy", scenario, axis, x, rows)
     if page[target_key] and share_a_unit(scenario):
         errors.line("target", INK, axis.limits or (), [page[target_key]] * 2, size=1, dashed=True)
-    where = f" The receivers stand at {words.places(scenario, row['design'])}." * bool(row["design"])
+    where = f" The {words.nouns(scenario)} stand at {words.places(scenario, row['design'])}." * bool(row["design"])
     with top:
         st.html(words.answer(sentence, f"The target is {target}.{where}"))
         if order:
@@ -142,7 +144,7 @@ def count(page: Page, plan: Plan) -> Shown:
         most,
         sentence,
         rows,
-        {"New receivers": str(row["receivers"])} | cells(scenario, row),
+        {axis.title: str(row["receivers"])} | cells(scenario, row),
         [errors, information],
         recommended=row,
         acceptable=lambda other: not enough or _meets(page, scenario, other.accuracy),
@@ -158,7 +160,7 @@ def failures(page: Page, plan: Plan) -> Shown:
     scenario, rows = plan.scenario, page.compute(VIEWS["mishaps"], plan, heavy=is_heavy(plan))
     planned, worst, noisier, redesigned = rows[0], rows[1], rows[-2], rows[-1]
     sentence = (
-        f"Losing the receiver at {escape(scenario.label(worst['lost']))} would "
+        f"Losing the {escape(words.noun(scenario))} at {escape(scenario.label(worst['lost']))} would "
         f"{words.change(scenario, accuracy_of(planned), accuracy_of(worst))}. "
         f"Twice the noise would {words.change(scenario, accuracy_of(planned), accuracy_of(noisier))}."
     )
