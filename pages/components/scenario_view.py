@@ -210,10 +210,13 @@ class ScenarioView:
         figures = self._survey().figures
         across = min(len(figures), MOST_IN_A_ROW + (len(figures) > len(self.truth_keys)))
         for first in range(0, len(figures), across):
-            for column, index in zip(st.columns(across), range(first, len(figures)), strict=False):
+            # The charts line up, however many lines their legends take.
+            for column, figure in zip(st.columns(across, vertical_alignment="bottom"), figures[first:], strict=False):
                 with column:
-                    self.show(figures[index].at_height(height))
-                    self.page.draw(*self.truth_keys[index : index + 1])
+                    self.show(figure.at_height(height))
+            for column, key in zip(st.columns(across), self.truth_keys[first:], strict=False):
+                with column:
+                    self.page.draw(key)
         self._findings()
 
     def _findings(self) -> None:

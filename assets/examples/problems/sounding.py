@@ -32,12 +32,12 @@ problem = bedcore.problem(
     prior={"upper": norm(2, 0.2), "lower": norm(2.3, 0.3), "thickness": uniform(0.5, 1)},
     space=bedcore.Line(1, 1000, 61, log=True),
     noise=0.05,  # In the natural logarithm, so 5%.
-    receivers=4,
+    receivers=3,
     questions={"metres": lambda thickness: 10**thickness},
     titles={
         "x": "Half spacing, AB/2",
         "receiver": "reading",
-        "data": "ln of the apparent resistivity",
+        "data": "Apparent resistivity, as ln Ωm",
         "upper": "log₁₀ upper resistivity",
         "lower": "log₁₀ lower resistivity",
         "thickness": "log₁₀ thickness",

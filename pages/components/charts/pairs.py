@@ -16,16 +16,20 @@ from pages.components.charts.figure import INK, Figure
 from pages.components.charts.posteriors import simulated
 
 HEIGHT = 230
+REACH = 16
+"""Pixels, beyond which the smoothing ends."""
 
 
 def _log_density(points: Array, weights: Array, window: Box) -> Array:
-    """On `zoom.MAP_PIXELS`, up to a constant. The fewer samples count, the more it is smoothed."""
-    across, down = zoom.MAP_PIXELS
-    ends = [sorted(window[2:]), window[:2]]
-    counts = np.histogram2d(points[:, 1], points[:, 0], (down, across), ends, weights=weights)[0]
+    """On `zoom.MAP_PIXELS`, up to a constant. The kernel leans as the points do, so that a thin streak stays thin."""
+    sides, ends = np.array(zoom.MAP_PIXELS), np.sort(np.reshape(window, (2, 2)))
+    pixels = (points - ends[:, 0]) / np.ptp(ends, axis=1) * sides
+    counts = np.histogram2d(*pixels.T, sides, [(0, side) for side in sides], weights=weights)[0]
     effective = weights.sum() ** 2 / (weights**2).sum()
-    smooth = ndimage.gaussian_filter(counts, np.array([down, across]) * 0.06 * effective ** (-1 / 6))
-    return np.log(smooth[::-1] + 1e-300)
+    scott = effective ** (-1 / 3) * np.cov(pixels.T, aweights=weights, ddof=0)
+    offsets = np.stack(np.mgrid[-REACH : REACH + 1, -REACH : REACH + 1], axis=-1)
+    kernel = np.exp(-0.5 * (offsets @ np.linalg.inv(scott + 0.4 * np.eye(2)) * offsets).sum(axis=-1))
+    return np.log(ndimage.convolve(counts, kernel, mode="constant").clip(1e-300)).T[::-1]
 
 
 def _pair(scenario: Scenario, across: Quantity, up: Quantity, result: Posterior) -> Figure:

@@ -34,7 +34,7 @@ def _one_posterior(view: ScenarioView) -> None:
 
 
 def _posteriors_below(view: ScenarioView, height: int) -> None:
-    left, right = st.columns(2)
+    left, right = st.columns(2, vertical_alignment="bottom")
     with left:
         view.curve(height)
     with right:
@@ -45,7 +45,7 @@ def _posteriors_below(view: ScenarioView, height: int) -> None:
 def _in_rows(page: Page, figures: tuple[Figure, ...]) -> None:
     across = 2 if len(figures) in (1, 2, 4) else 3
     for first in range(0, len(figures), across):
-        for column, figure in zip(st.columns(across), figures[first:], strict=False):
+        for column, figure in zip(st.columns(across, vertical_alignment="bottom"), figures[first:], strict=False):
             with column:
                 figure.show(page.presenting)
 

@@ -39,14 +39,30 @@ def _card(page: Page, name: str) -> None:
         st.caption(LEADS[name])
 
 
+def _named_card(page: Page, name: str, key: str, picture: str) -> None:
+    """With the question from its docstring."""
+    with st.container(border=True, height="stretch", key=f"card-{key}"):
+        st.html(_picture(picture))
+        page.link(page_of(name), f"**{words.plain(title_of(name))}**", naming(name))
+        st.caption(words.plain(describing.question_by_name(name)))
+
+
 def _added_cards(page: Page) -> None:
-    """A card for each scenario that a user has added and for each example, with the question from its docstring."""
-    added = [name for name in catalogue.scenarios() if page_of(name) not in LEADS]
+    """A card for each scenario or problem that a user has added."""
+    added = [name for name in (*SCENARIOS, *catalogue.served()) if page_of(name) not in LEADS]
     for index, name in enumerate(added):
-        with st.container(border=True, height="stretch", key=f"card-added-{index}"):
-            st.html(_picture(name if name in catalogue.examples() else "scenario"))
-            page.link(page_of(name), f"**{words.plain(title_of(name))}**", naming(name))
-            st.caption(words.plain(describing.question_by_name(name)))
+        _named_card(page, name, f"added-{index}", "scenario")
+
+
+def _examples(page: Page) -> None:
+    with st.container(horizontal=True, key="cards-of-examples"):
+        for name in catalogue.examples():
+            _named_card(page, name, f"example-{name}", name)
+        with st.container():
+            st.markdown(
+                "**Bring your own problem.** Each of these is one short Python file: a function, a prior and the "
+                "places to try. Open one, take a copy from its tab **The file**, and run `bedcore app FILE.py`."
+            )
 
 
 def open_served_problem() -> None:
@@ -62,6 +78,7 @@ def scenario_cards(page: Page) -> None:
             if name in LEADS:
                 _card(page, name)
         _added_cards(page)
+    _examples(page)
 
 
 def show(page: Page) -> None:
@@ -78,3 +95,4 @@ def show(page: Page) -> None:
         for name in LEADS:
             _card(page, name)
         _added_cards(page)
+    _examples(page)
