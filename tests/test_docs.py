@@ -45,3 +45,16 @@ def test_the_tour_agrees_with_the_engine():
     # The tour averages 2,000 terms of unit variance, so this is three standard errors.
     assert names["eig"](names["design"]) == pytest.approx(ours, abs=0.067)
     assert ours == pytest.approx(bedcore.design(scenario).eig, abs=0.02)
+
+
+def test_the_tutorial_and_the_readme_run(tmp_path):
+    first, more_words, whole, use = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / "own-problems.md").read_text(), re.S
+    )
+    (path := tmp_path / "well.py").write_text(first + more_words)
+    assert bedcore.scenario(path).label(48) == "48 h"
+    exec(whole + use, names := {})
+    assert len(names["best"].design) == 3
+    assert 0.5 < bedcore.accuracy(names["problem"], [], question="harm").chance < 0.8  # The question is an open one.
+    exec(example("../README.md", "python"), names)
+    assert bedcore.eig(names["problem"], [(0, 0)]).eig == pytest.approx(4.707, abs=0.12)

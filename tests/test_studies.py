@@ -9,6 +9,7 @@ import pytest
 
 import bedcore
 from tests.conftest import ROOT
+from tests.own.problems import written
 
 GRID = {"estimators": ["quadrature", "nmc-reuse", "var-marginal"], "budgets": [256, 2048], "seeds": 3, "effort": 0.3}
 COMMAND = "study avo --estimators quadrature,nmc-reuse,var-marginal --budgets 256,2048 --seeds 3 --effort 0.3"
@@ -74,6 +75,14 @@ def test_dask_gives_the_same_numbers_also_when_a_worker_is_killed(tmp_path, expe
         psutil.Process(next(iter(cluster.workers.values())).pid).kill()
         assert numbers(study.result(timeout=180)) == numbers(in_file(out)) == expected
         assert numbers(bedcore.study("avo", scheduler=cluster.scheduler_address, **GRID)) == expected
+        # A user's function goes by value, so the workers need neither its file nor the module beside it.
+        (tmp_path / "beside_dask.py").write_text("def steep(x):\n    return 3 * x")
+        path = written(tmp_path, "return depth * beside_dask.steep(x)")
+        path.write_text("import beside_dask\n" + path.read_text())
+        own, small = bedcore.scenario(path), {"estimators": ["dn", "quadrature"], "budgets": [64], "seeds": 1}
+        (tmp_path / "beside_dask.py").unlink()
+        on_dask = bedcore.study(own, scheduler=cluster.scheduler_address, **small)
+        assert numbers(on_dask) == numbers(bedcore.study(own, workers=1, **small))
 
 
 @pytest.mark.slow

@@ -80,8 +80,8 @@ class Code:
             own = [
                 each for each in list(sys.modules.values()) if is_users(vars(each).get("__file__") if each else None)
             ]
-            registered = cloudpickle.list_registry_pickle_by_value()
-            added = [each for each in dict.fromkeys(own) if each.__name__ in sys.modules.keys() - registered]
+            unregistered = sys.modules.copy().keys() - cloudpickle.list_registry_pickle_by_value()
+            added = [each for each in dict.fromkeys(own) if each.__name__ in unregistered]
             try:
                 for module in added:
                     cloudpickle.register_pickle_by_value(module)

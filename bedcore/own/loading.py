@@ -39,13 +39,14 @@ def title_and_description(docstring: str | None) -> tuple[str, str]:
 @contextmanager
 def _as_module(module: types.ModuleType, folder: Path) -> Iterator[None]:
     """Lets it import the modules beside it, each as it is now."""
-    for name in [name for name in sys.modules if name.partition(".")[0] in _neighbours]:
+    # `sys.modules` is copied each time, since another thread may be importing.
+    for name in [name for name in sys.modules.copy() if name.partition(".")[0] in _neighbours]:
         del sys.modules[name]
     # Last, so that a file called random.py hides nothing. It stays, since a function may import when it is called.
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
     sys.path_importer_cache.pop(str(folder), None)
-    before, writes_bytecode = set(sys.modules), sys.dont_write_bytecode
+    before, writes_bytecode = sys.modules.copy(), sys.dont_write_bytecode
     # Bytecode is checked by its source's size and the second of its last change, which two quick saves can share.
     sys.modules[MODULE], sys.dont_write_bytecode = module, True
     try:
@@ -53,11 +54,9 @@ def _as_module(module: types.ModuleType, folder: Path) -> Iterator[None]:
     finally:
         sys.modules.pop(MODULE, None)
         sys.dont_write_bytecode = writes_bytecode
-        for name in sys.modules.keys() - before:
-            if getattr(sys.modules[name], "__file__", None) in (
-                str(folder / f"{name}.py"),
-                str(folder / name / "__init__.py"),
-            ):
+        for name, imported in sys.modules.copy().items():
+            beside = (str(folder / f"{name}.py"), str(folder / name / "__init__.py")) if name not in before else ()
+            if beside and getattr(imported, "__file__", None) in beside:
                 _neighbours.add(name)
 
 

@@ -19,6 +19,7 @@ from benchmarks.harness import QUIET as FLAGS
 from pages.components.charts.figure import OWN
 from pages.components.charts.offer import QUIET
 from tests.conftest import ROOT
+from tests.own.problems import written
 
 pytestmark = pytest.mark.slow
 expect.set_options(timeout=60_000)
@@ -242,11 +243,25 @@ def test_a_wheel_built_from_the_git_url_serves_every_page(browser, tmp_path):
     where = subprocess.check_output([python, "-I", "-c", "import bedcore; print(bedcore.__file__)"], text=True)
     assert where.startswith(str(packages))
     with server([python.with_name("bedcore"), "app"], {"PYTHONPATH": ""}, tmp_path) as installed:
-        for name in PAGES:
+        for name in (*PAGES, "scenario?scenario=sounding&receivers=1"):
             with opened(browser, installed, name) as page:
                 expect(page.locator("h1.question")).to_be_visible()
                 assert not page.get_by_test_id("stAlertContentError").count()
                 assert not page.get_by_test_id("stSidebarNav").count(), "the wheel carries the Streamlit configuration"
+
+
+def test_the_app_opens_on_a_users_file_and_follows_each_save(browser, tmp_path):
+    command = (sys.executable, "-m", "bedcore", "app", written(tmp_path))
+    with server(command) as own, opened(browser, own, "") as page:
+        # Both readings go to x = 2, which leaves a variance of 1 / (1 + 2 (2 slope / noise)²): an error of
+        # 0.174, then 0.333, then 0.962.
+        expect(answer(page)).to_contain_text(re.compile(r"to ±0\.1[78]"))
+        written(tmp_path, "return depth * y")
+        expect(page.get_by_test_id("stAlertContentError")).to_contain_text("mine.py, line 6")
+        written(tmp_path, "return depth * x / 2")
+        expect(answer(page)).to_contain_text(re.compile(r"to ±0\.3[234]"))
+        page.get_by_role("slider", name="Noise").press("End")
+        expect(answer(page)).to_contain_text(re.compile(r"to ±0\.9[567]"))
 
 
 def test_the_map_fits_a_small_screen_with_equal_axes_and_takes_clicks(browser, running):

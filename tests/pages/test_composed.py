@@ -54,9 +54,9 @@ def test_the_other_views_serve_it(address, expected):
 
 
 def test_what_cannot_serve_says_why():
-    assert "cannot adapt" in visit("tradeoffs?scenario=cave&view=adaptive").info[0].value
+    assert "cannot adapt" in visit("tradeoffs?scenario=network&view=adaptive").info[0].value
     assert "needs one independent datum" in errors(visit("scenario?scenario=cave&estimator=quadrature"))
-    assert "gaussian is used instead" in errors(visit("tradeoffs?scenario=cave&view=adaptive&noise_shape=heavy-tailed"))
+    assert "gaussian is used instead" in errors(visit("tradeoffs?scenario=cave&view=mishaps&noise_shape=heavy-tailed"))
 
 
 def test_a_click_on_the_map_adds_a_receiver_and_another_removes_it():

@@ -84,7 +84,7 @@ def test_adapting_gains_nothing_on_a_linear_problem_and_much_on_avo():
 
 def test_the_next_curve_is_the_closed_form_gain():
     scenario = Linear()
-    curve = adaptive.next_curve(Plan(scenario), bedcore.survey(scenario, [100], (0.5, 0.2)))
+    curve = adaptive.next_curve(Plan(scenario), [100], bedcore.survey(scenario, [100], (0.5, 0.2)))
     assert curve == pytest.approx(
         [scenario.exact([100, x]) - scenario.exact([100]) for x in scenario.candidates], abs=0.01
     )
