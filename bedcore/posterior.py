@@ -136,7 +136,7 @@ def given(
     if not len(design):
         return result
     if not says_anything(experiment, np.isfinite(readings))[0]:
-        return replace(result, warnings=("Too few stations record this survey for it to say anything.",))
+        return replace(result, warnings=("Too few data are recorded in this survey for it to say anything.",))
     surveys = Surveys.given(experiment, experiment.rows, truth[None], readings)
     # With no table each sample runs the physics, so a few are tried before all of them.
     counts = [samples] if experiment.table or samples <= GLANCE else [GLANCE, samples]

@@ -125,7 +125,7 @@ def _chambers(count: int) -> bedcore.Scenario:
             total = total + 750 / np.pi * 10 ** given[f"volume{each}"] / (squared * np.sqrt(squared)) * np.array(parts)
         return dict(zip(("e", "n", "u"), total, strict=True))
 
-    prior = {}
+    prior: dict[str, Any] = {}
     for each in chambers:
         prior |= {f"east{each}": norm(6000 * (each - 1), 1000), f"north{each}": norm(0, 1000)}
         prior |= {f"depth{each}": uniform(2000, 3000), f"volume{each}": uniform(6, 1)}
@@ -141,7 +141,7 @@ def _caves(count: int) -> bedcore.Scenario:
         parts = ((given[f"centre{each}"], given[f"depth{each}"], given[f"radius{each}"]) for each in caves)
         return np.sum([-70 * r**3 * z / ((x - c) ** 2 + z**2) ** 1.5 for c, z, r in parts], axis=0)
 
-    prior = {}
+    prior: dict[str, Any] = {}
     for each in caves:
         prior |= {f"centre{each}": norm(60 * each, 10), f"depth{each}": uniform(10, 15), f"radius{each}": uniform(4, 5)}
     return bedcore.problem(gravity, prior, bedcore.Line(-60, 60 * len(caves), 151), noise=5)

@@ -23,6 +23,7 @@ VIEWS = {
 page = Page("tradeoffs", lambda texts: VIEWS.get(texts.get("view", ""), VIEWS["count"])[1])
 page.add(Choice("view", "View", "", "count", {name: label for name, (label, _, _) in VIEWS.items()}))
 base = choose_scenario(page, "source-location", networks=True)
+page.ask(page.question.replace("receivers", words.nouns(base)))
 scenario = plan_from(page.values, base).scenario
 page.add(*tradeoff_risks.controls(base, scenario), *tradeoff_adapting.controls(base), *tradeoff_fronts.controls(base))
 hidden = ["questions"] * (len(words.question_names(base)) == 1)

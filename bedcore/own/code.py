@@ -99,6 +99,8 @@ class Code:
     def failure(self, error: BaseException, remedy: str = "") -> CodeError:
         """An error to raise for an exception in it."""
         where = line_of(error)
+        if "bitwise_xor" in str(error) or "for ^" in str(error):
+            remedy = " In Python a power is written **, and not ^."
         subject = f"{self.name} failed in {where}" if where else f"{self.title} failed"
         return CodeError(f"{subject}, with {in_words(error)}.{remedy}")
 

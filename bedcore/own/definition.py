@@ -283,7 +283,7 @@ class Definition:
         named = [*self.parameters, *self.channels, *self.sliders, *self.questions]
         known = dict.fromkeys([*"xy"[: self.space.dimensions], *named, UNNAMED])
         _require_known("units", self.words.units, known)
-        _require_known("titles", self.words.titles, [*known, "receiver"])
+        _require_known("titles", self.words.titles, [*known, "receiver", "receivers"])
         titles = [self.words.title_of(name) for name in (*self.parameters, *self.questions)]
         for title in (each for each in titles if titles.count(each) > 1):
             raise InputError(f"Two parameters or questions have the title {quoted(title)}. Give each its own.")

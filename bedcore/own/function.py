@@ -267,6 +267,8 @@ class Function:
         channel, place, sample = np.argwhere(~is_good)[0]
         value, example = result[channel, place, sample], _at(arguments, place, sample)
         what = "NaN" if np.isnan(value) else "infinity" if np.isinf(value) else "zero" if not value else f"{value:.3g}"
+        for name in (name for name, each in _scalars(example).items() if math.isnan(each)):
+            remedy = f"The table of sites has no {name} there."
         what += f" for {self.channels[channel]}" * (len(self.channels) > 1)
         remedy = (
             remedy or self._where_it_arises(example) + " Mend it, or narrow the prior or the space to leave those out."

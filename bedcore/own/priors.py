@@ -98,7 +98,11 @@ def _checked(name: str, distribution: Any) -> _Marginal:
     if not (hasattr(distribution, "ppf") or hasattr(distribution, "icdf")):
         raise InputError(
             f"{subject} must be a SciPy distribution such as norm(0, 1), not {quoted(distribution)}. "
-            "Write a number that is known into the function, or make it a slider."
+            + (
+                "For a range, write uniform(low, high - low)."
+                if isinstance(distribution, tuple | list)
+                else "Write a number that is known into the function, or make it a slider."
+            )
         )
     marginal = _Marginal(distribution)
     try:

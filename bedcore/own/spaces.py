@@ -63,10 +63,10 @@ class OwnSpace(space.Space):
         return f"{self._digits(value)} {self.unit}".strip()
 
     def label(self, position: Position) -> str:
-        """Such as "1.5 h" or "(3000, -4000)", or a site's name with that."""
+        """Such as "1.5 h" or "(3000, -4000) m", or a site's name with that."""
         if self.dimensions == 2:
             x, y = (self._digits(each).replace(",", "") for each in position)
-            return self.station(position) or f"({x}, {y})"
+            return self.station(position) or f"({x}, {y}) {self.unit}".strip()
         name = self.station(position)
         return f"{name} ({self.amount(position)})" if name else self.amount(position)
 
@@ -242,7 +242,10 @@ class _SitesOnLine(Sites, _OwnLine):
 
 
 class _SitesOnMap(Sites, space.Map):
-    pass
+    def _split(self, text: str) -> list[str]:
+        """Names may have commas between them too."""
+        names = [part.strip() for part in text.split(",")]
+        return names if all(name and name in self._names for name in names) else super()._split(text)
 
 
 def _is_numeric(values: Any) -> bool:

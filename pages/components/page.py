@@ -44,6 +44,8 @@ GENERIC = "scenario"
 """The page of every scenario that has none of its own in `MENU`. The menu lists those last."""
 PATIENCE = 0.6
 """Seconds before progress is shown."""
+LULL = 5.0
+"""Seconds without a new page, after which the server counts as idle."""
 WATCH = 0.5
 """Seconds between looks at whether a problem's file has been saved."""
 SPEAK_OF_NATS = ("lessons", "estimators")
@@ -77,18 +79,28 @@ def asset(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
 
 
+def _wait_for_a_lull() -> None:
+    """Until nobody has loaded a page for some seconds, and nothing that a visitor waits for is being computed."""
+    lanes = (SCHEDULER.light, SCHEDULER.slow, SCHEDULER.heavy)
+    while time.monotonic() - SCHEDULER.page_began < LULL or any(lane.jobs for lane in lanes):
+        time.sleep(0.5)
+
+
 def _warm_up(page: str) -> None:
-    """Loads, beside the first page, what would otherwise hold up the first slider and the first training."""
+    """Loads what would otherwise hold up the first slider and the first training."""
 
     def load() -> None:
-        if page == "network":  # It needs neither of these, and would wait for them.
+        if page == "network":  # It needs none of this, and would wait for it.
             _drawn.wait(60)
         compile_particles()
-        importlib.import_module("bedcore.optimisers.gradient.training")
+        _drawn.wait(60)
         gc.freeze()  # Later collections then skip all that was imported.
-        time.sleep(6)  # The first pictures need both cores more than they need a helper.
+        time.sleep(LULL)  # The first pictures need both cores more than they need a helper.
         if not catalogue.served():  # A helper would go on using the modules that a file imported before it was saved.
             HELPER.start()
+        _wait_for_a_lull()  # Importing torch holds the GIL for seconds.
+        importlib.import_module("bedcore.optimisers.gradient.training")
+        gc.freeze()
 
     if _first_visit.acquire(blocking=False):  # Once, even if a whole class arrives together.
         threadpool_limits(1)
@@ -192,6 +204,7 @@ class Page(State):
 
     def finish(self) -> None:
         """A last, empty element, by which tests and benchmarks know that the page is whole."""
+        session().widgets = frozenset(self._widgets)
         if session().sites:
             st.html(f"<script>{asset('keep-files.js')}</script>", unsafe_allow_javascript=True)
         if self._watched:

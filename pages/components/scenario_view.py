@@ -217,6 +217,8 @@ class ScenarioView:
             for column, key in zip(st.columns(across), self.truth_keys[first:], strict=False):
                 with column:
                     self.page.draw(key)
+        unasked = [figure.x for figure in self._survey().unasked]
+        self.figures.sort(key=lambda figure: figure.x in unasked)  # A report has room only for the first few.
         self._findings()
 
     def _findings(self) -> None:

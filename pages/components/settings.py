@@ -174,6 +174,7 @@ def positions_control(base: Scenario, key: str, label: str, meaning: str) -> Con
     label = words.with_unit(label, space.unit)
     if space.dimensions == 2:
         how = f"Each as {'x,y' if isinstance(space, OwnSpace) else 'east,north in metres'}, with ; between."
+        how = "Sites' names, with commas between." if space.station(space.candidates[0]) else how
         return Points(key, label, f"{how} {meaning}", (), "X,Y;X,Y", read=base.positions)
     some = base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
     rounded = space.rounded if isinstance(space, OwnSpace) else partial(on_step, step=step)

@@ -131,7 +131,7 @@ def test_too_few_picks_leave_the_prior(vague):
     for silent, design in ((vague.but(magnitude=-5), []), (vague.but(without="all", phases="p"), [(0, 0)])):
         assert bedcore.eig(silent, design).eig == 0
         assert bedcore.accuracy(silent, design).errors == pytest.approx(prior, rel=0.01)
-        assert "Too few stations" in bedcore.survey(silent, design).warnings[0]
+        assert "Too few data" in bedcore.survey(silent, design).warnings[0]
 
 
 def test_three_stations_in_a_line_leave_a_mirror_image(tmp_path):

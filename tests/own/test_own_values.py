@@ -66,7 +66,7 @@ def test_channels_with_their_own_noise_and_an_offset_on_one():
     )
     rows, noise = [[1, 1], [3, 1], [0, 2], [0, -1]], np.array([0.2, 0.4, 0.5, 0.5])
     expected = closed_form(rows, 2 * noise, np.diag([4, 1]), offset=[1, 1, 0, 0])
-    assert_agrees(problem, ["hut", "ridge"], expected, noise=2)
+    assert_agrees(problem, "hut, ridge", expected, noise=2)
 
 
 def test_a_table_keeps_its_correlations():

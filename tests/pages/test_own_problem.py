@@ -3,8 +3,11 @@
 import re
 
 import pytest
+from scipy.stats import norm
 
 import bedcore
+from bedcore.verdicts import Accuracy
+from pages.components.charts.figure import Axis, Figure
 from pages.components.compute import catalogue
 from pages.components.frame import words
 from tests.pages.test_pages import errors, rows_of, run, run_snippet, text, visit
@@ -120,3 +123,19 @@ def test_the_home_page_leads_to_the_examples_and_each_offers_its_file(downloads)
         assert not errors(app) and downloads[f"{name}.py"] == file.path.read_text(encoding="utf-8")
     shown = text(visit("scenario?scenario=volcano&tab=data&receivers=2"))
     assert all(f"{title}, up" in shown for title in ("Spread of the data", "True data"))
+
+
+def test_numbers_of_any_size_keep_only_the_digits_that_count():
+    assert words.estimate(473_123_456, 33_349_480, "t") == "473,100,000 ±33,300,000\xa0t"
+    assert words.estimate(4.716e11, 7.2e10, "") == "47.2e+10 ±7.2e+10"
+    assert words.estimate(-0.2, 10, "") == "0 ±10" and words.span(980_000.12, 980_000.57) == "980,000.12 to 980,000.57"
+    figure = Figure("", Axis("Count"), Axis("Error"))
+    figure.line("", "red", [1, 2], [3e-19, 1e-19])
+    assert figure.spec(12, dict)["layer"][1]["encoding"]["y"]["axis"]["format"] == "~e"
+
+
+def test_a_sentence_sums_up_many_parameters():
+    prior = {f"p{index}": norm() for index in range(6)}
+    problem = bedcore.problem(lambda x, **given: x * sum(given.values()), prior, bedcore.Line(0, 1), 1)
+    before, after = Accuracy((2.0,) * 6, None, (), True), Accuracy((1, 1, 0.2, 1, 1.6, 1), None, (), True)
+    assert "6 errors between <b>10%</b> (p2) and <b>80%</b> (p4)" in words.change(problem, before, after)

@@ -37,7 +37,7 @@ problem = bedcore.problem(
     titles={
         "x": "Half spacing, AB/2",
         "receiver": "reading",
-        "data": "Apparent resistivity, as ln Ωm",
+        "data": "ρₐ, as ln Ωm",
         "upper": "log₁₀ upper resistivity",
         "lower": "log₁₀ lower resistivity",
         "thickness": "log₁₀ thickness",

@@ -31,6 +31,8 @@ class Axis:
     """Labels for 0, 1, 2 and so on."""
     signed_log: bool = False
     """Even near zero, and logarithmic either side of it."""
+    largest: float = 0.0
+    """The size of the largest value that is drawn, if there are no limits."""
 
     def without_nats(self) -> Self:
         """For an audience that needs only to know which way is better."""
@@ -47,7 +49,7 @@ class Axis:
 
     @property
     def _has_exponents(self) -> bool:
-        return bool(self.limits and needs_exponent(max(map(abs, self.limits))))
+        return needs_exponent(max(map(abs, self.limits)) if self.limits else self.largest)
 
     def _widest_labels(self) -> list[str]:
         """The ends of the axis, with as many digits as its ticks will have."""

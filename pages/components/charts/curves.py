@@ -23,6 +23,8 @@ from pages.components.scenes import line_axis, make_clickable
 from pages.components.settings import CRITERIA, is_heavy
 
 EIG_AXIS = Axis("Information (nats)")
+DECIMALS = 7
+"""Of nats. A curve that is zero everywhere would otherwise be drawn as its round-off."""
 OWN_LABEL = "your score"
 PLAIN_NAMES = {"dn": "the shortcut's claim", REFEREE: "the truth"}
 CRITERION_COLOURS = {"D": INK, "A": "#B8860B", "E": PRIOR}
@@ -31,8 +33,9 @@ CRITERION_COLOURS = {"D": INK, "A": "#B8860B", "E": PRIOR}
 def add_curve(figure: Figure, name: str, positions: Array, scores: Scores, label: str | None = None) -> None:
     """With a band of two standard errors."""
     colour = REGISTRY[name].colour
-    figure.band("", colour, positions, scores.eig - 2 * scores.stderr, scores.eig + 2 * scores.stderr)
-    figure.line(name if label is None else label, colour, positions, scores.eig)
+    eig, stderr = scores.eig.round(DECIMALS), scores.stderr.round(DECIMALS)
+    figure.band("", colour, positions, eig - 2 * stderr, eig + 2 * stderr)
+    figure.line(name if label is None else label, colour, positions, eig)
     if scores.ceiling is not None:
         # A far ceiling would squash the curve, so it is then only named.
         label = f"its ceiling, ln K = {scores.ceiling:.2f}"
@@ -190,7 +193,7 @@ def curve_figure(
                 "chosen",
                 REGISTRY[main].colour,
                 chosen,
-                np.interp(chosen, positions, curves[main].eig),
+                np.interp(chosen, positions, curves[main].eig.round(DECIMALS)),
                 "triangle-down",
                 150,
             )

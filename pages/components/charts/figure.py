@@ -4,6 +4,7 @@ import base64
 import copy
 import io
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -174,10 +175,21 @@ class Figure:
         over = np.concatenate([part["lift"] for part in self._parts["point"]]) - room
         return MARKER * float(np.ceil(max(over.max() - 3, 0) / MARKER))
 
+    def _largest(self, axis: str) -> float:
+        columns = [
+            part[name]
+            for parts in self._parts.values()
+            for part in parts
+            for name in (axis, f"{axis}2")
+            if name in part
+        ]
+        return max((float(np.abs(column).max()) for column in columns), default=0.0)
+
     def spec(
         self, font: int, encode: Callable[[dict[str, Array]], Any], pickable: bool = False, nats: bool = True
     ) -> dict[str, Any]:
-        x, y = (axis if nats else axis.without_nats() for axis in (self.x, self.y))
+        sized = (replace(self.x, largest=self._largest("x")), replace(self.y, largest=self._largest("y")))
+        x, y = (axis if nats else axis.without_nats() for axis in sized)
         gutter = 0 if self.y.hidden else y.gutter(font)
         axes = {
             "x": x.encoding("x", font, tickCount={"expr": "max(width / 90, 3.5)"}, grid=False),

@@ -39,9 +39,11 @@ def offer(page: Page, plan: Plan, shown: Verdict, adoptable: bool = True) -> Non
             st.rerun()
         with st.container(horizontal=True, vertical_alignment="center", gap="small", key="offer"):
             if plan == call[1]:
+                is_usual = plan.optimiser == plan.scenario.optimiser  # Then no quicker search came before it.
+                moved = escape(f"The search has tried moving each {words.noun(plan.scenario)}.")
                 _line(
                     page,
-                    "This is the closer search's design.",
+                    moved if is_usual else "This is the closer search's design.",
                     "Build it step by step" * adoptable,
                     optimiser="construction",
                 )

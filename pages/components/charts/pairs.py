@@ -24,22 +24,25 @@ def _log_density(points: Array, weights: Array, window: Box) -> Array:
     """On `zoom.MAP_PIXELS`, up to a constant. The kernel leans as the points do, so that a thin streak stays thin."""
     sides, ends = np.array(zoom.MAP_PIXELS), np.sort(np.reshape(window, (2, 2)))
     pixels = (points - ends[:, 0]) / np.ptp(ends, axis=1) * sides
-    counts = np.histogram2d(*pixels.T, sides, [(0, side) for side in sides], weights=weights)[0]
+    counts = np.histogramdd(pixels, zoom.MAP_PIXELS, [(0, side) for side in sides], weights=weights)[0]
     effective = weights.sum() ** 2 / (weights**2).sum()
     scott = effective ** (-1 / 3) * np.cov(pixels.T, aweights=weights, ddof=0)
-    offsets = np.stack(np.mgrid[-REACH : REACH + 1, -REACH : REACH + 1], axis=-1)
+    offsets = np.moveaxis(np.mgrid[-REACH : REACH + 1, -REACH : REACH + 1], 0, -1)
     kernel = np.exp(-0.5 * (offsets @ np.linalg.inv(scott + 0.4 * np.eye(2)) * offsets).sum(axis=-1))
-    return np.log(ndimage.convolve(counts, kernel, mode="constant").clip(1e-300)).T[::-1]
+    return np.log(ndimage.convolve(counts, kernel).clip(1e-300)).T[::-1]
 
 
 def _pair(scenario: Scenario, across: Quantity, up: Quantity, result: Posterior) -> Figure:
     columns = [across.column, up.column]
     prior, truth = scenario.parameters(posterior.SAMPLES, 0)[:, columns], result.truth[columns]
+    after = result.resampled(1024)[:, columns]
+    # No margin goes where there is no sample, since the parameter may be unable to.
+    reach = zoom.extent(np.vstack([prior, after]), truth, 0, 0)
     figure = zoom.before_and_after(
         "",
         (zoom.quantity_axis(across), zoom.quantity_axis(up)),
-        wide=zoom.extent(prior, truth, 0.002, 0.06),
-        close=zoom.extent(result.resampled(1024)[:, columns], truth, 0.002, 0.15),
+        wide=zoom.extent(prior, truth, 0.002, 0.06).clip(*reach),
+        close=zoom.extent(after, truth, 0.002, 0.15).clip(*reach),
         before=lambda window: _log_density(prior, np.ones(len(prior)), window),
         after=lambda window: _log_density(result.samples[:, columns], result.weights, window),
         samples=result.resampled(120)[:, columns],

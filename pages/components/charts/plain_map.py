@@ -7,12 +7,14 @@ from scipy.spatial import KDTree
 
 from bedcore.arrays import Array, Position
 from bedcore.scenarios.base import Scenario
-from pages.components.charts.figure import SHADES, Axis, Figure, png, ramp
+from pages.components.charts.figure import INK, SHADES, Axis, Figure, png, ramp
 from pages.components.frame import words
 from pages.components.frame.terms import terms_of
 
 PIXELS = 240
 """Along each side of a coloured map."""
+MOST_NAMES = 40
+"""Sites whose names are written on the map."""
 MOST_CELLS = 50
 """That can be clicked, along each side. The browser pays for each."""
 
@@ -52,7 +54,11 @@ def shade(figure: Figure, scenario: Scenario, values: Array, legend: str) -> Non
     figure.shades(legend, SHADES)
     if not scenario.continuous:
         names = [f"rgb{tuple(colour)}" for colour in colours.astype(int).tolist()]
-        figure.add("dots", x=points[:, 0], y=points[:, 1], colour=names, shape="circle", size=260, opacity=1)
+        (east, north), space = points.T, scenario.make_space()
+        tips = [space.label(each) for each in space.candidates]
+        figure.add("point", x=east, y=north, colour=names, shape="circle", size=260, opacity=1, tip=tips, lift=0)
+        if len(points) <= MOST_NAMES:
+            figure.add("text", x=east, y=north, text=[space.station(each) for each in space.candidates], colour=INK)
         return
     distances, nearest = KDTree(points).query(_lattice(figure, PIXELS))
     pixels = np.column_stack([colours[nearest], 255 * (distances <= _spacing(points))])

@@ -27,6 +27,8 @@ class Survey:
     """A map of a location, or else a histogram for each quantity, and last for any that the question derives."""
     sentence: str
     warnings: tuple[str, ...]
+    unasked: tuple[Figure, ...] = ()
+    """Those of the figures that the question is not about."""
 
     @property
     def figure(self) -> Figure:
@@ -121,4 +123,6 @@ def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], heig
     sentence += _miss(scenario, result)
     if scenario.kind == "yes-no":
         sentence += _yes_or_no(scenario, result)
-    return Survey(tuple(figures), sentence, result.warnings)
+    pairs = zip(figures, quantities, strict=False)
+    unasked = tuple(figure for figure, each in pairs if each not in problem.asked and len(figures) > 1)
+    return Survey(tuple(figures), sentence, result.warnings, unasked)

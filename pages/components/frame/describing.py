@@ -40,6 +40,7 @@ def _question_and_explanation(source: Described) -> tuple[str, str]:
         opening, _, rest = whole.partition("\n\n")
         heading, rest = (" ".join(opening.split()), rest) if opening.endswith("?") else ("", whole)
     names = words.listed(f"the {each.name}" for each in quantities)
+    names = f"the {len(quantities)} parameters" if len(quantities) > words.MOST_NAMED else names
     return heading or f"Where should the {placed} go to learn {names}?", rest
 
 

@@ -38,6 +38,8 @@ class Session:
     """The slow work that they last asked for."""
     labels: dict[tuple[str, str], str | None] = field(default_factory=dict)
     """The words in which each (page, key) last showed its choice."""
+    widgets: frozenset[str] = frozenset()
+    """The keys of those on their last whole page."""
     clicks: int = 0
     files: Hashable = None
     """The stamps of the problem's files that they last saw."""
@@ -68,6 +70,7 @@ class State:
         self.values: dict[str, Any] = {}
         self.problems: list[str] = []
         self._drawn: set[str] = set()
+        self._widgets: set[str] = set()
         if version != VERSION:
             self.problems.append(
                 f"This link has version {quoted(version)}, and this bedcore reads version {VERSION}. "
@@ -112,7 +115,10 @@ class State:
 
     def _bound(self, key: str, shown: Any, resets: Iterable[str] | None) -> dict[str, Any]:
         widget_key = f"{self.page}-{key}"
-        if widget_key not in st.session_state or st.session_state[widget_key] != shown:
+        self._widgets.add(widget_key)
+        # After a page that stopped early, Streamlit remembers the widgets that it lacked, but the browser does not.
+        is_known = widget_key in session().widgets and widget_key in st.session_state
+        if not is_known or st.session_state[widget_key] != shown:
             st.session_state[widget_key] = shown
 
         def changed() -> None:

@@ -21,6 +21,8 @@ class Terms:
     """Of a map."""
     receiver: str = "receiver"
     """What is placed."""
+    receivers: str = ""
+    """Its plural, if that is irregular."""
     datum: str = "Datum"
     datum_limits: tuple[float, float] | None = None
     """Of the datum's axis. Without them, it fits the data."""
@@ -89,6 +91,7 @@ def _own_terms(scenario: OwnProblem) -> Terms:
         position=titles.get("x") or "x",
         axes=(titles.get("x") or "x", titles.get("y") or "y"),
         receiver=titles.get("receiver") or usual.receiver,
+        receivers=titles.get("receivers", ""),
         datum=first if is_named else titles.get(UNNAMED) or usual.datum,
     )
 

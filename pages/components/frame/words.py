@@ -18,6 +18,8 @@ from bedcore.verdicts import Accuracy, Verdict
 from pages.components.frame.terms import Terms, terms_of
 
 NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+MOST_NAMED = 5
+"""Quantities that a sentence can go through one by one."""
 UNRELIABLE = " (unreliable)"
 ORDINARY_SIZES = (1e-5, 1e9)
 """Numbers outside this range have too many zeros to count, and are written with an exponent."""
@@ -77,7 +79,7 @@ def figure(value: float) -> str:
     if needs_exponent(value):
         return f"{value:.1e}"
     decimals = max(0, 1 - math.floor(math.log10(abs(value))))
-    return f"{round(value, -1) if abs(value) >= 1000 else value:,.{decimals}f}"
+    return f"{float(f'{value:.3g}') if abs(value) >= 1000 else value:,.{decimals}f}"
 
 
 def span(low: float, high: float) -> str:
@@ -95,8 +97,11 @@ def amount(value: float, unit: str) -> str:
 def estimate(value: float, sd: float, unit: str) -> str:
     """Such as "1,960 ±85 m", with as many decimals as the error has."""
     if needs_exponent(sd):
-        return f"{value:.4g} {amount(sd, unit)}"
-    return f"{value:,.{len(figure(sd).partition('.')[2])}f} {amount(sd, unit)}"
+        power = math.floor(math.log10(float(figure(sd))))
+        return f"{value / 10**power:z,.1f}e{power:+03d} {amount(sd, unit)}"
+    if sd >= 10_000:
+        value = round(value, 2 - math.floor(math.log10(sd)))
+    return f"{value:z,.{len(figure(sd).partition('.')[2])}f} {amount(sd, unit)}"
 
 
 def percent(share: float | np.floating[Any]) -> str:
@@ -111,11 +116,13 @@ def listed(items: Iterable[str]) -> str:
 def plural(noun: str) -> str:
     if re.search(r"[^aeiou]y$", noun):
         return f"{noun[:-1]}ies"
+    if noun.endswith("sis"):
+        return f"{noun[:-2]}es"
     return noun + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")
 
 
-def receivers(count: int, noun: str = "receiver") -> str:
-    return f"{NUMBERS[count] if count < len(NUMBERS) else count} {noun if count == 1 else plural(noun)}"
+def receivers(count: int, noun: str = "receiver", nouns: str = "") -> str:
+    return f"{NUMBERS[count] if count < len(NUMBERS) else count} {noun if count == 1 else nouns or plural(noun)}"
 
 
 def noun(scenario: Scenario) -> str:
@@ -124,12 +131,12 @@ def noun(scenario: Scenario) -> str:
 
 
 def nouns(scenario: Scenario) -> str:
-    return plural(noun(scenario))
+    return terms_of(scenario).receivers or plural(noun(scenario))
 
 
 def counted(scenario: Scenario, count: int) -> str:
     """Such as "three readings"."""
-    return receivers(count, noun(scenario))
+    return receivers(count, noun(scenario), nouns(scenario))
 
 
 def at_heading(scenario: Scenario) -> str:
@@ -209,8 +216,19 @@ def level(scenario: Scenario, accuracy: Accuracy) -> str:
     return listed(f"{amount(error, each.unit)} in {each.name}" for each, error in pairs) + unreliable_mark(accuracy)
 
 
+def _range_of_changes(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool) -> str:
+    """HTML, for more quantities than a sentence can name: the two whose errors end smallest and largest."""
+    triples = zip(scenario.asked, before.errors, after.errors, strict=True)
+    shares = sorted((new / old if old else 1.0, each.name) for each, old, new in triples)
+    least, most = (f"<b>{figure(100 * share)}%</b> ({escape(name)})" for share, name in (shares[0], shares[-1]))
+    return f"leave{'s' * singular} the {len(shares)} errors between {least} and {most} of what they were"
+
+
 def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool = False) -> str:
     """HTML, such as "cut the depth error from ±200 m to <b>±110 m</b>". Each verb follows its own numbers."""
+    doubt = f"<b>{said}</b>" if (said := unreliable_mark(before, after)) else ""
+    if after.chance is None and len(scenario.asked) > MOST_NAMED:
+        return _range_of_changes(scenario, before, after, singular) + doubt
     if before.chance is not None and after.chance is not None:
         parts = [
             (
@@ -234,7 +252,7 @@ def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool
         last_verb = verb
     *others, last = clauses
     whole = f"{', '.join(others)}, and {last}" if others else last
-    return whole + (f"<b>{said}</b>" if (said := unreliable_mark(before, after)) else "")
+    return whole + doubt
 
 
 def improvement(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool) -> str:
@@ -250,8 +268,8 @@ def what_it_does(plan: Plan, before: Accuracy, after: Verdict) -> str:
     scenario, count, existing = plan.scenario, len(after.design), len(plan.existing)
     subject = f"this {noun(scenario)}" if count == 1 else f"these {counted(scenario, count)}"
     if existing:
-        there = "station" if noun(scenario) == Terms.receiver else noun(scenario)
-        subject = f"added to the {receivers(existing, f'existing {there}')}, {subject}"
+        there = ("station", "stations") if noun(scenario) == Terms.receiver else (noun(scenario), nouns(scenario))
+        subject = f"added to the {receivers(existing, *(f'existing {each}' for each in there))}, {subject}"
     asked = f"{yes_or_no(scenario)} " if scenario.kind == "yes-no" else ""
     opening = escape(asked + capitalised(subject), quote=False)
     return f"{opening} {improvement(scenario, before, after.accuracy, count == 1)}."

@@ -10,6 +10,7 @@ from typing import Any
 import vl_convert
 
 from bedcore.arrays import Array
+from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
 from bedcore.scenarios.network.scenario import Network
 from bedcore.sites.fieldwork import sites_of
@@ -109,6 +110,8 @@ def report(brief: Brief) -> str:
     source = (
         f"To reproduce it, open {escape(brief.links[closer])}" if brief.links else "The scenario file reproduces it."
     )
+    if isinstance(scenario, OwnProblem):
+        source += escape(f" in a dashboard that has {exports.problem_file(scenario)}.")
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <title>{escape(brief.question)}</title><style>{asset("report.css")}</style></head><body>
