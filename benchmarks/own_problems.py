@@ -1,7 +1,6 @@
 """A user's own problem: the volcano's times, the same design in Pyro, and how the cost grows with the parameters."""
 
 import argparse
-import resource
 import statistics
 import subprocess
 import sys
@@ -106,6 +105,8 @@ def against_pyro() -> None:
         print(f"Pyro's nmc_eig, N = {OUTER:,}, M = {inner:,}: {seconds:.1f} s, miss {eig - REFERENCE:+.3f}", flush=True)
         if abs(eig - REFERENCE) < MATCHED:
             break
+    else:
+        print("Pyro is still not as accurate, so these ratios are lower bounds.")
     greedy = seconds * 4 * len(problem.candidates)
     print(f"One design's score: {seconds / ours:,.0f} times faster (aim 100)")
     print(
@@ -133,7 +134,7 @@ def _chambers(count: int) -> bedcore.Scenario:
     return bedcore.problem(displacement, prior, space, {"e": 2, "n": 2, "u": 6})
 
 
-def _caves(count: int) -> bedcore.Scenario:
+def caves_in_a_row(count: int) -> bedcore.Scenario:
     """Caves 60 m apart, with three parameters each and one channel."""
     caves = range(count // 3)
 
@@ -157,7 +158,9 @@ def _linear(count: int) -> bedcore.Scenario:
 
 
 def _one_size(kind: str, count: int) -> None:
-    problem = {"chambers": _chambers, "caves": _caves, "linear": _linear}[kind](count)
+    import resource  # Windows has none.
+
+    problem = {"chambers": _chambers, "caves": caves_in_a_row, "linear": _linear}[kind](count)
     places = problem.candidates[np.linspace(0, len(problem.candidates) - 1, PLACES + 2)[1:-1].astype(int)]
     scoring, (score, _) = _seconds(lambda: (bedcore.eig(problem, places), bedcore.accuracy(problem, places)))
     searching, best = _seconds(lambda: bedcore.design(problem, PLACES))

@@ -9,6 +9,7 @@ that shape at some thirty candidates. If the sensor cannot say whether it does, 
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +24,7 @@ from bedcore.estimators.draws import variance_of_mean
 from bedcore.estimators.kriging import kriged
 from bedcore.estimators.needs import CONTINUOUS_PRIOR, LIKELIHOOD, NEW_SAMPLES
 from bedcore.estimators.particles.assessment import assess
-from bedcore.estimators.particles.increments import increments
+from bedcore.estimators.particles.increments import ThinError, increments
 from bedcore.problems.experiment import Experiment
 from bedcore.problems.space import spread_out
 from bedcore.table import BLOCKS
@@ -150,19 +151,26 @@ def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings:
     """A single candidate is assessed in full. Of many, only as few are as it takes to set the curve's level."""
     if len(candidates) == 1:
         return _assess_each(experiment, fixed, candidates, settings.seed, settings.effort)
-    shaped = _by_increments if _has_increments(experiment) else _by_linearising
-    return shaped(experiment, fixed, candidates, settings)
+    if _has_increments(experiment):
+        with suppress(ThinError):
+            return _by_increments(experiment, fixed, candidates, settings)
+    return _by_linearising(experiment, fixed, candidates, settings)
 
 
-def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:
-    """The curve's shape alone, and more roughly."""
-    if not _has_increments(experiment):
-        return laplace.gains(experiment, fixed, candidates, settings)
+def _rough_increments(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:
     added = increments(experiment, fixed, candidates, _survey_count(settings.effort / 4), settings.seed, rough=True)
     if added is not None:
         return added.mean(axis=1)
     before = assess(experiment, fixed, settings.seed, once=True).eig if fixed else 0
     return _one_by_one(experiment, fixed, candidates, settings.seed, 1 / 16).eig - before
+
+
+def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:
+    """The curve's shape alone, and more roughly."""
+    if _has_increments(experiment):
+        with suppress(ThinError):
+            return _rough_increments(experiment, fixed, candidates, settings)
+    return laplace.gains(experiment, fixed, candidates, settings)
 
 
 def _misleads(experiment: Experiment, rows: list[int]) -> bool:

@@ -25,6 +25,7 @@ from pages.components.compute.jobs import SCHEDULER, Job
 from pages.components.frame import words
 from pages.components.frame.controls import Several, Toggle
 from pages.components.frame.state import State, session
+from pages.components.frame.watching import redraw_when_saved
 
 T = TypeVar("T")
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
@@ -46,8 +47,6 @@ PATIENCE = 0.6
 """Seconds before progress is shown."""
 LULL = 5.0
 """Seconds without a new page, after which the server counts as idle."""
-WATCH = 0.5
-"""Seconds between looks at whether a problem's file has been saved."""
 SPEAK_OF_NATS = ("lessons", "estimators")
 """Nats are their subject, so presentation mode keeps them."""
 _first_visit = threading.Lock()
@@ -172,6 +171,7 @@ class Page(State):
         self.add(Several("show", "Controls that the link shows", meaning, (), offered))
         if self._is_saved_anew and (gone := self.texts.keys() - self.controls.keys()):
             self.set(**dict.fromkeys(gone))  # The sliders that the file no longer has.
+            st.rerun()
         for problem in (*self.problems, *(self.unknown() if report_unknown else ())):
             self._messages.error(words.plain(problem))
 
@@ -196,19 +196,13 @@ class Page(State):
         """In plain words, it leaves out the columns of nats."""
         st.html(words.table([words.without_nats(row) for row in rows] if self.plain else rows, bold))
 
-    def _look_at_files(self, since: float) -> None:
-        self._start_again_if_saved()
-        # The browser sends a move and a look that coincide as one message, which runs only this fragment.
-        if session().edited and time.monotonic() - since > WATCH / 10:
-            st.rerun()
-
     def finish(self) -> None:
         """A last, empty element, by which tests and benchmarks know that the page is whole."""
         session().widgets = frozenset(self._widgets)
         if session().sites:
             st.html(f"<script>{asset('keep-files.js')}</script>", unsafe_allow_javascript=True)
         if self._watched:
-            st.fragment(self._look_at_files, run_every=WATCH)(time.monotonic())
+            redraw_when_saved(self._watched)
         _drawn.set()
         st.html(f'<div id="drawn" data-run="{time.monotonic_ns()}"></div>')
 

@@ -9,6 +9,9 @@ from scipy import special
 from scipy.stats import bernoulli, norm, uniform
 
 import bedcore
+from bedcore.estimators.refining import REFINING
+from bedcore.plan import Method
+from benchmarks.own_problems import caves_in_a_row
 from tests.own.problems import SDS, closed_form, cubic, drug, example, parabola
 
 DESIGN = [-2, -0.5, 1.3, 2]
@@ -118,6 +121,14 @@ def test_the_best_design_of_a_straight_line_is_its_ends_unless_they_are_barred()
     assert sorted(bedcore.design(line, optimiser="grid", estimator="dn").design) == [-1e-3, 1e-3]
     barred = bedcore.design(line, optimiser="exchange", estimator="laplace", exclude=[(5e-4, 1)])
     assert sorted(barred.design) == [-1e-3, 4e-4]
+
+
+def test_the_gains_are_sound_where_the_posteriors_bend_through_twelve_dimensions():
+    """Four caves, each with one reading above it. A fifth reading adds most on a flank, and nothing far away."""
+    caves = caves_in_a_row(12)
+    experiment = caves.experiment([[-60, 12, 72, 240], [0, 60, 120, 180]], 4096, 0)
+    far, flank, other_flank, also_far = REFINING.gains(experiment, [4, 5, 6, 7], np.arange(4), Method())
+    assert min(flank, other_flank) > 1 and 0 <= min(far, also_far) <= max(far, also_far) < 0.1
 
 
 def test_adapting_gains_nothing_on_a_linear_problem():

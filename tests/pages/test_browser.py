@@ -253,13 +253,13 @@ def test_a_wheel_built_from_the_git_url_serves_every_page(browser, tmp_path):
 def test_the_app_opens_on_a_users_file_and_follows_each_save(browser, tmp_path):
     command = (sys.executable, "-m", "bedcore", "app", written(tmp_path))
     with server(command) as own, opened(browser, own, "") as page:
-        # Both readings go to x = 2, which leaves a variance of 1 / (1 + 2 (2 slope / noise)²): an error of
-        # 0.174, then 0.333, then 0.962.
-        expect(answer(page)).to_contain_text(re.compile(r"to ±0\.1[78]"))
+        # The readings go to x = 2 and 1.8, which leaves a variance of 1 / (1 + 7.24 (slope / noise)²): an error of
+        # 0.183, then 0.348, then 0.966.
+        expect(answer(page)).to_contain_text(re.compile(r"to ±0\.1[89]"))
         written(tmp_path, "return depth * y")
         expect(page.get_by_test_id("stAlertContentError")).to_contain_text("mine.py, line 6")
         written(tmp_path, "return depth * x / 2")
-        expect(answer(page)).to_contain_text(re.compile(r"to ±0\.3[234]"))
+        expect(answer(page)).to_contain_text(re.compile(r"to ±0\.3[456]"))
         page.get_by_role("slider", name="Noise").press("End")
         expect(answer(page)).to_contain_text(re.compile(r"to ±0\.9[567]"))
         assert page.url.endswith("scenario=mine&noise=5")  # The sliders that were gone came back where they had been.

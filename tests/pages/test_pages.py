@@ -23,6 +23,7 @@ from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.co2 import ROCK
 from bedcore.sites.scenario_file import loads
 from benchmarks.harness import SCENARIO_PAGES
+from pages.components import page as page_module
 from pages.components import settings
 from pages.components.charts import posteriors
 from pages.components.compute.calls import HELPER
@@ -46,6 +47,7 @@ manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_componen
 # The other test worker has the second core, so a helper would only repeat the caches, and working ahead would guess in
 # vain. The servers of the browser tests have both.
 HELPER.start = lambda: None
+page_module.redraw_when_saved = lambda stamps: None  # AppTest has no server to start a run.
 Page.work_ahead = lambda page, calls: calls()
 
 

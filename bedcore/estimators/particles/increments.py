@@ -24,8 +24,16 @@ SIZES = (64, 512, 4096)
 """Particles a survey, in the order in which they are tried. A datum that adds n nats needs about eⁿ times as many."""
 TOO_FEW, HOPELESS = 0.15, 0.66
 """Nats by which half the particles read lower than all. It is ln 2 when each of them stands alone."""
+THIN = 10
+"""Effective particles of the median survey, below which one outweighs its half, so that the halves show nothing."""
+MANY_PARAMETERS = 6
+"""From this many, thin particles are slow to mend by drawing more."""
 READINGS = 3
 """For each survey: from all its particles, and from each half of them."""
+
+
+class ThinError(Exception):
+    """The posteriors bend through so many dimensions that particles are a poor way to a curve."""
 
 
 def jackknifed(readings: Array) -> Array:
@@ -65,13 +73,14 @@ def _readings(sampler: Sampler, candidates: Array, weights: Array, parameters: A
 
 
 def _added(sampler: Sampler, candidates: Array, size: int, batch: Particles) -> Columns:
-    """Each survey's `gain` and `shortfall`, (surveys, candidates)."""
+    """Each survey's `gain` and `shortfall`, (surveys, candidates); and its `effective` particles."""
     # Russian roulette: light particles are thinned at random, and those that stay carry the weight of the rest.
     stays = sampler.rng.random(batch.weights.shape) < batch.weights * size
     weights = np.maximum(batch.weights, 1 / size) * stays
     together = max(min(LANES // READINGS, 2048 // size), 1)
     runs = [slice(start, start + together) for start in range(0, len(weights), together)]
-    return joined(_readings(sampler, candidates, weights[run], batch.parameters[run]) for run in runs)
+    found = joined(_readings(sampler, candidates, weights[run], batch.parameters[run]) for run in runs)
+    return found | {"effective": 1 / (batch.weights**2).sum(axis=1)}
 
 
 def increments(
@@ -79,7 +88,7 @@ def increments(
 ) -> Array | None:
     """Nats, (candidates, surveys), from up to `count` surveys. `rough` ones are good enough to rank candidates by.
 
-    None if one datum says more than any of the `SIZES` can show.
+    None if one datum says more than any of the `SIZES` can show. Raises ThinError.
     """
     sampler = Sampler(experiment, fixed, seed)
     for attempt, size in enumerate(progress.each(SIZES)):
@@ -87,6 +96,10 @@ def increments(
         added = partial(_added, sampler, candidates, size)
         found = collected(draw(sampler, surveys, size, rough=rough), added)
         gains, shortfall = found["gain"], found["shortfall"].mean(axis=0).max()
+        if np.median(found["effective"]) < THIN:
+            if experiment.parameters.shape[1] >= MANY_PARAMETERS and (rough or attempt):
+                raise ThinError
+            continue
         if shortfall > HOPELESS:
             break
         if shortfall < (2 * TOO_FEW if rough else TOO_FEW):
