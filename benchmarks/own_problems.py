@@ -15,7 +15,7 @@ from scipy.stats import norm, uniform
 import bedcore
 from bedcore.arrays import Array
 
-VOLCANO = Path(__file__).resolve().parents[1] / "assets" / "examples" / "problems" / "volcano.py"
+VOLCANO = Path(__file__).resolve().parents[1] / "assets" / "problems" / "volcano.py"
 DESIGN, REFERENCE = [(0, 0), (4000, 0), (-2000, 3500), (-2000, -3500)], 6.669
 """Four receivers, and their EIG by an independent tempered sampler, which is good to about 0.08 nats."""
 MATCHED = 0.12

@@ -6,7 +6,7 @@ from scipy.stats import norm, uniform
 import bedcore
 from tests.conftest import ROOT
 
-EXAMPLES = ROOT / "assets" / "examples" / "problems"
+EXAMPLES = ROOT / "assets" / "problems"
 FILE = """import numpy as np
 from scipy.stats import norm, uniform
 import bedcore

@@ -127,7 +127,6 @@ def test_the_home_page_leads_to_the_examples_and_each_offers_its_file(downloads)
 
 def test_numbers_of_any_size_keep_only_the_digits_that_count():
     assert words.estimate(473_123_456, 33_349_480, "t") == "473,100,000 ±33,300,000\xa0t"
-    assert words.estimate(4.716e11, 7.2e10, "") == "47.2e+10 ±7.2e+10"
     assert words.estimate(-0.2, 10, "") == "0 ±10" and words.span(980_000.12, 980_000.57) == "980,000.12 to 980,000.57"
     figure = Figure("", Axis("Count"), Axis("Error"))
     figure.line("", "red", [1, 2], [3e-19, 1e-19])

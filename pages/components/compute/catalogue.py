@@ -20,7 +20,7 @@ from bedcore.runtime import disk_cache
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 
-EXAMPLES_FOLDER = Path(__file__).resolve().parents[3] / "assets" / "examples" / "problems"
+EXAMPLES_FOLDER = Path(__file__).resolve().parents[3] / "assets" / "problems"
 
 
 class ProblemFile:

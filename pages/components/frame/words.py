@@ -97,8 +97,7 @@ def amount(value: float, unit: str) -> str:
 def estimate(value: float, sd: float, unit: str) -> str:
     """Such as "1,960 ±85 m", with as many decimals as the error has."""
     if needs_exponent(sd):
-        power = math.floor(math.log10(float(figure(sd))))
-        return f"{value / 10**power:z,.1f}e{power:+03d} {amount(sd, unit)}"
+        return f"{value:.4g} {amount(sd, unit)}"
     if sd >= 10_000:
         value = round(value, 2 - math.floor(math.log10(sd)))
     return f"{value:z,.{len(figure(sd).partition('.')[2])}f} {amount(sd, unit)}"
