@@ -86,12 +86,11 @@ def _with_own_errors(output: Output, scenario: Scenario, found: Accuracy) -> Out
     values |= {"errors": found.errors, "warnings": tuple(dict.fromkeys((*values["warnings"], *found.warnings)))}
     if found.chance is not None:
         return values | {"chance": found.chance}, f"{words}\nChance of a right yes or no: {found.chance:.1%}"
-    amounts = (
-        f"±{float(f'{error:.3g}'):,g} {each.unit}".strip()
-        for each, error in zip(scenario.asked, found.errors, strict=True)
-    )
-    errors = ", ".join(f"{amount} in {each.name}" for amount, each in zip(amounts, scenario.asked, strict=True))
-    return values, f"{words}\nErrors: {errors}"
+    parts = []
+    for quantity, error in zip(scenario.asked, found.errors, strict=True):
+        rounded = float(f"{error:.3g}")
+        parts.append(f"±{rounded:,g} {quantity.unit}".strip() + f" in {quantity.name}")
+    return values, f"{words}\nErrors: {', '.join(parts)}"
 
 
 def _with_errors(output: Output, scenario: Scenario, design: Any, options: dict[str, Any]) -> Output:

@@ -24,7 +24,8 @@ from bedcore.estimators.draws import variance_of_mean
 from bedcore.estimators.kriging import kriged
 from bedcore.estimators.needs import CONTINUOUS_PRIOR, LIKELIHOOD, NEW_SAMPLES
 from bedcore.estimators.particles.assessment import assess
-from bedcore.estimators.particles.increments import ThinError, increments
+from bedcore.estimators.particles.drawing import DRAWING
+from bedcore.estimators.particles.increments import DegenerateError, increments
 from bedcore.problems.experiment import Experiment
 from bedcore.problems.space import spread_out
 from bedcore.table import BLOCKS
@@ -96,7 +97,7 @@ def _corrected(
     points = experiment.places.coordinates[candidates]
     anchors, eig = [int(np.argmax(linear))], linear
     stages = ((SPREAD_ANCHORS - 1, len(eig)), (LEADING_ANCHORS, max(len(eig) // 20, LEADING_ANCHORS)))
-    for count, leaders in progress.each(stages, "Drawing particles where each posterior is"):
+    for count, leaders in progress.each(stages, DRAWING):
         anchors = spread_out(points, count, anchors, np.argsort(-eig)[:leaders])
         scored = _assess_each(experiment, fixed, candidates[anchors], settings.seed, settings.effort / 4)
         correction, stderr = kriged(points, anchors, scored.eig - linear[anchors], scored.stderr)
@@ -119,28 +120,34 @@ def _stretched(
     anchors = spread_out(points, 3, anchors)
     peak = _assess_each(experiment, fixed, candidates[anchors[:1]], settings.seed, settings.effort, once=True)
     others = _assess_each(experiment, fixed, candidates[anchors[1:]], settings.seed, GLANCE * settings.effort)
-    # Both are measured from the peak. A curve that falls by less than about a nat is too flat to show a slope.
-    fall, correction = linear - linear[best], others.eig - linear[anchors[1:]] - (peak.eig - linear[best])
-    slope = fall[anchors[1:]] @ correction / (fall[anchors[1:]] @ fall[anchors[1:]] + 1)
-    misses = correction - slope * fall[anchors[1:]]
-    allowed = 0.05 + 2.5 * np.hypot(others.stderr, peak.stderr)
+    # The sampler's correction is fitted by least squares, as a slope times the linear curve's fall from its peak.
+    # The 1 is a ridge term: a curve that falls by less than about a nat is too flat to show a slope.
+    fall = linear - linear[best]
+    at_anchors = fall[anchors[1:]]
+    correction = others.eig - linear[anchors[1:]] - (peak.eig - linear[best])
+    slope = at_anchors @ correction / (at_anchors @ at_anchors + 1)
+    misses = correction - slope * at_anchors
+    allowed = 0.05 + 2.5 * np.hypot(others.stderr, peak.stderr)  # Nats that hardly matter, and the sampler's scatter.
     if np.any(np.abs(misses) > allowed) or np.abs(correction).max(initial=0) > STEEPEST:
         return None
-    away = np.sqrt(fall / min(fall.min(), -1e-9)) * np.sqrt(np.sum(misses**2) / max(len(misses), 1))
-    return Scores(np.maximum(peak.eig + (1 + slope) * fall, 0), np.hypot(peak.stderr, away), peak.warnings)
+    # The fit's error is nothing at the peak, and grows to its rms miss where the curve is lowest.
+    rms_miss = np.sqrt(np.sum(misses**2) / max(len(misses), 1))
+    fit_error = np.sqrt(fall / min(fall.min(), -1e-9)) * rms_miss
+    return Scores(np.maximum(peak.eig + (1 + slope) * fall, 0), np.hypot(peak.stderr, fit_error), peak.warnings)
 
 
 def _by_linearising(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
     with progress.span(0, 0.2):
-        points = laplace.screening_points(
-            experiment, max((2 if experiment.sensor.linearise else 1) * settings.effort, 1)
-        )
+        factor = 2 if experiment.sensor.linearise else 1  # Exact derivatives are cheaper than differences.
+        points = laplace.screening_points(experiment, max(factor * settings.effort, 1))
         blocks = laplace.by_block(experiment, fixed, candidates, points)
     linear = blocks.mean(axis=0)
     with progress.span(0.2, 1):
         if not laplace.holds(experiment, fixed):
             request = (experiment, fixed, candidates, linear, settings)
-            return (None if _knows_mirror_images(experiment) else _stretched(*request)) or _corrected(*request)
+            if not _knows_mirror_images(experiment) and (stretched := _stretched(*request)):
+                return stretched
+            return _corrected(*request)
         best = np.argmax(linear, keepdims=True)
         peak = _assess_each(experiment, fixed, candidates[best], settings.seed, settings.effort)
     scatter = (blocks - blocks[:, best]).std(axis=0, ddof=1) / math.sqrt(BLOCKS)
@@ -152,7 +159,7 @@ def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings:
     if len(candidates) == 1:
         return _assess_each(experiment, fixed, candidates, settings.seed, settings.effort)
     if _has_increments(experiment):
-        with suppress(ThinError):
+        with suppress(DegenerateError):
             return _by_increments(experiment, fixed, candidates, settings)
     return _by_linearising(experiment, fixed, candidates, settings)
 
@@ -168,7 +175,7 @@ def _rough_increments(experiment: Experiment, fixed: list[int], candidates: Arra
 def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:
     """The curve's shape alone, and more roughly."""
     if _has_increments(experiment):
-        with suppress(ThinError):
+        with suppress(DegenerateError):
             return _rough_increments(experiment, fixed, candidates, settings)
     return laplace.gains(experiment, fixed, candidates, settings)
 
@@ -176,9 +183,8 @@ def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings:
 def _misleads(experiment: Experiment, rows: list[int]) -> bool:
     if _knows_mirror_images(experiment):
         return False
-    return (
-        laplace.SCREENING.eig(experiment, rows, 1) > assess(experiment, rows, experiment.seed, GLANCE).eig + OVERRATED
-    )
+    linear = laplace.SCREENING.eig(experiment, rows, 1)
+    return linear > assess(experiment, rows, experiment.seed, GLANCE).eig + OVERRATED
 
 
 def _holds(experiment: Experiment, rows: list[int]) -> bool:

@@ -68,6 +68,7 @@ class LinearPosteriors:
         before = np.einsum("np,npz->nz", gradients, prior_spread)
         after = np.einsum("np,npz->nz", gradients, self._spread[:, -gradients.shape[1] :])
         self.narrowing, self._asked = (before**2).sum(axis=1) / (after**2).sum(axis=1), 1
+        # A Householder reflection. `mirror` is the normal of the plane that takes `after` onto the last axis.
         mirror = after / np.linalg.norm(after, axis=1, keepdims=True)
         mirror[:, -1] += np.copysign(1, mirror[:, -1])
         mirror /= np.linalg.norm(mirror, axis=1, keepdims=True)

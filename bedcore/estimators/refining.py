@@ -14,6 +14,7 @@ from bedcore.arrays import Array, generator
 from bedcore.estimators import importance, quadrature
 from bedcore.estimators.base import Scores, Settings
 from bedcore.estimators.kernels import LANES, inverse_ess, posterior_weights
+from bedcore.estimators.particles.drawing import DRAWING
 from bedcore.problems.experiment import Experiment
 
 
@@ -60,7 +61,7 @@ def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings:
         if len(usable) > len(fixed):
             return quadrature.summed(experiment, usable)
     try:
-        with progress.span(0, 1, "Drawing particles where each posterior is"):
+        with progress.span(0, 1, DRAWING):
             return importance.curve(experiment, fixed, candidates, _with_less_effort(settings))
     except importance.LostError:
         if experiment.question.is_about_several:

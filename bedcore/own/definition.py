@@ -30,7 +30,10 @@ _priors = Memo(megabytes=20)
 
 
 def lattice(count: int, dimensions: int) -> Array:
-    """(count, dimensions) in the unit cube, evenly spread and never alike. Stored studies depend on these points."""
+    """(count, dimensions) in the unit cube, as a Kronecker sequence: multiples of irrational steps, modulo 1.
+
+    The constants are arbitrary, but stored studies depend on these very points.
+    """
     return (np.outer(np.arange(1, count + 1), np.sqrt(np.arange(dimensions) * 4 + 2.1)) + 0.37) % 1
 
 

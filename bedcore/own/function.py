@@ -57,7 +57,7 @@ def _listed(arguments: Arguments) -> str:
 
 
 def _culprit(arguments: Arguments, is_bad: Array) -> str:
-    """Such as "whenever depth is below about 0", if one argument's value alone tells the bad results from the rest."""
+    """Such as "when depth is -0.2 or less", if one argument's value alone tells the bad results from the rest."""
     if is_bad.all():
         return "for every value that was tried"
     for name, each in arguments.items():
@@ -250,9 +250,11 @@ class Function:
 
     def _where_it_arises(self, arguments: Arguments) -> str:
         """The line at which NumPy first meets NaN or infinity, for these single values."""
+        if self._vectorised is not True:
+            return ""
         try:
             with np.errstate(invalid="raise", divide="raise", over="raise"):
-                self.code.function(**(_part(arguments, slice(1), slice(1)) if self._vectorised is True else {}))
+                self.code.function(**arguments)
         except FloatingPointError as error:
             return f" It arises in {where} ({error})." if (where := line_of(error)) else ""
         except (Exception, SystemExit):
@@ -267,11 +269,10 @@ class Function:
         channel, place, sample = np.argwhere(~is_good)[0]
         value, example = result[channel, place, sample], _at(arguments, place, sample)
         what = "NaN" if np.isnan(value) else "infinity" if np.isinf(value) else "zero" if not value else f"{value:.3g}"
-        for name in (name for name, each in _scalars(example).items() if math.isnan(each)):
-            remedy = f"The table of sites has no {name} there."
         what += f" for {self.channels[channel]}" * (len(self.channels) > 1)
-        remedy = (
-            remedy or self._where_it_arises(example) + " Mend it, or narrow the prior or the space to leave those out."
-        )
+        if blank := [name for name, each in _scalars(example).items() if math.isnan(each)]:
+            remedy = f"The table of sites has no {blank[-1]} there."
+        elif not remedy:
+            remedy = self._where_it_arises(example) + " Mend it, or narrow the prior or the space to leave those out."
         instance = f", such as at {_listed(example)}" if example else ""
         raise self.code.mistake(f"gives {what} {_culprit(arguments, ~is_good[channel])}{instance}. {remedy.strip()}")

@@ -87,11 +87,8 @@ class _Marginal:
 
 def _checked(name: str, distribution: Any) -> _Marginal:
     subject = f"The prior of {name}"
-    if (
-        callable(distribution)
-        and getattr(distribution, "numargs", None) is not None
-        and not hasattr(distribution, "xk")
-    ):
+    is_family = callable(distribution) and getattr(distribution, "numargs", None) is not None
+    if is_family and not hasattr(distribution, "xk"):  # With `xk`, it lists its own values and needs no numbers.
         raise InputError(f"{subject} is not frozen. Give it its numbers, as in norm(0, 1).")
     if hasattr(distribution, "rvs") and not hasattr(distribution, "ppf"):
         raise InputError(f"{subject} has several dimensions. For parameters that go together, give a table of samples.")
@@ -154,6 +151,8 @@ class Independent(OwnPrior):
 
     def nearest(self, point: Array) -> Array:
         """Each discrete parameter moves by itself."""
+        if not self.is_discrete:
+            return point
         values = self.at(np.outer(np.linspace(0, 1, 4001), np.ones(len(point))))
         closest = values[np.abs(values - point).argmin(axis=0), np.arange(len(point))]
         return np.where([each.is_discrete for each in self._marginals], closest, point)

@@ -198,7 +198,7 @@ class OwnProblem(Composed):
                 "A discrete prior works only with one channel, no offset, and noise that does not depend on the "
                 "parameters. Give every parameter a continuous prior, and make a slider of the one that has few values."
             )
-        assert sensor.trial
+        _ = sensor.trial  # Raises the InputError of any mistake in them.
         return sensor
 
     @property

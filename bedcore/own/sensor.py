@@ -49,7 +49,9 @@ def _tried(definition: Definition, values: Values) -> Trial:
     """Each parameter is also tried at both its ends, where a function most often fails."""
     space, count = definition.space, len(definition.parameters)
     quantiles = lattice(TRIAL_SAMPLES + 2 * count, count)
-    quantiles[TRIAL_SAMPLES + np.arange(2 * count), np.arange(2 * count) // 2] = np.arange(2 * count) % 2
+    for column in range(count):
+        first = TRIAL_SAMPLES + 2 * column
+        quantiles[first : first + 2, column] = 0, 1
     parameters = definition.prior(values).at(quantiles)
     positions = space.candidates[spread_out(space.flat(space.candidates), TRIAL_PLACES)]
     arguments = definition.arguments(values, parameters, positions)

@@ -67,8 +67,7 @@ class OwnSpace(space.Space):
         if self.dimensions == 2:
             x, y = (self._digits(each).replace(",", "") for each in position)
             return self.station(position) or f"({x}, {y}) {self.unit}".strip()
-        name = self.station(position)
-        return f"{name} ({self.amount(position)})" if name else self.amount(position)
+        return super().label(position)
 
     def rounded(self, position: Position) -> Position:
         """To one digit more than its label has, and never past an end."""

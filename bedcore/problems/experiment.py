@@ -1,8 +1,7 @@
 """A problem set up at listed places, with samples of its prior. It is all that an estimator sees."""
 
 import hashlib
-from collections.abc import Iterable
-from contextlib import nullcontext
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Self
@@ -28,7 +27,7 @@ DIFFERENCE_STEP = 0.01
 KEPT_DERIVATIVES = 4_000_000
 """The most that are kept in one piece, for a sensor with no table: 32 MB."""
 FEW_ROWS = 16
-"""So few are a design, and no search. They do not bring on the work for all the candidates."""
+"""Up to this many are probably one design and not a search, so the other candidates are not worked out for them."""
 Rows = Array | list[int]
 """Indices into an experiment's places."""
 _physics = Memo(megabytes=130)
@@ -208,20 +207,28 @@ class Experiment:
             self.tally.append(len(parameters) * len(rows))
             return self.sensor.linearise(parameters, self.places[rows])
         # Like the table, they are worked out for all candidates at once and kept, since a search comes back for more.
-        count = len(self.places) if self.table else min(len(self.places), len(self.problem.space.candidates))
+        if self.table:
+            with clock.paused():
+                return self._kept_differences(parameters, rows, len(self.places))
+        count = min(len(self.places), len(self.problem.space.candidates))
         size = len(parameters) * (parameters.shape[1] + 1) * len(self.sensor.channels) * count
-        if not self.table and (size > KEPT_DERIVATIVES or np.max(rows, initial=0) >= count):
+        if size > KEPT_DERIVATIVES or np.max(rows, initial=0) >= count:
             return self._differences(parameters, rows)
+        if len(rows) <= FEW_ROWS and _physics.peek(self._differences_key(parameters, count)) is None:
+            return self._differences(parameters, rows)
+        # Counted as if they had not been kept, so that the count does not depend on earlier work.
+        self.tally.append(len(parameters) * len(rows) * (2 * parameters.shape[1] + 1))
+        return self._kept_differences(parameters, rows, count)
+
+    def _differences_key(self, parameters: Array, count: int) -> Hashable:
         points = hashlib.sha1(parameters.tobytes(), usedforsecurity=False).digest()
         places = self.places[:count].key
-        key = (self.problem.prior, self.sensor.physics, self.samples, self.seed, self.fresh, places, points)
-        if not self.table and len(rows) <= FEW_ROWS and _physics.peek(key) is None:
-            return self._differences(parameters, rows)
-        with clock.paused() if self.table else nullcontext():
-            everywhere = partial(replace(self, tally=[])._differences, parameters, np.arange(count))
-            data, jacobian = _physics.get(key, everywhere)
-        if not self.table:  # As if they had not been kept, so that the count does not depend on earlier work.
-            self.tally.append(len(parameters) * len(rows) * (2 * parameters.shape[1] + 1))
+        return self.problem.prior, self.sensor.physics, self.samples, self.seed, self.fresh, places, points
+
+    def _kept_differences(self, parameters: Array, rows: Rows, count: int) -> tuple[Array, Array]:
+        """For these `rows`, out of the cached ones of the first `count` places."""
+        everywhere = partial(replace(self, tally=[])._differences, parameters, np.arange(count))
+        data, jacobian = _physics.get(self._differences_key(parameters, count), everywhere)
         return data.take(rows, axis=-1), jacobian.take(rows, axis=-1)
 
     def spreads(self, parameters: Array) -> Array:

@@ -191,7 +191,7 @@ def plan_controls(base: Scenario) -> list[Control]:
             "receivers",
             words.capitalised(nouns),
             f"How many new {nouns} to place.",
-            base.usual_receivers if isinstance(base, OwnProblem) else 2,
+            base.usual_receivers,
             range(1, 11),
             read=count_reader(1, MAX_RECEIVERS, "receivers"),
         ),

@@ -1,4 +1,4 @@
-"""Problems as users write them. The first five have reference values from an independent tempered sampler."""
+"""Problems as users write them. `cubic`, `drug` and the three examples have reference values."""
 
 import numpy as np
 from scipy.stats import norm, uniform

@@ -66,6 +66,8 @@ def test_a_save_is_followed_and_a_mistake_loses_no_setting(served):
     assert "fading failed in lessons.py, line 9" in errors(run(app)).replace("\u2060", "")
     served.write_text(FILE.replace("gain * start", "gain * start / 4"))
     assert not errors(run(app)) and "This &lt;i&gt;look" in text(app) and text(app)[-600:] != before[-600:]
+    old, new = (float(re.search(r"start error [^,]*±([\d.]+) mag,", each)[1]) for each in (before, text(app)))
+    assert new > old  # The data now depend less on it.
     without_slider = (
         FILE.replace("rate, gain", "rate, gain=1").replace("sliders=", "#").replace('"gain": "[', '"data": "')
     )

@@ -21,6 +21,7 @@ from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.surveys import Surveys
 
 DRAWING = "Drawing particles where each posterior is"
+"""What the progress bar says meanwhile."""
 ROUNDS = ((1, 1), (3, 4), (8, 16))
 """Factors on the searches and on the particles, for a survey's first, second and third try."""
 ENOUGH = 1 / 8

@@ -24,16 +24,16 @@ SIZES = (64, 512, 4096)
 """Particles a survey, in the order in which they are tried. A datum that adds n nats needs about eⁿ times as many."""
 TOO_FEW, HOPELESS = 0.15, 0.66
 """Nats by which half the particles read lower than all. It is ln 2 when each of them stands alone."""
-THIN = 10
-"""Effective particles of the median survey, below which one outweighs its half, so that the halves show nothing."""
+DEGENERATE = 10
+"""The median survey's effective sample size, below which so few particles hold the weight that the jackknife fails."""
 MANY_PARAMETERS = 6
-"""From this many, thin particles are slow to mend by drawing more."""
+"""From this many, it takes too long to draw enough particles for weights that are degenerate."""
 READINGS = 3
 """For each survey: from all its particles, and from each half of them."""
 
 
-class ThinError(Exception):
-    """The posteriors bend through so many dimensions that particles are a poor way to a curve."""
+class DegenerateError(Exception):
+    """A few particles hold nearly all the weight, as when a posterior is curved in many dimensions."""
 
 
 def jackknifed(readings: Array) -> Array:
@@ -88,7 +88,7 @@ def increments(
 ) -> Array | None:
     """Nats, (candidates, surveys), from up to `count` surveys. `rough` ones are good enough to rank candidates by.
 
-    None if one datum says more than any of the `SIZES` can show. Raises ThinError.
+    None if one datum says more than any of the `SIZES` can show. Raises DegenerateError.
     """
     sampler = Sampler(experiment, fixed, seed)
     for attempt, size in enumerate(progress.each(SIZES)):
@@ -96,9 +96,9 @@ def increments(
         added = partial(_added, sampler, candidates, size)
         found = collected(draw(sampler, surveys, size, rough=rough), added)
         gains, shortfall = found["gain"], found["shortfall"].mean(axis=0).max()
-        if np.median(found["effective"]) < THIN:
+        if np.median(found["effective"]) < DEGENERATE:
             if experiment.parameters.shape[1] >= MANY_PARAMETERS and (rough or attempt):
-                raise ThinError
+                raise DegenerateError
             continue
         if shortfall > HOPELESS:
             break

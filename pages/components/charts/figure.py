@@ -175,20 +175,18 @@ class Figure:
         over = np.concatenate([part["lift"] for part in self._parts["point"]]) - room
         return MARKER * float(np.ceil(max(over.max() - 3, 0) / MARKER))
 
-    def _largest(self, axis: str) -> float:
-        columns = [
-            part[name]
-            for parts in self._parts.values()
-            for part in parts
-            for name in (axis, f"{axis}2")
-            if name in part
-        ]
-        return max((float(np.abs(column).max()) for column in columns), default=0.0)
+    def _sized(self, axis: Axis, name: str) -> Axis:
+        """An axis without limits is told how large its values are, to know whether they need exponents."""
+        if axis.limits:
+            return axis
+        parts = [part for of_mark in self._parts.values() for part in of_mark]
+        columns = [part[key] for part in parts for key in (name, f"{name}2") if key in part]
+        return replace(axis, largest=max((float(np.abs(column).max()) for column in columns), default=0.0))
 
     def spec(
         self, font: int, encode: Callable[[dict[str, Array]], Any], pickable: bool = False, nats: bool = True
     ) -> dict[str, Any]:
-        sized = (replace(self.x, largest=self._largest("x")), replace(self.y, largest=self._largest("y")))
+        sized = (self._sized(self.x, "x"), self._sized(self.y, "y"))
         x, y = (axis if nats else axis.without_nats() for axis in sized)
         gutter = 0 if self.y.hidden else y.gutter(font)
         axes = {

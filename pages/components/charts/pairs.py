@@ -26,17 +26,19 @@ def _log_density(points: Array, weights: Array, window: Box) -> Array:
     pixels = (points - ends[:, 0]) / np.ptp(ends, axis=1) * sides
     counts = np.histogramdd(pixels, zoom.MAP_PIXELS, [(0, side) for side in sides], weights=weights)[0]
     effective = weights.sum() ** 2 / (weights**2).sum()
-    scott = effective ** (-1 / 3) * np.cov(pixels.T, aweights=weights, ddof=0)
+    # The kernel's covariance is by Scott's rule in two dimensions, and never much less than a pixel.
+    covariance = effective ** (-1 / 3) * np.cov(pixels.T, aweights=weights, ddof=0) + 0.4 * np.eye(2)
     offsets = np.moveaxis(np.mgrid[-REACH : REACH + 1, -REACH : REACH + 1], 0, -1)
-    kernel = np.exp(-0.5 * (offsets @ np.linalg.inv(scott + 0.4 * np.eye(2)) * offsets).sum(axis=-1))
-    return np.log(ndimage.convolve(counts, kernel).clip(1e-300)).T[::-1]
+    squared_distances = (offsets @ np.linalg.inv(covariance) * offsets).sum(axis=-1)
+    density = ndimage.convolve(counts, np.exp(-0.5 * squared_distances))
+    return np.log(density.clip(1e-300)).T[::-1]  # A picture's rows run from the top.
 
 
 def _pair(scenario: Scenario, across: Quantity, up: Quantity, result: Posterior) -> Figure:
     columns = [across.column, up.column]
     prior, truth = scenario.parameters(posterior.SAMPLES, 0)[:, columns], result.truth[columns]
     after = result.resampled(1024)[:, columns]
-    # No margin goes where there is no sample, since the parameter may be unable to.
+    # The margins stop at the last samples, so that a positive parameter is never shaded below zero.
     reach = zoom.extent(np.vstack([prior, after]), truth, 0, 0)
     figure = zoom.before_and_after(
         "",

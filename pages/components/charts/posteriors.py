@@ -56,9 +56,8 @@ def _truth_slider(scenario: Scenario, low: float, high: float) -> tuple[float, f
 def truth_controls(scenario: Scenario) -> list[Control]:
     """A slider for each quantity. It starts at a typical prior sample."""
     samples = scenario.parameters(160, 0)[:, [each.column for each in scenario.quantities]]
-    typical = samples[
-        np.argmin((((samples - samples.mean(axis=0)) / np.maximum(samples.std(axis=0), 1e-300) - 0.4) ** 2).sum(axis=1))
-    ]
+    scores = (samples - samples.mean(axis=0)) / np.maximum(samples.std(axis=0), 1e-300)
+    typical = samples[np.argmin(((scores - 0.4) ** 2).sum(axis=1))]
     controls: list[Control] = []
     for key, quantity, value, values, limits in zip(
         truth_keys(scenario), scenario.quantities, typical, samples.T, scenario.truth_limits(), strict=True

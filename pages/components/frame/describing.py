@@ -5,6 +5,7 @@ import inspect
 import sys
 
 from bedcore.errors import InputError
+from bedcore.own.loading import title_and_description
 from bedcore.own.scenario import OwnProblem
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
@@ -37,8 +38,9 @@ def _question_and_explanation(source: Described) -> tuple[str, str]:
         heading, rest = written.title, inspect.cleandoc(written.description)
     else:
         whole = _docstring(source if isinstance(source, type) else type(source))
-        opening, _, rest = whole.partition("\n\n")
-        heading, rest = (" ".join(opening.split()), rest) if opening.endswith("?") else ("", whole)
+        heading, rest = title_and_description(whole)
+        if not heading.endswith("?"):
+            heading, rest = "", whole
     names = words.listed(f"the {each.name}" for each in quantities)
     names = f"the {len(quantities)} parameters" if len(quantities) > words.MOST_NAMED else names
     return heading or f"Where should the {placed} go to learn {names}?", rest

@@ -36,7 +36,7 @@ def plain(text: str) -> str:
 
 
 def capitalised(text: str) -> str:
-    """Unlike `str.capitalize`, it leaves the rest alone, as in "CO₂ saturation". So it does a symbol, as in "pH"."""
+    """Unlike `str.capitalize`, it leaves the rest alone, as in "CO₂ saturation". A symbol such as "pH" is kept."""
     return text[:1].upper() + text[1:] if re.match(r"[a-z]{2}|a [a-z]{2}", text) else text
 
 
@@ -79,7 +79,8 @@ def figure(value: float) -> str:
     if needs_exponent(value):
         return f"{value:.1e}"
     decimals = max(0, 1 - math.floor(math.log10(abs(value))))
-    return f"{float(f'{value:.3g}') if abs(value) >= 1000 else value:,.{decimals}f}"
+    rounded = float(f"{value:.3g}") if abs(value) >= 1000 else value
+    return f"{rounded:,.{decimals}f}"
 
 
 def span(low: float, high: float) -> str:

@@ -85,7 +85,7 @@ def _sensor(scenario: Scenario) -> str:
         return words.listed(words.channel_title(scenario, each) for each in channels)
 
     shared = [f"All {named(group)} readings share one unknown offset." for group in sensor.offsets]
-    has_model_error = bool(sensor.model_error) and not isinstance(scenario, OwnProblem)  # There it is the noise.
+    has_model_error = bool(sensor.model_error) and not sensor.noise_varies  # Or it is only more noise.
     return " ".join(
         [f"Each {words.noun(scenario)} records {named(sensor.channels)}."] * (len(sensor.channels) > 1)
         + (shared if len(sensor.channels) > 1 else ["All readings share one unknown offset."] * len(shared))

@@ -82,7 +82,7 @@ def problem_file(scenario: OwnProblem) -> str:
 def decimals(scenario: Scenario) -> int:
     """Of the positions in a CSV file. A map's may be degrees."""
     space = scenario.make_space()
-    if isinstance(scenario, OwnProblem):
+    if isinstance(scenario, OwnProblem):  # To a thousandth of the candidates' least gap, which is 1,000 resolutions.
         return max(1, -3 - math.floor(math.log10(space.resolution)))
     return 1 if space.dimensions == 1 else 7
 

@@ -58,8 +58,8 @@ def _records(columns: dict[str, Array]) -> list[dict[str, Any]]:
 def _pictures(figures: Sequence[Figure], one_row: bool) -> str:
     """Two by two, two above each other, or two in `one_row`: what fits on the page."""
     half = len(figures) >= 4 or one_row
-    height = 170 if not one_row else 250 if len(figures) < 4 else 200
-    size = {"width": 380 if half else 780, "height": height}
+    tall = 250 if len(figures) < 4 else 200
+    size = {"width": 380 if half else 780, "height": tall if one_row else 170}
     return "".join(
         f'<figure class="{"half" * half}">{figure.heading(hint=False)}'
         f"{vl_convert.vegalite_to_svg(json.dumps(figure.spec(12, _records) | size))}</figure>"

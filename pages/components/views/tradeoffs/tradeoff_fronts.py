@@ -91,10 +91,10 @@ def budget(page: Page, plan: Plan) -> Shown:
     with top:
         capped = f" At most {MAX_SENSORS} sensors are considered." * (len(best["design"]) == MAX_SENSORS)
         gain = "" if page.plain else f" and gains {words.nats(best['eig'], best['stderr'])}"
-        sites = ", with the sites' own costs" * bool(
-            scenario.cost_at(scenario.make_space().array(best["design"])).any()
-        )
-        st.html(words.answer(sentence, f"It costs {best['cost']:,g}{sites}{',' * bool(sites and gain)}{gain}.{capped}"))
+        cost = f"{best['cost']:,g}"
+        if scenario.cost_at(scenario.make_space().array(best["design"])).any():
+            cost += ", with the sites' own costs" + "," * bool(gain)
+        st.html(words.answer(sentence, f"It costs {cost}{gain}.{capped}"))
         left, right = st.columns([1, 1.5])
         with left:
             tips = [_mix(row["sensors"]) for row in rows]
