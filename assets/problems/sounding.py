@@ -37,11 +37,11 @@ problem = bedcore.problem(
     titles={
         "x": "Half spacing, AB/2",
         "receiver": "reading",
-        "data": "ρₐ, as ln Ωm",
-        "upper": "log₁₀ upper resistivity",
-        "lower": "log₁₀ lower resistivity",
-        "thickness": "log₁₀ thickness",
+        "data": "ρₐ",
+        "upper": "upper resistivity",
+        "lower": "lower resistivity",
+        "thickness": "log thickness",
         "metres": "thickness",
     },
-    units={"x": "m", "metres": "m"},
+    units={"x": "m", "data": "ln Ωm", "upper": "log₁₀ Ωm", "lower": "log₁₀ Ωm", "thickness": "log₁₀ m", "metres": "m"},
 )

@@ -30,6 +30,6 @@ problem = bedcore.problem(
     noise={"eastward": 2, "northward": 2, "up": 6},
     receivers=4,
     questions={"position": "east,north", "shallow": lambda depth: depth < 4000},
-    titles={"x": "East", "y": "North", "log_volume": "log₁₀ volume", "shallow": "Is it shallower than 4 km?"},
-    units={"x": "m", "east": "m", "north": "m", "depth": "m", "data": "mm"},
+    titles={"x": "East", "y": "North", "log_volume": "volume", "shallow": "Is it shallower than 4 km?"},
+    units={"x": "m", "east": "m", "north": "m", "depth": "m", "log_volume": "log₁₀ m³", "data": "mm"},
 )

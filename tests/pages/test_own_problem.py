@@ -92,6 +92,12 @@ def test_a_slider_at_which_the_function_fails_can_be_moved_back(served):
     assert not errors(run(app))
 
 
+def test_the_users_word_stays_text_in_a_caption(served):
+    app = visit("scenario?scenario=lessons&receivers=1&tab=own&own=0.001,0.1")
+    [caption] = [each.value for each in app.caption if each.value.startswith("Yours has")]
+    assert r"two \<i\>look\</i\>s" in caption
+
+
 def test_a_link_cannot_name_a_file(served, tmp_path):
     (other := tmp_path / "other.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
     for address in (f"scenario?scenario={other}", "scenario?scenario=other", f"lessons?view=game&scenario={other}"):

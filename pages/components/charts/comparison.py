@@ -83,9 +83,8 @@ def compare(page: Page, plan: Plan, shown: Verdict, name: str = "The search's") 
         with slot.container():
             page.table(rows)
             if page["own"] and len(page["own"]) != plan.receivers:
-                st.caption(
-                    f"Yours has {words.counted(plan.scenario, len(page['own']))}; the others have {plan.receivers}."
-                )
+                yours = words.counted(plan.scenario, len(page["own"]))
+                st.caption(words.plain(f"Yours has {yours}; the others have {plan.receivers}."))
             elif page["own"] and not best.allowed(plan, page["own"]):
                 st.caption("Yours breaks a constraint that the others keep.")
             marked = {name: (colour, verdict.score.eig) for name, (colour, verdict) in designs.items()}

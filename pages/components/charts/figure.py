@@ -198,6 +198,7 @@ class Figure:
             for name, limits, side in (("x", self.x.limits, "width"), ("y", self.y.limits, "height")):
                 ends = [{"expr": f"{np.mean(limits)} {sign} {unit} * max({side}, 1) / 2"} for sign in "-+"]
                 axes[name]["scale"]["domain"] = ends
+            axes["x"]["axis"]["labelBound"] = 10  # Its ends fall anywhere, so a label could overhang the padding.
         domains = {name: np.array(axis.limits or (0, 0), float) for name, axis in (("x", x), ("y", y))}
         layers, datasets = [marks.template("limits")], {"limits": encode(domains)}
         for mark in (mark for mark in marks.ORDER if mark in self._parts):

@@ -110,7 +110,7 @@ def show_scenario(page: Page, base: Scenario) -> None:
     view.answer()
     view.controls("question")
     if base.make_space().dimensions == 2:
-        _posteriors_below(view, 330)
+        _posteriors_below(view, 280)
     elif isinstance(base, Location) or len(base.quantities) == 1:
         _one_posterior(view)
     else:

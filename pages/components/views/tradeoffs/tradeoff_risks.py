@@ -132,8 +132,8 @@ def count(page: Page, plan: Plan) -> Shown:
     errors = error_figure("Accuracy", scenario, axis, x, rows)
     if page[target_key] and share_a_unit(scenario):
         errors.line("target", INK, axis.limits or (), [page[target_key]] * 2, size=1, dashed=True)
-    subject = "That is" if len(row["design"]) == 1 else "They are"
-    where = f" {subject} at {words.places(scenario, row['design'])}." * bool(row["design"])
+    subject = f"{words.noun(scenario)} is" if len(row["design"]) == 1 else f"{words.nouns(scenario)} are"
+    where = f" The {subject} at {words.places(scenario, row['design'])}." * bool(row["design"])
     with top:
         st.html(words.answer(sentence, f"The target is {target}.{where}"))
         if order:
