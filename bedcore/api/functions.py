@@ -103,22 +103,23 @@ def network(
     *,
     stations: File | None = None,
     events: File | None = None,
-    terrain: File | None = None,
+    terrain: File | Sequence[File] | None = None,
     candidates: File | None = None,
-    forbidden: File | None = None,
-    allowed: File | None = None,
+    forbidden: File | Sequence[File] | None = None,
+    allowed: File | Sequence[File] | None = None,
     gaussians: Iterable[Sequence[float]] = (),
     area: Sequence[float] | str | None = None,
     read: Mapping[str, Any] | None = None,
-    example: str = "volcano",
+    example: str | None = None,
     **settings: float | str | None,
 ) -> Scenario:
     """Locating events in 3-D, with a 1-D `model`, existing `stations`, a catalogue of `events` and `terrain`.
 
-    With none of those four it is the made-up `example`, "volcano" or "storage". Positions are (x, y) in the stations'
+    With no file it is a made-up `example`: "volcano", the default, or "storage". Positions are (x, y) in the stations'
     own coordinates. `gaussians` stand in for a catalogue, each as (x, y, depth, horizontal sd, vertical sd). New
     stations go on a grid over the `area` (west, east, south, north), or at listed `candidates`; never in a `forbidden`
     polygon, and only in an `allowed` one. `read` is as for `site`, and `settings` are such as `phases` and `magnitude`.
+    Terrain and polygons may be lists of files.
 
     >>> len(design(network(example="storage", model_error=0.01), 2).sites)
     2
@@ -129,6 +130,8 @@ def network(
     files = dict(
         zip(MapGeometry.parts, (model, stations, events, terrain, candidates, forbidden, allowed), strict=True)
     )
+    if example is None:
+        example = "volcano" if all(path is None for path in files.values()) else ""
     inputs = inputs_from_files(MapGeometry, files, gaussians, read, example)
     return build(inputs).site.but(**settings, **({} if area is None else {"area": area}))
 

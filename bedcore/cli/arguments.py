@@ -32,13 +32,15 @@ SEARCH = {
     "spacing": "the least distance between receivers, in metres",
 }
 NETWORK = {
-    "terrain": "elevations, as GeoTIFF or ESRI ASCII",
+    "terrain": "elevations, as GeoTIFF, ESRI ASCII or SRTM .hgt; several tiles, a zip or a folder",
     "area": "where candidates lie on a grid, edges included",
     "candidates": "a list of sites to choose among instead",
-    "forbidden": "polygons where none may go, as GeoJSON or KML",
+    "forbidden": "polygons where none may go: GeoJSON, KML, shapefiles or GeoPackages",
     "allowed": "polygons where all must go",
     "example": "volcano (default) or storage: what stands in if no file is given",
 }
+SEVERAL = ("--terrain", "--forbidden", "--allowed")
+"""The options that take several files."""
 
 
 class Parser(argparse.ArgumentParser):
@@ -62,6 +64,16 @@ def joined_negatives(arguments: list[str]) -> list[str]:
         else:
             joined.append(argument)
     return joined
+
+
+def one_file_each(arguments: list[str]) -> list[str]:
+    """Repeats an option for each file that follows it. argparse's lists would swallow a scenario that comes next."""
+    spread: list[str] = []
+    for argument in arguments:
+        if len(spread) > 1 and spread[-2] in SEVERAL and argument != "network" and not argument.startswith("-"):
+            spread.append(spread[-2])
+        spread.append(argument)
+    return spread
 
 
 def parser() -> Parser:
@@ -99,11 +111,13 @@ def parser() -> Parser:
             "a network",
             "Positions are X,Y;X,Y in the stations' own coordinates: metres east and north, or longitude and latitude. "
             "A --gaussian is X,Y,DEPTH,HORIZONTAL_SD,VERTICAL_SD. --set takes phases, s_factor, model_error, "
-            "correlation, magnitude, background, step, slope and ground.",
+            "correlation, magnitude, background, step, slope and ground. The background is nanometres of horizontal "
+            "displacement, Wood-Anderson filtered at gain 1.",
         )
         for option, meaning in NETWORK.items():
             metavar = {"area": "WEST,EAST,SOUTH,NORTH", "example": "NAME"}.get(option, "FILE")
-            network.add_argument(f"--{option}", metavar=metavar, help=meaning)
+            action = "append" if f"--{option}" in SEVERAL else "store"
+            network.add_argument(f"--{option}", action=action, metavar=metavar, help=meaning)
         return each
 
     app = command(
@@ -133,6 +147,6 @@ def parser() -> Parser:
     marmousi2.add_argument("--from", dest="copy", metavar="FILE", help="a copy at hand: zip, tar.gz or SEG-Y")
     inspect = command("inspect", "What a file holds, and what was assumed in reading it.")
     inspect.add_argument("file", metavar="FILE")
-    inspect.add_argument("--kind", help="model, stations, events or terrain, if it is misjudged")
+    inspect.add_argument("--kind", help="model, stations, events, terrain or polygons, if it is misjudged")
     inspect.add_argument("--read", action="append", default=[], metavar="OPTION=VALUE", help="such as length_unit=km")
     return top

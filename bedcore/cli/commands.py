@@ -16,7 +16,7 @@ from bedcore import progress
 from bedcore.api import functions as api
 from bedcore.api.options import ScenarioLike, plan_of
 from bedcore.arrays import Position, as_design
-from bedcore.cli.arguments import NETWORK, SEARCH, SHARED, joined_negatives, parser
+from bedcore.cli.arguments import NETWORK, SEARCH, SHARED, joined_negatives, one_file_each, parser
 from bedcore.cli.launcher import serve
 from bedcore.errors import InputError, choice, quoted
 from bedcore.estimate import position_columns
@@ -135,7 +135,8 @@ def _place_in_words(scenario: Scenario, position: Position) -> str:
 
 def _site_in_words(site: dict[str, Any]) -> str:
     degrees = "".join(f"{key} {site[key]:.5f}, " for key in ("latitude", "longitude") if key in site)
-    return f"{site['name']}: {degrees}elevation {site['elevation']:,.0f} m"
+    buried = f", which is {site['burial']:,.0f} m below the ground" if site.get("burial") else ""
+    return f"{site['name']}: {degrees}elevation {site['elevation']:,.0f} m{buried}"
 
 
 def _design(given: Namespace) -> Output:
@@ -156,6 +157,10 @@ def _design(given: Namespace) -> Output:
         f"The search took {result.evaluations:,} forward evaluations and {result.seconds:.2f} s.",
     ]
     values = _public(result) | ({"sites": result.sites} if result.sites else {})
+    if sifting := getattr(scenario.make_space(), "sifting", None):
+        values["barred"] = sifting.barred
+        if sifting.summary not in ("", *result.warnings):
+            lines.append(sifting.summary)
     return _with_errors((values, "\n".join(lines)), scenario, result.design, options)
 
 
@@ -186,12 +191,14 @@ def _marmousi2(given: Namespace) -> Output:
 
 
 def _inspect(given: Namespace) -> Output:
-    from bedcore.files.inspection import in_words, inspect  # The readers are slow to import.
+    from bedcore.files.bundles import read_with_companions  # The readers are slow to import.
+    from bedcore.files.inspection import in_words, inspect
     from bedcore.files.reading import Reading
 
     choices = {name.rpartition(".")[2]: value for name, value in _pairs(given.read).items()}
-    found = inspect(Upload.read(given.file), Reading.of(choices), given.kind)
-    return found, "\n- ".join([in_words(found), *found["assumptions"]])
+    found = inspect(read_with_companions([given.file]), Reading.of(choices), given.kind)
+    warnings = " ".join(found["warnings"])  # They are printed anyway.
+    return found, "\n- ".join([in_words(found), *(each for each in found["assumptions"] if each not in warnings)])
 
 
 COMMANDS: dict[str, Callable[[Namespace], Output]] = {
@@ -210,7 +217,7 @@ def main(arguments: list[str] | None = None) -> int:
             given, others = parser().parse_known_args(arguments)
             files = [each for each in others if each.lower().endswith(".py") and not each.startswith("-")]
             return serve(given.classroom, [each for each in others if each not in files], files)
-        given = parser().parse_args(joined_negatives(arguments))
+        given = parser().parse_args(one_file_each(joined_negatives(arguments)))
         # Quick commands and refusals print no progress. What a user's own code prints stays out of the result.
         with threadpool_limits(1), progress.listening(progress.printer(2, 1)), redirect_stdout(sys.stderr):
             result, words = COMMANDS[given.command](given)

@@ -8,15 +8,18 @@ import lzma
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 
-from bedcore.errors import InputError
+from bedcore.errors import InputError, quoted
+from bedcore.files.reading import Notes
 from bedcore.files.upload import MAX_BYTES, Upload, read_within_limit, too_large
 
 MAX_MEMBERS = 1000
 """Far more files than any data set here needs. It bounds the time that listing an archive takes."""
+NESTING = 2
+"""How deep archives are opened. Tiles are often served each in a zip of its own, and then zipped together."""
 PIECE = 2**22
 """Bytes that are unpacked at a time, so that a limit is noticed before memory runs out."""
 _DAMAGE = (
@@ -42,11 +45,13 @@ def _damage_named(name: str) -> Iterator[None]:
         raise InputError(f"{name} is damaged, incomplete or locked, and cannot be unpacked ({error}).") from None
 
 
-def _too_many(name: str) -> InputError:
+def too_many(name: str) -> InputError:
+    """The error to raise for more than `MAX_MEMBERS` files."""
     return InputError(f"{name} holds too many files: the limit is {MAX_MEMBERS:,}. Give only the one that is needed.")
 
 
-def _is_clutter(name: str) -> bool:
+def is_clutter(name: str) -> bool:
+    """Whether a path is that of a hidden file, or of one that macOS adds."""
     return name.startswith("__MACOSX") or PurePosixPath(name).name.startswith(".")
 
 
@@ -60,10 +65,10 @@ def opened_zip(upload: Upload) -> Iterator[zipfile.ZipFile]:
     """Refused before anything is unpacked if it would be too large. Read its members by `pieces`."""
     # Listing a huge directory is slow, so its entries' marks are counted first. A few may be in the data.
     if upload.content.count(b"PK\x01\x02") > 20 * MAX_MEMBERS:
-        raise _too_many(upload.name)
+        raise too_many(upload.name)
     with _damage_named(upload.name), zipfile.ZipFile(io.BytesIO(upload.content)) as archive:
         if len(archive.infolist()) > MAX_MEMBERS:
-            raise _too_many(upload.name)
+            raise too_many(upload.name)
         if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
             raise too_large(upload.name)
         yield archive
@@ -112,7 +117,7 @@ def member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
 
 def _files(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     return [
-        entry for entry in archive.infolist() if not entry.filename.endswith("/") and not _is_clutter(entry.filename)
+        entry for entry in archive.infolist() if not entry.filename.endswith("/") and not is_clutter(entry.filename)
     ]
 
 
@@ -130,39 +135,86 @@ def zip_names(upload: Upload) -> list[str]:
         return archive.namelist()
 
 
-def _largest_in_zip(upload: Upload) -> Upload:
-    with opened_zip(upload) as archive:
-        if not (entry := max(_files(archive), key=lambda each: each.file_size, default=None)):
-            raise InputError(f"{upload.name} is an empty archive.")
-        return Upload(PurePosixPath(entry.filename).name, member(archive, entry))
-
-
-def _largest_in_tar(name: str, content: bytes) -> Upload:
-    files = []
+def _tar_members(name: str, content: bytes) -> dict[str, memoryview]:
+    files = {}
     with _damage_named(name), tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
         for count, entry in enumerate(archive, start=1):
             if count > MAX_MEMBERS:
-                raise _too_many(name)
-            if entry.isfile() and not entry.issparse() and not _is_clutter(entry.name):
-                files.append(entry)
-    if not files:
-        raise InputError(f"{name} is an empty archive.")
-    entry = max(files, key=lambda each: each.size)
-    return Upload(PurePosixPath(entry.name).name, content[entry.offset_data : entry.offset_data + entry.size])
+                raise too_many(name)
+            if entry.isfile() and not entry.issparse() and not is_clutter(entry.name):
+                files[entry.name] = memoryview(content)[entry.offset_data : entry.offset_data + entry.size]
+    return files
 
 
-def unpack(upload: Upload) -> Upload:
+def _is_zip_of_files(upload: Upload) -> bool:
+    """A workbook and NumPy's .npz are zips too, but each is one file to its user."""
+    names = zip_names(upload)
+    is_npz = upload.suffix != ".zip" and any(name.endswith(".npy") for name in names)
+    return is_zip(upload) and not is_npz and "[Content_Types].xml" not in names
+
+
+def _is_tar(upload: Upload) -> bool:
+    return upload.content[257:263] in (b"ustar\0", b"ustar ") and b"\0" in upload.content[:257]
+
+
+def _gunzipped(upload: Upload) -> Upload:
+    """Any other file stays as it is."""
+    if upload.content[:2] != b"\x1f\x8b":  # gzip's signature.
+        return upload
+    with _damage_named(upload.name):
+        content = read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(upload.content)), upload.name)
+    return Upload(upload.name.removesuffix(".gz"), content)
+
+
+def _largest(archive: str, sizes: dict[str, int], notes: Notes | None) -> str:
+    """The path of the largest file. The `notes` are told of any others that look like more of the same."""
+    if not sizes:
+        raise InputError(f"{archive} is an empty archive.")
+    path = max(sizes, key=sizes.__getitem__)
+    alike = [other for other in sizes if PurePosixPath(other).suffix == PurePosixPath(path).suffix]
+    if notes and len(alike) > 1:
+        notes.warn(f"Of {len(alike)} such files in the archive, only the largest is read: {quoted(path)}.")
+    return path
+
+
+def unpack(upload: Upload, notes: Notes | None = None) -> Upload:
     """The largest file in a zip, tar, tar.gz or gz; any other file as it is. Nothing is written to disk."""
-    if is_zip(upload):
-        names = zip_names(upload)
-        is_npz = upload.suffix != ".zip" and any(name.endswith(".npy") for name in names)
-        is_xlsx = "[Content_Types].xml" in names
-        return upload if is_npz or is_xlsx else _largest_in_zip(upload)
-    content = upload.content
-    if content[:2] == b"\x1f\x8b":  # gzip's signature.
-        with _damage_named(upload.name):
-            content = read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)), upload.name)
-    is_tar = content[257:263] in (b"ustar\0", b"ustar ") and b"\0" in content[:257]
-    if is_tar:
-        return _largest_in_tar(upload.name, content)
-    return upload if content is upload.content else Upload(upload.name.removesuffix(".gz"), content)
+    if _is_zip_of_files(upload):
+        with opened_zip(upload) as archive:
+            entries = {entry.filename: entry for entry in _files(archive)}
+            path = _largest(upload.name, {path: entry.file_size for path, entry in entries.items()}, notes)
+            return Upload(PurePosixPath(path).name, member(archive, entries[path]))
+    plain = _gunzipped(upload)
+    if not _is_tar(plain):
+        return plain
+    contents = _tar_members(upload.name, plain.content)
+    path = _largest(upload.name, {path: len(content) for path, content in contents.items()}, notes)
+    return Upload(PurePosixPath(path).name, bytes(contents[path]))
+
+
+def _files_within(upload: Upload, levels: int) -> Iterator[Upload]:
+    upload = _gunzipped(upload)
+    contents: Mapping[str, bytes | memoryview]
+    if levels and _is_zip_of_files(upload):
+        contents = zip_members(upload)
+    elif levels and _is_tar(upload):
+        contents = _tar_members(upload.name, upload.content)
+    else:
+        yield upload
+        return
+    folder = "" if levels == NESTING else f"{upload.name}/"
+    for path, content in contents.items():
+        yield from _files_within(Upload(folder + path, bytes(content)), levels - 1)
+
+
+def every_file(upload: Upload) -> list[Upload]:
+    """All the files of an archive, and of the archives in it, named by their paths. Any other file stands alone."""
+    files, size = [], 0
+    for file in _files_within(upload, NESTING):
+        files.append(file)
+        size += len(file.content)
+        if size > MAX_BYTES:
+            raise too_large(upload.name)
+        if len(files) > MAX_MEMBERS:
+            raise too_many(upload.name)
+    return files

@@ -80,7 +80,7 @@ def open_file(upload: Upload, reading: Reading, notes: Notes, kind: str | None =
 
     `kind` is what it must hold: "model", "stations" or "events". With None, that is judged from the file.
     """
-    file = File(unpack(upload), reading, notes)
+    file = File(unpack(upload, notes), reading, notes)
     if kind:
         choice("kind", kind, PARTS)
     known, sheet = _recognised(file, kind), None

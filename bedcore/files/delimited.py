@@ -158,9 +158,7 @@ def read_sheet(text: str, reading: Reading, notes: Notes, kind: str | None = Non
         notes.assume(f"{titles} line(s) above line {numbers[start]} are taken as a title or units, not as data.")
     among_data = kept[0] + np.flatnonzero(comments[kept[0] :])
     if len(among_data):
-        notes.assume(
-            f"{len(among_data)} comment line(s) among the rows are skipped, from line {numbers[among_data[0]]}."
-        )
+        notes.warn(f"{len(among_data)} comment line(s) among the rows are skipped, from line {numbers[among_data[0]]}.")
 
     used = (cells != "").any(axis=0)
     if header:

@@ -107,7 +107,7 @@ def open_rows(sheet: Sheet, roles: dict[str, int]) -> tuple[Array, int, bool]:
             f"all its {closed:,} stations have closed. They can be kept all the same.", "closed_before", "none"
         )
     if closed:
-        notes.assume(f"{closed:,} closed station(s) are left out. The reading option closed_before can keep them.")
+        notes.warn(f"{closed:,} closed station(s) are left out. The reading option closed_before can keep them.")
     return is_open, closed, bool(day and np.isfinite(earliest_end[is_open]).any())
 
 

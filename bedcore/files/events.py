@@ -1,5 +1,6 @@
 """Catalogues of past events."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,13 @@ from bedcore.files.sheet import Sheet
 
 DEEPEST, CRUST = 800, 40
 """Kilometres. No earthquake lies below the first, and most lie above the second."""
+WITHDRAWN = re.compile(r"not.?existing|deleted|duplicate|rejected", re.IGNORECASE)
+"""The type or status of an event that its agency has taken back."""
+BLAST = re.compile(r"blast|explosion|quarry|^(?:qb|ex|nt|sh)$", re.IGNORECASE)
+"""The type of one that was set off. The codes are those of the ANSS: quarry, explosion, nuclear test and shot."""
+_PLACING = re.compile(r"(?i)(?:^|[^a-z])(?:lat|lon|dep|elev|east|north|[xyz](?![a-z]))")
+_UNCERTAINTY = re.compile(r"(?i)err|unc|sig|std|type|fix")
+"""A heading that has the first and not the second may hold another location of the same events."""
 DEGREE = 111_200
 """Metres, near enough to judge a unit by."""
 
@@ -22,7 +30,40 @@ class Events(Points):
     magnitude: Array
     """NaN where none is given."""
     skipped: int
-    """Rows with no location."""
+    """Rows that were left out: unlocated, withdrawn, or blasts that the user did not want."""
+
+
+def _of_type(sheet: Sheet, pattern: re.Pattern[str]) -> Array:
+    """Whether each row's type or status matches the `pattern`."""
+    found = np.zeros(len(sheet.cells), bool)
+    for column, (role, _) in enumerate(sheet.columns):
+        if role in ("event-type", "status"):
+            words = sheet.cells[:, column].tolist()
+            matching = {word for word in set(words) if pattern.search(word)}
+            found |= [word in matching for word in words]
+    return found
+
+
+def _wanted(sheet: Sheet) -> Sheet:
+    """Without the events that were withdrawn, and without blasts if the user says so. Both are counted."""
+    notes, left_out = sheet.notes, _of_type(sheet, WITHDRAWN)
+    if left_out.any():
+        notes.warn(f"{left_out.sum():,} event(s) are marked as not existing or withdrawn, and are left out.")
+    blasts = _of_type(sheet, BLAST) & ~left_out
+    if blasts.any():
+        counted = f"{blasts.sum():,} of the {np.sum(~left_out):,} events are blasts"
+        if sheet.reading.blasts == "skip":
+            notes.assume(f"{counted}, and are left out.")
+            left_out |= blasts
+        elif sheet.reading.blasts == "keep":
+            notes.assume(f"{counted}, and are kept.")
+        else:
+            notes.warn(
+                f"{counted}, and draw stations to them. To leave them out, set the reading option blasts to skip."
+            )
+    if left_out.all():
+        raise notes.fault("none of its events is left once those that were withdrawn, or are skipped blasts, are gone.")
+    return sheet.only(~left_out) if left_out.any() else sheet
 
 
 def _located(sheet: Sheet, columns: list[int], geographic: bool) -> Array:
@@ -30,13 +71,14 @@ def _located(sheet: Sheet, columns: list[int], geographic: bool) -> Array:
     values = np.column_stack([sheet.finite(column, blank=True) for column in columns])
     may_be_marked = values if geographic else values[:, -1:]  # In metres, -999 is a real position.
     located = ~np.isnan(values).any(axis=1) & ~np.isin(may_be_marked, MISSING).any(axis=1)
-    if geographic and np.abs(values[located, :2]).max(initial=0) > 1:
+    furthest = np.abs(values[located, :2]).max(initial=0)
+    if geographic and (furthest > 1 or (not furthest and located.sum() > 1)):
         located &= values[:, :2].any(axis=1)  # 0°N 0°E stands for nowhere.
     if not located.any():
         raise sheet.notes.fault(f"from {sheet.row_name} {sheet.lines[0]} on, no event has a position and a depth.")
     if skipped := np.count_nonzero(~located):
         first = f"{sheet.row_name} {sheet.lines[np.argmin(located)]}"
-        sheet.notes.assume(f"{skipped:,} unlocated event(s) are skipped, from {first}.")
+        sheet.notes.warn(f"{skipped:,} unlocated event(s) are skipped, from {first}.")
     return located
 
 
@@ -74,16 +116,22 @@ def _depth_unit(depths: Array, plan: Array, plan_unit: str | None) -> str | None
 def read_events(sheet: Sheet) -> Events:
     """The catalogue in a table, with depths in metres. Rows that have no location are skipped and counted."""
     reading, notes = sheet.reading, sheet.notes
-    roles = roles_of(sheet, "events", "magnitude")
+    roles = roles_of(sheet, "events", "magnitude event-type status")
     axis = next((role for role in VERTICAL if role in roles), None)
     if axis is None:
         raise notes.ask("events need a column of depths.", "columns", hint="what each column holds")
     columns = [roles[role] for role in ("latitude", "longitude", "x", "y", axis) if role in roles]
+    used = [*columns, *(column for role, column in roles.items() if role not in VERTICAL)]
+    sheet.note_unused(used, lambda heading: bool(_PLACING.search(heading) and not _UNCERTAINTY.search(heading)))
+    listed = len(sheet.cells)
+    sheet = _wanted(sheet)
     located = _located(sheet, columns, "latitude" in roles)
     sheet = sheet if located.all() else sheet.only(located)
     depth = sheet.finite(roles[axis])
     if axis == "z" and not reading.vertical and depth.max() <= 0 > depth.min():
         raise notes.ask("z is never positive, so it may count upwards.", "vertical", "depth", "elevation")
+    if axis == "z" and not reading.vertical:
+        notes.warn("The column z is taken as depth, positive down. If it is not, set the reading option vertical.")
     unit = sheet.unit(roles[axis], reading.depth_unit or reading.length_unit)
     deepest = np.abs(depth).max()
 
@@ -96,10 +144,12 @@ def read_events(sheet: Sheet) -> Events:
         if (unit := _depth_unit(depth, plan, plan_unit)) is None:
             raise notes.ask(f"depths of up to {deepest:g} may be metres or kilometres.", "depth_unit", "m", "km")
         unit = "ft" if (unit, plan_unit) == ("m", "ft") else unit
-        notes.assume(f"Depths are in {unit}, judging by their size and the epicentres' spread.")
+        notes.warn(
+            f"Depths have no unit, and are taken as {unit}. If that is wrong, set the reading option depth_unit."
+        )
     depth = depth * LENGTHS[unit]
     sheet.require(np.abs(depth) < 7e6, roles[axis], f"lies beyond the Earth, in {unit}")
     magnitude = sheet.readable(roles["magnitude"]) if "magnitude" in roles else np.full(len(depth), np.nan)
     magnitude[~(np.abs(magnitude) < 9.8) | (magnitude <= -9)] = np.nan  # Such as -9.99 or 99, for none.
     upwards = (reading.vertical or axis) == "elevation"
-    return Events(plan, plan_unit is None, 0 - depth if upwards else depth, magnitude, int(np.sum(~located)))
+    return Events(plan, plan_unit is None, 0 - depth if upwards else depth, magnitude, listed - len(depth))

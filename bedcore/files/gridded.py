@@ -80,7 +80,7 @@ def _stored_axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array | None
             raise notes.ask(
                 f"the section is {max(spans):g} long, which may be metres or kilometres.", "length_unit", "m", "km"
             )
-        notes.assume(f"Positions are in {x_unit}, judging by their size.")
+        notes.warn(f"Positions are in {x_unit}, judging by their size.")
     # An axis that has no unit takes the other's.
     x_unit, z_unit = _first_length(x_unit, z_unit), _first_length(z_unit, x_unit)
     x = None if raw.x is None else raw.x * LENGTHS[x_unit]
@@ -99,7 +99,7 @@ def _as_depth(z: Array | None, raw: Raw, reading: Reading, notes: Notes) -> Arra
         inferred = z.max() <= 0 < np.mean(raw.vp[np.argmin(z)]) - np.mean(raw.vp[np.argmax(z)])
         if reading.vertical == "elevation" or (not reading.vertical and (raw.upwards or inferred)):
             z = 0 - z
-            notes.assume("The vertical axis counts upwards, and is turned into depth.")
+            notes.warn("The vertical axis counts upwards, and is turned into depth.")
     return z
 
 
@@ -112,7 +112,7 @@ def _axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array, Array]:
     ]
     step = steps[0] or steps[1] or GUESSED_STEP
     if missing := [name for name, each in zip(("dx", "dz"), steps, strict=True) if each is None]:
-        notes.guess(
+        notes.warn_and_identify(
             f"The file gives no {' or '.join(missing)}, so {step:g} m is a guess. "
             f"Set the reading option {' and '.join(missing)}."
         )
@@ -185,10 +185,11 @@ def from_rows(sheet: Sheet) -> Nodes:
     roles, notes = sheet.roles("x depth z elevation y vp vs"), sheet.notes
     if not roles and sheet.width >= 3:
         roles = dict(zip(("x", "z", "vp", "vs"), range(sheet.width), strict=False))
-        notes.assume(f"With no known header, the columns are taken as {', '.join(roles)}.")
+        notes.warn(f"With no known header, the columns are taken as {', '.join(roles)}.")
     axis = next((role for role in ("depth", "z", "elevation", "y") if role in roles), None)
     if axis is None or not {"x", "vp"} <= roles.keys():
         raise notes.ask("rows of a 2-D model need x, depth and Vp.", "columns", hint="x,depth,vp or the like")
+    sheet.note_unused([column for role, column in roles.items() if role in ("x", axis, "vp", "vs")])
     x, across = np.unique(sheet.finite(roles["x"]), return_inverse=True)
     z, down = np.unique(sheet.finite(roles[axis]), return_inverse=True)
     node = down * len(x) + across

@@ -3,12 +3,19 @@
 from typing import Any
 
 import numpy as np
+import shapely
 
 from bedcore.arrays import Array
-from bedcore.files.contents import events_of, model_of, open_file, stations_of
+from bedcore.errors import choice
+from bedcore.files import systems
+from bedcore.files.archives import every_file
+from bedcore.files.contents import Opened, events_of, model_of, open_file, stations_of
 from bedcore.files.points import Points
-from bedcore.files.reading import Notes, Reading
+from bedcore.files.polygons import holds_polygons, read_polygons
+from bedcore.files.polygons.layer import Layer
+from bedcore.files.reading import PARTS, Notes, Reading
 from bedcore.files.terrain import is_terrain, read_terrain
+from bedcore.files.terrain.grid import Terrain
 from bedcore.files.upload import Upload
 from bedcore.files.velocities import Layers, Model
 
@@ -36,6 +43,38 @@ def _points(points: Points) -> dict[str, Any]:
     return found
 
 
+def _terrain(terrain: Terrain) -> dict[str, Any]:
+    found = {"kind": "terrain", "format": "grid", "count": terrain.elevation.size, "crs": terrain.crs}
+    x, y = terrain.outline.T
+    return found | _range("z", -terrain.elevation) | _range("x", x) | _range("y", y)
+
+
+def _polygons(layers: tuple[Layer, ...]) -> dict[str, Any]:
+    """The ranges are those of the layers that share the first one's coordinate system."""
+    crs, count = layers[0].crs, sum(len(layer.shapes) for layer in layers)
+    x, y = np.vstack([shapely.get_coordinates(layer.shapes) for layer in layers if layer.crs == crs]).T
+    return {"kind": "polygons", "format": "layers", "count": count, "crs": crs} | _range("x", x) | _range("y", y)
+
+
+def _list_or_model(opened: Opened) -> dict[str, Any]:
+    found = {"kind": opened.kind, "format": opened.format}
+    if opened.kind == "model":
+        return found | _model(model_of(opened))
+    if opened.kind == "stations":
+        stations = stations_of(opened)
+        return found | _points(stations) | {"closed": stations.closed}
+    events = events_of(opened)
+    return found | _points(events) | _range("magnitude", events.magnitude) | {"skipped_rows": events.skipped}
+
+
+def _kind_of_map(upload: Upload) -> str | None:
+    """Whether the upload holds "terrain" or "polygons". None if it holds neither."""
+    files = every_file(upload)
+    if any(map(is_terrain, files)):
+        return "terrain"
+    return "polygons" if any(map(holds_polygons, files)) else None
+
+
 def inspect(upload: Upload, reading: Reading, kind: str | None = None) -> dict[str, Any]:
     """Reads a file, and sums it up in plain values that can be written as JSON.
 
@@ -43,34 +82,14 @@ def inspect(upload: Upload, reading: Reading, kind: str | None = None) -> dict[s
     and degrees. With no `kind`, that is judged from the file.
     """
     notes = Notes(upload.name)
-    if kind == "terrain" or (not kind and is_terrain(upload)):
-        terrain = read_terrain(upload, reading, notes)
-        found = {"count": terrain.elevation.size, "crs": terrain.crs} | _range("z", -terrain.elevation)
-        found |= _range("x", terrain.outline[:, 0]) | _range("y", terrain.outline[:, 1])
-        return {
-            "kind": "terrain",
-            "format": "grid",
-            **found,
-            "assumptions": notes.assumptions,
-            "warnings": notes.guesses,
-        }
-    opened = open_file(upload, reading, notes, kind)
-    if opened.kind == "model":
-        found = _model(model_of(opened))
-    elif opened.kind == "stations":
-        stations = stations_of(opened)
-        found = _points(stations) | {"closed": stations.closed}
+    kind = choice("kind", kind, (*PARTS, "terrain", "polygons")) if kind else _kind_of_map(upload)
+    if kind == "terrain":
+        found = _terrain(read_terrain(upload, reading, notes))
+    elif kind == "polygons":
+        found = _polygons(read_polygons(upload, reading, notes))
     else:
-        events = events_of(opened)
-        found = _points(events) | _range("magnitude", events.magnitude)
-        found["skipped_rows"] = events.skipped
-    return {
-        "kind": opened.kind,
-        "format": opened.format,
-        **found,
-        "assumptions": notes.assumptions,
-        "warnings": notes.guesses + ([notes.presumption.warning] if notes.presumption else []),
-    }
+        found = _list_or_model(open_file(upload, reading, notes, kind))
+    return found | {"assumptions": notes.assumptions, "warnings": notes.warnings}
 
 
 def in_words(found: dict[str, Any]) -> str:
@@ -89,6 +108,8 @@ def in_words(found: dict[str, Any]) -> str:
         for key, (label, style, unit) in ranges.items()
         if found.get(f"{key}_min") is not None
     )
-    if found["kind"] == "terrain":
-        return f"A terrain of {found['count']:,} cells, in {found['crs'] or 'no stated coordinate system'}"
+    if found["kind"] in ("terrain", "polygons"):
+        subject = "A terrain of {:,} cells" if found["kind"] == "terrain" else "{:,} polygon(s)"
+        system = systems.title(found["crs"]) if found["crs"] else "no stated coordinate system"
+        return f"{subject.format(found['count'])}, in {system}"
     return f"A model: {spans}" if found["kind"] == "model" else f"{found['count']:,} {found['kind']}: {spans}"

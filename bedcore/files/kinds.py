@@ -5,10 +5,13 @@ import re
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.files.heights import PARTICULAR
 from bedcore.files.sheet import Sheet
 
 _STATION = r"(?<![a-z])(?:sta|stn|station|receiver|sensor|site)(?:[ _]?(?:name|code|id))?"
 """A heading such as "sta" or "Station Code", which no catalogue of events has."""
+_OF_STATIONS = ("channel", "end", "cost", "existing", "background")
+"""Roles that none has either."""
 
 
 def by_header(sheet: Sheet) -> str | None:
@@ -18,9 +21,9 @@ def by_header(sheet: Sheet) -> str | None:
     words = " ".join(headings).replace("_", " ")
     if roles & {"vp", "vs", "thickness"} or sheet.reading.layout:
         return "model"
-    if "magnitude" in roles or re.search(r"\b(event|evid|origin)", words):
+    if roles & {"magnitude", "event-type"} or re.search(r"\b(event|evid|origin)", words):
         return "events"
-    if roles & {"channel", "end", "cost", "existing"} or any(re.fullmatch(_STATION, each) for each in headings):
+    if roles & {*_OF_STATIONS, *PARTICULAR} or any(re.fullmatch(_STATION, each) for each in headings):
         return "stations"
     if not roles & {"x", "latitude"}:
         return None

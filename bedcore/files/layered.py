@@ -37,7 +37,7 @@ def _depth_unit(depths: Array, fastest: float, speeds_in: str, notes: Notes) -> 
     unit = _likely_depth_unit(span, fastest, speeds_in)
     if unit is None:
         raise notes.ask(f"depths reach {span:g}, which may be metres or kilometres.", "length_unit", "m", "km")
-    notes.assume(f"Depths are in {unit}, judging by their size and the velocities.")
+    notes.warn(f"Depths are in {unit}, judging by their size and the velocities.")
     return unit
 
 
@@ -68,6 +68,7 @@ def _roles(sheet: Sheet) -> dict[str, int]:
     roles = sheet.roles("depth z elevation thickness vp vs vp/vs")
     numeric = [column for column in range(sheet.width) if sheet.is_numeric(column)]
     if "vp" in roles and len(roles.keys() - {"vp", "vs", "vp/vs"}):
+        sheet.note_unused(roles.values())
         return roles
     if roles or len(numeric) < 2:
         raise sheet.notes.ask(
@@ -87,7 +88,7 @@ def _roles(sheet: Sheet) -> dict[str, int]:
                 sheet.spelt(order),
                 sheet.spelt([role.replace("vs", "-") for role in order]),
             )
-    sheet.notes.assume(f"With no known header, the columns of numbers are taken as {', '.join(roles)}.")
+    sheet.notes.warn(f"With no known header, the columns of numbers are taken as {', '.join(roles)}.")
     return roles
 
 
@@ -112,7 +113,7 @@ def _as_depths(sheet: Sheet, axis: str, column: int, values: Array, vp: Array) -
     upwards = values.max() <= 0 and vp[np.argmin(values)] > vp[np.argmax(values)]
     vertical = sheet.reading.vertical or ("elevation" if upwards else axis)
     if vertical == "elevation":
-        sheet.notes.assume("The vertical axis counts upwards, and is turned into depth.")
+        sheet.notes.warn("The vertical axis counts upwards, and is turned into depth.")
         return 0 - values
     return values
 

@@ -13,6 +13,8 @@ MISSING = (-999, -9999, -999.25)
 """Numbers that stand for none."""
 VERTICAL = ("depth", "z", "elevation")
 """The roles that a column of heights may have. A catalogue uses the first of them that it has."""
+ROUND_THE_EARTH = 40_000
+"""Kilometres. A larger coordinate is in metres."""
 LIKELY_KM = 400 / 3
 """Between SURELY_KM and SURELY_METRES, this divides the likelier units."""
 
@@ -66,8 +68,31 @@ def _positional_roles(sheet: Sheet, kind: str) -> dict[str, int]:
     if not names or len(names) != len(numeric):
         example = "x,depth or lat,lon,depth" if kind == "events" else "name,x,elevation or name,lat,lon"
         raise notes.ask(doubt, "columns", hint=f"{example} or the like")
-    notes.assume(f"With no known header, the columns are taken as {', '.join([*roles, *names])}.")
+    notes.warn(f"With no known header, the columns are taken as {', '.join([*roles, *names])}.")
     return roles | dict(zip(names, numeric, strict=True))
+
+
+def _degrees_under_x_and_y(sheet: Sheet, roles: dict[str, int]) -> dict[str, int]:
+    """The columns x and y as longitude and latitude, if they have no unit and look like degrees. Otherwise nothing."""
+    columns = [roles[role] for role in "xy" if role in roles]
+    if len(columns) < 2 or any(sheet.unit(column, sheet.reading.length_unit) for column in columns):
+        return {}
+    pair = np.column_stack([sheet.finite(column, blank=True) for column in columns])
+    pair = pair[~np.isnan(pair).any(axis=1)]
+    if not len(pair) or not pair[:, 1].any():
+        return {}
+    spread = max(min(np.ptp(pair[:, 0]), np.ptp(pair[:, 0] % 360)), np.ptp(pair[:, 1]))
+    sizes = np.abs(pair).max(axis=0)
+    # A local grid in km has its origin among its points, and degrees have theirs far away.
+    far_from_origin = spread < 5 and sizes.max() > max(10 * spread, 5) and sizes.min() <= 90 and sizes.max() <= 360
+    if not (far_from_origin or (_look_like_degrees(list(pair.T)) and sizes.max() > 2 * spread)):
+        return {}
+    order = ("longitude", "latitude") if sizes[1] <= 90 else ("latitude", "longitude")
+    sheet.notes.warn(
+        f"x and y look like degrees, and are taken as {order[0]} and {order[1]}. "
+        "If they are lengths, set the reading option length_unit."
+    )
+    return dict(zip(order, columns, strict=True))
 
 
 def roles_of(sheet: Sheet, kind: str, wanted: str) -> dict[str, int]:
@@ -80,6 +105,8 @@ def roles_of(sheet: Sheet, kind: str, wanted: str) -> dict[str, int]:
     if any(column.role == "vp" for column in sheet.columns):
         raise sheet.notes.fault(f"it has a column of velocities, so it looks like a model, not {kind}.")
     roles = sheet.roles(f"name x y latitude longitude depth z elevation {wanted}") or _positional_roles(sheet, kind)
+    if not {"latitude", "longitude"} <= roles.keys():
+        roles |= _degrees_under_x_and_y(sheet, roles)
     if {"latitude", "longitude"} <= roles.keys():
         return {role: column for role, column in roles.items() if role not in ("x", "y")}
     if "x" not in roles:
@@ -96,10 +123,28 @@ def _degrees(sheet: Sheet, column: int) -> Array:
     return values
 
 
-def _judged_unit(sheet: Sheet, roles: dict[str, int], size: float, like_depth: Callable[[float], str | None]) -> str:
+def _is_small_grid(sheet: Sheet, roles: dict[str, int], plan: Array) -> bool:
+    """Whether points that lie close together and far from their origin are metres, as in a mine, and not km."""
+    east, north = np.abs(plan).max(axis=0) if plan.shape[1] == 2 else (0, 0)
+    if max(east, north) > ROUND_THE_EARTH:
+        return True
+    is_utm_in_km = 160 < east < 840 and north < 10_000
+    if is_utm_in_km or max(east, north) <= SURELY_METRES:
+        return False
+    column = next((roles[role] for role in VERTICAL if role in roles), None)
+    if column is None:
+        return True
+    # Beside positions in km, heights are km too, or else their numbers spread much further than the positions'.
+    heights = np.nan_to_num(sheet.finite(column, blank=True))
+    heights_in_km = sheet.unit(column) == "km" or (not sheet.unit(column) and 0 < np.abs(heights).max() <= SURELY_KM)
+    return not heights_in_km and np.ptp(heights) < 3 * size_of(plan)
+
+
+def _judged_unit(sheet: Sheet, roles: dict[str, int], plan: Array, like_depth: Callable[[float], str | None]) -> str:
     """From this file alone, so that it reads the same beside any other."""
     unit: str | None = "m"
-    if 0 < size <= SURELY_METRES:
+    size = size_of(plan)
+    if 0 < size <= SURELY_METRES and not _is_small_grid(sheet, roles, plan):
         unit = like_depth(size) or ("km" if size <= SURELY_KM else None)
     if unit is None:
         # The answer is about positions, and must not override a unit that the depths state.
@@ -108,9 +153,11 @@ def _judged_unit(sheet: Sheet, roles: dict[str, int], size: float, like_depth: C
         doubt = f"positions of up to {size:g} may be metres or kilometres."
         question = sheet.notes.ask(doubt, "length_unit", "m", "km", **({"depth_unit": own} if own else {}))
         unit = "km" if size < LIKELY_KM else "m"
-        warning = f"{question.doubt} They are taken as {unit}. If that is wrong, set the reading option length_unit."
-        sheet.notes.presumption = Presumption(unit, size, warning, question)
-    sheet.notes.assume(f"Positions are in {unit}, judging by their size.")
+        sheet.notes.presumption = Presumption(unit, size, question)
+    sheet.notes.warn(
+        f"Positions with no unit may be metres or kilometres. They are taken as {unit}, and then span "
+        f"{np.ptp(plan, axis=0).max() * LENGTHS[unit]:,.0f} m. If that is wrong, set the reading option length_unit."
+    )
     return unit
 
 
@@ -137,7 +184,7 @@ def plan_of(
     stated = [sheet.unit(column, sheet.reading.length_unit) for column in columns]
     unit = stated[0]
     if unit not in LENGTHS:
-        unit = _judged_unit(sheet, roles, size_of(plan), like_depth)
+        unit = _judged_unit(sheet, roles, plan, like_depth)
     plan = plan * [LENGTHS.get(own or "", LENGTHS[unit]) for own in stated]
     sheet.require((np.abs(plan) < FAR).all(axis=1), roles["x"], "lies beyond the Earth")
     has_y = plan[:, 1:].any()  # If y is always zero, the points lie on a line.

@@ -2,6 +2,7 @@
 
 import codecs
 import dataclasses
+import math
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,6 +12,15 @@ LENGTHS = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 """Metres in each unit. The foot is the international one."""
 SPEEDS = {"m/s": 1.0, "km/s": 1000.0, "ft/s": 0.3048}
 """Metres a second in each unit."""
+TIMES = {"s": 1.0, "ms": 1000.0}
+"""How many of each unit make a second."""
+_DISPLACEMENTS = {"nm": 1.0, "um": 1e3, "mm": 1e6, "m": 1e9}
+SIGNAL_FREQUENCY = 5.0
+"""Hertz: about where a small local event is strongest on a Wood-Anderson record."""
+MOTIONS = _DISPLACEMENTS | {
+    f"{unit}/s": nanometres / (2 * math.pi * SIGNAL_FREQUENCY) for unit, nanometres in _DISPLACEMENTS.items()
+}
+"""Nanometres of displacement in each unit of ground motion. A velocity is taken to be at `SIGNAL_FREQUENCY`."""
 PARTS = ("model", "stations", "events")
 """The kinds of file that are read."""
 MAX_ROWS = {"stations": 200_000, "events": 1_000_000}
@@ -92,7 +102,18 @@ class Reading(Overrides):
         kinds="stations",
         options=("ground", "sensor"),
     )
-    noise_unit: str | None = override("The unit of the stations' noise.", kinds="stations", options=("s", "ms"))
+    depth_from: str | None = override(
+        "Where a station's column depth counts from.", kinds="stations", options=("ground", "sea-level")
+    )
+    noise_unit: str | None = override(
+        "The unit of the stations' noise: a time for the picks' error, or a ground motion for the background.",
+        kinds="stations",
+        options=(*TIMES, *MOTIONS),
+    )
+    blasts: str | None = override("Whether a catalogue's blasts are used.", kinds="events", options=("keep", "skip"))
+    layer: str | None = override(
+        "Of several grids or layers, only those whose name holds this text are read.", kinds="terrain forbidden allowed"
+    )
     crs: str | None = override(
         "The file's coordinate system, such as EPSG:4326 for degrees. With local, it is the stations' own metres.",
         kinds="terrain forbidden allowed",
@@ -128,28 +149,36 @@ class Presumption:
 
     unit: str
     size: float
-    warning: str
     question: QuestionError
 
 
 class Notes:
-    """What was assumed in reading one file. A guess is an assumption that nothing in the file supports."""
+    """What was assumed in reading one file. Whatever could move a station is a warning too."""
 
     def __init__(self, name: str, part: str = "") -> None:
         self.name, self.part = name, part
         self.assumptions: list[str] = []
-        self.guesses: list[str] = []
+        self.warnings: list[str] = []
+        self.identity: list[str] = []
+        """The sentences by which a stored study knows a section that was made from this file."""
         self.presumption: Presumption | None = None
 
     def assume(self, sentence: str) -> None:
-        """Notes an assumption, once. Users see it listed beside the file."""
+        """Notes, once, what the format or the manual settles. Users see it listed beside the file."""
         if sentence not in self.assumptions:
             self.assumptions.append(sentence)
 
-    def guess(self, sentence: str) -> None:
-        """Notes an assumption that is also a warning on every result."""
-        self.assume(sentence)
-        self.guesses.append(f"{self.name}: {sentence}")
+    def warn(self, sentence: str) -> None:
+        """Notes, once, something that was guessed or left out. It goes with every result."""
+        if sentence not in self.assumptions:
+            self.assumptions.append(sentence)
+            self.warnings.append(f"{self.name}: {sentence}")
+
+    def warn_and_identify(self, sentence: str, shown: bool = True) -> None:
+        """Notes a warning that is also part of the `identity`. A new warning must use `warn` instead."""
+        self.identity.append(f"{self.name}: {sentence}")
+        if shown:
+            self.warn(sentence)
 
     def fault(self, cause: str) -> InputError:
         """An error to raise, with the file's name before the `cause`."""

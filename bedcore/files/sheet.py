@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -21,8 +21,8 @@ BLANKS = ("", "-", "--", "na", "n/a", "null", "none")
 """What people write in a cell that has no value, in lower case."""
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"
 """A whole number with its thousands set apart, such as 1,500. The mark is filled in for %s."""
-_MAY_REPEAT = ("name", "status", "network", "channel", "start", "end", "magnitude")
-"""Roles for which the first of two columns is taken. Two of any other role make a question for the user."""
+_ONLY_ONCE = "x y latitude longitude depth z elevation thickness vp vs vp/vs noise cost existing"
+"""Two columns of one of these roles make a question for the user. Of any other role, the first is taken."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Sheet:
     cell_units: dict[int, tuple[str, Array]] = field(default_factory=dict)
     """For columns whose cells each gave a unit: the SI unit that `numbers` gives, and each cell's factor to it."""
     defined: bool = False
-    """Whether a format gave the header, so that the columns are not the file's own."""
+    """Whether a format gave the header, and so says what the columns mean and which of them matter."""
     row_name: str = "line"
     """What messages call a row. XML has no useful lines, so there it is "event" or "station"."""
 
@@ -184,6 +184,20 @@ class Sheet:
         self.require((np.abs(values) < 1e12) | (blank & np.isnan(values)), column, "is not a usable number")
         return values
 
+    def optional(self, column: int, marks: Collection[float] = ()) -> Array:
+        """As `finite`, for a column that a row can do without. Words and the `marks` for no value are NaN."""
+        usable = np.array([sniff.is_number(cell) and cell != sniff.UNSAVED for cell in self.cells[:, column].tolist()])
+        values = np.full(len(usable), np.nan)
+        values[usable] = self.only(usable).finite(column, blank=True)
+        words = ~usable & ~np.isin(np.strings.lower(self.cells[:, column]), BLANKS)
+        if words.any():
+            row = int(np.argmax(words))
+            self.notes.warn(
+                f"Cells that are no numbers are taken as empty, from {self.place(row, column)}: "
+                f"{quoted(self.cells[row, column])}."
+            )
+        return np.where(np.isin(values, list(marks)), np.nan, values)
+
     def require(self, good: Array, column: int, otherwise: str) -> None:
         """Refuses the first row that is not `good`. The message quotes its cell, and ends with `otherwise`."""
         if not good.all():
@@ -220,10 +234,31 @@ class Sheet:
                 continue
             if role not in found:
                 found[role] = index
-            elif role not in _MAY_REPEAT:
+            elif role in _ONLY_ONCE.split():
                 doubt = f"columns {found[role] + 1} and {index + 1} both look like {role}."
                 raise self.notes.ask(doubt, "columns", hint="what each column holds")
-        unused = [name for index, name in enumerate(self.header or []) if index not in found.values()]
-        if found and unused and not self.defined:
-            self.notes.assume(f"Not used: {', '.join(map(quoted, unused[:12]))}.")
         return found
+
+    def note_unused(self, used: Collection[int], may_matter: Callable[[str], bool] = lambda heading: True) -> None:
+        """Lists the other columns, and warns of those that hold numbers under a heading that `may_matter`."""
+        if self.defined or not self.header:
+            return
+        unused = [column for column in range(self.width) if column not in used]
+        doubtful = [column for column in unused if self._is_unexplained(column) and may_matter(self.header[column])]
+        if harmless := [column for column in unused if column not in doubtful]:
+            self.notes.assume(f"Not used: {self._headings(harmless)}.")
+        if doubtful:
+            self.notes.warn(
+                f"These columns of numbers are not used: {self._headings(doubtful)}. "
+                "The reading option columns can say what one holds."
+            )
+
+    def _is_unexplained(self, column: int) -> bool:
+        """Whether it holds numbers that are not known to be of no use, by their heading or by the user's choice."""
+        is_known = self.reading.columns or self.columns[column].role in ("name", "start", "other")
+        return not is_known and self.is_numeric(column)
+
+    def _headings(self, columns: list[int]) -> str:
+        assert self.header
+        listed = ", ".join(quoted(self.header[column]) for column in columns[:12])
+        return listed if len(columns) <= 12 else f"{listed} and {len(columns) - 12} more"

@@ -31,24 +31,36 @@ def is_number(cell: str) -> bool:
 def split(line: str, delimiter: str) -> list[str]:
     """A line's stripped cells, respecting quotation marks. The `delimiter` " " stands for any run of blanks."""
     if delimiter == " ":
-        line = re.sub(r"\s[#!].*", "", line).replace("\t", " ").strip()
+        line = re.sub(r"\s[#!].*", "", line).strip()
         line = quantities.joined(line) if re.search(r"\d [a-zNS]", line) else line
+        line = line.replace("\t", " ")
     if '"' not in line:
         return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
     return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
 
 
+def _worth(cell: str) -> float:
+    """How much a cell speaks for the delimiter that gave it. One with a tab inside is several cells."""
+    return 1 if is_number(cell) else -0.4 - 2 * cell.count("\t")
+
+
 def find_delimiter(lines: list[str]) -> str:
-    """The one that yields most numbers and fewest other cells, so that decimal commas are not split."""
+    """The one that gives a header as wide as the rows; or else the most numbers and the fewest other cells."""
 
     def score(delimiter: str) -> float:
         rows = [split(line[:2000], delimiter) for line in lines]
         rows = [row for row in rows if any(map(is_number, row))]
         if delimiter != " " and not any(len(row) > 1 for row in rows):
             return -1e9
-        return sum(1 if is_number(cell) else -0.4 for row in rows for cell in row if cell)
+        return sum(_worth(cell) for row in rows for cell in row if cell)
 
-    best = max(DELIMITERS, key=score)
+    def fits_a_header(delimiter: str) -> bool:
+        rows = [split(line[:2000], delimiter) for line in lines]
+        width = usual_width(rows)
+        return width > 2 and any(len(row) == width and _names_columns(row) for row in rows[:20])
+
+    # Commas within cells may yield more numbers than the true delimiter does, but they do not divide the header.
+    best = next(filter(fits_a_header, ";\t,|"), None) or max(DELIMITERS, key=score)
     rows = [row for line in lines if any(map(is_number, row := split(line, best)))]
     # Columns lined up by eye have varying runs of tabs, which are not empty cells.
     filled = {tuple(map(bool, row)) for row in rows}

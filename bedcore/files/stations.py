@@ -2,14 +2,16 @@
 
 import re
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.errors import quoted
 from bedcore.files import epochs
-from bedcore.files.points import MISSING, VERTICAL, Points, plan_of, roles_of
-from bedcore.files.reading import LENGTHS
+from bedcore.files.heights import PARTICULAR, heights_of
+from bedcore.files.points import MISSING, Points, plan_of, roles_of
+from bedcore.files.reading import MOTIONS, SIGNAL_FREQUENCY, TIMES
 from bedcore.files.sheet import Sheet
 
 EXISTING = ("existing", "exists", "installed", "fixed", "permanent", "active", "current", "operational", "open")
@@ -18,8 +20,13 @@ CANDIDATE = ("candidate", "planned", "proposed", "new", "possible", "potential",
 """Those for a site that a design may choose. A closed station that is kept could be opened again."""
 YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 """What a column that is itself headed "existing" may hold too."""
-HIGHEST = 9
-"""Kilometres. A larger height is in metres."""
+FINEST_PICK = 1e-6
+"""Seconds. A noise level below this is more likely the ground's motion in metres."""
+
+
+def _median_of_given(values: Array) -> float | None:
+    given = values[~np.isnan(values)]
+    return float(np.median(given)) if len(given) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +35,14 @@ class Stations(Points):
 
     ground: Array
     """The depth of the ground or seabed at each, in metres. NaN where the file gives no elevation."""
+    burial: Array
+    """Metres below the ground. It places a station whose `depth` is NaN."""
     names: list[str]
     existing: Array
     noise: Array
     """Seconds; NaN where none is given."""
+    background: Array
+    """Nanometres; NaN where none is given."""
     cost: Array
     closed: int = 0
     """How many were left out."""
@@ -39,10 +50,18 @@ class Stations(Points):
     """Whether any has a day on which it will close."""
 
     @classmethod
+    def existing_at(cls, places: Array, names: list[str]) -> "Stations":
+        """Existing stations at `places` (count, 3): east, north and depth in metres, with NaN for on the ground."""
+        count = len(names)
+        unknown = {name: np.full(count, np.nan) for name in ("ground", "noise", "background")}
+        zero = {name: np.zeros(count) for name in ("burial", "cost")}
+        given: dict[str, Any] = unknown | zero
+        return cls(places[:, :2], False, places[:, 2], names=names, existing=np.ones(count, bool), **given)
+
+    @classmethod
     def empty(cls) -> "Stations":
         """A list of no stations, on a map in metres."""
-        none = np.empty(0)
-        return cls(np.empty((0, 2)), False, none, none, names=[], existing=np.empty(0, bool), noise=none, cost=none)
+        return cls.existing_at(np.empty((0, 3)), [])
 
     @property
     def relative_noise(self) -> Array:
@@ -52,64 +71,17 @@ class Stations(Points):
     @property
     def typical_noise(self) -> float | None:
         """The median, in seconds, if any station has a noise level."""
-        given = self.noise[~np.isnan(self.noise)]
-        return float(np.median(given)) if len(given) else None
+        return _median_of_given(self.noise)
+
+    @property
+    def typical_background(self) -> float | None:
+        """The median, in nanometres, if any station has a background."""
+        return _median_of_given(self.background)
 
     def only(self, rows: Array | list[int]) -> "Stations":
         """The stations at these indices, in that order."""
         arrays = {name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         return replace(self, names=[self.names[row] for row in rows], **arrays)  # type: ignore[arg-type]
-
-
-def _heights(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> dict[str, Array]:
-    """Each vertical column, in metres."""
-    reading, notes = sheet.reading, sheet.notes
-    axes = {}
-    columns = {role: roles[role] for role in VERTICAL if role in roles}
-    # With two columns, the option is for the one that is in doubt.
-    all_stated = all(sheet.unit(column) in LENGTHS for column in columns.values())
-    for role, column in columns.items():
-        values = sheet.finite(column, blank=True)
-        sheet.require(~np.isin(values, MISSING), column, "marks a missing value. Leave the cell empty")
-        size = np.nanmax(np.abs(values), initial=0)
-        chosen = None if len(columns) > 1 and size > HIGHEST and reading.depth_unit == "km" else reading.depth_unit
-        unit = sheet.unit(column, chosen if all_stated else None) or chosen
-        unit = unit or (reading.length_unit if size <= HIGHEST else None)
-        if unit not in LENGTHS:
-            unit = plan_unit
-            if size > HIGHEST or not size:
-                unit = "ft" if plan_unit == "ft" else "m"
-            if unit is None:
-                raise notes.ask(f"{role}s of up to {size:g} may be metres or kilometres.", "depth_unit", "m", "km")
-            notes.assume(f"The column {role} is in {unit}, judging by its size.")
-        if role == "z" and size and not reading.vertical:
-            if sheet.columns[column].role is None:
-                raise notes.ask(f"column {column + 1} may be elevation or depth.", "vertical", "elevation", "depth")
-            notes.guess("The column z is taken as depth, positive down. If it is not, set the reading option vertical.")
-        axes[role] = values * LENGTHS[unit]
-    return axes
-
-
-def _depths(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> tuple[Array, Array]:
-    """The depths of the sensors and of the ground, in metres below sea level. NaN where the file does not say."""
-    notes = sheet.notes
-    axes = _heights(sheet, roles, plan_unit)
-    unknown = np.full(len(sheet.cells), np.nan)
-    if {"depth", "elevation"} <= axes.keys():
-        level, burial = 0 - axes["elevation"], np.nan_to_num(axes["depth"])
-        if sheet.reading.elevation_of == "sensor":
-            notes.assume("The elevation is the sensor's own, and its depth says how far the ground is above it.")
-            return level, level - burial
-        notes.assume("A station's depth is counted down from its elevation.")
-        return np.where(np.isnan(level), axes["depth"], level + burial), level
-    if all(np.isnan(values).all() for values in axes.values()):
-        notes.assume("With no elevation or depth, the stations stand on the surface.")
-        return unknown, unknown
-    role = next(role for role in ("depth", "elevation", "z") if role in axes)
-    if (sheet.reading.vertical or role) == "elevation":
-        level = 0 - axes[role]
-        return level, level
-    return axes[role], unknown
 
 
 def _existing(sheet: Sheet, roles: dict[str, int], unstated: str) -> Array:
@@ -130,16 +102,65 @@ def _existing(sheet: Sheet, roles: dict[str, int], unstated: str) -> Array:
     return np.isin(words, yes)
 
 
-def _noise(sheet: Sheet, column: int) -> Array:
-    noise = sheet.finite(column, blank=True)
-    sheet.require(~(noise <= 0), column, "is not a noise level above zero")
-    unit = sheet.unit(column, sheet.reading.noise_unit)
-    if unit not in ("s", "ms"):
-        if np.nanmax(noise, initial=0) >= 1:
-            doubt = f"a noise of {np.nanmax(noise):g} may be seconds or milliseconds."
-            raise sheet.notes.ask(doubt, "noise_unit", "s", "ms")
-        sheet.notes.assume("Noise is in seconds.")
-    return noise / 1000 if unit == "ms" else noise
+def _noise_unit(sheet: Sheet, role: str, column: int, levels: Array) -> str:
+    """One of `TIMES` for a pick's error, or of `MOTIONS` for the background. Any other unit is "other"."""
+    notes, unit = sheet.notes, sheet.unit(column, sheet.reading.noise_unit if role == "noise" else None)
+    if unit:
+        return unit
+    if role == "background":
+        chosen = sheet.reading.noise_unit
+        if chosen not in MOTIONS:
+            notes.warn("The background is taken to be in nanometres. If it is not, set the reading option noise_unit.")
+        return str(chosen) if chosen in MOTIONS else "nm"
+    greatest = np.nanmax(levels, initial=0)
+    if greatest >= 1 or 0 < greatest < FINEST_PICK:
+        times = "seconds or milliseconds" if greatest >= 1 else "seconds"
+        doubt = f"a noise of {greatest:g} in column {column + 1} may be {times}, or the ground's motion."
+        raise notes.ask(doubt, "noise_unit", *(("s", "ms", "nm") if greatest >= 1 else ("s", "m", "m/s")))
+    if greatest:
+        notes.warn("The noise is taken as a pick's error in seconds. If it is not, set the reading option noise_unit.")
+    return "s"
+
+
+def _noise_levels(sheet: Sheet, roles: dict[str, int]) -> tuple[Array, Array]:
+    """The picks' errors in seconds and the backgrounds in nanometres. The unit decides which a column holds."""
+    errors = backgrounds = np.full(len(sheet.cells), np.nan)
+    for role in (role for role in ("noise", "background") if role in roles):
+        column = roles[role]
+        levels = sheet.finite(column, blank=True) if role == "noise" else sheet.optional(column, (0, *MISSING))
+        unit = _noise_unit(sheet, role, column, levels)
+        if unit not in TIMES | MOTIONS or (role == "background" and (levels < 0).any()):
+            sheet.notes.warn(f"The noise in column {column + 1} is not used. Give it in nanometres, or in seconds.")
+            continue
+        sheet.require(~(levels <= 0), column, "is not a noise level above zero")
+        if unit in TIMES:
+            errors = levels / TIMES[unit]
+        else:
+            backgrounds = levels * MOTIONS[unit]
+            converted = f", at {SIGNAL_FREQUENCY:g} Hz" if unit.endswith("/s") else ""
+            sheet.notes.warn(
+                f"Column {column + 1} is ground motion in {unit}{converted}. It is each station's background, which "
+                "decides what a network detects, and is no pick error."
+            )
+    return errors, backgrounds
+
+
+def _placed(sheet: Sheet, roles: dict[str, int]) -> Sheet:
+    """Without the stations at 0°N 0°E, which stands for nowhere."""
+    if "latitude" not in roles:
+        return sheet
+    degrees = np.column_stack([sheet.finite(roles["longitude"]), sheet.finite(roles["latitude"])])
+    nowhere = np.abs(degrees).max(axis=1) == 0
+    if nowhere.all():
+        cause = "the stations have no positions: they all lie at latitude 0 and longitude 0."
+        if len(nowhere) > 1:
+            raise sheet.notes.fault(f"{cause} Give their degrees, or a table of x and y in metres.")
+        sheet.notes.warn(f"Perhaps {cause}")
+    elif nowhere.any() and np.abs(degrees[~nowhere]).max(axis=1).min() > 1:
+        first = f"{sheet.row_name} {sheet.lines[np.argmax(nowhere)]}"
+        sheet.notes.warn(f"{nowhere.sum():,} row(s) have no position but 0°N 0°E, and are left out, from {first}.")
+        return sheet.only(~nowhere)
+    return sheet
 
 
 def read_stations(sheet: Sheet, unstated: str = "candidate") -> Stations:
@@ -147,19 +168,21 @@ def read_stations(sheet: Sheet, unstated: str = "candidate") -> Stations:
 
     `unstated` is the status of a station that has none: "candidate" or "existing".
     """
-    roles = roles_of(sheet, "stations", "noise cost status existing network channel start end")
+    wanted = f"{' '.join(PARTICULAR)} noise background cost status existing network channel start end"
+    roles = roles_of(sheet, "stations", wanted)
+    sheet.note_unused(roles.values())
     is_open, closed, closing = epochs.open_rows(sheet, roles)
-    sheet = sheet if is_open.all() else sheet.only(is_open)
+    sheet = _placed(sheet if is_open.all() else sheet.only(is_open), roles)
     count = len(sheet.cells)
     plan, plan_unit = plan_of(sheet, roles)
     if "name" in roles:
         totals = np.array([name.lower() in ("total", "totals", "sum") for name in sheet.words(roles["name"])])
         sheet.require(~totals, roles["name"], "looks like a row of totals. Remove it")
-    noise = _noise(sheet, roles["noise"]) if "noise" in roles else np.full(count, np.nan)
+    noise, background = _noise_levels(sheet, roles)
     cost = np.nan_to_num(sheet.finite(roles["cost"], blank=True)) if "cost" in roles else np.zeros(count)
     sheet.require(cost >= 0, roles.get("cost", 0), "is a negative cost")
-    depth, ground = _depths(sheet, roles, plan_unit)
-    rows, names = epochs.one_each(sheet, roles, plan, depth)
+    depth, ground, burial = heights_of(sheet, roles, plan_unit)
+    rows, names = epochs.one_each(sheet, roles, plan, np.where(np.isnan(depth), burial, depth))
     existing = _existing(sheet, roles, unstated)
-    every = Stations(plan, plan_unit is None, depth, ground, [""] * count, existing, noise, cost)
+    every = Stations(plan, plan_unit is None, depth, ground, burial, [""] * count, existing, noise, background, cost)
     return replace(every.only(rows), names=names, closed=closed, closing=closing)

@@ -106,7 +106,7 @@ def speed_unit(vp: Array, stated: str | None, place: Place, notes: Notes, feet: 
     unit = "km/s" if 2 * np.count_nonzero(vp < SLOWEST) > vp.size else "m/s"
     # Water is 4,900 ft/s, and rock from top to bottom is seldom as fast as that in m/s.
     if unit == "m/s" and feet and (vp.min() >= 4500 or vp.max() > 8500):
-        notes.assume("Lengths are in feet, and velocities are in ft/s, judging by their size.")
+        notes.warn("Lengths are in feet, and velocities are in ft/s, judging by their size.")
         return "ft/s"
     if unit == "m/s" and (feet or (9500 < vp.max() < 30_000 and vp.min() > 3000)):
         raise notes.ask(f"Vp reaches {vp.max():,.0f}, which may be m/s or ft/s.", "speed_unit", "m/s", "ft/s")

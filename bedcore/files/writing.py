@@ -1,9 +1,18 @@
-"""Rows as CSV that a spreadsheet opens as it was meant."""
+"""What is written for other programs: CSV that a spreadsheet opens as it was meant, and a site's name."""
 
 import csv
 import io
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
+
+BURIAL_IN_NAME = re.compile(r"\(sensor (-?\d+\.?\d*) m below ground\)$")
+"""Finds what `name_with_burial` added."""
+
+
+def name_with_burial(name: str, burial: float) -> str:
+    """FDSN station text has no column for a sensor's `burial`, in metres, so the site's name carries it."""
+    return f"{name} (sensor {burial:g} m below ground)" if burial else name
 
 
 def _cell(value: Any, decimals: int) -> Any:

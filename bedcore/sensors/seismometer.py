@@ -24,7 +24,7 @@ class Seismometer(Sensor):
     """Its places need east, north and depth as their coordinates. docs/networks.md gives the model."""
 
     rock: Hashable
-    """Equal for equal travel times."""
+    """Equal for equal travel times and backgrounds."""
     travel_times: Callable[[], TravelTimes] = field(compare=False)
     """Gives the table, which takes a second to make, only when it is needed."""
     pick_noise: tuple[float, ...]
@@ -36,7 +36,9 @@ class Seismometer(Sensor):
     magnitude: float | None
     """Of the events. With None, every station picks."""
     least_amplitude: float
-    """Nanometres that a station of the usual noise needs for a pick."""
+    """Nanometres that a station of the usual background needs for a pick."""
+    backgrounds: Callable[[Places], Array] = field(compare=False)
+    """Gives each place's background, as a factor on the usual one."""
     scale: MagnitudeScale
 
     @property
@@ -70,8 +72,8 @@ class Seismometer(Sensor):
         return ModelError(lambda parameters, times, places: self.velocity_error * times, self.correlation_length)
 
     def amplitudes_needed(self, places: Places) -> Array:
-        """Nanometres. A station with noisier picks is taken to have a louder background too."""
-        return self.least_amplitude * places.noise
+        """For a pick at each place, in nanometres."""
+        return self.least_amplitude * self.backgrounds(places)
 
     @property
     def detection(self) -> Callable[[Array, Places], Array] | None:

@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from bedcore.arrays import Array
 from bedcore.scenarios.priors import Cluster
+from bedcore.sites.record import Record
 
 MAX_CLUSTERS = 500
 """The most Gaussians in a prior. The time to compute its density grows with their number."""
@@ -36,11 +37,40 @@ def usual_smoothing(events: Array, least: float) -> float:
     return max(0.6 * float(np.median(distances)), least if len(events) > 2 else 10 * least)
 
 
-def grouped_by_halving(events: Array, smoothing: float) -> tuple[Array, Array, Array]:
+def depth_smoothing(depths: Array, across: float) -> float:
+    """The kernel's sd in depth, in metres, where it is `across` on the map.
+
+    A round kernel is kept if the depths spread more than that. Otherwise it would lift the events of a wide and
+    shallow catalogue into the air, and the sd follows the depths' own spread, by Silverman's rule (1986, eq. 3.31).
+    It is at least a tenth of their median, since agencies fix the depths that they cannot resolve.
+    """
+    low, middle, high = np.percentile(depths, [25, 50, 75])
+    spread = min(depths.std(), (high - low) / 1.34)
+    if across <= spread or len(depths) <= 2:
+        return across
+    return min(across, float(max(0.9 * spread * len(depths) ** -0.2, abs(middle) / 10, across / 100)))
+
+
+def blur_in_words(across: float, in_depth: float) -> str:
+    """Such as "±900 m across and ±300 m in depth"."""
+    return f"±{across:,.0f} m" if across == in_depth else f"±{across:,.0f} m across and ±{in_depth:,.0f} m in depth"
+
+
+def warn_of_fixed_depths(depths: Array, record: Record) -> None:
+    """Warns if most events have one and the same depth, which is then the agency's choice and no measurement."""
+    values, counts = np.unique(depths, return_counts=True)
+    if counts.max() > max(len(depths) / 2, 4):
+        record.warn(
+            f"{counts.max():,} of the {len(depths):,} events are {values[counts.argmax()]:,.0f} m deep. If that depth "
+            "was fixed, the true ones spread further, and the error in depth is optimistic."
+        )
+
+
+def grouped_by_halving(events: Array, smoothing: Array) -> tuple[Array, Array, Array]:
     """The means (groups, 3), sds (groups, 3) and weights of Gaussians for `events` (count, 3), in metres.
 
-    A group's variance is the kernel's, `smoothing` squared, plus that of its events. The group that blurs its events
-    most is halved along its longest axis, until all are tight or there are enough.
+    A group's variance is the kernel's, `smoothing` (3) squared, plus that of its events. The group that blurs its
+    events most is halved along its longest axis, until all are tight or there are enough.
     """
     ties = itertools.count()
 
@@ -52,7 +82,7 @@ def grouped_by_halving(events: Array, smoothing: float) -> tuple[Array, Array, A
     heap = [entry(events)]
     while heap[0][0] < 0 and len(heap) < MAX_CLUSTERS // 2:
         _, _, group = heapq.heappop(heap)
-        along = group[:, np.argmax(group.var(axis=0))]
+        along = group[:, np.argmax(group.var(axis=0) / smoothing**2)]
         heapq.heappush(heap, entry(group[along <= along.mean()]))
         heapq.heappush(heap, entry(group[along > along.mean()]))
     # Neighbours in the list are neighbours on the map, so that evenly spread samples stay so.
@@ -63,10 +93,11 @@ def grouped_by_halving(events: Array, smoothing: float) -> tuple[Array, Array, A
     return means, np.sqrt(variances + smoothing**2), weights
 
 
-def grouped_by_cell(events: Array, smoothing: float) -> tuple[tuple[Cluster, ...], float]:
-    """A round Gaussian for each grid cell that holds any of the `events` (count, 2), and their common sd in metres.
+def grouped_by_cell(events: Array, smoothing: Array) -> tuple[tuple[Cluster, ...], Array]:
+    """An upright Gaussian for each grid cell that holds any of the `events` (count, 2), and their common sds in metres.
 
-    Each is weighted by its count of events. The cells grow until few enough are filled, and the sd grows with them.
+    `smoothing` and the sds are across and in depth. Each Gaussian is weighted by its count of events. The cells grow
+    until few enough are filled, and the sds grow with them.
     """
     cell = smoothing / 2
     while True:
@@ -76,7 +107,10 @@ def grouped_by_cell(events: Array, smoothing: float) -> tuple[tuple[Cluster, ...
         if groups.max() < MAX_CLUSTERS:
             break
         cell *= 1.4  # About twice the area.
-    sd = max(smoothing, cell / 2)
+    sds = np.maximum(smoothing, cell / 2)
     counts = np.bincount(groups)
     x, z = (np.bincount(groups, column) / counts for column in events.T)
-    return tuple(Cluster(across, down, sd, sd, 0, count) for across, down, count in zip(x, z, counts, strict=True)), sd
+    wide, tall = sds.tolist()
+    return tuple(
+        Cluster(across, down, wide, tall, 0, count) for across, down, count in zip(x, z, counts, strict=True)
+    ), sds

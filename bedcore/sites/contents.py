@@ -6,10 +6,12 @@ from typing import Any
 from bedcore import progress
 from bedcore.files.contents import events_of, model_of, stations_of
 from bedcore.files.events import Events
-from bedcore.files.polygons import Polygons, read_polygons
+from bedcore.files.polygons import read_polygons
+from bedcore.files.polygons.layer import Layer
 from bedcore.files.reading import Notes
 from bedcore.files.stations import Stations
-from bedcore.files.terrain import Terrain, read_terrain
+from bedcore.files.terrain import read_terrain
+from bedcore.files.terrain.grid import Terrain
 from bedcore.files.velocities import Model, Nodes
 from bedcore.sites.inputs import Geometry, Inputs, Source
 from bedcore.sites.record import Record
@@ -20,15 +22,15 @@ READING_SHARE = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """What a site's files hold, each still in its own coordinates. A part that was not given is None."""
+    """What a site's files hold, each still in its own coordinates. A part that was not given is None, or empty."""
 
     model: Model | None = None
     stations: Stations | None = None
     events: Events | None = None
     terrain: Terrain | None = None
     candidates: Stations | None = None
-    forbidden: Polygons | None = None
-    allowed: Polygons | None = None
+    forbidden: tuple[Layer, ...] = ()
+    allowed: tuple[Layer, ...] = ()
     clusters: tuple[Any, ...] = ()
     """The user's Gaussians, checked."""
     crs: str | None = None

@@ -10,7 +10,7 @@ from typing import Any
 
 from bedcore.arrays import Position
 from bedcore.errors import InputError
-from bedcore.files.writing import to_csv
+from bedcore.files.writing import name_with_burial, to_csv
 from bedcore.scenarios.base import Scenario
 
 Sites = Sequence[dict[str, Any]]
@@ -29,13 +29,19 @@ def sites_of(scenario: Scenario, design: Sequence[Position]) -> tuple[dict[str, 
     return tuple(sites)
 
 
+def _ground(site: dict[str, Any]) -> float:
+    """The elevation of the ground, in metres. A site's own `elevation` is its sensor's."""
+    return round(site["elevation"] + site.get("burial", 0), 1)
+
+
 def _csv(sites: Sites) -> bytes:
     def row(site: dict[str, Any]) -> dict[str, Any]:
         in_metres = ["elevation", "burial"]
         if site["x"] != site.get("longitude"):  # Otherwise x and y only repeat the degrees.
             in_metres += ["x", "y"]
         plain = {key: site[key] for key in ("name", "latitude", "longitude") if key in site}
-        return plain | {f"{key}_m": site[key] for key in in_metres if key in site}
+        ground = {"ground_elevation_m": _ground(site)} if any(each.get("burial") for each in sites) else {}
+        return plain | {f"{key}_m": site[key] for key in in_metres if key in site} | ground
 
     return to_csv([row(site) for site in sites])
 
@@ -56,9 +62,13 @@ def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
+def _remark(site: dict[str, Any]) -> str:
+    return f"<description>Sensor {site['burial']:g} m below ground</description>" if site.get("burial") else ""
+
+
 def _kml(sites: Sites) -> bytes:
     marks = "".join(
-        f"<Placemark><name>{escape(_printable(site['name']))}</name><Point><coordinates>"
+        f"<Placemark><name>{escape(_printable(site['name']))}</name>{_remark(site)}<Point><coordinates>"
         f"{site['longitude']:.7f},{site['latitude']:.7f},{site['elevation']}</coordinates></Point></Placemark>\n"
         for site in sites
     )
@@ -67,14 +77,18 @@ def _kml(sites: Sites) -> bytes:
 
 
 def _fdsn_text(sites: Sites) -> bytes:
-    """XX is the network code for stations that have none yet. A name that is no code stays as the site's name."""
+    """XX is the network code for stations that have none yet. A name that is no code stays as the site's name.
+
+    In this format the elevation is the ground's.
+    """
     lines = ["#Network|Station|Latitude|Longitude|Elevation|SiteName|StartTime|EndTime"]
     for number, site in enumerate(sites, start=1):
         coded = re.fullmatch(r"(?:([A-Z0-9]{1,2})\.)?([A-Z0-9]{1,5})", site["name"])
         network, code = (coded[1] or "XX", coded[2]) if coded else ("XX", f"S{number:04}")
+        name = name_with_burial(_printable(site["name"]).replace("|", "/"), site.get("burial", 0))
         lines.append(
-            f"{network}|{code}|{site['latitude']:.7f}|{site['longitude']:.7f}|{site['elevation']}|"
-            f"{_printable(site['name']).replace('|', '/')}|{datetime.date.today()}T00:00:00|"
+            f"{network}|{code}|{site['latitude']:.7f}|{site['longitude']:.7f}|{_ground(site)}|"
+            f"{name}|{datetime.date.today()}T00:00:00|"
         )
     return "\n".join([*lines, ""]).encode()
 

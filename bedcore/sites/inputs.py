@@ -1,10 +1,12 @@
 """Everything that a user brings for a site, as it was given."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple
 
 from bedcore.errors import InputError, number, quoted
+from bedcore.files.bundles import read_with_companions
 from bedcore.files.contents import Opened, open_file
 from bedcore.files.reading import FAR, PARTS, Notes, Overrides, Reading, override
 from bedcore.files.upload import Upload
@@ -13,6 +15,9 @@ from bedcore.sites.catalogue import MAX_CLUSTERS
 
 NETWORK_PARTS = (*PARTS, "terrain", "candidates", "forbidden", "allowed")
 """Every file that can be given, in the order in which they are read. A section takes only the first three."""
+SEVERAL = ("terrain", "forbidden", "allowed")
+"""The parts that may be several files."""
+_KERNEL = "With round, a catalogue's depths are blurred as widely as its epicentres, and not by their own spread."
 
 
 @dataclass(frozen=True)
@@ -102,6 +107,7 @@ class SectionGeometry(Geometry):
     surface: float | None = override("The depth of receivers that have none of their own, in metres.", low=-FAR)
     radius: float | None = override("Only stations this near the middle of the events are used, in metres.", low=1e-3)
     smoothing: float | None = override("How far a future event may lie from a past one (sd), in metres.", low=1e-3)
+    kernel: str | None = override(_KERNEL, options=("round",))
 
 
 @dataclass(frozen=True)
@@ -122,6 +128,7 @@ class MapGeometry(Geometry):
     surface: float | None = override("The depth of a flat ground, in metres, where there is no terrain.", low=-9000)
     radius: float | None = override("Only what lies this near the middle of the events is used, in metres.", low=1e-3)
     smoothing: float | None = override("How far a future event may lie from a past one (sd), in metres.", low=0.1)
+    kernel: str | None = override(_KERNEL, options=("round",))
 
 
 @dataclass(frozen=True)
@@ -140,12 +147,21 @@ class Inputs:
     clusters: tuple[Any, ...] = ()
     """Where events are expected, each as the geometry's `gaussian`."""
     example: str = ""
-    """The made-up place that stands in on a map if no file describes one."""
+    """The made-up place that stands in on a map if no model, stations, events or terrain describe one."""
 
     @property
     def sources(self) -> dict[str, Source]:
         """The files that were given, by part, in the order in which they are read."""
         return {part: getattr(self, part) for part in self.geometry.parts if getattr(self, part)}
+
+
+def _upload(part: str, given: Any) -> Upload:
+    """From a path, or for some parts a list of paths."""
+    is_path = isinstance(given, str | os.PathLike)
+    paths = list(given) if not is_path and isinstance(given, Iterable) and part in SEVERAL else [given]
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError(f"{part} must be the path of a file, not {quoted(given)}.")
+    return read_with_companions(paths) if part in SEVERAL else Upload.read(given)
 
 
 def inputs_from_files(
@@ -155,7 +171,7 @@ def inputs_from_files(
     read: Mapping[str, Any] | None = None,
     example: str = "",
 ) -> Inputs:
-    """Inputs from files on disk. `files` holds a path, or None, for each part.
+    """Inputs from files on disk. `files` holds a path or None for each part, or a list for those of `SEVERAL`.
 
     A key of `read` is either a file's reading option, such as "model.length_unit", or an option of the `geometry`.
     """
@@ -166,7 +182,7 @@ def inputs_from_files(
         if path is not None:
             own_keys = [key for key in options if key.startswith(f"{part}.")]
             choices = {key.removeprefix(f"{part}."): options.pop(key) for key in own_keys}
-            sources[part] = Source(Upload.read(path), Reading.of(choices))
+            sources[part] = Source(_upload(part, path), Reading.of(choices))
     for key in options:
         # Only crs is both a file's option and a map's.
         if (hasattr(Reading, key) and key != "crs") or "." in key:

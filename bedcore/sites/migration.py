@@ -1,4 +1,4 @@
-"""Sites saved in format 1, whose files were read by other rules.
+"""Saved sites whose files were read by other rules than today's.
 
 Each file gets the reading options under which today's readers give what was saved. Misreadings stay corrected.
 """
@@ -15,7 +15,7 @@ from bedcore.files.archives import unpack
 from bedcore.files.contents import READERS, TABLE, Opened, events_of, stations_of
 from bedcore.files.formats import xlsx
 from bedcore.files.formats.base import File
-from bedcore.files.points import VERTICAL, Points, size_of
+from bedcore.files.points import LIKELY_KM, VERTICAL, Points, size_of
 from bedcore.files.reading import LENGTHS, Notes, QuestionError
 from bedcore.files.sheet import Sheet
 from bedcore.files.velocities import extent
@@ -24,6 +24,11 @@ from bedcore.sites.inputs import Inputs, Source
 
 NEW_QUESTIONS = ("formulas", "line", "speed_unit", "closed_before", "sheet")
 """The reading options that format 1 never asked about, so that its files hold no answer."""
+UNITS_AS_SAVED = (
+    "A file's positions have no unit, and look like degrees or metres. They are kept as they were read when this "
+    "scenario was saved, since its own positions depend on that. To read them anew, clear the option length_unit."
+)
+"""The warning that goes with `with_units_by_size`."""
 
 
 def _variants(source: Source) -> Iterator[Source]:
@@ -88,7 +93,7 @@ def _with_units(source: Source, part: str, width: float, depth: float) -> Source
     with contextlib.suppress(QuestionError):
         now, then = _points(today, part), _points(pinned, part)
         # Where a catalogue in degrees settles its own unit, format 1 was wrong if it differed.
-        if now.geographic or _same_places(now, then):
+        if then.geographic or _same_places(now, then):
             return today
     return pinned
 
@@ -110,6 +115,42 @@ def from_format_1(inputs: Inputs) -> Inputs:
         if source := inputs.events:
             sources["events"] = _with_units(source, "events", width, depth)
     return replace(inputs, **sources)  # type: ignore[arg-type]
+
+
+def from_format_2(inputs: Inputs) -> Inputs:
+    """With the round kernel by which formats 1 and 2 blurred a catalogue, so that the prior stays as it was saved."""
+    if not inputs.events or inputs.geometry.smoothing:
+        return inputs
+    return replace(inputs, geometry=replace(inputs.geometry, kernel="round"))
+
+
+def with_units_by_size(inputs: Inputs) -> Inputs:
+    """The same files, with positions that have no unit taken by their size alone, as in formats 1 and 2.
+
+    Degrees under x and y, and a mine's small grid, were then kilometres. Positions that were saved may depend on it.
+    """
+    sources = {}
+    for part, source in inputs.sources.items():
+        if part in ("stations", "candidates", "events") and not source.reading.length_unit:
+            with contextlib.suppress(InputError):
+                kind = part.replace("candidates", "stations")
+                in_metres = source.but(length_unit="m", depth_unit="m")
+                sheet = in_metres.opened(kind).content
+                assert isinstance(sheet, Sheet)
+                as_written = _points(in_metres, kind)
+                if not as_written.geographic and not any(each.role == "x" and each.unit for each in sheet.columns):
+                    unit = "km" if size_of(as_written.plan) < LIKELY_KM else "m"
+                    sources[part] = _with_plan_unit(source, kind, unit)
+    return replace(inputs, **sources)  # type: ignore[arg-type]
+
+
+def _with_plan_unit(source: Source, kind: str, unit: str) -> Source:
+    """With its positions in this `unit`, and its depths as they were, which the same option would change too."""
+    if kind == "stations" or source.reading.depth_unit:
+        return source.but(length_unit=unit)
+    depths = _points(source, kind).depth
+    pinned = (source.but(length_unit=unit, depth_unit=each) for each in LENGTHS)
+    return next(each for each in pinned if np.array_equal(_points(each, kind).depth, depths))
 
 
 def on_the_line(site: Site, design: dict[str, Any]) -> tuple[Site, dict[str, Any], tuple[str, ...]]:

@@ -39,10 +39,6 @@ class Record:
         self._identifying[sentence] = shown
 
     @property
-    def _guesses(self) -> list[str]:
-        return [guess for notes in self.files.values() for guess in notes.guesses]
-
-    @property
     def presumptions(self) -> list[Presumption]:
         """For each file whose unit of length was in doubt, the unit that was taken."""
         return [notes.presumption for notes in self.files.values() if notes.presumption]
@@ -50,14 +46,15 @@ class Record:
     @property
     def identity(self) -> tuple[str, ...]:
         """The warnings by which a stored study knows its section. To reword one would orphan such studies."""
-        return (*self._guesses, *self._identifying)
+        about_files = (sentence for notes in self.files.values() for sentence in notes.identity)
+        return (*about_files, *self._identifying)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """All the warnings that users see, with the guesses about single files first."""
+        """All the warnings that users see, with those about single files first."""
+        about_files = (warning for notes in self.files.values() for warning in notes.warnings)
         identifying = [sentence for sentence, shown in self._identifying.items() if shown]
-        units = [presumption.warning for presumption in self.presumptions]
-        return (*self._guesses, *identifying, *units, *self._warnings)
+        return (*about_files, *identifying, *self._warnings)
 
     @property
     def assumptions(self) -> dict[str, list[str]]:

@@ -1,5 +1,6 @@
 """Scenario files: a plan as TOML, zipped with a site's own files if it has any. docs/files.md gives the format."""
 
+import contextlib
 import dataclasses
 import datetime
 import io
@@ -27,11 +28,11 @@ from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.site import Site
 from bedcore.sites.build import build
 from bedcore.sites.inputs import Geometry, Inputs, MapGeometry, SectionGeometry, Source
-from bedcore.sites.migration import from_format_1, on_the_line
+from bedcore.sites.migration import UNITS_AS_SAVED, from_format_1, from_format_2, on_the_line, with_units_by_size
 from bedcore.sites.networks.examples import EXAMPLES
 
-FORMAT = 2
-"""It reads a site's files differently from format 1, and has networks. The other scenarios are still saved as 1."""
+FORMAT = 3
+"""That of sites and networks, whose files each format reads a little differently. Other scenarios are saved as 1."""
 MAX_TOML_BYTES = 10**6
 """Far more than any plan needs. It keeps a data file that was opened by mistake from being parsed."""
 GEOMETRIES: dict[str, type[SectionGeometry | MapGeometry]] = {
@@ -187,18 +188,6 @@ def _document(upload: Upload, known: Known) -> dict[str, Any]:
     return _table(document, "the file", keys)
 
 
-def _scenario(document: dict[str, Any], fetch: Fetch, known: Known) -> tuple[Scenario, Inputs | None]:
-    """The scenario with its saved settings, and the inputs that it was built from, if any."""
-    name, inputs = document["scenario"], None
-    if name in GEOMETRIES:
-        inputs = _inputs(document, GEOMETRIES[name], fetch)
-        if name == Site.name and document["format"] == 1:
-            inputs = from_format_1(inputs)
-    base: Scenario = build(inputs).site if inputs else known[name]()
-    settings = _table(document.get("settings", {}), "[settings]", base.settings)
-    return base.but(**settings), inputs
-
-
 def _plan(scenario: Scenario, chosen: dict[str, Any], design: dict[str, Any]) -> Plan:
     """From the tables [method] and [design]. What they leave out is the scenario's own default."""
     defaults = Plan.of(scenario)
@@ -214,16 +203,37 @@ def _plan(scenario: Scenario, chosen: dict[str, Any], design: dict[str, Any]) ->
     return Plan(scenario, method, receivers, optimiser, Constraints.of(scenario, **design), own)
 
 
-def _parse(upload: Upload, fetch: Fetch, known: Known) -> Saved:
-    document = _document(upload, known)
+def _saved(document: dict[str, Any], inputs: Inputs | None, known: Known) -> Saved:
+    """The document's plan, on the scenario that its `inputs` make or else on the one that it names."""
     method = _table(document.get("method", {}), "[method]", [*vars(Method()), "refine"])
     design_keys = ["receivers", "optimiser", "own", "existing", "exclude", "spacing"]
     design = _table(document.get("design", {}), "[design]", design_keys)
-    scenario, inputs = _scenario(document, fetch, known)
+    base: Scenario = build(inputs).site if inputs else known[document["scenario"]]()
+    scenario = base.but(**_table(document.get("settings", {}), "[settings]", base.settings))
     warnings: tuple[str, ...] = ()
     if isinstance(scenario, Site) and document["format"] == 1:
         scenario, design, warnings = on_the_line(scenario, design)
     return Saved(_plan(scenario, method, design), inputs, warnings)
+
+
+def _parse(upload: Upload, fetch: Fetch, known: Known) -> Saved:
+    document = _document(upload, known)
+    name = document["scenario"]
+    if name not in GEOMETRIES:
+        return _saved(document, None, known)
+    inputs = _inputs(document, GEOMETRIES[name], fetch)
+    if document["format"] == FORMAT:
+        return _saved(document, inputs, known)
+    if name == Site.name and document["format"] == 1:
+        inputs = from_format_1(inputs)
+    inputs = from_format_2(inputs)
+    try:
+        return _saved(document, inputs, known)
+    except InputError:
+        if (as_saved := with_units_by_size(inputs)) != inputs:
+            with contextlib.suppress(InputError):
+                return dataclasses.replace(_saved(document, as_saved, known), warnings=(UNITS_AS_SAVED,))
+        raise
 
 
 def loads(upload: Upload, folder: Path | None = None, known: Known = SCENARIOS) -> Saved:

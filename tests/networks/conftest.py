@@ -18,18 +18,52 @@ EVENTS = (
 )
 
 
+COMMON = "latitude longitude minradius maxradius minlatitude maxlatitude minlongitude maxlongitude starttime format"
+PARAMETERS = {"station": f"{COMMON} level channel endafter includerestricted", "event": f"{COMMON} orderby limit"}
+
+
+def wadl(names):
+    listed = "".join(f'<param style="query" name="{name}" type="xs:string"/>' for name in names)
+    return (
+        '<application xmlns="http://wadl.dev.java.net/2009/02"><resources><resource path="query"><method name="GET">'
+        f'<request>{listed}<!--param name="limit"/--></request></method></resource></resources></application>'
+    )
+
+
+def bad_request(cause, request):
+    """In the form that the FDSN specifies, which repeats the request."""
+    return 400, f"Error 400: Bad Request\n\n{cause}\n\nUsage details are available from /\n\nRequest:\n{request}\n"
+
+
 @pytest.fixture
 def centre(monkeypatch):
-    """An FDSN service on loopback, and the only one on offer. Its `replies` are used up before the usual ones."""
-    state = SimpleNamespace(asked=[], replies={"station": [], "event": []})
+    """An FDSN service on loopback, and the only one on offer. Its `replies` are used up before the usual `lists`.
+
+    Its WADL has the `parameters`, or is missing for None. It refuses any other, and what `objection` gives a cause for.
+    """
+    state = SimpleNamespace(
+        asked=[],
+        replies={"station": [], "event": []},
+        lists={"station": STATIONS, "event": EVENTS},
+        parameters={kind: names.split() for kind, names in PARAMETERS.items()},
+        objection=lambda query: None,
+    )
+
+    def reply(request):
+        address = urlsplit(request)
+        kind, query = address.path.split("/")[2], dict(parse_qsl(address.query))
+        known = state.parameters[kind]
+        if address.path.endswith("application.wadl"):
+            return (200, wadl(known)) if known else (404, "")
+        state.asked.append((address.path, query))
+        unknown = [f'"{name}" is not supported' for name in query if known and name not in known]
+        if cause := next(iter(unknown), None) or state.objection(query):
+            return bad_request(cause, request)
+        return state.replies[kind].pop(0) if state.replies[kind] else (200, state.lists[kind])
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            address = urlsplit(self.path)
-            kind = address.path.split("/")[2]
-            state.asked.append((address.path, dict(parse_qsl(address.query))))
-            usual = (200, STATIONS if kind == "station" else EVENTS)
-            status, text, *headers = state.replies[kind].pop(0) if state.replies[kind] else usual
+            status, text, *headers = reply(self.path)
             if status is None:
                 return time.sleep(3)
             self.send_response(status)

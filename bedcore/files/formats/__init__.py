@@ -6,12 +6,16 @@ from bedcore.files.formats import (
     growclust,
     hypodd,
     hypoinverse,
+    isf,
     nonlinloc,
+    nordic,
+    pyrocko,
     quakeml,
     segy,
     stationxml,
     taup,
     velest,
+    zmap,
 )
 
 FORMATS = {
@@ -22,10 +26,14 @@ FORMATS = {
         stationxml,
         quakeml,
         fdsn_text,
+        isf,
         nonlinloc,
+        nordic,
         velest,
+        pyrocko,
         hypodd,
         growclust,
+        zmap,
         taup,
         hypoinverse,
     )

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from bedcore.files.formats.base import File, Format, Row
 from bedcore.files.sheet import Sheet
+from bedcore.files.writing import BURIAL_IN_NAME
 
 _STATION = {name: name for name in ("network", "station", "latitude", "longitude")} | {"elevation": "elevation (m)"}
 """The headings that station lists and channel lists share, and what they mean."""
@@ -19,7 +20,20 @@ _EPICENTRE = {"latitude": "latitude", "longitude": "longitude"}
 
 
 def _key(heading: str) -> str:
-    return re.sub(r"[^a-z]", "", heading.lower())
+    return re.sub(r"[^a-z]", "", heading.lower()).replace("longtitude", "longitude")  # As SCEDC spells it.
+
+
+def _with_burial(sheet: Sheet) -> Sheet:
+    """With the burials that `name_with_burial` wrote in place of the sites' names."""
+    if not sheet.header or "site name" not in sheet.header:
+        return sheet
+    column = sheet.header.index("site name")
+    found = [BURIAL_IN_NAME.search(name) for name in sheet.cells[:, column].tolist()]
+    if not any(found):
+        return sheet
+    cells = sheet.cells.copy()
+    cells[:, column] = [match[1] if match else "0" for match in found]
+    return replace(sheet, cells=cells, header=["burial (m)" if each == "site name" else each for each in sheet.header])
 
 
 @dataclass(frozen=True)
@@ -62,12 +76,13 @@ class Headed:
                         cells.append("")
                     yield number, [cells[place].strip('" ') for place in places.values() if place < len(cells)]
 
-        return file.table(", ".join(places), rows(), **self.defaults)
+        return _with_burial(file.table(", ".join(places), rows(), **self.defaults))
 
     def defining(self, sheet: Sheet) -> Sheet:
         """A table that has these headings, with the meanings that they have here."""
         header = [self.columns.get(_key(heading), heading) for heading in sheet.header or []]
-        return replace(sheet, header=header, reading=sheet.reading.of(self.defaults | sheet.reading.choices))
+        reading = sheet.reading.of(self.defaults | sheet.reading.choices)
+        return _with_burial(replace(sheet, header=header, reading=reading, defined=True))
 
 
 HEADED = {
@@ -81,19 +96,21 @@ HEADED = {
     "fdsn-stations": Headed(
         "FDSN station text, in metres",
         "network station latitude longitude elevation sitename",
-        _STATION | _EPOCH,
+        _STATION | {"sitename": "site name"} | _EPOCH,
         "stations",
     ),
     "fdsn-events": Headed(
         "FDSN event text, with depths in km",
         "eventid time latitude longitude depthkm",
-        _EPICENTRE | {"depthkm": "depth (km)", "magnitude": "magnitude"},
+        _EPICENTRE
+        | {"depthkm": "depth (km)", "magnitude": "magnitude"}
+        | dict.fromkeys(("eventtype", "et"), "event type"),
         "events",
     ),
     "usgs-csv": Headed(
         "a USGS catalogue, with depths in km",
         "time latitude longitude depth mag magtype nst",
-        _EPICENTRE | {"depth": "depth (km)", "mag": "magnitude"},
+        _EPICENTRE | {"depth": "depth (km)", "mag": "magnitude", "type": "event type", "status": "status"},
         "events",
     ),
 }

@@ -1,10 +1,11 @@
-"""NonLinLoc control files: LAYER lines for a model, and GTSRCE lines for stations. Lengths are km."""
+"""NonLinLoc files: LAYER lines for a model, GTSRCE lines for stations, and .hyp for events. Lengths are km."""
 
 import re
 from collections.abc import Iterator
 
 import numpy as np
 
+from bedcore.files.formats import catalogues
 from bedcore.files.formats.base import File, Format, Row, floats
 from bedcore.files.reading import FAR
 from bedcore.files.sheet import Sheet
@@ -16,6 +17,16 @@ _SOURCE = re.compile(r"^[ \t]*(?:GT|LOC)SRCE[ \t]+\S+[ \t]+(?:XYZ|LATLON)", re.I
 """A station's line. By reciprocity, NonLinLoc calls a station a source of travel times."""
 _WORDS_OF_AN_ANGLE = {"XYZ": 1, "LATLON": 1, "LATLONDM": 3, "LATLONDS": 4}
 """For each type of position, the words in one coordinate: DM is degrees, minutes and hemisphere; DS adds seconds."""
+_EVENT = re.compile(r'^[ \t]*NLLOC[ \t]+"[^"\n]*"[ \t]+"(\w+)"', re.MULTILINE)
+"""The first line of an event in a .hyp file, with its status."""
+_BOOKKEEPING = (
+    'SIGNATURE "none none 01Jan2000 00h00m00"',
+    'COMMENT ""',
+    f"STATISTICS{' - 0' * 9}",
+    f"QML_OriginQuality{' - 0' * 12}",
+    f"QML_OriginUncertainty{' - 0' * 4}",
+)
+"""Lines that ObsPy needs and no location does. Each version of NonLinLoc writes them differently, or not at all."""
 
 
 def _statements(file: File, kind: str, *keywords: str) -> Iterator[tuple[int, list[str]]]:
@@ -93,7 +104,29 @@ def read_stations(file: File) -> Sheet:
     return file.table(f"station, {plan}, depth (km), elevation (km)", rows)
 
 
+def read_events(file: File) -> Sheet:
+    """A .hyp file, by ObsPy. With no map transform, its "Lat" and "Long" are y and x in km."""
+    _, *parts = _EVENT.split(text := file.text(None))
+    blocks = []
+    for status, block in zip(parts[::2], parts[1::2], strict=True):
+        if place := re.search(r"(?m)^[ \t]*(GEOGRAPHIC\s.*)", block):
+            blocks += [f'NLLOC "" "{status}"', *_BOOKKEEPING, place[1], "END_NLLOC"]
+    count = len(parts) // 2
+    if unlocated := count - blocks.count("END_NLLOC"):
+        file.notes.warn(f"{unlocated:,} unlocated event(s) are skipped.")
+    has_no_map = re.search(r"(?m)^[ \t]*TRANSFORM\s+NONE", text)
+    catalogue = catalogues.parsed(file, blocks, count, "NLLOC_HYP")
+    return catalogues.table(file, catalogue, "y (km), x (km)" if has_no_map else catalogues.DEGREES)
+
+
 FORMATS = [
+    Format(
+        "nonlinloc-events",
+        "events",
+        "NonLinLoc's locations, with depths in km",
+        lambda file: bool(_EVENT.search(file.opening)),
+        read_events,
+    ),
     Format(
         "nonlinloc-layers",
         "model",
@@ -110,4 +143,4 @@ FORMATS = [
         like_a_table=True,
     ),
 ]
-"""One control file may fit both. The kind of file that is asked for then decides."""
+"""One control file may fit the last two. The kind of file that is asked for then decides."""

@@ -84,7 +84,9 @@ def _section(segy: segyio.SegyFile, file: File) -> Raw:
         step = step or (file.reading.dz or 0) / LENGTHS[unit]
         values = _on_one_axis(values, starts, step, notes) if np.ptp(starts) else values
     elif starts.any():
-        notes.guess(f"The traces' delay of {starts.min():g} is not used until the reading option dz is set.")
+        notes.warn_and_identify(
+            f"The traces' delay of {starts.min():g} is not used until the reading option dz is set."
+        )
     z = starts.min() + step * np.arange(len(values)) if step else None
     return Raw(values, None, x, z, (x_unit, unit, None))
 

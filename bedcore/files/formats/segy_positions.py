@@ -106,7 +106,7 @@ def positions(
             x = scaled(x, scalar)
             if abs(scalar) <= 1 and depth_step and np.median(steps) >= 500 * depth_step:
                 x = x / 1000
-                notes.assume("Trace positions are taken as millimetres: otherwise, cells would be 500 times too wide.")
+                notes.warn("Trace positions are taken as millimetres: otherwise, cells would be 500 times too wide.")
         notes.assume(f"Traces are {abs(x[-1] - x[0]) / len(steps):.4g} {unit} apart, from the {name} coordinates.")
         return x, unit
     return None, unit

@@ -19,7 +19,7 @@ def _rows(inventory: Any, file: File) -> Iterator[Row]:
         for part in station.channels or [station]:
             depth = getattr(part, "depth", 0)
             if depth > VAULT and part.elevation == station.elevation and not file.reading.elevation_of:
-                file.notes.guess(
+                file.notes.warn_and_identify(
                     "Buried sensors have the same elevation as the ground. As the format says, it is taken as the "
                     "sensor's. If it is the ground's, set the reading option elevation_of."
                 )

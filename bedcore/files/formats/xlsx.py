@@ -107,7 +107,7 @@ def _cells(file: File, title: str, has_formulas: bool) -> list[list[Any]]:
         if rows[down][across] is None or all_zero:
             rows[down][across] = None if file.reading.formulas else UNSAVED
             if file.reading.formulas:
-                file.notes.assume("Formulas with no stored value are taken as empty cells.")
+                file.notes.warn("Formulas with no stored value are taken as empty cells.")
     return rows
 
 
@@ -127,7 +127,7 @@ def text(file: File) -> str:
     if len(sheets) > 1:
         hidden = sum(not sheet.visible for sheet in sheets.values())
         remark = f" ({hidden} hidden)" if hidden else ""
-        notes.assume(f"The worksheet {quoted(title)} is read, of {len(sheets)}{remark}.")
+        notes.warn(f"The worksheet {quoted(title)} is read, of {len(sheets)}{remark}.")
     if sheets[title].tags["cells"] > MAX_CELLS:
         raise notes.fault(TOO_MANY_CELLS)
     try:

@@ -72,6 +72,8 @@ class Relief:
     step: float
     surveyed: bool
     """Whether it came from a terrain file. If not, it has no edge."""
+    sea: Array | None = None
+    """A mask of the cells that are sea, where the terrain stores that as 0 m and so does not know its depth."""
 
     def _cells(self, flat: Array) -> Array:
         return ((flat[:, :2] - self.corner) / self.step).T[::-1]
@@ -82,6 +84,11 @@ class Relief:
     def depth(self, flat: Array) -> Array:
         """Of the ground, below sea level."""
         return 0 - self._at(self.elevation, flat)
+
+    def is_sea(self, flat: Array) -> Array:
+        """A mask of the points below sea level, or within a cell of a `sea` that is stored as 0 m."""
+        below = self.depth(flat) > 0
+        return below if self.sea is None else below | (self._at(self.sea, flat) > 0)
 
     def covers(self, flat: Array) -> Array:
         """A mask of the points that have an elevation of their own."""

@@ -1,6 +1,7 @@
 """A place: its rock, ground, expected events and listed stations, and where new ones may stand."""
 
 import hashlib
+import itertools
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,7 +13,7 @@ import shapely
 from bedcore.arrays import Array, Position, as_design
 from bedcore.errors import InputError, number, quoted
 from bedcore.physics.layered import Column
-from bedcore.problems.space import parts_of
+from bedcore.problems.space import Places, parts_of
 from bedcore.scenarios.network.clouds import Clouds
 from bedcore.scenarios.network.mapping import Chart, Relief
 
@@ -20,6 +21,8 @@ USUAL_CANDIDATES, MAX_CANDIDATES = 2500, 100_000
 """About 50 by 50, whose map follows a slider; and the most that a search gets through in a minute or so."""
 FLAT_EARTH, TOO_WIDE = 150_000.0, 500_000.0
 """Metres from the events. Beyond the first the Earth's curve matters, and beyond the second nothing is computed."""
+FORBIDDEN, NOT_ALLOWED, SEA = "in a forbidden polygon", "outside the allowed polygons", "at or below sea level"
+"""Three of the reasons for which a place is barred."""
 
 
 class Listed(NamedTuple):
@@ -35,6 +38,8 @@ class Listed(NamedTuple):
     cost: Array
     burial: Array
     """Metres below the ground."""
+    background: Array
+    """Relative to the scenario's. NaN where none is given."""
 
 
 class Area(NamedTuple):
@@ -70,12 +75,45 @@ class Area(NamedTuple):
         axes = np.linspace(self.west, self.east, across), np.linspace(self.south, self.north, up)
         return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
 
+    def outline(self, steps: int = 32) -> Array:
+        """(4 × steps + 1, 2): once round its edges, which in degrees are curves on a map."""
+        west, east, south, north = self
+        corners = np.array([(west, south), (east, south), (east, north), (west, north), (west, south)])
+        edges = [np.linspace(start, end, steps, endpoint=False) for start, end in itertools.pairwise(corners)]
+        return np.vstack([*edges, corners[-1]])
+
+    @property
+    def is_fan(self) -> bool:
+        """Whether an area in degrees is far from a rectangle, as it is near a pole."""
+        shorter, longer = sorted(math.cos(math.radians(latitude)) for latitude in (self.south, self.north))
+        return longer > 1.5 * shorter or self.east - self.west > 45
+
+    def holds(self, degrees: Array) -> Array:
+        """A mask of the (any, 2) longitudes and latitudes that lie in an area in degrees."""
+        longitude, latitude = degrees.T
+        return ((longitude - self.west) % 360 <= self.east - self.west) & (latitude == latitude.clip(*self[2:]))
+
 
 def wrapped(own: Array, geographic: bool) -> Array:
     """One spelling for each place: to a centimetre, with longitudes from -180 to 180."""
     if geographic:
         own = np.column_stack([np.where(np.abs(own[:, 0]) > 180, (own[:, 0] + 180) % 360 - 180, own[:, 0]), own[:, 1]])
     return own.round(7 if geographic else 2) + 0
+
+
+def _lattice(area: Area, sides: Array, step: float) -> Array:
+    """Over an `area` whose `sides` are this many metres long. The `step` is as for `Region.grid`."""
+    if not step:
+        wished = max(math.sqrt(sides.prod() / USUAL_CANDIDATES), sides.max() / 200, 0.1)
+        steps = 10 ** math.floor(math.log10(wished)) * np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
+        step = steps[steps >= 0.999 * wished][0]
+    across, up = (math.ceil(side / step - 1e-6) + 1 for side in sides.tolist())
+    if across * up > MAX_CANDIDATES:
+        raise InputError(
+            f"A step of {step:,g} m gives {across * up:,} candidates; the limit is {MAX_CANDIDATES:,}. "
+            "Take a longer step or a smaller area."
+        )
+    return area.lattice(across, up)
 
 
 @dataclass(frozen=True)
@@ -103,7 +141,14 @@ class Region:
         area = "Area(west={!r}, east={!r}, south={!r}, north={!r})".format(*self.area)
         content = hashlib.sha256(f"({chart}, {area}, {self.listed.names!r}, {shapes!r}, {relief.corner!r})".encode())
         arrays = (clouds.means, clouds.sds, clouds.weights, relief.elevation, relief.known, relief.step)
-        for array in (*vars(self.column).values(), *arrays, *self.listed[:2], *self.listed[3:]):
+        listed = self.listed
+        more = [listed.positions, listed.depths, listed.existing, listed.noise, listed.cost, listed.burial]
+        # Stored studies know regions that have neither of these, so they count only where they are given.
+        if not np.isnan(listed.background).all():
+            more.append(listed.background)
+        if relief.sea is not None and relief.sea.any():
+            more.append(relief.sea)
+        for array in (*vars(self.column).values(), *arrays, *more):
             content.update(np.ascontiguousarray(array).tobytes())
         object.__setattr__(self, "digest", content.hexdigest())
 
@@ -128,6 +173,13 @@ class Region:
         rows[possible] = [self._rows.get(each, -1) for each in as_design(positions[possible])]
         return rows
 
+    def backgrounds(self, places: Places) -> Array:
+        """Each place's, relative to the scenario's. Where none is listed, it is in proportion to the pick noise."""
+        if np.isnan(self.listed.background).all():
+            return places.noise
+        given = np.append(self.listed.background, np.nan)[self.listed_rows(places.positions)]
+        return np.where(np.isnan(given), places.noise, given)
+
     def name_at(self, position: Position) -> str:
         """Of the listed station there, or an empty string."""
         return self.listed.names[self._rows[position]] if position in self._rows else ""
@@ -138,30 +190,29 @@ class Region:
 
     def grid(self, area: Area, step: float) -> Array:
         """Positions at most `step` metres apart. With 0, a round step that gives about the usual number."""
-        flat = self.chart.flat(area.lattice(3, 3))
-        sides = np.linalg.norm(flat[[7, 5]] - flat[[1, 3]], axis=1)
-        if not step:
-            wished = max(math.sqrt(sides.prod() / USUAL_CANDIDATES), sides.max() / 200, 0.1)
-            steps = 10 ** math.floor(math.log10(wished)) * np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
-            step = steps[steps >= 0.999 * wished][0]
-        across, up = (math.ceil(side / step - 1e-6) + 1 for side in sides.tolist())
-        if across * up > MAX_CANDIDATES:
-            raise InputError(
-                f"A step of {step:,g} m gives {across * up:,} candidates; the limit is {MAX_CANDIDATES:,}. "
-                "Take a longer step or a smaller area."
-            )
-        return wrapped(area.lattice(across, up), self.chart.geographic)
+        chart = self.chart
+        if chart.geographic and area.is_fan:  # Meridians would crowd the points, so the grid is one in flat metres.
+            east, north = chart.flat(area.outline()).T
+            box = Area(east.min(), east.max(), north.min(), north.max())
+            own = chart.own(_lattice(box, np.array([np.ptp(east), np.ptp(north)]), step))
+            inside = area.holds(own)
+            return wrapped(own[inside] if inside.any() else area.outline(), True)
+        flat = chart.flat(area.lattice(3, 3))
+        return wrapped(_lattice(area, np.linalg.norm(flat[[7, 5]] - flat[[1, 3]], axis=1), step), chart.geographic)
 
     def barred(self, flat: Array, slope: float, ground: str, listed: bool = False) -> dict[str, Array]:
         """Each reason why no station may stand somewhere, with where. Only polygons bar a `listed` site."""
-        reasons, depth = {}, self.relief.depth(flat)
+        reasons, relief = {}, self.relief
         if self.forbidden is not None:
-            reasons["in a forbidden polygon"] = shapely.intersects_xy(self.forbidden, *flat.T)
+            reasons[FORBIDDEN] = shapely.intersects_xy(self.forbidden, *flat.T)
         if self.allowed is not None:
-            reasons["outside the allowed polygons"] = ~shapely.intersects_xy(self.allowed, *flat.T)
+            reasons[NOT_ALLOWED] = ~shapely.intersects_xy(self.allowed, *flat.T)
         if listed:
             return reasons
-        reasons["off the terrain"] = ~self.relief.covers(flat)
-        if ground != "anywhere":
-            reasons["below sea level" if ground == "land" else "on land"] = (depth > 0) == (ground == "land")
-        return reasons | {f"steeper than {slope:g}°": self.relief.slope(flat) > slope}
+        covered = relief.covers(flat)
+        reasons["off the terrain"] = ~covered
+        if ground == "land":
+            reasons[SEA] = covered & relief.is_sea(flat)
+        elif ground == "seabed":
+            reasons["on land"] = covered & ~relief.is_sea(flat)
+        return reasons | {f"steeper than {slope:g}°": covered & (relief.slope(flat) > slope)}

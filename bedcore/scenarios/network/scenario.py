@@ -1,5 +1,6 @@
 """The network scenario: an event's east, north and depth, from P and S arrivals at an unknown origin time."""
 
+import contextlib
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -26,6 +27,8 @@ NONE = "none"
 """The `magnitude` with which every station picks."""
 DEPTH = 2
 """Its column in the parameters."""
+LEAST_NOISE = 1e-4
+"""Of a pick, in seconds."""
 _STANDARD = MagnitudeScale()
 _travel_times = Memo(megabytes=100)
 
@@ -63,7 +66,8 @@ class Network(Composed):
         1e9,
         (0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000),
         "Background (nm)",
-        "The ground's own motion. A listed station's is scaled by its noise.",
+        "The ground's own motion, in nanometres of horizontal displacement, Wood-Anderson filtered at gain 1. A listed "
+        "station keeps its ratio to the median.",
         1e-6,
     )
     snr: float = stepped(3, 1000, (1, 2, 3, 5, 10), "Signal over background", "What a pick needs.", 0.01)
@@ -71,7 +75,9 @@ class Network(Composed):
     attenuation: float = stepped(
         _STANDARD.attenuation, 0.1, (0, 0.001, 0.003, 0.005, 0.01, 0.02), "Magnitude: attenuation", "Times R (km)."
     )
-    offset: float = setting(_STANDARD.offset, -6, 3, 0.01, "Magnitude: offset", "With the amplitude in nm.")
+    offset: float = setting(
+        _STANDARD.offset, -6, 3, 0.01, "Magnitude: offset", "With the amplitude as for the background."
+    )
     area: str = ""
     step: float = stepped(
         0,
@@ -81,7 +87,7 @@ class Network(Composed):
         "Between the places that are tried. With 0, there are about 2,500.",
     )
     slope: float = setting(90, 0, 90, 1, "Steepest ground (°)", "No new station stands on a steeper slope.")
-    ground: str = option(("anywhere", "land", "seabed"), "Ground", "All that lies below sea level counts as seabed.")
+    ground: str = option(("anywhere", "land", "seabed"), "Ground", "Land is what the terrain has above sea level.")
     without: str = ""
     """Existing stations to leave out: their names with ; between, or all."""
     region: Region = field(kw_only=True)
@@ -92,7 +98,7 @@ class Network(Composed):
         unset = self.magnitude is None or str(self.magnitude).lower() in ("", NONE)
         object.__setattr__(self, "magnitude", NONE if unset else number("magnitude", self.magnitude, -6, 9))
         super().__post_init__()
-        number("noise", self.noise, 1e-4, 100)
+        number("noise", self.noise, LEAST_NOISE, 100)
         blank = self.area is None or (isinstance(self.area, str) and not self.area.strip())
         object.__setattr__(self, "area", "" if blank else str(Area.of(self.area, self.region.chart.geographic)))
         object.__setattr__(self, "without", "all" if self.without == "all" else ";".join(self.lost))
@@ -195,6 +201,7 @@ class Network(Composed):
             correlation_length=self.correlation,
             magnitude=None if self.magnitude == NONE else float(self.magnitude),
             least_amplitude=self.snr * self.background,
+            backgrounds=self.region.backgrounds,
             scale=MagnitudeScale(self.spreading, self.attenuation, self.offset),
         )
 
@@ -206,8 +213,10 @@ class Network(Composed):
             notes.append("With no model error the velocities are taken as exact, so the errors are optimistic.")
         if self.threshold is not None and not 0.002 < self.target(region.clouds.typical).mean() < 0.998:
             notes.append(f"Nearly all expected events lie on one side of {self.threshold:,g} m, so little is in doubt.")
-        if barred := self.make_space().barred_sites:
-            notes.append(f"The polygons rule out {barred:,} of the candidate sites.")
+        if not region.example:  # There nothing is in doubt, and the counts are only shown.
+            with contextlib.suppress(InputError):  # A grid that is too fine stops a search, but no score.
+                sifting = self.make_space().sifting
+                notes += filter(None, (sifting.summary, *sifting.warnings))
         corners = region.chart.own(region.clouds.means[:, :2])
         width = region.furthest(np.vstack([self.bounds.lattice(2, 2), region.listed.positions, corners]))
         if width > FLAT_EARTH:

@@ -11,17 +11,14 @@ from bedcore.problems.space import Map, Places
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.network.mapping import in_words
 from bedcore.scenarios.network.region import TOO_WIDE, Area, Region, wrapped
+from bedcore.scenarios.network.sifting import Sifting
 
-_candidates = Memo(megabytes=20)
+_siftings = Memo(megabytes=20)
 
 
 def _listed_values(rows: Array, values: Array, otherwise: Array | float) -> Array:
     """The `values` of the listed stations in these `rows`. A row of -1 is no listed station."""
     return np.where(rows >= 0, np.append(values, 0)[rows], otherwise)
-
-
-def _any_of(reasons: dict[str, Array], count: int) -> Array:
-    return np.any([np.zeros(count, bool), *reasons.values()], axis=0)
 
 
 class RegionMap(Map):
@@ -46,26 +43,22 @@ class RegionMap(Map):
         return self.region.barred(self.flat(positions), self._slope, self._ground, listed=not self.continuous)
 
     @property
-    def barred_sites(self) -> int:
-        """How many listed candidates the polygons rule out."""
-        if self.continuous:
-            return 0
-        return int(_any_of(self._barred(self._listed_sites), len(self._listed_sites)).sum())
+    def sifting(self) -> Sifting:
+        """The grid's points or the listed sites, and what the rules leave of them."""
+
+        def sifted() -> Sifting:
+            every = self.region.grid(self.bounds, self._step) if self.continuous else self._listed_sites
+            return Sifting.of(self.region, every, self._barred(every), self.continuous and self._ground != "seabed")
+
+        return _siftings.get((self.region.digest, self._area, self._step, self._slope, self._ground), sifted)
 
     @property
     def candidates(self) -> Array:  # type: ignore[override]
         """(candidates, 2): the grid's points or the listed sites, less those that are barred."""
-
-        def allowed() -> Array:
-            every = self.region.grid(self.bounds, self._step) if self.continuous else self._listed_sites
-            reasons = self._barred(every)
-            left = every[~_any_of(reasons, len(every))]
-            if not len(left):
-                causes = ", ".join(f"{where.sum():,} are {why}" for why, where in reasons.items() if where.any())
-                raise InputError(f"No station may stand at any of the {len(every):,} candidates: {causes}.")
-            return left
-
-        return _candidates.get((self.region.digest, self._area, self._step, self._slope, self._ground), allowed)
+        sifting = self.sifting
+        if not len(sifting.left):
+            raise InputError(" ".join([sifting.summary, *sifting.warnings]))
+        return sifting.left
 
     def flat(self, positions: Iterable[Position]) -> Array:
         """Metres east and north, on the region's flat map."""
@@ -95,7 +88,7 @@ class RegionMap(Map):
         return {reason: design[int(np.argmax(where))] for reason, where in self._barred(design).items() if where.any()}
 
     def site(self, position: Position) -> dict[str, float]:
-        """x, y, elevation and burial; and latitude and longitude, if the place on Earth is known."""
+        """x, y, the sensor's elevation and its burial; and latitude and longitude, if the place on Earth is known."""
         region, chart, own = self.region, self.region.chart, self.array([position])
         [(x, y)], [place] = wrapped(own, chart.geographic), self.places(own).coordinates
         [burial] = _listed_values(region.listed_rows(own), region.listed.burial, 0.0)

@@ -8,10 +8,10 @@ import shapely
 from scipy import ndimage
 
 from bedcore.arrays import Array
-from bedcore.files.polygons import Polygons
+from bedcore.files.polygons.layer import Layer
 from bedcore.files.stations import Stations
 from bedcore.files.systems import LOCAL
-from bedcore.files.terrain import Terrain
+from bedcore.files.terrain.grid import Terrain
 from bedcore.files.velocities import Layers
 from bedcore.scenarios.network.mapping import centred_on
 from bedcore.sites.contents import Contents
@@ -51,11 +51,7 @@ def _terrain(elevation: Array, half: float) -> Terrain:
 
 def _existing(rows: Mapping[str, tuple[float, float, float]]) -> Stations:
     """(east, north, depth), with NaN for a station on the ground."""
-    places, count = np.array(list(rows.values()), float), len(rows)
-    unknown = np.full(count, np.nan)
-    return Stations(
-        places[:, :2], False, places[:, 2], unknown.copy(), list(rows), np.ones(count, bool), unknown, np.zeros(count)
-    )
+    return Stations.existing_at(np.array(list(rows.values()), float), list(rows))
 
 
 def _volcano() -> Contents:
@@ -80,7 +76,7 @@ def _volcano() -> Contents:
         Layers(np.array([-2000.0, 2000, 12_000]), np.array([[2900.0, 4900, 6200], [0.5, 0.13, 0]]), None),
         _existing(stations),
         terrain=_terrain(elevation, half),
-        forbidden=Polygons([shapely.Point(0, 0).buffer(1500)], LOCAL),
+        forbidden=(Layer([shapely.Point(0, 0).buffer(1500)], LOCAL),),
         clusters=(Cloud(0, 0, 1500, 900, 900), Cloud(2200, -1400, 4500, 1500, 1200)),
         crs=centred_on(-140, -35),
     )
@@ -106,7 +102,7 @@ def _storage() -> Contents:
         Layers(np.array([-100.0, 1300, 1500, 1900]), speeds, None),
         existing,
         terrain=_terrain(elevation, half),
-        forbidden=Polygons([town], LOCAL),
+        forbidden=(Layer([town], LOCAL),),
         clusters=(Cloud(0, 0, 1620, 450, 160), Cloud(900, -500, 1560, 350, 160)),
         crs=centred_on(-30, 45),
     )

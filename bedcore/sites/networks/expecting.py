@@ -57,9 +57,12 @@ def _about_past_events(every: Array, geometry: MapGeometry, record: Record) -> G
     past = every[kept]
     depth = np.median(np.abs(past[:, 2])) + 100
     sd = geometry.smoothing or catalogue.usual_smoothing(past, least=depth / 50)
+    depth_sd = sd if geometry.smoothing or geometry.kernel else catalogue.depth_smoothing(past[:, 2], sd)
+    blur = catalogue.blur_in_words(sd, depth_sd)
     used = f"{len(past):,}" if kept.all() else f"{len(past):,} of the {len(every):,}"
-    record.assume(f"Future events are expected near the {used} past ones, each blurred by ±{sd:,.0f} m.")
-    return Gaussians(*catalogue.grouped_by_halving(past, sd))
+    record.assume(f"Future events are expected near the {used} past ones, each blurred by {blur}.")
+    catalogue.warn_of_fixed_depths(past[:, 2], record)
+    return Gaussians(*catalogue.grouped_by_halving(past, np.array([sd, sd, depth_sd])))
 
 
 def gaussians(contents: Contents, chart: Chart, geometry: MapGeometry, record: Record) -> Gaussians:
@@ -111,6 +114,19 @@ def _rounded(own: Array, chart: Chart) -> Array:
     return own.round(4 if chart.geographic else 0)
 
 
+def _degrees_around(box: Area, chart: Chart) -> Area:
+    """The least area in degrees that holds a `box` in flat metres. If that holds a pole, it has every longitude."""
+    longitudes, latitudes = chart.own(box.outline()).T
+    longitudes = np.unwrap(longitudes, period=360)
+    south, north = _rounded(np.array([latitudes.min(), latitudes.max()]), chart).tolist()
+    if abs(longitudes[-1] - longitudes[0]) > 180:  # Its outline winds round the pole.
+        return Area(-180.0, 180.0, south, 90.0) if north > 0 else Area(-180.0, 180.0, -90.0, north)
+    longitudes -= 360 * np.floor((longitudes.min() + 180) / 360)
+    longitudes -= 360 * (longitudes.max() > 360)
+    west, east = _rounded(np.array([longitudes.min(), longitudes.max()]), chart).tolist()
+    return Area(west, east, south, north)
+
+
 def usual_area(clouds: Clouds, chart: Chart, allowed: Any) -> Area:
     """Where new stations may stand unless the user says otherwise, in the user's own coordinates.
 
@@ -125,7 +141,7 @@ def usual_area(clouds: Clouds, chart: Chart, allowed: Any) -> Area:
     low, high = np.floor(low / step) * step, np.ceil(high / step) * step
 
     limits = []
-    if allowed is not None:
+    if allowed is not None and not allowed.is_empty:
         limits.append(np.reshape(allowed.bounds, (2, 2)))
     if relief.surveyed:
         cells = np.subtract(relief.known.shape[::-1], 1)
@@ -139,6 +155,9 @@ def usual_area(clouds: Clouds, chart: Chart, allowed: Any) -> Area:
     half_side = 0.7 * TOO_WIDE  # Under 1/√2, so that the corners are still within reach.
     low, high = np.clip([low, high], middle - half_side, middle + half_side)
 
-    lattice = chart.own(Area(low[0], high[0], low[1], high[1]).lattice(3, 3))
+    box = Area(low[0], high[0], low[1], high[1])
+    if chart.geographic and (around := _degrees_around(box, chart)).is_fan:
+        return around
+    lattice = chart.own(box.lattice(3, 3))
     west, east, south, north = lattice[1, 0], lattice[7, 0], lattice[3, 1], lattice[5, 1]  # The middle of each side.
     return Area.of(_rounded(np.array([west, east, south, north]), chart), chart.geographic)

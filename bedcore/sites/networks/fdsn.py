@@ -1,18 +1,16 @@
-"""Fetching open stations and past events from an FDSN web service, as its text format."""
+"""Fetching open stations and past events from an FDSN web service."""
 
 import datetime
-import http.client
+import math
 import os
-import time
-import urllib.error
-import urllib.parse
-import urllib.request
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from bedcore import progress
 from bedcore.errors import InputError, choice, number
 from bedcore.files.upload import Upload
+from bedcore.sites.networks.service import Service, TooMuchError
 
 BOTH = {
     "EarthScope": "https://service.earthscope.org",
@@ -32,8 +30,6 @@ SERVICES = {
 """The addresses for each kind of list. Visitors choose by name, so they cannot send the server anywhere else."""
 LIMITS = (10_000, 2000, 400)
 """Events asked for. A service that finds one too many is asked for the next, from a shorter time."""
-SILENCE, PATIENCE, MAX_MEGABYTES = 30.0, 120.0, 20
-"""Seconds without a byte; seconds for a whole answer; and its size."""
 KM_PER_DEGREE = 111.195
 """Along a great circle of the mean Earth. The services take a radius in degrees."""
 
@@ -45,18 +41,6 @@ class Fetched:
     stations: Upload | None
     events: Upload | None
     warnings: tuple[str, ...]
-
-
-class _TooMuchError(InputError):
-    pass
-
-
-class _SafeRedirects(urllib.request.HTTPRedirectHandler):
-    def redirect_request(self, request: Any, file: Any, code: int, message: str, headers: Any, url: str) -> Any:
-        """Within the service, or to a host that must prove its name."""
-        there, here = urllib.parse.urlsplit(url), urllib.parse.urlsplit(request.full_url)
-        safe = there.scheme == "https" or there[:2] == here[:2]
-        return super().redirect_request(request, file, code, message, headers, url) if safe else None
 
 
 def services(kind: str) -> dict[str, str]:
@@ -72,70 +56,53 @@ def _rows(text: bytes) -> int:
     return sum(b"|" in line and not line.startswith(b"#") for line in text.splitlines())
 
 
-def _body(response: Any, kind: str, name: str, deadline: float) -> bytes:
-    """The whole answer, read in pieces so that the limits of size and time hold."""
-    content = bytearray()
-    while piece := response.read1(2**16):
-        content += piece
-        if len(content) > MAX_MEGABYTES * 10**6:
-            raise _TooMuchError(f"{name} sent over {MAX_MEGABYTES} MB of {kind}s. Take a smaller radius.")
-        if time.monotonic() > deadline:
-            raise TimeoutError
-        fraction = len(content) / (len(content) + 3e5)  # The size is not known, so the bar only nears its end.
-        progress.report(fraction, f"{len(content) // 1000:,} kB of {kind}s from {name}")
-    if response.length:  # Bytes that were promised and never came.
-        raise http.client.IncompleteRead(b"")
-    return bytes(content)
+def _where(service: Service, latitude: float, longitude: float, radius: float) -> dict[str, float]:
+    """A circle of `radius` degrees. For a service that takes no circle, the box around it."""
+    if service.takes("maxradius"):  # NCEDC wants both radii.
+        return {"latitude": latitude, "longitude": longitude, "minradius": 0, "maxradius": round(radius, 5)}
+    south, north = max(latitude - radius, -90), min(latitude + radius, 90)
+    half = radius / math.cos(math.radians(max(-south, north)))
+    west, east = ((longitude + side + 180) % 360 - 180 for side in (-half, half)) if half < 180 else (-180, 180)
+    box = {"minlatitude": south, "maxlatitude": north, "minlongitude": west, "maxlongitude": east}
+    return {name: round(value, 5) for name, value in box.items()}
 
 
-def _refusal(error: urllib.error.HTTPError, kind: str, name: str) -> InputError:
-    """The service's error in plain words."""
-    with error:
-        detail = " ".join(error.read(300).decode(errors="replace").split())
-    if error.code == 413 or (error.code == 400 and "limit" in detail.lower()):
-        return _TooMuchError(f"{name} finds the request for {kind}s too large. Take a smaller radius.")
-    busy = " It is busy; try again later." if error.code in (429, 503) else ""
-    said = f" It says: {detail}" if detail and not detail.startswith("<") else ""
-    return InputError(f"{name} refused the request for {kind}s, with status {error.code}.{busy}{said}")
-
-
-def _query(kind: str, name: str, parameters: dict[str, Any]) -> bytes:
-    """The list that the service of this `name` gives. Empty if it has nothing."""
-    addresses = services(kind)
-    address = addresses[choice("service", name, addresses)]
-    query = urllib.parse.urlencode(parameters | {"format": "text"}, safe=":,")
-    request = urllib.request.Request(f"{address}/fdsnws/{kind}/1/query?{query}", headers={"User-Agent": "bedcore"})
-    deadline = time.monotonic() + PATIENCE
-    progress.report(0, f"Asking {name} for {kind}s")
-    try:
-        with urllib.request.build_opener(_SafeRedirects).open(request, timeout=SILENCE) as response:
-            content = _body(response, kind, name, deadline)
-    except urllib.error.HTTPError as error:
-        raise _refusal(error, kind, name) from None
-    except (OSError, http.client.HTTPException) as error:
-        late = isinstance(getattr(error, "reason", error), TimeoutError)
-        cause = "did not answer in time" if late else "could not be reached, or broke off"
-        raise InputError(f"{name} {cause}. Try again, or choose another service.") from None
+def _listed(service: Service, needed: dict[str, Any], optional: dict[str, Any]) -> Upload | None:
+    """The service's list as a file: text, or XML if it has no other form. None if it lists nothing."""
+    content = service.query(needed | ({"format": "text"} if service.takes("format") else {}), optional)
+    name = f"{service.name}-{service.kind}s"
+    if re.search(rb"<(?:\w+:)?(?:quakeml|FDSNStationXML)\b", content[:2000]):
+        return Upload(f"{name}.xml", content) if re.search(rb"<(?:\w+:)?(?:event|Station)[\s>]", content) else None
     if content.strip() and b"|" not in content[:2000]:
-        raise InputError(f"{name} answered with something other than a list of {kind}s.")
-    return content if _rows(content) else b""
+        raise InputError(f"{service.name} answered with something other than a list of {service.kind}s.")
+    return Upload(f"{name}.txt", content) if _rows(content) else None
 
 
-def _events(name: str, circle: dict[str, float], years: float, warnings: list[str]) -> bytes:
+def _stations(service: Service, where: dict[str, float], warnings: list[str]) -> Upload | None:
+    today = f"{datetime.date.today()}T00:00:00"
+    # Stations that have closed are left out again as the list is read, so it does no harm if a service sends them.
+    optional = {"includerestricted": "false", "endafter": today}
+    found = _listed(service, where | {"level": "station", "channel": "?H?,?P?,?L?"}, optional)
+    if found and "includerestricted" in service.refused:
+        warnings.append(f"{service.name} would not leave out stations whose data are restricted, so some may be.")
+    return found
+
+
+def _events(service: Service, where: dict[str, float], years: float, warnings: list[str]) -> Upload | None:
     for limit in LIMITS:
         start = datetime.date.today() - datetime.timedelta(days=365.25 * years * limit / LIMITS[0])
         try:
-            text = _query("event", name, circle | {"starttime": f"{start}T00:00:00", "orderby": "time", "limit": limit})
-        except _TooMuchError:
+            found = _listed(service, where | {"starttime": f"{start}T00:00:00"}, {"orderby": "time", "limit": limit})
+        except TooMuchError:
             if limit == LIMITS[-1]:
                 raise
             continue
         if limit < LIMITS[0]:
-            warnings.append(f"{name} found the request too large, so the events reach back only to {start}.")
-        if _rows(text) >= limit:
-            warnings.append(f"{name} has more events than the limit of {limit:,}, so the latest are used.")
+            warnings.append(f"{service.name} found the request too large, so the events reach back only to {start}.")
+        if found and service.takes("limit") and _rows(found.content) >= limit:
+            warnings.append(f"{service.name} has more events than the limit of {limit:,}, so the latest are used.")
         break
-    return text
+    return found
 
 
 def fetch(
@@ -145,30 +112,26 @@ def fetch(
 
     `stations_from` and `events_from` name two of the `services`. If one fails, what the other gave is kept.
     """
-    circle = {
-        "latitude": number("The latitude", latitude, -90, 90),
-        "longitude": number("The longitude", longitude, -180, 180),
-        "maxradius": round(number("The radius", radius, 0.1, 500) / KM_PER_DEGREE, 5),
-    }
-    seismometers = {"level": "station", "channel": "?H?,?P?,?L?", "includerestricted": "false"}
-    still_open = {"endafter": f"{datetime.date.today()}T00:00:00"}
+    latitude, longitude = number("The latitude", latitude, -90, 90), number("The longitude", longitude, -180, 180)
+    radius = number("The radius", radius, 0.1, 500)
     years = number("The years of events", years, 0.01, 150)
-    found = {}
+    found: dict[str, Upload | None] = {}
     warnings: list[str] = []
     for kind, name in progress.each((("station", stations_from), ("event", events_from))):
         try:
+            addresses = services(kind)
+            service = Service(kind, name, addresses[choice("service", name, addresses)])
+            where = _where(service, latitude, longitude, radius / KM_PER_DEGREE)
             if kind == "event":
-                text = _events(name, circle, years, warnings)
+                found[kind] = _events(service, where, years, warnings)
             else:
-                text = _query(kind, name, circle | seismometers | still_open)
+                found[kind] = _stations(service, where, warnings)
         except InputError as error:
             warnings.append(str(error))
             continue
-        if text:
-            found[kind] = Upload(f"{name}-{kind}s.txt", text)
-        else:
+        if not found[kind]:
             wanted = "open stations" if kind == "station" else "events"
             warnings.append(f"{name} has no {wanted} within {radius:g} km.")
-    if not found:
+    if not any(found.values()):
         raise InputError(" ".join(warnings))
     return Fetched(found.get("station"), found.get("event"), tuple(warnings))

@@ -5,18 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from bedcore import progress
-from bedcore.arrays import Array
-from bedcore.errors import choice
+from bedcore.errors import InputError, choice
 from bedcore.files.stations import Stations
-from bedcore.files.terrain import Terrain
+from bedcore.files.terrain.grid import Terrain
 from bedcore.files.velocities import Layers
 from bedcore.scenarios.network.mapping import Chart, Relief
 from bedcore.scenarios.network.region import Area, Region
-from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.network.scenario import LEAST_NOISE, Network
 from bedcore.sites import thinning
 from bedcore.sites.contents import READING_SHARE, Contents
 from bedcore.sites.inputs import MapGeometry
-from bedcore.sites.networks import expecting, layering, listing, placing
+from bedcore.sites.networks import clipping, expecting, layering, listing, placing
 from bedcore.sites.networks.examples import EXAMPLES
 from bedcore.sites.record import Built, Record
 
@@ -29,15 +28,19 @@ LEAST_TERRAIN = 20_000
 def lay_out_map(contents: Contents, geometry: MapGeometry, record: Record, example: str) -> Built[Network]:
     """The network at the place that the contents describe.
 
-    With no model, stations, events or terrain, the place is the made-up `example`, and any other contents are added.
+    With no model, stations, events or terrain, it is the made-up `example` if one is named, with the other contents.
     """
     contents = replace(contents, crs=geometry.crs or None)
     if contents.model or contents.stations or contents.events or contents.terrain or not example:
-        return _fitted(contents, geometry, record, example="")
+        return _fitted(placing.with_usable_system(contents, record), geometry, record, example="")
     made_up = EXAMPLES[choice("example", example, EXAMPLES)]
     additions = {name: value for name, value in vars(contents).items() if value}
     # Only an example that is just as it comes keeps its name, by which a link can bring it back.
     name = "" if additions or geometry.choices else example
+    if additions:
+        record.warn(
+            f"This is the example “{made_up.title}”. Its ground, rock and stations are not those of your place."
+        )
     built = _fitted(replace(made_up.contents(), **additions), geometry, record, name)
     return replace(built, site=built.site.but(**made_up.settings))
 
@@ -58,8 +61,8 @@ def _fitted(contents: Contents, geometry: MapGeometry, record: Record, example: 
         relief = replace(relief, elevation=np.minimum(relief.elevation, -model.rock_top))
     clouds = expecting.prior_below(relief, gaussians, bool(contents.terrain), record)
     listed = listing.listed(stations, chart, relief, record)
-    forbidden = placing.flat_shapes(contents.forbidden, chart, record.notes_on("forbidden"))
-    allowed = placing.flat_shapes(contents.allowed, chart, record.notes_on("allowed"))
+    forbidden = clipping.flat_shapes(contents.forbidden, chart, gaussians.middle, record.notes_on("forbidden"))
+    allowed = clipping.flat_shapes(contents.allowed, chart, gaussians.middle, record.notes_on("allowed"))
 
     ground_depths = (0 - float(relief.elevation.max()), 0 - float(relief.elevation.min()))
     column = layering.column_of(model, ground_depths, listed.depths, clouds.typical[:, 2], gaussians.deepest)
@@ -67,7 +70,8 @@ def _fitted(contents: Contents, geometry: MapGeometry, record: Record, example: 
 
     region = Region(chart, column, clouds, listed, area, forbidden, allowed, record.warnings, example)
     ground = "land" if _is_coast(relief, chart, area) else Network.ground
-    scenario = Network(region=region, noise=stations.typical_noise or Network.noise, ground=ground)
+    background = stations.typical_background or Network.background
+    scenario = Network(region=region, noise=_pick_noise(stations), background=background, ground=ground)
     return Built(scenario, record.assumptions, contents.clusters)
 
 
@@ -100,9 +104,24 @@ def _model(contents: Contents, record: Record) -> Layers:
     return contents.model
 
 
+def _pick_noise(stations: Stations) -> float:
+    """The stations' median, in seconds."""
+    noise = stations.typical_noise or Network.noise
+    if noise < LEAST_NOISE:
+        raise InputError(
+            f"The stations' column of noise has a median of {noise:g} s, and a pick's error must be at least "
+            f"{LEAST_NOISE:g} s. If it is ground motion, set the reading option noise_unit."
+        )
+    return noise
+
+
 def _is_coast(relief: Relief, chart: Chart, area: Area) -> bool:
-    """Whether the terrain has sea, but over a fifth of the `area` is land. New stations then keep to the land."""
+    """Whether new stations keep to the land: the terrain has sea, but over a fifth of the `area` is land.
+
+    Where the sea is stored as 0 m, the seabed's depth is not known, and any land will do.
+    """
+    if relief.sea is not None and relief.sea.any():
+        return not relief.is_sea(chart.flat(area.lattice(100, 100))).all()
     if not (relief.surveyed and relief.elevation.min() < 0 < relief.elevation.max()):
         return False
-    depths: Array = relief.depth(chart.flat(area.lattice(20, 20)))
-    return bool(np.mean(depths <= 0) > 0.2)
+    return bool(np.mean(~relief.is_sea(chart.flat(area.lattice(20, 20)))) > 0.2)

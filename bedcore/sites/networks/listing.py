@@ -73,7 +73,7 @@ def _check_heights(names: list[str], stated: Array, ground: Array, covered: Arra
     misfit = np.abs(stated - ground) * covered
     if misfit.max(initial=0) > OFF_THE_GROUND:
         row = int(np.argmax(misfit))
-        excuse = " In a borehole, all is well." if stated[row] > ground[row] else ""
+        excuse = " For a borehole, give the ground's elevation and the burial." if stated[row] > ground[row] else ""
         record.warn(
             f"Station {quoted(names[row])} is at elevation {0 - stated[row]:,.0f} m, where the terrain has "
             f"{0 - ground[row]:,.0f} m. Check the units, the coordinate system and the terrain's date.{excuse}"
@@ -94,14 +94,17 @@ def _distinct_positions(stations: Stations, burial: Array, chart: Chart) -> Arra
 
 
 def listed(stations: Stations, chart: Chart, relief: Relief, record: Record) -> Listed:
-    """The stations as a region holds them. One that has no height of its own stands on the ground."""
+    """The stations as a region holds them. One that has no height of its own is placed by the ground."""
     ground, covered = relief.depth(stations.plan), relief.covers(stations.plan)
-    depths = np.where(np.isnan(stations.depth), ground, stations.depth)
+    depths = np.where(np.isnan(stations.depth), ground + stations.burial, stations.depth)
     no_elevation = np.isnan(stations.ground)
     burial = depths - np.where(no_elevation, np.minimum(ground, depths), stations.ground)
     _check_cover(stations, covered, record)
     if relief.surveyed:
-        _check_heights(stations.names, np.where(no_elevation, depths, stations.ground), ground, covered, record)
+        _check_heights(
+            stations.names, np.where(no_elevation, depths - stations.burial, stations.ground), ground, covered, record
+        )
     positions = _distinct_positions(stations, burial, chart)
     names = tuple(stations.names)
-    return Listed(positions, depths, names, stations.existing, stations.relative_noise, stations.cost, burial)
+    noise, background = stations.relative_noise, stations.background / (stations.typical_background or 1)
+    return Listed(positions, depths, names, stations.existing, noise, stations.cost, burial, background)

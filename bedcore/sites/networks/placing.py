@@ -1,23 +1,27 @@
 """Putting every file on one flat map."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pyproj
-import shapely
 from scipy import ndimage
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError
 from bedcore.files import systems
 from bedcore.files.points import Points, unit_vectors
-from bedcore.files.polygons import Polygons
 from bedcore.files.reading import Notes
-from bedcore.files.terrain import Terrain
+from bedcore.files.terrain.grid import Terrain
 from bedcore.scenarios.network.mapping import DEGREES, Chart, Relief, centred_on, transformed
+from bedcore.scenarios.network.region import TOO_WIDE
 from bedcore.sites.catalogue import at_most
 from bedcore.sites.contents import Contents
+from bedcore.sites.record import Record
+from bedcore.sites.thinning import EARTH_RADIUS
 
+ROUND_THE_GLOBE = 60
+"""Degrees of longitude. The outline of a wider terrain, as of the world or round a pole, is no guide to its size."""
 MAX_SIDE = 700
 """Cells across the ground's own grid, which keeps it to a few megabytes."""
 
@@ -33,16 +37,49 @@ def _middle(degrees: Array) -> tuple[float, float]:
     return math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
 
 
-def _require_metres(crs: str, point: Array) -> None:
-    """Refuses a projection whose unit is over 2% from a metre on the ground at this `point`."""
+def _is_in_metres(crs: str, point: Array) -> bool:
+    """Whether a unit of this projection is within 2% of a metre on the ground at this `point`."""
     degrees = transformed(point[None], crs, DEGREES)[0]
     factors = pyproj.Proj(crs).get_factors(*degrees.tolist())
     unit = systems.system(crs).axis_info[0].unit_conversion_factor
-    if not max(abs(scale / unit - 1) for scale in (factors.meridional_scale, factors.parallel_scale)) < 0.02:
-        raise InputError(
-            f"Near these positions, a unit of {systems.system(crs).name} is not a metre on the ground. "
-            "Check the coordinate system, or give positions as longitude and latitude."
-        )
+    return max(abs(scale / unit - 1) for scale in (factors.meridional_scale, factors.parallel_scale)) < 0.02
+
+
+def _lists(contents: Contents) -> list[Points]:
+    return [each for each in (contents.stations, contents.candidates, contents.events) if each]
+
+
+def _centres(contents: Contents) -> Array:
+    """X and Y of the user's Gaussians."""
+    return np.array(contents.clusters).reshape(-1, 5)[:, :2]
+
+
+def _fit_degrees(points: Array) -> bool:
+    return bool((np.abs(points) <= (360, 90)).all())
+
+
+def with_usable_system(contents: Contents, record: Record) -> Contents:
+    """For a place that has no list and no `crs`, and so takes its coordinates from its terrain or polygons.
+
+    Where theirs are not metres on the ground, as with feet or Web Mercator, the place's are longitude and latitude.
+    """
+    terrain, centres = contents.terrain, _centres(contents)
+    if _lists(contents) or contents.crs:
+        return contents
+    stated = [terrain.crs] if terrain else [layer.crs for layer in (*contents.allowed, *contents.forbidden)]
+    crs = next((each for each in stated if each not in (None, systems.LOCAL)), None)
+    if crs is None or not (terrain or len(centres)):
+        return contents
+    if systems.in_degrees(crs) or (not terrain and _fit_degrees(centres)):
+        return replace(contents, crs=DEGREES)
+    if _is_in_metres(crs, np.median(terrain.outline if terrain else centres, axis=0)):
+        return replace(contents, crs=crs)
+    if _fit_degrees(centres) and (not terrain or _given_in_degrees(centres, crs, terrain)):
+        return replace(contents, crs=DEGREES)
+    clouds = zip(contents.clusters, transformed(centres, crs, DEGREES).round(7).tolist(), strict=True)
+    if len(centres):
+        record.warn(f"A unit of {systems.title(crs)} is not a metre there, so positions are longitude and latitude.")
+    return replace(contents, crs=DEGREES, clusters=tuple(cloud._replace(x=x, y=y) for cloud, (x, y) in clouds))
 
 
 def _stated_system(contents: Contents, has_lists: bool) -> str | None:
@@ -57,7 +94,7 @@ def _given_in_degrees(centres: Array, crs: str | None, terrain: Terrain | None) 
     """For a place with no lists. Gaussians at `centres` may be in degrees even if the terrain is in metres."""
     if systems.in_degrees(crs):
         return True
-    if not (crs and terrain and len(centres) and (np.abs(centres) <= (360, 90)).all()):
+    if not (crs and terrain and len(centres) and _fit_degrees(centres)):
         return False
     away = transformed(centres, DEGREES, terrain.crs) - terrain.outline.mean(axis=0)
     return bool((np.abs(away) < np.ptp(terrain.outline, axis=0)).all())
@@ -72,15 +109,16 @@ def _points_of_interest(contents: Contents, lists: list[Points], centres: Array,
             return plan_of(points)
     terrain = contents.terrain
     if not terrain:
-        raise InputError("Nothing says where the network lies. Give stations, events, terrain or a Gaussian.")
+        raise InputError(
+            "Nothing says where the network lies. Give stations, events, terrain or a Gaussian, or name an example."
+        )
     return transformed(terrain.outline, terrain.crs, DEGREES) if geographic and terrain.crs else terrain.outline
 
 
 def chart_of(contents: Contents) -> Chart:
     """The flat map that everything is put on. The user's own coordinates are those of the first file that has any."""
-    lists: list[Points] = [each for each in (contents.stations, contents.candidates, contents.events) if each]
+    lists, centres = _lists(contents), _centres(contents)
     crs = _stated_system(contents, bool(lists))
-    centres = np.array(contents.clusters).reshape(-1, 5)[:, :2]
     geographic = lists[0].geographic if lists else _given_in_degrees(centres, crs, contents.terrain)
     if any(each.geographic != geographic for each in lists) and (not crs or systems.in_degrees(crs)):
         raise InputError(
@@ -91,10 +129,13 @@ def chart_of(contents: Contents) -> Chart:
     if not geographic:
         if systems.in_degrees(crs):
             raise InputError("crs is in degrees, but the positions are metres. Or head them longitude and latitude.")
-        if crs:
-            _require_metres(crs, np.median(own, axis=0))
+        if crs and not _is_in_metres(crs, np.median(own, axis=0)):
+            raise InputError(
+                f"Near these positions, a unit of {systems.system(crs).name} is not a metre on the ground. "
+                "Check the coordinate system, or give positions as longitude and latitude."
+            )
         return Chart(False, crs)
-    if not (np.abs(own) <= (360, 90)).all():
+    if not _fit_degrees(own):
         raise InputError("Positions here are longitude, then latitude. A Gaussian's X and Y must be so too.")
     return Chart(True, centred_on(*_middle(own)))
 
@@ -107,13 +148,13 @@ def flat_points(points: Points, chart: Chart, contents: Contents) -> Array:
     return transformed(plan_of(points), str(crs), chart.crs)
 
 
-def _system_of(crs: str | None, chart: Chart, notes: Notes) -> str | None:
+def system_of(crs: str | None, chart: Chart, notes: Notes) -> str | None:
     """A file's coordinate system, given that it must go on this chart."""
     if crs in (None, systems.LOCAL):
         if chart.geographic:
             raise notes.ask("it states no coordinate system.", "crs", hint="its code, such as EPSG:32610")
-        if crs is None and not notes.guesses:
-            notes.guess(
+        if crs is None:
+            notes.warn(
                 "It states no coordinate system, so it is taken to share the stations' metres. "
                 "For latitudes and longitudes, set the reading option crs to its code, such as EPSG:32610."
             )
@@ -124,27 +165,9 @@ def _system_of(crs: str | None, chart: Chart, notes: Notes) -> str | None:
     return crs
 
 
-def flat_shapes(polygons: Polygons | None, chart: Chart, notes: Notes) -> object:
-    """The polygons as one shapely geometry in flat metres, or None if there are none."""
-    if polygons is None:
-        return None
-    source, shapes = _system_of(polygons.crs, chart, notes), np.array(polygons.shapes)
-    if systems.in_degrees(source):
-
-        def unbroken(points: Array) -> Array:
-            """A ring that jumps at the date line goes the short way."""
-            return np.column_stack([np.unwrap(points[:, 0], period=360), points[:, 1]])
-
-        shapes = shapely.segmentize([shapely.transform(shape, unbroken) for shape in shapes], 0.05)
-    shapes = shapely.transform(shapes, lambda points: transformed(points, source, chart.crs))
-    if not np.isfinite(shapely.get_coordinates(shapes)).all():
-        raise notes.fault("its polygons do not fit their coordinate system, or this map.")
-    return shapely.union_all(shapely.make_valid(shapes))
-
-
 def terrain_outline(terrain: Terrain, chart: Chart, notes: Notes) -> Array:
     """The terrain's `outline`, (81, 2), in flat metres."""
-    outline = transformed(terrain.outline, _system_of(terrain.crs, chart, notes), chart.crs)
+    outline = transformed(terrain.outline, system_of(terrain.crs, chart, notes), chart.crs)
     if not np.isfinite(outline).all():
         raise notes.ask("its cells do not fit its coordinate system.", "crs", hint="the right code")
     return outline
@@ -160,19 +183,21 @@ def _lattice(low: Array, high: Array, step: float) -> Array:
 
 def _sampled(terrain: Terrain, points: Array) -> tuple[Array, Array]:
     """The elevation at `points` (count, 2) in the terrain's own coordinates, and whether each has data."""
-    columns, rows = np.linalg.solve(terrain.transform[:, :2], (points - terrain.transform[:, 2]).T)
+    columns, rows = terrain.cells_at(points).T
     nearest = ndimage.map_coordinates(terrain.elevation, [rows, columns], order=0, mode="grid-constant", cval=np.nan)
     bilinear = ndimage.map_coordinates(terrain.elevation, [rows, columns], order=1, mode="nearest")
     # Beside a cell with no data, only the nearest cell gives a number.
     return np.where(np.isnan(bilinear), nearest, bilinear), ~np.isnan(nearest)
 
 
-def surveyed_relief(terrain: Terrain, chart: Chart, middle: Array, reach: float, notes: Notes) -> Relief:
-    """The terrain on a square grid in flat metres. Cells with no data take the nearest elevation, and are marked.
-
-    If the terrain is too large to keep whole, the part within `reach` metres of the `middle` is kept finely.
-    """
-    source = _system_of(terrain.crs, chart, notes)
+def _part_to_keep(
+    terrain: Terrain, chart: Chart, middle: Array, reach: float, notes: Notes
+) -> tuple[Array, Array, float]:
+    """Its south-west and north-east corners in flat metres, and the size of the terrain's cells there."""
+    if systems.in_degrees(terrain.crs) and np.ptp(terrain.outline[:, 0]) > ROUND_THE_GLOBE:
+        cell = EARTH_RADIUS * math.radians(np.abs(terrain.transform[1, :2]).max())
+        reach = max(reach, min(MAX_SIDE * cell / 2, TOO_WIDE))
+        return middle - reach, middle + reach, cell
     outline = terrain_outline(terrain, chart, notes)
     low, high = outline.min(axis=0), outline.max(axis=0)
     away = np.linalg.norm(middle - middle.clip(low, high))
@@ -186,6 +211,16 @@ def surveyed_relief(terrain: Terrain, chart: Chart, middle: Array, reach: float,
     if (high - low).max() > MAX_SIDE * cell:
         reach = max(reach, MAX_SIDE * cell / 2)
         low, high = np.maximum(low, middle - reach), np.minimum(high, middle + reach)
+    return low, high, cell
+
+
+def surveyed_relief(terrain: Terrain, chart: Chart, middle: Array, reach: float, notes: Notes) -> Relief:
+    """The terrain on a square grid in flat metres. Cells with no data take the nearest elevation, and are marked.
+
+    If the terrain is too large to keep whole, the part within `reach` metres of the `middle` is kept finely.
+    """
+    source = system_of(terrain.crs, chart, notes)
+    low, high, cell = _part_to_keep(terrain, chart, middle, reach, notes)
     step = float(max(cell, (high - low).max() / MAX_SIDE))
     lattice = _lattice(low, high, step)
     there = transformed(lattice.reshape(-1, 2), chart.crs, source)
@@ -197,7 +232,11 @@ def surveyed_relief(terrain: Terrain, chart: Chart, middle: Array, reach: float,
         raise notes.fault("it has no data near the events.")
     nearest_known = ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True)
     notes.assume(f"Slopes and heights are taken on a {step:,.3g} m grid.")
-    return Relief(elevation[tuple(nearest_known)], known, (float(low[0]), float(low[1])), step, True)
+    sea = None
+    if terrain.sea is not None:
+        cells = terrain.cells_at(there).T[::-1]
+        sea = ndimage.map_coordinates(terrain.sea, cells, order=0, mode="grid-constant").reshape(known.shape)
+    return Relief(elevation[tuple(nearest_known)], known, (float(low[0]), float(low[1])), step, True, sea)
 
 
 def relief_through(places: Array, elevations: Array) -> Relief:

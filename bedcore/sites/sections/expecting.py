@@ -7,6 +7,7 @@ from bedcore.files.velocities import Model, Nodes, extent
 from bedcore.physics.grid import Box
 from bedcore.scenarios.priors import Cluster, Mixture
 from bedcore.sites import catalogue
+from bedcore.sites.inputs import SectionGeometry
 from bedcore.sites.record import Record
 
 WHOLE_EARTH, CRUST = 1e6, 20_000.0
@@ -31,16 +32,18 @@ def _made_up(model: Model, stations_x: Array) -> Cluster:
 
 
 def gaussians(
-    past: Array, given: tuple[Cluster, ...], model: Model, stations_x: Array, smoothing: float | None, record: Record
+    past: Array, given: tuple[Cluster, ...], model: Model, stations_x: Array, geometry: SectionGeometry, record: Record
 ) -> tuple[Cluster, ...]:
     """Gaussians about the `past` events (count, 2) if there are any, or else those `given`, or else a made-up one."""
     if len(past):
-        if smoothing is None:
-            _, model_depth = extent(model)
-            depth = min(model_depth, np.abs(past[:, 1]).max() + 100)
-            smoothing = catalogue.usual_smoothing(past, least=depth / 200)
-        clusters, sd = catalogue.grouped_by_cell(past, smoothing)
-        record.assume(f"Future events are expected about the {len(past):,} past ones, within ±{sd:,.0f} m.")
+        _, model_depth = extent(model)
+        depth = min(model_depth, np.abs(past[:, 1]).max() + 100)
+        sd = geometry.smoothing or catalogue.usual_smoothing(past, least=depth / 200)
+        depth_sd = sd if geometry.smoothing or geometry.kernel else catalogue.depth_smoothing(past[:, 1], sd)
+        clusters, sds = catalogue.grouped_by_cell(past, np.array([sd, depth_sd]))
+        blur = catalogue.blur_in_words(*sds)
+        record.assume(f"Future events are expected about the {len(past):,} past ones, within {blur}.")
+        catalogue.warn_of_fixed_depths(past[:, 1], record)
         return clusters
     if given:
         return given

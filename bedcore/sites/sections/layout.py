@@ -36,7 +36,7 @@ def lay_out_section(contents: Contents, geometry: SectionGeometry, record: Recor
 
     x, offsets, profile = _along_the_section(stations, events, model, geometry, record)
     past = np.column_stack([x["events"], events.depth]) if events else np.empty((0, 2))
-    clusters = expecting.gaussians(past, contents.clusters, model, x["stations"], geometry.smoothing, record)
+    clusters = expecting.gaussians(past, contents.clusters, model, x["stations"], geometry, record)
 
     surface = bounds.surface_of(model, geometry)
     box = bounds.box_around(model, clusters, stations, x["stations"], surface, geometry)

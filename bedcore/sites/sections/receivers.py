@@ -73,10 +73,10 @@ def place(
     """
     stations = stations or Stations.empty()
     unplaced = np.isnan(stations.depth)
-    z = np.where(unplaced, surface, stations.depth)
+    z = np.where(unplaced, surface + stations.burial, stations.depth)
     seabed = model.seabed(x)
     if (z < seabed).any():
-        record.assume(f"{np.count_nonzero(z < seabed)} station(s) in the water are moved down to the seabed.")
+        record.warn(f"{np.count_nonzero(z < seabed)} station(s) in the water are moved down to the seabed.")
     z = np.maximum(z, seabed)
     slack = 1e-6 * (box.right - box.left)  # For rounding, as a station may stand exactly on an edge.
     _require_inside(stations, x, z, box, slack)
@@ -90,7 +90,7 @@ def place(
                 f"Stations lie as much as {ground.max() - surface:,.0f} m below {height}. That is taken as the seabed "
                 "or low ground, and new receivers stand on it. If they are in boreholes, set the surface."
             )
-            z[unplaced] = np.maximum(z, np.interp(x, across, ground))[unplaced]
+            z[unplaced] = np.maximum(z, np.interp(x, across, ground) + stations.burial)[unplaced]
         elif len(x) and not len(across) and not chosen_surface:
             record.warn(
                 f"All stations lie deep, and new receivers stand at {height}. "
@@ -108,6 +108,8 @@ def place(
         cost = np.append(np.zeros(LINE_POINTS), cost)
     if stations.typical_noise:
         record.assume("The noise setting is the stations' median. Each station keeps its ratio to it.")
+    if stations.typical_background:
+        record.warn("In a section every station picks, so the stations' backgrounds are not used.")
     x = _distinct(x)
     order = np.lexsort((x, existing))  # Candidates first, each kind from left to right.
     return Receivers(

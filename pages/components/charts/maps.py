@@ -39,7 +39,7 @@ def widened(box: Area) -> Area:
 def frame(scenario: Network, everything: bool = False) -> Area:
     """A square in flat metres: the events, the candidates, and the stations that are near or else `everything`."""
     region, listed = scenario.region, scenario.region.listed
-    own = scenario.bounds.lattice(3, 3) if scenario.continuous else listed.positions[~listed.existing]
+    own = scenario.bounds.outline() if scenario.continuous else listed.positions[~listed.existing]
     flat = np.vstack([scenario.coordinates(own), np.quantile(region.clouds.typical[:, :2], [0.03, 0.97], axis=0)])
     stations, middle = (
         scenario.coordinates(listed.positions[listed.existing]),
@@ -108,7 +108,7 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
     events = scenario.parameters(256, 0) / KM
     figure.dots("expected events", EVENTS, events[:, 0], events[:, 1], size=7, opacity=0.55)
     if scenario.continuous:
-        outline = scenario.coordinates(scenario.bounds.lattice(3, 3)[[0, 1, 2, 5, 8, 7, 6, 3, 0]]) / KM
+        outline = scenario.coordinates(scenario.bounds.outline()) / KM
         figure.line("area", "#6B7480", outline[:, 0], outline[:, 1], size=1, dashed=True)
     else:
         sites = region.listed.positions[~region.listed.existing]

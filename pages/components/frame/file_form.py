@@ -8,20 +8,27 @@ from typing import Any
 import streamlit as st
 
 from bedcore.errors import InputError
+from bedcore.files.bundles import bundled
 from bedcore.files.reading import Overrides, QuestionError, Reading
 from bedcore.files.upload import Upload
-from bedcore.sites.inputs import Inputs, Source
+from bedcore.sites.inputs import SEVERAL, Inputs, Source
 from pages.components.frame import words
 from pages.components.frame.site_state import current_site, try_site
 from pages.components.frame.state import session
-from pages.components.frame.uploads import now_holds, uploader
+from pages.components.frame.uploads import as_list, now_holds, uploader
 from pages.components.page import Page
 
 _UNITS = {"m": "Metres", "km": "Kilometres", "ft": "Feet"}
 ANSWERS = {
     "length_unit": _UNITS,
     "depth_unit": _UNITS,
-    "noise_unit": {"s": "Seconds", "ms": "Milliseconds"},
+    "noise_unit": {
+        "s": "A pick's error, in seconds",
+        "ms": "A pick's error, in milliseconds",
+        "nm": "Ground motion, in nanometres",
+        "m": "Ground motion, in metres",
+        "m/s": "Ground motion, in m/s",
+    },
     "vertical": {"depth": "Depth, counted down", "elevation": "Elevation, counted up"},
     "decimal": {"comma": "The decimal mark is a comma", "point": "The decimal mark is a point"},
     "rows": {"z": "A row is one depth", "x": "A row is one x"},
@@ -32,7 +39,11 @@ ANSWERS = {
     "formulas": {"skip": "Do without them"},
 }
 """For each reading option, its values in words."""
-OF_MAPS = {"terrain": ("crs", "depth_unit", "vertical"), "forbidden": ("crs",), "allowed": ("crs",)}
+OF_MAPS = {
+    "terrain": ("crs", "layer", "depth_unit", "vertical"),
+    "forbidden": ("crs", "layer"),
+    "allowed": ("crs", "layer"),
+}
 """The reading options of the files that are no tables."""
 
 
@@ -160,11 +171,15 @@ class FileForm:
         key = f"upload-{part}-{session().clicks}"
 
         def uploaded() -> None:
-            if file := st.session_state[key]:
-                now_holds(part, file)
-                self.edit(**{part: Source(Upload(file.name, file.getvalue()))})
+            if files := as_list(st.session_state[key]):
+                now_holds(part, files)
+                source = Source(bundled([Upload(file.name, file.getvalue()) for file in files]))
+                self.edit(**{part: source}, example="")  # A visitor's file never goes onto a made-up place.
 
-        uploader(part, f"**{title}**", key=key, help=meaning, on_change=_guarded(uploaded))
+        several = part in SEVERAL
+        uploader(
+            part, f"**{title}**", key=key, help=meaning, on_change=_guarded(uploaded), accept_multiple_files=several
+        )
         with st.container(horizontal=True, vertical_alignment="center"):
             if more:
                 more(part)

@@ -48,7 +48,7 @@ class Session:
     """The visitor's own site and network, by their scenarios' names."""
     drafts: dict[str, Any] = field(default_factory=dict)
     """Edits to them that may not be readable yet."""
-    uploads: dict[str, str] = field(default_factory=dict)
+    uploads: dict[str, set[str]] = field(default_factory=dict)
     """The id of the file that each uploader last held."""
 
 

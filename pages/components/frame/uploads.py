@@ -1,5 +1,6 @@
 """Uploaders that let go of their files."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
@@ -10,20 +11,22 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from pages.components.frame.state import session
 
 
-def now_holds(slot: str, file: UploadedFile | None) -> None:
-    """Frees the file that `slot` held before. Streamlit keeps it for the whole visit if its widget has gone."""
+def now_holds(slot: str, files: Sequence[UploadedFile]) -> None:
+    """Frees the files that `slot` held before. Streamlit keeps them for the whole visit if their widget has gone."""
     held, context = session().uploads, get_script_run_ctx()
-    earlier, held[slot] = held.get(slot), file.file_id if file else ""
-    if (
-        earlier
-        and earlier != held[slot]
-        and context
-        and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager)
-    ):
-        context.uploaded_file_mgr.remove_file(context.session_id, earlier)
+    earlier, held[slot] = held.get(slot, set()), {file.file_id for file in files}
+    if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
+        for file_id in earlier - held[slot]:
+            context.uploaded_file_mgr.remove_file(context.session_id, file_id)
 
 
-def uploader(slot: str, label: str, types: list[str] | None = None, **look: Any) -> UploadedFile | None:
-    file: UploadedFile | None = st.file_uploader(label, types, **look)
-    now_holds(slot, file)
-    return file
+def as_list(uploaded: UploadedFile | list[UploadedFile] | None) -> list[UploadedFile]:
+    """An uploader's value, whether it takes one file or several."""
+    return uploaded if isinstance(uploaded, list) else [uploaded] if uploaded else []
+
+
+def uploader(slot: str, label: str, types: list[str] | None = None, **look: Any) -> Any:
+    """Streamlit's, with its value."""
+    uploaded = st.file_uploader(label, types, **look)
+    now_holds(slot, as_list(uploaded))
+    return uploaded

@@ -18,7 +18,8 @@ from pages.components.settings import plan_controls
 LOCATION = "Each receiver measures the delay between the P and S waves, in a 2-D section whose velocities are known."
 NETWORK = (
     "Each station picks first arrivals, in flat layers, from an event whose origin time is unknown. The model error is "
-    "a share of each travel time. The detection limit is the least magnitude that four stations pick."
+    "a share of each travel time. The detection limit is the least magnitude that four stations pick. The "
+    "background is horizontal displacement, Wood-Anderson filtered at gain 1."
 )
 SENTENCES = {
     ("prior", "wells"): "Earthquakes are expected in three clusters, one at the end of each well.",

@@ -16,20 +16,22 @@ from pages.components.frame.file_form import FileForm, lazy, overrides
 from pages.components.frame.site_state import current_site
 from pages.components.page import Page
 
+POLYGONS = "Polygons, as GeoJSON, KML, KMZ, a GeoPackage, or a shapefile's .shp, .shx and .prj, chosen together."
 TITLES = {
     "stations": (
         "Existing stations",
-        "StationXML, FDSN text, NonLinLoc, hypoDD, VELEST, or a table of name, position and elevation.",
+        "StationXML, FDSN text, NonLinLoc, hypoDD, VELEST, Pyrocko, or a table of name, position and elevation.",
     ),
     "events": (
         "Past events",
-        "QuakeML, FDSN text, USGS CSV, hypoDD, VELEST, GrowClust, or a table. Or give Gaussians.",
+        "QuakeML, FDSN text, USGS CSV, Nordic, ZMAP, ISF, NonLinLoc, hypoDD, VELEST, GrowClust, or a table. "
+        "Or give Gaussians.",
     ),
     "model": ("Velocity model (1-D)", "A table of depth and Vp; NonLinLoc, VELEST, HYPOINVERSE, .nd or .tvel."),
-    "terrain": ("Terrain", "GeoTIFF or ESRI ASCII, in degrees or projected."),
+    "terrain": ("Terrain", "GeoTIFF, ESRI ASCII or SRTM .hgt. Choose all the tiles at once, or zip them."),
     "candidates": ("Candidate sites", "A list of stations to choose among, perhaps with depth, noise and cost."),
-    "forbidden": ("Forbidden ground", "Polygons, as GeoJSON or KML."),
-    "allowed": ("Allowed ground", "Polygons, as GeoJSON or KML. No new station goes outside them."),
+    "forbidden": ("Forbidden ground", f"{POLYGONS} No new station goes inside them."),
+    "allowed": ("Allowed ground", f"{POLYGONS} No new station goes outside them."),
 }
 
 

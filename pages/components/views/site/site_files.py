@@ -24,13 +24,13 @@ TITLES = {
     ),
     "stations": (
         "Stations (optional)",
-        "StationXML, FDSN text, NonLinLoc, hypoDD or VELEST. Or a table of name and position, and perhaps elevation, "
-        "depth, noise, cost, and existing or candidate.",
+        "StationXML, FDSN text, NonLinLoc, hypoDD, VELEST or Pyrocko. Or a table of name and position, and perhaps "
+        "elevation, depth, noise, cost, and existing or candidate.",
     ),
     "events": (
         "Past events (optional)",
-        "QuakeML, FDSN text, USGS CSV, hypoDD, VELEST, GrowClust, or a table of position and depth. "
-        "Or give Gaussians below.",
+        "QuakeML, FDSN text, USGS CSV, Nordic, ZMAP, ISF, NonLinLoc, hypoDD, VELEST, GrowClust, or a table of "
+        "position and depth. Or give Gaussians below.",
     ),
 }
 TYPED = "typed-layers.csv"

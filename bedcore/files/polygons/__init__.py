@@ -1,0 +1,111 @@
+"""Polygons, from GeoJSON, KML, shapefiles and GeoPackages, alone or several in an archive."""
+
+import re
+from collections.abc import Sequence
+from xml.parsers import expat
+
+import numpy as np
+import shapely
+
+from bedcore.errors import InputError, quoted
+from bedcore.files import systems
+from bedcore.files.archives import every_file
+from bedcore.files.polygons import geojson, gis, globe, kml
+from bedcore.files.polygons.layer import Layer
+from bedcore.files.reading import Notes, Reading
+from bedcore.files.text import decode
+from bedcore.files.upload import Upload
+from bedcore.scenarios.network.mapping import DEGREES
+
+MAX_MEGABYTES = 100
+"""Of GeoJSON or KML. It is less than for other files, since the text is parsed whole."""
+_DAMAGE = (ValueError, KeyError, TypeError, AttributeError, RecursionError, expat.ExpatError, shapely.GEOSException)
+"""What is raised by a document that cannot be parsed, or that has not the structure of its format."""
+_MARK = re.compile(rb'<(?:\w+:)?kml\b|^\W*\{.*"(?:Feature(?:Collection)?|(?:Multi)?Polygon|coordinates)"', re.DOTALL)
+"""What stands near the start of KML or GeoJSON."""
+
+
+def _is_text_of_polygons(file: Upload) -> bool:
+    return file.suffix in (".kml", ".geojson") or bool(_MARK.search(file.content[:4000].replace(b"\0", b"")))
+
+
+def holds_polygons(file: Upload) -> bool:
+    """Whether an unpacked file is of one of the four formats."""
+    return gis.is_shapefile(file) or gis.is_geopackage(file) or _is_text_of_polygons(file)
+
+
+def _from_text(file: Upload, files: Sequence[Upload], reading: Reading, notes: Notes) -> Layer:
+    if len(file.content) > MAX_MEGABYTES * 10**6:
+        raise notes.fault(f"GeoJSON or KML may hold {MAX_MEGABYTES} MB. Simplify its polygons, or crop them.")
+    try:
+        text = decode(file.content, reading.encoding, notes).strip()
+    except InputError:
+        raise notes.fault("polygons must be GeoJSON, KML, KMZ, a shapefile or a GeoPackage.") from None
+    try:
+        if text.startswith("<"):
+            return kml.read(text, file.name, [each.name for each in files], notes)
+        return geojson.read(text, file.name, notes)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise notes.fault(f"it is neither GeoJSON nor KML, or it is damaged ({str(error)[:100]}).") from None
+
+
+def _layers_in(file: Upload, files: Sequence[Upload], reading: Reading, notes: Notes) -> list[Layer]:
+    if gis.is_shapefile(file):
+        layers = gis.read_shapefile(file, files, notes)
+    elif gis.is_geopackage(file):
+        layers = gis.read_geopackage(file, notes)
+    else:  # These two formats are in degrees unless they say otherwise.
+        return [_from_text(file, files, reading, notes)]
+    if not reading.crs and any(layer.shapes and not layer.crs and _fits_degrees(layer) for layer in layers):
+        notes.warn(systems.LOOKS_LIKE_DEGREES)
+    return layers
+
+
+def _fits_degrees(layer: Layer) -> bool:
+    """A world's mask may reach a turn further to each side, and a map's Antarctica a rounding beyond the pole."""
+    east, north = np.abs(shapely.bounds(layer.shapes)).reshape(-1, 2).max(axis=0)
+    return bool(east <= 540 and north <= 90.001)
+
+
+def _on_earth(layer: Layer, reading: Reading, notes: Notes) -> Layer:
+    """With its coordinate system checked. Where none is stated, what fits degrees is taken as such."""
+    try:
+        crs = systems.named(reading.crs or layer.crs)
+    except InputError as error:
+        raise notes.ask(str(error), "crs", hint="its code") from None
+    east, north = np.abs(shapely.bounds(layer.shapes)).reshape(-1, 2).max(axis=0)
+    if (not crs or systems.in_degrees(crs)) and east <= 90 and 90.001 < north <= 180:
+        raise notes.fault("its latitudes reach beyond 90. Longitude must come first, and then latitude.")
+    if not crs and _fits_degrees(layer):
+        crs = DEGREES
+    if not systems.in_degrees(crs):
+        return layer._replace(crs=crs)
+    if not _fits_degrees(layer):
+        raise notes.ask("its coordinates are too large for degrees.", "crs", hint="the right code")
+    return layer._replace(shapes=globe.without_jumps(layer.shapes, notes), crs=crs)
+
+
+def read_polygons(upload: Upload, reading: Reading, notes: Notes) -> tuple[Layer, ...]:
+    """Every layer that holds polygons, of every file in the upload."""
+    files = every_file(upload)
+    # If none is recognised, the largest is tried, so that the refusal says what is wrong with it.
+    chosen = [*filter(holds_polygons, files)] or sorted(files, key=lambda file: len(file.content))[-1:]
+    layers = [layer for file in chosen for layer in _layers_in(file, files, reading, notes)]
+    if reading.layer:
+        names = [layer.name for layer in layers if layer.shapes]
+        layers = [layer for layer in layers if reading.layer.lower() in layer.name.lower()]
+        if not layers:
+            raise notes.ask(f"no layer's name holds {quoted(reading.layer)}.", "layer", *names[:8])
+    filled = [layer for layer in layers if layer.shapes]
+    if not filled:
+        causes = " ".join(["it holds no polygon. Points and lines enclose no ground.", *notes.assumptions[-1:]])
+        raise notes.fault(causes)
+    notes.assume(f"It holds {sum(len(layer.shapes) for layer in filled):,} polygon(s).")
+    if len(filled) > 1:
+        names = [quoted(layer.name) for layer in filled[:8]]
+        notes.warn(f"All {len(filled)} layers are used: {', '.join(names)}. The reading option layer can choose one.")
+    if others := sum(layer.others for layer in layers):
+        notes.warn(f"{others:,} point(s) or line(s) enclose no ground, and are not used.")
+    return tuple(_on_earth(layer, reading, notes) for layer in filled)

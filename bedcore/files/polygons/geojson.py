@@ -1,0 +1,34 @@
+"""GeoJSON (RFC 7946), with the `crs` member that its first version had."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from bedcore.files.polygons.layer import MAX_VERTICES, TOO_MANY_VERTICES, Layer, polygons_of
+from bedcore.files.reading import Notes
+
+
+def _geometries(item: Any) -> Iterator[dict[str, Any]]:
+    if not item:
+        return
+    if item["type"] and "coordinates" in item:
+        yield item
+    for part in [item.get("geometry"), *item.get("features", ()), *item.get("geometries", ())]:
+        yield from _geometries(part)
+
+
+def read(text: str, name: str, notes: Notes) -> Layer:
+    """All the polygons of a document, however deeply they are collected."""
+    if text.count("[") + text.count("{") > MAX_VERTICES:
+        raise notes.fault(TOO_MANY_VERTICES)
+    document = json.loads(text)
+    polygons, others = [], 0
+    for geometry in _geometries(document):
+        if geometry["type"] == "Polygon":
+            polygons.append(geometry["coordinates"])
+        elif geometry["type"] == "MultiPolygon":
+            polygons += geometry["coordinates"]
+        else:
+            others += 1
+    crs = (document.get("crs") or {}).get("properties", {}).get("name")
+    return Layer(polygons_of(polygons), crs, name, others)

@@ -1,0 +1,31 @@
+"""What every format of polygons is read into."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+MAX_VERTICES = 3_000_000
+"""In one file of text, where every vertex becomes Python objects as it is parsed."""
+TOO_MANY_VERTICES = f"it holds over {MAX_VERTICES:,} vertices. Simplify its polygons, or crop them to your region."
+"""The refusal."""
+
+
+class Layer(NamedTuple):
+    """Shapely polygons in their file's own coordinates, and that coordinate system if it is known."""
+
+    shapes: list[Any]
+    crs: str | None
+    name: str = ""
+    others: int = 0
+    """How many points and lines the layer holds besides."""
+
+
+def polygons_of(polygons: Sequence[Sequence[Sequence[Any]]]) -> list[Any]:
+    """From each polygon's rings, of which the first is its outline and the others are holes. Heights are dropped."""
+    rings = [[np.array([point[:2] for point in ring], float) for ring in each] for each in polygons if each]
+    if not all(np.isfinite(ring).all() for each in rings for ring in each):
+        raise ValueError("a coordinate is not a number")
+    shapes = [shapely.Polygon(outer, holes) for outer, *holes in rings]
+    return [shape for shape in shapes if not shape.is_empty]

@@ -1,0 +1,130 @@
+"""Elevation grids: GeoTIFF, ESRI ASCII and SRTM, alone or as several tiles in an archive."""
+
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from bedcore import progress
+from bedcore.arrays import Array
+from bedcore.errors import InputError, quoted
+from bedcore.files import systems
+from bedcore.files.archives import every_file
+from bedcore.files.bundles import companion
+from bedcore.files.reading import LENGTHS, Notes, Reading
+from bedcore.files.terrain import esri_ascii, geotiff, srtm, tiles
+from bedcore.files.terrain.grid import KEPT_CELLS, Raster, Terrain
+from bedcore.files.upload import Upload
+from bedcore.scenarios.network.mapping import DEGREES
+
+LOWEST, HIGHEST = -11_100, 8_900
+"""Metres. Beyond them a value marks a cell with no data."""
+
+
+def is_terrain(file: Upload) -> bool:
+    """Whether an unpacked file is of one of the three formats."""
+    return any(each.recognises(file) for each in (geotiff, esri_ascii, srtm))
+
+
+def _raster(file: Upload, kept_cells: int, reading: Reading, notes: Notes) -> Raster:
+    if srtm.recognises(file):
+        raster = srtm.read(file, kept_cells, notes)
+    elif geotiff.recognises(file):
+        raster = geotiff.read(file, kept_cells, notes)
+    else:
+        raster = esri_ascii.read(file, reading, notes)
+    corners = raster.corners
+    if min(raster.values.shape) < 2 or not np.isfinite(corners).all() or not np.linalg.det(corners[:, :2]):
+        raise notes.fault("a terrain needs at least two rows and two columns, of cells that have a size.")
+    return raster
+
+
+def _system_beside(file: Upload, files: Sequence[Upload]) -> str | None:
+    """The text of the file's own .prj, or else of any that came with it."""
+    found = companion(file, ".prj", files) or next((each for each in files if each.suffix == ".prj"), None)
+    return found.content.decode("latin-1") if found else None
+
+
+def _metres_up(raster: Raster, described: Sequence[str], reading: Reading, notes: Notes) -> float:
+    """What one of the raster's values is worth. `described` are the texts that name its coordinate system."""
+    axis = next(filter(None, map(systems.vertical_axis, described)), None)
+    unit = reading.depth_unit or raster.unit or (axis and axis.unit)
+    if not unit and described and systems.in_feet(described[0]):
+        unit = "ft"
+        notes.warn(
+            "Its map is in feet and its heights have no unit, so they are taken as feet too. "
+            "If they are metres, set the reading option depth_unit."
+        )
+    notes.assume(f"Its heights are in {unit}." if unit else "Its heights are taken as metres.")
+    counts_down = reading.vertical == "depth" if reading.vertical else bool(axis and axis.counts_down)
+    return LENGTHS[unit or "m"] * (-1 if counts_down else 1)
+
+
+def _elevations(values: Array, metres_up: float, notes: Notes) -> Array:
+    """In metres, with NaN where there are no data."""
+    missing = np.isin(values, (-9999, -32767, -32768))  # The usual marks for no data, even where none is declared.
+    values = values * np.float32(metres_up)
+    higher = np.count_nonzero((values > HIGHEST) & (values < 30_000))  # Everest is 29,000 ft.
+    if higher > values.size / 1000:
+        raise notes.ask(f"{higher:,} cells are higher than any mountain, so they may be in feet.", "depth_unit", "ft")
+    values[missing | ~((values > LOWEST) & (values < HIGHEST))] = np.nan
+    return values
+
+
+def _tile(file: Upload, files: Sequence[Upload], kept_cells: int, reading: Reading, notes: Notes) -> tiles.Tile:
+    raster = _raster(file, kept_cells, reading, notes)
+    described = [text for text in (reading.crs, raster.crs, _system_beside(file, files)) if text]
+    try:
+        crs = systems.named(described[0] if described else None)
+    except InputError as error:
+        raise notes.ask(str(error), "crs", hint="its code") from None
+    elevation = _elevations(raster.values, _metres_up(raster, described, reading, notes), notes)
+    transform = raster.corners.copy()
+    transform[:, 2] += transform[:, :2].sum(axis=1) / 2  # Half a cell on, from its corner to its middle.
+    x, y = np.abs(Terrain(elevation, transform, crs).outline).max(axis=0)
+    if crs is None and x <= 360 and y <= 90 and np.abs(transform[:, :2]).max() < 0.05:
+        notes.warn(systems.LOOKS_LIKE_DEGREES)
+        crs = DEGREES
+    return tiles.Tile(file.name, Terrain(elevation, transform, crs))
+
+
+def _wanted(grids: list[Upload], reading: Reading, notes: Notes) -> list[Upload]:
+    """Those that the user names. Otherwise all, but for grids of bytes beside others, which are codes or pictures."""
+    if not reading.layer:
+        return [file for file in grids if not geotiff.holds_bytes(file, notes)] or grids
+    if not (named := [file for file in grids if reading.layer.lower() in file.name.lower()]):
+        raise notes.ask(f"no grid's name holds {quoted(reading.layer)}.", "layer", *(file.name for file in grids[:8]))
+    return named
+
+
+def _describe(terrain: Terrain, notes: Notes) -> None:
+    elevation = terrain.elevation
+    missing = np.count_nonzero(np.isnan(elevation))
+    if missing == elevation.size:
+        raise notes.fault("none of its cells holds an elevation.")
+    notes.assume(f"Elevations run from {np.nanmin(elevation):,.0f} to {np.nanmax(elevation):,.0f} m.")
+    if missing:
+        notes.assume(f"{missing:,} cells have no data. No new station stands there.")
+    if terrain.sea is not None:
+        notes.warn(f"{terrain.sea.sum():,} of its {elevation.size:,} cells are exactly 0 m, and are taken as sea.")
+
+
+def read_terrain(upload: Upload, reading: Reading, notes: Notes) -> Terrain:
+    """The elevations in metres of every tile in the upload, as one grid."""
+    files = every_file(upload)
+    if not (grids := [*filter(is_terrain, files)]):
+        raise notes.fault("terrain must be a GeoTIFF or an ESRI ASCII grid, or an SRTM .hgt tile.")
+    wanted = _wanted(grids, reading, notes)
+    # Each of a few keeps its detail, since some may turn out to hold no heights. They are coarsened when joined.
+    kept_cells = min(KEPT_CELLS, 4 * KEPT_CELLS // len(wanted))
+    used = tiles.of_heights([_tile(file, files, kept_cells, reading, notes) for file in progress.each(wanted)])
+    names = {tile.name for tile in used}
+    others = [quoted(PurePosixPath(file.name).name) for file in grids if file.name not in names]
+    if others and not reading.layer:
+        notes.warn(
+            f"The heights are taken from {quoted(PurePosixPath(used[0].name).name)}{' and its like' * (len(used) > 1)}"
+            f", and not from {', '.join(others[:4])}. The reading option layer can choose."
+        )
+    terrain = tiles.joined([tile.terrain for tile in used], notes)
+    _describe(terrain, notes)
+    return terrain

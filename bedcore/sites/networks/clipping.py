@@ -1,0 +1,95 @@
+"""A file's polygons on the flat map. They are cut to the region first, since no projection holds the whole world."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from bedcore.arrays import Array
+from bedcore.files import systems
+from bedcore.files.polygons.globe import TURNS
+from bedcore.files.polygons.layer import Layer
+from bedcore.files.reading import Notes
+from bedcore.scenarios.network.mapping import Chart, transformed
+from bedcore.scenarios.network.region import TOO_WIDE, Area
+from bedcore.sites.networks.placing import system_of
+from bedcore.sites.thinning import EARTH_RADIUS
+
+REACH = 1.2 * TOO_WIDE
+"""Metres from the events within which polygons are kept. No station may stand so far away."""
+LONGEST_IN_DEGREES, LONGEST_IN_METRES = 0.05, 5000
+"""Longer edges are divided, so that each stays within about half a metre of its course when it is projected."""
+OVERLAP = 0.1
+"""Metres by which the pieces of a polygon grow, so that no crack is left between them."""
+
+
+def _windows_in_degrees(longitude: float, latitude: float) -> list[Any]:
+    """Boxes that hold all within `REACH` of this place, under any of its longitudes."""
+    angle = REACH / EARTH_RADIUS
+    south, north = latitude - math.degrees(angle), latitude + math.degrees(angle)
+    if south > -90 and north < 90:
+        half = math.degrees(math.asin(math.sin(angle) / math.cos(math.radians(latitude))))
+        return [shapely.box(longitude + turn - half, south, longitude + turn + half, north) for turn in TURNS]
+    # Round a pole they are sectors, since a piece that went all the way round would overlap itself on the map.
+    return [shapely.box(west, max(south, -90), west + 90, min(north, 90)) for west in range(-540, 540, 90)]
+
+
+def _windows_in_metres(around: Array) -> list[Any]:
+    """Boxes that hold the points `around` the region. They are two, since a map of the world may tear it apart."""
+    around = around[np.isfinite(around).all(axis=1)]
+    if not len(around):
+        return []
+    in_west = around[:, 0] <= (around[:, 0].min() + around[:, 0].max()) / 2
+    halves = [half for half in (around[in_west], around[~in_west]) if len(half)]
+    margin = 0.1 * np.ptp(around[:, 1])
+    boxes = [shapely.box(*(half.min(axis=0) - margin), *(half.max(axis=0) + margin)) for half in halves]
+    return list(shapely.get_parts(shapely.union_all(boxes)))
+
+
+def _windows(source: str, chart: Chart, middle: Array) -> list[Any]:
+    """The region about the `middle`, as polygons in the `source`'s coordinates."""
+    if systems.in_degrees(source):
+        return _windows_in_degrees(*transformed(middle[None], chart.crs, source)[0])
+    around = middle + Area(-REACH, REACH, -REACH, REACH).lattice(21, 21)
+    return _windows_in_metres(transformed(around, chart.crs, source))
+
+
+def _polygons(shapes: Any) -> Array:
+    """Without the points and lines that cutting leaves, and with no collection."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
+
+
+def _projected(shapes: Array, source: str, chart: Chart, notes: Notes) -> Array:
+    in_degrees = systems.in_degrees(source)
+    divided = shapely.segmentize(shapes, LONGEST_IN_DEGREES if in_degrees else LONGEST_IN_METRES)
+    flat = shapely.transform(divided, lambda points: transformed(points, source, chart.crs))
+    if not np.isfinite(shapely.get_coordinates(flat)).all():
+        raise notes.fault("its polygons do not fit their coordinate system, or this map.")
+    return shapely.make_valid(flat)
+
+
+def _on_map(layer: Layer, chart: Chart, middle: Array, notes: Notes) -> list[Any]:
+    """The layer's polygons near the `middle`, in flat metres."""
+    source, shapes = system_of(layer.crs, chart, notes), np.array(layer.shapes)
+    if source is None or source == chart.crs:
+        return list(shapely.make_valid(shapes))
+    windows = np.array(_windows(source, chart, middle), object)
+    boxes = shapely.envelope(shapes)
+    is_near = shapely.intersects(windows[:, None], boxes).any(axis=0)
+    is_whole = shapely.contains_properly(windows[:, None], boxes).any(axis=0)
+    # What was split at the date line, or at the edge of a map of the world, is in pieces already.
+    west, _, east, _ = np.abs(shapely.bounds(shapes)).T
+    is_whole &= len(windows) == 1 or (systems.in_degrees(source) and ~np.isin([west, east], (180, 360)).any(axis=0))
+    valid = _polygons(shapely.make_valid(shapes[is_near & ~is_whole]))
+    pieces = _polygons(shapely.intersection(windows[:, None], valid).ravel())
+    grown = shapely.buffer(_projected(pieces, source, chart, notes), OVERLAP, quad_segs=1)
+    return [*_projected(shapes[is_whole], source, chart, notes), *grown]
+
+
+def flat_shapes(layers: tuple[Layer, ...], chart: Chart, middle: Array, notes: Notes) -> Any:
+    """The polygons near the `middle` as one shapely geometry in flat metres, which may be empty. None for no layer."""
+    if not layers:
+        return None
+    return shapely.union_all([shape for layer in layers for shape in _on_map(layer, chart, middle, notes)])
