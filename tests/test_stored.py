@@ -21,6 +21,7 @@ STUDIES = {
     "dn-failure": ("dn-failure", "dn", {"separation": 0.5}),
     "network": ("network", "laplace", {"step": 2000, "receivers": 1, "existing": [(3000, 3000)]}),
     "network-files": (STORED / "network-2.zip", "laplace", {"receivers": 1}),
+    "network-catalogue": (STORED / "network-2-catalogue.zip", "laplace", {"receivers": 1}),
     "arrays": (bedcore.from_arrays(ARRAYS, 0.5), "dn", {}),
 }
 
@@ -84,3 +85,11 @@ def test_a_networks_scenario_file_opens_with_its_numbers():
     saved = loads(Upload.read(STORED / "network-2-storage.toml"))
     found = bedcore.eig(STORED / "network-2-storage.toml", saved.plan.own_design)
     assert found.eig == pytest.approx(then, abs=0.05) and loads(Upload("again", dumps(saved)[0])) == saved
+
+
+@pytest.mark.parametrize(("name", "then"), json.loads((STORED / "networks-2-places.json").read_text()).items())
+def test_files_that_are_now_read_otherwise_open_as_they_were_saved(name, then):
+    saved = loads(Upload.read(STORED / name))
+    assert bedcore.eig(saved.plan.scenario, saved.plan.own_design).eig == pytest.approx(then, abs=0.05)
+    assert bool(saved.warnings) == ("as-km" in name)
+    assert loads(Upload("again", dumps(saved)[0])).plan == saved.plan

@@ -6,6 +6,7 @@ from bedcore.files.reading import Notes, Reading
 from bedcore.files.upload import Upload
 
 CASES = Path(__file__).parent / "cases"
+PLACES = CASES / "places"
 
 
 def upload(content, name="file.csv"):

@@ -64,6 +64,9 @@ def read_shapefile(file: Upload, files: Sequence[Upload], notes: Notes) -> list[
     index, attributes, system = (companion(file, suffix, files) for suffix in (".shx", ".dbf", ".prj"))
     if index is None:
         raise notes.fault("a shapefile is several files. Give its .shp, .shx and .prj together, or in one zip.")
+    # GDAL would skip the missing shapes in silence. A header gives its file's length in 16-bit words.
+    if any(len(each.content) < max(2 * int.from_bytes(each.content[24:28]), 100) for each in (file, index)):
+        raise notes.fault("this shapefile is damaged or incomplete.")
     parts = [Upload("layer.shp", file.content), Upload("layer.shx", index.content)]
     if attributes:  # They mark the shapes that were deleted.
         parts.append(Upload("layer.dbf", attributes.content))
