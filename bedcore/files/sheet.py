@@ -186,7 +186,8 @@ class Sheet:
 
     def optional(self, column: int, marks: Collection[float] = ()) -> Array:
         """As `finite`, for a column that a row can do without. Words and the `marks` for no value are NaN."""
-        usable = np.array([sniff.is_number(cell) and cell != sniff.UNSAVED for cell in self.cells[:, column].tolist()])
+        joined = [re.sub(r"[ ']", "", cell) for cell in self.cells[:, column].tolist()]  # As in 2 200.
+        usable = np.array([sniff.is_number(cell) and cell != sniff.UNSAVED for cell in joined])
         values = np.full(len(usable), np.nan)
         values[usable] = self.only(usable).finite(column, blank=True)
         words = ~usable & ~np.isin(np.strings.lower(self.cells[:, column]), BLANKS)

@@ -58,7 +58,7 @@ def test_each_case_has_its_values_and_its_warnings_reach_the_result(name, expect
         ("elevation_m,burial", ["100,2", "50,surface"], [-98, -50], [-100, -50]),
         ("Ground elevation (m),Sensor elevation (m)", ["1500,700", "90,90"], [-700, -90], [-1500, -90]),
         ("sensor_elevation_m,depth_m", ["700,800", "90,0"], [-700, -90], [-1500, -90]),
-        ("elevation_m,water_depth_m", ["0,2200", "35,0"], [2200, -35], [2200, -35]),
+        ("elevation_m,water_depth_m", ["0,2 200", "35,0"], [2200, -35], [2200, -35]),
         ("elevation_m,water_depth_m", ["-2200,2200", "1900,300"], [2200, -1600], [2200, -1600]),
         ("Seafloor depth (m),burial_m", ["-2200,50", "-1800,0"], [2250, 1800], [2200, 1800]),
         ("water depth (m),depth (m)", ["2200,2200", "1800,1800"], [2200, 1800], [2200, 1800]),

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from bedcore.errors import quoted
 from bedcore.files.polygons.layer import MAX_VERTICES, TOO_MANY_VERTICES, Layer, polygons_of
 from bedcore.files.reading import Notes
 
@@ -11,7 +12,7 @@ from bedcore.files.reading import Notes
 def _geometries(item: Any) -> Iterator[dict[str, Any]]:
     if not item:
         return
-    if item["type"] and "coordinates" in item:
+    if "coordinates" in item:
         yield item
     for part in [item.get("geometry"), *item.get("features", ()), *item.get("geometries", ())]:
         yield from _geometries(part)
@@ -28,7 +29,9 @@ def read(text: str, name: str, notes: Notes) -> Layer:
             polygons.append(geometry["coordinates"])
         elif geometry["type"] == "MultiPolygon":
             polygons += geometry["coordinates"]
-        else:
+        elif geometry["type"] in ("Point", "MultiPoint", "LineString", "MultiLineString"):
             others += 1
+        else:
+            raise ValueError(f"{quoted(geometry['type'])} is no type of geometry")
     crs = (document.get("crs") or {}).get("properties", {}).get("name")
     return Layer(polygons_of(polygons), crs, name, others)

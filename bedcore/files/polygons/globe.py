@@ -20,6 +20,8 @@ POLAR = 60
 """The latitude beyond which a ring that winds round the globe is taken to enclose the pole, whatever its edges."""
 SLENDER = 100
 """No ring across the date line is this many times as tall as it is wide, in degrees."""
+ROUNDING = 1e-4
+"""Degrees by which a map of the world may miss ±180."""
 TURNS = (-360, 0, 360)
 """The same place has longitudes that differ by these."""
 
@@ -32,7 +34,7 @@ def _is_cut_open(ring: Array) -> bool:
     """Whether it spans the globe and runs along its edge, as a mask of the world or a map's Antarctica does."""
     longitudes, latitudes = ring.T
     on_edge = (np.diff(longitudes) == 0) & np.isin(longitudes[1:], (longitudes.min(), longitudes.max()))
-    return bool(np.ptp(longitudes) > 360 - 1e-4 and (on_edge & (np.diff(latitudes) != 0)).any())
+    return bool(np.ptp(longitudes) > 360 - ROUNDING and (on_edge & (np.diff(latitudes) != 0)).any())
 
 
 def _cap(ring: Array) -> Any:
@@ -70,13 +72,23 @@ def _enclosed(outline: Any, holes: Any, notes: Notes) -> Any:
     return short_way if is_short else as_written
 
 
+def _is_plain(polygon: Any) -> bool:
+    """Whether it means just what is written: it covers no place twice, and no ring jumps or leaves its outline."""
+    outline, *holes = rings = shapely.get_rings(polygon)
+    west, _, east, _ = shapely.bounds(rings).T
+    if east[0] - west[0] > 360 + ROUNDING or west.min() < west[0] or east.max() > east[0]:
+        return False
+    if _longest_edge(outline) > 180 and not _is_cut_open(shapely.get_coordinates(outline)):
+        return False
+    return all(_longest_edge(hole) <= 180 for hole, width in zip(holes, (east - west)[1:], strict=True) if width > 180)
+
+
 def _unbroken(polygon: Any, notes: Notes) -> Any:
-    west, _, east, _ = polygon.bounds
-    rings = shapely.get_rings(polygon)
-    if east - west <= 360 and max(map(_longest_edge, rings)) <= 180:
+    if _is_plain(polygon):
         return polygon
-    holes = _copies([shapely.make_valid(_enclosed(ring, shapely.Polygon(), notes)) for ring in rings[1:]])
-    whole = _enclosed(rings[0], holes, notes)
+    outline, *rings = shapely.get_rings(polygon)
+    holes = _copies([shapely.make_valid(_enclosed(ring, shapely.Polygon(), notes)) for ring in rings])
+    whole = _enclosed(outline, holes, notes)
     return whole if holes.is_empty else shapely.make_valid(whole).difference(holes)
 
 

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from bedcore.arrays import Array
+
 MAX_VERTICES = 3_000_000
 """In one file of text, where every vertex becomes Python objects as it is parsed."""
 TOO_MANY_VERTICES = f"it holds over {MAX_VERTICES:,} vertices. Simplify its polygons, or crop them to your region."
@@ -22,9 +24,15 @@ class Layer(NamedTuple):
     """How many points and lines the layer holds besides."""
 
 
+def _ring(points: Sequence[Any]) -> Array:
+    """(points, 2), without heights."""
+    has_heights = max(map(len, points), default=0) > 2
+    return np.array([point[:2] for point in points] if has_heights else points, float)
+
+
 def polygons_of(polygons: Sequence[Sequence[Sequence[Any]]]) -> list[Any]:
-    """From each polygon's rings, of which the first is its outline and the others are holes. Heights are dropped."""
-    rings = [[np.array([point[:2] for point in ring], float) for ring in each] for each in polygons if each]
+    """From each polygon's rings, of which the first is its outline and the others are holes."""
+    rings = [[_ring(ring) for ring in each] for each in polygons if each]
     if not all(np.isfinite(ring).all() for each in rings for ring in each):
         raise ValueError("a coordinate is not a number")
     shapes = [shapely.Polygon(outer, holes) for outer, *holes in rings]

@@ -57,8 +57,25 @@ def _windows(source: str, chart: Chart, middle: Array) -> list[Any]:
 
 def _polygons(shapes: Any) -> Array:
     """Without the points and lines that cutting leaves, and with no collection."""
-    parts = shapely.get_parts(shapely.get_parts(shapes))
+    parts = shapely.get_parts(shapely.get_parts(np.array(shapes, object)))
     return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
+
+
+def _cut(shape: Any, windows: Array) -> list[Any]:
+    """The parts of the `shape` in each of the `windows`.
+
+    It goes ring by ring, since to mend an ocean with all its islands takes many seconds, and maps need mending.
+    """
+    pieces = []
+    for polygon in _polygons(shape):
+        filled = shapely.polygons(shapely.get_rings(polygon))
+        is_near = shapely.intersects(windows[:, None], shapely.envelope(filled))
+        filled[is_near.any(axis=0)] = shapely.make_valid(filled[is_near.any(axis=0)], method="structure")
+        for window, near in zip(windows, is_near, strict=True):
+            if near[0]:
+                outer, *holes = shapely.intersection(window, filled[near])
+                pieces.append(shapely.union_all(_polygons(outer)) - shapely.union_all(_polygons(holes)))
+    return pieces
 
 
 def _projected(shapes: Array, source: str, chart: Chart, notes: Notes) -> Array:
@@ -80,10 +97,12 @@ def _on_map(layer: Layer, chart: Chart, middle: Array, notes: Notes) -> list[Any
     is_near = shapely.intersects(windows[:, None], boxes).any(axis=0)
     is_whole = shapely.contains_properly(windows[:, None], boxes).any(axis=0)
     # What was split at the date line, or at the edge of a map of the world, is in pieces already.
-    west, _, east, _ = np.abs(shapely.bounds(shapes)).T
-    is_whole &= len(windows) == 1 or (systems.in_degrees(source) and ~np.isin([west, east], (180, 360)).any(axis=0))
-    valid = _polygons(shapely.make_valid(shapes[is_near & ~is_whole]))
-    pieces = _polygons(shapely.intersection(windows[:, None], valid).ravel())
+    if systems.in_degrees(source):
+        west, _, east, _ = np.abs(shapely.bounds(shapes)).T
+        is_whole &= ~np.isin([west, east], (180, 360)).any(axis=0)
+    elif len(windows) > 1:
+        is_whole[:] = False
+    pieces = _polygons([piece for shape in shapes[is_near & ~is_whole] for piece in _cut(shape, windows)])
     grown = shapely.buffer(_projected(pieces, source, chart, notes), OVERLAP, quad_segs=1)
     return [*_projected(shapes[is_whole], source, chart, notes), *grown]
 
