@@ -49,4 +49,4 @@ def bundled(files: Sequence[Upload]) -> Upload:
         for number, file in enumerate(files, start=1):
             path = f"{number}/{file.name}" if file.name in archive.NameToInfo else file.name
             archive.writestr(zipfile.ZipInfo(path), file.content)  # With no date, equal files give an equal zip.
-    return Upload(f"{files[0].name} and {len(files) - 1} more.zip", content.getvalue())
+    return Upload(f"{files[0].name} and {len(files) - 1} more", content.getvalue())

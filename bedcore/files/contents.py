@@ -1,6 +1,7 @@
 """A file's contents: by its format if that is known, and otherwise guessed at as a table."""
 
 import contextlib
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -64,6 +65,8 @@ def _table(file: File, kind: str | None) -> Sheet:
         raise file.notes.fault("this is an old .xls workbook. Save it as .xlsx or CSV.")
     if root := xml.root_of(file):
         raise file.notes.fault(f"it is XML or a web page ({root[:40]}), but neither StationXML nor QuakeML.")
+    if re.match(r'\s*\{\s*"', file.opening):
+        raise file.notes.fault("it is JSON, which is read only for polygons. Give this as a table, such as CSV.")
     kind = kind or _expected_kind(file)
     return read_sheet(file.text(kind), file.reading, file.notes, kind)
 

@@ -149,6 +149,8 @@ def read_events(sheet: Sheet) -> Events:
         )
     depth = depth * LENGTHS[unit]
     sheet.require(np.abs(depth) < 7e6, roles[axis], f"lies beyond the Earth, in {unit}")
+    if too_deep := np.count_nonzero(depth > 1000 * DEEPEST):
+        notes.warn(f"{too_deep:,} event(s) lie deeper than any earthquake. Remove them if that stands for no depth.")
     magnitude = sheet.readable(roles["magnitude"]) if "magnitude" in roles else np.full(len(depth), np.nan)
     magnitude[~(np.abs(magnitude) < 9.8) | (magnitude <= -9)] = np.nan  # Such as -9.99 or 99, for none.
     upwards = (reading.vertical or axis) == "elevation"

@@ -14,6 +14,8 @@ PARTICULAR = ("burial", "water-depth", "ground-elevation", "sensor-elevation")
 """The roles of columns whose headings say what they measure, which those of `VERTICAL` leave open."""
 HIGHEST = 9
 """Kilometres. A larger height is in metres."""
+EVEREST = 8850
+"""Metres."""
 MAST = 20
 """Metres. No sensor stands higher than this above the ground."""
 
@@ -54,6 +56,11 @@ def _restating(depth: Array, elevation: Array) -> Array:
     return copied & all_copied
 
 
+def _heading(sheet: Sheet, column: int) -> str:
+    """How a message names a column: as the user's file does, or by its number."""
+    return quoted(sheet.header[column]) if sheet.header else str(column + 1)
+
+
 def _numbers(sheet: Sheet, role: str, column: int) -> Array:
     """A column in its own unit, with NaN for an empty cell."""
     if role in PARTICULAR:
@@ -89,7 +96,8 @@ def _in_metres(sheet: Sheet, columns: dict[str, int], plan_unit: str | None) -> 
                 raise sheet.notes.ask(doubt, "depth_unit", "m", "km")
             if size:
                 sheet.notes.warn(
-                    f"The column {role} is taken to be in {unit}. If it is not, set the reading option depth_unit."
+                    f"The column {_heading(sheet, columns[role])} is taken to be in {unit}. "
+                    "If it is not, set the reading option depth_unit."
                 )
         found[role] = values * LENGTHS[unit]
     return found
@@ -142,12 +150,22 @@ def _depth_or_burial(sheet: Sheet, depth: Array, ground: Array, heading: str) ->
         if fits_sea_level or any(words in heading.lower() for words in ("bsl", "tvdss", "sea level")):
             notes.warn(f"The column depth is counted from sea level. {remedy}")
             return depth, none
-    if (depth < -MAST).any():
-        notes.warn(
-            f"Negative depths put sensors as much as {-np.nanmin(depth):,.0f} m above the ground. Check their sign."
-        )
     notes.assume("A station's depth is counted down from its elevation.")
     return np.where(np.isnan(ground), depth, np.nan), np.where(np.isnan(ground), np.nan, depth)
+
+
+def _warn_of_the_impossible(sheet: Sheet, heights: Heights) -> None:
+    """Names the first row that has each fault. Here a burial that is not given is NaN."""
+    sensor, ground, burial = heights
+    faults = {
+        "higher than any mountain": sensor < -EVEREST,
+        "high above the ground": sensor < ground - MAST,
+        "at another depth than its burial says, which is not used": np.abs(sensor - ground - burial) > MAST,
+    }
+    for fault, rows in faults.items():
+        if rows.any():
+            first = f"{sheet.row_name} {sheet.lines[np.argmax(rows)]}"
+            sheet.notes.warn(f"{rows.sum():,} row(s) put a sensor {fault}, from {first}. Check their units and signs.")
 
 
 def heights_of(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> Heights:
@@ -168,17 +186,20 @@ def heights_of(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> He
         of_ground = _first_known(of_ground, elevation)
     ground = _first_known(_seabed(sheet, water, of_ground), 0 - of_ground)
 
-    heading = sheet.header[roles["depth"]] if sheet.header and "depth" in roles else ""
+    heading = _heading(sheet, roles["depth"]) if "depth" in roles else ""
     if "burial" in given:
         if np.nan_to_num(burial).any():
             notes.assume("The burial is the sensor's depth below the ground.")
         if np.nan_to_num(depth[~np.isnan(ground)]).any():
-            notes.warn(f"The elevation and the burial place the sensors, so the column {quoted(heading)} is not used.")
+            notes.warn(f"The elevation and the burial place the sensors, so the column {heading} is not used.")
         depth = np.where(np.isnan(ground), depth, np.nan)
+        if (burial < 0).any():
+            notes.warn("Negative burials are taken to be below the ground too.")
         burial = np.abs(burial)
     elif "depth" in given:
         depth, burial = _depth_or_burial(sheet, depth, _first_known(ground, 0 - of_sensor), heading)
 
     sensor = _first_known(0 - of_sensor, depth, ground + np.nan_to_num(burial))
     ground = _first_known(ground, 0 - of_sensor - np.nan_to_num(burial), sensor - burial)
+    _warn_of_the_impossible(sheet, Heights(sensor, ground, burial))
     return Heights(sensor, ground, np.nan_to_num(burial))

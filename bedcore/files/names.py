@@ -37,7 +37,7 @@ ROLES = {
     ),
     "water-depth": "bathymetry " + _in_either_order("depth dep", "water sea seabed seafloor ocean oceanbottom"),
     "z": "z zcoord zpos",
-    "elevation": "elevation elev ele height altitude alt stel topo topography hohe",
+    "elevation": "elevation elev ele height altitude altitud quota alt stel topo topography hohe",
     "ground-elevation": "groundlevel " + _in_either_order(_HEIGHT, "ground surface collar wellhead"),
     "sensor-elevation": _in_either_order("elevation elev altitude alt", _INSTRUMENT),
     "thickness": "thickness thick thk",
@@ -65,6 +65,7 @@ _UNITS = (
     ("ms", "ms|msec|milliseconds?"),
     ("m", "m|met(?:er|re)s?|masl|mbsl"),
     ("ft", "ft|feet"),
+    ("cm", "cm|centimet(?:er|re)s?"),
     ("s", "s|secs?|seconds?"),
     ("negated", "(?:deg(?:rees?)? ?)?(?:west|south)|deg(?:rees?)? ?[ws]|w"),
     (

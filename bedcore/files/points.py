@@ -1,11 +1,13 @@
 """What stations and events share: their columns, and their place on the map."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.errors import quoted
 from bedcore.files.reading import FAR, LENGTHS, MAX_ROWS, SURELY_KM, SURELY_METRES, Presumption
 from bedcore.files.sheet import Sheet
 
@@ -13,6 +15,8 @@ MISSING = (-999, -9999, -999.25)
 """Numbers that stand for none."""
 VERTICAL = ("depth", "z", "elevation")
 """The roles that a column of heights may have. A catalogue uses the first of them that it has."""
+_HEMISPHERES = {"ns": ("n", "s", "north", "south"), "ew": ("e", "w", "east", "west")}
+"""What a column of hemispheres may hold."""
 ROUND_THE_EARTH = 40_000
 """Kilometres. A larger coordinate is in metres."""
 LIKELY_KM = 400 / 3
@@ -108,17 +112,39 @@ def roles_of(sheet: Sheet, kind: str, wanted: str) -> dict[str, int]:
     if not {"latitude", "longitude"} <= roles.keys():
         roles |= _degrees_under_x_and_y(sheet, roles)
     if {"latitude", "longitude"} <= roles.keys():
-        return {role: column for role, column in roles.items() if role not in ("x", "y")}
+        return {role: column for role, column in roles.items() if role not in ("x", "y")} | _hemispheres(sheet, roles)
     if "x" not in roles:
         doubt = "it needs a column x, or latitude and longitude."
         raise sheet.notes.ask(doubt, "columns", hint="what each column holds")
+    for column, heading in enumerate(sheet.header or []):
+        if re.search(r"(?i)zone|epsg|\bcrs", heading) and len(np.unique(sheet.cells[:, column])) > 1:
+            sheet.notes.warn(f"The column {quoted(heading)} is not used: all positions are taken to share one system.")
     return {role: column for role, column in roles.items() if role not in ("latitude", "longitude")}
 
 
-def _degrees(sheet: Sheet, column: int) -> Array:
+def _hemispheres(sheet: Sheet, roles: dict[str, int]) -> dict[str, int]:
+    """The columns of N or S, and of E or W, that some lists have beside their unsigned degrees."""
+    found = {}
+    for axis, letters in (("latitude", "ns"), ("longitude", "ew")):
+        for column, heading in enumerate(sheet.header or []):
+            is_beside = abs(column - roles[axis]) == 1 and sheet.columns[column].role is None
+            if is_beside or re.search(rf"(?i)hemi|^{axis[:3]}|^\W*{letters[0]}\W*{letters[1]}\W*$", heading):
+                words = set(np.strings.lower(sheet.cells[:, column]).tolist()) - {""}
+                if words and words <= set(_HEMISPHERES[letters]):
+                    found[f"{axis}-hemisphere"] = column
+    return found
+
+
+def _degrees(sheet: Sheet, roles: dict[str, int], axis: str) -> Array:
+    """The "latitude" or the "longitude", counting north or east."""
+    column = roles[axis]
     values = sheet.finite(column)
+    if (letters := roles.get(f"{axis}-hemisphere")) is not None:
+        sheet.notes.assume(f"Column {letters + 1} gives the hemisphere of the {axis}.")
+        is_negative = np.array([word[:1].upper() in ("S", "W") for word in sheet.words(letters)])
+        return np.where(is_negative, 0 - np.abs(values), values)
     if sheet.unit(column) == "negated" and values.min() >= 0:
-        sheet.notes.assume(f"By its heading, the {sheet.columns[column].role} counts west or south.")
+        sheet.notes.assume(f"By its heading, the {axis} counts west or south.")
         return 0 - values
     return values
 
@@ -175,7 +201,7 @@ def plan_of(
     `like_depth` gives the depths' unit, if positions of that size surely share it.
     """
     if "latitude" in roles:
-        east, north = _degrees(sheet, roles["longitude"]), _degrees(sheet, roles["latitude"])
+        east, north = _degrees(sheet, roles, "longitude"), _degrees(sheet, roles, "latitude")
         sheet.require(np.abs(north) <= 90, roles["latitude"], "is not a latitude. The columns may be swapped")
         sheet.require(np.abs(east) <= 360, roles["longitude"], "is not a longitude")
         return np.column_stack([east, north]), None

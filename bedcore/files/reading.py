@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from bedcore.errors import InputError, choice, number, quoted
 
-LENGTHS = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
+LENGTHS = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "cm": 0.01}
 """Metres in each unit. The foot is the international one."""
 SPEEDS = {"m/s": 1.0, "km/s": 1000.0, "ft/s": 0.3048}
 """Metres a second in each unit."""

@@ -190,14 +190,15 @@ class Sheet:
         usable = np.array([sniff.is_number(cell) and cell != sniff.UNSAVED for cell in joined])
         values = np.full(len(usable), np.nan)
         values[usable] = self.only(usable).finite(column, blank=True)
-        words = ~usable & ~np.isin(np.strings.lower(self.cells[:, column]), BLANKS)
+        is_mark = np.isin(values, list(marks))
+        words = is_mark | (~usable & ~np.isin(np.strings.lower(self.cells[:, column]), BLANKS))
         if words.any():
             row = int(np.argmax(words))
             self.notes.warn(
-                f"Cells that are no numbers are taken as empty, from {self.place(row, column)}: "
+                f"Cells that hold no value are taken as empty, from {self.place(row, column)}: "
                 f"{quoted(self.cells[row, column])}."
             )
-        return np.where(np.isin(values, list(marks)), np.nan, values)
+        return np.where(is_mark, np.nan, values)
 
     def require(self, good: Array, column: int, otherwise: str) -> None:
         """Refuses the first row that is not `good`. The message quotes its cell, and ends with `otherwise`."""

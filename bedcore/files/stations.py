@@ -88,6 +88,12 @@ def _existing(sheet: Sheet, roles: dict[str, int], unstated: str) -> Array:
     role = next((role for role in ("existing", "status") if role in roles), None)
     if sheet.reading.status or role is None:
         sheet.notes.assume(f"All stations are taken as {sheet.reading.status or unstated} ones.")
+        stated = {word.lower() for word in sheet.cells[:, roles["status"]].tolist()} if role == "status" else set()
+        if others := sorted(stated - set(EXISTING if sheet.reading.status == "existing" else CANDIDATE)):
+            marks = ", ".join(map(quoted, others[:5]))
+            sheet.notes.warn(
+                f"Rows marked {marks} are taken as {sheet.reading.status} ones too. Remove any that are not."
+            )
         return np.full(len(sheet.cells), (sheet.reading.status or unstated) == "existing")
     # A column "installed" may hold the day.
     words = ["installed" if re.search(r"\b(?:19|20)\d\d", word) else word.lower() for word in sheet.words(roles[role])]

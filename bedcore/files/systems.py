@@ -24,6 +24,7 @@ class VerticalAxis(NamedTuple):
 @lru_cache(64)
 def _with_heights(text: str) -> pyproj.CRS:
     unknown = InputError(f"{quoted(text)} is no map's coordinate system. Give a code such as EPSG:32610.")
+    text = re.sub(r',\s*EXTENSION\["PROJ4","[^"]*\+nadgrids=@null[^"]*"\]', "", text)  # GDAL adds it to Web Mercator.
     # PROJ would open the files that these name.
     if len(text) > 20_000 or re.search(r"(?i)grids\s*=|init\s*=|file\s*=|parameterfile", text):
         raise unknown

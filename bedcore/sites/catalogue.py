@@ -37,18 +37,20 @@ def usual_smoothing(events: Array, least: float) -> float:
     return max(0.6 * float(np.median(distances)), least if len(events) > 2 else 10 * least)
 
 
-def depth_smoothing(depths: Array, across: float) -> float:
+def depth_smoothing(depths: Array, across: float, ground: float = 0) -> float:
     """The kernel's sd in depth, in metres, where it is `across` on the map.
 
     A round kernel is kept if the depths spread more than that. Otherwise it would lift the events of a wide and
     shallow catalogue into the air, and the sd follows the depths' own spread, by Silverman's rule (1986, eq. 3.31).
-    It is at least a tenth of their median, since agencies fix the depths that they cannot resolve.
+    Agencies fix the depths that they cannot resolve, so it is at least a tenth of the median distance from the
+    depth of the `ground`.
     """
     low, middle, high = np.percentile(depths, [25, 50, 75])
     spread = min(depths.std(), (high - low) / 1.34)
     if across <= spread or len(depths) <= 2:
         return across
-    return min(across, float(max(0.9 * spread * len(depths) ** -0.2, abs(middle) / 10, across / 100)))
+    least = max(abs(middle - ground) / 10, across / 100)
+    return min(across, float(max(0.9 * spread * len(depths) ** -0.2, least)))
 
 
 def blur_in_words(across: float, in_depth: float) -> str:

@@ -177,7 +177,8 @@ class Page(State):
 
     def warn(self, warnings: Iterable[str]) -> None:
         if distinct := one_of_each(map(words.without_jargon, warnings) if self.plain else warnings):
-            st.warning("  \n".join(map(words.plain, distinct)))
+            bullet = "- " if len(distinct) > 1 else ""
+            st.warning("\n".join(bullet + words.plain(warning) for warning in distinct))
 
     def refuse(self, cause: object) -> NoReturn:
         st.error(words.plain(str(cause)))

@@ -223,3 +223,23 @@ def test_a_borehole_is_exported_with_its_ground_and_its_burial(suffix, tmp_path)
     assert (again.ground.tolist(), again.depth.tolist()) == ([-1500, -90], [-700, -90])
     if suffix == ".txt":
         assert obspy.read_inventory(io.BytesIO(content), "STATIONTXT")[0][0].elevation == 1500
+
+
+@pytest.mark.parametrize("header", ["lat,NS,lon,EW", "lat,N/S,lon,E/W", "lat,h1,lon,h2", "lat,lat_dir,lon,lon_dir"])
+def test_hemispheres_in_columns_of_their_own(header):
+    text = f"{header},depth_km\n39.25,S,71.9,W,1\n0.5,N,179.9,E,2\n"
+    assert read("stations", text).plan.tolist() == read("events", text).plan.tolist() == [[-71.9, -39.25], [179.9, 0.5]]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "warning"),
+    [
+        ("elevation_m", "9999", "higher than any mountain"),
+        ("ground_elevation_m,sensor_elevation_m", "1200,1250", "above the ground"),
+        ("ground_elevation_m,sensor_elevation_m,burial_m", "1200,1100,300", "than its burial says"),
+        ("elevation_m,depth_m", "100,-300", "above the ground"),
+        ("elevation_m,burial_m", "100,-999", "hold no value"),
+    ],
+)
+def test_heights_that_cannot_be_are_told(columns, cells, warning):
+    assert warning in str(found_in(f"name,lat,lon,{columns}\nA,-41,25,{cells}\n")["warnings"])

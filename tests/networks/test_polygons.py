@@ -104,7 +104,8 @@ def test_masks_as_web_maps_write_them(outer):
 
 
 @pytest.mark.parametrize(
-    ("crs", "place"), [(3857, (25, -41)), (3857, (179.9, -17)), (3031, (10, -89.8)), (32735, (25, -41))]
+    ("crs", "place"),
+    [(3857, (25, -41)), (3857, (179.9, -17)), (6933, (179.9, 66)), (3031, (10, -89.8)), (32735, (25, -41))],
 )
 def test_a_mask_in_metres_keeps_its_straight_edges(crs, place):
     [centre] = transformed(np.array([place], float), DEGREES, f"EPSG:{crs}")
@@ -211,3 +212,14 @@ def test_the_command_line_counts_what_each_rule_bars(cli):
     found = cli("design", "network", "--receivers", 1, "--estimator", "laplace", "--set", "slope=90")
     crater = np.sum(np.hypot(*Area(-10_000, 10_000, -10_000, 10_000).lattice(51, 51).T) < 1500)
     assert found["barred"]["in a forbidden polygon"] == crater and found["barred"]["at or below sea level"] > 0
+
+
+def test_an_island_that_is_written_as_a_hole():
+    points, barred = barred_near((25, -41), polygon(ring(24.5, 24.8, -41.2, -40.9), ring(25.1, 25.3, -41.2, -40.9)))
+    first, second = (plain_test(*points, *span, -41.2, -40.9)[0] for span in ((24.5, 0.3), (25.1, 0.2)))
+    assert (barred == first | second).all() and second.any()
+
+
+def test_a_format_that_is_not_read_is_told(tmp_path):
+    (other := tmp_path / "park.gml").write_text("<gml/>")
+    assert "'park.gml'" in str(bedcore.network(**HILL, forbidden=[PLACES / "prefix.kml", other]).notes)

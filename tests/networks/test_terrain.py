@@ -155,3 +155,32 @@ def test_a_terrain_that_goes_round_the_globe(corner, step, shape, place, tmp_pat
     path = tile(tmp_path / "dem.tif", corner, step, shape, height=cone)
     scenario = bedcore.network(terrain=path, gaussians=[(*place, 4000, 1000, 1000)])
     assert misfit(scenario, cone) == pytest.approx((0, 1), abs=0.2)
+
+
+def test_web_mercator_gives_degrees(tmp_path):
+    path = tile(tmp_path / "dem.tif", (2_750_000, -4_980_000), 1000, (70, 70), 3857)
+    assert misfit(bedcore.network(terrain=path, gaussians=GAUSSIAN)) == pytest.approx((0, 1), abs=0.05)
+
+
+def test_a_bands_own_unit_and_direction(tmp_path, cli):
+    path = tile(tmp_path / "dem.tif", (24.8, -40.8), 0.01, (4, 4), height=lambda x, _: 0 * x + 5000)
+    assert "no unit" in cli("inspect", path)["warnings"][0] and "flat at 5,000" in cli("inspect", path)["warnings"][1]
+    with rasterio.open(path, "r+") as file:
+        file.units = ["cm"]
+        file.update_tags(1, positive="down")
+    assert cli("inspect", path).items() >= {"z_min": 50, "warnings": []}.items()
+
+
+@pytest.mark.parametrize(("name", "warning"), [("slope.tif", "not from 'slope.tif'"), ("fine.tif", "Tiles differ")])
+def test_a_finer_grid_of_something_else_is_told(name, warning, tmp_path):
+    files = [
+        tile(tmp_path / "base.tif", (24.8, -40.8), 0.01, (40, 40)),
+        tile(tmp_path / name, (25, -40.9), 0.005, (30, 30), height=lambda x, _: x - 10),
+    ]
+    assert warning in str(bedcore.network(terrain=files, gaussians=GAUSSIAN).notes)
+
+
+def test_listed_sites_in_the_sea_or_marked_otherwise_are_told(tmp_path):
+    (path := tmp_path / "sites.csv").write_text("name,lat,lon,status\nTOP,-41,25,planned\nWET,-41,25.08,no permit\n")
+    notes = str(bedcore.network(candidates=path, terrain=PLACES / "sea-zero.tif", gaussians=GAUSSIAN).notes)
+    assert "1 candidates are at or below sea level" in notes and "'no permit'" in notes and "planned" not in notes

@@ -19,6 +19,8 @@ from bedcore.scenarios.network.mapping import DEGREES
 
 MAX_MEGABYTES = 100
 """Of GeoJSON or KML. It is less than for other files, since the text is parsed whole."""
+OTHER_FORMATS = (".gml", ".json", ".topojson", ".tab", ".mif", ".dxf", ".dwg", ".fgb", ".gdbtable", ".sqlite", ".wkt")
+"""Suffixes of files that may hold polygons too."""
 _DAMAGE = (ValueError, KeyError, TypeError, AttributeError, RecursionError, expat.ExpatError, shapely.GEOSException)
 """What is raised by a document that cannot be parsed, or that has not the structure of its format."""
 _MARK = re.compile(rb'<(?:\w+:)?kml\b|^\W*\{.*"(?:Feature(?:Collection)?|(?:Multi)?Polygon|coordinates)"', re.DOTALL)
@@ -93,6 +95,8 @@ def read_polygons(upload: Upload, reading: Reading, notes: Notes) -> tuple[Layer
     # If none is recognised, the largest is tried, so that the refusal says what is wrong with it.
     chosen = [*filter(holds_polygons, files)] or sorted(files, key=lambda file: len(file.content))[-1:]
     layers = [layer for file in chosen for layer in _layers_in(file, files, reading, notes)]
+    if unread := [quoted(file.name) for file in files if file not in chosen and file.suffix in OTHER_FORMATS]:
+        notes.warn(f"These are of formats that are not read, so their polygons are missing: {', '.join(unread[:5])}.")
     if reading.layer:
         names = [layer.name for layer in layers if layer.shapes]
         layers = [layer for layer in layers if reading.layer.lower() in layer.name.lower()]

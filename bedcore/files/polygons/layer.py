@@ -30,10 +30,21 @@ def _ring(points: Sequence[Any]) -> Array:
     return np.array([point[:2] for point in points] if has_heights else points, float)
 
 
+def _enclosed(outer: Array, others: list[Array]) -> list[Any]:
+    """One polygon with holes; and one more for each ring that lies outside it, as some programs write islands."""
+    outline = shapely.Polygon(outer)
+    if not others or np.abs(np.diff(outer[:, 0])).max() > 180:  # In degrees, it is not yet known what that encloses.
+        return [shapely.Polygon(outer, others)]
+    rings = np.array([shapely.Polygon(ring) for ring in others])
+    shapely.prepare(outline)
+    is_hole = shapely.intersects(outline, rings)
+    return [shapely.Polygon(outer, shapely.get_exterior_ring(rings[is_hole]).tolist()), *rings[~is_hole]]
+
+
 def polygons_of(polygons: Sequence[Sequence[Sequence[Any]]]) -> list[Any]:
     """From each polygon's rings, of which the first is its outline and the others are holes."""
     rings = [[_ring(ring) for ring in each] for each in polygons if each]
     if not all(np.isfinite(ring).all() for each in rings for ring in each):
         raise ValueError("a coordinate is not a number")
-    shapes = [shapely.Polygon(outer, holes) for outer, *holes in rings]
+    shapes = [shape for outer, *others in rings for shape in _enclosed(outer, others)]
     return [shape for shape in shapes if not shape.is_empty]

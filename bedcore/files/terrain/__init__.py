@@ -19,6 +19,8 @@ from bedcore.scenarios.network.mapping import DEGREES
 
 LOWEST, HIGHEST = -11_100, 8_900
 """Metres. Beyond them a value marks a cell with no data."""
+FLAT_SHARE = 0.02
+"""A plain at one height is warned of if it has this share of the cells."""
 
 
 def is_terrain(file: Upload) -> bool:
@@ -55,8 +57,14 @@ def _metres_up(raster: Raster, described: Sequence[str], reading: Reading, notes
             "Its map is in feet and its heights have no unit, so they are taken as feet too. "
             "If they are metres, set the reading option depth_unit."
         )
-    notes.assume(f"Its heights are in {unit}." if unit else "Its heights are taken as metres.")
-    counts_down = reading.vertical == "depth" if reading.vertical else bool(axis and axis.counts_down)
+    elif unit:
+        notes.assume(f"Its heights are in {unit}.")
+    else:
+        notes.warn(
+            "Its heights have no unit, and are taken as metres. If they are not, set the reading option depth_unit."
+        )
+    says_down = raster.counts_down or bool(axis and axis.counts_down)
+    counts_down = reading.vertical == "depth" if reading.vertical else says_down
     return LENGTHS[unit or "m"] * (-1 if counts_down else 1)
 
 
@@ -64,7 +72,7 @@ def _elevations(values: Array, metres_up: float, notes: Notes) -> Array:
     """In metres, with NaN where there are no data."""
     missing = np.isin(values, (-9999, -32767, -32768))  # The usual marks for no data, even where none is declared.
     values = values * np.float32(metres_up)
-    higher = np.count_nonzero((values > HIGHEST) & (values < 30_000))  # Everest is 29,000 ft.
+    higher = np.count_nonzero((values > HIGHEST) & (values < 30_000) & (values != 9999))  # Everest is 29,000 ft.
     if higher > values.size / 1000:
         raise notes.ask(f"{higher:,} cells are higher than any mountain, so they may be in feet.", "depth_unit", "ft")
     values[missing | ~((values > LOWEST) & (values < HIGHEST))] = np.nan
@@ -107,6 +115,16 @@ def _describe(terrain: Terrain, notes: Notes) -> None:
         notes.assume(f"{missing:,} cells have no data. No new station stands there.")
     if terrain.sea is not None:
         notes.warn(f"{terrain.sea.sum():,} of its {elevation.size:,} cells are exactly 0 m, and are taken as sea.")
+    levels, counts = np.unique(terrain.some, return_counts=True)
+    if terrain.sea is not None:
+        counts[levels == 0] = 0
+    # Water is flat, and a level of rounded ground is hardly commoner than the next.
+    commonest, runner_up = np.append(np.sort(counts)[::-1], [0, 0])[:2]
+    if commonest > max(FLAT_SHARE * len(terrain.some), 5 * runner_up) and (level := levels[counts.argmax()]) >= 0:
+        notes.warn(
+            f"{commonest / len(terrain.some):.0%} of it is flat at {level:,.1f} m, and is taken as land. "
+            "If that is a lake or the sea, forbid it with a polygon."
+        )
 
 
 def read_terrain(upload: Upload, reading: Reading, notes: Notes) -> Terrain:
@@ -125,6 +143,8 @@ def read_terrain(upload: Upload, reading: Reading, notes: Notes) -> Terrain:
             f"The heights are taken from {quoted(PurePosixPath(used[0].name).name)}{' and its like' * (len(used) > 1)}"
             f", and not from {', '.join(others[:4])}. The reading option layer can choose."
         )
+    if not reading.layer and (tiles.is_named_otherwise(used[0]) or geotiff.holds_bytes(wanted[0], notes)):
+        notes.warn("By its name or its single bytes, it may hold codes, slopes or shading. It is taken as heights.")
     terrain = tiles.joined([tile.terrain for tile in used], notes)
     _describe(terrain, notes)
     return terrain

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from bedcore.errors import InputError
-from bedcore.files.reading import Notes
+from bedcore.files.names import column_of
+from bedcore.files.reading import LENGTHS, Notes
 from bedcore.files.terrain.grid import Raster
 from bedcore.files.upload import Upload
 
@@ -53,7 +54,8 @@ def holds_bytes(file: Upload, notes: Notes) -> bool:
 def _unit(name: str) -> str | None:
     if re.search(r"(?i)\bft|f[eo]{2}t", name):
         return "ft"
-    return "m" if re.fullmatch(r"(?i)m|met(?:er|re)s?", name) else None
+    unit = column_of(f"elevation ({name})").unit
+    return unit if unit in LENGTHS else None
 
 
 def read(file: Upload, kept_cells: int, notes: Notes) -> Raster:
@@ -73,4 +75,6 @@ def read(file: Upload, kept_cells: int, notes: Notes) -> Raster:
         values = grid.read(1, out_shape=shape, out_dtype="float32", masked=True).filled(np.nan)
         corners = np.reshape(grid.transform[:6], (2, 3)) * [grid.width / shape[1], grid.height / shape[0], 1]
         crs = grid.crs.to_wkt() if grid.crs and (grid.crs.is_geographic or grid.crs.is_projected) else None
-        return Raster(values * grid.scales[0] + grid.offsets[0], corners, crs, _unit(grid.units[0] or ""))
+        tags = grid.tags() | grid.tags(1)  # What was NetCDF keeps its attributes as tags.
+        unit, counts_down = _unit(grid.units[0] or tags.get("units", "")), tags.get("positive") == "down"
+        return Raster(values * grid.scales[0] + grid.offsets[0], corners, crs, unit, counts_down)

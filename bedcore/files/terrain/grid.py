@@ -1,5 +1,6 @@
 """An elevation grid, as its file has it and as it is used."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -20,7 +21,9 @@ class Raster(NamedTuple):
     """(2, 3): from (column, row, 1) to the first corner of that cell."""
     crs: str | None = None
     unit: str | None = None
-    """That of the values, "m" or "ft", if the file states it."""
+    """That of the values, if the file states one of `LENGTHS`."""
+    counts_down: bool = False
+    """Whether it says that they are depths."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,13 @@ class Terrain:
         """The coordinates (81, 2) of a 9 by 9 lattice over the grid, row by row, from corner cell to corner cell."""
         rows, columns = (np.linspace(0, count - 1, 9) for count in self.elevation.shape)
         return self.at(np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2))
+
+    @property
+    def some(self) -> Array:
+        """About 100,000 of the elevations that it has, from all over the grid."""
+        stride = 1 + math.isqrt(self.elevation.size // 100_000)
+        values = self.elevation[::stride, ::stride]
+        return values[~np.isnan(values)]
 
     @cached_property
     def sea(self) -> Array | None:

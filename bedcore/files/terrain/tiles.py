@@ -19,8 +19,10 @@ _NO_HEIGHTS = re.compile(
     r"|mask|source|quality|error|uncert|count|shade|slope|aspect"
 )
 """In the names that ASTER, ALOS, Copernicus, GEBCO and GIS programs give to the grids that come with a terrain."""
-_HEIGHTS = re.compile(r"dem|dtm|dgm|hgt|height|elev|topo|bathy")
+_HEIGHTS = re.compile(r"dem|dtm|dgm|hgt|height|elev|topo|bathy|surface|mea")
 """In the name of the terrain itself."""
+DISAGREEMENT = 100
+"""Metres. Two surveys of the same ground differ by less."""
 _ANY_METRES = "EPSG:3857"
 """Stands in for both systems where they are the same, or unknown. No coordinate is then changed."""
 
@@ -32,23 +34,37 @@ class Tile(NamedTuple):
     terrain: Terrain
 
 
+def _file_name(tile: Tile) -> str:
+    return PurePosixPath(tile.name).name.lower()
+
+
+def is_named_otherwise(tile: Tile) -> bool:
+    """Whether its name is that of a grid which holds something other than heights."""
+    return bool(_NO_HEIGHTS.search(_file_name(tile)))
+
+
 def _likeness_to_heights(tile: Tile) -> tuple[bool, bool, int]:
     """For sorting: by its name, and then by how many values it has, since codes and counts have few."""
-    name = PurePosixPath(tile.name).name.lower()
-    some = tile.terrain.elevation.ravel()[:: 1 + tile.terrain.elevation.size // 100_000]
-    return not _NO_HEIGHTS.search(name), bool(_HEIGHTS.search(name)), len(np.unique(some))
+    return not is_named_otherwise(tile), bool(_HEIGHTS.search(_file_name(tile))), len(np.unique(tile.terrain.some))
 
 
-def _cover_the_same(one: Terrain, other: Terrain) -> bool:
-    here, there = (np.array([each.outline.min(axis=0), each.outline.max(axis=0)]) for each in (one, other))
-    return one.crs == other.crs and bool((np.abs(here - there) < 0.1 * (here[1] - here[0])).all())
+def _is_replaced(tile: Tile, by: Tile) -> bool:
+    """Whether both cover the same ground; or they overlap, and only the `tile` is not named like heights."""
+    if tile.terrain.crs != by.terrain.crs:
+        return False
+    outlines = (each.terrain.outline for each in (tile, by))
+    here, there = (np.array([outline.min(axis=0), outline.max(axis=0)]) for outline in outlines)
+    slack = 0.1 * (here[1] - here[0])
+    if is_named_otherwise(tile) and not is_named_otherwise(by):
+        return bool((here[0] + slack < there[1]).all() and (there[0] < here[1] - slack).all())
+    return bool((np.abs(here - there) < slack).all())
 
 
 def of_heights(tiles: Sequence[Tile]) -> list[Tile]:
-    """Of the tiles that cover the same ground, the one that is most like a terrain."""
+    """Of the tiles that cover the same ground, the one that is most like a terrain. The likeliest comes first."""
     kept: list[Tile] = []
     for tile in sorted(tiles, key=_likeness_to_heights, reverse=True):
-        if not any(_cover_the_same(tile.terrain, each.terrain) for each in kept):
+        if not any(_is_replaced(tile, by) for by in kept):
             kept.append(tile)
     return kept
 
@@ -118,6 +134,12 @@ def joined(tiles: Sequence[Terrain], notes: Notes) -> Terrain:
     tiles = sorted((_beside(tile, first) for tile in tiles), key=lambda tile: -_coarseness(tile, first))
     whole = _empty_over(tiles, notes)
     for tile in tiles:
+        before = whole.elevation[::3, ::3].copy()
         _draw(tile, whole)
+        changes = np.abs(whole.elevation[::3, ::3] - before)
+        if (changes > 0).any() and (misfit := np.median(changes[changes > 0])) > DISAGREEMENT:
+            notes.warn(
+                f"Tiles differ by about {misfit:,.0f} m where they overlap. Check that all are heights, in one unit."
+            )
     notes.assume(f"Its {len(tiles)} tiles are joined.")
     return whole

@@ -22,7 +22,7 @@ def _stray_polygons(region: Region, every: Array) -> list[str]:
     ]
 
 
-def _sea(region: Region, left: Array, barred: int) -> list[str]:
+def _sea(region: Region, left: Array, barred: int, listed: bool) -> list[str]:
     """Warns that heights alone cannot tell the sea from low land, whether such places were `barred` or are `left`."""
     if barred:
         return [
@@ -30,9 +30,9 @@ def _sea(region: Region, left: Array, barred: int) -> list[str]:
             "For dry land that low, or for the seabed, set ground=anywhere."
         ]
     wet = region.relief.is_sea(region.chart.flat(left)).sum() if region.relief.surveyed else 0
-    if wet:
-        return [f"{wet:,} candidates are at or below sea level, so stations may stand in the sea. Or set ground=land."]
-    return []
+    remedy = "Remove any that should not, since the terrain bars no listed site" if listed else "Or set ground=land"
+    warning = f"{wet:,} candidates are at or below sea level, so stations may stand in the sea. {remedy}."
+    return [warning] if wet else []
 
 
 class Sifting(NamedTuple):
@@ -46,14 +46,14 @@ class Sifting(NamedTuple):
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, region: Region, every: Array, reasons: dict[str, Array], expects_land: bool) -> "Sifting":
-        """From `every` place, and where each of the `reasons` bars one. The sea is warned of if it `expects_land`."""
+    def of(cls, region: Region, every: Array, reasons: dict[str, Array], ground: str, listed: bool) -> "Sifting":
+        """From `every` place, and where each of the `reasons` bars one. The rest are as for `Region.barred`."""
         left = every[~np.any([np.zeros(len(every), bool), *reasons.values()], axis=0)]
         counts = {why: int(where.sum()) for why, where in reasons.items()}
         barred = {why: count for why, count in counts.items() if count or why in (FORBIDDEN, NOT_ALLOWED)}
         warnings = _stray_polygons(region, every)
-        if expects_land:
-            warnings += _sea(region, left, barred.get(SEA, 0))
+        if ground != "seabed":
+            warnings += _sea(region, left, barred.get(SEA, 0), listed)
         return cls(len(every), left, barred, tuple(warnings))
 
     @property

@@ -48,7 +48,7 @@ class RegionMap(Map):
 
         def sifted() -> Sifting:
             every = self.region.grid(self.bounds, self._step) if self.continuous else self._listed_sites
-            return Sifting.of(self.region, every, self._barred(every), self.continuous and self._ground != "seabed")
+            return Sifting.of(self.region, every, self._barred(every), self._ground, not self.continuous)
 
         return _siftings.get((self.region.digest, self._area, self._step, self._slope, self._ground), sifted)
 

@@ -11,7 +11,7 @@ from bedcore.files import systems
 from bedcore.files.polygons.globe import TURNS
 from bedcore.files.polygons.layer import Layer
 from bedcore.files.reading import Notes
-from bedcore.scenarios.network.mapping import Chart, transformed
+from bedcore.scenarios.network.mapping import DEGREES, Chart, transformed
 from bedcore.scenarios.network.region import TOO_WIDE, Area
 from bedcore.sites.networks.placing import system_of
 from bedcore.sites.thinning import EARTH_RADIUS
@@ -35,14 +35,16 @@ def _windows_in_degrees(longitude: float, latitude: float) -> list[Any]:
     return [shapely.box(west, max(south, -90), west + 90, min(north, 90)) for west in range(-540, 540, 90)]
 
 
-def _windows_in_metres(around: Array) -> list[Any]:
-    """Boxes that hold the points `around` the region. They are two, since a map of the world may tear it apart."""
-    around = around[np.isfinite(around).all(axis=1)]
-    if not len(around):
+def _windows_in_metres(lattice: Array) -> list[Any]:
+    """Boxes that hold a `lattice` (rows, columns, 2) over the region. A map of the world may tear it in two."""
+    lattice = np.where(np.isfinite(lattice), lattice, np.nan)
+    steps = np.concatenate([np.linalg.norm(np.diff(lattice, axis=axis), axis=2).ravel() for axis in (0, 1)])
+    if np.isnan(steps).all():
         return []
+    margin = 2 * np.nanquantile(steps, 0.9)  # The few longest steps are those across the tear.
+    around = lattice[~np.isnan(lattice).any(axis=2)]
     in_west = around[:, 0] <= (around[:, 0].min() + around[:, 0].max()) / 2
     halves = [half for half in (around[in_west], around[~in_west]) if len(half)]
-    margin = 0.1 * np.ptp(around[:, 1])
     boxes = [shapely.box(*(half.min(axis=0) - margin), *(half.max(axis=0) + margin)) for half in halves]
     return list(shapely.get_parts(shapely.union_all(boxes)))
 
@@ -52,7 +54,13 @@ def _windows(source: str, chart: Chart, middle: Array) -> list[Any]:
     if systems.in_degrees(source):
         return _windows_in_degrees(*transformed(middle[None], chart.crs, source)[0])
     around = middle + Area(-REACH, REACH, -REACH, REACH).lattice(21, 21)
-    return _windows_in_metres(transformed(around, chart.crs, source))
+    windows = _windows_in_metres(transformed(around, chart.crs, source).reshape(21, 21, 2))
+    if len(windows) < 2:
+        return windows
+    # The region is torn, and whatever lies beyond the map's edge would come back on the other side.
+    world = transformed(Area(-180, 180, -90, 90).lattice(361, 19), DEGREES, source)
+    edges = shapely.envelope(shapely.multipoints(world[np.isfinite(world).all(axis=1)]))
+    return list(shapely.intersection(windows, edges))
 
 
 def _polygons(shapes: Any) -> Array:

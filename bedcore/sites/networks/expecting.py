@@ -43,8 +43,8 @@ def _from_the_middle(points: Array) -> Array:
     return np.linalg.norm(points[:, :2] - np.median(points[:, :2], axis=0), axis=1)
 
 
-def _about_past_events(every: Array, geometry: MapGeometry, record: Record) -> Gaussians:
-    """`every` event of the catalogue is (east, north, depth) in flat metres."""
+def _about_past_events(every: Array, ground: float, geometry: MapGeometry, record: Record) -> Gaussians:
+    """`every` event of the catalogue is (east, north, depth) in flat metres. `ground` is its usual depth."""
     away = _from_the_middle(every)
     kept = away <= (geometry.radius or np.inf)
     if not kept.any():
@@ -57,7 +57,7 @@ def _about_past_events(every: Array, geometry: MapGeometry, record: Record) -> G
     past = every[kept]
     depth = np.median(np.abs(past[:, 2])) + 100
     sd = geometry.smoothing or catalogue.usual_smoothing(past, least=depth / 50)
-    depth_sd = sd if geometry.smoothing or geometry.kernel else catalogue.depth_smoothing(past[:, 2], sd)
+    depth_sd = sd if geometry.smoothing or geometry.kernel else catalogue.depth_smoothing(past[:, 2], sd, ground)
     blur = catalogue.blur_in_words(sd, depth_sd)
     used = f"{len(past):,}" if kept.all() else f"{len(past):,} of the {len(every):,}"
     record.assume(f"Future events are expected near the {used} past ones, each blurred by {blur}.")
@@ -69,7 +69,9 @@ def gaussians(contents: Contents, chart: Chart, geometry: MapGeometry, record: R
     """Gaussians about the past events if there is a catalogue, or else the user's own, equally weighted."""
     if contents.events:
         epicentres = placing.flat_points(contents.events, chart, contents)
-        return _about_past_events(np.column_stack([epicentres, contents.events.depth]), geometry, record)
+        ground = -float(np.nanmedian(contents.terrain.elevation)) if contents.terrain else 0.0
+        every = np.column_stack([epicentres, contents.events.depth])
+        return _about_past_events(every, ground if geometry.surface is None else geometry.surface, geometry, record)
     rows = np.array(contents.clusters)
     means = np.column_stack([chart.flat(rows[:, :2]), rows[:, 2]])
     if not _from_the_middle(means).max() <= TOO_WIDE:
@@ -100,7 +102,10 @@ def prior_below(relief: Relief, gaussians: Gaussians, has_terrain: bool, record:
     """The Gaussians, cut at the ground. To lose over 0.5% of the events is noted, and over 5% is warned of."""
     clouds = Clouds(*gaussians, relief)
     if clouds.share_buried < MIN_SHARE_INSIDE:
-        raise InputError("The expected events lie above the ground. Depths count down from sea level, in metres.")
+        raise InputError(
+            "The expected events lie above the ground. Depths count down from sea level. "
+            "For a catalogue that counts upwards, set the reading option vertical."
+        )
     cut = f"{1 - clouds.share_buried:.0%} of the expected events lie above the ground, and are left out."
     if clouds.share_buried < 0.95:
         record.warn(cut if has_terrain else f"{cut} Give terrain, or set the surface.")

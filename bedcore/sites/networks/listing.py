@@ -34,18 +34,19 @@ def ground_under(stations: Stations, chart: Chart, surface: float | None, record
 
     On the real Earth that makes every exported elevation a guess, so there it is a warning.
     """
+    sea = " Nothing marks the sea, unless a polygon does." if chart.crs else ""
     # A sensor above sea level with no elevation of its own is taken to stand on the ground.
     ground = np.where(stations.depth < 0, np.fmin(stations.ground, stations.depth), stations.ground)
     if surface is not None or np.isnan(ground).all():
         tell = record.warn if chart.crs and surface is None else record.assume
-        tell(f"With no terrain, the ground is taken as flat, at elevation {0 - (surface or 0):,.0f} m.")
+        tell(f"With no terrain, the ground is taken as flat, at elevation {0 - (surface or 0):,.0f} m.{sea}")
         return Relief(np.full((2, 2), 0 - (surface or 0.0)), np.ones((2, 2), bool), (0.0, 0.0), 1.0, False)
     # Of the sensors in one borehole, the highest is taken. NaN sorts last.
     highest_first = np.argsort(ground)[: np.count_nonzero(~np.isnan(ground))]
     _, first_at_place = np.unique(stations.plan[highest_first].round(), axis=0, return_index=True)
     rows = highest_first[first_at_place]
     tell = record.warn if chart.crs or np.ptp(ground[rows]) else record.assume
-    tell("With no terrain, the ground is guessed from the stations' elevations. New sites' may be far off.")
+    tell("With no terrain, the ground is guessed from the stations' elevations. New sites' may be far off.{sea}")
     if ground[rows].max() > 20:
         record.warn(
             f"Stations lie as much as {ground[rows].max():,.0f} m below sea level. That is taken as the seabed or low "
@@ -74,9 +75,11 @@ def _check_heights(names: list[str], stated: Array, ground: Array, covered: Arra
     if misfit.max(initial=0) > OFF_THE_GROUND:
         row = int(np.argmax(misfit))
         excuse = " For a borehole, give the ground's elevation and the burial." if stated[row] > ground[row] else ""
+        count = np.count_nonzero(misfit > OFF_THE_GROUND) - 1
+        others = f" {count:,} more differ by over {OFF_THE_GROUND:.0f} m." if count else ""
         record.warn(
             f"Station {quoted(names[row])} is at elevation {0 - stated[row]:,.0f} m, where the terrain has "
-            f"{0 - ground[row]:,.0f} m. Check the units, the coordinate system and the terrain's date.{excuse}"
+            f"{0 - ground[row]:,.0f} m. Check the units, the coordinate system and the terrain's date.{excuse}{others}"
         )
 
 

@@ -77,21 +77,29 @@ def name_stations(figure: Figure, scenario: Network, design: Sequence[Position])
     figure.add("text", x=x[shown], y=y[shown], text=np.array(names, object)[shown], colour=ON_GROUND)
 
 
-def _furniture(figure: Figure, box: Area) -> None:
-    """A scale bar, and north."""
+def _scale_bar(figure: Figure, box: Area) -> None:
     width = (box.east - box.west) / KM
     lengths = 10 ** np.floor(np.log10(width / 5)) * np.array([1, 2, 5])
     length, left, low = lengths[lengths <= width / 5][-1], box.west / KM + 0.04 * width, box.south / KM + 0.04 * width
     figure.line("", ON_GROUND, [left, left + length], [low, low], size=4)
-    right = box.east / KM - 0.05 * width
-    figure.line(
-        "",
-        ON_GROUND,
-        right + width * np.array([0, 0, -0.012, 0, 0.012]),
-        low + width * np.array([0, 0.08, 0.055, 0.08, 0.055]),
-    )
-    text = [f"{length:g} km" if length >= 1 else f"{KM * length:g} m", "N"]
-    figure.add("text", x=[left + length / 2, right], y=[low, low + 0.075 * width], text=text, colour=ON_GROUND)
+    text = f"{length:g} km" if length >= 1 else f"{KM * length:g} m"
+    figure.add("text", x=left + length / 2, y=low, text=text, colour=ON_GROUND)
+
+
+def _north_arrow(figure: Figure, box: Area) -> None:
+    width = (box.east - box.west) / KM
+    right, low = box.east / KM - 0.05 * width, box.south / KM + 0.04 * width
+    across, up = width * np.array([[0, 0, -0.012, 0, 0.012], [0, 0.08, 0.055, 0.08, 0.055]])
+    figure.line("", ON_GROUND, right + across, low + up)
+    figure.add("text", x=right, y=low + 0.075 * width, text="N", colour=ON_GROUND)
+
+
+def _area_outline(scenario: Network) -> Array:
+    """In flat metres. An area that holds a pole has only one edge: its parallel."""
+    outline, area = scenario.bounds.outline(), scenario.bounds
+    if scenario.region.chart.geographic and area.east - area.west >= 360 and 90 in (-area.south, area.north):
+        outline = outline[outline[:, 1] == min(area.south, area.north, key=abs)]
+    return scenario.coordinates(outline)
 
 
 def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | None = None) -> Figure:
@@ -108,7 +116,7 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
     events = scenario.parameters(256, 0) / KM
     figure.dots("expected events", EVENTS, events[:, 0], events[:, 1], size=7, opacity=0.55)
     if scenario.continuous:
-        outline = scenario.coordinates(scenario.bounds.outline()) / KM
+        outline = _area_outline(scenario) / KM
         figure.line("area", "#6B7480", outline[:, 0], outline[:, 1], size=1, dashed=True)
     else:
         sites = region.listed.positions[~region.listed.existing]
@@ -127,7 +135,9 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
     figure.legend |= {label: f'<i style="color:rgb{colour}">▨</i>' for label, colour in ground.hatched.items()}
     for name, (east, north) in EXAMPLES[region.example].landmarks.items() if region.example else ():
         figure.add("text", x=east / KM, y=north / KM, text=name, colour=ON_GROUND)
-    _furniture(figure, box)
+    _scale_bar(figure, box)
+    if not (region.chart.geographic and scenario.bounds.is_fan):  # Near a pole, north has no one direction.
+        _north_arrow(figure, box)
     return figure
 
 
