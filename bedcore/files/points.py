@@ -88,8 +88,10 @@ def _degrees_under_x_and_y(sheet: Sheet, roles: dict[str, int]) -> dict[str, int
     spread = max(min(np.ptp(pair[:, 0]), np.ptp(pair[:, 0] % 360)), np.ptp(pair[:, 1]))
     sizes = np.abs(pair).max(axis=0)
     # A local grid in km has its origin among its points, and degrees have theirs far away.
-    far_from_origin = spread < 5 and sizes.max() > max(10 * spread, 5) and sizes.min() <= 90 and sizes.max() <= 360
-    if not (far_from_origin or (_look_like_degrees(list(pair.T)) and sizes.max() > 2 * spread)):
+    fits = sizes.min() <= 90 and sizes.max() <= 360
+    is_local = spread < 5 and sizes.max() > max(10 * spread, 5)
+    is_regional = _look_like_degrees(list(pair.T)) and sizes.max() > 2 * spread
+    if not (fits and (is_local or is_regional)):
         return {}
     order = ("longitude", "latitude") if sizes[1] <= 90 else ("latitude", "longitude")
     sheet.notes.warn(

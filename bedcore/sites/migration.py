@@ -150,7 +150,7 @@ def _with_plan_unit(source: Source, kind: str, unit: str) -> Source:
         return source.but(length_unit=unit)
     depths = _points(source, kind).depth
     pinned = (source.but(length_unit=unit, depth_unit=each) for each in LENGTHS)
-    return next(each for each in pinned if np.array_equal(_points(each, kind).depth, depths))
+    return next((each for each in pinned if np.array_equal(_points(each, kind).depth, depths)), source)
 
 
 def on_the_line(site: Site, design: dict[str, Any]) -> tuple[Site, dict[str, Any], tuple[str, ...]]:

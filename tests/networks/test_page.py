@@ -77,12 +77,14 @@ def test_tradeoffs(view, downloads):
 
 
 def test_what_is_fetched_goes_into_the_scenario_file(centre, downloads):
+    centre.lists["event"] = centre.lists["event"].replace("EventLocationName", "EventType").replace("||\n", "||qb\n", 2)
     app = visit("network?place=own")
     assert not centre.asked and "latitude and a longitude" in errors(press(app, "Fetch"))
     app.number_input[0].set_value(-39.28)
     app.number_input[1].set_value(175.57)
     press(press(app, "Fetch"), "Design the network")
     assert not errors(app) and "model error of 2%" in text(app) and b",-39." in downloads["CSV"]
+    assert any("2 of the 12 events are blasts" in each.value for each in app.warning)
     app.query_params["tab"] = "share"
     run(app)
     with zipfile.ZipFile(BytesIO(downloads["Scenario file"]())) as saved:

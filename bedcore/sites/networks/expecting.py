@@ -16,6 +16,7 @@ from bedcore.sites import catalogue
 from bedcore.sites.contents import Contents
 from bedcore.sites.inputs import Cloud, MapGeometry
 from bedcore.sites.networks import placing
+from bedcore.sites.networks.ground import terrain_outline
 from bedcore.sites.record import Record
 
 
@@ -84,7 +85,7 @@ def made_up_cloud(contents: Contents, stations: Stations, chart: Chart, surface:
     """A cloud beneath the middle of the terrain, or else of the stations, and a tenth as wide."""
     notes = record.notes_on("terrain")
     if contents.terrain:
-        places = placing.terrain_outline(contents.terrain, chart, notes)
+        places = terrain_outline(contents.terrain, chart, notes)
         depths = -contents.terrain.elevation
     else:
         places = stations.plan

@@ -17,6 +17,7 @@ from bedcore.sites.contents import READING_SHARE, Contents
 from bedcore.sites.inputs import MapGeometry
 from bedcore.sites.networks import clipping, expecting, layering, listing, placing
 from bedcore.sites.networks.examples import EXAMPLES
+from bedcore.sites.networks.ground import surveyed_relief
 from bedcore.sites.record import Built, Record
 
 CRUST = Layers(np.array([0.0, 3000, 30_000]), np.array([[4500.0, 5700, 8000], [0.4, 0.04, 0]]), None)
@@ -89,7 +90,7 @@ def _relief(
         radii = np.linalg.norm(means[:, :2] - gaussians.middle, axis=1) + 3 * sds[:, 0]
         # Useful stations stand within a few times the events' spread and depth.
         reach = float(max(3 * weights @ radii + 6 * abs(weights @ means[:, 2]), LEAST_TERRAIN))
-        return placing.surveyed_relief(terrain, chart, gaussians.middle, reach, record.notes_on("terrain"))
+        return surveyed_relief(terrain, chart, gaussians.middle, reach, record.notes_on("terrain"))
     relief = listing.ground_under(stations, chart, surface, record)
     if terrain:
         record.warn("The surface is set, so the terrain is not used.")

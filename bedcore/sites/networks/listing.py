@@ -12,7 +12,8 @@ from bedcore.files.stations import Stations
 from bedcore.scenarios.network.mapping import Chart, Relief
 from bedcore.scenarios.network.region import Listed, wrapped
 from bedcore.sites.contents import Contents
-from bedcore.sites.networks.placing import flat_points, relief_through
+from bedcore.sites.networks.ground import relief_through
+from bedcore.sites.networks.placing import flat_points
 from bedcore.sites.record import Record
 
 OFF_THE_GROUND = 200.0
