@@ -204,6 +204,10 @@ def test_a_users_file_never_goes_onto_the_made_up_volcano():
     assert not masked.existing and in_hole(*masked.candidates.T).all()
     with pytest.raises(bedcore.InputError, match="Nothing says where"):
         bedcore.network(forbidden=PLACES / "mask.geojson")
+    for part, is_inside in (("allowed", True), ("forbidden", False)):
+        alone = bedcore.network(**{part: PLACES / "prefix.kml"})
+        inside = shapely.intersects_xy(WEST_BOX.buffer(1e-5 if is_inside else 0), *alone.candidates.T)
+        assert not alone.existing and len(inside) > 500 and (inside == is_inside).all()
     asked_for = bedcore.network(candidates=PLACES / "candidates.csv", example="volcano")
     assert len(asked_for.existing) == 4 and "made-up volcano" in str(asked_for.notes)
 

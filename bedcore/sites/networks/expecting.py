@@ -9,7 +9,7 @@ from bedcore.arrays import Array
 from bedcore.errors import InputError
 from bedcore.files.stations import Stations
 from bedcore.scenarios.network.clouds import Clouds
-from bedcore.scenarios.network.mapping import Chart, Relief
+from bedcore.scenarios.network.mapping import Chart, Relief, transformed
 from bedcore.scenarios.network.region import FLAT_EARTH, TOO_WIDE, Area
 from bedcore.scenarios.priors import MIN_SHARE_INSIDE
 from bedcore.sites import catalogue
@@ -81,15 +81,27 @@ def gaussians(contents: Contents, chart: Chart, geometry: MapGeometry, record: R
     return Gaussians(means, sds, np.full(len(rows), 1 / len(rows)))
 
 
+def _around_polygons(contents: Contents, chart: Chart) -> Array:
+    """Points in flat metres that span the allowed ground, or else a wide belt around the forbidden."""
+    points, crs = placing.extent_of(contents)
+    flat = transformed(points, crs, chart.crs) if chart.geographic else points
+    if not np.ptp(flat, axis=0).max() < FLAT_EARTH:
+        raise InputError(placing.NOWHERE)
+    middle = flat.mean(axis=0)
+    return flat if contents.allowed else middle + 3 * (flat - middle)
+
+
 def made_up_cloud(contents: Contents, stations: Stations, chart: Chart, surface: float | None, record: Record) -> Cloud:
-    """A cloud beneath the middle of the terrain, or else of the stations, and a tenth as wide."""
+    """A cloud beneath the middle of the terrain, the stations or the polygons, whichever there is first."""
     notes = record.notes_on("terrain")
     if contents.terrain:
         places = terrain_outline(contents.terrain, chart, notes)
         depths = -contents.terrain.elevation
-    else:
+    elif stations.names:
         places = stations.plan
         depths = np.nan_to_num(stations.depth)
+    else:
+        places, depths = _around_polygons(contents, chart), np.zeros(1)
     ground = max(float(np.nanmedian(depths)), surface or -np.inf)
     width = np.ptp(places, axis=0).max()
     size = float(f"{np.clip(width / 10, 100, 5000):.2g}") if width else 2000.0  # Metres, to two figures.

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyproj
+import shapely
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError
@@ -13,8 +14,12 @@ from bedcore.files.points import Points, unit_vectors
 from bedcore.files.reading import Notes
 from bedcore.files.terrain.grid import Terrain
 from bedcore.scenarios.network.mapping import DEGREES, Chart, centred_on, transformed
+from bedcore.scenarios.network.region import Area
 from bedcore.sites.contents import Contents
 from bedcore.sites.record import Record
+
+NOWHERE = "Nothing says where the network lies. Give stations, events, terrain or a Gaussian, or name an example."
+"""The refusal of a place that has no position."""
 
 
 def plan_of(points: Points) -> Array:
@@ -49,6 +54,16 @@ def _fit_degrees(points: Array) -> bool:
     return bool((np.abs(points) <= (360, 90)).all())
 
 
+def extent_of(contents: Contents) -> tuple[Array, str | None]:
+    """Points that span the terrain, or else the first layer of polygons, and their coordinate system."""
+    if contents.terrain:
+        return contents.terrain.outline, contents.terrain.crs
+    if layers := contents.allowed or contents.forbidden:
+        west, south, east, north = shapely.total_bounds(layers[0].shapes)
+        return Area(west, east, south, north).lattice(3, 3), layers[0].crs
+    raise InputError(NOWHERE)
+
+
 def with_usable_system(contents: Contents, record: Record) -> Contents:
     """For a place that has no list and no `crs`, and so takes its coordinates from its terrain or polygons.
 
@@ -59,14 +74,14 @@ def with_usable_system(contents: Contents, record: Record) -> Contents:
         return contents
     stated = [terrain.crs] if terrain else [layer.crs for layer in (*contents.allowed, *contents.forbidden)]
     crs = next((each for each in stated if each not in (None, systems.LOCAL)), None)
-    if crs is None or not (terrain or len(centres)):
+    if crs is None:
         return contents
-    if systems.in_degrees(crs) or (not terrain and _fit_degrees(centres)):
+    has_degrees = len(centres) > 0 and _fit_degrees(centres)
+    if systems.in_degrees(crs) or (has_degrees and (not terrain or _given_in_degrees(centres, crs, terrain))):
         return replace(contents, crs=DEGREES)
-    if _is_in_metres(crs, np.median(terrain.outline if terrain else centres, axis=0)):
+    there = centres if len(centres) and not terrain else extent_of(contents)[0]
+    if _is_in_metres(crs, np.median(there, axis=0)):
         return replace(contents, crs=crs)
-    if _fit_degrees(centres) and (not terrain or _given_in_degrees(centres, crs, terrain)):
-        return replace(contents, crs=DEGREES)
     clouds = zip(contents.clusters, transformed(centres, crs, DEGREES).round(7).tolist(), strict=True)
     if len(centres):
         record.warn(f"A unit of {systems.title(crs)} is not a metre there, so positions are longitude and latitude.")
@@ -98,12 +113,8 @@ def _points_of_interest(contents: Contents, lists: list[Points], centres: Array,
     for points in reversed(lists):
         if points.geographic == geographic:
             return plan_of(points)
-    terrain = contents.terrain
-    if not terrain:
-        raise InputError(
-            "Nothing says where the network lies. Give stations, events, terrain or a Gaussian, or name an example."
-        )
-    return transformed(terrain.outline, terrain.crs, DEGREES) if geographic and terrain.crs else terrain.outline
+    extent, crs = extent_of(contents)
+    return transformed(extent, crs, DEGREES) if geographic and crs else extent
 
 
 def chart_of(contents: Contents) -> Chart:
