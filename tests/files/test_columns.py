@@ -243,3 +243,9 @@ def test_hemispheres_in_columns_of_their_own(header):
 )
 def test_heights_that_cannot_be_are_told(columns, cells, warning):
     assert warning in str(found_in(f"name,lat,lon,{columns}\nA,-41,25,{cells}\n")["warnings"])
+
+
+@pytest.mark.parametrize("given", [{"stations": PLACES / "burial.csv"}, {"events": PLACES / "zmap.txt"}])
+def test_with_no_terrain_the_sea_is_said_to_be_unknown(given):
+    [warning] = [note for note in bedcore.network(**given).notes if note.startswith("With no terrain")]
+    assert warning.endswith(". Nothing marks the sea, unless a polygon does.")

@@ -227,3 +227,11 @@ def test_an_island_that_is_written_as_a_hole():
 def test_a_format_that_is_not_read_is_told(tmp_path):
     (other := tmp_path / "park.gml").write_text("<gml/>")
     assert "'park.gml'" in str(bedcore.network(**HILL, forbidden=[PLACES / "prefix.kml", other]).notes)
+
+
+def test_an_island_that_is_written_as_a_hole_in_metres():
+    document = polygon(ring(300_000, 310_000, 5_450_000, 5_470_000), ring(340_000, 350_000, 5_450_000, 5_470_000))
+    points, barred = barred_near((25, -41), document | {"crs": {"properties": {"name": "EPSG:32735"}}})
+    east, north = transformed(points.T, DEGREES, "EPSG:32735").T
+    expected = (np.abs(np.abs(east - 325_000) - 20_000) < 5000) & (np.abs(north - 5_460_000) < 10_000)
+    assert (barred == expected).all() and expected[east > 325_000].any()

@@ -12,6 +12,7 @@ import shapely
 from shapely.affinity import translate
 
 from bedcore.arrays import Array
+from bedcore.files.polygons.layer import longest_edge
 from bedcore.files.reading import Notes
 
 JUMP = 300
@@ -24,10 +25,6 @@ ROUNDING = 1e-4
 """Degrees by which a map of the world may miss ±180."""
 TURNS = (-360, 0, 360)
 """The same place has longitudes that differ by these."""
-
-
-def _longest_edge(ring: Any) -> float:
-    return float(np.abs(np.diff(shapely.get_coordinates(ring)[:, 0])).max())
 
 
 def _is_cut_open(ring: Array) -> bool:
@@ -51,7 +48,7 @@ def _enclosed(outline: Any, holes: Any, notes: Notes) -> Any:
     """What one ring encloses. If only one of the two ways round reaches the `holes`, that way is meant."""
     ring = shapely.get_coordinates(outline)
     as_written = shapely.Polygon(ring)
-    if _longest_edge(outline) <= 180 or _is_cut_open(ring):
+    if longest_edge(outline) <= 180 or _is_cut_open(ring):
         return as_written
     unbroken = np.column_stack([np.unwrap(ring[:, 0], period=360), ring[:, 1]])
     width, height = np.ptp(unbroken, axis=0)
@@ -62,7 +59,7 @@ def _enclosed(outline: Any, holes: Any, notes: Notes) -> Any:
     elif not as_written.is_valid or (winds_round and np.abs(ring[:, 1]).min() > POLAR):
         is_short = True
     else:
-        is_short = _longest_edge(outline) >= JUMP and height < min(90, SLENDER * width)
+        is_short = longest_edge(outline) >= JUMP and height < min(90, SLENDER * width)
     if not is_short:
         notes.warn("An edge that spans over 180° of longitude is taken as written, and not across the date line.")
     elif winds_round:
@@ -78,9 +75,9 @@ def _is_plain(polygon: Any) -> bool:
     west, _, east, _ = shapely.bounds(rings).T
     if east[0] - west[0] > 360 + ROUNDING or west.min() < west[0] or east.max() > east[0]:
         return False
-    if _longest_edge(outline) > 180 and not _is_cut_open(shapely.get_coordinates(outline)):
+    if longest_edge(outline) > 180 and not _is_cut_open(shapely.get_coordinates(outline)):
         return False
-    return all(_longest_edge(hole) <= 180 for hole, width in zip(holes, (east - west)[1:], strict=True) if width > 180)
+    return all(longest_edge(hole) <= 180 for hole, width in zip(holes, (east - west)[1:], strict=True) if width > 180)
 
 
 def _unbroken(polygon: Any, notes: Notes) -> Any:

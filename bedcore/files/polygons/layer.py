@@ -12,6 +12,8 @@ MAX_VERTICES = 3_000_000
 """In one file of text, where every vertex becomes Python objects as it is parsed."""
 TOO_MANY_VERTICES = f"it holds over {MAX_VERTICES:,} vertices. Simplify its polygons, or crop them to your region."
 """The refusal."""
+LATITUDE_LIMIT = 90.001
+"""Maps of Antarctica may reach beyond the pole by a rounding."""
 
 
 class Layer(NamedTuple):
@@ -24,6 +26,11 @@ class Layer(NamedTuple):
     """How many points and lines the layer holds besides."""
 
 
+def longest_edge(shape: Any) -> float:
+    """The most that one edge of a ring spans in x, or in longitude."""
+    return float(np.abs(np.diff(shapely.get_coordinates(shape)[:, 0])).max())
+
+
 def _ring(points: Sequence[Any]) -> Array:
     """(points, 2), without heights."""
     has_heights = max(map(len, points), default=0) > 2
@@ -33,7 +40,10 @@ def _ring(points: Sequence[Any]) -> Array:
 def _enclosed(outer: Array, others: list[Array]) -> list[Any]:
     """One polygon with holes; and one more for each ring that lies outside it, as some programs write islands."""
     outline = shapely.Polygon(outer)
-    if not others or np.abs(np.diff(outer[:, 0])).max() > 180:  # In degrees, it is not yet known what that encloses.
+    if not others:
+        return [outline]
+    # What a ring encloses that may cross the date line is not known yet: `globe` decides that by its holes.
+    if np.abs(outer[:, 1]).max() <= LATITUDE_LIMIT and longest_edge(outline) > 180:
         return [shapely.Polygon(outer, others)]
     rings = np.array([shapely.Polygon(ring) for ring in others])
     shapely.prepare(outline)
