@@ -25,7 +25,9 @@ def _profile(built: Built[Site]) -> Figure:
 
 
 def _map(built: Built[Site]) -> Figure:
-    figure = Figure("Seen from above", scenes.line_axis(built.site), Axis("Off profile (m)"), 150)
+    furthest = max(float(np.abs(offsets[:, 1]).max()) for offsets in built.offsets.values())
+    reach = max(1.2 * furthest, 1)  # With a margin, so that the furthest dot is drawn whole.
+    figure = Figure("Seen from above", scenes.line_axis(built.site), Axis("Off profile (m)", (-reach, reach)), 150)
     figure.line("profile", INK, figure.x.limits or (), [0, 0], 1, dashed=True)
     for part, offsets in built.offsets.items():
         figure.dots(
