@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY
+from bedcore.files.reading import SEVERAL_FILES
 from bedcore.optimisers import OPTIMISERS
 from bedcore.scenarios import SCENARIOS
 
@@ -39,8 +40,6 @@ NETWORK = {
     "allowed": "polygons where all must go",
     "example": "volcano (default) or storage: what stands in if no file is given",
 }
-SEVERAL = ("--terrain", "--forbidden", "--allowed")
-"""The options that take several files."""
 
 
 class Parser(argparse.ArgumentParser):
@@ -70,7 +69,8 @@ def one_file_each(arguments: list[str]) -> list[str]:
     """Repeats an option for each file that follows it. argparse's lists would swallow a scenario that comes next."""
     spread: list[str] = []
     for argument in arguments:
-        if len(spread) > 1 and spread[-2] in SEVERAL and argument != "network" and not argument.startswith("-"):
+        follows_a_file = len(spread) > 1 and spread[-2] in [f"--{part}" for part in SEVERAL_FILES]
+        if follows_a_file and argument != "network" and not argument.startswith("-"):
             spread.append(spread[-2])
         spread.append(argument)
     return spread
@@ -116,7 +116,7 @@ def parser() -> Parser:
         )
         for option, meaning in NETWORK.items():
             metavar = {"area": "WEST,EAST,SOUTH,NORTH", "example": "NAME"}.get(option, "FILE")
-            action = "append" if f"--{option}" in SEVERAL else "store"
+            action = "append" if option in SEVERAL_FILES else "store"
             network.add_argument(f"--{option}", action=action, metavar=metavar, help=meaning)
         return each
 

@@ -157,10 +157,10 @@ def _design(given: Namespace) -> Output:
         f"The search took {result.evaluations:,} forward evaluations and {result.seconds:.2f} s.",
     ]
     values = _public(result) | ({"sites": result.sites} if result.sites else {})
-    if sifting := getattr(scenario.make_space(), "sifting", None):
-        values["barred"] = sifting.barred
-        if sifting.summary not in ("", *result.warnings):
-            lines.append(sifting.summary)
+    if screening := getattr(scenario.make_space(), "screening", None):
+        values["barred"] = screening.barred
+        if screening.summary not in ("", *result.warnings):
+            lines.append(screening.summary)
     return _with_errors((values, "\n".join(lines)), scenario, result.design, options)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.files.points import MISSING, VERTICAL, Points, plan_of, roles_of
+from bedcore.files.points import MISSING, VERTICAL, Z_AS_DEPTH, Points, plan_of, roles_of
 from bedcore.files.reading import LENGTHS, SURELY_METRES
 from bedcore.files.sheet import Sheet
 
@@ -16,9 +16,6 @@ WITHDRAWN = re.compile(r"not.?existing|deleted|duplicate|rejected", re.IGNORECAS
 """The type or status of an event that its agency has taken back."""
 BLAST = re.compile(r"blast|explosion|quarry|^(?:qb|ex|nt|sh)$", re.IGNORECASE)
 """The type of one that was set off. The codes are those of the ANSS: quarry, explosion, nuclear test and shot."""
-_PLACING = re.compile(r"(?i)(?:^|[^a-z])(?:lat|lon|dep|elev|east|north|[xyz](?![a-z]))")
-_UNCERTAINTY = re.compile(r"(?i)err|unc|sig|std|type|fix")
-"""A heading that has the first and not the second may hold another location of the same events."""
 DEGREE = 111_200
 """Metres, near enough to judge a unit by."""
 
@@ -31,6 +28,12 @@ class Events(Points):
     """NaN where none is given."""
     skipped: int
     """Rows that were left out: unlocated, withdrawn, or blasts that the user did not want."""
+
+
+def _may_be_a_location(heading: str) -> bool:
+    """Whether a column may hold another location of the same events, as "depth_relocated" does and no error does."""
+    names_an_axis = re.search(r"(?i)(?:^|[^a-z])(?:lat|lon|dep|elev|east|north|[xyz](?![a-z]))", heading)
+    return bool(names_an_axis) and not re.search(r"(?i)err|unc|sig|std|type|fix", heading)
 
 
 def _of_type(sheet: Sheet, pattern: re.Pattern[str]) -> Array:
@@ -72,12 +75,13 @@ def _located(sheet: Sheet, columns: list[int], geographic: bool) -> Array:
     may_be_marked = values if geographic else values[:, -1:]  # In metres, -999 is a real position.
     located = ~np.isnan(values).any(axis=1) & ~np.isin(may_be_marked, MISSING).any(axis=1)
     furthest = np.abs(values[located, :2]).max(initial=0)
-    if geographic and (furthest > 1 or (not furthest and located.sum() > 1)):
-        located &= values[:, :2].any(axis=1)  # 0°N 0°E stands for nowhere.
+    all_at_zero = not furthest and located.sum() > 1
+    if geographic and (furthest > 1 or all_at_zero):
+        located &= values[:, :2].any(axis=1)  # 0°N 0°E stands for nowhere, unless the catalogue lies around it.
     if not located.any():
         raise sheet.notes.fault(f"from {sheet.row_name} {sheet.lines[0]} on, no event has a position and a depth.")
     if skipped := np.count_nonzero(~located):
-        first = f"{sheet.row_name} {sheet.lines[np.argmin(located)]}"
+        first = sheet.first_of(~located)
         sheet.notes.warn(f"{skipped:,} unlocated event(s) are skipped, from {first}.")
     return located
 
@@ -122,16 +126,16 @@ def read_events(sheet: Sheet) -> Events:
         raise notes.ask("events need a column of depths.", "columns", hint="what each column holds")
     columns = [roles[role] for role in ("latitude", "longitude", "x", "y", axis) if role in roles]
     used = [*columns, *(column for role, column in roles.items() if role not in VERTICAL)]
-    sheet.note_unused(used, lambda heading: bool(_PLACING.search(heading) and not _UNCERTAINTY.search(heading)))
+    sheet.note_unused(used, _may_be_a_location)
     listed = len(sheet.cells)
     sheet = _wanted(sheet)
     located = _located(sheet, columns, "latitude" in roles)
     sheet = sheet if located.all() else sheet.only(located)
     depth = sheet.finite(roles[axis])
-    if axis == "z" and not reading.vertical and depth.max() <= 0 > depth.min():
-        raise notes.ask("z is never positive, so it may count upwards.", "vertical", "depth", "elevation")
     if axis == "z" and not reading.vertical:
-        notes.warn("The column z is taken as depth, positive down. If it is not, set the reading option vertical.")
+        if depth.max() <= 0 > depth.min():
+            raise notes.ask("z is never positive, so it may count upwards.", "vertical", "depth", "elevation")
+        notes.warn(Z_AS_DEPTH)
     unit = sheet.unit(roles[axis], reading.depth_unit or reading.length_unit)
     deepest = np.abs(depth).max()
 

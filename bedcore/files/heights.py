@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.errors import quoted
-from bedcore.files.points import MISSING, VERTICAL
+from bedcore.files.points import MISSING, VERTICAL, Z_AS_DEPTH
 from bedcore.files.reading import LENGTHS
 from bedcore.files.sheet import Sheet
 
-PARTICULAR = ("burial", "water-depth", "ground-elevation", "sensor-elevation")
+EXPLICIT_HEIGHTS = ("burial", "water-depth", "ground-elevation", "sensor-elevation")
 """The roles of columns whose headings say what they measure, which those of `VERTICAL` leave open."""
 HIGHEST = 9
 """Kilometres. A larger height is in metres."""
@@ -41,8 +40,9 @@ def _first_known(*columns: Array) -> Array:
 
 def _agree(one: Array, other: Array) -> Array:
     """Whether two heights in metres are the same, but for being rounded to a hundredth of a km."""
-    rounding = np.minimum(5 + 0.001 * np.abs(other), 0.2 * np.abs(other))
-    return np.abs(one - other) <= rounding
+    rounding = 5 + 0.001 * np.abs(other)
+    # Near sea level that would take a vault's few metres for its elevation, so there they must agree within a fifth.
+    return np.abs(one - other) <= np.minimum(rounding, 0.2 * np.abs(other))
 
 
 def _restating(depth: Array, elevation: Array) -> Array:
@@ -56,14 +56,9 @@ def _restating(depth: Array, elevation: Array) -> Array:
     return copied & all_copied
 
 
-def _heading(sheet: Sheet, column: int) -> str:
-    """How a message names a column: as the user's file does, or by its number."""
-    return quoted(sheet.header[column]) if sheet.header else str(column + 1)
-
-
 def _numbers(sheet: Sheet, role: str, column: int) -> Array:
     """A column in its own unit, with NaN for an empty cell."""
-    if role in PARTICULAR:
+    if role in EXPLICIT_HEIGHTS:
         return sheet.optional(column, MISSING)
     values = sheet.finite(column, blank=True)
     sheet.require(~np.isin(values, MISSING), column, "marks a missing value. Leave the cell empty")
@@ -96,7 +91,7 @@ def _in_metres(sheet: Sheet, columns: dict[str, int], plan_unit: str | None) -> 
                 raise sheet.notes.ask(doubt, "depth_unit", "m", "km")
             if size:
                 sheet.notes.warn(
-                    f"The column {_heading(sheet, columns[role])} is taken to be in {unit}. "
+                    f"The column {sheet.heading(columns[role])} is taken to be in {unit}. "
                     "If it is not, set the reading option depth_unit."
                 )
         found[role] = values * LENGTHS[unit]
@@ -110,10 +105,7 @@ def _with_direction(sheet: Sheet, roles: dict[str, int], given: dict[str, Array]
     if "z" in given and np.nan_to_num(given["z"]).any() and not reading.vertical:
         if sheet.columns[roles["z"]].role is None:
             raise notes.ask(f"column {roles['z'] + 1} may be elevation or depth.", "vertical", "elevation", "depth")
-        notes.warn_and_identify(
-            "The column z is taken as depth, positive down. If it is not, set the reading option vertical.",
-            shown=not plain,
-        )
+        notes.warn_and_identify(Z_AS_DEPTH, shown=not plain)
     if "z" in given and plain:
         notes.warn(f"The column z is not used, since there is one of {plain[0]}s.")
     others = {role: values for role, values in given.items() if role not in VERTICAL}
@@ -164,29 +156,30 @@ def _warn_of_the_impossible(sheet: Sheet, heights: Heights) -> None:
     }
     for fault, rows in faults.items():
         if rows.any():
-            first = f"{sheet.row_name} {sheet.lines[np.argmax(rows)]}"
+            first = sheet.first_of(rows)
             sheet.notes.warn(f"{rows.sum():,} row(s) put a sensor {fault}, from {first}. Check their units and signs.")
 
 
 def heights_of(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> Heights:
     """From a table of stations. `plan_unit` is the unit of their positions, or None for degrees."""
     notes, none = sheet.notes, np.full(len(sheet.cells), np.nan)
-    columns = {role: roles[role] for role in (*VERTICAL, *PARTICULAR) if role in roles}
+    columns = {role: roles[role] for role in (*VERTICAL, *EXPLICIT_HEIGHTS) if role in roles}
     given = _with_direction(sheet, roles, _in_metres(sheet, columns, plan_unit))
     if all(np.isnan(values).all() for values in given.values()):
         notes.assume("With no elevation or depth, the stations stand on the surface.")
     depth, elevation, burial, water, of_ground, of_sensor = (
-        given.get(role, none) for role in ("depth", "elevation", *PARTICULAR)
+        given.get(role, none) for role in ("depth", "elevation", *EXPLICIT_HEIGHTS)
     )
 
-    if (sheet.reading.elevation_of or ("sensor" if "ground-elevation" in given else "ground")) == "sensor":
+    usual_owner = "sensor" if "ground-elevation" in given else "ground"
+    if (sheet.reading.elevation_of or usual_owner) == "sensor":
         notes.assume("The elevation is the sensor's own, and not the ground's.")
         of_sensor = _first_known(of_sensor, elevation)
     else:
         of_ground = _first_known(of_ground, elevation)
     ground = _first_known(_seabed(sheet, water, of_ground), 0 - of_ground)
 
-    heading = _heading(sheet, roles["depth"]) if "depth" in roles else ""
+    heading = sheet.heading(roles["depth"]) if "depth" in roles else ""
     if "burial" in given:
         if np.nan_to_num(burial).any():
             notes.assume("The burial is the sensor's depth below the ground.")
@@ -199,6 +192,7 @@ def heights_of(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> He
     elif "depth" in given:
         depth, burial = _depth_or_burial(sheet, depth, _first_known(ground, 0 - of_sensor), heading)
 
+    # Each of the two is taken as given, or else from the other and the burial.
     sensor = _first_known(0 - of_sensor, depth, ground + np.nan_to_num(burial))
     ground = _first_known(ground, 0 - of_sensor - np.nan_to_num(burial), sensor - burial)
     _warn_of_the_impossible(sheet, Heights(sensor, ground, burial))

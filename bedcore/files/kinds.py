@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.files.heights import PARTICULAR
+from bedcore.files.heights import EXPLICIT_HEIGHTS
 from bedcore.files.sheet import Sheet
 
 _STATION = r"(?<![a-z])(?:sta|stn|station|receiver|sensor|site)(?:[ _]?(?:name|code|id))?"
@@ -23,7 +23,7 @@ def by_header(sheet: Sheet) -> str | None:
         return "model"
     if roles & {"magnitude", "event-type"} or re.search(r"\b(event|evid|origin)", words):
         return "events"
-    if roles & {*_OF_STATIONS, *PARTICULAR} or any(re.fullmatch(_STATION, each) for each in headings):
+    if roles & {*_OF_STATIONS, *EXPLICIT_HEIGHTS} or any(re.fullmatch(_STATION, each) for each in headings):
         return "stations"
     if not roles & {"x", "latitude"}:
         return None

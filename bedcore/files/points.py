@@ -15,8 +15,13 @@ MISSING = (-999, -9999, -999.25)
 """Numbers that stand for none."""
 VERTICAL = ("depth", "z", "elevation")
 """The roles that a column of heights may have. A catalogue uses the first of them that it has."""
-_HEMISPHERES = {"ns": ("n", "s", "north", "south"), "ew": ("e", "w", "east", "west")}
-"""What a column of hemispheres may hold."""
+Z_AS_DEPTH = "The column z is taken as depth, positive down. If it is not, set the reading option vertical."
+"""The warning about it. Stored studies know a section by this sentence, so it must not be reworded."""
+_HEMISPHERES = {
+    "latitude": (r"(?i)hemi|^lat|^\W*n\W*s\W*$", {"n", "s", "north", "south"}),
+    "longitude": (r"(?i)hemi|^lon|^\W*e\W*w\W*$", {"e", "w", "east", "west"}),
+}
+"""For each axis, the headings of a column of hemispheres, such as "lat_dir" or "N/S", and what it may hold."""
 ROUND_THE_EARTH = 40_000
 """Kilometres. A larger coordinate is in metres."""
 LIKELY_KM = 400 / 3
@@ -85,10 +90,11 @@ def _degrees_under_x_and_y(sheet: Sheet, roles: dict[str, int]) -> dict[str, int
     pair = pair[~np.isnan(pair).any(axis=1)]
     if not len(pair) or not pair[:, 1].any():
         return {}
-    spread = max(min(np.ptp(pair[:, 0]), np.ptp(pair[:, 0] % 360)), np.ptp(pair[:, 1]))
+    width = min(np.ptp(pair[:, 0]), np.ptp(pair[:, 0] % 360))  # The second is the lesser across the date line.
+    spread = max(width, np.ptp(pair[:, 1]))
     sizes = np.abs(pair).max(axis=0)
-    # A local grid in km has its origin among its points, and degrees have theirs far away.
     fits = sizes.min() <= 90 and sizes.max() <= 360
+    # A local grid in km has its origin among its points, and degrees have theirs far away.
     is_local = spread < 5 and sizes.max() > max(10 * spread, 5)
     is_regional = _look_like_degrees(list(pair.T)) and sizes.max() > 2 * spread
     if not (fits and (is_local or is_regional)):
@@ -127,12 +133,12 @@ def roles_of(sheet: Sheet, kind: str, wanted: str) -> dict[str, int]:
 def _hemispheres(sheet: Sheet, roles: dict[str, int]) -> dict[str, int]:
     """The columns of N or S, and of E or W, that some lists have beside their unsigned degrees."""
     found = {}
-    for axis, letters in (("latitude", "ns"), ("longitude", "ew")):
+    for axis, (pattern, letters) in _HEMISPHERES.items():
         for column, heading in enumerate(sheet.header or []):
             is_beside = abs(column - roles[axis]) == 1 and sheet.columns[column].role is None
-            if is_beside or re.search(rf"(?i)hemi|^{axis[:3]}|^\W*{letters[0]}\W*{letters[1]}\W*$", heading):
+            if is_beside or re.search(pattern, heading):
                 words = set(np.strings.lower(sheet.cells[:, column]).tolist()) - {""}
-                if words and words <= set(_HEMISPHERES[letters]):
+                if words and words <= letters:
                     found[f"{axis}-hemisphere"] = column
     return found
 
@@ -156,7 +162,7 @@ def _is_small_grid(sheet: Sheet, roles: dict[str, int], plan: Array) -> bool:
     east, north = np.abs(plan).max(axis=0) if plan.shape[1] == 2 else (0, 0)
     if max(east, north) > ROUND_THE_EARTH:
         return True
-    is_utm_in_km = 160 < east < 840 and north < 10_000
+    is_utm_in_km = 160 < east < 840 and north < 10_000  # The ranges of a zone's eastings and northings.
     if is_utm_in_km or max(east, north) <= SURELY_METRES:
         return False
     column = next((roles[role] for role in VERTICAL if role in roles), None)

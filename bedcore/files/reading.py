@@ -23,6 +23,8 @@ MOTIONS = _DISPLACEMENTS | {
 """Nanometres of displacement in each unit of ground motion. A velocity is taken to be at `SIGNAL_FREQUENCY`."""
 PARTS = ("model", "stations", "events")
 """The kinds of file that are read."""
+SEVERAL_FILES = ("terrain", "forbidden", "allowed")
+"""The parts of a place that may each be given as several files."""
 MAX_ROWS = {"stations": 200_000, "events": 1_000_000}
 """For stations, each channel and epoch counts."""
 SURELY_KM, SURELY_METRES = 30, 700

@@ -52,6 +52,14 @@ class Sheet:
         name = self.header[column] if self.defined and self.header else f"column {column + 1}"
         return f"{self.row_name} {self.lines[row]}, {name}"
 
+    def first_of(self, rows: Array) -> str:
+        """Where the first row of a mask is in the user's file, such as "line 7"."""
+        return f"{self.row_name} {self.lines[np.argmax(rows)]}"
+
+    def heading(self, column: int) -> str:
+        """How a message names a column: as the user's file does, or by its number."""
+        return quoted(self.header[column]) if self.header else str(column + 1)
+
     def only(self, rows: Array) -> "Sheet":
         """The same table with just these `rows`, given as a mask or as indices."""
         units = {column: (unit, factors[rows]) for column, (unit, factors) in self.cell_units.items()}
@@ -261,6 +269,5 @@ class Sheet:
         return not is_known and self.is_numeric(column)
 
     def _headings(self, columns: list[int]) -> str:
-        assert self.header
-        listed = ", ".join(quoted(self.header[column]) for column in columns[:12])
+        listed = ", ".join(map(self.heading, columns[:12]))
         return listed if len(columns) <= 12 else f"{listed} and {len(columns) - 12} more"

@@ -9,7 +9,7 @@ import numpy as np
 from bedcore.arrays import Array
 from bedcore.errors import quoted
 from bedcore.files import epochs
-from bedcore.files.heights import PARTICULAR, heights_of
+from bedcore.files.heights import EXPLICIT_HEIGHTS, heights_of
 from bedcore.files.points import MISSING, Points, plan_of, roles_of
 from bedcore.files.reading import MOTIONS, SIGNAL_FREQUENCY, TIMES
 from bedcore.files.sheet import Sheet
@@ -84,16 +84,21 @@ class Stations(Points):
         return replace(self, names=[self.names[row] for row in rows], **arrays)  # type: ignore[arg-type]
 
 
+def _warn_of_overruled(sheet: Sheet, column: int) -> None:
+    """Names the words in a `column` of status that say something other than the reading option does."""
+    status = sheet.reading.status
+    stated = {word.lower() for word in sheet.cells[:, column].tolist()}
+    if others := sorted(stated - set(EXISTING if status == "existing" else CANDIDATE)):
+        marks = ", ".join(map(quoted, others[:5]))
+        sheet.notes.warn(f"Rows marked {marks} are taken as {status} ones too. Remove any that are not.")
+
+
 def _existing(sheet: Sheet, roles: dict[str, int], unstated: str) -> Array:
     role = next((role for role in ("existing", "status") if role in roles), None)
     if sheet.reading.status or role is None:
         sheet.notes.assume(f"All stations are taken as {sheet.reading.status or unstated} ones.")
-        stated = {word.lower() for word in sheet.cells[:, roles["status"]].tolist()} if role == "status" else set()
-        if others := sorted(stated - set(EXISTING if sheet.reading.status == "existing" else CANDIDATE)):
-            marks = ", ".join(map(quoted, others[:5]))
-            sheet.notes.warn(
-                f"Rows marked {marks} are taken as {sheet.reading.status} ones too. Remove any that are not."
-            )
+        if role == "status":
+            _warn_of_overruled(sheet, roles[role])
         return np.full(len(sheet.cells), (sheet.reading.status or unstated) == "existing")
     # A column "installed" may hold the day.
     words = ["installed" if re.search(r"\b(?:19|20)\d\d", word) else word.lower() for word in sheet.words(roles[role])]
@@ -108,21 +113,27 @@ def _existing(sheet: Sheet, roles: dict[str, int], unstated: str) -> Array:
     return np.isin(words, yes)
 
 
-def _noise_unit(sheet: Sheet, role: str, column: int, levels: Array) -> str:
-    """One of `TIMES` for a pick's error, or of `MOTIONS` for the background. Any other unit is "other"."""
-    notes, unit = sheet.notes, sheet.unit(column, sheet.reading.noise_unit if role == "noise" else None)
-    if unit:
+def _background_unit(sheet: Sheet, column: int) -> str:
+    """The column's own, or else the ground motion that the user chose, or else nanometres."""
+    chosen = sheet.reading.noise_unit
+    if unit := sheet.unit(column) or (chosen if chosen in MOTIONS else None):
         return unit
-    if role == "background":
-        chosen = sheet.reading.noise_unit
-        if chosen not in MOTIONS:
-            notes.warn("The background is taken to be in nanometres. If it is not, set the reading option noise_unit.")
-        return str(chosen) if chosen in MOTIONS else "nm"
+    sheet.notes.warn("The background is taken to be in nanometres. If it is not, set the reading option noise_unit.")
+    return "nm"
+
+
+def _noise_unit(sheet: Sheet, column: int, levels: Array) -> str:
+    """The column's own or the user's. Otherwise seconds, if the `levels` could be a pick's error in seconds."""
+    notes = sheet.notes
+    if unit := sheet.unit(column, sheet.reading.noise_unit):
+        return unit
     greatest = np.nanmax(levels, initial=0)
-    if greatest >= 1 or 0 < greatest < FINEST_PICK:
-        times = "seconds or milliseconds" if greatest >= 1 else "seconds"
-        doubt = f"a noise of {greatest:g} in column {column + 1} may be {times}, or the ground's motion."
-        raise notes.ask(doubt, "noise_unit", *(("s", "ms", "nm") if greatest >= 1 else ("s", "m", "m/s")))
+    subject = f"a noise of {greatest:g} in column {column + 1}"
+    if greatest >= 1:
+        doubt = f"{subject} may be seconds or milliseconds, or the ground's motion."
+        raise notes.ask(doubt, "noise_unit", "s", "ms", "nm")
+    if 0 < greatest < FINEST_PICK:
+        raise notes.ask(f"{subject} may be seconds, or the ground's motion.", "noise_unit", "s", "m", "m/s")
     if greatest:
         notes.warn("The noise is taken as a pick's error in seconds. If it is not, set the reading option noise_unit.")
     return "s"
@@ -133,8 +144,12 @@ def _noise_levels(sheet: Sheet, roles: dict[str, int]) -> tuple[Array, Array]:
     errors = backgrounds = np.full(len(sheet.cells), np.nan)
     for role in (role for role in ("noise", "background") if role in roles):
         column = roles[role]
-        levels = sheet.finite(column, blank=True) if role == "noise" else sheet.optional(column, (0, *MISSING))
-        unit = _noise_unit(sheet, role, column, levels)
+        if role == "noise":
+            levels = sheet.finite(column, blank=True)
+            unit = _noise_unit(sheet, column, levels)
+        else:
+            levels = sheet.optional(column, (0, *MISSING))
+            unit = _background_unit(sheet, column)
         if unit not in TIMES | MOTIONS or (role == "background" and (levels < 0).any()):
             sheet.notes.warn(f"The noise in column {column + 1} is not used. Give it in nanometres, or in seconds.")
             continue
@@ -163,7 +178,7 @@ def _placed(sheet: Sheet, roles: dict[str, int]) -> Sheet:
             raise sheet.notes.fault(f"{cause} Give their degrees, or a table of x and y in metres.")
         sheet.notes.warn(f"Perhaps {cause}")
     elif nowhere.any() and np.abs(degrees[~nowhere]).max(axis=1).min() > 1:
-        first = f"{sheet.row_name} {sheet.lines[np.argmax(nowhere)]}"
+        first = sheet.first_of(nowhere)
         sheet.notes.warn(f"{nowhere.sum():,} row(s) have no position but 0°N 0°E, and are left out, from {first}.")
         return sheet.only(~nowhere)
     return sheet
@@ -174,7 +189,7 @@ def read_stations(sheet: Sheet, unstated: str = "candidate") -> Stations:
 
     `unstated` is the status of a station that has none: "candidate" or "existing".
     """
-    wanted = f"{' '.join(PARTICULAR)} noise background cost status existing network channel start end"
+    wanted = f"{' '.join(EXPLICIT_HEIGHTS)} noise background cost status existing network channel start end"
     roles = roles_of(sheet, "stations", wanted)
     sheet.note_unused(roles.values())
     is_open, closed, closing = epochs.open_rows(sheet, roles)

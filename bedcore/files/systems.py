@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pyproj
 
 from bedcore.errors import InputError, quoted
+from bedcore.files.reading import Notes
 
 LOCAL = "local"
 """Stands for the same metres as the stations', whatever those are."""
@@ -71,6 +72,14 @@ def named(text: str | None) -> str | None:
     if text is None:
         return None
     return LOCAL if text.strip().lower() == LOCAL else system(text).to_string()
+
+
+def of_file(text: str | None, notes: Notes) -> str | None:
+    """As `named`, but a file whose system is not understood is asked about."""
+    try:
+        return named(text)
+    except InputError as error:
+        raise notes.ask(str(error), "crs", hint="its code") from None
 
 
 def in_degrees(crs: str | None) -> bool:

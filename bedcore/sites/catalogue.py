@@ -113,6 +113,5 @@ def grouped_by_cell(events: Array, smoothing: Array) -> tuple[tuple[Cluster, ...
     counts = np.bincount(groups)
     x, z = (np.bincount(groups, column) / counts for column in events.T)
     wide, tall = sds.tolist()
-    return tuple(
-        Cluster(across, down, wide, tall, 0, count) for across, down, count in zip(x, z, counts, strict=True)
-    ), sds
+    filled = zip(x, z, counts, strict=True)
+    return tuple(Cluster(across, down, wide, tall, 0, count) for across, down, count in filled), sds

@@ -35,12 +35,14 @@ def _ground(site: dict[str, Any]) -> float:
 
 
 def _csv(sites: Sites) -> bytes:
+    any_buried = any(site.get("burial") for site in sites)
+
     def row(site: dict[str, Any]) -> dict[str, Any]:
         in_metres = ["elevation", "burial"]
         if site["x"] != site.get("longitude"):  # Otherwise x and y only repeat the degrees.
             in_metres += ["x", "y"]
         plain = {key: site[key] for key in ("name", "latitude", "longitude") if key in site}
-        ground = {"ground_elevation_m": _ground(site)} if any(each.get("burial") for each in sites) else {}
+        ground = {"ground_elevation_m": _ground(site)} if any_buried else {}
         return plain | {f"{key}_m": site[key] for key in in_metres if key in site} | ground
 
     return to_csv([row(site) for site in sites])

@@ -8,15 +8,13 @@ from typing import Any, ClassVar, NamedTuple
 from bedcore.errors import InputError, number, quoted
 from bedcore.files.bundles import read_with_companions
 from bedcore.files.contents import Opened, open_file
-from bedcore.files.reading import FAR, PARTS, Notes, Overrides, Reading, override
+from bedcore.files.reading import FAR, PARTS, SEVERAL_FILES, Notes, Overrides, Reading, override
 from bedcore.files.upload import Upload
 from bedcore.scenarios.priors import Cluster
 from bedcore.sites.catalogue import MAX_CLUSTERS
 
 NETWORK_PARTS = (*PARTS, "terrain", "candidates", "forbidden", "allowed")
 """Every file that can be given, in the order in which they are read. A section takes only the first three."""
-SEVERAL = ("terrain", "forbidden", "allowed")
-"""The parts that may be several files."""
 _KERNEL = "With round, a catalogue's depths are blurred as widely as its epicentres, and not by their own spread."
 
 
@@ -157,11 +155,11 @@ class Inputs:
 
 def _upload(part: str, given: Any) -> Upload:
     """From a path, or for some parts a list of paths."""
-    is_path = isinstance(given, str | os.PathLike)
-    paths = list(given) if not is_path and isinstance(given, Iterable) and part in SEVERAL else [given]
+    is_list = isinstance(given, Iterable) and not isinstance(given, str | os.PathLike)
+    paths = list(given) if is_list and part in SEVERAL_FILES else [given]
     if not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError(f"{part} must be the path of a file, not {quoted(given)}.")
-    return read_with_companions(paths) if part in SEVERAL else Upload.read(given)
+    return read_with_companions(paths) if part in SEVERAL_FILES else Upload.read(given)
 
 
 def inputs_from_files(
@@ -171,7 +169,7 @@ def inputs_from_files(
     read: Mapping[str, Any] | None = None,
     example: str = "",
 ) -> Inputs:
-    """Inputs from files on disk. `files` holds a path or None for each part, or a list for those of `SEVERAL`.
+    """Inputs from files on disk. `files` holds a path or None for each part, or for `SEVERAL_FILES` a list.
 
     A key of `read` is either a file's reading option, such as "model.length_unit", or an option of the `geometry`.
     """

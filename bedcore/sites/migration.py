@@ -129,19 +129,25 @@ def with_units_by_size(inputs: Inputs) -> Inputs:
 
     Degrees under x and y, and a mine's small grid, were then kilometres. Positions that were saved may depend on it.
     """
+    kinds = {"stations": "stations", "candidates": "stations", "events": "events"}
     sources = {}
     for part, source in inputs.sources.items():
-        if part in ("stations", "candidates", "events") and not source.reading.length_unit:
-            with contextlib.suppress(InputError):
-                kind = part.replace("candidates", "stations")
-                in_metres = source.but(length_unit="m", depth_unit="m")
-                sheet = in_metres.opened(kind).content
-                assert isinstance(sheet, Sheet)
-                as_written = _points(in_metres, kind)
-                if not as_written.geographic and not any(each.role == "x" and each.unit for each in sheet.columns):
-                    unit = "km" if size_of(as_written.plan) < LIKELY_KM else "m"
-                    sources[part] = _with_plan_unit(source, kind, unit)
+        with contextlib.suppress(InputError):
+            if part in kinds and (unit := _unit_by_size(source, kinds[part])):
+                sources[part] = _with_plan_unit(source, kinds[part], unit)
     return replace(inputs, **sources)  # type: ignore[arg-type]
+
+
+def _unit_by_size(source: Source, kind: str) -> str | None:
+    """Of a list's positions. None if they are degrees, or if the file or the user gives their unit."""
+    if source.reading.length_unit:
+        return None
+    opened = source.but(length_unit="m", depth_unit="m").opened(kind)
+    assert isinstance(opened.content, Sheet)
+    as_written = READERS[kind](opened)
+    if as_written.geographic or any(column.role == "x" and column.unit for column in opened.content.columns):
+        return None
+    return "km" if size_of(as_written.plan) < LIKELY_KM else "m"
 
 
 def _with_plan_unit(source: Source, kind: str, unit: str) -> Source:

@@ -38,8 +38,8 @@ def elevations(scenario):
 
 def misfit(scenario, height=plane):
     """The worst, in metres, with the share of the candidates that are left."""
-    sifting = scenario.make_space().sifting
-    return np.abs(elevations(scenario) - height(*scenario.candidates.T)).max(), len(sifting.left) / sifting.tried
+    screening = scenario.make_space().screening
+    return np.abs(elevations(scenario) - height(*scenario.candidates.T)).max(), len(screening.left) / screening.tried
 
 
 @pytest.mark.parametrize("name", ["feet.zip", "feet-a.tif", "feet-alone.tif"])

@@ -1,8 +1,11 @@
 """What a format is, and the file that it is tried on."""
 
+import io
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -67,6 +70,15 @@ class File:
         for number, line in enumerate(self.text(kind).split("\n"), start=1):
             if line.strip() and (comments or not line.lstrip().startswith("#")):
                 yield number, line
+
+    def by_obspy(self, reader: Callable[..., Any], content: bytes, subject: str, **options: str) -> Any:
+        """What one of ObsPy's readers makes of the `content`. If it fails, the `subject` is said to be damaged."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return reader(io.BytesIO(content), **options)  # It would take a name for an address to fetch.
+        except Exception as error:  # ObsPy raises many types, and plain Exception too.
+            cause = " ".join(str(error).split())[:200] or type(error).__name__
+            raise self.notes.fault(f"{subject} is damaged, or lacks what the format requires ({cause}).") from None
 
     def table(self, header: str, rows: Iterable[Row], row_name: str = "line", **defaults: str) -> Sheet:
         """The rows under headings that state their meaning and units. `defaults` yield to the user's options."""

@@ -1,7 +1,5 @@
 """What the catalogues that ObsPy reads have in common."""
 
-import io
-import warnings
 from typing import Any
 
 from bedcore import progress
@@ -21,14 +19,8 @@ def parsed(file: File, lines: list[str], events: int, obspy_format: str) -> Any:
     progress.report(0.5, f"Reading {events:,} events")
     import obspy
 
-    # ObsPy is given bytes, since it would take a name for an address to fetch.
-    content = io.BytesIO("\n".join([*lines, ""]).encode("ascii", "replace"))
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return obspy.read_events(content, format=obspy_format)
-    except Exception as error:  # ObsPy raises many types, and plain Exception too.
-        cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise file.notes.fault(f"it is damaged, or lacks what its format requires ({cause}).") from None
+    content = "\n".join([*lines, ""]).encode("ascii", "replace")
+    return file.by_obspy(obspy.read_events, content, "it", format=obspy_format)
 
 
 def _preferred(options: list[Any], wanted: Any) -> Any:

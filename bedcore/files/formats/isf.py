@@ -21,8 +21,9 @@ def _origins_and_magnitudes(file: File) -> Iterator[str]:
     for _, line in file.lines(None):
         if found := _BLOCK.match(line):
             block = found[1].lower().split()[0]
-        is_comment = line.lstrip().startswith("(")
-        if (found and block == "event") or (block in ("date", "magnitude") and (not is_comment or "#PRIME" in line)):
+        opens_event = found and block == "event"
+        is_remark = line.lstrip().startswith("(") and "#PRIME" not in line
+        if opens_event or (block in ("date", "magnitude") and not is_remark):
             yield line
 
 

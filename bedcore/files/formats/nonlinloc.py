@@ -106,16 +106,19 @@ def read_stations(file: File) -> Sheet:
 
 def read_events(file: File) -> Sheet:
     """A .hyp file, by ObsPy. With no map transform, its "Lat" and "Long" are y and x in km."""
-    _, *parts = _EVENT.split(text := file.text(None))
-    blocks = []
-    for status, block in zip(parts[::2], parts[1::2], strict=True):
+    text = file.text(None)
+    parts = _EVENT.split(text)  # What comes first, and then each event's status and its other lines.
+    statuses, blocks = parts[1::2], parts[2::2]
+    lines, unlocated = [], 0
+    for status, block in zip(statuses, blocks, strict=True):
         if place := re.search(r"(?m)^[ \t]*(GEOGRAPHIC\s.*)", block):
-            blocks += [f'NLLOC "" "{status}"', *_BOOKKEEPING, place[1], "END_NLLOC"]
-    count = len(parts) // 2
-    if unlocated := count - blocks.count("END_NLLOC"):
+            lines += [f'NLLOC "" "{status}"', *_BOOKKEEPING, place[1], "END_NLLOC"]
+        else:
+            unlocated += 1
+    if unlocated:
         file.notes.warn(f"{unlocated:,} unlocated event(s) are skipped.")
     has_no_map = re.search(r"(?m)^[ \t]*TRANSFORM\s+NONE", text)
-    catalogue = catalogues.parsed(file, blocks, count, "NLLOC_HYP")
+    catalogue = catalogues.parsed(file, lines, len(blocks), "NLLOC_HYP")
     return catalogues.table(file, catalogue, "y (km), x (km)" if has_no_map else catalogues.DEGREES)
 
 

@@ -21,7 +21,12 @@ def _events(lines: list[str]) -> list[list[str]]:
     blocks = [list(block) for filled, block in itertools.groupby(lines, lambda line: bool(line.strip())) if filled]
     if len(blocks) == 1 and all(map(_ORIGIN.match, blocks[0])):  # A compact file has only origins, one for each event.
         blocks = [[line] for line in blocks[0]]
-    return [[f"{first[:79]}1", *[line for line in others if line[79] == "H"][:1]] for first, *others in blocks]
+    events = []
+    for first, *others in blocks:
+        origin = f"{first[:79]}1"  # The format lets a first line leave its type out, and ObsPy does not.
+        more_digits = [line for line in others if line[79] == "H"]
+        events.append([origin, *more_digits[:1]])
+    return events
 
 
 def read(file: File) -> Sheet:

@@ -3,7 +3,6 @@
 import contextlib
 import io
 import re
-import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 from xml.parsers import expat
@@ -104,11 +103,6 @@ def trimmed(file: File, record: str, limit: int, bulk: str) -> bytes:
 
 
 def parsed(file: File, content: bytes, reader: Callable[..., Any], **options: str) -> Any:
-    """By one of ObsPy's readers. It is given bytes, since it would take a name for an address to fetch."""
+    """By one of ObsPy's readers."""
     progress.report(0.5, f"Reading {len(content) / 1e6:.1f} MB of XML")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return reader(io.BytesIO(content), **options)
-    except Exception as error:  # ObsPy raises many types, and plain Exception too.
-        cause = " ".join(str(error).split())[:200]
-        raise file.notes.fault(f"its XML is damaged, or lacks what the format requires ({cause}).") from None
+    return file.by_obspy(reader, content, "its XML", **options)

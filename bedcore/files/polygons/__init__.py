@@ -7,11 +7,12 @@ from xml.parsers import expat
 import numpy as np
 import shapely
 
+from bedcore.arrays import Array
 from bedcore.errors import InputError, quoted
 from bedcore.files import systems
 from bedcore.files.archives import every_file
 from bedcore.files.polygons import geojson, gis, globe, kml
-from bedcore.files.polygons.layer import Layer
+from bedcore.files.polygons.layer import LATITUDE_LIMIT, Layer
 from bedcore.files.reading import Notes, Reading
 from bedcore.files.text import decode
 from bedcore.files.upload import Upload
@@ -65,20 +66,21 @@ def _layers_in(file: Upload, files: Sequence[Upload], reading: Reading, notes: N
     return layers
 
 
+def _furthest(layer: Layer) -> Array:
+    """The greatest x and the greatest y, whatever their signs."""
+    return np.abs(shapely.bounds(layer.shapes)).reshape(-1, 2).max(axis=0)
+
+
 def _fits_degrees(layer: Layer) -> bool:
-    """A world's mask may reach a turn further to each side, and a map's Antarctica a rounding beyond the pole."""
-    east, north = np.abs(shapely.bounds(layer.shapes)).reshape(-1, 2).max(axis=0)
-    return bool(east <= 540 and north <= 90.001)
+    """A mask of the world may reach a whole turn beyond ±180."""
+    return bool((_furthest(layer) <= (540, LATITUDE_LIMIT)).all())
 
 
 def _on_earth(layer: Layer, reading: Reading, notes: Notes) -> Layer:
     """With its coordinate system checked. Where none is stated, what fits degrees is taken as such."""
-    try:
-        crs = systems.named(reading.crs or layer.crs)
-    except InputError as error:
-        raise notes.ask(str(error), "crs", hint="its code") from None
-    east, north = np.abs(shapely.bounds(layer.shapes)).reshape(-1, 2).max(axis=0)
-    if (not crs or systems.in_degrees(crs)) and east <= 90 and 90.001 < north <= 180:
+    crs = systems.of_file(reading.crs or layer.crs, notes)
+    east, north = _furthest(layer)
+    if (not crs or systems.in_degrees(crs)) and east <= 90 and LATITUDE_LIMIT < north <= 180:
         raise notes.fault("its latitudes reach beyond 90. Longitude must come first, and then latitude.")
     if not crs and _fits_degrees(layer):
         crs = DEGREES
@@ -104,8 +106,8 @@ def read_polygons(upload: Upload, reading: Reading, notes: Notes) -> tuple[Layer
             raise notes.ask(f"no layer's name holds {quoted(reading.layer)}.", "layer", *names[:8])
     filled = [layer for layer in layers if layer.shapes]
     if not filled:
-        causes = " ".join(["it holds no polygon. Points and lines enclose no ground.", *notes.assumptions[-1:]])
-        raise notes.fault(causes)
+        last_note = notes.assumptions[-1:]  # It may say why, as with a link that was not followed.
+        raise notes.fault(" ".join(["it holds no polygon. Points and lines enclose no ground.", *last_note]))
     notes.assume(f"It holds {sum(len(layer.shapes) for layer in filled):,} polygon(s).")
     if len(filled) > 1:
         names = [quoted(layer.name) for layer in filled[:8]]

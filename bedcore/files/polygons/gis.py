@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from bedcore.files.bundles import bundled, companion
-from bedcore.files.polygons.layer import Layer
+from bedcore.files.polygons.layer import Layer, single_parts
 from bedcore.files.reading import Notes
 from bedcore.files.upload import Upload
 
@@ -28,10 +28,7 @@ def is_geopackage(file: Upload) -> bool:
 
 
 def _layer(geometries: Any, crs: str | None, name: str) -> Layer:
-    parts = shapely.from_wkb(geometries, on_invalid="fix")
-    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():  # Collections may hold collections.
-        parts = shapely.get_parts(parts)
-    parts = parts[~shapely.is_missing(parts) & ~shapely.is_empty(parts)]
+    parts = single_parts(shapely.from_wkb(geometries, on_invalid="fix"))
     if not np.isfinite(shapely.get_coordinates(parts)).all():
         raise ValueError("a coordinate is not a number")
     is_polygon = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON

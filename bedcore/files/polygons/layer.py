@@ -26,6 +26,14 @@ class Layer(NamedTuple):
     """How many points and lines the layer holds besides."""
 
 
+def single_parts(shapes: Any) -> Array:
+    """The points, lines and polygons that these shapely geometries are made of, without the empty ones."""
+    parts = np.array(shapes, object).reshape(-1)
+    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():  # Collections may hold collections.
+        parts = shapely.get_parts(parts)
+    return parts[~shapely.is_missing(parts) & ~shapely.is_empty(parts)]
+
+
 def longest_edge(shape: Any) -> float:
     """The most that one edge of a ring spans in x, or in longitude."""
     return float(np.abs(np.diff(shapely.get_coordinates(shape)[:, 0])).max())

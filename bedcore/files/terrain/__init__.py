@@ -7,7 +7,7 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array
-from bedcore.errors import InputError, quoted
+from bedcore.errors import quoted
 from bedcore.files import systems
 from bedcore.files.archives import every_file
 from bedcore.files.bundles import companion
@@ -72,7 +72,8 @@ def _elevations(values: Array, metres_up: float, notes: Notes) -> Array:
     """In metres, with NaN where there are no data."""
     missing = np.isin(values, (-9999, -32767, -32768))  # The usual marks for no data, even where none is declared.
     values = values * np.float32(metres_up)
-    higher = np.count_nonzero((values > HIGHEST) & (values < 30_000) & (values != 9999))  # Everest is 29,000 ft.
+    # Everest is 29,000 ft, and 9999 is one more mark for no data.
+    higher = np.count_nonzero((values > HIGHEST) & (values < 30_000) & (values != 9999))
     if higher > values.size / 1000:
         raise notes.ask(f"{higher:,} cells are higher than any mountain, so they may be in feet.", "depth_unit", "ft")
     values[missing | ~((values > LOWEST) & (values < HIGHEST))] = np.nan
@@ -82,10 +83,7 @@ def _elevations(values: Array, metres_up: float, notes: Notes) -> Array:
 def _tile(file: Upload, files: Sequence[Upload], kept_cells: int, reading: Reading, notes: Notes) -> tiles.Tile:
     raster = _raster(file, kept_cells, reading, notes)
     described = [text for text in (reading.crs, raster.crs, _system_beside(file, files)) if text]
-    try:
-        crs = systems.named(described[0] if described else None)
-    except InputError as error:
-        raise notes.ask(str(error), "crs", hint="its code") from None
+    crs = systems.of_file(described[0] if described else None, notes)
     elevation = _elevations(raster.values, _metres_up(raster, described, reading, notes), notes)
     transform = raster.corners.copy()
     transform[:, 2] += transform[:, :2].sum(axis=1) / 2  # Half a cell on, from its corner to its middle.
@@ -115,14 +113,18 @@ def _describe(terrain: Terrain, notes: Notes) -> None:
         notes.assume(f"{missing:,} cells have no data. No new station stands there.")
     if terrain.sea is not None:
         notes.warn(f"{terrain.sea.sum():,} of its {elevation.size:,} cells are exactly 0 m, and are taken as sea.")
-    levels, counts = np.unique(terrain.some, return_counts=True)
-    if terrain.sea is not None:
+
+
+def _warn_of_a_plain(terrain: Terrain, notes: Notes) -> None:
+    """Water is flat, so it makes one height far commoner than any other. Rounded heights alone do not."""
+    sample = terrain.sample
+    levels, counts = np.unique(sample, return_counts=True)
+    if terrain.sea is not None:  # That plain is barred already.
         counts[levels == 0] = 0
-    # Water is flat, and a level of rounded ground is hardly commoner than the next.
     commonest, runner_up = np.append(np.sort(counts)[::-1], [0, 0])[:2]
-    if commonest > max(FLAT_SHARE * len(terrain.some), 5 * runner_up) and (level := levels[counts.argmax()]) >= 0:
+    if commonest > max(FLAT_SHARE * len(sample), 5 * runner_up) and (level := levels[counts.argmax()]) >= 0:
         notes.warn(
-            f"{commonest / len(terrain.some):.0%} of it is flat at {level:,.1f} m, and is taken as land. "
+            f"{commonest / len(sample):.0%} of it is flat at {level:,.1f} m, and is taken as land. "
             "If that is a lake or the sea, forbid it with a polygon."
         )
 
@@ -133,18 +135,18 @@ def read_terrain(upload: Upload, reading: Reading, notes: Notes) -> Terrain:
     if not (grids := [*filter(is_terrain, files)]):
         raise notes.fault("terrain must be a GeoTIFF or an ESRI ASCII grid, or an SRTM .hgt tile.")
     wanted = _wanted(grids, reading, notes)
-    # Each of a few keeps its detail, since some may turn out to hold no heights. They are coarsened when joined.
+    # Up to four grids are read in full detail, since some may hold no heights. More share the memory of four.
     kept_cells = min(KEPT_CELLS, 4 * KEPT_CELLS // len(wanted))
     used = tiles.of_heights([_tile(file, files, kept_cells, reading, notes) for file in progress.each(wanted)])
     names = {tile.name for tile in used}
     others = [quoted(PurePosixPath(file.name).name) for file in grids if file.name not in names]
     if others and not reading.layer:
-        notes.warn(
-            f"The heights are taken from {quoted(PurePosixPath(used[0].name).name)}{' and its like' * (len(used) > 1)}"
-            f", and not from {', '.join(others[:4])}. The reading option layer can choose."
-        )
+        taken = quoted(PurePosixPath(used[0].name).name) + (" and its like" if len(used) > 1 else "")
+        left_out = ", ".join(others[:4])
+        notes.warn(f"The heights are taken from {taken}, and not from {left_out}. The reading option layer can choose.")
     if not reading.layer and (tiles.is_named_otherwise(used[0]) or geotiff.holds_bytes(wanted[0], notes)):
         notes.warn("By its name or its single bytes, it may hold codes, slopes or shading. It is taken as heights.")
     terrain = tiles.joined([tile.terrain for tile in used], notes)
     _describe(terrain, notes)
+    _warn_of_a_plain(terrain, notes)
     return terrain

@@ -51,7 +51,7 @@ class Terrain:
         return self.at(np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2))
 
     @property
-    def some(self) -> Array:
+    def sample(self) -> Array:
         """About 100,000 of the elevations that it has, from all over the grid."""
         stride = 1 + math.isqrt(self.elevation.size // 100_000)
         values = self.elevation[::stride, ::stride]

@@ -13,6 +13,7 @@ from bedcore.errors import quoted
 from bedcore.files.reading import Notes
 from bedcore.files.terrain.grid import Raster
 from bedcore.files.upload import Upload
+from bedcore.scenarios.network.mapping import DEGREES
 
 
 def recognises(file: Upload) -> bool:
@@ -41,4 +42,4 @@ def read(file: Upload, kept_cells: int, notes: Notes) -> Raster:
         )
     values = np.frombuffer(file.content, ">i2").reshape(side, side)[::stride, ::stride].astype(np.float32)
     step = stride / (side - 1)
-    return Raster(values, np.array([[step, 0, west - step / 2], [0, -step, south + 1 + step / 2]]), "EPSG:4326", "m")
+    return Raster(values, np.array([[step, 0, west - step / 2], [0, -step, south + 1 + step / 2]]), DEGREES, "m")

@@ -45,7 +45,7 @@ def is_named_otherwise(tile: Tile) -> bool:
 
 def _likeness_to_heights(tile: Tile) -> tuple[bool, bool, int]:
     """For sorting: by its name, and then by how many values it has, since codes and counts have few."""
-    return not is_named_otherwise(tile), bool(_HEIGHTS.search(_file_name(tile))), len(np.unique(tile.terrain.some))
+    return not is_named_otherwise(tile), bool(_HEIGHTS.search(_file_name(tile))), len(np.unique(tile.terrain.sample))
 
 
 def _is_replaced(tile: Tile, by: Tile) -> bool:

@@ -83,15 +83,16 @@ class Area(NamedTuple):
         return np.vstack([*edges, corners[-1]])
 
     @property
-    def is_fan(self) -> bool:
-        """Whether an area in degrees is far from a rectangle, as it is near a pole."""
+    def is_near_a_pole(self) -> bool:
+        """Whether an area in degrees is so near one that its meridians converge, and it is far from a rectangle."""
         shorter, longer = sorted(math.cos(math.radians(latitude)) for latitude in (self.south, self.north))
         return longer > 1.5 * shorter or self.east - self.west > 45
 
     def holds(self, degrees: Array) -> Array:
         """A mask of the (any, 2) longitudes and latitudes that lie in an area in degrees."""
         longitude, latitude = degrees.T
-        return ((longitude - self.west) % 360 <= self.east - self.west) & (latitude == latitude.clip(*self[2:]))
+        eastwards = (longitude - self.west) % 360
+        return (eastwards <= self.east - self.west) & (self.south <= latitude) & (latitude <= self.north)
 
 
 def wrapped(own: Array, geographic: bool) -> Array:
@@ -191,14 +192,16 @@ class Region:
     def grid(self, area: Area, step: float) -> Array:
         """Positions at most `step` metres apart. With 0, a round step that gives about the usual number."""
         chart = self.chart
-        if chart.geographic and area.is_fan:  # Meridians would crowd the points, so the grid is one in flat metres.
+        if chart.geographic and area.is_near_a_pole:
+            # Meridians would crowd the points, so the grid is one in flat metres.
             east, north = chart.flat(area.outline()).T
             box = Area(east.min(), east.max(), north.min(), north.max())
             own = chart.own(_lattice(box, np.array([np.ptp(east), np.ptp(north)]), step))
             inside = area.holds(own)
             return wrapped(own[inside] if inside.any() else area.outline(), True)
         flat = chart.flat(area.lattice(3, 3))
-        return wrapped(_lattice(area, np.linalg.norm(flat[[7, 5]] - flat[[1, 3]], axis=1), step), chart.geographic)
+        sides = np.linalg.norm(flat[[7, 5]] - flat[[1, 3]], axis=1)  # Between the middles of opposite edges.
+        return wrapped(_lattice(area, sides, step), chart.geographic)
 
     def barred(self, flat: Array, slope: float, ground: str, listed: bool = False) -> dict[str, Array]:
         """Each reason why no station may stand somewhere, with where. Only polygons bar a `listed` site."""

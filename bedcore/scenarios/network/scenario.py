@@ -213,10 +213,10 @@ class Network(Composed):
             notes.append("With no model error the velocities are taken as exact, so the errors are optimistic.")
         if self.threshold is not None and not 0.002 < self.target(region.clouds.typical).mean() < 0.998:
             notes.append(f"Nearly all expected events lie on one side of {self.threshold:,g} m, so little is in doubt.")
-        if not region.example:  # There nothing is in doubt, and the counts are only shown.
+        if not region.example:  # An example's counts are no cause for a warning, so pages show them apart.
             with contextlib.suppress(InputError):  # A grid that is too fine stops a search, but no score.
-                sifting = self.make_space().sifting
-                notes += filter(None, (sifting.summary, *sifting.warnings))
+                screening = self.make_space().screening
+                notes += filter(None, (screening.summary, *screening.warnings))
         corners = region.chart.own(region.clouds.means[:, :2])
         width = region.furthest(np.vstack([self.bounds.lattice(2, 2), region.listed.positions, corners]))
         if width > FLAT_EARTH:

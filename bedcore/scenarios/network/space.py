@@ -11,9 +11,9 @@ from bedcore.problems.space import Map, Places
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.network.mapping import in_words
 from bedcore.scenarios.network.region import TOO_WIDE, Area, Region, wrapped
-from bedcore.scenarios.network.sifting import Sifting
+from bedcore.scenarios.network.screening import Screening
 
-_siftings = Memo(megabytes=20)
+_screenings = Memo(megabytes=20)
 
 
 def _listed_values(rows: Array, values: Array, otherwise: Array | float) -> Array:
@@ -43,22 +43,22 @@ class RegionMap(Map):
         return self.region.barred(self.flat(positions), self._slope, self._ground, listed=not self.continuous)
 
     @property
-    def sifting(self) -> Sifting:
+    def screening(self) -> Screening:
         """The grid's points or the listed sites, and what the rules leave of them."""
 
-        def sifted() -> Sifting:
+        def screened() -> Screening:
             every = self.region.grid(self.bounds, self._step) if self.continuous else self._listed_sites
-            return Sifting.of(self.region, every, self._barred(every), self._ground, not self.continuous)
+            return Screening.of(self.region, every, self._barred(every), self._ground, not self.continuous)
 
-        return _siftings.get((self.region.digest, self._area, self._step, self._slope, self._ground), sifted)
+        return _screenings.get((self.region.digest, self._area, self._step, self._slope, self._ground), screened)
 
     @property
     def candidates(self) -> Array:  # type: ignore[override]
         """(candidates, 2): the grid's points or the listed sites, less those that are barred."""
-        sifting = self.sifting
-        if not len(sifting.left):
-            raise InputError(" ".join([sifting.summary, *sifting.warnings]))
-        return sifting.left
+        screening = self.screening
+        if not len(screening.left):
+            raise InputError(" ".join([screening.summary, *screening.warnings]))
+        return screening.left
 
     def flat(self, positions: Iterable[Position]) -> Array:
         """Metres east and north, on the region's flat map."""

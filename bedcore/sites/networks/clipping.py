@@ -9,7 +9,7 @@ import shapely
 from bedcore.arrays import Array
 from bedcore.files import systems
 from bedcore.files.polygons.globe import TURNS
-from bedcore.files.polygons.layer import Layer
+from bedcore.files.polygons.layer import Layer, single_parts
 from bedcore.files.reading import Notes
 from bedcore.scenarios.network.mapping import DEGREES, Chart, transformed
 from bedcore.scenarios.network.region import TOO_WIDE, Area
@@ -36,12 +36,12 @@ def _windows_in_degrees(longitude: float, latitude: float) -> list[Any]:
 
 
 def _windows_in_metres(lattice: Array) -> list[Any]:
-    """Boxes that hold a `lattice` (rows, columns, 2) over the region. A map of the world may tear it in two."""
+    """Boxes that hold a `lattice` (rows, columns, 2) over the region. The edge of a world map may divide it."""
     lattice = np.where(np.isfinite(lattice), lattice, np.nan)
     steps = np.concatenate([np.linalg.norm(np.diff(lattice, axis=axis), axis=2).ravel() for axis in (0, 1)])
     if np.isnan(steps).all():
         return []
-    margin = 2 * np.nanquantile(steps, 0.9)  # The few longest steps are those across the tear.
+    margin = 2 * np.nanquantile(steps, 0.9)  # The few longest steps are those from one edge of the map to the other.
     around = lattice[~np.isnan(lattice).any(axis=2)]
     in_west = around[:, 0] <= (around[:, 0].min() + around[:, 0].max()) / 2
     halves = [half for half in (around[in_west], around[~in_west]) if len(half)]
@@ -57,7 +57,7 @@ def _windows(source: str, chart: Chart, middle: Array) -> list[Any]:
     windows = _windows_in_metres(transformed(around, chart.crs, source).reshape(21, 21, 2))
     if len(windows) < 2:
         return windows
-    # The region is torn, and whatever lies beyond the map's edge would come back on the other side.
+    # The region is divided, and whatever lies beyond the map's edge would come back on the other side.
     world = transformed(Area(-180, 180, -90, 90).lattice(361, 19), DEGREES, source)
     edges = shapely.envelope(shapely.multipoints(world[np.isfinite(world).all(axis=1)]))
     return list(shapely.intersection(windows, edges))
@@ -65,22 +65,24 @@ def _windows(source: str, chart: Chart, middle: Array) -> list[Any]:
 
 def _polygons(shapes: Any) -> Array:
     """Without the points and lines that cutting leaves, and with no collection."""
-    parts = shapely.get_parts(shapely.get_parts(np.array(shapes, object)))
-    return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
+    parts = single_parts(shapes)
+    return parts[shapely.get_type_id(parts) == shapely.GeometryType.POLYGON]
 
 
 def _cut(shape: Any, windows: Array) -> list[Any]:
     """The parts of the `shape` in each of the `windows`.
 
-    It goes ring by ring, since to mend an ocean with all its islands takes many seconds, and maps need mending.
+    Real coastlines often cross themselves, and must be made valid first. That is done ring by ring, since it takes
+    many seconds for an ocean with all its islands.
     """
     pieces = []
     for polygon in _polygons(shape):
         filled = shapely.polygons(shapely.get_rings(polygon))
         is_near = shapely.intersects(windows[:, None], shapely.envelope(filled))
-        filled[is_near.any(axis=0)] = shapely.make_valid(filled[is_near.any(axis=0)], method="structure")
+        needed = is_near.any(axis=0)
+        filled[needed] = shapely.make_valid(filled[needed], method="structure")
         for window, near in zip(windows, is_near, strict=True):
-            if near[0]:
+            if near[0]:  # The first ring is the outline.
                 outer, *holes = shapely.intersection(window, filled[near])
                 pieces.append(shapely.union_all(_polygons(outer)) - shapely.union_all(_polygons(holes)))
     return pieces

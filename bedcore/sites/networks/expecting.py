@@ -45,7 +45,7 @@ def _from_the_middle(points: Array) -> Array:
 
 
 def _about_past_events(every: Array, ground: float, geometry: MapGeometry, record: Record) -> Gaussians:
-    """`every` event of the catalogue is (east, north, depth) in flat metres. `ground` is its usual depth."""
+    """`every` event of the catalogue is (east, north, depth) in flat metres. `ground` is the surface's depth."""
     away = _from_the_middle(every)
     kept = away <= (geometry.radius or np.inf)
     if not kept.any():
@@ -70,9 +70,11 @@ def gaussians(contents: Contents, chart: Chart, geometry: MapGeometry, record: R
     """Gaussians about the past events if there is a catalogue, or else the user's own, equally weighted."""
     if contents.events:
         epicentres = placing.flat_points(contents.events, chart, contents)
-        ground = -float(np.nanmedian(contents.terrain.elevation)) if contents.terrain else 0.0
+        ground = geometry.surface
+        if ground is None:
+            ground = -float(np.nanmedian(contents.terrain.elevation)) if contents.terrain else 0.0
         every = np.column_stack([epicentres, contents.events.depth])
-        return _about_past_events(every, ground if geometry.surface is None else geometry.surface, geometry, record)
+        return _about_past_events(every, ground, geometry, record)
     rows = np.array(contents.clusters)
     means = np.column_stack([chart.flat(rows[:, :2]), rows[:, 2]])
     if not _from_the_middle(means).max() <= TOO_WIDE:
@@ -139,6 +141,7 @@ def _degrees_around(box: Area, chart: Chart) -> Area:
     south, north = _rounded(np.array([latitudes.min(), latitudes.max()]), chart).tolist()
     if abs(longitudes[-1] - longitudes[0]) > 180:  # Its outline winds round the pole.
         return Area(-180.0, 180.0, south, 90.0) if north > 0 else Area(-180.0, 180.0, -90.0, north)
+    # Whole turns bring the west edge within ±180, and the east edge within the 360 that an `Area` allows.
     longitudes -= 360 * np.floor((longitudes.min() + 180) / 360)
     longitudes -= 360 * (longitudes.max() > 360)
     west, east = _rounded(np.array([longitudes.min(), longitudes.max()]), chart).tolist()
@@ -174,7 +177,7 @@ def usual_area(clouds: Clouds, chart: Chart, allowed: Any) -> Area:
     low, high = np.clip([low, high], middle - half_side, middle + half_side)
 
     box = Area(low[0], high[0], low[1], high[1])
-    if chart.geographic and (around := _degrees_around(box, chart)).is_fan:
+    if chart.geographic and (around := _degrees_around(box, chart)).is_near_a_pole:
         return around
     lattice = chart.own(box.lattice(3, 3))
     west, east, south, north = lattice[1, 0], lattice[7, 0], lattice[3, 1], lattice[5, 1]  # The middle of each side.

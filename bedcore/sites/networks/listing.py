@@ -77,7 +77,7 @@ def _check_heights(names: list[str], stated: Array, ground: Array, covered: Arra
         row = int(np.argmax(misfit))
         excuse = " For a borehole, give the ground's elevation and the burial." if stated[row] > ground[row] else ""
         count = np.count_nonzero(misfit > OFF_THE_GROUND) - 1
-        others = f" {count:,} more differ by over {OFF_THE_GROUND:.0f} m." if count else ""
+        others = f" {count:,} more station(s) are over {OFF_THE_GROUND:.0f} m off." if count else ""
         record.warn(
             f"Station {quoted(names[row])} is at elevation {0 - stated[row]:,.0f} m, where the terrain has "
             f"{0 - ground[row]:,.0f} m. Check the units, the coordinate system and the terrain's date.{excuse}{others}"
@@ -105,9 +105,8 @@ def listed(stations: Stations, chart: Chart, relief: Relief, record: Record) -> 
     burial = depths - np.where(no_elevation, np.minimum(ground, depths), stations.ground)
     _check_cover(stations, covered, record)
     if relief.surveyed:
-        _check_heights(
-            stations.names, np.where(no_elevation, depths - stations.burial, stations.ground), ground, covered, record
-        )
+        stated = np.where(no_elevation, depths - stations.burial, stations.ground)
+        _check_heights(stations.names, stated, ground, covered, record)
     positions = _distinct_positions(stations, burial, chart)
     names = tuple(stations.names)
     noise, background = stations.relative_noise, stations.background / (stations.typical_background or 1)

@@ -136,7 +136,7 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
     for name, (east, north) in EXAMPLES[region.example].landmarks.items() if region.example else ():
         figure.add("text", x=east / KM, y=north / KM, text=name, colour=ON_GROUND)
     _scale_bar(figure, box)
-    if not (region.chart.geographic and scenario.bounds.is_fan):  # Near a pole, north has no one direction.
+    if not (region.chart.geographic and scenario.bounds.is_near_a_pole):  # Near a pole, north has no one direction.
         _north_arrow(figure, box)
     return figure
 

@@ -65,10 +65,8 @@ def ground(scenario: Network, box: Area) -> Ground:
     """For this `box` in flat metres."""
     region, flat = scenario.region, box.lattice(PIXELS, PIXELS)
     elevation, light = _shading(scenario, flat, (box.east - box.west) / PIXELS)
-    wet, covered = (
-        _on_pixels(region.relief.is_sea(flat)) & region.relief.surveyed,
-        _on_pixels(region.relief.covers(flat)),
-    )
+    wet = _on_pixels(region.relief.is_sea(flat)) & region.relief.surveyed
+    covered = _on_pixels(region.relief.covers(flat))
     land, sea = ramp(elevation / max(elevation.max(), 300), LAND), ramp(elevation / min(elevation.min(), -300), SEA)
     colours = np.where(covered[..., None], np.where(wet[..., None], sea, land), NO_DATA).astype(np.uint8)
     ink, hatched, stripes = np.zeros_like(colours), {}, np.add.outer(np.arange(PIXELS), np.arange(PIXELS)) % 6

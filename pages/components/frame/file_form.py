@@ -9,9 +9,9 @@ import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.files.bundles import bundled
-from bedcore.files.reading import Overrides, QuestionError, Reading
+from bedcore.files.reading import SEVERAL_FILES, Overrides, QuestionError, Reading
 from bedcore.files.upload import Upload
-from bedcore.sites.inputs import SEVERAL, Inputs, Source
+from bedcore.sites.inputs import Inputs, Source
 from pages.components.frame import words
 from pages.components.frame.site_state import current_site, try_site
 from pages.components.frame.state import session
@@ -176,7 +176,7 @@ class FileForm:
                 source = Source(bundled([Upload(file.name, file.getvalue()) for file in files]))
                 self.edit(**{part: source}, example="")  # A visitor's file never goes onto a made-up place.
 
-        several = part in SEVERAL
+        several = part in SEVERAL_FILES
         uploader(
             part, f"**{title}**", key=key, help=meaning, on_change=_guarded(uploaded), accept_multiple_files=several
         )

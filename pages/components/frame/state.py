@@ -49,7 +49,7 @@ class Session:
     drafts: dict[str, Any] = field(default_factory=dict)
     """Edits to them that may not be readable yet."""
     uploads: dict[str, set[str]] = field(default_factory=dict)
-    """The id of the file that each uploader last held."""
+    """The ids of the files that each uploader last held."""
 
 
 def session() -> Session:

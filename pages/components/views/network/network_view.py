@@ -211,7 +211,7 @@ def show(page: Page, base: Network) -> None:
         page.draw(*["wide"] * (maps.frame(scenario) != maps.frame(scenario, True)))
     comparison.pinned(page, page.page, result)
     page.warn([*cautions, *doubts])
-    if not by_hand and (summary := scenario.make_space().sifting.summary) not in ("", *cautions):
+    if not by_hand and (summary := scenario.make_space().screening.summary) not in ("", *cautions):
         st.caption(words.plain(summary))
     name, tab = page.tabs("tab")
     with tab:

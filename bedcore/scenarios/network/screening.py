@@ -13,7 +13,10 @@ def _stray_polygons(region: Region, every: Array) -> list[str]:
     """Warns of a file none of whose polygons touches the area of `every` candidate."""
     files: dict[str, Any] = {"forbidden": region.forbidden, "allowed": region.allowed}
     given = {kind: shapes for kind, shapes in files.items() if shapes is not None}
-    area = shapely.convex_hull(shapely.linestrings(region.chart.flat(np.vstack([every, every[:1]])))) if given else None
+    if not given:
+        return []
+    # One line through them all is quicker to make than a point for each, and has the same hull.
+    area = shapely.linestrings(region.chart.flat(np.vstack([every, every[:1]]))).convex_hull
     return [
         f"No {kind} polygon touches the area of the candidates. If one should, check the file's coordinate system, "
         "and whether it has latitude first: longitude must come first."
@@ -35,7 +38,7 @@ def _sea(region: Region, left: Array, barred: int, listed: bool) -> list[str]:
     return [warning] if wet else []
 
 
-class Sifting(NamedTuple):
+class Screening(NamedTuple):
     """What became of the places that were tried for a station."""
 
     tried: int
@@ -46,7 +49,7 @@ class Sifting(NamedTuple):
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, region: Region, every: Array, reasons: dict[str, Array], ground: str, listed: bool) -> "Sifting":
+    def of(cls, region: Region, every: Array, reasons: dict[str, Array], ground: str, listed: bool) -> "Screening":
         """From `every` place, and where each of the `reasons` bars one. The rest are as for `Region.barred`."""
         left = every[~np.any([np.zeros(len(every), bool), *reasons.values()], axis=0)]
         counts = {why: int(where.sum()) for why, where in reasons.items()}
