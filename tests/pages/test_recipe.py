@@ -160,5 +160,6 @@ def test_a_copy_of_the_avo_page_needs_no_picture(dashboard):
         expect(page.get_by_text("Data that the prior predicts")).to_be_visible()
         expect(page.get_by_text("A dense body pulls hardest")).to_be_visible()
         menu = page.locator(".st-key-menu")
-        assert "By hand" in menu.inner_text() and "Listed" not in menu.inner_text()
+        expect(menu).to_contain_text("By hand", use_inner_text=True)  # It may be drawn after the answer.
+        assert "Listed" not in menu.inner_text()
         click(page, page.get_by_role("tab", name="Two by gradient"))
