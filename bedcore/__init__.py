@@ -2,6 +2,7 @@
 
 from bedcore.api.functions import (
     accuracy,
+    calibrate,
     curve,
     design,
     eig,
@@ -27,4 +28,4 @@ from bedcore.verdicts import Accuracy
 __all__ = ["Accuracy", "Curve", "Design", "Estimate", "InputError", "Posterior", "Scenario"]
 __all__ += ["accuracy", "curve", "design", "eig", "eig_from_pairs", "from_arrays"]
 __all__ += ["Line", "Map", "Sites", "Slider", "problem"]
-__all__ += ["network", "scenario", "site", "study", "survey", "tradeoff"]
+__all__ += ["calibrate", "network", "scenario", "site", "study", "survey", "tradeoff"]

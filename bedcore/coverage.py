@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
+from scipy import ndimage
 
 from bedcore.arrays import Array, Position
+from bedcore.by_picks import TO_LOCATE, located_by
 from bedcore.estimators import importance, laplace
 from bedcore.estimators.particles.assessment import assess
 from bedcore.plan import Method
 from bedcore.scenarios.network.scenario import Network
 
-TO_DETECT = 4
-"""Stations that must pick an event."""
+EVENTS_TIMES_STATIONS = 100
+"""At each point of a map. Larger networks cost more, and depend less on the luck of any one station."""
+BLUR = 1.0
+"""Steps of a map's lattice, over which its figures are averaged."""
 
 
 def errors_at(scenario: Network, design: Sequence[Position], events: Array) -> Array:
@@ -25,12 +29,11 @@ def errors_at(scenario: Network, design: Sequence[Position], events: Array) -> A
 
 
 def limits_at(scenario: Network, design: Sequence[Position], events: Array) -> Array | None:
-    """The least magnitude that four stations pick, at each of the `events`. None if there are not four."""
-    if len(design) < TO_DETECT:
+    """The least magnitude that is above the threshold at four stations, at each of the `events`. None without four."""
+    if len(design) < TO_LOCATE:
         return None
-    sensor, places = scenario.make_sensor(), scenario.make_space().places(design)
-    magnitudes = sensor.scale.magnitude(sensor.amplitudes_needed(places), cdist(events, places.coordinates))
-    return np.partition(magnitudes, TO_DETECT - 1, axis=1)[:, TO_DETECT - 1]
+    thresholds = scenario.make_sensor().thresholds(events, scenario.make_space().places(design))
+    return np.partition(thresholds, TO_LOCATE - 1, axis=1)[:, TO_LOCATE - 1]
 
 
 def detection_limit(scenario: Network, design: Sequence[Position]) -> float | None:
@@ -39,19 +42,52 @@ def detection_limit(scenario: Network, design: Sequence[Position]) -> float | No
     return None if limits is None else float(np.median(limits))
 
 
-def azimuthal_gap(scenario: Network, design: Sequence[Position]) -> float:
-    """Degrees: the widest sector about an epicentre that holds no station. The median over the expected events."""
+def gaps_at(scenario: Network, design: Sequence[Position], epicentres: Array) -> Array:
+    """Degrees: the widest sector about each of the `epicentres` (any, 2), in flat metres, that holds no station."""
     if not len(design):
-        return 360.0
-    offsets = scenario.coordinates(np.array(design)) - scenario.region.clouds.typical[:512, None, :2]
+        return np.full(len(epicentres), 360.0)
+    offsets = scenario.coordinates(np.array(design)) - epicentres[:, None]
     bearings = np.sort(np.degrees(np.arctan2(offsets[..., 0], offsets[..., 1])), axis=1)
-    return float(np.median(np.diff(bearings, axis=1, append=bearings[:, :1] + 360).max(axis=1)))
+    return np.diff(bearings, axis=1, append=bearings[:, :1] + 360).max(axis=1)
 
 
-def share_located(scenario: Network, design: Sequence[Position]) -> float:
-    """Of the expected events, those that enough stations pick."""
-    experiment = scenario.experiment([design], 2048, 0)
-    return laplace.share_resolved(experiment, experiment.rows)
+def azimuthal_gap(scenario: Network, design: Sequence[Position]) -> float:
+    """The median over the expected events."""
+    return float(np.median(gaps_at(scenario, design, scenario.region.clouds.typical[:512, :2])))
+
+
+class Coverage(NamedTuple):
+    """By the picks alone, for events at each point of a lattice. All are (east, north)."""
+
+    located: Array
+    """The share of them that is located."""
+    errors: tuple[Array, Array]
+    """The rms epicentre and depth errors of those, in metres."""
+    share: Array
+    """The share that is located to within the scenario's `within`. It is zero if that is not set."""
+
+
+def coverage(scenario: Network, design: Sequence[Position], lattice: Array, seed: int) -> Coverage:
+    """For a `lattice` (east, north, 2) in flat metres. Events lie at all the zone's depths, or the expected ones.
+
+    Each point has only a few events, so the figures are averaged with those of its neighbours.
+    """
+    count = int(np.clip(EVENTS_TIMES_STATIONS // max(len(design), 1), 2, 12))
+    flat = lattice.reshape(-1, 2).repeat(count, axis=0)
+    # Neighbours take turns within each stratum of depth, so that together they cover all of it.
+    turns = (np.arange(len(flat)) // count * (5**0.5 - 1) / 2) % 1
+    depths = scenario.required_zone.depths_at(flat, (np.arange(len(flat)) % count + turns) / count)
+    experiment = scenario.experiment([design], 16, seed)
+    found = located_by(experiment, experiment.rows, np.column_stack([flat, depths]))
+
+    def averaged(values: Array) -> Array:
+        means = values.reshape(*lattice.shape[:2], count).mean(axis=2)
+        return ndimage.gaussian_filter(means, BLUR, mode="nearest")
+
+    located = averaged(found.located)
+    epicentre, depth = (np.sqrt(averaged(found.located * each) / (located + 1e-9)) for each in found.variances.T)
+    within = found.chances_within(float(scenario.within)) if scenario.has_distance else np.zeros(len(flat))
+    return Coverage(located, (epicentre, depth), averaged(within))
 
 
 def gains_at(scenario: Network, design: Sequence[Position], positions: Array, seed: int) -> Array:

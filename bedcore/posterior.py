@@ -117,6 +117,8 @@ def _warnings(experiment: Experiment, result: Posterior) -> tuple[str, ...]:
             f"Only about {result.effective_samples:.0f} samples fit this survey's data, so its posterior is rough. "
             "The noise is very small, or the truth is one that the prior hardly expects.",
         )
+    if np.isnan(result.observed).all():
+        return ("Too few data are recorded in this survey for it to say anything but what the silence does.",)
     columns = [column for quantity in experiment.problem.prior.quantities for column in quantity.columns]
     is_missed = np.abs(result.truth - result.mean) > 4 * result.sd
     low, high = experiment.parameters.min(axis=0), experiment.parameters.max(axis=0)

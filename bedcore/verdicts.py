@@ -9,8 +9,8 @@ import numpy as np
 
 from bedcore import estimate, progress
 from bedcore.arrays import Array, Position, generator
+from bedcore.by_picks import performance
 from bedcore.errors import InputError
-from bedcore.estimators import laplace
 from bedcore.estimators.draws import error_scatter, surveys_with_tails
 from bedcore.estimators.kernels import LANES, inverse_ess, posterior_weights
 from bedcore.estimators.particles.assessment import assess
@@ -18,6 +18,7 @@ from bedcore.plan import Method
 from bedcore.problems.experiment import Experiment
 from bedcore.problems.problem import Problem
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
 
 SURVEYS = (256, 1024)
 """Simulated for an average error. The second count is for when the first leaves more than `FINE` of scatter."""
@@ -38,6 +39,12 @@ class Accuracy:
     warnings: tuple[str, ...] = ()
     reliable: bool = True
     """False if one of the warnings is that these figures could not be computed well."""
+    by_picks: tuple[float, float] | None = None
+    """For a network: the rms epicentre and depth errors of the located events, with no prior. None if there are none."""
+    located: float | None = None
+    """For a network: the share of the expected events that four stations pick."""
+    share: float | None = None
+    """For a network with `within`: the share of its zone's events that are located, and miss by no more than that."""
 
 
 class _Measured(NamedTuple):
@@ -131,19 +138,6 @@ def _measured(experiment: Experiment) -> _Measured:
     return found
 
 
-def _silence(experiment: Experiment) -> tuple[str, ...]:
-    """A warning, if a design that would pin the parameters down often fails to because its receivers are silent."""
-    if not experiment.sensor.detection or len(experiment.rows) < laplace.fewest_receivers(experiment):
-        return ()
-    missed = 1 - laplace.share_resolved(experiment, experiment.rows)
-    if missed <= 0.004:
-        return ()
-    return (
-        f"{max(missed, 0.01):.0%} of the events are recorded at too few stations to be located. They make much of "
-        "the error, and as they are the outlying ones, real misses can be larger than stated.",
-    )
-
-
 def accuracy(scenario: Scenario, method: Method, design: Sequence[Position], factors: Array | float = 1) -> Accuracy:
     """On the referee's samples. With no receivers, it is the prior's. `factors` multiply each receiver's noise."""
     require_quantities(scenario)
@@ -159,7 +153,10 @@ def accuracy(scenario: Scenario, method: Method, design: Sequence[Position], fac
         failings.append(
             f"A few rare surveys make most of the error, so it is only good to about {2 * found.scatter:.0%}."
         )
-    return replace(found.accuracy, warnings=(*scenario.notes, *_silence(experiment), *failings), reliable=not failings)
+    result = replace(found.accuracy, warnings=(*scenario.notes, *failings), reliable=not failings)
+    if isinstance(scenario, Network) and np.all(factors == 1):
+        return replace(result, **performance(scenario, design, method.seed)._asdict())
+    return result
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,12 @@
 import dataclasses
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from numpy.typing import ArrayLike
 
 from bedcore import estimate, posterior, studies, verdicts
-from bedcore.api.options import File, Options, Positions, ScenarioLike, plan_of, showing_options
+from bedcore.api.options import File, Options, Positions, ScenarioLike, names_files, plan_of, showing_options
 from bedcore.errors import choice, whole
 from bedcore.optimisers import Design, find_design
 from bedcore.own.definition import Definition, words_of
@@ -18,10 +18,14 @@ from bedcore.own.scenario import OwnProblem
 from bedcore.own.sliders import Slider
 from bedcore.own.spaces import Line, Map, Sites
 from bedcore.plan import Method
+from bedcore.requirements import has_requirement, meet_requirement
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.tabulated import Tabulated
 from bedcore.sites.fieldwork import sites_of
 from bedcore.tradeoffs.views import VIEWS
+
+if TYPE_CHECKING:
+    from bedcore.calibration import Calibration
 
 
 def scenario(name: ScenarioLike, /, **settings: Any) -> Scenario:
@@ -111,6 +115,7 @@ def network(
     area: Sequence[float] | str | None = None,
     read: Mapping[str, Any] | None = None,
     example: str | None = None,
+    zone: File | Sequence[Any] | None = None,
     **settings: float | str | None,
 ) -> Scenario:
     """Locating events in 3-D, with a 1-D `model`, existing `stations`, a catalogue of `events` and `terrain`.
@@ -119,7 +124,7 @@ def network(
     own coordinates. `gaussians` stand in for a catalogue, each as (x, y, depth, horizontal sd, vertical sd). New
     stations go on a grid over the `area` (west, east, south, north), or at listed `candidates`; never in a `forbidden`
     polygon, and only in an `allowed` one. `read` is as for `site`, and `settings` are such as `phases` and `magnitude`.
-    Terrain and polygons may be lists of files.
+    Terrain and polygons may be lists of files. A requirement's `zone` is a file of polygons, (x, y, radius), or corners.
 
     >>> len(design(network(example="storage", model_error=0.01), 2).sites)
     2
@@ -127,13 +132,37 @@ def network(
     from bedcore.sites.build import build  # The readers are slow to import.
     from bedcore.sites.inputs import MapGeometry, inputs_from_files
 
-    files = dict(
-        zip(MapGeometry.parts, (model, stations, events, terrain, candidates, forbidden, allowed), strict=True)
-    )
+    places = (model, stations, events, terrain, candidates, forbidden, allowed)
     if example is None:
-        example = "volcano" if all(path is None for path in files.values()) else ""
+        example = "volcano" if all(path is None for path in places) else ""
+    zone_file, outline = (zone, None) if names_files(zone) else (None, zone)
+    files = dict(zip(MapGeometry.parts, (*places, zone_file), strict=True))
     inputs = inputs_from_files(MapGeometry, files, gaussians, read, example)
-    return build(inputs).site.but(**settings, **({} if area is None else {"area": area}))
+    extents = {name: value for name, value in (("area", area), ("zone", outline)) if value is not None}
+    return build(inputs).site.but(**settings, **extents)
+
+
+def calibrate(
+    model: File | None,
+    *,
+    stations: File,
+    picks: File,
+    events: File | None = None,
+    read: Mapping[str, Any] | None = None,
+    **settings: float | str | None,
+) -> "Calibration":
+    """The errors and the detection of a network, fitted to its own `picks`: QuakeML, hypoDD phases or a table.
+
+    A table needs the `events` beside it. `settings` may give the magnitude scale. docs/accuracy.md has the method.
+    Pass the result's `settings` on to `network`.
+
+    >>> files = {name: f"assets/examples/picked-{name}.csv" for name in ("stations", "events", "picks")}
+    >>> fit = calibrate("assets/examples/model-1d.csv", **files)
+    >>> mine = network("assets/examples/model-1d.csv", stations=files["stations"], **fit.settings)
+    """
+    from bedcore.calibration import calibrated_from_files  # The readers are slow to import.
+
+    return calibrated_from_files({"model": model, "stations": stations, "events": events}, picks, read, settings)
 
 
 def from_arrays(
@@ -180,10 +209,14 @@ def curve(scenario: ScenarioLike, fixed: Positions = (), **options: Unpack[Optio
 def design(scenario: ScenarioLike, receivers: int | None = None, **options: Unpack[Options]) -> Design:
     """The best places for this many new `receivers` (two by default), scored by the referee.
 
+    For a network with `within` and `share`, it is the fewest that reach them, and `receivers` is the most to try.
+
     >>> table = design("avo", 3, exclude=[(900, 1100)], spacing=50).to_frame()
     """
     plan = plan_of(scenario, receivers=receivers, **options)
-    found = find_design(plan)
+    if has_requirement(plan) and receivers is not None:
+        plan = dataclasses.replace(plan, scenario=plan.scenario.but(most_stations=plan.receivers))
+    found = meet_requirement(plan) if has_requirement(plan) else find_design(plan)
     return dataclasses.replace(found, sites=sites_of(plan.scenario, found.design))
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import os
+import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
@@ -55,6 +56,13 @@ def showing_options(function: Function) -> Function:
     return function
 
 
+def names_files(value: Any) -> bool:
+    """Whether this is a path or a list of paths, and not numbers or their text."""
+    if isinstance(value, list | tuple):
+        return any(map(names_files, value))
+    return isinstance(value, os.PathLike) or (isinstance(value, str) and not re.fullmatch(r"[-+.,;\deE\s]*", value))
+
+
 def plan_of(source: ScenarioLike, **options: Any) -> Plan:
     """The plan of a scenario, a name, a saved file or a Python file, with the `options` put over it.
 
@@ -79,10 +87,7 @@ def plan_of(source: ScenarioLike, **options: Any) -> Plan:
             f"Unknown scenario {quoted(source)}. Choose from {', '.join(SCENARIOS)}, network, or name a saved file "
             "or a problem's .py file."
         )
-    takes_none = [
-        "samples",
-        *(each.name for each in dataclasses.fields(plan.scenario) if "takes_none" in each.metadata),
-    ]
+    takes_none = ["samples", *(name for name, about in plan.scenario.about_settings.items() if "unset" in about)]
     given = {name: value for name, value in options.items() if value is not None or name in takes_none}
 
     def taken(names: Iterable[str]) -> dict[str, Any]:

@@ -39,6 +39,12 @@ NETWORK = {
     "forbidden": "polygons where none may go: GeoJSON, KML, shapefiles or GeoPackages",
     "allowed": "polygons where all must go",
     "example": "volcano (default) or storage: what stands in if no file is given",
+    "zone": "where a requirement holds: X,Y,RADIUS, corners X,Y;X,Y;..., or polygons; by default, the expected events",
+}
+REQUIREMENT = {
+    "within": "metres by which an epicentre may miss; the share of events that do no worse is then reported",
+    "share": "such as 0.9: design finds the fewest new stations that reach it, up to --receivers or 20",
+    "zone-depths": "TOP,BOTTOM in metres below sea level",
 }
 
 
@@ -110,14 +116,19 @@ def parser() -> Parser:
         network = each.add_argument_group(
             "a network",
             "Positions are X,Y;X,Y in the stations' own coordinates: metres east and north, or longitude and latitude. "
-            "A --gaussian is X,Y,DEPTH,HORIZONTAL_SD,VERTICAL_SD. --set takes phases, s_factor, model_error, "
-            "correlation, magnitude, background, step, slope and ground. The background is nanometres of horizontal "
-            "displacement, Wood-Anderson filtered at gain 1.",
+            "A --gaussian is X,Y,DEPTH,HORIZONTAL_SD,VERTICAL_SD. --set takes velocities (regional, corrected or "
+            "exact), phases, magnitude, background, step, slope, ground, minimise (stations or cost), and the other "
+            "settings of docs/networks.md. The background is nanometres of horizontal displacement, Wood-Anderson "
+            "filtered at gain 1.",
         )
         for option, meaning in NETWORK.items():
-            metavar = {"area": "WEST,EAST,SOUTH,NORTH", "example": "NAME"}.get(option, "FILE")
+            metavar = {"area": "WEST,EAST,SOUTH,NORTH", "example": "NAME", "zone": "ZONE"}.get(option, "FILE")
             action = "append" if option in SEVERAL_FILES else "store"
             network.add_argument(f"--{option}", action=action, metavar=metavar, help=meaning)
+        for option, meaning in REQUIREMENT.items():
+            network.add_argument(f"--{option}", help=meaning)
+        meaning = "the share must hold with any one station down"
+        network.add_argument("--one-down", action="store_const", const="yes", help=meaning)
         return each
 
     app = command(
@@ -143,6 +154,13 @@ def parser() -> Parser:
     study.add_argument("--out", metavar="FILE", help="the CSV to write or resume (default SCENARIO-study.csv)")
     study.add_argument("--workers", help="local processes (default: one for each core)")
     study.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to use instead")
+    calibrate = command("calibrate", "Fit a network's errors and detection to its own picks.")
+    calibrate.add_argument("--model", metavar="FILE", help="the 1-D velocity model")
+    calibrate.add_argument("--stations", metavar="FILE", required=True, help="the stations that made the picks")
+    calibrate.add_argument("--picks", metavar="FILE", help="QuakeML, hypoDD phases, or a table: event,station,phase,time")
+    calibrate.add_argument("--events", metavar="FILE", help="their catalogue; QuakeML and hypoDD phases hold both")
+    calibrate.add_argument("--read", action="append", default=[], metavar="FILE.OPTION=VALUE", help="as for a network")
+    calibrate.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="the magnitude scale")
     marmousi2 = command("marmousi2", "Download the Marmousi2 model into the cache.")
     marmousi2.add_argument("--from", dest="copy", metavar="FILE", help="a copy at hand: zip, tar.gz or SEG-Y")
     inspect = command("inspect", "What a file holds, and what was assumed in reading it.")

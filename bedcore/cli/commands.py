@@ -14,14 +14,16 @@ from threadpoolctl import threadpool_limits
 
 from bedcore import progress
 from bedcore.api import functions as api
-from bedcore.api.options import ScenarioLike, plan_of
+from bedcore.api.options import ScenarioLike, names_files, plan_of
 from bedcore.arrays import Position, as_design
-from bedcore.cli.arguments import NETWORK, SEARCH, SHARED, joined_negatives, one_file_each, parser
+from bedcore.cli import network_output
+from bedcore.cli.arguments import NETWORK, REQUIREMENT, SEARCH, SHARED, joined_negatives, one_file_each, parser
 from bedcore.cli.launcher import serve
 from bedcore.errors import InputError, choice, quoted
 from bedcore.estimate import position_columns
 from bedcore.files.upload import Upload
 from bedcore.own.scenario import OwnProblem
+from bedcore.requirements import has_requirement
 from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import Scenario
 from bedcore.sites import fieldwork
@@ -40,19 +42,22 @@ def _pairs(items: list[str]) -> dict[str, str]:
 
 def _request(given: Namespace) -> tuple[ScenarioLike, dict[str, Any]]:
     """The scenario, and the options to put over it."""
-    names = [name.replace("-", "_") for name in (*SHARED, *SEARCH)]
+    names = [name.replace("-", "_") for name in (*SHARED, *SEARCH, *REQUIREMENT, "one-down")]
     options = {name: value for name in names if (value := getattr(given, name, None)) is not None}
     if getattr(given, "exclude", None):
         options["exclude"] = ",".join(given.exclude)
     settings = _pairs(given.set)
     others = () if given.scenario.lower().endswith(".py") else vars(given)  # A user's slider may be called area.
-    if own_option := settings.keys() & {*names, "scenario", "design", "fixed", *others}:
+    reserved = {*(name.replace("-", "_") for name in (*SHARED, *SEARCH)), "scenario", "design", "fixed", *others}
+    if own_option := settings.keys() & reserved:
         raise InputError(f"{min(own_option)} is not for --set. See --help for its own option.")
     own_model = given.model not in (None, "synthetic", "marmousi2") and os.path.isfile(given.model)  # noqa: PTH113
     own_files = given.stations or given.events or given.gaussian or given.read
     files = {"stations": given.stations, "events": given.events, "read": _pairs(given.read)}
     files["gaussians"] = [each.split(",") for each in given.gaussian]
     of_network = {name: value for name in NETWORK if (value := getattr(given, name)) is not None}
+    if "zone" in of_network and not names_files(given.zone):
+        settings["zone"] = of_network.pop("zone")[-1]
     if given.scenario == "network":
         return api.network(options.pop("model", None), **files, **of_network), options | settings
     if "area" in of_network and os.path.isfile(given.scenario):  # noqa: PTH113
@@ -78,6 +83,8 @@ def _whole_request(given: Namespace) -> tuple[Scenario, dict[str, Any]]:
     source, options = _request(given)
     plan = plan_of(source, **options)
     search = {"receivers": plan.receivers, "optimiser": plan.optimiser}
+    if has_requirement(plan):  # A saved count is no limit on it.
+        search["receivers"] = options.get("receivers")
     return plan.scenario, vars(plan.method) | vars(plan.constraints) | search
 
 
@@ -100,8 +107,9 @@ def _with_errors(output: Output, scenario: Scenario, design: Any, options: dict[
     if scenario.name != "network":
         return output
     found, (values, words) = api.accuracy(scenario.but(question="all"), design, **options), output
-    values |= {"errors": found.errors, "warnings": tuple(dict.fromkeys((*values["warnings"], *found.warnings)))}
-    return values, f"{words}\nErrors: ±{found.errors[0]:,.0f} m in epicentre, ±{found.errors[1]:,.0f} m in depth"
+    figures, lines = network_output.figures(plan_of(scenario, **options), scenario.positions(design), found)
+    values |= figures | {"warnings": tuple(dict.fromkeys((*values["warnings"], *found.warnings)))}
+    return values, "\n".join([words, *lines])
 
 
 def _eig(given: Namespace) -> Output:
@@ -147,16 +155,18 @@ def _design(given: Namespace) -> Output:
     for suffix in exports.values():  # A refusal should come before the search.
         fieldwork.written(fieldwork.sites_of(scenario, as_design(scenario.candidates[:1])), suffix)
     result = api.design(scenario, **options)
-    for path, suffix in exports.items():
+    for path, suffix in exports.items() if result.design else ():
         path.write_bytes(fieldwork.written(result.sites, suffix))
     places = [_place_in_words(scenario, position) for position in result.design]
     lines = [
-        f"Receivers at {', '.join(places)}",
+        f"Receivers at {', '.join(places)}" if places else "No new station is needed, and no site is exported.",
         *map(_site_in_words, result.sites),
         f"EIG {result.eig:.3f} ± {result.stderr:.3f} nats",
         f"The search took {result.evaluations:,} forward evaluations and {result.seconds:.2f} s.",
     ]
     values = _public(result) | ({"sites": result.sites} if result.sites else {})
+    if result.met is not None:
+        values["limited_by"] = result.limited_by
     if screening := getattr(scenario.make_space(), "screening", None):
         values["barred"] = screening.barred
         if screening.summary not in ("", *result.warnings):
@@ -176,6 +186,17 @@ def _study(given: Namespace) -> Output:
     workers = given.workers or min(os.cpu_count() or 1, 8)
     rows = api.study(scenario, seeds=given.seeds, out=out, workers=workers, scheduler=given.scheduler, **options)
     return {"rows": rows, "out": out, "seconds": sum(row["seconds"] for row in rows)}, f"{len(rows)} runs are in {out}."
+
+
+def _calibrate(given: Namespace) -> Output:
+    if not (given.picks or given.events):
+        raise InputError("the following arguments are required: --picks. See bedcore calibrate --help.")
+    files = {"stations": given.stations, "picks": given.picks or given.events, "events": given.events}
+    settings = _pairs(given.set)
+    if own_option := settings.keys() & vars(given):
+        raise InputError(f"{min(own_option)} is not for --set. See --help for its own option.")
+    fit = api.calibrate(given.model, **files, read=_pairs(given.read), **settings)
+    return _public(fit) | {"settings": fit.settings}, network_output.calibration(fit)
 
 
 def _marmousi2(given: Namespace) -> Output:
@@ -202,7 +223,7 @@ def _inspect(given: Namespace) -> Output:
 
 
 COMMANDS: dict[str, Callable[[Namespace], Output]] = {
-    function.__name__[1:]: function for function in (_eig, _curve, _design, _study, _marmousi2, _inspect)
+    function.__name__[1:]: function for function in (_eig, _curve, _design, _study, _calibrate, _marmousi2, _inspect)
 }
 
 

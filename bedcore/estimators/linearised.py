@@ -7,7 +7,7 @@ data narrow the answer.
 """
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ import numpy as np
 from bedcore.arrays import Array
 from bedcore.estimators import directions
 from bedcore.estimators.algebra import least_squares, times_inverses
+from bedcore.problems.detection import draws
 from bedcore.problems.experiment import Experiment, Rows
 from bedcore.problems.whitening import Whitening, channel_correlation
 from bedcore.runtime.compiling import compiled
@@ -30,6 +31,24 @@ class _SharedErrors(NamedTuple):
     """(points, channels, channels of a block, pairs): times each rᵢrⱼ with i ≤ j, the share of its model error."""
     jacobian: Array
     """(points, channels, unknowns, fixed rows): times r and its model error, the part of its Jacobian."""
+
+
+class _Additions(NamedTuple):
+    """What candidates would record at each point. Candidates run last in every array, for speed."""
+
+    jacobian: Array
+    patterns: Array
+    """Of the offsets."""
+    variances: Array
+    """Of the noise."""
+    errors: Array
+    """The standard deviations of the model errors."""
+    recorded: Array
+    between: Array
+    """The correlation of the model errors between channels."""
+    explained: Array
+    foretold: Array
+    """The two parts of `_SharedErrors`, for these candidates. They are empty if nothing is shared."""
 
 
 class LinearPosteriors:
@@ -60,7 +79,6 @@ class LinearPosteriors:
         """(points, unknowns, z): the posterior is this times a standard normal."""
         if directions.is_function(experiment):
             self._turn_towards(directions.gradients(experiment, points), (stretches * axes)[:, offsets:])
-        self._shared = self._shared_errors()
 
     def _turn_towards(self, gradients: Array, prior_spread: Array) -> None:
         """Reflects z about each point, so that an answer with these `gradients` depends on the last z alone."""
@@ -80,7 +98,14 @@ class LinearPosteriors:
         spread = self._spread[:, len(self._whitening.patterns) :]
         return spread @ spread.mT
 
-    def _shared_errors(self) -> _SharedErrors | None:
+    @property
+    def recorded(self) -> Array:
+        """(points, channels, fixed rows): the data that each point's survey has."""
+        channels = len(self._experiment.sensor.channels)
+        return self._whitening.recorded.reshape(len(self._points), channels, len(self._fixed))
+
+    @cached_property
+    def _shared(self) -> _SharedErrors | None:
         error, whitening = self._experiment.sensor.model_error, self._whitening
         if not (error and error.length and self._fixed):
             return None
@@ -101,8 +126,11 @@ class LinearPosteriors:
             foretold.reshape(points, channels, -1, receivers),
         )
 
-    def narrowing_with(self, candidates: Rows) -> Array:
-        """(points, candidates): the `narrowing` once each candidate is added."""
+    def _additions(self, candidates: Rows) -> tuple[_Additions, Array]:
+        """What each candidate gives if it records at all; and the chance of that, (points, candidates).
+
+        Which of its channels it then records is settled by one draw for all candidates, so that none is lucky.
+        """
         experiment, points = self._experiment, self._points
         data, jacobian = experiment.linearised(points, candidates)
         explained = foretold = np.empty((0, 0, 0, 0))
@@ -112,19 +140,35 @@ class LinearPosteriors:
             first, second = np.triu_indices(len(r))
             explained = _along_last_axis(self._shared.explained, r[first] * r[second])
             foretold = _along_last_axis(self._shared.jacobian, r)
-        further = _further_narrowing(
+        chances, recorded = experiment.chances(points, candidates), np.ones(data.shape, bool)
+        of_any = chances.max(axis=1, keepdims=True)
+        if chances.shape[1] > 1:
+            recorded[:] = chances >= of_any * draws(points, np.zeros(1), experiment.seed)
+        additions = _Additions(
             np.ascontiguousarray(jacobian),
             experiment.sensor.offset_patterns,
             experiment.noise(candidates) ** 2,
             np.ascontiguousarray(experiment.model_errors(points, data, candidates)),
-            np.array(experiment.recorded(points, candidates), order="C"),
+            recorded,
             channel_correlation(experiment),
             explained,
             foretold,
-            self._spread,
-            self._asked,
         )
-        return self.narrowing[:, None] * further
+        return additions, of_any[:, 0]
+
+    def narrowing_with(self, candidates: Rows) -> Array:
+        """(points, candidates): the `narrowing` once each candidate is added. Its log is averaged over silence."""
+        additions, chance = self._additions(candidates)
+        further = _further_narrowing(additions, self._spread, self._asked)
+        return self.narrowing[:, None] * (further**chance if self._experiment.sensor.detection else further)
+
+    def covariances_with(self, candidates: Rows, columns: int) -> tuple[Array, Array]:
+        """Of the first `columns` parameters if each candidate records, and the chance that it does.
+
+        They are (points, columns, columns, candidates) and (points, candidates).
+        """
+        additions, chance = self._additions(candidates)
+        return _further_covariances(additions, self._spread, columns), chance
 
 
 def _along_last_axis(array: Array, matrix: Array) -> Array:
@@ -152,34 +196,74 @@ def _standard_axes(
 
 
 @compiled
-def _further_narrowing(
-    jacobian: Array,
-    patterns: Array,
-    variances: Array,
-    errors: Array,
-    recorded: Array,
-    between: Array,
-    explained: Array,
-    foretold: Array,
-    spread: Array,
-    asked: int,
-) -> Array:
-    """(points, candidates): the further narrowing by each candidate. Candidates run last in every array, for speed.
+def _further_narrowing(additions: _Additions, spread: Array, asked: int) -> Array:
+    """(points, candidates): the further narrowing by each candidate.
 
     It gives what `LinearPosteriors` would with the candidate among its fixed rows, and is tested against that.
     """
-    points, channels, _, count = jacobian.shape
+    points, channels, _, count = additions.jacobian.shape
     narrowing = np.ones((points, count))
-    rows = np.empty((channels, spread.shape[1], count))
-    in_z = np.empty((channels, spread.shape[2], count))
-    root = np.empty((channels, len(between), count))
+    rows, in_z = np.empty((channels, spread.shape[1], count)), np.empty((channels, spread.shape[2], count))
+    root = np.empty((channels, len(additions.between), count))
     for n in range(points):
-        for p in range(channels):
-            _unforetold_jacobian(n, p, jacobian, patterns, errors, foretold, rows[p])
-            _whiten_channel(n, p, variances, errors, recorded, between, explained, root, rows)
-            _times(spread[n], rows[p], in_z[p])
+        _rows_in_z(n, additions, spread[n], root, rows, in_z)
         _reflect(in_z, asked, narrowing[n])
     return narrowing
+
+
+@compiled
+def _further_covariances(additions: _Additions, spread: Array, columns: int) -> Array:
+    """(points, columns, columns, candidates): of the first parameters, once each candidate is added.
+
+    A whitened datum with the row g shrinks the spread S to S − (S g) gᵀ / (a + √a), where a = 1 + gᵀg (Potter 1963).
+    The candidate's later rows shrink with it.
+    """
+    points, channels, _, count = additions.jacobian.shape
+    offsets, size = len(additions.patterns), spread.shape[2]
+    covariances = np.empty((points, columns, columns, count))
+    rows, root = np.empty((channels, spread.shape[1], count)), np.empty((channels, len(additions.between), count))
+    both = np.empty((channels + columns, size, count))  # The candidate's rows, and then those of the spread.
+    pivot, overlap = np.empty(count), np.empty(count)
+    for n in range(points):
+        _rows_in_z(n, additions, spread[n], root, rows, both)
+        for column in range(columns):
+            for z in range(size):
+                both[channels + column, z] = spread[n, offsets + column, z]
+        for p in range(channels):
+            _dot(both[p], both[p], pivot)
+            for c in range(count):
+                pivot[c] = 1 / (1 + pivot[c] + math.sqrt(1 + pivot[c]))
+            for later in range(p + 1, channels + columns):
+                _dot(both[p], both[later], overlap)
+                for z in range(size):
+                    for c in range(count):
+                        both[later, z, c] -= both[p, z, c] * overlap[c] * pivot[c]
+        for i in range(columns):
+            for j in range(columns):
+                _dot(both[channels + i], both[channels + j], covariances[n, i, j])
+    return covariances
+
+
+@compiled
+def _dot(one: Array, other: Array, total: Array) -> None:
+    """Fills `total` (candidates,) with the dot products of two arrays (z, candidates)."""
+    total[:] = 0
+    for z in range(len(one)):
+        for c in range(len(total)):
+            total[c] += one[z, c] * other[z, c]
+
+
+@compiled
+def _rows_in_z(n: int, additions: _Additions, spread: Array, root: Array, rows: Array, in_z: Array) -> None:
+    """Fills `in_z` (channels, z, candidates) with each candidate's whitened Jacobian at point n.
+
+    Its z is that of the posterior with this `spread`. `root` and `rows` are room to work in.
+    """
+    jacobian, patterns, variances, errors, recorded, between, explained, foretold = additions
+    for p in range(len(rows)):
+        _unforetold_jacobian(n, p, jacobian, patterns, errors, foretold, rows[p])
+        _whiten_channel(n, p, variances, errors, recorded, between, explained, root, rows)
+        _times(spread, rows[p], in_z[p])
 
 
 @compiled

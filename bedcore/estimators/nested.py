@@ -18,6 +18,7 @@ from bedcore.estimators.base import Estimator, Scores, Settings
 from bedcore.estimators.kernels import compile_kernels, log_mean_likelihoods
 from bedcore.estimators.needs import GAUSSIAN_NOISE, LIKELIHOOD
 from bedcore.problems import varying
+from bedcore.problems.detection import log_chance
 from bedcore.problems.experiment import Experiment, require_finite, require_table_fits
 from bedcore.problems.whitening import Whitening
 from bedcore.table import Table
@@ -63,14 +64,20 @@ def _from_table(table: Table, fixed: list[int], candidates: Array, noise: Array,
 
 
 def _whitened(experiment: Experiment, rows: list[int], used: Array, data: Array) -> _LogLikelihoods:
-    """−χ²/2, where each survey has the errors of its own truth."""
+    """−χ²/2, where each survey has the errors of its own truth. Its silence counts in proportion to the truth's."""
+    chances = experiment.chances(used, rows) if experiment.sensor.silence_is_evidence else None
 
     def log_likelihoods(truths: slice, others: slice, inner: int, noise: Array) -> Array:
-        whitening = Whitening(experiment, rows, used[truths], data[truths], experiment.recorded(used[truths], rows))
+        recorded = experiment.recorded(used[truths], rows)
+        whitening = Whitening(experiment, rows, used[truths], data[truths], recorded)
         observed = whitening(np.arange(len(noise)), data[truths]) + noise
         residuals = whitening.of_each(data[others].reshape(-1, inner, noise.shape[1]))
         residuals -= observed[:, None]
-        return -0.5 * np.einsum("sid,sid->si", residuals, residuals)
+        total = -0.5 * np.einsum("sid,sid->si", residuals, residuals)
+        if chances is not None:
+            total += log_chance(chances[others].reshape(-1, inner, *chances.shape[1:]), recorded[:, None])
+            total -= log_chance(chances[truths], recorded)[:, None]
+        return total
 
     return log_likelihoods
 

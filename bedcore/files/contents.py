@@ -58,7 +58,8 @@ def _expected_kind(file: File) -> str | None:
     return None
 
 
-def _table(file: File, kind: str | None) -> Sheet:
+def table_in(file: File, kind: str | None) -> Sheet:
+    """The cells of a file that is of no known format. The `kind` limits its rows."""
     if is_zip(file.upload):
         return read_sheet(xlsx.text(file), file.reading, file.notes, kind, "\t")
     if file.upload.content[:4] == b"\xd0\xcf\x11\xe0":
@@ -88,7 +89,7 @@ def open_file(upload: Upload, reading: Reading, notes: Notes, kind: str | None =
         choice("kind", kind, PARTS)
     known, sheet = _recognised(file, kind), None
     if known is None:
-        sheet = _table(file, kind)
+        sheet = table_in(file, kind)
         name = _known_by_headings(sheet)
         if name is None:
             kind = kind or kinds.by_header(sheet)

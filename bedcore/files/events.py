@@ -28,6 +28,8 @@ class Events(Points):
     """NaN where none is given."""
     skipped: int
     """Rows that were left out: unlocated, withdrawn, or blasts that the user did not want."""
+    names: tuple[Array, ...] = ()
+    """Each column that may name the events, by which picks can refer to them."""
 
 
 def _may_be_a_location(heading: str) -> bool:
@@ -158,4 +160,5 @@ def read_events(sheet: Sheet) -> Events:
     magnitude = sheet.readable(roles["magnitude"]) if "magnitude" in roles else np.full(len(depth), np.nan)
     magnitude[~(np.abs(magnitude) < 9.8) | (magnitude <= -9)] = np.nan  # Such as -9.99 or 99, for none.
     upwards = (reading.vertical or axis) == "elevation"
-    return Events(plan, plan_unit is None, 0 - depth if upwards else depth, magnitude, listed - len(depth))
+    names = tuple(sheet.cells[:, column].copy() for column, each in enumerate(sheet.columns) if each.role == "name")
+    return Events(plan, plan_unit is None, 0 - depth if upwards else depth, magnitude, listed - len(depth), names)

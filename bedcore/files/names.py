@@ -45,7 +45,8 @@ ROLES = {
     "vs": "vs s svel svelocity vels velocitys swave swavevelocity swavespeed shearvelocity beta vsv",
     "vp/vs": "vpvs vpvsratio",
     "noise": "noise sigma sd std stdev stddev error uncertainty noiselevel noisesd noisestd pickerror",
-    "background": "background backgroundnoise backgroundlevel ambientnoise noiseamplitude noiserms rmsnoise",
+    "background": "background backgroundnoise backgroundlevel ambientnoise noiseamplitude noiserms rmsnoise "
+    "noisepower noisepsd psd psdnoise",
     "cost": "cost price",
     "status": "status type kind role state",
     "event-type": "eventtype etype evtype et",
@@ -79,7 +80,8 @@ _UNITS = (
 Those under "" need no conversion. They are listed so that they are not taken for a part of the name.
 """
 _MOTION_UNITS = (
-    ("other", r"db|counts?|g|[num]?m ?/ ?s(?:ec)?(?:[ *^]*2|/s)"),
+    ("db", "db|decibels?"),
+    ("other", r"counts?|g|[num]?m ?/ ?s(?:ec)?(?:[ *^]*2|/s)"),
     *((f"{length}/s", rf"{length}(?: ?/ ?s(?:ec)?| s(?:-1)?|ps)") for length in ("nm", "um", "mm", "m")),
     ("nm", "nm|nanomet(?:er|re)s?"),
     ("um", "um|microns?|micromet(?:er|re)s?"),
@@ -110,7 +112,7 @@ def column_of(heading: str) -> Column:
         return Column(role, None)
     for unit, name in _without_unit(text, _MOTION_UNITS):
         if (_role(name) or _role(before_brackets)) in ("noise", "background"):
-            is_of_position = not re.search("noise|background", text)  # As in "error (m)".
+            is_of_position = not re.search("noise|background|psd", text)  # As in "error (m)".
             return Column(None, None) if is_of_position else Column("background", unit)
     if found := next(_without_unit(text, _UNITS), None):
         unit, name = found

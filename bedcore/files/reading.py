@@ -21,11 +21,13 @@ MOTIONS = _DISPLACEMENTS | {
     f"{unit}/s": nanometres / (2 * math.pi * SIGNAL_FREQUENCY) for unit, nanometres in _DISPLACEMENTS.items()
 }
 """Nanometres of displacement in each unit of ground motion. A velocity is taken to be at `SIGNAL_FREQUENCY`."""
+DECIBELS = "db"
+"""The unit of noise power: of the ground's acceleration at `SIGNAL_FREQUENCY`, in dB above 1 (m/s²)²/Hz."""
 PARTS = ("model", "stations", "events")
 """The kinds of file that are read."""
-SEVERAL_FILES = ("terrain", "forbidden", "allowed")
+SEVERAL_FILES = ("terrain", "forbidden", "allowed", "zone")
 """The parts of a place that may each be given as several files."""
-MAX_ROWS = {"stations": 200_000, "events": 1_000_000}
+MAX_ROWS = {"stations": 200_000, "events": 1_000_000, "picks": 1_000_000}
 """For stations, each channel and epoch counts."""
 SURELY_KM, SURELY_METRES = 30, 700
 """Positions that reach no further than the first are km, and those beyond the second are metres."""
@@ -110,15 +112,16 @@ class Reading(Overrides):
     noise_unit: str | None = override(
         "The unit of the stations' noise: a time for the picks' error, or a ground motion for the background.",
         kinds="stations",
-        options=(*TIMES, *MOTIONS),
+        options=(*TIMES, *MOTIONS, DECIBELS),
     )
+    decibels: str | None = override("With skip, noise in dB is not used.", kinds="stations", options=("skip",))
     blasts: str | None = override("Whether a catalogue's blasts are used.", kinds="events", options=("keep", "skip"))
     layer: str | None = override(
-        "Of several grids or layers, only those whose name holds this text are read.", kinds="terrain forbidden allowed"
+        "Of several grids or layers, only those whose name holds this text are read.", kinds="terrain forbidden allowed zone"
     )
     crs: str | None = override(
         "The file's coordinate system, such as EPSG:4326 for degrees. With local, it is the stations' own metres.",
-        kinds="terrain forbidden allowed",
+        kinds="terrain forbidden allowed zone",
     )
     decimal: str | None = override("The decimal mark.", options=("point", "comma"))
     encoding: str | None = override("The text's code page, such as cp1251.")

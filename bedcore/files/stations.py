@@ -11,7 +11,7 @@ from bedcore.errors import quoted
 from bedcore.files import epochs
 from bedcore.files.heights import EXPLICIT_HEIGHTS, heights_of
 from bedcore.files.points import MISSING, Points, plan_of, roles_of
-from bedcore.files.reading import MOTIONS, SIGNAL_FREQUENCY, TIMES
+from bedcore.files.reading import DECIBELS, MOTIONS, SIGNAL_FREQUENCY, TIMES
 from bedcore.files.sheet import Sheet
 
 EXISTING = ("existing", "exists", "installed", "fixed", "permanent", "active", "current", "operational", "open")
@@ -22,6 +22,17 @@ YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 """What a column that is itself headed "existing" may hold too."""
 FINEST_PICK = 1e-6
 """Seconds. A noise level below this is more likely the ground's motion in metres."""
+USUAL_DECIBELS = (-220, -30)
+"""The ground's noise power lies between these. Peterson's (1993) low and high noise models are −167 and −97 at 5 Hz."""
+
+
+def amplitude_of(decibels: Array) -> Array:
+    """Nanometres, from the power of the ground's acceleration: 3.75 √(power × Δf) / (2πf)² (Möllhoff and others 2019).
+
+    The band Δf is half an octave about the `SIGNAL_FREQUENCY` f.
+    """
+    band = SIGNAL_FREQUENCY * (2**0.25 - 2**-0.25)
+    return 1e9 * 3.75 * np.sqrt(10 ** (decibels / 10) * band) / (2 * np.pi * SIGNAL_FREQUENCY) ** 2
 
 
 def _median_of_given(values: Array) -> float | None:
@@ -116,7 +127,7 @@ def _existing(sheet: Sheet, roles: dict[str, int], unstated: str) -> Array:
 def _background_unit(sheet: Sheet, column: int) -> str:
     """The column's own, or else the ground motion that the user chose, or else nanometres."""
     chosen = sheet.reading.noise_unit
-    if unit := sheet.unit(column) or (chosen if chosen in MOTIONS else None):
+    if unit := sheet.unit(column) or (chosen if chosen in (*MOTIONS, DECIBELS) else None):
         return unit
     sheet.notes.warn("The background is taken to be in nanometres. If it is not, set the reading option noise_unit.")
     return "nm"
@@ -139,6 +150,20 @@ def _noise_unit(sheet: Sheet, column: int, levels: Array) -> str:
     return "s"
 
 
+def _from_decibels(sheet: Sheet, column: int, levels: Array) -> Array:
+    """Backgrounds in nanometres, or NaN if these cannot be the power of an acceleration."""
+    low, high = USUAL_DECIBELS
+    if sheet.reading.decibels or ((levels < low) | (levels > high)).any():
+        reason = "the reading option decibels says so" if sheet.reading.decibels else f"it is not from {low} to {high} dB"
+        sheet.notes.warn(f"The noise in column {column + 1} is not used: {reason}.")
+        return np.full(len(levels), np.nan)
+    sheet.notes.warn(
+        f"Column {column + 1} is taken as the power of the ground's acceleration at {SIGNAL_FREQUENCY:g} Hz, in dB above "
+        "1 (m/s²)²/Hz. It is each station's background, which decides what a network detects."
+    )
+    return amplitude_of(levels)
+
+
 def _noise_levels(sheet: Sheet, roles: dict[str, int]) -> tuple[Array, Array]:
     """The picks' errors in seconds and the backgrounds in nanometres. The unit decides which a column holds."""
     errors = backgrounds = np.full(len(sheet.cells), np.nan)
@@ -150,8 +175,11 @@ def _noise_levels(sheet: Sheet, roles: dict[str, int]) -> tuple[Array, Array]:
         else:
             levels = sheet.optional(column, (0, *MISSING))
             unit = _background_unit(sheet, column)
+        if unit == DECIBELS:
+            backgrounds = np.where(np.isnan(backgrounds), _from_decibels(sheet, column, levels), backgrounds)
+            continue
         if unit not in TIMES | MOTIONS or (role == "background" and (levels < 0).any()):
-            sheet.notes.warn(f"The noise in column {column + 1} is not used. Give it in nanometres, or in seconds.")
+            sheet.notes.warn(f"The noise in column {column + 1} is not used. Give it in nm, in dB or in seconds.")
             continue
         sheet.require(~(levels <= 0), column, "is not a noise level above zero")
         if unit in TIMES:

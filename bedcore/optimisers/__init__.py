@@ -47,6 +47,10 @@ class Design:
     sites: tuple[dict[str, Any], ...] = field(default=(), repr=False, compare=False)
     """Each position's name, coordinates and elevation, where it is a real place."""
     _heading: str = field(default=Space.heading, repr=False, compare=False)
+    met: bool | None = field(default=None, repr=False)
+    """Whether it meets a network's requirement. None if there is none."""
+    limited_by: tuple[str, ...] = field(default=(), repr=False)
+    """If it does not: any of "ground", "background", "velocities" and "picks"."""
 
     def to_frame(self) -> "DataFrame":
         """One row for each new receiver."""
@@ -69,7 +73,14 @@ def find_design(plan: Plan) -> Design:
         search.estimator.load()
     with progress.span(0.05, 0.95), clock.stopwatch() as seconds, progress.timed():
         design = search.feasible.design(optimiser.run(search))
-    with progress.span(0.95, 1, "Scoring the design on fresh samples"):
+    with progress.span(0.95, 1):
+        return refereed(search, design, seconds())
+
+
+def refereed(search: Search, design: tuple[Position, ...], seconds: float) -> Design:
+    """What a `search` found in so many `seconds`, with the referee's score."""
+    plan = search.plan
+    with progress.span(0, 1, "Scoring the design on fresh samples"):
         score = estimate.referee(plan.scenario, plan.method, [*plan.existing, *design])
     if not score.eig:
         search.warnings.append("These receivers learn nothing about the question, so their places are arbitrary.")
@@ -78,8 +89,8 @@ def find_design(plan: Plan) -> Design:
         design,
         score.eig,
         score.stderr,
-        one_of_each([*score.warnings, *search.warnings]),
-        seconds(),
+        one_of_each([*score.warnings, *search.warnings, *search.feasible.space.at_its_edge(design)]),
+        seconds,
         evaluations=(table.data.size if table else 0) + search.evaluations_beyond_table,
         stations=tuple(map(plan.scenario.station, design)),
         _trace=replace(search.trace, scored=search.scored),

@@ -24,17 +24,22 @@ def even_design(plan: Plan) -> tuple[Position, ...]:
     return _nearest_to(feasible, feasible.space.even_points(plan.receivers))
 
 
+def rings(feasible: FeasibleSet, middle: Array, count: int) -> list[list[int]]:
+    """Of `count` receivers about a flat point, one for each of the `RADII`. Of four or more, one is in the middle."""
+    around = count - (count > 3)
+    azimuths = 2 * np.pi * np.arange(around) / around
+    unit_ring = np.zeros((count, 2))
+    unit_ring[:around] = np.column_stack([np.sin(azimuths), np.cos(azimuths)])
+    return [feasible.nearest_design(middle + share * feasible.width * unit_ring) for share in RADII]
+
+
 def ring_design(plan: Plan) -> tuple[Position, ...]:
-    """For a network, the best of several rings about the events. Of four or more stations, one is in the middle."""
+    """For a network, the best of the `rings` about the events."""
     feasible, method = FeasibleSet(plan), Method("laplace", seed=plan.method.seed)
     middle = plan.scenario.parameters(1024, 0)[:, :2].mean(axis=0)
-    around = plan.receivers - (plan.receivers > 3)
-    azimuths = 2 * np.pi * np.arange(around) / around
-    unit_ring = np.zeros((plan.receivers, 2))
-    unit_ring[:around] = np.column_stack([np.sin(azimuths), np.cos(azimuths)])
-    rings = [_nearest_to(feasible, middle + share * feasible.width * unit_ring) for share in RADII]
+    designs = [tuple(sorted(feasible.design(ring))) for ring in rings(feasible, middle, plan.receivers)]
     scenario = plan.scenario.but(question="depth") if plan.scenario.kind == "yes-no" else plan.scenario
-    return max(rings, key=lambda ring: estimate.score(scenario, method, [*plan.existing, *ring]).eig)
+    return max(designs, key=lambda ring: estimate.score(scenario, method, [*plan.existing, *ring]).eig)
 
 
 def random_scores(plan: Plan) -> Array:

@@ -9,9 +9,10 @@ from typing import Self
 import numpy as np
 
 from bedcore import progress
-from bedcore.arrays import Array, Position, generator
+from bedcore.arrays import Array, Position
 from bedcore.errors import InputError
 from bedcore.noise import GAUSSIAN, NoiseShape
+from bedcore.problems.detection import draws
 from bedcore.problems.problem import Problem
 from bedcore.problems.question import Question
 from bedcore.problems.sensor import Sensor
@@ -190,16 +191,18 @@ class Experiment:
         error = self.sensor.model_error
         return error.sd(parameters, data, self.places[rows]) if error else np.zeros(data.shape)
 
+    def chances(self, parameters: Array, rows: Rows) -> Array:
+        """That each datum is recorded, (samples, channels or 1, rows)."""
+        detection = self.sensor.detection
+        return detection(parameters, self.places[rows]) if detection else np.ones((len(parameters), 1, len(rows)))
+
     def recorded(self, parameters: Array, rows: Rows) -> Array:
         """Whether each datum is recorded in a survey of these `parameters`. A chance is settled by a seeded draw."""
         shape = (len(parameters), len(self.sensor.channels), len(rows))
         if self.sensor.detection is None:
             return np.ones(shape, bool)
-        chance = self.sensor.detection(parameters, self.places[rows])
-        if chance.dtype != bool:
-            rng = generator(self.seed, f"detection {self.fresh} {parameters[:1]} {self.places.positions[rows][:1]}")
-            chance = chance > rng.random((len(rows), 1, len(parameters))).T
-        return np.broadcast_to(chance, shape)
+        luck = draws(parameters, self.places.positions[rows], self.seed)
+        return np.broadcast_to(self.chances(parameters, rows) > luck, shape)
 
     def linearised(self, parameters: Array, rows: Rows) -> tuple[Array, Array]:
         """The data, and their Jacobian (samples, channels, parameters, rows): exact, or by central differences."""

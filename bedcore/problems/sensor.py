@@ -8,8 +8,8 @@ and a datum may also go unrecorded. The plain case has one channel and only the 
 seismometer has two channels (P and S), one offset (the origin time), a model error that neighbours share, and may be
 silent.
 
-Within one survey, the size of the errors and the set of recorded data are those of the true parameters. They are not
-used as evidence about them, unless the sensor says that its `noise_varies`.
+Within one survey, the size of the errors is that of the true parameters. It is not used as evidence about them, unless
+the sensor says that its `noise_varies`. Which data were recorded is evidence, unless the sensor says otherwise.
 """
 
 import math
@@ -109,11 +109,16 @@ class Sensor:
 
     @property
     def detection(self) -> Callable[[Array, Places], Array] | None:
-        """From parameters and places to the chance, or the yes or no, that each datum is recorded. None if all are.
+        """From parameters and places to the chance that each datum is recorded. None if all are.
 
         Its result broadcasts to the shape of the data. One draw decides all the channels of a receiver.
         """
         return None
+
+    @property
+    def silence_is_evidence(self) -> bool:
+        """Whether the `detection` is known well enough to be part of the likelihood."""
+        return self.detection is not None
 
     @property
     def linearise(self) -> Callable[[Array, Places], tuple[Array, Array]] | None:

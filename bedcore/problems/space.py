@@ -100,6 +100,10 @@ class Space:
         """Each reason why the ground bars some of these positions, with the first of them."""
         return {}
 
+    def at_its_edge(self, design: Sequence[Position]) -> tuple[str, ...]:
+        """A warning, if these positions press against bounds that the user may not have meant as limits."""
+        return ()
+
     def positions(self, values: Any) -> tuple[Position, ...]:
         """A user's positions, checked. Text has `,` between those on a line, and `;` between those on a map."""
         if isinstance(values, str):

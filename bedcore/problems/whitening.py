@@ -97,27 +97,34 @@ def _invert_roots(
 ) -> None:
     """Fills `inverses` with L⁻¹, for C = diag(variances) + outer(errors, errors) × correlations.
 
-    Cholesky's method gives a row of L, and forward substitution then gives that row of L⁻¹.
+    With the rows above it known, row i of L is L⁻¹ times that datum's covariances with the earlier ones. Row i of L⁻¹
+    then follows by forward substitution. A silent datum's row stays zero.
     """
     surveys, blocks, size = errors.shape
-    root = np.zeros((size, size))
+    covariances, row = np.zeros(size), np.zeros(size)
     for s in range(surveys):
         for b in range(blocks):
+            error, inverse = errors[s, b], inverses[s, b]
             for i in range(size):
+                if not recorded[s, b, i]:
+                    continue
                 earlier = 0 if diagonal else i
-                unexplained = variances[b, i] + errors[s, b, i] ** 2
+                unexplained = variances[b, i] + error[i] ** 2
                 for j in range(earlier):
-                    covariance = errors[s, b, i] * errors[s, b, j] * correlations[i, j]
-                    for k in range(j):
-                        covariance -= root[i, k] * root[j, k]
-                    root[i, j] = covariance * inverses[s, b, j, j]
-                    unexplained -= root[i, j] ** 2
+                    covariances[j], row[j] = error[i] * error[j] * correlations[i, j], 0
+                for j in range(earlier):
+                    if recorded[s, b, j]:
+                        above, root = inverse[j], 0.0
+                        for k in range(j + 1):
+                            root += above[k] * covariances[k]
+                        for k in range(j + 1):
+                            row[k] -= root * above[k]
+                        unexplained -= root**2
                 # Nobody shares a datum's own noise, so any less than that is rounding.
-                scale = recorded[s, b, i] / math.sqrt(max(unexplained, variances[b, i]))
-                for j in range(earlier):
-                    for k in range(j + 1):
-                        inverses[s, b, i, k] -= scale * root[i, j] * inverses[s, b, j, k]
-                inverses[s, b, i, i] = scale
+                scale = 1 / math.sqrt(max(unexplained, variances[b, i]))
+                for k in range(earlier):
+                    inverse[i, k] = scale * row[k]
+                inverse[i, i] = scale
 
 
 @compiled

@@ -65,7 +65,7 @@ class Scenario:
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
-            object.__setattr__(self, field.name, checked(field, getattr(self, field.name)))
+            object.__setattr__(self, field.name, checked(field.name, field.metadata, getattr(self, field.name)))
         if number("noise", self.noise) <= 0:
             raise InputError(f"noise must be above zero, not {float(self.noise):g}.")
         object.__setattr__(self, "noise", number("noise", self.noise, 1e-9, 1e9))
@@ -128,6 +128,11 @@ class Scenario:
         return 2
 
     @property
+    def site_names(self) -> tuple[str, ...]:
+        """What the new sites are called, in order. Any further ones are numbered."""
+        return ()
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Warnings that hold for every result."""
         return ()
@@ -140,6 +145,10 @@ class Scenario:
     def noise_at(self, positions: Array) -> Array:
         """The standard deviation of the datum at each position."""
         return np.full(len(positions), self.noise)
+
+    def noisier(self, factor: float) -> Self:
+        """A copy in which all that is noise is this many times as large."""
+        return self.but(noise=factor * self.noise)
 
     def log_prior(self) -> Callable[[Array], Array] | None:
         """The exact, normalised log density of all parameters together. Without it, one is fitted to the samples."""

@@ -3,10 +3,13 @@
 import copy
 import dataclasses
 import inspect
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from bedcore.errors import choice, number
+
+NONE = "none"
+"""The value of an `optional` setting that is not set. It is text, so that files and links can hold it."""
 
 
 def setting(default: float, low: float, high: float, step: float, label: str, meaning: str) -> Any:
@@ -21,19 +24,28 @@ def stepped(default: float, high: float, levels: Iterable[float], label: str, me
     return dataclasses.field(default=default, metadata=about)
 
 
+def optional(low: float, high: float, levels: Iterable[float], label: str, meaning: str, unset: str) -> Any:
+    """As `stepped`, but it starts as `NONE`, which its slider calls `unset`."""
+    about = {"low": low, "high": high, "levels": (*levels, NONE), "label": label, "help": meaning, "unset": unset}
+    return dataclasses.field(default=NONE, metadata=about)
+
+
 def option(options: Iterable[str], label: str, meaning: str) -> Any:
     """A setting with named values, of which the first is the default."""
     names = tuple(options)
     return dataclasses.field(default=names[0], metadata={"options": names, "label": label, "help": meaning})
 
 
-def checked(field: dataclasses.Field[Any], value: Any) -> Any:
-    """The `value`, if it is one that this field allows. Text becomes a number where one is needed."""
-    about = field.metadata
+def checked(name: str, about: Mapping[str, Any], value: Any) -> Any:
+    """The `value`, if it is one that this setting allows. Text becomes a number where one is needed."""
     if "options" in about:
-        return choice(field.name.replace("_", " "), value, about["options"])
+        if isinstance(value, bool) and about["options"] == ("no", "yes"):
+            return about["options"][value]
+        return choice(name.replace("_", " "), value, about["options"])
+    if "unset" in about and (value is None or str(value).lower() in ("", NONE)):
+        return NONE
     if "low" in about:
-        return number(field.name, value, about["low"], about["high"])
+        return number(name, value, about["low"], about["high"])
     return value
 
 

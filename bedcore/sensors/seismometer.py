@@ -5,8 +5,10 @@ The parameters are an event's east, north and depth in metres, and the data are 
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 from scipy.spatial.distance import cdist
 
 from bedcore.arrays import Array
@@ -19,6 +21,39 @@ IN_LINE = 0.1
 """Stations count as a line if they spread across it by less than this share of their spread along it."""
 
 
+class Delays(NamedTuple):
+    """What the flat layers get wrong. For P its standard deviation is `size` × t to the `power`, with t in seconds.
+
+    For S it is that times the ratio of the S time to the P time.
+    """
+
+    size: float
+    length: float
+    """Metres over which stations share it. With 0 they share none."""
+    between_phases: float
+    """The correlation of the delays of P and S."""
+    power: float = 0.5
+
+    def sd(self, times: Array) -> Array:
+        """In seconds, for travel `times` (events, phases, places)."""
+        return self.size * times * np.maximum(times[:, :1], 1e-9) ** (self.power - 1)
+
+
+class Picking(NamedTuple):
+    """The chance of a pick, which rises smoothly as the magnitude passes a station's threshold."""
+
+    scatter: float
+    """The width of that rise, in magnitude units. With 0 it is a step."""
+    uptime: float
+    """The share of the time for which a station works."""
+    s_share: float
+    """The chance of an S pick, given a P pick."""
+
+    def chance_of_p(self, margin: Array) -> Array:
+        """For events whose magnitude exceeds the threshold by this `margin`."""
+        return self.uptime * (special.ndtr(margin / self.scatter) if self.scatter else margin >= 0)
+
+
 @dataclass(frozen=True)
 class Seismometer(Sensor):
     """Its places need east, north and depth as their coordinates. docs/networks.md gives the model."""
@@ -29,12 +64,10 @@ class Seismometer(Sensor):
     """Gives the table, which takes a second to make, only when it is needed."""
     pick_noise: tuple[float, ...]
     """The standard deviation of a P pick, and then of an S pick if there is one, in seconds."""
-    velocity_error: float
-    """What is not known of the velocities, as a share of each travel time."""
-    correlation_length: float
-    """Metres over which stations share that error. With 0 they share none."""
+    delays: Delays
     magnitude: float | None
     """Of the events. With None, every station picks."""
+    picking: Picking
     least_amplitude: float
     """Nanometres that a station of the usual background needs for a pick."""
     backgrounds: Callable[[Places], Array] = field(compare=False)
@@ -66,27 +99,36 @@ class Seismometer(Sensor):
 
     @property
     def model_error(self) -> ModelError | None:
-        """It grows with the travel time. P and S do not share it."""
-        if not self.velocity_error:
+        """The `delays`."""
+        delays = self.delays
+        if not delays.size:
             return None
-        return ModelError(lambda parameters, times, places: self.velocity_error * times, self.correlation_length)
+        between = None
+        if delays.between_phases and len(self.channels) > 1:
+            between = np.array([[1, delays.between_phases], [delays.between_phases, 1]])
+        return ModelError(lambda parameters, times, places: delays.sd(times), delays.length, between)
 
-    def amplitudes_needed(self, places: Places) -> Array:
-        """For a pick at each place, in nanometres."""
-        return self.least_amplitude * self.backgrounds(places)
+    def thresholds(self, events: Array, places: Places) -> Array:
+        """(events, places): the magnitude at which an event's amplitude is just enough for a pick."""
+        return self.scale.magnitude(self.least_amplitude * self.backgrounds(places), cdist(events, places.coordinates))
 
     @property
     def detection(self) -> Callable[[Array, Places], Array] | None:
-        """A station picks both phases of an event that is near enough, and else neither."""
-        magnitude = self.magnitude
+        """By the `picking`. S is picked only where P is."""
+        magnitude, picking = self.magnitude, self.picking
         if magnitude is None:
             return None
 
-        def within_reach(events: Array, places: Places) -> Array:
-            reach = self.scale.reach(magnitude, self.amplitudes_needed(places))
-            return (cdist(events, places.coordinates) <= reach)[:, None]
+        def chances(events: Array, places: Places) -> Array:
+            of_p = picking.chance_of_p(magnitude - self.thresholds(events, places))[:, None]
+            return of_p * [[1], [picking.s_share]] if picking.s_share < 1 and len(self.channels) > 1 else of_p
 
-        return within_reach
+        return chances
+
+    @property
+    def silence_is_evidence(self) -> bool:
+        """Not with a sharp threshold. One missing pick would then rule out a whole region, as no real one does."""
+        return self.magnitude is not None and self.picking.scatter > 0
 
     def fewest_receivers(self, parameters: int) -> int:
         """Three with S, and four without. Two stations give four picks, but only two distances."""

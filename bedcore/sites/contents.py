@@ -31,6 +31,7 @@ class Contents:
     candidates: Stations | None = None
     forbidden: tuple[Layer, ...] = ()
     allowed: tuple[Layer, ...] = ()
+    zone: tuple[Layer, ...] = ()
     clusters: tuple[Any, ...] = ()
     """The user's Gaussians, checked."""
     crs: str | None = None

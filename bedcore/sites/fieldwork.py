@@ -21,7 +21,8 @@ def sites_of(scenario: Scenario, design: Sequence[Position]) -> tuple[dict[str, 
     """The design as `Sites`, which is empty if the scenario is no real place. New ones are named N01, N02 and so on."""
     taken = {scenario.station(position) for position in (*scenario.existing, *design)}
     numbered = (f"N{number:02}" for number in itertools.count(1))
-    free_names = (name for name in numbered if name not in taken)
+    offered = itertools.chain(scenario.site_names, (name for name in numbered if name not in scenario.site_names))
+    free_names = (name for name in offered if name not in taken)
     sites = []
     for position in design:
         if where := scenario.site(position):

@@ -13,7 +13,7 @@ from bedcore.files.upload import Upload
 from bedcore.scenarios.priors import Cluster
 from bedcore.sites.catalogue import MAX_CLUSTERS
 
-NETWORK_PARTS = (*PARTS, "terrain", "candidates", "forbidden", "allowed")
+NETWORK_PARTS = (*PARTS, "terrain", "candidates", "forbidden", "allowed", "zone")
 """Every file that can be given, in the order in which they are read. A section takes only the first three."""
 _KERNEL = "With round, a catalogue's depths are blurred as widely as its epicentres, and not by their own spread."
 
@@ -146,6 +146,7 @@ class Inputs:
     """Where events are expected, each as the geometry's `gaussian`."""
     example: str = ""
     """The made-up place that stands in on a map if no model, stations, events or terrain describe one."""
+    zone: Source | None = None
 
     @property
     def sources(self) -> dict[str, Source]:

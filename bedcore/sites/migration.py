@@ -16,7 +16,7 @@ from bedcore.files.contents import READERS, TABLE, Opened, events_of, stations_o
 from bedcore.files.formats import xlsx
 from bedcore.files.formats.base import File
 from bedcore.files.points import LIKELY_KM, VERTICAL, Points, size_of
-from bedcore.files.reading import LENGTHS, Notes, QuestionError
+from bedcore.files.reading import DECIBELS, LENGTHS, Notes, QuestionError
 from bedcore.files.sheet import Sheet
 from bedcore.files.velocities import extent
 from bedcore.scenarios.site import Site
@@ -122,6 +122,17 @@ def from_format_2(inputs: Inputs) -> Inputs:
     if not inputs.events or inputs.geometry.smoothing:
         return inputs
     return replace(inputs, geometry=replace(inputs.geometry, kernel="round"))
+
+
+def without_decibels(inputs: Inputs) -> Inputs:
+    """Up to format 3, a column of noise in dB was not used. It stays so, since it would change what is detected."""
+    sources = {}
+    for part, source in inputs.sources.items():
+        with contextlib.suppress(InputError):
+            sheet = source.opened("stations").content if part in ("stations", "candidates") else None
+            if isinstance(sheet, Sheet) and any(column.unit == DECIBELS for column in sheet.columns):
+                sources[part] = source.but(decibels="skip")
+    return replace(inputs, **sources)  # type: ignore[arg-type]
 
 
 def with_units_by_size(inputs: Inputs) -> Inputs:

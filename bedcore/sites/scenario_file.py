@@ -25,14 +25,15 @@ from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Constraints, Method, Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.site import Site
 from bedcore.sites.build import build
 from bedcore.sites.inputs import Geometry, Inputs, MapGeometry, SectionGeometry, Source
-from bedcore.sites.migration import UNITS_AS_SAVED, from_format_1, from_format_2, on_the_line, with_units_by_size
+from bedcore.sites.migration import UNITS_AS_SAVED, from_format_1, from_format_2, on_the_line, with_units_by_size, without_decibels
 from bedcore.sites.networks.examples import EXAMPLES
 
-FORMAT = 3
-"""That of sites and networks, whose files each format reads a little differently. Other scenarios are saved as 1."""
+FORMAT = 4
+"""That of sites and networks, whose files and defaults differ from format to format. Others are saved as 1."""
 MAX_TOML_BYTES = 10**6
 """Far more than any plan needs. It keeps a data file that was opened by mistake from being parsed."""
 GEOMETRIES: dict[str, type[SectionGeometry | MapGeometry]] = {
@@ -209,6 +210,8 @@ def _saved(document: dict[str, Any], inputs: Inputs | None, known: Known) -> Sav
     design_keys = ["receivers", "optimiser", "own", "existing", "exclude", "spacing"]
     design = _table(document.get("design", {}), "[design]", design_keys)
     base: Scenario = build(inputs).site if inputs else known[document["scenario"]]()
+    if isinstance(base, Network) and document["format"] < 4:
+        base = base.with_former_defaults
     scenario = base.but(**_table(document.get("settings", {}), "[settings]", base.settings))
     warnings: tuple[str, ...] = ()
     if isinstance(scenario, Site) and document["format"] == 1:
@@ -222,7 +225,9 @@ def _parse(upload: Upload, fetch: Fetch, known: Known) -> Saved:
     if name not in GEOMETRIES:
         return _saved(document, None, known)
     inputs = _inputs(document, GEOMETRIES[name], fetch)
-    if document["format"] == FORMAT:
+    if document["format"] < 4:
+        inputs = without_decibels(inputs)
+    if document["format"] >= 3:
         return _saved(document, inputs, known)
     if name == Site.name and document["format"] == 1:
         inputs = from_format_1(inputs)

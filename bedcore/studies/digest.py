@@ -2,15 +2,19 @@
 
 It is the hash of a text, and that text is a stored format. So it is spelt out here and never taken from the names of
 the engine's classes, which are free to change. A setting that is added to a released scenario must stay out of the text
-while it has its default. The studies in tests/stored hold both rules.
+while it has the value that gives what was there before. The studies in tests/stored hold both rules.
 """
 
 import hashlib
+from dataclasses import replace
 from typing import Any
 
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import SHARP_DETECTION, USUAL_SLOPE, Network
+from bedcore.scenarios.network.velocities import FIGURES, PERCENTAGE
+from bedcore.scenarios.settings import NONE
 
 _SPELLINGS = {
     "avo": "Avo({settings})",
@@ -22,6 +26,17 @@ _SPELLINGS = {
     "table": "Tabulated({settings}, digest={data!r})",
 }
 """Of the scenarios that come with bedcore, by name."""
+_ADDED_TO_NETWORK = SHARP_DETECTION | {
+    "velocities": PERCENTAGE,
+    **dict.fromkeys((*FIGURES, "within", "share"), NONE),
+    **dict.fromkeys(("zone", "zone_depths", "names"), ""),
+    "s_share": 1,
+    "one_down": "no",
+    "minimise": "stations",
+    "station_cost": 0,
+    "most_stations": 20,
+}
+"""The settings that networks have gained, each with the value that gives what was there before it."""
 
 
 def _listed(values: dict[str, Any]) -> str:
@@ -32,8 +47,9 @@ def _spelt(scenario: Scenario) -> str:
     if isinstance(scenario, OwnProblem):  # The digest holds its question's answers, so the question needs no name.
         return f"Own({_listed(scenario.settings | {'question': ''})}, digest={scenario.data_digest!r})"
     if scenario.name in _SPELLINGS and type(scenario).__module__.startswith("bedcore."):
-        spelling = _SPELLINGS[scenario.name]
-        return spelling.format(settings=_listed(scenario.settings), data=scenario.data_digest, scenario=scenario)
+        spelling, added = _SPELLINGS[scenario.name], _ADDED_TO_NETWORK if isinstance(scenario, Network) else {}
+        settings = {name: value for name, value in scenario.settings.items() if (name, value) not in added.items()}
+        return spelling.format(settings=_listed(settings), data=scenario.data_digest, scenario=scenario)
     # A user's own class. Its name is all that tells its physics from its parent's.
     text = repr(scenario)
     return text if scenario.data_digest in text else text + scenario.data_digest
@@ -55,6 +71,23 @@ def _hashed(plan: Plan, scenario: str) -> str:
 def digest(plan: Plan) -> str:
     """Equal for plans whose studies may share a file."""
     return _hashed(plan, _spelt(plan.scenario))
+
+
+def with_former_defaults(plan: Plan) -> dict[str, Plan]:
+    """By their digests, the plans that the same request made before a network's defaults changed.
+
+    A stored study goes on with the model that it began with. The slope may have been given or not, so both are tried.
+    """
+    scenario = plan.scenario
+    if not isinstance(scenario, Network):
+        return {}
+    usual = {name: getattr(Network, name) for name in (*SHARP_DETECTION, *FIGURES)}
+    if not usual.items() <= scenario.settings.items() or scenario.velocities not in (Network.velocities, PERCENTAGE):
+        return {}
+    former = scenario.with_former_defaults.but(**SHARP_DETECTION)
+    slopes = {scenario.slope, 90} if scenario.slope == USUAL_SLOPE else {scenario.slope}
+    plans = [replace(plan, scenario=former.but(slope=slope)) for slope in slopes]
+    return {digest(each): each for each in plans}
 
 
 def digest_without_arrays(plan: Plan) -> str | None:

@@ -26,7 +26,7 @@ def failure_cases(plan: Plan) -> FailureCases:
     """Of the design that the plan's own search finds."""
     plan = plan.refining
     scenario, method = plan.scenario, plan.method
-    loud = scenario.but(noise=2 * scenario.noise)
+    loud = scenario.noisier(2)
     with progress.span(0, 0.6):
         design, redesign = [find_design(each).design for each in progress.each([plan, replace(plan, scenario=loud)])]
     whole = [*plan.existing, *design]

@@ -109,7 +109,8 @@ class _OfAnySensor(Observations):
         self._precisions = self._evidence_precisions() if silent.any() else np.empty(0)
         if silent[: len(fixed)].sum() + silent[len(fixed) :].min() > OFTEN_SILENT * (len(fixed) + 1):
             self.warnings = (
-                "Silent receivers' data are filled in at random for the training, so the bound may be loose.",
+                "Silent receivers' data are filled in at random for the training, so the bound may be loose. An upper "
+                "bound then leaves out what their silence says.",
             )
 
     def _place_root(self, rows: list[int]) -> Array:

@@ -87,18 +87,19 @@ def _with_no_data(sampler: Sampler) -> Assessment:
     return Assessment(0.0, 0.0, variances, 0.0, None if yes is None else max(yes, 1 - yes))
 
 
-def _with_silent_surveys(result: Assessment, silent: Assessment, truths: ByData | ByDifficulty) -> Assessment:
-    """`result` is of the informative surveys alone. The others are given the error of the prior as a whole.
-
-    That is optimistic if they are the outlying ones, as undetected events are. `verdicts.accuracy` warns of it.
-    """
+def _with_silent_surveys(result: Assessment, sampler: Sampler, truths: ByData | ByDifficulty) -> Assessment:
+    """`result` is of the informative surveys alone. The others keep the prior, whose mean misses their truths."""
+    if not len(truths.silent):
+        return replace(result, stderr=math.hypot(result.stderr, truths.stderr))
+    problem, silent = sampler.experiment.problem, _with_no_data(sampler)
+    misses = problem.asked_values(truths.silent) - problem.asked_values(sampler.prior.samples).mean(axis=0)
     share = truths.informative_share
     chance = None if result.chance is None else share * result.chance + (1 - share) * (silent.chance or 0)
     return replace(
         result,
         eig=share * result.eig,
         stderr=math.hypot(share * result.stderr, truths.stderr),
-        squared_errors=share * result.squared_errors + (1 - share) * silent.squared_errors,
+        squared_errors=share * result.squared_errors + (1 - share) * (misses**2).mean(axis=0),
         chance=chance,
     )
 
@@ -127,7 +128,7 @@ def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> 
         is_spent = len(parts) >= usual and result.error_scatter < PASSABLE
         if result.lost or is_spent or _is_precise(result, truths, effort):
             break
-    return _with_silent_surveys(result, _with_no_data(sampler), truths)
+    return _with_silent_surveys(result, sampler, truths)
 
 
 def assess(experiment: Experiment, rows: list[int], seed: int, effort: float = 1, once: bool = False) -> Assessment:

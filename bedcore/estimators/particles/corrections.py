@@ -12,8 +12,8 @@ independent draws. Adding it as one more particle therefore raises ln Ẑ by V�
 These are the two sides of Foster and others (2020): without the truth the EIG reads high, and with it low. To get ln Z
 from the second, take off V₀/2, which is half of `truth_gap`, and (V₀ − V)/2, which is `stratification_bias`.
 
-Two things make the truth not quite a posterior draw. A sensor's errors and silences may depend on the parameters, and
-are not used as evidence, so the EIG is that of an analysis which ignores them. And a search that missed the truth is
+Two things make the truth not quite a posterior draw. The size of a sensor's errors may depend on the parameters, and is
+not used as evidence, so the EIG is that of an analysis which ignores it. And a search that missed the truth is
 repeated with a hint, which `unnoticed_misses` allows for.
 """
 

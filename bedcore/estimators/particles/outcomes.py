@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
+from scipy import special
 
 from bedcore import progress
 from bedcore.arrays import Array
@@ -55,7 +56,16 @@ def _evidence(batch: Particles) -> Columns:
     return {"log evidence": batch.log_evidence, "possible bias": possible_bias}
 
 
-def _summary(sampler: Sampler, batch: Particles) -> Columns:
+def _weights_of_truth(surveys: Surveys, batch: Particles) -> Array:
+    """Where the truth lies, to one who knows the model. It differs from a posterior that leaves silence unused."""
+    sensor = surveys.experiment.sensor
+    if sensor.silence_is_evidence or not sensor.detection:
+        return batch.weights
+    log_weights = np.log(batch.weights + 1e-100) + surveys.log_chance_of_record(batch.surveys, batch.parameters)
+    return special.softmax(log_weights, axis=1)
+
+
+def _summary(sampler: Sampler, surveys: Surveys, batch: Particles) -> Columns:
     weights, question = batch.weights, sampler.experiment.question
     values = sampler.experiment.problem.values(batch.parameters)
     squares = (values - weights[:, None] @ values) ** 2
@@ -71,7 +81,8 @@ def _summary(sampler: Sampler, batch: Particles) -> Columns:
         # ones are. If it holds half of the posterior, it makes up for half.
         columns["squared errors"] = true_squares
     else:  # Bessel's correction for weighted samples: their variance is short by the factor 1 − ΣW².
-        columns["squared errors"] = variances / weight_of_others((weights**2).sum(axis=1))[:, None]
+        misses = (_weights_of_truth(surveys, batch)[:, None] @ squares)[:, 0]
+        columns["squared errors"] = misses / weight_of_others((weights**2).sum(axis=1))[:, None]
     if question.quantity:
         columns["gain"], columns["control"] = divergences(sampler, values[..., -1], weights)
     elif question.kind == "continuous":
@@ -97,9 +108,9 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
     experiment, prior, zeros = sampler.experiment, sampler.prior, np.zeros(len(surveys))
     question = experiment.question
     if question.quantity:
-        return collected(draw(sampler, surveys, MORE_PARTICLES * size), partial(_summary, sampler))
+        return collected(draw(sampler, surveys, MORE_PARTICLES * size), partial(_summary, sampler, surveys))
     with progress.span(0, 0.5 if sampler.has_nuisances else 1):
-        found = collected(draw(sampler, surveys, size), partial(_summary, sampler))
+        found = collected(draw(sampler, surveys, size), partial(_summary, sampler, surveys))
     if question.kind == "yes-no":
         gain = binary_entropy(experiment.problem.chance_of_yes) - binary_entropy(found["yes"])
         return found | {"gain": gain, "control": zeros}

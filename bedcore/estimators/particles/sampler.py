@@ -9,6 +9,7 @@ from bedcore.arrays import Array, generator
 from bedcore.errors import InputError
 from bedcore.estimators.particles.coordinates import Coordinates
 from bedcore.estimators.particles.surveys import Surveys, in_noise_units
+from bedcore.problems.detection import LEAST_CHANCE
 from bedcore.problems.experiment import Experiment
 
 STARTS, STARTS_WITHOUT_TREE = 4096, 1024
@@ -75,8 +76,22 @@ class Sampler:
         if surveys.whitening is None:
             return self._nearest_starts(surveys.observed[which], count)
         misfits = self._misfits(surveys, which) - 2 * self.rng.gumbel(size=STARTS_WITHOUT_TREE)
+        if self.experiment.sensor.silence_is_evidence:
+            misfits -= 2 * self._log_chances(surveys.recorded(which))
         best = np.argpartition(misfits, count, axis=1)[:, :count]
         return np.take_along_axis(best, np.take_along_axis(misfits, best, axis=1).argsort(axis=1), axis=1)
+
+    @cached_property
+    def _log_chances_of_starts(self) -> tuple[Array, Array]:
+        """(rows, starts): ln of the chance that a receiver records something, and that it does not."""
+        chances = self.experiment.chances(self.prior.samples[:STARTS_WITHOUT_TREE], self.rows).max(axis=1).T
+        return np.log(np.maximum(chances, LEAST_CHANCE)), np.log(np.maximum(1 - chances, LEAST_CHANCE))
+
+    def _log_chances(self, recorded: Array) -> Array:
+        """(surveys, starts): that just the same receivers are silent. Which channels they record matters less."""
+        of_recording, of_silence = self._log_chances_of_starts
+        records = recorded.any(axis=1)
+        return records @ of_recording + ~records @ of_silence
 
     def _nearest_starts(self, observed: Array, count: int) -> Array:
         """The fast path. With equal errors a misfit is a squared distance, and the noise is one more coordinate."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.problems import varying
+from bedcore.problems.detection import log_chance
 from bedcore.problems.experiment import Experiment, Rows, cache_sized
 from bedcore.problems.whitening import Whitening
 
@@ -81,8 +82,24 @@ class Surveys:
         """Of whitened `residuals` (..., data). Where the physics had no answer, it is hugely negative and not NaN."""
         return np.fmax(np.einsum("...r->...", self.experiment.noise_shape.log_density(residuals)), -1e30)
 
+    def recorded(self, which: Array) -> Array:
+        """(which, channels, rows): the data that these surveys have. The sensor must not be plain."""
+        assert self.whitening is not None
+        return self.whitening.recorded[which].reshape(len(which), -1, len(self.rows))
+
+    def log_chance_of_record(self, which: Array, parameters: Array) -> Array:
+        """(which, points): that `parameters` (which, points, parameters) leave just those receivers silent."""
+        chances = self.experiment.chances(parameters.reshape(-1, parameters.shape[2]), self.rows)
+        return log_chance(chances.reshape(*parameters.shape[:2], *chances.shape[1:]), self.recorded(which)[:, None])
+
     def log_likelihood_of(self, which: Array, parameters: Array) -> Array:
         """(which, points), for `parameters` (which, points, parameters). Each survey's is up to a constant."""
+        of_readings = self._log_likelihood_of_readings(which, parameters)
+        if self.experiment.sensor.silence_is_evidence:
+            return of_readings + self.log_chance_of_record(which, parameters)
+        return of_readings
+
+    def _log_likelihood_of_readings(self, which: Array, parameters: Array) -> Array:
         if not self.experiment.sensor.noise_varies:
             return self.log_likelihood(self.observed[which, None] - self.predicted(which, parameters))
         assert self.readings is not None
@@ -94,7 +111,12 @@ class Surveys:
 
 
 def says_anything(experiment: Experiment, recorded: Array) -> Array:
-    """For each survey of `recorded` (surveys, channels, rows), whether it has more data than its offsets use up."""
+    """For each survey of `recorded` (surveys, channels, rows), whether it has more data than its offsets use up.
+
+    Where silence is evidence, every survey says something.
+    """
+    if experiment.sensor.silence_is_evidence:
+        return np.ones(len(recorded), bool)
     per_channel = recorded.sum(axis=2)
     used_up = np.count_nonzero(per_channel @ experiment.sensor.offset_patterns.T, axis=1)
     return per_channel.sum(axis=1) > used_up

@@ -38,7 +38,7 @@ class ByData:
     """The standard errors at which no further batch is added: in nats, and as a share of the errors."""
     overtime = 3
     """How many times the usual batches may be spent on errors that still scatter widely."""
-    informative_share, stderr = 1.0, 0.0
+    informative_share, stderr, silent = 1.0, 0.0, np.empty((0, 0))
     """See `ByDifficulty`."""
 
     def __init__(self, sampler: Sampler, count: int) -> None:
@@ -64,9 +64,14 @@ class ByDifficulty:
     def __init__(self, sampler: Sampler, count: int, effort: float) -> None:
         self._sampler, self._count = sampler, count
         experiment = sampler.experiment
-        everything = experiment.parameters[: round(8 * count * max(effort, 1))]
+        # Where silence counts, the few surveys with hardly a datum hold most of the error, so the pool is larger.
+        # Many receivers make such surveys rare, and the pool dear.
+        for_each = 16 if experiment.sensor.silence_is_evidence and len(sampler.rows) <= 16 else 8
+        everything = experiment.parameters[: round(for_each * count * max(effort, 1))]
         recorded = experiment.recorded(everything, sampler.rows)
-        informative = says_anything(experiment, recorded)
+        informative = says_anything(experiment, recorded) & recorded.any()  # A silence that never breaks is no news.
+        self.silent = everything[~informative]
+        """The truths of the surveys that say nothing."""
         self.informative_share = float(informative.mean())
         """Of the prior's surveys, those that say anything. Only they are simulated; the rest keep the prior."""
         self.stderr = 0.0

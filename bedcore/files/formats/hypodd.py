@@ -5,7 +5,7 @@ import re
 from bedcore.files.formats.base import File, Format, floats
 from bedcore.files.sheet import Sheet
 
-_CATALOGUE = "latitude, longitude, depth (km), magnitude"
+_CATALOGUE = "latitude, longitude, depth (km), magnitude, event"
 """The columns that are taken from each of its catalogues."""
 _EVENT = re.compile(r"\s*(?:1[89]|20)\d\d[01]\d[0-3]\d\s+\d{1,8}(?:\s+-?\d+\.\d*){3}(?:\s+\S+){5,6}\s*$")
 """A line of event.dat: YYYYMMDD, the time, three decimals for the hypocentre, and five or six more words."""
@@ -36,20 +36,22 @@ def read_relocated(file: File) -> Sheet:
     def cells(words: list[str]) -> list[str]:
         # Fortran's columns run together when one overflows, so the magnitude is counted from the year.
         year = next((at for at in range(10, 4, -1) if is_date(words[at : at + 4])), len(words))
-        return [*words[1:4], "".join(words[year + 6 : year + 7])]
+        return [*words[1:4], "".join(words[year + 6 : year + 7]), words[0]]
 
     return file.table(_CATALOGUE, ((number, cells(line.split())) for number, line in file.lines("events")))
 
 
 def read_events(file: File) -> Sheet:
     """DATE TIME LAT LON DEPTH MAG EH EV RMS ID."""
-    return file.table(_CATALOGUE, ((number, line.split()[2:6]) for number, line in file.lines("events")))
+    rows = ((number, line.split()) for number, line in file.lines("events"))
+    return file.table(_CATALOGUE, ((number, [*words[2:6], words[-1]]) for number, words in rows))
 
 
 def read_phases(file: File) -> Sheet:
     """`# YR MO DY HR MN SC LAT LON DEPTH MAG EH EZ RMS ID`, each followed by its picks."""
     lines = ((number, line.strip()) for number, line in file.lines(None, comments=True))
-    return file.table(_CATALOGUE, ((number, line[1:].split()[6:10]) for number, line in lines if line[0] == "#"))
+    rows = ((number, line[1:].split()) for number, line in lines if line[0] == "#")
+    return file.table(_CATALOGUE, ((number, [*words[6:10], *words[-1:]]) for number, words in rows))
 
 
 def _is_station_list(file: File) -> bool:

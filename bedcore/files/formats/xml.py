@@ -85,14 +85,20 @@ def _declared_encoding(content: bytes) -> str | None:
     return Reading(encoding=found[1].decode()).encoding if found else None
 
 
-def trimmed(file: File, record: str, limit: int, bulk: str) -> bytes:
-    """The document without the elements that `bulk` names. It may hold `limit` of the element `record`."""
+def safe(file: File) -> bytes:
+    """The document in an encoding that parsers know. It is refused if it has a DOCTYPE."""
     content, notes = file.upload.content, file.notes
     encoding = file.reading.encoding or _declared_encoding(content)
     if encoding or b"\0" in content[:100]:  # An editor that saves as UTF-16 leaves the declaration as it was.
         content = re.sub(r"^\s*<\?xml[^>]*>", "", decode(content, encoding, notes)).encode()
     content = content.lstrip()
     refuse_doctype(content, notes)
+    return content
+
+
+def trimmed(file: File, record: str, limit: int, bulk: str) -> bytes:
+    """The document without the elements that `bulk` names. It may hold `limit` of the element `record`."""
+    content, notes = safe(file), file.notes
     too_large = notes.fault(f"XML may hold {limit:,} {record.lower()}s, and fewer if detailed. Download it as text.")
     if count(opening_tag(record).finditer(content), limit) > limit or content.count(b"<") > 10 * MAX_ELEMENTS:
         raise too_large

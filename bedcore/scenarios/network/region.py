@@ -88,11 +88,11 @@ class Area(NamedTuple):
         shorter, longer = sorted(math.cos(math.radians(latitude)) for latitude in (self.south, self.north))
         return longer > 1.5 * shorter or self.east - self.west > 45
 
-    def holds(self, degrees: Array) -> Array:
-        """A mask of the (any, 2) longitudes and latitudes that lie in an area in degrees."""
-        longitude, latitude = degrees.T
-        eastwards = (longitude - self.west) % 360
-        return (eastwards <= self.east - self.west) & (self.south <= latitude) & (latitude <= self.north)
+    def holds(self, points: Array, geographic: bool = True) -> Array:
+        """A mask of the (any, 2) points that lie in it. Longitudes may be off by whole turns."""
+        eastwards, y = points[:, 0] - self.west, points[:, 1]
+        eastwards = eastwards % 360 if geographic else eastwards
+        return (eastwards >= 0) & (eastwards <= self.east - self.west) & (self.south <= y) & (y <= self.north)
 
 
 def wrapped(own: Array, geographic: bool) -> Array:
@@ -129,7 +129,8 @@ class Region:
     """For new stations, unless the user sets another."""
     forbidden: Any = field(compare=False, repr=False)
     allowed: Any = field(compare=False, repr=False)
-    """Both are shapely geometries in flat metres, or None."""
+    zone: Any = field(compare=False, repr=False)
+    """These three are shapely geometries in flat metres, or None. The last is where a requirement holds."""
     warnings: tuple[str, ...] = field(repr=False)
     example: str = field(repr=False)
     """Its name, if it is a made-up example as it comes."""
@@ -144,11 +145,13 @@ class Region:
         arrays = (clouds.means, clouds.sds, clouds.weights, relief.elevation, relief.known, relief.step)
         listed = self.listed
         more = [listed.positions, listed.depths, listed.existing, listed.noise, listed.cost, listed.burial]
-        # Stored studies know regions that have neither of these, so they count only where they are given.
+        # Stored studies know regions that have none of these, so they count only where they are given.
         if not np.isnan(listed.background).all():
             more.append(listed.background)
         if relief.sea is not None and relief.sea.any():
             more.append(relief.sea)
+        if self.zone is not None:
+            more.append(shapely.get_coordinates(self.zone))
         for array in (*vars(self.column).values(), *arrays, *more):
             content.update(np.ascontiguousarray(array).tobytes())
         object.__setattr__(self, "digest", content.hexdigest())
@@ -174,12 +177,13 @@ class Region:
         rows[possible] = [self._rows.get(each, -1) for each in as_design(positions[possible])]
         return rows
 
-    def backgrounds(self, places: Places) -> Array:
-        """Each place's, relative to the scenario's. Where none is listed, it is in proportion to the pick noise."""
+    def backgrounds(self, places: Places, scaled: bool) -> Array:
+        """Each place's, relative to the scenario's. Where none is listed it is 1, or `scaled` like the pick noise."""
+        unlisted = places.noise if scaled else np.ones(len(places))
         if np.isnan(self.listed.background).all():
-            return places.noise
+            return unlisted
         given = np.append(self.listed.background, np.nan)[self.listed_rows(places.positions)]
-        return np.where(np.isnan(given), places.noise, given)
+        return np.where(np.isnan(given), unlisted, given)
 
     def name_at(self, position: Position) -> str:
         """Of the listed station there, or an empty string."""

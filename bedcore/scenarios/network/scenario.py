@@ -4,7 +4,8 @@ import contextlib
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 
@@ -20,15 +21,19 @@ from bedcore.runtime.memo import Memo
 from bedcore.scenarios.base import Composed
 from bedcore.scenarios.network.region import FLAT_EARTH, Area, Region
 from bedcore.scenarios.network.space import RegionMap
-from bedcore.scenarios.settings import option, setting, stepped
-from bedcore.sensors.seismometer import Seismometer
+from bedcore.scenarios.network.velocities import DELAYS, FIGURES, PERCENTAGE, USUAL_MODEL_ERROR
+from bedcore.scenarios.network.zone import Zone, checked_depths, checked_outline
+from bedcore.scenarios.settings import NONE, option, optional, setting, stepped
+from bedcore.sensors.seismometer import Delays, Picking, Seismometer
 
-NONE = "none"
-"""The `magnitude` with which every station picks."""
 DEPTH = 2
 """Its column in the parameters."""
 LEAST_NOISE = 1e-4
 """Of a pick, in seconds."""
+USUAL_SLOPE = 30
+"""Degrees. Loose rock rests at a little more than this, so steeper ground is no place to dig a vault."""
+SHARP_DETECTION = {"scatter": 0.0, "uptime": 1.0, "backgrounds": "scaled"}
+"""The settings of the made-up examples, and of all that was stored before detection was a chance."""
 _STANDARD = MagnitudeScale()
 _travel_times = Memo(megabytes=100)
 
@@ -46,12 +51,13 @@ class Network(Composed):
     noise: float = 0.02
     phases: str = option(("ps", "p"), "Phases", "S arrivals tell the distance, and so make up for the origin time.")
     s_factor: float = stepped(2, 100, (1, 1.5, 2, 3, 4, 5), "S noise over P noise", "S is harder to pick.", 0.1)
-    model_error: float = stepped(
+    model_error: float | str = optional(
         0,
         0.5,
         (0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.1),
         "Model error",
-        "What is not known of the velocities, as a share of each travel time.",
+        "What is not known of the velocities, as a share of each travel time. It replaces the choice of velocities.",
+        "not used",
     )
     correlation: float = stepped(
         0,
@@ -60,7 +66,14 @@ class Network(Composed):
         "Its correlation length (m)",
         "Stations closer than this share much of their model error. With 0 they share none.",
     )
-    magnitude: float | str = field(default=NONE, metadata={"takes_none": True})
+    magnitude: float | str = optional(
+        -6,
+        9,
+        np.arange(-3, 4.01, 0.25).tolist(),
+        "Magnitude",
+        "The smaller an event, the fewer stations pick it. At the far right, every station picks.",
+        "all pick",
+    )
     background: float = stepped(
         10,
         1e9,
@@ -90,13 +103,77 @@ class Network(Composed):
     ground: str = option(("anywhere", "land", "seabed"), "Ground", "Land is what the terrain has above sea level.")
     without: str = ""
     """Existing stations to leave out: their names with ; between, or all."""
+    velocities: str = option(
+        (*DELAYS, PERCENTAGE),
+        "How well are the velocities known?",
+        "Flat layers are wrong by a delay at each station. Corrections from well-located events remove most of it.",
+    )
+    velocity_error: float | str = optional(
+        0,
+        5,
+        (0, 0.01, 0.025, 0.05, 0.08, 0.13, 0.2, 0.3),
+        "Velocity error (√s)",
+        "The delay of a P wave that has travelled for 1 s. It grows as the root of the travel time.",
+        "as usual",
+    )
+    velocity_length: float | str = optional(
+        0,
+        1e7,
+        (0, 1000, 2000, 5000, 10_000, 20_000, 50_000),
+        "Its length (m)",
+        "Stations closer than this share much of their delay. With 0 they share none.",
+        "as usual",
+    )
+    ps_correlation: float | str = optional(
+        0, 0.99, (0, 0.5, 0.7, 0.9), "Correlation of P and S", "How closely S delays follow P delays.", "as usual"
+    )
+    scatter: float = stepped(
+        0.46,
+        5,
+        (0, 0.1, 0.2, 0.3, 0.46, 0.6, 0.8),
+        "Scatter of detection",
+        "In magnitude units. With 0, a station picks every event above its threshold and none below.",
+    )
+    uptime: float = setting(0.93, 0.01, 1, 0.01, "Uptime", "The share of even large events that a station picks.")
+    s_share: float = setting(1, 0, 1, 0.01, "S picks for each P pick", "It counts only if there is a magnitude.")
+    backgrounds: str = option(
+        ("usual", "scaled"),
+        "Unlisted backgrounds",
+        "A station with no background of its own has the usual one, or one that is scaled by its pick noise.",
+    )
+    within: float | str = optional(
+        1,
+        1e6,
+        (20, 50, 100, 150, 200, 300, 400, 500, 750, 1000, 1500, 2000, 3000, 5000),
+        "Located within (m)",
+        "The most by which an epicentre may miss.",
+        "any",
+    )
+    share: float | str = optional(
+        0.01,
+        0.999,
+        (0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.98, 0.99),
+        "Required share of events",
+        "Of the zone's events, those that must be located that closely.",
+        "none",
+    )
+    zone: str = ""
+    zone_depths: str = ""
+    one_down: str = option(("no", "yes"), "With any one station down", "The share must hold whichever one fails.")
+    minimise: str = option(("stations", "cost"), "Meet it with the least", "Listed sites may have costs of their own.")
+    station_cost: float = stepped(
+        0, 1e12, (0, 1, 10, 100, 1000, 5000, 10_000, 50_000), "Cost of a station", "Besides that of its site."
+    )
+    most_stations: float = stepped(
+        20, 50, (4, 6, 8, 10, 15, 20, 30, 40, 50), "Most new stations", "For a requirement.", low=1
+    )
+    names: str = ""
+    """Of the new sites, in order, with ; between."""
     region: Region = field(kw_only=True)
 
     def __post_init__(self) -> None:
         question = str(self.question).replace("hypocentre", "all").replace("shallower:", "above:")
         object.__setattr__(self, "question", question)
-        unset = self.magnitude is None or str(self.magnitude).lower() in ("", NONE)
-        object.__setattr__(self, "magnitude", NONE if unset else number("magnitude", self.magnitude, -6, 9))
         super().__post_init__()
         number("noise", self.noise, LEAST_NOISE, 100)
         blank = self.area is None or (isinstance(self.area, str) and not self.area.strip())
@@ -104,6 +181,34 @@ class Network(Composed):
         object.__setattr__(self, "without", "all" if self.without == "all" else ";".join(self.lost))
         if self.area:
             self.make_space().require_near(self.bounds.lattice(3, 3), "The area reaches")
+        if self.model_error != NONE:
+            object.__setattr__(self, "velocities", PERCENTAGE)
+        elif self.velocities == PERCENTAGE:
+            object.__setattr__(self, "model_error", USUAL_MODEL_ERROR)
+        object.__setattr__(self, "zone", checked_outline(self.zone, self.make_space()))
+        object.__setattr__(self, "zone_depths", checked_depths(self.zone_depths, self.region))
+        object.__setattr__(self, "names", ";".join(self.site_names))
+
+    def but(self, /, **settings: Any) -> Self:
+        """A copy with other settings. A new way to say how well the velocities are known replaces the old way."""
+        if "velocities" in settings:
+            settings = dict.fromkeys(("model_error", *FIGURES), NONE) | settings
+        elif "model_error" in settings or any(settings.get(name) not in (None, NONE) for name in FIGURES):
+            velocities = Network.velocities if self.velocities == PERCENTAGE else self.velocities
+            settings = {"velocities": velocities, "model_error": NONE} | settings
+        return super().but(**settings)
+
+    def noisier(self, factor: float) -> Self:
+        """The ground's background grows with the picks' noise, so events are lost too."""
+        return self.but(noise=factor * self.noise, background=factor * self.background)
+
+    @property
+    def with_former_defaults(self) -> Self:
+        """Of a scenario at its defaults: those that were in force before scenario format 4 and link version 2.
+
+        A made-up example has a model error of its own, and its defaults have never changed.
+        """
+        return self if self.velocities == PERCENTAGE else self.but(**SHARP_DETECTION, model_error=0, slope=90)
 
     @property
     def data_digest(self) -> str:
@@ -137,6 +242,12 @@ class Network(Composed):
             return names
         given = [name.strip() for name in str(self.without).split(";") if name.strip()]
         return [choice("existing station", name, names) for name in given]
+
+    @property
+    def site_names(self) -> tuple[str, ...]:
+        """The setting `names`."""
+        given = self.names.split(";") if isinstance(self.names, str) else parts_of(self.names)
+        return tuple(dict.fromkeys(name for each in given if (name := str(each).strip())))
 
     def places(self, positions: Iterable[Position]) -> Array:
         """(positions, 3): east, north and depth in flat metres."""
@@ -191,25 +302,59 @@ class Network(Composed):
         with clock.paused():
             return _travel_times.get(self.region.digest, lambda: TravelTimes(self.region.column))
 
+    @property
+    def delays(self) -> Delays:
+        """The `model_error`, or else those of the `velocities`, with any figures that the user has set."""
+        if self.velocities == PERCENTAGE:
+            return Delays(float(self.model_error), self.correlation, between_phases=0, power=1)
+        own = {figure: value for name, figure in FIGURES.items() if (value := getattr(self, name)) != NONE}
+        return DELAYS[self.velocities]._replace(**own)
+
+    @property
+    def gains_by_corrections(self) -> bool:
+        """Whether station corrections have anything to remove. They have not if they are in use, or nothing is wrong."""
+        return self.velocities != "corrected" and self.delays.size > 0
+
     def make_sensor(self) -> Seismometer:
         """With this scenario's errors and detection."""
         return Seismometer(
-            rock=self.region.digest,
+            rock=(self.region.digest, self.backgrounds),
             travel_times=lambda: self.travel_times,
             pick_noise=(self.noise, self.noise * self.s_factor)[: len(self.phases)],
-            velocity_error=self.model_error,
-            correlation_length=self.correlation,
+            delays=self.delays,
             magnitude=None if self.magnitude == NONE else float(self.magnitude),
+            picking=Picking(self.scatter, self.uptime, self.s_share),
             least_amplitude=self.snr * self.background,
-            backgrounds=self.region.backgrounds,
+            backgrounds=partial(self.region.backgrounds, scaled=self.backgrounds == "scaled"),
             scale=MagnitudeScale(self.spreading, self.attenuation, self.offset),
         )
+
+    # The requirement.
+
+    @property
+    def has_distance(self) -> bool:
+        """Whether `within` is set, so that there is a share to report."""
+        return self.within != NONE
+
+    @property
+    def has_requirement(self) -> bool:
+        """Whether a design must reach a `share`."""
+        return self.share != NONE
+
+    @property
+    def required_zone(self) -> Zone:
+        """Where the requirement holds."""
+        return Zone.of(self.make_space(), self.zone, self.zone_depths)
+
+    def cost_of(self, design: Iterable[Position]) -> float:
+        """Of these new stations, with their sites."""
+        return float(np.sum(self.station_cost + self.cost_at(self.make_space().array(design))))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was doubtful in the files, and in the settings."""
         region, notes = self.region, list(self.region.warnings)
-        if not self.model_error:
+        if not self.delays.size:
             notes.append("With no model error the velocities are taken as exact, so the errors are optimistic.")
         if self.threshold is not None and not 0.002 < self.target(region.clouds.typical).mean() < 0.998:
             notes.append(f"Nearly all expected events lie on one side of {self.threshold:,g} m, so little is in doubt.")

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 
 from bedcore.arrays import Array, Position, as_design
 from bedcore.errors import InputError, quoted
@@ -86,6 +87,23 @@ class RegionMap(Map):
     def misplaced(self, design: Sequence[Position]) -> dict[str, Position]:
         """By the polygons, the terrain, the sea and the slope."""
         return {reason: design[int(np.argmax(where))] for reason, where in self._barred(design).items() if where.any()}
+
+    def at_its_edge(self, design: Sequence[Position]) -> tuple[str, ...]:
+        """Of the area, or of the terrain. A site is there if a step of the grid would take it beyond."""
+        if not (self.continuous and len(design)):
+            return ()
+        area, region = self.bounds, self.region
+        step = (shapely.Polygon(self.flat(area.outline())).area / self.screening.tried) ** 0.5
+        beside = (self.flat(design)[:, None] + 0.9 * step * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])).reshape(-1, 2)
+        off_terrain = ~region.relief.covers(beside)
+        beyond = off_terrain | ~area.holds(region.chart.own(beside), region.chart.geographic)
+        if not (count := np.count_nonzero(beyond.reshape(-1, 4).any(axis=1))):
+            return ()
+        edge, remedy = ("terrain", "Give a wider terrain") if off_terrain.any() else ("area", "Set a wider area")
+        return (
+            f"{count} of the {len(design)} new site(s) lie on the edge of the {edge}, so it limits the design. "
+            f"{remedy}, if stations may stand further out.",
+        )
 
     def site(self, position: Position) -> dict[str, float]:
         """x, y, the sensor's elevation and its burial; and latitude and longitude, if the place on Earth is known."""

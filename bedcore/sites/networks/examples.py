@@ -14,6 +14,7 @@ from bedcore.files.systems import LOCAL
 from bedcore.files.terrain.grid import Terrain
 from bedcore.files.velocities import Layers
 from bedcore.scenarios.network.mapping import centred_on
+from bedcore.scenarios.network.scenario import SHARP_DETECTION
 from bedcore.sites.contents import Contents
 from bedcore.sites.inputs import Cloud
 
@@ -113,6 +114,7 @@ EXAMPLES = {
         "A made-up volcano",
         _volcano,
         {
+            **SHARP_DETECTION,
             "noise": 0.05,
             "model_error": 0.02,
             "correlation": 3000,
@@ -128,11 +130,13 @@ EXAMPLES = {
         "A made-up CO₂ store",
         _storage,
         {
+            **SHARP_DETECTION,
             "noise": 0.01,
             "model_error": 0.02,
             "correlation": 1000,
             "magnitude": 0,
             "background": 5,
+            "slope": 90,
             "area": "-3500,3500,-3500,3500",
         },
         1500,

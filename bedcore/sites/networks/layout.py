@@ -11,7 +11,7 @@ from bedcore.files.terrain.grid import Terrain
 from bedcore.files.velocities import Layers
 from bedcore.scenarios.network.mapping import Chart, Relief
 from bedcore.scenarios.network.region import Area, Region
-from bedcore.scenarios.network.scenario import LEAST_NOISE, Network
+from bedcore.scenarios.network.scenario import LEAST_NOISE, USUAL_SLOPE, Network
 from bedcore.sites import thinning
 from bedcore.sites.contents import READING_SHARE, Contents
 from bedcore.sites.inputs import MapGeometry
@@ -64,16 +64,30 @@ def _fitted(contents: Contents, geometry: MapGeometry, record: Record, example: 
     listed = listing.listed(stations, chart, relief, record)
     forbidden = clipping.flat_shapes(contents.forbidden, chart, gaussians.middle, record.notes_on("forbidden"))
     allowed = clipping.flat_shapes(contents.allowed, chart, gaussians.middle, record.notes_on("allowed"))
+    zone = clipping.flat_shapes(contents.zone, chart, gaussians.middle, record.notes_on("zone"))
+    if zone is not None and not zone.area:
+        raise InputError("No polygon of the zone lies near the events. Check its coordinates: longitude comes first.")
 
     ground_depths = (0 - float(relief.elevation.max()), 0 - float(relief.elevation.min()))
     column = layering.column_of(model, ground_depths, listed.depths, clouds.typical[:, 2], gaussians.deepest)
     area = expecting.usual_area(clouds, chart, allowed)
 
-    region = Region(chart, column, clouds, listed, area, forbidden, allowed, record.warnings, example)
+    region = Region(chart, column, clouds, listed, area, forbidden, allowed, zone, record.warnings, example)
     ground = "land" if _is_coast(relief, chart, area) else Network.ground
     background = stations.typical_background or Network.background
     scenario = Network(region=region, noise=_pick_noise(stations), background=background, ground=ground)
-    return Built(scenario, record.assumptions, contents.clusters)
+    return Built(_off_steep_ground(scenario), record.assumptions, contents.clusters)
+
+
+def _off_steep_ground(scenario: Network) -> Network:
+    """With a limit on the slope if there is terrain, unless that would bar over four fifths of the open ground."""
+    region = scenario.region
+    if not region.relief.surveyed:
+        return scenario
+    flat = region.chart.flat(region.area.lattice(50, 50))
+    left = (~np.any([*region.barred(flat, slope, scenario.ground).values()], axis=0) for slope in (USUAL_SLOPE, 90))
+    gentle, any_slope = map(np.count_nonzero, left)
+    return scenario.but(slope=USUAL_SLOPE) if gentle > 0.2 * any_slope else scenario
 
 
 def _relief(

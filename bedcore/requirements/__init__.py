@@ -1,0 +1,36 @@
+"""A network that must locate a share of a zone's events within a distance: the least that does, or what prevents it."""
+
+from dataclasses import replace
+
+from bedcore import by_picks, progress
+from bedcore.errors import InputError
+from bedcore.optimisers import Design, refereed
+from bedcore.plan import Plan
+from bedcore.requirements import limits
+from bedcore.requirements.fewest import ShareSearch, cheapest, fewest
+from bedcore.runtime import clock
+from bedcore.scenarios.network.scenario import Network
+
+
+def has_requirement(plan: Plan) -> bool:
+    """Whether a requirement, and not the plan's count of receivers, decides how many there are."""
+    return isinstance(plan.scenario, Network) and plan.scenario.has_requirement
+
+
+def meet_requirement(plan: Plan) -> Design:
+    """The fewest or cheapest new stations that were found to pass. If none pass, it is the best of the most allowed."""
+    scenario, seed = plan.scenario, plan.method.seed
+    assert isinstance(scenario, Network)
+    if not scenario.has_distance:
+        raise InputError("A required share needs the distance too. Set within, in metres.")
+    with progress.span(0, 0.85, "Looking for the least that passes"), clock.stopwatch() as seconds, progress.timed():
+        search = ShareSearch(plan)
+        design = search.feasible.design(cheapest(search) if scenario.minimise == "cost" else fewest(search))
+    with progress.span(0.85, 1):
+        found = refereed(search, design, seconds())
+        share = by_picks.required_share(scenario, [*plan.existing, *design], seed)
+        if share >= float(scenario.share):
+            return replace(found, met=True)
+        limit = limits.limit_of(plan, design)
+    verdict = f"The requirement is not met: {len(design)} new station(s) reach {share:.1%}. {limit.sentence}"
+    return replace(found, met=False, limited_by=limit.causes, warnings=(verdict, *found.warnings))

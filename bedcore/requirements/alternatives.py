@@ -1,0 +1,46 @@
+"""What stands beside every network's design: a plain ring of as many stations, and station corrections."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from bedcore import by_picks
+from bedcore.arrays import Position
+from bedcore.by_picks import Performance
+from bedcore.optimisers.baselines import ring_design
+from bedcore.optimisers.feasible import FeasibleSet
+from bedcore.plan import Plan
+from bedcore.requirements.fewest import ShareSearch
+from bedcore.scenarios.network.scenario import Network
+
+AS_LARGE, AS_MANY = 1.05, 0.02
+"""An error up to this many times another, and a share that is lower by this much, count as about as good."""
+
+
+def _ring(plan: Plan, scenario: Network, count: int) -> tuple[Position, ...] | None:
+    """The best of several, by what the design aims at. None if the ground has no room for it."""
+    feasible = FeasibleSet(replace(plan, receivers=1))
+    if not count or feasible.capacity(feasible.open, count) < count:
+        return None
+    if scenario.has_requirement and scenario.has_distance:
+        return feasible.design(ShareSearch(plan).best_ring(count))
+    return ring_design(replace(plan, receivers=count))
+
+
+def alternatives(plan: Plan, design: Sequence[Position]) -> dict[str, Performance]:
+    """Under "ring", and "corrected" for the same design with corrections. Either is left out if it does not apply."""
+    scenario, seed, found = plan.scenario, plan.method.seed, {}
+    assert isinstance(scenario, Network)
+    if ring := _ring(plan, scenario, len(design)):
+        found["ring"] = by_picks.performance(scenario, [*plan.existing, *ring], seed)
+    if scenario.gains_by_corrections:
+        found["corrected"] = by_picks.performance(scenario.but(velocities="corrected"), [*plan.existing, *design], seed)
+    return found
+
+
+def is_about_as_good(one: Performance, other: Performance) -> bool:
+    """Whether `one` is no worse than the `other` in any figure, by a margin that would matter."""
+    if one.by_picks is None or other.by_picks is None:
+        return False
+    errors = zip(one.by_picks, other.by_picks, strict=True)
+    shares = ((one.located, other.located), (one.share or 0, other.share or 0))
+    return all(own <= AS_LARGE * its for own, its in errors) and all(own >= its - AS_MANY for own, its in shares)
