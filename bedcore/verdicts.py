@@ -26,6 +26,7 @@ FINE, ROUGH, TOO_SCATTERED = 0.025, 0.04, 0.1
 """Standard errors of an error, as shares of it. Past the second particles take over, and past the third it warns."""
 MAX_INVERSE_ESS = 0.03
 """One over a survey's effective sample size. Weighting the prior understates a variance by about this share."""
+IN_A_LINE = "The stations stand nearly in a line. The figures by the picks alone do not count the mirror image of that."
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Accuracy:
     reliable: bool = True
     """False if one of the warnings is that these figures could not be computed well."""
     by_picks: tuple[float, float] | None = None
-    """For a network: the rms epicentre and depth errors of the located events, with no prior. None if there are none."""
+    """For a network: the rms epicentre and depth errors of the located events, with no prior. None for none."""
     located: float | None = None
     """For a network: the share of the expected events that four stations pick."""
     share: float | None = None
@@ -155,7 +156,9 @@ def accuracy(scenario: Scenario, method: Method, design: Sequence[Position], fac
         )
     result = replace(found.accuracy, warnings=(*scenario.notes, *failings), reliable=not failings)
     if isinstance(scenario, Network) and np.all(factors == 1):
-        return replace(result, **performance(scenario, design, method.seed)._asdict())
+        result = replace(result, **performance(scenario, design, method.seed)._asdict())
+        if result.by_picks and not experiment.sensor.is_unambiguous(experiment.places):
+            return replace(result, warnings=(*result.warnings, IN_A_LINE))
     return result
 
 

@@ -104,7 +104,15 @@ def main() -> None:
                         f"{np.mean(np.hypot(*measure(rows, velocities)) < np.hypot(*real.T)):.0%}"
                         for name, rows in trial.chosen(size, velocities).items()
                     }
-                    print(velocities, size, measure.__name__, np.median(real, axis=0).round(), np.median(real / stated, axis=0).round(2), beaten, flush=True)
+                    print(
+                        velocities,
+                        size,
+                        measure.__name__,
+                        np.median(real, axis=0).round(),
+                        np.median(real / stated, axis=0).round(2),
+                        beaten,
+                        flush=True,
+                    )
 
 
 if __name__ == "__main__":

@@ -151,7 +151,7 @@ def calibration(_: Path) -> None:
         covered, (east, north, depth) = zip(*calibrated(scenario, design, 1000), strict=True)
         cells = (
             f"{example} {changes}",
-            f"{coverage.share_located(scenario, [*scenario.existing, *design]):.0%}",
+            f"{bedcore.accuracy(scenario, design).located:.0%}",
             ", ".join(f"{share:.1%}" for share in covered),
             "{:.0f}, {:.0f}".format(*bedcore.accuracy(scenario, design).errors),
             f"{np.hypot(east, north):.0f}, {depth:.0f}",

@@ -72,7 +72,9 @@ def write(world: World, folder: Path) -> dict[str, Path]:
     magnitudes = 0.5 + rng.exponential(0.7, world.events)
     times, kilometres = _times(events, stations), cdist(events, stations) / 1000
     thresholds = np.log10(3 * world.background) + 1.11 * np.log10(kilometres) + 0.00189 * kilometres - 2.09
-    of_p = rng.random(thresholds.shape) < world.uptime * special.ndtr((magnitudes[:, None] - thresholds) / world.scatter)
+    of_p = rng.random(thresholds.shape) < world.uptime * special.ndtr(
+        (magnitudes[:, None] - thresholds) / world.scatter
+    )
     of_p &= of_p.sum(axis=1, keepdims=True) >= 4
     picked = np.stack([of_p, of_p & (rng.random(of_p.shape) < world.s_share)], axis=1)
     observed = times + _errors(world, stations, times, rng)

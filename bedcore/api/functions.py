@@ -124,7 +124,7 @@ def network(
     own coordinates. `gaussians` stand in for a catalogue, each as (x, y, depth, horizontal sd, vertical sd). New
     stations go on a grid over the `area` (west, east, south, north), or at listed `candidates`; never in a `forbidden`
     polygon, and only in an `allowed` one. `read` is as for `site`, and `settings` are such as `phases` and `magnitude`.
-    Terrain and polygons may be lists of files. A requirement's `zone` is a file of polygons, (x, y, radius), or corners.
+    Terrain and polygons may be lists of files. A requirement's `zone` is such a file, (x, y, radius), or corners.
 
     >>> len(design(network(example="storage", model_error=0.01), 2).sites)
     2
@@ -156,9 +156,9 @@ def calibrate(
     A table needs the `events` beside it. `settings` may give the magnitude scale. docs/accuracy.md has the method.
     Pass the result's `settings` on to `network`.
 
-    >>> files = {name: f"assets/examples/picked-{name}.csv" for name in ("stations", "events", "picks")}
-    >>> fit = calibrate("assets/examples/model-1d.csv", **files)
-    >>> mine = network("assets/examples/model-1d.csv", stations=files["stations"], **fit.settings)
+    >>> files = {name: f"assets/picks/{name}.csv" for name in ("model", "stations", "events")}
+    >>> fit = calibrate(**files, picks="assets/picks/picks.csv")
+    >>> mine = network(**files, **fit.settings)
     """
     from bedcore.calibration import calibrated_from_files  # The readers are slow to import.
 

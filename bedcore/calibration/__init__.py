@@ -97,14 +97,16 @@ def _errors(picks: Residuals, network: Network, places: Places, notes: Notes) ->
             break
         good &= picks.station != fit.odd_station
         name = quoted(network.region.listed.names[fit.odd_station])
-        notes.warn(f"The times of {name} are left out, as they are far from its neighbours'. Check its clock and place.")
+        notes.warn(
+            f"The times of {name} are left out, as they are far from its neighbours'. Check its clock and place."
+        )
     return fit, good, scatter
 
 
 def _detection(
     arrivals: Arrivals, events: Array, magnitudes: Array, network: Network, places: Places, notes: Notes
 ) -> tuple[dict[str, float] | None, tuple[Array, Array, Array]]:
-    """Its settings, and its part of the `Evidence`. A station that never picks was probably not there, and is left out."""
+    """Its settings, and its part of the `Evidence`. A station that never picks is taken not to have been there."""
     picked = np.zeros((2, len(events), len(places)), bool)
     picked[arrivals.phase, arrivals.event, arrivals.station] = True
     rows, columns = picked[0].any(axis=1) & ~np.isnan(magnitudes), picked[0].any(axis=0)
@@ -131,7 +133,7 @@ def _drawn(picks: Residuals, good: Array, scatter: Array, terms: int) -> tuple[A
 def _fixed_share(picks: Residuals) -> float:
     """Of the P residuals' variance about each event's median, what a delay for each station explains."""
     of_p = picks.only(picks.phase == 0)
-    return max(1 - np.var(of_p.less_usual_delays()) / max(np.var(of_p.residual), 1e-12), 0)
+    return max(1 - float(np.var(of_p.less_usual_delays()) / (np.var(of_p.residual) + 1e-12)), 0)
 
 
 def _cautions(fit: ErrorFit, used: Residuals, bad_share: float) -> list[str]:

@@ -202,7 +202,7 @@ def _fixed_part(fit: Split, distances: Array, has_s: bool) -> tuple[Delays, int 
 
 def fit_errors(picks: Residuals, scatter: Array, distances: Array) -> ErrorFit:
     """From good picks, each with its rough `scatter` in seconds. `distances` are between the stations, in metres."""
-    has_s = np.count_nonzero(picks.phase) >= FEWEST_S
+    has_s = int(picks.phase.sum()) >= FEWEST_S
     fit = split(picks, scatter**-2.0, FREE, 2 * len(distances))
     with progress.span(0, 0.2, "Fitting the stations' delays"):
         fixed, odd_station = _fixed_part(fit, distances, has_s)

@@ -35,7 +35,7 @@ class Arrivals:
 def _looked_up(wanted: Array, names: Sequence[str], spellings: Sequence[str]) -> Array:
     """The index among the `names` of each one that is `wanted`, or -1.
 
-    Each of the `spellings` is a pattern whose matches are dropped from both. One that leaves two names alike is no help.
+    Each of the `spellings` is a pattern whose matches are dropped from both. Names that it leaves alike match none.
     """
     asked = wanted.tolist()
     found = dict.fromkeys(asked, -1)

@@ -86,7 +86,9 @@ def residuals_of(arrivals: Arrivals, events: Array, sensor: Seismometer, places:
     residual -= medians(residual, arrivals.event)
     distance = np.linalg.norm(events[arrivals.event, :2] - places.coordinates[arrivals.station, :2], axis=1)
     noise = places.noise[arrivals.station]
-    return Residuals(arrivals.event, arrivals.station, arrivals.phase, residual, times, distance, scales, noise, jacobian)
+    return Residuals(
+        arrivals.event, arrivals.station, arrivals.phase, residual, times, distance, scales, noise, jacobian
+    )
 
 
 class Split(NamedTuple):
@@ -131,7 +133,7 @@ def split(picks: Residuals, weights: Array, freedom: float, terms: int) -> Split
 
 
 def _classes(picks: Residuals) -> Array:
-    """Groups of picks that should scatter alike: of one phase, and of like travel times. Each has 100 or so at least."""
+    """Groups of picks that should scatter alike: of one phase, and of like travel times. Each has about 100 or more."""
     classes = np.zeros(len(picks), int)
     for phase in (0, 1):
         if len(own := np.flatnonzero(picks.phase == phase)):

@@ -7,7 +7,7 @@ from bedcore.arrays import Array
 
 
 class Evidence(NamedTuple):
-    """For pictures. The first five have a row for each of some P picks, and the rest for each event with a magnitude."""
+    """For pictures. The first five are some of the P picks, and the rest for each event with a magnitude."""
 
     travel_times: Array
     distances: Array

@@ -157,7 +157,9 @@ def parser() -> Parser:
     calibrate = command("calibrate", "Fit a network's errors and detection to its own picks.")
     calibrate.add_argument("--model", metavar="FILE", help="the 1-D velocity model")
     calibrate.add_argument("--stations", metavar="FILE", required=True, help="the stations that made the picks")
-    calibrate.add_argument("--picks", metavar="FILE", help="QuakeML, hypoDD phases, or a table: event,station,phase,time")
+    calibrate.add_argument(
+        "--picks", metavar="FILE", help="QuakeML, hypoDD phases, or a table: event,station,phase,time"
+    )
     calibrate.add_argument("--events", metavar="FILE", help="their catalogue; QuakeML and hypoDD phases hold both")
     calibrate.add_argument("--read", action="append", default=[], metavar="FILE.OPTION=VALUE", help="as for a network")
     calibrate.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="the magnitude scale")

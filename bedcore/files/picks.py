@@ -34,7 +34,10 @@ HEADINGS = {
 """What a column of a table can hold, and the headings that mean it. The last two may be missing."""
 FIRST_ARRIVAL = re.compile(r"(?i)[ie]?([ps])[gbn*1]?")
 """Such as P, Pg, iP or Sn. Reflections and amplitudes are not of the model."""
-_PICKS, _ORIGINS = "event, station, phase, time, weight", "event, latitude, longitude, depth ({}), magnitude, event type"
+_PICKS, _ORIGINS = (
+    "event, station, phase, time, weight",
+    "event, latitude, longitude, depth ({}), magnitude, event type",
+)
 
 
 @dataclass(frozen=True, eq=False)

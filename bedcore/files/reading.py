@@ -117,7 +117,8 @@ class Reading(Overrides):
     decibels: str | None = override("With skip, noise in dB is not used.", kinds="stations", options=("skip",))
     blasts: str | None = override("Whether a catalogue's blasts are used.", kinds="events", options=("keep", "skip"))
     layer: str | None = override(
-        "Of several grids or layers, only those whose name holds this text are read.", kinds="terrain forbidden allowed zone"
+        "Of several grids or layers, only those whose name holds this text are read.",
+        kinds="terrain forbidden allowed zone",
     )
     crs: str | None = override(
         "The file's coordinate system, such as EPSG:4326 for degrees. With local, it is the stations' own metres.",

@@ -154,12 +154,14 @@ def _from_decibels(sheet: Sheet, column: int, levels: Array) -> Array:
     """Backgrounds in nanometres, or NaN if these cannot be the power of an acceleration."""
     low, high = USUAL_DECIBELS
     if sheet.reading.decibels or ((levels < low) | (levels > high)).any():
-        reason = "the reading option decibels says so" if sheet.reading.decibels else f"it is not from {low} to {high} dB"
+        reason = (
+            "the reading option decibels says so" if sheet.reading.decibels else f"it is not from {low} to {high} dB"
+        )
         sheet.notes.warn(f"The noise in column {column + 1} is not used: {reason}.")
         return np.full(len(levels), np.nan)
     sheet.notes.warn(
-        f"Column {column + 1} is taken as the power of the ground's acceleration at {SIGNAL_FREQUENCY:g} Hz, in dB above "
-        "1 (m/s²)²/Hz. It is each station's background, which decides what a network detects."
+        f"Column {column + 1} is taken as the power of the ground's acceleration at {SIGNAL_FREQUENCY:g} Hz, in dB "
+        "above 1 (m/s²)²/Hz. It is each station's background, which decides what a network detects."
     )
     return amplitude_of(levels)
 

@@ -29,7 +29,14 @@ from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.site import Site
 from bedcore.sites.build import build
 from bedcore.sites.inputs import Geometry, Inputs, MapGeometry, SectionGeometry, Source
-from bedcore.sites.migration import UNITS_AS_SAVED, from_format_1, from_format_2, on_the_line, with_units_by_size, without_decibels
+from bedcore.sites.migration import (
+    UNITS_AS_SAVED,
+    from_format_1,
+    from_format_2,
+    on_the_line,
+    with_units_by_size,
+    without_decibels,
+)
 from bedcore.sites.networks.examples import EXAMPLES
 
 FORMAT = 4

@@ -18,10 +18,9 @@ from pages.components.charts.figure import Figure
 from pages.components.charts.offer import offer
 from pages.components.compute import results
 from pages.components.compute.ahead import Call
-from pages.components.frame import describing, words
+from pages.components.frame import describing, links, words
 from pages.components.frame.controls import Choice, Levels, Slider, Whole
 from pages.components.frame.opening import refuse_failing_settings
-from pages.components.frame.state import VERSION
 from pages.components.page import ASSETS, Page, asset, script_of
 from pages.components.settings import (
     address_of,
@@ -278,7 +277,7 @@ class ScenarioView:
             explain(self.page, name)
         else:
             _show_explanation(self.page, describing.explanation(self.base) + "\n")
-        address = {"v": VERSION, "scenario": self.base.name} | address_of(self.plan, self.base)
+        address = links.versioned({"scenario": self.base.name} | address_of(self.plan, self.base))
         with st.container(horizontal=True):
             targets = (("tradeoffs", "Weigh the trade-offs"), ("estimators", "Compare the estimators"))
             address |= {"present": "1"} if self.page.presenting else {}

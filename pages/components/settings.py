@@ -16,8 +16,10 @@ from bedcore.noise import NOISE_SHAPES
 from bedcore.own.scenario import OwnProblem
 from bedcore.own.spaces import OwnSpace
 from bedcore.plan import MAX_EFFORT, MAX_RECEIVERS, MAX_SEED, Constraints, Method, Plan, parse_stretches
+from bedcore.requirements import has_requirement
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.settings import NONE, checked
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
 from pages.components.frame import choosers, describing, network_controls, words
 from pages.components.frame.controls import (
@@ -156,8 +158,8 @@ def scenario_controls(base: Scenario) -> list[Control]:
             options = _noise_shapes(base) if key == "noise_shape" else about["options"]
             controls.append(Choice(*common, {name: words.capitalised(name) for name in options}))
         elif "levels" in about:
-            read = partial(number, key, low=about["low"], high=about["high"])
-            controls.append(Levels(*common, about["levels"], read=read))
+            names = {NONE: about["unset"]} if "unset" in about else {}
+            controls.append(Levels(*common, about["levels"], names, read=partial(checked, key, about)))
         elif "low" in about:
             controls.append(Slider(*common, about["low"], about["high"], about["step"]))
     return controls + (network_controls.own_controls(base) if isinstance(base, Network) else [])
@@ -281,7 +283,7 @@ def question_in(values: Mapping[str, Any], key: str = "question") -> str:
 def plan_from(values: Mapping[str, Any], base: Scenario) -> Plan:
     """From the values of `plan_controls`. The user's own receivers are left out, so placing one repeats no search."""
     # A field that was made with neither `setting` nor `option` has no control, and keeps its value.
-    settings = {name: values.get(name, value) for name, value in base.settings.items()}
+    settings = {name: values[name] for name, value in base.settings.items() if values.get(name, value) != value}
     scenario = base.but(**settings | {"question": question_in(values)})
     training = (values[key] for key in TRAINING_KEYS)
     method = Method(values["estimator"], values["samples"] or None, values["seed"], *training)
@@ -341,6 +343,7 @@ def is_heavy(plan: Plan) -> bool:
     """Whether it may take many seconds, and so waits its turn."""
     return (
         not has_quick_estimator(plan)
+        or has_requirement(plan)
         or (plan.method.samples or 0) > 20_000
         or plan.optimiser not in ("construction", plan.scenario.optimiser)
         or plan.receivers > 12

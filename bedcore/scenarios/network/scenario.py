@@ -312,7 +312,7 @@ class Network(Composed):
 
     @property
     def gains_by_corrections(self) -> bool:
-        """Whether station corrections have anything to remove. They have not if they are in use, or nothing is wrong."""
+        """Whether corrections have anything to remove. They have not if they are in use, or if all is exact."""
         return self.velocities != "corrected" and self.delays.size > 0
 
     def make_sensor(self) -> Seismometer:

@@ -29,6 +29,8 @@ class Axis:
     hidden: bool = False
     names: tuple[str, ...] = ()
     """Labels for 0, 1, 2 and so on."""
+    ticks: tuple[tuple[float, str], ...] = ()
+    """Places with labels of their own, in place of the usual ticks."""
     signed_log: bool = False
     """Even near zero, and logarithmic either side of it."""
     largest: float = 0.0
@@ -61,7 +63,7 @@ class Axis:
 
     def gutter(self, font: int) -> int:
         """Pixels for the labels. Most axes get the same, so that charts above each other share their x axis."""
-        labels = self.names or self._widest_labels()
+        labels = self.names or [label for _, label in self.ticks] or self._widest_labels()
         return round(LABEL_WIDTH * font * max([5, *map(len, labels)])) + 6
 
     def encoding(self, name: str, font: int, **axis: Any) -> dict[str, Any]:
@@ -89,4 +91,8 @@ class Axis:
         if self.names and not self.hidden:
             axis |= {"values": list(range(len(self.names))), "labelExpr": f"{json.dumps(self.names)}[datum.value]"}
             axis |= {"labelOverlap": True, "labelSeparation": 2, "grid": False, "tickCount": len(self.names)}
+        if self.ticks:
+            values, labels = (json.dumps(list(each)) for each in zip(*self.ticks, strict=True))
+            axis |= {"values": json.loads(values), "labelExpr": f"{labels}[indexof({values}, datum.value)]"}
+            axis |= {"labelOverlap": True, "labelSeparation": 4, "labelFlush": False, "tickCount": 50}
         return {"scale": scale | {"reverse": self.down}, "axis": axis | ({"tickCount": 4} if self.log else {})}

@@ -1,11 +1,13 @@
 """A design beside the user's own, an evenly spaced one and random ones; and pinning a result."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import streamlit as st
 
 from bedcore.arrays import Array
+from bedcore.by_picks import Performance
 from bedcore.estimators import REGISTRY
 from bedcore.optimisers.baselines import random_scores
 from bedcore.plan import Method, Plan
@@ -14,7 +16,7 @@ from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Verdict
 from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure
 from pages.components.compute import best, calls, results
-from pages.components.frame import words
+from pages.components.frame import network_words, words
 from pages.components.frame.state import session
 from pages.components.frame.terms import terms_of
 from pages.components.page import Page
@@ -65,6 +67,10 @@ def beaten(scores: Array, verdict: Verdict) -> str:
     return words.percent(np.mean(scores < eig + min(best.LEVEL, best.NEGLIGIBLE * eig)))
 
 
+def _by_picks(scenario: Scenario, verdict: Verdict) -> dict[str, str]:
+    return network_words.columns(scenario, Performance.of(verdict.accuracy)) if isinstance(scenario, Network) else {}
+
+
 def compare(page: Page, plan: Plan, shown: Verdict, name: str = "The search's") -> None:
     even = "Evenly spaced" if plan.scenario.make_space().dimensions == 1 else "A grid"
     designs = {name: (REGISTRY[plan.method.estimator].colour, shown), even: (INK, page.compute(results.even, plan))}
@@ -77,6 +83,7 @@ def compare(page: Page, plan: Plan, shown: Verdict, name: str = "The search's") 
     def draw(winner: Verdict | None) -> None:
         rows = [
             row(plan.scenario, name + " (best known)" * (verdict == winner), verdict)
+            | _by_picks(plan.scenario, verdict)
             | {"Random designs beaten or matched": beaten(scores, verdict)}
             for name, (_, verdict) in designs.items()
         ]
@@ -115,23 +122,33 @@ def pinning(page: Page, name: str, result: Mapping[str, str]) -> None:
     pinned(page, name, result)
 
 
-def pin_button(page: Page, name: str, result: Mapping[str, str]) -> None:
-    pins, now = session().pins, (dict(page.described(NOT_SETTINGS)), dict(result))
+def pin_button(page: Page, name: str, result: Mapping[str, str], subject: Any = None) -> None:
+    """The `subject` is kept with it, for a page that compares more than the table."""
+    pins, now = session().pins, (page.described(), dict(result), subject)
     meaning = "Keep this result, to compare with the next."
     st.button("Pin", icon=":material/keep:", help=meaning, on_click=pins.__setitem__, args=(name, now))
 
 
-def pinned(page: Page, name: str, result: Mapping[str, str]) -> None:
-    """If a result is pinned: it and the present one, and the settings that differ."""
+def pinned(
+    page: Page,
+    name: str,
+    result: Mapping[str, str],
+    unlisted: Iterable[str] = (),
+    compared: Callable[[Any], tuple[list[str], str]] = lambda subject: ([], ""),
+) -> None:
+    """If a result is pinned: it and the present one, and the settings that differ, except the `unlisted` ones.
+
+    From the pinned subject, `compared` gives any further differences, and a remark.
+    """
     pins = session().pins
     if name not in pins:
         return
-    (then, old), now = pins[name], page.described(NOT_SETTINGS)
-    differing = [f"{label} {then[label]} → {value}" for label, value in now.items() if then.get(label, value) != value]
+    then, old, subject = pins[name]
+    differing, remark = compared(subject)
+    differing += page.differences(then, (*NOT_SETTINGS, *unlisted))
     with st.container(border=True):
         page.table([{"": "Pinned", **old}, {"": "Now", **result}])
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.text(
-                f"What differs: {'; '.join(differing)}." if differing else "No setting differs yet. Move a control."
-            )
+            text = f"What differs: {'; '.join(differing)}. {remark}".strip()
+            st.text(text if differing else "No setting differs yet. Move a control.")
             st.button("Unpin", on_click=pins.pop, args=(name, None))

@@ -1,8 +1,10 @@
 """A network's map and depth section. Their axes are kilometres."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from bedcore.arrays import Array, Position, as_design
 from bedcore.plan import Plan
@@ -13,9 +15,15 @@ from bedcore.sites.fieldwork import sites_of
 from bedcore.sites.networks.examples import EXAMPLES
 from pages.components.charts import relief
 from pages.components.charts.figure import Axis, Figure, png, ramp
+from pages.components.charts.graticule import graticule
 
 KM = 1000
 NEW, EXISTING, EVENTS, ON_GROUND = "#0072B2", "#5B6675", "#8F4A00", "#20242c"
+GRATICULE, ZONE = "#4A5A70", "#6A1B9A"
+NAME_ROOM = (0.11, 0.028)
+"""What a station's name takes, as shares of the map's width and height."""
+MOST_RINGS = 50
+"""Of a zone's outline. The browser pays for each."""
 ROCK_COLOURS = np.array([[250, 243, 226], [214, 190, 150], [150, 118, 92]])
 """From slow to fast. Pale and warm, so that what is drawn on it stands out on either theme."""
 MARGIN = 1.4
@@ -37,10 +45,12 @@ def widened(box: Area) -> Area:
 
 
 def frame(scenario: Network, everything: bool = False) -> Area:
-    """A square in flat metres: the events, the candidates, and the stations that are near or else `everything`."""
+    """A square in flat metres: the events, the candidates, the zone, and near stations or else `everything`."""
     region, listed = scenario.region, scenario.region.listed
     own = scenario.bounds.outline() if scenario.continuous else listed.positions[~listed.existing]
     flat = np.vstack([scenario.coordinates(own), np.quantile(region.clouds.typical[:, :2], [0.03, 0.97], axis=0)])
+    if (shape := scenario.required_zone.shape) is not None:
+        flat = np.vstack([flat, np.reshape(shape.bounds, (2, 2))])
     stations, middle = (
         scenario.coordinates(listed.positions[listed.existing]),
         (flat.min(axis=0) + flat.max(axis=0)) / 2,
@@ -77,6 +87,49 @@ def name_stations(figure: Figure, scenario: Network, design: Sequence[Position])
     figure.add("text", x=x[shown], y=y[shown], text=np.array(names, object)[shown], colour=ON_GROUND)
 
 
+def name_existing(figure: Figure, scenario: Network, stations: Sequence[Position]) -> None:
+    """In small type. A name that would cover an earlier one is left to the tooltip, and shows on zooming in."""
+    assert figure.x.limits
+    room, taken = np.ptp(figure.x.limits) * np.array(NAME_ROOM), np.empty((0, 2))
+    for station, place in zip(stations, scenario.coordinates(np.array(stations)) / KM, strict=True):
+        if (name := scenario.station(station)) and not (np.abs(taken - place) < room).all(axis=1).any():
+            figure.add("note", x=place[0], y=place[1], text=name[:12], colour=ON_GROUND)
+            taken = np.vstack([taken, place])
+
+
+def zoomed(box: Area, zoom: Sequence[float]) -> Area:
+    """`zoom` is east and north in flat metres, and a factor. If it is empty, the box stays as it is."""
+    return square(np.array(zoom[:2]), (box.east - box.west) / 2 / zoom[2]) if zoom else box
+
+
+def _blank_map(scenario: Network, box: Area, height: int) -> Figure:
+    """Its axes are in the user's own coordinates. If those are metres, any degrees are written on the map itself."""
+    region = scenario.region
+    axes = [Axis("East (km)", (box.west / KM, box.east / KM)), Axis("North (km)", (box.south / KM, box.north / KM))]
+    lines, edges = graticule(region.chart, box, MARGIN), (box.south, box.west)
+    if region.chart.geographic and all(lines):
+        for axis, title in enumerate(("Longitude", "Latitude")):
+            ticks = tuple((round(line.crossing(axis, edges[axis]) / KM, 4), line.label) for line in lines[axis])
+            axes[axis] = replace(axes[axis], title=title, ticks=ticks)
+    figure = Figure(EXAMPLES[region.example].title if region.example else "Your place", axes[0], axes[1], height, True)
+    for line in (*lines[0], *lines[1]):
+        figure.line("", GRATICULE, line.points[:, 0] / KM, line.points[:, 1] / KM, size=0.6, opacity=0.35)
+    if not region.chart.geographic:
+        top, left = box.north - 0.03 * (box.north - box.south), box.west - 0.015 * (box.east - box.west)
+        for line in lines[0]:
+            figure.add("note", x=line.crossing(0, top) / KM, y=top / KM, text=line.label, colour=GRATICULE)
+        for line in lines[1]:
+            figure.add("note", x=left / KM, y=line.crossing(1, left) / KM, text=line.label, colour=GRATICULE)
+    return figure
+
+
+def _outline_zone(figure: Figure, scenario: Network) -> None:
+    if (shape := scenario.required_zone.shape) is not None:
+        simple = shapely.simplify(shape, shape.length / 2000)
+        for ring in shapely.get_rings(shapely.get_parts(simple))[:MOST_RINGS]:
+            figure.line("zone", ZONE, *(shapely.get_coordinates(ring).T / KM))
+
+
 def _scale_bar(figure: Figure, box: Area) -> None:
     width = (box.east - box.west) / KM
     lengths = 10 ** np.floor(np.log10(width / 5)) * np.array([1, 2, 5])
@@ -105,8 +158,7 @@ def _area_outline(scenario: Network) -> Array:
 def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | None = None) -> Figure:
     """The ground, the expected events and where stations may go, but no station."""
     region, wide = scenario.region, widened(box)
-    x, y = Axis("East (km)", (box.west / KM, box.east / KM)), Axis("North (km)", (box.south / KM, box.north / KM))
-    figure = Figure(EXAMPLES[region.example].title if region.example else "Your place", x, y, height, equal=True)
+    figure = _blank_map(scenario, box, height)
     key = (region.digest, scenario.slope, scenario.ground, scenario.continuous, wide)
     ground = _pictures.get(key, lambda: relief.ground(scenario, wide))
     url = (
@@ -134,7 +186,9 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
         )
     figure.legend |= {label: f'<i style="color:rgb{colour}">▨</i>' for label, colour in ground.hatched.items()}
     for name, (east, north) in EXAMPLES[region.example].landmarks.items() if region.example else ():
-        figure.add("text", x=east / KM, y=north / KM, text=name, colour=ON_GROUND)
+        if box.holds(np.array([(east, north)]), geographic=False)[0]:
+            figure.add("text", x=east / KM, y=north / KM, text=name, colour=ON_GROUND)
+    _outline_zone(figure, scenario)
     _scale_bar(figure, box)
     if not (region.chart.geographic and scenario.bounds.is_near_a_pole):  # Near a pole, north has no one direction.
         _north_arrow(figure, box)
@@ -146,6 +200,7 @@ def network_map(plan: Plan, design: Sequence[Position], height: int) -> Figure:
     figure = ground_map(scenario, frame(scenario), height)
     mark_stations(figure, scenario, "existing", EXISTING, plan.existing)
     mark_stations(figure, scenario, "new", NEW, design)
+    name_existing(figure, scenario, plan.existing)
     return figure
 
 
@@ -155,6 +210,7 @@ def ground_section(scenario: Network, box: Area, axis: int, through: Array, heig
     along, line = np.linspace(box[2 * axis], box[2 * axis + 1], 240), np.tile(through[:2], (240, 1))
     line[:, axis] = along
     ground, deepest = region.relief.depth(line), max(np.quantile(region.clouds.typical[:, 2], 0.995), through[2])
+    deepest = max(deepest, *(scenario.required_zone.depths or ()), -np.inf)
     top = min(ground.min(), column.station_depths[0])
     top, bottom = top - 0.06 * (deepest - top), deepest + 0.15 * (deepest - top)
     depths = np.linspace(top, bottom, 160)
@@ -176,6 +232,9 @@ def ground_section(scenario: Network, box: Area, axis: int, through: Array, heig
         )
     events = scenario.parameters(256, 0) / KM
     figure.dots("", EVENTS, events[:, axis], events[:, 2], size=6, opacity=0.5)
+    if depths_of_zone := scenario.required_zone.depths:
+        levels = np.array(depths_of_zone)[:, None] / KM
+        figure.line("the zone's depths", ZONE, along[[0, -1]] / KM, levels, size=1, dashed=True)
     if scenario.threshold is not None:
         figure.line("threshold", "#B3204F", along[[0, -1]] / KM, [scenario.threshold / KM] * 2, size=1.5, dashed=True)
     return figure

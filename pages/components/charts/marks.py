@@ -55,6 +55,9 @@ def _build(mark: str) -> dict[str, Any]:
         ),
         "frame_row": lambda: chart.mark_rect(opacity=0, cursor="ns-resize").encode(y="y:Q", y2="y2", **frame),
         "text": lambda: chart.mark_text(dy=-13, fontSize=12).encode(text="text:N", color=colour, **xy),
+        "note": lambda: chart.mark_text(align="left", dx=9, fontSize=10, clip=True).encode(
+            text="text:N", color=colour, **xy
+        ),
         "label": lambda: chart.mark_text(align="left", dx=5, fontSize=13).encode(text="text:N", color=colour, **xy),
         # A click off any mark gives no coordinates, so invisible marks cover what can be picked.
         "strips": lambda: (
@@ -91,6 +94,7 @@ ORDER = (
     "frame_point",
     "frame_label",
     "frame_row",
+    "note",
     "text",
     "label",
     "strips",

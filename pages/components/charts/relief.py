@@ -27,6 +27,9 @@ class Field(NamedTuple):
     """Between the classes."""
     of_stations: bool = False
     """If so, it is drawn only where one may stand."""
+    colours: Array = CLASSES
+    blank: Array | None = None
+    """A mask of the lattice's points that have no value."""
 
 
 def _on_pixels(values: Array) -> Array:
@@ -87,7 +90,10 @@ def picture(under: Ground, field: Field | None) -> str:
     colours = under.colours
     if field:
         values = ndimage.zoom(field.values, PIXELS / len(field.values), order=1)
-        colours = CLASSES.astype(np.uint8)[np.searchsorted(field.edges, _on_pixels(values))]
+        colours = field.colours.astype(np.uint8)[np.searchsorted(field.edges, _on_pixels(values))]
+        if field.blank is not None:
+            blank = ndimage.zoom(field.blank.astype(float), PIXELS / len(field.blank), order=1)
+            colours[_on_pixels(blank) > 0.5] = NO_DATA
         colours[under.barred & field.of_stations] = NO_DATA
     pixels = np.minimum(colours * under.light, 255)
     pixels[under.inked] = 0.3 * pixels[under.inked] + 0.7 * under.ink[under.inked]

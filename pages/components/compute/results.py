@@ -14,6 +14,7 @@ from bedcore.estimators.laplace import linear_criteria
 from bedcore.optimisers import Design, find_design
 from bedcore.optimisers.baselines import even_design, ring_design
 from bedcore.plan import Plan
+from bedcore.requirements import meet_requirement
 from bedcore.scenarios import Avo
 from bedcore.verdicts import Accuracy, Verdict, accuracy, verdict
 
@@ -48,6 +49,12 @@ def warm_up() -> None:
 def designed(plan: Plan) -> tuple[Design, Verdict]:
     """As `outcome`, without the curve."""
     found = find_design(plan)
+    return found, judge(plan, found.design)
+
+
+def required(plan: Plan) -> tuple[Design, Verdict]:
+    """As `designed`, for a network that has a requirement."""
+    found = meet_requirement(plan)
     return found, judge(plan, found.design)
 
 

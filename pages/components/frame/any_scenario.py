@@ -7,9 +7,10 @@ import streamlit as st
 
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.site import Site
 from pages.components.compute import catalogue
-from pages.components.frame import describing, marmousi
+from pages.components.frame import describing, marmousi, network_controls
 from pages.components.frame.controls import Choice
 from pages.components.frame.opening import named_scenario, refuse_failing_settings
 from pages.components.frame.site_state import OWN_PLACE, PLACE, current_site, network_at
@@ -43,6 +44,9 @@ def choose_scenario(page: Page, default: str, networks: bool = False) -> Scenari
 def plan_with_sidebar(page: Page, base: Scenario, without: Collection[str]) -> Plan:
     plan = plan_from(page.values, base)
     offer_able_methods(page, plan)
+    if isinstance(plan.scenario, Network):
+        network_controls.show_what_holds(page, plan.scenario)
+        without = [*without, *network_controls.REQUIREMENT_KEYS, "names"]  # Only the Network page uses them.
     page.ready()
     with st.sidebar:
         page.draw("place", keeping=["view", "scenario"])

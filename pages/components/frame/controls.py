@@ -31,6 +31,8 @@ class Control:
     help: str
     default: Any
     read: Callable[[str], Any] = field(default=str, kw_only=True)
+    clears: tuple[str, ...] = field(default=(), kw_only=True)
+    """The controls that return to their defaults when the visitor moves this one."""
 
     @property
     def is_fixed(self) -> bool:

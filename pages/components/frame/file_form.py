@@ -39,12 +39,14 @@ ANSWERS = {
     "formulas": {"skip": "Do without them"},
 }
 """For each reading option, its values in words."""
-OF_MAPS = {
+OWN_OPTIONS = {
     "terrain": ("crs", "layer", "depth_unit", "vertical"),
     "forbidden": ("crs", "layer"),
     "allowed": ("crs", "layer"),
+    "zone": ("crs", "layer"),
+    "picks": ("columns", "decimal", "encoding", "sheet"),
 }
-"""The reading options of the files that are no tables."""
+"""The reading options of the files that take only a few."""
 
 
 def _guarded(action: Callable[[], None]) -> Callable[[], None]:
@@ -61,7 +63,7 @@ def overrides(name: str, current: Overrides, kind: str, on_change: Callable[[Any
     """A widget for each assumption that can be overridden. An empty one leaves it to bedcore."""
     for field in dataclasses.fields(current):
         about, value, key = field.metadata, getattr(current, field.name), f"{name}-{field.name}-{session().clicks}"
-        of_tables = kind in OF_MAPS and field.name not in OF_MAPS[kind]
+        of_tables = kind in OWN_OPTIONS and field.name not in OWN_OPTIONS[kind]
         if of_tables or (about["kinds"] and kind not in about["kinds"]):
             continue
 

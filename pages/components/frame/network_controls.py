@@ -5,12 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from bedcore.scenarios.network.scenario import NONE, Network
+from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.network.velocities import FIGURES
+from bedcore.scenarios.network.zone import USUAL_DEPTHS
+from bedcore.scenarios.settings import NONE
 from bedcore.sites.networks.examples import EXAMPLES
-from pages.components.frame.controls import Control, Levels, Points, Text
+from pages.components.frame.controls import Control, Points, Text
+from pages.components.frame.network_words import VELOCITIES
+from pages.components.frame.state import State
 
-MAGNITUDES = (*np.arange(-3, 4.01, 0.25).tolist(), NONE)
-PERCENT = {share / 1000: f"{share / 10:g}%" for share in range(501)}
+REQUIREMENT_KEYS = ("within", "share", "zone", "zone_depths", "one_down", "minimise", "station_cost", "most_stations")
+PERCENT = {share / 1000: f"{share / 10:g}%" for share in range(1001)}
 
 
 def threshold_range(base: Network) -> tuple[float, float, float, float]:
@@ -26,11 +31,28 @@ def own_controls(base: Network) -> list[Control]:
         return lambda text: getattr(base.but(**{name: text}), name)
 
     units = "degrees" if base.region.chart.geographic else "metres"
-    heard = "Only stations near enough pick an event of this magnitude. At the far right, every station picks."
+    x, y = base.region.chart.own(base.region.middle[None, :2])[0].round(3 if base.region.chart.geographic else -2) + 0
+    top, bottom = np.quantile(base.region.clouds.typical[:, 2], USUAL_DEPTHS).round(-1) + 0
+    pair = "longitude,latitude" if base.region.chart.geographic else "east,north"
+    otherwise = "your zone's file" if base.region.zone is not None else "the expected events"
     return [
-        Levels(
-            "magnitude", "Magnitude", heard, base.magnitude, MAGNITUDES, {NONE: "all pick"}, read=reader("magnitude")
+        Text(
+            "zone",
+            "Zone",
+            f"A circle as {pair},radius in metres; or corners as {pair} with ; between. If empty, it is {otherwise}.",
+            "",
+            f"such as {x:.10g},{y:.10g},3000",
+            read=reader("zone"),
         ),
+        Text(
+            "zone_depths",
+            "The zone's depths (m)",
+            "Its top and bottom, below sea level. If empty, they follow the expected events.",
+            "",
+            f"such as {top:.0f},{bottom:.0f}",
+            read=reader("zone_depths"),
+        ),
+        Text("names", "Names of the new sites", "In order, with ; between.", "", "N01;N02", read=reader("names")),
         Text(
             "area",
             f"Area ({units})",
@@ -43,6 +65,11 @@ def own_controls(base: Network) -> list[Control]:
     ]
 
 
+def show_what_holds(page: State, scenario: Network) -> None:
+    """The choice of velocities and the model error each settle the other, so their widgets follow the scenario."""
+    page.values |= {"velocities": scenario.velocities, "model_error": scenario.model_error}
+
+
 def adapted(controls: list[Control], base: Network) -> list[Control]:
     """The controls of a plan, in a network's words."""
     changes: dict[str, dict[str, Any]] = {
@@ -50,7 +77,10 @@ def adapted(controls: list[Control], base: Network) -> list[Control]:
         "question": {"buttons": False},
         "threshold": {"label": "Shallower than (m)", "help": "A depth below sea level, such as a caprock's base."},
         "phases": {"options": {"ps": "P and S", "p": "P only"}, "buttons": True},
-        "model_error": {"names": PERCENT},
+        "velocities": {"options": VELOCITIES, "clears": ("model_error", *FIGURES)},
+        "model_error": {"names": PERCENT | {NONE: "not used"}},
+        "share": {"names": PERCENT},
+        "minimise": {"options": {"stations": "Stations", "cost": "Cost"}},
         "step": {"names": {0: "auto"}},
         "receivers": {"label": "New stations", "help": "How many to place.", "default": 4, "levels": range(1, 21)},
     }

@@ -13,6 +13,7 @@ from bedcore.sites.networks.build import example
 from bedcore.sites.networks.examples import EXAMPLES
 from bedcore.sites.record import Built
 from pages.components.frame.controls import Choice
+from pages.components.frame.links import OWN_PLACE as OWN_PLACE
 from pages.components.frame.state import session
 from pages.components.page import Page
 
@@ -21,7 +22,6 @@ FORGOTTEN = (
     "This address needs files, and this session has none: a reload forgets them. "
     "Open your scenario file below, or give the files again."
 )
-OWN_PLACE = "own"
 PLACE = Choice(
     "place",
     "Place",
@@ -29,8 +29,6 @@ PLACE = Choice(
     "volcano",
     {name: each.title for name, each in EXAMPLES.items()} | {OWN_PLACE: "Your own place"},
 )
-UNCERTAIN_VELOCITIES = {"model_error": 0.02, "correlation": 3000}
-"""Where a page starts. With none, a dense network promises a few metres."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +56,7 @@ def network_at(page: Page, place: str) -> Network | None:
     if place != OWN_PLACE:
         return page.compute(example, place, keep=False).site
     own = current_site(Network.name)
-    return own.built.site.but(**UNCERTAIN_VELOCITIES) if own else None
+    return own.built.site if own else None
 
 
 def _built_or_asked(inputs: Inputs) -> Built[Any] | QuestionError:

@@ -3,7 +3,7 @@
 Streamlit can bind widgets to the address itself, but then replaces a bad value without a word.
 """
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,11 +11,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from bedcore.errors import InputError, quoted
+from pages.components.frame import links
 from pages.components.frame.controls import Choice, Control
 from pages.components.frame.words import plain
-
-VERSION = "1"
-"""A link holds only what differs from the defaults. So changing a default or a key needs a new version."""
 
 
 @dataclass
@@ -59,7 +57,8 @@ def session() -> Session:
 class State:
     def __init__(self, page: str) -> None:
         visit, address = session(), st.query_params.to_dict()
-        version = address.pop("v", VERSION)
+        version = address.pop("v", links.VERSIONS[-1])
+        address = links.migrated(address, version)
         # After an edit the browser's address may lag behind, and a plain menu link returns to the page as it was left.
         if not visit.edited and (address or visit.page == page or page not in visit.texts):
             visit.texts[page] = address
@@ -71,12 +70,13 @@ class State:
         self.problems: list[str] = []
         self._drawn: set[str] = set()
         self._widgets: set[str] = set()
-        if version != VERSION:
+        wanted = links.versioned(self.texts) if self.texts else {}
+        if version not in links.VERSIONS:
+            wanted["v"] = version
             self.problems.append(
-                f"This link has version {quoted(version)}, and this bedcore reads version {VERSION}. "
+                f"This link has version {quoted(version)}, and this bedcore reads versions up to {links.VERSIONS[-1]}. "
                 "Check its settings."
             )
-        wanted = {"v": version, **self.texts} if self.texts or version != VERSION else {}
         if st.query_params.to_dict() != wanted:
             st.query_params.from_dict(wanted)
 
@@ -125,6 +125,7 @@ class State:
             value, touched = st.session_state[widget_key], session().touched
             touched.add((self.page, key))
             session().moved = key
+            self.set(**dict.fromkeys(self.controls[key].clears))
             brought = self.controls[key].brings(value).items()
             self.set(
                 **{name: each for name, each in brought if name not in self.texts and (self.page, name) not in touched}
@@ -171,10 +172,15 @@ class State:
             if key not in self.controls
         ][:5]
 
-    def described(self, without: Iterable[str] = ()) -> Mapping[str, str]:
-        """Each control's label, with its value as text."""
-        return {
-            control.label: control.encode(self[key]) or "none"
-            for key, control in self.controls.items()
-            if key not in without
-        }
+    def described(self) -> dict[str, str]:
+        """Each control's value as text, by its key."""
+        return {key: control.encode(self[key]) or "none" for key, control in self.controls.items()}
+
+    def differences(self, then: Mapping[str, str], without: Collection[str]) -> list[str]:
+        """From how the controls were `described` then, each as "Noise 0.1 → 0.2"."""
+        now = {key: text for key, text in self.described().items() if key not in without}
+        return [
+            f"{self.controls[key].label} {then[key]} → {text}"
+            for key, text in now.items()
+            if then.get(key, text) != text
+        ]

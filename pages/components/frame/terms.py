@@ -41,6 +41,8 @@ class Terms:
     """The label of the question `above`."""
     tabulates_sites: bool = False
     """Whether a design's places are given in a table of named sites, and so left out of sentences and other tables."""
+    digits: int | None = None
+    """Of an error, if fewer than usual are free of the simulation's scatter."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,9 @@ _TERMS: dict[type, Terms] = {
     Avo: replace(_REFLECTION, everything="Velocity"),
     Co2: replace(_REFLECTION, everything="All 14 properties", aim="all of the reservoir's properties together"),
     Location: Terms(datum="S minus P time", everything="Hypocentre"),
-    Network: Terms(everything="Hypocentre", above="Shallower than", yes_or_no="Shallower than…?", tabulates_sites=True),
+    Network: Terms(
+        everything="Hypocentre", above="Shallower than", yes_or_no="Shallower than…?", tabulates_sites=True, digits=2
+    ),
 }
 _STARTS = {
     "source-location": Starts(target=60.0),

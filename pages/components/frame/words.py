@@ -198,11 +198,17 @@ def unreliable_mark(*accuracies: Accuracy) -> str:
     return "" if all(each.reliable for each in accuracies) else UNRELIABLE
 
 
+def errors(scenario: Scenario, accuracy: Accuracy) -> list[float]:
+    """Without the digits that this kind of scenario cannot support."""
+    digits = terms_of(scenario).digits
+    return [float(f"{error:.{digits}g}") for error in accuracy.errors] if digits else list(accuracy.errors)
+
+
 def columns(scenario: Scenario, accuracy: Accuracy) -> dict[str, str]:
     """For a table."""
     if accuracy.chance is not None:
         return {"Chance of a right answer": percent(accuracy.chance) + unreliable_mark(accuracy)}
-    pairs = zip(scenario.asked, accuracy.errors, strict=True)
+    pairs = zip(scenario.asked, errors(scenario, accuracy), strict=True)
     return {
         f"{capitalised(each.name)} error": amount(error, each.unit) + unreliable_mark(accuracy) for each, error in pairs
     }
@@ -212,7 +218,7 @@ def level(scenario: Scenario, accuracy: Accuracy) -> str:
     """Such as "±30 m in epicentre and ±60 m in depth"."""
     if accuracy.chance is not None:
         return f"a right yes or no in {percent(accuracy.chance)} of surveys{unreliable_mark(accuracy)}"
-    pairs = zip(scenario.asked, accuracy.errors, strict=True)
+    pairs = zip(scenario.asked, errors(scenario, accuracy), strict=True)
     return listed(f"{amount(error, each.unit)} in {each.name}" for each, error in pairs) + unreliable_mark(accuracy)
 
 
@@ -239,7 +245,7 @@ def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool
             )
         ]
     else:
-        triples = zip(scenario.asked, before.errors, after.errors, strict=True)
+        triples = zip(scenario.asked, errors(scenario, before), errors(scenario, after), strict=True)
         parts = [
             (f"the {each.name} error", amount(old, each.unit), amount(new, each.unit), "cut" if new < old else "raise")
             for each, old, new in triples

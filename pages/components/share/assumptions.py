@@ -10,16 +10,23 @@ from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.co2 import ROCK
 from bedcore.scenarios.location import Location
 from bedcore.scenarios.network.scenario import Network
-from pages.components.frame import words
+from bedcore.scenarios.network.velocities import FIGURES
+from pages.components.frame import network_words, words
 from pages.components.frame.controls import Choice, Control, Levels
+from pages.components.frame.network_controls import REQUIREMENT_KEYS
 from pages.components.frame.terms import terms_of
 from pages.components.settings import plan_controls
 
 LOCATION = "Each receiver measures the delay between the P and S waves, in a 2-D section whose velocities are known."
-NETWORK = (
-    "Each station picks first arrivals, in flat layers, from an event whose origin time is unknown. The model error is "
-    "a share of each travel time. The detection limit is the least magnitude that four stations pick. The "
-    "background is horizontal displacement, Wood-Anderson filtered at gain 1."
+SAID_OF_A_NETWORK = (
+    "velocities",
+    "model_error",
+    "correlation",
+    *FIGURES,
+    "scatter",
+    "uptime",
+    "s_share",
+    "backgrounds",
 )
 SENTENCES = {
     ("prior", "wells"): "Earthquakes are expected in three clusters, one at the end of each well.",
@@ -116,7 +123,7 @@ def _world(scenario: Scenario) -> tuple[str, list[str]]:
         clusters = f"two clusters {words.figure(apart)} m apart" if apart else "one cluster"
         return f"{LOCATION} Earthquakes are expected in {clusters}.", ["separation"]
     if isinstance(scenario, Network):
-        return NETWORK, []
+        return network_words.in_full(scenario), [*SAID_OF_A_NETWORK, *REQUIREMENT_KEYS, "names"]
     return LOCATION if isinstance(scenario, Location) else f"{_prior(scenario)} {_sensor(scenario)}".strip(), []
 
 
@@ -167,9 +174,22 @@ def _aim(scenario: Scenario) -> str:
     return (terms_of(scenario).aim or names) if scenario.kind == "all" else names
 
 
+def _purpose(scenario: Scenario) -> str:
+    if not (isinstance(scenario, Network) and scenario.has_requirement):
+        return f"The design is made to learn {_aim(scenario)}."
+    least = (
+        f"cost, at {scenario.station_cost:,g} a station besides its site" if scenario.minimise == "cost" else "stations"
+    )
+    spread = " Events are spread evenly through the zone." * (not scenario.required_zone.is_expected_events)
+    return (
+        f"A search aims to meet the requirement with the least {least}, and tries up to {scenario.most_stations:g} new "
+        f"ones.{spread} The share is from simulated events, and is good to about one percentage point."
+    )
+
+
 def assumptions(plan: Plan) -> list[str]:
     scenario, constraints, lines = plan.scenario, plan.constraints, _settings(plan.scenario)
-    lines.insert(0, f"The design is made to learn {_aim(scenario)}.")
+    lines.insert(0, _purpose(scenario))
     placed, unit = words.capitalised(words.nouns(scenario)), scenario.make_space().unit
     if plan.existing:
         lines.append(f"{placed} already stand at {words.places(scenario, plan.existing)}.")

@@ -12,6 +12,7 @@ from bedcore.estimate import position_columns
 from bedcore.estimators.base import Scores
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Method, Plan
+from bedcore.requirements import has_requirement
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
@@ -122,7 +123,7 @@ def snippet_start(plan: Plan) -> str:
         if value != getattr(Method, name) or name == "seed"
     }
     options |= {"existing": constraints.existing} if constraints.existing else {}
-    search = {"receivers": plan.receivers, "optimiser": plan.optimiser}
+    search = {} if has_requirement(plan) else {"receivers": plan.receivers, "optimiser": plan.optimiser}
     search |= {name: value for name in ("exclude", "spacing") if (value := getattr(constraints, name))}
     return (
         f"import bedcore\n\nscenario = bedcore.{opening}{arguments(settings)})\noptions = "
@@ -142,11 +143,12 @@ def design_snippet(scenario: Scenario, placed: int) -> str:
     )
 
 
-def network_snippet(own: tuple[Position, ...]) -> str:
+def network_snippet(own: tuple[Position, ...] | None) -> str:
+    """For the user's `own` stations, or with None for those of a search."""
     search = (
         "best = bedcore.design(scenario, **search, **options)\nstations = best.design\nprint(*best.sites, sep='\\n')\n"
     )
-    return (f"stations = {own!r}\n" if own else search) + (
+    return (f"stations = {own!r}\n" if own is not None else search) + (
         'print("Before:", bedcore.accuracy(scenario, [], **options))\n'
         'print("After:", bedcore.accuracy(scenario, stations, **options))\n'
     )

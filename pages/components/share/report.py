@@ -10,8 +10,10 @@ from typing import Any
 import vl_convert
 
 from bedcore.arrays import Array
+from bedcore.by_picks import Performance
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
+from bedcore.requirements.alternatives import alternatives
 from bedcore.scenarios.network.scenario import Network
 from bedcore.sites.fieldwork import sites_of
 from bedcore.verdicts import Verdict
@@ -21,7 +23,7 @@ from pages.components.charts.figure import Figure
 from pages.components.compute import results
 from pages.components.compute.best import best_known
 from pages.components.compute.calls import quietly
-from pages.components.frame import words
+from pages.components.frame import network_words, words
 from pages.components.frame.terms import terms_of
 from pages.components.page import asset
 from pages.components.share import exports
@@ -80,9 +82,25 @@ def _table(plan: Plan, verdicts: dict[str, Verdict], nothing: Verdict) -> str:
     return words.table([{heading: row[heading] for heading in row if heading != "New stations"} for row in rows])
 
 
+def _by_picks(plan: Plan, name: str, subject: Verdict, nothing: Verdict) -> str:
+    """For a network: the requirement with its verdict, and the figures by the picks alone. Else it is empty."""
+    scenario = plan.scenario
+    if not isinstance(scenario, Network):
+        return ""
+    own, others = Performance.of(subject.accuracy), quietly(alternatives, plan, subject.design)
+    found = {name: own} | {network_words.ALTERNATIVES[key]: each for key, each in others.items()}
+    found |= {"No new station": Performance.of(nothing.accuracy)} if subject.design else {}
+    rows = [{"Design": label} | network_words.columns(scenario, each) for label, each in found.items()]
+    verdict = ""
+    if scenario.has_requirement and scenario.has_distance:
+        outcome = "met" if network_words.is_met(scenario, own) else "not met"
+        verdict = f"<p>The requirement is {escape(network_words.requirement(scenario))}. <b>It is {outcome}.</b></p>"
+    return f"<h2>By the picks alone</h2>{verdict}{words.table(rows)}"
+
+
 def report(brief: Brief) -> str:
     shown, own, scenario = brief.shown, brief.plan.own_design, brief.plan.scenario
-    plan = replace(brief.plan, receivers=len(shown.design), own_design=())
+    plan = replace(brief.plan, receivers=max(len(shown.design), 1), own_design=())
     nothing, even, best = quietly(results.judge, plan, ()), quietly(results.even, plan), shown
     if brief.acceptable:
         found = best_known(quietly, plan, shown, [even.design, own])
@@ -90,7 +108,7 @@ def report(brief: Brief) -> str:
     has_site_table = terms_of(scenario).tabulates_sites
     subject = shown if brief.by_hand else best
     answer, figures, other, closer = brief.answer, brief.figures, "", False
-    verdicts = {"Best known" if brief.by_hand else "Recommended": best}
+    verdicts = {"Best known" if brief.by_hand else "Recommended": best} if brief.acceptable or not brief.by_hand else {}
     verdicts |= (
         {"From the quick search" if answer is None else "On the page": shown}
         if shown.design not in (best.design, own)
@@ -104,9 +122,18 @@ def report(brief: Brief) -> str:
             other = " They give more information than the design on the page, which the answer and pictures describe."
     answer = answer or words.what_it_does(plan, nothing.accuracy, subject)
     where, sites = f"at <b>{escape(words.places(scenario, subject.design))}</b>", ""
-    if has_site_table:
-        where = "at these sites"
-        sites = words.table(exports.site_rows(sites_of(scenario, subject.design))) + "<h2>Comparison</h2>"
+    if has_site_table and subject.design:
+        where, sites = "at these sites", words.table(exports.site_rows(sites_of(scenario, subject.design)))
+    sites += _by_picks(plan, "Yours" if brief.by_hand else "Recommended", subject, nothing)
+    placing, table = "No new station is placed.", ""
+    if subject.design:
+        placing = (
+            f"{'You placed' if brief.by_hand else 'Place'} {escape(words.counted(scenario, len(subject.design)))} "
+            f"{where}.\nCompared with evenly spaced {escape(words.nouns(scenario))}, these positions\n"
+            f"{words.change(scenario, even.accuracy, subject.accuracy)}.{other}"
+        )
+        heading = "<h2>With the expected events as a prior</h2>" * has_site_table
+        table = heading + _table(plan, verdicts | {"Usual: evenly spaced": even}, nothing)
     lines = dict.fromkeys([*assumptions(plan), *brief.notes, *subject.score.warnings, *subject.accuracy.warnings])
     source = (
         f"To reproduce it, open {escape(brief.links[closer])}" if brief.links else "The scenario file reproduces it."
@@ -118,10 +145,8 @@ def report(brief: Brief) -> str:
 <title>{escape(brief.question)}</title><style>{asset("report.css")}</style></head><body>
 <h1>{escape(brief.question)}</h1><p class="answer">{answer}</p>
 <h2>{"Your design" if brief.by_hand else "Recommendation"}</h2>
-<p>{"You placed" if brief.by_hand else "Place"} {escape(words.counted(scenario, len(subject.design)))} {where}.
-Compared with evenly spaced {escape(words.nouns(scenario))}, these positions
-{words.change(scenario, even.accuracy, subject.accuracy)}.{other}</p>
-{sites}{_table(plan, verdicts | {"Usual: evenly spaced": even}, nothing)}
+<p>{placing}</p>
+{sites}{table}
 <div class="figures">{_pictures(figures, has_site_table or any(figure.equal for figure in figures))}</div>
 <h2>Assumptions</h2><ul class="small">{"".join(f"<li>{escape(line)}</li>" for line in lines)}</ul>
 <p class="small">Designs are ranked by EIG, the expected information gain: one nat narrows the possibilities 2.7 times.

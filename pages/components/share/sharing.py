@@ -20,10 +20,10 @@ from bedcore.verdicts import Verdict
 from pages.components.charts.figure import Figure
 from pages.components.charts.offer import CLOSER_SETTINGS
 from pages.components.compute import catalogue, results
-from pages.components.frame import words
+from pages.components.frame import links, words
 from pages.components.frame.controls import Several
 from pages.components.frame.site_state import OWN_PLACE, network_at, site_behind, try_site
-from pages.components.frame.state import VERSION, session
+from pages.components.frame.state import session
 from pages.components.frame.uploads import uploader
 from pages.components.page import Page, naming, page_of, script_of
 from pages.components.settings import address_of, is_heavy
@@ -33,8 +33,8 @@ from pages.components.share.report import Brief, report
 
 
 def address(page: Page, **changes: str | None) -> str:
-    texts = {key: text for key, text in {"v": VERSION, **page.texts, **changes}.items() if text is not None}
-    return f"{st.context.url or ''}?{urlencode(texts, safe=',:')}"
+    texts = {key: text for key, text in {**page.texts, **changes}.items() if text is not None}
+    return f"{st.context.url or ''}?{urlencode(links.versioned(texts), safe=',:')}"
 
 
 def link(page: Page) -> None:
@@ -127,8 +127,8 @@ def share(
         notes = [f"Made with {words.listed(given)}." if given else "This place is made up.", *notes]
     private = site and not (isinstance(plan.scenario, Network) and plan.scenario.region.example)
     snippet = exports.snippet_start(plan) + code
-    links = None if private else (address(page), address(page, **CLOSER_SETTINGS))
-    brief = Brief(page.question, answer, saved.plan, shown, figures, notes, links, acceptable, by_hand)
+    addresses = None if private else (address(page), address(page, **CLOSER_SETTINGS))
+    brief = Brief(page.question, answer, saved.plan, shown, figures, notes, addresses, acceptable, by_hand)
     with st.container(horizontal=True):
         download_later("Report", f"{name}-report.html", lambda: report(brief))
         files: dict[str, tuple[str | bytes, str]] = {
@@ -142,6 +142,8 @@ def share(
         download_later("Scenario file", exports.file_name(plan.scenario), lambda: dumps(saved)[0])
     st.caption(
         "The report may take some seconds, as it waits for a closer search. The other files hold this page's design."
+        if acceptable
+        else "The report and the other files hold this page's design."
     )
     if private:
         st.info("A link cannot carry your files. To share this page, send the scenario file.")

@@ -1,25 +1,44 @@
 """What the map can be coloured by."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
 import numpy as np
 
-from bedcore import coverage
+from bedcore import by_picks, coverage
 from bedcore.arrays import Array, Position
 from bedcore.plan import Plan
+from bedcore.runtime.memo import Memo
 from bedcore.scenarios.network.region import Area
+from bedcore.scenarios.network.scenario import Network
 from pages.components.charts import maps
-from pages.components.charts.relief import CLASSES, Field
+from pages.components.charts.relief import CLASSES, NO_DATA, Field
+from pages.components.frame import network_words
 
 COLOURINGS = {
-    "relief": "Relief",
-    "gain": "Gain",
+    "relief": "Colour: relief",
+    "gain": "Gain of one more",
+    "located": "Share located",
     "epicentre": "Epicentre error",
     "depth": "Depth error",
-    "limit": "Detection",
+    "limit": "Detection limit",
+    "gap": "Azimuthal gap",
+    "pass": "Pass or fail",
 }
-SIDE = 56
+SIDE, SIMULATED_SIDE = 56, 40
+"""Of the lattice; and of a coarser one, where events are simulated at every point."""
+SELDOM = 0.25
+"""Where a smaller share of the events is located, their errors are not drawn."""
+FAIL_AND_PASS = np.array([[240, 170, 150], [150, 205, 225]])
+"""Red and blue, which colour-blind readers can tell apart."""
+GAPS, SHARES = np.array([90, 135, 180, 225, 270]), np.array([25, 50, 75, 90, 98])
+"""The edges of their classes, in degrees and in percent."""
+_coverages = Memo(megabytes=8)
+
+
+def _swatch(colour: Sequence[int], text: str) -> str:
+    return f'<i style="color:rgb{tuple(colour)}">██</i> {escape(text)} '
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,16 +46,24 @@ class Colouring:
     field: Field | None
     title: str
     unit: str = ""
+    classes: tuple[str, ...] = ()
+    """Their names, if they are not known by their edges."""
+
+    @property
+    def key(self) -> dict[str, str]:
+        """Named classes, as entries of a figure's own legend, which is all that a report shows."""
+        colours = self.field.colours.tolist() if self.field else []
+        return {name: _swatch(colour, "") for name, colour in zip(self.classes, colours, strict=False)}
 
     @property
     def legend(self) -> str:
         """HTML: the colours, with the value at which each gives way to the next."""
-        edges = [*(f"{edge:z,.10g}" for edge in self.field.edges), self.unit] if self.field else []
-        swatches = (
-            f'<i style="color:rgb{tuple(colour)}">██</i> {escape(edge)} '
-            for colour, edge in zip(CLASSES.tolist(), edges, strict=False)
-        )
-        return f'<div class="heading"><b>{escape(self.title)}</b><span>{"".join(swatches)}</span></div>'
+        swatches = ""
+        if field := self.field:
+            texts = self.classes or (*(f"{edge:z,.10g}" for edge in field.edges), self.unit)
+            swatches = "".join(map(_swatch, field.colours.tolist(), texts))
+            swatches += _swatch(NO_DATA, "seldom located") * (field.blank is not None and bool(field.blank.any()))
+        return f'<div class="heading"><b>{escape(self.title)}</b><span>{swatches}</span></div>'
 
 
 def _edges(values: Array, by_ratio: bool) -> Array:
@@ -48,26 +75,94 @@ def _edges(values: Array, by_ratio: bool) -> Array:
     return np.unique(np.linspace(low, high, len(CLASSES) + 1)[1:-1].round(decimals))
 
 
-def colouring(plan: Plan, design: tuple[Position, ...], name: str, after: bool, box: Area, depth: float) -> Colouring:
-    """Errors and limits are of events at this `depth`, in metres. Before and after share their colours."""
-    scenario, flat = maps.network_of(plan), maps.widened(box).lattice(SIDE, SIDE)
-    networks = [plan.existing, (*plan.existing, *design)]
-    in_view = (np.abs(flat - flat.mean(axis=0)) <= (box.east - box.west) / 2).all(axis=1)
-    if name == "gain":
-        gains = coverage.gains_at(scenario, networks[after], scenario.region.chart.own(flat), plan.method.seed)
-        return Colouring(
-            Field(gains.reshape(SIDE, SIDE), _edges(gains[in_view], False), True), "Gain of one more station", "nats"
-        )
-    events = np.column_stack([flat, np.maximum(depth, scenario.region.relief.depth(flat))])
-    if name == "limit":
-        title, unit = "Least magnitude detected", ""
-        both = [coverage.limits_at(scenario, each, events) for each in networks]
-    else:
-        title, unit = f"Linearised {name} error", "m"
-        both = [coverage.errors_at(scenario, each, events)[int(name == "depth")] for each in networks]
-    if (values := both[after]) is None:
-        return Colouring(
-            None, f"It takes {coverage.TO_DETECT} stations to detect an event, so there is no limit to map."
-        )
-    edges = _edges(np.concatenate([each[in_view] for each in both if each is not None]), name != "limit")
-    return Colouring(Field(values.reshape(SIDE, SIDE), edges), f"{title}, at depth {depth:,.0f} m", unit)
+@dataclass(frozen=True)
+class _Painter:
+    """Makes each colouring of one map. Before and after share their colours."""
+
+    plan: Plan
+    design: tuple[Position, ...]
+    after: bool
+    box: Area
+
+    @property
+    def scenario(self) -> Network:
+        return maps.network_of(self.plan)
+
+    @property
+    def networks(self) -> list[tuple[Position, ...]]:
+        return [self.plan.existing, (*self.plan.existing, *self.design)]
+
+    @property
+    def depths(self) -> str:
+        if (depths := self.scenario.required_zone.depths) is None:
+            return "over the expected depths"
+        return "at depths of {:,.0f} to {:,.0f} m".format(*depths)
+
+    def lattice(self, side: int = SIDE) -> tuple[Array, Array]:
+        """(east, north, 2) in flat metres, and a mask of the points that are sure to show."""
+        flat = maps.widened(self.box).lattice(side, side).reshape(side, side, 2)
+        return flat, (np.abs(flat - flat.mean(axis=(0, 1))) <= (self.box.east - self.box.west) / 2).all(axis=2)
+
+    def coverage(self, stations: tuple[Position, ...]) -> coverage.Coverage:
+        scenario, seed, (flat, _) = self.scenario, self.plan.method.seed, self.lattice(SIMULATED_SIDE)
+        key = (scenario, stations, self.box, seed)
+        return _coverages.get(key, lambda: coverage.coverage(scenario, stations, flat, seed))
+
+    def gain(self) -> Colouring:
+        flat, in_view = self.lattice()
+        positions = self.scenario.region.chart.own(flat.reshape(-1, 2))
+        gains = coverage.gains_at(self.scenario, self.networks[self.after], positions, self.plan.method.seed)
+        gains = gains.reshape(in_view.shape)
+        return Colouring(Field(gains, _edges(gains[in_view], False), True), "Gain of one more station", "nats")
+
+    def gap(self) -> Colouring:
+        flat, in_view = self.lattice()
+        gaps = coverage.gaps_at(self.scenario, self.networks[self.after], flat.reshape(-1, 2))
+        return Colouring(Field(gaps.reshape(in_view.shape), GAPS), "Azimuthal gap of all stations", "degrees")
+
+    def limit(self) -> Colouring:
+        flat, in_view = self.lattice()
+        epicentres = flat.reshape(-1, 2)
+        depths = self.scenario.required_zone.depths_at(epicentres, np.full(len(epicentres), 0.5))
+        both = [
+            coverage.limits_at(self.scenario, each, np.column_stack([epicentres, depths])) for each in self.networks
+        ]
+        if (limits := both[self.after]) is None:
+            return Colouring(None, f"It takes {by_picks.TO_LOCATE} stations to detect an event, so there is no limit.")
+        edges = _edges(np.concatenate([each[in_view.ravel()] for each in both if each is not None]), False)
+        title = f"Least magnitude to reach four stations, at the median depth of {np.median(depths):,.0f} m"
+        return Colouring(Field(limits.reshape(in_view.shape), edges), title)
+
+    def located(self) -> Colouring:
+        title = f"Share of {network_words.events(self.scenario)} located, {self.depths}"
+        return Colouring(Field(100 * self.coverage(self.networks[self.after]).located, SHARES), title, "%")
+
+    def error(self, name: str) -> Colouring:
+        (_, in_view), both = self.lattice(SIMULATED_SIDE), [self.coverage(each) for each in self.networks]
+        shown, axis = both[self.after], int(name == "depth")
+        values = np.concatenate([each.errors[axis][in_view & (each.located >= SELDOM)] for each in both])
+        if not (len(values) and (shown.located >= SELDOM).any()):
+            return Colouring(None, "Hardly any event is located, so there is no error by the picks alone to map.")
+        field = Field(shown.errors[axis], _edges(values, True), blank=shown.located < SELDOM)
+        return Colouring(field, f"{name.capitalize()} error by the picks alone, {self.depths}", "m")
+
+    def passing(self) -> Colouring:
+        scenario, stations, down = self.scenario, self.networks[self.after], ""
+        if not (scenario.has_requirement and scenario.has_distance):
+            return Colouring(None, "Set a requirement, and the map shows where it is met.")
+        if scenario.one_down == "yes" and stations:
+            _, lost = by_picks.worst_loss(scenario, stations, self.plan.method.seed)
+            stations, down = tuple(each for each in stations if each != lost), ", with the most useful station down"
+        required, events = float(scenario.share), network_words.events(scenario)
+        title = f"Where {100 * required:g}% of {events} are located within {float(scenario.within):,g} m, {self.depths}"
+        field = Field(self.coverage(stations).share, np.array([required]), colours=FAIL_AND_PASS)
+        return Colouring(field, title + down, classes=("fails", "passes"))
+
+
+def colouring(plan: Plan, design: tuple[Position, ...], name: str, after: bool, box: Area) -> Colouring:
+    """By the `name` of one of the `COLOURINGS`, other than the relief."""
+    painter = _Painter(plan, design, after, box)
+    if name in ("epicentre", "depth"):
+        return painter.error(name)
+    paint = {"gain": painter.gain, "located": painter.located, "limit": painter.limit, "gap": painter.gap}
+    return paint.get(name, painter.passing)()

@@ -32,6 +32,7 @@ TITLES = {
     "candidates": ("Candidate sites", "A list of stations to choose among, perhaps with depth, noise and cost."),
     "forbidden": ("Forbidden ground", f"{POLYGONS} No new station goes inside them."),
     "allowed": ("Allowed ground", f"{POLYGONS} No new station goes outside them."),
+    "zone": ("Zone of a requirement", f"{POLYGONS} A requirement holds for events under them."),
 }
 
 
@@ -100,6 +101,7 @@ def overview(page: Page, base: Network) -> None:
     with left:
         figure = maps.ground_map(base, maps.frame(base, everything=True), 330)
         maps.mark_stations(figure, base, "existing", maps.EXISTING, base.existing)
+        maps.name_existing(figure, base, base.existing)
         figure.show()
     with right:
         look: dict[str, Any] = {"type": "primary", "icon": ":material/arrow_forward:"}

@@ -1,25 +1,30 @@
 """The design view of the Network page: the answer, the pictures, and what can be taken away."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable
 from dataclasses import replace
+from html import escape
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
-from bedcore import coverage
 from bedcore.arrays import Position
-from bedcore.errors import InputError, one_of_each
+from bedcore.errors import InputError, number, one_of_each
 from bedcore.estimators import REGISTRY
 from bedcore.optimisers import Design
-from bedcore.plan import Plan
-from bedcore.scenarios.network.scenario import NONE, Network
+from bedcore.plan import MAX_RECEIVERS, Plan
+from bedcore.requirements import has_requirement
+from bedcore.requirements.alternatives import alternatives
+from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.network.velocities import FIGURES, PERCENTAGE
+from bedcore.scenarios.settings import NONE
 from bedcore.sites import fieldwork
 from bedcore.verdicts import Verdict
 from pages.components.charts import comparison, locating, maps
 from pages.components.compute import calls, results
-from pages.components.frame import words
-from pages.components.frame.controls import Choice, Text, Toggle
-from pages.components.frame.state import VERSION
+from pages.components.frame import links, network_controls, network_words, words
+from pages.components.frame.controls import Choice, Text, Toggle, Whole
 from pages.components.page import Page, script_of
 from pages.components.scenario_view import explain
 from pages.components.settings import (
@@ -33,18 +38,21 @@ from pages.components.settings import (
     plan_from,
 )
 from pages.components.share import exports, sharing
-from pages.components.views.network import pictures
+from pages.components.views.network import own_picks, pictures, pinning
+from pages.components.views.network.answer import Answer
 from pages.components.views.network.colouring import COLOURINGS
 
 TABS = {
     "sites": "Take it to the field",
     "own": "Against other layouts",
+    "picks": "Check against your picks",
     "how": "How it works",
     "share": "Share and export",
 }
 GROUPS = {
-    "Where stations may go": ("area", "step", "slope", "ground", "spacing", "without", "existing", "own"),
-    "Picking and detection": ("s_factor", "background", "snr", "spreading", "attenuation", "offset"),
+    "Where stations may go": ("area", "step", "slope", "ground", "spacing", "without", "existing", "own", "names"),
+    "Picks and delays": ("s_factor", "s_share", *FIGURES),
+    "Detection": ("background", "scatter", "uptime", "snr", "backgrounds", "spreading", "attenuation", "offset"),
 }
 METHOD_KEYS = ("estimator", "optimiser", "samples", "seed")
 
@@ -54,18 +62,22 @@ def add_controls(page: Page, base: Network) -> None:
         depth = float(base.true_model(text)[2])
         return (*base.position(text.split(",")[:2]), depth)
 
-    colours = (
-        "Gain: what one more station there would add. Errors: of an event there. Detection: the least magnitude "
-        "that four stations pick."
-    )
-    clicks = {"station": "Click: stations", "event": "Event"}
+    def zoom(text: str) -> tuple[float, ...]:
+        if len(parts := text.split(",")) != 3:
+            raise InputError("It is east and north in metres, and a factor.")
+        east, north = (number("Its centre", part, -1e8, 1e8) for part in parts[:2])
+        base.make_space().require_near(base.region.chart.own(np.array([(east, north)])), "Its centre lies")
+        return east, north, number("Its factor", parts[2], 1, pictures.MOST_ZOOM)
+
+    colours = "The gain is of a station at each place. The rest are of an event there."
+    clicks = {"station": "Click: add or remove", "move": "Move", "event": "Event", "zoom": "Zoom in"}
     page.add(
         *plan_controls(base),
-        Choice("colour", "Colour the map by", colours, "relief", COLOURINGS, buttons=True),
+        Choice("colour", "Colour the map by", colours, "relief", COLOURINGS),
         Choice("when", "Before or after", "The new stations.", "after", {"before": "Before", "after": "After"}, True),
-        Choice(
-            "click", "A click on the map", "Adds or removes a station, or moves the event.", "station", clicks, True
-        ),
+        Choice("click", "A click on the map", "What it does.", "station", clicks, True, clears=("moving",)),
+        Whole("moving", "Station being moved", "", 0, 0, MAX_RECEIVERS),
+        Text("zoom", "Zoom", "", (), read=zoom),
         Choice("along", "Section", "Its direction.", "east", {"east": "West to east", "north": "South to north"}, True),
         Toggle("wide", "Show far stations", "Zooms out to every existing station.", False),
         Toggle("by_hand", "Placed by hand", "", False),
@@ -74,54 +86,39 @@ def add_controls(page: Page, base: Network) -> None:
     )
 
 
-def _sidebar(page: Page) -> None:
+def _sidebar(page: Page, scenario: Network) -> None:
+    network_controls.show_what_holds(page, scenario)
     with st.sidebar:
-        page.draw("question", *["threshold"] * (page["question"] == "above"), "receivers", "noise")
+        if scenario.has_requirement:
+            page.draw("share", "within", "magnitude", "zone", "zone_depths")
+            group(page, "More of the requirement", ("one_down", "minimise", "station_cost", "most_stations"))
+        else:
+            page.draw("question", *["threshold"] * (page["question"] == "above"), "receivers")
+        page.draw("velocities", *["model_error", "correlation"] * (scenario.velocities == PERCENTAGE))
+        page.draw("magnitude", "noise")
         page.draw("phases", label_visibility="collapsed")
-        page.draw("model_error", "correlation", "magnitude")
         for title, keys in GROUPS.items():
             group(page, title, keys)
         if not page.presenting:
-            group(page, "Estimator and search", [*METHOD_KEYS, *TRAINING_KEYS * REGISTRY[page["estimator"]].trains])
+            searching = [*METHOD_KEYS, *TRAINING_KEYS * REGISTRY[page["estimator"]].trains]
+            group(page, "Estimator and search", ["seed"] if scenario.has_requirement else searching)
         page.draw("present")
 
 
-def _sentence(plan: Plan, before: Verdict, after: Verdict, by_hand: bool) -> str:
-    """HTML."""
-    scenario, count = maps.network_of(plan), len(after.design)
-    old, new = (coverage.detection_limit(scenario, [*plan.existing, *each.design]) for each in (before, after))
-    if not count:
-        limit = "" if old is None else f", and detects magnitude <b>{old:z.1f}</b>"
-        subject = "As it stands, the network gives" if plan.existing else "With no station, we know only"
-        return f"{subject} <b>{words.level(scenario, before.accuracy)}</b>{limit}."
-    if not after.score.eig:
-        return (
-            "At these settings <b>the stations learn nothing</b> about the question, so the places shown mean nothing."
-        )
-    subject = words.receivers(count, "more station" if plan.existing and not by_hand else "station")
-    change = words.improvement(scenario, before.accuracy, after.accuracy, count == 1).replace(", and the", " and the")
-    ending = "s" * (count == 1)
-    if new is None:
-        limit = ""
-    elif old is None:
-        limit = f", and give{ending} a detection limit of magnitude <b>{new:z.1f}</b>"
-    elif f"{old:z.1f}" == f"{new:z.1f}":
-        limit = f", and leave{ending} the detection limit at magnitude <b>{new:z.1f}</b>"
-    else:
-        limit = f", and lower{ending} the detection limit from magnitude {old:z.1f} to <b>{new:z.1f}</b>"
-    asked = f"Is it {words.question(scenario).lower()} " * (scenario.threshold is not None)
-    return f"{asked}{f'Your {subject}' if by_hand else subject.capitalize()} {change}{limit}."
-
-
-def _assumed(scenario: Network, stations: Sequence[Position]) -> str:
-    shared = f"correlated over {scenario.correlation:,g} m" if scenario.correlation else "independent at each station"
-    model = (
-        f"a model error of {100 * scenario.model_error:g}%, {shared}" if scenario.model_error else "exact velocities"
-    )
-    text = f"With {scenario.noise:g} s picks{' at every station' * (scenario.magnitude == NONE)} and {model}."
-    if scenario.magnitude != NONE and (share := coverage.share_located(scenario, stations)) < 0.99:
-        text += f" At magnitude {scenario.magnitude:g}, only {words.percent(share)} of events get enough picks."
-    return text
+def _requirement_button(page: Page, scenario: Network, verdict: Verdict) -> None:
+    if not page.shows("share"):
+        return
+    if scenario.has_requirement:
+        dropped = dict.fromkeys((*network_controls.REQUIREMENT_KEYS, "colour"))
+        st.button("Drop the requirement", on_click=page.set, kwargs=dropped)
+        return
+    # It starts at a distance that about the present number of stations can meet.
+    errors = verdict.accuracy.by_picks or (500, 500)
+    distances = [each for each in scenario.about_settings["within"]["levels"] if each != NONE]
+    within = min(distances, key=lambda each: abs(math.log(each / (1.6 * errors[0]))))
+    chosen = {"share": 0.9, "within": scenario.within if scenario.has_distance else within, "colour": "pass"}
+    meaning = "Such as 90% of the events in a zone, located within 500 m. The search then finds the fewest stations."
+    st.button("Meet a requirement", help=meaning, on_click=page.set, kwargs=chosen | dict.fromkeys(("own", "by_hand")))
 
 
 def _why_slow(plan: Plan) -> str:
@@ -136,7 +133,7 @@ def _why_slow(plan: Plan) -> str:
 def _chosen_by(plan: Plan, found: Design) -> str:
     """The methods, unless they are the defaults."""
     scenario, estimator = plan.scenario, plan.method.estimator
-    if (estimator, plan.optimiser) == (scenario.referee, scenario.optimiser):
+    if has_requirement(plan) or (estimator, plan.optimiser) == (scenario.referee, scenario.optimiser):
         return ""
     judged = f", and judged by {scenario.referee}" * (estimator != scenario.referee)
     return f" Found by {plan.optimiser} with {estimator} in {words.duration(found.seconds)}{judged}."
@@ -165,51 +162,69 @@ def _field_files(plan: Plan, design: tuple[Position, ...]) -> None:
         st.caption("This place is made up, and so are its latitudes and longitudes.")
 
 
+def _worked_out(page: Page, plan: Plan, by_hand: bool) -> tuple[Answer, list[str], str]:
+    """The answer, its warnings, and a sentence on how it was found. Raises InputError."""
+    scenario, fixed = maps.network_of(plan), replace(plan, receivers=1)
+    with page.starting(results.as_it_is, [fixed]):
+        if by_hand:
+            after = page.attempt(results.judge, fixed, page["own"])
+            warnings, how = _misplaced(scenario, page["own"]), ""
+        else:
+            found, after = page.attempt(_search_of(plan), plan, heavy=is_heavy(plan))
+            warnings, how = [*found.warnings], _chosen_by(plan, found)
+        before = page.attempt(results.as_it_is, fixed)
+    others = page.attempt(alternatives, fixed, after.design)
+    if not by_hand and found.met is False:  # What limits it belongs with the answer.
+        how = " " + warnings.pop(0).partition(". ")[2]
+    cautions = one_of_each([*warnings, *after.accuracy.warnings, *before.score.warnings])
+    return Answer(plan, before, after, others, by_hand), list(cautions), how
+
+
+def _search_of(plan: Plan) -> Callable[[Plan], tuple[Design, Verdict]]:
+    return results.required if has_requirement(plan) else results.designed
+
+
 def show(page: Page, base: Network) -> None:
     plan, by_hand = plan_from(page.values, base), bool(page["own"] or page["by_hand"])
+    scenario = maps.network_of(plan)
     offer_able_methods(page, plan)
-    _sidebar(page)
-    scenario, fixed = maps.network_of(plan), replace(plan, receivers=1)
+    _sidebar(page, scenario)
     if not scenario.region.example:
         sharing.offer_to_save(page, plan)
     meanwhile = st.empty()
     is_new_place = st.session_state.get("network-drawn") != scenario.region.digest  # Its first design takes longest.
-    if is_new_place or (is_heavy(plan) and not by_hand and calls.known(results.designed, plan) is None):
+    if is_new_place or (is_heavy(plan) and not by_hand and calls.known(_search_of(plan), plan) is None):
         with meanwhile.container():
             st.html(words.answer("Working out the design…", "" if by_hand else _why_slow(plan)))
             with st.columns(pictures.WIDTHS)[0]:
                 maps.network_map(plan, (), pictures.HEIGHT).show(page.presenting)
         st.session_state["network-drawn"] = scenario.region.digest
     try:
-        with page.starting(results.as_it_is, [fixed]):
-            if by_hand:
-                after, warnings = page.attempt(results.judge, fixed, page["own"]), _misplaced(scenario, page["own"])
-            else:
-                found, after = page.attempt(results.designed, plan, heavy=is_heavy(plan))
-                warnings = [*found.warnings]
-            before = page.attempt(results.as_it_is, fixed)
+        answer, cautions, how = _worked_out(page, plan, by_hand)
     except InputError as error:
         meanwhile.empty()
         page.refuse(error)
-    sentence, detail = _sentence(plan, before, after, by_hand), _assumed(scenario, [*plan.existing, *after.design])
-    if not page.presenting:
-        detail += f" Expected information gain {words.nats(after.score.eig, after.score.stderr)}"
-        detail += f", up from {before.score.eig:.2f}." if plan.existing and after.design else "."
-        detail += "" if by_hand else _chosen_by(plan, found)
-    cautions = one_of_each([*warnings, *after.accuracy.warnings, *before.score.warnings])
-    detail += " ⚠ See below." * bool(cautions)
-    meanwhile.html(words.answer(sentence, detail))
+    before, after = answer.before, answer.after
+    basis = network_words.assumed(scenario, [*plan.existing, *after.design])
+    if not (page.presenting or scenario.has_requirement):
+        basis += f" Expected information gain {words.nats(after.score.eig, after.score.stderr)}"
+        basis += f", up from {before.score.eig:.2f}." if plan.existing and after.design else "."
+        basis += how
+    meanwhile.html(answer.html(basis + " ⚠ See below." * bool(cautions), how * scenario.has_requirement))
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        page.draw("colour", "when", "click", label_visibility="collapsed")
+        page.draw("colour", label_visibility="collapsed", width=175)
+        page.draw("when", "click", label_visibility="collapsed")
+        if page["zoom"]:
+            st.button("Zoom out", on_click=page.set, kwargs={"zoom": None})
+        _requirement_button(page, scenario, after)
     figures, doubts = pictures.show(page, plan, after.design, by_hand)
-    result = comparison.row(scenario, words.question(scenario), after, not page.presenting)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         if page.shows("own"):
             pictures.buttons(page, plan, by_hand)
-        comparison.pin_button(page, page.page, result)
+        pinning.button(page, plan, after)
         page.draw("along", label_visibility="collapsed")
         page.draw(*["wide"] * (maps.frame(scenario) != maps.frame(scenario, True)))
-    comparison.pinned(page, page.page, result)
+    pinning.show(page, plan, after)
     page.warn([*cautions, *doubts])
     if not by_hand and (summary := scenario.make_space().screening.summary) not in ("", *cautions):
         st.caption(words.plain(summary))
@@ -218,17 +233,23 @@ def show(page: Page, base: Network) -> None:
         if name == "sites":
             _field_files(plan, after.design)
         elif name == "own":
-            counted = replace(plan, receivers=len(after.design) or plan.receivers)
+            counted = replace(plan, scenario=scenario.but(share=NONE), receivers=len(after.design) or plan.receivers)
             comparison.compare(page, counted, page.compute(results.designed, counted, heavy=is_heavy(counted))[1])
         elif name == "how":
             explain(page, "network")
-        elif after.design:
-            code = exports.network_snippet(page["own"])
-            sharing.share(page, plan, sentence, figures, {}, code, after, by_hand=by_hand)
+        elif name == "picks":
+            own_picks.show(page, scenario)
+        elif after.design or scenario.has_requirement:
+            code = exports.network_snippet(page["own"] if by_hand else None)
+            # A closer search looks for more information, which is not what a requirement asks for.
+            acceptable = None if scenario.has_requirement else lambda other: True
+            sentence = answer.sentence + escape(how) * scenario.has_requirement
+            sharing.share(page, plan, sentence, figures, {}, code, after, acceptable, by_hand)
         else:
             sharing.link(page)
     kept = replace(plan, constraints=replace(plan.constraints, existing=(*plan.constraints.existing, *page["own"])))
-    address = {"v": VERSION, "scenario": base.name, "place": page["place"]} | address_of(kept, base)
+    address = links.versioned({"scenario": base.name, "place": page["place"]} | address_of(kept, base))
+    address = {key: text for key, text in address.items() if key not in network_controls.REQUIREMENT_KEYS}
     label = "How many, good or cheap, and what if one fails? Weigh the trade-offs"
     label += ", with your stations as existing ones" * bool(page["own"])
     st.page_link(script_of("tradeoffs"), label=label, icon=":material/arrow_forward:", query_params=address)

@@ -1,40 +1,25 @@
 """The map and the section, and what a click on them does."""
 
+from html import escape
+
 import numpy as np
 import streamlit as st
 
-from bedcore.arrays import Array, Position, as_design
-from bedcore.plan import MAX_RECEIVERS, Plan
-from bedcore.scenarios.network.scenario import NONE
+from bedcore.arrays import Array, Position
+from bedcore.plan import Plan
+from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.settings import NONE
 from pages.components.charts import locating, maps
 from pages.components.charts.figure import OWN, POSTERIOR, Figure
 from pages.components.frame import words
 from pages.components.page import Page
+from pages.components.views.network import editing
 from pages.components.views.network.colouring import colouring
 
 CELLS, SECTION_CELLS = 36, (24, 14)
 BEFORE_THE_LINE = "network-before-the-line"
+MOST_ZOOM = 64
 HEIGHT, WIDTHS = 440, (1.3, 1)
-
-
-def _toggle_station(page: Page, plan: Plan, design: tuple[Position, ...], place: Array, reach: float) -> None:
-    """Removes the station within `reach` metres of this place, or adds one."""
-    scenario = maps.network_of(plan)
-    lost = scenario.positions(scenario.lost)
-    stations = [*design, *scenario.existing, *lost]
-    away = np.abs(scenario.coordinates(np.array(stations)) - place).max(axis=1)
-    if not (away < reach).any():
-        new = maps.own_positions(scenario, place[None])[0]
-        if not scenario.continuous:
-            free = [each for each in as_design(scenario.candidates) if each not in design] or [new]
-            new = free[np.argmin(np.linalg.norm(scenario.coordinates(np.array(free)) - place, axis=1))]
-        page.set(own=[*design, new][-MAX_RECEIVERS:], by_hand=True)
-    elif (hit := stations[np.argmin(away)]) in design:
-        page.set(own=[each for each in design if each != hit], by_hand=True)
-    else:  # The new stations stay, so that the loss shows.
-        borehole = {scenario.station(each) for each, far in zip(stations, away, strict=True) if far < away.min() + 0.1}
-        names = set(scenario.lost) - borehole if hit in lost else {*scenario.lost, *borehole}
-        page.set(without=";".join(sorted(names)), own=design, by_hand=True)
 
 
 def _choose_event(page: Page, plan: Plan, event: Array) -> None:
@@ -59,9 +44,10 @@ def buttons(page: Page, plan: Plan, by_hand: bool) -> None:
     if BEFORE_THE_LINE in st.session_state:
         st.button("Back to my settings", type="primary", on_click=_back_from_the_line, args=(page,))
         return
-    reset = dict.fromkeys(("own", "by_hand", "without"))
+    reset = dict.fromkeys(("own", "by_hand", "without", "names"))
     st.button("Optimise again", disabled=not (by_hand or scenario.lost), on_click=page.set, kwargs=reset)
-    st.button("Clear", help="Remove the new stations.", on_click=page.set, kwargs={"own": None, "by_hand": True})
+    cleared = {"own": None, "names": None, "by_hand": True}
+    st.button("Clear", help="Remove the new stations.", on_click=page.set, kwargs=cleared)
     meaning = "Even with precise picks and exact velocities, they cannot tell an event from its mirror image."
     st.button("Three in a line", help=meaning, on_click=_three_in_a_line, args=(page, plan))
 
@@ -75,20 +61,29 @@ def _three_in_a_line(page: Page, plan: Plan) -> None:
     st.session_state.setdefault(BEFORE_THE_LINE, (scenario.region.digest, dict(page.texts)))
     page.set(own=maps.own_positions(scenario, line), by_hand=True, without="all", existing=None, phases=None, when=None)
     page.set(noise=float(f"{scenario.region.column.near / 3e5:.1g}"), model_error=0, magnitude=NONE)
+    page.set(share=None, names=None, zoom=None)
     # An event whose mirror image the prior expects about as much, or the prior alone would tell them apart.
     north = events[events[:, 1] >= np.quantile(events[:, 1], 0.88)]
     own, mirrored = map(scenario.log_prior(), (north, north * (1, -1, 1) + likely * (0, 2, 0)))
     _choose_event(page, plan, north[np.argmax(np.minimum(own, mirrored) - np.abs(own - mirrored))])
 
 
+def _mark_move(figure: Figure, scenario: Network, design: tuple[Position, ...], held: Position | None) -> None:
+    if held is None:
+        figure.hint = "Click the new station to move" if design else "There is no new station to move"
+        return
+    maps.mark_stations(figure, scenario, "", POSTERIOR, [held])
+    figure.hint = f"Click where {escape(editing.names_of(scenario, design)[held])} should go"
+
+
 def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) -> tuple[list[Figure], tuple[str, ...]]:
     """Gives the figures, and their warnings."""
     scenario, after, axis = maps.network_of(plan), page["when"] == "after", int(page["along"] == "north")
-    box, shown = maps.frame(scenario, page["wide"]), design if after else ()
+    box, shown = maps.zoomed(maps.frame(scenario, page["wide"]), page["zoom"]), design if after else ()
     found = page.compute(locating.locate, plan, shown, page["event"])
     colours = None
     if page["colour"] != "relief":
-        colours = page.compute(colouring, plan, design, page["colour"], after, box, found.truth[2])
+        colours = page.compute(colouring, plan, design, page["colour"], after, box)
     above = maps.ground_map(scenario, box, HEIGHT - 20 * bool(colours), colours.field if colours else None)
     section = maps.ground_section(scenario, box, axis, found.truth, 215)
     lost = scenario.positions(scenario.lost)
@@ -100,25 +95,32 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
         maps.mark_stations(figure, scenario, label * named, colour, shown, axes=axes)
         locating.mark_event(figure, found, axes, POSTERIOR, not named)
     maps.name_stations(above, scenario, shown)
+    maps.name_existing(above, scenario, [*plan.existing, *lost])
+    if page["click"] == "move":
+        _mark_move(above, scenario, design, editing.held(page, design))
     places, on_section = maps.cell_middles(above, CELLS, CELLS), maps.cell_middles(section, *SECTION_CELLS)
     heights = -scenario.region.relief.depth(places)
-    stations = [*plan.existing, *shown]
+    stations, names = [*plan.existing, *shown], editing.names_of(scenario, shown)
     tips = [
         f"{scenario.label(position)}, elevation {height:z,.0f} m"
         for position, height in zip(maps.own_positions(scenario, places), heights, strict=True)
     ]
     for station, place in zip(stations, scenario.coordinates(np.array(stations)), strict=True):
         if (away := np.abs(places - place).max(axis=1)).min() < (box.east - box.west) / CELLS:
-            tips[int(np.argmin(away))] = f"Station {scenario.label(station)}"
+            tips[int(np.argmin(away))] = f"Station {names.get(station) or scenario.label(station)}"
     maps.add_cells(above, CELLS, CELLS, tips)
     maps.add_cells(section, *SECTION_CELLS, "Put the event here")
 
     def from_above(index: float) -> None:
         if page["click"] == "event":
             _choose_event(page, plan, np.append(places[int(index)], found.truth[2]))
+        elif page["click"] == "zoom":
+            factor = min(2 * (page["zoom"][2] if page["zoom"] else 1), MOST_ZOOM)
+            page.set(zoom=(*places[int(index)].round().tolist(), factor))
+        elif page["click"] == "move":
+            editing.move(page, scenario, design, places[int(index)])
         else:
-            page.set(when=None)
-            _toggle_station(page, plan, design, places[int(index)], 0.9 * (box.east - box.west) / CELLS)
+            editing.toggle(page, scenario, design, places[int(index)], 0.9 * (box.east - box.west) / CELLS)
 
     def in_section(index: float) -> None:
         event = found.truth.copy()
@@ -129,7 +131,7 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     with left:
         if colours:
             st.html(colours.legend)
-        above.show(page.presenting, from_above if page.shows("own") or page["click"] == "event" else None)
+        above.show(page.presenting, from_above if page.shows("own") or page["click"] in ("event", "zoom") else None)
     with right:
         section.show(page.presenting, in_section if page.shows("event") else None)
         cases = {"": (POSTERIOR, found)}
@@ -142,5 +144,6 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
                 figure.show()
         st.caption(words.plain(found.sentence))
     if colours:
-        above.title += f": {colours.title.lower()}"
+        above.title += f": {colours.title[:1].lower()}{colours.title[1:]}"
+        above.legend |= colours.key
     return [above, section], found.warnings

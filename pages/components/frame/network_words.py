@@ -1,0 +1,178 @@
+"""A network's results and assumptions as sentences. Those that return HTML say so."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+
+from bedcore import coverage
+from bedcore.arrays import Position
+from bedcore.by_picks import TO_LOCATE, Performance
+from bedcore.requirements.alternatives import is_about_as_good
+from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.network.velocities import DELAYS, PERCENTAGE
+from bedcore.scenarios.settings import NONE
+from pages.components.frame import words
+
+VELOCITIES = {
+    "regional": "A regional model",
+    "corrected": "With station corrections",
+    "exact": "Exactly",
+    PERCENTAGE: "To a percentage",
+}
+ALTERNATIVES = {"ring": "A plain ring", "corrected": "With station corrections"}
+_VELOCITIES_ASSUMED = {
+    "regional": "a regional velocity model",
+    "corrected": "station corrections",
+    "exact": "exact velocities",
+}
+
+
+def metres(error: float) -> str:
+    """To two digits, as a third would be the simulation's scatter."""
+    return words.amount(float(f"{error:.2g}"), "m")
+
+
+def both_errors(errors: Sequence[float]) -> str:
+    return f"{metres(errors[0])} in epicentre and {metres(errors[1])} in depth"
+
+
+def share(scenario: Network, value: float) -> str:
+    """In whole percent, unless that would hide on which side of the requirement it lies."""
+    if not scenario.has_requirement or abs(value - float(scenario.share)) >= 0.01:
+        return words.percent(value)
+    return f"{int(1000 * value) / 10:g}%"
+
+
+def events(scenario: Network) -> str:
+    return "events" if scenario.magnitude == NONE else f"magnitude {scenario.magnitude:g} events"
+
+
+def zone(scenario: Network) -> str:
+    """Follows "events". It is empty for the expected ones."""
+    found = scenario.required_zone
+    if found.depths is None:
+        return ""
+    where = "under the expected epicentres" if found.shape is None else "in the zone"
+    if scenario.zone and ";" not in scenario.zone:
+        x, y, radius = map(float, scenario.zone.split(","))
+        where = f"within {radius:,g} m of {scenario.label((x, y))}"
+    return " {}, at depths of {:,.0f} to {:,.0f} m,".format(where, *found.depths)
+
+
+def within(scenario: Network) -> str:
+    return f"within {float(scenario.within):,g}\u00a0m" + " with any one station down" * (scenario.one_down == "yes")
+
+
+def requirement(scenario: Network) -> str:
+    """Such as "90% of magnitude 0.5 events located within 500 m"."""
+    return f"{100 * float(scenario.share):g}% of {events(scenario)}{zone(scenario)} located {within(scenario)}"
+
+
+def is_met(scenario: Network, found: Performance) -> bool:
+    return found.share is not None and found.share >= float(scenario.share)
+
+
+def locating(scenario: Network, subject: str, after: Performance, before: Performance | None) -> str:
+    """HTML. The `subject` is such as "With four more stations"."""
+    if after.by_picks is None:
+        return f"{subject}, <b>no event is located</b>: that takes P picks at {words.NUMBERS[TO_LOCATE]} stations."
+    text = f"{subject}, <b>{words.percent(after.located)}</b> of {events(scenario)} are located, to "
+    text += "<b>{}</b> in epicentre and <b>{}</b> in depth.".format(*map(metres, after.by_picks))
+    if before is None:
+        return text
+    if before.by_picks is None:
+        return f"{text} Before, none was."
+    return f"{text} Before: {words.percent(before.located)}, to {' and '.join(map(metres, before.by_picks))}."
+
+
+def verdict(scenario: Network, subject: str, after: Performance, before: Performance | None) -> str:
+    """HTML, for a scenario that has a distance."""
+    in_zone = "" if scenario.required_zone.is_expected_events else " in the zone"
+    reached = (
+        f"<b>{share(scenario, after.share or 0)}</b> of {events(scenario)}{in_zone} are located {within(scenario)}"
+    )
+    earlier = "" if before is None else f" Before: {share(scenario, before.share or 0)}."
+    if not scenario.has_requirement:
+        return f"{subject}, {reached}.{earlier}"
+    outcome = "is met" if is_met(scenario, after) else "is not met"
+    return f"{subject}, <b>the requirement of {100 * float(scenario.share):g}% {outcome}</b>: {reached}.{earlier}"
+
+
+def beside(scenario: Network, own: Performance, others: Mapping[str, Performance]) -> str:
+    """HTML: what a plain ring would give, and what station corrections would buy."""
+
+    def briefly(found: Performance) -> str:
+        if found.by_picks is None:
+            return "no event located"
+        parts = [" and ".join(map(metres, found.by_picks))]
+        parts += [f"{words.percent(found.located)} located"] * (abs(found.located - own.located) >= 0.005)
+        if found.share is not None:
+            parts.append(f"{share(scenario, found.share)} within {float(scenario.within):,g}\u00a0m")
+        return ", ".join(parts)
+
+    sentences = []
+    for name, found in others.items():
+        remark = ", <b>which is about as good</b>" * (name == "ring" and is_about_as_good(found, own))
+        if found.by_picks or own.by_picks:
+            sentences.append(f"<b>{ALTERNATIVES[name]}:</b> {escape(briefly(found))}{remark}.")
+    return " ".join(sentences)
+
+
+def columns(scenario: Network, found: Performance) -> dict[str, str]:
+    """For a table."""
+    epicentre, depth = map(metres, found.by_picks) if found.by_picks else ("–", "–")
+    cells = {"Located": words.percent(found.located), "Epicentre, by picks": epicentre, "Depth, by picks": depth}
+    if found.share is not None:
+        cells[words.capitalised(within(scenario))] = share(scenario, found.share)
+    return cells
+
+
+def velocities(scenario: Network) -> str:
+    """Follows "It assumes"."""
+    delays = scenario.delays
+    if not delays.size:
+        return _VELOCITIES_ASSUMED["exact"]
+    shared = f"shared over {delays.length:,g} m" if delays.length else "independent at each station"
+    if scenario.velocities == PERCENTAGE:
+        return f"a model error of {100 * delays.size:g}%, {shared}"
+    if delays == DELAYS[scenario.velocities]:
+        return _VELOCITIES_ASSUMED[scenario.velocities]
+    return f"a velocity error of {delays.size:g} √s, {shared}"
+
+
+def assumed(scenario: Network, stations: Sequence[Position]) -> str:
+    """In brief, with the detection limit and the background that it follows from."""
+    everywhere = " at every station" * (scenario.magnitude == NONE)
+    text = f"It assumes {scenario.noise:g} s picks{everywhere}, and {velocities(scenario)}."
+    background = f"Over a background of {scenario.background:g} nm"
+    if (limit := coverage.detection_limit(scenario, stations)) is not None:
+        return f"{text} {background}, the median event needs magnitude {limit:z.1f} to reach four stations."
+    return text if scenario.magnitude == NONE else f"{text} The background is {scenario.background:g} nm."
+
+
+def in_full(scenario: Network) -> str:
+    """The model, for a report."""
+    delays = scenario.delays
+    text = "Each station picks first arrivals, in flat layers, from an event whose origin time is unknown. "
+    text += f"It assumes {velocities(scenario)}"
+    if scenario.velocities == PERCENTAGE or not delays.size:
+        text += ". A model error is a share of each travel time. " if delays.size else ". "
+    else:
+        shared = f"shared over {delays.length:,g} m" if delays.length else "independent at each station"
+        text += (
+            f": P delays of {delays.size:g} s times the root of the travel time in seconds, {shared}, and S delays "
+            f"with a correlation of {delays.between_phases:g} to them. "
+        )
+    if scenario.magnitude == NONE:
+        text += "Every station picks every event. "
+    else:
+        fading = f"with a scatter of {scenario.scatter:g} in magnitude" if scenario.scatter else "as a sharp threshold"
+        text += (
+            f"Picks fade with distance {fading}. A station picks {scenario.uptime:.0%} of even large events, and S "
+            f"with {scenario.s_share:.0%} of its P picks. "
+        )
+    unlisted = ", scaled by each station's pick noise" * (scenario.backgrounds == "scaled")
+    return text + (
+        f"The background is horizontal displacement, Wood-Anderson filtered at gain 1{unlisted}. An event is located "
+        "if four stations pick P. Errors by the picks alone are of those events, with no prior. The others count all "
+        "events, with the expected ones as a prior."
+    )

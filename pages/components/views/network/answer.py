@@ -1,0 +1,90 @@
+"""The sentences above the map: what the design does, what else would do, and what that rests on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+
+from bedcore.by_picks import Performance
+from bedcore.plan import Plan
+from bedcore.scenarios.network.scenario import Network
+from bedcore.verdicts import Verdict
+from pages.components.charts import maps
+from pages.components.frame import network_words, words
+
+
+@dataclass(frozen=True)
+class Answer:
+    plan: Plan
+    before: Verdict
+    after: Verdict
+    others: Mapping[str, Performance]
+    """As `alternatives` gives them."""
+    by_hand: bool
+
+    @property
+    def _scenario(self) -> Network:
+        return maps.network_of(self.plan)
+
+    @property
+    def _subject(self) -> str:
+        count = len(self.after.design)
+        if not count:
+            return "As it stands" if self.plan.existing else "With no station"
+        if self.by_hand:
+            return f"With your {words.receivers(count, 'station')}"
+        return f"With {words.receivers(count, 'more station' if self.plan.existing else 'station')}"
+
+    @property
+    def _figures(self) -> tuple[Performance, Performance | None]:
+        """After; and before, if there is such a thing."""
+        has_before = self.after.design and self.plan.existing
+        return Performance.of(self.after.accuracy), Performance.of(self.before.accuracy) if has_before else None
+
+    @property
+    def sentence(self) -> str:
+        """HTML."""
+        scenario = self._scenario
+        if self.after.design and not self.after.score.eig and not scenario.has_requirement:
+            return "At these settings <b>the stations learn nothing</b> about the question, so the places mean nothing."
+        if scenario.has_requirement and scenario.has_distance:
+            return network_words.verdict(scenario, self._subject, *self._figures)
+        if scenario.threshold is None:
+            return network_words.locating(scenario, self._subject, *self._figures)
+        right = f"the answer is right in <b>{words.percent(self.after.accuracy.chance or 0)}</b> of surveys"
+        earlier = words.percent(min(self.before.accuracy.chance or 0, self.after.accuracy.chance or 0))
+        ending = f" Before: {earlier}." if self.after.design else ""
+        doubt = words.unreliable_mark(self.after.accuracy)
+        return f"Is it {words.question(scenario).lower()} {self._subject}, {right}{doubt}.{ending}"
+
+    def _with_prior(self) -> str:
+        """How the posterior's errors differ from those by the picks alone."""
+        accuracy = self.after.accuracy
+        known = words.level(self._scenario, accuracy)
+        if accuracy.chance is not None:
+            return "The answer also uses where events are expected."
+        if accuracy.by_picks is None:
+            return f"Using where events are expected too, we would know them to {known}."
+        unlocated = ", and counting the unlocated ones" * (accuracy.located is not None and accuracy.located < 1)
+        return f"Using where events are expected too{unlocated}, it is {known}."
+
+    @property
+    def details(self) -> list[str]:
+        """HTML paragraphs: the other figures, and the other layouts."""
+        scenario, (after, _) = self._scenario, self._figures
+        is_lead = scenario.threshold is None and not (scenario.has_requirement and scenario.has_distance)
+        figures = []
+        if after.by_picks and is_lead:
+            figures.append("That is by the picks alone, as an agency locates.")
+        elif after.by_picks:
+            figures.append(network_words.locating(scenario, "By the picks alone", after, None))
+        figures.append(escape(self._with_prior()))
+        if scenario.has_distance and not scenario.has_requirement:
+            figures.append(network_words.verdict(scenario, "By the picks alone", *self._figures))
+        if scenario.minimise == "cost" and self.after.design:
+            figures.append(f"The new stations cost {scenario.cost_of(self.after.design):,.10g}.")
+        return [" ".join(figures), network_words.beside(scenario, after, self.others)]
+
+    def html(self, basis: str, limit: str) -> str:
+        """The `basis` comes last, and what may `limit` a requirement follows the answer. Both are text."""
+        paragraphs = (f'<p class="detail">{each}</p>' for each in (*self.details, escape(basis)) if each)
+        return f'<div class="tight">{words.answer(self.sentence + escape(limit))}{"".join(paragraphs)}</div>'

@@ -1,0 +1,69 @@
+"""Adding, removing and moving stations by clicks. Places are in flat metres, and every site keeps its name."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bedcore.arrays import Array, Position, as_design
+from bedcore.plan import MAX_RECEIVERS
+from bedcore.scenarios.network.scenario import Network
+from bedcore.sites.fieldwork import sites_of
+from pages.components.charts import maps
+from pages.components.page import Page
+
+
+def names_of(scenario: Network, design: Sequence[Position]) -> dict[Position, str]:
+    """As they are exported."""
+    return {position: site["name"] for position, site in zip(design, sites_of(scenario, design), strict=True)}
+
+
+def _keep(page: Page, scenario: Network, design: Sequence[Position], names: dict[Position, str]) -> None:
+    """Makes this the visitor's own design. Names go into the address only if numbering would not give them."""
+    wanted = [names[each] for each in design if each in names and not scenario.station(each)]
+    numbered = names_of(scenario.but(names=""), design)
+    is_numbered = all(numbered[each] == names[each] for each in design if each in names and not scenario.station(each))
+    page.set(own=list(design), by_hand=True, names=None if is_numbered else ";".join(wanted), moving=None, when=None)
+
+
+def _site_at(scenario: Network, taken: Sequence[Position], place: Array) -> Position:
+    """The place itself, or where sites are listed the nearest free one."""
+    [clicked] = maps.own_positions(scenario, place[None])
+    if scenario.continuous:
+        return clicked
+    free = [each for each in as_design(scenario.candidates) if each not in taken] or [clicked]
+    return free[np.argmin(np.linalg.norm(scenario.coordinates(np.array(free)) - place, axis=1))]
+
+
+def _distances(scenario: Network, stations: Sequence[Position], place: Array) -> Array:
+    return np.abs(scenario.coordinates(np.array(stations)) - place).max(axis=1)
+
+
+def toggle(page: Page, scenario: Network, design: tuple[Position, ...], place: Array, reach: float) -> None:
+    """Removes the station within `reach` metres of this place, or adds one."""
+    lost, names = scenario.positions(scenario.lost), names_of(scenario, design)
+    stations = [*design, *scenario.existing, *lost]
+    away = _distances(scenario, stations, place)
+    if not (away < reach).any():
+        _keep(page, scenario, [*design, _site_at(scenario, design, place)][-MAX_RECEIVERS:], names)
+    elif (hit := stations[np.argmin(away)]) in design:
+        _keep(page, scenario, [each for each in design if each != hit], names)
+    else:  # The new stations stay, so that the loss shows.
+        borehole = {scenario.station(each) for each, far in zip(stations, away, strict=True) if far < away.min() + 0.1}
+        left_out = set(scenario.lost) - borehole if hit in lost else {*scenario.lost, *borehole}
+        _keep(page, scenario, design, names)
+        page.set(without=";".join(sorted(left_out)))
+
+
+def held(page: Page, design: tuple[Position, ...]) -> Position | None:
+    """The station that the next click moves."""
+    return design[page["moving"] - 1] if page["click"] == "move" and 0 < page["moving"] <= len(design) else None
+
+
+def move(page: Page, scenario: Network, design: tuple[Position, ...], place: Array) -> None:
+    """A first click takes up the nearest new station, and a second puts it down."""
+    if (old := held(page, design)) is None:
+        if design:
+            page.set(moving=1 + int(np.argmin(_distances(scenario, design, place))), when=None)
+        return
+    names, new = names_of(scenario, design), _site_at(scenario, [each for each in design if each != old], place)
+    _keep(page, scenario, [new if each == old else each for each in design], names | {new: names[old]})
