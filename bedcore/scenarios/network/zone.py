@@ -53,6 +53,13 @@ def checked_depths(value: Any, region: Region) -> str:
     return _spelt([top, bottom])
 
 
+def usual_depths(region: Region) -> tuple[float, float]:
+    """Those of a zone that has none of its own, in round metres."""
+    ends = np.quantile(region.clouds.typical[:, 2], USUAL_DEPTHS)
+    top, bottom = (ends.round(1 - int(np.floor(np.log10(np.ptp(ends))))) + 0).tolist()
+    return top, bottom
+
+
 def _points_in(shape: Any, unit: Array) -> Array:
     """Evenly spread over a polygon, from points of the `unit` square. Its triangles are picked by their areas."""
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(shape))
@@ -83,8 +90,7 @@ class Zone(NamedTuple):
             shape = shapely.Point(space.flat([(x, y)])[0]).buffer(radius)
         if not depths and shape is None:
             return cls(region, None, None)
-        usual = np.quantile(region.clouds.typical[:, 2], USUAL_DEPTHS)
-        top, bottom = map(float, depths.split(",") if depths else usual)
+        top, bottom = map(float, depths.split(",")) if depths else usual_depths(region)
         return cls(region, shape, (top, bottom))
 
     @property

@@ -115,11 +115,11 @@ def _blank_map(scenario: Network, box: Area, height: int) -> Figure:
     for line in (*lines[0], *lines[1]):
         figure.line("", GRATICULE, line.points[:, 0] / KM, line.points[:, 1] / KM, size=0.6, opacity=0.35)
     if not region.chart.geographic:
-        top, left = box.north - 0.03 * (box.north - box.south), box.west - 0.015 * (box.east - box.west)
         for line in lines[0]:
-            figure.add("note", x=line.crossing(0, top) / KM, y=top / KM, text=line.label, colour=GRATICULE)
+            figure.add("top_note", x=line.crossing(0, box.north) / KM, text=line.label, colour=GRATICULE)
         for line in lines[1]:
-            figure.add("note", x=left / KM, y=line.crossing(1, left) / KM, text=line.label, colour=GRATICULE)
+            if box.south < (north := line.crossing(1, box.west)) < box.north - 0.08 * (box.north - box.south):
+                figure.add("left_note", y=north / KM, text=line.label, colour=GRATICULE)
     return figure
 
 

@@ -34,6 +34,7 @@ def _build(mark: str) -> dict[str, Any]:
     pick = alt.selection_point(SELECTION, fields=["value"], toggle=False)
     frame = {"description": "frame:N"}  # It becomes an aria-label, by which a sweep shows one frame at a time.
     marker: dict[str, Any] = {"filled": True, "stroke": "currentColor", "strokeWidth": 0.8}
+    note: dict[str, Any] = {"align": "left", "fontSize": 10, "clip": True}
     lift = alt.ExprRef("-(datum.lift || 0)")
     charts = {
         "limits": lambda: chart.mark_text(text=""),
@@ -55,9 +56,9 @@ def _build(mark: str) -> dict[str, Any]:
         ),
         "frame_row": lambda: chart.mark_rect(opacity=0, cursor="ns-resize").encode(y="y:Q", y2="y2", **frame),
         "text": lambda: chart.mark_text(dy=-13, fontSize=12).encode(text="text:N", color=colour, **xy),
-        "note": lambda: chart.mark_text(align="left", dx=9, fontSize=10, clip=True).encode(
-            text="text:N", color=colour, **xy
-        ),
+        "note": lambda: chart.mark_text(**note, dx=9).encode(text="text:N", color=colour, **xy),
+        "top_note": lambda: chart.mark_text(**note, y=9, dx=3).encode(x="x:Q", text="text:N", color=colour),
+        "left_note": lambda: chart.mark_text(**note, x=3, dy=-6).encode(y="y:Q", text="text:N", color=colour),
         "label": lambda: chart.mark_text(align="left", dx=5, fontSize=13).encode(text="text:N", color=colour, **xy),
         # A click off any mark gives no coordinates, so invisible marks cover what can be picked.
         "strips": lambda: (
@@ -95,6 +96,8 @@ ORDER = (
     "frame_label",
     "frame_row",
     "note",
+    "top_note",
+    "left_note",
     "text",
     "label",
     "strips",

@@ -7,7 +7,7 @@ import numpy as np
 
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.network.velocities import FIGURES
-from bedcore.scenarios.network.zone import USUAL_DEPTHS
+from bedcore.scenarios.network.zone import usual_depths
 from bedcore.scenarios.settings import NONE
 from bedcore.sites.networks.examples import EXAMPLES
 from pages.components.frame.controls import Control, Points, Text
@@ -32,7 +32,7 @@ def own_controls(base: Network) -> list[Control]:
 
     units = "degrees" if base.region.chart.geographic else "metres"
     x, y = base.region.chart.own(base.region.middle[None, :2])[0].round(3 if base.region.chart.geographic else -2) + 0
-    top, bottom = np.quantile(base.region.clouds.typical[:, 2], USUAL_DEPTHS).round(-1) + 0
+    top, bottom = usual_depths(base.region)
     pair = "longitude,latitude" if base.region.chart.geographic else "east,north"
     otherwise = "your zone's file" if base.region.zone is not None else "the expected events"
     return [
@@ -79,7 +79,7 @@ def adapted(controls: list[Control], base: Network) -> list[Control]:
         "phases": {"options": {"ps": "P and S", "p": "P only"}, "buttons": True},
         "velocities": {"options": VELOCITIES, "clears": ("model_error", *FIGURES)},
         "model_error": {"names": PERCENT | {NONE: "not used"}},
-        "share": {"names": PERCENT},
+        "share": {"names": PERCENT | {NONE: "none"}},
         "minimise": {"options": {"stations": "Stations", "cost": "Cost"}},
         "step": {"names": {0: "auto"}},
         "receivers": {"label": "New stations", "help": "How many to place.", "default": 4, "levels": range(1, 21)},

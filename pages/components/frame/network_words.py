@@ -81,7 +81,7 @@ def locating(scenario: Network, subject: str, after: Performance, before: Perfor
         return text
     if before.by_picks is None:
         return f"{text} Before, none was."
-    return f"{text} Before: {words.percent(before.located)}, to {' and '.join(map(metres, before.by_picks))}."
+    return f"{text} Before: {words.percent(before.located)}, {' and '.join(map(metres, before.by_picks))}."
 
 
 def verdict(scenario: Network, subject: str, after: Performance, before: Performance | None) -> str:

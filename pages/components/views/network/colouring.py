@@ -46,6 +46,7 @@ class Colouring:
     field: Field | None
     title: str
     unit: str = ""
+    """Or any remark that follows the colours."""
     classes: tuple[str, ...] = ()
     """Their names, if they are not known by their edges."""
 
@@ -60,8 +61,8 @@ class Colouring:
         """HTML: the colours, with the value at which each gives way to the next."""
         swatches = ""
         if field := self.field:
-            texts = self.classes or (*(f"{edge:z,.10g}" for edge in field.edges), self.unit)
-            swatches = "".join(map(_swatch, field.colours.tolist(), texts))
+            texts = self.classes or (*(f"{edge:z,.10g}" for edge in field.edges), "")
+            swatches = "".join(map(_swatch, field.colours.tolist(), texts)) + f"{escape(self.unit)} "
             swatches += _swatch(NO_DATA, "seldom located") * (field.blank is not None and bool(field.blank.any()))
         return f'<div class="heading"><b>{escape(self.title)}</b><span>{swatches}</span></div>'
 
@@ -156,7 +157,7 @@ class _Painter:
         required, events = float(scenario.share), network_words.events(scenario)
         title = f"Where {100 * required:g}% of {events} are located within {float(scenario.within):,g} m, {self.depths}"
         field = Field(self.coverage(stations).share, np.array([required]), colours=FAIL_AND_PASS)
-        return Colouring(field, title + down, classes=("fails", "passes"))
+        return Colouring(field, title + down, "The verdict is on all the events together.", ("fails", "passes"))
 
 
 def colouring(plan: Plan, design: tuple[Position, ...], name: str, after: bool, box: Area) -> Colouring:

@@ -17,7 +17,7 @@ from bedcore.plan import MAX_RECEIVERS, Plan
 from bedcore.requirements import has_requirement
 from bedcore.requirements.alternatives import alternatives
 from bedcore.scenarios.network.scenario import Network
-from bedcore.scenarios.network.velocities import FIGURES, PERCENTAGE
+from bedcore.scenarios.network.velocities import DELAYS, FIGURES, PERCENTAGE
 from bedcore.scenarios.settings import NONE
 from bedcore.sites import fieldwork
 from bedcore.verdicts import Verdict
@@ -95,6 +95,8 @@ def _sidebar(page: Page, scenario: Network) -> None:
         else:
             page.draw("question", *["threshold"] * (page["question"] == "above"), "receivers")
         page.draw("velocities", *["model_error", "correlation"] * (scenario.velocities == PERCENTAGE))
+        if scenario.delays != DELAYS.get(scenario.velocities, scenario.delays):
+            st.caption("It has figures of your own, under Picks and delays.")
         page.draw("magnitude", "noise")
         page.draw("phases", label_visibility="collapsed")
         for title, keys in GROUPS.items():
