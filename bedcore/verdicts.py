@@ -155,7 +155,7 @@ def accuracy(scenario: Scenario, method: Method, design: Sequence[Position], fac
             f"A few rare surveys make most of the error, so it is only good to about {2 * found.scatter:.0%}."
         )
     result = replace(found.accuracy, warnings=(*scenario.notes, *failings), reliable=not failings)
-    if isinstance(scenario, Network) and np.all(factors == 1):
+    if isinstance(scenario, Network) and np.array_equal(factors, 1):
         result = replace(result, **performance(scenario, design, method.seed)._asdict())
         if result.by_picks and not experiment.sensor.is_unambiguous(experiment.places):
             return replace(result, warnings=(*result.warnings, IN_A_LINE))

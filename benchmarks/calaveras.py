@@ -52,20 +52,12 @@ class Trial:
         assert isinstance(network, Network)
         self.network = network.but(phases="p")
 
-    def real(self, rows: Sequence[int], velocities: str) -> Array:
-        """The rms misses of the epicentre and of the depth, in metres, over the events that four stations picked."""
+    def misses(self, rows: Sequence[int], velocities: str) -> Array:
+        """(events, epicentre and depth) in metres, for the events that four of these stations picked."""
         picks = (self.picks - self.corrections * (velocities == "corrected"))[:, rows]
         located = np.isfinite(picks).sum(axis=1) >= 4
-        misses = self.locator.locate(self.stations[list(rows)], picks[located]) - self.truths[located]
-        east, north, depth = np.mean(misses**2, axis=0)
-        return 1000 * np.sqrt([east + north, depth])
-
-    def typical(self, rows: Sequence[int], velocities: str) -> Array:
-        """As `real`, but the medians. A few wild locations do not sway them."""
-        picks = (self.picks - self.corrections * (velocities == "corrected"))[:, rows]
-        located = np.isfinite(picks).sum(axis=1) >= 4
-        misses = self.locator.locate(self.stations[list(rows)], picks[located]) - self.truths[located]
-        return 1000 * np.median([np.linalg.norm(misses[:, :2], axis=1), np.abs(misses[:, 2])], axis=1)
+        offsets = 1000 * (self.locator.locate(self.stations[list(rows)], picks[located]) - self.truths[located])
+        return np.column_stack([np.linalg.norm(offsets[:, :2], axis=1), np.abs(offsets[:, 2])])
 
     def stated(self, rows: Sequence[int], velocities: str) -> Array:
         """`by_picks`, for the epicentre and the depth."""
@@ -85,6 +77,28 @@ def subnetworks(size: int, count: int) -> list[list[int]]:
     return [sorted(rng.choice(STATIONS, size, replace=False).tolist()) for _ in range(count)]
 
 
+def _median(misses: Array) -> Array:
+    return np.median(misses, axis=0)
+
+
+def _rms(misses: Array) -> Array:
+    return np.sqrt(np.mean(misses**2, axis=0))
+
+
+def _row(trial: Trial, velocities: str, size: int, count: int) -> list[str]:
+    drawn = subnetworks(size, count)
+    stated = np.array([trial.stated(rows, velocities) for rows in drawn])
+    misses = [trial.misses(rows, velocities) for rows in drawn]
+    cells = [velocities, str(size), "{:,.0f}, {:,.0f}".format(*_median(stated))]
+    cells += ["{:.2f}, {:.2f}".format(*_median([*map(measure, misses)] / stated)) for measure in (_median, _rms)]
+    chosen = [trial.misses(rows, velocities) for rows in trial.chosen(size, velocities).values()]
+    scores = (lambda each: _median(each)[0], lambda each: _rms(each)[0], lambda each: _median(np.hypot(*each.T)))
+    for score in scores:
+        at_random = np.array([score(each) for each in misses])
+        cells.append(", ".join(f"{np.mean(score(each) < at_random):.0%}" for each in chosen))
+    return cells
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, metavar="FOLDER")
@@ -93,26 +107,13 @@ def main() -> None:
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         trial = Trial(given.data, Path(folder), given.layers)
+        print(
+            "| velocities | stations | stated: epicentre, depth | median miss over that | rms miss over that |", end=""
+        )
+        print(" beaten by the design, the ring: median epicentre | rms epicentre | median hypocentre |")
         for velocities in ("regional", "corrected"):
             for size in SIZES:
-                drawn = subnetworks(size, given.count)
-                stated = np.array([trial.stated(rows, velocities) for rows in drawn])
-                for measure in (trial.real, trial.typical):
-                    real = np.array([measure(rows, velocities) for rows in drawn])
-                    beaten = {
-                        name: f"{np.mean(measure(rows, velocities)[0] < real[:, 0]):.0%} "
-                        f"{np.mean(np.hypot(*measure(rows, velocities)) < np.hypot(*real.T)):.0%}"
-                        for name, rows in trial.chosen(size, velocities).items()
-                    }
-                    print(
-                        velocities,
-                        size,
-                        measure.__name__,
-                        np.median(real, axis=0).round(),
-                        np.median(real / stated, axis=0).round(2),
-                        beaten,
-                        flush=True,
-                    )
+                print("|", " | ".join(_row(trial, velocities, size, given.count)), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,8 @@ def test_the_python_example():
     assert len(names["best"].design) == 3
     exec(example("networks.md", "python"), names)
     assert len(names["best"].sites) == 3
+    exec(example("accuracy.md", "python"), names)
+    assert names["mine"].delays.size == names["fit"].velocity_error > 0
 
 
 def test_the_scenario_file_and_the_lesson(tmp_path):

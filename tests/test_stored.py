@@ -22,6 +22,13 @@ STUDIES = {
     "network": ("network", "laplace", {"step": 2000, "receivers": 1, "existing": [(3000, 3000)]}),
     "network-files": (STORED / "network-2.zip", "laplace", {"receivers": 1}),
     "network-catalogue": (STORED / "network-2-catalogue.zip", "laplace", {"receivers": 1}),
+    "network-defaults": (
+        bedcore.network(
+            stations=STORED / "stations-2.csv", read={"stations.decibels": "skip"}, gaussians=[(0, 0, 3000, 1000, 500)]
+        ),
+        "laplace",
+        {"receivers": 1, "magnitude": 0.3, "step": 1500},
+    ),
     "arrays": (bedcore.from_arrays(ARRAYS, 0.5), "dn", {}),
 }
 
@@ -78,6 +85,13 @@ def test_other_arrays_never_resume_a_study(other, stored, tmp_path):
     with pytest.raises(bedcore.InputError, match="other settings"):
         bedcore.study(bedcore.from_arrays(*other[:2], **other[2]), **small)
     assert out.read_text() == content and bedcore.study(bedcore.from_arrays(ARRAYS.copy(), 0.5), **small) == rows
+
+
+def test_a_file_that_leaves_its_defaults_unsaid_keeps_those_of_its_time():
+    then = json.loads((STORED / "networks-2-defaults.json").read_text())["network-2-defaults.zip"]
+    saved = loads(Upload.read(STORED / "network-2-defaults.zip"))
+    assert bedcore.eig(saved.plan.scenario, []).eig == pytest.approx(then, abs=0.1)
+    assert loads(Upload("again", dumps(saved)[0])).plan == saved.plan
 
 
 def test_a_networks_scenario_file_opens_with_its_numbers():

@@ -16,4 +16,5 @@ if __name__ == "__main__":
         importlib.import_module(library)
     bedcore.design("avo", noise=0.001)
     bedcore.eig("avo", [1000], estimator="var-posterior", samples=256, effort=0.1)
+    bedcore.design(bedcore.network(step=2500), 1, within=500, share=0.9)
     bedcore.design(bedcore.network(step=2500), 1)

@@ -20,7 +20,8 @@ Row = dict[str, Any]
 
 def _row(scenario: Scenario, verdict: Verdict, **own: Any) -> Row:
     score, accuracy = verdict.score, verdict.accuracy
-    return own | {
+    of_network = {} if accuracy.located is None else {"located": accuracy.located, "by_picks": accuracy.by_picks}
+    common = {
         "design": verdict.design,
         "eig": score.eig,
         "stderr": score.stderr,
@@ -29,6 +30,7 @@ def _row(scenario: Scenario, verdict: Verdict, **own: Any) -> Row:
         "warnings": tuple(dict.fromkeys(score.warnings + accuracy.warnings)),
         "reliable": accuracy.reliable,
     }
+    return own | common | of_network
 
 
 def _count(plan: Plan) -> list[Row]:

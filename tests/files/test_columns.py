@@ -104,10 +104,18 @@ def test_ground_motion_is_never_a_pick_error(heading, nanometres):
     assert found_in(text)["warnings"]
 
 
+@pytest.mark.parametrize("heading", ["noise (dB)", "background_db", "PSD [dB]"])
+def test_noise_power_in_decibels_is_a_background(heading):
+    """−120 dB is 1e-12 (m/s²)²/Hz. Over 1.741 Hz that is 1.32e-6 m/s² rms, and 3.75 times that at 5 Hz is 5.01 nm."""
+    stations = read("stations", f"name,lat,lon,{heading}\nA,-41,25,-120\nB,-41.1,25,-100\nC,-41,25.1,\n")
+    assert stations.background == pytest.approx([5.01, 50.1, np.nan], rel=0.002, nan_ok=True)
+    assert np.isnan(stations.noise).all()
+
+
 def test_each_station_detects_by_its_own_background():
     scenario = bedcore.network(stations=PLACES / "noise-b.csv", gaussians=GAUSSIAN)
     places = scenario.make_space().places([*scenario.existing, (25, -41)])
-    assert scenario.make_sensor().amplitudes_needed(places) / scenario.snr == pytest.approx([200, 100, 300, 200, 200])
+    assert scenario.background * scenario.make_sensor().backgrounds(places) == pytest.approx([200, 100, 300, 200, 200])
     assert scenario.noise == 0.02 and (places.noise == 1).all()
     with pytest.raises(bedcore.InputError, match=r"column 3.*noise_unit"):
         read("stations", "name,x,noise\nA,1000,2e-7")

@@ -15,12 +15,12 @@ REFERENCES = json.loads(Path(__file__).with_name("references.json").read_text())
 """From an independent tempered sampler, good to about 0.04 nats and 4%."""
 CLOUD = [(0, 0, 3000, 2000, 1000)]
 SCATTERED = np.array([(4000, 500, 0), (3000, 1500, 0), (-2500, 3000, 0), (-500, -4000, 0), (0, 0, 1500)])
-VAGUE = {"noise": 0.1, "model_error": 0.1, "correlation": 4000, "magnitude": 0.3}
+VAGUE = {"noise": 0.1, "model_error": 0.1, "correlation": 4000, "magnitude": 0.3, "scatter": 0, "uptime": 1}
 
 
 @pytest.mark.parametrize("case", REFERENCES, ids=lambda case: case["name"])
 def test_the_references(case, tmp_path):
-    scenario = in_gradient(tmp_path, case["stations"], gaussians=case["clouds"], **case["settings"])
+    scenario = in_gradient(tmp_path, case["stations"], gaussians=case["clouds"], velocities="exact", **case["settings"])
     found = bedcore.accuracy(scenario, [])
     assert bedcore.eig(scenario, []).eig == pytest.approx(case["eig"], abs=0.1)
     assert found.errors == pytest.approx(case["errors"], rel=0.08) and found.reliable
@@ -88,7 +88,7 @@ def test_every_question_with_detection_and_shared_errors(vague, lattice):
         after = brute_posterior(lattice, event, times(event[None])[0, heard] + noise)
         nats = [special.rel_entr(after.sum(axis=rest), prior.sum(axis=rest)).sum() for rest in ((), 2, (0, 1))]
         flat, weights, yes = events.reshape(-1, 3), after.ravel(), after[:, :, :10].sum()
-        variances = weights @ flat**2 - (weights @ flat) ** 2
+        variances = (weights @ flat - event) ** 2
         found.append([*nats, variances[:2].sum(), variances[2], max(yes, 1 - yes)])
     *nats, epicentre, depth, chance = np.mean(found, axis=0)
     for question, expected in zip(("all", "epicentre", "depth"), nats, strict=True):
@@ -135,7 +135,9 @@ def test_too_few_picks_leave_the_prior(vague):
 
 
 def test_three_stations_in_a_line_leave_a_mirror_image(tmp_path):
-    line = in_gradient(tmp_path, [(x, 0, 0) for x in (-5000, 0, 5000)], 3000, 0.5, gaussians=CLOUD, noise=0.005)
+    line = in_gradient(
+        tmp_path, [(x, 0, 0) for x in (-5000, 0, 5000)], 3000, 0.5, gaussians=CLOUD, noise=0.005, model_error=0
+    )
     found = bedcore.survey(line, [], (500, 2500, 3000))
     assert found.weights @ (found.samples[:, 1] < 0) == pytest.approx(0.5, abs=0.08)
     assert found.weights @ (np.abs(found.samples[:, 1]) < 1000) < 0.01
@@ -144,7 +146,7 @@ def test_three_stations_in_a_line_leave_a_mirror_image(tmp_path):
 
 
 def test_a_map_below_three_stations_follows_the_particles(tmp_path):
-    scenario = in_gradient(tmp_path, [(3000, 0, 0)], 3000, 0.5, gaussians=CLOUD, step=2000)
+    scenario = in_gradient(tmp_path, [(3000, 0, 0)], 3000, 0.5, gaussians=CLOUD, step=2000, model_error=0)
     curve = bedcore.curve(scenario)
     for index in range(3, len(curve.eig), 24):
         assert curve.eig[index] == pytest.approx(bedcore.eig(scenario, [curve.positions[index]]).eig, abs=0.2)

@@ -1,16 +1,19 @@
 """The Network page's script, without a browser."""
 
+import json
 import re
 import zipfile
 from io import BytesIO
 
+import numpy as np
 import pytest
 
 import bedcore
 from bedcore.files.upload import Upload
 from bedcore.sites.scenario_file import loads
-from pages.components.frame import words
 from pages.components.settings import address_of
+from pages.components.views.network import editing
+from tests.conftest import ROOT
 from tests.pages.test_pages import controls_of, ends, errors, press, run, run_snippet, text, visit
 
 pytestmark = pytest.mark.slow
@@ -23,10 +26,13 @@ def captions(app):
 def test_the_answer_is_the_engines_and_the_exports_reproduce_it(downloads, tmp_path):
     app = visit("network?place=storage&receivers=2&phases=p&magnitude=none&tab=share")
     result = run_snippet(downloads, tmp_path)
-    epicentre, depth = bedcore.accuracy(result["scenario"], result["stations"]).errors
-    assert re.search(
-        rf"Two more stations cut .* to ±{words.figure(epicentre)} m .* ±{words.figure(depth)} m", text(app)
+    found = bedcore.accuracy(result["scenario"], result["stations"])
+    figures = (
+        "±{:.0f} m.*±{:.0f} m".format(*(float(f"{each:.2g}") for each in pair))
+        for pair in (found.by_picks, found.errors)
     )
+    assert re.search("With two more stations, 100% .* {} .* expected too, it is {}".format(*figures), text(app))
+    assert "A plain ring:" in text(app) and "background of 5 nm" in text(app)
     plan = loads(Upload("saved", downloads["Scenario file"]())).plan
     assert plan.scenario == result["scenario"] and "made-up" in downloads["Report"]()
     assert address_of(plan, bedcore.network(example="storage")) == {
@@ -40,7 +46,7 @@ def test_three_in_a_line_show_their_mirror_image():
     for place in ("volcano", "storage"):
         app = visit(f"network?place={place}&by_hand=1")
         assert "mirror" not in captions(app) and "As it stands" in text(app)
-        assert "its mirror image" in captions(press(app, "Three in a line")) and "Your three stations" in text(app)
+        assert "its mirror image" in captions(press(app, "Three in a line")) and "your three stations" in text(app)
         assert "model error of 2%" in text(press(app, "Back to my settings")) and "As it stands" in text(app)
 
 
@@ -56,6 +62,10 @@ def test_the_controls_at_their_ends(monkeypatch):
         "spreading",
         "attenuation",
         "offset",
+        "scatter",
+        "uptime",
+        "s_share",
+        "within",
     )
     for end in (0, -1):
         query = "&".join(f"{key}={ends(controls[key])[end]}" for key in keys)
@@ -76,6 +86,74 @@ def test_tradeoffs(view, downloads):
     assert not errors(run(app)) and "N01" in downloads["Report"]()
 
 
+def test_a_requirement_its_exports_and_its_report(downloads, tmp_path):
+    app = visit("network?share=0.8&within=500&zone=0,0,2000&step=2000&colour=pass&tab=share")
+    result = run_snippet(downloads, tmp_path)
+    assert result["best"].met and "the requirement of 80% is met" in text(app) and "passes" in text(app)
+    report = downloads["Report"]()
+    assert "80% of magnitude 1 events within 2,000 m of (0, 0)" in report and "It is met." in report
+    assert all(each in report for each in ("model error of 2%", "background is 10 nm", "With station corrections"))
+    app = visit("network?share=0.9&within=50&step=2000&most_stations=2&velocities=regional&tab=share")
+    assert "is not met" in text(app) and "It is not met." in downloads["Report"]()
+    assert "nats" in text(press(app, "Drop the requirement"))
+    assert (
+        "As it stands" in text(visit("network?share=0.5&within=5000&tab=share")) and "is met" in downloads["Report"]()
+    )
+
+
+def test_a_pin_names_what_differs_and_repeats_the_headline():
+    app = press(visit("network?own=3000,3000;0,-4000;5000,0&magnitude=0.5"), "Pin")
+    located, epicentre = re.search(r"stations, (\d+%) of .*? to (±[\d,]+ m)", text(app)).groups()
+    app.query_params.update(own="3000,3000;6000,0", names="N01;N03", without="TOWN")
+    assert re.search(f"Pinned ?3 ?{located} ?{epicentre}", text(run(app)))
+    [said] = [each.value for each in app.text if each.value.startswith("What differs")]
+    assert said.startswith("What differs: TOWN and N02 removed; N03 moved. Of the same simulated events")
+
+
+def test_sites_keep_their_names_when_one_is_removed_moved_or_added():
+    class Clicks(dict):
+        def set(self, **values):
+            self.update(values)
+
+    page = Clicks(own=[(0.0, 3000.0), (4000.0, 0.0), (0.0, -4000.0)], names=None, click="move", moving=0)
+
+    def names_after(action, *place):
+        reach = [300] * (action is editing.toggle)
+        action(page, bedcore.network(names=page["names"] or ""), tuple(page["own"]), np.array(place), *reach)
+        page["moving"] = page["moving"] or 0
+        return editing.names_of(bedcore.network(names=page["names"] or ""), page["own"])
+
+    assert names_after(editing.toggle, 50, 3000) == {(4000, 0): "N02", (0, -4000): "N03"}
+    names_after(editing.move, 3500, 200)
+    assert names_after(editing.move, 5000, 1000) == {(5000, 1000): "N02", (0, -4000): "N03"}
+    assert names_after(editing.toggle, 0, 5000) == {(5000, 1000): "N02", (0, -4000): "N03", (0, 5000): "N01"}
+
+
+def test_a_fit_is_applied_with_one_click_and_undone_by_choosing_the_velocities():
+    app = press(visit("network?tab=picks&by_hand=1"), "Try it on made-up picks")
+    fit = bedcore.calibrate(
+        **{name: ROOT / f"assets/picks/{name}.csv" for name in ("model", "stations", "events", "picks")}
+    )
+    assert "a regional velocity model" in text(app) and "P picks against magnitude" in text(app)
+    assert f"{fit.noise} s picks at every station, and a velocity error of {fit.velocity_error}" in text(
+        press(app, "Use this fit")
+    )
+    app.selectbox(key="network-velocities").set_value("corrected")
+    assert ", and station corrections" in text(run(app)) and not errors(app)
+
+
+def test_a_link_of_version_1_to_ones_own_place_keeps_its_model():
+    link = "network?v=1&place=own&view=map&by_hand=1&magnitude=0.3"
+    then = json.loads((ROOT / "tests/stored/networks-2-defaults.json").read_text())[link]
+    app = visit("network?place=own")
+    app.session_state["session"].drafts["network"] = loads(
+        Upload.read(ROOT / "tests/stored/network-2-defaults.zip")
+    ).site
+    app.query_params = dict(pair.split("=") for pair in link.partition("?")[2].split("&"))
+    assert float(re.search(r"gain ([\d.]+)", text(run(app)))[1]) == pytest.approx(then, abs=0.1)
+    assert "model error of 2%, shared over 3,000 m" in text(app) and app.query_params["v"] in ("2", ["2"])
+
+
 def test_what_is_fetched_goes_into_the_scenario_file(centre, downloads):
     centre.lists["event"] = centre.lists["event"].replace("EventLocationName", "EventType").replace("||\n", "||qb\n", 2)
     app = visit("network?place=own")
@@ -83,7 +161,7 @@ def test_what_is_fetched_goes_into_the_scenario_file(centre, downloads):
     app.number_input[0].set_value(-39.28)
     app.number_input[1].set_value(175.57)
     press(press(app, "Fetch"), "Design the network")
-    assert not errors(app) and "model error of 2%" in text(app) and b",-39." in downloads["CSV"]
+    assert not errors(app) and "a regional velocity model" in text(app) and b",-39." in downloads["CSV"]
     assert any("2 of the 12 events are blasts" in each.value for each in app.warning)
     app.query_params["tab"] = "share"
     run(app)

@@ -32,7 +32,7 @@ def test_one_event_wants_a_ring_and_a_centre(tmp_path, count, central):
     sites = [(radius * share * np.sin(b), radius * share * np.cos(b)) for share in (0.4, 0.7, 1) for b in bearings]
     rows = "".join(f"C{index},{x:.2f},{y:.2f}\n" for index, (x, y) in enumerate([(0, 0)] * 3 + sites))
     (tmp_path / "sites.csv").write_text(f"name,x_m,y_m\n{rows}")
-    settings = {"candidates": tmp_path / "sites.csv", "phases": "p", "noise": noise}
+    settings = {"candidates": tmp_path / "sites.csv", "phases": "p", "noise": noise, "velocities": "exact"}
     found = bedcore.design(in_gradient(tmp_path, [], speed, 0, gaussians=[(0, 0, depth, sd, sd)], **settings), count)
     assert sorted(np.hypot(*np.transpose(found.design)).round(-2)) == [0] * central + [radius] * (count - central)
     angle = np.arctan2(radius, depth)
@@ -118,7 +118,7 @@ def test_listed_sites_keep_their_noise_depth_and_cost(tmp_path):
     (tmp_path / "sites.csv").write_text(f"name,x_m,y_m,depth_m,noise_s,cost\n{rows}")
     ring = [(6000, 0, 0), (-3000, 5200, 0), (-3000, -5200, 0)]
     own = {"candidates": tmp_path / "sites.csv", "gaussians": [(0, 0, 3000, 500, 300)], "phases": "p"}
-    scenario = in_gradient(tmp_path, ring, 4000, 0.1, **own)
+    scenario = in_gradient(tmp_path, ring, 4000, 0.1, velocities="exact", **own)
     found = bedcore.design(scenario, 2)
     assert {site["name"]: site["elevation"] for site in found.sites} == {"WELL": -1500, "NEAR": 0}
     assert bedcore.eig(scenario, "LOUD").eig < bedcore.eig(scenario, "NEAR").eig - 0.5

@@ -242,6 +242,14 @@ def test_a_wheel_built_from_the_git_url_serves_every_page(browser, tmp_path):
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     where = subprocess.check_output([python, "-I", "-c", "import bedcore; print(bedcore.__file__)"], text=True)
     assert where.startswith(str(packages))
+    # So is the compiled code, which would take half a minute to make again. numba knows a source by its size and time.
+    for source in (ROOT / "bedcore").rglob("*.py"):
+        copy = packages / source.relative_to(ROOT)
+        if copy.is_file() and copy.read_bytes() == source.read_bytes():
+            shutil.copystat(source, copy)
+            (copy.parent / "__pycache__").mkdir(exist_ok=True)
+            for cached in source.parent.glob(f"__pycache__/{source.stem}.*.nb[ic]"):
+                shutil.copy(cached, copy.parent / "__pycache__")
     with server([python.with_name("bedcore"), "app"], {"PYTHONPATH": ""}, tmp_path) as installed:
         for name in (*PAGES, "scenario?scenario=sounding&receivers=1"):
             with opened(browser, installed, name) as page:
@@ -272,7 +280,7 @@ def test_the_map_fits_a_small_screen_with_equal_axes_and_takes_clicks(browser, r
         box, picture = chart.bounding_box(), chart.locator("image")
         assert box["y"] + box["height"] <= 768
         assert float(picture.get_attribute("width")) == pytest.approx(float(picture.get_attribute("height")), rel=0.005)
-        for drawn, expected in ((1, "Your two stations"), (2, "Your one station")):
+        for drawn, expected in ((1, "your two stations"), (2, "your one station")):
             expect(chart.locator(f'path[fill="{OWN}"]')).to_have_count(drawn)
             page.wait_for_timeout(700)
             with redraw(page):
@@ -284,7 +292,7 @@ def test_files_on_a_map_lead_from_your_site_to_exported_sites(browser, running, 
     with opened(browser, running, "your_site") as page:
         upload(page, "Past events", "events.csv", (examples / "events-lat-lon.csv").read_bytes())
         page.get_by_role("button", name="design a network in 3-D").click()
-        expect(answer(page)).to_contain_text("Four stations cut")
+        expect(answer(page)).to_contain_text("With four stations")
         with page.expect_download() as download:
             page.get_by_test_id("stDownloadButton").get_by_role("button", name="KML").click()
         assert Path(download.value.path()).read_text().count("<Placemark>") == 4

@@ -93,7 +93,8 @@ def ends(control):
     if isinstance(control, Slider | Whole):
         return [control.low, control.high]
     if isinstance(control, Levels):
-        return [min(filter(None, control.levels)), max(control.levels)]
+        numbers = [each for each in control.levels if each and not isinstance(each, str)]
+        return [min(numbers), max(numbers)]
     return list(control.options) if isinstance(control, Choice | Several) else []
 
 
@@ -181,7 +182,7 @@ def test_the_dn_verdict_comes_and_goes():
         ("avo?depth=5", "depth must be from 100"),
         ("avo?own=99999", "off the line"),
         ("avo?colour=red", "'colour'"),
-        ("avo?v=2", "version '2'"),
+        ("avo?v=3", "version '3'"),
         ("avo?spacing=9999", "no room"),
         ("avo?optimiser=grid&receivers=3", "exactly 2"),
         ("co2?question=saturation&estimator=dn", "These can: quadrature"),

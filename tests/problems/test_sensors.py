@@ -79,10 +79,13 @@ def test_a_bound_keeps_its_side_and_warns_when_receivers_are_silent(name):
     assert any("Silent" in warning for warning in result.warnings)
 
 
-def test_a_question_about_one_parameter_when_only_some_truths_are_detected():
-    """Silence is no evidence, so the posterior is the usual Gaussian. But the prior is low where the truths now lie."""
+@pytest.mark.parametrize("is_evidence", [False, True])
+def test_a_question_about_one_parameter_when_only_some_truths_are_detected(is_evidence):
+    """A detection leaves the usual Gaussian, where the prior is low. A silence that counts cuts off the prior's tail."""
 
     class Picky(Gauge):
+        silence_is_evidence = is_evidence
+
         @property
         def detection(self):
             return lambda parameters, places: parameters[:, None, [0] * len(places)] > SD[0]
@@ -93,7 +96,7 @@ def test_a_question_about_one_parameter_when_only_some_truths_are_detected():
 
     scenario, design = Large(noise=0.02, channels=2, question="first"), [100, 450, 800]
     share, mean_square = stats.norm.sf(1), stats.truncnorm(1, np.inf).moment(2)
-    expected = share * (scenario.exact(design) + (mean_square - 1) / 2)
+    expected = share * (scenario.exact(design) + (mean_square - 1) / 2) - is_evidence * (1 - share) * np.log1p(-share)
     assert bedcore.eig(scenario, design).eig == pytest.approx(expected, abs=0.03)
 
 

@@ -85,7 +85,7 @@ def _table(plan: Plan, verdicts: dict[str, Verdict], nothing: Verdict) -> str:
 def _by_picks(plan: Plan, name: str, subject: Verdict, nothing: Verdict) -> str:
     """For a network: the requirement with its verdict, and the figures by the picks alone. Else it is empty."""
     scenario = plan.scenario
-    if not isinstance(scenario, Network):
+    if not isinstance(scenario, Network) or subject.accuracy.located is None:  # As for sensors of mixed types.
         return ""
     own, others = Performance.of(subject.accuracy), quietly(alternatives, plan, subject.design)
     found = {name: own} | {network_words.ALTERNATIVES[key]: each for key, each in others.items()}

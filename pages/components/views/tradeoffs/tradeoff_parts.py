@@ -7,15 +7,17 @@ from typing import Any
 
 import streamlit as st
 
+from bedcore.by_picks import Performance
 from bedcore.estimate import Estimate
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
 from bedcore.tradeoffs.views import Row
 from bedcore.verdicts import Accuracy, Verdict
 from pages.components.charts.error_series import MORE_COLOURS, error_series
 from pages.components.charts.figure import POSTERIOR, Axis, Figure
-from pages.components.frame import words
+from pages.components.frame import network_words, words
 from pages.components.page import Page
 
 BLUE = REGISTRY[REFEREE].colour
@@ -46,12 +48,16 @@ class Shown:
 
 
 def accuracy_of(row: Row) -> Accuracy:
-    return Accuracy(tuple(row["errors"].values()), row["chance"], row["warnings"], row["reliable"])
+    of_network = row.get("by_picks"), row.get("located")
+    return Accuracy(tuple(row["errors"].values()), row["chance"], row["warnings"], row["reliable"], *of_network)
 
 
 def cells(scenario: Scenario, row: Row) -> dict[str, str]:
     places = {words.at_heading(scenario): words.places(scenario, row["design"])} if row["design"] else {}
-    return places | words.columns(scenario, accuracy_of(row)) | {"EIG": words.nats(row["eig"], row["stderr"])}
+    found = words.columns(scenario, accuracy_of(row))
+    if isinstance(scenario, Network) and "located" in row:
+        found = network_words.columns(scenario, Performance.of(accuracy_of(row))) | found
+    return places | found | {"EIG": words.nats(row["eig"], row["stderr"])}
 
 
 def pinned(page: Page, scenario: Scenario, rows: Iterable[Row]) -> dict[str, str]:

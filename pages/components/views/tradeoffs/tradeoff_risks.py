@@ -165,6 +165,9 @@ def failures(page: Page, plan: Plan) -> Shown:
         f"{words.change(scenario, accuracy_of(planned), accuracy_of(worst))}. "
         f"Twice the noise would {words.change(scenario, accuracy_of(planned), accuracy_of(noisier))}."
     )
+    if planned.get("located", 0) - noisier.get("located", 0) >= 0.01:
+        usual, loud = (words.percent(row["located"]) for row in (planned, noisier))
+        sentence += f" The background doubles too, so <b>{loud}</b> of the events would be located, and not {usual}."
     regret = redesigned["eig"] - noisier["eig"]
     more = words.more(redesigned["eig"], noisier["eig"]) if page.plain else f"{words.nats(regret)} more"
     more = more if regret > 0.005 else "no more"
