@@ -19,6 +19,7 @@ from bedcore.plan import Plan
 from bedcore.scenarios.network.scenario import Network
 from benchmarks.browser_latency import WATCH, move, open_page
 from benchmarks.harness import chromium, server
+from benchmarks.simulated_picks import World, write
 
 TWO_CLOUDS = [(-4000, 0, 2000, 700, 400), (4000, 1000, 6000, 1500, 1200)]
 QUERIES = ("", "colour=gain", "colour=depth", "receivers=8", "place=storage&question=above")
@@ -82,6 +83,45 @@ def engine(folder: Path) -> None:
     print(f"random: median {np.median(scores):.2f}, best of {len(scores):,} {scores.max():.2f} nats")
 
 
+def _peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+
+
+def _timed_designs(scenario: Network, count: int | None, first_seed: int) -> tuple[float, list[int]]:
+    sizes: list[int] = []
+    seconds = median_seconds(
+        lambda seed: sizes.append(len(bedcore.design(scenario, count, seed=first_seed + seed).design))
+    )
+    return seconds, sizes
+
+
+def real_model(folder: Path) -> None:
+    """Designs with the usual delays and detection, and requirements."""
+    regional = eight_stations(folder).but(velocities="regional", noise=0.02)
+    small = regional.but(magnitude=1)
+    corrected = small.but(velocities="corrected", within=300, share=0.9)
+    requests: dict[str, tuple[Network, int | None]] = {
+        "eight stations, refereed, regional": (regional, 8),
+        "the same at magnitude 1": (small, 8),
+        "the fewest for 90% within 300 m, corrected": (corrected, None),
+        "the same with one down": (corrected.but(one_down="yes"), None),
+        "the fewest for 90% within 1,200 m, regional": (small.but(within=1200, share=0.9), None),
+        "no network passes": (small.but(within=300, share=0.9), None),
+    }
+    for index, (name, (scenario, count)) in enumerate(requests.items()):
+        seconds, sizes = _timed_designs(scenario, count, first_seed=10 * index)
+        print(f"{name}: {seconds:.2f} s, {sizes} stations", flush=True)
+
+
+def picks(folder: Path) -> None:
+    """It must be the first part of its run, for the peak of memory to be its own."""
+    files = write(World(stations=60, events=2600), folder)
+    start = time.perf_counter()
+    fit = bedcore.calibrate(files["model"], stations=files["stations"], events=files["events"], picks=files["picks"])
+    seconds = time.perf_counter() - start
+    print(f"calibration of {fit.picks + fit.bad_picks:,} picks: {seconds:.1f} s, {_peak_megabytes():.0f} MB")
+
+
 def large(folder: Path) -> None:
     rng = generator(0, "large")
     swarms = rng.normal((0, 0, 6000), (5000, 5000, 1500), (12, 3))
@@ -97,7 +137,7 @@ def large(folder: Path) -> None:
     print(
         f"40 + 20 stations, {len(scenario.candidates):,} candidates, 100,000 events: "
         f"{time.perf_counter() - start:.1f} s, "
-        f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB, errors {np.round(errors)}, "
+        f"{_peak_megabytes():.0f} MB, errors {np.round(errors)}, "
         f"longest silence {np.diff(reports).max():.1f} s"
     )
 
@@ -133,6 +173,7 @@ def calibrated(scenario: bedcore.Scenario, design: Sequence[Any], count: int) ->
 
 
 def calibration(_: Path) -> None:
+    usual: dict[str, Any] = {"velocities": "regional", "scatter": Network.scatter, "uptime": Network.uptime}
     print("| setting | located | 90% holds: east, north, depth | stated errors | rms misses |\n|---|---|---|---|---|")
     for example, changes in (
         ("volcano", {}),
@@ -141,9 +182,9 @@ def calibration(_: Path) -> None:
         ("volcano", {"phases": "p"}),
         ("volcano", {"magnitude": 0.5}),
         ("volcano", {"magnitude": 0.25}),
+        *(("volcano", usual | {"magnitude": magnitude}) for magnitude in (1.5, 1, 0.5, 0.25, 0, -0.5)),
+        ("volcano", usual | {"magnitude": 0.5, "velocities": "corrected"}),
         ("storage", {}),
-        ("storage", {"noise": 0.001}),
-        ("storage", {"noise": 0.1}),
     ):
         scenario = bedcore.network(example=example).but(**changes)
         assert isinstance(scenario, Network)
@@ -160,7 +201,7 @@ def calibration(_: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (large, engine, browser, calibration)}
+    parts = {part.__name__: part for part in (picks, large, engine, real_model, browser, calibration)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; all by default")
     for name in parser.parse_args().parts or parts:

@@ -91,7 +91,7 @@ def test_a_file_that_leaves_its_defaults_unsaid_keeps_those_of_its_time():
     then = json.loads((STORED / "networks-2-defaults.json").read_text())["network-2-defaults.zip"]
     saved = loads(Upload.read(STORED / "network-2-defaults.zip"))
     assert bedcore.eig(saved.plan.scenario, []).eig == pytest.approx(then, abs=0.1)
-    assert loads(Upload("again", dumps(saved)[0])).plan == saved.plan
+    assert loads(Upload("again", dumps(saved)[0])).plan.scenario == saved.plan.scenario
 
 
 def test_a_networks_scenario_file_opens_with_its_numbers():

@@ -31,6 +31,8 @@ SWEEPS = ((1, 1.0), (1, 0.15), (4, 0.04))
 """The effort of each sweep that moves every station, and the greatest shortfall for which it is worth making."""
 ROUGH_BY = 0.08
 """The most by which the search's own events misjudge a share: about three standard errors."""
+RESTARTS = 3
+"""Random designs from which to look for a smaller network too."""
 PRICE_CAPS = (0.75, 0.5, 0.25)
 """Quantiles of the sites' costs. More stations at cheaper sites may cost less in all."""
 SWAPS = 6
@@ -133,6 +135,10 @@ def _starts_with_one_less(search: ShareSearch, chosen: list[int]) -> Iterator[li
     yield max(([each for each in chosen if each != lost] for lost in chosen), key=search.rough_share)
     if len(chosen) > 1:
         yield search.best_ring(len(chosen) - 1)
+        # A short list of sites leaves few moves, and so has more poor peaks than a grid.
+        for _ in range(0 if search.is_large else RESTARTS):
+            wishes = search.rng.choice(search.feasible.points[search.feasible.open], len(chosen) - 1)
+            yield search.feasible.nearest_design(wishes)
 
 
 def fewest(search: ShareSearch) -> list[int]:

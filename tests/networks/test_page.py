@@ -28,7 +28,7 @@ def test_the_answer_is_the_engines_and_the_exports_reproduce_it(downloads, tmp_p
     result = run_snippet(downloads, tmp_path)
     found = bedcore.accuracy(result["scenario"], result["stations"])
     figures = (
-        "±{:.0f} m.*±{:.0f} m".format(*(float(f"{each:.2g}") for each in pair))
+        "±{:,.0f} m.*±{:,.0f} m".format(*(float(f"{each:.2g}") for each in pair))
         for pair in (found.by_picks, found.errors)
     )
     assert re.search("With two more stations, 100% .* {} .* expected too, it is {}".format(*figures), text(app))

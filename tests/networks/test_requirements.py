@@ -24,7 +24,7 @@ def listed(tmp_path_factory):
     path = tmp_path_factory.mktemp("listed") / "sites.csv"
     path.write_text("name,x_m,y_m,cost\n" + "".join(f"C{n},{x},{y},{cost}\n" for n, (x, y, cost) in enumerate(SITES)))
     return bedcore.network(
-        candidates=path, gaussians=CLOUD, velocities="corrected", magnitude=1, within=200, share=0.85
+        candidates=path, gaussians=CLOUD, velocities="corrected", magnitude=1, within=300, share=0.85
     )
 
 
@@ -46,12 +46,12 @@ def test_the_fewest_and_the_cheapest_are_those_of_trying_every_set(listed, passi
 
 
 def test_with_one_down_it_passes_whichever_is_lost(listed):
-    found = bedcore.design(listed, one_down=True, share=0.75)
+    found = bedcore.design(listed, one_down=True, share=0.8)
     without = [
         bedcore.accuracy(listed, each).share for each in itertools.combinations(found.design, len(found.design) - 1)
     ]
-    assert found.met and 0.75 <= min(without) == bedcore.accuracy(listed, found.design, one_down=True).share
-    assert len(found.design) > len(bedcore.design(listed, share=0.75).design)
+    assert found.met and 0.8 <= min(without) == bedcore.accuracy(listed, found.design, one_down=True).share
+    assert len(found.design) > len(bedcore.design(listed, share=0.8).design)
 
 
 @pytest.mark.parametrize(

@@ -81,7 +81,7 @@ def test_a_bound_keeps_its_side_and_warns_when_receivers_are_silent(name):
 
 @pytest.mark.parametrize("is_evidence", [False, True])
 def test_a_question_about_one_parameter_when_only_some_truths_are_detected(is_evidence):
-    """A detection leaves the usual Gaussian, where the prior is low. A silence that counts cuts off the prior's tail."""
+    """A detection leaves the usual Gaussian, where the prior is low. A silence that counts cuts off its tail."""
 
     class Picky(Gauge):
         silence_is_evidence = is_evidence
