@@ -14,9 +14,9 @@ from bedcore.estimators.particles.assessment import assess
 from bedcore.plan import Method
 from bedcore.scenarios.network.scenario import Network
 
-EVENTS_TIMES_STATIONS = 100
+EVENTS_TIMES_STATIONS = 400
 """At each point of a map. Larger networks cost more, and depend less on the luck of any one station."""
-BLUR = 1.0
+BLUR = 1.2
 """Steps of a map's lattice, over which its figures are averaged."""
 
 
@@ -72,7 +72,7 @@ def coverage(scenario: Network, design: Sequence[Position], lattice: Array, seed
 
     Each point has only a few events, so the figures are averaged with those of its neighbours.
     """
-    count = int(np.clip(EVENTS_TIMES_STATIONS // max(len(design), 1), 2, 12))
+    count = int(np.clip(EVENTS_TIMES_STATIONS // max(len(design), 1), 4, 20))
     flat = lattice.reshape(-1, 2).repeat(count, axis=0)
     # Neighbours take turns within each stratum of depth, so that together they cover all of it.
     turns = (np.arange(len(flat)) // count * (5**0.5 - 1) / 2) % 1

@@ -175,7 +175,7 @@ def calibrated(scenario: bedcore.Scenario, design: Sequence[Any], count: int) ->
 def calibration(_: Path) -> None:
     usual: dict[str, Any] = {"velocities": "regional", "scatter": Network.scatter, "uptime": Network.uptime}
     print("| setting | located | 90% holds: east, north, depth | stated errors | rms misses |\n|---|---|---|---|---|")
-    for example, changes in (
+    cases: tuple[tuple[str, dict[str, Any]], ...] = (
         ("volcano", {}),
         ("volcano", {"noise": 0.005}),
         ("volcano", {"noise": 0.5}),
@@ -185,7 +185,8 @@ def calibration(_: Path) -> None:
         *(("volcano", usual | {"magnitude": magnitude}) for magnitude in (1.5, 1, 0.5, 0.25, 0, -0.5)),
         ("volcano", usual | {"magnitude": 0.5, "velocities": "corrected"}),
         ("storage", {}),
-    ):
+    )
+    for example, changes in cases:
         scenario = bedcore.network(example=example).but(**changes)
         assert isinstance(scenario, Network)
         design = bedcore.design(scenario, 4).design

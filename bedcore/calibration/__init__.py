@@ -16,7 +16,7 @@ from bedcore.arrays import Array, generator
 from bedcore.calibration.delays import FEWEST_S, ErrorFit, fit_errors
 from bedcore.calibration.detection import FEWEST_EVENTS, fit_detection
 from bedcore.calibration.matching import Arrivals, event_rows, matched
-from bedcore.calibration.residuals import FREE, Residuals, residuals_of, screened, split
+from bedcore.calibration.residuals import FREE, Residuals, medians, residuals_of, screened, split
 from bedcore.calibration.result import Calibration, Evidence
 from bedcore.errors import InputError, choice, quoted
 from bedcore.files.picks import Picks, read_picks
@@ -39,6 +39,8 @@ FEWEST_SPARE = 30
 """Picks beyond those that it takes to locate the events and to measure the stations' delays."""
 FEW_STATIONS, MOST_ODD = 12, 3
 """With fewer stations the delays are rough, and a warning says so. At most so many are left out for odd delays."""
+POOR_SPEED, NO_FIT = 0.08, 3
+"""A model whose speed is off by the first share is warned of. One that is off by the second factor is refused."""
 SELDOM = 0.25
 """If S goes with a smaller share of the P picks than this, the network is taken to pick P alone."""
 DRAWN = 1500
@@ -83,9 +85,27 @@ def _require_enough(picks: Residuals) -> None:
         )
 
 
+def _check_speed(picks: Residuals, notes: Notes) -> None:
+    """Holds how fast the picks grow with distance against the model. Origin times do not enter that."""
+    later = picks.travel_time - medians(picks.travel_time, picks.event)
+    telling = np.abs(later) >= max(np.median(np.abs(later)), 1e-9)
+    ratio = 1 + np.median(picks.residual[telling] / later[telling]) if telling.any() else 1
+    if not 1 / NO_FIT < ratio < NO_FIT:
+        raise notes.fault(
+            f"its times grow with distance {ratio:.3g} times as fast as the model's. Check that they are seconds, and "
+            "that the stations, the events and the model belong to these picks."
+        )
+    if abs(ratio - 1) > POOR_SPEED:
+        notes.warn(
+            f"The model seems too {'slow' if ratio < 1 else 'fast'} by about {abs(ratio - 1):.0%}. That biases depths "
+            "by more than the velocity error says."
+        )
+
+
 def _errors(picks: Residuals, network: Network, places: Places, notes: Notes) -> tuple[ErrorFit, Array, Array]:
     """The fit, a mask of the picks that it used, and every pick's scatter."""
     _require_enough(picks)
+    _check_speed(picks, notes)
     with progress.span(0, 0.2):
         good, scatter = screened(picks, 2 * len(places))
     distances = cdist(places.coordinates, places.coordinates)

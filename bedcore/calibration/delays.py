@@ -31,8 +31,8 @@ LENGTH_SPREAD = 0.7
 """The standard deviation of the weak prior on the length's logarithm: a factor of two."""
 WORTH_TAKING_OFF = 0.5
 """Of the picks' scatter. Smaller fixed delays stay with the rest, as their own errors would pass for noise."""
-LEAST_SHARE = 0.25
-"""Of the changing delay. A noise below this is not believed, if the fixed delays are the larger part."""
+AS_NOISE = 0.25
+"""Of the fixed delays. Changing ones that are smaller than this count as noise."""
 NO_DELAYS = DELAYS["exact"]
 Misfit = Callable[[Delays, Array], float]
 """Minus the log-likelihood, from delays and from any further figures that are fitted with them."""
@@ -174,15 +174,29 @@ def _changing_part(events: _Events, widest: float, has_s: bool) -> tuple[Delays,
     return delays, noise
 
 
-def _fixed_part(fit: Split, distances: Array, has_s: bool) -> tuple[Delays, int | None]:
+def _without_common_shift(picks: Residuals, fit: Split, terms: Array) -> tuple[Array, Array]:
+    """The normal equations of these delays, less all that a shift of the whole catalogue would explain.
+
+    The small differences between the events' rays do measure that part, but only if the model is exactly right.
+    """
+    sums = [np.bincount(picks.term, each, len(fit.pull))[terms] for each in (picks.scale, *picks.jacobian.T)]
+    shifts = np.column_stack(sums[1:]) / sums[0][:, None]
+    normal, pull = fit.normal[np.ix_(terms, terms)], fit.pull[terms]
+    explained = normal @ shifts @ np.linalg.pinv(shifts.T @ normal @ shifts, 1e-12, hermitian=True) @ shifts.T
+    return normal - explained @ normal, pull - explained @ pull
+
+
+def _fixed_part(picks: Residuals, fit: Split, distances: Array, has_s: bool) -> tuple[Delays, int | None]:
     """And any odd station. With K the delays' covariance, they are integrated out of the `fit`'s normal equations."""
     terms = np.flatnonzero(fit.normal.diagonal() > 0)
-    normal, pull, (station, phase) = fit.normal[np.ix_(terms, terms)], fit.pull[terms], np.divmod(terms, 2)
+    (normal, pull), (station, phase) = _without_common_shift(picks, fit, terms), np.divmod(terms, 2)
     geometry = distances[np.ix_(station, station)], station == station[:, None], phase == phase[:, None]
     # In the eigenvectors of the normal matrix, each direction of the delays is measured with an error of its own.
     precisions, directions = np.linalg.eigh(normal)
-    measured = precisions > 1e-9 * precisions.max()
+    measured = precisions > 1e-9 * fit.normal.max()
     precisions, directions = precisions[measured], directions[:, measured]
+    if not measured.any():
+        return NO_DELAYS, None
     estimates = directions.T @ pull / precisions
 
     def covariance(delays: Delays) -> Array:
@@ -205,7 +219,7 @@ def fit_errors(picks: Residuals, scatter: Array, distances: Array) -> ErrorFit:
     has_s = int(picks.phase.sum()) >= FEWEST_S
     fit = split(picks, scatter**-2.0, FREE, 2 * len(distances))
     with progress.span(0, 0.2, "Fitting the stations' delays"):
-        fixed, odd_station = _fixed_part(fit, distances, has_s)
+        fixed, odd_station = _fixed_part(picks, fit, distances, has_s)
     # A station's delay has taken up a share of each of its picks' own errors, which is made up for here.
     left = fit.rest / np.sqrt(np.maximum(1 - fit.of_station, 1e-3))
     if fixed.size * np.median(picks.scale / scatter) < WORTH_TAKING_OFF:
@@ -213,8 +227,8 @@ def fit_errors(picks: Residuals, scatter: Array, distances: Array) -> ErrorFit:
     events = _Events(picks, left, distances)
     with progress.span(0.2, 1, "Fitting the noise"):
         changing, noise = _changing_part(events, distances.max(), has_s)
-    if changing.size < fixed.size and noise[0] < LEAST_SHARE * changing.size * np.median(events.scales):
-        # Far picks are poorer, which passes for delays that grow with time, and leaves the picks no noise at all.
+    if 0 < changing.size < AS_NOISE * fixed.size:
+        # Far picks are poorer, which passes for delays that grow with time, and can leave the picks no noise at all.
         _, changing, noise = _fitted(events.misfit, NO_DELAYS, has_s, np.full(len(noise), np.median(scatter)))
     s_factor = noise[1] / noise[0] if has_s else Network.s_factor
     return ErrorFit(float(noise[0]), float(s_factor), fixed, changing, odd_station)

@@ -69,7 +69,8 @@ def matched(picks: Picks, events: Events, stations: Sequence[str], notes: Notes)
             example = quoted(names[np.argmax(unknown)])
             if unknown.all():
                 raise notes.fault(f"none of its {kind}s, such as {example}, is named in the list of {kind}s.")
-            notes.warn(f"{unknown.sum():,} pick(s) are left out, as their {kind} is not in use, such as {example}.")
+            cause = "is not in the catalogue" if kind == "event" else "is not listed, or is too far away to be used"
+            notes.warn(f"{unknown.sum():,} pick(s) are left out, as their {kind} {cause}, such as {example}.")
     known = every.only((every.event >= 0) & (every.station >= 0))
     known = known.only(np.argsort(known.time))
     _, first = np.unique((known.event * len(stations) + known.station) * 2 + known.phase, return_index=True)

@@ -63,7 +63,8 @@ class Calibration:
             f"From {self.picks:,} picks of {self.events:,} events at {self.stations} stations; "
             f"{self.bad_picks:,} bad picks were left out.",
             f"A P pick's noise is {self.noise:g} s.",
-            f"The velocity error is {self.velocity_error:g} √s, {shared}. "
+            f"The velocity error is {self.velocity_error:g} √s: a P wave that has travelled for 1 s is off by that "
+            f"many seconds. It is {shared}. "
             f"Station corrections would remove {self.fixed_share:.0%} of the residuals' variance."
             if self.velocity_error
             else "The picks show no error of the velocities.",

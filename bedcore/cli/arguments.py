@@ -41,10 +41,13 @@ NETWORK = {
     "example": "volcano (default) or storage: what stands in if no file is given",
     "zone": "where a requirement holds: X,Y,RADIUS, corners X,Y;X,Y;..., or polygons; by default, the expected events",
 }
-REQUIREMENT = {
+NETWORK_SETTINGS = {
+    "velocities": "how well they are known: regional (default), corrected or exact",
+    "magnitude": "of the events; without it, every station picks",
     "within": "metres by which an epicentre may miss; the share of events that do no worse is then reported",
     "share": "such as 0.9: design finds the fewest new stations that reach it, up to --receivers or 20",
     "zone-depths": "TOP,BOTTOM in metres below sea level",
+    "one-down": "the share must hold with any one station down",
 }
 
 
@@ -116,19 +119,17 @@ def parser() -> Parser:
         network = each.add_argument_group(
             "a network",
             "Positions are X,Y;X,Y in the stations' own coordinates: metres east and north, or longitude and latitude. "
-            "A --gaussian is X,Y,DEPTH,HORIZONTAL_SD,VERTICAL_SD. --set takes velocities (regional, corrected or "
-            "exact), phases, magnitude, background, step, slope, ground, minimise (stations or cost), and the other "
-            "settings of docs/networks.md. The background is nanometres of horizontal displacement, Wood-Anderson "
-            "filtered at gain 1.",
+            "A --gaussian is X,Y,DEPTH,HORIZONTAL_SD,VERTICAL_SD. --set takes phases, background, step, "
+            "slope, ground, minimise (stations or cost), and the other settings of docs/networks.md. The background is "
+            "nanometres of horizontal displacement, Wood-Anderson filtered at gain 1.",
         )
         for option, meaning in NETWORK.items():
             metavar = {"area": "WEST,EAST,SOUTH,NORTH", "example": "NAME", "zone": "ZONE"}.get(option, "FILE")
             action = "append" if option in SEVERAL_FILES else "store"
             network.add_argument(f"--{option}", action=action, metavar=metavar, help=meaning)
-        for option, meaning in REQUIREMENT.items():
-            network.add_argument(f"--{option}", help=meaning)
-        meaning = "the share must hold with any one station down"
-        network.add_argument("--one-down", action="store_const", const="yes", help=meaning)
+        for option, meaning in NETWORK_SETTINGS.items():
+            as_flag: dict[str, Any] = {"action": "store_const", "const": "yes"} if option == "one-down" else {}
+            network.add_argument(f"--{option}", help=meaning, **as_flag)
         return each
 
     app = command(

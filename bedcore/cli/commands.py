@@ -17,7 +17,7 @@ from bedcore.api import functions as api
 from bedcore.api.options import ScenarioLike, names_files, plan_of
 from bedcore.arrays import Position, as_design
 from bedcore.cli import network_output
-from bedcore.cli.arguments import NETWORK, REQUIREMENT, SEARCH, SHARED, joined_negatives, one_file_each, parser
+from bedcore.cli.arguments import NETWORK, NETWORK_SETTINGS, SEARCH, SHARED, joined_negatives, one_file_each, parser
 from bedcore.cli.launcher import serve
 from bedcore.errors import InputError, choice, quoted
 from bedcore.estimate import position_columns
@@ -42,14 +42,14 @@ def _pairs(items: list[str]) -> dict[str, str]:
 
 def _request(given: Namespace) -> tuple[ScenarioLike, dict[str, Any]]:
     """The scenario, and the options to put over it."""
-    names = [name.replace("-", "_") for name in (*SHARED, *SEARCH, *REQUIREMENT, "one-down")]
+    names = [name.replace("-", "_") for name in (*SHARED, *SEARCH, *NETWORK_SETTINGS)]
     options = {name: value for name in names if (value := getattr(given, name, None)) is not None}
     if getattr(given, "exclude", None):
         options["exclude"] = ",".join(given.exclude)
     settings = _pairs(given.set)
     others = () if given.scenario.lower().endswith(".py") else vars(given)  # A user's slider may be called area.
-    reserved = {*(name.replace("-", "_") for name in (*SHARED, *SEARCH)), "scenario", "design", "fixed", *others}
-    if own_option := settings.keys() & reserved:
+    either_way = {name.replace("-", "_") for name in NETWORK_SETTINGS}
+    if own_option := (settings.keys() - either_way) & {*names, "scenario", "design", "fixed", *others}:
         raise InputError(f"{min(own_option)} is not for --set. See --help for its own option.")
     own_model = given.model not in (None, "synthetic", "marmousi2") and os.path.isfile(given.model)  # noqa: PTH113
     own_files = given.stations or given.events or given.gaussian or given.read

@@ -13,7 +13,7 @@ from bedcore.verdicts import Accuracy
 if TYPE_CHECKING:
     from bedcore.calibration import Calibration
 
-ALTERNATIVES = {"ring": "A plain ring of as many", "corrected": "With station corrections"}
+ALTERNATIVES = {"ring": "A plain ring of as many", "corrected": "These sites, with corrections"}
 
 
 def _errors(errors: Sequence[float]) -> str:
@@ -25,10 +25,10 @@ def _errors(errors: Sequence[float]) -> str:
 def _performance(scenario: Network, found: Performance) -> str:
     if found.by_picks is None:
         return f"no event is located, which takes P picks at {TO_LOCATE} stations"
-    text = f"{found.located:.0%} of events are located, to {_errors(found.by_picks)}"
+    text = f"{found.located:.0%} of the expected events are located, to {_errors(found.by_picks)}"
     if found.share is None:
         return text
-    of_zone = "" if scenario.required_zone.is_expected_events else " of the zone's"
+    of_zone = "" if scenario.required_zone.is_expected_events else " of the zone's events"
     one_down = " with any one station down" if scenario.one_down == "yes" else ""
     return f"{text}; {found.share:.1%}{of_zone} within {float(scenario.within):,g} m{one_down}"
 
@@ -49,7 +49,7 @@ def figures(plan: Plan, design: Sequence[Position], found: Accuracy) -> tuple[di
         values["share"] = own.share
     if own.share is not None and scenario.has_requirement:
         values["met"] = own.share >= float(scenario.share)
-        lines.append(f"The requirement of {100 * float(scenario.share):g}% is {'met' if values['met'] else 'not met'}.")
+        lines.append(f"The requirement is {'met' if values['met'] else 'not met'}: {scenario.requirement}.")
     if scenario.minimise == "cost":
         values["cost"] = scenario.cost_of(design)
         lines.append(f"The new stations cost {values['cost']:,.10g}.")

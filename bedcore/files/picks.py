@@ -25,7 +25,7 @@ from bedcore.files.upload import Upload
 HEADINGS = {
     "event": "event eventid evid id eventindex eventno eventnumber eventname orid",
     "station": "station sta stn code stationcode stationname stationid receiver",
-    "phase": "phase phasehint phasetype phasename type wave",
+    "phase": "phase iphase phasehint phasetype phasename type wave",
     "time": "time times timesec traveltime traveltimes tt tts t ts timems traveltimems arrivaltime arrivaltimes "
     "arrival picktime picktimes phasetime timestamp timeutc",
     "network": "network net networkcode",
@@ -128,7 +128,7 @@ def _columns(sheet: Sheet) -> dict[str, int]:
             found[role] = bare.index(name)
     if missing := [role for role in list(HEADINGS)[:4] if role not in found]:
         doubt = f"a table of picks needs columns headed event, station, phase and time, and it has no {missing[0]}."
-        raise sheet.notes.ask(doubt, "columns", hint="what each column holds")
+        raise sheet.notes.ask(doubt, "columns", hint="what each column holds, such as event,station,-,phase,time")
     return found
 
 
@@ -165,7 +165,8 @@ def _in_table(sheet: Sheet, origins: Events | None) -> Picks:
         # In the codes of HYPO71, 0 is the best pick and 4 is one that is not used.
         is_code = np.nanmax(weights, initial=0) > 1 and np.isin(weights[~np.isnan(weights)], range(10)).all()
         unused = weights >= 4 if is_code else (weights == 0) & np.any(np.abs(weights) > 0)
-        notes.assume(f"{unused.sum():,} pick(s) of no weight are left out. The others count alike.")
+        if unused.any():
+            notes.warn(f"{unused.sum():,} pick(s) of weight {'4 or more' if is_code else 0} are left out as unused.")
         usable &= ~unused
     if not usable.any():
         raise notes.fault("it holds no P or S pick with a time.")

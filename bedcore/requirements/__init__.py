@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from bedcore import by_picks, progress
-from bedcore.errors import InputError
 from bedcore.optimisers import Design, refereed
 from bedcore.plan import Plan
 from bedcore.requirements import limits
@@ -21,8 +20,6 @@ def meet_requirement(plan: Plan) -> Design:
     """The fewest or cheapest new stations that were found to pass. If none pass, it is the best of the most allowed."""
     scenario, seed = plan.scenario, plan.method.seed
     assert isinstance(scenario, Network)
-    if not scenario.has_distance:
-        raise InputError("A required share needs the distance too. Set within, in metres.")
     with progress.span(0, 0.85, "Looking for the least that passes"), clock.stopwatch() as seconds, progress.timed():
         search = ShareSearch(plan)
         design = search.feasible.design(cheapest(search) if scenario.minimise == "cost" else fewest(search))
@@ -32,5 +29,7 @@ def meet_requirement(plan: Plan) -> Design:
         if share >= float(scenario.share):
             return replace(found, met=True)
         limit = limits.limit_of(plan, design)
-    verdict = f"The requirement is not met: {len(design)} new station(s) reach {share:.1%}. {limit.sentence}"
+    verdict = (
+        f"The requirement is not met: {len(design)} new station(s) reach {limits.percent(share)}. {limit.sentence}"
+    )
     return replace(found, met=False, limited_by=limit.causes, warnings=(verdict, *found.warnings))

@@ -21,7 +21,7 @@ def _ring(plan: Plan, scenario: Network, count: int) -> tuple[Position, ...] | N
     feasible = FeasibleSet(replace(plan, receivers=1))
     if not count or feasible.capacity(feasible.open, count) < count:
         return None
-    if scenario.has_requirement and scenario.has_distance:
+    if scenario.has_requirement:
         return feasible.design(ShareSearch(plan).best_ring(count))
     return ring_design(replace(plan, receivers=count))
 

@@ -1,6 +1,7 @@
 """What keeps a network from its requirement. Each cause is taken away in turn, to see what share that would give."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from bedcore import by_picks
 from bedcore.arrays import Position, as_design
 from bedcore.plan import Plan
+from bedcore.requirements.fewest import ShareSearch, fewest
 from bedcore.scenarios.network.scenario import LEAST_NOISE, Network
 
 REMEDIES = {
@@ -28,6 +30,11 @@ class Limit(NamedTuple):
 
     causes: tuple[str, ...]
     sentence: str
+
+
+def percent(share: float) -> str:
+    """Rounded down, so that a share which falls short never reads as the required one."""
+    return f"{int(100 * share + 1e-9)}%"
 
 
 def _on_free_ground(scenario: Network, count: int) -> list[tuple[Position, ...]]:
@@ -57,6 +64,19 @@ def _share_without(plan: Plan, design: Sequence[Position], causes: Collection[st
     return by_picks.required_share(scenario, [*plan.existing, *best], seed)
 
 
+def _with_corrections(plan: Plan, design: Sequence[Position]) -> str:
+    """If they would let it pass, far fewer stations may do."""
+    scenario = plan.scenario.but(velocities="corrected")
+    assert isinstance(scenario, Network)
+    share = by_picks.required_share(scenario, [*plan.existing, *design], plan.method.seed)
+    if share < float(scenario.share):
+        return f"Station corrections would give {percent(share)}."
+    count = min(len(fewest(ShareSearch(replace(plan, scenario=scenario)))), len(design))
+    return (
+        f"With station corrections, {f'{count} new station(s)' if count else 'the network as it stands'} would meet it."
+    )
+
+
 def limit_of(plan: Plan, design: Sequence[Position]) -> Limit:
     """For a `design` that fails. Causes that alone keep it from passing come first, and else all that hold it back."""
     scenario = plan.scenario
@@ -71,10 +91,8 @@ def limit_of(plan: Plan, design: Sequence[Position]) -> Limit:
     if not (causes := causes or helpful):
         return Limit((), "Neither the velocities, the background nor the ground limits it. It needs more stations.")
     named = " and ".join(f"the {cause}" for cause in causes)
-    remedies = ", and ".join(f"{shares[cause]:.0%} {REMEDIES[cause]}" for cause in causes)
+    remedies = ", and ".join(f"{percent(shares[cause])} {REMEDIES[cause]}" for cause in causes)
     sentence = f"It is limited by {named}: the share would be {remedies}."
     if "velocities" in causes and scenario.gains_by_corrections:
-        corrected = scenario.but(velocities="corrected")
-        share = by_picks.required_share(corrected, [*plan.existing, *design], plan.method.seed)
-        sentence += f" Station corrections would give {share:.0%}."
+        sentence += f" {_with_corrections(plan, design)}"
     return Limit(tuple(causes), sentence)

@@ -91,10 +91,16 @@ def test_a_requirement_its_exports_and_its_report(downloads, tmp_path):
     result = run_snippet(downloads, tmp_path)
     assert result["best"].met and "the requirement of 80% is met" in text(app) and "passes" in text(app)
     report = downloads["Report"]()
-    assert "80% of magnitude 1 events within 2,000 m of (0, 0)" in report and "It is met." in report
-    assert all(each in report for each in ("model error of 2%", "background is 10 nm", "With station corrections"))
+    assert (
+        "80% of magnitude 1 events within 2,000 m of (0, 0)" in report
+        and "It is met" in report
+        and "ranked by EIG" not in report
+    )
+    assert all(each in report for each in ("model error of 2%", "background is 10 nm", "with station corrections"))
     app = visit("network?share=0.9&within=50&step=2000&most_stations=2&velocities=regional&tab=share")
     assert "is not met" in text(app) and "It is not met." in downloads["Report"]()
+    assert "needs a distance" in errors(visit("network?share=0.9&by_hand=1"))
+    assert "no verdict" in errors(visit("network?share=0.9&within=500&zone=1,2"))
     assert "nats" in text(press(app, "Drop the requirement"))
     assert (
         "As it stands" in text(visit("network?share=0.5&within=5000&tab=share")) and "is met" in downloads["Report"]()
@@ -129,7 +135,7 @@ def test_sites_keep_their_names_when_one_is_removed_moved_or_added():
     assert names_after(editing.toggle, 0, 5000) == {(5000, 1000): "N02", (0, -4000): "N03", (0, 5000): "N01"}
 
 
-def test_a_fit_is_applied_with_one_click_and_undone_by_choosing_the_velocities():
+def test_a_fit_is_applied_with_one_click_and_kept_while_other_velocities_are_tried():
     app = press(visit("network?tab=picks&by_hand=1"), "Try it on made-up picks")
     fit = bedcore.calibrate(
         **{name: ROOT / f"assets/picks/{name}.csv" for name in ("model", "stations", "events", "picks")}
@@ -140,6 +146,8 @@ def test_a_fit_is_applied_with_one_click_and_undone_by_choosing_the_velocities()
     )
     app.selectbox(key="network-velocities").set_value("corrected")
     assert ", and station corrections" in text(run(app)) and not errors(app)
+    app.selectbox(key="network-velocities").set_value("regional")
+    assert f"a velocity error of {fit.velocity_error}" in text(run(app))
 
 
 def test_a_link_of_version_1_to_ones_own_place_keeps_its_model():

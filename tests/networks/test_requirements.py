@@ -67,6 +67,7 @@ def test_a_failure_names_its_cause(cause, settings):
     found = bedcore.design("network", 7, within=400, share=0.8, step=1000, **settings)
     assert found.met is False and len(found.design) == 7 and found.limited_by[0] == cause
     assert "not met" in found.warnings[0] and f"limited by the {cause}" in found.warnings[0]
+    assert ("With station corrections, " in found.warnings[0]) == (cause == "velocities")
 
 
 def test_the_command_line(cli, tmp_path):
@@ -101,12 +102,18 @@ def test_a_zones_events_fill_it_evenly():
         ({"zone": "0,0,-5"}, "radius"),
         ({"zone": "9e6,0,100"}, "too far"),
         ({"zone_depths": "0,90000"}, "travel times go down only"),
-        ({"share": 90}, "share must be"),
+        ({"share": 90}, "such as 0.9 for 90%"),
     ],
 )
 def test_a_bad_requirement_is_refused_by_its_cause(settings, cause):
     with pytest.raises(bedcore.InputError, match=cause):
         bedcore.network(**settings)
+
+
+def test_what_would_pass_too_easily_is_warned_of():
+    notes = " ".join(bedcore.network(zone="0,0,3", zone_depths="0,10", within=500, share=0.9, magnitude=None).notes)
+    assert "6 m across" in notes and "only 0 to 10 m" in notes and "no magnitude" in notes
+    assert not bedcore.network(zone="0,0,3000", zone_depths="0,4000", within=500, share=0.9).notes
 
 
 def test_a_zone_from_a_file_is_that_of_its_corners_and_is_saved(tmp_path):

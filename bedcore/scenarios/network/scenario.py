@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -18,12 +19,12 @@ from bedcore.problems.question import Question
 from bedcore.problems.space import parts_of
 from bedcore.runtime import clock
 from bedcore.runtime.memo import Memo
-from bedcore.scenarios.base import Composed
 from bedcore.scenarios.network.region import FLAT_EARTH, Area, Region
+from bedcore.scenarios.network.settings import NetworkSettings
 from bedcore.scenarios.network.space import RegionMap
 from bedcore.scenarios.network.velocities import DELAYS, FIGURES, PERCENTAGE, USUAL_MODEL_ERROR
 from bedcore.scenarios.network.zone import Zone, checked_depths, checked_outline
-from bedcore.scenarios.settings import NONE, option, optional, setting, stepped
+from bedcore.scenarios.settings import NONE
 from bedcore.sensors.seismometer import Delays, Picking, Seismometer
 
 DEPTH = 2
@@ -34,12 +35,11 @@ USUAL_SLOPE = 30
 """Degrees. Loose rock rests at a little more than this, so steeper ground is no place to dig a vault."""
 SHARP_DETECTION = {"scatter": 0.0, "uptime": 1.0, "backgrounds": "scaled"}
 """The settings of the made-up examples, and of all that was stored before detection was a chance."""
-_STANDARD = MagnitudeScale()
 _travel_times = Memo(megabytes=100)
 
 
 @dataclass(frozen=True)
-class Network(Composed):
+class Network(NetworkSettings):
     """Seismometers on the map of a `Region`, whose clouds of events are the prior. docs/networks.md has the model."""
 
     name = "network"
@@ -48,133 +48,16 @@ class Network(Composed):
     questions = {"epicentre": 0, "depth": DEPTH}  # noqa: RUF012 (It is a ClassVar of Scenario.)
     threshold_range = (-9000.0, 800_000.0)
 
-    noise: float = 0.02
-    phases: str = option(("ps", "p"), "Phases", "S arrivals tell the distance, and so make up for the origin time.")
-    s_factor: float = stepped(2, 100, (1, 1.5, 2, 3, 4, 5), "S noise over P noise", "S is harder to pick.", 0.1)
-    model_error: float | str = optional(
-        0,
-        0.5,
-        (0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.1),
-        "Model error",
-        "What is not known of the velocities, as a share of each travel time. It replaces the choice of velocities.",
-        "not used",
-    )
-    correlation: float = stepped(
-        0,
-        1e7,
-        (0, 250, 500, 1000, 2000, 3000, 5000, 10_000, 20_000),
-        "Its correlation length (m)",
-        "Stations closer than this share much of their model error. With 0 they share none.",
-    )
-    magnitude: float | str = optional(
-        -6,
-        9,
-        np.arange(-3, 4.01, 0.25).tolist(),
-        "Magnitude",
-        "The smaller an event, the fewer stations pick it. At the far right, every station picks.",
-        "all pick",
-    )
-    background: float = stepped(
-        10,
-        1e9,
-        (0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000),
-        "Background (nm)",
-        "The ground's own motion, in nanometres of horizontal displacement, Wood-Anderson filtered at gain 1. A listed "
-        "station keeps its ratio to the median.",
-        1e-6,
-    )
-    snr: float = stepped(3, 1000, (1, 2, 3, 5, 10), "Signal over background", "What a pick needs.", 0.01)
-    spreading: float = setting(_STANDARD.spreading, 0.1, 3, 0.01, "Magnitude: spreading", "Times log₁₀ R (km).")
-    attenuation: float = stepped(
-        _STANDARD.attenuation, 0.1, (0, 0.001, 0.003, 0.005, 0.01, 0.02), "Magnitude: attenuation", "Times R (km)."
-    )
-    offset: float = setting(
-        _STANDARD.offset, -6, 3, 0.01, "Magnitude: offset", "With the amplitude as for the background."
-    )
-    area: str = ""
-    step: float = stepped(
-        0,
-        1e6,
-        (0, 50, 100, 200, 250, 400, 500, 1000, 2000, 5000),
-        "Grid step (m)",
-        "Between the places that are tried. With 0, there are about 2,500.",
-    )
-    slope: float = setting(90, 0, 90, 1, "Steepest ground (°)", "No new station stands on a steeper slope.")
-    ground: str = option(("anywhere", "land", "seabed"), "Ground", "Land is what the terrain has above sea level.")
-    without: str = ""
-    """Existing stations to leave out: their names with ; between, or all."""
-    velocities: str = option(
-        (*DELAYS, PERCENTAGE),
-        "How well are the velocities known?",
-        "Flat layers are wrong by a delay at each station. Corrections from well-located events remove most of it.",
-    )
-    velocity_error: float | str = optional(
-        0,
-        5,
-        (0, 0.01, 0.025, 0.05, 0.08, 0.13, 0.2, 0.3),
-        "Velocity error (√s)",
-        "The delay of a P wave that has travelled for 1 s. It grows as the root of the travel time.",
-        "as usual",
-    )
-    velocity_length: float | str = optional(
-        0,
-        1e7,
-        (0, 1000, 2000, 5000, 10_000, 20_000, 50_000),
-        "Its length (m)",
-        "Stations closer than this share much of their delay. With 0 they share none.",
-        "as usual",
-    )
-    ps_correlation: float | str = optional(
-        0, 0.99, (0, 0.5, 0.7, 0.9), "Correlation of P and S", "How closely S delays follow P delays.", "as usual"
-    )
-    scatter: float = stepped(
-        0.46,
-        5,
-        (0, 0.1, 0.2, 0.3, 0.46, 0.6, 0.8),
-        "Scatter of detection",
-        "In magnitude units. With 0, a station picks every event above its threshold and none below.",
-    )
-    uptime: float = setting(0.93, 0.01, 1, 0.01, "Uptime", "The share of even large events that a station picks.")
-    s_share: float = setting(1, 0, 1, 0.01, "S picks for each P pick", "It counts only if there is a magnitude.")
-    backgrounds: str = option(
-        ("usual", "scaled"),
-        "Unlisted backgrounds",
-        "A station with no background of its own has the usual one, or one that is scaled by its pick noise.",
-    )
-    within: float | str = optional(
-        1,
-        1e6,
-        (20, 50, 100, 150, 200, 300, 400, 500, 750, 1000, 1500, 2000, 3000, 5000),
-        "Located within (m)",
-        "The most by which an epicentre may miss.",
-        "any",
-    )
-    share: float | str = optional(
-        0.01,
-        0.999,
-        (0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.98, 0.99),
-        "Required share of events",
-        "Of the zone's events, those that must be located that closely.",
-        "none",
-    )
-    zone: str = ""
-    zone_depths: str = ""
-    one_down: str = option(("no", "yes"), "With any one station down", "The share must hold whichever one fails.")
-    minimise: str = option(("stations", "cost"), "Meet it with the least", "Listed sites may have costs of their own.")
-    station_cost: float = stepped(
-        0, 1e12, (0, 1, 10, 100, 1000, 5000, 10_000, 50_000), "Cost of a station", "Besides that of its site."
-    )
-    most_stations: float = stepped(
-        20, 50, (4, 6, 8, 10, 15, 20, 30, 40, 50), "Most new stations", "For a requirement.", low=1
-    )
-    names: str = ""
-    """Of the new sites, in order, with ; between."""
     region: Region = field(kw_only=True)
 
     def __post_init__(self) -> None:
         question = str(self.question).replace("hypocentre", "all").replace("shallower:", "above:")
         object.__setattr__(self, "question", question)
+        if re.fullmatch(r"[1-9]\d(?:\.\d*)?%?", str(self.share)):
+            raise InputError(f"share must be a fraction, such as 0.9 for 90%, not {quoted(self.share)}.")
         super().__post_init__()
+        if self.has_requirement and not self.has_distance:
+            raise InputError("A required share needs the distance too. Set within, in metres.")
         number("noise", self.noise, LEAST_NOISE, 100)
         blank = self.area is None or (isinstance(self.area, str) and not self.area.strip())
         object.__setattr__(self, "area", "" if blank else str(Area.of(self.area, self.region.chart.geographic)))
@@ -346,6 +229,24 @@ class Network(Composed):
         """Where the requirement holds."""
         return Zone.of(self.make_space(), self.zone, self.zone_depths)
 
+    @property
+    def requirement(self) -> str:
+        """In words, such as "90% of the expected magnitude 0.5 events located within 500 m"."""
+        events = "events" if self.magnitude == NONE else f"magnitude {self.magnitude:g} events"
+        zone, where = self.required_zone, "in the zone"
+        if self.zone and ";" not in self.zone:
+            x, y, radius = map(float, self.zone.split(","))
+            where = f"within {radius:,g} m of {self.label((x, y))}"
+        elif zone.shape is None:
+            where = "under the expected epicentres"
+        if zone.depths:
+            events = "{} {}, at depths of {:,.0f} to {:,.0f} m,".format(events, where, *zone.depths)
+        one_down = " with any one station down" if self.one_down == "yes" else ""
+        return (
+            f"{100 * float(self.share):g}% of {'' if zone.depths else 'the expected '}{events} "
+            f"located within {float(self.within):,g} m{one_down}"
+        )
+
     def cost_of(self, design: Iterable[Position]) -> float:
         """Of these new stations, with their sites."""
         return float(np.sum(self.station_cost + self.cost_at(self.make_space().array(design))))
@@ -358,6 +259,9 @@ class Network(Composed):
             notes.append("With no model error the velocities are taken as exact, so the errors are optimistic.")
         if self.threshold is not None and not 0.002 < self.target(region.clouds.typical).mean() < 0.998:
             notes.append(f"Nearly all expected events lie on one side of {self.threshold:,g} m, so little is in doubt.")
+        if self.has_requirement and self.magnitude == NONE:
+            notes.append("The requirement has no magnitude, so every station is taken to pick every event.")
+        notes += self.required_zone.doubts
         if not region.example:  # An example's counts are no cause for a warning, so pages show them apart.
             with contextlib.suppress(InputError):  # A grid that is too fine stops a search, but no score.
                 screening = self.make_space().screening

@@ -127,7 +127,9 @@ class RegionMap(Map):
         listed, geographic = self.region.listed, self.region.chart.geographic
         if isinstance(value, str) and value and value in listed.names:
             return tuple(listed.positions[listed.names.index(value)].tolist())
-        names, limits = (("longitude", "latitude"), (360, 90)) if geographic else ("XY", (1e8, 1e8))
+        names, limits = (
+            (("longitude", "latitude, which comes second,"), (360, 90)) if geographic else ("XY", (1e8, 1e8))
+        )
         point = self._pair(value, names, np.negative(limits), limits)
         if self.station(point):
             return point

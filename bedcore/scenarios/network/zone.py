@@ -14,6 +14,8 @@ from bedcore.scenarios.priors import picked, sobol
 
 USUAL_DEPTHS = (0.05, 0.95)
 """The quantiles of the expected events' depths that a zone spans, unless it has depths of its own."""
+LIKE_KM = 100
+"""A radius or depth below this, and far below the events' own spread, is warned of."""
 FORMS = "A zone is X,Y,RADIUS with the radius in metres, or three or more corners as X,Y;X,Y;X,Y"
 
 
@@ -97,6 +99,16 @@ class Zone(NamedTuple):
     def is_expected_events(self) -> bool:
         """Whether the user has set no zone."""
         return self.depths is None
+
+    @property
+    def doubts(self) -> list[str]:
+        """Warnings of sizes that were probably meant as kilometres. Such a zone would pass far too easily."""
+        spread, doubts = self.region.clouds.typical.std(axis=0), []
+        if self.depths and max(map(abs, self.depths)) < min(LIKE_KM, spread[2] / 10):
+            doubts.append("The zone spans depths of only {:g} to {:g} m. They are metres, not km.".format(*self.depths))
+        if self.shape is not None and (radius := (self.shape.area / np.pi) ** 0.5) < min(LIKE_KM, spread[0] / 10):
+            doubts.append(f"The zone is only about {2 * radius:.0f} m across. A radius is in metres, not km.")
+        return doubts
 
     def depths_at(self, flat: Array, quantiles: Array) -> Array:
         """Of events at these epicentres, each at its own one of the `quantiles`. None is above the ground."""

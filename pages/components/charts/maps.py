@@ -92,7 +92,11 @@ def name_existing(figure: Figure, scenario: Network, stations: Sequence[Position
     assert figure.x.limits
     room, taken = np.ptp(figure.x.limits) * np.array(NAME_ROOM), np.empty((0, 2))
     for station, place in zip(stations, scenario.coordinates(np.array(stations)) / KM, strict=True):
-        if (name := scenario.station(station)) and not (np.abs(taken - place) < room).all(axis=1).any():
+        if (
+            (name := scenario.station(station))
+            and _within(figure, place[0], place[1])
+            and not (np.abs(taken - place) < room).all(axis=1).any()
+        ):
             figure.add("note", x=place[0], y=place[1], text=name[:12], colour=ON_GROUND)
             taken = np.vstack([taken, place])
 

@@ -37,6 +37,8 @@ def choose_scenario(page: Page, default: str, networks: bool = False) -> Scenari
     assert base
     # Buttons would not fit the sidebar.
     page.add(*(replace(each, buttons=False) if isinstance(each, Choice) else each for each in plan_controls(base)))
+    if isinstance(base, Network):
+        network_controls.drop_share_without_distance(page)
     refuse_failing_settings(page, base)
     return base
 

@@ -65,6 +65,13 @@ def own_controls(base: Network) -> list[Control]:
     ]
 
 
+def drop_share_without_distance(page: State) -> None:
+    """Half a requirement makes no scenario."""
+    if page["share"] != NONE and page["within"] == NONE:
+        page.problems.append("A required share needs a distance too, so it is left out.")
+        page.values["share"] = NONE
+
+
 def show_what_holds(page: State, scenario: Network) -> None:
     """The choice of velocities and the model error each settle the other, so their widgets follow the scenario."""
     page.values |= {"velocities": scenario.velocities, "model_error": scenario.model_error}

@@ -18,7 +18,9 @@ VELOCITIES = {
     "exact": "Exactly",
     PERCENTAGE: "To a percentage",
 }
-ALTERNATIVES = {"ring": "A plain ring", "corrected": "With station corrections"}
+ALTERNATIVES = {"ring": "A plain ring", "corrected": "These sites, with station corrections"}
+PRECISION = 0.01
+"""Of a simulated share."""
 _VELOCITIES_ASSUMED = {
     "regional": "a regional velocity model",
     "corrected": "station corrections",
@@ -37,7 +39,7 @@ def both_errors(errors: Sequence[float]) -> str:
 
 def share(scenario: Network, value: float) -> str:
     """In whole percent, unless that would hide on which side of the requirement it lies."""
-    if not scenario.has_requirement or abs(value - float(scenario.share)) >= 0.01:
+    if not scenario.has_requirement or abs(value - float(scenario.share)) >= PRECISION:
         return words.percent(value)
     return f"{int(1000 * value) / 10:g}%"
 
@@ -46,36 +48,27 @@ def events(scenario: Network) -> str:
     return "events" if scenario.magnitude == NONE else f"magnitude {scenario.magnitude:g} events"
 
 
-def zone(scenario: Network) -> str:
-    """Follows "events". It is empty for the expected ones."""
-    found = scenario.required_zone
-    if found.depths is None:
-        return ""
-    where = "under the expected epicentres" if found.shape is None else "in the zone"
-    if scenario.zone and ";" not in scenario.zone:
-        x, y, radius = map(float, scenario.zone.split(","))
-        where = f"within {radius:,g} m of {scenario.label((x, y))}"
-    return " {}, at depths of {:,.0f} to {:,.0f} m,".format(where, *found.depths)
-
-
 def within(scenario: Network) -> str:
     return f"within {float(scenario.within):,g}\u00a0m" + " with any one station down" * (scenario.one_down == "yes")
 
 
-def requirement(scenario: Network) -> str:
-    """Such as "90% of magnitude 0.5 events located within 500 m"."""
-    return f"{100 * float(scenario.share):g}% of {events(scenario)}{zone(scenario)} located {within(scenario)}"
+def outcome(scenario: Network, found: Performance) -> str:
+    """Follows "The requirement is"."""
+    margin = (found.share or 0) - float(scenario.share)
+    return "not met" if margin < 0 else "met, but only just" if margin < PRECISION else "met"
 
 
-def is_met(scenario: Network, found: Performance) -> bool:
-    return found.share is not None and found.share >= float(scenario.share)
+def of_zone(scenario: Network) -> str:
+    """Follows a share that is not of the expected events."""
+    return "" if scenario.required_zone.is_expected_events else " of the zone"
 
 
 def locating(scenario: Network, subject: str, after: Performance, before: Performance | None) -> str:
     """HTML. The `subject` is such as "With four more stations"."""
     if after.by_picks is None:
         return f"{subject}, <b>no event is located</b>: that takes P picks at {words.NUMBERS[TO_LOCATE]} stations."
-    text = f"{subject}, <b>{words.percent(after.located)}</b> of {events(scenario)} are located, to "
+    which = "the expected " * bool(of_zone(scenario)) + events(scenario)
+    text = f"{subject}, <b>{words.percent(after.located)}</b> of {which} are located, to "
     text += "<b>{}</b> in epicentre and <b>{}</b> in depth.".format(*map(metres, after.by_picks))
     if before is None:
         return text
@@ -86,15 +79,13 @@ def locating(scenario: Network, subject: str, after: Performance, before: Perfor
 
 def verdict(scenario: Network, subject: str, after: Performance, before: Performance | None) -> str:
     """HTML, for a scenario that has a distance."""
-    in_zone = "" if scenario.required_zone.is_expected_events else " in the zone"
-    reached = (
-        f"<b>{share(scenario, after.share or 0)}</b> of {events(scenario)}{in_zone} are located {within(scenario)}"
-    )
+    which = f"{events(scenario)} in the zone" if of_zone(scenario) else f"the expected {events(scenario)}"
+    reached = f"<b>{share(scenario, after.share or 0)}</b> of {which} are located {within(scenario)}"
     earlier = "" if before is None else f" Before: {share(scenario, before.share or 0)}."
     if not scenario.has_requirement:
         return f"{subject}, {reached}.{earlier}"
-    outcome = "is met" if is_met(scenario, after) else "is not met"
-    return f"{subject}, <b>the requirement of {100 * float(scenario.share):g}% {outcome}</b>: {reached}.{earlier}"
+    judged = f"the requirement of {100 * float(scenario.share):g}% is {outcome(scenario, after)}"
+    return f"{subject}, <b>{judged}</b>: {reached}.{earlier}"
 
 
 def beside(scenario: Network, own: Performance, others: Mapping[str, Performance]) -> str:
@@ -106,7 +97,8 @@ def beside(scenario: Network, own: Performance, others: Mapping[str, Performance
         parts = [" and ".join(map(metres, found.by_picks))]
         parts += [f"{words.percent(found.located)} located"] * (abs(found.located - own.located) >= 0.005)
         if found.share is not None:
-            parts.append(f"{share(scenario, found.share)} within {float(scenario.within):,g}\u00a0m")
+            reached = f"{share(scenario, found.share)}{of_zone(scenario)} within {float(scenario.within):,g}\u00a0m"
+            parts = [reached] if of_zone(scenario) else [*parts, reached]  # The others are of other events.
         return ", ".join(parts)
 
     sentences = []
@@ -122,7 +114,7 @@ def columns(scenario: Network, found: Performance) -> dict[str, str]:
     epicentre, depth = map(metres, found.by_picks) if found.by_picks else ("–", "–")
     cells = {"Located": words.percent(found.located), "Epicentre, by picks": epicentre, "Depth, by picks": depth}
     if found.share is not None:
-        cells[words.capitalised(within(scenario))] = share(scenario, found.share)
+        cells[words.capitalised(f"{of_zone(scenario)} {within(scenario)}".strip())] = share(scenario, found.share)
     return cells
 
 
@@ -174,5 +166,6 @@ def in_full(scenario: Network) -> str:
     return text + (
         f"The background is horizontal displacement, Wood-Anderson filtered at gain 1{unlisted}. An event is located "
         "if four stations pick P. Errors by the picks alone are of those events, with no prior. The others count all "
-        "events, with the expected ones as a prior."
+        "events, with the expected ones as a prior. Both average over all the delays that a place might have. This "
+        "place has only one set, and may do clearly better or worse. Bad picks are taken to have been removed."
     )

@@ -68,6 +68,8 @@ class State:
         self.controls: dict[str, Control] = {}
         self.values: dict[str, Any] = {}
         self.problems: list[str] = []
+        self.unreadable: set[str] = set()
+        """The keys whose values in the address gave way to their defaults."""
         self._drawn: set[str] = set()
         self._widgets: set[str] = set()
         wanted = links.versioned(self.texts) if self.texts else {}
@@ -87,6 +89,7 @@ class State:
                 try:
                     self.values[control.key] = control.parse(self.texts[control.key])
                 except InputError as error:
+                    self.unreadable.add(control.key)
                     instead = control.encode(control.default)
                     self.problems.append(
                         f"{control.label}: {error} " + (f"{instead} is used instead." if instead else "It is left out.")

@@ -13,6 +13,7 @@ from bedcore.arrays import Array
 from bedcore.by_picks import Performance
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
+from bedcore.requirements import has_requirement
 from bedcore.requirements.alternatives import alternatives
 from bedcore.scenarios.network.scenario import Network
 from bedcore.sites.fieldwork import sites_of
@@ -28,6 +29,11 @@ from pages.components.frame.terms import terms_of
 from pages.components.page import asset
 from pages.components.share import exports
 from pages.components.share.assumptions import assumptions
+
+RANKING = (
+    '<p class="small">Designs are ranked by EIG, the expected information gain: one nat narrows the possibilities 2.7 '
+    "times.\nA higher EIG need not make every error smaller.</p>"
+)
 
 
 @dataclass(frozen=True)
@@ -92,9 +98,11 @@ def _by_picks(plan: Plan, name: str, subject: Verdict, nothing: Verdict) -> str:
     found |= {"No new station": Performance.of(nothing.accuracy)} if subject.design else {}
     rows = [{"Design": label} | network_words.columns(scenario, each) for label, each in found.items()]
     verdict = ""
-    if scenario.has_requirement and scenario.has_distance:
-        outcome = "met" if network_words.is_met(scenario, own) else "not met"
-        verdict = f"<p>The requirement is {escape(network_words.requirement(scenario))}. <b>It is {outcome}.</b></p>"
+    if scenario.has_requirement:
+        outcome = network_words.outcome(scenario, own)
+        verdict = f"<p>The requirement is {escape(scenario.requirement)}. <b>It is {outcome}.</b></p>"
+    if network_words.of_zone(scenario) and scenario.has_distance:
+        verdict += "<p>The last column is of the zone's events, and the others are of the expected events.</p>"
     return f"<h2>By the picks alone</h2>{verdict}{words.table(rows)}"
 
 
@@ -125,16 +133,21 @@ def report(brief: Brief) -> str:
     if has_site_table and subject.design:
         where, sites = "at these sites", words.table(exports.site_rows(sites_of(scenario, subject.design)))
     sites += _by_picks(plan, "Yours" if brief.by_hand else "Recommended", subject, nothing)
-    placing, table = "No new station is placed.", ""
+    placing, table, ranking = "No new station is placed.", "", ""
     if subject.design:
-        placing = (
-            f"{'You placed' if brief.by_hand else 'Place'} {escape(words.counted(scenario, len(subject.design)))} "
-            f"{where}.\nCompared with evenly spaced {escape(words.nouns(scenario))}, these positions\n"
+        count = escape(words.counted(scenario, len(subject.design)))
+        placing = f"{'You placed' if brief.by_hand else 'Place'} {count} {where}."
+    if subject.design and not has_requirement(plan):  # A requirement asks for a share, and not for information.
+        with_prior = ", and with the expected events as a prior" * has_site_table
+        placing += (
+            f"\nCompared with evenly spaced {escape(words.nouns(scenario))}{with_prior}, these positions\n"
             f"{words.change(scenario, even.accuracy, subject.accuracy)}.{other}"
         )
         heading = "<h2>With the expected events as a prior</h2>" * has_site_table
-        table = heading + _table(plan, verdicts | {"Usual: evenly spaced": even}, nothing)
-    lines = dict.fromkeys([*assumptions(plan), *brief.notes, *subject.score.warnings, *subject.accuracy.warnings])
+        table, ranking = heading + _table(plan, verdicts | {"Usual: evenly spaced": even}, nothing), RANKING
+    at_edge = () if brief.by_hand else scenario.make_space().at_its_edge(subject.design)
+    warnings = [*subject.score.warnings, *subject.accuracy.warnings, *at_edge]
+    lines = dict.fromkeys([*assumptions(plan), *brief.notes, *warnings])
     source = (
         f"To reproduce it, open {escape(brief.links[closer])}" if brief.links else "The scenario file reproduces it."
     )
@@ -149,7 +162,6 @@ def report(brief: Brief) -> str:
 {sites}{table}
 <div class="figures">{_pictures(figures, has_site_table or any(figure.equal for figure in figures))}</div>
 <h2>Assumptions</h2><ul class="small">{"".join(f"<li>{escape(line)}</li>" for line in lines)}</ul>
-<p class="small">Designs are ranked by EIG, the expected information gain: one nat narrows the possibilities 2.7 times.
-A higher EIG need not make every error smaller.</p>
+{ranking}
 <p class="small source">Made with bedcore on {datetime.date.today().isoformat()}. {source}</p>
 </body></html>"""

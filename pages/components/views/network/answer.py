@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
 
-from bedcore.by_picks import Performance
+from bedcore.by_picks import Performance, worst_loss
 from bedcore.plan import Plan
 from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Verdict
 from pages.components.charts import maps
 from pages.components.frame import network_words, words
+from pages.components.views.network.editing import names_of
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Answer:
         scenario = self._scenario
         if self.after.design and not self.after.score.eig and not scenario.has_requirement:
             return "At these settings <b>the stations learn nothing</b> about the question, so the places mean nothing."
-        if scenario.has_requirement and scenario.has_distance:
+        if scenario.has_requirement:
             return network_words.verdict(scenario, self._subject, *self._figures)
         if scenario.threshold is None:
             return network_words.locating(scenario, self._subject, *self._figures)
@@ -55,6 +56,12 @@ class Answer:
         ending = f" Before: {earlier}." if self.after.design else ""
         doubt = words.unreliable_mark(self.after.accuracy)
         return f"Is it {words.question(scenario).lower()} {self._subject}, {right}{doubt}.{ending}"
+
+    @property
+    def _most_missed(self) -> str:
+        scenario, design = self._scenario, self.after.design
+        _, lost = worst_loss(scenario, [*self.plan.existing, *design], self.plan.method.seed)
+        return "" if lost is None else names_of(scenario, design).get(lost) or scenario.label(lost)
 
     def _with_prior(self) -> str:
         """How the posterior's errors differ from those by the picks alone."""
@@ -71,7 +78,7 @@ class Answer:
     def details(self) -> list[str]:
         """HTML paragraphs: the other figures, and the other layouts."""
         scenario, (after, _) = self._scenario, self._figures
-        is_lead = scenario.threshold is None and not (scenario.has_requirement and scenario.has_distance)
+        is_lead = scenario.threshold is None and not scenario.has_requirement
         figures = []
         if after.by_picks and is_lead:
             figures.append("That is by the picks alone, as an agency locates.")
@@ -80,6 +87,8 @@ class Answer:
         figures.append(escape(self._with_prior()))
         if scenario.has_distance and not scenario.has_requirement:
             figures.append(network_words.verdict(scenario, "By the picks alone", *self._figures))
+        if scenario.has_distance and scenario.one_down == "yes" and (lost := self._most_missed):
+            figures.append(f"The worst loss is that of {escape(lost)}.")
         if scenario.minimise == "cost" and self.after.design:
             figures.append(f"The new stations cost {scenario.cost_of(self.after.design):,.10g}.")
         return [" ".join(figures), network_words.beside(scenario, after, self.others)]

@@ -30,8 +30,8 @@ SIDE, SIMULATED_SIDE = 56, 40
 """Of the lattice; and of a coarser one, where events are simulated at every point."""
 SELDOM = 0.25
 """Where a smaller share of the events is located, their errors are not drawn."""
-FAIL_AND_PASS = np.array([[240, 170, 150], [150, 205, 225]])
-"""Red and blue, which colour-blind readers can tell apart."""
+FAIL_AND_PASS = np.array([[240, 170, 150], [250, 240, 200], [150, 205, 225]])
+"""Red, and blue beyond a pale band, which colour-blind readers can tell apart."""
 GAPS, SHARES = np.array([90, 135, 180, 225, 270]), np.array([25, 50, 75, 90, 98])
 """The edges of their classes, in degrees and in percent."""
 _coverages = Memo(megabytes=8)
@@ -136,7 +136,8 @@ class _Painter:
 
     def located(self) -> Colouring:
         title = f"Share of {network_words.events(self.scenario)} located, {self.depths}"
-        return Colouring(Field(100 * self.coverage(self.networks[self.after]).located, SHARES), title, "%")
+        located = 100 * self.coverage(self.networks[self.after]).located
+        return Colouring(Field(located, SHARES, colours=CLASSES[::-1]), title, "%")  # Pale is good, as for errors.
 
     def error(self, name: str) -> Colouring:
         (_, in_view), both = self.lattice(SIMULATED_SIDE), [self.coverage(each) for each in self.networks]
@@ -149,15 +150,18 @@ class _Painter:
 
     def passing(self) -> Colouring:
         scenario, stations, down = self.scenario, self.networks[self.after], ""
-        if not (scenario.has_requirement and scenario.has_distance):
+        if not scenario.has_requirement:
             return Colouring(None, "Set a requirement, and the map shows where it is met.")
         if scenario.one_down == "yes" and stations:
             _, lost = by_picks.worst_loss(scenario, stations, self.plan.method.seed)
             stations, down = tuple(each for each in stations if each != lost), ", with the most useful station down"
         required, events = float(scenario.share), network_words.events(scenario)
         title = f"Where {100 * required:g}% of {events} are located within {float(scenario.within):,g} m, {self.depths}"
-        field = Field(self.coverage(stations).share, np.array([required]), colours=FAIL_AND_PASS)
-        return Colouring(field, title + down, "The verdict is on all the events together.", ("fails", "passes"))
+        too_close_to_tell = 0.06 * np.sqrt(required * (1 - required)) * np.array([-1, 1])
+        field = Field(self.coverage(stations).share, required + too_close_to_tell, colours=FAIL_AND_PASS)
+        return Colouring(
+            field, title + down, "(the verdict is on all events together)", ("fails", "marginal", "passes")
+        )
 
 
 def colouring(plan: Plan, design: tuple[Position, ...], name: str, after: bool, box: Area) -> Colouring:

@@ -84,6 +84,7 @@ def add_controls(page: Page, base: Network) -> None:
         Text("event", "Chosen event", "X, Y and depth in metres.", locating.usual_event(base), read=event),
         Choice("tab", "Tab", "", "sites", TABS),
     )
+    network_controls.drop_share_without_distance(page)
 
 
 def _sidebar(page: Page, scenario: Network) -> None:
@@ -105,6 +106,15 @@ def _sidebar(page: Page, scenario: Network) -> None:
             searching = [*METHOD_KEYS, *TRAINING_KEYS * REGISTRY[page["estimator"]].trains]
             group(page, "Estimator and search", ["seed"] if scenario.has_requirement else searching)
         page.draw("present")
+
+
+def _keep_own_figures(page: Page, base: Network) -> None:
+    """Fitted figures are set aside while other velocities are tried, and come back with their own."""
+    kept, key = st.session_state.setdefault("network-figures", {}), (base.region.digest, page["velocities"])
+    if page.moved == "velocities":
+        page.set(**kept.get(key, {}))
+        page.values |= kept.get(key, {})
+    kept[key] = {name: page[name] for name in FIGURES}
 
 
 def _requirement_button(page: Page, scenario: Network, verdict: Verdict) -> None:
@@ -187,10 +197,13 @@ def _search_of(plan: Plan) -> Callable[[Plan], tuple[Design, Verdict]]:
 
 
 def show(page: Page, base: Network) -> None:
+    _keep_own_figures(page, base)
     plan, by_hand = plan_from(page.values, base), bool(page["own"] or page["by_hand"])
     scenario = maps.network_of(plan)
     offer_able_methods(page, plan)
     _sidebar(page, scenario)
+    if scenario.has_requirement and page.unreadable & {"zone", "zone_depths"}:
+        page.refuse("There is no verdict until the zone can be read.")
     if not scenario.region.example:
         sharing.offer_to_save(page, plan)
     meanwhile = st.empty()
@@ -211,6 +224,7 @@ def show(page: Page, base: Network) -> None:
     if not (page.presenting or scenario.has_requirement):
         basis += f" Expected information gain {words.nats(after.score.eig, after.score.stderr)}"
         basis += f", up from {before.score.eig:.2f}." if plan.existing and after.design else "."
+        basis += "" if by_hand else " The search aims at that, and not at the errors."
         basis += how
     meanwhile.html(answer.html(basis + " ⚠ See below." * bool(cautions), how * scenario.has_requirement))
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
