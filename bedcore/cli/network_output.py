@@ -43,7 +43,7 @@ def figures(plan: Plan, design: Sequence[Position], found: Accuracy) -> tuple[di
     lines = [f"By the picks alone: {_performance(scenario, own)}"]
     lines += [f"{ALTERNATIVES[name]}: {_performance(scenario, each)}" for name, each in others.items()]
     if "ring" in others and is_about_as_good(others["ring"], own):
-        lines.append("So a plain ring is about as good.")
+        lines.append("So a plain ring is about as good, or better.")
     lines.append(f"Errors: {_errors(found.errors)}, with the expected events as a prior and unlocated ones included")
     if own.share is not None:
         values["share"] = own.share

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from bedcore import estimate, progress
+from bedcore import progress
 from bedcore.arrays import Array, Position, generator
+from bedcore.estimators import laplace
 from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.optimisers.search import ROUGH
 from bedcore.plan import Method, Plan
@@ -34,12 +35,16 @@ def rings(feasible: FeasibleSet, middle: Array, count: int) -> list[list[int]]:
 
 
 def ring_design(plan: Plan) -> tuple[Position, ...]:
-    """For a network, the best of the `rings` about the events."""
-    feasible, method = FeasibleSet(plan), Method("laplace", seed=plan.method.seed)
-    middle = plan.scenario.parameters(1024, 0)[:, :2].mean(axis=0)
-    designs = [tuple(sorted(feasible.design(ring))) for ring in rings(feasible, middle, plan.receivers)]
+    """For a network, the best of the `rings` about the events, by the linearised EIG."""
     scenario = plan.scenario.but(question="depth") if plan.scenario.kind == "yes-no" else plan.scenario
-    return max(designs, key=lambda ring: estimate.score(scenario, method, [*plan.existing, *ring]).eig)
+    feasible, middle = FeasibleSet(plan), scenario.parameters(1024, 0)[:, :2].mean(axis=0)
+
+    def linearised_eig(design: tuple[Position, ...]) -> float:
+        experiment = scenario.experiment([[*plan.existing, *design]], 512, plan.method.seed)
+        return laplace.SCREENING.eig(experiment, experiment.rows, 2)
+
+    designs = (tuple(sorted(feasible.design(ring))) for ring in rings(feasible, middle, plan.receivers))
+    return max(designs, key=linearised_eig)
 
 
 def random_scores(plan: Plan) -> Array:

@@ -20,7 +20,7 @@ from pages.components.charts.graticule import graticule
 KM = 1000
 NEW, EXISTING, EVENTS, ON_GROUND = "#0072B2", "#5B6675", "#8F4A00", "#20242c"
 GRATICULE, ZONE = "#4A5A70", "#6A1B9A"
-NAME_ROOM = (0.11, 0.028)
+NAME_ROOM = (0.08, 0.025)
 """What a station's name takes, as shares of the map's width and height."""
 MOST_RINGS = 50
 """Of a zone's outline. The browser pays for each."""
@@ -119,11 +119,11 @@ def _blank_map(scenario: Network, box: Area, height: int) -> Figure:
     for line in (*lines[0], *lines[1]):
         figure.line("", GRATICULE, line.points[:, 0] / KM, line.points[:, 1] / KM, size=0.6, opacity=0.35)
     if not region.chart.geographic:
-        for line in lines[0]:
-            figure.add("top_note", x=line.crossing(0, box.north) / KM, text=line.label, colour=GRATICULE)
+        for line in lines[0][::2]:  # On a small map there is no room for all.
+            figure.add("top_note", x=line.crossing(0, box.north) / KM, text=line.label, colour=ON_GROUND)
         for line in lines[1]:
             if box.south < (north := line.crossing(1, box.west)) < box.north - 0.08 * (box.north - box.south):
-                figure.add("left_note", y=north / KM, text=line.label, colour=GRATICULE)
+                figure.add("left_note", y=north / KM, text=line.label, colour=ON_GROUND)
     return figure
 
 

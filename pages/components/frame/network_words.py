@@ -103,7 +103,7 @@ def beside(scenario: Network, own: Performance, others: Mapping[str, Performance
 
     sentences = []
     for name, found in others.items():
-        remark = ", <b>which is about as good</b>" * (name == "ring" and is_about_as_good(found, own))
+        remark = ", <b>which is about as good, or better</b>" * (name == "ring" and is_about_as_good(found, own))
         if found.by_picks or own.by_picks:
             sentences.append(f"<b>{ALTERNATIVES[name]}:</b> {escape(briefly(found))}{remark}.")
     return " ".join(sentences)

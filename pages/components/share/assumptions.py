@@ -5,6 +5,7 @@ from typing import Any
 
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
+from bedcore.requirements import has_requirement
 from bedcore.scenarios import Avo, Co2, DnFailure, SourceLocation, marmousi2
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.co2 import ROCK
@@ -177,12 +178,12 @@ def _aim(scenario: Scenario) -> str:
 def _purpose(scenario: Scenario) -> str:
     if not (isinstance(scenario, Network) and scenario.has_requirement):
         return f"The design is made to learn {_aim(scenario)}."
-    least = (
-        f"cost, at {scenario.station_cost:,g} a station besides its site" if scenario.minimise == "cost" else "stations"
-    )
+    aim = "the fewest stations"
+    if scenario.minimise == "cost":
+        aim = f"the least cost, at {scenario.station_cost:,g} a station besides its site"
     spread = " Events are spread evenly through the zone." * (not scenario.required_zone.is_expected_events)
     return (
-        f"A search aims to meet the requirement with the least {least}, and tries up to {scenario.most_stations:g} new "
+        f"A search aims to meet the requirement with {aim}, and tries up to {scenario.most_stations:g} new "
         f"ones.{spread} The share is from simulated events, and is good to about one percentage point."
     )
 
@@ -198,8 +199,10 @@ def assumptions(plan: Plan) -> list[str]:
         lines.append(f"None may go at {words.listed(stretches)}.")
     if constraints.spacing:
         lines.append(f"{placed} keep {constraints.spacing:,g} {unit}".strip() + " apart.")
+    # A requirement's search stops when the final figure passes, so it has seen that figure's events.
+    unseen = "" if has_requirement(plan) else "All designs are scored on samples that no search has seen. "
     lines.append(
-        "All designs are scored on samples that no search has seen. An error is the root-mean-square over all the "
+        f"{unseen}An error is the root-mean-square over all the "
         "surveys that these assumptions allow; a single survey may do better or worse."
     )
     return [line for line in lines if line]

@@ -155,7 +155,8 @@ def report(brief: Brief) -> str:
         source += escape(f" in a dashboard that has {exports.problem_file(scenario)}.")
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<title>{escape(brief.question)}</title><style>{asset("report.css")}</style></head><body>
+<title>{escape(brief.question)}</title><style>{asset("report.css")}</style></head>
+<body class="{"compact" * has_site_table}">
 <h1>{escape(brief.question)}</h1><p class="answer">{answer}</p>
 <h2>{"Your design" if brief.by_hand else "Recommendation"}</h2>
 <p>{placing}</p>
