@@ -111,6 +111,8 @@ def _warnings(experiment: Experiment, fixed: list[int], best: int) -> tuple[str,
         warnings.append("dn: too few samples to estimate the covariance of this many receivers.")
     if not experiment.recorded(experiment.parameters, [*fixed, best]).all():
         warnings.append("dn: a receiver that records only some of the time counts as a noisier one.")
+        if experiment.sensor.silence_is_evidence:
+            warnings.append("dn: what the silence says is left out, so the EIG may read low.")
     return tuple(warnings)
 
 

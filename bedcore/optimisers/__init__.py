@@ -51,6 +51,8 @@ class Design:
     """Whether it meets a network's requirement. None if there is none."""
     limited_by: tuple[str, ...] = field(default=(), repr=False)
     """If it does not: any of "ground", "background", "velocities" and "picks"."""
+    _limit: str = field(default="", repr=False)
+    """The same as a sentence, with which its first warning ends."""
 
     def to_frame(self) -> "DataFrame":
         """One row for each new receiver."""

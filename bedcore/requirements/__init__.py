@@ -32,4 +32,6 @@ def meet_requirement(plan: Plan) -> Design:
     verdict = (
         f"The requirement is not met: {len(design)} new station(s) reach {limits.percent(share)}. {limit.sentence}"
     )
-    return replace(found, met=False, limited_by=limit.causes, warnings=(verdict, *found.warnings))
+    return replace(
+        found, met=False, limited_by=limit.causes, _limit=limit.sentence, warnings=(verdict, *found.warnings)
+    )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from bedcore import by_picks
 from bedcore.arrays import Position
 from bedcore.by_picks import Performance
+from bedcore.errors import InputError
 from bedcore.optimisers.baselines import ring_design
 from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Plan
@@ -17,13 +18,13 @@ AS_LARGE, AS_MANY = 1.05, 0.02
 
 
 def _ring(plan: Plan, scenario: Network, count: int) -> tuple[Position, ...] | None:
-    """The best of several, by what the design aims at. None if the ground has no room for it."""
-    feasible = FeasibleSet(replace(plan, receivers=1))
-    if not count or feasible.capacity(feasible.open, count) < count:
+    """The best of several, by what the design aims at. None for no station, or if the ground has no room."""
+    try:
+        counted = replace(plan, receivers=count)
+        feasible = FeasibleSet(counted)
+    except InputError:  # A user's own design can be scored even where no search could run.
         return None
-    if scenario.has_requirement:
-        return feasible.design(ShareSearch(plan).best_ring(count))
-    return ring_design(replace(plan, receivers=count))
+    return feasible.design(ShareSearch(plan).best_ring(count)) if scenario.has_requirement else ring_design(counted)
 
 
 def alternatives(plan: Plan, design: Sequence[Position]) -> dict[str, Performance]:

@@ -93,6 +93,8 @@ def limit_of(plan: Plan, design: Sequence[Position]) -> Limit:
     named = " and ".join(f"the {cause}" for cause in causes)
     remedies = ", and ".join(f"{percent(shares[cause])} {REMEDIES[cause]}" for cause in causes)
     sentence = f"It is limited by {named}: the share would be {remedies}."
+    if len(causes) > 1 and max(shares.values()) < required:
+        sentence += " None of these would be enough by itself."
     if "velocities" in causes and scenario.gains_by_corrections:
         sentence += f" {_with_corrections(plan, design)}"
     return Limit(tuple(causes), sentence)

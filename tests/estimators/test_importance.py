@@ -185,11 +185,12 @@ def test_what_cannot_be_refined_says_so():
 
 
 @pytest.mark.slow
-def test_noise_below_the_precision_of_the_physics_is_flagged():
+def test_noise_below_the_precision_of_the_physics_is_flagged(monkeypatch):
     found = bedcore.accuracy("dn-failure", [3000, 8400, 14000], noise=1e-9)
     assert not found.reliable and "unreliable" in found.warnings[0]
     assert "unreliable" in bedcore.curve("dn-failure", [3000, 8400], noise=1e-9).warnings[0]
     # After one receiver, each candidate would need particles of its own, so quadrature answers with its warning.
+    monkeypatch.setattr("bedcore.estimators.particles.increments.SIZES", (64,))  # More fail too, in half a minute.
     assert "carry the weight" in bedcore.curve("dn-failure", [3000], noise=1e-9).warnings[0]
 
 

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import os
+import re
 
 import numpy as np
 import pytest
@@ -147,7 +148,8 @@ def test_unusable_picks_are_refused_by_their_cause(change, cause, small, tmp_pat
 def test_a_model_of_the_wrong_speed_and_times_in_the_wrong_unit_are_noticed(small, tmp_path):
     (files, usual), model, picks = small, tmp_path / "model.csv", tmp_path / "picks.csv"
     model.write_text(files["model"].read_text().replace("5000", "4000"))
-    assert any("too slow by about 2" in each for each in bedcore.calibrate(**files | {"model": model}).warnings)
+    [warning] = bedcore.calibrate(**files | {"model": model}).warnings
+    assert int(re.search(r"too slow by about (\d+)%", warning)[1]) == pytest.approx(20, abs=3)
     assert not any("too slow" in each or "too fast" in each for each in usual.warnings)
     rewrite(picks, (row | {"time_s": 1000 * float(row["time_s"])} for row in rows(files["picks"])))
     with pytest.raises(bedcore.InputError, match="Check that they are seconds"):

@@ -98,7 +98,8 @@ def test_a_requirement_its_exports_and_its_report(downloads, tmp_path):
     )
     assert all(each in report for each in ("model error of 2%", "background is 10 nm", "with station corrections"))
     app = visit("network?share=0.9&within=50&step=2000&most_stations=2&velocities=regional&tab=share")
-    assert "is not met" in text(app) and "It is not met." in downloads["Report"]()
+    assert "is not met" in text(app) and "It is not met." in (report := downloads["Report"]())
+    assert "limited by" in report and "Recommend" not in report
     assert "needs a distance" in errors(visit("network?share=0.9&by_hand=1"))
     assert "no verdict" in errors(visit("network?share=0.9&within=500&zone=1,2"))
     assert "nats" in text(press(app, "Drop the requirement"))

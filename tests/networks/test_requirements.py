@@ -79,7 +79,7 @@ def test_the_command_line(cli, tmp_path):
     assert not fewer["met"] and fewer["share"] < 0.9
     enough = cli("design", "network", "--within=5000", "--share=0.5", "--export", tmp_path / "none.csv")
     assert enough["met"] and enough["design"] == [] and "ring" not in enough
-    assert "share" not in cli("eig", "network")
+    assert not {"share", "ring"} & cli("eig", "network", "--design=3000,0", "--set=slope=0").keys()
     assert "needs the distance" in cli("design", "network", "--share=0.9", refused=True)
 
 

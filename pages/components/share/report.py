@@ -106,6 +106,20 @@ def _by_picks(plan: Plan, name: str, subject: Verdict, nothing: Verdict) -> str:
     return f"<h2>By the picks alone</h2>{verdict}{words.table(rows)}"
 
 
+def _wording(brief: Brief, subject: Verdict) -> tuple[str, str, str]:
+    """The design's heading, its name in a table, and the verb before its count. One that fails is not recommended."""
+    scenario = brief.plan.scenario
+    if brief.by_hand:
+        return "Your design", "Yours", "You placed"
+    if (
+        isinstance(scenario, Network)
+        and scenario.has_requirement
+        and (subject.accuracy.share or 0) < float(scenario.share)
+    ):
+        return "The best that was found", "The best found", "It has"
+    return "Recommendation", "Recommended", "Place"
+
+
 def report(brief: Brief) -> str:
     shown, own, scenario = brief.shown, brief.plan.own_design, brief.plan.scenario
     plan = replace(brief.plan, receivers=max(len(shown.design), 1), own_design=())
@@ -132,11 +146,12 @@ def report(brief: Brief) -> str:
     where, sites = f"at <b>{escape(words.places(scenario, subject.design))}</b>", ""
     if has_site_table and subject.design:
         where, sites = "at these sites", words.table(exports.site_rows(sites_of(scenario, subject.design)))
-    sites += _by_picks(plan, "Yours" if brief.by_hand else "Recommended", subject, nothing)
+    title, label, verb = _wording(brief, subject)
+    sites += _by_picks(plan, label, subject, nothing)
     placing, table, ranking = "No new station is placed.", "", ""
     if subject.design:
         count = escape(words.counted(scenario, len(subject.design)))
-        placing = f"{'You placed' if brief.by_hand else 'Place'} {count} {where}."
+        placing = f"{verb} {count} {where}."
     if subject.design and not has_requirement(plan):  # A requirement asks for a share, and not for information.
         with_prior = ", and with the expected events as a prior" * has_site_table
         placing += (
@@ -158,7 +173,7 @@ def report(brief: Brief) -> str:
 <title>{escape(brief.question)}</title><style>{asset("report.css")}</style></head>
 <body class="{"compact" * has_site_table}">
 <h1>{escape(brief.question)}</h1><p class="answer">{answer}</p>
-<h2>{"Your design" if brief.by_hand else "Recommendation"}</h2>
+<h2>{title}</h2>
 <p>{placing}</p>
 {sites}{table}
 <div class="figures">{_pictures(figures, has_site_table or any(figure.equal for figure in figures))}</div>

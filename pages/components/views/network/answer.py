@@ -21,6 +21,8 @@ class Answer:
     others: Mapping[str, Performance]
     """As `alternatives` gives them."""
     by_hand: bool
+    limit: str = ""
+    """What keeps a requirement from being met, as text."""
 
     @property
     def _scenario(self) -> Network:
@@ -48,7 +50,7 @@ class Answer:
         if self.after.design and not self.after.score.eig and not scenario.has_requirement:
             return "At these settings <b>the stations learn nothing</b> about the question, so the places mean nothing."
         if scenario.has_requirement:
-            return network_words.verdict(scenario, self._subject, *self._figures)
+            return f"{network_words.verdict(scenario, self._subject, *self._figures)} {escape(self.limit)}".strip()
         if scenario.threshold is None:
             return network_words.locating(scenario, self._subject, *self._figures)
         right = f"the answer is right in <b>{words.percent(self.after.accuracy.chance or 0)}</b> of surveys"
@@ -93,7 +95,7 @@ class Answer:
             figures.append(f"The new stations cost {scenario.cost_of(self.after.design):,.10g}.")
         return [" ".join(figures), network_words.beside(scenario, after, self.others)]
 
-    def html(self, basis: str, limit: str) -> str:
-        """The `basis` comes last, and what may `limit` a requirement follows the answer. Both are text."""
+    def html(self, basis: str) -> str:
+        """The `basis` is text, and comes last."""
         paragraphs = (f'<p class="detail">{each}</p>' for each in (*self.details, escape(basis)) if each)
-        return f'<div class="tight">{words.answer(self.sentence + escape(limit))}{"".join(paragraphs)}</div>'
+        return f'<div class="tight">{words.answer(self.sentence)}{"".join(paragraphs)}</div>'

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -145,7 +144,7 @@ def _why_slow(plan: Plan) -> str:
 def _chosen_by(plan: Plan, found: Design) -> str:
     """The methods, unless they are the defaults."""
     scenario, estimator = plan.scenario, plan.method.estimator
-    if has_requirement(plan) or (estimator, plan.optimiser) == (scenario.referee, scenario.optimiser):
+    if (estimator, plan.optimiser) == (scenario.referee, scenario.optimiser):
         return ""
     judged = f", and judged by {scenario.referee}" * (estimator != scenario.referee)
     return f" Found by {plan.optimiser} with {estimator} in {words.duration(found.seconds)}{judged}."
@@ -174,22 +173,37 @@ def _field_files(plan: Plan, design: tuple[Position, ...]) -> None:
         st.caption("This place is made up, and so are its latitudes and longitudes.")
 
 
-def _worked_out(page: Page, plan: Plan, by_hand: bool) -> tuple[Answer, list[str], str]:
-    """The answer, its warnings, and a sentence on how it was found. Raises InputError."""
-    scenario, fixed = maps.network_of(plan), replace(plan, receivers=1)
+def _worked_out(page: Page, plan: Plan, by_hand: bool) -> tuple[Answer, Design | None]:
+    """The answer, and the search's result if there was a search. Raises InputError."""
+    fixed, found = replace(plan, receivers=1), None
     with page.starting(results.as_it_is, [fixed]):
         if by_hand:
             after = page.attempt(results.judge, fixed, page["own"])
-            warnings, how = _misplaced(scenario, page["own"]), ""
         else:
             found, after = page.attempt(_search_of(plan), plan, heavy=is_heavy(plan))
-            warnings, how = [*found.warnings], _chosen_by(plan, found)
         before = page.attempt(results.as_it_is, fixed)
     others = page.attempt(alternatives, fixed, after.design)
-    if not by_hand and found.met is False:  # What limits it belongs with the answer.
-        how = " " + warnings.pop(0).partition(". ")[2]
-    cautions = one_of_each([*warnings, *after.accuracy.warnings, *before.score.warnings])
-    return Answer(plan, before, after, others, by_hand), list(cautions), how
+    return Answer(plan, before, after, others, by_hand, found._limit if found else ""), found
+
+
+def _cautions(answer: Answer, found: Design | None) -> tuple[str, ...]:
+    """Without that of a requirement which is not met, since the answer says so."""
+    if found is None:
+        own = _misplaced(maps.network_of(answer.plan), answer.after.design)
+    else:
+        own = list(found.warnings[1:] if found.met is False else found.warnings)
+    return one_of_each([*own, *answer.after.accuracy.warnings, *answer.before.score.warnings])
+
+
+def _basis(page: Page, answer: Answer, found: Design | None) -> str:
+    """What the answer assumes; and for specialists, its information and how it was found."""
+    plan, before, after = answer.plan, answer.before, answer.after
+    text = network_words.assumed(maps.network_of(plan), [*plan.existing, *after.design])
+    if page.presenting or has_requirement(plan):
+        return text
+    text += f" Expected information gain {words.nats(after.score.eig, after.score.stderr)}"
+    text += f", up from {before.score.eig:.2f}." if plan.existing and after.design else "."
+    return f"{text} The search aims at that, and not at the errors.{_chosen_by(plan, found)}" if found else text
 
 
 def _search_of(plan: Plan) -> Callable[[Plan], tuple[Design, Verdict]]:
@@ -215,18 +229,12 @@ def show(page: Page, base: Network) -> None:
                 maps.network_map(plan, (), pictures.HEIGHT).show(page.presenting)
         st.session_state["network-drawn"] = scenario.region.digest
     try:
-        answer, cautions, how = _worked_out(page, plan, by_hand)
+        answer, found = _worked_out(page, plan, by_hand)
     except InputError as error:
         meanwhile.empty()
         page.refuse(error)
-    before, after = answer.before, answer.after
-    basis = network_words.assumed(scenario, [*plan.existing, *after.design])
-    if not (page.presenting or scenario.has_requirement):
-        basis += f" Expected information gain {words.nats(after.score.eig, after.score.stderr)}"
-        basis += f", up from {before.score.eig:.2f}." if plan.existing and after.design else "."
-        basis += "" if by_hand else " The search aims at that, and not at the errors."
-        basis += how
-    meanwhile.html(answer.html(basis + " ⚠ See below." * bool(cautions), how * scenario.has_requirement))
+    after, cautions = answer.after, _cautions(answer, found)
+    meanwhile.html(answer.html(_basis(page, answer, found) + " ⚠ See below." * bool(cautions)))
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         page.draw("colour", label_visibility="collapsed", width=175)
         page.draw("when", "click", label_visibility="collapsed")
@@ -259,8 +267,7 @@ def show(page: Page, base: Network) -> None:
             code = exports.network_snippet(page["own"] if by_hand else None)
             # A closer search looks for more information, which is not what a requirement asks for.
             acceptable = None if scenario.has_requirement else lambda other: True
-            sentence = answer.sentence + escape(how) * scenario.has_requirement
-            sharing.share(page, plan, sentence, figures, {}, code, after, acceptable, by_hand)
+            sharing.share(page, plan, answer.sentence, figures, {}, code, after, acceptable, by_hand)
         else:
             sharing.link(page)
     kept = replace(plan, constraints=replace(plan.constraints, existing=(*plan.constraints.existing, *page["own"])))
