@@ -32,9 +32,9 @@ class Limit(NamedTuple):
     sentence: str
 
 
-def percent(share: float) -> str:
-    """Rounded down, so that a share which falls short never reads as the required one."""
-    return f"{int(100 * share + 1e-9)}%"
+def percent(share: float, required: float) -> str:
+    """A share that falls just short is rounded down, so that it never reads as the required one."""
+    return f"{int(100 * share)}%" if required - 0.01 < share < required else f"{share:.0%}"
 
 
 def _on_free_ground(scenario: Network, count: int) -> list[tuple[Position, ...]]:
@@ -70,7 +70,7 @@ def _with_corrections(plan: Plan, design: Sequence[Position]) -> str:
     assert isinstance(scenario, Network)
     share = by_picks.required_share(scenario, [*plan.existing, *design], plan.method.seed)
     if share < float(scenario.share):
-        return f"Station corrections would give {percent(share)}."
+        return f"Station corrections would give {percent(share, float(scenario.share))}."
     count = min(len(fewest(ShareSearch(replace(plan, scenario=scenario)))), len(design))
     return (
         f"With station corrections, {f'{count} new station(s)' if count else 'the network as it stands'} would meet it."
@@ -91,7 +91,7 @@ def limit_of(plan: Plan, design: Sequence[Position]) -> Limit:
     if not (causes := causes or helpful):
         return Limit((), "Neither the velocities, the background nor the ground limits it. It needs more stations.")
     named = " and ".join(f"the {cause}" for cause in causes)
-    remedies = ", and ".join(f"{percent(shares[cause])} {REMEDIES[cause]}" for cause in causes)
+    remedies = ", and ".join(f"{percent(shares[cause], required)} {REMEDIES[cause]}" for cause in causes)
     sentence = f"It is limited by {named}: the share would be {remedies}."
     if len(causes) > 1 and max(shares.values()) < required:
         sentence += " None of these would be enough by itself."
