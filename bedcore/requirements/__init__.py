@@ -29,6 +29,7 @@ def meet_requirement(plan: Plan) -> Design:
         if share >= float(scenario.share):
             return replace(found, met=True)
         limit = limits.limit_of(plan, design)
+    reached = limits.percent(share, float(scenario.share))
     verdict = f"The requirement is not met: {len(design)} new station(s) reach {reached}. {limit.sentence}"
     return replace(
         found, met=False, limited_by=limit.causes, _limit=limit.sentence, warnings=(verdict, *found.warnings)
