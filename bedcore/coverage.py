@@ -74,9 +74,11 @@ def coverage(scenario: Network, design: Sequence[Position], lattice: Array, seed
     """
     count = int(np.clip(EVENTS_TIMES_STATIONS // max(len(design), 1), 4, 20))
     flat = lattice.reshape(-1, 2).repeat(count, axis=0)
-    # Neighbours take turns within each stratum of depth, so that together they cover all of it.
-    turns = (np.arange(len(flat)) // count * (5**0.5 - 1) / 2) % 1
-    depths = scenario.required_zone.depths_at(flat, (np.arange(len(flat)) % count + turns) / count)
+    # A point has one event in each stratum of depth. Its offset within them steps by the golden ratio from point to
+    # point, so that neighbours together cover each stratum evenly.
+    point, stratum = np.divmod(np.arange(len(flat)), count)
+    offsets = (point * (5**0.5 - 1) / 2) % 1
+    depths = scenario.required_zone.depths_at(flat, (stratum + offsets) / count)
     experiment = scenario.experiment([design], 16, seed)
     found = located_by(experiment, experiment.rows, np.column_stack([flat, depths]))
 

@@ -12,7 +12,7 @@ from scipy import optimize
 
 from bedcore import progress
 from bedcore.arrays import Array, generator
-from bedcore.calibration.residuals import FINEST, FREE, Residuals, Split, shift_precisions, split
+from bedcore.calibration.residuals import FINEST, FREE, SD_PER_MAD, Residuals, Split, shift_precisions, split
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.network.velocities import DELAYS
 from bedcore.sensors.seismometer import Delays
@@ -24,7 +24,7 @@ FEWEST_S = 40
 SIGNIFICANT = 4.0
 """Nats of likelihood that delays must gain over none. By chance that happens about once in 100 times."""
 ODD_STATION = 6.0
-"""Robust standard deviations from what its neighbours foretell, beyond which a station's delay is no work of rock."""
+"""Robust standard deviations from what its neighbours foretell, beyond which a station's delay is taken as a fault."""
 ODD_PICK, REFITS = 3.5, 2
 """Likewise for one pick among its event's; and how often the fit is repeated without such picks."""
 LENGTH_SPREAD = 0.7
@@ -163,12 +163,13 @@ class _Events:
 
 
 def _changing_part(events: _Events, widest: float, has_s: bool) -> tuple[Delays, Array]:
-    """And the noise, as `_Events` takes it."""
+    """The delays that change from event to event; and the noise, as `_Events` takes it."""
     scatter = max(float(np.median(np.abs(events.left[events.there]))), FINEST)
     start = scatter * np.array([1, Network.s_factor][: 1 + has_s])
     delays, noise = _most_likely(events.misfit, scatter / np.median(events.scales), widest, has_s, start)
     for _ in range(REFITS if delays.length else 0):
-        if not events.drop_worst(delays, noise) + events.drop_worst(delays, noise):
+        dropped = sum(events.drop_worst(delays, noise) for _ in range(2))  # An event may have two bad picks.
+        if not dropped:
             break
         _, delays, noise = _fitted(events.misfit, delays._replace(length=_usual_length(widest)), has_s, noise)
     return delays, noise
@@ -187,7 +188,7 @@ def _without_common_shift(picks: Residuals, fit: Split, terms: Array) -> tuple[A
 
 
 def _fixed_part(picks: Residuals, fit: Split, distances: Array, has_s: bool) -> tuple[Delays, int | None]:
-    """And any odd station. With K the delays' covariance, they are integrated out of the `fit`'s normal equations."""
+    """The delays that stay the same at each station, and any station whose own is an outlier among them."""
     terms = np.flatnonzero(fit.normal.diagonal() > 0)
     (normal, pull), (station, phase) = _without_common_shift(picks, fit, terms), np.divmod(terms, 2)
     geometry = distances[np.ix_(station, station)], station == station[:, None], phase == phase[:, None]
@@ -210,7 +211,7 @@ def _fixed_part(picks: Residuals, fit: Split, distances: Array, has_s: bool) -> 
     # Each delay against what all the others foretell of it.
     inverse = np.linalg.inv(covariance(delays))
     surprise = np.abs(directions @ inverse @ estimates) / np.sqrt((directions @ inverse @ directions.T).diagonal())
-    is_odd = surprise.max() > ODD_STATION * max(1.4826 * np.median(surprise), 0.5)
+    is_odd = surprise.max() > ODD_STATION * max(SD_PER_MAD * np.median(surprise), 0.5)
     return delays, int(station[np.argmax(surprise)]) if is_odd else None
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -15,21 +16,27 @@ from bedcore.files.reading import Notes
 
 
 @dataclass(frozen=True, eq=False)
-class Arrivals:
-    """One row for each pick. The first three are indices."""
+class PickTable:
+    """Columns with one row for each pick. These three are indices."""
 
     event: Array
     station: Array
     phase: Array
-    time: Array
-    """In seconds, from any moment."""
 
     def __len__(self) -> int:
-        return len(self.time)
+        return len(self.event)
 
-    def only(self, rows: Array) -> "Arrivals":
+    def only(self, rows: Array) -> Self:
         """Those that a mask or indices pick."""
         return replace(self, **{name: values[rows] for name, values in vars(self).items()})
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals(PickTable):
+    """Picks as they were read."""
+
+    time: Array
+    """In seconds, from any moment."""
 
 
 def _looked_up(wanted: Array, names: Sequence[str], spellings: Sequence[str]) -> Array:

@@ -4,7 +4,7 @@ A catalogue's locations came from these same picks, so they have taken up whatev
 Each event's origin time and place are therefore unknowns here too, and nothing depends on where the catalogue put it.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy import sparse
 
 from bedcore import progress
 from bedcore.arrays import Array
-from bedcore.calibration.matching import Arrivals
+from bedcore.calibration.matching import Arrivals, PickTable
 from bedcore.problems.space import Places
 from bedcore.sensors.seismometer import Delays, Seismometer
 
@@ -24,17 +24,16 @@ ROUNDS, BAD = 12, 4.0
 """Of reweighting; and the robust standard deviations beyond which a pick is bad."""
 CAUCHY = 2.385
 """The width of Cauchy's weights that loses 5% on Gaussian errors (Holland and Welsch 1977)."""
+SD_PER_MAD = 1.4826
+"""The standard deviation of Gaussian errors, over their median absolute deviation."""
 FINEST = 1e-4
 """Seconds. No scatter is taken to be less, even of picks that were simulated without noise."""
 
 
 @dataclass(frozen=True, eq=False)
-class Residuals:
+class Residuals(PickTable):
     """One row for each pick, in the order of their events. Times are in seconds."""
 
-    event: Array
-    station: Array
-    phase: Array
     residual: Array
     """Less the median of its event's."""
     travel_time: Array
@@ -46,13 +45,6 @@ class Residuals:
     """Its station's, as a factor."""
     jacobian: Array
     """(picks, 4): by the origin time, and by the event's place in km."""
-
-    def __len__(self) -> int:
-        return len(self.residual)
-
-    def only(self, rows: Array) -> "Residuals":
-        """Those that a mask or ascending indices pick."""
-        return replace(self, **{name: values[rows] for name, values in vars(self).items()})
 
     @property
     def term(self) -> Array:
@@ -147,8 +139,7 @@ def screened(picks: Residuals, terms: int) -> tuple[Array, Array]:
     classes, errors = _classes(picks), picks.less_usual_delays()
 
     def scatter_of(errors: Array) -> Array:
-        """For Gaussian errors, the standard deviation is 1.4826 times the median size."""
-        return picks.noise * np.maximum(1.4826 * medians(np.abs(errors) / picks.noise, classes), FINEST)
+        return picks.noise * np.maximum(SD_PER_MAD * medians(np.abs(errors) / picks.noise, classes), FINEST)
 
     for _ in progress.each(range(ROUNDS), "Looking for bad picks"):
         scatter = scatter_of(errors)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from bedcore.arrays import Array
+from bedcore.scenarios.network.velocities import sharing
 
 
 class Evidence(NamedTuple):
@@ -58,7 +59,7 @@ class Calibration:
     @property
     def sentences(self) -> list[str]:
         """The same in words."""
-        shared = f"shared over {self.velocity_length:,g} m" if self.velocity_length else "independent at each station"
+        shared = sharing(self.velocity_length)
         lines = [
             f"From {self.picks:,} picks of {self.events:,} events at {self.stations} stations; "
             f"{self.bad_picks:,} bad picks were left out.",

@@ -48,7 +48,7 @@ def figures(plan: Plan, design: Sequence[Position], found: Accuracy) -> tuple[di
     if own.share is not None:
         values["share"] = own.share
     if own.share is not None and scenario.has_requirement:
-        values["met"] = own.share >= float(scenario.share)
+        values["met"] = scenario.is_met_by(own.share)
         lines.append(f"The requirement is {'met' if values['met'] else 'not met'}: {scenario.requirement}.")
     if scenario.minimise == "cost":
         values["cost"] = scenario.cost_of(design)

@@ -26,7 +26,7 @@ def meet_requirement(plan: Plan) -> Design:
     with progress.span(0.85, 1):
         found = refereed(search, design, seconds())
         share = by_picks.required_share(scenario, [*plan.existing, *design], seed)
-        if share >= float(scenario.share):
+        if scenario.is_met_by(share):
             return replace(found, met=True)
         limit = limits.limit_of(plan, design)
     reached = limits.percent(share, float(scenario.share))

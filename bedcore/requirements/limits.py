@@ -43,7 +43,9 @@ def _on_free_ground(scenario: Network, count: int) -> list[tuple[Position, ...]]
     middle = events[:, :2].mean(axis=0)
     reach = np.quantile(np.linalg.norm(events[:, :2] - middle, axis=1), 0.9)
     size = reach + 0.5 * np.median(events[:, 2] - scenario.region.relief.depth(events))
-    angles, radii = np.pi * (3 - 5**0.5) * np.arange(count), np.sqrt((np.arange(count) + 0.5) / count)
+    golden_angle = np.pi * (3 - 5**0.5)
+    angles = golden_angle * np.arange(count)
+    radii = np.sqrt((np.arange(count) + 0.5) / count)  # Each station then has an equal area.
     disc = radii[:, None] * np.column_stack([np.sin(angles), np.cos(angles)])
     return [as_design(scenario.make_space().from_flat(middle + spread * size * disc)) for spread in SPREADS]
 
@@ -69,12 +71,11 @@ def _with_corrections(plan: Plan, design: Sequence[Position]) -> str:
     scenario = plan.scenario.but(velocities="corrected")
     assert isinstance(scenario, Network)
     share = by_picks.required_share(scenario, [*plan.existing, *design], plan.method.seed)
-    if share < float(scenario.share):
+    if not scenario.is_met_by(share):
         return f"Station corrections would give {percent(share, float(scenario.share))}."
     count = min(len(fewest(ShareSearch(replace(plan, scenario=scenario)))), len(design))
-    return (
-        f"With station corrections, {f'{count} new station(s)' if count else 'the network as it stands'} would meet it."
-    )
+    subject = f"{count} new station(s)" if count else "the network as it stands"
+    return f"With station corrections, {subject} would meet it."
 
 
 def limit_of(plan: Plan, design: Sequence[Position]) -> Limit:

@@ -229,11 +229,19 @@ class Network(NetworkSettings):
         """Where the requirement holds."""
         return Zone.of(self.make_space(), self.zone, self.zone_depths)
 
+    def is_met_by(self, share: float | None) -> bool:
+        """Whether a network that reaches this `share` meets the requirement."""
+        return (share or 0) >= float(self.share)
+
+    @property
+    def events_in_words(self) -> str:
+        """Such as "magnitude 0.5 events"."""
+        return "events" if self.magnitude == NONE else f"magnitude {self.magnitude:g} events"
+
     @property
     def requirement(self) -> str:
         """In words, such as "90% of the expected magnitude 0.5 events located within 500 m"."""
-        events = "events" if self.magnitude == NONE else f"magnitude {self.magnitude:g} events"
-        zone, where = self.required_zone, "in the zone"
+        events, zone, where = self.events_in_words, self.required_zone, "in the zone"
         if self.zone and ";" not in self.zone:
             x, y, radius = map(float, self.zone.split(","))
             where = f"within {radius:,g} m of {self.label((x, y))}"

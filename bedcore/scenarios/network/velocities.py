@@ -14,3 +14,8 @@ USUAL_MODEL_ERROR = 0.02
 """Where `PERCENTAGE` starts."""
 FIGURES = {"velocity_error": "size", "velocity_length": "length", "ps_correlation": "between_phases"}
 """The settings that replace one figure of the `DELAYS` each."""
+
+
+def sharing(length: float) -> str:
+    """In words, for delays whose correlation length is this many metres."""
+    return f"shared over {length:,g} m" if length else "independent at each station"

@@ -8,7 +8,7 @@ from bedcore.arrays import Position
 from bedcore.by_picks import TO_LOCATE, Performance
 from bedcore.requirements.alternatives import is_about_as_good
 from bedcore.scenarios.network.scenario import Network
-from bedcore.scenarios.network.velocities import DELAYS, PERCENTAGE
+from bedcore.scenarios.network.velocities import DELAYS, PERCENTAGE, sharing
 from bedcore.scenarios.settings import NONE
 from pages.components.frame import words
 
@@ -44,10 +44,6 @@ def share(scenario: Network, value: float) -> str:
     return f"{int(1000 * value) / 10:g}%"
 
 
-def events(scenario: Network) -> str:
-    return "events" if scenario.magnitude == NONE else f"magnitude {scenario.magnitude:g} events"
-
-
 def within(scenario: Network) -> str:
     return f"within {float(scenario.within):,g}\u00a0m" + " with any one station down" * (scenario.one_down == "yes")
 
@@ -67,7 +63,7 @@ def locating(scenario: Network, subject: str, after: Performance, before: Perfor
     """HTML. The `subject` is such as "With four more stations"."""
     if after.by_picks is None:
         return f"{subject}, <b>no event is located</b>: that takes P picks at {words.NUMBERS[TO_LOCATE]} stations."
-    which = "the expected " * bool(of_zone(scenario)) + events(scenario)
+    which = "the expected " * bool(of_zone(scenario)) + scenario.events_in_words
     text = f"{subject}, <b>{words.percent(after.located)}</b> of {which} are located, to "
     text += "<b>{}</b> in epicentre and <b>{}</b> in depth.".format(*map(metres, after.by_picks))
     if before is None:
@@ -79,7 +75,9 @@ def locating(scenario: Network, subject: str, after: Performance, before: Perfor
 
 def verdict(scenario: Network, subject: str, after: Performance, before: Performance | None) -> str:
     """HTML, for a scenario that has a distance."""
-    which = f"{events(scenario)} in the zone" if of_zone(scenario) else f"the expected {events(scenario)}"
+    which = (
+        f"{scenario.events_in_words} in the zone" if of_zone(scenario) else f"the expected {scenario.events_in_words}"
+    )
     reached = f"<b>{share(scenario, after.share or 0)}</b> of {which} are located {within(scenario)}"
     earlier = "" if before is None else f" Before: {share(scenario, before.share or 0)}."
     if not scenario.has_requirement:
@@ -123,7 +121,7 @@ def velocities(scenario: Network) -> str:
     delays = scenario.delays
     if not delays.size:
         return _VELOCITIES_ASSUMED["exact"]
-    shared = f"shared over {delays.length:,g} m" if delays.length else "independent at each station"
+    shared = sharing(delays.length)
     if scenario.velocities == PERCENTAGE:
         return f"a model error of {100 * delays.size:g}%, {shared}"
     if delays == DELAYS[scenario.velocities]:
@@ -149,7 +147,7 @@ def in_full(scenario: Network) -> str:
     if scenario.velocities == PERCENTAGE or not delays.size:
         text += ". A model error is a share of each travel time. " if delays.size else ". "
     else:
-        shared = f"shared over {delays.length:,g} m" if delays.length else "independent at each station"
+        shared = sharing(delays.length)
         text += (
             f": P delays of {delays.size:g} s times the root of the travel time in seconds, {shared}, and S delays "
             f"with a correlation of {delays.between_phases:g} to them. "

@@ -111,11 +111,7 @@ def _wording(brief: Brief, subject: Verdict) -> tuple[str, str, str]:
     scenario = brief.plan.scenario
     if brief.by_hand:
         return "Your design", "Yours", "You placed"
-    if (
-        isinstance(scenario, Network)
-        and scenario.has_requirement
-        and (subject.accuracy.share or 0) < float(scenario.share)
-    ):
+    if isinstance(scenario, Network) and scenario.has_requirement and not scenario.is_met_by(subject.accuracy.share):
         return "The best that was found", "The best found", "It has"
     return "Recommendation", "Recommended", "Place"
 

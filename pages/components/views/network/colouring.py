@@ -14,7 +14,6 @@ from bedcore.scenarios.network.region import Area
 from bedcore.scenarios.network.scenario import Network
 from pages.components.charts import maps
 from pages.components.charts.relief import CLASSES, NO_DATA, Field
-from pages.components.frame import network_words
 
 COLOURINGS = {
     "relief": "Colour: relief",
@@ -135,7 +134,7 @@ class _Painter:
         return Colouring(Field(limits.reshape(in_view.shape), edges), title)
 
     def located(self) -> Colouring:
-        title = f"Share of {network_words.events(self.scenario)} located, {self.depths}"
+        title = f"Share of {self.scenario.events_in_words} located, {self.depths}"
         located = 100 * self.coverage(self.networks[self.after]).located
         return Colouring(Field(located, SHARES, colours=CLASSES[::-1]), title, "%")  # Pale is good, as for errors.
 
@@ -155,8 +154,9 @@ class _Painter:
         if scenario.one_down == "yes" and stations:
             _, lost = by_picks.worst_loss(scenario, stations, self.plan.method.seed)
             stations, down = tuple(each for each in stations if each != lost), ", with the most useful station down"
-        required, events = float(scenario.share), network_words.events(scenario)
+        required, events = float(scenario.share), scenario.events_in_words
         title = f"Where {100 * required:g}% of {events} are located within {float(scenario.within):,g} m, {self.depths}"
+        # One standard error of a share, from the 300 or so events that the blur gathers for a small network.
         too_close_to_tell = 0.06 * np.sqrt(required * (1 - required)) * np.array([-1, 1])
         field = Field(self.coverage(stations).share, required + too_close_to_tell, colours=FAIL_AND_PASS)
         return Colouring(

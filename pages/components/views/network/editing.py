@@ -19,10 +19,11 @@ def names_of(scenario: Network, design: Sequence[Position]) -> dict[Position, st
 
 def _keep(page: Page, scenario: Network, design: Sequence[Position], names: dict[Position, str]) -> None:
     """Makes this the visitor's own design. Names go into the address only if numbering would not give them."""
-    wanted = [names[each] for each in design if each in names and not scenario.station(each)]
+    wanted = {each: names[each] for each in design if each in names and not scenario.station(each)}
     numbered = names_of(scenario.but(names=""), design)
-    is_numbered = all(numbered[each] == names[each] for each in design if each in names and not scenario.station(each))
-    page.set(own=list(design), by_hand=True, names=None if is_numbered else ";".join(wanted), moving=None, when=None)
+    is_numbered = wanted.items() <= numbered.items()
+    text = ";".join(names[each] for each in design if each in wanted)
+    page.set(own=list(design), by_hand=True, names=None if is_numbered else text, moving=None, when=None)
 
 
 def _site_at(scenario: Network, taken: Sequence[Position], place: Array) -> Position:

@@ -123,7 +123,8 @@ def _requirement_button(page: Page, scenario: Network, verdict: Verdict) -> None
         dropped = dict.fromkeys((*network_controls.REQUIREMENT_KEYS, "colour"))
         st.button("Drop the requirement", on_click=page.set, kwargs=dropped)
         return
-    # It starts at a distance that about the present number of stations can meet.
+    # It starts at a distance that about the present number of stations can meet: a round Gaussian has 92% of its
+    # misses within 1.6 times its rms.
     errors = verdict.accuracy.by_picks or (500, 500)
     distances = [each for each in scenario.about_settings["within"]["levels"] if each != NONE]
     within = min(distances, key=lambda each: abs(math.log(each / (1.6 * errors[0]))))
