@@ -120,7 +120,8 @@ def _blank_map(scenario: Network, box: Area, height: int) -> Figure:
         figure.line("", GRATICULE, line.points[:, 0] / KM, line.points[:, 1] / KM, size=0.6, opacity=0.35)
     if not region.chart.geographic:
         for line in lines[0][::2]:  # On a small map there is no room for all.
-            figure.add("top_note", x=line.crossing(0, box.north) / KM, text=line.label, colour=ON_GROUND)
+            if (east := line.crossing(0, box.north)) < box.east:  # Further out, the plot's edge may cut the label.
+                figure.add("top_note", x=east / KM, text=line.label, colour=ON_GROUND)
         for line in lines[1]:
             if box.south < (north := line.crossing(1, box.west)) < box.north - 0.08 * (box.north - box.south):
                 figure.add("left_note", y=north / KM, text=line.label, colour=ON_GROUND)

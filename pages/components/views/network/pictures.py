@@ -84,7 +84,8 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     colours = None
     if page["colour"] != "relief":
         colours = page.compute(colouring, plan, design, page["colour"], after, box)
-    above = maps.ground_map(scenario, box, HEIGHT - 20 * bool(colours), colours.field if colours else None)
+    height = HEIGHT - 20 * bool(colours) - 30 * scenario.has_requirement  # A legend and a verdict take more lines.
+    above = maps.ground_map(scenario, box, height, colours.field if colours else None)
     section = maps.ground_section(scenario, box, axis, found.truth, 215)
     lost = scenario.positions(scenario.lost)
     for figure, axes in ((above, (0, 1)), (section, (axis, 2))):
