@@ -18,7 +18,7 @@ from bedcore.runtime.memo import Memo
 from bedcore.scenarios.network.scenario import Network
 
 TO_LOCATE = 4
-"""Stations that must pick P."""
+"""Receivers that must pick P, or for tremor read an amplitude. An array is one, and so is each channel of a fibre."""
 VAGUE_PRIOR = 10_000.0**2 * np.eye(3)
 """In square metres."""
 EVENTS, FEWER_EVENTS, MANY_STATIONS = 4096, 1024, 40
@@ -92,7 +92,7 @@ def located_by(experiment: Experiment, rows: list[int], events: Array) -> Locati
 def locations(scenario: Network, stations: Sequence[Position], seed: int, in_zone: bool = False) -> Locations:
     """Of the expected events, or of those `in_zone`. They are fresh ones, and the same for every design."""
     in_zone, stations = in_zone and not scenario.required_zone.is_expected_events, sorted(stations)
-    is_large = len(stations) > MANY_STATIONS
+    is_large = sum(scenario.make_space().sizes(stations)) > MANY_STATIONS
 
     def compute() -> Locations:
         events = scenario.parameters(EVENTS, seed, fresh=True)
@@ -101,7 +101,7 @@ def locations(scenario: Network, stations: Sequence[Position], seed: int, in_zon
         return located_by(experiment, experiment.rows, events[:count])
 
     zone = (scenario.zone, scenario.zone_depths) if in_zone else None
-    return _locations.get((scenario.make_sensor(), tuple(stations), seed, zone), compute)
+    return _locations.get((scenario.sensor_at([stations]), tuple(stations), seed, zone), compute)
 
 
 def share_within(scenario: Network, stations: Sequence[Position], seed: int) -> float:

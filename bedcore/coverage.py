@@ -12,6 +12,7 @@ from bedcore.by_picks import TO_LOCATE, located_by
 from bedcore.estimators import importance, laplace
 from bedcore.estimators.particles.assessment import assess
 from bedcore.plan import Method
+from bedcore.scenarios.network.instruments import fibres_in, stations_in
 from bedcore.scenarios.network.scenario import Network
 
 EVENTS_TIMES_STATIONS = 400
@@ -30,9 +31,12 @@ def errors_at(scenario: Network, design: Sequence[Position], events: Array) -> A
 
 def limits_at(scenario: Network, design: Sequence[Position], events: Array) -> Array | None:
     """The least magnitude that is above the threshold at four stations, at each of the `events`. None without four."""
-    if len(design) < TO_LOCATE:
+    space = scenario.make_space()
+    thresholds = scenario.seismometer.thresholds(events, space.places(stations_in(design)))
+    if scenario.has_picks:
+        thresholds = np.hstack([thresholds, scenario.fibre.thresholds(events, space.places(fibres_in(design)))])
+    if thresholds.shape[1] < TO_LOCATE:
         return None
-    thresholds = scenario.make_sensor().thresholds(events, scenario.make_space().places(design))
     return np.partition(thresholds, TO_LOCATE - 1, axis=1)[:, TO_LOCATE - 1]
 
 
@@ -46,7 +50,7 @@ def gaps_at(scenario: Network, design: Sequence[Position], epicentres: Array) ->
     """Degrees: the widest sector about each of the `epicentres` (any, 2), in flat metres, that holds no station."""
     if not len(design):
         return np.full(len(epicentres), 360.0)
-    offsets = scenario.coordinates(np.array(design)) - epicentres[:, None]
+    offsets = scenario.places(design)[:, :2] - epicentres[:, None]
     bearings = np.sort(np.degrees(np.arctan2(offsets[..., 0], offsets[..., 1])), axis=1)
     return np.diff(bearings, axis=1, append=bearings[:, :1] + 360).max(axis=1)
 
@@ -72,7 +76,7 @@ def coverage(scenario: Network, design: Sequence[Position], lattice: Array, seed
 
     Each point has only a few events, so the figures are averaged with those of its neighbours.
     """
-    count = int(np.clip(EVENTS_TIMES_STATIONS // max(len(design), 1), 4, 20))
+    count = int(np.clip(EVENTS_TIMES_STATIONS // max(len(scenario.places(design)), 1), 4, 20))
     flat = lattice.reshape(-1, 2).repeat(count, axis=0)
     # A point has one event in each stratum of depth. Its offset within them steps by the golden ratio from point to
     # point, so that neighbours together cover each stratum evenly.

@@ -73,11 +73,17 @@ def run(estimator: Estimator, experiment: Experiment, fixed: list[int], candidat
         result = estimator.scores(experiment, fixed, candidates, method)
     if not (np.isfinite(result.eig).all() and np.isfinite(result.stderr).all()):
         raise InputError(f"{method.estimator} found no finite answer with these settings. Try the default.")
-    return replace(result, seconds=seconds(), extra_evaluations=experiment.extra_evaluations)
+    best = experiment.places[[*fixed, candidates[np.argmax(result.eig)]]]
+    warnings = result.warnings + experiment.sensor.doubts(best)
+    return replace(result, warnings=warnings, seconds=seconds(), extra_evaluations=experiment.extra_evaluations)
 
 
 def scores(
-    scenario: Scenario, method: Method, fixed: Sequence[Position], candidates: Array, fresh: bool = False
+    scenario: Scenario,
+    method: Method,
+    fixed: Sequence[Position],
+    candidates: Array | tuple[Position],
+    fresh: bool = False,
 ) -> Scores:
     """An estimator's whole answer. It is cached, so its arrays must be left as they are."""
     estimator, count = method.estimator_for(scenario), len(candidates)
@@ -87,10 +93,12 @@ def scores(
         with progress.span(0, 0.1):
             experiment = scenario.experiment([candidates, fixed], method.samples_for(scenario), method.seed, fresh)
         with progress.span(0.1, 1):
+            # If the one candidate is a cable, all its channels but the first count among the fixed rows.
             return run(estimator, experiment, experiment.rows[count:], np.arange(count), method)
 
     with clock.paused():
-        result = _scores.get((scenario, method, tuple(fixed), candidates.tobytes(), fresh), compute)
+        tried = candidates if isinstance(candidates, tuple) else candidates.tobytes()
+        result = _scores.get((scenario, method, tuple(fixed), tried, fresh), compute)
     clock.charge(result.seconds)
     return result
 
@@ -108,7 +116,7 @@ def score(scenario: Scenario, method: Method, design: Sequence[Position], fresh:
     if not len(design):
         raise InputError("A design needs at least one position.")
     *fixed, last = sorted(design)  # The same receivers get the same score in any order.
-    return first_of(scenario, scores(scenario, method, fixed, np.array([last], float), fresh))
+    return first_of(scenario, scores(scenario, method, fixed, (last,), fresh))
 
 
 def first_of(scenario: Scenario, result: Scores) -> Estimate:

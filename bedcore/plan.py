@@ -118,7 +118,8 @@ class Plan:
     """Receivers that the user placed by hand."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "receivers", whole("receivers", self.receivers, 1, MAX_RECEIVERS))
+        receivers = whole("receivers", self.receivers, self.scenario.least_receivers, MAX_RECEIVERS)
+        object.__setattr__(self, "receivers", receivers)
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:

@@ -133,7 +133,7 @@ def given(
 ) -> Posterior:
     """After a survey that `observed` this: by weighting the prior's `samples` while that will do, else by particles."""
     experiment = scenario.experiment([design], samples, seed)
-    readings = observed.reshape(1, len(experiment.sensor.channels), len(design))
+    readings = observed.reshape(1, len(experiment.sensor.channels), len(experiment.places))
     result = Posterior(experiment.parameters, np.full(samples, 1 / samples), truth, observed, ())
     if not len(design):
         return result

@@ -26,7 +26,10 @@ FINE, ROUGH, TOO_SCATTERED = 0.025, 0.04, 0.1
 """Standard errors of an error, as shares of it. Past the second particles take over, and past the third it warns."""
 MAX_INVERSE_ESS = 0.03
 """One over a survey's effective sample size. Weighting the prior understates a variance by about this share."""
-IN_A_LINE = "The stations stand nearly in a line. The figures by the picks alone do not count the mirror image of that."
+IN_A_LINE = (
+    "The receivers lie nearly in a line. The figures by the picks alone do not count the mirror image of that, or the "
+    "whole ring of events that a straight line cannot tell apart."
+)
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,8 @@ def referee_experiment(
 ) -> Experiment:
     """A design's rows on the referee's samples, with each receiver's noise multiplied by its factor."""
     samples = estimate.referee_method(scenario, method).samples_for(scenario)
-    return scenario.experiment([design], samples, method.seed, fresh=True).noisier(factors)
+    experiment = scenario.experiment([design], samples, method.seed, fresh=True)
+    return experiment.noisier(np.repeat(factors, scenario.make_space().sizes(design)) if np.ndim(factors) else factors)
 
 
 def require_quantities(scenario: Scenario) -> None:
@@ -154,7 +158,8 @@ def accuracy(scenario: Scenario, method: Method, design: Sequence[Position], fac
         failings.append(
             f"A few rare surveys make most of the error, so it is only good to about {2 * found.scatter:.0%}."
         )
-    result = replace(found.accuracy, warnings=(*scenario.notes, *failings), reliable=not failings)
+    warnings = (*scenario.notes, *experiment.sensor.doubts(experiment.places), *failings)
+    result = replace(found.accuracy, warnings=warnings, reliable=not failings)
     if isinstance(scenario, Network) and np.array_equal(factors, 1):
         result = replace(result, **performance(scenario, design, method.seed)._asdict())
         if result.by_picks and not experiment.sensor.is_unambiguous(experiment.places):

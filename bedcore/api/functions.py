@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from bedcore import estimate, posterior, studies, verdicts
 from bedcore.api.options import File, Options, Positions, ScenarioLike, names_files, plan_of, showing_options
 from bedcore.errors import choice, whole
-from bedcore.optimisers import Design, find_design
+from bedcore.instruments import whole_design
+from bedcore.optimisers import Design
 from bedcore.own.definition import Definition, words_of
 from bedcore.own.function import Vectorised
 from bedcore.own.loading import unused_name
@@ -18,7 +19,7 @@ from bedcore.own.scenario import OwnProblem
 from bedcore.own.sliders import Slider
 from bedcore.own.spaces import Line, Map, Sites
 from bedcore.plan import Method
-from bedcore.requirements import has_requirement, meet_requirement
+from bedcore.requirements import has_requirement
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.tabulated import Tabulated
 from bedcore.sites.fieldwork import sites_of
@@ -116,6 +117,8 @@ def network(
     read: Mapping[str, Any] | None = None,
     example: str | None = None,
     zone: File | Sequence[Any] | None = None,
+    fibre: File | Sequence[File] | None = None,
+    routes: File | Sequence[File] | None = None,
     **settings: float | str | None,
 ) -> Scenario:
     """Locating events in 3-D, with a 1-D `model`, existing `stations`, a catalogue of `events` and `terrain`.
@@ -125,6 +128,7 @@ def network(
     stations go on a grid over the `area` (west, east, south, north), or at listed `candidates`; never in a `forbidden`
     polygon, and only in an `allowed` one. `read` is as for `site`, and `settings` are such as `phases` and `magnitude`.
     Terrain and polygons may be lists of files. A requirement's `zone` is such a file, (x, y, radius), or corners.
+    `fibre` holds the lines of cables that exist, and `routes` those among which `design` chooses.
 
     >>> len(design(network(example="storage", model_error=0.01), 2).sites)
     2
@@ -134,9 +138,9 @@ def network(
 
     places = (model, stations, events, terrain, candidates, forbidden, allowed)
     if example is None:
-        example = "volcano" if all(path is None for path in places) else ""
+        example = "volcano" if all(path is None for path in (*places, fibre, routes)) else ""
     zone_file, outline = (zone, None) if names_files(zone) else (None, zone)
-    files = dict(zip(MapGeometry.parts, (*places, zone_file), strict=True))
+    files = dict(zip(MapGeometry.parts, (*places, zone_file, fibre, routes), strict=True))
     inputs = inputs_from_files(MapGeometry, files, gaussians, read, example)
     extents = {name: value for name, value in (("area", area), ("zone", outline)) if value is not None}
     return build(inputs).site.but(**settings, **extents)
@@ -210,13 +214,15 @@ def design(scenario: ScenarioLike, receivers: int | None = None, **options: Unpa
     """The best places for this many new `receivers` (two by default), scored by the referee.
 
     For a network with `within` and `share`, it is the fewest that reach them, and `receivers` is the most to try.
+    A network's `arrays` are among the `receivers`, and a `cable_length` adds a fibre. With a `budget`, the search
+    chooses the kinds and their numbers too. docs/instruments.md describes them.
 
     >>> table = design("avo", 3, exclude=[(900, 1100)], spacing=50).to_frame()
     """
     plan = plan_of(scenario, receivers=receivers, **options)
     if has_requirement(plan) and receivers is not None:
         plan = dataclasses.replace(plan, scenario=plan.scenario.but(most_stations=plan.receivers))
-    found = meet_requirement(plan) if has_requirement(plan) else find_design(plan)
+    found = whole_design(plan)
     return dataclasses.replace(found, sites=sites_of(plan.scenario, found.design))
 
 

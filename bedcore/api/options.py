@@ -101,6 +101,8 @@ def plan_of(source: ScenarioLike, **options: Any) -> Plan:
     if (plan.method.estimator, plan.optimiser) == (plan.scenario.referee, plan.scenario.optimiser):
         # A user's slider can change what kind of sensor it is, and with that the defaults.
         method, search = {"estimator": changed.referee} | method, {"optimiser": changed.optimiser} | search
+    if plan.receivers == plan.scenario.usual_receivers:
+        search = {"receivers": changed.usual_receivers} | search
     return dataclasses.replace(
         plan,
         scenario=changed,

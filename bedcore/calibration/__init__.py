@@ -131,7 +131,7 @@ def _detection(
     picked[arrivals.phase, arrivals.event, arrivals.station] = True
     rows, columns = picked[0].any(axis=1) & ~np.isnan(magnitudes), picked[0].any(axis=0)
     of_p, of_s = picked[:, rows][..., columns]
-    margins = magnitudes[rows, None] - network.make_sensor().thresholds(events[rows], places[np.flatnonzero(columns)])
+    margins = magnitudes[rows, None] - network.seismometer.thresholds(events[rows], places[np.flatnonzero(columns)])
     fit = fit_detection(margins, of_p, np.sum(of_p & of_s) / max(of_p.sum(), 1))
     if fit is None:
         has_enough = rows.sum() >= FEWEST_EVENTS
@@ -180,7 +180,7 @@ def calibrated(inputs: Inputs, source: Source, scale: tuple[tuple[str, Any], ...
         events = np.column_stack([flat_points(catalogue, region.chart, contents), catalogue.depth])
         places = network.make_space().places(region.listed.positions)
         arrivals = matched(picks, catalogue, region.listed.names, notes)
-        every = residuals_of(arrivals, events, network.make_sensor(), places)
+        every = residuals_of(arrivals, events, network.seismometer, places)
         in_range = (every.distance < FLAT_EARTH) & (events[every.event, 2] <= region.column.event_depths[-1])
         if not in_range.all():
             notes.warn(f"{np.sum(~in_range):,} pick(s) are left out, as they are too far away or too deep.")

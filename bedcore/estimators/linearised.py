@@ -48,7 +48,7 @@ class _Additions(NamedTuple):
     """The correlation of the model errors between channels."""
     explained: Array
     foretold: Array
-    """The two parts of `_SharedErrors`, for these candidates. They are empty if nothing is shared."""
+    """The two parts of `_SharedErrors`, for these candidates. They hold only the channels that share errors."""
 
 
 class LinearPosteriors:
@@ -119,7 +119,7 @@ class LinearPosteriors:
         squares = links.mT[:, :, :, None] @ links[:, :, None]
         first, second = np.triu_indices(receivers)
         explained = squares[..., first, second] + (first != second) * squares[..., second, first]
-        by_block = self._jacobian.reshape(points, -1, blocks, size).swapaxes(1, 2)
+        by_block = self._jacobian[..., : blocks * size].reshape(points, -1, blocks, size).swapaxes(1, 2)
         foretold = by_block[:, :, None] @ links
         return _SharedErrors(
             np.ascontiguousarray(explained).reshape(points, channels, len(between), -1),
@@ -279,7 +279,7 @@ def _unforetold_jacobian(
         else:
             for c in range(count):
                 row[u, c] = jacobian[n, p, u - offsets, c]
-        if len(foretold):
+        if p < foretold.shape[1]:
             for c in range(count):
                 row[u, c] -= errors[n, p, c] * foretold[n, p, u, c]
 
@@ -306,7 +306,7 @@ def _whiten_channel(
         entry = root[p, q]
         for c in range(count):
             entry[c] = between[own, q]
-        if len(explained):
+        if p < explained.shape[1]:
             for c in range(count):
                 entry[c] -= explained[n, p, q, c]
         for c in range(count):

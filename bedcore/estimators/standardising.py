@@ -11,7 +11,6 @@ import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.problems.experiment import Experiment, Rows, require_finite
-from bedcore.problems.whitening import channel_correlation
 
 FLAT = 100.0
 """An offset is given a Gaussian prior this many times as wide as the data. That costs under 0.001 nats."""
@@ -50,8 +49,8 @@ class MeanError:
         """The `typical` rows, with the fixed ones, only show how wide the data are."""
         self._experiment, self._parameters = experiment, parameters
         sensor = experiment.sensor
-        between = channel_correlation(experiment)
-        self.between_channels = between if len(between) > 1 else np.eye(len(sensor.channels))
+        between = sensor.model_error.between_channels if sensor.model_error else None
+        self.between_channels = np.eye(len(sensor.channels)) if between is None else np.asarray(between, float)
         self.offset_sd = self._flat_sd([*fixed, *typical]) if sensor.offsets else 0.0
         self._of_offsets = self.offset_sd**2 * sensor.offset_patterns.T @ sensor.offset_patterns
         self.fixed = self.receivers(fixed)

@@ -49,6 +49,7 @@ ROLES = {
     "noisepower noisepsd psd psdnoise",
     "cost": "cost price",
     "status": "status type kind role state",
+    "instrument": "instrument instrumenttype sensortype stationtype",
     "event-type": "eventtype etype evtype et",
     "existing": "existing installed fixed exists",
     "other": "time origintime datetime rho density qp qs bottom",

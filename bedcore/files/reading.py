@@ -25,7 +25,7 @@ DECIBELS = "db"
 """The unit of noise power: of the ground's acceleration at `SIGNAL_FREQUENCY`, in dB above 1 (m/s²)²/Hz."""
 PARTS = ("model", "stations", "events")
 """The kinds of file that are read."""
-SEVERAL_FILES = ("terrain", "forbidden", "allowed", "zone")
+SEVERAL_FILES = ("terrain", "forbidden", "allowed", "zone", "fibre", "routes")
 """The parts of a place that may each be given as several files."""
 MAX_ROWS = {"stations": 200_000, "events": 1_000_000, "picks": 1_000_000}
 """For stations, each channel and epoch counts."""
@@ -115,6 +115,7 @@ class Reading(Overrides):
         options=(*TIMES, *MOTIONS, DECIBELS),
     )
     decibels: str | None = override("With skip, noise in dB is not used.", kinds="stations", options=("skip",))
+    types: str | None = override("With skip, no station is taken as an array.", kinds="stations", options=("skip",))
     blasts: str | None = override("Whether a catalogue's blasts are used.", kinds="events", options=("keep", "skip"))
     layer: str | None = override(
         "Of several grids or layers, only those whose name holds this text are read.",

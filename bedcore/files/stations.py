@@ -18,6 +18,9 @@ EXISTING = ("existing", "exists", "installed", "fixed", "permanent", "active", "
 """The words of a status column for a station that already records, and so is part of every design."""
 CANDIDATE = ("candidate", "planned", "proposed", "new", "possible", "potential", "", *epochs.CLOSED)
 """Those for a site that a design may choose. A closed station that is kept could be opened again."""
+SEISMOMETER_WORDS = ("seismometer", "station", "single", "node", "geophone", "broadband", "accelerometer", "obs")
+FIBRE_WORDS = ("fibre", "fiber", "das", "cable")
+"""With "array", the words by which a column such as "type" says what instrument a row is."""
 YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 """What a column that is itself headed "existing" may hold too."""
 FINEST_PICK = 1e-6
@@ -55,6 +58,8 @@ class Stations(Points):
     background: Array
     """Nanometres; NaN where none is given."""
     cost: Array
+    arrays: Array
+    """True for an array, and False for a single seismometer."""
     closed: int = 0
     """How many were left out."""
     closing: bool = False
@@ -66,7 +71,7 @@ class Stations(Points):
         count = len(names)
         unknown = {name: np.full(count, np.nan) for name in ("ground", "noise", "background")}
         zero = {name: np.zeros(count) for name in ("burial", "cost")}
-        given: dict[str, Any] = unknown | zero
+        given: dict[str, Any] = unknown | zero | {"arrays": np.zeros(count, bool)}
         return cls(places[:, :2], False, places[:, 2], names=names, existing=np.ones(count, bool), **given)
 
     @classmethod
@@ -95,6 +100,38 @@ class Stations(Points):
         return replace(self, names=[self.names[row] for row in rows], **arrays)  # type: ignore[arg-type]
 
 
+def instruments_of(sheet: Sheet) -> tuple[list[str], int | None]:
+    """Each row's word for its instrument, and their column. A heading such as "type" may stand over a status instead."""
+    for column, (role, _) in enumerate(sheet.columns):
+        if role in ("status", "instrument") and not sheet.reading.types:
+            words = ["array" if re.search(r"(?i)\barray\b", word) else word.lower() for word in sheet.words(column)]
+            if set(words) & {"array", *SEISMOMETER_WORDS, *FIBRE_WORDS}:
+                return words, column
+    return [""] * len(sheet.cells), None
+
+
+def _without_fibres(sheet: Sheet) -> Sheet:
+    """An exported design lists the corners of its fibres too."""
+    is_fibre = np.isin(instruments_of(sheet)[0], FIBRE_WORDS)
+    if is_fibre.all() and len(is_fibre):
+        raise sheet.notes.fault("it lists only fibre. Give it as a fibre's route, and not as stations.")
+    if not is_fibre.any():
+        return sheet
+    sheet.notes.warn(f"{is_fibre.sum():,} row(s) of fibre are left out. To use them, give this file as fibre too.")
+    return sheet.only(~is_fibre)
+
+
+def _with_instruments(sheet: Sheet, roles: dict[str, int]) -> dict[str, int]:
+    """The `roles`, with the column of instruments as "instrument". It is a status too if it holds one, as "planned"."""
+    words, column = instruments_of(sheet)
+    if column is None:
+        return roles
+    statuses = [index for index, (role, _) in enumerate(sheet.columns) if role == "status" and index != column]
+    statuses += [column] * bool(set(words) & {*EXISTING, *CANDIDATE} - {""})
+    others = {role: index for role, index in roles.items() if role != "status"}
+    return others | {"instrument": column} | ({"status": statuses[0]} if statuses else {})
+
+
 def _warn_of_overruled(sheet: Sheet, column: int) -> None:
     """Names the words in a `column` of status that say something other than the reading option does."""
     status = sheet.reading.status
@@ -113,6 +150,8 @@ def _existing(sheet: Sheet, roles: dict[str, int], unstated: str) -> Array:
         return np.full(len(sheet.cells), (sheet.reading.status or unstated) == "existing")
     # A column "installed" may hold the day.
     words = ["installed" if re.search(r"\b(?:19|20)\d\d", word) else word.lower() for word in sheet.words(roles[role])]
+    if roles[role] == roles.get("instrument"):
+        words = [word if word in EXISTING + CANDIDATE else "" for word in words]
     words = [word or (unstated if role == "status" else "") for word in words]
     yes, no = (EXISTING + YES, CANDIDATE + NO) if role == "existing" else (EXISTING, CANDIDATE)
     if not (known := np.isin(words, yes + no)).all():
@@ -220,7 +259,8 @@ def read_stations(sheet: Sheet, unstated: str = "candidate") -> Stations:
     `unstated` is the status of a station that has none: "candidate" or "existing".
     """
     wanted = f"{' '.join(EXPLICIT_HEIGHTS)} noise background cost status existing network channel start end"
-    roles = roles_of(sheet, "stations", wanted)
+    sheet = _without_fibres(sheet)
+    roles = _with_instruments(sheet, roles_of(sheet, "stations", wanted))
     sheet.note_unused(roles.values())
     is_open, closed, closing = epochs.open_rows(sheet, roles)
     sheet = _placed(sheet if is_open.all() else sheet.only(is_open), roles)
@@ -235,5 +275,9 @@ def read_stations(sheet: Sheet, unstated: str = "candidate") -> Stations:
     depth, ground, burial = heights_of(sheet, roles, plan_unit)
     rows, names = epochs.one_each(sheet, roles, plan, np.where(np.isnan(depth), burial, depth))
     existing = _existing(sheet, roles, unstated)
-    every = Stations(plan, plan_unit is None, depth, ground, burial, [""] * count, existing, noise, background, cost)
+    arrays = np.array(instruments_of(sheet)[0], str) == "array"
+    if arrays[rows].any():
+        sheet.notes.assume(f"{arrays[rows].sum():,} station(s) are arrays, which only a network tells from the others.")
+    further = existing, noise, background, cost, arrays
+    every = Stations(plan, plan_unit is None, depth, ground, burial, [""] * count, *further)
     return replace(every.only(rows), names=names, closed=closed, closing=closing)

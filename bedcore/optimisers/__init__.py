@@ -3,15 +3,15 @@
 import importlib
 import pkgutil
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from bedcore import estimate, progress
 from bedcore.arrays import Position, frame
-from bedcore.errors import InputError, choice, one_of_each
+from bedcore.errors import InputError, choice, one_of_each, whole
 from bedcore.optimisers.search import Optimiser, Search, Trace
-from bedcore.plan import Plan
+from bedcore.plan import MAX_RECEIVERS, Plan
 from bedcore.problems.space import Space
 from bedcore.runtime import clock
 
@@ -57,44 +57,74 @@ class Design:
     def to_frame(self) -> "DataFrame":
         """One row for each new receiver."""
         score = {"design_eig_nats": self.eig, "stderr_nats": self.stderr}
-        places = estimate.position_columns(np.array(self.design), self._heading)
+        starts = [each[:2] if isinstance(each, tuple) else each for each in self.design]
+        places: dict[str, Any] = estimate.position_columns(np.array(starts), self._heading)
+        if any("type" in site for site in self.sites):
+            places["type"] = [site["type"] for site in self.sites]
         return frame(places | {"station": self.stations} | score)
 
 
-def find_design(plan: Plan) -> Design:
-    """Runs the plan's optimiser with its estimator, and has the referee score what it finds."""
+class Found(NamedTuple):
+    """A search's design before the referee has seen it. `Design` describes the fields."""
+
+    design: tuple[Position, ...] = ()
+    seconds: float = 0.0
+    evaluations: int = 0
+    warnings: tuple[str, ...] = ()
+    trace: Trace = Trace()
+
+    def followed_by(self, other: "Found") -> "Found":
+        """Both designs together, with the work of both."""
+        work = self.seconds + other.seconds, self.evaluations + other.evaluations
+        return Found(self.design + other.design, *work, self.warnings + other.warnings, other.trace)
+
+
+def found_by(search: Search, design: tuple[Position, ...], seconds: float) -> Found:
+    """With the work that the `search` has done."""
+    table = search.experiment.table
+    evaluations = (table.data.size if table else 0) + search.evaluations_beyond_table
+    return Found(design, seconds, evaluations, tuple(search.warnings), replace(search.trace, scored=search.scored))
+
+
+def optimised(plan: Plan) -> Found:
+    """Runs the plan's optimiser with its estimator."""
     optimiser = OPTIMISERS[choice("optimiser", plan.optimiser, OPTIMISERS)]
     plan.method.estimator_for(plan.scenario)
     if reason := optimiser.refusal(plan):
         raise InputError(reason)
-    estimate.require_scorable(len(plan.existing) + plan.receivers)
+    estimate.require_scorable(len(plan.existing) + whole("receivers", plan.receivers, 1, MAX_RECEIVERS))
     with progress.span(0, 0.05):
         search = Search(optimiser.prepare(plan))
         for module in optimiser.imports:
             importlib.import_module(module)
         search.estimator.load()
-    with progress.span(0.05, 0.95), clock.stopwatch() as seconds, progress.timed():
+    with progress.span(0.05, 1), clock.stopwatch() as seconds, progress.timed():
         design = search.feasible.design(optimiser.run(search))
+    return found_by(search, design, seconds())
+
+
+def find_design(plan: Plan) -> Design:
+    """Runs the plan's optimiser with its estimator, and has the referee score what it finds."""
+    with progress.span(0, 0.95):
+        found = optimised(plan)
     with progress.span(0.95, 1):
-        return refereed(search, design, seconds())
+        return refereed(plan, found)
 
 
-def refereed(search: Search, design: tuple[Position, ...], seconds: float) -> Design:
-    """What a `search` found in so many `seconds`, with the referee's score."""
-    plan = search.plan
+def refereed(plan: Plan, found: Found) -> Design:
+    """With the referee's score."""
+    design, space = found.design, plan.scenario.make_space()
     with progress.span(0, 1, "Scoring the design on fresh samples"):
         score = estimate.referee(plan.scenario, plan.method, [*plan.existing, *design])
-    if not score.eig:
-        search.warnings.append("These receivers learn nothing about the question, so their places are arbitrary.")
-    table = search.experiment.table
+    in_vain = ["These receivers learn nothing about the question, so their places are arbitrary."] * (not score.eig)
     return Design(
         design,
         score.eig,
         score.stderr,
-        one_of_each([*score.warnings, *search.warnings, *search.feasible.space.at_its_edge(design)]),
-        seconds,
-        evaluations=(table.data.size if table else 0) + search.evaluations_beyond_table,
-        stations=tuple(map(plan.scenario.station, design)),
-        _trace=replace(search.trace, scored=search.scored),
-        _heading=search.feasible.space.heading,
+        one_of_each([*score.warnings, *found.warnings, *in_vain, *space.at_its_edge(design)]),
+        found.seconds,
+        found.evaluations,
+        stations=tuple(map(space.station, design)),
+        _trace=found.trace,
+        _heading=space.heading,
     )

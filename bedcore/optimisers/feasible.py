@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from bedcore.arrays import Array, Position, as_design
+from bedcore.arrays import Array, Position
 from bedcore.errors import InputError
 from bedcore.plan import Plan
 
@@ -24,7 +24,10 @@ class FeasibleSet:
 
     def __init__(self, plan: Plan) -> None:
         self.space = space = plan.scenario.make_space()
-        self.positions, self.receivers = space.candidates, plan.receivers
+        self.positions, reserved, self.quota = space.choices
+        self.receivers = plan.receivers
+        self.reserved = np.arange(len(self.positions)) < reserved
+        """A mask of the candidates of another kind, such as arrays. A design has its `quota` of those."""
         self.points = np.asfortranarray(space.flat(self.positions))
         """(candidates, dimensions): along the line, or east and north. A search moves in these."""
         self._coordinates = np.asfortranarray(space.coordinates(self.positions))
@@ -40,7 +43,13 @@ class FeasibleSet:
         self._require_room(permitted, plan.constraints.spacing)
 
     def _require_room(self, permitted: Array, spacing: float) -> None:
-        fit = self.capacity(self.open, self.receivers)
+        owed = min(self.quota, self.receivers)
+        fit = self.capacity(self.open & self.reserved, owed) if owed else 0
+        if fit < owed:
+            raise InputError(f"There is no room for {owed} new array(s): only {fit} were found to fit.")
+        fit += self.capacity(self.open & ~self.reserved, self.receivers - owed)
+        if self.quota:  # Both kinds may want the same places.
+            fit = min(fit, self.capacity(self.open, self.receivers))
         if fit == self.receivers:
             return
         if not permitted.any():
@@ -71,7 +80,7 @@ class FeasibleSet:
 
     def design(self, chosen: Sequence[int]) -> tuple[Position, ...]:
         """The positions of these candidates."""
-        return as_design(self.positions[list(chosen)])
+        return self.space.design(self.positions[list(chosen)])
 
     def _too_close(self, index: int) -> Array:
         return _distances(self._coordinates, self._coordinates[index]) < self._spacing
@@ -87,24 +96,29 @@ class FeasibleSet:
             free = free & ~self.too_close(int(np.argmax(free)))
         return enough
 
-    def free(self, chosen: Sequence[int]) -> Array:
-        """A mask of the candidates that may join those `chosen`."""
-        free = self.open.copy()
+    def _clear_of(self, chosen: Sequence[int]) -> Array:
+        clear = self.open.copy()
         for index in chosen:
-            free &= ~self.too_close(index)
-        return free
+            clear &= ~self.too_close(index)
+        return clear
+
+    def free(self, chosen: Sequence[int]) -> Array:
+        """A mask of the candidates that may join those `chosen`. The `reserved` ones come first, up to their quota."""
+        is_owed = self.reserved[list(chosen)].sum() < self.quota
+        return self._clear_of(chosen) & (self.reserved == is_owed)
 
     def allows(self, design: Sequence[int]) -> bool:
         """Whether a design meets the constraints."""
         rows = list(design)
-        return bool(self.open[rows].all() and np.all(pdist(self._coordinates[rows]) >= self._spacing))
+        has_quota = self.reserved[rows].sum() == min(self.quota, len(rows))
+        return bool(has_quota and self.open[rows].all() and np.all(pdist(self._coordinates[rows]) >= self._spacing))
 
     def best(self, objective: Array, chosen: Sequence[int]) -> int:
         """The free candidate of highest `objective` that leaves room for the receivers still to come."""
-        free, to_come = self.free(chosen), self.receivers - len(chosen) - 1
+        free, clear, to_come = self.free(chosen), self._clear_of(chosen), self.receivers - len(chosen) - 1
         ranked = np.argsort(-objective, kind="stable")
         for index in ranked[free[ranked]][:MOST_TRIED].tolist():
-            if self.capacity(free & ~self.too_close(index), to_come) == to_come:
+            if self.capacity(clear & ~self.too_close(index), to_come) == to_come:
                 return index
         return int(np.argmax(free))  # It is how the packing that showed there to be room began.
 

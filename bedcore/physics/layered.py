@@ -37,6 +37,11 @@ class Column:
     near: float
     """Below this distance, in metres, the table's steps are even."""
 
+    def slowness_at(self, depths: Array) -> Array:
+        """(P and S, depths), in s/m. At an edge it is that of the layer below."""
+        layers = np.searchsorted(self.edges, depths, side="right") - 1
+        return self.slowness[:, layers.clip(0, len(self.edges) - 2)]
+
 
 def _direct_times(slowness: Array, thickness: Array, distances: Array) -> Array:
     """Seconds at each distance for the ray that crosses each of these layers once.
@@ -235,6 +240,14 @@ class TravelTimes:
         """The same, and their Jacobian (events, phases, 3, places) in s/m: by the event's east, north and depth."""
         jacobian = np.empty((len(events), phases, 3, len(places)))
         return self._looked_up(events, places, phases, jacobian), jacobian
+
+    def slowness_along(self, events: Array, places: Array, axes: Array, reach: float, phases: int = 2) -> Array:
+        """(events, phases, places), in s/m: how the times change as each place moves along its one of the `axes`.
+
+        It is their difference between two points, `reach` metres to either side.
+        """
+        times = self(events, np.vstack([places + reach * axes, places - reach * axes]), phases)
+        return (times[..., : len(places)] - times[..., len(places) :]) / (2 * reach)
 
     def _looked_up(self, events: Array, places: Array, phases: int, jacobian: Array) -> Array:
         """The times. It fills the `jacobian` too, unless that is empty."""

@@ -90,9 +90,9 @@ class Experiment:
     def of(
         cls, problem: Problem, groups: Iterable[Iterable[Position]], samples: int, seed: int, fresh: bool = False
     ) -> Self:
-        """With one row for each position in `groups`, in order. Each group's part of the table is cached by itself."""
-        parts = [problem.space.array(group) for group in groups]
-        places = problem.space.places(np.concatenate(parts))
+        """With the places of all positions in `groups`, in order. Each group's part of a table is cached by itself."""
+        parts = [problem.space.places(group) for group in groups]
+        places = Places.joined(parts)
         if problem.sensor.is_plain:
             require_table_fits(samples, len(places))
         experiment = cls(problem, places, problem.prior.samples(samples, seed, fresh), seed, fresh, None)

@@ -38,6 +38,8 @@ class ModelError:
     """ℓ, in metres. With 0, receivers share nothing."""
     between_channels: Array | None = None
     """ρ, (channels, channels). With None, channels share nothing."""
+    channels: int | None = None
+    """If only the first so many channels have it, and s is zero for the rest. That saves time and memory."""
 
     def between(self, places: Places, others: Places) -> Array:
         """exp(−r/ℓ), (places, others), for receivers that are not the same one."""
@@ -132,6 +134,10 @@ class Sensor:
     def is_unambiguous(self, places: Places) -> bool | None:
         """Whether receivers at these places leave one compact posterior, with no mirror image. None if unknown."""
         return None
+
+    def doubts(self, places: Places) -> tuple[str, ...]:
+        """Warnings that its model flatters receivers at these places. They go with every result."""
+        return ()
 
     @property
     def can_be_read_in_turn(self) -> bool:

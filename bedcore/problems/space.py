@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from bedcore.arrays import Array, Position
+from bedcore.arrays import Array, Position, as_design
 from bedcore.errors import InputError, number, quoted
 
 
@@ -20,20 +20,39 @@ class Places:
     """(places, any), in metres. On real ground they are east, north and depth."""
     noise: Array
     """(places,): how noisy each is, as a factor on the sensor's own noise."""
+    kinds: Array | None = None
+    """(places,): a number for the kind of instrument at each, where there can be several kinds."""
+    axes: Array | None = None
+    """Like the `coordinates`: the unit vector along which each receiver lies, where that matters to any of them."""
 
     def __len__(self) -> int:
         return len(self.positions)
 
     def __getitem__(self, rows: Array | list[int] | slice) -> "Places":
         if isinstance(rows, slice):
-            return Places(self.positions[rows], self.coordinates[rows], self.noise[rows])
+            return Places(*(None if column is None else column[rows] for column in vars(self).values()))  # type: ignore[arg-type]
         rows = np.asarray(rows, int)  # Estimators ask thousands of times, and `take` is the quickest way.
-        return Places(self.positions.take(rows, 0), self.coordinates.take(rows, 0), self.noise.take(rows))
+        return Places(*(None if column is None else column.take(rows, 0) for column in vars(self).values()))  # type: ignore[arg-type]
+
+    @staticmethod
+    def joined(parts: Sequence["Places"]) -> "Places":
+        """One after the other. They must all be of one space."""
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return Places(*(None if each[0] is None else np.concatenate(each) for each in columns))  # type: ignore[arg-type]
 
     @property
     def key(self) -> bytes:
-        """Equal for receivers at equal places, however noisy."""
-        return self.positions.tobytes() + self.coordinates.tobytes()
+        """Equal for equal receivers at equal places, however noisy."""
+        columns = (self.positions, self.coordinates, self.kinds, self.axes)
+        return b"".join(column.tobytes() for column in columns if column is not None)
+
+
+class Choices(NamedTuple):
+    """What a search chooses among. Of a design's receivers, `quota` must be among the first `reserved` positions."""
+
+    positions: Array
+    reserved: int = 0
+    quota: int = 0
 
 
 class Space:
@@ -59,6 +78,15 @@ class Space:
         values = np.asarray(positions if isinstance(positions, np.ndarray) else list(positions), float)
         return values.reshape(-1) if self.dimensions == 1 else values.reshape(-1, self.dimensions)
 
+    def design(self, positions: Array) -> tuple[Position, ...]:
+        """Some of the `choices`, as a user writes them."""
+        return as_design(positions)
+
+    @property
+    def choices(self) -> Choices:
+        """The `candidates`, unless instruments of several kinds may stand at them."""
+        return Choices(self.candidates)
+
     def flat(self, positions: Iterable[Position]) -> Array:
         """(positions, dimensions): along the line, or east and north in metres. Searches move in these."""
         return self.array(positions).reshape(-1, self.dimensions)
@@ -76,6 +104,10 @@ class Space:
         values = self.array(positions)
         return Places(values, self.coordinates(values), np.ones(len(values)))
 
+    def sizes(self, positions: Sequence[Position]) -> list[int]:
+        """How many `places` each position stands for. A cable has one for each of its channels."""
+        return [1] * len(positions)
+
     def amount(self, value: float) -> str:
         """A distance, or a position along a line, in words: such as "1,040 m"."""
         return f"{value:z,.0f} m"
@@ -92,7 +124,7 @@ class Space:
         """The name of the station at a position, or an empty string."""
         return ""
 
-    def site(self, position: Position) -> dict[str, float]:
+    def site(self, position: Position) -> dict[str, Any]:
         """Where in the world a position lies. Empty if it is no real place."""
         return {}
 

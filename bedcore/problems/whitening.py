@@ -23,44 +23,61 @@ def channel_correlation(experiment: Experiment) -> Array:
     error = experiment.sensor.model_error
     if error is None or error.between_channels is None:
         return np.ones((1, 1))
-    return np.asarray(error.between_channels, float)
+    return np.array(error.between_channels, float)[: error.channels, : error.channels].copy()
+
+
+def _coupled_channels(experiment: Experiment) -> int:
+    """How many of the first channels share their errors, with each other or between receivers."""
+    error = experiment.sensor.model_error
+    if error is None or not (error.length or len(channel_correlation(experiment)) > 1):
+        return 0
+    return error.channels or len(experiment.sensor.channels)
 
 
 class Whitening:
-    """For several surveys of one design. Each has its own covariance, that of its true parameters."""
+    """For several surveys of one design. Each has its own covariance, that of its true parameters.
+
+    C is block diagonal, and working block by block saves most of the time. The data that share errors come first, in
+    blocks of one size. Each of the rest is independent, and needs only to be divided by its standard deviation.
+    """
 
     def __init__(self, experiment: Experiment, rows: Rows, truths: Array, data: Array, recorded: Array) -> None:
         """`data` are the noise-free data of the `truths`, and `recorded` has their shape."""
         error, between_channels = experiment.sensor.model_error, channel_correlation(experiment)
         surveys, channels, receivers = data.shape
-        # C is block diagonal, and working block by block saves most of the time.
-        blocks, size = channels // len(between_channels), len(between_channels) * receivers
-        among = error.among(experiment.places[rows]) if error else np.eye(receivers)
-        correlations = np.kron(between_channels, among) if len(between_channels) > 1 else among
-        self.is_diagonal = np.count_nonzero(correlations) == size
         self.recorded = recorded.reshape(surveys, channels * receivers)
         """(surveys, data)."""
-        self.model_errors = (experiment.model_errors(truths, data, rows) * recorded).reshape(surveys, blocks, size)
-        """Zero for a silent datum, which then shares nothing with the others."""
-        self._variances = (experiment.noise(rows) ** 2).reshape(blocks, size)
-        self.inverse_roots = np.zeros((surveys, blocks, size, size))
-        """L⁻¹ for each survey and block, lower triangular. A silent datum's row is zero."""
-        mask = np.ascontiguousarray(recorded).reshape(surveys, blocks, size)
-        _invert_roots(self.model_errors, self._variances, correlations, self.is_diagonal, mask, self.inverse_roots)
+        errors = experiment.model_errors(truths, data, rows).reshape(self.recorded.shape) * self.recorded
+        noise = experiment.noise(rows).ravel()
+        self.precisions = self.recorded / (noise**2 + errors**2)
+        """(surveys, data): one over each datum's whole variance, and zero if it is silent."""
         self.patterns = experiment.sensor.offset_patterns.repeat(receivers, axis=1)
         """(offsets, data): 1 where an offset is added to a datum."""
 
-    @property
-    def precisions(self) -> Array:
-        """(surveys, data): one over each datum's whole variance, and zero if it is silent."""
-        variances = self._variances + self.model_errors**2
-        return self.recorded / variances.reshape(self.recorded.shape)
+        blocks, size = _coupled_channels(experiment) // len(between_channels), len(between_channels) * receivers
+        self._coupled = blocks * size
+        self._scales = np.sqrt(self.precisions)
+        self.model_errors = np.ascontiguousarray(self._by_block(errors, blocks, size))
+        """(surveys, blocks, size). It is zero for a silent datum, which then shares nothing with the others."""
+        self.inverse_roots = np.zeros((surveys, blocks, size, size))
+        """L⁻¹ for each survey and block, lower triangular. A silent datum's row is zero."""
+        if error and blocks:
+            correlations = np.kron(between_channels, error.among(experiment.places[rows]))
+            mask = self._by_block(self.recorded, blocks, size).copy()
+            variances = self._by_block(noise**2, blocks, size)
+            _invert_roots(self.model_errors, variances, correlations, mask, self.inverse_roots)
+
+    @staticmethod
+    def _by_block(values: Array, blocks: int, size: int) -> Array:
+        """Those of the `values` (..., data) that are of the blocks, as (..., blocks, size)."""
+        return values[..., : blocks * size].reshape(*values.shape[:-1], blocks, size)
 
     def of_columns(self, columns: Array) -> Array:
         """L⁻¹ times each of the `columns` (surveys, any, data), with the offsets left in."""
-        surveys, blocks, size, _ = self.inverse_roots.shape
-        by_block = columns.reshape(surveys, columns.shape[1], blocks, size).swapaxes(1, 2)
-        return (by_block @ self.inverse_roots.mT).swapaxes(1, 2).reshape(columns.shape)
+        whitened = columns * self._scales[:, None]
+        by_block = self._by_block(columns, *self.model_errors.shape[1:]).swapaxes(1, 2) @ self.inverse_roots.mT
+        whitened[..., : self._coupled] = by_block.swapaxes(1, 2).reshape(*columns.shape[:2], self._coupled)
+        return whitened
 
     @cached_property
     def offset_directions(self) -> Array:
@@ -74,8 +91,8 @@ class Whitening:
 
     def __call__(self, surveys: Array, data: Array) -> Array:
         """Whitens `data` (points, channels, receivers), each point as the survey with its index in `surveys` would."""
-        by_block = np.ascontiguousarray(data, float).reshape(len(data), *self.inverse_roots.shape[1:3])
-        return _whiten(by_block, surveys, self.inverse_roots, self.is_diagonal, self.offset_directions)
+        flat = np.ascontiguousarray(data, float).reshape(len(data), self.recorded.shape[1])
+        return _whiten(flat, surveys, self.inverse_roots, self._scales, self.offset_directions)
 
     def of_each(self, data: Array) -> Array:
         """Whitens `data` (surveys or 1, any, data), each survey its own, by one matrix product."""
@@ -85,16 +102,13 @@ class Whitening:
 
     def errors(self, noise: Array) -> Array:
         """The reverse, L times the `noise` (surveys, data): errors in the data's own units, even for silent data."""
-        surveys, blocks, size, _ = self.inverse_roots.shape
-        silent = ~self.recorded.reshape(surveys, blocks, size, 1)
-        invertible = self.inverse_roots + silent * np.eye(size)
-        return np.linalg.solve(invertible, noise.reshape(surveys, blocks, size, 1)).reshape(noise.shape)
+        errors = noise / np.where(self.recorded, self._scales, 1)
+        _substitute(self.inverse_roots, np.ascontiguousarray(noise, float), errors)
+        return errors
 
 
 @compiled
-def _invert_roots(
-    errors: Array, variances: Array, correlations: Array, diagonal: bool, recorded: Array, inverses: Array
-) -> None:
+def _invert_roots(errors: Array, variances: Array, correlations: Array, recorded: Array, inverses: Array) -> None:
     """Fills `inverses` with L⁻¹, for C = diag(variances) + outer(errors, errors) × correlations.
 
     With the rows above it known, row i of L is L⁻¹ times that datum's covariances with the earlier ones. Row i of L⁻¹
@@ -108,11 +122,10 @@ def _invert_roots(
             for i in range(size):
                 if not recorded[s, b, i]:
                     continue
-                earlier = 0 if diagonal else i
                 unexplained = variances[b, i] + error[i] ** 2
-                for j in range(earlier):
+                for j in range(i):
                     covariances[j], row[j] = error[i] * error[j] * correlations[i, j], 0
-                for j in range(earlier):
+                for j in range(i):
                     if recorded[s, b, j]:
                         above, root = inverse[j], 0.0
                         for k in range(j + 1):
@@ -122,31 +135,47 @@ def _invert_roots(
                         unexplained -= root**2
                 # Nobody shares a datum's own noise, so any less than that is rounding.
                 scale = 1 / math.sqrt(max(unexplained, variances[b, i]))
-                for k in range(earlier):
+                for k in range(i):
                     inverse[i, k] = scale * row[k]
                 inverse[i, i] = scale
 
 
 @compiled
-def _whiten(data: Array, surveys: Array, inverses: Array, diagonal: bool, directions: Array) -> Array:
-    """L⁻¹ times each point's `data` (points, blocks, size), less its parts along the `directions`."""
-    points, blocks, size = data.shape
-    whitened = np.empty((points, blocks * size))
+def _substitute(inverses: Array, noise: Array, errors: Array) -> None:
+    """Fills the blocks' part of `errors` (surveys, data) by solving L⁻¹ errors = `noise`. Silent data are skipped."""
+    surveys, blocks, size, _ = inverses.shape
+    for s in range(surveys):
+        for b in range(blocks):
+            inverse, found = inverses[s, b], errors[s, b * size :]
+            for i in range(size):
+                if inverse[i, i]:
+                    rest = noise[s, b * size + i]
+                    for j in range(i):
+                        rest -= inverse[i, j] * found[j]
+                    found[i] = rest / inverse[i, i]
+
+
+@compiled
+def _whiten(data: Array, surveys: Array, inverses: Array, scales: Array, directions: Array) -> Array:
+    """L⁻¹ times each point's `data` (points, data), less its parts along the `directions`."""
+    (points, count), (_, blocks, size, _) = data.shape, inverses.shape
+    whitened = np.empty((points, count))
     for n in range(points):
         s = surveys[n]
         for b in range(blocks):
+            own = data[n, b * size :]
             for i in range(size):
                 value = 0.0
-                if diagonal:
-                    value = inverses[s, b, i, i] * data[n, b, i]
-                else:
+                if inverses[s, b, i, i]:
                     for j in range(i + 1):
-                        value += inverses[s, b, i, j] * data[n, b, j]
+                        value += inverses[s, b, i, j] * own[j]
                 whitened[n, b * size + i] = value
+        for i in range(blocks * size, count):
+            whitened[n, i] = scales[s, i] * data[n, i]
         for offset in range(directions.shape[1]):
             along = 0.0
-            for i in range(blocks * size):
+            for i in range(count):
                 along += whitened[n, i] * directions[s, offset, i]
-            for i in range(blocks * size):
+            for i in range(count):
                 whitened[n, i] -= along * directions[s, offset, i]
     return whitened

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from bedcore import by_picks, progress
-from bedcore.optimisers import Design, refereed
+from bedcore.optimisers import Design, found_by, refereed
 from bedcore.plan import Plan
 from bedcore.requirements import limits
 from bedcore.requirements.fewest import ShareSearch, cheapest, fewest
@@ -24,7 +24,7 @@ def meet_requirement(plan: Plan) -> Design:
         search = ShareSearch(plan)
         design = search.feasible.design(cheapest(search) if scenario.minimise == "cost" else fewest(search))
     with progress.span(0.85, 1):
-        found = refereed(search, design, seconds())
+        found = refereed(plan, found_by(search, design, seconds()))
         share = by_picks.required_share(scenario, [*plan.existing, *design], seed)
         if scenario.is_met_by(share):
             return replace(found, met=True)

@@ -128,6 +128,11 @@ class Scenario:
         return 2
 
     @property
+    def least_receivers(self) -> int:
+        """The fewest new ones that a plan may ask for."""
+        return 1
+
+    @property
     def site_names(self) -> tuple[str, ...]:
         """What the new sites are called, in order. Any further ones are numbered."""
         return ()
@@ -203,6 +208,10 @@ class Scenario:
         """The plain sensor, from `forward` and `noise_at`."""
         return _PlainSensor(self)
 
+    def sensor_at(self, groups: Sequence[Iterable[Position]]) -> Sensor:
+        """For receivers at these positions. It is `make_sensor`, unless positions name their own kind of instrument."""
+        return self.make_sensor()
+
     def make_question(self) -> Question:
         """From the setting `question`, and `target`."""
         return Question(self.question, self.kind, self.target, self._question_columns, self.threshold)
@@ -267,8 +276,10 @@ class Scenario:
     def experiment(
         self, groups: Iterable[Iterable[Position]], samples: int, seed: int, fresh: bool = False
     ) -> Experiment:
-        """What an estimator is given, with one row for each position in `groups`."""
-        return Experiment.of(self.problem, groups, samples, seed, fresh)
+        """What an estimator is given, with a row for each position in `groups`, or for each channel of a cable."""
+        listed = [group if isinstance(group, np.ndarray) else list(group) for group in groups]
+        problem = Problem(self.make_prior(), self.make_space(), self.sensor_at(listed), self.make_question())
+        return Experiment.of(problem, listed, samples, seed, fresh)
 
     def table(self, groups: Iterable[Iterable[Position]], samples: int, seed: int, fresh: bool = False) -> Table:
         """That experiment's noise-free data. Only a plain sensor has a table."""
@@ -299,7 +310,7 @@ class Scenario:
         """The name of the station at a position, or an empty string."""
         return self.make_space().station(position)
 
-    def site(self, position: Position) -> dict[str, float]:
+    def site(self, position: Position) -> dict[str, Any]:
         """Where in the world a position lies, if anywhere."""
         return self.make_space().site(position)
 

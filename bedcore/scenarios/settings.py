@@ -39,8 +39,8 @@ def option(options: Iterable[str], label: str, meaning: str) -> Any:
 def checked(name: str, about: Mapping[str, Any], value: Any) -> Any:
     """The `value`, if it is one that this setting allows. Text becomes a number where one is needed."""
     if "options" in about:
-        if isinstance(value, bool) and about["options"] == ("no", "yes"):
-            return about["options"][value]
+        if about["options"] == ("no", "yes") and str(value).lower() in ("false", "true"):
+            return about["options"][str(value).lower() == "true"]
         return choice(name.replace("_", " "), value, about["options"])
     if "unset" in about and (value is None or str(value).lower() in ("", NONE)):
         return NONE

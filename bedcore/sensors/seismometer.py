@@ -21,6 +21,15 @@ IN_LINE = 0.1
 """Stations count as a line if they spread across it by less than this share of their spread along it."""
 
 
+def is_spread_out(places: Places, fewest: int) -> bool:
+    """Fewer stations than the `fewest` leave a ring of possible events, and stations in a line leave a mirror image."""
+    if len(places) < fewest:
+        return False
+    from_above = places.coordinates[:, :2]
+    along, across = np.linalg.svd(from_above - from_above.mean(axis=0), compute_uv=False)
+    return bool(across > IN_LINE * along + 1)  # The metre is for stations that all share one borehole.
+
+
 class Delays(NamedTuple):
     """What the flat layers get wrong. For P its standard deviation is `size` × t to the `power`, with t in seconds.
 
@@ -140,9 +149,28 @@ class Seismometer(Sensor):
         return False
 
     def is_unambiguous(self, places: Places) -> bool:
-        """Too few stations leave a ring of possible events, and stations in a line leave a mirror image."""
-        if len(places) < self.fewest_receivers(3):
-            return False
-        from_above = places.coordinates[:, :2]
-        along, across = np.linalg.svd(from_above - from_above.mean(axis=0), compute_uv=False)
-        return bool(across > IN_LINE * along + 1)  # The metre is for stations that all share one borehole.
+        """If there are enough stations, and not in a line."""
+        return is_spread_out(places, self.fewest_receivers(3))
+
+
+@dataclass(frozen=True)
+class AtSeismometer(Sensor):
+    """The base of further data that a station reads whenever its `seismometer` could pick P."""
+
+    seismometer: Seismometer
+
+    @property
+    def detection(self) -> Callable[[Array, Places], Array] | None:
+        """That of P."""
+        chances = self.seismometer.detection
+        return None if chances is None else lambda events, places: chances(events, places)[:, :1]
+
+    @property
+    def silence_is_evidence(self) -> bool:
+        """As for the seismometer."""
+        return self.seismometer.silence_is_evidence
+
+    @property
+    def can_be_read_in_turn(self) -> bool:
+        """As for the seismometer."""
+        return False

@@ -9,6 +9,7 @@ from bedcore.files.events import Events
 from bedcore.files.polygons import read_polygons
 from bedcore.files.polygons.layer import Layer
 from bedcore.files.reading import Notes
+from bedcore.files.routes import Corners, read_routes
 from bedcore.files.stations import Stations
 from bedcore.files.terrain import read_terrain
 from bedcore.files.terrain.grid import Terrain
@@ -32,6 +33,8 @@ class Contents:
     forbidden: tuple[Layer, ...] = ()
     allowed: tuple[Layer, ...] = ()
     zone: tuple[Layer, ...] = ()
+    fibre: tuple[Corners, ...] = ()
+    routes: tuple[Corners, ...] = ()
     clusters: tuple[Any, ...] = ()
     """The user's Gaussians, checked."""
     crs: str | None = None
@@ -53,6 +56,10 @@ def _read(part: str, source: Source, geometry: Geometry, notes: Notes) -> Any:
             return events_of(source.opened(part, notes))
         case "terrain":
             return read_terrain(source.upload, source.reading, notes)
+        case "fibre":
+            return read_routes(source.upload, source.reading, notes)
+        case "routes":
+            return read_routes(source.upload, source.but(status="candidate").reading, notes)
         case _:
             return read_polygons(source.upload, source.reading, notes)
 

@@ -13,7 +13,7 @@ from bedcore.files.upload import Upload
 from bedcore.scenarios.priors import Cluster
 from bedcore.sites.catalogue import MAX_CLUSTERS
 
-NETWORK_PARTS = (*PARTS, "terrain", "candidates", "forbidden", "allowed", "zone")
+NETWORK_PARTS = (*PARTS, "terrain", "candidates", "forbidden", "allowed", "zone", "fibre", "routes")
 """Every file that can be given, in the order in which they are read. A section takes only the first three."""
 _KERNEL = "With round, a catalogue's depths are blurred as widely as its epicentres, and not by their own spread."
 
@@ -147,6 +147,9 @@ class Inputs:
     example: str = ""
     """The made-up place that stands in on a map if no model, stations, events or terrain describe one."""
     zone: Source | None = None
+    fibre: Source | None = None
+    routes: Source | None = None
+    """Fibres that exist, and routes among which one is to be chosen."""
 
     @property
     def sources(self) -> dict[str, Source]:

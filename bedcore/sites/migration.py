@@ -18,6 +18,7 @@ from bedcore.files.formats.base import File
 from bedcore.files.points import LIKELY_KM, VERTICAL, Points, size_of
 from bedcore.files.reading import DECIBELS, LENGTHS, Notes, QuestionError
 from bedcore.files.sheet import Sheet
+from bedcore.files.stations import instruments_of
 from bedcore.files.velocities import extent
 from bedcore.scenarios.site import Site
 from bedcore.sites.inputs import Inputs, Source
@@ -132,6 +133,17 @@ def without_decibels(inputs: Inputs) -> Inputs:
             sheet = source.opened("stations").content if part in ("stations", "candidates") else None
             if isinstance(sheet, Sheet) and any(column.unit == DECIBELS for column in sheet.columns):
                 sources[part] = source.but(decibels="skip")
+    return replace(inputs, **sources)  # type: ignore[arg-type]
+
+
+def without_types(inputs: Inputs) -> Inputs:
+    """Up to format 4, every row of a list was a seismometer, whatever a column of types said. It stays so."""
+    sources = {}
+    for part, source in inputs.sources.items():
+        with contextlib.suppress(InputError):
+            sheet = source.opened("stations").content if part in ("stations", "candidates") else None
+            if isinstance(sheet, Sheet) and instruments_of(sheet)[1] is not None:
+                sources[part] = source.but(types="skip")
     return replace(inputs, **sources)  # type: ignore[arg-type]
 
 

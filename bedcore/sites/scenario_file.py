@@ -36,10 +36,11 @@ from bedcore.sites.migration import (
     on_the_line,
     with_units_by_size,
     without_decibels,
+    without_types,
 )
 from bedcore.sites.networks.examples import EXAMPLES
 
-FORMAT = 4
+FORMAT = 5
 """That of sites and networks, whose files and defaults differ from format to format. Others are saved as 1."""
 MAX_TOML_BYTES = 10**6
 """Far more than any plan needs. It keeps a data file that was opened by mistake from being parsed."""
@@ -232,6 +233,8 @@ def _parse(upload: Upload, fetch: Fetch, known: Known) -> Saved:
     if name not in GEOMETRIES:
         return _saved(document, None, known)
     inputs = _inputs(document, GEOMETRIES[name], fetch)
+    if document["format"] < 5:
+        inputs = without_types(inputs)
     if document["format"] < 4:
         inputs = without_decibels(inputs)
     if document["format"] >= 3:

@@ -12,6 +12,7 @@ from typing import Any
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.instruments import fibres_in
 from bedcore.scenarios.network.scenario import SHARP_DETECTION, USUAL_SLOPE, Network
 from bedcore.scenarios.network.velocities import FIGURES, PERCENTAGE
 from bedcore.scenarios.settings import NONE
@@ -35,6 +36,21 @@ _ADDED_TO_NETWORK = SHARP_DETECTION | {
     "minimise": "stations",
     "station_cost": 0,
     "most_stations": 20,
+    "amplitudes": "no",
+    "amplitude_error": 0.3,
+    "frequency": 2,
+    "quality": 50,
+    "arrays": 0,
+    "slowness_error": 0.02,
+    "array_slope": 10,
+    "fibre_noise": 1,
+    "fibre_background": 1,
+    "cable_length": 0,
+    "cable_start": "",
+    "cable_legs": 4,
+    "new_routes": 0,
+    **dict.fromkeys(("budget", "array_cost", "fibre_cost"), NONE),
+    "interrogator_cost": 0,
 }
 """The settings that networks have gained, each with the value that gives what was there before it."""
 
@@ -43,11 +59,20 @@ def _listed(values: dict[str, Any]) -> str:
     return ", ".join(f"{name}={value!r}" for name, value in values.items())
 
 
-def _spelt(scenario: Scenario) -> str:
+def _unsaid(plan: Plan) -> dict[str, Any]:
+    """The settings that stay out of the text, if they have these values."""
+    if not isinstance(plan.scenario, Network):
+        return {}
+    idle = {} if fibres_in(plan.existing) else {"channel_spacing": plan.scenario.channel_spacing}
+    return _ADDED_TO_NETWORK | idle
+
+
+def _spelt(plan: Plan) -> str:
+    scenario = plan.scenario
     if isinstance(scenario, OwnProblem):  # The digest holds its question's answers, so the question needs no name.
         return f"Own({_listed(scenario.settings | {'question': ''})}, digest={scenario.data_digest!r})"
     if scenario.name in _SPELLINGS and type(scenario).__module__.startswith("bedcore."):
-        spelling, added = _SPELLINGS[scenario.name], _ADDED_TO_NETWORK if isinstance(scenario, Network) else {}
+        spelling, added = _SPELLINGS[scenario.name], _unsaid(plan)
         settings = {name: value for name, value in scenario.settings.items() if (name, value) not in added.items()}
         return spelling.format(settings=_listed(settings), data=scenario.data_digest, scenario=scenario)
     # A user's own class. Its name is all that tells its physics from its parent's.
@@ -70,7 +95,7 @@ def _hashed(plan: Plan, scenario: str) -> str:
 
 def digest(plan: Plan) -> str:
     """Equal for plans whose studies may share a file."""
-    return _hashed(plan, _spelt(plan.scenario))
+    return _hashed(plan, _spelt(plan))
 
 
 def with_former_defaults(plan: Plan) -> dict[str, Plan]:

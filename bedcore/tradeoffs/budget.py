@@ -72,11 +72,11 @@ class _Market:
         self.feasible = FeasibleSet(replace(plan, receivers=1))
         scenario, self.method = plan.scenario, plan.by_referee.method
         self.estimator = self.method.estimator_for(scenario)
-        groups = [*[self.feasible.positions] * len(types), np.array(plan.existing)]
+        groups = [*[self.feasible.positions] * len(types), plan.existing]
         experiment = scenario.experiment(groups, self.method.samples_for(scenario), self.method.seed)
         self.factors = np.array([each.noise for each in types]) / scenario.noise
         self.count = len(self.feasible.positions)
-        factors = np.append(self.factors.repeat(self.count), np.ones(len(plan.existing)))
+        factors = np.append(self.factors.repeat(self.count), np.ones(len(experiment.places) - len(types) * self.count))
         self.experiment = experiment.noisier(factors)
         self.costs = np.array([each.price for each in types])[:, None] + scenario.cost_at(self.feasible.positions)
 

@@ -22,19 +22,20 @@ MAX_MEGABYTES = 100
 """Of GeoJSON or KML. It is less than for other files, since the text is parsed whole."""
 OTHER_FORMATS = (".gml", ".json", ".topojson", ".tab", ".mif", ".dxf", ".dwg", ".fgb", ".gdbtable", ".sqlite", ".wkt")
 """Suffixes of files that may hold polygons too."""
-_DAMAGE = (ValueError, KeyError, TypeError, AttributeError, RecursionError, expat.ExpatError, shapely.GEOSException)
+DAMAGE = (ValueError, KeyError, TypeError, AttributeError, RecursionError, expat.ExpatError, shapely.GEOSException)
 """What is raised by a document that cannot be parsed, or that has not the structure of its format."""
 _MARK = re.compile(rb'<(?:\w+:)?kml\b|^\W*\{.*"(?:Feature(?:Collection)?|(?:Multi)?Polygon|coordinates)"', re.DOTALL)
 """What stands near the start of KML or GeoJSON."""
 
 
-def _is_text_of_polygons(file: Upload) -> bool:
+def is_geojson_or_kml(file: Upload) -> bool:
+    """By its suffix, or by how it starts."""
     return file.suffix in (".kml", ".geojson") or bool(_MARK.search(file.content[:4000].replace(b"\0", b"")))
 
 
 def holds_polygons(file: Upload) -> bool:
     """Whether an unpacked file is of one of the four formats."""
-    return gis.is_shapefile(file) or gis.is_geopackage(file) or _is_text_of_polygons(file)
+    return gis.is_shapefile(file) or gis.is_geopackage(file) or is_geojson_or_kml(file)
 
 
 def _from_text(file: Upload, files: Sequence[Upload], reading: Reading, notes: Notes) -> Layer:
@@ -50,7 +51,7 @@ def _from_text(file: Upload, files: Sequence[Upload], reading: Reading, notes: N
         return geojson.read(text, file.name, notes)
     except InputError:
         raise
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise notes.fault(f"it is neither GeoJSON nor KML, or it is damaged ({str(error)[:100]}).") from None
 
 

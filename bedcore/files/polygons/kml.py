@@ -13,8 +13,10 @@ from bedcore.files.polygons.layer import MAX_VERTICES, TOO_MANY_VERTICES, Layer,
 from bedcore.files.reading import Notes
 
 
-def _tree(content: bytes) -> ElementTree.Element:
+def tree_of(text: str, notes: Notes) -> ElementTree.Element:
     """Without namespaces, since Google Earth and ArcGIS write prefixes that they never declare."""
+    content = (text.partition("?>")[2] if text.startswith("<?xml") else text).encode()
+    refuse_doctype(content, notes)
     builder, parser = ElementTree.TreeBuilder(), expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler = lambda tag, _: builder.start(tag.rpartition(":")[2], {})
@@ -24,18 +26,21 @@ def _tree(content: bytes) -> ElementTree.Element:
     return builder.close()
 
 
+def points_of(coordinates: str | None) -> list[list[str]]:
+    """The numbers of each point, still as text."""
+    return [point.split(",") for point in re.sub(r",\s+", ",", coordinates or "").split()]
+
+
 def _rings(polygon: ElementTree.Element) -> list[list[list[str]]]:
     rings = [*polygon.iterfind("outerBoundaryIs//coordinates"), *polygon.iterfind("innerBoundaryIs//coordinates")]
-    return [[point.split(",") for point in re.sub(r",\s+", ",", ring.text or "").split()] for ring in rings]
+    return [points_of(ring.text) for ring in rings]
 
 
 def read(text: str, name: str, packed: Sequence[str], notes: Notes) -> Layer:
     """All the polygons of a document. `packed` are the paths of the files that came with it. No link is followed."""
     if text.count(",") > 2 * MAX_VERTICES or text.count("<") > 2 * MAX_ELEMENTS:
         raise notes.fault(TOO_MANY_VERTICES)
-    content = (text.partition("?>")[2] if text.startswith("<?xml") else text).encode()
-    refuse_doctype(content, notes)
-    tree = _tree(content)
+    tree = tree_of(text, notes)
     at_hand = {part for path in packed for part in PurePosixPath(path).parts}
     for link in tree.iterfind(".//NetworkLink//href"):
         address = unquote(link.text or "").strip()

@@ -23,8 +23,11 @@ def _refusal(plan: Plan) -> str | None:
     scenario = plan.scenario
     if not scenario.continuous:
         return "gradient slides receivers between candidates, so it cannot choose among fixed stations. Use exchange."
-    if scenario.make_sensor().detection:
-        return "gradient needs data that change smoothly with position, but these receivers fall silent. Use exchange."
+    if scenario.sensor_at([plan.existing]).detection or scenario.make_sensor().detection:
+        return (
+            "gradient needs data that change smoothly with position, but these receivers fall silent, or are of "
+            "several kinds. Use exchange."
+        )
     if plan.method.estimator not in (scenario.referee, "var-posterior"):
         return (
             f"gradient learns a variational posterior of its own, so it cannot use {plan.method.estimator}. "

@@ -15,7 +15,9 @@ from bedcore.errors import InputError, number, quoted
 from bedcore.physics.layered import Column
 from bedcore.problems.space import Places, parts_of
 from bedcore.scenarios.network.clouds import Clouds
+from bedcore.scenarios.network.instruments import ROUTE
 from bedcore.scenarios.network.mapping import Chart, Relief
+from bedcore.scenarios.network.routes import Route
 
 USUAL_CANDIDATES, MAX_CANDIDATES = 2500, 100_000
 """About 50 by 50, whose map follows a slider; and the most that a search gets through in a minute or so."""
@@ -40,6 +42,8 @@ class Listed(NamedTuple):
     """Metres below the ground."""
     background: Array
     """Relative to the scenario's. NaN where none is given."""
+    arrays: Array
+    """True for an array, and False for a single seismometer."""
 
 
 class Area(NamedTuple):
@@ -134,6 +138,9 @@ class Region:
     warnings: tuple[str, ...] = field(repr=False)
     example: str = field(repr=False)
     """Its name, if it is a made-up example as it comes."""
+    own_routes: tuple[Route, ...] = field(default=(), compare=False, repr=False)
+    made_up_routes: tuple[Route, ...] = field(default=(), compare=False, repr=False)
+    """The user's fibres, and an example's. Those follow from the rest of the example, so the `digest` omits them."""
     digest: str = field(init=False)
 
     def __post_init__(self) -> None:
@@ -152,6 +159,10 @@ class Region:
             more.append(relief.sea)
         if self.zone is not None:
             more.append(shapely.get_coordinates(self.zone))
+        if listed.arrays.any():
+            more.append(listed.arrays)
+        for route in self.own_routes:
+            more += [route.path, np.array([route.name]), np.array([route.existing, route.cost])]
         for array in (*vars(self.column).values(), *arrays, *more):
             content.update(np.ascontiguousarray(array).tobytes())
         object.__setattr__(self, "digest", content.hexdigest())
@@ -160,6 +171,13 @@ class Region:
     def relief(self) -> Relief:
         """The height of the ground."""
         return self.clouds.relief
+
+    @cached_property
+    def routes(self) -> dict[Position, Route]:
+        """The listed fibres, by their positions."""
+        routes = self.own_routes or self.made_up_routes
+        starts = (wrapped(self.chart.own(route.path[:1, :2]), self.chart.geographic)[0].tolist() for route in routes)
+        return {(*start, ROUTE, n): route for n, (start, route) in enumerate(zip(starts, routes, strict=True), 1)}
 
     @cached_property
     def middle(self) -> Array:
@@ -223,3 +241,13 @@ class Region:
         elif ground == "seabed":
             reasons["on land"] = covered & ~relief.is_sea(flat)
         return reasons | {f"steeper than {slope:g}°": covered & (relief.slope(flat) > slope)}
+
+    def barred_along(self, path: Array, slope: float, ground: str) -> list[str]:
+        """The same reasons, for any part of a cable's `path` (points, 3). No polygon slips between its points."""
+        reasons = {why: where.any() for why, where in self.barred(path[:, :2], slope, ground).items()}
+        line = shapely.linestrings(path[:, :2])
+        if self.forbidden is not None:
+            reasons[FORBIDDEN] = shapely.intersects(self.forbidden, line)
+        if self.allowed is not None:
+            reasons[NOT_ALLOWED] = not shapely.covers(self.allowed, line)
+        return [why for why, is_barred in reasons.items() if is_barred]

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Self
@@ -11,20 +11,27 @@ from typing import Any, Self
 import numpy as np
 
 from bedcore.arrays import Array, Position, as_design
-from bedcore.errors import InputError, choice, number, quoted
+from bedcore.errors import InputError, choice, number, quoted, whole
 from bedcore.physics.layered import TravelTimes
 from bedcore.physics.magnitude import MagnitudeScale
+from bedcore.problems.mixed import Part, mixed
 from bedcore.problems.prior import MapPosition, Prior, Quantity
 from bedcore.problems.question import Question
+from bedcore.problems.sensor import Sensor
 from bedcore.problems.space import parts_of
 from bedcore.runtime import clock
 from bedcore.runtime.memo import Memo
+from bedcore.scenarios.network.instruments import Kind
+from bedcore.scenarios.network.prices import Prices
 from bedcore.scenarios.network.region import FLAT_EARTH, Area, Region
 from bedcore.scenarios.network.settings import NetworkSettings
 from bedcore.scenarios.network.space import RegionMap
 from bedcore.scenarios.network.velocities import DELAYS, FIGURES, PERCENTAGE, USUAL_MODEL_ERROR
 from bedcore.scenarios.network.zone import Zone, checked_depths, checked_outline
 from bedcore.scenarios.settings import NONE
+from bedcore.sensors.amplitude import Amplitudes
+from bedcore.sensors.array import SeismicArray
+from bedcore.sensors.fibre import Fibre
 from bedcore.sensors.seismometer import Delays, Picking, Seismometer
 
 DEPTH = 2
@@ -33,6 +40,8 @@ LEAST_NOISE = 1e-4
 """Of a pick, in seconds."""
 USUAL_SLOPE = 30
 """Degrees. Loose rock rests at a little more than this, so steeper ground is no place to dig a vault."""
+SHORTEST_CABLE = 50
+"""Metres. A smaller number was probably meant as kilometres."""
 SHARP_DETECTION = {"scatter": 0.0, "uptime": 1.0, "backgrounds": "scaled"}
 """The settings of the made-up examples, and of all that was stored before detection was a chance."""
 _travel_times = Memo(megabytes=100)
@@ -40,7 +49,7 @@ _travel_times = Memo(megabytes=100)
 
 @dataclass(frozen=True)
 class Network(NetworkSettings):
-    """Seismometers on the map of a `Region`, whose clouds of events are the prior. docs/networks.md has the model."""
+    """Instruments on the map of a `Region`, whose clouds of events are the prior. docs/networks.md has the model."""
 
     name = "network"
     noise_unit = "s"
@@ -71,6 +80,13 @@ class Network(NetworkSettings):
         object.__setattr__(self, "zone", checked_outline(self.zone, self.make_space()))
         object.__setattr__(self, "zone_depths", checked_depths(self.zone_depths, self.region))
         object.__setattr__(self, "names", ";".join(self.site_names))
+        for name in ("arrays", "cable_legs", "new_routes"):
+            whole(name, getattr(self, name), 0, 50)
+        if 0 < self.cable_length < SHORTEST_CABLE:
+            raise InputError(f"cable_length is in metres, and must be 0 or at least {SHORTEST_CABLE}, not {self.cable_length:g}.")
+        has_start = self.cable_start is not None and str(self.cable_start).strip()
+        start = self.make_space().point(self.cable_start) if has_start else ()
+        object.__setattr__(self, "cable_start", ",".join(f"{each:.12g}" for each in start))
 
     def but(self, /, **settings: Any) -> Self:
         """A copy with other settings. A new way to say how well the velocities are known replaces the old way."""
@@ -83,7 +99,8 @@ class Network(NetworkSettings):
 
     def noisier(self, factor: float) -> Self:
         """The ground's background grows with the picks' noise, so events are lost too."""
-        return self.but(noise=factor * self.noise, background=factor * self.background)
+        names = ("noise", "background", "amplitude_error", "slowness_error")
+        return self.but(**{name: factor * getattr(self, name) for name in names})
 
     @property
     def with_former_defaults(self) -> Self:
@@ -102,7 +119,7 @@ class Network(NetworkSettings):
 
     def make_space(self) -> RegionMap:
         """The region's ground, as far as the settings allow stations on it."""
-        return RegionMap(self.region, self.area, self.step, self.slope, self.ground)
+        return RegionMap(self.region, self)
 
     @property
     def bounds(self) -> Area:
@@ -111,16 +128,38 @@ class Network(NetworkSettings):
 
     @property
     def existing(self) -> tuple[Position, ...]:
-        """The listed stations that exist, and are not left out."""
+        """The listed stations and fibres that exist, and are not left out."""
         listed, lost = self.region.listed, self.lost
         kept = [row for row in np.flatnonzero(listed.existing) if listed.names[row] not in lost]
-        return as_design(listed.positions[kept])
+        fibres = [each for each, route in self.region.routes.items() if route.existing and route.name not in lost]
+        return (*as_design(listed.positions[kept]), *fibres)
+
+    @property
+    def candidate_routes(self) -> tuple[Position, ...]:
+        """The listed fibres that do not exist yet."""
+        return tuple(position for position, route in self.region.routes.items() if not route.existing)
+
+    @property
+    def lays_fibre(self) -> bool:
+        """Whether a search is asked for a new cable, or for a listed route."""
+        return bool(self.cable_length or self.new_routes)
+
+    @property
+    def least_receivers(self) -> int:
+        """A fibre needs no station beside it."""
+        return 0 if self.lays_fibre else 1
+
+    @property
+    def usual_receivers(self) -> int:
+        """Enough for the `arrays`."""
+        return max(0 if self.lays_fibre else 2, round(self.arrays))
 
     @property
     def lost(self) -> list[str]:
-        """The names of the existing stations that `without` leaves out."""
+        """The names of the existing stations and fibres that `without` leaves out."""
         listed = self.region.listed
         names = [listed.names[row] for row in np.flatnonzero(listed.existing)]
+        names += [route.name for route in self.region.routes.values() if route.existing]
         if self.without == "all":
             return names
         given = [name.strip() for name in str(self.without).split(";") if name.strip()]
@@ -133,7 +172,7 @@ class Network(NetworkSettings):
         return tuple(dict.fromkeys(name for each in given if (name := str(each).strip())))
 
     def places(self, positions: Iterable[Position]) -> Array:
-        """(positions, 3): east, north and depth in flat metres."""
+        """(places, 3): east, north and depth in flat metres. A fibre has one row for each channel."""
         return self.make_space().places(positions).coordinates
 
     # The prior and the question.
@@ -172,7 +211,7 @@ class Network(NetworkSettings):
         values = parts_of(truth)
         if len(values) != 3:
             raise InputError(f"The truth must give an event's X, Y and depth, not {quoted(truth)}.")
-        [flat] = self.coordinates([self.position(values[:2])])
+        [flat] = self.coordinates([self.make_space().point(values[:2])])
         top, bottom = self.region.relief.depth(flat[None])[0], self.region.column.event_depths[-1]
         depth = number("The true depth", values[2], math.floor(top), math.ceil(bottom))
         return np.append(flat, max(depth, top))
@@ -198,12 +237,23 @@ class Network(NetworkSettings):
         """Whether corrections have anything to remove. They have not if they are in use, or if all is exact."""
         return self.velocities != "corrected" and self.delays.size > 0
 
-    def make_sensor(self) -> Seismometer:
+    @property
+    def has_picks(self) -> bool:
+        """Tremor has none."""
+        return self.phases != "none"
+
+    @property
+    def has_amplitudes(self) -> bool:
+        """Without picks, they are all that a seismometer has."""
+        return self.amplitudes == "yes" or not self.has_picks
+
+    @property
+    def seismometer(self) -> Seismometer:
         """With this scenario's errors and detection."""
         return Seismometer(
             rock=(self.region.digest, self.backgrounds),
             travel_times=lambda: self.travel_times,
-            pick_noise=(self.noise, self.noise * self.s_factor)[: len(self.phases)],
+            pick_noise=(self.noise, self.noise * self.s_factor)[: 1 + (self.phases == "ps")],
             delays=self.delays,
             magnitude=None if self.magnitude == NONE else float(self.magnitude),
             picking=Picking(self.scatter, self.uptime, self.s_share),
@@ -211,6 +261,50 @@ class Network(NetworkSettings):
             backgrounds=partial(self.region.backgrounds, scaled=self.backgrounds == "scaled"),
             scale=MagnitudeScale(self.spreading, self.attenuation, self.offset),
         )
+
+    @property
+    def fibre(self) -> Fibre:
+        """A channel, which has the usual background wherever it lies."""
+        background = self.fibre_background * self.snr * self.background
+        own = {"least_amplitude": background, "backgrounds": lambda places: np.ones(len(places))}
+        return Fibre(**vars(self.seismometer) | own, spacing=self.channel_spacing, noisier=self.fibre_noise)
+
+    def _sensor_for(self, kinds: set[int]) -> Sensor:
+        """Who records what. A further sensor is one more part here."""
+        seismometer, stations, parts = self.seismometer, (Kind.SEISMOMETER, Kind.ARRAY), []
+        if self.has_picks:
+            parts += [Part(seismometer, stations), Part(self.fibre, (Kind.FIBRE,))]
+        if self.has_amplitudes:
+            parts.append(Part(Amplitudes(seismometer, self.amplitude_error, self.frequency, self.quality), stations))
+        parts.append(Part(SeismicArray(seismometer, self.slowness_error), (Kind.ARRAY,)))
+        return mixed(parts, kinds)
+
+    def make_sensor(self) -> Sensor:
+        """For seismometers, and for the other kinds that the place lists or that a search is to add."""
+        arrays = [Kind.ARRAY] * bool(self.arrays or self.region.listed.arrays.any())
+        fibres = [Kind.FIBRE] * any(route.existing for route in self.region.routes.values())
+        return self._sensor_for({Kind.SEISMOMETER, *arrays, *fibres})
+
+    def sensor_at(self, groups: Sequence[Iterable[Position]]) -> Sensor:
+        """For just the kinds at these positions, so that no time goes on channels that none of them has."""
+        space = self.make_space()
+        return self._sensor_for({kind for group in groups for kind in np.unique(space.kinds(group)).tolist()})
+
+    # Money.
+
+    @property
+    def has_budget(self) -> bool:
+        """Whether money, and not the plan's count, decides what a search adds."""
+        return self.budget != NONE
+
+    @property
+    def prices(self) -> Prices:
+        """Of each kind."""
+        return Prices.of(self)
+
+    def cost_of(self, design: Sequence[Position]) -> float:
+        """Of these new instruments, with their sites."""
+        return self.prices.of_design(self.make_space(), design)
 
     # The requirement.
 
@@ -255,15 +349,13 @@ class Network(NetworkSettings):
             f"located within {float(self.within):,g} m{one_down}"
         )
 
-    def cost_of(self, design: Iterable[Position]) -> float:
-        """Of these new stations, with their sites."""
-        return float(np.sum(self.station_cost + self.cost_at(self.make_space().array(design))))
-
     @property
     def notes(self) -> tuple[str, ...]:
         """What was doubtful in the files, and in the settings."""
         region, notes = self.region, list(self.region.warnings)
-        if not self.delays.size:
+        if not self.has_picks and (self.lays_fibre or any(route.existing for route in region.routes.values())):
+            notes.append("A fibre gives only picks, so with none it adds nothing.")
+        if self.has_picks and not self.delays.size:
             notes.append("With no model error the velocities are taken as exact, so the errors are optimistic.")
         if self.threshold is not None and not 0.002 < self.target(region.clouds.typical).mean() < 0.998:
             notes.append(f"Nearly all expected events lie on one side of {self.threshold:,g} m, so little is in doubt.")

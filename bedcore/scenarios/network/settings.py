@@ -17,7 +17,12 @@ class NetworkSettings(Composed):
     """Stored studies know them in this order, so a new one goes last."""
 
     noise: float = 0.02
-    phases: str = option(("ps", "p"), "Phases", "S arrivals tell the distance, and so make up for the origin time.")
+    phases: str = option(
+        ("ps", "p", "none"),
+        "Phases",
+        "S arrivals tell the distance, and so make up for the origin time. Tremor has none, and is located by its "
+        "amplitudes and by arrays.",
+    )
     s_factor: float = stepped(2, 100, (1, 1.5, 2, 3, 4, 5), "S noise over P noise", "S is harder to pick.", 0.1)
     model_error: float | str = optional(
         0,
@@ -141,4 +146,78 @@ class NetworkSettings(Composed):
     )
     most_stations: float = stepped(
         20, 50, (4, 6, 8, 10, 15, 20, 30, 40, 50), "Most new stations", "For a requirement.", low=1
+    )
+
+    # Amplitudes.
+
+    amplitudes: str = option(
+        ("no", "yes"), "Amplitudes", "Each station also reads how strongly the ground shakes, which falls with distance."
+    )
+    amplitude_error: float = stepped(
+        0.3, 1e3, (0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1), "Amplitude error", "Of ln A. So 0.3 is about 30%.", low=1e-3
+    )
+    frequency: float = stepped(2, 1e4, (0.5, 1, 2, 5, 10, 20), "Frequency (Hz)", "Of the amplitudes.", low=0.01)
+    quality: float = stepped(
+        50, 1e5, (10, 20, 30, 50, 100, 200, 500), "Quality factor Q", "The lower it is, the faster waves fade.", low=1
+    )
+
+    # Arrays.
+
+    arrays: float = stepped(0, 50, range(7), "Arrays among them", "An array also tells from where a wave comes.")
+    slowness_error: float = stepped(
+        0.02,
+        1e3,
+        (0.005, 0.01, 0.02, 0.03, 0.05, 0.1),
+        "An array's slowness error (s/km)",
+        "At a slowness of 0.2 s/km, 0.02 is about 6° of bearing.",
+        low=1e-4,
+    )
+    array_slope: float = setting(10, 0, 90, 1, "Steepest ground for an array (°)", "An array needs a flat field.")
+
+    # Fibre.
+
+    channel_spacing: float = stepped(
+        500,
+        1e6,
+        (25, 50, 100, 150, 200, 250, 500, 750, 1000, 2000),
+        "Channel spacing (m)",
+        "Between the places along a fibre that each give a pick.",
+        low=0.1,
+    )
+    fibre_noise: float = stepped(
+        1, 100, (1, 1.5, 2, 3, 5), "Fibre's pick noise", "As a multiple of a seismometer's.", low=0.1
+    )
+    fibre_background: float = stepped(
+        1, 1e6, (0.5, 1, 2, 3, 5, 10, 30), "Fibre's background", "As a multiple of a seismometer's.", low=1e-3
+    )
+    cable_length: float = stepped(
+        0,
+        500_000,
+        (0, 1000, 2000, 3000, 5000, 7500, 10_000, 15_000, 20_000),
+        "New cable (m)",
+        "The search lays this much fibre along the ground.",
+    )
+    cable_start: str = ""
+    """X,Y. If it is empty, the search chooses."""
+    cable_legs: float = stepped(4, 12, range(1, 9), "Its straight legs", "The most that it may have.", low=1)
+    new_routes: float = stepped(0, 50, range(4), "Listed fibres to add", "The search chooses among the listed routes.")
+
+    # A budget.
+
+    budget: float | str = optional(
+        0,
+        1e15,
+        (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20),
+        "Budget",
+        "The search then chooses the kinds and their numbers too. A seismometer costs 1, unless you give it a price.",
+        "none",
+    )
+    array_cost: float | str = optional(
+        1e-6, 1e12, (1.5, 2, 3, 4, 5, 10), "Cost of an array", "Besides that of its site.", "3 stations"
+    )
+    fibre_cost: float | str = optional(
+        1e-6, 1e12, (0.1, 0.2, 0.4, 0.6, 1, 2, 5), "Cost of 1 km of fibre", "With its trench.", "0.6 stations"
+    )
+    interrogator_cost: float = stepped(
+        0, 1e12, (0, 1, 2, 3, 5, 10, 20), "Cost of an interrogator", "The laser unit that each new fibre needs."
     )

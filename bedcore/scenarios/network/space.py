@@ -7,13 +7,19 @@ import numpy as np
 import shapely
 
 from bedcore.arrays import Array, Position, as_design
-from bedcore.errors import InputError, quoted
-from bedcore.problems.space import Map, Places
+from bedcore.errors import InputError, number, quoted
+from bedcore.problems.space import Choices, Map, Places, parts_of
 from bedcore.runtime.memo import Memo
+from bedcore.scenarios.network import instruments
+from bedcore.scenarios.network.instruments import ARRAY, CABLE, ROUTE, Kind, is_fibre, stations_in, word_of
 from bedcore.scenarios.network.mapping import in_words
 from bedcore.scenarios.network.region import TOO_WIDE, Area, Region, wrapped
+from bedcore.scenarios.network.routes import Route
 from bedcore.scenarios.network.screening import Screening
+from bedcore.scenarios.network.settings import NetworkSettings
 
+MAX_CHANNELS = 200
+"""Of all the fibres in one design. Their errors are shared, so the work grows as the cube of their number."""
 _screenings = Memo(megabytes=20)
 
 
@@ -23,35 +29,43 @@ def _listed_values(rows: Array, values: Array, otherwise: Array | float) -> Arra
 
 
 class RegionMap(Map):
-    """Positions are in the user's own coordinates: longitude and latitude, or metres east and north."""
+    """Positions are in the user's own coordinates: longitude and latitude, or metres east and north.
 
-    def __init__(self, region: Region, area: str, step: float, slope: float, ground: str) -> None:
-        """The last four are the settings of `Network` with these names."""
-        self.region, self._area, self._step, self._slope, self._ground = region, area, step, slope, ground
+    `instruments` has the forms that they take. In a NumPy array they are rows of X and Y, and perhaps a `Kind`.
+    """
+
+    def __init__(self, region: Region, settings: NetworkSettings) -> None:
+        self.region, self._settings = region, settings
         # Listed candidates take the grid's place, unless an area is set.
-        self.continuous = bool(area or region.listed.existing.all())
+        self.continuous = bool(settings.area or region.listed.existing.all())
+
+    # Where new stations may stand.
 
     @property
     def bounds(self) -> Area:
         """Of the grid."""
-        return Area.of(self._area, self.region.chart.geographic) if self._area else self.region.area
+        return Area.of(self._settings.area, self.region.chart.geographic) if self._settings.area else self.region.area
 
     @property
     def _listed_sites(self) -> Array:
         return self.region.listed.positions[~self.region.listed.existing]
 
-    def _barred(self, positions: Iterable[Position]) -> dict[str, Array]:
-        return self.region.barred(self.flat(positions), self._slope, self._ground, listed=not self.continuous)
+    def _barred(self, positions: Iterable[Position], slope: float) -> dict[str, Array]:
+        return self.region.barred(self.flat(positions), slope, self._settings.ground, listed=not self.continuous)
+
+    def _screening(self, slope: float) -> Screening:
+        settings = self._settings
+
+        def screened() -> Screening:
+            every = self.region.grid(self.bounds, settings.step) if self.continuous else self._listed_sites
+            return Screening.of(self.region, every, self._barred(every, slope), settings.ground, not self.continuous)
+
+        return _screenings.get((self.region.digest, settings.area, settings.step, slope, settings.ground), screened)
 
     @property
     def screening(self) -> Screening:
-        """The grid's points or the listed sites, and what the rules leave of them."""
-
-        def screened() -> Screening:
-            every = self.region.grid(self.bounds, self._step) if self.continuous else self._listed_sites
-            return Screening.of(self.region, every, self._barred(every), self._ground, not self.continuous)
-
-        return _screenings.get((self.region.digest, self._area, self._step, self._slope, self._ground), screened)
+        """The grid's points or the listed sites, and what the rules leave of them for a seismometer."""
+        return self._screening(self._settings.slope)
 
     @property
     def candidates(self) -> Array:  # type: ignore[override]
@@ -61,35 +75,50 @@ class RegionMap(Map):
             raise InputError(" ".join([screening.summary, *screening.warnings]))
         return screening.left
 
-    def flat(self, positions: Iterable[Position]) -> Array:
-        """Metres east and north, on the region's flat map."""
-        return self.region.chart.flat(self.array(positions))
+    @property
+    def array_sites(self) -> Array:
+        """As the `candidates`, by an array's own limit on the slope. If some are listed as arrays, it is those."""
+        sites = self._screening(self._settings.array_slope).left
+        is_array = self.kinds(sites) == Kind.ARRAY
+        return sites[is_array] if is_array.any() else sites
 
-    def from_flat(self, points: Array) -> Array:
-        """In the user's own coordinates."""
-        return self.region.chart.own(points)
+    @property
+    def choices(self) -> Choices:
+        """If new arrays are wanted, their sites come first."""
+        if not (quota := round(self._settings.arrays)):
+            return Choices(self.candidates)
+        if not len(arrays := self.array_sites):
+            summary = self._screening(self._settings.array_slope).summary
+            raise InputError(f"There is no place for an array. {summary} The setting array_slope is its limit.")
+        singles = self.screening.left[self.kinds(self.screening.left) == Kind.SEISMOMETER]
+        kinds = np.repeat([Kind.ARRAY, Kind.SEISMOMETER], [len(arrays), len(singles)])
+        return Choices(np.column_stack([np.vstack([arrays, singles]), kinds]), len(arrays), quota)
 
-    def places(self, positions: Iterable[Position]) -> Places:
-        """On the ground and of the usual noise, unless a station is listed there."""
-        own, region = self.array(positions), self.region
-        flat, rows = self.flat(own), region.listed_rows(own)
-        depths = _listed_values(rows, region.listed.depths, region.relief.depth(flat))
-        return Places(own, np.column_stack([flat, depths]), _listed_values(rows, region.listed.noise, 1.0))
+    def design(self, positions: Array) -> tuple[Position, ...]:
+        """An array has its word, unless it is listed as one."""
+        plain = self.array(positions)
+        needs_word = self.kinds(positions) != self.kinds(plain)
+        return tuple((*each, ARRAY) if word else each for each, word in zip(as_design(plain), needs_word, strict=True))
 
-    def cost_at(self, positions: Array) -> Array:
-        """Only a listed site has one."""
-        return _listed_values(self.region.listed_rows(positions), self.region.listed.cost, 0.0)
-
-    def station(self, position: Position) -> str:
-        """Only a listed site has a name."""
-        return self.region.name_at(tuple(position))
+    def barred_for(self, route: Route) -> list[str]:
+        """Each reason why no cable may be laid along this `route`. It keeps to a seismometer's ground."""
+        return self.region.barred_along(route.path, self._settings.slope, self._settings.ground)
 
     def misplaced(self, design: Sequence[Position]) -> dict[str, Position]:
-        """By the polygons, the terrain, the sea and the slope."""
-        return {reason: design[int(np.argmax(where))] for reason, where in self._barred(design).items() if where.any()}
+        """By the polygons, the terrain, the sea and the slope. A listed route may run anywhere."""
+        found: dict[str, Position] = {}
+        for position, kind in zip(design, self.kinds(design), strict=True):
+            if kind == Kind.FIBRE:
+                reasons = self.barred_for(self.route(position)) if word_of(position) == CABLE else []
+            else:
+                slope = self._settings.array_slope if kind == Kind.ARRAY else self._settings.slope
+                reasons = [reason for reason, where in self._barred([position], slope).items() if where.any()]
+            found = dict.fromkeys(reasons, position) | found
+        return found
 
     def at_its_edge(self, design: Sequence[Position]) -> tuple[str, ...]:
         """Of the area, or of the terrain. A site is there if a step of the grid would take it beyond."""
+        design = stations_in(design)
         if not (self.continuous and len(design)):
             return ()
         area, region = self.bounds, self.region
@@ -105,24 +134,148 @@ class RegionMap(Map):
             f"{remedy}, if stations may stand further out.",
         )
 
-    def site(self, position: Position) -> dict[str, float]:
-        """x, y, the sensor's elevation and its burial; and latitude and longitude, if the place on Earth is known."""
-        region, chart, own = self.region, self.region.chart, self.array([position])
-        [(x, y)], [place] = wrapped(own, chart.geographic), self.places(own).coordinates
-        [burial] = _listed_values(region.listed_rows(own), region.listed.burial, 0.0)
+    # What is at a position.
+
+    def array(self, positions: Iterable[Position]) -> Array:
+        """(positions, 2): X and Y alone. A fibre's are those of its start."""
+        if isinstance(positions, np.ndarray):
+            return super().array(positions[..., :2])
+        return super().array([position[:2] for position in positions])
+
+    def flat(self, positions: Iterable[Position]) -> Array:
+        """Metres east and north, on the region's flat map."""
+        return self.region.chart.flat(self.array(positions))
+
+    def from_flat(self, points: Array) -> Array:
+        """In the user's own coordinates."""
+        return self.region.chart.own(points)
+
+    def kinds(self, positions: Iterable[Position]) -> Array:
+        """(positions,): the `Kind` of each."""
+        if isinstance(positions, np.ndarray):
+            stated = positions[:, 2] if positions.shape[-1] == 3 else Kind.SEISMOMETER
+        else:
+            positions = list(positions)
+            stated = np.array([Kind.FIBRE if is_fibre(each) else word_of(each) == ARRAY for each in positions], int)
+        listed, own = self.region.listed.arrays, self.array(positions)
+        as_listed = _listed_values(self.region.listed_rows(own), listed, 0) if listed.any() else np.zeros(len(own))
+        return np.maximum(stated, as_listed).astype(int)
+
+    def route(self, fibre: Position) -> Route:
+        """The course of a cable or of a listed route."""
+        if word_of(fibre) == ROUTE:
+            return self.region.routes[fibre]
+        return Route.through(self.flat(instruments.corners_of(fibre)), self.region.relief)
+
+    def sizes(self, positions: Sequence[Position]) -> list[int]:
+        """One, or a fibre's number of channels."""
+        spacing = self._settings.channel_spacing
+        return [self.route(each).channel_count(spacing) if is_fibre(each) else 1 for each in positions]
+
+    def channels(self, fibre: Position, distances: Array | None = None) -> Places:
+        """A fibre's own, or ones at these `distances` along it. All have the position of its start."""
+        route = self.route(fibre)
+        distances = route.channel_distances(self._settings.channel_spacing) if distances is None else distances
+        starts, kinds = self.array([fibre]).repeat(len(distances), axis=0), np.full(len(distances), Kind.FIBRE)
+        return Places(starts, route.at(distances), np.ones(len(distances)), kinds, route.axes_at(distances))
+
+    def _stations(self, positions: Iterable[Position]) -> Places:
+        """On the ground and of the usual noise, unless a station is listed there."""
+        own, region = self.array(positions), self.region
+        flat, rows = self.flat(own), region.listed_rows(own)
+        depths = _listed_values(rows, region.listed.depths, region.relief.depth(flat))
+        noise = _listed_values(rows, region.listed.noise, 1.0)
+        return Places(own, np.column_stack([flat, depths]), noise, self.kinds(positions), np.zeros((len(own), 3)))
+
+    def places(self, positions: Iterable[Position]) -> Places:
+        """One for each station, and one for each channel of a fibre."""
+        if isinstance(positions, np.ndarray) or not any(map(is_fibre, positions := list(positions))):
+            return self._stations(positions)
+        self._require_few_channels(instruments.fibres_in(positions))
+        return Places.joined([self.channels(each) if is_fibre(each) else self._stations([each]) for each in positions])
+
+    def _require_few_channels(self, fibres: Sequence[Position]) -> None:
+        if (count := sum(self.sizes(fibres))) > MAX_CHANNELS:
+            length = sum(self.route(each).length for each in fibres)
+            raise InputError(
+                f"At a channel spacing of {self._settings.channel_spacing:,g} m the fibre has {count:,} channels; the "
+                f"limit is {MAX_CHANNELS}. Set channel_spacing to {np.ceil(length / (MAX_CHANNELS - len(fibres))):,.0f} "
+                "m or more."
+            )
+
+    def cost_at(self, positions: Array) -> Array:
+        """Only a listed site has one."""
+        return _listed_values(self.region.listed_rows(self.array(positions)), self.region.listed.cost, 0.0)
+
+    def station(self, position: Position) -> str:
+        """Only a listed site or route has a name."""
+        return self.route(position).name if is_fibre(position) else self.region.name_at(tuple(position[:2]))
+
+    def _whereabouts(self, own: Array, place: Array, burial: float) -> dict[str, Any]:
+        """Of one point, from its `own` coordinates and its flat `place`."""
+        chart = self.region.chart
+        [(x, y)] = wrapped(own[None], chart.geographic)
         site = {"x": x, "y": y, "elevation": round(0 - place[2], 1) + 0, "burial": round(burial, 1)}
         if chart.crs:
             [(longitude, latitude)] = [(x, y)] if chart.geographic else wrapped(chart.degrees(place[None, :2]), True)
             site |= {"latitude": latitude, "longitude": longitude}
         return {key: float(value) for key, value in site.items()}
 
+    def site(self, position: Position) -> dict[str, Any]:
+        """x, y, the sensor's elevation and its burial; and latitude and longitude, if the place on Earth is known.
+
+        A fibre has those of its start, its `length` in metres, and its `corners`, each with the same keys.
+        """
+        region = self.region
+        if is_fibre(position):
+            route = self.route(position)
+            burials = route.corners[:, 2] - region.relief.depth(route.corners)
+            corners = list(map(self._whereabouts, self.from_flat(route.corners[:, :2]), route.corners, burials))
+            return corners[0] | {"length": round(route.length, 1), "corners": corners}
+        own = self.array([position])
+        [burial] = _listed_values(region.listed_rows(own), region.listed.burial, 0.0)
+        return self._whereabouts(own[0], self.places(own).coordinates[0], burial)
+
     def label(self, position: Position) -> str:
         """In degrees, if the user's own coordinates are."""
-        if self.region.chart.geographic:
-            return self.station(position) or in_words(*position)
-        return super().label(position)
+        start = position[:2]
+        where = in_words(*start) if self.region.chart.geographic else "({:z.0f}, {:z.0f})".format(*start)
+        if word_of(position) == CABLE:
+            return f"{self.route(position).length / 1000:.3g} km of fibre from {where}"
+        return (self.station(position) or where) + " array" * (word_of(position) == ARRAY)
+
+    # Reading a user's position.
 
     def position(self, value: Any) -> Position:
+        """From any of the forms in `instruments`, or from a listed name. "NAME,array" is an array at that site."""
+        named = {route.name: position for position, route in self.region.routes.items()}
+        if isinstance(value, str) and value in named:
+            return named[value]
+        parts = [value] if isinstance(value, str) and value in self.region.listed.names else parts_of(value)
+        words = [str(part).strip().lower().replace("fiber", CABLE) for part in parts]
+        if words[1:] == [ARRAY] or words[2:] == [ARRAY]:
+            point = self.point(parts[0] if len(parts) == 2 else parts[:2])
+            return self.design(np.array([(*point, Kind.ARRAY)]))[0]
+        if words[2:3] == [CABLE]:
+            return self._cable([*parts[:2], *parts[3:]], value)
+        if words[2:3] == [ROUTE] and len(parts) == 4:
+            start = self.point(parts[:2])
+            if (position := (*start, ROUTE, round(number("A route's number", parts[3])))) in self.region.routes:
+                return position
+            raise InputError(f"This place has no listed route {quoted(value)}. Give its file again.")
+        if len(parts) > 2:
+            raise InputError(f"A position on a map is {instruments.FORMS}, with ; between, not {quoted(value)}.")
+        return self.point(value)
+
+    def _cable(self, numbers: list[Any], value: Any) -> Position:
+        if len(numbers) < 4 or len(numbers) % 2:
+            raise InputError(f"A cable is X,Y,fibre,X,Y,... with two or more corners, not {quoted(value)}.")
+        cable = instruments.cable_through([self.point(numbers[at : at + 2]) for at in range(0, len(numbers), 2)])
+        if self.route(cable).length < 1:
+            raise InputError(f"The cable {quoted(value)} has no length. A borehole's fibre comes from a file.")
+        return cable
+
+    def point(self, value: Any) -> Position:
         """From X,Y or a listed station's name. It may lie outside the grid, but not too far for a flat Earth."""
         listed, geographic = self.region.listed, self.region.chart.geographic
         if isinstance(value, str) and value and value in listed.names:

@@ -30,14 +30,14 @@ def checked_outline(value: Any, space: RegionMap) -> str:
     if value is None or (is_text and not rows):
         return ""
     if len(rows) >= 3 and all(len(parts_of(row)) == 2 for row in rows):
-        corners = [space.position(row) for row in rows]
+        corners = [space.point(row) for row in rows]
         if not shapely.Polygon(space.flat(corners)).is_valid:
             raise InputError("The zone's edges cross, or it has no area. Give its corners in order around it.")
         return ";".join(map(_spelt, corners))
     circle = parts_of(value)
     if len(circle) != 3:
         raise InputError(f"{FORMS}, not {quoted(value)}.")
-    return _spelt([*space.position(circle[:2]), number("The zone's radius", circle[2], 1, TOO_WIDE)])
+    return _spelt([*space.point(circle[:2]), number("The zone's radius", circle[2], 1, TOO_WIDE)])
 
 
 def checked_depths(value: Any, region: Region) -> str:

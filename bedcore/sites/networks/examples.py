@@ -1,6 +1,7 @@
 """Two made-up places. Stored links and files name them, so they must never change."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from bedcore.files.stations import Stations
 from bedcore.files.systems import LOCAL
 from bedcore.files.terrain.grid import Terrain
 from bedcore.files.velocities import Layers
-from bedcore.scenarios.network.mapping import centred_on
+from bedcore.scenarios.network.mapping import Relief, centred_on
+from bedcore.scenarios.network.routes import Route
 from bedcore.scenarios.network.scenario import SHARP_DETECTION
 from bedcore.sites.contents import Contents
 from bedcore.sites.inputs import Cloud
@@ -31,6 +33,8 @@ class Example(NamedTuple):
     """East and north in metres of each thing that is named on the map."""
     strata: dict[str, tuple[float, float]]
     """The depths in metres of the top and bottom of each layer that has a name."""
+    routes: Callable[[Relief], tuple[Route, ...]] = lambda relief: ()
+    """Gives the fibres that can be tried there. None of them exists."""
 
 
 def _roughness(size: int, seed: int, scales: tuple[float, ...]) -> Array:
@@ -109,6 +113,12 @@ def _storage() -> Contents:
     )
 
 
+def _storage_fibre(relief: Relief) -> tuple[Route, ...]:
+    """Down the well, as far as its deeper sensor."""
+    route = Route.through(np.array([(-1300.0, 500.0)] * 2), relief, np.array([np.nan, 1000]))
+    return (replace(route, name="WELL FIBRE"),)
+
+
 EXAMPLES = {
     "volcano": Example(
         "A made-up volcano",
@@ -137,11 +147,13 @@ EXAMPLES = {
             "magnitude": 0,
             "background": 5,
             "slope": 90,
+            "channel_spacing": 100,
             "area": "-3500,3500,-3500,3500",
         },
         1500,
         {"town": (1700, 900)},
         {"caprock": (1300, 1500)},
+        _storage_fibre,
     ),
 }
 """By the name that links, scenario files and `bedcore.network(example=...)` use."""

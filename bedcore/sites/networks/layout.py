@@ -15,7 +15,7 @@ from bedcore.scenarios.network.scenario import LEAST_NOISE, USUAL_SLOPE, Network
 from bedcore.sites import thinning
 from bedcore.sites.contents import READING_SHARE, Contents
 from bedcore.sites.inputs import MapGeometry
-from bedcore.sites.networks import clipping, expecting, layering, listing, placing
+from bedcore.sites.networks import cabling, clipping, expecting, layering, listing, placing
 from bedcore.sites.networks.examples import EXAMPLES
 from bedcore.sites.networks.ground import surveyed_relief
 from bedcore.sites.record import Built, Record
@@ -43,25 +43,29 @@ def lay_out_map(contents: Contents, geometry: MapGeometry, record: Record, examp
             f"This is the example “{made_up.title}”. Its ground, rock and stations are not those of your place."
         )
     built = _fitted(replace(made_up.contents(), **additions), geometry, record, name)
-    return replace(built, site=built.site.but(**made_up.settings))
+    region = replace(built.site.region, made_up_routes=made_up.routes(built.site.region.relief))
+    return replace(built, site=replace(built.site, region=region).but(**made_up.settings))
 
 
 def _fitted(contents: Contents, geometry: MapGeometry, record: Record, example: str) -> Built[Network]:
     chart = placing.chart_of(contents)
     stations = listing.gathered(contents, chart)
+    fibres = cabling.gathered(contents, chart)
+    on_ground = [cabling.at_the_surface(each) for each in fibres]
     if not (contents.events or contents.clusters):
-        cloud = expecting.made_up_cloud(contents, stations, chart, geometry.surface, record)
+        cloud = expecting.made_up_cloud(contents, listing.joined([stations, *on_ground]), chart, geometry.surface, record)
         contents = replace(contents, clusters=(cloud,))
     gaussians = expecting.gaussians(contents, chart, geometry, record)
     stations = thinning.for_map(stations, gaussians.middle, geometry.radius, record)
 
     progress.report(READING_SHARE, "Laying out the ground")
-    relief = _relief(contents.terrain, stations, gaussians, chart, geometry.surface, record)
+    relief = _relief(contents.terrain, listing.joined([stations, *on_ground]), gaussians, chart, geometry.surface, record)
     model = _model(contents, record)
     if not relief.surveyed:  # Ground that was only guessed cannot lie in the model's water.
         relief = replace(relief, elevation=np.minimum(relief.elevation, -model.rock_top))
     clouds = expecting.prior_below(relief, gaussians, bool(contents.terrain), record)
     listed = listing.listed(stations, chart, relief, record)
+    routes = cabling.laid(fibres, listed.names, relief, gaussians.middle, record)
     forbidden = clipping.flat_shapes(contents.forbidden, chart, gaussians.middle, record.notes_on("forbidden"))
     allowed = clipping.flat_shapes(contents.allowed, chart, gaussians.middle, record.notes_on("allowed"))
     zone = clipping.flat_shapes(contents.zone, chart, gaussians.middle, record.notes_on("zone"))
@@ -69,13 +73,15 @@ def _fitted(contents: Contents, geometry: MapGeometry, record: Record, example: 
         raise InputError("No polygon of the zone lies near the events. Check its coordinates: longitude comes first.")
 
     ground_depths = (0 - float(relief.elevation.max()), 0 - float(relief.elevation.min()))
-    column = layering.column_of(model, ground_depths, listed.depths, clouds.typical[:, 2], gaussians.deepest)
+    sensor_depths = np.append(listed.depths, cabling.buried_depths(routes, relief))
+    column = layering.column_of(model, ground_depths, sensor_depths, clouds.typical[:, 2], gaussians.deepest)
     area = expecting.usual_area(clouds, chart, allowed)
 
-    region = Region(chart, column, clouds, listed, area, forbidden, allowed, zone, record.warnings, example)
+    region = Region(chart, column, clouds, listed, area, forbidden, allowed, zone, record.warnings, example, routes)
     ground = "land" if _is_coast(relief, chart, area) else Network.ground
     background = stations.typical_background or Network.background
     scenario = Network(region=region, noise=_pick_noise(stations), background=background, ground=ground)
+    scenario = scenario.but(new_routes=int(any(not route.existing for route in routes)))
     return Built(_off_steep_ground(scenario), record.assumptions, contents.clusters)
 
 

@@ -23,10 +23,14 @@ OFF_THE_GROUND = 200.0
 def gathered(contents: Contents, chart: Chart) -> Stations:
     """The stations and then the candidate sites as one list, in flat metres."""
     lists = [each for each in (contents.stations, contents.candidates) if each]
-    flat = [replace(each, plan=flat_points(each, chart, contents)) for each in lists]
+    return joined([replace(each, plan=flat_points(each, chart, contents)) for each in lists])
+
+
+def joined(lists: list[Stations]) -> Stations:
+    """One after the other. They must all be in flat metres."""
     empty = Stations.empty()
     fields = [name for name, value in vars(empty).items() if isinstance(value, np.ndarray)]
-    arrays: dict[str, Any] = {name: np.concatenate([getattr(each, name) for each in (empty, *flat)]) for name in fields}
+    arrays: dict[str, Any] = {name: np.concatenate([getattr(each, name) for each in (empty, *lists)]) for name in fields}
     return replace(empty, names=[name for each in lists for name in each.names], **arrays)
 
 
@@ -110,4 +114,4 @@ def listed(stations: Stations, chart: Chart, relief: Relief, record: Record) -> 
     positions = _distinct_positions(stations, burial, chart)
     names = tuple(stations.names)
     noise, background = stations.relative_noise, stations.background / (stations.typical_background or 1)
-    return Listed(positions, depths, names, stations.existing, noise, stations.cost, burial, background)
+    return Listed(positions, depths, names, stations.existing, noise, stations.cost, burial, background, stations.arrays)

@@ -20,6 +20,10 @@ from bedcore.sites.record import Record
 
 NOWHERE = "Nothing says where the network lies. Give stations, events, terrain or a Gaussian, or name an example."
 """The refusal of a place that has no position."""
+TWO_SYSTEMS = (
+    "One file has latitude and longitude, and another metres. Set the reading option crs to the coordinate system of "
+    "those metres, such as EPSG:32610."
+)
 
 
 def plan_of(points: Points) -> Array:
@@ -42,7 +46,9 @@ def _is_in_metres(crs: str, point: Array) -> bool:
 
 
 def _lists(contents: Contents) -> list[Points]:
-    return [each for each in (contents.stations, contents.candidates, contents.events) if each]
+    """The files whose coordinates may be the place's own. Fibres count only if nothing else says where it is."""
+    lists: list[Points] = [each for each in (contents.stations, contents.candidates, contents.events) if each]
+    return lists if lists or contents.terrain else [*contents.fibre, *contents.routes]
 
 
 def _centres(contents: Contents) -> Array:
@@ -123,10 +129,7 @@ def chart_of(contents: Contents) -> Chart:
     crs = _stated_system(contents, bool(lists))
     geographic = lists[0].geographic if lists else _given_in_degrees(centres, crs, contents.terrain)
     if any(each.geographic != geographic for each in lists) and (not crs or systems.in_degrees(crs)):
-        raise InputError(
-            "One file has latitude and longitude, and another metres. Set the reading option crs to the coordinate "
-            "system of those metres, such as EPSG:32610."
-        )
+        raise InputError(TWO_SYSTEMS)
     own = _points_of_interest(contents, lists, centres, geographic)
     if not geographic:
         if systems.in_degrees(crs):
