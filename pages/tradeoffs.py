@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from bedcore.scenarios.network.scenario import Network
 from bedcore.tradeoffs import adaptive
 from pages.components.charts import comparison, posteriors
 from pages.components.frame import words
@@ -10,11 +11,12 @@ from pages.components.frame.controls import Choice
 from pages.components.page import Page
 from pages.components.settings import plan_from
 from pages.components.share import exports, sharing
-from pages.components.views.tradeoffs import tradeoff_adapting, tradeoff_fronts, tradeoff_risks
+from pages.components.views.tradeoffs import tradeoff_adapting, tradeoff_fronts, tradeoff_kinds, tradeoff_risks
 
 VIEWS = {
     "count": ("How many?", "How many receivers do we need?", tradeoff_risks.count),
     "budget": ("Good or cheap?", "Few good sensors, or many cheap ones?", tradeoff_fronts.budget),
+    "instruments": ("Which instrument?", "Seismometers, an array, or fibre?", tradeoff_kinds.instruments),
     "questions": ("Which question?", "One question, or another?", tradeoff_fronts.questions),
     "mishaps": ("What if?", "What if we are wrong?", tradeoff_risks.failures),
     "adaptive": ("Plan or adapt?", "Plan it all now, or learn as we go?", tradeoff_adapting.learning),
@@ -26,10 +28,12 @@ base = choose_scenario(page, "source-location", networks=True)
 page.ask(page.question.replace("receivers", words.nouns(base)))
 scenario = plan_from(page.values, base).scenario
 page.add(*tradeoff_risks.controls(base, scenario), *tradeoff_adapting.controls(base), *tradeoff_fronts.controls(base))
-hidden = ["questions"] * (len(words.question_names(base)) == 1)
+hidden = ["questions"] * (len(words.question_names(base)) == 1) + ["instruments"] * (not isinstance(base, Network))
 if page["view"] in hidden:
     page.set(view=None)
     st.rerun()
+if is_buying := page["view"] == "instruments":
+    page.add(tradeoff_kinds.budget_control(page))
 cannot_adapt = adaptive.refusal(scenario)
 if not cannot_adapt:
     page.add(*posteriors.truth_controls(scenario))
@@ -38,13 +42,14 @@ page.values["estimator"] = base.referee
 unused = {
     "count": ["receivers", "optimiser"],
     "budget": ["receivers", "optimiser"],
+    "instruments": ["receivers"],
     "questions": ["question", "optimiser"],
     "mishaps": [],
     "adaptive": ["optimiser"],
 }[page["view"]]
 if "optimiser" in unused:
     page.values["optimiser"] = "construction"
-plan = plan_with_sidebar(page, base, ["estimator", "overlay", "components", "width", *unused])
+plan = plan_with_sidebar(page, base, ["estimator", "overlay", "components", "width", *unused], is_buying)
 
 name, tab = page.tabs("view", hidden)
 with tab, page.refusing():

@@ -266,15 +266,16 @@ def tradeoff(
     policy: bool = False,
     **options: Unpack[Options],
 ) -> list[dict[str, Any]]:
-    """A `view` of the Trade-offs page, as rows: "count", "budget", "questions", "mishaps" or "adaptive".
+    """A Trade-offs `view`, as rows: "count", "budget", "questions", "mishaps", "adaptive" or "instruments".
 
     "budget" needs `sensors`, as (name, noise, price), and a `budget`. "questions" needs the `other` question.
     With `policy`, "adaptive" also trains a network to choose, and gives its row and each row's seconds.
+    "instruments" spends a network's `budget` on each kind in turn. By default that is the price of three seismometers.
 
     >>> [row["receivers"] for row in tradeoff("avo", "count", receivers=2)]
     [0, 1, 2]
     """
-    takes = {"budget": (sensors, budget), "questions": (other,), "adaptive": (policy,)}
+    takes = {"budget": (sensors, budget), "questions": (other,), "adaptive": (policy,), "instruments": (budget,)}
     own = takes.get(choice("view", view, VIEWS), ())
     plan = plan_of(scenario, receivers=receivers, **options)
     verdicts.require_quantities(plan.scenario)

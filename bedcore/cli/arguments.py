@@ -40,6 +40,8 @@ NETWORK = {
     "allowed": "polygons where all must go",
     "example": "volcano (default) or storage: what stands in if no file is given",
     "zone": "where a requirement holds: X,Y,RADIUS, corners X,Y;X,Y;..., or polygons; by default, the expected events",
+    "fibre": "the routes of fibres that exist: a table of corners, or lines in GeoJSON or KML",
+    "routes": "routes for a new fibre, of which design chooses the best",
 }
 NETWORK_SETTINGS = {
     "velocities": "how well they are known: regional (default), corrected or exact",
@@ -48,7 +50,14 @@ NETWORK_SETTINGS = {
     "share": "such as 0.9: design finds the fewest new stations that reach it, up to --receivers or 20",
     "zone-depths": "TOP,BOTTOM in metres below sea level",
     "one-down": "the share must hold with any one station down",
+    "amplitudes": "stations read amplitudes too; for tremor, which has no picks, use --set phases=none",
+    "arrays": "how many of the new receivers are arrays",
+    "cable-length": "metres of new fibre that design lays; it then adds stations only with --receivers",
+    "cable-start": "X,Y or a station's name; without it, the search chooses",
+    "channel-spacing": "metres between a fibre's channels (default 500)",
+    "budget": "design chooses the kinds too; --set station_cost, array_cost and fibre_cost (for 1 km) give the prices",
 }
+FLAGS = ("one-down", "amplitudes")
 
 
 class Parser(argparse.ArgumentParser):
@@ -119,6 +128,7 @@ def parser() -> Parser:
         network = each.add_argument_group(
             "a network",
             "Positions are X,Y;X,Y in the stations' own coordinates: metres east and north, or longitude and latitude. "
+            "An array is X,Y,array and a cable X,Y,fibre,X,Y,... through its corners. "
             "A --gaussian is X,Y,DEPTH,HORIZONTAL_SD,VERTICAL_SD. --set takes phases, background, step, "
             "slope, ground, minimise (stations or cost), and the other settings of docs/networks.md. The background is "
             "nanometres of horizontal displacement, Wood-Anderson filtered at gain 1.",
@@ -128,7 +138,7 @@ def parser() -> Parser:
             action = "append" if option in SEVERAL_FILES else "store"
             network.add_argument(f"--{option}", action=action, metavar=metavar, help=meaning)
         for option, meaning in NETWORK_SETTINGS.items():
-            as_flag: dict[str, Any] = {"action": "store_const", "const": "yes"} if option == "one-down" else {}
+            as_flag: dict[str, Any] = {"action": "store_const", "const": "yes"} if option in FLAGS else {}
             network.add_argument(f"--{option}", help=meaning, **as_flag)
         return each
 
@@ -168,6 +178,6 @@ def parser() -> Parser:
     marmousi2.add_argument("--from", dest="copy", metavar="FILE", help="a copy at hand: zip, tar.gz or SEG-Y")
     inspect = command("inspect", "What a file holds, and what was assumed in reading it.")
     inspect.add_argument("file", metavar="FILE")
-    inspect.add_argument("--kind", help="model, stations, events, terrain or polygons, if it is misjudged")
+    inspect.add_argument("--kind", help="model, stations, events, terrain, polygons or fibre, if it is misjudged")
     inspect.add_argument("--read", action="append", default=[], metavar="OPTION=VALUE", help="such as length_unit=km")
     return top

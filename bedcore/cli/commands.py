@@ -144,7 +144,13 @@ def _place_in_words(scenario: Scenario, position: Position) -> str:
 def _site_in_words(site: dict[str, Any]) -> str:
     degrees = "".join(f"{key} {site[key]:.5f}, " for key in ("latitude", "longitude") if key in site)
     buried = f", which is {site['burial']:,.0f} m below the ground" if site.get("burial") else ""
-    return f"{site['name']}: {degrees}elevation {site['elevation']:,.0f} m{buried}"
+    if "corners" in site:
+        corners = " to ".join(
+            "({x:.10g}, {y:.10g}, elevation {elevation:.0f} m)".format(**each) for each in site["corners"]
+        )
+        return f"{site['name']}: {site['length']:,.0f} m of fibre, from {corners}"
+    kind = f"{site['type']}, " if "type" in site else ""
+    return f"{site['name']}: {kind}{degrees}elevation {site['elevation']:,.0f} m{buried}"
 
 
 def _design(given: Namespace) -> Output:
@@ -165,6 +171,8 @@ def _design(given: Namespace) -> Output:
         f"The search took {result.evaluations:,} forward evaluations and {result.seconds:.2f} s.",
     ]
     values = _public(result) | ({"sites": result.sites} if result.sites else {})
+    if ".txt" in exports.values() and any("corners" in site for site in result.sites):
+        values["warnings"] += ("FDSN text lists only stations, so the fibre is not in that file.",)
     if result.met is not None:
         values["limited_by"] = result.limited_by
     if screening := getattr(scenario.make_space(), "screening", None):

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from bedcore.arrays import Position
 from bedcore.by_picks import TO_LOCATE, Performance
+from bedcore.instruments.alternatives import alternatives, is_about_as_good
 from bedcore.plan import Plan
-from bedcore.requirements.alternatives import alternatives, is_about_as_good
 from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Accuracy
 
@@ -24,7 +24,7 @@ def _errors(errors: Sequence[float]) -> str:
 
 def _performance(scenario: Network, found: Performance) -> str:
     if found.by_picks is None:
-        return f"no event is located, which takes P picks at {TO_LOCATE} stations"
+        return f"no event is located, which takes {scenario.datum_in_words} at {TO_LOCATE} stations"
     text = f"{found.located:.0%} of the expected events are located, to {_errors(found.by_picks)}"
     if found.share is None:
         return text
@@ -50,9 +50,9 @@ def figures(plan: Plan, design: Sequence[Position], found: Accuracy) -> tuple[di
     if own.share is not None and scenario.has_requirement:
         values["met"] = scenario.is_met_by(own.share)
         lines.append(f"The requirement is {'met' if values['met'] else 'not met'}: {scenario.requirement}.")
-    if scenario.minimise == "cost":
+    if scenario.minimise == "cost" or scenario.has_budget:
         values["cost"] = scenario.cost_of(design)
-        lines.append(f"The new stations cost {values['cost']:,.10g}.")
+        lines.append(f"The new {'instruments' if scenario.has_budget else 'stations'} cost {values['cost']:,.10g}.")
     return values, lines
 
 

@@ -66,6 +66,7 @@ def _from_table(table: Table, fixed: list[int], candidates: Array, noise: Array,
 def _whitened(experiment: Experiment, rows: list[int], used: Array, data: Array) -> _LogLikelihoods:
     """−χ²/2, where each survey has the errors of its own truth. Its silence counts in proportion to the truth's."""
     chances = experiment.chances(used, rows) if experiment.sensor.silence_is_evidence else None
+    apart = experiment.channels_apart(rows)
 
     def log_likelihoods(truths: slice, others: slice, inner: int, noise: Array) -> Array:
         recorded = experiment.recorded(used[truths], rows)
@@ -75,8 +76,8 @@ def _whitened(experiment: Experiment, rows: list[int], used: Array, data: Array)
         residuals -= observed[:, None]
         total = -0.5 * np.einsum("sid,sid->si", residuals, residuals)
         if chances is not None:
-            total += log_chance(chances[others].reshape(-1, inner, *chances.shape[1:]), recorded[:, None])
-            total -= log_chance(chances[truths], recorded)[:, None]
+            total += log_chance(chances[others].reshape(-1, inner, *chances.shape[1:]), recorded[:, None], apart)
+            total -= log_chance(chances[truths], recorded, apart)[:, None]
         return total
 
     return log_likelihoods

@@ -11,9 +11,10 @@ from bedcore.files import systems
 from bedcore.files.archives import every_file
 from bedcore.files.contents import Opened, events_of, model_of, open_file, stations_of
 from bedcore.files.points import Points
-from bedcore.files.polygons import holds_polygons, read_polygons
+from bedcore.files.polygons import holds_polygons, is_geojson_or_kml, read_polygons
 from bedcore.files.polygons.layer import Layer
 from bedcore.files.reading import PARTS, Notes, Reading
+from bedcore.files.routes import Corners, read_routes
 from bedcore.files.terrain import is_terrain, read_terrain
 from bedcore.files.terrain.grid import Terrain
 from bedcore.files.upload import Upload
@@ -67,11 +68,25 @@ def _list_or_model(opened: Opened) -> dict[str, Any]:
     return found | _points(events) | _range("magnitude", events.magnitude) | {"skipped_rows": events.skipped}
 
 
+def _fibre(routes: tuple[Corners, ...]) -> dict[str, Any]:
+    """The ranges are those of the routes whose coordinates are like the first one's."""
+    alike = [route for route in routes if route.geographic == routes[0].geographic]
+    plan, depth = np.vstack([each.plan for each in alike]), np.concatenate([each.depth for each in alike])
+    return (
+        {"kind": "fibre", "format": "lines"}
+        | _points(Points(plan, routes[0].geographic, depth))
+        | {"count": len(routes)}
+    )
+
+
 def _kind_of_map(upload: Upload) -> str | None:
-    """Whether the upload holds "terrain" or "polygons". None if it holds neither."""
+    """Whether the upload holds "terrain", "polygons", or only the lines of a "fibre". None for anything else."""
     files = every_file(upload)
     if any(map(is_terrain, files)):
         return "terrain"
+    texts = [file.content for file in files if is_geojson_or_kml(file)]
+    if any(b"LineString" in text for text in texts) and not any(b"Polygon" in text for text in texts):
+        return "fibre"
     return "polygons" if any(map(holds_polygons, files)) else None
 
 
@@ -82,11 +97,13 @@ def inspect(upload: Upload, reading: Reading, kind: str | None = None) -> dict[s
     and degrees. With no `kind`, that is judged from the file.
     """
     notes = Notes(upload.name)
-    kind = choice("kind", kind, (*PARTS, "terrain", "polygons")) if kind else _kind_of_map(upload)
+    kind = choice("kind", kind, (*PARTS, "terrain", "polygons", "fibre")) if kind else _kind_of_map(upload)
     if kind == "terrain":
         found = _terrain(read_terrain(upload, reading, notes))
     elif kind == "polygons":
         found = _polygons(read_polygons(upload, reading, notes))
+    elif kind == "fibre":
+        found = _fibre(read_routes(upload, reading, notes))
     else:
         found = _list_or_model(open_file(upload, reading, notes, kind))
     return found | {"assumptions": notes.assumptions, "warnings": notes.warnings}
@@ -112,4 +129,5 @@ def in_words(found: dict[str, Any]) -> str:
         subject = "A terrain of {:,} cells" if found["kind"] == "terrain" else "{:,} polygon(s)"
         system = systems.title(found["crs"]) if found["crs"] else "no stated coordinate system"
         return f"{subject.format(found['count'])}, in {system}"
-    return f"A model: {spans}" if found["kind"] == "model" else f"{found['count']:,} {found['kind']}: {spans}"
+    things = "route(s) of fibre" if found["kind"] == "fibre" else found["kind"]
+    return f"A model: {spans}" if found["kind"] == "model" else f"{found['count']:,} {things}: {spans}"

@@ -101,7 +101,7 @@ class Stations(Points):
 
 
 def instruments_of(sheet: Sheet) -> tuple[list[str], int | None]:
-    """Each row's word for its instrument, and their column. A heading such as "type" may stand over a status instead."""
+    """Each row's word for its instrument, and their column. The heading "type" may also stand over a status."""
     for column, (role, _) in enumerate(sheet.columns):
         if role in ("status", "instrument") and not sheet.reading.types:
             words = ["array" if re.search(r"(?i)\barray\b", word) else word.lower() for word in sheet.words(column)]

@@ -24,7 +24,7 @@ def _stations(plan: Plan) -> Found:
     return optimised(plans.coarsened(plan)) if plan.receivers else Found()
 
 
-def _with_fibre(plan: Plan) -> Found:
+def _stations_and_fibre(plan: Plan) -> Found:
     """The fibre is laid beside a first choice of stations, which are then placed again beside the fibre."""
     share = 0.15 * bool(plan.receivers)
     with progress.span(0, share):
@@ -34,6 +34,16 @@ def _with_fibre(plan: Plan) -> Found:
     with progress.span(1 - share, 1):
         stations = _stations(plans.beside(plan, fibres.design))
     return first._replace(design=(), warnings=()).followed_by(stations).followed_by(fibres)
+
+
+def with_fibre(plan: Plan) -> Design:
+    """The plan's count of receivers, and any fibre that a network asks for. No requirement or budget is heeded."""
+    if not isinstance(plan.scenario, Network):
+        return find_design(plan)
+    with progress.span(0, 0.85):
+        found = _stations_and_fibre(plan) if plan.scenario.lays_fibre else _stations(plan)
+    with progress.span(0.85, 1):
+        return refereed(plan, found)
 
 
 def _for_requirement(plan: Plan, scenario: Network) -> Design:
@@ -69,13 +79,8 @@ def _for_budget(plan: Plan, scenario: Network) -> Design:
 def whole_design(plan: Plan) -> Design:
     """All that the plan asks for: its receivers, and for a network any fibre, requirement or budget."""
     scenario = plan.scenario
-    if not isinstance(scenario, Network):
-        return find_design(plan)
-    if scenario.has_budget:
+    if isinstance(scenario, Network) and scenario.has_budget:
         return _for_budget(plan, scenario)
-    if scenario.has_requirement:
+    if isinstance(scenario, Network) and scenario.has_requirement:
         return _for_requirement(plan, scenario)
-    with progress.span(0, 0.85):
-        found = _with_fibre(plan) if scenario.lays_fibre else _stations(plan)
-    with progress.span(0.85, 1):
-        return refereed(plan, found)
+    return with_fibre(plan)

@@ -7,6 +7,7 @@ from bedcore.arrays import Position
 from bedcore.errors import InputError
 from bedcore.instruments import plans
 from bedcore.instruments.laying import lay_cable
+from bedcore.instruments.scoring import quick_eig
 from bedcore.optimisers import Found
 from bedcore.plan import Plan
 from bedcore.runtime import clock
@@ -16,7 +17,7 @@ def ranked(plan: Plan, routes: Sequence[Position]) -> list[Position]:
     """The most informative first, each as the only addition to what exists."""
     if len(routes) < 2:
         return list(routes)
-    eigs = {route: plans.quick_eig(plan, [route]) for route in progress.each(routes, "Scoring each route")}
+    eigs = {route: quick_eig(plan, [route]) for route in progress.each(routes, "Scoring each route")}
     return sorted(routes, key=lambda route: -eigs[route])
 
 

@@ -5,7 +5,7 @@ A shape is a function from the unit cube to the legs' headings and lengths. Diff
 way, so that a free course is chosen only if it beats them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from bedcore.arrays import Array, Position, as_design, generator
 from bedcore.errors import InputError
 from bedcore.estimators import laplace
 from bedcore.instruments import plans
+from bedcore.instruments.scoring import linearised_eig, quick_eig
 from bedcore.optimisers import Found
 from bedcore.plan import Plan
 from bedcore.problems.space import Places
@@ -32,12 +33,18 @@ RING_LEGS = 16
 """They make a polygon within 2% of a circle."""
 POPULATION, TRIALS = 16, 90
 """The courses of one generation; and the allowed ones that are scored for each dimension of a shape, at full effort."""
+NEAR = 0.05
+"""How far, in the unit cube, a last search starts from the best courses so far."""
 GENERATIONS = 300
 """At most. A course on barred ground is not scored, so cluttered ground takes more generations but no more time."""
 USUAL_ROWS = 30
 """Receivers, beyond which a score takes so long that fewer events and courses are tried."""
 BARRED = 1.0
 """The least cost of a course on barred ground. Any other costs minus its EIG, and so less."""
+
+
+class NoCourseError(InputError):
+    """The ground has no room for so long a cable."""
 
 
 class Shape(NamedTuple):
@@ -55,6 +62,15 @@ def _free(legs: int) -> Shape:
     return Shape(2 * legs - 1, of)
 
 
+def _as_free(shape: Shape, unit: Array, legs: int) -> Array:
+    """The `unit` point of a course with no more `legs`, as one of `_free`. Its last leg is cut into equal parts."""
+    turns, weights = shape.legs(unit[1 : 1 + shape.dimensions])
+    parts = legs - len(turns)
+    turns, weights = np.pad(turns, (0, parts - 1)), np.append(weights[:-1], [weights[-1] / parts] * parts)
+    own = np.append((turns / SHARPEST_TURN + 1) / 2, (weights / weights.max() - SHORTEST_LEG) / (1 - SHORTEST_LEG))
+    return np.concatenate([unit[:1], own.clip(0, 1), unit[1 + shape.dimensions :]])
+
+
 def _corner(unit: Array) -> tuple[Array, Array]:
     """The sign of one number gives the side of the turn, and its size how far along that comes."""
     first = SHORTEST_LEG + (1 - 2 * SHORTEST_LEG) * abs(2 * unit[0] - 1)
@@ -68,17 +84,30 @@ PLAIN_SHAPES = {
 }
 
 
-class _Laying:
+class Course(NamedTuple):
+    """A `cable`, and the point of a shape's cube that gives it."""
+
+    shape: Shape
+    unit: Array
+    cable: Position
+    eig: float
+    """As the search scores it."""
+
+
+class Laying:
     """The search for one plan's cable."""
 
     def __init__(self, plan: Plan) -> None:
-        self.length = plans.network_of(plan).cable_length
+        self.length, self.legs = plans.network_of(plan).cable_length, round(plans.network_of(plan).cable_legs)
         self.scenario = scenario = plans.network_of(plans.coarsened(plan, self.length))
+        self._merged = scenario.channel_spacing / plans.network_of(plan).channel_spacing
         self.space, self.region, self.seed = scenario.make_space(), scenario.region, plan.method.seed
         self.start = self.space.point(scenario.cable_start) if scenario.cable_start else None
         self._outline = self.space.flat(self.space.bounds.outline())
         # An area that the user has set holds the cable too, unless that is to start outside it.
-        self._keeps_to_area = bool(scenario.area) and (self.start is None or self._is_in_area(np.array([self.start]))[0])
+        self._keeps_to_area = bool(scenario.area) and (
+            self.start is None or self._is_in_area(np.array([self.start]))[0]
+        )
         any_cable = cable_through(as_design(self.space.from_flat(self.region.middle[:2] + np.eye(2))))
         self._experiment = scenario.experiment([plan.existing, [any_cable]], 4096, self.seed)
         self._existing = self._experiment.places[:-1]
@@ -96,7 +125,8 @@ class _Laying:
         steps = (self.length * weights / weights.sum())[:, None] * np.column_stack([np.sin(headings), np.cos(headings)])
         corners = np.vstack([[0, 0], steps.cumsum(axis=0)])
         if self.start is None:  # It is the middle that is placed, so that turning a cable does not move it away.
-            corners += self._outline.min(axis=0) + np.ptp(self._outline, axis=0) * unit[-2:] - corners.mean(axis=0)
+            middle = np.average(corners[1:] - steps / 2, axis=0, weights=weights)
+            corners += self._outline.min(axis=0) + np.ptp(self._outline, axis=0) * unit[-2:] - middle
         else:
             corners += self.space.flat([self.start])
         # Slopes use up cable, so it ends before its last corner.
@@ -128,10 +158,10 @@ class _Laying:
         self.scored += 1
         self.evaluations += len(places) * len(self._events)
         with progress.span(0, 0):
-            return float(laplace.at_each(experiment, experiment.rows, self._events).mean())
+            return linearised_eig(experiment, self._events, self._merged)
 
-    def best(self, shape: Shape, effort: float) -> Position | None:
-        """Of this shape. None if no course was found that is allowed."""
+    def best(self, shape: Shape, effort: float, near: Sequence[Array] = ()) -> Course | None:
+        """Of this shape, starting anywhere or `near` these unit points. None if none was found that is allowed."""
         from scipy import optimize, stats  # Slow to import.
 
         dimensions, rng = 1 + shape.dimensions + 2 * (self.start is None), generator(self.seed, "cable")
@@ -146,11 +176,37 @@ class _Laying:
             return self.scored - first >= trials
 
         population = stats.qmc.Sobol(dimensions, rng=rng).random(POPULATION * (1 + (dimensions > 4)))
-        options = {"init": population, "maxiter": GENERATIONS, "tol": 0, "atol": 1e-3, "polish": False, "rng": rng}
-        found = optimize.differential_evolution(cost, [(0, 1)] * dimensions, callback=is_spent, **options)
-        return self.cable(shape, found.x) if found.fun < BARRED else None
+        if near:
+            population = np.resize(near, (POPULATION, dimensions)) + NEAR * (2 * population[:POPULATION] - 1)
+            population[: len(near)] = near
+        options = {"init": population.clip(0, 1), "maxiter": GENERATIONS, "tol": 0, "atol": 1e-3, "polish": False}
+        found = optimize.differential_evolution(cost, [(0, 1)] * dimensions, callback=is_spent, rng=rng, **options)
+        return Course(shape, found.x, self.cable(shape, found.x), -found.fun) if found.fun < BARRED else None
 
-    def require_open_start(self) -> None:
+    def refined(self, courses: Sequence[Course], effort: float) -> Course | None:
+        """The best free course near these."""
+        near = [_as_free(course.shape, course.unit, self.legs) for course in courses]
+        return self.best(_free(self.legs), 0.4 * effort, near) if near else None
+
+    def finalists(self, effort: float) -> list[Course]:
+        """The best straight and L-shaped courses; and a free one, refined from those two and from a wide search."""
+        self._require_open_start()
+        with progress.span(0, 0.3):
+            plain = [self.best(PLAIN_SHAPES[name], effort) for name in progress.each(["straight", "L"][: self.legs])]
+        free = None
+        if self.legs > 1:
+            with progress.span(0.3, 0.75):
+                wide = self.best(_free(self.legs), 0.7 * effort)
+            with progress.span(0.75, 1):
+                free = self.refined([course for course in (*plain, wide) if course], effort)
+        if not (courses := [course for course in (free, *plain) if course]):
+            raise NoCourseError(
+                f"No course was found for {self.length:,.0f} m of cable in {self.legs} leg(s) that keeps to the "
+                "allowed ground. Try a shorter cable, more legs, another start, a wider area or a steeper slope."
+            )
+        return courses
+
+    def _require_open_start(self) -> None:
         """Refuses a start that no cable could leave."""
         if self.start is not None:
             reasons = self.region.barred(self.space.flat([self.start]), self.scenario.slope, self.scenario.ground)
@@ -160,27 +216,17 @@ class _Laying:
 
 def plain_cables(plan: Plan) -> dict[str, Position]:
     """The best course of each of the `PLAIN_SHAPES` that fits the ground."""
-    laying = _Laying(plan)
+    laying = Laying(plan)
     found = {name: laying.best(PLAIN_SHAPES[name], 1) for name in progress.each(list(PLAIN_SHAPES))}
-    return {name: cable for name, cable in found.items() if cable}
+    return {name: course.cable for name, course in found.items() if course}
 
 
-def lay_cable(plan: Plan, effort: float = 1) -> Found:
-    """Of the scenario's `cable_length`, beside what exists. With less than full `effort`, no finalists are compared."""
-    laying, legs = _Laying(plan), round(plans.network_of(plan).cable_legs)
-    laying.require_open_start()
+def lay_cable(plan: Plan) -> Found:
+    """Of the scenario's `cable_length`, beside what exists."""
+    laying = Laying(plan)
     with clock.stopwatch() as seconds, progress.timed():
-        with progress.span(0, 0.2):
-            plain = [laying.best(PLAIN_SHAPES[name], effort / 2) for name in progress.each(["straight", "L"][:legs])]
-        with progress.span(0.2, 0.8):
-            free = laying.best(_free(legs), effort) if legs > 1 else None
-        if not (finalists := [cable for cable in (free, *plain) if cable]):
-            raise InputError(
-                f"No course was found for {laying.length:,.0f} m of cable in {legs} leg(s) that keeps to the allowed "
-                "ground. Try a shorter cable, more legs, another start, a wider area or a steeper slope."
-            )
+        with progress.span(0, 0.8):
+            cables = [course.cable for course in laying.finalists(1)]
         with progress.span(0.8, 1, "Comparing the best courses"):
-            eigs = [
-                plans.quick_eig(plan, [each]) if effort >= 1 else laying.eig(each) for each in progress.each(finalists)
-            ]
-    return Found((finalists[int(np.argmax(eigs))],), seconds(), laying.evaluations)
+            eigs = [quick_eig(plan, [cable]) for cable in progress.each(cables)]
+    return Found((cables[int(np.argmax(eigs))],), seconds(), laying.evaluations)

@@ -1,19 +1,15 @@
-"""The plans of the searches that make up a mixed design, and quick scores for comparing their results."""
+"""The plans of the searches that make up a mixed design."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bedcore import estimate, progress
 from bedcore.arrays import Position
-from bedcore.estimators import laplace
-from bedcore.plan import Method, Plan
+from bedcore.plan import Plan
 from bedcore.scenarios.network.instruments import Kind, fibres_in, stations_in
 from bedcore.scenarios.network.scenario import Network
 
 FEW_CHANNELS = 20
 """With which a search stands in for all the fibres. They trace the shapes of a few legs."""
-EVENTS = 512
-"""Over which finalists are compared. All share them, so their differences are good to about 0.01 nats."""
 
 
 def network_of(plan: Plan) -> Network:
@@ -48,22 +44,3 @@ def coarsened(plan: Plan, more: float = 0) -> Plan:
         return plan
     noise = max(scenario.fibre_noise / merged**0.5, scenario.about_settings["fibre_noise"]["low"])
     return replace(plan, scenario=scenario.but(channel_spacing=length / FEW_CHANNELS, fibre_noise=noise))
-
-
-def quick_eig(plan: Plan, design: Sequence[Position]) -> float:
-    """Nats, with the existing instruments and all channels, on samples that the referee does not use.
-
-    It is linearised. Where that cannot be trusted, the sampler's correction is added, as found with few channels.
-    """
-    scenario, whole, seed = network_of(plan), [*plan.existing, *design], plan.method.seed
-
-    def linearised(each: Network) -> tuple[float, bool]:
-        experiment = each.experiment([whole], 4 * EVENTS, seed)
-        eig = laplace.SCREENING.eig(experiment, experiment.rows, EVENTS / laplace.SCREENING_SAMPLES / 2)
-        return float(eig), laplace.holds(experiment, experiment.rows)
-
-    coarse = network_of(coarsened(beside(plan, design)))
-    with progress.span(0, 0.3):
-        eig = linearised(scenario)[0] - linearised(coarse)[0] if coarse != scenario else 0.0
-    with progress.span(0.3, 1):
-        return eig + estimate.score(coarse, Method(coarse.referee, seed=seed), whole).eig

@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from bedcore import estimate, progress
 from bedcore.arrays import Position, frame
 from bedcore.errors import InputError, choice, one_of_each, whole
+from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.optimisers.search import Optimiser, Search, Trace
 from bedcore.plan import MAX_RECEIVERS, Plan
 from bedcore.problems.space import Space
@@ -86,7 +88,7 @@ def found_by(search: Search, design: tuple[Position, ...], seconds: float) -> Fo
     return Found(design, seconds, evaluations, tuple(search.warnings), replace(search.trace, scored=search.scored))
 
 
-def optimised(plan: Plan) -> Found:
+def optimised(plan: Plan, feasible: Callable[[Plan], FeasibleSet] = FeasibleSet) -> Found:
     """Runs the plan's optimiser with its estimator."""
     optimiser = OPTIMISERS[choice("optimiser", plan.optimiser, OPTIMISERS)]
     plan.method.estimator_for(plan.scenario)
@@ -94,7 +96,7 @@ def optimised(plan: Plan) -> Found:
         raise InputError(reason)
     estimate.require_scorable(len(plan.existing) + whole("receivers", plan.receivers, 1, MAX_RECEIVERS))
     with progress.span(0, 0.05):
-        search = Search(optimiser.prepare(plan))
+        search = Search(optimiser.prepare(plan), feasible(plan))
         for module in optimiser.imports:
             importlib.import_module(module)
         search.estimator.load()

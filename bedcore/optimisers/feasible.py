@@ -35,7 +35,9 @@ class FeasibleSet:
         self._spacing = max(plan.constraints.spacing - space.resolution, space.resolution)
         self.too_close = lru_cache(256)(self._too_close)
         """From a candidate to a mask of those that cannot stand beside it, itself included."""
-        permitted = ~space.within(plan.constraints.exclude)
+        permitted = np.ones(len(self.positions), bool)
+        if plan.constraints.exclude:
+            permitted = ~space.within(plan.constraints.exclude)
         self.open = permitted.copy()
         """A mask of the candidates that are not excluded, and keep clear of the existing receivers."""
         for receiver in space.coordinates(plan.existing):

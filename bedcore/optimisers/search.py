@@ -54,11 +54,12 @@ class Trace:
 class Search:
     """One plan, as an optimiser sees it. The plan's existing receivers are part of every design that it scores."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, feasible: FeasibleSet | None = None) -> None:
+        """`feasible` may narrow the designs further than the plan does."""
         scenario, method = plan.scenario, plan.method
         self.plan, self.method = plan, method
         self.estimator = method.estimator_for(scenario)
-        self.feasible = FeasibleSet(plan)
+        self.feasible = feasible or FeasibleSet(plan)
         self.positions = self.feasible.positions
         self.rng = generator(method.seed, "search")
         # The experiment's first rows are the candidates, so a candidate's index is its row.

@@ -1,6 +1,7 @@
 """Which data are recorded, if that is a matter of chance, and what the silence of the others says.
 
-Each receiver has one uniform draw in each survey. It records those of its channels whose chance exceeds that draw.
+Each receiver has one uniform draw in each survey. It records those of its channels whose chance exceeds that draw. A
+sensor may instead give some receivers' channels a draw each. Those are called `apart` here.
 """
 
 import numpy as np
@@ -39,11 +40,22 @@ def draws(parameters: Array, positions: Array, seed: int) -> Array:
     return (keys >> 11)[:, None] * 2.0**-53
 
 
-def log_chance(chances: Array, recorded: Array) -> Array:
-    """That just the `recorded` data are recorded. Both broadcast to (..., channels, places), which are summed over.
+def log_chances(chances: Array, recorded: Array, apart: Array | None = None) -> Array:
+    """For each draw, that it gave what was `recorded`. Both broadcast to (..., channels, places).
 
-    A receiver's draw must lie below the chances of its recorded channels, and above those of its silent ones.
+    A receiver's draw must lie below the chances of its recorded channels, and above those of its silent ones. The
+    result has one channel. If the mask `apart` (places,) is given, it has all, and one shared draw takes the first.
     """
-    below = np.where(recorded, chances, 1.0).min(axis=-2)
-    above = np.where(recorded, 0.0, chances).max(axis=-2)
-    return np.log(np.maximum(below - above, LEAST_CHANCE)).sum(axis=-1)
+    below = np.where(recorded, chances, 1.0).min(axis=-2, keepdims=True)
+    above = np.where(recorded, 0.0, chances).max(axis=-2, keepdims=True)
+    likelihoods = below - above
+    if apart is not None:
+        shared, likelihoods = likelihoods, np.where(recorded, chances, 1 - chances)
+        likelihoods[..., ~apart] = 1
+        likelihoods[..., :1, ~apart] = shared[..., ~apart]
+    return np.log(np.maximum(likelihoods, LEAST_CHANCE))
+
+
+def log_chance(chances: Array, recorded: Array, apart: Array | None = None) -> Array:
+    """That just the `recorded` data are recorded: the sum of the `log_chances` over channels and places."""
+    return log_chances(chances, recorded, apart).sum(axis=(-2, -1))

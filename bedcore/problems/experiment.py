@@ -196,12 +196,21 @@ class Experiment:
         detection = self.sensor.detection
         return detection(parameters, self.places[rows]) if detection else np.ones((len(parameters), 1, len(rows)))
 
+    def channels_apart(self, rows: Rows) -> Array | None:
+        """The sensor's mask, for these rows."""
+        return self.sensor.channels_apart(self.places[rows])
+
     def recorded(self, parameters: Array, rows: Rows) -> Array:
         """Whether each datum is recorded in a survey of these `parameters`. A chance is settled by a seeded draw."""
         shape = (len(parameters), len(self.sensor.channels), len(rows))
         if self.sensor.detection is None:
             return np.ones(shape, bool)
-        luck = draws(parameters, self.places.positions[rows], self.seed)
+        positions = self.places.positions[rows]
+        luck = draws(parameters, positions, self.seed)
+        if (apart := self.channels_apart(rows)) is not None:
+            luck = luck.repeat(shape[1], axis=1)
+            for channel in range(1, shape[1]):  # No user's seed is this large.
+                luck[:, channel, apart] = draws(parameters, positions[apart], self.seed + channel * 2**32)[:, 0]
         return np.broadcast_to(self.chances(parameters, rows) > luck, shape)
 
     def linearised(self, parameters: Array, rows: Rows) -> tuple[Array, Array]:

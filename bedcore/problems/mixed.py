@@ -52,7 +52,11 @@ class Mixed(Sensor):
             rows = np.flatnonzero((places.kinds[:, None] == kinds).any(axis=1))
             if len(rows):
                 is_run = rows[-1] - rows[0] == len(rows) - 1  # A slice is filled several times faster.
-                yield sensor, slice(first, first + len(sensor.channels)), slice(rows[0], rows[-1] + 1) if is_run else rows
+                yield (
+                    sensor,
+                    slice(first, first + len(sensor.channels)),
+                    slice(rows[0], rows[-1] + 1) if is_run else rows,
+                )
 
     def forward(self, parameters: Array, places: Places) -> Array:
         """Zero for the channels that a place lacks."""
@@ -119,6 +123,14 @@ class Mixed(Sensor):
             return found
 
         return chances
+
+    def channels_apart(self, places: Places) -> Array | None:
+        """Those of any part."""
+        apart = np.zeros(len(places), bool)
+        for sensor, _, rows in self._at(places):
+            if (own := sensor.channels_apart(places[rows])) is not None:
+                apart[rows] |= own
+        return apart if apart.any() else None
 
     @property
     def silence_is_evidence(self) -> bool:

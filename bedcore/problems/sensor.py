@@ -117,6 +117,10 @@ class Sensor:
         """
         return None
 
+    def channels_apart(self, places: Places) -> Array | None:
+        """A mask of any places at which each channel has a draw of its own instead."""
+        return None
+
     @property
     def silence_is_evidence(self) -> bool:
         """Whether the `detection` is known well enough to be part of the likelihood."""

@@ -43,12 +43,15 @@ class ShareSearch(Search):
     """Its objective is the share of the zone's events that are located closely enough, in place of the EIG."""
 
     def __init__(self, plan: Plan) -> None:
-        super().__init__(replace(plan.by_referee, receivers=1))
         assert isinstance(plan.scenario, Network)
+        super().__init__(replace(plan.by_referee, receivers=1))
         self.scenario = scenario = plan.scenario
         self.events = scenario.required_zone.events(scenario.parameters(4 * EVENTS, plan.method.seed), plan.method.seed)
-        self.most = min(round(scenario.most_stations), estimate.MAX_DESIGN - len(self.existing))
-        self.costs = scenario.station_cost + scenario.cost_at(self.positions)
+        self.most = min(round(scenario.most_stations), estimate.MAX_DESIGN - len(plan.existing))
+        self.costs = scenario.prices.of_stations(scenario.make_space(), self.positions)
+        sizes = scenario.make_space().sizes(plan.existing)
+        self._instrument_of = np.append(np.arange(len(self.positions)), np.repeat(-1 - np.arange(len(sizes)), sizes))
+        """For each row. The channels of a fibre share one number, since they fail together."""
         self._worst_losses = lru_cache(4)(self._with_worst_losses)
 
     def _events_for(self, rows: Sequence[int], effort: float) -> Array:
@@ -62,7 +65,8 @@ class ShareSearch(Search):
         """The networks by which these rows are judged: with one station down, those that lack the most useful."""
         if self.scenario.one_down == "no" or not rows:
             return [list(rows)]
-        networks = [[row for row in rows if row != lost] for lost in rows]
+        instruments = self._instrument_of[list(rows)]
+        networks = [np.array(rows)[instruments != lost].tolist() for lost in dict.fromkeys(instruments.tolist())]
         return sorted(networks, key=lambda each: self._share_of(each, 0.5))[:LOSSES]
 
     def _shares_with(self, rows: list[int], candidates: Array, effort: float) -> Array:

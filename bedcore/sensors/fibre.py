@@ -68,6 +68,10 @@ class Fibre(Seismometer):
         shares = np.array([[1], [picking.s_share]])[: len(self.channels)]
         return lambda events, places: shares * picking.chance_of_p(magnitude - self.thresholds_by_phase(events, places))
 
+    def channels_apart(self, places: Places) -> Array | None:
+        """All. With one draw, a P pick without an S pick would prove that P is the stronger, as no real one does."""
+        return np.ones(len(places), bool) if len(self.channels) > 1 else None
+
     def finest_spacing(self, places: Places) -> float:
         """A quarter of the P wavelength, to two digits of metres. Closer channels record much the same wiggle."""
         slowness = np.median(self.travel_times().column.slowness_at(places.coordinates[:, 2])[0])

@@ -11,7 +11,6 @@ from typing import Any
 
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
-from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.instruments import fibres_in
 from bedcore.scenarios.network.scenario import SHARP_DETECTION, USUAL_SLOPE, Network
 from bedcore.scenarios.network.velocities import FIGURES, PERCENTAGE

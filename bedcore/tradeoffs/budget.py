@@ -4,13 +4,14 @@ Designs grow one sensor at a time. At each size those near the front of cost aga
 are kept; the front's designs are then improved by moving single sensors, and refereed.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from bedcore import estimate, progress
-from bedcore.arrays import Array, generator
+from bedcore.arrays import Array, Position, generator
 from bedcore.errors import InputError, number
 from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Plan
@@ -72,7 +73,7 @@ class _Market:
         self.feasible = FeasibleSet(replace(plan, receivers=1))
         scenario, self.method = plan.scenario, plan.by_referee.method
         self.estimator = self.method.estimator_for(scenario)
-        groups = [*[self.feasible.positions] * len(types), plan.existing]
+        groups: list[Iterable[Position]] = [*[self.feasible.positions] * len(types), plan.existing]
         experiment = scenario.experiment(groups, self.method.samples_for(scenario), self.method.seed)
         self.factors = np.array([each.noise for each in types]) / scenario.noise
         self.count = len(self.feasible.positions)

@@ -11,6 +11,7 @@ from bedcore.tradeoffs import adaptive
 from bedcore.tradeoffs.budget import SensorType, cost_front
 from bedcore.tradeoffs.count import by_count
 from bedcore.tradeoffs.failures import failure_cases
+from bedcore.tradeoffs.kinds import by_kind
 from bedcore.tradeoffs.policy_trial import Trial, trial
 from bedcore.tradeoffs.questions import question_front
 from bedcore.verdicts import Verdict
@@ -43,6 +44,13 @@ def _budget(plan: Plan, sensors: Iterable[Sequence[Any]], budget: float) -> list
     mixes = cost_front(plan, tuple(SensorType(*sensor) for sensor in sensors), budget)
     return [
         _row(plan.scenario, mix.verdict, cost=mix.cost, sensors=tuple(each.name for each in mix.types)) for mix in mixes
+    ]
+
+
+def _instruments(plan: Plan, budget: float | None) -> list[Row]:
+    return [
+        _row(plan.scenario, each.verdict, case=each.case, cost=each.cost) | {"share": each.verdict.accuracy.share}
+        for each in by_kind(plan, budget)
     ]
 
 
@@ -95,5 +103,6 @@ VIEWS: dict[str, Callable[..., list[Row]]] = {
     "questions": _questions,
     "mishaps": _failures,
     "adaptive": _adaptive,
+    "instruments": _instruments,
 }
 """By their released names."""

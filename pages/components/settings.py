@@ -288,7 +288,8 @@ def plan_from(values: Mapping[str, Any], base: Scenario) -> Plan:
     training = (values[key] for key in TRAINING_KEYS)
     method = Method(values["estimator"], values["samples"] or None, values["seed"], *training)
     constraints = Constraints(values["existing"], values.get("exclude", ()), values["spacing"])
-    return Plan(scenario, method, values["receivers"], values["optimiser"], constraints)
+    receivers = max(values["receivers"], scenario.least_receivers)
+    return Plan(scenario, method, receivers, values["optimiser"], constraints)
 
 
 def address_of(plan: Plan, base: Scenario) -> dict[str, str]:
@@ -346,8 +347,9 @@ def is_heavy(plan: Plan) -> bool:
         or has_requirement(plan)
         or (plan.method.samples or 0) > 20_000
         or plan.optimiser not in ("construction", plan.scenario.optimiser)
+        or (isinstance(plan.scenario, Network) and (plan.scenario.has_budget or plan.scenario.cable_length > 0))
         or plan.receivers > 12
-        or len(plan.existing) > 40
+        or sum(plan.scenario.make_space().sizes(plan.existing)) > 40
     )
 
 

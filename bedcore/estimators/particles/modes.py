@@ -6,6 +6,9 @@ was near, and follow a ring of solutions as a polygon would.
 
 Each search is tied to its own start and aims at its own noisy copy of the data, as in randomised maximum likelihood
 (Oliver and others 1996). So the searches end scattered over the posterior, and not heaped on its peaks.
+
+Among many receivers, which of them are silent can say more than their readings do. The searches can heed that too. Each
+pick or silence of chance p is then one more residual, √(−2 ln p), whose half square is just its share of the misfit.
 """
 
 from dataclasses import dataclass
@@ -41,7 +44,7 @@ class Linearisations:
     residuals: Array
     """With heavy-tailed noise, these and the Jacobians are scaled down where a datum looks like an outlier."""
     least_misfit: Array
-    """(surveys,): minus the log-likelihood at each survey's best point."""
+    """(surveys,): minus the log-likelihood of the readings, at each survey's best point."""
 
 
 def _far_apart(places: Array, count: int) -> Array:
@@ -58,20 +61,32 @@ def _far_apart(places: Array, count: int) -> Array:
 class _Searches:
     """Gauss-Newton searches side by side. Each minimises ½|z − start|² − ln likelihood(its copy of the data)."""
 
-    def __init__(self, sampler: Sampler, surveys: Surveys, space: Coordinates, survey_of: Array, starts: Array) -> None:
+    def __init__(
+        self, sampler: Sampler, surveys: Surveys, space: Coordinates, survey_of: Array, starts: Array, silence: bool
+    ) -> None:
         self._sampler, self._surveys, self._space = sampler, surveys, space
-        self._survey_of, self._starts = survey_of, starts
+        self._survey_of, self._starts, self._heeds_silence = survey_of, starts, silence
         self.observed = surveys.observed[survey_of]
+        if silence:  # Any parameters show how many more residuals there are.
+            draws = surveys.log_chances_of_draws(survey_of[:1], sampler.prior.samples[None, :1]).size
+            self.observed = np.pad(self.observed, ((0, 0), (0, draws)))
         self._aims = self.observed + SCATTER * sampler.rng.standard_normal(self.observed.shape)
         self.points, self.data, self._costs = self._evaluated(np.arange(len(starts)), starts)
         self.jacobians = np.zeros((*starts.shape, self.observed.shape[1]))
+
+    def _predicted(self, which: Array, parameters: Array) -> Array:
+        """(which, points, data), for `parameters` (which, points, parameters)."""
+        data = self._surveys.predicted(which, parameters)
+        if not self._heeds_silence:
+            return data
+        return np.concatenate([data, np.sqrt(-2 * self._surveys.log_chances_of_draws(which, parameters))], axis=2)
 
     def _evaluated(self, searches: Array, wanted: Array) -> tuple[Array, Array, Array]:
         """The nearest points to those `wanted` that the prior allows, with their data and their costs."""
         which = self._survey_of[searches]
         parameters, _ = self._space.parameters(which, wanted[:, None])
         parameters = self._sampler.within_prior(parameters)[0][:, 0]
-        points, data = self._space.points(which, parameters), self._surveys.predicted(which, parameters)
+        points, data = self._space.points(which, parameters), self._predicted(which, parameters[:, None])[:, 0]
         tether = 0.5 * ((points - self._starts[searches]) ** 2).sum(axis=1)
         return points, data, tether - self._surveys.log_likelihood(self._aims[searches] - data)
 
@@ -79,7 +94,7 @@ class _Searches:
         points, which = self.points[searches], self._survey_of[searches]
         steps = -np.copysign(DIFFERENCE_STEP, points)[..., None]  # Towards the prior's mean, and so off its edges.
         nearby, _ = self._space.parameters(which, points[:, None] + steps * np.eye(self._space.size))
-        changes = self._surveys.predicted(which, nearby) - self.data[searches, None]
+        changes = self._predicted(which, nearby) - self.data[searches, None]
         self.jacobians[searches] = np.where(np.isfinite(changes), changes / steps, 0)
 
     def reweighted(self, jacobians: Array, residuals: Array) -> tuple[Array, Array]:
@@ -116,25 +131,26 @@ class _Searches:
 
 
 def find_modes(
-    sampler: Sampler, surveys: Surveys, space: Coordinates, which: Array, count: int, hints: Array | None
+    sampler: Sampler, surveys: Surveys, space: Coordinates, which: Array, count: int, hints: Array | None, silence: bool
 ) -> Linearisations:
     """Points scattered about every mode, from `count` searches for each of the surveys `which`.
 
-    With `hints` (which, z), a quarter of the searches start there.
+    With `hints` (which, z), a quarter of the searches start there. With `silence`, they heed that too.
     """
     likely = sampler.likely_starts(surveys, which, 2 * count + 16)
     # Far apart, so that a faint mode is tried too.
     starts = space.starts[np.take_along_axis(likely, _far_apart(space.stretched_starts[likely], count), axis=1)]
     if hints is not None:
         starts[:, -count // 4 :] = hints[:, None]
-    searches = _Searches(sampler, surveys, space, which.repeat(count), starts.reshape(-1, space.size))
+    searches = _Searches(sampler, surveys, space, which.repeat(count), starts.reshape(-1, space.size), silence)
     searches.run()
     residuals = searches.observed - searches.data
     misfits = -surveys.log_likelihood(residuals).reshape(-1, count)
+    of_readings = -surveys.log_likelihood(residuals[:, : surveys.observed.shape[1]]).reshape(-1, count)
     least = misfits.min(axis=1)
     # Searches that stuck give their places to copies of those that did not.
     good = (misfits <= least[:, None] + STUCK).sum(axis=1, keepdims=True)
     kept = np.take_along_axis(misfits.argsort(axis=1), np.arange(count) % good, axis=1)
     kept += count * np.arange(len(misfits))[:, None]
     jacobians, residuals = searches.reweighted(searches.jacobians, residuals)
-    return Linearisations(searches.points[kept], jacobians[kept], residuals[kept], least)
+    return Linearisations(searches.points[kept], jacobians[kept], residuals[kept], of_readings.min(axis=1))

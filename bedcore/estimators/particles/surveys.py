@@ -7,7 +7,7 @@ import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.problems import varying
-from bedcore.problems.detection import log_chance
+from bedcore.problems.detection import log_chances
 from bedcore.problems.experiment import Experiment, Rows, cache_sized
 from bedcore.problems.whitening import Whitening
 
@@ -87,10 +87,16 @@ class Surveys:
         assert self.whitening is not None
         return self.whitening.recorded[which].reshape(len(which), -1, len(self.rows))
 
-    def log_chance_of_record(self, which: Array, parameters: Array) -> Array:
-        """(which, points): that `parameters` (which, points, parameters) leave just those receivers silent."""
+    def log_chances_of_draws(self, which: Array, parameters: Array) -> Array:
+        """(which, points, draws): that `parameters` (which, points, parameters) give each pick or silence as it was."""
         chances = self.experiment.chances(parameters.reshape(-1, parameters.shape[2]), self.rows)
-        return log_chance(chances.reshape(*parameters.shape[:2], *chances.shape[1:]), self.recorded(which)[:, None])
+        chances = chances.reshape(*parameters.shape[:2], *chances.shape[1:])
+        terms = log_chances(chances, self.recorded(which)[:, None], self.experiment.channels_apart(self.rows))
+        return terms.reshape(*parameters.shape[:2], -1)
+
+    def log_chance_of_record(self, which: Array, parameters: Array) -> Array:
+        """(which, points): that they leave just those receivers silent."""
+        return self.log_chances_of_draws(which, parameters).sum(axis=2)
 
     def log_likelihood_of(self, which: Array, parameters: Array) -> Array:
         """(which, points), for `parameters` (which, points, parameters). Each survey's is up to a constant."""

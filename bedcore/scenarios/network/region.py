@@ -244,7 +244,7 @@ class Region:
 
     def barred_along(self, path: Array, slope: float, ground: str) -> list[str]:
         """The same reasons, for any part of a cable's `path` (points, 3). No polygon slips between its points."""
-        reasons = {why: where.any() for why, where in self.barred(path[:, :2], slope, ground).items()}
+        reasons = {why: bool(where.any()) for why, where in self.barred(path[:, :2], slope, ground).items()}
         line = shapely.linestrings(path[:, :2])
         if self.forbidden is not None:
             reasons[FORBIDDEN] = shapely.intersects(self.forbidden, line)

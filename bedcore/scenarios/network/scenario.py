@@ -83,7 +83,9 @@ class Network(NetworkSettings):
         for name in ("arrays", "cable_legs", "new_routes"):
             whole(name, getattr(self, name), 0, 50)
         if 0 < self.cable_length < SHORTEST_CABLE:
-            raise InputError(f"cable_length is in metres, and must be 0 or at least {SHORTEST_CABLE}, not {self.cable_length:g}.")
+            raise InputError(
+                f"cable_length is in metres, and must be 0 or at least {SHORTEST_CABLE}, not {self.cable_length:g}."
+            )
         has_start = self.cable_start is not None and str(self.cable_start).strip()
         start = self.make_space().point(self.cable_start) if has_start else ()
         object.__setattr__(self, "cable_start", ",".join(f"{each:.12g}" for each in start))
@@ -235,7 +237,7 @@ class Network(NetworkSettings):
     @property
     def gains_by_corrections(self) -> bool:
         """Whether corrections have anything to remove. They have not if they are in use, or if all is exact."""
-        return self.velocities != "corrected" and self.delays.size > 0
+        return self.has_picks and self.velocities != "corrected" and self.delays.size > 0
 
     @property
     def has_picks(self) -> bool:
@@ -246,6 +248,11 @@ class Network(NetworkSettings):
     def has_amplitudes(self) -> bool:
         """Without picks, they are all that a seismometer has."""
         return self.amplitudes == "yes" or not self.has_picks
+
+    @property
+    def datum_in_words(self) -> str:
+        """What four stations must have for an event to count as located."""
+        return "P picks" if self.has_picks else "amplitudes"
 
     @property
     def seismometer(self) -> Seismometer:
@@ -266,7 +273,7 @@ class Network(NetworkSettings):
     def fibre(self) -> Fibre:
         """A channel, which has the usual background wherever it lies."""
         background = self.fibre_background * self.snr * self.background
-        own = {"least_amplitude": background, "backgrounds": lambda places: np.ones(len(places))}
+        own: dict[str, Any] = {"least_amplitude": background, "backgrounds": lambda places: np.ones(len(places))}
         return Fibre(**vars(self.seismometer) | own, spacing=self.channel_spacing, noisier=self.fibre_noise)
 
     def _sensor_for(self, kinds: set[int]) -> Sensor:

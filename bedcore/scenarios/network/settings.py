@@ -151,7 +151,9 @@ class NetworkSettings(Composed):
     # Amplitudes.
 
     amplitudes: str = option(
-        ("no", "yes"), "Amplitudes", "Each station also reads how strongly the ground shakes, which falls with distance."
+        ("no", "yes"),
+        "Amplitudes",
+        "Each station also reads how strongly the ground shakes, which falls with distance.",
     )
     amplitude_error: float = stepped(
         0.3, 1e3, (0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1), "Amplitude error", "Of ln A. So 0.3 is about 30%.", low=1e-3

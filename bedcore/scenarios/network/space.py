@@ -20,7 +20,7 @@ from bedcore.scenarios.network.settings import NetworkSettings
 
 MAX_CHANNELS = 200
 """Of all the fibres in one design. Their errors are shared, so the work grows as the cube of their number."""
-_screenings = Memo(megabytes=20)
+_screenings, _routes = Memo(megabytes=20), Memo(megabytes=1)
 
 
 def _listed_values(rows: Array, values: Array, otherwise: Array | float) -> Array:
@@ -165,7 +165,10 @@ class RegionMap(Map):
         """The course of a cable or of a listed route."""
         if word_of(fibre) == ROUTE:
             return self.region.routes[fibre]
-        return Route.through(self.flat(instruments.corners_of(fibre)), self.region.relief)
+        return _routes.get(
+            (self.region.digest, fibre),
+            lambda: Route.through(self.flat(instruments.corners_of(fibre)), self.region.relief),
+        )
 
     def sizes(self, positions: Sequence[Position]) -> list[int]:
         """One, or a fibre's number of channels."""
@@ -197,10 +200,10 @@ class RegionMap(Map):
     def _require_few_channels(self, fibres: Sequence[Position]) -> None:
         if (count := sum(self.sizes(fibres))) > MAX_CHANNELS:
             length = sum(self.route(each).length for each in fibres)
+            least = np.ceil(length / (MAX_CHANNELS - len(fibres)))
             raise InputError(
                 f"At a channel spacing of {self._settings.channel_spacing:,g} m the fibre has {count:,} channels; the "
-                f"limit is {MAX_CHANNELS}. Set channel_spacing to {np.ceil(length / (MAX_CHANNELS - len(fibres))):,.0f} "
-                "m or more."
+                f"limit is {MAX_CHANNELS}. Set channel_spacing to {least:.0f} m or more."
             )
 
     def cost_at(self, positions: Array) -> Array:

@@ -53,13 +53,17 @@ def _fitted(contents: Contents, geometry: MapGeometry, record: Record, example: 
     fibres = cabling.gathered(contents, chart)
     on_ground = [cabling.at_the_surface(each) for each in fibres]
     if not (contents.events or contents.clusters):
-        cloud = expecting.made_up_cloud(contents, listing.joined([stations, *on_ground]), chart, geometry.surface, record)
+        cloud = expecting.made_up_cloud(
+            contents, listing.joined([stations, *on_ground]), chart, geometry.surface, record
+        )
         contents = replace(contents, clusters=(cloud,))
     gaussians = expecting.gaussians(contents, chart, geometry, record)
     stations = thinning.for_map(stations, gaussians.middle, geometry.radius, record)
 
     progress.report(READING_SHARE, "Laying out the ground")
-    relief = _relief(contents.terrain, listing.joined([stations, *on_ground]), gaussians, chart, geometry.surface, record)
+    relief = _relief(
+        contents.terrain, listing.joined([stations, *on_ground]), gaussians, chart, geometry.surface, record
+    )
     model = _model(contents, record)
     if not relief.surveyed:  # Ground that was only guessed cannot lie in the model's water.
         relief = replace(relief, elevation=np.minimum(relief.elevation, -model.rock_top))

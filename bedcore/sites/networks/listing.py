@@ -30,7 +30,9 @@ def joined(lists: list[Stations]) -> Stations:
     """One after the other. They must all be in flat metres."""
     empty = Stations.empty()
     fields = [name for name, value in vars(empty).items() if isinstance(value, np.ndarray)]
-    arrays: dict[str, Any] = {name: np.concatenate([getattr(each, name) for each in (empty, *lists)]) for name in fields}
+    arrays: dict[str, Any] = {
+        name: np.concatenate([getattr(each, name) for each in (empty, *lists)]) for name in fields
+    }
     return replace(empty, names=[name for each in lists for name in each.names], **arrays)
 
 
@@ -114,4 +116,6 @@ def listed(stations: Stations, chart: Chart, relief: Relief, record: Record) -> 
     positions = _distinct_positions(stations, burial, chart)
     names = tuple(stations.names)
     noise, background = stations.relative_noise, stations.background / (stations.typical_background or 1)
-    return Listed(positions, depths, names, stations.existing, noise, stations.cost, burial, background, stations.arrays)
+    return Listed(
+        positions, depths, names, stations.existing, noise, stations.cost, burial, background, stations.arrays
+    )

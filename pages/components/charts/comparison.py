@@ -12,11 +12,12 @@ from bedcore.estimators import REGISTRY
 from bedcore.optimisers.baselines import random_scores
 from bedcore.plan import Method, Plan
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.instruments import is_fibre
 from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Verdict
 from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure
 from pages.components.compute import best, calls, results
-from pages.components.frame import network_words, words
+from pages.components.frame import instrument_words, network_words, words
 from pages.components.frame.state import session
 from pages.components.frame.terms import terms_of
 from pages.components.page import Page
@@ -31,7 +32,11 @@ def at_random(page: Page, plan: Plan) -> Array:
 
 def row(scenario: Scenario, name: str, verdict: Verdict, with_nats: bool = True) -> dict[str, str]:
     where = (
-        {"New stations": str(len(verdict.design))}
+        {
+            "New stations": instrument_words.count(scenario, verdict.design)
+            if isinstance(scenario, Network)
+            else str(len(verdict.design))
+        }
         if terms_of(scenario).tabulates_sites
         else {words.at_heading(scenario): words.places(scenario, verdict.design)}
     )
@@ -72,12 +77,13 @@ def _by_picks(scenario: Scenario, verdict: Verdict) -> dict[str, str]:
 
 
 def compare(page: Page, plan: Plan, shown: Verdict, name: str = "The search's") -> None:
+    own = tuple(each for each in page["own"] if not (isinstance(plan.scenario, Network) and is_fibre(each)))
     even = "Evenly spaced" if plan.scenario.make_space().dimensions == 1 else "A grid"
     designs = {name: (REGISTRY[plan.method.estimator].colour, shown), even: (INK, page.compute(results.even, plan))}
     if isinstance(plan.scenario, Network):  # The ring goes about its events.
         designs["A ring"] = ("#009E73", page.compute(results.ring, plan))
-    if page["own"]:
-        designs["Yours"] = (OWN, page.compute(results.judge, plan, page["own"]))
+    if own:
+        designs["Yours"] = (OWN, page.compute(results.judge, plan, own))
     scores, slot = at_random(page, plan), st.empty()
 
     def draw(winner: Verdict | None) -> None:
@@ -89,10 +95,10 @@ def compare(page: Page, plan: Plan, shown: Verdict, name: str = "The search's") 
         ]
         with slot.container():
             page.table(rows)
-            if page["own"] and len(page["own"]) != plan.receivers:
-                yours = words.counted(plan.scenario, len(page["own"]))
+            if own and len(own) != plan.receivers:
+                yours = words.counted(plan.scenario, len(own))
                 st.caption(words.plain(f"Yours has {yours}; the others have {plan.receivers}."))
-            elif page["own"] and not best.allowed(plan, page["own"]):
+            elif own and not best.allowed(plan, own):
                 st.caption("Yours breaks a constraint that the others keep.")
             marked = {name: (colour, verdict.score.eig) for name, (colour, verdict) in designs.items()}
             among_random(scores, marked).show(page.presenting)

@@ -24,7 +24,8 @@ from pages.components.frame.state import session
 PRIOR, POSTERIOR, OWN = "#8A94A0", "#EE3377", "#F2B705"
 SHADES = np.array([[255, 252, 220], [199, 233, 180], [65, 182, 196], [34, 94, 168], [8, 29, 88]])
 """From less to more, for a surface."""
-GLYPHS = {"triangle-down": "▼", "circle": "●", "diamond": "◆", "square": "■", "cross": "✚"}
+STAR = "M0,-1.3L.35,-.48L1.24,-.4L.57,.18L.76,1.05L0,.6L-.76,1.05L-.57,.18L-1.24,-.4L-.35,-.48Z"
+GLYPHS = {"triangle-down": "▼", "circle": "●", "diamond": "◆", "square": "■", "cross": "✚", STAR: "★"}
 Values = Array | Sequence[Any] | float | str
 MARKER, ROWS = 13, 4
 """The pixels that a receiver's marker takes, and how many may be stacked."""

@@ -8,6 +8,7 @@ import numpy as np
 from bedcore import posterior
 from bedcore.arrays import Array, Position
 from bedcore.plan import Plan
+from bedcore.scenarios.network.instruments import Kind
 from bedcore.scenarios.network.scenario import Network
 from pages.components.charts import maps
 from pages.components.charts.figure import INK, Axis, Figure
@@ -26,6 +27,8 @@ class Located:
     """Equally likely places, (any, 3) in flat metres."""
     sentence: str
     warnings: tuple[str, ...]
+    ring_axis: Array | None = None
+    """The direction of the fibre, if that is straight and nothing else picks the event."""
 
 
 def usual_event(scenario: Network, north: float = 0.9) -> tuple[float, float, float]:
@@ -47,20 +50,40 @@ def _mirrored(stations: Array, truth: Array) -> Array | None:
     return truth - np.append(2 * normal * ((truth[:2] - stations.mean(axis=0)) @ normal), 0)
 
 
+def _line_of(places: Array) -> Array | None:
+    """The direction of the line on which the `places` (any, 3) lie, if there is one."""
+    if len(places) < 3:
+        return None
+    _, (along, across, _), axes = np.linalg.svd(places - places.mean(axis=0), full_matrices=False)
+    return axes[0] if across < STRAIGHT * along else None
+
+
+def _who_picks(scenario: Network, is_channel: Array, picked: Array) -> str:
+    counts = {"stations": picked[~is_channel], "channels": picked[is_channel]}
+    parts = [f"{each.sum()} of {len(each)} {noun}" for noun, each in counts.items() if len(each)]
+    return f"{' and '.join(parts) or '0 of 0 stations'} {'pick' if scenario.has_picks else 'record'} this event."
+
+
 def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -> Located:
     scenario, stations = maps.network_of(plan), [*plan.existing, *design]
     found = posterior.posterior(scenario, stations, event, 4096, plan.method.seed)
-    dots, picks = found.resampled(DOTS), int(np.isfinite(found.observed[0]).sum())
+    dots, places = found.resampled(DOTS), scenario.make_space().places(stations)
+    picked = np.isfinite(found.observed).any(axis=0)
+    kinds = np.asarray(places.kinds)
     sentence = (
-        f"{picks} of {len(stations)} stations pick this event. The dots spread "
+        f"{_who_picks(scenario, kinds == Kind.FIBRE, picked)} The dots spread "
         f"{words.amount(np.hypot(*found.sd[:2]), 'm')} across and {words.amount(found.sd[2], 'm')} in depth, "
         f"and their middle is {words.figure(float(np.linalg.norm(found.mean - found.truth)))} m from it."
     )
     density = scenario.log_prior()
     if density(found.truth[None])[0] < np.quantile(density(scenario.parameters(2048, 0)), 0.002):
         sentence += " It lies where hardly any are expected, which pulls the dots away."
-    mirror = _mirrored(scenario.coordinates(np.array(stations))[np.isfinite(found.observed[0])], found.truth)
-    if mirror is not None:
+    mirror = None if Kind.ARRAY in kinds[picked] else _mirrored(places.coordinates[picked, :2], found.truth)
+    ring_axis = _line_of(places.coordinates[picked]) if (kinds[picked] == Kind.FIBRE).all() else None
+    if ring_axis is not None:
+        mirror = None
+        sentence += " The fibre is straight, so every event on a ring about it gives much the same picks."
+    elif mirror is not None:
         apart = words.figure(float(np.linalg.norm(mirror - found.truth)))
         sentence += f" They stand in a line, so its mirror image, {apart} m away, gives the same picks."
     if scenario.threshold is not None:
@@ -68,7 +91,7 @@ def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -
         sentence += (
             f" The chance that it is shallower than {scenario.threshold:,g} m is {words.percent(min(chance, 1))}."
         )
-    return Located(found.truth, mirror, dots, sentence, found.warnings)
+    return Located(found.truth, mirror, dots, sentence, found.warnings, ring_axis)
 
 
 def mark_event(figure: Figure, found: Located, axes: tuple[int, int], colour: str, labelled: bool = False) -> None:

@@ -9,17 +9,18 @@ import shapely
 from bedcore.arrays import Array, Position, as_design
 from bedcore.plan import Plan
 from bedcore.runtime.memo import Memo
+from bedcore.scenarios.network.instruments import Kind, fibres_in, is_fibre
 from bedcore.scenarios.network.region import Area
 from bedcore.scenarios.network.scenario import Network
 from bedcore.sites.fieldwork import sites_of
 from bedcore.sites.networks.examples import EXAMPLES
 from pages.components.charts import relief
-from pages.components.charts.figure import Axis, Figure, png, ramp
+from pages.components.charts.figure import GLYPHS, STAR, Axis, Figure, png, ramp
 from pages.components.charts.graticule import graticule
 
 KM = 1000
 NEW, EXISTING, EVENTS, ON_GROUND = "#0072B2", "#5B6675", "#8F4A00", "#20242c"
-GRATICULE, ZONE = "#4A5A70", "#6A1B9A"
+GRATICULE, ZONE, CANDIDATE = "#4A5A70", "#6A1B9A", "#7B3FA0"
 NAME_ROOM = (0.08, 0.025)
 """What a station's name takes, as shares of the map's width and height."""
 MOST_RINGS = 50
@@ -44,17 +45,17 @@ def widened(box: Area) -> Area:
     return square(np.array([box.west + box.east, box.south + box.north]) / 2, MARGIN * (box.east - box.west) / 2)
 
 
-def frame(scenario: Network, everything: bool = False) -> Area:
-    """A square in flat metres: the events, the candidates, the zone, and near stations or else `everything`."""
+def frame(scenario: Network, everything: bool = False, design: Sequence[Position] = ()) -> Area:
+    """A square in flat metres: the events, candidates, zone and new cables, and near stations or else `everything`."""
     region, listed = scenario.region, scenario.region.listed
     own = scenario.bounds.outline() if scenario.continuous else listed.positions[~listed.existing]
     flat = np.vstack([scenario.coordinates(own), np.quantile(region.clouds.typical[:, :2], [0.03, 0.97], axis=0)])
     if (shape := scenario.required_zone.shape) is not None:
         flat = np.vstack([flat, np.reshape(shape.bounds, (2, 2))])
-    stations, middle = (
-        scenario.coordinates(listed.positions[listed.existing]),
-        (flat.min(axis=0) + flat.max(axis=0)) / 2,
-    )
+    flat = np.vstack([flat, *(scenario.make_space().route(each).corners[:, :2] for each in fibres_in(design))])
+    corners = (route.corners[:, :2] for route in region.routes.values())
+    stations = np.vstack([scenario.coordinates(listed.positions[listed.existing]), *corners])
+    middle = (flat.min(axis=0) + flat.max(axis=0)) / 2
     near = np.abs(stations - middle).max(axis=1) < 0.7 * np.ptp(flat, axis=0).max()
     flat = np.vstack([flat, stations[near | everything]])
     return square((flat.min(axis=0) + flat.max(axis=0)) / 2, 0.56 * np.ptp(flat, axis=0).max())
@@ -74,15 +75,27 @@ def mark_stations(
     shape: str = "triangle-down",
     axes: tuple[int, int] = (0, 1),
 ) -> None:
-    x, y = scenario.places(design)[:, axes].T / KM
+    """Seismometers have this `shape`, and arrays a star. A fibre is a line, with a dot at its start."""
+    space, size = scenario.make_space(), 170 if axes == (0, 1) else 80
+    kinds, routes = space.kinds(design), [space.route(each) for each in fibres_in(design)]
+    starts = [space.route(each).path[0] if is_fibre(each) else scenario.places([each])[0] for each in design]
+    x, y = np.reshape(starts, (-1, 3))[:, axes].T / KM
     shown, tips = _within(figure, x, y), np.array([scenario.label(each) for each in design], object)
-    label += f" ({np.count_nonzero(~shown)} off the map)" * bool(label and not shown.all())
-    figure.points(label, colour, x[shown], y[shown], shape, 170 if axes == (0, 1) else 80, tips[shown])
+    for route in routes:
+        figure.line("", colour, *(route.path[:, axes].T / KM), size=5)
+    shapes, sizes = np.array([shape, STAR, "circle"], object), size * np.array([1, 1.3, 0.45])
+    columns = {"x": x, "y": y, "shape": shapes[kinds], "size": sizes[kinds], "tip": tips}
+    figure.add("point", colour=colour, opacity=1, lift=0, **{key: each[shown] for key, each in columns.items()})
+    for kind in map(Kind, np.unique(kinds) if label else ()):
+        is_named = kind == Kind.SEISMOMETER or kind.word in label.lower()
+        hidden = np.count_nonzero(~shown & (kinds == kind) & (kinds != Kind.FIBRE))
+        text = label + f" {kind.word}" * (not is_named) + f" ({hidden} off the map)" * bool(hidden)
+        figure.legend[text] = f'<i style="color:{colour}">{"━" if kind == Kind.FIBRE else GLYPHS[shapes[kind]]}</i>'
 
 
 def name_stations(figure: Figure, scenario: Network, design: Sequence[Position]) -> None:
     """As they are exported."""
-    (x, y), names = scenario.coordinates(np.array(design)).T / KM, [site["name"] for site in sites_of(scenario, design)]
+    (x, y), names = scenario.coordinates(design).T / KM, [site["name"] for site in sites_of(scenario, design)]
     shown = _within(figure, x, y)
     figure.add("text", x=x[shown], y=y[shown], text=np.array(names, object)[shown], colour=ON_GROUND)
 
@@ -91,7 +104,7 @@ def name_existing(figure: Figure, scenario: Network, stations: Sequence[Position
     """In small type. A name that would cover an earlier one is left to the tooltip, and shows on zooming in."""
     assert figure.x.limits
     room, taken = np.ptp(figure.x.limits) * np.array(NAME_ROOM), np.empty((0, 2))
-    for station, place in zip(stations, scenario.coordinates(np.array(stations)) / KM, strict=True):
+    for station, place in zip(stations, scenario.coordinates(stations) / KM, strict=True):
         if (
             (name := scenario.station(station))
             and _within(figure, place[0], place[1])
@@ -184,11 +197,13 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
             "■",
             x=sites[:, 0],
             y=sites[:, 1],
-            colour="#7B3FA0",
+            colour=CANDIDATE,
             shape="square",
             size=45 if len(sites) < 150 else 12,
             opacity=0.9,
         )
+    for route in (route for route in region.own_routes if not route.existing):
+        figure.line("candidate routes", CANDIDATE, *(route.path[:, :2].T / KM), dashed=True)
     figure.legend |= {label: f'<i style="color:rgb{colour}">▨</i>' for label, colour in ground.hatched.items()}
     for name, (east, north) in EXAMPLES[region.example].landmarks.items() if region.example else ():
         if box.holds(np.array([(east, north)]), geographic=False)[0]:
@@ -202,7 +217,7 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
 
 def network_map(plan: Plan, design: Sequence[Position], height: int) -> Figure:
     scenario = network_of(plan)
-    figure = ground_map(scenario, frame(scenario), height)
+    figure = ground_map(scenario, frame(scenario, design=design), height)
     mark_stations(figure, scenario, "existing", EXISTING, plan.existing)
     mark_stations(figure, scenario, "new", NEW, design)
     name_existing(figure, scenario, plan.existing)
@@ -216,10 +231,11 @@ def ground_section(scenario: Network, box: Area, axis: int, through: Array, heig
     line[:, axis] = along
     ground, deepest = region.relief.depth(line), max(np.quantile(region.clouds.typical[:, 2], 0.995), through[2])
     deepest = max(deepest, *(scenario.required_zone.depths or ()), -np.inf)
+    deepest = max([deepest, *(route.corners[:, 2].max() for route in region.routes.values())])
     top = min(ground.min(), column.station_depths[0])
     top, bottom = top - 0.06 * (deepest - top), deepest + 0.15 * (deepest - top)
     depths = np.linspace(top, bottom, 160)
-    speed = 1 / column.slowness[0, (np.searchsorted(column.edges, depths) - 1).clip(0, len(column.edges) - 2)]
+    speed = 1 / column.slowness_at(depths)[0]
     rock = ramp((speed - speed.min()) / max(np.ptp(speed), 1), ROCK_COLOURS)
     pixels = np.dstack([rock[:, None].repeat(240, axis=1), 255 * (depths[:, None] >= ground)])
     pixels[(depths[:, None] < ground) & (depths[:, None] >= 0) & region.relief.surveyed] = (*relief.SEA[1], 255)

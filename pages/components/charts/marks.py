@@ -48,6 +48,7 @@ def _build(mark: str) -> dict[str, Any]:
         "dashes": lambda: chart.mark_line(clip=True, order=False, strokeDash=[5, 4]).encode(**path),
         "rule": lambda: chart.mark_rule(clip=True).encode(x="x:Q", color=colour, opacity=opacity, size=size),
         "dots": lambda: chart.mark_point(filled=True, clip=True).encode(**point),
+        "over": lambda: chart.mark_point(filled=True, clip=True).encode(**point),  # Dots in front of the lines.
         "point": lambda: chart.mark_point(**marker, yOffset=lift).encode(**point, **tip),
         "frame_line": lambda: chart.mark_line(clip=True, order=False, strokeJoin="round").encode(**path, **frame),
         "frame_point": lambda: chart.mark_point(**marker).encode(**point, **frame),
@@ -90,6 +91,7 @@ ORDER = (
     "line",
     "dashes",
     "rule",
+    "over",
     "point",
     "frame_line",
     "frame_point",

@@ -11,10 +11,10 @@ from bedcore.estimators import REGISTRY
 from bedcore.estimators.algebra import compile_particles
 from bedcore.estimators.base import Scores
 from bedcore.estimators.laplace import linear_criteria
+from bedcore.instruments import whole_design, with_fibre
 from bedcore.optimisers import Design, find_design
 from bedcore.optimisers.baselines import even_design, ring_design
 from bedcore.plan import Plan
-from bedcore.requirements import meet_requirement
 from bedcore.scenarios import Avo
 from bedcore.verdicts import Accuracy, Verdict, accuracy, verdict
 
@@ -48,13 +48,13 @@ def warm_up() -> None:
 
 def designed(plan: Plan) -> tuple[Design, Verdict]:
     """As `outcome`, without the curve."""
-    found = find_design(plan)
+    found = with_fibre(plan)
     return found, judge(plan, found.design)
 
 
 def required(plan: Plan) -> tuple[Design, Verdict]:
-    """As `designed`, for a network that has a requirement."""
-    found = meet_requirement(plan)
+    """As `designed`, for a network that has a requirement or a budget."""
+    found = whole_design(plan)
     return found, judge(plan, found.design)
 
 

@@ -8,6 +8,7 @@ import streamlit as st
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.settings import NONE
 from bedcore.scenarios.site import Site
 from pages.components.compute import catalogue
 from pages.components.frame import describing, marmousi, network_controls
@@ -43,17 +44,27 @@ def choose_scenario(page: Page, default: str, networks: bool = False) -> Scenari
     return base
 
 
-def plan_with_sidebar(page: Page, base: Scenario, without: Collection[str]) -> Plan:
-    plan = plan_from(page.values, base)
+def plan_with_sidebar(page: Page, base: Scenario, without: Collection[str], buying: bool = False) -> Plan:
+    """Only a view that is `buying` instruments has a network's budget, prices, cable and requirement."""
+    unused: tuple[str, ...] = ()
+    if isinstance(base, Network):
+        unused = ("new_routes", "budget", "arrays") if buying else network_controls.PURCHASE_KEYS
+    plan = plan_from(page.values | {key: NONE if key == "budget" else 0 for key in unused}, base)
     offer_able_methods(page, plan)
     if isinstance(plan.scenario, Network):
         network_controls.show_what_holds(page, plan.scenario)
-        without = [*without, *network_controls.REQUIREMENT_KEYS, "names"]  # Only the Network page uses them.
+        of_buying = (*network_controls.REQUIREMENT_KEYS, *network_controls.PRICE_KEYS, "cable_start", "cable_legs")
+        without = [*without, *unused, "names", *(["minimise"] if buying else of_buying)]
     page.ready()
     with st.sidebar:
         page.draw("place", keeping=["view", "scenario"])
         page.draw(*["question"] * ("question" not in without))
     first = ["threshold"] * ("question" in without or page["question"] == "above")
-    sidebar(page, ("Scenario settings", describing.own_settings(base)), first=first, without=without)
+    groups = [("Prices", network_controls.PRICE_KEYS)] * buying
+    first += ["budget", "within", "magnitude"] * buying
+    grouped = [key for key in describing.own_settings(base) if not (buying and key in network_controls.PRICE_KEYS)]
+    sidebar(
+        page, *groups, ("Scenario settings", grouped), first=first, without=[key for key in without if key not in first]
+    )
     marmousi.require(page)
     return plan

@@ -170,7 +170,9 @@ class Points(Text):
 
     def encode(self, value: Any) -> str:
         return (
-            value if isinstance(value, str) else ";".join(",".join(f"{each:.12g}" for each in point) for point in value)
+            value
+            if isinstance(value, str)
+            else ";".join(",".join(Control.encode(self, each) for each in point) for point in value)
         )
 
 

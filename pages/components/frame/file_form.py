@@ -44,6 +44,9 @@ OWN_OPTIONS = {
     "forbidden": ("crs", "layer"),
     "allowed": ("crs", "layer"),
     "zone": ("crs", "layer"),
+    **dict.fromkeys(
+        ("fibre", "routes"), ("columns", "length_unit", "depth_unit", "vertical", "depth_from", "crs", "decimal")
+    ),
     "picks": ("columns", "decimal", "encoding", "sheet"),
 }
 """The reading options of the files that take only a few."""

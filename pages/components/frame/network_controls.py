@@ -1,21 +1,49 @@
 """The controls that a network has besides the other scenarios', or in their place."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from bedcore.errors import whole
+from bedcore.plan import MAX_RECEIVERS
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.network.velocities import FIGURES
 from bedcore.scenarios.network.zone import usual_depths
-from bedcore.scenarios.settings import NONE
+from bedcore.scenarios.settings import NONE, checked
 from bedcore.sites.networks.examples import EXAMPLES
 from pages.components.frame.controls import Control, Points, Text
 from pages.components.frame.network_words import VELOCITIES
 from pages.components.frame.state import State
 
 REQUIREMENT_KEYS = ("within", "share", "zone", "zone_depths", "one_down", "minimise", "station_cost", "most_stations")
+PURCHASE_KEYS = ("cable_length", "new_routes", "budget")
+"""What asks a search for more than a count of stations."""
+PRICE_KEYS = ("station_cost", "array_cost", "fibre_cost", "interrogator_cost")
+INSTRUMENT_KEYS = ("amplitudes", "arrays", "new_routes", "cable_length", "cable_start", "cable_legs", "channel_spacing")
+MODEL_KEYS = (
+    *("amplitude_error", "frequency", "quality"),
+    *("slowness_error", "array_slope", "fibre_noise", "fibre_background"),
+)
 PERCENT = {share / 1000: f"{share / 10:g}%" for share in range(1001)}
+
+
+@dataclass(frozen=True)
+class _Money(Text):
+    """Typed, since prices may be in any currency. It is empty if it is not set."""
+
+    def encode(self, value: Any) -> str:
+        return "" if value == NONE else super().encode(value)
+
+
+def _money(base: Network, key: str) -> Control:
+    about, default = base.about_settings[key], base.settings[key]
+
+    def read(text: str) -> Any:
+        return checked(key, about, text.strip() or default)
+
+    return _Money(key, about["label"], about["help"], default, about.get("unset", ""), read=read)
 
 
 def threshold_range(base: Network) -> tuple[float, float, float, float]:
@@ -61,6 +89,14 @@ def own_controls(base: Network) -> list[Control]:
             str(base.region.area),
             read=reader("area"),
         ),
+        Text(
+            "cable_start",
+            "The cable's start",
+            f"As {pair}, or a station's name. If it is empty, the search chooses.",
+            "",
+            "anywhere",
+            read=reader("cable_start"),
+        ),
         Text("without", "Existing stations left out", "Names with ; between, or all.", "", read=reader("without")),
     ]
 
@@ -73,8 +109,11 @@ def drop_share_without_distance(page: State) -> None:
 
 
 def show_what_holds(page: State, scenario: Network) -> None:
-    """The choice of velocities and the model error each settle the other, so their widgets follow the scenario."""
+    """The choice of velocities and the model error each settle the other, so widgets follow the scenario."""
     page.values |= {"velocities": scenario.velocities, "model_error": scenario.model_error}
+    page.values |= {"receivers": max(page["receivers"], scenario.least_receivers)}
+    if not scenario.has_picks:
+        page.values["amplitudes"] = "yes"
 
 
 def adapted(controls: list[Control], base: Network) -> list[Control]:
@@ -83,16 +122,32 @@ def adapted(controls: list[Control], base: Network) -> list[Control]:
         "noise": {"label": "Pick noise (s)", "help": "The standard deviation of a P pick."},
         "question": {"buttons": False},
         "threshold": {"label": "Shallower than (m)", "help": "A depth below sea level, such as a caprock's base."},
-        "phases": {"options": {"ps": "P and S", "p": "P only"}, "buttons": True},
+        "phases": {"options": {"ps": "P and S", "p": "P only", "none": "Tremor"}, "buttons": True},
         "velocities": {"options": VELOCITIES, "clears": ("model_error", *FIGURES)},
         "model_error": {"names": PERCENT | {NONE: "not used"}},
         "share": {"names": PERCENT | {NONE: "none"}},
         "minimise": {"options": {"stations": "Stations", "cost": "Cost"}},
         "step": {"names": {0: "auto"}},
-        "receivers": {"label": "New stations", "help": "How many to place.", "default": 4, "levels": range(1, 21)},
+        "amplitudes": {"buttons": True},
+        "cable_length": {"names": {0: "none"}, "read": lambda text: base.but(cable_length=text).cable_length},
+        "arrays": {"read": lambda text: base.but(arrays=text).arrays},
+        "cable_legs": {"read": lambda text: base.but(cable_legs=text).cable_legs},
+        "new_routes": {
+            "levels": range(min(len(base.candidate_routes), 5) + 1),
+            "read": partial(whole, "new_routes", low=0, high=len(base.candidate_routes)),
+        },
+        "receivers": {
+            "label": "New stations",
+            "help": "How many to place, with any arrays. Beside a new fibre it may be none.",
+            "default": 4,
+            "levels": range(21),
+            "read": partial(whole, "receivers", low=0, high=MAX_RECEIVERS),
+        },
     }
     own = {control.key: replace(control, **changes.get(control.key, {})) for control in controls}
     pair = "longitude,latitude" if base.region.chart.geographic else "east,north in metres"
     for key, label in (("existing", "Further existing stations"), ("own", "Your stations")):
-        own[key] = Points(key, label, f"Each as {pair}, with ; between.", (), "X,Y;X,Y", read=base.positions)
+        how = f"Each as {pair}, with ; between. An array is X,Y,array. A cable is X,Y,fibre and then its other corners."
+        own[key] = Points(key, label, how, (), "X,Y;X,Y", read=base.positions)
+    own |= {key: _money(base, key) for key in ("budget", *PRICE_KEYS)}
     return list(own.values())

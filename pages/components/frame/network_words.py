@@ -6,11 +6,11 @@ from html import escape
 from bedcore import coverage
 from bedcore.arrays import Position
 from bedcore.by_picks import TO_LOCATE, Performance
-from bedcore.requirements.alternatives import is_about_as_good
+from bedcore.instruments.alternatives import is_about_as_good
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.network.velocities import DELAYS, PERCENTAGE, sharing
 from bedcore.scenarios.settings import NONE
-from pages.components.frame import words
+from pages.components.frame import instrument_words, words
 
 VELOCITIES = {
     "regional": "A regional model",
@@ -62,7 +62,7 @@ def of_zone(scenario: Network) -> str:
 def locating(scenario: Network, subject: str, after: Performance, before: Performance | None) -> str:
     """HTML. The `subject` is such as "With four more stations"."""
     if after.by_picks is None:
-        return f"{subject}, <b>no event is located</b>: that takes P picks at {words.NUMBERS[TO_LOCATE]} stations."
+        return f"{subject}, <b>no event is located</b>: that takes {scenario.datum_in_words} at {words.NUMBERS[TO_LOCATE]} stations."
     which = "the expected " * bool(of_zone(scenario)) + scenario.events_in_words
     text = f"{subject}, <b>{words.percent(after.located)}</b> of {which} are located, to "
     text += "<b>{}</b> in epicentre and <b>{}</b> in depth.".format(*map(metres, after.by_picks))
@@ -132,7 +132,10 @@ def velocities(scenario: Network) -> str:
 def assumed(scenario: Network, stations: Sequence[Position]) -> str:
     """In brief, with the detection limit and the background that it follows from."""
     everywhere = " at every station" * (scenario.magnitude == NONE)
-    text = f"It assumes {scenario.noise:g} s picks{everywhere}, and {velocities(scenario)}."
+    others = "".join(f"{part}, " for part in instrument_words.briefly(scenario, stations))
+    text = f"It assumes {scenario.noise:g} s picks{everywhere}, {others}and {velocities(scenario)}."
+    if not scenario.has_picks:
+        text = f"It assumes no picks, and {others[:-2]}."
     background = f"Over a background of {scenario.background:g} nm"
     if (limit := coverage.detection_limit(scenario, stations)) is not None:
         return f"{text} {background}, the median event needs magnitude {limit:z.1f} to reach four stations."
@@ -144,7 +147,9 @@ def in_full(scenario: Network) -> str:
     delays = scenario.delays
     text = "Each station picks first arrivals, in flat layers, from an event whose origin time is unknown. "
     text += f"It assumes {velocities(scenario)}"
-    if scenario.velocities == PERCENTAGE or not delays.size:
+    if not scenario.has_picks:
+        text = "The source is tremor, with no onset. Where this speaks of a pick, it means a usable amplitude. "
+    elif scenario.velocities == PERCENTAGE or not delays.size:
         text += ". A model error is a share of each travel time. " if delays.size else ". "
     else:
         shared = sharing(delays.length)

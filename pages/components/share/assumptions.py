@@ -12,9 +12,9 @@ from bedcore.scenarios.co2 import ROCK
 from bedcore.scenarios.location import Location
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.network.velocities import FIGURES
-from pages.components.frame import network_words, words
+from pages.components.frame import instrument_words, network_words, words
 from pages.components.frame.controls import Choice, Control, Levels
-from pages.components.frame.network_controls import REQUIREMENT_KEYS
+from pages.components.frame.network_controls import INSTRUMENT_KEYS, MODEL_KEYS, PRICE_KEYS, REQUIREMENT_KEYS
 from pages.components.frame.terms import terms_of
 from pages.components.settings import plan_controls
 
@@ -29,6 +29,8 @@ SAID_OF_A_NETWORK = (
     "s_share",
     "backgrounds",
 )
+SAID_OF_INSTRUMENTS = (*INSTRUMENT_KEYS, *MODEL_KEYS, *PRICE_KEYS, "budget")
+"""A report says them only of the instruments that its design has."""
 SENTENCES = {
     ("prior", "wells"): "Earthquakes are expected in three clusters, one at the end of each well.",
     ("prior", "broad"): "Earthquakes are expected in one broad cloud.",
@@ -124,7 +126,7 @@ def _world(scenario: Scenario) -> tuple[str, list[str]]:
         clusters = f"two clusters {words.figure(apart)} m apart" if apart else "one cluster"
         return f"{LOCATION} Earthquakes are expected in {clusters}.", ["separation"]
     if isinstance(scenario, Network):
-        return network_words.in_full(scenario), [*SAID_OF_A_NETWORK, *REQUIREMENT_KEYS, "names"]
+        return network_words.in_full(scenario), [*SAID_OF_A_NETWORK, *REQUIREMENT_KEYS, *SAID_OF_INSTRUMENTS, "names"]
     return LOCATION if isinstance(scenario, Location) else f"{_prior(scenario)} {_sensor(scenario)}".strip(), []
 
 
@@ -176,6 +178,9 @@ def _aim(scenario: Scenario) -> str:
 
 
 def _purpose(scenario: Scenario) -> str:
+    if isinstance(scenario, Network) and scenario.has_budget:
+        budget = f"for a budget of {scenario.budget:,g}. {instrument_words.prices(scenario)}"
+        return f"The design is made to learn {_aim(scenario)}, {budget}"
     if not (isinstance(scenario, Network) and scenario.has_requirement):
         return f"The design is made to learn {_aim(scenario)}."
     aim = "the fewest stations"

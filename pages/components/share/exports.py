@@ -16,7 +16,7 @@ from bedcore.requirements import has_requirement
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
-from bedcore.sites.fieldwork import Sites, sites_of
+from bedcore.sites.fieldwork import Sites, points_of, sites_of
 from bedcore.sites.inputs import NETWORK_PARTS
 from bedcore.sites.networks.build import example
 from bedcore.verdicts import Verdict
@@ -26,7 +26,8 @@ from pages.components.frame.site_state import site_behind
 
 def design_rows(plan: Plan, best: Verdict) -> list[dict[str, Any]]:
     names = {x: site["name"] for x, site in zip(best.design, sites_of(plan.scenario, best.design), strict=False)}
-    space = plan.scenario.make_space()
+    space, whole = plan.scenario.make_space(), [*plan.existing, *best.design]
+    sites = dict(zip(whole, sites_of(plan.scenario, whole), strict=False))
     # On a line, a site's x only repeats its position.
     on_line = space.dimensions == 1
     return [
@@ -37,17 +38,20 @@ def design_rows(plan: Plan, best: Verdict) -> list[dict[str, Any]]:
             "design_eig_nats": best.score.eig,
             "stderr_nats": best.score.stderr,
         }
-        | ({} if on_line else dict(zip("xy", x, strict=True)))
-        | {key: value for key, value in space.site(x).items() if not (on_line and key == "x")}
+        | ({} if on_line else dict(zip("xy", x[:2], strict=True)))
+        | {key: value for key, value in point.items() if key != "name" and not (on_line and key == "x")}
         for status, positions in (("existing", plan.existing), ("new", best.design))
         for x in positions
+        for point in points_of(sites.get(x, {}))
     ]
 
 
 def site_rows(sites: Sites) -> list[dict[str, str]]:
     """For a table."""
+    sites = [point for site in sites for point in points_of(site)]
     shown = {
         "name": ("Site", "{}"),
+        "type": ("Type", "{}"),
         "latitude": ("Latitude (°)", "{:.5f}"),
         "longitude": ("Longitude (°)", "{:.5f}"),
         "x": ("East (m)", "{:z,.0f}"),

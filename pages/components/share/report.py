@@ -9,12 +9,14 @@ from typing import Any
 
 import vl_convert
 
-from bedcore.arrays import Array
+from bedcore.arrays import Array, Position
 from bedcore.by_picks import Performance
+from bedcore.instruments import plans
+from bedcore.instruments.alternatives import alternatives
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
 from bedcore.requirements import has_requirement
-from bedcore.requirements.alternatives import alternatives
+from bedcore.scenarios.network.instruments import fibres_in
 from bedcore.scenarios.network.scenario import Network
 from bedcore.sites.fieldwork import sites_of
 from bedcore.verdicts import Verdict
@@ -24,7 +26,7 @@ from pages.components.charts.figure import Figure
 from pages.components.compute import results
 from pages.components.compute.best import best_known
 from pages.components.compute.calls import quietly
-from pages.components.frame import network_words, words
+from pages.components.frame import instrument_words, network_words, words
 from pages.components.frame.terms import terms_of
 from pages.components.page import asset
 from pages.components.share import exports
@@ -106,6 +108,13 @@ def _by_picks(plan: Plan, name: str, subject: Verdict, nothing: Verdict) -> str:
     return f"<h2>By the picks alone</h2>{verdict}{words.table(rows)}"
 
 
+def _evenly_spaced(plan: Plan, design: tuple[Position, ...]) -> Verdict | None:
+    """As many receivers of the same kinds. None for a design with a fibre, which has no such counterpart."""
+    if not isinstance(plan.scenario, Network):
+        return quietly(results.even, plan)
+    return None if fibres_in(design) else quietly(results.even, plans.like(plan, design))
+
+
 def _wording(brief: Brief, subject: Verdict) -> tuple[str, str, str]:
     """The design's heading, its name in a table, and the verb before its count. One that fails is not recommended."""
     scenario = brief.plan.scenario
@@ -119,9 +128,10 @@ def _wording(brief: Brief, subject: Verdict) -> tuple[str, str, str]:
 def report(brief: Brief) -> str:
     shown, own, scenario = brief.shown, brief.plan.own_design, brief.plan.scenario
     plan = replace(brief.plan, receivers=max(len(shown.design), 1), own_design=())
-    nothing, even, best = quietly(results.judge, plan, ()), quietly(results.even, plan), shown
+    nothing, even, best = quietly(results.judge, plan, ()), _evenly_spaced(plan, shown.design), shown
+    rivals = [own, *([even.design] if even else [])]
     if brief.acceptable:
-        found = best_known(quietly, plan, shown, [even.design, own])
+        found = best_known(quietly, plan, shown, rivals)
         best = found if brief.acceptable(found) else shown
     has_site_table = terms_of(scenario).tabulates_sites
     subject = shown if brief.by_hand else best
@@ -135,7 +145,7 @@ def report(brief: Brief) -> str:
     verdicts |= {"Yours": quietly(results.judge, plan, own)} if own else {}
     if subject.design != shown.design:
         if answer is None or has_site_table:
-            answer, figures, closer = None, _figures_of(brief.plan, best), best.design not in (own, even.design)
+            answer, figures, closer = None, _figures_of(brief.plan, best), best.design not in rivals
         else:
             other = " They give more information than the design on the page, which the answer and pictures describe."
     answer = answer or words.what_it_does(plan, nothing.accuracy, subject)
@@ -147,18 +157,25 @@ def report(brief: Brief) -> str:
     placing, table, ranking = "No new station is placed.", "", ""
     if subject.design:
         count = escape(words.counted(scenario, len(subject.design)))
+        if isinstance(scenario, Network) and instrument_words.is_mixed(scenario, subject.design):
+            count = escape(instrument_words.tally(scenario, subject.design))
         placing = f"{verb} {count} {where}."
     if subject.design and not has_requirement(plan):  # A requirement asks for a share, and not for information.
         with_prior = ", and with the expected events as a prior" * has_site_table
-        placing += (
-            f"\nCompared with evenly spaced {escape(words.nouns(scenario))}{with_prior}, these positions\n"
-            f"{words.change(scenario, even.accuracy, subject.accuracy)}.{other}"
-        )
+        if even:
+            placing += (
+                f"\nCompared with evenly spaced {escape(words.nouns(scenario))}{with_prior}, these positions\n"
+                f"{words.change(scenario, even.accuracy, subject.accuracy)}.{other}"
+            )
+            verdicts["Usual: evenly spaced"] = even
         heading = "<h2>With the expected events as a prior</h2>" * has_site_table
-        table, ranking = heading + _table(plan, verdicts | {"Usual: evenly spaced": even}, nothing), RANKING
+        table, ranking = heading + _table(plan, verdicts, nothing), RANKING
     at_edge = () if brief.by_hand else scenario.make_space().at_its_edge(subject.design)
     warnings = [*subject.score.warnings, *subject.accuracy.warnings, *at_edge]
-    lines = dict.fromkeys([*assumptions(plan), *brief.notes, *warnings])
+    models = (
+        instrument_words.models(scenario, [*plan.existing, *subject.design]) if isinstance(scenario, Network) else []
+    )
+    lines = dict.fromkeys([*assumptions(plan), *models, *brief.notes, *warnings])
     source = (
         f"To reproduce it, open {escape(brief.links[closer])}" if brief.links else "The scenario file reproduces it."
     )

@@ -6,10 +6,11 @@ from html import escape
 
 from bedcore.by_picks import Performance, worst_loss
 from bedcore.plan import Plan
+from bedcore.scenarios.network.instruments import stations_in
 from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Verdict
 from pages.components.charts import maps
-from pages.components.frame import network_words, words
+from pages.components.frame import instrument_words, network_words, words
 from pages.components.views.network.editing import names_of
 
 
@@ -33,6 +34,9 @@ class Answer:
         count = len(self.after.design)
         if not count:
             return "As it stands" if self.plan.existing else "With no station"
+        if instrument_words.is_mixed(self._scenario, self.after.design):
+            whose = "your " * self.by_hand
+            return f"With {whose}{escape(instrument_words.tally(self._scenario, self.after.design))}"
         if self.by_hand:
             return f"With your {words.receivers(count, 'station')}"
         return f"With {words.receivers(count, 'more station' if self.plan.existing else 'station')}"
@@ -83,7 +87,8 @@ class Answer:
         is_lead = scenario.threshold is None and not scenario.has_requirement
         figures = []
         if after.by_picks and is_lead:
-            figures.append("That is by the picks alone, as an agency locates.")
+            only_picks = not instrument_words.briefly(scenario, stations_in([*self.plan.existing, *self.after.design]))
+            figures.append(f"That is by the {'picks alone, as an agency locates' if only_picks else 'data alone'}.")
         elif after.by_picks:
             figures.append(network_words.locating(scenario, "By the picks alone", after, None))
         figures.append(escape(self._with_prior()))
@@ -91,7 +96,10 @@ class Answer:
             figures.append(network_words.verdict(scenario, "By the picks alone", *self._figures))
         if scenario.has_distance and scenario.one_down == "yes" and (lost := self._most_missed):
             figures.append(f"The worst loss is that of {escape(lost)}.")
-        if scenario.minimise == "cost" and self.after.design:
+        if scenario.has_budget:
+            cost = instrument_words.money(scenario.cost_of(self.after.design))
+            figures.append(f"It costs {cost}, of a budget of {scenario.budget:,g}.")
+        elif scenario.minimise == "cost" and self.after.design:
             figures.append(f"The new stations cost {scenario.cost_of(self.after.design):,.10g}.")
         return [" ".join(figures), network_words.beside(scenario, after, self.others)]
 

@@ -8,8 +8,10 @@ import numpy as np
 
 from bedcore import by_picks, coverage
 from bedcore.arrays import Array, Position
+from bedcore.instruments import hearing
 from bedcore.plan import Plan
 from bedcore.runtime.memo import Memo
+from bedcore.scenarios.network.instruments import Kind, fibres_in
 from bedcore.scenarios.network.region import Area
 from bedcore.scenarios.network.scenario import Network
 from pages.components.charts import maps
@@ -24,6 +26,7 @@ COLOURINGS = {
     "limit": "Detection limit",
     "gap": "Azimuthal gap",
     "pass": "Pass or fail",
+    "fibre": "What fibre feels",
 }
 SIDE, SIMULATED_SIDE = 56, 40
 """Of the lattice; and of a coarser one, where events are simulated at every point."""
@@ -33,6 +36,8 @@ FAIL_AND_PASS = np.array([[240, 170, 150], [250, 240, 200], [150, 205, 225]])
 """Red, and blue beyond a pale band, which colour-blind readers can tell apart."""
 GAPS, SHARES = np.array([90, 135, 180, 225, 270]), np.array([25, 50, 75, 90, 98])
 """The edges of their classes, in degrees and in percent."""
+FELT = np.array([3, 10, 20, 40, 70])
+"""Likewise in percent, of a wave's amplitude."""
 _coverages = Memo(megabytes=8)
 
 
@@ -83,6 +88,8 @@ class _Painter:
     design: tuple[Position, ...]
     after: bool
     box: Area
+    kind: Kind
+    """Of the station whose gain is mapped."""
 
     @property
     def scenario(self) -> Network:
@@ -110,10 +117,14 @@ class _Painter:
 
     def gain(self) -> Colouring:
         flat, in_view = self.lattice()
-        positions = self.scenario.region.chart.own(flat.reshape(-1, 2))
+        positions = np.insert(self.scenario.region.chart.own(flat.reshape(-1, 2)), 2, self.kind, axis=1)
         gains = coverage.gains_at(self.scenario, self.networks[self.after], positions, self.plan.method.seed)
         gains = gains.reshape(in_view.shape)
-        return Colouring(Field(gains, _edges(gains[in_view], False), True), "Gain of one more station", "nats")
+        return Colouring(
+            Field(gains, _edges(gains[in_view], False), True),
+            f"Gain of one more {'array' if self.kind else 'station'}",
+            "nats",
+        )
 
     def gap(self) -> Colouring:
         flat, in_view = self.lattice()
@@ -132,6 +143,16 @@ class _Painter:
         edges = _edges(np.concatenate([each[in_view.ravel()] for each in both if each is not None]), False)
         title = f"Least magnitude to reach four stations, at the median depth of {np.median(depths):,.0f} m"
         return Colouring(Field(limits.reshape(in_view.shape), edges), title)
+
+    def fibre(self) -> Colouring:
+        (flat, in_view), design = self.lattice(), self.networks[self.after]
+        if not fibres_in(design):
+            return Colouring(None, "Add a fibre, and the map shows from where it hears.")
+        epicentres = flat.reshape(-1, 2)
+        depths = self.scenario.required_zone.depths_at(epicentres, np.full(len(epicentres), 0.5))
+        felt = 100 * hearing.response_at(self.scenario, design, np.column_stack([epicentres, depths]))
+        title = f"Share of an event's P wave that the fibre feels, at the median depth of {np.median(depths):,.0f} m"
+        return Colouring(Field(felt.reshape(in_view.shape), FELT, colours=CLASSES[::-1]), title, "%")
 
     def located(self) -> Colouring:
         title = f"Share of {self.scenario.events_in_words} located, {self.depths}"
@@ -164,10 +185,10 @@ class _Painter:
         )
 
 
-def colouring(plan: Plan, design: tuple[Position, ...], name: str, after: bool, box: Area) -> Colouring:
+def colouring(plan: Plan, design: tuple[Position, ...], name: str, after: bool, box: Area, kind: Kind) -> Colouring:
     """By the `name` of one of the `COLOURINGS`, other than the relief."""
-    painter = _Painter(plan, design, after, box)
+    painter = _Painter(plan, design, after, box, kind)
     if name in ("epicentre", "depth"):
         return painter.error(name)
     paint = {"gain": painter.gain, "located": painter.located, "limit": painter.limit, "gap": painter.gap}
-    return paint.get(name, painter.passing)()
+    return (paint | {"fibre": painter.fibre, "pass": painter.passing})[name]()

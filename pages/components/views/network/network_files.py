@@ -17,10 +17,12 @@ from pages.components.frame.site_state import current_site
 from pages.components.page import Page
 
 POLYGONS = "Polygons, as GeoJSON, KML, KMZ, a GeoPackage, or a shapefile's .shp, .shx and .prj, chosen together."
+LINES = "Lines in GeoJSON or KML, or a table with a row for each corner. For a borehole, give each corner a depth."
 TITLES = {
     "stations": (
         "Existing stations",
-        "StationXML, FDSN text, NonLinLoc, hypoDD, VELEST, Pyrocko, or a table of name, position and elevation.",
+        "StationXML, FDSN text, NonLinLoc, hypoDD, VELEST, Pyrocko, or a table of name, position and elevation. "
+        "A column type may say which are arrays.",
     ),
     "events": (
         "Past events",
@@ -33,12 +35,15 @@ TITLES = {
     "forbidden": ("Forbidden ground", f"{POLYGONS} No new station goes inside them."),
     "allowed": ("Allowed ground", f"{POLYGONS} No new station goes outside them."),
     "zone": ("Zone of a requirement", f"{POLYGONS} A requirement holds for events under them."),
+    "fibre": ("Existing fibre", LINES),
+    "routes": ("Routes for a new fibre", f"{LINES} The search chooses the best."),
 }
 
 
 def _says_where(draft: Inputs) -> bool:
     """A model or polygons alone do not say where the events are."""
-    return any((draft.stations, draft.events, draft.terrain, draft.candidates, draft.clusters, draft.example))
+    files = draft.stations, draft.events, draft.terrain, draft.candidates, draft.fibre, draft.routes
+    return any((*files, draft.clusters, draft.example))
 
 
 FORM = FileForm(Inputs(MapGeometry()), _says_where, TITLES)
@@ -113,7 +118,7 @@ def overview(page: Page, base: Network) -> None:
 def show(page: Page) -> None:
     page.warn(st.session_state.pop("fdsn-notes", ()))
     parts = list(TITLES)
-    for row in (parts[:4], parts[4:]):
+    for row in (parts[:4], parts[4:8], parts[8:]):
         for column, part in zip(st.columns(len(row), border=True), row, strict=True):
             with column:
                 FORM.card(part)

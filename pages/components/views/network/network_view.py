@@ -1,7 +1,7 @@
 """The design view of the Network page: the answer, the pictures, and what can be taken away."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
@@ -11,10 +11,12 @@ import streamlit as st
 from bedcore.arrays import Position
 from bedcore.errors import InputError, number, one_of_each
 from bedcore.estimators import REGISTRY
+from bedcore.instruments import plans
+from bedcore.instruments.alternatives import alternatives
 from bedcore.optimisers import Design
 from bedcore.plan import MAX_RECEIVERS, Plan
 from bedcore.requirements import has_requirement
-from bedcore.requirements.alternatives import alternatives
+from bedcore.scenarios.network.instruments import ARRAY, CABLE, fibres_in, is_fibre, stations_in
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.network.velocities import DELAYS, FIGURES, PERCENTAGE
 from bedcore.scenarios.settings import NONE
@@ -23,7 +25,7 @@ from bedcore.verdicts import Verdict
 from pages.components.charts import comparison, locating, maps
 from pages.components.compute import calls, results
 from pages.components.frame import links, network_controls, network_words, words
-from pages.components.frame.controls import Choice, Text, Toggle, Whole
+from pages.components.frame.controls import Choice, Points, Text, Toggle, Whole
 from pages.components.page import Page, script_of
 from pages.components.scenario_view import explain
 from pages.components.settings import (
@@ -37,22 +39,27 @@ from pages.components.settings import (
     plan_from,
 )
 from pages.components.share import exports, sharing
-from pages.components.views.network import own_picks, pictures, pinning
+from pages.components.views.network import fibre_view, own_picks, pictures, pinning
 from pages.components.views.network.answer import Answer
 from pages.components.views.network.colouring import COLOURINGS
 
 TABS = {
     "sites": "Take it to the field",
     "own": "Against other layouts",
+    "fibre": "The fibre",
     "picks": "Check against your picks",
     "how": "How it works",
     "share": "Share and export",
 }
 GROUPS = {
+    "Amplitudes, arrays and fibre": network_controls.INSTRUMENT_KEYS,
+    "How well those measure": network_controls.MODEL_KEYS,
+    "A budget, and prices": ("budget", *network_controls.PRICE_KEYS),
     "Where stations may go": ("area", "step", "slope", "ground", "spacing", "without", "existing", "own", "names"),
     "Picks and delays": ("s_factor", "s_share", *FIGURES),
     "Detection": ("background", "scatter", "uptime", "snr", "backgrounds", "spreading", "attenuation", "offset"),
 }
+PLACING = {"seismometer": "▼ Seismometer", ARRAY: "★ Array", CABLE: "━ Fibre"}
 METHOD_KEYS = ("estimator", "optimiser", "samples", "seed")
 
 
@@ -75,6 +82,8 @@ def add_controls(page: Page, base: Network) -> None:
         Choice("colour", "Colour the map by", colours, "relief", COLOURINGS),
         Choice("when", "Before or after", "The new stations.", "after", {"before": "Before", "after": "After"}, True),
         Choice("click", "A click on the map", "What it does.", "station", clicks, True, clears=("moving",)),
+        Choice("placing", "What a click adds", "", "seismometer", PLACING, clears=("corner", "click")),
+        Points("corner", "The start of a cable", "", (), read=lambda text: (base.make_space().point(text),)),
         Whole("moving", "Station being moved", "", 0, 0, MAX_RECEIVERS),
         Text("zoom", "Zoom", "", (), read=zoom),
         Choice("along", "Section", "Its direction.", "east", {"east": "West to east", "north": "South to north"}, True),
@@ -86,6 +95,15 @@ def add_controls(page: Page, base: Network) -> None:
     network_controls.drop_share_without_distance(page)
 
 
+def _offer_to_try(page: Page, scenario: Network) -> None:
+    """Each example has one other instrument that a single press adds, or takes away again."""
+    key, thing = ("new_routes", "fibre in the well") if scenario.candidate_routes else ("arrays", "an array")
+    if scenario.region.example and page.shows(key) and not scenario.has_budget:
+        label = f"Do without {'the fibre' if scenario.candidate_routes else 'arrays'}" if page[key] else f"Try {thing}"
+        changes = {key: None if page[key] else 1} | dict.fromkeys(("own", "by_hand", "names"))
+        st.button(label, on_click=page.set, kwargs=changes)
+
+
 def _sidebar(page: Page, scenario: Network) -> None:
     network_controls.show_what_holds(page, scenario)
     with st.sidebar:
@@ -93,14 +111,16 @@ def _sidebar(page: Page, scenario: Network) -> None:
             page.draw("share", "within", "magnitude", "zone", "zone_depths")
             group(page, "More of the requirement", ("one_down", "minimise", "station_cost", "most_stations"))
         else:
-            page.draw("question", *["threshold"] * (page["question"] == "above"), "receivers")
+            page.draw("question", *["threshold"] * (page["question"] == "above"))
+            page.draw("budget" if scenario.has_budget else "receivers")
+        _offer_to_try(page, scenario)
         page.draw("velocities", *["model_error", "correlation"] * (scenario.velocities == PERCENTAGE))
         if scenario.delays != DELAYS.get(scenario.velocities, scenario.delays):
             st.caption("It has figures of your own, under Picks and delays.")
         page.draw("magnitude", "noise")
         page.draw("phases", label_visibility="collapsed")
         for title, keys in GROUPS.items():
-            group(page, title, keys)
+            group(page, title, [key for key in keys if key != "new_routes" or scenario.candidate_routes])
         if not page.presenting:
             searching = [*METHOD_KEYS, *TRAINING_KEYS * REGISTRY[page["estimator"]].trains]
             group(page, "Estimator and search", ["seed"] if scenario.has_requirement else searching)
@@ -134,6 +154,8 @@ def _requirement_button(page: Page, scenario: Network, verdict: Verdict) -> None
 
 
 def _why_slow(plan: Plan) -> str:
+    if maps.network_of(plan).has_budget or maps.network_of(plan).cable_length:
+        return "Laying a cable, or sharing out a budget, tries hundreds of courses, and takes some seconds."
     if has_quick_estimator(plan):
         return ""
     name = plan.method.estimator
@@ -153,7 +175,9 @@ def _chosen_by(plan: Plan, found: Design) -> str:
 
 def _misplaced(scenario: Network, design: tuple[Position, ...]) -> list[str]:
     return [
-        f"Your station at {scenario.label(position)} is on ground that is {reason}."
+        f"Your {scenario.label(position)} crosses ground that is {reason}."
+        if is_fibre(position)
+        else f"Your station at {scenario.label(position)} is on ground that is {reason}."
         for reason, position in scenario.misplaced(design).items()
     ]
 
@@ -168,6 +192,8 @@ def _field_files(plan: Plan, design: tuple[Position, ...]) -> None:
             if fieldwork.can_write(sites, suffix):
                 look: dict[str, Any] = {"icon": ":material/download:", "on_click": "ignore"}
                 st.download_button(label, write(sites), f"network-sites{suffix}", **look)
+    if fibres_in(design):
+        st.caption("A fibre has a row for each corner. FDSN text lists only stations.")
     if "latitude" not in sites[0]:
         st.caption("For latitudes, GeoJSON, KML and FDSN text, set crs under Your files: The map.")
     elif maps.network_of(plan).region.example:
@@ -208,7 +234,40 @@ def _basis(page: Page, answer: Answer, found: Design | None) -> str:
 
 
 def _search_of(plan: Plan) -> Callable[[Plan], tuple[Design, Verdict]]:
-    return results.required if has_requirement(plan) else results.designed
+    return results.required if has_requirement(plan) or maps.network_of(plan).has_budget else results.designed
+
+
+def _other_layouts(page: Page, plan: Plan, design: tuple[Position, ...]) -> None:
+    if design and not stations_in(design):
+        st.caption("There is no new station to move. Other courses for the cable are under The fibre.")
+        return
+    if fibres_in(design):
+        st.caption("Each of these layouts has the same fibre beside it.")
+    counted = plans.like(plan, design) if design else plans.of_stations(plan, plan.receivers, 0)
+    counted = replace(counted, scenario=counted.scenario.but(share=NONE))
+    comparison.compare(page, counted, page.compute(results.designed, counted, heavy=is_heavy(counted))[1])
+
+
+def _links(page: Page, plan: Plan, base: Network, design: tuple[Position, ...]) -> None:
+    """To the pages that take the same network further."""
+
+    def link(target: str, label: str, placed: tuple[Position, ...], without: Collection[str], **more: str) -> None:
+        texts = address_of(plans.beside(replace(plan, receivers=max(plan.receivers, 1)), placed), base)
+        texts = {key: text for key, text in texts.items() if key not in without}
+        address = links.versioned({"scenario": base.name, "place": page["place"]} | texts | more)
+        st.page_link(script_of(target), label=label, icon=":material/arrow_forward:", query_params=address)
+
+    kept, unused = (
+        page["own"] or fibres_in(design),
+        (*network_controls.REQUIREMENT_KEYS, *network_controls.PURCHASE_KEYS),
+    )
+    label = "How many, good or cheap, and what if one fails? Weigh the trade-offs"
+    label += f", with {'your stations as existing ones' if page['own'] else 'this fibre in place'}" * bool(kept)
+    link("tradeoffs", label, kept, unused)
+    label = "Seismometers, an array, or fibre? Spend the same money on each"
+    link("tradeoffs", label, (), ("arrays", "new_routes", "cable_length", "receivers"), view="instruments")
+    if not page.presenting:
+        link("estimators", "Compare the estimators and optimisers with these settings", kept, unused)
 
 
 def show(page: Page, base: Network) -> None:
@@ -239,6 +298,7 @@ def show(page: Page, base: Network) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         page.draw("colour", label_visibility="collapsed", width=175)
         page.draw("when", "click", label_visibility="collapsed")
+        page.draw(*["placing"] * page.shows("own"), label_visibility="collapsed", width=150)
         if page["zoom"]:
             st.button("Zoom out", on_click=page.set, kwargs={"zoom": None})
         _requirement_button(page, scenario, after)
@@ -251,15 +311,19 @@ def show(page: Page, base: Network) -> None:
         page.draw(*["wide"] * (maps.frame(scenario) != maps.frame(scenario, True)))
     pinning.show(page, plan, after)
     page.warn([*cautions, *doubts])
+    whole = [*plan.existing, *after.design]
+    if has_fibre := bool(fibres_in(whole)) and scenario.has_picks:
+        fibre_view.along_the_cable(page, scenario, whole, scenario.true_model(page["event"]))
     if not by_hand and (summary := scenario.make_space().screening.summary) not in ("", *cautions):
         st.caption(words.plain(summary))
-    name, tab = page.tabs("tab")
+    name, tab = page.tabs("tab", ["fibre"] * (not has_fibre))
     with tab:
         if name == "sites":
             _field_files(plan, after.design)
         elif name == "own":
-            counted = replace(plan, scenario=scenario.but(share=NONE), receivers=len(after.design) or plan.receivers)
-            comparison.compare(page, counted, page.compute(results.designed, counted, heavy=is_heavy(counted))[1])
+            _other_layouts(page, plan, after.design)
+        elif name == "fibre":
+            fibre_view.tab(page, plan, after.design)
         elif name == "how":
             explain(page, "network")
         elif name == "picks":
@@ -267,16 +331,10 @@ def show(page: Page, base: Network) -> None:
         elif after.design or scenario.has_requirement:
             code = exports.network_snippet(page["own"] if by_hand else None)
             # A closer search looks for more information, which is not what a requirement asks for.
-            acceptable = None if scenario.has_requirement else lambda other: True
+            # Nor does it choose the kinds of instrument.
+            stands = scenario.has_requirement or scenario.has_budget or fibres_in(after.design)
+            acceptable = None if stands else lambda other: True
             sharing.share(page, plan, answer.sentence, figures, {}, code, after, acceptable, by_hand)
         else:
             sharing.link(page)
-    kept = replace(plan, constraints=replace(plan.constraints, existing=(*plan.constraints.existing, *page["own"])))
-    address = links.versioned({"scenario": base.name, "place": page["place"]} | address_of(kept, base))
-    address = {key: text for key, text in address.items() if key not in network_controls.REQUIREMENT_KEYS}
-    label = "How many, good or cheap, and what if one fails? Weigh the trade-offs"
-    label += ", with your stations as existing ones" * bool(page["own"])
-    st.page_link(script_of("tradeoffs"), label=label, icon=":material/arrow_forward:", query_params=address)
-    if not page.presenting:
-        label = "Compare the estimators and optimisers with these settings"
-        st.page_link(script_of("estimators"), label=label, icon=":material/arrow_forward:", query_params=address)
+    _links(page, plan, base, after.design)

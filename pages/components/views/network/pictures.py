@@ -7,13 +7,14 @@ import streamlit as st
 
 from bedcore.arrays import Array, Position
 from bedcore.plan import Plan
+from bedcore.scenarios.network.instruments import ARRAY, CABLE, Kind, word_of
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.settings import NONE
 from pages.components.charts import locating, maps
 from pages.components.charts.figure import OWN, POSTERIOR, Figure
 from pages.components.frame import words
 from pages.components.page import Page
-from pages.components.views.network import editing
+from pages.components.views.network import editing, fibre_view
 from pages.components.views.network.colouring import colouring
 
 CELLS, SECTION_CELLS = 36, (24, 14)
@@ -25,7 +26,7 @@ HEIGHT, WIDTHS = 440, (1.3, 1)
 def _choose_event(page: Page, plan: Plan, event: Array) -> None:
     scenario = maps.network_of(plan)
     [position] = maps.own_positions(scenario, event[None, :2])
-    [ground] = scenario.region.relief.depth(scenario.coordinates(np.array(position)))
+    [ground] = scenario.region.relief.depth(scenario.coordinates([position]))
     depth = np.clip(event[2], np.ceil(ground), scenario.region.column.event_depths[-1])
     page.set(event=(*position, float(round(depth))))
 
@@ -44,9 +45,9 @@ def buttons(page: Page, plan: Plan, by_hand: bool) -> None:
     if BEFORE_THE_LINE in st.session_state:
         st.button("Back to my settings", type="primary", on_click=_back_from_the_line, args=(page,))
         return
-    reset = dict.fromkeys(("own", "by_hand", "without", "names"))
+    reset = dict.fromkeys(("own", "by_hand", "without", "names", "corner"))
     st.button("Optimise again", disabled=not (by_hand or scenario.lost), on_click=page.set, kwargs=reset)
-    cleared = {"own": None, "names": None, "by_hand": True}
+    cleared = {"own": None, "names": None, "corner": None, "by_hand": True}
     st.button("Clear", help="Remove the new stations.", on_click=page.set, kwargs=cleared)
     meaning = "Even with precise picks and exact velocities, they cannot tell an event from its mirror image."
     st.button("Three in a line", help=meaning, on_click=_three_in_a_line, args=(page, plan))
@@ -61,7 +62,7 @@ def _three_in_a_line(page: Page, plan: Plan) -> None:
     st.session_state.setdefault(BEFORE_THE_LINE, (scenario.region.digest, dict(page.texts)))
     page.set(own=maps.own_positions(scenario, line), by_hand=True, without="all", existing=None, phases=None, when=None)
     page.set(noise=float(f"{scenario.region.column.near / 3e5:.1g}"), model_error=0, magnitude=NONE)
-    page.set(share=None, names=None, zoom=None)
+    page.set(share=None, names=None, zoom=None, amplitudes=None)
     # An event whose mirror image the prior expects about as much, or the prior alone would tell them apart.
     north = events[events[:, 1] >= np.quantile(events[:, 1], 0.88)]
     own, mirrored = map(scenario.log_prior(), (north, north * (1, -1, 1) + likely * (0, 2, 0)))
@@ -76,14 +77,34 @@ def _mark_move(figure: Figure, scenario: Network, design: tuple[Position, ...], 
     figure.hint = f"Click where {escape(editing.names_of(scenario, design)[held])} should go"
 
 
+def _mark_drawing(page: Page, figure: Figure, scenario: Network, design: tuple[Position, ...]) -> None:
+    x, y = scenario.coordinates(page["corner"]).T / maps.KM
+    figure.points("", OWN, x, y, size=80, tip="The cable's start")
+    if CABLE in map(word_of, design):
+        figure.hint = "Click the cable's next corner, or its end to take a leg away"
+    else:
+        figure.hint = "Click the cable's next corner" if len(x) else "Click where the cable starts"
+
+
 def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) -> tuple[list[Figure], tuple[str, ...]]:
     """Gives the figures, and their warnings."""
     scenario, after, axis = maps.network_of(plan), page["when"] == "after", int(page["along"] == "north")
-    box, shown = maps.zoomed(maps.frame(scenario, page["wide"]), page["zoom"]), design if after else ()
+    box, shown = (
+        maps.zoomed(maps.frame(scenario, page["wide"], () if by_hand else design), page["zoom"]),
+        design if after else (),
+    )
     found = page.compute(locating.locate, plan, shown, page["event"])
     colours = None
     if page["colour"] != "relief":
-        colours = page.compute(colouring, plan, design, page["colour"], after, box)
+        colours = page.compute(
+            colouring,
+            plan,
+            design,
+            page["colour"],
+            after,
+            box,
+            Kind.ARRAY if page["placing"] == ARRAY else Kind.SEISMOMETER,
+        )
     height = HEIGHT - 20 * bool(colours) - 30 * scenario.has_requirement  # A legend and a verdict take more lines.
     above = maps.ground_map(scenario, box, height, colours.field if colours else None)
     section = maps.ground_section(scenario, box, axis, found.truth, 215)
@@ -94,11 +115,14 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
         maps.mark_stations(figure, scenario, "existing" * named, maps.EXISTING, plan.existing, axes=axes)
         label, colour = ("yours", OWN) if by_hand else ("new", maps.NEW)
         maps.mark_stations(figure, scenario, label * named, colour, shown, axes=axes)
+        fibre_view.mark_deaf(figure, scenario, [*plan.existing, *shown], found.truth, axes)
         locating.mark_event(figure, found, axes, POSTERIOR, not named)
     maps.name_stations(above, scenario, shown)
     maps.name_existing(above, scenario, [*plan.existing, *lost])
     if page["click"] == "move":
         _mark_move(above, scenario, design, editing.held(page, design))
+    elif page["click"] == "station" and page["placing"] == CABLE:
+        _mark_drawing(page, above, scenario, design)
     places, on_section = maps.cell_middles(above, CELLS, CELLS), maps.cell_middles(section, *SECTION_CELLS)
     heights = -scenario.region.relief.depth(places)
     stations, names = [*plan.existing, *shown], editing.names_of(scenario, shown)
@@ -106,7 +130,7 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
         f"{scenario.label(position)}, elevation {height:z,.0f} m"
         for position, height in zip(maps.own_positions(scenario, places), heights, strict=True)
     ]
-    for station, place in zip(stations, scenario.coordinates(np.array(stations)), strict=True):
+    for station, place in zip(stations, scenario.coordinates(stations), strict=True):
         if (away := np.abs(places - place).max(axis=1)).min() < (box.east - box.west) / CELLS:
             tips[int(np.argmin(away))] = f"Station {names.get(station) or scenario.label(station)}"
     maps.add_cells(above, CELLS, CELLS, tips)
@@ -121,7 +145,8 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
         elif page["click"] == "move":
             editing.move(page, scenario, design, places[int(index)])
         else:
-            editing.toggle(page, scenario, design, places[int(index)], 0.9 * (box.east - box.west) / CELLS)
+            edit = editing.draw_cable if page["placing"] == CABLE else editing.toggle
+            edit(page, scenario, design, places[int(index)], 0.9 * (box.east - box.west) / CELLS)
 
     def in_section(index: float) -> None:
         event = found.truth.copy()
@@ -136,9 +161,11 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     with right:
         section.show(page.presenting, in_section if page.shows("event") else None)
         cases = {"": (POSTERIOR, found)}
+        # A ring about a fibre shows only to one who looks along that fibre.
+        side = axis if found.ring_axis is None else int(abs(found.ring_axis[0]) > abs(found.ring_axis[1]))
         close = [
             locating.close_up(title, cases, axes, 160)
-            for title, axes in (("Close up, from above", (0, 1)), ("From the side", (axis, 2)))
+            for title, axes in (("Close up, from above", (0, 1)), ("From the side", (side, 2)))
         ]
         for column, figure in zip(st.columns(2), close, strict=True):
             with column:

@@ -8,12 +8,12 @@ from bedcore.by_picks import Performance
 from bedcore.plan import Plan
 from bedcore.verdicts import Verdict
 from pages.components.charts import comparison, maps
-from pages.components.frame import network_words, words
+from pages.components.frame import instrument_words, network_words, words
 from pages.components.page import Page
 from pages.components.views.network.editing import names_of
 
 SAID_BY_NAME = ("own", "existing", "names", "by_hand", "without")
-OF_THE_VIEW = ("colour", "when", "click", "along", "wide", "event", "zoom", "moving")
+OF_THE_VIEW = ("colour", "when", "click", "along", "wide", "event", "zoom", "moving", "placing", "corner")
 """Neither is among the settings that are listed as different."""
 
 
@@ -66,7 +66,7 @@ def _on_common_events(then: Layout, now: Layout) -> str:
 def result(plan: Plan, verdict: Verdict) -> dict[str, str]:
     """The headline's own figures."""
     scenario = maps.network_of(plan)
-    cells = {"New stations": str(len(verdict.design))} | network_words.columns(
+    cells = {"New stations": instrument_words.count(scenario, verdict.design)} | network_words.columns(
         scenario, Performance.of(verdict.accuracy)
     )
     return cells | (words.columns(scenario, verdict.accuracy) if scenario.threshold is not None else {})

@@ -48,7 +48,7 @@ class Shown:
 
 
 def accuracy_of(row: Row) -> Accuracy:
-    of_network = row.get("by_picks"), row.get("located")
+    of_network = row.get("by_picks"), row.get("located"), row.get("share")
     return Accuracy(tuple(row["errors"].values()), row["chance"], row["warnings"], row["reliable"], *of_network)
 
 

@@ -1,4 +1,4 @@
-"""What stands beside every network's design: a plain ring of as many stations, and station corrections."""
+"""What stands beside every network's design: a plain ring of as many stations and arrays, and station corrections."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,10 +7,12 @@ from bedcore import by_picks
 from bedcore.arrays import Position
 from bedcore.by_picks import Performance
 from bedcore.errors import InputError
+from bedcore.instruments import plans
 from bedcore.optimisers.baselines import ring_design
 from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Plan
 from bedcore.requirements.fewest import ShareSearch
+from bedcore.scenarios.network.instruments import stations_in
 from bedcore.scenarios.network.scenario import Network
 
 AS_LARGE, AS_MANY = 1.05, 0.02
@@ -19,20 +21,27 @@ AS_LARGE, AS_MANY = 1.05, 0.02
 
 def _ring(plan: Plan, scenario: Network, count: int) -> tuple[Position, ...] | None:
     """The best of several, by what the design aims at. None for no station, or if the ground has no room."""
+    if not count:
+        return None
     try:
         counted = replace(plan, receivers=count)
         feasible = FeasibleSet(counted)
     except InputError:  # A user's own design can be scored even where no search could run.
         return None
-    return feasible.design(ShareSearch(plan).best_ring(count)) if scenario.has_requirement else ring_design(counted)
+    return (
+        feasible.design(ShareSearch(plan).best_ring(count))
+        if scenario.has_requirement
+        else ring_design(plans.coarsened(counted))
+    )
 
 
 def alternatives(plan: Plan, design: Sequence[Position]) -> dict[str, Performance]:
     """Under "ring", and "corrected" for the same design with corrections. Either is left out if it does not apply."""
     scenario, seed, found = plan.scenario, plan.method.seed, {}
     assert isinstance(scenario, Network)
-    if ring := _ring(plan, scenario, len(design)):
-        found["ring"] = by_picks.performance(scenario, [*plan.existing, *ring], seed)
+    alike = plans.like(plan, design)
+    if ring := _ring(alike, plans.network_of(alike), len(stations_in(design))):
+        found["ring"] = by_picks.performance(scenario, [*alike.existing, *ring], seed)
     if scenario.gains_by_corrections:
         found["corrected"] = by_picks.performance(scenario.but(velocities="corrected"), [*plan.existing, *design], seed)
     return found
