@@ -21,6 +21,8 @@ def test_the_python_example():
     assert len(names["best"].design) == 3
     exec(example("networks.md", "python"), names)
     assert len(names["best"].sites) == 3
+    exec(example("instruments.md", "python"), names)
+    assert sorted(site["type"] for site in names["best"].sites) == ["array", "seismometer", "seismometer"]
     exec(example("accuracy.md", "python"), names)
     assert names["mine"].delays.size == names["fit"].velocity_error > 0
 

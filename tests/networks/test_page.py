@@ -123,6 +123,7 @@ def test_sites_keep_their_names_when_one_is_removed_moved_or_added():
             self.update(values)
 
     page = Clicks(own=[(0.0, 3000.0), (4000.0, 0.0), (0.0, -4000.0)], names=None, click="move", moving=0)
+    page["placing"] = "seismometer"
 
     def names_after(action, *place):
         reach = [300] * (action is editing.toggle)

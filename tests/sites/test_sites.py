@@ -159,7 +159,7 @@ def test_a_format_1_file_still_opens():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ('format = 5\nscenario = "avo"\nnew = 1', "format version 5, newer"),
+        ('format = 6\nscenario = "avo"\nnew = 1', "format version 6, newer"),
         ('scenario = "avo"', "format = 1"),
         ('format = 1\nscenario = "avo"\ncolour = 1', "'colour'"),
         ('format = 1\nscenario = "avo"\n[settings]\nnoize = 1', "'noize'"),

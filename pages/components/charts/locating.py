@@ -68,7 +68,7 @@ def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -
     scenario, stations = maps.network_of(plan), [*plan.existing, *design]
     found = posterior.posterior(scenario, stations, event, 4096, plan.method.seed)
     dots, places = found.resampled(DOTS), scenario.make_space().places(stations)
-    picked = np.isfinite(found.observed).any(axis=0)
+    picked = np.isfinite(found.observed).sum(axis=0) > 0
     kinds = np.asarray(places.kinds)
     sentence = (
         f"{_who_picks(scenario, kinds == Kind.FIBRE, picked)} The dots spread "

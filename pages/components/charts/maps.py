@@ -82,7 +82,7 @@ def mark_stations(
     x, y = np.reshape(starts, (-1, 3))[:, axes].T / KM
     shown, tips = _within(figure, x, y), np.array([scenario.label(each) for each in design], object)
     for route in routes:
-        figure.line("", colour, *(route.path[:, axes].T / KM), size=5)
+        figure.line("", colour, route.path[:, axes[0]] / KM, route.path[:, axes[1]] / KM, size=5)
     shapes, sizes = np.array([shape, STAR, "circle"], object), size * np.array([1, 1.3, 0.45])
     columns = {"x": x, "y": y, "shape": shapes[kinds], "size": sizes[kinds], "tip": tips}
     figure.add("point", colour=colour, opacity=1, lift=0, **{key: each[shown] for key, each in columns.items()})
@@ -203,7 +203,7 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
             opacity=0.9,
         )
     for route in (route for route in region.own_routes if not route.existing):
-        figure.line("candidate routes", CANDIDATE, *(route.path[:, :2].T / KM), dashed=True)
+        figure.line("candidate routes", CANDIDATE, route.path[:, 0] / KM, route.path[:, 1] / KM, dashed=True)
     figure.legend |= {label: f'<i style="color:rgb{colour}">▨</i>' for label, colour in ground.hatched.items()}
     for name, (east, north) in EXAMPLES[region.example].landmarks.items() if region.example else ():
         if box.holds(np.array([(east, north)]), geographic=False)[0]:

@@ -101,6 +101,12 @@ def own_controls(base: Network) -> list[Control]:
     ]
 
 
+def usual_distance(scenario: Network, errors: tuple[float, float] | None) -> float:
+    """One that a network with these `errors` can about meet: a round Gaussian has 92% within 1.6 times its rms."""
+    distances = [each for each in scenario.about_settings["within"]["levels"] if each != NONE]
+    return min(distances, key=lambda each: abs(np.log(each / (1.6 * (errors[0] if errors else 500)))))
+
+
 def drop_share_without_distance(page: State) -> None:
     """Half a requirement makes no scenario."""
     if page["share"] != NONE and page["within"] == NONE:

@@ -62,7 +62,8 @@ def of_zone(scenario: Network) -> str:
 def locating(scenario: Network, subject: str, after: Performance, before: Performance | None) -> str:
     """HTML. The `subject` is such as "With four more stations"."""
     if after.by_picks is None:
-        return f"{subject}, <b>no event is located</b>: that takes {scenario.datum_in_words} at {words.NUMBERS[TO_LOCATE]} stations."
+        needed = f"{scenario.datum_in_words} at {words.NUMBERS[TO_LOCATE]} stations"
+        return f"{subject}, <b>no event is located</b>: that takes {needed}."
     which = "the expected " * bool(of_zone(scenario)) + scenario.events_in_words
     text = f"{subject}, <b>{words.percent(after.located)}</b> of {which} are located, to "
     text += "<b>{}</b> in epicentre and <b>{}</b> in depth.".format(*map(metres, after.by_picks))

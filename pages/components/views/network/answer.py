@@ -13,6 +13,9 @@ from pages.components.charts import maps
 from pages.components.frame import instrument_words, network_words, words
 from pages.components.views.network.editing import names_of
 
+UNRESOLVED = 6000
+"""Metres. An error by the picks alone is capped at 10 km in each direction, and one this large is mostly that cap."""
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -91,6 +94,8 @@ class Answer:
             figures.append(f"That is by the {'picks alone, as an agency locates' if only_picks else 'data alone'}.")
         elif after.by_picks:
             figures.append(network_words.locating(scenario, "By the picks alone", after, None))
+        if after.by_picks and max(after.by_picks) > UNRESOLVED:
+            figures.append("So large an error means that they cannot tell one direction at all.")
         figures.append(escape(self._with_prior()))
         if scenario.has_distance and not scenario.has_requirement:
             figures.append(network_words.verdict(scenario, "By the picks alone", *self._figures))

@@ -56,8 +56,8 @@ def _along(scenario: Network, fibre: Position, event: Array) -> tuple[list[Figur
     name = scenario.label(fibre)
     sentence = (
         f"{words.capitalised(name) if word_of(fibre) == CABLE else name}: a fibre feels only stretching along its "
-        f"length. For the chosen event, {words.percent(heard.is_deaf.mean())} of this one lies so nearly broadside that "
-        f"it feels under {hearing.DEAF:.0%} of the P wave."
+        f"length. For the chosen event, {words.percent(heard.is_deaf.mean())} of this one lies so nearly broadside "
+        f"that it feels under {hearing.DEAF:.0%} of the P wave."
     )
     if scenario.magnitude == NONE:
         return [feels], f"{sentence} With no magnitude set, it is taken to pick everything all the same."

@@ -1,6 +1,5 @@
 """The design view of the Network page: the answer, the pictures, and what can be taken away."""
 
-import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
@@ -143,11 +142,7 @@ def _requirement_button(page: Page, scenario: Network, verdict: Verdict) -> None
         dropped = dict.fromkeys((*network_controls.REQUIREMENT_KEYS, "colour"))
         st.button("Drop the requirement", on_click=page.set, kwargs=dropped)
         return
-    # It starts at a distance that about the present number of stations can meet: a round Gaussian has 92% of its
-    # misses within 1.6 times its rms.
-    errors = verdict.accuracy.by_picks or (500, 500)
-    distances = [each for each in scenario.about_settings["within"]["levels"] if each != NONE]
-    within = min(distances, key=lambda each: abs(math.log(each / (1.6 * errors[0]))))
+    within = network_controls.usual_distance(scenario, verdict.accuracy.by_picks)
     chosen = {"share": 0.9, "within": scenario.within if scenario.has_distance else within, "colour": "pass"}
     meaning = "Such as 90% of the events in a zone, located within 500 m. The search then finds the fewest stations."
     st.button("Meet a requirement", help=meaning, on_click=page.set, kwargs=chosen | dict.fromkeys(("own", "by_hand")))

@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 import streamlit as st
 
-from bedcore.by_picks import Performance
+from bedcore.by_picks import Performance, required_share
 from bedcore.plan import Plan
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.settings import NONE
@@ -15,10 +15,13 @@ from bedcore.tradeoffs.views import VIEWS, Row
 from pages.components.charts import maps
 from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
 from pages.components.compute.best import about_level
-from pages.components.frame import instrument_words, network_words, words
+from pages.components.frame import instrument_words, network_controls, network_words, words
 from pages.components.frame.controls import Control, Number
 from pages.components.page import Page
 from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of
+
+ASKED = ("within", "share", "zone", "zone_depths", "one_down")
+"""The settings that say what share is wanted."""
 
 
 def budget_control(page: Page) -> Control:
@@ -38,10 +41,8 @@ def _sentence(scenario: Network, rows: list[Row], budget: float) -> str:
     best = max(rows[1:], key=lambda row: row["eig"])
     bought = escape(instrument_words.tally(scenario, best["design"]))
     text = f"A budget of {budget:,g} teaches most if it is spent on <b>{bought}</b>. "
-    if scenario.has_distance:
-        text += network_words.verdict(scenario, "Then", _performance(best), None).replace("Then,", "Then", 1)
-    else:
-        text += network_words.locating(scenario, "Then", _performance(best), None).replace("Then,", "Then", 1)
+    outcome = network_words.verdict if scenario.has_distance else network_words.locating
+    text += outcome(scenario, "With that", _performance(best), None)
     level = [row for row in rows[1:] if row is not best and about_level(row["eig"], best["eig"])]
     others = words.listed(instrument_words.tally(scenario, row["design"]) for row in level[:1])
     return text + f" It is about as good to buy {escape(others)}." * bool(level)
@@ -74,7 +75,8 @@ def _bars(scenario: Network, rows: list[Row], shown: int) -> Figure:
 def _cells(scenario: Network, row: Row) -> dict[str, str]:
     bought = instrument_words.tally(scenario, row["design"]) if row["design"] else "nothing"
     with_prior = {
-        f"{heading}, with the prior": text for heading, text in words.columns(scenario, accuracy_of(row)).items()
+        f"{heading.removesuffix(' error')}, with prior": text
+        for heading, text in words.columns(scenario, accuracy_of(row)).items()
     }
     return (
         {"Spent on": row["case"], "It buys": bought, "Cost": instrument_words.money(row["cost"])}
@@ -87,8 +89,18 @@ def _cells(scenario: Network, row: Row) -> dict[str, str]:
 def instruments(page: Page, plan: Plan) -> Shown:
     top, budget = st.container(), page["budget"]
     plan = replace(plan, receivers=1, scenario=plan.scenario.but(budget=budget))
-    scenario, rows = maps.network_of(plan), page.compute(VIEWS["instruments"], plan, budget, heavy=True)
+    # The search does not use the requirement, so changing that repeats no search.
+    scenario, unasked = maps.network_of(plan), {key: getattr(Network, key) for key in ASKED}
+    rows = page.compute(VIEWS["instruments"], replace(plan, scenario=scenario.but(**unasked)), budget, heavy=True)
     best = 1 + int(np.argmax([row["eig"] for row in rows[1:]]))
+    within = (
+        scenario.within if scenario.has_distance else network_controls.usual_distance(scenario, rows[best]["by_picks"])
+    )
+    judged = scenario.but(within=within)
+    rows = [
+        row | {"share": page.compute(required_share, judged, (*plan.existing, *row["design"]), plan.method.seed)}
+        for row in rows
+    ]
     shown = page["pick"] - 1 if 0 < page["pick"] <= len(rows) else best
     sentence, bars = _sentence(scenario, rows, budget), _bars(scenario, rows, shown)
     scene = maps.network_map(plan, rows[shown]["design"], 300)
@@ -98,14 +110,15 @@ def instruments(page: Page, plan: Plan) -> Shown:
             scenario.array_cost == scenario.fibre_cost == NONE
         )
         st.html(words.answer(sentence, f"{instrument_words.prices(scenario)}{made_up}"))
-        left, right = st.columns([1, 1.2])
+        left, right = st.columns([1.15, 1])
         with left:
             bars.show(page.presenting, lambda picked: page.set(pick=int(picked) + 1))
         with right:
             scene.show(page.presenting)
-        page.table([_cells(scenario, row) for row in rows])
+        page.table([_cells(judged, row) for row in rows])
         st.caption(
             "Figures by the picks alone are of the events that four stations pick. An array counts as one station, and "
-            "so does each channel of a fibre. Those with the prior also use where events are expected, and count them all."
+            "so does each channel of a fibre. Those with the prior also use where events are expected, and count "
+            "every event. The search aims at the EIG, so another choice may have a smaller error in one column."
         )
-    return Shown(plan, sentence, rows, _cells(scenario, rows[best]), [bars, scene], {"budget": budget}, rows[best])
+    return Shown(plan, sentence, rows, _cells(judged, rows[best]), [bars, scene], {"budget": budget}, rows[best])
