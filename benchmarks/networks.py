@@ -201,9 +201,10 @@ def calibration(_: Path) -> None:
         print("|", " | ".join(cells), "|", flush=True)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (picks, large, engine, real_model, browser, calibration)}
-    parser = argparse.ArgumentParser(description=__doc__)
+def run_parts(description: str | None, *functions: Callable[[Path], None]) -> None:
+    """Those that the command line names, each in a folder of its own."""
+    parts = {part.__name__: part for part in functions}
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; all by default")
     for name in parser.parse_args().parts or parts:
         with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
@@ -211,4 +212,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, picks, large, engine, real_model, browser, calibration)

@@ -21,7 +21,7 @@ from bedcore.optimisers import Found
 from bedcore.plan import Plan
 from bedcore.problems.space import Places
 from bedcore.runtime import clock
-from bedcore.scenarios.network.instruments import cable_through
+from bedcore.scenarios.network.instruments import cable_through, fibres_in
 from bedcore.scenarios.network.region import wrapped
 from bedcore.scenarios.network.routes import Route
 
@@ -99,6 +99,7 @@ class Laying:
 
     def __init__(self, plan: Plan) -> None:
         self.length, self.legs = plans.network_of(plan).cable_length, round(plans.network_of(plan).cable_legs)
+        plans.network_of(plan).make_space().require_few_channels(fibres_in(plan.existing), self.length)
         self.scenario = scenario = plans.network_of(plans.coarsened(plan, self.length))
         self._merged = scenario.channel_spacing / plans.network_of(plan).channel_spacing
         self.space, self.region, self.seed = scenario.make_space(), scenario.region, plan.method.seed

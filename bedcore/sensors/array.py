@@ -16,7 +16,7 @@ from bedcore.sensors.seismometer import AtSeismometer
 
 RADIUS = 0.25
 """Of the cross over which times are differenced, in units of `Column.near`. That is a fortieth of the events' depth:
-wide enough to bridge the steps of the table of times, and narrow enough to give the derivative to 0.1%."""
+wide enough to bridge the steps of the table of times, and narrow enough to give the derivative to 0.3%."""
 CROSS = np.array([(1, 0, 0), (0, 1, 0), (-1, 0, 0), (0, -1, 0)])
 """Its elements: east, north, west and south."""
 

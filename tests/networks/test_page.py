@@ -19,6 +19,11 @@ from tests.pages.test_pages import controls_of, ends, errors, press, run, run_sn
 pytestmark = pytest.mark.slow
 
 
+class Clicks(dict):
+    def set(self, **values):
+        self.update(values)
+
+
 def captions(app):
     return " ".join(each.value for each in app.caption)
 
@@ -118,10 +123,6 @@ def test_a_pin_names_what_differs_and_repeats_the_headline():
 
 
 def test_sites_keep_their_names_when_one_is_removed_moved_or_added():
-    class Clicks(dict):
-        def set(self, **values):
-            self.update(values)
-
     page = Clicks(own=[(0.0, 3000.0), (4000.0, 0.0), (0.0, -4000.0)], names=None, click="move", moving=0)
     page["placing"] = "seismometer"
 
@@ -135,6 +136,51 @@ def test_sites_keep_their_names_when_one_is_removed_moved_or_added():
     names_after(editing.move, 3500, 200)
     assert names_after(editing.move, 5000, 1000) == {(5000, 1000): "N02", (0, -4000): "N03"}
     assert names_after(editing.toggle, 0, 5000) == {(5000, 1000): "N02", (0, -4000): "N03", (0, 5000): "N01"}
+
+
+def test_clicks_place_an_array_and_draw_and_move_a_cable():
+    page = Clicks(own=[], names=None, click="move", moving=0, placing="array", corner=())
+
+    def own_after(action, *place):
+        reach = [300] * (action is not editing.move)
+        action(page, bedcore.network(), tuple(page["own"]), np.array(place), *reach)
+        page.update(moving=page["moving"] or 0, corner=page["corner"] or ())
+        return page["own"]
+
+    array = (4000, 0, "array")
+    assert own_after(editing.toggle, 4000, 0) == own_after(editing.draw_cable, 0, 3000) == [array]
+    own_after(editing.draw_cable, 2000, 3000)
+    assert own_after(editing.draw_cable, 2000, 5000) == [array, (0, 3000, "fibre", 2000, 3000, 2000, 5000)]
+    assert own_after(editing.draw_cable, 2100, 5000) == [array, (0, 3000, "fibre", 2000, 3000)]
+    own_after(editing.move, 100, 3000)
+    assert own_after(editing.move, -1000, 4000) == [array, (-1000, 4000, "fibre", 1000, 4000)]
+
+
+def test_a_mixed_design_reaches_the_answer_the_exports_and_the_report(downloads, tmp_path):
+    own = "0,-4000;3600,2800,array;2000,0,fibre,4000,0,4000,-1000"
+    app = visit(f"network?own={own}&amplitudes=yes&channel_spacing=250&colour=fibre&tab=share")
+    assert re.search(r"With your one seismometer, one array and 3\.\d+ km of fibre", text(app)) and not errors(app)
+    assert "broadside" in captions(app) and any("flatter the fibre" in each.value for each in app.warning)
+    result = run_snippet(downloads, tmp_path)
+    assert loads(Upload("saved", downloads["Scenario file"]())).plan.own_design == result["stations"]
+    assert result["stations"] == result["scenario"].positions(own) and downloads["Design (CSV)"].count(b",fibre") == 3
+    assert all(each in downloads["Report"]() for each in ("km of fibre", "horizontal slowness", "Q of 50"))
+    assert "no picks" in text(visit(f"network?own={own}&phases=none"))
+
+
+def test_the_examples_offer_an_array_and_a_wells_fibre():
+    assert "one seismometer and one array" in text(press(visit("network?receivers=2&step=2000"), "Try an array"))
+    app = press(visit("network?place=storage&receivers=0&step=1000&without=all&tab=fibre"), "Try fibre in the well")
+    assert "1.08 km of fibre" in text(app) and "a ring about it" in captions(app) and "No: it flatters" in text(app)
+
+
+def test_which_instrument(downloads):
+    query = "scenario=network&view=instruments&step=2500&within=300&cable_legs=1&cable_start=2000,0&fibre_cost=2"
+    app = visit(f"tradeoffs?{query}")
+    rows = dict(re.findall(r"(nothing|three seismometers|one array|1.5 km of fibre) ?[03] ?100%.*?(\d+)%", text(app)))
+    assert len(rows) == 4 and min(rows, key=lambda name: int(rows[name])) == "nothing"
+    app.session_state["tradeoffs-share"] = True
+    assert not errors(run(app)) and "for a budget of 3" in downloads["Report"]()
 
 
 def test_a_fit_is_applied_with_one_click_and_kept_while_other_velocities_are_tried():

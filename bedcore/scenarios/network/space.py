@@ -194,16 +194,18 @@ class RegionMap(Map):
         """One for each station, and one for each channel of a fibre."""
         if isinstance(positions, np.ndarray) or not any(map(is_fibre, positions := list(positions))):
             return self._stations(positions)
-        self._require_few_channels(instruments.fibres_in(positions))
+        self.require_few_channels(instruments.fibres_in(positions))
         return Places.joined([self.channels(each) if is_fibre(each) else self._stations([each]) for each in positions])
 
-    def _require_few_channels(self, fibres: Sequence[Position]) -> None:
-        if (count := sum(self.sizes(fibres))) > MAX_CHANNELS:
-            length = sum(self.route(each).length for each in fibres)
-            least = np.ceil(length / (MAX_CHANNELS - len(fibres)))
+    def require_few_channels(self, fibres: Sequence[Position], more: float = 0) -> None:
+        """Refuses these `fibres`, with `more` metres of new cable, if they have over `MAX_CHANNELS`."""
+        spacing = self._settings.channel_spacing
+        if (count := sum(self.sizes(fibres)) + round(more / spacing)) > MAX_CHANNELS:
+            length = more + sum(self.route(each).length for each in fibres)
+            least = np.ceil(length / (MAX_CHANNELS - len(fibres) - bool(more)))
             raise InputError(
-                f"At a channel spacing of {self._settings.channel_spacing:,g} m the fibre has {count:,} channels; the "
-                f"limit is {MAX_CHANNELS}. Set channel_spacing to {least:.0f} m or more."
+                f"At a channel spacing of {spacing:,g} m the fibre has {count:,} channels; the limit is "
+                f"{MAX_CHANNELS}. Set channel_spacing to {least:.0f} m or more."
             )
 
     def cost_at(self, positions: Array) -> Array:
