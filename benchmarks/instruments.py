@@ -64,7 +64,7 @@ def cable(folder: Path) -> None:
         "volcano, from WEST": bedcore.network(cable_start="WEST"),
         "volcano, from anywhere": bedcore.network(),
     }
-    bedcore.design(two_clouds, cable_length=1000, magnitude=1)  # So that nothing is left to compile.
+    bedcore.design(two_clouds.but(cable_length=1000, magnitude=1))  # So that nothing is left to compile.
     print("| 10 km, 100 channels | seconds | found | straight | L | ring |\n|---|---|---|---|---|---|")
     for name, each in cases.items():
         scenario, start = each.but(cable_length=10_000, channel_spacing=100), time.perf_counter()

@@ -109,7 +109,8 @@ def _warnings(experiment: Experiment, fixed: list[int], best: int) -> tuple[str,
         warnings.append("dn: the data are far from Gaussian here, so the EIG reads high and may rank designs wrongly.")
     if experiment.samples < 20 * (len(known) + new.shape[1]):
         warnings.append("dn: too few samples to estimate the covariance of this many receivers.")
-    if not experiment.recorded(experiment.parameters, [*fixed, best]).all():
+    recorded = experiment.recorded(experiment.parameters, [*fixed, best])
+    if (recorded.any(axis=0) != recorded.all(axis=0)).any():
         warnings.append("dn: a receiver that records only some of the time counts as a noisier one.")
         if experiment.sensor.silence_is_evidence:
             warnings.append("dn: what the silence says is left out, so the EIG may read low.")

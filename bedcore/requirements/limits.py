@@ -58,7 +58,9 @@ def _share_without(plan: Plan, design: Sequence[Position], causes: Collection[st
     if "velocities" in causes:
         scenario = scenario.but(velocities="exact")
     if "picks" in causes:
-        scenario = scenario.but(noise=max(scenario.noise / 10, LEAST_NOISE))
+        least = {name: scenario.about_settings[name]["low"] for name in ("amplitude_error", "slowness_error")}
+        least["noise"] = LEAST_NOISE
+        scenario = scenario.but(**{name: max(scenario.settings[name] / 10, low) for name, low in least.items()})
     layouts = [design]
     if "ground" in causes:
         layouts += _on_free_ground(scenario, round(scenario.most_stations))
@@ -94,6 +96,8 @@ def limit_of(plan: Plan, design: Sequence[Position]) -> Limit:
     named = " and ".join(f"the {cause}" for cause in causes)
     remedies = ", and ".join(f"{percent(shares[cause], required)} {REMEDIES[cause]}" for cause in causes)
     sentence = f"It is limited by {named}: the share would be {remedies}."
+    if not scenario.has_picks:
+        sentence = sentence.replace("picks", "amplitudes and bearings")
     if len(causes) > 1 and max(shares.values()) < required:
         sentence += " None of these would be enough by itself."
     if "velocities" in causes and scenario.gains_by_corrections:

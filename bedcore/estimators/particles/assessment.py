@@ -16,6 +16,8 @@ from bedcore.runtime.memo import Memo
 
 SURVEYS, PARTICLES, BATCHES = 512, 96, 4
 """At an effort of 1: the surveys of a batch, the particles of a survey's first try, and the usual most batches."""
+MANY_RECEIVERS = 128
+"""Beyond these a batch has a quarter of the surveys, since each keeps a matrix of the errors that its data share."""
 PASSABLE = 0.04
 """Once the usual batches are spent, errors are left as they are if they scatter by less than this share."""
 BIAS_WORTH_A_WARNING, LOST = 0.15, 0.6
@@ -112,6 +114,8 @@ def _is_precise(result: Assessment, truths: ByData | ByDifficulty, effort: float
 
 def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> Assessment:
     count = int(2 ** np.clip(round(math.log2(SURVEYS * effort)), 5, math.log2(SURVEYS)))
+    if len(sampler.rows) > MANY_RECEIVERS:
+        count, batches = max(count // 4, 32), 2 * batches
     truths = ByData(sampler, count) if sampler.experiment.sensor.is_plain else ByDifficulty(sampler, count, effort)
     if not truths.informative_share:
         return _with_no_data(sampler)
