@@ -26,6 +26,8 @@ from bedcore.own.scenario import OwnProblem
 from bedcore.requirements import has_requirement
 from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.instruments import stations_in
+from bedcore.scenarios.network.scenario import Network
 from bedcore.sites import fieldwork
 from bedcore.verdicts import Accuracy
 
@@ -117,7 +119,10 @@ def _eig(given: Namespace) -> Output:
     if given.design is None and scenario.name != "network":
         raise InputError("the following arguments are required: --design. See bedcore eig --help.")
     result = api.eig(scenario, design := given.design or "", **options)
-    output = _public(result), f"EIG {result.eig:.3f} ± {result.stderr:.3f} nats"
+    values = _public(result)
+    if isinstance(scenario, Network):
+        values["warnings"] += scenario.make_space().misplacements(scenario.positions(design))
+    output = values, f"EIG {result.eig:.3f} ± {result.stderr:.3f} nats"
     return _with_errors(output, scenario, design, options)
 
 
@@ -163,9 +168,11 @@ def _design(given: Namespace) -> Output:
     result = api.design(scenario, **options)
     for path, suffix in exports.items() if result.design else ():
         path.write_bytes(fieldwork.written(result.sites, suffix))
-    places = [_place_in_words(scenario, position) for position in result.design]
+    stations = stations_in(result.design) if isinstance(scenario, Network) else result.design
+    places = [_place_in_words(scenario, position) for position in stations]
     lines = [
-        f"Receivers at {', '.join(places)}" if places else "No new station is needed, and no site is exported.",
+        *[f"Receivers at {', '.join(places)}"] * bool(places),
+        *["No new station is needed, and no site is exported."] * (not result.design),
         *map(_site_in_words, result.sites),
         f"EIG {result.eig:.3f} ± {result.stderr:.3f} nats",
         f"The search took {result.evaluations:,} forward evaluations and {result.seconds:.2f} s.",

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from bedcore.arrays import Position
 from bedcore.by_picks import TO_LOCATE, Performance
-from bedcore.instruments.alternatives import alternatives, is_about_as_good
+from bedcore.instruments.alternatives import NO_GAIN, alternatives, is_about_as_good, is_no_gain
 from bedcore.plan import Plan
+from bedcore.scenarios.network.instruments import fibres_in
 from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Accuracy
 
@@ -33,6 +34,16 @@ def _performance(scenario: Network, found: Performance) -> str:
     return f"{text}; {found.share:.1%}{of_zone} within {float(scenario.within):,g} m{one_down}"
 
 
+def _fibre(scenario: Network, fibre: Position) -> str:
+    """So that a user can see how a file was read."""
+    space = scenario.make_space()
+    route, [channels] = space.route(fibre), space.sizes([fibre])
+    return (
+        f"{route.name or 'The cable'}: {route.length:,.0f} m with {channels} channel(s), at elevations of "
+        f"{0 - route.path[:, 2].max():z,.0f} to {0 - route.path[:, 2].min():z,.0f} m"
+    )
+
+
 def figures(plan: Plan, design: Sequence[Position], found: Accuracy) -> tuple[dict[str, Any], list[str]]:
     """The keys of the JSON, and the same as lines of text, for a `design` of new stations with this accuracy."""
     scenario, others = plan.scenario, alternatives(plan, design)
@@ -40,10 +51,13 @@ def figures(plan: Plan, design: Sequence[Position], found: Accuracy) -> tuple[di
     own = Performance.of(found)
     values: dict[str, Any] = {"errors": found.errors, "by_picks": own.by_picks, "located": own.located}
     values |= {name: each._asdict() for name, each in others.items()}
-    lines = [f"By the picks alone: {_performance(scenario, own)}"]
+    lines = [_fibre(scenario, each) for each in fibres_in([*plan.existing, *design])]
+    lines += [f"By the {scenario.evidence} alone: {_performance(scenario, own)}"]
     lines += [f"{ALTERNATIVES[name]}: {_performance(scenario, each)}" for name, each in others.items()]
     if "ring" in others and is_about_as_good(others["ring"], own):
         lines.append("So a plain ring is about as good, or better.")
+    if "corrected" in others and is_no_gain(others["corrected"], own):
+        lines.append(f"So corrections gain nothing, {NO_GAIN}.")
     lines.append(f"Errors: {_errors(found.errors)}, with the expected events as a prior and unlocated ones included")
     if own.share is not None:
         values["share"] = own.share

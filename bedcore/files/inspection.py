@@ -14,7 +14,8 @@ from bedcore.files.points import Points
 from bedcore.files.polygons import holds_polygons, is_geojson_or_kml, read_polygons
 from bedcore.files.polygons.layer import Layer
 from bedcore.files.reading import PARTS, Notes, Reading
-from bedcore.files.routes import Corners, read_routes
+from bedcore.files.routes import Corners, is_table_of_routes, read_routes
+from bedcore.files.sheet import Sheet
 from bedcore.files.terrain import is_terrain, read_terrain
 from bedcore.files.terrain.grid import Terrain
 from bedcore.files.upload import Upload
@@ -71,7 +72,10 @@ def _list_or_model(opened: Opened) -> dict[str, Any]:
 def _fibre(routes: tuple[Corners, ...]) -> dict[str, Any]:
     """The ranges are those of the routes whose coordinates are like the first one's."""
     alike = [route for route in routes if route.geographic == routes[0].geographic]
-    plan, depth = np.vstack([each.plan for each in alike]), np.concatenate([each.depth for each in alike])
+    plan, depth = (
+        np.vstack([each.plan for each in alike]),
+        np.concatenate([np.where(np.isnan(each.depth), each.burial, each.depth) for each in alike]),
+    )
     return (
         {"kind": "fibre", "format": "lines"}
         | _points(Points(plan, routes[0].geographic, depth))
@@ -105,7 +109,10 @@ def inspect(upload: Upload, reading: Reading, kind: str | None = None) -> dict[s
     elif kind == "fibre":
         found = _fibre(read_routes(upload, reading, notes))
     else:
-        found = _list_or_model(open_file(upload, reading, notes, kind))
+        opened = open_file(upload, reading, notes, kind)
+        if not kind and isinstance(opened.content, Sheet) and is_table_of_routes(opened.content):
+            return inspect(upload, reading, "fibre")
+        found = _list_or_model(opened)
     return found | {"assumptions": notes.assumptions, "warnings": notes.warnings}
 
 

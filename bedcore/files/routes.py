@@ -1,6 +1,7 @@
 """The routes of fibres: tables of corners, and the lines of GeoJSON and KML."""
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -29,6 +30,8 @@ MAX_ROUTES, MAX_CORNERS, MAX_MEGABYTES = 50, 20_000, 20
 """Of one upload. Each route is scored by itself, and a survey of every channel's place still fits."""
 NAME_HEADINGS = ("route", "line", "cable", "fibre", "fiber", "borehole")
 """Those of a table's column that tells its routes apart, besides the usual headings of a name."""
+_TVD = re.compile(r"(?i)tvd(?![\W_]*(?:ss|[abm]?m?sl))")
+"""Drillers count true vertical depth from the rig, unless its heading says subsea."""
 Corners = Stations
 """One route. Each row is a corner, and all have the route's name, status and cost."""
 
@@ -56,12 +59,25 @@ def _names(sheet: Sheet, roles: dict[str, int]) -> tuple[list[str], int | None]:
     return names, column
 
 
+def is_table_of_routes(sheet: Sheet) -> bool:
+    """By its headings: a column of routes, or a well's measured and vertical depths."""
+    headings = {re.split(r"[\W_]", heading.strip().lower())[0] for heading in sheet.header or []}
+    return bool(headings & {"route", "fibre", "fiber"}) or {"md", "tvd"} <= headings
+
+
 def _from_table(sheet: Sheet) -> Iterator[Corners]:
     is_fibre = np.isin(instruments_of(sheet)[0], FIBRE_WORDS)
     sheet = sheet.only(is_fibre) if is_fibre.any() else sheet  # As in an export, which lists the stations too.
     roles = roles_of(sheet, "stations", f"{' '.join(EXPLICIT_HEIGHTS)} cost status")
     if "latitude" not in roles and "y" not in roles:
         raise sheet.notes.ask("a route needs x and y, or latitude and longitude.", "columns", hint="what each holds")
+    if (
+        "depth" in roles
+        and not sheet.reading.depth_from
+        and _TVD.match((sheet.header or [""] * sheet.width)[roles["depth"]])
+    ):
+        sheet = replace(sheet, reading=replace(sheet.reading, depth_from="ground"))
+        sheet.notes.warn("TVD is counted from the ground. If it is from sea level, set the reading option depth_from.")
     names, column = _names(sheet, roles)
     sheet.note_unused([*roles.values(), *[column] * (column is not None)])  # type: ignore[list-item]
     plan, unit = plan_of(sheet, roles)

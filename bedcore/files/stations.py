@@ -21,6 +21,7 @@ CANDIDATE = ("candidate", "planned", "proposed", "new", "possible", "potential",
 SEISMOMETER_WORDS = ("seismometer", "station", "single", "node", "geophone", "broadband", "accelerometer", "obs")
 FIBRE_WORDS = ("fibre", "fiber", "das", "cable")
 """With "array", the words by which a column such as "type" says what instrument a row is."""
+_NOT_SEISMIC = re.compile("infraso|microbarom|microphone")
 YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 """What a column that is itself headed "existing" may hold too."""
 FINEST_PICK = 1e-6
@@ -104,7 +105,14 @@ def instruments_of(sheet: Sheet) -> tuple[list[str], int | None]:
     """Each row's word for its instrument, and their column. The heading "type" may also stand over a status."""
     for column, (role, _) in enumerate(sheet.columns):
         if role in ("status", "instrument") and not sheet.reading.types:
-            words = ["array" if re.search(r"(?i)\barray\b", word) else word.lower() for word in sheet.words(column)]
+            words = [word.lower() for word in sheet.words(column)]
+            if any(map(_NOT_SEISMIC.search, words)):
+                sheet.notes.warn(
+                    "Rows of infrasound count as seismometers, and not as arrays. Remove any that are neither."
+                )
+            words = [
+                "array" if re.search(r"\barray\b", word) and not _NOT_SEISMIC.search(word) else word for word in words
+            ]
             if set(words) & {"array", *SEISMOMETER_WORDS, *FIBRE_WORDS}:
                 return words, column
     return [""] * len(sheet.cells), None

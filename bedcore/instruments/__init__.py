@@ -42,6 +42,11 @@ def with_fibre(plan: Plan) -> Design:
         return find_design(plan)
     with progress.span(0, 0.85):
         found = _stations_and_fibre(plan) if plan.scenario.lays_fibre else _stations(plan)
+    if plan.scenario.arrays > plan.receivers:
+        fewer = (
+            f"The {plan.scenario.arrays:g} arrays count among the receivers, of which there are only {plan.receivers}."
+        )
+        found = found.followed_by(Found(warnings=(fewer,), trace=found.trace))
     with progress.span(0.85, 1):
         return refereed(plan, found)
 

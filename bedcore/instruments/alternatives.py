@@ -17,6 +17,7 @@ from bedcore.scenarios.network.scenario import Network
 
 AS_LARGE, AS_MANY = 1.05, 0.02
 """An error up to this many times another, and a share that is lower by this much, count as about as good."""
+NO_GAIN = "since the velocity error that is set here does less harm than what corrections usually leave"
 
 
 def _ring(plan: Plan, scenario: Network, count: int) -> tuple[Position, ...] | None:
@@ -45,6 +46,12 @@ def alternatives(plan: Plan, design: Sequence[Position]) -> dict[str, Performanc
     if scenario.gains_by_corrections:
         found["corrected"] = by_picks.performance(scenario.but(velocities="corrected"), [*plan.existing, *design], seed)
     return found
+
+
+def is_no_gain(corrected: Performance, own: Performance) -> bool:
+    """Whether corrections would make an error clearly larger. They can, as they replace the error that is set."""
+    errors = zip(corrected.by_picks or (), own.by_picks or (), strict=False)
+    return any(after > AS_LARGE * before for after, before in errors)
 
 
 def is_about_as_good(one: Performance, other: Performance) -> bool:

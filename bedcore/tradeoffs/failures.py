@@ -6,6 +6,7 @@ from bedcore import progress
 from bedcore.arrays import Position
 from bedcore.instruments import with_fibre
 from bedcore.plan import Plan
+from bedcore.scenarios.base import Scenario
 from bedcore.verdicts import Verdict, verdict
 
 
@@ -22,6 +23,15 @@ class FailureCases:
     """Under twice the noise, had that been known."""
 
 
+def _without_doubts(loud: Scenario, plan: Plan, design: tuple[Position, ...]) -> Verdict:
+    """A sensor's doubts are about the user's own settings, and the planned case has those already."""
+    experiment = loud.experiment([[*plan.existing, *design]], 16, 0)
+    found, doubts = verdict(loud, plan.method, plan.existing, design), experiment.sensor.doubts(experiment.places)
+    score = replace(found.score, warnings=tuple(each for each in found.score.warnings if each not in doubts))
+    accuracy = replace(found.accuracy, warnings=tuple(each for each in found.accuracy.warnings if each not in doubts))
+    return Verdict(found.design, score, accuracy)
+
+
 def failure_cases(plan: Plan) -> FailureCases:
     """Of the design that the plan's own search finds."""
     plan = plan.refining
@@ -35,7 +45,7 @@ def failure_cases(plan: Plan) -> FailureCases:
             whole[lost]: verdict(scenario, method, (), whole[:lost] + whole[lost + 1 :])
             for lost in progress.each(range(len(whole)))
         }
-    noisier, redesigned = (verdict(loud, method, plan.existing, each) for each in (design, redesign))
+    noisier, redesigned = (_without_doubts(loud, plan, each) for each in (design, redesign))
     # A greedy search can do worse than the first design, which we would then have kept.
     redesigned = max(noisier, redesigned, key=lambda each: each.score.eig)
     return FailureCases(verdict(scenario, method, plan.existing, design), without, noisier, redesigned)

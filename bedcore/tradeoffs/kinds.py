@@ -10,6 +10,8 @@ from bedcore.plan import Plan
 from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Verdict, verdict
 
+KINDS = ("Seismometers", "Arrays", "Fibre")
+"""The cases in which all the money goes on one."""
 USUAL_BUDGET = 3
 """In seismometers. At the made-up prices, it buys one array."""
 
@@ -25,12 +27,12 @@ class Purchase(NamedTuple):
 def _all_on_one_kind(spending: Spending) -> dict[str, Mix]:
     """For each kind that the budget reaches, the best mix with the most of it. Any change buys seismometers."""
     scenario, mixes = spending.scenario, spending.mixes
-    ways = {
-        "Seismometers": [mix for mix in mixes if not (mix.fibres or mix.arrays)],
-        "Arrays": sorted((mix for mix in mixes if mix.arrays and not mix.fibres), key=lambda mix: -mix.arrays),
-        "Fibre": sorted((mix for mix in mixes if mix.fibres), key=lambda mix: scenario.cost_of(mix.stations)),
-    }
-    return {case: found[0] for case, found in ways.items() if found}
+    ways = (
+        [mix for mix in mixes if not (mix.fibres or mix.arrays)],
+        sorted((mix for mix in mixes if mix.arrays and not mix.fibres), key=lambda mix: -mix.arrays),
+        sorted((mix for mix in mixes if mix.fibres), key=lambda mix: scenario.cost_of(mix.stations)),
+    )
+    return {case: found[0] for case, found in zip(KINDS, ways, strict=True) if found}
 
 
 def by_kind(plan: Plan, budget: float | None) -> list[Purchase]:

@@ -44,6 +44,7 @@ def kml(line, mode=""):
         ("a.kml", kml([[*each, 350] for each in LINE], "clampToGround"), LENGTH, 0),
         ("a.csv", "well,lon,lat,burial_m\nA,15,37.7,0\nA,15,37.7,1500\n", 1500, 1250),
         ("a.csv", "lon,lat,elevation_m\n15,37.7,0\n15,37.7,-1500\n", 1500, 1250),
+        ("a.csv", "lon,lat,ground elevation,MD,TVD\n15,37.7,60,0,0\n15,37.7,60,1500,1500\n", 1500, 1190),
         ("a.geojson", geojson(WELL), 1500, 1250),
         ("a.kml", kml(WELL, "absolute"), 1500, 1250),
         ("a.kml", kml(WELL, "relativeToGround"), 1500, 1250),
@@ -57,6 +58,22 @@ def test_a_route_reads_alike_in_every_format(tmp_path, name, text, length, deepe
     assert places[:, 2].max() == pytest.approx(deepest, abs=0.1)
     assert np.linalg.norm(places[0] - scenario.make_space().route(fibre).path[0]) == pytest.approx(250)
     assert scenario.but(without="all").existing == ()
+
+
+def test_a_wells_depths_count_from_the_ground_if_they_are_tvd(tmp_path, cli):
+    def read(heading):
+        path = written(tmp_path, "well.csv", f"x_m,y_m,MD,{heading}\n0,-1000,0,0\n0,-1000,1500,1500\n")
+        store = bedcore.network(example="storage", fibre=path)
+        return store.site(store.existing[-1])["burial"], "starts" in " ".join(store.notes)
+
+    assert read("TVD (m)") == (0, False) and cli("inspect", tmp_path / "well.csv")["kind"] == "fibre"
+    burial, is_warned = read("TVDSS (m)")
+    assert burial > 30 and is_warned
+    with pytest.raises(bedcore.InputError, match=r"rises 1,4\d\d m above the ground"):
+        read("elevation (m)")
+    assert "Your array at (1700, 900)" in " ".join(
+        cli("eig", "network", "--example", "storage", "--design", "1700,900,array")["warnings"]
+    )
 
 
 def test_a_cable_follows_the_hills_and_a_borehole_does_not(tmp_path):
@@ -100,7 +117,7 @@ def test_design_chooses_the_better_route_and_the_command_line_exports_it(tmp_pat
 @pytest.mark.parametrize(
     ("columns", "rows", "existing"),
     [
-        ("type", ["Array", "seismometer", ""], 3),
+        ("type", ["Array", "infrasound array", ""], 3),
         ("type,status", ["array,existing", "node,planned", "node,"], 2),
         ("status,instrument", ["existing,small array", "candidate,STS-2", "existing,"], 2),
         ("type", ["array", "candidate", "existing"], 2),

@@ -255,6 +255,11 @@ class Network(NetworkSettings):
         return "P picks" if self.has_picks else "amplitudes"
 
     @property
+    def evidence(self) -> str:
+        """What errors are "by" if they use no prior."""
+        return "picks" if self.has_picks else "data"
+
+    @property
     def seismometer(self) -> Seismometer:
         """With this scenario's errors and detection."""
         return Seismometer(

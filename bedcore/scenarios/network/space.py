@@ -116,6 +116,17 @@ class RegionMap(Map):
             found = dict.fromkeys(reasons, position) | found
         return found
 
+    def misplacements(self, design: Sequence[Position]) -> tuple[str, ...]:
+        """The same as warnings, for a design that the user made."""
+        warnings = []
+        for reason, position in self.misplaced(design).items():
+            if is_fibre(position):
+                warnings.append(f"Your {self.label(position)} crosses ground that is {reason}.")
+            else:
+                kind = word_of(position) or "station"
+                warnings.append(f"Your {kind} at {self.label(position[:2])} is on ground that is {reason}.")
+        return tuple(warnings)
+
     def at_its_edge(self, design: Sequence[Position]) -> tuple[str, ...]:
         """Of the area, or of the terrain. A site is there if a step of the grid would take it beyond."""
         design = stations_in(design)
@@ -285,6 +296,10 @@ class RegionMap(Map):
         listed, geographic = self.region.listed, self.region.chart.geographic
         if isinstance(value, str) and value and value in listed.names:
             return tuple(listed.positions[listed.names.index(value)].tolist())
+        if isinstance(value, str) and value.strip()[:1].isalpha() and "," not in value:
+            raise InputError(
+                f"No station is listed as {quoted(value)}. A position on a map is X,Y or a station's name."
+            )
         names, limits = (
             (("longitude", "latitude, which comes second,"), (360, 90)) if geographic else ("XY", (1e8, 1e8))
         )

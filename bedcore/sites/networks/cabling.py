@@ -52,11 +52,23 @@ def _laid(corners: Corners, relief: Relief, middle: Array, record: Record) -> Ro
             "hold. Check the coordinates."
         )
     depths = np.where(np.isnan(corners.depth), ground + corners.burial, corners.depth)
+    legs = itertools.pairwise(np.column_stack([corners.plan, depths]))
+    has_borehole, height = any(is_borehole(*leg) for leg in legs), (ground - depths).max()
+    if has_borehole and height > OFF_THE_GROUND:
+        raise InputError(
+            f"The route {name} rises {height:,.0f} m above the ground. If its heights count the other way, set the "
+            "reading option vertical."
+        )
     route = Route.through(corners.plan, relief, depths)
     if route.length < SHORTEST:
         raise InputError(f"The route {name} has no length. For a borehole, give each corner a depth below the ground.")
-    if (height := (ground - depths).max()) > OFF_THE_GROUND:
+    if height > OFF_THE_GROUND:
         record.warn(f"The route {name} is up to {height:,.0f} m above the ground, and is put on it. Check its heights.")
+    if has_borehole and (head := (depths - ground).min()) > ON_THE_GROUND:
+        record.warn(
+            f"The borehole {name} starts {head:,.0f} m below the ground. If its depths count from the ground, and not "
+            "from sea level, set the reading option depth_from."
+        )
     if not relief.covers(route.path).all():
         record.warn(f"The route {name} leaves the terrain. The ground there continues as it ends.")
     burial = (route.path[:, 2] - relief.depth(route.path)).max()

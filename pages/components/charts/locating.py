@@ -58,10 +58,16 @@ def _line_of(places: Array) -> Array | None:
     return axes[0] if across < STRAIGHT * along else None
 
 
-def _who_picks(scenario: Network, is_channel: Array, picked: Array) -> str:
+def _who_picks(scenario: Network, is_channel: Array, recorded: Array) -> str:
+    picked, of_p = recorded.sum(axis=0) > 0, recorded[0, is_channel].sum()
     counts = {"stations": picked[~is_channel], "channels": picked[is_channel]}
     parts = [f"{each.sum()} of {len(each)} {noun}" for noun, each in counts.items() if len(each)]
-    return f"{' and '.join(parts) or '0 of 0 stations'} {'pick' if scenario.has_picks else 'record'} this event."
+    only_s = f", though {picked[is_channel].sum() - of_p} of those channels only its S" * bool(
+        of_p < picked[is_channel].sum()
+    )
+    return (
+        f"{' and '.join(parts) or '0 of 0 stations'} {'pick' if scenario.has_picks else 'record'} this event{only_s}."
+    )
 
 
 def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -> Located:
@@ -71,7 +77,7 @@ def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -
     picked = np.isfinite(found.observed).sum(axis=0) > 0
     kinds = np.asarray(places.kinds)
     sentence = (
-        f"{_who_picks(scenario, kinds == Kind.FIBRE, picked)} The dots spread "
+        f"{_who_picks(scenario, kinds == Kind.FIBRE, np.isfinite(found.observed))} The dots spread "
         f"{words.amount(np.hypot(*found.sd[:2]), 'm')} across and {words.amount(found.sd[2], 'm')} in depth, "
         f"and their middle is {words.figure(float(np.linalg.norm(found.mean - found.truth)))} m from it."
     )
@@ -85,7 +91,7 @@ def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -
         sentence += " The fibre is straight, so every event on a ring about it gives much the same picks."
     elif mirror is not None:
         apart = words.figure(float(np.linalg.norm(mirror - found.truth)))
-        sentence += f" They stand in a line, so its mirror image, {apart} m away, gives the same picks."
+        sentence += f" The receivers lie in a line, so its mirror image, {apart} m away, gives the same picks."
     if scenario.threshold is not None:
         chance = float(found.weights @ scenario.target(found.samples)[:, 0])
         sentence += (
@@ -106,6 +112,7 @@ def close_up(title: str, cases: Mapping[str, tuple[str, Located]], axes: tuple[i
     """In metres from the true event. `cases` gives each label's colour and result."""
     offsets = {label: (found.dots - found.truth)[:, axes] for label, (_, found) in cases.items()}
     mirrors = [(found.mirror - found.truth)[list(axes)] for _, found in cases.values() if found.mirror is not None]
+    mirrors *= axes == (0, 1)  # They are marked only from above.
     ends = np.vstack([[0, 0], *mirrors, *(np.quantile(each, [0.005, 0.995], axis=0) for each in offsets.values())])
     margin, names = 0.1 * np.ptp(ends, axis=0).max() + 0.01, ("East", "North", "Deeper")
     x, y = (

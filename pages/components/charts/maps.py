@@ -74,8 +74,12 @@ def mark_stations(
     design: Sequence[Position],
     shape: str = "triangle-down",
     axes: tuple[int, int] = (0, 1),
+    by_kind: bool = True,
 ) -> None:
-    """Seismometers have this `shape`, and arrays a star. A fibre is a line, with a dot at its start."""
+    """Seismometers have this `shape`, and arrays a star. A fibre is a line, with a dot at its start.
+
+    With `by_kind`, the legend names each kind after the `label`.
+    """
     space, size = scenario.make_space(), 170 if axes == (0, 1) else 80
     kinds, routes = space.kinds(design), [space.route(each) for each in fibres_in(design)]
     starts = [space.route(each).path[0] if is_fibre(each) else scenario.places([each])[0] for each in design]
@@ -83,19 +87,27 @@ def mark_stations(
     shown, tips = _within(figure, x, y), np.array([scenario.label(each) for each in design], object)
     for route in routes:
         figure.line("", colour, route.path[:, axes[0]] / KM, route.path[:, axes[1]] / KM, size=5)
-    shapes, sizes = np.array([shape, STAR, "circle"], object), size * np.array([1, 1.3, 0.45])
+    shapes, sizes = np.array([shape, STAR, "circle"], object), size * np.array([1, 1.3, 0.6])
     columns = {"x": x, "y": y, "shape": shapes[kinds], "size": sizes[kinds], "tip": tips}
     figure.add("point", colour=colour, opacity=1, lift=0, **{key: each[shown] for key, each in columns.items()})
     for kind in map(Kind, np.unique(kinds) if label else ()):
-        is_named = kind == Kind.SEISMOMETER or kind.word in label.lower()
+        name = label if kind == Kind.SEISMOMETER or not by_kind else f"{label.replace('yours', 'your')} {kind.word}"
         hidden = np.count_nonzero(~shown & (kinds == kind) & (kinds != Kind.FIBRE))
-        text = label + f" {kind.word}" * (not is_named) + f" ({hidden} off the map)" * bool(hidden)
-        figure.legend[text] = f'<i style="color:{colour}">{"━" if kind == Kind.FIBRE else GLYPHS[shapes[kind]]}</i>'
+        text = name + f" ({hidden} off the map)" * bool(hidden)
+        figure.legend[text] = f'<i style="color:{colour}">{"●━" if kind == Kind.FIBRE else GLYPHS[shapes[kind]]}</i>'
+
+
+def _name_places(scenario: Network, design: Sequence[Position]) -> Array:
+    """In flat metres. A fibre is named at its far end, since several may share a start."""
+    places = scenario.coordinates(design).copy()
+    for row in (row for row, position in enumerate(design) if is_fibre(position)):
+        places[row] = scenario.make_space().route(design[row]).path[-1, :2]
+    return places
 
 
 def name_stations(figure: Figure, scenario: Network, design: Sequence[Position]) -> None:
     """As they are exported."""
-    (x, y), names = scenario.coordinates(design).T / KM, [site["name"] for site in sites_of(scenario, design)]
+    (x, y), names = _name_places(scenario, design).T / KM, [site["name"] for site in sites_of(scenario, design)]
     shown = _within(figure, x, y)
     figure.add("text", x=x[shown], y=y[shown], text=np.array(names, object)[shown], colour=ON_GROUND)
 
@@ -104,7 +116,7 @@ def name_existing(figure: Figure, scenario: Network, stations: Sequence[Position
     """In small type. A name that would cover an earlier one is left to the tooltip, and shows on zooming in."""
     assert figure.x.limits
     room, taken = np.ptp(figure.x.limits) * np.array(NAME_ROOM), np.empty((0, 2))
-    for station, place in zip(stations, scenario.coordinates(stations) / KM, strict=True):
+    for station, place in zip(stations, _name_places(scenario, stations) / KM, strict=True):
         if (
             (name := scenario.station(station))
             and _within(figure, place[0], place[1])
@@ -261,18 +273,19 @@ def ground_section(scenario: Network, box: Area, axis: int, through: Array, heig
     return figure
 
 
-def add_cells(figure: Figure, across: int, up: int, tips: Sequence[str] | str) -> None:
+def add_cells(figure: Figure, across: int, up: int, tips: Sequence[str] | str, beyond: int = 0) -> None:
     """Makes the figure clickable. A click gives an index into `cell_middles`."""
     assert figure.x.limits and figure.y.limits
-    x, y = cell_middles(figure, across, up).T / KM
+    x, y = cell_middles(figure, across, up, beyond).T / KM
     wide, high = np.ptp(figure.x.limits) / across / 2, np.ptp(figure.y.limits) / up / 2
     figure.add("cells", x=x - wide, x2=x + wide, y=y - high, y2=y + high, tip=tips, value=np.arange(len(x)))
 
 
-def cell_middles(figure: Figure, across: int, up: int) -> Array:
-    """In metres."""
+def cell_middles(figure: Figure, across: int, up: int, beyond: int = 0) -> Array:
+    """In metres. There are so many more columns `beyond` each side."""
     assert figure.x.limits and figure.y.limits
-    edges = Area(*figure.x.limits, *figure.y.limits).lattice(2 * across + 1, 2 * up + 1)
+    (west, east), margin, across = figure.x.limits, beyond * np.ptp(figure.x.limits) / across, across + 2 * beyond
+    edges = Area(west - margin, east + margin, *figure.y.limits).lattice(2 * across + 1, 2 * up + 1)
     return KM * edges.reshape(2 * across + 1, -1, 2)[1::2, 1::2].reshape(-1, 2)
 
 

@@ -39,10 +39,10 @@ def count(scenario: Network, design: Sequence[Position]) -> str:
 
 def prices(scenario: Network) -> str:
     found = scenario.prices
-    interrogator = f", with {found.interrogator:,g} for its interrogator" * bool(found.interrogator)
+    interrogator = f", plus {found.interrogator:,g} for" if found.interrogator else ", with nothing for"
     return (
         f"A seismometer costs {found.seismometer:,g}, an array {found.array:,g}, and 1\u00a0km of fibre "
-        f"{found.kilometre:,g}{interrogator}."
+        f"{found.kilometre:,g}{interrogator} its interrogator."
     )
 
 
@@ -72,8 +72,9 @@ def models(scenario: Network, design: Sequence[Position]) -> list[str]:
         )
     if Kind.FIBRE in kinds:
         lines.append(
-            f"A fibre picks at channels {scenario.channel_spacing:,g} m apart, with {scenario.fibre_noise:g} times a "
-            f"seismometer's pick noise and {scenario.fibre_background:g} times its background. It is deaf to waves "
-            "that arrive broadside, and is taken to be well coupled to the ground. Each channel counts as a station."
+            f"A fibre picks at channels {scenario.channel_spacing:,g} m apart. Its pick noise is "
+            f"{scenario.fibre_noise:.0%} of a seismometer's, and its background {scenario.fibre_background:.0%}. It "
+            "is deaf to waves that arrive broadside, and is taken to be well coupled to the ground. Each channel "
+            "counts as a station."
         )
     return lines

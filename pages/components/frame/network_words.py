@@ -6,7 +6,7 @@ from html import escape
 from bedcore import coverage
 from bedcore.arrays import Position
 from bedcore.by_picks import TO_LOCATE, Performance
-from bedcore.instruments.alternatives import is_about_as_good
+from bedcore.instruments.alternatives import NO_GAIN, is_about_as_good, is_no_gain
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.network.velocities import DELAYS, PERCENTAGE, sharing
 from bedcore.scenarios.settings import NONE
@@ -103,6 +103,7 @@ def beside(scenario: Network, own: Performance, others: Mapping[str, Performance
     sentences = []
     for name, found in others.items():
         remark = ", <b>which is about as good, or better</b>" * (name == "ring" and is_about_as_good(found, own))
+        remark += f", {NO_GAIN}" * (name == "corrected" and is_no_gain(found, own))
         if found.by_picks or own.by_picks:
             sentences.append(f"<b>{ALTERNATIVES[name]}:</b> {escape(briefly(found))}{remark}.")
     return " ".join(sentences)
@@ -111,7 +112,8 @@ def beside(scenario: Network, own: Performance, others: Mapping[str, Performance
 def columns(scenario: Network, found: Performance) -> dict[str, str]:
     """For a table."""
     epicentre, depth = map(metres, found.by_picks) if found.by_picks else ("–", "–")
-    cells = {"Located": words.percent(found.located), "Epicentre, by picks": epicentre, "Depth, by picks": depth}
+    cells = {"Located": words.percent(found.located), f"Epicentre, by {scenario.evidence}": epicentre}
+    cells[f"Depth, by {scenario.evidence}"] = depth
     if found.share is not None:
         cells[words.capitalised(f"{of_zone(scenario)} {within(scenario)}".strip())] = share(scenario, found.share)
     return cells

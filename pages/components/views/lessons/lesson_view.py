@@ -125,7 +125,8 @@ def _asking(page: Page, step: Step, plan: Plan, live: dict[str, Any], guess: tup
     if anywhere and (step.predict == "position" or lesson_pictures.apart(cases)):
         scenes.make_clickable(figure, plan.scenario)
     figure.hint = "Click to predict" * figure.pickable
-    figure.show(page.presenting, pick if page.shows("guess") else None)
+    with st.columns([1.3, 1])[0] if isinstance(plan.scenario, Network) else st.container():  # A map is square.
+        figure.show(page.presenting, pick if page.shows("guess") else None)
 
 
 def _revealing(page: Page, step: Step, plan: Plan, live: dict[str, Any], guess: tuple[float, ...]) -> None:

@@ -8,7 +8,7 @@ from bedcore.by_picks import Performance, worst_loss
 from bedcore.plan import Plan
 from bedcore.scenarios.network.instruments import stations_in
 from bedcore.scenarios.network.scenario import Network
-from bedcore.verdicts import Verdict
+from bedcore.verdicts import IN_A_LINE, Verdict
 from pages.components.charts import maps
 from pages.components.frame import instrument_words, network_words, words
 from pages.components.views.network.editing import names_of
@@ -93,17 +93,19 @@ class Answer:
             only_picks = not instrument_words.briefly(scenario, stations_in([*self.plan.existing, *self.after.design]))
             figures.append(f"That is by the {'picks alone, as an agency locates' if only_picks else 'data alone'}.")
         elif after.by_picks:
-            figures.append(network_words.locating(scenario, "By the picks alone", after, None))
+            figures.append(network_words.locating(scenario, f"By the {scenario.evidence} alone", after, None))
         if after.by_picks and max(after.by_picks) > UNRESOLVED:
             figures.append("So large an error means that they cannot tell one direction at all.")
+        elif IN_A_LINE in self.after.accuracy.warnings:
+            figures.append("It does not count the mirror images that receivers in a line leave.")
         figures.append(escape(self._with_prior()))
         if scenario.has_distance and not scenario.has_requirement:
-            figures.append(network_words.verdict(scenario, "By the picks alone", *self._figures))
+            figures.append(network_words.verdict(scenario, f"By the {scenario.evidence} alone", *self._figures))
         if scenario.has_distance and scenario.one_down == "yes" and (lost := self._most_missed):
             figures.append(f"The worst loss is that of {escape(lost)}.")
         if scenario.has_budget:
             cost = instrument_words.money(scenario.cost_of(self.after.design))
-            figures.append(f"It costs {cost}, of a budget of {scenario.budget:,g}.")
+            figures.append(f"It costs {cost}, of a budget of {scenario.budget:,g}. {instrument_words.prices(scenario)}")
         elif scenario.minimise == "cost" and self.after.design:
             figures.append(f"The new stations cost {scenario.cost_of(self.after.design):,.10g}.")
         return [" ".join(figures), network_words.beside(scenario, after, self.others)]

@@ -44,15 +44,15 @@ def _along(scenario: Network, fibre: Position, event: Array) -> tuple[list[Figur
     """Two pictures, and their sentence."""
     heard, end = hearing.hearing(scenario, fibre, event[None]), scenario.make_space().route(fibre).length / maps.KM
     x, along = heard.distances / maps.KM, Axis("Along the cable (km)", (0, end))
-    feels = Figure("What it feels of the chosen event", along, Axis("Share of the wave (%)", (0, 100)), 190)
-    picks = Figure("What it picks", along, Axis("Chance of a pick (%)", (0, 100)), 190)
+    feels = Figure("What it feels of the chosen event", along, Axis("Share of the wave (%)", (0, 104)), 190)
+    picks = Figure("What it picks", along, Axis("Chance of a pick (%)", (0, 104)), 190)
     edges = np.flatnonzero(np.diff(heard.is_deaf, prepend=False, append=False)).reshape(-1, 2) * end / len(x)
     for figure, values in ((feels, heard.response), (picks, heard.chances)):
         figure.add("stretch", "broadside: deaf to P", x=edges[:, 0], x2=edges[:, 1], colour=PRIOR, opacity=0.3)
         for (phase, colour), each in zip(PHASES.items(), values, strict=False):
-            figure.line(phase, colour, x, 100 * each)
-    usual = hearing.hearing(scenario, fibre, scenario.parameters(EXPECTED_EVENTS, 0)).chances[0]
-    picks.line("P, over all expected events", PRIOR, x, 100 * usual, dashed=True)
+            figure.line(phase, colour, x, 100 * each, size=4 if phase == "P" else 1.5)  # They may coincide.
+    usual = hearing.hearing(scenario, fibre, scenario.parameters(EXPECTED_EVENTS, 0)).chances
+    picks.line("P, over all expected events", PRIOR, x, 100 * usual[0], dashed=True)
     name = scenario.label(fibre)
     sentence = (
         f"{words.capitalised(name) if word_of(fibre) == CABLE else name}: a fibre feels only stretching along its "
@@ -61,7 +61,8 @@ def _along(scenario: Network, fibre: Position, event: Array) -> tuple[list[Figur
     )
     if scenario.magnitude == NONE:
         return [feels], f"{sentence} With no magnitude set, it is taken to pick everything all the same."
-    return [feels, picks], f"{sentence} On average, it picks P along {words.percent(usual.mean())} of its length."
+    shares = (f"{phase} along {words.percent(each.mean())}" for phase, each in zip(PHASES, usual, strict=False))
+    return [feels, picks], f"{sentence} Over all the expected events, it picks {words.listed(shares)} of its length."
 
 
 def along_the_cable(page: Page, scenario: Network, design: Sequence[Position], event: Array) -> None:

@@ -15,7 +15,7 @@ from bedcore.instruments.alternatives import alternatives
 from bedcore.optimisers import Design
 from bedcore.plan import MAX_RECEIVERS, Plan
 from bedcore.requirements import has_requirement
-from bedcore.scenarios.network.instruments import ARRAY, CABLE, fibres_in, is_fibre, stations_in
+from bedcore.scenarios.network.instruments import ARRAY, CABLE, fibres_in, stations_in
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.network.velocities import DELAYS, FIGURES, PERCENTAGE
 from bedcore.scenarios.settings import NONE
@@ -168,15 +168,6 @@ def _chosen_by(plan: Plan, found: Design) -> str:
     return f" Found by {plan.optimiser} with {estimator} in {words.duration(found.seconds)}{judged}."
 
 
-def _misplaced(scenario: Network, design: tuple[Position, ...]) -> list[str]:
-    return [
-        f"Your {scenario.label(position)} crosses ground that is {reason}."
-        if is_fibre(position)
-        else f"Your station at {scenario.label(position)} is on ground that is {reason}."
-        for reason, position in scenario.misplaced(design).items()
-    ]
-
-
 def _field_files(plan: Plan, design: tuple[Position, ...]) -> None:
     if not (sites := fieldwork.sites_of(plan.scenario, design)):
         st.caption("There is no new station yet.")
@@ -211,7 +202,7 @@ def _worked_out(page: Page, plan: Plan, by_hand: bool) -> tuple[Answer, Design |
 def _cautions(answer: Answer, found: Design | None) -> tuple[str, ...]:
     """Without that of a requirement which is not met, since the answer says so."""
     if found is None:
-        own = _misplaced(maps.network_of(answer.plan), answer.after.design)
+        own = list(maps.network_of(answer.plan).make_space().misplacements(answer.after.design))
     else:
         own = list(found.warnings[1:] if found.met is False else found.warnings)
     return one_of_each([*own, *answer.after.accuracy.warnings, *answer.before.score.warnings])

@@ -117,13 +117,15 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
         maps.mark_stations(figure, scenario, label * named, colour, shown, axes=axes)
         fibre_view.mark_deaf(figure, scenario, [*plan.existing, *shown], found.truth, axes)
         locating.mark_event(figure, found, axes, POSTERIOR, not named)
+    spare = [each for each in scenario.candidate_routes if scenario.region.own_routes and each not in shown]
     maps.name_stations(above, scenario, shown)
-    maps.name_existing(above, scenario, [*plan.existing, *lost])
+    maps.name_existing(above, scenario, [*plan.existing, *lost, *spare])
     if page["click"] == "move":
         _mark_move(above, scenario, design, editing.held(page, design))
     elif page["click"] == "station" and page["placing"] == CABLE:
         _mark_drawing(page, above, scenario, design)
-    places, on_section = maps.cell_middles(above, CELLS, CELLS), maps.cell_middles(section, *SECTION_CELLS)
+    beyond = CELLS // 5 * (page["placing"] == CABLE)  # A cable may run out to sea, as far as the picture goes.
+    places, on_section = maps.cell_middles(above, CELLS, CELLS, beyond), maps.cell_middles(section, *SECTION_CELLS)
     heights = -scenario.region.relief.depth(places)
     stations, names = [*plan.existing, *shown], editing.names_of(scenario, shown)
     tips = [
@@ -133,7 +135,7 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     for station, place in zip(stations, scenario.coordinates(stations), strict=True):
         if (away := np.abs(places - place).max(axis=1)).min() < (box.east - box.west) / CELLS:
             tips[int(np.argmin(away))] = f"Station {names.get(station) or scenario.label(station)}"
-    maps.add_cells(above, CELLS, CELLS, tips)
+    maps.add_cells(above, CELLS, CELLS, tips, beyond)
     maps.add_cells(section, *SECTION_CELLS, "Put the event here")
 
     def from_above(index: float) -> None:

@@ -10,7 +10,7 @@ from bedcore.by_picks import Performance, required_share
 from bedcore.plan import Plan
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.settings import NONE
-from bedcore.tradeoffs.kinds import USUAL_BUDGET
+from bedcore.tradeoffs.kinds import KINDS, USUAL_BUDGET
 from bedcore.tradeoffs.views import VIEWS, Row
 from pages.components.charts import maps
 from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
@@ -48,18 +48,27 @@ def _sentence(scenario: Network, rows: list[Row], budget: float) -> str:
     return text + f" It is about as good to buy {escape(others)}." * bool(level)
 
 
+def _missing(scenario: Network, rows: list[Row]) -> str:
+    """Why a kind has no row."""
+    missing = [case.lower() for case in KINDS if all(row["case"] != case for row in rows)]
+    if not scenario.has_picks:
+        missing.remove("fibre")
+    text = f" There is no money or no place for {words.listed(missing)}." * bool(missing)
+    return text + " Fibre gives only picks, so it is of no use for tremor." * (not scenario.has_picks)
+
+
 def _bars(scenario: Network, rows: list[Row], shown: int) -> Figure:
     """The share within the distance if there is one, and else the epicentre's error. A click picks a row."""
     if scenario.has_distance:
         title, values = f"Located {network_words.within(scenario)}", np.array([100 * row["share"] for row in rows])
         axis, texts = Axis("Share of the events (%)", (0, 100)), [words.percent(row["share"]) for row in rows]
     else:
-        title = "Epicentre error, by the picks alone"
+        title = f"Epicentre error, by the {scenario.evidence} alone"
         values = np.array([row["by_picks"][0] if row["by_picks"] else 0 for row in rows])
         axis = Axis("Error (m): shorter is better", (0, 1.05 * max(values.max(), 1)))
         texts = [network_words.metres(value) if value else "none located" for value in values]
     place = np.arange(len(rows))
-    figure = Figure(title, axis, Axis("", (-0.5, len(rows) - 0.5), down=True, hidden=True), 300)
+    figure = Figure(title, axis, Axis("", (-0.5, len(rows) - 0.5), down=True, hidden=True), 250)
     colours = [OWN if index == shown else BLUE if index else PRIOR for index in place]
     figure.add("box", x=0, x2=values, y=place - 0.38, y2=place + 0.38, colour=colours, opacity=0.45)
     labels = [f"{row['case']}: {text}" for row, text in zip(rows, texts, strict=True)]
@@ -103,13 +112,13 @@ def instruments(page: Page, plan: Plan) -> Shown:
     ]
     shown = page["pick"] - 1 if 0 < page["pick"] <= len(rows) else best
     sentence, bars = _sentence(scenario, rows, budget), _bars(scenario, rows, shown)
-    scene = maps.network_map(plan, rows[shown]["design"], 300)
+    scene = maps.network_map(plan, rows[shown]["design"], 250)
     scene.title = rows[shown]["case"]
     with top:
         made_up = " Those prices are made up: give yours under Prices." * (
             scenario.array_cost == scenario.fibre_cost == NONE
         )
-        st.html(words.answer(sentence, f"{instrument_words.prices(scenario)}{made_up}"))
+        st.html(words.answer(sentence, f"{instrument_words.prices(scenario)}{made_up}{_missing(scenario, rows)}"))
         left, right = st.columns([1.15, 1])
         with left:
             bars.show(page.presenting, lambda picked: page.set(pick=int(picked) + 1))
@@ -117,8 +126,10 @@ def instruments(page: Page, plan: Plan) -> Shown:
             scene.show(page.presenting)
         page.table([_cells(judged, row) for row in rows])
         st.caption(
-            "Figures by the picks alone are of the events that four stations pick. An array counts as one station, and "
+            "Figures with no prior are of the events that four stations record. An array counts as one station, and "
             "so does each channel of a fibre. Those with the prior also use where events are expected, and count "
             "every event. The search aims at the EIG, so another choice may have a smaller error in one column."
+            + " The share is for a round distance, until you set one under Located within."
+            * (not scenario.has_distance)
         )
     return Shown(plan, sentence, rows, _cells(judged, rows[best]), [bars, scene], {"budget": budget}, rows[best])

@@ -10,6 +10,7 @@ from bedcore import coverage
 from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Quantity, Scenario
+from bedcore.scenarios.network.instruments import is_fibre
 from bedcore.scenarios.network.scenario import Network
 from bedcore.tradeoffs.views import VIEWS
 from bedcore.verdicts import Accuracy
@@ -160,8 +161,10 @@ def _as_many_as_fit(plan: Plan, most: int) -> Plan:
 def failures(page: Page, plan: Plan) -> Shown:
     scenario, rows = plan.scenario, page.compute(VIEWS["mishaps"], plan, heavy=is_heavy(plan))
     planned, worst, noisier, redesigned = rows[0], rows[1], rows[-2], rows[-1]
+    is_cable = isinstance(scenario, Network) and is_fibre(worst["lost"])
+    lost = f"{words.noun(scenario)} at " * (not is_cable) + scenario.label(worst["lost"])
     sentence = (
-        f"Losing the {escape(words.noun(scenario))} at {escape(scenario.label(worst['lost']))} would "
+        f"Losing the {escape(lost)} would "
         f"{words.change(scenario, accuracy_of(planned), accuracy_of(worst))}. "
         f"Twice the noise would {words.change(scenario, accuracy_of(planned), accuracy_of(noisier))}."
     )
