@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -56,7 +57,8 @@ def _names(sheet: Sheet, roles: dict[str, int]) -> tuple[list[str], int | None]:
         return [""] * len(sheet.cells), column
     for row in range(1, len(names)):  # A spreadsheet may name only a route's first row.
         names[row] = names[row] or names[row - 1]
-    return names, column
+    first_spellings: dict[str, str] = {}
+    return [first_spellings.setdefault(unicodedata.normalize("NFKC", name).casefold(), name) for name in names], column
 
 
 def is_table_of_routes(sheet: Sheet) -> bool:

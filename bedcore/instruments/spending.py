@@ -94,20 +94,16 @@ class Spending:
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.scenario = plan, plans.network_of(plan)
-        self.space, self.prices, self.budget = (
-            self.scenario.make_space(),
-            self.scenario.prices,
-            float(self.scenario.budget),
-        )
+        self.space, self.prices = self.scenario.make_space(), self.scenario.prices
+        self.budget = float(self.scenario.budget)
         self.most = min(round(self.scenario.most_stations), estimate.MAX_DESIGN - len(plan.existing) - 1)
         self.evaluations, self._finished = 0, dict[Mix, Found]()
         self._courses: dict[Position, tuple[float, Course]] = {}
         with progress.span(0, 0.5):
             fibres = [(), *((each,) for each in (*self._routes(), *self._cables()))]
         with progress.span(0.5, 1, "Trying mixes of instruments"):
-            placed = [
-                self._placed(mix) for mix in progress.each([mix for each in fibres for mix in self._beside(each)])
-            ]
+            tried = [mix for each in fibres for mix in self._beside(each)]
+            placed = [self._placed(mix) for mix in progress.each(tried)]
         self.mixes = sorted((mix for mix in placed if mix and mix.design), key=lambda mix: -mix.eig)
         if not self.mixes:
             raise InputError(

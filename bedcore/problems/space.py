@@ -28,17 +28,22 @@ class Places:
     def __len__(self) -> int:
         return len(self.positions)
 
+    def _each(self, change: Callable[[Array], Array]) -> "Places":
+        """With every field that it has changed alike."""
+        kinds, axes = (None if column is None else change(column) for column in (self.kinds, self.axes))
+        return Places(change(self.positions), change(self.coordinates), change(self.noise), kinds, axes)
+
     def __getitem__(self, rows: Array | list[int] | slice) -> "Places":
         if isinstance(rows, slice):
-            return Places(*(None if column is None else column[rows] for column in vars(self).values()))  # type: ignore[arg-type]
-        rows = np.asarray(rows, int)  # Estimators ask thousands of times, and `take` is the quickest way.
-        return Places(*(None if column is None else column.take(rows, 0) for column in vars(self).values()))  # type: ignore[arg-type]
+            return self._each(lambda column: column[rows])
+        indices = np.asarray(rows, int)  # Estimators ask thousands of times, and `take` is the quickest way.
+        return self._each(lambda column: column.take(indices, 0))
 
     @staticmethod
     def joined(parts: Sequence["Places"]) -> "Places":
         """One after the other. They must all be of one space."""
-        columns = zip(*(vars(part).values() for part in parts), strict=True)
-        return Places(*(None if each[0] is None else np.concatenate(each) for each in columns))  # type: ignore[arg-type]
+        names = [name for name, column in vars(parts[0]).items() if column is not None]
+        return Places(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in names})
 
     @property
     def key(self) -> bytes:

@@ -13,6 +13,7 @@ from bedcore.plan import Plan
 from bedcore.sites import fieldwork
 from bedcore.sites.inputs import MapGeometry, inputs_from_files
 from bedcore.sites.scenario_file import Saved, dumps, loads
+from tests.conftest import ROOT
 
 CLOUD = [(15.0, 37.7, 3000, 1000, 500)]
 KML = "<kml><Document><Placemark><name>A</name><LineString>{}<coordinates>{}</coordinates></LineString></Placemark></Document></kml>"  # noqa: E501
@@ -42,7 +43,7 @@ def kml(line, mode=""):
         ("a.csv", "name;Longitude;Latitude\nA;15,0;37,7\n;15,02;37,7\n;15,02;37,71\n", LENGTH, 0),
         ("a.geojson", geojson([[*each, 0] for each in LINE]), LENGTH, 0),
         ("a.kml", kml([[*each, 350] for each in LINE], "clampToGround"), LENGTH, 0),
-        ("a.csv", "well,lon,lat,burial_m\nA,15,37.7,0\nA,15,37.7,1500\n", 1500, 1250),
+        ("a.csv", "well,lon,lat,burial_m\nA,15,37.7,0\na,15,37.7,1500\n", 1500, 1250),
         ("a.csv", "lon,lat,elevation_m\n15,37.7,0\n15,37.7,-1500\n", 1500, 1250),
         ("a.csv", "lon,lat,ground elevation,MD,TVD\n15,37.7,60,0,0\n15,37.7,60,1500,1500\n", 1500, 1190),
         ("a.geojson", geojson(WELL), 1500, 1250),
@@ -156,3 +157,10 @@ def test_a_scenario_file_carries_them_and_an_older_one_keeps_its_seismometers(tm
         text = f'format = {version}\nscenario = "network"\n[network.stations]\nfile = "s.csv"\n'
         old = bedcore.scenario(written(tmp_path, "old.toml", text))
         assert old.make_space().kinds(old.existing).tolist() == kinds
+
+
+def test_a_stored_file_of_format_5_opens_whole():
+    plan = loads(Upload.read(ROOT / "tests/stored/network-5-instruments.zip")).plan
+    scenario, whole = plan.scenario, [*plan.existing, *plan.own_design]
+    assert scenario.make_space().kinds(whole).tolist() == [1, 0, 2, 1, 2] and scenario.arrays == 1
+    assert bedcore.eig(scenario, plan.own_design, estimator="laplace").eig == pytest.approx(4.635, abs=0.05)

@@ -7,12 +7,13 @@ import numpy as np
 import shapely
 
 from bedcore.arrays import Array, Position, as_design
-from bedcore.errors import InputError, number, quoted
-from bedcore.problems.space import Choices, Map, Places, parts_of
+from bedcore.errors import InputError, quoted
+from bedcore.problems.space import Choices, Map, Places
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.network import instruments
 from bedcore.scenarios.network.instruments import ARRAY, CABLE, ROUTE, Kind, is_fibre, stations_in, word_of
 from bedcore.scenarios.network.mapping import in_words
+from bedcore.scenarios.network.parsing import position_of
 from bedcore.scenarios.network.region import TOO_WIDE, Area, Region, wrapped
 from bedcore.scenarios.network.routes import Route
 from bedcore.scenarios.network.screening import Screening
@@ -263,33 +264,8 @@ class RegionMap(Map):
     # Reading a user's position.
 
     def position(self, value: Any) -> Position:
-        """From any of the forms in `instruments`, or from a listed name. "NAME,array" is an array at that site."""
-        named = {route.name: position for position, route in self.region.routes.items()}
-        if isinstance(value, str) and value in named:
-            return named[value]
-        parts = [value] if isinstance(value, str) and value in self.region.listed.names else parts_of(value)
-        words = [str(part).strip().lower().replace("fiber", CABLE) for part in parts]
-        if words[1:] == [ARRAY] or words[2:] == [ARRAY]:
-            point = self.point(parts[0] if len(parts) == 2 else parts[:2])
-            return self.design(np.array([(*point, Kind.ARRAY)]))[0]
-        if words[2:3] == [CABLE]:
-            return self._cable([*parts[:2], *parts[3:]], value)
-        if words[2:3] == [ROUTE] and len(parts) == 4:
-            start = self.point(parts[:2])
-            if (position := (*start, ROUTE, round(number("A route's number", parts[3])))) in self.region.routes:
-                return position
-            raise InputError(f"This place has no listed route {quoted(value)}. Give its file again.")
-        if len(parts) > 2:
-            raise InputError(f"A position on a map is {instruments.FORMS}, with ; between, not {quoted(value)}.")
-        return self.point(value)
-
-    def _cable(self, numbers: list[Any], value: Any) -> Position:
-        if len(numbers) < 4 or len(numbers) % 2:
-            raise InputError(f"A cable is X,Y,fibre,X,Y,... with two or more corners, not {quoted(value)}.")
-        cable = instruments.cable_through([self.point(numbers[at : at + 2]) for at in range(0, len(numbers), 2)])
-        if self.route(cable).length < 1:
-            raise InputError(f"The cable {quoted(value)} has no length. A borehole's fibre comes from a file.")
-        return cable
+        """Of any instrument."""
+        return position_of(self, value)
 
     def point(self, value: Any) -> Position:
         """From X,Y or a listed station's name. It may lie outside the grid, but not too far for a flat Earth."""
