@@ -72,15 +72,10 @@ def _list_or_model(opened: Opened) -> dict[str, Any]:
 def _fibre(routes: tuple[Corners, ...]) -> dict[str, Any]:
     """The ranges are those of the routes whose coordinates are like the first one's."""
     alike = [route for route in routes if route.geographic == routes[0].geographic]
-    plan, depth = (
-        np.vstack([each.plan for each in alike]),
-        np.concatenate([np.where(np.isnan(each.depth), each.burial, each.depth) for each in alike]),
-    )
-    return (
-        {"kind": "fibre", "format": "lines"}
-        | _points(Points(plan, routes[0].geographic, depth))
-        | {"count": len(routes)}
-    )
+    plan = np.vstack([each.plan for each in alike])
+    depth = np.concatenate([each.depth for each in alike])
+    ranges = _points(Points(plan, routes[0].geographic, depth))
+    return {"kind": "fibre", "format": "lines"} | ranges | {"count": len(routes)}
 
 
 def _kind_of_map(upload: Upload) -> str | None:

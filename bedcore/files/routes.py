@@ -22,7 +22,7 @@ from bedcore.files.points import plan_of, roles_of
 from bedcore.files.polygons import DAMAGE, gis, is_geojson_or_kml, kml
 from bedcore.files.reading import FAR, Notes, Reading
 from bedcore.files.sheet import Sheet
-from bedcore.files.stations import CANDIDATE, FIBRE_WORDS, Stations, instruments_of
+from bedcore.files.stations import CANDIDATE, Stations, rows_of_fibre
 from bedcore.files.text import decode
 from bedcore.files.upload import Upload
 from bedcore.scenarios.network.mapping import DEGREES, transformed
@@ -62,13 +62,13 @@ def _names(sheet: Sheet, roles: dict[str, int]) -> tuple[list[str], int | None]:
 
 
 def is_table_of_routes(sheet: Sheet) -> bool:
-    """By its headings: a column of routes, or a well's measured and vertical depths."""
+    """Whether it has a column of routes, or a well's measured and vertical depths, or only rows of fibre."""
     headings = {re.split(r"[\W_]", heading.strip().lower())[0] for heading in sheet.header or []}
-    return bool(headings & {"route", "fibre", "fiber"}) or {"md", "tvd"} <= headings
+    return bool(headings & {"route", "fibre", "fiber"}) or {"md", "tvd"} <= headings or bool(rows_of_fibre(sheet).all())
 
 
 def _from_table(sheet: Sheet) -> Iterator[Corners]:
-    is_fibre = np.isin(instruments_of(sheet)[0], FIBRE_WORDS)
+    is_fibre = rows_of_fibre(sheet)
     sheet = sheet.only(is_fibre) if is_fibre.any() else sheet  # As in an export, which lists the stations too.
     roles = roles_of(sheet, "stations", f"{' '.join(EXPLICIT_HEIGHTS)} cost status")
     if "latitude" not in roles and "y" not in roles:

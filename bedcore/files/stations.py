@@ -21,6 +21,7 @@ CANDIDATE = ("candidate", "planned", "proposed", "new", "possible", "potential",
 SEISMOMETER_WORDS = ("seismometer", "station", "single", "node", "geophone", "broadband", "accelerometer", "obs")
 FIBRE_WORDS = ("fibre", "fiber", "das", "cable")
 """With "array", the words by which a column such as "type" says what instrument a row is."""
+_ARRAY = re.compile("(?<![a-z])arrays?(?![a-z])")
 _NOT_SEISMIC = re.compile("infraso|microbarom|microphone")
 YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 """What a column that is itself headed "existing" may hold too."""
@@ -110,17 +111,29 @@ def instruments_of(sheet: Sheet) -> tuple[list[str], int | None]:
                 sheet.notes.warn(
                     "Rows of infrasound count as seismometers, and not as arrays. Remove any that are neither."
                 )
-            words = [
-                "array" if re.search(r"\barray\b", word) and not _NOT_SEISMIC.search(word) else word for word in words
-            ]
+            words = ["array" if _ARRAY.search(word) and not _NOT_SEISMIC.search(word) else word for word in words]
             if set(words) & {"array", *SEISMOMETER_WORDS, *FIBRE_WORDS}:
                 return words, column
     return [""] * len(sheet.cells), None
 
 
+def rows_of_fibre(sheet: Sheet) -> Array:
+    """A mask of those whose instrument is a fibre. An exported design has one for each corner, among its stations."""
+    return np.isin(instruments_of(sheet)[0], FIBRE_WORDS)
+
+
+def _arrays(sheet: Sheet) -> Array:
+    """A mask of the rows that are arrays. Unknown instruments are named, since one may be a misspelt array."""
+    words, _ = instruments_of(sheet)
+    others = set(words) - {"array", *SEISMOMETER_WORDS, *EXISTING, *CANDIDATE}
+    if unknown := sorted(word for word in others if not _NOT_SEISMIC.search(word)):
+        marks = ", ".join(map(quoted, unknown[:5]))
+        sheet.notes.warn(f"Rows marked {marks} count as single seismometers. For an array, write array.")
+    return np.array(words, str) == "array"
+
+
 def _without_fibres(sheet: Sheet) -> Sheet:
-    """An exported design lists the corners of its fibres too."""
-    is_fibre = np.isin(instruments_of(sheet)[0], FIBRE_WORDS)
+    is_fibre = rows_of_fibre(sheet)
     if is_fibre.all() and len(is_fibre):
         raise sheet.notes.fault("it lists only fibre. Give it as a fibre's route, and not as stations.")
     if not is_fibre.any():
@@ -283,7 +296,7 @@ def read_stations(sheet: Sheet, unstated: str = "candidate") -> Stations:
     depth, ground, burial = heights_of(sheet, roles, plan_unit)
     rows, names = epochs.one_each(sheet, roles, plan, np.where(np.isnan(depth), burial, depth))
     existing = _existing(sheet, roles, unstated)
-    arrays = np.array(instruments_of(sheet)[0], str) == "array"
+    arrays = _arrays(sheet)
     if arrays[rows].any():
         sheet.notes.assume(f"{arrays[rows].sum():,} station(s) are arrays, which only a network tells from the others.")
     further = existing, noise, background, cost, arrays

@@ -1,6 +1,7 @@
 """Arrays and fibres in files: reading them, writing them, and what is stored."""
 
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -111,7 +112,8 @@ def test_design_chooses_the_better_route_and_the_command_line_exports_it(tmp_pat
     assert found["stations"] == ["=road 2"] and found["sites"][0]["type"] == "fibre" and "'=road 2" in out.read_text()
     again = cli("eig", "network", "--fibre", out, *cloud)
     assert again["eig"] == pytest.approx(found["eig"], abs=0.1)
-    assert cli("inspect", routes)["count"] == 2
+    assert cli("inspect", routes)["count"] == 2 and cli("inspect", routes)["z_max"] is None
+    assert cli("inspect", out)["kind"] == "fibre"
     assert "only fibre" in cli("eig", "network", "--stations", out, refused=True)
 
 
@@ -122,6 +124,7 @@ def test_design_chooses_the_better_route_and_the_command_line_exports_it(tmp_pat
         ("type,status", ["array,existing", "node,planned", "node,"], 2),
         ("status,instrument", ["existing,small array", "candidate,STS-2", "existing,"], 2),
         ("type", ["array", "candidate", "existing"], 2),
+        ("type", ["seismic_arrays", "aray", "node"], 3),
     ],
 )
 def test_arrays_in_a_list_of_stations(tmp_path, columns, rows, existing):
@@ -130,6 +133,8 @@ def test_arrays_in_a_list_of_stations(tmp_path, columns, rows, existing):
     sites = fieldwork.sites_of(scenario, scenario.positions("S0;S1;S2"))
     assert [site["type"] for site in sites] == ["array", "seismometer", "seismometer"]
     assert len(scenario.existing) == existing
+    unknown = [word for word in ("aray", "sts-2") if word in text.lower()]
+    assert re.findall("Rows marked '(.*?)' count as single", " ".join(scenario.notes)) == unknown
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".geojson", ".kml"])
