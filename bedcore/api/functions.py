@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from bedcore import estimate, posterior, studies, verdicts
 from bedcore.api.options import File, Options, Positions, ScenarioLike, names_files, plan_of, showing_options
 from bedcore.errors import choice, whole
-from bedcore.instruments import whole_design
+from bedcore.instruments import require_only_stations, whole_design
 from bedcore.optimisers import Design
 from bedcore.own.definition import Definition, words_of
 from bedcore.own.function import Vectorised
@@ -279,6 +279,8 @@ def tradeoff(
     own = takes.get(choice("view", view, VIEWS), ())
     plan = plan_of(scenario, receivers=receivers, **options)
     verdicts.require_quantities(plan.scenario)
+    if view in ("count", "budget", "questions"):
+        require_only_stations(plan, f"The view {view}")
     return VIEWS[view](plan, *own)
 
 
@@ -318,6 +320,7 @@ def study(
     4
     """
     plan = plan_of(scenario, receivers=receivers, **options)
+    require_only_stations(plan, "A study")
     if estimators is None:
         estimators = studies.usual_estimators(plan.scenario)
     first = plan.method.seed

@@ -12,6 +12,7 @@ Any optimiser places seismometers and arrays. This package adds what is no choic
 from dataclasses import replace
 
 from bedcore import by_picks, progress
+from bedcore.errors import InputError
 from bedcore.instruments import plans, spending
 from bedcore.instruments.choosing import new_fibres
 from bedcore.optimisers import Design, Found, find_design, optimised, refereed
@@ -36,16 +37,12 @@ def _stations_and_fibre(plan: Plan) -> Found:
     return first._replace(design=(), warnings=()).followed_by(stations).followed_by(fibres)
 
 
-def with_fibre(plan: Plan) -> Design:
-    """The plan's count of receivers, and any fibre that a network asks for. No requirement or budget is heeded."""
-    if not isinstance(plan.scenario, Network):
-        return find_design(plan)
+def _for_count(plan: Plan, scenario: Network) -> Design:
+    """The plan's count of receivers, and any fibre that the scenario asks for."""
     with progress.span(0, 0.85):
-        found = _stations_and_fibre(plan) if plan.scenario.lays_fibre else _stations(plan)
-    if plan.scenario.arrays > plan.receivers:
-        fewer = (
-            f"The {plan.scenario.arrays:g} arrays count among the receivers, of which there are only {plan.receivers}."
-        )
+        found = _stations_and_fibre(plan) if scenario.lays_fibre else _stations(plan)
+    if scenario.arrays > plan.receivers:
+        fewer = f"The {scenario.arrays:g} arrays count among the receivers, of which there are only {plan.receivers}."
         found = found.followed_by(Found(warnings=(fewer,), trace=found.trace))
     with progress.span(0.85, 1):
         return refereed(plan, found)
@@ -81,11 +78,27 @@ def _for_budget(plan: Plan, scenario: Network) -> Design:
     return replace(result, met=False, warnings=(verdict, *result.warnings))
 
 
+def most_informative(plan: Plan) -> Design:
+    """For the plan's count of receivers and any fibre, or for a network's budget. It does not aim at a requirement."""
+    scenario = plan.scenario
+    if not isinstance(scenario, Network):
+        return find_design(plan)
+    return _for_budget(plan, scenario) if scenario.has_budget else _for_count(plan, scenario)
+
+
 def whole_design(plan: Plan) -> Design:
     """All that the plan asks for: its receivers, and for a network any fibre, requirement or budget."""
     scenario = plan.scenario
-    if isinstance(scenario, Network) and scenario.has_budget:
-        return _for_budget(plan, scenario)
-    if isinstance(scenario, Network) and scenario.has_requirement:
+    if isinstance(scenario, Network) and scenario.has_requirement and not scenario.has_budget:
         return _for_requirement(plan, scenario)
-    return with_fibre(plan)
+    return most_informative(plan)
+
+
+def require_only_stations(plan: Plan, task: str) -> None:
+    """Refuses a new fibre or a budget, which a `task` that places a number of stations would silently leave out."""
+    scenario = plan.scenario
+    if isinstance(scenario, Network) and (scenario.lays_fibre or scenario.has_budget):
+        raise InputError(
+            f"{task} places only stations, so it cannot use a network's cable_length, new_routes or budget. Unset "
+            "them. To have a fibre beside the stations, find it with design, and give it as existing."
+        )

@@ -158,8 +158,7 @@ class Laying:
         experiment = replace(self._experiment, places=places, tally=[])
         self.scored += 1
         self.evaluations += len(places) * len(self._events)
-        with progress.span(0, 0):
-            return linearised_eig(experiment, self._events, self._merged)
+        return linearised_eig(experiment, self._events, self._merged)
 
     def best(self, shape: Shape, effort: float, near: Sequence[Array] = ()) -> Course | None:
         """Of this shape, starting anywhere or `near` these unit points. None if none was found that is allowed."""
@@ -169,11 +168,11 @@ class Laying:
         trials, first = max(TRIALS * dimensions * effort * self.thrift, 2 * POPULATION), self.scored
 
         def cost(unit: Array) -> float:
-            cable = self.cable(shape, unit)
-            return self.trespass(cable) or -self.eig(cable)
+            cable, done = self.cable(shape, unit), min((self.scored - first) / trials, 1)
+            with progress.span(done, done, "Trying courses for the cable"):
+                return self.trespass(cable) or -self.eig(cable)
 
         def is_spent(intermediate_result: object) -> bool:
-            progress.report(min((self.scored - first) / trials, 1), "Trying courses for the cable")
             return self.scored - first >= trials
 
         population = stats.qmc.Sobol(dimensions, rng=rng).random(POPULATION * (1 + (dimensions > 4)))

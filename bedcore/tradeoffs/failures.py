@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from bedcore import progress
 from bedcore.arrays import Position
-from bedcore.instruments import with_fibre
+from bedcore.instruments import most_informative
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.verdicts import Verdict, verdict
@@ -38,7 +38,8 @@ def failure_cases(plan: Plan) -> FailureCases:
     scenario, method = plan.scenario, plan.method
     loud = scenario.noisier(2)
     with progress.span(0, 0.6):
-        design, redesign = [with_fibre(each).design for each in progress.each([plan, replace(plan, scenario=loud)])]
+        plans = [plan, replace(plan, scenario=loud)]
+        design, redesign = [most_informative(each).design for each in progress.each(plans)]
     whole = [*plan.existing, *design]
     with progress.span(0.6, 1, "Losing each receiver in turn"):
         without = {

@@ -11,10 +11,11 @@ import shapely
 from scipy import special
 
 import bedcore
+from bedcore import progress
 from bedcore.estimators import laplace
 from bedcore.instruments import hearing
 from bedcore.instruments.alternatives import alternatives
-from bedcore.instruments.laying import Laying
+from bedcore.instruments.laying import PLAIN_SHAPES, Laying
 from bedcore.plan import Plan
 from benchmarks.instruments import BENT, CLOUD, CROSS, in_uniform_rock
 from benchmarks.networks import calibrated, in_gradient
@@ -172,6 +173,22 @@ def test_a_cable_may_not_cut_a_corner_of_a_polygon():
     store = bedcore.network(example="storage", cable_length=2000)
     laying = Laying(replace(Plan.of(store), receivers=1))
     assert laying.trespass((501, -700, "fibre", 501, 1300)) and not laying.trespass((499, -700, "fibre", 499, 1300))
+
+
+def test_the_progress_of_a_cables_search_never_runs_backwards(bare):
+    updates = []
+    with progress.listening(updates.append):
+        Laying(Plan.of(bare.but(cable_length=1000, cable_legs=1, cable_start="0,0"))).best(PLAIN_SHAPES["straight"], 1)
+    fractions = [each.fraction for each in itertools.dropwhile(lambda each: "cable" not in each.message, updates)]
+    assert fractions == sorted(fractions) and fractions[0] == 0 < fractions[-1]
+
+
+@pytest.mark.parametrize("purchase", [{"cable_length": 1000}, {"budget": 3}])
+def test_what_places_only_stations_refuses_a_purchase(bare, purchase):
+    with pytest.raises(bedcore.InputError, match="A study places only stations"):
+        bedcore.study(bare.but(**purchase))
+    with pytest.raises(bedcore.InputError, match="The view count places only stations"):
+        bedcore.tradeoff(bare.but(**purchase), "count", receivers=2)
 
 
 def test_a_budget_buys_the_best_mix_of_listed_sites(tmp_path):

@@ -11,7 +11,7 @@ from bedcore.estimators import REGISTRY
 from bedcore.estimators.algebra import compile_particles
 from bedcore.estimators.base import Scores
 from bedcore.estimators.laplace import linear_criteria
-from bedcore.instruments import whole_design, with_fibre
+from bedcore.instruments import most_informative, whole_design
 from bedcore.optimisers import Design, find_design
 from bedcore.optimisers.baselines import even_design, ring_design
 from bedcore.plan import Plan
@@ -48,12 +48,12 @@ def warm_up() -> None:
 
 def designed(plan: Plan) -> tuple[Design, Verdict]:
     """As `outcome`, without the curve."""
-    found = with_fibre(plan)
+    found = most_informative(plan)
     return found, judge(plan, found.design)
 
 
 def required(plan: Plan) -> tuple[Design, Verdict]:
-    """As `designed`, for a network that has a requirement or a budget."""
+    """As `designed`, for a network that has a requirement."""
     found = whole_design(plan)
     return found, judge(plan, found.design)
 

@@ -103,6 +103,23 @@ def _offer_to_try(page: Page, scenario: Network) -> None:
         st.button(label, on_click=page.set, kwargs=changes)
 
 
+def _noise_controls(page: Page, scenario: Network) -> None:
+    """Tremor has no picks, so it gets the amplitudes' error in place of theirs."""
+    if not scenario.has_picks:
+        page.draw("magnitude", "amplitude_error")
+        return
+    page.draw("velocities", *["model_error", "correlation"] * (scenario.velocities == PERCENTAGE))
+    if scenario.delays != DELAYS.get(scenario.velocities, scenario.delays):
+        st.caption("It has figures of your own, under Picks and delays.")
+    page.draw("magnitude", "noise")
+
+
+def _idle_keys(scenario: Network) -> list[str]:
+    """The controls that would change nothing."""
+    idle = [] if scenario.candidate_routes else ["new_routes"]
+    return idle if scenario.has_picks else [*idle, "amplitudes", *GROUPS["Picks and delays"]]
+
+
 def _sidebar(page: Page, scenario: Network) -> None:
     network_controls.show_what_holds(page, scenario)
     with st.sidebar:
@@ -113,13 +130,11 @@ def _sidebar(page: Page, scenario: Network) -> None:
             page.draw("question", *["threshold"] * (page["question"] == "above"))
             page.draw("budget" if scenario.has_budget else "receivers")
         _offer_to_try(page, scenario)
-        page.draw("velocities", *["model_error", "correlation"] * (scenario.velocities == PERCENTAGE))
-        if scenario.delays != DELAYS.get(scenario.velocities, scenario.delays):
-            st.caption("It has figures of your own, under Picks and delays.")
-        page.draw("magnitude", "noise")
         page.draw("phases", label_visibility="collapsed")
+        _noise_controls(page, scenario)
+        idle = _idle_keys(scenario)
         for title, keys in GROUPS.items():
-            group(page, title, [key for key in keys if key != "new_routes" or scenario.candidate_routes])
+            group(page, title, [key for key in keys if key not in idle])
         if not page.presenting:
             searching = [*METHOD_KEYS, *TRAINING_KEYS * REGISTRY[page["estimator"]].trains]
             group(page, "Estimator and search", ["seed"] if scenario.has_requirement else searching)
@@ -220,7 +235,7 @@ def _basis(page: Page, answer: Answer, found: Design | None) -> str:
 
 
 def _search_of(plan: Plan) -> Callable[[Plan], tuple[Design, Verdict]]:
-    return results.required if has_requirement(plan) or maps.network_of(plan).has_budget else results.designed
+    return results.required if has_requirement(plan) else results.designed
 
 
 def _other_layouts(page: Page, plan: Plan, design: tuple[Position, ...]) -> None:
