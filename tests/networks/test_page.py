@@ -165,7 +165,9 @@ def test_a_mixed_design_reaches_the_answer_the_exports_and_the_report(downloads,
     assert loads(Upload("saved", downloads["Scenario file"]())).plan.own_design == result["stations"]
     assert result["stations"] == result["scenario"].positions(own) and downloads["Design (CSV)"].count(b",fibre") == 3
     assert all(each in downloads["Report"]() for each in ("km of fibre", "horizontal slowness", "Q of 50"))
-    tremor = visit(f"network?own={own}&phases=none")
+    tremor = visit(f"network?own={own}&phases=none&tab=share")
+    report = downloads["Report"]()
+    assert "noise is about 0.3 in" in report and not re.search("P pick|S pick|delays|picks alone", report)
     sliders = " ".join(each.label for each in tremor.select_slider)
     assert "no picks" in text(tremor) and "Amplitude error" in sliders and "Pick noise" not in sliders
 

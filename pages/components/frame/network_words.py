@@ -145,14 +145,37 @@ def assumed(scenario: Network, stations: Sequence[Position]) -> str:
     return text if scenario.magnitude == NONE else f"{text} The background is {scenario.background:g} nm."
 
 
+def _fading(scenario: Network) -> str:
+    return f"with a scatter of {scenario.scatter:g} in magnitude" if scenario.scatter else "as a sharp threshold"
+
+
+def _background(scenario: Network) -> str:
+    unlisted = ", scaled by each station's pick noise" * (scenario.backgrounds == "scaled")
+    return f"The background is horizontal displacement, Wood-Anderson filtered at gain 1{unlisted}."
+
+
+def _tremor_in_full(scenario: Network) -> str:
+    detection = "Every station records every event."
+    if scenario.magnitude != NONE:
+        detection = (
+            f"The chance of recording it fades with distance {_fading(scenario)}. A station records "
+            f"{scenario.uptime:.0%} of even large events."
+        )
+    return (
+        "The source is tremor, with no onset to pick. The rock is flat layers, whose velocities are taken as exact. "
+        f"{detection} {_background(scenario)} An event is located if four stations read its amplitude. Errors by the "
+        "data alone are of those events, with no prior. The others count all events, with the expected ones as a prior."
+    )
+
+
 def in_full(scenario: Network) -> str:
     """The model, for a report."""
+    if not scenario.has_picks:
+        return _tremor_in_full(scenario)
     delays = scenario.delays
     text = "Each station picks first arrivals, in flat layers, from an event whose origin time is unknown. "
     text += f"It assumes {velocities(scenario)}"
-    if not scenario.has_picks:
-        text = "The source is tremor, with no onset. Where this speaks of a pick, it means a usable amplitude. "
-    elif scenario.velocities == PERCENTAGE or not delays.size:
+    if scenario.velocities == PERCENTAGE or not delays.size:
         text += ". A model error is a share of each travel time. " if delays.size else ". "
     else:
         shared = sharing(delays.length)
@@ -163,15 +186,13 @@ def in_full(scenario: Network) -> str:
     if scenario.magnitude == NONE:
         text += "Every station picks every event. "
     else:
-        fading = f"with a scatter of {scenario.scatter:g} in magnitude" if scenario.scatter else "as a sharp threshold"
         text += (
-            f"Picks fade with distance {fading}. A station picks {scenario.uptime:.0%} of even large events, and S "
-            f"with {scenario.s_share:.0%} of its P picks. "
+            f"Picks fade with distance {_fading(scenario)}. A station picks {scenario.uptime:.0%} of even large "
+            f"events, and S with {scenario.s_share:.0%} of its P picks. "
         )
-    unlisted = ", scaled by each station's pick noise" * (scenario.backgrounds == "scaled")
     return text + (
-        f"The background is horizontal displacement, Wood-Anderson filtered at gain 1{unlisted}. An event is located "
-        "if four stations pick P. Errors by the picks alone are of those events, with no prior. The others count all "
-        "events, with the expected ones as a prior. Both average over all the delays that a place might have. This "
-        "place has only one set, and may do clearly better or worse. Bad picks are taken to have been removed."
+        f"{_background(scenario)} An event is located if four stations pick P. Errors by the picks alone are of those "
+        "events, with no prior. The others count all events, with the expected ones as a prior. Both average over all "
+        "the delays that a place might have. This place has only one set, and may do clearly better or worse. Bad "
+        "picks are taken to have been removed."
     )

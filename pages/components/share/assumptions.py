@@ -46,7 +46,7 @@ PATTERNS = {
     "phases": "the phases picked are {}",
     "s_factor": "S picks are {} times as noisy as P",
     "magnitude": "the events' magnitude is {}",
-    "snr": "a pick needs {} times the background noise",
+    "snr": "a signal needs {} times the background noise",
     "area": "stations may go within west, east, south and north of {}",
     "slope": "slopes above {} are ruled out",
     "ground": "stations may stand on: {}",
@@ -126,12 +126,15 @@ def _world(scenario: Scenario) -> tuple[str, list[str]]:
         clusters = f"two clusters {words.figure(apart)} m apart" if apart else "one cluster"
         return f"{LOCATION} Earthquakes are expected in {clusters}.", ["separation"]
     if isinstance(scenario, Network):
-        return network_words.in_full(scenario), [*SAID_OF_A_NETWORK, *REQUIREMENT_KEYS, *SAID_OF_INSTRUMENTS, "names"]
+        covered = [*SAID_OF_A_NETWORK, *REQUIREMENT_KEYS, *SAID_OF_INSTRUMENTS, "names"]
+        return network_words.in_full(scenario), covered if scenario.has_picks else [*covered, "phases", "s_factor"]
     return LOCATION if isinstance(scenario, Location) else f"{_prior(scenario)} {_sensor(scenario)}".strip(), []
 
 
 def _noise(scenario: Scenario) -> str:
     """Its size, as it follows "A measurement's noise is"."""
+    if isinstance(scenario, Network) and not scenario.has_picks:
+        return f"about {scenario.amplitude_error:g} in the logarithm of the amplitude"
     if not isinstance(scenario, OwnProblem) or not words.noise_is_a_factor(scenario):
         unitless = terms_of(scenario).unitless
         return f"about {scenario.noise:g} {scenario.noise_unit or (f'in {unitless}' if unitless else '')}".strip()

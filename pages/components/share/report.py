@@ -105,7 +105,7 @@ def _by_picks(plan: Plan, name: str, subject: Verdict, nothing: Verdict) -> str:
         verdict = f"<p>The requirement is {escape(scenario.requirement)}. <b>It is {outcome}.</b></p>"
     if network_words.of_zone(scenario) and scenario.has_distance:
         verdict += "<p>The last column is of the zone's events, and the others are of the expected events.</p>"
-    return f"<h2>By the picks alone</h2>{verdict}{words.table(rows)}"
+    return f"<h2>By the {scenario.evidence} alone</h2>{verdict}{words.table(rows)}"
 
 
 def _evenly_spaced(plan: Plan, design: tuple[Position, ...]) -> Verdict | None:

@@ -164,9 +164,9 @@ class _Painter:
         shown, axis = both[self.after], int(name == "depth")
         values = np.concatenate([each.errors[axis][in_view & (each.located >= SELDOM)] for each in both])
         if not (len(values) and (shown.located >= SELDOM).any()):
-            return Colouring(None, "Hardly any event is located, so there is no error by the picks alone to map.")
+            return Colouring(None, "Hardly any event is located, so there is no error to map.")
         field = Field(shown.errors[axis], _edges(values, True), blank=shown.located < SELDOM)
-        return Colouring(field, f"{name.capitalize()} error by the picks alone, {self.depths}", "m")
+        return Colouring(field, f"{name.capitalize()} error by the {self.scenario.evidence} alone, {self.depths}", "m")
 
     def passing(self) -> Colouring:
         scenario, stations, down = self.scenario, self.networks[self.after], ""
