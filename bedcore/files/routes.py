@@ -12,14 +12,14 @@ from xml.etree import ElementTree
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.errors import InputError, quoted
+from bedcore.errors import quoted
 from bedcore.files import systems
 from bedcore.files.archives import every_file, is_zip
 from bedcore.files.contents import table_in
 from bedcore.files.formats.base import File
 from bedcore.files.heights import EXPLICIT_HEIGHTS, heights_of
 from bedcore.files.points import plan_of, roles_of
-from bedcore.files.polygons import DAMAGE, gis, is_geojson_or_kml, kml
+from bedcore.files.polygons import gis, is_geojson_or_kml, kml, refusing_damage
 from bedcore.files.reading import FAR, Notes, Reading
 from bedcore.files.sheet import Sheet
 from bedcore.files.stations import CANDIDATE, Stations, rows_of_fibre
@@ -155,14 +155,10 @@ def _from_kml(tree: ElementTree.Element, notes: Notes) -> Iterator[Corners]:
 
 def _from_text(file: Upload, reading: Reading, notes: Notes) -> list[Corners]:
     text = decode(file.content, reading.encoding, notes).strip()
-    try:
+    with refusing_damage(notes):
         if text.startswith("<"):
             return list(_from_kml(kml.tree_of(text, notes), notes))
         return list(_from_geojson(text, reading, notes))
-    except InputError:
-        raise
-    except DAMAGE as error:
-        raise notes.fault(f"it is neither GeoJSON nor KML, or it is damaged ({str(error)[:100]}).") from None
 
 
 def _routes_in(file: Upload, reading: Reading, notes: Notes) -> list[Corners]:

@@ -43,7 +43,7 @@ def _for_count(plan: Plan, scenario: Network) -> Design:
         found = _stations_and_fibre(plan) if scenario.lays_fibre else _stations(plan)
     if scenario.arrays > plan.receivers:
         fewer = f"The {scenario.arrays:g} arrays count among the receivers, of which there are only {plan.receivers}."
-        found = found.followed_by(Found(warnings=(fewer,), trace=found.trace))
+        found = found._replace(warnings=(*found.warnings, fewer))
     with progress.span(0.85, 1):
         return refereed(plan, found)
 

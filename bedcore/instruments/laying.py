@@ -98,10 +98,12 @@ class Laying:
     """The search for one plan's cable."""
 
     def __init__(self, plan: Plan) -> None:
-        self.length, self.legs = plans.network_of(plan).cable_length, round(plans.network_of(plan).cable_legs)
-        plans.network_of(plan).make_space().require_few_channels(fibres_in(plan.existing), self.length)
+        asked = plans.network_of(plan)
+        self.length, self.legs = asked.cable_length, round(asked.cable_legs)
+        asked.make_space().require_few_channels(fibres_in(plan.existing), self.length)
         self.scenario = scenario = plans.network_of(plans.coarsened(plan, self.length))
-        self._merged = scenario.channel_spacing / plans.network_of(plan).channel_spacing
+        self._merged = scenario.channel_spacing / asked.channel_spacing
+        """How many real channels each of the search's stands for."""
         self.space, self.region, self.seed = scenario.make_space(), scenario.region, plan.method.seed
         self.start = self.space.point(scenario.cable_start) if scenario.cable_start else None
         self._outline = self.space.flat(self.space.bounds.outline())
@@ -112,8 +114,9 @@ class Laying:
         any_cable = cable_through(as_design(self.space.from_flat(self.region.middle[:2] + np.eye(2))))
         self._experiment = scenario.experiment([plan.existing, [any_cable]], 4096, self.seed)
         self._existing = self._experiment.places[:-1]
-        self.thrift = min(USUAL_ROWS / (len(self._existing) + plans.FEW_CHANNELS), 1)
-        self._events = laplace.screening_points(self._experiment, self.thrift)
+        self._effort = min(USUAL_ROWS / (len(self._existing) + plans.FEW_CHANNELS), 1)
+        """A factor on the events and courses that are tried. It is below 1 beside a large network."""
+        self._events = laplace.screening_points(self._experiment, self._effort)
         self.scored = self.evaluations = 0
 
     def _is_in_area(self, own: Array) -> Array:
@@ -165,7 +168,8 @@ class Laying:
         from scipy import optimize, stats  # Slow to import.
 
         dimensions, rng = 1 + shape.dimensions + 2 * (self.start is None), generator(self.seed, "cable")
-        trials, first = max(TRIALS * dimensions * effort * self.thrift, 2 * POPULATION), self.scored
+        trials = max(TRIALS * dimensions * effort * self._effort, 2 * POPULATION)
+        first = self.scored
 
         def cost(unit: Array) -> float:
             cable, done = self.cable(shape, unit), min((self.scored - first) / trials, 1)

@@ -47,8 +47,9 @@ class Fibre(Seismometer):
         assert places.axes is not None
         times, phases = self.travel_times(), len(self.channels)
         along = times.slowness_along(events, places.coordinates, places.axes, GAUGE / 2, phases)
-        response = np.minimum((along / times.column.slowness_at(places.coordinates[:, 2])[:phases]) ** 2, 1)
-        response[:, 1:] = 2 * np.sqrt(response[:, 1:] * (1 - response[:, 1:]))
+        of_rock = times.column.slowness_at(places.coordinates[:, 2])[:phases]
+        response = np.minimum((along / of_rock) ** 2, 1)  # cos²ψ, which is P's.
+        response[:, 1:] = 2 * np.sqrt(response[:, 1:] * (1 - response[:, 1:]))  # |sin 2ψ| = 2 |cos ψ sin ψ|.
         return response
 
     def thresholds_by_phase(self, events: Array, places: Places) -> Array:

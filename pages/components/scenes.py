@@ -83,9 +83,8 @@ def mark_receivers(
     shape: str = "triangle-down",
 ) -> None:
     if isinstance(scenario, Network):
-        mark_stations(
-            figure, scenario, label, colour, design, shape, by_kind=len({*scenario.make_space().kinds(design)}) > 1
-        )
+        kinds = set(scenario.make_space().kinds(design))
+        mark_stations(figure, scenario, label, colour, design, shape, by_kind=len(kinds) > 1)
         return
     if scenario.make_space().dimensions == 2:
         plain_map.mark(figure, scenario, label, colour, design, shape)

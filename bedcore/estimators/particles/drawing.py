@@ -30,7 +30,7 @@ NOISE_FACTORS = (1.0, 1.0, 1.5, 3.0)
 """The components take these in turn as factors on the noise. The wider ones catch what curves away from the others."""
 PRIOR_FACTORS = (1.0, 1.0, 1.0, 1.0, 0.35, 0.35, 0.12, 0.35)
 """Likewise on the prior's spread. Short components suit tight bends and small clusters, but only in few dimensions."""
-MANY = 32
+RECEIVERS_FOR_SILENCE = 32
 """Receivers beyond which the searches heed silence from the first try. Among fewer it seldom repays its cost."""
 BATCH_VALUES = 2**19
 """Numbers that a batch of surveys may hold at once. It is 4 MB, which stays in the processor's cache."""
@@ -143,7 +143,8 @@ class _Drawing:
         sampler, surveys, space = self._sampler, self._surveys, self._space
         searches, each, _ = self.sizes(attempt)
         truths = space.points(which, surveys.truths[which]) if self._with_truth else None
-        silence = sampler.experiment.sensor.silence_is_evidence and (attempt.round > 0 or len(sampler.rows) > MANY)
+        is_worth_it = attempt.round > 0 or len(sampler.rows) > RECEIVERS_FOR_SILENCE
+        silence = sampler.experiment.sensor.silence_is_evidence and is_worth_it
         modes = find_modes(sampler, surveys, space, which, searches, truths if attempt.hinted else None, silence)
         points, log_proposal = _propose(sampler, modes, each, truths)
         parameters, log_volume = space.parameters(which, points)

@@ -1,7 +1,8 @@
 """Polygons, from GeoJSON, KML, shapefiles and GeoPackages, alone or several in an archive."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from xml.parsers import expat
 
 import numpy as np
@@ -22,7 +23,7 @@ MAX_MEGABYTES = 100
 """Of GeoJSON or KML. It is less than for other files, since the text is parsed whole."""
 OTHER_FORMATS = (".gml", ".json", ".topojson", ".tab", ".mif", ".dxf", ".dwg", ".fgb", ".gdbtable", ".sqlite", ".wkt")
 """Suffixes of files that may hold polygons too."""
-DAMAGE = (ValueError, KeyError, TypeError, AttributeError, RecursionError, expat.ExpatError, shapely.GEOSException)
+_DAMAGE = (ValueError, KeyError, TypeError, AttributeError, RecursionError, expat.ExpatError, shapely.GEOSException)
 """What is raised by a document that cannot be parsed, or that has not the structure of its format."""
 _MARK = re.compile(rb'<(?:\w+:)?kml\b|^\W*\{.*"(?:Feature(?:Collection)?|(?:Multi)?Polygon|coordinates)"', re.DOTALL)
 """What stands near the start of KML or GeoJSON."""
@@ -38,6 +39,17 @@ def holds_polygons(file: Upload) -> bool:
     return gis.is_shapefile(file) or gis.is_geopackage(file) or is_geojson_or_kml(file)
 
 
+@contextmanager
+def refusing_damage(notes: Notes) -> Iterator[None]:
+    """Turns whatever a broken GeoJSON or KML document raises into a refusal that names the file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise notes.fault(f"it is neither GeoJSON nor KML, or it is damaged ({str(error)[:100]}).") from None
+
+
 def _from_text(file: Upload, files: Sequence[Upload], reading: Reading, notes: Notes) -> Layer:
     if len(file.content) > MAX_MEGABYTES * 10**6:
         raise notes.fault(f"GeoJSON or KML may hold {MAX_MEGABYTES} MB. Simplify its polygons, or crop them.")
@@ -45,14 +57,10 @@ def _from_text(file: Upload, files: Sequence[Upload], reading: Reading, notes: N
         text = decode(file.content, reading.encoding, notes).strip()
     except InputError:
         raise notes.fault("polygons must be GeoJSON, KML, KMZ, a shapefile or a GeoPackage.") from None
-    try:
+    with refusing_damage(notes):
         if text.startswith("<"):
             return kml.read(text, file.name, [each.name for each in files], notes)
         return geojson.read(text, file.name, notes)
-    except InputError:
-        raise
-    except DAMAGE as error:
-        raise notes.fault(f"it is neither GeoJSON nor KML, or it is damaged ({str(error)[:100]}).") from None
 
 
 def _layers_in(file: Upload, files: Sequence[Upload], reading: Reading, notes: Notes) -> list[Layer]:

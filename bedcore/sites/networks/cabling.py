@@ -36,10 +36,14 @@ def gathered(contents: Contents, chart: Chart) -> list[Corners]:
     return [replace(route, plan=flat_points(route, chart, contents)) for route in routes]
 
 
+def _has_borehole(plan: Array, depths: Array) -> bool:
+    legs = itertools.pairwise(np.column_stack([plan, depths]))
+    return any(is_borehole(start, end) for start, end in legs)
+
+
 def at_the_surface(route: Corners) -> Stations:
     """The corners that may say where the ground is. Of a borehole, only its head does."""
-    points = np.column_stack([route.plan, route.depth])
-    if any(is_borehole(*pair) for pair in itertools.pairwise(points)):
+    if _has_borehole(route.plan, route.depth):
         return route.only([int(np.nanargmin(route.depth))])
     return route
 
@@ -52,8 +56,8 @@ def _laid(corners: Corners, relief: Relief, middle: Array, record: Record) -> Ro
             "hold. Check the coordinates."
         )
     depths = np.where(np.isnan(corners.depth), ground + corners.burial, corners.depth)
-    legs = itertools.pairwise(np.column_stack([corners.plan, depths]))
-    has_borehole, height = any(is_borehole(*leg) for leg in legs), (ground - depths).max()
+    has_borehole = _has_borehole(corners.plan, depths)
+    height = (ground - depths).max()
     if has_borehole and height > OFF_THE_GROUND:
         raise InputError(
             f"The route {name} rises {height:,.0f} m above the ground. If its heights count the other way, set the "

@@ -59,25 +59,26 @@ def _line_of(places: Array) -> Array | None:
 
 
 def _who_picks(scenario: Network, is_channel: Array, recorded: Array) -> str:
-    picked, of_p = recorded.sum(axis=0) > 0, recorded[0, is_channel].sum()
+    """A sentence. `recorded` is a mask (data, places), with P first."""
+    picked = np.asarray(recorded.any(axis=0))
     counts = {"stations": picked[~is_channel], "channels": picked[is_channel]}
     parts = [f"{each.sum()} of {len(each)} {noun}" for noun, each in counts.items() if len(each)]
-    only_s = f", though {picked[is_channel].sum() - of_p} of those channels only its S" * bool(
-        of_p < picked[is_channel].sum()
-    )
-    return (
-        f"{' and '.join(parts) or '0 of 0 stations'} {'pick' if scenario.has_picks else 'record'} this event{only_s}."
-    )
+    who = " and ".join(parts) or "0 of 0 stations"
+    verb = "pick" if scenario.has_picks else "record"
+    if only_s := np.count_nonzero(is_channel & picked & ~recorded[0]):
+        return f"{who} {verb} this event, though {only_s} of those channels only its S."
+    return f"{who} {verb} this event."
 
 
 def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -> Located:
     scenario, stations = maps.network_of(plan), [*plan.existing, *design]
     found = posterior.posterior(scenario, stations, event, 4096, plan.method.seed)
     dots, places = found.resampled(DOTS), scenario.make_space().places(stations)
-    picked = np.isfinite(found.observed).sum(axis=0) > 0
+    recorded = np.isfinite(found.observed)
+    picked = np.asarray(recorded.any(axis=0))
     kinds = np.asarray(places.kinds)
     sentence = (
-        f"{_who_picks(scenario, kinds == Kind.FIBRE, np.isfinite(found.observed))} The dots spread "
+        f"{_who_picks(scenario, kinds == Kind.FIBRE, recorded)} The dots spread "
         f"{words.amount(np.hypot(*found.sd[:2]), 'm')} across and {words.amount(found.sd[2], 'm')} in depth, "
         f"and their middle is {words.figure(float(np.linalg.norm(found.mean - found.truth)))} m from it."
     )
@@ -112,7 +113,8 @@ def close_up(title: str, cases: Mapping[str, tuple[str, Located]], axes: tuple[i
     """In metres from the true event. `cases` gives each label's colour and result."""
     offsets = {label: (found.dots - found.truth)[:, axes] for label, (_, found) in cases.items()}
     mirrors = [(found.mirror - found.truth)[list(axes)] for _, found in cases.values() if found.mirror is not None]
-    mirrors *= axes == (0, 1)  # They are marked only from above.
+    if axes != (0, 1):  # They are marked only from above.
+        mirrors = []
     ends = np.vstack([[0, 0], *mirrors, *(np.quantile(each, [0.005, 0.995], axis=0) for each in offsets.values())])
     margin, names = 0.1 * np.ptp(ends, axis=0).max() + 0.01, ("East", "North", "Deeper")
     x, y = (

@@ -284,7 +284,9 @@ def add_cells(figure: Figure, across: int, up: int, tips: Sequence[str] | str, b
 def cell_middles(figure: Figure, across: int, up: int, beyond: int = 0) -> Array:
     """In metres. There are so many more columns `beyond` each side."""
     assert figure.x.limits and figure.y.limits
-    (west, east), margin, across = figure.x.limits, beyond * np.ptp(figure.x.limits) / across, across + 2 * beyond
+    west, east = figure.x.limits
+    margin = beyond * (east - west) / across
+    across += 2 * beyond
     edges = Area(west - margin, east + margin, *figure.y.limits).lattice(2 * across + 1, 2 * up + 1)
     return KM * edges.reshape(2 * across + 1, -1, 2)[1::2, 1::2].reshape(-1, 2)
 

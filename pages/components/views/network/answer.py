@@ -6,7 +6,7 @@ from html import escape
 
 from bedcore.by_picks import Performance, worst_loss
 from bedcore.plan import Plan
-from bedcore.scenarios.network.instruments import stations_in
+from bedcore.scenarios.network.instruments import Kind
 from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import IN_A_LINE, Verdict
 from pages.components.charts import maps
@@ -90,7 +90,8 @@ class Answer:
         is_lead = scenario.threshold is None and not scenario.has_requirement
         figures = []
         if after.by_picks and is_lead:
-            only_picks = not instrument_words.briefly(scenario, stations_in([*self.plan.existing, *self.after.design]))
+            kinds = scenario.make_space().kinds([*self.plan.existing, *self.after.design])
+            only_picks = not scenario.has_amplitudes and Kind.ARRAY not in kinds
             figures.append(f"That is by the {'picks alone, as an agency locates' if only_picks else 'data alone'}.")
         elif after.by_picks:
             figures.append(network_words.locating(scenario, f"By the {scenario.evidence} alone", after, None))

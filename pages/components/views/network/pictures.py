@@ -89,22 +89,14 @@ def _mark_drawing(page: Page, figure: Figure, scenario: Network, design: tuple[P
 def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) -> tuple[list[Figure], tuple[str, ...]]:
     """Gives the figures, and their warnings."""
     scenario, after, axis = maps.network_of(plan), page["when"] == "after", int(page["along"] == "north")
-    box, shown = (
-        maps.zoomed(maps.frame(scenario, page["wide"], () if by_hand else design), page["zoom"]),
-        design if after else (),
-    )
+    frame = maps.frame(scenario, page["wide"], () if by_hand else design)
+    box = maps.zoomed(frame, page["zoom"])
+    shown = design if after else ()
     found = page.compute(locating.locate, plan, shown, page["event"])
     colours = None
     if page["colour"] != "relief":
-        colours = page.compute(
-            colouring,
-            plan,
-            design,
-            page["colour"],
-            after,
-            box,
-            Kind.ARRAY if page["placing"] == ARRAY else Kind.SEISMOMETER,
-        )
+        kind = Kind.ARRAY if page["placing"] == ARRAY else Kind.SEISMOMETER
+        colours = page.compute(colouring, plan, design, page["colour"], after, box, kind)
     height = HEIGHT - 20 * bool(colours) - 30 * scenario.has_requirement  # A legend and a verdict take more lines.
     above = maps.ground_map(scenario, box, height, colours.field if colours else None)
     section = maps.ground_section(scenario, box, axis, found.truth, 215)
