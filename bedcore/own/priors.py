@@ -19,6 +19,8 @@ TAIL = 1e-6
 """The share that is cut from each end of a distribution. A user's function is never called beyond."""
 MAX_PARAMETERS = 40
 """Beyond about this many, the particles cannot follow a posterior that the data have narrowed in most directions."""
+MAX_VALUES = 2_000_000
+"""Of one discrete distribution, since they are all listed."""
 FEWEST_ROWS, FEWEST_VALUES = 100, 50
 """A table with fewer different rows, or a column with fewer different values, is taken as a list of separate cases."""
 
@@ -31,6 +33,8 @@ class OwnPrior:
     high: Array
     """The least and the greatest value that each parameter takes."""
     is_discrete = False
+    discrete: dict[int, tuple[Array, Array]]
+    """For each discrete column of a prior that has a `log_density`: its values, ascending, and their probabilities."""
     notes: tuple[str, ...] = ()
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
@@ -38,7 +42,7 @@ class OwnPrior:
         raise NotImplementedError
 
     def log_density(self, points: Array) -> Array:
-        """Minus infinity outside the prior. A discrete one has none."""
+        """With the probabilities of its `discrete` columns as factors, and minus infinity outside the prior."""
         raise NotImplementedError
 
     def at(self, quantiles: Array) -> Array:
@@ -73,8 +77,28 @@ class _Marginal:
     def _moments(self) -> tuple[float, float]:
         return float(self.distribution.mean()), float(self.distribution.std())
 
+    @cached_property
+    def masses(self) -> tuple[Array, Array]:
+        """The values of a discrete one within the cut tails, ascending, and their probabilities."""
+        low, high = self.at(np.array([0.0, 1.0]))
+        family = getattr(self.distribution, "dist", self.distribution)
+        if hasattr(family, "pk"):  # It lists its own values, which need not be whole numbers.
+            shares = family.pk[family.pk > 0]
+            values = np.asarray(self.distribution.ppf(np.cumsum(shares) - shares / 2), float)
+        elif high - low < MAX_VALUES:
+            values = low + np.arange(round(high - low) + 1)
+            shares = self.distribution.pmf(values)
+        else:
+            raise InputError(f"A discrete prior may take at most {MAX_VALUES:,} values. Give a continuous one instead.")
+        kept = (shares > 0) & (values >= low) & (values <= high)
+        return values[kept], shares[kept] / shares[kept].sum()
+
     def log_density(self, values: Array) -> Array | float:
         """Within its range. SciPy spends ten times as long on checking as on the two commonest."""
+        if self.is_discrete:
+            possible, shares = self.masses
+            index = np.searchsorted(possible, values).clip(max=len(possible) - 1)
+            return np.where(possible[index] == values, np.log(shares[index]), -np.inf)
         match getattr(getattr(self.distribution, "dist", None), "name", ""):
             case "uniform":
                 return -math.log(self._moments[1] * math.sqrt(12))
@@ -125,7 +149,8 @@ class Independent(OwnPrior):
     def __init__(self, distributions: Mapping[str, Any]) -> None:
         self.names = tuple(distributions)
         self._marginals = [_checked(name, each) for name, each in distributions.items()]
-        self.is_discrete = any(each.is_discrete for each in self._marginals)
+        self.discrete = {column: each.masses for column, each in enumerate(self._marginals) if each.is_discrete}
+        self.is_discrete = bool(self.discrete)
         self.low, self.high = self.at(np.outer([0, 1], np.ones(len(self.names))))
 
     def at(self, quantiles: Array) -> Array:
@@ -137,7 +162,7 @@ class Independent(OwnPrior):
         return self.at(unit_cube(count, len(self.names), rng))
 
     def log_marginal(self, columns: list[int], points: Array) -> Array:
-        """The log density of these parameters alone."""
+        """The log density of these parameters alone. A discrete one counts with its probability."""
         total = np.zeros(len(points))
         for column in columns:
             values = points[:, column]
@@ -151,11 +176,10 @@ class Independent(OwnPrior):
 
     def nearest(self, point: Array) -> Array:
         """Each discrete parameter moves by itself."""
-        if not self.is_discrete:
-            return point
-        values = self.at(np.outer(np.linspace(0, 1, 4001), np.ones(len(point))))
-        closest = values[np.abs(values - point).argmin(axis=0), np.arange(len(point))]
-        return np.where([each.is_discrete for each in self._marginals], closest, point)
+        moved = point.copy()
+        for column, (values, _) in self.discrete.items():
+            moved[column] = values[np.abs(values - point[column]).argmin()]
+        return moved
 
 
 class Listed(OwnPrior):
@@ -166,6 +190,7 @@ class Listed(OwnPrior):
     def __init__(self, names: tuple[str, ...], rows: Array) -> None:
         self.names, self._rows = names, rows[np.lexsort(rows.T[::-1])]
         self.low, self.high = rows.min(axis=0), rows.max(axis=0)
+        self.discrete = {}
 
     def at(self, quantiles: Array) -> Array:
         """The first coordinate picks a row."""
