@@ -129,6 +129,11 @@ class Performance(NamedTuple):
         """From a network's `Accuracy`."""
         return cls(accuracy.located, accuracy.by_picks, accuracy.share)
 
+    @property
+    def was_computed(self) -> bool:
+        """False for the `Accuracy` of what is no network, or of sensors of mixed quality."""
+        return self.located is not None or self.by_picks is not None
+
 
 def required_share(scenario: Network, stations: Sequence[Position], seed: int) -> float:
     """The share that the scenario's requirement is about: with `one_down`, that of the worst loss."""

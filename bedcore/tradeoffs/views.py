@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from bedcore.by_picks import Performance
 from bedcore.errors import InputError
 from bedcore.estimate import Estimate
 from bedcore.plan import Plan
@@ -21,7 +22,9 @@ Row = dict[str, Any]
 
 def _row(scenario: Scenario, verdict: Verdict, **own: Any) -> Row:
     score, accuracy = verdict.score, verdict.accuracy
-    of_network = {} if accuracy.located is None else {"located": accuracy.located, "by_picks": accuracy.by_picks}
+    of_network = {}
+    if Performance.of(accuracy).was_computed:
+        of_network = {"located": accuracy.located, "by_picks": accuracy.by_picks}
     common = {
         "design": verdict.design,
         "eig": score.eig,

@@ -75,6 +75,10 @@ def is_unresolved(found: Performance) -> bool:
     return found.by_picks is not None and max(found.by_picks) > MOSTLY_THE_CAP
 
 
+def locates_hardly_any(found: Performance) -> bool:
+    return found.located is not None and found.located < HARDLY_ANY
+
+
 def subject(scenario: Network, design: Sequence[Position], has_others: bool, by_hand: bool) -> str:
     """HTML, such as "With four more stations"."""
     if not design:
@@ -99,17 +103,23 @@ def locating(scenario: Network, subject: str, after: Performance, before: Perfor
         needed = f"{scenario.datum_in_words} at {words.NUMBERS[TO_LOCATE]} stations"
         return f"{subject}, <b>no event is located</b>: that takes {needed}."
     which = "the expected " * bool(of_zone(scenario)) + scenario.events_in_words
-    if after.located < HARDLY_ANY:
+    if locates_hardly_any(after):
         return f"{subject}, <b>hardly any</b> of {which} are located."
-    text = f"{subject}, <b>{words.percent(after.located)}</b> of {which} are located, to "
+    if after.located is None:
+        text = f"{subject}, an event that every station records is located to "
+    else:
+        text = f"{subject}, <b>{words.percent(after.located)}</b> of {which} are located, to "
     text += "<b>{}</b> in epicentre and <b>{}</b> in depth.".format(*map(metres, after.by_picks))
     if before is None:
         return text
     if before.by_picks is None:
         return f"{text} Before, none was."
-    if before.located < HARDLY_ANY:
+    if locates_hardly_any(before):
         return f"{text} Before, hardly any were."
-    return f"{text} Before: {words.percent(before.located)}, {' and '.join(map(metres, before.by_picks))}."
+    earlier = " and ".join(map(metres, before.by_picks))
+    if before.located is None:
+        return f"{text} Before: {earlier}."
+    return f"{text} Before: {words.percent(before.located)}, {earlier}."
 
 
 def verdict(scenario: Network, subject: str, after: Performance, before: Performance | None) -> str:
@@ -118,6 +128,8 @@ def verdict(scenario: Network, subject: str, after: Performance, before: Perform
         f"{scenario.events_in_words} in the zone" if of_zone(scenario) else f"the expected {scenario.events_in_words}"
     )
     reached = f"<b>{share(scenario, after.share or 0)}</b> of {which} are located {within(scenario)}"
+    if after.located is None:
+        reached += ", if every station records them"
     earlier = "" if before is None else f" Before: {share(scenario, before.share or 0)}."
     if not scenario.has_requirement:
         return f"{subject}, {reached}.{earlier}"
@@ -132,7 +144,8 @@ def beside(scenario: Network, own: Performance, others: Mapping[str, Performance
         if found.by_picks is None:
             return "no event located"
         parts = [" and ".join(map(metres, found.by_picks))]
-        parts += [f"{words.percent(found.located)} located"] * (abs(found.located - own.located) >= 0.005)
+        if found.located is not None and abs(found.located - (own.located or 0)) >= 0.005:
+            parts.append(f"{words.percent(found.located)} located")
         if found.share is not None:
             reached = f"{share(scenario, found.share)}{of_zone(scenario)} within {float(scenario.within):,g}\u00a0m"
             parts = [reached] if of_zone(scenario) else [*parts, reached]  # The others are of other events.
@@ -150,7 +163,10 @@ def beside(scenario: Network, own: Performance, others: Mapping[str, Performance
 def columns(scenario: Network, found: Performance) -> dict[str, str]:
     """For a table."""
     epicentre, depth = map(metres, found.by_picks) if found.by_picks else ("–", "–")
-    cells = {"Located": words.percent(found.located), f"Epicentre, by {scenario.evidence}": epicentre}
+    cells = {}
+    if scenario.magnitude != NONE and found.located is not None:
+        cells["Located"] = words.percent(found.located)
+    cells[f"Epicentre, by {scenario.evidence}"] = epicentre
     cells[f"Depth, by {scenario.evidence}"] = depth
     if found.share is not None:
         cells[words.capitalised(f"{of_zone(scenario)} {within(scenario)}".strip())] = share(scenario, found.share)

@@ -41,6 +41,7 @@ HELD = (
 )
 MAP_CAPTION = "The place from above. Brown dots are where earthquakes are expected."
 SHARES_CAPTION = "Higher is better. A small earthquake is missed if too few stations feel it."
+NO_SHARE = "Here every station is taken to record every earthquake. Choose a magnitude to see how many are located."
 ERRORS_CAPTION = (
     "Lower is better. The epicentre is an event's place on the map. An error can rise with more stations, when they "
     "locate events that were missed before."
@@ -211,7 +212,7 @@ def _errors(found: Mapping[int, Performance], counts: Sequence[int]) -> str:
     errors = {
         count: dict(zip(("epicentre", "depth"), each.by_picks, strict=True))
         for count, each in found.items()
-        if each.by_picks and each.located >= network_words.HARDLY_ANY
+        if each.by_picks and not network_words.locates_hardly_any(each)
     }
     if not errors:
         return "<p>At these values hardly any event is located, so there is no error to draw.</p>"
@@ -220,7 +221,12 @@ def _errors(found: Mapping[int, Performance], counts: Sequence[int]) -> str:
 
 def _shares(scenario: Network, found: Mapping[int, Performance], counts: Sequence[int]) -> str:
     """HTML."""
-    shares = {count: {"located": 100 * each.located} for count, each in found.items()}
+    if scenario.magnitude == NONE and not scenario.has_distance:
+        return f"<p>{NO_SHARE}</p>"
+    shares: dict[int, dict[str, float]] = {count: {} for count in found}
+    if scenario.magnitude != NONE:
+        for count, each in found.items():
+            shares[count]["located"] = 100 * (each.located or 0)
     if scenario.has_distance:
         close_enough = network_words.within(scenario) + network_words.of_zone(scenario)
         for count, each in found.items():

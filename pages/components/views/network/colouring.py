@@ -14,6 +14,7 @@ from bedcore.runtime.memo import Memo
 from bedcore.scenarios.network.instruments import Kind, fibres_in
 from bedcore.scenarios.network.region import Area
 from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.settings import NONE
 from pages.components.charts import maps
 from pages.components.charts.relief import CLASSES, NO_DATA, Field
 
@@ -155,6 +156,8 @@ class _Painter:
         return Colouring(Field(felt.reshape(in_view.shape), FELT, colours=CLASSES[::-1]), title, "%")
 
     def located(self) -> Colouring:
+        if self.scenario.magnitude == NONE:
+            return Colouring(None, "Set a magnitude, and the map shows where such events are located.")
         title = f"Share of {self.scenario.events_in_words} located, {self.depths}"
         located = 100 * self.coverage(self.networks[self.after]).located
         return Colouring(Field(located, SHARES, colours=CLASSES[::-1]), title, "%")  # Pale is good, as for errors.
