@@ -4,15 +4,13 @@ import pages.components.loaded  # noqa: F401
 
 from functools import partial
 
-import numpy as np
 import streamlit as st
 
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.scenarios import DnFailure
 from pages.components import scenes
-from pages.components.charts import comparison, sweep, two_clusters
+from pages.components.charts import ranking, sweep, two_clusters
 from pages.components.compute import results
-from pages.components.frame import words
 from pages.components.frame.controls import Slider
 from pages.components.frame.describing import QUESTIONS
 from pages.components.page import Page
@@ -84,13 +82,13 @@ def one_survey() -> None:
 
 
 def among_random() -> None:
-    scores = comparison.at_random(page, plan)
-    st.text(
-        f"{words.percent(np.mean(scores > cheap.score.eig))} of random designs beat {its}'s, "
-        f"and {words.percent(np.mean(scores > rival.score.eig))} beat {other}'s."
-    )
-    marked = {its: (REGISTRY["dn"].colour, cheap.score.eig), other: (REGISTRY[name].colour, rival.score.eig)}
-    comparison.among_random(scores, marked).show(page.presenting)
+    if not (random := ranking.at_random(page, plan)):
+        return
+    _, beat_cheap = ranking.shares(random, cheap.score)
+    _, beat_rival = ranking.shares(random, rival.score)
+    st.text(f"{beat_cheap} of random designs clearly beat {its}'s, and {beat_rival} beat {other}'s.")
+    marked = {its: (REGISTRY["dn"].colour, cheap.score), other: (REGISTRY[name].colour, rival.score)}
+    ranking.show(page, random, marked)
 
 
 view.tabs("dn_failure", {"survey": one_survey, "random": among_random})

@@ -1,16 +1,20 @@
 """The designs that an optimised one is held against: evenly spaced, a ring, and random."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from bedcore import progress
+from bedcore import estimate, progress
 from bedcore.arrays import Array, Position, generator
 from bedcore.estimators import laplace
 from bedcore.optimisers.feasible import FeasibleSet
-from bedcore.optimisers.search import ROUGH
-from bedcore.plan import Method, Plan
+from bedcore.plan import Plan
 
-BASES, VARIANTS = 50, 20
-"""Random designs that lack one receiver, and the last receivers that each is tried with: 1,000 designs in all."""
+GROUPS, VARIANTS = 40, 25
+"""Groups of random designs that differ only in their last receiver, and the designs in each: 1,000 in all."""
+SCORING = "Scoring random designs"
+STEPS, RATIOS = "equal steps", "equal ratios"
+"""The two ways to space receivers evenly."""
 RADII = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
 """Of a ring, as shares of the map's width."""
 
@@ -19,10 +23,27 @@ def _nearest_to(feasible: FeasibleSet, points: Array) -> tuple[Position, ...]:
     return tuple(sorted(feasible.design(feasible.nearest_design(points))))
 
 
-def even_design(plan: Plan) -> tuple[Position, ...]:
-    """Receivers that cut the line, or the map, into equal parts, as nearly as the constraints allow."""
+def even_designs(plan: Plan) -> dict[str, tuple[Position, ...]]:
+    """Receivers that cut the line, or the map, into equal parts, as nearly as the constraints allow.
+
+    A logarithmic line has two such designs, under `STEPS` and `RATIOS`. Any other space has only the first.
+    """
     feasible = FeasibleSet(plan)
-    return _nearest_to(feasible, feasible.space.even_points(plan.receivers))
+    space = feasible.space
+    in_equal_parts = _nearest_to(feasible, space.even_points(plan.receivers))
+    if not space.is_logarithmic:
+        return {STEPS: in_equal_parts}
+    steps = np.linspace(space.candidates[0], space.candidates[-1], plan.receivers + 2)[1:-1]
+    return {STEPS: _nearest_to(feasible, space.flat(steps)), RATIOS: in_equal_parts}
+
+
+def even_design(plan: Plan) -> tuple[Position, ...]:
+    """The better of the `even_designs`, by the referee. The poorer one would flatter the optimiser."""
+
+    def eig(design: tuple[Position, ...]) -> float:
+        return estimate.referee(plan.scenario, plan.method, [*plan.existing, *design]).eig
+
+    return max(even_designs(plan).values(), key=eig)
 
 
 def rings(feasible: FeasibleSet, middle: Array, count: int) -> list[list[int]]:
@@ -47,22 +68,61 @@ def ring_design(plan: Plan) -> tuple[Position, ...]:
     return max(designs, key=linearised_eig)
 
 
-def random_scores(plan: Plan) -> Array:
-    """The EIG of 1,000 random designs that meet the constraints.
+class RandomDesigns(NamedTuple):
+    """The referee's score of each, in nats."""
 
-    Twenty at a time share all receivers but one, so that a single curve scores them. The shared
-    receivers come from a Latin hypercube, which covers the space as well as many more random ones.
+    eig: Array
+    stderr: Array
+
+
+def _scattered(feasible: FeasibleSet, count: int, receivers: int, rng: np.random.Generator) -> list[list[int]]:
+    """`count` random designs from a Latin hypercube, which covers the space as well as many more independent ones."""
+    points = feasible.points[feasible.open]
+    strata = rng.permuted(np.tile(np.arange(count), (receivers, 1)), axis=1).T
+    shares = (strata + rng.random(strata.shape)) / count
+    return [feasible.nearest_design(points[(each * len(points)).astype(int)]) for each in shares]
+
+
+def _scored_in_groups(plan: Plan, feasible: FeasibleSet, groups: int) -> RandomDesigns | None:
+    """A group shares all receivers but one, so that a single curve scores it.
+
+    None if that takes particles. Their curve is exact only at its peak, and would rank the rest wrongly.
     """
-    scenario, feasible = plan.scenario, FeasibleSet(plan)
-    effort = 0.5 if scenario.make_sensor().is_plain else ROUGH
-    method = Method(scenario.referee, seed=plan.method.seed, effort=effort)
+    scenario, method = plan.scenario, estimate.referee_method(plan.scenario, plan.method)
     estimator, rng = method.estimator_for(scenario), generator(method.seed, "random designs")
-    experiment = scenario.experiment([feasible.positions, plan.existing], method.samples_for(scenario), method.seed)
-    existing, points = experiment.rows[len(feasible.positions) :], feasible.points[feasible.open]
-    strata = rng.permuted(np.tile(np.arange(BASES), (plan.receivers - 1, 1)), axis=1).T
-    scores = []
-    for shares in progress.each((strata + rng.random(strata.shape)) / BASES, "Scoring random designs"):
-        base = feasible.nearest_design(points[(shares * len(points)).astype(int)])
-        last = rng.choice(np.flatnonzero(feasible.free(base)), VARIANTS)
-        scores.append(estimator.curve(experiment, [*existing, *base], last, method).eig)
-    return np.concatenate(scores)
+    bases = _scattered(feasible, groups, plan.receivers - 1, rng)
+    lasts = [rng.choice(np.flatnonzero(feasible.free(base)), VARIANTS) for base in bases]
+    used = np.unique(np.concatenate([*bases, *lasts])).astype(int)
+    positions = [feasible.positions[used], plan.existing]
+    experiment = scenario.experiment(positions, method.samples_for(scenario), method.seed, fresh=True)
+    existing, curves = experiment.rows[len(used) :], []
+    for base, last in progress.each(list(zip(bases, lasts, strict=True)), SCORING):
+        fixed = [*existing, *used.searchsorted(base).tolist()]
+        curves.append(estimate.run(estimator, experiment, fixed, used.searchsorted(last), method))
+        if experiment.extra_evaluations:
+            return None
+    return RandomDesigns(np.hstack([each.eig for each in curves]), np.hstack([each.stderr for each in curves]))
+
+
+def _scored_singly(plan: Plan, feasible: FeasibleSet, count: int) -> RandomDesigns:
+    designs = _scattered(feasible, count, plan.receivers, generator(plan.method.seed, "random designs"))
+    scores = [
+        estimate.referee(plan.scenario, plan.method, [*plan.existing, *feasible.design(design)])
+        for design in progress.each(designs, SCORING)
+    ]
+    return RandomDesigns(np.array([each.eig for each in scores]), np.array([each.stderr for each in scores]))
+
+
+def random_designs(plan: Plan, groups: int = GROUPS) -> RandomDesigns:
+    """Designs that meet the constraints, scored by the same referee and on the same samples as the plan's own.
+
+    Where each design needs particles of its own, a group is a single design.
+    """
+    feasible = FeasibleSet(plan)
+    in_groups = _scored_in_groups(plan, feasible, groups) if plan.scenario.make_sensor().is_plain else None
+    return in_groups or _scored_singly(plan, feasible, groups)
+
+
+def random_scores(plan: Plan) -> Array:
+    """The EIG of each of the `random_designs`."""
+    return random_designs(plan).eig

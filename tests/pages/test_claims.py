@@ -36,7 +36,7 @@ def nats_in(row):
 def test_no_design_beats_the_best_known_or_the_recommended(query, downloads):
     rows = table_of(visit(f"source_location?{query}&tab=own"))
     [best] = [row for row in rows if "best known" in row[0]]
-    assert nats_in(best) == max(map(nats_in, rows)) and re.fullmatch(r"100%|(over )?99\.\d%", best[-1])
+    assert nats_in(best) == max(map(nats_in, rows)) and best[-1] == "0%"
     visit(f"source_location?{query}&tab=share")
     rows = rows_in(report := downloads["Report"]())
     assert rows[0][0] == "Recommended" and nats_in(rows[0]) == nats_in(best) and f"at <b>{rows[0][1]}</b>" in report

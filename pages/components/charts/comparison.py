@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from bedcore.arrays import Array
 from bedcore.by_picks import Performance
 from bedcore.estimators import REGISTRY
-from bedcore.optimisers.baselines import random_scores
-from bedcore.plan import Method, Plan
+from bedcore.optimisers.baselines import RandomDesigns
+from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.instruments import is_fibre
 from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Verdict
-from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure
+from pages.components.charts import ranking
+from pages.components.charts.figure import INK, OWN, POSTERIOR, Axis, Figure
 from pages.components.compute import best, calls, results
 from pages.components.frame import instrument_words, network_words, words
 from pages.components.frame.state import session
@@ -23,11 +23,6 @@ from pages.components.frame.terms import terms_of
 from pages.components.page import Page
 
 NOT_SETTINGS = ("tab", "view", "step", "pick", "show", "present", "sweep", "pair-with")
-
-
-def at_random(page: Page, plan: Plan) -> Array:
-    shared = Plan(plan.scenario, Method(seed=plan.method.seed), plan.receivers, constraints=plan.constraints)
-    return page.compute(random_scores, shared, heavy=plan.receivers > 4 or not plan.scenario.make_sensor().is_plain)
 
 
 def row(scenario: Scenario, name: str, verdict: Verdict, with_nats: bool = True) -> dict[str, str]:
@@ -44,32 +39,11 @@ def row(scenario: Scenario, name: str, verdict: Verdict, with_nats: bool = True)
     return cells | ({"EIG": words.nats(verdict.score.eig, verdict.score.stderr)} if with_nats else {})
 
 
-def among_random(scores: Array, marked: Mapping[str, tuple[str, float]], height: int = 200) -> Figure:
-    """`marked` gives each design's colour and EIG."""
-    everything = np.append(scores, [eig for _, eig in marked.values()])
-    margin = 0.03 * np.ptp(everything) + 1e-3
-    edges = np.linspace(everything.min() - margin, everything.max() + margin, 45)
-    figure = Figure(
-        f"Among {len(scores):,} random designs",
-        Axis("True EIG (nats)", (edges[0], edges[-1])),
-        Axis("Designs", zero=True),
-        height,
-    )
-    figure.histogram("random", PRIOR, edges, np.histogram(scores, edges)[0])
-    for name, (colour, eig) in marked.items():
-        figure.rules(name, colour, eig, size=3)
-    return figure
-
-
-def share_added(before: Verdict, yours: Verdict, best: Verdict) -> float:
+def share_added(before: Verdict, yours: Verdict, best_known: Verdict) -> float:
     """Of what the best design adds to the receivers that were there. Counting those too would flatter."""
-    return max(yours.score.eig - before.score.eig, 0) / max(best.score.eig - before.score.eig, 1e-9)
-
-
-def beaten(scores: Array, verdict: Verdict) -> str:
-    """The share of random designs that it beats or matches. They are scored more roughly, and some are lucky."""
-    eig = verdict.score.eig
-    return words.percent(np.mean(scores < eig + min(best.LEVEL, best.NEGLIGIBLE * eig)))
+    if yours.score.eig > best_known.score.eig and not best.lead(yours.score, best_known.score):
+        return 1.0
+    return max(yours.score.eig - before.score.eig, 0) / max(best_known.score.eig - before.score.eig, 1e-9)
 
 
 def _by_picks(scenario: Scenario, verdict: Verdict) -> dict[str, str]:
@@ -78,19 +52,20 @@ def _by_picks(scenario: Scenario, verdict: Verdict) -> dict[str, str]:
 
 def compare(page: Page, plan: Plan, shown: Verdict, name: str = "The search's") -> None:
     own = tuple(each for each in page["own"] if not (isinstance(plan.scenario, Network) and is_fibre(each)))
-    even = "Evenly spaced" if plan.scenario.make_space().dimensions == 1 else "A grid"
-    designs = {name: (REGISTRY[plan.method.estimator].colour, shown), even: (INK, page.compute(results.even, plan))}
+    even = page.compute(results.even, plan)
+    even_name = even.named("Evenly spaced") if plan.scenario.make_space().dimensions == 1 else "A grid"
+    designs = {name: (REGISTRY[plan.method.estimator].colour, shown), even_name: (INK, even.verdict)}
     if isinstance(plan.scenario, Network):  # The ring goes about its events.
         designs["A ring"] = ("#009E73", page.compute(results.ring, plan))
     if own:
         designs["Yours"] = (OWN, page.compute(results.judge, plan, own))
-    scores, slot = at_random(page, plan), st.empty()
+    slot = st.empty()
 
-    def draw(winner: Verdict | None) -> None:
+    def draw(winner: Verdict | None, random: RandomDesigns | None) -> None:
         rows = [
             row(plan.scenario, name + " (best known)" * (verdict == winner), verdict)
             | _by_picks(plan.scenario, verdict)
-            | {"Random designs beaten or matched": beaten(scores, verdict)}
+            | (ranking.columns(random, verdict.score) if random else {})
             for name, (_, verdict) in designs.items()
         ]
         with slot.container():
@@ -100,15 +75,19 @@ def compare(page: Page, plan: Plan, shown: Verdict, name: str = "The search's") 
                 st.caption(words.plain(f"Yours has {yours}; the others have {plan.receivers}."))
             elif own and not best.allowed(plan, own):
                 st.caption("Yours breaks a constraint that the others keep.")
-            marked = {name: (colour, verdict.score.eig) for name, (colour, verdict) in designs.items()}
-            among_random(scores, marked).show(page.presenting)
+            if random:
+                ranking.show(page, random, {name: (colour, each.score) for name, (colour, each) in designs.items()})
 
-    if calls.known(best.search_of(plan), best.closer(plan)) is None:
-        draw(None)
+    is_searched = calls.known(best.search_of(plan), best.closer(plan)) is not None
+    if not plan.scenario.make_sensor().is_plain:  # Its random designs take some seconds.
+        draw(None, None)
+    random = ranking.at_random(page, plan)
+    if not is_searched:
+        draw(None, random)
     if (found := best.searched(page.compute, plan, shown)) is not shown:
         designs = {"A closer search's": (POSTERIOR, found)} | designs
     entered = [verdict for _, verdict in designs.values() if verdict is found or best.allowed(plan, verdict.design)]
-    draw(max(entered, key=lambda verdict: verdict.score.eig))
+    draw(max(entered, key=lambda verdict: verdict.score.eig), random)
 
 
 def bars(title: str, cases: Mapping[str, tuple[str, float]], plain: bool = False) -> Figure:

@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from bedcore.arrays import Position
+from bedcore.arrays import Array, Position
+from bedcore.estimate import Estimate
 from bedcore.optimisers import Design
+from bedcore.optimisers.baselines import RandomDesigns
 from bedcore.plan import Method, Plan
 from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Verdict
@@ -15,9 +17,21 @@ from pages.components.compute import results
 from pages.components.compute.calls import Compute
 
 LEVEL = 0.01
-"""Nats within which the referee cannot tell two designs apart."""
+"""Nats. A smaller difference between two designs does not matter, unless they gain little more than that."""
 NEGLIGIBLE = 0.025
 """The share of the information within which two designs are as good as each other in practice."""
+
+
+def lead(one: Estimate, other: Estimate | RandomDesigns) -> Array:
+    """1 where `one` clearly gains more than the `other`, −1 where it clearly gains less, and else 0."""
+    difference = one.eig - other.eig
+    return np.sign(difference) * (np.abs(difference) > least_lead(one, other))
+
+
+def least_lead(one: Estimate, other: Estimate | RandomDesigns) -> Array:
+    """Nats. A smaller difference between their scores may be the simulation's scatter, or is too small to matter."""
+    too_small = min(LEVEL, NEGLIGIBLE * one.eig)
+    return np.maximum(2 * np.hypot(one.stderr, other.stderr), too_small)
 
 
 def about_level(one: float, other: float) -> bool:
@@ -41,7 +55,7 @@ def searched(compute: Compute, plan: Plan, shown: Verdict) -> Verdict:
     other = found.best if isinstance(found, results.Outcome) else found[1]
     if plan.method.samples:  # Its referee may then have more of them.
         other = compute(results.judge, plan, other.design)
-    return other if other.score.eig > shown.score.eig + LEVEL else shown
+    return other if lead(other.score, shown.score) > 0 else shown
 
 
 def allowed(plan: Plan, design: tuple[Position, ...]) -> bool:

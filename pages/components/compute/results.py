@@ -14,7 +14,7 @@ from bedcore.estimators.base import Scores
 from bedcore.estimators.laplace import linear_criteria
 from bedcore.instruments import most_informative, whole_design
 from bedcore.optimisers import Design, find_design
-from bedcore.optimisers.baselines import even_design, ring_design
+from bedcore.optimisers.baselines import even_design, even_designs, ring_design
 from bedcore.plan import Plan
 from bedcore.requirements import has_requirement
 from bedcore.scenarios import Avo, DnFailure, SourceLocation
@@ -29,6 +29,19 @@ class Outcome:
     before: Accuracy
     """With only the receivers that exist."""
     last_curve: Scores
+
+
+@dataclass(frozen=True)
+class Even:
+    """The evenly spaced design that others are held against."""
+
+    verdict: Verdict
+    spacing: str
+    """Such as "equal steps", where there was a choice. Else it is empty."""
+
+    def named(self, words: str) -> str:
+        """Such as "Evenly spaced (equal steps)"."""
+        return f"{words} ({self.spacing})" if self.spacing else words
 
 
 def judge(plan: Plan, design: tuple[float, ...]) -> Verdict:
@@ -83,8 +96,10 @@ def ring(plan: Plan) -> Verdict:
     return judge(plan, ring_design(plan))
 
 
-def even(plan: Plan) -> Verdict:
-    return judge(plan, even_design(plan))
+def even(plan: Plan) -> Even:
+    best = even_design(plan)
+    spacings = {design: spacing for spacing, design in even_designs(plan).items()}
+    return Even(judge(plan, best), spacings[best] if len(spacings) > 1 else "")
 
 
 def curve(plan: Plan, placed: tuple[float, ...]) -> Scores:

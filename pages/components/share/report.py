@@ -81,7 +81,7 @@ def _table(plan: Plan, verdicts: dict[str, Verdict], nothing: Verdict) -> str:
 def _by_picks(plan: Plan, name: str, subject: Verdict, nothing: Verdict) -> str:
     """For a network: the requirement with its verdict, and the figures by the picks alone. Else it is empty."""
     scenario = plan.scenario
-    if not isinstance(scenario, Network) or subject.accuracy.located is None:  # As for sensors of mixed types.
+    if not isinstance(scenario, Network) or not Performance.of(subject.accuracy).was_computed:
         return ""
     own, others = Performance.of(subject.accuracy), quietly(alternatives, plan, subject.design)
     found = {name: own} | {network_words.ALTERNATIVES[key]: each for key, each in others.items()}
@@ -96,7 +96,7 @@ def _by_picks(plan: Plan, name: str, subject: Verdict, nothing: Verdict) -> str:
     return f"<h2>By the {scenario.evidence} alone</h2>{verdict}{words.table(rows)}"
 
 
-def _evenly_spaced(plan: Plan, design: tuple[Position, ...]) -> Verdict | None:
+def _evenly_spaced(plan: Plan, design: tuple[Position, ...]) -> results.Even | None:
     """As many receivers of the same kinds. None for a design with a fibre, which has no such counterpart."""
     if not isinstance(plan.scenario, Network):
         return quietly(results.even, plan)
@@ -117,7 +117,7 @@ def report(brief: Brief) -> str:
     shown, own, scenario = brief.shown, brief.plan.own_design, brief.plan.scenario
     plan = replace(brief.plan, receivers=max(len(shown.design), 1), own_design=())
     nothing, even, best = quietly(results.judge, plan, ()), _evenly_spaced(plan, shown.design), shown
-    rivals = [own, *([even.design] if even else [])]
+    rivals = [own, *([even.verdict.design] if even else [])]
     if brief.acceptable:
         found = best_known(quietly, plan, shown, rivals)
         best = found if brief.acceptable(found) else shown
@@ -151,11 +151,12 @@ def report(brief: Brief) -> str:
     if subject.design and not has_requirement(plan):  # A requirement asks for a share, and not for information.
         with_prior = ", and with the expected events as a prior" * has_site_table
         if even:
+            usual = even.named(f"evenly spaced {words.nouns(scenario)}")
             placing += (
-                f"\nCompared with evenly spaced {escape(words.nouns(scenario))}{with_prior}, these positions\n"
-                f"{words.change(scenario, even.accuracy, subject.accuracy)}.{other}"
+                f"\nCompared with {escape(usual)}{with_prior}, these positions\n"
+                f"{words.change(scenario, even.verdict.accuracy, subject.accuracy)}.{other}"
             )
-            verdicts["Usual: evenly spaced"] = even
+            verdicts[even.named("Usual: evenly spaced")] = even.verdict
         heading = "<h2>With the expected events as a prior</h2>" * has_site_table
         table, ranking = heading + _table(plan, verdicts, nothing), RANKING
     at_edge = () if brief.by_hand else scenario.make_space().at_its_edge(subject.design)

@@ -50,6 +50,8 @@ class _Frame:
     outcome: results.Outcome
     shortcut: Verdict | None
     """D_N's design, where the page is about that."""
+    even: results.Even
+    by_hand: Verdict | None
 
 
 def sliders(plan: Plan) -> list[Stops]:
@@ -84,10 +86,12 @@ def _frame(start: Plan, values: Mapping[str, Any], count: int) -> _Frame | str:
     try:
         plan = replace(start, scenario=start.scenario.but(**values), receivers=count, own_design=())
         plan = plan if plan == replace(start, own_design=()) else with_quick_method(plan)
-        if not isinstance(plan.scenario, DnFailure):
-            return _Frame(plan, directly(results.outcome, plan), None)
-        careful = results.with_estimator(plan, plan.scenario.referee) if plan.method.estimator == "dn" else plan
-        return _Frame(careful, directly(results.outcome, careful), directly(results.by_shortcut, plan))
+        shortcut = None
+        if isinstance(plan.scenario, DnFailure):
+            shortcut = directly(results.by_shortcut, plan)
+            plan = results.with_estimator(plan, plan.scenario.referee) if plan.method.estimator == "dn" else plan
+        by_hand = directly(results.judge, plan, start.own_design) if start.own_design else None
+        return _Frame(plan, directly(results.outcome, plan), shortcut, directly(results.even, plan), by_hand)
     except InputError as error:
         return str(error)
 
@@ -115,22 +119,22 @@ def _why_not_even(scenario: Scenario, best: Verdict, even: Verdict) -> str:
     )
 
 
-def _details(frame: _Frame | str, own: tuple[Any, ...]) -> str:
+def _details(frame: _Frame | str) -> str:
     if isinstance(frame, str):
         return ""
     plan, outcome, scenario = frame.plan, frame.outcome, frame.plan.scenario
     verdicts = {"This design": outcome.best}
     if frame.shortcut:
         verdicts = {f"By {FULL}": outcome.best, f"By {SHORTCUT}": frame.shortcut}
-    verdicts["Evenly spaced"] = directly(results.even, plan)
-    if own:
-        verdicts["Placed by hand"] = directly(results.judge, plan, own)
+    verdicts[frame.even.named("Evenly spaced")] = frame.even.verdict
+    if frame.by_hand:
+        verdicts["Placed by hand"] = frame.by_hand
     rows = [comparison.row(scenario, name, verdict, with_nats=False) for name, verdict in verdicts.items()]
     rows.append({"Design": f"No new {words.noun(scenario)}"} | words.columns(scenario, outcome.before))
     gain = words.nats(outcome.found.eig, outcome.found.stderr)
     return (
         words.table(rows)
-        + _why_not_even(scenario, outcome.best, verdicts["Evenly spaced"])
+        + _why_not_even(scenario, outcome.best, frame.even.verdict)
         + cautions([*outcome.found.warnings, *outcome.best.accuracy.warnings, *outcome.last_curve.warnings])
         + f"<details><summary>For specialists</summary><p>The expected information gain is {escape(gain)}, as "
         f"{escape(scenario.referee)} estimates it. One nat narrows the possibilities 2.7 times. The design was found "
@@ -196,7 +200,7 @@ def _captions(scenario: Scenario) -> tuple[str, str, str]:
 def row(start: Plan, values: Mapping[str, Any], counts: Sequence[int]) -> Row:
     """For the plan with these `values` of its settings."""
     frames = [_frame(start, values, count) for count in counts]
-    answers, details = list(map(_answer, frames)), [_details(each, start.own_design) for each in frames]
+    answers, details = list(map(_answer, frames)), list(map(_details, frames))
     if not (found := [each for each in frames if not isinstance(each, str)]):
         return Row(answers, details, ["", "", ""], [])
     here = replace(start, scenario=found[0].plan.scenario)

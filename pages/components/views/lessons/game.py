@@ -5,15 +5,18 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.components import scenes
-from pages.components.charts import comparison, curves
+from pages.components.charts import comparison, curves, ranking
 from pages.components.compute import results
-from pages.components.compute.best import LEVEL, closer
+from pages.components.compute.best import closer, lead
 from pages.components.frame import words
 from pages.components.frame.any_scenario import choose_scenario
 from pages.components.frame.controls import Toggle
 from pages.components.frame.marmousi import require
 from pages.components.page import Page
 from pages.components.settings import plan_from
+
+RESULTS = {1: "You beat the optimiser!", 0: "You match the optimiser!", -1: "The optimiser wins."}
+"""By the visitor's `lead`."""
 
 
 def show(page: Page) -> None:
@@ -49,21 +52,13 @@ def show(page: Page) -> None:
     closest = page.compute(results.outcome, plan, heavy=plan.receivers > 2).best
     best = max(built, closest, key=lambda verdict: verdict.score.eig)
     before, yours = (page.compute(results.judge, plan, design) for design in ((), own))
-    lead, scores = yours.score.eig - best.score.eig, comparison.at_random(page, plan)
-    result = (
-        "You beat the optimiser!"
-        if lead > LEVEL
-        else "You match the optimiser!"
-        if lead > -LEVEL
-        else "The optimiser wins."
-    )
+    result = RESULTS[int(lead(yours.score, best.score))]
     share = words.percent(comparison.share_added(before, yours, best))
-    top.html(
-        words.answer(
-            f"{result} You get <b>{share}</b> of the information that its receivers add, "
-            f"and match or beat <b>{comparison.beaten(scores, yours)}</b> of {len(scores):,} random designs."
-        )
-    )
+    sentence = f"{result} You get <b>{share}</b> of the information that its receivers add"
+    if random := ranking.at_random(page, plan):
+        worse, _ = ranking.shares(random, yours.score)
+        sentence += f", and clearly beat <b>{worse}</b> of {len(random.eig):,} random designs"
+    top.html(words.answer(f"{sentence}."))
     left, right = st.columns([1.2, 1])
     with left:
         scenes.scene(plan, best.design, own, None, 215).show(page.presenting)

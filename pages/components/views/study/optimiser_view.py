@@ -36,7 +36,7 @@ MARKERS = {
 }
 """Each optimiser's colour and shape. One that a user adds is a grey cross."""
 AS_GOOD = 0.02
-"""Nats. The referee cannot rank designs much more finely."""
+"""Nats. Designs that differ by less are as good as each other, however finely the referee can rank them."""
 LIVE = ("construction", "exchange", "annealing", "genetic", "bayesian")
 LIVE_WITHOUT_TABLE = LIVE[:3]
 """Without a table of the physics, those that score hundreds of whole designs take several times as long."""
@@ -59,6 +59,7 @@ def _search(plan: Plan) -> Row:
         "seed": plan.method.seed,
         "design": found.design,
         "true_eig": worth.eig,
+        "true_stderr": worth.stderr,
         "eig_evaluations": found._trace.scored,
         "seconds": found.seconds,
         "warnings": found.warnings + worth.warnings,
@@ -84,12 +85,18 @@ def _rows(page: Page, plan: Plan, place: DeltaGenerator) -> tuple[list[Row], lis
     return rows, refusals
 
 
+def _as_good(frame: pd.DataFrame) -> float:
+    """Nats. It is more than `AS_GOOD` where two standard errors of a difference are."""
+    return max(AS_GOOD, round(2 * np.sqrt(2) * float(frame["true_stderr"].max()), 2))
+
+
 def _against(title: str, axis: str, frame: pd.DataFrame, column: str) -> Figure:
     best, costs = frame["true_eig"].max(), np.maximum(frame[column], 1e-3)
     span = (costs.min() / 2, costs.max() * 2)
-    worth = Axis("True EIG (nats)", (min(frame["true_eig"].min() - 0.01, best - 3 * AS_GOOD), best + 0.01))
+    as_good = _as_good(frame)
+    worth = Axis("True EIG (nats)", (min(frame["true_eig"].min() - 0.01, best - 3 * as_good), best + 0.01))
     figure = Figure(title, Axis(axis, span, log=True), worth, 290)
-    figure.band(f"within {AS_GOOD} nats of the best", PRIOR, span, best - AS_GOOD, best, 0.2)
+    figure.band(f"within {as_good:g} nats of the best", PRIOR, span, best - as_good, best, 0.2)
     for name, runs in frame.groupby("optimiser", sort=False):
         colour, shape = MARKERS.get(str(name), (PRIOR, "cross"))
         x, y = costs[runs.index].to_numpy(), runs["true_eig"].to_numpy()
@@ -110,7 +117,7 @@ def _charts(page: Page, frame: pd.DataFrame) -> list[Figure]:
 
 def _verdict(means: pd.DataFrame) -> tuple[str, str]:
     best = means["true_eig"].max()
-    good = means[means["true_eig"] >= best - AS_GOOD]
+    good = means[means["true_eig"] >= best - _as_good(means)]
     frugal, quickest = (str(good[column].idxmin()) for column in ("eig_evaluations", "seconds"))
     count, seconds = f"{good['eig_evaluations'].min():,.0f}", words.duration(good["seconds"].min())
     if len(good) == 1:
@@ -136,7 +143,7 @@ def show(page: Page, plan: Plan) -> None:
         top.info("Choose an optimiser that can serve these settings.")
         return
     frame = pd.DataFrame(rows)
-    means = frame.groupby("optimiser", sort=False)[["true_eig", "eig_evaluations", "seconds"]].mean()
+    means = frame.groupby("optimiser", sort=False)[["true_eig", "true_stderr", "eig_evaluations", "seconds"]].mean()
     sentence, detail = _verdict(means)
     with top.container():
         st.html(words.answer(sentence, detail))

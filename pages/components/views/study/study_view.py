@@ -17,11 +17,11 @@ from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY, able
 from bedcore.files.reading import Notes
 from bedcore.files.text import decode
-from bedcore.plan import Plan
+from bedcore.plan import Method, Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.studies.digest import digest
 from bedcore.studies.rows import Row, from_csv
-from pages.components.charts import comparison
+from pages.components.charts import comparison, ranking
 from pages.components.charts.figure import Figure
 from pages.components.frame import choosers, words
 from pages.components.frame.controls import Control, Levels
@@ -36,6 +36,8 @@ LIVE = ("quadrature", "nmc", "nmc-reuse", "dn")
 BOUNDS = ("var-marginal", "var-posterior")
 REDRAW = 2.5
 """Seconds between pictures of work that is under way."""
+RANDOM_GROUPS = 12
+"""Of random designs. Only their quartiles are drawn, so few will do."""
 Request = tuple[Plan, tuple[str, ...], int, int]
 """A study: its plan, its estimators, the largest budget and the number of seeds."""
 
@@ -155,6 +157,13 @@ def _opened(file: object) -> list[Row] | None:
     return rows
 
 
+def _random_scores(page: Page, plan: Plan) -> Array | None:
+    """By the referee of the study's own designs."""
+    as_studied = replace(plan, method=Method(plan.scenario.referee, studies.TRUTH_SAMPLES))
+    random = ranking.at_random(page, as_studied, RANDOM_GROUPS)
+    return random.eig if random else None
+
+
 def _charts(page: Page, frame: pd.DataFrame, at_random: Array | None) -> list[Figure]:
     figures = [study_charts.readings(frame), study_charts.designs(frame, at_random), study_charts.costs(frame)]
     key = Figure("", figures[0].x, figures[0].y)
@@ -168,7 +177,6 @@ def _charts(page: Page, frame: pd.DataFrame, at_random: Array | None) -> list[Fi
 
 
 def _draw(page: Page, plan: Plan, rows: list[Row], at_random: Array | None) -> tuple[str, list[Figure], pd.DataFrame]:
-    """`at_random` is None for a file of other settings."""
     frame = study_charts.frame_of(rows)
     summary = study_charts.summary(frame)
     last = summary[summary["samples"] == summary["samples"].max()].set_index("estimator")
@@ -181,7 +189,7 @@ def _draw(page: Page, plan: Plan, rows: list[Row], at_random: Array | None) -> t
     sentence += f", where {escape(furthest)} is {words.nats(last['error'].max())} off." if len(last) > 1 else "."
     spread = words.nats(last["true_eig"].max() - last["true_eig"].min())
     details = [f"The designs they pick differ by at most {spread}."] * (len(last) > 1)
-    if at_random is None:
+    if rows[0].settings != digest(plan):
         details.append(
             f"The file is for {rows[0].scenario}, question {rows[0].question}, {words.receivers(rows[0].receivers)}. "
             "Match the sidebar to its settings to see random designs."
@@ -207,7 +215,7 @@ def show(page: Page, plan: Plan) -> None:
         )
     with controls:
         rows = rows or _rows(page, plan, top)
-    at_random = comparison.at_random(page, plan) if rows[0].settings == digest(plan) else None
+    at_random = _random_scores(page, plan) if rows[0].settings == digest(plan) else None
     with top.container():
         sentence, figures, last = _draw(page, plan, rows, at_random)
     with table:

@@ -14,11 +14,11 @@ from bedcore.tradeoffs.kinds import KINDS, USUAL_BUDGET
 from bedcore.tradeoffs.views import VIEWS, Row
 from pages.components.charts import maps
 from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
-from pages.components.compute.best import about_level
+from pages.components.compute.best import about_level, lead
 from pages.components.frame import instrument_words, network_controls, network_words, words
 from pages.components.frame.controls import Control, Number
 from pages.components.page import Page
-from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of
+from pages.components.views.tradeoffs.tradeoff_parts import BLUE, Shown, accuracy_of, verdict_of
 
 ASKED = ("within", "share", "zone", "zone_depths", "one_down")
 """The settings that say what share is wanted."""
@@ -36,6 +36,10 @@ def _performance(row: Row) -> Performance:
     return Performance(row["located"], row["by_picks"], row["share"])
 
 
+def _is_as_good(row: Row, best: Row) -> bool:
+    return about_level(row["eig"], best["eig"]) or not lead(verdict_of(best).score, verdict_of(row).score)
+
+
 def _sentence(scenario: Network, rows: list[Row], budget: float) -> str:
     """HTML, about the most informative way to spend it."""
     best = max(rows[1:], key=lambda row: row["eig"])
@@ -43,7 +47,7 @@ def _sentence(scenario: Network, rows: list[Row], budget: float) -> str:
     text = f"A budget of {budget:,g} teaches most if it is spent on <b>{bought}</b>. "
     outcome = network_words.verdict if scenario.has_distance else network_words.locating
     text += outcome(scenario, "With that", _performance(best), None)
-    level = [row for row in rows[1:] if row is not best and about_level(row["eig"], best["eig"])]
+    level = [row for row in rows[1:] if row is not best and _is_as_good(row, best)]
     others = words.listed(instrument_words.tally(scenario, row["design"]) for row in level[:1])
     return text + f" It is about as good to buy {escape(others)}." * bool(level)
 

@@ -19,6 +19,7 @@ from pages.components.charts import comparison
 from pages.components.charts.error_series import share_a_unit
 from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
 from pages.components.charts.offer import offer
+from pages.components.compute.best import lead
 from pages.components.frame import words
 from pages.components.frame.controls import Control, Levels, Number, round_step
 from pages.components.frame.terms import starts_of
@@ -168,12 +169,13 @@ def failures(page: Page, plan: Plan) -> Shown:
         f"{words.change(scenario, accuracy_of(planned), accuracy_of(worst))}. "
         f"Twice the noise would {words.change(scenario, accuracy_of(planned), accuracy_of(noisier))}."
     )
-    if planned.get("located", 0) - noisier.get("located", 0) >= 0.01:
+    if (planned.get("located") or 0) - (noisier.get("located") or 0) >= 0.01:
         usual, loud = (words.percent(row["located"]) for row in (planned, noisier))
         sentence += f" The background doubles too, so <b>{loud}</b> of the events would be located, and not {usual}."
     regret = redesigned["eig"] - noisier["eig"]
     more = words.more(redesigned["eig"], noisier["eig"]) if page.plain else f"{words.nats(regret)} more"
-    more = more if regret > 0.005 else "no more"
+    if lead(verdict_of(redesigned).score, verdict_of(noisier).score) <= 0:
+        more = "no more"
     st.html(words.answer(sentence, f"Had we known of the noise, a design made for it would have gained {more}."))
     if scenario.optimiser == "construction":  # Any other default is the closer search already.
         offer(page, plan, verdict_of(planned))
