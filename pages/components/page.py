@@ -175,11 +175,13 @@ class Page(State):
         offered = {key: control.label for key, control in self.controls.items() if control.help and key != "present"}
         meaning = "Whoever opens the link sees only these controls. Choose none to show them all."
         self.add(Several("show", "Controls that the link shows", meaning, (), offered))
-        if self._is_saved_anew and (gone := self.texts.keys() - self.controls.keys()):
+        if self._is_saved_anew and (gone := self.keys - self.controls.keys()):
             self.set(**dict.fromkeys(gone))  # The sliders that the file no longer has.
             st.rerun()
         for problem in (*self.problems, *(self.unknown() if report_unknown else ())):
             self._messages.error(words.plain(problem))
+        for note in session().notes.get(self.page, {}).values():
+            self._messages.info(words.plain(note))
 
     def warn(self, warnings: Iterable[str]) -> None:
         if distinct := one_of_each(map(words.without_jargon, warnings) if self.plain else warnings):

@@ -13,6 +13,7 @@ import streamlit as st
 from bedcore.errors import InputError, number, whole
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.noise import NOISE_SHAPES
+from bedcore.own import units
 from bedcore.own.scenario import OwnProblem
 from bedcore.own.spaces import OwnSpace
 from bedcore.plan import MAX_EFFORT, MAX_RECEIVERS, MAX_SEED, Constraints, Hurried, Method, Plan, parse_stretches
@@ -36,7 +37,7 @@ from pages.components.frame.controls import (
     on_step,
     round_step,
 )
-from pages.components.frame.state import session
+from pages.components.frame.state import UNIT, session
 from pages.components.frame.terms import starts_of
 from pages.components.page import Page
 
@@ -147,6 +148,7 @@ def scenario_controls(base: Scenario) -> list[Control]:
             base.noise,
             levels,
             read=lambda text: base.but(noise=text).noise,
+            unit=units.noise_unit(base),
         ),
         _question_control(base),
     ]
@@ -157,6 +159,7 @@ def scenario_controls(base: Scenario) -> list[Control]:
         label = words.with_unit("Threshold", quantity.unit)
         controls.append(_Threshold("threshold", label, meaning, *_threshold_slider(base), read=read))
     defaults = base.settings
+    unit_of = units.setting_units(base)
     for key, about in base.about_settings.items():
         common = (key, words.capitalised(about.get("label", "")), about.get("help", ""), defaults[key])
         if "options" in about:
@@ -166,7 +169,7 @@ def scenario_controls(base: Scenario) -> list[Control]:
             names = {NONE: about["unset"]} if "unset" in about else {}
             controls.append(Levels(*common, about["levels"], names, read=partial(checked, key, about)))
         elif "low" in about:
-            controls.append(Slider(*common, about["low"], about["high"], about["step"]))
+            controls.append(Slider(*common, about["low"], about["high"], about["step"], unit=unit_of.get(key, "")))
     return controls + (network_controls.own_controls(base) if isinstance(base, Network) else [])
 
 
@@ -179,14 +182,15 @@ def positions_control(base: Scenario, key: str, label: str, meaning: str) -> Con
     """A box for positions, written as the scenario's space reads them. The `label` is given the space's unit."""
     space, step = base.make_space(), _spacing_step(base)
     label = words.with_unit(label, space.unit)
+    unit = units.editable_unit(base, space.unit)
     if space.dimensions == 2:
         how = f"Each as {'x,y' if isinstance(space, OwnSpace) else 'east,north in metres'}, with ; between."
         how = "Sites' names, with commas between." if space.station(space.candidates[0]) else how
-        return Points(key, label, f"{how} {meaning}", (), "X,Y;X,Y", read=base.positions)
+        return Points(key, label, f"{how} {meaning}", (), "X,Y;X,Y", read=base.positions, unit=unit)
     some = base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
     rounded = space.rounded if isinstance(space, OwnSpace) else partial(on_step, step=step)
     example = ", ".join(base.station(x) or f"{rounded(x):.12g}" for x in some)
-    return Text(key, label, f"Positions, with commas between. {meaning}", (), example, read=base.positions)
+    return Text(key, label, f"Positions, with commas between. {meaning}", (), example, read=base.positions, unit=unit)
 
 
 def plan_controls(base: Scenario) -> list[Control]:
@@ -240,6 +244,7 @@ def plan_controls(base: Scenario) -> list[Control]:
             (),
             "FROM:TO",
             read=parse_stretches,
+            unit=units.editable_unit(base, unit),
         ),
         Number(
             "spacing",
@@ -249,6 +254,7 @@ def plan_controls(base: Scenario) -> list[Control]:
             0,
             max(1e8, float(np.ptp(base.candidates))),
             5 * _spacing_step(base),
+            unit=units.editable_unit(base, unit),
         ),
         Levels(
             "effort",
@@ -312,12 +318,14 @@ def address_of(plan: Plan, base: Scenario, controls: Iterable[Control] = ()) -> 
         values["samples"] = 0
     if scenario.threshold is not None:
         values |= {"question": "above", "threshold": scenario.threshold}
-    texts = {
-        control.key: (control.encode(values[control.key]), control.encode(control.default))
-        for control in controls or plan_controls(base)
-        if control.key in values
-    }
-    return {key: text for key, (text, default) in texts.items() if text != default}
+    texts = {}
+    for control in controls or plan_controls(base):
+        text = control.encode(values.get(control.key, control.default))
+        if text != control.encode(control.default):
+            texts[control.key] = text
+            if control.unit:
+                texts[control.key + UNIT] = control.unit
+    return texts
 
 
 def offer_open_question(page: Page, scenario: Scenario, chance: float | None) -> None:

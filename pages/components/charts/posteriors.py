@@ -8,6 +8,7 @@ import numpy as np
 
 from bedcore import posterior
 from bedcore.own.scenario import OwnProblem
+from bedcore.own.units import editable_unit
 from bedcore.plan import Plan
 from bedcore.posterior import Posterior
 from bedcore.scenarios.base import Scenario
@@ -66,7 +67,9 @@ def truth_controls(scenario: Scenario) -> list[Control]:
         low, high, step = _truth_slider(scenario, *np.nan_to_num(limits, neginf=values.min(), posinf=values.max()))
         label = words.with_unit(f"True {quantity.name}", quantity.unit)
         default = float(np.clip(on_step(value, step), low, high))
-        controls.append(Slider(key, label, "The truth at which one survey is simulated.", default, low, high, step))
+        meaning = "The truth at which one survey is simulated."
+        unit = editable_unit(scenario, quantity.unit)
+        controls.append(Slider(key, label, meaning, default, low, high, step, unit=unit))
     return controls
 
 

@@ -33,6 +33,8 @@ class Control:
     read: Callable[[str], Any] = field(default=str, kw_only=True)
     clears: tuple[str, ...] = field(default=(), kw_only=True)
     """The controls that return to their defaults when the visitor moves this one."""
+    unit: str = field(default="", kw_only=True)
+    """Given only if it may change while a value is kept, as when a problem's file is edited. The address holds it."""
 
     @property
     def is_fixed(self) -> bool:

@@ -1,13 +1,17 @@
 """From a scenario's name to a plan that works, or else to a page that says what is wrong."""
 
+from contextlib import suppress
+
 import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.own.scenario import OwnProblem
+from bedcore.own.units import how_noise_is_read
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
 from pages.components.compute import catalogue
 from pages.components.frame import describing, words
+from pages.components.frame.state import UNIT
 from pages.components.page import Page
 from pages.components.settings import plan_from, refuse_unshowable
 
@@ -29,6 +33,14 @@ def _from_file(page: Page, name: str) -> OwnProblem:
             page.watch(file.stamps)
 
 
+def _note_unitless_noise(page: Page, base: Scenario) -> None:
+    """A link that was typed, or made by an earlier bedcore, does not say whether its noise is a level or a factor."""
+    if "noise" in page.texts and "noise" + UNIT not in page.texts:
+        with suppress(InputError):  # Its control reports that.
+            for remark in how_noise_is_read(base, base.but(noise=page.texts["noise"]).noise):
+                page.note("noise", remark)
+
+
 def named_scenario(page: Page, name: str) -> Scenario:
     """At its defaults. If it cannot be shown, the page ends with the cause."""
     if name in SCENARIOS:
@@ -37,6 +49,7 @@ def named_scenario(page: Page, name: str) -> Scenario:
         with page.refusing():
             base = _from_file(page, name)
             page.attempt(_tried, base)
+        _note_unitless_noise(page, base)
     refuse_unshowable(page, base)
     return base
 

@@ -12,9 +12,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from bedcore.errors import InputError, quoted
+from bedcore.own import units
 from pages.components.frame import links
 from pages.components.frame.controls import Choice, Control
 from pages.components.frame.words import plain
+
+UNIT = ".unit"
+"""Follows a control's key, in the key of its value's unit. No setting's name can hold a full stop."""
 
 
 @dataclass
@@ -24,6 +28,8 @@ class Session:
     page: str = ""
     texts: dict[str, dict[str, str]] = field(default_factory=dict)
     """Each visited page's address."""
+    notes: dict[str, dict[str, str]] = field(default_factory=dict)
+    """For each page, by key: what became of a kept value. They show until the visitor next moves a control there."""
     edited: bool = False
     plain: bool = False
     """Whether the page being drawn does without nats."""
@@ -72,6 +78,8 @@ class State:
         address = links.migrated(address, version)
         # After an edit the browser's address may lag behind, and a plain menu link returns to the page as it was left.
         if not visit.edited and (address or visit.page == page or page not in visit.texts):
+            if address != visit.texts.get(page):
+                visit.notes.pop(page, None)
             visit.texts[page] = address
         self.moved, visit.moved = visit.moved, ""
         visit.page, visit.edited = page, False
@@ -83,19 +91,41 @@ class State:
         """The keys whose values in the address gave way to their defaults."""
         self._drawn: set[str] = set()
         self._widgets: set[str] = set()
-        wanted = links.versioned(self.texts) if self.texts else {}
-        if version not in links.VERSIONS:
-            wanted["v"] = version
+        self._unknown_version = {} if version in links.VERSIONS else {"v": version}
+        if self._unknown_version:
             self.problems.append(
                 f"This link has version {quoted(version)}, and this bedcore reads versions up to {links.VERSIONS[-1]}. "
                 "Check its settings."
             )
+        self._write_address()
+
+    def _write_address(self) -> None:
+        wanted = (links.versioned(self.texts) if self.texts else {}) | self._unknown_version
         if st.query_params.to_dict() != wanted:
             st.query_params.from_dict(wanted)
+
+    def note(self, key: str, text: str) -> None:
+        """Tells the visitor what became of a value in the address."""
+        session().notes.setdefault(self.page, {})[key] = text
+
+    def _keep_unit(self, control: Control) -> None:
+        """Drops a value that was given in another unit than the control now has. Any other gets its unit beside it."""
+        key = control.key
+        then = self.texts.get(key + UNIT, "")
+        if key in self.texts and units.has_changed(then, control.unit):
+            reason = f"{control.label}: the value {quoted(self.texts.pop(key))} {units.why_reset(then, control.unit)}"
+            self.note(key, reason)
+        if key not in self.texts:
+            self.texts.pop(key + UNIT, None)
+        elif then in ("", units.UNSTATED):
+            self.texts[key + UNIT] = control.unit
+        self._write_address()
 
     def add(self, *controls: Control) -> None:
         for control in controls:
             self.controls[control.key], self.values[control.key] = control, control.default
+            if control.unit:
+                self._keep_unit(control)
             if control.key in self.texts:
                 try:
                     self.values[control.key] = control.parse(self.texts[control.key])
@@ -122,14 +152,22 @@ class State:
         for key, value in values.items():
             control = self.controls.get(key)
             text = None if value is None else control.encode(value) if control else str(value)
+            self.texts.pop(key + UNIT, None)
             if text is None or (control and text == control.encode(control.default)):
                 self.texts.pop(key, None)
-            else:
-                self.texts[key] = text
+                continue
+            self.texts[key] = text
+            if control and control.unit:
+                self.texts[key + UNIT] = control.unit
         session().edited = True
 
     def keep_only(self, *keys: str) -> None:
-        self.set(**dict.fromkeys(self.texts.keys() - {*keys, "present", "show"}))
+        self.set(**dict.fromkeys(self.keys - {*keys, "present", "show"}))
+
+    @property
+    def keys(self) -> frozenset[str]:
+        """Of the values that the address holds."""
+        return frozenset(key.removesuffix(UNIT) for key in self.texts)
 
     def shows(self, key: str) -> bool:
         chosen = self.values.get("show")
@@ -147,6 +185,7 @@ class State:
             value, touched = st.session_state[widget_key], session().touched
             touched.add((self.page, key))
             session().moved = key
+            session().notes.pop(self.page, None)
             self.set(**dict.fromkeys(self.controls[key].clears))
             brought = self.controls[key].brings(value).items()
             self.set(
@@ -190,7 +229,7 @@ class State:
     def unknown(self) -> list[str]:
         return [
             f"The address has a setting {quoted(key)}, which this page does not know."
-            for key in list(self.texts)
+            for key in sorted(self.keys)
             if key not in self.controls
         ][:5]
 

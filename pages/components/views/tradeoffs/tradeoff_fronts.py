@@ -10,6 +10,7 @@ import numpy as np
 import streamlit as st
 
 from bedcore.errors import InputError
+from bedcore.own.units import noise_unit
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.tradeoffs.budget import MAX_SENSORS
@@ -49,7 +50,7 @@ def controls(base: Scenario) -> list[Control]:
     buttons = len(names) <= MOST_BUTTONS
     threshold = starts_of(base).open_threshold
     return [
-        _Sensors("sensors", "Sensor types", "Each type's noise level and price.", sensors),
+        _Sensors("sensors", "Sensor types", "Each type's noise level and price.", sensors, unit=noise_unit(base)),
         Number("budget", "Budget", "In the same unit as the prices.", 6.0, 0, 1e12, 1),
         Question("first", "One question", "Its information runs across the chart.", first, names, buttons, threshold),
         Question("other", "The other question", "Its information runs up the chart.", other, names, buttons, threshold),

@@ -8,6 +8,7 @@ import streamlit as st
 
 from bedcore import coverage
 from bedcore.optimisers.feasible import FeasibleSet
+from bedcore.own.units import editable_unit
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Quantity, Scenario
 from bedcore.scenarios.network.instruments import is_fibre
@@ -76,6 +77,7 @@ def controls(base: Scenario, scenario: Scenario) -> list[Control]:
             0,
             max(1e8, 1000 * target),
             step,
+            unit=editable_unit(base, unit),
         ),
         Number(
             "chance", "Target chance of a right answer (%)", "How often the yes or no must be right.", 95.0, 50, 100, 1
