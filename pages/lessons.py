@@ -13,7 +13,7 @@ page.add(
     Choice("view", "View", "", "lessons", {"lessons": "Lessons", "game": "Beat the optimiser", "glossary": "Glossary"})
 )
 view, tab = page.tabs("view", keeping=[])
-with tab:
+with tab, page.refusing():
     if view == "lessons":
         lesson_view.show(page)
     elif view == "game":

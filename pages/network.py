@@ -18,7 +18,7 @@ with st.sidebar:
     page.draw("place", keeping=[])
 own = page["place"] == OWN_PLACE
 view, tab = page.tabs("view") if own else ("map", st.container())
-with tab:
+with tab, page.refusing():
     with st.container():
         if own:
             network_files.FORM.apply(page)

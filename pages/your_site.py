@@ -17,7 +17,7 @@ from pages.components.views.site import site_files, site_picture
 page = Page("your_site", "Where should the seismometers go at your site?")
 page.add(Choice("view", "View", "", "files", {"files": "1. Your files", "design": "2. The design"}))
 name, tab = page.tabs("view")
-with tab:
+with tab, page.refusing():
     with st.container():
         site_files.FORM.apply(page)
     site = current_site()

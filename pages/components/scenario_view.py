@@ -128,7 +128,11 @@ class ScenarioView:
             detail += f" for {self.plan.method.estimator}'s." if sentence else cost
         text = words.answer(self.sentence, detail)
         if page["own"]:
-            own = page.compute(results.judge, self.plan, page["own"])
+            try:
+                own = page.attempt(results.judge, self.plan, page["own"])
+            except InputError as error:
+                page.draw("own")  # The way out.
+                page.refuse(error)
             self.warnings += own.accuracy.warnings
             in_nats = "" if page.presenting else f" ({words.nats(own.score.eig)})"
             text += (
@@ -235,7 +239,7 @@ class ScenarioView:
         page.warn(self.warnings)
         hidden = ["learned"] * (page.presenting or not REGISTRY[plan.method.estimator].trains)
         name, tab = page.tabs("tab", hidden)
-        with tab:
+        with tab, page.refusing():
             if name == "own":
                 page.draw("own")
                 comparison.compare(page, plan, self.outcome.best)

@@ -115,7 +115,11 @@ def watching(plan: Plan, narrow: bool = False) -> Iterator[Callable[[Scores], No
         with right:
             loss_figure(name, scores, 260).show()
 
-    yield preview
+    try:
+        yield preview
+    except InputError:
+        stage.empty()
+        raise
     if REGISTRY[name].trains:
         stage.empty()
 

@@ -5,6 +5,7 @@ from html import escape
 
 import streamlit as st
 
+from bedcore.errors import InputError
 from bedcore.plan import Plan
 from bedcore.verdicts import Verdict
 from pages.components.compute import best, calls
@@ -16,6 +17,7 @@ from pages.components.settings import TRAINING_KEYS
 
 QUIET = 1500
 """Milliseconds without a change before the search starts, and between looks at it."""
+IMPOSSIBLE = "No closer search is possible."
 CLOSER_SETTINGS = {"optimiser": "exchange"} | dict.fromkeys(("estimator", "samples", "step", *TRAINING_KEYS))
 
 
@@ -46,7 +48,11 @@ def offer(page: Page, plan: Plan, shown: Verdict, adoptable: bool = True) -> Non
                     optimiser="construction",
                 )
             elif calls.known(*call) is not None:
-                found = best.searched(page.attempt, plan, shown)
+                try:
+                    found = best.searched(page.attempt, plan, shown)
+                except InputError as error:
+                    _line(page, f"{IMPOSSIBLE} {escape(str(error))}")
+                    return
                 text = (
                     f"<b>A closer search learns {words.more(found.score.eig, shown.score.eig)}</b>: "
                     f"{words.level(plan.scenario, found.accuracy)}"
@@ -58,7 +64,7 @@ def offer(page: Page, plan: Plan, shown: Verdict, adoptable: bool = True) -> Non
                 else:
                     _line(page, f"{text}.", "Use it" * adoptable, **CLOSER_SETTINGS)
             elif jobs and jobs[0].error:
-                _line(page, f"No closer search is possible. {escape(jobs[0].error)}")
+                _line(page, f"{IMPOSSIBLE} {escape(jobs[0].error)}")
             elif page.is_crowded and session().asked != call:
                 _line(page, "The server is busy, so this design is from a quick search.")
                 st.button("Look for a better design", type="tertiary", on_click=page.ask_for, args=(call,))

@@ -7,6 +7,7 @@ from html import escape
 
 from bedcore.arrays import Position
 from bedcore.by_picks import Performance
+from bedcore.errors import InputError
 from bedcore.instruments import plans
 from bedcore.instruments.alternatives import alternatives
 from bedcore.own.scenario import OwnProblem
@@ -114,6 +115,18 @@ def _wording(brief: Brief, subject: Verdict) -> tuple[str, str, str]:
 
 
 def report(brief: Brief) -> str:
+    """HTML. A download has no page to show a refusal on, so the file then holds that."""
+    try:
+        body = _body(brief)
+    except InputError as error:
+        body = f"<body><h1>{escape(brief.question)}</h1>{words.answer('No report can be made.', str(error))}</body>"
+    return f"""<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<title>{escape(brief.question)}</title><style>{asset("report.css")}</style></head>
+{body}</html>"""
+
+
+def _body(brief: Brief) -> str:
     shown, own, scenario = brief.shown, brief.plan.own_design, brief.plan.scenario
     plan = replace(brief.plan, receivers=max(len(shown.design), 1), own_design=())
     nothing, even, best = quietly(results.judge, plan, ()), _evenly_spaced(plan, shown.design), shown
@@ -170,10 +183,7 @@ def report(brief: Brief) -> str:
     )
     if isinstance(scenario, OwnProblem):
         source += escape(f" in a dashboard that has {exports.problem_file(scenario)}.")
-    return f"""<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<title>{escape(brief.question)}</title><style>{asset("report.css")}</style></head>
-<body class="{"compact" * has_site_table}">
+    return f"""<body class="{"compact" * has_site_table}">
 <h1>{escape(brief.question)}</h1><p class="answer">{answer}</p>
 <h2>{title}</h2>
 <p>{placing}</p>
@@ -182,4 +192,4 @@ def report(brief: Brief) -> str:
 <h2>Assumptions</h2><ul class="small">{"".join(f"<li>{escape(line)}</li>" for line in lines)}</ul>
 {ranking}
 <p class="small source">Made with bedcore on {datetime.date.today().isoformat()}. {source}</p>
-</body></html>"""
+</body>"""

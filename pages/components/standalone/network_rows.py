@@ -16,7 +16,7 @@ from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.network.velocities import DELAYS, FIGURES, PERCENTAGE
 from bedcore.scenarios.settings import NONE
 from bedcore.sites.fieldwork import sites_of
-from bedcore.verdicts import IN_A_LINE
+from bedcore.verdicts import IN_A_LINE, Accuracy
 from pages.components.charts import maps
 from pages.components.charts.figure import Axis, Figure
 from pages.components.compute import results
@@ -54,6 +54,8 @@ class _Frame:
     design: Design
     found: Performance
     warnings: tuple[str, ...]
+    answering: tuple[Accuracy, Accuracy] | None
+    """For a yes/no question: with the design, and without it."""
 
 
 def holds_its_design(plan: Plan) -> bool:
@@ -154,7 +156,10 @@ def _frame(start: Plan, plan: Plan, count: int) -> _Frame | str:
         sensor, places = scenario.sensor_at([whole]), scenario.make_space().places(whole)
         in_a_line = bool(found.by_picks) and not sensor.is_unambiguous(places)
         doubts = (*scenario.notes, *sensor.doubts(places), *[IN_A_LINE] * in_a_line)
-        return _Frame(plan, design, found, (*warnings, *doubts))
+        answering = None
+        if scenario.threshold is not None and design:
+            answering = directly(results.judge, plan, design).accuracy, directly(results.judge, plan, ()).accuracy
+        return _Frame(plan, design, found, (*warnings, *doubts), answering)
     except InputError as error:
         return str(error)
 
@@ -169,9 +174,8 @@ def _answer(start: Plan, frame: _Frame | str) -> str:
     if scenario.has_distance:
         verdict = network_words.verdict(scenario, subject, frame.found, before)
         sentences.insert(0 if scenario.has_requirement else 1, verdict)
-    if scenario.threshold is not None and design:
-        nothing, after = (directly(results.judge, plan, each) for each in ((), design))
-        sentences.insert(0, network_words.shallower(scenario, subject, after.accuracy, nothing.accuracy))
+    if frame.answering:
+        sentences.insert(0, network_words.shallower(scenario, subject, *frame.answering))
     others = sentences[1:] + [network_words.UNRESOLVED] * network_words.is_unresolved(frame.found)
     others += [HELD] * holds_its_design(start)
     return words.answer(sentences[0]) + "".join(f'<p class="detail">{each}</p>' for each in others)

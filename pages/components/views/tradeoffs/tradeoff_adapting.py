@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from bedcore.arrays import Array, Position
+from bedcore.errors import InputError
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.tradeoffs import adaptive, policy_trial
@@ -55,7 +56,7 @@ def _one_survey(page: Page, plan: Plan) -> list[Figure]:
     scenario, placed = plan.scenario, page["placed"][: plan.receivers]
     truth_keys = posteriors.truth_keys(scenario)
     truth = tuple(page[key] for key in truth_keys)
-    curve, best = page.compute(_next_step, plan, placed, truth)
+    curve, best = page.attempt(_next_step, plan, placed, truth)
     with st.container(horizontal=True, vertical_alignment="center"):
         # One button, since one that is disabled drops the keyboard's focus.
         place = words.plain(f"Place the best next {words.noun(scenario)}")
@@ -65,7 +66,7 @@ def _one_survey(page: Page, plan: Plan) -> list[Figure]:
             f"{len(placed)} of {plan.receivers} placed. Or click the curve to choose for yourself.", width="content"
         )
     figure = _curve_figure(page, plan, curve, placed, best)
-    survey = page.compute(posteriors.survey, plan, placed, truth, 200)
+    survey = page.attempt(posteriors.survey, plan, placed, truth, 200)
     left, right = st.columns([2, 1])
     with left:
         figure.show(page.presenting, curves.placing(page, scenario, plan.receivers, "placed"))
@@ -113,8 +114,12 @@ def learning(page: Page, plan: Plan) -> Shown:
     scenario, top = plan.scenario, st.empty()
     if calls.known(VIEWS["adaptive"], plan) is None:
         top.html(words.answer("Simulating many surveys, to see what adapting gains…", "Meanwhile, try one below."))
-    figures = _one_survey(page, plan)
-    fixed, adapted = rows = page.compute(VIEWS["adaptive"], plan, heavy=True)
+    try:
+        figures = _one_survey(page, plan)
+        fixed, adapted = rows = page.attempt(VIEWS["adaptive"], plan, heavy=True)
+    except InputError as error:
+        with top.container():  # In place of the promise.
+            page.refuse(error)
     gain = adapted["eig"] - fixed["eig"]
     if gain > 2 * adapted["stderr"]:
         sentence = (
