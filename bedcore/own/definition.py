@@ -3,7 +3,7 @@
 import copy
 import uuid
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +15,7 @@ from bedcore.own.function import UNNAMED, Arguments, Function, Vectorised
 from bedcore.own.priors import OwnPrior, prior_of
 from bedcore.own.sliders import Slider
 from bedcore.own.spaces import OwnSpace
+from bedcore.own.watch import Watch
 from bedcore.plan import MAX_RECEIVERS
 from bedcore.runtime.memo import Memo
 
@@ -105,7 +106,12 @@ class Definition:
         receivers: int,
         words: Words,
     ) -> None:
+        sliders = _sliders(sliders)
         self._arguments = (forward, prior, space, noise, offset, sliders, questions, vectorised, receivers)
+        self._dicts = [(each, dict(each)) for each in (noise, questions) if isinstance(each, Mapping)]
+        """The user's dicts of noises and questions, each with a copy of what it held."""
+        self._latest = [self]
+        """The definition that `current` last made. Its copies share this list."""
         if not isinstance(space, OwnSpace):
             raise InputError(f"space must be a bedcore.Line, bedcore.Map or bedcore.Sites, not {quoted(space)}.")
         if vectorised not in (True, False, "places"):
@@ -113,14 +119,18 @@ class Definition:
         self.token, self.words = uuid.uuid4().hex, words
         self._vectorised = vectorised if vectorised == "places" else bool(vectorised)
         self.receivers = whole("receivers", receivers, 1, MAX_RECEIVERS)
-        self.space, self.sliders = space.in_unit(words.units.get("x", "")), _sliders(sliders)
+        self.space = space.in_unit(words.units.get("x", ""))
+        self.sliders: dict[str, Slider] = sliders
         self._prior = Code(prior, "the prior") if callable(prior) else copy.copy(prior)
         self._prior_takes = self._prior.takes(self.sliders) if isinstance(self._prior, Code) else []
         self.parameters: tuple[str, ...] = ()
-        self.parameters = self.prior(self.starting_values).names
+        self._prior_watch = Watch(prior)
+        with self._prior_watch.first_run():
+            self.parameters = self.prior(self.starting_values).names
         self._require_distinct_names()
         self.forward = self._function(forward, "the forward function")
         self.channels = self.forward.channels
+        self.words = self._with_channel_title(words)
         self.noise = self._noise(noise)
         """For each channel, a standard deviation or the function that gives it."""
         self.noise_level = None if isinstance(noise, Mapping) or callable(noise) else float(noise)
@@ -139,13 +149,25 @@ class Definition:
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker gets the functions through `Code`, and never defines the problem again."""
-        return vars(self) | {"_arguments": None}
+        return vars(self) | {"_arguments": None, "_dicts": [], "_latest": []}
 
     def current(self) -> "Definition":
-        """Itself, or a new one if a function has changed, as when a notebook sets a variable that it reads."""
-        if self._arguments is None or all(each.is_unchanged() for each in self.functions):
+        """An equal one; or a new one if a part has changed, as when a notebook sets a variable that it reads."""
+        if not self._latest:
             return self
-        return Definition(*self._arguments, self.words)
+        if self._latest[0]._has_changed():
+            self._latest[0] = Definition(*self._arguments, self.words)
+        return self._latest[0].but(words=self.words, _latest=self._latest)
+
+    def _has_changed(self) -> bool:
+        if any(given != held for given, held in self._dicts) or any(each.has_changed() for each in self.watches):
+            return True
+        return not all(each.repeats() for each in self.functions)
+
+    @property
+    def watches(self) -> list[Watch]:
+        """Over the prior and each function."""
+        return [self._prior_watch, *(each.watch for each in self.functions)]
 
     def but(self, **attributes: Any) -> Self:
         """A copy that shares this one's cached results, so the physics and the prior must stay as they are."""
@@ -171,7 +193,12 @@ class Definition:
     def prior(self, values: Values) -> OwnPrior:
         """With the sliders at these `values`."""
         key = self.prior_key(values)
-        return _priors.get(key, lambda: self._new_prior(dict(key[1])))
+
+        def made() -> OwnPrior:
+            with self._prior_watch.log.listening():
+                return self._new_prior(dict(key[1]))
+
+        return _priors.get(key, made)
 
     def _new_prior(self, sliders: dict[str, float]) -> OwnPrior:
         if not isinstance(code := self._prior, Code):
@@ -287,13 +314,36 @@ class Definition:
         known = dict.fromkeys([*"xy"[: self.space.dimensions], *named, UNNAMED])
         _require_known("units", self.words.units, known)
         _require_known("titles", self.words.titles, [*known, "receiver", "receivers"])
+        self._require_units_shown()
         titles = [self.words.title_of(name) for name in (*self.parameters, *self.questions)]
         for title in (each for each in titles if titles.count(each) > 1):
             raise InputError(f"Two parameters or questions have the title {quoted(title)}. Give each its own.")
 
+    def _require_units_shown(self) -> None:
+        units = self.words.units
+        if self.space.dimensions == 2 and units.get("y") and units["y"] != units.get("x", ""):
+            raise InputError(
+                f"units gives y the unit {quoted(units['y'])}, but distances on a map need one unit for x and y. Give "
+                "x the same. If the two differ, leave both out of units, and put each unit in its axis's title."
+            )
+        if units.get(UNNAMED) and UNNAMED not in self.channels and all(map(units.get, self.channels)):
+            raise InputError("units gives each channel its own unit, so that of data has no use. Leave it out.")
+        for name, question in self.questions.items():
+            if units.get(name) and isinstance(question, tuple) and name not in (*self.channels, *self.sliders):
+                raise InputError(f"The question {name} lists parameters, which have their own units. Give it none.")
+
+    def _with_channel_title(self, words: Words) -> Words:
+        """If there is only one channel, the title of the data is that channel's."""
+        channel, title = self.channels[0], words.titles.get(UNNAMED)
+        if len(self.channels) > 1 or not title:
+            return words
+        if words.titles.get(channel, title) != title:
+            raise InputError(f"titles names both data and their only channel, {channel}. Give one title.")
+        return replace(words, titles={**words.titles, channel: title})
+
 
 def words_of(name: str, title: Any, description: Any, titles: Any, units: Any) -> Words:
     """From the user's values, as text."""
-    titles = {key: str(text).strip() for key, text in _named("titles", titles).items()}
-    units = {key: str(text).strip() for key, text in _named("units", units).items()}
+    titles = {key: str(text or "").strip() for key, text in _named("titles", titles).items()}
+    units = {key: str(text or "").strip() for key, text in _named("units", units).items()}
     return Words(name, " ".join(str(title or "").split()), str(description or ""), titles, units)

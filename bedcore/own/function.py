@@ -15,8 +15,9 @@ from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.errors import quoted
 from bedcore.own.code import Code, CodeError, line_of
+from bedcore.own.fingerprints import fingerprint
 from bedcore.own.saving import Saved
-from bedcore.own.sources import files_read, fingerprint, stamps
+from bedcore.own.watch import Watch
 
 Arguments = Mapping[str, Array | float]
 """By name: places as (places, 1), parameters as (1, samples), and sliders as floats."""
@@ -81,7 +82,8 @@ class Function:
         self.names = code.takes(trial)
         self.channels: tuple[str, ...] = ()
         self._trial = trial = {name: trial[name] for name in self.names}
-        with files_read() as read:
+        self.watch = Watch(code.function)
+        with self.watch.first_run():
             began = time.monotonic()
             whole = self._first_try()
             self.seconds_a_value = (time.monotonic() - began) / whole[0].size
@@ -90,8 +92,8 @@ class Function:
             began = time.monotonic()
             self._known = self._once(_at(trial, 0, 0))
             self._overhead = time.monotonic() - began
-        self._require_elementwise(whole)
-        self._fingerprint = fingerprint(code.function, whole, stamps(read))
+            self._require_elementwise(whole)
+        self._fingerprint = fingerprint(self.watch.origin, self.watch.files, vectorised, whole).digest
         self._saved: Saved | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -119,7 +121,7 @@ class Function:
 
     def _require_elementwise(self, whole: Array) -> None:
         """A result must depend on its own place and parameters, and on nothing else."""
-        if not self.is_unchanged():
+        if not self.repeats():
             raise self.code.mistake("gives other values each time that it is called. Leave random errors to noise=.")
         if self._vectorised is False:
             return
@@ -133,8 +135,8 @@ class Function:
                     f"a maximum over a whole array. {SWITCH}"
                 )
 
-    def is_unchanged(self) -> bool:
-        """Whether it still gives what it first gave. It may not, if a variable that it reads has been set since."""
+    def repeats(self) -> bool:
+        """Whether it gives its first value again. That may show a change where no watch can look, as in a library."""
         return np.allclose(self._once(_at(self._trial, 0, 0)), self._known, rtol=1e-9, atol=0)
 
     def _called(self, arguments: Mapping[str, Any]) -> Any:
@@ -205,20 +207,24 @@ class Function:
             )
         columns = {name: np.broadcast_to(each, (places, samples)) for name, each in arguments.items()}
         if self._vectorised == "places" and (of_place := [name for name in columns if name in self.place_names]):
-            results = []
-            for sample in range(samples):
-                given = {
-                    name: each[:, sample].copy() if name in of_place else float(each[0, sample])
-                    for name, each in columns.items()
-                }
-                results.append(self._filled(given, (places,)))
-            return np.stack(results, axis=2)
+            return self._by_sample(columns, of_place)
         rows = zip(*(each.ravel().tolist() for each in columns.values()), strict=True) if columns else [()]
         results = [self._called(dict(zip(columns, row, strict=True))) for row in rows]
         if self.channels == (UNNAMED,) and all(isinstance(each, float) for each in results):  # The usual, quick case.
             return np.reshape(results, (1, places, samples))
         by_call = [[self._numbers(value, ()) for value in self._channels_of(each)] for each in results]
         return np.transpose(by_call).reshape(-1, places, samples)
+
+    def _by_sample(self, columns: Mapping[str, Array], of_place: list[str]) -> Array:
+        """One call for each sample. Solvers need their places in rising order and without repeats, so they get that."""
+        places = np.column_stack([columns[name][:, 0] for name in of_place])
+        distinct, rows = np.unique(places, axis=0, return_inverse=True)
+        results = []
+        for sample in range(columns[of_place[0]].shape[1]):
+            given: dict[str, Any] = {name: float(each[0, sample]) for name, each in columns.items()}
+            given |= dict(zip(of_place, distinct.T.copy(), strict=True))
+            results.append(self._filled(given, (len(distinct),)))
+        return np.stack(results, axis=2)[:, rows]
 
     @property
     def place_names(self) -> list[str]:
@@ -233,7 +239,8 @@ class Function:
             count = math.ceil(max(PIECE, 10 * self._overhead) / (self.seconds_a_value * places + 1e-12))
             began = time.monotonic()
             piece = _part(arguments, slice(None), slice(done, done + count)) if count < samples or done else arguments
-            pieces.append(self._once(piece))
+            with self.watch.log.listening():
+                pieces.append(self._once(piece))
             seconds, done = time.monotonic() - began, done + count
             self.seconds_a_value = seconds / pieces[-1][0].size
             if seconds > PIECE / 10:
@@ -245,7 +252,7 @@ class Function:
     def __call__(self, offered: Arguments) -> Array:
         """For those of the arguments on offer that it takes."""
         arguments = {name: offered[name] for name in self.names}
-        self._saved = self._saved or Saved(self._fingerprint)
+        self._saved = self._saved or Saved(self._fingerprint, self.watch)
         return self._saved.get(_size(arguments), arguments, lambda: self._in_pieces(arguments))
 
     def _where_it_arises(self, arguments: Arguments) -> str:

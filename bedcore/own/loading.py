@@ -14,11 +14,12 @@ from pathlib import Path
 from typing import Any
 
 from bedcore.errors import InputError
+from bedcore.own import problem_file
 from bedcore.own.code import CodeError, in_words, line_of
 from bedcore.own.scenario import OwnProblem
 from bedcore.scenarios import SCENARIOS
 
-MODULE = "bedcore_problem_file"
+MODULE = problem_file.__name__
 """The file's `__name__`. It is not "__main__", so a script's own part stays quiet."""
 _loading = threading.RLock()
 _neighbours: set[str] = set()
@@ -52,7 +53,7 @@ def _as_module(module: types.ModuleType, folder: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        sys.modules.pop(MODULE, None)
+        sys.modules[MODULE] = problem_file
         sys.dont_write_bytecode = writes_bytecode
         for name, imported in sys.modules.copy().items():
             beside = (str(folder / f"{name}.py"), str(folder / name / "__init__.py")) if name not in before else ()
@@ -99,4 +100,5 @@ def load(path: Path) -> OwnProblem:
         description=words.description or description,
         path=str(path),
     )
-    return dataclasses.replace(scenario, definition=scenario.definition.but(words=words))
+    # The rest of the file may have set a value that the problem's functions read.
+    return dataclasses.replace(scenario, definition=scenario.definition.but(words=words)).current()

@@ -47,7 +47,20 @@ class OwnProblem(Composed):
         scenario = cls(definition.noise_level or 1.0, definition=definition, values=definition.starting_values)
         if all(each.seconds_a_value < QUICK for each in definition.functions):
             scenario.make_sensor()
+            scenario._require_no_unit_for_yes_or_no()
+        scenario.settle()
         return scenario
+
+    def _require_no_unit_for_yes_or_no(self) -> None:
+        definition = self.definition
+        for name, function in definition.questions.items():
+            has_own_unit = self.unit_of(name) and name not in (*definition.channels, *definition.sliders)
+            if (
+                has_own_unit
+                and isinstance(function, Function)
+                and set(self.but(question=name)._answers(function)) == {0, 1}
+            ):
+                raise InputError(f"The answer to {name} is a yes or a no, which has no unit. Leave it out of units.")
 
     def __post_init__(self) -> None:
         if (noise := number("noise", self.noise)) <= 0:
@@ -102,8 +115,21 @@ class OwnProblem(Composed):
         return dataclasses.replace(self, values=tuple(values.items()), **settings)
 
     def current(self) -> Self:
-        """With its functions as they behave now."""
-        return dataclasses.replace(self, definition=self.definition.current())
+        """With its prior and its functions as they are now."""
+        asked = self.asked_function
+        is_other_question = asked is not None and asked.watch.has_changed()
+        now = dataclasses.replace(self, definition=self.definition.current())
+        if asked and (is_other_question or now.definition != self.definition or not asked.repeats()):
+            now = now.but(question=asked.code.function)
+        now.settle()
+        return now
+
+    def settle(self) -> None:
+        """Accepts what its functions have changed by running, such as a count of their calls."""
+        for watch in self.definition.watches:
+            watch.settle()
+        if self.asked_function:
+            self.asked_function.watch.settle()
 
     # Its words.
 

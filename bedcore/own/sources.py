@@ -1,22 +1,17 @@
-"""What a user's code depends on, so that a result is never taken for that of other code."""
+"""The files that a user's code reads, and whether they have changed since."""
 
-import dis
 import functools
-import hashlib
 import importlib.util
 import os
+import shutil
 import site
 import sys
 import sysconfig
-import types
-import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 _LIBRARIES = tuple(
     str(Path(folder)) + os.sep
@@ -29,9 +24,10 @@ _LIBRARIES = tuple(
 )
 _NOT_DATA = ("/proc/", "/sys/", "/dev/")
 """What libraries read of the machine itself, which changes all the time."""
-_opened: ContextVar[tuple[list[tuple[Any, int]], ...]] = ContextVar("opened", default=())
-Stamp = tuple[str, int, int]
-"""A file's path, the time of its last change and its size. Both are zero if it is missing."""
+_NUMBA_CACHE = (".nbi", ".nbc")
+_listening: ContextVar[tuple["FileLog", ...]] = ContextVar("listening", default=())
+Stamp = tuple[str, int, int, int]
+"""A file's path, the times at which its content and its entry last changed, and its size. Zeros if it is missing."""
 
 
 def is_users(file: str | None) -> bool:
@@ -39,26 +35,89 @@ def is_users(file: str | None) -> bool:
     return file is not None and not file.startswith((*_LIBRARIES, *_NOT_DATA, "<frozen"))
 
 
+def stamp(path: str) -> Stamp:
+    """It differs once the file has been saved, made, deleted, or replaced by a copy that keeps its date."""
+    try:
+        status = Path(path).stat()
+    except (OSError, ValueError):
+        return path, 0, 0, 0
+    return path, status.st_mtime_ns, status.st_ctime_ns, status.st_size
+
+
 def stamps(paths: Iterable[str]) -> tuple[Stamp, ...]:
-    """They differ once any of these files has been saved, made or deleted."""
-    found = []
-    for path in sorted(paths):
+    """Of these files, in the order of their paths."""
+    return tuple(map(stamp, sorted(paths)))
+
+
+def are_current(then: Iterable[Stamp]) -> bool:
+    """Whether none of these files has changed."""
+    return all(stamp(each[0]) == each for each in then)
+
+
+class FileLog:
+    """The files that were opened while it was `listening`, by their absolute paths."""
+
+    def __init__(self) -> None:
+        self.read: dict[str, Stamp] = {}
+        """Each as it was when it was first opened."""
+        self.written: set[str] = set()
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        """To this thread."""
+        _add_hook()
+        token = _listening.set((*_listening.get(), self))
         try:
-            status = Path(path).stat()
-            found.append((path, status.st_mtime_ns, status.st_size))
-        except (OSError, ValueError):
-            found.append((path, 0, 0))
-    return tuple(found)
+            yield
+        finally:
+            _listening.reset(token)
+
+    @property
+    def inputs(self) -> tuple[Stamp, ...]:
+        """The user's files that were read and not written."""
+        return tuple(each for path, each in sorted(self.read.items()) if is_users(path) and path not in self.written)
+
+
+def _note(name: Any, is_written: bool) -> None:
+    path = str(Path(os.fsdecode(name)).absolute())
+    if path.endswith(".pyc"):
+        if is_written:
+            return
+        path = importlib.util.source_from_cache(path)
+    for log in _listening.get():
+        if is_written:
+            log.written.add(path)
+        elif path not in log.read and not path.endswith(_NUMBA_CACHE) and not Path(path).is_dir():
+            log.read[path] = stamp(path)
+
+
+def _note_command(command: Any) -> None:
+    """An outside program counts as a file that is read, and so does any file that its command names."""
+    parts = [command] if isinstance(command, str | bytes | os.PathLike) else command
+    whole = [os.fsdecode(part) for part in parts]
+    for word in {*whole, *" ".join(whole).split()}:
+        if found := word if os.path.isfile(word) else shutil.which(word):  # noqa: PTH113 (Path raises on odd names.)
+            _note(found, is_written=False)
 
 
 @functools.cache
-def _listen_for_files() -> None:
+def _add_hook() -> None:
     """Python tells a hook of every file that is opened. It cannot be removed, so it is added only when needed."""
+    events = {"open", "os.rename", "os.system", "subprocess.Popen"}
 
     def hook(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open":
-            for opened in _opened.get():
-                opened.append((arguments[0], arguments[2]))
+        if event not in events or not _listening.get():
+            return
+        with suppress(OSError, TypeError, ValueError):  # Such as for a file's number in place of its name.
+            match event:
+                case "open":
+                    _note(arguments[0], is_written=bool(arguments[2] & (os.O_WRONLY | os.O_RDWR)))
+                case "os.rename":
+                    _note(arguments[1], is_written=True)
+                case "os.system":
+                    _note_command(arguments[0])
+                case "subprocess.Popen":
+                    _note_command(arguments[1])
 
     sys.addaudithook(hook)
 
@@ -66,99 +125,10 @@ def _listen_for_files() -> None:
 @contextmanager
 def files_read() -> Iterator[set[str]]:
     """A set that is filled, when the block ends, with the user's files that this thread has read and not written."""
-    _listen_for_files()
-    opened: list[tuple[Any, int]] = []
+    log = FileLog()
     read: set[str] = set()
-    token = _opened.set((*_opened.get(), opened))
     try:
-        yield read
+        with log.listening():
+            yield read
     finally:
-        _opened.reset(token)
-        written: set[str] = set()
-        for name, flags in (each for each in opened if not isinstance(each[0], int)):
-            path = str(Path(os.fsdecode(name)).absolute())
-            (written if flags & (os.O_WRONLY | os.O_RDWR) else read).add(path)
-        read -= written
-        for compiled in [path for path in read if path.endswith(".pyc")]:
-            read.remove(compiled)
-            with suppress(ValueError):
-                read.add(importlib.util.source_from_cache(compiled))
-        read -= {path for path in read if not is_users(path) or Path(path).is_dir()}
-
-
-def _names_in(code: types.CodeType) -> Iterator[str]:
-    """The globals that it reads and the modules that it imports, with those of the functions inside it."""
-    yield from (each.argval for each in dis.get_instructions(code) if each.opname in ("LOAD_GLOBAL", "IMPORT_NAME"))
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _names_in(constant)
-
-
-def _parts_of_function(function: types.FunctionType) -> list[Any]:
-    """A library's function has only its name and what it has captured, which for a decorator is the user's."""
-    captured = [function.__qualname__, *(cell.cell_contents for cell in function.__closure__ or ())]
-    if not is_users(function.__code__.co_filename):
-        return captured
-    used = {name: function.__globals__.get(name, sys.modules.get(name)) for name in _names_in(function.__code__)}
-    return [*captured, function.__code__, function.__defaults__, function.__kwdefaults__, used]
-
-
-def _parts(value: Any) -> list[Any]:
-    """What decides how a value behaves. Line numbers and comments do not."""
-    match value:
-        case np.ndarray():
-            return [str(value.dtype), value.shape, value.tolist() if value.dtype == object else value.tobytes()]
-        case list() | tuple():
-            return list(value)
-        case set() | frozenset():
-            return sorted(value, key=repr)
-        case dict() | types.MappingProxyType():
-            return list(value.items())
-        case types.CodeType():
-            return [value.co_code, value.co_consts, value.co_names, value.co_varnames]
-        case types.FunctionType():
-            return _parts_of_function(value)
-        case types.ModuleType() | type():
-            return _parts_of_namespace(value)
-        case property() | staticmethod() | classmethod():
-            return [getattr(value, "fget", None), getattr(value, "__func__", None)]
-        case np.random.RandomState():  # Every SciPy distribution holds one, which no repeatable function uses.
-            return []
-    if hasattr(value, "__wrapped__"):
-        return [value.__wrapped__]
-    return [value.__reduce_ex__(2)]
-
-
-def _parts_of_namespace(value: types.ModuleType | type) -> list[Any]:
-    module = sys.modules.get(value.__module__) if isinstance(value, type) else value
-    if module and module.__name__ != "__main__" and not is_users(getattr(module, "__file__", None)):
-        return [value.__name__]
-    own = {name: each for name, each in vars(value).items() if callable(each) or not name.startswith(("__", "_abc"))}
-    return [own, getattr(value, "__bases__", ())]
-
-
-def fingerprint(*values: Any) -> str:
-    """Equal, from one run of Python to the next, for the same code that uses the same values.
-
-    If a part cannot be looked into, the fingerprint is one that never comes again.
-    """
-    digest, waiting = hashlib.sha256(), list(values)
-    seen: dict[int, tuple[int, Any]] = {}  # Each value is kept, so that no other can take its id.
-    try:
-        while waiting:
-            value = waiting.pop()
-            digest.update(type(value).__name__.encode())
-            if isinstance(value, bytes):
-                digest.update(value)
-            elif value is None or value is ... or isinstance(value, int | float | complex | str | np.generic):
-                digest.update(repr(value).encode())
-            elif id(value) in seen:
-                digest.update(str(seen[id(value)][0]).encode())
-            else:
-                seen[id(value)] = len(seen), value
-                parts = _parts(value)
-                digest.update(str(len(parts)).encode())
-                waiting += parts
-    except Exception:  # Objects refuse in many ways.
-        return uuid.uuid4().hex
-    return digest.hexdigest()[:32]
+        read.update(each[0] for each in log.inputs)

@@ -1,8 +1,8 @@
 """Arrays on disk. The cache may be missing, damaged or read-only: that only costs time."""
 
 import contextlib
+import io
 import os
-import tempfile
 import time
 from pathlib import Path
 
@@ -10,14 +10,22 @@ import numpy as np
 import platformdirs
 
 from bedcore.arrays import Array
+from bedcore.runtime.writing import write_file
 
 MAX_BYTES = 2**30
 """For the travel-time fields. The least recently used go first."""
+PARTS = ("times", "models", "functions")
+"""Its folders."""
 
 
 def folder() -> Path:
     """Where the cache lives: the folder that BEDCORE_CACHE names, or else the user's usual one. It may not exist."""
     return Path(os.environ.get("BEDCORE_CACHE") or platformdirs.user_cache_dir("bedcore"))
+
+
+def is_entry(path: str) -> bool:
+    """Whether this absolute path is that of an array in one of the cache's folders."""
+    return path.endswith(".npz") and Path(path).parent.parent == folder().absolute() and Path(path).parent.name in PARTS
 
 
 def load(path: Path) -> Array | None:
@@ -34,16 +42,12 @@ def load(path: Path) -> Array | None:
 
 
 def store(path: Path, values: Array) -> bool:
-    """Write atomically. False if the folder cannot be written."""
+    """False if the folder cannot be written."""
+    content = io.BytesIO()
+    np.savez(content, values=values)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        handle, partial = tempfile.mkstemp(dir=path.parent, suffix=".partial")
-        try:
-            with os.fdopen(handle, "wb") as file:
-                np.savez(file, values=values)
-            Path(partial).replace(path)
-        finally:
-            Path(partial).unlink(missing_ok=True)
+        write_file(path, content.getbuffer())
     except OSError:
         return False
     return True

@@ -3,9 +3,10 @@
 import dataclasses
 import sys
 import threading
+import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 from bedcore import progress
 
@@ -32,6 +33,7 @@ class Memo:
 
     allowance = 1.0
     """The share of their sizes that this process gives all its memos."""
+    _all: ClassVar[weakref.WeakSet["Memo"]] = weakref.WeakSet()
 
     def __init__(self, megabytes: int) -> None:
         self._capacity = megabytes * 2**20
@@ -39,6 +41,15 @@ class Memo:
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._running: dict[Hashable, threading.Event] = {}
         self._lock = threading.Lock()
+        self._all.add(self)
+
+    @classmethod
+    def forget_all(cls) -> None:
+        """Empties every memo of this process."""
+        for memo in list(cls._all):
+            with memo._lock:
+                memo._entries.clear()
+                memo._used = 0
 
     def peek(self, key: Hashable) -> Any:
         """The stored value, or None."""
