@@ -1,6 +1,7 @@
 """The public functions. A `scenario` is a name, a saved file, a .py file, or the result of the first five."""
 
 import dataclasses
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -8,18 +9,31 @@ from typing import TYPE_CHECKING, Any, Unpack
 from numpy.typing import ArrayLike
 
 from bedcore import estimate, posterior, studies, verdicts
-from bedcore.api.options import File, Options, Positions, ScenarioLike, names_files, plan_of, showing_options
-from bedcore.errors import choice, whole
-from bedcore.instruments import require_only_stations, whole_design
+from bedcore.api import tasks, unused
+from bedcore.api.options import (
+    File,
+    Options,
+    Positions,
+    ScenarioLike,
+    names_files,
+    plan_of,
+    request_of,
+    showing_options,
+    working_on,
+)
+from bedcore.api.targets import require_study_target
+from bedcore.errors import InputError, choice, quoted, whole
+from bedcore.instruments import whole_design
 from bedcore.optimisers import Design
 from bedcore.own.definition import Definition, words_of
 from bedcore.own.function import Vectorised
 from bedcore.own.loading import unused_name
+from bedcore.own.running import running
 from bedcore.own.scenario import OwnProblem
 from bedcore.own.sliders import Slider
+from bedcore.own.sources import FileLog
 from bedcore.own.spaces import Line, Map, Sites
 from bedcore.plan import Method
-from bedcore.requirements import has_requirement
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.tabulated import Tabulated
 from bedcore.sites.fieldwork import sites_of
@@ -79,6 +93,11 @@ def problem(
     )
 
 
+def _require_one_prior(events: File | None, gaussians: Sequence[Any]) -> None:
+    if events is not None and gaussians:
+        raise InputError("Gaussians stand in for a catalogue of events, so give one or the other.")
+
+
 def site(
     model: File,
     *,
@@ -100,6 +119,7 @@ def site(
 
     files = {"model": model, "stations": stations, "events": events}
     inputs = inputs_from_files(SectionGeometry, files, gaussians, read)
+    _require_one_prior(events, inputs.clusters)
     return build(inputs).site.but(**settings)
 
 
@@ -137,11 +157,16 @@ def network(
     from bedcore.sites.inputs import MapGeometry, inputs_from_files
 
     places = (model, stations, events, terrain, candidates, forbidden, allowed)
+    if example and any(path is not None for path in (model, stations, events, terrain)):
+        raise InputError(
+            "An example has its own model, stations, events and terrain, and cannot take yours. Leave the example out."
+        )
     if example is None:
         example = "volcano" if all(path is None for path in (*places, fibre, routes)) else ""
     zone_file, outline = (zone, None) if names_files(zone) else (None, zone)
     files = dict(zip(MapGeometry.parts, (*places, zone_file, fibre, routes), strict=True))
     inputs = inputs_from_files(MapGeometry, files, gaussians, read, example)
+    _require_one_prior(events, inputs.clusters)
     extents = {name: value for name, value in (("area", area), ("zone", outline)) if value is not None}
     return build(inputs).site.but(**settings, **extents)
 
@@ -195,18 +220,28 @@ def eig(scenario: ScenarioLike, design: Positions, **options: Unpack[Options]) -
     >>> round(eig("avo", [971, 1193], noise=0.05).eig, 1)
     1.9
     """
-    plan = plan_of(scenario, **options)
-    return estimate.score(plan.scenario, plan.method, [*plan.existing, *plan.scenario.positions(design)])
+    with working_on(scenario, options) as request:
+        return estimate.score(request.plan.scenario, request.plan.method, tasks.scored_design(request, design))
 
 
 @showing_options
 def curve(scenario: ScenarioLike, fixed: Positions = (), **options: Unpack[Options]) -> estimate.Curve:
     """The EIG of the `fixed` (metres) and existing receivers together with one more, at each candidate.
 
+    Candidates that `exclude` or `spacing` bar are left out.
+
     >>> table = curve("avo", fixed=[971], estimator="dn").to_frame()
     """
-    plan = plan_of(scenario, **options)
-    return estimate.curve(plan.scenario, plan.method, [*plan.existing, *plan.scenario.positions(fixed)])
+    with working_on(scenario, options) as request:
+        plan = request.plan
+        placed = plan.scenario.positions(fixed)
+        tasks.check_options(request)
+        unused.require_count(request, placed, more=1)
+        is_open = unused.open_candidates(request, placed)
+        found = estimate.curve(plan.scenario, plan.method, [*plan.existing, *placed])
+    return dataclasses.replace(
+        found, positions=found.positions[is_open], eig=found.eig[is_open], stderr=found.stderr[is_open]
+    )
 
 
 @showing_options
@@ -215,14 +250,13 @@ def design(scenario: ScenarioLike, receivers: int | None = None, **options: Unpa
 
     For a network with `within` and `share`, it is the fewest that reach them, and `receivers` is the most to try.
     A network's `arrays` are among the `receivers`, and a `cable_length` adds a fibre. With a `budget`, the search
-    chooses the kinds and their numbers too. docs/instruments.md describes them.
+    chooses the kinds and their numbers too, up to `receivers` stations. docs/instruments.md describes them.
 
     >>> table = design("avo", 3, exclude=[(900, 1100)], spacing=50).to_frame()
     """
-    plan = plan_of(scenario, receivers=receivers, **options)
-    if has_requirement(plan) and receivers is not None:
-        plan = dataclasses.replace(plan, scenario=plan.scenario.but(most_stations=plan.receivers))
-    found = whole_design(plan)
+    with working_on(scenario, {**options, "receivers": receivers}) as request:
+        plan = tasks.design_plan(request)
+        found = whole_design(plan)
     return dataclasses.replace(found, sites=sites_of(plan.scenario, found.design))
 
 
@@ -236,11 +270,12 @@ def survey(
 
     >>> [velocity] = survey("avo", [971, 1193], truth=3600).mean
     """
-    plan = plan_of(scenario, **options)
-    positions = [*plan.existing, *plan.scenario.positions(design)]
-    estimate.require_scorable(len(positions))
-    samples = plan.method.samples if options.get("samples") else None
-    return posterior.posterior(plan.scenario, positions, truth, samples or posterior.SAMPLES, plan.method.seed)
+    with working_on(scenario, options) as request:
+        plan = request.plan
+        positions = tasks.scored_design(request, design)
+        estimate.require_scorable(len(positions))
+        samples = plan.method.samples if "samples" in request.given else None
+        return posterior.posterior(plan.scenario, positions, truth, samples or posterior.SAMPLES, plan.method.seed)
 
 
 @showing_options
@@ -250,8 +285,8 @@ def accuracy(scenario: ScenarioLike, design: Positions, **options: Unpack[Option
     >>> round(accuracy("avo", []).errors[0])
     300
     """
-    plan = plan_of(scenario, **options)
-    return verdicts.accuracy(plan.scenario, plan.method, [*plan.existing, *plan.scenario.positions(design)])
+    with working_on(scenario, options) as request:
+        return verdicts.accuracy(request.plan.scenario, request.plan.method, tasks.scored_design(request, design))
 
 
 @showing_options
@@ -275,13 +310,14 @@ def tradeoff(
     >>> [row["receivers"] for row in tradeoff("avo", "count", receivers=2)]
     [0, 1, 2]
     """
-    takes = {"budget": (sensors, budget), "questions": (other,), "adaptive": (policy,), "instruments": (budget,)}
-    own = takes.get(choice("view", view, VIEWS), ())
-    plan = plan_of(scenario, receivers=receivers, **options)
-    verdicts.require_quantities(plan.scenario)
-    if view in ("count", "budget", "questions"):
-        require_only_stations(plan, f"The view {view}")
-    return VIEWS[view](plan, *own)
+    shared = {**options, "receivers": receivers}
+    if choice("view", view, VIEWS) == "mishaps" and budget is not None:  # It is then a network's setting.
+        shared["budget"] = budget
+        budget = None
+    own = tasks.view_arguments(view, {"sensors": sensors, "budget": budget, "other": other, "policy": policy})
+    with working_on(scenario, shared) as request:
+        verdicts.require_quantities(request.plan.scenario)
+        return VIEWS[view](tasks.view_plan(request, view), *own)
 
 
 def eig_from_pairs(
@@ -305,7 +341,7 @@ def study(
     *,
     receivers: int | None = None,
     estimators: Iterable[str] | None = None,
-    budgets: Iterable[int] = (256, 1024, 4096),
+    budgets: Iterable[int] | None = None,
     seeds: int = 3,
     out: File | None = None,
     workers: int = 1,
@@ -314,23 +350,25 @@ def study(
 ) -> list[dict[str, Any]]:
     """`estimators` compared over sample `budgets` and `seeds` at designing `receivers`, one row a run.
 
+    By default they are all that do not train, with 256, 1,024 and 4,096 samples. `estimator` or `samples` chooses one.
     Runs go to local `workers`, or to a Dask `scheduler`. With a CSV file as `out`, a study resumes.
 
     >>> len(study("avo", estimators=["dn", "quadrature"], budgets=[256], seeds=2))
     4
     """
-    plan = plan_of(scenario, receivers=receivers, **options)
-    require_only_stations(plan, "A study")
-    if estimators is None:
-        estimators = studies.usual_estimators(plan.scenario)
-    first = plan.method.seed
-    rows = studies.run_study(
-        plan,
-        [estimators] if isinstance(estimators, str) else estimators,
-        budgets,
-        range(first, first + whole("seeds", seeds, 1, 1000)),
-        Path(out) if out else None,
-        whole("workers", workers, 1, 256),
-        scheduler,
-    )
+    processes = whole("workers", workers, 1, 256)
+    if scheduler and processes > 1:
+        raise InputError("A scheduler has its own workers, so the number of local ones has no use. Leave it out.")
+    if not isinstance(out, str | os.PathLike | None):
+        raise InputError(f"out must be the path of a file, not {quoted(out)}.")
+    path = Path(out) if out else None
+    with (opened := FileLog()).listening():
+        request = request_of(scenario, {**options, "receivers": receivers})
+    if path:
+        require_study_target(path, opened.read)
+    names, counts = tasks.study_grid(request, estimators, budgets, resumes=bool(path and path.exists()))
+    first = request.plan.method.seed
+    all_seeds = range(first, first + whole("seeds", seeds, 1, 1000))
+    with running(request.plan.scenario):
+        rows = studies.run_study(request.plan, names, counts, all_seeds, path, processes, scheduler)
     return [dataclasses.asdict(row) for row in rows]

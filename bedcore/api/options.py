@@ -4,21 +4,40 @@ import dataclasses
 import inspect
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
 from typing_extensions import TypedDict
 
-from bedcore.errors import InputError, quoted
+from bedcore.errors import InputError, choice, quoted
 from bedcore.files.upload import Upload
+from bedcore.optimisers import OPTIMISERS
 from bedcore.own.loading import load
+from bedcore.own.running import running
 from bedcore.plan import Constraints, Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.network.scenario import Network
+
+
+@dataclasses.dataclass(frozen=True)
+class Request:
+    """A plan, and the names of the options that the caller has just put over it."""
+
+    plan: Plan
+    given: frozenset[str] = frozenset()
+
+    @property
+    def search_chooses_count(self) -> bool:
+        """As it does for a network's requirement or budget."""
+        scenario = self.plan.scenario
+        return isinstance(scenario, Network) and (scenario.has_requirement or scenario.has_budget)
+
 
 File = str | os.PathLike[str]
-ScenarioLike = Scenario | File
+ScenarioLike = Scenario | File | Request
 Positions = Iterable[float | str | Sequence[float]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,8 +57,8 @@ class Options(TypedDict, total=False, extra_items=float | str | None):  # type: 
     width: Annotated[int, "Units in each layer of a network."]
     existing: Annotated[Positions, "Receivers that are there already: metres, or (x, y) pairs for a network."]
     optimiser: Annotated[str, 'Such as "mcmc" or "gradient". The default is "construction", or on a map "exchange".']
-    exclude: Annotated[Iterable[Sequence[float]], "For a search: (from, to) stretches where none may go, in metres."]
-    spacing: Annotated[float, "For a search: the least distance from a new receiver to any other, in metres."]
+    exclude: Annotated[Iterable[Sequence[float]], "(from, to) stretches where no new receiver may go, in metres."]
+    spacing: Annotated[float, "The least distance from a new receiver to any other, in metres."]
 
 
 def showing_options(function: Function) -> Function:
@@ -94,6 +113,8 @@ def plan_of(source: ScenarioLike, **options: Any) -> Plan:
         return {name: given.pop(name) for name in names if name in given}
 
     method, search = taken(vars(plan.method)), taken(("receivers", "optimiser"))
+    if "optimiser" in search:
+        choice("optimiser", search["optimiser"], OPTIMISERS)
     if method.get("estimator", plan.method.estimator) != plan.method.estimator:
         method = {"samples": None} | method  # A saved count was meant for the saved estimator.
     constraints = vars(plan.constraints) | taken(vars(plan.constraints))
@@ -110,3 +131,19 @@ def plan_of(source: ScenarioLike, **options: Any) -> Plan:
         constraints=Constraints.of(changed, **constraints),
         **search,
     )
+
+
+def request_of(source: ScenarioLike, options: Mapping[str, Any]) -> Request:
+    """As `plan_of`. A command makes its request once, and passes that on in place of a scenario and options."""
+    if isinstance(source, Request):
+        return source
+    given = frozenset(name for name, value in options.items() if value is not None)
+    return Request(plan_of(source, **options), given)
+
+
+@contextmanager
+def working_on(source: ScenarioLike, options: Mapping[str, Any]) -> Iterator[Request]:
+    """Around the whole work of a public function."""
+    request = request_of(source, options)
+    with running(request.plan.scenario):
+        yield request

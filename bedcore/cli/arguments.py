@@ -5,7 +5,7 @@ import re
 from importlib import metadata
 from typing import Any, NoReturn
 
-from bedcore.errors import InputError
+from bedcore.errors import InputError, quoted
 from bedcore.estimators import REGISTRY
 from bedcore.files.reading import SEVERAL_FILES
 from bedcore.optimisers import OPTIMISERS
@@ -55,9 +55,20 @@ NETWORK_SETTINGS = {
     "cable-length": "metres of new fibre that design lays; it then adds stations only with --receivers",
     "cable-start": "X,Y or a station's name; without it, the search chooses",
     "channel-spacing": "metres between a fibre's channels (default 500)",
-    "budget": "design chooses the kinds too; --set station_cost, array_cost and fibre_cost (for 1 km) give the prices",
+    "budget": "design chooses the kinds too, with up to --receivers or 20 stations; "
+    "--set station_cost, array_cost and fibre_cost (for 1 km) give the prices",
 }
 FLAGS = ("one-down", "amplitudes")
+
+
+class _Once(argparse.Action):
+    """Stores an option's value. argparse's own action would drop all but the last of several."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, option: str | None = None) -> None:
+        earlier = getattr(namespace, self.dest)
+        if earlier is not None and earlier != values:
+            parser.error(f"{option} takes one value, but was given {quoted(earlier)} and then {quoted(values)}")
+        setattr(namespace, self.dest, values)
 
 
 class Parser(argparse.ArgumentParser):
@@ -66,6 +77,7 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # Abbreviations would turn ambiguous, and break scripts, as options are added.
         super().__init__(allow_abbrev=False, **settings)
+        self.register("action", None, _Once)
 
     def error(self, message: str) -> NoReturn:
         """With a pointer to the help."""
@@ -135,8 +147,8 @@ def parser() -> Parser:
         )
         for option, meaning in NETWORK.items():
             metavar = {"area": "WEST,EAST,SOUTH,NORTH", "example": "NAME", "zone": "ZONE"}.get(option, "FILE")
-            action = "append" if option in SEVERAL_FILES else "store"
-            network.add_argument(f"--{option}", action=action, metavar=metavar, help=meaning)
+            as_list: dict[str, Any] = {"action": "append"} if option in SEVERAL_FILES else {}
+            network.add_argument(f"--{option}", metavar=metavar, help=meaning, **as_list)
         for option, meaning in NETWORK_SETTINGS.items():
             as_flag: dict[str, Any] = {"action": "store_const", "const": "yes"} if option in FLAGS else {}
             network.add_argument(f"--{option}", help=meaning, **as_flag)
@@ -153,7 +165,7 @@ def parser() -> Parser:
         "--design", metavar="X,X,...", help="a network may do without, to score the stations that exist"
     )
     on_scenario("curve", "The EIG with one more receiver, at each candidate.").add_argument(
-        "--fixed", default="", metavar="X,X,..."
+        "--fixed", metavar="X,X,..."
     )
     on_scenario("design", "The best design.", searches=True).add_argument(
         "--export", action="append", default=[], metavar="FILE", help="write the sites: .csv, .geojson, .kml or .txt"
@@ -170,7 +182,7 @@ def parser() -> Parser:
     study = on_scenario("study", "Estimators compared over budgets and seeds.", searches=True)
     study.add_argument("--estimators", metavar="A,B,...", help="default: all that do not train")
     study.add_argument("--budgets", metavar="N,N,...", help="sample counts (default 256,1024,4096)")
-    study.add_argument("--seeds", default="3", help="how many seeds, counting up from --seed (default 3)")
+    study.add_argument("--seeds", help="how many seeds, counting up from --seed (default 3)")
     study.add_argument("--out", metavar="FILE", help="the CSV to write or resume (default SCENARIO-study.csv)")
     study.add_argument("--workers", help="local processes (default: one for each core)")
     study.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to use instead")

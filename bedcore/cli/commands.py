@@ -6,7 +6,7 @@ import os
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -15,67 +15,30 @@ from threadpoolctl import threadpool_limits
 
 from bedcore import progress
 from bedcore.api import functions as api
-from bedcore.api.options import ScenarioLike, names_files, plan_of
+from bedcore.api import tasks
+from bedcore.api.options import Request, request_of
+from bedcore.api.targets import require_study_target
 from bedcore.arrays import Position, as_design
 from bedcore.cli import exporting, network_output
-from bedcore.cli.arguments import NETWORK, NETWORK_SETTINGS, SEARCH, SHARED, joined_negatives, one_file_each, parser
+from bedcore.cli.arguments import joined_negatives, one_file_each, parser
 from bedcore.cli.launcher import serve
 from bedcore.cli.preparing import prepare
-from bedcore.errors import InputError, choice, quoted
+from bedcore.cli.requests import pairs, scenario_and_options
+from bedcore.errors import InputError
 from bedcore.estimate import position_columns
 from bedcore.files.upload import Upload
 from bedcore.own.scenario import OwnProblem
-from bedcore.requirements import has_requirement
+from bedcore.own.sources import FileLog
+from bedcore.plan import Plan
 from bedcore.runtime import disk_cache
 from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.instruments import stations_in
 from bedcore.scenarios.network.scenario import Network
-from bedcore.sites import fieldwork
 from bedcore.verdicts import Accuracy
 
 Output = tuple[dict[str, Any], str]
 """What --json prints, and the same in words."""
-
-
-def _pairs(items: list[str]) -> dict[str, str]:
-    for item in items:
-        if "=" not in item:
-            raise InputError(f"{quoted(item)} should be NAME=VALUE.")
-    return {name.strip().replace("-", "_"): value for name, _, value in (item.partition("=") for item in items)}
-
-
-def _request(given: Namespace) -> tuple[ScenarioLike, dict[str, Any]]:
-    """The scenario, and the options to put over it."""
-    names = [name.replace("-", "_") for name in (*SHARED, *SEARCH, *NETWORK_SETTINGS)]
-    options = {name: value for name in names if (value := getattr(given, name, None)) is not None}
-    if getattr(given, "exclude", None):
-        options["exclude"] = ",".join(given.exclude)
-    settings = _pairs(given.set)
-    others = () if given.scenario.lower().endswith(".py") else vars(given)  # A user's slider may be called area.
-    either_way = {name.replace("-", "_") for name in NETWORK_SETTINGS}
-    if own_option := (settings.keys() - either_way) & {*names, "scenario", "design", "fixed", *others}:
-        raise InputError(f"{min(own_option)} is not for --set. See --help for its own option.")
-    own_model = given.model not in (None, "synthetic", "marmousi2") and os.path.isfile(given.model)  # noqa: PTH113
-    own_files = given.stations or given.events or given.gaussian or given.read
-    files = {"stations": given.stations, "events": given.events, "read": _pairs(given.read)}
-    files["gaussians"] = [each.split(",") for each in given.gaussian]
-    of_network = {name: value for name in NETWORK if (value := getattr(given, name)) is not None}
-    if "zone" in of_network and not names_files(given.zone):
-        settings["zone"] = of_network.pop("zone")[-1]
-    if given.scenario == "network":
-        return api.network(options.pop("model", None), **files, **of_network), options | settings
-    if "area" in of_network and os.path.isfile(given.scenario):  # noqa: PTH113
-        settings["area"] = of_network.pop("area")
-    if of_network:
-        raise InputError(f"--{min(of_network)} needs the scenario network.")
-    if given.scenario == "site" or (given.scenario == "source-location" and own_model):
-        return api.site(options.pop("model", None), **files), options | settings
-    if own_files:
-        raise InputError(
-            "--stations, --events, --gaussian and --read need the scenario site, with --model FILE, or network."
-        )
-    return given.scenario, options | settings
 
 
 def _public(result: Any) -> dict[str, Any]:
@@ -83,14 +46,14 @@ def _public(result: Any) -> dict[str, Any]:
     return {name: value.tolist() if hasattr(value, "tolist") else value for name, value in values.items()}
 
 
-def _whole_request(given: Namespace) -> tuple[Scenario, dict[str, Any]]:
-    """As `_request`, with a saved file read once and for all."""
-    source, options = _request(given)
-    plan = plan_of(source, **options)
-    search = {"receivers": plan.receivers, "optimiser": plan.optimiser}
-    if has_requirement(plan):  # A saved count is no limit on it.
-        search["receivers"] = options.get("receivers")
-    return plan.scenario, vars(plan.method) | vars(plan.constraints) | search
+def _request(given: Namespace) -> Request:
+    return request_of(*scenario_and_options(given))
+
+
+def _request_and_inputs(given: Namespace) -> tuple[Request, Collection[str]]:
+    """With every file that was read for it: also by way of a folder, a scenario file or a problem's own code."""
+    with (opened := FileLog()).listening():
+        return _request(given), opened.read
 
 
 def _with_own_errors(output: Output, scenario: Scenario, found: Accuracy) -> Output:
@@ -105,40 +68,43 @@ def _with_own_errors(output: Output, scenario: Scenario, found: Accuracy) -> Out
     return values, f"{words}\nErrors: {', '.join(parts)}"
 
 
-def _with_errors(output: Output, scenario: Scenario, design: Any, options: dict[str, Any]) -> Output:
+def _with_errors(output: Output, plan: Plan, design: Any) -> Output:
     """For a user's own problem, those that its question asks for. For a network, both, whatever its question."""
+    scenario = plan.scenario
     if isinstance(scenario, OwnProblem):
-        return _with_own_errors(output, scenario, api.accuracy(scenario, design, **options))
+        return _with_own_errors(output, scenario, api.accuracy(Request(plan), design))
     if scenario.name != "network":
         return output
-    found, (values, words) = api.accuracy(scenario.but(question="all"), design, **options), output
-    figures, lines = network_output.figures(plan_of(scenario, **options), scenario.positions(design), found)
+    values, words = output
+    found = api.accuracy(Request(dataclasses.replace(plan, scenario=scenario.but(question="all"))), design)
+    figures, lines = network_output.figures(plan, scenario.positions(design), found)
     values |= figures | {"warnings": tuple(dict.fromkeys((*values["warnings"], *found.warnings)))}
     return values, "\n".join([words, *lines])
 
 
 def _eig(given: Namespace) -> Output:
-    scenario, options = _whole_request(given)
+    request = _request(given)
+    scenario = request.plan.scenario
     if given.design is None and scenario.name != "network":
         raise InputError("the following arguments are required: --design. See bedcore eig --help.")
-    result = api.eig(scenario, design := given.design or "", **options)
+    result = api.eig(request, design := given.design or "")
     values = _public(result)
     if isinstance(scenario, Network):
         values["warnings"] += scenario.make_space().misplacements(scenario.positions(design))
     output = values, f"EIG {result.eig:.3f} ± {result.stderr:.3f} nats"
-    return _with_errors(output, scenario, design, options)
+    return _with_errors(output, request.plan, design)
 
 
 def _curve(given: Namespace) -> Output:
-    scenario, options = _whole_request(given)
-    result = api.curve(scenario, given.fixed, **options)
-    space = scenario.make_space()
+    request = _request(given)
+    result = api.curve(request, fixed := given.fixed or "")
+    space = request.plan.scenario.make_space()
     heading = ",".join(position_columns(result.positions, space.heading))
     rounded = map(space.rounded, as_design(result.positions))
     places = ("{:.10g},{:.10g}".format(*each) if isinstance(each, tuple) else repr(each) for each in rounded)
     rows = (f"{x},{eig:.4f},{stderr:.4f}" for x, eig, stderr in zip(places, result.eig, result.stderr, strict=True))
     words = "\n".join([f"{heading},eig_nats,stderr_nats", *rows])
-    return _with_errors((_public(result), words), scenario, given.fixed, options)[0], words
+    return _with_errors((_public(result), words), request.plan, fixed)[0], words
 
 
 def _place_in_words(scenario: Scenario, position: Position) -> str:
@@ -162,26 +128,27 @@ def _site_in_words(site: dict[str, Any]) -> str:
 
 
 def _design(given: Namespace) -> Output:
-    exports = {
-        Path(name): choice("kind of export", Path(name).suffix.lower(), fieldwork.WRITERS) for name in given.export
-    }
-    scenario, options = _whole_request(given)
-    for suffix in exports.values():  # A refusal should come before the search.
-        fieldwork.written(fieldwork.sites_of(scenario, as_design(scenario.candidates[:1])), suffix)
-    result = api.design(scenario, **options)
-    for path, suffix in exports.items() if result.design else ():
-        path.write_bytes(fieldwork.written(result.sites, suffix))
+    exports = [Path(name) for name in given.export]
+    request, inputs = _request_and_inputs(given) if exports else (_request(given), ())
+    scenario = request.plan.scenario
+    for path in exports:
+        exporting.require_sites_target(path, request, inputs)
+    result = api.design(request)
+    for path in exports:
+        exporting.write_sites(path, scenario, result.sites)
     stations = stations_in(result.design) if isinstance(scenario, Network) else result.design
     places = [_place_in_words(scenario, position) for position in stations]
-    lines = [
-        *[f"Receivers at {', '.join(places)}"] * bool(places),
-        *["No new station is needed, and no site is exported."] * (not result.design),
+    lines = [f"Receivers at {', '.join(places)}"] if places else []
+    if not result.design:
+        lines.append("No new station is needed.")
+        lines += [f"So {path} lists no site." for path in exports]
+    lines += [
         *map(_site_in_words, result.sites),
         f"EIG {result.eig:.3f} ± {result.stderr:.3f} nats",
         f"The search took {result.evaluations:,} forward evaluations and {result.seconds:.2f} s.",
     ]
     values = _public(result) | ({"sites": result.sites} if result.sites else {})
-    if ".txt" in exports.values() and any("corners" in site for site in result.sites):
+    if any(path.suffix.lower() == ".txt" for path in exports) and any("corners" in site for site in result.sites):
         values["warnings"] += ("FDSN text lists only stations, so the fibre is not in that file.",)
     if result.met is not None:
         values["limited_by"] = result.limited_by
@@ -189,7 +156,7 @@ def _design(given: Namespace) -> Output:
         values["barred"] = screening.barred
         if screening.summary not in ("", *result.warnings):
             lines.append(screening.summary)
-    return _with_errors((values, "\n".join(lines)), scenario, result.design, options)
+    return _with_errors((values, "\n".join(lines)), request.plan, result.design)
 
 
 def _export(given: Namespace) -> Output:
@@ -203,25 +170,27 @@ def _export(given: Namespace) -> Output:
         files = exporting.write_lessons(Path(given.out or "lessons"))
         words = f"The lessons are {len(files)} pages in {files[0].parent}. Open {files[0]} in a web browser."
     else:
-        source, options = _request(given)
+        request, inputs = _request_and_inputs(given)
         path = Path(given.out or f"{Path(given.scenario).stem}.html")
-        files = [exporting.write_page(source, options, path)]
+        if not given.out:
+            exporting.require_own_page(path, "Move it, or name another file with --out.")
+        files = [exporting.write_page(tasks.design_plan(request), path, inputs)]
         words = f"Wrote {path} ({path.stat().st_size / 1e6:.1f} MB). Open it in a web browser, or send it by mail."
     sizes = {"files": list(map(str, files)), "bytes": sum(file.stat().st_size for file in files)}
     return sizes | {"seconds": time.monotonic() - started}, words
 
 
 def _study(given: Namespace) -> Output:
-    scenario, options = _request(given)
+    request, inputs = _request_and_inputs(given)
     out = given.out or f"{Path(given.scenario).stem}-study.csv"
-    estimators, budgets = given.estimators or options.get("estimator"), given.budgets or options.get("samples")
-    options |= {
-        name: [item.strip() for item in text.split(",")]
-        for name, text in (("estimators", estimators), ("budgets", budgets))
-        if text
-    }
-    workers = given.workers or min(os.cpu_count() or 1, 8)
-    rows = api.study(scenario, seeds=given.seeds, out=out, workers=workers, scheduler=given.scheduler, **options)
+    require_study_target(Path(out), inputs)
+    own = {name: text for name in ("seeds", "workers", "scheduler") if (text := getattr(given, name)) is not None}
+    for name in ("estimators", "budgets"):
+        if (text := getattr(given, name)) is not None:
+            own[name] = [item.strip() for item in text.split(",")]
+    if not given.scheduler:
+        own.setdefault("workers", min(os.cpu_count() or 1, 8))
+    rows = api.study(request, out=out, **own)
     return {"rows": rows, "out": out, "seconds": sum(row["seconds"] for row in rows)}, f"{len(rows)} runs are in {out}."
 
 
@@ -229,10 +198,10 @@ def _calibrate(given: Namespace) -> Output:
     if not (given.picks or given.events):
         raise InputError("the following arguments are required: --picks. See bedcore calibrate --help.")
     files = {"stations": given.stations, "picks": given.picks or given.events, "events": given.events}
-    settings = _pairs(given.set)
+    settings = pairs(given.set)
     if own_option := settings.keys() & vars(given):
         raise InputError(f"{min(own_option)} is not for --set. See --help for its own option.")
-    fit = api.calibrate(given.model, **files, read=_pairs(given.read), **settings)
+    fit = api.calibrate(given.model, **files, read=pairs(given.read), **settings)
     return _public(fit) | {"settings": fit.settings}, network_output.calibration(fit)
 
 
@@ -253,7 +222,7 @@ def _inspect(given: Namespace) -> Output:
     from bedcore.files.inspection import in_words, inspect
     from bedcore.files.reading import Reading
 
-    choices = {name.rpartition(".")[2]: value for name, value in _pairs(given.read).items()}
+    choices = {name.rpartition(".")[2]: value for name, value in pairs(given.read).items()}
     found = inspect(read_with_companions([given.file]), Reading.of(choices), given.kind)
     warnings = " ".join(found["warnings"])  # They are printed anyway.
     return found, "\n- ".join([in_words(found), *(each for each in found["assumptions"] if each not in warnings)])

@@ -1,17 +1,51 @@
-"""Writing pages that need no server. The dashboard's code makes them, and is imported only when one is asked for."""
+"""Writing a design's sites, and pages that need no server.
+
+The dashboard's code makes the pages, and is imported only when one is asked for.
+"""
 
 import importlib
-import os
+import re
 import sys
+from collections.abc import Collection
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
-from bedcore.api.options import ScenarioLike, plan_of
+from bedcore.api.options import Request
+from bedcore.api.targets import require_target, write_target
+from bedcore.arrays import as_design
 from bedcore.cli.launcher import dashboard_folder
-from bedcore.errors import InputError, quoted
+from bedcore.errors import InputError, choice, quoted
+from bedcore.plan import Plan
+from bedcore.scenarios.base import Scenario
+from bedcore.sites import fieldwork
 
 PAGE_SUFFIXES = (".html", ".htm")
+SIGNATURE = re.compile(rb'<footer>Made with bedcore on [-\d]+\.</footer>\s*<script type="application/json" id="data">')
+"""Every page that bedcore has written holds this."""
+LESSON_PAGES = ("index.html", "glossary.html", "lesson-[0-9]*-step-[0-9]*.html")
+
+
+def _one_site(scenario: Scenario) -> fieldwork.Sites:
+    """It shows what is known of any."""
+    return fieldwork.sites_of(scenario, as_design(scenario.candidates[:1]))
+
+
+def require_sites_target(path: Path, request: Request, inputs: Collection[str]) -> None:
+    """Refuses, before the search, a file that could not take its sites."""
+    suffix = choice("kind of export", path.suffix.lower(), fieldwork.WRITERS)
+    require_target(path, inputs)
+    fieldwork.written(_one_site(request.plan.scenario), suffix)
+    if suffix == ".txt" and not request.plan.receivers and not request.search_chooses_count:
+        raise InputError("FDSN text lists only stations, and this design is only fibre. Use .csv, .geojson or .kml.")
+
+
+def write_sites(path: Path, scenario: Scenario, sites: fieldwork.Sites) -> None:
+    """With no `sites`, the file is a list of none, so that no earlier one looks current."""
+    _, content_of = fieldwork.WRITERS[path.suffix.lower()]
+    if not sites and path.suffix.lower() == ".csv":
+        write_target(path, content_of(_one_site(scenario)).splitlines(keepends=True)[0])
+    else:
+        write_target(path, content_of(sites))
 
 
 def _of_dashboard(module: str) -> ModuleType:
@@ -20,38 +54,36 @@ def _of_dashboard(module: str) -> ModuleType:
     return importlib.import_module(f"pages.components.{module}")
 
 
-def _require_writable(folder: Path) -> None:
-    """A refusal should come before the work."""
+def _make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):
         raise InputError(f"{quoted(str(folder))} cannot be a folder, since a file is in its way.") from None
-    if not os.access(folder, os.W_OK):
-        raise InputError(f"Cannot write in the folder {quoted(str(folder))}.")
 
 
-def _write(path: Path, text: str) -> Path:
-    """Whole or not at all, so that a full disk leaves an earlier page as it was."""
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        partial.write_text(text, encoding="utf-8")
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-    return path
+def require_own_page(path: Path, remedy: str) -> None:
+    """For a name that bedcore chose: refuses a file that it did not write."""
+    if path.is_file() and not SIGNATURE.search(path.read_bytes()):
+        raise InputError(f"{path} exists, and is no page that bedcore wrote. {remedy}")
 
 
-def write_page(source: ScenarioLike, options: dict[str, Any], path: Path) -> Path:
-    """The live page of a scenario with these options."""
+def write_page(plan: Plan, path: Path, inputs: Collection[str]) -> Path:
+    """The live page of this plan."""
     if path.suffix.lower() not in PAGE_SUFFIXES or path.is_dir():
         raise InputError(f"--out must name a file that ends in .html, not {quoted(str(path))}.")
-    plan = plan_of(source, **options)
-    _require_writable(path.parent)
-    return _write(path, _of_dashboard("standalone.scenario_page").scenario_page(plan))
+    _make_folder(path.parent)
+    require_target(path, inputs)
+    write_target(path, _of_dashboard("standalone.scenario_page").scenario_page(plan).encode())
+    return path
 
 
 def write_lessons(folder: Path) -> list[Path]:
     """Every lesson's pages, with the index first. Other files in the `folder` are left alone."""
-    _require_writable(folder)
+    _make_folder(folder)
+    for path in {folder / "index.html", *(each for pattern in LESSON_PAGES for each in folder.glob(pattern))}:
+        require_own_page(path, "Move it, or name another folder with --out.")
+        require_target(path)
     pages = _of_dashboard("views.lessons.lesson_site").lesson_site()
-    return [_write(folder / name, text) for name, text in pages.items()]
+    for name, text in pages.items():
+        write_target(folder / name, text.encode())
+    return [folder / name for name in pages]
