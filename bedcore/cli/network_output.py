@@ -26,7 +26,10 @@ def _errors(errors: Sequence[float]) -> str:
 def _performance(scenario: Network, found: Performance) -> str:
     if found.by_picks is None:
         return f"no event is located, which takes {scenario.datum_in_words} at {TO_LOCATE} stations"
-    text = f"{found.located:.0%} of the expected events are located, to {_errors(found.by_picks)}"
+    if found.located is None:
+        text = f"an event that every station records is located to {_errors(found.by_picks)}"
+    else:
+        text = f"{found.located:.0%} of the expected events are located, to {_errors(found.by_picks)}"
     if found.share is None:
         return text
     of_zone = "" if scenario.required_zone.is_expected_events else " of the zone's events"

@@ -97,7 +97,7 @@ def _parts_of_array(array: np.ndarray[Any, Any]) -> list[Any]:
         return [*layout, attributes, values.ravel().tolist()]
     if values.nbytes < LARGE:
         return [*layout, attributes, values.tobytes()]
-    return [*layout, attributes, zlib.crc32(values.ravel(order="K").view(np.uint8))]
+    return [*layout, attributes, zlib.crc32(values.ravel(order="K").view(np.uint8).data)]
 
 
 class _Sifter(pickle.Pickler):

@@ -54,7 +54,7 @@ class Watch:
             yield
         self._look()
         # A named file that has changed just now, and that Python did not read, is a compiled library's output.
-        changed = {each[0] for each in set(self._named_at_first) - set(self._named)}
+        changed = {each[0] for each in self._named_at_first if each not in self._named}
         self.log.written |= changed - self.log.read.keys()
         self._keeps_notes = digest != self._digest
 
