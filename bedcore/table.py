@@ -54,12 +54,12 @@ class Table:
 
     @cached_property
     def classes(self) -> list[Array]:
-        """The samples grouped by answer. A continuous answer is cut at quantiles."""
+        """The samples grouped by answer. An answer with many values is cut at quantiles."""
         answer = self.target[:, 0]
-        if self.kind == "yes-no":
+        count = int(np.clip(np.sqrt(self.samples) / 4, 2, 32))
+        if len(np.unique(answer)) <= 2 * count:
             labels = answer
         else:
-            count = int(np.clip(np.sqrt(self.samples) / 4, 2, 32))
             # Finer towards the tails, where equal shares would be too wide.
             shares = special.ndtr(1.3 * special.ndtri(np.arange(1, count) / count))
             edges = np.quantile(answer, shares)

@@ -11,17 +11,23 @@ from bedcore import estimate, progress
 from bedcore.arrays import Array, Position, generator
 from bedcore.by_picks import performance
 from bedcore.errors import InputError
+from bedcore.estimators import yes_no
 from bedcore.estimators.draws import error_scatter, surveys_with_tails
 from bedcore.estimators.kernels import LANES, inverse_ess, posterior_weights
-from bedcore.estimators.particles.assessment import assess
+from bedcore.estimators.particles import tails
+from bedcore.estimators.particles.assessment import WIDEST_GAP, assess
+from bedcore.estimators.quadrature import condensed
+from bedcore.estimators.refining import GROWTH
 from bedcore.plan import Method
 from bedcore.problems.experiment import Experiment
 from bedcore.problems.problem import Problem
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 
-SURVEYS = (256, 1024)
-"""Simulated for an average error. The second count is for when the first leaves more than `FINE` of scatter."""
+SURVEYS = (256, 1024, 4096)
+"""Simulated in turn. Errors stop at the second count, or once they are `FINE`, and a chance once it is `FINE_CHANCE`."""
+FINE_CHANCE = 0.003
+"""A standard error."""
 FINE, ROUGH, TOO_SCATTERED = 0.025, 0.04, 0.1
 """Standard errors of an error, as shares of it. Past the second particles take over, and past the third it warns."""
 MAX_INVERSE_ESS = 0.03
@@ -49,6 +55,11 @@ class Accuracy:
     """For a network: the share of the expected events that four stations pick."""
     share: float | None = None
     """For a network with `within`: the share of its zone's events that are located, and miss by no more than that."""
+    chance_stderr: float | None = None
+    """The standard error of the `chance`."""
+    typical_errors: tuple[float, ...] | None = None
+    """The miss that half of the surveys stay within, for each quantity. It is given only if the prior's far tail
+    decides one of the `errors`, and is then the figure to quote."""
 
 
 class _Measured(NamedTuple):
@@ -56,6 +67,8 @@ class _Measured(NamedTuple):
     scatter: float = 0.0
     """The largest standard error of the errors, as a share of each."""
     inverse_ess: float = 0.0
+    gap: float = 0.0
+    """Between the high and the low reading of the chance."""
 
 
 def _per_quantity(problem: Problem, variances: Sequence[float]) -> tuple[float, ...]:
@@ -101,59 +114,98 @@ def require_quantities(scenario: Scenario) -> None:
         raise InputError("A table of arrays has no named quantities, so it has no error in their units.")
 
 
+def _with_chance(errors: tuple[float, ...], chance: yes_no.Chance | None, warnings: tuple[str, ...] = ()) -> Accuracy:
+    if chance is None:
+        return Accuracy(errors, None, warnings)
+    return Accuracy(errors, chance.value, warnings, chance_stderr=chance.stderr)
+
+
+def _before_survey(experiment: Experiment) -> _Measured:
+    problem = experiment.problem
+    variances = problem.asked_values(experiment.parameters).var(axis=0)
+    chance = yes_no.by_guessing(problem.chance_of_yes) if problem.question.kind == "yes-no" else None
+    return _Measured(_with_chance(_per_quantity(problem, variances.tolist()), chance))
+
+
 def _by_weighting(experiment: Experiment, count: int) -> _Measured:
     """The fast path for a plain sensor: `count` surveys, each of which weights the table's samples."""
     table, problem = experiment.table, experiment.problem
     assert table
-    under, data = accuracy_under(experiment), table.in_noise_units(experiment.rows)
+    under, data = accuracy_under(experiment), condensed(table, experiment.rows)
     asked, rng = problem.asked_values(experiment.parameters), generator(experiment.seed, "accuracy")
-    truths, noise, shares = surveys_with_tails(data, asked, count, table.noise_shape, rng)
-    observed, parts, inverse_sizes = (data[:, truths] + noise).astype(np.float32), [], []
-    for start in progress.each(range(0, len(truths), LANES), "Averaging the error over surveys"):
+    surveys = surveys_with_tails(data, asked, count, table.noise_shape, rng)
+    observed, parts, inverse_sizes, tallies = surveys.observed(data), [], [], []
+    is_yes = table.target[:, 0].astype(np.float32) if table.kind == "yes-no" else None
+    for start in progress.each(range(0, len(surveys.truths), LANES), "Averaging the error over surveys"):
         weights = posterior_weights(data, observed[:, start : start + LANES].copy(), float(table.noise_shape.freedom))
-        parts.append(under(weights) * shares[start : start + LANES])
+        parts.append(under(weights)[:-1] * surveys.weights[start : start + LANES])
         inverse_sizes.append(inverse_ess(weights))
-        if np.mean(inverse_sizes) > 10 * MAX_INVERSE_ESS and experiment.refinable:  # No need to go on.
+        if is_yes is not None:
+            tallies.append(yes_no.tally(weights.T, is_yes))
+        if np.mean(inverse_sizes) > 10 * MAX_INVERSE_ESS:  # No need to go on.
             return _Measured(Accuracy((), None), inverse_ess=1)
-    variances = np.hstack(parts)[:-1]
+    variances, chance = np.hstack(parts), None
+    if is_yes is not None:
+        joined = np.concatenate(tallies)
+        control = yes_no.chance_of_yes(joined) - problem.chance_of_yes  # On average the posterior is the prior.
+        chance = yes_no.right_answers(joined, surveys.weights, problem.chance_of_yes, control)
     # Over all surveys, or over those that make an error, whichever is worse.
-    worst = max(np.average(np.hstack(inverse_sizes), weights=each + 1e-300) for each in (shares, *variances))
-    return _Measured(average_accuracy(problem, parts), error_scatter(variances), float(worst))
+    worst = max(np.average(np.hstack(inverse_sizes), weights=each + 1e-300) for each in (surveys.weights, *variances))
+    found = _with_chance(_per_quantity(problem, variances.mean(axis=1).tolist()), chance)
+    return _Measured(found, error_scatter(variances), float(worst), chance.gap if chance else 0)
 
 
 def _by_particles(experiment: Experiment) -> _Measured:
     found = assess(experiment, experiment.rows, experiment.seed)
     errors = _per_quantity(experiment.problem, found.squared_errors.tolist())
-    return _Measured(Accuracy(errors, found.chance, found.warnings), found.error_scatter)
+    return _Measured(_with_chance(errors, found.chance, found.warnings), found.error_scatter)
 
 
 def _measured(experiment: Experiment) -> _Measured:
-    """By weighting the prior's samples while that will do, and else by particles."""
+    """By weighting the prior's samples while that will do, and else by particles or by more samples."""
     if not experiment.rows:
-        under_prior = accuracy_under(experiment)(np.ones((experiment.samples, 1)))
-        return _Measured(average_accuracy(experiment.problem, [under_prior]))
+        return _before_survey(experiment)
     if not experiment.table:
         return _by_particles(experiment)
     for count in SURVEYS:
         found = _by_weighting(experiment, count)
-        if found.scatter < FINE or found.inverse_ess > MAX_INVERSE_ESS:
+        are_too_few = found.inverse_ess > MAX_INVERSE_ESS or found.gap > WIDEST_GAP
+        has_errors = found.scatter < FINE or count > SURVEYS[0]
+        if are_too_few or (has_errors and (found.accuracy.chance_stderr or 0) < FINE_CHANCE):
             break
-    if (found.inverse_ess > MAX_INVERSE_ESS or found.scatter > ROUGH) and experiment.refinable:
+    if (are_too_few or found.scatter > ROUGH) and experiment.refinable:
         return _by_particles(experiment)
-    return found
+    if not are_too_few:
+        return found
+    samples = min(GROWTH * experiment.samples, experiment.most_samples(len(experiment.rows)))
+    if samples <= experiment.samples:
+        raise InputError(
+            f"These posteriors are too narrow for {experiment.samples:,} samples of the prior, and it has no density "
+            "from which to draw others. Give the parameters continuous distributions, or the scenario a log_prior, or "
+            "raise the noise."
+        )
+    return _measured(experiment.with_samples(samples, [experiment.rows]))
+
+
+def _with_tails(experiment: Experiment, found: _Measured) -> _Measured:
+    """The errors are measured again if the prior has a tail that its samples do not reach."""
+    problem = experiment.problem
+    heaviest = tails.tail_shares(problem).max()
+    if heaviest < tails.HEAVY or not experiment.refinable:
+        return found
+    errors = tails.after_survey(experiment) if experiment.rows else tails.before_survey(problem)
+    typical = _per_quantity(problem, (errors.typical**2).tolist()) if heaviest > tails.DECISIVE else None
+    return _Measured(
+        replace(found.accuracy, errors=_per_quantity(problem, errors.squared.tolist()), typical_errors=typical)
+    )
 
 
 def accuracy(scenario: Scenario, method: Method, design: Sequence[Position], factors: Array | float = 1) -> Accuracy:
     """On the referee's samples. With no receivers, it is the prior's. `factors` multiply each receiver's noise."""
     require_quantities(scenario)
     experiment = referee_experiment(scenario, method, sorted(design) if np.ndim(factors) == 0 else design, factors)
-    found = _measured(experiment)
+    found = _with_tails(experiment, _measured(experiment))
     failings = list(found.accuracy.warnings)
-    if found.inverse_ess > MAX_INVERSE_ESS:
-        failings.append(
-            f"Only about {1 / found.inverse_ess:.0f} samples carry a survey's weight, and this prior has no density to "
-            "draw more from. So the errors are unreliable, and read too small."
-        )
     if found.scatter > TOO_SCATTERED and found.accuracy.chance is None:
         failings.append(
             f"A few rare surveys make most of the error, so it is only good to about {2 * found.scatter:.0%}."

@@ -1,6 +1,7 @@
 """Simulated data sets that cover the evidence evenly, so that few are needed."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,10 +16,28 @@ def _lattice_steps(dimensions: int) -> Array:
     return np.array([(5**0.5 - 1) / 2, *np.sqrt(primes[: dimensions - 1])])
 
 
-def stratified_draws(data: Array, count: int, shape: NoiseShape, rng: np.random.Generator) -> Array:
-    """`count` noisy data sets (rows, count) of `data` (rows, samples), in noise units."""
-    truths, noise = stratified_surveys(data, count, shape, rng)
-    return (data[:, truths] + noise).astype(np.float32, order="C")
+class Draws(NamedTuple):
+    """Simulated surveys. Neighbours are alike, so their differences measure the error of a mean."""
+
+    truths: Array
+    """The sample that is true in each."""
+    noise: Array
+    """(rows, surveys), in noise units."""
+    weights: Array
+    """The share of the prior that each stands for, scaled to a mean of 1."""
+
+    def observed(self, data: Array) -> Array:
+        """(rows, surveys), from the noise-free `data` (rows, samples)."""
+        return (data[:, self.truths] + self.noise).astype(np.float32, order="C")
+
+
+def signal_strengths(data: Array) -> Array:
+    """A guess at the nats that each sample of `data` (rows, samples) would gain: ½ ln(1 + its squared distance).
+
+    That is from the typical data, in noise units.
+    """
+    offsets = data - np.median(data[:, :255], axis=1, keepdims=True)
+    return 0.5 * np.log1p(np.einsum("rs,rs->s", offsets, offsets))
 
 
 def _in_strata(pool: Array, count: int) -> Array:
@@ -37,40 +56,47 @@ def _in_strata(pool: Array, count: int) -> Array:
     return order
 
 
-def stratified_surveys(data: Array, count: int, shape: NoiseShape, rng: np.random.Generator) -> tuple[Array, Array]:
-    """The sample of `data` (rows, samples) that is true in each of `count` surveys, and its noise (rows, count).
+def stratified_surveys(data: Array, count: int, shape: NoiseShape, rng: np.random.Generator) -> Draws:
+    """`count` surveys of `data` (rows, samples), in noise units. `count` is a power of two.
 
-    A larger pool of surveys is cut into `count` strata of like data, and each gives one. `count` is a power of two.
-    Neighbouring surveys are therefore alike, and their differences measure the error.
+    A larger pool of surveys is cut into `count` strata of like data, and each gives one. Half of the pool follows the
+    prior, and half follows the `signal_strengths`, since a small part of the prior may hold all the information.
     """
-    rows, samples = data.shape
+    rows = len(data)
     per_stratum = 16 if rows <= 2 else 4  # In many dimensions a larger pool costs more than it gains.
     size = count * per_stratum
     steps = np.arange(size)
+    strengths = signal_strengths(data)
+    odds = 1 + strengths / max(strengths.mean(), 1e-30)
     by_widest_row = np.argsort(data[np.argmax(data.var(axis=1))])
-    truths = by_widest_row[((steps + rng.random()) * samples / size).astype(int)]
+    ends = np.cumsum(odds[by_widest_row], dtype=float)
+    truths = by_widest_row[np.searchsorted(ends, (steps + rng.random()) * ends[-1] / size)]
     lattice = (np.outer(_lattice_steps(rows), steps) + rng.random((rows, 1))) % 1
     noise = shape.quantile(lattice)
-    order = _in_strata((data[:, truths] + noise).astype(np.float32), count)
-    chosen = order[np.arange(0, size, per_stratum) + rng.integers(per_stratum, size=count)]
-    return truths[chosen], noise[:, chosen]
+    strata = _in_strata((data[:, truths] + noise).astype(np.float32), count).reshape(count, per_stratum)
+    # A member is picked by its share of the prior, and then stands for its whole stratum.
+    shares = np.cumsum(1 / odds[truths[strata]], axis=1, dtype=float)
+    picks = (shares < rng.random((count, 1)) * shares[:, -1:]).sum(axis=1)
+    chosen = strata[np.arange(count), picks]
+    return Draws(truths[chosen], noise[:, chosen], shares[:, -1] / shares[:, -1].mean())
 
 
 def surveys_with_tails(
     data: Array, quantities: Array, count: int, shape: NoiseShape, rng: np.random.Generator
-) -> tuple[Array, Array, Array]:
-    """As `stratified_surveys`, and an eighth more from the far ends of `quantities` (samples, any); and their weights.
+) -> Draws:
+    """As `stratified_surveys`, and an eighth more from the far ends of `quantities` (samples, any).
 
     Receivers are placed for the usual case, so rare truths are badly measured, and can hold most of the error.
     """
     scores = (quantities - quantities.mean(axis=0)) / np.maximum(quantities.std(axis=0), 1e-300)
-    tails, usual = np.split(np.argsort(-(scores**2).sum(axis=1)), [count // 8])
-    truths, noise = stratified_surveys(data[:, usual], count, shape, rng)
+    tails, rest = np.split(np.argsort(-(scores**2).sum(axis=1)), [count // 8])
+    rest.sort()  # The first samples stand for the typical ones.
+    usual = stratified_surveys(data[:, rest], count, shape, rng)
     tails = tails[np.argsort(data[np.argmax(data.var(axis=1)), tails])]
-    weights = np.append(np.full(count, len(usual) / count), np.ones(len(tails)))
-    return (
-        np.append(usual[truths], tails),
-        np.hstack([noise, shape.sample(rng, (len(data), len(tails)))]),
+    weights = np.append(usual.weights * len(rest) / count, np.ones(len(tails)))
+    return Draws(
+        np.append(rest[usual.truths], tails),
+        np.hstack([usual.noise, shape.sample(rng, (len(data), len(tails)))]),
         weights / weights.mean(),
     )
 
@@ -81,6 +107,23 @@ def variance_of_mean(values: Array) -> Array:
     With one draw a stratum, neighbours are collapsed into pairs (Cochran 1977). That errs a little on the high side.
     """
     return ((values[..., ::2] - values[..., 1::2]) ** 2).sum(axis=-1) / values.shape[-1] ** 2
+
+
+def weighted_mean(values: Array, weights: Array, controls: Array | None = None) -> tuple[Array, Array]:
+    """Of `values` (..., draws) of stratified draws, whose `weights` have a mean of 1; and that mean's variance.
+
+    `controls` (any, draws) are known to average zero, so whatever goes with them is taken off: the method of control
+    variates. Their slopes come from the differences within pairs, as only those make the error.
+    """
+
+    def deviations(rows: Array) -> Array:
+        return (rows - np.mean(rows * weights, axis=-1, keepdims=True)) * weights
+
+    if controls is not None:
+        control_steps, value_steps = (each[..., ::2] - each[..., 1::2] for each in map(deviations, (controls, values)))
+        products = control_steps @ control_steps.T + 1e-12 * len(weights) * np.eye(len(controls))
+        values = values - np.linalg.solve(products, control_steps @ value_steps) @ controls
+    return np.mean(values * weights, axis=-1), variance_of_mean(deviations(values))
 
 
 def error_scatter(variances: Array) -> float:

@@ -161,6 +161,8 @@ def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings:
     if _has_increments(experiment):
         with suppress(DegenerateError):
             return _by_increments(experiment, fixed, candidates, settings)
+    if experiment.problem.prior.is_discrete:  # It cannot be linearised.
+        return _one_by_one(experiment, fixed, candidates, settings.seed, settings.effort / 4)
     return _by_linearising(experiment, fixed, candidates, settings)
 
 
@@ -177,6 +179,8 @@ def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings:
     if _has_increments(experiment):
         with suppress(DegenerateError):
             return _rough_increments(experiment, fixed, candidates, settings)
+    if experiment.problem.prior.is_discrete:
+        return _one_by_one(experiment, fixed, candidates, settings.seed, 1 / 16).eig
     return laplace.gains(experiment, fixed, candidates, settings)
 
 

@@ -19,6 +19,8 @@ from bedcore.runtime.compiling import compiled
 
 LANES = 32
 """Four vector registers of float32. More would only skip fewer of the samples that no lane cares for."""
+LIGHT = 2.0
+"""A sample's total share over the lanes, times the number of samples, below which it is thinned. The mean is `LANES`."""
 f32 = np.float32
 REGRESSION, SHARPEST = f32(0.3), f32(8)
 """For a network's mixtures: the scale of their regressions, and the limit of minus the log of their widths."""
@@ -104,43 +106,71 @@ def inverse_ess(weights: Array) -> Array:
 
 
 @compiled
-def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
-    """The entropy (rows, LANES) of each row's weighted histogram after blurring by `taps`.
+def _thinned(weights: Array) -> tuple[Array, Array]:
+    """The samples that count, and their shares (kept, lanes) of each lane's `weights` (samples, lanes).
 
-    `bins` (rows, samples) holds each datum in bin widths, from 0 up. Binning is linear.
+    Lanes are neighbouring draws, so most samples are light in them all. Those are thinned systematically: one stays
+    whenever their running total passes `LIGHT`, and takes the weight of the rest.
     """
-    (rows, samples), lanes = bins.shape, weights.shape[1]
+    samples, lanes = weights.shape
     total = np.full(lanes, 1e-30, f32)
     for i in range(samples):
         for j in range(lanes):
             total[j] += weights[i, j]
-    assert lanes == LANES
-    # Samples that no lane cares for are skipped. Lanes are neighbouring draws, so that is most.
-    active = np.empty(samples, np.uint32)
-    shares = np.empty((samples, lanes), f32)
     scale = f32(1) / total
-    count = 0
+    kept, shares = np.empty(samples, np.uint32), np.empty((samples, lanes), f32)
+    light = f32(LIGHT / samples)
+    count, waiting = 0, light / f32(2)
     for i in range(samples):
-        largest = f32(0)
+        in_all_lanes = f32(0)
         for j in range(lanes):
             shares[count, j] = weights[i, j] * scale[j]
-            largest += shares[count, j]
-        if largest * samples > 1e-3:
-            active[count] = i
-            count += 1
+            in_all_lanes += shares[count, j]
+        if in_all_lanes < light:
+            waiting += in_all_lanes
+            if waiting < light:
+                continue
+            waiting -= light
+            for j in range(lanes):
+                shares[count, j] *= light / in_all_lanes
+        kept[count] = i
+        count += 1
+    total[:] = 1e-30
+    for k in range(count):
+        for j in range(lanes):
+            total[j] += shares[k, j]
+    scale = f32(1) / total
+    for k in range(count):
+        for j in range(lanes):
+            shares[k, j] *= scale[j]
+    return kept[:count], shares[:count]
+
+
+@compiled
+def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
+    """The entropy (rows, LANES) of each row's weighted histogram after blurring by `taps`.
+
+    `bins` (rows, samples) holds each datum in bin widths, from 0 up. It is shared among three bins by a quadratic
+    spline, which adds the same variance, a quarter of a squared width, wherever the datum lies.
+    """
+    (rows, samples), lanes = bins.shape, weights.shape[1]
+    assert lanes == LANES
+    kept, shares = _thinned(weights)
     entropy = np.zeros((rows, lanes), f32)
     for row in range(rows):
         first, last = np.int32(2**30), np.int32(0)
         for i in range(samples):
             first, last = min(first, np.int32(bins[row, i])), max(last, np.int32(bins[row, i]))
-        histogram = np.zeros((last - first + 2, lanes), f32)
+        histogram = np.zeros((last - first + 3, lanes), f32)
         low, high = len(histogram), 0
-        for k in range(count):
-            place = bins[row, active[k]]
-            lower, upper_share = int(place) - int(first), place - np.floor(place)
-            _add_scaled(histogram, lower, shares, k, f32(1) - upper_share)
-            _add_scaled(histogram, lower + 1, shares, k, upper_share)
-            low, high = min(low, lower), max(high, lower + 2)
+        for k in range(len(kept)):
+            place = bins[row, kept[k]]
+            lower, within = int(place) - int(first), place - np.floor(place)
+            to_lower, to_upper = f32(0.5) * (f32(1) - within) ** 2, f32(0.5) * within**2
+            _add_scaled(histogram, lower, shares, k, to_lower)
+            _add_scaled(histogram, lower + 1, shares, k, f32(1) - to_lower - to_upper)
+            _add_scaled(histogram, lower + 2, shares, k, to_upper)
+            low, high = min(low, lower), max(high, lower + 3)
         blurred = np.zeros((max(high - low, 0) + len(taps), lanes), f32)
         for tap in range(len(taps)):
             for source in range(low, high):

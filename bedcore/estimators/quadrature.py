@@ -9,7 +9,7 @@ It fails once few samples carry the weight, which they do near ln(samples) nats.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -17,10 +17,11 @@ import numpy as np
 from bedcore import progress
 from bedcore.arrays import Array, generator
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Scores, Settings
-from bedcore.estimators.draws import stratified_draws, variance_of_mean
+from bedcore.estimators.draws import stratified_surveys, weighted_mean
 from bedcore.estimators.kernels import LANES, blurred_entropies, compile_kernels, inverse_ess, posterior_weights
 from bedcore.estimators.needs import LIKELIHOOD, ONE_ANSWER, PLAIN_SENSOR
-from bedcore.noise import NoiseShape
+from bedcore.estimators.scarcity import scarcity
+from bedcore.noise import GAUSSIAN, NoiseShape
 from bedcore.problems.experiment import Experiment
 from bedcore.table import BLOCKS, Table
 
@@ -28,10 +29,10 @@ MAX_BINS = 8192
 """Across one candidate's data. That is 4,000 times the noise, and about 7 nats from one datum."""
 MIN_EFFECTIVE_SAMPLES, MAX_SMEAR = 25, 0.5
 """At either limit the EIG is out by 0.01 to 0.05 nats, depending on the scenario."""
-BINNING_VARIANCE = 1 / 6
-"""In squared bin widths. A datum a share u of the way between two bins is split between them, which adds u(1 − u)."""
-FIRST_OFFSET = (1 - 3**-0.5) / 2
-"""The u at which u(1 − u) is that mean. The least datum is put there, so that a constant datum gains nothing."""
+BINNING_VARIANCE = 1 / 4
+"""In squared bin widths: what `blurred_entropies` adds by sharing a datum among three bins."""
+NEGLIGIBLE_VARIANCE, NEGLIGIBLE_SHARE = 4e-4, 1e-3
+"""In noise units, and as a share of the whole: both must hold. Data with a variance v hold at most v/2 nats."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,16 @@ def _blur(shape: NoiseShape) -> tuple[Array, float]:
     taps = (taps / taps.sum()).astype(np.float32)
     # Measured through the same bins, so that their small error cancels from every gain.
     offsets = ((np.arange(64, dtype=np.float32) + 0.5) / 64)[:, None].copy()
-    return taps, float(blurred_entropies(offsets, np.ones((1, LANES), np.float32), taps).mean())
+    return taps, float(blurred_entropies(offsets, np.ones((1, LANES), np.float32), taps).mean(dtype=float))
+
+
+def _with_gaps_closed(offsets: Array, reach: float) -> Array:
+    """Samples that the noise cannot confuse may as well be neighbours. That lets far clusters share few bins."""
+    order = offsets.argsort(axis=1)
+    gaps = np.diff(np.take_along_axis(offsets, order, axis=1), axis=1, prepend=np.float32(0))
+    closed = np.empty_like(offsets)
+    np.put_along_axis(closed, order, np.minimum(gaps, 2 * reach).cumsum(axis=1, dtype=float), axis=1)
+    return closed
 
 
 class BinnedData:
@@ -73,13 +83,15 @@ class BinnedData:
 
     def __init__(self, data: Array, classes: list[Array], shape: NoiseShape) -> None:
         self._shape = shape
-        low = data.min(axis=1, keepdims=True)
-        width = np.maximum((data.max(axis=1, keepdims=True) - low) / MAX_BINS, np.float32(shape.step))
+        self._bins = np.subtract(data, data.min(axis=1, keepdims=True), order="C")
+        spans = self._bins.max(axis=1, keepdims=True)
+        if spans.max() > MAX_BINS * shape.step:
+            self._bins = _with_gaps_closed(self._bins, shape.reach)
+            spans = self._bins.max(axis=1, keepdims=True)
+        width = np.maximum(spans / MAX_BINS, np.float32(shape.step))
         self.clipped = bool(width.max() > np.float32(shape.step))
         """Whether some row had to be squeezed into `MAX_BINS`, so that it reads low."""
-        self._bins = np.subtract(data, low, order="C")
         self._bins /= width
-        self._bins += np.float32(FIRST_OFFSET)
         self._classes = [(members, self._bins.take(members, axis=1)) for members in classes]
 
     def _information(self, bins: Array, weights: Array) -> Array:
@@ -115,7 +127,8 @@ def _average_information(
     binned = BinnedData(new, classes, shape)
     if not len(known):
         return _first_receiver(binned, samples)
-    observed = stratified_draws(known, draws, shape, generator(seed, f"draws {len(known)} {samples[0]}"))
+    surveys = stratified_surveys(known, draws, shape, generator(seed, f"draws {len(known)} {samples[0]}"))
+    observed = surveys.observed(known)
     gains, inverse_sizes = [], []
     for start in range(0, draws, LANES):
         progress.report(start / draws, "Summing entropies")
@@ -123,10 +136,10 @@ def _average_information(
         about_all, about_answer = binned.gains(weights)
         gains.append(about_answer)
         inverse_sizes.append(inverse_ess(weights) * np.exp(np.minimum(about_all, 20)))
-    values = np.concatenate(gains, axis=1)
+    mean, variance = weighted_mean(np.concatenate(gains, axis=1), surveys.weights)
     # A harmonic mean, since the bias goes with one over the effective samples.
-    effective = 1 / np.minimum(np.hstack(inverse_sizes), 1).mean(axis=1).max()
-    return Increment(values.mean(axis=1), variance_of_mean(values), float(effective), binned.clipped)
+    effective = 1 / np.mean(np.minimum(np.hstack(inverse_sizes), 1) * surveys.weights, axis=1).max()
+    return Increment(mean, variance, float(effective), binned.clipped)
 
 
 def _at_one_answer(data: Array, answer: Array) -> Array:
@@ -169,17 +182,35 @@ def _draw_count(table: Table, fixed: int, candidates: int, effort: float) -> int
     return int(2 ** np.clip(round(math.log2(wanted)), 5, 13))
 
 
-def increment(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Increment:
-    """One step of the chain rule: what each candidate adds to the fixed rows."""
-    table = experiment.table
-    assert table
-    known, new = table.in_noise_units(fixed), table.in_noise_units(candidates)
-    draws = _draw_count(table, len(fixed), len(candidates), settings.effort)
+def condensed(table: Table, rows: list[int]) -> Array:
+    """These rows' data in noise units, or fewer rows that say the same: their principal components.
+
+    A rotation leaves Gaussian noise as it was. Many receivers then take few steps, and few errors add up.
+    """
+    data = table.in_noise_units(rows)
+    if len(rows) < 2 or table.noise_shape != GAUSSIAN:
+        return data
+    precise = data.astype(float)
+    variances, axes = np.linalg.eigh(precise @ precise.T / table.samples)
+    is_kept = np.cumsum(variances) >= min(NEGLIGIBLE_VARIANCE, NEGLIGIBLE_SHARE * variances.sum())
+    is_kept[-1] = True
+    return data if is_kept.all() else (axes[:, is_kept][:, ::-1].T @ precise).astype(np.float32)
+
+
+def _step(table: Table, known: Array, new: Array, settings: Settings) -> Increment:
+    draws = _draw_count(table, len(known), len(new), settings.effort)
     classes = table.classes if table.kind == "yes-no" else []
     total = _average_information(known, new, np.arange(table.samples), classes, table.noise_shape, draws, settings.seed)
     if table.kind == "continuous":
         return _about_one_quantity(table, known, new, total, draws, settings.seed)
     return total
+
+
+def increment(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Increment:
+    """One step of the chain rule: what each candidate adds to the fixed rows."""
+    table = experiment.table
+    assert table
+    return _step(table, condensed(table, fixed), table.in_noise_units(candidates), settings)
 
 
 def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:
@@ -191,52 +222,78 @@ def steps_backwards(
     experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
 ) -> Iterator[Increment]:
     """Every step of the chain rule. The last comes first, since it is the likeliest to be unsound."""
-    groups = [*(np.array([row]) for row in fixed), candidates]
-    for count in range(len(fixed), -1, -1):
-        with progress.part(len(fixed) - count, len(groups)):
-            step = increment(experiment, fixed[:count], groups[count], settings)
+    table = experiment.table
+    assert table
+    if len(candidates) == 1:  # A whole design, whose receivers can be condensed together.
+        known, new = np.split(condensed(table, [*fixed, candidates[0]]), [-1])
+    else:
+        known, new = condensed(table, fixed), table.in_noise_units(candidates)
+    groups = [*known[:, None], new]
+    for count in range(len(known), -1, -1):
+        with progress.part(len(known) - count, len(groups)):
+            step = _step(table, known[:count], groups[count], settings)
         yield step
 
 
-def _warnings(experiment: Experiment, steps: list[Increment], suggest_auto: bool) -> tuple[str, ...]:
+def possible_bias(table: Table, rows: list[int], seed: int) -> float:
+    """Nats by which too few samples may put out the EIG of this design."""
+    data, rng = condensed(table, rows), generator(seed, "scarcity")
+    whole = scarcity(data, table.noise_shape, rng)
+    if table.kind == "all":
+        return whole.bias + whole.alone
+    labels = np.empty(table.samples, int)
+    for label, members in enumerate(table.classes):
+        labels[members] = label
+        if table.kind == "continuous":
+            data[:, members] = _at_one_answer(data.take(members, axis=1), table.target[members, 0])
+    within = scarcity(data, table.noise_shape, rng, labels)
+    # The EIG is the difference of two entropies, whose biases partly cancel.
+    return abs(within.bias - whole.bias) + max(within.alone, whole.alone)
+
+
+def _warnings(experiment: Experiment, steps: list[Increment]) -> tuple[str, ...]:
+    """Of a chosen count of samples, which is kept to even when it is too few."""
     table, warnings = experiment.table, []
     assert table
-
-    def remedy(otherwise: str) -> str:
-        return " Leave the samples on auto." if suggest_auto and experiment.refinable else otherwise
-
     effective = min(step.effective_samples for step in steps)
     if effective < MIN_EFFECTIVE_SAMPLES:
         warnings.append(
             f"quadrature: only about {max(effective, 1):.0f} of the {table.samples:,} samples carry the weight, "
-            f"so its own reading of the EIG is unreliable.{remedy(' Use more samples.')}"
+            "so its own reading of the EIG is unreliable. Leave the samples on auto."
         )
     elif max(step.smear for step in steps) > MAX_SMEAR:
         warnings.append(
             "quadrature: it cuts the answer into classes that are too coarse for this noise, "
-            f"so its own reading of the EIG is unreliable.{remedy('')}"
+            "so its own reading of the EIG is unreliable. Leave the samples on auto."
         )
     if any(step.clipped for step in steps):
         warnings.append(
             f"quadrature: the noise is too small for {MAX_BINS:,} bins across the data, so the EIG reads low."
         )
-    if table.kind == "yes-no" and len(table.classes) == 1:
-        warnings.append("quadrature: every prior sample gives the same answer, so there is nothing to learn.")
-    elif table.kind == "yes-no" and min(map(len, table.classes)) < 30:
-        warnings.append("quadrature: fewer than 30 samples give the rarer answer. Use more samples.")
+    if table.kind == "yes-no" and min(map(len, table.classes)) < 30:
+        warnings.append("quadrature: fewer than 30 samples give the rarer answer. Leave the samples on auto.")
     return tuple(warnings)
 
 
-def summed(experiment: Experiment, steps: list[Increment], suggest_auto: bool = True) -> Scores:
-    """The whole EIG from its steps. Without `suggest_auto`, no warning recommends refining."""
-    eig = np.maximum(sum(step.mean.astype(float) for step in steps), 0)
+def summed(experiment: Experiment, steps: list[Increment]) -> Scores:
+    """The whole EIG from its steps."""
+    assert experiment.table
+    eig = np.clip(sum(step.mean.astype(float) for step in steps), 0, experiment.problem.most_to_gain)
     stderr = np.sqrt(sum(step.variance.astype(float) for step in steps))
-    return Scores(eig, stderr, _warnings(experiment, steps, suggest_auto))
+    if experiment.table.kind != "all" and len(experiment.table.classes) == 1:
+        return Scores(
+            0 * eig,
+            0 * stderr,
+            ("quadrature: every prior sample gives the same answer, so there is nothing to learn.",),
+        )
+    return Scores(eig, stderr)
 
 
 def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
     """On the experiment's own samples, however few of them count."""
-    return summed(experiment, list(steps_backwards(experiment, fixed, candidates, settings)))
+    steps = list(steps_backwards(experiment, fixed, candidates, settings))
+    scores = summed(experiment, steps)
+    return replace(scores, warnings=scores.warnings + _warnings(experiment, steps))
 
 
 ESTIMATORS = [

@@ -5,6 +5,7 @@ import hashlib
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -18,9 +19,9 @@ from bedcore.own.function import UNNAMED, Function
 from bedcore.own.priors import Independent, OwnPrior
 from bedcore.own.sensor import OwnSensor
 from bedcore.own.spaces import OwnSpace
-from bedcore.problems.compression import compression
 from bedcore.problems.prior import Prior, Quantity
 from bedcore.problems.question import Question
+from bedcore.problems.unrounding import unrounding
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.base import Composed
 from bedcore.table import QuestionKind
@@ -202,10 +203,13 @@ class OwnProblem(Composed):
         """Its density is exact, for a table's too, since the prior is then the fit."""
         own = self._prior
         key = (self.definition.prior_key(self.values), self.quantities)
-        if own.is_discrete:
+        if own.is_discrete and len(own.discrete) in (0, len(own.names)):  # Particles would be no more than samples.
             return Prior(key, own.sample, self.quantities, is_discrete=True)
         marginal = own.log_marginal if isinstance(own, Independent) else None
-        return Prior(key, own.sample, self.quantities, own.log_density, marginal, compression)
+        straightening = partial(unrounding, own.discrete)
+        return Prior(
+            key, own.sample, self.quantities, own.log_density, marginal, straightening, is_discrete=own.is_discrete
+        )
 
     def make_space(self) -> OwnSpace:
         """The user's."""

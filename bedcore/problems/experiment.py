@@ -1,7 +1,7 @@
 """A problem set up at listed places, with samples of its prior. It is all that an estimator sees."""
 
 import hashlib
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Self
@@ -23,6 +23,8 @@ from bedcore.table import Table
 
 MAX_CELLS = 60_000_000
 """Samples times positions in one table: 240 MB."""
+MOST_ADDED_SAMPLES, MOST_ADDED_CELLS = 2**19, 2**24
+"""The limits of a table that grows unasked. It then takes about a second, and 64 MB."""
 DIFFERENCE_STEP = 0.01
 """Of a parameter's prior spread, each way. Much less would drown in the rounding of float32 travel times."""
 KEPT_DERIVATIVES = 4_000_000
@@ -105,6 +107,18 @@ class Experiment:
         """For a plain sensor, with other `parameters` in place of the prior's, such as a posterior's. Not cached."""
         experiment = cls(problem, problem.space.places(positions), parameters, 0, False, None)
         return experiment._with_table(tabulate(problem.sensor, parameters, experiment.places))
+
+    def most_samples(self, rows: int) -> int:
+        """To which a table of so many `rows` may grow, when its own samples prove too few."""
+        return self.problem.prior.size or min(MOST_ADDED_SAMPLES, MOST_ADDED_CELLS // rows)
+
+    def with_samples(self, samples: int, groups: Sequence[Rows]) -> Self:
+        """For a plain sensor: another count of samples, at the rows of these `groups` alone, in order."""
+        places = Places.joined([self.places[rows] for rows in groups])
+        parameters = self.problem.prior.samples(samples, self.seed, self.fresh)
+        self.tally.append(samples * len(places))
+        larger = replace(self, places=places, parameters=parameters, table=None)
+        return larger._with_table(larger._cached_data([len(rows) for rows in groups]))
 
     def _cached_data(self, sizes: list[int]) -> Array:
         def rows_of(places: Places) -> Array:

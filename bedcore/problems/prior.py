@@ -61,7 +61,7 @@ class Prior:
     size: int | None = None
     """Set if the prior is only a list of this many samples, with nothing known between them."""
     is_discrete: bool = False
-    """Some parameter takes only separate values, so that there is no density and no derivative."""
+    """Some parameter takes only separate values. It has no derivative, and no density can be fitted to it."""
 
     def samples(self, count: int, seed: int, fresh: bool = False) -> Array:
         """(count, parameters), cached. The `fresh` ones are the referee's, which no search has seen."""
@@ -69,13 +69,17 @@ class Prior:
             (self, count, seed, fresh), lambda: self.sample(count, np.random.default_rng([seed, fresh]))
         )
 
+    def reference_samples(self) -> Array:
+        """Samples that belong to no seed, cached."""
+        return _derived.get((self, "reference"), lambda: self.sample(REFERENCE_SAMPLES, generator(0, "prior")))
+
     def density(self) -> Density:
         """The exact density if there is one, and else a fitted one, which takes a few seconds the first time."""
 
         def build() -> Density:
             with clock.paused():
-                samples = self.sample(REFERENCE_SAMPLES, generator(0, "prior"))
-                if self.is_discrete:
+                samples = self.reference_samples()
+                if self.is_discrete and self.log_density is None:
                     return Density(samples, None)
                 if self.log_density is None:
                     return fitted_density(samples, self.sample)
@@ -92,7 +96,7 @@ class Prior:
 
         def fit() -> Density:
             with clock.paused():
-                samples = self.density().samples[:, columns]
+                samples = self.reference_samples()[:, columns]
                 return fitted_density(samples, lambda count, rng: self.sample(count, rng)[:, columns])
 
         return _derived.get((self, "marginal", *columns), fit)
@@ -103,7 +107,7 @@ class Prior:
         def compute() -> float:
             from scipy import stats  # Slow to import.
 
-            samples, chosen = self.density().samples, list(columns)
+            samples, chosen = self.reference_samples(), list(columns)
             if self.log_marginal:
                 return -float(self.log_marginal(chosen, samples[:4096]).mean())
             if len(chosen) == 1:  # From the spacings of the sorted samples (Ebrahimi and others 1994).

@@ -1,5 +1,6 @@
 """The four parts of a design problem, together."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.problems.prior import Prior, Quantity
-from bedcore.problems.question import Question
+from bedcore.problems.question import Question, binary_entropy
 from bedcore.problems.sensor import Sensor
 from bedcore.problems.space import Space
 
@@ -39,7 +40,12 @@ class Problem:
     @cached_property
     def chance_of_yes(self) -> float:
         """Under the prior, for a yes/no question."""
-        return float(self.question.answer(self.prior.density().samples).mean())
+        return float(self.question.answer(self.prior.reference_samples()).mean())
+
+    @property
+    def most_to_gain(self) -> float:
+        """Nats: the entropy of a yes or no. Any other answer is taken to have no limit."""
+        return float(binary_entropy(self.chance_of_yes)) if self.question.kind == "yes-no" else math.inf
 
     def values(self, parameters: Array) -> Array:
         """The `parameters` (..., parameters), and after them the question's own quantity if it has one."""

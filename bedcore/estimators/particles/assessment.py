@@ -7,10 +7,12 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array
-from bedcore.estimators.draws import error_scatter, variance_of_mean
+from bedcore.estimators import yes_no
+from bedcore.estimators.draws import error_scatter, weighted_mean
 from bedcore.estimators.particles.outcomes import Columns, joined
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.truths import ByData, ByDifficulty
+from bedcore.estimators.precision import allowed_miss
 from bedcore.problems.experiment import Experiment
 from bedcore.runtime.memo import Memo
 
@@ -20,6 +22,12 @@ MANY_RECEIVERS = 128
 """Beyond these a batch has a quarter of the surveys, since each keeps a matrix of the errors that its data share."""
 PASSABLE = 0.04
 """Once the usual batches are spent, errors are left as they are if they scatter by less than this share."""
+WEAK_BATCHES = 16
+"""The most, if it takes them to bring a small EIG within its `allowed_miss`."""
+WIDEST_GAP = 0.015
+"""Between the high and the low reading of a chance. Beyond it, the surveys get more particles."""
+MORE_PARTICLES, MOST_PARTICLES = 4, 1536
+"""The factor by which a first try's particles then grow, and their limit."""
 BIAS_WORTH_A_WARNING, LOST = 0.15, 0.6
 """Nats of possible bias. That guess is pessimistic, and the real bias is several times smaller."""
 _assessments = Memo(megabytes=8)
@@ -36,19 +44,16 @@ class Assessment:
     """The mean squared error of the posterior mean, for each of the problem's `asked_columns`."""
     error_scatter: float
     """The largest standard error of their roots, as a share of each."""
-    chance: float | None
+    chance: yes_no.Chance | None
     """Of a right answer, for a yes/no question."""
     warnings: tuple[str, ...] = ()
-    lost: bool = False
-    """Most posteriors were beyond the particles, and more work would not help."""
+    possible_bias: float = 0.0
     evaluations: int = 0
 
-
-def _less_control(gains: Array, control: Array) -> Array:
-    """The method of control variates. The slope comes from differences within pairs, as only those make the error."""
-    gain_steps, control_steps = gains[::2] - gains[1::2], control[::2] - control[1::2]
-    slope = (gain_steps @ control_steps) / max(control_steps @ control_steps, 1e-9 * len(control_steps))
-    return gains - slope * control
+    @property
+    def lost(self) -> bool:
+        """Whether most posteriors were beyond the particles, so that more work would not help."""
+        return self.possible_bias > LOST
 
 
 def _warnings(sampler: Sampler, possible_bias: float) -> tuple[str, ...]:
@@ -67,18 +72,21 @@ def _warnings(sampler: Sampler, possible_bias: float) -> tuple[str, ...]:
 
 
 def _averaged(sampler: Sampler, found: Columns) -> Assessment:
-    weights = found["weight"]
-    gains = _less_control(weights * found["gain"], weights * found["control"])
-    squared_errors = weights * found["squared errors"][:, sampler.experiment.problem.asked_columns].T
+    weights, problem = found["weight"], sampler.experiment.problem
+    eig, variance = weighted_mean(found["gain"], weights, np.array([found["control"], found["surprise"]]))
+    squared_errors = weights * found["squared errors"][:, problem.asked_columns].T
+    chance = None
+    if "tally" in found:
+        chance = yes_no.right_answers(found["tally"], weights, problem.chance_of_yes, found["surprise"])
     possible_bias = float(np.mean(weights * found["possible bias"]))
     return Assessment(
-        eig=max(float(gains.mean()), 0),
-        stderr=math.sqrt(variance_of_mean(gains)),
+        eig=float(eig),
+        stderr=math.sqrt(variance),
         squared_errors=squared_errors.mean(axis=1),
         error_scatter=error_scatter(squared_errors),
-        chance=float(np.mean(weights * np.maximum(found["yes"], 1 - found["yes"]))) if "yes" in found else None,
+        chance=chance,
         warnings=_warnings(sampler, possible_bias),
-        lost=possible_bias > LOST,
+        possible_bias=possible_bias,
     )
 
 
@@ -86,7 +94,7 @@ def _with_no_data(sampler: Sampler) -> Assessment:
     problem, samples = sampler.experiment.problem, sampler.prior.samples
     yes = problem.chance_of_yes if problem.question.kind == "yes-no" else None
     variances = problem.asked_values(samples).var(axis=0)
-    return Assessment(0.0, 0.0, variances, 0.0, None if yes is None else max(yes, 1 - yes))
+    return Assessment(0.0, 0.0, variances, 0.0, None if yes is None else yes_no.by_guessing(yes))
 
 
 def _with_silent_surveys(result: Assessment, sampler: Sampler, truths: ByData | ByDifficulty) -> Assessment:
@@ -96,7 +104,9 @@ def _with_silent_surveys(result: Assessment, sampler: Sampler, truths: ByData | 
     problem, silent = sampler.experiment.problem, _with_no_data(sampler)
     misses = problem.asked_values(truths.silent) - problem.asked_values(sampler.prior.samples).mean(axis=0)
     share = truths.informative_share
-    chance = None if result.chance is None else share * result.chance + (1 - share) * (silent.chance or 0)
+    chance = result.chance
+    if chance and silent.chance:
+        chance = chance._replace(value=share * chance.value + (1 - share) * silent.chance.value)
     return replace(
         result,
         eig=share * result.eig,
@@ -107,12 +117,20 @@ def _with_silent_surveys(result: Assessment, sampler: Sampler, truths: ByData | 
 
 
 def _is_precise(result: Assessment, truths: ByData | ByDifficulty, effort: float) -> bool:
-    stderr = result.stderr if result.chance is None else 4 * result.stderr  # A yes or no holds under a nat.
     scale = math.sqrt(effort)
-    return stderr * scale < truths.tolerance and result.error_scatter * scale < truths.error_tolerance
+    return result.stderr * scale < truths.tolerance and result.error_scatter * scale < truths.error_tolerance
+
+
+def _is_within_allowed_miss(result: Assessment, effort: float) -> bool:
+    return 2.5 * result.stderr * math.sqrt(min(effort, 1)) < allowed_miss(result.eig)
+
+
+def _needs_more_particles(result: Assessment) -> bool:
+    return result.chance is not None and result.chance.gap > WIDEST_GAP
 
 
 def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> Assessment:
+    is_glance = batches == 1
     count = int(2 ** np.clip(round(math.log2(SURVEYS * effort)), 5, math.log2(SURVEYS)))
     if len(sampler.rows) > MANY_RECEIVERS:
         count, batches = max(count // 4, 32), 2 * batches
@@ -125,14 +143,23 @@ def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> 
     # We usually stop after the time of `batches` cheap ones, and go on to the limit only while the errors scatter.
     usual = batches / cost
     limit = truths.overtime * batches if batches > 1 and cost == 1 else batches
-    parts = []
-    for _ in progress.each(range(limit)):
-        parts.append(truths.batch(particles))
+    parts: list[Columns] = []
+    while True:
+        with progress.part(min(len(parts), limit - 1), limit):
+            parts.append(truths.batch(particles))
         result = _averaged(sampler, joined(parts))
-        is_spent = len(parts) >= usual and result.error_scatter < PASSABLE
-        if result.lost or is_spent or _is_precise(result, truths, effort):
+        if result.lost:
             break
-    return _with_silent_surveys(result, sampler, truths)
+        if not is_glance and _needs_more_particles(result) and particles < MOST_PARTICLES:
+            particles *= MORE_PARTICLES
+            parts.clear()
+            continue
+        is_spent = len(parts) >= limit or (len(parts) >= usual and result.error_scatter < PASSABLE)
+        is_settled = is_glance or len(parts) >= WEAK_BATCHES or _is_within_allowed_miss(result, effort)
+        if is_settled and (is_spent or _is_precise(result, truths, effort)):
+            break
+    result = _with_silent_surveys(result, sampler, truths)
+    return replace(result, eig=float(np.clip(result.eig, 0, sampler.experiment.problem.most_to_gain)))
 
 
 def assess(experiment: Experiment, rows: list[int], seed: int, effort: float = 1, once: bool = False) -> Assessment:

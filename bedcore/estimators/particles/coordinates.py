@@ -65,4 +65,6 @@ class Coordinates:
         """The reverse: the z of one set of `parameters` for each of these surveys."""
         straight = parameters.copy(order="K")
         self._prior.straightening.apply(straight)
-        return (straight - self._origins[which]) @ self._inverse
+        offsets = straight - self._origins[which]
+        offsets[:, self._held] = 0  # A discrete value stands for a whole stretch, of which the origin holds one point.
+        return offsets @ self._inverse

@@ -12,57 +12,46 @@ from scipy import special
 from bedcore.arrays import Array
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.noise import GAUSSIAN
-from bedcore.problems.fitting import SCORES
 
 NEIGHBOURS = 12
 """With fewer, uneven weights would bias the density. With more, a peak would be blurred."""
+BROAD, MANY_NEIGHBOURS = 0.25, 48
+"""A posterior that gains fewer nats has no peak to blur, and the same bias would be much of its gain. It gets more."""
 MORE_PARTICLES = 4
 """A factor on a survey's particles, since a density takes more of them than a mean does."""
 
 
-def _scores(answers: Array, of_prior: Array, rng: np.random.Generator) -> Array:
-    """Normal scores, given the sorted answers `of_prior`.
+def log_ratios(values: Array, weights: Array, neighbours: int) -> Array:
+    """ln(posterior / prior) at each of the sorted normal scores `values` (surveys, particles), with these `weights`.
 
-    A value that the prior repeats, such as the 0 of max(0, m), is spread at random over its share of the prior. So is
-    any value beyond the prior's samples. Noise that is independent of the data adds no information.
+    The stretch that holds a particle's k nearest neighbours has the posterior probability exp ψ(k) times their mean
+    weight, on average. The particle's own weight is in that mean and also weights its log, which raises it by half of
+    the mean's relative variance. That is taken off. The stretch's prior probability is the standard normal's.
     """
-    knots = of_prior[(special.ndtr(SCORES) * len(of_prior)).astype(int)]
-    scores = np.interp(answers, knots, SCORES)
-    values, first, counts = np.unique(of_prior, return_index=True, return_counts=True)
-    if (repeated := counts > 2).any():
-        nearest = np.searchsorted(values[repeated], answers).clip(max=repeated.sum() - 1)
-        ranks = first[repeated][nearest] + counts[repeated][nearest] * rng.random(answers.shape)
-        spread = special.ndtri(np.clip(ranks / len(of_prior), 1e-9, 1 - 1e-9))
-        scores = np.where(answers == values[repeated][nearest], spread, scores)
-    is_outside = (answers < knots[0]) | (answers > knots[-1])
-    return scores * (1 + is_outside * rng.exponential(SCORES[-1] ** -2, answers.shape))
-
-
-def log_densities(values: Array, weights: Array) -> Array:
-    """At each of the sorted `values` (surveys, particles), whose `weights` add up to 1 in each survey.
-
-    With k neighbours within a distance r, the log of the particles' own number density is ψ(k) − ln 2r on average. The
-    posterior's density is that times their mean weight. The particle's own weight is in that mean and also weights its
-    log, which raises it by half of the mean's relative variance. That is taken off.
-    """
-    size, count = NEIGHBOURS + 1, values.shape[1]
-    padded = np.pad(values, ((0, 0), (NEIGHBOURS, NEIGHBOURS)), constant_values=(-np.inf, np.inf))
+    size, count = neighbours + 1, values.shape[1]
+    padded = np.pad(values, ((0, 0), (neighbours, neighbours)), constant_values=(-np.inf, np.inf))
     ends = sliding_window_view(padded, size, axis=1)
     # A particle and its nearest neighbours are the narrowest of the runs that hold it.
-    reaches = np.maximum(values[..., None] - ends[:, :count], ends[:, NEIGHBOURS:] - values[..., None])
-    first = np.arange(count) - NEIGHBOURS + reaches.argmin(axis=2)
+    reaches = np.maximum(values[..., None] - ends[:, :count], ends[:, neighbours:] - values[..., None])
+    first = np.arange(count) - neighbours + reaches.argmin(axis=2)
     totals, squares = (
         np.take_along_axis(sliding_window_view(each, size, axis=1).sum(axis=2), first, axis=1) + floor
         for each, floor in ((weights, 1e-100), (weights**2, 1e-200))
     )
     bias = (squares / totals**2 - 1 / size) / 2
-    return special.digamma(NEIGHBOURS) - np.log(2 * reaches.min(axis=2) + 1e-300) + np.log(totals / size) - bias
+    reach, in_lower_tail = reaches.min(axis=2), -np.abs(values)
+    of_prior = special.ndtr(in_lower_tail + reach) - special.ndtr(in_lower_tail - reach)
+    return special.digamma(neighbours) + np.log(totals / size) - bias - np.log(of_prior + 1e-300)
 
 
 def divergences(sampler: Sampler, answers: Array, weights: Array) -> tuple[Array, Array]:
     """Each survey's gain in nats, from `answers` (surveys, particles); and a control variate that averages zero."""
-    scores = _scores(answers, sampler.prior_answers, sampler.rng)
+    scores = sampler.prior_answers.scores(answers, weights, sampler.rng)
     order = scores.argsort(axis=1)
     scores, weights = np.take_along_axis(scores, order, axis=1), np.take_along_axis(weights, order, axis=1)
-    surprise = -(weights * GAUSSIAN.log_density(scores)).sum(axis=1)
-    return (weights * log_densities(scores, weights)).sum(axis=1) + surprise, surprise - GAUSSIAN.entropy
+    surprise = -(weights * GAUSSIAN.log_density(scores)).sum(axis=1) - GAUSSIAN.entropy
+    gains = (weights * log_ratios(scores, weights, NEIGHBOURS)).sum(axis=1)
+    if (is_broad := gains < BROAD).any():
+        scores, weights = scores[is_broad], weights[is_broad]
+        gains[is_broad] = (weights * log_ratios(scores, weights, MANY_NEIGHBOURS)).sum(axis=1)
+    return gains, surprise

@@ -24,6 +24,8 @@ SIZES = (64, 512, 4096)
 """Particles a survey, in the order in which they are tried. A datum that adds n nats needs about eⁿ times as many."""
 TOO_FEW, HOPELESS = 0.15, 0.66
 """Nats by which half the particles read lower than all. It is ln 2 when each of them stands alone."""
+FULL_SIGNAL = 1.5
+"""Nats from one datum, below which `TOO_FEW` shrinks in proportion."""
 DEGENERATE = 10
 """The median survey's effective sample size, below which so few particles hold the weight that the jackknife fails."""
 MANY_PARAMETERS = 6
@@ -69,7 +71,7 @@ def _readings(sampler: Sampler, candidates: Array, weights: Array, parameters: A
     shortfall = jackknifed(about_all) - about_all[..., 0]
     if binned.clipped:  # The data are too wide for the bins, which loses about a nat however many particles there are.
         shortfall += 1
-    return {"gain": jackknifed(about_answer), "shortfall": shortfall}
+    return {"gain": jackknifed(about_answer), "about all": about_all[..., 0], "shortfall": shortfall}
 
 
 def _added(sampler: Sampler, candidates: Array, size: int, batch: Particles) -> Columns:
@@ -86,24 +88,26 @@ def _added(sampler: Sampler, candidates: Array, size: int, batch: Particles) -> 
 def increments(
     experiment: Experiment, fixed: list[int], candidates: Array, count: int, seed: int, rough: bool = False
 ) -> Array | None:
-    """Nats, (candidates, surveys), from up to `count` surveys. `rough` ones are good enough to rank candidates by.
+    """Nats, (candidates, surveys), from up to `count` surveys, each times its weight.
 
-    None if one datum says more than any of the `SIZES` can show. Raises DegenerateError.
+    `rough` ones are good enough to rank candidates by. None if one datum says more than any of the `SIZES` can show. Raises DegenerateError.
     """
     sampler = Sampler(experiment, fixed, seed)
     for attempt, size in enumerate(progress.each(SIZES)):
-        surveys = even_surveys(sampler, max(count // 4**attempt, 16))
+        surveys, weights = even_surveys(sampler, max(count // 4**attempt, 16))
         added = partial(_added, sampler, candidates, size)
         found = collected(draw(sampler, surveys, size, rough=rough), added)
-        gains, shortfall = found["gain"], found["shortfall"].mean(axis=0).max()
+        gains, shortfall = found["gain"], np.average(found["shortfall"], axis=0, weights=weights).max()
         if np.median(found["effective"]) < DEGENERATE:
             if experiment.parameters.shape[1] >= MANY_PARAMETERS and (rough or attempt):
                 raise DegenerateError
             continue
         if shortfall > HOPELESS:
             break
-        if shortfall < (2 * TOO_FEW if rough else TOO_FEW):
+        # Where little is learned, a small shortfall may still be much of it.
+        scale = min(np.average(found["about all"], axis=0, weights=weights).max() / FULL_SIGNAL + 0.02, 1)
+        if shortfall < scale * (2 * TOO_FEW if rough else TOO_FEW):
             if sampler.has_nuisances:  # Less what the datum would still say if the answer were known.
                 gains -= collected(draw(sampler, surveys, size, answer_known=True, rough=rough), added)["gain"]
-            return gains.T.astype(float)
+            return gains.T * weights
     return None

@@ -3,7 +3,7 @@
 A survey's gain is the divergence of the answer's posterior from its prior. It takes one of four forms.
 
 - About all the parameters, it is E[ln p(d | m)] − ln p(d), with the mean taken over the posterior.
-- About a yes or no, it is the prior's entropy less the posterior's. Its bias is under 1 / (2 ESS) nats, and is left.
+- About a yes or no, it is the prior's entropy less the posterior's. `yes_no` corrects the second.
 - About some parameters t, it is ln p(t | d) − ln p(t) at their true value. A second set of particles, with t held
   there, gives p(t, d), and p(t | d) is that over p(d).
 - About a number that follows from the parameters, nothing can be held. `divergence` measures it among the particles.
@@ -17,6 +17,7 @@ from scipy import special
 
 from bedcore import progress
 from bedcore.arrays import Array
+from bedcore.estimators import yes_no
 from bedcore.estimators.particles.corrections import weight_of_others
 from bedcore.estimators.particles.divergence import MORE_PARTICLES, divergences
 from bedcore.estimators.particles.drawing import Particles, draw
@@ -84,14 +85,25 @@ def _summary(sampler: Sampler, surveys: Surveys, batch: Particles) -> Columns:
         misses = (_weights_of_truth(surveys, batch)[:, None] @ squares)[:, 0]
         columns["squared errors"] = misses / weight_of_others((weights**2).sum(axis=1))[:, None]
     if question.quantity:
-        columns["gain"], columns["control"] = divergences(sampler, values[..., -1], weights)
+        columns["gain"], columns["surprise"] = divergences(sampler, values[..., -1], weights)
     elif question.kind == "continuous":
         asked = list(question.columns)
         columns["squared score"] = (true_squares[:, asked] / np.maximum(variances[:, asked], 1e-300)).mean(axis=1)
     if question.kind == "yes-no":
         answers = question.answer(batch.parameters.reshape(weights.size, -1)).reshape(weights.shape)
-        columns["yes"] = (weights * answers).sum(axis=1).clip(0, 1)
+        columns["tally"] = yes_no.tally(weights, answers)
+        columns["yes"] = yes_no.chance_of_yes(columns["tally"])
     return columns
+
+
+def _surprise(sampler: Sampler, truths: Array) -> Array:
+    """−ln p(t) of their asked parameters, less its mean. Failing that density, a Gaussian's stands in."""
+    prior, columns = sampler.experiment.problem.prior, list(sampler.experiment.question.columns)
+    if prior.log_marginal:
+        return -prior.log_marginal(columns, truths) - prior.marginal_entropy(columns)
+    samples = sampler.prior.samples[:, columns]
+    scores = (truths[:, columns] - samples.mean(axis=0)) / np.maximum(samples.std(axis=0), 1e-300)
+    return (scores**2 - 1).sum(axis=1) / 2
 
 
 def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: float | None = None) -> Columns:
@@ -100,25 +112,29 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
     The columns that others read are:
 
     - `gain`, in nats;
-    - `control`, which goes with the gain but averages zero, so that it can serve as a control variate;
+    - `control` and `surprise`, which go with the gain but average zero, so that they can serve as control variates.
+      The second is how much less the prior expected this survey's answer than it does the usual one;
     - `variances` and `squared errors`, (surveys, values): the posterior's, and the expected miss of its mean;
-    - `yes`, the chance of a yes, for such a question;
+    - `yes` and `tally`, for a yes/no question: the chance of a yes, and what `yes_no` works it out from;
     - `possible bias`, in nats: a pessimistic guess at how far out the gain is.
     """
     experiment, prior, zeros = sampler.experiment, sampler.prior, np.zeros(len(surveys))
     question = experiment.question
-    if question.quantity:
-        return collected(draw(sampler, surveys, MORE_PARTICLES * size), partial(_summary, sampler, surveys))
+    particles = MORE_PARTICLES * size if question.quantity else size
     with progress.span(0, 0.5 if sampler.has_nuisances else 1):
-        found = collected(draw(sampler, surveys, size), partial(_summary, sampler, surveys))
+        found = collected(draw(sampler, surveys, particles), partial(_summary, sampler, surveys))
+    found = {"gain": zeros, "control": zeros, "surprise": zeros} | found
+    if question.quantity:
+        return found
     if question.kind == "yes-no":
-        gain = binary_entropy(experiment.problem.chance_of_yes) - binary_entropy(found["yes"])
-        return found | {"gain": gain, "control": zeros}
+        prior_yes = experiment.problem.chance_of_yes
+        gain = binary_entropy(prior_yes) - yes_no.entropies(found["tally"])
+        return found | {"gain": gain, "surprise": found["yes"] - prior_yes}
     if question.kind == "continuous" and not np.ptp(prior.samples[:, question.columns], axis=0).any():
-        return found | {"gain": zeros, "control": zeros}
-    if not sampler.has_nuisances:  # An unlikely truth gains more.
+        return found
+    if not sampler.has_nuisances:
         gain = found["log likelihood"] - found["log evidence"]
-        return found | {"gain": gain, "control": found["log prior"] + prior.entropy}
+        return found | {"gain": gain, "surprise": -found["log prior"] - prior.entropy}
     with progress.span(0.5, 1):
         held = collected(draw(sampler, surveys, size, answer_known=True), _evidence)
     if answer_entropy is None:  # The mean of −ln p(t) will do, since only the mean of the gains is wanted.
@@ -126,5 +142,6 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
     return found | {
         "gain": held["log evidence"] - found["log evidence"] + answer_entropy,
         "control": found["squared score"] - 1,  # A truth far out in its posterior gains less.
+        "surprise": _surprise(sampler, surveys.truths),
         "possible bias": np.maximum(found["possible bias"], held["possible bias"]),
     }

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from bedcore.arrays import Array, generator
 from bedcore.errors import InputError
+from bedcore.estimators.particles.answers import PriorAnswers, prior_answers
 from bedcore.estimators.particles.coordinates import Coordinates
 from bedcore.estimators.particles.surveys import Surveys, in_noise_units
 from bedcore.problems.detection import LEAST_CHANCE
@@ -46,9 +47,9 @@ class Sampler:
         return question.kind == "continuous" and 0 < len(question.columns) < int(np.count_nonzero(high > low))
 
     @cached_property
-    def prior_answers(self) -> Array:
-        """The answers of the prior's own samples to a question about one number, in ascending order."""
-        return np.sort(self.experiment.question.answer(self.prior.samples)[:, 0])
+    def prior_answers(self) -> PriorAnswers:
+        """The prior's, to a question about one number."""
+        return prior_answers(self.experiment.problem)
 
     def coordinates(self, surveys: Surveys, answer_known: bool = False) -> Coordinates:
         """For the surveys' posteriors; or for those that would remain if each one's true answer were known."""

@@ -17,18 +17,20 @@ from bedcore.estimators.particles.surveys import Surveys, in_noise_units, says_a
 from bedcore.table import BLOCKS
 
 
-def even_surveys(sampler: Sampler, count: int) -> Surveys:
-    """`count` surveys of a plain sensor, of equal weight, whose data cover the evidence evenly."""
+def even_surveys(sampler: Sampler, count: int) -> tuple[Surveys, Array]:
+    """`count` surveys of a plain sensor, whose data cover the evidence evenly; and their weights."""
     experiment, rows = sampler.experiment, sampler.rows
     spare = sampler.prior.samples[STARTS:]  # A search must not start on its own truth.
     size = max(4 * count, 512) if rows else count
     pool = spare[size * sampler.rng.integers(len(spare) // size) :][:size]
     if not rows:
         order = experiment.problem.asked_values(pool)[:, 0].argsort()
-        return Surveys(experiment, rows, pool[order], np.empty((count, 0)))
+        return Surveys(experiment, rows, pool[order], np.empty((count, 0))), np.ones(count)
     data = in_noise_units(experiment, pool, rows)
-    chosen, noise = stratified_surveys((data - data.mean(axis=0)).T, count, experiment.noise_shape, sampler.rng)
-    return Surveys(experiment, rows, pool[chosen], data[chosen] + noise.T)
+    chosen, noise, weights = stratified_surveys(
+        (data - data.mean(axis=0)).T, count, experiment.noise_shape, sampler.rng
+    )
+    return Surveys(experiment, rows, pool[chosen], data[chosen] + noise.T), weights
 
 
 class ByData:
@@ -136,6 +138,8 @@ class ByDifficulty:
         noise = noise.transpose(1, 2, 0).reshape(count, -1).astype(float)
         surveys = Surveys.simulated(experiment, rows, self._pool[chosen], noise, self._recorded[chosen])
         found = outcomes(self._sampler, surveys, particles, self._answer_entropy)
+        if self.informative_share < 1:  # These surveys are not the prior's, so its own averages do not hold for them.
+            found["surprise"] = np.zeros(count)
         if experiment.question.kind == "all":
             found["control"] = self._expected[chosen] - self._expected.mean()
         return found | {"weight": weights / weights.mean()}
