@@ -204,8 +204,9 @@ def from_arrays(
 ) -> Scenario:
     """A scenario from your simulator's noise-free `data`, (prior samples, candidates), and the sd of its `noise`.
 
-    `positions` name the candidates. `parameters` hold a row for each sample, and `target` each sample's answer.
-    On this scenario alone, the option `noise=` of the other functions multiplies the noise that is given here.
+    `noise` is one number, which the option `noise=` of the other functions replaces; or one for each candidate, which
+    that option multiplies. `positions` name the candidates. `parameters` hold a row for each sample, and `target`
+    each sample's answer. With a `target`, the option `question="all"` asks about the parameters instead.
 
     >>> import numpy as np
     >>> table = from_arrays(np.random.default_rng(0).normal(size=(4000, 3)), noise=0.5, positions=[0, 50, 100])

@@ -46,7 +46,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 class Options(TypedDict, total=False, extra_items=float | str | None):  # type: ignore[call-arg]
     """The keywords that every function takes."""
 
-    noise: Annotated[float, "Each datum's sd, in its unit. A factor on from_arrays, and on a dict or function."]
+    noise: Annotated[float, "Each datum's sd, in its unit. A factor if the noise is a list, dict or function."]
     noise_shape: Annotated[str, '"gaussian" or "heavy-tailed".']
     question: Annotated[Any, '"all", or such as "depth" or "above:0.5". Your own problem also takes a function.']
     estimator: Annotated[str, 'Such as "nmc" or "dn". The default is "quadrature", or for a network "importance".']

@@ -18,7 +18,7 @@ from bedcore.plan import Method, Plan
 from bedcore.problems.experiment import require_table_fits
 from bedcore.runtime.workers import run_all
 from bedcore.scenarios.base import Scenario
-from bedcore.studies.digest import digest, digest_without_arrays, with_former_defaults
+from bedcore.studies.digest import digest, with_former_defaults, with_noise_as_factor
 from bedcore.studies.rows import Row, checkpoint
 
 MAX_RUNS = 10_000
@@ -112,13 +112,14 @@ def run_study(
     scheduler: str | None = None,
 ) -> list[Row]:
     """One row for each estimator, budget and seed, in that order. Rows already in `path` are not run again."""
-    plans, weak_digest = _plans(plan, estimators, budgets, seeds), digest_without_arrays(plan)
-    former = with_former_defaults(plan)
-    digests = [digest(plan), *former, *filter(None, [weak_digest])]
+    plans = _plans(plan, estimators, budgets, seeds)
+    unproven = with_noise_as_factor(plan, naming_arrays=False)
+    former = with_former_defaults(plan) | with_noise_as_factor(plan, naming_arrays=True) | unproven
+    digests = [digest(plan), *former]
     unsaved: tuple[list[Row], Callable[[Row], None]] = ([], lambda row: None)
     with checkpoint(path, digests) if path else contextlib.nullcontext(unsaved) as (rows, add):
         settings = rows[0].settings if rows else digests[0]  # A file keeps to one digest.
-        if settings == weak_digest and not _is_of_these_arrays(plan, rows):
+        if settings in unproven and not _is_of_these_arrays(unproven[settings], rows):
             raise InputError(f"{path} holds a study with other settings: it is of other arrays. Name another file.")
         done: dict[tuple[str, int | None, int], Row] = {(row.estimator, row.samples, row.seed): row for row in rows}
         scenario = former.get(settings, plan).scenario

@@ -5,16 +5,19 @@ the engine's classes, which are free to change. A setting that is added to a rel
 while it has the value that gives what was there before. The studies in tests/stored hold both rules.
 """
 
+import contextlib
 import hashlib
 from dataclasses import replace
 from typing import Any
 
+from bedcore.errors import InputError
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
 from bedcore.scenarios.network.instruments import fibres_in
 from bedcore.scenarios.network.scenario import SHARP_DETECTION, USUAL_SLOPE, Network
 from bedcore.scenarios.network.velocities import FIGURES, PERCENTAGE
 from bedcore.scenarios.settings import NONE
+from bedcore.scenarios.tabulated import Tabulated
 
 _SPELLINGS = {
     "avo": "Avo({settings})",
@@ -23,7 +26,7 @@ _SPELLINGS = {
     "source-location": "SourceLocation({settings})",
     "site": "Site({settings}, ground=Ground(warnings={scenario.ground.warnings!r}, digest={data!r}))",
     "network": "Network({settings}, region=Region(digest={data!r}))",
-    "table": "Tabulated({settings}, digest={data!r})",
+    "table": "Tabulated({settings}, noise_level={scenario.arrays.noise_level!r}, digest={data!r})",
 }
 """Of the scenarios that come with bedcore, by name."""
 _ADDED_TO_NETWORK = SHARP_DETECTION | {
@@ -114,8 +117,22 @@ def with_former_defaults(plan: Plan) -> dict[str, Plan]:
     return {digest(each): each for each in plans}
 
 
-def digest_without_arrays(plan: Plan) -> str | None:
-    """What a stored study of `from_arrays` may hold instead. It is the same for any arrays, so it proves too little."""
-    if plan.scenario.name != "table":
-        return None
-    return _hashed(plan, f"Tabulated({_listed(plan.scenario.settings)})")
+def with_noise_as_factor(plan: Plan, naming_arrays: bool) -> dict[str, Plan]:
+    """By their digests, the plans of `from_arrays` that this request may have stored while `noise=` multiplied.
+
+    The request may have been rewritten since, or not. A factor of 1 is what a study with no `noise=` stored. The
+    earliest digests, without `naming_arrays`, are the same for any arrays, so they prove too little.
+    """
+    scenario = plan.scenario
+    if not isinstance(scenario, Tabulated):
+        return {}
+    by_factor = {float(f"{scenario.noise_factor:.12g}"): scenario}
+    if scenario.noise != 1:
+        with contextlib.suppress(InputError):  # Then it never was a factor.
+            by_factor[scenario.noise] = scenario.but(noise=scenario.noise * scenario.arrays.noise_level)
+    arrays = {"digest": scenario.data_digest} if naming_arrays else {}
+    plans = {}
+    for factor, former in by_factor.items():
+        settings = scenario.settings | {"noise": factor, "question": "all"} | arrays
+        plans[_hashed(plan, f"Tabulated({_listed(settings)})")] = replace(plan, scenario=former)
+    return plans

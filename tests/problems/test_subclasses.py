@@ -59,10 +59,3 @@ def test_a_table_has_the_density_of_the_prior_that_was_sampled_or_none():
     assert Wider().table([[1000]], 64, 0).log_prior is None
     assert Known().table([[1000]], 64, 0).log_prior(points) == pytest.approx(stats.norm.logpdf(3000, 3750, 600))
     assert Avo().table([[1000]], 64, 0).log_prior(points) == pytest.approx(stats.norm.logpdf(3000, 3750, 300))
-
-
-def test_noise_multiplies_on_arrays_and_replaces_elsewhere():
-    data = stats.norm.ppf((np.arange(4096) + 0.5) / 4096)[:, None]
-    assert bedcore.eig(bedcore.from_arrays(data, 0.25), [0], noise=2).eig == pytest.approx(0.5 * np.log(5), abs=0.01)
-    assert bedcore.eig(Linear(), [0], noise=2).eig == pytest.approx(Linear(noise=2).exact([0]), abs=0.01)
-    assert "multiplies" in bedcore.from_arrays.__doc__ and "factor" in bedcore.eig.__doc__
