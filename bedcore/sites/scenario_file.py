@@ -21,6 +21,7 @@ from bedcore.files.reading import Notes, Reading
 from bedcore.files.text import decode
 from bedcore.files.upload import Upload
 from bedcore.optimisers import OPTIMISERS
+from bedcore.own import units
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Constraints, Method, Plan
 from bedcore.scenarios import SCENARIOS
@@ -112,11 +113,13 @@ def dumps(saved: Saved) -> tuple[bytes, str]:
         del document["method"]["samples"]
     elif _stands_for_auto(plan.method, plan.optimiser):
         document["method"]["refine"] = False
+    if isinstance(plan.scenario, OwnProblem):
+        document["units"] = units.of_file(plan.scenario)
     files: dict[str, bytes] = {}
     if saved.site:
         document[plan.scenario.name], files = _site_table(saved.site)
-    units = "Its units are the problem's own" if "own_problem" in document else "Lengths are metres and times seconds"
-    text = f"# A bedcore scenario. {units}.\n{tomli_w.dumps(document)}".encode()
+    remark = "Its units are the problem's own" if "own_problem" in document else "Lengths are metres and times seconds"
+    text = f"# A bedcore scenario. {remark}.\n{tomli_w.dumps(document)}".encode()
     if not files:
         return text, ".toml"
     archive = io.BytesIO()
@@ -194,6 +197,8 @@ def _document(upload: Upload, known: Known) -> dict[str, Any]:
     keys = ["format", "scenario", "own_problem", "settings", "method", "design"]
     if name in GEOMETRIES:
         keys.append(name)
+    if document.get("own_problem") is True:
+        keys.append("units")
     return _table(document, "the file", keys)
 
 
@@ -220,8 +225,14 @@ def _saved(document: dict[str, Any], inputs: Inputs | None, known: Known) -> Sav
     base: Scenario = build(inputs).site if inputs else known[document["scenario"]]()
     if isinstance(base, Network) and document["format"] < 4:
         base = base.with_former_defaults
-    scenario = base.but(**_table(document.get("settings", {}), "[settings]", base.settings))
-    warnings: tuple[str, ...] = ()
+    settings = _table(document.get("settings", {}), "[settings]", base.settings)
+    outdated = units.outdated(base, _table(document.get("units", {}), "[units]"), settings | design)
+    settings = {name: value for name, value in settings.items() if name not in outdated}
+    design = {name: value for name, value in design.items() if name not in outdated}
+    scenario = base.but(**settings)
+    warnings = tuple(outdated.values())
+    if "units" not in document:
+        warnings += units.how_noise_is_read(base, scenario.noise)
     if isinstance(scenario, Site) and document["format"] == 1:
         scenario, design, warnings = on_the_line(scenario, design)
     return Saved(_plan(scenario, method, design), inputs, warnings)
