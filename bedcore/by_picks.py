@@ -16,6 +16,7 @@ from bedcore.problems.experiment import Experiment
 from bedcore.runtime.compiling import compiled
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.settings import NONE
 
 TO_LOCATE = 4
 """Receivers that must pick P, or for tremor read an amplitude. An array is one, and so is each channel of a fibre."""
@@ -120,7 +121,7 @@ def worst_loss(scenario: Network, stations: Sequence[Position], seed: int) -> tu
 class Performance(NamedTuple):
     """A network by the picks alone. `Accuracy` describes each figure."""
 
-    located: float
+    located: float | None
     by_picks: tuple[float, float] | None
     share: float | None
 
@@ -143,7 +144,13 @@ def required_share(scenario: Network, stations: Sequence[Position], seed: int) -
 
 
 def performance(scenario: Network, stations: Sequence[Position], seed: int) -> Performance:
-    """Of all these `stations` together."""
+    """Of all these `stations` together.
+
+    With no magnitude, every station is assumed to pick every event, so no share located is known. Only if there are
+    too few stations is it known: they locate nothing, however large the event.
+    """
     found = locations(scenario, stations, seed)
     share = required_share(scenario, stations, seed) if scenario.has_distance else None
-    return Performance(float(found.located.mean()), found.errors(), share)
+    is_assumed = scenario.magnitude == NONE and found.located.any()
+    located = None if is_assumed else float(found.located.mean())
+    return Performance(located, found.errors(), share)

@@ -59,5 +59,5 @@ def is_about_as_good(one: Performance, other: Performance) -> bool:
     if one.by_picks is None or other.by_picks is None:
         return False
     errors = zip(one.by_picks, other.by_picks, strict=True)
-    shares = ((one.located, other.located), (one.share or 0, other.share or 0))
+    shares = ((one.located or 0, other.located or 0), (one.share or 0, other.share or 0))
     return all(own <= AS_LARGE * its for own, its in errors) and all(own >= its - AS_MANY for own, its in shares)

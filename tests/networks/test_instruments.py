@@ -117,7 +117,7 @@ def test_surveys_with_every_kind_are_calibrated(mix):
 def test_tremor_is_located_without_times_and_other_estimators_agree(tmp_path):
     tremor = in_uniform_rock(tmp_path, CLOUD, CROSS, [(3000, 3000, 0)], phases="none", slowness_error=0.1)
     found = bedcore.eig(tremor, []).eig
-    assert bedcore.survey(tremor, []).observed.shape == (3, 5) and bedcore.accuracy(tremor, []).located == 1
+    assert bedcore.survey(tremor, []).observed.shape == (3, 5) and bedcore.accuracy(tremor, []).by_picks
     assert bedcore.eig(tremor, [], noise=0.5, velocities="exact").eig == pytest.approx(found, abs=0.03)
     assert bedcore.eig(tremor, [], estimator="nmc-reuse", samples=2048).eig == pytest.approx(found, abs=0.1)
     assert 0 < bedcore.eig(tremor, [], estimator="dn").eig - found < 0.4

@@ -37,7 +37,8 @@ def test_the_references(case, tmp_path):
         assert (found.by_picks, found.located, found.share) == (None, 0, None)
         return
     assert found.by_picks == pytest.approx(case["by_picks"], rel=0.08)
-    assert (found.located, found.share) == pytest.approx((case["located"], case["share"]), abs=0.03)
+    located = case["located"] if "magnitude" in case["settings"] else None
+    assert (found.located, found.share) == pytest.approx((located, case["share"]), abs=0.03)
 
 
 def chances_of_p(events, magnitude):
