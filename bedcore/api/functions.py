@@ -16,7 +16,6 @@ from bedcore.api.options import (
     Positions,
     ScenarioLike,
     names_files,
-    plan_of,
     request_of,
     showing_options,
     working_on,
@@ -49,7 +48,8 @@ def scenario(name: ScenarioLike, /, **settings: Any) -> Scenario:
     >>> scenario("co2", question="above:0.5", porosity=0.3).threshold
     0.5
     """
-    return plan_of(name).scenario.but(**settings)
+    with working_on(name, {}) as request:
+        return request.plan.scenario.but(**settings)
 
 
 def problem(

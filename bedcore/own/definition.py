@@ -14,6 +14,7 @@ from bedcore.own.code import Code, CodeError, suggestion
 from bedcore.own.function import UNNAMED, Arguments, Function, Vectorised
 from bedcore.own.priors import OwnPrior, prior_of
 from bedcore.own.sliders import Slider
+from bedcore.own.sources import Stamp
 from bedcore.own.spaces import OwnSpace
 from bedcore.own.watch import Watch
 from bedcore.plan import MAX_RECEIVERS
@@ -152,11 +153,13 @@ class Definition:
         return vars(self) | {"_arguments": None, "_dicts": [], "_latest": []}
 
     def current(self) -> "Definition":
-        """An equal one; or a new one if a part has changed, as when a notebook sets a variable that it reads."""
+        """Itself; or a new one if a part has changed, as when a notebook sets a variable that it reads."""
         if not self._latest:
             return self
         if self._latest[0]._has_changed():
             self._latest[0] = Definition(*self._arguments, self.words)
+        if self._latest[0] == self:
+            return self
         return self._latest[0].but(words=self.words, _latest=self._latest)
 
     def _has_changed(self) -> bool:
@@ -168,6 +171,11 @@ class Definition:
     def watches(self) -> list[Watch]:
         """Over the prior and each function."""
         return [self._prior_watch, *(each.watch for each in self.functions)]
+
+    @property
+    def files(self) -> set[Stamp]:
+        """Those that the prior and the functions have read so far, or that they name."""
+        return {each for watch in self.watches for each in watch.files}
 
     def but(self, **attributes: Any) -> Self:
         """A copy that shares this one's cached results, so the physics and the prior must stay as they are."""

@@ -105,6 +105,7 @@ class _Sifter(pickle.Pickler):
 
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
+        self.fast = True  # Equal values then pickle alike, whether or not they are one object.
         self.others: list[Any] = []
 
     def reducer_override(self, value: Any) -> Any:
@@ -120,6 +121,8 @@ class _Sifter(pickle.Pickler):
 def _parts_of_container(items: list[Any]) -> list[Any]:
     if len(items) < LONG:
         return items
+    if set(map(type, items)) == {np.float64}:  # As in a dict of results. NumPy's numbers are slow to pickle.
+        return [np.array(items)]
     sifter = _Sifter(pickled := io.BytesIO())
     sifter.dump(items)
     return [pickled.getvalue(), *sifter.others]
@@ -155,7 +158,7 @@ def _parts(value: Any) -> list[Any]:
     if type(value) in (list, tuple):
         return _parts_of_container(list(value))
     if type(value) in (dict, types.MappingProxyType):
-        return _parts_of_container([*value.keys(), *value.values()])
+        return [*_parts_of_container(list(value)), *_parts_of_container(list(value.values()))]
     match value:
         case np.ndarray():
             return _parts_of_array(value)

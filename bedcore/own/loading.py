@@ -101,4 +101,6 @@ def load(path: Path) -> OwnProblem:
         path=str(path),
     )
     # The rest of the file may have set a value that the problem's functions read.
-    return dataclasses.replace(scenario, definition=scenario.definition.but(words=words)).current()
+    scenario = dataclasses.replace(scenario, definition=scenario.definition.but(words=words)).current()
+    scenario.settle()
+    return scenario

@@ -119,10 +119,10 @@ class OwnProblem(Composed):
         """With its prior and its functions as they are now."""
         asked = self.asked_function
         is_other_question = asked is not None and asked.watch.has_changed()
-        now = dataclasses.replace(self, definition=self.definition.current())
+        definition = self.definition.current()
+        now = self if definition is self.definition else dataclasses.replace(self, definition=definition)
         if asked and (is_other_question or now.definition != self.definition or not asked.repeats()):
-            now = now.but(question=asked.code.function)
-        now.settle()
+            return now.but(question=asked.code.function)
         return now
 
     def settle(self) -> None:
