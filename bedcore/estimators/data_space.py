@@ -22,6 +22,13 @@ from bedcore.problems.experiment import Experiment
 
 MOST_FITTED = 16_384
 """Samples. They leave a standard error of about 0.005 nats for each datum."""
+MOST_DOUBT = 0.2
+"""Nats by which a fitted entropy may be in doubt, however large the EIG."""
+MUCH = 1.5
+"""Nats about an answer, from which a difference of fitted entropies is closer than a network's bound."""
+LOOSENESS = 0.05
+"""The share by which a network's bound usually reads low. It counts towards the standard error."""
+FITTING = "Fitting densities to the data"
 NEIGHBOUR_EXCESS = 0.25
 """Nats by which `_by_neighbours` may read high. For a Gaussian posterior it does by 0.21."""
 
@@ -55,21 +62,48 @@ class _NoisyData:
         return (np.vstack([self._known, new]) + self._noise).T
 
 
+def _checked(points: Array, allowed: float, rng: np.random.Generator) -> tuple[float, float] | None:
+    """The nats by which their fitted entropy is too high, and the doubt of that. None if it exceeds the `allowed`."""
+    fit = piecewise.fitted(points)
+    misfit, scatter = fit.misfit(rng)
+    misfit = misfit if misfit > 2 * scatter else 0
+    # The more dimensions, the less of a misfit the neighbours see.
+    doubt = misfit * max(points.shape[1], 2) / 4 + fit.unresolved
+    return (misfit, doubt) if doubt < min(allowed + 2 * fit.stderr, MOST_DOUBT) else None
+
+
 def _about_everything(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
     data, receivers = _NoisyData(experiment, fixed, settings.seed), len(fixed) + 1
     readings = []
-    for candidate in progress.each(candidates.tolist(), "Fitting densities to the data"):
-        fit = piecewise.Density(data.at(candidate))
-        readings.append((fit.entropy - receivers * experiment.noise_shape.entropy, fit.stderr))
+    for candidate in progress.each(candidates.tolist(), FITTING):
+        fit = piecewise.fitted(data.at(candidate))
+        readings.append((max(fit.entropy - receivers * experiment.noise_shape.entropy, 0), fit.stderr))
     eig, stderr = np.transpose(readings)
     best = int(np.argmax(eig))
-    misfit, scatter = piecewise.Density(data.at(candidates[best])).misfit(data.rng)
-    if misfit < 3 * scatter:
-        return Scores(np.maximum(eig, 0), stderr)
-    doubt = misfit * receivers / 4  # The more dimensions, the less of a misfit the neighbours see.
-    if doubt > allowed_miss(eig[best]):
+    if not (check := _checked(data.at(candidates[best]), allowed_miss(eig[best]), data.rng)):
         raise _cannot_tell(experiment, receivers)
-    return Scores(np.maximum(eig * (1 - misfit / eig[best]), 0), np.hypot(stderr, doubt / 2))
+    misfit, doubt = check
+    return Scores(eig * (1 - misfit / max(eig[best], misfit, 1e-9)), np.hypot(stderr, doubt))
+
+
+def _by_entropies(data: _NoisyData, answers: Array, candidates: Array) -> Scores | None:
+    """H(answer) + H(data) − H(both), if the answer varies smoothly, much is learned, and the fits hold at the peak."""
+    if len(np.unique(answers)) < len(answers) / 2:
+        return None
+    column = (answers[:, None] - answers.mean()) / answers.std()
+    alone, readings = piecewise.fitted(column), []
+    for candidate in progress.each(candidates.tolist(), FITTING):
+        points = data.at(candidate)
+        of_data, of_both = piecewise.fitted(points), piecewise.fitted(np.hstack([points, column]))
+        readings.append((alone.entropy + of_data.entropy - of_both.entropy, math.hypot(of_data.stderr, of_both.stderr)))
+    eig, stderr = np.transpose(readings)
+    points, allowed = data.at(candidates[np.argmax(eig)]), allowed_miss(eig.max())
+    if eig.max() < MUCH or not (of_data_check := _checked(points, allowed, data.rng)):
+        return None
+    if not (of_both_check := _checked(np.hstack([points, column]), allowed, data.rng)):
+        return None
+    eig *= 1 + (of_both_check[0] - of_data_check[0]) / eig.max()
+    return Scores(np.maximum(eig, 0), np.hypot(stderr, of_data_check[1] + of_both_check[1]))
 
 
 def _by_neighbours(data: Array, answers: Array, rng: np.random.Generator) -> float:
@@ -90,7 +124,7 @@ def _if_gaussian(data: _NoisyData, answers: Array, candidates: Array) -> Scores 
         residuals = standardised - whitened @ (standardised @ whitened) / (count - 1)
         readings.append(-0.5 * math.log(residuals @ residuals / (count - 1 - whitened.shape[1]) + 1e-300))
     eig = np.maximum(readings, 0)
-    joint = piecewise.Density(np.column_stack([data.at(candidates[np.argmax(eig)]), standardised]))
+    joint = piecewise.fitted(np.column_stack([data.at(candidates[np.argmax(eig)]), standardised]))
     misfit, scatter = joint.misfit(data.rng)
     if not joint.is_gaussian or misfit > 3 * scatter:
         return None
@@ -101,7 +135,7 @@ def _about_one_answer(experiment: Experiment, fixed: list[int], candidates: Arra
     assert experiment.table
     data = _NoisyData(experiment, fixed, settings.seed)
     answers = experiment.table.target[: data.samples, 0]
-    if scores := _if_gaussian(data, answers, candidates):
+    if scores := _if_gaussian(data, answers, candidates) or _by_entropies(data, answers, candidates):
         return scores
     learned = importlib.import_module("bedcore.estimators.neural.posterior")  # It loads torch.
     bound = learned.var_posterior(experiment, fixed, candidates, replace(settings, effort=1.0))  # type: ignore[type-var]
@@ -109,7 +143,7 @@ def _about_one_answer(experiment: Experiment, fixed: list[int], candidates: Arra
     at_least = _by_neighbours(data.at(candidates[best]), answers, data.rng) - NEIGHBOUR_EXCESS
     if at_least > bound.eig[best] + allowed_miss(bound.eig[best]):
         raise _cannot_tell(experiment, len(fixed) + 1)
-    return Scores(np.maximum(bound.eig, 0), bound.stderr)
+    return Scores(np.maximum(bound.eig, 0), np.hypot(bound.stderr, LOOSENESS * bound.eig))
 
 
 def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
@@ -128,10 +162,10 @@ def ranking(experiment: Experiment, fixed: list[int], candidates: Array, setting
     data, bounds = _NoisyData(experiment, fixed, settings.seed), dn.curve(experiment, fixed, candidates, settings).eig
     of_noise = (len(fixed) + 1) * experiment.noise_shape.entropy
     best = -math.inf
-    for index in progress.each(np.argsort(-bounds).tolist(), "Fitting densities to the data"):
+    for index in progress.each(np.argsort(-bounds).tolist(), FITTING):
         if bounds[index] <= best:
             break
-        fit = piecewise.Density(data.at(candidates[index]))
+        fit = piecewise.fitted(data.at(candidates[index]))
         if not fit.is_gaussian:
             bounds[index] = min(bounds[index], fit.entropy - of_noise)
         best = max(best, bounds[index])

@@ -34,10 +34,19 @@ class Draws(NamedTuple):
 def signal_strengths(data: Array) -> Array:
     """A guess at the nats that each sample of `data` (rows, samples) would gain: ½ ln(1 + its squared distance).
 
-    That is from the typical data, in noise units.
+    That is from the median of the first samples, in noise units.
     """
-    offsets = data - np.median(data[:, :255], axis=1, keepdims=True)
+    some = np.sort(data[:, :127], axis=1)
+    offsets = data - some[:, some.shape[1] // 2, None]
     return 0.5 * np.log1p(np.einsum("rs,rs->s", offsets, offsets))
+
+
+def odds_of(strengths: Array) -> Array:
+    """That each sample is drawn as a truth. Half of the draws follow the prior, and half the `signal_strengths`.
+
+    A small part of the prior may hold all the information.
+    """
+    return 1 + strengths / max(strengths.mean(), 1e-30)
 
 
 def _in_strata(pool: Array, count: int) -> Array:
@@ -59,15 +68,13 @@ def _in_strata(pool: Array, count: int) -> Array:
 def stratified_surveys(data: Array, count: int, shape: NoiseShape, rng: np.random.Generator) -> Draws:
     """`count` surveys of `data` (rows, samples), in noise units. `count` is a power of two.
 
-    A larger pool of surveys is cut into `count` strata of like data, and each gives one. Half of the pool follows the
-    prior, and half follows the `signal_strengths`, since a small part of the prior may hold all the information.
+    A larger pool of surveys is cut into `count` strata of like data, and each gives one.
     """
     rows = len(data)
     per_stratum = 16 if rows <= 2 else 4  # In many dimensions a larger pool costs more than it gains.
     size = count * per_stratum
     steps = np.arange(size)
-    strengths = signal_strengths(data)
-    odds = 1 + strengths / max(strengths.mean(), 1e-30)
+    odds = odds_of(signal_strengths(data))
     by_widest_row = np.argsort(data[np.argmax(data.var(axis=1))])
     ends = np.cumsum(odds[by_widest_row], dtype=float)
     truths = by_widest_row[np.searchsorted(ends, (steps + rng.random()) * ends[-1] / size)]

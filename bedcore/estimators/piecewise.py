@@ -2,7 +2,8 @@
 
 No density has more entropy than the Gaussian of its covariance, which is the bound of D_N. Three steps tighten it:
 
-1. The samples are cut into pieces, each with a Gaussian of its own. That follows clusters, and surfaces that bend.
+1. The samples are cut into pieces, each with a Gaussian of its own, which a quadratic may bend. That follows
+   clusters and curved surfaces.
 2. The pieces are whitened and pooled. Whatever each independent component lacks of a Gaussian's entropy is taken off.
 3. If the result were exact, what is left would be Gaussian. The distances between neighbours show how far it is not.
 """
@@ -12,12 +13,16 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 from scipy.spatial import KDTree
 
 from bedcore.arrays import Array
 from bedcore.noise import GAUSSIAN
 
+PATIENCE = 2
+"""Cuts in a row that may gain nothing, before a piece is left whole."""
+MOST_TERMS = 128
+"""Of the quadratic that bends a piece. Its cost grows with their square."""
 MOST_COMPARED = 2048
 """Samples of a piece whose neighbours are looked up."""
 
@@ -26,9 +31,11 @@ class Piece(NamedTuple):
     """Some of the samples, and the Gaussian that stands for them."""
 
     whitened: Array
-    """(samples, dimensions), along the piece's own principal axes, the widest last."""
+    """(samples, dimensions), mapped so that this Gaussian is the standard one."""
     entropy: float
     """Of that Gaussian, in nats."""
+    bends: int = 0
+    """The coefficients of its quadratic."""
 
 
 def fewest_samples(dimensions: int) -> int:
@@ -37,21 +44,51 @@ def fewest_samples(dimensions: int) -> int:
 
 
 def gaussian(points: Array) -> Piece:
-    """A sample covariance has too small a determinant, by a known amount (Ahmed and Gokhale 1989), which is added."""
+    """Whitened along its principal axes, the widest first."""
     count, dimensions = points.shape
     centred = points - points.mean(axis=0)
     variances, axes = np.linalg.eigh(centred.T @ centred / (count - 1))
     variances = np.maximum(variances, 1e-15 * variances[-1] + 1e-300)
-    shortfall = math.log((count - 1) / 2) - special.digamma((count - 1 - np.arange(dimensions)) / 2)
-    entropy = dimensions * GAUSSIAN.entropy + 0.5 * (np.log(variances) + shortfall).sum()
-    return Piece(centred @ axes / np.sqrt(variances), float(entropy))
+    entropy = dimensions * GAUSSIAN.entropy + 0.5 * np.log(variances).sum() + _shortfall(count, np.arange(dimensions))
+    return Piece((centred @ axes / np.sqrt(variances))[:, ::-1], float(entropy))
+
+
+def _shortfall(count: int, regressors: Array) -> float:
+    """Nats by which an entropy reads low if each axis was fitted on so many `regressors` (Ahmed and Gokhale 1989)."""
+    return float(0.5 * np.sum(math.log((count - 1) / 2) - special.digamma((count - 1 - regressors) / 2)))
+
+
+def _bent(straight: Piece) -> Piece:
+    """Each axis less its least-squares fit by a quadratic in the axes before it. That map keeps volumes."""
+    count, dimensions = straight.whitened.shape
+    axes = straight.whitened.T
+    terms: list[Array] = []
+    places = []
+    for index, axis in enumerate(axes):
+        places.append(len(terms))
+        terms.append(axis)
+        if index < dimensions - 1 and len(terms) + dimensions < min(count / 4, MOST_TERMS):
+            terms += [axis * earlier for earlier in axes[: index + 1]]
+    centred = np.array(terms) - np.mean(terms, axis=1, keepdims=True)
+    products = centred @ centred.T / (count - 1)
+    root = np.linalg.cholesky(products + 1e-12 * np.trace(products) * np.eye(len(terms)))
+    whitened = linalg.solve_triangular(root, centred, lower=True)[places].T
+    regressors, linear = np.array(places), np.arange(dimensions)
+    change = np.log(root.diagonal()[places]).sum() + _shortfall(count, regressors) - _shortfall(count, linear)
+    return Piece(whitened, straight.entropy + float(change), int(np.sum(regressors - linear)))
+
+
+def _in_given_order(points: Array, straight: Piece) -> Piece:
+    """The same Gaussian, with each axis what one datum adds to those before it."""
+    rotation = np.linalg.qr(straight.whitened.T @ (points - points.mean(axis=0)))[0]
+    return straight._replace(whitened=straight.whitened @ rotation)
 
 
 def _code_length(parts: list[Piece]) -> float:
     """Nats to describe the samples, less N ln N. Each piece is charged a few times the scatter of its entropy."""
     counts = np.array([len(part.whitened) for part in parts])
-    charge = 6 + parts[0].whitened.shape[1] ** 1.5
-    return float(counts @ ([part.entropy for part in parts] - np.log(counts)) + charge * len(parts))
+    charges = [6 + part.whitened.shape[1] ** 1.5 + 4 * math.sqrt(part.bends) for part in parts]
+    return float(counts @ ([part.entropy for part in parts] - np.log(counts)) + sum(charges))
 
 
 def _cut(values: Array, fewest: int) -> int:
@@ -62,21 +99,35 @@ def _cut(values: Array, fewest: int) -> int:
     return int(lower[np.argmax(sums**2 / (lower * upper))])  # The most variance between the two (Otsu 1979).
 
 
-def pieces(points: Array) -> list[Piece]:
-    """Cut again and again across the widest axis, and joined again wherever that gained nothing."""
-    whole, fewest = gaussian(points), fewest_samples(points.shape[1])
-    if len(points) < 2 * fewest:
+def _in_one_piece(points: Array) -> Piece:
+    straight = gaussian(points)
+    choices = [straight, _bent(straight), _bent(_in_given_order(points, straight))]
+    return min(choices, key=lambda piece: _code_length([piece]))
+
+
+def pieces(points: Array, whole: Piece, patience: int = PATIENCE) -> list[Piece]:
+    """Cut again and again across the widest axis, and joined into the `whole` again wherever that gained nothing."""
+    fewest = fewest_samples(points.shape[1])
+    if len(points) < 2 * fewest or not patience:
         return [whole]
-    order = whole.whitened[:, -1].argsort()
-    lower, upper = np.split(points[order], [_cut(whole.whitened[order, -1], fewest)])
-    parts = pieces(lower) + pieces(upper)
-    return parts if _code_length(parts) < _code_length([whole]) else [whole]
+    widest = gaussian(points).whitened[:, 0]
+    order = widest.argsort()
+    sides = np.split(points[order], [_cut(widest[order], fewest)])
+    fits = [_in_one_piece(side) for side in sides]
+    patience = PATIENCE if _code_length(fits) < _code_length([whole]) else patience - 1
+    parts = [part for side, fit in zip(sides, fits, strict=True) for part in pieces(side, fit, patience)]
+    return min([whole], parts, key=_code_length)
 
 
 def _spacing_entropy(values: Array) -> Array:
     """Of each column of sorted `values`, up to a constant, from the gaps between them (Vasicek 1976)."""
     window = max(round(len(values) ** (1 / 3)), 2)
     return np.log(values[window:] - values[:-window] + 1e-300).mean(axis=0)
+
+
+def _skewed_upwards(whitened: Array) -> Array:
+    """An axis has no sign of its own. Pieces that lean the same way keep their shape when they are pooled."""
+    return whitened * np.where((whitened**3).sum(axis=0) < 0, -1, 1)
 
 
 def _independent_components(whitened: Array) -> Array:
@@ -89,14 +140,13 @@ def _independent_components(whitened: Array) -> Array:
 
 
 class Density:
-    """Fitted to `points` (samples, dimensions)."""
+    """Of samples in these `parts`."""
 
-    def __init__(self, points: Array) -> None:
-        count, dimensions = points.shape
-        parts = pieces(points)
+    def __init__(self, parts: list[Piece]) -> None:
         self._sizes = np.array([len(part.whitened) for part in parts])
+        count, dimensions = self._sizes.sum(), parts[0].whitened.shape[1]
         surprises = np.array([part.entropy for part in parts]) - np.log(self._sizes / count)
-        components = _independent_components(np.vstack([part.whitened for part in parts]))
+        components = _independent_components(np.vstack([_skewed_upwards(part.whitened) for part in parts]))
         quantiles = special.ndtri((np.arange(count) + 0.5) / count)
         # Random samples have uneven gaps, so the Gaussian that they are held against must be random too.
         references = np.sort(np.random.default_rng(0).standard_normal((count, 16)), axis=0)
@@ -111,7 +161,10 @@ class Density:
         self.stderr = math.sqrt(
             (np.average((surprises - of_pieces) ** 2, weights=self._sizes) + dimensions / 2) / count
         )
-        self.is_gaussian = len(parts) == 1 and not is_shaped.any()
+        self.is_gaussian = len(parts) == 1 and not parts[0].bends and not is_shaped.any()
+        too_small_to_cut = self._sizes[self._sizes < 2 * fewest_samples(dimensions)]
+        self.unresolved = float(too_small_to_cut.sum() / count) if len(parts) > 1 else 0.0
+        """The share of the samples whose pieces were still improving when they ran out."""
 
     def misfit(self, rng: np.random.Generator) -> tuple[float, float]:
         """Nats by which the `entropy` is still too high, and their standard error.
@@ -132,3 +185,11 @@ class Density:
             variances.append(2 / len(ideal))
         shares = self._sizes / self._sizes.sum()
         return float(shares @ misfits), math.sqrt(shares**2 @ variances)
+
+
+def fitted(points: Array) -> Density:
+    """To `points` (samples, dimensions). Cuts and bends hide independent components, so it is also tried without."""
+    parts = pieces(points, _in_one_piece(points))
+    if len(parts) == 1 and not parts[0].bends:
+        return Density(parts)
+    return min(Density(parts), Density([gaussian(points)]), key=lambda density: density.entropy)

@@ -241,7 +241,7 @@ def possible_bias(table: Table, rows: list[int], seed: int) -> float:
     whole = scarcity(data, table.noise_shape, rng)
     if table.kind == "all":
         return whole.bias + whole.alone
-    labels = np.empty(table.samples, int)
+    labels = np.empty(table.samples, np.int16)
     for label, members in enumerate(table.classes):
         labels[members] = label
         if table.kind == "continuous":

@@ -24,7 +24,7 @@ from bedcore.estimators.scarcity import scarcity
 from bedcore.problems.experiment import Experiment
 
 GROWTH = 8
-"""The factor by which the samples are increased at a time."""
+"""The largest factor by which the samples are increased at a time."""
 MOSTLY_ALONE = 0.1
 """The share of the signal, in surveys that only their own truth fits, beyond which a ranking cannot be trusted."""
 
@@ -77,7 +77,9 @@ def _by_quadrature(experiment: Experiment, fixed: list[int], candidates: Array, 
     spare = experiment.most_samples(len(fixed) + len(candidates)) // experiment.samples
     if spare < 2 or (bias > spare and experiment.refinable):
         return scores if bias < 1 else None
-    larger = experiment.with_samples(min(GROWTH, spare) * experiment.samples, [fixed, candidates])
+    # A standard error falls with the root of the samples. Sobol points come in powers of two.
+    growth = 2 ** math.ceil(math.log2(min((bias + scatter) ** 2, GROWTH)))
+    larger = experiment.with_samples(min(growth, spare) * experiment.samples, [fixed, candidates])
     return _by_quadrature(larger, larger.rows[: len(fixed)], np.array(larger.rows[len(fixed) :]), settings)
 
 

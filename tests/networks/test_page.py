@@ -36,7 +36,10 @@ def test_the_answer_is_the_engines_and_the_exports_reproduce_it(downloads, tmp_p
         "±{:,.0f} m.*±{:,.0f} m".format(*(float(f"{each:.2g}") for each in pair))
         for pair in (found.by_picks, found.errors)
     )
-    assert re.search("With two more stations, an event that every station records .* {} .* expected too, it is {}".format(*figures), text(app))
+    assert re.search(
+        "With two more stations, an event that every station records .* {} .* expected too, it is {}".format(*figures),
+        text(app),
+    )
     assert "100%" not in text(app) and "Located" not in downloads["Report"]()
     assert "A plain ring:" in text(app) and "background of 5 nm" in text(app)
     plan = loads(Upload("saved", downloads["Scenario file"]())).plan
