@@ -85,6 +85,16 @@ def test_a_file_that_it_reads_is_watched_too(served):
         assert file.problem().noise == float(noise) and file.problem() is file.problem()
 
 
+def test_a_file_that_only_some_slider_value_needs_is_watched(served):
+    (extra := served.with_name("extra")).write_text("1")
+    served.write_text(FILE.replace("return gain *", "return (float(open('extra').read()) if gain > 2 else gain) *"))
+    [file] = catalogue.served().values()
+    file.problem().but(gain=3).make_sensor()
+    assert not file.is_stale
+    extra.write_text("20")
+    assert file.is_stale and file.problem() is file.problem()
+
+
 def test_a_slider_at_which_the_function_fails_can_be_moved_back(served):
     app = visit("scenario?scenario=lessons&gain=-1")
     assert "gives NaN" in errors(app)

@@ -15,7 +15,7 @@ from bedcore.cli.launcher import SERVED
 from bedcore.errors import InputError
 from bedcore.own.loading import load, title_and_description, unused_name
 from bedcore.own.scenario import OwnProblem
-from bedcore.own.sources import Stamp, files_read, stamps
+from bedcore.own.sources import Stamp, are_current, files_read, stamps
 from bedcore.runtime import disk_cache
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
@@ -28,8 +28,10 @@ class ProblemFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.stamps: tuple[Stamp, ...] = ()
+        self._read: tuple[Stamp, ...] = ()
         """Of all those files, when it was last run."""
+        self._rewrites_files = False
+        """Whether its functions read files that they have had another program write. Those are no inputs."""
         self._outcome: OwnProblem | str = ""
         self._lock = threading.Lock()
 
@@ -42,12 +44,20 @@ class ProblemFile:
             return ""
 
     @property
+    def stamps(self) -> tuple[Stamp, ...]:
+        """With the files that its functions name, or have read since: one may be needed only at some places."""
+        problem = self._outcome
+        if isinstance(problem, str) or self._rewrites_files:
+            return self._read
+        return (*self._read, *problem.definition.files)
+
+    @property
     def is_stale(self) -> bool:
         return not self.stamps or has_changed(self.stamps)
 
     def _run(self) -> None:
         # Stamped beforehand, so that a save while it runs is noticed.
-        before = {stamp[0]: stamp for stamp in stamps({str(self.path), *(stamp[0] for stamp in self.stamps)})}
+        before = {stamp[0]: stamp for stamp in stamps({str(self.path), *(stamp[0] for stamp in self._read)})}
         # Every visitor gets this outcome, so it must not be cut short when the one who waits for it leaves.
         with files_read() as read, progress.listening(lambda update: None):
             try:
@@ -55,7 +65,11 @@ class ProblemFile:
             except InputError as error:
                 self._outcome = str(error)
         watched = {path for path in read if not Path(path).is_relative_to(disk_cache.folder().absolute())}
-        self.stamps = tuple(before.get(stamp[0], stamp) for stamp in stamps({str(self.path), *watched}))
+        used = set() if isinstance(self._outcome, str) else self._outcome.definition.files
+        outputs = {each[0] for each in used if not are_current([each])} - before.keys()
+        self._rewrites_files = bool(outputs)
+        watched -= outputs
+        self._read = tuple(before.get(stamp[0], stamp) for stamp in stamps({str(self.path), *watched}))
 
     def problem(self) -> OwnProblem:
         """As the file now defines it. Raises InputError."""
@@ -69,7 +83,7 @@ class ProblemFile:
 
 def has_changed(then: tuple[Stamp, ...]) -> bool:
     """Whether any of these files has been saved since."""
-    return stamps(stamp[0] for stamp in then) != then
+    return not are_current(then)
 
 
 _EXAMPLES = {name: ProblemFile(EXAMPLES_FOLDER / f"{name}.py") for name in ("volcano", "sounding", "cave")}
