@@ -26,8 +26,8 @@ MOST_DOUBT = 0.2
 """Nats by which a fitted entropy may be in doubt, however large the EIG."""
 MUCH = 1.5
 """Nats about an answer, from which a difference of fitted entropies is closer than a network's bound."""
-LOOSENESS = 0.05
-"""The share by which a network's bound usually reads low. It counts towards the standard error."""
+FIT_EXCESS, LOOSENESS = 0.01, 0.05
+"""The shares by which a fit that is not Gaussian usually reads high, and a network low. Standard errors hold them."""
 FITTING = "Fitting densities to the data"
 NEIGHBOUR_EXCESS = 0.25
 """Nats by which `_by_neighbours` may read high. For a Gaussian posterior it does by 0.21."""
@@ -77,7 +77,8 @@ def _about_everything(experiment: Experiment, fixed: list[int], candidates: Arra
     readings = []
     for candidate in progress.each(candidates.tolist(), FITTING):
         fit = piecewise.fitted(data.at(candidate))
-        readings.append((max(fit.entropy - receivers * experiment.noise_shape.entropy, 0), fit.stderr))
+        nats = max(fit.entropy - receivers * experiment.noise_shape.entropy, 0)
+        readings.append((nats, math.hypot(fit.stderr, 0 if fit.is_gaussian else FIT_EXCESS * nats)))
     eig, stderr = np.transpose(readings)
     best = int(np.argmax(eig))
     if not (check := _checked(data.at(candidates[best]), allowed_miss(eig[best]), data.rng)):
