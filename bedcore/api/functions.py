@@ -161,6 +161,8 @@ def network(
         raise InputError(
             "An example has its own model, stations, events and terrain, and cannot take yours. Leave the example out."
         )
+    if candidates is not None and area is not None:
+        raise InputError("A grid over the area would replace the listed candidates, so give one or the other.")
     if example is None:
         example = "volcano" if all(path is None for path in (*places, fibre, routes)) else ""
     zone_file, outline = (zone, None) if names_files(zone) else (None, zone)

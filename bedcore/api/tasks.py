@@ -1,7 +1,7 @@
 """For each kind of task, the checks and the choices that turn a caller's request into the plan to run."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from typing import Any
 
 from bedcore import studies
@@ -68,7 +68,8 @@ def view_arguments(view: str, given: dict[str, Any]) -> list[Any]:
     if given["policy"] not in (True, False, None):
         raise InputError(f"policy must be True or False, not {quoted(given['policy'])}.")
     is_given = {name: given[name] is not None for name in ("budget", "other")}
-    is_given |= {name: bool(given[name]) for name in ("sensors", "policy")}
+    is_given["policy"] = bool(given["policy"])
+    is_given["sensors"] = len(given["sensors"]) > 0 if isinstance(given["sensors"], Sized) else bool(given["sensors"])
     for name in given:
         if is_given[name] and name not in takes:
             views = " and ".join(each for each, names in VIEW_ARGUMENTS.items() if name in names)

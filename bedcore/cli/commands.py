@@ -60,7 +60,8 @@ def _with_own_errors(output: Output, scenario: Scenario, found: Accuracy) -> Out
     values, words = output
     values |= {"errors": found.errors, "warnings": tuple(dict.fromkeys((*values["warnings"], *found.warnings)))}
     if found.chance is not None:
-        return values | {"chance": found.chance}, f"{words}\nChance of a right yes or no: {found.chance:.1%}"
+        values |= {"chance": found.chance, "chance_stderr": found.chance_stderr}
+        return values, f"{words}\nChance of a right yes or no: {found.chance:.1%} ± {found.chance_stderr:.1%}"
     parts = []
     for quantity, error in zip(scenario.asked, found.errors, strict=True):
         rounded = float(f"{error:.3g}")

@@ -27,7 +27,7 @@ class Watch:
         self._named: tuple[Stamp, ...] = ()
         self.origin = lasting_digest(self._look())
         """Stands for the subject as it was before it first ran, also in another process."""
-        self._named_at_first = self._named
+        self._named_at_first: tuple[Stamp, ...] = self._named
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker has copies of the subject's values, which nobody changes. It watches only the files."""

@@ -47,6 +47,7 @@ SENSORS = {"sensors": [("A", 0.05, 1)], "budget": 2}
         ("design", ["network"], {"cable_start": "WEST"}, "cable_start has no use"),
         ("eig", ["network", []], {"one_down": "yes"}, "one_down has no use"),
         ("network", [], {"example": "storage", "events": EVENTS}, "Leave the example out"),
+        ("network", [], {"candidates": "sites.csv", "area": (0, 1, 0, 1)}, "one or the other"),
         ("network", [], {"events": EVENTS, "gaussians": [(0, 0, 1000, 100, 100)]}, "one or the other"),
     ],
 )

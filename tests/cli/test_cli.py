@@ -1,6 +1,8 @@
 import pytest
 
 import bedcore
+from bedcore.cli import main
+from tests.own.problems import written
 
 
 def test_commands_match_the_python_api(cli):
@@ -26,6 +28,16 @@ def test_commands_match_the_python_api(cli):
     )
     expected = bedcore.design("avo", 3, exclude=[(900, 1100), (0, 10)], spacing=150, existing=[1200])
     assert (found["design"], found["eig"]) == (list(expected.design), expected.eig)
+
+
+def test_a_chance_comes_with_its_standard_error(cli, capsys, tmp_path):
+    path = written(tmp_path, more="noise=1, questions={'deep': lambda depth: depth > 1}")
+    command = ["eig", str(path), "--design=1", "--question=deep"]
+    found = cli(*command)
+    # Two normals with a correlation of 1/√2 have the same sign three times in four.
+    assert 0 < found["chance_stderr"] < 0.01 and abs(found["chance"] - 0.75) < 4 * found["chance_stderr"]
+    main(command)
+    assert f"{found['chance']:.1%} ± {found['chance_stderr']:.1%}" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
