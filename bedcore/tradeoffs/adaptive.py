@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -21,9 +21,11 @@ from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Method, Plan
 from bedcore.posterior import Posterior, resampled
 from bedcore.problems.experiment import Experiment
+from bedcore.problems.question import binary_entropy
 from bedcore.scenarios.base import Scenario
-from bedcore.table import MIN_SAMPLES, Table
-from bedcore.verdicts import MAX_INVERSE_ESS, Accuracy, Verdict, accuracy_under, average_accuracy, verdict
+from bedcore.table import MIN_SAMPLES
+from bedcore.tradeoffs.pairing import Doubts, changed
+from bedcore.verdicts import MAX_INVERSE_ESS, Accuracy, Verdict, accuracy, accuracy_under, verdict
 
 SAMPLES, SURVEYS = 8192, 512
 """Of the prior, as for the referee; and simulated surveys, which hold the gain to about 0.02 nats."""
@@ -41,18 +43,20 @@ class Comparison:
     """Both strategies on the same simulated surveys."""
 
     fixed: Verdict
+    """The referee's."""
     adaptive: Accuracy
     gain: float
     """Nats that the adaptive survey learns beyond the fixed design."""
     stderr: float
     surveys: int
-    warnings: tuple[str, ...]
 
-    @classmethod
-    def of(cls, fixed: Verdict, adaptive: Accuracy, gains: Array, warnings: tuple[str, ...]) -> Self:
-        """From each survey's own gain."""
-        stderr = gains.std(ddof=1) / np.sqrt(len(gains))
-        return cls(fixed, adaptive, float(gains.mean()), float(stderr), len(gains), warnings)
+
+class _Simulated(NamedTuple):
+    """Each survey's outcome with the fixed design and with the strategy, and the nats that the strategy gains."""
+
+    planned: Doubts
+    adapted: Doubts
+    gains: Array
 
 
 def refusal(scenario: Scenario) -> str | None:
@@ -97,14 +101,9 @@ def _indices(feasible: FeasibleSet, design: Sequence[Position]) -> list[int]:
     return [int(np.argmin(feasible.distances(point))) for point in feasible.space.flat(design)]
 
 
-def _learned(table: Table, weights: Array) -> Array:
-    """Each lane's divergence of the answer's posterior from its prior."""
-    labels = np.arange(table.samples)
-    if table.kind == "yes-no":
-        labels = table.target[:, 0].astype(int)
-    elif table.kind == "continuous":
-        labels = table.target[:, 0].argsort().argsort() * ANSWER_BINS // table.samples
-    prior = np.bincount(labels) / table.samples
+def _learned(labels: Array, weights: Array) -> Array:
+    """Each lane's divergence of the answer's posterior from its prior. The `labels` are the samples' answers."""
+    prior = np.bincount(labels) / len(labels)
     return np.array(
         [special.rel_entr(np.bincount(labels, lane) / lane.sum(dtype=float), prior).sum() for lane in weights.T]
     )
@@ -128,6 +127,31 @@ class _Weighting:
         self._binned = quadrature.BinnedData(self._data[:count], classes, table.noise_shape)
         receivers = len(self._existing) + plan.receivers
         self.errors = table.noise_shape.sample(generator(seed, "adaptive"), (receivers, SURVEYS))
+        self.under = accuracy_under(self.experiment)
+        self._has_every_case = len(np.unique(self.experiment.parameters, axis=0)) <= SAMPLES // 2
+        """Whether the prior is so short a list that the samples hold it all. No posterior is then too narrow."""
+        self.labels = self._labels()
+
+    def _labels(self) -> Array:
+        """Each sample's class of answer."""
+        if self.table.kind == "all":
+            return np.arange(SAMPLES)
+        answers = self.table.target[:, 0]
+        if self.table.kind == "yes-no" or self._has_every_case:
+            return np.unique(answers, return_inverse=True)[1]
+        return answers.argsort().argsort() * ANSWER_BINS // SAMPLES
+
+    def has_too_few_samples(self, weights: Array, learned: Array) -> bool:
+        """For posteriors with these `weights`, which have `learned` so many nats."""
+        too_fine = self.table.kind == "continuous" and learned.mean() > np.log(ANSWER_BINS / 5)
+        return not self._has_every_case and bool(too_fine or inverse_ess(weights).mean() > MAX_INVERSE_ESS)
+
+    def doubts(self, parts: list[Array]) -> Doubts:
+        """From the results of `under`, for all surveys."""
+        *variances, right = np.hstack(parts)
+        problem = self.experiment.problem
+        of_column = dict(zip(problem.asked_columns, variances, strict=True))
+        return Doubts(np.array([sum(of_column[at] for at in each.columns) for each in problem.asked]), 1 - right)
 
     def weights(self, designs: list[list[int]], surveys: Array) -> Array:
         """(samples, LANES): the posterior of each of these surveys, after its own design."""
@@ -148,32 +172,30 @@ class _Weighting:
         return designs
 
 
-def _by_weighting(plan: Plan, fixed: Verdict, strategy: Strategy | None) -> Comparison | None:
+def _by_weighting(plan: Plan, fixed: Sequence[Position], strategy: Strategy | None) -> _Simulated | None:
     """None as soon as the prior's samples prove too few, if there is a better way."""
     simulation = _Weighting(plan)
-    table, under = simulation.table, accuracy_under(simulation.experiment)
-    fixed_design = _indices(simulation.feasible, fixed.design)
-    planned_parts, adapted_parts, gains, warnings = [], [], [], fixed.score.warnings
+    fixed_design = _indices(simulation.feasible, fixed)
+    planned_parts, adapted_parts, gains = [], [], []
     for surveys in progress.each(np.arange(SURVEYS).reshape(-1, LANES)):
         if strategy:
             designs = strategy(simulation.clean[:, surveys], simulation.errors[:, surveys])
         else:
             designs = simulation.greedy(surveys)
         planned, adapted = simulation.weights([fixed_design] * LANES, surveys), simulation.weights(designs, surveys)
-        planned_parts.append(under(planned))
-        adapted_parts.append(under(adapted))
-        learned = _learned(table, adapted)
-        gains.append(learned - _learned(table, planned))
-        too_fine = table.kind == "continuous" and learned.mean() > np.log(ANSWER_BINS / 5)
-        if len(gains) == 1 and (too_fine or inverse_ess(adapted).mean() > MAX_INVERSE_ESS):
+        planned_parts.append(simulation.under(planned))
+        adapted_parts.append(simulation.under(adapted))
+        learned = _learned(simulation.labels, adapted)
+        gains.append(learned - _learned(simulation.labels, planned))
+        if len(gains) == 1 and simulation.has_too_few_samples(adapted, learned):
             if simulation.experiment.refinable:
                 return None
-            warnings += ("Few prior samples fit an adaptive survey's data, so its gain reads low.",)
-    planned_accuracy, adapted_accuracy = (
-        replace(average_accuracy(simulation.experiment.problem, parts), reliable=warnings == fixed.score.warnings)
-        for parts in (planned_parts, adapted_parts)
-    )
-    return Comparison.of(replace(fixed, accuracy=planned_accuracy), adapted_accuracy, np.hstack(gains), warnings)
+            raise InputError(
+                "An adaptive survey narrows this prior down to too few of its samples, and it has no density from "
+                "which to draw others. Give the parameters continuous distributions, raise the noise, or use fewer "
+                "receivers."
+            )
+    return _Simulated(simulation.doubts(planned_parts), simulation.doubts(adapted_parts), np.hstack(gains))
 
 
 class _Particles:
@@ -224,9 +246,9 @@ class _Particles:
         return designs
 
 
-def _by_particles(plan: Plan, fixed: Verdict, strategy: Strategy | None) -> Comparison:
+def _by_particles(plan: Plan, fixed: Sequence[Position], strategy: Strategy | None) -> _Simulated:
     scenario, simulation = plan.scenario, _Particles(plan)
-    fixed_design = _indices(simulation.feasible, fixed.design)
+    fixed_design = _indices(simulation.feasible, fixed)
     with progress.span(0, 0.85):
         if strategy:
             clean = scenario.table(simulation.groups, simulation.count, plan.method.seed, fresh=True).data
@@ -236,32 +258,32 @@ def _by_particles(plan: Plan, fixed: Verdict, strategy: Strategy | None) -> Comp
     with progress.span(0.85, 1):
         planned = simulation.outcomes([fixed_design] * simulation.count)
         adapted = simulation.outcomes(designs)
-    # So few surveys measure the change far better than the level, which the referee has.
-    before, after = (
-        np.array([each["variances"][:, quantity.columns].mean() for quantity in scenario.asked])
-        for each in (planned, adapted)
-    )
-    accuracy = replace(fixed.accuracy, errors=tuple((fixed.accuracy.errors * np.sqrt(after / before)).tolist()))
-    if fixed.accuracy.chance is not None:
-        wrong_before, wrong_after = (
-            np.minimum(each["yes"], 1 - each["yes"]).mean() + 1e-9 for each in (planned, adapted)
-        )
-        accuracy = replace(
-            accuracy, chance=1 - min((1 - fixed.accuracy.chance) * float(wrong_after / wrong_before), 0.5)
-        )
+
+    def doubts(found: Columns) -> Doubts:
+        variances = np.array([found["variances"][:, each.columns].sum(axis=1) for each in scenario.asked])
+        yes = found["yes"] if scenario.kind == "yes-no" else np.zeros(simulation.count)
+        return Doubts(variances, np.minimum(yes, 1 - yes))
+
     # The log density at a true answer scatters by half of its squared score, which the control holds.
     held = len(scenario.make_question().columns) * (scenario.kind == "continuous")
     luck = 0.5 * held * (adapted["control"] - planned["control"])
-    return Comparison.of(fixed, accuracy, adapted["gain"] - planned["gain"] + luck, fixed.score.warnings)
+    return _Simulated(doubts(planned), doubts(adapted), adapted["gain"] - planned["gain"] + luck)
 
 
 def compare(plan: Plan, strategy: Strategy | None = None) -> Comparison:
     """A strategy, by default the greedy one, against the best fixed design that exchange finds."""
-    if reason := refusal(plan.scenario):
+    scenario = plan.scenario
+    if reason := refusal(scenario):
         raise InputError(reason)
-    plan = replace(plan.by_referee, optimiser="exchange")
+    searching = replace(plan.by_referee, optimiser="exchange")
     with progress.span(0, 0.4):
-        fixed = verdict(plan.scenario, plan.method, plan.existing, find_design(plan).design)
+        fixed = verdict(scenario, plan.method, plan.existing, find_design(searching).design)
     with progress.span(0.4, 1, "Simulating adaptive surveys"):
-        weighted = _by_weighting(plan, fixed, strategy) if has_quadrature(plan.scenario) else None
-        return weighted or _by_particles(plan, fixed, strategy)
+        weighted = _by_weighting(searching, fixed.design, strategy) if has_quadrature(scenario) else None
+        planned, adapted, gains = weighted or _by_particles(searching, fixed.design, strategy)
+    adaptive = changed(fixed.accuracy, accuracy(scenario, plan.method, ()), planned, adapted)
+    # The sum of two estimates may stray past what any survey can gain.
+    most = float(binary_entropy(scenario.problem.chance_of_yes)) if scenario.kind == "yes-no" else np.inf
+    gain = np.clip(gains.mean(), -fixed.score.eig, max(most - fixed.score.eig, 0))
+    stderr = gains.std(ddof=1) / np.sqrt(len(gains))
+    return Comparison(fixed, adaptive, float(gain), float(stderr), len(gains))

@@ -127,17 +127,17 @@ class _Market:
         return self.improved(fresh)
 
     def refereed(self, design: _Partial) -> Mix:
-        """Scored on fresh samples."""
+        """Scored as the referee scores any design: on fresh samples, with all receivers in order."""
         places, kinds = zip(*sorted((place, kind) for kind, place in design.sensors), strict=True)
         scenario, positions = self.plan.scenario, self.feasible.design(places)
-        whole = [*self.plan.existing, *positions]
-        factors = np.append(np.ones(len(self.plan.existing)), self.factors[list(kinds)])
-        experiment = referee_experiment(scenario, self.method, whole, factors)
+        existing = [(position, 1.0) for position in self.plan.existing]
+        whole, factors = zip(*sorted([*existing, *zip(positions, self.factors[list(kinds)], strict=True)]), strict=True)
+        method = estimate.referee_method(scenario, self.plan.method)
+        experiment = referee_experiment(scenario, method, whole, np.array(factors))
         *others, last = experiment.rows
-        method = estimate.referee_method(scenario, self.method)
-        result = estimate.run(self.estimator, experiment, others, np.array([last]), method)
+        result = estimate.run(method.estimator_for(scenario), experiment, others, np.array([last]), method)
         verdict = Verdict(
-            positions, estimate.first_of(scenario, result), accuracy(scenario, self.method, whole, factors)
+            positions, estimate.first_of(scenario, result), accuracy(scenario, method, whole, np.array(factors))
         )
         return Mix(tuple(self.types[kind] for kind in kinds), round(float(design.cost), 9), verdict)
 

@@ -43,13 +43,14 @@ class _Blend(Search):
 
 def question_front(plan: Plan, other: str) -> list[tuple[Verdict, Verdict]]:
     """Each design's verdicts for the plan's question and the `other`, from the best for the first onwards."""
+    method = plan.method
     plan = plan.by_referee
     plans = [plan, replace(plan, scenario=plan.scenario.but(question=other))]
     if plans[0] == plans[1]:
         raise InputError("Choose two different questions.")
 
     def judged(each: Plan, design: Sequence[Position]) -> Verdict:
-        return verdict(each.scenario, each.method, each.existing, design)
+        return verdict(each.scenario, method, each.existing, design)
 
     blend, designs = _Blend(plans), []
     with progress.span(0, 0.4, "Weighing one question against the other"):

@@ -31,6 +31,7 @@ def _row(scenario: Scenario, verdict: Verdict, **own: Any) -> Row:
         "stderr": score.stderr,
         "errors": {quantity.name: error for quantity, error in zip(scenario.asked, accuracy.errors, strict=True)},
         "chance": accuracy.chance,
+        "chance_stderr": accuracy.chance_stderr,
         "warnings": tuple(dict.fromkeys(score.warnings + accuracy.warnings)),
         "reliable": accuracy.reliable,
     }
@@ -77,7 +78,7 @@ def _failures(plan: Plan) -> list[Row]:
 
 
 def _adapted(plan: Plan, found: adaptive.Comparison, case: str) -> Row:
-    learning = Estimate(found.fixed.score.eig + found.gain, found.stderr, found.warnings, 0.0)
+    learning = Estimate(found.fixed.score.eig + found.gain, found.stderr, found.fixed.score.warnings, 0.0)
     return _row(plan.scenario, Verdict((), learning, found.adaptive), case=case, surveys=found.surveys)
 
 

@@ -22,6 +22,7 @@ from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.settings import NONE, checked
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
+from bedcore.verdicts import Accuracy
 from pages.components.compute.calls import known
 from pages.components.frame import choosers, describing, network_controls, words
 from pages.components.frame.controls import (
@@ -328,11 +329,11 @@ def address_of(plan: Plan, base: Scenario, controls: Iterable[Control] = ()) -> 
     return texts
 
 
-def offer_open_question(page: Page, scenario: Scenario, chance: float | None) -> None:
-    """A way on from a yes or no that could be guessed right with this `chance`."""
+def offer_open_question(page: Page, scenario: Scenario, before: Accuracy) -> None:
+    """A way on from a yes or no that could be guessed right `before` the survey."""
     threshold = starts_of(scenario).open_threshold
-    if chance and chance > 0.8 and threshold and page.shows("threshold"):
-        meaning = f"A guess is already right {words.percent(chance)} of the time, which leaves a survey little to add."
+    if (before.chance or 0) > 0.8 and threshold and page.shows("threshold"):
+        meaning = f"A guess is already right {words.chance(before)} of the time, which leaves a survey little to add."
         st.button(
             f"Too easy? Ask about {threshold:g}", help=meaning, on_click=page.set, kwargs={"threshold": threshold}
         )

@@ -92,8 +92,8 @@ def subject(scenario: Network, design: Sequence[Position], has_others: bool, by_
 
 def shallower(scenario: Network, subject: str, after: Accuracy, before: Accuracy | None) -> str:
     """HTML, for a scenario that has a threshold."""
-    right = f"the answer is right in <b>{words.percent(after.chance or 0)}</b> of surveys"
-    ending = "" if before is None else f" Before: {words.percent(min(before.chance or 0, after.chance or 0))}."
+    right = f"the answer is right in <b>{words.chance(after)}</b> of surveys"
+    ending = "" if before is None else f" Before: {words.chance(before)}."
     return f"Is it {words.question(scenario).lower()} {subject}, {right}{words.unreliable_mark(after)}.{ending}"
 
 

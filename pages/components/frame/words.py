@@ -22,6 +22,8 @@ NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight",
 MOST_NAMED = 5
 """Quantities that a sentence can go through one by one."""
 UNRELIABLE = " (unreliable)"
+LEAST_STDERR, STDERR_FOR_TENTHS = 0.0005, 0.002
+"""Of a chance: the least that shows as a tenth of a per cent, and the most at which a sentence may give such tenths."""
 ORDINARY_SIZES = (1e-5, 1e9)
 """Numbers outside this range have too many zeros to count, and are written with an exponent."""
 
@@ -107,6 +109,19 @@ def estimate(value: float, sd: float, unit: str) -> str:
 
 def percent(share: float | np.floating[Any]) -> str:
     return "over 99.9%" if 0.9995 < share < 1 else f"{share:.1%}" if 0.985 < share < 1 else f"{share:.0%}"
+
+
+def chance(accuracy: Accuracy, with_stderr: bool = False) -> str:
+    """Of a right answer, such as "92%", or for a table "92.3 ± 0.2%". It has no digit that is mere scatter."""
+    share, stderr = accuracy.chance or 0, accuracy.chance_stderr or 0
+    if with_stderr and stderr >= LEAST_STDERR:
+        decimals = 1 if stderr < 0.0095 else 0
+        return f"{100 * share:.{decimals}f}\u00a0±\u00a0{100 * stderr:.{decimals}f}%"
+    if share > 0.985 and stderr > STDERR_FOR_TENTHS:
+        return "about 99%"
+    if share > 0.9995 and share - 2 * stderr < 0.999:
+        return "about 99.9%"
+    return percent(share)
 
 
 def listed(items: Iterable[str]) -> str:
@@ -216,7 +231,7 @@ def errors(scenario: Scenario, accuracy: Accuracy) -> list[float]:
 def columns(scenario: Scenario, accuracy: Accuracy) -> dict[str, str]:
     """For a table."""
     if accuracy.chance is not None:
-        return {"Chance of a right answer": percent(accuracy.chance) + unreliable_mark(accuracy)}
+        return {"Chance of a right answer": chance(accuracy, with_stderr=True) + unreliable_mark(accuracy)}
     pairs = zip(scenario.asked, errors(scenario, accuracy), strict=True)
     return {
         f"{capitalised(each.name)} error": amount(error, each.unit) + unreliable_mark(accuracy) for each, error in pairs
@@ -226,7 +241,7 @@ def columns(scenario: Scenario, accuracy: Accuracy) -> dict[str, str]:
 def level(scenario: Scenario, accuracy: Accuracy) -> str:
     """Such as "±30 m in epicentre and ±60 m in depth"."""
     if accuracy.chance is not None:
-        return f"a right yes or no in {percent(accuracy.chance)} of surveys{unreliable_mark(accuracy)}"
+        return f"a right yes or no in {chance(accuracy)} of surveys{unreliable_mark(accuracy)}"
     pairs = zip(scenario.asked, errors(scenario, accuracy), strict=True)
     return listed(f"{amount(error, each.unit)} in {each.name}" for each, error in pairs) + unreliable_mark(accuracy)
 
@@ -239,26 +254,30 @@ def _range_of_changes(scenario: Scenario, before: Accuracy, after: Accuracy, sin
     return f"leave{'s' * singular} the {len(shares)} errors between {least} and {most} of what they were"
 
 
+def _change_of_chance(before: Accuracy, after: Accuracy, singular: bool) -> str:
+    """HTML. A difference within two standard errors is none."""
+    old, new, what = chance(before), chance(after), "the chance of a right yes or no"
+    difference = (after.chance or 0) - (before.chance or 0)
+    ending = "s" if singular else ""
+    if old == new:
+        return f"leave{ending} {what} at <b>{new}</b>"
+    if abs(difference) <= 2 * math.hypot(before.chance_stderr or 0, after.chance_stderr or 0):
+        return f"leave{ending} {what} much as it was, at <b>{new}</b>"
+    return f"{'raise' if difference > 0 else 'lower'}{ending} {what} from {old} to <b>{new}</b>"
+
+
 def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool = False) -> str:
     """HTML, such as "cut the depth error from ±200 m to <b>±110 m</b>". Each verb follows its own numbers."""
     doubt = f"<b>{said}</b>" if (said := unreliable_mark(before, after)) else ""
-    if after.chance is None and len(scenario.asked) > MOST_NAMED:
+    if after.chance is not None:
+        return _change_of_chance(before, after, singular) + doubt
+    if len(scenario.asked) > MOST_NAMED:
         return _range_of_changes(scenario, before, after, singular) + doubt
-    if before.chance is not None and after.chance is not None:
-        parts = [
-            (
-                "the chance of a right yes or no",
-                percent(before.chance),
-                percent(after.chance),
-                "raise" if after.chance > before.chance else "lower",
-            )
-        ]
-    else:
-        triples = zip(scenario.asked, errors(scenario, before), errors(scenario, after), strict=True)
-        parts = [
-            (f"the {each.name} error", amount(old, each.unit), amount(new, each.unit), "cut" if new < old else "raise")
-            for each, old, new in triples
-        ]
+    triples = zip(scenario.asked, errors(scenario, before), errors(scenario, after), strict=True)
+    parts = [
+        (f"the {each.name} error", amount(old, each.unit), amount(new, each.unit), "cut" if new < old else "raise")
+        for each, old, new in triples
+    ]
     clauses, last_verb = [], ""
     for what, old, new, verb in parts:
         what, old, new = (escape(text, quote=False) for text in (what, old, new))
@@ -272,10 +291,7 @@ def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool
 
 def improvement(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool) -> str:
     """As `change`, for receivers that are added. On average they cannot do harm, so any that shows is scatter."""
-    chance = after.chance and max(after.chance, before.chance or 0)
-    return change(
-        scenario, before, replace(after, errors=tuple(map(min, before.errors, after.errors)), chance=chance), singular
-    )
+    return change(scenario, before, replace(after, errors=tuple(map(min, before.errors, after.errors))), singular)
 
 
 def what_it_does(plan: Plan, before: Accuracy, after: Verdict) -> str:

@@ -43,7 +43,7 @@ def plans(page: Page, plan: Plan) -> list[Plan]:
 
 
 def offers(view: ScenarioView) -> None:
-    offer_open_question(view.page, view.plan.scenario, view.outcome.before.chance)
+    offer_open_question(view.page, view.plan.scenario, view.outcome.before)
     if _is_slow(view.plan):
         view.page.draw("all_three")
 

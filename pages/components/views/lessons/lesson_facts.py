@@ -25,8 +25,6 @@ FORMATS: dict[str, Callable[[Any], str]] = {
     "noise": "{:g}".format,
     "error": words.figure,
     "prior_error": words.figure,
-    "chance": words.percent,
-    "prior_chance": words.percent,
     "spread": words.figure,
     "tilt": _degrees,
     "crossing": _degrees,
@@ -36,8 +34,9 @@ FORMATS: dict[str, Callable[[Any], str]] = {
     "critical_receivers": words.receivers,
     "gap": _degrees,
 }
-"""The facts that are numbers, and how each is written."""
-PLACEHOLDERS = ("design", "before", "after", *FORMATS)
+"""Facts that are numbers, and how each is written. A chance is written to suit its standard error."""
+NUMBERS = (*FORMATS, "chance", "prior_chance")
+PLACEHOLDERS = ("design", "before", "after", *NUMBERS)
 
 
 @dataclass(frozen=True)
@@ -95,10 +94,12 @@ def case_of(plan: Plan, verdict: Verdict, before: Verdict) -> Case:
     numbers = {"eig": verdict.score.eig, "claimed": claimed, "noise": scenario.noise}
     numbers |= _of_accuracy("", verdict.accuracy) | _of_accuracy("prior_", before.accuracy)
     numbers |= _of_geometry(plan, verdict.design)
-    texts = {name: FORMATS[name](value) for name, value in numbers.items()} | {
+    texts = {name: FORMATS[name](value) for name, value in numbers.items() if name in FORMATS} | {
         "design": words.places(scenario, verdict.design),
         "before": words.level(scenario, before.accuracy),
         "after": words.level(scenario, verdict.accuracy),
         "noise": f"{scenario.noise:g} {scenario.noise_unit}".strip(),
     }
+    if scenario.kind == "yes-no":
+        texts |= {"chance": words.chance(verdict.accuracy), "prior_chance": words.chance(before.accuracy)}
     return Case(plan, verdict, numbers, texts)

@@ -18,7 +18,7 @@ from bedcore.sites.networks.build import example
 from pages.components.frame.controls import Control, Levels, Slider
 from pages.components.page import ASSETS
 from pages.components.settings import plan_controls, plan_from
-from pages.components.views.lessons.lesson_facts import FORMATS, PLACEHOLDERS
+from pages.components.views.lessons.lesson_facts import NUMBERS, PLACEHOLDERS
 from pages.components.views.lessons.lesson_text import filled
 
 FUNCTIONS: dict[str, Any] = {"abs": abs, "min": min, "max": max, "exp": math.exp} | dict.fromkeys(
@@ -118,12 +118,12 @@ class Lesson:
 
 
 def _check_condition(step: Step, condition: str) -> None:
-    known = [*step.cases, *FUNCTIONS, *step.all_controls(), *FORMATS]
+    known = [*step.cases, *FUNCTIONS, *step.all_controls(), *NUMBERS]
     for node in ast.walk(ast.parse(condition.strip(), mode="eval")):
         if isinstance(node, ast.Name):
             choice("name", node.id, known)
         elif isinstance(node, ast.Attribute):
-            choice("fact", node.attr, FORMATS)
+            choice("fact", node.attr, NUMBERS)
 
 
 def _checked(step: Step) -> Step:

@@ -1,7 +1,7 @@
 """What the views of the Trade-offs page share."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from itertools import cycle
 from typing import Any
 
@@ -48,8 +48,8 @@ class Shown:
 
 
 def accuracy_of(row: Row) -> Accuracy:
-    of_network = row.get("by_picks"), row.get("located"), row.get("share")
-    return Accuracy(tuple(row["errors"].values()), row["chance"], row["warnings"], row["reliable"], *of_network)
+    others = {each.name: row[each.name] for each in fields(Accuracy) if each.name in row and each.name != "errors"}
+    return Accuracy(tuple(row["errors"].values()), **others)
 
 
 def cells(scenario: Scenario, row: Row) -> dict[str, str]:
@@ -80,8 +80,11 @@ def error_figure(title: str, scenario: Scenario, x: Axis, places: list[float], r
         axis = Axis(label, log=all(min(row["errors"].values()) > 0 for row in rows))
     figure = Figure(title, x, axis, 250)
     for colour, (name, values) in zip(cycle(QUANTITY_COLOURS), series.items(), strict=False):
+        tips = list(map(words.figure, values))
+        if scenario.kind == "yes-no":
+            tips = [words.chance(accuracy_of(row), with_stderr=True) for row in rows]
         figure.line(name, colour, places, values)
-        figure.points("", colour, places, values, size=40, tip=[words.figure(value) for value in values])
+        figure.points("", colour, places, values, size=40, tip=tips)
     return figure
 
 
