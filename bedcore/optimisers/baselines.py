@@ -86,7 +86,8 @@ def _scattered(feasible: FeasibleSet, count: int, receivers: int, rng: np.random
 def _scored_in_groups(plan: Plan, feasible: FeasibleSet, groups: int) -> RandomDesigns | None:
     """A group shares all receivers but one, so that a single curve scores it.
 
-    None if that takes particles. Their curve is exact only at its peak, and would rank the rest wrongly.
+    None if more than about a tenth of the curves need samples or particles of their own. They are then slow, and
+    close only near their peaks.
     """
     scenario, method = plan.scenario, estimate.referee_method(plan.scenario, plan.method)
     estimator, rng = method.estimator_for(scenario), generator(method.seed, "random designs")
@@ -95,11 +96,16 @@ def _scored_in_groups(plan: Plan, feasible: FeasibleSet, groups: int) -> RandomD
     used = np.unique(np.concatenate([*bases, *lasts])).astype(int)
     positions = [feasible.positions[used], plan.existing]
     experiment = scenario.experiment(positions, method.samples_for(scenario), method.seed, fresh=True)
-    existing, curves = experiment.rows[len(used) :], []
+    existing = experiment.rows[len(used) :]
+    curves = []
+    refined = 0
     for base, last in progress.each(list(zip(bases, lasts, strict=True)), SCORING):
         fixed = [*existing, *used.searchsorted(base).tolist()]
+        spent = experiment.extra_evaluations
         curves.append(estimate.run(estimator, experiment, fixed, used.searchsorted(last), method))
-        if experiment.extra_evaluations:
+        if experiment.extra_evaluations > spent:
+            refined += 1
+        if refined > 2 + len(curves) // 10:
             return None
     return RandomDesigns(np.hstack([each.eig for each in curves]), np.hstack([each.stderr for each in curves]))
 

@@ -37,6 +37,10 @@ def changed(fixed: Accuracy, prior: Accuracy, planned: Doubts, adapted: Doubts) 
     ratios = [ratio_of_means(*pair)[0] for pair in zip(adapted.variances, planned.variances, strict=True)]
     errors = np.minimum(fixed.errors * np.sqrt(ratios), np.maximum(prior.errors, fixed.errors))
     accuracy = replace(fixed, errors=tuple(errors.tolist()))
+    if fixed.typical_errors:
+        before, after = (np.median(each.variances, axis=1) for each in (planned, adapted))
+        of_medians = np.divide(after, before, out=np.ones_like(before), where=before > 0)
+        accuracy = replace(accuracy, typical_errors=tuple((fixed.typical_errors * np.sqrt(of_medians)).tolist()))
     if fixed.chance is None or prior.chance is None:
         return accuracy
     wrong = 1 - fixed.chance

@@ -22,6 +22,7 @@ Row = dict[str, Any]
 
 def _row(scenario: Scenario, verdict: Verdict, **own: Any) -> Row:
     score, accuracy = verdict.score, verdict.accuracy
+    names = [quantity.name for quantity in scenario.asked]
     of_network = {}
     if Performance.of(accuracy).was_computed:
         of_network = {"located": accuracy.located, "by_picks": accuracy.by_picks}
@@ -29,12 +30,14 @@ def _row(scenario: Scenario, verdict: Verdict, **own: Any) -> Row:
         "design": verdict.design,
         "eig": score.eig,
         "stderr": score.stderr,
-        "errors": {quantity.name: error for quantity, error in zip(scenario.asked, accuracy.errors, strict=True)},
+        "errors": dict(zip(names, accuracy.errors, strict=True)),
         "chance": accuracy.chance,
         "chance_stderr": accuracy.chance_stderr,
         "warnings": tuple(dict.fromkeys(score.warnings + accuracy.warnings)),
         "reliable": accuracy.reliable,
     }
+    if accuracy.typical_errors:
+        common["typical_errors"] = dict(zip(names, accuracy.typical_errors, strict=True))
     return own | common | of_network
 
 

@@ -66,7 +66,7 @@ def test_random_designs_get_the_very_scores_that_the_referee_gives(forward):
 def test_scatter_makes_no_design_better_or_worse():
     scatter = np.random.default_rng(0).normal(0, 0.02, 1000)
     score = estimate.Estimate(0.5, 0.02, (), 0)
-    assert set(ranking.shares(RandomDesigns(0.5 + scatter, np.full(1000, 0.02)), score)) <= {"0%", "1%"}
+    assert set(ranking.shares(RandomDesigns(0.5 + scatter, np.full(1000, 0.02)), score)) == {"0%"}
     assert ranking.shares(RandomDesigns(0.7 + scatter, np.full(1000, 0.02)), score) == ("0%", "100%")
 
 
@@ -74,4 +74,4 @@ def test_scatter_makes_no_design_better_or_worse():
 def test_hardly_any_random_place_beats_the_best_on_the_volcano():
     rows = table_of(visit("scenario?v=1&scenario=volcano&receivers=1&question=log_volume&tab=own"))
     [best] = [row for row in rows if "best known" in row[0]]
-    assert int(re.match(r"\d+", best[-1])[0]) <= 5
+    assert int(re.match(r"\d+", best[-1])[0]) <= 3  # One of the forty.

@@ -23,9 +23,13 @@ def error_series(
     Errors in different units are given as percentages of those `before`, which has as many entries.
     """
     columns = {each.name: index for index, each in enumerate(scenario.asked)}
+    title = words.capitalised(words.error_name(after[0]))
     if share_a_unit(scenario):
-        errors = {name: [each.errors[index] for each in after] for name, index in columns.items()}
-        return words.with_unit("Error", scenario.asked[0].unit), errors
-    pairs = list(zip(before, after, strict=True))
-    shares = {name: [100 * new.errors[at] / old.errors[at] for old, new in pairs] for name, at in columns.items()}
-    return "Error left (%)", shares
+        errors = {name: [words.quoted_errors(each)[index] for each in after] for name, index in columns.items()}
+        return words.with_unit(title, scenario.asked[0].unit), errors
+    pairs = list(zip(map(words.quoted_errors, before), map(words.quoted_errors, after), strict=True))
+    # A parameter that is known beforehand keeps all of its error, which is none.
+    shares = {
+        name: [100 * new[at] / old[at] if old[at] else 100.0 for old, new in pairs] for name, at in columns.items()
+    }
+    return f"{title} left (%)", shares

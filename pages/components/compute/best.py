@@ -31,7 +31,9 @@ def lead(one: Estimate, other: Estimate | RandomDesigns) -> Array:
 def least_lead(one: Estimate, other: Estimate | RandomDesigns) -> Array:
     """Nats. A smaller difference between their scores may be the simulation's scatter, or is too small to matter."""
     too_small = min(LEVEL, NEGLIGIBLE * one.eig)
-    return np.maximum(2 * np.hypot(one.stderr, other.stderr), too_small)
+    # Of many designs that are all as good, a few would lead by two standard errors.
+    standard_errors = 3 if isinstance(other, RandomDesigns) else 2
+    return np.maximum(standard_errors * np.hypot(one.stderr, other.stderr), too_small)
 
 
 def about_level(one: float, other: float) -> bool:

@@ -22,8 +22,8 @@ NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight",
 MOST_NAMED = 5
 """Quantities that a sentence can go through one by one."""
 UNRELIABLE = " (unreliable)"
-LEAST_STDERR, STDERR_FOR_TENTHS = 0.0005, 0.002
-"""Of a chance: the least that shows as a tenth of a per cent, and the most at which a sentence may give such tenths."""
+STDERR_FOR_TENTHS = 0.002
+"""The most at which a sentence may give a chance to a tenth of a per cent."""
 ORDINARY_SIZES = (1e-5, 1e9)
 """Numbers outside this range have too many zeros to count, and are written with an exponent."""
 
@@ -114,9 +114,9 @@ def percent(share: float | np.floating[Any]) -> str:
 def chance(accuracy: Accuracy, with_stderr: bool = False) -> str:
     """Of a right answer, such as "92%", or for a table "92.3 ± 0.2%". It has no digit that is mere scatter."""
     share, stderr = accuracy.chance or 0, accuracy.chance_stderr or 0
-    if with_stderr and stderr >= LEAST_STDERR:
+    if with_stderr and stderr and share <= 0.9995:
         decimals = 1 if stderr < 0.0095 else 0
-        return f"{100 * share:.{decimals}f}\u00a0±\u00a0{100 * stderr:.{decimals}f}%"
+        return f"{100 * share:.{decimals}f}\u00a0±\u00a0{max(100 * stderr, 0.1):.{decimals}f}%"
     if share > 0.985 and stderr > STDERR_FOR_TENTHS:
         return "about 99%"
     if share > 0.9995 and share - 2 * stderr < 0.999:
@@ -222,10 +222,20 @@ def unreliable_mark(*accuracies: Accuracy) -> str:
     return "" if all(each.reliable for each in accuracies) else UNRELIABLE
 
 
+def quoted_errors(accuracy: Accuracy) -> tuple[float, ...]:
+    """The root-mean-square errors, or the typical ones if the prior's far tail would decide those."""
+    return accuracy.typical_errors or accuracy.errors
+
+
+def error_name(accuracy: Accuracy) -> str:
+    """Of the `quoted_errors`."""
+    return "typical error" if accuracy.typical_errors else "error"
+
+
 def errors(scenario: Scenario, accuracy: Accuracy) -> list[float]:
     """Without the digits that this kind of scenario cannot support."""
     digits = terms_of(scenario).digits
-    return [float(f"{error:.{digits}g}") for error in accuracy.errors] if digits else list(accuracy.errors)
+    return [float(f"{error:.{digits}g}") if digits else error for error in quoted_errors(accuracy)]
 
 
 def columns(scenario: Scenario, accuracy: Accuracy) -> dict[str, str]:
@@ -234,7 +244,8 @@ def columns(scenario: Scenario, accuracy: Accuracy) -> dict[str, str]:
         return {"Chance of a right answer": chance(accuracy, with_stderr=True) + unreliable_mark(accuracy)}
     pairs = zip(scenario.asked, errors(scenario, accuracy), strict=True)
     return {
-        f"{capitalised(each.name)} error": amount(error, each.unit) + unreliable_mark(accuracy) for each, error in pairs
+        f"{capitalised(each.name)} {error_name(accuracy)}": amount(error, each.unit) + unreliable_mark(accuracy)
+        for each, error in pairs
     }
 
 
@@ -243,15 +254,16 @@ def level(scenario: Scenario, accuracy: Accuracy) -> str:
     if accuracy.chance is not None:
         return f"a right yes or no in {chance(accuracy)} of surveys{unreliable_mark(accuracy)}"
     pairs = zip(scenario.asked, errors(scenario, accuracy), strict=True)
-    return listed(f"{amount(error, each.unit)} in {each.name}" for each, error in pairs) + unreliable_mark(accuracy)
+    text = listed(f"{amount(error, each.unit)} in {each.name}" for each, error in pairs) + unreliable_mark(accuracy)
+    return f"typically {text}" if accuracy.typical_errors else text
 
 
 def _range_of_changes(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool) -> str:
     """HTML, for more quantities than a sentence can name: the two whose errors end smallest and largest."""
-    triples = zip(scenario.asked, before.errors, after.errors, strict=True)
+    triples = zip(scenario.asked, quoted_errors(before), quoted_errors(after), strict=True)
     shares = sorted((new / old if old else 1.0, each.name) for each, old, new in triples)
     least, most = (f"<b>{figure(100 * share)}%</b> ({escape(name)})" for share, name in (shares[0], shares[-1]))
-    return f"leave{'s' * singular} the {len(shares)} errors between {least} and {most} of what they were"
+    return f"leave{'s' * singular} the {len(shares)} {error_name(after)}s between {least} and {most} of what they were"
 
 
 def _change_of_chance(before: Accuracy, after: Accuracy, singular: bool) -> str:
@@ -274,8 +286,14 @@ def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool
     if len(scenario.asked) > MOST_NAMED:
         return _range_of_changes(scenario, before, after, singular) + doubt
     triples = zip(scenario.asked, errors(scenario, before), errors(scenario, after), strict=True)
+    typical = "typical " if after.typical_errors else ""
     parts = [
-        (f"the {each.name} error", amount(old, each.unit), amount(new, each.unit), "cut" if new < old else "raise")
+        (
+            f"the {typical}{each.name} error",
+            amount(old, each.unit),
+            amount(new, each.unit),
+            "cut" if new < old else "raise",
+        )
         for each, old, new in triples
     ]
     clauses, last_verb = [], ""
@@ -291,7 +309,10 @@ def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool
 
 def improvement(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool) -> str:
     """As `change`, for receivers that are added. On average they cannot do harm, so any that shows is scatter."""
-    return change(scenario, before, replace(after, errors=tuple(map(min, before.errors, after.errors))), singular)
+    capped = replace(after, errors=tuple(map(min, before.errors, after.errors)))
+    if before.typical_errors and after.typical_errors:
+        capped = replace(capped, typical_errors=tuple(map(min, before.typical_errors, after.typical_errors)))
+    return change(scenario, before, capped, singular)
 
 
 def what_it_does(plan: Plan, before: Accuracy, after: Verdict) -> str:

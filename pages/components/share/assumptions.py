@@ -12,6 +12,7 @@ from bedcore.scenarios.co2 import ROCK
 from bedcore.scenarios.location import Location
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.network.velocities import FIGURES
+from bedcore.verdicts import accuracy
 from pages.components.frame import instrument_words, network_words, words
 from pages.components.frame.controls import Choice, Control, Levels
 from pages.components.frame.network_controls import INSTRUMENT_KEYS, MODEL_KEYS, PRICE_KEYS, REQUIREMENT_KEYS
@@ -214,4 +215,8 @@ def assumptions(plan: Plan) -> list[str]:
         f"{unseen}An error is the root-mean-square over all the "
         "surveys that these assumptions allow; a single survey may do better or worse."
     )
+    if accuracy(scenario, plan.method, ()).typical_errors:
+        lines.append(
+            "Here rare cases would decide that. A typical error is the miss that half the surveys stay within."
+        )
     return [line for line in lines if line]

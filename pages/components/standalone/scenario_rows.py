@@ -108,7 +108,7 @@ def _answer(frame: _Frame | str) -> str:
 
 def _why_not_even(scenario: Scenario, best: Verdict, even: Verdict) -> str:
     """HTML, if a reader of the table would wonder."""
-    errors = zip(scenario.asked, best.accuracy.errors, even.accuracy.errors, strict=False)
+    errors = zip(scenario.asked, words.quoted_errors(best.accuracy), words.quoted_errors(even.accuracy), strict=False)
     smaller = [each.name for each, ours, theirs in errors if ours > CLEARLY * theirs]
     if not smaller or best.accuracy.chance is not None:
         return ""

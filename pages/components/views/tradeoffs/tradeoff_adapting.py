@@ -135,7 +135,8 @@ def learning(page: Page, plan: Plan) -> Shown:
         f"over {adapted['surveys']} simulated surveys."
     )
     detail = f"From {adapted['surveys']} simulated surveys." if page.plain else detail
-    if gain > 2 * adapted["stderr"] and any(np.greater(accuracy_of(adapted).errors, accuracy_of(fixed).errors)):
+    errs_more = np.greater(words.quoted_errors(accuracy_of(adapted)), words.quoted_errors(accuracy_of(fixed))).any()
+    if gain > 2 * adapted["stderr"] and errs_more:
         detail += " It seeks the most information in all, which need not make every error smaller."
     top.html(words.answer(sentence, detail))
     table, arguments = st.container(), {}

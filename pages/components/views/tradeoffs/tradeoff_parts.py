@@ -48,8 +48,10 @@ class Shown:
 
 
 def accuracy_of(row: Row) -> Accuracy:
-    others = {each.name: row[each.name] for each in fields(Accuracy) if each.name in row and each.name != "errors"}
-    return Accuracy(tuple(row["errors"].values()), **others)
+    values = {each.name: row[each.name] for each in fields(Accuracy) if each.name in row}
+    for name in values.keys() & {"errors", "typical_errors"}:  # A row has them by their quantities' names.
+        values[name] = tuple(values[name].values())
+    return Accuracy(**values)
 
 
 def cells(scenario: Scenario, row: Row) -> dict[str, str]:

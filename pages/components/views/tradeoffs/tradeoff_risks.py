@@ -88,7 +88,7 @@ def controls(base: Scenario, scenario: Scenario) -> list[Control]:
 def _meets(page: Page, scenario: Scenario, found: Accuracy) -> bool:
     if found.chance is not None:
         return 100 * found.chance >= page["chance"]
-    errors = dict(zip(scenario.asked, found.errors, strict=True))
+    errors = dict(zip(scenario.asked, words.quoted_errors(found), strict=True))
     return all(errors[each] <= page["target"] for each in _targeted(scenario))
 
 
