@@ -17,6 +17,8 @@ MAX_CELLS = 12_000_000
 """Each cell is held as text of at least 16 bytes, so this keeps a table to a few hundred megabytes."""
 TOO_MANY_CELLS = f"a table may hold at most {MAX_CELLS:,} cells. Save a large model as .npz or SEG-Y."
 """The refusal, which is given both before and after the lines are split."""
+OWN = "own"
+"""The kind of table whose headings are the user's own words. It must have them, and keeps its empty columns."""
 MAX_BREAKS = 50
 """In one quoted cell. Beyond that, its quotation mark was more likely never closed."""
 _OPENS = re.compile(r"""(?:^|[,;\t| ])"(?:[^",;\t|]|"")(?:[^"]|"")*$|[,;\t|]"$""")
@@ -95,7 +97,9 @@ def _parse(lines: list[str], numbers: Array, delimiter: str, notes: Notes) -> Ar
     return np.strings.strip(cells)
 
 
-def _layout(lines: list[str], comments: Array, delimiter: str, notes: Notes) -> tuple[str, list[str] | None, int]:
+def _layout(
+    lines: list[str], comments: Array, delimiter: str, notes: Notes, kind: str | None
+) -> tuple[str, list[str] | None, int]:
     """From the opening lines: the delimiter, unless it is given; the header, if any; and the first data row's index."""
     end = int(np.argmin(comments)) + OPENING
     opening, commented = lines[:end], comments[:end].tolist()
@@ -107,7 +111,8 @@ def _layout(lines: list[str], comments: Array, delimiter: str, notes: Notes) -> 
         row if any(map(sniff.is_number, row)) else sniff.heading_cells(line[:2000], delimiter, width)
         for line, row in zip(opening, rows, strict=True)
     ]
-    header, start = sniff.find_header(rows, headings, commented, delimiter, notes)
+    find_header = sniff.find_own_header if kind == OWN else sniff.find_header
+    header, start = find_header(rows, headings, commented, delimiter, notes)
     return delimiter, header, start
 
 
@@ -135,7 +140,7 @@ def read_sheet(text: str, reading: Reading, notes: Notes, kind: str | None = Non
     if '"' in text:
         _join_quoted(lines, notes)
     del text
-    not_empty = np.flatnonzero([bool(line.strip(' \t,;|"')) for line in lines])
+    not_empty = np.flatnonzero([bool(line.strip(' \t,;|"`')) for line in lines])
     lines = [lines[index] for index in not_empty]
     numbers = not_empty + 1
     comments = np.array([bool(sniff.COMMENT.match(line)) for line in lines], bool)
@@ -143,7 +148,7 @@ def read_sheet(text: str, reading: Reading, notes: Notes, kind: str | None = Non
         raise notes.fault("it is empty, or holds only comments.")
 
     try:
-        delimiter, header, start = _layout(lines, comments, delimiter, notes)
+        delimiter, header, start = _layout(lines, comments, delimiter, notes, kind)
         kept = start + np.flatnonzero(~comments[start:])
         if not len(kept):
             raise notes.fault("it holds no rows of numbers.")
@@ -165,6 +170,11 @@ def read_sheet(text: str, reading: Reading, notes: Notes, kind: str | None = Non
         header = header + [""] * (cells.shape[1] - len(header))
         if not reading.columns:
             _check_header(header, cells, numbers[kept], delimiter, notes)
+        if kind == OWN:
+            for column in np.flatnonzero(used[1:] & (np.array(header[1 : len(used)]) == "")) + 1:
+                raise notes.fault(f"column {column + 1} has no heading. Give it one, or leave it out.")
+            cells = np.hstack([cells, np.empty((len(cells), len(header) - cells.shape[1]), cells.dtype)])
+            used = (cells != "").any(axis=0) | (np.array(header) != "")
         header = [name for name, filled in zip(header, used, strict=False) if filled]
     if not used.all():
         cells = cells[:, used]

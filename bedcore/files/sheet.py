@@ -115,7 +115,8 @@ class Sheet:
             degrees = [index for index, each in enumerate(self.columns) if each.role in ("latitude", "longitude")]
             if set(doubtful) & set(self.cells[:OPENING, degrees].ravel().tolist()):  # They have no thousands.
                 return mark == ","
-            doubt = f"{doubtful[0]} may have a decimal mark or a thousands mark."
+            row, column = np.argwhere(self.cells == doubtful[0])[0]
+            doubt = f"{self.place(row, column)}: {doubtful[0]} may have a decimal mark or a thousands mark."
             raise self.notes.ask(doubt, "decimal", "comma", "point")
         if not commas:
             return False

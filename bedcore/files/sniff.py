@@ -17,6 +17,8 @@ _NUMBER = re.compile(
     r"[-+]?(?:(?:\d[\d.,]*\d|\d\.?|[.,]\d+|\d+\.)(?:[eEdD][-+]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE
 )
 """Loose on purpose: it allows either decimal mark, thousands marks and Fortran's exponent D."""
+_ANY_UNIT = re.compile(r"[-$€£%]?|[(\[]\D.*[)\]]")
+"""A cell in a row of units that need not be known ones: nothing, a dash, a sign, or words in brackets."""
 UNSAVED = "=?"
 """Stands for a spreadsheet's formula that has no stored value."""
 
@@ -131,15 +133,65 @@ def _with_units(header: list[str], row: list[str], data: list[str], by_spaces: b
     return [_with_unit(name, unit.strip("()[]"), notes) if name and is_unit(unit) else name for name, unit in pairs]
 
 
-def find_header(
-    rows: list[list[str]], headings: list[list[str]], comments: list[bool], delimiter: str, notes: Notes
-) -> tuple[list[str] | None, int]:
-    """The header, if any, and the index of the first data row. `headings` are the same rows split as names."""
+def _numbers_in_rows(rows: list[list[str]], comments: list[bool], notes: Notes) -> tuple[list[int], int]:
+    """How many numbers each row holds, and how many a data row does."""
     counts = [0 if comment else sum(map(is_number, row)) for row, comment in zip(rows, comments, strict=True)]
     if not any(counts):
         raise notes.fault("it holds no rows of numbers.")
     tally = Counter(filter(None, counts))
-    usual = max(tally, key=lambda count: (tally[count], count))  # How many numbers a data row holds.
+    return counts, max(tally, key=lambda count: (tally[count], count))
+
+
+def _with_row_of_units(
+    header: list[str], rows: list[list[str]], start: int, delimiter: str, notes: Notes
+) -> tuple[list[str], int]:
+    """The header and the first data row's index, allowing for units in the row at `start`."""
+    if start + 1 < len(rows):
+        with_units = _with_units(header, rows[start], rows[start + 1], delimiter == " ", notes)
+        if with_units:
+            return with_units, start + 1
+    return header, start
+
+
+def find_own_header(
+    rows: list[list[str]], headings: list[list[str]], comments: list[bool], delimiter: str, notes: Notes
+) -> tuple[list[str], int]:
+    """As `find_header`, for names that may be any words: the line above the data that best matches its columns."""
+    counts, usual = _numbers_in_rows(rows, comments, notes)
+    first = counts.index(usual)
+    width = sum(map(bool, rows[first]))
+    # NumPy's savetxt writes its header as it was given, which may be with spaces though the rows have commas.
+    headings = [
+        row[0].split() if comment and len(row) == 1 < width else row
+        for row, comment in zip(headings, comments, strict=True)
+    ]
+    names = [[cell for cell in row if cell.strip("-=+:")] for row in headings[:first]]
+
+    def is_possible(index: int) -> bool:
+        if comments[index]:
+            return len(names[index]) == width and not any(map(is_number, names[index]))
+        return 2 * counts[index] < len(names[index]) >= usual - 1
+
+    def rank(index: int) -> tuple[bool, bool, int, int, int]:
+        is_units = all(map(is_unit, names[index]))
+        lacking = max(width - len(names[index]), 0)
+        return not comments[index], not is_units, -lacking, -counts[index], index
+
+    best = max(filter(is_possible, range(first)), key=rank, default=None)
+    if best is None:
+        raise notes.fault("its columns have no headings. Name each in a line above the numbers.")
+    header, beneath = headings[best], rows[best + 1]
+    if delimiter != " " and all(map(_ANY_UNIT.fullmatch, beneath)):
+        units = [cell.strip("()[]-") for cell in beneath] + [""] * len(header)
+        return [f"{name} ({unit})" if unit else name for name, unit in zip(header, units, strict=False)], best + 2
+    return _with_row_of_units(header, rows, best + 1, delimiter, notes)
+
+
+def find_header(
+    rows: list[list[str]], headings: list[list[str]], comments: list[bool], delimiter: str, notes: Notes
+) -> tuple[list[str] | None, int]:
+    """The header, if any, and the index of the first data row. `headings` are the same rows split as names."""
+    counts, usual = _numbers_in_rows(rows, comments, notes)
     width = usual_width([row for row, count in zip(rows, counts, strict=True) if count == usual])
     first = counts.index(usual)
     named = [index for index in range(len(rows)) if _names_columns(headings[index])]
@@ -148,12 +200,7 @@ def find_header(
     early = [index for index in early if not comments[index] or len(headings[index]) == width]
     if early:
         last = max(early, key=lambda index: (not comments[index], index))
-        header, start = headings[last], last + 1
-        if start + 1 < len(rows):
-            with_units = _with_units(header, rows[start], rows[start + 1], delimiter == " ", notes)
-            if with_units:
-                return with_units, start + 1
-        return header, start
+        return _with_row_of_units(headings[last], rows, last + 1, delimiter, notes)
     # A first row with one bad cell is still data, and must be refused, never skipped.
     while first and counts[first - 1] and len(rows[first - 1]) >= width - 1:
         row = rows[first - 1]

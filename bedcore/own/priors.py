@@ -1,19 +1,24 @@
 """A user's prior: independent SciPy distributions, or a table of samples."""
 
 import math
-import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError, quoted
-from bedcore.own.tables import columns_of, is_table, numbers_in
-from bedcore.problems.fitting import fitted_to_table
-from bedcore.scenarios.priors import sample_inside, unit_cube
+from bedcore.own.code import CodeError
+from bedcore.own.fitted.columns import spikes_in
+from bedcore.own.fitted.parts import Part, parts_of
+from bedcore.own.fitted.smooth import fewest_rows
+from bedcore.own.quantiles import has_slow_quantiles, quantile_table
+from bedcore.own.samples import Samples
+from bedcore.own.tables import EVERYTHING, Asked, is_table
+from bedcore.scenarios.priors import picked, sample_inside, unit_cube
 
 TAIL = 1e-6
 """The share that is cut from each end of a distribution. A user's function is never called beyond."""
@@ -21,8 +26,13 @@ MAX_PARAMETERS = 40
 """Beyond about this many, the particles cannot follow a posterior that the data have narrowed in most directions."""
 MAX_VALUES = 2_000_000
 """Of one discrete distribution, since they are all listed."""
-FEWEST_ROWS, FEWEST_VALUES = 100, 50
-"""A table with fewer different rows, or a column with fewer different values, is taken as a list of separate cases."""
+_AS_CASES = 'If the rows are the only possible cases, give the prior as bedcore.Samples(table, classes="all").'
+
+
+class NoValueError(CodeError):
+    """A user's function gave NaN, or another unusable value, for the `samples` of a mask."""
+
+    samples: Array
 
 
 class OwnPrior:
@@ -53,9 +63,16 @@ class OwnPrior:
         """A point whose discrete parameters have values that they can take."""
         return point
 
-    def holds(self, points: Array) -> Array:
-        """Whether each lies from `low` to `high`."""
-        return np.asarray(((points >= self.low) & (points <= self.high)).all(axis=1))
+    def within(self, points: Array) -> Array:
+        """A copy in which any point outside the prior lies on its edge, since a user's function may fail beyond.
+
+        Each of its columns is contiguous, which suits those functions.
+        """
+        return np.minimum(np.maximum(points.T, self.low[:, None], order="C"), self.high[:, None]).T
+
+    def evaluated(self, function: Callable[[Array], Array], points: Array) -> Array:
+        """What runs a user's code, at the points. A finite difference may step just outside the prior."""
+        return function(self.within(points))
 
 
 @dataclass(frozen=True)
@@ -72,6 +89,17 @@ class _Marginal:
     def at(self, quantiles: Array) -> Array:
         inverse = getattr(self.distribution, "ppf", None) or self.distribution.icdf
         return np.asarray(inverse(np.clip(quantiles, TAIL, 1 - TAIL)), float)
+
+    @cached_property
+    def _quantile_table(self) -> tuple[Array, Array] | None:
+        return quantile_table(self.distribution, TAIL) if has_slow_quantiles(self.distribution) else None
+
+    def quickly_at(self, quantiles: Array) -> Array:
+        """As `at`, but perhaps only to a millionth in probability."""
+        if self.is_discrete:
+            values, shares = self.masses
+            return values[np.searchsorted(np.cumsum(shares)[:-1], quantiles)]
+        return np.interp(quantiles, *self._quantile_table) if self._quantile_table else self.at(quantiles)
 
     @cached_property
     def _moments(self) -> tuple[float, float]:
@@ -159,7 +187,8 @@ class Independent(OwnPrior):
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         """By Sobol points."""
-        return self.at(unit_cube(count, len(self.names), rng))
+        pairs = zip(self._marginals, unit_cube(count, len(self.names), rng).T, strict=True)
+        return self.within(np.column_stack([each.quickly_at(column) for each, column in pairs])).copy()
 
     def log_marginal(self, columns: list[int], points: Array) -> Array:
         """The log density of these parameters alone. A discrete one counts with its probability."""
@@ -206,46 +235,105 @@ class Listed(OwnPrior):
 
 
 class Fitted(Listed):
-    """The smooth distribution that the rows seem to come from, cut to their range.
+    """The distribution that the rows seem to come from. The package `fitted` says how it is found."""
 
-    The rows themselves could show no more than ln(rows) nats, and no posterior narrower than their spacing.
-    """
-
-    is_discrete = False
-
-    def __init__(self, names: tuple[str, ...], rows: Array) -> None:
+    def __init__(self, names: tuple[str, ...], rows: Array, is_class: Array) -> None:
         super().__init__(names, rows)
-        self._fit, is_poor = fitted_to_table(self._rows)
-        self._share = float(self.holds(self._fit.at(unit_cube(2**14, len(names) + 1, np.random.default_rng(0)))).mean())
-        if is_poor:
-            self.notes = (
-                "No smooth distribution fits the prior's table well. The results are for the closest one that was "
-                "found, which blurs its thin or sharp-edged parts.",
-            )
+        self._is_class = is_class
+        found = {column: spikes_in(rows[:, column]) for column in np.flatnonzero(~is_class).tolist()}
+        self._spikes = {column: values for column, values in found.items() if len(values)}
+        has_spikes = bool(self._spikes)
+        self.is_discrete = has_spikes or bool(is_class.any())
+        parts = parts_of(rows, self._exact_cells(rows), has_spikes)
+        self._parts = parts
+        self._smooth_parts = [part for part in parts if isinstance(part, Part)]
+        self._weights = np.array([len(part.rows) for part in parts]) / len(rows)
+        for part in self._smooth_parts:
+            if part.blurred:
+                raise _too_thin([names[column] for column in part.blurred])
+        if not has_spikes:  # With a spike, a parameter has neither a density nor a list of values.
+            for column in np.flatnonzero(is_class).tolist():
+                values, counts = np.unique(rows[:, column], return_counts=True)
+                self.discrete[column] = values, counts / len(rows)
+
+    def _exact_cells(self, points: Array) -> Array:
+        is_exact = np.tile(self._is_class, (len(points), 1))
+        for column, values in self._spikes.items():
+            is_exact[:, column] = np.isin(points[:, column], values)
+        return is_exact
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
-        """From the fit."""
-        return sample_inside(self._fit.at, self.holds, self._share, len(self.names) + 1, count, rng)
+        """From the fit. A part is drawn from more often, the more of its samples are cut off."""
+        draws = self._weights / [part.share for part in self._parts]
+
+        def uncut(unit: Array) -> Array:
+            which, first = picked(draws / draws.sum(), unit[:, 0])
+            unit = np.column_stack([first, unit[:, 1:]])
+            points = np.empty((len(unit), len(self.names)))
+            for index, part in enumerate(self._parts):
+                points[which == index] = part.at(unit[which == index])
+            return points
+
+        def is_kept(points: Array) -> Array:
+            return np.asarray(~np.isnan(points).any(axis=1))
+
+        return sample_inside(uncut, is_kept, 1 / draws.sum(), len(self.names) + 1, count, rng)
 
     def log_density(self, points: Array) -> Array:
-        """The fit's."""
-        return np.where(self.holds(points), self._fit.log_density(points) - math.log(self._share), -np.inf)
+        """The fit's. No point belongs to two parts."""
+        is_exact = self._exact_cells(points)
+        pairs = zip(self._smooth_parts, np.log(self._weights), strict=False)
+        return np.max([log_weight + part.log_density(points, is_exact) for part, log_weight in pairs], axis=0)
+
+    def within(self, points: Array) -> Array:
+        """Within the outline of the rows too."""
+        moved = points.copy()
+        is_exact = self._exact_cells(points)
+        for part in self._smooth_parts:
+            part.move_within(moved, is_exact)
+        return super().within(moved)
+
+    def evaluated(self, function: Callable[[Array], Array], points: Array) -> Array:
+        """An outline is convex, so it may hold impossible points. Where a function has no value, a row stands in."""
+        inside = self.within(points)
+        try:
+            return function(inside)
+        except NoValueError as error:
+            failed = np.broadcast_to(error.samples, len(inside))
+            spreads = self._rows.std(axis=0)
+            inside[failed] = self._rows[KDTree(self._rows / spreads).query(inside[failed] / spreads)[1]]
+        return function(inside)
 
     def nearest(self, point: Array) -> Array:
-        """Any point will do."""
-        return point
+        """Its classes become those of the row that is nearest in them."""
+        moved = point.copy()
+        if classes := list(self.discrete):
+            distances = (((self._rows - point) / (self.high - self.low))[:, classes] ** 2).sum(axis=1)
+            moved[classes] = self._rows[distances.argmin(), classes]
+        return self.within(moved[None])[0]
 
 
-def _from_table(table: Any) -> OwnPrior:
-    columns = columns_of(table, "The prior")
-    names = tuple(columns)
+def _too_thin(names: list[str]) -> InputError:
+    *others, last = names
+    return InputError(
+        f"In the prior's table, {last} follows {' and '.join(others)} so closely that a smooth distribution would blur "
+        f"the relation, and surveys would seem to learn what the table already says. Leave {last} out and compute it "
+        f"in your function, or make its departure from that relation the parameter. {_AS_CASES}"
+    )
+
+
+def _from_table(samples: Samples, asked: Asked) -> OwnPrior:
+    names, rows, is_class, notes = samples.parameters(asked)
     _require_usable(names)
-    rows = np.column_stack([numbers_in(columns, name, "The prior's table") for name in names])
-    counts = [len(np.unique(column)) for column in rows.T]
-    if min(counts) == 1:
-        raise InputError(f"{names[counts.index(1)]} has one value throughout the prior's table. Leave that column out.")
-    is_smooth = min(counts) >= FEWEST_VALUES and len(np.unique(rows, axis=0)) >= FEWEST_ROWS
-    return Fitted(names, rows) if is_smooth else Listed(names, rows)
+    needed = fewest_rows(int(np.sum(~is_class)))
+    if not is_class.all() and len(rows) < needed:
+        raise InputError(
+            f"The prior's table has {len(rows)} rows. If they are samples, give at least {needed}, or give "
+            f"distributions. {_AS_CASES}"
+        )
+    prior = Listed(names, rows) if is_class.all() else Fitted(names, rows, is_class)
+    prior.notes = notes
+    return prior
 
 
 def _require_usable(names: tuple[Any, ...]) -> None:
@@ -256,18 +344,20 @@ def _require_usable(names: tuple[Any, ...]) -> None:
             raise InputError(f"The prior has a parameter called {quoted(name)}, which no function could take by name.")
 
 
-def prior_of(given: Any) -> OwnPrior:
-    """From a dict of distributions, a table, or the path of a CSV file."""
+def prior_of(given: Any, asked: Asked = EVERYTHING) -> OwnPrior:
+    """From a dict of distributions, or a table. Only those of its columns that are `asked` for are parameters."""
+    if isinstance(given, Samples):
+        return _from_table(given, asked)
     if isinstance(given, Mapping):
-        _require_usable(tuple(given))
         # Two numbers are far more often meant as a range than as two samples.
         is_column = [np.ndim(each) == 1 and not isinstance(each, tuple) and len(each) > 2 for each in given.values()]
         if not any(is_column):
+            _require_usable(tuple(given))
             return Independent(given)
         if not all(is_column):
             raise InputError("The prior mixes samples with distributions. Give samples of every parameter, or of none.")
-    if is_table(given) or isinstance(given, str | os.PathLike):
-        return _from_table(given)
+    if is_table(given):
+        return _from_table(Samples(given), asked)
     raise InputError(
         'The prior must be a dict such as {"depth": norm(3000, 500)}, or a table of samples with named columns, '
         f"not {quoted(given)}."

@@ -1,9 +1,9 @@
 """The spaces that a user writes: `Line`, `Map` and `Sites`. Their unit is the user's own, and need not be metres."""
 
+import contextlib
 import copy
 import math
-import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +11,8 @@ from scipy.spatial import KDTree
 
 from bedcore.arrays import Array, Position, as_design
 from bedcore.errors import InputError, number, quoted, whole
-from bedcore.own.tables import columns_of, is_table, numbers_in
+from bedcore.own.site_list import SiteList, as_name, site_list
+from bedcore.own.tables import EVERYTHING, Asked
 from bedcore.problems import space
 
 MAX_CANDIDATES = 14_000
@@ -34,6 +35,12 @@ class OwnSpace(space.Space):
     """What the three have in common: the user's unit, and as many digits as their candidates need."""
 
     unit, heading = "", "position"
+    notes: tuple[str, ...] = ()
+    """What was left out of the user's table."""
+
+    def offering(self, asked: Asked) -> Self:
+        """The space as a problem with these functions sees it."""
+        return self
 
     def in_unit(self, unit: str) -> Self:
         """A copy that writes this unit."""
@@ -169,8 +176,10 @@ class Map(OwnSpace, space.Map):
 class Sites(OwnSpace):
     """Listed places, and nothing between them.
 
-    Give a list of numbers or of (x, y) pairs; a dict from names to either; or a table or CSV file with the column `x`.
+    Give a list of numbers or of (x, y) pairs; a dict from names to either; or a table with the column `x`.
     A table may also have `y`, `name`, `cost`, and any other numbers, which a function gets by asking for their heading.
+    It may be a text or xlsx file. For one that is ambiguous, the `options` are `decimal`, `encoding`, `sheet` and
+    `formulas`.
 
     >>> Sites({"hut": (0, 0), "ridge": (800, 250)}).position("ridge")
     (800.0, 250.0)
@@ -178,28 +187,58 @@ class Sites(OwnSpace):
 
     continuous = False
 
-    def __new__(cls, places: Any = None) -> "Sites":
+    _list: SiteList
+
+    def __new__(cls, places: Any = None, **options: str) -> "Sites":
         if cls is not Sites:  # A copy.
             return super().__new__(cls)
-        return super().__new__(_SitesOnMap if "y" in _site_columns(places) else _SitesOnLine)
+        listed = site_list(places, options)
+        sites = super().__new__(_SitesOnMap if "y" in listed.columns else _SitesOnLine)
+        sites._list = listed
+        return sites
 
-    def __init__(self, places: Any) -> None:
-        columns = _site_columns(places)
-        axes = [numbers_in(columns, axis, "Sites") for axis in "xy"[: self.dimensions]]
-        _require_few_enough(len(axes[0]), "List fewer sites.")
-        order = np.argsort(axes[0], kind="stable") if self.dimensions == 1 else np.arange(len(axes[0]))
-        self.candidates = self.array(np.column_stack(axes)[order])
-        self._names = [str(name).strip() for name in np.asarray(columns.get("name", [""] * len(order)), object)[order]]
+    def __init__(self, places: Any, **options: str) -> None:
+        table, columns = self._list
+        points = np.column_stack([table.numbers(column) for column in self._list.axes])
+        _require_few_enough(len(points), "List fewer sites.")
+        self._order = np.argsort(points[:, 0], kind="stable") if self.dimensions == 1 else np.arange(len(points))
+        self.candidates = self.array(points[self._order])
+        self._names = np.array(self._list.names, object)[self._order].tolist()
         for what, values in (("place", as_design(self.candidates)), ("name", list(filter(None, self._names)))):
             if len(set(values)) < len(values):
                 twice = next(each for index, each in enumerate(values) if each in values[:index])
                 raise InputError(f"Sites lists the {what} {quoted(twice)} twice.")
-        others = [name for name, values in columns.items() if name not in ("x", "y", "name") and _is_numeric(values)]
-        self._others = {name: np.asarray(columns[name], float)[order] for name in others}
-        if "cost" in columns and numbers_in(columns, "cost", "Sites").min() < 0:
-            raise InputError("Sites: a cost cannot be below zero.")
+        self._others = {}
+        if "cost" in columns:
+            self._others["cost"] = table.numbers(columns["cost"])[self._order]
+            if self._others["cost"].min() < 0:
+                raise InputError("Sites: a cost cannot be below zero.")
         self._tree = KDTree(self.flat(self.candidates))
         self._measure()
+        self._costs = dict(self._others)
+        with contextlib.suppress(InputError):
+            self._others = self.offering(EVERYTHING)._others
+
+    def in_unit(self, unit: str) -> Self:
+        """If the problem gives none, it is the one in the table's heading."""
+        for axis, column in zip("xy", self._list.axes, strict=False):
+            self._list.table.require_unit(column, axis, unit)
+        return super().in_unit(unit or self._list.unit)
+
+    def offering(self, asked: Asked) -> Self:
+        """With the columns that are taken, each of which must hold a number for every site."""
+        table, columns = self._list
+        taken = {name: column for name, column in table.taken(asked).items() if name not in ("x", "y", "name")}
+        used = {*columns.values(), *taken.values()}
+        if (noise := table.find("noise")) is not None and noise not in used and table.is_numeric(noise):
+            raise table.fault(
+                "nothing takes the column noise. To give each site that noise, pass noise=lambda noise: noise to "
+                "bedcore.problem. Otherwise leave the column out."
+            )
+        other = copy.copy(self)
+        other._others = self._costs | {name: table.numbers(column)[self._order] for name, column in taken.items()}
+        other.notes = table.notes(used)
+        return other
 
     def _rows(self, positions: Iterable[Position]) -> Array:
         return self._tree.query(self.flat(positions))[1]
@@ -209,8 +248,8 @@ class Sites(OwnSpace):
 
     def position(self, value: Any) -> Position:
         """A site, by its name or its position."""
-        if isinstance(value, str) and value.strip() and value.strip() in self._names:
-            return as_design(self.candidates)[self._names.index(value.strip())]
+        if isinstance(value, str) and as_name(value) and as_name(value) in self._names:
+            return as_design(self.candidates)[self._names.index(as_name(value))]
         try:
             parts = space.parts_of(value) if self.dimensions == 2 else [value]
             point = np.array([number("A position", part) for part in parts]).reshape(self.dimensions)
@@ -231,7 +270,7 @@ class Sites(OwnSpace):
         return self.keywords(positions).get("cost", np.zeros(len(positions)))
 
     def keywords(self, positions: Array) -> dict[str, Array]:
-        """With the table's other columns of numbers."""
+        """With the table's cost, and its other columns that the problem takes."""
         rows = self._rows(positions) if self._others else np.zeros(0, int)
         return super().keywords(positions) | {name: values[rows] for name, values in self._others.items()}
 
@@ -243,28 +282,5 @@ class _SitesOnLine(Sites, _OwnLine):
 class _SitesOnMap(Sites, space.Map):
     def _split(self, text: str) -> list[str]:
         """Names may have commas between them too."""
-        names = [part.strip() for part in text.split(",")]
+        names = [as_name(part) for part in text.split(",")]
         return names if all(name and name in self._names for name in names) else super()._split(text)
-
-
-def _is_numeric(values: Any) -> bool:
-    return np.asarray(values).dtype.kind in "fiub"
-
-
-def _site_columns(places: Any) -> dict[str, Any]:
-    """Any of the forms that `Sites` takes, as a table."""
-    names = {}
-    if isinstance(places, Mapping) and "x" not in places:
-        names, places = {"name": list(places)}, list(places.values())
-    if is_table(places) or isinstance(places, str | os.PathLike):
-        columns = columns_of(places, "Sites")
-        if "x" not in columns:
-            raise InputError(f"A table of Sites needs a column x, but has only {', '.join(columns)}.")
-        return columns
-    try:
-        values = np.array(list(places), float)
-    except (TypeError, ValueError):
-        values = np.empty(0)
-    if not values.size or values.shape[1:] not in ((), (1,), (2,)):
-        raise InputError(f"Sites takes a list of numbers, a list of (x, y) pairs, or a table, not {quoted(places)}.")
-    return dict(zip("xy", values.reshape(len(values), -1).T, strict=False)) | names

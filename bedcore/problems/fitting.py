@@ -1,5 +1,6 @@
 """A density for a prior that can only be sampled."""
 
+import copy
 import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -16,6 +17,8 @@ SCORES = np.linspace(-3.9, 3.9, 131)
 """The normal scores at which each parameter's quantiles are taken. The outermost still have six samples beyond them."""
 COMPONENTS = (1, 2, 4, 8, 16)
 """The sizes of mixture that are tried, until a larger one adds nothing to a good fit."""
+TABLE_COMPONENTS = (2, 4, 8, 16, 32, 64)
+"""The same for a user's table. Its fit becomes the prior itself, so it may take longer."""
 WORTHWHILE = 0.001
 """Nats of mean log density. A misfit of this size moves an EIG by about as much."""
 TOLD_APART = 0.54
@@ -117,17 +120,62 @@ def fitted_density(samples: Array, sample: Callable[[int, np.random.Generator], 
     return Density(samples, lambda points: best.log_density(points[:, varying]), _can_be_told_apart(best, values))
 
 
-def fitted_to_table(rows: Array) -> tuple[Fit, bool]:
-    """For `rows` (samples, parameters) that are all there is; and whether the fit can be told from them.
+def _gain(new: Array, old: Array) -> float:
+    """By how much one fit's log densities of unseen rows surely beat another's. One stray row cannot decide it."""
+    differences = np.clip(new - old, -10, 10)
+    return float(differences.mean() - differences.std() / len(differences) ** 0.5)
 
-    A quarter of them choose the kind of fit, which is then made to all. A Markov chain repeats rows, and those stay on
-    one side.
+
+def fitted_to_table(rows: Array, is_unseen: Array, independent: Array) -> Fit:
+    """For `rows` (samples, parameters) in random order, which are all there is.
+
+    Those marked `is_unseen` choose the kind of fit, which is then made to all. `independent` are the rows without a
+    Markov chain's repeats and near repeats.
     """
-    different, which = np.unique(rows, axis=0, return_inverse=True)
-    rng = generator(0, "fitting")
-    order = rng.permutation(len(rows))
-    rows, is_unseen = rows[order], (rng.permutation(len(different)) % 4 == 0)[which.ravel()[order]]
-    knots = int(np.clip(len(different) ** 0.5 / 4, 5, 41))
-    best = _best_fit(rows[~is_unseen], rows[is_unseen], _knots(rows, knots), different)
-    fit = _fit(rows, best.knots, best.mixture.n_components)
-    return fit, _can_be_told_apart(fit, different)
+    seen, unseen = rows[~is_unseen], rows[is_unseen][: 2**14]
+    # Knots from the unseen rows too would flatter the finest choice.
+    choices = _table_knots(seen, len(independent))
+    kinds = list(choices)
+    best_kind = kinds[0]
+    best = _fit(seen, choices[best_kind], 1)
+    best_scores = best.log_density(unseen)
+    most = len(np.unique(rows, axis=0)) / (8 * rows.shape[1])
+    for count in progress.each(
+        [1, *(each for each in TABLE_COMPONENTS if each <= most)], "Fitting the prior's density"
+    ):
+        before = best
+        for kind in kinds:
+            fit = _fit(seen, choices[kind], count)
+            scores = fit.log_density(unseen)
+            if _gain(scores, best_scores) > WORTHWHILE:
+                best_kind = kind
+                best = fit
+                best_scores = scores
+        if count >= COMPONENTS[-1]:  # Larger ones are slow, so only the best knots go on.
+            kinds = [best_kind]
+        if count > 1 and best is before and (count >= COMPONENTS[-1] or not _can_be_told_apart(best, independent)):
+            break
+    knots = _table_knots(rows, len(independent)).get(best_kind, best.knots)
+    return _fit(rows, knots, best.mixture.n_components)
+
+
+def _table_knots(rows: Array, independent_rows: int) -> dict[str, Array]:
+    """Those that are worth trying, from the plainest to the finest."""
+    count = int(np.clip(independent_rows**0.5 / 4, 5, 41))
+    choices = dict(zip(("even", "quantiles"), _knots(rows, count), strict=False))
+    if "quantiles" in choices and _bends_sharply(choices["quantiles"]):
+        choices["fine quantiles"] = _knots(rows, 3 * count)[-1]
+    return choices
+
+
+def _bends_sharply(knots: Array) -> bool:
+    """Whether straight lines between them follow a parameter poorly, as one that spans orders of magnitude."""
+    return bool(np.abs(np.diff(np.log(np.diff(knots, axis=0)), axis=0)).max() > 0.4)
+
+
+def refitted(fit: Fit, rows: Array) -> Fit:
+    """To other `rows`, starting from this fit."""
+    mixture = copy.deepcopy(fit.mixture).set_params(warm_start=True, max_iter=10, tol=0)
+    with warnings.catch_warnings(action="ignore"):
+        mixture.fit(_normal_scores(rows, fit.knots)[0])
+    return Fit(fit.knots, mixture)
