@@ -12,6 +12,8 @@ from bedcore.plan import Plan
 
 GROUPS, VARIANTS = 40, 25
 """Groups of random designs that differ only in their last receiver, and the designs in each: 1,000 in all."""
+MOST_SINGLY = 20
+"""Random designs that are scored one by one. Each takes up to a second."""
 SCORING = "Scoring random designs"
 STEPS, RATIOS = "equal steps", "equal ratios"
 """The two ways to space receivers evenly."""
@@ -122,11 +124,11 @@ def _scored_singly(plan: Plan, feasible: FeasibleSet, count: int) -> RandomDesig
 def random_designs(plan: Plan, groups: int = GROUPS) -> RandomDesigns:
     """Designs that meet the constraints, scored by the same referee and on the same samples as the plan's own.
 
-    Where each design needs particles of its own, a group is a single design.
+    Where each design needs samples or particles of its own, there are far fewer.
     """
     feasible = FeasibleSet(plan)
     in_groups = _scored_in_groups(plan, feasible, groups) if plan.scenario.make_sensor().is_plain else None
-    return in_groups or _scored_singly(plan, feasible, groups)
+    return in_groups or _scored_singly(plan, feasible, min(groups, MOST_SINGLY))
 
 
 def random_scores(plan: Plan) -> Array:

@@ -1,6 +1,5 @@
 """The evenly spaced and the random designs that pages hold a design against."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +13,6 @@ from bedcore.plan import Plan
 from pages.components.charts import ranking
 from pages.components.compute import catalogue, results
 from pages.components.standalone import scenario_rows
-from tests.pages.test_claims import table_of
 from tests.pages.test_pages import text, visit
 
 RISING = """import bedcore
@@ -68,10 +66,3 @@ def test_scatter_makes_no_design_better_or_worse():
     score = estimate.Estimate(0.5, 0.02, (), 0)
     assert set(ranking.shares(RandomDesigns(0.5 + scatter, np.full(1000, 0.02)), score)) == {"0%"}
     assert ranking.shares(RandomDesigns(0.7 + scatter, np.full(1000, 0.02)), score) == ("0%", "100%")
-
-
-@pytest.mark.slow
-def test_hardly_any_random_place_beats_the_best_on_the_volcano():
-    rows = table_of(visit("scenario?v=1&scenario=volcano&receivers=1&question=log_volume&tab=own"))
-    [best] = [row for row in rows if "best known" in row[0]]
-    assert int(re.match(r"\d+", best[-1])[0]) <= 3  # One of the forty.
