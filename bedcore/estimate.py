@@ -73,6 +73,8 @@ def run(estimator: Estimator, experiment: Experiment, fixed: list[int], candidat
     estimator.load()
     with clock.stopwatch() as seconds, progress.timed():
         result = estimator.scores(experiment, fixed, candidates, method)
+    if result.refusal:
+        raise InputError(result.refusal)
     if not (np.isfinite(result.eig).all() and np.isfinite(result.stderr).all()):
         raise InputError(f"{method.estimator} found no finite answer with these settings. Try the default.")
     best = experiment.places[[*fixed, candidates[np.argmax(result.eig)]]]

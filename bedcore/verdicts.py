@@ -15,7 +15,7 @@ from bedcore.estimators import yes_no
 from bedcore.estimators.draws import error_scatter, surveys_with_tails
 from bedcore.estimators.kernels import LANES, inverse_ess, posterior_weights
 from bedcore.estimators.particles import tails
-from bedcore.estimators.particles.assessment import WIDEST_GAP, assess
+from bedcore.estimators.particles.assessment import WHY_LOST, WIDEST_GAP, assess
 from bedcore.estimators.quadrature import condensed
 from bedcore.estimators.refining import GROWTH
 from bedcore.plan import Method
@@ -114,10 +114,8 @@ def require_quantities(scenario: Scenario) -> None:
         raise InputError("A table of arrays has no named quantities, so it has no error in their units.")
 
 
-def _with_chance(errors: tuple[float, ...], chance: yes_no.Chance | None, warnings: tuple[str, ...] = ()) -> Accuracy:
-    if chance is None:
-        return Accuracy(errors, None, warnings)
-    return Accuracy(errors, chance.value, warnings, chance_stderr=chance.stderr)
+def _with_chance(errors: tuple[float, ...], chance: yes_no.Chance | None) -> Accuracy:
+    return Accuracy(errors, chance.value, chance_stderr=chance.stderr) if chance else Accuracy(errors, None)
 
 
 def _before_survey(experiment: Experiment) -> _Measured:
@@ -157,8 +155,10 @@ def _by_weighting(experiment: Experiment, count: int) -> _Measured:
 
 def _by_particles(experiment: Experiment) -> _Measured:
     found = assess(experiment, experiment.rows, experiment.seed)
+    if found.lost:
+        raise InputError(WHY_LOST)
     errors = _per_quantity(experiment.problem, found.squared_errors.tolist())
-    return _Measured(_with_chance(errors, found.chance, found.warnings), found.error_scatter)
+    return _Measured(_with_chance(errors, found.chance), found.error_scatter)
 
 
 def _measured(experiment: Experiment) -> _Measured:
@@ -205,7 +205,7 @@ def accuracy(scenario: Scenario, method: Method, design: Sequence[Position], fac
     require_quantities(scenario)
     experiment = referee_experiment(scenario, method, sorted(design) if np.ndim(factors) == 0 else design, factors)
     found = _with_tails(experiment, _measured(experiment))
-    failings = list(found.accuracy.warnings)
+    failings = []
     if found.scatter > TOO_SCATTERED and found.accuracy.chance is None:
         failings.append(
             f"A few rare surveys make most of the error, so it is only good to about {2 * found.scatter:.0%}."

@@ -23,7 +23,7 @@ from bedcore.estimators.base import EVERY_QUESTION, Estimator, Scores, Settings
 from bedcore.estimators.draws import variance_of_mean
 from bedcore.estimators.kriging import kriged
 from bedcore.estimators.needs import CONTINUOUS_PRIOR, LIKELIHOOD, NEW_SAMPLES
-from bedcore.estimators.particles.assessment import assess
+from bedcore.estimators.particles.assessment import WHY_LOST, assess
 from bedcore.estimators.particles.drawing import DRAWING
 from bedcore.estimators.particles.increments import DegenerateError, increments
 from bedcore.problems.experiment import Experiment
@@ -40,23 +40,19 @@ OVERRATED, STEEPEST = 0.15, 0.45
 """Nats by which linearising may read high, and by which its error may change along a curve, with no mirror image."""
 
 
-class LostError(InputError):
-    """Raised before minutes are spent on a curve that could not be trusted."""
-
-
 def _assess_each(
     experiment: Experiment, fixed: list[int], candidates: Array, seed: int, effort: float, once: bool = False
 ) -> Scores:
     found = [assess(experiment, [*fixed, row], seed, effort, once) for row in progress.each(candidates.tolist())]
-    warnings = dict.fromkeys(warning for each in found for warning in each.warnings)
-    return Scores(np.array([each.eig for each in found]), np.array([each.stderr for each in found]), tuple(warnings))
+    refusal = WHY_LOST if max(found, key=lambda each: each.eig).lost else None
+    return Scores(np.array([each.eig for each in found]), np.array([each.stderr for each in found]), refusal=refusal)
 
 
 def _one_by_one(experiment: Experiment, fixed: list[int], candidates: Array, seed: int, effort: float) -> Scores:
     """The last resort. One candidate is tried first, in case it is all in vain."""
     middle = candidates[len(candidates) // 2]
     if len(candidates) > 1 and assess(experiment, [*fixed, middle], seed, 1 / 16).lost:
-        raise LostError("importance cannot follow posteriors this sharp along a whole curve. Raise the noise.")
+        raise InputError(WHY_LOST)
     return _assess_each(experiment, fixed, candidates, seed, effort)
 
 
@@ -87,7 +83,7 @@ def _by_increments(experiment: Experiment, fixed: list[int], candidates: Array, 
         peak = _assess_each(experiment, fixed, candidates[best], seed, effort, once=effort <= 1)
     below_peak = added - added[best]
     eig, variance = peak.eig + below_peak.mean(axis=1), peak.stderr**2 + variance_of_mean(below_peak)
-    return Scores(np.maximum(eig, 0), np.sqrt(variance), peak.warnings)
+    return Scores(np.maximum(eig, 0), np.sqrt(variance), refusal=peak.refusal)
 
 
 def _corrected(
@@ -102,10 +98,8 @@ def _corrected(
         scored = _assess_each(experiment, fixed, candidates[anchors], settings.seed, settings.effort / 4)
         correction, stderr = kriged(points, anchors, scored.eig - linear[anchors], scored.stderr)
         eig = linear + correction
-    best = candidates[anchors[int(np.argmax(scored.eig))]]
-    warnings = assess(experiment, [*fixed, best], settings.seed, settings.effort / 4).warnings
     # The anchors draw their truths from one pool, so part of their error is common to all.
-    return Scores(np.maximum(eig, 0), np.hypot(stderr, np.median(scored.stderr)), warnings)
+    return Scores(np.maximum(eig, 0), np.hypot(stderr, np.median(scored.stderr)), refusal=scored.refusal)
 
 
 def _stretched(
@@ -133,7 +127,7 @@ def _stretched(
     # The fit's error is nothing at the peak, and grows to its rms miss where the curve is lowest.
     rms_miss = np.sqrt(np.sum(misses**2) / max(len(misses), 1))
     fit_error = np.sqrt(fall / min(fall.min(), -1e-9)) * rms_miss
-    return Scores(np.maximum(peak.eig + (1 + slope) * fall, 0), np.hypot(peak.stderr, fit_error), peak.warnings)
+    return Scores(np.maximum(peak.eig + (1 + slope) * fall, 0), np.hypot(peak.stderr, fit_error), refusal=peak.refusal)
 
 
 def _by_linearising(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
@@ -151,7 +145,7 @@ def _by_linearising(experiment: Experiment, fixed: list[int], candidates: Array,
         best = np.argmax(linear, keepdims=True)
         peak = _assess_each(experiment, fixed, candidates[best], settings.seed, settings.effort)
     scatter = (blocks - blocks[:, best]).std(axis=0, ddof=1) / math.sqrt(BLOCKS)
-    return Scores(np.maximum(peak.eig + linear - linear[best], 0), np.hypot(peak.stderr, scatter), peak.warnings)
+    return Scores(np.maximum(peak.eig + linear - linear[best], 0), np.hypot(peak.stderr, scatter), refusal=peak.refusal)
 
 
 def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:

@@ -11,7 +11,7 @@ from bedcore.estimators import yes_no
 from bedcore.estimators.draws import error_scatter, weighted_mean
 from bedcore.estimators.particles.outcomes import Columns, joined
 from bedcore.estimators.particles.sampler import Sampler
-from bedcore.estimators.particles.truths import ByData, ByDifficulty
+from bedcore.estimators.particles.truths import ByData, ByDifficulty, truths_for
 from bedcore.estimators.precision import allowed_miss
 from bedcore.problems.experiment import Experiment
 from bedcore.runtime.memo import Memo
@@ -28,8 +28,13 @@ WIDEST_GAP = 0.015
 """Between the high and the low reading of a chance. Beyond it, the surveys get more particles."""
 MORE_PARTICLES, MOST_PARTICLES = 4, 1536
 """The factor by which a first try's particles then grow, and their limit."""
-BIAS_WORTH_A_WARNING, LOST = 0.15, 0.6
-"""Nats of possible bias. That guess is pessimistic, and the real bias is several times smaller."""
+DOUBTFUL, LOST = 0.1, 0.6
+"""Nats of possible bias, from which the surveys get more particles, and from which they are given up. That guess is
+pessimistic: the real bias is about a third of it."""
+WHY_LOST = (
+    "Not even particles of their own can follow these posteriors. The noise is too small for the precision of the "
+    "physics, or they twist through too many dimensions. Raise the noise, or use fewer receivers."
+)
 _assessments = Memo(megabytes=8)
 """A design's final score and its `accuracy` ask for the same ones."""
 
@@ -46,7 +51,6 @@ class Assessment:
     """The largest standard error of their roots, as a share of each."""
     chance: yes_no.Chance | None
     """Of a right answer, for a yes/no question."""
-    warnings: tuple[str, ...] = ()
     possible_bias: float = 0.0
     evaluations: int = 0
 
@@ -54,21 +58,6 @@ class Assessment:
     def lost(self) -> bool:
         """Whether most posteriors were beyond the particles, so that more work would not help."""
         return self.possible_bias > LOST
-
-
-def _warnings(sampler: Sampler, possible_bias: float) -> tuple[str, ...]:
-    warnings = []
-    if possible_bias > BIAS_WORTH_A_WARNING:
-        warnings.append(
-            "importance: even particles of their own cannot follow these posteriors, so the EIG and the errors are "
-            "unreliable. The noise is too small for the precision of the physics, or the posteriors are very twisted."
-        )
-    if sampler.prior.poorly_fitted:
-        warnings.append(
-            "importance: no density could be fitted well to this prior, so the EIG and the errors are unreliable. "
-            "Give the scenario a log_prior."
-        )
-    return tuple(warnings)
 
 
 def _averaged(sampler: Sampler, found: Columns) -> Assessment:
@@ -85,7 +74,6 @@ def _averaged(sampler: Sampler, found: Columns) -> Assessment:
         squared_errors=squared_errors.mean(axis=1),
         error_scatter=error_scatter(squared_errors),
         chance=chance,
-        warnings=_warnings(sampler, possible_bias),
         possible_bias=possible_bias,
     )
 
@@ -126,7 +114,7 @@ def _is_within_allowed_miss(result: Assessment, effort: float) -> bool:
 
 
 def _needs_more_particles(result: Assessment) -> bool:
-    return result.chance is not None and result.chance.gap > WIDEST_GAP
+    return result.possible_bias > DOUBTFUL or (result.chance is not None and result.chance.gap > WIDEST_GAP)
 
 
 def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> Assessment:
@@ -134,7 +122,7 @@ def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> 
     count = int(2 ** np.clip(round(math.log2(SURVEYS * effort)), 5, math.log2(SURVEYS)))
     if len(sampler.rows) > MANY_RECEIVERS:
         count, batches = max(count // 4, 32), 2 * batches
-    truths = ByData(sampler, count) if sampler.experiment.sensor.is_plain else ByDifficulty(sampler, count, effort)
+    truths = truths_for(sampler, count, effort)
     if not truths.informative_share:
         return _with_no_data(sampler)
     # A batch takes twice as long if its question needs more particles, and again if there are many parameters.
@@ -159,7 +147,11 @@ def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> 
         if is_settled and (is_spent or _is_precise(result, truths, effort)):
             break
     result = _with_silent_surveys(result, sampler, truths)
-    return replace(result, eig=float(np.clip(result.eig, 0, sampler.experiment.problem.most_to_gain)))
+    problem = sampler.experiment.problem
+    # An answer's gain is a difference of two noisy sums. A trace that their scatter explains is none.
+    is_trace = problem.question.kind != "all" and result.eig < min(2.5 * result.stderr, 1.5 * allowed_miss(0))
+    eig = 0.0 if is_trace else float(np.clip(result.eig, 0, problem.most_to_gain))
+    return replace(result, eig=eig, stderr=math.hypot(result.stderr, max(result.possible_bias - DOUBTFUL, 0) / 2))
 
 
 def assess(experiment: Experiment, rows: list[int], seed: int, effort: float = 1, once: bool = False) -> Assessment:

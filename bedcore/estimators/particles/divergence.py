@@ -5,6 +5,8 @@ posterior's density at each particle then follows from the distance to its neare
 1987), which sees separate peaks as well as single ones.
 """
 
+import math
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
@@ -13,12 +15,24 @@ from bedcore.arrays import Array
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.noise import GAUSSIAN
 
-NEIGHBOURS = 12
-"""With fewer, uneven weights would bias the density. With more, a peak would be blurred."""
-BROAD, MANY_NEIGHBOURS = 0.25, 48
-"""A posterior that gains fewer nats has no peak to blur, and the same bias would be much of its gain. It gets more."""
+NEIGHBOURS = ((math.inf, 12), (0.5, 36))
+"""For posteriors that gain less than so many nats. With fewer, uneven weights would bias the density by much of that
+gain. With more, a peak would be blurred."""
 MORE_PARTICLES = 4
 """A factor on a survey's particles, since a density takes more of them than a mean does."""
+
+
+def _widths(values: Array, weights: Array, reach: Array) -> Array:
+    """The probability within `reach` of each value over the density at it, for the Gaussian that fits the posterior.
+
+    That is 2 × reach, corrected for the density's curvature. The correction is limited, as a posterior may be far from
+    Gaussian.
+    """
+    means = (weights * values).sum(axis=1, keepdims=True)
+    sds = np.sqrt((weights * (values - means) ** 2).sum(axis=1, keepdims=True)) + 1e-30
+    distances = np.minimum(np.abs(values - means) / sds, 8)
+    within = special.ndtr(reach / sds - distances) - special.ndtr(-reach / sds - distances)
+    return np.clip(sds * within / np.exp(GAUSSIAN.log_density(distances)), reach, 16 * reach)
 
 
 def log_ratios(values: Array, weights: Array, neighbours: int) -> Array:
@@ -26,7 +40,7 @@ def log_ratios(values: Array, weights: Array, neighbours: int) -> Array:
 
     The stretch that holds a particle's k nearest neighbours has the posterior probability exp ψ(k) times their mean
     weight, on average. The particle's own weight is in that mean and also weights its log, which raises it by half of
-    the mean's relative variance. That is taken off. The stretch's prior probability is the standard normal's.
+    the mean's relative variance. That is taken off, less what making the weights add up to 1 has cancelled.
     """
     size, count = neighbours + 1, values.shape[1]
     padded = np.pad(values, ((0, 0), (neighbours, neighbours)), constant_values=(-np.inf, np.inf))
@@ -34,14 +48,16 @@ def log_ratios(values: Array, weights: Array, neighbours: int) -> Array:
     # A particle and its nearest neighbours are the narrowest of the runs that hold it.
     reaches = np.maximum(values[..., None] - ends[:, :count], ends[:, neighbours:] - values[..., None])
     first = np.arange(count) - neighbours + reaches.argmin(axis=2)
-    totals, squares = (
-        np.take_along_axis(sliding_window_view(each, size, axis=1).sum(axis=2), first, axis=1) + floor
-        for each, floor in ((weights, 1e-100), (weights**2, 1e-200))
+    # The weights' scatter is taken from the steps between neighbours, since a smooth trend in them adds no bias.
+    half_squared_steps = np.diff(weights, axis=1, prepend=weights[:, :1]) ** 2 / 2
+    totals, scatter = (
+        np.take_along_axis(sliding_window_view(each, size, axis=1).sum(axis=2), first, axis=1)
+        for each in (weights + 1e-100, half_squared_steps)
     )
-    bias = (squares / totals**2 - 1 / size) / 2
-    reach, in_lower_tail = reaches.min(axis=2), -np.abs(values)
-    of_prior = special.ndtr(in_lower_tail + reach) - special.ndtr(in_lower_tail - reach)
-    return special.digamma(neighbours) + np.log(totals / size) - bias - np.log(of_prior + 1e-300)
+    bias = (np.minimum(scatter / totals**2, 1) - (weights**2).sum(axis=1, keepdims=True)) / 2
+    widths = _widths(values, weights, reaches.min(axis=2))
+    log_densities = special.digamma(neighbours) + np.log(totals / size) - bias - np.log(widths + 1e-300)
+    return log_densities - GAUSSIAN.log_density(values)
 
 
 def divergences(sampler: Sampler, answers: Array, weights: Array) -> tuple[Array, Array]:
@@ -50,8 +66,8 @@ def divergences(sampler: Sampler, answers: Array, weights: Array) -> tuple[Array
     order = scores.argsort(axis=1)
     scores, weights = np.take_along_axis(scores, order, axis=1), np.take_along_axis(weights, order, axis=1)
     surprise = -(weights * GAUSSIAN.log_density(scores)).sum(axis=1) - GAUSSIAN.entropy
-    gains = (weights * log_ratios(scores, weights, NEIGHBOURS)).sum(axis=1)
-    if (is_broad := gains < BROAD).any():
-        scores, weights = scores[is_broad], weights[is_broad]
-        gains[is_broad] = (weights * log_ratios(scores, weights, MANY_NEIGHBOURS)).sum(axis=1)
+    gains = np.zeros(len(scores))
+    for nats, neighbours in NEIGHBOURS:
+        if (which := gains < nats).any():
+            gains[which] = (weights[which] * log_ratios(scores[which], weights[which], neighbours)).sum(axis=1)
     return gains, surprise

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from bedcore.arrays import Array, generator
 from bedcore.errors import InputError
+from bedcore.estimators.draws import signal_strengths
 from bedcore.estimators.particles.answers import PriorAnswers, prior_answers
 from bedcore.estimators.particles.coordinates import Coordinates
 from bedcore.estimators.particles.surveys import Surveys, in_noise_units
@@ -25,6 +26,8 @@ class Sampler:
         self.prior = experiment.problem.prior.density()
         if self.prior.log_density is None:
             raise InputError("importance needs a prior with a density, but this one repeats values. Use quadrature.")
+        if self.prior.poorly_fitted:
+            raise InputError("importance needs the prior's density, and none fits its samples. Give it a log_prior.")
         self._log_density = self.prior.log_density
         self.rng = generator(seed, f"particles {experiment.fresh}{stream}")
         self._starting_data = self._data_of_starts()
@@ -35,10 +38,27 @@ class Sampler:
         experiment = self.experiment
         if experiment.sensor.is_plain:
             return in_noise_units(experiment, self.prior.samples[:STARTS], self.rows)
-        data = experiment.predict(self.prior.samples[:STARTS_WITHOUT_TREE], self.rows).reshape(STARTS_WITHOUT_TREE, -1)
-        for pattern in experiment.sensor.offset_patterns.repeat(len(self.rows), axis=1):
+        return self._without_offsets(self.prior.samples[:STARTS_WITHOUT_TREE])
+
+    def _without_offsets(self, parameters: Array) -> Array:
+        data = self.experiment.predict(parameters, self.rows).reshape(len(parameters), -1)
+        for pattern in self.experiment.sensor.offset_patterns.repeat(len(self.rows), axis=1):
             data = data - np.outer(data @ pattern / max(pattern.sum(), 1), pattern)
         return data
+
+    def signals(self, parameters: Array) -> Array:
+        """(data, samples): the noise-free data over their noise, less their mean in each offset and over the samples."""
+        if self.experiment.sensor.is_plain:
+            data = in_noise_units(self.experiment, parameters, self.rows)
+        else:
+            data = self._without_offsets(parameters) / self.experiment.noise(self.rows).ravel()
+        return (data - data.mean(axis=0)).T
+
+    @property
+    def is_lopsided(self) -> bool:
+        """Whether a small part of the prior holds much of the signal. The sensor must not be plain."""
+        strengths = signal_strengths((self._starting_data / self.experiment.noise(self.rows).ravel()).T)
+        return bool(strengths[strengths > 5 * strengths.mean()].sum() > 0.3 * strengths.sum())
 
     @property
     def has_nuisances(self) -> bool:

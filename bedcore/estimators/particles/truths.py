@@ -34,7 +34,7 @@ def even_surveys(sampler: Sampler, count: int) -> tuple[Surveys, Array]:
 
 
 class ByData:
-    """For a plain sensor. All surveys have the same errors, so those with like data are alike."""
+    """For a sensor that always records. Surveys with like data are alike."""
 
     tolerance, error_tolerance = 0.015, 0.015
     """The standard errors at which no further batch is added: in nats, and as a share of the errors."""
@@ -50,10 +50,9 @@ class ByData:
         """The `outcomes` of `count` surveys and an eighth more from the prior's far ends, each with its `weight`."""
         experiment, rows, rng = self._sampler.experiment, self._sampler.rows, self._sampler.rng
         pool = experiment.problem.prior.sample(16 * self._count, rng)
-        data, asked = in_noise_units(experiment, pool, rows), experiment.problem.asked_values(pool)
-        centred = (data - data.mean(axis=0)).T
-        chosen, noise, weights = surveys_with_tails(centred, asked, self._count, experiment.noise_shape, rng)
-        surveys = Surveys(experiment, rows, pool[chosen], data[chosen] + noise.T)
+        signals, asked = self._sampler.signals(pool), experiment.problem.asked_values(pool)
+        chosen, noise, weights = surveys_with_tails(signals, asked, self._count, experiment.noise_shape, rng)
+        surveys = Surveys.simulated(experiment, rows, pool[chosen], noise.T)
         return outcomes(self._sampler, surveys, particles) | {"weight": weights}
 
 
@@ -138,8 +137,17 @@ class ByDifficulty:
         noise = noise.transpose(1, 2, 0).reshape(count, -1).astype(float)
         surveys = Surveys.simulated(experiment, rows, self._pool[chosen], noise, self._recorded[chosen])
         found = outcomes(self._sampler, surveys, particles, self._answer_entropy)
-        if self.informative_share < 1:  # These surveys are not the prior's, so its own averages do not hold for them.
+        # The prior's own averages hold only over all its surveys, and for posteriors that ignore nothing.
+        if self.informative_share < 1 or (experiment.sensor.model_error and experiment.question.kind == "all"):
             found["surprise"] = np.zeros(count)
         if experiment.question.kind == "all":
             found["control"] = self._expected[chosen] - self._expected.mean()
         return found | {"weight": weights / weights.mean()}
+
+
+def truths_for(sampler: Sampler, count: int, effort: float) -> ByData | ByDifficulty:
+    """One pool of a few thousand serves `ByDifficulty`, and would hold too little of a lopsided signal."""
+    sensor = sampler.experiment.sensor
+    if sensor.is_plain or (sensor.detection is None and sampler.is_lopsided):
+        return ByData(sampler, count)
+    return ByDifficulty(sampler, count, effort)
