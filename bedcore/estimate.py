@@ -37,6 +37,8 @@ class Estimate:
     stderr: float
     warnings: tuple[str, ...]
     seconds: float
+    evaluations: int = field(default=0, repr=False, compare=False)
+    """Runs of the physics that it needed: one prior sample at one position."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +81,13 @@ def run(estimator: Estimator, experiment: Experiment, fixed: list[int], candidat
         raise InputError(f"{method.estimator} found no finite answer with these settings. Try the default.")
     best = experiment.places[[*fixed, candidates[np.argmax(result.eig)]]]
     warnings = result.warnings + experiment.sensor.doubts(best)
-    return replace(result, warnings=warnings, seconds=seconds(), extra_evaluations=experiment.extra_evaluations)
+    return replace(
+        result,
+        warnings=warnings,
+        seconds=seconds(),
+        extra_evaluations=experiment.extra_evaluations,
+        table_evaluations=experiment.table.data.size if experiment.table else 0,
+    )
 
 
 def scores(
@@ -125,7 +133,8 @@ def score(scenario: Scenario, method: Method, design: Sequence[Position], fresh:
 
 def first_of(scenario: Scenario, result: Scores) -> Estimate:
     """The first candidate's score, with the scenario's own warnings added."""
-    return Estimate(float(result.eig[0]), float(result.stderr[0]), scenario.notes + result.warnings, result.seconds)
+    warnings, evaluations = scenario.notes + result.warnings, result.table_evaluations + result.extra_evaluations
+    return Estimate(float(result.eig[0]), float(result.stderr[0]), warnings, result.seconds, evaluations)
 
 
 def referee_method(scenario: Scenario, method: Method) -> Method:

@@ -25,7 +25,7 @@ from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 
 SURVEYS = (256, 1024, 4096)
-"""Simulated in turn. Errors stop at the second count, or once they are `FINE`, and a chance once it is `FINE_CHANCE`."""
+"""Simulated in turn. Errors stop at the second count or when `FINE`, and a chance when it is `FINE_CHANCE`."""
 FINE_CHANCE = 0.003
 """A standard error."""
 FINE, ROUGH, TOO_SCATTERED = 0.025, 0.04, 0.1

@@ -146,7 +146,7 @@ def _design(given: Namespace) -> Output:
     lines += [
         *map(_site_in_words, result.sites),
         f"EIG {result.eig:.3f} ± {result.stderr:.3f} nats",
-        f"The search took {result.evaluations:,} forward evaluations and {result.seconds:.2f} s.",
+        f"Finding and scoring it took {result.evaluations:,} forward evaluations and {result.seconds:.2f} s.",
     ]
     values = _public(result) | ({"sites": result.sites} if result.sites else {})
     if any(path.suffix.lower() == ".txt" for path in exports) and any("corners" in site for site in result.sites):

@@ -79,6 +79,8 @@ class Scores:
     seconds: float = 0.0
     extra_evaluations: int = 0
     """Runs of the physics besides the table's. One run is one sample at one place."""
+    table_evaluations: int = 0
+    """Those of the table."""
     refusal: str | None = None
     """Why these scores must not be shown. A search may still rank by them, on its way to a better design."""
 

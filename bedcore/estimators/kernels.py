@@ -20,7 +20,7 @@ from bedcore.runtime.compiling import compiled
 LANES = 32
 """Four vector registers of float32. More would only skip fewer of the samples that no lane cares for."""
 LIGHT = 2.0
-"""A sample's total share over the lanes, times the number of samples, below which it is thinned. The mean is `LANES`."""
+"""A sample is thinned if its shares of all lanes add up to less than this over N. Their mean is `LANES` over N."""
 f32 = np.float32
 REGRESSION, SHARPEST = f32(0.3), f32(8)
 """For a network's mixtures: the scale of their regressions, and the limit of minus the log of their widths."""

@@ -65,7 +65,7 @@ def right_answers(tallies: Array, weights: Array, prior_yes: float, control: Arr
     crossed = np.where(of_halves[:, ::-1] > 0.5, of_halves, 1 - of_halves).mean(axis=1)
     high = weighted_mean(np.maximum(yes, 1 - yes), weights, control[None])[0]
     low, variance = weighted_mean(crossed, weights, control[None])
-    gap = max(high - low, 0)
-    confirmed = np.clip((low - guess) / max(high - guess, 1e-12), 0, 1)
+    gap = max(float(high - low), 0)
+    confirmed = np.clip((low - guess) / max(float(high - guess), 1e-12), 0, 1)
     value = np.clip(low + 2 / 3 * gap * confirmed, guess, 1)
     return Chance(float(value), math.sqrt(variance + (gap / 4) ** 2), float(gap))

@@ -42,7 +42,7 @@ class Design:
     warnings: tuple[str, ...]
     seconds: float
     evaluations: int
-    """Runs of the physics that the search needed: one prior sample at one position."""
+    """Runs of the physics that the search and the referee needed: one prior sample at one position."""
     stations: tuple[str, ...]
     """The name of the station at each position, or an empty string."""
     _trace: Trace = field(default=Trace(), repr=False, compare=False)
@@ -83,8 +83,7 @@ class Found(NamedTuple):
 
 def found_by(search: Search, design: tuple[Position, ...], seconds: float) -> Found:
     """With the work that the `search` has done."""
-    table = search.experiment.table
-    evaluations = (table.data.size if table else 0) + search.evaluations_beyond_table
+    evaluations = search.table_evaluations + search.evaluations_beyond_table
     return Found(design, seconds, evaluations, tuple(search.warnings), replace(search.trace, scored=search.scored))
 
 
@@ -125,7 +124,7 @@ def refereed(plan: Plan, found: Found) -> Design:
         score.stderr,
         one_of_each([*score.warnings, *found.warnings, *in_vain, *space.at_its_edge(design)]),
         found.seconds,
-        found.evaluations,
+        found.evaluations + score.evaluations,
         stations=tuple(map(space.station, design)),
         _trace=found.trace,
         _heading=space.heading,

@@ -69,6 +69,7 @@ class Search:
         self.existing = self.experiment.rows[len(self.positions) :]
         self.screening = None if self.experiment.table else self.estimator.screening
         self._gains = self.screening.gains if self.screening else self.estimator.gains
+        self.table_evaluations = self.experiment.table.data.size if self.experiment.table else 0
         self.extra_evaluations = 0
         """Runs of the physics that did not go through the `experiment`. One run is one sample at one position."""
         self.warnings: list[str] = []
@@ -125,6 +126,8 @@ class Search:
         result = estimate.scores(self.plan.scenario, self.method, fixed, self.positions)
         self.warnings += result.warnings
         self.extra_evaluations += result.extra_evaluations
+        if self.experiment.table:  # The fixed receivers get a table of their own.
+            self.table_evaluations += len(fixed) * self.experiment.samples
         self.scored += len(self.positions)
         return result
 

@@ -87,6 +87,8 @@ class Experiment:
     """For a plain sensor, the data of every sample at every row. It is the cache that makes whole curves fast."""
     tally: list[int] = field(default_factory=list)
     """The runs of the physics that were made besides the table. One run is one sample at one place."""
+    differenced: set[Hashable] = field(default_factory=set)
+    """The keys of the kept derivatives that the `tally` holds."""
 
     @classmethod
     def of(
@@ -242,8 +244,6 @@ class Experiment:
             return self._differences(parameters, rows)
         if len(rows) <= FEW_ROWS and _physics.peek(self._differences_key(parameters, count)) is None:
             return self._differences(parameters, rows)
-        # Counted as if they had not been kept, so that the count does not depend on earlier work.
-        self.tally.append(len(parameters) * len(rows) * (2 * parameters.shape[1] + 1))
         return self._kept_differences(parameters, rows, count)
 
     def _differences_key(self, parameters: Array, count: int) -> Hashable:
@@ -254,7 +254,11 @@ class Experiment:
     def _kept_differences(self, parameters: Array, rows: Rows, count: int) -> tuple[Array, Array]:
         """For these `rows`, out of the cached ones of the first `count` places."""
         everywhere = partial(replace(self, tally=[])._differences, parameters, np.arange(count))
-        data, jacobian = _physics.get(self._differences_key(parameters, count), everywhere)
+        key = self._differences_key(parameters, count)
+        if key not in self.differenced:  # Counted even if they were kept, so that earlier work changes no count.
+            self.differenced.add(key)
+            self.tally.append(len(parameters) * count * (2 * parameters.shape[1] + 1))
+        data, jacobian = _physics.get(key, everywhere)
         return data.take(rows, axis=-1), jacobian.take(rows, axis=-1)
 
     def spreads(self, parameters: Array) -> Array:

@@ -90,7 +90,8 @@ def increments(
 ) -> Array | None:
     """Nats, (candidates, surveys), from up to `count` surveys, each times its weight.
 
-    `rough` ones are good enough to rank candidates by. None if one datum says more than any of the `SIZES` can show. Raises DegenerateError.
+    `rough` ones are good enough to rank candidates by. None if one datum says more than any of the `SIZES` can show.
+    Raises DegenerateError.
     """
     sampler = Sampler(experiment, fixed, seed)
     for attempt, size in enumerate(progress.each(SIZES)):

@@ -47,7 +47,7 @@ class Sampler:
         return data
 
     def signals(self, parameters: Array) -> Array:
-        """(data, samples): the noise-free data over their noise, less their mean in each offset and over the samples."""
+        """(data, samples): noise-free data in noise units, less their mean in each offset and over the samples."""
         if self.experiment.sensor.is_plain:
             data = in_noise_units(self.experiment, parameters, self.rows)
         else:
