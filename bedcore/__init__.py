@@ -19,6 +19,7 @@ from bedcore.api.functions import (
 from bedcore.errors import InputError
 from bedcore.estimate import Curve, Estimate
 from bedcore.optimisers import Design
+from bedcore.own.samples import Samples
 from bedcore.own.sliders import Slider
 from bedcore.own.spaces import Line, Map, Sites
 from bedcore.posterior import Posterior
@@ -27,5 +28,5 @@ from bedcore.verdicts import Accuracy
 
 __all__ = ["Accuracy", "Curve", "Design", "Estimate", "InputError", "Posterior", "Scenario"]
 __all__ += ["accuracy", "curve", "design", "eig", "eig_from_pairs", "from_arrays"]
-__all__ += ["Line", "Map", "Sites", "Slider", "problem"]
+__all__ += ["Line", "Map", "Samples", "Sites", "Slider", "problem"]
 __all__ += ["calibrate", "network", "scenario", "site", "study", "survey", "tradeoff"]

@@ -16,6 +16,7 @@ from bedcore.own.priors import OwnPrior, prior_of
 from bedcore.own.sliders import Slider
 from bedcore.own.sources import Stamp
 from bedcore.own.spaces import OwnSpace
+from bedcore.own.tables import Asked
 from bedcore.own.watch import Watch
 from bedcore.plan import MAX_RECEIVERS
 from bedcore.runtime.memo import Memo
@@ -120,7 +121,8 @@ class Definition:
         self.token, self.words = uuid.uuid4().hex, words
         self._vectorised = vectorised if vectorised == "places" else bool(vectorised)
         self.receivers = whole("receivers", receivers, 1, MAX_RECEIVERS)
-        self.space = space.in_unit(words.units.get("x", ""))
+        self._asked = Asked.by([forward, noise, questions], words.units)
+        self.space = space.in_unit(words.units.get("x", "")).offering(self._asked)
         self.sliders: dict[str, Slider] = sliders
         self._prior = Code(prior, "the prior") if callable(prior) else copy.copy(prior)
         self._prior_takes = self._prior.takes(self.sliders) if isinstance(self._prior, Code) else []
@@ -210,13 +212,13 @@ class Definition:
 
     def _new_prior(self, sliders: dict[str, float]) -> OwnPrior:
         if not isinstance(code := self._prior, Code):
-            return prior_of(code)
+            return prior_of(code, self._asked)
         try:
             given = code.function(**sliders)
         except (Exception, SystemExit) as error:
             raise code.failure(error) from error
         try:
-            prior = prior_of(given)
+            prior = prior_of(given, self._asked)
         except InputError as error:
             at = "".join(f" when {name} is {value:g}" for name, value in sliders.items())
             raise code.mistake(f"gives no usable prior{at}. {error}") from None

@@ -16,6 +16,7 @@ from bedcore.arrays import Array
 from bedcore.errors import quoted
 from bedcore.own.code import Code, CodeError, line_of
 from bedcore.own.fingerprints import fingerprint
+from bedcore.own.priors import NoValueError
 from bedcore.own.saving import Saved
 from bedcore.own.watch import Watch
 
@@ -277,9 +278,10 @@ class Function:
         value, example = result[channel, place, sample], _at(arguments, place, sample)
         what = "NaN" if np.isnan(value) else "infinity" if np.isinf(value) else "zero" if not value else f"{value:.3g}"
         what += f" for {self.channels[channel]}" * (len(self.channels) > 1)
-        if blank := [name for name, each in _scalars(example).items() if math.isnan(each)]:
-            remedy = f"The table of sites has no {blank[-1]} there."
-        elif not remedy:
+        if not remedy:
             remedy = self._where_it_arises(example) + " Mend it, or narrow the prior or the space to leave those out."
         instance = f", such as at {_listed(example)}" if example else ""
-        raise self.code.mistake(f"gives {what} {_culprit(arguments, ~is_good[channel])}{instance}. {remedy.strip()}")
+        culprit = _culprit(arguments, ~is_good[channel])
+        error = NoValueError(f"{self.code.title} gives {what} {culprit}{instance}. {remedy.strip()}")
+        error.samples = np.asarray(~is_good.all(axis=(0, 1)))
+        raise error

@@ -184,10 +184,11 @@ class OwnProblem(Composed):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The prior's, and one if the question has only one answer."""
+        """What was left out of the user's tables, and one if the question has only one answer."""
+        left_out = (*self.definition.space.notes, *self._prior.notes)
         if (function := self._function) and not np.ptp(self._answers(function)):
-            return (*self._prior.notes, "The question has the same answer all over the prior, so nothing is in doubt.")
-        return self._prior.notes
+            return (*left_out, "The question has the same answer all over the prior, so nothing is in doubt.")
+        return left_out
 
     # The four parts.
 
@@ -238,8 +239,10 @@ class OwnProblem(Composed):
         return asked if isinstance(asked, Function) else None
 
     def _answer(self, function: Function, parameters: Array) -> Array:
-        inside = parameters.clip(self._prior.low, self._prior.high)
-        return function(self.definition.arguments(self.values, inside)).reshape(-1, 1)
+        answers = self._prior.evaluated(
+            lambda inside: function(self.definition.arguments(self.values, inside)), parameters
+        )
+        return answers.reshape(-1, 1)
 
     def _answers(self, function: Function) -> Array:
         """The different ones among many of the prior's samples, up to three."""

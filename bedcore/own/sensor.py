@@ -1,7 +1,8 @@
 """A user's forward function and noise, as a sensor."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -78,11 +79,13 @@ class OwnSensor(Sensor):
         """It is made at the first use, and raises the `InputError` of any mistake that it meets."""
         return _trials.get((self.definition, self.values), lambda: _tried(self.definition, self.values))
 
-    def _arguments(self, parameters: Array, places: Places) -> Arguments:
-        """A finite difference may step just outside the prior, where the user's function need have no answer."""
-        prior = self.definition.prior(self.values)
-        inside = np.minimum(np.maximum(parameters.T, prior.low[:, None], order="C"), prior.high[:, None])
-        return self.definition.arguments(self.values, inside.T, places.positions)
+    def _evaluated(self, function: Callable[[Arguments], Array], parameters: Array, places: Places) -> Array:
+        """Only where the prior allows, since the user's function need have no answer elsewhere."""
+
+        def at(inside: Array) -> Array:
+            return function(self.definition.arguments(self.values, inside, places.positions))
+
+        return self.definition.prior(self.values).evaluated(at, parameters)
 
     @property
     def channels(self) -> tuple[str, ...]:
@@ -119,14 +122,15 @@ class OwnSensor(Sensor):
         shape = (len(self.channels), len(places), len(parameters))
         if not (len(places) and len(parameters)):
             return np.empty(shape).transpose(2, 0, 1)
-        data = self.definition.forward(self._arguments(parameters, places))
+        data = self._evaluated(self.definition.forward, parameters, places)
         return (data if data.shape == shape else np.broadcast_to(data, shape).copy()).transpose(2, 0, 1)
 
     def written_noise(self, parameters: Array, places: Places) -> Array:
         """(channels, places, samples), as the user wrote it."""
         if not (len(places) and len(parameters)):
             return np.ones((len(self.channels), len(places), len(parameters)))
-        return _sds(self.definition, self._arguments(parameters, places), len(places), len(parameters))
+        sds = partial(_sds, self.definition, places=len(places), samples=len(parameters))
+        return self._evaluated(sds, parameters, places)
 
     def noise(self, places: Places) -> Array:
         """The user's, or if that varies, its small fixed part."""

@@ -62,7 +62,7 @@ def test_a_mistake_is_named_with_its_function_and_line(cli, tmp_path, body, more
         ({"prior": {"a": poisson(3)}, "offset": True}, "A discrete prior works only"),
         (
             {"forward": lambda x, h, a: a * h, "space": bedcore.Sites({"x": [0, 1, 2], "h": [1, np.nan, 3]})},
-            "when x is 1.*The table of sites has no h there",
+            "Sites: row 2, h is empty or NaN",
         ),
         ({"space": [0, 1]}, "space must be a bedcore.Line"),
         ({"sliders": {"seed": bedcore.Slider(1, 0, 2)}}, "bedcore has a setting of that name"),
