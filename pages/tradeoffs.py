@@ -66,5 +66,7 @@ with tab, page.refusing():
         arguments, tables = exports.arguments(shown.arguments), {"Trade-off": shown.rows}
         code = f"for row in bedcore.tradeoff(scenario, {name!r}{arguments}, **search, **options):\n    print(row)\n"
         with box:
-            sharing.share(page, shown.plan, shown.sentence, shown.figures, tables, code, shown.best, shown.acceptable)
+            about = (shown.sentence, shown.figures, tables, code, shown.best, shown.acceptable)
+            # The view count has the largest count that it tried as its plan's.
+            sharing.share(page, shown.plan, *about, without=["optimiser"] if name == "count" else unused)
 page.finish()

@@ -260,7 +260,7 @@ def test_exports_reproduce_the_page(name, downloads, tmp_path, monkeypatch):
 @pytest.mark.parametrize("view", VIEWS)
 @pytest.mark.slow
 def test_tradeoff_views_and_their_exports(view, scenario, downloads, tmp_path, capsys):
-    app = visit(f"tradeoffs?view={view}&scenario={scenario}&samples=512&budget=4&most=3")
+    app = visit(f"tradeoffs?view={view}&scenario={scenario}&samples=512&budget=4&most=3&width=16")
     app.session_state["tradeoffs-share"] = True
     assert not errors(run(app)) and "Recommendation" in downloads["Report"]()
     last = run_snippet(downloads, tmp_path)["row"]

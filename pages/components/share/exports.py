@@ -3,11 +3,15 @@
 import dataclasses
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from bedcore.api import unused
+from bedcore.api.options import Request
 from bedcore.arrays import Position
+from bedcore.errors import InputError
 from bedcore.estimate import position_columns
 from bedcore.estimators.base import Scores
 from bedcore.own.scenario import OwnProblem
@@ -108,9 +112,41 @@ def arguments(values: Mapping[str, Any]) -> str:
     return "".join(f", {name}={value!r}" for name, value in values.items())
 
 
-def snippet_start(plan: Plan) -> str:
-    """Defines `scenario`, `options` and `search`."""
-    scenario, constraints = plan.scenario, plan.constraints
+def sizes(plan: Plan, estimators: Collection[str]) -> dict[str, int]:
+    """The plan's own `components` and `width`, where these `estimators` have a use for them. The API refuses others."""
+    used = {}
+    for name in unused.SIZES:
+        if (value := getattr(plan.method, name)) != getattr(Method, name):
+            with suppress(InputError):
+                unused.require_sizes_used(Request(plan, frozenset([name])), estimators)
+                used[name] = value
+    return used
+
+
+def _options(plan: Plan) -> dict[str, Any]:
+    usual = Method(plan.scenario.referee)
+    options = {
+        name: value
+        for name, value in dataclasses.asdict(plan.method).items()
+        if name not in unused.SIZES and (value != getattr(usual, name) or name == "seed")
+    }
+    options |= sizes(plan, [plan.method.estimator])
+    return options | ({"existing": plan.constraints.existing} if plan.constraints.existing else {})
+
+
+def _search(plan: Plan, without: Collection[str]) -> dict[str, Any]:
+    search: dict[str, Any] = {}
+    if not Request(plan).search_chooses_count:
+        search["receivers"] = plan.receivers
+    if plan.receivers and not has_requirement(plan):
+        search["optimiser"] = plan.optimiser
+    search |= {name: value for name in ("exclude", "spacing") if (value := getattr(plan.constraints, name))}
+    return {name: value for name, value in search.items() if name not in without}
+
+
+def snippet_start(plan: Plan, without: Collection[str] = ()) -> str:
+    """Defines `scenario`, `options` and `search`. The last is `without` what the code that follows has no use for."""
+    scenario = plan.scenario
     defaults: Mapping[str, Any] = {}
     if scenario.name in SCENARIOS:
         opening, defaults = f"scenario({scenario.name!r}", SCENARIOS[scenario.name]().settings
@@ -121,17 +157,9 @@ def snippet_start(plan: Plan) -> str:
     else:
         opening = f"scenario({file_name(scenario)!r}"
     settings = {name: value for name, value in scenario.settings.items() if value != defaults.get(name)}
-    options = {
-        name: value
-        for name, value in dataclasses.asdict(plan.method).items()
-        if value != getattr(Method, name) or name == "seed"
-    }
-    options |= {"existing": constraints.existing} if constraints.existing else {}
-    search = {} if has_requirement(plan) else {"receivers": plan.receivers, "optimiser": plan.optimiser}
-    search |= {name: value for name in ("exclude", "spacing") if (value := getattr(constraints, name))}
     return (
         f"import bedcore\n\nscenario = bedcore.{opening}{arguments(settings)})\noptions = "
-        f"{options!r}\nsearch = {search!r}\n\n"
+        f"{_options(plan)!r}\nsearch = {_search(plan, without)!r}\n\n"
     )
 
 

@@ -1,6 +1,6 @@
 """The Share tab: the link, the files to download, and opening a saved scenario."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
@@ -138,8 +138,9 @@ def share(
     shown: Verdict | None = None,
     acceptable: Callable[[Verdict], bool] | None = lambda verdict: True,
     by_hand: bool = False,
+    without: Collection[str] = (),
 ) -> None:
-    """`tables` become CSV files, and `code` follows the snippet's opening lines.
+    """`tables` become CSV files, and `code` follows the snippet's opening lines, whose search is `without` these.
 
     `shown` is the page's design, if not the plan's own. `Brief` explains the other arguments.
     """
@@ -151,7 +152,7 @@ def share(
         given = [f"{part} from {each.upload.name}" for part in NETWORK_PARTS if (each := getattr(site.inputs, part))]
         notes = [f"Made with {words.listed(given)}." if given else MADE_UP, *notes]
     private = site and not (isinstance(plan.scenario, Network) and plan.scenario.region.example)
-    snippet = exports.snippet_start(plan) + code
+    snippet = exports.snippet_start(plan, without) + code
     addresses = None if private else (address(page), address(page, **CLOSER_SETTINGS))
     brief = Brief(page.question, answer, saved.plan, shown, figures, notes, addresses, acceptable, by_hand)
     with st.container(horizontal=True):

@@ -14,14 +14,14 @@ from pages.components.charts.curves import add_curve
 from pages.components.charts.figure import INK, Axis, Figure
 from pages.components.frame import words
 from pages.components.page import Page
-from pages.components.share import sharing
+from pages.components.share import exports, sharing
 
 INNER = np.array([1, 2, 4, 8, 16, 32, 64, 128, 256])
 TRAININGS = {"A briefly trained proposal": 0.1, "A fully trained proposal": 1.0}
 """Each with its share of the training effort."""
 CODE = """best = bedcore.design(scenario, **search, **options)
 for name in ("ace", "vnmc"):  # The lower and the upper bound, at their usual inner samples.
-    print(name, bedcore.eig(scenario, best.design, **options | {"estimator": name}))
+    print(name, bedcore.eig(scenario, best.design, **options | {{"estimator": name}}{sizes}))
 """
 
 
@@ -91,4 +91,5 @@ def show(page: Page, plan: Plan) -> None:
     page.warn(truth.warnings)
     if box := sharing.opened("bounds"):
         with box:
-            sharing.share(page, plan, sentence, figures, {"Bounds": _rows(found, truth.eig)}, CODE)
+            code = CODE.format(sizes=exports.arguments(exports.sizes(plan, ["ace"])))
+            sharing.share(page, plan, sentence, figures, {"Bounds": _rows(found, truth.eig)}, code)

@@ -20,7 +20,7 @@ from pages.components.frame import words
 from pages.components.frame.controls import Control, Levels, Several
 from pages.components.page import Page
 from pages.components.settings import count_reader
-from pages.components.share import sharing
+from pages.components.share import exports, sharing
 from pages.components.views.study.study_view import REDRAW
 
 MARKERS = {
@@ -165,5 +165,7 @@ def show(page: Page, plan: Plan) -> None:
             f"for name in {list(means.index)!r}:\n"
             '    print(name, bedcore.design(scenario, **search | {"optimiser": name}, **options))\n'
         )
+        if "gradient" in means.index and (sizes := exports.sizes(replace(plan, optimiser="gradient"), ())):
+            code = code.replace("**options", f'**options, **({sizes!r} if name == "gradient" else {{}})')
         with box:
             sharing.share(page, plan, sentence, figures, {"Optimisers": rows}, code)

@@ -240,6 +240,7 @@ def show(page: Page, plan: Plan) -> None:
             for name, field in (("estimators", "estimator"), ("budgets", "samples"))
         }
         arguments = exports.arguments(grid | {"seeds": len({row.seed for row in rows})})
+        arguments += exports.arguments(exports.sizes(plan, [name for name in grid["estimators"] if name in REGISTRY]))
         code = f"for row in bedcore.study(scenario{arguments}, **search, **options):\n    print(row)\n"
         with box:
             sharing.share(page, plan, sentence, figures, {"Study": list(map(asdict, rows))}, code)
