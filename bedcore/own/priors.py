@@ -1,9 +1,7 @@
 """A user's prior: independent SciPy distributions, or a table of samples."""
 
-import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -13,19 +11,15 @@ from bedcore.arrays import Array
 from bedcore.errors import InputError, quoted
 from bedcore.own.code import CodeError
 from bedcore.own.fitted.columns import spikes_in
-from bedcore.own.fitted.parts import Part, parts_of
+from bedcore.own.fitted.parts import parts_of
 from bedcore.own.fitted.smooth import fewest_rows
-from bedcore.own.quantiles import has_slow_quantiles, quantile_table
+from bedcore.own.marginals import marginal_of
 from bedcore.own.samples import Samples
 from bedcore.own.tables import EVERYTHING, Asked, is_table
 from bedcore.scenarios.priors import picked, sample_inside, unit_cube
 
-TAIL = 1e-6
-"""The share that is cut from each end of a distribution. A user's function is never called beyond."""
 MAX_PARAMETERS = 40
 """Beyond about this many, the particles cannot follow a posterior that the data have narrowed in most directions."""
-MAX_VALUES = 2_000_000
-"""Of one discrete distribution, since they are all listed."""
 _AS_CASES = 'If the rows are the only possible cases, give the prior as bedcore.Samples(table, classes="all").'
 
 
@@ -43,8 +37,13 @@ class OwnPrior:
     high: Array
     """The least and the greatest value that each parameter takes."""
     is_discrete = False
+    """Whether some parameter has a value with a probability of its own."""
+    has_density = True
+    """Whether some parameter is smooth, and `log_density` is known."""
+    spikes: Mapping[int, Array] = MappingProxyType({})
+    """For each smooth column that has values with a probability of their own: those values, ascending."""
     discrete: dict[int, tuple[Array, Array]]
-    """For each discrete column of a prior that has a `log_density`: its values, ascending, and their probabilities."""
+    """For each discrete column, unless the prior is a list of rows: its values, ascending, and their probabilities."""
     notes: tuple[str, ...] = ()
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
@@ -52,7 +51,11 @@ class OwnPrior:
         raise NotImplementedError
 
     def log_density(self, points: Array) -> Array:
-        """With the probabilities of its `discrete` columns as factors, and minus infinity outside the prior."""
+        """With the probabilities of its `discrete` columns and `spikes` as factors. Minus infinity outside."""
+        raise NotImplementedError
+
+    def log_marginal(self, columns: list[int], points: Array) -> Array:
+        """As `log_density`, for these parameters alone."""
         raise NotImplementedError
 
     def at(self, quantiles: Array) -> Array:
@@ -75,110 +78,15 @@ class OwnPrior:
         return function(self.within(points))
 
 
-@dataclass(frozen=True)
-class _Marginal:
-    """One parameter's distribution."""
-
-    distribution: Any
-
-    @cached_property
-    def is_discrete(self) -> bool:
-        kind = getattr(self.distribution, "dist", self.distribution)
-        return any(each.__name__ in ("rv_discrete", "DiscreteDistribution") for each in type(kind).__mro__)
-
-    def at(self, quantiles: Array) -> Array:
-        inverse = getattr(self.distribution, "ppf", None) or self.distribution.icdf
-        return np.asarray(inverse(np.clip(quantiles, TAIL, 1 - TAIL)), float)
-
-    @cached_property
-    def _quantile_table(self) -> tuple[Array, Array] | None:
-        return quantile_table(self.distribution, TAIL) if has_slow_quantiles(self.distribution) else None
-
-    def quickly_at(self, quantiles: Array) -> Array:
-        """As `at`, but perhaps only to a millionth in probability."""
-        if self.is_discrete:
-            values, shares = self.masses
-            return values[np.searchsorted(np.cumsum(shares)[:-1], quantiles)]
-        return np.interp(quantiles, *self._quantile_table) if self._quantile_table else self.at(quantiles)
-
-    @cached_property
-    def _moments(self) -> tuple[float, float]:
-        return float(self.distribution.mean()), float(self.distribution.std())
-
-    @cached_property
-    def masses(self) -> tuple[Array, Array]:
-        """The values of a discrete one within the cut tails, ascending, and their probabilities."""
-        low, high = self.at(np.array([0.0, 1.0]))
-        family = getattr(self.distribution, "dist", self.distribution)
-        if hasattr(family, "pk"):  # It lists its own values, which need not be whole numbers.
-            shares = family.pk[family.pk > 0]
-            values = np.asarray(self.distribution.ppf(np.cumsum(shares) - shares / 2), float)
-        elif high - low < MAX_VALUES:
-            values = low + np.arange(round(high - low) + 1)
-            shares = self.distribution.pmf(values)
-        else:
-            raise InputError(f"A discrete prior may take at most {MAX_VALUES:,} values. Give a continuous one instead.")
-        kept = (shares > 0) & (values >= low) & (values <= high)
-        return values[kept], shares[kept] / shares[kept].sum()
-
-    def log_density(self, values: Array) -> Array | float:
-        """Within its range. SciPy spends ten times as long on checking as on the two commonest."""
-        if self.is_discrete:
-            possible, shares = self.masses
-            index = np.searchsorted(possible, values).clip(max=len(possible) - 1)
-            return np.where(possible[index] == values, np.log(shares[index]), -np.inf)
-        match getattr(getattr(self.distribution, "dist", None), "name", ""):
-            case "uniform":
-                return -math.log(self._moments[1] * math.sqrt(12))
-            case "norm":
-                mean, sd = self._moments
-                return -0.5 * ((values - mean) / sd) ** 2 - math.log(sd * math.sqrt(2 * math.pi))
-        with np.errstate(all="ignore"):
-            return self.distribution.logpdf(values)
-
-
-def _checked(name: str, distribution: Any) -> _Marginal:
-    subject = f"The prior of {name}"
-    is_family = callable(distribution) and getattr(distribution, "numargs", None) is not None
-    if is_family and not hasattr(distribution, "xk"):  # With `xk`, it lists its own values and needs no numbers.
-        raise InputError(f"{subject} is not frozen. Give it its numbers, as in norm(0, 1).")
-    if hasattr(distribution, "rvs") and not hasattr(distribution, "ppf"):
-        raise InputError(f"{subject} has several dimensions. For parameters that go together, give a table of samples.")
-    if not (hasattr(distribution, "ppf") or hasattr(distribution, "icdf")):
-        raise InputError(
-            f"{subject} must be a SciPy distribution such as norm(0, 1), not {quoted(distribution)}. "
-            + (
-                "For a range, write uniform(low, high - low)."
-                if isinstance(distribution, tuple | list)
-                else "Write a number that is known into the function, or make it a slider."
-            )
-        )
-    marginal = _Marginal(distribution)
-    try:
-        with np.errstate(all="ignore"):
-            low, high = marginal.at(np.array(0.0)), marginal.at(np.array(1.0))
-    except (TypeError, ValueError, AttributeError):
-        low = high = np.array(np.nan)
-    if low.ndim:
-        raise InputError(
-            f"{subject} holds {low.size} distributions. Give each parameter a name and a prior of its own."
-        )
-    if not (np.isfinite(low) and np.isfinite(high) and low < high):
-        raise InputError(
-            f"{subject} has no spread, or numbers that it cannot take. Note that uniform(a, b) runs from a to a + b, "
-            "and that a scale must be above zero."
-        )
-    return marginal
-
-
 class Independent(OwnPrior):
     """One distribution for each parameter."""
 
     def __init__(self, distributions: Mapping[str, Any]) -> None:
         self.names = tuple(distributions)
-        self._marginals = [_checked(name, each) for name, each in distributions.items()]
+        self._marginals = [marginal_of(name, each) for name, each in distributions.items()]
         self.discrete = {column: each.masses for column, each in enumerate(self._marginals) if each.is_discrete}
         self.is_discrete = bool(self.discrete)
+        self.has_density = len(self.discrete) < len(self.names)
         self.low, self.high = self.at(np.outer([0, 1], np.ones(len(self.names))))
 
     def at(self, quantiles: Array) -> Array:
@@ -215,6 +123,7 @@ class Listed(OwnPrior):
     """Equally likely rows, with nothing between them."""
 
     is_discrete = True
+    has_density = False
 
     def __init__(self, names: tuple[str, ...], rows: Array) -> None:
         self.names, self._rows = names, rows[np.lexsort(rows.T[::-1])]
@@ -240,25 +149,25 @@ class Fitted(Listed):
     def __init__(self, names: tuple[str, ...], rows: Array, is_class: Array) -> None:
         super().__init__(names, rows)
         self._is_class = is_class
+        self._table = rows
+        self._marginals: dict[tuple[int, ...], Fitted] = {}
         found = {column: spikes_in(rows[:, column]) for column in np.flatnonzero(~is_class).tolist()}
-        self._spikes = {column: values for column, values in found.items() if len(values)}
-        has_spikes = bool(self._spikes)
+        self.spikes = {column: values for column, values in found.items() if len(values)}
+        has_spikes = bool(self.spikes)
         self.is_discrete = has_spikes or bool(is_class.any())
-        parts = parts_of(rows, self._exact_cells(rows), has_spikes)
-        self._parts = parts
-        self._smooth_parts = [part for part in parts if isinstance(part, Part)]
-        self._weights = np.array([len(part.rows) for part in parts]) / len(rows)
-        for part in self._smooth_parts:
+        self._parts = parts_of(rows, self._exact_cells(rows), has_spikes)
+        self._weights = np.array([len(part.rows) for part in self._parts]) / len(rows)
+        self.has_density = all(part.has_density for part in self._parts)
+        for part in self._parts:
             if part.blurred:
                 raise _too_thin([names[column] for column in part.blurred])
-        if not has_spikes:  # With a spike, a parameter has neither a density nor a list of values.
-            for column in np.flatnonzero(is_class).tolist():
-                values, counts = np.unique(rows[:, column], return_counts=True)
-                self.discrete[column] = values, counts / len(rows)
+        for column in np.flatnonzero(is_class).tolist():
+            values, counts = np.unique(rows[:, column], return_counts=True)
+            self.discrete[column] = values, counts / len(rows)
 
     def _exact_cells(self, points: Array) -> Array:
         is_exact = np.tile(self._is_class, (len(points), 1))
-        for column, values in self._spikes.items():
+        for column, values in self.spikes.items():
             is_exact[:, column] = np.isin(points[:, column], values)
         return is_exact
 
@@ -282,14 +191,22 @@ class Fitted(Listed):
     def log_density(self, points: Array) -> Array:
         """The fit's. No point belongs to two parts."""
         is_exact = self._exact_cells(points)
-        pairs = zip(self._smooth_parts, np.log(self._weights), strict=False)
+        pairs = zip(self._parts, np.log(self._weights), strict=True)
         return np.max([log_weight + part.log_density(points, is_exact) for part, log_weight in pairs], axis=0)
+
+    def log_marginal(self, columns: list[int], points: Array) -> Array:
+        """The log density of these parameters alone, by a fit to their columns."""
+        if (key := tuple(columns)) not in self._marginals:
+            names = tuple(self.names[column] for column in columns)
+            self._marginals[key] = Fitted(names, self._table[:, columns], self._is_class[columns])
+        alone = self._marginals[key]
+        return alone.log_density(alone.within(points[:, columns]))
 
     def within(self, points: Array) -> Array:
         """Within the outline of the rows too."""
         moved = points.copy()
         is_exact = self._exact_cells(points)
-        for part in self._smooth_parts:
+        for part in self._parts:
             part.move_within(moved, is_exact)
         return super().within(moved)
 

@@ -16,16 +16,27 @@ MOST_FITS = 16
 
 
 class Rows:
-    """Rows that are too few to fit, as they are. They have no density."""
+    """Rows as they are, since they have no smooth cells, or are too few to fit. Only the former have a density."""
 
     share = 1.0
 
-    def __init__(self, rows: Array) -> None:
+    def __init__(self, rows: Array, has_density: bool) -> None:
         self.rows = rows[np.lexsort(rows.T[::-1])]
+        self.has_density = has_density
+        self.blurred: list[int] = []
+        self._cases, self._counts = np.unique(rows, axis=0, return_counts=True)
 
     def at(self, unit: Array) -> Array:
         """The first coordinate picks a row."""
         return self.rows[(unit[:, 0] * len(self.rows)).astype(int)]
+
+    def log_density(self, points: Array, is_exact: Array) -> Array:
+        """The share of the rows that equal each point."""
+        distance, case = KDTree(self._cases).query(np.nan_to_num(points))
+        return np.where(distance == 0, np.log(self._counts[case] / len(self.rows)), -np.inf)
+
+    def move_within(self, points: Array, is_exact: Array) -> None:
+        """They have no outline."""
 
 
 class Part:
@@ -33,6 +44,8 @@ class Part:
 
     Rare combinations share one part. It has the fit of the `pooled` rows, once the effect of each class is taken off.
     """
+
+    has_density = True
 
     def __init__(self, rows: Array, exact: Array, pooled: Array | None = None) -> None:
         self.rows, self._exact = rows, exact
@@ -105,6 +118,9 @@ def parts_of(rows: Array, is_exact: Array, has_spikes: bool) -> list[Part | Rows
         if len(counts) == 1 or can_be_fitted(rows[own][:, ~exact]):
             parts.append(Part(rows[own], exact))
             is_rare[own] = False
-    if is_rare.any():
-        parts.append(Rows(rows[is_rare]) if has_spikes else Part(rows[is_rare], is_exact[0], pooled=rows))
-    return parts
+    if not is_rare.any():
+        return parts
+    is_all_exact = bool(is_exact[is_rare].all())
+    if is_all_exact or has_spikes:
+        return [*parts, Rows(rows[is_rare], has_density=is_all_exact)]
+    return [*parts, Part(rows[is_rare], is_exact[0], pooled=rows)]

@@ -1,6 +1,7 @@
 """A smooth distribution for rows of measurements."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from bedcore.own.fitted import misfit
 from bedcore.own.fitted.chains import stride_of
 from bedcore.own.fitted.columns import unrounded
 from bedcore.own.fitted.outline import outline_of
+from bedcore.problems.compression import Compression, compression
 from bedcore.problems.fitting import fitted_to_table, refitted
 from bedcore.scenarios.priors import sobol
 
@@ -21,6 +23,9 @@ THICKNESS = 1e-4
 PROBES = 2**13
 """Samples of the fit, by which its edges are found and its share within them is measured."""
 REFITS = 4
+"""Of a fit that is cut. Later ones hardly change it."""
+LONG_TAIL = 20
+"""A column whose range is so many times that of its middle half is compressed before it is fitted."""
 
 
 def fewest_rows(columns: int) -> int:
@@ -72,6 +77,15 @@ def _held_out(labels: Array, stride: int, rng: np.random.Generator) -> Array:
     return rng.permutation(labels.max() + 1)[labels] % 4 == 0
 
 
+def _long_tails(values: Array) -> Compression:
+    """For the columns that span orders of magnitude. Others keep their scale, and so any straight ridge."""
+    lower, upper = np.quantile(values, [0.25, 0.75], axis=0)
+    columns = np.flatnonzero(np.ptp(values, axis=0) > LONG_TAIL * (upper - lower))
+    if found := compression(values[:, columns]):
+        return replace(found, columns=columns[found.columns].tolist())
+    return Compression([], np.empty(0), np.empty(0))
+
+
 class Smooth:
     """A Gaussian mixture that is fitted to `rows` (samples, columns), and cut off at their outline."""
 
@@ -82,6 +96,8 @@ class Smooth:
         self._low, self._high = rows.min(axis=0), rows.max(axis=0)
         stride = stride_of(rows[:, free])
         values, labels = unrounded(rows[:, free], rng)
+        self._compression = _long_tails(values)
+        self._compression.apply(values)
         is_unseen = _held_out(labels, stride, rng)
         independent = rng.permutation(np.unique(values[::stride], axis=0))
         # Shuffled from a sorted order, so that the order of a table's rows changes nothing.
@@ -90,19 +106,27 @@ class Smooth:
         self._fit = fitted_to_table(values, is_unseen[order], independent)
 
         probes = sobol(PROBES, len(free) + 1, rng)
-        self._outline = outline_of(rows[:, free], self._fit.at(probes), len(independent))
+        self._outline = outline_of(rows[:, free], self._expanded(self._fit.at(probes)), len(independent))
         self._allow_for_the_cut(values, probes)
-        fitted = self._fit.at(probes)
-        self.share = float(self._outline.holds(fitted).mean())
+        self.share = float(self._is_kept(self._fit.at(probes)).mean())
         """Of the mixture, within the outline."""
 
         # Random ones, since evenly spread samples would keep further from their neighbours than the rows do.
         fitted = self._fit.at(rng.random(probes.shape))
-        fitted = fitted[self._outline.holds(fitted)]
+        fitted = fitted[self._is_kept(fitted)]
         count = min(len(independent), len(fitted), misfit.MOST_ROWS)
         blurred = misfit.blurred_columns(independent[:count], fitted[:count], self._fit.mixture.n_components)
         self.blurred = [free[column] for column in blurred]
         """The columns that it fits too poorly to be used, if any."""
+
+    def _expanded(self, fitted: Array) -> Array:
+        """Samples of the mixture, on the columns' own scales."""
+        values = fitted.copy()
+        self._compression.undo(values, [])
+        return values
+
+    def _is_kept(self, fitted: Array) -> Array:
+        return self._outline.holds(self._expanded(fitted))
 
     def _allow_for_the_cut(self, values: Array, probes: Array) -> None:
         """A cut fit is narrower than the rows, and droops at an edge.
@@ -111,7 +135,7 @@ class Smooth:
         """
         for _ in range(REFITS):
             fitted = self._fit.at(probes)
-            outside = fitted[~self._outline.holds(fitted)]
+            outside = fitted[~self._is_kept(fitted)]
             share = len(outside) / len(fitted)
             if not 0.01 < share < 0.5:
                 return
@@ -124,7 +148,7 @@ class Smooth:
         """Samples, from points of the unit cube (points, 1 + columns). Those that are cut off are NaN."""
         free, tied = self._relations.free, self._relations.tied
         points = np.empty((len(unit), len(free) + len(tied)))
-        points[:, free] = self._fit.at(unit[:, : 1 + len(free)])
+        points[:, free] = self._expanded(self._fit.at(unit[:, : 1 + len(free)]))
         points[:, tied] = self._relations.predicted(points) + self._relations.sds * ndtri(unit[:, 1 + len(free) :])
         points[~self._outline.holds(points[:, free])] = np.nan
         return points
@@ -134,7 +158,10 @@ class Smooth:
         free, tied, _, _, sds = self._relations
         strays = (points[:, tied] - self._relations.predicted(points)) / sds
         of_tied = -0.5 * (strays**2).sum(axis=1) - np.log(math.sqrt(2 * math.pi) * sds).sum()
-        of_free = self._fit.log_density(points[:, free]) - math.log(self.share)
+        values = points[:, free]
+        log_stretch = np.log(self._compression.stretches(values)).sum(axis=1)
+        self._compression.apply(values)
+        of_free = self._fit.log_density(values) - log_stretch - math.log(self.share)
         return np.where(self._outline.holds(points[:, free]), of_free + of_tied, -np.inf)
 
     def within(self, points: Array) -> Array:
