@@ -1,6 +1,5 @@
 """The spaces that a user writes: `Line`, `Map` and `Sites`. Their unit is the user's own, and need not be metres."""
 
-import contextlib
 import copy
 import math
 from collections.abc import Iterable
@@ -12,7 +11,7 @@ from scipy.spatial import KDTree
 from bedcore.arrays import Array, Position, as_design
 from bedcore.errors import InputError, number, quoted, whole
 from bedcore.own.site_list import SiteList, as_name, site_list
-from bedcore.own.tables import EVERYTHING, Asked
+from bedcore.own.tables import Asked
 from bedcore.problems import space
 
 MAX_CANDIDATES = 14_000
@@ -215,9 +214,6 @@ class Sites(OwnSpace):
                 raise InputError("Sites: a cost cannot be below zero.")
         self._tree = KDTree(self.flat(self.candidates))
         self._measure()
-        self._costs = dict(self._others)
-        with contextlib.suppress(InputError):
-            self._others = self.offering(EVERYTHING)._others
 
     def in_unit(self, unit: str) -> Self:
         """If the problem gives none, it is the one in the table's heading."""
@@ -236,7 +232,7 @@ class Sites(OwnSpace):
                 "bedcore.problem. Otherwise leave the column out."
             )
         other = copy.copy(self)
-        other._others = self._costs | {name: table.numbers(column)[self._order] for name, column in taken.items()}
+        other._others = self._others | {name: table.numbers(column)[self._order] for name, column in taken.items()}
         other.notes = table.notes(used)
         return other
 
