@@ -1,4 +1,4 @@
-"""Networks and studies that format 2's release stored."""
+"""Networks and studies that earlier releases stored."""
 
 import json
 
@@ -107,3 +107,63 @@ def test_files_that_are_now_read_otherwise_open_as_they_were_saved(name, then):
     assert bedcore.eig(saved.plan.scenario, saved.plan.own_design).eig == pytest.approx(then, abs=0.05)
     assert bool(saved.warnings) == ("as-km" in name)
     assert loads(Upload("again", dumps(saved)[0])).plan == saved.plan
+
+
+@pytest.mark.parametrize(
+    ("name", "events"),
+    [("study-2-network-command.csv", "events-2.csv"), ("study-5-network-years.csv", "events-5-years.zip")],
+)
+def test_a_study_of_files_resumes_from_the_same_command(cli, name, events, tmp_path):
+    (out := tmp_path / "study.csv").write_text(stored := (STORED / name).read_text())
+    files = "--stations", STORED / "stations-5-four.csv", "--events", STORED / events
+    command = "study", "network", *files, "--receivers", 1, "--estimators", "laplace", "--budgets", 256, "--out", out
+    assert "other settings" in cli(*command, "--set", "step=2000", refused=True)
+    old, _, new = cli(*command, "--set", "step=3000", "--seeds", 3, "--workers", 1)["rows"]
+    assert out.read_text().startswith(stored) and new["settings"] == old["settings"]
+    assert new["reference_eig"] == pytest.approx(old["reference_eig"], abs=0.05)
+
+
+def test_a_study_of_a_section_with_many_stations_resumes(tmp_path):
+    (out := tmp_path / "study.csv").write_text((STORED / "study-5-site-many.csv").read_text())
+    files = {"stations": STORED / "stations-5-many.csv", "events": STORED / "events-5-years.zip"}
+    site = bedcore.site(STORED / "model-5.csv", **files)
+    [row] = bedcore.study(site, estimators=["dn"], budgets=[256], seeds=1, receivers=1, out=out)
+    assert row["settings"] == "s85fdda686740"
+
+
+@pytest.mark.parametrize(("name", "then"), json.loads((STORED / "sites-5.json").read_text()).items())
+def test_format_5_keeps_its_blasts_its_one_year_and_its_nearest_stations(name, then):
+    saved = loads(Upload.read(STORED / name))
+    scenario = saved.plan.scenario
+    names = [scenario.station(position) for position in scenario.existing]
+    assert (len(names), names[-8:]) == (then["count"], then["existing"])
+    assert scenario.parameters(4096, 0).mean(axis=0) == pytest.approx(then["mean"], abs=1)
+    assert loads(Upload("again", dumps(saved)[0])) == saved
+
+
+HEADER = (STORED / "study-1.csv").read_text().splitlines()[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,x\nA,1\n",
+        "my notes",
+        f"{HEADER}\nmy notes",
+        f'{HEADER}\navo,all,2,dn,64,0,"[1, 2]",1,1,0,1,0,s0123456789ab',
+        f'{HEADER}\nco2,all,2,dn,64,0,"[1, 2]",1,1',
+        (STORED / "study-2-co2.csv").read_text() + "avo,al",
+    ],
+)
+def test_a_file_that_is_not_this_study_is_refused_and_stays_as_it_was(content, tmp_path):
+    (out := tmp_path / "study.csv").write_text(content)
+    with pytest.raises(bedcore.InputError):
+        bedcore.study("avo", estimators=["dn"], budgets=[64], seeds=1, out=out)
+    assert out.read_text() == content and list(tmp_path.iterdir()) == [out]
+
+
+def test_a_file_that_has_the_name_of_a_studys_lock_is_kept(tmp_path):
+    (other := tmp_path / "poetry.lock").write_text("mine")
+    with pytest.raises(bedcore.InputError, match=r"poetry\.lock"):
+        bedcore.study("avo", estimators=["dn"], budgets=[64], seeds=1, out=tmp_path / "poetry")
+    assert other.read_text() == "mine"

@@ -15,7 +15,7 @@ from bedcore import progress
 from bedcore.arrays import Array, generator
 from bedcore.calibration.delays import FEWEST_S, ErrorFit, fit_errors
 from bedcore.calibration.detection import FEWEST_EVENTS, fit_detection
-from bedcore.calibration.matching import Arrivals, event_rows, matched
+from bedcore.calibration.matching import Arrivals, event_rows, matched, station_rows
 from bedcore.calibration.residuals import FREE, Residuals, medians, residuals_of, screened, split
 from bedcore.calibration.result import Calibration, Evidence
 from bedcore.errors import InputError, choice, quoted
@@ -30,6 +30,7 @@ from bedcore.sites.contents import Contents, read_files
 from bedcore.sites.inputs import Inputs, MapGeometry, Source, inputs_from_files
 from bedcore.sites.networks.layout import lay_out_map
 from bedcore.sites.networks.placing import flat_points
+from bedcore.sites.pooling import MAX_EXISTING
 from bedcore.sites.record import Record
 
 __all__ = ["SCALE", "Calibration", "calibrated", "calibrated_from_files"]
@@ -61,18 +62,37 @@ def _with_catalogue(contents: Contents, picks: Picks, notes: Notes) -> Contents:
     return replace(contents, events=picks.origins)
 
 
+def _with_blasts(source: Source) -> Source:
+    """Their picks show the stations' delays as well as any, so they are kept unless the user says otherwise."""
+    return source.but(blasts=source.reading.blasts or "keep")
+
+
+def _without_idle_stations(contents: Contents, picks: Picks) -> Contents:
+    """Only the nearest of a long list are fitted, so those that have no pick must not take their places."""
+    stations = contents.stations
+    assert stations
+    if stations.existing.sum() <= MAX_EXISTING:
+        return contents
+    rows = station_rows(picks, stations.names)
+    picking = np.unique(rows[rows >= 0])
+    return replace(contents, stations=stations.only(picking)) if len(picking) else contents
+
+
 def _read(inputs: Inputs, source: Source, record: Record) -> tuple[Contents, Picks]:
     if inputs.stations is None:
         raise InputError("A calibration needs the list of the stations that made the picks.")
     notes = record.files["picks"] = Notes(source.upload.name, "picks")
     with progress.span(0, 0.5):
-        picks = read_picks(source.upload, source.reading, notes)
+        picks = read_picks(source.upload, _with_blasts(source).reading, notes)
+    notes.settle(source.reading)
     # Stations that have closed since then made some of the picks.
     stations = inputs.stations.but(closed_before=inputs.stations.reading.closed_before or "none")
     is_same_file = inputs.events is not None and inputs.events.upload.content == source.upload.content
-    needed = Inputs(inputs.geometry, inputs.model, stations, None if is_same_file else inputs.events, inputs.terrain)
+    events = _with_blasts(inputs.events) if inputs.events and not is_same_file else None
+    needed = Inputs(inputs.geometry, inputs.model, stations, events, inputs.terrain)
     with progress.span(0.5, 1):
-        return _with_catalogue(read_files(needed, record), picks, notes), picks
+        contents = _with_catalogue(read_files(needed, record), picks, notes)
+    return _without_idle_stations(contents, picks), picks
 
 
 def _require_enough(picks: Residuals) -> None:
@@ -174,7 +194,8 @@ def calibrated(inputs: Inputs, source: Source, scale: tuple[tuple[str, Any], ...
     with clock.stopwatch() as seconds, progress.timed():
         with progress.span(0, 0.4):
             contents, picks = _read(inputs, source, record)
-            network = lay_out_map(contents, inputs.geometry, record, "").site.but(**given)
+            geometry = replace(inputs.geometry, thinning="nearest")  # Each has its own delay, so none may be pooled.
+            network = lay_out_map(contents, geometry, record, "").site.but(**given)
         region, catalogue, notes = network.region, contents.events, record.files["picks"]
         assert catalogue is not None
         events = np.column_stack([flat_points(catalogue, region.chart, contents), catalogue.depth])

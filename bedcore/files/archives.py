@@ -12,8 +12,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 
-from bedcore.errors import InputError, quoted
-from bedcore.files.reading import Notes
+from bedcore.errors import InputError
 from bedcore.files.upload import MAX_BYTES, Upload, read_within_limit, too_large
 
 MAX_MEMBERS = 1000
@@ -166,30 +165,13 @@ def _gunzipped(upload: Upload) -> Upload:
     return Upload(upload.name.removesuffix(".gz"), content)
 
 
-def _largest(archive: str, sizes: dict[str, int], notes: Notes | None) -> str:
-    """The path of the largest file. The `notes` are told of any others that look like more of the same."""
-    if not sizes:
-        raise InputError(f"{archive} is an empty archive.")
-    path = max(sizes, key=sizes.__getitem__)
-    alike = [other for other in sizes if PurePosixPath(other).suffix == PurePosixPath(path).suffix]
-    if notes and len(alike) > 1:
-        notes.warn(f"Of {len(alike)} such files in the archive, only the largest is read: {quoted(path)}.")
-    return path
-
-
-def unpack(upload: Upload, notes: Notes | None = None) -> Upload:
+def unpack(upload: Upload) -> Upload:
     """The largest file in a zip, tar, tar.gz or gz; any other file as it is. Nothing is written to disk."""
-    if _is_zip_of_files(upload):
-        with opened_zip(upload) as archive:
-            entries = {entry.filename: entry for entry in _files(archive)}
-            path = _largest(upload.name, {path: entry.file_size for path, entry in entries.items()}, notes)
-            return Upload(PurePosixPath(path).name, member(archive, entries[path]))
-    plain = _gunzipped(upload)
-    if not _is_tar(plain):
-        return plain
-    contents = _tar_members(upload.name, plain.content)
-    path = _largest(upload.name, {path: len(content) for path, content in contents.items()}, notes)
-    return Upload(PurePosixPath(path).name, bytes(contents[path]))
+    files = every_file(upload)
+    if not files:
+        raise InputError(f"{upload.name} is an empty archive.")
+    largest = max(files, key=lambda file: len(file.content))
+    return Upload(PurePosixPath(largest.name).name, largest.content)
 
 
 def _files_within(upload: Upload, levels: int) -> Iterator[Upload]:

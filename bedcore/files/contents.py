@@ -3,18 +3,18 @@
 import contextlib
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from bedcore.errors import InputError, choice
-from bedcore.files import kinds
-from bedcore.files.archives import is_zip, unpack
+from bedcore.errors import InputError, choice, quoted
+from bedcore.files import kinds, members
+from bedcore.files.archives import is_zip
 from bedcore.files.delimited import read_sheet
 from bedcore.files.events import Events, read_events
 from bedcore.files.formats import FORMATS, fdsn_text, xlsx, xml
 from bedcore.files.formats.base import OPENING_BYTES, File, Format
 from bedcore.files.models import model_in
-from bedcore.files.reading import PARTS, Notes, Reading
+from bedcore.files.reading import EVERY, PARTS, Notes, Reading
 from bedcore.files.sheet import Sheet
 from bedcore.files.stations import Stations, read_stations
 from bedcore.files.upload import Upload
@@ -79,14 +79,8 @@ def _known_by_headings(sheet: Sheet) -> str | None:
     return next((name for name, headed in fdsn_text.HEADED.items() if headed.fits(sheet.header or [])), None)
 
 
-def open_file(upload: Upload, reading: Reading, notes: Notes, kind: str | None = None) -> Opened:
-    """Unpacks a file and finds its format.
-
-    `kind` is what it must hold: "model", "stations" or "events". With None, that is judged from the file.
-    """
-    file = File(unpack(upload, notes), reading, notes)
-    if kind:
-        choice("kind", kind, PARTS)
+def _opened(file: File, kind: str | None) -> Opened:
+    notes = file.notes
     known, sheet = _recognised(file, kind), None
     if known is None:
         sheet = table_in(file, kind)
@@ -104,15 +98,79 @@ def open_file(upload: Upload, reading: Reading, notes: Notes, kind: str | None =
     return Opened(known.name, known.kind, sheet or known.read(file))
 
 
+def _is_headed(opened: Opened) -> bool:
+    """Whether a format or a header says what it holds, and not only the pattern of its numbers."""
+    return opened.format in FORMATS or (isinstance(opened.content, Sheet) and bool(kinds.by_header(opened.content)))
+
+
+def _holds_rows(file: File) -> bool:
+    """Whether a file that is not understood has lines of numbers, as a page of remarks has not."""
+    with contextlib.suppress(InputError):
+        text = xlsx.text(file) if is_zip(file.upload) else file.opening
+        return sum(len(re.findall(r"\d[\d.]*", line)) > 1 for line in text.split("\n")) > 2
+    return False
+
+
+def _of_several(every: list[members.Member], reading: Reading, notes: Notes, kind: str | None) -> Opened:
+    """The members that hold this `kind`, as one. If it is not clear that they belong together, the user is asked."""
+    opened: dict[members.Member, Opened] = {}
+    for member in every:
+        with contextlib.suppress(InputError):
+            opened[member] = _opened(member.file, None)
+    headed = [member for member in opened if _is_headed(opened[member])]
+    if kind is None and opened:
+        kind = opened[members.likeliest(headed or list(opened))].kind
+    fitting = [member for member in headed if opened[member].kind == kind]
+    unclear = [member for member in every if member not in headed and _holds_rows(member.file)]
+    if fitting:
+        suffixes = {member.file.upload.suffix for member in fitting}
+        unclear = [member for member in unclear if member.file.upload.suffix in suffixes]
+    taken = [*fitting, *unclear] or [member for member in opened if opened[member].kind == kind] or headed or every
+    if others := [member for member in every if member not in taken]:
+        notes.warn(
+            f"These are not read, as they do not seem to hold {_HOLDS[kind or 'model']}: {members.names_of(others)}."
+        )
+
+    sheets = [each.content for each in map(opened.get, taken) if each and isinstance(each.content, Sheet)]
+    is_joinable = kind != "model" and len(sheets) == len(taken) > 1 and members.can_be_joined(sheets)
+    if kind and is_joinable and (EVERY in (reading.member, reading.sheet) or members.are_parts_of_one(taken)):
+        for member in taken:
+            notes.include(member.file.notes)
+        return Opened(opened[taken[0]].format, kind, members.joined(sheets, taken, notes))
+    one = members.likeliest(taken)
+    if len(taken) > 1:
+        notes.warn(f"Of {members.names_of(taken)}, only {quoted(one.name)} is read.")
+        if is_joinable:
+            doubt = f"by their names, {members.names_of(taken)} may not be parts of one list. Choose one, or all."
+            notes.defer(members.which(taken, doubt, notes, EVERY))
+        else:
+            remedy = "Choose one." if kind == "model" else "Choose one, or give them all the same columns."
+            notes.defer(members.which(taken, f"{members.names_of(taken)} cannot be read as one. {remedy}", notes))
+    return _opened(replace(one.file, notes=notes), kind)
+
+
+def open_file(upload: Upload, reading: Reading, notes: Notes, kind: str | None = None) -> Opened:
+    """Unpacks a file and finds its format. Several lists in an archive or a workbook are read as one.
+
+    `kind` is what it must hold: "model", "stations" or "events". With None, that is judged from the file.
+    """
+    if kind:
+        choice("kind", kind, PARTS)
+    every = members.members_of(upload, reading, notes)
+    if len(every) > 1:
+        return _of_several(every, reading, notes, kind)
+    return _opened(replace(every[0].file, notes=notes), kind)
+
+
 def model_of(opened: Opened) -> Model:
     """The 1-D or 2-D velocity model, in metres and m/s, of a file that was opened as "model"."""
     return model_in(opened.content) if isinstance(opened.content, Sheet) else opened.content
 
 
-def stations_of(opened: Opened, unstated: str = "candidate") -> Stations:
-    """The open stations of a file that was opened as "stations". `unstated` is the status of one that has none."""
+def stations_of(opened: Opened, unstated: str = "candidate", of_all: str | None = None) -> Stations:
+    """The open stations of a file that was opened as "stations". The rest are as for `read_stations`."""
     assert isinstance(opened.content, Sheet)
-    return read_stations(opened.content, unstated)
+    return read_stations(opened.content, unstated, of_all)
 
 
 def events_of(opened: Opened) -> Events:

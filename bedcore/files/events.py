@@ -6,16 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.files.points import MISSING, VERTICAL, Z_AS_DEPTH, Points, plan_of, roles_of
+from bedcore.files import event_types, outliers
+from bedcore.files.points import EARTH_RADIUS, MISSING, VERTICAL, Z_AS_DEPTH, Points, plan_of, roles_of, unit_vectors
 from bedcore.files.reading import LENGTHS, SURELY_METRES
 from bedcore.files.sheet import Sheet
 
 DEEPEST, CRUST = 800, 40
 """Kilometres. No earthquake lies below the first, and most lie above the second."""
-WITHDRAWN = re.compile(r"not.?existing|deleted|duplicate|rejected", re.IGNORECASE)
-"""The type or status of an event that its agency has taken back."""
-BLAST = re.compile(r"blast|explosion|quarry|^(?:qb|ex|nt|sh)$", re.IGNORECASE)
-"""The type of one that was set off. The codes are those of the ANSS: quarry, explosion, nuclear test and shot."""
+HIGHEST = 9
+"""Kilometres above sea level. No event lies above it."""
+WILD_DEPTH, WILD_EPICENTRE = 10, 20
+"""A stray event lies this many times the catalogue's own size from its middle."""
+FIXED_SHARE, FEWEST_FREE = 0.2, 10
+"""A depth may have been fixed if this share of the events have it. It is replaced if so many others have their own."""
 DEGREE = 111_200
 """Metres, near enough to judge a unit by."""
 
@@ -27,7 +30,9 @@ class Events(Points):
     magnitude: Array
     """NaN where none is given."""
     skipped: int
-    """Rows that were left out: unlocated, withdrawn, or blasts that the user did not want."""
+    """Rows that were left out: unlocated, implausible, or of a type that is not wanted."""
+    fixed: Array
+    """True for an event whose depth the agency seems to have set, as it could not be measured."""
     names: tuple[Array, ...] = ()
     """Each column that may name the events, by which picks can refer to them."""
 
@@ -36,39 +41,6 @@ def _may_be_a_location(heading: str) -> bool:
     """Whether a column may hold another location of the same events, as "depth_relocated" does and no error does."""
     names_an_axis = re.search(r"(?i)(?:^|[^a-z])(?:lat|lon|dep|elev|east|north|[xyz](?![a-z]))", heading)
     return bool(names_an_axis) and not re.search(r"(?i)err|unc|sig|std|type|fix", heading)
-
-
-def _of_type(sheet: Sheet, pattern: re.Pattern[str]) -> Array:
-    """Whether each row's type or status matches the `pattern`."""
-    found = np.zeros(len(sheet.cells), bool)
-    for column, (role, _) in enumerate(sheet.columns):
-        if role in ("event-type", "status"):
-            words = sheet.cells[:, column].tolist()
-            matching = {word for word in set(words) if pattern.search(word)}
-            found |= [word in matching for word in words]
-    return found
-
-
-def _wanted(sheet: Sheet) -> Sheet:
-    """Without the events that were withdrawn, and without blasts if the user says so. Both are counted."""
-    notes, left_out = sheet.notes, _of_type(sheet, WITHDRAWN)
-    if left_out.any():
-        notes.warn(f"{left_out.sum():,} event(s) are marked as not existing or withdrawn, and are left out.")
-    blasts = _of_type(sheet, BLAST) & ~left_out
-    if blasts.any():
-        counted = f"{blasts.sum():,} of the {np.sum(~left_out):,} events are blasts"
-        if sheet.reading.blasts == "skip":
-            notes.assume(f"{counted}, and are left out.")
-            left_out |= blasts
-        elif sheet.reading.blasts == "keep":
-            notes.assume(f"{counted}, and are kept.")
-        else:
-            notes.warn(
-                f"{counted}, and draw stations to them. To leave them out, set the reading option blasts to skip."
-            )
-    if left_out.all():
-        raise notes.fault("none of its events is left once those that were withdrawn, or are skipped blasts, are gone.")
-    return sheet.only(~left_out) if left_out.any() else sheet
 
 
 def _located(sheet: Sheet, columns: list[int], geographic: bool) -> Array:
@@ -88,12 +60,78 @@ def _located(sheet: Sheet, columns: list[int], geographic: bool) -> Array:
     return located
 
 
+def _named(sheet: Sheet, rows: Array) -> str:
+    """The first few rows of a mask, such as "line 7, 9, 12"."""
+    lines = sheet.lines[rows].tolist()
+    listed = f"{sheet.row_name} {', '.join(map(str, lines[:5]))}"
+    return listed if len(lines) <= 5 else f"{listed} and {len(lines) - 5:,} more"
+
+
+def _leave_out(sheet: Sheet, rows: Array, cause: str) -> None:
+    if rows.any():
+        sheet.notes.warn(
+            f"{rows.sum():,} event(s) {cause}, and are left out: {_named(sheet, rows)}. "
+            "To use them, set the reading option checks to skip."
+        )
+
+
+def _without_fillers(sheet: Sheet, columns: list[int]) -> Sheet:
+    """Without the rows that have a number such as 999 in one of these `columns`, of which the last is the depth."""
+    values = [sheet.finite(column) for column in columns]
+    if sheet.unit(columns[-1]) == "m":  # A format may have turned a filler in km into metres.
+        values.append((values[-1] / 1000).round(6))
+    is_filled = np.any([outliers.fillers(each) for each in values], axis=0)
+    _leave_out(sheet, is_filled, "have a filler, such as 999, for a depth or a position")
+    return sheet.only(~is_filled) if is_filled.any() else sheet
+
+
+def _in_metres(plan: Array, geographic: bool, origin: Array) -> Array:
+    """Roughly, from the `origin`."""
+    if not geographic:
+        return plan - origin
+    east = (plan[:, 0] - origin[0] + 180) % 360 - 180
+    return DEGREE * np.column_stack([east * np.cos(np.radians(origin[1])), plan[:, 1] - origin[1]])
+
+
 def _spread(plan: Array, geographic: bool) -> float:
     """Of the epicentres, in km."""
-    if geographic:
-        east = (plan[:, 0] - plan[0, 0] + 180) % 360
-        plan = DEGREE * np.column_stack([east * np.cos(np.radians(plan[0, 1])), plan[:, 1]])
-    return float(np.ptp(plan, axis=0).max()) / 1000
+    return float(np.ptp(_in_metres(plan, geographic, plan[0]), axis=0).max()) / 1000
+
+
+def _plausible(sheet: Sheet, plan: Array, geographic: bool, depth: Array) -> Array:
+    """A mask without the events where none can be, and the few wild ones, which would decide every rms error."""
+    impossible = (depth > 1000 * DEEPEST) | (depth < -1000 * HIGHEST)
+    if impossible.mean() > 0.5 or (impossible.any() and sheet.reading.checks):
+        sheet.notes.doubt(
+            f"{impossible.sum():,} event(s) lie deeper than any earthquake, or in the air: "
+            f"{_named(sheet, impossible)}. Check the reading options depth_unit and vertical."
+        )
+        return np.ones(len(depth), bool)
+    if sheet.reading.checks:
+        return np.ones(len(depth), bool)
+    _leave_out(sheet, impossible, "lie deeper than any earthquake, or in the air")
+    places = EARTH_RADIUS * unit_vectors(plan) if geographic else plan
+    across = np.linalg.norm(places - np.median(places[~impossible], axis=0), axis=1)[~impossible]
+    usual_depth = np.median(depth[~impossible])
+    down = np.abs(depth - usual_depth)[~impossible]
+    # The depth counts too, since a network cannot tell apart events that lie closer together than that.
+    height = max(np.quantile(down, 0.8), abs(usual_depth), np.quantile(across, 0.8) / 3)
+    width = max(np.quantile(across, 0.8), height)
+    is_wild = np.zeros(len(depth), bool)
+    if width:
+        is_wild[~impossible] = outliers.strays(down, WILD_DEPTH * height) | outliers.strays(
+            across, WILD_EPICENTRE * width
+        )
+    _leave_out(sheet, is_wild, "lie far from all the others")
+    return ~(impossible | is_wild)
+
+
+def _fixed(depth: Array) -> Array:
+    """A mask of the events at a depth that is far commoner than any other, which rounding alone does not cause."""
+    values, counts = np.unique(depth, return_counts=True)
+    commonest, runner_up = np.append(np.sort(counts)[::-1], 0)[:2]
+    is_spike = commonest > max(FIXED_SHARE * len(depth), 5 * runner_up) and len(depth) - commonest >= FEWEST_FREE
+    return (depth == values[counts.argmax()]) & is_spike
 
 
 def _depth_unit(depths: Array, plan: Array, plan_unit: str | None) -> str | None:
@@ -130,9 +168,11 @@ def read_events(sheet: Sheet) -> Events:
     used = [*columns, *(column for role, column in roles.items() if role not in VERTICAL)]
     sheet.note_unused(used, _may_be_a_location)
     listed = len(sheet.cells)
-    sheet = _wanted(sheet)
+    sheet = event_types.wanted(sheet)
     located = _located(sheet, columns, "latitude" in roles)
     sheet = sheet if located.all() else sheet.only(located)
+    if not reading.checks:
+        sheet = _without_fillers(sheet, columns)
     depth = sheet.finite(roles[axis])
     if axis == "z" and not reading.vertical:
         if depth.max() <= 0 > depth.min():
@@ -154,11 +194,16 @@ def read_events(sheet: Sheet) -> Events:
             f"Depths have no unit, and are taken as {unit}. If that is wrong, set the reading option depth_unit."
         )
     depth = depth * LENGTHS[unit]
-    sheet.require(np.abs(depth) < 7e6, roles[axis], f"lies beyond the Earth, in {unit}")
-    if too_deep := np.count_nonzero(depth > 1000 * DEEPEST):
-        notes.warn(f"{too_deep:,} event(s) lie deeper than any earthquake. Remove them if that stands for no depth.")
+    if (reading.vertical or axis) == "elevation":
+        depth = 0 - depth
+    kept = _plausible(sheet, plan, plan_unit is None, depth)
+    sheet.require((np.abs(depth) < 7e6) | ~kept, roles[axis], f"lies beyond the Earth, in {unit}")
+    if not kept.all():
+        sheet = sheet.only(kept)
+        plan = plan[kept]
+        depth = depth[kept]
     magnitude = sheet.readable(roles["magnitude"]) if "magnitude" in roles else np.full(len(depth), np.nan)
     magnitude[~(np.abs(magnitude) < 9.8) | (magnitude <= -9)] = np.nan  # Such as -9.99 or 99, for none.
-    upwards = (reading.vertical or axis) == "elevation"
     names = tuple(sheet.cells[:, column].copy() for column, each in enumerate(sheet.columns) if each.role == "name")
-    return Events(plan, plan_unit is None, 0 - depth if upwards else depth, magnitude, listed - len(depth), names)
+    fixed = np.zeros(len(depth), bool) if reading.checks else _fixed(depth)
+    return Events(plan, plan_unit is None, depth, magnitude, listed - len(depth), fixed, names)

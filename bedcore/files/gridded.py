@@ -116,6 +116,8 @@ def _axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array, Array]:
             f"The file gives no {' or '.join(missing)}, so {step:g} m is a guess. "
             f"Set the reading option {' and '.join(missing)}."
         )
+    if len(missing) == 2:  # With one step given, square cells are likely. With none, the size is anyone's guess.
+        notes.defer(notes.ask("it does not give the size of its cells.", "dx", hint="their width in metres"))
     axes = []
     for name, axis, own_step, start, count in (
         ("x", x, reading.dx, reading.x0, raw.vp.shape[1]),

@@ -106,6 +106,10 @@ def _with_direction(sheet: Sheet, roles: dict[str, int], given: dict[str, Array]
         if sheet.columns[roles["z"]].role is None:
             raise notes.ask(f"column {roles['z'] + 1} may be elevation or depth.", "vertical", "elevation", "depth")
         notes.warn_and_identify(Z_AS_DEPTH, shown=not plain)
+        # In a section or a mine, z counts down. Beside a place on the globe, it is as often a height.
+        on_the_globe = "latitude" in roles or ("y" in roles and np.nanmax(sheet.readable(roles["y"]), initial=0) > 1e5)
+        if on_the_globe and not plain:
+            notes.defer(notes.ask("the column z may be elevation or depth.", "vertical", "elevation", "depth"))
     if "z" in given and plain:
         notes.warn(f"The column z is not used, since there is one of {plain[0]}s.")
     others = {role: values for role, values in given.items() if role not in VERTICAL}
@@ -146,7 +150,7 @@ def _depth_or_burial(sheet: Sheet, depth: Array, ground: Array, heading: str) ->
     return np.where(np.isnan(ground), depth, np.nan), np.where(np.isnan(ground), np.nan, depth)
 
 
-def _warn_of_the_impossible(sheet: Sheet, heights: Heights) -> None:
+def _doubt_the_impossible(sheet: Sheet, heights: Heights) -> None:
     """Names the first row that has each fault. Here a burial that is not given is NaN."""
     sensor, ground, burial = heights
     faults = {
@@ -157,7 +161,7 @@ def _warn_of_the_impossible(sheet: Sheet, heights: Heights) -> None:
     for fault, rows in faults.items():
         if rows.any():
             first = sheet.first_of(rows)
-            sheet.notes.warn(f"{rows.sum():,} row(s) put a sensor {fault}, from {first}. Check their units and signs.")
+            sheet.notes.doubt(f"{rows.sum():,} row(s) put a sensor {fault}, from {first}. Check their units and signs.")
 
 
 def heights_of(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> Heights:
@@ -195,5 +199,5 @@ def heights_of(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> He
     # Each of the two is taken as given, or else from the other and the burial.
     sensor = _first_known(0 - of_sensor, depth, ground + np.nan_to_num(burial))
     ground = _first_known(ground, 0 - of_sensor - np.nan_to_num(burial), sensor - burial)
-    _warn_of_the_impossible(sheet, Heights(sensor, ground, burial))
+    _doubt_the_impossible(sheet, Heights(sensor, ground, burial))
     return Heights(sensor, ground, np.nan_to_num(burial))

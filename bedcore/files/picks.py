@@ -5,7 +5,7 @@ import datetime
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,11 +13,11 @@ import numpy as np
 from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.errors import quoted
-from bedcore.files.archives import unpack
 from bedcore.files.contents import table_in
 from bedcore.files.events import Events, read_events
 from bedcore.files.formats import FORMATS, xml
 from bedcore.files.formats.base import File, Row
+from bedcore.files.members import likeliest, members_of, names_of, which
 from bedcore.files.reading import MAX_ROWS, Notes, Reading
 from bedcore.files.sheet import Sheet
 from bedcore.files.upload import Upload
@@ -178,7 +178,12 @@ def _in_table(sheet: Sheet, origins: Events | None) -> Picks:
 
 def read_picks(upload: Upload, reading: Reading, notes: Notes) -> Picks:
     """The first arrivals in a file of any of the three kinds."""
-    file = File(unpack(upload, notes), reading, notes)
+    members = members_of(upload, reading, notes)
+    taken = likeliest(members)
+    if len(members) > 1:  # Events may be numbered afresh in each, so their picks cannot be joined.
+        notes.warn(f"Only {quoted(taken.name)} is read.")
+        notes.defer(which(members, f"it holds {names_of(members)}, and picks are read from one file.", notes))
+    file = replace(taken.file, notes=notes)
     if xml.root_of(file) == "quakeml":
         picks, origins = _quakeml(file)
     elif FORMATS["hypodd-phases"].recognises(file):

@@ -24,6 +24,8 @@ _HEMISPHERES = {
 """For each axis, the headings of a column of hemispheres, such as "lat_dir" or "N/S", and what it may hold."""
 ROUND_THE_EARTH = 40_000
 """Kilometres. A larger coordinate is in metres."""
+EARTH_RADIUS = 6_371_000
+"""The mean radius, in metres."""
 LIKELY_KM = 400 / 3
 """Between SURELY_KM and SURELY_METRES, this divides the likelier units."""
 
@@ -126,7 +128,14 @@ def roles_of(sheet: Sheet, kind: str, wanted: str) -> dict[str, int]:
         raise sheet.notes.ask(doubt, "columns", hint="what each column holds")
     for column, heading in enumerate(sheet.header or []):
         if re.search(r"(?i)zone|epsg|\bcrs", heading) and len(np.unique(sheet.cells[:, column])) > 1:
-            sheet.notes.warn(f"The column {quoted(heading)} is not used: all positions are taken to share one system.")
+            # A zone may also be a part of a mine or of a fault. Those of UTM have northings of millions of metres.
+            is_system = "zone" not in heading.lower() or np.nanmax(sheet.readable(roles.get("y", 0)), initial=0) > 1e5
+            is_system &= all(re.search(r"\d", cell) for cell in np.unique(sheet.cells[:, column]).tolist() if cell)
+            tell = sheet.notes.doubt if is_system else sheet.notes.warn
+            tell(
+                f"The column {quoted(heading)} is not used: all positions are taken to share one system. "
+                "If they do not, give them as latitude and longitude."
+            )
     return {role: column for role, column in roles.items() if role not in ("latitude", "longitude")}
 
 

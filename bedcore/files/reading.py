@@ -31,6 +31,8 @@ MAX_ROWS = {"stations": 200_000, "events": 1_000_000, "picks": 1_000_000}
 """For stations, each channel and epoch counts."""
 SURELY_KM, SURELY_METRES = 30, 700
 """Positions that reach no further than the first are km, and those beyond the second are metres."""
+EVERY = "*"
+"""The value of the options `member` and `sheet` that stands for all of them."""
 FAR = 1e8
 """Metres. No coordinate on Earth is larger."""
 
@@ -117,6 +119,15 @@ class Reading(Overrides):
     decibels: str | None = override("With skip, noise in dB is not used.", kinds="stations", options=("skip",))
     types: str | None = override("With skip, no station is taken as an array.", kinds="stations", options=("skip",))
     blasts: str | None = override("Whether a catalogue's blasts are used.", kinds="events", options=("keep", "skip"))
+    other_types: str | None = override(
+        "Whether events of other types are used, such as landslides and those marked as not locatable.",
+        kinds="events",
+        options=("keep", "skip"),
+    )
+    withdrawn: str | None = override(
+        "With keep, events that were withdrawn are used.", kinds="events", options=("keep",)
+    )
+    zero: str | None = override("With land, a plain at exactly 0 m is not sea.", kinds="terrain", options=("land",))
     layer: str | None = override(
         "Of several grids or layers, only those whose name holds this text are read.",
         kinds="terrain forbidden allowed zone",
@@ -127,7 +138,12 @@ class Reading(Overrides):
     )
     decimal: str | None = override("The decimal mark.", options=("point", "comma"))
     encoding: str | None = override("The text's code page, such as cp1251.")
-    sheet: str | None = override("The name of the worksheet in an xlsx file.")
+    sheet: str | None = override("The name of the worksheet in an xlsx file, or * for all.")
+    member: str | None = override("The name of the file in an archive, or * for all.")
+    checks: str | None = override(
+        "With skip, what looks wrong is used as it stands: it is neither asked about, mended nor left out.",
+        options=("skip",),
+    )
     formulas: str | None = override("With skip, xlsx formulas that have no stored value are empty.", options=("skip",))
 
     def __post_init__(self) -> None:
@@ -169,6 +185,8 @@ class Notes:
         self.identity: list[str] = []
         """The sentences by which a stored study knows a section that was made from this file."""
         self.presumption: Presumption | None = None
+        self.questions: list[QuestionError] = []
+        """About what could be read, but is probably not what the user meant. No design is made from it unasked."""
 
     def assume(self, sentence: str) -> None:
         """Notes, once, what the format or the manual settles. Users see it listed beside the file."""
@@ -186,6 +204,29 @@ class Notes:
         self.identity.append(f"{self.name}: {sentence}")
         if shown:
             self.warn(sentence)
+
+    def defer(self, question: QuestionError) -> None:
+        """Keeps a question for when the file is used. The reading goes on, so that `inspect` can show all of it."""
+        self.questions.append(question)
+
+    def doubt(self, sentence: str) -> None:
+        """Warns of something that is probably wrong, and defers the question whether to use the file as it is."""
+        self.warn(sentence)
+        question = self.ask(sentence, "checks", "skip")
+        question.args = (f"{question.doubt} To use the file as it is, set the reading option checks to skip.",)
+        self.defer(question)
+
+    def settle(self, reading: Reading) -> None:
+        """Raises the first question that was deferred, unless the user wants the file used as it is."""
+        if self.questions and not reading.checks:
+            raise self.questions[0]
+
+    def include(self, other: "Notes") -> None:
+        """Adds the notes on one of this file's members."""
+        self.assumptions += [sentence for sentence in other.assumptions if sentence not in self.assumptions]
+        self.warnings += [warning for warning in other.warnings if warning not in self.warnings]
+        self.identity += other.identity
+        self.questions += other.questions
 
     def fault(self, cause: str) -> InputError:
         """An error to raise, with the file's name before the `cause`."""

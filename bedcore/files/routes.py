@@ -33,6 +33,8 @@ NAME_HEADINGS = ("route", "line", "cable", "fibre", "fiber", "borehole")
 """Those of a table's column that tells its routes apart, besides the usual headings of a name."""
 _TVD = re.compile(r"(?i)tvd(?![\W_]*(?:ss|[abm]?m?sl))")
 """Drillers count true vertical depth from the rig, unless its heading says subsea."""
+_SUBSEA = re.compile(r"(?i)ss\b|[bm]sl|sea")
+"""In the heading of depths that count from sea level."""
 Corners = Stations
 """One route. Each row is a corner, and all have the route's name, status and cost."""
 
@@ -88,11 +90,13 @@ def _from_table(sheet: Sheet) -> Iterator[Corners]:
     costs = np.nan_to_num(sheet.finite(roles["cost"], blank=True)) if "cost" in roles else np.zeros(len(plan))
     sheet.require(costs >= 0, roles.get("cost", 0), "is a negative cost")
     statuses = sheet.words(roles["status"]) if "status" in roles else [""] * len(plan)
+    heading = sheet.heading(roles["depth"]) if "depth" in roles else ""
+    is_guessed = bool(heading) and not sheet.reading.depth_from and not _SUBSEA.search(heading)
     for name in dict.fromkeys(names):
         rows = np.flatnonzero(np.array(names) == name)
         heights = {"depth": depth[rows], "ground": ground[rows], "burial": burial[rows]}
         route = _corners(plan[rows], unit is None, name, statuses[rows[0]], **heights)
-        yield replace(route, cost=np.full(len(rows), costs[rows].max()))
+        yield replace(route, cost=np.full(len(rows), costs[rows].max()), datum_is_guessed=is_guessed)
 
 
 # GeoJSON and KML.

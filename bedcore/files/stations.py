@@ -8,9 +8,9 @@ import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.errors import quoted
-from bedcore.files import epochs
+from bedcore.files import epochs, outliers
 from bedcore.files.heights import EXPLICIT_HEIGHTS, heights_of
-from bedcore.files.points import MISSING, Points, plan_of, roles_of
+from bedcore.files.points import MISSING, VERTICAL, Points, plan_of, roles_of
 from bedcore.files.reading import DECIBELS, MOTIONS, SIGNAL_FREQUENCY, TIMES
 from bedcore.files.sheet import Sheet
 
@@ -23,6 +23,7 @@ FIBRE_WORDS = ("fibre", "fiber", "das", "cable")
 """With "array", the words by which a column such as "type" says what instrument a row is."""
 _ARRAY = re.compile("(?<![a-z])arrays?(?![a-z])")
 _NOT_SEISMIC = re.compile("infraso|microbarom|microphone")
+_SEISMIC = re.compile("seis|geophone|broadband|accelero")
 YES, NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0")
 """What a column that is itself headed "existing" may hold too."""
 FINEST_PICK = 1e-6
@@ -62,10 +63,14 @@ class Stations(Points):
     cost: Array
     arrays: Array
     """True for an array, and False for a single seismometer."""
+    pooled: Array
+    """How many stations of its own quality each stands for. It is 1 unless a long list has been thinned."""
     closed: int = 0
     """How many were left out."""
     closing: bool = False
     """Whether any has a day on which it will close."""
+    datum_is_guessed: bool = False
+    """Whether a route's depths count from sea level only because nothing says otherwise."""
 
     @classmethod
     def existing_at(cls, places: Array, names: list[str]) -> "Stations":
@@ -73,7 +78,7 @@ class Stations(Points):
         count = len(names)
         unknown = {name: np.full(count, np.nan) for name in ("ground", "noise", "background")}
         zero = {name: np.zeros(count) for name in ("burial", "cost")}
-        given: dict[str, Any] = unknown | zero | {"arrays": np.zeros(count, bool)}
+        given: dict[str, Any] = unknown | zero | {"arrays": np.zeros(count, bool), "pooled": np.ones(count)}
         return cls(places[:, :2], False, places[:, 2], names=names, existing=np.ones(count, bool), **given)
 
     @classmethod
@@ -107,10 +112,6 @@ def instruments_of(sheet: Sheet) -> tuple[list[str], int | None]:
     for column, (role, _) in enumerate(sheet.columns):
         if role in ("status", "instrument") and not sheet.reading.types:
             words = [word.lower() for word in sheet.words(column)]
-            if any(map(_NOT_SEISMIC.search, words)):
-                sheet.notes.warn(
-                    "Rows of infrasound count as seismometers, and not as arrays. Remove any that are neither."
-                )
             words = ["array" if _ARRAY.search(word) and not _NOT_SEISMIC.search(word) else word for word in words]
             if set(words) & {"array", *SEISMOMETER_WORDS, *FIBRE_WORDS}:
                 return words, column
@@ -142,6 +143,44 @@ def _without_fibres(sheet: Sheet) -> Sheet:
     return sheet.only(~is_fibre)
 
 
+def _without_infrasound(sheet: Sheet) -> Sheet:
+    """Without the rows whose type names only an instrument for sound in the air, which picks no P or S."""
+    is_deaf = np.zeros(len(sheet.cells), bool)
+    for column, (role, _) in enumerate(sheet.columns):
+        if role in ("status", "instrument") and not sheet.reading.types:
+            words = [word.lower() for word in sheet.words(column)]
+            is_deaf |= [bool(_NOT_SEISMIC.search(word)) and not _SEISMIC.search(word) for word in words]
+    if not is_deaf.any():
+        return sheet
+    if sheet.reading.checks or is_deaf.all():
+        sheet.notes.doubt("Rows of infrasound count as seismometers, and not as arrays. Remove any that are neither.")
+        return sheet
+    sheet.notes.warn(
+        f"{is_deaf.sum():,} row(s) of infrasound are left out, from {sheet.first_of(is_deaf)}. "
+        "To count them as seismometers, set the reading option checks to skip."
+    )
+    return sheet.only(~is_deaf)
+
+
+def _doubt_fillers(sheet: Sheet, roles: dict[str, int]) -> None:
+    """Names a number such as 9999 that stands out of its column. Nothing says what the station's true one is."""
+    for role in ("x", "y", "longitude", *VERTICAL, *EXPLICIT_HEIGHTS, "noise", "background"):
+        if role not in roles:
+            continue
+        values = sheet.readable(roles[role])
+        is_filler = outliers.fillers(values)
+        if role in (*VERTICAL, *EXPLICIT_HEIGHTS):  # A hill may well be 99 m high, and a mountain 999 m.
+            is_filler &= (values < 0) | (values > 1000)
+        if role in (*EXPLICIT_HEIGHTS, "background"):  # These are read as empty.
+            is_filler &= ~np.isin(values, MISSING)
+        if is_filler.any():
+            row = int(np.argmax(is_filler))
+            sheet.notes.doubt(
+                f"{is_filler.sum():,} cell(s) seem to hold a filler, from {sheet.place(row, roles[role])}: "
+                f"{quoted(sheet.cells[row, roles[role]])}. Give the true value, or remove it."
+            )
+
+
 def _with_instruments(sheet: Sheet, roles: dict[str, int]) -> dict[str, int]:
     """The `roles`, with the column of instruments as "instrument". It is a status too if it holds one, as "planned"."""
     words, column = instruments_of(sheet)
@@ -153,22 +192,25 @@ def _with_instruments(sheet: Sheet, roles: dict[str, int]) -> dict[str, int]:
     return others | {"instrument": column} | ({"status": statuses[0]} if statuses else {})
 
 
-def _warn_of_overruled(sheet: Sheet, column: int) -> None:
-    """Names the words in a `column` of status that say something other than the reading option does."""
-    status = sheet.reading.status
+def _warn_of_overruled(sheet: Sheet, column: int, status: str) -> None:
+    """Names the words in a `column` of status that say something other than the `status` that all rows are given."""
     stated = {word.lower() for word in sheet.cells[:, column].tolist()}
     if others := sorted(stated - set(EXISTING if status == "existing" else CANDIDATE)):
         marks = ", ".join(map(quoted, others[:5]))
-        sheet.notes.warn(f"Rows marked {marks} are taken as {status} ones too. Remove any that are not.")
+        sentence = f"Rows marked {marks} are taken as {status} ones too. Remove any that are not."
+        sheet.notes.warn(sentence)
+        if len(stated) > 1 and not sheet.reading.status:
+            sheet.notes.defer(sheet.notes.ask(sentence, "status", status))
 
 
-def _existing(sheet: Sheet, roles: dict[str, int], unstated: str) -> Array:
+def _existing(sheet: Sheet, roles: dict[str, int], unstated: str, of_all: str | None) -> Array:
     role = next((role for role in ("existing", "status") if role in roles), None)
-    if sheet.reading.status or role is None:
-        sheet.notes.assume(f"All stations are taken as {sheet.reading.status or unstated} ones.")
+    if of_all or role is None:
+        status = of_all or unstated
+        sheet.notes.assume(f"All stations are taken as {status} ones.")
         if role == "status":
-            _warn_of_overruled(sheet, roles[role])
-        return np.full(len(sheet.cells), (sheet.reading.status or unstated) == "existing")
+            _warn_of_overruled(sheet, roles[role], status)
+        return np.full(len(sheet.cells), status == "existing")
     # A column "installed" may hold the day.
     words = ["installed" if re.search(r"\b(?:19|20)\d\d", word) else word.lower() for word in sheet.words(roles[role])]
     if roles[role] == roles.get("instrument"):
@@ -274,13 +316,14 @@ def _placed(sheet: Sheet, roles: dict[str, int]) -> Sheet:
     return sheet
 
 
-def read_stations(sheet: Sheet, unstated: str = "candidate") -> Stations:
+def read_stations(sheet: Sheet, unstated: str = "candidate", of_all: str | None = None) -> Stations:
     """One entry for each open station of a table, in metres and seconds.
 
-    `unstated` is the status of a station that has none: "candidate" or "existing".
+    `unstated` is the status of a station that has none: "candidate" or "existing". `of_all` is that of every
+    station, whatever the table or the reading option says.
     """
     wanted = f"{' '.join(EXPLICIT_HEIGHTS)} noise background cost status existing network channel start end"
-    sheet = _without_fibres(sheet)
+    sheet = _without_infrasound(_without_fibres(sheet))
     roles = _with_instruments(sheet, roles_of(sheet, "stations", wanted))
     sheet.note_unused(roles.values())
     is_open, closed, closing = epochs.open_rows(sheet, roles)
@@ -290,15 +333,16 @@ def read_stations(sheet: Sheet, unstated: str = "candidate") -> Stations:
     if "name" in roles:
         totals = np.array([name.lower() in ("total", "totals", "sum") for name in sheet.words(roles["name"])])
         sheet.require(~totals, roles["name"], "looks like a row of totals. Remove it")
+    _doubt_fillers(sheet, roles)
     noise, background = _noise_levels(sheet, roles)
     cost = np.nan_to_num(sheet.finite(roles["cost"], blank=True)) if "cost" in roles else np.zeros(count)
     sheet.require(cost >= 0, roles.get("cost", 0), "is a negative cost")
     depth, ground, burial = heights_of(sheet, roles, plan_unit)
     rows, names = epochs.one_each(sheet, roles, plan, np.where(np.isnan(depth), burial, depth))
-    existing = _existing(sheet, roles, unstated)
+    existing = _existing(sheet, roles, unstated, of_all or sheet.reading.status)
     arrays = _arrays(sheet)
     if arrays[rows].any():
         sheet.notes.assume(f"{arrays[rows].sum():,} station(s) are arrays, which only a network tells from the others.")
-    further = existing, noise, background, cost, arrays
+    further = existing, noise, background, cost, arrays, np.ones(count)
     every = Stations(plan, plan_unit is None, depth, ground, burial, [""] * count, *further)
     return replace(every.only(rows), names=names, closed=closed, closing=closing)

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 from bedcore import by_picks, progress
+from bedcore.errors import InputError
 from bedcore.optimisers import Design, found_by, refereed
 from bedcore.plan import Plan
 from bedcore.requirements import limits
 from bedcore.requirements.fewest import ShareSearch, cheapest, fewest
 from bedcore.runtime import clock
 from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.network.zone import LIKE_KM
 
 
 def has_requirement(plan: Plan) -> bool:
@@ -20,6 +22,8 @@ def meet_requirement(plan: Plan) -> Design:
     """The fewest or cheapest new stations that were found to pass. If none pass, it is the best of the most allowed."""
     scenario, seed = plan.scenario, plan.method.seed
     assert isinstance(scenario, Network)
+    if doubts := scenario.required_zone.doubts:  # Such a zone passes far too easily.
+        raise InputError(f"{' '.join(doubts)} Give a zone that reaches at least {LIKE_KM} m.")
     with progress.span(0, 0.85, "Looking for the least that passes"), clock.stopwatch() as seconds, progress.timed():
         search = ShareSearch(plan)
         design = search.feasible.design(cheapest(search) if scenario.minimise == "cost" else fewest(search))

@@ -1,8 +1,9 @@
 """Source location on a user's own section. `bedcore.sites` builds one from files."""
 
 import hashlib
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -122,6 +123,8 @@ class Site(Location):
 
     noise: float = 0.02
     ground: Ground = field(kw_only=True)
+    readings: Callable[[], Iterator[Self]] | None = field(default=None, kw_only=True, compare=False, repr=False)
+    """For files on disk: gives their scenario at its defaults, as read today and then by each earlier release."""
 
     @property
     def section(self) -> Section:

@@ -81,6 +81,8 @@ class Seismometer(Sensor):
     """Nanometres that a station of the usual background needs for a pick."""
     backgrounds: Callable[[Places], Array] = field(compare=False)
     """Gives each place's background, as a factor on the usual one."""
+    pooled: Callable[[Places], Array] = field(compare=False)
+    """Gives the number of stations that each place stands for. Its datum is their mean."""
     scale: MagnitudeScale
 
     @property
@@ -104,7 +106,7 @@ class Seismometer(Sensor):
 
     def noise(self, places: Places) -> Array:
         """Of the picks, in seconds."""
-        return np.outer(self.pick_noise, places.noise)
+        return np.outer(self.pick_noise, places.noise / np.sqrt(self.pooled(places)))
 
     @property
     def model_error(self) -> ModelError | None:
@@ -115,7 +117,13 @@ class Seismometer(Sensor):
         between = None
         if delays.between_phases and len(self.channels) > 1:
             between = np.array([[1, delays.between_phases], [delays.between_phases, 1]])
-        return ModelError(lambda parameters, times, places: delays.sd(times), delays.length, between)
+
+        def sd(parameters: Array, times: Array, places: Places) -> Array:
+            if delays.length:  # Neighbours share their delays, which a mean then does not reduce.
+                return delays.sd(times)
+            return delays.sd(times) / np.sqrt(self.pooled(places))
+
+        return ModelError(sd, delays.length, between)
 
     def thresholds(self, events: Array, places: Places) -> Array:
         """(events, places): the magnitude at which an event's amplitude is just enough for a pick."""

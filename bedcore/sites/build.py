@@ -6,10 +6,16 @@ Only the laying out differs between a section and a network. Every step writes w
 should check, into one `Record`.
 """
 
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from bedcore.errors import InputError
 from bedcore.sites.contents import read_files
 from bedcore.sites.inputs import Inputs, SectionGeometry
+from bedcore.sites.migration import as_formerly_read
 from bedcore.sites.networks.layout import lay_out_map
 from bedcore.sites.record import Built, Record
 from bedcore.sites.sections.layout import lay_out_section
@@ -23,6 +29,24 @@ def build(inputs: Inputs) -> Built[Any]:
     """
     record = Record()
     contents = read_files(inputs, record)
+    built: Built[Any]
     if isinstance(inputs.geometry, SectionGeometry):
-        return lay_out_section(contents, inputs.geometry, record)
-    return lay_out_map(contents, inputs.geometry, record, inputs.example)
+        built = lay_out_section(contents, inputs.geometry, record)
+    else:
+        built = lay_out_map(contents, inputs.geometry, record, inputs.example)
+    for part, source in inputs.sources.items():
+        record.files[part].settle(source.reading)
+    if inputs.read_again is None or not inputs.sources:
+        return built
+    site: Any = built.site
+    return replace(built, site=replace(site, readings=partial(_readings, inputs.read_again)))
+
+
+def _readings(read_again: Callable[[], Inputs]) -> Iterator[Any]:
+    """The scenario of these inputs, and then what each earlier release made of them, as far as they can be read."""
+    with contextlib.suppress(InputError):
+        inputs = read_again()
+        yield build(inputs).site
+        for former in as_formerly_read(inputs):
+            with contextlib.suppress(InputError):
+                yield build(former).site

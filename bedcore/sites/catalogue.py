@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from bedcore.arrays import Array
+from bedcore.files.events import Events
 from bedcore.scenarios.priors import Cluster
 from bedcore.sites.record import Record
 
@@ -18,6 +19,7 @@ MAX_CLUSTERS = 500
 """The most Gaussians in a prior. The time to compute its density grows with their number."""
 TIGHT = 0.25
 """A group is halved no further once the log of the factor by which it widens a kernel's variance is below this."""
+GOLDEN = (5**0.5 - 1) / 2
 
 
 def at_most(rows: Array, count: int) -> Array:
@@ -56,6 +58,20 @@ def depth_smoothing(depths: Array, across: float, ground: float = 0) -> float:
 def blur_in_words(across: float, in_depth: float) -> str:
     """Such as "±900 m across and ±300 m in depth"."""
     return f"±{across:,.0f} m" if across == in_depth else f"±{across:,.0f} m across and ±{in_depth:,.0f} m in depth"
+
+
+def depths_of(events: Events, record: Record) -> Array:
+    """The events' depths. Those that the agency fixed get the spread of the others, which is all that is known."""
+    if not events.fixed.any():
+        return events.depth
+    depths, count = events.depth.copy(), np.count_nonzero(events.fixed)
+    record.warn(
+        f"{count:,} of the {len(depths):,} events are {depths[events.fixed][0]:,.0f} m deep, which seems to have been "
+        "fixed. They get the depths of the others. To keep theirs, set the catalogue's reading option checks to skip."
+    )
+    shares = np.arange(1, count + 1) * GOLDEN % 1  # Evenly spread, in an order that follows no order of the rows.
+    depths[events.fixed] = np.quantile(depths[~events.fixed], shares, method="inverted_cdf")
+    return depths
 
 
 def warn_of_fixed_depths(depths: Array, record: Record) -> None:

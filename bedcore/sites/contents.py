@@ -39,6 +39,8 @@ class Contents:
     """The user's Gaussians, checked."""
     crs: str | None = None
     """On a map, the coordinate system of positions that are in metres."""
+    unchecked: frozenset[str] = frozenset()
+    """The parts that the user wants used as they stand, however wrong they look."""
 
 
 def _read(part: str, source: Source, geometry: Geometry, notes: Notes) -> Any:
@@ -51,7 +53,7 @@ def _read(part: str, source: Source, geometry: Geometry, notes: Notes) -> Any:
         case "stations":
             return stations_of(source.opened(part, notes), geometry.unstated_status)
         case "candidates":
-            return stations_of(source.but(status="candidate").opened("stations", notes))
+            return stations_of(source.opened("stations", notes), of_all="candidate")
         case "events":
             return events_of(source.opened(part, notes))
         case "terrain":
@@ -71,4 +73,6 @@ def read_files(inputs: Inputs, record: Record) -> Contents:
         for part, source in progress.each(list(inputs.sources.items())):
             record.files[part] = Notes(source.upload.name, part)
             found[part] = _read(part, source, inputs.geometry, record.files[part])
-    return Contents(**found, clusters=inputs.geometry.checked_gaussians(inputs.clusters))
+            record.files[part].settle(source.reading)
+    unchecked = frozenset(part for part, source in inputs.sources.items() if source.reading.checks)
+    return Contents(**found, clusters=inputs.geometry.checked_gaussians(inputs.clusters), unchecked=unchecked)

@@ -1,8 +1,9 @@
 """Everything that a user brings for a site, as it was given."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 from bedcore.errors import InputError, number, quoted
@@ -16,6 +17,7 @@ from bedcore.sites.catalogue import MAX_CLUSTERS
 NETWORK_PARTS = (*PARTS, "terrain", "candidates", "forbidden", "allowed", "zone", "fibre", "routes")
 """Every file that can be given, in the order in which they are read. A section takes only the first three."""
 _KERNEL = "With round, a catalogue's depths are blurred as widely as its epicentres, and not by their own spread."
+_THINNING = "With nearest, only the 80 existing stations nearest the events are used, and none are pooled."
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,7 @@ class SectionGeometry(Geometry):
     radius: float | None = override("Only stations this near the middle of the events are used, in metres.", low=1e-3)
     smoothing: float | None = override("How far a future event may lie from a past one (sd), in metres.", low=1e-3)
     kernel: str | None = override(_KERNEL, options=("round",))
+    thinning: str | None = override(_THINNING, options=("nearest",))
 
 
 @dataclass(frozen=True)
@@ -127,6 +130,7 @@ class MapGeometry(Geometry):
     radius: float | None = override("Only what lies this near the middle of the events is used, in metres.", low=1e-3)
     smoothing: float | None = override("How far a future event may lie from a past one (sd), in metres.", low=0.1)
     kernel: str | None = override(_KERNEL, options=("round",))
+    thinning: str | None = override(_THINNING, options=("nearest",))
 
 
 @dataclass(frozen=True)
@@ -150,6 +154,8 @@ class Inputs:
     fibre: Source | None = None
     routes: Source | None = None
     """Fibres that exist, and routes among which one is to be chosen."""
+    read_again: "Callable[[], Inputs] | None" = field(default=None, compare=False, repr=False)
+    """For files on disk: gives these inputs anew, so that a scenario need not keep their contents in memory."""
 
     @property
     def sources(self) -> dict[str, Source]:
@@ -179,6 +185,7 @@ def inputs_from_files(
     """
     if geometry.needs_model and files["model"] is None:
         raise InputError("A site needs a velocity model: give --model FILE.")
+    files = {part: list(given) if isinstance(given, Iterator) else given for part, given in files.items()}
     options, sources = dict(read or {}), {}
     for part, path in files.items():
         if path is not None:
@@ -192,4 +199,5 @@ def inputs_from_files(
                 f"The reading option {quoted(key)} must start with one of: {'., '.join(sources or files)}."
             )
     clusters = geometry.checked_gaussians(gaussians)
-    return Inputs(geometry.of(options), **sources, clusters=clusters, example=example)
+    read_again = partial(inputs_from_files, geometry, files, clusters, dict(read or {}), example)
+    return Inputs(geometry.of(options), **sources, clusters=clusters, example=example, read_again=read_again)

@@ -11,18 +11,22 @@ from typing import Any
 import numpy as np
 
 from bedcore.errors import InputError
-from bedcore.files.archives import unpack
+from bedcore.files.archives import every_file, unpack
 from bedcore.files.contents import READERS, TABLE, Opened, events_of, stations_of
 from bedcore.files.formats import xlsx
 from bedcore.files.formats.base import File
+from bedcore.files.members import filled_worksheets
 from bedcore.files.points import LIKELY_KM, VERTICAL, Points, size_of
-from bedcore.files.reading import DECIBELS, LENGTHS, Notes, QuestionError
+from bedcore.files.reading import DECIBELS, LENGTHS, SEVERAL_FILES, Notes, QuestionError
 from bedcore.files.sheet import Sheet
 from bedcore.files.stations import instruments_of
 from bedcore.files.velocities import extent
 from bedcore.scenarios.site import Site
-from bedcore.sites.inputs import Inputs, Source
+from bedcore.sites.inputs import Inputs, SectionGeometry, Source
+from bedcore.sites.pooling import MAX_EXISTING
 
+FORMAT = 6
+"""That of sites and networks, whose files and defaults differ from format to format. Others are saved as 1."""
 NEW_QUESTIONS = ("formulas", "line", "speed_unit", "closed_before", "sheet")
 """The reading options that format 1 never asked about, so that its files hold no answer."""
 UNITS_AS_SAVED = (
@@ -145,6 +149,85 @@ def without_types(inputs: Inputs) -> Inputs:
             if isinstance(sheet, Sheet) and instruments_of(sheet)[1] is not None:
                 sources[part] = source.but(types="skip")
     return replace(inputs, **sources)  # type: ignore[arg-type]
+
+
+def _of_one_member(source: Source) -> Source:
+    """Up to format 5, only an archive's largest file was read, and of a workbook only the first sheet with values."""
+    files = every_file(source.upload)
+    if len(files) > 1 and not source.reading.member:
+        source = source.but(member=max(files, key=lambda file: len(file.content)).name)
+    worksheets = filled_worksheets(File(unpack(source.upload), source.reading, Notes("")))
+    if len(worksheets) > 1 and not source.reading.sheet:
+        source = source.but(sheet=worksheets[0])
+    return source
+
+
+def _has_many_existing(inputs: Inputs) -> bool:
+    with contextlib.suppress(InputError):
+        if inputs.stations:
+            stations = stations_of(inputs.stations.opened("stations"), inputs.geometry.unstated_status)
+            return bool(stations.existing.sum() > MAX_EXISTING)
+    return False
+
+
+def from_format_5(inputs: Inputs) -> Inputs:
+    """Up to format 5, every file was used as it stood, with events of all types but the withdrawn."""
+    sources = {}
+    for part, source in inputs.sources.items():
+        source = source.but(checks="skip")
+        if part == "events":
+            source = source.but(
+                blasts=source.reading.blasts or "keep", other_types=source.reading.other_types or "keep"
+            )
+        if part not in SEVERAL_FILES:
+            with contextlib.suppress(InputError):
+                source = _of_one_member(source)
+        sources[part] = source
+    return replace(inputs, **sources)  # type: ignore[arg-type]
+
+
+def with_nearest_stations(inputs: Inputs) -> Inputs:
+    """Up to format 5, a long list was cut to the existing stations nearest the events."""
+    if not _has_many_existing(inputs):
+        return inputs
+    return replace(inputs, geometry=replace(inputs.geometry, thinning="nearest"))
+
+
+def in_format(inputs: Inputs, version: int) -> Inputs:
+    """The same files, with the options under which they are read as they were in this `version` of scenario files."""
+    if version <= 5:
+        inputs = from_format_5(inputs)
+    if version <= 4:
+        inputs = without_types(inputs)
+    if version <= 3:
+        inputs = without_decibels(inputs)
+    if version == 1 and isinstance(inputs.geometry, SectionGeometry):
+        inputs = from_format_1(inputs)
+    if version <= 2:
+        inputs = from_format_2(inputs)
+    return with_nearest_stations(inputs) if version <= 5 else inputs
+
+
+def _unscreened(inputs: Inputs) -> Inputs:
+    """Formats 1 and 2 used withdrawn events, and took a sea at 0 m for land."""
+    events = inputs.events and inputs.events.but(withdrawn="keep")
+    return replace(inputs, events=events, terrain=inputs.terrain and inputs.terrain.but(zero="land"))
+
+
+def as_formerly_read(inputs: Inputs) -> Iterator[Inputs]:
+    """Each other way in which an earlier release read these inputs, the latest first.
+
+    Unlike a scenario file, a study keeps even a misreading, since its new rows must agree with its old ones.
+    """
+    tried = [inputs]
+    for version in range(FORMAT - 1, 0, -1):
+        ways = [in_format(inputs, version)]
+        if version <= 2:
+            ways += [_unscreened(ways[0]), with_units_by_size(_unscreened(ways[0]))]
+        for former in ways:
+            if former not in tried:
+                tried.append(former)
+                yield former
 
 
 def with_units_by_size(inputs: Inputs) -> Inputs:

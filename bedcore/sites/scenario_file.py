@@ -30,19 +30,9 @@ from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.site import Site
 from bedcore.sites.build import build
 from bedcore.sites.inputs import Geometry, Inputs, MapGeometry, SectionGeometry, Source
-from bedcore.sites.migration import (
-    UNITS_AS_SAVED,
-    from_format_1,
-    from_format_2,
-    on_the_line,
-    with_units_by_size,
-    without_decibels,
-    without_types,
-)
+from bedcore.sites.migration import FORMAT, UNITS_AS_SAVED, in_format, on_the_line, with_units_by_size
 from bedcore.sites.networks.examples import EXAMPLES
 
-FORMAT = 5
-"""That of sites and networks, whose files and defaults differ from format to format. Others are saved as 1."""
 MAX_TOML_BYTES = 10**6
 """Far more than any plan needs. It keeps a data file that was opened by mistake from being parsed."""
 GEOMETRIES: dict[str, type[SectionGeometry | MapGeometry]] = {
@@ -167,7 +157,9 @@ def _inputs(document: dict[str, Any], geometry: type[SectionGeometry | MapGeomet
     )
     if geometry.needs_model:
         table.setdefault("model", {})  # So that its absence is refused by name.
-    sources = {part: _source(table.pop(part), f"[{name}.{part}]", fetch) for part in geometry.parts if part in table}
+    sources: dict[str, Any] = {
+        part: _source(table.pop(part), f"[{name}.{part}]", fetch) for part in geometry.parts if part in table
+    }
     clusters = _gaussians(table.pop("gaussians", []), geometry)
     example = choice("example", table.pop("example"), EXAMPLES) if "example" in table else ""
     return Inputs(geometry.of(table), **sources, clusters=clusters, example=example)
@@ -243,16 +235,9 @@ def _parse(upload: Upload, fetch: Fetch, known: Known) -> Saved:
     name = document["scenario"]
     if name not in GEOMETRIES:
         return _saved(document, None, known)
-    inputs = _inputs(document, GEOMETRIES[name], fetch)
-    if document["format"] < 5:
-        inputs = without_types(inputs)
-    if document["format"] < 4:
-        inputs = without_decibels(inputs)
+    inputs = in_format(_inputs(document, GEOMETRIES[name], fetch), document["format"])
     if document["format"] >= 3:
         return _saved(document, inputs, known)
-    if name == Site.name and document["format"] == 1:
-        inputs = from_format_1(inputs)
-    inputs = from_format_2(inputs)
     try:
         return _saved(document, inputs, known)
     except InputError:

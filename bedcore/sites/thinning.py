@@ -1,26 +1,25 @@
 """Of a long list of stations, those that a site can use.
 
 The rules differ because the costs do. A section solves travel times for every station, so it thins its candidates. A
-map looks times up in one table, so it keeps all that a flat Earth can hold.
+map looks times up in one table, so it keeps all that a flat Earth can hold. Too many existing stations are then
+pooled, unless the user wants only the nearest.
 """
 
 import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError
-from bedcore.files.points import Points, unit_vectors
+from bedcore.files.points import EARTH_RADIUS, Points, unit_vectors
 from bedcore.files.stations import Stations
 from bedcore.scenarios.network.region import MAX_CANDIDATES, TOO_WIDE
+from bedcore.sites.inputs import MapGeometry, SectionGeometry
+from bedcore.sites.pooling import MAX_EXISTING
 from bedcore.sites.record import Record
 
-MAX_EXISTING = 80
-"""Every existing station is part of every design that is scored, so each one slows them all."""
 MAX_STATIONS = 1000
 """In a section, where each station has a field of travel times in memory."""
 REACH, FEWEST = 5, 10
 """From a long list, those within this many times the events' depth and spread are kept, and no fewer than this."""
-EARTH_RADIUS = 6_371_000
-"""The mean radius, in metres."""
 
 
 def evenly(values: Array, count: int) -> Array:
@@ -37,26 +36,28 @@ def distances(points: Points, others: Points) -> Array:
     return np.linalg.norm(here - np.median(there, axis=0), axis=1)
 
 
-def _usual_radius(stations: Stations, events: Points, away: Array) -> float:
+def _usual_radius(stations: Stations, events: Points, away: Array, only_nearest: bool) -> float:
     """How far to look, in metres, for stations that lie `away` from the events."""
     size = np.percentile(np.abs(events.depth), 90) + np.percentile(distances(events, events), 90)
     radius = max(REACH * size, np.sort(away)[FEWEST - 1])
-    if stations.existing.sum() > MAX_EXISTING:
+    if only_nearest and stations.existing.sum() > MAX_EXISTING:
         first_too_many = np.sort(away[stations.existing])[MAX_EXISTING]
         radius = min(radius, np.nextafter(first_too_many, 0))
     return radius
 
 
-def for_section(stations: Stations, events: Points | None, radius: float | None, record: Record) -> Stations:
-    """The stations within `radius` metres of the events. With no radius, a short list is kept whole."""
+def for_section(stations: Stations, events: Points | None, geometry: SectionGeometry, record: Record) -> Stations:
+    """The stations within the radius of the events. With no radius, a short list is kept whole."""
     count = len(stations.names)
+    radius = geometry.radius
+    only_nearest = bool(geometry.thinning)
     if radius is None and count <= MAX_STATIONS and stations.existing.sum() <= MAX_EXISTING:
         return stations
     if events and (events.geographic, events.plan.shape[1]) != (stations.geographic, stations.plan.shape[1]):
         events = None  # The two files' coordinates cannot be compared.
     away = distances(stations, events or stations)
     if radius is None and events and stations.plan.shape[1] == 2:
-        radius = _usual_radius(stations, events, away)
+        radius = _usual_radius(stations, events, away, only_nearest)
     nearest_first = np.argsort(away, kind="stable")
     within = nearest_first[: np.count_nonzero(away <= (radius or np.inf))]
     middle = f"the middle of the {'events' if events else 'list'}"
@@ -64,13 +65,13 @@ def for_section(stations: Stations, events: Points | None, radius: float | None,
         raise InputError(f"No station lies within the radius: the nearest is {away.min():,.0f} m from {middle}.")
     existing = within[stations.existing[within]]
     candidates = within[~stations.existing[within]]
-    if len(existing) > MAX_EXISTING:
+    if only_nearest and len(existing) > MAX_EXISTING:
         raise InputError(
             f"{len(existing):,} stations exist already; the limit is {MAX_EXISTING}. Set the section's radius to "
             f"{0.99 * away[existing[MAX_EXISTING]]:,.0f} m or less, to keep those nearest {middle}."
         )
     # Too many candidates are thinned evenly, since the furthest may be the best.
-    room = MAX_STATIONS - len(existing)
+    room = MAX_STATIONS - min(len(existing), MAX_EXISTING)
     kept = np.sort(np.append(existing, evenly(np.sort(candidates), room)))
     ways = []
     if len(within) < count:
@@ -84,9 +85,10 @@ def for_section(stations: Stations, events: Points | None, radius: float | None,
     return stations.only(kept)
 
 
-def for_map(stations: Stations, middle: Array, radius: float | None, record: Record) -> Stations:
-    """The stations within `radius` of the events' `middle`, all in flat metres. Of too many existing, the nearest."""
+def for_map(stations: Stations, middle: Array, geometry: MapGeometry, record: Record) -> Stations:
+    """The stations within the radius of the events' `middle`, all in flat metres."""
     count = len(stations.names)
+    radius = geometry.radius
     away = np.linalg.norm(stations.plan - middle, axis=1)
     kept = away <= min(radius or TOO_WIDE, TOO_WIDE)
     if count and not kept.any():
@@ -96,9 +98,10 @@ def for_map(stations: Stations, middle: Array, radius: float | None, record: Rec
         )
     existing = np.flatnonzero(kept & stations.existing)
     nearest_first = existing[np.argsort(away[existing], kind="stable")]
-    kept[nearest_first[MAX_EXISTING:]] = False
+    if geometry.thinning:
+        kept[nearest_first[MAX_EXISTING:]] = False
     if kept.sum() < count:
-        if len(existing) > MAX_EXISTING:
+        if geometry.thinning and len(existing) > MAX_EXISTING:
             limit = f"the limit of {MAX_EXISTING} existing ones"
         else:
             limit = "the radius" if radius else f"a flat Earth of {TOO_WIDE / 1000:.0f} km"

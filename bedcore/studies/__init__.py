@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,8 +18,9 @@ from bedcore.plan import Method, Plan
 from bedcore.problems.experiment import require_table_fits
 from bedcore.runtime.workers import run_all
 from bedcore.scenarios.base import Scenario
-from bedcore.studies.digest import digest, with_former_defaults, with_noise_as_factor
-from bedcore.studies.rows import Row, checkpoint
+from bedcore.studies.digest import digest, with_noise_as_factor
+from bedcore.studies.former import plans_by_release
+from bedcore.studies.rows import Checkpoint, Row
 
 MAX_RUNS = 10_000
 """More would take days, and is surely a slip."""
@@ -102,6 +103,22 @@ def _plans(
     return {(each.estimator, each.samples, each.seed): replace(plan, method=each) for each in methods}
 
 
+def _scenario_behind(rows: list[Row], plan: Plan, path: Path | None) -> Scenario:
+    """The one that gave the stored `rows`: the plan's, or what an earlier release made of its request."""
+    settings, *others = dict.fromkeys(row.settings for row in rows)
+    if not others:
+        if unproven := with_noise_as_factor(plan, naming_arrays=False).get(settings):
+            if not _is_of_these_arrays(unproven, rows):
+                raise InputError(f"{path} holds a study with other settings: it is of other arrays. Name another file.")
+            return unproven.scenario
+        if of_arrays := with_noise_as_factor(plan, naming_arrays=True).get(settings):
+            return of_arrays.scenario
+        for each in plans_by_release(plan):
+            if digest(each) == settings:
+                return each.scenario
+    raise InputError(f"{path} holds a study with other settings. Name another file.")
+
+
 def run_study(
     plan: Plan,
     estimators: Iterable[str],
@@ -113,20 +130,19 @@ def run_study(
 ) -> list[Row]:
     """One row for each estimator, budget and seed, in that order. Rows already in `path` are not run again."""
     plans = _plans(plan, estimators, budgets, seeds)
-    unproven = with_noise_as_factor(plan, naming_arrays=False)
-    former = with_former_defaults(plan) | with_noise_as_factor(plan, naming_arrays=True) | unproven
-    digests = [digest(plan), *former]
-    unsaved: tuple[list[Row], Callable[[Row], None]] = ([], lambda row: None)
-    with checkpoint(path, digests) if path else contextlib.nullcontext(unsaved) as (rows, add):
-        settings = rows[0].settings if rows else digests[0]  # A file keeps to one digest.
-        if settings in unproven and not _is_of_these_arrays(unproven[settings], rows):
-            raise InputError(f"{path} holds a study with other settings: it is of other arrays. Name another file.")
+    with contextlib.ExitStack() as stack:
+        file = stack.enter_context(Checkpoint.at(path, plan.scenario.name)) if path else None
+        rows = file.rows if file else []
+        settings = rows[0].settings if rows else digest(plan)  # A file keeps to one digest.
+        scenario = _scenario_behind(rows, plan, path) if rows else plan.scenario
+        if file:
+            file.resume()
         done: dict[tuple[str, int | None, int], Row] = {(row.estimator, row.samples, row.seed): row for row in rows}
-        scenario = former.get(settings, plan).scenario
         missing = [replace(each, scenario=scenario) for key, each in plans.items() if key not in done]
         for count, row in enumerate(run_all(run_one, missing, workers, scheduler), start=1):
             done[row.estimator, row.samples, row.seed] = row = replace(row, settings=settings)
-            add(row)
+            if file:
+                file.add(row)
             if workers > 1 or scheduler:
                 progress.report(count / len(missing), f"Finished {count} of {len(missing)} runs")
     return [done[key] for key in plans]

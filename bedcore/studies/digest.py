@@ -14,7 +14,7 @@ from bedcore.errors import InputError
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
 from bedcore.scenarios.network.instruments import fibres_in
-from bedcore.scenarios.network.scenario import SHARP_DETECTION, USUAL_SLOPE, Network
+from bedcore.scenarios.network.scenario import SHARP_DETECTION, Network
 from bedcore.scenarios.network.velocities import FIGURES, PERCENTAGE
 from bedcore.scenarios.settings import NONE
 from bedcore.scenarios.tabulated import Tabulated
@@ -98,23 +98,6 @@ def _hashed(plan: Plan, scenario: str) -> str:
 def digest(plan: Plan) -> str:
     """Equal for plans whose studies may share a file."""
     return _hashed(plan, _spelt(plan))
-
-
-def with_former_defaults(plan: Plan) -> dict[str, Plan]:
-    """By their digests, the plans that the same request made before a network's defaults changed.
-
-    A stored study goes on with the model that it began with. The slope may have been given or not, so both are tried.
-    """
-    scenario = plan.scenario
-    if not isinstance(scenario, Network):
-        return {}
-    usual = {name: getattr(Network, name) for name in (*SHARP_DETECTION, *FIGURES)}
-    if not usual.items() <= scenario.settings.items() or scenario.velocities not in (Network.velocities, PERCENTAGE):
-        return {}
-    former = scenario.with_former_defaults.but(**SHARP_DETECTION)
-    slopes = {scenario.slope, 90} if scenario.slope == USUAL_SLOPE else {scenario.slope}
-    plans = [replace(plan, scenario=former.but(slope=slope)) for slope in slopes]
-    return {digest(each): each for each in plans}
 
 
 def with_noise_as_factor(plan: Plan, naming_arrays: bool) -> dict[str, Plan]:

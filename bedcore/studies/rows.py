@@ -5,7 +5,8 @@ import csv
 import io
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
@@ -44,7 +45,10 @@ COLUMNS = [field.name for field in fields(Row)]
 def to_csv(rows: Iterable[Row], header: bool = True) -> str:
     """With Unix line ends."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([*[COLUMNS] * header, *map(astuple, rows)])
+    writer = csv.writer(text, lineterminator="\n")
+    if header:
+        writer.writerow(COLUMNS)
+    writer.writerows(map(astuple, rows))
     return text.getvalue()
 
 
@@ -70,42 +74,74 @@ def from_csv(text: str, name: str) -> list[Row]:
     return rows
 
 
-@contextlib.contextmanager
-def checkpoint(path: Path, digests: list[str]) -> Iterator[tuple[list[Row], Callable[[Row], None]]]:
-    """The rows so far, and a function that adds one durably. Their settings must be one of the `digests`."""
-    with contextlib.ExitStack() as stack:
-        try:
-            file = stack.enter_context(path.open("a+b", buffering=0))
-            lock = filelock.FileLock(f"{path}.lock", timeout=0)
-            stack.enter_context(lock)
-            if os.name == "posix":  # Elsewhere filelock removes its own file.
-                stack.callback(Path(lock.lock_file).unlink, missing_ok=True)
-        except filelock.Timeout:
-            raise InputError(f"Another study is writing to {path}.") from None
-        except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+def has_rows(path: Path) -> bool:
+    """Whether this is the file of a study that has finished a run."""
+    with contextlib.suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return bool(re.search(rb",s[0-9a-f]{12}\b", file.read(2**16)))
+    return False
 
-        def write(content: bytes) -> None:
-            try:
-                while content:
-                    content = content[file.write(content) :]
-                os.fsync(file.fileno())
-            except OSError as error:
-                raise InputError(
-                    f"Cannot write {path}: {error.strerror}. Make room, and run again to resume."
-                ) from None
 
+def _is_cut_row(line: bytes, scenario: str) -> bool:
+    """Whether a last line that has no end is the start of a row of this `scenario`, as an interruption leaves it."""
+    start = f"{scenario},".encode()
+    is_whole = re.search(rb",s[0-9a-f]{12}\s*$", line)
+    return start.startswith(line) or (line.startswith(start) and not is_whole)
+
+
+class Checkpoint:
+    """A study's open file, and the `rows` that it holds. Nothing is written to it before `resume`."""
+
+    def __init__(self, path: Path, file: io.FileIO, scenario: str) -> None:
+        self._path = path
+        self._file = file
         file.seek(0)
-        content = file.read()
-        if to_csv([]).encode().startswith(content):
-            file.truncate(0)
-            write(content := to_csv([]).encode())
-        # A last line with no end was cut by an interruption, unless it reaches the last column.
-        is_complete = any(content.endswith(digest.encode()) for digest in digests)
-        whole = content + b"\n" if is_complete else content[: content.rfind(b"\n") + 1]
-        rows = from_csv(whole.decode("utf-8-sig", "replace"), path.name)
-        if any(row.settings not in digests for row in rows):
-            raise InputError(f"{path} holds a study with other settings. Name another file.")
-        file.truncate(min(len(whole), len(content)))
-        write(whole[len(content) :])
-        yield rows, lambda row: write(to_csv([row], header=False).encode())
+        self._content = file.read()
+        header = to_csv([]).encode()
+        last_line = self._content[self._content.rfind(b"\n") + 1 :]
+        if header.startswith(self._content):
+            self._mended = header
+        elif _is_cut_row(last_line, scenario):
+            self._mended = self._content.removesuffix(last_line)
+        else:
+            self._mended = self._content + b"\n"
+        self.rows = from_csv(self._mended.decode("utf-8-sig", "replace"), path.name)
+
+    @classmethod
+    @contextlib.contextmanager
+    def at(cls, path: Path, scenario: str) -> Iterator["Checkpoint"]:
+        """Locked against other studies. A file that is no study of the `scenario` with this name is refused."""
+        lock_path = Path(f"{path}.lock")
+        with contextlib.ExitStack() as stack:
+            try:
+                if lock_path.exists() and lock_path.stat().st_size:  # A lock is empty, and is emptied when it is taken.
+                    raise InputError(f"A study in {path} would destroy {lock_path}, its lock. Name another file.")
+                file = stack.enter_context(path.open("a+b", buffering=0))
+                stack.enter_context(filelock.FileLock(lock_path, timeout=0))
+                if os.name == "posix":  # Elsewhere filelock removes its own file.
+                    stack.callback(lock_path.unlink, missing_ok=True)
+                checkpoint = cls(path, file, scenario)
+            except filelock.Timeout:
+                raise InputError(f"Another study is writing to {path}.") from None
+            except OSError as error:
+                raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+            yield checkpoint
+
+    def _write(self, content: bytes) -> None:
+        try:
+            while content:
+                content = content[self._file.write(content) :]
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            cause = f"Cannot write {self._path}: {error.strerror}."
+            raise InputError(f"{cause} Make room, and run again to resume.") from None
+
+    def resume(self) -> None:
+        """Mends what an interruption left, once the `rows` are known to be the study's own."""
+        self._file.truncate(min(len(self._mended), len(self._content)))
+        self._write(self._mended[len(self._content) :])
+
+    def add(self, row: Row) -> None:
+        """Writes it durably."""
+        self._write(to_csv([row], header=False).encode())

@@ -171,7 +171,7 @@ def test_a_wide_and_shallow_catalogue_stays_below_the_ground(name):
     assert section.events.share_inside > 0.999
 
 
-def test_blasts_are_counted_and_can_be_left_out():
+def test_blasts_are_counted_and_left_out_unless_asked_for():
     types = ["earthquake", "quarry blast", "not existing", "Explosion"]
     table = "lat,lon,depth_km,type\n" + "".join(f"-41,25,{depth},{each}\n" for depth, each in enumerate(types, 1))
     origins = [obspy.core.event.Origin(time=0, latitude=-41, longitude=25, depth=1000 * depth) for depth in range(1, 5)]
@@ -180,9 +180,9 @@ def test_blasts_are_counted_and_can_be_left_out():
     ]
     obspy.Catalog(events).write(quakeml := io.BytesIO(), "QUAKEML")
     for content in (table, quakeml.getvalue()):
-        assert read("events", content).depth.tolist() == [1000, 2000, 4000]
+        assert read("events", content, blasts="keep").depth.tolist() == [1000, 2000, 4000]
         assert "2 of the 3 events are blasts" in str(found_in(content)["warnings"])
-        assert read("events", content, blasts="skip").depth.tolist() == [1000]
+        assert read("events", content).depth.tolist() == [1000]
 
 
 @pytest.mark.parametrize(
@@ -206,7 +206,7 @@ def test_real_catalogues_agree_with_obspy_reading_them_whole(path, name, obspy_n
     origins = [each.preferred_origin() or each.origins[0] for each in obspy.read_events(OBSPY / path, obspy_name)]
     expected = [(each.longitude, each.latitude, each.depth) for each in origins if each.latitude is not None]
     for saved in (content, content.replace(b"\r", b"").replace(b"\n", b"\r\n")):
-        events = read("events", saved)
+        events = read("events", saved, blasts="keep")
         assert np.column_stack([events.plan, events.depth]) == pytest.approx(np.array(expected))
     assert found_in(content)["format"] == name
 

@@ -92,7 +92,7 @@ def test_a_misspelt_longitude_and_two_letter_types(centre):
         "\n# of events : 2\n"
     )
     found = found_in(fetch().events.content)
-    assert (found["count"], found["lon_max"], found["z_max"]) == (2, -118.25, 7200)
+    assert (found["count"], found["lon_max"], found["z_max"]) == (1, -118.25, 7200)
     assert "1 of the 2 events are blasts" in found["warnings"][0]
 
 

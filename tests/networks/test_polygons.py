@@ -131,7 +131,7 @@ def in_hole(longitude, latitude):
         ("layers-b.kmz", lambda longitude, _: np.abs(longitude - 25) < 0.02),
         ("prefix.kml", lambda longitude, _: longitude > 24.98),
         ("shapefile.zip", lambda longitude, _: longitude > 24.98),
-        ("swapped.geojson", lambda longitude, _: longitude > 0),
+        ("swapped.geojson", lambda longitude, _: longitude > 24.98),
     ],
 )
 def test_each_case_leaves_its_candidates_and_counts_the_rest(name, is_free):
@@ -139,7 +139,7 @@ def test_each_case_leaves_its_candidates_and_counts_the_rest(name, is_free):
     free = is_free(*every.T)
     assert np.array_equal(scenario.candidates, every[free])
     assert f"{np.sum(~free):,} are in a forbidden polygon" in str(scenario.notes)
-    assert ("latitude first" in str(scenario.notes)) == (name == "swapped.geojson")
+    assert ("latitude or northing comes first" in str(scenario.notes)) == (name == "swapped.geojson")
 
 
 def test_rings_at_the_date_line_and_round_the_pole():
@@ -183,10 +183,11 @@ def test_shapefiles_bring_their_companions_and_several_files_add_up(tmp_path):
         bedcore.network(**HILL, forbidden=files)
 
 
-def test_a_link_that_cannot_be_followed_is_told(tmp_path):
+def test_a_link_that_cannot_be_followed_is_asked_about(tmp_path):
     with zipfile.ZipFile(PLACES / "layers.kmz") as archive:
         (path := tmp_path / "doc.kml").write_bytes(archive.read("doc.kml"))
-    assert "links to 'files/east.kml'" in str(bedcore.network(**HILL, forbidden=path).notes)
+    with pytest.raises(bedcore.InputError, match=r"links to 'files/east\.kml'"):
+        bedcore.network(**HILL, forbidden=path)
 
 
 @pytest.mark.parametrize("name", ["land.gpkg", "land.shp"])
@@ -226,7 +227,8 @@ def test_an_island_that_is_written_as_a_hole():
 
 def test_a_format_that_is_not_read_is_told(tmp_path):
     (other := tmp_path / "park.gml").write_text("<gml/>")
-    assert "'park.gml'" in str(bedcore.network(**HILL, forbidden=[PLACES / "prefix.kml", other]).notes)
+    files, read = [PLACES / "prefix.kml", other], {"forbidden.checks": "skip"}
+    assert "'park.gml'" in str(bedcore.network(**HILL, forbidden=files, read=read).notes)
 
 
 def test_an_island_that_is_written_as_a_hole_in_metres():

@@ -71,6 +71,8 @@ def test_a_wells_depths_count_from_the_ground_if_they_are_tvd(tmp_path, cli):
     assert read("TVD (m)") == (0, False) and cli("inspect", tmp_path / "well.csv")["kind"] == "fibre"
     burial, is_warned = read("TVDSS (m)")
     assert burial > 30 and is_warned
+    with pytest.raises(bedcore.InputError, match=r"starts \d+ m below the ground.*depth_from"):
+        read("depth (m)")
     with pytest.raises(bedcore.InputError, match=r"rises 1,4\d\d m above the ground"):
         read("elevation (m)")
     assert "Your array at (1700, 900)" in " ".join(
@@ -120,7 +122,7 @@ def test_design_chooses_the_better_route_and_the_command_line_exports_it(tmp_pat
 @pytest.mark.parametrize(
     ("columns", "rows", "existing"),
     [
-        ("type", ["Array", "infrasound array", ""], 3),
+        ("type", ["Array", "seismic and infrasound array", ""], 3),
         ("type,status", ["array,existing", "node,planned", "node,"], 2),
         ("status,instrument", ["existing,small array", "candidate,STS-2", "existing,"], 2),
         ("type", ["array", "candidate", "existing"], 2),

@@ -177,10 +177,13 @@ def test_a_finer_grid_of_something_else_is_told(name, warning, tmp_path):
         tile(tmp_path / "base.tif", (24.8, -40.8), 0.01, (40, 40)),
         tile(tmp_path / name, (25, -40.9), 0.005, (30, 30), height=lambda x, _: x - 10),
     ]
-    assert warning in str(bedcore.network(terrain=files, gaussians=GAUSSIAN).notes)
+    assert warning in str(bedcore.network(terrain=files, gaussians=GAUSSIAN, read={"terrain.checks": "skip"}).notes)
 
 
 def test_listed_sites_in_the_sea_or_marked_otherwise_are_told(tmp_path):
     (path := tmp_path / "sites.csv").write_text("name,lat,lon,status\nTOP,-41,25,planned\nWET,-41,25.08,no permit\n")
-    notes = str(bedcore.network(candidates=path, terrain=PLACES / "sea-zero.tif", gaussians=GAUSSIAN).notes)
+    answer = {"candidates.status": "candidate"}
+    notes = str(
+        bedcore.network(candidates=path, terrain=PLACES / "sea-zero.tif", gaussians=GAUSSIAN, read=answer).notes
+    )
     assert "1 candidates are at or below sea level" in notes and "'no permit'" in notes and "planned" not in notes

@@ -22,7 +22,7 @@ def site(tmp_path):
             if isinstance(content, str):
                 files[part] = tmp_path / f"{part}.csv"
                 files[part].write_text(content)
-        return bedcore.site(files.pop("model"), **files, gaussians=gaussians, read=read)
+        return bedcore.site(files.pop("model"), **files, gaussians=() if events else gaussians, read=read)
 
     return make
 
@@ -159,7 +159,7 @@ def test_a_format_1_file_still_opens():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ('format = 6\nscenario = "avo"\nnew = 1', "format version 6, newer"),
+        ('format = 7\nscenario = "avo"\nnew = 1', "format version 7, newer"),
         ('scenario = "avo"', "format = 1"),
         ('format = 1\nscenario = "avo"\ncolour = 1', "'colour'"),
         ('format = 1\nscenario = "avo"\n[settings]\nnoize = 1', "'noize'"),

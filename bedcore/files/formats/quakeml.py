@@ -2,7 +2,7 @@
 
 import re
 
-from bedcore.files.events import BLAST, WITHDRAWN
+from bedcore.files.event_types import BLAST, FOREIGN, SURFACE, WITHDRAWN
 from bedcore.files.formats import catalogues, xml
 from bedcore.files.formats.base import File, Format
 from bedcore.files.sheet import Sheet
@@ -13,12 +13,14 @@ DETAIL = "creationInfo|quality|originUncertainty"
 """Smaller ones that nearly every event has, which are cut out too."""
 _TYPES = re.compile(rb"<((?:\w{1,30}:)?type)>([^<]*)</\1>")
 """Any element that gives a type, and its text."""
+_STANDARD_TYPES = {b"not existing": WITHDRAWN, b"explosion": BLAST, b"acoustic noise": FOREIGN, b"landslide": SURFACE}
+"""One of the standard's types for each sort of event that may be left out."""
 
 
 def _plain_type(found: re.Match[bytes]) -> bytes:
     """ObsPy drops any event whose type is not in the standard's list, and agencies have their own."""
     tag, kind = found[1], found[2].decode(errors="replace")
-    for standard, pattern in ((b"not existing", WITHDRAWN), (b"explosion", BLAST)):
+    for standard, pattern in _STANDARD_TYPES.items():
         if pattern.search(kind):
             return b"<%s>%s</%s>" % (tag, standard, tag)
     return b""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import PurePosixPath
 from xml.parsers import expat
 
 import numpy as np
@@ -100,14 +101,26 @@ def _on_earth(layer: Layer, reading: Reading, notes: Notes) -> Layer:
     return layer._replace(shapes=globe.without_jumps(layer.shapes, notes), crs=crs)
 
 
+def _check_unread(files: Sequence[Upload], chosen: Sequence[Upload], notes: Notes) -> None:
+    """Names the files whose format is not read. A copy of a `chosen` file is no loss, nor is metadata."""
+    unread = [file for file in files if file not in chosen and file.suffix in OTHER_FORMATS]
+    if not unread:
+        return
+    stems = {PurePosixPath(file.name).stem for file in chosen}
+    lost = [file for file in unread if PurePosixPath(file.name).stem not in stems]
+    is_lost = any(file.suffix != ".json" or re.search(rb'"(?:arcs|rings)"', file.content) for file in lost)
+    names = ", ".join(quoted(file.name) for file in unread[:5])
+    tell = notes.doubt if is_lost else notes.warn
+    tell(f"These are of formats that are not read, so their polygons are missing: {names}.")
+
+
 def read_polygons(upload: Upload, reading: Reading, notes: Notes) -> tuple[Layer, ...]:
     """Every layer that holds polygons, of every file in the upload."""
     files = every_file(upload)
     # If none is recognised, the largest is tried, so that the refusal says what is wrong with it.
     chosen = [*filter(holds_polygons, files)] or sorted(files, key=lambda file: len(file.content))[-1:]
     layers = [layer for file in chosen for layer in _layers_in(file, files, reading, notes)]
-    if unread := [quoted(file.name) for file in files if file not in chosen and file.suffix in OTHER_FORMATS]:
-        notes.warn(f"These are of formats that are not read, so their polygons are missing: {', '.join(unread[:5])}.")
+    _check_unread(files, chosen, notes)
     if reading.layer:
         names = [layer.name for layer in layers if layer.shapes]
         layers = [layer for layer in layers if reading.layer.lower() in layer.name.lower()]
@@ -123,4 +136,6 @@ def read_polygons(upload: Upload, reading: Reading, notes: Notes) -> tuple[Layer
         notes.warn(f"All {len(filled)} layers are used: {', '.join(names)}. The reading option layer can choose one.")
     if others := sum(layer.others for layer in layers):
         notes.warn(f"{others:,} point(s) or line(s) enclose no ground, and are not used.")
+    if loops := sum(layer.loops for layer in layers):
+        notes.doubt(f"{loops:,} line(s) end where they start. If they are outlines, save them as polygons.")
     return tuple(_on_earth(layer, reading, notes) for layer in filled)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from bedcore.errors import quoted
-from bedcore.files.polygons.layer import MAX_VERTICES, TOO_MANY_VERTICES, Layer, polygons_of
+from bedcore.files.polygons.layer import MAX_VERTICES, TOO_MANY_VERTICES, Layer, is_loop, polygons_of
 from bedcore.files.reading import Notes
 
 
@@ -24,14 +24,18 @@ def read(text: str, name: str, notes: Notes) -> Layer:
         raise notes.fault(TOO_MANY_VERTICES)
     document = json.loads(text)
     polygons, others = [], 0
+    lines: list[Any] = []
     for geometry in _geometries(document):
         if geometry["type"] == "Polygon":
             polygons.append(geometry["coordinates"])
         elif geometry["type"] == "MultiPolygon":
             polygons += geometry["coordinates"]
-        elif geometry["type"] in ("Point", "MultiPoint", "LineString", "MultiLineString"):
+        elif geometry["type"] in ("LineString", "MultiLineString"):
+            lines += [geometry["coordinates"]] if geometry["type"] == "LineString" else geometry["coordinates"]
+            others += 1
+        elif geometry["type"] in ("Point", "MultiPoint"):
             others += 1
         else:
             raise ValueError(f"{quoted(geometry['type'])} is no type of geometry")
     crs = (document.get("crs") or {}).get("properties", {}).get("name")
-    return Layer(polygons_of(polygons), crs, name, others)
+    return Layer(polygons_of(polygons), crs, name, others, sum(map(is_loop, lines)))

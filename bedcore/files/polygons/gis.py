@@ -32,7 +32,7 @@ def _layer(geometries: Any, crs: str | None, name: str) -> Layer:
     if not np.isfinite(shapely.get_coordinates(parts)).all():
         raise ValueError("a coordinate is not a number")
     is_polygon = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
-    return Layer(list(parts[is_polygon]), crs, name, int(np.sum(~is_polygon)))
+    return Layer(list(parts[is_polygon]), crs, name, int(np.sum(~is_polygon)), int(shapely.is_closed(parts).sum()))
 
 
 def _layers(content: bytes, notes: Notes) -> list[Layer]:

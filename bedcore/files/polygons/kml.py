@@ -9,7 +9,7 @@ from xml.parsers import expat
 
 from bedcore.errors import quoted
 from bedcore.files.formats.xml import MAX_ELEMENTS, refuse_doctype
-from bedcore.files.polygons.layer import MAX_VERTICES, TOO_MANY_VERTICES, Layer, polygons_of
+from bedcore.files.polygons.layer import MAX_VERTICES, TOO_MANY_VERTICES, Layer, is_loop, polygons_of
 from bedcore.files.reading import Notes
 
 
@@ -45,6 +45,8 @@ def read(text: str, name: str, packed: Sequence[str], notes: Notes) -> Layer:
     for link in tree.iterfind(".//NetworkLink//href"):
         address = unquote(link.text or "").strip()
         if "://" in address or PurePosixPath(address).name not in at_hand:
-            notes.warn(f"It links to {quoted(address)}, which is not fetched. Any polygons there are missing.")
+            notes.doubt(f"It links to {quoted(address)}, which is not fetched. Any polygons there are missing.")
     others = sum(len(tree.findall(f".//{kind}")) for kind in ("Point", "LineString", "Placemark/LinearRing"))
-    return Layer(polygons_of([_rings(polygon) for polygon in tree.iter("Polygon")]), None, name, others)
+    lines = [*tree.iterfind(".//LineString/coordinates"), *tree.iterfind(".//Placemark/LinearRing/coordinates")]
+    loops = sum(is_loop(points_of(line.text)) for line in lines)
+    return Layer(polygons_of([_rings(polygon) for polygon in tree.iter("Polygon")]), None, name, others, loops)

@@ -24,6 +24,13 @@ class Layer(NamedTuple):
     name: str = ""
     others: int = 0
     """How many points and lines the layer holds besides."""
+    loops: int = 0
+    """How many of those lines end where they start, and so were probably meant as outlines."""
+
+
+def is_loop(points: Sequence[Any]) -> bool:
+    """Whether a line through these `points` is closed."""
+    return len(points) > 3 and points[0] == points[-1]
 
 
 def single_parts(shapes: Any) -> Array:

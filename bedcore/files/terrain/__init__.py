@@ -1,9 +1,11 @@
 """Elevation grids: GeoTIFF, ESRI ASCII and SRTM, alone or as several tiles in an archive."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import numpy as np
+from scipy import ndimage
 
 from bedcore import progress
 from bedcore.arrays import Array
@@ -20,7 +22,7 @@ from bedcore.scenarios.network.mapping import DEGREES
 LOWEST, HIGHEST = -11_100, 8_900
 """Metres. Beyond them a value marks a cell with no data."""
 FLAT_SHARE = 0.02
-"""A plain at one height is warned of if it has this share of the cells."""
+"""A plain at one height may be a lake if it has this share of the cells."""
 
 
 def is_terrain(file: Upload) -> bool:
@@ -112,21 +114,46 @@ def _describe(terrain: Terrain, notes: Notes) -> None:
     if missing:
         notes.assume(f"{missing:,} cells have no data. No new station stands there.")
     if terrain.sea is not None:
-        notes.warn(f"{terrain.sea.sum():,} of its {elevation.size:,} cells are exactly 0 m, and are taken as sea.")
+        notes.warn(
+            f"{terrain.sea.sum():,} of its {elevation.size:,} cells are exactly 0 m, and are taken as sea. "
+            "If they are dry, set the reading option zero to land."
+        )
 
 
-def _warn_of_a_plain(terrain: Terrain, notes: Notes) -> None:
+def _is_lake(plain: Array, elevation: Array) -> bool:
+    """Whether a `plain` is held in by higher ground. One that surrounds a hill, or reaches most edges, is not."""
+    edges = sum(edge.any() for edge in (plain[0], plain[-1], plain[:, 0], plain[:, -1]))
+    shore = ndimage.binary_dilation(plain) & ~plain & ~np.isnan(elevation)
+    return bool(edges <= 2 and plain.mean() < 0.5 and np.mean(elevation[shore] >= elevation[plain][0]) > 0.8)
+
+
+def _with_lakes(terrain: Terrain, reading: Reading, notes: Notes) -> Terrain:
     """Water is flat, so it makes one height far commoner than any other. Rounded heights alone do not."""
     sample = terrain.sample
     levels, counts = np.unique(sample, return_counts=True)
-    if terrain.sea is not None:  # That plain is barred already.
+    if terrain.sea is not None or terrain.zero_is_land:  # That plain is settled.
         counts[levels == 0] = 0
     commonest, runner_up = np.append(np.sort(counts)[::-1], [0, 0])[:2]
-    if commonest > max(FLAT_SHARE * len(sample), 5 * runner_up) and (level := levels[counts.argmax()]) >= 0:
-        notes.warn(
-            f"{commonest / len(sample):.0%} of it is flat at {level:,.1f} m, and is taken as land. "
-            "If that is a lake or the sea, forbid it with a polygon."
-        )
+    if commonest <= max(FLAT_SHARE * len(sample), 5 * runner_up) or (level := levels[counts.argmax()]) < 0:
+        return terrain
+    flat = f"{commonest / len(sample):.0%} of it is flat at {level:,.1f} m"
+    # A slope that only passes through this height has no three by three cells at it.
+    plain = ndimage.binary_opening(terrain.elevation == level, np.ones((3, 3)))
+    if reading.checks or not plain.any() or not _is_lake(plain, terrain.elevation):
+        notes.warn(f"{flat}, and is taken as land. If that is a lake or the sea, forbid it with a polygon.")
+        return terrain
+    notes.warn(f"{flat}, and is barred as a lake. If it is land, set the reading option checks to skip.")
+    return replace(terrain, lakes=plain)
+
+
+def _check_are_heights(tile: tiles.Tile, is_bytes: bool, notes: Notes) -> None:
+    """Codes, slopes, bearings and shading all lie between −1 and 360."""
+    if not (is_bytes or tiles.is_named_otherwise(tile)):
+        return
+    values = tile.terrain.sample
+    could_be_other = ((values >= -1) & (values <= 360)).all() and not tiles.is_named_as_heights(tile)
+    tell = notes.doubt if could_be_other else notes.warn
+    tell("By its name or its single bytes, it may hold codes, slopes or shading. It is taken as heights.")
 
 
 def read_terrain(upload: Upload, reading: Reading, notes: Notes) -> Terrain:
@@ -144,9 +171,9 @@ def read_terrain(upload: Upload, reading: Reading, notes: Notes) -> Terrain:
         taken = quoted(PurePosixPath(used[0].name).name) + (" and its like" if len(used) > 1 else "")
         left_out = ", ".join(others[:4])
         notes.warn(f"The heights are taken from {taken}, and not from {left_out}. The reading option layer can choose.")
-    if not reading.layer and (tiles.is_named_otherwise(used[0]) or geotiff.holds_bytes(wanted[0], notes)):
-        notes.warn("By its name or its single bytes, it may hold codes, slopes or shading. It is taken as heights.")
+    if not reading.layer:
+        _check_are_heights(used[0], geotiff.holds_bytes(wanted[0], notes), notes)
     terrain = tiles.joined([tile.terrain for tile in used], notes)
+    terrain = replace(terrain, zero_is_land=bool(reading.zero))
     _describe(terrain, notes)
-    _warn_of_a_plain(terrain, notes)
-    return terrain
+    return _with_lakes(terrain, reading, notes)

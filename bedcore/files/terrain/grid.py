@@ -35,6 +35,10 @@ class Terrain:
     transform: Array
     """(2, 3): from (column, row, 1) to the middle of that cell."""
     crs: str | None
+    lakes: Array | None = None
+    """A mask of the cells that are a lake, if any is."""
+    zero_is_land: bool = False
+    """Whether the user says that a plain at 0 m is no sea."""
 
     def at(self, cells: Array) -> Array:
         """The coordinates of (column, row) pairs."""
@@ -63,6 +67,8 @@ class Terrain:
 
         Such a sea is a plain at exactly 0. Ground that only passes through 0 has about as many cells just below.
         """
+        if self.zero_is_land:
+            return None
         zero = self.elevation == 0
         plain = np.count_nonzero(zero[1:, 1:] & zero[:-1, 1:] & zero[1:, :-1] & zero[:-1, :-1])
         just_below = np.count_nonzero((self.elevation < 0) & (self.elevation >= -1))

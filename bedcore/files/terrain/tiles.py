@@ -43,6 +43,13 @@ def is_named_otherwise(tile: Tile) -> bool:
     return bool(_NO_HEIGHTS.search(_file_name(tile)))
 
 
+def is_named_as_heights(tile: Tile) -> bool:
+    """Whether its name says that it holds heights, and not what is derived from them, as dem_slope.tif does."""
+    stem = PurePosixPath(tile.name).stem.lower()
+    last_word = max(_HEIGHTS.finditer(stem), key=re.Match.end, default=None)
+    return last_word is not None and not _NO_HEIGHTS.search(stem, last_word.end())
+
+
 def _likeness_to_heights(tile: Tile) -> tuple[bool, bool, int]:
     """For sorting: by its name, and then by how many values it has, since codes and counts have few."""
     return not is_named_otherwise(tile), bool(_HEIGHTS.search(_file_name(tile))), len(np.unique(tile.terrain.sample))
@@ -138,7 +145,7 @@ def joined(tiles: Sequence[Terrain], notes: Notes) -> Terrain:
         _draw(tile, whole)
         changes = np.abs(whole.elevation[::3, ::3] - before)
         if (changes > 0).any() and (misfit := np.median(changes[changes > 0])) > DISAGREEMENT:
-            notes.warn(
+            notes.doubt(
                 f"Tiles differ by about {misfit:,.0f} m where they overlap. Check that all are heights, in one unit."
             )
     notes.assume(f"Its {len(tiles)} tiles are joined.")

@@ -74,6 +74,8 @@ class Relief:
     """Whether it came from a terrain file. If not, it has no edge."""
     sea: Array | None = None
     """A mask of the cells that are sea, where the terrain stores that as 0 m and so does not know its depth."""
+    lakes: Array | None = None
+    """A mask of the cells that are a lake."""
 
     def _cells(self, flat: Array) -> Array:
         return ((flat[:, :2] - self.corner) / self.step).T[::-1]
@@ -89,6 +91,10 @@ class Relief:
         """A mask of the points below sea level, or within a cell of a `sea` that is stored as 0 m."""
         below = self.depth(flat) > 0
         return below if self.sea is None else below | (self._at(self.sea, flat) > 0)
+
+    def is_lake(self, flat: Array) -> Array:
+        """A mask of the points within a cell of the `lakes`."""
+        return np.zeros(len(flat), bool) if self.lakes is None else self._at(self.lakes, flat) > 0
 
     def covers(self, flat: Array) -> Array:
         """A mask of the points that have an elevation of their own."""

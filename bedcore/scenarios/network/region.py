@@ -45,6 +45,8 @@ class Listed(NamedTuple):
     """Relative to the scenario's. NaN where none is given."""
     arrays: Array
     """True for an array, and False for a single seismometer."""
+    pooled: Array
+    """How many stations each stands for."""
 
 
 class Area(NamedTuple):
@@ -162,6 +164,10 @@ class Region:
             more.append(shapely.get_coordinates(self.zone))
         if listed.arrays.any():
             more.append(listed.arrays)
+        if self._has_pools:
+            more.append(listed.pooled)
+        if relief.lakes is not None:
+            more.append(relief.lakes)
         for route in self.own_routes:
             more += [route.path, np.array([route.name]), np.array([route.existing, route.cost])]
         for array in (*vars(self.column).values(), *arrays, *more):
@@ -208,6 +214,16 @@ class Region:
         given = np.append(self.listed.background, np.nan)[self.listed_rows(places.positions)]
         return np.where(np.isnan(given), unlisted, given)
 
+    @cached_property
+    def _has_pools(self) -> bool:
+        return bool((self.listed.pooled != 1).any())
+
+    def pooled(self, places: Places) -> Array:
+        """How many stations each place stands for."""
+        if not self._has_pools:
+            return np.ones(len(places))
+        return np.append(self.listed.pooled, 1)[self.listed_rows(places.positions)]
+
     def name_at(self, position: Position) -> str:
         """Of the listed station there, or an empty string."""
         return self.listed.names[self._rows[position]] if position in self._rows else ""
@@ -241,6 +257,8 @@ class Region:
             return reasons
         covered = relief.covers(flat)
         reasons["off the terrain"] = ~covered
+        if relief.lakes is not None and ground != "seabed":
+            reasons["on a lake"] = covered & relief.is_lake(flat)
         if ground == "land":
             reasons[SEA] = covered & relief.is_sea(flat)
         elif ground == "seabed":

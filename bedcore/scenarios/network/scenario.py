@@ -3,7 +3,7 @@
 import contextlib
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Self
@@ -58,6 +58,8 @@ class Network(NetworkSettings):
     threshold_range = (-9000.0, 800_000.0)
 
     region: Region = field(kw_only=True)
+    readings: Callable[[], Iterator[Self]] | None = field(default=None, kw_only=True, compare=False, repr=False)
+    """For files on disk: gives their scenario at its defaults, as read today and then by each earlier release."""
 
     def __post_init__(self) -> None:
         question = str(self.question).replace("hypocentre", "all").replace("shallower:", "above:")
@@ -271,6 +273,7 @@ class Network(NetworkSettings):
             picking=Picking(self.scatter, self.uptime, self.s_share),
             least_amplitude=self.snr * self.background,
             backgrounds=partial(self.region.backgrounds, scaled=self.backgrounds == "scaled"),
+            pooled=self.region.pooled,
             scale=MagnitudeScale(self.spreading, self.attenuation, self.offset),
         )
 
@@ -278,7 +281,8 @@ class Network(NetworkSettings):
     def fibre(self) -> Fibre:
         """A channel, which has the usual background wherever it lies."""
         background = self.fibre_background * self.snr * self.background
-        own: dict[str, Any] = {"least_amplitude": background, "backgrounds": lambda places: np.ones(len(places))}
+        own: dict[str, Any] = dict.fromkeys(("backgrounds", "pooled"), lambda places: np.ones(len(places)))
+        own["least_amplitude"] = background
         return Fibre(**vars(self.seismometer) | own, spacing=self.channel_spacing, noisier=self.fibre_noise)
 
     def _sensor_for(self, kinds: set[int]) -> Sensor:

@@ -1,6 +1,7 @@
 """A file's polygons on the flat map. They are cut to the region first, since no projection holds the whole world."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,15 @@ import shapely
 
 from bedcore.arrays import Array
 from bedcore.files import systems
+from bedcore.files.points import EARTH_RADIUS
 from bedcore.files.polygons.globe import TURNS
 from bedcore.files.polygons.layer import Layer, single_parts
 from bedcore.files.reading import Notes
 from bedcore.scenarios.network.mapping import DEGREES, Chart, transformed
-from bedcore.scenarios.network.region import TOO_WIDE, Area
+from bedcore.scenarios.network.region import FLAT_EARTH, TOO_WIDE, Area
+from bedcore.sites.contents import Contents
 from bedcore.sites.networks.placing import system_of
-from bedcore.sites.thinning import EARTH_RADIUS
+from bedcore.sites.record import Record
 
 REACH = 1.2 * TOO_WIDE
 """Metres from the events within which polygons are kept. No station may stand so far away."""
@@ -117,8 +120,35 @@ def _on_map(layer: Layer, chart: Chart, middle: Array, notes: Notes) -> list[Any
     return [*_projected(shapes[is_whole], source, chart, notes), *grown]
 
 
-def flat_shapes(layers: tuple[Layer, ...], chart: Chart, middle: Array, notes: Notes) -> Any:
-    """The polygons near the `middle` as one shapely geometry in flat metres, which may be empty. None for no layer."""
+def flat_shapes(layers: Sequence[Layer], chart: Chart, middle: Array, notes: Notes) -> Any:
+    """The polygons near the `middle` as one shapely geometry in flat metres, which may be empty."""
+    return shapely.union_all([shape for layer in layers for shape in _on_map(layer, chart, middle, notes)])
+
+
+def _is_near(shapes: Any, middle: Array) -> bool:
+    return bool(shapely.dwithin(shapes, shapely.Point(middle), FLAT_EARTH))
+
+
+def placed(contents: Contents, part: str, chart: Chart, middle: Array, record: Record) -> Any:
+    """This `part`'s polygons, as `flat_shapes` gives them. None if it has no file.
+
+    Polygons that lie far away, but would lie here with their two coordinates exchanged, are taken so.
+    """
+    layers, notes = getattr(contents, part), record.notes_on(part)
     if not layers:
         return None
-    return shapely.union_all([shape for layer in layers for shape in _on_map(layer, chart, middle, notes)])
+    flat = flat_shapes(layers, chart, middle, notes)
+    if part in contents.unchecked or _is_near(flat, middle):
+        return flat
+    boxes = [layer._replace(shapes=[shapely.box(*shapely.total_bounds(layer.shapes))]) for layer in layers]
+    if _is_near(flat_shapes(boxes, chart, middle, notes), middle):  # A wide map may have nothing just here.
+        return flat
+    mirrors = [layer._replace(shapes=list(shapely.transform(layer.shapes, np.fliplr))) for layer in layers]
+    if _is_near(exchanged := flat_shapes(mirrors, chart, middle, notes), middle):
+        notes.warn(
+            "As written, its polygons lie far from the events. They lie here if latitude or northing comes first, "
+            "so they are read that way."
+        )
+        return exchanged
+    notes.doubt(f"None of its polygons lies within {FLAT_EARTH / 1000:.0f} km of the events. Check its crs.")
+    return flat

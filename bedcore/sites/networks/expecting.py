@@ -1,6 +1,7 @@
 """Where a network's events are expected, and so where to look for its stations."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,9 @@ from bedcore.sites.inputs import Cloud, MapGeometry
 from bedcore.sites.networks import placing
 from bedcore.sites.networks.ground import terrain_outline
 from bedcore.sites.record import Record
+
+ABOVE_THE_GROUND, LOST_SHARE = 200, 0.1
+"""Something is wrong if more than this share of a catalogue's events lie this many metres above the ground."""
 
 
 class Gaussians(NamedTuple):
@@ -73,7 +77,7 @@ def gaussians(contents: Contents, chart: Chart, geometry: MapGeometry, record: R
         ground = geometry.surface
         if ground is None:
             ground = -float(np.nanmedian(contents.terrain.elevation)) if contents.terrain else 0.0
-        every = np.column_stack([epicentres, contents.events.depth])
+        every = np.column_stack([epicentres, catalogue.depths_of(contents.events, record)])
         return _about_past_events(every, ground, geometry, record)
     rows = np.array(contents.clusters)
     means = np.column_stack([chart.flat(rows[:, :2]), rows[:, 2]])
@@ -127,6 +131,38 @@ def prior_below(relief: Relief, gaussians: Gaussians, has_terrain: bool, record:
     elif clouds.share_buried < 0.995:
         record.assume(cut)
     return clouds
+
+
+def _in_the_air(contents: Contents, chart: Chart, relief: Relief) -> tuple[Array, float]:
+    """The catalogue's events (any, 3) that lie well above the ground, and their share of it."""
+    if not contents.events:
+        return np.empty((0, 3)), 0
+    events = np.column_stack([placing.flat_points(contents.events, chart, contents), contents.events.depth])
+    is_above = events[:, 2] < relief.depth(events) - ABOVE_THE_GROUND
+    return events[is_above], float(is_above.mean())
+
+
+def summit(contents: Contents, chart: Chart, guessed: Relief) -> Stations | None:
+    """A point that the ground must reach, if many past events lie above the `guessed` one, as under a volcano.
+
+    If nearly all of them do, their depths are more likely to have the wrong sign.
+    """
+    above, share = _in_the_air(contents, chart, guessed)
+    if "events" in contents.unchecked or not LOST_SHARE < share < 1 - LOST_SHARE:
+        return None
+    place = np.append(np.median(above[:, :2], axis=0), np.quantile(above[:, 2], 0.05).round(-1))
+    return replace(Stations.existing_at(place[None], ["summit"]), ground=place[2:])
+
+
+def check_are_buried(contents: Contents, chart: Chart, relief: Relief, record: Record) -> None:
+    """Asks about a catalogue of which many events lie well above the ground, since the prior would lose them."""
+    above, share = _in_the_air(contents, chart, relief)
+    if share > LOST_SHARE:
+        remedy = "" if relief.surveyed else " Give terrain, or set the surface."
+        record.notes_on("events").doubt(
+            f"{len(above):,} of its events, or {share:.0%}, lie above the ground, and would be left out.{remedy} "
+            "If its depths count upwards, set the reading option vertical."
+        )
 
 
 def _rounded(own: Array, chart: Chart) -> Array:

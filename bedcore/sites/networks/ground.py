@@ -7,13 +7,13 @@ from scipy import ndimage
 
 from bedcore.arrays import Array
 from bedcore.files import systems
+from bedcore.files.points import EARTH_RADIUS
 from bedcore.files.reading import Notes
 from bedcore.files.terrain.grid import Terrain
 from bedcore.scenarios.network.mapping import Chart, Relief, transformed
 from bedcore.scenarios.network.region import TOO_WIDE
 from bedcore.sites.catalogue import at_most
 from bedcore.sites.networks.placing import system_of
-from bedcore.sites.thinning import EARTH_RADIUS
 
 ROUND_THE_GLOBE = 60
 """Degrees of longitude. The outline of a wider terrain, as of the world or round a pole, is no guide to its size."""
@@ -88,11 +88,16 @@ def surveyed_relief(terrain: Terrain, chart: Chart, middle: Array, reach: float,
         raise notes.fault("it has no data near the events.")
     nearest_known = ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True)
     notes.assume(f"Slopes and heights are taken on a {step:,.3g} m grid.")
-    sea = None
-    if terrain.sea is not None:
+
+    def resampled(mask: Array | None) -> Array | None:
+        if mask is None:
+            return None
         cells = terrain.cells_at(there).T[::-1]
-        sea = ndimage.map_coordinates(terrain.sea, cells, order=0, mode="grid-constant").reshape(known.shape)
-    return Relief(elevation[tuple(nearest_known)], known, (float(low[0]), float(low[1])), step, True, sea)
+        return ndimage.map_coordinates(mask, cells, order=0, mode="grid-constant").reshape(known.shape)
+
+    corner = (float(low[0]), float(low[1]))
+    water = resampled(terrain.sea), resampled(terrain.lakes)
+    return Relief(elevation[tuple(nearest_known)], known, corner, step, True, *water)
 
 
 def relief_through(places: Array, elevations: Array) -> Relief:

@@ -12,7 +12,7 @@ from bedcore.files.velocities import Layers
 from bedcore.scenarios.network.mapping import Chart, Relief
 from bedcore.scenarios.network.region import Area, Region
 from bedcore.scenarios.network.scenario import LEAST_NOISE, USUAL_SLOPE, Network
-from bedcore.sites import thinning
+from bedcore.sites import pooling, thinning
 from bedcore.sites.contents import READING_SHARE, Contents
 from bedcore.sites.inputs import MapGeometry
 from bedcore.sites.networks import cabling, clipping, expecting, layering, listing, placing
@@ -24,6 +24,8 @@ CRUST = Layers(np.array([0.0, 3000, 30_000]), np.array([[4500.0, 5700, 8000], [0
 """For a place with no model of its own."""
 LEAST_TERRAIN = 20_000
 """Metres around the events within which a large terrain is kept, however small their cloud."""
+LEAST_LAND = 0.2
+"""With less land than this share of the area, a network may be meant for the seabed."""
 
 
 def lay_out_map(contents: Contents, geometry: MapGeometry, record: Record, example: str) -> Built[Network]:
@@ -58,21 +60,26 @@ def _fitted(contents: Contents, geometry: MapGeometry, record: Record, example: 
         )
         contents = replace(contents, clusters=(cloud,))
     gaussians = expecting.gaussians(contents, chart, geometry, record)
-    stations = thinning.for_map(stations, gaussians.middle, geometry.radius, record)
+    stations = thinning.for_map(stations, gaussians.middle, geometry, record)
 
     progress.report(READING_SHARE, "Laying out the ground")
-    relief = _relief(
-        contents.terrain, listing.joined([stations, *on_ground]), gaussians, chart, geometry.surface, record
-    )
+    known = listing.joined([stations, *on_ground])
+    if not contents.terrain and geometry.surface is None:
+        known = _with_summit(known, contents, chart, record)
+    relief = _relief(contents.terrain, known, gaussians, chart, geometry.surface, record)
     model = _model(contents, record)
     if not relief.surveyed:  # Ground that was only guessed cannot lie in the model's water.
         relief = replace(relief, elevation=np.minimum(relief.elevation, -model.rock_top))
     clouds = expecting.prior_below(relief, gaussians, bool(contents.terrain), record)
-    listed = listing.listed(stations, chart, relief, record)
+    expecting.check_are_buried(contents, chart, relief, record)
+    listing.check(stations, relief, record)
+    places = np.column_stack([stations.plan, listing.sensor_depths(stations, relief)])
+    scored, _ = pooling.pooled(stations, places, clouds.typical, record)
+    listed = listing.listed(scored, chart, relief, stations)
     routes = cabling.laid(fibres, listed.names, relief, gaussians.middle, record)
-    forbidden = clipping.flat_shapes(contents.forbidden, chart, gaussians.middle, record.notes_on("forbidden"))
-    allowed = clipping.flat_shapes(contents.allowed, chart, gaussians.middle, record.notes_on("allowed"))
-    zone = clipping.flat_shapes(contents.zone, chart, gaussians.middle, record.notes_on("zone"))
+    forbidden, allowed, zone = (
+        clipping.placed(contents, part, chart, gaussians.middle, record) for part in ("forbidden", "allowed", "zone")
+    )
     if zone is not None and not zone.area:
         raise InputError("No polygon of the zone lies near the events. Check its coordinates: longitude comes first.")
 
@@ -82,7 +89,8 @@ def _fitted(contents: Contents, geometry: MapGeometry, record: Record, example: 
     area = expecting.usual_area(clouds, chart, allowed)
 
     region = Region(chart, column, clouds, listed, area, forbidden, allowed, zone, record.warnings, example, routes)
-    ground = "land" if _is_coast(relief, chart, area) else Network.ground
+    least_land = LEAST_LAND if "terrain" in contents.unchecked or not _is_ashore(stations, relief) else 0
+    ground = "land" if _is_coast(relief, chart, area, least_land) else Network.ground
     background = stations.typical_background or Network.background
     scenario = Network(region=region, noise=_pick_noise(stations), background=background, ground=ground)
     scenario = scenario.but(new_routes=int(any(not route.existing for route in routes)))
@@ -98,6 +106,19 @@ def _off_steep_ground(scenario: Network) -> Network:
     left = (~np.any([*region.barred(flat, slope, scenario.ground).values()], axis=0) for slope in (USUAL_SLOPE, 90))
     gentle, any_slope = map(np.count_nonzero, left)
     return scenario.but(slope=USUAL_SLOPE) if gentle > 0.2 * any_slope else scenario
+
+
+def _with_summit(known: Stations, contents: Contents, chart: Chart, record: Record) -> Stations:
+    """The points from which the ground is guessed, with one more if that ground would leave past events in the air."""
+    if not contents.events or contents.events.depth.min() >= 0:
+        return known
+    summit = expecting.summit(contents, chart, listing.ground_under(known, chart, None, Record()))
+    if summit is None:
+        return known
+    record.warn(
+        f"Past events reach {-summit.depth[0]:,.0f} m above sea level, so the ground there is taken as that high."
+    )
+    return listing.joined([known, summit])
 
 
 def _relief(
@@ -117,7 +138,7 @@ def _relief(
         return surveyed_relief(terrain, chart, gaussians.middle, reach, record.notes_on("terrain"))
     relief = listing.ground_under(stations, chart, surface, record)
     if terrain:
-        record.warn("The surface is set, so the terrain is not used.")
+        record.notes_on("terrain").doubt("The surface is set, so the terrain is not used. Give only one of the two.")
     return relief
 
 
@@ -140,8 +161,15 @@ def _pick_noise(stations: Stations) -> float:
     return noise
 
 
-def _is_coast(relief: Relief, chart: Chart, area: Area) -> bool:
-    """Whether new stations keep to the land: the terrain has sea, but over a fifth of the `area` is land.
+def _is_ashore(stations: Stations, relief: Relief) -> bool:
+    """Whether there are existing stations, and none is in the sea. Such a network has no instruments for the seabed."""
+    existing = stations.only(np.flatnonzero(stations.existing))
+    is_wet = relief.is_sea(existing.plan) & ~(existing.depth <= 0)
+    return bool(existing.names) and not is_wet.any()
+
+
+def _is_coast(relief: Relief, chart: Chart, area: Area, least_land: float) -> bool:
+    """Whether new stations keep to the land: the terrain has sea, but over `least_land` of the `area` is land.
 
     Where the sea is stored as 0 m, the seabed's depth is not known, and any land will do.
     """
@@ -149,4 +177,4 @@ def _is_coast(relief: Relief, chart: Chart, area: Area) -> bool:
         return not relief.is_sea(chart.flat(area.lattice(100, 100))).all()
     if not (relief.surveyed and relief.elevation.min() < 0 < relief.elevation.max()):
         return False
-    return bool(np.mean(~relief.is_sea(chart.flat(area.lattice(20, 20)))) > 0.2)
+    return bool(np.mean(~relief.is_sea(chart.flat(area.lattice(20, 20)))) > least_land)

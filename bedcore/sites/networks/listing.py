@@ -18,6 +18,8 @@ from bedcore.sites.record import Record
 
 OFF_THE_GROUND = 200.0
 """Metres between a station's height and the terrain's, from which one of them is probably wrong."""
+IN_THE_AIR = 1000.0
+"""Metres above the terrain. No grid is so coarse, and no summit has lost so much, that a station stands there."""
 
 
 def gathered(contents: Contents, chart: Chart) -> Stations:
@@ -77,18 +79,28 @@ def _check_cover(stations: Stations, covered: Array, record: Record) -> None:
         )
 
 
-def _check_heights(names: list[str], stated: Array, ground: Array, covered: Array, record: Record) -> None:
-    """Warns of the station whose `stated` depth of the ground differs most from the terrain's."""
+def _check_heights(stations: Stations, stated: Array, ground: Array, covered: Array, record: Record) -> None:
+    """Names the station whose `stated` depth of the ground differs most from the terrain's.
+
+    A few may be in boreholes, or on a cliff that the grid smooths. If most differ, one file is wrong. So is an
+    elevation of exactly 0 on high ground, which stands for none, and a station far up in the air.
+    """
     misfit = np.abs(stated - ground) * covered
-    if misfit.max(initial=0) > OFF_THE_GROUND:
-        row = int(np.argmax(misfit))
-        excuse = " For a borehole, give the ground's elevation and the burial." if stated[row] > ground[row] else ""
-        count = np.count_nonzero(misfit > OFF_THE_GROUND) - 1
-        others = f" {count:,} more station(s) are over {OFF_THE_GROUND:.0f} m off." if count else ""
-        record.warn(
-            f"Station {quoted(names[row])} is at elevation {0 - stated[row]:,.0f} m, where the terrain has "
-            f"{0 - ground[row]:,.0f} m. Check the units, the coordinate system and the terrain's date.{excuse}{others}"
-        )
+    is_off = misfit > OFF_THE_GROUND
+    if not is_off.any():
+        return
+    has_elevation = covered & ~np.isnan(stations.ground)
+    is_absurd = is_off & ((stations.ground == 0) | (ground - stated > IN_THE_AIR))
+    most_differ = np.count_nonzero(is_off & has_elevation) > max(has_elevation.sum() / 2, 1)
+    row = int(np.argmax(np.where(is_absurd, misfit, 0) if is_absurd.any() else misfit))
+    excuse = " For a borehole, give the ground's elevation and the burial." if stated[row] > ground[row] else ""
+    count = np.count_nonzero(is_off) - 1
+    others = f" {count:,} more station(s) are over {OFF_THE_GROUND:.0f} m off." if count else ""
+    tell = record.notes_on("terrain").doubt if most_differ or is_absurd.any() else record.warn
+    tell(
+        f"Station {quoted(stations.names[row])} is at elevation {0 - stated[row]:,.0f} m, where the terrain has "
+        f"{0 - ground[row]:,.0f} m. Check the units, the coordinate system and the terrain's date.{excuse}{others}"
+    )
 
 
 def _distinct_positions(stations: Stations, burial: Array, chart: Chart) -> Array:
@@ -104,19 +116,35 @@ def _distinct_positions(stations: Stations, burial: Array, chart: Chart) -> Arra
     return positions
 
 
-def listed(stations: Stations, chart: Chart, relief: Relief, record: Record) -> Listed:
-    """The stations as a region holds them. One that has no height of its own is placed by the ground."""
-    ground, covered = relief.depth(stations.plan), relief.covers(stations.plan)
-    depths = np.where(np.isnan(stations.depth), ground + stations.burial, stations.depth)
-    no_elevation = np.isnan(stations.ground)
-    burial = depths - np.where(no_elevation, np.minimum(ground, depths), stations.ground)
+def sensor_depths(stations: Stations, relief: Relief) -> Array:
+    """Metres below sea level. A station that has no height of its own is placed by the ground."""
+    return np.where(np.isnan(stations.depth), relief.depth(stations.plan) + stations.burial, stations.depth)
+
+
+def check(stations: Stations, relief: Relief, record: Record) -> None:
+    """Holds the stations against the terrain."""
+    covered = relief.covers(stations.plan)
     _check_cover(stations, covered, record)
     if relief.surveyed:
-        stated = np.where(no_elevation, depths - stations.burial, stations.ground)
-        _check_heights(stations.names, stated, ground, covered, record)
-    positions = _distinct_positions(stations, burial, chart)
-    names = tuple(stations.names)
-    noise, background = stations.relative_noise, stations.background / (stations.typical_background or 1)
+        from_sensor = sensor_depths(stations, relief) - stations.burial
+        stated = np.where(np.isnan(stations.ground), from_sensor, stations.ground)
+        _check_heights(stations, stated, relief.depth(stations.plan), covered, record)
+
+
+def listed(stations: Stations, chart: Chart, relief: Relief, whole: Stations) -> Listed:
+    """The stations as a region holds them. Their noise is relative to the medians of the `whole` list."""
+    depths = sensor_depths(stations, relief)
+    ground = np.where(np.isnan(stations.ground), np.minimum(relief.depth(stations.plan), depths), stations.ground)
+    burial = depths - ground
     return Listed(
-        positions, depths, names, stations.existing, noise, stations.cost, burial, background, stations.arrays
+        positions=_distinct_positions(stations, burial, chart),
+        depths=depths,
+        names=tuple(stations.names),
+        existing=stations.existing,
+        noise=np.nan_to_num(stations.noise / (whole.typical_noise or 1), nan=1.0),
+        cost=stations.cost,
+        burial=burial,
+        background=stations.background / (whole.typical_background or 1),
+        arrays=stations.arrays,
+        pooled=stations.pooled,
     )

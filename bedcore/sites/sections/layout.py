@@ -9,9 +9,10 @@ from bedcore.files.points import Points
 from bedcore.files.stations import Stations
 from bedcore.files.velocities import Layers, Model, Nodes, extent
 from bedcore.scenarios.location import Section
+from bedcore.scenarios.priors import Cluster
 from bedcore.scenarios.site import Ground, Receivers, Site
-from bedcore.sites import thinning
-from bedcore.sites.catalogue import at_most
+from bedcore.sites import pooling, thinning
+from bedcore.sites.catalogue import at_most, depths_of
 from bedcore.sites.contents import READING_SHARE, Contents
 from bedcore.sites.inputs import SectionGeometry
 from bedcore.sites.record import Built, Record
@@ -32,14 +33,18 @@ def lay_out_section(contents: Contents, geometry: SectionGeometry, record: Recor
     assert model, "Inputs for a section always have a model."
     _question_units(model, record)
     if stations:
-        stations = thinning.for_section(stations, events, geometry.radius, record)
+        stations = thinning.for_section(stations, events, geometry, record)
 
     x, offsets, profile = _along_the_section(stations, events, model, geometry, record)
-    past = np.column_stack([x["events"], events.depth]) if events else np.empty((0, 2))
+    past = np.column_stack([x["events"], depths_of(events, record)]) if events else np.empty((0, 2))
     clusters = expecting.gaussians(past, contents.clusters, model, x["stations"], geometry, record)
 
     surface = bounds.surface_of(model, geometry)
     box = bounds.box_around(model, clusters, stations, x["stations"], surface, geometry)
+    if stations:
+        places = np.column_stack([x["stations"], np.where(np.isnan(stations.depth), surface, stations.depth)])
+        stations, kept = pooling.pooled(stations, places, _typical(clusters), record)
+        x["stations"] = x["stations"][kept]
     placed = receivers.place(stations, x["stations"], model, box, surface, geometry.surface is not None, record)
 
     progress.report(READING_SHARE, "Putting the model on a grid")
@@ -64,6 +69,14 @@ def lay_out_section(contents: Contents, geometry: SectionGeometry, record: Recor
         at_most(past, DRAWN_POINTS).copy(),
         {part: at_most(values, DRAWN_POINTS).copy() for part, values in offsets.items()},
     )
+
+
+def _typical(clusters: tuple[Cluster, ...]) -> Array:
+    """(events, 2): the x and depth of a few events that are spread as the `clusters` are."""
+    rows, rng = np.array(clusters), np.random.default_rng(0)
+    weights = rows[:, -1] / rows[:, -1].sum()
+    drawn = rng.choice(rows, pooling.VIEWPOINTS, p=weights)
+    return rng.normal(drawn[:, :2], drawn[:, 2:4])
 
 
 def _question_units(model: Model, record: Record) -> None:
@@ -94,7 +107,9 @@ def _along_the_section(
         offsets[part] = np.column_stack([along, off])
     others_have_an_x = isinstance(model, Nodes) or len(mapped) < len(given)
     if others_have_an_x and not geometry.profile:
-        record.warn_and_identify("The fitted profile may not start where your other files have x = 0. Set the profile.")
+        doubt = "The fitted profile may not start where your other files have x = 0. Set the profile."
+        record.warn_and_identify(doubt, shown=False)
+        record.notes_on(next(iter(mapped))).doubt(doubt)
     return x, offsets, profile
 
 

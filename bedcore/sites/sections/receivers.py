@@ -97,7 +97,8 @@ def place(
                 "If the stations are on the seabed, give their elevations, or set the surface."
             )
 
-    names, existing, noise, cost = stations.names, stations.existing, stations.relative_noise, stations.cost
+    names, existing, cost = stations.names, stations.existing, stations.cost
+    noise = stations.relative_noise / np.sqrt(stations.pooled)
     if no_candidates:
         record.assume("With no candidate stations, new receivers may stand anywhere on the ground along the section.")
         line_x, line_z = _line_on_ground(across, ground, model, box, surface)

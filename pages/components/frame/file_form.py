@@ -9,7 +9,7 @@ import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.files.bundles import bundled
-from bedcore.files.reading import SEVERAL_FILES, Overrides, QuestionError, Reading
+from bedcore.files.reading import EVERY, SEVERAL_FILES, Overrides, QuestionError, Reading
 from bedcore.files.upload import Upload
 from bedcore.sites.inputs import Inputs, Source
 from pages.components.frame import words
@@ -37,19 +37,23 @@ ANSWERS = {
     "closed_before": {"none": "Keep all stations"},
     "crs": {"local": "It is in the stations' metres"},
     "formulas": {"skip": "Do without them"},
+    "checks": {"skip": "Use it as it is"},
+    "other_types": {"keep": "Use them", "skip": "Leave them out"},
+    "member": {EVERY: "All of them"},
+    "sheet": {EVERY: "All of them"},
 }
 """For each reading option, its values in words."""
 OWN_OPTIONS = {
-    "terrain": ("crs", "layer", "depth_unit", "vertical"),
+    "terrain": ("crs", "layer", "depth_unit", "vertical", "zero"),
     "forbidden": ("crs", "layer"),
     "allowed": ("crs", "layer"),
     "zone": ("crs", "layer"),
     **dict.fromkeys(
         ("fibre", "routes"), ("columns", "length_unit", "depth_unit", "vertical", "depth_from", "crs", "decimal")
     ),
-    "picks": ("columns", "decimal", "encoding", "sheet"),
+    "picks": ("columns", "decimal", "encoding", "sheet", "member"),
 }
-"""The reading options of the files that take only a few."""
+"""The reading options of the files that take only a few. All take checks."""
 
 
 def _guarded(action: Callable[[], None]) -> Callable[[], None]:
@@ -66,7 +70,7 @@ def overrides(name: str, current: Overrides, kind: str, on_change: Callable[[Any
     """A widget for each assumption that can be overridden. An empty one leaves it to bedcore."""
     for field in dataclasses.fields(current):
         about, value, key = field.metadata, getattr(current, field.name), f"{name}-{field.name}-{session().clicks}"
-        of_tables = kind in OWN_OPTIONS and field.name not in OWN_OPTIONS[kind]
+        of_tables = kind in OWN_OPTIONS and field.name not in (*OWN_OPTIONS[kind], "checks")
         if of_tables or (about["kinds"] and kind not in about["kinds"]):
             continue
 
