@@ -216,7 +216,7 @@ def is_table(value: Any) -> bool:
 
 
 def _in_file(path: str | os.PathLike[str], caller: str, reading: Any) -> Table:
-    from bedcore.files.archives import unpack
+    from bedcore.files.archives import every_file
     from bedcore.files.contents import table_in
     from bedcore.files.delimited import OWN
     from bedcore.files.formats.base import File
@@ -224,8 +224,11 @@ def _in_file(path: str | os.PathLike[str], caller: str, reading: Any) -> Table:
 
     upload = Upload.read(path)
     notes = Notes(upload.name)
+    files = every_file(upload)
+    if len(files) != 1:
+        raise notes.fault(f"this archive holds {len(files)} files. Unpack it, and give the table that you mean.")
     try:
-        sheet = table_in(File(unpack(upload, notes), reading, notes), OWN)
+        sheet = table_in(File(files[0], reading, notes), OWN)
     except QuestionError as question:
         raise _asked_in_python(question, caller) from None
     return Table(replace(sheet, defined=True), {}, caller)

@@ -47,9 +47,10 @@ def test_sites_as_people_save_them(tmp_path, text, said):
 
 def test_sites_in_a_workbook_and_in_memory(tmp_path):
     FRAME.to_excel(tmp_path / "sites.xlsx")
+    FRAME.to_csv(tmp_path / "sites.csv.gz")
     shouted = FRAME.rename(columns=str.upper)
     forms = [FRAME.set_index("name"), FRAME.astype(str), FRAME.to_records(index=False), shouted.to_dict("records")]
-    for given in (tmp_path / "sites.xlsx", shouted.to_dict("list"), *forms):
+    for given in (tmp_path / "sites.xlsx", tmp_path / "sites.csv.gz", shouted.to_dict("list"), *forms):
         assert not assert_is_clean(bedcore.Sites(given))
 
 
