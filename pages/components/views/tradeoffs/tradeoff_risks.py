@@ -9,18 +9,19 @@ import streamlit as st
 from bedcore import coverage
 from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.own.units import editable_unit
-from bedcore.plan import Plan
+from bedcore.plan import Method, Plan
 from bedcore.scenarios.base import Quantity, Scenario
 from bedcore.scenarios.network.instruments import is_fibre
 from bedcore.scenarios.network.scenario import Network
 from bedcore.tradeoffs.views import VIEWS
-from bedcore.verdicts import Accuracy
+from bedcore.verdicts import Accuracy, accuracy
 from pages.components import scenes
 from pages.components.charts import comparison
 from pages.components.charts.error_series import share_a_unit
 from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
 from pages.components.charts.offer import offer
 from pages.components.compute.best import lead
+from pages.components.compute.calls import directly
 from pages.components.frame import words
 from pages.components.frame.controls import Control, Levels, Number, round_step
 from pages.components.frame.terms import starts_of
@@ -52,6 +53,8 @@ def _target_start(base: Scenario, scenario: Scenario) -> tuple[float, float]:
         return target, 5 if base.quantities[0].unit else 0.01
     values = scenario.problem.values(base.parameters(4096, 0))
     spreads = values[:, [each.column for each in _targeted(scenario)]].std(axis=0)
+    if typical := directly(accuracy, scenario, Method(), ()).typical_errors:  # The target is then of those.
+        spreads = np.array([typical[scenario.asked.index(each)] for each in _targeted(scenario)])
     half = float(f"{spreads.max() / 2 or 1:.2g}")  # To halve the error is a modest aim, which most surveys can meet.
     return half, round_step(half, 10)
 
