@@ -43,9 +43,8 @@ def _may_be_a_location(heading: str) -> bool:
     return bool(names_an_axis) and not re.search(r"(?i)err|unc|sig|std|type|fix", heading)
 
 
-def _located(sheet: Sheet, columns: list[int], geographic: bool) -> Array:
-    """Whether each row has a position and a depth. `columns` are those of the position, and last that of the depth."""
-    values = np.column_stack([sheet.finite(column, blank=True) for column in columns])
+def _located(sheet: Sheet, values: Array, geographic: bool) -> Array:
+    """Whether each row has a position and a depth. The `values` are the position's, and last the depth's."""
     may_be_marked = values if geographic else values[:, -1:]  # In metres, -999 is a real position.
     located = ~np.isnan(values).any(axis=1) & ~np.isin(may_be_marked, MISSING).any(axis=1)
     furthest = np.abs(values[located, :2]).max(initial=0)
@@ -75,14 +74,14 @@ def _leave_out(sheet: Sheet, rows: Array, cause: str) -> None:
         )
 
 
-def _without_fillers(sheet: Sheet, columns: list[int]) -> Sheet:
-    """Without the rows that have a number such as 999 in one of these `columns`, of which the last is the depth."""
-    values = [sheet.finite(column) for column in columns]
-    if sheet.unit(columns[-1]) == "m":  # A format may have turned a filler in km into metres.
-        values.append((values[-1] / 1000).round(6))
-    is_filled = np.any([outliers.fillers(each) for each in values], axis=0)
+def _filled(sheet: Sheet, values: Array, depth_unit: str | None) -> Array:
+    """A mask of the rows that have a number such as 999 among their `values`, of which the last is the depth."""
+    columns = list(values.T)
+    if depth_unit == "m":  # A format may have turned a filler in km into metres.
+        columns.append((columns[-1] / 1000).round(6))
+    is_filled = np.any([outliers.fillers(each) for each in columns], axis=0)
     _leave_out(sheet, is_filled, "have a filler, such as 999, for a depth or a position")
-    return sheet.only(~is_filled) if is_filled.any() else sheet
+    return is_filled
 
 
 def _in_metres(plan: Array, geographic: bool, origin: Array) -> Array:
@@ -169,11 +168,13 @@ def read_events(sheet: Sheet) -> Events:
     sheet.note_unused(used, _may_be_a_location)
     listed = len(sheet.cells)
     sheet = event_types.wanted(sheet)
-    located = _located(sheet, columns, "latitude" in roles)
+    values = np.column_stack([sheet.finite(column, blank=True) for column in columns])
+    located = _located(sheet, values, "latitude" in roles)
     sheet = sheet if located.all() else sheet.only(located)
-    if not reading.checks:
-        sheet = _without_fillers(sheet, columns)
-    depth = sheet.finite(roles[axis])
+    depth = values[located, -1]
+    if not reading.checks and (is_filled := _filled(sheet, values[located], sheet.unit(roles[axis]))).any():
+        sheet = sheet.only(~is_filled)
+        depth = depth[~is_filled]
     if axis == "z" and not reading.vertical:
         if depth.max() <= 0 > depth.min():
             raise notes.ask("z is never positive, so it may count upwards.", "vertical", "depth", "elevation")

@@ -16,11 +16,11 @@ from bedcore.errors import quoted
 from bedcore.files import systems
 from bedcore.files.archives import every_file, is_zip
 from bedcore.files.contents import table_in
-from bedcore.files.formats.base import File
 from bedcore.files.heights import EXPLICIT_HEIGHTS, heights_of
+from bedcore.files.members import members_of, names_of, which
 from bedcore.files.points import plan_of, roles_of
 from bedcore.files.polygons import gis, is_geojson_or_kml, kml, refusing_damage
-from bedcore.files.reading import FAR, Notes, Reading
+from bedcore.files.reading import EVERY, FAR, Notes, Reading
 from bedcore.files.sheet import Sheet
 from bedcore.files.stations import CANDIDATE, Stations, rows_of_fibre
 from bedcore.files.text import decode
@@ -165,6 +165,15 @@ def _from_text(file: Upload, reading: Reading, notes: Notes) -> list[Corners]:
         return list(_from_geojson(text, reading, notes))
 
 
+def _tables(file: Upload, reading: Reading, notes: Notes) -> list[Sheet]:
+    """The file's one table. Of several worksheets, the user chooses one or all."""
+    members = members_of(file, reading, notes)
+    if len(members) > 1 and reading.sheet != EVERY:
+        notes.defer(which(members, f"it has the worksheets {names_of(members)}. Choose one, or all.", notes, EVERY))
+        members = members[:1]
+    return [table_in(replace(member.file, notes=notes), "stations") for member in members]
+
+
 def _routes_in(file: Upload, reading: Reading, notes: Notes) -> list[Corners]:
     """Those with no name take the file's."""
     if len(file.content) > MAX_MEGABYTES * 10**6:
@@ -174,7 +183,7 @@ def _routes_in(file: Upload, reading: Reading, notes: Notes) -> list[Corners]:
     if is_geojson_or_kml(file):
         routes = _from_text(file, reading, notes)
     else:
-        routes = list(_from_table(table_in(File(file, reading, notes), "stations")))
+        routes = [route for sheet in _tables(file, reading, notes) for route in _from_table(sheet)]
     stem = PurePosixPath(file.name).stem
     return [replace(route, names=[name or stem for name in route.names]) for route in routes if route.names]
 

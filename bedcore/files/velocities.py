@@ -114,6 +114,14 @@ def speed_unit(vp: Array, stated: str | None, place: Place, notes: Notes, feet: 
     return unit
 
 
+def _doubt_a_filler(vp: Array, place: Place, notes: Notes) -> None:
+    """9,999 m/s and 9.99 km/s are possible deep in the mantle, but not where all else is far slower."""
+    fastest = vp.max()
+    if round(float(fastest)) in (9990, 9999) and vp.max(where=vp < fastest, initial=0) < 9000:
+        where = place(np.unravel_index(np.argmax(vp), vp.shape))
+        notes.doubt(f"Vp is {fastest:,.0f} m/s at {where}, which seems to be a filler. Give the true value.")
+
+
 def checked_speeds(
     vp: Array, vs: Array | None, units: tuple[str, str | None], place: Place, notes: Notes
 ) -> tuple[Array, Array | None]:
@@ -124,6 +132,7 @@ def checked_speeds(
     factor = SPEEDS[units[0]]
     _require((vp >= SLOWEST / factor) & (vp <= FASTEST / factor), vp, place, notes, "Vp", f"impossible in {units[0]}")
     vp = vp * factor if factor != 1 else vp
+    _doubt_a_filler(vp, place, notes)
     if vs is not None and (vs <= 0).all() and not np.ptp(vs):
         notes.assume(f"Every Vs is {vs.flat[0]:g}, which means that none is given.")
         vs = None

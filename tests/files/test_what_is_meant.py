@@ -189,6 +189,17 @@ def test_the_ground_is_raised_over_a_volcanos_events(tmp_path):
     assert network(tmp_path, "events", content).parameters(1024, 0)[:, 2].mean() == pytest.approx(0, abs=200)
 
 
+def test_the_sheets_of_a_workbook_of_routes_are_asked_about(tmp_path):
+    content = workbook({name: f"route,x_m,y_m\n{name},0,{y}\n{name},900,{y}" for name, y in (("a", 0), ("b", 900))})
+    with pytest.raises(QuestionError, match="sheet to a or b"):
+        network(tmp_path, "fibre", content, "routes.xlsx")
+    assert len(network(tmp_path, "fibre", content, "routes.xlsx", sheet="*").existing) == 2
+
+
+def test_a_filler_among_velocities_is_named():
+    assert "at line 3, which seems" in str(found_in("depth_m,vp\n0,3000\n500,9999\n900,4000\n")["warnings"])
+
+
 def test_infrasound_picks_nothing():
     content = "name,x_m,y_m,type\nA,0,0,seismometer\nB,900,0,infrasound array\nC,0,900,seismic+infrasound\n"
     assert read("stations", content).names == ["A", "C"]

@@ -49,7 +49,8 @@ OWN_OPTIONS = {
     "allowed": ("crs", "layer"),
     "zone": ("crs", "layer"),
     **dict.fromkeys(
-        ("fibre", "routes"), ("columns", "length_unit", "depth_unit", "vertical", "depth_from", "crs", "decimal")
+        ("fibre", "routes"),
+        ("columns", "length_unit", "depth_unit", "vertical", "depth_from", "crs", "decimal", "sheet"),
     ),
     "picks": ("columns", "decimal", "encoding", "sheet", "member"),
 }
