@@ -46,7 +46,7 @@ def _may_be_a_location(heading: str) -> bool:
 def _located(sheet: Sheet, values: Array, geographic: bool) -> Array:
     """Whether each row has a position and a depth. The `values` are the position's, and last the depth's."""
     may_be_marked = values if geographic else values[:, -1:]  # In metres, -999 is a real position.
-    located = ~np.isnan(values).any(axis=1) & ~np.isin(may_be_marked, MISSING).any(axis=1)
+    located = np.logical_not(np.isnan(values).any(axis=1) | np.isin(may_be_marked, MISSING).any(axis=1))
     furthest = np.abs(values[located, :2]).max(initial=0)
     all_at_zero = not furthest and located.sum() > 1
     if geographic and (furthest > 1 or all_at_zero):
