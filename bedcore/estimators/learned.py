@@ -1,8 +1,12 @@
 """The estimators that train. Their code is in `neural`, which loads torch only when first used."""
 
 import importlib
+from dataclasses import replace
 from functools import partial
 from typing import Any
+
+import numpy as np
+from scipy import special
 
 from bedcore.arrays import Array
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Kind, Scores, Settings
@@ -10,11 +14,27 @@ from bedcore.estimators.needs import CONTINUOUS_PRIOR, LIKELIHOOD
 from bedcore.problems.experiment import Experiment
 
 
+def _entropy_of_answer(experiment: Experiment) -> float:
+    """In nats, from the samples' frequencies. It is infinite unless most answers repeat."""
+    answers = experiment.question.answer(experiment.parameters)
+    if not answers.size or len(np.unique(answers[:, 0])) > len(answers) / 2:
+        return np.inf
+    counts = np.unique(answers, axis=0, return_counts=True)[1]
+    return float(special.entr(counts / len(answers)).sum()) if len(counts) <= len(answers) / 2 else np.inf
+
+
+def _within_reason(scores: Scores, most: float) -> Scores:
+    """No gain is above `most` or below zero. A negative score leaves a trace, so that a search can still rank it."""
+    trace = 1e-12 * special.expit(scores.eig)
+    return replace(scores, eig=np.minimum(np.maximum(scores.eig, trace), most))
+
+
 def _learned(name: str, title: str, module: str, kind: Kind, colour: str, summary: str, **more: Any) -> Estimator:
     load = partial(importlib.import_module, f"bedcore.estimators.neural.{module}")
 
     def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-        return getattr(load(), name.replace("-", "_"))(experiment, fixed, candidates, settings)
+        scores = getattr(load(), name.replace("-", "_"))(experiment, fixed, candidates, settings)
+        return _within_reason(scores, np.inf if kind == "upper bound" else _entropy_of_answer(experiment))
 
     # A lower bound needs only simulations, unless its line says otherwise.
     needs = (LIKELIHOOD,) if kind != "lower bound" else ()

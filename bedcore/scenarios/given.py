@@ -4,10 +4,14 @@ import datetime
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError, number, quoted
 from bedcore.table import QuestionKind
+
+CROWDED = 0.25
+"""Standard deviations that hold a quarter of the data, below which they are crowded. A Gaussian's take 0.64."""
 
 
 def _first(mask: Array) -> str:
@@ -41,14 +45,14 @@ def _cells(name: str, values: Any, samples: int | None) -> Array:
 def _numbers(name: str, cells: Array) -> Array:
     """Finite floats. They are complex only if some imaginary part is not zero."""
     try:
-        array = cells.astype(float if cells.dtype.kind in "biuf" else complex)
+        array = cells.astype(float if cells.dtype.kind in "biuf" else complex, copy=False)
     except (TypeError, ValueError, OverflowError):
         is_bad = ~np.vectorize(_is_number)(cells)
         raise InputError(f"{name} must hold numbers, but {_first(is_bad)} is {quoted(cells[is_bad][0])}.") from None
     if not np.isfinite(array).all():
         where = _first(~np.isfinite(array))
         raise InputError(f"{name} holds NaN or infinity, first in {where}. Mend such values, or leave them out.")
-    return array.real if np.isreal(array).all() else array
+    return array if np.iscomplexobj(array) and array.imag.any() else array.real
 
 
 def _is_number(cell: Any) -> bool:
@@ -65,7 +69,23 @@ def real_columns(name: str, values: Any, samples: int | None = None) -> Array:
 
 
 def _split(array: Array) -> Array:
-    return np.hstack([array.real, array.imag]) if np.iscomplexobj(array) else array
+    return np.hstack([array.real, array.imag]) if np.iscomplexobj(array) else array.copy()
+
+
+def evened(values: Array) -> Array:
+    """One column, standardised. If its values crowd into a small part of their range, their ranks are.
+
+    Either keeps the information. But a network cannot tell apart data that differ by a millionth of their spread.
+    """
+    if values.min() == values.max():
+        return np.zeros(len(values))
+    scaled = values / np.abs(values).max()  # Its square cannot overflow.
+    ordered = np.sort(scaled)
+    quarter = len(values) // 4
+    if np.min(ordered[quarter:] - ordered[:-quarter]) < CROWDED * scaled.std():
+        _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+        scaled = special.ndtri((counts.cumsum() - counts / 2) / len(values))[which]
+    return (scaled - scaled.mean()) / scaled.std()
 
 
 def noise_free_data(values: Any) -> Array:

@@ -1,6 +1,7 @@
 """A user's own simulator, as arrays.
 
-It is a problem like any other. Its one parameter is the number of a sample, and its physics looks that sample up.
+It is a problem like any other. Its one parameter is the number of a sample, and its physics looks that sample up. If
+some samples share a run of the simulator, a second parameter is the number of that run.
 """
 
 import hashlib
@@ -17,12 +18,14 @@ from bedcore.noise import NOISE_SHAPES, NoiseShape
 from bedcore.problems.prior import Prior
 from bedcore.problems.sensor import Sensor
 from bedcore.problems.space import Line, Places
-from bedcore.scenarios import given
+from bedcore.scenarios import given, runs
 from bedcore.scenarios.base import Composed
 from bedcore.table import MIN_SAMPLES, QuestionKind
 
 SINGLE_PRECISION_REACH = 1e4
 """Data of up to this many times their noise lose under a thousandth of it in float32."""
+MOST_DATA = 100
+"""Of one pair: as many as the receivers of the largest design."""
 
 
 def _digest(kind: QuestionKind, data: Array, positions: Array, answers: Array) -> str:
@@ -59,6 +62,21 @@ class _Arrays:
     def reach(self) -> float:
         """The furthest that a datum lies from its mean, in units of the given noise."""
         return float(np.abs(self.data).max())
+
+    @cached_property
+    def run_of_sample(self) -> Array | None:
+        """None if no two samples share a run."""
+        answers = np.hstack([self.parameters, self.target])
+        found = runs.copies(answers, self.data.T)
+        # Noise-free data that change little from row to row are just a table in its order.
+        return runs.stretches(answers, self.data.T) if found is None and self.noise_included else found
+
+    def sample(self, count: int, rng: np.random.Generator) -> Array:
+        """The numbers of samples, shuffled, since a user's may be sorted; and of their runs, if they share any."""
+        if self.run_of_sample is None:
+            return rng.permutation(self.data.shape[1])[:count, None]
+        samples = runs.shuffled(self.run_of_sample, rng)[:count]
+        return np.column_stack([samples, self.run_of_sample[samples]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,10 +184,14 @@ class Tabulated(Composed):
         samples, count = values.shape
         if samples < MIN_SAMPLES:
             raise InputError(f"At least {MIN_SAMPLES} pairs are needed, not {samples}.")
+        if count > MOST_DATA:
+            raise InputError(
+                f"Each row of data holds {count:,} numbers, and at most {MOST_DATA} can be learned from. Pass "
+                "summaries, such as their principal components: the result is still a lower bound."
+            )
         given.require_aligned(data, "index", targets=targets)
         answers, kind = given.target_of("targets", targets, samples)
-        spreads = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1)
-        standardised = np.ascontiguousarray(((values - values.mean(axis=0)) / spreads).T)
+        standardised = np.array([given.evened(column) for column in values.T])
         no_parameters = np.empty((samples, 0))
         arrays = _Arrays(standardised, np.arange(float(count)), no_parameters, answers, kind, noise_included=True)
         return cls(question="target", arrays=arrays)
@@ -194,9 +216,8 @@ class Tabulated(Composed):
         return _digest(self.kind, self.arrays.data.astype(np.float32), self.arrays.positions, self._answers)
 
     def make_prior(self) -> Prior:
-        """The numbers of the samples. They are shuffled, since a user's may be sorted, and estimators split them."""
-        size = self.arrays.data.shape[1]
-        return Prior(self.arrays.digest, lambda count, rng: rng.permutation(size)[:count, None], size=size)
+        """The given samples, each as likely as the next."""
+        return Prior(self.arrays.digest, self.arrays.sample, size=self.arrays.data.shape[1])
 
     def make_space(self) -> Line:
         """The listed positions."""

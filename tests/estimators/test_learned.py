@@ -52,7 +52,7 @@ def test_a_critic_chooses_a_good_second_receiver(name):
 
 @pytest.mark.parametrize(("scenario", "design"), [("avo", [971, 1180]), ("co2", [1500, 2200])])
 def test_vnmc_and_ace_close_in_from_both_sides(scenario, design):
-    """AVO's proposals call the physics, and CO2's take the nearest sample."""
+    """AVO's proposals call the physics, and CO2's are samples of the prior."""
     truth = bedcore.eig(scenario, design, samples=32_768, seed=9).eig
     experiment = bedcore.scenario(scenario).experiment([design], 20_000, 0)
     bounds = closing_in(experiment, [1, 8, 128], Method(effort=0.1))

@@ -120,5 +120,5 @@ class Flo(Critic):
 
 to_shares(np.zeros((2, 2), np.float32))  # Compiled on import, before any clock starts.
 
-infonce = partial(train, "infonce", InfoNce)
-flo = partial(train, "flo", Flo)
+infonce = partial(train, "infonce", InfoNce, pairs=0)
+flo = partial(train, "flo", Flo, pairs=0)

@@ -13,7 +13,7 @@ from bedcore.estimators.base import PREVIEWS, FittedEvidence, Scores, Settings
 from bedcore.estimators.neural.mixture import Mixtures
 from bedcore.estimators.neural.network import log_sum_exp, tensor
 from bedcore.estimators.neural.observations import Observations, joint_covariance
-from bedcore.estimators.neural.training_set import MAX_SCORED, TRAINING_SHARE, few_samples_warning, summarise
+from bedcore.estimators.neural.split import Split
 from bedcore.problems.experiment import Experiment
 
 STEPS, BATCH = 240, 128
@@ -21,12 +21,13 @@ STEPS, BATCH = 240, 128
 
 
 class FittingSet:
-    """Samples before `seen` are fitted, and the rest are scored."""
+    """Samples before `seen` are fitted, and the `split` says which are scored."""
 
     def __init__(self, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> None:
         self.settings, self.rng = settings, generator(settings.seed, "training")
-        self.data = Observations.of(experiment, fixed, candidates)
-        self.seen = int(TRAINING_SHARE * experiment.samples)
+        self.split = Split.of(experiment)
+        self.data = Observations.of(self.split.experiment, fixed, candidates)
+        self.seen = self.split.seen
 
     def noise(self, count: int) -> Array:
         """Fresh standard noise for `count` surveys. All candidates share it, for a smooth curve."""
@@ -125,12 +126,17 @@ def fit_and_score(
             for density in (evidence, *others):
                 density.update(step, rate)
         losses.append(float((exact - evidence.log_density(*watched)).mean()))
-        so_far = replace(summarise(terms(*watched)), losses=tuple(losses))
+        so_far = replace(examples.split.summarise(terms(*watched), watched[0]), losses=tuple(losses))
         progress.report(0.9 * stage[-1] / steps, f"Training {name}", so_far)
 
-    unseen = np.arange(examples.seen, min(examples.data.experiment.samples, examples.seen + MAX_SCORED))
+    unseen = examples.split.unseen
     with progress.span(0.9, 1, f"Scoring {name}"):
         parts = np.array_split(unseen, math.ceil(len(unseen) / 256))
         scored = np.hstack([terms(part, examples.noise(len(part))) for part in progress.each(parts)])
-    warnings = few_samples_warning(name, examples.seen) + examples.data.warnings
-    return replace(summarise(scored), warnings=warnings, losses=tuple(losses), evidence=evidence.of_last_datum())
+    warnings = examples.split.few_samples_warning(name) + examples.data.warnings
+    return replace(
+        examples.split.summarise(scored, unseen),
+        warnings=warnings,
+        losses=tuple(losses),
+        evidence=evidence.of_last_datum(),
+    )

@@ -42,7 +42,7 @@ class FlowBound:
         """ln q(t | d) − ln p(t), by the change of variables from a standard normal."""
         inputs, target, log_prior = batch
         whitened, features = inputs.whiten(target), inputs.features.expand(-1, -1, target.shape[1])
-        outputs = self.networks[0](features)
+        outputs = self.networks[0](inputs.features).expand(-1, -1, target.shape[1])
         if len(target) > 1:
             earlier = self.earlier * torch.cat([whitened[:-1], target[:-1]]).clamp(-8, 8)
             later = self.networks[1](torch.cat([features.expand(len(earlier), -1, -1), earlier], dim=1))

@@ -5,10 +5,12 @@ same noise can serve every candidate, which keeps a curve smooth.
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.estimators.neural.silence import log_ratios_of_silence
 from bedcore.estimators.particles.surveys import Surveys
 from bedcore.estimators.standardising import MeanError
 from bedcore.noise import GAUSSIAN
@@ -70,7 +72,10 @@ class Observations:
         return self.known[:, samples] + noise[:-1], self.new.take(samples, axis=2) + noise[-1]
 
     def log_likelihood(self, candidate: int, samples: Array, noise: Array) -> Array:
-        """(surveys,): the log density of the `observed` data, given their true parameters."""
+        """(surveys,): the log density of the `observed` data, given their true parameters.
+
+        Where silence is evidence, it includes `log_ratios_of_silence`, so that a fitted evidence need not.
+        """
         return self.experiment.noise_shape.log_density(noise).sum(axis=0)
 
     def log_likelihood_at_all(self, samples: Array, noise: Array) -> Array:
@@ -109,9 +114,12 @@ class _OfAnySensor(Observations):
         self._precisions = self._evidence_precisions() if silent.any() else np.empty(0)
         if silent[: len(fixed)].sum() + silent[len(fixed) :].min() > OFTEN_SILENT * (len(fixed) + 1):
             self.warnings = (
-                "Silent receivers' data are filled in at random for the training, so the bound may be loose. An upper "
-                "bound then leaves out what their silence says.",
+                "Silent receivers' data are filled in at random for the training, so the bound may be loose.",
             )
+
+    @cached_property
+    def _of_silence(self) -> Array:
+        return log_ratios_of_silence(self.experiment, self._error.fixed, self._others)
 
     def _place_root(self, rows: list[int]) -> Array:
         """The Cholesky factor of the correlations between these receivers' model errors."""
@@ -189,6 +197,8 @@ class _OfAnySensor(Observations):
             whitened = np.linalg.solve(roots, (errors * recorded)[run, :, None])[..., 0]
             densities = self.experiment.noise_shape.log_density(whitened) - np.log(np.einsum("sii->si", roots))
             total[run] += (densities * recorded[run]).sum(axis=1)
+        if self.experiment.sensor.silence_is_evidence:
+            total += self._of_silence[candidate, samples]
         # The standardising map stretches the data, and thins their density by its determinant.
         stretch = np.append(self._error.whitening.diagonal(), self._extension.own[candidate].diagonal())
         return total - np.log(stretch).sum()

@@ -12,9 +12,10 @@ from torch import Tensor
 from bedcore.estimators.base import Settings
 from bedcore.estimators.neural.density import mixture_log_density, mixture_outputs
 from bedcore.estimators.neural.network import Network
+from bedcore.estimators.neural.split import MAX_SCORED
 from bedcore.estimators.neural.targets import Target
 from bedcore.estimators.neural.training import train
-from bedcore.estimators.neural.training_set import MAX_SCORED, Batch
+from bedcore.estimators.neural.training_set import Batch
 
 
 def posterior_network(
@@ -57,4 +58,4 @@ class PosteriorBound:
         return None
 
 
-var_posterior = partial(train, "var-posterior", PosteriorBound)
+var_posterior = partial(train, "var-posterior", PosteriorBound, pairs=600_000)

@@ -3,8 +3,8 @@
 VNMC (Foster and others 2019) is E[ln p(d | m) - ln mean w], an upper bound. ACE (Foster and others 2020) adds the true
 m to that mean, and is a lower bound. Both tend to the EIG as the inner samples grow, but slowly if q misses a peak.
 
-Where the network learns only combinations of the parameters, or there is no physics to call, a proposed point stands
-for the nearest prior sample. Then the gap stays open if the posterior is narrower than those samples' spacing.
+Where the network learns only combinations of the parameters, or the prior's density is unknown, the proposals are
+samples of the prior, as `cells` describes. Then the gap stays open if the posterior is narrower than their spacing.
 """
 
 import math
@@ -14,19 +14,20 @@ from functools import partial
 
 import numpy as np
 import torch
-from scipy import spatial, stats
+from scipy import stats
 from torch import Tensor
 
 from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.errors import InputError
 from bedcore.estimators.base import Scores, Settings
+from bedcore.estimators.neural.cells import Cells
 from bedcore.estimators.neural.density import mixture_log_density, mixture_samples
 from bedcore.estimators.neural.network import log_sum_exp, one_thread, tensor
 from bedcore.estimators.neural.observations import joint_covariance
 from bedcore.estimators.neural.posterior import PosteriorBound
 from bedcore.estimators.neural.training import learn
-from bedcore.estimators.neural.training_set import TrainingSet, summarise
+from bedcore.estimators.neural.training_set import Batch, TrainingSet
 from bedcore.problems.experiment import Experiment
 
 OUTER = 320
@@ -51,19 +52,38 @@ class Proposal:
         self.bound = PosteriorBound(examples.encoder.size, examples.target, settings, examples.rng)
         # Trained more evenly, since an upper bound peaks wherever its proposal is poor.
         self.bound.scored, self.bound.focus = OUTER, 0.1
-        self.trained = learn(name, self.bound, examples, settings.effort)
-        self._experiment, self._seed, data = experiment, settings.seed, examples.data
+        self.trained = learn(name, self.bound, examples, settings.effort, pairs=0)
+        self._seed = settings.seed
+        data = examples.data
         covariances = joint_covariance(data.known[:, :2048], data.new[..., :2048]) + np.eye(data.size)
+        self._kept_cells: dict[bool, Cells] = {}
         self._evidences = [stats.Covariance.from_eigendecomposition(np.linalg.eigh(each)) for each in covariances]
-        # A bound holds only if the true sample can be proposed (lower), or cannot (upper).
-        pools = {} if examples.target.restore else {False: experiment.samples, True: examples.seen}
-        self._nearest = {upper: spatial.KDTree(examples.target.values.T[:size]) for upper, size in pools.items()}
 
-    def _parameters(self, points: Array, possible: Array, upper: bool) -> Array:
-        """(points, parameters), from `points` (dimensions, points) in the network's own form."""
-        if restore := self.examples.target.restore:
-            return restore(points * possible)  # One that the prior forbids has no weight, so it goes to the mean.
-        return self._experiment.parameters[self._nearest[upper].query(points.T, eps=0.5)[1]]
+    def _cells(self, upper: bool) -> Cells:
+        """A bound holds only if the true sample can be proposed (lower), or cannot (upper)."""
+        if upper not in self._kept_cells:
+            examples = self.examples
+            sharpness = examples.encoder.sharpen[self.trained.eig.argmax()].norm(dim=0).numpy()
+            pool = examples.target.values[:, : examples.split.seen] if upper else examples.target.values
+            self._kept_cells[upper] = Cells(pool, sharpness)
+        return self._kept_cells[upper]
+
+    def _from_density(
+        self, outputs: Tensor, batch: Batch, inner: int, rng: np.random.Generator
+    ) -> tuple[Array, Tensor]:
+        """Parameters (inner × surveys, parameters); and ln(p / q), (1 + inner, surveys), with the truths' first."""
+        inputs, truth, log_prior = batch
+        target, shape = self.examples.target, (inner, truth.shape[1])
+        assert target.restore
+        normal = rng.standard_normal((inner, *truth.shape), np.float32)
+        drawn = tensor(mixture_samples(outputs, rng.random(shape, np.float32), normal))
+        log_q = mixture_log_density(outputs, torch.cat([inputs.whiten(truth)[None], drawn])) + inputs.log_stretch
+        unwhitened = inputs.guess + torch.linalg.inv(inputs.sharpen[..., 0]) @ drawn
+        points = unwhitened.transpose(0, 1).flatten(1).numpy()
+        log_density = target.log_density(points)
+        # A point that the prior forbids has no weight, so it goes to the mean, where the physics has an answer.
+        parameters = target.restore(points * np.isfinite(log_density))
+        return parameters, torch.cat([log_prior[None], tensor(log_density.reshape(shape))]) - log_q
 
     def _log_likelihood_ratios(self, candidate: int, samples: Array, noise: Array, parameters: Array) -> Array:
         """(inner, surveys): ln p(d | parameters) − ln p(d | truth), for `parameters` (inner × surveys, parameters)."""
@@ -79,23 +99,21 @@ class Proposal:
         when every draw misses, and still a bound.
         """
         examples, rng = self.examples, np.random.default_rng([self._seed, samples[0]])  # Alike for all candidates.
-        inputs, truth, log_prior = examples.batch(candidate, samples, noise)
-        outputs, shape = self.bound.networks[0](inputs.features), (inner, len(samples))
-        normal = rng.standard_normal((inner, *truth.shape), np.float32)
-        drawn = tensor(mixture_samples(outputs, rng.random(shape, np.float32), normal))
-        log_q = mixture_log_density(outputs, torch.cat([inputs.whiten(truth)[None], drawn])) + inputs.log_stretch
-        unwhitened = inputs.guess + torch.linalg.inv(inputs.sharpen[..., 0]) @ drawn
-        points = unwhitened.transpose(0, 1).flatten(1).numpy()
-        log_density = examples.target.log_density(points)
-        parameters = self._parameters(points, np.isfinite(log_density), upper)
-        log_joint = log_density.reshape(shape) + self._log_likelihood_ratios(candidate, samples, noise, parameters)
+        batch = examples.batch(candidate, samples, noise)
+        outputs = self.bound.networks[0](batch.inputs.features)
+        if examples.target.restore:
+            parameters, logs = self._from_density(outputs, batch, inner, rng)
+        else:
+            drawn, logs = self._cells(upper).propose(outputs, batch.inputs, inner, None if upper else samples, rng)
+            parameters = examples.data.experiment.parameters[drawn.ravel()]
+        of_drawn = logs[-inner:] + tensor(self._log_likelihood_ratios(candidate, samples, noise, parameters))
         if upper:
             observed = examples.data.observed(candidate, samples, noise)
             gaussian = stats.multivariate_normal.logpdf(observed.T, cov=self._evidences[candidate])
             first = tensor(gaussian - examples.data.log_likelihood(candidate, samples, noise))
         else:
-            first = log_prior - log_q[0]
-        return torch.cat([first[None], tensor(log_joint) - log_q[1:]])
+            first = logs[0]
+        return torch.cat([first[None], of_drawn])
 
     def terms(self, upper: bool, inner: Sequence[int], candidate: int, samples: Array, noise: Array) -> Tensor:
         """A bound's terms, (counts of `inner` samples, surveys)."""
@@ -113,7 +131,7 @@ def _bound(name: str, experiment: Experiment, fixed: list[int], candidates: Arra
     with progress.span(0, 0.4):
         proposal = Proposal(name, experiment, fixed, candidates, settings)
     with progress.span(0.4, 1):
-        result = proposal.examples.score(lambda *survey: proposal.terms(upper, inner, *survey)[0], OUTER, repeats=2)
+        result = proposal.examples.score(lambda *survey: proposal.terms(upper, inner, *survey)[0], OUTER, 2, upper)
     trained, best = proposal.trained, result.eig.argmax()
     warnings = trained.warnings
     if result.eig[best] - trained.eig[best] > WIDE_GAP:
@@ -128,14 +146,16 @@ def closing_in(experiment: Experiment, inner: Sequence[int], settings: Settings)
     *fixed, last = experiment.rows
     with progress.span(0, 0.5):
         proposal = Proposal("var-posterior", experiment, fixed, np.array([last]), settings)
-    samples, bounds = proposal.examples.unseen[:4000], {}
+    samples, bounds = proposal.examples.split.unseen[:4000], {}
     noise, shape = proposal.examples.noise(len(samples)), experiment.noise_shape
     # A control variate: the noise's own log density is the largest source of spread, and its mean is known.
     control = (shape.log_density(noise[: proposal.examples.data.size]) + shape.entropy).sum(axis=0)
     with torch.no_grad(), progress.span(0.5, 1, "Drawing inner samples"):
         for name, upper in progress.each([("vnmc", True), ("ace", False)]):
             terms = proposal.terms(upper, inner, 0, samples, noise).numpy()
-            bounds[name] = summarise(terms - control * np.polyfit(control, terms[-1], 1)[0])
+            bounds[name] = proposal.examples.split.summarise(
+                terms - control * np.polyfit(control, terms[-1], 1)[0], samples
+            )
     return bounds
 
 

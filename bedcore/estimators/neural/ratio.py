@@ -41,5 +41,5 @@ class Jsd(Nwj):
         return -softplus(normaliser - own) - softplus(shuffled).sum(dim=0) / (len(own) - 1)
 
 
-nwj = partial(train, "nwj", Nwj)
-jsd = partial(train, "jsd", Jsd)
+nwj = partial(train, "nwj", Nwj, pairs=0)
+jsd = partial(train, "jsd", Jsd, pairs=0)

@@ -1,5 +1,6 @@
 """The question's target in a form that networks learn well, with its prior density in that form."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,6 +18,8 @@ from bedcore.noise import GAUSSIAN
 
 MAX_DIMENSIONS = 4
 """Of a learned posterior. A mixture's outputs grow with their square, and its training slows likewise."""
+BINS = 64
+"""Of a parameter, within which the data are averaged to see how far they follow it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,8 @@ class Target:
     log_density: Callable[[Array], Array]
     """The prior's, at any such values."""
     yes_no: bool = False
+    is_fitted: bool = False
+    """Whether `log_density` is only a fit to the samples. A bound must then allow for its `misfit`."""
     warnings: tuple[str, ...] = ()
     restore: Callable[[Array], Array] | None = None
     """From such values to all the parameters, (samples, parameters), if none was lost."""
@@ -44,6 +49,13 @@ def _normal_scores(values: Array, rng: np.random.Generator) -> Array:
     return special.ndtri((ranks + 0.5) / values.shape[1])
 
 
+def _explained_variance(parameter: Array, data: Array) -> float:
+    """Of `data` (rows, samples), by any function of one `parameter`. A correlation would miss a narrow peak."""
+    bins = min(BINS, math.isqrt(len(parameter)))
+    order = parameter.argsort()[: len(parameter) // bins * bins]
+    return float(data[:, order].reshape(len(data), bins, -1).mean(axis=2).var(axis=1).sum())
+
+
 def _informed_summaries(values: Array, data: Array, count: int, train: int, rng: np.random.Generator) -> Array:
     """A few functions of many parameters. The information about them is a lower bound on that about all.
 
@@ -52,7 +64,8 @@ def _informed_summaries(values: Array, data: Array, count: int, train: int, rng:
     """
     some = slice(min(train, 8192))
     values = (values - values.mean(axis=1, keepdims=True)) / values.std(axis=1, keepdims=True)
-    first = np.argmax(np.linalg.norm(values[:, some] @ data[:, some].T, axis=1))
+    some_data = data[:: math.ceil(len(data) / 32), some]
+    first = int(np.argmax([_explained_variance(parameter[some], some_data) for parameter in values]))
     leading = _normal_scores(values[[first]], rng)
     trend, others = np.vander(leading[0], 4), np.delete(values, first, axis=0)
     others -= (trend @ np.linalg.lstsq(trend[some], others[:, some].T, rcond=None)[0]).T
@@ -65,7 +78,10 @@ def _informed_summaries(values: Array, data: Array, count: int, train: int, rng:
 def _fitted_log_density(values: Array, train: int) -> Callable[[Array], Array]:
     points = tensor(values[None, :, : min(train, 16_384)])
     components = int(np.clip(points.shape[2] // 400, 1, 16))
-    mixture = Mixtures(points, points[:, -1], components, torch.zeros(1, len(values), len(values)))
+    # It starts from a grid over the two leading dimensions. Slices along one could not find a shape across it.
+    quarters = (points[:, :2] / 0.8).floor().clamp(-2, 1)
+    order = 4 * quarters[:, 0] + quarters[:, -1] + 0.01 * points[:, -1]
+    mixture = Mixtures(points, order, components, torch.zeros(1, len(values), len(values)))
     for _ in range(60):
         mixture.update(points, 1.0, train)
     return lambda at: mixture.log_density(tensor(at[None]))[0].numpy()
@@ -86,7 +102,8 @@ def encode(data: Observations, train: int, rng: np.random.Generator) -> Target:
     if len(varying) == 1:
         return Target(_normal_scores(varying, rng), lambda at: GAUSSIAN.log_density(at[0]))
     is_whole = answers is experiment.parameters and len(varying) == len(values) <= MAX_DIMENSIONS
-    exact = experiment.problem.prior.log_density if is_whole else None
+    prior = experiment.problem.prior
+    exact = prior.log_density if is_whole and not prior.is_discrete else None
     warnings = []
     if len(varying) > MAX_DIMENSIONS:
         # Few data can see few combinations, and each further one makes the posterior harder to learn.
@@ -109,6 +126,4 @@ def encode(data: Observations, train: int, rng: np.random.Generator) -> Target:
             return centre + at.T @ triangle
 
         return Target(values, lambda at: exact(restore(at)) + np.log(scales).sum(), restore=restore)
-    if train < 1000:
-        warnings.append("The prior's entropy is estimated from few samples, so a var-posterior bound may not hold.")
-    return Target(values, _fitted_log_density(values, train), warnings=tuple(warnings))
+    return Target(values, _fitted_log_density(values, train), is_fitted=True, warnings=tuple(warnings))

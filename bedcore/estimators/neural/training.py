@@ -1,6 +1,5 @@
 """The training loop that the lower bounds share."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -13,9 +12,10 @@ from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.estimators.base import PREVIEWS, Scores, Settings
 from bedcore.estimators.neural.encoder import Encoder
+from bedcore.estimators.neural.misfit import less_misfit
 from bedcore.estimators.neural.network import Adam, Network, one_cycle, one_thread, tensor
 from bedcore.estimators.neural.targets import Target
-from bedcore.estimators.neural.training_set import Batch, TrainingSet, few_samples_warning, summarise
+from bedcore.estimators.neural.training_set import Batch, TrainingSet
 from bedcore.problems.experiment import Experiment
 
 WATCHED = 32
@@ -24,6 +24,8 @@ EVEN_SHARE = 0.35
 """Of the training, spread over all candidates alike."""
 AHEAD = 8
 """Batches that are simulated at once."""
+PAIRS = 150_000
+"""Of a target and a stranger's data, on which a posterior is tried for the misfit of the prior, unless it is quick."""
 
 
 class Bound(Protocol):
@@ -73,7 +75,7 @@ class Trained:
 def _batches(examples: TrainingSet, attention: Array, size: int) -> Iterator[Batch]:
     while True:
         which = examples.rng.choice(len(attention), AHEAD * size, p=attention / attention.sum())
-        samples = examples.rng.integers(examples.fitted, size=len(which))
+        samples = examples.rng.integers(examples.split.fitted, size=len(which))
         yield from examples.batch(which, samples, examples.noise(len(which))).split(size)
 
 
@@ -81,13 +83,21 @@ def fit(name: str, bound: Bound, examples: TrainingSet, effort: float) -> tuple[
     """Trains the bound's networks for all candidates together. Gives the loss at each preview."""
     everyone = np.arange(examples.candidates)
     watched = np.unique(np.linspace(0, everyone[-1], WATCHED).round().astype(int))
-    held = examples.rng.permutation(np.arange(examples.fitted, examples.seen))
+    held = examples.rng.permutation(np.arange(examples.split.fitted, examples.split.seen))
     errors = examples.noise(len(held))
     checks = [examples.batch(candidate, held, errors) for candidate in watched]
     # Few samples are soon learned by heart, so they get fewer passes.
-    steps = max(PREVIEWS, round(effort * min(bound.steps, 100 + examples.fitted // 3)))
+    steps = max(PREVIEWS, round(effort * min(bound.steps, 100 + examples.split.fitted // 3)))
     optimisers = [Adam(network.weights) for network in bound.networks]
-    best, best_weights = -math.inf, [network.weights.detach().clone() for network in bound.networks]
+
+    @torch.no_grad()
+    def checked() -> Scores:
+        terms = torch.stack([bound.terms(check, training=False) for check in checks])
+        return examples.split.summarise(terms.numpy(), held)
+
+    # Untrained, it is the linear posterior, which few samples may not suffice to improve on.
+    best = checked().eig.mean()
+    best_weights = [network.weights.detach().clone() for network in bound.networks]
     losses: list[float] = []
     attention = np.ones(len(everyone))
     for stage in np.array_split(np.arange(steps), PREVIEWS):
@@ -96,8 +106,7 @@ def fit(name: str, bound: Bound, examples: TrainingSet, effort: float) -> tuple[
             (-bound.terms(batch, training=True).mean()).backward()
             for optimiser in optimisers:
                 optimiser.step(bound.rate * one_cycle(step / steps))
-        with torch.no_grad():
-            so_far = summarise(torch.stack([bound.terms(check, training=False) for check in checks]).numpy())
+        so_far = checked()
         losses.append(-float(so_far.eig.mean()))
         # Later weights are preferred unless they are clearly worse.
         if so_far.eig.mean() > best - 0.02:
@@ -113,14 +122,20 @@ def fit(name: str, bound: Bound, examples: TrainingSet, effort: float) -> tuple[
     return tuple(losses)
 
 
-def learn(name: str, bound: Bound, examples: TrainingSet, effort: float) -> Scores:
-    """Trains the bound, scores it on unseen samples, and warns of what may have left it loose."""
+def learn(name: str, bound: Bound, examples: TrainingSet, effort: float, pairs: int) -> Scores:
+    """Trains the bound, scores it on unseen samples, and warns of what may have left it loose.
+
+    `pairs` is as `PAIRS`. It is 0 for a bound that makes no use of the prior's density.
+    """
     with progress.span(0, 0.75):
         losses = fit(name, bound, examples, effort)
-    with progress.span(0.75, 1):
+    with progress.span(0.75, 0.95):
         result = examples.score(lambda *survey: bound.terms(examples.batch(*survey), training=False), bound.scored)
-    warnings = [*few_samples_warning(name, examples.seen), *examples.target.warnings, *examples.data.warnings]
-    ceiling = bound.ceiling(len(examples.unseen))
+    if pairs and examples.target.is_fitted:
+        with progress.span(0.95, 1):
+            result = less_misfit(result, bound.log_ratios, examples, pairs)
+    warnings = [*examples.split.few_samples_warning(name), *examples.target.warnings, *examples.data.warnings]
+    ceiling = bound.ceiling(len(examples.split.unseen))
     if ceiling is not None and result.eig.max() > ceiling - 2:
         warnings.append(f"{name}: it is near its ceiling of {ceiling:.1f} nats, so its own curve reads low.")
     if effort < 0.5:
@@ -133,9 +148,15 @@ def learn(name: str, bound: Bound, examples: TrainingSet, effort: float) -> Scor
 
 @one_thread()
 def train(
-    name: str, make_bound: MakeBound, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+    name: str,
+    make_bound: MakeBound,
+    experiment: Experiment,
+    fixed: list[int],
+    candidates: Array,
+    settings: Settings,
+    pairs: int = PAIRS,
 ) -> Scores:
     """An estimator's curve, once `name` and `make_bound` are filled in."""
     examples = TrainingSet(experiment, fixed, candidates, settings.seed)
     bound = make_bound(examples.encoder.size, examples.target, settings, examples.rng)
-    return learn(name, bound, examples, settings.effort)
+    return learn(name, bound, examples, settings.effort, pairs)
