@@ -76,7 +76,9 @@ def test_vnmc_and_ace_keep_their_sides_when_the_posterior_is_sharp(density):
 @pytest.mark.parametrize("name", ["var-marginal", "var-posterior", "infonce", "vnmc"])
 def test_the_standard_error_is_the_spread_over_seeds(name):
     """One of each family. The bounds are the 1% and 99% points of that ratio for ten seeds."""
-    options = {"estimator": name, "samples": 4000, "effort": 0.15, "width": 16}
+    options = {"estimator": name, "samples": 4000, "effort": 0.15}
+    if name != "var-marginal":
+        options["width"] = 16
     results = [bedcore.eig(Linear(), [100, 800], seed=seed, **options) for seed in range(10)]
     assert 0.48 < np.std([each.eig for each in results], ddof=1) / np.mean([each.stderr for each in results]) < 1.55
 

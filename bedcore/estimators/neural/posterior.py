@@ -40,6 +40,12 @@ class PosteriorBound:
 
     def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
         self.yes_no = target.yes_no
+        if target.is_fitted:
+            # It must learn the shape of the prior too. Rougher scores away from the peak pay for the extra steps.
+            self.steps = 1050
+            self.rate = 0.02
+            self.focus = 0.025
+            self.scored = 2048
         self.networks = [posterior_network(features, target, settings, rng)]
 
     def log_ratios(self, batch: Batch) -> Tensor:
