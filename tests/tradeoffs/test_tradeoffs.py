@@ -93,10 +93,10 @@ def test_the_next_curve_is_the_closed_form_gain():
 @pytest.mark.parametrize(
     ("view", "own"),
     [
-        ("count", {}),
-        ("mishaps", {}),
-        ("adaptive", {}),
-        ("questions", {"other": "second"}),
+        ("count", {"receivers": 3}),
+        ("mishaps", {"receivers": 3}),
+        ("adaptive", {"receivers": 3}),
+        ("questions", {"receivers": 3, "other": "second"}),
         ("budget", {"sensors": [("A", 0.01, 1)], "budget": 3}),
     ],
 )
@@ -104,7 +104,7 @@ def test_the_next_curve_is_the_closed_form_gain():
 def test_every_view_is_right_when_sharp_whatever_the_samples(view, own):
     scenario = Linear(noise=0.01)
     best = max(map(scenario.exact, itertools.combinations(scenario.candidates, 3)))
-    rows = bedcore.tradeoff(scenario, view, receivers=3, samples=16, **own)
+    rows = bedcore.tradeoff(scenario, view, samples=16, **own)
     assert max(row["eig"] for row in rows) == pytest.approx(best, abs=0.1)
     for row in rows:
         if row["design"]:
