@@ -2,9 +2,14 @@
 
 Each datum is a known slope times one signal, plus Gaussian noise. A least-squares fit of the signal then holds all that
 the data say, so the EIG is that of one reading. Its evidence is the prior blurred by the noise, summed on a fine grid.
+
+Run as a script, it scores a random choice of all the cases by the default estimators, and lists the worst.
 """
 
+import argparse
+import itertools
 import math
+import random
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -47,6 +52,8 @@ SIGNALS = {
 """`spiked` gives no signal in 93% of its prior, and `rare` in 99.4%."""
 QUESTIONS = ("all", "parameter", "function", "yes-no", "classes", "unrelated", "unrelated function", "unrelated yes-no")
 """For `parameter` and `function`, a Gaussian nuisance is added to the signal. The last three never reach the data."""
+RATIOS = (0.01, 0.1, 0.3, 1, 2, 5, 30, 300, 10_000)
+RECEIVERS = (1, 2, 5, 100)
 NUISANCE = 0.3
 """Its standard deviation, as a share of the signal's."""
 
@@ -134,7 +141,7 @@ class Case:
         if self.question not in ("yes-no", "classes"):
             return Truth(float(entropy_of_data - special.entr(noise).sum()))
         ends = [-math.inf, *self._edges, math.inf]
-        joint = np.array([evidence(start, end) for start, end in zip(ends, ends[1:], strict=False)])  # noqa: RUF007
+        joint = np.array([evidence(start, end) for start, end in itertools.pairwise(ends)])
         entropy = special.entr(joint.sum(axis=1)).sum()
         eig = entropy_of_data + entropy - special.entr(joint).sum()
         return Truth(float(eig), float(entropy), float(joint.max(axis=0).sum()) if self.question == "yes-no" else None)
@@ -148,3 +155,25 @@ class Case:
 def allowed_miss(truth: float) -> float:
     """Nats. Below one nat, it is what the manual promises."""
     return min(0.002 + 0.03 * truth, 0.06)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cases", type=int, default=600)
+    parser.add_argument("--seed", type=int, default=0)
+    given = parser.parse_args()
+    every = itertools.starmap(Case, itertools.product(SIGNALS, RATIOS, RECEIVERS, QUESTIONS, (False, True)))
+    chosen = random.Random(given.seed).sample([case for case in every if case.is_possible], given.cases)
+    print("| case | truth | found | miss / allowed |\n|---|---|---|---|")
+    missed = 0
+    for case in chosen:
+        truth, found = case.truth().eig, bedcore.eig(case.scenario(), case.design, seed=given.seed)
+        miss = (found.eig - truth) / allowed_miss(truth)
+        missed += abs(miss) > 1
+        if abs(miss) > 0.7:
+            print(f"| {case} | {truth:.4f} | {found.eig:.4f} ± {found.stderr:.4f} | {miss:+.1f} |", flush=True)
+    print(f"{missed} of {len(chosen)} cases miss by more than is allowed.")
+
+
+if __name__ == "__main__":
+    main()

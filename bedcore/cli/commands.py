@@ -62,11 +62,15 @@ def _with_own_errors(output: Output, scenario: Scenario, found: Accuracy) -> Out
     if found.chance is not None:
         values |= {"chance": found.chance, "chance_stderr": found.chance_stderr}
         return values, f"{words}\nChance of a right yes or no: {found.chance:.1%} ± {found.chance_stderr:.1%}"
+    heading = "Errors"
+    if found.typical_errors:
+        values["typical_errors"] = found.typical_errors
+        heading = "Half of the surveys miss by less than"
     parts = []
-    for quantity, error in zip(scenario.asked, found.errors, strict=True):
+    for quantity, error in zip(scenario.asked, found.typical_errors or found.errors, strict=True):
         rounded = float(f"{error:.3g}")
         parts.append(f"±{rounded:,g} {quantity.unit}".strip() + f" in {quantity.name}")
-    return values, f"{words}\nErrors: {', '.join(parts)}"
+    return values, f"{words}\n{heading}: {', '.join(parts)}"
 
 
 def _with_errors(output: Output, plan: Plan, design: Any) -> Output:

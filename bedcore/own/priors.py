@@ -95,7 +95,8 @@ class Independent(OwnPrior):
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         """By Sobol points."""
-        pairs = zip(self._marginals, unit_cube(count, len(self.names), rng).T, strict=True)
+        quantiles = TAIL + (1 - 2 * TAIL) * unit_cube(count, len(self.names), rng)  # Nothing piles up at the cuts.
+        pairs = zip(self._marginals, quantiles.T, strict=True)
         return self.within(np.column_stack([each.quickly_at(column) for each, column in pairs])).copy()
 
     def log_marginal(self, columns: list[int], points: Array) -> Array:

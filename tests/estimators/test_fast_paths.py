@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import interpolate, special, stats
 
 import bedcore
 from bedcore.estimators import REGISTRY, algebra, kernels, laplace
@@ -31,11 +31,22 @@ def test_blurred_entropies():
     bins, weights, taps = np.abs(9 * normal(2, 300)), np.abs(normal(300, LANES, seed=1)), np.float32([0.2, 0.5, 0.3])
 
     def entropy(row, lane):
-        shares = np.maximum(1 - np.abs(row[:, None] - np.arange(60)), 0)  # Split between the two nearest bins.
+        spline = interpolate.BSpline.basis_element([0, 1, 2, 3], extrapolate=False)
+        shares = np.nan_to_num(spline(np.arange(60) + 1 - row[:, None]))
         return stats.entropy(np.convolve(lane @ shares, taps))
 
     expected = [[entropy(row, lane) for lane in weights.T] for row in bins]
     assert kernels.blurred_entropies(bins, weights, taps) == pytest.approx(np.array(expected), abs=1e-3)
+
+
+def test_thinning_light_samples_changes_no_entropy():
+    data, taps = 5 * normal(1, 8192), np.float32([0.2, 0.6, 0.2])
+    bins, weights = 2 * (data - data.min()), kernels.posterior_weights(data, normal(1, LANES, seed=1), 0.0)
+    assert len(kernels._thinned(weights)[0]) < 0.6 * 8192
+    spline = interpolate.BSpline.basis_element([0, 1, 2, 3], extrapolate=False)
+    shares = np.nan_to_num(spline(np.arange(99) + 1 - bins[0, :, None]))
+    expected = [stats.entropy(np.convolve(lane @ shares, taps)) for lane in weights.T]
+    assert kernels.blurred_entropies(bins, weights, taps)[0] == pytest.approx(expected, abs=3e-3)
 
 
 def test_log_mean_likelihoods_and_shares():

@@ -174,24 +174,23 @@ class Stepped(Linear):
         return np.column_stack([rng.integers(3, size=count), rng.normal(size=count)])
 
 
-def test_what_cannot_be_refined_says_so():
-    table = bedcore.from_arrays(np.random.default_rng(0).normal(size=(2000, 2)), 1e-3)
-    for scenario, design in ((table, [0, 1]), (Stepped(noise=1e-4), [100, 800])):
-        assert any("carry the weight" in warning for warning in bedcore.eig(scenario, design).warnings)
-        with pytest.raises(bedcore.InputError, match="Use quadrature"):
-            bedcore.eig(scenario, design, estimator="importance")
-    found = bedcore.accuracy(Stepped(noise=1e-4), [100, 800])
-    assert not found.reliable and "too small" in found.warnings[0]
+def test_a_prior_with_no_density_is_scored_in_data_space_and_its_errors_are_refused():
+    scenario, design = Stepped(noise=1e-5), [100, 800]
+    along_second = np.linalg.norm(scenario.slopes(design)[:, 1])
+    assert bedcore.eig(scenario, design).eig == pytest.approx(np.log(3 * along_second / 1e-5), abs=0.06)
+    with pytest.raises(bedcore.InputError, match="Use quadrature"):
+        bedcore.eig(scenario, design, estimator="importance")
+    with pytest.raises(bedcore.InputError, match=r"too narrow.*log_prior"):
+        bedcore.accuracy(scenario, design)
 
 
 @pytest.mark.slow
-def test_noise_below_the_precision_of_the_physics_is_flagged(monkeypatch):
-    found = bedcore.accuracy("dn-failure", [3000, 8400, 14000], noise=1e-9)
-    assert not found.reliable and "unreliable" in found.warnings[0]
-    assert "unreliable" in bedcore.curve("dn-failure", [3000, 8400], noise=1e-9).warnings[0]
-    # After one receiver, each candidate would need particles of its own, so quadrature answers with its warning.
-    monkeypatch.setattr("bedcore.estimators.particles.increments.SIZES", (64,))  # More fail too, in half a minute.
-    assert "carry the weight" in bedcore.curve("dn-failure", [3000], noise=1e-9).warnings[0]
+def test_noise_below_the_precision_of_the_physics_is_refused():
+    for function in (bedcore.accuracy, bedcore.eig):
+        with pytest.raises(bedcore.InputError, match="precision of the physics"):
+            function("dn-failure", [3000, 8400, 14000], noise=1e-9)
+    with pytest.raises(bedcore.InputError, match="precision of the physics"):
+        bedcore.curve("dn-failure", [3000, 8400], noise=1e-9)
 
 
 @pytest.mark.parametrize(("name", "options", "design", "eig", "errors"), SHARP)
@@ -244,9 +243,19 @@ def test_a_chosen_count_shows_its_failure_while_the_referee_stays_right():
     assert found.warnings and not any("exceed" in warning for warning in found.warnings)
 
 
-def test_a_search_counts_the_physics_that_its_particles_ran():
-    table = 4096 * 200
-    assert bedcore.design("avo", 3).evaluations == table < bedcore.design("avo", 3, noise=0.001).evaluations / 2
+@pytest.mark.parametrize(
+    "options", [{}, {"noise": 0.001}, {"estimator": "dn", "samples": 64}, {"estimator": "laplace"}]
+)
+def test_a_design_counts_every_run_of_the_physics(options):
+    sizes = []
+
+    def forward(x, slope, wave):
+        sizes.append(np.broadcast(x, slope).size)
+        return slope * x + np.sin(wave * x)
+
+    problem = bedcore.problem(forward, {"slope": stats.norm(), "wave": stats.norm()}, bedcore.Line(0, 1, 11), 0.1)
+    in_trials = sum(sizes)
+    assert bedcore.design(problem, 2, **options).evaluations == pytest.approx(sum(sizes) - in_trials, abs=10)
 
 
 def test_coarse_classes_bring_a_warning_however_many_samples_there_are():
