@@ -167,3 +167,11 @@ def test_a_file_that_has_the_name_of_a_studys_lock_is_kept(tmp_path):
     with pytest.raises(bedcore.InputError, match=r"poetry\.lock"):
         bedcore.study("avo", estimators=["dn"], budgets=[64], seeds=1, out=tmp_path / "poetry")
     assert other.read_text() == "mine"
+
+
+def test_a_study_that_has_begun_is_not_asked_about_its_files(cli, tmp_path):
+    (out := tmp_path / "study.csv").write_text((STORED / "study-5-network-filler.csv").read_text())
+    place = "--stations", STORED / "stations-5-filler.csv", "--gaussian", "0,0,3000,500,500", "--set", "step=4000"
+    command = "study", "network", *place, "--receivers", 1, "--estimators", "laplace", "--budgets", 256, "--seeds", 1
+    assert cli(*command, "--out", out)["rows"][0]["settings"] == "sfd4b39c2549c"
+    assert "higher than any mountain" in cli(*command, "--out", tmp_path / "new.csv", refused=True)

@@ -26,6 +26,7 @@ from bedcore.cli.preparing import prepare
 from bedcore.cli.requests import pairs, scenario_and_options
 from bedcore.errors import InputError
 from bedcore.estimate import position_columns
+from bedcore.files.reading import QuestionError
 from bedcore.files.upload import Upload
 from bedcore.own.scenario import OwnProblem
 from bedcore.own.sources import FileLog
@@ -35,6 +36,7 @@ from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.instruments import stations_in
 from bedcore.scenarios.network.scenario import Network
+from bedcore.studies.rows import has_rows
 from bedcore.verdicts import Accuracy
 
 Output = tuple[dict[str, Any], str]
@@ -185,9 +187,21 @@ def _export(given: Namespace) -> Output:
     return sizes | {"seconds": time.monotonic() - started}, words
 
 
+def _request_of_study(given: Namespace, out: Path) -> tuple[Request, Collection[str]]:
+    """A study that has begun is not asked about its files. It resumes only if they are read as they were then."""
+    try:
+        return _request_and_inputs(given)
+    except QuestionError as question:
+        as_it_stands = f"{question.part}.checks=skip"
+        if given.scenario not in ("site", "network") or as_it_stands in given.read or not has_rows(out):
+            raise
+        given.read = [*given.read, as_it_stands]
+        return _request_of_study(given, out)
+
+
 def _study(given: Namespace) -> Output:
-    request, inputs = _request_and_inputs(given)
     out = given.out or f"{Path(given.scenario).stem}-study.csv"
+    request, inputs = _request_of_study(given, Path(out))
     require_study_target(Path(out), inputs)
     own = {name: text for name in ("seeds", "workers", "scheduler") if (text := getattr(given, name)) is not None}
     for name in ("estimators", "budgets"):
