@@ -93,12 +93,6 @@ def accuracy_under(experiment: Experiment) -> Callable[[Array], Array]:
     return under
 
 
-def average_accuracy(problem: Problem, parts: list[Array]) -> Accuracy:
-    """Over all the lanes of results from `accuracy_under`."""
-    *variances, chance = np.hstack(parts).mean(axis=1).tolist()
-    return Accuracy(_per_quantity(problem, variances), chance if problem.question.kind == "yes-no" else None)
-
-
 def referee_experiment(
     scenario: Scenario, method: Method, design: Sequence[Position], factors: Array | float = 1
 ) -> Experiment:
