@@ -22,7 +22,7 @@ from bedcore.estimators.algebra import compile_particles
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Scores, Settings
 from bedcore.estimators.draws import variance_of_mean
 from bedcore.estimators.kriging import kriged
-from bedcore.estimators.needs import CONTINUOUS_PRIOR, LIKELIHOOD, NEW_SAMPLES
+from bedcore.estimators.needs import LIKELIHOOD, NEW_SAMPLES, PRIOR_DENSITY
 from bedcore.estimators.particles.assessment import WHY_LOST, assess
 from bedcore.estimators.particles.drawing import DRAWING
 from bedcore.estimators.particles.increments import DegenerateError, increments
@@ -207,7 +207,7 @@ ESTIMATORS = [
         title="Importance sampling",
         default_samples=4096,
         answers=EVERY_QUESTION,
-        needs=(LIKELIHOOD, NEW_SAMPLES, CONTINUOUS_PRIOR),
+        needs=(LIKELIHOOD, NEW_SAMPLES, PRIOR_DENSITY),
         load=compile_particles,
         gains=gains,
         screening=SCREENING,

@@ -40,6 +40,10 @@ CONTINUOUS_PRIOR = Need(
     lambda problem: not problem.prior.is_discrete,
     "needs parameters that vary smoothly, but this prior gives some of them only separate values",
 )
+PRIOR_DENSITY = Need(
+    lambda problem: not problem.prior.is_discrete or problem.prior.log_density is not None,
+    "needs a parameter that varies smoothly, but this prior is only a list of separate cases",
+)
 ONE_ANSWER = Need(
     lambda problem: not (problem.question.is_about_several and problem.prior.is_discrete),
     "needs a question about one parameter or about all of them, if the prior is discrete",

@@ -21,7 +21,7 @@ from bedcore.own.sensor import OwnSensor
 from bedcore.own.spaces import OwnSpace
 from bedcore.problems.prior import Prior, Quantity
 from bedcore.problems.question import Question
-from bedcore.problems.unrounding import unrounding
+from bedcore.problems.widening import widening
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.base import Composed
 from bedcore.table import QuestionKind
@@ -204,10 +204,11 @@ class OwnProblem(Composed):
         """Its density is exact, for a table's too, since the prior is then the fit."""
         own = self._prior
         key = (self.definition.prior_key(self.values), self.quantities)
-        if own.is_discrete and len(own.discrete) in (0, len(own.names)):  # Particles would be no more than samples.
+        if not own.has_density:  # Particles would be no more than samples.
             return Prior(key, own.sample, self.quantities, is_discrete=True)
-        marginal = own.log_marginal if isinstance(own, Independent) else None
-        straightening = partial(unrounding, own.discrete)
+        # The engine finds a smooth table's marginals by itself, and would take known ones for independent.
+        marginal = own.log_marginal if isinstance(own, Independent) or own.is_discrete else None
+        straightening = partial(widening, own.spikes, own.discrete)
         return Prior(
             key, own.sample, self.quantities, own.log_density, marginal, straightening, is_discrete=own.is_discrete
         )
@@ -224,10 +225,10 @@ class OwnProblem(Composed):
     def make_sensor(self) -> OwnSensor:
         """Once the functions have passed their trial."""
         sensor = self._sensor
-        if not sensor.is_plain and self._prior.is_discrete:
+        if not sensor.is_plain and not self._prior.has_density:
             raise InputError(
                 "A discrete prior works only with one channel, no offset, and noise that does not depend on the "
-                "parameters. Give every parameter a continuous prior, and make a slider of the one that has few values."
+                "parameters. Give some parameter a continuous prior. In a table, give more rows of each kind."
             )
         _ = sensor.trial  # Raises the InputError of any mistake in them.
         return sensor

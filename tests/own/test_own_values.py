@@ -166,3 +166,40 @@ def test_the_cave_needs_a_base_station_only_because_of_the_offset(problems, tmp_
         Path(cave.definition.words.path).read_text().replace("offset=True,", "")
     )
     assert max(map(abs, bedcore.design(copy).design)) < 30
+
+
+def test_a_table_gives_the_functions_the_columns_that_they_take(tmp_path):
+    samples = np.random.default_rng(0).normal(size=2000)
+    pd.DataFrame({"Size": samples, "remarks": "fine"}).to_csv(prior := tmp_path / "prior.csv", sep=";", decimal=",")
+    sites = bedcore.Sites({"X": [0, 1, 2], "Gain (V)": [1, 3, 2], "noise": [1, 0.5, 1], "age": [1, None, 2]})
+    problem = bedcore.problem(lambda size, gain=0: size * gain, prior, sites, lambda noise: noise)
+    found = bedcore.eig(problem, [1])
+    assert found.eig == pytest.approx(closed_form([[3]], [0.5], [[samples.var()]])[0], abs=0.02)
+    assert "'age'" in found.warnings[0] and "'remarks'" in found.warnings[1]
+
+
+def test_a_function_needs_no_answer_where_the_table_has_no_row():
+    """A refraction line, against nested Monte Carlo; and a rule that no convex outline can follow."""
+    upper, lower = np.sort(np.random.default_rng(0).uniform(500, 3000, (2000, 2)), axis=1).T
+
+    def first_break(x, upper, lower):
+        assert (lower > upper).all()
+        return np.minimum(x / upper, x / lower + 20 * np.sqrt(lower**2 - upper**2) / (upper * lower))
+
+    line = bedcore.problem(first_break, {"upper": upper, "lower": lower}, bedcore.Line(10, 200, 20), 0.002)
+    assert_agrees(line, [20, 200], (3.67, [161, 80]))
+    rows = np.random.default_rng(0).uniform(0, 2, (1000, 2))
+    a, b = rows[rows.prod(axis=1) < 1].T
+    bent = bedcore.problem(lambda x, a, b: x * np.sqrt(1 - a * b), {"a": a, "b": b}, bedcore.Line(0, 1), 1)
+    assert bedcore.eig(bent, [1]).eig == pytest.approx(np.log1p(np.sqrt(1 - a * b).var()) / 2, abs=0.003)
+
+
+def test_sharp_data_resolve_a_tables_spike_and_its_classes():
+    """Half of the leaks are exactly zero. Each normal parameter gains ln(1 / noise), and each coin ln 2."""
+    rng = np.random.default_rng(0)
+    leak, rock = rng.normal(size=2000) * (np.arange(2000) % 2), rng.integers(2, size=2000)
+    prior = {"leak": leak, "rock": rock}
+    problem = bedcore.problem(lambda x, leak, rock: {"p": x * leak, "q": x * rock}, prior, bedcore.Line(0, 1), 1e-4)
+    of_leak = np.log(2) + np.log(1e4) / 2
+    for question, expected in (("all", of_leak + np.log(2)), ("leak", of_leak), ("rock", np.log(2))):
+        assert bedcore.eig(problem, [1], question=question).eig == pytest.approx(expected, abs=0.1)

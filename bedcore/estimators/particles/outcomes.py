@@ -139,9 +139,11 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
         held = collected(draw(sampler, surveys, size, answer_known=True), _evidence)
     if answer_entropy is None:  # The mean of −ln p(t) will do, since only the mean of the gains is wanted.
         answer_entropy = experiment.problem.prior.marginal_entropy(question.columns)
+    # A truth far out in its posterior gains less. But a value that is exactly known has no such score.
+    control = zeros if experiment.problem.prior.is_discrete else found["squared score"] - 1
     return found | {
         "gain": held["log evidence"] - found["log evidence"] + answer_entropy,
-        "control": found["squared score"] - 1,  # A truth far out in its posterior gains less.
+        "control": control,
         "surprise": _surprise(sampler, surveys.truths),
         "possible bias": np.maximum(found["possible bias"], held["possible bias"]),
     }
