@@ -13,7 +13,7 @@ from bedcore.own.code import CodeError
 from bedcore.own.fitted.columns import spikes_in
 from bedcore.own.fitted.parts import parts_of
 from bedcore.own.fitted.smooth import fewest_rows
-from bedcore.own.marginals import marginal_of
+from bedcore.own.marginals import TAIL, marginal_of
 from bedcore.own.samples import Samples
 from bedcore.own.tables import EVERYTHING, Asked, is_table
 from bedcore.scenarios.priors import picked, sample_inside, unit_cube

@@ -17,7 +17,7 @@ def test_classes_that_the_data_settle_gain_their_entropy_and_no_more():
 
 
 def test_a_network_that_hears_nothing_answers_as_the_prior_does():
-    network = bedcore.network(example="storage", question="above:1500", noise=1e3)
+    network = bedcore.network(example="storage", question="above:1500", noise=100)
     design = [(0, 0)]
     before, after = (bedcore.accuracy(network.but(magnitude=None), each) for each in ([], design))
     assert after.chance == pytest.approx(before.chance, abs=0.004)
