@@ -166,7 +166,13 @@ class Estimator:
             f"{self.name}: it scored {len(anchors)} of the {len(candidates):,} candidates, and the rest are "
             f"interpolated. It scores up to {MOST_SCORED} in full."
         )
-        return Scores(eig, np.hypot(between, np.median(some.stderr)), (*some.warnings, note), some.ceiling, some.losses)
+        return Scores(
+            np.maximum(eig, 0),
+            np.hypot(between, np.median(some.stderr)),
+            (*some.warnings, note),
+            some.ceiling,
+            some.losses,
+        )
 
     def refusal(self, problem: Problem) -> str | None:
         """Why it cannot serve this problem, or None if it can."""

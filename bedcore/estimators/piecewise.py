@@ -136,7 +136,7 @@ def _independent_components(whitened: Array) -> Array:
     if whitened.shape[1] == 1:
         return whitened
     with warnings.catch_warnings(action="ignore"):  # Gaussian data never converge, and any rotation gives a bound.
-        return FastICA(whiten=False, max_iter=40, tol=1e-3, random_state=0).fit_transform(whitened)
+        return FastICA(whiten=False, max_iter=40, tol=1e-3, w_init=np.eye(whitened.shape[1])).fit_transform(whitened)
 
 
 class Density:
@@ -190,6 +190,7 @@ class Density:
 def fitted(points: Array) -> Density:
     """To `points` (samples, dimensions). Cuts and bends hide independent components, so it is also tried without."""
     parts = pieces(points, _in_one_piece(points))
+    straight = Density([_in_given_order(points, gaussian(points))])
     if len(parts) == 1 and not parts[0].bends:
-        return Density(parts)
-    return min(Density(parts), Density([gaussian(points)]), key=lambda density: density.entropy)
+        return straight
+    return min(Density(parts), straight, key=lambda density: density.entropy)

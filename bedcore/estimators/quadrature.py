@@ -31,6 +31,8 @@ MIN_EFFECTIVE_SAMPLES, MAX_SMEAR = 25, 0.5
 """At either limit the EIG is out by 0.01 to 0.05 nats, depending on the scenario."""
 BINNING_VARIANCE = 1 / 4
 """In squared bin widths: what `blurred_entropies` adds by sharing a datum among three bins."""
+NEUTRAL_PLACE = 0.25
+"""Within a bin: where a constant datum has the mean entropy of all places, and so gains nothing. Zero is put there."""
 NEGLIGIBLE_VARIANCE, NEGLIGIBLE_SHARE = 4e-4, 1e-3
 """In noise units, and as a share of the whole: both must hold. Data with a variance v hold at most v/2 nats."""
 
@@ -83,7 +85,9 @@ class BinnedData:
 
     def __init__(self, data: Array, classes: list[Array], shape: NoiseShape) -> None:
         self._shape = shape
-        self._bins = np.subtract(data, data.min(axis=1, keepdims=True), order="C")
+        low = data.min(axis=1, keepdims=True)
+        low -= (NEUTRAL_PLACE * shape.step + low) % np.float32(shape.step)
+        self._bins = np.subtract(data, low, order="C")
         spans = self._bins.max(axis=1, keepdims=True)
         if spans.max() > MAX_BINS * shape.step:
             self._bins = _with_gaps_closed(self._bins, shape.reach)

@@ -58,7 +58,7 @@ def test_a_yes_or_no_that_is_unrelated_to_a_sharp_table_gains_nothing():
 
 
 def test_data_that_no_density_fits_are_refused():
-    """The second datum winds a hundred times about the first, far more finely than the rows could trace."""
-    winding = np.column_stack([FLAT[:, 0], np.sin(200 * np.pi * FLAT[:, 0])])
+    """The second datum winds ten times about the first, and the noise is far too small for any pieces to follow it."""
+    winding = np.column_stack([FLAT[:, 0], np.sin(20 * np.pi * FLAT[:, 0])])
     with pytest.raises(bedcore.InputError, match=r"4,000 rows.*bedcore.problem"):
-        eig_of(winding, 1e-6)
+        eig_of(winding, 1e-7)

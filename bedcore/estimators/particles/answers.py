@@ -33,6 +33,13 @@ class PriorAnswers:
     shares: Array
     """For each repeated answer: the share of the prior below it, and at it."""
 
+    def classes(self, answers: Array) -> Array:
+        """Each one's index among the `repeated`, or −1."""
+        if not len(self.repeated):
+            return np.full(answers.shape, -1)
+        nearest = np.searchsorted(self.repeated, answers).clip(max=len(self.repeated) - 1)
+        return np.where(answers == self.repeated[nearest], nearest, -1)
+
     def scores(self, answers: Array, weights: Array, rng: np.random.Generator) -> Array:
         """Of `answers` (surveys, particles), whose `weights` add up to 1 in each survey.
 
@@ -42,10 +49,9 @@ class PriorAnswers:
         scores = np.interp(answers, self.knots, SCORES)
         is_outside = (answers < self.knots[0]) | (answers > self.knots[-1])
         scores *= 1 + is_outside * rng.exponential(SCORES[-1] ** -2, answers.shape)
-        if len(self.repeated):
-            nearest = np.searchsorted(self.repeated, answers).clip(max=len(self.repeated) - 1)
-            spread = special.ndtri(self.below[nearest] + self.shares[nearest] * rng.uniform(1e-9, 1, answers.shape))
-            scores = np.where(answers == self.repeated[nearest], spread, scores)
+        classes = self.classes(answers)
+        own = classes[classes >= 0]
+        scores[classes >= 0] = special.ndtri(self.below[own] + self.shares[own] * rng.uniform(1e-9, 1, len(own)))
         # A class that is too rare to have been counted gets the share of one sample.
         order = scores.argsort(axis=1)
         is_tied = np.zeros(scores.shape, bool)

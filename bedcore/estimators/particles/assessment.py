@@ -13,6 +13,7 @@ from bedcore.estimators.particles.outcomes import Columns, joined
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.truths import ByData, ByDifficulty, truths_for
 from bedcore.estimators.precision import allowed_miss
+from bedcore.problems.compression import Compression
 from bedcore.problems.experiment import Experiment
 from bedcore.runtime.memo import Memo
 
@@ -63,6 +64,8 @@ class Assessment:
 def _averaged(sampler: Sampler, found: Columns) -> Assessment:
     weights, problem = found["weight"], sampler.experiment.problem
     eig, variance = weighted_mean(found["gain"], weights, np.array([found["control"], found["surprise"]]))
+    if "pool variance" in found:
+        variance += eig**2 * found["pool variance"].mean() / len(weights)
     squared_errors = weights * found["squared errors"][:, problem.asked_columns].T
     chance = None
     if "tally" in found:
@@ -118,7 +121,7 @@ def _needs_more_particles(result: Assessment) -> bool:
 
 
 def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> Assessment:
-    is_glance = batches == 1
+    is_glance = effort < 1
     count = int(2 ** np.clip(round(math.log2(SURVEYS * effort)), 5, math.log2(SURVEYS)))
     if len(sampler.rows) > MANY_RECEIVERS:
         count, batches = max(count // 4, 32), 2 * batches
@@ -149,9 +152,24 @@ def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> 
     result = _with_silent_surveys(result, sampler, truths)
     problem = sampler.experiment.problem
     # An answer's gain is a difference of two noisy sums. A trace that their scatter explains is none.
-    is_trace = problem.question.kind != "all" and result.eig < min(2.5 * result.stderr, 1.5 * allowed_miss(0))
+    is_trace = problem.question.kind != "all" and result.eig < min(2.5 * result.stderr, 1.25 * allowed_miss(0))
     eig = 0.0 if is_trace else float(np.clip(result.eig, 0, problem.most_to_gain))
     return replace(result, eig=eig, stderr=math.hypot(result.stderr, max(result.possible_bias - DOUBTFUL, 0) / 2))
+
+
+def _best_sampler(experiment: Experiment, rows: list[int], seed: int) -> Sampler:
+    """Compressing a long tail bends a posterior that was straight. A few surveys show which of the two matters more."""
+    usual = Sampler(experiment, rows, seed)
+    if not isinstance(usual.prior.straightening, Compression):
+        return usual
+
+    def possible_bias(is_compressed: bool) -> float:
+        sampler = Sampler(experiment, rows, seed, " trial", is_compressed)
+        return _assessed(sampler, 1 / 16, PARTICLES, 1).possible_bias
+
+    if (bias := possible_bias(True)) < DOUBTFUL or possible_bias(False) > bias:
+        return usual
+    return Sampler(experiment, rows, seed, is_straightened=False)
 
 
 def assess(experiment: Experiment, rows: list[int], seed: int, effort: float = 1, once: bool = False) -> Assessment:
@@ -168,7 +186,7 @@ def assess(experiment: Experiment, rows: list[int], seed: int, effort: float = 1
     def compute() -> Assessment:
         counted = replace(experiment, tally=[])
         with progress.timed():
-            result = _assessed(Sampler(counted, rows, seed), effort, particles, batches)
+            result = _assessed(_best_sampler(counted, rows, seed), effort, particles, batches)
         return replace(result, evaluations=counted.extra_evaluations)
 
     places = experiment.places[rows]

@@ -18,6 +18,8 @@ from bedcore.noise import GAUSSIAN
 NEIGHBOURS = ((math.inf, 12), (0.5, 36))
 """For posteriors that gain less than so many nats. With fewer, uneven weights would bias the density by much of that
 gain. With more, a peak would be blurred."""
+FEWEST_IN_CLASS = 6
+"""Particles, below which a class is left to the neighbours."""
 MORE_PARTICLES = 4
 """A factor on a survey's particles, since a density takes more of them than a mean does."""
 
@@ -60,14 +62,30 @@ def log_ratios(values: Array, weights: Array, neighbours: int) -> Array:
     return log_densities - GAUSSIAN.log_density(values)
 
 
+def _log_ratios_of_classes(classes: Array, weights: Array, shares: Array) -> Array:
+    """The same for particles whose answer is a class, by adding up its weight. NaN if it holds too few of them."""
+    ratios, is_class = np.full(classes.shape, np.nan), classes >= 0
+    surveys, own = np.nonzero(is_class)[0], weights[is_class] + 1e-100
+    _, group, counts = np.unique(surveys * len(shares) + classes[is_class], return_inverse=True, return_counts=True)
+    totals, squares = np.bincount(group, own)[group], np.bincount(group, own**2)[group]
+    bias = (squares / totals**2 - (weights**2).sum(axis=1)[surveys]) / 2  # As in `log_ratios`.
+    found = np.log(totals / shares[classes[is_class]]) - bias
+    ratios[is_class] = np.where(counts[group] >= FEWEST_IN_CLASS, found, np.nan)
+    return ratios
+
+
 def divergences(sampler: Sampler, answers: Array, weights: Array) -> tuple[Array, Array]:
     """Each survey's gain in nats, from `answers` (surveys, particles); and a control variate that averages zero."""
-    scores = sampler.prior_answers.scores(answers, weights, sampler.rng)
+    prior = sampler.prior_answers
+    scores = prior.scores(answers, weights, sampler.rng)
     order = scores.argsort(axis=1)
-    scores, weights = np.take_along_axis(scores, order, axis=1), np.take_along_axis(weights, order, axis=1)
+    scores, answers, weights = (np.take_along_axis(each, order, axis=1) for each in (scores, answers, weights))
     surprise = -(weights * GAUSSIAN.log_density(scores)).sum(axis=1) - GAUSSIAN.entropy
+    of_classes = _log_ratios_of_classes(prior.classes(answers), weights, prior.shares)
     gains = np.zeros(len(scores))
     for nats, neighbours in NEIGHBOURS:
         if (which := gains < nats).any():
-            gains[which] = (weights[which] * log_ratios(scores[which], weights[which], neighbours)).sum(axis=1)
+            ratios = log_ratios(scores[which], weights[which], neighbours)
+            ratios = np.where(np.isnan(of_classes[which]), ratios, of_classes[which])
+            gains[which] = (weights[which] * ratios).sum(axis=1)
     return gains, surprise

@@ -54,7 +54,8 @@ def collected(batches: Iterable[Particles], summary: Callable[[Particles], Colum
 
 def _evidence(batch: Particles) -> Columns:
     possible_bias = batch.gap + np.where(batch.fits, 0, NOT_FOUND) + (HINTED if batch.hinted else 0)
-    return {"log evidence": batch.log_evidence, "possible bias": possible_bias}
+    evidence = {"log evidence": batch.log_evidence, "log mean likelihood": batch.log_mean_likelihood}
+    return evidence | {"possible bias": possible_bias}
 
 
 def _weights_of_truth(surveys: Surveys, batch: Particles) -> Array:
@@ -137,10 +138,16 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
         return found | {"gain": gain, "surprise": -found["log prior"] - prior.entropy}
     with progress.span(0.5, 1):
         held = collected(draw(sampler, surveys, size, answer_known=True), _evidence)
-    if answer_entropy is None:  # The mean of −ln p(t) will do, since only the mean of the gains is wanted.
-        answer_entropy = experiment.problem.prior.marginal_entropy(question.columns)
     # A truth far out in its posterior gains less. But a value that is exactly known has no such score.
     control = zeros if experiment.problem.prior.is_discrete else found["squared score"] - 1
+    # For weak data, ln p(d | t) − ln p(d) has far less scatter.
+    weak = held["log mean likelihood"] - found["log mean likelihood"]
+    if np.isfinite(weak).mean() > 0.97:
+        others = held["log evidence"] - found["log evidence"] + _surprise(sampler, surveys.truths)
+        others += experiment.problem.prior.marginal_entropy(question.columns)
+        return found | {"gain": np.where(np.isfinite(weak), weak, others), "control": control}
+    if answer_entropy is None:  # The mean of −ln p(t) will do, since only the mean of the gains is wanted.
+        answer_entropy = experiment.problem.prior.marginal_entropy(question.columns)
     return found | {
         "gain": held["log evidence"] - found["log evidence"] + answer_entropy,
         "control": control,

@@ -1,5 +1,6 @@
 """What all the surveys of one design share: the prior's density, the random numbers, and where searches may start."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,7 @@ from bedcore.estimators.draws import signal_strengths
 from bedcore.estimators.particles.answers import PriorAnswers, prior_answers
 from bedcore.estimators.particles.coordinates import Coordinates
 from bedcore.estimators.particles.surveys import Surveys, in_noise_units
+from bedcore.problems.density import Straightening
 from bedcore.problems.detection import LEAST_CHANCE
 from bedcore.problems.experiment import Experiment
 
@@ -21,9 +23,13 @@ STARTS, STARTS_WITHOUT_TREE = 4096, 1024
 class Sampler:
     """For the design of these `rows`. Another `stream` gives other random numbers from the same seed."""
 
-    def __init__(self, experiment: Experiment, rows: list[int], seed: int, stream: str = "") -> None:
+    def __init__(
+        self, experiment: Experiment, rows: list[int], seed: int, stream: str = "", is_straightened: bool = True
+    ) -> None:
         self.experiment, self.rows = experiment, rows
         self.prior = experiment.problem.prior.density()
+        if not is_straightened:
+            self.prior = replace(self.prior, straightening=Straightening())
         if self.prior.log_density is None:
             raise InputError("importance needs a prior with a density, but this one repeats values. Use quadrature.")
         if self.prior.poorly_fitted:

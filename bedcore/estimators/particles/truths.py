@@ -10,7 +10,7 @@ import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.estimators import laplace
-from bedcore.estimators.draws import stratified_surveys, surveys_with_tails
+from bedcore.estimators.draws import signal_strengths, stratified_surveys, surveys_with_tails
 from bedcore.estimators.particles.outcomes import Columns, outcomes
 from bedcore.estimators.particles.sampler import STARTS, Sampler
 from bedcore.estimators.particles.surveys import Surveys, in_noise_units, says_anything
@@ -47,13 +47,20 @@ class ByData:
         self._sampler, self._count = sampler, count
 
     def batch(self, particles: int) -> Columns:
-        """The `outcomes` of `count` surveys and an eighth more from the prior's far ends, each with its `weight`."""
+        """The `outcomes` of `count` surveys and an eighth more from the prior's far ends, each with its `weight`.
+
+        The `pool variance` is relative to the squared EIG, and is that of a mean over one survey.
+        """
         experiment, rows, rng = self._sampler.experiment, self._sampler.rows, self._sampler.rng
         pool = experiment.problem.prior.sample(16 * self._count, rng)
         signals, asked = self._sampler.signals(pool), experiment.problem.asked_values(pool)
         chosen, noise, weights = surveys_with_tails(signals, asked, self._count, experiment.noise_shape, rng)
         surveys = Surveys.simulated(experiment, rows, pool[chosen], noise.T)
-        return outcomes(self._sampler, surveys, particles) | {"weight": weights}
+        # The pool is itself a sample, and its blocks show how far its signal may be from the prior's.
+        by_block = signal_strengths(signals).reshape(-1, BLOCKS).mean(axis=0)
+        of_pool = by_block.var(ddof=1) / BLOCKS / max(by_block.mean() ** 2, 1e-300)
+        columns = {"weight": weights, "pool variance": np.full(len(weights), of_pool * len(weights))}
+        return outcomes(self._sampler, surveys, particles) | columns
 
 
 class ByDifficulty:
