@@ -123,7 +123,7 @@ class ScenarioView:
         if not page.presenting:
             found = self.outcome.found
             detail += f" Expected information gain {words.nats(found.eig, found.stderr)}"
-            cost = f". The search took {found.evaluations:,} forward evaluations and {found.seconds:.2f} s."
+            cost = f". Finding and scoring it took {found.evaluations:,} forward evaluations and {found.seconds:.2f} s."
             cost += f" It scored {found._trace.scored:,} designs." * (self.plan.optimiser != "construction")
             detail += f" for {self.plan.method.estimator}'s." if sentence else cost
         text = words.answer(self.sentence, detail)

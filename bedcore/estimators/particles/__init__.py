@@ -16,5 +16,6 @@ In the order in which it happens:
 5. `outcomes` turns each survey's particles into its information gain and its error, with help from `divergence`.
 6. `assessment` averages those over the surveys.
 
-`sampler` and `coordinates` hold what these steps share. `increments` gives a whole curve from one set of particles.
+`sampler` and `coordinates` hold what these steps share. `increments` gives a whole curve from one set of particles,
+and `tails` the errors under a prior with a long tail.
 """

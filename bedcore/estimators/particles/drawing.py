@@ -54,6 +54,8 @@ class Particles(NamedTuple):
     """Whether anything was found that explains the data as well as the noise allows."""
     log_mean_likelihood: Array
     """If the particles cover the prior as well as the posterior: ln of the likelihood's mean over it. Else NaN."""
+    log_mean_variance: Array
+    """The variance of that logarithm, from the luck of the particles."""
     hinted: bool = False
     """The data alone led the searches past the truth, so some were started there."""
 
@@ -115,15 +117,15 @@ def _propose(sampler: Sampler, modes: Linearisations, each: int, truths: Array |
     return points.transpose(1, 2, 0), log_constant + _log_mean(log_determinants + log_kernels, axis=0)
 
 
-def _log_mean_likelihoods(log_prior_weights: Array, log_weights: Array, weights: Array) -> Array:
+def _log_mean_likelihoods(log_prior_weights: Array, log_weights: Array, weights: Array) -> tuple[Array, Array]:
     """The evidence over the same particles' estimate of the prior's own mass. For weak data their luck then cancels.
 
-    What is left of it, with the truth among the particles, raises the logarithm by half of the squared differences
-    between the two sets of weights.
+    What is left of it is the variance that is also returned. With the truth among the particles, it raises the
+    logarithm by half of itself.
     """
-    differences = ((weights - _normalised(log_prior_weights)) ** 2).sum(axis=1)
-    log_means = _log_mean(log_weights, axis=1) - _log_mean(log_prior_weights, axis=1) - differences / 2
-    return np.where(differences < (weights**2).sum(axis=1) / 2, log_means, np.nan)
+    variances = ((weights - _normalised(log_prior_weights)) ** 2).sum(axis=1)
+    log_means = _log_mean(log_weights, axis=1) - _log_mean(log_prior_weights, axis=1) - variances / 2
+    return np.where(variances < (weights**2).sum(axis=1) / 2, log_means, np.nan), variances
 
 
 def _fits(surveys: Surveys, least_misfit: Array) -> Array:
@@ -175,11 +177,11 @@ class _Drawing:
         weights, fits = _normalised(log_weights), _fits(surveys, modes.least_misfit)
         gap = truth_gap(weights)
         log_evidence -= gap / 2
-        log_mean = np.full(len(which), np.nan)
+        log_means: tuple[Array, Array] = (np.full(len(which), np.nan), np.zeros(len(which)))
         if sampler.has_nuisances:  # No other gain is a difference of two evidences.
-            log_mean = _log_mean_likelihoods(log_prior + log_volume - log_proposal, log_weights, weights)
+            log_means = _log_mean_likelihoods(log_prior + log_volume - log_proposal, log_weights, weights)
         found = Particles(
-            which, parameters, weights, log_prior, log_likelihood, log_evidence, gap, fits, log_mean, attempt.hinted
+            which, parameters, weights, log_prior, log_likelihood, log_evidence, gap, fits, *log_means, attempt.hinted
         )
         return found, 1 / (drawn**2).sum(axis=1)
 

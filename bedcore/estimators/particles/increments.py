@@ -17,6 +17,7 @@ from bedcore.estimators.particles.outcomes import Columns, collected, joined
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.surveys import in_noise_units
 from bedcore.estimators.particles.truths import even_surveys
+from bedcore.estimators.precision import FLOOR
 from bedcore.estimators.quadrature import BinnedData
 from bedcore.problems.experiment import Experiment
 
@@ -24,8 +25,8 @@ SIZES = (64, 512, 4096)
 """Particles a survey, in the order in which they are tried. A datum that adds n nats needs about eⁿ times as many."""
 TOO_FEW, HOPELESS = 0.15, 0.66
 """Nats by which half the particles read lower than all. It is ln 2 when each of them stands alone."""
-FULL_SIGNAL = 1.5
-"""Nats from one datum, below which `TOO_FEW` shrinks in proportion."""
+SHORT_SHARE = 0.05
+"""The same limit as a share of the EIG. If each of 4,096 particles stands alone, it is ln 2 / ln(4,096 e) or 0.074."""
 DEGENERATE = 10
 """The median survey's effective sample size, below which so few particles hold the weight that the jackknife fails."""
 MANY_PARAMETERS = 6
@@ -75,14 +76,15 @@ def _readings(sampler: Sampler, candidates: Array, weights: Array, parameters: A
 
 
 def _added(sampler: Sampler, candidates: Array, size: int, batch: Particles) -> Columns:
-    """Each survey's `gain` and `shortfall`, (surveys, candidates); and its `effective` particles."""
+    """Each survey's `gain` and `shortfall`, (surveys, candidates); its `effective` particles; and its gain `so far`."""
     # Russian roulette: light particles are thinned at random, and those that stay carry the weight of the rest.
     stays = sampler.rng.random(batch.weights.shape) < batch.weights * size
     weights = np.maximum(batch.weights, 1 / size) * stays
     together = max(min(LANES // READINGS, 2048 // size), 1)
     runs = [slice(start, start + together) for start in range(0, len(weights), together)]
     found = joined(_readings(sampler, candidates, weights[run], batch.parameters[run]) for run in runs)
-    return found | {"effective": 1 / (batch.weights**2).sum(axis=1)}
+    so_far = (batch.weights * batch.log_likelihood).sum(axis=1) - batch.log_evidence
+    return found | {"effective": 1 / (batch.weights**2).sum(axis=1), "so far": so_far}
 
 
 def increments(
@@ -105,9 +107,9 @@ def increments(
             continue
         if shortfall > HOPELESS:
             break
-        # Where little is learned, a small shortfall may still be much of it.
-        scale = min(np.average(found["about all"], axis=0, weights=weights).max() / FULL_SIGNAL + 0.02, 1)
-        if shortfall < scale * (2 * TOO_FEW if rough else TOO_FEW):
+        # Where a small part of the prior holds the signal, the shortfall is small even if each particle stands alone.
+        learned = np.average(found["about all"] + found["so far"][:, None], axis=0, weights=weights).max()
+        if shortfall < min(2 * TOO_FEW if rough else TOO_FEW, FLOOR / 4 + SHORT_SHARE * max(learned, 0)):
             if sampler.has_nuisances:  # Less what the datum would still say if the answer were known.
                 gains -= collected(draw(sampler, surveys, size, answer_known=True, rough=rough), added)["gain"]
             return gains.T * weights

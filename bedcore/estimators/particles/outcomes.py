@@ -25,6 +25,8 @@ from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.surveys import Surveys
 from bedcore.problems.question import binary_entropy
 
+FAINT_VARIANCE = 0.1
+"""Of the surveys' gains, in squared nats. It is twice the EIG. Above it, ratios of evidences have a long tail."""
 NOT_FOUND, HINTED = 1.0, 0.5
 """Nats of possible bias that are charged if nothing fits a survey's data, or if it needed a hint.
 
@@ -54,8 +56,12 @@ def collected(batches: Iterable[Particles], summary: Callable[[Particles], Colum
 
 def _evidence(batch: Particles) -> Columns:
     possible_bias = batch.gap + np.where(batch.fits, 0, NOT_FOUND) + (HINTED if batch.hinted else 0)
-    evidence = {"log evidence": batch.log_evidence, "log mean likelihood": batch.log_mean_likelihood}
-    return evidence | {"possible bias": possible_bias}
+    return {
+        "log evidence": batch.log_evidence,
+        "log mean likelihood": batch.log_mean_likelihood,
+        "log mean variance": batch.log_mean_variance,
+        "possible bias": possible_bias,
+    }
 
 
 def _weights_of_truth(surveys: Surveys, batch: Particles) -> Array:
@@ -107,6 +113,17 @@ def _surprise(sampler: Sampler, truths: Array) -> Array:
     return (scores**2 - 1).sum(axis=1) / 2
 
 
+def _gains_of_weak_data(found: Columns, held: Columns) -> Array:
+    """ln p(d | t) − ln p(d), which scatters far less than the posterior's density. NaN where the data are not weak."""
+    gains = held["log mean likelihood"] - found["log mean likelihood"]
+    known = gains[np.isfinite(gains)]
+    if not len(known) or known.var() > FAINT_VARIANCE:
+        return gains
+    # p(d) / p(d | t) averages 1, and cancels the part of each gain that is linear in the noise.
+    luck = held["log mean variance"] + found["log mean variance"]
+    return gains + np.expm1(-gains - luck / 2)
+
+
 def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: float | None = None) -> Columns:
     """From about `size` particles a survey. `answer_entropy` replaces the prior's, for surveys of only a part of it.
 
@@ -140,8 +157,7 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
         held = collected(draw(sampler, surveys, size, answer_known=True), _evidence)
     # A truth far out in its posterior gains less. But a value that is exactly known has no such score.
     control = zeros if experiment.problem.prior.is_discrete else found["squared score"] - 1
-    # For weak data, ln p(d | t) − ln p(d) has far less scatter.
-    weak = held["log mean likelihood"] - found["log mean likelihood"]
+    weak = _gains_of_weak_data(found, held)
     if np.isfinite(weak).mean() > 0.97:
         others = held["log evidence"] - found["log evidence"] + _surprise(sampler, surveys.truths)
         others += experiment.problem.prior.marginal_entropy(question.columns)
