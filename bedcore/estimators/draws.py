@@ -122,15 +122,13 @@ def weighted_mean(values: Array, weights: Array, controls: Array | None = None) 
     `controls` (any, draws) are known to average zero, so whatever goes with them is taken off: the method of control
     variates. Their slopes come from the differences within pairs, as only those make the error.
     """
-
-    def deviations(rows: Array) -> Array:
-        return (rows - np.mean(rows * weights, axis=-1, keepdims=True)) * weights
-
+    # A weight is its stratum's, and no matter of luck, so the two of a pair share theirs.
+    of_pairs = np.sqrt((weights[::2] ** 2 + weights[1::2] ** 2) / 2)
     if controls is not None:
-        control_steps, value_steps = (each[..., ::2] - each[..., 1::2] for each in map(deviations, (controls, values)))
+        control_steps, value_steps = ((each[..., ::2] - each[..., 1::2]) * of_pairs for each in (controls, values))
         products = control_steps @ control_steps.T + 1e-12 * len(weights) * np.eye(len(controls))
         values = values - np.linalg.solve(products, control_steps @ value_steps) @ controls
-    return np.mean(values * weights, axis=-1), variance_of_mean(deviations(values))
+    return np.mean(values * weights, axis=-1), variance_of_mean(values * of_pairs.repeat(2))
 
 
 def error_scatter(variances: Array) -> float:

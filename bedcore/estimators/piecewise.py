@@ -21,6 +21,8 @@ from bedcore.noise import GAUSSIAN
 
 PATIENCE = 2
 """Cuts in a row that may gain nothing, before a piece is left whole."""
+CLEAR_GAP = 0.1
+"""Between clusters, in standard deviations of all the samples."""
 MOST_TERMS = 128
 """Of the quadratic that bends a piece. Its cost grows with their square."""
 MOST_COMPARED = 2048
@@ -147,6 +149,8 @@ class Density:
         count, dimensions = self._sizes.sum(), parts[0].whitened.shape[1]
         surprises = np.array([part.entropy for part in parts]) - np.log(self._sizes / count)
         components = _independent_components(np.vstack([_skewed_upwards(part.whitened) for part in parts]))
+        self.components = components.copy()
+        """(samples, dimensions), in the order of the `parts`, each with unit variance."""
         quantiles = special.ndtri((np.arange(count) + 0.5) / count)
         # Random samples have uneven gaps, so the Gaussian that they are held against must be random too.
         references = np.sort(np.random.default_rng(0).standard_normal((count, 16)), axis=0)
@@ -187,10 +191,22 @@ class Density:
         return float(shares @ misfits), math.sqrt(shares**2 @ variances)
 
 
+def _clusters(points: Array, components: Array) -> list[Array]:
+    """The `points`, parted at the clear gaps of one independent component. No cut across the widest axis finds sheets."""
+    fewest = fewest_samples(points.shape[1])
+    gaps = np.diff(np.sort(components, axis=0), axis=0)
+    clearest = gaps[fewest:-fewest].max(axis=0, initial=0).argmax()
+    cuts = [0]
+    for cut in np.flatnonzero(gaps[:-fewest, clearest] > CLEAR_GAP) + 1:
+        if cut - cuts[-1] >= fewest:
+            cuts.append(cut)
+    return np.split(points[components[:, clearest].argsort()], cuts[1:]) if cuts[1:] else [points]
+
+
 def fitted(points: Array) -> Density:
     """To `points` (samples, dimensions). Cuts and bends hide independent components, so it is also tried without."""
-    parts = pieces(points, _in_one_piece(points))
     straight = Density([_in_given_order(points, gaussian(points))])
+    parts = [part for each in _clusters(points, straight.components) for part in pieces(each, _in_one_piece(each))]
     if len(parts) == 1 and not parts[0].bends:
         return straight
     return min(Density(parts), straight, key=lambda density: density.entropy)

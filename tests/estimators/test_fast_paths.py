@@ -42,7 +42,9 @@ def test_blurred_entropies():
 def test_thinning_light_samples_changes_no_entropy():
     data, taps = 5 * normal(1, 8192), np.float32([0.2, 0.6, 0.2])
     bins, weights = 2 * (data - data.min()), kernels.posterior_weights(data, normal(1, LANES, seed=1), 0.0)
-    assert len(kernels._thinned(weights)[0]) < 0.6 * 8192
+    chances_to_stay = np.minimum((weights / weights.sum(axis=0)).sum(axis=1) * 8192 / kernels.LIGHT, 1)
+    assert len(kernels._thinned(weights)[0]) == pytest.approx(chances_to_stay.sum(), abs=1)
+    assert np.mean(chances_to_stay < 1) > 0.25
     spline = interpolate.BSpline.basis_element([0, 1, 2, 3], extrapolate=False)
     shares = np.nan_to_num(spline(np.arange(99) + 1 - bins[0, :, None]))
     expected = [stats.entropy(np.convolve(lane @ shares, taps)) for lane in weights.T]

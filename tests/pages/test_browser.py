@@ -291,7 +291,8 @@ def test_the_app_opens_on_a_users_file_and_follows_each_save(browser, tmp_path):
         expect(answer(page)).to_contain_text(re.compile(r"to ±0\.3[456]"))
         page.get_by_role("slider", name="Noise").press("End")
         expect(answer(page)).to_contain_text(re.compile(r"to ±0\.9[567]"))
-        assert page.url.endswith("scenario=mine&noise=5")  # The sliders that were gone came back where they had been.
+        # The sliders that were gone came back where they had been.
+        assert page.url.endswith("scenario=mine&noise=5&noise.unit=none")
 
 
 def test_the_map_fits_a_small_screen_with_equal_axes_and_takes_clicks(browser, running):

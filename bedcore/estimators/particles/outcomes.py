@@ -88,6 +88,7 @@ def _summary(sampler: Sampler, surveys: Surveys, batch: Particles) -> Columns:
         # distance from the mean, and not the variance. That makes up for them if the mode is rare, as most missed
         # ones are. If it holds half of the posterior, it makes up for half.
         columns["squared errors"] = true_squares
+        columns["log prior"] = batch.log_prior[:, 0]  # Likewise, or the control variate would not average zero.
     else:  # Bessel's correction for weighted samples: their variance is short by the factor 1 − ΣW².
         misses = (_weights_of_truth(surveys, batch)[:, None] @ squares)[:, 0]
         columns["squared errors"] = misses / weight_of_others((weights**2).sum(axis=1))[:, None]
