@@ -48,9 +48,13 @@ class Table:
     def in_noise_units(self, rows: Array | list[int]) -> Array:
         """(rows, samples): these rows' data, less their means, divided by their noise."""
         data = self.data[rows]
-        data -= data.mean(axis=1, keepdims=True)
-        data /= self.noise[rows, None].astype(data.dtype)
+        data -= self._means[rows]
+        data *= (1 / self.noise[rows, None]).astype(data.dtype)
         return data.astype(np.float32, copy=False)
+
+    @cached_property
+    def _means(self) -> Array:
+        return self.data.mean(axis=1, keepdims=True)
 
     @cached_property
     def classes(self) -> list[Array]:

@@ -72,6 +72,19 @@ def test_a_subclass_cannot_resume_its_parents_study(tmp_path):
         bedcore.study(Louder(), **small)
 
 
+@pytest.mark.parametrize(
+    ("name", "data", "noise"),
+    [("weak", ARRAYS, 20.0), ("sharp", np.random.default_rng(0).normal(size=(2048, 3)) * [1, 2, 3], 0.01)],
+    ids=["weak", "sharp"],
+)
+def test_a_study_resumes_though_its_release_scored_it_wrongly(name, data, noise, tmp_path):
+    out = copied(f"arrays-{name}", tmp_path)
+    old, new = bedcore.study(bedcore.from_arrays(data, noise), estimators=["dn"], budgets=[256], seeds=2, out=out)
+    truth = 0.5 * np.linalg.slogdet(np.eye(2) + np.cov(data[:, 1:].T) / noise**2)[1]
+    assert new["settings"] == old["settings"] and new["true_eig"] == pytest.approx(truth, rel=0.02)
+    assert old["true_eig"] != pytest.approx(truth, rel=0.2)
+
+
 @pytest.mark.parametrize("stored", [True, False])
 @pytest.mark.parametrize(
     "other",

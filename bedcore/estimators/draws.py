@@ -75,11 +75,11 @@ def stratified_surveys(data: Array, count: int, shape: NoiseShape, rng: np.rando
     size = count * per_stratum
     steps = np.arange(size)
     odds = odds_of(signal_strengths(data))
-    by_widest_row = np.argsort(data[np.argmax(data.var(axis=1))])
+    by_widest_row = np.argsort(data[np.argmax(data[:, :512].var(axis=1))])
     ends = np.cumsum(odds[by_widest_row], dtype=float)
     truths = by_widest_row[np.searchsorted(ends, (steps + rng.random()) * ends[-1] / size)]
-    lattice = (np.outer(_lattice_steps(rows), steps) + rng.random((rows, 1))) % 1
-    noise = shape.quantile(lattice)
+    lattice = np.outer(_lattice_steps(rows), steps) + rng.random((rows, 1))
+    noise = shape.quantile(lattice - np.floor(lattice))
     strata = _in_strata((data[:, truths] + noise).astype(np.float32), count).reshape(count, per_stratum)
     # A member is picked by its share of the prior, and then stands for its whole stratum.
     shares = np.cumsum(1 / odds[truths[strata]], axis=1, dtype=float)

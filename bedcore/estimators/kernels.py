@@ -106,6 +106,14 @@ def inverse_ess(weights: Array) -> Array:
 
 
 @compiled
+def _aligned(rows: int) -> Array:
+    """Uninitialised (rows, LANES), starting on a 64-byte cache line. Vectors that straddle two lines are slower."""
+    spare = np.empty(rows * LANES + 16, f32)
+    start = 16 - np.int64(spare.ctypes.data // 4) % 16
+    return spare[start : start + rows * LANES].reshape(rows, LANES)
+
+
+@compiled
 def _thinned(weights: Array) -> tuple[Array, Array]:
     """The samples that count, and their shares (kept, lanes) of each lane's `weights` (samples, lanes).
 
@@ -118,7 +126,7 @@ def _thinned(weights: Array) -> tuple[Array, Array]:
         for j in range(lanes):
             total[j] += weights[i, j]
     scale = f32(1) / total
-    kept, shares = np.empty(samples, np.uint32), np.empty((samples, lanes), f32)
+    kept, shares = np.empty(samples, np.uint32), _aligned(samples)
     light = f32(LIGHT / samples)
     count, waiting = 0, light / f32(2)
     for i in range(samples):
@@ -161,7 +169,8 @@ def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
         first, last = np.int32(2**30), np.int32(0)
         for i in range(samples):
             first, last = min(first, np.int32(bins[row, i])), max(last, np.int32(bins[row, i]))
-        histogram = np.zeros((last - first + 3, lanes), f32)
+        histogram = _aligned(last - first + 3)
+        histogram[:] = 0
         low, high = len(histogram), 0
         for k in range(len(kept)):
             place = bins[row, kept[k]]
@@ -171,7 +180,8 @@ def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
             _add_scaled(histogram, lower + 1, shares, k, f32(1) - to_lower - to_upper)
             _add_scaled(histogram, lower + 2, shares, k, to_upper)
             low, high = min(low, lower), max(high, lower + 3)
-        blurred = np.zeros((max(high - low, 0) + len(taps), lanes), f32)
+        blurred = _aligned(max(high - low, 0) + len(taps))
+        blurred[:] = 0
         for tap in range(len(taps)):
             for source in range(low, high):
                 _add_scaled(blurred, source - low + tap, histogram, source, taps[tap])

@@ -192,7 +192,7 @@ class Density:
 
 
 def _clusters(points: Array, components: Array) -> list[Array]:
-    """The `points`, parted at the clear gaps of one independent component. No cut across the widest axis finds sheets."""
+    """The `points`, parted at the gaps of one independent component. No cut across the widest axis finds sheets."""
     fewest = fewest_samples(points.shape[1])
     gaps = np.diff(np.sort(components, axis=0), axis=0)
     clearest = gaps[fewest:-fewest].max(axis=0, initial=0).argmax()

@@ -88,14 +88,14 @@ class BinnedData:
         low = data.min(axis=1, keepdims=True)
         low -= (NEUTRAL_PLACE * shape.step + low) % np.float32(shape.step)
         self._bins = np.subtract(data, low, order="C")
-        spans = self._bins.max(axis=1, keepdims=True)
-        if spans.max() > MAX_BINS * shape.step:
-            self._bins = _with_gaps_closed(self._bins, shape.reach)
-            spans = self._bins.max(axis=1, keepdims=True)
-        width = np.maximum(spans / MAX_BINS, np.float32(shape.step))
-        self.clipped = bool(width.max() > np.float32(shape.step))
+        self._bins *= np.float32(1 / shape.step)
+        self.clipped = False
         """Whether some row had to be squeezed into `MAX_BINS`, so that it reads low."""
-        self._bins /= width
+        if self._bins.max() > MAX_BINS:
+            self._bins = _with_gaps_closed(self._bins, shape.reach / shape.step)
+            excess = self._bins.max(axis=1, keepdims=True) / MAX_BINS
+            self.clipped = bool(excess.max() > 1)
+            self._bins /= np.maximum(excess, 1)
         self._classes = [(members, self._bins.take(members, axis=1)) for members in classes]
 
     def _information(self, bins: Array, weights: Array) -> Array:
@@ -115,9 +115,10 @@ class BinnedData:
 
 def _first_receiver(binned: BinnedData, samples: Array) -> Increment:
     """With no earlier data, nothing is simulated. Lane 0 takes every sample, and the next lanes one block each."""
-    weights = np.ones((len(samples), LANES), np.float32)
-    weights[:, 1 : BLOCKS + 1] = samples[:, None] % BLOCKS == np.arange(BLOCKS)
-    weights[:, weights.sum(axis=0) == 0] = 1
+    by_block, blocks = np.ones((BLOCKS, LANES), np.float32), samples % BLOCKS
+    is_empty = np.bincount(blocks, minlength=BLOCKS) == 0
+    by_block[:, 1 : BLOCKS + 1] = np.eye(BLOCKS) + is_empty
+    weights = by_block.take(blocks, axis=0)
     about_all, values = binned.gains(weights)
     variance = values[:, 1 : BLOCKS + 1].var(axis=1, ddof=1) / BLOCKS
     # Each nat leaves 1/e as many samples.
@@ -214,7 +215,7 @@ def increment(experiment: Experiment, fixed: list[int], candidates: Array, setti
     """One step of the chain rule: what each candidate adds to the fixed rows."""
     table = experiment.table
     assert table
-    return _step(table, condensed(table, fixed), table.in_noise_units(candidates), settings)
+    return _step(table, table.in_noise_units(fixed), table.in_noise_units(candidates), settings)
 
 
 def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:

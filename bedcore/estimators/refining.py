@@ -44,7 +44,8 @@ def _is_hopeless(experiment: Experiment, rows: list[int]) -> bool:
 
 def _if_sound(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores | None:
     """Quadrature's curve, or None as soon as one of its steps is unsound."""
-    if _is_hopeless(experiment, fixed):
+    # For one candidate, a step costs little more than the glance.
+    if _is_hopeless(experiment, fixed if len(candidates) > 1 else []):
         return None
     steps = []
     for step in quadrature.steps_backwards(experiment, fixed, candidates, settings):

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import json
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from bedcore import estimate, progress
 from bedcore.arrays import Position
 from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY, able
+from bedcore.estimators.precision import allowed_miss
 from bedcore.optimisers import find_design
 from bedcore.plan import Method, Plan
 from bedcore.problems.experiment import require_table_fits
@@ -26,8 +28,10 @@ MAX_RUNS = 10_000
 """More would take days, and is surely a slip."""
 TRUTH_SAMPLES = 16_384
 """Twice the usual referee's, so that its error is below the differences between estimators."""
-SAME_ARRAYS = 0.002
-"""Nats. The referee of a table draws no new samples, so the same arrays give the same score but for rounding."""
+OLD_MISS = 0.012
+"""Nats for each receiver, by which the referee of releases up to 18c9ac8 could be out for a weak signal."""
+OLD_CEILING = 25
+"""Effective samples, below which that referee read low without limit."""
 
 
 def usual_estimators(scenario: Scenario) -> list[str]:
@@ -71,6 +75,14 @@ def run_one(plan: Plan) -> Row:
     )
 
 
+def _could_have_scored(scenario: Scenario, design: Sequence[Position], stored: float) -> bool:
+    """Whether an earlier release's referee could have given this table's design the `stored` nats."""
+    now = truth(scenario, design)
+    margin = OLD_MISS * len(design) + allowed_miss(stored) + 3 * now.stderr
+    ran_out_of_samples = stored > math.log((scenario.problem.prior.size or TRUTH_SAMPLES) / OLD_CEILING)
+    return stored - margin <= now.eig and (ran_out_of_samples or now.eig <= stored + margin)
+
+
 def _is_of_these_arrays(plan: Plan, rows: list[Row]) -> bool:
     """For rows whose digest leaves the arrays out: whether the referee still gives the scores that they hold."""
     candidates = plan.scenario.candidates
@@ -84,7 +96,7 @@ def _is_of_these_arrays(plan: Plan, rows: list[Row]) -> bool:
             return False
         if all(len(each) == 1 for each in matches):  # Else the rounding in the file has hidden which it was.
             stored.append(([*plan.existing, *np.concatenate(matches).tolist()], true_eig))
-    return all(abs(truth(plan.scenario, design).eig - eig) <= SAME_ARRAYS for design, eig in stored)
+    return all(_could_have_scored(plan.scenario, design, eig) for design, eig in stored)
 
 
 def _plans(
