@@ -21,6 +21,8 @@ LANES = 32
 """Four vector registers of float32. More would only skip fewer of the samples that no lane cares for."""
 LIGHT = 2.0
 """A sample is thinned if its shares of all lanes add up to less than this over N. Their mean is `LANES` over N."""
+RUN = 8192
+"""Samples that are added up at a time. In a longer sum of float32, rounding would bias an entropy."""
 f32 = np.float32
 REGRESSION, SHARPEST = f32(0.3), f32(8)
 """For a network's mixtures: the scale of their regressions, and the limit of minus the log of their widths."""
@@ -121,11 +123,11 @@ def _thinned(weights: Array) -> tuple[Array, Array]:
     whenever their running total passes `LIGHT`, and takes the weight of the rest.
     """
     samples, lanes = weights.shape
-    total = np.full(lanes, 1e-30, f32)
+    total = np.full(lanes, 1e-30)
     for i in range(samples):
         for j in range(lanes):
             total[j] += weights[i, j]
-    scale = f32(1) / total
+    scale = (1 / total).astype(f32)
     kept, shares = np.empty(samples, np.uint32), _aligned(samples)
     light = f32(LIGHT / samples)
     count, waiting = 0, light / f32(2)
@@ -147,11 +149,26 @@ def _thinned(weights: Array) -> tuple[Array, Array]:
     for k in range(count):
         for j in range(lanes):
             total[j] += shares[k, j]
-    scale = f32(1) / total
+    scale = (1 / total).astype(f32)
     for k in range(count):
         for j in range(lanes):
             shares[k, j] *= scale[j]
     return kept[:count], shares[:count]
+
+
+@compiled
+def _add_to_bins(histogram: Array, first: int, places: Array, kept: Array, shares: Array) -> tuple[int, int]:
+    """To a `histogram` that starts at bin `first`. Gives the start and the end of the bins that got something."""
+    low, high = len(histogram), 0
+    for k in range(len(kept)):
+        place = places[kept[k]]
+        lower, within = int(place) - int(first), place - np.floor(place)
+        to_lower, to_upper = f32(0.5) * (f32(1) - within) ** 2, f32(0.5) * within**2
+        _add_scaled(histogram, lower, shares, k, to_lower)
+        _add_scaled(histogram, lower + 1, shares, k, f32(1) - to_lower - to_upper)
+        _add_scaled(histogram, lower + 2, shares, k, to_upper)
+        low, high = min(low, lower), max(high, lower + 3)
+    return low, high
 
 
 @compiled
@@ -171,15 +188,13 @@ def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
             first, last = min(first, np.int32(bins[row, i])), max(last, np.int32(bins[row, i]))
         histogram = _aligned(last - first + 3)
         histogram[:] = 0
-        low, high = len(histogram), 0
-        for k in range(len(kept)):
-            place = bins[row, kept[k]]
-            lower, within = int(place) - int(first), place - np.floor(place)
-            to_lower, to_upper = f32(0.5) * (f32(1) - within) ** 2, f32(0.5) * within**2
-            _add_scaled(histogram, lower, shares, k, to_lower)
-            _add_scaled(histogram, lower + 1, shares, k, f32(1) - to_lower - to_upper)
-            _add_scaled(histogram, lower + 2, shares, k, to_upper)
-            low, high = min(low, lower), max(high, lower + 3)
+        low, high = _add_to_bins(histogram, first, bins[row], kept[:RUN], shares[:RUN])
+        run = max(RUN, 2 * len(histogram))
+        for start in range(RUN, len(kept), run):
+            part = np.zeros_like(histogram)
+            ends = _add_to_bins(part, first, bins[row], kept[start : start + run], shares[start : start + run])
+            low, high = min(low, ends[0]), max(high, ends[1])
+            histogram += part
         blurred = _aligned(max(high - low, 0) + len(taps))
         blurred[:] = 0
         for tap in range(len(taps)):

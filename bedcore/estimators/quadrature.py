@@ -240,20 +240,34 @@ def steps_backwards(
         yield step
 
 
+def _trend_left(data: Array, answer: Array) -> float:
+    """Nats, roughly, that a class's `data` (rows, samples) still say about its answer, which no straight line took.
+
+    Neighbours in the answer then differ by less than the data's spread would have them.
+    """
+    if len(answer) < 16:
+        return 0.0
+    steps = np.diff(data[:, answer.argsort()])
+    spread, scatter = float(data.var(axis=1).sum()), float(np.vdot(steps, steps)) / (2 * len(answer) - 2)
+    is_clear = scatter < spread * (1 - 3 / math.sqrt(len(answer)))
+    return 0.5 * math.log((1 + spread) / (1 + scatter)) if is_clear else 0.0
+
+
 def possible_bias(table: Table, rows: list[int], seed: int) -> float:
     """Nats by which too few samples may put out the EIG of this design."""
     data, rng = condensed(table, rows), generator(seed, "scarcity")
     whole = scarcity(data, table.noise_shape, rng)
     if table.kind == "all":
         return whole.bias + whole.alone
-    labels = np.empty(table.samples, np.int16)
+    labels, of_trends = np.empty(table.samples, np.int16), 0.0
     for label, members in enumerate(table.classes):
         labels[members] = label
         if table.kind == "continuous":
             data[:, members] = _at_one_answer(data.take(members, axis=1), table.target[members, 0])
+            of_trends += len(members) / table.samples * _trend_left(data[:, members], table.target[members, 0])
     within = scarcity(data, table.noise_shape, rng, labels)
     # The EIG is the difference of two entropies, whose biases partly cancel.
-    return abs(within.bias - whole.bias) + max(within.alone, whole.alone)
+    return abs(within.bias - whole.bias) + max(within.alone, whole.alone) + of_trends
 
 
 def _warnings(experiment: Experiment, steps: list[Increment]) -> tuple[str, ...]:

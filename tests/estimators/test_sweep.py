@@ -24,6 +24,9 @@ CASES = [
     *in_turn(itertools.product(SIGNALS, QUESTIONS[1:5]), offset=False),
     *in_turn(zip(itertools.cycle(SIGNALS), QUESTIONS[5:] * 2), offset=False),
     *in_turn(zip(itertools.cycle(SIGNALS), QUESTIONS * 3), offset=True),
+    Case("rare", 30, 2, "yes-no"),  # It takes so many samples that rounding in their sum would show.
+    Case("rare", 1, 100, "function"),  # The signal begins within one class of the answer.
+    Case("skewed", 10_000, 5, "function"),  # A thin, straight posterior, which compressing the tail would bend.
 ]
 
 

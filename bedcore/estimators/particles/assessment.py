@@ -157,19 +157,20 @@ def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> 
     return replace(result, eig=eig, stderr=math.hypot(result.stderr, max(result.possible_bias - DOUBTFUL, 0) / 2))
 
 
-def _best_sampler(experiment: Experiment, rows: list[int], seed: int) -> Sampler:
+def _best_sampler(experiment: Experiment, rows: list[int], seed: int, effort: float) -> Sampler:
     """Compressing a long tail bends a posterior that was straight. A few surveys show which of the two matters more."""
     usual = Sampler(experiment, rows, seed)
-    if not isinstance(usual.prior.straightening, Compression):
+    if effort < 1 or not isinstance(usual.prior.straightening, Compression):
         return usual
 
-    def possible_bias(is_compressed: bool) -> float:
-        sampler = Sampler(experiment, rows, seed, " trial", is_compressed)
-        return _assessed(sampler, 1 / 16, PARTICLES, 1).possible_bias
+    def cost(is_compressed: bool) -> float:
+        """Evaluations times possible bias, which more particles would trade against each other."""
+        spent = experiment.extra_evaluations
+        trial = _assessed(Sampler(experiment, rows, seed, " trial", is_compressed), 1 / 16, PARTICLES, 1)
+        return (experiment.extra_evaluations - spent) * (trial.possible_bias + DOUBTFUL / 10)
 
-    if (bias := possible_bias(True)) < DOUBTFUL or possible_bias(False) > bias:
-        return usual
-    return Sampler(experiment, rows, seed, is_straightened=False)
+    # So few surveys scatter, and a long tail is the greater danger.
+    return Sampler(experiment, rows, seed, is_straightened=False) if 2 * cost(False) < cost(True) else usual
 
 
 def assess(experiment: Experiment, rows: list[int], seed: int, effort: float = 1, once: bool = False) -> Assessment:
@@ -186,7 +187,7 @@ def assess(experiment: Experiment, rows: list[int], seed: int, effort: float = 1
     def compute() -> Assessment:
         counted = replace(experiment, tally=[])
         with progress.timed():
-            result = _assessed(_best_sampler(counted, rows, seed), effort, particles, batches)
+            result = _assessed(_best_sampler(counted, rows, seed, effort), effort, particles, batches)
         return replace(result, evaluations=counted.extra_evaluations)
 
     places = experiment.places[rows]

@@ -20,6 +20,7 @@ NEIGHBOURS = ((math.inf, 12), (0.5, 36))
 gain. With more, a peak would be blurred."""
 FEWEST_IN_CLASS = 6
 """Particles, below which a class is left to the neighbours."""
+FEWEST_KEPT = 96
 MORE_PARTICLES = 4
 """A factor on a survey's particles, since a density takes more of them than a mean does."""
 
@@ -74,9 +75,26 @@ def _log_ratios_of_classes(classes: Array, weights: Array, shares: Array) -> Arr
     return ratios
 
 
+def _heaviest(answers: Array, weights: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Fewer particles of more even weight, if most have next to none. Those would pass for a particle's neighbours.
+
+    A light particle stays by chance, and is then made heavier to match. This is known as priority sampling.
+    """
+    effective = np.median(1 / (weights**2).sum(axis=1))
+    count = max(round(3 * effective), FEWEST_KEPT)
+    if 2 * count > weights.shape[1]:
+        return answers, weights
+    priorities = weights / rng.uniform(1e-12, 1, weights.shape)
+    order = np.argpartition(-priorities, count, axis=1)
+    kept, least = order[:, :count], np.take_along_axis(priorities, order[:, count, None], axis=1)
+    heavier = np.maximum(np.take_along_axis(weights, kept, axis=1), least)
+    return np.take_along_axis(answers, kept, axis=1), heavier / heavier.sum(axis=1, keepdims=True)
+
+
 def divergences(sampler: Sampler, answers: Array, weights: Array) -> tuple[Array, Array]:
     """Each survey's gain in nats, from `answers` (surveys, particles); and a control variate that averages zero."""
     prior = sampler.prior_answers
+    answers, weights = _heaviest(answers, weights, sampler.rng)
     scores = prior.scores(answers, weights, sampler.rng)
     order = scores.argsort(axis=1)
     scores, answers, weights = (np.take_along_axis(each, order, axis=1) for each in (scores, answers, weights))
