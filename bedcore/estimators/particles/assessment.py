@@ -56,6 +56,11 @@ class Assessment:
     evaluations: int = 0
 
     @property
+    def is_doubtful(self) -> bool:
+        """Whether the possible bias matters, beside the EIG."""
+        return self.possible_bias > max(DOUBTFUL, allowed_miss(self.eig) / 2)
+
+    @property
     def lost(self) -> bool:
         """Whether most posteriors were beyond the particles, so that more work would not help."""
         return self.possible_bias > LOST
@@ -117,7 +122,7 @@ def _is_within_allowed_miss(result: Assessment, effort: float) -> bool:
 
 
 def _needs_more_particles(result: Assessment) -> bool:
-    return result.possible_bias > DOUBTFUL or (result.chance is not None and result.chance.gap > WIDEST_GAP)
+    return result.is_doubtful or (result.chance is not None and result.chance.gap > WIDEST_GAP)
 
 
 def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> Assessment:
@@ -143,6 +148,8 @@ def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> 
             break
         if not is_glance and _needs_more_particles(result) and particles < MOST_PARTICLES:
             particles *= MORE_PARTICLES
+            if result.is_doubtful:  # Such surveys are dear already, so fewer of them must do.
+                limit = max(limit // MORE_PARTICLES, 1)
             parts.clear()
             continue
         is_spent = len(parts) >= limit or (len(parts) >= usual and result.error_scatter < PASSABLE)
