@@ -162,7 +162,7 @@ def _add_to_bins(histogram: Array, first: int, places: Array, kept: Array, share
     low, high = len(histogram), 0
     for k in range(len(kept)):
         place = places[kept[k]]
-        lower, within = int(place) - int(first), place - np.floor(place)
+        lower, within = int(place) - first, place - np.floor(place)
         to_lower, to_upper = f32(0.5) * (f32(1) - within) ** 2, f32(0.5) * within**2
         _add_scaled(histogram, lower, shares, k, to_lower)
         _add_scaled(histogram, lower + 1, shares, k, f32(1) - to_lower - to_upper)
@@ -186,13 +186,13 @@ def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
         first, last = np.int32(2**30), np.int32(0)
         for i in range(samples):
             first, last = min(first, np.int32(bins[row, i])), max(last, np.int32(bins[row, i]))
-        histogram = _aligned(last - first + 3)
+        histogram = _aligned(int(last - first) + 3)
         histogram[:] = 0
-        low, high = _add_to_bins(histogram, first, bins[row], kept[:RUN], shares[:RUN])
+        low, high = _add_to_bins(histogram, int(first), bins[row], kept[:RUN], shares[:RUN])
         run = max(RUN, 2 * len(histogram))
         for start in range(RUN, len(kept), run):
             part = np.zeros_like(histogram)
-            ends = _add_to_bins(part, first, bins[row], kept[start : start + run], shares[start : start + run])
+            ends = _add_to_bins(part, int(first), bins[row], kept[start : start + run], shares[start : start + run])
             low, high = min(low, ends[0]), max(high, ends[1])
             histogram += part
         blurred = _aligned(max(high - low, 0) + len(taps))

@@ -199,7 +199,7 @@ def _clusters(points: Array, components: Array) -> list[Array]:
     cuts = [0]
     for cut in np.flatnonzero(gaps[:-fewest, clearest] > CLEAR_GAP) + 1:
         if cut - cuts[-1] >= fewest:
-            cuts.append(cut)
+            cuts.append(int(cut))
     return np.split(points[components[:, clearest].argsort()], cuts[1:]) if cuts[1:] else [points]
 
 

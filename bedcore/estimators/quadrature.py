@@ -240,14 +240,15 @@ def steps_backwards(
         yield step
 
 
-def _trend_left(data: Array, answer: Array) -> float:
+def _trend_left(data: Array, answer: Array, rng: np.random.Generator) -> float:
     """Nats, roughly, that a class's `data` (rows, samples) still say about its answer, which no straight line took.
 
     Neighbours in the answer then differ by less than the data's spread would have them.
     """
     if len(answer) < 16:
         return 0.0
-    steps = np.diff(data[:, answer.argsort()])
+    shuffled = rng.permutation(len(answer))  # Among equal answers, Sobol's order would pass for a trend.
+    steps = np.diff(data[:, shuffled[answer[shuffled].argsort()]])
     spread, scatter = float(data.var(axis=1).sum()), float(np.vdot(steps, steps)) / (2 * len(answer) - 2)
     is_clear = scatter < spread * (1 - 3 / math.sqrt(len(answer)))
     return 0.5 * math.log((1 + spread) / (1 + scatter)) if is_clear else 0.0
@@ -263,8 +264,10 @@ def possible_bias(table: Table, rows: list[int], seed: int) -> float:
     for label, members in enumerate(table.classes):
         labels[members] = label
         if table.kind == "continuous":
-            data[:, members] = _at_one_answer(data.take(members, axis=1), table.target[members, 0])
-            of_trends += len(members) / table.samples * _trend_left(data[:, members], table.target[members, 0])
+            answer = table.target[members, 0]
+            levelled = _at_one_answer(data.take(members, axis=1), answer)
+            data[:, members] = levelled
+            of_trends += len(members) / table.samples * _trend_left(levelled, answer, rng)
     within = scarcity(data, table.noise_shape, rng, labels)
     # The EIG is the difference of two entropies, whose biases partly cancel.
     return abs(within.bias - whole.bias) + max(within.alone, whole.alone) + of_trends

@@ -26,6 +26,7 @@ CASES = [
     *in_turn(zip(itertools.cycle(SIGNALS), QUESTIONS * 3), offset=True),
     Case("rare", 30, 2, "yes-no"),  # It takes so many samples that rounding in their sum would show.
     Case("rare", 1, 100, "function"),  # The signal begins within one class of the answer.
+    Case("discrete", 10_000, 100, "classes"),  # Several values share each answer, and there is no trend among them.
     Case("skewed", 10_000, 5, "function"),  # A thin, straight posterior, which compressing the tail would bend.
 ]
 
