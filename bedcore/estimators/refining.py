@@ -60,7 +60,9 @@ def _misses(
 ) -> tuple[float, float]:
     """The possible bias of a design's score, and twice its standard error, as shares of the miss that is allowed."""
     assert experiment.table
-    bias = quadrature.possible_bias(experiment.table, rows, settings.seed)
+    # Sound steps can hide a large share only of a small EIG. Of any other they miss too little for a rough score.
+    is_rough_enough = settings.effort < 1 and eig > 1
+    bias = 0.0 if is_rough_enough else quadrature.possible_bias(experiment.table, rows, settings.seed)
     allowed = allowed_miss(eig) / math.sqrt(min(settings.effort, 1))  # A search asks for rough scores on purpose.
     if experiment.problem.prior.size:  # No method can undo the scatter of a table's rows.
         return bias / (allowed + stderr), 0
