@@ -75,7 +75,8 @@ def stratified_surveys(data: Array, count: int, shape: NoiseShape, rng: np.rando
     size = count * per_stratum
     steps = np.arange(size)
     odds = odds_of(signal_strengths(data))
-    by_widest_row = np.argsort(data[np.argmax(data[:, :512].var(axis=1))])
+    widest_row = np.argmax(data[:, :512].var(axis=1))  # A few samples are enough to tell.
+    by_widest_row = np.argsort(data[widest_row])
     ends = np.cumsum(odds[by_widest_row], dtype=float)
     truths = by_widest_row[np.searchsorted(ends, (steps + rng.random()) * ends[-1] / size)]
     lattice = np.outer(_lattice_steps(rows), steps) + rng.random((rows, 1))

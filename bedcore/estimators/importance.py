@@ -56,7 +56,7 @@ def _one_by_one(experiment: Experiment, fixed: list[int], candidates: Array, see
     return _assess_each(experiment, fixed, candidates, seed, effort)
 
 
-def _each_and_peak(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+def _one_by_one_rescaled(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
     """Rough scores share their truths, and so their luck. They are scaled to meet a full score of the best."""
     rough = _one_by_one(experiment, fixed, candidates, settings.seed, settings.effort / 4)
     best = np.argmax(rough.eig, keepdims=True)
@@ -64,7 +64,8 @@ def _each_and_peak(experiment: Experiment, fixed: list[int], candidates: Array, 
     if not rough.eig.any():
         return replace(peak, eig=rough.eig, stderr=np.hypot(rough.stderr, peak.eig))
     shares = rough.eig / rough.eig[best]
-    return replace(peak, eig=shares * peak.eig, stderr=np.hypot(peak.stderr, rough.stderr * np.sqrt(1 - shares)))
+    of_shape = rough.stderr * np.sqrt(1 - shares)  # The scaling leaves none of the rough error at the peak.
+    return replace(peak, eig=shares * peak.eig, stderr=np.hypot(peak.stderr, of_shape))
 
 
 def _survey_count(effort: float) -> int:
@@ -89,7 +90,7 @@ def _by_increments(experiment: Experiment, fixed: list[int], candidates: Array, 
         added = increments(experiment, fixed, candidates, surveys, seed)
     with progress.span(0.5, 1):
         if added is None:
-            return _each_and_peak(experiment, fixed, candidates, settings)
+            return _one_by_one_rescaled(experiment, fixed, candidates, settings)
         best = np.argmax(added.mean(axis=1), keepdims=True)
         peak = _assess_each(experiment, fixed, candidates[best], seed, effort, once=effort <= 1)
     below_peak = added - added[best]
@@ -167,7 +168,7 @@ def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings:
         with suppress(DegenerateError):
             return _by_increments(experiment, fixed, candidates, settings)
     if experiment.problem.prior.is_discrete:  # It cannot be linearised.
-        return _each_and_peak(experiment, fixed, candidates, settings)
+        return _one_by_one_rescaled(experiment, fixed, candidates, settings)
     return _by_linearising(experiment, fixed, candidates, settings)
 
 

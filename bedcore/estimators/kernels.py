@@ -21,7 +21,7 @@ LANES = 32
 """Four vector registers of float32. More would only skip fewer of the samples that no lane cares for."""
 LIGHT = 2.0
 """A sample is thinned if its shares of all lanes add up to less than this over N. Their mean is `LANES` over N."""
-RUN = 8192
+LONGEST_SUM = 8192
 """Samples that are added up at a time. In a longer sum of float32, rounding would bias an entropy."""
 f32 = np.float32
 REGRESSION, SHARPEST = f32(0.3), f32(8)
@@ -188,9 +188,9 @@ def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
             first, last = min(first, np.int32(bins[row, i])), max(last, np.int32(bins[row, i]))
         histogram = _aligned(int(last - first) + 3)
         histogram[:] = 0
-        low, high = _add_to_bins(histogram, int(first), bins[row], kept[:RUN], shares[:RUN])
-        run = max(RUN, 2 * len(histogram))
-        for start in range(RUN, len(kept), run):
+        low, high = _add_to_bins(histogram, int(first), bins[row], kept[:LONGEST_SUM], shares[:LONGEST_SUM])
+        run = max(LONGEST_SUM, 2 * len(histogram))  # Or adding up the parts would cost more than filling them.
+        for start in range(LONGEST_SUM, len(kept), run):
             part = np.zeros_like(histogram)
             ends = _add_to_bins(part, int(first), bins[row], kept[start : start + run], shares[start : start + run])
             low, high = min(low, ends[0]), max(high, ends[1])

@@ -115,9 +115,11 @@ class BinnedData:
 
 def _first_receiver(binned: BinnedData, samples: Array) -> Increment:
     """With no earlier data, nothing is simulated. Lane 0 takes every sample, and the next lanes one block each."""
-    by_block, blocks = np.ones((BLOCKS, LANES), np.float32), samples % BLOCKS
-    is_empty = np.bincount(blocks, minlength=BLOCKS) == 0
-    by_block[:, 1 : BLOCKS + 1] = np.eye(BLOCKS) + is_empty
+    blocks = samples % BLOCKS
+    in_lane = np.eye(BLOCKS)
+    in_lane[:, np.bincount(blocks, minlength=BLOCKS) == 0] = 1  # The lane of an empty block takes every sample.
+    by_block = np.ones((BLOCKS, LANES), np.float32)
+    by_block[:, 1 : BLOCKS + 1] = in_lane
     weights = by_block.take(blocks, axis=0)
     about_all, values = binned.gains(weights)
     variance = values[:, 1 : BLOCKS + 1].var(axis=1, ddof=1) / BLOCKS
@@ -249,8 +251,9 @@ def _trend_left(data: Array, answer: Array, rng: np.random.Generator) -> float:
         return 0.0
     shuffled = rng.permutation(len(answer))  # Among equal answers, Sobol's order would pass for a trend.
     steps = np.diff(data[:, shuffled[answer[shuffled].argsort()]])
-    spread, scatter = float(data.var(axis=1).sum()), float(np.vdot(steps, steps)) / (2 * len(answer) - 2)
-    is_clear = scatter < spread * (1 - 3 / math.sqrt(len(answer)))
+    spread = float(data.var(axis=1).sum())
+    scatter = float(np.vdot(steps, steps)) / (2 * len(answer) - 2)  # The variance that a smooth trend does not add to.
+    is_clear = scatter < spread * (1 - 3 / math.sqrt(len(answer)))  # By three standard errors of their ratio.
     return 0.5 * math.log((1 + spread) / (1 + scatter)) if is_clear else 0.0
 
 

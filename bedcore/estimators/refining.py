@@ -44,8 +44,8 @@ def _is_hopeless(experiment: Experiment, rows: list[int]) -> bool:
 
 def _if_sound(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores | None:
     """Quadrature's curve, or None as soon as one of its steps is unsound."""
-    # For one candidate, a step costs little more than the glance.
-    if _is_hopeless(experiment, fixed if len(candidates) > 1 else []):
+    glanced_at = fixed if len(candidates) > 1 else []  # For one candidate, a step costs little more than the glance.
+    if _is_hopeless(experiment, glanced_at):
         return None
     steps = []
     for step in quadrature.steps_backwards(experiment, fixed, candidates, settings):
@@ -60,7 +60,7 @@ def _misses(
 ) -> tuple[float, float]:
     """The possible bias of a design's score, and twice its standard error, as shares of the miss that is allowed."""
     assert experiment.table
-    # Sound steps can hide a large share only of a small EIG. Of any other they miss too little for a rough score.
+    # Above one nat, a large bias would have made a step unsound. A small one does not matter to a rough score.
     is_rough_enough = settings.effort < 1 and eig > 1
     bias = 0.0 if is_rough_enough else quadrature.possible_bias(experiment.table, rows, settings.seed)
     allowed = allowed_miss(eig) / math.sqrt(min(settings.effort, 1))  # A search asks for rough scores on purpose.

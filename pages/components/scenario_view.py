@@ -124,7 +124,8 @@ class ScenarioView:
             found = self.outcome.found
             detail += f" Expected information gain {words.nats(found.eig, found.stderr)}"
             cost = f". Finding and scoring it took {found.evaluations:,} forward evaluations and {found.seconds:.2f} s."
-            cost += f" It scored {found._trace.scored:,} designs." * (self.plan.optimiser != "construction")
+            if self.plan.optimiser != "construction":
+                cost += f" It scored {found._trace.scored:,} designs."
             detail += f" for {self.plan.method.estimator}'s." if sentence else cost
         text = words.answer(self.sentence, detail)
         if page["own"]:

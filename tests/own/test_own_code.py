@@ -154,5 +154,6 @@ def test_a_stored_study_resumes_after_a_new_comment_and_not_after_new_physics(tm
     old, new = bedcore.study(written(tmp_path, "return depth * x  # Steeper further on."), seeds=2, **small)
     assert out.read_text().startswith(stored) and new["settings"] == old["settings"]
     assert old["reference_eig"] == expected_eig(2) and new["reference_eig"] == expected_eig(2)
+    assert new["reference_eig"] == pytest.approx(old["reference_eig"], abs=0.001)
     with pytest.raises(bedcore.InputError, match="other settings"):
         bedcore.study(written(tmp_path, "return 1.01 * depth * x"), seeds=2, **small)

@@ -170,14 +170,18 @@ def _best_sampler(experiment: Experiment, rows: list[int], seed: int, effort: fl
     if effort < 1 or not isinstance(usual.prior.straightening, Compression):
         return usual
 
-    def cost(is_compressed: bool) -> float:
+    def cost(is_straightened: bool) -> float:
         """Evaluations times possible bias, which more particles would trade against each other."""
         spent = experiment.extra_evaluations
-        trial = _assessed(Sampler(experiment, rows, seed, " trial", is_compressed), 1 / 16, PARTICLES, 1)
-        return (experiment.extra_evaluations - spent) * (trial.possible_bias + DOUBTFUL / 10)
+        sampler = Sampler(experiment, rows, seed, " trial", is_straightened)
+        trial = _assessed(sampler, effort=1 / 16, particles=PARTICLES, batches=1)
+        bias = trial.possible_bias + DOUBTFUL / 10  # Of two biases that hardly matter, the smaller earns nothing.
+        return (experiment.extra_evaluations - spent) * bias
 
-    # So few surveys scatter, and a long tail is the greater danger.
-    return Sampler(experiment, rows, seed, is_straightened=False) if 2 * cost(False) < cost(True) else usual
+    # Compression stays unless it doubles the cost: so few surveys scatter, and a long tail is the greater danger.
+    if 2 * cost(is_straightened=False) < cost(is_straightened=True):
+        return Sampler(experiment, rows, seed, is_straightened=False)
+    return usual
 
 
 def assess(experiment: Experiment, rows: list[int], seed: int, effort: float = 1, once: bool = False) -> Assessment:

@@ -21,6 +21,7 @@ gain. With more, a peak would be blurred."""
 FEWEST_IN_CLASS = 6
 """Particles, below which a class is left to the neighbours."""
 FEWEST_KEPT = 96
+"""Particles that `_priority_sample` leaves to a survey: over twice the most `NEIGHBOURS`."""
 MORE_PARTICLES = 4
 """A factor on a survey's particles, since a density takes more of them than a mean does."""
 
@@ -75,10 +76,10 @@ def _log_ratios_of_classes(classes: Array, weights: Array, shares: Array) -> Arr
     return ratios
 
 
-def _heaviest(answers: Array, weights: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+def _priority_sample(answers: Array, weights: Array, rng: np.random.Generator) -> tuple[Array, Array]:
     """Fewer particles of more even weight, if most have next to none. Those would pass for a particle's neighbours.
 
-    A light particle stays by chance, and is then made heavier to match. This is known as priority sampling.
+    A light particle stays by chance, and is then made heavier to match.
     """
     effective = np.median(1 / (weights**2).sum(axis=1))
     count = max(round(3 * effective), FEWEST_KEPT)
@@ -94,7 +95,7 @@ def _heaviest(answers: Array, weights: Array, rng: np.random.Generator) -> tuple
 def divergences(sampler: Sampler, answers: Array, weights: Array) -> tuple[Array, Array]:
     """Each survey's gain in nats, from `answers` (surveys, particles); and a control variate that averages zero."""
     prior = sampler.prior_answers
-    answers, weights = _heaviest(answers, weights, sampler.rng)
+    answers, weights = _priority_sample(answers, weights, sampler.rng)
     scores = prior.scores(answers, weights, sampler.rng)
     order = scores.argsort(axis=1)
     scores, answers, weights = (np.take_along_axis(each, order, axis=1) for each in (scores, answers, weights))

@@ -25,6 +25,8 @@ from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.surveys import Surveys
 from bedcore.problems.question import binary_entropy
 
+MOSTLY_WEAK = 0.97
+"""The share of the surveys with weak data, above which `_gains_of_weak_data` serves. The rest keep the usual form."""
 FAINT_VARIANCE = 0.1
 """Of the surveys' gains, in squared nats. It is twice the EIG. Above it, ratios of evidences have a long tail."""
 NOT_FOUND, HINTED = 1.0, 0.5
@@ -159,14 +161,16 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
     # A truth far out in its posterior gains less. But a value that is exactly known has no such score.
     control = zeros if experiment.problem.prior.is_discrete else found["squared score"] - 1
     weak = _gains_of_weak_data(found, held)
-    if np.isfinite(weak).mean() > 0.97:
-        others = held["log evidence"] - found["log evidence"] + _surprise(sampler, surveys.truths)
+    is_weak = np.isfinite(weak)
+    log_posterior = held["log evidence"] - found["log evidence"]
+    if is_weak.mean() > MOSTLY_WEAK:
+        others = log_posterior + _surprise(sampler, surveys.truths)
         others += experiment.problem.prior.marginal_entropy(question.columns)
-        return found | {"gain": np.where(np.isfinite(weak), weak, others), "control": control}
+        return found | {"gain": np.where(is_weak, weak, others), "control": control}
     if answer_entropy is None:  # The mean of −ln p(t) will do, since only the mean of the gains is wanted.
         answer_entropy = experiment.problem.prior.marginal_entropy(question.columns)
     return found | {
-        "gain": held["log evidence"] - found["log evidence"] + answer_entropy,
+        "gain": log_posterior + answer_entropy,
         "control": control,
         "surprise": _surprise(sampler, surveys.truths),
         "possible bias": np.maximum(found["possible bias"], held["possible bias"]),
