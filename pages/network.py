@@ -7,7 +7,8 @@ import streamlit as st
 from pages.components.frame import words
 from pages.components.frame.controls import Choice
 from pages.components.frame.describing import QUESTIONS
-from pages.components.frame.site_state import FORGOTTEN, OWN_PLACE, PLACE, PRIVACY, network_at
+from pages.components.frame.links import OWN_PLACE
+from pages.components.frame.site_state import FORGOTTEN, PLACE, PRIVACY, network_at
 from pages.components.page import Page
 from pages.components.share import sharing
 from pages.components.views.network import network_files, network_view

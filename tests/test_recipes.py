@@ -14,16 +14,6 @@ import bedcore
 from tests.conftest import ROOT
 
 MANUAL = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8")
-LEGACY = """
-import numpy as np
-from bedcore.estimators.base import Estimator, Scores
-
-def curve(table, fixed, candidates, settings):
-    eig = 0.5 * np.log1p(table.in_noise_units(candidates).var(axis=1))
-    return Scores(eig, np.zeros(len(eig)))
-
-ESTIMATORS = [Estimator("alone", "upper bound", "Written for a table.", "#000000", curve, 4096, gaussian_only=True)]
-"""
 RUNNER = """
 import contextlib, io, json, sys
 from bedcore.cli import main
@@ -45,16 +35,15 @@ def follow(heading, folder):
 
 
 @pytest.mark.slow
-def test_each_is_one_file_and_a_released_estimator_still_gets_its_table(tmp_path):
+def test_each_is_one_file(tmp_path):
     shutil.copytree(ROOT / "bedcore", tmp_path / "bedcore")
-    (tmp_path / "bedcore" / "estimators" / "alone.py").write_text(LEGACY)
     commands = [follow(heading, tmp_path) for heading in ("A sensor, or a map", "An estimator", "An optimiser")]
     more = [
         "design inflation --receivers 3 --optimiser lottery --estimator laplace",
-        "eig avo --design 971 --estimator alone",
-        "eig avo --design 1193 --estimator alone",
-        "eig inflation --design 0,0 --estimator alone",
-        "eig avo --design 971 --estimator alone --noise-shape heavy-tailed",
+        "eig avo --design 971 --estimator separate",
+        "eig avo --design 1193 --estimator separate",
+        "eig inflation --design 0,0 --estimator separate",
+        "eig avo --design 971 --estimator separate --noise-shape heavy-tailed",
     ]
     done = subprocess.run(
         [sys.executable, "-c", RUNNER],

@@ -214,9 +214,9 @@ def _study(given: Namespace) -> Output:
 
 
 def _calibrate(given: Namespace) -> Output:
-    if not (given.picks or given.events):
+    if not given.picks:
         raise InputError("the following arguments are required: --picks. See bedcore calibrate --help.")
-    files = {"stations": given.stations, "picks": given.picks or given.events, "events": given.events}
+    files = {"stations": given.stations, "picks": given.picks, "events": given.events}
     settings = pairs(given.set)
     if own_option := settings.keys() & vars(given):
         raise InputError(f"{min(own_option)} is not for --set. See --help for its own option.")

@@ -42,7 +42,6 @@ def _options(given: Namespace) -> dict[str, Any]:
 def scenario_and_options(given: Namespace) -> tuple[ScenarioLike, dict[str, Any]]:
     """A site's or a network's files are read here."""
     options = _options(given)
-    own_model = given.model not in (None, "synthetic", "marmousi2") and os.path.isfile(given.model)  # noqa: PTH113
     own_files = given.stations is not None or given.events is not None or given.gaussian or given.read
     files = {"stations": given.stations, "events": given.events, "read": pairs(given.read)}
     files["gaussians"] = [each.split(",") for each in given.gaussian]
@@ -59,7 +58,7 @@ def scenario_and_options(given: Namespace) -> tuple[ScenarioLike, dict[str, Any]
         options["area"] = of_network.pop("area")
     if of_network:
         raise InputError(f"--{min(of_network)} needs the scenario network.")
-    if given.scenario == "site" or (given.scenario == "source-location" and own_model):
+    if given.scenario == "site":
         return api.site(options.pop("model", None), **files), options
     if own_files:
         raise InputError(

@@ -1,15 +1,14 @@
 """What an estimator declares, is given and returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, Literal, Protocol
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
 
 import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.estimators.kriging import kriged
-from bedcore.estimators.needs import GAUSSIAN_NOISE, LIKELIHOOD, PLAIN_SENSOR, Need
+from bedcore.estimators.needs import Need
 from bedcore.problems.experiment import Experiment
 from bedcore.problems.problem import Problem
 from bedcore.problems.space import spread_out
@@ -104,10 +103,6 @@ class Screening:
     """It cannot guide the choice of a design that has no more receivers than this."""
 
 
-def _on_table(curve: Callable[..., Any], experiment: Experiment, *arguments: Any) -> Any:
-    return curve(experiment.table, *arguments)
-
-
 @dataclass(frozen=True)
 class Estimator:
     """A way to compute the EIG. A module in this folder lists its own in `ESTIMATORS`."""
@@ -117,41 +112,23 @@ class Estimator:
     summary: str
     colour: str
     """From the Okabe-Ito and Tol palettes, which colour-blind readers can tell apart."""
-    curve: Callable[[Any, list[int], Array, Settings], Scores]
+    curve: Callable[[Experiment, list[int], Array, Settings], Scores]
     """From (experiment, fixed rows, candidate rows, settings) to the EIG of the fixed rows with each candidate."""
     default_samples: int
+    needs: tuple[Need, ...] = field(kw_only=True)
+    """What it needs of a problem, such as `LIKELIHOOD`. It is refused for a problem that lacks any of them."""
     answers: tuple[QuestionKind, ...] = ("all",)
     """The kinds of question that it can answer."""
-    gaussian_only: bool = False
     trains: bool = False
     quick: bool = False
     """Fast enough for hundreds of curves, so optimisers may search more widely."""
     load: Callable[[], object] = lambda: None
     """Imports and compilation, done before the clock starts."""
-    gains: Callable[[Any, list[int], Array, Settings], Array] | None = None
+    gains: Gains | None = None
     """What each candidate adds to the fixed receivers, if that is cheaper than `curve`."""
     title: str = ""
     """Its name in words."""
-    needs_likelihood: bool = False
-    needs: tuple[Need, ...] | None = None
-    """What it needs of a problem.
-
-    An estimator that states none is given the experiment's `Table` in place of the experiment. It then needs a plain
-    sensor, and says the rest by `gaussian_only` and `needs_likelihood`.
-    """
     screening: Screening | None = None
-
-    def __post_init__(self) -> None:
-        if self.needs is not None:
-            return
-        needs = [PLAIN_SENSOR]
-        if self.needs_likelihood or self.kind != "lower bound":
-            needs.append(LIKELIHOOD)
-        if self.gaussian_only:
-            needs.append(GAUSSIAN_NOISE)
-        object.__setattr__(self, "needs", tuple(needs))
-        object.__setattr__(self, "curve", partial(_on_table, self.curve))
-        object.__setattr__(self, "gains", self.gains and partial(_on_table, self.gains))
 
     def scores(self, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
         """Its `curve`. With neither a table nor a screening, each candidate is dear, so many are interpolated."""
@@ -176,7 +153,7 @@ class Estimator:
 
     def refusal(self, problem: Problem) -> str | None:
         """Why it cannot serve this problem, or None if it can."""
-        for need in self.needs or ():
+        for need in self.needs:
             if not need.is_met(problem):
                 return f"{self.name} {need.refusal}."
         if problem.question.kind in self.answers:

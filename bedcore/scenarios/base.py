@@ -1,7 +1,6 @@
 """A scenario: named settings, from which the four parts of a problem are made."""
 
 import dataclasses
-import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
@@ -18,11 +17,10 @@ from bedcore.problems.problem import Problem
 from bedcore.problems.question import Question
 from bedcore.problems.sensor import Sensor
 from bedcore.problems.space import Line, Places, Space
-from bedcore.scenarios.settings import annotate_settings, checked, ensure_dataclass, option, setting
+from bedcore.scenarios.settings import checked, option, require_declared, setting
 from bedcore.table import QuestionKind, Table
 
 __all__ = ["Composed", "Quantity", "Scenario", "option", "setting"]
-_first_use = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -51,19 +49,8 @@ class Scenario:
         NOISE_SHAPES, "Noise shape", "Heavy-tailed noise has the same standard deviation, with outliers (Student's t)."
     )
 
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        for parent in cls.__bases__:
-            ensure_dataclass(parent)
-        annotate_settings(cls)
-
-    def __new__(cls, *arguments: Any, **settings: Any) -> Self:
-        # Only now is it known that no decorator is coming.
-        with _first_use:
-            ensure_dataclass(cls)
-        return super().__new__(cls)
-
     def __post_init__(self) -> None:
+        require_declared(type(self))
         for field in dataclasses.fields(self):
             object.__setattr__(self, field.name, checked(field.name, field.metadata, getattr(self, field.name)))
         if number("noise", self.noise) <= 0:

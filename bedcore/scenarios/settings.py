@@ -1,12 +1,12 @@
 """A scenario's settings: dataclass fields that also become sliders, link keys and file keys."""
 
-import copy
 import dataclasses
 import inspect
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
-from bedcore.errors import choice, number
+from bedcore.errors import InputError, choice, number
 
 NONE = "none"
 """The value of an `optional` setting that is not set. It is text, so that files and links can hold it."""
@@ -49,36 +49,17 @@ def checked(name: str, about: Mapping[str, Any], value: Any) -> Any:
     return value
 
 
-def annotate_settings(kind: type) -> list[str]:
-    """Gives the settings that a class body assigns, and annotates any that it did not, such as `noise = 0.1`.
-
-    A dataclass takes no notice of an assignment without an annotation, and would keep the parent's default.
-    """
-    inherited, annotations = getattr(kind, "__dataclass_fields__", {}), inspect.get_annotations(kind)
-    fields = {field.name for field in dataclasses.fields(kind)} if inherited else set()
-    names = []
-    for name, value in list(vars(kind).items()):
-        is_new = isinstance(value, dataclasses.Field)
-        if not is_new and (name not in fields or hasattr(value, "__get__")):
-            continue
-        names.append(name)
-        if name not in annotations:
-            annotations[name] = Any
-            if not is_new:  # Only the default changes. The range and the label stay.
-                field = copy.copy(inherited[name])
-                field.default = value
-                setattr(kind, name, field)
-    if names:
-        kind.__annotations__ = annotations
-    return names
-
-
-def ensure_dataclass(kind: type) -> None:
-    """Makes a subclass that assigns settings into a frozen dataclass, if its author left out the decorator."""
-    if "__dataclass_fields__" in vars(kind) or not (names := annotate_settings(kind)):
-        return
-    # Its other annotated attributes were not meant as settings.
-    kind.__annotations__ = {name: kind.__annotations__[name] for name in names}
-    dataclasses.dataclass(frozen=True)(kind)
-    # The parent's guards stay, and still let the subclass set attributes of its own.
-    del kind.__setattr__, kind.__delattr__
+@cache
+def require_declared(kind: type) -> None:
+    """Refuses a class that assigns a setting of which its dataclass would take no notice."""
+    settings = {field.name for field in dataclasses.fields(kind)}
+    for each in kind.__mro__:
+        is_decorated = "__dataclass_fields__" in vars(each)
+        declared = inspect.get_annotations(each) if is_decorated else {}
+        for name, value in vars(each).items():
+            is_setting = isinstance(value, dataclasses.Field) or name in settings
+            if is_setting and name not in declared and not hasattr(value, "__get__"):
+                raise InputError(
+                    f"The class {each.__name__} sets {name} in a way that has no effect. Put @dataclass(frozen=True) "
+                    f"above the class, and give the setting a type, as in {name}: float = ..."
+                )

@@ -18,11 +18,10 @@ from bedcore.scenarios.location import Location
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.source_location import PRIORS, WELLHEAD
 from pages.components.charts import plain_map, predicted, reflections
-from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Axis, Figure, png, ramp
+from pages.components.charts.axis import Axis
+from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Figure, png, ramp
 from pages.components.charts.maps import ROCK_COLOURS, mark_stations, network_map
-from pages.components.charts.predicted import add_prior_band as add_prior_band
-from pages.components.charts.predicted import line_axis as line_axis
-from pages.components.charts.reflections import critical_range as critical_range
+from pages.components.charts.predicted import line_axis
 from pages.components.compute.calls import quietly
 from pages.components.frame import words
 from pages.components.page import Page

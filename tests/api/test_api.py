@@ -1,6 +1,5 @@
 import dataclasses
 import doctest
-import importlib
 import inspect
 import pydoc
 import subprocess
@@ -50,28 +49,3 @@ def test_curves_and_designs_become_frames():
     )
     assert tuple(best.to_frame()["position_m"]) == best.design
     assert set(best.to_frame()["design_eig_nats"]) == {best.eig}
-
-
-@pytest.mark.parametrize(
-    "path",
-    [
-        "bedcore.cli:main",
-        "bedcore.progress:report",
-        "bedcore.arrays:generator",
-        "bedcore.table:Table",
-        "bedcore.estimators.dn:ESTIMATORS",
-        "bedcore.estimators.base:Scores",
-        "bedcore.scenarios:SCENARIOS",
-        "bedcore.scenarios.base:setting",
-        "bedcore.scenarios.base:option",
-        "bedcore.scenarios.location:Location",
-        "pages.components.page:MENU",
-        "pages.components.scenes:scene",
-        "pages.components:gradient_views",
-        "pages.components.scenario_view:ScenarioView",
-        "pages.components.settings:sidebar",
-    ],
-)
-def test_what_users_extend_keeps_its_import_path(path):
-    module, name = path.split(":")
-    assert hasattr(importlib.import_module(module), name)

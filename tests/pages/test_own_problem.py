@@ -7,7 +7,8 @@ from scipy.stats import norm
 
 import bedcore
 from bedcore.verdicts import Accuracy
-from pages.components.charts.figure import Axis, Figure
+from pages.components.charts.axis import Axis
+from pages.components.charts.figure import Figure
 from pages.components.compute import catalogue
 from pages.components.frame import words
 from tests.pages.test_pages import errors, rows_of, run, run_snippet, text, visit

@@ -52,13 +52,10 @@ def changed(path, *changes):
     return content
 
 
-def follow_the_older_recipe(project):
-    """A scenario that is listed by hand, with a copy of the AVO page in the menu. It has no picture and no text."""
+def give_it_a_page(project):
+    """A second scenario, with a copy of the AVO page in the menu. It has no picture and no text."""
     scenarios, pages = project / "bedcore" / "scenarios", project / "pages"
     write(scenarios / "listed.py", CODE.replace("class Gravity", "class Listed").replace('"gravity"', '"listed"'))
-    listing = ("DnFailure)}", "DnFailure, Listed)}")
-    importing = ("\nSCENARIOS:", "from bedcore.scenarios.listed import Listed\n\nSCENARIOS:")
-    write(scenarios / "__init__.py", changed(scenarios / "__init__.py", listing, importing))
     write(pages / "listed.py", changed(pages / "avo.py", ("Avo", "Listed"), ('"avo"', '"listed"')))
     menu = pages / "components" / "page.py"
     write(menu, changed(menu, ("MENU = {\n", 'MENU = {\n    "listed": "By hand",\n')))
@@ -72,7 +69,7 @@ def project(tmp_path_factory):
     shutil.copy(ROOT / "app.py", project)
     write(project / re.search(r"save this as `(.*?)`", RECIPE)[1], CODE)
     write(project / "bedcore" / "scenarios" / "others.py", NOT_SCENARIOS)
-    follow_the_older_recipe(project)
+    give_it_a_page(project)
     return project
 
 
@@ -99,7 +96,7 @@ def test_only_scenarios_are_found_and_the_papers_come_first(project):
     done = python(project, "-c", "from bedcore.scenarios import SCENARIOS; print(*SCENARIOS, SCENARIOS['co2'])")
     *names, _, co2 = done.stdout.split()
     assert names[:4] == ["source-location", "avo", "co2", "dn-failure"] and "Co2" in co2
-    assert names.index("listed") < names.index("gravity") and not {"private", "needy", "site", "table"} & set(names)
+    assert {"listed", "gravity"} <= set(names) and not {"private", "needy", "site", "table"} & set(names)
     assert "others.Taken is left out" in done.stderr and done.stderr.count("is left out") == 1
 
 

@@ -25,25 +25,34 @@ class DecoratedButNotAnnotated(Linear):
     noise = 0.1
 
 
-class Grandchild(Annotated):
+class WithGain(Linear):
     gain: float = setting(2, 1, 9, 1, "Gain", "It multiplies the data.")
 
-    def forward(self, parameters, positions):
-        return self.gain * super().forward(parameters, positions)
+
+@dataclass(frozen=True)
+class Grandchild(Annotated):
+    pass
 
 
-@pytest.mark.parametrize("kind", [Annotated, Assigned, DecoratedButNotAnnotated])
-def test_a_subclass_keeps_its_noise_with_or_without_the_decorator(kind):
-    assert kind().noise == 0.1 and kind().but(noise=0.2).noise == 0.2 and Linear().noise == 0.5
-    assert bedcore.eig(kind(), [100]).eig == pytest.approx(Linear(noise=0.1).exact([100]), abs=0.01)
+@pytest.mark.parametrize("kind", [Annotated, Assigned, DecoratedButNotAnnotated, WithGain, Grandchild])
+def test_a_setting_that_would_be_ignored_is_refused(kind):
+    with pytest.raises(bedcore.InputError, match=r"sets (noise|gain) .* @dataclass\(frozen=True\)"):
+        kind()
 
 
-def test_an_undecorated_subclass_may_add_a_setting():
+def test_a_subclass_may_add_a_setting():
+    @dataclass(frozen=True)
+    class Louder(Linear):
+        gain: float = setting(2, 1, 9, 1, "Gain", "It multiplies the data.")
+
+        def forward(self, parameters, positions):
+            return self.gain * super().forward(parameters, positions)
+
     for gain in (2, 4):  # The second would get the first's table, if the setting were not part of the cache's key.
-        exact = Linear(noise=0.1 / gain).exact([100])
-        assert bedcore.eig(Grandchild(), [100], gain=gain).eig == pytest.approx(exact, abs=0.01)
+        exact = Linear(noise=0.5 / gain).exact([100])
+        assert bedcore.eig(Louder(), [100], gain=gain).eig == pytest.approx(exact, abs=0.01)
     with pytest.raises(bedcore.InputError, match="gain"):
-        Grandchild(gain=10)
+        Louder(gain=10)
 
 
 def test_a_table_has_the_density_of_the_prior_that_was_sampled_or_none():

@@ -62,8 +62,6 @@ class Network(NetworkSettings):
     """For files on disk: gives their scenario at its defaults, as read today and then by each earlier release."""
 
     def __post_init__(self) -> None:
-        question = str(self.question).replace("hypocentre", "all").replace("shallower:", "above:")
-        object.__setattr__(self, "question", question)
         if re.fullmatch(r"[1-9]\d(?:\.\d*)?%?", str(self.share)):
             raise InputError(f"share must be a fraction, such as 0.9 for 90%, not {quoted(self.share)}.")
         super().__post_init__()

@@ -15,7 +15,8 @@ from bedcore.scenarios.network.instruments import is_fibre
 from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Verdict
 from pages.components.charts import ranking
-from pages.components.charts.figure import INK, OWN, POSTERIOR, Axis, Figure
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import OWN, POSTERIOR, Figure
 from pages.components.compute import best, calls, results
 from pages.components.frame import instrument_words, network_words, words
 from pages.components.frame.state import session

@@ -15,11 +15,13 @@ from bedcore.own.spaces import OwnSpace
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from pages.components.charts import plain_map
-from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Figure
+from pages.components.charts.predicted import line_axis
 from pages.components.compute import results
 from pages.components.frame import words
 from pages.components.page import Page
-from pages.components.scenes import line_axis, make_clickable
+from pages.components.scenes import make_clickable
 from pages.components.settings import CRITERIA, is_heavy
 
 EIG_AXIS = Axis("Information (nats)")

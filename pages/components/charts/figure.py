@@ -18,8 +18,7 @@ from PIL import Image
 
 from bedcore.arrays import Array
 from pages.components.charts import marks
-from pages.components.charts.axis import INK as INK
-from pages.components.charts.axis import Axis as Axis
+from pages.components.charts.axis import Axis
 from pages.components.frame.state import session
 
 # None of these belongs to an estimator, and each shows on light and dark.

@@ -11,8 +11,9 @@ from bedcore.arrays import Position, generator
 from bedcore.estimators import REGISTRY
 from bedcore.noise import GAUSSIAN, NOISE_SHAPES
 from bedcore.plan import Plan
+from pages.components.charts.axis import Axis
 from pages.components.charts.curves import loss_figure
-from pages.components.charts.figure import POSTERIOR, PRIOR, Axis, Figure
+from pages.components.charts.figure import POSTERIOR, PRIOR, Figure
 from pages.components.charts.zoom import quantity_axis
 from pages.components.compute import results
 from pages.components.frame import words

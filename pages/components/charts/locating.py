@@ -11,7 +11,8 @@ from bedcore.plan import Plan
 from bedcore.scenarios.network.instruments import Kind
 from bedcore.scenarios.network.scenario import Network
 from pages.components.charts import maps
-from pages.components.charts.figure import INK, Axis, Figure
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import Figure
 from pages.components.frame import words
 
 DOTS, MIRROR = 400, "#F9C6DA"

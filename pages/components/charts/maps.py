@@ -15,7 +15,8 @@ from bedcore.scenarios.network.scenario import Network
 from bedcore.sites.fieldwork import sites_of
 from bedcore.sites.networks.examples import EXAMPLES
 from pages.components.charts import relief
-from pages.components.charts.figure import GLYPHS, STAR, Axis, Figure, png, ramp
+from pages.components.charts.axis import Axis
+from pages.components.charts.figure import GLYPHS, STAR, Figure, png, ramp
 from pages.components.charts.graticule import graticule
 
 KM = 1000

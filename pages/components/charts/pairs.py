@@ -12,7 +12,8 @@ from bedcore.plan import Plan
 from bedcore.posterior import Posterior
 from bedcore.scenarios.base import Quantity, Scenario
 from pages.components.charts import zoom
-from pages.components.charts.figure import INK, Figure
+from pages.components.charts.axis import INK
+from pages.components.charts.figure import Figure
 from pages.components.charts.posteriors import simulated
 
 HEIGHT = 230

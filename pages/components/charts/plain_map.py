@@ -7,7 +7,8 @@ from scipy.spatial import KDTree
 
 from bedcore.arrays import Array, Position
 from bedcore.scenarios.base import Scenario
-from pages.components.charts.figure import INK, SHADES, Axis, Figure, png, ramp
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import SHADES, Figure, png, ramp
 from pages.components.frame import words
 from pages.components.frame.terms import terms_of
 

@@ -11,8 +11,9 @@ from bedcore.runtime.memo import Memo
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
 from pages.components.charts import plain_map, reflections
+from pages.components.charts.axis import Axis
 from pages.components.charts.error_series import MORE_COLOURS
-from pages.components.charts.figure import POSTERIOR, PRIOR, Axis, Figure
+from pages.components.charts.figure import POSTERIOR, PRIOR, Figure
 from pages.components.frame import words
 from pages.components.frame.terms import terms_of
 

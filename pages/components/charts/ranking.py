@@ -10,7 +10,8 @@ from bedcore.errors import InputError
 from bedcore.estimate import Estimate, referee_method
 from bedcore.optimisers.baselines import GROUPS, RandomDesigns, random_designs
 from bedcore.plan import Plan
-from pages.components.charts.figure import PRIOR, Axis, Figure
+from pages.components.charts.axis import Axis
+from pages.components.charts.figure import PRIOR, Figure
 from pages.components.compute import best
 from pages.components.frame import words
 from pages.components.page import Page

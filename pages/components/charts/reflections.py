@@ -5,7 +5,8 @@ import numpy as np
 from bedcore.arrays import Array
 from bedcore.scenarios import Avo, Co2
 from bedcore.scenarios.avo import critical_offset
-from pages.components.charts.figure import PRIOR, Axis, Figure
+from pages.components.charts.axis import Axis
+from pages.components.charts.figure import PRIOR, Figure
 from pages.components.charts.maps import ON_GROUND
 
 Reflection = Avo | Co2

@@ -13,7 +13,7 @@ from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import Scenario
 from bedcore.verdicts import Verdict
 from pages.components.charts import sweep_pictures
-from pages.components.charts.figure import Axis
+from pages.components.charts.axis import Axis
 from pages.components.compute import results
 from pages.components.frame import words
 from pages.components.frame.controls import Choice, Control, Levels, Slider

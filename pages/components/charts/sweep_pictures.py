@@ -7,11 +7,12 @@ import numpy as np
 
 from bedcore.scenarios.base import Scenario
 from pages.components.charts import plain_map
+from pages.components.charts.axis import INK, Axis
 from pages.components.charts.error_series import MORE_COLOURS, error_series
-from pages.components.charts.figure import INK, POSTERIOR, PRIOR, SHADES, Axis, Figure, Values, outline, png, ramp
+from pages.components.charts.figure import POSTERIOR, PRIOR, SHADES, Figure, Values, outline, png, ramp
+from pages.components.charts.predicted import line_axis
 from pages.components.compute.results import Outcome
 from pages.components.frame import words
-from pages.components.scenes import line_axis
 
 HEIGHT, COLUMNS = 300, 400
 QUANTITY_COLOURS = ("#0072B2", "#B8860B", *MORE_COLOURS)

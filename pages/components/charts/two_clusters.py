@@ -7,10 +7,11 @@ from bedcore.noise import GAUSSIAN, NOISE_SHAPES
 from bedcore.scenarios import DnFailure
 from bedcore.scenarios.base import Scenario
 from bedcore.verdicts import Verdict
-from pages.components.charts.figure import INK, PRIOR, Axis, Figure
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import PRIOR, Figure
+from pages.components.charts.predicted import line_axis
 from pages.components.compute.best import about_level
 from pages.components.frame import words
-from pages.components.scenes import line_axis
 
 CLUSTER_COLOURS = {"deep cluster": "#6B7F99", "shallow cluster": "#C9A66B"}
 

@@ -11,7 +11,8 @@ from bedcore.physics.grid import Box
 from bedcore.posterior import Posterior
 from bedcore.scenarios.base import Quantity, Scenario
 from bedcore.scenarios.location import Location
-from pages.components.charts.figure import INK, POSTERIOR, PRIOR, Axis, Figure, png
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import POSTERIOR, PRIOR, Figure, png
 from pages.components.frame import words
 
 MAP_PIXELS = (130, 90)

@@ -14,8 +14,9 @@ from pages.components import scenes
 from pages.components.compute import catalogue
 from pages.components.frame import describing, marmousi, network_controls
 from pages.components.frame.controls import Choice
+from pages.components.frame.links import OWN_PLACE
 from pages.components.frame.opening import named_scenario, refuse_failing_settings
-from pages.components.frame.site_state import OWN_PLACE, PLACE, current_site, network_at
+from pages.components.frame.site_state import PLACE, current_site, network_at
 from pages.components.page import Page, title_of
 from pages.components.settings import offer_able_methods, plan_controls, plan_from, sidebar
 

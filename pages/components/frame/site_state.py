@@ -13,7 +13,7 @@ from bedcore.sites.networks.build import example
 from bedcore.sites.networks.examples import EXAMPLES
 from bedcore.sites.record import Built
 from pages.components.frame.controls import Choice
-from pages.components.frame.links import OWN_PLACE as OWN_PLACE
+from pages.components.frame.links import OWN_PLACE
 from pages.components.frame.state import session
 from pages.components.page import Page
 

@@ -23,7 +23,8 @@ from pages.components.charts.offer import CLOSER_SETTINGS
 from pages.components.compute import catalogue, results
 from pages.components.frame import links, words
 from pages.components.frame.controls import Several
-from pages.components.frame.site_state import OWN_PLACE, network_at, site_behind, try_site
+from pages.components.frame.links import OWN_PLACE
+from pages.components.frame.site_state import network_at, site_behind, try_site
 from pages.components.frame.state import session
 from pages.components.frame.uploads import uploader
 from pages.components.page import Page, naming, page_of, script_of

@@ -18,7 +18,8 @@ from bedcore.scenarios.settings import NONE
 from bedcore.sites.fieldwork import sites_of
 from bedcore.verdicts import IN_A_LINE, Accuracy
 from pages.components.charts import maps
-from pages.components.charts.figure import Axis, Figure
+from pages.components.charts.axis import Axis
+from pages.components.charts.figure import Figure
 from pages.components.compute import results
 from pages.components.compute.calls import directly
 from pages.components.frame import instrument_words, network_words, words

@@ -6,7 +6,8 @@ from html import escape
 
 from bedcore.errors import one_of_each
 from bedcore.plan import Method, Plan
-from pages.components.charts.figure import INK, Axis, Figure
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import Figure
 from pages.components.charts.sweep_pictures import QUANTITY_COLOURS
 from pages.components.frame import words
 from pages.components.settings import is_heavy

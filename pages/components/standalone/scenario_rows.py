@@ -17,8 +17,9 @@ from bedcore.scenarios.location import Location
 from bedcore.verdicts import Verdict
 from pages.components import scenes
 from pages.components.charts import comparison, curves, sweep, two_clusters
+from pages.components.charts.axis import Axis
 from pages.components.charts.error_series import error_series
-from pages.components.charts.figure import Axis, Figure
+from pages.components.charts.figure import Figure
 from pages.components.compute import results
 from pages.components.compute.calls import directly
 from pages.components.frame import describing, words

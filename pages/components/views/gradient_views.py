@@ -12,7 +12,8 @@ from bedcore.plan import Plan
 from bedcore.scenarios import Avo
 from bedcore.scenarios.published import AVO_TEN, AVO_TWO
 from pages.components.charts import comparison
-from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure, png, ramp
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Figure, png, ramp
 from pages.components.compute import results
 from pages.components.compute.calls import known
 from pages.components.page import Page

@@ -8,7 +8,8 @@ import streamlit as st
 import bedcore
 from bedcore.arrays import Array
 from bedcore.posterior import normalised
-from pages.components.charts.figure import INK, OWN, POSTERIOR, Axis, Figure
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import OWN, POSTERIOR, Figure
 from pages.components.frame import words
 from pages.components.frame.controls import Slider
 from pages.components.page import Page

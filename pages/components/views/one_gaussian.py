@@ -10,10 +10,10 @@ from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Plan
 from pages.components.charts import curves
 from pages.components.charts.figure import PRIOR, Figure
+from pages.components.charts.predicted import line_axis
 from pages.components.compute import results
 from pages.components.frame import words
 from pages.components.page import Page
-from pages.components.scenes import line_axis
 from pages.components.settings import is_heavy
 
 NAME = "marginal-likelihood"

@@ -14,7 +14,7 @@ from bedcore.scenarios import Avo, Co2
 from bedcore.scenarios.location import Location
 from bedcore.scenarios.network.scenario import Network
 from bedcore.verdicts import Accuracy, Verdict
-from pages.components import scenes
+from pages.components.charts import reflections
 from pages.components.frame import words
 
 _nats, _degrees, _metres = words.nats, "{:.0f}°".format, "{:,.0f} m".format
@@ -78,7 +78,7 @@ def _of_geometry(plan: Plan, design: tuple[Any, ...]) -> dict[str, float]:
     if isinstance(scenario, Location):
         facts |= _angles(scenario, np.array(whole))
     elif isinstance(scenario, Avo | Co2):
-        start, middle, end = scenes.critical_range(scenario).tolist()
+        start, middle, end = reflections.critical_range(scenario).tolist()
         facts |= {"critical_from": start, "critical_middle": middle, "critical_to": end}
         facts["critical_receivers"] = sum(start <= x <= end for x in design)
     return facts

@@ -12,8 +12,9 @@ from bedcore.scenarios import DnFailure
 from bedcore.scenarios.location import Location
 from bedcore.scenarios.network.scenario import Network
 from pages.components import scenes
-from pages.components.charts import comparison, curves, locating, two_clusters
-from pages.components.charts.figure import INK, OWN, POSTERIOR, PRIOR, Axis, Figure, png
+from pages.components.charts import comparison, curves, locating, predicted, two_clusters
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Figure, png
 from pages.components.compute import results
 from pages.components.compute.calls import Compute
 from pages.components.views.lessons.lesson_facts import middle_event
@@ -92,7 +93,7 @@ def scene(
     elif not isinstance(scenario, Location) and on_line and scenario.make_sensor().is_plain:
         for index, (option, (each, _)) in enumerate(zip(step.option, cases, strict=False)):
             if each.scenario.physics_key != scenario.physics_key:
-                scenes.add_prior_band(figure, each.scenario, option.label, MARKS[index % len(MARKS)][0])
+                predicted.add_prior_band(figure, each.scenario, option.label, MARKS[index % len(MARKS)][0])
         for each, design in [case for case in (*cases, (plan, guess)) if case[1]]:
             _add_noise(figure, each, design)
     return figure
@@ -101,7 +102,7 @@ def scene(
 def _single_curves(compute: Compute, result: Result) -> Figure:
     """Each option is one receiver, and so a point on the curve of its own settings."""
     plans = [results.with_estimator(case.plan, case.plan.scenario.referee) for case in result.cases]
-    figure = Figure("EIG of one receiver here", scenes.line_axis(plans[0].scenario), curves.EIG_AXIS, 215)
+    figure = Figure("EIG of one receiver here", predicted.line_axis(plans[0].scenario), curves.EIG_AXIS, 215)
     for index, (option, case, plan) in enumerate(zip(result.step.option, result.cases, plans, strict=True)):
         colour, shape = MARKS[index % len(MARKS)]
         if plan not in plans[:index]:

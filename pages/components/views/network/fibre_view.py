@@ -16,7 +16,8 @@ from bedcore.scenarios.network.scenario import SHORTEST_CABLE, Network
 from bedcore.scenarios.settings import NONE
 from bedcore.verdicts import Verdict
 from pages.components.charts import maps
-from pages.components.charts.figure import POSTERIOR, PRIOR, Axis, Figure
+from pages.components.charts.axis import Axis
+from pages.components.charts.figure import POSTERIOR, PRIOR, Figure
 from pages.components.compute import results
 from pages.components.frame import instrument_words, network_words, words
 from pages.components.page import Page

@@ -9,11 +9,13 @@ from bedcore.files.upload import Upload
 from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.settings import NONE
 from bedcore.sites.inputs import Source
-from pages.components.charts.figure import INK, POSTERIOR, PRIOR, Axis, Figure
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import POSTERIOR, PRIOR, Figure
 from pages.components.charts.maps import KM, NEW
 from pages.components.frame import words
 from pages.components.frame.file_form import lazy, overrides
-from pages.components.frame.site_state import OWN_PLACE, current_site
+from pages.components.frame.links import OWN_PLACE
+from pages.components.frame.site_state import current_site
 from pages.components.frame.uploads import uploader
 from pages.components.page import ASSETS, Page
 from pages.components.views.network.network_files import FORM

@@ -13,7 +13,8 @@ from bedcore.scenarios.site import Site
 from bedcore.sites.inputs import Inputs, MapGeometry, SectionGeometry, Source
 from pages.components.frame.editor import Rows, edit_table
 from pages.components.frame.file_form import FileForm, lazy, overrides
-from pages.components.frame.site_state import OWN_PLACE, current_site
+from pages.components.frame.links import OWN_PLACE
+from pages.components.frame.site_state import current_site
 from pages.components.frame.state import session
 from pages.components.page import ASSETS, Page, script_of
 

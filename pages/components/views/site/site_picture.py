@@ -7,7 +7,9 @@ from bedcore.plan import Plan
 from bedcore.scenarios.site import Site
 from bedcore.sites.record import Built
 from pages.components import scenes
-from pages.components.charts.figure import INK, POSTERIOR, PRIOR, Axis, Figure
+from pages.components.charts import predicted
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import POSTERIOR, PRIOR, Figure
 from pages.components.frame import words
 from pages.components.page import Page
 
@@ -27,7 +29,7 @@ def _profile(built: Built[Site]) -> Figure:
 def _map(built: Built[Site]) -> Figure:
     furthest = max(float(np.abs(offsets[:, 1]).max()) for offsets in built.offsets.values())
     reach = max(1.2 * furthest, 1)  # With a margin, so that the furthest dot is drawn whole.
-    figure = Figure("Seen from above", scenes.line_axis(built.site), Axis("Off profile (m)", (-reach, reach)), 150)
+    figure = Figure("Seen from above", predicted.line_axis(built.site), Axis("Off profile (m)", (-reach, reach)), 150)
     figure.line("profile", INK, figure.x.limits or (), [0, 0], 1, dashed=True)
     for part, offsets in built.offsets.items():
         figure.dots(

@@ -10,8 +10,9 @@ from bedcore.estimators import REGISTRY
 from bedcore.estimators.base import Scores
 from bedcore.optimisers import find_design
 from bedcore.plan import Method, Plan
+from pages.components.charts.axis import INK, Axis
 from pages.components.charts.curves import add_curve
-from pages.components.charts.figure import INK, Axis, Figure
+from pages.components.charts.figure import Figure
 from pages.components.frame import words
 from pages.components.page import Page
 from pages.components.share import exports, sharing

@@ -15,7 +15,8 @@ from bedcore.optimisers import OPTIMISERS, find_design
 from bedcore.plan import MAX_SEED, Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.tradeoffs.views import Row
-from pages.components.charts.figure import PRIOR, Axis, Figure
+from pages.components.charts.axis import Axis
+from pages.components.charts.figure import PRIOR, Figure
 from pages.components.frame import words
 from pages.components.frame.controls import Control, Levels, Several
 from pages.components.page import Page

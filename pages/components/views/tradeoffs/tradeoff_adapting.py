@@ -13,8 +13,9 @@ from bedcore.scenarios.base import Scenario
 from bedcore.tradeoffs import adaptive, policy_trial
 from bedcore.tradeoffs.views import VIEWS, Row, with_policy
 from pages.components import scenes
-from pages.components.charts import curves, posteriors
-from pages.components.charts.figure import PRIOR, Axis, Figure
+from pages.components.charts import curves, posteriors, predicted
+from pages.components.charts.axis import Axis
+from pages.components.charts.figure import PRIOR, Figure
 from pages.components.compute import calls
 from pages.components.frame import words
 from pages.components.frame.controls import Control
@@ -43,7 +44,7 @@ def _curve_figure(page: Page, plan: Plan, curve: Array, placed: tuple[Position, 
     if scenario.make_space().dimensions == 2:
         figure = curves.curve_map(title, scenario, curve, [*plan.existing, *placed], best, 320, page.plain)
     else:
-        figure = Figure(title, scenes.line_axis(scenario), Axis("Information (nats)", zero=True), 250)
+        figure = Figure(title, predicted.line_axis(scenario), Axis("Information (nats)", zero=True), 250)
         figure.line("", BLUE, scenario.candidates, curve)
         figure.rules("placed", PRIOR, [*plan.existing, *placed])
         if best is not None:

@@ -16,7 +16,8 @@ from bedcore.scenarios.base import Scenario
 from bedcore.tradeoffs.budget import MAX_SENSORS
 from bedcore.tradeoffs.views import VIEWS
 from pages.components import scenes
-from pages.components.charts.figure import OWN, POSTERIOR, Axis, Figure
+from pages.components.charts.axis import Axis
+from pages.components.charts.figure import OWN, POSTERIOR, Figure
 from pages.components.frame import words
 from pages.components.frame.controls import Control, Number, Whole
 from pages.components.frame.editor import edit_table

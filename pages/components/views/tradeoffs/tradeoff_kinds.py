@@ -13,7 +13,8 @@ from bedcore.scenarios.settings import NONE
 from bedcore.tradeoffs.kinds import KINDS, USUAL_BUDGET
 from bedcore.tradeoffs.views import VIEWS, Row
 from pages.components.charts import maps
-from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
+from pages.components.charts.axis import INK, Axis
+from pages.components.charts.figure import OWN, PRIOR, Figure
 from pages.components.compute.best import about_level, lead
 from pages.components.frame import instrument_words, network_controls, network_words, words
 from pages.components.frame.controls import Control, Number

@@ -15,8 +15,9 @@ from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.network.scenario import Network
 from bedcore.tradeoffs.views import Row
 from bedcore.verdicts import Accuracy, Verdict
+from pages.components.charts.axis import Axis
 from pages.components.charts.error_series import MORE_COLOURS, error_series
-from pages.components.charts.figure import POSTERIOR, Axis, Figure
+from pages.components.charts.figure import POSTERIOR, Figure
 from pages.components.frame import network_words, words
 from pages.components.page import Page
 

@@ -17,8 +17,9 @@ from bedcore.tradeoffs.views import VIEWS
 from bedcore.verdicts import Accuracy, accuracy
 from pages.components import scenes
 from pages.components.charts import comparison
+from pages.components.charts.axis import INK, Axis
 from pages.components.charts.error_series import share_a_unit
-from pages.components.charts.figure import INK, OWN, PRIOR, Axis, Figure
+from pages.components.charts.figure import OWN, PRIOR, Figure
 from pages.components.charts.offer import offer
 from pages.components.compute.best import lead
 from pages.components.compute.calls import directly
