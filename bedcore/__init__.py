@@ -22,9 +22,9 @@ from bedcore.optimisers import Design
 from bedcore.own.samples import Samples
 from bedcore.own.sliders import Slider
 from bedcore.own.spaces import Line, Map, Sites
-from bedcore.posterior import Posterior
+from bedcore.results.accuracy import Accuracy
+from bedcore.results.posterior import Posterior
 from bedcore.scenarios.base import Scenario
-from bedcore.verdicts import Accuracy
 
 __all__ = ["Accuracy", "Curve", "Design", "Estimate", "InputError", "Posterior", "Scenario"]
 __all__ += ["accuracy", "curve", "design", "eig", "eig_from_pairs", "from_arrays"]

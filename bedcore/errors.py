@@ -1,9 +1,10 @@
 """The one error that users see, and the checks that raise it."""
 
 import math
-import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from typing import Any
+
+import numpy as np
 
 
 class InputError(ValueError):
@@ -48,7 +49,6 @@ def quoted(value: Any) -> str:
     return " ".join(text[:57].split()) + "..."
 
 
-def one_of_each(warnings: Iterable[str]) -> tuple[str, ...]:
-    """Of warnings that differ only in their numbers, the last."""
-    by_wording = {re.sub(r"[\d,.]+", "", warning): warning for warning in warnings}
-    return tuple(by_wording.values())
+def count_of(count: int | np.integer[Any], noun: str, nouns: str = "") -> str:
+    """Such as "1 station" or "1,200 stations", for a message. `nouns` is the plural, if that is irregular."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {nouns or noun + 's'}"

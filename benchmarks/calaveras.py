@@ -14,11 +14,11 @@ import pyproj
 from threadpoolctl import threadpool_limits
 
 import bedcore
-from bedcore import by_picks
 from bedcore.arrays import Array
 from bedcore.optimisers.baselines import ring_design
 from bedcore.plan import Plan
-from bedcore.scenarios.network.scenario import Network
+from bedcore.seismic import by_picks
+from bedcore.seismic.network.scenario import Network
 from benchmarks.locator import Locator
 
 STATIONS, SIZES = 24, (5, 8, 12)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import stats
 
 import bedcore
-from bedcore import posterior
 from bedcore.arrays import generator
+from bedcore.results import posterior
 from bedcore.scenarios import SCENARIOS
 
 POOL, RARE = 16_384, 64

@@ -10,9 +10,9 @@ import numpy as np
 
 import bedcore
 from bedcore import estimate
-from bedcore.instruments.laying import PLAIN_SHAPES, plain_cables
 from bedcore.plan import Plan
-from bedcore.scenarios.network.scenario import Network
+from bedcore.seismic.instruments.laying import PLAIN_SHAPES, plain_cables
+from bedcore.seismic.network.scenario import Network
 from benchmarks.networks import calibrated, eight_stations, median_seconds, run_parts
 
 Points = Sequence[Sequence[float]]

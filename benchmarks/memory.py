@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from bedcore.estimators import REGISTRY
-from bedcore.files.inspection import inspect
 from bedcore.files.reading import Reading
 from bedcore.files.upload import Upload
+from bedcore.seismic.readers.inspection import inspect
 
 
 def measure(*arguments: str | Path) -> tuple[float, float]:

@@ -12,11 +12,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import bedcore
-from bedcore import coverage, progress
+from bedcore import progress
 from bedcore.arrays import generator
 from bedcore.optimisers import baselines
 from bedcore.plan import Plan
-from bedcore.scenarios.network.scenario import Network
+from bedcore.seismic import coverage
+from bedcore.seismic.network.scenario import Network
 from benchmarks.browser_latency import WATCH, move, open_page
 from benchmarks.harness import chromium, server
 from benchmarks.simulated_picks import World, write

@@ -4,10 +4,10 @@ import pages.components.loaded  # noqa: F401
 
 import streamlit as st
 
+from bedcore.stored.links import OWN_PLACE
 from pages.components.frame import words
 from pages.components.frame.controls import Choice
 from pages.components.frame.describing import QUESTIONS
-from pages.components.frame.links import OWN_PLACE
 from pages.components.frame.site_state import FORGOTTEN, PLACE, PRIVACY, network_at
 from pages.components.page import Page
 from pages.components.share import sharing

@@ -4,8 +4,8 @@ import pages.components.loaded  # noqa: F401
 
 import streamlit as st
 
-from bedcore.scenarios.network.scenario import Network
-from bedcore.tradeoffs import adaptive
+from bedcore.results.tradeoffs import adaptive
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts import comparison, posteriors
 from pages.components.frame import words
 from pages.components.frame.any_scenario import choose_scenario, plan_with_sidebar

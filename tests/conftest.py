@@ -49,7 +49,7 @@ def marmousi(marmousi_files):
     import bedcore
     from bedcore.files.upload import Upload
     from bedcore.scenarios import marmousi2
-    from bedcore.sites import download
+    from bedcore.seismic import download
 
     if not marmousi2.installed():
         download.install(Upload.read(marmousi_files[0]))

@@ -13,7 +13,7 @@ import yaml
 import bedcore
 from bedcore.cli.arguments import parser
 from bedcore.files.upload import Upload
-from bedcore.sites.scenario_file import loads
+from bedcore.stored.scenario_file import loads
 from pages.components.views.lessons.lesson_file import read_lesson
 from tests.conftest import ROOT
 from tools.pictures import PICTURES, files_in

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from numpy.typing import ArrayLike
 
-from bedcore import estimate, posterior, studies, verdicts
+from bedcore import estimate
 from bedcore.api import tasks, unused
 from bedcore.api.options import (
     File,
@@ -22,7 +22,6 @@ from bedcore.api.options import (
 )
 from bedcore.api.targets import require_study_target
 from bedcore.errors import InputError, choice, quoted, whole
-from bedcore.instruments import whole_design
 from bedcore.optimisers import Design
 from bedcore.own.definition import Definition, words_of
 from bedcore.own.function import Vectorised
@@ -32,14 +31,18 @@ from bedcore.own.scenario import OwnProblem
 from bedcore.own.sliders import Slider
 from bedcore.own.sources import FileLog
 from bedcore.own.spaces import Line, Map, Sites
+from bedcore.own.tabulated import Tabulated
 from bedcore.plan import Method
+from bedcore.results import accuracy as verdicts
+from bedcore.results import posterior
+from bedcore.results.tradeoffs.views import VIEWS
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.tabulated import Tabulated
-from bedcore.sites.fieldwork import sites_of
-from bedcore.tradeoffs.views import VIEWS
+from bedcore.seismic.fieldwork import sites_of
+from bedcore.seismic.instruments import whole_design
+from bedcore.stored import studies
 
 if TYPE_CHECKING:
-    from bedcore.calibration import Calibration
+    from bedcore.seismic.calibration import Calibration
 
 
 def scenario(name: ScenarioLike, /, **settings: Any) -> Scenario:
@@ -114,8 +117,8 @@ def site(
 
     >>> mine = site("assets/examples/model-1d.csv", gaussians=[(3000, 1500, 300, 200)], noise=0.01)
     """
-    from bedcore.sites.build import build  # The readers are slow to import.
-    from bedcore.sites.inputs import SectionGeometry, inputs_from_files
+    from bedcore.seismic.sites.build import build  # The readers are slow to import.
+    from bedcore.seismic.sites.inputs import SectionGeometry, inputs_from_files
 
     files = {"model": model, "stations": stations, "events": events}
     inputs = inputs_from_files(SectionGeometry, files, gaussians, read)
@@ -153,8 +156,8 @@ def network(
     >>> len(design(network(example="storage", model_error=0.01), 2).sites)
     2
     """
-    from bedcore.sites.build import build  # The readers are slow to import.
-    from bedcore.sites.inputs import MapGeometry, inputs_from_files
+    from bedcore.seismic.sites.build import build  # The readers are slow to import.
+    from bedcore.seismic.sites.inputs import MapGeometry, inputs_from_files
 
     places = (model, stations, events, terrain, candidates, forbidden, allowed)
     if example and any(path is not None for path in (model, stations, events, terrain)):
@@ -191,7 +194,7 @@ def calibrate(
     >>> fit = calibrate(**files, picks="assets/picks/picks.csv")
     >>> mine = network(**files, **fit.settings)
     """
-    from bedcore.calibration import calibrated_from_files  # The readers are slow to import.
+    from bedcore.seismic.calibration import calibrated_from_files  # The readers are slow to import.
 
     return calibrated_from_files({"model": model, "stations": stations, "events": events}, picks, read, settings)
 

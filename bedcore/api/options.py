@@ -19,7 +19,7 @@ from bedcore.own.running import running
 from bedcore.plan import Constraints, Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.network.scenario import Network
+from bedcore.seismic.network.scenario import Network
 
 
 @dataclasses.dataclass(frozen=True)
@@ -92,13 +92,13 @@ def plan_of(source: ScenarioLike, **options: Any) -> Plan:
     elif isinstance(source, str) and source in SCENARIOS:
         plan = Plan.of(SCENARIOS[source]())
     elif isinstance(source, str) and source == "network":
-        from bedcore.sites.networks.build import example  # The readers are slow to import.
+        from bedcore.seismic.sites.networks.build import example  # The readers are slow to import.
 
         plan = Plan.of(example("volcano").site)
     elif isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".py"):
         plan = Plan.of(load(Path(source)))
     elif isinstance(source, str | os.PathLike) and os.path.isfile(source):  # noqa: PTH113 (Path raises on odd names.)
-        from bedcore.sites.scenario_file import loads  # The readers are slow to import.
+        from bedcore.stored.scenario_file import loads  # The readers are slow to import.
 
         plan = loads(Upload.read(source), Path(source).parent).plan
     else:

@@ -4,16 +4,16 @@ import dataclasses
 from collections.abc import Iterable, Sized
 from typing import Any
 
-from bedcore import studies
 from bedcore.api import unused
 from bedcore.api.options import Positions, Request
 from bedcore.arrays import Position
 from bedcore.errors import InputError, choice, quoted
 from bedcore.estimators import REGISTRY
-from bedcore.instruments import require_only_stations
 from bedcore.plan import Plan
-from bedcore.requirements import has_requirement
-from bedcore.scenarios.network.scenario import Network
+from bedcore.seismic.instruments import require_only_stations
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.requirements import has_requirement
+from bedcore.stored import studies
 
 VIEW_ARGUMENTS = {"budget": ("sensors", "budget"), "questions": ("other",), "adaptive": ("policy",)}
 VIEW_ARGUMENTS |= {"instruments": ("budget",)}

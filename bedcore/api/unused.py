@@ -14,8 +14,8 @@ from bedcore.arrays import Array, Position
 from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY
 from bedcore.plan import Method, Plan
-from bedcore.scenarios.network.instruments import stations_in
-from bedcore.scenarios.network.scenario import Network
+from bedcore.seismic.network.instruments import stations_in
+from bedcore.seismic.network.scenario import Network
 
 SIZES = {
     "components": ("a learned mixture", ("var-posterior", "var-marginal", "vnmc", "ace", "marginal-likelihood")),

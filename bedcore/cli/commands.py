@@ -31,13 +31,13 @@ from bedcore.files.upload import Upload
 from bedcore.own.scenario import OwnProblem
 from bedcore.own.sources import FileLog
 from bedcore.plan import Plan
+from bedcore.results.accuracy import Accuracy
 from bedcore.runtime import disk_cache
 from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.network.instruments import stations_in
-from bedcore.scenarios.network.scenario import Network
-from bedcore.studies.rows import has_rows
-from bedcore.verdicts import Accuracy
+from bedcore.seismic.network.instruments import stations_in
+from bedcore.seismic.network.scenario import Network
+from bedcore.stored.study_file import has_rows
 
 Output = tuple[dict[str, Any], str]
 """What --json prints, and the same in words."""
@@ -225,7 +225,7 @@ def _calibrate(given: Namespace) -> Output:
 
 
 def _marmousi2(given: Namespace) -> Output:
-    from bedcore.sites import download  # The readers are slow to import.
+    from bedcore.seismic import download  # The readers are slow to import.
 
     if (given.copy or not marmousi2.installed()) and not download.install(
         Upload.read(given.copy) if given.copy else None
@@ -237,9 +237,9 @@ def _marmousi2(given: Namespace) -> Output:
 
 
 def _inspect(given: Namespace) -> Output:
-    from bedcore.files.bundles import read_with_companions  # The readers are slow to import.
-    from bedcore.files.inspection import in_words, inspect
     from bedcore.files.reading import Reading
+    from bedcore.seismic.readers.bundles import read_with_companions  # The readers are slow to import.
+    from bedcore.seismic.readers.inspection import in_words, inspect
 
     choices = {name.rpartition(".")[2]: value for name, value in pairs(given.read).items()}
     found = inspect(read_with_companions([given.file]), Reading.of(choices), given.kind)

@@ -17,7 +17,7 @@ from bedcore.cli.launcher import dashboard_folder
 from bedcore.errors import InputError, choice, quoted
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
-from bedcore.sites import fieldwork
+from bedcore.seismic import fieldwork
 
 PAGE_SUFFIXES = (".html", ".htm")
 SIGNATURE = re.compile(rb'<footer>Made with bedcore on [-\d]+\.</footer>\s*<script type="application/json" id="data">')

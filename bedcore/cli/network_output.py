@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from bedcore.arrays import Position
-from bedcore.by_picks import TO_LOCATE, Performance
-from bedcore.instruments.alternatives import NO_GAIN, alternatives, is_about_as_good, is_no_gain
 from bedcore.plan import Plan
-from bedcore.scenarios.network.instruments import fibres_in
-from bedcore.scenarios.network.scenario import Network
-from bedcore.verdicts import Accuracy
+from bedcore.results.accuracy import Accuracy
+from bedcore.seismic.by_picks import TO_LOCATE, Performance
+from bedcore.seismic.instruments.alternatives import NO_GAIN, alternatives, is_about_as_good, is_no_gain
+from bedcore.seismic.network.instruments import fibres_in
+from bedcore.seismic.network.scenario import Network
 
 if TYPE_CHECKING:
-    from bedcore.calibration import Calibration
+    from bedcore.seismic.calibration import Calibration
 
 ALTERNATIVES = {"ring": "A plain ring of as many", "corrected": "These sites, with corrections"}
 

@@ -7,6 +7,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.caveats import of_method
 from bedcore.estimators.kriging import kriged
 from bedcore.estimators.needs import Need
 from bedcore.problems.experiment import Experiment
@@ -139,9 +140,11 @@ class Estimator:
         some = self.curve(experiment, fixed, candidates[anchors], settings)
         # The anchors share their samples, so most of their error is common to all, and is no roughness to smooth.
         eig, between = kriged(points, anchors, some.eig, some.stderr / 4)
-        note = (
-            f"{self.name}: it scored {len(anchors)} of the {len(candidates):,} candidates, and the rest are "
-            f"interpolated. It scores up to {MOST_SCORED} in full."
+        note = of_method(
+            self.name,
+            f"it scored {len(anchors)} of the {len(candidates):,} candidates, and the rest are interpolated.",
+            f"It scores up to {MOST_SCORED} in full.",
+            topic="interpolated",
         )
         return Scores(
             np.maximum(eig, 0),

@@ -13,6 +13,7 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array
+from bedcore.caveats import of_method
 from bedcore.estimators.base import Estimator, Scores, Screening, Settings
 from bedcore.estimators.needs import LIKELIHOOD
 from bedcore.estimators.standardising import MeanError
@@ -98,6 +99,13 @@ def _nats_from_curvature(experiment: Experiment, data: Array) -> float:
     return float(0.5 * np.log1p(np.maximum(variances[experiment.parameters.shape[1] :], 0)).sum())
 
 
+NOT_GAUSSIAN = of_method(
+    "dn",
+    "the data are far from Gaussian here, so the EIG reads high and may rank designs wrongly.",
+    plain="For the shortcut, the data are far from bell-shaped here, so the information reads high and may rank designs wrongly.",
+)
+
+
 def _warnings(experiment: Experiment, fixed: list[int], best: int) -> tuple[str, ...]:
     """About the design of the fixed rows and the `best` candidate."""
     known, [new] = _standardised(experiment, fixed, np.array([best]), experiment.samples)
@@ -106,14 +114,16 @@ def _warnings(experiment: Experiment, fixed: list[int], best: int) -> tuple[str,
     is_misshapen = max(map(_negentropy, [*known, *new[0], *unpredicted[0]])) > SHAPE_LIMIT
     is_curved = _nats_from_curvature(experiment, np.vstack([known, new[0]])) > SHAPE_LIMIT
     if is_misshapen or is_curved or experiment.noise_shape != GAUSSIAN:
-        warnings.append("dn: the data are far from Gaussian here, so the EIG reads high and may rank designs wrongly.")
+        warnings.append(NOT_GAUSSIAN)
     if experiment.samples < 20 * (len(known) + new.shape[1]):
-        warnings.append("dn: too few samples to estimate the covariance of this many receivers.")
+        warnings.append(
+            of_method("dn", "there are too few samples to estimate the covariance of this many $receivers.")
+        )
     recorded = experiment.recorded(experiment.parameters, [*fixed, best])
     if (recorded.any(axis=0) != recorded.all(axis=0)).any():
-        warnings.append("dn: a receiver that records only some of the time counts as a noisier one.")
+        warnings.append(of_method("dn", "a $receiver that records only some of the time counts as a noisier one."))
         if experiment.sensor.silence_is_evidence:
-            warnings.append("dn: what the silence says is left out, so the EIG may read low.")
+            warnings.append(of_method("dn", "what the silence says is left out, so the information may read low."))
     return tuple(warnings)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array
+from bedcore.caveats import of_method
 from bedcore.errors import InputError
 from bedcore.estimators import directions
 from bedcore.estimators.base import Estimator, Scores, Screening, Settings
@@ -136,9 +137,18 @@ def _warnings(experiment: Experiment, rows: list[int], points: Array) -> tuple[s
     """If the sensor cannot say whether linearising holds, the only sign is a result that changes."""
     if experiment.sensor.is_unambiguous(experiment.places[rows]) is None:
         if at_each(experiment, rows, points).std() > NONLINEAR_SPREAD:
-            return ("laplace: the linear EIG changes greatly across the prior, so linearising is unreliable here.",)
+            return (
+                of_method(
+                    "laplace",
+                    "the linearised information changes greatly across the prior, so linearising is unreliable here.",
+                ),
+            )
     elif not holds(experiment, rows):
-        return ("laplace: too few receivers record, or they leave a mirror image, so linearising is unreliable.",)
+        return (
+            of_method(
+                "laplace", "too few $receivers record, or they leave a mirror image, so linearising is unreliable."
+            ),
+        )
     return ()
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array, generator
+from bedcore.caveats import of_method
 from bedcore.estimators.base import Estimator, Scores, Settings
 from bedcore.estimators.kernels import compile_kernels, log_mean_likelihoods
 from bedcore.estimators.needs import GAUSSIAN_NOISE, LIKELIHOOD
@@ -123,10 +124,11 @@ def _warnings(name: str, terms: Array, inner: int) -> tuple[str, ...]:
     gap = float(np.mean(np.logaddexp(math.log(inner), terms) - math.log(inner + 1)))
     if gap <= 2 * BIAS_WORTH_A_WARNING:
         return ()
-    return (
-        f"{name}: too few of the {inner:,} inner samples carry the weight, "
-        f"so the EIG may read up to {gap:.2f} nats high. Use more samples.",
+    finding = (
+        f"too few of the {inner:,} inner samples carry the weight, "
+        f"so the information may read up to {gap:.2f} nats high."
     )
+    return (of_method(name, finding, "Use more samples.", topic="few inner samples"),)
 
 
 def _nested(name: str, experiment: Experiment, fixed: list[int], candidates: Array, seed: int, split: Split) -> Scores:

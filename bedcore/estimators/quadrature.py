@@ -16,6 +16,7 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array, generator
+from bedcore.caveats import of_method
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Scores, Settings
 from bedcore.estimators.draws import stratified_surveys, weighted_mean
 from bedcore.estimators.kernels import LANES, blurred_entropies, compile_kernels, inverse_ess, posterior_weights
@@ -281,22 +282,19 @@ def _warnings(experiment: Experiment, steps: list[Increment]) -> tuple[str, ...]
     table, warnings = experiment.table, []
     assert table
     effective = min(step.effective_samples for step in steps)
+    unreliable = "so its own reading of the information is unreliable."
+    advice = "Leave the samples on auto."
     if effective < MIN_EFFECTIVE_SAMPLES:
-        warnings.append(
-            f"quadrature: only about {max(effective, 1):.0f} of the {table.samples:,} samples carry the weight, "
-            "so its own reading of the EIG is unreliable. Leave the samples on auto."
-        )
+        few = f"only about {max(effective, 1):.0f} of the {table.samples:,} samples carry the weight"
+        warnings.append(of_method("quadrature", f"{few}, {unreliable}", advice, topic="few samples"))
     elif max(step.smear for step in steps) > MAX_SMEAR:
-        warnings.append(
-            "quadrature: it cuts the answer into classes that are too coarse for this noise, "
-            "so its own reading of the EIG is unreliable. Leave the samples on auto."
-        )
+        coarse = "it cuts the answer into classes that are too coarse for this noise"
+        warnings.append(of_method("quadrature", f"{coarse}, {unreliable}", advice))
     if any(step.clipped for step in steps):
-        warnings.append(
-            f"quadrature: the noise is too small for {MAX_BINS:,} bins across the data, so the EIG reads low."
-        )
+        too_sharp = f"the noise is too small for {MAX_BINS:,} bins across the data"
+        warnings.append(of_method("quadrature", f"{too_sharp}, so the information reads low."))
     if table.kind == "yes-no" and min(map(len, table.classes)) < 30:
-        warnings.append("quadrature: fewer than 30 samples give the rarer answer. Leave the samples on auto.")
+        warnings.append(of_method("quadrature", "fewer than 30 samples give the rarer answer.", advice))
     return tuple(warnings)
 
 
@@ -309,7 +307,7 @@ def summed(experiment: Experiment, steps: list[Increment]) -> Scores:
         return Scores(
             0 * eig,
             0 * stderr,
-            ("quadrature: every prior sample gives the same answer, so there is nothing to learn.",),
+            (of_method("quadrature", "every prior sample gives the same answer, so there is nothing to learn."),),
         )
     return Scores(eig, stderr)
 

@@ -4,8 +4,9 @@ import codecs
 import dataclasses
 import math
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
+from bedcore.caveats import Caveat, of_inputs
 from bedcore.errors import InputError, choice, number, quoted
 
 LENGTHS = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "cm": 0.01}
@@ -175,15 +176,25 @@ class Presumption:
     question: QuestionError
 
 
+class Mark(NamedTuple):
+    """Something that happened while a section was built, and by which studies up to 18c9ac8 know that section.
+
+    `stored/seismic/studies.py` lists the events. No further one is ever needed.
+    """
+
+    file: str
+    event: str
+    values: tuple[Any, ...]
+
+
 class Notes:
     """What was assumed in reading one file. Whatever could move a station is a warning too."""
 
     def __init__(self, name: str, part: str = "") -> None:
         self.name, self.part = name, part
         self.assumptions: list[str] = []
-        self.warnings: list[str] = []
-        self.identity: list[str] = []
-        """The sentences by which a stored study knows a section that was made from this file."""
+        self.warnings: list[Caveat] = []
+        self.marks: list[Mark] = []
         self.presumption: Presumption | None = None
         self.questions: list[QuestionError] = []
         """About what could be read, but is probably not what the user meant. No design is made from it unasked."""
@@ -193,26 +204,28 @@ class Notes:
         if sentence not in self.assumptions:
             self.assumptions.append(sentence)
 
-    def warn(self, sentence: str) -> None:
-        """Notes, once, something that was guessed or left out. It goes with every result."""
+    def warn(self, finding: str, advice: str = "") -> None:
+        """Notes, once, something that was guessed or left out. It goes with every result.
+
+        The `advice` says what to do if that is wrong. A report for other readers leaves it out.
+        """
+        sentence = f"{finding} {advice}".strip()
         if sentence not in self.assumptions:
             self.assumptions.append(sentence)
-            self.warnings.append(f"{self.name}: {sentence}")
+            self.warnings.append(of_inputs(finding, advice, source=self.name))
 
-    def warn_and_identify(self, sentence: str, shown: bool = True) -> None:
-        """Notes a warning that is also part of the `identity`. A new warning must use `warn` instead."""
-        self.identity.append(f"{self.name}: {sentence}")
-        if shown:
-            self.warn(sentence)
+    def mark(self, event: str, *values: Any) -> None:
+        """Notes one of the `marks`."""
+        self.marks.append(Mark(self.name, event, values))
 
     def defer(self, question: QuestionError) -> None:
         """Keeps a question for when the file is used. The reading goes on, so that `inspect` can show all of it."""
         self.questions.append(question)
 
-    def doubt(self, sentence: str) -> None:
+    def doubt(self, finding: str, advice: str = "") -> None:
         """Warns of something that is probably wrong, and defers the question whether to use the file as it is."""
-        self.warn(sentence)
-        question = self.ask(sentence, "checks", "skip")
+        self.warn(finding, advice)
+        question = self.ask(f"{finding} {advice}".strip(), "checks", "skip")
         question.args = (f"{question.doubt} To use the file as it is, set the reading option checks to skip.",)
         self.defer(question)
 
@@ -225,7 +238,7 @@ class Notes:
         """Adds the notes on one of this file's members."""
         self.assumptions += [sentence for sentence in other.assumptions if sentence not in self.assumptions]
         self.warnings += [warning for warning in other.warnings if warning not in self.warnings]
-        self.identity += other.identity
+        self.marks += other.marks
         self.questions += other.questions
 
     def fault(self, cause: str) -> InputError:

@@ -10,7 +10,8 @@ import numpy as np
 
 from bedcore import estimate, progress
 from bedcore.arrays import Position, frame
-from bedcore.errors import InputError, choice, one_of_each, whole
+from bedcore.caveats import distinct
+from bedcore.errors import InputError, choice, whole
 from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.optimisers.search import Optimiser, Search, Trace
 from bedcore.plan import MAX_RECEIVERS, Plan
@@ -122,7 +123,7 @@ def refereed(plan: Plan, found: Found) -> Design:
         design,
         score.eig,
         score.stderr,
-        one_of_each([*score.warnings, *found.warnings, *in_vain, *space.at_its_edge(design)]),
+        distinct([*score.warnings, *found.warnings, *in_vain, *space.at_its_edge(design)]),
         found.seconds,
         found.evaluations + score.evaluations,
         stations=tuple(map(space.station, design)),

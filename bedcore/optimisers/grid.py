@@ -4,6 +4,7 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array
+from bedcore.caveats import of_method
 from bedcore.optimisers.search import Optimiser, Search, Trace, too_many_trainings
 from bedcore.plan import Plan
 from bedcore.problems.space import spread_out
@@ -21,7 +22,8 @@ def _places(search: Search) -> Array:
     most = MOST_IF_SLOW if is_slow else MOST_PLACES
     if len(places) <= most or not (search.is_large or is_slow):
         return places
-    search.warnings.append(f"grid: it scored every pair of {most} evenly spread candidates, out of {len(places):,}.")
+    finding = f"it scored every pair of {most} evenly spread candidates, out of {len(places):,}."
+    search.warnings.append(of_method("grid", finding))
     # These two have room beside each other, so some pair always does.
     allowed = search.feasible.nearest_design(search.feasible.points[places[[0, -1]]])
     return np.sort(spread_out(search.feasible.points, most - 2, allowed, places))

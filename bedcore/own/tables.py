@@ -217,10 +217,10 @@ def is_table(value: Any) -> bool:
 
 def _in_file(path: str | os.PathLike[str], caller: str, reading: Any) -> Table:
     from bedcore.files.archives import every_file
-    from bedcore.files.contents import table_in
     from bedcore.files.delimited import OWN
-    from bedcore.files.formats.base import File
+    from bedcore.files.file import File
     from bedcore.files.reading import Notes, QuestionError
+    from bedcore.files.tables import table_in
 
     upload = Upload.read(path)
     notes = Notes(upload.name)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.physics.zoeppritz import Layer, reflection_strength
 from bedcore.scenarios.base import Quantity, Scenario, setting
+from bedcore.scenarios.physics.zoeppritz import Layer, reflection_strength
 from bedcore.scenarios.priors import truncated_log_density, truncated_normal, unit_cube
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bedcore.physics.grid import Box, Grid, resample
+from bedcore.scenarios.physics.grid import Box, Grid, resample
 
 LAYERS = (
     *((0, 1650), (700, 1800), (860, 1720), (1000, 2050), (1180, 2350), (1330, 2150), (1500, 2650)),

@@ -8,11 +8,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.physics.gassmann import saturated_rock
-from bedcore.physics.zoeppritz import Layer
 from bedcore.problems.density import Scaling, Straightening
 from bedcore.scenarios.avo import amplitude, critical_offset
 from bedcore.scenarios.base import Quantity, Scenario, setting
+from bedcore.scenarios.physics.gassmann import saturated_rock
+from bedcore.scenarios.physics.zoeppritz import Layer
 from bedcore.scenarios.priors import truncated_log_density, truncated_normal, unit_cube
 
 ROCK = (

@@ -6,9 +6,9 @@ from functools import cache, lru_cache
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.physics.grid import Box, resample
 from bedcore.scenarios.base import setting
 from bedcore.scenarios.location import Location, Section
+from bedcore.scenarios.physics.grid import Box, resample
 from bedcore.scenarios.priors import Cluster, Mixture
 
 BOX = Box(0, 15_000, 0, 6000)

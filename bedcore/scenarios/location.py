@@ -8,11 +8,11 @@ from typing import ClassVar
 import numpy as np
 
 from bedcore.arrays import Array, Position
-from bedcore.physics.grid import Grid
-from bedcore.physics.rays import trace_rays
-from bedcore.physics.traveltime import travel_times
 from bedcore.problems.space import Line
 from bedcore.scenarios.base import Quantity, Scenario
+from bedcore.scenarios.physics.grid import Grid
+from bedcore.scenarios.physics.rays import trace_rays
+from bedcore.scenarios.physics.traveltime import travel_times
 from bedcore.scenarios.priors import Mixture
 
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from bedcore.errors import InputError
-from bedcore.physics.grid import Box, Grid
 from bedcore.runtime import disk_cache
+from bedcore.scenarios.physics.grid import Box, Grid
 
 CREDIT = (
     "Marmousi2: Martin, Wiley and Marfurt (2006), © Allied Geophysical Laboratory, University of Houston, CC BY 4.0"

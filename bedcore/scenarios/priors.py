@@ -11,8 +11,8 @@ from scipy import special
 
 from bedcore.arrays import Array
 from bedcore.errors import InputError
-from bedcore.physics.grid import Box
 from bedcore.runtime.compiling import compiled
+from bedcore.scenarios.physics.grid import Box
 from bedcore.table import BLOCKS
 
 MIN_SHARE_INSIDE = 0.01

@@ -5,7 +5,7 @@ from dataclasses import replace
 from bedcore.estimators.algebra import compile_particles
 from bedcore.plan import Plan
 from bedcore.scenarios import SourceLocation
-from bedcore.sites.networks.build import example
+from bedcore.seismic.sites.networks.build import example
 from pages.components.charts import maps, marks
 from pages.components.compute import catalogue, results
 from pages.components.compute.calls import directly

@@ -15,10 +15,11 @@ from typing import Any, NoReturn, TypeVar
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
-from bedcore.errors import InputError, one_of_each
+from bedcore.caveats import distinct
+from bedcore.errors import InputError
 from bedcore.estimators.algebra import compile_particles
 from bedcore.own.sources import Stamp
-from bedcore.scenarios.site import Site
+from bedcore.seismic.site import Site
 from pages.components.compute import ahead, catalogue
 from pages.components.compute.calls import HELPER, known, prepare_for_a_crowd, waiting_for
 from pages.components.compute.jobs import SCHEDULER, Job
@@ -184,9 +185,9 @@ class Page(State):
             self._messages.info(words.plain(note))
 
     def warn(self, warnings: Iterable[str]) -> None:
-        if distinct := one_of_each(map(words.without_jargon, warnings) if self.plain else warnings):
-            bullet = "- " if len(distinct) > 1 else ""
-            st.warning("\n".join(bullet + words.plain(warning) for warning in distinct))
+        if shown := distinct(map(words.without_jargon, warnings) if self.plain else warnings):
+            bullet = "- " if len(shown) > 1 else ""
+            st.warning("\n".join(bullet + words.plain(warning) for warning in shown))
 
     def refuse(self, cause: object) -> NoReturn:
         st.error(words.plain(str(cause)))

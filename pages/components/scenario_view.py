@@ -11,13 +11,14 @@ from bedcore.estimators.base import Scores
 from bedcore.plan import MAX_RECEIVERS, MAX_SEED, Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
+from bedcore.stored import links
 from pages.components import scenes
 from pages.components.charts import comparison, curves, learned, posteriors, sweep
 from pages.components.charts.figure import Figure
 from pages.components.charts.offer import offer
 from pages.components.compute import results
 from pages.components.compute.ahead import Call
-from pages.components.frame import describing, links, words
+from pages.components.frame import describing, words
 from pages.components.frame.controls import Choice, Levels, Slider, Whole
 from pages.components.frame.opening import refuse_failing_settings
 from pages.components.page import ASSETS, Page, asset, script_of

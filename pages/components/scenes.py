@@ -9,14 +9,14 @@ import streamlit as st
 from bedcore.arrays import Array, Position
 from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY
-from bedcore.physics.grid import Grid, cell_edges
 from bedcore.plan import Plan
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios import SourceLocation
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
-from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.physics.grid import Grid, cell_edges
 from bedcore.scenarios.source_location import PRIORS, WELLHEAD
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts import plain_map, predicted, reflections
 from pages.components.charts.axis import Axis
 from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Figure, png, ramp

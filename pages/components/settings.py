@@ -17,12 +17,12 @@ from bedcore.own import units
 from bedcore.own.scenario import OwnProblem
 from bedcore.own.spaces import OwnSpace
 from bedcore.plan import MAX_EFFORT, MAX_RECEIVERS, MAX_SEED, Constraints, Hurried, Method, Plan, parse_stretches
-from bedcore.requirements import has_requirement
+from bedcore.results.accuracy import Accuracy
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.settings import NONE, checked
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.requirements import has_requirement
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
-from bedcore.verdicts import Accuracy
 from pages.components.compute.calls import known
 from pages.components.frame import choosers, describing, network_controls, words
 from pages.components.frame.controls import (

@@ -5,7 +5,7 @@ from scipy.stats import norm
 
 import bedcore
 from bedcore.plan import Constraints, Method, Plan
-from bedcore.sites.scenario_file import Saved, dumps
+from bedcore.stored.scenario_file import Saved, dumps
 from tests.conftest import ROOT
 
 EVENTS = ROOT / "assets" / "picks" / "events.csv"

@@ -10,7 +10,7 @@ from bedcore.estimators.neural.cells import Cells
 from bedcore.estimators.neural.density import mixture_outputs
 from bedcore.estimators.neural.encoder import Inputs
 from bedcore.estimators.neural.split import luck_of_peak
-from bedcore.scenarios.tabulated import Tabulated
+from bedcore.own.tabulated import Tabulated
 from tests.problems.gauges import Gauge, Gauges
 
 NORMAL = stats.norm(0, 1)

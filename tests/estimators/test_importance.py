@@ -266,7 +266,7 @@ def test_coarse_classes_bring_a_warning_however_many_samples_there_are():
 @pytest.mark.parametrize("name", ["source-location", "avo", "co2", "dn-failure"])
 def test_nothing_is_refined_while_weighting_will_do(name, monkeypatch):
     monkeypatch.setattr(importance, "curve", None)
-    monkeypatch.setattr(bedcore.verdicts, "assess", None)
+    monkeypatch.setattr(bedcore.results.accuracy, "assess", None)
     assert bedcore.accuracy(name, bedcore.design(name, seed=3).design, seed=3).reliable
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import bedcore
 from bedcore.files.upload import Upload
-from bedcore.sites.scenario_file import dumps, loads
+from bedcore.stored.scenario_file import dumps, loads
 from pages.components.compute import catalogue
 from pages.components.compute.calls import directly
 from pages.components.views.lessons.lesson_file import read_lesson

@@ -13,7 +13,7 @@ from bedcore import progress
 from bedcore.files.upload import Upload
 from bedcore.own import function, saving
 from bedcore.plan import Plan
-from bedcore.sites.scenario_file import Saved, dumps, loads
+from bedcore.stored.scenario_file import Saved, dumps, loads
 from tests.conftest import ROOT
 from tests.own.problems import EXAMPLES, closed_form, written
 

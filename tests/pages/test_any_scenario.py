@@ -9,7 +9,7 @@ import bedcore
 from bedcore.files.upload import Upload
 from bedcore.plan import Plan
 from bedcore.scenarios import SCENARIOS
-from bedcore.sites.scenario_file import loads
+from bedcore.stored.scenario_file import loads
 from pages.components import scenes
 from pages.components.charts import posteriors
 from pages.components.frame import describing, words

@@ -11,7 +11,7 @@ from scipy import stats
 
 import bedcore
 from bedcore.plan import Constraints, Plan
-from bedcore.verdicts import Accuracy
+from bedcore.results.accuracy import Accuracy
 from pages.components.charts import posteriors, sweep
 from pages.components.charts.figure import OWN
 from pages.components.compute.best import allowed

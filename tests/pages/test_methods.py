@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import bedcore
-from bedcore import studies
 from bedcore.estimators import REGISTRY
 from bedcore.plan import Plan
+from bedcore.stored import studies
 from pages.components.charts import curves
 from pages.components.views.study import study_charts
 from tests.pages.test_pages import errors, press, rows_of, run, run_snippet, text, visit

@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import norm
 
 import bedcore
-from bedcore.verdicts import Accuracy
+from bedcore.results.accuracy import Accuracy
 from pages.components.charts.axis import Axis
 from pages.components.charts.figure import Figure
 from pages.components.compute import catalogue

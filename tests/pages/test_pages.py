@@ -21,7 +21,7 @@ from bedcore.optimisers import OPTIMISERS
 from bedcore.plan import Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.co2 import ROCK
-from bedcore.sites.scenario_file import loads
+from bedcore.stored.scenario_file import loads
 from benchmarks.harness import SCENARIO_PAGES
 from pages.components import page as page_module
 from pages.components import settings

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from bedcore.api.options import plan_of
-from bedcore.physics import traveltime
+from bedcore.scenarios.physics import traveltime
 from pages.components import page as page_module
 from pages.components.compute import results
 from pages.components.frame import crowd

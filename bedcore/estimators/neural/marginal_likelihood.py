@@ -11,6 +11,7 @@ import torch
 from torch import Tensor
 
 from bedcore.arrays import Array
+from bedcore.caveats import of_method
 from bedcore.estimators.base import Scores, Settings
 from bedcore.estimators.neural.evidence import FittedDensity, FittingSet, fit_and_score
 from bedcore.estimators.neural.marginal import var_marginal
@@ -34,7 +35,8 @@ def _yes_no(examples: FittingSet, yes: Array) -> Scores:
     result = fit_and_score(NAME, examples, log_likelihood, [if_yes, if_no])
     if min(map(len, groups)) >= FEWEST:
         return result
-    return replace(result, warnings=(*result.warnings, f"{NAME}: one answer has too few samples to fit. Use more."))
+    too_few = of_method(NAME, "one answer has too few samples to fit.", "Use more.")
+    return replace(result, warnings=(*result.warnings, too_few))
 
 
 def _continuous(examples: FittingSet, answers: Array) -> Scores:

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.caveats import of_method
 from bedcore.estimators.neural.silence import log_ratios_of_silence
 from bedcore.estimators.particles.surveys import Surveys
 from bedcore.estimators.standardising import MeanError
@@ -114,7 +115,10 @@ class _OfAnySensor(Observations):
         self._precisions = self._evidence_precisions() if silent.any() else np.empty(0)
         if silent[: len(fixed)].sum() + silent[len(fixed) :].min() > OFTEN_SILENT * (len(fixed) + 1):
             self.warnings = (
-                "Silent receivers' data are filled in at random for the training, so the bound may be loose.",
+                of_method(
+                    "",
+                    "the data of silent $receivers are filled in at random for the training, so the bound may be loose.",
+                ),
             )
 
     @cached_property

@@ -19,6 +19,7 @@ from torch import Tensor
 
 from bedcore import progress
 from bedcore.arrays import Array
+from bedcore.caveats import of_method
 from bedcore.errors import InputError
 from bedcore.estimators.base import Scores, Settings
 from bedcore.estimators.neural.cells import Cells
@@ -136,7 +137,7 @@ def _bound(name: str, experiment: Experiment, fixed: list[int], candidates: Arra
     warnings = trained.warnings
     if result.eig[best] - trained.eig[best] > WIDE_GAP:
         side = "high" if upper else "low"
-        warnings += (f"{name}: the proposal is too rough here, so the bound may read {side}.",)
+        warnings += (of_method(name, f"the proposal is too rough here, so the bound may read {side}."),)
     return replace(trained, eig=result.eig, stderr=result.stderr, warnings=warnings)
 
 

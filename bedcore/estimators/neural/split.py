@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from bedcore.arrays import Array, generator
+from bedcore.caveats import of_method
 from bedcore.estimators.base import Scores
 from bedcore.problems.experiment import Experiment
 from bedcore.table import BLOCKS
@@ -83,9 +84,11 @@ class Split:
     def few_samples_warning(self, name: str) -> tuple[str, ...]:
         """One warning, or none if there are enough samples to learn from."""
         if self.runs is not None and (count := len(np.unique(self.runs))) < 1250:
-            return (f"{name}: rows repeat, and count as {count:,} runs, so the bound is loose. Use more runs.",)
+            return (
+                of_method(name, f"rows repeat, and count as {count:,} runs, so the bound is loose.", "Use more runs."),
+            )
         if self.seen < 1000:
-            return (f"{name}: {self.seen:,} training samples are few, so the bound is loose. Use more.",)
+            return (of_method(name, f"{self.seen:,} training samples are few, so the bound is loose.", "Use more."),)
         return ()
 
 

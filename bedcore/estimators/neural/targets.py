@@ -10,6 +10,7 @@ import torch
 from scipy import special
 
 from bedcore.arrays import Array
+from bedcore.caveats import of_method
 from bedcore.errors import InputError
 from bedcore.estimators.neural.mixture import Mixtures
 from bedcore.estimators.neural.network import tensor
@@ -111,7 +112,9 @@ def encode(data: Observations, train: int, rng: np.random.Generator) -> Target:
         every_datum = np.vstack([data.new.reshape(-1, samples), data.known])
         varying = _informed_summaries(varying, every_datum, count, train, rng)
         if data.size > count:
-            warnings.append(f"Only {count} combinations of the parameters are learned, so the bound may be loose.")
+            warnings.append(
+                of_method("", f"only {count} combinations of the parameters are learned, so the bound may be loose.")
+            )
     # Ranks remove the hard edges of a truncated prior, which a mixture would fit badly.
     values = varying if exact else _normal_scores(varying, rng)
     # Whitened in order, so that the leading dimension stays itself. One that repeats the others is dropped.

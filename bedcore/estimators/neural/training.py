@@ -10,6 +10,7 @@ from torch import Tensor
 
 from bedcore import progress
 from bedcore.arrays import Array
+from bedcore.caveats import of_method
 from bedcore.estimators.base import PREVIEWS, Scores, Settings
 from bedcore.estimators.neural.encoder import Encoder
 from bedcore.estimators.neural.misfit import less_misfit
@@ -137,11 +138,12 @@ def learn(name: str, bound: Bound, examples: TrainingSet, effort: float, pairs: 
     warnings = [*examples.split.few_samples_warning(name), *examples.target.warnings, *examples.data.warnings]
     ceiling = bound.ceiling(len(examples.split.unseen))
     if ceiling is not None and result.eig.max() > ceiling - 2:
-        warnings.append(f"{name}: it is near its ceiling of {ceiling:.1f} nats, so its own curve reads low.")
+        finding = f"it is near its ceiling of {ceiling:.1f} nats, so its own curve reads low."
+        warnings.append(of_method(name, finding, topic="ceiling"))
     if effort < 0.5:
-        warnings.append(f"{name}: training was short, so the bound may be loose. Raise the effort.")
+        warnings.append(of_method(name, "training was short, so the bound may be loose.", "Raise the effort."))
     if result.stderr.max() > 0.25:
-        warnings.append(f"{name}: a few samples dominate the score, so it is unreliable. Use more samples.")
+        warnings.append(of_method(name, "a few samples dominate the score, so it is unreliable.", "Use more samples."))
     trained = Trained(bound, examples.encoder, examples.values, examples.log_prior)
     return replace(result, warnings=tuple(warnings), ceiling=ceiling, losses=losses, posterior=trained)
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from bedcore.by_picks import Performance
 from bedcore.estimators import REGISTRY
 from bedcore.optimisers.baselines import RandomDesigns
 from bedcore.plan import Plan
+from bedcore.results.accuracy import Verdict
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.network.instruments import is_fibre
-from bedcore.scenarios.network.scenario import Network
-from bedcore.verdicts import Verdict
+from bedcore.seismic.by_picks import Performance
+from bedcore.seismic.network.instruments import is_fibre
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts import ranking
 from pages.components.charts.axis import INK, Axis
 from pages.components.charts.figure import OWN, POSTERIOR, Figure

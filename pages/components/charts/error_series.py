@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from bedcore.results.accuracy import Accuracy
 from bedcore.scenarios.base import Scenario
-from bedcore.verdicts import Accuracy
 from pages.components.frame import words
 
 MORE_COLOURS = ("#009E73", "#8877DD", "#D55E00", "#56B4E9", "#6B4A2B", "#8A94A0")

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.scenarios.network.mapping import DEGREES, Chart, transformed
-from bedcore.scenarios.network.region import Area
+from bedcore.seismic.network.mapping import DEGREES, Chart, transformed
+from bedcore.seismic.network.region import Area
 
 ABOUT = 4
 """Lines across the part of the map that must show."""

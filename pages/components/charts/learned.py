@@ -6,11 +6,11 @@ import numpy as np
 import streamlit as st
 from scipy import special
 
-from bedcore import posterior
 from bedcore.arrays import Position, generator
 from bedcore.estimators import REGISTRY
 from bedcore.noise import GAUSSIAN, NOISE_SHAPES
 from bedcore.plan import Plan
+from bedcore.results import posterior
 from pages.components.charts.axis import Axis
 from pages.components.charts.curves import loss_figure
 from pages.components.charts.figure import POSTERIOR, PRIOR, Figure

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bedcore import posterior
 from bedcore.arrays import Array, Position
 from bedcore.plan import Plan
-from bedcore.scenarios.network.instruments import Kind
-from bedcore.scenarios.network.scenario import Network
+from bedcore.results import posterior
+from bedcore.seismic.network.instruments import Kind
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts import maps
 from pages.components.charts.axis import INK, Axis
 from pages.components.charts.figure import Figure

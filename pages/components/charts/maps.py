@@ -9,11 +9,11 @@ import shapely
 from bedcore.arrays import Array, Position, as_design
 from bedcore.plan import Plan
 from bedcore.runtime.memo import Memo
-from bedcore.scenarios.network.instruments import Kind, fibres_in, is_fibre
-from bedcore.scenarios.network.region import Area
-from bedcore.scenarios.network.scenario import Network
-from bedcore.sites.fieldwork import sites_of
-from bedcore.sites.networks.examples import EXAMPLES
+from bedcore.seismic.fieldwork import sites_of
+from bedcore.seismic.network.instruments import Kind, fibres_in, is_fibre
+from bedcore.seismic.network.region import Area
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.sites.networks.examples import EXAMPLES
 from pages.components.charts import relief
 from pages.components.charts.axis import Axis
 from pages.components.charts.figure import GLYPHS, STAR, Figure, png, ramp

@@ -7,7 +7,7 @@ import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.plan import Plan
-from bedcore.verdicts import Verdict
+from bedcore.results.accuracy import Verdict
 from pages.components.compute import best, calls
 from pages.components.compute.jobs import Job
 from pages.components.frame import words

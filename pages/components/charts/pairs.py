@@ -5,12 +5,12 @@ from itertools import combinations
 import numpy as np
 from scipy import ndimage
 
-from bedcore import posterior
 from bedcore.arrays import Array, Position
-from bedcore.physics.grid import Box
 from bedcore.plan import Plan
-from bedcore.posterior import Posterior
+from bedcore.results import posterior
+from bedcore.results.posterior import Posterior
 from bedcore.scenarios.base import Quantity, Scenario
+from bedcore.scenarios.physics.grid import Box
 from pages.components.charts import zoom
 from pages.components.charts.axis import INK
 from pages.components.charts.figure import Figure

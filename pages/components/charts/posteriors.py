@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bedcore import posterior
 from bedcore.own.scenario import OwnProblem
 from bedcore.own.units import editable_unit
 from bedcore.plan import Plan
-from bedcore.posterior import Posterior
+from bedcore.results import posterior
+from bedcore.results.posterior import Posterior
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
 from pages.components.charts.figure import Figure

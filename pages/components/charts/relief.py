@@ -6,8 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from bedcore.arrays import Array
-from bedcore.scenarios.network.region import Area
-from bedcore.scenarios.network.scenario import Network
+from bedcore.seismic.network.region import Area
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts.figure import png, ramp
 
 PIXELS = 520

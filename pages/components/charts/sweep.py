@@ -9,9 +9,9 @@ import numpy as np
 import streamlit as st
 
 from bedcore.plan import Plan
+from bedcore.results.accuracy import Verdict
 from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import Scenario
-from bedcore.verdicts import Verdict
 from pages.components.charts import sweep_pictures
 from pages.components.charts.axis import Axis
 from pages.components.compute import results

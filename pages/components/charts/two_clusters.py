@@ -4,9 +4,9 @@ import numpy as np
 
 from bedcore.estimators import REGISTRY
 from bedcore.noise import GAUSSIAN, NOISE_SHAPES
+from bedcore.results.accuracy import Verdict
 from bedcore.scenarios import DnFailure
 from bedcore.scenarios.base import Scenario
-from bedcore.verdicts import Verdict
 from pages.components.charts.axis import INK, Axis
 from pages.components.charts.figure import PRIOR, Figure
 from pages.components.charts.predicted import line_axis

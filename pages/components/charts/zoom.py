@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from bedcore import posterior
 from bedcore.arrays import Array
-from bedcore.physics.grid import Box
-from bedcore.posterior import Posterior
+from bedcore.results import posterior
+from bedcore.results.posterior import Posterior
 from bedcore.scenarios.base import Quantity, Scenario
 from bedcore.scenarios.location import Location
+from bedcore.scenarios.physics.grid import Box
 from pages.components.charts.axis import INK, Axis
 from pages.components.charts.figure import POSTERIOR, PRIOR, Figure, png
 from pages.components.frame import words

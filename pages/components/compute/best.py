@@ -11,8 +11,8 @@ from bedcore.estimate import Estimate
 from bedcore.optimisers import Design
 from bedcore.optimisers.baselines import RandomDesigns
 from bedcore.plan import Method, Plan
-from bedcore.scenarios.network.scenario import Network
-from bedcore.verdicts import Verdict
+from bedcore.results.accuracy import Verdict
+from bedcore.seismic.network.scenario import Network
 from pages.components.compute import results
 from pages.components.compute.calls import Compute
 

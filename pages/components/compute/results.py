@@ -12,14 +12,14 @@ from bedcore.estimators import REGISTRY
 from bedcore.estimators.algebra import compile_particles
 from bedcore.estimators.base import Scores
 from bedcore.estimators.laplace import linear_criteria
-from bedcore.instruments import most_informative, whole_design
 from bedcore.optimisers import Design, find_design
 from bedcore.optimisers.baselines import even_design, even_designs, ring_design
 from bedcore.plan import Plan
-from bedcore.requirements import has_requirement
+from bedcore.results.accuracy import Accuracy, Verdict, accuracy, verdict
 from bedcore.scenarios import Avo, DnFailure, SourceLocation
-from bedcore.sites.networks.build import example
-from bedcore.verdicts import Accuracy, Verdict, accuracy, verdict
+from bedcore.seismic.instruments import most_informative, whole_design
+from bedcore.seismic.requirements import has_requirement
+from bedcore.seismic.sites.networks.build import example
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ import streamlit as st
 
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.settings import NONE
-from bedcore.scenarios.site import Site
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.site import Site
+from bedcore.stored.links import OWN_PLACE
 from pages.components import scenes
 from pages.components.compute import catalogue
 from pages.components.frame import describing, marmousi, network_controls
 from pages.components.frame.controls import Choice
-from pages.components.frame.links import OWN_PLACE
 from pages.components.frame.opening import named_scenario, refuse_failing_settings
 from pages.components.frame.site_state import PLACE, current_site, network_at
 from pages.components.page import Page, title_of

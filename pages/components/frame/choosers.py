@@ -10,7 +10,7 @@ from bedcore.estimators import REGISTRY
 from bedcore.optimisers import OPTIMISERS
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
-from bedcore.studies import usual_estimators
+from bedcore.stored.studies import usual_estimators
 from pages.components.frame.controls import Choice, Several
 
 MORE = (*("importance", "max-entropy", "laplace", "flo", "flow"), *("vnmc", "ace", "nwj", "jsd", "marginal-likelihood"))

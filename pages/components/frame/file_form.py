@@ -8,10 +8,10 @@ from typing import Any
 import streamlit as st
 
 from bedcore.errors import InputError
-from bedcore.files.bundles import bundled
 from bedcore.files.reading import EVERY, SEVERAL_FILES, Overrides, QuestionError, Reading
 from bedcore.files.upload import Upload
-from bedcore.sites.inputs import Inputs, Source
+from bedcore.seismic.readers.bundles import bundled
+from bedcore.seismic.sites.inputs import Inputs, Source
 from pages.components.frame import words
 from pages.components.frame.site_state import current_site, try_site
 from pages.components.frame.state import session

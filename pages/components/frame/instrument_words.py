@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from bedcore.arrays import Position
-from bedcore.scenarios.network.instruments import Kind, fibres_in
-from bedcore.scenarios.network.scenario import Network
+from bedcore.seismic.network.instruments import Kind, fibres_in
+from bedcore.seismic.network.scenario import Network
 from pages.components.frame import words
 
 

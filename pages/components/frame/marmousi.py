@@ -5,7 +5,7 @@ import streamlit as st
 from bedcore.errors import InputError
 from bedcore.files.upload import Upload
 from bedcore.scenarios import marmousi2
-from bedcore.sites import download
+from bedcore.seismic import download
 from pages.components.frame import words
 from pages.components.frame.uploads import uploader
 from pages.components.page import Page

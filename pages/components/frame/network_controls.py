@@ -8,11 +8,11 @@ import numpy as np
 
 from bedcore.errors import whole
 from bedcore.plan import MAX_RECEIVERS
-from bedcore.scenarios.network.scenario import Network
-from bedcore.scenarios.network.velocities import FIGURES
-from bedcore.scenarios.network.zone import usual_depths
 from bedcore.scenarios.settings import NONE, checked
-from bedcore.sites.networks.examples import EXAMPLES
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.network.velocities import FIGURES
+from bedcore.seismic.network.zone import usual_depths
+from bedcore.seismic.sites.networks.examples import EXAMPLES
 from pages.components.frame.controls import Control, Points, Text
 from pages.components.frame.network_words import VELOCITIES
 from pages.components.frame.state import State

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from html import escape
 
-from bedcore import coverage
 from bedcore.arrays import Position
-from bedcore.by_picks import TO_LOCATE, Performance
-from bedcore.instruments.alternatives import NO_GAIN, is_about_as_good, is_no_gain
 from bedcore.optimisers import Design
-from bedcore.scenarios.network.scenario import Network
-from bedcore.scenarios.network.velocities import DELAYS, PERCENTAGE, sharing
+from bedcore.results.accuracy import Accuracy
 from bedcore.scenarios.settings import NONE
-from bedcore.verdicts import Accuracy
+from bedcore.seismic import coverage
+from bedcore.seismic.by_picks import TO_LOCATE, Performance
+from bedcore.seismic.instruments.alternatives import NO_GAIN, is_about_as_good, is_no_gain
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.network.velocities import DELAYS, PERCENTAGE, sharing
 from pages.components.frame import instrument_words, words
 
 VELOCITIES = {

@@ -5,15 +5,15 @@ from typing import Any
 
 from bedcore.files.reading import QuestionError
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.network.scenario import Network
-from bedcore.scenarios.site import Site
-from bedcore.sites.build import build
-from bedcore.sites.inputs import Inputs, MapGeometry
-from bedcore.sites.networks.build import example
-from bedcore.sites.networks.examples import EXAMPLES
-from bedcore.sites.record import Built
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.site import Site
+from bedcore.seismic.sites.build import build
+from bedcore.seismic.sites.inputs import Inputs, MapGeometry
+from bedcore.seismic.sites.networks.build import example
+from bedcore.seismic.sites.networks.examples import EXAMPLES
+from bedcore.seismic.sites.record import Built
+from bedcore.stored.links import OWN_PLACE
 from pages.components.frame.controls import Choice
-from pages.components.frame.links import OWN_PLACE
 from pages.components.frame.state import session
 from pages.components.page import Page
 

@@ -13,7 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from bedcore.errors import InputError, quoted
 from bedcore.own import units
-from pages.components.frame import links
+from bedcore.stored import links
 from pages.components.frame.controls import Choice, Control
 from pages.components.frame.words import plain
 

@@ -7,7 +7,7 @@ from bedcore.own.scenario import OwnProblem
 from bedcore.scenarios import Avo, Co2
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
-from bedcore.scenarios.network.scenario import Network
+from bedcore.seismic.network.scenario import Network
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ import numpy as np
 from bedcore.estimators import REGISTRY
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
+from bedcore.results.accuracy import Accuracy, Verdict
 from bedcore.scenarios.base import Quantity, Scenario
-from bedcore.scenarios.network.mapping import in_words
-from bedcore.sites.fieldwork import sites_of
-from bedcore.verdicts import Accuracy, Verdict
+from bedcore.seismic.fieldwork import sites_of
+from bedcore.seismic.network.mapping import in_words
 from pages.components.frame.terms import Terms, terms_of
 
 NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")

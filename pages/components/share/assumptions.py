@@ -5,14 +5,14 @@ from typing import Any
 
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
-from bedcore.requirements import has_requirement
+from bedcore.results.accuracy import accuracy
 from bedcore.scenarios import Avo, Co2, DnFailure, SourceLocation, marmousi2
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.co2 import ROCK
 from bedcore.scenarios.location import Location
-from bedcore.scenarios.network.scenario import Network
-from bedcore.scenarios.network.velocities import FIGURES
-from bedcore.verdicts import accuracy
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.network.velocities import FIGURES
+from bedcore.seismic.requirements import has_requirement
 from pages.components.frame import instrument_words, network_words, words
 from pages.components.frame.controls import Choice, Control, Levels
 from pages.components.frame.network_controls import INSTRUMENT_KEYS, MODEL_KEYS, PRICE_KEYS, REQUIREMENT_KEYS

@@ -16,14 +16,14 @@ from bedcore.estimate import position_columns
 from bedcore.estimators.base import Scores
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Method, Plan
-from bedcore.requirements import has_requirement
+from bedcore.results.accuracy import Verdict
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.network.scenario import Network
-from bedcore.sites.fieldwork import Sites, points_of, sites_of
-from bedcore.sites.inputs import NETWORK_PARTS
-from bedcore.sites.networks.build import example
-from bedcore.verdicts import Verdict
+from bedcore.seismic.fieldwork import Sites, points_of, sites_of
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.requirements import has_requirement
+from bedcore.seismic.sites.inputs import NETWORK_PARTS
+from bedcore.seismic.sites.networks.build import example
 from pages.components.frame import words
 from pages.components.frame.site_state import site_behind
 

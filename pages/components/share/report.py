@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 from html import escape
 
 from bedcore.arrays import Position
-from bedcore.by_picks import Performance
 from bedcore.errors import InputError
-from bedcore.instruments import plans
-from bedcore.instruments.alternatives import alternatives
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
-from bedcore.requirements import has_requirement
-from bedcore.scenarios.network.instruments import fibres_in
-from bedcore.scenarios.network.scenario import Network
-from bedcore.sites.fieldwork import sites_of
-from bedcore.verdicts import Verdict
+from bedcore.results.accuracy import Verdict
+from bedcore.seismic.by_picks import Performance
+from bedcore.seismic.fieldwork import sites_of
+from bedcore.seismic.instruments import plans
+from bedcore.seismic.instruments.alternatives import alternatives
+from bedcore.seismic.network.instruments import fibres_in
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.requirements import has_requirement
 from pages.components import scenes
 from pages.components.charts import comparison, curves
 from pages.components.charts.figure import Figure

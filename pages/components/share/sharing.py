@@ -13,17 +13,18 @@ from bedcore.files.upload import Upload
 from bedcore.files.writing import to_csv
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
+from bedcore.results.accuracy import Verdict
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.network.scenario import Network
-from bedcore.sites.inputs import NETWORK_PARTS
-from bedcore.sites.scenario_file import Saved, dumps, loads
-from bedcore.verdicts import Verdict
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.sites.inputs import NETWORK_PARTS
+from bedcore.stored import links
+from bedcore.stored.links import OWN_PLACE
+from bedcore.stored.scenario_file import Saved, dumps, loads
 from pages.components.charts.figure import Figure
 from pages.components.charts.offer import CLOSER_SETTINGS
 from pages.components.compute import catalogue, results
-from pages.components.frame import links, words
+from pages.components.frame import words
 from pages.components.frame.controls import Several
-from pages.components.frame.links import OWN_PLACE
 from pages.components.frame.site_state import network_at, site_behind, try_site
 from pages.components.frame.state import session
 from pages.components.frame.uploads import uploader

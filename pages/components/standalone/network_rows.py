@@ -4,19 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bedcore import by_picks, coverage
 from bedcore.arrays import Position
-from bedcore.by_picks import Performance
 from bedcore.errors import InputError
-from bedcore.instruments import plans
 from bedcore.optimisers import optimised
 from bedcore.plan import Plan
-from bedcore.scenarios.network.instruments import fibres_in, stations_in
-from bedcore.scenarios.network.scenario import Network
-from bedcore.scenarios.network.velocities import DELAYS, FIGURES, PERCENTAGE
+from bedcore.results.accuracy import IN_A_LINE, Accuracy
 from bedcore.scenarios.settings import NONE
-from bedcore.sites.fieldwork import sites_of
-from bedcore.verdicts import IN_A_LINE, Accuracy
+from bedcore.seismic import by_picks, coverage
+from bedcore.seismic.by_picks import Performance
+from bedcore.seismic.fieldwork import sites_of
+from bedcore.seismic.instruments import plans
+from bedcore.seismic.network.instruments import fibres_in, stations_in
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.network.velocities import DELAYS, FIGURES, PERCENTAGE
 from pages.components.charts import maps
 from pages.components.charts.axis import Axis
 from pages.components.charts.figure import Figure

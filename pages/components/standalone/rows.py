@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from html import escape
 
-from bedcore.errors import one_of_each
+from bedcore.caveats import distinct
 from bedcore.plan import Method, Plan
 from pages.components.charts.axis import INK, Axis
 from pages.components.charts.figure import Figure
@@ -41,9 +41,7 @@ def with_quick_method(plan: Plan) -> Plan:
 
 def cautions(warnings: Iterable[str]) -> str:
     """HTML."""
-    return "".join(
-        f'<p class="caution">⚠ {escape(each)}</p>' for each in one_of_each(map(words.without_jargon, warnings))
-    )
+    return "".join(f'<p class="caution">⚠ {escape(each)}</p>' for each in distinct(map(words.without_jargon, warnings)))
 
 
 def by_count(

@@ -9,7 +9,7 @@ from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
 from bedcore.runtime.workers import in_threads
 from bedcore.scenarios import DnFailure
-from bedcore.scenarios.network.scenario import Network
+from bedcore.seismic.network.scenario import Network
 from pages.components.frame import describing, words
 from pages.components.standalone import network_rows, scenario_rows
 from pages.components.standalone.document import Document, Stops

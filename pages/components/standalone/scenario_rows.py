@@ -11,10 +11,10 @@ from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY
 from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
+from bedcore.results.accuracy import Verdict
 from bedcore.scenarios import Co2, DnFailure
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
-from bedcore.verdicts import Verdict
 from pages.components import scenes
 from pages.components.charts import comparison, curves, sweep, two_clusters
 from pages.components.charts.axis import Axis

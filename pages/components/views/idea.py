@@ -7,7 +7,7 @@ import streamlit as st
 
 import bedcore
 from bedcore.arrays import Array
-from bedcore.posterior import normalised
+from bedcore.results.posterior import normalised
 from pages.components.charts.axis import INK, Axis
 from pages.components.charts.figure import OWN, POSTERIOR, Figure
 from pages.components.frame import words

@@ -7,8 +7,8 @@ import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.plan import Plan
+from bedcore.results.accuracy import Verdict
 from bedcore.scenarios.published import CO2_RULE_OF_THUMB
-from bedcore.verdicts import Verdict
 from pages.components.charts import curves
 from pages.components.charts.curves import OWN_LABEL
 from pages.components.compute import best, results

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from bedcore import coverage, estimate
+from bedcore import estimate
 from bedcore.arrays import Array
 from bedcore.plan import Plan
+from bedcore.results.accuracy import Accuracy, Verdict
 from bedcore.scenarios import Avo, Co2
 from bedcore.scenarios.location import Location
-from bedcore.scenarios.network.scenario import Network
-from bedcore.verdicts import Accuracy, Verdict
+from bedcore.seismic import coverage
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts import reflections
 from pages.components.frame import words
 

@@ -14,7 +14,7 @@ from bedcore.errors import InputError, choice, quoted
 from bedcore.plan import Plan
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
-from bedcore.sites.networks.build import example
+from bedcore.seismic.sites.networks.build import example
 from pages.components.frame.controls import Control, Levels, Slider
 from pages.components.page import ASSETS
 from pages.components.settings import plan_controls, plan_from

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from bedcore.arrays import Position
-from bedcore.physics.grid import Box
 from bedcore.plan import Plan
 from bedcore.scenarios import DnFailure
 from bedcore.scenarios.location import Location
-from bedcore.scenarios.network.scenario import Network
+from bedcore.scenarios.physics.grid import Box
+from bedcore.seismic.network.scenario import Network
 from pages.components import scenes
 from pages.components.charts import comparison, curves, locating, predicted, two_clusters
 from pages.components.charts.axis import INK, Axis

@@ -9,7 +9,7 @@ import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.plan import Plan
-from bedcore.scenarios.network.scenario import Network
+from bedcore.seismic.network.scenario import Network
 from pages.components import scenes
 from pages.components.charts.figure import Figure
 from pages.components.frame import words

@@ -3,7 +3,7 @@
 from html import escape
 from typing import Any
 
-from bedcore.scenarios.network.scenario import Network
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts import comparison
 from pages.components.compute import results
 from pages.components.compute.calls import Compute

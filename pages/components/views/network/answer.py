@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
 
-from bedcore.by_picks import Performance, worst_loss
 from bedcore.plan import Plan
-from bedcore.scenarios.network.instruments import Kind
-from bedcore.scenarios.network.scenario import Network
-from bedcore.verdicts import IN_A_LINE, Verdict
+from bedcore.results.accuracy import IN_A_LINE, Verdict
+from bedcore.seismic.by_picks import Performance, worst_loss
+from bedcore.seismic.network.instruments import Kind
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts import maps
 from pages.components.frame import instrument_words, network_words, words
 from pages.components.views.network.editing import names_of

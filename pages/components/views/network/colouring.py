@@ -6,15 +6,15 @@ from html import escape
 
 import numpy as np
 
-from bedcore import by_picks, coverage
 from bedcore.arrays import Array, Position
-from bedcore.instruments import hearing
 from bedcore.plan import Plan
 from bedcore.runtime.memo import Memo
-from bedcore.scenarios.network.instruments import Kind, fibres_in
-from bedcore.scenarios.network.region import Area
-from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.settings import NONE
+from bedcore.seismic import by_picks, coverage
+from bedcore.seismic.instruments import hearing
+from bedcore.seismic.network.instruments import Kind, fibres_in
+from bedcore.seismic.network.region import Area
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts import maps
 from pages.components.charts.relief import CLASSES, NO_DATA, Field
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from bedcore.arrays import Array, Position, as_design
 from bedcore.plan import MAX_RECEIVERS
-from bedcore.scenarios.network.instruments import ARRAY, CABLE, ROUTE, cable_through, corners_of, word_of
-from bedcore.scenarios.network.scenario import Network
-from bedcore.sites.fieldwork import sites_of
+from bedcore.seismic.fieldwork import sites_of
+from bedcore.seismic.network.instruments import ARRAY, CABLE, ROUTE, cable_through, corners_of, word_of
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts import maps
 from pages.components.page import Page
 

@@ -7,14 +7,14 @@ import numpy as np
 import streamlit as st
 
 from bedcore.arrays import Array, Position
-from bedcore.by_picks import Performance
-from bedcore.instruments import hearing, plans
-from bedcore.instruments.laying import plain_cables
 from bedcore.plan import Plan
-from bedcore.scenarios.network.instruments import CABLE, fibres_in, word_of
-from bedcore.scenarios.network.scenario import SHORTEST_CABLE, Network
+from bedcore.results.accuracy import Verdict
 from bedcore.scenarios.settings import NONE
-from bedcore.verdicts import Verdict
+from bedcore.seismic.by_picks import Performance
+from bedcore.seismic.instruments import hearing, plans
+from bedcore.seismic.instruments.laying import plain_cables
+from bedcore.seismic.network.instruments import CABLE, fibres_in, word_of
+from bedcore.seismic.network.scenario import SHORTEST_CABLE, Network
 from pages.components.charts import maps
 from pages.components.charts.axis import Axis
 from pages.components.charts.figure import POSTERIOR, PRIOR, Figure

@@ -5,10 +5,10 @@ from typing import Any
 import streamlit as st
 
 from bedcore.errors import InputError
-from bedcore.scenarios.network.mapping import DEGREES
-from bedcore.scenarios.network.scenario import Network
-from bedcore.sites.inputs import Cloud, Inputs, MapGeometry, Source
-from bedcore.sites.networks import fdsn
+from bedcore.seismic.network.mapping import DEGREES
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.sites.inputs import Cloud, Inputs, MapGeometry, Source
+from bedcore.seismic.sites.networks import fdsn
 from pages.components.charts import maps
 from pages.components.frame import words
 from pages.components.frame.editor import edit_table

@@ -8,22 +8,24 @@ import numpy as np
 import streamlit as st
 
 from bedcore.arrays import Position
-from bedcore.errors import InputError, number, one_of_each
+from bedcore.caveats import distinct
+from bedcore.errors import InputError, number
 from bedcore.estimators import REGISTRY
-from bedcore.instruments import plans
-from bedcore.instruments.alternatives import alternatives
 from bedcore.optimisers import Design
 from bedcore.plan import MAX_RECEIVERS, Plan
-from bedcore.requirements import has_requirement
-from bedcore.scenarios.network.instruments import ARRAY, CABLE, fibres_in, stations_in
-from bedcore.scenarios.network.scenario import Network
-from bedcore.scenarios.network.velocities import DELAYS, FIGURES, PERCENTAGE
+from bedcore.results.accuracy import Verdict
 from bedcore.scenarios.settings import NONE
-from bedcore.sites import fieldwork
-from bedcore.verdicts import Verdict
+from bedcore.seismic import fieldwork
+from bedcore.seismic.instruments import plans
+from bedcore.seismic.instruments.alternatives import alternatives
+from bedcore.seismic.network.instruments import ARRAY, CABLE, fibres_in, stations_in
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.network.velocities import DELAYS, FIGURES, PERCENTAGE
+from bedcore.seismic.requirements import has_requirement
+from bedcore.stored import links
 from pages.components.charts import comparison, locating, maps
 from pages.components.compute import calls, results
-from pages.components.frame import links, network_controls, network_words, words
+from pages.components.frame import network_controls, network_words, words
 from pages.components.frame.controls import Choice, Points, Text, Toggle, Whole
 from pages.components.page import Page, script_of
 from pages.components.scenario_view import explain
@@ -220,7 +222,7 @@ def _cautions(answer: Answer, found: Design | None) -> tuple[str, ...]:
         own = list(maps.network_of(answer.plan).make_space().misplacements(answer.after.design))
     else:
         own = list(network_words.besides_the_verdict(found))
-    return one_of_each([*own, *answer.after.accuracy.warnings, *answer.before.score.warnings])
+    return distinct([*own, *answer.after.accuracy.warnings, *answer.before.score.warnings])
 
 
 def _basis(page: Page, answer: Answer, found: Design | None) -> str:

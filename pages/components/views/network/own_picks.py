@@ -3,18 +3,18 @@
 import numpy as np
 import streamlit as st
 
-from bedcore.calibration import SCALE, Calibration, calibrated
 from bedcore.errors import InputError
 from bedcore.files.upload import Upload
-from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.settings import NONE
-from bedcore.sites.inputs import Source
+from bedcore.seismic.calibration import SCALE, Calibration, calibrated
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.sites.inputs import Source
+from bedcore.stored.links import OWN_PLACE
 from pages.components.charts.axis import INK, Axis
 from pages.components.charts.figure import POSTERIOR, PRIOR, Figure
 from pages.components.charts.maps import KM, NEW
 from pages.components.frame import words
 from pages.components.frame.file_form import lazy, overrides
-from pages.components.frame.links import OWN_PLACE
 from pages.components.frame.site_state import current_site
 from pages.components.frame.uploads import uploader
 from pages.components.page import ASSETS, Page

@@ -7,9 +7,9 @@ import streamlit as st
 
 from bedcore.arrays import Array, Position
 from bedcore.plan import Plan
-from bedcore.scenarios.network.instruments import ARRAY, CABLE, Kind, word_of
-from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.settings import NONE
+from bedcore.seismic.network.instruments import ARRAY, CABLE, Kind, word_of
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts import locating, maps
 from pages.components.charts.figure import OWN, POSTERIOR, Figure
 from pages.components.frame import words

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from bedcore import by_picks
 from bedcore.arrays import Position
-from bedcore.by_picks import Performance
 from bedcore.plan import Plan
-from bedcore.verdicts import Verdict
+from bedcore.results.accuracy import Verdict
+from bedcore.seismic import by_picks
+from bedcore.seismic.by_picks import Performance
 from pages.components.charts import comparison, maps
 from pages.components.frame import instrument_words, network_words, words
 from pages.components.page import Page

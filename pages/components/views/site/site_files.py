@@ -3,17 +3,17 @@
 import streamlit as st
 
 from bedcore.errors import InputError
-from bedcore.files.contents import READERS
-from bedcore.files.points import Points
 from bedcore.files.reading import Reading
 from bedcore.files.upload import Upload
-from bedcore.scenarios.network.scenario import Network
 from bedcore.scenarios.priors import Cluster
-from bedcore.scenarios.site import Site
-from bedcore.sites.inputs import Inputs, MapGeometry, SectionGeometry, Source
+from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.readers.contents import READERS
+from bedcore.seismic.readers.points import Points
+from bedcore.seismic.site import Site
+from bedcore.seismic.sites.inputs import Inputs, MapGeometry, SectionGeometry, Source
+from bedcore.stored.links import OWN_PLACE
 from pages.components.frame.editor import Rows, edit_table
 from pages.components.frame.file_form import FileForm, lazy, overrides
-from pages.components.frame.links import OWN_PLACE
 from pages.components.frame.site_state import current_site
 from pages.components.frame.state import session
 from pages.components.page import ASSETS, Page, script_of

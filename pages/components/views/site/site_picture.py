@@ -4,8 +4,8 @@ import numpy as np
 import streamlit as st
 
 from bedcore.plan import Plan
-from bedcore.scenarios.site import Site
-from bedcore.sites.record import Built
+from bedcore.seismic.site import Site
+from bedcore.seismic.sites.record import Built
 from pages.components import scenes
 from pages.components.charts import predicted
 from pages.components.charts.axis import INK, Axis

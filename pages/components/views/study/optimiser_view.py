@@ -9,12 +9,12 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from bedcore import studies
 from bedcore.errors import InputError
 from bedcore.optimisers import OPTIMISERS, find_design
 from bedcore.plan import MAX_SEED, Plan
+from bedcore.results.tradeoffs.views import Row
 from bedcore.scenarios.base import Scenario
-from bedcore.tradeoffs.views import Row
+from bedcore.stored import studies
 from pages.components.charts.axis import Axis
 from pages.components.charts.figure import PRIOR, Figure
 from pages.components.frame import words

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bedcore.arrays import Array
 from bedcore.estimators import REGISTRY
-from bedcore.studies.rows import Row
+from bedcore.stored.study_file import Row
 from pages.components.charts.axis import INK, Axis
 from pages.components.charts.figure import PRIOR, Figure
 from pages.components.frame import choosers, words

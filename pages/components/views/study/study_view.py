@@ -11,7 +11,6 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from bedcore import studies
 from bedcore.arrays import Array
 from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY, able
@@ -19,8 +18,9 @@ from bedcore.files.reading import Notes
 from bedcore.files.text import decode
 from bedcore.plan import Method, Plan
 from bedcore.scenarios.base import Scenario
-from bedcore.studies.digest import digest
-from bedcore.studies.rows import Row, from_csv
+from bedcore.stored import studies
+from bedcore.stored.former_digests import digest
+from bedcore.stored.study_file import Row, from_csv
 from pages.components.charts import comparison, ranking
 from pages.components.charts.figure import Figure
 from pages.components.frame import choosers, words

@@ -9,9 +9,9 @@ import streamlit as st
 from bedcore.arrays import Array, Position
 from bedcore.errors import InputError
 from bedcore.plan import Plan
+from bedcore.results.tradeoffs import adaptive, policy_trial
+from bedcore.results.tradeoffs.views import VIEWS, Row, with_policy
 from bedcore.scenarios.base import Scenario
-from bedcore.tradeoffs import adaptive, policy_trial
-from bedcore.tradeoffs.views import VIEWS, Row, with_policy
 from pages.components import scenes
 from pages.components.charts import curves, posteriors, predicted
 from pages.components.charts.axis import Axis

@@ -12,9 +12,9 @@ import streamlit as st
 from bedcore.errors import InputError
 from bedcore.own.units import noise_unit
 from bedcore.plan import Plan
+from bedcore.results.tradeoffs.budget import MAX_SENSORS
+from bedcore.results.tradeoffs.views import VIEWS
 from bedcore.scenarios.base import Scenario
-from bedcore.tradeoffs.budget import MAX_SENSORS
-from bedcore.tradeoffs.views import VIEWS
 from pages.components import scenes
 from pages.components.charts.axis import Axis
 from pages.components.charts.figure import OWN, POSTERIOR, Figure

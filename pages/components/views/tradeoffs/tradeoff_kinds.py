@@ -6,12 +6,12 @@ from html import escape
 import numpy as np
 import streamlit as st
 
-from bedcore.by_picks import Performance, required_share
 from bedcore.plan import Plan
-from bedcore.scenarios.network.scenario import Network
+from bedcore.results.tradeoffs.views import VIEWS, Row
 from bedcore.scenarios.settings import NONE
-from bedcore.tradeoffs.kinds import KINDS, USUAL_BUDGET
-from bedcore.tradeoffs.views import VIEWS, Row
+from bedcore.seismic.by_picks import Performance, required_share
+from bedcore.seismic.instruments.kinds import KINDS, USUAL_BUDGET
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts import maps
 from pages.components.charts.axis import INK, Axis
 from pages.components.charts.figure import OWN, PRIOR, Figure

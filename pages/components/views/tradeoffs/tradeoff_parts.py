@@ -7,14 +7,14 @@ from typing import Any
 
 import streamlit as st
 
-from bedcore.by_picks import Performance
 from bedcore.estimate import Estimate
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.plan import Plan
+from bedcore.results.accuracy import Accuracy, Verdict
+from bedcore.results.tradeoffs.views import Row
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.network.scenario import Network
-from bedcore.tradeoffs.views import Row
-from bedcore.verdicts import Accuracy, Verdict
+from bedcore.seismic.by_picks import Performance
+from bedcore.seismic.network.scenario import Network
 from pages.components.charts.axis import Axis
 from pages.components.charts.error_series import MORE_COLOURS, error_series
 from pages.components.charts.figure import POSTERIOR, Figure

@@ -6,15 +6,15 @@ from html import escape
 import numpy as np
 import streamlit as st
 
-from bedcore import coverage
 from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.own.units import editable_unit
 from bedcore.plan import Method, Plan
+from bedcore.results.accuracy import Accuracy, accuracy
+from bedcore.results.tradeoffs.views import VIEWS
 from bedcore.scenarios.base import Quantity, Scenario
-from bedcore.scenarios.network.instruments import is_fibre
-from bedcore.scenarios.network.scenario import Network
-from bedcore.tradeoffs.views import VIEWS
-from bedcore.verdicts import Accuracy, accuracy
+from bedcore.seismic import coverage
+from bedcore.seismic.network.instruments import is_fibre
+from bedcore.seismic.network.scenario import Network
 from pages.components import scenes
 from pages.components.charts import comparison
 from pages.components.charts.axis import INK, Axis

@@ -1,0 +1,142 @@
+"""A worksheet of an xlsx workbook, as lines of text. It defines no columns, so it is then guessed at as a table."""
+
+import io
+import posixpath
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+from bedcore.errors import InputError, choice, quoted
+from bedcore.files.archives import member, opened_zip, pieces
+from bedcore.files.file import File
+from bedcore.files.sniff import UNSAVED
+from bedcore.files.xml import refuse_doctype
+
+MAX_CELLS = 2_000_000
+"""Fewer than for text, since openpyxl makes a Python object of every cell."""
+TOO_MANY_CELLS = f"a worksheet may hold at most {MAX_CELLS:,} cells. Save it as CSV."
+"""The refusal, which is given both before and while a worksheet is parsed."""
+_TAGS = {"cells": (b"c ", b"c>", b"si>"), "values": (b"v>", b"v ", b"is>"), "formulas": (b"f>", b"f ")}
+"""How the XML elements for each of these begin, after their "<". Shared strings count as cells."""
+
+
+class Worksheet(NamedTuple):
+    """What is known of a worksheet before it is parsed: `tags` counts its cells, values and formulas."""
+
+    visible: bool
+    tags: Counter[str]
+
+
+def _tag_opening(start: bytes, file: File) -> bytes:
+    """How this member's tags begin: "<", with their namespace's prefix if any. Empty if it is not XML."""
+    if not re.match(rb"\s*(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff|\0)?\s*<", start):
+        return b""  # A picture, or printer settings.
+    refuse_doctype(start, file.notes)
+    prefixed = re.search(rb"<\w+:(?=worksheet|sst)", start[:5000])
+    return prefixed[0] if prefixed else b"<"
+
+
+def _tags(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, file: File) -> Counter[str]:
+    """Counted in the bytes, which is far faster than parsing. That also proves a size that openpyxl would trust."""
+    counts: Counter[str] = Counter()
+    opening = b"<"
+    for index, piece in enumerate(pieces(archive, entry)):
+        if index == 0:
+            opening = _tag_opening(piece, file)
+        if opening:
+            counts.update({name: sum(piece.count(opening + tag) for tag in tags) for name, tags in _TAGS.items()})
+    return counts
+
+
+def worksheets(file: File) -> dict[str, Worksheet]:
+    """The workbook's worksheets by name, in its own order."""
+    with opened_zip(file.upload) as archive:
+        tags = {entry.filename: _tags(archive, entry, file) for entry in archive.infolist()}
+        if any(counts["cells"] > MAX_CELLS for name, counts in tags.items() if "sharedstrings" in name.lower()):
+            raise file.notes.fault(TOO_MANY_CELLS)
+        try:
+            book = next(name for name in tags if re.fullmatch(r"(?:[^/]+/)?workbook\d*\.xml", name))
+            folder, name = posixpath.split(book)
+            entries = [archive.getinfo(each) for each in (book, posixpath.join(folder, "_rels", f"{name}.rels"))]
+            if max(entry.file_size for entry in entries) > 10**7:
+                raise KeyError
+            listing, links = (ElementTree.fromstring(member(archive, entry)) for entry in entries)
+        except (StopIteration, KeyError, ElementTree.ParseError):
+            raise file.notes.fault("this is not a readable xlsx workbook.") from None
+    paths = {link.get("Id"): posixpath.join(folder, link.get("Target", "")).lstrip("/") for link in links}
+    found = {}
+    for sheet in listing.iterfind(".//{*}sheet"):
+        link = next((value for key, value in sheet.attrib.items() if key.endswith("}id")), None)
+        visible = sheet.get("state", "visible") == "visible"
+        found[sheet.get("name", "")] = Worksheet(visible, tags.get(paths.get(link, ""), Counter()))
+    return found
+
+
+def _rows(file: File, title: str, values: bool) -> Iterator[tuple[Any, ...]]:
+    import openpyxl  # Slow to import.
+
+    sheet = openpyxl.load_workbook(io.BytesIO(file.upload.content), read_only=True, data_only=values)[title]
+    sheet.reset_dimensions()
+    count = 0
+    for row in sheet.iter_rows():
+        count += len(row) + 1  # Gaps are cells too.
+        if count > MAX_CELLS:
+            raise file.notes.fault(TOO_MANY_CELLS)
+        yield row
+
+
+def _cells(file: File, title: str, has_formulas: bool) -> list[list[Any]]:
+    # A formula whose result is empty text has a stored value.
+    rows = [
+        ["" if cell.value is None and cell.data_type == "str" else cell.value for cell in row]
+        for row in _rows(file, title, values=True)
+    ]
+    formulas = [
+        (down, across)
+        for down, row in enumerate(_rows(file, title, values=False) if has_formulas else ())
+        for across, cell in enumerate(row)
+        if cell.data_type == "f"
+    ]
+    # Programs that write formulas but cannot compute them store nothing, or 0 for every one.
+    all_zero = len(formulas) > 1 and all(rows[down][across] == 0 for down, across in formulas)
+    for down, across in formulas:
+        if rows[down][across] is None or all_zero:
+            rows[down][across] = None if file.reading.formulas else UNSAVED
+            if file.reading.formulas:
+                file.notes.warn("Formulas with no stored value are taken as empty cells.")
+    return rows
+
+
+def text(file: File) -> str:
+    """The user's choice of worksheet, or else the first visible one that holds values, with tabs between its cells."""
+    sheets, notes = worksheets(file), file.notes
+    filled = [name for name, sheet in sheets.items() if sheet.tags["values"] or sheet.tags["formulas"]]
+    visible = [name for name in filled if sheets[name].visible]
+    if file.reading.sheet:
+        title = choice("sheet", file.reading.sheet, sheets)
+    elif visible and visible[0]:
+        title = visible[0]
+    elif filled:
+        raise notes.ask("only hidden worksheets hold values.", "sheet", *filled[:5])
+    else:
+        raise notes.fault("it is empty.")
+    if len(sheets) > 1:
+        hidden = sum(not sheet.visible for sheet in sheets.values())
+        remark = f" ({hidden} hidden)" if hidden else ""
+        notes.warn(f"The worksheet {quoted(title)} is read, of {len(sheets)}{remark}.")
+    if sheets[title].tags["cells"] > MAX_CELLS:
+        raise notes.fault(TOO_MANY_CELLS)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            rows = _cells(file, title, bool(sheets[title].tags["formulas"]))
+    except InputError:
+        raise
+    except Exception:  # openpyxl raises many types for a damaged workbook.
+        raise notes.fault("this is not a readable xlsx workbook.") from None
+    return "\n".join(
+        "\t".join("" if cell is None else " ".join(str(cell).replace('"', "'").split()) for cell in row) for row in rows
+    )

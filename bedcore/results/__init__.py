@@ -1,0 +1,1 @@
+"""What was found. Start reading at `result.py`, and then `solving.py`."""

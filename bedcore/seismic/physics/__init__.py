@@ -1,0 +1,1 @@
+"""The physics of a network, in SI units. Depth is positive down."""
