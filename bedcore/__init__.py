@@ -1,4 +1,4 @@
-"""Bayesian experimental design for geophysics. The names below are the whole public interface."""
+"""Bayesian experimental design for geophysics. These names are all that a script needs."""
 
 from bedcore.api.functions import (
     accuracy,
@@ -16,14 +16,11 @@ from bedcore.api.functions import (
     survey,
     tradeoff,
 )
+from bedcore.api.views import Accuracy, Curve, Design, Estimate, Posterior
 from bedcore.errors import InputError
-from bedcore.estimate import Curve, Estimate
-from bedcore.optimisers import Design
 from bedcore.own.samples import Samples
 from bedcore.own.sliders import Slider
 from bedcore.own.spaces import Line, Map, Sites
-from bedcore.results.accuracy import Accuracy
-from bedcore.results.posterior import Posterior
 from bedcore.scenarios.base import Scenario
 
 __all__ = ["Accuracy", "Curve", "Design", "Estimate", "InputError", "Posterior", "Scenario"]

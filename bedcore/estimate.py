@@ -1,5 +1,7 @@
 """From a scenario to curves and scores, and the referee that all designs are compared by."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
@@ -7,18 +9,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bedcore import progress
-from bedcore.arrays import Array, Position, frame
+from bedcore.arrays import Array, Position
+from bedcore.caveats import Caveat
 from bedcore.errors import InputError
 from bedcore.estimators.base import Estimator, Scores
 from bedcore.plan import Hurried, Method, Referee
 from bedcore.problems.experiment import Experiment
-from bedcore.problems.space import Space
 from bedcore.runtime import clock
 from bedcore.runtime.memo import Memo
-from bedcore.scenarios.base import Scenario
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from bedcore.scenarios.base import Scenario
 
 REFEREE_SAMPLES = 8192
 """Twice a search's default. They hold the paper's reference values to about 0.01 nats."""
@@ -35,28 +36,10 @@ class Estimate:
 
     eig: float
     stderr: float
-    warnings: tuple[str, ...]
+    warnings: tuple[Caveat, ...]
     seconds: float
     evaluations: int = field(default=0, repr=False, compare=False)
     """Runs of the physics that it needed: one prior sample at one position."""
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """The EIG, in nats, of the fixed receivers together with one more at each position."""
-
-    positions: Array
-    eig: Array
-    stderr: Array
-    warnings: tuple[str, ...]
-    seconds: float
-    _heading: str = field(default=Space.heading, repr=False)
-
-    def to_frame(self) -> "DataFrame":
-        """One row for each position, with the command line's columns."""
-        return frame(
-            position_columns(self.positions, self._heading) | {"eig_nats": self.eig, "stderr_nats": self.stderr}
-        )
 
 
 def position_columns(positions: Array, heading: str) -> dict[str, Array]:
@@ -115,14 +98,6 @@ def scores(
     return result
 
 
-def curve(scenario: Scenario, method: Method, fixed: Sequence[Position]) -> Curve:
-    """At all the scenario's candidates. Its arrays are copies, which the caller may change."""
-    result = scores(scenario, method, fixed, scenario.candidates)
-    positions, eig, stderr = (values.astype(float) for values in (scenario.candidates, result.eig, result.stderr))
-    warnings = scenario.notes + result.warnings
-    return Curve(positions, eig, stderr, warnings, result.seconds, scenario.make_space().heading)
-
-
 def score(scenario: Scenario, method: Method, design: Sequence[Position], fresh: bool = False) -> Estimate:
     """A design's EIG, as the curve of its last receiver alone."""
     if not len(design):
@@ -133,7 +108,8 @@ def score(scenario: Scenario, method: Method, design: Sequence[Position], fresh:
 
 def first_of(scenario: Scenario, result: Scores) -> Estimate:
     """The first candidate's score, with the scenario's own warnings added."""
-    warnings, evaluations = scenario.notes + result.warnings, result.table_evaluations + result.extra_evaluations
+    warnings = scenario.vocabulary.worded([*scenario.notes, *result.warnings])
+    evaluations = result.table_evaluations + result.extra_evaluations
     return Estimate(float(result.eig[0]), float(result.stderr[0]), warnings, result.seconds, evaluations)
 
 

@@ -1,7 +1,9 @@
 """How a scenario is to be estimated and searched. Frozen values, so that they serve as cache keys."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -10,8 +12,10 @@ from bedcore.errors import InputError, choice, number, quoted, whole
 from bedcore.estimators import REFEREE, REGISTRY, require_able
 from bedcore.estimators.base import Estimator
 from bedcore.estimators.refining import REFINING
-from bedcore.scenarios.base import Scenario
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
+
+if TYPE_CHECKING:
+    from bedcore.scenarios.base import Scenario
 
 MAX_RECEIVERS = 50
 """New ones. A search for that many takes minutes."""
@@ -143,6 +147,10 @@ class Plan:
     def by_referee(self) -> Self:
         """The same, whichever estimator the plan names."""
         return replace(self, method=replace(self.method, estimator=self.scenario.referee)).refining
+
+    def with_estimator(self, name: str) -> Self:
+        """The plan for a step-by-step search with this estimator."""
+        return replace(self, method=replace(self.method, estimator=name), optimiser="construction")
 
     @property
     def existing(self) -> tuple[Position, ...]:

@@ -6,13 +6,12 @@ import streamlit as st
 
 from bedcore.scenarios import Avo
 from pages.components import scenes
-from pages.components.frame import describing
 from pages.components.page import Page
 from pages.components.scenario_view import WIDTHS, ScenarioView
 from pages.components.settings import sidebar
 from pages.components.views import gradient_views
 
-page = Page("avo", describing.question(Avo))
+page = Page("avo", Avo().describe().question)
 view = ScenarioView(page, Avo(), {"surface": "Two by gradient", "ten": "Ten by gradient"})
 page.ready()
 sidebar(page, ("Layers and prior", ("depth", "upper_vp", "lower_vp", "lower_vp_sd")))

@@ -2,21 +2,18 @@
 
 import pages.components.loaded  # noqa: F401
 
-from typing import cast
-
 import streamlit as st
 
 from bedcore.scenarios import Co2
 from bedcore.scenarios.co2 import ROCK
+from bedcore.scenarios.descriptions.reflection import Co2Description
 from pages.components.compute import results
-from pages.components.frame.describing import QUESTIONS
 from pages.components.page import Page
 from pages.components.scenario_view import WIDTHS, ScenarioView
 from pages.components.settings import is_heavy, sidebar
-from pages.components.share.assumptions import fluid_mixing
 from pages.components.views import interrogation, one_gaussian
 
-page = Page("co2", QUESTIONS["co2"])
+page = Page("co2", Co2().describe().question)
 own_tabs = {"table": "Each design on each question", "gaussian": "D_N for any question", "rock": "Rock physics"}
 view = ScenarioView(page, Co2(), own_tabs)
 view.needs = lambda plan: [(results.outcome, each) for each in interrogation.plans(page, plan)]
@@ -34,7 +31,7 @@ designs = interrogation.side_by_side(view)
 left, right = st.columns(WIDTHS)
 with left:
     view.scene(215)
-    st.caption(fluid_mixing(cast(Co2, view.plan.scenario)))
+    st.caption(Co2Description(view.plan.scenario).fluid_mixing())
 with right:
     view.survey(150)
     view.truth_sliders()

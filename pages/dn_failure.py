@@ -2,22 +2,23 @@
 
 import pages.components.loaded  # noqa: F401
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from bedcore.estimators import REFEREE, REGISTRY
+from bedcore.report.shortcut import against_shortcut
+from bedcore.results import rivals, solving
 from bedcore.scenarios import DnFailure
-from pages.components import scenes
-from pages.components.charts import ranking, sweep, two_clusters
+from pages.components.charts import among_random, sweep, two_clusters
 from pages.components.compute import results
 from pages.components.frame.controls import Slider
-from pages.components.frame.describing import QUESTIONS
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
 from pages.components.settings import is_heavy, sidebar
 
-QUESTION = QUESTIONS["dn-failure"]
+QUESTION = DnFailure().describe().question
 page = Page(
     "dn_failure",
     lambda texts: (
@@ -25,7 +26,7 @@ page = Page(
     ),
 )
 view = ScenarioView(page, DnFailure(), {"survey": "One survey", "random": "Among random designs"})
-view.needs = lambda plan: [(results.outcome, plan), (results.by_shortcut, plan)]
+view.needs = lambda plan: [(results.outcome, plan), (rivals.by_shortcut, plan)]
 page.add(
     Slider(
         "at",
@@ -41,29 +42,29 @@ page.ready()
 sidebar(page, first=["separation"])
 
 plan = view.plan
-with page.starting(results.by_shortcut, () if is_heavy(plan) else (plan,)):
-    best = view.solve().best
-    cheap = page.compute(results.by_shortcut, plan, heavy=is_heavy(results.with_estimator(plan, "dn")))
+with page.starting(rivals.by_shortcut, () if is_heavy(plan) else (plan,)):
+    best = view.solve()
+    cheap = page.compute(rivals.by_shortcut, plan, heavy=is_heavy(plan.with_estimator("dn")))
 rival, name = best, plan.method.estimator
 if name == "dn":
-    rival, name = page.compute(results.outcome, results.with_estimator(plan, REFEREE)).best, REFEREE
+    rival, name = page.compute(results.outcome, plan.with_estimator(REFEREE)), REFEREE
 its, other = names = ("the shortcut", "the full method") if page.presenting else ("D_N", name)
 bands, evidence = page.compute(two_clusters.pictures, plan.scenario, page["at"], plan.method.seed, its)
 overlays = ("dn", name) if plan.scenario.kind == "all" else ()
 if overlays and not is_heavy(plan):  # Before anything is drawn.
-    page.compute(results.curve, results.with_estimator(plan, "dn"), view.placed)
-tell = partial(two_clusters.verdict, names=names)
+    page.compute(solving.curve, plan.with_estimator("dn"), view.placed)
+tell = partial(against_shortcut, names=names)
 if plan.method.estimator != "dn":
-    view.rival = sweep.Rival(results.by_shortcut, tell, its, REGISTRY["dn"].colour)
-view.answer(*tell(plan.scenario, cheap, rival))
+    view.rival = sweep.Rival(rivals.by_shortcut, tell, its, REGISTRY["dn"].colour)
+view.answer(lambda shown: tell(replace(rival, others=shown.others), cheap))
 view.controls()
 
 left, right = st.columns(2)
 with left:
     view.curve(195, overlays)
-    section = scenes.section(plan.scenario, 225)  # type: ignore[arg-type]
-    scenes.mark_receivers(section, plan.scenario, other, REGISTRY[name].colour, rival.design)
-    scenes.mark_receivers(section, plan.scenario, its, REGISTRY["dn"].colour, cheap.design)
+    section = plan.scenario.describe().background((), None, 225)
+    plan.scenario.describe().mark(section, other, REGISTRY[name].colour, rival.design)
+    plan.scenario.describe().mark(section, its, REGISTRY["dn"].colour, cheap.design)
     view.show(section)
 with right:
     view.show(bands)
@@ -81,14 +82,14 @@ def one_survey() -> None:
         view.truth_sliders()
 
 
-def among_random() -> None:
-    if not (random := ranking.at_random(page, plan)):
+def at_random() -> None:
+    if not (random := among_random.at_random(page, plan)):
         return
-    _, beat_cheap = ranking.shares(random, cheap.score)
-    _, beat_rival = ranking.shares(random, rival.score)
+    _, beat_cheap = among_random.shares(random, cheap.score)
+    _, beat_rival = among_random.shares(random, rival.score)
     st.text(f"{beat_cheap} of random designs clearly beat {its}'s, and {beat_rival} beat {other}'s.")
     marked = {its: (REGISTRY["dn"].colour, cheap.score), other: (REGISTRY[name].colour, rival.score)}
-    ranking.show(page, random, marked)
+    among_random.show(page, random, marked)
 
 
-view.tabs("dn_failure", {"survey": one_survey, "random": among_random})
+view.tabs("dn_failure", {"survey": one_survey, "random": at_random})

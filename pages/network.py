@@ -4,16 +4,17 @@ import pages.components.loaded  # noqa: F401
 
 import streamlit as st
 
+from bedcore.report.outlets import html
+from bedcore.report.vocabulary import title_and_description
+from bedcore.seismic.network.scenario import Network
 from bedcore.stored.links import OWN_PLACE
-from pages.components.frame import words
 from pages.components.frame.controls import Choice
-from pages.components.frame.describing import QUESTIONS
-from pages.components.frame.site_state import FORGOTTEN, PLACE, PRIVACY, network_at
 from pages.components.page import Page
+from pages.components.seismic.network import network_files, network_view
+from pages.components.seismic.site_state import FORGOTTEN, PLACE, PRIVACY, network_at
 from pages.components.share import sharing
-from pages.components.views.network import network_files, network_view
 
-page = Page("network", QUESTIONS["network"])
+page = Page("network", title_and_description(Network.__doc__)[0])
 page.add(PLACE, Choice("view", "View", "", "files", {"files": "1. Your files", "map": "2. The design"}))
 with st.sidebar:
     page.draw("place", keeping=[])
@@ -33,7 +34,7 @@ with tab, page.refusing():
             if base:
                 network_files.overview(page, base)
             else:
-                st.html(words.answer("Start with stations, past events or terrain. Any one will do.", PRIVACY))
+                st.html(html.answer("Start with stations, past events or terrain. Any one will do.", PRIVACY))
                 if view == "map":
                     st.info(FORGOTTEN)
         network_files.show(page)

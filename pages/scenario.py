@@ -30,6 +30,6 @@ if not page["scenario"]:
     st.stop()
 
 base = named_scenario(page, page["scenario"])
-page.ask(describing.question(base))
+page.ask(base.describe().question)
 with page.refusing():
     show_scenario(page, base)

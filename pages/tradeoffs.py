@@ -4,21 +4,22 @@ import pages.components.loaded  # noqa: F401
 
 import streamlit as st
 
+from bedcore.report import words
 from bedcore.results.tradeoffs import adaptive
-from bedcore.seismic.network.scenario import Network
+from pages.components import registry
 from pages.components.charts import comparison, posteriors
-from pages.components.frame import words
+from pages.components.frame import markdown
 from pages.components.frame.any_scenario import choose_scenario, plan_with_sidebar
 from pages.components.frame.controls import Choice
 from pages.components.page import Page
 from pages.components.settings import plan_from
 from pages.components.share import exports, sharing
-from pages.components.views.tradeoffs import tradeoff_adapting, tradeoff_fronts, tradeoff_kinds, tradeoff_risks
+from pages.components.views.tradeoffs import tradeoff_adapting, tradeoff_fronts, tradeoff_risks
 
 VIEWS = {
     "count": ("How many?", "How many receivers do we need?", tradeoff_risks.count),
     "budget": ("Good or cheap?", "Few good sensors, or many cheap ones?", tradeoff_fronts.budget),
-    "instruments": ("Which instrument?", "Seismometers, an array, or fibre?", tradeoff_kinds.instruments),
+    "instruments": ("Which instrument?", "Seismometers, an array, or fibre?", registry.buying_view),
     "questions": ("Which question?", "One question, or another?", tradeoff_fronts.questions),
     "mishaps": ("What if?", "What if we are wrong?", tradeoff_risks.failures),
     "adaptive": ("Plan or adapt?", "Plan it all now, or learn as we go?", tradeoff_adapting.learning),
@@ -30,12 +31,12 @@ base = choose_scenario(page, "source-location", networks=True)
 page.ask(page.question.replace("receivers", words.nouns(base)))
 scenario = plan_from(page.values, base).scenario
 page.add(*tradeoff_risks.controls(base, scenario), *tradeoff_adapting.controls(base), *tradeoff_fronts.controls(base))
-hidden = ["questions"] * (len(words.question_names(base)) == 1) + ["instruments"] * (not isinstance(base, Network))
+offered = {"questions": len(words.question_names(base)) > 1, "instruments": registry.adapter_of(base).has_kinds}
+hidden = [name for name, is_offered in offered.items() if not is_offered]
 if page["view"] in hidden:
     page.set(view=None)
     st.rerun()
-if is_buying := page["view"] == "instruments":
-    page.add(tradeoff_kinds.budget_control(page))
+is_buying = page["view"] == "instruments"
 cannot_adapt = adaptive.refusal(scenario)
 if not cannot_adapt:
     page.add(*posteriors.truth_controls(scenario))
@@ -56,17 +57,17 @@ plan = plan_with_sidebar(page, base, ["estimator", "overlay", "components", "wid
 name, tab = page.tabs("view", hidden)
 with tab, page.refusing():
     if name == "adaptive" and cannot_adapt:
-        st.info(words.plain(cannot_adapt))
+        st.info(markdown.plain(cannot_adapt))
         page.finish()
         st.stop()
     shown = VIEWS[name][2](page, plan)
-    page.warn(warning for row in shown.rows for warning in row["warnings"])
-    comparison.pinning(page, f"tradeoffs-{name}", shown.result)
+    page.warn(shown.report.warnings)
+    comparison.pinning(page, f"tradeoffs-{name}", shown.pinned)
     if box := sharing.opened("tradeoffs"):
-        arguments, tables = exports.arguments(shown.arguments), {"Trade-off": shown.rows}
+        arguments, tables = exports.arguments(shown.arguments), {"Trade-off": [case.row for case in shown.cases]}
         code = f"for row in bedcore.tradeoff(scenario, {name!r}{arguments}, **search, **options):\n    print(row)\n"
         with box:
-            about = (shown.sentence, shown.figures, tables, code, shown.best, shown.acceptable)
+            about = (shown.report, tables, code, shown.recommended, shown.acceptable)
             # The view count has the largest count that it tried as its plan's.
             sharing.share(page, shown.plan, *about, without=["optimiser"] if name == "count" else unused)
 page.finish()

@@ -4,15 +4,15 @@ import pages.components.loaded  # noqa: F401
 
 import streamlit as st
 
-from pages.components.frame import words
+from bedcore.report.outlets import html
 from pages.components.frame.controls import Choice
-from pages.components.frame.site_state import FORGOTTEN, PRIVACY, current_site
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
+from pages.components.seismic.site import site_files, site_picture
+from pages.components.seismic.site_state import FORGOTTEN, PRIVACY, current_site
 from pages.components.settings import sidebar
 from pages.components.share import sharing
 from pages.components.views.location_view import show_location
-from pages.components.views.site import site_files, site_picture
 
 page = Page("your_site", "Where should the seismometers go at your site?")
 page.add(Choice("view", "View", "", "files", {"files": "1. Your files", "design": "2. The design"}))
@@ -41,7 +41,7 @@ with tab, page.refusing():
                 kwargs={"view": "design"},
             )
         else:
-            st.html(words.answer("Start with a velocity model. Stations and past events are optional.", PRIVACY))
+            st.html(html.answer("Start with a velocity model. Stations and past events are optional.", PRIVACY))
             if name == "design":
                 st.info(FORGOTTEN)
             st.button("Load a made-up example site", type="primary", on_click=site_files.load_example_site)

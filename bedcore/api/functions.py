@@ -1,15 +1,19 @@
-"""The public functions. A `scenario` is a name, a saved file, a .py file, or the result of the first five."""
+"""The public functions. A `scenario` is a name, a saved file, a .py file, or the result of the first five.
+
+Those that need `bedcore.seismic` import it when they are called, so that no other scenario loads it.
+"""
 
 import dataclasses
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from numpy.typing import ArrayLike
 
 from bedcore import estimate
-from bedcore.api import tasks, unused
+from bedcore.api import tasks, telling, unused
 from bedcore.api.options import (
     File,
     Options,
@@ -20,9 +24,10 @@ from bedcore.api.options import (
     showing_options,
     working_on,
 )
+from bedcore.api.rules import rules_for
 from bedcore.api.targets import require_study_target
+from bedcore.api.views import Accuracy, Curve, Design, Estimate, Posterior, Rows
 from bedcore.errors import InputError, choice, quoted, whole
-from bedcore.optimisers import Design
 from bedcore.own.definition import Definition, words_of
 from bedcore.own.function import Vectorised
 from bedcore.own.loading import unused_name
@@ -32,13 +37,11 @@ from bedcore.own.sliders import Slider
 from bedcore.own.sources import FileLog
 from bedcore.own.spaces import Line, Map, Sites
 from bedcore.own.tabulated import Tabulated
-from bedcore.plan import Method
-from bedcore.results import accuracy as verdicts
-from bedcore.results import posterior
-from bedcore.results.tradeoffs.views import VIEWS
+from bedcore.plan import Method, Plan
+from bedcore.report.surveys import survey_report
+from bedcore.results import posterior, solving
+from bedcore.results.accuracy import require_quantities
 from bedcore.scenarios.base import Scenario
-from bedcore.seismic.fieldwork import sites_of
-from bedcore.seismic.instruments import whole_design
 from bedcore.stored import studies
 
 if TYPE_CHECKING:
@@ -117,7 +120,7 @@ def site(
 
     >>> mine = site("assets/examples/model-1d.csv", gaussians=[(3000, 1500, 300, 200)], noise=0.01)
     """
-    from bedcore.seismic.sites.build import build  # The readers are slow to import.
+    from bedcore.seismic.sites.build import build
     from bedcore.seismic.sites.inputs import SectionGeometry, inputs_from_files
 
     files = {"model": model, "stations": stations, "events": events}
@@ -156,7 +159,7 @@ def network(
     >>> len(design(network(example="storage", model_error=0.01), 2).sites)
     2
     """
-    from bedcore.seismic.sites.build import build  # The readers are slow to import.
+    from bedcore.seismic.sites.build import build
     from bedcore.seismic.sites.inputs import MapGeometry, inputs_from_files
 
     places = (model, stations, events, terrain, candidates, forbidden, allowed)
@@ -194,7 +197,7 @@ def calibrate(
     >>> fit = calibrate(**files, picks="assets/picks/picks.csv")
     >>> mine = network(**files, **fit.settings)
     """
-    from bedcore.seismic.calibration import calibrated_from_files  # The readers are slow to import.
+    from bedcore.seismic.calibration import calibrated_from_files
 
     return calibrated_from_files({"model": model, "stations": stations, "events": events}, picks, read, settings)
 
@@ -219,19 +222,24 @@ def from_arrays(
     return Tabulated.of(data, noise, positions, parameters, target)
 
 
+def _estimate(plan: Plan, receivers: Sequence[Any]) -> Estimate:
+    score = estimate.score(plan.scenario, plan.method, receivers)
+    return Estimate(**vars(score))._told_by(partial(telling.of_estimate, plan, score))
+
+
 @showing_options
-def eig(scenario: ScenarioLike, design: Positions, **options: Unpack[Options]) -> estimate.Estimate:
+def eig(scenario: ScenarioLike, design: Positions, **options: Unpack[Options]) -> Estimate:
     """The EIG, in nats, of receivers at the positions in `design` (metres), with any that exist already.
 
     >>> round(eig("avo", [971, 1193], noise=0.05).eig, 1)
     1.9
     """
     with working_on(scenario, options) as request:
-        return estimate.score(request.plan.scenario, request.plan.method, tasks.scored_design(request, design))
+        return _estimate(request.plan, [*request.plan.existing, *tasks.scored_design(request, design)])
 
 
 @showing_options
-def curve(scenario: ScenarioLike, fixed: Positions = (), **options: Unpack[Options]) -> estimate.Curve:
+def curve(scenario: ScenarioLike, fixed: Positions = (), **options: Unpack[Options]) -> Curve:
     """The EIG of the `fixed` (metres) and existing receivers together with one more, at each candidate.
 
     Candidates that `exclude` or `spacing` bar are left out.
@@ -242,12 +250,14 @@ def curve(scenario: ScenarioLike, fixed: Positions = (), **options: Unpack[Optio
         plan = request.plan
         placed = plan.scenario.positions(fixed)
         tasks.check_options(request)
-        unused.require_count(request, placed, more=1)
+        unused.require_count(request, placed, rules_for(plan.scenario).chooses_count, more=1)
         is_open = unused.open_candidates(request, placed)
-        found = estimate.curve(plan.scenario, plan.method, [*plan.existing, *placed])
-    return dataclasses.replace(
-        found, positions=found.positions[is_open], eig=found.eig[is_open], stderr=found.stderr[is_open]
-    )
+        scores = solving.curve(plan, placed)
+    scenario = plan.scenario
+    positions, eig, stderr = (each[is_open].astype(float) for each in (scenario.candidates, scores.eig, scores.stderr))
+    warnings = scenario.vocabulary.worded([*scenario.notes, *scores.warnings])
+    found = Curve(positions, eig, stderr, warnings, scores.seconds, scenario.make_space().heading)
+    return found._told_by(partial(telling.of_curve, plan, [*plan.existing, *placed], scores, is_open))
 
 
 @showing_options
@@ -261,15 +271,14 @@ def design(scenario: ScenarioLike, receivers: int | None = None, **options: Unpa
     >>> table = design("avo", 3, exclude=[(900, 1100)], spacing=50).to_frame()
     """
     with working_on(scenario, {**options, "receivers": receivers}) as request:
-        plan = tasks.design_plan(request)
-        found = whole_design(plan)
-    return dataclasses.replace(found, sites=sites_of(plan.scenario, found.design))
+        result = tasks.searched(request)
+    return Design.of(result)._told_by(partial(telling.of_design, result))
 
 
 @showing_options
 def survey(
     scenario: ScenarioLike, design: Positions, truth: ArrayLike | None = None, **options: Unpack[Options]
-) -> posterior.Posterior:
+) -> Posterior:
     """What one survey with this `design` (metres) would show.
 
     Its data are simulated at `truth`, a value for each of the scenario's quantities, or at a draw from the prior.
@@ -278,21 +287,25 @@ def survey(
     """
     with working_on(scenario, options) as request:
         plan = request.plan
-        positions = tasks.scored_design(request, design)
-        estimate.require_scorable(len(positions))
+        receivers = [*plan.existing, *tasks.scored_design(request, design)]
+        estimate.require_scorable(len(receivers))
         samples = plan.method.samples if "samples" in request.given else None
-        return posterior.posterior(plan.scenario, positions, truth, samples or posterior.SAMPLES, plan.method.seed)
+        found = posterior.posterior(plan.scenario, receivers, truth, samples or posterior.SAMPLES, plan.method.seed)
+    view = Posterior(**vars(found), _quantities=tuple(plan.scenario.describe().surveyed()))
+    return view._told_by(lambda pictures: survey_report(plan.scenario, receivers, found))
 
 
 @showing_options
-def accuracy(scenario: ScenarioLike, design: Positions, **options: Unpack[Options]) -> verdicts.Accuracy:
+def accuracy(scenario: ScenarioLike, design: Positions, **options: Unpack[Options]) -> Accuracy:
     """The expected errors of a `design` (metres) in the quantities' own units. With no receivers, those of the prior.
 
     >>> round(accuracy("avo", []).errors[0])
     300
     """
     with working_on(scenario, options) as request:
-        return verdicts.accuracy(request.plan.scenario, request.plan.method, tasks.scored_design(request, design))
+        plan, new = request.plan, tasks.scored_design(request, design)
+        found = plan.scenario.assess(plan.method, [*plan.existing, *new])
+    return Accuracy.of(found, plan.scenario.asked)._told_by(partial(telling.of_accuracy, plan, new, found))
 
 
 @showing_options
@@ -306,7 +319,7 @@ def tradeoff(
     other: str | None = None,
     policy: bool = False,
     **options: Unpack[Options],
-) -> list[dict[str, Any]]:
+) -> Rows:
     """A Trade-offs `view`, as rows: "count", "budget", "questions", "mishaps", "adaptive" or "instruments".
 
     "budget" needs `sensors`, as (name, noise, price), and a `budget`. "questions" needs the `other` question.
@@ -317,18 +330,22 @@ def tradeoff(
     [0, 1, 2]
     """
     shared = {**options, "receivers": receivers}
-    if choice("view", view, VIEWS) == "mishaps" and budget is not None:  # It is then a network's setting.
+    if (
+        choice("view", view, tasks.VIEW_ARGUMENTS) == "mishaps" and budget is not None
+    ):  # It is then a network's setting.
         shared["budget"] = budget
         budget = None
     own = tasks.view_arguments(view, {"sensors": sensors, "budget": budget, "other": other, "policy": policy})
     with working_on(scenario, shared) as request:
-        verdicts.require_quantities(request.plan.scenario)
-        return VIEWS[view](tasks.view_plan(request, view), *own)
+        require_quantities(request.plan.scenario)
+        work_out, tell = rules_for(request.plan.scenario).view(view)
+        cases = work_out(tasks.view_plan(request, view), *own)
+    return Rows(case.row for case in cases)._told_by(lambda pictures: tell(cases))
 
 
 def eig_from_pairs(
     targets: ArrayLike, data: ArrayLike, *, estimator: str = "var-posterior", seed: int = 0, effort: float = 1.0
-) -> estimate.Estimate:
+) -> Estimate:
     """A lower bound with no likelihood, from rows of `targets` and the noisy `data` that each gave.
 
     `estimator` is any lower bound but `ace`, `seed` fixes the result, and `effort` multiplies the training steps.
@@ -338,7 +355,7 @@ def eig_from_pairs(
     >>> bound = eig_from_pairs(targets, targets + noise, effort=0.1)
     """
     method, pairs = Method(estimator, seed=seed, effort=effort), Tabulated.of_pairs(targets, data)
-    return estimate.score(pairs, method, pairs.candidates.tolist())
+    return _estimate(Plan(pairs, method), pairs.candidates.tolist())
 
 
 @showing_options
@@ -353,7 +370,7 @@ def study(
     workers: int = 1,
     scheduler: str | None = None,
     **options: Unpack[Options],
-) -> list[dict[str, Any]]:
+) -> Rows:
     """`estimators` compared over sample `budgets` and `seeds` at designing `receivers`, one row a run.
 
     By default they are all that do not train, with 256, 1,024 and 4,096 samples. `estimator` or `samples` chooses one.
@@ -377,4 +394,4 @@ def study(
     all_seeds = range(first, first + whole("seeds", seeds, 1, 1000))
     with running(request.plan.scenario):
         rows = studies.run_study(request.plan, names, counts, all_seeds, path, processes, scheduler)
-    return [dataclasses.asdict(row) for row in rows]
+    return Rows(map(dataclasses.asdict, rows))._told_by(partial(telling.of_study, rows))

@@ -17,9 +17,8 @@ from bedcore.optimisers import OPTIMISERS
 from bedcore.own.loading import load
 from bedcore.own.running import running
 from bedcore.plan import Constraints, Plan
-from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
-from bedcore.seismic.network.scenario import Network
+from bedcore.stored import registry
 
 
 @dataclasses.dataclass(frozen=True)
@@ -28,12 +27,6 @@ class Request:
 
     plan: Plan
     given: frozenset[str] = frozenset()
-
-    @property
-    def search_chooses_count(self) -> bool:
-        """As it does for a network's requirement or budget."""
-        scenario = self.plan.scenario
-        return isinstance(scenario, Network) and (scenario.has_requirement or scenario.has_budget)
 
 
 File = str | os.PathLike[str]
@@ -89,21 +82,17 @@ def plan_of(source: ScenarioLike, **options: Any) -> Plan:
     """
     if isinstance(source, Scenario):
         plan = Plan.of(source.current())
-    elif isinstance(source, str) and source in SCENARIOS:
-        plan = Plan.of(SCENARIOS[source]())
-    elif isinstance(source, str) and source == "network":
-        from bedcore.seismic.sites.networks.build import example  # The readers are slow to import.
-
-        plan = Plan.of(example("volcano").site)
+    elif isinstance(source, str) and source in registry.names():
+        plan = Plan.of(registry.by_name(source))
     elif isinstance(source, str | os.PathLike) and os.fspath(source).lower().endswith(".py"):
         plan = Plan.of(load(Path(source)))
     elif isinstance(source, str | os.PathLike) and os.path.isfile(source):  # noqa: PTH113 (Path raises on odd names.)
-        from bedcore.stored.scenario_file import loads  # The readers are slow to import.
+        from bedcore.stored.scenario_file import loads
 
         plan = loads(Upload.read(source), Path(source).parent).plan
     else:
         raise InputError(
-            f"Unknown scenario {quoted(source)}. Choose from {', '.join(SCENARIOS)}, network, or name a saved file "
+            f"Unknown scenario {quoted(source)}. Choose from {', '.join(registry.names())}, or name a saved file "
             "or a problem's .py file."
         )
     takes_none = ["samples", *(name for name, about in plan.scenario.about_settings.items() if "unset" in about)]

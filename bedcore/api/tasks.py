@@ -1,22 +1,27 @@
 """For each kind of task, the checks and the choices that turn a caller's request into the plan to run."""
 
-import dataclasses
 from collections.abc import Iterable, Sized
 from typing import Any
 
-from bedcore.api import unused
+from bedcore import estimate, progress
+from bedcore.api import telling, unused
 from bedcore.api.options import Positions, Request
+from bedcore.api.rules import rules_for
 from bedcore.arrays import Position
 from bedcore.errors import InputError, choice, quoted
 from bedcore.estimators import REGISTRY
 from bedcore.plan import Plan
-from bedcore.seismic.instruments import require_only_stations
-from bedcore.seismic.network.scenario import Network
-from bedcore.seismic.requirements import has_requirement
-from bedcore.stored import studies
+from bedcore.results import study
+from bedcore.results.result import Result
 
-VIEW_ARGUMENTS = {"budget": ("sensors", "budget"), "questions": ("other",), "adaptive": ("policy",)}
-VIEW_ARGUMENTS |= {"instruments": ("budget",)}
+VIEW_ARGUMENTS = {
+    "count": (),
+    "budget": ("sensors", "budget"),
+    "questions": ("other",),
+    "mishaps": (),
+    "adaptive": ("policy",),
+    "instruments": ("budget",),
+}
 """What each view of the trade-offs takes besides the plan, in order."""
 USUAL_BUDGETS = (256, 1024, 4096)
 """A study's numbers of samples."""
@@ -28,43 +33,30 @@ def check_options(request: Request) -> None:
     if "estimator" in request.given:
         plan.method.estimator_for(plan.scenario)
     unused.require_sizes_used(request, [plan.method.estimator])
-    unused.require_network_settings_used(request)
+    rules_for(plan.scenario).require_settings_used(request)
 
 
-def scored_design(request: Request, design: Positions) -> list[Position]:
-    """The existing receivers and those of the `design`, which must be one that a search with these options allows."""
+def scored_design(request: Request, design: Positions) -> tuple[Position, ...]:
+    """The positions of the `design`, which must be one that a search with these options allows."""
     check_options(request)
     new = request.plan.scenario.positions(design)
-    unused.require_count(request, new)
+    unused.require_count(request, new, rules_for(request.plan.scenario).chooses_count)
     unused.require_within_constraints(request, new)
-    return [*request.plan.existing, *new]
-
-
-def _with_most_stations(request: Request) -> Plan:
-    """Where the search chooses the count, the `receivers` are the most that it may try."""
-    plan = request.plan
-    if "receivers" not in request.given:
-        return plan
-    if "most_stations" in request.given and plan.scenario.settings["most_stations"] != plan.receivers:
-        raise InputError("Here receivers and most_stations both set the most new stations to try. Give only one.")
-    return dataclasses.replace(plan, scenario=plan.scenario.but(most_stations=plan.receivers))
+    return new
 
 
 def design_plan(request: Request) -> Plan:
     """For the search of all that was asked for."""
     check_options(request)
-    plan, scenario = request.plan, request.plan.scenario
-    if not (isinstance(scenario, Network) and scenario.has_budget):
-        if has_requirement(plan):
-            unused.require_own_search(request, "Meeting a requirement", "exchange")
-        elif not plan.receivers:
-            unused.require_own_search(request, "Laying only fibre", "exchange")
-    return _with_most_stations(request) if request.search_chooses_count else plan
+    rules = rules_for(request.plan.scenario)
+    if task := rules.own_search(request.plan):
+        unused.require_own_search(request, task, "exchange")
+    return rules.searching(request)
 
 
 def view_arguments(view: str, given: dict[str, Any]) -> list[Any]:
     """Of those that were `given` to `tradeoff`, the ones that this `view` takes. It refuses the others."""
-    takes = VIEW_ARGUMENTS.get(view, ())
+    takes = VIEW_ARGUMENTS[view]
     if given["policy"] not in (True, False, None):
         raise InputError(f"policy must be True or False, not {quoted(given['policy'])}.")
     is_given = {name: given[name] is not None for name in ("budget", "other")}
@@ -82,15 +74,16 @@ def view_arguments(view: str, given: dict[str, Any]) -> list[Any]:
 def view_plan(request: Request, view: str) -> Plan:
     """For a view of the trade-offs."""
     plan, task = request.plan, f"The view {view}"
+    rules, is_buying = rules_for(plan.scenario), view == "instruments"
     unused.require_sizes_used(request, [plan.method.estimator])
-    unused.require_network_settings_used(request, has_budget=view == "instruments")
-    if view == "instruments":
-        return _with_most_stations(request) if isinstance(plan.scenario, Network) else plan
-    unused.refuse_requirement(request, task)
+    rules.require_settings_used(request, is_buying)
+    if is_buying:
+        return rules.searching(request, buying=True)
+    rules.require_only_information(request, task)
     if view == "mishaps":
-        has_budget = isinstance(plan.scenario, Network) and plan.scenario.has_budget
-        return _with_most_stations(request) if has_budget else plan
-    require_only_stations(plan, task)
+        plan = rules.for_information(plan)
+        return rules_for(plan.scenario).searching(Request(plan, request.given))
+    rules.require_only_receivers(task)
     optimiser = plan.scenario.optimiser if view == "count" else "exchange"
     unused.require_own_search(request, task, optimiser, any_estimator=view == "count")
     if view == "budget":
@@ -112,10 +105,21 @@ def _study_values(request: Request, option: str, argument: str, listed: Any, usu
 def study_grid(request: Request, estimators: Any, budgets: Any, *, resumes: bool) -> tuple[list[str], list[int]]:
     """Its estimators and budgets. If it `resumes`, every setting is used, to tell whether the file is this study's."""
     plan = request.plan
-    require_only_stations(plan, "A study")
-    names = _study_values(request, "estimator", "estimators", estimators, studies.usual_estimators(plan.scenario))
+    rules = rules_for(plan.scenario)
+    rules.require_only_receivers("A study")
+    names = _study_values(request, "estimator", "estimators", estimators, study.usual_estimators(plan.scenario))
     if not resumes:
         unused.require_sizes_used(request, [choice("estimator", name, REGISTRY) for name in names])
-        unused.require_network_settings_used(request)
-        unused.refuse_requirement(request, "A study")
+        rules.require_settings_used(request)
+        rules.require_only_information(request, "A study")
     return names, _study_values(request, "samples", "budgets", budgets, USUAL_BUDGETS)
+
+
+def searched(request: Request) -> Result:
+    """The design and its score. Its errors take as long again, and wait until its report is wanted."""
+    plan = design_plan(request)
+    with progress.span(0, 0.95):
+        found = plan.scenario.search(plan)
+    with progress.span(0.95, 1, "Scoring the design on fresh samples"):
+        score = estimate.referee(plan.scenario, plan.method, [*plan.existing, *found.design])
+    return telling.bare_result(plan, found.design, score, found)

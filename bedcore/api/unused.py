@@ -14,8 +14,6 @@ from bedcore.arrays import Array, Position
 from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY
 from bedcore.plan import Method, Plan
-from bedcore.seismic.network.instruments import stations_in
-from bedcore.seismic.network.scenario import Network
 
 SIZES = {
     "components": ("a learned mixture", ("var-posterior", "var-marginal", "vnmc", "ace", "marginal-likelihood")),
@@ -58,34 +56,9 @@ def require_own_search(request: Request, task: str, optimiser: str, *, any_estim
         refuse(request, ["estimator"], f"{task} judges designs in its own way")
 
 
-def require_network_settings_used(request: Request, *, has_budget: bool = False) -> None:
-    """Refuses the details of a requirement, or of a new cable, if there is none."""
-    scenario = request.plan.scenario
-    if not isinstance(scenario, Network):
-        return
-
-    def chosen(*names: str) -> list[str]:
-        return [name for name in names if getattr(scenario, name) != getattr(Network, name)]
-
-    if not scenario.has_distance:
-        refuse(request, chosen("zone", "zone_depths", "one_down"), "No distance is set with within")
-    if not (has_budget or scenario.has_budget):
-        if not scenario.cable_length:
-            refuse(request, chosen("cable_start", "cable_legs"), "No cable_length or budget is set")
-        if not scenario.has_requirement:
-            refuse(request, chosen("most_stations"), "No share or budget is set")
-
-
-def refuse_requirement(request: Request, task: str) -> None:
-    """For a `task` that neither meets a network's requirement nor reports its share."""
-    scenario = request.plan.scenario
-    if isinstance(scenario, Network) and scenario.has_distance:
-        refuse(request, ["share", "within"], f"{task} takes no notice of a requirement")
-
-
 def _stations(plan: Plan, positions: Iterable[Position]) -> list[Position]:
-    """Without a network's fibres, to which neither the count nor the spacing applies."""
-    return list(stations_in(list(positions)) if isinstance(plan.scenario, Network) else positions)
+    """Without any cables, to which neither the count nor the spacing applies."""
+    return list(plan.scenario.make_space().receivers_in(positions))
 
 
 def _is_excluded(plan: Plan, positions: Array) -> Array:
@@ -102,11 +75,10 @@ def _is_too_close(plan: Plan, positions: Iterable[Position], others: Sequence[Po
     return distances < plan.constraints.spacing - space.resolution
 
 
-def require_count(request: Request, design: Sequence[Position], more: int = 0) -> None:
-    """Refuses a number of `receivers` that is not that of the `design`, with this many `more`."""
+def require_count(request: Request, design: Sequence[Position], is_limit: bool, more: int = 0) -> None:
+    """Refuses a number of `receivers` that is not that of the `design`, with this many `more`; or if it `is_limit`, too few."""
     plan = request.plan
     count = len(_stations(plan, design)) + more
-    is_limit = request.search_chooses_count
     if "receivers" in request.given and (count > plan.receivers or (count < plan.receivers and not is_limit)):
         raise InputError(
             f"receivers is {plan.receivers}, but the design has {count}. Leave receivers out: only a search needs it."

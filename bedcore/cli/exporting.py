@@ -1,23 +1,24 @@
 """Writing a design's sites, and pages that need no server.
 
-The dashboard's code makes the pages, and is imported only when one is asked for.
+The dashboard's code makes the pages, and `bedcore.seismic` the files of sites. Each is imported when it is asked for.
 """
 
 import importlib
 import re
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from bedcore.api.options import Request
+from bedcore.api.rules import rules_for
 from bedcore.api.targets import require_target, write_target
 from bedcore.arrays import as_design
 from bedcore.cli.launcher import dashboard_folder
 from bedcore.errors import InputError, choice, quoted
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
-from bedcore.seismic import fieldwork
 
 PAGE_SUFFIXES = (".html", ".htm")
 SIGNATURE = re.compile(rb'<footer>Made with bedcore on [-\d]+\.</footer>\s*<script type="application/json" id="data">')
@@ -25,27 +26,36 @@ SIGNATURE = re.compile(rb'<footer>Made with bedcore on [-\d]+\.</footer>\s*<scri
 LESSON_PAGES = ("index.html", "glossary.html", "lesson-[0-9]*-step-[0-9]*.html")
 
 
-def _one_site(scenario: Scenario) -> fieldwork.Sites:
+def _one_site(scenario: Scenario) -> Sequence[dict[str, Any]]:
     """It shows what is known of any."""
-    return fieldwork.sites_of(scenario, as_design(scenario.candidates[:1]))
+    return scenario.named_sites(as_design(scenario.candidates[:1]))
 
 
 def require_sites_target(path: Path, request: Request, inputs: Collection[str]) -> None:
     """Refuses, before the search, a file that could not take its sites."""
+    from bedcore.seismic import fieldwork
+
     suffix = choice("kind of export", path.suffix.lower(), fieldwork.WRITERS)
     require_target(path, inputs)
     fieldwork.written(_one_site(request.plan.scenario), suffix)
-    if suffix == ".txt" and not request.plan.receivers and not request.search_chooses_count:
+    if suffix == ".txt" and not request.plan.receivers and not rules_for(request.plan.scenario).chooses_count:
         raise InputError("FDSN text lists only stations, and this design is only fibre. Use .csv, .geojson or .kml.")
 
 
-def write_sites(path: Path, scenario: Scenario, sites: fieldwork.Sites) -> None:
-    """With no `sites`, the file is a list of none, so that no earlier one looks current."""
+def write_sites(path: Path, scenario: Scenario, sites: Sequence[dict[str, Any]]) -> list[str]:
+    """With no `sites`, the file is a list of none, so that no earlier one looks current. Gives any warnings."""
+    from bedcore.seismic import fieldwork
+
     _, content_of = fieldwork.WRITERS[path.suffix.lower()]
     if not sites and path.suffix.lower() == ".csv":
         write_target(path, content_of(_one_site(scenario)).splitlines(keepends=True)[0])
     else:
         write_target(path, content_of(sites))
+    if not sites:
+        return [f"No new station is needed, so {path} lists no site."]
+    if path.suffix.lower() == ".txt" and any("corners" in site for site in sites):
+        return ["FDSN text lists only stations, so the fibre is not in that file."]
+    return []
 
 
 def _of_dashboard(module: str) -> ModuleType:

@@ -2,12 +2,14 @@
 
 import os
 from argparse import Namespace
+from collections.abc import Collection
 from typing import Any
 
 from bedcore.api import functions as api
-from bedcore.api.options import ScenarioLike, names_files
+from bedcore.api.options import Request, ScenarioLike, names_files, request_of
 from bedcore.cli.arguments import NETWORK, NETWORK_SETTINGS, SEARCH, SHARED
 from bedcore.errors import InputError, quoted
+from bedcore.own.sources import FileLog
 
 
 def pairs(items: list[str]) -> dict[str, str]:
@@ -65,3 +67,14 @@ def scenario_and_options(given: Namespace) -> tuple[ScenarioLike, dict[str, Any]
             "--stations, --events, --gaussian and --read need the scenario site, with --model FILE, or network."
         )
     return given.scenario, options
+
+
+def request_from(given: Namespace) -> Request:
+    """All that a command asks."""
+    return request_of(*scenario_and_options(given))
+
+
+def request_and_inputs(given: Namespace) -> tuple[Request, Collection[str]]:
+    """With every file that was read for it: also by way of a folder, a scenario file or a problem's own code."""
+    with (opened := FileLog()).listening():
+        return request_from(given), opened.read

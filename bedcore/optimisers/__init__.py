@@ -2,24 +2,17 @@
 
 import importlib
 import pkgutil
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-import numpy as np
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from bedcore import estimate, progress
-from bedcore.arrays import Position, frame
-from bedcore.caveats import distinct
+from bedcore.arrays import Position
 from bedcore.errors import InputError, choice, whole
 from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.optimisers.search import Optimiser, Search, Trace
 from bedcore.plan import MAX_RECEIVERS, Plan
-from bedcore.problems.space import Space
 from bedcore.runtime import clock
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 
 def _discover() -> dict[str, Optimiser]:
@@ -33,53 +26,28 @@ OPTIMISERS = _discover()
 """By name: the two defaults, and then the rest in alphabetical order."""
 
 
-@dataclass(frozen=True)
-class Design:
-    """Where the new receivers go. `eig` is the referee's, in nats, with the existing receivers included."""
-
-    design: tuple[Position, ...]
-    eig: float
-    stderr: float
-    warnings: tuple[str, ...]
-    seconds: float
-    evaluations: int
-    """Runs of the physics that the search and the referee needed: one prior sample at one position."""
-    stations: tuple[str, ...]
-    """The name of the station at each position, or an empty string."""
-    _trace: Trace = field(default=Trace(), repr=False, compare=False)
-    sites: tuple[dict[str, Any], ...] = field(default=(), repr=False, compare=False)
-    """Each position's name, coordinates and elevation, where it is a real place."""
-    _heading: str = field(default=Space.heading, repr=False, compare=False)
-    met: bool | None = field(default=None, repr=False)
-    """Whether it meets a network's requirement. None if there is none."""
-    limited_by: tuple[str, ...] = field(default=(), repr=False)
-    """If it does not: any of "ground", "background", "velocities" and "picks"."""
-    _limit: str = field(default="", repr=False)
-    """The same as a sentence, with which its first warning ends."""
-
-    def to_frame(self) -> "DataFrame":
-        """One row for each new receiver."""
-        score = {"design_eig_nats": self.eig, "stderr_nats": self.stderr}
-        starts = [each[:2] if isinstance(each, tuple) else each for each in self.design]
-        places: dict[str, Any] = estimate.position_columns(np.array(starts), self._heading)
-        if any("type" in site for site in self.sites):
-            places["type"] = [site["type"] for site in self.sites]
-        return frame(places | {"station": self.stations} | score)
-
-
 class Found(NamedTuple):
-    """A search's design before the referee has seen it. `Design` describes the fields."""
+    """A search's design and its work, before the referee has seen it."""
 
     design: tuple[Position, ...] = ()
     seconds: float = 0.0
     evaluations: int = 0
+    """Runs of the physics: one prior sample at one position."""
     warnings: tuple[str, ...] = ()
     trace: Trace = Trace()
+    facts: Mapping[str, Any] = {}
+    """What a scenario's own search adds, by the names that a `Design` gives them."""
 
     def followed_by(self, other: "Found") -> "Found":
         """Both designs together, with the work of both."""
-        work = self.seconds + other.seconds, self.evaluations + other.evaluations
-        return Found(self.design + other.design, *work, self.warnings + other.warnings, other.trace)
+        return Found(
+            self.design + other.design,
+            self.seconds + other.seconds,
+            self.evaluations + other.evaluations,
+            self.warnings + other.warnings,
+            other.trace,
+            {**self.facts, **other.facts},
+        )
 
 
 def found_by(search: Search, design: tuple[Position, ...], seconds: float) -> Found:
@@ -103,30 +71,3 @@ def optimised(plan: Plan, feasible: Callable[[Plan], FeasibleSet] = FeasibleSet)
     with progress.span(0.05, 1), clock.stopwatch() as seconds, progress.timed():
         design = search.feasible.design(optimiser.run(search))
     return found_by(search, design, seconds())
-
-
-def find_design(plan: Plan) -> Design:
-    """Runs the plan's optimiser with its estimator, and has the referee score what it finds."""
-    with progress.span(0, 0.95):
-        found = optimised(plan)
-    with progress.span(0.95, 1):
-        return refereed(plan, found)
-
-
-def refereed(plan: Plan, found: Found) -> Design:
-    """With the referee's score."""
-    design, space = found.design, plan.scenario.make_space()
-    with progress.span(0, 1, "Scoring the design on fresh samples"):
-        score = estimate.referee(plan.scenario, plan.method, [*plan.existing, *design])
-    in_vain = ["These receivers learn nothing about the question, so their places are arbitrary."] * (not score.eig)
-    return Design(
-        design,
-        score.eig,
-        score.stderr,
-        distinct([*score.warnings, *found.warnings, *in_vain, *space.at_its_edge(design)]),
-        found.seconds,
-        found.evaluations + score.evaluations,
-        stations=tuple(map(space.station, design)),
-        _trace=found.trace,
-        _heading=space.heading,
-    )

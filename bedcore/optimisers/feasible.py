@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from bedcore.arrays import Array, Position
-from bedcore.errors import InputError
+from bedcore.errors import InputError, count_of
 from bedcore.plan import Plan
 
 MOST_TRIED = 500
@@ -26,6 +26,8 @@ class FeasibleSet:
         self.space = space = plan.scenario.make_space()
         self.positions, reserved, self.quota = space.choices
         self.receivers = plan.receivers
+        words = plan.scenario.vocabulary
+        self._wanted = count_of(plan.receivers, f"new {words.receiver}", f"new {words.plural}")
         self.reserved = np.arange(len(self.positions)) < reserved
         """A mask of the candidates of another kind, such as arrays. A design has its `quota` of those."""
         self.points = np.asfortranarray(space.flat(self.positions))
@@ -48,7 +50,7 @@ class FeasibleSet:
         owed = min(self.quota, self.receivers)
         fit = self.capacity(self.open & self.reserved, owed) if owed else 0
         if fit < owed:
-            raise InputError(f"There is no room for {owed} new array(s): only {fit} were found to fit.")
+            raise InputError(f"There is no room for {count_of(owed, 'new array')}: only {fit} were found to fit.")
         fit += self.capacity(self.open & ~self.reserved, self.receivers - owed)
         if self.quota:  # Both kinds may want the same places.
             fit = min(fit, self.capacity(self.open, self.receivers))
@@ -64,7 +66,7 @@ class FeasibleSet:
         if fit < self.open.sum():
             verb = "fit" if self.space.dimensions == 1 else "were found to fit"
             causes.append(f"only {fit} {verb} at a spacing of {spacing:,.10g} {self.space.unit}".strip())
-        raise InputError(f"There is no room for {self.receivers} new receiver(s): {'; '.join(causes)}.")
+        raise InputError(f"There is no room for {self._wanted}: {'; '.join(causes)}.")
 
     @property
     def width(self) -> float:

@@ -4,7 +4,6 @@ Only a path that was given in Python or on the command line comes here. Nothing 
 """
 
 import dataclasses
-import inspect
 import sys
 import threading
 import types
@@ -17,6 +16,7 @@ from bedcore.errors import InputError
 from bedcore.own import problem_file
 from bedcore.own.code import CodeError, in_words, line_of
 from bedcore.own.scenario import OwnProblem
+from bedcore.report.vocabulary import title_and_description
 from bedcore.scenarios import SCENARIOS
 
 MODULE = problem_file.__name__
@@ -29,12 +29,6 @@ _neighbours: set[str] = set()
 def unused_name(name: str) -> str:
     """For a problem: the `name` of its file or function, unless bedcore uses that for a scenario of its own."""
     return f"my-{name}" if name in (*SCENARIOS, "site", "network", "table") else name
-
-
-def title_and_description(docstring: str | None) -> tuple[str, str]:
-    """Its first paragraph, and the rest."""
-    opening, _, rest = inspect.cleandoc(docstring or "").partition("\n\n")
-    return " ".join(opening.split()), rest
 
 
 @contextmanager

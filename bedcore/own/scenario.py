@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import inspect
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -22,6 +23,9 @@ from bedcore.own.spaces import OwnSpace
 from bedcore.problems.prior import Prior, Quantity
 from bedcore.problems.question import Question
 from bedcore.problems.widening import widening
+from bedcore.report import words
+from bedcore.report.description import Description
+from bedcore.report.vocabulary import Vocabulary
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.base import Composed
 from bedcore.table import QuestionKind
@@ -139,6 +143,32 @@ class OwnProblem(Composed):
         """That of its file, or else of its forward function."""
         return self.definition.words.name
 
+    @property
+    def vocabulary(self) -> Vocabulary:  # type: ignore[override]
+        """From the user's titles and units. With no title, x is just x, since it may be a time or a frequency."""
+        definition, written = self.definition, self.definition.words
+        titles, channels = written.titles, definition.channels
+        datum = titles.get(UNNAMED) or Vocabulary.datum
+        if len(channels) == 1 and channels != (UNNAMED,):
+            datum = written.title_of(channels[0])
+        return Vocabulary(
+            receiver=titles.get("receiver") or Vocabulary.receiver,
+            receivers=titles.get("receivers", ""),
+            position=titles.get("x") or "x",
+            axes=(titles.get("x") or "x", titles.get("y") or "y"),
+            datum=datum,
+            channels={name: (written.title_of(name), self.channel_unit(name)) for name in channels},
+            noise_is_factor=definition.noise_level is None,
+            questions={name: written.title_of(name) for name in (*definition.questions, *self.questions)},
+            is_editable=True,
+            parameters=tuple(definition.parameters),
+            setting_units={name: unit for name in definition.sliders if (unit := self.unit_of(name))},
+        )
+
+    def describe(self) -> Description:
+        """With the user's own title and description."""
+        return _OwnDescription(self)
+
     def unit_of(self, name: str) -> str:
         """Of a parameter, slider, question or axis."""
         return self.definition.words.units.get(name, "")
@@ -146,7 +176,7 @@ class OwnProblem(Composed):
     def label_of(self, name: str) -> str:
         """Its title, and its unit in brackets."""
         title, unit = self.definition.words.title_of(name), self.unit_of(name)
-        return title + f" ({unit})" * bool(unit)
+        return words.with_unit(title, unit)
 
     def channel_unit(self, channel: str) -> str:
         """Its own, or else that of all the data."""
@@ -310,6 +340,11 @@ class OwnProblem(Composed):
         """Of what the functions give, and not of how they are written. So a study outlasts a new comment or Python."""
         return _derived.get((self, "digest"), self._digest)
 
+    @property
+    def identity(self) -> dict[str, Any]:
+        """No name counts, of the problem or of its question: the digest holds what their functions give."""
+        return {"settings": self.settings | {"question": ""}, "data": self.data_digest}
+
     def _digest(self) -> str:
         sensor, places = self.make_sensor(), self.make_space().places(self.candidates)
         many = self._prior.at(lattice(64 * DIGEST_SAMPLES, len(self.quantities)))
@@ -319,3 +354,27 @@ class OwnProblem(Composed):
         # Rounded, since another computer's last digits may differ.
         text = ";".join(",".join(f"{value:z.5e}" for value in part.ravel().tolist()) for part in parts)
         return hashlib.sha256(text.encode()).hexdigest()
+
+
+class _OwnDescription(Description):
+    scenario: OwnProblem
+
+    def introduction(self) -> tuple[str, str]:
+        written = self.scenario.definition.words
+        return written.title, inspect.cleandoc(written.description)
+
+    def noise_size(self) -> str:
+        scenario, definition = self.scenario, self.scenario.definition
+        if definition.noise_level is not None:
+            return super().noise_size()
+        levels = {name: level for name, level in definition.noise.items() if isinstance(level, float)}
+        if len(levels) < len(definition.channels):
+            factor = f"{scenario.noise:g} times" if scenario.noise != 1 else ""
+            return words.joined(factor, "what the problem's own function gives")
+        sizes = (
+            words.joined(
+                f"{scenario.noise * level:g}", scenario.channel_unit(name), "in", definition.words.title_of(name)
+            )
+            for name, level in levels.items()
+        )
+        return f"about {words.listed(sizes)}"

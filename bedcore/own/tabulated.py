@@ -215,6 +215,11 @@ class Tabulated(Composed):
         """Of the data in single precision, the noise, the positions and the answers. Stored studies hold it."""
         return _digest(self.kind, self.arrays.data.astype(np.float32), self.arrays.positions, self._answers)
 
+    @property
+    def identity(self) -> dict[str, Any]:
+        """With the noise that the arrays came with."""
+        return super().identity | {"noise_level": self.arrays.noise_level}
+
     def make_prior(self) -> Prior:
         """The given samples, each as likely as the next."""
         return Prior(self.arrays.digest, self.arrays.sample, size=self.arrays.data.shape[1])

@@ -129,13 +129,13 @@ class Space:
         """The name of the station at a position, or an empty string."""
         return ""
 
-    def site(self, position: Position) -> dict[str, Any]:
-        """Where in the world a position lies. Empty if it is no real place."""
-        return {}
+    def receivers_in(self, design: Iterable[Position]) -> tuple[Position, ...]:
+        """Those of a design's positions that a plan counts and keeps apart. A cable is not among them."""
+        return tuple(design)
 
-    def misplaced(self, design: Sequence[Position]) -> dict[str, Position]:
-        """Each reason why the ground bars some of these positions, with the first of them."""
-        return {}
+    def misplacements(self, design: Sequence[Position]) -> tuple[str, ...]:
+        """A warning for each reason why the ground bars some of these positions."""
+        return ()
 
     def at_its_edge(self, design: Sequence[Position]) -> tuple[str, ...]:
         """A warning, if these positions press against bounds that the user may not have meant as limits."""

@@ -1,14 +1,17 @@
 """How accurate a design is on average, in the user's units."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
 from bedcore import estimate, progress
 from bedcore.arrays import Array, Position, generator
+from bedcore.caveats import Caveat, Concern
 from bedcore.errors import InputError
 from bedcore.estimators import yes_no
 from bedcore.estimators.draws import error_scatter, surveys_with_tails
@@ -17,12 +20,13 @@ from bedcore.estimators.particles import tails
 from bedcore.estimators.particles.assessment import WHY_LOST, WIDEST_GAP, assess
 from bedcore.estimators.quadrature import condensed
 from bedcore.estimators.refining import GROWTH
-from bedcore.plan import Method
+from bedcore.plan import Method, Plan
 from bedcore.problems.experiment import Experiment
 from bedcore.problems.problem import Problem
-from bedcore.scenarios.base import Scenario
-from bedcore.seismic.by_picks import performance
-from bedcore.seismic.network.scenario import Network
+from bedcore.runtime.memo import Memo
+
+if TYPE_CHECKING:
+    from bedcore.scenarios.base import Scenario
 
 SURVEYS = (256, 1024, 4096)
 """Simulated in turn. Errors stop at the second count or when `FINE`, and a chance when it is `FINE_CHANCE`."""
@@ -32,10 +36,7 @@ FINE, ROUGH, TOO_SCATTERED = 0.025, 0.04, 0.1
 """Standard errors of an error, as shares of it. Past the second particles take over, and past the third it warns."""
 MAX_INVERSE_ESS = 0.03
 """One over a survey's effective sample size. Weighting the prior understates a variance by about this share."""
-IN_A_LINE = (
-    "The receivers lie nearly in a line. The figures by the picks alone do not count the mirror image of that, or the "
-    "whole ring of events that a straight line cannot tell apart."
-)
+_accuracies = Memo(megabytes=4)
 
 
 @dataclass(frozen=True)
@@ -46,20 +47,32 @@ class Accuracy:
     """The root-mean-square error of the posterior mean, for each of the scenario's `asked` quantities."""
     chance: float | None
     """Of a right answer, for a yes/no question."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caveat, ...] = ()
     reliable: bool = True
     """False if one of the warnings is that these figures could not be computed well."""
-    by_picks: tuple[float, float] | None = None
-    """For a network: the rms epicentre and depth errors of the located events, with no prior. None for none."""
-    located: float | None = None
-    """For a network: the share of the expected events that four stations pick."""
-    share: float | None = None
-    """For a network with `within`: the share of its zone's events that are located, and miss by no more than that."""
     chance_stderr: float | None = None
     """The standard error of the `chance`."""
     typical_errors: tuple[float, ...] | None = None
     """The miss that half of the surveys stay within, for each quantity. It is given only if the prior's far tail
     decides one of the `errors`, and is then the figure to quote."""
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """What a scenario's own kind of accuracy adds to these fields, by the names that users see."""
+        return {}
+
+    def in_context(self, plan: Plan, design: tuple[Position, ...]) -> Self:
+        """With whatever else a report on this `design` needs. Only a scenario's own kind of accuracy needs any."""
+        return self
+
+    def as_json(self, plan: Plan, design: tuple[Position, ...]) -> dict[str, Any]:
+        """The keys that a command prints of it."""
+        keys: dict[str, Any] = {"errors": self.errors}
+        if self.chance is not None:
+            keys |= {"chance": self.chance, "chance_stderr": self.chance_stderr}
+        if self.typical_errors:
+            keys["typical_errors"] = self.typical_errors
+        return keys
 
 
 class _Measured(NamedTuple):
@@ -194,35 +207,28 @@ def _with_tails(experiment: Experiment, found: _Measured) -> _Measured:
     )
 
 
-def accuracy(scenario: Scenario, method: Method, design: Sequence[Position], factors: Array | float = 1) -> Accuracy:
-    """On the referee's samples. With no receivers, it is the prior's. `factors` multiply each receiver's noise."""
-    require_quantities(scenario)
-    experiment = referee_experiment(scenario, method, sorted(design) if np.ndim(factors) == 0 else design, factors)
+def _of_experiment(scenario: Scenario, experiment: Experiment) -> Accuracy:
     found = _with_tails(experiment, _measured(experiment))
-    failings = []
-    if found.scatter > TOO_SCATTERED and found.accuracy.chance is None:
-        failings.append(
-            f"A few rare surveys make most of the error, so it is only good to about {2 * found.scatter:.0%}."
-        )
-    warnings = (*scenario.notes, *experiment.sensor.doubts(experiment.places), *failings)
-    result = replace(found.accuracy, warnings=warnings, reliable=not failings)
-    if isinstance(scenario, Network) and np.array_equal(factors, 1):
-        result = replace(result, **performance(scenario, design, method.seed)._asdict())
-        if result.by_picks and not experiment.sensor.is_unambiguous(experiment.places):
-            return replace(result, warnings=(*result.warnings, IN_A_LINE))
-    return result
+    warnings = [*scenario.notes, *experiment.sensor.doubts(experiment.places)]
+    is_reliable = found.scatter <= TOO_SCATTERED or found.accuracy.chance is not None
+    if not is_reliable:
+        finding = f"A few rare surveys make most of the error, so it is only good to about {2 * found.scatter:.0%}."
+        warnings.append(Caveat(finding, concern=Concern.METHOD, topic="rare surveys"))
+    return replace(found.accuracy, warnings=scenario.vocabulary.worded(warnings), reliable=is_reliable)
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """A design's worth: the referee's nats and the accuracy, with the plan's existing receivers included."""
+def expected_errors(scenario: Scenario, method: Method, receivers: Sequence[Position]) -> Accuracy:
+    """Of all these `receivers` together, on the referee's samples. With none, they are the prior's."""
+    require_quantities(scenario)
+    in_order = tuple(sorted(receivers))
 
-    design: tuple[Position, ...]
-    score: estimate.Estimate
-    accuracy: Accuracy
+    def compute() -> Accuracy:
+        return _of_experiment(scenario, referee_experiment(scenario, method, in_order))
+
+    return _accuracies.get((scenario, estimate.referee_method(scenario, method), in_order), compute)
 
 
-def verdict(scenario: Scenario, method: Method, existing: Sequence[Position], design: Sequence[Position]) -> Verdict:
-    """Of the new receivers in `design`, beside the `existing` ones."""
-    whole = [*existing, *design]
-    return Verdict(tuple(design), estimate.referee(scenario, method, whole), accuracy(scenario, method, whole))
+def errors_with_noise(scenario: Scenario, method: Method, receivers: Sequence[Position], factors: Array) -> Accuracy:
+    """As `expected_errors`, with each receiver's noise multiplied by its factor."""
+    require_quantities(scenario)
+    return _of_experiment(scenario, referee_experiment(scenario, method, receivers, factors))

@@ -1,8 +1,10 @@
 """What one survey would show."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,8 +15,11 @@ from bedcore.estimators.particles.drawing import draw
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.surveys import Surveys, says_anything
 from bedcore.problems.experiment import Experiment, require_finite
+from bedcore.problems.problem import Problem
 from bedcore.problems.whitening import Whitening
-from bedcore.scenarios.base import Scenario
+
+if TYPE_CHECKING:
+    from bedcore.scenarios.base import Scenario
 
 SAMPLES, PARTICLES = 16_384, 2048
 """Of the prior, to weight; and of the survey's own, if too few of those fit. Either draws a smooth picture."""
@@ -49,6 +54,12 @@ class Posterior:
     def effective_samples(self) -> float:
         """How many samples of equal weight would describe it as well."""
         return float(1 / (self.weights**2).sum())
+
+    def of_values(self, problem: Problem) -> Posterior:
+        """With a last column for any quantity that the problem's question derives."""
+        return Posterior(
+            problem.values(self.samples), self.weights, problem.values(self.truth), self.observed, self.warnings
+        )
 
     def resampled(self, count: int) -> Array:
         """(count, parameters): samples of equal weight."""

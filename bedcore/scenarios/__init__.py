@@ -14,7 +14,7 @@ from bedcore.scenarios.source_location import SourceLocation
 
 SCENARIOS: dict[str, type[Scenario]] = {kind.name: kind for kind in (SourceLocation, Avo, Co2, DnFailure)}
 
-_FROM_FILES = ("site", "network")
+FROM_FILES = ("site", "network")
 """Commands and scenario files use these names for the scenarios that are built from a user's files."""
 
 
@@ -40,7 +40,7 @@ def _in_this_folder() -> Iterator[type[Scenario]]:
 
 def _add_discovered() -> None:
     for kind in _in_this_folder():
-        if kind.name in _FROM_FILES or SCENARIOS.setdefault(kind.name, kind) is not kind:
+        if kind.name in FROM_FILES or SCENARIOS.setdefault(kind.name, kind) is not kind:
             warnings.warn(
                 f"{kind.__module__}.{kind.__name__} is left out, because its name {kind.name!r} is taken. "
                 "Give it a name of its own.",
@@ -50,4 +50,4 @@ def _add_discovered() -> None:
 
 _add_discovered()
 
-__all__ = ["SCENARIOS", "Avo", "Co2", "DnFailure", "SourceLocation"]
+__all__ = ["FROM_FILES", "SCENARIOS", "Avo", "Co2", "DnFailure", "SourceLocation"]

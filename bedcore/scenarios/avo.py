@@ -2,14 +2,26 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.report.description import Description
+from bedcore.report.vocabulary import Vocabulary
 from bedcore.scenarios.base import Quantity, Scenario, setting
 from bedcore.scenarios.physics.zoeppritz import Layer, reflection_strength
 from bedcore.scenarios.priors import truncated_log_density, truncated_normal, unit_cube
+
+REFLECTION = Vocabulary(
+    position="Offset from the source",
+    origin=0,
+    datum="Amplitude",
+    datum_limits=(0, 1.08),  # A reflection coefficient is at most 1, and the receivers are drawn above that.
+    unitless="amplitude",
+    model="rock",
+    picture="Reflection across the prior",
+)
 
 
 def amplitude(upper: Layer, lower: Layer, depth: Array | float, offsets: Array) -> Array:
@@ -25,11 +37,15 @@ def critical_offset(upper_vp: Array | float, lower_vp: Array, depth: Array | flo
 
 @dataclass(frozen=True)
 class Avo(Scenario):
-    """One unknown, the lower layer's Vp, seen through the strength of its reflection at each offset."""
+    """Which offsets reveal the velocity beneath an interface?
+
+    One unknown, the lower layer's Vp, seen through the strength of its reflection at each offset.
+    """
 
     name = "avo"
     quantities = (Quantity("lower-layer velocity", "m/s", 0),)
     threshold_range = (1000.0, 8000.0)
+    vocabulary = replace(REFLECTION, everything="Velocity")
 
     noise: float = 0.05
     depth: float = setting(500, 100, 1500, 25, "Upper layer thickness (m)", "The depth of the reflecting interface.")
@@ -47,7 +63,7 @@ class Avo(Scenario):
         return truncated_normal(unit_cube(count, 1, rng), self.lower_vp, self.lower_vp_sd)
 
     def log_prior(self) -> Callable[[Array], Array]:
-        """That Gaussian's."""
+        """The log density of that cut Gaussian, per m/s."""
         return lambda parameters: truncated_log_density(parameters, self.lower_vp, self.lower_vp_sd)
 
     def layers(self, parameters: Array) -> tuple[Layer, Layer, Array | float]:
@@ -58,3 +74,9 @@ class Avo(Scenario):
     def forward(self, parameters: Array, positions: Array) -> Array:
         """The reflection's amplitude as a share of the incident one, (offsets, samples)."""
         return amplitude(*self.layers(parameters), positions)
+
+    def describe(self) -> Description:
+        """With the critical range and the rays."""
+        from bedcore.scenarios.descriptions.reflection import AvoDescription  # It builds on this module.
+
+        return AvoDescription(self)

@@ -10,6 +10,8 @@ import numpy as np
 from bedcore.arrays import Array, Position
 from bedcore.errors import InputError, choice, number, quoted
 from bedcore.noise import NOISE_SHAPES, NoiseShape
+from bedcore.optimisers import Found, optimised
+from bedcore.plan import Method, Plan
 from bedcore.problems.density import Straightening
 from bedcore.problems.experiment import Experiment, tabulate
 from bedcore.problems.prior import Prior, Quantity
@@ -17,6 +19,9 @@ from bedcore.problems.problem import Problem
 from bedcore.problems.question import Question
 from bedcore.problems.sensor import Sensor
 from bedcore.problems.space import Line, Places, Space
+from bedcore.report.description import Description
+from bedcore.report.vocabulary import Vocabulary
+from bedcore.results.accuracy import Accuracy, expected_errors
 from bedcore.scenarios.settings import checked, option, require_declared, setting
 from bedcore.table import QuestionKind, Table
 
@@ -28,7 +33,10 @@ class Scenario:
     """A design problem with settings, such as its `noise` and `question`. It is frozen, and is its own cache key.
 
     For receivers on a line that each record one number, subclass it and supply `name`, `quantities`, `candidates`,
-    `sample_prior` and `forward`. For any other space or sensor, subclass `Composed`. The engine reads only `problem`.
+    `sample_prior` and `forward`. For any other space or sensor, subclass `Composed`.
+
+    Estimators and optimisers take its `problem`. An application that needs more overrides `search`, `assess` and
+    `describe`.
     """
 
     name: ClassVar[str]
@@ -40,6 +48,8 @@ class Scenario:
     """The questions about one quantity, each with that quantity's column. `all` is always offered."""
     threshold_range: ClassVar[tuple[float, float] | None] = None
     """Where `above:T` may put its threshold on the first parameter, if it is offered."""
+    vocabulary: ClassVar[Vocabulary] = Vocabulary()
+    """Its own words, such as for a receiver and for a position."""
     leaves_physics_alone: ClassVar[tuple[str, ...]] = ("noise", "noise_shape", "question")
     """The settings that change neither the prior nor the noise-free data, so that the physics is not run again."""
 
@@ -120,19 +130,26 @@ class Scenario:
         return 1
 
     @property
-    def site_names(self) -> tuple[str, ...]:
-        """What the new sites are called, in order. Any further ones are numbered."""
-        return ()
-
-    @property
     def notes(self) -> tuple[str, ...]:
         """Warnings that hold for every result."""
         return ()
 
     @property
     def data_digest(self) -> str:
-        """A hash of any data that it was built from. With the name and the settings, it identifies a stored study."""
+        """A hash of any data that it was built from."""
         return ""
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """Plain data that tell it from any other scenario. A stored study knows it by them.
+
+        So a setting that is added to a released scenario must stay out while it gives what was there before.
+        """
+        return {"name": self.name, "settings": self.settings, "data": self.data_digest}
+
+    def named_sites(self, design: Sequence[Position]) -> tuple[dict[str, Any], ...]:
+        """Each position's name, coordinates and elevation. It is empty if the scenario is no real place."""
+        return ()
 
     def noise_at(self, positions: Array) -> Array:
         """The standard deviation of the datum at each position."""
@@ -165,6 +182,20 @@ class Scenario:
         if self.threshold is not None:
             return (parameters[:, :1] > self.threshold).astype(float)
         return parameters if self.kind == "all" else parameters[:, list(self._question_columns)]
+
+    # From a plan to a report.
+
+    def search(self, plan: Plan) -> Found:
+        """The design that the plan asks for. By default, the plan's optimiser finds it."""
+        return optimised(plan)
+
+    def assess(self, method: Method, receivers: Sequence[Position]) -> Accuracy:
+        """What all these `receivers` achieve, in the user's units. By default, the posterior's expected errors."""
+        return expected_errors(self, method, receivers)
+
+    def describe(self) -> Description:
+        """How its results are put into words and pictures."""
+        return Description(self)
 
     # The four parts.
 
@@ -297,21 +328,9 @@ class Scenario:
         """The name of the station at a position, or an empty string."""
         return self.make_space().station(position)
 
-    def site(self, position: Position) -> dict[str, Any]:
-        """Where in the world a position lies, if anywhere."""
-        return self.make_space().site(position)
-
     def coordinates(self, positions: Iterable[Position]) -> Array:
         """(positions, dimensions) in metres, for distances between receivers."""
         return self.make_space().coordinates(positions)
-
-    def cost_at(self, positions: Array) -> Array:
-        """What each site costs, besides its sensor."""
-        return self.make_space().cost_at(positions)
-
-    def misplaced(self, design: Sequence[Position]) -> dict[str, Position]:
-        """Each reason why the ground bars some of these positions, with the first of them."""
-        return self.make_space().misplaced(design)
 
 
 @dataclass(frozen=True)
@@ -361,12 +380,12 @@ class Composed(Scenario):
 
     @property
     def candidates(self) -> Array:
-        """The space's."""
+        """The positions among which a search of its space chooses."""
         return self.make_space().candidates
 
     @property
     def continuous(self) -> bool:
-        """The space's."""
+        """Whether its space lets a receiver stand between the candidates."""
         return self.make_space().continuous
 
     def forward(self, parameters: Array, positions: Array) -> Array:

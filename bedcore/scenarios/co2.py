@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
 from bedcore.arrays import Array
 from bedcore.problems.density import Scaling, Straightening
-from bedcore.scenarios.avo import amplitude, critical_offset
+from bedcore.report.description import Description
+from bedcore.scenarios.avo import REFLECTION, amplitude, critical_offset
 from bedcore.scenarios.base import Quantity, Scenario, setting
 from bedcore.scenarios.physics.gassmann import saturated_rock
 from bedcore.scenarios.physics.zoeppritz import Layer
@@ -32,7 +33,9 @@ def _sd(default: float, high: float, step: float, name: str) -> Any:
 
 @dataclass(frozen=True)
 class Co2(Scenario):
-    """AVO from the top of a reservoir, with the saturation and 13 properties of the rock unknown.
+    """Which offsets answer our question about stored CO₂?
+
+    AVO from the top of a reservoir, with the saturation and 13 properties of the rock unknown.
 
     Brine and CO₂ are mixed by the Voigt average, as in the paper. `physics.gassmann` says what that assumes.
     """
@@ -41,6 +44,7 @@ class Co2(Scenario):
     quantities = (Quantity("CO₂ saturation", "", 0),)
     questions: ClassVar[dict[str, int]] = {"saturation": 0}
     threshold_range = (0.001, 0.999)
+    vocabulary = replace(REFLECTION, everything="All 14 properties", aim="all of the reservoir's properties together")
 
     noise: float = 0.05
     depth: float = _mean(1000, 500, 2000, 25, "Reservoir depth (m)")
@@ -91,7 +95,7 @@ class Co2(Scenario):
         return samples
 
     def log_prior(self) -> Callable[[Array], Array]:
-        """The product of those."""
+        """The sum of the log densities of those 14 independent distributions."""
         rock = self._rock
         return lambda parameters: np.where(
             np.abs(parameters[:, 0] - 0.5) <= 0.5, truncated_log_density(parameters[:, 1:], *rock.T), -np.inf
@@ -134,3 +138,9 @@ class Co2(Scenario):
     def forward(self, parameters: Array, positions: Array) -> Array:
         """The reflection's amplitude as a share of the incident one, (offsets, samples)."""
         return amplitude(*self.layers(parameters), positions)
+
+    def describe(self) -> Description:
+        """With how the fluids are mixed."""
+        from bedcore.scenarios.descriptions.reflection import Co2Description  # It builds on this module.
+
+        return Co2Description(self)

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.report.description import Description
 from bedcore.scenarios.base import setting
 from bedcore.scenarios.location import Location, Section
 from bedcore.scenarios.physics.grid import Box, resample
@@ -34,7 +35,10 @@ def _events(separation: float) -> Mixture:
 
 @dataclass(frozen=True)
 class DnFailure(Location):
-    """Source location beneath a slow, dipping layer, with events in two separate clusters."""
+    """Can a cheap shortcut be trusted to place receivers?
+
+    Source location beneath a slow, dipping layer, with events in two separate clusters.
+    """
 
     name = "dn-failure"
 
@@ -57,3 +61,9 @@ class DnFailure(Location):
     def events(self) -> Mixture:
         """The two clusters, as far apart as `separation` says."""
         return _events(self.separation)
+
+    def describe(self) -> Description:
+        """With the two clusters."""
+        from bedcore.scenarios.descriptions.section import TwoClustersDescription  # It builds on this module.
+
+        return TwoClustersDescription(self)

@@ -9,6 +9,8 @@ import numpy as np
 
 from bedcore.arrays import Array, Position
 from bedcore.problems.space import Line
+from bedcore.report.description import Description
+from bedcore.report.vocabulary import Vocabulary
 from bedcore.scenarios.base import Quantity, Scenario
 from bedcore.scenarios.physics.grid import Grid
 from bedcore.scenarios.physics.rays import trace_rays
@@ -55,6 +57,7 @@ class Location(Scenario):
     noise_unit = "s"
     quantities = (Quantity("epicentre", "m", 0), Quantity("depth", "m", 1))
     questions: ClassVar[dict[str, int]] = {"epicentre": 0, "depth": 1}
+    vocabulary = Vocabulary(datum="S minus P time", everything="Hypocentre")
 
     @property
     def section(self) -> Section:
@@ -110,3 +113,9 @@ class Location(Scenario):
         fields = travel_times(self.section.vp, self.section.line)
         times = (1 - share) * fields[..., left] + share * fields[..., right]
         return trace_rays(self.section.vp, times, events, self.coordinates([position])[0])
+
+    def describe(self) -> Description:
+        """With a picture of the section."""
+        from bedcore.scenarios.descriptions.section import SectionDescription  # It builds on this module.
+
+        return SectionDescription(self)

@@ -6,6 +6,10 @@ from bedcore.errors import InputError
 from bedcore.runtime import disk_cache
 from bedcore.scenarios.physics.grid import Box, Grid
 
+URL = "https://www.agl.uh.edu/downloads/modeling_grids/MODEL_P-WAVE_VELOCITY_1.25m.segy.zip"
+"""The publisher's copy. The model is not shipped with bedcore, so each user fetches it."""
+HOME_PAGE = "https://wiki.seg.org/wiki/AGL_Elastic_Marmousi"
+"""Where users are sent if that address fails."""
 CREDIT = (
     "Marmousi2: Martin, Wiley and Marfurt (2006), © Allied Geophysical Laboratory, University of Houston, CC BY 4.0"
 )

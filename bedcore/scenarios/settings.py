@@ -3,13 +3,17 @@
 import dataclasses
 import inspect
 from collections.abc import Iterable, Mapping
-from functools import cache
 from typing import Any
+from weakref import WeakSet
 
 from bedcore.errors import InputError, choice, number
 
 NONE = "none"
 """The value of an `optional` setting that is not set. It is text, so that files and links can hold it."""
+
+
+_declared: WeakSet[type] = WeakSet()
+"""The classes that have passed `require_declared`."""
 
 
 def setting(default: float, low: float, high: float, step: float, label: str, meaning: str) -> Any:
@@ -49,9 +53,10 @@ def checked(name: str, about: Mapping[str, Any], value: Any) -> Any:
     return value
 
 
-@cache
 def require_declared(kind: type) -> None:
     """Refuses a class that assigns a setting of which its dataclass would take no notice."""
+    if kind in _declared:
+        return
     settings = {field.name for field in dataclasses.fields(kind)}
     for each in kind.__mro__:
         is_decorated = "__dataclass_fields__" in vars(each)
@@ -63,3 +68,4 @@ def require_declared(kind: type) -> None:
                     f"The class {each.__name__} sets {name} in a way that has no effect. Put @dataclass(frozen=True) "
                     f"above the class, and give the setting a type, as in {name}: float = ..."
                 )
+    _declared.add(kind)

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.report.description import Description
 from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import option
 from bedcore.scenarios.basin import synthetic_basin
@@ -35,7 +36,10 @@ def _events(prior: str) -> Mixture:
 
 @dataclass(frozen=True)
 class SourceLocation(Location):
-    """Source location in a made-up basin, or in the paper's part of Marmousi2."""
+    """Where should the seismometers go to locate an earthquake?
+
+    Source location in a made-up basin, or in the paper's part of Marmousi2.
+    """
 
     name = "source-location"
     leaves_physics_alone = (*Location.leaves_physics_alone, "noise_profile")
@@ -68,3 +72,9 @@ class SourceLocation(Location):
             return super().noise_at(positions)
         kilometres = (positions - WELLHEAD) / 1000
         return 0.75 * self.noise * (1 + 0.0225 * kilometres**2 + 1.005 / (1 + kilometres**2))
+
+    def describe(self) -> Description:
+        """With the wells."""
+        from bedcore.scenarios.descriptions.section import WellsDescription  # It builds on this module.
+
+        return WellsDescription(self)

@@ -5,7 +5,7 @@ No catalogue enters it. The 10 km only keeps it finite where the stations cannot
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -119,21 +119,14 @@ def worst_loss(scenario: Network, stations: Sequence[Position], seed: int) -> tu
 
 
 class Performance(NamedTuple):
-    """A network by the picks alone. `Accuracy` describes each figure."""
+    """A network by the picks alone."""
 
     located: float | None
+    """The share of the expected events that four stations pick. None if every station is taken to pick."""
     by_picks: tuple[float, float] | None
+    """The rms epicentre and depth errors of the located events, in metres. None if none is located."""
     share: float | None
-
-    @classmethod
-    def of(cls, accuracy: Any) -> "Performance":
-        """From a network's `Accuracy`."""
-        return cls(accuracy.located, accuracy.by_picks, accuracy.share)
-
-    @property
-    def was_computed(self) -> bool:
-        """False for the `Accuracy` of what is no network, or of sensors of mixed quality."""
-        return self.located is not None or self.by_picks is not None
+    """Of the zone's events, those that are located and miss by no more than `within`. None if that is not set."""
 
 
 def required_share(scenario: Network, stations: Sequence[Position], seed: int) -> float:

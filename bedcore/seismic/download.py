@@ -16,10 +16,6 @@ from bedcore.scenarios import marmousi2
 from bedcore.scenarios.physics.grid import resample
 from bedcore.seismic.readers.formats.segy import as_stored
 
-URL = "https://www.agl.uh.edu/downloads/modeling_grids/MODEL_P-WAVE_VELOCITY_1.25m.segy.zip"
-"""The publisher's copy. The model is not shipped with bedcore, so each user fetches it."""
-HOME_PAGE = "https://wiki.seg.org/wiki/AGL_Elastic_Marmousi"
-"""Where users are sent if that address fails."""
 SEGY_SHA256 = "64a6bc60c5074e64a5ecf16e471077aaf47c3ad6c8be50aeb230800235dc82d3"
 """Of the unpacked file, so that a zip, a tar and a gzip of it all pass, and nothing else does."""
 
@@ -50,13 +46,13 @@ def install(copy: Upload | None = None) -> bool:
 
     Returns False if it could be kept only in memory.
     """
-    url = os.environ.get("BEDCORE_MARMOUSI2_URL") or URL
+    url = os.environ.get("BEDCORE_MARMOUSI2_URL") or marmousi2.URL
     try:
         segy = _verified(copy or _download(url))
     except (OSError, http.client.HTTPException, ValueError) as error:
         cause = str(error) if isinstance(error, InputError) else f"The download failed ({error})."
         raise InputError(
-            f"{cause} Get the file from {URL} or through {HOME_PAGE}, then run `bedcore marmousi2 --from FILE`."
+            f"{cause} Get the file from {marmousi2.URL} or through {marmousi2.HOME_PAGE}, then run `bedcore marmousi2 --from FILE`."
         ) from None
     progress.report(0.85, "Coarsening Marmousi2")
     speed = as_stored(File(segy, Reading(), Notes(segy.name))).vp

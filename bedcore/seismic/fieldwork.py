@@ -4,7 +4,7 @@ import datetime
 import itertools
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any
 
@@ -12,29 +12,26 @@ from bedcore.arrays import Position
 from bedcore.errors import InputError
 from bedcore.files.writing import name_with_burial, to_csv
 from bedcore.scenarios.base import Scenario
-from bedcore.seismic.network.instruments import Kind
-from bedcore.seismic.network.scenario import Network
 
 Sites = Sequence[dict[str, Any]]
-"""Each has a name, and what `Scenario.site` knows: x, y, elevation and burial in metres, latitude and longitude.
+"""Each has a name, and as far as they are known: x, y, elevation and burial in metres, latitude and longitude.
 
 Unless all are seismometers, each has a `type` too. A fibre's `corners` are sites of their own, with no name.
 """
 
 
-def sites_of(scenario: Scenario, design: Sequence[Position]) -> tuple[dict[str, Any], ...]:
-    """The design as `Sites`, which is empty if the scenario is no real place. New ones are named N01, N02 and so on."""
+def named(
+    scenario: Scenario, design: Sequence[Position], places: Iterable[dict[str, Any]], names: Sequence[str] = ()
+) -> tuple[dict[str, Any], ...]:
+    """The `places` of a design as `Sites`. New ones take the `names`, and after those N01, N02 and so on."""
     taken = {scenario.station(position) for position in (*scenario.existing, *design)}
     numbered = (f"N{number:02}" for number in itertools.count(1))
-    offered = itertools.chain(scenario.site_names, (name for name in numbered if name not in scenario.site_names))
+    offered = itertools.chain(names, (name for name in numbered if name not in names))
     free_names = (name for name in offered if name not in taken)
-    sites = []
-    for position in design:
-        if where := scenario.site(position):
-            sites.append({"name": scenario.station(position) or next(free_names)} | where)
-    if isinstance(scenario, Network) and (kinds := scenario.make_space().kinds(design)).any():
-        return tuple(site | {"type": Kind(kind).word} for site, kind in zip(sites, kinds, strict=True))
-    return tuple(sites)
+    return tuple(
+        {"name": scenario.station(position) or next(free_names)} | place
+        for position, place in zip(design, places, strict=True)
+    )
 
 
 def points_of(site: dict[str, Any]) -> list[dict[str, Any]]:

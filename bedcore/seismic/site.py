@@ -1,18 +1,20 @@
 """Source location on a user's own section. `bedcore.seismic.sites` builds one from files."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
-from bedcore.arrays import Array
+from bedcore.arrays import Array, Position
 from bedcore.caveats import Caveat
 from bedcore.errors import InputError, number, quoted
 from bedcore.files.reading import Mark
+from bedcore.report.description import Description
 from bedcore.scenarios.location import Location, Section, SectionLine
 from bedcore.scenarios.priors import Mixture
+from bedcore.seismic.fieldwork import named
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +82,7 @@ class StationLine(SectionLine):
         return self.ground.receivers.names[self.rows_of(np.array([position]))[0]]
 
     def site(self, position: float) -> dict[str, float]:
-        """x, elevation, latitude and longitude, if the files came in degrees."""
-        if not self.ground.degrees:
-            return {}
+        """x, elevation, latitude and longitude. The files must have come in degrees."""
         [left], [right], [share] = self.neighbours(np.array([position]))
         (west, south), (east, north) = self.ground.degrees[left], self.ground.degrees[right]
         eastwards = (east - west + 180) % 360 - 180  # The short way, even across the date line.
@@ -117,14 +117,19 @@ class StationLine(SectionLine):
 
 @dataclass(frozen=True)
 class Site(Location):
-    """Source location in the user's own velocity model, with their stations and their expected events."""
+    """Where should the seismometers go at your site?
+
+    It is source location in the user's own velocity model, with their stations and their expected events.
+    """
 
     name = "site"
 
     noise: float = 0.02
     ground: Ground = field(kw_only=True)
-    readings: Callable[[], Iterator[Self]] | None = field(default=None, kw_only=True, compare=False, repr=False)
-    """For files on disk: gives their scenario at its defaults, as read today and then by each earlier release."""
+    provenance: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    """For a report: which files it was made from, and what was assumed in fitting them together."""
+    read_again: Callable[[], Any] | None = field(default=None, kw_only=True, compare=False, repr=False)
+    """For files on disk: gives their `Inputs`. A stored study may need them as an earlier release read them."""
 
     @property
     def section(self) -> Section:
@@ -166,6 +171,16 @@ class Site(Location):
     def make_space(self) -> StationLine:
         """Along the section, with the listed stations."""
         return StationLine(self.candidates, self.continuous, lambda: self.section, self.ground)
+
+    def named_sites(self, design: Sequence[Position]) -> tuple[dict[str, Any], ...]:
+        """Only if the files came in degrees."""
+        return named(self, design, map(self.make_space().site, design)) if self.ground.degrees else ()
+
+    def describe(self) -> Description:
+        """With its files, and its sites' latitudes and longitudes."""
+        from bedcore.seismic.report.site import SiteDescription  # It builds on this module.
+
+        return SiteDescription(self)
 
     def noise_at(self, positions: Array) -> Array:
         """A listed station keeps its ratio to the setting."""

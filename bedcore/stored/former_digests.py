@@ -1,92 +1,41 @@
-"""The digest of a study's settings, by which a stored file is known to belong to a plan.
+"""The digests of studies that releases up to 18c9ac8 stored.
 
-It is the hash of a text, and that text is a stored format. So it is spelt out here and never taken from the names of
-the engine's classes, which are free to change. A setting that is added to a released scenario must stay out of the text
-while it has the value that gives what was there before. The studies in tests/stored hold both rules.
+Each is the hash of a text, and that text is a stored format. So it is spelt out here, and never changes. The studies in
+tests/stored hold it to that.
 """
 
 import contextlib
 import hashlib
+import json
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from bedcore.arrays import Position
 from bedcore.errors import InputError
+from bedcore.estimators.precision import allowed_miss
 from bedcore.own.scenario import OwnProblem
 from bedcore.own.tabulated import Tabulated
 from bedcore.plan import Plan
-from bedcore.scenarios.settings import NONE
-from bedcore.seismic.network.instruments import fibres_in
-from bedcore.seismic.network.scenario import SHARP_DETECTION, Network
-from bedcore.seismic.network.velocities import FIGURES, PERCENTAGE
-from bedcore.stored.seismic.studies import former_warnings
+from bedcore.results.study import TRUTH_SAMPLES, Row, reference_design, truth
+from bedcore.scenarios.base import Scenario
 
-_SPELLINGS = {
-    "avo": "Avo({settings})",
-    "co2": "Co2({settings})",
-    "dn-failure": "DnFailure({settings})",
-    "source-location": "SourceLocation({settings})",
-    "site": "Site({settings}, ground=Ground(warnings={warnings!r}, digest={data!r}))",
-    "network": "Network({settings}, region=Region(digest={data!r}))",
-    "table": "Tabulated({settings}, noise_level={scenario.arrays.noise_level!r}, digest={data!r})",
-}
-"""Of the scenarios that come with bedcore, by name."""
-_ADDED_TO_NETWORK = SHARP_DETECTION | {
-    "velocities": PERCENTAGE,
-    **dict.fromkeys((*FIGURES, "within", "share"), NONE),
-    **dict.fromkeys(("zone", "zone_depths", "names"), ""),
-    "s_share": 1,
-    "one_down": "no",
-    "minimise": "stations",
-    "station_cost": 0,
-    "most_stations": 20,
-    "amplitudes": "no",
-    "amplitude_error": 0.3,
-    "frequency": 2,
-    "quality": 50,
-    "arrays": 0,
-    "slowness_error": 0.02,
-    "array_slope": 10,
-    "fibre_noise": 1,
-    "fibre_background": 1,
-    "cable_length": 0,
-    "cable_start": "",
-    "cable_legs": 4,
-    "new_routes": 0,
-    **dict.fromkeys(("budget", "array_cost", "fibre_cost"), NONE),
-    "interrogator_cost": 0,
-}
-"""The settings that networks have gained, each with the value that gives what was there before it."""
+_CLASSES = {"avo": "Avo", "co2": "Co2", "dn-failure": "DnFailure", "source-location": "SourceLocation"}
+OLD_MISS = 0.012
+"""Nats for each receiver, by which the referee of releases up to 18c9ac8 could be out for a weak signal."""
+OLD_CEILING = 25
+"""Effective samples, below which that referee read low without limit."""
 
 
-def _listed(values: dict[str, Any]) -> str:
+def listed(values: dict[str, Any]) -> str:
+    """Settings, as the text has them."""
     return ", ".join(f"{name}={value!r}" for name, value in values.items())
 
 
-def _unsaid(plan: Plan) -> dict[str, Any]:
-    """The settings that stay out of the text, if they have these values."""
-    if not isinstance(plan.scenario, Network):
-        return {}
-    idle = {} if fibres_in(plan.existing) else {"channel_spacing": plan.scenario.channel_spacing}
-    return _ADDED_TO_NETWORK | idle
-
-
-def _spelt(plan: Plan) -> str:
-    scenario = plan.scenario
-    if isinstance(scenario, OwnProblem):  # The digest holds its question's answers, so the question needs no name.
-        return f"Own({_listed(scenario.settings | {'question': ''})}, digest={scenario.data_digest!r})"
-    if scenario.name in _SPELLINGS and type(scenario).__module__.startswith("bedcore."):
-        spelling, added = _SPELLINGS[scenario.name], _unsaid(plan)
-        settings = {name: value for name, value in scenario.settings.items() if (name, value) not in added.items()}
-        warnings = former_warnings(scenario) if scenario.name == "site" else ()
-        return spelling.format(
-            warnings=warnings, settings=_listed(settings), data=scenario.data_digest, scenario=scenario
-        )
-    # A user's own class. Its name is all that tells its physics from its parent's.
-    text = repr(scenario)
-    return text if scenario.data_digest in text else text + scenario.data_digest
-
-
-def _hashed(plan: Plan, scenario: str) -> str:
+def hashed(plan: Plan, scenario: str) -> str:
     """The estimator, the samples and the seed differ from row to row, so they are left at fixed values."""
     method, constraints = plan.method, plan.constraints
     text = (
@@ -99,9 +48,18 @@ def _hashed(plan: Plan, scenario: str) -> str:
     return "s" + hashlib.sha256(text.encode()).hexdigest()[:12]  # The letter keeps it text in a spreadsheet.
 
 
-def digest(plan: Plan) -> str:
-    """Equal for plans whose studies may share a file."""
-    return _hashed(plan, _spelt(plan))
+def former_digest(plan: Plan) -> str:
+    """Of any scenario but a site or a network, which `seismic.studies` spells."""
+    scenario, data = plan.scenario, plan.scenario.data_digest
+    if isinstance(scenario, OwnProblem):
+        return hashed(plan, f"Own({listed(scenario.settings | {'question': ''})}, digest={data!r})")
+    if isinstance(scenario, Tabulated):
+        level = scenario.arrays.noise_level
+        return hashed(plan, f"Tabulated({listed(scenario.settings)}, noise_level={level!r}, digest={data!r})")
+    if scenario.name in _CLASSES and type(scenario).__module__.startswith("bedcore."):
+        return hashed(plan, f"{_CLASSES[scenario.name]}({listed(scenario.settings)})")
+    text = repr(scenario)  # A user's own class.
+    return hashed(plan, text if data in text else text + data)
 
 
 def with_noise_as_factor(plan: Plan, naming_arrays: bool) -> dict[str, Plan]:
@@ -121,5 +79,29 @@ def with_noise_as_factor(plan: Plan, naming_arrays: bool) -> dict[str, Plan]:
     plans = {}
     for factor, former in by_factor.items():
         settings = scenario.settings | {"noise": factor, "question": "all"} | arrays
-        plans[_hashed(plan, f"Tabulated({_listed(settings)})")] = replace(plan, scenario=former)
+        plans[hashed(plan, f"Tabulated({listed(settings)})")] = replace(plan, scenario=former)
     return plans
+
+
+def _could_have_scored(scenario: Scenario, design: Sequence[Position], stored: float) -> bool:
+    """Whether an earlier release's referee could have given this table's design the `stored` nats."""
+    now = truth(scenario, design)
+    margin = OLD_MISS * len(design) + allowed_miss(stored) + 3 * now.stderr
+    ran_out_of_samples = stored > math.log((scenario.problem.prior.size or TRUTH_SAMPLES) / OLD_CEILING)
+    return stored - margin <= now.eig and (ran_out_of_samples or now.eig <= stored + margin)
+
+
+def is_of_these_arrays(plan: Plan, rows: list[Row]) -> bool:
+    """For rows whose digest leaves the arrays out: whether the referee still gives the scores that they hold."""
+    candidates = plan.scenario.candidates
+    stored = [(reference_design(plan), rows[0].reference_eig)]
+    for text, true_eig in list({row.design: row.true_eig for row in rows}.items())[:4]:
+        try:
+            matches = [candidates[np.abs(candidates - each) <= 0.0501] for each in json.loads(text)]
+        except (TypeError, ValueError):
+            return False
+        if not all(map(len, matches)):
+            return False
+        if all(len(each) == 1 for each in matches):  # Else the rounding in the file has hidden which it was.
+            stored.append(([*plan.existing, *np.concatenate(matches).tolist()], true_eig))
+    return all(_could_have_scored(plan.scenario, design, eig) for design, eig in stored)

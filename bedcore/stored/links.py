@@ -2,12 +2,17 @@
 
 from collections.abc import Mapping
 
-from bedcore.seismic.network.scenario import SHARP_DETECTION
-
 VERSIONS = ("1", "2")
 """The second changed the defaults of the visitor's own place, and nothing else."""
 OWN_PLACE = "own"
-_OWN_PLACE_IN_1 = SHARP_DETECTION | {"model_error": 0.02, "correlation": 3000, "slope": 90}
+_OWN_PLACE_IN_1 = {
+    "scatter": 0.0,
+    "uptime": 1.0,
+    "backgrounds": "scaled",
+    "model_error": 0.02,
+    "correlation": 3000,
+    "slope": 90,
+}
 
 
 def migrated(texts: dict[str, str], version: str) -> dict[str, str]:

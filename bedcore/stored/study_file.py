@@ -1,4 +1,4 @@
-"""A study's rows, and the CSV file that holds them and is also its checkpoint."""
+"""The CSV file that holds a study's rows, and is also its checkpoint."""
 
 import contextlib
 import csv
@@ -7,39 +7,17 @@ import math
 import os
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, fields
 from pathlib import Path
+from typing import get_type_hints
 
 import filelock
 
 from bedcore.errors import InputError
-
-
-@dataclass(frozen=True)
-class Row:
-    """One run: an estimator with one budget and one seed. Information is in nats."""
-
-    scenario: str
-    question: str
-    receivers: int
-    estimator: str
-    samples: int
-    seed: int
-    design: str
-    """The one that this estimator picks, as a JSON list of positions."""
-    true_eig: float
-    """Of that design, by the referee."""
-    eig: float
-    """What this estimator reads at the reference design, which the referee's estimator picked."""
-    stderr: float
-    reference_eig: float
-    seconds: float
-    """To pick the design."""
-    settings: str
-    """A digest of everything else, so that a file is never resumed with other settings."""
-
+from bedcore.results.study import Row
 
 COLUMNS = [field.name for field in fields(Row)]
+_KINDS = list(get_type_hints(Row).values())
 
 
 def to_csv(rows: Iterable[Row], header: bool = True) -> str:
@@ -65,7 +43,7 @@ def from_csv(text: str, name: str) -> list[Row]:
         if not any(line):
             continue
         try:
-            values = [field.type(cell) for field, cell in zip(fields(Row), line, strict=True)]  # type: ignore[operator]
+            values = [kind(cell) for kind, cell in zip(_KINDS, line, strict=True)]
             if not all(math.isfinite(value) for value in values if isinstance(value, float)):
                 raise ValueError
         except ValueError:

@@ -1,12 +1,10 @@
 """Computing what the first visitors of a new server will most likely ask for."""
 
-from dataclasses import replace
-
 from bedcore.estimators.algebra import compile_particles
 from bedcore.plan import Plan
+from bedcore.report.charts import marks
 from bedcore.scenarios import SourceLocation
-from bedcore.seismic.sites.networks.build import example
-from pages.components.charts import maps, marks
+from bedcore.stored import registry
 from pages.components.compute import catalogue, results
 from pages.components.compute.calls import directly
 from pages.components.settings import plan_controls, plan_from
@@ -20,8 +18,7 @@ def compute_first_pages() -> None:
     if catalogue.served():
         return
     directly(results.outcome, Plan.of(SourceLocation()))
-    volcano = example("volcano").site
+    volcano = registry.by_name("network")
     plan = plan_from({control.key: control.default for control in plan_controls(volcano)}, volcano)
-    directly(results.designed, plan)
-    directly(results.as_it_is, replace(plan, receivers=1))
-    maps.network_map(plan, (), 0)
+    directly(results.outcome, plan)
+    volcano.describe().scene(plan, ())

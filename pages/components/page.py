@@ -1,7 +1,6 @@
 """The frame of every page: menu, question, messages, and waiting for computations."""
 
 import gc
-import html
 import importlib
 import sys
 import threading
@@ -9,6 +8,7 @@ import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from html import escape
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -19,11 +19,15 @@ from bedcore.caveats import distinct
 from bedcore.errors import InputError
 from bedcore.estimators.algebra import compile_particles
 from bedcore.own.sources import Stamp
-from bedcore.seismic.site import Site
+from bedcore.report import words
+from bedcore.report.charts.figure import Figure
+from bedcore.report.outlets import html
+from bedcore.report.report import Report, Table
+from pages.components.charts import showing
 from pages.components.compute import ahead, catalogue
 from pages.components.compute.calls import HELPER, known, prepare_for_a_crowd, waiting_for
 from pages.components.compute.jobs import SCHEDULER, Job
-from pages.components.frame import words
+from pages.components.frame import markdown
 from pages.components.frame.controls import Several, Toggle
 from pages.components.frame.crowd import joins_a_crowd
 from pages.components.frame.state import State, session
@@ -63,7 +67,7 @@ def script_of(page: str) -> str:
 
 def page_of(scenario: str) -> str:
     """The page that shows the scenario of this name."""
-    own = "your_site" if scenario == Site.name else scenario.replace("-", "_")
+    own = "your_site" if scenario == "site" else scenario.replace("-", "_")
     return own if own in MENU and scenario not in catalogue.files() else GENERIC
 
 
@@ -110,7 +114,7 @@ def _warm_up() -> None:
 
 
 def _heading(question: str) -> str:
-    return f'<h1 class="question">{html.escape(question)}</h1>'
+    return f'<h1 class="question">{escape(question)}</h1>'
 
 
 class Page(State):
@@ -136,14 +140,14 @@ class Page(State):
         st.html(f"<style>{asset('style.css')}{asset('presentation.css') if self.presenting else ''}</style>")
         with st.container(horizontal=True, key="menu"):
             for page, label in MENU.items():
-                self.link(page, words.plain(label))
+                self.link(page, markdown.plain(label))
             examples = catalogue.examples().keys() - {shown}  # The home page has their cards.
             added = [each for each in catalogue.scenarios() if naming(each) and each not in examples]
             for index, scenario in enumerate(added):
                 # Streamlit marks every link to the open script. The style sheet unmarks the other scenarios'.
                 is_open = (name, shown) == (GENERIC, scenario)
                 with st.container(width="content", key=f"{'open' if is_open else 'closed'}-scenario-{index}"):
-                    self.link(GENERIC, words.plain(title_of(scenario)), naming(scenario))
+                    self.link(GENERIC, markdown.plain(title_of(scenario)), naming(scenario))
         self._heading = st.html(_heading(self.question))
         self._messages = st.container()
         self._progress = st.container(key="progress").empty()
@@ -180,17 +184,26 @@ class Page(State):
             self.set(**dict.fromkeys(gone))  # The sliders that the file no longer has.
             st.rerun()
         for problem in (*self.problems, *(self.unknown() if report_unknown else ())):
-            self._messages.error(words.plain(problem))
+            self._messages.error(markdown.plain(problem))
         for note in session().notes.get(self.page, {}).values():
-            self._messages.info(words.plain(note))
+            self._messages.info(markdown.plain(note))
 
     def warn(self, warnings: Iterable[str]) -> None:
-        if shown := distinct(map(words.without_jargon, warnings) if self.plain else warnings):
-            bullet = "- " if len(shown) > 1 else ""
-            st.warning("\n".join(bullet + words.plain(warning) for warning in shown))
+        """In plain words, they are as a report gives them. Otherwise each has its advice."""
+        texts = [markdown.plain(each.for_readers if self.plain else each) for each in distinct(warnings)]
+        if texts:
+            st.warning("\n".join(f"- {text}" for text in texts) if len(texts) > 1 else texts[0])
+
+    def tell(self, report: Report) -> None:
+        """Its headline and details. Presentation mode leaves out what is for specialists."""
+        st.html(html.summary(report, technical=not self.plain))
+
+    def show(self, figure: Figure, on_pick: Callable[[Any], None] | None = None, name: str = "") -> None:
+        """In large type, in presentation mode. `showing.show` explains the rest."""
+        showing.show(figure, self.presenting, on_pick, name)
 
     def refuse(self, cause: object) -> NoReturn:
-        st.error(words.plain(str(cause)))
+        st.error(markdown.plain(str(cause)))
         self.finish()
         st.stop()
 
@@ -204,7 +217,8 @@ class Page(State):
 
     def table(self, rows: Sequence[Mapping[str, str]], bold: Iterable[tuple[int, str]] = ()) -> None:
         """In plain words, it leaves out the columns of nats."""
-        st.html(words.table([words.without_nats(row) for row in rows] if self.plain else rows, bold))
+        table = Table("", rows)
+        st.html(html.table((table.without_nats() if self.plain else table).rows, bold))
 
     def finish(self) -> None:
         """A last, empty element, by which tests and benchmarks know that the page is whole."""
@@ -258,7 +272,7 @@ class Page(State):
     def _report(self, message: str, fraction: float) -> bool:
         """Whether that was news."""
         bar = f'<progress max="50" value="{round(50 * fraction)}"></progress>'
-        if news := (status := f'<div class="working">{html.escape(message)}…{bar}</div>') != self._status:
+        if news := (status := f'<div class="working">{escape(message)}…{bar}</div>') != self._status:
             self._status = status
             self._progress.html(status)
         return news

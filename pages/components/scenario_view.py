@@ -1,24 +1,30 @@
 """The parts that every scenario page is made of, in the order in which they appear."""
 
 from collections.abc import Callable, Mapping
-from html import escape
+from dataclasses import replace
 
 import streamlit as st
 
+from bedcore.caveats import distinct
 from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY
 from bedcore.estimators.base import Scores
 from bedcore.plan import MAX_RECEIVERS, MAX_SEED, Plan
+from bedcore.report import words
+from bedcore.report.charts.figure import Figure
+from bedcore.report.prose import keeping_prices
+from bedcore.report.report import Report, unmarked
+from bedcore.results import solving
+from bedcore.results.result import Result, Role
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.location import Location
+from bedcore.scenarios.descriptions.section import SectionDescription
 from bedcore.stored import links
 from pages.components import scenes
-from pages.components.charts import comparison, curves, learned, posteriors, sweep
-from pages.components.charts.figure import Figure
+from pages.components.charts import comparison, learned, live_curves, posteriors, sweep
 from pages.components.charts.offer import offer
 from pages.components.compute import results
 from pages.components.compute.ahead import Call
-from pages.components.frame import describing, words
+from pages.components.frame import markdown
 from pages.components.frame.controls import Choice, Levels, Slider, Whole
 from pages.components.frame.opening import refuse_failing_settings
 from pages.components.page import ASSETS, Page, asset, script_of
@@ -65,7 +71,7 @@ class ScenarioView:
         refuse_failing_settings(page, base)
         self.plan = plan_from(page.values, base)
         offer_able_methods(page, self.plan)
-        self.asked, self.plan = self.plan, for_a_crowd(page, self.plan, results.outcome)
+        self.asked, self.plan = self.plan, for_a_crowd(page, self.plan)
         scenes.show_meanwhile(page, self.plan)
         tabs = {"how": COMMON_TABS["how"], "sweep": COMMON_TABS["sweep"], **(own_tabs or {}), **COMMON_TABS}
         page.add(*posteriors.truth_controls(self.plan.scenario), Choice("tab", "Tab", "", "how", tabs))
@@ -91,21 +97,20 @@ class ScenarioView:
         self.curves: dict[str, Scores] = {}
         self.warnings: list[str] = []
 
-    def solve(self) -> results.Outcome:
+    def solve(self) -> Result:
         try:
-            self.outcome: results.Outcome = curves.watched(self.page, results.outcome, self.plan)
+            self.outcome: Result = live_curves.watched(self.page, results.outcome, self.plan)
         except InputError as error:
             self.page.draw("question", "threshold")  # The way out of some refusals.
             self.page.refuse(error)
-        self.design = self.outcome.found.design
+        self.design = self.outcome.design
         self.placed = self.design[: self.step - 1]
-        self.warnings += self.outcome.found.warnings + self.outcome.best.accuracy.warnings
         return self.outcome
 
     def _scene(self) -> Figure:
         return self.page.compute(scenes.scene, self.plan, self.design[: self.step], self.page["own"], self.truth, 0)
 
-    def _survey(self) -> posteriors.Survey:
+    def _survey(self) -> Report:
         design = self.design[: self.step]
         return self.page.compute(posteriors.survey, self.plan, design, self.truth, 0, self.page["survey"])
 
@@ -114,35 +119,22 @@ class ScenarioView:
         self._scene()
         self._survey()
 
-    def answer(self, sentence: str | None = None, detail: str | None = None) -> None:
-        """The one-sentence answer, and then where, unless the page has its own."""
-        page, scenario, best = self.page, self.plan.scenario, self.outcome.best
-        self.own_sentence = sentence
-        self.sentence = sentence or words.what_it_does(self.plan, self.outcome.before, best)
-        if detail is None:
-            detail = words.where(scenario, self.design)
-        if not page.presenting:
-            found = self.outcome.found
-            detail += f" Expected information gain {words.nats(found.eig, found.stderr)}"
-            cost = f". Finding and scoring it took {found.evaluations:,} forward evaluations and {found.seconds:.2f} s."
-            if self.plan.optimiser != "construction":
-                cost += f" It scored {found._trace.scored:,} designs."
-            detail += f" for {self.plan.method.estimator}'s." if sentence else cost
-        text = words.answer(self.sentence, detail)
-        if page["own"]:
-            try:
-                own = page.attempt(results.judge, self.plan, page["own"])
-            except InputError as error:
-                page.draw("own")  # The way out.
-                page.refuse(error)
-            self.warnings += own.accuracy.warnings
-            in_nats = "" if page.presenting else f" ({words.nats(own.score.eig)})"
-            text += (
-                f'<p class="detail">◆ Yours, at {escape(words.places(scenario, own.design))}: '
-                f"{words.level(scenario, own.accuracy)}{in_nats}.</p>"
-            )
-        st.html(text)
-        offer(page, self.plan, best)
+    def _with_own_design(self) -> Result:
+        if not self.page["own"]:
+            return self.outcome
+        try:
+            return self.outcome.beside(Role.OWN, self.page.attempt(solving.judge, self.plan, self.page["own"]))
+        except InputError as error:
+            self.page.draw("own")  # The way out.
+            self.page.refuse(error)
+
+    def answer(self, tell: Callable[[Result], Report] | None = None) -> None:
+        """The result's report, unless the page has its own way to `tell` it."""
+        self.is_own_view = tell is not None
+        self.report = (tell or self.plan.scenario.describe().report)(self._with_own_design())
+        self.warnings += self.report.warnings
+        self.page.tell(self.report)
+        offer(self.page, self.plan, self.outcome)
 
     def _step_by(self, steps: int) -> None:
         count = self.plan.receivers
@@ -154,19 +146,17 @@ class ScenarioView:
     def controls(self, *keys: str, more: Callable[[], None] | None = None) -> None:
         """The row of buttons between the answer and the picture."""
         page, count = self.page, self.plan.receivers
-        result = comparison.row(
-            self.plan.scenario, words.question(self.plan.scenario), self.outcome.best, not page.presenting
-        )
+        result = comparison.row(self.plan.scenario, words.question(self.plan.scenario), self.outcome)
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):
             only_question = len(words.question_names(self.base)) == 1
             page.draw(*(key for key in keys if key != "question" or not only_question), label_visibility="collapsed")
             if count > 1 and page.shows("step"):
                 # They go round, since a button that is disabled drops the keyboard's focus.
                 for label, icon, by in (("Back", "chevron_left", -1), ("Next", "chevron_right", 1)):
-                    meaning = words.plain(page.controls["step"].help)
+                    meaning = markdown.plain(page.controls["step"].help)
                     st.button(label, icon=f":material/{icon}:", help=meaning, on_click=self._step_by, args=(by,))
                 noun = words.capitalised(words.noun(self.base))
-                st.caption(words.plain(f"{noun} {self.step} of {count}"), width="content")
+                st.caption(markdown.plain(f"{noun} {self.step} of {count}"), width="content")
             comparison.pin_button(page, page.page, result)
             if more:
                 more()
@@ -174,11 +164,11 @@ class ScenarioView:
 
     def show(self, figure: Figure, on_pick: Callable[[int], None] | None = None) -> None:
         self.figures.append(figure)
-        figure.show(self.page.presenting, on_pick)
+        self.page.show(figure, on_pick)
 
     def curve(self, height: int, overlays: tuple[str, ...] = ()) -> None:
         page = self.page
-        figure, self.curves, warnings = curves.curve_figure(
+        figure, self.curves, warnings = live_curves.curve_figure(
             page,
             self.plan,
             self.placed,
@@ -190,16 +180,16 @@ class ScenarioView:
         self.warnings += warnings
         if page.shows("own") and not page["own"]:
             figure.hint = "Click to place yours"
-        self.show(figure, curves.placing(page, self.plan.scenario, self.plan.receivers) if page.shows("own") else None)
+        self.show(
+            figure, live_curves.placing(page, self.plan.scenario, self.plan.receivers) if page.shows("own") else None
+        )
 
     def scene(self, height: int) -> None:
         page, scenario = self.page, self.plan.scenario
 
         def choose_event(index: int) -> None:
-            assert isinstance(scenario, Location)
-            page.set(
-                **dict(zip(self.truth_keys, scenes.likely_events(scenario)[int(index)].round(1).tolist(), strict=True))
-            )
+            event = SectionDescription(scenario).likely_events()[int(index)]  # Only a section has any to click.
+            page.set(**dict(zip(self.truth_keys, event.round(1).tolist(), strict=True)))
 
         self.show(self._scene().at_height(height), choose_event if page.shows("true") else None)
 
@@ -221,7 +211,9 @@ class ScenarioView:
             for column, key in zip(st.columns(across), self.truth_keys[first:], strict=False):
                 with column:
                     self.page.draw(key)
-        unasked = [figure.x for figure in self._survey().unasked]
+        scenario = self.plan.scenario
+        shown = zip(figures, scenario.describe().surveyed(), strict=False)
+        unasked = [figure.x for figure, each in shown if each not in scenario.asked and len(figures) > 1]
         self.figures.sort(key=lambda figure: figure.x in unasked)  # A report has room only for the first few.
         self._findings()
 
@@ -229,7 +221,7 @@ class ScenarioView:
         page, found = self.page, self._survey()
         if page.shows("survey"):  # Before the sentence, whose length would move it from under the next click.
             st.button("Another survey", icon=":material/casino:", type="tertiary", on_click=self._survey_again)
-        st.caption(words.plain(found.sentence))
+        st.caption(markdown.plain(unmarked(found.headline)))
         self.warnings += found.warnings
 
     def truth_sliders(self) -> None:
@@ -239,12 +231,12 @@ class ScenarioView:
         """Warnings, then the tabs. `how` names a text in assets/how. Without one, the docstring serves."""
         page, plan = self.page, self.plan
         page.warn(self.warnings)
-        hidden = ["learned"] * (page.presenting or not REGISTRY[plan.method.estimator].trains)
+        hidden = ["learned"] if page.presenting or not REGISTRY[plan.method.estimator].trains else []
         name, tab = page.tabs("tab", hidden)
         with tab, page.refusing():
             if name == "own":
                 page.draw("own")
-                comparison.compare(page, plan, self.outcome.best)
+                comparison.compare(page, plan, self.outcome)
             elif name == "sweep":
                 sweep.show(page, self.base, plan, self.rival)
             elif name == "learned":
@@ -253,14 +245,9 @@ class ScenarioView:
                 self._how(how)
             elif name == "share":
                 tables = {"Curves": exports.curve_rows(plan, self.placed, self.curves)}
-                sharing.share(
-                    page,
-                    plan,
-                    self.own_sentence,
-                    self.figures,
-                    tables,
-                    exports.design_snippet(plan.scenario, len(self.placed)),
-                )
+                report = replace(self.report, tables=(), figures=self.figures, warnings=distinct(self.warnings))
+                code = exports.design_snippet(plan.scenario, len(self.placed))
+                sharing.share(page, plan, report, tables, code, self.outcome, is_own_view=self.is_own_view)
             else:
                 (own or {})[name]()
         page.finish()
@@ -280,7 +267,7 @@ class ScenarioView:
         if (ASSETS / "how" / f"{name}.md").is_file():
             explain(self.page, name)
         else:
-            _show_explanation(self.page, describing.explanation(self.base) + "\n")
+            _show_explanation(self.page, keeping_prices(self.base.describe().introduction()[1]) + "\n")
         address = links.versioned({"scenario": self.base.name} | address_of(self.asked, self.base))
         with st.container(horizontal=True):
             targets = (("tradeoffs", "Weigh the trade-offs"), ("estimators", "Compare the estimators"))

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -13,18 +13,17 @@ import streamlit as st
 from bedcore.errors import InputError, number, whole
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.noise import NOISE_SHAPES
-from bedcore.own import units
-from bedcore.own.scenario import OwnProblem
 from bedcore.own.spaces import OwnSpace
-from bedcore.plan import MAX_EFFORT, MAX_RECEIVERS, MAX_SEED, Constraints, Hurried, Method, Plan, parse_stretches
+from bedcore.plan import MAX_EFFORT, MAX_RECEIVERS, MAX_SEED, Constraints, Method, Plan, parse_stretches
+from bedcore.report import amounts, words
 from bedcore.results.accuracy import Accuracy
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.settings import NONE, checked
-from bedcore.seismic.network.scenario import Network
-from bedcore.seismic.requirements import has_requirement
+from bedcore.stored import units
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
+from pages.components.compute import results
 from pages.components.compute.calls import known
-from pages.components.frame import choosers, describing, network_controls, words
+from pages.components.frame import choosers, describing
 from pages.components.frame.controls import (
     Choice,
     Control,
@@ -38,17 +37,16 @@ from pages.components.frame.controls import (
     on_step,
     round_step,
 )
+from pages.components.frame.starts import starts_of
 from pages.components.frame.state import UNIT, session
-from pages.components.frame.terms import starts_of
 from pages.components.page import Page
+from pages.components.registry import adapter_of
 
 NOISE_FACTORS = (0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10)
 SAMPLES = (0, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16_384, 32_768, 65_536, 100_000)
 CRITERIA = {name: f"linear {name} criterion" for name in "DAE"}
 SEARCH_KEYS = ("optimiser", "existing", "exclude", "spacing")
 TRAINING_KEYS = ("effort", "components", "width")
-FEW_RECEIVERS, CROWD_EFFORT = 3, 0.25
-"""In a crowd, a search for more receivers than this simulates this share of the usual surveys."""
 MOST_BUTTONS = 8
 """Questions that fit in a row. More go in a list."""
 
@@ -108,9 +106,7 @@ def refuse_unshowable(page: Page, base: Scenario) -> None:
 
 def _threshold_slider(base: Scenario) -> tuple[float, float, float, float]:
     """Its default, ends and step. It starts at the prior's median, where the answer is hardest to guess."""
-    if isinstance(base, Network):
-        return network_controls.threshold_range(base)
-    if chosen := starts_of(base).threshold:
+    if chosen := adapter_of(base).starts.threshold:
         return chosen
     assert base.threshold_range
     samples = base.parameters(4096, 0)[:, 0]
@@ -132,7 +128,7 @@ def _noise_shapes(base: Scenario) -> list[str]:
 def _question_control(base: Scenario) -> Choice:
     names = words.question_names(base)
     common = ("question", "What we want to know", "The best design depends on it.", "all", names)
-    if isinstance(base, OwnProblem):
+    if base.vocabulary.is_editable:
         return _OwnQuestion(*common, len(names) <= MOST_BUTTONS, read=lambda text: base.but(question=text).question)
     return Question(*common, buttons=True, threshold=starts_of(base).open_threshold)
 
@@ -144,7 +140,7 @@ def scenario_controls(base: Scenario) -> list[Control]:
             "noise",
             words.noise_label(base),
             "It multiplies the noise that the problem's file gives."
-            if words.noise_is_a_factor(base)
+            if base.vocabulary.noise_is_factor
             else "The standard deviation of each measurement.",
             base.noise,
             levels,
@@ -171,7 +167,7 @@ def scenario_controls(base: Scenario) -> list[Control]:
             controls.append(Levels(*common, about["levels"], names, read=partial(checked, key, about)))
         elif "low" in about:
             controls.append(Slider(*common, about["low"], about["high"], about["step"], unit=unit_of.get(key, "")))
-    return controls + (network_controls.own_controls(base) if isinstance(base, Network) else [])
+    return controls
 
 
 def _spacing_step(base: Scenario) -> float:
@@ -285,7 +281,7 @@ def plan_controls(base: Scenario) -> list[Control]:
     ]
     if base.make_space().dimensions == 2:  # A map has no stretches, and its colours can show only one curve.
         controls = [control for control in controls if control.key not in ("exclude", "overlay")]
-    return network_controls.adapted(controls, base) if isinstance(base, Network) else controls
+    return adapter_of(base).controls(controls)
 
 
 def question_in(values: Mapping[str, Any], key: str = "question") -> str:
@@ -333,7 +329,7 @@ def offer_open_question(page: Page, scenario: Scenario, before: Accuracy) -> Non
     """A way on from a yes or no that could be guessed right `before` the survey."""
     threshold = starts_of(scenario).open_threshold
     if (before.chance or 0) > 0.8 and threshold and page.shows("threshold"):
-        meaning = f"A guess is already right {words.chance(before)} of the time, which leaves a survey little to add."
+        meaning = f"A guess is already right {amounts.chance(before)} of the time, which leaves a survey little to add."
         st.button(
             f"Too easy? Ask about {threshold:g}", help=meaning, on_click=page.set, kwargs={"threshold": threshold}
         )
@@ -358,31 +354,24 @@ def is_heavy(plan: Plan) -> bool:
     """Whether it may take many seconds, and so waits its turn."""
     return (
         not has_quick_estimator(plan)
-        or has_requirement(plan)
+        or adapter_of(plan.scenario).is_slow(plan)
         or (plan.method.samples or 0) > 20_000
         or plan.optimiser not in ("construction", plan.scenario.optimiser)
-        or (isinstance(plan.scenario, Network) and (plan.scenario.has_budget or plan.scenario.cable_length > 0))
-        or plan.receivers > (20 if isinstance(plan.scenario, Network) else 12)
         or sum(plan.scenario.make_space().sizes(plan.existing)) > 40
     )
 
 
-def for_a_crowd(page: Page, plan: Plan, search: Callable[[Plan], object]) -> Plan:
+def for_a_crowd(page: Page, plan: Plan) -> Plan:
     """While a class has the server, a costly plan gets a quicker search.
 
-    The plan stays as it is if the visitor has asked for it, if its `search` has been run already, and on the tab of
+    The plan stays as it is if the visitor has asked for it, if its search has been run already, and on the tab of
     files, whose link and code must reproduce them.
     """
     scenario, method = plan.scenario, plan.method
-    is_wanted = session().asked == plan or page.texts.get("tab") == "share" or known(search, plan) is not None
+    is_wanted = session().asked == plan or page.texts.get("tab") == "share" or known(results.outcome, plan) is not None
     if not page.is_crowded or is_wanted or is_heavy(plan) or method.estimator != scenario.referee:
         return plan
-    if isinstance(scenario, Network) and scenario.threshold is None:  # Its answer's figures are not the referee's.
-        return dataclasses.replace(plan, optimiser="construction", method=Hurried(**vars(method)))
-    if plan.optimiser != "construction":
-        return dataclasses.replace(plan, optimiser="construction")
-    is_costly = plan.receivers > FEW_RECEIVERS and method.effort == 1
-    return dataclasses.replace(plan, method=dataclasses.replace(method, effort=CROWD_EFFORT)) if is_costly else plan
+    return adapter_of(scenario).for_a_crowd(plan)
 
 
 def group(page: Page, title: str, keys: Iterable[str], expanded: bool = False) -> None:

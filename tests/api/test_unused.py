@@ -5,7 +5,8 @@ from scipy.stats import norm
 
 import bedcore
 from bedcore.plan import Constraints, Method, Plan
-from bedcore.stored.scenario_file import Saved, dumps
+from bedcore.stored.document import Saved
+from bedcore.stored.scenario_file import dumps
 from tests.conftest import ROOT
 
 EVENTS = ROOT / "assets" / "picks" / "events.csv"

@@ -13,7 +13,8 @@ from bedcore import progress
 from bedcore.files.upload import Upload
 from bedcore.own import function, saving
 from bedcore.plan import Plan
-from bedcore.stored.scenario_file import Saved, dumps, loads
+from bedcore.stored.document import Saved
+from bedcore.stored.scenario_file import dumps, loads
 from tests.conftest import ROOT
 from tests.own.problems import EXAMPLES, closed_form, written
 

@@ -4,16 +4,17 @@ import html
 
 import numpy as np
 import pytest
+from pages.components.share.assumptions import assumptions
 
 import bedcore
 from bedcore.files.upload import Upload
 from bedcore.plan import Plan
+from bedcore.report import amounts
 from bedcore.scenarios import SCENARIOS
 from bedcore.stored.scenario_file import loads
 from pages.components import scenes
 from pages.components.charts import posteriors
-from pages.components.frame import describing, words
-from pages.components.share.assumptions import assumptions
+from pages.components.frame import describing
 from tests.pages.shapes import Bare, Clashing, Clusters, DeepAvo, Shuffled, Unnamed
 from tests.pages.test_pages import VIEWS, controls_of, errors, rows_of, run_snippet, text, visit
 
@@ -41,7 +42,7 @@ def test_the_answer_is_the_engines_in_the_scenarios_own_words(kind):
     assert not errors(app) and f"gain {found.eig:.2f} ±" in text(app)
     for quantity, error in zip(kind.quantities, bedcore.accuracy(kind.name, found.design).errors, strict=True):
         assert f"the {quantity.name} error from" in said(app)
-        assert f"to ±{words.figure(error)} {quantity.unit}".strip() in said(app)
+        assert f"to ±{amounts.figure(error)} {quantity.unit}".strip() in said(app)
     assert text(app).count("One survey") == len(kind.quantities)
     assert app.select_slider(key="scenario-noise").label == ("Noise (mV)" if kind is Shuffled else "Noise")
 

@@ -10,9 +10,10 @@ import bedcore
 from bedcore import estimate
 from bedcore.optimisers.baselines import RandomDesigns, even_design, random_designs
 from bedcore.plan import Plan
-from pages.components.charts import ranking
-from pages.components.compute import catalogue, results
-from pages.components.standalone import scenario_rows
+from bedcore.results import rivals
+from pages.components.charts import among_random
+from pages.components.compute import catalogue
+from pages.components.standalone import frames
 from tests.pages.test_pages import text, visit
 
 RISING = """import bedcore
@@ -31,13 +32,13 @@ def plan_of(forward, space, noise, receivers=1):
 def test_a_logarithmic_line_is_spaced_in_the_better_way(power, spacing, place):
     plan = plan_of(lambda x, m: m * x**power, bedcore.Line(0.01, 100, 41, log=True), 1)
     assert even_design(plan) == pytest.approx((place,), rel=0.01)
-    even = results.even(plan)
+    even = rivals.evenly_spaced(plan)
     assert even.spacing == spacing
     assert even.verdict.score.eig == pytest.approx(0.5 * np.log(1 + place ** (2 * power)), abs=0.02)
 
 
 def test_a_plain_line_has_only_one_even_spacing():
-    even = results.even(plan_of(lambda x, m: m / x, bedcore.Line(1, 7, 7), 1, receivers=2))
+    even = rivals.evenly_spaced(plan_of(lambda x, m: m / x, bedcore.Line(1, 7, 7), 1, receivers=2))
     assert even.verdict.design == (3, 5)
     assert even.named("Evenly spaced") == "Evenly spaced"
 
@@ -49,7 +50,7 @@ def test_the_page_the_report_and_the_export_name_the_spacing(monkeypatch, tmp_pa
     visit("scenario?scenario=rising&receivers=1&tab=share")
     assert "Compared with evenly spaced receivers (equal steps)" in downloads["Report"]()
     plan = replace(Plan.of(catalogue.scenarios()["rising"]()), receivers=1)
-    assert "Evenly spaced (equal steps)" in scenario_rows.row(plan, {}, [1]).details[0]
+    assert "Evenly spaced (equal steps)" in frames.row(plan, {}, [1]).details[0]
 
 
 @pytest.mark.parametrize(
@@ -64,5 +65,5 @@ def test_random_designs_get_the_very_scores_that_the_referee_gives(forward):
 def test_scatter_makes_no_design_better_or_worse():
     scatter = np.random.default_rng(0).normal(0, 0.02, 1000)
     score = estimate.Estimate(0.5, 0.02, (), 0)
-    assert set(ranking.shares(RandomDesigns(0.5 + scatter, np.full(1000, 0.02)), score)) == {"0%"}
-    assert ranking.shares(RandomDesigns(0.7 + scatter, np.full(1000, 0.02)), score) == ("0%", "100%")
+    assert set(among_random.shares(RandomDesigns(0.5 + scatter, np.full(1000, 0.02)), score)) == {"0%"}
+    assert among_random.shares(RandomDesigns(0.7 + scatter, np.full(1000, 0.02)), score) == ("0%", "100%")

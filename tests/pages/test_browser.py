@@ -14,9 +14,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from bedcore.report.charts.figure import OWN
 from benchmarks.harness import PAGES, SCENARIO_PAGES, chromium, redraw, server
 from benchmarks.harness import QUIET as FLAGS
-from pages.components.charts.figure import OWN
 from pages.components.charts.offer import QUIET
 from tests.conftest import ROOT
 from tests.own.problems import written

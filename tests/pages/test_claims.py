@@ -11,11 +11,11 @@ from scipy import stats
 
 import bedcore
 from bedcore.plan import Constraints, Plan
+from bedcore.report import sentences
+from bedcore.report.charts.figure import OWN
 from bedcore.results.accuracy import Accuracy
+from bedcore.results.comparing import allowed
 from pages.components.charts import posteriors, sweep
-from pages.components.charts.figure import OWN
-from pages.components.compute.best import allowed
-from pages.components.frame import words
 from pages.components.scenes import scene
 from pages.components.settings import plan_controls
 from tests.pages.test_pages import VIEWS, errors, press, run, text, visit
@@ -172,6 +172,6 @@ def test_the_dn_sweep_gives_the_pages_verdict():
 def test_where_the_priors_far_tail_decides_the_typical_error_is_quoted():
     before, after = Accuracy((9e4,), None, typical_errors=(1.0,)), Accuracy((1125.0,), None, typical_errors=(0.3,))
     avo = bedcore.scenario("avo")
-    said = words.improvement(avo, before, after, False).replace("\xa0", " ")
+    said = sentences.improvement(avo, before, after, False).replace("\xa0", " ")
     assert said == "cut the typical lower-layer velocity error from ±1.0 m/s to <b>±0.30 m/s</b>"
-    assert words.columns(avo, after) == {"Lower-layer velocity typical error": "±0.30\xa0m/s"}
+    assert sentences.columns(avo, after) == {"Lower-layer velocity typical error": "±0.30\xa0m/s"}

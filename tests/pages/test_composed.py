@@ -3,14 +3,14 @@
 import re
 
 import pytest
+from pages.components.share.assumptions import assumptions
 
 import bedcore
 from bedcore.plan import Plan
+from bedcore.report import amounts
 from bedcore.scenarios import SCENARIOS
 from pages.components import scenes
-from pages.components.charts import curves
-from pages.components.frame import words
-from pages.components.share.assumptions import assumptions
+from pages.components.charts import live_curves
 from tests.pages.composed import Cave, Mogi, Uplift
 from tests.pages.test_pages import errors, rows_of, run_snippet, text, visit
 
@@ -29,7 +29,7 @@ def test_the_page_gives_the_engines_answer_and_its_exports_reproduce_it(download
     script = run_snippet(downloads, tmp_path)
     best = script["best"]
     east, *_ = bedcore.accuracy(script["scenario"], best.design, **script["options"]).errors
-    assert not errors(app) and f"gain {best.eig:.2f} ±" in text(app) and f"to ±{words.figure(east)} m" in text(app)
+    assert not errors(app) and f"gain {best.eig:.2f} ±" in text(app) and f"to ±{amounts.figure(east)} m" in text(app)
     new = rows_of(downloads["Design (CSV)"])[-1]
     assert [(float(new["x"]), float(new["y"]))] == list(best.design) and text(app).count("One survey") == 3
     assert len(rows_of(downloads["Curves (CSV)"])) == 25 and "<svg" in downloads["Report"]()
@@ -66,7 +66,7 @@ def test_a_click_on_the_map_adds_a_receiver_and_another_removes_it():
         set = dict.update
 
     page, scenario = Address(own=((0.0, 0.0),)), Mogi()
-    toggle = curves.placing(page, scenario, 2)
+    toggle = live_curves.placing(page, scenario, 2)
     toggle(1)
     assert page["own"] == [(0, 0), (-8000, -10_000)]
     toggle(len(scenario.candidates) // 2)

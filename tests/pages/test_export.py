@@ -11,9 +11,9 @@ from playwright.sync_api import expect
 
 import bedcore
 from bedcore.api.options import plan_of
+from bedcore.report.prose import prose
 from bedcore.scenarios.settings import NONE
-from pages.components.standalone import network_rows, scenario_rows
-from pages.components.standalone.prose import prose
+from pages.components.seismic import network_frames
 from pages.components.views.lessons import lesson_site
 from tests.conftest import ROOT
 from tests.pages.test_browser import browser  # noqa: F401
@@ -103,15 +103,15 @@ def test_an_own_problem_has_its_closed_form_and_its_text_stays_text(browser, cli
 @pytest.mark.slow
 def test_a_networks_sliders_give_the_engines_figures():
     plan = plan_of(bedcore.network(step=2500), velocities="regional", velocity_error=0.3)
-    *others, count = network_rows.sliders(plan)
-    assert [each.start for each in (*others, count)] == [0.05, 1, network_rows.AS_SET, 2]
-    cases = {network_rows.AS_SET: {"velocities": "regional", "velocity_error": 0.3}}
+    *others, count = network_frames.sliders(plan)
+    assert [each.start for each in (*others, count)] == [0.05, 1, network_frames.AS_SET, 2]
+    cases = {network_frames.AS_SET: {"velocities": "regional", "velocity_error": 0.3}}
     for velocities, magnitude in zip(others[2].values, itertools.cycle(others[1].values)):
         values = {"noise": 0.02, "magnitude": magnitude, "velocities": velocities}
         network = bedcore.network(step=2500, **values | cases.get(velocities, {}))
         found = bedcore.design(network, 2)
         expected = bedcore.accuracy(network, found.design)
-        row = network_rows.row(plan, values, [0, 2])
+        row = network_frames.row(plan, values, [0, 2])
         located, _, *errors = numbers(row.answers[1])[:4]
         assert located == pytest.approx(100 * expected.located, abs=0.5)
         assert errors == pytest.approx(expected.by_picks, rel=0.05)  # They have two digits.
@@ -122,10 +122,10 @@ def test_a_networks_sliders_give_the_engines_figures():
 def test_stations_placed_by_hand_are_kept_as_the_sliders_move():
     plan = plan_of(bedcore.network(step=2500), magnitude=NONE, within=500, share=0.9)
     plan = replace(plan, own_design=plan.scenario.positions([(3000, 0), (0, -4000)]))
-    *others, count = network_rows.sliders(plan)
-    row = network_rows.row(plan, {each.key: each.values[0] for each in others}, count.values)
+    *others, count = network_frames.sliders(plan)
+    row = network_frames.row(plan, {each.key: each.values[0] for each in others}, count.values)
     assert [each.count("<tr>") for each in row.details] == [0, 2, 3] and "-4,000" in row.details[2]
-    assert all("the requirement of 90% is not met" in each and network_rows.HELD in each for each in row.answers)
+    assert all("the requirement of 90% is not met" in each and network_frames.HELD in each for each in row.answers)
 
 
 @pytest.mark.slow

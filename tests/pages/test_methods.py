@@ -8,9 +8,9 @@ import pytest
 import bedcore
 from bedcore.estimators import REGISTRY
 from bedcore.plan import Plan
+from bedcore.report.charts import study_charts
 from bedcore.stored import studies
-from pages.components.charts import curves
-from pages.components.views.study import study_charts
+from pages.components.charts import live_curves
 from tests.pages.test_pages import errors, press, rows_of, run, run_snippet, text, visit
 
 
@@ -73,7 +73,7 @@ def test_one_gaussian_is_d_n_when_asked_about_everything():
 
 
 def test_the_chosen_question_is_drawn_before_the_others_begin(monkeypatch):
-    events, watched, curve_figure = [], curves.watched, curves.curve_figure
+    events, watched, curve_figure = [], live_curves.watched, live_curves.curve_figure
     monkeypatch.setattr(curves, "watched", lambda *a, **k: events.append(a[2].scenario.question) or watched(*a, **k))
     monkeypatch.setattr(curves, "curve_figure", lambda *a: events.append("drawn") or curve_figure(*a))
     visit("co2?question=saturation&receivers=1&estimator=var-posterior&samples=64&effort=0.1")

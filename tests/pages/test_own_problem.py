@@ -6,11 +6,12 @@ import pytest
 from scipy.stats import norm
 
 import bedcore
+from bedcore.report import amounts, sentences
+from bedcore.report.charts.axis import Axis
+from bedcore.report.charts.figure import Figure
 from bedcore.results.accuracy import Accuracy
-from pages.components.charts.axis import Axis
-from pages.components.charts.figure import Figure
 from pages.components.compute import catalogue
-from pages.components.frame import words
+from pages.components.frame import markdown
 from tests.pages.test_pages import errors, rows_of, run, run_snippet, text, visit
 
 FILE = '''"""When should we look?
@@ -53,7 +54,7 @@ def test_the_app_opens_on_it_in_the_users_words_and_its_exports_reproduce_it(ser
     app = visit("scenario?scenario=lessons&tab=share&gain=2&question=rate&noise=3")
     script = run_snippet(downloads, tmp_path)
     [error] = bedcore.accuracy(served, script["best"].design, gain=2, question="rate", noise=3).errors
-    assert f"gain {script['best'].eig:.2f} ±" in text(app) and f"to ±{words.figure(error)}." in text(app)
+    assert f"gain {script['best'].eig:.2f} ±" in text(app) and f"to ±{amounts.figure(error)}." in text(app)
     assert {float(row["position"]) for row in rows_of(downloads["Design (CSV)"])} == set(script["best"].design)
     report = downloads["Report"]()
     assert "about 3 mag" in report and "Age (h)" in report and "<i>look" not in report
@@ -137,7 +138,7 @@ def test_the_other_views_serve_it(served, address, expected):
 def test_the_home_page_leads_to_the_examples_and_each_offers_its_file(downloads):
     home = visit("")
     for name, file in catalogue.examples().items():
-        assert words.plain(file.title) in [caption.value for caption in home.caption]
+        assert markdown.plain(file.title) in [caption.value for caption in home.caption]
         app = visit(f"scenario?scenario={name}&tab=file&receivers=2")
         assert not errors(app) and downloads[f"{name}.py"] == file.path.read_text(encoding="utf-8")
     shown = text(visit("scenario?scenario=volcano&tab=data&receivers=2"))
@@ -145,8 +146,10 @@ def test_the_home_page_leads_to_the_examples_and_each_offers_its_file(downloads)
 
 
 def test_numbers_of_any_size_keep_only_the_digits_that_count():
-    assert words.estimate(473_123_456, 33_349_480, "t") == "473,100,000 ±33,300,000\xa0t"
-    assert words.estimate(-0.2, 10, "") == "0 ±10" and words.span(980_000.12, 980_000.57) == "980,000.12 to 980,000.57"
+    assert amounts.estimate(473_123_456, 33_349_480, "t") == "473,100,000 ±33,300,000\xa0t"
+    assert (
+        amounts.estimate(-0.2, 10, "") == "0 ±10" and amounts.span(980_000.12, 980_000.57) == "980,000.12 to 980,000.57"
+    )
     figure = Figure("", Axis("Count"), Axis("Error"))
     figure.line("", "red", [1, 2], [3e-19, 1e-19])
     assert figure.spec(12, dict)["layer"][1]["encoding"]["y"]["axis"]["format"] == "~e"
@@ -156,4 +159,4 @@ def test_a_sentence_sums_up_many_parameters():
     prior = {f"p{index}": norm() for index in range(6)}
     problem = bedcore.problem(lambda x, **given: x * sum(given.values()), prior, bedcore.Line(0, 1), 1)
     before, after = Accuracy((2.0,) * 6, None, (), True), Accuracy((1, 1, 0.2, 1, 1.6, 1), None, (), True)
-    assert "6 errors between <b>10%</b> (p2) and <b>80%</b> (p4)" in words.change(problem, before, after)
+    assert "6 errors between <b>10%</b> (p2) and <b>80%</b> (p4)" in sentences.change(problem, before, after)

@@ -19,6 +19,8 @@ from bedcore.files.upload import Upload
 from bedcore.files.writing import to_csv
 from bedcore.optimisers import OPTIMISERS
 from bedcore.plan import Plan
+from bedcore.report import amounts, sentences
+from bedcore.report.outlets import html
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.co2 import ROCK
 from bedcore.stored.scenario_file import loads
@@ -27,7 +29,7 @@ from pages.components import page as page_module
 from pages.components import settings
 from pages.components.charts import posteriors
 from pages.components.compute.calls import HELPER
-from pages.components.frame import words
+from pages.components.frame import markdown
 from pages.components.frame.controls import Choice, Levels, Several, Slider, Whole
 from pages.components.page import Page
 from tests.conftest import ROOT
@@ -239,7 +241,7 @@ def test_exports_reproduce_the_page(name, downloads, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "site.zip").write_bytes(saved)
     result = run_snippet(downloads, tmp_path)
-    assert words.nats(result["best"].eig, result["best"].stderr).replace("\xa0", " ") in text(app)
+    assert amounts.nats(result["best"].eig, result["best"].stderr).replace("\xa0", " ") in text(app)
     assert [float(row["position_m"]) for row in rows_of(downloads["Design (CSV)"]) if row["status"] == "new"] == list(
         result["best"].design
     )
@@ -296,8 +298,8 @@ def test_the_estimators_page_runs_large_studies_only_on_request(downloads, tmp_p
 def test_users_text_stays_text():
     hostile = "=1+1 <img src=x> **b** [a](b)"
     assert rows_of(to_csv([{"name": hostile, "x": -5.0}])) == [{"name": f"'{hostile}", "x": "-5.0"}]
-    assert "<img" not in words.table([{hostile: hostile}]) + words.answer("", hostile)
-    assert not re.search(r"(?<!\\)[*<\[]", words.plain(hostile))
+    assert "<img" not in html.table([{hostile: hostile}]) + html.answer("", hostile)
+    assert not re.search(r"(?<!\\)[*<\[]", markdown.plain(hostile))
 
 
 def test_at_the_sharpest_setting_the_curve_and_the_headline_agree(downloads):
@@ -327,8 +329,8 @@ def test_a_figure_that_cannot_be_trusted_says_so_wherever_it_stands():
         for reliable in (True, False):
             found = replace(accuracy, reliable=reliable)
             texts = (
-                words.change(scenario, sound, found),
-                words.level(scenario, found),
-                *words.columns(scenario, found).values(),
+                sentences.change(scenario, sound, found),
+                sentences.level(scenario, found),
+                *sentences.columns(scenario, found).values(),
             )
             assert all(("unreliable" in each) != reliable for each in texts)

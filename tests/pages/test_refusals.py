@@ -7,7 +7,7 @@ from bedcore.errors import InputError
 from bedcore.plan import Plan
 from bedcore.scenarios import Avo
 from pages.components.compute import results
-from pages.components.standalone import scenario_rows
+from pages.components.standalone import frames
 from tests.pages.test_pages import errors, text, visit
 
 CAUSE = "No method can tell"
@@ -63,4 +63,4 @@ def test_a_report_and_an_exported_frame_hold_the_cause(refuse, downloads):
     results.outcome(plan)
     refuse()
     assert CAUSE in downloads["Report"]()
-    assert CAUSE in scenario_rows.row(plan, {}, [2]).answers[0]
+    assert CAUSE in frames.row(plan, {}, [2]).answers[0]

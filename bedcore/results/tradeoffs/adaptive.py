@@ -1,8 +1,10 @@
 """Plan it all now, or learn as we go? An adaptive survey places each receiver given the data so far."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -16,16 +18,20 @@ from bedcore.estimators.particles.drawing import draw
 from bedcore.estimators.particles.outcomes import Columns, in_order, outcomes
 from bedcore.estimators.particles.sampler import Sampler
 from bedcore.estimators.particles.surveys import Surveys
-from bedcore.optimisers import find_design
+from bedcore.optimisers import optimised
 from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Method, Plan
 from bedcore.problems.experiment import Experiment
 from bedcore.problems.question import binary_entropy
-from bedcore.results.accuracy import MAX_INVERSE_ESS, Accuracy, Verdict, accuracy, accuracy_under, verdict
+from bedcore.results.accuracy import MAX_INVERSE_ESS, Accuracy, accuracy_under
 from bedcore.results.posterior import Posterior, resampled
+from bedcore.results.result import Result
+from bedcore.results.solving import judge
 from bedcore.results.tradeoffs.pairing import Doubts, changed
-from bedcore.scenarios.base import Scenario
 from bedcore.table import MIN_SAMPLES
+
+if TYPE_CHECKING:
+    from bedcore.scenarios.base import Scenario
 
 SAMPLES, SURVEYS = 8192, 512
 """Of the prior, as for the referee; and simulated surveys, which hold the gain to about 0.02 nats."""
@@ -42,7 +48,7 @@ Strategy = Callable[[Array, Array], list[list[int]]]
 class Comparison:
     """Both strategies on the same simulated surveys."""
 
-    fixed: Verdict
+    fixed: Result
     """The referee's."""
     adaptive: Accuracy
     gain: float
@@ -277,11 +283,11 @@ def compare(plan: Plan, strategy: Strategy | None = None) -> Comparison:
         raise InputError(reason)
     searching = replace(plan.by_referee, optimiser="exchange")
     with progress.span(0, 0.4):
-        fixed = verdict(scenario, plan.method, plan.existing, find_design(searching).design)
+        fixed = judge(plan, optimised(searching).design)
     with progress.span(0.4, 1, "Simulating adaptive surveys"):
         weighted = _by_weighting(searching, fixed.design, strategy) if has_quadrature(scenario) else None
         planned, adapted, gains = weighted or _by_particles(searching, fixed.design, strategy)
-    adaptive = changed(fixed.accuracy, accuracy(scenario, plan.method, ()), planned, adapted)
+    adaptive = changed(fixed.accuracy, scenario.assess(plan.method, ()), planned, adapted)
     # The sum of two estimates may stray past what any survey can gain.
     most = float(binary_entropy(scenario.problem.chance_of_yes)) if scenario.kind == "yes-no" else np.inf
     gain = np.clip(gains.mean(), -fixed.score.eig, max(most - fixed.score.eig, 0))

@@ -15,7 +15,8 @@ from bedcore.arrays import Array, Position, generator
 from bedcore.errors import InputError, number
 from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Plan
-from bedcore.results.accuracy import Verdict, accuracy, referee_experiment
+from bedcore.results.accuracy import errors_with_noise, referee_experiment
+from bedcore.results.result import Result
 from bedcore.results.tradeoffs.front import pareto
 
 MAX_SENSORS, MAX_TYPES = 20, 5
@@ -47,9 +48,9 @@ class Mix:
     """A design of several types. Its cost includes that of the sites."""
 
     types: tuple[SensorType, ...]
-    """One for each position of the verdict's design."""
+    """One for each position of the result's design."""
     cost: float
-    verdict: Verdict
+    result: Result
 
 
 class _Partial(NamedTuple):
@@ -79,7 +80,9 @@ class _Market:
         self.count = len(self.feasible.positions)
         factors = np.append(self.factors.repeat(self.count), np.ones(len(experiment.places) - len(types) * self.count))
         self.experiment = experiment.noisier(factors)
-        self.costs = np.array([each.price for each in types])[:, None] + scenario.cost_at(self.feasible.positions)
+        self.costs = np.array([each.price for each in types])[:, None] + scenario.make_space().cost_at(
+            self.feasible.positions
+        )
 
     def gains(self, sensors: tuple[tuple[int, int], ...], kind: int, money: float) -> Array:
         """Of one more sensor of this type at each candidate; minus infinity where barred or too dear."""
@@ -135,11 +138,10 @@ class _Market:
         method = estimate.referee_method(scenario, self.plan.method)
         experiment = referee_experiment(scenario, method, whole, np.array(factors))
         *others, last = experiment.rows
-        result = estimate.run(method.estimator_for(scenario), experiment, others, np.array([last]), method)
-        verdict = Verdict(
-            positions, estimate.first_of(scenario, result), accuracy(scenario, method, whole, np.array(factors))
-        )
-        return Mix(tuple(self.types[kind] for kind in kinds), round(float(design.cost), 9), verdict)
+        scores = estimate.run(method.estimator_for(scenario), experiment, others, np.array([last]), method)
+        accuracy = errors_with_noise(scenario, method, whole, np.array(factors))
+        result = Result(self.plan, positions, estimate.first_of(scenario, scores), accuracy)
+        return Mix(tuple(self.types[kind] for kind in kinds), round(float(design.cost), 9), result)
 
 
 def cost_front(plan: Plan, types: tuple[SensorType, ...], budget: float) -> list[Mix]:
@@ -172,4 +174,4 @@ def cost_front(plan: Plan, types: tuple[SensorType, ...], budget: float) -> list
         improved += [market.restarted(top, rng) for _ in progress.each(range(starts))]
     with progress.span(0.8, 1, "Scoring the front"):
         mixes = [market.refereed(each) for each in progress.each(front(improved, 0.01))]
-    return pareto(mixes, lambda mix: mix.cost, lambda mix: mix.verdict.score.eig)
+    return pareto(mixes, lambda mix: mix.cost, lambda mix: mix.result.score.eig)

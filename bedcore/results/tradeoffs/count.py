@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from bedcore import progress
-from bedcore.optimisers import find_design
+from bedcore.optimisers import optimised
 from bedcore.plan import Plan
-from bedcore.results.accuracy import Verdict, verdict
+from bedcore.results.result import Result
+from bedcore.results.solving import judge
 
 
-def by_count(plan: Plan) -> list[Verdict]:
+def by_count(plan: Plan) -> list[Result]:
     """From no new receiver up to the plan's number.
 
     Where greedy construction is good enough to be the default, each design extends the last. Elsewhere that would
@@ -17,9 +18,9 @@ def by_count(plan: Plan) -> list[Verdict]:
     with progress.span(0, 0.4):
         if (optimiser := plan.scenario.optimiser) != "construction":
             plans = [replace(plan, receivers=count + 1, optimiser=optimiser) for count in range(plan.receivers)]
-            designs = [(), *(find_design(each).design for each in progress.each(plans))]
+            designs = [(), *(optimised(each).design for each in progress.each(plans))]
         else:
-            whole = find_design(replace(plan.refining, optimiser="construction")).design
+            whole = optimised(replace(plan.refining, optimiser="construction")).design
             designs = [whole[:count] for count in range(len(whole) + 1)]
     with progress.span(0.4, 1, "Scoring each number of receivers"):
-        return [verdict(plan.scenario, plan.method, plan.existing, design) for design in progress.each(designs)]
+        return [judge(plan, design) for design in progress.each(designs)]

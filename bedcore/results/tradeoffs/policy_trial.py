@@ -1,5 +1,7 @@
 """A trained policy beside the fixed and the greedy designs: what it gains, and how long each decision takes."""
 
+from __future__ import annotations
+
 import statistics
 from dataclasses import dataclass
 from time import perf_counter
@@ -11,10 +13,10 @@ from bedcore.errors import InputError
 from bedcore.plan import Plan
 from bedcore.results import posterior
 from bedcore.results.tradeoffs import adaptive
-from bedcore.scenarios.base import Scenario
 
 if TYPE_CHECKING:
     from bedcore.results.tradeoffs.policy import Policy
+    from bedcore.scenarios.base import Scenario
 
 TIMED = 5
 """Surveys whose last decision is timed."""
@@ -31,7 +33,7 @@ class Trial:
     """From the data so far to the next place."""
 
 
-def _decision_seconds(plan: Plan, policy: "Policy") -> tuple[float, float]:
+def _decision_seconds(plan: Plan, policy: Policy) -> tuple[float, float]:
     """The policy's and the greedy choice's, on the same data."""
     scenario, seed, first = plan.scenario, plan.method.seed, len(plan.existing)
     clean = scenario.table([policy.feasible.positions, plan.existing], adaptive.SURVEYS, seed, True).data[:, :TIMED]

@@ -8,11 +8,12 @@ import numpy as np
 from bedcore import progress
 from bedcore.arrays import Array, Position
 from bedcore.errors import InputError
-from bedcore.optimisers import find_design
+from bedcore.optimisers import optimised
 from bedcore.optimisers.exchange import climb
 from bedcore.optimisers.search import Search
 from bedcore.plan import Plan
-from bedcore.results.accuracy import Verdict, verdict
+from bedcore.results.result import Result
+from bedcore.results.solving import judge
 from bedcore.results.tradeoffs.front import pareto
 
 WEIGHTS = np.linspace(0, 1, 9)
@@ -41,16 +42,16 @@ class _Blend(Search):
         return (1.001 - self.weight) * first + (0.001 + self.weight) * second
 
 
-def question_front(plan: Plan, other: str) -> list[tuple[Verdict, Verdict]]:
-    """Each design's verdicts for the plan's question and the `other`, from the best for the first onwards."""
+def question_front(plan: Plan, other: str) -> list[tuple[Result, Result]]:
+    """Each design's results for the plan's question and the `other`, from the best for the first onwards."""
     method = plan.method
     plan = plan.by_referee
     plans = [plan, replace(plan, scenario=plan.scenario.but(question=other))]
     if plans[0] == plans[1]:
         raise InputError("Choose two different questions.")
 
-    def judged(each: Plan, design: Sequence[Position]) -> Verdict:
-        return verdict(each.scenario, method, each.existing, design)
+    def judged(each: Plan, design: Sequence[Position]) -> Result:
+        return judge(replace(each, method=method), tuple(design))
 
     blend, designs = _Blend(plans), []
     with progress.span(0, 0.4, "Weighing one question against the other"):
@@ -63,7 +64,7 @@ def question_front(plan: Plan, other: str) -> list[tuple[Verdict, Verdict]]:
     # The ends are called the best for each question, so each gets a search of its own if a table makes that quick.
     if blend.experiment.table:
         with progress.span(0.4, 0.7, "Searching for each question alone"):
-            ends = [find_design(replace(each, optimiser="exchange")).design for each in progress.each(plans)]
+            ends = [optimised(replace(each, optimiser="exchange")).design for each in progress.each(plans)]
         distinct |= dict.fromkeys(tuple(sorted(design)) for design in ends)
     with progress.span(0.7, 1, "Scoring the front"):
         verdicts = [(judged(plans[0], design), judged(plans[1], design)) for design in progress.each(distinct)]

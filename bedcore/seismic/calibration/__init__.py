@@ -13,7 +13,8 @@ from scipy.spatial.distance import cdist
 
 from bedcore import progress
 from bedcore.arrays import Array, generator
-from bedcore.errors import InputError, choice, quoted
+from bedcore.caveats import Caveat, of_inputs
+from bedcore.errors import InputError, choice, count_of, quoted
 from bedcore.files.reading import Notes, Reading
 from bedcore.files.upload import Upload
 from bedcore.problems.space import Places
@@ -23,6 +24,7 @@ from bedcore.seismic.calibration.detection import FEWEST_EVENTS, fit_detection
 from bedcore.seismic.calibration.matching import Arrivals, event_rows, matched, station_rows
 from bedcore.seismic.calibration.residuals import FREE, Residuals, medians, residuals_of, screened, split
 from bedcore.seismic.calibration.result import Calibration, Evidence
+from bedcore.seismic.network.fit import POOR_SPEED, wrong_speed
 from bedcore.seismic.network.region import FLAT_EARTH
 from bedcore.seismic.network.scenario import LEAST_NOISE, Network
 from bedcore.seismic.readers.picks import Picks, read_picks
@@ -40,8 +42,8 @@ FEWEST_SPARE = 30
 """Picks beyond those that it takes to locate the events and to measure the stations' delays."""
 FEW_STATIONS, MOST_ODD = 12, 3
 """With fewer stations the delays are rough, and a warning says so. At most so many are left out for odd delays."""
-POOR_SPEED, NO_FIT = 0.08, 3
-"""A model whose speed is off by the first share is warned of. One that is off by the second factor is refused."""
+NO_FIT = 3
+"""A model whose speed is off by this factor is refused."""
 SELDOM = 0.25
 """If S goes with a smaller share of the P picks than this, the network is taken to pick P alone."""
 DRAWN = 1500
@@ -105,8 +107,8 @@ def _require_enough(picks: Residuals) -> None:
         )
 
 
-def _check_speed(picks: Residuals, notes: Notes) -> None:
-    """Holds how fast the picks grow with distance against the model. Origin times do not enter that."""
+def _too_slow(picks: Residuals, notes: Notes) -> float:
+    """The share by which the model is too slow, from how fast the picks grow with distance. No origin time enters it."""
     later = picks.travel_time - medians(picks.travel_time, picks.event)
     telling = np.abs(later) >= max(np.median(np.abs(later)), 1e-9)
     ratio = 1 + np.median(picks.residual[telling] / later[telling]) if telling.any() else 1
@@ -115,17 +117,14 @@ def _check_speed(picks: Residuals, notes: Notes) -> None:
             f"its times grow with distance {ratio:.3g} times as fast as the model's. Check that they are seconds, and "
             "that the stations, the events and the model belong to these picks."
         )
-    if abs(ratio - 1) > POOR_SPEED:
-        notes.warn(
-            f"The model seems too {'slow' if ratio < 1 else 'fast'} by about {abs(ratio - 1):.0%}. That biases depths "
-            "by more than the velocity error says."
-        )
+    too_slow = round(float(1 - ratio), 2)
+    if abs(too_slow) >= POOR_SPEED:
+        notes.warn(wrong_speed(too_slow))
+    return too_slow
 
 
 def _errors(picks: Residuals, network: Network, places: Places, notes: Notes) -> tuple[ErrorFit, Array, Array]:
     """The fit, a mask of the picks that it used, and every pick's scatter."""
-    _require_enough(picks)
-    _check_speed(picks, notes)
     with progress.span(0, 0.2):
         good, scatter = screened(picks, 2 * len(places))
     distances = cdist(places.coordinates, places.coordinates)
@@ -138,7 +137,7 @@ def _errors(picks: Residuals, network: Network, places: Places, notes: Notes) ->
         good &= picks.station != fit.odd_station
         name = quoted(network.region.listed.names[fit.odd_station])
         notes.warn(
-            f"The times of {name} are left out, as they are far from its neighbours'. Check its clock and place."
+            f"The times of {name} are left out, as they are far from its neighbours'.", "Check its clock and place."
         )
     return fit, good, scatter
 
@@ -176,14 +175,20 @@ def _fixed_share(picks: Residuals) -> float:
     return max(1 - float(np.var(of_p.less_usual_delays()) / (np.var(of_p.residual) + 1e-12)), 0)
 
 
-def _cautions(fit: ErrorFit, used: Residuals, bad_share: float) -> list[str]:
+def _cautions(fit: ErrorFit, used: Residuals, bad_share: float) -> list[Caveat]:
     cautions, stations = [], len(np.unique(used.station))
     if stations < FEW_STATIONS and fit.fixed.size > fit.changing.size:
-        cautions.append(f"With only {stations} stations, the velocity error and its length may be off by half or more.")
+        cautions.append(
+            of_inputs(f"With only {stations} stations, the velocity error and its length may be off by half or more.")
+        )
     if 0 < np.count_nonzero(used.phase) < FEWEST_S:
-        cautions.append("There are too few S picks to fit, so their noise and correlation are the usual ones.")
+        cautions.append(
+            of_inputs("There are too few S picks to fit, so their noise and correlation are the usual ones.")
+        )
     if bad_share > 0.2:
-        cautions.append(f"{bad_share:.0%} of the picks are bad, and the fit holds only for the rest. Check the files.")
+        cautions.append(
+            of_inputs(f"{bad_share:.0%} of the picks are bad, and the fit holds only for the rest.", "Check the files.")
+        )
     return cautions
 
 
@@ -204,8 +209,10 @@ def calibrated(inputs: Inputs, source: Source, scale: tuple[tuple[str, Any], ...
         every = residuals_of(arrivals, events, network.seismometer, places)
         in_range = (every.distance < FLAT_EARTH) & (events[every.event, 2] <= region.column.event_depths[-1])
         if not in_range.all():
-            notes.warn(f"{np.sum(~in_range):,} pick(s) are left out, as they are too far away or too deep.")
+            notes.warn(f"{count_of(np.sum(~in_range), 'pick is', 'picks are')} left out as too far away or too deep.")
         near = every.only(in_range)
+        _require_enough(near)
+        too_slow = _too_slow(near, notes)
         with progress.span(0.4, 0.9):
             fit, good, scatter = _errors(near, network, places, notes)
         detection, counts = _detection(arrivals, events, catalogue.magnitude, network, places, notes)
@@ -226,6 +233,7 @@ def calibrated(inputs: Inputs, source: Source, scale: tuple[tuple[str, Any], ...
         stations=len(np.unique(used.station)),
         warnings=(*record.warnings, *_cautions(fit, used, 1 - good.mean())),
         seconds=seconds(),
+        _too_slow=too_slow,
         _evidence=evidence,
         _scale={name: value for name in SCALE if (value := getattr(network, name)) != getattr(Network, name)},
     )

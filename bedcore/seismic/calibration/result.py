@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from bedcore.arrays import Array
+from bedcore.seismic.network.fit import FITTED, Fit, check_of
 from bedcore.seismic.network.velocities import sharing
 
 
@@ -45,6 +46,7 @@ class Calibration:
     stations: int
     warnings: tuple[str, ...]
     seconds: float
+    _too_slow: float = field(repr=False)
     _evidence: Evidence = field(repr=False)
     _scale: dict[str, float] = field(repr=False)
     """The settings of the magnitude scale that were not the usual ones. The background holds only with them."""
@@ -52,9 +54,12 @@ class Calibration:
     @property
     def settings(self) -> dict[str, Any]:
         """For `bedcore.network`, or for any other function."""
-        names = ("noise", "s_factor", "phases", "velocity_error", "velocity_length", "ps_correlation")
-        errors = {"velocities": "regional"} | {name: getattr(self, name) for name in names}
-        return errors | (self.detection | self._scale if self.detection else {})
+        settings: dict[str, Any] = {"velocities": "regional", "phases": self.phases}
+        settings |= {name: getattr(self, name) for name in FITTED}
+        if self.detection:
+            settings |= self.detection | self._scale
+        record = Fit(self.picks, self.events, self._too_slow, check_of(settings))
+        return settings | {"fitted": str(record)}
 
     @property
     def sentences(self) -> list[str]:

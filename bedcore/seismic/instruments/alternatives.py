@@ -12,7 +12,7 @@ from bedcore.seismic import by_picks
 from bedcore.seismic.by_picks import Performance
 from bedcore.seismic.instruments import plans
 from bedcore.seismic.network.instruments import stations_in
-from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.network.scenario import Network, network_of
 from bedcore.seismic.requirements.fewest import ShareSearch
 
 AS_LARGE, AS_MANY = 1.05, 0.02
@@ -38,10 +38,9 @@ def _ring(plan: Plan, scenario: Network, count: int) -> tuple[Position, ...] | N
 
 def alternatives(plan: Plan, design: Sequence[Position]) -> dict[str, Performance]:
     """Under "ring", and "corrected" for the same design with corrections. Either is left out if it does not apply."""
-    scenario, seed, found = plan.scenario, plan.method.seed, {}
-    assert isinstance(scenario, Network)
+    scenario, seed, found = network_of(plan), plan.method.seed, {}
     alike = plans.like(plan, design)
-    if ring := _ring(alike, plans.network_of(alike), len(stations_in(design))):
+    if ring := _ring(alike, network_of(alike), len(stations_in(design))):
         found["ring"] = by_picks.performance(scenario, [*alike.existing, *ring], seed)
     if scenario.gains_by_corrections:
         found["corrected"] = by_picks.performance(scenario.but(velocities="corrected"), [*plan.existing, *design], seed)

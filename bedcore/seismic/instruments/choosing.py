@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from bedcore import progress
 from bedcore.arrays import Position
-from bedcore.errors import InputError
+from bedcore.errors import InputError, count_of
 from bedcore.optimisers import Found
 from bedcore.plan import Plan
 from bedcore.runtime import clock
 from bedcore.seismic.instruments import plans
 from bedcore.seismic.instruments.laying import lay_cable
 from bedcore.seismic.instruments.scoring import quick_eig
+from bedcore.seismic.network.scenario import network_of
 
 
 def ranked(plan: Plan, routes: Sequence[Position]) -> list[Position]:
@@ -23,10 +24,12 @@ def ranked(plan: Plan, routes: Sequence[Position]) -> list[Position]:
 
 def _listed(plan: Plan) -> Found:
     """Each is the best, given those before it."""
-    scenario = plans.network_of(plan)
+    scenario = network_of(plan)
     count, left = round(scenario.new_routes), [each for each in scenario.candidate_routes if each not in plan.existing]
     if count > len(left):
-        raise InputError(f"new_routes is {count}, but {len(left)} route(s) are listed to choose among. Give --routes.")
+        raise InputError(
+            f"new_routes is {count}, but {count_of(len(left), 'route is', 'routes are')} listed to choose among. Give --routes."
+        )
     chosen: list[Position] = []
     with clock.stopwatch() as seconds, progress.timed():
         for _ in progress.each(range(count)):
@@ -37,7 +40,7 @@ def _listed(plan: Plan) -> Found:
 
 def new_fibres(plan: Plan) -> Found:
     """As many as the scenario's `new_routes` and `cable_length` ask for, which may be none."""
-    scenario = plans.network_of(plan)
+    scenario = network_of(plan)
     share = 0.3 * bool(scenario.new_routes) if scenario.cable_length else 1
     with progress.span(0, share):
         found = _listed(plan)

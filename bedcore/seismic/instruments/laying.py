@@ -24,6 +24,7 @@ from bedcore.seismic.instruments.scoring import linearised_eig, quick_eig
 from bedcore.seismic.network.instruments import cable_through, fibres_in
 from bedcore.seismic.network.region import wrapped
 from bedcore.seismic.network.routes import Route
+from bedcore.seismic.network.scenario import network_of
 
 SHARPEST_TURN = np.radians(135)
 """A cable that doubled back on itself would count the same ground twice."""
@@ -98,10 +99,10 @@ class Laying:
     """The search for one plan's cable."""
 
     def __init__(self, plan: Plan) -> None:
-        asked = plans.network_of(plan)
+        asked = network_of(plan)
         self.length, self.legs = asked.cable_length, round(asked.cable_legs)
         asked.make_space().require_few_channels(fibres_in(plan.existing), self.length)
-        self.scenario = scenario = plans.network_of(plans.coarsened(plan, self.length))
+        self.scenario = scenario = network_of(plans.coarsened(plan, self.length))
         self._merged = scenario.channel_spacing / asked.channel_spacing
         """How many real channels each of the search's stands for."""
         self.space, self.region, self.seed = scenario.make_space(), scenario.region, plan.method.seed

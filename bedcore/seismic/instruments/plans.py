@@ -6,16 +6,10 @@ from dataclasses import replace
 from bedcore.arrays import Position
 from bedcore.plan import Plan
 from bedcore.seismic.network.instruments import Kind, fibres_in, stations_in
-from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.network.scenario import network_of
 
 FEW_CHANNELS = 20
 """With which a search stands in for all the fibres. They trace the shapes of a few legs."""
-
-
-def network_of(plan: Plan) -> Network:
-    """Its scenario, which must be one."""
-    assert isinstance(plan.scenario, Network)
-    return plan.scenario
 
 
 def beside(plan: Plan, design: Sequence[Position]) -> Plan:

@@ -12,7 +12,7 @@ from bedcore.problems.detection import log_chances
 from bedcore.problems.experiment import Experiment
 from bedcore.seismic.instruments import plans
 from bedcore.seismic.network.instruments import Kind
-from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.network.scenario import Network, network_of
 
 STEP = 0.002
 """For derivatives, as a share of the events' spread."""
@@ -53,8 +53,8 @@ def quick_eig(plan: Plan, design: Sequence[Position]) -> float:
 
     The sampler scores the design with few channels. What all the others add is linearised.
     """
-    scenario, whole, seed = plans.network_of(plan), [*plan.existing, *design], plan.method.seed
-    coarse = plans.network_of(plans.coarsened(plans.beside(plan, design)))
+    scenario, whole, seed = network_of(plan), [*plan.existing, *design], plan.method.seed
+    coarse = network_of(plans.coarsened(plans.beside(plan, design)))
 
     def linearised(each: Network) -> float:
         experiment = each.experiment([whole], 4096, seed)

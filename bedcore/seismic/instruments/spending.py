@@ -26,7 +26,7 @@ from bedcore.seismic.instruments import plans, scoring
 from bedcore.seismic.instruments.choosing import ranked
 from bedcore.seismic.instruments.laying import Course, Laying, NoCourseError
 from bedcore.seismic.network.instruments import Kind, fibres_in
-from bedcore.seismic.network.scenario import SHORTEST_CABLE
+from bedcore.seismic.network.scenario import SHORTEST_CABLE, network_of
 from bedcore.seismic.network.space import MAX_CHANNELS
 
 FIBRE_SHARES = (1 / 3, 2 / 3, 1)
@@ -46,7 +46,7 @@ class _Affordable(FeasibleSet):
 
     def __init__(self, plan: Plan, money: float) -> None:
         super().__init__(plan)
-        scenario = plans.network_of(plan)
+        scenario = network_of(plan)
         self._costs, self._money = scenario.prices.of_stations(scenario.make_space(), self.positions), ROUNDING * money
 
     def _least_for(self, count: int, among: Array) -> Array:
@@ -94,7 +94,7 @@ class Spending:
     """One plan's budget. Its `mixes` are placed roughly, with the most informative first."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.scenario = plan, plans.network_of(plan)
+        self.plan, self.scenario = plan, network_of(plan)
         self.space, self.prices = self.scenario.make_space(), self.scenario.prices
         self.budget = float(self.scenario.budget)
         self.most = min(round(self.scenario.most_stations), estimate.MAX_DESIGN - len(plan.existing) - 1)

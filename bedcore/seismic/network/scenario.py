@@ -3,7 +3,7 @@
 import contextlib
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Self
@@ -13,14 +13,21 @@ import numpy as np
 from bedcore.arrays import Array, Position, as_design
 from bedcore.caveats import Caveat, of_inputs
 from bedcore.errors import InputError, choice, number, quoted, whole
+from bedcore.optimisers import Found
+from bedcore.plan import Method, Plan
 from bedcore.problems.mixed import Part, mixed
 from bedcore.problems.prior import MapPosition, Prior, Quantity
 from bedcore.problems.question import Question
 from bedcore.problems.sensor import Sensor
 from bedcore.problems.space import parts_of
+from bedcore.report.description import Description
+from bedcore.report.vocabulary import Vocabulary
+from bedcore.results.accuracy import Accuracy
 from bedcore.runtime import clock
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios.settings import NONE
+from bedcore.seismic.fieldwork import named
+from bedcore.seismic.network.fit import Fit
 from bedcore.seismic.network.instruments import Kind
 from bedcore.seismic.network.prices import Prices
 from bedcore.seismic.network.region import FLAT_EARTH, Area, Region
@@ -50,17 +57,23 @@ _travel_times = Memo(megabytes=100)
 
 @dataclass(frozen=True)
 class Network(NetworkSettings):
-    """Instruments on the map of a `Region`, whose clouds of events are the prior. docs/networks.md has the model."""
+    """Where should the network's next stations go?
+
+    Its instruments stand on the map of a `Region`, whose clouds of events are the prior. docs/networks.md has the model.
+    """
 
     name = "network"
     noise_unit = "s"
     quantities = (MapPosition("epicentre", "m", 0), Quantity("depth", "m", DEPTH))
     questions = {"epicentre": 0, "depth": DEPTH}  # noqa: RUF012 (It is a ClassVar of Scenario.)
     threshold_range = (-9000.0, 800_000.0)
+    vocabulary = Vocabulary(everything="Hypocentre", above="Shallower than", yes_or_no="Shallower than…?", digits=2)
 
     region: Region = field(kw_only=True)
-    readings: Callable[[], Iterator[Self]] | None = field(default=None, kw_only=True, compare=False, repr=False)
-    """For files on disk: gives their scenario at its defaults, as read today and then by each earlier release."""
+    provenance: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    """For a report: which files it was made from, and what was assumed in fitting them together."""
+    read_again: Callable[[], Any] | None = field(default=None, kw_only=True, compare=False, repr=False)
+    """For files on disk: gives their `Inputs`. A stored study may need them as an earlier release read them."""
 
     def __post_init__(self) -> None:
         if re.fullmatch(r"[1-9]\d(?:\.\d*)?%?", str(self.share)):
@@ -81,6 +94,7 @@ class Network(NetworkSettings):
         object.__setattr__(self, "zone", checked_outline(self.zone, self.make_space()))
         object.__setattr__(self, "zone_depths", checked_depths(self.zone_depths, self.region))
         object.__setattr__(self, "names", ";".join(self.site_names))
+        object.__setattr__(self, "fitted", str(Fit.of(self.fitted)) if self.fitted else "")
         for name in ("arrays", "cable_legs", "new_routes"):
             whole(name, getattr(self, name), 0, 50)
         if 0 < self.cable_length < SHORTEST_CABLE:
@@ -106,17 +120,35 @@ class Network(NetworkSettings):
         return self.but(**{name: factor * getattr(self, name) for name in names})
 
     @property
-    def with_former_defaults(self) -> Self:
-        """Of a scenario at its defaults: those that were in force before scenario format 4 and link version 2.
-
-        A made-up example has a model error of its own, and its defaults have never changed.
-        """
-        return self if self.velocities == PERCENTAGE else self.but(**SHARP_DETECTION, model_error=0, slope=90)
-
-    @property
     def data_digest(self) -> str:
         """The region's."""
         return self.region.digest
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """Without the record of a fit, which changes no number."""
+        settings = {name: value for name, value in self.settings.items() if name != "fitted"}
+        return super().identity | {"settings": settings}
+
+    # From a plan to a report. These modules build on this one, so they are imported when they are called.
+
+    def search(self, plan: Plan) -> Found:
+        """For a count of stations, a requirement or a budget, with any fibre."""
+        from bedcore.seismic.search import search
+
+        return search(plan)
+
+    def assess(self, method: Method, receivers: Sequence[Position]) -> Accuracy:
+        """By the picks alone too."""
+        from bedcore.seismic.assessment import assess
+
+        return assess(self, method, receivers)
+
+    def describe(self) -> Description:
+        """With maps, and in a seismologist's terms."""
+        from bedcore.seismic.report.description import NetworkDescription
+
+        return NetworkDescription(self)
 
     # The space.
 
@@ -173,6 +205,15 @@ class Network(NetworkSettings):
         """The setting `names`."""
         given = self.names.split(";") if isinstance(self.names, str) else parts_of(self.names)
         return tuple(dict.fromkeys(name for each in given if (name := str(each).strip())))
+
+    def named_sites(self, design: Sequence[Position]) -> tuple[dict[str, Any], ...]:
+        """Unless all are seismometers, each has a `type` too."""
+        space = self.make_space()
+        sites = named(self, design, map(space.site, design), self.site_names)
+        kinds = space.kinds(design)
+        if not kinds.any():
+            return sites
+        return tuple(site | {"type": Kind(kind).word} for site, kind in zip(sites, kinds, strict=True))
 
     def places(self, positions: Iterable[Position]) -> Array:
         """(places, 3): east, north and depth in flat metres. A fibre has one row for each channel."""
@@ -313,6 +354,11 @@ class Network(NetworkSettings):
         return self.budget != NONE
 
     @property
+    def counts_cost(self) -> bool:
+        """Whether a search heeds what a design costs."""
+        return self.has_budget or self.minimise == "cost"
+
+    @property
     def prices(self) -> Prices:
         """Of each kind."""
         return Prices.of(self)
@@ -361,7 +407,7 @@ class Network(NetworkSettings):
         one_down = " with any one station down" if self.one_down == "yes" else ""
         return (
             f"{100 * float(self.share):g}% of {'' if zone.depths else 'the expected '}{events} "
-            f"located within {float(self.within):,g} m{one_down}"
+            f"located within {float(self.within):,g} m in epicentre{one_down}"
         )
 
     @property
@@ -372,6 +418,8 @@ class Network(NetworkSettings):
             notes.append(Caveat("A fibre gives only picks, so with none it adds nothing."))
         if self.has_picks and not self.delays.size:
             notes.append(Caveat("With no model error the velocities are taken as exact, so the errors are optimistic."))
+        if self.fitted:
+            notes += Fit.of(self.fitted).caveats()
         if self.threshold is not None and not 0.002 < self.target(region.clouds.typical).mean() < 0.998:
             notes.append(
                 Caveat(f"Nearly all expected events lie on one side of {self.threshold:,g} m, so little is in doubt.")
@@ -393,3 +441,9 @@ class Network(NetworkSettings):
             )
             notes.append(Caveat(finding, "Set a smaller radius or area."))
         return tuple(notes)
+
+
+def network_of(plan: Plan) -> Network:
+    """Its scenario, which must be one."""
+    assert isinstance(plan.scenario, Network)
+    return plan.scenario

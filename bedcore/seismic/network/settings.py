@@ -223,3 +223,5 @@ class NetworkSettings(Composed):
     interrogator_cost: float = stepped(
         0, 1e12, (0, 1, 2, 3, 5, 10, 20), "Cost of an interrogator", "The laser unit that each new fibre needs."
     )
+    fitted: str = ""
+    """The record of a `Fit`, if the errors' figures came from the network's own picks."""

@@ -30,6 +30,10 @@ def _listed_values(rows: Array, values: Array, otherwise: Array | float) -> Arra
     return np.where(rows >= 0, np.append(values, 0)[rows], otherwise)
 
 
+class Misplaced(Caveat):
+    """A site or a cable is on ground where none may be."""
+
+
 class RegionMap(Map):
     """Positions are in the user's own coordinates: longitude and latitude, or metres east and north.
 
@@ -106,8 +110,15 @@ class RegionMap(Map):
         """Each reason why no cable may be laid along this `route`. It keeps to a seismometer's ground."""
         return self.region.barred_along(route.path, self._settings.slope, self._settings.ground)
 
+    def receivers_in(self, design: Iterable[Position]) -> tuple[Position, ...]:
+        """Its seismometers and arrays."""
+        return stations_in(design)
+
     def misplaced(self, design: Sequence[Position]) -> dict[str, Position]:
-        """By the polygons, the terrain, the sea and the slope. A listed route may run anywhere."""
+        """Each reason why the ground bars some of these positions, with the first of them.
+
+        The polygons, the terrain, the sea and the slope do so. A listed route may run anywhere.
+        """
         found: dict[str, Position] = {}
         for position, kind in zip(design, self.kinds(design), strict=True):
             if kind == Kind.FIBRE:
@@ -119,14 +130,14 @@ class RegionMap(Map):
         return found
 
     def misplacements(self, design: Sequence[Position]) -> tuple[str, ...]:
-        """The same as warnings, for a design that the user made."""
+        """The same, as warnings."""
         warnings = []
         for reason, position in self.misplaced(design).items():
             if is_fibre(position):
-                warnings.append(Caveat(f"The {self.label(position)} crosses ground that is {reason}."))
+                warnings.append(Misplaced(f"The {self.label(position)} crosses ground that is {reason}."))
             else:
                 kind = word_of(position) or "station"
-                warnings.append(Caveat(f"The {kind} at {self.label(position[:2])} is on ground that is {reason}."))
+                warnings.append(Misplaced(f"The {kind} at {self.label(position[:2])} is on ground that is {reason}."))
         return tuple(warnings)
 
     def at_its_edge(self, design: Sequence[Position]) -> tuple[str, ...]:

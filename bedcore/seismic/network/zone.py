@@ -102,7 +102,7 @@ class Zone(NamedTuple):
         return self.depths is None
 
     @property
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Caveat]:
         """Warnings of sizes that were probably meant as kilometres. Such a zone would pass far too easily."""
         spread, doubts = self.region.clouds.typical.std(axis=0), []
         if self.depths and max(map(abs, self.depths)) < min(LIKE_KM, spread[2] / 10):

@@ -18,7 +18,7 @@ from bedcore.optimisers.exchange import climb
 from bedcore.optimisers.search import Search
 from bedcore.plan import Plan
 from bedcore.seismic import by_picks
-from bedcore.seismic.network.scenario import Network
+from bedcore.seismic.network.scenario import network_of
 
 EVENTS, MANY_STATIONS = 512, 20
 """The zone's events by which places are ranked at an effort of 1. Beyond `MANY_STATIONS` there are fewer."""
@@ -44,9 +44,8 @@ class ShareSearch(Search):
     """Its objective is the share of the zone's events that are located closely enough, in place of the EIG."""
 
     def __init__(self, plan: Plan) -> None:
-        assert isinstance(plan.scenario, Network)
         super().__init__(replace(plan.by_referee, receivers=1))
-        self.scenario = scenario = plan.scenario
+        self.scenario = scenario = network_of(plan)
         self.events = scenario.required_zone.events(scenario.parameters(4 * EVENTS, plan.method.seed), plan.method.seed)
         self.most = min(round(scenario.most_stations), estimate.MAX_DESIGN - len(plan.existing))
         self.costs = scenario.prices.of_stations(scenario.make_space(), self.positions)

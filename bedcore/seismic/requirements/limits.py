@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bedcore.arrays import Position, as_design
+from bedcore.errors import count_of
 from bedcore.plan import Plan
 from bedcore.seismic import by_picks
-from bedcore.seismic.network.scenario import LEAST_NOISE, Network
+from bedcore.seismic.network.scenario import LEAST_NOISE, Network, network_of
 from bedcore.seismic.requirements.fewest import ShareSearch, fewest
 
 REMEDIES = {
@@ -51,8 +52,7 @@ def _on_free_ground(scenario: Network, count: int) -> list[tuple[Position, ...]]
 
 
 def _share_without(plan: Plan, design: Sequence[Position], causes: Collection[str]) -> float:
-    scenario, seed = plan.scenario, plan.method.seed
-    assert isinstance(scenario, Network)
+    scenario, seed = network_of(plan), plan.method.seed
     if "background" in causes:
         scenario = scenario.but(background=1e-6)
     if "velocities" in causes:
@@ -70,20 +70,18 @@ def _share_without(plan: Plan, design: Sequence[Position], causes: Collection[st
 
 def _with_corrections(plan: Plan, design: Sequence[Position]) -> str:
     """If they would let it pass, far fewer stations may do."""
-    scenario = plan.scenario.but(velocities="corrected")
-    assert isinstance(scenario, Network)
+    scenario = network_of(plan).but(velocities="corrected")
     share = by_picks.required_share(scenario, [*plan.existing, *design], plan.method.seed)
     if not scenario.is_met_by(share):
         return f"Station corrections would give {percent(share, float(scenario.share))}."
     count = min(len(fewest(ShareSearch(replace(plan, scenario=scenario)))), len(design))
-    subject = f"{count} new station(s)" if count else "the network as it stands"
+    subject = count_of(count, "new station") if count else "the network as it stands"
     return f"With station corrections, {subject} would meet it."
 
 
 def limit_of(plan: Plan, design: Sequence[Position]) -> Limit:
     """For a `design` that fails. Causes that alone keep it from passing come first, and else all that hold it back."""
-    scenario = plan.scenario
-    assert isinstance(scenario, Network)
+    scenario = network_of(plan)
     required, reached = float(scenario.share), _share_without(plan, design, ())
     shares = {cause: _share_without(plan, design, [cause]) for cause in REMEDIES}
     helpful = [cause for cause, share in shares.items() if share > reached + WORTH_NAMING]

@@ -6,19 +6,17 @@ Only the laying out differs between a section and a network. Every step writes w
 should check, into one `Record`.
 """
 
-import contextlib
-from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
-from bedcore.errors import InputError
+from bedcore.report.words import listed
 from bedcore.seismic.sites.contents import read_files
 from bedcore.seismic.sites.inputs import Inputs, SectionGeometry
 from bedcore.seismic.sites.networks.layout import lay_out_map
 from bedcore.seismic.sites.record import Built, Record
 from bedcore.seismic.sites.sections.layout import lay_out_section
-from bedcore.stored.seismic.readings import as_formerly_read
+
+MADE_UP = "This place is made up."
 
 
 def build(inputs: Inputs) -> Built[Any]:
@@ -36,17 +34,13 @@ def build(inputs: Inputs) -> Built[Any]:
         built = lay_out_map(contents, inputs.geometry, record, inputs.example)
     for part, source in inputs.sources.items():
         record.files[part].settle(source.reading)
-    if inputs.read_again is None or not inputs.sources:
-        return built
     site: Any = built.site
-    return replace(built, site=replace(site, readings=partial(_readings, inputs.read_again)))
+    site = replace(site, provenance=(_origin(inputs), *built.assumptions["section"]))
+    if inputs.sources:
+        site = replace(site, read_again=inputs.read_again)
+    return replace(built, site=site)
 
 
-def _readings(read_again: Callable[[], Inputs]) -> Iterator[Any]:
-    """The scenario of these inputs, and then what each earlier release made of them, as far as they can be read."""
-    with contextlib.suppress(InputError):
-        inputs = read_again()
-        yield build(inputs).site
-        for former in as_formerly_read(inputs):
-            with contextlib.suppress(InputError):
-                yield build(former).site
+def _origin(inputs: Inputs) -> str:
+    files = [f"{part} from {source.upload.name}" for part, source in inputs.sources.items()]
+    return f"Made with {listed(files)}." if files else MADE_UP

@@ -17,6 +17,8 @@ from bedcore.files.archives import every_file, unpack
 from bedcore.files.file import File
 from bedcore.files.reading import DECIBELS, LENGTHS, SEVERAL_FILES, Notes, QuestionError
 from bedcore.files.sheet import Sheet
+from bedcore.seismic.network.scenario import SHARP_DETECTION, Network
+from bedcore.seismic.network.velocities import PERCENTAGE
 from bedcore.seismic.readers.contents import READERS, TABLE, Opened, events_of, stations_of
 from bedcore.seismic.readers.members import filled_worksheets
 from bedcore.seismic.readers.points import LIKELY_KM, VERTICAL, Points, size_of
@@ -25,9 +27,8 @@ from bedcore.seismic.readers.velocities import extent
 from bedcore.seismic.site import Site
 from bedcore.seismic.sites.inputs import Inputs, SectionGeometry, Source
 from bedcore.seismic.sites.pooling import MAX_EXISTING
+from bedcore.stored.document import FORMAT
 
-FORMAT = 6
-"""That of sites and networks, whose files and defaults differ from format to format. Others are saved as 1."""
 NEW_QUESTIONS = ("formulas", "line", "speed_unit", "closed_before", "sheet")
 """The reading options that format 1 never asked about, so that its files hold no answer."""
 UNITS_AS_SAVED = (
@@ -287,3 +288,13 @@ def on_the_line(site: Site, design: dict[str, Any]) -> tuple[Site, dict[str, Any
     kept = {key: [value for value in values if not is_off(value)] for key, values in lists.items()}
     warned = replace(site.ground, warnings=(*site.ground.warnings, of_inputs(warning)))
     return replace(site, ground=warned), design | kept, (warning,)
+
+
+def with_former_defaults(network: Network) -> Network:
+    """Of a network at its defaults: those that were in force before scenario format 4 and link version 2.
+
+    A made-up example has a model error of its own, and its defaults have never changed.
+    """
+    if network.velocities == PERCENTAGE:
+        return network
+    return network.but(**SHARP_DETECTION, model_error=0, slope=90)

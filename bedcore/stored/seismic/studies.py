@@ -2,23 +2,40 @@
 
 import contextlib
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from bedcore.errors import InputError
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
+from bedcore.scenarios.settings import NONE
+from bedcore.seismic.network.instruments import fibres_in
 from bedcore.seismic.network.scenario import SHARP_DETECTION, USUAL_SLOPE, Network
 from bedcore.seismic.network.velocities import FIGURES, PERCENTAGE
 from bedcore.seismic.site import Site
+from bedcore.seismic.sites.build import build
+from bedcore.seismic.sites.inputs import Inputs
+from bedcore.stored.former_digests import hashed, listed
+from bedcore.stored.seismic.readings import as_formerly_read, with_former_defaults
 
 
-def _with_former_readings(scenario: Scenario) -> Iterator[Scenario]:
+def _readings(read_again: Callable[[], Inputs]) -> Iterator[Any]:
+    """The scenario of these inputs, and then what each earlier release made of them, as far as they can be read."""
+    with contextlib.suppress(InputError):
+        inputs = read_again()
+        yield build(inputs).site
+        for former in as_formerly_read(inputs):
+            with contextlib.suppress(InputError):
+                yield build(former).site
+
+
+def _with_former_readings(scenario: Network | Site) -> Iterator[Scenario]:
     """The scenario itself, and then the same settings on its files as each earlier release read them."""
     yield scenario
-    if not isinstance(scenario, Network | Site) or scenario.readings is None:
+    if scenario.read_again is None:
         return
-    readings = scenario.readings()
+    readings = _readings(scenario.read_again)
     today = next(readings, scenario).settings
     for former in readings:
         # Some defaults follow the files. A setting that equals today's may be such a default, or have been given.
@@ -31,7 +48,7 @@ def _with_former_readings(scenario: Scenario) -> Iterator[Scenario]:
                 yield replace(former, **dict(zip(choices, values, strict=True)))
 
 
-def _with_former_defaults(scenario: Scenario) -> Iterator[Scenario]:
+def _as_formerly_set(scenario: Scenario) -> Iterator[Scenario]:
     """The scenario itself, and a network with the defaults of formats 1 to 3. The slope may have been given or not."""
     yield scenario
     if not isinstance(scenario, Network):
@@ -39,17 +56,10 @@ def _with_former_defaults(scenario: Scenario) -> Iterator[Scenario]:
     usual = {name: getattr(Network, name) for name in (*SHARP_DETECTION, *FIGURES)}
     if not usual.items() <= scenario.settings.items() or scenario.velocities not in (Network.velocities, PERCENTAGE):
         return
-    former = scenario.with_former_defaults.but(**SHARP_DETECTION)
+    former = with_former_defaults(scenario).but(**SHARP_DETECTION)
     yield former.but(slope=scenario.slope)
     if scenario.slope == USUAL_SLOPE:
         yield former.but(slope=90)
-
-
-def plans_by_release(plan: Plan) -> Iterator[Plan]:
-    """The `plan` first. Files are read again only when the next one is asked for."""
-    for reading in _with_former_readings(plan.scenario):
-        for scenario in _with_former_defaults(reading):
-            yield replace(plan, scenario=scenario)
 
 
 _MARKS = {
@@ -71,7 +81,58 @@ _MARKS = {
 """The warnings that were hashed into a section's digest, as they were then worded. Nobody reads them."""
 
 
-def former_warnings(site: Site) -> tuple[str, ...]:
+def _former_warnings(site: Site) -> tuple[str, ...]:
     """Those that its `marks` stand for."""
     sentences = ((mark.file, _MARKS[mark.event].format(*mark.values)) for mark in site.ground.marks)
     return tuple(f"{file}: {sentence}" if file else sentence for file, sentence in sentences)
+
+
+_ADDED_TO_NETWORK = SHARP_DETECTION | {
+    "velocities": PERCENTAGE,
+    **dict.fromkeys((*FIGURES, "within", "share"), NONE),
+    **dict.fromkeys(("zone", "zone_depths", "names"), ""),
+    "s_share": 1,
+    "one_down": "no",
+    "minimise": "stations",
+    "station_cost": 0,
+    "most_stations": 20,
+    "amplitudes": "no",
+    "amplitude_error": 0.3,
+    "frequency": 2,
+    "quality": 50,
+    "arrays": 0,
+    "slowness_error": 0.02,
+    "array_slope": 10,
+    "fibre_noise": 1,
+    "fibre_background": 1,
+    "cable_length": 0,
+    "cable_start": "",
+    "cable_legs": 4,
+    "new_routes": 0,
+    **dict.fromkeys(("budget", "array_cost", "fibre_cost"), NONE),
+    "interrogator_cost": 0,
+}
+"""The settings that networks have gained, each with the value that gives what was there before it."""
+
+
+def _spelt(plan: Plan) -> str:
+    """The scenario, as the text of a former digest has it."""
+    scenario, data = plan.scenario, plan.scenario.data_digest
+    if isinstance(scenario, Site):
+        return f"Site({listed(scenario.settings)}, ground=Ground(warnings={_former_warnings(scenario)!r}, digest={data!r}))"
+    idle = ["fitted"] if fibres_in(plan.existing) else ["fitted", "channel_spacing"]
+    said = {
+        name: value
+        for name, value in scenario.settings.items()
+        if name not in idle and (name, value) not in _ADDED_TO_NETWORK.items()
+    }
+    return f"Network({listed(said)}, region=Region(digest={data!r}))"
+
+
+def former_studies(plan: Plan) -> Iterator[tuple[str, Scenario]]:
+    """The `plan`'s own scenario first. Files are read again only when the next one is asked for."""
+    assert isinstance(plan.scenario, Network | Site)
+    for reading in _with_former_readings(plan.scenario):
+        for scenario in _as_formerly_set(reading):
+            former = replace(plan, scenario=scenario)
+            yield hashed(former, _spelt(former)), scenario

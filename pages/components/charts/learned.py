@@ -10,13 +10,13 @@ from bedcore.arrays import Position, generator
 from bedcore.estimators import REGISTRY
 from bedcore.noise import GAUSSIAN, NOISE_SHAPES
 from bedcore.plan import Plan
-from bedcore.results import posterior
-from pages.components.charts.axis import Axis
-from pages.components.charts.curves import loss_figure
-from pages.components.charts.figure import POSTERIOR, PRIOR, Figure
-from pages.components.charts.zoom import quantity_axis
-from pages.components.compute import results
-from pages.components.frame import words
+from bedcore.report import words
+from bedcore.report.charts.axis import Axis
+from bedcore.report.charts.figure import POSTERIOR, PRIOR, Figure
+from bedcore.report.charts.zoom import quantity_axis
+from bedcore.results import posterior, solving
+from pages.components.charts import showing
+from pages.components.charts.live_curves import loss_figure
 from pages.components.page import Page
 from pages.components.settings import is_heavy
 
@@ -29,7 +29,7 @@ def _index(plan: Plan, position: Position) -> int:
 
 def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
     scenario, method = plan.scenario, plan.method
-    fitted, index = results.curve(plan, placed).evidence, _index(plan, position)
+    fitted, index = solving.curve(plan, placed).evidence, _index(plan, position)
     assert fitted
     table = scenario.table([[position]], method.samples_for(scenario), method.seed)
     [data], [sd] = table.data, table.noise
@@ -50,7 +50,7 @@ def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
 
 def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]) -> list[Figure]:
     scenario, method, design = plan.scenario, plan.method, [*plan.existing, *placed, position]
-    trained, samples = results.curve(plan, placed).posterior, method.samples_for(scenario)
+    trained, samples = solving.curve(plan, placed).posterior, method.samples_for(scenario)
     assert trained
     exact, table = (
         posterior.posterior(scenario, design, truth, samples, method.seed),
@@ -83,22 +83,22 @@ def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: t
 
 
 def _figures(plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]) -> list[Figure]:
-    scores = results.curve(plan, placed)
+    scores = solving.curve(plan, placed)
     own = [_evidence(plan, placed, position)] if scores.evidence else _posteriors(plan, placed, position, truth)
     return [*own, loss_figure(plan.method.estimator, scores, 220)]
 
 
 def show(page: Page, plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]) -> None:
-    plan = results.with_estimator(plan, plan.method.estimator)
-    scores = page.compute(results.curve, plan, placed, heavy=is_heavy(plan))
+    plan = plan.with_estimator(plan.method.estimator)
+    scores = page.compute(solving.curve, plan, placed, heavy=is_heavy(plan))
     if not plan.scenario.make_sensor().is_plain:
-        loss_figure(plan.method.estimator, scores, 220).show()
+        showing.show(loss_figure(plan.method.estimator, scores, 220))
         st.caption("What was fitted is drawn only for receivers that each record one independent datum. These do not.")
         return
     figures = page.compute(_figures, plan, placed, position, truth)
     for column, figure in zip(st.columns(len(figures)), figures, strict=True):
         with column:
-            figure.show()
+            showing.show(figure)
     st.caption(
         "The closer the fit follows the shaded truth, the better the estimate. The loss averages all positions, "
         "so it is not the curve's peak. The answer at the top is scored afresh by quadrature, so it can differ too."

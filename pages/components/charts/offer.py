@@ -7,10 +7,11 @@ import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.plan import Plan
-from bedcore.results.accuracy import Verdict
-from pages.components.compute import best, calls
+from bedcore.report import amounts, sentences, words
+from bedcore.results import comparing
+from bedcore.results.result import Result
+from pages.components.compute import best, calls, results
 from pages.components.compute.jobs import Job
-from pages.components.frame import words
 from pages.components.frame.state import session
 from pages.components.page import Page, asset
 from pages.components.settings import TRAINING_KEYS
@@ -27,9 +28,9 @@ def _line(page: Page, text: str, label: str = "", **settings: str | None) -> Non
         st.button(label, type="tertiary", key="offer-button", on_click=page.set, kwargs=settings)
 
 
-def offer(page: Page, plan: Plan, shown: Verdict, adoptable: bool = True) -> None:
+def offer(page: Page, plan: Plan, shown: Result, adoptable: bool = True) -> None:
     """Without `adoptable`, the page cannot show another search's design, and the line only names it."""
-    call, drawn = (best.search_of(plan), best.closer(plan)), time.monotonic()
+    call, drawn = (results.outcome, comparing.closer(plan)), time.monotonic()
     jobs: list[Job] = []
     adoptable = adoptable and page.shows("optimiser")
 
@@ -44,7 +45,7 @@ def offer(page: Page, plan: Plan, shown: Verdict, adoptable: bool = True) -> Non
                 _line(
                     page,
                     moved if is_usual else "This is the closer search's design.",
-                    "Build it step by step" * adoptable,
+                    "Build it step by step" if adoptable else "",
                     optimiser="construction",
                 )
             elif calls.known(*call) is not None:
@@ -54,15 +55,15 @@ def offer(page: Page, plan: Plan, shown: Verdict, adoptable: bool = True) -> Non
                     _line(page, f"{IMPOSSIBLE} {escape(str(error))}")
                     return
                 text = (
-                    f"<b>A closer search learns {words.more(found.score.eig, shown.score.eig)}</b>: "
-                    f"{words.level(plan.scenario, found.accuracy)}"
-                    + f", at {escape(words.places(plan.scenario, found.design))}"
-                    * (not adoptable or plan.receivers < 3)
+                    f"<b>A closer search learns {amounts.more(found.score.eig, shown.score.eig)}</b>: "
+                    f"{escape(sentences.level(plan.scenario, found.accuracy))}"
                 )
+                if not adoptable or plan.receivers < 3:
+                    text += f", at {escape(words.places(plan.scenario, found.design))}"
                 if found is shown:
                     _line(page, "A closer search found no better design.")
                 else:
-                    _line(page, f"{text}.", "Use it" * adoptable, **CLOSER_SETTINGS)
+                    _line(page, f"{text}.", "Use it" if adoptable else "", **CLOSER_SETTINGS)
             elif jobs and jobs[0].error:
                 _line(page, f"{IMPOSSIBLE} {escape(jobs[0].error)}")
             elif page.is_crowded and session().asked != call:

@@ -7,13 +7,13 @@ from scipy import ndimage
 
 from bedcore.arrays import Array, Position
 from bedcore.plan import Plan
+from bedcore.report.charts import zoom
+from bedcore.report.charts.axis import INK
+from bedcore.report.charts.figure import Figure
+from bedcore.report.charts.zoom import Window
 from bedcore.results import posterior
 from bedcore.results.posterior import Posterior
 from bedcore.scenarios.base import Quantity, Scenario
-from bedcore.scenarios.physics.grid import Box
-from pages.components.charts import zoom
-from pages.components.charts.axis import INK
-from pages.components.charts.figure import Figure
 from pages.components.charts.posteriors import simulated
 
 HEIGHT = 230
@@ -21,7 +21,7 @@ REACH = 16
 """Pixels, beyond which the smoothing ends."""
 
 
-def _log_density(points: Array, weights: Array, window: Box) -> Array:
+def _log_density(points: Array, weights: Array, window: Window) -> Array:
     """On `zoom.MAP_PIXELS`, up to a constant. The kernel leans as the points do, so that a thin streak stays thin."""
     sides, ends = np.array(zoom.MAP_PIXELS), np.sort(np.reshape(window, (2, 2)))
     pixels = (points - ends[:, 0]) / np.ptp(ends, axis=1) * sides

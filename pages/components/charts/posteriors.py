@@ -2,47 +2,24 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bedcore.own.scenario import OwnProblem
-from bedcore.own.units import editable_unit
 from bedcore.plan import Plan
+from bedcore.report import words
+from bedcore.report.report import Report
+from bedcore.report.surveys import survey_report
 from bedcore.results import posterior
 from bedcore.results.posterior import Posterior
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
-from pages.components.charts.figure import Figure
-from pages.components.charts.zoom import event_map, histograms
-from pages.components.frame import words
+from bedcore.stored.units import editable_unit
 from pages.components.frame.controls import Control, Slider, on_step, round_step
-
-ORDINARY = 0.03
-"""A miss as common as this happens to somebody in every class."""
-
-
-@dataclass(frozen=True)
-class Survey:
-    figures: tuple[Figure, ...]
-    """A map of a location, or else a histogram for each quantity, and last for any that the question derives."""
-    sentence: str
-    warnings: tuple[str, ...]
-    unasked: tuple[Figure, ...] = ()
-    """Those of the figures that the question is not about."""
-
-    @property
-    def figure(self) -> Figure:
-        """The first of them."""
-        return self.figures[0]
 
 
 def truth_keys(scenario: Scenario) -> tuple[str, ...]:
     """Each quantity's key in the address: `true` for the first, and such as `true_depth` for the others."""
-    if isinstance(scenario, OwnProblem):  # A new title then breaks no link.
-        names = list(scenario.definition.parameters)
-    else:
-        names = [re.sub(r"\W+", "_", each.name) for each in scenario.quantities]
+    names = scenario.vocabulary.parameters or [re.sub(r"\W+", "_", each.name) for each in scenario.quantities]
     return ("true", *(f"true_{name}" for name in names[1:]))
 
 
@@ -80,51 +57,5 @@ def simulated(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], r
     return posterior.given(scenario, whole, *data, posterior.SAMPLES, seed)
 
 
-def _miss(scenario: Scenario, result: Posterior) -> str:
-    """If the truth lies outside an error bar: how often the posterior itself expects a miss as large."""
-    columns = [each.column for each in scenario.quantities]
-    scale = np.maximum(result.sd[columns], 1e-300)
-    miss, misses = (
-        np.abs((each - result.mean)[..., columns] / scale).max(axis=-1) for each in (result.truth, result.samples)
-    )
-    if miss <= 1 or result.warnings:
-        return ""
-    share = float(result.weights @ (misses >= miss))
-    miss_text = f" It misses by {miss:.1f} error bars"
-    if share < ORDINARY:
-        return f"{miss_text}, which is rare: bad luck, or a truth that the prior hardly expects."
-    return f"{miss_text}, which is ordinary: this posterior gives a larger miss a chance of {words.percent(share)}."
-
-
-def _yes_or_no(scenario: Scenario, result: Posterior) -> str:
-    """What this survey answers."""
-    chance = min(float(result.weights @ scenario.target(result.samples)[:, 0]), 1)
-    is_wrong = (chance > 0.5) != scenario.target(result.truth[None])[0, 0]
-    if scenario.threshold is None:
-        opening = f"{words.yes_or_no(scenario)} The chance of a yes"
-    else:
-        subject = "truth" if len(scenario.quantities) == 1 else words.thresholded(scenario).name
-        opening = f"The chance that the {subject} is above {scenario.threshold:,g}"
-    return f" {opening} is {words.percent(chance)}{', so it answers wrongly' if is_wrong else ''}."
-
-
-def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], height: int, repeat: int = 0) -> Survey:
-    scenario, result = plan.scenario, simulated(plan, design, truth, repeat)
-    problem = scenario.problem
-    quantities = dict.fromkeys([*scenario.quantities, *problem.asked])
-    found = replace(result, samples=problem.values(result.samples), truth=problem.values(result.truth))
-    if isinstance(scenario, Location):
-        figures = [event_map(scenario, np.array([*plan.existing, *design]), result, height)]
-    else:
-        figures = [histograms(scenario, each, found, height) for each in quantities]
-    estimates = (
-        f"{each.name} {words.estimate(found.mean[each.column], found.sd[each.column], each.unit)}"
-        for each in quantities
-    )
-    sentence = f"This survey finds {words.listed(estimates)}{words.UNRELIABLE * bool(result.warnings)}."
-    sentence += _miss(scenario, result)
-    if scenario.kind == "yes-no":
-        sentence += _yes_or_no(scenario, result)
-    pairs = zip(figures, quantities, strict=False)
-    unasked = tuple(figure for figure, each in pairs if each not in problem.asked and len(figures) > 1)
-    return Survey(tuple(figures), sentence, result.warnings, unasked)
+def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], height: int, repeat: int = 0) -> Report:
+    return survey_report(plan.scenario, [*plan.existing, *design], simulated(plan, design, truth, repeat), height)

@@ -9,13 +9,14 @@ import numpy as np
 import streamlit as st
 
 from bedcore.plan import Plan
-from bedcore.results.accuracy import Verdict
+from bedcore.report.charts.axis import Axis
+from bedcore.report.outlets import html
+from bedcore.report.report import Report
+from bedcore.results.result import Result
 from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import Scenario
 from pages.components.charts import sweep_pictures
-from pages.components.charts.axis import Axis
 from pages.components.compute import results
-from pages.components.frame import words
 from pages.components.frame.controls import Choice, Control, Levels, Slider
 from pages.components.page import Page, asset
 from pages.components.settings import is_heavy, plan_from
@@ -32,9 +33,9 @@ CONTROLS = (
 class Rival:
     """A second design that a page sets against its own."""
 
-    find: Callable[[Plan], Verdict]
-    tell: Callable[[Scenario, Verdict, Verdict], tuple[str, str]]
-    """The answer and its detail, from the rival's verdict and the page's."""
+    find: Callable[[Plan], Result]
+    tell: Callable[[Result, Result], Report]
+    """From the page's result and the rival's."""
     label: str
     colour: str
 
@@ -70,15 +71,18 @@ def values_of(swept: Control, current: Any, steps: int = STEPS) -> dict[Any, str
     return {value: f"{value:,.10g}" for value in sorted({*(round(each, decimals) for each in spread), current})}
 
 
-def _told(page: Page, plan: Plan, found: results.Outcome | str) -> str:
-    if isinstance(found, str):
-        return words.answer("No design at this value.", found)
-    detail = f"At {words.places(plan.scenario, found.found.design)}."
-    if not page.presenting:
-        detail += f" Expected information gain {words.nats(found.found.eig, found.found.stderr)}."
-    doubted = found.found.warnings or found.last_curve.warnings
-    detail += " ⚠ This curve comes with a warning. Use the value to read it." * bool(doubted)
-    return words.answer(words.what_it_does(plan, found.before, found.best), detail)
+def _told(page: Page, reports: Sequence[Report | str]) -> list[str]:
+    """HTML for each report or refusal. If any has a warning, all keep room for one, so that the charts stand still."""
+    has_warnings = any(each.warnings for each in reports if not isinstance(each, str))
+
+    def drawn(report: Report | str) -> str:
+        if isinstance(report, str):
+            answer, cautions = html.answer("No design at this value.", report), ""
+        else:
+            answer, cautions = html.summary(report, technical=not page.plain), html.cautions(report.warnings)
+        return f'{answer}<div class="cautions">{cautions}</div>' if has_warnings else answer
+
+    return list(map(drawn, reports))
 
 
 def _controls(page: Page, key: str, values: Sequence[Any], frames: list[dict[str, str]]) -> None:
@@ -109,7 +113,7 @@ def show(page: Page, base: Scenario, plan: Plan, rival: Rival | None) -> None:
     found = page.attempt_each(results.outcome, plans, is_heavy, "Computing the sweep")
     frames = {row: each for row, each in enumerate(found) if not isinstance(each, str)}
     y = Axis(page.controls[key].label, (-0.5, len(plans) - 0.5), names=tuple(labels.values()))
-    answers = [_told(page, each, result) for each, result in zip(plans, found, strict=True)]
+    reports = [each if isinstance(each, str) else each.plan.scenario.describe().report(each) for each in found]
     errors = sweep_pictures.errors(plan.scenario, y, frames)
     if plan.scenario.make_space().dimensions == 1:
         surface = sweep_pictures.surface(plan.scenario, y, frames, page.plain)
@@ -122,12 +126,13 @@ def show(page: Page, base: Scenario, plan: Plan, rival: Rival | None) -> None:
         others = page.attempt_each(rival.find, [plans[row] for row in frames], is_heavy, f"Adding {rival.label}")
         designs = {row: other for row, other in zip(frames, others, strict=True) if not isinstance(other, str)}
         for row, other in designs.items():
-            answers[row] = words.answer(*rival.tell(plans[row].scenario, other, frames[row].best))
+            reports[row] = rival.tell(frames[row], other)
         sweep_pictures.add_path(surface, rival.label, rival.colour, {row: each.design for row, each in designs.items()})
     with st.container(key="sweep"):
+        answers = _told(page, reports)
         told = [{"label": label, "answer": answer} for label, answer in zip(labels.values(), answers, strict=True)]
         _controls(page, key, list(labels), told)
         for column, figure in zip(st.columns(list(widths.values()), vertical_alignment="bottom"), widths, strict=True):
             with column:
-                figure.show(page.presenting)
+                page.show(figure)
     st.caption(f"Drag the slider, or up and down {dragged}. Nothing is computed until you use a value.")

@@ -5,19 +5,23 @@ from itertools import cycle
 
 import numpy as np
 
+from bedcore.arrays import Array
+from bedcore.report import amounts, words
+from bedcore.report.charts import plain_map
+from bedcore.report.charts.axis import INK, Axis
+from bedcore.report.charts.errors import QUANTITY_COLOURS, error_series
+from bedcore.report.charts.figure import POSTERIOR, PRIOR, SHADES, Figure, Values, outline, png, ramp
+from bedcore.results.result import Result
 from bedcore.scenarios.base import Scenario
-from pages.components.charts import plain_map
-from pages.components.charts.axis import INK, Axis
-from pages.components.charts.error_series import MORE_COLOURS, error_series
-from pages.components.charts.figure import POSTERIOR, PRIOR, SHADES, Figure, Values, outline, png, ramp
-from pages.components.charts.predicted import line_axis
-from pages.components.compute.results import Outcome
-from pages.components.frame import words
 
 HEIGHT, COLUMNS = 300, 400
-QUANTITY_COLOURS = ("#0072B2", "#B8860B", *MORE_COLOURS)
-Frames = Mapping[int, Outcome]
+Frames = Mapping[int, Result]
 """By row. A value that was refused has none."""
+
+
+def _eig(result: Result) -> Array:
+    assert result.curve
+    return result.curve.eig
 
 
 def _line(figure: Figure, row: int, x: Values, y: Values, colour: str) -> None:
@@ -47,8 +51,8 @@ def add_path(figure: Figure, label: str, colour: str, designs: Mapping[int, Sequ
 
 
 def surface(scenario: Scenario, y: Axis, frames: Frames, plain: bool) -> Figure:
-    figure = Figure(f"Last {words.noun(scenario)} here", line_axis(scenario), y, HEIGHT)
-    x, eig = scenario.candidates, np.array([each.last_curve.eig for each in frames.values()])
+    figure = Figure(f"Last {words.noun(scenario)} here", scenario.describe().line_axis(), y, HEIGHT)
+    x, eig = scenario.candidates, np.array([_eig(each) for each in frames.values()])
     along = figure.x.along(x)
     nearest = np.abs(np.linspace(along[0], along[-1], COLUMNS)[:, None] - along).argmin(axis=1)
     pixels = np.zeros((len(y.names), COLUMNS, 4))
@@ -56,7 +60,7 @@ def surface(scenario: Scenario, y: Axis, frames: Frames, plain: bool) -> Figure:
     pixels[list(frames), :, 3] = 255
     figure.image(png(pixels[::-1].repeat(16, axis=0), 1), x[0], x[-1], len(y.names) - 0.5, -0.5)
     figure.shades("less to more information" if plain else f"{eig.min():.1f} to {eig.max():.1f} nats", SHADES)
-    add_path(figure, "the design", POSTERIOR, {row: each.found.design for row, each in frames.items()})
+    add_path(figure, "the design", POSTERIOR, {row: each.design for row, each in frames.items()})
     _rows(figure)
     return figure
 
@@ -65,23 +69,21 @@ def design_map(scenario: Scenario, frames: Frames) -> Figure:
     """Each frame's design, over the places that any frame chooses."""
     figure, space = plain_map.blank(scenario, "The design", HEIGHT), scenario.make_space()
     for row, each in frames.items():
-        east, north = space.flat(each.found.design).T
+        east, north = space.flat(each.design).T
         figure.dots("at other values", PRIOR, east, north, size=28)
         _markers(figure, row, east, north, POSTERIOR, "at this value")
     return figure
 
 
 def errors(scenario: Scenario, y: Axis, frames: Frames) -> Figure:
-    accuracies = [each.best.accuracy for each in frames.values()]
-    if scenario.kind == "yes-no":
-        title, series = "Right answers (%)", {"": [100 * (each.chance or 0) for each in accuracies]}
-    else:
-        title, series = error_series(scenario, [each.before for each in frames.values()], accuracies)
+    accuracies = [each.accuracy for each in frames.values()]
+    before = [(each.before or each).accuracy for each in frames.values()]
+    title, series = error_series(scenario, before, accuracies)
     top = 100 if scenario.kind == "yes-no" else 1.05 * max(map(max, series.values()))
-    x = Axis(title, (50 * (scenario.kind == "yes-no"), top))
+    x = Axis(title, (50 if scenario.kind == "yes-no" else 0, top))
     figure = Figure("Accuracy", x, Axis("", y.limits, hidden=True, names=y.names), HEIGHT)
     for colour, (name, values) in zip(cycle(QUANTITY_COLOURS), series.items(), strict=False):
-        figure.line(name * (len(series) > 1), colour, values, list(frames))
+        figure.line(name if len(series) > 1 else "", colour, values, list(frames))
         figure.dots("", colour, values, list(frames), size=22, opacity=1)
     _rows(figure)
     return figure
@@ -89,15 +91,15 @@ def errors(scenario: Scenario, y: Axis, frames: Frames) -> Figure:
 
 def curves(scenario: Scenario, frames: Frames, plain: bool) -> Figure:
     """Each fills the chart, as on the page. On one scale for all, most would look flat."""
-    x, y = line_axis(scenario), Axis("Information, least to most", (-0.1, 1.17), hidden=True)
+    x, y = scenario.describe().line_axis(), Axis("Information, least to most", (-0.1, 1.17), hidden=True)
     figure, positions = Figure("The curve", x, y, HEIGHT), scenario.candidates
     assert x.limits
     for row, each in frames.items():
-        eig, design = each.last_curve.eig, each.found.design
+        eig, design = _eig(each), each.design
         shape, kept = (eig - eig.min()) / (np.ptp(eig) or 1), outline(x.along(positions), eig)
         _line(figure, row, positions[kept], shape[kept], QUANTITY_COLOURS[0])
         _markers(figure, row, design, float(np.interp(design[-1], positions, shape)), POSTERIOR, "the design")
         if not plain:
-            ends = [f"least: {words.nats(eig.min())}", f"most: {words.nats(eig.max())}"]
+            ends = [f"least: {amounts.nats(eig.min())}", f"most: {amounts.nats(eig.max())}"]
             figure.add("frame_label", x=x.limits[0], y=[-0.06, 1.12], text=ends, colour=INK, frame=f"frame {row}")
     return figure

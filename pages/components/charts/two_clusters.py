@@ -4,45 +4,18 @@ import numpy as np
 
 from bedcore.estimators import REGISTRY
 from bedcore.noise import GAUSSIAN, NOISE_SHAPES
-from bedcore.results.accuracy import Verdict
+from bedcore.report.charts.axis import INK, Axis
+from bedcore.report.charts.figure import PRIOR, Figure
 from bedcore.scenarios import DnFailure
-from bedcore.scenarios.base import Scenario
-from pages.components.charts.axis import INK, Axis
-from pages.components.charts.figure import PRIOR, Figure
-from pages.components.charts.predicted import line_axis
-from pages.components.compute.best import about_level
-from pages.components.frame import words
 
 CLUSTER_COLOURS = {"deep cluster": "#6B7F99", "shallow cluster": "#C9A66B"}
-
-
-def _verdict(scenario: Scenario, cheap: Verdict, careful: Verdict, names: tuple[str, str]) -> str:
-    (its, other), gives = names, [words.level(scenario, each.accuracy) for each in (cheap, careful)]
-    both = f"It gives {gives[0]}; {other}'s gives {gives[1]}."
-    if cheap.score.eig > careful.score.eig or about_level(cheap.score.eig, careful.score.eig):
-        learns = "about as much as" if about_level(cheap.score.eig, careful.score.eig) else "more than"
-        return f"Here, yes: {its}'s design learns <b>{learns}</b> {other}'s. {both}"
-    share = words.percent(1 - cheap.score.eig / careful.score.eig)
-    pairs = zip(scenario.asked, cheap.accuracy.errors, careful.accuracy.errors, strict=True)
-    despite = "".join(
-        f", despite its smaller {each.name} error" for each, ours, theirs in pairs if ours < 0.97 * theirs
-    )
-    return f"Not here: {its}'s design learns <b>{share} less</b>{despite}. {both}"
-
-
-def verdict(scenario: Scenario, cheap: Verdict, careful: Verdict, names: tuple[str, str]) -> tuple[str, str]:
-    """The answer, in HTML, and where each design is. `names` are the cheap estimator's and the careful one's."""
-    where = (
-        f"By {name}: {words.places(scenario, each.design)}." for name, each in zip(names, (cheap, careful), strict=True)
-    )
-    return _verdict(scenario, cheap, careful, names), " ".join(where)
 
 
 def pictures(scenario: DnFailure, position: float, seed: int, cheap: str = "D_N") -> tuple[Figure, Figure]:
     """The arrival times along the line, and their distribution at one receiver."""
     x, events = scenario.candidates, scenario.parameters(512, seed)
     times = scenario.table([x], 512, seed).data
-    bands = Figure("Arrival times", line_axis(scenario), Axis("S minus P time (s)"), 195)
+    bands = Figure("Arrival times", scenario.describe().line_axis(), Axis("S minus P time (s)"), 195)
     deep, shallow = (np.linalg.norm(events - mean, axis=1) for mean in scenario.events.means)
     groups = (deep < shallow, deep >= shallow)
     for (name, colour), members in zip(CLUSTER_COLOURS.items(), groups, strict=True):

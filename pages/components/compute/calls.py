@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, Protocol, TypeVar
 
 from bedcore.errors import InputError
+from bedcore.results import rivals, solving
 from bedcore.runtime.helper import Helper
 from pages.components.compute import catalogue, results
 from pages.components.compute.jobs import SCHEDULER, Job
@@ -16,6 +17,8 @@ T = TypeVar("T")
 CROWD = 4
 """Quick jobs at once, from which a second helper is worth its memory."""
 HELPER, SECOND_HELPER = Helper(results.warm_up), Helper(results.warm_up_all)
+IN_HELPERS = {results.__name__, rivals.__name__, solving.__name__}
+"""The modules whose functions the helpers run."""
 _first_crowd = threading.Lock()
 
 
@@ -46,7 +49,7 @@ def waiting_for(
         prepare_for_a_crowd()
     # The helpers know the engine only. Heavy work stays here, where its trained networks are cached.
     lane = SCHEDULER.heavy if heavy else SCHEDULER.brief
-    if function.__module__ == results.__name__ and not heavy:
+    if function.__module__ in IN_HELPERS and not heavy:
         work, lane = partial(HELPER.call, function, *arguments, otherwise=SECOND_HELPER), SCHEDULER.light
     return SCHEDULER.waiting_for((function, arguments), work, since, lane, keep)
 

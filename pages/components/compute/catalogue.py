@@ -13,9 +13,10 @@ from pathlib import Path
 from bedcore import progress
 from bedcore.cli.launcher import SERVED
 from bedcore.errors import InputError
-from bedcore.own.loading import load, title_and_description, unused_name
+from bedcore.own.loading import load, unused_name
 from bedcore.own.scenario import OwnProblem
 from bedcore.own.sources import Stamp, are_current, files_read, stamps
+from bedcore.report.vocabulary import title_and_description
 from bedcore.runtime import disk_cache
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario

@@ -7,67 +7,46 @@ import streamlit as st
 
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
-from bedcore.scenarios.settings import NONE
-from bedcore.seismic.network.scenario import Network
-from bedcore.seismic.site import Site
-from bedcore.stored.links import OWN_PLACE
-from pages.components import scenes
+from pages.components import registry, scenes
 from pages.components.compute import catalogue
-from pages.components.frame import describing, marmousi, network_controls
+from pages.components.frame import describing, marmousi
 from pages.components.frame.controls import Choice
 from pages.components.frame.opening import named_scenario, refuse_failing_settings
-from pages.components.frame.site_state import PLACE, current_site, network_at
 from pages.components.page import Page, title_of
 from pages.components.settings import offer_able_methods, plan_controls, plan_from, sidebar
 
 
 def choose_scenario(page: Page, default: str, networks: bool = False) -> Scenario:
     """Adds the choice and the chosen scenario's controls. Gives the scenario at its defaults."""
-    site = current_site()
-    offered = (*catalogue.scenarios(), *[Site.name] * bool(site), *["network"] * networks)
-    names = {name: title_of(name) for name in offered}
+    from_files = registry.from_files(networks)
+    names = {name: title_of(name) for name in (*catalogue.scenarios(), *from_files)}
     page.add(Choice("scenario", "Scenario", "Your own site is offered once you have loaded one.", default, names))
     with st.sidebar:  # At once, as the way on from a file that has a mistake.
         page.draw("scenario", keeping=["view"])
-    if page["scenario"] == "network":
-        places = {key: title for key, title in PLACE.options.items() if key != OWN_PLACE or current_site("network")}
-        page.add(replace(PLACE, options=places))
-        base: Scenario | None = network_at(page, page["place"])
-    elif site and page["scenario"] == Site.name:
-        base = site.built.site
-    else:
-        base = named_scenario(page, page["scenario"])
-    assert base
+    name = page["scenario"]
+    base = from_files[name](page) if name in from_files else named_scenario(page, name)
     # Buttons would not fit the sidebar.
     page.add(*(replace(each, buttons=False) if isinstance(each, Choice) else each for each in plan_controls(base)))
-    if isinstance(base, Network):
-        network_controls.drop_share_without_distance(page)
+    registry.adapter_of(base).settle(page)
     refuse_failing_settings(page, base)
     return base
 
 
 def plan_with_sidebar(page: Page, base: Scenario, without: Collection[str], buying: bool = False) -> Plan:
-    """Only a view that is `buying` instruments has a network's budget, prices, cable and requirement."""
-    unused: tuple[str, ...] = ()
-    if isinstance(base, Network):
-        unused = ("new_routes", "budget", "arrays") if buying else network_controls.PURCHASE_KEYS
-    plan = plan_from(page.values | {key: NONE if key == "budget" else 0 for key in unused}, base)
+    """The view has no use for the controls `without`. One that is `buying` instruments may have further ones."""
+    own = registry.adapter_of(base).prepare_view(page, buying)
+    plan = plan_from(page.values, base)
     offer_able_methods(page, plan)
-    if isinstance(plan.scenario, Network):
-        network_controls.show_what_holds(page, plan.scenario)
-        of_buying = (*network_controls.REQUIREMENT_KEYS, *network_controls.PRICE_KEYS, "cable_start", "cable_legs")
-        without = [*without, *unused, "names", *(["minimise"] if buying else of_buying)]
     page.ready()
+    has_question = "question" not in without
     with st.sidebar:
         page.draw("place", keeping=["view", "scenario"])
-        page.draw(*["question"] * ("question" not in without))
-    first = ["threshold"] * ("question" in without or page["question"] == "above")
-    groups = [("Prices", network_controls.PRICE_KEYS)] * buying
-    first += ["budget", "within", "magnitude"] * buying
-    grouped = [key for key in describing.own_settings(base) if not (buying and key in network_controls.PRICE_KEYS)]
-    sidebar(
-        page, *groups, ("Scenario settings", grouped), first=first, without=[key for key in without if key not in first]
-    )
+        if has_question:
+            page.draw("question")
+    first = ("threshold", *own.first) if not has_question or page["question"] == "above" else own.first
+    placed = {*first, *(key for _, keys in own.groups for key in keys)}
+    others = [key for key in describing.own_settings(base) if key not in placed]
+    sidebar(page, *own.groups, ("Scenario settings", others), first=first, without={*without, *own.hidden} - {*first})
     marmousi.require(page)
     scenes.show_meanwhile(page, plan)
     return plan

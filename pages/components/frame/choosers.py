@@ -9,8 +9,8 @@ import streamlit as st
 from bedcore.estimators import REGISTRY
 from bedcore.optimisers import OPTIMISERS
 from bedcore.plan import Plan
+from bedcore.results.study import usual_estimators
 from bedcore.scenarios.base import Scenario
-from bedcore.stored.studies import usual_estimators
 from pages.components.frame.controls import Choice, Several
 
 MORE = (*("importance", "max-entropy", "laplace", "flo", "flow"), *("vnmc", "ace", "nwj", "jsd", "marginal-likelihood"))

@@ -9,7 +9,7 @@ import numpy as np
 import streamlit as st
 
 from bedcore.errors import choice, number, whole
-from pages.components.frame.words import plain
+from pages.components.frame.markdown import plain
 
 
 def round_step(span: float, steps: int) -> float:

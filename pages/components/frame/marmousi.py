@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from bedcore.api.marmousi import install
 from bedcore.errors import InputError
 from bedcore.files.upload import Upload
 from bedcore.scenarios import marmousi2
-from bedcore.seismic import download
-from pages.components.frame import words
+from pages.components.frame import markdown
 from pages.components.frame.uploads import uploader
 from pages.components.page import Page
 
@@ -38,11 +38,11 @@ def require(page: Page) -> None:
     )
     if st.session_state.pop("download-marmousi2", False) or file:
         try:
-            page.attempt(download.install, Upload(file.name, file.getvalue()) if file else None, heavy=True, keep=False)
+            page.attempt(install, Upload(file.name, file.getvalue()) if file else None, heavy=True, keep=False)
         except InputError as error:
-            message = words.plain(str(error))
-            for url in (download.URL, download.HOME_PAGE):
-                message = message.replace(words.plain(url), f"<{url}>")
+            message = markdown.plain(str(error))
+            for url in (marmousi2.URL, marmousi2.HOME_PAGE):
+                message = message.replace(markdown.plain(url), f"<{url}>")
             st.error(message)
         else:
             st.rerun()

@@ -6,11 +6,11 @@ import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.own.scenario import OwnProblem
-from bedcore.own.units import how_noise_is_read
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
+from bedcore.stored.units import how_noise_is_read
 from pages.components.compute import catalogue
-from pages.components.frame import describing, words
+from pages.components.frame import describing, markdown
 from pages.components.frame.state import UNIT
 from pages.components.page import Page
 from pages.components.settings import plan_from, refuse_unshowable
@@ -26,7 +26,7 @@ def _from_file(page: Page, name: str) -> OwnProblem:
     try:
         if not file.is_stale:
             return file.problem()
-        with st.spinner(words.plain(f"Running {file.path.name}…")):
+        with st.spinner(markdown.plain(f"Running {file.path.name}…")):
             return file.problem()
     finally:
         if name in catalogue.served():
@@ -56,7 +56,7 @@ def named_scenario(page: Page, name: str) -> Scenario:
 
 def refuse_failing_settings(page: Page, base: Scenario) -> None:
     """A user's function may fail at some values of their sliders. The page then keeps those, as the way back."""
-    if not isinstance(base, OwnProblem):
+    if not base.vocabulary.is_editable:
         return
     try:
         page.attempt(_tried, plan_from(page.values, base).scenario)

@@ -12,10 +12,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from bedcore.errors import InputError, quoted
-from bedcore.own import units
-from bedcore.stored import links
+from bedcore.stored import links, units
 from pages.components.frame.controls import Choice, Control
-from pages.components.frame.words import plain
+from pages.components.frame.markdown import plain
 
 UNIT = ".unit"
 """Follows a control's key, in the key of its value's unit. No setting's name can hold a full stop."""

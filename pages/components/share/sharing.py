@@ -1,6 +1,6 @@
 """The Share tab: the link, the files to download, and opening a saved scenario."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
@@ -11,29 +11,24 @@ from streamlit.delta_generator import DeltaGenerator
 from bedcore.errors import InputError
 from bedcore.files.upload import Upload
 from bedcore.files.writing import to_csv
-from bedcore.own.scenario import OwnProblem
 from bedcore.plan import Plan
-from bedcore.results.accuracy import Verdict
-from bedcore.scenarios.base import Scenario
-from bedcore.seismic.network.scenario import Network
-from bedcore.seismic.sites.inputs import NETWORK_PARTS
+from bedcore.report.report import Report
+from bedcore.results.result import Result
 from bedcore.stored import links
-from bedcore.stored.links import OWN_PLACE
-from bedcore.stored.scenario_file import Saved, dumps, loads
-from pages.components.charts.figure import Figure
+from bedcore.stored.document import Saved
+from bedcore.stored.scenario_file import dumps, loads
 from pages.components.charts.offer import CLOSER_SETTINGS
 from pages.components.compute import catalogue, results
-from pages.components.frame import words
+from pages.components.frame import markdown
 from pages.components.frame.controls import Several
-from pages.components.frame.site_state import network_at, site_behind, try_site
 from pages.components.frame.state import session
 from pages.components.frame.uploads import uploader
 from pages.components.page import Page, naming, page_of, script_of
+from pages.components.registry import adapter_of
 from pages.components.settings import address_of, is_heavy
 from pages.components.share import exports
-from pages.components.share.assumptions import MADE_UP
 from pages.components.share.downloads import download_later
-from pages.components.share.report import Brief, report
+from pages.components.share.report import Acceptable, Download
 from pages.components.standalone.scenario_page import scenario_page
 
 
@@ -56,20 +51,6 @@ def link(page: Page) -> None:
     st.code(address(page, show=",".join(shown) or page.texts.get("show")), language=None, wrap_lines=True)
 
 
-def _opened(page: Page, saved: Saved) -> tuple[Scenario, dict[str, str]]:
-    """Its scenario at the page's defaults, and what the address needs to show it."""
-    scenario = saved.plan.scenario
-    if not saved.site:
-        return catalogue.scenarios()[scenario.name](), naming(scenario.name)
-    if not isinstance(scenario, Network):
-        return try_site(page, saved.site).site, {"view": "design"}
-    if (place := scenario.region.example or OWN_PLACE) == OWN_PLACE:
-        try_site(page, saved.site)
-    base = network_at(page, place)
-    assert base
-    return base, {"place": place, "view": "map"}
-
-
 def _loaded(upload: Upload) -> Saved:
     return loads(upload, known=catalogue.scenarios())
 
@@ -82,40 +63,39 @@ def open_saved(page: Page) -> None:
         return
     try:
         saved = page.attempt(_loaded, Upload(file.name, file.getvalue()), keep=False)
-        base, where = _opened(page, saved)
+        base, where = adapter_of(saved.plan.scenario).opened(page, saved.site)
     except InputError as error:
-        st.error(words.plain(str(error)))
+        st.error(markdown.plain(str(error)))
         return
     for warning in saved.warnings:
-        st.toast(words.plain(warning), icon=":material/warning:", duration="infinite")
+        st.toast(markdown.plain(warning), icon=":material/warning:", duration="infinite")
     visit, target = session(), page_of(base.name)
     visit.clicks += 1
-    visit.texts[target] = address_of(saved.plan, base) | where
+    visit.texts[target] = address_of(saved.plan, base) | naming(base.name) | where
     visit.edited = True
     st.switch_page(script_of(target))
 
 
 def _saved(page: Page, plan: Plan) -> Saved:
-    site = site_behind(plan.scenario)
-    return Saved(replace(plan, own_design=page.values.get("own", ())), site.inputs if site else None)
+    return Saved(replace(plan, own_design=page.values.get("own", ())), adapter_of(plan.scenario).inputs)
 
 
 def offer_to_save(page: Page, plan: Plan) -> None:
     """In the sidebar, for a scenario that no link can bring back."""
-    saved, name = _saved(page, plan), exports.file_name(plan.scenario)
+    saved, name = _saved(page, plan), adapter_of(plan.scenario).file_name
     with st.sidebar:
         st.caption("A reload forgets your files. Save them with these settings, to open again here.")
         download_later("Save your work", name, lambda: dumps(saved)[0], "save")
 
 
-def _page_in_one_file(page: Page, plan: Plan, notes: tuple[str, ...]) -> None:
+def _page_in_one_file(page: Page, plan: Plan) -> None:
     """It is made here, and not by its download, so that it can show its progress."""
     meaning = "A web page with live sliders, to send by mail. It opens on any laptop or phone, without bedcore."
     if page.asked_for((scenario_page, plan), "Page in one file", f"{meaning} It takes about half a minute to make."):
         try:
-            content = page.attempt(scenario_page, plan, notes, heavy=True)
+            content = page.attempt(scenario_page, plan, heavy=True)
         except InputError as error:
-            st.error(words.plain(str(error)))
+            st.error(markdown.plain(str(error)))
             return
         with st.container(horizontal=True, vertical_alignment="center"):
             look: dict[str, Any] = {"type": "primary", "icon": ":material/download:", "on_click": "ignore"}
@@ -133,32 +113,27 @@ def opened(name: str) -> DeltaGenerator | None:
 def share(
     page: Page,
     plan: Plan,
-    answer: str | None,
-    figures: Sequence[Figure],
+    report: Report,
     tables: Mapping[str, Sequence[Mapping[str, Any]]],
     code: str,
-    shown: Verdict | None = None,
-    acceptable: Callable[[Verdict], bool] | None = lambda verdict: True,
-    by_hand: bool = False,
+    shown: Result | None = None,
+    acceptable: Acceptable | None = lambda result: True,
+    is_own_view: bool = True,
     without: Collection[str] = (),
 ) -> None:
     """`tables` become CSV files, and `code` follows the snippet's opening lines, whose search is `without` these.
 
-    `shown` is the page's design, if not the plan's own. `Brief` explains the other arguments.
+    `report` is what the page shows, and `shown` its design, if not the plan's own. `Download` explains the rest.
     """
-    name, site = plan.scenario.name, site_behind(plan.scenario)
-    shown = shown or page.compute(results.outcome, plan, heavy=is_heavy(plan)).best
+    name, adapter = plan.scenario.name, adapter_of(plan.scenario)
+    shown = shown or page.compute(results.outcome, plan, heavy=is_heavy(plan))
     saved = _saved(page, plan)
-    notes = site.built.assumptions["section"] if site else []
-    if site and isinstance(plan.scenario, Network):
-        given = [f"{part} from {each.upload.name}" for part in NETWORK_PARTS if (each := getattr(site.inputs, part))]
-        notes = [f"Made with {words.listed(given)}." if given else MADE_UP, *notes]
-    private = site and not (isinstance(plan.scenario, Network) and plan.scenario.region.example)
     snippet = exports.snippet_start(plan, without) + code
-    addresses = None if private else (address(page), address(page, **CLOSER_SETTINGS))
-    brief = Brief(page.question, answer, saved.plan, shown, figures, notes, addresses, acceptable, by_hand)
+    addresses = None if adapter.is_private else (address(page), address(page, **CLOSER_SETTINGS))
+    on_page = replace(report, question=page.question)
+    download = Download(on_page, shown, saved.plan.own_design, acceptable, is_own_view, addresses)
     with st.container(horizontal=True):
-        download_later("Report", f"{name}-report.html", lambda: report(brief))
+        download_later("Report", f"{name}-report.html", download.content)
         files: dict[str, tuple[str | bytes, str]] = {
             f"{title} (CSV)": (to_csv(rows, exports.decimals(plan.scenario)), f"{name}-{title.lower()}.csv")
             for title, rows in {"Design": exports.design_rows(plan, shown), **tables}.items()
@@ -167,19 +142,20 @@ def share(
         files["Python"] = (snippet, f"{name.replace('-', '_')}_design.py")
         for label, (content, file_name) in files.items():
             st.download_button(label, content, file_name, icon=":material/download:", on_click="ignore")
-        download_later("Scenario file", exports.file_name(plan.scenario), lambda: dumps(saved)[0])
+        download_later("Scenario file", adapter.file_name, lambda: dumps(saved)[0])
     st.caption(
         "The report may take some seconds, as it waits for a closer search. The other files hold this page's design."
         if acceptable
         else "The report and the other files hold this page's design."
     )
-    _page_in_one_file(page, saved.plan, tuple(notes))
-    if private:
+    _page_in_one_file(page, saved.plan)
+    if adapter.is_private:
         st.info("A link cannot carry your files. To share this page, send the scenario file.")
     else:
         link(page)
     st.code(snippet, language="python")
-    if isinstance(plan.scenario, OwnProblem):
-        file = exports.problem_file(plan.scenario)
-        st.caption(words.plain(f"The link, the scenario file and this code hold only settings. Each needs {file} too."))
+    if file := adapter.file:
+        st.caption(
+            markdown.plain(f"The link, the scenario file and this code hold only settings. Each needs {file} too.")
+        )
     open_saved(page)

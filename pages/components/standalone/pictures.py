@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Sequence
 from html import escape
 
-from pages.components.charts.figure import Figure
+from bedcore.report.charts.figure import Figure
 
 WIDTH = 440
 """Pixels, before the browser scales it. Type is then still legible on a phone."""

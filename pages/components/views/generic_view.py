@@ -5,13 +5,14 @@ from functools import partial
 
 import streamlit as st
 
-from bedcore.own.scenario import OwnProblem
+from bedcore.report import words
+from bedcore.report.charts import predicted
+from bedcore.report.charts.figure import Figure
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.location import Location
-from pages.components.charts import pairs, predicted
-from pages.components.charts.figure import Figure
+from pages.components.charts import pairs
 from pages.components.compute import catalogue
-from pages.components.frame import describing, words
+from pages.components.frame import describing
 from pages.components.frame.controls import Choice
 from pages.components.page import Page
 from pages.components.scenario_view import WIDTHS, ScenarioView
@@ -47,7 +48,7 @@ def _in_rows(page: Page, figures: tuple[Figure, ...]) -> None:
     for first in range(0, len(figures), across):
         for column, figure in zip(st.columns(across, vertical_alignment="bottom"), figures[first:], strict=False):
             with column:
-                figure.show(page.presenting)
+                page.show(figure)
 
 
 def _pair_control(base: Scenario) -> Choice:
@@ -102,7 +103,7 @@ def show_scenario(page: Page, base: Scenario) -> None:
     view = ScenarioView(page, base, {name: label for name, (label, _) in tabs.items()})
     page.add(*[_pair_control(base)] * ("pairs" in tabs))
     page.ready()
-    in_the_open = settings[:MOST_SLIDERS] if isinstance(base, OwnProblem) else []
+    in_the_open = settings[:MOST_SLIDERS] if base.vocabulary.is_editable else []
     first = ["threshold"] * (page["question"] == "above") + in_the_open
     sidebar(page, ("Scenario settings", settings[len(in_the_open) :]), first=first)
     view.solve()

@@ -7,14 +7,14 @@ import numpy as np
 import streamlit as st
 
 from bedcore.estimators import REFEREE, REGISTRY
-from bedcore.optimisers import Design, find_design
+from bedcore.optimisers import Found, optimised
 from bedcore.plan import Plan
+from bedcore.report.charts.axis import INK, Axis
+from bedcore.report.charts.figure import OWN, POSTERIOR, PRIOR, Figure, png, ramp
+from bedcore.results import solving
 from bedcore.scenarios import Avo
 from bedcore.scenarios.published import AVO_TEN, AVO_TWO
 from pages.components.charts import comparison
-from pages.components.charts.axis import INK, Axis
-from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Figure, png, ramp
-from pages.components.compute import results
 from pages.components.compute.calls import known
 from pages.components.page import Page
 
@@ -24,7 +24,7 @@ TRAPPED = 0.1
 
 
 def _plan(plan: Plan, receivers: int, optimiser: str) -> Plan:
-    return replace(results.with_estimator(plan, REFEREE), receivers=receivers, optimiser=optimiser)
+    return replace(plan.with_estimator(REFEREE), receivers=receivers, optimiser=optimiser)
 
 
 def _published(plan: Plan, designs: Mapping[str, Sequence[float]]) -> Mapping[str, Sequence[float]]:
@@ -43,16 +43,16 @@ def _noun(plan: Plan) -> str:
 def _wanted(page: Page, plan: Plan, what: str) -> bool:
     """A result that is already there is simply shown."""
     cost = f"{what} It trains a network, which takes up to half a minute."
-    return known(find_design, plan) is not None or page.asked_for(plan, "Run the gradient search", cost)
+    return known(optimised, plan) is not None or page.asked_for(plan, "Run the gradient search", cost)
 
 
 def _beside_published(page: Page, plan: Plan, designs: Mapping[str, Sequence[float]]) -> None:
-    verdicts = {name: page.compute(results.judge, plan, tuple(map(float, design))) for name, design in designs.items()}
+    verdicts = {name: page.compute(solving.judge, plan, tuple(map(float, design))) for name, design in designs.items()}
     best = max(range(len(verdicts)), key=[verdict.score.eig for verdict in verdicts.values()].__getitem__)
     page.table([comparison.row(plan.scenario, name, verdict) for name, verdict in verdicts.items()], [(best, "EIG")])
 
 
-def _cost(found: Design) -> None:
+def _cost(found: Found) -> None:
     st.caption(
         f"Gradient took {found.evaluations:,} forward evaluations and {found.seconds:.0f} s. "
         "All designs are scored with your settings."
@@ -62,8 +62,8 @@ def _cost(found: Design) -> None:
 def two(page: Page, plan: Plan) -> None:
     if not _wanted(page, plan := _plan(plan, 2, "gradient"), "Watch pairs of receivers climb from several starts."):
         return
-    grid, found = (page.compute(find_design, each, heavy=True) for each in (_plan(plan, 2, "grid"), plan))
-    surface, paths, limits = grid._trace.surface, found._trace.paths, _ends(plan)
+    grid, found = (page.compute(optimised, each, heavy=True) for each in (_plan(plan, 2, "grid"), plan))
+    surface, paths, limits = grid.trace.surface, found.trace.paths, _ends(plan)
     assert surface is not None and paths is not None
     low, high = np.nanmin(surface), np.nanmax(surface)
     shade = np.nan_to_num((surface[::-1] - low) / (high - low or 1))
@@ -73,7 +73,7 @@ def two(page: Page, plan: Plan) -> None:
         png(np.dstack([ramp(shade, SURFACE_COLOURS), 255 * np.isfinite(surface[::-1])])), *limits, *limits[::-1]
     )
     figure.shades("less to more" if page.plain else f"{low:.2f} to {high:.2f} nats", SURFACE_COLOURS)
-    ends = np.array([page.compute(results.judge, plan, tuple(path[-1].tolist())).score.eig for path in paths])
+    ends = np.array([page.compute(solving.judge, plan, tuple(path[-1].tolist())).score.eig for path in paths])
     trapped = ends < ends.max() - TRAPPED
     for label, colour, members in (("reaches the top", OWN, ~trapped), ("trapped", POSTERIOR, trapped)):
         figure.line(label, colour, paths[members, :, 0], paths[members, :, 1])
@@ -89,7 +89,7 @@ def two(page: Page, plan: Plan) -> None:
     figure.points("start", PRIOR, paths[:, 0, 0], paths[:, 0, 1], "square", 45)
     left, right = st.columns([1, 1.45])
     with left:
-        figure.show(page.presenting)
+        page.show(figure)
     with right:
         at_start = int((trapped & (paths[:, -1].min(axis=1) < limits[0] + 0.03 * np.ptp(limits))).sum())
         start = "zero offset" if isinstance(plan.scenario, Avo) else "the start of the line"
@@ -104,8 +104,8 @@ def two(page: Page, plan: Plan) -> None:
 def ten(page: Page, plan: Plan) -> None:
     if not _wanted(page, plan := _plan(plan, 10, "gradient"), "Watch ten receivers slide to their places."):
         return
-    found = page.compute(find_design, plan, heavy=True)
-    paths, steps = found._trace.paths, found._trace.steps
+    found = page.compute(optimised, plan, heavy=True)
+    paths, steps = found.trace.paths, found.trace.steps
     assert paths is not None and steps is not None
     figure = Figure(
         "Ten receivers from the even start",
@@ -116,7 +116,7 @@ def ten(page: Page, plan: Plan) -> None:
     figure.line("", REGISTRY["var-posterior"].colour, steps, paths[0].T, size=1.5)
     published = _published(plan, AVO_TEN)
     figure.points("the paper's best", INK, steps[-1], published.get("The paper's best", ()), size=20)
-    figure.show(page.presenting)
+    page.show(figure)
     st.caption("A jump is a receiver that felt no slope, and was moved next to a useful one.")
     even_start = np.clip(paths[0, -1].round(), *_ends(plan))
     _beside_published(

@@ -7,10 +7,11 @@ import streamlit as st
 
 import bedcore
 from bedcore.arrays import Array
+from bedcore.report import amounts
+from bedcore.report.charts.axis import INK, Axis
+from bedcore.report.charts.figure import OWN, POSTERIOR, Figure
+from bedcore.report.outlets import html
 from bedcore.results.posterior import normalised
-from pages.components.charts.axis import INK, Axis
-from pages.components.charts.figure import OWN, POSTERIOR, Figure
-from pages.components.frame import words
 from pages.components.frame.controls import Slider
 from pages.components.page import Page
 
@@ -66,7 +67,7 @@ def show(page: Page) -> None:
     best = max(panels, key=lambda name: panels[name].eig)
     st.html(
         '<h2 class="question">How it chooses</h2>'
-        + words.answer(
+        + html.answer(
             "It puts sensors where their data will rule out the most. Of these three experiments, "
             f"the <b>{best.lower()}</b> one does that best on average.",
             "A measurement, mapped back through the physics, leaves the values that fit. "
@@ -79,9 +80,9 @@ def show(page: Page) -> None:
             page.draw(control.key)
     for column, panel in zip(st.columns(3), panels.values(), strict=True):
         with column:
-            panel.figure.show(page.presenting)
+            page.show(panel.figure)
             st.caption(
-                f"This reading rules out {words.percent(panel.ruled_out)} of the values. On average, a reading narrows "
+                f"This reading rules out {amounts.percent(panel.ruled_out)} of the values. On average, a reading narrows "
                 f"them **{np.exp(panel.eig):.1f} times**"
-                + ("." if page.plain else f": an EIG of ln {np.exp(panel.eig):.1f} = {words.nats(panel.eig)}.")
+                + ("." if page.plain else f": an EIG of ln {np.exp(panel.eig):.1f} = {amounts.nats(panel.eig)}.")
             )

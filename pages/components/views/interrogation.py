@@ -7,18 +7,20 @@ import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.plan import Plan
-from bedcore.results.accuracy import Verdict
+from bedcore.report import amounts, sentences, words
+from bedcore.report.charts.curves import OWN_LABEL
+from bedcore.results import solving
+from bedcore.results.result import Result
 from bedcore.scenarios.published import CO2_RULE_OF_THUMB
-from pages.components.charts import curves
-from pages.components.charts.curves import OWN_LABEL
+from pages.components.charts import live_curves
 from pages.components.compute import best, results
-from pages.components.frame import words
+from pages.components.frame import markdown
 from pages.components.frame.controls import Toggle
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
 from pages.components.settings import offer_open_question
 
-Designs = list[tuple[Plan, Verdict]]
+Designs = list[tuple[Plan, Result]]
 
 
 CONTROL = Toggle(
@@ -43,7 +45,7 @@ def plans(page: Page, plan: Plan) -> list[Plan]:
 
 
 def offers(view: ScenarioView) -> None:
-    offer_open_question(view.page, view.plan.scenario, view.outcome.before)
+    offer_open_question(view.page, view.plan.scenario, (view.outcome.before or view.outcome).accuracy)
     if _is_slow(view.plan):
         view.page.draw("all_three")
 
@@ -55,12 +57,12 @@ def side_by_side(view: ScenarioView) -> Designs:
     for plan in sorted(wanted, key=lambda each: each != view.plan):
         with columns[plan]:
             try:
-                found = curves.watched(page, results.outcome, plan, narrow=True)
+                found = live_curves.watched(page, results.outcome, plan, narrow=True)
             except InputError as error:
-                st.info(words.plain(str(error)))
+                st.info(markdown.plain(str(error)))
                 continue
-            design, chosen = found.found.design, plan == view.plan
-            figure, scores, warnings = curves.curve_figure(
+            design, chosen = found.design, plan == view.plan
+            figure, scores, warnings = live_curves.curve_figure(
                 page, plan, design[: view.step - 1], design[view.step - 1], 165, page["overlay"], found
             )
             figure.title = ("▶ " if chosen else "") + words.question(plan.scenario)
@@ -69,27 +71,27 @@ def side_by_side(view: ScenarioView) -> Designs:
             if chosen:
                 view.curves = scores
                 view.figures.append(figure)
-            figure.show(
-                page.presenting,
-                curves.placing(page, plan.scenario, plan.receivers) if page.shows("own") else None,
+            page.show(
+                figure,
+                live_curves.placing(page, plan.scenario, plan.receivers) if page.shows("own") else None,
                 plan.scenario.kind,
             )
             st.caption(
-                words.plain(
-                    f"At {words.places(plan.scenario, design)}: {words.level(plan.scenario, found.best.accuracy)}."
+                markdown.plain(
+                    f"At {words.places(plan.scenario, design)}: {sentences.level(plan.scenario, found.accuracy)}."
                     + " Click a curve to place yours." * (chosen and page.shows("own") and not page["own"])
                 )
             )
-            verdicts[plan] = found.best
+            verdicts[plan] = found
     return [(plan, verdicts[plan]) for plan in wanted if plan in verdicts]
 
 
-def _cell(page: Page, plan: Plan, verdict: Verdict) -> str:
-    [accuracy] = words.columns(plan.scenario, verdict.accuracy).values()
+def _cell(page: Page, plan: Plan, verdict: Result) -> str:
+    [accuracy] = sentences.columns(plan.scenario, verdict.accuracy).values()
     accuracy += " right" * (plan.scenario.kind == "yes-no")
     if plan.scenario.kind != "all":
-        return accuracy if page.plain else f"{words.nats(verdict.score.eig)} ({accuracy})"
-    return f"narrowed {math.exp(verdict.score.eig):,.1f} times" if page.plain else words.nats(verdict.score.eig)
+        return accuracy if page.plain else f"{amounts.nats(verdict.score.eig)} ({accuracy})"
+    return f"narrowed {math.exp(verdict.score.eig):,.1f} times" if page.plain else amounts.nats(verdict.score.eig)
 
 
 def cross_table(page: Page, designs: Designs) -> None:
@@ -106,7 +108,7 @@ def cross_table(page: Page, designs: Designs) -> None:
     ]
     for plan, _ in designs:
         for row, design in zip(cells, rows.values(), strict=True):
-            row[words.question(plan.scenario)] = _cell(page, plan, page.compute(results.judge, plan, design))
+            row[words.question(plan.scenario)] = _cell(page, plan, page.compute(solving.judge, plan, design))
     page.table(cells, [(index, words.question(plan.scenario)) for index, (plan, _) in enumerate(designs)])
     st.caption(
         "Each is the best design known, which a closer search may have found. All are scored on the same samples."

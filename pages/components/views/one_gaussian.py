@@ -5,14 +5,13 @@ from dataclasses import replace
 import streamlit as st
 
 from bedcore.estimators import REFEREE, REGISTRY
-from bedcore.optimisers import find_design
+from bedcore.optimisers import optimised
 from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Plan
-from pages.components.charts import curves
-from pages.components.charts.figure import PRIOR, Figure
-from pages.components.charts.predicted import line_axis
-from pages.components.compute import results
-from pages.components.frame import words
+from bedcore.report import amounts, words
+from bedcore.report.charts import curves
+from bedcore.report.charts.figure import PRIOR, Figure
+from bedcore.results import solving
 from pages.components.page import Page
 from pages.components.settings import is_heavy
 
@@ -22,14 +21,14 @@ NAME = "marginal-likelihood"
 def _compared(page: Page, plan: Plan) -> tuple[Figure, dict[str, str], tuple[str, ...]]:
     """For the last receiver, with the others where the referee puts them."""
     scenario, plan = plan.scenario, replace(plan.by_referee, optimiser="construction")
-    placed = page.compute(find_design, plan, heavy=is_heavy(plan)).design[:-1]
+    placed = page.compute(optimised, plan, heavy=is_heavy(plan)).design[:-1]
     shortcut = replace(plan, method=replace(plan.method, estimator=NAME, components=1))
-    true, claimed = (page.compute(results.curve, each, placed, heavy=is_heavy(each)) for each in (plan, shortcut))
+    true, claimed = (page.compute(solving.curve, each, placed, heavy=is_heavy(each)) for each in (plan, shortcut))
     feasible = FeasibleSet(plan)
     best, chosen = (
         feasible.best(each.eig, feasible.positions.searchsorted(placed).tolist()) for each in (true, claimed)
     )
-    figure = Figure(words.question(scenario), line_axis(scenario), curves.EIG_AXIS, 220)
+    figure = Figure(words.question(scenario), scenario.describe().line_axis(), curves.EIG_AXIS, 220)
     for name, label, scores, peak in ((REFEREE, "the truth", true, best), ("dn", "one Gaussian", claimed, chosen)):
         curves.add_curve(figure, name, feasible.positions, scores, label)
         figure.points(
@@ -42,12 +41,12 @@ def _compared(page: Page, plan: Plan) -> tuple[Figure, dict[str, str], tuple[str
         "Question": words.question(scenario),
         "Best place": scenario.label(feasible.positions[best]),
         "One Gaussian's place": scenario.label(feasible.positions[chosen]),
-        "EIG it claims there": f"{words.nats(abs(error))} {side}",
-        "EIG lost by going there": words.nats(loss),
+        "EIG it claims there": f"{amounts.nats(abs(error))} {side}",
+        "EIG lost by going there": amounts.nats(loss),
     }
     if true.eig[chosen] > 0.001:
-        row |= {"Its claim there": f"{words.percent(abs(error) / true.eig[chosen])} {side}"} if page.plain else {}
-        row["Share of the information lost"] = words.percent(loss / true.eig[best])
+        row |= {"Its claim there": f"{amounts.percent(abs(error) / true.eig[chosen])} {side}"} if page.plain else {}
+        row["Share of the information lost"] = amounts.percent(loss / true.eig[best])
     return figure, row, claimed.warnings
 
 
@@ -63,6 +62,6 @@ def show(page: Page, plans: list[Plan]) -> None:
     for plan in order:
         with slots[plan]:
             figure, rows[plan], warnings[plan] = _compared(page, plan)
-            figure.show(page.presenting)
+            page.show(figure)
     page.table([rows[plan] for plan in plans])
     page.warn(warning for each in warnings.values() for warning in each)

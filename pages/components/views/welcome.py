@@ -6,7 +6,7 @@ import streamlit as st
 
 from bedcore.scenarios import SCENARIOS
 from pages.components.compute import catalogue
-from pages.components.frame import describing, words
+from pages.components.frame import describing, markdown
 from pages.components.frame.state import session
 from pages.components.page import GENERIC, MENU, Page, asset, naming, page_of, script_of, title_of
 
@@ -35,7 +35,7 @@ def _picture(name: str, meaning: str = "") -> str:
 def _card(page: Page, name: str) -> None:
     with st.container(border=True, height="stretch", key=f"card-{name}"):
         st.html(_picture(name))
-        page.link(name, f"**{words.plain(MENU[name])}**")
+        page.link(name, f"**{markdown.plain(MENU[name])}**")
         st.caption(LEADS[name])
 
 
@@ -43,8 +43,8 @@ def _named_card(page: Page, name: str, key: str, picture: str) -> None:
     """With the question from its docstring."""
     with st.container(border=True, height="stretch", key=f"card-{key}"):
         st.html(_picture(picture))
-        page.link(page_of(name), f"**{words.plain(title_of(name))}**", naming(name))
-        st.caption(words.plain(describing.question_by_name(name)))
+        page.link(page_of(name), f"**{markdown.plain(title_of(name))}**", naming(name))
+        st.caption(markdown.plain(describing.question_by_name(name)))
 
 
 def _added_cards(page: Page) -> None:

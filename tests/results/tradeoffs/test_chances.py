@@ -6,9 +6,9 @@ import pytest
 import bedcore
 from bedcore.estimate import referee
 from bedcore.plan import Method
+from bedcore.report import amounts
 from bedcore.results.accuracy import Accuracy
 from bedcore.results.tradeoffs.pairing import Doubts, changed, ratio_of_means
-from pages.components.frame import words
 from tests.linear import Linear
 
 
@@ -62,5 +62,5 @@ def test_a_strategy_is_never_worse_than_guessing_and_survives_certainty():
 )
 def test_a_chance_has_the_digits_that_its_standard_error_supports(chance, stderr, in_a_sentence, in_a_table):
     accuracy = Accuracy((), chance, chance_stderr=stderr)
-    assert words.chance(accuracy) == in_a_sentence
-    assert words.chance(accuracy, with_stderr=True).replace("\xa0", " ") == in_a_table
+    assert amounts.chance(accuracy) == in_a_sentence
+    assert amounts.chance(accuracy, with_stderr=True).replace("\xa0", " ") == in_a_table

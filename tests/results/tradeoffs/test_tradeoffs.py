@@ -33,12 +33,12 @@ def test_the_cost_front_against_exhaustive_search(scenario):
     for assignment in itertools.product([None, *TYPES], repeat=6):
         if chosen := [(x, kind) for x, kind in zip(scenario.candidates, assignment, strict=True) if kind]:
             design = np.array([x for x, _ in chosen])
-            cost = sum(kind.price for _, kind in chosen) + scenario.cost_at(design).sum()
+            cost = sum(kind.price for _, kind in chosen) + scenario.make_space().cost_at(design).sum()
             everything.append((cost, scenario.exact(design, [kind.noise for _, kind in chosen])))
     front = budget.cost_front(Plan(scenario), TYPES, 8)
     for mix in front:
         design = np.array(mix.verdict.design)
-        assert mix.cost == sum(kind.price for kind in mix.types) + scenario.cost_at(design).sum() <= 8
+        assert mix.cost == sum(kind.price for kind in mix.types) + scenario.make_space().cost_at(design).sum() <= 8
         assert mix.verdict.score.eig == pytest.approx(
             scenario.exact(design, [kind.noise for kind in mix.types]), abs=0.02
         )

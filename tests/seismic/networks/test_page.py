@@ -11,8 +11,8 @@ import pytest
 import bedcore
 from bedcore.files.upload import Upload
 from bedcore.stored.scenario_file import loads
+from pages.components.seismic.network import editing
 from pages.components.settings import address_of
-from pages.components.views.network import editing
 from tests.conftest import ROOT
 from tests.pages.test_pages import controls_of, ends, errors, press, run, run_snippet, text, visit
 

@@ -13,7 +13,8 @@ import rasterio
 import bedcore
 from bedcore.files.upload import Upload
 from bedcore.seismic.sites.inputs import MapGeometry
-from bedcore.stored.scenario_file import Saved, dumps, loads
+from bedcore.stored.document import Saved
+from bedcore.stored.scenario_file import dumps, loads
 from tests.conftest import ROOT
 from tests.seismic.readers.helpers import CASES
 

@@ -11,7 +11,8 @@ from bedcore.files.upload import Upload
 from bedcore.plan import Plan
 from bedcore.seismic import by_picks
 from bedcore.seismic.sites.inputs import MapGeometry, inputs_from_files
-from bedcore.stored.scenario_file import Saved, dumps, loads
+from bedcore.stored.document import Saved
+from bedcore.stored.scenario_file import dumps, loads
 
 CLOUD = [(0, 0, 3000, 1200, 600)]
 SITES = [(0, 300, 9), (4000, 0, 8), (-2000, 3500, 7), (-2000, -3500, 9), (6500, 2000, 1), (-6000, 500, 2)]

@@ -13,7 +13,8 @@ from bedcore.files.upload import Upload
 from bedcore.plan import Plan
 from bedcore.seismic import fieldwork
 from bedcore.seismic.sites.inputs import MapGeometry, inputs_from_files
-from bedcore.stored.scenario_file import Saved, dumps, loads
+from bedcore.stored.document import Saved
+from bedcore.stored.scenario_file import dumps, loads
 from tests.conftest import ROOT
 
 CLOUD = [(15.0, 37.7, 3000, 1000, 500)]
@@ -132,7 +133,7 @@ def test_design_chooses_the_better_route_and_the_command_line_exports_it(tmp_pat
 def test_arrays_in_a_list_of_stations(tmp_path, columns, rows, existing):
     text = f"name,x_m,y_m,{columns}\n" + "".join(f"S{n},{1000 * n},500,{row}\n" for n, row in enumerate(rows))
     scenario = bedcore.network(stations=written(tmp_path, "s.csv", text))
-    sites = fieldwork.sites_of(scenario, scenario.positions("S0;S1;S2"))
+    sites = scenario.named_sites(scenario.positions("S0;S1;S2"))
     assert [site["type"] for site in sites] == ["array", "seismometer", "seismometer"]
     assert len(scenario.existing) == existing
     unknown = [word for word in ("aray", "sts-2") if word in text.lower()]

@@ -226,7 +226,7 @@ def test_a_borehole_is_exported_with_its_ground_and_its_burial(suffix, tmp_path)
         "name,lat,lon,elevation_m,burial_m\nB1,-41,25,1500,800\nB2,-41,25.1,90,0\n"
     )
     scenario = bedcore.network(candidates=path, gaussians=GAUSSIAN)
-    content = fieldwork.written(fieldwork.sites_of(scenario, scenario.positions("B1;B2")), suffix)
+    content = fieldwork.written(scenario.named_sites(scenario.positions("B1;B2")), suffix)
     again = read("stations", content)
     assert (again.ground.tolist(), again.depth.tolist()) == ([-1500, -90], [-700, -90])
     if suffix == ".txt":

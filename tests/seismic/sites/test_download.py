@@ -8,7 +8,6 @@ import pytest
 
 from bedcore.runtime.memo import Memo
 from bedcore.scenarios import marmousi2
-from bedcore.seismic import download
 
 
 @pytest.fixture
@@ -47,5 +46,5 @@ def test_marmousi2_downloads_and_is_verified(cli, publisher, marmousi_files):
 def test_a_failed_download_says_where_to_get_the_file(cli, publisher, served):
     if served:
         publisher.write_bytes(served)
-    assert download.URL in cli("marmousi2", refused=True)
+    assert marmousi2.URL in cli("marmousi2", refused=True)
     assert not marmousi2.installed()

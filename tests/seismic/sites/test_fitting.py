@@ -13,7 +13,8 @@ from bedcore.files.upload import Upload
 from bedcore.plan import Plan
 from bedcore.seismic.sites.build import build
 from bedcore.seismic.sites.inputs import SectionGeometry, inputs_from_files
-from bedcore.stored.scenario_file import Saved, dumps
+from bedcore.stored.document import Saved
+from bedcore.stored.scenario_file import dumps
 from tests.seismic.readers.helpers import CASES
 
 

@@ -7,7 +7,8 @@ from scipy.stats import norm
 import bedcore
 from bedcore.files.upload import Upload
 from bedcore.plan import Plan
-from bedcore.stored.scenario_file import Saved, dumps, loads
+from bedcore.stored.document import Saved
+from bedcore.stored.scenario_file import dumps, loads
 
 
 def scaled(x, m):

@@ -7,7 +7,8 @@ from bedcore.files.upload import Upload
 from bedcore.plan import Constraints, Method, Plan
 from bedcore.seismic.sites.build import build
 from bedcore.seismic.sites.inputs import SectionGeometry, inputs_from_files
-from bedcore.stored.scenario_file import Saved, dumps, loads
+from bedcore.stored.document import Saved
+from bedcore.stored.scenario_file import dumps, loads
 from tests.conftest import ROOT
 
 CLOUD = [(3000, 1500, 300, 200)]

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import streamlit as st
 
+from bedcore.report import amounts, words
+from bedcore.report.outlets import html
+from bedcore.results import comparing, solving
+from bedcore.results.comparing import closer, lead
 from pages.components import scenes
-from pages.components.charts import comparison, curves, ranking
+from pages.components.charts import among_random, comparison, live_curves
 from pages.components.compute import results
-from pages.components.compute.best import closer, lead
-from pages.components.frame import words
 from pages.components.frame.any_scenario import choose_scenario
 from pages.components.frame.controls import Toggle
 from pages.components.frame.marmousi import require
@@ -43,25 +45,25 @@ def show(page: Page) -> None:
     )
     if not revealed:
         asked = f"Click the picture to place {words.receivers(plan.receivers)}. You have placed {len(own)}."
-        top.html(words.answer(asked))
+        top.html(html.answer(asked))
         figure = scenes.scene(plan, (), own, None, 320)
         scenes.make_clickable(figure, plan.scenario)
-        figure.show(page.presenting, curves.placing(page, plan.scenario, plan.receivers))
+        page.show(figure, live_curves.placing(page, plan.scenario, plan.receivers))
         return
-    built = page.compute(results.outcome, replace(plan, optimiser="construction")).best
-    closest = page.compute(results.outcome, plan, heavy=plan.receivers > 2).best
+    built = page.compute(results.outcome, replace(plan, optimiser="construction"))
+    closest = page.compute(results.outcome, plan, heavy=plan.receivers > 2)
     best = max(built, closest, key=lambda verdict: verdict.score.eig)
-    before, yours = (page.compute(results.judge, plan, design) for design in ((), own))
+    before, yours = (page.compute(solving.judge, plan, design) for design in ((), own))
     result = RESULTS[int(lead(yours.score, best.score))]
-    share = words.percent(comparison.share_added(before, yours, best))
+    share = amounts.percent(comparing.share_added(before, yours, best))
     sentence = f"{result} You get <b>{share}</b> of the information that its receivers add"
-    if random := ranking.at_random(page, plan):
-        worse, _ = ranking.shares(random, yours.score)
+    if random := among_random.at_random(page, plan):
+        worse, _ = among_random.shares(random, yours.score)
         sentence += f", and clearly beat <b>{worse}</b> of {len(random.eig):,} random designs"
-    top.html(words.answer(f"{sentence}."))
+    top.html(html.answer(f"{sentence}."))
     left, right = st.columns([1.2, 1])
     with left:
-        scenes.scene(plan, best.design, own, None, 215).show(page.presenting)
+        page.show(scenes.scene(plan, best.design, own, None, 215))
     with right:
-        curves.curve_figure(page, plan, own[:-1], None, 215)[0].show(page.presenting)
+        page.show(live_curves.curve_figure(page, plan, own[:-1], None, 215)[0])
     comparison.compare(page, plan, best, "The optimiser's")

@@ -12,9 +12,8 @@ from typing import Any
 from bedcore.arrays import Position
 from bedcore.errors import InputError, choice, quoted
 from bedcore.plan import Plan
-from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
-from bedcore.seismic.sites.networks.build import example
+from bedcore.stored import registry
 from pages.components.frame.controls import Control, Levels, Slider
 from pages.components.page import ASSETS
 from pages.components.settings import plan_controls, plan_from
@@ -74,8 +73,7 @@ class Step:
 
     @property
     def base(self) -> Scenario:
-        name = choice("scenario", self.scenario, [*SCENARIOS, "network"])
-        return example("volcano").site if name == "network" else SCENARIOS[name]()
+        return registry.by_name(choice("scenario", self.scenario, registry.names()))
 
     def values(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         """Settings are written as in a page's address."""

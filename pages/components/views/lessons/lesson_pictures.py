@@ -7,19 +7,18 @@ import numpy as np
 
 from bedcore.arrays import Position
 from bedcore.plan import Plan
-from bedcore.scenarios import DnFailure
+from bedcore.report.charts import curves, errors, predicted
+from bedcore.report.charts.axis import INK, Axis
+from bedcore.report.charts.figure import OWN, POSTERIOR, PRIOR, Figure, png
+from bedcore.results import solving
+from bedcore.scenarios.descriptions.section import SectionDescription
 from bedcore.scenarios.location import Location
 from bedcore.scenarios.physics.grid import Box
-from bedcore.seismic.network.scenario import Network
 from pages.components import scenes
-from pages.components.charts import comparison, curves, locating, predicted, two_clusters
-from pages.components.charts.axis import INK, Axis
-from pages.components.charts.figure import OWN, POSTERIOR, PRIOR, Figure, png
-from pages.components.compute import results
 from pages.components.compute.calls import Compute
-from pages.components.views.lessons.lesson_facts import middle_event
+from pages.components.registry import adapter_of
 from pages.components.views.lessons.lesson_file import Step
-from pages.components.views.lessons.lesson_result import Result
+from pages.components.views.lessons.lesson_result import WorkedStep
 
 BLUE, EXISTING = "#0072B2", "#5B6675"
 MARKS = ((BLUE, "triangle-down"), (OWN, "diamond"), (POSTERIOR, "circle"), ("#009E73", "square"))
@@ -32,7 +31,9 @@ def _arc(scenario: Location, position: float, window: Box, colour: str) -> str:
     """A picture of the places from which a receiver would read the middle event's delay, within its noise."""
     x, z = np.meshgrid(np.linspace(window.left, window.right, 320), np.linspace(window.top, window.bottom, 140))
     receiver = np.array([position])
-    times = scenario.simulate(np.vstack([middle_event(scenario), np.column_stack([x.ravel(), z.ravel()])]), receiver)[0]
+    times = scenario.simulate(
+        np.vstack([SectionDescription(scenario).middle_event(), np.column_stack([x.ravel(), z.ravel()])]), receiver
+    )[0]
     misfit = (times[1:] - times[0]).reshape(x.shape)
     width = max(scenario.noise_at(receiver)[0], 0.5 * float(np.median(np.hypot(*np.gradient(misfit)))))  # Half a pixel.
     pixels = np.empty((*x.shape, 4))
@@ -46,7 +47,7 @@ def _arc(scenario: Location, position: float, window: Box, colour: str) -> str:
 def _add_arcs(compute: Compute, figure: Figure, scenario: Location, window: Box, design: Design, colour: str) -> None:
     for position in design:
         figure.image(compute(_arc, scenario, position, window, colour), *window)
-    x, z = middle_event(scenario)
+    x, z = SectionDescription(scenario).middle_event()
     figure.points("", "#1C2430", x, z, "cross", 70, "The event whose arcs are drawn")
 
 
@@ -76,20 +77,20 @@ def scene(
     labels = [option.label for option in step.option] if apart(cases) else ["receivers" if step.option else "the best"]
     for index, (label, (_, design)) in enumerate(zip(labels, cases, strict=False)):
         colour, shape = MARKS[index % len(MARKS)]
-        scenes.mark_receivers(figure, scenario, label, colour, design, shape)
+        scenario.describe().mark(figure, label, colour, design, shape)
         if by_marker and design:
             figure.pick_last_points(index, label)
-    scenes.mark_receivers(figure, scenario, "yours", OWN, guess, "diamond")
+    scenario.describe().mark(figure, "yours", OWN, guess, "diamond")
     if isinstance(scenario, Location) and step.arcs and not step.option:
         for design, colour in ((plan.existing, EXISTING), (guess, OWN), *((design, BLUE) for _, design in cases)):
             _add_arcs(compute, figure, scenario, scenario.section.vp.box, design, colour)
-        figure.legend["arcs: where the ✚ event could be"] = f'<i style="color:{EXISTING}">◡</i>'
+        figure.key("arcs: where the ✚ event could be", "◡", EXISTING)
     elif isinstance(scenario, Location) and step.arcs and is_revealed:
         for index, (_, design) in enumerate(cases):
             for position in design:
-                x, z = scenario.rays(middle_event(scenario)[None], position)[0].T
+                x, z = scenario.rays(SectionDescription(scenario).middle_event()[None], position)[0].T
                 figure.line("", MARKS[index % len(MARKS)][0], x, z, size=1.3)
-        figure.legend["rays"] = f'<i style="color:{PRIOR}">━</i>'
+        figure.key("rays", "━", PRIOR)
     elif not isinstance(scenario, Location) and on_line and scenario.make_sensor().is_plain:
         for index, (option, (each, _)) in enumerate(zip(step.option, cases, strict=False)):
             if each.scenario.physics_key != scenario.physics_key:
@@ -99,57 +100,50 @@ def scene(
     return figure
 
 
-def _single_curves(compute: Compute, result: Result) -> Figure:
+def _single_curves(compute: Compute, result: WorkedStep) -> Figure:
     """Each option is one receiver, and so a point on the curve of its own settings."""
-    plans = [results.with_estimator(case.plan, case.plan.scenario.referee) for case in result.cases]
-    figure = Figure("EIG of one receiver here", predicted.line_axis(plans[0].scenario), curves.EIG_AXIS, 215)
+    plans = [case.plan.with_estimator(case.plan.scenario.referee) for case in result.cases]
+    figure = Figure("EIG of one receiver here", plans[0].scenario.describe().line_axis(), curves.EIG_AXIS, 215)
     for index, (option, case, plan) in enumerate(zip(result.step.option, result.cases, plans, strict=True)):
         colour, shape = MARKS[index % len(MARKS)]
         if plan not in plans[:index]:
-            eig = compute(results.curve, plan, ()).eig
+            eig = compute(solving.curve, plan, ()).eig
             figure.line("", colour if len(set(plans)) > 1 else PRIOR, plan.scenario.candidates, eig)
-        figure.points(option.label, colour, case.verdict.design, case.verdict.score.eig, shape, 110)
+        figure.points(option.label, colour, case.result.design, case.result.score.eig, shape, 110)
     return figure
 
 
-def outcome(compute: Compute, result: Result, guess: Design) -> Figure:
+def outcome(compute: Compute, result: WorkedStep, guess: Design) -> Figure:
     """The picture of why the answer is what it is."""
     step, cases, plan = result.step, result.cases, result.cases[0].plan
-    scenario, design = plan.scenario, cases[0].verdict.design
+    scenario, design = plan.scenario, cases[0].result.design
     marked = [(option.label, MARKS[index % len(MARKS)][0], cases[index]) for index, option in enumerate(step.option)]
-    if isinstance(scenario, Network):
-        event = locating.usual_event(scenario, north=1.8)
-        found = {
-            label: (colour, compute(locating.locate, case.plan, case.verdict.design, event))
-            for label, colour, case in marked
-        }
-        view, axes = ("above", (0, 1)) if scenario.question == "epicentre" else ("the side", (0, 2))
-        return locating.close_up(f"Where one event could be, from {view}", found, axes, 325)
-    if isinstance(scenario, DnFailure) and step.predict == "claim":
-        return compute(two_clusters.pictures, scenario, design[0], 0)[1]
+    drawn = [(label, colour, case.result) for label, colour, case in marked] or [("", BLUE, cases[0].result)]
+    if own := adapter_of(scenario).lesson_picture(compute, drawn, step.predict):
+        return own
     if not step.option:
-        figure = curves.last_curve(plan, design, compute(results.curve, plan.by_referee, design[:-1]))
+        figure = curves.last_curve(plan, design, compute(solving.curve, plan.by_referee, design[:-1]))
         if guess:
-            curves.mark_own(figure, plan.scenario, guess, compute(results.judge, plan, guess).score.eig)
+            curves.mark_own(figure, plan.scenario, guess, compute(solving.judge, plan, guess).score.eig)
         return figure
-    one_each = all(len(case.verdict.design) == 1 for case in cases)
+    one_each = all(len(case.result.design) == 1 for case in cases)
     if step.predict == "choice" and one_each and scenario.make_space().dimensions == 1:
         return _single_curves(compute, result)
     title, key = ("What each claims", "claimed") if step.predict == "claim" else ("What each gains", "eig")
-    return comparison.bars(title, {label: (colour, case.numbers[key]) for label, colour, case in marked})
+    return errors.information_bars(title, {label: (colour, case.numbers[key]) for label, colour, case in marked})
 
 
-def crossings(compute: Compute, result: Result) -> list[Figure]:
+def crossings(compute: Compute, result: WorkedStep) -> list[Figure]:
     """For each option of a step that has arcs: those about one event."""
     figures = []
     for index, (option, case) in enumerate(zip(result.step.option, result.cases, strict=False)):
         if not result.step.arcs or not isinstance(scenario := case.plan.scenario, Location):
             break
-        (x, z), box = middle_event(scenario), scenario.section.vp.box
+        (x, z), box = SectionDescription(scenario).middle_event(), scenario.section.vp.box
         window = Box(x - 2 * CLOSE_UP, x + 2 * CLOSE_UP, max(z - CLOSE_UP, box.top), min(z + CLOSE_UP, box.bottom))
         axes = Axis("Position (m)", (x - CLOSE_UP, x + CLOSE_UP)), Axis("Depth (m)", window[2:], down=True)
         figures.append(Figure(f"{option.label}: {case.texts['crossing']}", *axes, 160, equal=True))
-        whole = (*case.plan.existing, *case.verdict.design)
+        whole = (*case.plan.existing, *case.result.design)
         _add_arcs(compute, figures[-1], scenario, window, whole, MARKS[index % len(MARKS)][0])
     return figures
 
@@ -159,8 +153,8 @@ def asked(compute: Compute, step: Step, live: Mapping[str, Any], guess: Design) 
     return scene(compute, step, step.plan(live), step.named_designs(live), guess, False)
 
 
-def revealed(compute: Compute, result: Result, guess: Design) -> tuple[Figure, Figure]:
+def revealed(compute: Compute, result: WorkedStep, guess: Design) -> tuple[Figure, Figure]:
     """The scene with every design, and the outcome."""
-    step, cases = result.step, [(case.plan, case.verdict.design) for case in result.cases]
+    step, cases = result.step, [(case.plan, case.result.design) for case in result.cases]
     shown = scene(compute, step, step.plan(result.live), cases, guess, True)
     return shown, outcome(compute, result, guess).at_height(shown.height)

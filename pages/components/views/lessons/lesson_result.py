@@ -6,11 +6,15 @@ from typing import Any
 
 from simpleeval import InvalidExpression, simple_eval
 
+from bedcore.caveats import Caveat, distinct
 from bedcore.errors import InputError, quoted
+from bedcore.report import amounts
+from bedcore.results import solving
+from bedcore.results.comparing import about_level
 from pages.components.compute import results
-from pages.components.compute.best import about_level, best_known
+from pages.components.compute.best import best_known
 from pages.components.compute.calls import Compute
-from pages.components.frame import words
+from pages.components.frame import markdown
 from pages.components.settings import is_heavy
 from pages.components.views.lessons.lesson_facts import Case, case_of
 from pages.components.views.lessons.lesson_file import FUNCTIONS, Claim, Option, Step
@@ -24,7 +28,7 @@ LARGER_ERROR = (
 
 
 @dataclass(frozen=True)
-class Result:
+class WorkedStep:
     step: Step
     live: Mapping[str, Any]
     cases: list[Case]
@@ -73,16 +77,16 @@ class Result:
         case, _, name = placeholder.rpartition(".")
         if name not in (texts := self._named[case or "best"].texts):
             raise InputError(f"This lesson speaks of {quoted(name)}, which its scenario does not have.")
-        return words.plain(texts[name])
+        return markdown.plain(texts[name])
 
     def _winner_errs_more(self) -> bool:
         """Than a rival that starts from the same prior, as the table rounds it."""
         best = self.best
         rivals = [case for case in self.cases if case.texts["before"] == best.texts["before"]]
         return "chance" not in best.numbers and any(
-            words.figure(mine) != words.figure(theirs) and mine > 1.03 * theirs
+            amounts.figure(mine) != amounts.figure(theirs) and mine > 1.03 * theirs
             for case in rivals
-            for mine, theirs in zip(best.verdict.accuracy.errors, case.verdict.accuracy.errors, strict=True)
+            for mine, theirs in zip(best.result.accuracy.errors, case.result.accuracy.errors, strict=True)
         )
 
     @property
@@ -90,17 +94,23 @@ class Result:
         """Markdown."""
         said = [claim.text if true else claim.otherwise or f"{NO_LONGER} {claim.text}" for claim, true in self.claims]
         text = filled(" ".join([self.step.explain, *said]), self.step.placeholders, self._fact)
-        return text + f"\n\n{LARGER_ERROR}" * self._winner_errs_more()
+        return f"{text}\n\n{LARGER_ERROR}" if self._winner_errs_more() else text
+
+    @property
+    def warnings(self) -> tuple[Caveat, ...]:
+        """Those of its cases' reports."""
+        reports = (each.plan.scenario.describe().report(each.result) for each in self.cases)
+        return distinct(warning for report in reports for warning in report.warnings)
 
 
-def work_out(compute: Compute, step: Step, live: Mapping[str, Any]) -> Result:
+def work_out(compute: Compute, step: Step, live: Mapping[str, Any]) -> WorkedStep:
     cases = []
     for option in step.option or [Option("", best=True)]:
         plan = step.plan(live, step.values(option.settings))
         if design := plan.scenario.positions(option.design):
-            verdict = compute(results.judge, plan, design)
+            verdict = compute(solving.judge, plan, design)
         else:
-            verdict = compute(results.designed, plan, heavy=is_heavy(plan))[1]
+            verdict = compute(results.designed, plan, heavy=is_heavy(plan))
             verdict = best_known(compute, plan, verdict) if option.best else verdict
-        cases.append(compute(case_of, plan, verdict, compute(results.judge, plan, ()), heavy=is_heavy(plan)))
-    return Result(step, live, cases)
+        cases.append(compute(case_of, plan, verdict, compute(solving.judge, plan, ()), heavy=is_heavy(plan)))
+    return WorkedStep(step, live, cases)

@@ -10,18 +10,19 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.errors import InputError
+from bedcore.report import words
+from bedcore.report.outlets import html
+from bedcore.report.prose import prose
 from bedcore.runtime.workers import in_threads
 from pages.components.charts import sweep
 from pages.components.compute.calls import directly
-from pages.components.frame import words
 from pages.components.frame.controls import Choice, Slider, on_step, round_step
 from pages.components.page import asset
 from pages.components.standalone.document import Document, Stops
 from pages.components.standalone.pictures import picture
-from pages.components.standalone.prose import prose
 from pages.components.views.lessons import lesson_pictures, lesson_words
 from pages.components.views.lessons.lesson_file import Lesson, Step, lesson_files, read_lesson
-from pages.components.views.lessons.lesson_result import Result, work_out
+from pages.components.views.lessons.lesson_result import WorkedStep, work_out
 from pages.components.views.lessons.lesson_view import prediction
 
 GUESSES = 40
@@ -66,7 +67,7 @@ def _sliders(step: Step) -> list[Stops]:
     ]
 
 
-def _worked_out(step: Step, live: dict[str, Any]) -> tuple[Result, str] | str:
+def _worked_out(step: Step, live: dict[str, Any]) -> tuple[WorkedStep, str] | str:
     """With its explanation. Or else the refusal."""
     try:
         return (result := work_out(directly, step, live)), lesson_words.explanation(result)
@@ -74,18 +75,18 @@ def _worked_out(step: Step, live: dict[str, Any]) -> tuple[Result, str] | str:
         return str(error)
 
 
-def _verdict(result: Result, guess: Any) -> str:
-    return words.answer(lesson_words.verdict(directly, result, guess), lesson_words.own_settings(result))
+def _verdict(result: WorkedStep, guess: Any) -> str:
+    return html.answer(lesson_words.verdict(directly, result, guess), lesson_words.own_settings(result))
 
 
-def _pictures(result: Result, placed: Sequence[tuple[float, ...]]) -> str:
+def _pictures(result: WorkedStep, placed: Sequence[tuple[float, ...]]) -> str:
     """With a frame for each design that may be `placed` as the prediction."""
     scenes, outcomes = zip(*(lesson_pictures.revealed(directly, result, each) for each in placed), strict=True)
     if not result.step.option:
         return picture(scenes, nats=True, width=WIDE) + picture(outcomes, nats=True, width=WIDE)
     pair = picture(scenes, nats=True, width=340) + picture(outcomes, lesson_words.caption(result), nats=True, width=340)
     close_ups = "".join(picture([each], width=210) for each in lesson_pictures.crossings(directly, result))
-    table = words.table(lesson_words.rows(result)) + '<p class="detail">EIG is the expected information gain.</p>'
+    table = html.table(lesson_words.rows(result)) + '<p class="detail">EIG is the expected information gain.</p>'
     return f'<div class="in-a-row">{pair}</div>{table}<div class="in-a-row close-ups">{close_ups}</div>'
 
 
@@ -98,12 +99,12 @@ def _step(document: Document, step: Step, introduction: str) -> str:
     for choice in itertools.product(*(each.values for each in sliders)):
         found = _worked_out(step, {each.key: value for each, value in zip(sliders, choice, strict=True)})
         if isinstance(found, str):
-            verdicts += [words.answer("No answer at these values.", found)] * len(guesses.values)
+            verdicts += [html.answer("No answer at these values.", found)] * len(guesses.values)
             texts.append("")
             pictures.append("")
         else:
             verdicts += [_verdict(found[0], guess) for guess in guesses.values]
-            texts.append(prose(found[1]))
+            texts.append(prose(found[1]) + html.cautions(found[0].warnings))
             pictures.append(_pictures(found[0], placed))
     asking = picture([lesson_pictures.asked(directly, step, {}, each) for each in placed], nats=True, width=WIDE)
     predicting = document.buttons(guesses) if step.option else document.slider(guesses)

@@ -9,15 +9,14 @@ import streamlit as st
 
 from bedcore.errors import InputError
 from bedcore.plan import Plan
-from bedcore.seismic.network.scenario import Network
+from bedcore.report.charts.figure import Figure
+from bedcore.report.outlets import html
 from pages.components import scenes
-from pages.components.charts.figure import Figure
-from pages.components.frame import words
 from pages.components.frame.controls import Choice, Control, Number, Toggle, Whole
 from pages.components.page import Page
 from pages.components.views.lessons import lesson_pictures, lesson_words
 from pages.components.views.lessons.lesson_file import Lesson, Step, lesson_files, read_lesson
-from pages.components.views.lessons.lesson_result import Result, work_out
+from pages.components.views.lessons.lesson_result import WorkedStep, work_out
 
 WIDTHS = (1, 1.65)
 """Of the words, and of the pictures and table beside them."""
@@ -101,31 +100,33 @@ def _asking(page: Page, step: Step, live: dict[str, Any], guess: tuple[float, ..
     if anywhere and (step.predict == "position" or lesson_pictures.apart(cases)):
         scenes.make_clickable(figure, plan.scenario)
     figure.hint = "Click to predict" * figure.pickable
-    with st.columns([2, 1])[0] if isinstance(plan.scenario, Network) else st.container():  # A map is square.
-        figure.show(page.presenting, pick if page.shows("guess") else None)
+    with st.columns([2, 1])[0] if figure.equal else st.container():  # A map is square.
+        page.show(figure, pick if page.shows("guess") else None)
 
 
 def _in_a_row(page: Page, figures: Sequence[Figure]) -> None:
     for column, figure in zip(st.columns(len(figures), vertical_alignment="bottom"), figures, strict=True):
         with column:
-            figure.show(page.presenting)
+            page.show(figure)
 
 
-def _telling(page: Page, step: Step, live: dict[str, Any]) -> Result:
+def _telling(page: Page, step: Step, live: dict[str, Any]) -> WorkedStep:
     with page.refusing():
         result = work_out(page.attempt, step, live)
         explanation = lesson_words.explanation(result)
     verdict = lesson_words.verdict(page.compute, result, page["guess"])
-    st.html(words.answer(verdict, lesson_words.own_settings(result)))
+    st.html(html.answer(verdict, lesson_words.own_settings(result)))
     st.markdown(explanation)
+    if result.warnings:
+        st.html(html.cautions(result.warnings))
     return result
 
 
-def _picturing(page: Page, result: Result, guess: tuple[float, ...]) -> None:
+def _picturing(page: Page, result: WorkedStep, guess: tuple[float, ...]) -> None:
     figures = lesson_pictures.revealed(page.compute, result, guess)
     if not result.step.option:  # With no table there is room to stand them over each other, on one axis.
         for figure in figures:
-            figure.at_height(STACKED).show(page.presenting)
+            page.show(figure.at_height(STACKED))
         return
     _in_a_row(page, figures)
     page.table(lesson_words.rows(result))

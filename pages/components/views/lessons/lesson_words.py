@@ -3,28 +3,28 @@
 from html import escape
 from typing import Any
 
-from bedcore.seismic.network.scenario import Network
+from bedcore.report import amounts, words
+from bedcore.results import comparing, solving
 from pages.components.charts import comparison
-from pages.components.compute import results
 from pages.components.compute.calls import Compute
-from pages.components.frame import words
-from pages.components.views.lessons.lesson_result import Result
+from pages.components.registry import adapter_of
+from pages.components.views.lessons.lesson_result import WorkedStep
 
 
-def _on_position(compute: Compute, result: Result, guess: float | None) -> str:
+def _on_position(compute: Compute, result: WorkedStep, guess: float | None) -> str:
     case = result.best
     plan, best = case.plan, f"The best place is <b>{escape(case.texts['design'])}</b>."
     if guess is None:
         return f"{best} You predicted none."
-    before, yours = (compute(results.judge, plan, design) for design in ((), (guess,)))
+    before, yours = (compute(solving.judge, plan, design) for design in ((), (guess,)))
     where = f"Yours, at {plan.scenario.label(guess)},"
-    if yours.score.eig >= case.verdict.score.eig:
+    if yours.score.eig >= case.result.score.eig:
         return f"{where} is <b>as good as any place known</b>. The search chose {escape(case.texts['design'])}."
-    share = words.percent(comparison.share_added(before, yours, case.verdict))
+    share = amounts.percent(comparing.share_added(before, yours, case.result))
     return f"{best} {where} adds {share} of what that one adds."
 
 
-def verdict(compute: Compute, result: Result, guess: Any) -> str:
+def verdict(compute: Compute, result: WorkedStep, guess: Any) -> str:
     """HTML that sets the prediction against the result. The `guess` is a number, or an option's number as text."""
     step = result.step
     if step.option:
@@ -38,32 +38,31 @@ def verdict(compute: Compute, result: Result, guess: Any) -> str:
     if step.predict == "position":
         return _on_position(compute, result, guess)
     unit = result.best.plan.scenario.asked[0].unit
-    predicted = "none" if guess is None else words.amount(guess, unit)
-    return f"The error is <b>{words.amount(result.best.numbers['error'], unit)}</b>. You predicted {predicted}."
+    predicted = "none" if guess is None else amounts.amount(guess, unit)
+    return f"The error is <b>{amounts.amount(result.best.numbers['error'], unit)}</b>. You predicted {predicted}."
 
 
-def own_settings(result: Result) -> str:
+def own_settings(result: WorkedStep) -> str:
     """Text that names the controls that have left the values of the question, if any has."""
     controls = result.step.offered()
     changed = [controls[key].label for key, value in result.live.items() if value != controls[key].default]
     return f"This answer is for your own setting of: {'; '.join(changed)}." * bool(changed)
 
 
-def explanation(result: Result) -> str:
+def explanation(result: WorkedStep) -> str:
     """Markdown."""
     return result.explanation + f"\n\n**Try it:** {result.step.explore}" * bool(result.step.explore)
 
 
-def caption(result: Result) -> str:
+def caption(result: WorkedStep) -> str:
     """Of the outcome's picture. It may be empty."""
-    text = "The dots are one simulated event, whose picks may be lucky or not. The table averages over many."
-    return text * isinstance(result.best.plan.scenario, Network)
+    return adapter_of(result.best.plan.scenario).lesson_caption
 
 
-def rows(result: Result) -> list[dict[str, str]]:
+def rows(result: WorkedStep) -> list[dict[str, str]]:
     """One for each option."""
     return [
-        comparison.row(case.plan.scenario, option.label, case.verdict)
+        comparison.row(case.plan.scenario, option.label, case.result)
         | ({"Gap in azimuth": case.texts["gap"]} if "gap" in case.texts else {})
         | ({"It claims": case.texts["claimed"]} if result.step.predict == "claim" else {})
         for option, case in zip(result.step.option, result.cases, strict=False)

@@ -8,12 +8,15 @@ import streamlit as st
 from bedcore import estimate
 from bedcore.estimators import REGISTRY
 from bedcore.estimators.base import Scores
-from bedcore.optimisers import find_design
+from bedcore.optimisers import optimised
 from bedcore.plan import Method, Plan
-from pages.components.charts.axis import INK, Axis
-from pages.components.charts.curves import add_curve
-from pages.components.charts.figure import Figure
-from pages.components.frame import words
+from bedcore.report import amounts, words
+from bedcore.report.charts.axis import INK, Axis
+from bedcore.report.charts.curves import add_curve
+from bedcore.report.charts.figure import Figure
+from bedcore.report.outlets import html
+from bedcore.report.report import Report
+from pages.components.frame import markdown
 from pages.components.page import Page
 from pages.components.share import exports, sharing
 
@@ -27,7 +30,7 @@ for name in ("ace", "vnmc"):  # The lower and the upper bound, at their usual in
 
 
 def _reference(plan: Plan) -> tuple[tuple[float, ...], estimate.Estimate]:
-    design = (*plan.existing, *find_design(plan).design)
+    design = (*plan.existing, *optimised(plan).design)
     return design, estimate.referee(plan.scenario, Method(plan.scenario.referee, 65_536), design)
 
 
@@ -61,21 +64,21 @@ def show(page: Page, plan: Plan) -> None:
         st.button(f"Ask about: {everything}", on_click=page.set, kwargs={"question": None})
         return
     if refusal := REGISTRY["vnmc"].refusal(scenario.problem) or REGISTRY["ace"].refusal(scenario.problem):
-        st.info(words.plain(refusal))
+        st.info(markdown.plain(refusal))
         return
     design, truth = page.compute(_reference, plan, heavy=plan.receivers > 3)
     found = {title: page.compute(_bounds, plan, design, share, heavy=True) for title, share in TRAININGS.items()}
     rough, fine = found.values()
     sentence = (
-        f"From one inner sample to {INNER[-1]}, the gap between the bounds goes from {words.nats(_gap(rough, 0))} "
-        f"to <b>{words.nats(_gap(rough, -1))}</b> with a briefly trained proposal."
+        f"From one inner sample to {INNER[-1]}, the gap between the bounds goes from {amounts.nats(_gap(rough, 0))} "
+        f"to <b>{amounts.nats(_gap(rough, -1))}</b> with a briefly trained proposal."
     )
     detail = (
-        f"Fully trained, it goes from {words.nats(_gap(fine, 0))} to {words.nats(_gap(fine, -1))}, and the bounds "
-        f"end at {' and '.join(words.nats(each.eig[-1], each.stderr[-1]) for each in fine.values())}. The reference is "
-        f"{words.nats(truth.eig, truth.stderr)}, for {words.nouns(scenario)} at {words.places(scenario, design)}."
+        f"Fully trained, it goes from {amounts.nats(_gap(fine, 0))} to {amounts.nats(_gap(fine, -1))}, and the bounds "
+        f"end at {' and '.join(amounts.nats(each.eig[-1], each.stderr[-1]) for each in fine.values())}. The reference is "
+        f"{amounts.nats(truth.eig, truth.stderr)}, for {words.nouns(scenario)} at {words.places(scenario, design)}."
     )
-    st.html(words.answer(sentence, detail))
+    st.html(html.answer(sentence, detail))
     edges = [each.eig + side * each.stderr for pair in found.values() for each in pair.values() for side in (-2.5, 2.5)]
     limits = (min(np.min(edges), truth.eig - 0.02), max(np.max(edges), truth.eig + 0.02))
     figures = []
@@ -85,7 +88,7 @@ def show(page: Page, plan: Plan) -> None:
             add_curve(figure, name, INNER, scores, f"{name}, {REGISTRY[name].kind}")
         figure.line("reference", INK, INNER[[0, -1]], [truth.eig] * 2, 1.5, dashed=True)
         with column:
-            figure.show(page.presenting)
+            page.show(figure)
         figures.append(figure)
     if _gap(fine, -1) > 0.1:
         page.warn(["The gap is still open: the proposal is too rough for these settings. Raise the training effort."])
@@ -93,4 +96,6 @@ def show(page: Page, plan: Plan) -> None:
     if box := sharing.opened("bounds"):
         with box:
             code = CODE.format(sizes=exports.arguments(exports.sizes(plan, ["ace"])))
-            sharing.share(page, plan, sentence, figures, {"Bounds": _rows(found, truth.eig)}, code)
+            sharing.share(
+                page, plan, Report(page.question, sentence, figures=figures), {"Bounds": _rows(found, truth.eig)}, code
+            )

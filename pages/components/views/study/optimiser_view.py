@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 from html import escape
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,14 +11,15 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from bedcore.errors import InputError
-from bedcore.optimisers import OPTIMISERS, find_design
+from bedcore.optimisers import OPTIMISERS, optimised
 from bedcore.plan import MAX_SEED, Plan
-from bedcore.results.tradeoffs.views import Row
+from bedcore.report import amounts, words
+from bedcore.report.charts.axis import Axis
+from bedcore.report.charts.figure import PRIOR, Figure
+from bedcore.report.outlets import html
+from bedcore.report.report import Report
+from bedcore.results import study
 from bedcore.scenarios.base import Scenario
-from bedcore.stored import studies
-from pages.components.charts.axis import Axis
-from pages.components.charts.figure import PRIOR, Figure
-from pages.components.frame import words
 from pages.components.frame.controls import Control, Levels, Several
 from pages.components.page import Page
 from pages.components.settings import count_reader
@@ -52,29 +54,29 @@ def controls(base: Scenario) -> list[Control]:
     ]
 
 
-def _search(plan: Plan) -> Row:
-    found = find_design(plan)
-    worth = studies.truth(plan.scenario, [*plan.existing, *found.design])
+def _search(plan: Plan) -> dict[str, Any]:
+    found = optimised(plan)
+    worth = study.truth(plan.scenario, [*plan.existing, *found.design])
     return {
         "optimiser": plan.optimiser,
         "seed": plan.method.seed,
         "design": found.design,
         "true_eig": worth.eig,
         "true_stderr": worth.stderr,
-        "eig_evaluations": found._trace.scored,
+        "eig_evaluations": found.trace.scored,
         "seconds": found.seconds,
         "warnings": found.warnings + worth.warnings,
     }
 
 
-def _rows(page: Page, plan: Plan, place: DeltaGenerator) -> tuple[list[Row], list[str]]:
+def _rows(page: Page, plan: Plan, place: DeltaGenerator) -> tuple[list[dict[str, Any]], list[str]]:
     """And the refusals. One search runs at a time, so that none slows another. The `place` shows those so far."""
-    rows: list[Row] = []
+    rows: list[dict[str, Any]] = []
     refusals, due = [], time.monotonic() + REDRAW
     for name in page["searches"]:
         if rows and time.monotonic() > due:
             with place.container():
-                st.html(words.answer(f"So far. The next to search is {escape(name)}."))
+                st.html(html.answer(f"So far. The next to search is {escape(name)}."))
                 _charts(page, pd.DataFrame(rows))
             due = time.monotonic() + REDRAW
         try:
@@ -112,7 +114,7 @@ def _charts(page: Page, frame: pd.DataFrame) -> list[Figure]:
     ]
     for column, figure in zip(st.columns(2), figures, strict=True):
         with column:
-            figure.show(page.presenting)
+            page.show(figure)
     return figures
 
 
@@ -120,7 +122,7 @@ def _verdict(means: pd.DataFrame) -> tuple[str, str]:
     best = means["true_eig"].max()
     good = means[means["true_eig"] >= best - _as_good(means)]
     frugal, quickest = (str(good[column].idxmin()) for column in ("eig_evaluations", "seconds"))
-    count, seconds = f"{good['eig_evaluations'].min():,.0f}", words.duration(good["seconds"].min())
+    count, seconds = f"{good['eig_evaluations'].min():,.0f}", amounts.duration(good["seconds"].min())
     if len(good) == 1:
         sentence = f"<b>{escape(frugal)}</b> finds the best design here, in {count} EIG evaluations and {seconds}."
     else:
@@ -129,8 +131,10 @@ def _verdict(means: pd.DataFrame) -> tuple[str, str]:
             f"Of the {words.receivers(len(good), 'optimiser')} that find as good a design, <b>{escape(frugal)}</b> "
             f"needs the fewest EIG evaluations, {count}, and {also}the least time, {seconds}."
         )
-    behind = [f"{name} by {words.nats(best - eig)}" for name, eig in means["true_eig"].drop(good.index).items()]
-    return sentence, f"The best is worth {words.nats(best)}." + f" Short of it: {words.listed(behind)}." * bool(behind)
+    behind = [f"{name} by {amounts.nats(best - eig)}" for name, eig in means["true_eig"].drop(good.index).items()]
+    return sentence, f"The best is worth {amounts.nats(best)}." + f" Short of it: {words.listed(behind)}." * bool(
+        behind
+    )
 
 
 def show(page: Page, plan: Plan) -> None:
@@ -147,16 +151,16 @@ def show(page: Page, plan: Plan) -> None:
     means = frame.groupby("optimiser", sort=False)[["true_eig", "true_stderr", "eig_evaluations", "seconds"]].mean()
     sentence, detail = _verdict(means)
     with top.container():
-        st.html(words.answer(sentence, detail))
+        st.html(html.answer(sentence, detail))
         figures = _charts(page, frame)
     page.table(
         [
             {
                 "Optimiser": str(name),
                 "In short": OPTIMISERS[str(name)].summary,
-                "True EIG": words.nats(row["true_eig"]),
+                "True EIG": amounts.nats(row["true_eig"]),
                 "Evaluations": f"{row['eig_evaluations']:,.0f}",
-                "Time": words.duration(row["seconds"]),
+                "Time": amounts.duration(row["seconds"]),
             }
             for name, row in means.iterrows()
         ]
@@ -169,4 +173,4 @@ def show(page: Page, plan: Plan) -> None:
         if "gradient" in means.index and (sizes := exports.sizes(replace(plan, optimiser="gradient"), ())):
             code = code.replace("**options", f'**options, **({sizes!r} if name == "gradient" else {{}})')
         with box:
-            sharing.share(page, plan, sentence, figures, {"Optimisers": rows}, code)
+            sharing.share(page, plan, Report(page.question, sentence, figures=figures), {"Optimisers": rows}, code)

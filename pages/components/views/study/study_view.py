@@ -6,7 +6,6 @@ import zlib
 from dataclasses import asdict, replace
 from html import escape
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
@@ -17,19 +16,23 @@ from bedcore.estimators import REGISTRY, able
 from bedcore.files.reading import Notes
 from bedcore.files.text import decode
 from bedcore.plan import Method, Plan
+from bedcore.report import words
+from bedcore.report.outlets import html
+from bedcore.report.report import Report
+from bedcore.report.studies import study_report
+from bedcore.results import study
+from bedcore.results.study import Row
 from bedcore.scenarios.base import Scenario
 from bedcore.stored import studies
-from bedcore.stored.former_digests import digest
-from bedcore.stored.study_file import Row, from_csv
-from pages.components.charts import comparison, ranking
-from pages.components.charts.figure import Figure
-from pages.components.frame import choosers, words
+from bedcore.stored.digest import is_digest_of
+from bedcore.stored.study_file import from_csv
+from pages.components.charts import among_random, comparison
+from pages.components.frame import choosers, markdown
 from pages.components.frame.controls import Control, Levels
 from pages.components.frame.uploads import uploader
 from pages.components.page import Page
 from pages.components.settings import count_reader, plan_from
 from pages.components.share import exports, sharing
-from pages.components.views.study import study_charts
 
 BUDGETS = (64, 256, 1024, 4096, 16_384, 65_536)
 LIVE = ("quadrature", "nmc", "nmc-reuse", "dn")
@@ -50,7 +53,7 @@ def _live(scenario: Scenario) -> tuple[str, ...]:
     """The estimators of the study that runs at once. Without a table, the nested ones are too slow for that."""
     if scenario.make_sensor().is_plain:
         return _usable(scenario, LIVE)
-    return tuple(studies.usual_estimators(scenario))
+    return tuple(study.usual_estimators(scenario))
 
 
 def add_controls(page: Page, base: Scenario) -> None:
@@ -98,8 +101,8 @@ def _study(page: Page, place: DeltaGenerator, request: Request, heavy: bool) -> 
         rows += page.compute(_runs, plan, names, budget, seed, heavy=heavy)
         if time.monotonic() > due and done < len(parts):
             with place.container():
-                st.html(words.answer(f"So far: {len(rows)} of {len(parts) * len(names)} runs."))
-                _charts(page, study_charts.frame_of(rows), None)
+                st.html(html.answer(f"So far: {len(rows)} of {len(parts) * len(names)} runs."))
+                _charts(page, study_report(rows))
             due = time.monotonic() + REDRAW
     return sorted(rows, key=lambda row: names.index(row.estimator))
 
@@ -122,7 +125,7 @@ def _offer_bounds(page: Page, plan: Plan) -> None:
 def _rows(page: Page, plan: Plan, place: DeltaGenerator) -> list[Row]:
     """Of the study that the controls describe if it is small or was asked for, and else of the live one."""
     request: Request = (plan, page["compare"], page["largest"], page["seeds"])
-    slow = set(able(plan.scenario.problem)) - set(studies.usual_estimators(plan.scenario))
+    slow = set(able(plan.scenario.problem)) - set(study.usual_estimators(plan.scenario))
     small = slow.isdisjoint(page["compare"]) and page["largest"] <= 1024 and page["seeds"] <= 5
     waiting = not small and page["run"] != _token(*request)
     for column, key in zip(st.columns([2.2, 1, 1], gap="medium"), ("compare", "largest", "seeds"), strict=True):
@@ -147,57 +150,44 @@ def _opened(file: object) -> list[Row] | None:
         rows = from_csv(decode(file.getvalue(), None, Notes(file.name)), file.name)
         if (
             len({row.settings for row in rows}) != 1
-            or len(rows) > studies.MAX_RUNS
+            or len(rows) > study.MAX_RUNS
             or min(row.samples for row in rows) < 1
         ):
             raise InputError(f"{file.name} must hold the runs of exactly one study.")
     except InputError as error:
-        st.error(words.plain(str(error)))
+        st.error(markdown.plain(str(error)))
         return None
     return rows
 
 
 def _random_scores(page: Page, plan: Plan) -> Array | None:
     """By the referee of the study's own designs."""
-    as_studied = replace(plan, method=Method(plan.scenario.referee, studies.TRUTH_SAMPLES))
-    random = ranking.at_random(page, as_studied, RANDOM_GROUPS)
+    as_studied = replace(plan, method=Method(plan.scenario.referee, study.TRUTH_SAMPLES))
+    random = among_random.at_random(page, as_studied, RANDOM_GROUPS)
     return random.eig if random else None
 
 
-def _charts(page: Page, frame: pd.DataFrame, at_random: Array | None) -> list[Figure]:
-    figures = [study_charts.readings(frame), study_charts.designs(frame, at_random), study_charts.costs(frame)]
-    key = Figure("", figures[0].x, figures[0].y)
-    key.legend = study_charts.legend(frame)
+def _charts(page: Page, report: Report) -> None:
+    """The first one's legend serves them all, and stands over the whole row."""
+    first, *others = report.figures
+    key, alone = first.blank(), first.copy()
+    key.title = ""
+    key.legend = {label: each for label, each in first.legend.items() if each.glyph == "━"}
+    alone.legend = {label: each for label, each in first.legend.items() if label not in key.legend}
     st.html(key.heading())
-    for column, figure in zip(st.columns(3), figures, strict=True):
+    for column, figure in zip(st.columns(3), (alone, *others), strict=True):
         with column:
-            figure.show(page.presenting)
-    figures[0].legend |= key.legend  # In the report it stands alone.
-    return figures
+            page.show(figure)
 
 
-def _draw(page: Page, plan: Plan, rows: list[Row], at_random: Array | None) -> tuple[str, list[Figure], pd.DataFrame]:
-    frame = study_charts.frame_of(rows)
-    summary = study_charts.summary(frame)
-    last = summary[summary["samples"] == summary["samples"].max()].set_index("estimator")
-    closest, furthest = str(last["error"].idxmin()), str(last["error"].idxmax())
-    sentence = (
-        f"With {last['samples'].max():,} samples, <b>{escape(closest)}</b> "
-        f"{'reads closest:' if len(last) > 1 else 'is'} "
-        f"{words.nats(last['error'].min())} off"
-    )
-    sentence += f", where {escape(furthest)} is {words.nats(last['error'].max())} off." if len(last) > 1 else "."
-    spread = words.nats(last["true_eig"].max() - last["true_eig"].min())
-    details = [f"The designs they pick differ by at most {spread}."] * (len(last) > 1)
-    if rows[0].settings != digest(plan):
-        details.append(
+def _remark(plan: Plan, rows: list[Row], is_of_plan: bool) -> str:
+    if not is_of_plan:
+        return (
             f"The file is for {rows[0].scenario}, question {rows[0].question}, {words.receivers(rows[0].receivers)}. "
             "Match the sidebar to its settings to see random designs."
         )
-    elif unable := [name for name in LIVE if name not in _usable(plan.scenario, LIVE)]:
-        details.append(f"{words.listed(unable)} cannot serve here. The table says why.")
-    st.html(words.answer(sentence, " ".join(details)))
-    return sentence, _charts(page, frame, at_random), last
+    unable = [name for name in LIVE if name not in _usable(plan.scenario, LIVE)]
+    return f"{words.listed(unable)} cannot serve here. The table says why." if unable else ""
 
 
 def _described(name: str, scenario: Scenario) -> dict[str, str]:
@@ -215,16 +205,15 @@ def show(page: Page, plan: Plan) -> None:
         )
     with controls:
         rows = rows or _rows(page, plan, top)
-    at_random = _random_scores(page, plan) if rows[0].settings == digest(plan) else None
+    is_of_plan = is_digest_of(rows[0].settings, plan)
+    report = study_report(rows, _random_scores(page, plan) if is_of_plan else None)
     with top.container():
-        sentence, figures, last = _draw(page, plan, rows, at_random)
+        page.tell(replace(report, details=[words.joined(*report.details, escape(_remark(plan, rows, is_of_plan)))]))
+        _charts(page, report)
     with table:
-        measured = {
-            name: {"Error": words.nats(row["error"]), "Time": f"{row['seconds']:.2f}\u00a0s"}
-            for name, row in last.iterrows()
-        }
+        measured = {row["Short name"]: dict(row) for row in report.tables[0].rows}
         st.html(
-            words.table(
+            html.table(
                 [
                     _described(name, plan.scenario) | measured.get(name, {})
                     for name in choosers.offered(
@@ -243,4 +232,4 @@ def show(page: Page, plan: Plan) -> None:
         arguments += exports.arguments(exports.sizes(plan, [name for name in grid["estimators"] if name in REGISTRY]))
         code = f"for row in bedcore.study(scenario{arguments}, **search, **options):\n    print(row)\n"
         with box:
-            sharing.share(page, plan, sentence, figures, {"Study": list(map(asdict, rows))}, code)
+            sharing.share(page, plan, report, {"Study": list(map(asdict, rows))}, code)

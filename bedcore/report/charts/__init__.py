@@ -1,0 +1,1 @@
+"""Figures: marks and axes as plain data, which a page, a file and a notebook all draw."""

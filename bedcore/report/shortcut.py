@@ -1,0 +1,43 @@
+"""Whether the cheap estimator D_N can be trusted: its design, set against a careful one."""
+
+from dataclasses import replace
+from html import escape
+
+from bedcore.report import amounts, sentences, words
+from bedcore.report.report import Marked, Report
+from bedcore.results.comparing import about_level
+from bedcore.results.result import Result, Role
+
+PLAIN_NAMES = ("the shortcut", "the full method")
+CLEARLY_SMALLER = 0.97
+"""The share of another error below which a sentence calls an error smaller."""
+
+
+def _verdict(cheap: Result, careful: Result, names: tuple[str, str]) -> Marked:
+    scenario, (its, other) = careful.plan.scenario, names
+    gives = [escape(sentences.level(scenario, each.accuracy)) for each in (cheap, careful)]
+    both = f"It gives {gives[0]}; {other}'s gives {gives[1]}."
+    if about_level(cheap.score.eig, careful.score.eig):
+        return f"Here, yes: {its}'s design learns <b>about as much as</b> {other}'s. {both}"
+    if cheap.score.eig > careful.score.eig:
+        return f"Here, yes: {its}'s design learns <b>more than</b> {other}'s. {both}"
+    share = amounts.percent(1 - cheap.score.eig / careful.score.eig)
+    errors = zip(scenario.asked, cheap.accuracy.errors, careful.accuracy.errors, strict=True)
+    smaller = [escape(each.name) for each, ours, theirs in errors if ours < CLEARLY_SMALLER * theirs]
+    despite = "".join(f", despite its smaller {name} error" for name in smaller)
+    return f"Not here: {its}'s design learns <b>{share} less</b>{despite}. {both}"
+
+
+def against_shortcut(careful: Result, cheap: Result, names: tuple[str, str] = PLAIN_NAMES) -> Report:
+    """The `careful` result's report, led by the comparison. `names` are the cheap estimator's and the careful one's."""
+    scenario = careful.plan.scenario
+    usual = scenario.describe().report(careful.beside(Role.SHORTCUT, cheap))
+    places = [words.places(scenario, each.design) for each in (cheap, careful)]
+    where = escape(f"By {names[0]}: {places[0]}. By {names[1]}: {places[1]}.", quote=False)
+    gain = amounts.nats(careful.score.eig, careful.score.stderr)
+    return replace(
+        usual,
+        headline=_verdict(cheap, careful, names),
+        details=[where, *usual.details[1:]],
+        technical=f"Expected information gain {gain} for {names[1]}'s.",
+    )

@@ -1,0 +1,69 @@
+"""From a plan to its result: search, have the referee score the design, and assess it in the user's units."""
+
+from dataclasses import replace
+
+from bedcore import estimate, progress
+from bedcore.arrays import Position
+from bedcore.caveats import Caveat
+from bedcore.estimators.base import Scores
+from bedcore.optimisers import Found
+from bedcore.plan import Plan
+from bedcore.results.result import Result
+
+IN_VAIN = Caveat("These $receivers learn nothing about the question, so their places are arbitrary.")
+
+
+def solve(plan: Plan) -> Result:
+    """The design that the plan asks for, with all that its report needs."""
+    with progress.span(0, 0.85):
+        found = plan.scenario.search(plan)
+    with progress.span(0.85, 1):
+        return conclude(plan, found)
+
+
+def conclude(plan: Plan, found: Found) -> Result:
+    """The rest of `solve`, once the search is done."""
+    result = judge(plan, found.design)
+    return in_context(replace(result, found=found, remarks=remarks_on(plan, found, result.score)))
+
+
+def examine(plan: Plan, design: tuple[Position, ...]) -> Result:
+    """As `solve`, for a design that the user gives."""
+    misplaced = plan.scenario.make_space().misplacements(design)
+    return in_context(replace(judge(plan, design), remarks=misplaced))
+
+
+def judge(plan: Plan, design: tuple[Position, ...]) -> Result:
+    """Only the score and the accuracy, which are all that a comparison of designs needs."""
+    receivers = [*plan.existing, *design]
+    with progress.span(0, 0.5, "Scoring the design on fresh samples"):
+        score = estimate.referee(plan.scenario, plan.method, receivers)
+    with progress.span(0.5, 1):
+        accuracy = plan.scenario.assess(plan.method, receivers)
+    return Result(plan, tuple(design), score, accuracy)
+
+
+def remarks_on(plan: Plan, found: Found, score: estimate.Estimate) -> tuple[str, ...]:
+    """The search's own warnings, and any about the places that it chose."""
+    remarks = [*found.warnings]
+    if found.design and not score.eig:
+        remarks.append(IN_VAIN)
+    return (*remarks, *plan.scenario.make_space().at_its_edge(found.design))
+
+
+def in_context(result: Result) -> Result:
+    """With what its report sets it against, such as the errors before."""
+    accuracy = result.accuracy.in_context(result.plan, result.design)
+    return replace(result, accuracy=accuracy, before=judge(result.plan, ()))
+
+
+def curve(plan: Plan, placed: tuple[Position, ...]) -> Scores:
+    """The EIG of the existing and the `placed` receivers, with one more at each candidate."""
+    return estimate.scores(plan.scenario, plan.method, [*plan.existing, *placed], plan.scenario.candidates)
+
+
+def with_curve(result: Result, plan: Plan) -> Result:
+    """With the curve of its last receiver by this `plan`'s estimator, if its scenario's pictures have one."""
+    if not (result.design and plan.scenario.describe().draws_curve):
+        return result
+    return replace(result, curve=curve(plan, result.design[:-1]))

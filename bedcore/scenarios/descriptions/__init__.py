@@ -1,0 +1,1 @@
+"""The words and pictures that the paper's scenarios have of their own."""

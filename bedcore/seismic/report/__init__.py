@@ -1,0 +1,1 @@
+"""A network's results in words and maps. Start reading at `description.py`."""

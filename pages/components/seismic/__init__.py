@@ -1,0 +1,1 @@
+"""The Network and Your site pages. Other pages reach this package only through `registry`."""

@@ -1,0 +1,176 @@
+"""The map and the section, and what a click on them does."""
+
+from html import escape
+
+import numpy as np
+import streamlit as st
+
+from bedcore.arrays import Array, Position
+from bedcore.plan import Plan
+from bedcore.report.charts.figure import EXISTING, OWN, POSTERIOR, Figure
+from bedcore.scenarios.settings import NONE
+from bedcore.seismic.network.instruments import ARRAY, CABLE, Kind, word_of
+from bedcore.seismic.network.scenario import Network, network_of
+from bedcore.seismic.report import locating, maps
+from pages.components.charts import showing
+from pages.components.frame import markdown
+from pages.components.page import Page
+from pages.components.seismic.network import editing, fibre_view
+from pages.components.seismic.network.colouring import colouring
+
+CELLS, SECTION_CELLS = 36, (24, 14)
+BEFORE_THE_LINE = "network-before-the-line"
+MOST_ZOOM = 64
+HEIGHT, WIDTHS = 440, (1.3, 1)
+
+
+def _choose_event(page: Page, plan: Plan, event: Array) -> None:
+    scenario = network_of(plan)
+    [position] = maps.own_positions(scenario, event[None, :2])
+    [ground] = scenario.region.relief.depth(scenario.coordinates([position]))
+    depth = np.clip(event[2], np.ceil(ground), scenario.region.column.event_depths[-1])
+    page.set(event=(*position, float(round(depth))))
+
+
+def _back_from_the_line(page: Page) -> None:
+    _, texts = st.session_state.pop(BEFORE_THE_LINE)
+    page.texts.clear()
+    page.texts.update(texts)
+    page.set()
+
+
+def buttons(page: Page, plan: Plan, by_hand: bool) -> None:
+    scenario = network_of(plan)
+    if st.session_state.get(BEFORE_THE_LINE, [None])[0] != scenario.region.digest:
+        st.session_state.pop(BEFORE_THE_LINE, None)
+    if BEFORE_THE_LINE in st.session_state:
+        st.button("Back to my settings", type="primary", on_click=_back_from_the_line, args=(page,))
+        return
+    reset = dict.fromkeys(("own", "by_hand", "without", "names", "corner"))
+    st.button("Optimise again", disabled=not (by_hand or scenario.lost), on_click=page.set, kwargs=reset)
+    cleared = {"own": None, "names": None, "corner": None, "by_hand": True}
+    st.button("Clear", help="Remove the new stations.", on_click=page.set, kwargs=cleared)
+    meaning = "Even with precise picks and exact velocities, they cannot tell an event from its mirror image."
+    st.button("Three in a line", help=meaning, on_click=_three_in_a_line, args=(page, plan))
+
+
+def _three_in_a_line(page: Page, plan: Plan) -> None:
+    """West to east through the events, with the chosen one off to the north."""
+    scenario = network_of(plan)
+    events = scenario.region.clouds.typical
+    likely = np.median(events, axis=0)
+    line = likely[:2] + np.outer([-0.38, 0.06, 0.34], [np.ptp(maps.frame(scenario)[:2]), 0])
+    st.session_state.setdefault(BEFORE_THE_LINE, (scenario.region.digest, dict(page.texts)))
+    page.set(own=maps.own_positions(scenario, line), by_hand=True, without="all", existing=None, phases=None, when=None)
+    page.set(noise=float(f"{scenario.region.column.near / 3e5:.1g}"), model_error=0, magnitude=NONE)
+    page.set(share=None, names=None, zoom=None, amplitudes=None)
+    # An event whose mirror image the prior expects about as much, or the prior alone would tell them apart.
+    north = events[events[:, 1] >= np.quantile(events[:, 1], 0.88)]
+    own, mirrored = map(scenario.log_prior(), (north, north * (1, -1, 1) + likely * (0, 2, 0)))
+    _choose_event(page, plan, north[np.argmax(np.minimum(own, mirrored) - np.abs(own - mirrored))])
+
+
+def _mark_move(figure: Figure, scenario: Network, design: tuple[Position, ...], held: Position | None) -> None:
+    if held is None:
+        figure.hint = "Click the new station to move" if design else "There is no new station to move"
+        return
+    maps.mark_stations(figure, scenario, "", POSTERIOR, [held])
+    figure.hint = f"Click where {escape(editing.names_of(scenario, design)[held])} should go"
+
+
+def _mark_drawing(page: Page, figure: Figure, scenario: Network, design: tuple[Position, ...]) -> None:
+    x, y = scenario.coordinates(page["corner"]).T / maps.KM
+    figure.points("", OWN, x, y, size=80, tip="The cable's start")
+    if CABLE in map(word_of, design):
+        figure.hint = "Click the cable's next corner, or its end to take a leg away"
+    else:
+        figure.hint = "Click the cable's next corner" if len(x) else "Click where the cable starts"
+
+
+def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) -> tuple[list[Figure], tuple[str, ...]]:
+    """Gives the figures, and their warnings."""
+    scenario, after, axis = network_of(plan), page["when"] == "after", int(page["along"] == "north")
+    frame = maps.frame(scenario, page["wide"], () if by_hand else design)
+    box = maps.zoomed(frame, page["zoom"])
+    shown = design if after else ()
+    found = page.compute(locating.locate, plan, shown, page["event"])
+    colours = None
+    if page["colour"] != "relief":
+        kind = Kind.ARRAY if page["placing"] == ARRAY else Kind.SEISMOMETER
+        colours = page.compute(colouring, plan, design, page["colour"], after, box, kind)
+    height = HEIGHT - 20 * bool(colours) - 30 * scenario.has_requirement  # A legend and a verdict take more lines.
+    above = maps.ground_map(scenario, box, height, colours.field if colours else None)
+    section = maps.ground_section(scenario, box, axis, found.truth, 215)
+    lost = scenario.positions(scenario.lost)
+    for figure, axes in ((above, (0, 1)), (section, (axis, 2))):
+        named = figure is above
+        maps.mark_stations(figure, scenario, "left out" * named, "#C9CED6", lost, axes=axes)
+        maps.mark_stations(figure, scenario, "existing" * named, EXISTING, plan.existing, axes=axes)
+        label, colour = ("yours", OWN) if by_hand else ("new", maps.NEW)
+        maps.mark_stations(figure, scenario, label * named, colour, shown, axes=axes)
+        fibre_view.mark_deaf(figure, scenario, [*plan.existing, *shown], found.truth, axes)
+        locating.mark_event(figure, found, axes, POSTERIOR, not named)
+    spare = [each for each in scenario.candidate_routes if scenario.region.own_routes and each not in shown]
+    maps.name_stations(above, scenario, shown)
+    maps.name_existing(above, scenario, [*plan.existing, *lost, *spare])
+    if page["click"] == "move":
+        _mark_move(above, scenario, design, editing.held(page, design))
+    elif page["click"] == "station" and page["placing"] == CABLE:
+        _mark_drawing(page, above, scenario, design)
+    beyond = CELLS // 5 * (page["placing"] == CABLE)  # A cable may run out to sea, as far as the picture goes.
+    places, on_section = maps.cell_middles(above, CELLS, CELLS, beyond), maps.cell_middles(section, *SECTION_CELLS)
+    heights = -scenario.region.relief.depth(places)
+    stations, names = [*plan.existing, *shown], editing.names_of(scenario, shown)
+    tips = [
+        f"{scenario.label(position)}, elevation {height:z,.0f} m"
+        for position, height in zip(maps.own_positions(scenario, places), heights, strict=True)
+    ]
+    for station, place in zip(stations, scenario.coordinates(stations), strict=True):
+        if (away := np.abs(places - place).max(axis=1)).min() < (box.east - box.west) / CELLS:
+            tips[int(np.argmin(away))] = f"Station {names.get(station) or scenario.label(station)}"
+    maps.add_cells(above, CELLS, CELLS, tips, beyond)
+    maps.add_cells(section, *SECTION_CELLS, "Put the event here")
+
+    def from_above(index: float) -> None:
+        # A click just before this one may have changed these since the map was drawn.
+        page.values |= {key: page.latest(key) for key in ("zoom", "moving", "corner")}
+        named = scenario.but(names=page.latest("names"), without=page.latest("without"))
+        latest = page.latest("own") if page.latest("own") or page.latest("by_hand") else design
+        if page["click"] == "event":
+            _choose_event(page, plan, np.append(places[int(index)], found.truth[2]))
+        elif page["click"] == "zoom":
+            factor = min(2 * (page["zoom"][2] if page["zoom"] else 1), MOST_ZOOM)
+            page.set(zoom=(*places[int(index)].round().tolist(), factor))
+        elif page["click"] == "move":
+            editing.move(page, named, latest, places[int(index)])
+        else:
+            edit = editing.draw_cable if page["placing"] == CABLE else editing.toggle
+            edit(page, named, latest, places[int(index)], 0.9 * (box.east - box.west) / CELLS)
+
+    def in_section(index: float) -> None:
+        event = found.truth.copy()
+        event[[axis, 2]] = on_section[int(index)]
+        _choose_event(page, plan, event)
+
+    left, right = st.columns(WIDTHS)
+    with left:
+        if colours:
+            st.html(colours.legend)
+        page.show(above, from_above if page.shows("own") or page["click"] in ("event", "zoom") else None)
+    with right:
+        page.show(section, in_section if page.shows("event") else None)
+        cases = {"": (POSTERIOR, found)}
+        # A ring about a fibre shows only to one who looks along that fibre.
+        side = axis if found.ring_axis is None else int(abs(found.ring_axis[0]) > abs(found.ring_axis[1]))
+        close = [
+            locating.close_up(title, cases, axes, 160)
+            for title, axes in (("Close up, from above", (0, 1)), ("From the side", (side, 2)))
+        ]
+        for column, figure in zip(st.columns(2), close, strict=True):
+            with column:
+                showing.show(figure)
+        st.caption(markdown.plain(found.sentence))
+    if colours:
+        above.title += f": {colours.title[:1].lower()}{colours.title[1:]}"
+        above.legend |= colours.key
+    return [above, section], found.warnings
