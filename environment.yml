@@ -7,8 +7,8 @@ channels:
   - nodefaults
 dependencies:
   - python=3.11
-  - charset-normalizer>=3.4
   - cloudpickle>=3.1
+  - defusedxml>=0.7.1
   - filelock>=3.16
   - markdown-it-py>=3
   - mdit-py-plugins>=0.4
@@ -39,6 +39,8 @@ dependencies:
   # conda-forge lacks these, or has only older versions. pip finds them ready-built.
   - pip:
       - altair>=6.4,<7
+      - cachetools>=8
+      - chardet>=7.8,<8
       - latex2mathml>=3.78
       - loky>=3.7
       - pygad>=3.9
