@@ -1,48 +1,39 @@
 """Bytes to lines of text, in whatever encoding they were saved."""
 
-import codecs
 import re
 
-import charset_normalizer
+import chardet
 
 from bedcore.files.reading import Notes
 
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
+UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+"""The encodings that a file's bytes prove, so that there is no guess to tell of."""
+CODE_PAGES = (
+    "cp1250",
+    "cp1251",
+    "cp1252",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "gb18030",
+    "cp949",
 )
-"""Byte-order marks and their encodings. UTF-32 comes first, since its mark begins with that of UTF-16."""
-OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949"]
-"""Windows code pages for Cyrillic, Greek, Japanese, Chinese and Korean. Few, so that a guess is reliable."""
-
-
-def _legacy_encoding(content: bytes) -> str:
-    """Accents stand alone among Latin letters, whereas other scripts run to whole words."""
-    if re.search(rb"[\x80-\xff]{4}", content):
-        match = charset_normalizer.from_bytes(content[:100_000], cp_isolation=OTHER_SCRIPTS).best()
-        if match:
-            return match.encoding
-    return "cp1252"
+"""Those of Windows. With the Baltic one and Big5 among them, Western text such as Tromsø or 47°N is misread."""
 
 
 def _encoding(content: bytes, notes: Notes) -> str:
-    for mark, name in MARKS:
-        if content.startswith(mark):
-            return name
-    start = content[:4000]
-    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > 0.6 * len(high_bytes):
-            return name
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        name = _legacy_encoding(content)
+    # All of it is looked at, since the first letter that is not ASCII may come late.
+    found = chardet.detect(
+        content, include_encodings=UNICODE + CODE_PAGES, max_bytes=len(content) + 1, compat_names=False
+    )
+    # chardet names none for a short text that ends in DOS's end-of-file mark. `decode` refuses what is truly binary.
+    name = found["encoding"] or "utf-8"
+    if name not in UNICODE:
         notes.assume(f"The text is not UTF-8, and is read as {name}. That affects names only.")
-        return name
-    return "utf-8"
+    return name
 
 
 def decode(content: bytes, encoding: str | None, notes: Notes) -> str:
