@@ -1,17 +1,16 @@
 """A worksheet of an xlsx workbook, as lines of text. It defines no columns, so it is then guessed at as a table."""
 
 import io
-import posixpath
 import re
 import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
-from xml.etree import ElementTree
 
 from bedcore.errors import InputError, choice, quoted
-from bedcore.files.archives import member, opened_zip, pieces
+from bedcore.files.archives import opened_zip, pieces
 from bedcore.files.file import File
 from bedcore.files.sniff import UNSAVED
 from bedcore.files.xml import refuse_doctype
@@ -20,6 +19,8 @@ MAX_CELLS = 2_000_000
 """Fewer than for text, since openpyxl makes a Python object of every cell."""
 TOO_MANY_CELLS = f"a worksheet may hold at most {MAX_CELLS:,} cells. Save it as CSV."
 """The refusal, which is given both before and while a worksheet is parsed."""
+MAX_LISTING_BYTES = 10**7
+"""Of the parts that list a workbook's sheets, which are parsed whole."""
 _TAGS = {"cells": (b"c ", b"c>", b"si>"), "values": (b"v>", b"v ", b"is>"), "formulas": (b"f>", b"f ")}
 """How the XML elements for each of these begin, after their "<". Shared strings count as cells."""
 
@@ -52,28 +53,39 @@ def _tags(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, file: File) -> Count
     return counts
 
 
+@contextmanager
+def _refusing_damage(file: File) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except Exception:  # openpyxl raises many types for a damaged workbook.
+        raise file.notes.fault("this is not a readable xlsx workbook.") from None
+
+
 def worksheets(file: File) -> dict[str, Worksheet]:
     """The workbook's worksheets by name, in its own order."""
+    from openpyxl.reader.excel import ExcelReader  # Slow to import.
+
     with opened_zip(file.upload) as archive:
-        tags = {entry.filename: _tags(archive, entry, file) for entry in archive.infolist()}
-        if any(counts["cells"] > MAX_CELLS for name, counts in tags.items() if "sharedstrings" in name.lower()):
-            raise file.notes.fault(TOO_MANY_CELLS)
-        try:
-            book = next(name for name in tags if re.fullmatch(r"(?:[^/]+/)?workbook\d*\.xml", name))
-            folder, name = posixpath.split(book)
-            entries = [archive.getinfo(each) for each in (book, posixpath.join(folder, "_rels", f"{name}.rels"))]
-            if max(entry.file_size for entry in entries) > 10**7:
-                raise KeyError
-            listing, links = (ElementTree.fromstring(member(archive, entry)) for entry in entries)
-        except (StopIteration, KeyError, ElementTree.ParseError):
-            raise file.notes.fault("this is not a readable xlsx workbook.") from None
-    paths = {link.get("Id"): posixpath.join(folder, link.get("Target", "")).lstrip("/") for link in links}
-    found = {}
-    for sheet in listing.iterfind(".//{*}sheet"):
-        link = next((value for key, value in sheet.attrib.items() if key.endswith("}id")), None)
-        visible = sheet.get("state", "visible") == "visible"
-        found[sheet.get("name", "")] = Worksheet(visible, tags.get(paths.get(link, ""), Counter()))
-    return found
+        entries = archive.infolist()
+        tags = {entry.filename: _tags(archive, entry, file) for entry in entries}
+    if any(counts["cells"] > MAX_CELLS for name, counts in tags.items() if "sharedstrings" in name.lower()):
+        raise file.notes.fault(TOO_MANY_CELLS)
+    if any(
+        entry.file_size > MAX_LISTING_BYTES for entry in entries if re.search(r"workbook|\[Content", entry.filename)
+    ):
+        raise file.notes.fault("this is not a readable xlsx workbook.")
+    with _refusing_damage(file):
+        # Only the first steps of `load_workbook`, which would go on to parse every string and style.
+        reader = ExcelReader(io.BytesIO(file.upload.content), read_only=True, keep_links=False)
+        reader.read_manifest()
+        reader.read_workbook()
+        return {
+            sheet.name: Worksheet(sheet.state == "visible", tags.get(link.target, Counter()))
+            for sheet, link in reader.parser.find_sheets()
+        }
 
 
 def _rows(file: File, title: str, values: bool) -> Iterator[tuple[Any, ...]]:
@@ -130,13 +142,8 @@ def text(file: File) -> str:
         notes.warn(f"The worksheet {quoted(title)} is read, of {len(sheets)}{remark}.")
     if sheets[title].tags["cells"] > MAX_CELLS:
         raise notes.fault(TOO_MANY_CELLS)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            rows = _cells(file, title, bool(sheets[title].tags["formulas"]))
-    except InputError:
-        raise
-    except Exception:  # openpyxl raises many types for a damaged workbook.
-        raise notes.fault("this is not a readable xlsx workbook.") from None
+    with _refusing_damage(file):
+        rows = _cells(file, title, bool(sheets[title].tags["formulas"]))
     return "\n".join(
         "\t".join("" if cell is None else " ".join(str(cell).replace('"', "'").split()) for cell in row) for row in rows
     )

@@ -1,14 +1,14 @@
 """What is checked and trimmed before any library parses XML."""
 
-import contextlib
 import io
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
-from xml.parsers import expat
+from xml.sax import ContentHandler, SAXException
+
+import defusedxml.sax
 
 from bedcore import progress
-from bedcore.errors import InputError
 from bedcore.files.file import File
 from bedcore.files.reading import Notes, Reading
 from bedcore.files.text import decode
@@ -19,28 +19,21 @@ _PREFIX = rb"(?:[\w.-]{1,30}:)?"
 """A namespace's prefix, such as "q:", which any tag may have."""
 
 
-class _StopError(Exception):
-    pass
+class _UntilFirstElement(ContentHandler):
+    def startElement(self, name: str, attrs: object) -> None:
+        raise StopIteration
 
 
 def refuse_doctype(start: bytes, notes: Notes) -> None:
     """Entities and outside files can be declared only in a DOCTYPE, which can stand only before the first element."""
-
-    def declared(*_: object) -> None:
-        raise notes.fault("its XML has a DOCTYPE, which may define entities or name other files. Remove it.")
-
-    def begun(*_: object) -> None:
-        raise _StopError
-
-    parser = expat.ParserCreate()
-    parser.StartDoctypeDeclHandler, parser.StartElementHandler = declared, begun
-    with contextlib.suppress(_StopError):
-        try:
-            parser.Parse(start[: 2**20], True)
-        except InputError:
-            raise
-        except (expat.ExpatError, LookupError, ValueError) as error:
-            raise notes.fault(f"its XML is damaged ({error}).") from None
+    try:
+        defusedxml.sax.parseString(start[: 2**20], _UntilFirstElement(), forbid_dtd=True)
+    except StopIteration:
+        return
+    except defusedxml.DTDForbidden:
+        raise notes.fault("its XML has a DOCTYPE, which may define entities or name other files. Remove it.") from None
+    except (SAXException, LookupError, ValueError) as error:
+        raise notes.fault(f"its XML is damaged ({str(error).replace('<unknown>:', 'line ')}).") from None
 
 
 def root_of(file: File) -> str:
