@@ -4,9 +4,11 @@ import dataclasses
 import sys
 import threading
 import weakref
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, ClassVar, TypeVar, cast
+from operator import itemgetter
+from typing import Any, ClassVar, TypeVar
+
+from cachetools import LRUCache
 
 from bedcore import progress
 
@@ -36,9 +38,8 @@ class Memo:
     _all: ClassVar[weakref.WeakSet["Memo"]] = weakref.WeakSet()
 
     def __init__(self, megabytes: int) -> None:
-        self._capacity = megabytes * 2**20
-        self._used = 0
-        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._entries: LRUCache[Hashable, tuple[Any, int]] = LRUCache(megabytes * 2**20, getsizeof=itemgetter(1))
+        """Each value, with the bytes that it counts as."""
         self._running: dict[Hashable, threading.Event] = {}
         self._lock = threading.Lock()
         self._all.add(self)
@@ -49,35 +50,27 @@ class Memo:
         for memo in list(cls._all):
             with memo._lock:
                 memo._entries.clear()
-                memo._used = 0
 
     def peek(self, key: Hashable) -> Any:
         """The stored value, or None."""
         with self._lock:
-            if key not in self._entries:
-                return None
-            self._entries.move_to_end(key)
-            return self._entries[key][0]
+            value, _ = self._entries.get(key, (None, 0))
+        return value
 
     def put(self, key: Hashable, value: Any) -> None:
         """Stores the value, and drops old ones to make room. The newest always stays, however large it is."""
-        size = size_of(value) + size_of(key)
+        size = (size_of(value) + size_of(key)) / self.allowance
         with self._lock:
-            _, replaced_size = self._entries.pop(key, (None, 0))
-            self._entries[key] = (value, size)
-            self._used += size - replaced_size
-            while self._used > self.allowance * self._capacity and len(self._entries) > 1:
-                _, (_, oldest_size) = self._entries.popitem(last=False)
-                self._used -= oldest_size
+            self._entries[key] = (value, int(min(size, self._entries.maxsize)))
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
         """The value for `key`. If the thread that computes it gives up, a waiting one takes over."""
         while True:
             with self._lock:
-                if key in self._entries:
-                    self._entries.move_to_end(key)
-                    return cast(T, self._entries[key][0])
-                other = self._running.get(key)
+                try:
+                    return self._entries[key][0]
+                except KeyError:
+                    other = self._running.get(key)
                 if other is None:
                     self._running[key] = threading.Event()
                     break

@@ -38,6 +38,16 @@ def test_the_memo_is_bounded_and_a_waiter_takes_over():
     first.join()
 
 
+def test_the_memo_keeps_its_newest_value_and_heeds_a_later_allowance(monkeypatch):
+    memo = Memo(megabytes=1)
+    memo.put("huge", bytes(2_000_000))
+    assert memo.peek("huge")
+    monkeypatch.setattr(Memo, "allowance", 0.3)
+    for key in range(2):
+        memo.put(key, bytes(200_000))
+    assert [memo.peek(key) is not None for key in ("huge", 0, 1)] == [False, False, True]
+
+
 def test_the_helper_agrees_stops_when_told_and_may_be_killed():
     helper, plan = Helper(compile_kernels), Plan(bedcore.scenario("avo"))
     helper.start()
@@ -98,6 +108,15 @@ def test_a_damaged_or_full_numba_cache_only_costs_time(tmp_path):
         [path] = tmp_path.rglob(f"*.{suffix}")
         path.write_bytes(b"")
         assert [run(), run()] == [["42", "0"], ["42", "1"]]
+
+
+def test_code_is_compiled_where_no_cache_can_be_written(tmp_path):
+    (tmp_path / "doubling.py").write_text(COMPILING)
+    # A file in each folder's place stops even root from writing.
+    (blocked := tmp_path / "__pycache__").touch()
+    environment = os.environ | dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"), str(blocked))
+    output = subprocess.check_output([sys.executable, tmp_path / "doubling.py"], env=environment, text=True)
+    assert output.split() == ["42", "0"]
 
 
 def test_workers_import_nothing_from_the_current_folder(tmp_path):
