@@ -24,7 +24,7 @@ from bedcore.seismic.readers import systems
 from bedcore.seismic.readers.heights import EXPLICIT_HEIGHTS, heights_of
 from bedcore.seismic.readers.members import members_of, names_of, which
 from bedcore.seismic.readers.points import plan_of, roles_of
-from bedcore.seismic.readers.polygons import gis, is_geojson_or_kml, kml, refusing_damage
+from bedcore.seismic.readers.polygons import geojson, gis, is_geojson_or_kml, kml, refusing_damage
 from bedcore.seismic.readers.stations import CANDIDATE, Stations, rows_of_fibre
 
 MAX_ROUTES, MAX_CORNERS, MAX_MEGABYTES = 50, 20_000, 20
@@ -110,18 +110,6 @@ def _points(rows: Any) -> Array:
     return points
 
 
-def _geojson_lines(item: Any, properties: dict[str, Any]) -> Iterator[tuple[Array, dict[str, Any]]]:
-    """Each line's points, and the properties of its feature in lower case."""
-    if not item:
-        return
-    properties = {key.lower(): value for key, value in (item.get("properties") or properties).items()}
-    if item.get("type") in ("LineString", "MultiLineString"):
-        lines = [item["coordinates"]] if item["type"] == "LineString" else item["coordinates"]
-        yield from ((_points(line), properties) for line in lines)
-    for part in [item.get("geometry"), *item.get("features", ()), *item.get("geometries", ())]:
-        yield from _geojson_lines(part, properties)
-
-
 def _placed(plan: Array, crs: str | None, notes: Notes) -> tuple[Array, bool]:
     """In degrees, or else in the stations' own metres; and whether it is degrees."""
     east, north = np.abs(plan).max(axis=0, initial=0)
@@ -137,12 +125,14 @@ def _placed(plan: Array, crs: str | None, notes: Notes) -> tuple[Array, bool]:
 def _from_geojson(text: str, reading: Reading, notes: Notes) -> Iterator[Corners]:
     """A third coordinate is an elevation, unless it is zero throughout, as many programs write for none."""
     document = json.loads(text)
-    crs = systems.of_file(reading.crs or (document.get("crs") or {}).get("properties", {}).get("name"), notes)
-    for points, properties in _geojson_lines(document, {}):
-        heights = points[:, 2] if np.nan_to_num(points[:, 2]).any() else np.full(len(points), np.nan)
-        depth = heights if reading.vertical == "depth" else 0 - heights
-        name, status = str(properties.get("name") or ""), properties.get("status")
-        yield _corners(*_placed(points[:, :2], crs, notes), name, status, depth=depth)
+    crs = systems.of_file(reading.crs or geojson.crs_of(document), notes)
+    for item, properties in geojson.objects_in(document):
+        about = {key.lower(): value for key, value in properties.items()}
+        name = str(about.get("name") or "")
+        for points in map(_points, geojson.lines_of(item)):
+            heights = points[:, 2] if np.nan_to_num(points[:, 2]).any() else np.full(len(points), np.nan)
+            depth = heights if reading.vertical == "depth" else 0 - heights
+            yield _corners(*_placed(points[:, :2], crs, notes), name, about.get("status"), depth=depth)
 
 
 def _from_kml(tree: ElementTree.Element, notes: Notes) -> Iterator[Corners]:

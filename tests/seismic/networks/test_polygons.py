@@ -198,6 +198,21 @@ def test_a_file_that_is_cut_short_is_refused(name, tmp_path):
         bedcore.network(**HILL, forbidden=path)
 
 
+@pytest.mark.parametrize(
+    "geometry",
+    [
+        None,
+        polygon(ring(24, 26, -42, -40), ring(24.9, "east", -41.1, -40.9)),
+        {"type": "MultiPolygon", "coordinates": [[ring(24, 25, -42, -40)], [ring(26, "east", -42, -40)]]},
+    ],
+    ids=["null", "damaged hole", "damaged part"],
+)
+def test_no_polygon_is_lost_in_silence(geometry):
+    features = [{"type": "Feature", "geometry": each} for each in (polygon(ring(20, 21, -42, -40)), geometry)]
+    with pytest.raises(bedcore.InputError, match="damaged"):
+        barred_near((25, -41), {"type": "FeatureCollection", "features": features})
+
+
 def test_a_users_file_never_goes_onto_the_made_up_volcano():
     listed = bedcore.network(candidates=PLACES / "candidates-a.csv", gaussians=GAUSSIAN)
     assert not listed.existing and listed.site(listed.position("ALDA"))["elevation"] == 1200

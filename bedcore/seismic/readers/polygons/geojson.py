@@ -1,4 +1,7 @@
-"""GeoJSON (RFC 7946), with the `crs` member that its first version had."""
+"""GeoJSON (RFC 7946), with the `crs` member that its first version had.
+
+It is not left to GDAL, which drops a damaged hole or part without a word, and takes a missing height as 0.
+"""
 
 import json
 from collections.abc import Iterator
@@ -9,13 +12,28 @@ from bedcore.files.reading import Notes
 from bedcore.seismic.readers.polygons.layer import MAX_VERTICES, TOO_MANY_VERTICES, Layer, is_loop, polygons_of
 
 
-def _geometries(item: Any) -> Iterator[dict[str, Any]]:
+def objects_in(item: Any, inherited: Any = None) -> Iterator[tuple[dict[str, Any], Any]]:
+    """The `item` and every feature and geometry in it, each with the properties of its feature."""
     if not item:
         return
-    if "coordinates" in item:
-        yield item
+    if item.get("type") == "Feature" and not item.get("geometry"):
+        raise ValueError("a feature has no geometry")
+    properties = item.get("properties") or inherited or {}
+    yield item, properties
     for part in [item.get("geometry"), *item.get("features", ()), *item.get("geometries", ())]:
-        yield from _geometries(part)
+        yield from objects_in(part, properties)
+
+
+def lines_of(item: dict[str, Any]) -> list[Any]:
+    """The points of each of its lines. Empty if it is no LineString or MultiLineString."""
+    if item.get("type") == "LineString":
+        return [item["coordinates"]]
+    return item["coordinates"] if item.get("type") == "MultiLineString" else []
+
+
+def crs_of(document: dict[str, Any]) -> str | None:
+    """The name of its coordinate system. A link to one is never followed."""
+    return (document.get("crs") or {}).get("properties", {}).get("name")
 
 
 def read(text: str, name: str, notes: Notes) -> Layer:
@@ -25,17 +43,16 @@ def read(text: str, name: str, notes: Notes) -> Layer:
     document = json.loads(text)
     polygons, others = [], 0
     lines: list[Any] = []
-    for geometry in _geometries(document):
+    for geometry, _ in objects_in(document):
+        if "coordinates" not in geometry:
+            continue
         if geometry["type"] == "Polygon":
             polygons.append(geometry["coordinates"])
         elif geometry["type"] == "MultiPolygon":
             polygons += geometry["coordinates"]
-        elif geometry["type"] in ("LineString", "MultiLineString"):
-            lines += [geometry["coordinates"]] if geometry["type"] == "LineString" else geometry["coordinates"]
-            others += 1
-        elif geometry["type"] in ("Point", "MultiPoint"):
+        elif geometry["type"] in ("Point", "MultiPoint", "LineString", "MultiLineString"):
+            lines += lines_of(geometry)
             others += 1
         else:
             raise ValueError(f"{quoted(geometry['type'])} is no type of geometry")
-    crs = (document.get("crs") or {}).get("properties", {}).get("name")
-    return Layer(polygons_of(polygons), crs, name, others, sum(map(is_loop, lines)))
+    return Layer(polygons_of(polygons), crs_of(document), name, others, sum(map(is_loop, lines)))
