@@ -31,7 +31,7 @@ def _encoding(content: bytes, notes: Notes) -> str:
     )
     # chardet names none for a short text that ends in DOS's end-of-file mark. `decode` refuses what is truly binary.
     name = found["encoding"] or "utf-8"
-    if name not in UNICODE:
+    if name not in UNICODE and not content.isascii():  # ASCII with a control character gets any code page.
         notes.assume(f"The text is not UTF-8, and is read as {name}. That affects names only.")
     return name
 
