@@ -8,6 +8,7 @@ import re
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.errors import count_of
 from bedcore.files import quantities, sniff
 from bedcore.files.names import column_of
 from bedcore.files.reading import MAX_ROWS, Notes, Reading
@@ -160,10 +161,12 @@ def read_sheet(text: str, reading: Reading, notes: Notes, kind: str | None = Non
 
     titles = np.count_nonzero(~comments[:start]) - bool(header)
     if titles > 0:
-        notes.assume(f"{titles} line(s) above line {numbers[start]} are taken as a title or units, not as data.")
+        above = count_of(titles, "line")
+        notes.assume(f"Taken as a title or units, not as data: {above} above line {numbers[start]}.")
     among_data = kept[0] + np.flatnonzero(comments[kept[0] :])
     if len(among_data):
-        notes.warn(f"{len(among_data)} comment line(s) among the rows are skipped, from line {numbers[among_data[0]]}.")
+        skipped = count_of(len(among_data), "comment line among the rows is", "comment lines among the rows are")
+        notes.warn(f"{skipped} skipped, from line {numbers[among_data[0]]}.")
 
     used = (cells != "").any(axis=0)
     if header:

@@ -260,8 +260,8 @@ class Sheet:
             self.notes.assume(f"Not used: {self._headings(harmless)}.")
         if doubtful:
             self.notes.warn(
-                f"These columns of numbers are not used: {self._headings(doubtful)}. "
-                "The reading option columns can say what one holds."
+                f"These columns of numbers are not used: {self._headings(doubtful)}.",
+                "The reading option columns can say what one holds.",
             )
 
     def _is_unexplained(self, column: int) -> bool:

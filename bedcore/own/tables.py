@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.caveats import of_inputs
 from bedcore.errors import InputError, choice, quoted
 from bedcore.files.upload import Upload
 
@@ -196,7 +197,8 @@ class Table:
         notes = self.sheet.notes
         unused = [heading for column, heading in enumerate(self.headings) if column not in used]
         if listed := ", ".join(quoted(heading) for heading in unused if not _INDEX.fullmatch(heading)):
-            return (*notes.warnings, f"{notes.name}: No function takes these columns, so they are left out: {listed}.")
+            finding = f"No function takes these columns, so they are left out: {listed}."
+            return (*notes.warnings, of_inputs(finding, source=notes.name))
         return tuple(notes.warnings)
 
 

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.errors import quoted
+from bedcore.errors import count_of, quoted
 from bedcore.files.reading import Notes
 from bedcore.seismic.readers.events import Events
 from bedcore.seismic.readers.picks import Picks
@@ -77,7 +77,8 @@ def matched(picks: Picks, events: Events, stations: Sequence[str], notes: Notes)
             if unknown.all():
                 raise notes.fault(f"none of its {kind}s, such as {example}, is named in the list of {kind}s.")
             cause = "is not in the catalogue" if kind == "event" else "is not listed, or is too far away to be used"
-            notes.warn(f"{unknown.sum():,} pick(s) are left out, as their {kind} {cause}, such as {example}.")
+            left_out = count_of(unknown.sum(), "pick is left out, as its", "picks are left out, as their")
+            notes.warn(f"{left_out} {kind} {cause}, such as {example}.")
     known = every.only((every.event >= 0) & (every.station >= 0))
     known = known.only(np.argsort(known.time))
     _, first = np.unique((known.event * len(stations) + known.station) * 2 + known.phase, return_index=True)

@@ -9,7 +9,7 @@ import dateutil.parser
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.errors import InputError, quoted
+from bedcore.errors import InputError, count_of, quoted
 from bedcore.files.reading import Reading
 from bedcore.files.sheet import BLANKS, Sheet
 
@@ -107,7 +107,8 @@ def open_rows(sheet: Sheet, roles: dict[str, int]) -> tuple[Array, int, bool]:
             f"all its {closed:,} stations have closed. They can be kept all the same.", "closed_before", "none"
         )
     if closed:
-        notes.warn(f"{closed:,} closed station(s) are left out. The reading option closed_before can keep them.")
+        are_closed = count_of(closed, "closed station is", "closed stations are")
+        notes.warn(f"{are_closed} left out.", "The reading option closed_before can keep them.")
     return is_open, closed, bool(day and np.isfinite(earliest_end[is_open]).any())
 
 
@@ -151,7 +152,7 @@ def one_each(sheet: Sheet, roles: dict[str, int], plan: Array, depth: Array) -> 
     chosen = sorted(shared.values(), key=lambda row: min(rows_of[codes[row]]))
     if len(chosen) < len(codes):
         sheet.notes.assume(
-            f"{len(codes):,} rows are {len(chosen):,} station(s). Of a station's channels and epochs, "
+            f"{len(codes):,} rows are {count_of(len(chosen), 'station')}. Of a station's channels and epochs, "
             "the deepest seismometer in use is taken."
         )
     # The network's code is added only where two stations would otherwise have one name.

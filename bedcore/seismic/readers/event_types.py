@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.errors import count_of
 from bedcore.files.sheet import Sheet
 
 WITHDRAWN = re.compile(r"not.?existing|deleted|duplicate|rejected", re.IGNORECASE)
@@ -46,9 +47,9 @@ def _matching(columns: list[list[str]], pattern: re.Pattern[str]) -> Array:
 
 def _report(sheet: Sheet, counted: str, option: str, is_kept: bool) -> None:
     if is_kept:
-        sheet.notes.warn(f"{counted}, and are kept. To leave them out, set the reading option {option} to skip.")
+        sheet.notes.warn(f"{counted}, and are kept.", f"To leave them out, set the reading option {option} to skip.")
     else:
-        sheet.notes.warn(f"{counted}, and are left out. To use them, set the reading option {option} to keep.")
+        sheet.notes.warn(f"{counted}, and are left out.", f"To use them, set the reading option {option} to keep.")
 
 
 def wanted(sheet: Sheet) -> Sheet:
@@ -61,7 +62,8 @@ def wanted(sheet: Sheet) -> Sheet:
         return sheet
     left_out = _matching(types, WITHDRAWN) & (reading.withdrawn != "keep")
     if left_out.any():
-        notes.warn(f"{left_out.sum():,} event(s) are marked as not existing or withdrawn, and are left out.")
+        marked = count_of(left_out.sum(), "event is", "events are")
+        notes.warn(f"{marked} marked as not existing or withdrawn, and left out.")
     listed = np.count_nonzero(~left_out)
     is_blast = _matching(types, BLAST) & ~left_out
     is_foreign = _matching(types, FOREIGN) & ~left_out & ~is_blast

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.errors import count_of
 from bedcore.files.reading import LENGTHS, SURELY_METRES
 from bedcore.files.sheet import Sheet
 from bedcore.seismic.readers import event_types, outliers
@@ -64,7 +65,8 @@ def _located(sheet: Sheet, values: Array, geographic: bool) -> Array:
         raise sheet.notes.fault(f"from {sheet.row_name} {sheet.lines[0]} on, no event has a position and a depth.")
     if skipped := np.count_nonzero(~located):
         first = sheet.first_of(~located)
-        sheet.notes.warn(f"{skipped:,} unlocated event(s) are skipped, from {first}.")
+        unlocated = count_of(skipped, "unlocated event is", "unlocated events are")
+        sheet.notes.warn(f"{unlocated} skipped, from {first}.")
     return located
 
 
@@ -77,9 +79,10 @@ def _named(sheet: Sheet, rows: Array) -> str:
 
 def _leave_out(sheet: Sheet, rows: Array, cause: str) -> None:
     if rows.any():
+        events = count_of(rows.sum(), "event is", "events are")
         sheet.notes.warn(
-            f"{rows.sum():,} event(s) {cause}, and are left out: {_named(sheet, rows)}. "
-            "To use them, set the reading option checks to skip."
+            f"{events} left out for {cause}: {_named(sheet, rows)}.",
+            "To use them, set the reading option checks to skip.",
         )
 
 
@@ -89,7 +92,7 @@ def _filled(sheet: Sheet, values: Array, depth_unit: str | None) -> Array:
     if depth_unit == "m":  # A format may have turned a filler in km into metres.
         columns.append((columns[-1] / 1000).round(6))
     is_filled = np.any([outliers.fillers(each) for each in columns], axis=0)
-    _leave_out(sheet, is_filled, "have a filler, such as 999, for a depth or a position")
+    _leave_out(sheet, is_filled, "having a filler, such as 999, for a depth or a position")
     return is_filled
 
 
@@ -110,14 +113,15 @@ def _plausible(sheet: Sheet, plan: Array, geographic: bool, depth: Array) -> Arr
     """A mask without the events where none can be, and the few wild ones, which would decide every rms error."""
     impossible = (depth > 1000 * DEEPEST) | (depth < -1000 * HIGHEST)
     if impossible.mean() > 0.5 or (impossible.any() and sheet.reading.checks):
+        events = count_of(impossible.sum(), "event lies", "events lie")
         sheet.notes.doubt(
-            f"{impossible.sum():,} event(s) lie deeper than any earthquake, or in the air: "
-            f"{_named(sheet, impossible)}. Check the reading options depth_unit and vertical."
+            f"{events} deeper than any earthquake, or in the air: {_named(sheet, impossible)}.",
+            "Check the reading options depth_unit and vertical.",
         )
         return np.ones(len(depth), bool)
     if sheet.reading.checks:
         return np.ones(len(depth), bool)
-    _leave_out(sheet, impossible, "lie deeper than any earthquake, or in the air")
+    _leave_out(sheet, impossible, "lying deeper than any earthquake, or in the air")
     places = EARTH_RADIUS * unit_vectors(plan) if geographic else plan
     across = np.linalg.norm(places - np.median(places[~impossible], axis=0), axis=1)[~impossible]
     usual_depth = np.median(depth[~impossible])
@@ -130,7 +134,7 @@ def _plausible(sheet: Sheet, plan: Array, geographic: bool, depth: Array) -> Arr
         is_wild[~impossible] = outliers.strays(down, WILD_DEPTH * height) | outliers.strays(
             across, WILD_EPICENTRE * width
         )
-    _leave_out(sheet, is_wild, "lie far from all the others")
+    _leave_out(sheet, is_wild, "lying far from all the others")
     return ~(impossible | is_wild)
 
 
@@ -201,7 +205,7 @@ def read_events(sheet: Sheet) -> Events:
             raise notes.ask(f"depths of up to {deepest:g} may be metres or kilometres.", "depth_unit", "m", "km")
         unit = "ft" if (unit, plan_unit) == ("m", "ft") else unit
         notes.warn(
-            f"Depths have no unit, and are taken as {unit}. If that is wrong, set the reading option depth_unit."
+            f"Depths have no unit, and are taken as {unit}.", "If that is wrong, set the reading option depth_unit."
         )
     depth = depth * LENGTHS[unit]
     if (reading.vertical or axis) == "elevation":

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bedcore.arrays import Array
+from bedcore.errors import count_of
 from bedcore.files.reading import LENGTHS
 from bedcore.files.sheet import Sheet
 from bedcore.seismic.readers.points import MISSING, VERTICAL, Z_AS_DEPTH
@@ -91,8 +92,8 @@ def _in_metres(sheet: Sheet, columns: dict[str, int], plan_unit: str | None) -> 
                 raise sheet.notes.ask(doubt, "depth_unit", "m", "km")
             if size:
                 sheet.notes.warn(
-                    f"The column {sheet.heading(columns[role])} is taken to be in {unit}. "
-                    "If it is not, set the reading option depth_unit."
+                    f"The column {sheet.heading(columns[role])} is taken to be in {unit}.",
+                    "If it is not, set the reading option depth_unit.",
                 )
         found[role] = values * LENGTHS[unit]
     return found
@@ -142,11 +143,11 @@ def _depth_or_burial(sheet: Sheet, depth: Array, ground: Array, heading: str) ->
         remedy = "If it counts from the ground, set the reading option depth_from."
         restating = _restating(depth, 0 - ground)
         if restating.any():
-            notes.warn(f"The column depth repeats the elevation, so it is counted from sea level. {remedy}")
+            notes.warn("The column depth repeats the elevation, so it is counted from sea level.", remedy)
             return np.where(restating | (depth == 0), np.nan, depth), none
         fits_sea_level = (depth < -MAST).any() and not (depth < ground - MAST).any()
         if fits_sea_level or any(words in heading.lower() for words in ("bsl", "tvdss", "sea level")):
-            notes.warn(f"The column depth is counted from sea level. {remedy}")
+            notes.warn("The column depth is counted from sea level.", remedy)
             return depth, none
     notes.assume("A station's depth is counted down from its elevation.")
     return np.where(np.isnan(ground), depth, np.nan), np.where(np.isnan(ground), np.nan, depth)
@@ -163,7 +164,8 @@ def _doubt_the_impossible(sheet: Sheet, heights: Heights) -> None:
     for fault, rows in faults.items():
         if rows.any():
             first = sheet.first_of(rows)
-            sheet.notes.doubt(f"{rows.sum():,} row(s) put a sensor {fault}, from {first}. Check their units and signs.")
+            rows_put = count_of(rows.sum(), "row puts", "rows put")
+            sheet.notes.doubt(f"{rows_put} a sensor {fault}, from {first}.", "Check their units and signs.")
 
 
 def heights_of(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> Heights:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from bedcore.arrays import Array
-from bedcore.errors import choice
+from bedcore.errors import choice, count_of
 from bedcore.files.archives import every_file
 from bedcore.files.reading import PARTS, Notes, Reading
 from bedcore.files.sheet import Sheet
@@ -130,8 +130,12 @@ def in_words(found: dict[str, Any]) -> str:
         if found.get(f"{key}_min") is not None
     )
     if found["kind"] in ("terrain", "polygons"):
-        subject = "A terrain of {:,} cells" if found["kind"] == "terrain" else "{:,} polygon(s)"
         system = systems.title(found["crs"]) if found["crs"] else "no stated coordinate system"
-        return f"{subject.format(found['count'])}, in {system}"
-    things = "route(s) of fibre" if found["kind"] == "fibre" else found["kind"]
-    return f"A model: {spans}" if found["kind"] == "model" else f"{found['count']:,} {things}: {spans}"
+        if found["kind"] == "terrain":
+            return f"A terrain of {found['count']:,} cells, in {system}"
+        return f"{count_of(found['count'], 'polygon')}, in {system}"
+    if found["kind"] == "model":
+        return f"A model: {spans}"
+    if found["kind"] == "fibre":
+        return f"{count_of(found['count'], 'route')} of fibre: {spans}"
+    return f"{count_of(found['count'], found['kind'].removesuffix('s'))}: {spans}"

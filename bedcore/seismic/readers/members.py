@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.errors import InputError, quoted
+from bedcore.errors import InputError, count_of, quoted
 from bedcore.files import xlsx
 from bedcore.files.archives import every_file, zip_names
 from bedcore.files.file import File
@@ -161,7 +161,8 @@ def joined(sheets: Sequence[Sheet], members: Sequence[Member], notes: Notes) -> 
     notes.assume(f"Its {len(sheets)} lists are read as one: {names_of(members)}.")
     is_new = _first_seen(blocks)
     if not is_new.all():
-        notes.assume(f"{np.count_nonzero(~is_new):,} row(s) stand in more than one list, and count once.")
+        repeated = count_of(np.count_nonzero(~is_new), "row is", "rows are")
+        notes.assume(f"{repeated} in more than one list, and counted once.")
     return whole.only(is_new)
 
 

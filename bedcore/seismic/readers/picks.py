@@ -12,7 +12,7 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array
-from bedcore.errors import quoted
+from bedcore.errors import count_of, quoted
 from bedcore.files import xml
 from bedcore.files.file import File, Row
 from bedcore.files.reading import MAX_ROWS, Notes, Reading
@@ -159,7 +159,8 @@ def _in_table(sheet: Sheet, origins: Events | None) -> Picks:
     if others := sorted(set(names) - known.keys()):
         notes.assume(f"Phases that are no first P or S are left out, such as {quoted(others[0])}.")
     if np.isnan(times).any():
-        notes.warn(f"{np.isnan(times).sum():,} pick(s) have no time, from {sheet.first_of(np.isnan(times))}.")
+        untimed = count_of(np.isnan(times).sum(), "pick has", "picks have")
+        notes.warn(f"{untimed} no time, from {sheet.first_of(np.isnan(times))}.")
     usable = (phases >= 0) & ~np.isnan(times)
     if "weight" in columns:
         weights = sheet.readable(columns["weight"])
@@ -167,7 +168,9 @@ def _in_table(sheet: Sheet, origins: Events | None) -> Picks:
         is_code = np.nanmax(weights, initial=0) > 1 and np.isin(weights[~np.isnan(weights)], range(10)).all()
         unused = weights >= 4 if is_code else (weights == 0) & np.any(np.abs(weights) > 0)
         if unused.any():
-            notes.warn(f"{unused.sum():,} pick(s) of weight {'4 or more' if is_code else 0} are left out as unused.")
+            weight = "4 or more" if is_code else "0"
+            left_out = count_of(unused.sum(), f"pick of weight {weight} is", f"picks of weight {weight} are")
+            notes.warn(f"{left_out} left out as unused.")
         usable &= ~unused
     if not usable.any():
         raise notes.fault("it holds no P or S pick with a time.")

@@ -103,8 +103,8 @@ def _degrees_under_x_and_y(sheet: Sheet, roles: dict[str, int]) -> dict[str, int
         return {}
     order = ("longitude", "latitude") if sizes[1] <= 90 else ("latitude", "longitude")
     sheet.notes.warn(
-        f"x and y look like degrees, and are taken as {order[0]} and {order[1]}. "
-        "If they are lengths, set the reading option length_unit."
+        f"x and y look like degrees, and are taken as {order[0]} and {order[1]}.",
+        "If they are lengths, set the reading option length_unit.",
     )
     return dict(zip(order, columns, strict=True))
 
@@ -133,8 +133,8 @@ def roles_of(sheet: Sheet, kind: str, wanted: str) -> dict[str, int]:
             is_system &= all(re.search(r"\d", cell) for cell in np.unique(sheet.cells[:, column]).tolist() if cell)
             tell = sheet.notes.doubt if is_system else sheet.notes.warn
             tell(
-                f"The column {quoted(heading)} is not used: all positions are taken to share one system. "
-                "If they do not, give them as latitude and longitude."
+                f"The column {quoted(heading)} is not used: all positions are taken to share one system.",
+                "If they do not, give them as latitude and longitude.",
             )
     return {role: column for role, column in roles.items() if role not in ("latitude", "longitude")}
 
@@ -199,7 +199,8 @@ def _judged_unit(sheet: Sheet, roles: dict[str, int], plan: Array, like_depth: C
         sheet.notes.presumption = Presumption(unit, size, question)
     sheet.notes.warn(
         f"Positions with no unit may be metres or kilometres. They are taken as {unit}, and then span "
-        f"{np.ptp(plan, axis=0).max() * LENGTHS[unit]:,.0f} m. If that is wrong, set the reading option length_unit."
+        f"{np.ptp(plan, axis=0).max() * LENGTHS[unit]:,.0f} m.",
+        "If that is wrong, set the reading option length_unit.",
     )
     return unit
 

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.errors import quoted
+from bedcore.errors import count_of, quoted
 from bedcore.files.archives import every_file, is_zip
 from bedcore.files.reading import EVERY, FAR, Notes, Reading
 from bedcore.files.sheet import Sheet
@@ -81,7 +81,9 @@ def _from_table(sheet: Sheet) -> Iterator[Corners]:
         and _TVD.match((sheet.header or [""] * sheet.width)[roles["depth"]])
     ):
         sheet = replace(sheet, reading=replace(sheet.reading, depth_from="ground"))
-        sheet.notes.warn("TVD is counted from the ground. If it is from sea level, set the reading option depth_from.")
+        sheet.notes.warn(
+            "TVD is counted from the ground.", "If it is from sea level, set the reading option depth_from."
+        )
     names, column = _names(sheet, roles)
     sheet.note_unused([*roles.values(), *[column] * (column is not None)])  # type: ignore[list-item]
     plan, unit = plan_of(sheet, roles)
@@ -190,7 +192,7 @@ def read_routes(upload: Upload, reading: Reading, notes: Notes) -> tuple[Corners
     for route in routes:
         if len(route.names) < 2:
             raise notes.fault(f"the route {quoted(route.names[0])} has only one corner. Give a row for each corner.")
-    notes.assume(f"It holds {len(routes)} route(s), whose corners are joined in the file's order.")
+    notes.assume(f"It holds {count_of(len(routes), 'route')}, whose corners are joined in the file's order.")
     if reading.status:
         routes = [replace(each, existing=np.full(len(each.names), reading.status == "existing")) for each in routes]
     return tuple(routes)

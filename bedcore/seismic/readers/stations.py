@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.errors import quoted
+from bedcore.errors import count_of, quoted
 from bedcore.files.reading import DECIBELS, MOTIONS, SIGNAL_FREQUENCY, TIMES
 from bedcore.files.sheet import Sheet
 from bedcore.seismic.readers import epochs, outliers
@@ -129,7 +129,7 @@ def _arrays(sheet: Sheet) -> Array:
     others = set(words) - {"array", *SEISMOMETER_WORDS, *EXISTING, *CANDIDATE}
     if unknown := sorted(word for word in others if not _NOT_SEISMIC.search(word)):
         marks = ", ".join(map(quoted, unknown[:5]))
-        sheet.notes.warn(f"Rows marked {marks} count as single seismometers. For an array, write array.")
+        sheet.notes.warn(f"Rows marked {marks} count as single seismometers.", "For an array, write array.")
     return np.array(words, str) == "array"
 
 
@@ -139,7 +139,8 @@ def _without_fibres(sheet: Sheet) -> Sheet:
         raise sheet.notes.fault("it lists only fibre. Give it as a fibre's route, and not as stations.")
     if not is_fibre.any():
         return sheet
-    sheet.notes.warn(f"{is_fibre.sum():,} row(s) of fibre are left out. To use them, give this file as fibre too.")
+    of_fibre = count_of(is_fibre.sum(), "row of fibre is", "rows of fibre are")
+    sheet.notes.warn(f"{of_fibre} left out.", "To use them, give this file as fibre too.")
     return sheet.only(~is_fibre)
 
 
@@ -153,11 +154,14 @@ def _without_infrasound(sheet: Sheet) -> Sheet:
     if not is_deaf.any():
         return sheet
     if sheet.reading.checks or is_deaf.all():
-        sheet.notes.doubt("Rows of infrasound count as seismometers, and not as arrays. Remove any that are neither.")
+        sheet.notes.doubt(
+            "Rows of infrasound count as seismometers, and not as arrays.", "Remove any that are neither."
+        )
         return sheet
+    of_infrasound = count_of(is_deaf.sum(), "row of infrasound is", "rows of infrasound are")
     sheet.notes.warn(
-        f"{is_deaf.sum():,} row(s) of infrasound are left out, from {sheet.first_of(is_deaf)}. "
-        "To count them as seismometers, set the reading option checks to skip."
+        f"{of_infrasound} left out, from {sheet.first_of(is_deaf)}.",
+        "To count them as seismometers, set the reading option checks to skip.",
     )
     return sheet.only(~is_deaf)
 
@@ -175,9 +179,11 @@ def _doubt_fillers(sheet: Sheet, roles: dict[str, int]) -> None:
             is_filler &= ~np.isin(values, MISSING)
         if is_filler.any():
             row = int(np.argmax(is_filler))
+            cells_seem = count_of(is_filler.sum(), "cell seems", "cells seem")
             sheet.notes.doubt(
-                f"{is_filler.sum():,} cell(s) seem to hold a filler, from {sheet.place(row, roles[role])}: "
-                f"{quoted(sheet.cells[row, roles[role]])}. Give the true value, or remove it."
+                f"{cells_seem} to hold a filler, from {sheet.place(row, roles[role])}: "
+                f"{quoted(sheet.cells[row, roles[role]])}.",
+                "Give the true value, or remove it.",
             )
 
 
@@ -197,10 +203,11 @@ def _warn_of_overruled(sheet: Sheet, column: int, status: str) -> None:
     stated = {word.lower() for word in sheet.cells[:, column].tolist()}
     if others := sorted(stated - set(EXISTING if status == "existing" else CANDIDATE)):
         marks = ", ".join(map(quoted, others[:5]))
-        sentence = f"Rows marked {marks} are taken as {status} ones too. Remove any that are not."
-        sheet.notes.warn(sentence)
+        finding = f"Rows marked {marks} are taken as {status} ones too."
+        advice = "Remove any that are not."
+        sheet.notes.warn(finding, advice)
         if len(stated) > 1 and not sheet.reading.status:
-            sheet.notes.defer(sheet.notes.ask(sentence, "status", status))
+            sheet.notes.defer(sheet.notes.ask(f"{finding} {advice}", "status", status))
 
 
 def _existing(sheet: Sheet, roles: dict[str, int], unstated: str, of_all: str | None) -> Array:
@@ -231,7 +238,7 @@ def _background_unit(sheet: Sheet, column: int) -> str:
     chosen = sheet.reading.noise_unit
     if unit := sheet.unit(column) or (chosen if chosen in (*MOTIONS, DECIBELS) else None):
         return unit
-    sheet.notes.warn("The background is taken to be in nanometres. If it is not, set the reading option noise_unit.")
+    sheet.notes.warn("The background is taken to be in nanometres.", "If it is not, set the reading option noise_unit.")
     return "nm"
 
 
@@ -248,18 +255,21 @@ def _noise_unit(sheet: Sheet, column: int, levels: Array) -> str:
     if 0 < greatest < FINEST_PICK:
         raise notes.ask(f"{subject} may be seconds, or the ground's motion.", "noise_unit", "s", "m", "m/s")
     if greatest:
-        notes.warn("The noise is taken as a pick's error in seconds. If it is not, set the reading option noise_unit.")
+        notes.warn(
+            "The noise is taken as a pick's error in seconds.", "If it is not, set the reading option noise_unit."
+        )
     return "s"
 
 
 def _from_decibels(sheet: Sheet, column: int, levels: Array) -> Array:
     """Backgrounds in nanometres, or NaN if these cannot be the power of an acceleration."""
     low, high = USUAL_DECIBELS
-    if sheet.reading.decibels or ((levels < low) | (levels > high)).any():
-        reason = (
-            "the reading option decibels says so" if sheet.reading.decibels else f"it is not from {low} to {high} dB"
-        )
-        sheet.notes.warn(f"The noise in column {column + 1} is not used: {reason}.")
+    unused = f"The noise in column {column + 1} is not used"
+    if sheet.reading.decibels:
+        sheet.notes.warn(f"{unused}, by choice.", "To use it, clear the reading option decibels.")
+        return np.full(len(levels), np.nan)
+    if ((levels < low) | (levels > high)).any():
+        sheet.notes.warn(f"{unused}: it is not from {low} to {high} dB.")
         return np.full(len(levels), np.nan)
     sheet.notes.warn(
         f"Column {column + 1} is taken as the power of the ground's acceleration at {SIGNAL_FREQUENCY:g} Hz, in dB "
@@ -283,7 +293,7 @@ def _noise_levels(sheet: Sheet, roles: dict[str, int]) -> tuple[Array, Array]:
             backgrounds = np.where(np.isnan(backgrounds), _from_decibels(sheet, column, levels), backgrounds)
             continue
         if unit not in TIMES | MOTIONS or (role == "background" and (levels < 0).any()):
-            sheet.notes.warn(f"The noise in column {column + 1} is not used. Give it in nm, in dB or in seconds.")
+            sheet.notes.warn(f"The noise in column {column + 1} is not used.", "Give it in nm, in dB or in seconds.")
             continue
         sheet.require(~(levels <= 0), column, "is not a noise level above zero")
         if unit in TIMES:
@@ -311,7 +321,10 @@ def _placed(sheet: Sheet, roles: dict[str, int]) -> Sheet:
         sheet.notes.warn(f"Perhaps {cause}")
     elif nowhere.any() and np.abs(degrees[~nowhere]).max(axis=1).min() > 1:
         first = sheet.first_of(nowhere)
-        sheet.notes.warn(f"{nowhere.sum():,} row(s) have no position but 0°N 0°E, and are left out, from {first}.")
+        unplaced = count_of(
+            nowhere.sum(), "row has no position but 0°N 0°E, and is", "rows have no position but 0°N 0°E, and are"
+        )
+        sheet.notes.warn(f"{unplaced} left out, from {first}.")
         return sheet.only(~nowhere)
     return sheet
 
@@ -342,7 +355,8 @@ def read_stations(sheet: Sheet, unstated: str = "candidate", of_all: str | None 
     existing = _existing(sheet, roles, unstated, of_all or sheet.reading.status)
     arrays = _arrays(sheet)
     if arrays[rows].any():
-        sheet.notes.assume(f"{arrays[rows].sum():,} station(s) are arrays, which only a network tells from the others.")
+        are_arrays = count_of(arrays[rows].sum(), "station is an array", "stations are arrays")
+        sheet.notes.assume(f"{are_arrays}, which only a network tells from the others.")
     further = existing, noise, background, cost, arrays, np.ones(count)
     every = Stations(plan, plan_unit is None, depth, ground, burial, [""] * count, *further)
     return replace(every.only(rows), names=names, closed=closed, closing=closing)

@@ -11,8 +11,11 @@ from bedcore.files.reading import Notes
 
 LOCAL = "local"
 """Stands for the same metres as the stations', whatever those are."""
-LOOKS_LIKE_DEGREES = "It states no coordinate system, and looks like degrees. If it is not, set the reading option crs."
-"""The warning about such a file."""
+LOOKS_LIKE_DEGREES = (
+    "It states no coordinate system, and looks like degrees.",
+    "If it is not, set the reading option crs.",
+)
+"""The finding and the advice of the warning about such a file."""
 
 
 class VerticalAxis(NamedTuple):

@@ -119,7 +119,7 @@ def _doubt_a_filler(vp: Array, place: Place, notes: Notes) -> None:
     fastest = vp.max()
     if round(float(fastest)) in (9990, 9999) and vp.max(where=vp < fastest, initial=0) < 9000:
         where = place(tuple(map(int, np.unravel_index(np.argmax(vp), vp.shape))))
-        notes.doubt(f"Vp is {fastest:,.0f} m/s at {where}, which seems to be a filler. Give the true value.")
+        notes.doubt(f"Vp is {fastest:,.0f} m/s at {where}, which seems to be a filler.", "Give the true value.")
 
 
 def checked_speeds(

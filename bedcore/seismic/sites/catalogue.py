@@ -67,7 +67,8 @@ def depths_of(events: Events, record: Record) -> Array:
     depths, count = events.depth.copy(), np.count_nonzero(events.fixed)
     record.warn(
         f"{count:,} of the {len(depths):,} events are {depths[events.fixed][0]:,.0f} m deep, which seems to have been "
-        "fixed. They get the depths of the others. To keep theirs, set the catalogue's reading option checks to skip."
+        "fixed. They get the depths of the others.",
+        "To keep theirs, set the catalogue's reading option checks to skip.",
     )
     shares = np.arange(1, count + 1) * GOLDEN % 1  # Evenly spread, in an order that follows no order of the rows.
     depths[events.fixed] = np.quantile(depths[~events.fixed], shares, method="inverted_cdf")

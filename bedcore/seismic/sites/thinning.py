@@ -80,7 +80,8 @@ def for_section(stations: Stations, events: Points | None, geometry: SectionGeom
         ways.append("an even choice of the candidates")
     if ways:
         record.warn(
-            f"{len(kept):,} of the {count:,} stations are used: {', and '.join(ways)}. The radius sets how far to look."
+            f"{len(kept):,} of the {count:,} stations are used: {', and '.join(ways)}.",
+            "The radius sets how far to look.",
         )
     return stations.only(kept)
 
@@ -104,7 +105,7 @@ def for_map(stations: Stations, middle: Array, geometry: MapGeometry, record: Re
         if geometry.thinning and len(existing) > MAX_EXISTING:
             limit = f"the limit of {MAX_EXISTING} existing ones"
         else:
-            limit = "the radius" if radius else f"a flat Earth of {TOO_WIDE / 1000:.0f} km"
+            limit = "the chosen radius" if radius else f"a flat Earth of {TOO_WIDE / 1000:.0f} km"
         record.warn(f"{kept.sum():,} of the {count:,} stations are used: the nearest, within {limit}.")
     candidates = np.count_nonzero(kept & ~stations.existing)
     if candidates > MAX_CANDIDATES:

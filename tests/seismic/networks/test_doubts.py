@@ -81,7 +81,7 @@ def test_polygons_that_would_bar_nothing(tmp_path):
     asked("forbidden", "within 150 km", terrain=hill, forbidden=geojson(tmp_path, far))
     bedcore.network(terrain=hill, forbidden=geojson(tmp_path, far, farther))  # A wide map with nothing just here.
     path = geojson(tmp_path, here, {"type": "LineString", "coordinates": ring(25, 25.1, -41, -40.9)})
-    asked("forbidden", "end where they start", terrain=hill, forbidden=path)
+    asked("forbidden", "1 line ends where it starts", terrain=hill, forbidden=path)
     (other := tmp_path / "lakes.gml").write_text("<gml/>")
     asked("forbidden", r"lakes\.gml", terrain=hill, forbidden=[geojson(tmp_path, here), other])
 

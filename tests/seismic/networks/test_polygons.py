@@ -162,7 +162,7 @@ def test_every_layer_of_a_geopackage_is_read_in_its_own_system(tmp_path, cli):
     write_layer(path, [shapely.segmentize(EAST_BOX, 0.01)], "EPSG:32735", "range")
     write_layer(path, [shapely.Point(25, -41)], DEGREES, "huts")
     scenario = bedcore.network(**HILL, forbidden=path)
-    assert 0.015 < np.abs(scenario.candidates[:, 0] - 25).max() < 0.02 and "1 point(s) or line(s)" in str(
+    assert 0.015 < np.abs(scenario.candidates[:, 0] - 25).max() < 0.02 and "1 point or line encloses" in str(
         scenario.notes
     )
     one = bedcore.network(**HILL, forbidden=path, read={"forbidden.layer": "park"}).candidates[:, 0]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bedcore.errors import count_of
 from bedcore.files.file import File, Row
 from bedcore.files.reading import FAR
 from bedcore.files.sheet import Sheet
@@ -117,7 +118,7 @@ def read_events(file: File) -> Sheet:
         else:
             unlocated += 1
     if unlocated:
-        file.notes.warn(f"{unlocated:,} unlocated event(s) are skipped.")
+        file.notes.warn(f"{count_of(unlocated, 'unlocated event is', 'unlocated events are')} skipped.")
     has_no_map = re.search(r"(?m)^[ \t]*TRANSFORM\s+NONE", text)
     catalogue = catalogues.parsed(file, lines, len(blocks), "NLLOC_HYP")
     return catalogues.table(file, catalogue, "y (km), x (km)" if has_no_map else catalogues.DEGREES)

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from bedcore.arrays import Array
-from bedcore.errors import InputError, quoted
+from bedcore.errors import InputError, count_of, quoted
 from bedcore.files.archives import every_file
 from bedcore.files.reading import Notes, Reading
 from bedcore.files.text import decode
@@ -72,7 +72,7 @@ def _layers_in(file: Upload, files: Sequence[Upload], reading: Reading, notes: N
     else:  # These two formats are in degrees unless they say otherwise.
         return [_from_text(file, files, reading, notes)]
     if not reading.crs and any(layer.shapes and not layer.crs and _fits_degrees(layer) for layer in layers):
-        notes.warn(systems.LOOKS_LIKE_DEGREES)
+        notes.warn(*systems.LOOKS_LIKE_DEGREES)
     return layers
 
 
@@ -130,12 +130,19 @@ def read_polygons(upload: Upload, reading: Reading, notes: Notes) -> tuple[Layer
     if not filled:
         last_note = notes.assumptions[-1:]  # It may say why, as with a link that was not followed.
         raise notes.fault(" ".join(["it holds no polygon. Points and lines enclose no ground.", *last_note]))
-    notes.assume(f"It holds {sum(len(layer.shapes) for layer in filled):,} polygon(s).")
+    polygons = sum(len(layer.shapes) for layer in filled)
+    notes.assume(f"It holds {count_of(polygons, 'polygon')}.")
     if len(filled) > 1:
         names = [quoted(layer.name) for layer in filled[:8]]
-        notes.warn(f"All {len(filled)} layers are used: {', '.join(names)}. The reading option layer can choose one.")
+        notes.warn(
+            f"All {len(filled)} layers are used: {', '.join(names)}.", "The reading option layer can choose one."
+        )
     if others := sum(layer.others for layer in layers):
-        notes.warn(f"{others:,} point(s) or line(s) enclose no ground, and are not used.")
+        unused = count_of(
+            others, "point or line encloses no ground, and is", "points or lines enclose no ground, and are"
+        )
+        notes.warn(f"{unused} not used.")
     if loops := sum(layer.loops for layer in layers):
-        notes.doubt(f"{loops:,} line(s) end where they start. If they are outlines, save them as polygons.")
+        closed = count_of(loops, "line ends where it starts", "lines end where they start")
+        notes.doubt(f"{closed}.", "If that is meant as an outline, save it as a polygon.")
     return tuple(_on_earth(layer, reading, notes) for layer in filled)

@@ -56,14 +56,14 @@ def _metres_up(raster: Raster, described: Sequence[str], reading: Reading, notes
     if not unit and described and systems.in_feet(described[0]):
         unit = "ft"
         notes.warn(
-            "Its map is in feet and its heights have no unit, so they are taken as feet too. "
-            "If they are metres, set the reading option depth_unit."
+            "Its map is in feet and its heights have no unit, so they are taken as feet too.",
+            "If they are metres, set the reading option depth_unit.",
         )
     elif unit:
         notes.assume(f"Its heights are in {unit}.")
     else:
         notes.warn(
-            "Its heights have no unit, and are taken as metres. If they are not, set the reading option depth_unit."
+            "Its heights have no unit, and are taken as metres.", "If they are not, set the reading option depth_unit."
         )
     says_down = raster.counts_down or bool(axis and axis.counts_down)
     counts_down = reading.vertical == "depth" if reading.vertical else says_down
@@ -91,7 +91,7 @@ def _tile(file: Upload, files: Sequence[Upload], kept_cells: int, reading: Readi
     transform[:, 2] += transform[:, :2].sum(axis=1) / 2  # Half a cell on, from its corner to its middle.
     x, y = np.abs(Terrain(elevation, transform, crs).outline).max(axis=0)
     if crs is None and x <= 360 and y <= 90 and np.abs(transform[:, :2]).max() < 0.05:
-        notes.warn(systems.LOOKS_LIKE_DEGREES)
+        notes.warn(*systems.LOOKS_LIKE_DEGREES)
         crs = DEGREES
     return tiles.Tile(file.name, Terrain(elevation, transform, crs))
 
@@ -115,8 +115,8 @@ def _describe(terrain: Terrain, notes: Notes) -> None:
         notes.assume(f"{missing:,} cells have no data. No new station stands there.")
     if terrain.sea is not None:
         notes.warn(
-            f"{terrain.sea.sum():,} of its {elevation.size:,} cells are exactly 0 m, and are taken as sea. "
-            "If they are dry, set the reading option zero to land."
+            f"{terrain.sea.sum():,} of its {elevation.size:,} cells are exactly 0 m, and are taken as sea.",
+            "If they are dry, set the reading option zero to land.",
         )
 
 
@@ -140,9 +140,9 @@ def _with_lakes(terrain: Terrain, reading: Reading, notes: Notes) -> Terrain:
     # A slope that only passes through this height has no three by three cells at it.
     plain = ndimage.binary_opening(terrain.elevation == level, np.ones((3, 3)))
     if reading.checks or not plain.any() or not _is_lake(plain, terrain.elevation):
-        notes.warn(f"{flat}, and is taken as land. If that is a lake or the sea, forbid it with a polygon.")
+        notes.warn(f"{flat}, and is taken as land.", "If that is a lake or the sea, forbid it with a polygon.")
         return terrain
-    notes.warn(f"{flat}, and is barred as a lake. If it is land, set the reading option checks to skip.")
+    notes.warn(f"{flat}, and is barred as a lake.", "If it is land, set the reading option checks to skip.")
     return replace(terrain, lakes=plain)
 
 
@@ -170,7 +170,9 @@ def read_terrain(upload: Upload, reading: Reading, notes: Notes) -> Terrain:
     if others and not reading.layer:
         taken = quoted(PurePosixPath(used[0].name).name) + (" and its like" if len(used) > 1 else "")
         left_out = ", ".join(others[:4])
-        notes.warn(f"The heights are taken from {taken}, and not from {left_out}. The reading option layer can choose.")
+        notes.warn(
+            f"The heights are taken from {taken}, and not from {left_out}.", "The reading option layer can choose."
+        )
     if not reading.layer:
         _check_are_heights(used[0], geotiff.holds_bytes(wanted[0], notes), notes)
     terrain = tiles.joined([tile.terrain for tile in used], notes)

@@ -70,7 +70,7 @@ def read(file: Upload, kept_cells: int, notes: Notes) -> Raster:
         if grid.count > 1:
             notes.warn(f"Of its {grid.count} bands, the first is taken as the elevation.")
         if (stride := math.ceil(math.sqrt(grid.width * grid.height / kept_cells))) > 1:
-            notes.warn(f"It is coarsened {stride} times as it is read, which flattens slopes. Crop it to keep them.")
+            notes.warn(f"It is coarsened {stride} times as it is read, which flattens slopes.", "Crop it to keep them.")
         shape = (max(grid.height // stride, 1), max(grid.width // stride, 1))
         values = grid.read(1, out_shape=shape, out_dtype="float32", masked=True).filled(np.nan)
         corners = np.reshape(grid.transform[:6], (2, 3)) * [grid.width / shape[1], grid.height / shape[0], 1]

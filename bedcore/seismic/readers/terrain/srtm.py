@@ -38,7 +38,7 @@ def read(file: Upload, kept_cells: int, notes: Notes) -> Raster:
     stride = next((each for each in range(least, side) if (side - 1) % each == 0), 1)
     if stride > 1:
         notes.warn(
-            f"It is coarsened {stride} times as it is read, which flattens slopes. Give fewer tiles to keep them."
+            f"It is coarsened {stride} times as it is read, which flattens slopes.", "Give fewer tiles to keep them."
         )
     values = np.frombuffer(file.content, ">i2").reshape(side, side)[::stride, ::stride].astype(np.float32)
     step = stride / (side - 1)

@@ -146,7 +146,7 @@ def joined(tiles: Sequence[Terrain], notes: Notes) -> Terrain:
         changes = np.abs(whole.elevation[::3, ::3] - before)
         if (changes > 0).any() and (misfit := np.median(changes[changes > 0])) > DISAGREEMENT:
             notes.doubt(
-                f"Tiles differ by about {misfit:,.0f} m where they overlap. Check that all are heights, in one unit."
+                f"Tiles differ by about {misfit:,.0f} m where they overlap.", "Check that all are heights, in one unit."
             )
     notes.assume(f"Its {len(tiles)} tiles are joined.")
     return whole

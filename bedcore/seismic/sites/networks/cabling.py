@@ -67,14 +67,16 @@ def _laid(corners: Corners, relief: Relief, middle: Array, record: Record) -> Ro
     if route.length < SHORTEST:
         raise InputError(f"The route {name} has no length. For a borehole, give each corner a depth below the ground.")
     if height > OFF_THE_GROUND:
-        record.warn(f"The route {name} is up to {height:,.0f} m above the ground, and is put on it. Check its heights.")
+        record.warn(
+            f"The route {name} is up to {height:,.0f} m above the ground, and is put on it.", "Check its heights."
+        )
     if has_borehole and (head := (depths - ground).min()) > ON_THE_GROUND:
         # A head at exactly sea level, under ground that is not, is the zero of the well's own depths.
         part = "fibre" if corners.existing[0] or "routes" not in record.files else "routes"
         tell = record.notes_on(part).doubt if corners.datum_is_guessed and depths.min() == 0 else record.warn
         tell(
-            f"The borehole {name} starts {head:,.0f} m below the ground. If its depths count from the ground, and not "
-            "from sea level, set the reading option depth_from."
+            f"The borehole {name} starts {head:,.0f} m below the ground.",
+            "If its depths count from the ground, and not from sea level, set the reading option depth_from.",
         )
     if not relief.covers(route.path).all():
         record.warn(f"The route {name} leaves the terrain. The ground there continues as it ends.")

@@ -150,5 +150,5 @@ def placed(contents: Contents, part: str, chart: Chart, middle: Array, record: R
             "so they are read that way."
         )
         return exchanged
-    notes.doubt(f"None of its polygons lies within {FLAT_EARTH / 1000:.0f} km of the events. Check its crs.")
+    notes.doubt(f"None of its polygons lies within {FLAT_EARTH / 1000:.0f} km of the events.", "Check its crs.")
     return flat

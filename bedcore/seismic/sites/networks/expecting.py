@@ -127,7 +127,7 @@ def prior_below(relief: Relief, gaussians: Gaussians, has_terrain: bool, record:
         )
     cut = f"{1 - clouds.share_buried:.0%} of the expected events lie above the ground, and are left out."
     if clouds.share_buried < 0.95:
-        record.warn(cut if has_terrain else f"{cut} Give terrain, or set the surface.")
+        record.warn(cut, "" if has_terrain else "Give terrain, or set the surface.")
     elif clouds.share_buried < 0.995:
         record.assume(cut)
     return clouds
@@ -158,10 +158,10 @@ def check_are_buried(contents: Contents, chart: Chart, relief: Relief, record: R
     """Asks about a catalogue of which many events lie well above the ground, since the prior would lose them."""
     above, share = _in_the_air(contents, chart, relief)
     if share > LOST_SHARE:
-        remedy = "" if relief.surveyed else " Give terrain, or set the surface."
+        remedy = "" if relief.surveyed else "Give terrain, or set the surface. "
         record.notes_on("events").doubt(
-            f"{len(above):,} of its events, or {share:.0%}, lie above the ground, and would be left out.{remedy} "
-            "If its depths count upwards, set the reading option vertical."
+            f"{len(above):,} of its events, or {share:.0%}, lie above the ground, and would be left out.",
+            f"{remedy}If its depths count upwards, set the reading option vertical.",
         )
 
 

@@ -138,7 +138,9 @@ def _relief(
         return surveyed_relief(terrain, chart, gaussians.middle, reach, record.notes_on("terrain"))
     relief = listing.ground_under(stations, chart, surface, record)
     if terrain:
-        record.notes_on("terrain").doubt("The surface is set, so the terrain is not used. Give only one of the two.")
+        record.notes_on("terrain").doubt(
+            "A level surface was given for the ground, so the terrain is not used.", "Give only one of the two."
+        )
     return relief
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bedcore.arrays import Array, as_design
-from bedcore.errors import quoted
+from bedcore.errors import count_of, quoted
 from bedcore.seismic.network.mapping import Chart, Relief
 from bedcore.seismic.network.region import Listed, wrapped
 from bedcore.seismic.readers.stations import Stations
@@ -60,7 +60,8 @@ def ground_under(stations: Stations, chart: Chart, surface: float | None, record
     if ground[rows].max() > 20:
         record.warn(
             f"Stations lie as much as {ground[rows].max():,.0f} m below sea level. That is taken as the seabed or low "
-            "ground, and new ones stand on it. If they are in boreholes, set the surface."
+            "ground, and new ones stand on it.",
+            "If they are in boreholes, set the surface.",
         )
     return relief_through(stations.plan[rows], 0 - ground[rows])
 
@@ -95,11 +96,13 @@ def _check_heights(stations: Stations, stated: Array, ground: Array, covered: Ar
     row = int(np.argmax(np.where(is_absurd, misfit, 0) if is_absurd.any() else misfit))
     excuse = " For a borehole, give the ground's elevation and the burial." if stated[row] > ground[row] else ""
     count = np.count_nonzero(is_off) - 1
-    others = f" {count:,} more station(s) are over {OFF_THE_GROUND:.0f} m off." if count else ""
+    more = count_of(count, "more station is", "more stations are")
+    others = f" {more} over {OFF_THE_GROUND:.0f} m off." if count else ""
     tell = record.notes_on("terrain").doubt if most_differ or is_absurd.any() else record.warn
     tell(
         f"Station {quoted(stations.names[row])} is at elevation {0 - stated[row]:,.0f} m, where the terrain has "
-        f"{0 - ground[row]:,.0f} m. Check the units, the coordinate system and the terrain's date.{excuse}{others}"
+        f"{0 - ground[row]:,.0f} m.{others}",
+        f"Check the units, the coordinate system and the terrain's date.{excuse}",
     )
 
 

@@ -160,8 +160,8 @@ def system_of(crs: str | None, chart: Chart, notes: Notes) -> str | None:
             raise notes.ask("it states no coordinate system.", "crs", hint="its code, such as EPSG:32610")
         if crs is None:
             notes.warn(
-                "It states no coordinate system, so it is taken to share the stations' metres. "
-                "For latitudes and longitudes, set the reading option crs to its code, such as EPSG:32610."
+                "It states no coordinate system, so it is taken to share the stations' metres.",
+                "For latitudes and longitudes, set the reading option crs to its code, such as EPSG:32610.",
             )
         return chart.crs
     if chart.crs is None:

@@ -136,8 +136,8 @@ def _check_paths(stations: Stations, events: Points, x: dict[str, Array], source
     if ratios[worst] > MISPLACED:
         record.warn(
             f"Station {quoted(stations.names[worst])} is {true_distance[worst]:,.0f} m from the events, but only "
-            f"{in_section[worst]:,.0f} m in the section, so its worth is misjudged. "
-            "A network scores it where it stands."
+            f"{in_section[worst]:,.0f} m in the section, so its worth is misjudged.",
+            "A network scores it where it stands.",
         )
 
 
@@ -147,7 +147,8 @@ def _check_model_depth(model: Model, source_depth: float, record: Record) -> Non
     if isinstance(model, Layers) and len(model.tops) > 1 and source_depth > 30 * model_depth:
         record.warn(
             f"The events lie {source_depth:,.0f} m deep, but the model's layers end at {model.z[-1]:,.0f} m. "
-            "The last one is continued down. Check the units."
+            "The last one is continued down.",
+            "Check the units.",
         )
 
 

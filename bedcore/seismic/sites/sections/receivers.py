@@ -3,7 +3,7 @@
 import numpy as np
 
 from bedcore.arrays import Array
-from bedcore.errors import InputError, quoted
+from bedcore.errors import InputError, count_of, quoted
 from bedcore.scenarios.physics.grid import Box
 from bedcore.seismic.readers.stations import Stations
 from bedcore.seismic.readers.velocities import Model
@@ -76,7 +76,8 @@ def place(
     z = np.where(unplaced, surface + stations.burial, stations.depth)
     seabed = model.seabed(x)
     if (z < seabed).any():
-        record.warn(f"{np.count_nonzero(z < seabed)} station(s) in the water are moved down to the seabed.")
+        afloat = count_of(np.count_nonzero(z < seabed), "station in the water is", "stations in the water are")
+        record.warn(f"{afloat} moved down to the seabed.")
     z = np.maximum(z, seabed)
     slack = 1e-6 * (box.right - box.left)  # For rounding, as a station may stand exactly on an edge.
     _require_inside(stations, x, z, box, slack)
@@ -88,13 +89,14 @@ def place(
         if (ground > np.maximum(surface, model.seabed(across)) + slack).any():
             record.warn(
                 f"Stations lie as much as {ground.max() - surface:,.0f} m below {height}. That is taken as the seabed "
-                "or low ground, and new receivers stand on it. If they are in boreholes, set the surface."
+                "or low ground, and new receivers stand on it.",
+                "If they are in boreholes, set the surface.",
             )
             z[unplaced] = np.maximum(z, np.interp(x, across, ground) + stations.burial)[unplaced]
         elif len(x) and not len(across) and not chosen_surface:
             record.warn(
-                f"All stations lie deep, and new receivers stand at {height}. "
-                "If the stations are on the seabed, give their elevations, or set the surface."
+                f"All stations lie deep, and new receivers stand at {height}.",
+                "If the stations are on the seabed, give their elevations, or set the surface.",
             )
 
     names, existing, cost = stations.names, stations.existing, stations.cost
