@@ -162,7 +162,7 @@ def test_every_layer_of_a_geopackage_is_read_in_its_own_system(tmp_path, cli):
     write_layer(path, [shapely.segmentize(EAST_BOX, 0.01)], "EPSG:32735", "range")
     write_layer(path, [shapely.Point(25, -41)], DEGREES, "huts")
     scenario = bedcore.network(**HILL, forbidden=path)
-    assert 0.015 < np.abs(scenario.candidates[:, 0] - 25).max() < 0.02 and "1 point(s) or line(s)" in str(
+    assert 0.015 < np.abs(scenario.candidates[:, 0] - 25).max() < 0.02 and "1 point or line encloses" in str(
         scenario.notes
     )
     one = bedcore.network(**HILL, forbidden=path, read={"forbidden.layer": "park"}).candidates[:, 0]
@@ -196,6 +196,21 @@ def test_a_file_that_is_cut_short_is_refused(name, tmp_path):
     path.write_bytes(path.read_bytes()[: -60 if name.endswith("shp") else 3000])
     with pytest.raises(bedcore.InputError, match="damaged"):
         bedcore.network(**HILL, forbidden=path)
+
+
+@pytest.mark.parametrize(
+    "geometry",
+    [
+        None,
+        polygon(ring(24, 26, -42, -40), ring(24.9, "east", -41.1, -40.9)),
+        {"type": "MultiPolygon", "coordinates": [[ring(24, 25, -42, -40)], [ring(26, "east", -42, -40)]]},
+    ],
+    ids=["null", "damaged hole", "damaged part"],
+)
+def test_no_polygon_is_lost_in_silence(geometry):
+    features = [{"type": "Feature", "geometry": each} for each in (polygon(ring(20, 21, -42, -40)), geometry)]
+    with pytest.raises(bedcore.InputError, match="damaged"):
+        barred_near((25, -41), {"type": "FeatureCollection", "features": features})
 
 
 def test_a_users_file_never_goes_onto_the_made_up_volcano():
