@@ -5,6 +5,8 @@ import time
 import numpy as np
 
 import bedcore
+from bedcore.api.options import plan_of
+from bedcore.optimisers import optimised
 from bedcore.scenarios.published import AVO_TEN
 
 TARGETS = {"construction": 3, "exchange": 10, "gradient": 30, "annealing": None, "destruction": None}
@@ -18,17 +20,17 @@ def main() -> None:
     print(f"""the paper's best: {precise(AVO_TEN["The paper's best"]):.3f} nats""")
     for name, target in TARGETS.items():
         start = time.perf_counter()
-        found = bedcore.design("avo", 10, optimiser=name)
+        found = optimised(plan_of("avo", receivers=10, optimiser=name))
         seconds = f"{time.perf_counter() - start:.1f} s" + (f" (target {target})" if target else "")
         print(f"{name}: {precise(found.design):.3f} nats, {seconds}, {found.evaluations:,} forward evaluations")
-        if found._trace.paths is not None:
-            print(f"  from the even start alone: {precise(tuple(found._trace.paths[0, -1])):.3f} nats")
+        if found.trace.paths is not None:
+            print(f"  from the even start alone: {precise(tuple(found.trace.paths[0, -1])):.3f} nats")
     for name in ("exchange", "genetic", "bayesian", "mcmc"):
-        runs = [bedcore.design("avo", 3, optimiser=name, seed=seed) for seed in range(5)]
+        runs = [optimised(plan_of("avo", receivers=3, optimiser=name, seed=seed)) for seed in range(5)]
         worth = [precise(each.design) for each in runs]
         print(
             f"three receivers, five seeds, {name}: {min(worth):.3f} to {max(worth):.3f} nats, "
-            f"{np.median([each.seconds for each in runs]):.1f} s, {runs[0]._trace.scored:,} designs scored"
+            f"{np.median([each.seconds for each in runs]):.1f} s, {runs[0].trace.scored:,} designs scored"
         )
 
 

@@ -128,7 +128,7 @@ def _from_geojson(text: str, reading: Reading, notes: Notes) -> Iterator[Corners
     """A third coordinate is an elevation, unless it is zero throughout, as many programs write for none."""
     document = json.loads(text)
     crs = systems.of_file(reading.crs or geojson.crs_of(document), notes)
-    for item, properties in geojson.objects_in(document):
+    for item, properties in geojson.objects_in(document, notes):
         about = {key.lower(): value for key, value in properties.items()}
         name = str(about.get("name") or "")
         for points in map(_points, geojson.lines_of(item)):

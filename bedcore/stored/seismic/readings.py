@@ -28,6 +28,7 @@ from bedcore.seismic.site import Site
 from bedcore.seismic.sites.inputs import Inputs, SectionGeometry, Source
 from bedcore.seismic.sites.pooling import MAX_EXISTING
 from bedcore.stored.document import FORMAT
+from bedcore.stored.seismic.encodings import as_formerly_decoded
 
 NEW_QUESTIONS = ("formulas", "line", "speed_unit", "closed_before", "sheet")
 """The reading options that format 1 never asked about, so that its files hold no answer."""
@@ -176,7 +177,7 @@ def from_format_5(inputs: Inputs) -> Inputs:
     """Up to format 5, every file was used as it stood, with events of all types but the withdrawn."""
     sources = {}
     for part, source in inputs.sources.items():
-        source = source.but(checks="skip")
+        source = as_formerly_decoded(source).but(checks="skip")
         if part == "events":
             source = source.but(
                 blasts=source.reading.blasts or "keep", other_types=source.reading.other_types or "keep"

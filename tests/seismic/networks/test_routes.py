@@ -99,7 +99,7 @@ def test_a_cable_follows_the_hills_and_a_borehole_does_not(tmp_path):
         ("a.geojson", '{"type": "Point", "coordinates": [15, 37.7]}', "no line"),
         ("a.geojson", geojson([[15, "north"], [15, 37]]), "damaged"),
         ("a.geojson", geojson([[37.7, 115], [37.8, 115]]), "Longitude must come first"),
-        ("a.geojson", '{"type": "Feature", "geometry": null}', "no geometry"),
+        ("a.geojson", '{"type": "Feature", "geometry": null}', "no line"),
         ("a.kml", kml(WELL), "clamped"),
         ("a.kml", "<kml><Placemark>", "damaged"),
     ],

@@ -5,7 +5,7 @@ import re
 
 from tests.conftest import ROOT
 
-SOURCES = ("files/*.py", "seismic/readers/**/*.py", "seismic/sites/**/*.py", "seismic/*/matching.py", "own/*.py")
+SOURCES = ("files/*.py", "seismic/readers/**/*.py", "seismic/sites/**/*.py", "seismic/calibration/*.py", "own/*.py")
 WARNS = re.compile(r"(?:^|\.)(?:warn|doubt|tell|of_inputs)$")
 ADVICE = re.compile(
     r"reading option|--[a-z]|[a-z]_[a-z]|\(s\)|, (?:set|give) |(?:^|\. )(?:Set|Give|Check|Remove|Crop|Save|Choose) "

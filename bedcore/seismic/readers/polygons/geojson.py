@@ -12,16 +12,16 @@ from bedcore.files.reading import Notes
 from bedcore.seismic.readers.polygons.layer import MAX_VERTICES, TOO_MANY_VERTICES, Layer, is_loop, polygons_of
 
 
-def objects_in(item: Any, inherited: Any = None) -> Iterator[tuple[dict[str, Any], Any]]:
+def objects_in(item: Any, notes: Notes, inherited: Any = None) -> Iterator[tuple[dict[str, Any], Any]]:
     """The `item` and every feature and geometry in it, each with the properties of its feature."""
     if not item:
         return
     if item.get("type") == "Feature" and not item.get("geometry"):
-        raise ValueError("a feature has no geometry")
+        notes.doubt("A feature has no geometry, so its shape may have been lost.", "Remove it, or export it again.")
     properties = item.get("properties") or inherited or {}
     yield item, properties
     for part in [item.get("geometry"), *item.get("features", ()), *item.get("geometries", ())]:
-        yield from objects_in(part, properties)
+        yield from objects_in(part, notes, properties)
 
 
 def lines_of(item: dict[str, Any]) -> list[Any]:
@@ -43,7 +43,7 @@ def read(text: str, name: str, notes: Notes) -> Layer:
     document = json.loads(text)
     polygons, others = [], 0
     lines: list[Any] = []
-    for geometry, _ in objects_in(document):
+    for geometry, _ in objects_in(document, notes):
         if "coordinates" not in geometry:
             continue
         if geometry["type"] == "Polygon":
