@@ -7,6 +7,7 @@ channels:
   - nodefaults
 dependencies:
   - python=3.11
+  - charset-normalizer>=3.4
   - cloudpickle>=3.1
   - defusedxml>=0.7.1
   - filelock>=3.16

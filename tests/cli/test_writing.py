@@ -9,7 +9,6 @@ import threading
 import pytest
 
 import bedcore
-from bedcore.api import functions
 from bedcore.cli import exporting
 from bedcore.runtime.writing import write_file
 from pages.components.standalone.document import Document
@@ -28,7 +27,7 @@ def here(tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_search(monkeypatch):
-    monkeypatch.setattr(functions, "whole_design", lambda plan: pytest.fail("The search began."))
+    monkeypatch.setattr("bedcore.api.tasks.searched", lambda plan: pytest.fail("The search began."))
     monkeypatch.setattr(exporting, "_of_dashboard", lambda module: pytest.fail("The page was begun."))
 
 

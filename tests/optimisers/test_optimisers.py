@@ -6,9 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bedcore
-from bedcore.optimisers import OPTIMISERS
+from bedcore.api.options import plan_of
+from bedcore.optimisers import OPTIMISERS, optimised
 from bedcore.scenarios.published import AVO_TEN
 from tests.linear import Linear
+
+
+def searched(receivers, optimiser):
+    return optimised(plan_of("avo", receivers=receivers, optimiser=optimiser))
 
 
 def precise(scenario, design):
@@ -18,11 +23,11 @@ def precise(scenario, design):
 @pytest.mark.parametrize("optimiser", ["grid", "exchange", "annealing", "gradient"])
 @pytest.mark.slow
 def test_two_avo_receivers(optimiser):
-    found = bedcore.design("avo", 2, optimiser=optimiser)
+    found = searched(2, optimiser)
     assert precise("avo", found.design) > 1.97
     assert found.evaluations > 0 and found.seconds > 0
     if optimiser == "gradient":
-        assert found._trace.paths[:, -1].min() < 50, "one start is trapped at zero offset"
+        assert found.trace.paths[:, -1].min() < 50, "one start is trapped at zero offset"
 
 
 @pytest.mark.slow
@@ -33,10 +38,10 @@ def test_exchange_beats_the_paper_on_avo():
 
 @pytest.mark.slow
 def test_breeding_and_guessing_match_exchange_with_far_fewer_scores():
-    usual, *others = (bedcore.design("avo", 3, optimiser=name) for name in ("exchange", "genetic", "bayesian"))
+    usual, *others = (searched(3, name) for name in ("exchange", "genetic", "bayesian"))
     for found in others:
         assert precise("avo", found.design) > precise("avo", usual.design) - 0.03
-        assert 0 < found._trace.scored < usual._trace.scored / 10
+        assert 0 < found.trace.scored < usual.trace.scored / 10
 
 
 @pytest.mark.parametrize("optimiser", ["genetic", "bayesian"])
@@ -49,7 +54,7 @@ def test_a_library_search_follows_its_seed_and_leaves_the_global_one(optimiser):
 
 @pytest.mark.slow
 def test_gradient_from_the_even_start():
-    paths = bedcore.design("avo", 10, optimiser="gradient")._trace.paths
+    paths = searched(10, "gradient").trace.paths
     assert paths[0, 0] == pytest.approx(np.linspace(100, 3500, 10), abs=6)
     assert precise("avo", paths[0, -1]) > 3.21
 

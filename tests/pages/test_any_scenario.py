@@ -4,12 +4,12 @@ import html
 
 import numpy as np
 import pytest
-from pages.components.share.assumptions import assumptions
 
 import bedcore
 from bedcore.files.upload import Upload
 from bedcore.plan import Plan
 from bedcore.report import amounts
+from bedcore.results.solving import judge
 from bedcore.scenarios import SCENARIOS
 from bedcore.stored.scenario_file import loads
 from pages.components import scenes
@@ -122,17 +122,17 @@ def test_the_exports_reproduce_the_page(downloads, tmp_path):
 
 
 def test_the_report_borrows_no_other_scenarios_assumptions():
-    lines = " ".join(assumptions(Plan(Shuffled())))
+    lines = " ".join(Shuffled().describe().assumptions(judge(Plan(Shuffled()), ())))
     assert "the pressure <top> is 70.0 ±5.8" in lines
     assert "The gain is 2; the k is 1; the drift is 0 mV; the source is Synthetic." in lines
-    assert "noise is about 1 (one" in " ".join(assumptions(Plan(Bare())))
+    assert "noise is about 1 (one" in " ".join(Bare().describe().assumptions(judge(Plan(Bare()), ())))
 
 
 def test_the_docstring_gives_the_question_and_the_explanation():
-    assert (describing.question(Clusters), describing.explanation(Clusters)) == (Clusters.__doc__, "")
-    assert describing.question(Bare) == "Where should the receivers go to learn the slope?"
-    assert describing.explanation(Bare) == Bare.__doc__
-    assert describing.explanation(Shuffled).startswith("Scenarios of other shapes")  # It has only its module's.
+    assert (Clusters().describe().question, Clusters().describe().introduction()[1]) == (Clusters.__doc__, "")
+    assert Bare().describe().question == "Where should the receivers go to learn the slope?"
+    assert Bare().describe().introduction()[1] == Bare.__doc__
+    assert Shuffled().describe().introduction()[1].startswith("Scenarios of other shapes")  # It has only its module's.
 
 
 def test_without_a_known_name_the_page_offers_a_choice():

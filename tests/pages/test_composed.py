@@ -3,11 +3,11 @@
 import re
 
 import pytest
-from pages.components.share.assumptions import assumptions
 
 import bedcore
 from bedcore.plan import Plan
 from bedcore.report import amounts
+from bedcore.results.solving import judge
 from bedcore.scenarios import SCENARIOS
 from pages.components import scenes
 from pages.components.charts import live_curves
@@ -77,5 +77,5 @@ def test_the_pictures_and_the_report_describe_the_sensor():
     figure = scenes.scene(Plan(Mogi()), ((0.0, 0.0),), (), (0.0, 0.0, 3000.0), 200)
     assert figure.x.limits == figure.y.limits == (-11_000, 11_000) and "all channels" in figure.title
     assert "unknown offset" in scenes.scene(Plan(Cave()), (), (), None, 200).title
-    assert "records east, north and up" in " ".join(assumptions(Plan(Mogi())))
-    assert "share one unknown offset" in " ".join(assumptions(Plan(Cave())))
+    assert "records east, north and up" in " ".join(Mogi().describe().assumptions(judge(Plan(Mogi()), ())))
+    assert "share one unknown offset" in " ".join(Cave().describe().assumptions(judge(Plan(Cave()), ())))

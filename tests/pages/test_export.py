@@ -14,6 +14,7 @@ from bedcore.api.options import plan_of
 from bedcore.report.prose import prose
 from bedcore.scenarios.settings import NONE
 from pages.components.seismic import network_frames
+from pages.components.standalone import frames
 from pages.components.views.lessons import lesson_site
 from tests.conftest import ROOT
 from tests.pages.test_browser import browser  # noqa: F401
@@ -63,7 +64,7 @@ def numbers(text):
 
 @pytest.mark.slow
 def test_every_stop_shows_the_engines_design_on_a_phone(browser, cli, tmp_path, monkeypatch):  # noqa: F811
-    monkeypatch.setattr(scenario_rows, "FINE", (1, 3))
+    monkeypatch.setattr(frames, "FINE", (1, 3))
     cli("export", "avo", "--noise", 0.07, "--set", "depth=600", "--out", path := tmp_path / "new" / "page.html")
     with from_disk(browser, path, 360) as page:
         assert page.locator("output").all_inner_texts() == ["2", "0.07"]
@@ -84,7 +85,7 @@ def test_every_stop_shows_the_engines_design_on_a_phone(browser, cli, tmp_path, 
 
 @pytest.mark.slow
 def test_an_own_problem_has_its_closed_form_and_its_text_stays_text(browser, cli, tmp_path, monkeypatch):  # noqa: F811
-    monkeypatch.setattr(scenario_rows, "COARSE", (1, 4))
+    monkeypatch.setattr(frames, "COARSE", (1, 4))
     (tmp_path / "mine.py").write_text(PROBLEM)
     cli("export", tmp_path / "mine.py", "--out", path := tmp_path / "page.html")
     with from_disk(browser, path) as page:

@@ -8,7 +8,6 @@ import pytest
 
 from bedcore.scenarios import Co2
 from bedcore.scenarios.co2 import ROCK
-from pages.components.share.assumptions import fluid_mixing
 from tests.conftest import ROOT
 from tests.pages.test_pages import visit
 
@@ -31,11 +30,11 @@ def test_the_page_and_the_report_give_both_moduli_for_their_own_settings(downloa
 
 def test_the_manual_gives_those_of_the_defaults():
     manual = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
-    assert moduli(manual) == moduli(fluid_mixing(Co2())) == ["2.09", "0.61"]
+    assert moduli(manual) == moduli(Co2().describe().fluid_mixing()) == ["2.09", "0.61"]
 
 
 def test_the_engine_mixes_as_the_page_says():
-    voigt = float(moduli(fluid_mixing(Co2()))[0])
+    voigt = float(moduli(Co2().describe().fluid_mixing())[0])
     # Two fluids of one modulus give that modulus however they are mixed. Rounding it moves Vp by under 1 m/s.
     assert reservoir_vp(0.1) == pytest.approx(reservoir_vp(0.1, k_co2=voigt, k_brine=voigt), abs=1)
 

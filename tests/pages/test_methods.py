@@ -74,8 +74,10 @@ def test_one_gaussian_is_d_n_when_asked_about_everything():
 
 def test_the_chosen_question_is_drawn_before_the_others_begin(monkeypatch):
     events, watched, curve_figure = [], live_curves.watched, live_curves.curve_figure
-    monkeypatch.setattr(curves, "watched", lambda *a, **k: events.append(a[2].scenario.question) or watched(*a, **k))
-    monkeypatch.setattr(curves, "curve_figure", lambda *a: events.append("drawn") or curve_figure(*a))
+    monkeypatch.setattr(
+        live_curves, "watched", lambda *a, **k: events.append(a[2].scenario.question) or watched(*a, **k)
+    )
+    monkeypatch.setattr(live_curves, "curve_figure", lambda *a: events.append("drawn") or curve_figure(*a))
     visit("co2?question=saturation&receivers=1&estimator=var-posterior&samples=64&effort=0.1")
     assert set(events[: events.index("drawn")]) == {"saturation"} and "all" in events
 

@@ -63,4 +63,4 @@ def test_a_report_and_an_exported_frame_hold_the_cause(refuse, downloads):
     results.outcome(plan)
     refuse()
     assert CAUSE in downloads["Report"]()
-    assert CAUSE in frames.row(plan, {}, [2]).answers[0]
+    assert CAUSE in frames.Frames(plan).row({}, [2]).reports[0]

@@ -27,7 +27,7 @@ def test_after_prepare_no_built_in_travel_time_is_solved(cli, monkeypatch):
     monkeypatch.setattr(traveltime, "_fields", traveltime.Memo(400))
     monkeypatch.setattr(traveltime, "_solve", lambda *_: pytest.fail("Travel times were solved again."))
     for name in ("source-location", "dn-failure"):
-        assert results.outcome(plan_of(name, seed=77, receivers=1)).found.eig > 0
+        assert results.outcome(plan_of(name, seed=77, receivers=1)).score.eig > 0
     assert traveltime._fields._entries
 
 

@@ -53,7 +53,7 @@ def test_the_helper_agrees_stops_when_told_and_may_be_killed():
     helper.start()
     [pid] = helper._pool._processes
     assert helper.call(os.getpid) == pid
-    assert helper.call(results.outcome, plan).best.score.eig == bedcore.design("avo").eig
+    assert helper.call(results.outcome, plan).score.eig == bedcore.design("avo").eig
     with pytest.raises(InputError, match="no room"):
         helper.call(results.outcome, replace(plan, constraints=Constraints(spacing=9999)))
     with pytest.raises(ZeroDivisionError), progress.listening(lambda update: 1 / 0):

@@ -160,7 +160,9 @@ def test_a_new_cable_has_its_length_keeps_to_the_ground_and_beats_a_straight_one
     ground = shapely.get_coordinates(shapely.LineString(corners).segmentize(50))
     lengths = np.linalg.norm(np.diff(np.column_stack([ground, store.region.relief.depth(ground)]), axis=0), axis=1)
     assert corners[0].tolist() == [300, 200] and len(corners) <= 3 and lengths.sum() == pytest.approx(3000, abs=3)
-    assert not shapely.LineString(corners).intersects(store.region.forbidden) and not store.misplaced(found.design)
+    assert not shapely.LineString(corners).intersects(store.region.forbidden) and not store.make_space().misplaced(
+        found.design
+    )
     assert bedcore.eig(store, found.design, channel_spacing=500, without="all").eig == pytest.approx(
         found.eig, abs=0.08
     )

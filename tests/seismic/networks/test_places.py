@@ -83,7 +83,7 @@ def test_a_grid_with_no_coordinate_system_asks_for_one(stations, tmp_path, cli):
     corner = pyproj.Transformer.from_crs(32760, 4326, always_xy=True).transform(815_000, 8_145_000)
     for terrain, read in ((grid, {"terrain.crs": "EPSG:32760"}), (packed, {})):
         scenario = bedcore.network(terrain=terrain, gaussians=[(820_000, 8_140_000, 3000, 900, 500)], read=read)
-        site = scenario.site((815_000.0, 8_145_000.0))
+        site = scenario.make_space().site((815_000.0, 8_145_000.0))
         assert (site["longitude"], site["latitude"], site["elevation"]) == pytest.approx((*corner, 100), abs=1e-6)
 
 

@@ -57,7 +57,9 @@ def kml(line, mode=""):
 def test_a_route_reads_alike_in_every_format(tmp_path, name, text, length, deepest):
     scenario = bedcore.network(fibre=written(tmp_path, name, text), gaussians=CLOUD)
     [fibre], places = scenario.existing, scenario.places(scenario.existing)
-    assert scenario.site(fibre)["length"] == pytest.approx(length, abs=1) and len(places) == round(length / 500)
+    assert scenario.make_space().site(fibre)["length"] == pytest.approx(length, abs=1) and len(places) == round(
+        length / 500
+    )
     assert places[:, 2].max() == pytest.approx(deepest, abs=0.1)
     assert np.linalg.norm(places[0] - scenario.make_space().route(fibre).path[0]) == pytest.approx(250)
     assert scenario.but(without="all").existing == ()
@@ -67,7 +69,7 @@ def test_a_wells_depths_count_from_the_ground_if_they_are_tvd(tmp_path, cli):
     def read(heading):
         path = written(tmp_path, "well.csv", f"x_m,y_m,MD,{heading}\n0,-1000,0,0\n0,-1000,1500,1500\n")
         store = bedcore.network(example="storage", fibre=path)
-        return store.site(store.existing[-1])["burial"], "starts" in " ".join(store.notes)
+        return store.make_space().site(store.existing[-1])["burial"], "starts" in " ".join(store.notes)
 
     assert read("TVD (m)") == (0, False) and cli("inspect", tmp_path / "well.csv")["kind"] == "fibre"
     burial, is_warned = read("TVDSS (m)")
@@ -76,7 +78,7 @@ def test_a_wells_depths_count_from_the_ground_if_they_are_tvd(tmp_path, cli):
         read("depth (m)")
     with pytest.raises(bedcore.InputError, match=r"rises 1,4\d\d m above the ground"):
         read("elevation (m)")
-    assert "Your array at (1700, 900)" in " ".join(
+    assert "The array at (1700, 900)" in " ".join(
         cli("eig", "network", "--example", "storage", "--design", "1700,900,array")["warnings"]
     )
 

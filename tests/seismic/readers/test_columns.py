@@ -78,7 +78,7 @@ def test_the_user_can_say_where_depths_count_from():
 def test_a_burial_with_no_elevation_counts_from_the_terrain(tmp_path):
     (path := tmp_path / "wells.csv").write_text("name,lat,lon,sensor_depth_m\nW,-41,25.01,300\n")
     scenario = bedcore.network(stations=path, terrain=PLACES / "hill.tif", gaussians=GAUSSIAN)
-    well, beside = scenario.site(scenario.position("W")), scenario.site((25.010001, -41))
+    well, beside = scenario.make_space().site(scenario.position("W")), scenario.make_space().site((25.010001, -41))
     assert (well["elevation"], well["burial"]) == pytest.approx((beside["elevation"] - 300, 300), abs=0.2)
 
 
