@@ -2,7 +2,6 @@
 
 import pages.components.loaded  # noqa: F401
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -56,7 +55,7 @@ if overlays and not is_heavy(plan):  # Before anything is drawn.
 tell = partial(against_shortcut, names=names)
 if plan.method.estimator != "dn":
     view.rival = sweep.Rival(rivals.by_shortcut, tell, its, REGISTRY["dn"].colour)
-view.answer(lambda shown: tell(replace(rival, others=shown.others), cheap))
+view.answer(lambda shown: tell(shown, rival if plan.method.estimator == "dn" else cheap))
 view.controls()
 
 left, right = st.columns(2)

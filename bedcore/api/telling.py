@@ -17,6 +17,7 @@ from bedcore.plan import Plan
 from bedcore.report import amounts, words
 from bedcore.report.charts import curves, errors
 from bedcore.report.report import Report
+from bedcore.report.sentences import precision_of_chance
 from bedcore.results import solving
 from bedcore.results.accuracy import Accuracy
 from bedcore.results.result import UNSCORED, Result
@@ -74,7 +75,7 @@ def of_accuracy(plan: Plan, design: tuple[Position, ...], accuracy: Accuracy, pi
     result = explained(bare, lambda now: solving.examine(now, design), lambda full: full.accuracy == accuracy)
     description = result.plan.scenario.describe()
     figures = [description.error_bars(result)] if pictures else []
-    return replace(description.report(result), figures=figures, technical="")
+    return replace(description.report(result), figures=figures, technical=precision_of_chance(accuracy))
 
 
 def of_estimate(plan: Plan, score: Estimate, pictures: bool) -> Report:

@@ -19,6 +19,7 @@ from bedcore.errors import InputError
 from bedcore.estimate import position_columns
 from bedcore.plan import Plan
 from bedcore.report.outlets import terminal
+from bedcore.report.sentences import precision_of_chance
 from bedcore.results import solving
 from bedcore.results.result import UNSCORED, Result
 
@@ -65,7 +66,8 @@ def eig(given: Namespace) -> Output:
     warnings = [*score.warnings, *result.warnings]
     if description.can_tell(result):
         achieved = description.report(result)
-        report = replace(report, details=[achieved.headline, *achieved.details], tables=achieved.tables)
+        details, technical = [achieved.headline, *achieved.details], precision_of_chance(result.accuracy)
+        report = replace(report, details=details, tables=achieved.tables, technical=technical)
     return Output(_with_errors(attributes(score), result), terminal.answer(report), distinct(warnings))
 
 

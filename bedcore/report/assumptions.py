@@ -67,7 +67,7 @@ def _clause(name: str, about: Mapping[str, Any], value: Any, spread: float | Non
     parts = re.fullmatch(r"(.*?)(?: \(([^()]*)\))?", about.get("label") or name, re.DOTALL)
     assert parts
     label, unit = parts.groups("")
-    said = str(value)
+    said = words.capitalised(str(value)) if "options" in about else str(value)
     if isinstance(value, int | float):
         said = words.joined(f"{value:,g}", f"± {spread:,g}" if spread else "", unit)
     subject = label if label[1:2].isupper() else label[:1].lower() + label[1:]

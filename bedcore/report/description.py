@@ -122,6 +122,7 @@ class Description:
     def technical(self, result: Result) -> str:
         """The nats, and the work that the design took."""
         said = [f"Expected information gain {amounts.nats(result.score.eig, result.score.stderr)}."]
+        said.append(sentences.precision_of_chance(result.accuracy))
         if own := result.others.get(Role.OWN):
             said.append(f"Yours gains {amounts.nats(own.score.eig)}.")
         if found := result.found:
@@ -129,7 +130,7 @@ class Description:
             said.append(f"Finding and scoring it took {runs:,} forward evaluations and {found.seconds:.2f} s.")
             if result.plan.optimiser != "construction":
                 said.append(f"It scored {found.trace.scored:,} designs.")
-        return " ".join(said)
+        return words.joined(*said)
 
     def under_more_noise(self, planned: Result, noisier: Result) -> Marked:
         """Whatever twice the noise costs besides larger errors."""

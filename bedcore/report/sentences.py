@@ -63,6 +63,11 @@ def level(scenario: Scenario, accuracy: Accuracy) -> str:
     return f"typically {text}" if accuracy.typical_errors else text
 
 
+def precision_of_chance(accuracy: Accuracy) -> str:
+    """The chance with its standard error, as a sentence. It is empty if no yes or no is asked."""
+    return "" if accuracy.chance is None else f"The chance is {amounts.chance(accuracy, with_stderr=True)}."
+
+
 def _range_of_changes(scenario: Scenario, before: Accuracy, after: Accuracy, ending: str) -> Marked:
     """For more quantities than a sentence can name: the two whose errors end smallest and largest."""
     triples = zip(scenario.asked, quoted_errors(before), quoted_errors(after), strict=True)

@@ -28,16 +28,20 @@ def _verdict(cheap: Result, careful: Result, names: tuple[str, str]) -> Marked:
     return f"Not here: {its}'s design learns <b>{share} less</b>{despite}. {both}"
 
 
-def against_shortcut(careful: Result, cheap: Result, names: tuple[str, str] = PLAIN_NAMES) -> Report:
-    """The `careful` result's report, led by the comparison. `names` are the cheap estimator's and the careful one's."""
-    scenario = careful.plan.scenario
-    usual = scenario.describe().report(careful.beside(Role.SHORTCUT, cheap))
+def against_shortcut(shown: Result, other: Result, names: tuple[str, str] = PLAIN_NAMES) -> Report:
+    """The report of the result that is `shown`, led by the comparison. One of the two results is D_N's.
+
+    `names` are the cheap estimator's and the careful one's.
+    """
+    scenario, is_cheap = shown.plan.scenario, shown.plan.method.estimator == "dn"
+    cheap, careful = (shown, other) if is_cheap else (other, shown)
+    usual = scenario.describe().report(shown if is_cheap else shown.beside(Role.SHORTCUT, cheap))
     places = [words.places(scenario, each.design) for each in (cheap, careful)]
     where = escape(f"By {names[0]}: {places[0]}. By {names[1]}: {places[1]}.", quote=False)
-    gain = amounts.nats(careful.score.eig, careful.score.stderr)
+    gain = amounts.nats(shown.score.eig, shown.score.stderr)
     return replace(
         usual,
         headline=_verdict(cheap, careful, names),
         details=[where, *usual.details[1:]],
-        technical=f"Expected information gain {gain} for {names[1]}'s.",
+        technical=f"Expected information gain {gain} for {names[0] if is_cheap else names[1]}'s.",
     )

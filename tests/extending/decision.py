@@ -49,7 +49,8 @@ class Decision(Derived):
             return 0.0
         experiment = self.experiment([receivers], SAMPLES, seed)
         data, payoffs = experiment.table.in_noise_units(experiment.rows), self.payoff(experiment.parameters)
-        observed = data + generator(seed, "decision").normal(size=data.shape)
+        noise = generator(seed, "decision").normal(size=data.shape)
+        observed = np.hstack([data + noise, data - noise])
         weights = np.exp(-0.5 * ((observed[:, :, None] - data[:, None]) ** 2).sum(axis=0))
         expected = weights @ payoffs / weights.sum(axis=1)
         return float(np.maximum(expected, 0).mean() - max(expected.mean(), 0))

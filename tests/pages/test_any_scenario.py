@@ -9,6 +9,7 @@ import bedcore
 from bedcore.files.upload import Upload
 from bedcore.plan import Plan
 from bedcore.report import amounts
+from bedcore.report.report import unmarked
 from bedcore.results.solving import judge
 from bedcore.scenarios import SCENARIOS
 from bedcore.stored.scenario_file import loads
@@ -65,7 +66,7 @@ def test_each_posterior_and_truth_slider_belongs_to_its_own_column():
     for figure, value in zip(survey.figures, truth, strict=True):
         assert 0.4 * value < figure.x.limits[0] < value < figure.x.limits[1] < 2.6 * value
     assert ["threshold" in figure.legend for figure in survey.figures] == [False, True]
-    assert "the pressure <top> is above 70" in survey.sentence and "e-13 ±" in survey.sentence
+    assert "the pressure <top> is above 70" in unmarked(survey.headline) and "e-13 ±" in unmarked(survey.headline)
 
 
 def test_the_picture_spans_the_line_and_the_data():

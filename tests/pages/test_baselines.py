@@ -10,6 +10,8 @@ import bedcore
 from bedcore import estimate
 from bedcore.optimisers.baselines import RandomDesigns, even_design, random_designs
 from bedcore.plan import Plan
+from bedcore.report.comparison import NAMES
+from bedcore.report.outlets import html
 from bedcore.results import rivals
 from pages.components.charts import among_random
 from pages.components.compute import catalogue
@@ -32,15 +34,15 @@ def plan_of(forward, space, noise, receivers=1):
 def test_a_logarithmic_line_is_spaced_in_the_better_way(power, spacing, place):
     plan = plan_of(lambda x, m: m * x**power, bedcore.Line(0.01, 100, 41, log=True), 1)
     assert even_design(plan) == pytest.approx((place,), rel=0.01)
-    even = rivals.evenly_spaced(plan)
-    assert even.spacing == spacing
-    assert even.verdict.score.eig == pytest.approx(0.5 * np.log(1 + place ** (2 * power)), abs=0.02)
+    role, even = rivals.evenly_spaced(plan)
+    assert NAMES[role] == f"Evenly spaced ({spacing})"
+    assert even.score.eig == pytest.approx(0.5 * np.log(1 + place ** (2 * power)), abs=0.02)
 
 
 def test_a_plain_line_has_only_one_even_spacing():
-    even = rivals.evenly_spaced(plan_of(lambda x, m: m / x, bedcore.Line(1, 7, 7), 1, receivers=2))
-    assert even.verdict.design == (3, 5)
-    assert even.named("Evenly spaced") == "Evenly spaced"
+    role, even = rivals.evenly_spaced(plan_of(lambda x, m: m / x, bedcore.Line(1, 7, 7), 1, receivers=2))
+    assert even.design == (3, 5)
+    assert NAMES[role] == "Evenly spaced"
 
 
 def test_the_page_the_report_and_the_export_name_the_spacing(monkeypatch, tmp_path, downloads):
@@ -50,7 +52,7 @@ def test_the_page_the_report_and_the_export_name_the_spacing(monkeypatch, tmp_pa
     visit("scenario?scenario=rising&receivers=1&tab=share")
     assert "Compared with evenly spaced receivers (equal steps)" in downloads["Report"]()
     plan = replace(Plan.of(catalogue.scenarios()["rising"]()), receivers=1)
-    assert "Evenly spaced (equal steps)" in frames.row(plan, {}, [1]).details[0]
+    assert "Evenly spaced (equal steps)" in html.section(frames.Frames(plan).row({}, [1]).reports[0].tables[0])
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,7 @@ def test_another_survey_differs_and_its_misses_are_as_common_as_it_says():
     assert app.caption.values != press(app, "Another survey").caption.values
     # A wide prior about the truth, and nearly linear physics: a third of surveys miss by an error bar.
     plan = Plan(bedcore.scenario("avo", noise=0.005))
-    said = [posteriors.survey(plan, (100.0,), (3750.0,), 100, repeat).sentence for repeat in range(100)]
+    said = [posteriors.survey(plan, (100.0,), (3750.0,), 100, repeat).headline for repeat in range(100)]
     misses = [re.search(r"by ([\d.]+) error bars, which is ordinary: [\w ]+ of (\d+)%", each) for each in said]
     assert 18 < sum("misses" in each for each in said) < 46
     assert all(abs(int(miss[2]) - 200 * stats.norm.sf(float(miss[1]))) < 4 for miss in misses if miss)

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import bedcore
-from pages.components.charts import reflections
 from tests.conftest import ROOT
 from tests.pages.test_pages import controls_of, errors, run, text, visit
 
@@ -61,7 +60,7 @@ def test_5_the_variational_bounds():
 def test_6_where_linearising_fails():
     assert not errors(visit("avo?receivers=1&overlay=laplace"))
     linear, true = bedcore.curve("avo", estimator="laplace"), bedcore.curve("avo")
-    start, _, end = reflections.critical_range(bedcore.scenario("avo"))
+    start, _, end = bedcore.scenario("avo").describe().critical_range()
     assert start < true.positions[np.argmax(abs(linear.eig - true.eig))] < end
 
 

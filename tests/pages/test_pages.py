@@ -319,7 +319,7 @@ def test_one_survey_zooms_to_a_sharp_posterior(name):
     design = (3000.0, 8400.0, 14000.0) if name == "dn-failure" else (1000.0, 1050.0, 1100.0)
     sharp, vague = (Plan(scenario.but(noise=factor * scenario.noise)) for factor in (0.1, 100))
     spread = posteriors.simulated(sharp, design, truth).sd[0]
-    (low, high), wide = (posteriors.survey(plan, design, truth, 200).figure.x.limits for plan in (sharp, vague))
+    (low, high), wide = (posteriors.survey(plan, design, truth, 200).figures[0].x.limits for plan in (sharp, vague))
     assert low < truth[0] < high and 5 * spread < high - low < 20 * spread < wide[1] - wide[0]
 
 

@@ -166,7 +166,7 @@ def test_every_outlet_has_the_same_figures_and_warnings(case, wells, one_frame, 
         said = [each.for_readers if name in for_readers else each for each in report.warnings]
         assert [each for each in said if plain(each) not in text] == [], name
         if name in for_readers:
-            assert drawn.count("⚠") + drawn.count("\n> ") == len(said), name
+            assert text.count("⚠") + drawn.count("\n> ") == len(said), name
             assert not any(each.advice and each.advice in text for each in report.warnings), name
 
 
@@ -174,7 +174,7 @@ def test_a_lesson_has_the_reports_figures_and_warnings():
     settings = {"noise": 0.5, "noise_shape": "heavy-tailed", "estimator": "dn", "receivers": 1}
     report = bedcore.design("avo", **settings).report()
     step = Step(
-        "avo", "Which?", "choice", "It gives {after}.", settings, option=[Option("Search"), Option("Near", [10])]
+        "avo", "Which?", "choice", "It gives $after.", settings, option=[Option("Search"), Option("Near", [10])]
     )
     error = re.findall(r"±\d+ m/s", unmarked(report.headline))[-1]
     assert error in plain(work_out(directly, step, {}).explanation)

@@ -56,6 +56,9 @@ def _build(mark: str, in_frames: bool) -> dict[str, Any]:
             text="text:N", color=colour, **xy
         ),
         "frame_row": lambda: chart.mark_rect(opacity=0, cursor="ns-resize").encode(y="y:Q", y2="y2"),
+        "halo": lambda: chart.mark_text(dy=-13, fontSize=12, stroke="white", strokeWidth=3, opacity=0.75).encode(
+            text="text:N", **xy
+        ),
         "text": lambda: chart.mark_text(dy=-13, fontSize=12).encode(text="text:N", color=colour, **xy),
         "note": lambda: chart.mark_text(**note, dx=9).encode(text="text:N", color=colour, **xy),
         "top_note": lambda: chart.mark_text(**note, y=9, dx=3).encode(x="x:Q", text="text:N", color=colour),
@@ -101,6 +104,7 @@ ORDER = (
     "note",
     "top_note",
     "left_note",
+    "halo",
     "text",
     "label",
     "strips",

@@ -13,6 +13,8 @@ WIDTH, NARROW = 520, 260
 IN_A_ROW = 3
 SHAPES = {"▼": "triangle-down", "●": "circle", "◆": "diamond", "✚": "cross", "━": "stroke", "╍": "stroke"}
 """For the glyphs of a legend. Any other is a square."""
+APART: dict[str, Any] = dict.fromkeys(("color", "fill", "stroke", "shape"), "independent")
+"""The legend's scales. If the marks shared them, it would be lost."""
 
 
 def _domains(figure: Figure, width: int, height: int) -> dict[str, Any]:
@@ -62,8 +64,13 @@ def chart(figure: Figure, width: int = WIDTH) -> alt.LayerChart:
         layers.append(layer | {"data": {"values": spec["datasets"][layer["data"]["name"]]}, "encoding": encoding})
     if any(key.colours for key in figure.legend.values()):
         layers.append(_legend(figure))
-    whole = {"layer": layers or [{"mark": "point", "data": {"values": []}}], "width": width, "height": height}
-    return alt.LayerChart.from_dict(whole | {"title": {"text": figure.title, "offset": 18}})
+    whole: dict[str, Any] = {
+        "layer": layers or [{"mark": "point", "data": {"values": []}}],
+        "width": width,
+        "height": height,
+    }
+    whole["title"] = {"text": figure.title, "offset": 18}
+    return alt.LayerChart.from_dict(whole).resolve_scale(**APART)
 
 
 def charts(figures: Sequence[Figure]) -> alt.LayerChart | alt.ConcatChart:
@@ -71,6 +78,4 @@ def charts(figures: Sequence[Figure]) -> alt.LayerChart | alt.ConcatChart:
     if len(figures) == 1:
         return chart(figures[0])
     each = [chart(figure, NARROW) for figure in figures]
-    return alt.concat(*each, columns=IN_A_ROW).resolve_scale(
-        fill="independent", stroke="independent", shape="independent"
-    )
+    return alt.concat(*each, columns=IN_A_ROW).resolve_scale(**APART)

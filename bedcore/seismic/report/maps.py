@@ -102,7 +102,8 @@ def name_stations(figure: Figure, scenario: Network, design: Sequence[Position])
     """As they are exported."""
     (x, y), names = _name_places(scenario, design).T / KM, [site["name"] for site in scenario.named_sites(design)]
     shown = _within(figure, x, y)
-    figure.add("text", x=x[shown], y=y[shown], text=np.array(names, object)[shown], colour=ON_GROUND)
+    for mark in ("halo", "text"):  # New sites often stand among the events' dots.
+        figure.add(mark, x=x[shown], y=y[shown], text=np.array(names, object)[shown], colour=ON_GROUND)
 
 
 def name_existing(figure: Figure, scenario: Network, stations: Sequence[Position]) -> None:

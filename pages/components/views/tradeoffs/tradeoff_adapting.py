@@ -110,5 +110,6 @@ def learning(page: Page, plan: Plan) -> Shown:
     report = adapting.adaptive(cases, page.plain)
     with table:
         page.table(report.tables[0].rows)
-        st.html(html.paragraph(report.tables[0].note))
+        if of_policy := report.tables[0].note:
+            st.html(html.paragraph(of_policy))
     return Shown(plan, replace(report, figures=figures), cases, pinned(page, cases), arguments, cases[0].result)
