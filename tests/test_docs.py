@@ -16,7 +16,7 @@ from bedcore.files.upload import Upload
 from bedcore.stored.scenario_file import loads
 from pages.components.views.lessons.lesson_file import read_lesson
 from tests.conftest import ROOT
-from tools.pictures import PICTURES, files_in
+from tools.pictures import PICTURES, files_in, tutorial_files
 
 
 def page(name):
@@ -45,8 +45,14 @@ def test_the_python_example():
     assert len(names["best"].sites) == 3
     exec(example("instruments.md", "python"), names)
     assert sorted(site["type"] for site in names["best"].sites) == ["array", "seismometer", "seismometer"]
-    exec(example("accuracy.md", "python"), names)
+    exec(examples("networks.md", "python")[1], names)
     assert names["mine"].delays.size == names["fit"].velocity_error > 0
+
+
+def test_the_example_that_plots(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(examples("api.md", "python")[1], {"bedcore": bedcore})
+    assert "The second receiver" in (tmp_path / "curve.svg").read_text(encoding="utf-8")
 
 
 def test_the_scenario_file_and_the_lesson(tmp_path):
@@ -76,10 +82,10 @@ def test_the_tour_agrees_with_the_engine():
 
 
 def test_the_tutorial_and_the_readme_run(tmp_path):
-    first, more_words, whole, use = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs" / "own-problems.md").read_text(), re.S
-    )
-    (path := tmp_path / "well.py").write_text(first + more_words)
+    first, whole = tutorial_files()
+    *_, use = examples("own-problems.md", "python")
+    exec(first, {})
+    (path := tmp_path / "well.py").write_text(whole, encoding="utf-8")
     assert bedcore.scenario(path).label(48) == "48 h"
     exec(whole + use, names := {})
     assert len(names["best"].design) == 3

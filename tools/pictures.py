@@ -13,7 +13,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
-from typing import Literal
 
 from PIL import Image
 from playwright.sync_api import Browser, Locator, Page, expect
@@ -35,16 +34,16 @@ def files_in(page: str) -> dict[str, str]:
     return dict(re.findall(r"`(\w+\.\w+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL))
 
 
-def tutorial_files() -> tuple[str, str, str]:
-    """The tutorial's well.py: at first, with its misspelt name, and finished."""
+def tutorial_files() -> tuple[str, str]:
+    """The tutorial's well.py: at first, and finished."""
     text = (DOCS / "own-problems.md").read_text(encoding="utf-8")
-    first, _, finished, *_ = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
-    return first, first.replace("transmissivity", "transmisivity", 1), finished
+    first, replacement, *_ = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+    return first, first.partition("def ")[0] + replacement
 
 
-def press(page: Page, label: str, role: Literal["button", "tab"] = "button") -> None:
+def press(page: Page, label: str) -> None:
     with redraw(page):
-        page.get_by_role(role, name=label).first.click()
+        page.get_by_role("button", name=label).first.click()
 
 
 def wait_for_closer_search(page: Page) -> None:
@@ -70,21 +69,8 @@ def design_own_place(page: Page) -> None:
     press(page, "Design the network")
 
 
-def open_share_tab(page: Page) -> None:
-    press(page, "Share and export", "tab")
-
-
 def meet_a_requirement(page: Page) -> None:
     press(page, "Meet a requirement")
-
-
-def site_list(page: Page) -> Sequence[Locator]:
-    return [page.get_by_role("tablist").last, page.get_by_test_id("stDownloadButton").filter(has_text="KML")]
-
-
-def share_buttons(page: Page) -> Sequence[Locator]:
-    one_file = page.get_by_role("button", name="Page in one file")
-    return [page.get_by_role("tablist").last, page.get_by_text("The report may take some seconds"), one_file]
 
 
 def sweep_tab(page: Page) -> Sequence[Locator]:
@@ -110,43 +96,35 @@ class Picture:
     """The name and the text of a problem's file, to start the dashboard with."""
     export: Sequence[str] = ()
     """The arguments of `bedcore export`, if the picture is of the file that it writes."""
-    width: int = WIDTH
 
     @property
     def name(self) -> str:
         return Path(self.path).stem
 
 
-FIRST, MISTAKE, FINISHED = (("well.py", text) for text in tutorial_files())
+FIRST, FINISHED = (("well.py", text) for text in tutorial_files())
 SPHERE = "sphere.py", files_in("student.md")["sphere.py"]
 OWN_PLACE = "network?v=2&place=own&receivers=3&magnitude=1"
 PICTURES = (
     Picture("assets/screenshot.png", "network?receivers=4&magnitude=1"),
-    Picture("docs/pictures/home.png", ""),
-    Picture("docs/pictures/lesson-question.png", "lessons?guess=3"),
     Picture("docs/pictures/lesson-answer.png", "lessons?guess=3&revealed=1"),
     Picture("docs/pictures/game.png", "lessons?view=game&receivers=3&own=5000,8000,15000&revealed=1"),
     Picture(
         "docs/pictures/presentation.png", "source_location?present=1&show=noise,receivers", [wait_for_closer_search]
     ),
-    Picture("docs/pictures/share.png", "source_location?tab=share", height=1600, part=share_buttons),
     Picture("docs/pictures/own-files.png", OWN_PLACE, [upload_own_place], height=1000),
     Picture("docs/pictures/own-design.png", OWN_PLACE, [design_own_place]),
     Picture(
         "docs/pictures/own-requirement.png", f"{OWN_PLACE}&velocities=corrected", [design_own_place, meet_a_requirement]
     ),
-    Picture("docs/pictures/own-sites.png", OWN_PLACE, [design_own_place], 1600, site_list),
-    Picture("docs/pictures/own-share.png", OWN_PLACE, [design_own_place, open_share_tab], 1600, share_buttons),
     Picture("docs/pictures/idea.png", "", height=2000, part=how_it_chooses),
     Picture("docs/pictures/one-receiver.png", "avo?receivers=1", [wait_for_closer_search]),
     Picture("docs/pictures/two-receivers.png", "avo", [wait_for_closer_search]),
     Picture("docs/pictures/overlay.png", "avo?receivers=1&overlay=laplace,dn", [wait_for_closer_search]),
     Picture("docs/pictures/sweep.png", "avo?tab=sweep", [wait_for_sweep], 1800, sweep_tab),
     Picture("docs/pictures/exported.png", "", export=["network", "--receivers", "4"]),
-    Picture("docs/pictures/exported-phone.png", "", height=780, export=["source-location"], width=390),
     Picture("docs/pictures/sphere.png", "", [wait_for_closer_search], problem=SPHERE),
     Picture("assets/tutorial/first.png", "", [wait_for_closer_search], problem=FIRST),
-    Picture("assets/tutorial/mistake.png", "", height=190, problem=MISTAKE),
     Picture(
         "assets/tutorial/finished.png",
         "scenario?scenario=well&question=harm&tab=pairs",
@@ -188,9 +166,7 @@ def save(image: Image.Image, path: Path) -> None:
 
 
 def take(picture: Picture, browser: Browser, url: str, folder: str) -> None:
-    with browser.new_context(
-        viewport={"width": picture.width, "height": picture.height}, color_scheme="light"
-    ) as visitor:
+    with browser.new_context(viewport={"width": WIDTH, "height": picture.height}, color_scheme="light") as visitor:
         page = visitor.new_page()
         page.set_default_timeout(PATIENCE)
         if picture.export:
