@@ -191,7 +191,7 @@ def calibrate(
     """The errors and the detection of a network, fitted to its own `picks`: QuakeML, hypoDD phases or a table.
 
     A table needs the `events` beside it. `read` is as for `network`, and `settings` may give the magnitude scale.
-    Pass the result's own `settings` on to `network`. docs/accuracy.md has the method.
+    Pass the result's own `settings` on to `network`. docs/networks.md has the method.
 
     >>> files = {name: f"assets/picks/{name}.csv" for name in ("model", "stations", "events")}
     >>> fit = calibrate(**files, picks="assets/picks/picks.csv")

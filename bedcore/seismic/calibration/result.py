@@ -27,7 +27,7 @@ class Evidence(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """A network's settings, fitted to its own picks. docs/accuracy.md describes each."""
+    """A network's settings, fitted to its own picks. docs/networks.md describes each."""
 
     noise: float
     s_factor: float
