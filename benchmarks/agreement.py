@@ -1,4 +1,4 @@
-"""Prints the table of docs/paper.md. It needs `bedcore marmousi2` to have run."""
+"""Prints the table of docs/validation.md. It needs `bedcore marmousi2` to have run."""
 
 import bedcore
 from benchmarks.reference import VALUES

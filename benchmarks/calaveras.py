@@ -1,4 +1,4 @@
-"""Stated errors against real misses, on the Calaveras fault. docs/accuracy.md gives the method.
+"""Stated errors against real misses, on the Calaveras fault. docs/validation.md gives the method.
 
 The folder holds events.csv, picks.csv, stations.csv and layers-tuned.csv, made from example 2 of hypoDD.
 """

@@ -1,4 +1,4 @@
-"""How well the velocities are known. docs/accuracy.md says where these figures come from."""
+"""How well the velocities are known. docs/validation.md says where these figures come from."""
 
 from bedcore.seismic.sensors.seismometer import Delays
 
