@@ -86,11 +86,11 @@ def main() -> None:
     other = given.beside
     with ExitStack() as stack:
         page, urls = stack.enter_context(chromium()).new_page(viewport={"width": 1366, "height": 768}), []
-        for folder in [None, *[other] * bool(other)]:
+        for folder in [None, other] if other else [None]:
             cache = stack.enter_context(tempfile.TemporaryDirectory())
             urls.append(stack.enter_context(server(environment={"BEDCORE_CACHE": cache}, folder=folder)).url)
             first = open_page(page, f"{urls[-1]}/source_location", ".vega-embed image")
-            print(f"First ever source-location picture{' beside' * bool(folder)}: {first:.1f} s (target 15)")
+            print(f"First ever source-location picture{' beside' if folder else ''}: {first:.1f} s (target 15)")
             time.sleep(12)
         for name in SCENARIO_PAGES:
             # Up the slider from its default, and back.

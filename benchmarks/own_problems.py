@@ -171,7 +171,7 @@ def _one_size(kind: str, count: int) -> None:
     peak, doubted = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, bool(score.warnings or best.warnings)
     print(
         f"{kind}, {count} parameters: {PLACES} places scored in {scoring:.1f} s ({score.eig:.2f} nats{exact}) "
-        f"and chosen in {searching:.1f} s ({best.eig:.2f} nats); peak {peak:,.0f} MB{'; with a warning' * doubted}"
+        f"and chosen in {searching:.1f} s ({best.eig:.2f} nats); peak {peak:,.0f} MB{'; with a warning' if doubted else ''}"
     )
 
 

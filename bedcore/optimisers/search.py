@@ -34,7 +34,9 @@ SCOUTED, LEADERS = 400, 6
 FINALISTS, CLOSE = 4, 0.3
 """The most designs that a screening passes on to the estimator; and the nats by which it may misjudge them."""
 UNRANKED = 1e3
-"""Nats taken off a rough objective, so that it sorts below every close one."""
+"""More nats than any design gains. A rough objective is lowered by it, and so sorts below every close one."""
+FINALISTS_EFFORT = 32
+"""For one receiver, where a table makes surveys cheap. A survey costs in proportion to its receivers, who share it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,8 +169,10 @@ class Search:
             rough = self.objective(chosen, free, ROUGH)
             leaders = np.intersect1d([*np.argsort(-rough)[:SHORTLIST], *also], free)
         close = self.objective(chosen, leaders, effort)
+        is_leader = np.isfinite(close)
         # The rest keep their order, in case none of the leaders leaves room for later receivers.
-        return np.where(np.isfinite(close), close, rough - UNRANKED)
+        below_the_leaders = rough - UNRANKED
+        return np.where(is_leader, close, below_the_leaders)
 
     def _surroundings(self, centres: list[int], free: Array) -> Array:
         """The centres, and the free candidates around each: its eight neighbours and those that scouting skipped."""
@@ -202,7 +206,7 @@ class Search:
             finalists = self._screened(finalists)
         if len(finalists) == 1:
             return list(finalists[0])
-        effort = 32 / self.plan.receivers if self.experiment.table else 1  # A table makes surveys cheap.
+        effort = FINALISTS_EFFORT / self.plan.receivers if self.experiment.table else 1
         eigs = [self.eig(design, effort) for design in progress.each(finalists, "Comparing the best designs")]
         return list(finalists[int(np.argmax(eigs))])
 

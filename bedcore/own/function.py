@@ -277,7 +277,8 @@ class Function:
         channel, place, sample = np.argwhere(~is_good)[0]
         value, example = result[channel, place, sample], _at(arguments, place, sample)
         what = "NaN" if np.isnan(value) else "infinity" if np.isinf(value) else "zero" if not value else f"{value:.3g}"
-        what += f" for {self.channels[channel]}" * (len(self.channels) > 1)
+        if len(self.channels) > 1:
+            what += f" for {self.channels[channel]}"
         if not remedy:
             remedy = self._where_it_arises(example) + " Mend it, or narrow the prior or the space to leave those out."
         instance = f", such as at {_listed(example)}" if example else ""

@@ -244,7 +244,7 @@ class OwnProblem(Composed):
         )
 
     def make_space(self) -> OwnSpace:
-        """The user's."""
+        """The line, map or sites that were passed to `bedcore.problem`."""
         return self.definition.space
 
     @property

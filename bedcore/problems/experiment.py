@@ -152,12 +152,12 @@ class Experiment:
 
     @property
     def sensor(self) -> Sensor:
-        """The problem's."""
+        """What a receiver records, and with what errors."""
         return self.problem.sensor
 
     @property
     def question(self) -> Question:
-        """The problem's."""
+        """What the survey is meant to learn."""
         return self.problem.question
 
     @property

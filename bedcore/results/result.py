@@ -42,7 +42,7 @@ class Result:
     design: tuple[Position, ...]
     """The new receivers. The score and the accuracy count the plan's existing ones too."""
     score: Estimate = field(compare=False)
-    """The referee's."""
+    """The EIG, as the referee reads it on samples that no search has seen."""
     accuracy: Accuracy = field(compare=False)
     found: Found | None = field(default=None, compare=False)
     """The search that gave the design. None if the design was given."""

@@ -110,7 +110,9 @@ def _fdsn_text(sites: Sites) -> bytes:
     for number, site in enumerate((site for site in sites if "corners" not in site), start=1):
         coded = re.fullmatch(r"(?:([A-Z0-9]{1,2})\.)?([A-Z0-9]{1,5})", site["name"])
         network, code = (coded[1] or "XX", coded[2]) if coded else ("XX", f"S{number:04}")
-        name = _printable(site["name"]).replace("|", "/") + " (array)" * (site.get("type") == "array")
+        name = _printable(site["name"]).replace("|", "/")
+        if site.get("type") == "array":
+            name += " (array)"
         name = name_with_burial(name, site.get("burial", 0))
         lines.append(
             f"{network}|{code}|{site['latitude']:.7f}|{site['longitude']:.7f}|{_ground(site)}|"

@@ -148,7 +148,7 @@ class Site(Location):
 
     @property
     def data_digest(self) -> str:
-        """The ground's."""
+        """A hash of the ground that the user's files describe."""
         return self.ground.digest
 
     @property

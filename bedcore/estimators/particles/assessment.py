@@ -15,10 +15,15 @@ from bedcore.estimators.particles.truths import ByData, ByDifficulty, truths_for
 from bedcore.estimators.precision import allowed_miss
 from bedcore.problems.compression import Compression
 from bedcore.problems.experiment import Experiment
+from bedcore.problems.problem import Problem
 from bedcore.runtime.memo import Memo
 
 SURVEYS, PARTICLES, BATCHES = 512, 96, 4
 """At an effort of 1: the surveys of a batch, the particles of a survey's first try, and the usual most batches."""
+FEWEST_SURVEYS = 32
+"""Of a batch, however low the effort."""
+FEW_PARAMETERS = 5
+"""With more, a batch takes about twice as long."""
 MANY_RECEIVERS = 128
 """Beyond these a batch has a quarter of the surveys, since each keeps a matrix of the errors that its data share."""
 PASSABLE = 0.04
@@ -125,43 +130,69 @@ def _needs_more_particles(result: Assessment) -> bool:
     return result.is_doubtful or (result.chance is not None and result.chance.gap > WIDEST_GAP)
 
 
-def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> Assessment:
+def _batch_cost(sampler: Sampler) -> int:
+    """A batch's time, in cheap batches. It doubles if the question needs more particles, and with many parameters."""
+    cost = 1
+    if sampler.has_nuisances or sampler.experiment.question.quantity:
+        cost *= 2
+    if sampler.prior.samples.shape[1] > FEW_PARAMETERS:
+        cost *= 2
+    return cost
+
+
+def _in_batches(
+    sampler: Sampler, truths: ByData | ByDifficulty, effort: float, particles: int, batches: int
+) -> Assessment:
+    """Adds batches until the averages are precise, or the time of `batches` cheap ones is spent.
+
+    It goes on beyond that, up to a limit, only while the errors scatter.
+    """
     is_glance = effort < 1
-    count = int(2 ** np.clip(round(math.log2(SURVEYS * effort)), 5, math.log2(SURVEYS)))
-    if len(sampler.rows) > MANY_RECEIVERS:
-        count, batches = max(count // 4, 32), 2 * batches
-    truths = truths_for(sampler, count, effort)
-    if not truths.informative_share:
-        return _with_no_data(sampler)
-    # A batch takes twice as long if its question needs more particles, and again if there are many parameters.
-    needs_more = sampler.has_nuisances or sampler.experiment.question.quantity
-    cost = (2 if needs_more else 1) * (2 if sampler.prior.samples.shape[1] > 5 else 1)
-    # We usually stop after the time of `batches` cheap ones, and go on to the limit only while the errors scatter.
+    cost = _batch_cost(sampler)
     usual = batches / cost
-    limit = truths.overtime * batches if batches > 1 and cost == 1 else batches
+    may_work_overtime = batches > 1 and cost == 1
+    limit = truths.overtime * batches if may_work_overtime else batches
     parts: list[Columns] = []
     while True:
         with progress.part(min(len(parts), limit - 1), limit):
             parts.append(truths.batch(particles))
         result = _averaged(sampler, joined(parts))
         if result.lost:
-            break
+            return result
         if not is_glance and _needs_more_particles(result) and particles < MOST_PARTICLES:
             particles *= MORE_PARTICLES
             if result.is_doubtful:  # Such surveys are dear already, so fewer of them must do.
                 limit = max(limit // MORE_PARTICLES, 1)
             parts.clear()
             continue
-        is_spent = len(parts) >= limit or (len(parts) >= usual and result.error_scatter < PASSABLE)
+        is_passable = len(parts) >= usual and result.error_scatter < PASSABLE
+        is_spent = is_passable or len(parts) >= limit
         is_settled = is_glance or len(parts) >= WEAK_BATCHES or _is_within_allowed_miss(result, effort)
         if is_settled and (is_spent or _is_precise(result, truths, effort)):
-            break
-    result = _with_silent_surveys(result, sampler, truths)
-    problem = sampler.experiment.problem
+            return result
+
+
+def _as_reported(result: Assessment, problem: Problem) -> Assessment:
+    """With an EIG that is possible, and a standard error that allows for a possible bias."""
     # An answer's gain is a difference of two noisy sums. A trace that their scatter explains is none.
-    is_trace = problem.question.kind != "all" and result.eig < min(2.5 * result.stderr, 1.25 * allowed_miss(0))
+    largest_trace = min(2.5 * result.stderr, 1.25 * allowed_miss(0))
+    is_trace = problem.question.kind != "all" and result.eig < largest_trace
     eig = 0.0 if is_trace else float(np.clip(result.eig, 0, problem.most_to_gain))
-    return replace(result, eig=eig, stderr=math.hypot(result.stderr, max(result.possible_bias - DOUBTFUL, 0) / 2))
+    likely_bias = max(result.possible_bias - DOUBTFUL, 0) / 2
+    return replace(result, eig=eig, stderr=math.hypot(result.stderr, likely_bias))
+
+
+def _assessed(sampler: Sampler, effort: float, particles: int, batches: int) -> Assessment:
+    nearest_power_of_two = 2 ** round(math.log2(SURVEYS * effort))
+    surveys = int(np.clip(nearest_power_of_two, FEWEST_SURVEYS, SURVEYS))
+    if len(sampler.rows) > MANY_RECEIVERS:
+        surveys = max(surveys // 4, FEWEST_SURVEYS)
+        batches *= 2
+    truths = truths_for(sampler, surveys, effort)
+    if not truths.informative_share:
+        return _with_no_data(sampler)
+    informative = _in_batches(sampler, truths, effort, particles, batches)
+    return _as_reported(_with_silent_surveys(informative, sampler, truths), sampler.experiment.problem)
 
 
 def _best_sampler(experiment: Experiment, rows: list[int], seed: int, effort: float) -> Sampler:

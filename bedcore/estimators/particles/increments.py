@@ -61,9 +61,13 @@ def _readings(sampler: Sampler, candidates: Array, weights: Array, parameters: A
         centred[:, first:last] = data[:, first:last] - data[:, first:last].mean(axis=1, keepdims=True)
     # The kernel takes `LANES` columns of weights at once. Each reading gets one, in which only its own particles have
     # weight. No column may be quite empty.
-    lanes, index = np.full((len(kept), LANES), 1e-20, np.float32), np.arange(len(kept))
-    lanes[index, READINGS * survey] = weights[survey, particle]
-    lanes[index, READINGS * survey + 1 + index % 2] = weights[survey, particle]
+    lanes = np.full((len(kept), LANES), 1e-20, np.float32)
+    index = np.arange(len(kept))
+    lane_of_all = READINGS * survey
+    half = index % 2  # The particles go to the jackknife's two halves in turn.
+    lane_of_half = lane_of_all + 1 + half
+    lanes[index, lane_of_all] = weights[survey, particle]
+    lanes[index, lane_of_half] = weights[survey, particle]
     answers = experiment.question.answer(kept)[:, 0] if experiment.question.kind == "yes-no" else np.empty(0)
     classes = [np.flatnonzero(answers == answer) for answer in np.unique(answers)]
     binned = BinnedData(centred, classes, experiment.noise_shape)

@@ -55,8 +55,10 @@ class Axis:
 
     def _widest_labels(self) -> list[str]:
         """The ends of the axis, with as many digits as its ticks will have."""
-        if not self.limits or self._has_exponents:
-            return ["-1.5e-10"] * self._has_exponents
+        if self._has_exponents:
+            return ["-1.5e-10"]
+        if not self.limits:
+            return []
         tick = abs(self.limits[1] - self.limits[0]) / 3  # A chart has room for three ticks or a few more.
         decimals = max(0, -math.floor(math.log10(tick))) if tick else 0
         return [f"{limit:,.{decimals}f}" for limit in self.limits]

@@ -49,7 +49,7 @@ class Comparison:
     """Both strategies on the same simulated surveys."""
 
     fixed: Result
-    """The referee's."""
+    """The design that is planned in advance, as the referee scores it."""
     adaptive: Accuracy
     gain: float
     """Nats that the adaptive survey learns beyond the fixed design."""
@@ -271,7 +271,7 @@ def _by_particles(plan: Plan, fixed: Sequence[Position], strategy: Strategy | No
         return Doubts(variances, np.minimum(yes, 1 - yes))
 
     # The log density at a true answer scatters by half of its squared score, which the control holds.
-    held = len(scenario.make_question().columns) * (scenario.kind == "continuous")
+    held = len(scenario.make_question().columns) if scenario.kind == "continuous" else 0
     luck = 0.5 * held * (adapted["control"] - planned["control"])
     return _Simulated(doubts(planned), doubts(adapted), adapted["gain"] - planned["gain"] + luck)
 

@@ -102,7 +102,8 @@ def _require_enough(picks: Residuals) -> None:
     spare = np.maximum(counts - picks.jacobian.shape[1], 0).sum() - len(np.unique(picks.term))
     if spare < FEWEST_SPARE or picks.phase.all():
         raise InputError(
-            f"{len(picks):,} picks of {np.count_nonzero(counts):,} event(s) are too few to calibrate by. Four picks of "
+            f"{len(picks):,} picks of {count_of(np.count_nonzero(counts), 'event')} are too few to calibrate by. "
+            "Four picks of "
             f"each event go to locating it, and one of each station to its delay. It takes {FEWEST_SPARE} more, with P."
         )
 

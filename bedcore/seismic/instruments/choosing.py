@@ -41,10 +41,10 @@ def _listed(plan: Plan) -> Found:
 def new_fibres(plan: Plan) -> Found:
     """As many as the scenario's `new_routes` and `cable_length` ask for, which may be none."""
     scenario = network_of(plan)
-    share = 0.3 * bool(scenario.new_routes) if scenario.cable_length else 1
+    if not scenario.cable_length:
+        return _listed(plan)
+    share = 0.3 if scenario.new_routes else 0  # Of the time.
     with progress.span(0, share):
         found = _listed(plan)
-    if not scenario.cable_length:
-        return found
     with progress.span(share, 1):
         return found.followed_by(lay_cable(plans.beside(plan, found.design)))

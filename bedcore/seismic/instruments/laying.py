@@ -13,7 +13,7 @@ import numpy as np
 
 from bedcore import progress
 from bedcore.arrays import Array, Position, as_design, generator
-from bedcore.errors import InputError
+from bedcore.errors import InputError, count_of
 from bedcore.estimators import laplace
 from bedcore.optimisers import Found
 from bedcore.plan import Plan
@@ -206,7 +206,7 @@ class Laying:
                 free = self.refined([course for course in (*plain, wide) if course], effort)
         if not (courses := [course for course in (free, *plain) if course]):
             raise NoCourseError(
-                f"No course was found for {self.length:,.0f} m of cable in {self.legs} leg(s) that keeps to the "
+                f"No course was found for {self.length:,.0f} m of cable in {count_of(self.legs, 'leg')} that keeps to the "
                 "allowed ground. Try a shorter cable, more legs, another start, a wider area or a steeper slope."
             )
         return courses

@@ -124,7 +124,7 @@ class Spending:
         """The user's own, or ones that leave money for whole seismometers. Listed routes take a new cable's place."""
         scenario, prices = self.scenario, self.prices
         if scenario.cable_length:
-            return [scenario.cable_length] * (scenario.cable_length <= prices.cable_for(self.budget))
+            return [scenario.cable_length] if scenario.cable_length <= prices.cable_for(self.budget) else []
         if any(not route.existing for route in scenario.region.own_routes):
             return []
         longest = (MAX_CHANNELS - sum(self.space.sizes(fibres_in(self.plan.existing)))) * scenario.channel_spacing

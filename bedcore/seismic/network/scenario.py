@@ -121,7 +121,7 @@ class Network(NetworkSettings):
 
     @property
     def data_digest(self) -> str:
-        """The region's."""
+        """A hash of the region's model, stations and events."""
         return self.region.digest
 
     @property
@@ -327,7 +327,9 @@ class Network(NetworkSettings):
 
     def _sensor_for(self, kinds: set[int]) -> Sensor:
         """Who records what. A further sensor is one more part here."""
-        seismometer, stations, parts = self.seismometer, (Kind.SEISMOMETER, Kind.ARRAY), []
+        seismometer = self.seismometer
+        stations = (Kind.SEISMOMETER, Kind.ARRAY)
+        parts = []
         if self.has_picks:
             parts += [Part(seismometer, stations), Part(self.fibre, (Kind.FIBRE,))]
         if self.has_amplitudes:
@@ -337,9 +339,12 @@ class Network(NetworkSettings):
 
     def make_sensor(self) -> Sensor:
         """For seismometers, and for the other kinds that the place lists or that a search is to add."""
-        arrays = [Kind.ARRAY] * bool(self.arrays or self.region.listed.arrays.any())
-        fibres = [Kind.FIBRE] * any(route.existing for route in self.region.routes.values())
-        return self._sensor_for({Kind.SEISMOMETER, *arrays, *fibres})
+        kinds: set[int] = {Kind.SEISMOMETER}
+        if self.arrays or self.region.listed.arrays.any():
+            kinds.add(Kind.ARRAY)
+        if any(route.existing for route in self.region.routes.values()):
+            kinds.add(Kind.FIBRE)
+        return self._sensor_for(kinds)
 
     def sensor_at(self, groups: Sequence[Iterable[Position]]) -> Sensor:
         """For just the kinds at these positions, so that no time goes on channels that none of them has."""

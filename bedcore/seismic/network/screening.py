@@ -7,6 +7,7 @@ import shapely
 
 from bedcore.arrays import Array
 from bedcore.caveats import Caveat, of_inputs
+from bedcore.errors import count_of
 from bedcore.seismic.network.region import FORBIDDEN, NOT_ALLOWED, SEA, Region
 
 
@@ -65,8 +66,8 @@ class Screening(NamedTuple):
         """The counts as a sentence, which is empty if no rule is at work."""
         if not self.barred:
             return ""
-        causes = "; ".join(f"{count:,} are {why}" for why, count in self.barred.items())
-        overlap = " Some break more than one rule." * (sum(self.barred.values()) > self.tried - len(self.left))
+        causes = "; ".join(f"{count_of(count, 'is', 'are')} {why}" for why, count in self.barred.items())
+        overlap = " Some break more than one rule." if sum(self.barred.values()) > self.tried - len(self.left) else ""
         if not len(self.left):
             return f"No station may stand at any of the {self.tried:,} candidates: {causes}.{overlap}"
-        return f"Of {self.tried:,} candidates, {len(self.left):,} are left: {causes}.{overlap}"
+        return f"Of {self.tried:,} candidates, {count_of(len(self.left), 'is', 'are')} left: {causes}.{overlap}"

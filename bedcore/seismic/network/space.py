@@ -272,7 +272,8 @@ class RegionMap(Map):
         where = in_words(*start) if self.region.chart.geographic else "({:z.0f}, {:z.0f})".format(*start)
         if word_of(position) == CABLE:
             return f"{self.route(position).length / 1000:.3g} km of fibre from {where}"
-        return (self.station(position) or where) + " array" * (word_of(position) == ARRAY)
+        name = self.station(position) or where
+        return f"{name} array" if word_of(position) == ARRAY else name
 
     # Reading a user's position.
 

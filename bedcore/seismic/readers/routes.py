@@ -85,7 +85,7 @@ def _from_table(sheet: Sheet) -> Iterator[Corners]:
             "TVD is counted from the ground.", "If it is from sea level, set the reading option depth_from."
         )
     names, column = _names(sheet, roles)
-    sheet.note_unused([*roles.values(), *[column] * (column is not None)])  # type: ignore[list-item]
+    sheet.note_unused([each for each in (*roles.values(), column) if each is not None])
     plan, unit = plan_of(sheet, roles)
     plan = np.pad(plan, ((0, 0), (0, 2 - plan.shape[1])))
     depth, ground, burial = heights_of(sheet, roles, unit)

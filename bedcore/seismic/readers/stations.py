@@ -193,7 +193,8 @@ def _with_instruments(sheet: Sheet, roles: dict[str, int]) -> dict[str, int]:
     if column is None:
         return roles
     statuses = [index for index, (role, _) in enumerate(sheet.columns) if role == "status" and index != column]
-    statuses += [column] * bool(set(words) & {*EXISTING, *CANDIDATE} - {""})
+    if any(word and word in (*EXISTING, *CANDIDATE) for word in set(words)):
+        statuses.append(column)
     others = {role: index for role, index in roles.items() if role != "status"}
     return others | {"instrument": column} | ({"status": statuses[0]} if statuses else {})
 

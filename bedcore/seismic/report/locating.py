@@ -104,10 +104,10 @@ def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -
 
 def mark_event(figure: Figure, found: Located, axes: tuple[int, int], colour: str, labelled: bool = False) -> None:
     (x, y), (east, down) = found.truth[list(axes)] / maps.KM, found.dots[::2, axes].T / maps.KM
-    figure.points("chosen event" * labelled, colour, x, y, "cross", 90)
+    figure.points("chosen event" if labelled else "", colour, x, y, "cross", 90)
     if found.mirror is not None and axes == (0, 1):
         figure.points("mirror image", MIRROR, found.mirror[0] / maps.KM, found.mirror[1] / maps.KM, "cross", 90)
-    figure.dots("where it could be" * labelled, colour, east, down, size=12, opacity=0.5)
+    figure.dots("where it could be" if labelled else "", colour, east, down, size=12, opacity=0.5)
 
 
 def close_up(title: str, cases: Mapping[str, tuple[str, Located]], axes: tuple[int, int], height: int) -> Figure:
@@ -128,6 +128,8 @@ def close_up(title: str, cases: Mapping[str, tuple[str, Located]], axes: tuple[i
     for _, found in cases.values():
         if found.mirror is not None and axes == (0, 1):
             east, north = (found.mirror - found.truth)[:2]
-            figure.points("mirror image" * (len(cases) > 1), MIRROR, east, north, "cross", 60, "Its mirror image")
-    figure.points("true event" * (len(cases) > 1), INK, 0, 0, "cross", 60, "The true event")
+            figure.points(
+                "mirror image" if len(cases) > 1 else "", MIRROR, east, north, "cross", 60, "Its mirror image"
+            )
+    figure.points("true event" if len(cases) > 1 else "", INK, 0, 0, "cross", 60, "The true event")
     return figure

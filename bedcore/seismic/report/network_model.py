@@ -34,7 +34,7 @@ def _fading(scenario: Network) -> str:
 
 
 def _background(scenario: Network) -> str:
-    unlisted = ", scaled by each station's pick noise" * (scenario.backgrounds == "scaled")
+    unlisted = ", scaled by each station's pick noise" if scenario.backgrounds == "scaled" else ""
     return f"The background is horizontal displacement, Wood-Anderson filtered at gain 1{unlisted}."
 
 
@@ -119,7 +119,10 @@ def ground(scenario: Network) -> str:
     """Where new stations may go, and which old ones are left out. It is empty if nothing is set."""
     said = []
     if scenario.area:
-        said.append(f"Stations may go within west, east, south and north of {scenario.area.replace(',', ', ')}.")
+        west, east, south, north = scenario.area.split(",")
+        said.append(
+            f"Stations may go from {west} in the west to {east} in the east, and from {south} in the south to {north} in the north."
+        )
     if scenario.step:
         said.append(f"The places that are tried lie {scenario.step:,g} m apart.")
     if scenario.slope < 90:

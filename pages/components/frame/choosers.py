@@ -54,7 +54,8 @@ def narrowed(control: Choice | Several, refusals: Mapping[str, str], value: Any)
     chosen = [value] if isinstance(value, str) else value
     options = {name: label for name, label in control.options.items() if name in chosen or name not in refusals}
     reasons = "".join(f"  \n{reason}" for reason in refusals.values())
-    return replace(control, options=options, help=control.help + f"\n\n**Not offered here**{reasons}" * bool(reasons))
+    not_offered = f"\n\n**Not offered here**{reasons}" if reasons else ""
+    return replace(control, options=options, help=control.help + not_offered)
 
 
 def optimiser(default: str) -> Choice:

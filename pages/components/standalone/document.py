@@ -65,7 +65,7 @@ class Document:
         # A value that only sometimes took a second line would move the slider under the hand.
         is_long = len(stops.label) + max(map(len, stops.names.values())) > ONE_LINE
         return (
-            f'<label class="slider{" long" * is_long}" title="{escape(stops.help)}"><span>{label}</span> '
+            f'<label class="slider{" long" if is_long else ""}" title="{escape(stops.help)}"><span>{label}</span> '
             f"<output>{escape(stops.names[stops.start])}</output>"
             f'<input type="range" name="{escape(stops.key)}" min="0" max="{len(stops.names) - 1}" value="{at}" '
             f'aria-label="{label}" autocomplete="off"></label>'
@@ -122,7 +122,7 @@ class Document:
 <meta http-equiv="Content-Security-Policy" content="{policy}"><link rel="icon" href="data:,">
 <title>{escape(title)}</title><style>{asset("standalone/page.css")}{frames}</style></head>
 <body><svg class="store" aria-hidden="true"><defs>{images}</defs></svg>
-<p id="no-script">{NO_SCRIPT * bool(self._stops)}</p>
+<p id="no-script">{NO_SCRIPT if self._stops else ""}</p>
 <main>{body}</main>
 <footer>Made with bedcore on {datetime.date.today().isoformat()}.</footer>
 <script type="application/json" id="data">{_as_script_data(data)}</script>

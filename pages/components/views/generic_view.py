@@ -101,10 +101,11 @@ def _own_tabs(base: Scenario) -> dict[str, tuple[str, Callable[[ScenarioView], N
 def show_scenario(page: Page, base: Scenario) -> None:
     tabs, settings = _own_tabs(base), describing.own_settings(base)
     view = ScenarioView(page, base, {name: label for name, (label, _) in tabs.items()})
-    page.add(*[_pair_control(base)] * ("pairs" in tabs))
+    if "pairs" in tabs:
+        page.add(_pair_control(base))
     page.ready()
     in_the_open = settings[:MOST_SLIDERS] if base.vocabulary.is_editable else []
-    first = ["threshold"] * (page["question"] == "above") + in_the_open
+    first = ["threshold", *in_the_open] if page["question"] == "above" else in_the_open
     sidebar(page, ("Scenario settings", settings[len(in_the_open) :]), first=first)
     view.solve()
     view.prepare()

@@ -76,19 +76,18 @@ def side_by_side(view: ScenarioView) -> Designs:
                 live_curves.placing(page, plan.scenario, plan.receivers) if page.shows("own") else None,
                 plan.scenario.kind,
             )
-            st.caption(
-                markdown.plain(
-                    f"At {words.places(plan.scenario, design)}: {sentences.level(plan.scenario, found.accuracy)}."
-                    + " Click a curve to place yours." * (chosen and page.shows("own") and not page["own"])
-                )
-            )
+            caption = f"At {words.places(plan.scenario, design)}: {sentences.level(plan.scenario, found.accuracy)}."
+            if chosen and page.shows("own") and not page["own"]:
+                caption += " Click a curve to place yours."
+            st.caption(markdown.plain(caption))
             verdicts[plan] = found
     return [(plan, verdicts[plan]) for plan in wanted if plan in verdicts]
 
 
 def _cell(page: Page, plan: Plan, verdict: Result) -> str:
     [accuracy] = sentences.columns(plan.scenario, verdict.accuracy).values()
-    accuracy += " right" * (plan.scenario.kind == "yes-no")
+    if plan.scenario.kind == "yes-no":
+        accuracy += " right"
     if plan.scenario.kind != "all":
         return accuracy if page.plain else f"{amounts.nats(verdict.score.eig)} ({accuracy})"
     return f"narrowed {math.exp(verdict.score.eig):,.1f} times" if page.plain else amounts.nats(verdict.score.eig)

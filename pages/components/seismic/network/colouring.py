@@ -69,7 +69,8 @@ class Colouring:
         if field := self.field:
             texts = self.classes or (*(f"{edge:z,.10g}" for edge in field.edges), "")
             swatches = "".join(map(_swatch, field.colours.tolist(), texts)) + f"{escape(self.unit)} "
-            swatches += _swatch(NO_DATA, "seldom located") * (field.blank is not None and bool(field.blank.any()))
+            if field.blank is not None and field.blank.any():
+                swatches += _swatch(NO_DATA, "seldom located")
         return f'<div class="heading"><b>{escape(self.title)}</b><span>{swatches}</span></div>'
 
 

@@ -86,7 +86,7 @@ def _spacings(page: Page, plan: Plan, design: tuple[Position, ...]) -> None:
     )
     page.table(
         [
-            {"Channel spacing": f"{each.metres:,g} m" + " (yours)" * (each.metres == scenario.channel_spacing)}
+            {"Channel spacing": f"{each.metres:,g} m" + (" (yours)" if each.metres == scenario.channel_spacing else "")}
             | {"Channels": str(each.channels)}
             | network_words.columns(scenario, each.performance)
             | {"To be trusted?": "No: it flatters" if each.flatters else "Yes"}

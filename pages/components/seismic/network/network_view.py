@@ -111,7 +111,9 @@ def _noise_controls(page: Page, scenario: Network) -> None:
     if not scenario.has_picks:
         page.draw("magnitude", "amplitude_error")
         return
-    page.draw("velocities", *["model_error", "correlation"] * (scenario.velocities == PERCENTAGE))
+    page.draw("velocities")
+    if scenario.velocities == PERCENTAGE:
+        page.draw("model_error", "correlation")
     if scenario.delays != DELAYS.get(scenario.velocities, scenario.delays):
         st.caption("It has figures of your own, under Picks and delays.")
     page.draw("magnitude", "noise")
@@ -130,7 +132,9 @@ def _sidebar(page: Page, scenario: Network) -> None:
             page.draw("share", "within", "magnitude", "zone", "zone_depths")
             group(page, "More of the requirement", ("one_down", "minimise", "station_cost", "most_stations"))
         else:
-            page.draw("question", *["threshold"] * (page["question"] == "above"))
+            page.draw("question")
+            if page["question"] == "above":
+                page.draw("threshold")
             page.draw("budget" if scenario.has_budget else "receivers")
         _offer_to_try(page, scenario)
         page.draw("phases", label_visibility="collapsed")
@@ -173,7 +177,9 @@ def _why_slow(plan: Plan) -> str:
         return ""
     name = plan.method.estimator
     work = "trains a network" if REGISTRY[name].trains else "scores places one at a time"
-    quicker = "Fewer new stations" + ", or the optimiser construction," * (plan.optimiser != "construction")
+    quicker = "Fewer new stations"
+    if plan.optimiser != "construction":
+        quicker += ", or the optimiser construction,"
     return f"{name} {work} for each station that it places or moves, which can take minutes. {quicker} are quicker."
 
 
@@ -221,7 +227,8 @@ def _links(page: Page, plan: Plan, base: Network, design: tuple[Position, ...]) 
         (*network_controls.REQUIREMENT_KEYS, *network_controls.PURCHASE_KEYS),
     )
     label = "How many, good or cheap, and what if one fails? Weigh the trade-offs"
-    label += f", with {'your stations as existing ones' if page['own'] else 'this fibre in place'}" * bool(kept)
+    if kept:
+        label += ", with your stations as existing ones" if page["own"] else ", with this fibre in place"
     link("tradeoffs", label, kept, unused)
     label = "Seismometers, an array, or fibre? Spend the same money on each"
     link("tradeoffs", label, (), ("arrays", "new_routes", "cable_length", "receivers"), view="instruments")
@@ -276,7 +283,8 @@ def show(page: Page, base: Network) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         page.draw("colour", label_visibility="collapsed", width=175)
         page.draw("when", "click", label_visibility="collapsed")
-        page.draw(*["placing"] * page.shows("own"), label_visibility="collapsed", width=150)
+        if page.shows("own"):
+            page.draw("placing", label_visibility="collapsed", width=150)
         if page["zoom"]:
             st.button("Zoom out", on_click=page.set, kwargs={"zoom": None})
         _requirement_button(page, scenario, after)
@@ -286,7 +294,8 @@ def show(page: Page, base: Network) -> None:
             pictures.buttons(page, plan, by_hand)
         pinning.button(page, plan, after)
         page.draw("along", label_visibility="collapsed")
-        page.draw(*["wide"] * (maps.frame(scenario) != maps.frame(scenario, True)))
+        if maps.frame(scenario) != maps.frame(scenario, True):
+            page.draw("wide")
     pinning.show(page, plan, after)
     page.warn([*cautions, *doubts])
     whole = [*plan.existing, *after.design]
@@ -294,7 +303,7 @@ def show(page: Page, base: Network) -> None:
         fibre_view.along_the_cable(page, scenario, whole, scenario.true_model(page["event"]))
     if not by_hand and (summary := scenario.make_space().screening.summary) not in ("", *cautions):
         st.caption(markdown.plain(summary))
-    name, tab = page.tabs("tab", ["fibre"] * (not has_fibre))
+    name, tab = page.tabs("tab", [] if has_fibre else ["fibre"])
     with tab:
         if name == "sites":
             _field_files(plan, after.design)

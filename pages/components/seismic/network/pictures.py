@@ -98,16 +98,18 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     if page["colour"] != "relief":
         kind = Kind.ARRAY if page["placing"] == ARRAY else Kind.SEISMOMETER
         colours = page.compute(colouring, plan, design, page["colour"], after, box, kind)
-    height = HEIGHT - 20 * bool(colours) - 30 * scenario.has_requirement  # A legend and a verdict take more lines.
+    legend_height = 20 if colours else 0
+    verdict_height = 30 if scenario.has_requirement else 0
+    height = HEIGHT - legend_height - verdict_height
     above = maps.ground_map(scenario, box, height, colours.field if colours else None)
     section = maps.ground_section(scenario, box, axis, found.truth, 215)
     lost = scenario.positions(scenario.lost)
     for figure, axes in ((above, (0, 1)), (section, (axis, 2))):
         named = figure is above
-        maps.mark_stations(figure, scenario, "left out" * named, "#C9CED6", lost, axes=axes)
-        maps.mark_stations(figure, scenario, "existing" * named, EXISTING, plan.existing, axes=axes)
+        maps.mark_stations(figure, scenario, "left out" if named else "", "#C9CED6", lost, axes=axes)
+        maps.mark_stations(figure, scenario, "existing" if named else "", EXISTING, plan.existing, axes=axes)
         label, colour = ("yours", OWN) if by_hand else ("new", maps.NEW)
-        maps.mark_stations(figure, scenario, label * named, colour, shown, axes=axes)
+        maps.mark_stations(figure, scenario, label if named else "", colour, shown, axes=axes)
         fibre_view.mark_deaf(figure, scenario, [*plan.existing, *shown], found.truth, axes)
         locating.mark_event(figure, found, axes, POSTERIOR, not named)
     spare = [each for each in scenario.candidate_routes if scenario.region.own_routes and each not in shown]
@@ -117,7 +119,7 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
         _mark_move(above, scenario, design, editing.held(page, design))
     elif page["click"] == "station" and page["placing"] == CABLE:
         _mark_drawing(page, above, scenario, design)
-    beyond = CELLS // 5 * (page["placing"] == CABLE)  # A cable may run out to sea, as far as the picture goes.
+    beyond = CELLS // 5 if page["placing"] == CABLE else 0  # A cable may run out to sea, as far as the picture goes.
     places, on_section = maps.cell_middles(above, CELLS, CELLS, beyond), maps.cell_middles(section, *SECTION_CELLS)
     heights = -scenario.region.relief.depth(places)
     stations, names = [*plan.existing, *shown], editing.names_of(scenario, shown)

@@ -114,7 +114,7 @@ def _step(document: Document, step: Step, introduction: str) -> str:
 <div class="controls after">{"".join(map(document.slider, sliders))}</div>
 <button id="reveal">Reveal</button>
 {document.slot([*sliders, guesses], verdicts, kind="after")}{document.slot(sliders, texts, kind="after")}</div><div>
-{document.slot([], [asking], frames, "before" + " pick" * is_placed)}{document.slot(sliders, pictures, frames, "after")}
+{document.slot([], [asking], frames, "before pick" if is_placed else "before")}{document.slot(sliders, pictures, frames, "after")}
 </div></div>"""
 
 
@@ -128,11 +128,12 @@ def _menu(here: str, *links: tuple[str, str]) -> str:
 
 def _step_page(places: Sequence[_Place], at: int) -> str:
     place, document = places[at], Document()
-    lesson, links = place.lesson, [("‹ Back", places[at - 1].file)] * (at > 0)
+    lesson = place.lesson
+    links = [("‹ Back", places[at - 1].file)] if at > 0 else []
     if at + 1 < len(places):
         links.append(("Next ›" if places[at + 1].index else "Next lesson ›", places[at + 1].file))
     here = f"Lesson {place.number}, step {place.index + 1} of {len(lesson.step)}"
-    body = _step(document, lesson.step[place.index], lesson.introduction * (not place.index))
+    body = _step(document, lesson.step[place.index], "" if place.index else lesson.introduction)
     return document.html(f"{lesson.title}: {here}", f"{_menu(here, *links)}<h1>{escape(lesson.title)}</h1>{body}")
 
 

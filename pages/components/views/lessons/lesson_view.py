@@ -99,7 +99,7 @@ def _asking(page: Page, step: Step, live: dict[str, Any], guess: tuple[float, ..
 
     if anywhere and (step.predict == "position" or lesson_pictures.apart(cases)):
         scenes.make_clickable(figure, plan.scenario)
-    figure.hint = "Click to predict" * figure.pickable
+    figure.hint = "Click to predict" if figure.pickable else ""
     with st.columns([2, 1])[0] if figure.equal else st.container():  # A map is square.
         page.show(figure, pick if page.shows("guess") else None)
 
@@ -153,7 +153,7 @@ def show(page: Page) -> None:
     guess = (page["guess"],) if step.predict == "position" and page["guess"] is not None else ()
     text, pictures = st.columns(WIDTHS, gap="medium")
     with text, st.container(key="lesson-text"):
-        introduction = f"{lesson.introduction}\n\n" * (page["step"] == 1 and not revealed)
+        introduction = f"{lesson.introduction}\n\n" if page["step"] == 1 and not revealed else ""
         st.markdown(f"{introduction}**{' '.join(step.ask.split())}**")
         # The controls come before all that they change, so that they stay under the hand.
         with st.container(horizontal=True, gap="medium"):

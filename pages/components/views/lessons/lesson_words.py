@@ -46,12 +46,14 @@ def own_settings(result: WorkedStep) -> str:
     """Text that names the controls that have left the values of the question, if any has."""
     controls = result.step.offered()
     changed = [controls[key].label for key, value in result.live.items() if value != controls[key].default]
-    return f"This answer is for your own setting of: {'; '.join(changed)}." * bool(changed)
+    return f"This answer is for your own setting of: {'; '.join(changed)}." if changed else ""
 
 
 def explanation(result: WorkedStep) -> str:
     """Markdown."""
-    return result.explanation + f"\n\n**Try it:** {result.step.explore}" * bool(result.step.explore)
+    if not result.step.explore:
+        return result.explanation
+    return f"{result.explanation}\n\n**Try it:** {result.step.explore}"
 
 
 def caption(result: WorkedStep) -> str:

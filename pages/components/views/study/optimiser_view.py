@@ -132,9 +132,8 @@ def _verdict(means: pd.DataFrame) -> tuple[str, str]:
             f"needs the fewest EIG evaluations, {count}, and {also}the least time, {seconds}."
         )
     behind = [f"{name} by {amounts.nats(best - eig)}" for name, eig in means["true_eig"].drop(good.index).items()]
-    return sentence, f"The best is worth {amounts.nats(best)}." + f" Short of it: {words.listed(behind)}." * bool(
-        behind
-    )
+    short_of_it = f"Short of it: {words.listed(behind)}." if behind else ""
+    return sentence, words.joined(f"The best is worth {amounts.nats(best)}.", short_of_it)
 
 
 def show(page: Page, plan: Plan) -> None:
