@@ -109,7 +109,7 @@ class Constraints:
         stretches = parse_stretches(exclude)
         if stretches:
             scenario.make_space().within(stretches)  # A space that has no stretches refuses them.
-        return cls(scenario.positions(existing), stretches, number("spacing", spacing, 0))
+        return cls(scenario.make_space().positions(existing), stretches, number("spacing", spacing, 0))
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,7 @@ class Trial:
 
     def stated(self, rows: Sequence[int], velocities: str) -> Array:
         """`by_picks`, for the epicentre and the depth."""
-        design = self.network.positions([self.names[row] for row in rows])
+        design = self.network.make_space().positions([self.names[row] for row in rows])
         return np.array(by_picks.performance(self.network.but(velocities=velocities), design, 0).by_picks)
 
     def chosen(self, size: int, velocities: str) -> dict[str, list[int]]:
@@ -69,7 +69,10 @@ class Trial:
         network = self.network.but(velocities=velocities)
         ring = ring_design(Plan(network, receivers=size))
         designs = {"design": bedcore.design(network, size).design, "ring": ring}
-        return {name: [self.names.index(network.station(each)) for each in design] for name, design in designs.items()}
+        return {
+            name: [self.names.index(network.make_space().station(each)) for each in design]
+            for name, design in designs.items()
+        }
 
 
 def subnetworks(size: int, count: int) -> list[list[int]]:

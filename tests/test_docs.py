@@ -86,7 +86,7 @@ def test_the_tutorial_and_the_readme_run(tmp_path):
     *_, use = examples("own-problems.md", "python")
     exec(first, {})
     (path := tmp_path / "well.py").write_text(whole, encoding="utf-8")
-    assert bedcore.scenario(path).label(48) == "48 h"
+    assert bedcore.scenario(path).make_space().label(48) == "48 h"
     exec(whole + use, names := {})
     assert len(names["best"].design) == 3
     assert 0.5 < bedcore.accuracy(names["problem"], [], question="harm").chance < 0.8  # The question is an open one.

@@ -248,7 +248,7 @@ def curve(scenario: ScenarioLike, fixed: Positions = (), **options: Unpack[Optio
     """
     with working_on(scenario, options) as request:
         plan = request.plan
-        placed = plan.scenario.positions(fixed)
+        placed = plan.scenario.make_space().positions(fixed)
         tasks.check_options(request)
         unused.require_count(request, placed, rules_for(plan.scenario).chooses_count, more=1)
         is_open = unused.open_candidates(request, placed)

@@ -39,7 +39,7 @@ def check_options(request: Request) -> None:
 def scored_design(request: Request, design: Positions) -> tuple[Position, ...]:
     """The positions of the `design`, which must be one that a search with these options allows."""
     check_options(request)
-    new = request.plan.scenario.positions(design)
+    new = request.plan.scenario.make_space().positions(design)
     unused.require_count(request, new, rules_for(request.plan.scenario).chooses_count)
     unused.require_within_constraints(request, new)
     return new

@@ -51,7 +51,7 @@ class Design(Shown):
             result.warnings,
             found.seconds,
             found.evaluations + score.evaluations,
-            stations=tuple(map(scenario.station, result.design)),
+            stations=tuple(map(scenario.make_space().station, result.design)),
             sites=scenario.named_sites(result.design),
             _heading=scenario.make_space().heading,
             **found.facts,

@@ -61,7 +61,7 @@ def eig(given: Namespace) -> Output:
     if given.design is None and not plan.scenario.existing:
         raise InputError("the following arguments are required: --design. See bedcore eig --help.")
     score = api.eig(request, given.design or "")
-    result = _examined(plan, plan.scenario.positions(given.design or ""))
+    result = _examined(plan, plan.scenario.make_space().positions(given.design or ""))
     report, description = telling.of_estimate(plan, score, pictures=False), plan.scenario.describe()
     warnings = [*score.warnings, *result.warnings]
     if description.can_tell(result):

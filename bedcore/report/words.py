@@ -70,7 +70,7 @@ def at_heading(scenario: Scenario) -> str:
 
 def places(scenario: Scenario, design: Iterable[Position]) -> str:
     """Such as "971 m and 1,193 m"."""
-    return listed(scenario.label(position).replace(" m", "\u00a0m") for position in sorted(design))
+    return listed(scenario.make_space().label(position).replace(" m", "\u00a0m") for position in sorted(design))
 
 
 # What is measured.

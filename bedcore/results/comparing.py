@@ -46,7 +46,7 @@ def allowed(plan: Plan, design: tuple[Position, ...]) -> bool:
     scenario, constraints = plan.scenario, plan.constraints
     if len(design) != plan.receivers or any(a <= x <= b for a, b in constraints.exclude for x in design):
         return False
-    places = scenario.coordinates([*design, *plan.existing])
+    places = scenario.make_space().coordinates([*design, *plan.existing])
     pairs = [(i, j) for i, j in itertools.combinations(range(len(places)), 2) if i < len(design)]
     resolution = scenario.make_space().resolution
     reach = max(constraints.spacing - resolution, resolution)

@@ -310,28 +310,6 @@ class Scenario:
         """The first channel's noise-free data, (positions, samples), as in a table."""
         return tabulate(self.make_sensor(), parameters, self.make_space().places(positions))
 
-    # Short ways to the space, which describes each of them.
-
-    def position(self, value: Any) -> Position:
-        """A user's position, checked."""
-        return self.make_space().position(value)
-
-    def positions(self, values: Any) -> tuple[Position, ...]:
-        """A user's positions, from a list or from text, checked."""
-        return self.make_space().positions(values)
-
-    def label(self, position: Position) -> str:
-        """A position in words."""
-        return self.make_space().label(position)
-
-    def station(self, position: Position) -> str:
-        """The name of the station at a position, or an empty string."""
-        return self.make_space().station(position)
-
-    def coordinates(self, positions: Iterable[Position]) -> Array:
-        """(positions, dimensions) in metres, for distances between receivers."""
-        return self.make_space().coordinates(positions)
-
 
 @dataclass(frozen=True)
 class _PlainSensor(Sensor):

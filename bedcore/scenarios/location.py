@@ -112,7 +112,7 @@ class Location(Scenario):
         [left], [right], [share] = self.make_space().neighbours(np.array([position]))
         fields = travel_times(self.section.vp, self.section.line)
         times = (1 - share) * fields[..., left] + share * fields[..., right]
-        return trace_rays(self.section.vp, times, events, self.coordinates([position])[0])
+        return trace_rays(self.section.vp, times, events, self.make_space().coordinates([position])[0])
 
     def describe(self) -> Description:
         """With a picture of the section."""

@@ -24,12 +24,12 @@ def named(
     scenario: Scenario, design: Sequence[Position], places: Iterable[dict[str, Any]], names: Sequence[str] = ()
 ) -> tuple[dict[str, Any], ...]:
     """The `places` of a design as `Sites`. New ones take the `names`, and after those N01, N02 and so on."""
-    taken = {scenario.station(position) for position in (*scenario.existing, *design)}
+    taken = {scenario.make_space().station(position) for position in (*scenario.existing, *design)}
     numbered = (f"N{number:02}" for number in itertools.count(1))
     offered = itertools.chain(names, (name for name in numbered if name not in names))
     free_names = (name for name in offered if name not in taken)
     return tuple(
-        {"name": scenario.station(position) or next(free_names)} | place
+        {"name": scenario.make_space().station(position) or next(free_names)} | place
         for position, place in zip(design, places, strict=True)
     )
 

@@ -67,7 +67,7 @@ def plan_on(scenario: Scenario, document: dict[str, Any], design: dict[str, Any]
         raise InputError(f"refine must be true or false, not {quoted(refine)}.")
     method = dataclasses.replace(defaults.method, **chosen)
     receivers = design.pop("receivers", defaults.receivers)
-    own = scenario.positions(design.pop("own", ()))
+    own = scenario.make_space().positions(design.pop("own", ()))
     optimiser = choice("optimiser", design.pop("optimiser", defaults.optimiser), OPTIMISERS)
     if refine and stands_for_auto(method, optimiser):
         method = dataclasses.replace(method, samples=None)

@@ -172,7 +172,7 @@ def scenario_controls(base: Scenario) -> list[Control]:
 
 def _spacing_step(base: Scenario) -> float:
     """Examples and the spacing go in round steps: 10 m, and less in a space that is under a kilometre across."""
-    return min(10, round_step(np.ptp(base.coordinates(base.candidates), axis=0).max() or 1000, 100))
+    return min(10, round_step(np.ptp(base.make_space().coordinates(base.candidates), axis=0).max() or 1000, 100))
 
 
 def positions_control(base: Scenario, key: str, label: str, meaning: str) -> Control:
@@ -183,11 +183,19 @@ def positions_control(base: Scenario, key: str, label: str, meaning: str) -> Con
     if space.dimensions == 2:
         how = f"Each as {'x,y' if isinstance(space, OwnSpace) else 'east,north in metres'}, with ; between."
         how = "Sites' names, with commas between." if space.station(space.candidates[0]) else how
-        return Points(key, label, f"{how} {meaning}", (), "X,Y;X,Y", read=base.positions, unit=unit)
+        return Points(key, label, f"{how} {meaning}", (), "X,Y;X,Y", read=base.make_space().positions, unit=unit)
     some = base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
     rounded = space.rounded if isinstance(space, OwnSpace) else partial(on_step, step=step)
-    example = ", ".join(base.station(x) or f"{rounded(x):.12g}" for x in some)
-    return Text(key, label, f"Positions, with commas between. {meaning}", (), example, read=base.positions, unit=unit)
+    example = ", ".join(base.make_space().station(x) or f"{rounded(x):.12g}" for x in some)
+    return Text(
+        key,
+        label,
+        f"Positions, with commas between. {meaning}",
+        (),
+        example,
+        read=base.make_space().positions,
+        unit=unit,
+    )
 
 
 def plan_controls(base: Scenario) -> list[Control]:

@@ -148,7 +148,7 @@ def test_a_study_of_a_section_with_many_stations_resumes(tmp_path):
 def test_format_5_keeps_its_blasts_its_one_year_and_its_nearest_stations(name, then):
     saved = loads(Upload.read(STORED / name))
     scenario = saved.plan.scenario
-    names = [scenario.station(position) for position in scenario.existing]
+    names = [scenario.make_space().station(position) for position in scenario.existing]
     assert (len(names), names[-8:]) == (then["count"], then["existing"])
     assert scenario.parameters(4096, 0).mean(axis=0) == pytest.approx(then["mean"], abs=1)
     assert loads(Upload("again", dumps(saved)[0])) == saved

@@ -122,7 +122,7 @@ def test_a_networks_sliders_give_the_engines_figures():
 
 def test_stations_placed_by_hand_are_kept_as_the_sliders_move():
     plan = plan_of(bedcore.network(step=2500), magnitude=NONE, within=500, share=0.9)
-    plan = replace(plan, own_design=plan.scenario.positions([(3000, 0), (0, -4000)]))
+    plan = replace(plan, own_design=plan.scenario.make_space().positions([(3000, 0), (0, -4000)]))
     *others, count = network_frames.sliders(plan)
     row = network_frames.row(plan, {each.key: each.values[0] for each in others}, count.values)
     assert [each.count("<tr>") for each in row.details] == [0, 2, 3] and "-4,000" in row.details[2]

@@ -141,7 +141,7 @@ def test_every_outlet_has_the_same_figures_and_warnings(case, wells, one_frame, 
     app = on_page(case, "share")
     for_readers = {
         "HTML report": downloads["Report"](),
-        "export": scenario_page(replace(plan, own_design=plan.scenario.positions(case.own))),
+        "export": scenario_page(replace(plan, own_design=plan.scenario.make_space().positions(case.own))),
         "notebook": found._repr_html_(),
         "a new outlet": markdown(report),
     }

@@ -72,7 +72,7 @@ def shade(figure: Figure, scenario: Scenario, values: Array, legend: str) -> Non
 
 def mark(figure: Figure, scenario: Scenario, label: str, colour: str, design: Sequence[Position], shape: str) -> None:
     east, north = scenario.make_space().flat(design).T
-    figure.points(label, colour, east, north, shape, 150, [scenario.label(each) for each in design])
+    figure.points(label, colour, east, north, shape, 150, [scenario.make_space().label(each) for each in design])
 
 
 def add_cells(figure: Figure, scenario: Scenario) -> None:

@@ -125,7 +125,7 @@ def mark_on_line(
     """Receivers at these `heights` of the figure. Any that would hide each other are stacked."""
     positions = np.array(design, float)
     size = 150 if shape == "triangle-down" else 100
-    tips = [scenario.label(x) for x in positions]
+    tips = [scenario.make_space().label(x) for x in positions]
     figure.points(label, colour, positions, heights, shape, size, tips, figure.stack(positions))
 
 

@@ -112,7 +112,7 @@ def mishaps(cases: list[Case], plain: bool = False) -> Report:
     """With `plain`, it names no nats."""
     planned, worst, noisier, redesigned = (cases[index].result for index in (0, 1, -2, -1))
     scenario, lost = planned.plan.scenario, cases[1].about["lost"]
-    description, name = scenario.describe(), scenario.label(lost)
+    description, name = scenario.describe(), scenario.make_space().label(lost)
     if scenario.make_space().receivers_in([lost]):
         name = f"{words.noun(scenario)} at {name}"
     headline = words.joined(

@@ -71,7 +71,7 @@ def _mishaps(plan: Plan) -> list[Case]:
     found = failure_cases(plan)
     cases = [Case(found.planned, {"case": "As planned"})]
     for lost, result in sorted(found.without.items(), key=lambda item: item[1].score.eig):
-        cases.append(Case(result, {"case": f"{plan.scenario.label(lost)} fails", "lost": lost}))
+        cases.append(Case(result, {"case": f"{plan.scenario.make_space().label(lost)} fails", "lost": lost}))
     cases.append(Case(found.noisier, {"case": "Twice the noise"}))
     cases.append(Case(found.redesigned, {"case": "Twice the noise, planned for"}))
     return cases

@@ -78,7 +78,7 @@ class SectionDescription(Description):
         figure.image(_images.get(grid.digest, lambda: _velocity_image(grid)), *box)
         figure.shades(f"Vp {grid.speed.min():,.0f} to {grid.speed.max():,.0f} m/s", ROCK_COLOURS)
         self.add_landmarks(figure)
-        x, ground = scenario.coordinates(scenario.candidates).T
+        x, ground = scenario.make_space().coordinates(scenario.candidates).T
         if scenario.continuous and np.ptp(noise := scenario.noise_at(scenario.candidates)):
             heights = 0.2 * (box.bottom - box.top) * (noise - noise.min()) / np.ptp(noise)
             label = f"noisy ground, {noise.min():.2g} to {noise.max():.2g} s"
@@ -86,7 +86,15 @@ class SectionDescription(Description):
         events = self.likely_events()
         figure.dots("possible events", "#4A5568", events[:, 0], events[:, 1], size=7, opacity=0.55)
         if not scenario.continuous:
-            figure.points("candidates", "#B9C0C9", x, ground, "triangle-down", 40, [scenario.label(each) for each in x])
+            figure.points(
+                "candidates",
+                "#B9C0C9",
+                x,
+                ground,
+                "triangle-down",
+                40,
+                [scenario.make_space().label(each) for each in x],
+            )
         return figure
 
     def background(self, receivers: Sequence[Position], truth: Truth, height: int) -> Figure:
@@ -111,7 +119,7 @@ class SectionDescription(Description):
         self, figure: Figure, label: str, colour: str, design: Sequence[Position], shape: str = "triangle-down"
     ) -> None:
         """At their depths."""
-        depths = self.scenario.coordinates(design)[:, 1]
+        depths = self.scenario.make_space().coordinates(design)[:, 1]
         predicted.mark_on_line(figure, self.scenario, label, colour, design, shape, depths)
 
     def posterior_figures(self, receivers: Sequence[Position], posterior: Posterior, height: int) -> list[Figure]:

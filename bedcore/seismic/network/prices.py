@@ -8,7 +8,7 @@ import numpy as np
 from bedcore.arrays import Array, Position
 from bedcore.scenarios.settings import NONE
 from bedcore.seismic.network.instruments import Kind, fibres_in, stations_in
-from bedcore.seismic.network.settings import NetworkSettings
+from bedcore.seismic.network.settings.money import MoneySettings
 from bedcore.seismic.network.space import RegionMap
 
 ARRAY_IN_STATIONS, KILOMETRE_IN_STATIONS = 3, 0.6
@@ -24,9 +24,9 @@ class Prices(NamedTuple):
     interrogator: float
 
     @classmethod
-    def of(cls, settings: NetworkSettings) -> "Prices":
+    def of(cls, settings: MoneySettings) -> "Prices":
         """Under a budget nothing is free, so a seismometer that has no price is the unit of money."""
-        station = settings.station_cost or float(settings.budget != NONE)
+        station = settings.station_cost or (1.0 if settings.has_budget else 0.0)
         array = ARRAY_IN_STATIONS * station if settings.array_cost == NONE else float(settings.array_cost)
         kilometre = KILOMETRE_IN_STATIONS * station if settings.fibre_cost == NONE else float(settings.fibre_cost)
         return cls(station, array, kilometre, settings.interrogator_cost)

@@ -33,14 +33,13 @@ from bedcore.seismic.network.prices import Prices
 from bedcore.seismic.network.region import FLAT_EARTH, Area, Region
 from bedcore.seismic.network.settings import NetworkSettings
 from bedcore.seismic.network.space import RegionMap
-from bedcore.seismic.network.velocities import DELAYS, FIGURES, PERCENTAGE, USUAL_MODEL_ERROR
+from bedcore.seismic.network.velocities import FIGURES, PERCENTAGE, USUAL_MODEL_ERROR
 from bedcore.seismic.network.zone import Zone, checked_depths, checked_outline
 from bedcore.seismic.physics.layered import TravelTimes
-from bedcore.seismic.physics.magnitude import MagnitudeScale
 from bedcore.seismic.sensors.amplitude import Amplitudes
 from bedcore.seismic.sensors.array import SeismicArray
 from bedcore.seismic.sensors.fibre import Fibre
-from bedcore.seismic.sensors.seismometer import Delays, Picking, Seismometer
+from bedcore.seismic.sensors.seismometer import Seismometer
 
 DEPTH = 2
 """Its column in the parameters."""
@@ -175,11 +174,6 @@ class Network(NetworkSettings):
         return tuple(position for position, route in self.region.routes.items() if not route.existing)
 
     @property
-    def lays_fibre(self) -> bool:
-        """Whether a search is asked for a new cable, or for a listed route."""
-        return bool(self.cable_length or self.new_routes)
-
-    @property
     def least_receivers(self) -> int:
         """A fibre needs no station beside it."""
         return 0 if self.lays_fibre else 1
@@ -199,12 +193,6 @@ class Network(NetworkSettings):
             return names
         given = [name.strip() for name in str(self.without).split(";") if name.strip()]
         return [choice("existing station", name, names) for name in given]
-
-    @property
-    def site_names(self) -> tuple[str, ...]:
-        """The setting `names`."""
-        given = self.names.split(";") if isinstance(self.names, str) else parts_of(self.names)
-        return tuple(dict.fromkeys(name for each in given if (name := str(each).strip())))
 
     def named_sites(self, design: Sequence[Position]) -> tuple[dict[str, Any], ...]:
         """Unless all are seismometers, each has a `type` too."""
@@ -255,7 +243,7 @@ class Network(NetworkSettings):
         values = parts_of(truth)
         if len(values) != 3:
             raise InputError(f"The truth must give an event's X, Y and depth, not {quoted(truth)}.")
-        [flat] = self.coordinates([self.make_space().point(values[:2])])
+        [flat] = self.make_space().coordinates([self.make_space().point(values[:2])])
         top, bottom = self.region.relief.depth(flat[None])[0], self.region.column.event_depths[-1]
         depth = number("The true depth", values[2], math.floor(top), math.ceil(bottom))
         return np.append(flat, max(depth, top))
@@ -269,39 +257,6 @@ class Network(NetworkSettings):
             return _travel_times.get(self.region.digest, lambda: TravelTimes(self.region.column))
 
     @property
-    def delays(self) -> Delays:
-        """The `model_error`, or else those of the `velocities`, with any figures that the user has set."""
-        if self.velocities == PERCENTAGE:
-            return Delays(float(self.model_error), self.correlation, between_phases=0, power=1)
-        own = {figure: value for name, figure in FIGURES.items() if (value := getattr(self, name)) != NONE}
-        return DELAYS[self.velocities]._replace(**own)
-
-    @property
-    def gains_by_corrections(self) -> bool:
-        """Whether corrections have anything to remove. They have not if they are in use, or if all is exact."""
-        return self.has_picks and self.velocities != "corrected" and self.delays.size > 0
-
-    @property
-    def has_picks(self) -> bool:
-        """Tremor has none."""
-        return self.phases != "none"
-
-    @property
-    def has_amplitudes(self) -> bool:
-        """Without picks, they are all that a seismometer has."""
-        return self.amplitudes == "yes" or not self.has_picks
-
-    @property
-    def datum_in_words(self) -> str:
-        """What four stations must have for an event to count as located."""
-        return "P picks" if self.has_picks else "amplitudes"
-
-    @property
-    def evidence(self) -> str:
-        """What errors are "by" if they use no prior."""
-        return "picks" if self.has_picks else "data"
-
-    @property
     def seismometer(self) -> Seismometer:
         """With this scenario's errors and detection."""
         return Seismometer(
@@ -310,11 +265,11 @@ class Network(NetworkSettings):
             pick_noise=(self.noise, self.noise * self.s_factor)[: 1 + (self.phases == "ps")],
             delays=self.delays,
             magnitude=None if self.magnitude == NONE else float(self.magnitude),
-            picking=Picking(self.scatter, self.uptime, self.s_share),
+            picking=self.picking,
             least_amplitude=self.snr * self.background,
             backgrounds=partial(self.region.backgrounds, scaled=self.backgrounds == "scaled"),
             pooled=self.region.pooled,
-            scale=MagnitudeScale(self.spreading, self.attenuation, self.offset),
+            scale=self.magnitude_scale,
         )
 
     @property
@@ -354,11 +309,6 @@ class Network(NetworkSettings):
     # Money.
 
     @property
-    def has_budget(self) -> bool:
-        """Whether money, and not the plan's count, decides what a search adds."""
-        return self.budget != NONE
-
-    @property
     def counts_cost(self) -> bool:
         """Whether a search heeds what a design costs."""
         return self.has_budget or self.minimise == "cost"
@@ -375,28 +325,9 @@ class Network(NetworkSettings):
     # The requirement.
 
     @property
-    def has_distance(self) -> bool:
-        """Whether `within` is set, so that there is a share to report."""
-        return self.within != NONE
-
-    @property
-    def has_requirement(self) -> bool:
-        """Whether a design must reach a `share`."""
-        return self.share != NONE
-
-    @property
     def required_zone(self) -> Zone:
         """Where the requirement holds."""
         return Zone.of(self.make_space(), self.zone, self.zone_depths)
-
-    def is_met_by(self, share: float | None) -> bool:
-        """Whether a network that reaches this `share` meets the requirement."""
-        return (share or 0) >= float(self.share)
-
-    @property
-    def events_in_words(self) -> str:
-        """Such as "magnitude 0.5 events"."""
-        return "events" if self.magnitude == NONE else f"magnitude {self.magnitude:g} events"
 
     @property
     def requirement(self) -> str:
@@ -404,7 +335,7 @@ class Network(NetworkSettings):
         events, zone, where = self.events_in_words, self.required_zone, "in the zone"
         if self.zone and ";" not in self.zone:
             x, y, radius = map(float, self.zone.split(","))
-            where = f"within {radius:,g} m of {self.label((x, y))}"
+            where = f"within {radius:,g} m of {self.make_space().label((x, y))}"
         elif zone.shape is None:
             where = "under the expected epicentres"
         if zone.depths:

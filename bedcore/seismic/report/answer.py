@@ -76,7 +76,7 @@ def by_picks(scenario: Network, result: Result, accuracy: NetworkAccuracy) -> Ma
     if scenario.has_distance and not scenario.has_requirement:
         said += [network_words.verdict(scenario, alone, after, _earlier(result)), OF_EPICENTRE]
     if lost := accuracy.most_missed:
-        name = scenario.label(lost)
+        name = scenario.make_space().label(lost)
         if lost in result.design:
             name = scenario.named_sites(result.design)[result.design.index(lost)]["name"]
         said.append(f"The worst loss is that of {escape(name)}.")

@@ -42,12 +42,14 @@ def frame(scenario: Network, everything: bool = False, design: Sequence[Position
     """A square in flat metres: the events, candidates, zone and new cables, and near stations or else `everything`."""
     region, listed = scenario.region, scenario.region.listed
     own = scenario.bounds.outline() if scenario.continuous else listed.positions[~listed.existing]
-    flat = np.vstack([scenario.coordinates(own), np.quantile(region.clouds.typical[:, :2], [0.03, 0.97], axis=0)])
+    flat = np.vstack(
+        [scenario.make_space().coordinates(own), np.quantile(region.clouds.typical[:, :2], [0.03, 0.97], axis=0)]
+    )
     if (shape := scenario.required_zone.shape) is not None:
         flat = np.vstack([flat, np.reshape(shape.bounds, (2, 2))])
     flat = np.vstack([flat, *(scenario.make_space().route(each).corners[:, :2] for each in fibres_in(design))])
     corners = (route.corners[:, :2] for route in region.routes.values())
-    stations = np.vstack([scenario.coordinates(listed.positions[listed.existing]), *corners])
+    stations = np.vstack([scenario.make_space().coordinates(listed.positions[listed.existing]), *corners])
     middle = (flat.min(axis=0) + flat.max(axis=0)) / 2
     near = np.abs(stations - middle).max(axis=1) < 0.7 * np.ptp(flat, axis=0).max()
     flat = np.vstack([flat, stations[near | everything]])
@@ -77,7 +79,7 @@ def mark_stations(
     kinds, routes = space.kinds(design), [space.route(each) for each in fibres_in(design)]
     starts = [space.route(each).path[0] if is_fibre(each) else scenario.places([each])[0] for each in design]
     x, y = np.reshape(starts, (-1, 3))[:, axes].T / KM
-    shown, tips = _within(figure, x, y), np.array([scenario.label(each) for each in design], object)
+    shown, tips = _within(figure, x, y), np.array([scenario.make_space().label(each) for each in design], object)
     for route in routes:
         figure.line("", colour, route.path[:, axes[0]] / KM, route.path[:, axes[1]] / KM, size=5)
     shapes, sizes = np.array([shape, STAR, "circle"], object), size * np.array([1, 1.3, 0.6])
@@ -92,7 +94,7 @@ def mark_stations(
 
 def _name_places(scenario: Network, design: Sequence[Position]) -> Array:
     """In flat metres. A fibre is named at its far end, since several may share a start."""
-    places = scenario.coordinates(design).copy()
+    places = scenario.make_space().coordinates(design).copy()
     for row in (row for row, position in enumerate(design) if is_fibre(position)):
         places[row] = scenario.make_space().route(design[row]).path[-1, :2]
     return places
@@ -112,7 +114,7 @@ def name_existing(figure: Figure, scenario: Network, stations: Sequence[Position
     room, taken = np.ptp(figure.x.limits) * np.array(NAME_ROOM), np.empty((0, 2))
     for station, place in zip(stations, _name_places(scenario, stations) / KM, strict=True):
         if (
-            (name := scenario.station(station))
+            (name := scenario.make_space().station(station))
             and _within(figure, place[0], place[1])
             and not (np.abs(taken - place) < room).all(axis=1).any()
         ):
@@ -176,7 +178,7 @@ def _area_outline(scenario: Network) -> Array:
     outline, area = scenario.bounds.outline(), scenario.bounds
     if scenario.region.chart.geographic and area.east - area.west >= 360 and 90 in (-area.south, area.north):
         outline = outline[outline[:, 1] == min(area.south, area.north, key=abs)]
-    return scenario.coordinates(outline)
+    return scenario.make_space().coordinates(outline)
 
 
 def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | None = None) -> Figure:
@@ -196,7 +198,7 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
         figure.line("area", "#6B7480", outline[:, 0], outline[:, 1], size=1, dashed=True)
     else:
         sites = region.listed.positions[~region.listed.existing]
-        sites = scenario.coordinates(sites[:: 1 + len(sites) // 600]) / KM
+        sites = scenario.make_space().coordinates(sites[:: 1 + len(sites) // 600]) / KM
         figure.add(
             "dots",
             "candidate sites",

@@ -276,7 +276,7 @@ def on_the_line(site: Site, design: dict[str, Any]) -> tuple[Site, dict[str, Any
 
     def is_off(value: Any) -> bool:
         try:
-            site.position(value)
+            site.make_space().position(value)
         except InputError:
             return site.continuous and isinstance(value, float)
         return False

@@ -115,15 +115,74 @@ _ADDED_TO_NETWORK = SHARP_DETECTION | {
 """The settings that networks have gained, each with the value that gives what was there before it."""
 
 
+_NETWORK_ORDER = [
+    "noise",
+    "question",
+    "noise_shape",
+    "phases",
+    "s_factor",
+    "model_error",
+    "correlation",
+    "magnitude",
+    "background",
+    "snr",
+    "spreading",
+    "attenuation",
+    "offset",
+    "area",
+    "step",
+    "slope",
+    "ground",
+    "without",
+    "velocities",
+    "velocity_error",
+    "velocity_length",
+    "ps_correlation",
+    "scatter",
+    "uptime",
+    "s_share",
+    "backgrounds",
+    "names",
+    "within",
+    "share",
+    "zone",
+    "zone_depths",
+    "one_down",
+    "minimise",
+    "station_cost",
+    "most_stations",
+    "amplitudes",
+    "amplitude_error",
+    "frequency",
+    "quality",
+    "arrays",
+    "slowness_error",
+    "array_slope",
+    "channel_spacing",
+    "fibre_noise",
+    "fibre_background",
+    "cable_length",
+    "cable_start",
+    "cable_legs",
+    "new_routes",
+    "budget",
+    "array_cost",
+    "fibre_cost",
+    "interrogator_cost",
+]
+"""In which a former digest's text has a network's settings."""
+
+
 def _spelt(plan: Plan) -> str:
     """The scenario, as the text of a former digest has it."""
     scenario, data = plan.scenario, plan.scenario.data_digest
     if isinstance(scenario, Site):
         return f"Site({listed(scenario.settings)}, ground=Ground(warnings={_former_warnings(scenario)!r}, digest={data!r}))"
     idle = ["fitted"] if fibres_in(plan.existing) else ["fitted", "channel_spacing"]
+    in_order = dict.fromkeys(_NETWORK_ORDER) | scenario.settings
     said = {
         name: value
-        for name, value in scenario.settings.items()
+        for name, value in in_order.items()
         if name not in idle and (name, value) not in _ADDED_TO_NETWORK.items()
     }
     return f"Network({listed(said)}, region=Region(digest={data!r}))"

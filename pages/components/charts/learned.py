@@ -38,7 +38,9 @@ def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
     edges = np.linspace(low, high, 61)
     name = words.datum_label(scenario)
     figure = Figure(
-        f"The data at {scenario.label(position)}", Axis(name, (edges[0], edges[-1])), Axis("Probability (%)", zero=True)
+        f"The data at {scenario.make_space().label(position)}",
+        Axis(name, (edges[0], edges[-1])),
+        Axis("Probability (%)", zero=True),
     )
     figure.histogram("samples", PRIOR, edges, 100 * np.histogram(noisy, edges)[0] / len(noisy))
     x = np.linspace(edges[0], edges[-1], 240)

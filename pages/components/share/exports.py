@@ -30,7 +30,7 @@ def design_rows(plan: Plan, best: Result) -> list[dict[str, Any]]:
         {
             "status": status,
             **({space.heading: x} if on_line else {}),
-            "station": plan.scenario.station(x) or names.get(x, ""),
+            "station": plan.scenario.make_space().station(x) or names.get(x, ""),
             "design_eig_nats": best.score.eig,
             "stderr_nats": best.score.stderr,
         }

@@ -39,8 +39,8 @@ def _compared(page: Page, plan: Plan) -> tuple[Figure, dict[str, str], tuple[str
     side = f"too {'high' if error > 0 else 'low'}"
     row = {
         "Question": words.question(scenario),
-        "Best place": scenario.label(feasible.positions[best]),
-        "One Gaussian's place": scenario.label(feasible.positions[chosen]),
+        "Best place": scenario.make_space().label(feasible.positions[best]),
+        "One Gaussian's place": scenario.make_space().label(feasible.positions[chosen]),
         "EIG it claims there": f"{amounts.nats(abs(error))} {side}",
         "EIG lost by going there": amounts.nats(loss),
     }

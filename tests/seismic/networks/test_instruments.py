@@ -68,7 +68,7 @@ def test_a_mixed_surveys_data_chances_and_posterior_are_the_formulas(mix):
 
 def test_derivatives_and_the_fast_path_in_layered_rock(tmp_path):
     scenario = in_gradient(tmp_path, CROSS[:2], 3000, 0.5, gaussians=CLOUD, amplitudes="yes")
-    design = scenario.positions("1000,3000,array;-2000,0,fibre,0,-1500;-3000,2000,array;0,-3000")
+    design = scenario.make_space().positions("1000,3000,array;-2000,0,fibre,0,-1500;-3000,2000,array;0,-3000")
     experiment = scenario.experiment([[*scenario.existing, *design]], 64, 0)
     events, (*fixed, array, single) = experiment.parameters, experiment.rows
     exact, differenced = (each(events, experiment.rows)[1] for each in (experiment.linearised, experiment._differences))
@@ -138,7 +138,7 @@ def test_any_optimiser_places_the_arrays_on_their_own_ground(optimiser):
     volcano = bedcore.network(arrays=1, array_slope=4, step=4000, magnitude=None)
     found = bedcore.design(volcano, 2, optimiser=optimiser, estimator="laplace")
     [array] = [each for each in found.design if each[2:] == ("array",)]
-    assert len(found.design) == 2 and volcano.region.relief.slope(volcano.coordinates([array])) <= 4
+    assert len(found.design) == 2 and volcano.region.relief.slope(volcano.make_space().coordinates([array])) <= 4
     assert sorted(found.to_frame()["type"]) == ["array", "seismometer"]
 
 

@@ -167,7 +167,7 @@ def test_a_mixed_design_reaches_the_answer_the_exports_and_the_report(downloads,
     assert "broadside" in captions(app) and any("flatter the fibre" in each.value for each in app.warning)
     result = run_snippet(downloads, tmp_path)
     assert loads(Upload("saved", downloads["Scenario file"]())).plan.own_design == result["stations"]
-    assert result["stations"] == result["scenario"].positions(own) and downloads["Design (CSV)"].count(b",fibre") == 3
+    assert result["stations"] == result["scenario"].make_space().positions(own) and downloads["Design (CSV)"].count(b",fibre") == 3
     assert all(each in downloads["Report"]() for each in ("km of fibre", "horizontal slowness", "Q of 50"))
     tremor = visit(f"network?own={own}&phases=none&tab=share")
     report = downloads["Report"]()

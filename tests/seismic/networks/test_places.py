@@ -52,7 +52,7 @@ def stations(tmp_path):
 @pytest.mark.parametrize("crs", [4326, 32760])
 def test_terrain_across_the_date_line_in_the_south(crs, stations, tmp_path):
     scenario = bedcore.network(stations=stations, terrain=geotiff(tmp_path / "dem.tif", crs), gaussians=FIJI)
-    west, east = scenario.coordinates(np.array(scenario.existing[:2]))
+    west, east = scenario.make_space().coordinates(np.array(scenario.existing[:2]))
     assert np.linalg.norm(east - west) == pytest.approx(GLOBE.inv(179.92, -16.8, -179.93, -16.75)[2], rel=1e-4)
     assert {-1, 1} == set(np.sign(scenario.candidates[:, 0])) and "1 of the 4 stations lie off" in str(scenario.notes)
     for site in bedcore.design(scenario, 3, area="179.9,-179.9,-16.9,-16.7").sites:
@@ -155,9 +155,9 @@ def test_a_station_off_the_line_counts_at_its_true_distance_and_sections_give_la
     files = {"stations": CASES / "areal-network.csv", "events": CASES / "areal-events.csv"}
     scenario = bedcore.network(CASES / "shallow-model.csv", **files)
     event = scenario.region.middle
-    assert scenario.forward(event[None], np.array([scenario.position("SIDE")]))[0, 0] > 21_000 / 6000
+    assert scenario.forward(event[None], np.array([scenario.make_space().position("SIDE")]))[0, 0] > 21_000 / 6000
     sites = {site["name"]: site for site in bedcore.design(bedcore.site(CASES / "shallow-model.csv", **files), 6).sites}
-    assert (sites["SIDE"]["longitude"], sites["SIDE"]["latitude"]) == scenario.position("SIDE")
+    assert (sites["SIDE"]["longitude"], sites["SIDE"]["latitude"]) == scenario.make_space().position("SIDE")
     line = bedcore.site(CASES / "shallow-model.csv", events=files["events"], read={"profile": "38.6,22.6,38.6,22.8"})
     [site] = bedcore.design(line, 1).sites
     assert GLOBE.inv(22.6, 38.6, site["longitude"], site["latitude"])[2] == pytest.approx(abs(site["x"]), abs=1)

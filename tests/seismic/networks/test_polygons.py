@@ -215,7 +215,7 @@ def test_no_polygon_is_lost_in_silence(geometry):
 
 def test_a_users_file_never_goes_onto_the_made_up_volcano():
     listed = bedcore.network(candidates=PLACES / "candidates-a.csv", gaussians=GAUSSIAN)
-    assert not listed.existing and listed.make_space().site(listed.position("ALDA"))["elevation"] == 1200
+    assert not listed.existing and listed.make_space().site(listed.make_space().position("ALDA"))["elevation"] == 1200
     masked = bedcore.network(forbidden=PLACES / "mask.geojson", gaussians=GAUSSIAN)
     assert not masked.existing and in_hole(*masked.candidates.T).all()
     with pytest.raises(bedcore.InputError, match="Nothing says where"):

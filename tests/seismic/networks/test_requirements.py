@@ -33,7 +33,9 @@ def listed(tmp_path_factory):
 def passing(listed):
     """Every set of up to seven sites that passes."""
     sets = (
-        each for count in range(4, 8) for each in itertools.combinations(listed.positions(listed.candidates), count)
+        each
+        for count in range(4, 8)
+        for each in itertools.combinations(listed.make_space().positions(listed.candidates), count)
     )
     return [each for each in sets if by_picks.share_within(listed, each, 0) >= 0.85]
 

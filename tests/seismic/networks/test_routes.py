@@ -86,7 +86,7 @@ def test_a_wells_depths_count_from_the_ground_if_they_are_tvd(tmp_path, cli):
 def test_a_cable_follows_the_hills_and_a_borehole_does_not(tmp_path):
     text = "route,x_m,y_m,burial_m\nover,-4000,0,0\nover,4000,0,0\nunder,-4000,0,0\nunder,4000,0,300\n"
     volcano = bedcore.network(example="volcano", fibre=written(tmp_path, "a.csv", text))
-    over, under = (volcano.places(volcano.positions(name)) for name in ("over", "under"))
+    over, under = (volcano.places(volcano.make_space().positions(name)) for name in ("over", "under"))
     assert over[:, 2] == pytest.approx(volcano.region.relief.depth(over), abs=5) and np.ptp(over[:, 2]) > 500
     assert np.abs(np.diff(under[:, 2], 2)).max() < 1e-6
 
@@ -136,7 +136,7 @@ def test_design_chooses_the_better_route_and_the_command_line_exports_it(tmp_pat
 def test_arrays_in_a_list_of_stations(tmp_path, columns, rows, existing):
     text = f"name,x_m,y_m,{columns}\n" + "".join(f"S{n},{1000 * n},500,{row}\n" for n, row in enumerate(rows))
     scenario = bedcore.network(stations=written(tmp_path, "s.csv", text))
-    sites = scenario.named_sites(scenario.positions("S0;S1;S2"))
+    sites = scenario.named_sites(scenario.make_space().positions("S0;S1;S2"))
     assert [site["type"] for site in sites] == ["array", "seismometer", "seismometer"]
     assert len(scenario.existing) == existing
     unknown = [word for word in ("aray", "sts-2") if word in text.lower()]
@@ -146,7 +146,7 @@ def test_arrays_in_a_list_of_stations(tmp_path, columns, rows, existing):
 @pytest.mark.parametrize("suffix", [".csv", ".geojson", ".kml"])
 def test_an_export_is_read_back_as_it_was(tmp_path, suffix):
     store = bedcore.network(example="storage")
-    design = store.positions("0,-1000;-2000,1500,array;0,-2000,fibre,1000,-2500,2000,-1000;WELL FIBRE")
+    design = store.make_space().positions("0,-1000;-2000,1500,array;0,-2000,fibre,1000,-2500,2000,-1000;WELL FIBRE")
     (path := tmp_path / f"out{suffix}").write_bytes(fieldwork.written(fieldwork.sites_of(store, design), suffix))
     again = bedcore.network(example="storage", fibre=path)
     assert again.places(again.existing[4:]) == pytest.approx(store.places(design[2:]), abs=1)
@@ -161,7 +161,9 @@ def test_a_scenario_file_carries_them_and_an_older_one_keeps_its_seismometers(tm
     files = {"stations": stations, "fibre": written(tmp_path, "a.kml", kml(LINE))}
     inputs = inputs_from_files(MapGeometry, files, CLOUD)
     scenario = bedcore.network(**files, gaussians=CLOUD, cable_length=3000, cable_start="A", amplitudes=True)
-    plan = replace(Plan.of(scenario), own_design=scenario.positions("15,37.73,array;15,37.69,fibre,15.01,37.68"))
+    plan = replace(
+        Plan.of(scenario), own_design=scenario.make_space().positions("15,37.73,array;15,37.69,fibre,15.01,37.68")
+    )
     opened = loads(Upload("s.zip", dumps(Saved(plan, inputs))[0])).plan
     assert (opened.scenario, opened.own_design, opened.receivers) == (scenario, plan.own_design, 0)
     for version, kinds in ((4, [0]), (5, [1])):

@@ -123,7 +123,7 @@ def test_listed_sites_keep_their_noise_depth_and_cost(tmp_path):
     assert {site["name"]: site["elevation"] for site in found.sites} == {"WELL": -1500, "NEAR": 0}
     assert bedcore.eig(scenario, "LOUD").eig < bedcore.eig(scenario, "NEAR").eig - 0.5
     cheap = bedcore.tradeoff(scenario, "budget", sensors=[("One", 0.02, 1)], budget=3)[-1]
-    assert "WELL" not in map(scenario.station, cheap["design"])
+    assert "WELL" not in map(scenario.make_space().station, cheap["design"])
 
 
 @pytest.mark.slow

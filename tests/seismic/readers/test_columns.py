@@ -78,7 +78,10 @@ def test_the_user_can_say_where_depths_count_from():
 def test_a_burial_with_no_elevation_counts_from_the_terrain(tmp_path):
     (path := tmp_path / "wells.csv").write_text("name,lat,lon,sensor_depth_m\nW,-41,25.01,300\n")
     scenario = bedcore.network(stations=path, terrain=PLACES / "hill.tif", gaussians=GAUSSIAN)
-    well, beside = scenario.make_space().site(scenario.position("W")), scenario.make_space().site((25.010001, -41))
+    well, beside = (
+        scenario.make_space().site(scenario.make_space().position("W")),
+        scenario.make_space().site((25.010001, -41)),
+    )
     assert (well["elevation"], well["burial"]) == pytest.approx((beside["elevation"] - 300, 300), abs=0.2)
 
 
@@ -226,7 +229,7 @@ def test_a_borehole_is_exported_with_its_ground_and_its_burial(suffix, tmp_path)
         "name,lat,lon,elevation_m,burial_m\nB1,-41,25,1500,800\nB2,-41,25.1,90,0\n"
     )
     scenario = bedcore.network(candidates=path, gaussians=GAUSSIAN)
-    content = fieldwork.written(scenario.named_sites(scenario.positions("B1;B2")), suffix)
+    content = fieldwork.written(scenario.named_sites(scenario.make_space().positions("B1;B2")), suffix)
     again = read("stations", content)
     assert (again.ground.tolist(), again.depth.tolist()) == ([-1500, -90], [-700, -90])
     if suffix == ".txt":

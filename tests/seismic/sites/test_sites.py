@@ -29,7 +29,7 @@ def site(tmp_path):
 
 
 def datum(scenario, event, station):
-    return scenario.forward(np.array([event], float), np.array([scenario.position(station)]))[0, 0]
+    return scenario.forward(np.array([event], float), np.array([scenario.make_space().position(station)]))[0, 0]
 
 
 @pytest.mark.parametrize("thickness", [500, 513])
@@ -56,7 +56,7 @@ def test_station_noise_and_existing_stations(site):
     scenario = site(
         "depth (m),vp\n0,3000", "name,x (m),noise (ms),status\nA,0,10,existing\nB,8000,30,candidate\nC,50,20,"
     )
-    assert scenario.noise_at(np.array(scenario.positions("A,B,C"))) == pytest.approx([0.01, 0.03, 0.02])
+    assert scenario.noise_at(np.array(scenario.make_space().positions("A,B,C"))) == pytest.approx([0.01, 0.03, 0.02])
     found = bedcore.design(scenario, 1)
     assert found.stations == ("B",) and found.eig == pytest.approx(bedcore.eig(scenario, ["B"]).eig, abs=0.02)
 

@@ -19,7 +19,7 @@ def names_of(scenario: Network, design: Sequence[Position]) -> dict[Position, st
 
 def _keep(page: Page, scenario: Network, design: Sequence[Position], names: dict[Position, str]) -> None:
     """Makes this the visitor's own design. Names go into the address only if numbering would not give them."""
-    wanted = {each: names[each] for each in design if each in names and not scenario.station(each)}
+    wanted = {each: names[each] for each in design if each in names and not scenario.make_space().station(each)}
     numbered = names_of(scenario.but(names=""), design)
     is_numbered = wanted.items() <= numbered.items()
     text = ";".join(names[each] for each in design if each in wanted)
@@ -32,17 +32,17 @@ def _site_at(scenario: Network, taken: Sequence[Position], place: Array, is_arra
     if not scenario.continuous:
         used = {each[:2] for each in taken}
         free = [each for each in as_design(scenario.candidates) if each not in used] or [site]
-        site = free[np.argmin(np.linalg.norm(scenario.coordinates(free) - place, axis=1))]
-    return scenario.position((*site, ARRAY)) if is_array else site
+        site = free[np.argmin(np.linalg.norm(scenario.make_space().coordinates(free) - place, axis=1))]
+    return scenario.make_space().position((*site, ARRAY)) if is_array else site
 
 
 def _distances(scenario: Network, stations: Sequence[Position], place: Array) -> Array:
-    return np.abs(scenario.coordinates(stations) - place).max(axis=1)
+    return np.abs(scenario.make_space().coordinates(stations) - place).max(axis=1)
 
 
 def toggle(page: Page, scenario: Network, design: tuple[Position, ...], place: Array, reach: float) -> None:
     """Removes the station within `reach` metres of this place, or adds one."""
-    lost, names = scenario.positions(scenario.lost), names_of(scenario, design)
+    lost, names = scenario.make_space().positions(scenario.lost), names_of(scenario, design)
     stations = [*design, *scenario.existing, *lost]
     away = _distances(scenario, stations, place)
     if not (away < reach).any():
@@ -51,7 +51,11 @@ def toggle(page: Page, scenario: Network, design: tuple[Position, ...], place: A
     elif (hit := stations[np.argmin(away)]) in design:
         _keep(page, scenario, [each for each in design if each != hit], names)
     else:  # The new stations stay, so that the loss shows.
-        borehole = {scenario.station(each) for each, far in zip(stations, away, strict=True) if far < away.min() + 0.1}
+        borehole = {
+            scenario.make_space().station(each)
+            for each, far in zip(stations, away, strict=True)
+            if far < away.min() + 0.1
+        }
         left_out = set(scenario.lost) - borehole if hit in lost else {*scenario.lost, *borehole}
         _keep(page, scenario, design, names)
         page.set(without=";".join(sorted(left_out)))
@@ -87,7 +91,7 @@ def move(page: Page, scenario: Network, design: tuple[Position, ...], place: Arr
         return
     names = names_of(scenario, design)
     if word_of(old) == CABLE:  # It keeps its shape.
-        corners = scenario.coordinates(corners_of(old))
+        corners = scenario.make_space().coordinates(corners_of(old))
         new = cable_through(maps.own_positions(scenario, corners - corners[0] + place))
     else:
         new = _site_at(scenario, [each for each in design if each != old], place, word_of(old) == ARRAY)

@@ -55,7 +55,7 @@ def _along(scenario: Network, fibre: Position, event: Array) -> tuple[list[Figur
             figure.line(phase, colour, x, 100 * each, size=4 if phase == "P" else 1.5)  # They may coincide.
     usual = hearing.hearing(scenario, fibre, scenario.parameters(EXPECTED_EVENTS, 0)).chances
     picks.line("P, over all expected events", PRIOR, x, 100 * usual[0], dashed=True)
-    name = scenario.label(fibre)
+    name = scenario.make_space().label(fibre)
     sentence = (
         f"{words.capitalised(name) if word_of(fibre) == CABLE else name}: a fibre feels only stretching along its "
         f"length. For the chosen event, {amounts.percent(heard.is_deaf.mean())} of this one lies so nearly broadside "
@@ -99,11 +99,15 @@ def _rivals(plan: Plan, design: tuple[Position, ...]) -> dict[str, Result]:
     """The design; and the same with its last fibre exchanged for each plain shape, or for each other listed route."""
     scenario, fibre = network_of(plan), fibres_in(design)[-1]
     others, metres = tuple(each for each in design if each != fibre), scenario.make_space().route(fibre).length
-    rivals = {scenario.label(each): each for each in scenario.candidate_routes if each not in (*design, *plan.existing)}
+    rivals = {
+        scenario.make_space().label(each): each
+        for each in scenario.candidate_routes
+        if each not in (*design, *plan.existing)
+    }
     if word_of(fibre) == CABLE and metres >= SHORTEST_CABLE:
         as_long = replace(plan, scenario=scenario.but(cable_length=round(metres)))
         rivals = {SHAPES[name]: each for name, each in plain_cables(plans.beside(as_long, others)).items()}
-    named = {f"{scenario.station(fibre) or 'The cable'} (on the map)": fibre} | rivals
+    named = {f"{scenario.make_space().station(fibre) or 'The cable'} (on the map)": fibre} | rivals
     return {name: solving.judge(plan, (*others, each)) for name, each in named.items()}
 
 

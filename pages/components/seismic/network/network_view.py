@@ -68,7 +68,7 @@ METHOD_KEYS = ("estimator", "optimiser", "samples", "seed")
 def add_controls(page: Page, base: Network) -> None:
     def event(text: str) -> tuple[float, ...]:
         depth = float(base.true_model(text)[2])
-        return (*base.position(text.split(",")[:2]), depth)
+        return (*base.make_space().position(text.split(",")[:2]), depth)
 
     def zoom(text: str) -> tuple[float, ...]:
         if len(parts := text.split(",")) != 3:

@@ -27,7 +27,7 @@ HEIGHT, WIDTHS = 440, (1.3, 1)
 def _choose_event(page: Page, plan: Plan, event: Array) -> None:
     scenario = network_of(plan)
     [position] = maps.own_positions(scenario, event[None, :2])
-    [ground] = scenario.region.relief.depth(scenario.coordinates([position]))
+    [ground] = scenario.region.relief.depth(scenario.make_space().coordinates([position]))
     depth = np.clip(event[2], np.ceil(ground), scenario.region.column.event_depths[-1])
     page.set(event=(*position, float(round(depth))))
 
@@ -79,7 +79,7 @@ def _mark_move(figure: Figure, scenario: Network, design: tuple[Position, ...], 
 
 
 def _mark_drawing(page: Page, figure: Figure, scenario: Network, design: tuple[Position, ...]) -> None:
-    x, y = scenario.coordinates(page["corner"]).T / maps.KM
+    x, y = scenario.make_space().coordinates(page["corner"]).T / maps.KM
     figure.points("", OWN, x, y, size=80, tip="The cable's start")
     if CABLE in map(word_of, design):
         figure.hint = "Click the cable's next corner, or its end to take a leg away"
@@ -103,7 +103,7 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     height = HEIGHT - legend_height - verdict_height
     above = maps.ground_map(scenario, box, height, colours.field if colours else None)
     section = maps.ground_section(scenario, box, axis, found.truth, 215)
-    lost = scenario.positions(scenario.lost)
+    lost = scenario.make_space().positions(scenario.lost)
     for figure, axes in ((above, (0, 1)), (section, (axis, 2))):
         named = figure is above
         maps.mark_stations(figure, scenario, "left out" if named else "", "#C9CED6", lost, axes=axes)
@@ -124,12 +124,12 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     heights = -scenario.region.relief.depth(places)
     stations, names = [*plan.existing, *shown], editing.names_of(scenario, shown)
     tips = [
-        f"{scenario.label(position)}, elevation {height:z,.0f} m"
+        f"{scenario.make_space().label(position)}, elevation {height:z,.0f} m"
         for position, height in zip(maps.own_positions(scenario, places), heights, strict=True)
     ]
-    for station, place in zip(stations, scenario.coordinates(stations), strict=True):
+    for station, place in zip(stations, scenario.make_space().coordinates(stations), strict=True):
         if (away := np.abs(places - place).max(axis=1)).min() < (box.east - box.west) / CELLS:
-            tips[int(np.argmin(away))] = f"Station {names.get(station) or scenario.label(station)}"
+            tips[int(np.argmin(away))] = f"Station {names.get(station) or scenario.make_space().label(station)}"
     maps.add_cells(above, CELLS, CELLS, tips, beyond)
     maps.add_cells(section, *SECTION_CELLS, "Put the event here")
 

@@ -33,7 +33,7 @@ class Layout(NamedTuple):
     def places(self) -> dict[str, Position]:
         """By name."""
         scenario = network_of(self.plan)
-        existing = {scenario.label(each): each for each in self.plan.existing}
+        existing = {scenario.make_space().label(each): each for each in self.plan.existing}
         return existing | {name: position for position, name in names_of(scenario, self.design).items()}
 
 

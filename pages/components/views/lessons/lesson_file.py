@@ -105,7 +105,10 @@ class Step:
     def named_designs(self, live: Mapping[str, Any]) -> list[tuple[Plan, tuple[Position, ...]]]:
         """Each option's plan, and its design unless that is searched for."""
         plans = [self.plan(live, self.values(option.settings)) for option in self.option]
-        return [(plan, plan.scenario.positions(each.design)) for plan, each in zip(plans, self.option, strict=True)]
+        return [
+            (plan, plan.scenario.make_space().positions(each.design))
+            for plan, each in zip(plans, self.option, strict=True)
+        ]
 
 
 @dataclass(frozen=True)
@@ -137,7 +140,7 @@ def _checked(step: Step) -> Step:
     for text in (step.explain, *(each for claim in step.claim for each in (claim.text, claim.otherwise))):
         filled(text, step.placeholders, str)
     for option in step.option or [Option("")]:
-        step.plan(step.values(option.settings)).scenario.positions(option.design)
+        step.plan(step.values(option.settings)).scenario.make_space().positions(option.design)
     return step
 
 

@@ -107,7 +107,7 @@ def work_out(compute: Compute, step: Step, live: Mapping[str, Any]) -> WorkedSte
     cases = []
     for option in step.option or [Option("", best=True)]:
         plan = step.plan(live, step.values(option.settings))
-        if design := plan.scenario.positions(option.design):
+        if design := plan.scenario.make_space().positions(option.design):
             verdict = compute(solving.judge, plan, design)
         else:
             verdict = compute(results.designed, plan, heavy=is_heavy(plan))

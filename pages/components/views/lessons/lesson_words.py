@@ -17,7 +17,7 @@ def _on_position(compute: Compute, result: WorkedStep, guess: float | None) -> s
     if guess is None:
         return f"{best} You predicted none."
     before, yours = (compute(solving.judge, plan, design) for design in ((), (guess,)))
-    where = f"Yours, at {plan.scenario.label(guess)},"
+    where = f"Yours, at {plan.scenario.make_space().label(guess)},"
     if yours.score.eig >= case.result.score.eig:
         return f"{where} is <b>as good as any place known</b>. The search chose {escape(case.texts['design'])}."
     share = amounts.percent(comparing.share_added(before, yours, case.result))
