@@ -188,3 +188,21 @@ def test_a_study_that_has_begun_is_not_asked_about_its_files(cli, tmp_path):
     command = "study", "network", *place, "--receivers", 1, "--estimators", "laplace", "--budgets", 256, "--seeds", 1
     assert cli(*command, "--out", out)["rows"][0]["settings"] == "sfd4b39c2549c"
     assert "higher than any mountain" in cli(*command, "--out", tmp_path / "new.csv", refused=True)
+
+
+def test_names_in_a_code_page_and_a_null_geometry_open_as_they_were_saved():
+    """18c9ac8 took this Polish list for a Western one, and stored the station that is left out by that spelling."""
+    network = loads(Upload.read(STORED / "network-5-code-page.zip")).plan.scenario
+    assert network.lost == ["Łódź".encode("cp1250").decode("cp1252")]
+    assert network.existing == ((19.05, 51), (19, 51.04))
+    assert network.candidates.tolist() == [[19.05, 51.04]]
+
+
+@pytest.mark.parametrize(
+    ("name", "estimator", "options"),
+    [("avo", "dn", {"noise": 0.1, "spacing": 50}), ("network", "laplace", {"step": 2500})],
+)
+def test_a_study_with_a_digest_of_plain_data_resumes(name, estimator, options, tmp_path):
+    (out := tmp_path / "study.csv").write_text((STORED / f"study-6-{name}.csv").read_text())
+    old, new = bedcore.study(name, estimators=[estimator], budgets=[256], seeds=2, receivers=1, out=out, **options)
+    assert new["settings"] == old["settings"]

@@ -180,3 +180,12 @@ def test_real_misses_are_within_a_factor_of_the_stated_errors(velocities, tmp_pa
     drawn = [rows for size in calaveras.SIZES for rows in calaveras.subnetworks(size, 7)]
     ratios = [np.median(trial.misses(rows, velocities), axis=0) / trial.stated(rows, velocities) for rows in drawn]
     assert all(0.4 < each < 2 for each in np.median(ratios, axis=0))
+
+
+@needs_calaveras
+@pytest.mark.slow
+def test_a_network_with_the_calaveras_fit_warns_first_that_its_model_is_too_slow():
+    files = {name: CALAVERAS / f"{name}.csv" for name in ("stations", "events")} | {"model": CALAVERAS / "layers.csv"}
+    fit = bedcore.calibrate(**files, picks=CALAVERAS / "picks.csv")
+    network = bedcore.network(**files, **fit.settings)
+    assert "too slow by about 12%" in network.vocabulary.worded(network.notes)[0].for_readers

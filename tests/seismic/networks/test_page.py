@@ -167,7 +167,10 @@ def test_a_mixed_design_reaches_the_answer_the_exports_and_the_report(downloads,
     assert "broadside" in captions(app) and any("flatter the fibre" in each.value for each in app.warning)
     result = run_snippet(downloads, tmp_path)
     assert loads(Upload("saved", downloads["Scenario file"]())).plan.own_design == result["stations"]
-    assert result["stations"] == result["scenario"].make_space().positions(own) and downloads["Design (CSV)"].count(b",fibre") == 3
+    assert (
+        result["stations"] == result["scenario"].make_space().positions(own)
+        and downloads["Design (CSV)"].count(b",fibre") == 3
+    )
     assert all(each in downloads["Report"]() for each in ("km of fibre", "horizontal slowness", "Q of 50"))
     tremor = visit(f"network?own={own}&phases=none&tab=share")
     report = downloads["Report"]()
@@ -204,6 +207,16 @@ def test_a_fit_is_applied_with_one_click_and_kept_while_other_velocities_are_tri
     assert ", and station corrections" in text(run(app)) and not errors(app)
     app.selectbox(key="network-velocities").set_value("regional")
     assert f"a velocity error of {fit.velocity_error}" in text(run(app))
+
+
+def test_the_report_and_the_saved_file_say_that_the_figures_were_fitted(downloads):
+    app = press(press(visit("network?tab=picks&by_hand=1"), "Try it on made-up picks"), "Use this fit")
+    app.query_params["tab"] = "share"
+    assert not errors(run(app))
+    assert re.search(r"were fitted to [\d,]+ picks of \d+ events\.", downloads["Report"]())
+    saved = loads(Upload("saved.zip", downloads["Scenario file"]())).plan.scenario
+    assert saved.fitted.startswith("picks:")
+    assert "have been changed since" in str(bedcore.accuracy(saved.but(noise=1), []).report().assumptions)
 
 
 def test_a_link_of_version_1_to_ones_own_place_keeps_its_model():
