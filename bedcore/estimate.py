@@ -81,7 +81,8 @@ def scores(
     fresh: bool = False,
 ) -> Scores:
     """An estimator's whole answer. It is cached, so its arrays must be left as they are."""
-    estimator, count = method.estimator_for(scenario), len(candidates)
+    estimator = method.estimator_for(scenario)
+    count = len(candidates)
     require_scorable(len(fixed) + 1)
 
     def compute() -> Scores:

@@ -44,9 +44,11 @@ plan = view.plan
 with page.starting(rivals.by_shortcut, () if is_heavy(plan) else (plan,)):
     best = view.solve()
     cheap = page.compute(rivals.by_shortcut, plan, heavy=is_heavy(plan.with_estimator("dn")))
-rival, name = best, plan.method.estimator
+rival = best
+name = plan.method.estimator
 if name == "dn":
-    rival, name = page.compute(results.outcome, plan.with_estimator(REFEREE)), REFEREE
+    rival = page.compute(results.outcome, plan.with_estimator(REFEREE))
+    name = REFEREE
 its, other = names = ("the shortcut", "the full method") if page.presenting else ("D_N", name)
 bands, evidence = page.compute(two_clusters.pictures, plan.scenario, page["at"], plan.method.seed, its)
 overlays = ("dn", name) if plan.scenario.kind == "all" else ()

@@ -64,7 +64,8 @@ with tab, page.refusing():
     page.warn(shown.report.warnings)
     comparison.pinning(page, f"tradeoffs-{name}", shown.pinned)
     if box := sharing.opened("tradeoffs"):
-        arguments, tables = exports.arguments(shown.arguments), {"Trade-off": [case.row for case in shown.cases]}
+        arguments = exports.arguments(shown.arguments)
+        tables = {"Trade-off": [case.row for case in shown.cases]}
         code = f"for row in bedcore.tradeoff(scenario, {name!r}{arguments}, **search, **options):\n    print(row)\n"
         with box:
             about = (shown.report, tables, code, shown.recommended, shown.acceptable)

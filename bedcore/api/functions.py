@@ -303,7 +303,8 @@ def accuracy(scenario: ScenarioLike, design: Positions, **options: Unpack[Option
     300
     """
     with working_on(scenario, options) as request:
-        plan, new = request.plan, tasks.scored_design(request, design)
+        plan = request.plan
+        new = tasks.scored_design(request, design)
         found = plan.scenario.assess(plan.method, [*plan.existing, *new])
     return Accuracy.of(found, plan.scenario.asked)._told_by(partial(telling.of_accuracy, plan, new, found))
 
@@ -354,7 +355,8 @@ def eig_from_pairs(
     >>> targets, noise = np.random.default_rng(0).normal(size=(2, 2000))
     >>> bound = eig_from_pairs(targets, targets + noise, effort=0.1)
     """
-    method, pairs = Method(estimator, seed=seed, effort=effort), Tabulated.of_pairs(targets, data)
+    method = Method(estimator, seed=seed, effort=effort)
+    pairs = Tabulated.of_pairs(targets, data)
     return _estimate(Plan(pairs, method), pairs.candidates.tolist())
 
 

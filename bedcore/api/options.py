@@ -64,7 +64,8 @@ def showing_options(function: Function) -> Function:
         shown.append(inspect.Parameter(name, rest.KEYWORD_ONLY, default=None, annotation=kind))
         lines.append(f"    {name}: {meaning}")
     shown.append(rest.replace(name="settings", annotation=float | str))
-    vars(function)["__signature__"], function.__doc__ = signature.replace(parameters=shown), "\n".join(lines)
+    vars(function)["__signature__"] = signature.replace(parameters=shown)
+    function.__doc__ = "\n".join(lines)
     return function
 
 
@@ -101,7 +102,8 @@ def plan_of(source: ScenarioLike, **options: Any) -> Plan:
     def taken(names: Iterable[str]) -> dict[str, Any]:
         return {name: given.pop(name) for name in names if name in given}
 
-    method, search = taken(vars(plan.method)), taken(("receivers", "optimiser"))
+    method = taken(vars(plan.method))
+    search = taken(("receivers", "optimiser"))
     if "optimiser" in search:
         choice("optimiser", search["optimiser"], OPTIMISERS)
     if method.get("estimator", plan.method.estimator) != plan.method.estimator:
@@ -110,7 +112,8 @@ def plan_of(source: ScenarioLike, **options: Any) -> Plan:
     changed = plan.scenario.but(**given)
     if (plan.method.estimator, plan.optimiser) == (plan.scenario.referee, plan.scenario.optimiser):
         # A user's slider can change what kind of sensor it is, and with that the defaults.
-        method, search = {"estimator": changed.referee} | method, {"optimiser": changed.optimiser} | search
+        method = {"estimator": changed.referee} | method
+        search = {"optimiser": changed.optimiser} | search
     if plan.receivers == plan.scenario.usual_receivers:
         search = {"receivers": changed.usual_receivers} | search
     return dataclasses.replace(

@@ -73,8 +73,10 @@ def view_arguments(view: str, given: dict[str, Any]) -> list[Any]:
 
 def view_plan(request: Request, view: str) -> Plan:
     """For a view of the trade-offs."""
-    plan, task = request.plan, f"The view {view}"
-    rules, is_buying = rules_for(plan.scenario), view == "instruments"
+    plan = request.plan
+    task = f"The view {view}"
+    rules = rules_for(plan.scenario)
+    is_buying = view == "instruments"
     unused.require_sizes_used(request, [plan.method.estimator])
     rules.require_settings_used(request, is_buying)
     if is_buying:

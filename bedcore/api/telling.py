@@ -61,7 +61,8 @@ def searched(bare: Result) -> Result:
 def of_design(bare: Result, pictures: bool) -> Report:
     """Its curve is the referee's, so that a picture never has to train a network."""
     result = searched(bare)
-    description, plan = result.plan.scenario.describe(), result.plan.by_referee
+    description = result.plan.scenario.describe()
+    plan = result.plan.by_referee
     if not pictures:
         return description.report(result)
     with running(plan.scenario):
@@ -80,7 +81,8 @@ def of_accuracy(plan: Plan, design: tuple[Position, ...], accuracy: Accuracy, pi
 
 def of_estimate(plan: Plan, score: Estimate, pictures: bool) -> Report:
     """As the plan's own estimator reads it."""
-    name, gain = plan.method.estimator, amounts.nats(score.eig, score.stderr)
+    name = plan.method.estimator
+    gain = amounts.nats(score.eig, score.stderr)
     figure = errors.information_bars("Expected information gain", {name: (errors.BLUE, score.eig)})
     headline = f"By {escape(name)}, the expected information gain is <b>{gain}</b>."
     return Report("What does this design teach?", headline, warnings=score.warnings, figures=[figure])
@@ -88,7 +90,8 @@ def of_estimate(plan: Plan, score: Estimate, pictures: bool) -> Report:
 
 def of_curve(plan: Plan, fixed: Sequence[Position], scores: Scores, is_open: Array, pictures: bool) -> Report:
     """The best of the candidates that `is_open` masks."""
-    scenario, noun = plan.scenario, words.noun(plan.scenario)
+    scenario = plan.scenario
+    noun = words.noun(plan.scenario)
     index = int(np.argmax(np.where(is_open, scores.eig, -np.inf)))
     [best] = as_design(scenario.candidates[[index]])
     subject = f"One more {noun}" if fixed else f"One {noun}"

@@ -87,7 +87,8 @@ def require_count(request: Request, design: Sequence[Position], is_limit: bool, 
 
 def require_within_constraints(request: Request, design: Sequence[Position]) -> None:
     """Refuses a `design` of new receivers that breaks the `exclude` or the `spacing` that came with it."""
-    plan, label = request.plan, request.plan.scenario.make_space().label
+    plan = request.plan
+    label = request.plan.scenario.make_space().label
     earlier = _stations(plan, plan.existing)
     for position in _stations(plan, design):
         if "exclude" in request.given and _is_excluded(plan, np.array([position])).any():

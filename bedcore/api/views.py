@@ -42,7 +42,9 @@ class Design(Shown):
     @classmethod
     def of(cls, result: Result) -> Self:
         """From the result of a search."""
-        scenario, found, score = result.plan.scenario, result.found, result.score
+        scenario = result.plan.scenario
+        found = result.found
+        score = result.score
         assert found
         return cls(
             result.design,

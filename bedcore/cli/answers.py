@@ -62,11 +62,13 @@ def eig(given: Namespace) -> Output:
         raise InputError("the following arguments are required: --design. See bedcore eig --help.")
     score = api.eig(request, given.design or "")
     result = _examined(plan, plan.scenario.make_space().positions(given.design or ""))
-    report, description = telling.of_estimate(plan, score, pictures=False), plan.scenario.describe()
+    report = telling.of_estimate(plan, score, pictures=False)
+    description = plan.scenario.describe()
     warnings = [*score.warnings, *result.warnings]
     if description.can_tell(result):
         achieved = description.report(result)
-        details, technical = [achieved.headline, *achieved.details], precision_of_chance(result.accuracy)
+        details = [achieved.headline, *achieved.details]
+        technical = precision_of_chance(result.accuracy)
         report = replace(report, details=details, tables=achieved.tables, technical=technical)
     return Output(_with_errors(attributes(score), result), terminal.answer(report), distinct(warnings))
 
@@ -74,7 +76,8 @@ def eig(given: Namespace) -> Output:
 def curve(given: Namespace) -> Output:
     """As CSV. The further keys of its JSON are of the fixed receivers alone."""
     request = request_from(given)
-    found, space = api.curve(request, given.fixed or ""), request.plan.scenario.make_space()
+    found = api.curve(request, given.fixed or "")
+    space = request.plan.scenario.make_space()
     heading = ",".join(position_columns(found.positions, space.heading))
     rounded = map(space.rounded, as_design(found.positions))
     places = ("{:.10g},{:.10g}".format(*each) if isinstance(each, tuple) else repr(each) for each in rounded)

@@ -21,18 +21,22 @@ def least_squares(jacobian: Array, residuals: Array, damping: Array, preferred: 
     posterior would lose.
     """
     problems, size, data = jacobian.shape
-    moves, roots, falls = np.empty((problems, size)), np.zeros((problems, size, size)), np.zeros(problems)
+    moves = np.empty((problems, size))
+    roots = np.zeros((problems, size, size))
+    falls = np.zeros(problems)
     row = np.empty(size)
     for n in range(problems):
         for i in range(size):
-            roots[n, i, i], moves[n, i] = damping[n], damping[n] * preferred[n, i]
+            roots[n, i, i] = damping[n]
+            moves[n, i] = damping[n] * preferred[n, i]
         for datum in range(data):
             residual = residuals[n, datum]
             for i in range(size):
                 row[i] = jacobian[n, i, datum]
             for i in range(size):
                 length = math.sqrt(roots[n, i, i] ** 2 + row[i] ** 2)
-                cos, sin = roots[n, i, i] / length, row[i] / length
+                cos = roots[n, i, i] / length
+                sin = row[i] / length
                 for j in range(i, size):
                     roots[n, i, j], row[j] = cos * roots[n, i, j] + sin * row[j], cos * row[j] - sin * roots[n, i, j]
                 moves[n, i], residual = cos * moves[n, i] + sin * residual, cos * residual - sin * moves[n, i]
@@ -66,14 +70,17 @@ def move_to_gaussians(points: Array, first: int, centres: Array, roots: Array) -
     `points` is (size, surveys, particles), and those before the `first` stay as they are. `centres` is (surveys,
     Gaussians, size), and `roots` holds the upper triangular R of each.
     """
-    (size, surveys, particles), count = points.shape, centres.shape[1]
+    size, surveys, particles = points.shape
+    count = centres.shape[1]
     each = (particles - first) // count
     for s in range(surveys):
         for k in range(count):
             for i in range(size - 1, -1, -1):  # Back substitution.
                 own = points[i, s, first + k * each :]
                 for j in range(i + 1, size):
-                    later, root, centre = points[j, s, first + k * each :], roots[s, k, i, j], centres[s, k, j]
+                    later = points[j, s, first + k * each :]
+                    root = roots[s, k, i, j]
+                    centre = centres[s, k, j]
                     for p in range(each):
                         own[p] -= root * (later[p] - centre)
                 for p in range(each):
@@ -83,14 +90,17 @@ def move_to_gaussians(points: Array, first: int, centres: Array, roots: Array) -
 @compiled
 def squared_distances(points: Array, centres: Array, roots: Array) -> Array:
     """(Gaussians, surveys, particles): |R (point − centre)|², with the shapes of `move_to_gaussians`."""
-    (size, surveys, particles), count = points.shape, centres.shape[1]
-    distances, scores = np.zeros((count, surveys, particles)), np.empty(particles)
+    size, surveys, particles = points.shape
+    count = centres.shape[1]
+    distances = np.zeros((count, surveys, particles))
+    scores = np.empty(particles)
     for s in range(surveys):
         for k in range(count):
             for i in range(size):
                 scores[:] = 0
                 for j in range(i, size):
-                    root, centre = roots[s, k, i, j], centres[s, k, j]
+                    root = roots[s, k, i, j]
+                    centre = centres[s, k, j]
                     for p in range(particles):
                         scores[p] += root * (points[j, s, p] - centre)
                 for p in range(particles):

@@ -49,7 +49,8 @@ class _NoisyData:
 
     def __init__(self, experiment: Experiment, fixed: list[int], seed: int) -> None:
         assert experiment.table
-        self._table, self.samples = experiment.table, min(experiment.samples, MOST_FITTED)
+        self._table = experiment.table
+        self.samples = min(experiment.samples, MOST_FITTED)
         if experiment.problem.prior.is_discrete or self.samples < piecewise.fewest_samples(len(fixed) + 2):
             raise _cannot_tell(experiment, len(fixed) + 1)  # A fit would fill the gaps between separate values.
         self.rng = generator(seed, f"data space {experiment.fresh}")
@@ -73,7 +74,8 @@ def _checked(points: Array, allowed: float, rng: np.random.Generator) -> tuple[f
 
 
 def _about_everything(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-    data, receivers = _NoisyData(experiment, fixed, settings.seed), len(fixed) + 1
+    data = _NoisyData(experiment, fixed, settings.seed)
+    receivers = len(fixed) + 1
     readings = []
     for candidate in progress.each(candidates.tolist(), FITTING):
         fit = piecewise.fitted(data.at(candidate))
@@ -92,13 +94,16 @@ def _by_entropies(data: _NoisyData, answers: Array, candidates: Array) -> Scores
     if len(np.unique(answers)) < len(answers) / 2:
         return None
     column = (answers[:, None] - answers.mean()) / answers.std()
-    alone, readings = piecewise.fitted(column), []
+    alone = piecewise.fitted(column)
+    readings = []
     for candidate in progress.each(candidates.tolist(), FITTING):
         points = data.at(candidate)
-        of_data, of_both = piecewise.fitted(points), piecewise.fitted(np.hstack([points, column]))
+        of_data = piecewise.fitted(points)
+        of_both = piecewise.fitted(np.hstack([points, column]))
         readings.append((alone.entropy + of_data.entropy - of_both.entropy, math.hypot(of_data.stderr, of_both.stderr)))
     eig, stderr = np.transpose(readings)
-    points, allowed = data.at(candidates[np.argmax(eig)]), allowed_miss(eig.max())
+    points = data.at(candidates[np.argmax(eig)])
+    allowed = allowed_miss(eig.max())
     if eig.max() < MUCH or not (of_data_check := _checked(points, allowed, data.rng)):
         return None
     if not (of_both_check := _checked(np.hstack([points, column]), allowed, data.rng)):
@@ -119,7 +124,8 @@ def _by_neighbours(data: Array, answers: Array, rng: np.random.Generator) -> flo
 def _if_gaussian(data: _NoisyData, answers: Array, candidates: Array) -> Scores | None:
     """The closed form, if the answer and the best candidate's data are Gaussian together."""
     standardised = (answers - answers.mean()) / max(answers.std(), 1e-300)
-    count, readings = len(answers), []
+    count = len(answers)
+    readings = []
     for candidate in candidates:
         whitened = piecewise.gaussian(data.at(candidate)).whitened
         residuals = standardised - whitened @ (standardised @ whitened) / (count - 1)
@@ -160,7 +166,8 @@ def ranking(experiment: Experiment, fixed: list[int], candidates: Array, setting
     """The curve, but only where D_N's upper bound leaves a candidate the chance to win. The rest rank by that bound."""
     if experiment.question.kind != "all":
         return curve(experiment, fixed, candidates, settings).eig
-    data, bounds = _NoisyData(experiment, fixed, settings.seed), dn.curve(experiment, fixed, candidates, settings).eig
+    data = _NoisyData(experiment, fixed, settings.seed)
+    bounds = dn.curve(experiment, fixed, candidates, settings).eig
     of_noise = (len(fixed) + 1) * experiment.noise_shape.entropy
     best = -math.inf
     for index in progress.each(np.argsort(-bounds).tolist(), FITTING):

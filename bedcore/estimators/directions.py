@@ -22,13 +22,16 @@ def is_function(experiment: Experiment) -> bool:
 
 def towards_other_answer(experiment: Experiment, points: Array) -> tuple[Array, Array]:
     """For a yes or no: the normal to its nearest boundary, (points, parameters); and the distance, in prior spreads."""
-    question, samples = experiment.question, experiment.problem.prior.density().samples[:2048]
+    question = experiment.question
+    samples = experiment.problem.prior.density().samples[:2048]
     columns = list(question.columns)
     scales = samples[:, columns].std(axis=0)
     is_yes, sample_is_yes = (question.answer(each)[:, 0] > 0.5 for each in (points, samples))
-    normals, distances = np.zeros(points.shape), np.full(len(points), np.inf)
+    normals = np.zeros(points.shape)
+    distances = np.full(len(points), np.inf)
     for answer in (True, False):
-        which, others = np.flatnonzero(is_yes == answer), samples[sample_is_yes != answer][:, columns] / scales
+        which = np.flatnonzero(is_yes == answer)
+        others = samples[sample_is_yes != answer][:, columns] / scales
         if len(which) and len(others):
             own = points[which][:, columns] / scales
             apart, nearest = KDTree(others).query(own, range(1, min(OTHERS, len(others)) + 1))

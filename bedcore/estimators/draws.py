@@ -54,14 +54,17 @@ def _in_strata(pool: Array, count: int) -> Array:
     rows, size = pool.shape
     if rows == 1:
         return pool[0].argsort()
-    order, strata = np.arange(size), 1
+    order = np.arange(size)
+    strata = 1
     while strata < count:  # Each stratum is halved along its widest axis.
         groups = pool.reshape(rows, strata, -1)
         offsets = groups - np.einsum("rsn->rs", groups)[..., None] / np.float32(groups.shape[2])
         widest_axis = np.einsum("rsn,rsn->rs", offsets, offsets).argmax(axis=0)
         within = groups[widest_axis, np.arange(strata)].argsort(axis=1)
         moves = (within + np.arange(0, size, size // strata)[:, None]).ravel()
-        pool, order, strata = pool.take(moves, axis=1), order[moves], 2 * strata
+        pool = pool.take(moves, axis=1)
+        order = order[moves]
+        strata = 2 * strata
     return order
 
 

@@ -94,7 +94,8 @@ def _by_increments(experiment: Experiment, fixed: list[int], candidates: Array, 
         best = np.argmax(added.mean(axis=1), keepdims=True)
         peak = _assess_each(experiment, fixed, candidates[best], seed, effort, once=effort <= 1)
     below_peak = added - added[best]
-    eig, variance = peak.eig + below_peak.mean(axis=1), peak.stderr**2 + variance_of_mean(below_peak)
+    eig = peak.eig + below_peak.mean(axis=1)
+    variance = peak.stderr**2 + variance_of_mean(below_peak)
     return Scores(np.maximum(eig, 0), np.sqrt(variance), refusal=peak.refusal)
 
 
@@ -103,7 +104,8 @@ def _corrected(
 ) -> Scores:
     """The `linear` curve, plus the sampler's differences from it at the anchors, interpolated."""
     points = experiment.places.coordinates[candidates]
-    anchors, eig = [int(np.argmax(linear))], linear
+    anchors = [int(np.argmax(linear))]
+    eig = linear
     stages = ((SPREAD_ANCHORS - 1, len(eig)), (LEADING_ANCHORS, max(len(eig) // 20, LEADING_ANCHORS)))
     for count, leaders in progress.each(stages, DRAWING):
         anchors = spread_out(points, count, anchors, np.argsort(-eig)[:leaders])
@@ -121,7 +123,8 @@ def _stretched(
 
     That makes up for a prior that is not Gaussian. None if it is not enough, which is the sign of a mirror image.
     """
-    points, best = experiment.places.coordinates[candidates], int(np.argmax(linear))
+    points = experiment.places.coordinates[candidates]
+    best = int(np.argmax(linear))
     anchors = spread_out(points, 1, [best], np.argsort(-linear)[: max(len(linear) // 20, 2)])
     anchors = spread_out(points, 3, anchors)
     peak = _assess_each(experiment, fixed, candidates[anchors[:1]], settings.seed, settings.effort, once=True)

@@ -75,10 +75,12 @@ def posterior_weights(data: Array, observed: Array, freedom: float) -> Array:
 
     Both are in noise units; `data` is (rows, samples). `freedom` is that of `NoiseShape`.
     """
-    (rows, samples), lanes = data.shape, observed.shape[1]
+    rows, samples = data.shape
+    lanes = observed.shape[1]
     weights = np.zeros((samples, lanes), f32)
     peak = np.full(lanes, -1e37, f32)
-    power, spread = f32((freedom + 1) / 2), f32(1 / (freedom - 2))
+    power = f32((freedom + 1) / 2)
+    spread = f32(1 / (freedom - 2))
     for i in range(samples):
         for row in range(rows):
             datum = data[row, i]
@@ -99,7 +101,8 @@ def posterior_weights(data: Array, observed: Array, freedom: float) -> Array:
 @compiled
 def inverse_ess(weights: Array) -> Array:
     """For each lane of `weights` (samples, lanes), one over its effective sample size: Σw² / (Σw)² (Kish 1965)."""
-    totals, squares = np.zeros(weights.shape[1], f32), np.zeros(weights.shape[1], f32)
+    totals = np.zeros(weights.shape[1], f32)
+    squares = np.zeros(weights.shape[1], f32)
     for i in range(len(weights)):
         for j in range(len(totals)):
             totals[j] += weights[i, j]
@@ -128,9 +131,11 @@ def _thinned(weights: Array) -> tuple[Array, Array]:
         for j in range(lanes):
             total[j] += weights[i, j]
     scale = (1 / total).astype(f32)
-    kept, shares = np.empty(samples, np.uint32), _aligned(samples)
+    kept = np.empty(samples, np.uint32)
+    shares = _aligned(samples)
     light = f32(LIGHT / samples)
-    count, waiting = 0, light / f32(2)
+    count = 0
+    waiting = light / f32(2)
     for i in range(samples):
         in_all_lanes = f32(0)
         for j in range(lanes):
@@ -159,15 +164,19 @@ def _thinned(weights: Array) -> tuple[Array, Array]:
 @compiled
 def _add_to_bins(histogram: Array, first: int, places: Array, kept: Array, shares: Array) -> tuple[int, int]:
     """To a `histogram` that starts at bin `first`. Gives the start and the end of the bins that got something."""
-    low, high = len(histogram), 0
+    low = len(histogram)
+    high = 0
     for k in range(len(kept)):
         place = places[kept[k]]
-        lower, within = int(place) - first, place - np.floor(place)
-        to_lower, to_upper = f32(0.5) * (f32(1) - within) ** 2, f32(0.5) * within**2
+        lower = int(place) - first
+        within = place - np.floor(place)
+        to_lower = f32(0.5) * (f32(1) - within) ** 2
+        to_upper = f32(0.5) * within**2
         _add_scaled(histogram, lower, shares, k, to_lower)
         _add_scaled(histogram, lower + 1, shares, k, f32(1) - to_lower - to_upper)
         _add_scaled(histogram, lower + 2, shares, k, to_upper)
-        low, high = min(low, lower), max(high, lower + 3)
+        low = min(low, lower)
+        high = max(high, lower + 3)
     return low, high
 
 
@@ -178,14 +187,17 @@ def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
     `bins` (rows, samples) holds each datum in bin widths, from 0 up. It is shared among three bins by a quadratic
     spline, which adds the same variance, a quarter of a squared width, wherever the datum lies.
     """
-    (rows, samples), lanes = bins.shape, weights.shape[1]
+    rows, samples = bins.shape
+    lanes = weights.shape[1]
     assert lanes == LANES
     kept, shares = _thinned(weights)
     entropy = np.zeros((rows, lanes), f32)
     for row in range(rows):
-        first, last = np.int32(2**30), np.int32(0)
+        first = np.int32(2**30)
+        last = np.int32(0)
         for i in range(samples):
-            first, last = min(first, np.int32(bins[row, i])), max(last, np.int32(bins[row, i]))
+            first = min(first, np.int32(bins[row, i]))
+            last = max(last, np.int32(bins[row, i]))
         histogram = _aligned(int(last - first) + 3)
         histogram[:] = 0
         low, high = _add_to_bins(histogram, int(first), bins[row], kept[:LONGEST_SUM], shares[:LONGEST_SUM])
@@ -213,7 +225,9 @@ def log_mean_likelihoods(data: Array, observed: Array, log_weights: Array) -> Ar
     result = np.empty(observed.shape)
     for row in range(rows):
         for i in range(observed.shape[1]):
-            datum, total, shift = observed[row, i], f32(0), f32(0)
+            datum = observed[row, i]
+            total = f32(0)
+            shift = f32(0)
             for m in range(inner):
                 total += _exp(log_weights[i, m] - f32(0.5) * (datum - data[row, m]) ** 2)
             if total < 1e-15:  # No inner sample is near: repeat about the largest term.
@@ -232,7 +246,9 @@ def mixture_terms(outputs: Array, target: Array, gradient: Array) -> Array:
 
     `gradient`, unless it is empty, gets its derivatives in the `outputs`. Both are (parts, components, batch).
     """
-    (parts, components, batch), dimensions, learning = outputs.shape, len(target), len(gradient) > 0
+    parts, components, batch = outputs.shape
+    dimensions = len(target)
+    learning = len(gradient) > 0
     shares = np.empty((2, components, batch), f32)  # Each component's, after and before the target is seen.
     offset, pull = np.empty(batch, f32), np.empty(batch, f32)
     for k in range(components):
@@ -272,7 +288,8 @@ def mixture_terms(outputs: Array, target: Array, gradient: Array) -> Array:
 @compiled
 def to_shares(logs: Array) -> Array:
     """Turns each column of log weights into shares, and gives the log of its total."""
-    peak, total = logs[0].copy(), np.zeros(logs.shape[1], f32)
+    peak = logs[0].copy()
+    total = np.zeros(logs.shape[1], f32)
     for k in range(len(logs)):
         for i in range(len(peak)):
             peak[i] = max(peak[i], logs[k, i])

@@ -64,7 +64,8 @@ def nats(experiment: Experiment, narrowing: Array) -> Array:
     entropy = binary_entropy(experiment.problem.chance_of_yes)
     if question.threshold is None:
         return entropy * (1 - narrowing**-0.5)
-    [column], samples = question.columns, experiment.problem.prior.density().samples
+    [column] = question.columns
+    samples = experiment.problem.prior.density().samples
     sd = math.sqrt(_prior_covariance(experiment)[column, column])
     density_times_sd = np.mean(np.abs(samples[:, column] - question.threshold) < 0.1 * sd) / 0.2
     rate = np.clip(ENTROPY_WIDTH * density_times_sd / max(entropy, 1e-12), 1e-3, 1e3)
@@ -75,7 +76,8 @@ def by_block(experiment: Experiment, fixed: list[int], candidates: Array, points
     """(BLOCKS, candidates): the EIG with each candidate, or only what it has `added`, over each block of `points`."""
     blocks = np.arange(len(points)) % BLOCKS
     averaging = (blocks == np.arange(BLOCKS)[:, None]) / np.bincount(blocks)[:, None]
-    totals, done = np.zeros((BLOCKS, len(candidates))), 0
+    totals = np.zeros((BLOCKS, len(candidates)))
+    done = 0
     for known in posteriors(experiment, fixed, points):
         count = len(known.narrowing)
         before = nats(experiment, known.narrowing)[:, None] if added else 0
@@ -95,7 +97,8 @@ def at_each(experiment: Experiment, rows: list[int], points: Array) -> Array:
 
 def screening_points(experiment: Experiment, effort: float) -> Array:
     """The prior samples to rank by. Only those near where it turns can leave a yes or no open."""
-    count, question = BLOCKS * max(round(SCREENING_SAMPLES * effort / BLOCKS), 2), experiment.question
+    count = BLOCKS * max(round(SCREENING_SAMPLES * effort / BLOCKS), 2)
+    question = experiment.question
     if question.kind != "yes-no":
         return experiment.parameters[:count]
     pool = experiment.parameters[: 4 * count]
@@ -156,7 +159,8 @@ def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings:
     """The standard error is the spread over the independent blocks of samples."""
     points = experiment.parameters if experiment.sensor.linearise else experiment.parameters[:MOST_DIFFERENCED]
     blocks = by_block(experiment, fixed, candidates, points)
-    eig, stderr = blocks.mean(axis=0), blocks.std(axis=0, ddof=1) / math.sqrt(BLOCKS)
+    eig = blocks.mean(axis=0)
+    stderr = blocks.std(axis=0, ddof=1) / math.sqrt(BLOCKS)
     return Scores(eig, stderr, _warnings(experiment, [*fixed, candidates[np.argmax(eig)]], points))
 
 
@@ -168,8 +172,10 @@ def linear_criteria(experiment: Experiment, fixed: list[int], candidates: Array)
     """
     if directions.is_function(experiment):
         raise InputError("The linear criteria need a question about the parameters themselves.")
-    samples, asked = experiment.parameters, _asked(experiment)
-    mean, covariance = samples.mean(axis=0, keepdims=True), _prior_covariance(experiment)
+    samples = experiment.parameters
+    asked = _asked(experiment)
+    mean = samples.mean(axis=0, keepdims=True)
+    covariance = _prior_covariance(experiment)
     varying = [column for column in asked if covariance[column, column] > 0]
     scales = experiment.problem.prior.scales(samples)[varying]
 

@@ -57,8 +57,11 @@ class LinearPosteriors:
     def __init__(
         self, experiment: Experiment, fixed: list[int], points: Array, covariance: Array, asked: list[int]
     ) -> None:
-        self._experiment, self._fixed, self._points = experiment, fixed, points
-        offsets, noise = len(experiment.sensor.offsets), experiment.noise([0] if len(experiment.places) else [])
+        self._experiment = experiment
+        self._fixed = fixed
+        self._points = points
+        offsets = len(experiment.sensor.offsets)
+        noise = experiment.noise([0] if len(experiment.places) else [])
         rows = tuple(map(tuple, covariance.tolist()))
         axes, self._asked = _standard_axes(rows, tuple(asked), offsets, FLAT * noise.max(initial=1e-8))
         data, jacobian = experiment.linearised(points, fixed)
@@ -71,7 +74,8 @@ class LinearPosteriors:
         if (of_parameters := experiment.problem.prior.stretches(points)) is not None:
             stretches[:, offsets:, 0] = of_parameters
         in_z = np.ascontiguousarray(axes.T @ (stretches * self._jacobian))
-        no_residuals, no_pull = np.zeros((len(points), in_z.shape[2])), np.zeros(in_z.shape[:2])
+        no_residuals = np.zeros((len(points), in_z.shape[2]))
+        no_pull = np.zeros(in_z.shape[:2])
         _, roots, _ = least_squares(in_z, no_residuals, np.ones(len(points)), no_pull)
         self.narrowing = np.einsum("nii->ni", roots)[:, roots.shape[1] - self._asked :].prod(axis=1) ** 2
         """(points,): the factor by which the fixed rows shrink the determinant of the answer's covariance."""
@@ -85,7 +89,8 @@ class LinearPosteriors:
         gradients = np.where(gradients.any(axis=1, keepdims=True), gradients, 1)  # Any direction is as good as none.
         before = np.einsum("np,npz->nz", gradients, prior_spread)
         after = np.einsum("np,npz->nz", gradients, self._spread[:, -gradients.shape[1] :])
-        self.narrowing, self._asked = (before**2).sum(axis=1) / (after**2).sum(axis=1), 1
+        self.narrowing = (before**2).sum(axis=1) / (after**2).sum(axis=1)
+        self._asked = 1
         # A Householder reflection. `mirror` is the normal of the plane that takes `after` onto the last axis.
         mirror = after / np.linalg.norm(after, axis=1, keepdims=True)
         mirror[:, -1] += np.copysign(1, mirror[:, -1])
@@ -106,10 +111,12 @@ class LinearPosteriors:
 
     @cached_property
     def _shared(self) -> _SharedErrors | None:
-        error, whitening = self._experiment.sensor.model_error, self._whitening
+        error = self._experiment.sensor.model_error
+        whitening = self._whitening
         if not (error and error.length and self._fixed):
             return None
-        between, receivers = channel_correlation(self._experiment), len(self._fixed)
+        between = channel_correlation(self._experiment)
+        receivers = len(self._fixed)
         points, blocks, size = whitening.model_errors.shape
         channels = blocks * len(between)
         # A candidate's error has the covariance s ρ sᵢ rᵢ with fixed datum i. Whitened, that is s × links @ r.
@@ -140,7 +147,8 @@ class LinearPosteriors:
             first, second = np.triu_indices(len(r))
             explained = _along_last_axis(self._shared.explained, r[first] * r[second])
             foretold = _along_last_axis(self._shared.jacobian, r)
-        chances, recorded = experiment.chances(points, candidates), np.ones(data.shape, bool)
+        chances = experiment.chances(points, candidates)
+        recorded = np.ones(data.shape, bool)
         of_any = chances.max(axis=1, keepdims=True)
         if chances.shape[1] > 1:
             recorded[:] = chances >= of_any * draws(points, np.zeros(1), experiment.seed)
@@ -203,7 +211,8 @@ def _further_narrowing(additions: _Additions, spread: Array, asked: int) -> Arra
     """
     points, channels, _, count = additions.jacobian.shape
     narrowing = np.ones((points, count))
-    rows, in_z = np.empty((channels, spread.shape[1], count)), np.empty((channels, spread.shape[2], count))
+    rows = np.empty((channels, spread.shape[1], count))
+    in_z = np.empty((channels, spread.shape[2], count))
     root = np.empty((channels, len(additions.between), count))
     for n in range(points):
         _rows_in_z(n, additions, spread[n], root, rows, in_z)
@@ -219,9 +228,11 @@ def _further_covariances(additions: _Additions, spread: Array, columns: int) -> 
     (Potter and Stern 1963). The candidate's later rows shrink with it.
     """
     points, channels, _, count = additions.jacobian.shape
-    offsets, size = len(additions.patterns), spread.shape[2]
+    offsets = len(additions.patterns)
+    size = spread.shape[2]
     covariances = np.empty((points, columns, columns, count))
-    rows, root = np.empty((channels, spread.shape[1], count)), np.empty((channels, len(additions.between), count))
+    rows = np.empty((channels, spread.shape[1], count))
+    root = np.empty((channels, len(additions.between), count))
     both = np.empty((channels + columns, size, count))  # The candidate's rows, and then those of the spread.
     pivot, overlap = np.empty(count), np.empty(count)
     for n in range(points):
@@ -271,7 +282,8 @@ def _unforetold_jacobian(
     n: int, p: int, jacobian: Array, patterns: Array, errors: Array, foretold: Array, row: Array
 ) -> None:
     """Fills `row` (unknowns, candidates) for point n and channel p, less what the fixed receivers foretell of it."""
-    offsets, count = len(patterns), row.shape[1]
+    offsets = len(patterns)
+    count = row.shape[1]
     for u in range(len(row)):
         if u < offsets:
             for c in range(count):
@@ -300,7 +312,8 @@ def _whiten_channel(
 
     `root` holds that factor within each block of channels, with the inverse on its diagonal.
     """
-    own, count = p % len(between), rows.shape[2]
+    own = p % len(between)
+    count = rows.shape[2]
     first = p - own
     for q in range(own + 1):
         entry = root[p, q]

@@ -49,7 +49,8 @@ class Split(NamedTuple):
 
 def _from_table(table: Table, fixed: list[int], candidates: Array, noise: Array, split: Split) -> Array:
     """The fast path of `_without_table` for a plain sensor: the fixed rows' misfits serve every candidate."""
-    known, new = table.in_noise_units(fixed), table.in_noise_units(candidates)
+    known = table.in_noise_units(fixed)
+    new = table.in_noise_units(candidates)
     shared = np.ascontiguousarray(new[:, split.outer : split.outer + split.inner])
     log_means = np.empty((len(candidates), split.outer), np.float32)
     # A run's weights stay in the CPU cache while every candidate uses them.
@@ -89,7 +90,8 @@ def _with_varying_noise(experiment: Experiment, rows: list[int], used: Array, da
     sds = varying.sds(experiment, used, data, rows)
 
     def log_likelihoods(truths: slice, others: slice, inner: int, noise: Array) -> Array:
-        errors, shape = sds[truths] * noise.reshape(sds[truths].shape), (-1, inner, *data.shape[1:])
+        errors = sds[truths] * noise.reshape(sds[truths].shape)
+        shape = (-1, inner, *data.shape[1:])
         residuals = (data[truths] + errors)[:, None] - data[others].reshape(shape)
         constant = -0.5 * (noise**2).sum(axis=1) - varying.log_likelihood(experiment, errors, sds[truths])
         return varying.log_likelihood(experiment, residuals, sds[others].reshape(shape)) + constant[:, None]
@@ -101,7 +103,8 @@ def _without_table(experiment: Experiment, fixed: list[int], candidates: Array, 
     """(candidates, outer): ln of the mean likelihood over the inner samples."""
     used = experiment.parameters[: split.outer + split.inner * (1 if split.reuse else split.outer)]
     require_table_fits(len(used), len(noise))
-    known, log_means = experiment.predict(used, fixed), np.empty((len(candidates), split.outer))
+    known = experiment.predict(used, fixed)
+    log_means = np.empty((len(candidates), split.outer))
     prepare = _with_varying_noise if experiment.sensor.noise_varies else _whitened
     for index, candidate in enumerate(progress.each(candidates.tolist())):
         data = np.concatenate([known, experiment.predict(used, [candidate])], axis=2)

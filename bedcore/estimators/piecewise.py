@@ -95,7 +95,8 @@ def _code_length(parts: list[Piece]) -> float:
 
 def _cut(values: Array, fewest: int) -> int:
     """How many of the sorted `values` go to the lower piece: at a gap between clusters, or else near the middle."""
-    count, lower = len(values), np.arange(fewest, len(values) - fewest + 1)
+    count = len(values)
+    lower = np.arange(fewest, len(values) - fewest + 1)
     upper = count - lower
     sums = np.cumsum(values - values.mean())[lower - 1]
     return int(lower[np.argmax(sums**2 / (lower * upper))])  # The most variance between the two (Otsu 1979).
@@ -146,7 +147,8 @@ class Density:
 
     def __init__(self, parts: list[Piece]) -> None:
         self._sizes = np.array([len(part.whitened) for part in parts])
-        count, dimensions = self._sizes.sum(), parts[0].whitened.shape[1]
+        count = self._sizes.sum()
+        dimensions = parts[0].whitened.shape[1]
         surprises = np.array([part.entropy for part in parts]) - np.log(self._sizes / count)
         components = _independent_components(np.vstack([_skewed_upwards(part.whitened) for part in parts]))
         self.components = components.copy()
@@ -184,7 +186,8 @@ class Density:
 
         misfits, variances = [], []
         for part in np.split(self._rest, np.cumsum(self._sizes)[:-1]):
-            real, ideal = terms(rng.permutation(part)), terms(rng.standard_normal(part.shape))
+            real = terms(rng.permutation(part))
+            ideal = terms(rng.standard_normal(part.shape))
             misfits.append(ideal.mean() - real.mean())
             variances.append(2 / len(ideal))
         shares = self._sizes / self._sizes.sum()

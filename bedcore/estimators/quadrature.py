@@ -107,7 +107,8 @@ class BinnedData:
         """Nats (rows, LANES) under each lane's `weights` (samples, LANES): about everything, and about the class."""
         about_all = self._information(self._bins, weights)
         # What a datum would still say if the class were known, averaged over the classes' posterior.
-        within, total = np.zeros_like(about_all), np.einsum("ij->j", weights)
+        within = np.zeros_like(about_all)
+        total = np.einsum("ij->j", weights)
         for members, bins in self._classes:
             part = weights[members]
             within += np.einsum("ij->j", part) / total * self._information(bins, part)
@@ -161,10 +162,13 @@ def _at_one_answer(data: Array, answer: Array) -> Array:
 
 def _about_one_quantity(table: Table, known: Array, new: Array, total: Increment, draws: int, seed: int) -> Increment:
     """I(answer; d) = I(everything; d) − I(everything; d | answer). The first is `total`; the second goes by classes."""
-    mean, variance, best = total.mean.copy(), total.variance.copy(), np.argmax(total.mean)
+    mean = total.mean.copy()
+    variance = total.variance.copy()
+    best = np.argmax(total.mean)
     trend_variance = other_variance = 0.0
     for members in table.classes:
-        share, answer = len(members) / table.samples, table.target[members, 0]
+        share = len(members) / table.samples
+        answer = table.target[members, 0]
         known_part, new_part = (_at_one_answer(rows.take(members, axis=1), answer) for rows in (known, new))
         part = _average_information(known_part, new_part, members, [], table.noise_shape, max(LANES, draws // 8), seed)
         mean -= share * part.mean
@@ -235,7 +239,8 @@ def steps_backwards(
     if len(candidates) == 1:  # A whole design, whose receivers can be condensed together.
         known, new = np.split(condensed(table, [*fixed, candidates[0]]), [-1])
     else:
-        known, new = condensed(table, fixed), table.in_noise_units(candidates)
+        known = condensed(table, fixed)
+        new = table.in_noise_units(candidates)
     groups = [*known[:, None], new]
     for count in range(len(known), -1, -1):
         with progress.part(len(known) - count, len(groups)):
@@ -264,7 +269,8 @@ def possible_bias(table: Table, rows: list[int], seed: int) -> float:
     whole = scarcity(data, table.noise_shape, rng)
     if table.kind == "all":
         return whole.bias + whole.alone
-    labels, of_trends = np.empty(table.samples, np.int16), 0.0
+    labels = np.empty(table.samples, np.int16)
+    of_trends = 0.0
     for label, members in enumerate(table.classes):
         labels[members] = label
         if table.kind == "continuous":
@@ -279,7 +285,8 @@ def possible_bias(table: Table, rows: list[int], seed: int) -> float:
 
 def _warnings(experiment: Experiment, steps: list[Increment]) -> tuple[str, ...]:
     """Of a chosen count of samples, which is kept to even when it is too few."""
-    table, warnings = experiment.table, []
+    table = experiment.table
+    warnings = []
     assert table
     effective = min(step.effective_samples for step in steps)
     unreliable = "so its own reading of the information is unreliable."

@@ -65,7 +65,8 @@ class MeanError:
         """The fixed rows' standardised data, (fixed data, samples)."""
 
     def _flat_sd(self, rows: Rows) -> float:
-        data, noise = self._experiment.predict(self._parameters[:64], rows), self._experiment.noise(rows)
+        data = self._experiment.predict(self._parameters[:64], rows)
+        noise = self._experiment.noise(rows)
         errors = self._experiment.model_errors(self._parameters[:64], data, rows)
         width = max(data.std(axis=0).max(), noise.max(), errors.max())
         return float(min(FLAT * width, WIDEST * noise.min()))
@@ -74,8 +75,10 @@ class MeanError:
         """Runs the physics at these rows."""
         experiment, parameters = self._experiment, self._parameters
         data = experiment.predict(parameters, rows)
-        errors, recorded = experiment.model_errors(parameters, data, rows).T, experiment.recorded(parameters, rows).T
-        means, variances = data.mean(axis=0), experiment.noise(rows).T ** 2
+        errors = experiment.model_errors(parameters, data, rows).T
+        recorded = experiment.recorded(parameters, rows).T
+        means = data.mean(axis=0)
+        variances = experiment.noise(rows).T ** 2
         require_finite(means)
         if experiment.sensor.detection:
             whole = variances + np.einsum("rcs,rcs->rc", errors, errors) / len(parameters)
@@ -84,7 +87,8 @@ class MeanError:
 
     def correlations(self, rows: Rows) -> Array:
         """(rows, fixed rows): between the model errors of different receivers."""
-        error, places = self._experiment.sensor.model_error, self._experiment.places
+        error = self._experiment.sensor.model_error
+        places = self._experiment.places
         if error is None:
             return np.zeros((len(rows), len(self.fixed.rows)))
         return error.between(places[rows], places[self.fixed.rows])

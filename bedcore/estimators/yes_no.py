@@ -59,7 +59,8 @@ def right_answers(tallies: Array, weights: Array, prior_yes: float, control: Arr
     twice as far, so the truth lies two thirds of the way up. But if the second reading is no better than guessing, all
     that the first one gains is luck. So the step up shrinks with the share of the gain that the second confirms.
     """
-    yes, guess = chance_of_yes(tallies), by_guessing(prior_yes).value
+    yes = chance_of_yes(tallies)
+    guess = by_guessing(prior_yes).value
     # A half with no weight takes the whole's answer.
     of_halves = (tallies[..., 1] + 1e-12 * yes[:, None]) / (tallies.sum(axis=2) + 1e-12)
     crossed = np.where(of_halves[:, ::-1] > 0.5, of_halves, 1 - of_halves).mean(axis=1)

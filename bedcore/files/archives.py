@@ -76,7 +76,8 @@ def opened_zip(upload: Upload) -> Iterator[zipfile.ZipFile]:
 def _bounded_pieces(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[bytes]:
     """For bzip2 and LZMA, of which zipfile unpacks all that a block holds, however little is asked for."""
     packed = copy.copy(entry)
-    packed.compress_type, packed.file_size = zipfile.ZIP_STORED, entry.compress_size
+    packed.compress_type = zipfile.ZIP_STORED
+    packed.file_size = entry.compress_size
     del packed.CRC  # It belongs to the unpacked bytes.
     data = archive.read(packed)
     size = checksum = 0
@@ -191,7 +192,8 @@ def _files_within(upload: Upload, levels: int) -> Iterator[Upload]:
 
 def every_file(upload: Upload) -> list[Upload]:
     """All the files of an archive, and of the archives in it, named by their paths. Any other file stands alone."""
-    files, size = [], 0
+    files = []
+    size = 0
     for file in _files_within(upload, NESTING):
         files.append(file)
         size += len(file.content)

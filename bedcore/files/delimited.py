@@ -103,7 +103,8 @@ def _layout(
 ) -> tuple[str, list[str] | None, int]:
     """From the opening lines: the delimiter, unless it is given; the header, if any; and the first data row's index."""
     end = int(np.argmin(comments)) + OPENING
-    opening, commented = lines[:end], comments[:end].tolist()
+    opening = lines[:end]
+    commented = comments[:end].tolist()
     plain = [line for line, comment in zip(opening, commented, strict=True) if not comment]
     delimiter = delimiter or sniff.find_delimiter(plain)
     rows = [sniff.split(line, delimiter)[:50] for line in opening]

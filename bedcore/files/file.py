@@ -81,7 +81,9 @@ class File:
 
     def table(self, header: str, rows: Iterable[Row], row_name: str = "line", **defaults: str) -> Sheet:
         """The rows under headings that state their meaning and units. `defaults` yield to the user's options."""
-        headings, numbers, cells = header.split(", "), [], []
+        headings = header.split(", ")
+        numbers = []
+        cells = []
         for number, row in rows:
             if len(row) != len(headings):
                 raise self.notes.fault(f"{row_name} {number} is cut short, or is not of this file's format.")

@@ -50,7 +50,8 @@ class Overrides:
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
-            value, about = getattr(self, field.name), field.metadata
+            value = getattr(self, field.name)
+            about = field.metadata
             if value is None:
                 continue
             if about["options"]:
@@ -257,7 +258,9 @@ class Notes:
         others = "".join(f", and {name} to {value}" for name, value in also.items())
         ways = " or ".join(filter(None, (*answers, hint)))
         question = QuestionError(f"{self.name}: {doubt} Set the reading option {key} to {ways}{others}.")
-        question.part, question.key, question.doubt = self.part, key, f"{self.name}: {doubt}"
+        question.part = self.part
+        question.key = key
+        question.doubt = f"{self.name}: {doubt}"
         question.hint = hint
         question.answers = {answer: {key: answer} | also for answer in answers}
         return question

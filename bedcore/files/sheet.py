@@ -71,7 +71,8 @@ class Sheet:
 
     def spelt(self, roles: Sequence[str]) -> str:
         """The option `columns` that gives these roles to the columns of numbers, and `name` to the first other one."""
-        for_numbers, for_text = iter(roles), iter(["name"])
+        for_numbers = iter(roles)
+        for_text = iter(["name"])
         words = [next(for_numbers if self.is_numeric(column) else for_text, "-") for column in range(self.width)]
         return ",".join(words)
 
@@ -108,7 +109,8 @@ class Sheet:
             return False  # As in 1,500.5 or 1,500,000.
         # Semicolons come with decimal commas, so there it is 1.500 that is in doubt, and elsewhere 1,500.
         if self.delimiter == ";":
-            mark, doubtful = r"\.", [] if commas else points
+            mark = r"\."
+            doubtful = [] if commas else points
         else:
             mark, doubtful = ",", commas
         if doubtful and all(re.fullmatch(_GROUPED % mark, cell) for cell in doubtful):
@@ -181,7 +183,8 @@ class Sheet:
 
     def readable(self, column: int) -> Array:
         """Floats, with NaN for whatever is no number. For a column that nothing depends on."""
-        words, values = self.cells[:, column].tolist(), {}
+        words = self.cells[:, column].tolist()
+        values = {}
         for word in set(words):
             with contextlib.suppress(ValueError):
                 values[word] = float(word.replace(",", "."))

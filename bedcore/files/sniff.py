@@ -180,7 +180,8 @@ def find_own_header(
     best = max(filter(is_possible, range(first)), key=rank, default=None)
     if best is None:
         raise notes.fault("its columns have no headings. Name each in a line above the numbers.")
-    header, beneath = headings[best], rows[best + 1]
+    header = headings[best]
+    beneath = rows[best + 1]
     if delimiter != " " and all(map(_ANY_UNIT.fullmatch, beneath)):
         units = [cell.strip("()[]-") for cell in beneath] + [""] * len(header)
         return [f"{name} ({unit})" if unit else name for name, unit in zip(header, units, strict=False)], best + 2

@@ -125,7 +125,8 @@ def _cells(file: File, title: str, has_formulas: bool) -> list[list[Any]]:
 
 def text(file: File) -> str:
     """The user's choice of worksheet, or else the first visible one that holds values, with tabs between its cells."""
-    sheets, notes = worksheets(file), file.notes
+    sheets = worksheets(file)
+    notes = file.notes
     filled = [name for name, sheet in sheets.items() if sheet.tags["values"] or sheet.tags["formulas"]]
     visible = [name for name in filled if sheets[name].visible]
     if file.reading.sheet:

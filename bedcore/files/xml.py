@@ -51,7 +51,8 @@ def opening_tag(names: str) -> re.Pattern[bytes]:
 def _without(content: bytes, names: str) -> bytes:
     """With these elements cut out. Line ends stay, so that a parser's messages name the right line."""
     tag = opening_tag(names)
-    kept, at = io.BytesIO(), 0
+    kept = io.BytesIO()
+    at = 0
     while found := tag.search(content, at):
         end = content.find(b">", found.end()) + 1
         if not end:
@@ -91,7 +92,8 @@ def safe(file: File) -> bytes:
 
 def trimmed(file: File, record: str, limit: int, bulk: str) -> bytes:
     """The document without the elements that `bulk` names. It may hold `limit` of the element `record`."""
-    content, notes = safe(file), file.notes
+    content = safe(file)
+    notes = file.notes
     too_large = notes.fault(f"XML may hold {limit:,} {record.lower()}s, and fewer if detailed. Download it as text.")
     if count(opening_tag(record).finditer(content), limit) > limit or content.count(b"<") > 10 * MAX_ELEMENTS:
         raise too_large

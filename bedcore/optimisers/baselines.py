@@ -60,7 +60,8 @@ def rings(feasible: FeasibleSet, middle: Array, count: int) -> list[list[int]]:
 def ring_design(plan: Plan) -> tuple[Position, ...]:
     """For a network, the best of the `rings` about the events, by the linearised EIG."""
     scenario = plan.scenario.but(question="depth") if plan.scenario.kind == "yes-no" else plan.scenario
-    feasible, middle = FeasibleSet(plan), scenario.parameters(1024, 0)[:, :2].mean(axis=0)
+    feasible = FeasibleSet(plan)
+    middle = scenario.parameters(1024, 0)[:, :2].mean(axis=0)
 
     def linearised_eig(design: tuple[Position, ...]) -> float:
         experiment = scenario.experiment([[*plan.existing, *design]], 512, plan.method.seed)
@@ -91,8 +92,10 @@ def _scored_in_groups(plan: Plan, feasible: FeasibleSet, groups: int) -> RandomD
     None if more than about a tenth of the curves need samples or particles of their own. They are then slow, and
     close only near their peaks.
     """
-    scenario, method = plan.scenario, estimate.referee_method(plan.scenario, plan.method)
-    estimator, rng = method.estimator_for(scenario), generator(method.seed, "random designs")
+    scenario = plan.scenario
+    method = estimate.referee_method(plan.scenario, plan.method)
+    estimator = method.estimator_for(scenario)
+    rng = generator(method.seed, "random designs")
     bases = _scattered(feasible, groups, plan.receivers - 1, rng)
     lasts = [rng.choice(np.flatnonzero(feasible.free(base)), VARIANTS) for base in bases]
     used = np.unique(np.concatenate([*bases, *lasts])).astype(int)

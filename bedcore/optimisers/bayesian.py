@@ -53,7 +53,8 @@ def _expected_improvement(mean: Array, sd: Array, best: float) -> Array:
 def _proposals(search: Search, tree: KDTree, leaders: Array) -> Array:
     """Distinct designs, (any, receivers): leaders with one receiver moved, near or far; and a quarter at random."""
     rng, feasible = search.rng, search.feasible
-    places, designs = np.flatnonzero(feasible.open), leaders[rng.integers(len(leaders), size=PROPOSALS)]
+    places = np.flatnonzero(feasible.open)
+    designs = leaders[rng.integers(len(leaders), size=PROPOSALS)]
     moved = np.arange(PROPOSALS), rng.integers(designs.shape[1], size=PROPOSALS)
     lengths = feasible.step * (feasible.width / feasible.step) ** rng.random((PROPOSALS, 1))
     steps = lengths * rng.standard_normal((PROPOSALS, feasible.space.dimensions))
@@ -66,12 +67,14 @@ def bayesian(search: Search) -> list[int]:
     """Scores some random designs, and then again and again the untried one of most expected improvement."""
     feasible = search.feasible
     unknowns = search.plan.receivers * feasible.space.dimensions
-    features, tree = _features(feasible), KDTree(feasible.points[feasible.open])
+    features = _features(feasible)
+    tree = KDTree(feasible.points[feasible.open])
     starts = (tuple(sorted(feasible.random_design(search.rng))) for _ in range(min(8 + 4 * unknowns, 40)))
     scored = {design: search.rough_eig(design) for design in starts}
     with progress.span(0, 0.95, "Scoring the most promising design"):
         for step in progress.each(range(min(25 * unknowns, 150))):
-            tried, eigs = np.array(list(scored)), np.array(list(scored.values()))
+            tried = np.array(list(scored))
+            eigs = np.array(list(scored.values()))
             known = features[tried].sum(axis=1)
             if step % 10 == 0:
                 fits = [_process(each, known, eigs).log_marginal_likelihood_value_ for each in LENGTH_SCALES]

@@ -38,7 +38,8 @@ def climb(search: Search, start: list[int], sweeps: int, effort: float = 1) -> l
 
 def _slide(search: Search, pair: list[int]) -> list[int]:
     """A pair can lie on a ridge, where neither gains by moving alone. So one is moved, and the other follows."""
-    feasible, pairs = search.feasible, [pair]
+    feasible = search.feasible
+    pairs = [pair]
     for moved in range(max(pair[0] - RIDGE, 0), min(pair[0] + RIDGE + 1, len(search.positions))):
         if feasible.open[moved] and feasible.free([moved]).any():
             pairs.append([moved, int(np.argmax(search.objective([moved], effort=2)))])
@@ -122,9 +123,11 @@ def annealing(search: Search) -> list[int]:
     """A heat bath (Geman and Geman 1984): each move is drawn in proportion to exp(EIG / temperature)."""
     count = search.plan.receivers
     if search.is_quick:
-        runs, moves = int(np.clip(12 // count, 1, 4)), 20 + 10 * count
+        runs = int(np.clip(12 // count, 1, 4))
+        moves = 20 + 10 * count
     else:
-        runs, moves = 1, 10 + 4 * count
+        runs = 1
+        moves = 10 + 4 * count
     with progress.span(0, 0.75, "Annealing"):
         ends = [_cooled(search, moves) for _ in progress.each(range(runs))]
     with progress.span(0.75, 0.8):

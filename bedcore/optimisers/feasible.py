@@ -119,7 +119,9 @@ class FeasibleSet:
 
     def best(self, objective: Array, chosen: Sequence[int]) -> int:
         """The free candidate of highest `objective` that leaves room for the receivers still to come."""
-        free, clear, to_come = self.free(chosen), self._clear_of(chosen), self.receivers - len(chosen) - 1
+        free = self.free(chosen)
+        clear = self._clear_of(chosen)
+        to_come = self.receivers - len(chosen) - 1
         ranked = np.argsort(-objective, kind="stable")
         for index in ranked[free[ranked]][:MOST_TRIED].tolist():
             if self.capacity(clear & ~self.too_close(index), to_come) == to_come:

@@ -36,7 +36,9 @@ def genetic(search: Search) -> list[int]:
     """A design's genes are its receivers, and its fitness is its rough EIG."""
     import pygad
 
-    feasible, rng, count = search.feasible, search.rng, search.plan.receivers
+    feasible = search.feasible
+    rng = search.rng
+    count = search.plan.receivers
     generations = min(6 + 9 * count * feasible.space.dimensions, MOST_GENERATIONS)
     eig = cache(search.rough_eig)
 

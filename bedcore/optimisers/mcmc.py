@@ -67,7 +67,9 @@ def _resampled(designs: list[Receivers], log_weights: Array, rng: np.random.Gene
 
 def mcmc(search: Search) -> list[int]:
     """The best of the designs that any chain has seen."""
-    feasible, rng, seen = search.feasible, search.rng, set()
+    feasible = search.feasible
+    rng = search.rng
+    seen = set()
 
     @cache
     def log_eig(design: Receivers) -> float:
@@ -79,11 +81,13 @@ def mcmc(search: Search) -> list[int]:
 
     designs = [tuple(sorted(feasible.random_design(rng))) for _ in range(CHAINS)]
     stages = min(4 + 8 * search.plan.receivers * feasible.space.dimensions, MOST_STAGES)
-    typical_eig, previous = math.exp(max(map(log_eig, designs))), 0.0
+    typical_eig = math.exp(max(map(log_eig, designs)))
+    previous = 0.0
     with progress.span(0, 0.9, "Sampling designs"):
         for power in progress.each(typical_eig / np.geomspace(WIDEST, NARROWEST, stages)):
             log_weights = (power - previous) * np.array([log_eig(design) for design in designs])
-            designs, previous = _resampled(designs, log_weights, rng), power
+            designs = _resampled(designs, log_weights, rng)
+            previous = power
             for _ in range(2):
                 designs = [metropolis_step(feasible, log_target, design, rng) for design in designs]
     with progress.span(0.9, 1):

@@ -75,7 +75,8 @@ class Search:
         self.extra_evaluations = 0
         """Runs of the physics that did not go through the `experiment`. One run is one sample at one position."""
         self.warnings: list[str] = []
-        self.trace, self.scored = Trace(), 0
+        self.trace = Trace()
+        self.scored = 0
 
     @property
     def has_gains(self) -> bool:

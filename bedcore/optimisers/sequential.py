@@ -53,7 +53,8 @@ def _next_objective(search: Search, chosen: list[int]) -> Array:
 
 def construction(search: Search) -> list[int]:
     """Each receiver takes the best place, given those before it."""
-    count, chosen = search.plan.receivers, []
+    count = search.plan.receivers
+    chosen = []
     if count > 1 and search.feasible.space.dimensions == 1 and not search.screening:
         with progress.span(0, 2 / count, "Placing the first two receivers"):
             chosen = _first_two(search)
@@ -87,7 +88,8 @@ def _loss(search: Search, chosen: list[int], index: int, effort: float) -> float
 
 def destruction(search: Search) -> list[int]:
     """Removes the least useful receiver again and again, starting with those that stand too close to another."""
-    chosen, count = _pool(search), search.plan.receivers
+    chosen = _pool(search)
+    count = search.plan.receivers
     for _ in progress.each(range(len(chosen) - count), "Removing the least useful receiver"):
         crowded = [index for index in chosen if search.feasible.too_close(index)[chosen].sum() > 1]
         effort = ROUGH if len(chosen) > max(count + 4, 8) else 2  # Only the last few choices matter much.

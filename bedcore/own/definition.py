@@ -118,7 +118,8 @@ class Definition:
             raise InputError(f"space must be a bedcore.Line, bedcore.Map or bedcore.Sites, not {quoted(space)}.")
         if vectorised not in (True, False, "places"):
             raise InputError(f'vectorised must be True, False or "places", not {quoted(vectorised)}.')
-        self.token, self.words = uuid.uuid4().hex, words
+        self.token = uuid.uuid4().hex
+        self.words = words
         self._vectorised = vectorised if vectorised == "places" else bool(vectorised)
         self.receivers = whole("receivers", receivers, 1, MAX_RECEIVERS)
         self._asked = Asked.by([forward, noise, questions], words.units)
@@ -251,7 +252,8 @@ class Definition:
         if callable(noise):
             function = self._function(noise, "the noise")
             if function.channels != (UNNAMED,) and set(function.channels) != set(self.channels):
-                found, needed = ", ".join(function.channels), ", ".join(self.channels)
+                found = ", ".join(function.channels)
+                needed = ", ".join(self.channels)
                 raise function.code.mistake(f"returns {found}, but the channels are {needed}.")
             return dict.fromkeys(self.channels, function)
         source = self.forward.code.title
@@ -344,7 +346,8 @@ class Definition:
 
     def _with_channel_title(self, words: Words) -> Words:
         """If there is only one channel, the title of the data is that channel's."""
-        channel, title = self.channels[0], words.titles.get(UNNAMED)
+        channel = self.channels[0]
+        title = words.titles.get(UNNAMED)
         if len(self.channels) > 1 or not title:
             return words
         if words.titles.get(channel, title) != title:

@@ -234,7 +234,9 @@ class Function:
 
     def _in_pieces(self, arguments: Arguments) -> Array:
         """Each takes about `PIECE` seconds, so that progress is shown and the work can be stopped."""
-        (places, samples), pieces, done = _size(arguments), [], 0
+        places, samples = _size(arguments)
+        pieces = []
+        done = 0
         while done < samples:
             # Longer pieces for a function that is slow to start, whatever it is asked for.
             count = math.ceil(max(PIECE, 10 * self._overhead) / (self.seconds_a_value * places + 1e-12))
@@ -242,7 +244,8 @@ class Function:
             piece = _part(arguments, slice(None), slice(done, done + count)) if count < samples or done else arguments
             with self.watch.log.listening():
                 pieces.append(self._once(piece))
-            seconds, done = time.monotonic() - began, done + count
+            seconds = time.monotonic() - began
+            done = done + count
             self.seconds_a_value = seconds / pieces[-1][0].size
             if seconds > PIECE / 10:
                 progress.report(done / samples, f"Running {self.code.name}", is_slow=True)
@@ -275,7 +278,8 @@ class Function:
             return
         arguments = {name: offered[name] for name in self.names}
         channel, place, sample = np.argwhere(~is_good)[0]
-        value, example = result[channel, place, sample], _at(arguments, place, sample)
+        value = result[channel, place, sample]
+        example = _at(arguments, place, sample)
         what = "NaN" if np.isnan(value) else "infinity" if np.isinf(value) else "zero" if not value else f"{value:.3g}"
         if len(self.channels) > 1:
             what += f" for {self.channels[channel]}"

@@ -41,7 +41,8 @@ def _as_module(module: types.ModuleType, folder: Path) -> Iterator[None]:
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
     sys.path_importer_cache.pop(str(folder), None)
-    before, writes_bytecode = sys.modules.copy(), sys.dont_write_bytecode
+    before = sys.modules.copy()
+    writes_bytecode = sys.dont_write_bytecode
     # Bytecode is checked by its source's size and the second of its last change, which two quick saves can share.
     sys.modules[MODULE], sys.dont_write_bytecode = module, True
     try:
@@ -86,7 +87,8 @@ def load(path: Path) -> OwnProblem:
     if "problem" not in found and len(set(found.values())) > 1:
         raise InputError(f"{path.name} defines {', '.join(found)}. Call the one that you mean problem.")
     scenario = found.get("problem") or next(iter(found.values()))
-    words, (title, description) = scenario.definition.words, title_and_description(variables.get("__doc__"))
+    words = scenario.definition.words
+    title, description = title_and_description(variables.get("__doc__"))
     words = dataclasses.replace(
         words,
         name=unused_name(path.stem),

@@ -101,7 +101,8 @@ def marginal_of(name: str, distribution: Any) -> Marginal:
     marginal = Marginal(distribution)
     try:
         with np.errstate(all="ignore"):
-            low, high = marginal.at(np.array(0.0)), marginal.at(np.array(1.0))
+            low = marginal.at(np.array(0.0))
+            high = marginal.at(np.array(1.0))
     except (TypeError, ValueError, AttributeError):
         low = high = np.array(np.nan)
     if low.ndim:

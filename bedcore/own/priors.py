@@ -127,7 +127,8 @@ class Listed(OwnPrior):
     has_density = False
 
     def __init__(self, names: tuple[str, ...], rows: Array) -> None:
-        self.names, self._rows = names, rows[np.lexsort(rows.T[::-1])]
+        self.names = names
+        self._rows = rows[np.lexsort(rows.T[::-1])]
         self.low, self.high = rows.min(axis=0), rows.max(axis=0)
         self.discrete = {}
 

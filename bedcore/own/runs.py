@@ -70,7 +70,8 @@ def _clumps(points: Array) -> Array | None:
     radius = _clump_radius(points)
     if radius is None:
         return None
-    tree, clumps = KDTree(points), np.full(len(points), -1)
+    tree = KDTree(points)
+    clumps = np.full(len(points), -1)
     for row, point in enumerate(points):
         if clumps[row] < 0:
             near = np.array(tree.query_ball_point(point, 2 * radius))

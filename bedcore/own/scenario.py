@@ -175,7 +175,8 @@ class OwnProblem(Composed):
 
     def label_of(self, name: str) -> str:
         """Its title, and its unit in brackets."""
-        title, unit = self.definition.words.title_of(name), self.unit_of(name)
+        title = self.definition.words.title_of(name)
+        unit = self.unit_of(name)
         return words.with_unit(title, unit)
 
     def channel_unit(self, channel: str) -> str:
@@ -309,7 +310,8 @@ class OwnProblem(Composed):
 
     def make_question(self) -> Question:
         """Its name holds the sliders, which a function may take."""
-        name, kind = f"{self.question} {self.values}", self.kind
+        name = f"{self.question} {self.values}"
+        kind = self.kind
         if self._function and kind == "continuous":
             quantity = self._quantity("answer" if self.asked_function else self.question, len(self.quantities))
             return Question(name, kind, self.target, quantity=quantity)
@@ -346,7 +348,8 @@ class OwnProblem(Composed):
         return {"settings": self.settings | {"question": ""}, "data": self.data_digest}
 
     def _digest(self) -> str:
-        sensor, places = self.make_sensor(), self.make_space().places(self.candidates)
+        sensor = self.make_sensor()
+        places = self.make_space().places(self.candidates)
         many = self._prior.at(lattice(64 * DIGEST_SAMPLES, len(self.quantities)))
         few = many[:DIGEST_SAMPLES]
         parts = [places.positions, many, self.target(many), sensor.offset_patterns]

@@ -34,7 +34,8 @@ class Trial(NamedTuple):
 
 def _sds(definition: Definition, arguments: Arguments, places: int, samples: int) -> Array:
     """(channels, places, samples): the noise as the user wrote it."""
-    sds, results = np.empty((len(definition.channels), places, samples)), {}
+    sds = np.empty((len(definition.channels), places, samples))
+    results = {}
     for index, (channel, noise) in enumerate(definition.noise.items()):
         if not isinstance(noise, Function):
             sds[index] = noise
@@ -48,7 +49,8 @@ def _sds(definition: Definition, arguments: Arguments, places: int, samples: int
 
 def _tried(definition: Definition, values: Values) -> Trial:
     """Each parameter is also tried at both its ends, where a function most often fails."""
-    space, count = definition.space, len(definition.parameters)
+    space = definition.space
+    count = len(definition.parameters)
     quantiles = lattice(TRIAL_SAMPLES + 2 * count, count)
     for column in range(count):
         first = TRIAL_SAMPLES + 2 * column

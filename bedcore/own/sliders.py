@@ -24,7 +24,8 @@ class Slider:
     help: str = ""
 
     def __post_init__(self) -> None:
-        low, high = number("A Slider's low end", self.low), number("A Slider's high end", self.high)
+        low = number("A Slider's low end", self.low)
+        high = number("A Slider's high end", self.high)
         if low >= high:
             raise InputError(f"Slider(value, low, high) needs low below high, not {low:g} and {high:g}.")
         step = float(f"1e{math.floor(math.log10((high - low) / 20))}") if self.step is None else self.step

@@ -24,7 +24,8 @@ def _require_few_enough(count: float, remedy: str) -> None:
 
 
 def _ends(what: str, names: tuple[str, str], low: Any, high: Any) -> tuple[float, float]:
-    first, last = number(f"{what}'s {names[0]}", low), number(f"{what}'s {names[1]}", high)
+    first = number(f"{what}'s {names[0]}", low)
+    last = number(f"{what}'s {names[1]}", high)
     if first >= last:
         raise InputError(f"{what}'s {names[0]} must be less than its {names[1]}, not {first:g} and {last:g}.")
     return first, last
@@ -44,7 +45,8 @@ class OwnSpace(space.Space):
     def in_unit(self, unit: str) -> Self:
         """A copy that writes this unit."""
         other = copy.copy(self)
-        other.unit, other.heading = unit, "position_m" if unit == "m" else "position"
+        other.unit = unit
+        other.heading = "position_m" if unit == "m" else "position"
         return other
 
     def _measure(self) -> None:
@@ -121,7 +123,8 @@ class Line(_OwnLine):
 
     def position(self, value: Any) -> float:
         """Any number from the start to the end."""
-        position, (low, high) = number("A position", value), self.candidates[[0, -1]]
+        position = number("A position", value)
+        low, high = self.candidates[[0, -1]]
         # A link holds twelve digits, so an end of the line may come back rounded.
         if not low - 1e-11 * abs(low) <= position <= high + 1e-11 * abs(high):
             span = f"from {low:,.10g} to {high:,.10g} {self.unit}".strip()

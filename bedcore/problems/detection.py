@@ -50,7 +50,8 @@ def log_chances(chances: Array, recorded: Array, apart: Array | None = None) -> 
     above = np.where(recorded, 0.0, chances).max(axis=-2, keepdims=True)
     likelihoods = below - above
     if apart is not None:
-        shared, likelihoods = likelihoods, np.where(recorded, chances, 1 - chances)
+        shared = likelihoods
+        likelihoods = np.where(recorded, chances, 1 - chances)
         likelihoods[..., ~apart] = 1
         likelihoods[..., :1, ~apart] = shared[..., ~apart]
     return np.log(np.maximum(likelihoods, LEAST_CHANCE))

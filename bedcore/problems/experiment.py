@@ -274,7 +274,8 @@ class Experiment:
         jacobian = np.zeros((*data.shape[:2], parameters.shape[1], len(rows)))
         low = np.minimum(self.parameters.min(axis=0), parameters.min(axis=0))
         high = np.maximum(self.parameters.max(axis=0), parameters.max(axis=0))
-        steps, varying = DIFFERENCE_STEP * self.spreads(parameters), np.flatnonzero(high > low).tolist()
+        steps = DIFFERENCE_STEP * self.spreads(parameters)
+        varying = np.flatnonzero(high > low).tolist()
         for run in progress.each(cache_sized(len(parameters), len(rows)), "Linearising the physics"):
             with progress.span(0, 0):
                 data[run] = self.predict(parameters[run], rows)

@@ -27,7 +27,9 @@ TOLD_APART = 0.54
 
 def _normal_scores(values: Array, knots: Array) -> tuple[Array, Array]:
     """`values` mapped by straight lines between the `knots` onto even scores; and ln of that map's Jacobian."""
-    scores, log_jacobian, levels = np.empty(values.shape), np.zeros(len(values)), _levels(len(knots))
+    scores = np.empty(values.shape)
+    log_jacobian = np.zeros(len(values))
+    levels = _levels(len(knots))
     for column, own in enumerate(knots.T):
         piece = np.clip(np.searchsorted(own, values[:, column]) - 1, 0, len(own) - 2)
         slope = (np.diff(levels) / np.diff(own))[piece]
@@ -55,7 +57,8 @@ class Fit(NamedTuple):
     def at(self, unit: Array) -> Array:
         """Its samples, from points of the unit cube (points, 1 + parameters). The first coordinate picks a Gaussian."""
         which = np.searchsorted(np.cumsum(self.mixture.weights_)[:-1], unit[:, 0])
-        scores, levels = special.ndtri(unit[:, 1:]), _levels(len(self.knots))
+        scores = special.ndtri(unit[:, 1:])
+        levels = _levels(len(self.knots))
         for index, (mean, covariance) in enumerate(zip(self.mixture.means_, self.mixture.covariances_, strict=True)):
             scores[which == index] = mean + scores[which == index] @ np.linalg.cholesky(covariance).T
         # The scores' own map, with its two sides exchanged.
@@ -132,7 +135,8 @@ def fitted_to_table(rows: Array, is_unseen: Array, independent: Array) -> Fit:
     Those marked `is_unseen` choose the kind of fit, which is then made to all. `independent` are the rows without a
     Markov chain's repeats and near repeats.
     """
-    seen, unseen = rows[~is_unseen], rows[is_unseen][: 2**14]
+    seen = rows[~is_unseen]
+    unseen = rows[is_unseen][: 2**14]
     # Knots from the unseen rows too would flatter the finest choice.
     choices = _table_knots(seen, len(independent))
     kinds = list(choices)

@@ -89,7 +89,8 @@ class Mixed(Sensor):
     @cached_property
     def model_error(self) -> ModelError | None:
         """The first part's, which only that part's channels have."""
-        error, count = self.parts[0].sensor.model_error, len(self.parts[0].sensor.channels)
+        error = self.parts[0].sensor.model_error
+        count = len(self.parts[0].sensor.channels)
         if error is None or count == len(self.channels):
             return error
 

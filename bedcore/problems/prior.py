@@ -107,7 +107,8 @@ class Prior:
         def compute() -> float:
             from scipy import stats  # Slow to import.
 
-            samples, chosen = self.reference_samples(), list(columns)
+            samples = self.reference_samples()
+            chosen = list(columns)
             if self.log_marginal:
                 return -float(self.log_marginal(chosen, samples[:4096]).mean())
             if len(chosen) == 1:  # From the spacings of the sorted samples (Ebrahimi and others 1994).

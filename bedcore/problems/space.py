@@ -217,7 +217,8 @@ class Line(Space):
     def interpolator(self, points: Array, values: Array) -> Callable[[Array], Array]:
         """By straight lines."""
         order = np.argsort(points[:, 0])
-        known, columns = points[order, 0], values[order].T
+        known = points[order, 0]
+        columns = values[order].T
         return lambda at: np.column_stack([np.interp(at[:, 0], known, column) for column in columns])
 
 
@@ -234,7 +235,8 @@ class Map(Space):
 
     def position(self, value: Any) -> Position:
         """From a pair of numbers, or the text X,Y, within the candidates' bounds."""
-        low, high = self.candidates.min(axis=0), self.candidates.max(axis=0)
+        low = self.candidates.min(axis=0)
+        high = self.candidates.max(axis=0)
         return self._pair(value, "XY", low, high)
 
     @staticmethod
@@ -284,7 +286,8 @@ def spread_out(points: Array, count: int, taken: Sequence[int] = (), among: Arra
     Each is the furthest from all before it (Gonzalez 1985). With none taken, the first is the nearest to the middle.
     """
     among = np.arange(len(points)) if among is None else among
-    choices, chosen = points[among], list(taken)
+    choices = points[among]
+    chosen = list(taken)
     if not chosen:
         chosen.append(int(among[np.argmin(np.linalg.norm(choices - choices.mean(axis=0), axis=1))]))
         count -= 1

@@ -49,6 +49,7 @@ def unrounding(masses: Masses, samples: Array) -> Straightening | None:
     """For a prior with these discrete columns, if any, and these `samples`."""
     if not masses:
         return compression(samples)
-    alone, smooth = Unrounding(masses, Straightening()), samples.copy()
+    alone = Unrounding(masses, Straightening())
+    smooth = samples.copy()
     alone.apply(smooth)
     return replace(alone, others=compression(smooth) or Straightening())

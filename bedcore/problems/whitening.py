@@ -43,7 +43,8 @@ class Whitening:
 
     def __init__(self, experiment: Experiment, rows: Rows, truths: Array, data: Array, recorded: Array) -> None:
         """`data` are the noise-free data of the `truths`, and `recorded` has their shape."""
-        error, between_channels = experiment.sensor.model_error, channel_correlation(experiment)
+        error = experiment.sensor.model_error
+        between_channels = channel_correlation(experiment)
         surveys, channels, receivers = data.shape
         self.recorded = recorded.reshape(surveys, channels * receivers)
         """(surveys, data)."""
@@ -54,7 +55,8 @@ class Whitening:
         self.patterns = experiment.sensor.offset_patterns.repeat(receivers, axis=1)
         """(offsets, data): 1 where an offset is added to a datum."""
 
-        blocks, size = _coupled_channels(experiment) // len(between_channels), len(between_channels) * receivers
+        blocks = _coupled_channels(experiment) // len(between_channels)
+        size = len(between_channels) * receivers
         self._coupled = blocks * size
         self._scales = np.sqrt(self.precisions)
         self.model_errors = np.ascontiguousarray(self._by_block(errors, blocks, size))
@@ -84,7 +86,8 @@ class Whitening:
         """(surveys, offsets, data): orthonormal directions in which the offsets move the whitened data."""
         directions = self.of_columns(np.tile(self.patterns, (len(self.recorded), 1, 1)))
         for index in range(len(self.patterns)):  # Gram-Schmidt. An offset of silent data keeps a direction of zeros.
-            own, earlier = directions[:, index], directions[:, :index]
+            own = directions[:, index]
+            earlier = directions[:, :index]
             own -= np.einsum("so,sod->sd", np.einsum("sod,sd->so", earlier, own), earlier)
             own /= np.maximum(np.linalg.norm(own, axis=1, keepdims=True), 1e-300)
         return np.ascontiguousarray(directions)
@@ -124,10 +127,12 @@ def _invert_roots(errors: Array, variances: Array, correlations: Array, recorded
                     continue
                 unexplained = variances[b, i] + error[i] ** 2
                 for j in range(i):
-                    covariances[j], row[j] = error[i] * error[j] * correlations[i, j], 0
+                    covariances[j] = error[i] * error[j] * correlations[i, j]
+                    row[j] = 0
                 for j in range(i):
                     if recorded[s, b, j]:
-                        above, root = inverse[j], 0.0
+                        above = inverse[j]
+                        root = 0.0
                         for k in range(j + 1):
                             root += above[k] * covariances[k]
                         for k in range(j + 1):
@@ -146,7 +151,8 @@ def _substitute(inverses: Array, noise: Array, errors: Array) -> None:
     surveys, blocks, size, _ = inverses.shape
     for s in range(surveys):
         for b in range(blocks):
-            inverse, found = inverses[s, b], errors[s, b * size :]
+            inverse = inverses[s, b]
+            found = errors[s, b * size :]
             for i in range(size):
                 if inverse[i, i]:
                     rest = noise[s, b * size + i]

@@ -38,7 +38,8 @@ def prior(scenario: Scenario) -> str:
 
 def sensor(scenario: Scenario) -> str:
     """What its receivers have besides one datum with its own noise."""
-    own, noun = scenario.make_sensor(), words.noun(scenario)
+    own = scenario.make_sensor()
+    noun = words.noun(scenario)
 
     def named(channels: tuple[str, ...]) -> str:
         return words.listed(words.channel_title(scenario, each) for each in channels)
@@ -89,7 +90,8 @@ def other_settings(scenario: Scenario, told: Collection[str]) -> str:
 def constraints(plan: Plan) -> list[str]:
     """What is there already, and where no new receiver may go."""
     scenario, kept = plan.scenario, plan.constraints
-    placed, unit = words.capitalised(words.nouns(scenario)), scenario.make_space().unit
+    placed = words.capitalised(words.nouns(scenario))
+    unit = scenario.make_space().unit
     lines = []
     if plan.existing:
         lines.append(f"{placed} already stand at {words.places(scenario, plan.existing)}.")

@@ -54,7 +54,8 @@ def against_even(result: Result, condition: str = "") -> Marked:
     """What it gains over even spacing, if that stands beside it. A `condition` follows the comparison."""
     if not (found := _even(result)):
         return ""
-    scenario, (spacing, even) = result.plan.scenario, found
+    scenario = result.plan.scenario
+    spacing, even = found
     usual = escape(f"evenly spaced {words.nouns(scenario)}{spacing}{condition}")
     return f"Compared with {usual}, these positions {sentences.change(scenario, even.accuracy, result.accuracy)}."
 
@@ -63,7 +64,8 @@ def why_not_even(result: Result) -> Marked:
     """If even spacing leaves some error smaller, so that a reader of the table would wonder."""
     if not (found := _even(result)) or result.accuracy.chance is not None or result.score.eig < found[1].score.eig:
         return ""
-    ours, theirs = sentences.quoted_errors(result.accuracy), sentences.quoted_errors(found[1].accuracy)
+    ours = sentences.quoted_errors(result.accuracy)
+    theirs = sentences.quoted_errors(found[1].accuracy)
     errors = zip(result.plan.scenario.asked, ours, theirs, strict=True)
     if not (smaller := [each.name for each, own, even in errors if own > CLEARLY * even]):
         return ""

@@ -203,7 +203,8 @@ class Description:
 
     def line_axis(self) -> Axis:
         """Of every picture along its line."""
-        vocabulary, space = self.scenario.vocabulary, self.scenario.make_space()
+        vocabulary = self.scenario.vocabulary
+        space = self.scenario.make_space()
         first, last = space.candidates[[0, -1]]
         start = first if vocabulary.origin is None else min(vocabulary.origin, first)
         title = words.with_unit(words.capitalised(vocabulary.position), space.unit)

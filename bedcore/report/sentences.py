@@ -96,9 +96,11 @@ def _change_of_errors(scenario: Scenario, before: Accuracy, after: Accuracy, end
     for each, old, new in zip(scenario.asked, _rounded(scenario, before), _rounded(scenario, after), strict=True):
         was, now = (escape(amounts.amount(error, each.unit), quote=False) for error in (old, new))
         if was == now:
-            verb, figures = "leave", f"at <b>{now}</b>"
+            verb = "leave"
+            figures = f"at <b>{now}</b>"
         else:
-            verb, figures = "cut" if new < old else "raise", f"from {was} to <b>{now}</b>"
+            verb = "cut" if new < old else "raise"
+            figures = f"from {was} to <b>{now}</b>"
         clause = f"the {typical}{escape(each.name, quote=False)} error {figures}"
         clauses.append(clause if verb == last_verb else f"{verb}{ending} {clause}")
         last_verb = verb

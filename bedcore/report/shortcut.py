@@ -14,7 +14,8 @@ CLEARLY_SMALLER = 0.97
 
 
 def _verdict(cheap: Result, careful: Result, names: tuple[str, str]) -> Marked:
-    scenario, (its, other) = careful.plan.scenario, names
+    scenario = careful.plan.scenario
+    its, other = names
     gives = [escape(sentences.level(scenario, each.accuracy)) for each in (cheap, careful)]
     both = f"It gives {gives[0]}; {other}'s gives {gives[1]}."
     if about_level(cheap.score.eig, careful.score.eig):
@@ -33,7 +34,8 @@ def against_shortcut(shown: Result, other: Result, names: tuple[str, str] = PLAI
 
     `names` are the cheap estimator's and the careful one's.
     """
-    scenario, is_cheap = shown.plan.scenario, shown.plan.method.estimator == "dn"
+    scenario = shown.plan.scenario
+    is_cheap = shown.plan.method.estimator == "dn"
     cheap, careful = (shown, other) if is_cheap else (other, shown)
     usual = scenario.describe().report(shown if is_cheap else shown.beside(Role.SHORTCUT, cheap))
     places = [words.places(scenario, each.design) for each in (cheap, careful)]

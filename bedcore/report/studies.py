@@ -17,9 +17,12 @@ def study_report(rows: list[Row], random: Array | None = None) -> Report:
     summary = study_charts.summary(frame)
     samples = summary["samples"].max()
     last = summary[summary["samples"] == samples].set_index("estimator")
-    closest, furthest = escape(str(last["error"].idxmin())), escape(str(last["error"].idxmax()))
-    least, most = amounts.nats(last["error"].min()), amounts.nats(last["error"].max())
-    headline, details = f"With {samples:,} samples, <b>{closest}</b> is {least} off.", []
+    closest = escape(str(last["error"].idxmin()))
+    furthest = escape(str(last["error"].idxmax()))
+    least = amounts.nats(last["error"].min())
+    most = amounts.nats(last["error"].max())
+    headline = f"With {samples:,} samples, <b>{closest}</b> is {least} off."
+    details = []
     if len(last) > 1:
         headline = (
             f"With {samples:,} samples, <b>{closest}</b> reads closest: {least} off, where {furthest} is {most} off."

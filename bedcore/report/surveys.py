@@ -50,7 +50,8 @@ def _yes_or_no(scenario: Scenario, result: Posterior) -> str:
 
 def survey_report(scenario: Scenario, receivers: Sequence[Position], posterior: Posterior, height: int = 220) -> Report:
     """Of the `posterior` that these `receivers` gave. The `height` is that of its figures, in pixels."""
-    description, values = scenario.describe(), posterior.of_values(scenario.problem)
+    description = scenario.describe()
+    values = posterior.of_values(scenario.problem)
     estimates = (
         f"{each.name} {amounts.estimate(values.mean[each.column], values.sd[each.column], each.unit)}"
         for each in description.surveyed()

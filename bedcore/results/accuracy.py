@@ -92,7 +92,8 @@ def _per_quantity(problem: Problem, variances: Sequence[float]) -> tuple[float, 
 
 def accuracy_under(experiment: Experiment) -> Callable[[Array], Array]:
     """From weights (samples, lanes) to rows of lanes: each asked column's variance, then the chance to be right."""
-    values, ones = experiment.problem.asked_values(experiment.parameters), np.ones((experiment.samples, 1))
+    values = experiment.problem.asked_values(experiment.parameters)
+    ones = np.ones((experiment.samples, 1))
     values = values - values.mean(axis=0)
     is_yes = experiment.question.answer(experiment.parameters) if experiment.question.kind == "yes-no" else ones
     terms = np.hstack([values, values**2, is_yes, ones]).T
@@ -136,10 +137,15 @@ def _by_weighting(experiment: Experiment, count: int) -> _Measured:
     """The fast path for a plain sensor: `count` surveys, each of which weights the table's samples."""
     table, problem = experiment.table, experiment.problem
     assert table
-    under, data = accuracy_under(experiment), condensed(table, experiment.rows)
-    asked, rng = problem.asked_values(experiment.parameters), generator(experiment.seed, "accuracy")
+    under = accuracy_under(experiment)
+    data = condensed(table, experiment.rows)
+    asked = problem.asked_values(experiment.parameters)
+    rng = generator(experiment.seed, "accuracy")
     surveys = surveys_with_tails(data, asked, count, table.noise_shape, rng)
-    observed, parts, inverse_sizes, tallies = surveys.observed(data), [], [], []
+    observed = surveys.observed(data)
+    parts = []
+    inverse_sizes = []
+    tallies = []
     is_yes = table.target[:, 0].astype(np.float32) if table.kind == "yes-no" else None
     for start in progress.each(range(0, len(surveys.truths), LANES), "Averaging the error over surveys"):
         weights = posterior_weights(data, observed[:, start : start + LANES].copy(), float(table.noise_shape.freedom))
@@ -149,7 +155,8 @@ def _by_weighting(experiment: Experiment, count: int) -> _Measured:
             tallies.append(yes_no.tally(weights.T, is_yes))
         if np.mean(inverse_sizes) > 10 * MAX_INVERSE_ESS:  # No need to go on.
             return _Measured(Accuracy((), None), inverse_ess=1)
-    variances, chance = np.hstack(parts), None
+    variances = np.hstack(parts)
+    chance = None
     if is_yes is not None:
         joined = np.concatenate(tallies)
         control = yes_no.chance_of_yes(joined) - problem.chance_of_yes  # On average the posterior is the prior.

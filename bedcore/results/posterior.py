@@ -95,7 +95,8 @@ def simulated(scenario: Scenario, design: Sequence[Position], truth: Any, seed: 
         raise InputError("A table of arrays has no physics to simulate a survey with.")
     truths = scenario.parameters(64, seed, fresh=True)[:1] if truth is None else scenario.true_model(truth)[None]
     experiment = replace(scenario.experiment([design], 16, 0), seed=seed)  # Its samples go unused, so any will do.
-    rows, data = experiment.rows, experiment.predict(truths, experiment.rows)
+    rows = experiment.rows
+    data = experiment.predict(truths, experiment.rows)
     require_finite(data)
     # Receiver by receiver, so that each keeps its noise when others are added after it.
     noise = experiment.noise_shape.sample(generator(seed, "survey"), (len(rows), data.shape[1])).T
@@ -134,7 +135,8 @@ def _warnings(experiment: Experiment, result: Posterior) -> tuple[Caveat, ...]:
         return (Caveat("Too few data are recorded in this survey for it to say anything but what the silence does."),)
     columns = [column for quantity in experiment.problem.prior.quantities for column in quantity.columns]
     is_missed = np.abs(result.truth - result.mean) > 4 * result.sd
-    low, high = experiment.parameters.min(axis=0), experiment.parameters.max(axis=0)
+    low = experiment.parameters.min(axis=0)
+    high = experiment.parameters.max(axis=0)
     is_unexpected = (result.truth < low) | (result.truth > high)
     if (is_missed & is_unexpected)[columns].any():
         return (Caveat("This truth is one that the prior hardly expects, so the posterior misses it."),)

@@ -51,7 +51,8 @@ class Row:
 
 def usual_estimators(scenario: Scenario) -> list[str]:
     """Those that can serve the scenario, and pick a design in seconds: without training, by a table or a screening."""
-    entries, has_table = map(REGISTRY.__getitem__, able(scenario.problem)), scenario.make_sensor().is_plain
+    entries = map(REGISTRY.__getitem__, able(scenario.problem))
+    has_table = scenario.make_sensor().is_plain
     return [entry.name for entry in entries if not entry.trains and (has_table or entry.screening)]
 
 
@@ -68,7 +69,9 @@ def reference_design(plan: Plan) -> list[Position]:
 
 def run_one(plan: Plan) -> Row:
     """The plan's own estimator, budget and seed."""
-    scenario, method, reference = plan.scenario, plan.method, reference_design(plan)
+    scenario = plan.scenario
+    method = plan.method
+    reference = reference_design(plan)
     with progress.span(0, 0.7):
         found = optimised(plan)
     with progress.span(0.7, 1):

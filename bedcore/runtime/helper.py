@@ -52,7 +52,8 @@ class Helper:
     """One worker process that takes one job at a time. It runs `warm_up` first, so that no job waits for imports."""
 
     def __init__(self, warm_up: Callable[[], object]) -> None:
-        self._warm_up, self._free = warm_up, threading.Semaphore(0)
+        self._warm_up = warm_up
+        self._free = threading.Semaphore(0)
 
     def start(self) -> None:
         """Starts the worker, and returns once it is ready. If it cannot start, callers compute for themselves."""

@@ -140,7 +140,8 @@ def _on_dask(function: Callable[[Job], Result], jobs: list[Job], scheduler: str)
                     yield next(finished).result()
                     continue
                 # A cluster's workers may sit in a queue for hours, so this is no reason to give up.
-                had_workers, has_workers = has_workers, bool(client.nthreads())
+                had_workers = has_workers
+                has_workers = bool(client.nthreads())
                 if had_workers and not has_workers:
                     logging.getLogger(__name__).warning(
                         "The Dask scheduler at %s has no workers. Waiting for one; Ctrl+C stops.", scheduler

@@ -45,7 +45,8 @@ class SectionLine(Line):
 
     def coordinates(self, positions: Iterable[Position]) -> Array:
         """(positions, 2): x and depth, in metres."""
-        x, depths = self.array(positions), self.section().line[:, 1]
+        x = self.array(positions)
+        depths = self.section().line[:, 1]
         left, right, share = self.neighbours(x)
         return np.column_stack([x, depths[left] + share * (depths[right] - depths[left])])
 

@@ -55,7 +55,8 @@ def sample_inside(
     rng: np.random.Generator,
 ) -> Array:
     """Those of the `uncut` samples that `holds` accepts, which is about this `share` of them."""
-    size, spare = math.ceil(count / BLOCKS), 1.0 if share == 1 else 1.2
+    size = math.ceil(count / BLOCKS)
+    spare = 1.0 if share == 1 else 1.2
     blocks: list[Array] = []
     while len(blocks) < BLOCKS:
         points = uncut(sobol(math.ceil(spare * size / share) + 8, dimensions, rng))
@@ -66,7 +67,8 @@ def sample_inside(
 
 def truncated_normal(unit: Array, mean: float, sd: float, high: float = math.inf) -> Array:
     """The Gaussian cut to (0, high), at the quantiles `unit`."""
-    below, within = special.ndtr(-mean / sd), special.ndtr((high - mean) / sd)
+    below = special.ndtr(-mean / sd)
+    within = special.ndtr((high - mean) / sd)
     return mean + sd * special.ndtri(below + unit * (within - below))
 
 
@@ -160,7 +162,8 @@ def _log_sum(points: Array, means: Array, inverses: Array, peaks: Array) -> Arra
         largest = -1e300
         for k in range(len(peaks)):
             x, z = points[i, 0] - means[0, k], points[i, 1] - means[1, k]
-            along, across = inverses[0, k] * x + inverses[1, k] * z, inverses[2, k] * x + inverses[3, k] * z
+            along = inverses[0, k] * x + inverses[1, k] * z
+            across = inverses[2, k] * x + inverses[3, k] * z
             terms[k] = peaks[k] - 0.5 * (along**2 + across**2)
             largest = max(largest, terms[k])
         result[i] = _log_total(terms, largest)
@@ -174,7 +177,9 @@ def log_sum_in_3d(points: Array, means: Array, precisions: Array, peaks: Array) 
     for i in range(len(points)):
         largest = -1e300
         for k in range(len(peaks)):
-            x, y, z = points[i, 0] - means[0, k], points[i, 1] - means[1, k], points[i, 2] - means[2, k]
+            x = points[i, 0] - means[0, k]
+            y = points[i, 1] - means[1, k]
+            z = points[i, 2] - means[2, k]
             terms[k] = peaks[k] - 0.5 * (x * x * precisions[0, k] + y * y * precisions[1, k] + z * z * precisions[2, k])
             largest = max(largest, terms[k])
         result[i] = _log_total(terms, largest)

@@ -39,7 +39,8 @@ class NetworkAccuracy(Accuracy):
 
     def in_context(self, plan: Plan, design: tuple[Position, ...]) -> Self:
         """With its last three fields. An answer that is wanted in a hurry does without the `alternatives`."""
-        scenario, receivers = network_of(plan), [*plan.existing, *design]
+        scenario = network_of(plan)
+        receivers = [*plan.existing, *design]
         is_one_down = scenario.has_distance and scenario.one_down == "yes"
         return replace(
             self,
@@ -50,7 +51,8 @@ class NetworkAccuracy(Accuracy):
 
     def as_json(self, plan: Plan, design: tuple[Position, ...]) -> dict[str, Any]:
         """Its `errors` are those of the epicentre and the depth, whatever the question is."""
-        scenario, own = network_of(plan), self.performance
+        scenario = network_of(plan)
+        own = self.performance
         of_both = expected_errors(scenario.but(question="all"), plan.method, [*plan.existing, *design])
         keys = super().as_json(plan, design)
         keys |= {"errors": of_both.errors, "by_picks": own.by_picks, "located": own.located}
@@ -90,7 +92,8 @@ def assess(scenario: Network, method: Method, receivers: Sequence[Position]) -> 
 
 def by_picks_alone(plan: Plan, design: tuple[Position, ...]) -> Result:
     """With no score and no errors from the posterior. It takes a tenth of the time, for a page of many designs."""
-    scenario, receivers = network_of(plan), [*plan.existing, *design]
+    scenario = network_of(plan)
+    receivers = [*plan.existing, *design]
     found = performance(scenario, receivers, plan.method.seed)
     accuracy = NetworkAccuracy((), None, doubts(scenario, receivers, found), performance=found)
     return Result(plan, design, UNSCORED, accuracy)

@@ -92,13 +92,15 @@ def located_by(experiment: Experiment, rows: list[int], events: Array) -> Locati
 
 def locations(scenario: Network, stations: Sequence[Position], seed: int, in_zone: bool = False) -> Locations:
     """Of the expected events, or of those `in_zone`. They are fresh ones, and the same for every design."""
-    in_zone, stations = in_zone and not scenario.required_zone.is_expected_events, sorted(stations)
+    in_zone = in_zone and not scenario.required_zone.is_expected_events
+    stations = sorted(stations)
     is_large = sum(scenario.make_space().sizes(stations)) > MANY_STATIONS
 
     def compute() -> Locations:
         events = scenario.parameters(EVENTS, seed, fresh=True)
         events = scenario.required_zone.events(events, seed, fresh=True) if in_zone else events
-        experiment, count = scenario.experiment([stations], 16, seed), FEWER_EVENTS if is_large else EVENTS
+        experiment = scenario.experiment([stations], 16, seed)
+        count = FEWER_EVENTS if is_large else EVENTS
         return located_by(experiment, experiment.rows, events[:count])
 
     zone = (scenario.zone, scenario.zone_depths) if in_zone else None

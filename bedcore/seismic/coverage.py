@@ -23,7 +23,8 @@ BLUR = 1.2
 
 def errors_at(scenario: Network, design: Sequence[Position], events: Array) -> Array:
     """(epicentre and depth, events), in metres. Where the stations say nothing, they are the prior's own spread."""
-    experiment, prior = scenario.experiment([design], 16, 0), np.diag(scenario.region.clouds.typical.var(axis=0))
+    experiment = scenario.experiment([design], 16, 0)
+    prior = np.diag(scenario.region.clouds.typical.var(axis=0))
     covariances = [each.covariances for each in laplace.posteriors(experiment, experiment.rows, events, prior)]
     east, north, depth = np.einsum("nii->in", np.concatenate(covariances))
     return np.sqrt([east + north, depth])
@@ -98,7 +99,8 @@ def coverage(scenario: Network, design: Sequence[Position], lattice: Array, seed
 
 def gains_at(scenario: Network, design: Sequence[Position], positions: Array, seed: int) -> Array:
     """Nats from one more station at each of the `positions`: linearised, unless that would miss a mirror image."""
-    method, count = Method(scenario.referee, seed=seed), len(positions)
+    method = Method(scenario.referee, seed=seed)
+    count = len(positions)
     experiment = scenario.experiment([positions, sorted(design)], method.samples_for(scenario), seed)
     fixed = experiment.rows[count:]
     if laplace.is_unambiguous(experiment, fixed):

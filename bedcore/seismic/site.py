@@ -46,7 +46,9 @@ class Ground:
     digest: str = field(init=False)
 
     def __post_init__(self) -> None:
-        section, events, receivers = self.section, self.events, self.receivers
+        section = self.section
+        events = self.events
+        receivers = self.receivers
         arrays = (events.means, events.axes, events.weights, receivers.places, receivers.noise, receivers.cost)
         grids = (section.vp.digest, section.vs and section.vs.digest)
         # Stored studies know a site by this text, so it is spelt out, and no renamed class can change it.
@@ -84,7 +86,8 @@ class StationLine(SectionLine):
     def site(self, position: float) -> dict[str, float]:
         """x, elevation, latitude and longitude. The files must have come in degrees."""
         [left], [right], [share] = self.neighbours(np.array([position]))
-        (west, south), (east, north) = self.ground.degrees[left], self.ground.degrees[right]
+        west, south = self.ground.degrees[left]
+        east, north = self.ground.degrees[right]
         eastwards = (east - west + 180) % 360 - 180  # The short way, even across the date line.
         longitude = (west + float(share) * eastwards + 180) % 360 - 180
         [(_, depth)] = self.coordinates([position])
@@ -98,7 +101,8 @@ class StationLine(SectionLine):
     def position(self, value: Any) -> float:
         """A station's name will do too."""
         receivers = self.ground.receivers
-        x, names = receivers.places[:, 0], receivers.names
+        x = receivers.places[:, 0]
+        names = receivers.names
         if isinstance(value, str) and value and value in names:
             return float(x[names.index(value)])
         if self.continuous:

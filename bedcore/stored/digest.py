@@ -18,7 +18,9 @@ def digest(plan: Plan) -> str:
 
     The estimator, the samples and the seed differ from row to row, and are left out.
     """
-    scenario, method, constraints = plan.scenario, plan.method, plan.constraints
+    scenario = plan.scenario
+    method = plan.method
+    constraints = plan.constraints
     is_users_class = not type(scenario).__module__.startswith("bedcore.")
     data = {
         "scenario": scenario.identity,

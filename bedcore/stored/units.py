@@ -47,7 +47,8 @@ def of_file(scenario: Scenario) -> dict[str, str]:
 
 def outdated(scenario: Scenario, kept_units: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, str]:
     """The names of a scenario file's `values` whose unit has changed since, each with a sentence that says so."""
-    present, reasons = of_file(scenario), {}
+    present = of_file(scenario)
+    reasons = {}
     for name, value in values.items():
         is_position = name in POSITIONS
         if is_position and not value:

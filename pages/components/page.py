@@ -264,7 +264,8 @@ class Page(State):
 
     def _stand_in_if_slow(self) -> None:
         if self._stand_in and not session().has_picture and time.monotonic() - self._began > UNSEEN:
-            draw, self._stand_in = self._stand_in, None
+            draw = self._stand_in
+            self._stand_in = None
             with self._stand_in_place.container():
                 draw()
             session().stand_in = self._stand_in_place
@@ -293,7 +294,8 @@ class Page(State):
         """`function(*arguments)`, cached and queued. Raises InputError."""
         if (result := known(function, *arguments)) is not None:
             return result
-        previewed, started = None, time.monotonic()
+        previewed = None
+        started = time.monotonic()
         with waiting_for(function, arguments, self._began, heavy, keep) as job:
             while not job.done.wait(0.04):
                 session()  # Touching the session is where Streamlit ends this run if a control has moved.
@@ -319,11 +321,13 @@ class Page(State):
         """Each result, or its refusal. Two are queued at a time, and of many, each goes to the back of the queue."""
         found: dict[Hashable, Any] = {each: known(function, each) for each in arguments}
         running: dict[Hashable, Job] = {}
-        left, due = [each for each in found if found[each] is None], time.monotonic() + PATIENCE
+        left = [each for each in found if found[each] is None]
+        due = time.monotonic() + PATIENCE
         with ExitStack() as stack:
             while left or running:
                 while left and len(running) < 2:
-                    each, since = left.pop(0), self._began if len(found) <= 3 else time.monotonic()
+                    each = left.pop(0)
+                    since = self._began if len(found) <= 3 else time.monotonic()
                     running[each] = stack.enter_context(waiting_for(function, (each,), since, heavy(each)))
                 next(iter(running.values())).done.wait(0.004)
                 for each in [each for each, job in running.items() if job.done.is_set()]:

@@ -218,7 +218,8 @@ class ScenarioView:
         self._findings()
 
     def _findings(self) -> None:
-        page, found = self.page, self._survey()
+        page = self.page
+        found = self._survey()
         if page.shows("survey"):  # Before the sentence, whose length would move it from under the next click.
             st.button("Another survey", icon=":material/casino:", type="tertiary", on_click=self._survey_again)
         st.caption(markdown.plain(unmarked(found.headline)))
@@ -256,7 +257,8 @@ class ScenarioView:
 
     def _other_values(self) -> list[Call]:
         """The calls for the rest of the slider that is in use, the nearest values first."""
-        key, control = self.page.moved, self.page.controls[self.page.moved]
+        key = self.page.moved
+        control = self.page.controls[self.page.moved]
         values = list(sweep.values_of(control, self.page[key], steps=200))
         here = values.index(self.page[key])
         nearest = sorted(range(len(values)), key=lambda index: abs(index - here))[1 : sweep.STEPS]

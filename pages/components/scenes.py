@@ -24,7 +24,8 @@ def make_clickable(figure: Figure, scenario: Scenario) -> None:
     if scenario.make_space().dimensions == 2:
         plain_map.add_cells(figure, scenario)
         return
-    x, edges = scenario.candidates, cell_edges(scenario.candidates)
+    x = scenario.candidates
+    edges = cell_edges(scenario.candidates)
     space = scenario.make_space()
     tips = list(map(space.amount if space.continuous else space.label, x))
     pad = 0 if scenario.continuous else np.inf

@@ -112,7 +112,8 @@ def _threshold_slider(base: Scenario) -> tuple[float, float, float, float]:
     samples = base.parameters(4096, 0)[:, 0]
     low, high = np.nan_to_num(base.threshold_range, neginf=samples.min(), posinf=samples.max())
     step = round_step(high - low, 50)
-    low, high = on_step(low, step, math.ceil), on_step(high, step, math.floor)
+    low = on_step(low, step, math.ceil)
+    high = on_step(high, step, math.floor)
     return min(max(on_step(np.median(samples), step), low), high), low, high, step
 
 
@@ -177,7 +178,8 @@ def _spacing_step(base: Scenario) -> float:
 
 def positions_control(base: Scenario, key: str, label: str, meaning: str) -> Control:
     """A box for positions, written as the scenario's space reads them. The `label` is given the space's unit."""
-    space, step = base.make_space(), _spacing_step(base)
+    space = base.make_space()
+    step = _spacing_step(base)
     label = words.with_unit(label, space.unit)
     unit = units.editable_unit(base, space.unit)
     if space.dimensions == 2:
@@ -200,7 +202,9 @@ def positions_control(base: Scenario, key: str, label: str, meaning: str) -> Con
 
 def plan_controls(base: Scenario) -> list[Control]:
     estimators, later = choosers.labels(base), choosers.on_request(base)
-    noun, nouns, unit = words.noun(base), words.nouns(base), base.make_space().unit
+    noun = words.noun(base)
+    nouns = words.nouns(base)
+    unit = base.make_space().unit
     controls = [
         *scenario_controls(base),
         Levels(
@@ -345,7 +349,8 @@ def offer_open_question(page: Page, scenario: Scenario, before: Accuracy) -> Non
 
 def offer_able_methods(page: Page, plan: Plan) -> None:
     """Narrows the page's lists of estimators and optimisers to those that can serve this plan."""
-    estimators, optimisers = choosers.estimator_refusals(plan.scenario), choosers.optimiser_refusals(plan)
+    estimators = choosers.estimator_refusals(plan.scenario)
+    optimisers = choosers.optimiser_refusals(plan)
     lists = {"estimator": estimators, "overlay": estimators, "compare": estimators}
     for key, refusals in (lists | {"optimiser": optimisers, "searches": optimisers}).items():
         if isinstance(control := page.controls.get(key), Choice | Several):

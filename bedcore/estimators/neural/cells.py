@@ -43,7 +43,8 @@ class _Level:
         """`values` are sorted by parent, and ascend within each. A parent has this many `siblings` as its cells."""
         self.siblings = siblings
         self.starts = np.arange(cells + 1) * len(values) // cells
-        first, sizes = self.starts[:-1], np.diff(self.starts)
+        first = self.starts[:-1]
+        sizes = np.diff(self.starts)
         lower = (values[first] + values[first - 1]) / 2
         lower[::siblings] = -FAR
         upper = np.append(lower[1:], FAR)
@@ -64,7 +65,8 @@ class Cells:
     def __init__(self, values: Array, sharpness: Array) -> None:
         self._levels: list[_Level] = []
         self.samples = values.shape[1]
-        self._order, cells = np.arange(self.samples), 1
+        self._order = np.arange(self.samples)
+        cells = 1
         cell_of_rank = np.zeros(self.samples, int)
         for along, count in zip(values, _counts(sharpness, self.samples), strict=True):
             self._order = self._order[np.lexsort((along[self._order], cell_of_rank))]

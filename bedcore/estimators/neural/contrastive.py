@@ -29,7 +29,11 @@ EMBEDDING = 12
 class Critic:
     """g is a learned quadratic in t plus an inner product of embeddings, so all pairs are one matrix product."""
 
-    steps, batch, rate, scored, focus = 1000, 256, 0.008, 2048, 0.1
+    steps = 1000
+    batch = 256
+    rate = 0.008
+    scored = 2048
+    focus = 0.1
     learns_normaliser = True
 
     def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:

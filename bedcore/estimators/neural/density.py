@@ -36,7 +36,8 @@ class _LogDensity(torch.autograd.Function):
 
     @staticmethod
     def forward(context: Any, outputs: Tensor, target: Tensor) -> Tensor:
-        parts, points = _parts(outputs, target.shape[1]), target.contiguous().numpy()
+        parts = _parts(outputs, target.shape[1])
+        points = target.contiguous().numpy()
         gradient = np.empty_like(parts) if outputs.requires_grad else _NO_GRADIENT[None]
         context.gradient = gradient
         rows = [
@@ -60,7 +61,8 @@ def mixture_samples(outputs: Tensor, uniform: Array, normal: Array) -> Array:
     [parts] = _parts(outputs, normal.shape[1])
     ends = torch.from_numpy(parts[0]).softmax(dim=0).cumsum(dim=0).numpy()
     chosen = (uniform > ends[:-1, None]).sum(axis=0) * parts.shape[2] + np.arange(parts.shape[2])
-    values, draws = (part.take(chosen) for part in parts[1:]), np.empty_like(normal)
+    values = (part.take(chosen) for part in parts[1:])
+    draws = np.empty_like(normal)
     for axis in range(normal.shape[1]):
         draws[:, axis] = next(values)
         for earlier in range(axis):

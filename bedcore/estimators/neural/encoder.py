@@ -46,9 +46,12 @@ class Encoder:
     def fit(cls, known: Array, new: Array, target: Array, noise_variance: float) -> "Encoder":
         """From the noise-free data of `Observations`, and the `target` (dimensions, samples)."""
         covariance = joint_covariance(np.vstack([target, known]), new)
-        dimensions, channels, samples = len(target), new.shape[1], new.shape[2]
+        dimensions = len(target)
+        channels = new.shape[1]
+        samples = new.shape[2]
         size = len(known) + channels
-        of_data, cross = covariance[:, dimensions:, dimensions:], covariance[:, dimensions:, :dimensions]
+        of_data = covariance[:, dimensions:, dimensions:]
+        cross = covariance[:, dimensions:, :dimensions]
         variances = np.einsum("cii->ci", of_data) + noise_variance + 1e-12
         of_data = of_data + np.eye(size) * (noise_variance + 1e-6 * variances[:, None])
         regression = np.linalg.solve(of_data, cross).mT

@@ -24,7 +24,8 @@ class FittingSet:
     """Samples before `seen` are fitted, and the `split` says which are scored."""
 
     def __init__(self, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> None:
-        self.settings, self.rng = settings, generator(settings.seed, "training")
+        self.settings = settings
+        self.rng = generator(settings.seed, "training")
         self.split = Split.of(experiment)
         self.data = Observations.of(self.split.experiment, fixed, candidates)
         self.seen = self.split.seen
@@ -46,17 +47,21 @@ class FittedDensity:
 
     def __init__(self, examples: FittingSet, among: Array | None = None, answers: Array | None = None) -> None:
         data = examples.data
-        self._examples, self._among = examples, np.arange(examples.seen) if among is None else among
+        self._examples = examples
+        self._among = np.arange(examples.seen) if among is None else among
         self._answers = np.empty((0, data.experiment.samples)) if answers is None else answers
-        some, dimensions = self._among[:4096], len(self._answers)
+        some = self._among[:4096]
+        dimensions = len(self._answers)
         shared = np.vstack([self._answers[:, some], data.known[:, some]])
         is_noisy = np.arange(dimensions + data.size) >= dimensions
         covariance = joint_covariance(shared, data.new[..., some]) + np.diag(is_noisy + 1e-6)
         variances, axes = np.linalg.eigh(covariance)
         sds = np.sqrt(np.maximum(variances, 1e-6 if dimensions else 1))
-        self._colour, self._whiten = axes * sds[:, None], tensor((axes / sds[:, None]).mT)
+        self._colour = axes * sds[:, None]
+        self._whiten = tensor((axes / sds[:, None]).mT)
         self._log_det = tensor(np.log(sds).sum(axis=1, keepdims=True))
-        of_noise, start = self._whiten[..., dimensions:], self._batch(0, 256)
+        of_noise = self._whiten[..., dimensions:]
+        start = self._batch(0, 256)
         components = min(examples.settings.components, max(len(self._among) // 10, 1))
         self.mixtures = Mixtures(start, start[:, -1], components, of_noise @ of_noise.mT)
 
@@ -85,7 +90,8 @@ class FittedDensity:
 
     def _marginal(self, rows: slice) -> tuple[Array, Array, Array]:
         """The weights (candidates, components), means and covariances of these dimensions alone, unwhitened."""
-        along, fitted = self._colour[:, None, rows], self.mixtures
+        along = self._colour[:, None, rows]
+        fitted = self.mixtures
         return fitted.weights.numpy(), along @ fitted.means.numpy(), along @ fitted.covariances.numpy() @ along.mT
 
     def log_density_of_answers(self, samples: Array) -> Tensor:
@@ -110,7 +116,8 @@ def fit_and_score(
     others: Sequence[FittedDensity] = (),
 ) -> Scores:
     """E[ln likelihood − ln q(d)]. The likelihood takes samples and their noise, and may use `others`, fitted too."""
-    evidence, losses = FittedDensity(examples), list[float]()
+    evidence = FittedDensity(examples)
+    losses = list[float]()
 
     def terms(samples: Array, noise: Array) -> Array:
         return (log_likelihood(samples, noise) - evidence.log_density(samples, noise)).numpy()

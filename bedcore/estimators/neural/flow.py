@@ -29,10 +29,15 @@ HEDGE = 0.002
 class FlowBound:
     """Autoregressive: each dimension has a network, which sees the data and the dimensions before it."""
 
-    steps, batch, rate, scored, focus = 1100, 512, 0.012, 384, 0.04
+    steps = 1100
+    batch = 512
+    rate = 0.012
+    scored = 384
+    focus = 0.04
 
     def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
-        later, outputs = len(target.values) - 1, 2 * BINS + 3
+        later = len(target.values) - 1
+        outputs = 2 * BINS + 3
         self.networks = [Network([features, *[settings.width] * 3, outputs], rng)]
         if later:
             self.networks.append(Network([features + 2 * later, *[settings.width // 2] * 3, outputs], rng, later))
@@ -41,7 +46,8 @@ class FlowBound:
     def log_ratios(self, batch: Batch) -> Tensor:
         """ln q(t | d) − ln p(t), by the change of variables from a standard normal."""
         inputs, target, log_prior = batch
-        whitened, features = inputs.whiten(target), inputs.features.expand(-1, -1, target.shape[1])
+        whitened = inputs.whiten(target)
+        features = inputs.features.expand(-1, -1, target.shape[1])
         outputs = self.networks[0](inputs.features).expand(-1, -1, target.shape[1])
         if len(target) > 1:
             earlier = self.earlier * torch.cat([whitened[:-1], target[:-1]]).clamp(-8, 8)

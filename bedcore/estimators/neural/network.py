@@ -68,7 +68,8 @@ class Adam:
 
     def __init__(self, values: Tensor) -> None:
         self.values = values
-        self.mean, self.square = torch.zeros_like(values), torch.zeros_like(values)
+        self.mean = torch.zeros_like(values)
+        self.square = torch.zeros_like(values)
         self.steps = 0
 
     @torch.no_grad()

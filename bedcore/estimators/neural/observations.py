@@ -24,7 +24,8 @@ OFTEN_SILENT = 0.02
 def joint_covariance(shared: Array, new: Array) -> Array:
     """(candidates, size, size): of the rows of `shared`, then of each candidate's in `new` (candidates, rows, n)."""
     shared, new = (rows - rows.mean(axis=-1, keepdims=True, dtype=float) for rows in (shared, new))
-    count, size = len(shared), len(shared) + new.shape[1]
+    count = len(shared)
+    size = len(shared) + new.shape[1]
     covariance = np.empty((len(new), size, size))
     covariance[:, :count, :count] = shared @ shared.T
     covariance[:, count:, :count] = np.tensordot(new, shared.T, 1)
@@ -46,7 +47,9 @@ class Observations:
     warnings: tuple[str, ...] = ()
 
     def __init__(self, experiment: Experiment, fixed: list[int], candidates: Array) -> None:
-        self.experiment, self.fixed, self.candidates = experiment, fixed, candidates
+        self.experiment = experiment
+        self.fixed = fixed
+        self.candidates = candidates
         self.size = (len(fixed) + 1) * len(experiment.sensor.channels)
         """The data of one survey."""
         self.noise_variance = 0.0 if experiment.sensor.noise_shape is None else 1.0
@@ -127,12 +130,14 @@ class _OfAnySensor(Observations):
 
     def _place_root(self, rows: list[int]) -> Array:
         """The Cholesky factor of the correlations between these receivers' model errors."""
-        error, identity = self.experiment.sensor.model_error, np.eye(len(rows))
+        error = self.experiment.sensor.model_error
+        identity = np.eye(len(rows))
         return np.linalg.cholesky(error.among(self.experiment.places[rows]) + 1e-9 * identity) if error else identity
 
     def _evidence_precisions(self) -> Array:
         """(candidates, size, size): of the Gaussian that has the covariance of the raw noisy data."""
-        (own, regression), fixed = self._extension, len(self.known)
+        own, regression = self._extension
+        fixed = len(self.known)
         maps = np.zeros((len(own), self.size, self.size))
         maps[:, :fixed, :fixed] = self._error.whitening
         maps[:, fixed:, :fixed] = -own @ regression @ self._error.whitening
@@ -162,11 +167,15 @@ class _OfAnySensor(Observations):
 
     def _fill_in(self, which: Array | int, raw: Array, recorded: Array, noise: Array) -> Array:
         """Replaces the silent ones of the `raw` data. Gives each survey's log density of what was put in."""
-        log_densities, affected = np.zeros(len(raw)), np.flatnonzero(~recorded.all(axis=1))
-        which, step = np.broadcast_to(which, len(raw)), max(2**20 // self.size**2, 1)
+        log_densities = np.zeros(len(raw))
+        affected = np.flatnonzero(~recorded.all(axis=1))
+        which = np.broadcast_to(which, len(raw))
+        step = max(2**20 // self.size**2, 1)
         for surveys in (affected[start : start + step] for start in range(0, len(affected), step)):
-            silent, precision = ~recorded[surveys], self._precisions[which[surveys]]
-            kept, draws = np.where(silent, 0, raw[surveys]), noise[: self.size, surveys].T * silent
+            silent = ~recorded[surveys]
+            precision = self._precisions[which[surveys]]
+            kept = np.where(silent, 0, raw[surveys])
+            draws = noise[: self.size, surveys].T * silent
             # Given the rest, the silent data have the precision P_ss and the mean −P_ss⁻¹ P_sr d_r.
             of_silent = np.where(silent[:, None] & silent[..., None], precision, np.eye(self.size))
             root = np.linalg.cholesky(of_silent)
@@ -189,7 +198,8 @@ class _OfAnySensor(Observations):
         return every[:, : len(self.known)], every[:, len(self.known) :]
 
     def log_likelihood(self, candidate: int, samples: Array, noise: Array) -> Array:
-        errors, recorded = self._errors(candidate, samples, noise), self._gathered("recorded", candidate, samples)
+        errors = self._errors(candidate, samples, noise)
+        recorded = self._gathered("recorded", candidate, samples)
         root = np.kron(self._place_roots[candidate], self._channel_root)
         sizes = self._gathered("model_errors", candidate, samples)
         always = np.diag(self._sds[candidate] ** 2) + self._patterns.T @ self._patterns
@@ -211,7 +221,8 @@ class _OfAnySensor(Observations):
         return np.array([self.log_likelihood(candidate, samples, noise) for candidate in range(len(self.new))])
 
     def surveys(self, candidate: int, samples: Array, noise: Array) -> Surveys:
-        rows, truths = [*self.fixed, self.candidates[candidate]], self.experiment.parameters[samples]
+        rows = [*self.fixed, self.candidates[candidate]]
+        truths = self.experiment.parameters[samples]
         errors = np.where(
             self._gathered("recorded", candidate, samples), self._errors(candidate, samples, noise), np.nan
         )

@@ -36,7 +36,11 @@ def log_posterior(outputs: Tensor, target: Tensor, yes_no: bool) -> Tensor:
 class PosteriorBound:
     """A `training.Bound`. Its network learns only how the posterior differs from the best linear one."""
 
-    steps, batch, rate, scored, focus = 900, 512, 0.012, MAX_SCORED, 0.04
+    steps = 900
+    batch = 512
+    rate = 0.012
+    scored = MAX_SCORED
+    focus = 0.04
 
     def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
         self.yes_no = target.yes_no
@@ -52,7 +56,8 @@ class PosteriorBound:
         """ln q(t | d) − ln p(t)."""
         inputs, target, log_prior = batch
         if not self.yes_no:
-            target, log_prior = inputs.whiten(target), log_prior - inputs.log_stretch
+            target = inputs.whiten(target)
+            log_prior = log_prior - inputs.log_stretch
         return log_posterior(self.networks[0](inputs.features), target[None], self.yes_no)[0] - log_prior
 
     def terms(self, batch: Batch, training: bool) -> Tensor:

@@ -74,7 +74,8 @@ class Proposal:
     ) -> tuple[Array, Tensor]:
         """Parameters (inner × surveys, parameters); and ln(p / q), (1 + inner, surveys), with the truths' first."""
         inputs, truth, log_prior = batch
-        target, shape = self.examples.target, (inner, truth.shape[1])
+        target = self.examples.target
+        shape = (inner, truth.shape[1])
         assert target.restore
         normal = rng.standard_normal((inner, *truth.shape), np.float32)
         drawn = tensor(mixture_samples(outputs, rng.random(shape, np.float32), normal))
@@ -88,7 +89,8 @@ class Proposal:
 
     def _log_likelihood_ratios(self, candidate: int, samples: Array, noise: Array, parameters: Array) -> Array:
         """(inner, surveys): ln p(d | parameters) − ln p(d | truth), for `parameters` (inner × surveys, parameters)."""
-        surveys, everyone = self.examples.data.surveys(candidate, samples, noise), np.arange(len(samples))
+        surveys = self.examples.data.surveys(candidate, samples, noise)
+        everyone = np.arange(len(samples))
         by_survey = parameters.reshape(-1, len(samples), parameters.shape[1]).swapaxes(0, 1)
         of_truths = surveys.log_likelihood_of(everyone, surveys.truths[:, None])
         return (surveys.log_likelihood_of(everyone, by_survey) - of_truths).T
@@ -118,7 +120,8 @@ class Proposal:
 
     def terms(self, upper: bool, inner: Sequence[int], candidate: int, samples: Array, noise: Array) -> Tensor:
         """A bound's terms, (counts of `inner` samples, surveys)."""
-        parts, shares = [], torch.ones(1 + max(inner), 1)
+        parts = []
+        shares = torch.ones(1 + max(inner), 1)
         shares[0] = GAUSSIAN_SHARE if upper else 1
         for part in np.array_split(np.arange(len(samples)), math.ceil(len(samples) * max(inner) / MOST_DRAWN)):
             logs = self._log_weights(upper, max(inner), candidate, samples[part], noise[:, part]) + shares.log()
@@ -128,12 +131,14 @@ class Proposal:
 
 @one_thread()
 def _bound(name: str, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-    upper, inner = name == "vnmc", [round(experiment.samples ** (1 / 3))]
+    upper = name == "vnmc"
+    inner = [round(experiment.samples ** (1 / 3))]
     with progress.span(0, 0.4):
         proposal = Proposal(name, experiment, fixed, candidates, settings)
     with progress.span(0.4, 1):
         result = proposal.examples.score(lambda *survey: proposal.terms(upper, inner, *survey)[0], OUTER, 2, upper)
-    trained, best = proposal.trained, result.eig.argmax()
+    trained = proposal.trained
+    best = result.eig.argmax()
     warnings = trained.warnings
     if result.eig[best] - trained.eig[best] > WIDE_GAP:
         side = "high" if upper else "low"
@@ -147,8 +152,10 @@ def closing_in(experiment: Experiment, inner: Sequence[int], settings: Settings)
     *fixed, last = experiment.rows
     with progress.span(0, 0.5):
         proposal = Proposal("var-posterior", experiment, fixed, np.array([last]), settings)
-    samples, bounds = proposal.examples.split.unseen[:4000], {}
-    noise, shape = proposal.examples.noise(len(samples)), experiment.noise_shape
+    samples = proposal.examples.split.unseen[:4000]
+    bounds = {}
+    noise = proposal.examples.noise(len(samples))
+    shape = experiment.noise_shape
     # A control variate: the noise's own log density is the largest source of spread, and its mean is known.
     control = (shape.log_density(noise[: proposal.examples.data.size]) + shape.entropy).sum(axis=0)
     with torch.no_grad(), progress.span(0.5, 1, "Drawing inner samples"):

@@ -19,7 +19,8 @@ def _log_fitted_chance(recorded: Array, count: Array) -> Array:
 
     Each datum's chance is its frequency, among the samples that have recorded as many, and agree on the channel before.
     """
-    total, some = np.zeros(len(count)), slice(len(count) // COUNTED)
+    total = np.zeros(len(count))
+    some = slice(len(count) // COUNTED)
     for receiver in recorded:
         previous = np.zeros(len(count), bool)
         for datum in receiver:
@@ -34,8 +35,10 @@ def _log_fitted_chance(recorded: Array, count: Array) -> Array:
 
 def _log_true_chance(experiment: Experiment, receivers: Receivers) -> Array:
     """ln p(s | m) of each receiver, (rows, samples)."""
-    rows, apart = receivers.rows, experiment.channels_apart(receivers.rows)
-    chances, logs = experiment.chances(experiment.parameters, rows), np.empty((len(rows), experiment.samples))
+    rows = receivers.rows
+    apart = experiment.channels_apart(receivers.rows)
+    chances = experiment.chances(experiment.parameters, rows)
+    logs = np.empty((len(rows), experiment.samples))
     for index, recorded in enumerate(receivers.recorded):
         own = slice(index, index + 1)
         logs[index] = log_chance(chances[..., own], recorded.T[..., None], None if apart is None else apart[own])

@@ -68,7 +68,8 @@ def _informed_summaries(values: Array, data: Array, count: int, train: int, rng:
     some_data = data[:: math.ceil(len(data) / 32), some]
     first = int(np.argmax([_explained_variance(parameter[some], some_data) for parameter in values]))
     leading = _normal_scores(values[[first]], rng)
-    trend, others = np.vander(leading[0], 4), np.delete(values, first, axis=0)
+    trend = np.vander(leading[0], 4)
+    others = np.delete(values, first, axis=0)
     others -= (trend @ np.linalg.lstsq(trend[some], others[:, some].T, rcond=None)[0]).T
     variances, axes = np.linalg.eigh(np.cov(others))
     others = (axes / np.sqrt(np.maximum(variances, 1e-6))).T @ others

@@ -48,7 +48,8 @@ class TrainingSet:
         self.target = encode(self.data, self.split.fitted, self.rng)
         self.values, self.log_prior = tensor(self.target.values), tensor(self.target.log_prior)
         some = slice(min(self.split.fitted, 16_384))
-        known, new = self.data.known[:, some], self.data.new[..., some]
+        known = self.data.known[:, some]
+        new = self.data.new[..., some]
         self.encoder = Encoder.fit(known, new, self.target.values[:, some], self.data.noise_variance)
 
     @property
@@ -75,15 +76,18 @@ class TrainingSet:
 
         The highest of many scores is partly lucky. A lower bound's curve is lowered by that much.
         """
-        some, samples = self.rng.permutation(self.split.unseen[:most]), self.rng.permutation(self.split.unseen)
-        errors, redrawn = self.noise(len(some)), [self.noise(len(samples)) for _ in range(repeats)]
+        some = self.rng.permutation(self.split.unseen[:most])
+        samples = self.rng.permutation(self.split.unseen)
+        errors = self.noise(len(some))
+        redrawn = [self.noise(len(samples)) for _ in range(repeats)]
 
         def closely(candidate: int) -> Array:
             return side_by_side(lambda draw: terms(candidate, samples, redrawn[draw]), repeats).mean(axis=0)
 
         with progress.span(0, 0.85):
             rough = side_by_side(lambda candidate: terms(candidate, some, errors), self.candidates)
-        eig, carried = rough.mean(axis=1), np.zeros((len(rough), len(samples)), np.float32)
+        eig = rough.mean(axis=1)
+        carried = np.zeros((len(rough), len(samples)), np.float32)
         rough -= eig[:, None]
 
         def is_settled(candidate: int) -> bool:
@@ -99,7 +103,8 @@ class TrainingSet:
             eig += slopes * (close.mean() - eig[best])
             rough -= slopes[:, None] * rough[best]
             carried += slopes[:, None].astype(np.float32) * (close.astype(np.float32) - carried[best])
-        of_rough, of_close = self.split.errors(rough, some), self.split.errors(carried, samples)
+        of_rough = self.split.errors(rough, some)
+        of_close = self.split.errors(carried, samples)
         stderr = self.split.stderr(np.hstack([of_rough, of_close]))
         if upper:
             return Scores(eig, stderr)
@@ -110,7 +115,8 @@ class TrainingSet:
 
 def side_by_side(row: Callable[[int], Tensor], count: int) -> Array:
     """`count` rows, two at a time on two threads. Each has one thread, so the sums never depend on the machine."""
-    row, rows = torch.no_grad()(row), []
+    row = torch.no_grad()(row)
+    rows = []
     with ThreadPoolExecutor(1) as pool:
         for index in range(0, count, 2):
             progress.report(index / count, "Scoring on unseen samples")

@@ -72,7 +72,8 @@ class Assessment:
 
 
 def _averaged(sampler: Sampler, found: Columns) -> Assessment:
-    weights, problem = found["weight"], sampler.experiment.problem
+    weights = found["weight"]
+    problem = sampler.experiment.problem
     eig, variance = weighted_mean(found["gain"], weights, np.array([found["control"], found["surprise"]]))
     if "pool variance" in found:
         variance += eig**2 * found["pool variance"].mean() / len(weights)
@@ -102,7 +103,8 @@ def _with_silent_surveys(result: Assessment, sampler: Sampler, truths: ByData | 
     """`result` is of the informative surveys alone. The others keep the prior, whose mean misses their truths."""
     if not len(truths.silent):
         return replace(result, stderr=math.hypot(result.stderr, truths.stderr))
-    problem, silent = sampler.experiment.problem, _with_no_data(sampler)
+    problem = sampler.experiment.problem
+    silent = _with_no_data(sampler)
     misses = problem.asked_values(truths.silent) - problem.asked_values(sampler.prior.samples).mean(axis=0)
     share = truths.informative_share
     chance = result.chance

@@ -26,8 +26,10 @@ class Coordinates:
         varying = covariance[np.ix_(order, order)]
         root = np.linalg.cholesky(varying + 1e-12 * np.diag(varying.diagonal()))
         axes, inverse = np.zeros((2, len(mean), len(order)))
-        axes[order], inverse[order] = root, np.linalg.inv(root).T
-        self._prior, self._origins = prior, np.tile(mean, (surveys, 1))
+        axes[order] = root
+        inverse[order] = np.linalg.inv(root).T
+        self._prior = prior
+        self._origins = np.tile(mean, (surveys, 1))
         self._held = asked[:held]
         if answers is not None:
             straight = np.tile(prior.samples[0], (surveys, 1))
@@ -35,7 +37,8 @@ class Coordinates:
             prior.straightening.apply(straight)
             held_z = np.linalg.solve(root[:held, :held], (straight - mean)[:, asked].T).T
             self._origins += held_z @ axes[:, :held].T
-        self._axes, self._inverse = axes[:, held:].copy(), inverse[:, held:].copy()
+        self._axes = axes[:, held:].copy()
+        self._inverse = inverse[:, held:].copy()
         self._log_volume = np.log(root.diagonal()[held:]).sum()
         self.size = len(order) - held
         """How many coordinates there are."""

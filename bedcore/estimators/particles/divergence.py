@@ -46,7 +46,8 @@ def log_ratios(values: Array, weights: Array, neighbours: int) -> Array:
     weight, on average. The particle's own weight is in that mean and also weights its log, which raises it by half of
     the mean's relative variance. That is taken off, less what making the weights add up to 1 has cancelled.
     """
-    size, count = neighbours + 1, values.shape[1]
+    size = neighbours + 1
+    count = values.shape[1]
     padded = np.pad(values, ((0, 0), (neighbours, neighbours)), constant_values=(-np.inf, np.inf))
     ends = sliding_window_view(padded, size, axis=1)
     # A particle and its nearest neighbours are the narrowest of the runs that hold it.
@@ -66,10 +67,13 @@ def log_ratios(values: Array, weights: Array, neighbours: int) -> Array:
 
 def _log_ratios_of_classes(classes: Array, weights: Array, shares: Array) -> Array:
     """The same for particles whose answer is a class, by adding up its weight. NaN if it holds too few of them."""
-    ratios, is_class = np.full(classes.shape, np.nan), classes >= 0
-    surveys, own = np.nonzero(is_class)[0], weights[is_class] + 1e-100
+    ratios = np.full(classes.shape, np.nan)
+    is_class = classes >= 0
+    surveys = np.nonzero(is_class)[0]
+    own = weights[is_class] + 1e-100
     _, group, counts = np.unique(surveys * len(shares) + classes[is_class], return_inverse=True, return_counts=True)
-    totals, squares = np.bincount(group, own)[group], np.bincount(group, own**2)[group]
+    totals = np.bincount(group, own)[group]
+    squares = np.bincount(group, own**2)[group]
     bias = (squares / totals**2 - (weights**2).sum(axis=1)[surveys]) / 2  # As in `log_ratios`.
     found = np.log(totals / shares[classes[is_class]]) - bias
     ratios[is_class] = np.where(counts[group] >= FEWEST_IN_CLASS, found, np.nan)
@@ -87,7 +91,8 @@ def _priority_sample(answers: Array, weights: Array, rng: np.random.Generator) -
         return answers, weights
     priorities = weights / rng.uniform(1e-12, 1, weights.shape)
     order = np.argpartition(-priorities, count, axis=1)
-    kept, least = order[:, :count], np.take_along_axis(priorities, order[:, count, None], axis=1)
+    kept = order[:, :count]
+    least = np.take_along_axis(priorities, order[:, count, None], axis=1)
     heavier = np.maximum(np.take_along_axis(weights, kept, axis=1), least)
     return np.take_along_axis(answers, kept, axis=1), heavier / heavier.sum(axis=1, keepdims=True)
 

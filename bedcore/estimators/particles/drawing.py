@@ -138,13 +138,16 @@ class _Drawing:
     """The state of one call of `draw`."""
 
     def __init__(self, sampler: Sampler, surveys: Surveys, space: Coordinates, size: int, with_truth: bool) -> None:
-        self._sampler, self._surveys, self._space = sampler, surveys, space
+        self._sampler = sampler
+        self._surveys = surveys
+        self._space = space
         self._size, self._with_truth = size, with_truth
         self._unhinted_log_evidence = np.zeros(len(surveys))
 
     def sizes(self, attempt: _Attempt) -> tuple[int, int, int]:
         """The searches of a survey, the particles for each search, and the surveys of a batch."""
-        dimensions, data = self._space.size, self._surveys.observed.shape[1]
+        dimensions = self._space.size
+        data = self._surveys.observed.shape[1]
         more_searches, more_particles = ROUNDS[attempt.round]
         # Eight searches follow a ring. But each runs the physics once for every dimension, and many data leave few
         # modes to find. Large draws get a search for about every 32 particles, up to 32 searches.
@@ -155,7 +158,9 @@ class _Drawing:
 
     def particles(self, which: Array, attempt: _Attempt) -> tuple[Particles, Array]:
         """One try at these surveys; and the effective sample size of each, without its truth."""
-        sampler, surveys, space = self._sampler, self._surveys, self._space
+        sampler = self._sampler
+        surveys = self._surveys
+        space = self._space
         searches, each, _ = self.sizes(attempt)
         truths = space.points(which, surveys.truths[which]) if self._with_truth else None
         is_worth_it = attempt.round > 0 or len(sampler.rows) > RECEIVERS_FOR_SILENCE
@@ -174,7 +179,8 @@ class _Drawing:
             log_evidence += unnoticed_misses(self._unhinted_log_evidence[which] - log_evidence)
         else:
             self._unhinted_log_evidence[which] = _log_mean(without_truth, axis=1)
-        weights, fits = _normalised(log_weights), _fits(surveys, modes.least_misfit)
+        weights = _normalised(log_weights)
+        fits = _fits(surveys, modes.least_misfit)
         gap = truth_gap(weights)
         log_evidence -= gap / 2
         log_means: tuple[Array, Array] = (np.full(len(which), np.nan), np.zeros(len(which)))
@@ -211,7 +217,8 @@ def draw(
     finished = 0
     while waiting:
         attempt = min(waiting)
-        queue, batch = waiting.pop(attempt), drawing.sizes(attempt)[2]
+        queue = waiting.pop(attempt)
+        batch = drawing.sizes(attempt)[2]
         next_round = min(attempt.round + 1, rounds - 1)
         for start in range(0, len(queue), batch):
             with progress.span(finished / len(surveys), finished / len(surveys), DRAWING):

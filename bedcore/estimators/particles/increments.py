@@ -104,7 +104,8 @@ def increments(
         surveys, weights = even_surveys(sampler, max(count // 4**attempt, 16))
         added = partial(_added, sampler, candidates, size)
         found = collected(draw(sampler, surveys, size, rough=rough), added)
-        gains, shortfall = found["gain"], np.average(found["shortfall"], axis=0, weights=weights).max()
+        gains = found["gain"]
+        shortfall = np.average(found["shortfall"], axis=0, weights=weights).max()
         if np.median(found["effective"]) < DEGENERATE:
             if experiment.parameters.shape[1] >= MANY_PARAMETERS and (rough or attempt):
                 raise DegenerateError

@@ -49,7 +49,8 @@ class Linearisations:
 
 def _far_apart(places: Array, count: int) -> Array:
     """Indices into each survey's `places` (surveys, many, any): the first, then each the furthest from those before."""
-    surveys, chosen = np.arange(len(places)), np.zeros((len(places), count), int)
+    surveys = np.arange(len(places))
+    chosen = np.zeros((len(places), count), int)
     distances = np.full(places.shape[:2], np.inf)
     for index in range(1, count):
         offsets = places - places[surveys, chosen[:, index - 1], None]
@@ -64,8 +65,12 @@ class _Searches:
     def __init__(
         self, sampler: Sampler, surveys: Surveys, space: Coordinates, survey_of: Array, starts: Array, silence: bool
     ) -> None:
-        self._sampler, self._surveys, self._space = sampler, surveys, space
-        self._survey_of, self._starts, self._heeds_silence = survey_of, starts, silence
+        self._sampler = sampler
+        self._surveys = surveys
+        self._space = space
+        self._survey_of = survey_of
+        self._starts = starts
+        self._heeds_silence = silence
         self.observed = surveys.observed[survey_of]
         if silence:  # Any parameters show how many more residuals there are.
             draws = surveys.log_chances_of_draws(survey_of[:1], sampler.prior.samples[None, :1]).size
@@ -86,7 +91,8 @@ class _Searches:
         which = self._survey_of[searches]
         parameters, _ = self._space.parameters(which, wanted[:, None])
         parameters = self._sampler.within_prior(parameters)[0][:, 0]
-        points, data = self._space.points(which, parameters), self._predicted(which, parameters[:, None])[:, 0]
+        points = self._space.points(which, parameters)
+        data = self._predicted(which, parameters[:, None])[:, 0]
         tether = 0.5 * ((points - self._starts[searches]) ** 2).sum(axis=1)
         return points, data, tether - self._surveys.log_likelihood(self._aims[searches] - data)
 
@@ -111,7 +117,9 @@ class _Searches:
         best = costs.reshape(-1, lengths).argmin(axis=1) + lengths * np.arange(len(searches))
         better = costs[best] < self._costs[searches] - 1
         searches, best = searches[better], best[better]
-        self.points[searches], self.data[searches], self._costs[searches] = points[best], data[best], costs[best]
+        self.points[searches] = points[best]
+        self.data[searches] = data[best]
+        self._costs[searches] = costs[best]
         return searches
 
     def run(self) -> None:

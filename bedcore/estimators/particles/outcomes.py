@@ -79,7 +79,8 @@ def _summary(sampler: Sampler, surveys: Surveys, batch: Particles) -> Columns:
     weights, question = batch.weights, sampler.experiment.question
     values = sampler.experiment.problem.values(batch.parameters)
     squares = (values - weights[:, None] @ values) ** 2
-    variances, true_squares = (weights[:, None] @ squares)[:, 0], squares[:, 0]
+    variances = (weights[:, None] @ squares)[:, 0]
+    true_squares = squares[:, 0]
     columns = _evidence(batch) | {
         "log likelihood": (weights * batch.log_likelihood).sum(axis=1),
         "log prior": (weights * batch.log_prior).sum(axis=1),
@@ -108,7 +109,8 @@ def _summary(sampler: Sampler, surveys: Surveys, batch: Particles) -> Columns:
 
 def _surprise(sampler: Sampler, truths: Array) -> Array:
     """−ln p(t) of their asked parameters, less its mean. Failing that density, a Gaussian's stands in."""
-    prior, columns = sampler.experiment.problem.prior, list(sampler.experiment.question.columns)
+    prior = sampler.experiment.problem.prior
+    columns = list(sampler.experiment.question.columns)
     if prior.log_marginal:
         return -prior.log_marginal(columns, truths) - prior.marginal_entropy(columns)
     samples = sampler.prior.samples[:, columns]
@@ -139,7 +141,9 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
     - `yes` and `tally`, for a yes/no question: the chance of a yes, and what `yes_no` works it out from;
     - `possible bias`, in nats: a pessimistic guess at how far out the gain is.
     """
-    experiment, prior, zeros = sampler.experiment, sampler.prior, np.zeros(len(surveys))
+    experiment = sampler.experiment
+    prior = sampler.prior
+    zeros = np.zeros(len(surveys))
     question = experiment.question
     particles = MORE_PARTICLES * size if question.quantity else size
     with progress.span(0, 0.5 if sampler.has_nuisances else 1):

@@ -130,8 +130,10 @@ class Sampler:
     def _misfits(self, surveys: Surveys, which: Array) -> Array:
         """(which, starts): χ² up to a constant, as if the errors were independent. That will do for a start."""
         assert surveys.whitening is not None and surveys.readings is not None
-        weights, predicted = surveys.whitening.precisions[which], self._starting_data.T
-        readings, misfits = surveys.readings[which].reshape(weights.shape), weights @ predicted**2
+        weights = surveys.whitening.precisions[which]
+        predicted = self._starting_data.T
+        readings = surveys.readings[which].reshape(weights.shape)
+        misfits = weights @ predicted**2
         for pattern in surveys.whitening.patterns:  # An offset takes up the weighted mean of its data's residuals.
             own = weights * pattern
             total = np.maximum(own.sum(axis=1, keepdims=True), 1e-300)

@@ -86,11 +86,13 @@ def before_survey(problem: Problem) -> Errors:
 def after_survey(experiment: Experiment) -> Errors:
     """Of the design of all its rows, by particles."""
     problem, rows = experiment.problem, experiment.rows
-    sampler, (truths, shares) = Sampler(experiment, rows, experiment.seed), weighted_truths(problem)
+    sampler = Sampler(experiment, rows, experiment.seed)
+    truths, shares = weighted_truths(problem)
     noise = experiment.noise_shape.sample(sampler.rng, (len(truths), len(rows) * len(experiment.sensor.channels)))
 
     def summary(batch: Particles) -> Columns:
-        values, weights = problem.values(batch.parameters)[..., problem.asked_columns], batch.weights[..., None]
+        values = problem.values(batch.parameters)[..., problem.asked_columns]
+        weights = batch.weights[..., None]
         squares = (weights * (values - (weights * values).sum(axis=1, keepdims=True)) ** 2).sum(axis=1)
         # Any draw from a posterior might be its truth, so several of them measure its misses.
         picks = (np.cumsum(batch.weights, axis=1)[:, None] < sampler.rng.random((len(values), 16, 1))).sum(axis=2)

@@ -51,9 +51,12 @@ class ByData:
 
         The `pool variance` is relative to the squared EIG, and is that of a mean over one survey.
         """
-        experiment, rows, rng = self._sampler.experiment, self._sampler.rows, self._sampler.rng
+        experiment = self._sampler.experiment
+        rows = self._sampler.rows
+        rng = self._sampler.rng
         pool = experiment.problem.prior.sample(16 * self._count, rng)
-        signals, asked = self._sampler.signals(pool), experiment.problem.asked_values(pool)
+        signals = self._sampler.signals(pool)
+        asked = experiment.problem.asked_values(pool)
         chosen, noise, weights = surveys_with_tails(signals, asked, self._count, experiment.noise_shape, rng)
         surveys = Surveys.simulated(experiment, rows, pool[chosen], noise.T)
         # The pool is itself a sample, and its blocks show how far its signal may be from the prior's.
@@ -84,7 +87,8 @@ class ByDifficulty:
         """Of the prior's surveys, those that say anything. Only they are simulated; the rest keep the prior."""
         self.stderr = 0.0
         """The nats of error that the pool's finite size adds."""
-        self._pool, self._recorded = everything[informative], recorded[informative]
+        self._pool = everything[informative]
+        self._recorded = recorded[informative]
         if not informative.any():
             return
         log_answers = self._log_prior_of_answers()
@@ -121,7 +125,8 @@ class ByDifficulty:
             (each.narrowing, each.covariances) for each in laplace.posteriors(experiment, self._sampler.rows, pool)
         ]
         narrowing, covariances = map(np.concatenate, zip(*parts, strict=True))
-        nats, variances = laplace.nats(experiment, narrowing), np.maximum(np.einsum("nii->ni", covariances), 1e-300)
+        nats = laplace.nats(experiment, narrowing)
+        variances = np.maximum(np.einsum("nii->ni", covariances), 1e-300)
         if question.threshold is not None:  # Only a truth within its error of the threshold can be answered wrongly.
             [column] = question.columns
             # The bell is wider than the posterior, since the noise moves the posterior as far again.
@@ -135,10 +140,14 @@ class ByDifficulty:
 
     def batch(self, particles: int) -> Columns:
         """The `outcomes` of `count` surveys, one from each stratum of difficulty, each with its `weight`."""
-        experiment, rows, rng, count = self._sampler.experiment, self._sampler.rows, self._sampler.rng, self._count
+        experiment = self._sampler.experiment
+        rows = self._sampler.rows
+        rng = self._sampler.rng
+        count = self._count
         quantiles = (np.arange(count) + rng.random(count)) / count
         ranks = np.searchsorted(np.cumsum(self._odds), quantiles * self._odds.sum())
-        chosen, weights = self._order[ranks], 1 / self._odds[ranks]
+        chosen = self._order[ranks]
+        weights = 1 / self._odds[ranks]
         # Receiver by receiver, so that one more receiver leaves the noise of the others as it was.
         noise = experiment.noise_shape.sample(rng, (len(rows), count, len(experiment.sensor.channels)))
         noise = noise.transpose(1, 2, 0).reshape(count, -1).astype(float)

@@ -23,9 +23,12 @@ class Simulator:
     """The new receivers come first in its data, and then the existing ones."""
 
     def __init__(self, search: Search) -> None:
-        self.search, self.experiment, self.sensor = search, search.experiment, search.experiment.sensor
+        self.search = search
+        self.experiment = search.experiment
+        self.sensor = search.experiment.sensor
         self.space, points = search.feasible.space, search.feasible.points
-        self.low, self.extent = points.min(axis=0), np.ptp(points, axis=0)
+        self.low = points.min(axis=0)
+        self.extent = np.ptp(points, axis=0)
         if table := self.experiment.table:
             self.anchors = (
                 np.arange(len(points)) if self.space.dimensions == 1 else np.array(spread_out(points, ANCHORS))
@@ -88,7 +91,8 @@ class Simulator:
 
     def _model_errors(self, sizes: Tensor, coordinates: Tensor) -> Tensor:
         """Correlated between the receivers by their distances, so that the gradient sees the cost of crowding."""
-        error, (_, receivers, channels, _) = self.sensor.model_error, sizes.shape
+        error = self.sensor.model_error
+        _, receivers, channels, _ = sizes.shape
         assert error
         draws = self.search.rng.standard_normal(sizes.shape[1:])
         if error.between_channels is not None:
@@ -114,7 +118,8 @@ class Simulator:
         data, *of_model_error = parts
         if of_model_error:
             data = data + self._model_errors(*of_model_error)
-        receivers, data = data.shape[1], data.flatten(1, 2)
+        receivers = data.shape[1]
+        data = data.flatten(1, 2)
         if self.sensor.offsets:  # Only what no offset can change says anything.
             basis = tensor(np.linalg.qr(np.tile(self.sensor.offset_patterns, receivers).T)[0])
             data = data - basis @ (basis.T @ data)

@@ -46,13 +46,15 @@ class _PositionAdam:
 
     def __init__(self, shares: Tensor) -> None:
         self.shares = shares
-        self.velocity, self.mean_square = torch.zeros_like(shares), torch.zeros_like(shares)
+        self.velocity = torch.zeros_like(shares)
+        self.mean_square = torch.zeros_like(shares)
         self.steps = 0
 
     @torch.no_grad()
     def step(self, rate: float) -> None:
         assert self.shares.grad is not None
-        gradient, self.shares.grad = self.shares.grad.nan_to_num_(0, 0, 0), None
+        gradient = self.shares.grad.nan_to_num_(0, 0, 0)
+        self.shares.grad = None
         self.steps += 1
         scaled = gradient / (self.mean_square.sqrt() + 1e-9)
         self.velocity.lerp_(scaled.clamp_(-8, 8), 0.1)
@@ -80,18 +82,25 @@ def _revive(search: Search, design: Array, influence: Array) -> None:
 @one_thread()
 def gradient(search: Search) -> list[int]:
     """Trains all the starts, and gives the best of the designs on which they end."""
-    method, experiment, feasible, count = search.method, search.experiment, search.feasible, search.plan.receivers
-    simulate, channels = Simulator(search), len(experiment.sensor.channels)
+    method = search.method
+    experiment = search.experiment
+    feasible = search.feasible
+    count = search.plan.receivers
+    simulate = Simulator(search)
+    channels = len(experiment.sensor.channels)
     starts = _starts(search, simulate)
     # A design of the right size tells the encoding how many combinations of the parameters the data can see.
     others = feasible.nearest_design(simulate.points(starts[0, 1:]))
     observations = Observations.of(experiment, [*search.existing, *others], simulate.anchors)
     target = encode(observations, experiment.samples, search.rng)
-    answers, shares = tensor(target.values), tensor(starts).requires_grad_()
+    answers = tensor(target.values)
+    shares = tensor(starts).requires_grad_()
     network = posterior_network(observations.size, target, method, search.rng, len(starts))
-    learn, move = Adam(network.weights), _PositionAdam(shares)
+    learn = Adam(network.weights)
+    move = _PositionAdam(shares)
     steps = max(RECORDS, round(method.effort * min(1100 + 200 * count, 3100)))
-    paths, recorded = [simulate.points(starts)], [0]
+    paths = [simulate.points(starts)]
+    recorded = [0]
     influence = torch.zeros(len(starts), count)  # How strongly the posterior has lately depended on each one's data.
     for step in range(1, steps + 1):
         fraction = step / steps

@@ -28,7 +28,8 @@ OWN_LABEL = "your score"
 def add_curve(figure: Figure, name: str, positions: Array, scores: Scores, label: str | None = None) -> None:
     """With a band of two standard errors."""
     colour = REGISTRY[name].colour
-    eig, stderr = scores.eig.round(DECIMALS), scores.stderr.round(DECIMALS)
+    eig = scores.eig.round(DECIMALS)
+    stderr = scores.stderr.round(DECIMALS)
     figure.band("", colour, positions, eig - 2 * stderr, eig + 2 * stderr)
     figure.line(name if label is None else label, colour, positions, eig)
     if scores.ceiling is not None:

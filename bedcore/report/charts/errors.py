@@ -80,7 +80,8 @@ def information_bars(title: str, cases: Mapping[str, tuple[str, float]], plain: 
 
 def before_and_after(result: Result) -> Figure:
     """A pair of bars for each quantity that is asked about."""
-    scenario, before = result.plan.scenario, (result.before or result).accuracy
+    scenario = result.plan.scenario
+    before = (result.before or result).accuracy
     stages = [("before", PRIOR, before), ("after", BLUE, result.accuracy)] if result.design else [("", PRIOR, before)]
     axis, series = error_series(scenario, [before] * len(stages), [accuracy for _, _, accuracy in stages])
     cases = []

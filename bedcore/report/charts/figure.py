@@ -77,7 +77,11 @@ class Figure:
 
     def __init__(self, title: str, x: Axis, y: Axis, height: int = 220, equal: bool = False) -> None:
         """With `equal`, one axis shows more than its limits, so that a unit is as long on both."""
-        self.title, self.x, self.y, self.height, self.equal = title, x, y, height, equal
+        self.title = title
+        self.x = x
+        self.y = y
+        self.height = height
+        self.equal = equal
         self.legend: dict[str, Key] = {}
         self.hint = ""
         """What a click does. A report leaves it out."""
@@ -105,7 +109,8 @@ class Figure:
     def copy(self) -> "Figure":
         """Marks that are added to it leave this one as it is."""
         other = self.blank()
-        other.legend, other._stacked = dict(self.legend), list(self._stacked)
+        other.legend = dict(self.legend)
+        other._stacked = list(self._stacked)
         other._parts = {mark: list(parts) for mark, parts in self._parts.items()}
         return other
 
@@ -186,7 +191,8 @@ class Figure:
     def stack(self, x: Array) -> list[int]:
         """The lifts at which markers along the line hide neither each other nor those stacked before."""
         assert self.x.limits
-        reach, lifts = 0.016 * np.ptp(self.x.along(self.x.limits)), []
+        reach = 0.016 * np.ptp(self.x.along(self.x.limits))
+        lifts = []
         for place in self.x.along(x):
             taken = [row for other, row in self._stacked if abs(other - place) < reach]
             self._stacked.append((place, row := min(range(ROWS), key=taken.count)))
@@ -262,7 +268,8 @@ class Figure:
                 axes[name]["scale"]["domain"] = ends
             axes["x"]["axis"]["labelBound"] = 10  # Its ends fall anywhere, so a label could overhang the padding.
         domains = {name: np.array(axis.limits or (0, 0), float) for name, axis in (("x", x), ("y", y))}
-        layers, datasets = [marks.template("limits")], {"limits": encode(domains)}
+        layers = [marks.template("limits")]
+        datasets = {"limits": encode(domains)}
         for mark in (mark for mark in marks.ORDER if mark in self._parts):
             parts = self._parts[mark]
             layer = marks.template(mark, in_frames="frame" in parts[0])

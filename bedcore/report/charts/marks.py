@@ -25,7 +25,8 @@ def template(mark: str, in_frames: bool = False) -> dict[str, Any]:
 def _build(mark: str, in_frames: bool) -> dict[str, Any]:
     import altair as alt  # Slow to import.
 
-    chart, colour = alt.Chart(alt.NamedData(mark)), _own(alt.Color, "colour")
+    chart = alt.Chart(alt.NamedData(mark))
+    colour = _own(alt.Color, "colour")
     xy = {"x": "x:Q", "y": "y:Q"}
     opacity = alt.Opacity("opacity:Q", scale=None, legend=None)
     size = alt.Size("size:Q", scale=None, legend=None)

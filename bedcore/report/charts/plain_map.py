@@ -47,7 +47,8 @@ def blank(scenario: Scenario, title: str, height: int) -> Figure:
     """Axes that hold every candidate."""
     points = _points(scenario)
     margin = _spacing(points) / 2
-    (west, south), (east, north) = points.min(axis=0) - margin, points.max(axis=0) + margin
+    west, south = points.min(axis=0) - margin
+    east, north = points.max(axis=0) + margin
     x, y = (words.with_unit(words.capitalised(name), scenario.make_space().unit) for name in scenario.vocabulary.axes)
     return Figure(title, Axis(x, (west, east)), Axis(y, (south, north)), height, equal=True)
 
@@ -55,11 +56,13 @@ def blank(scenario: Scenario, title: str, height: int) -> Figure:
 def shade(figure: Figure, scenario: Scenario, values: Array, legend: str) -> None:
     """Colours the map by a value at each candidate: all the ground near it, or only a dot if it is a listed site."""
     assert figure.x.limits and figure.y.limits
-    points, colours = _points(scenario), ramp((values - values.min()) / (np.ptp(values) or 1), SHADES).round()
+    points = _points(scenario)
+    colours = ramp((values - values.min()) / (np.ptp(values) or 1), SHADES).round()
     figure.shades(legend, SHADES)
     if not scenario.continuous:
         names = [f"rgb{tuple(colour)}" for colour in colours.astype(int).tolist()]
-        (east, north), space = points.T, scenario.make_space()
+        east, north = points.T
+        space = scenario.make_space()
         tips = [space.label(each) for each in space.candidates]
         figure.add("point", x=east, y=north, colour=names, shape="circle", size=260, opacity=1, tip=tips, lift=0)
         if len(points) <= MOST_NAMES:
@@ -77,10 +80,12 @@ def mark(figure: Figure, scenario: Scenario, label: str, colour: str, design: Se
 
 def add_cells(figure: Figure, scenario: Scenario) -> None:
     """Makes the candidates, or as many as the browser can bear, things to click. A click gives the index of one."""
-    points, kept = _points(scenario), np.arange(len(scenario.candidates))
+    points = _points(scenario)
+    kept = np.arange(len(scenario.candidates))
     if len(points) > MOST_CELLS**2:
         kept = np.unique(KDTree(points).query(_lattice(figure, MOST_CELLS))[1])
-    (east, north), half = points[kept].T, _spacing(points[kept]) / 2
+    east, north = points[kept].T
+    half = _spacing(points[kept]) / 2
     space = scenario.make_space()
     tips = [space.label(each) for each in space.candidates[kept]]
     figure.add("cells", x=east - half, x2=east + half, y=north - half, y2=north + half, tip=tips, value=kept)

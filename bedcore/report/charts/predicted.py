@@ -90,8 +90,12 @@ def _limits(*shown: Array) -> tuple[float, float]:
 
 def along_line(scenario: Scenario, channels: Sequence[int], truth: Truth, height: int) -> Figure:
     """The prior's band, three of its samples, and the data of the true model if one is given."""
-    terms, positions, sensor = scenario.vocabulary, scenario.candidates, scenario.make_sensor()
-    found, names, is_single = _prediction(scenario), _names(scenario, channels), len(channels) == 1
+    terms = scenario.vocabulary
+    positions = scenario.candidates
+    sensor = scenario.make_sensor()
+    found = _prediction(scenario)
+    names = _names(scenario, channels)
+    is_single = len(channels) == 1
     examples = found.examples[channels[0]].T
     if not is_single:  # They would be a tangle.
         examples = examples[:0]
@@ -133,7 +137,8 @@ def on_map(scenario: Scenario, channels: Sequence[int], truth: Truth, height: in
     """The true model's data, or else their spread over the prior. Channels add up as a vector's parts do."""
     data = (_true_data(scenario, truth) if truth else _prediction(scenario).spread)[channels]
     values = data[0] if len(channels) == 1 else np.linalg.norm(data, axis=0)
-    title, count = "True data" if truth else "Spread of the data", len(scenario.make_sensor().channels)
+    title = "True data" if truth else "Spread of the data"
+    count = len(scenario.make_sensor().channels)
     if count > 1:
         title += ", all channels" if len(channels) == count else f", {words.listed(_names(scenario, channels))}"
     figure = plain_map.blank(scenario, title, height)

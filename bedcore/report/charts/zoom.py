@@ -53,7 +53,8 @@ def extent(samples: Array, truth: Array, tail: float, margin: float) -> Array:
 def _inset(figure: Figure, height: float) -> Window:
     """The top right corner, on the figure's axes. Each new kind of mark costs the browser time, so insets add none."""
     assert figure.x.limits and figure.y.limits
-    x, y = figure.x.limits, figure.y.limits[:: 1 if figure.y.down else -1]
+    x = figure.x.limits
+    y = figure.y.limits[:: 1 if figure.y.down else -1]
     return Window(*np.interp([0.66, 0.99], [0, 1], x), *np.interp([0.02, height], [0, 1], y))
 
 
@@ -67,7 +68,8 @@ def pixels_of(window: Window) -> Array:
 def _shaded(log_density: Array, colour: str, strength: float) -> Array:
     density = np.exp(np.maximum(log_density - max(log_density.max(), -1e300), -30)).reshape(MAP_PIXELS[::-1])
     pixels = np.empty((*density.shape, 4))
-    pixels[..., :3], pixels[..., 3] = list(bytes.fromhex(colour[1:])), 8 * np.round(31 * strength * density**0.6)
+    pixels[..., :3] = list(bytes.fromhex(colour[1:]))
+    pixels[..., 3] = 8 * np.round(31 * strength * density**0.6)
     return pixels
 
 
@@ -99,7 +101,8 @@ def before_and_after(
     zoomed = bool((np.ptp(close, axis=0) < WORTH_A_ZOOM * np.ptp(wide, axis=0)).any())
     window = near._replace(right=near.right + ROOM * (near.right - near.left)) if zoomed else whole
     figure = Figure(title, replace(x, limits=window[:2]), replace(y, limits=(min(window[2:]), max(window[2:]))))
-    grey, pink = _shaded(before(whole), PRIOR, 0.9 if zoomed else 0.6), _shaded(after(near), POSTERIOR, 1)
+    grey = _shaded(before(whole), PRIOR, 0.9 if zoomed else 0.6)
+    pink = _shaded(after(near), POSTERIOR, 1)
     if zoomed:
         _outline(grey, whole, whole, PRIOR)
         _outline(grey, whole, near, POSTERIOR)
@@ -115,11 +118,13 @@ def before_and_after(
 
 def histograms(scenario: Scenario, quantity: Quantity, result: Posterior, height: int) -> Figure:
     """Prior against posterior for one quantity, with the yes/no question's threshold if it is about this one."""
-    column, samples = quantity.column, scenario.parameters(posterior.SAMPLES, 0)
+    column = quantity.column
+    samples = scenario.parameters(posterior.SAMPLES, 0)
     threshold = scenario.threshold if quantity in scenario.asked else None
     prior = (samples if column < samples.shape[1] else scenario.problem.values(samples))[:, column]
     truth = result.truth[column]
-    whole, near = extent(prior, truth, 0.0005, 0), extent(result.resampled(1024)[:, column], truth, 0.002, 0.12)
+    whole = extent(prior, truth, 0.0005, 0)
+    near = extent(result.resampled(1024)[:, column], truth, 0.002, 0.12)
     zoomed = bool(np.ptp(near) < WORTH_A_ZOOM * np.ptp(whole))
     low, high = near if zoomed else whole
     edges = np.linspace(low, high, 25 if zoomed else 81 if result.samples.shape[1] == 1 else 41)
@@ -129,7 +134,8 @@ def histograms(scenario: Scenario, quantity: Quantity, result: Posterior, height
         "One survey", x, Axis("Probability (%)", (0, 1.05 * after.max()) if zoomed else None, zero=True), height
     )
     if zoomed:
-        place, counts = _inset(figure, 0.5), np.histogram(prior, 30, tuple(whole))[0]
+        place = _inset(figure, 0.5)
+        counts = np.histogram(prior, 30, tuple(whole))[0]
         tops = np.interp(counts, [0, 1.15 * counts.max()], [place.bottom, place.top])
         steps = np.linspace(place.left, place.right, 31).repeat(2)[1:-1]
         figure.band("", PRIOR, place[:2], place.bottom, place.top, 0.15)

@@ -39,7 +39,8 @@ def cautions(warnings: Iterable[Caveat]) -> str:
 
 def table(rows: Sequence[Mapping[str, str]], bold: Iterable[tuple[int, str]] = ()) -> str:
     """`bold` holds (row, heading) pairs."""
-    headings, stressed = Table("", rows).headings, set(bold)
+    headings = Table("", rows).headings
+    stressed = set(bold)
 
     def cell(index: int, heading: str) -> str:
         text = escape(rows[index].get(heading, "–"))

@@ -55,7 +55,8 @@ def chart(figure: Figure, width: int = WIDTH) -> alt.LayerChart:
             continue
         encoding = dict(layer["encoding"])
         for name in encoding.keys() & {"x", "y"}:
-            scale, axis = dict(encoding[name]["scale"]), dict(encoding[name]["axis"])
+            scale = dict(encoding[name]["scale"])
+            axis = dict(encoding[name]["axis"])
             if name in domains:
                 scale["domain"] = [float(end) for end in domains[name]]
             if isinstance(axis["tickCount"], dict):  # It follows the size of a whole page's chart.

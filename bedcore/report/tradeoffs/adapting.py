@@ -26,7 +26,8 @@ def _about_policy(cases: list[Case], plain: bool) -> Marked:
         0: "gains nothing clear over planning it all now",
         -1: "does worse than planning it all now",
     }[_lead(policy, fixed)]
-    lead, beside = policy.score.eig - greedy.score.eig, "about as much as"
+    lead = policy.score.eig - greedy.score.eig
+    beside = "about as much as"
     if abs(lead) > 2 * np.hypot(policy.score.stderr, greedy.score.stderr):
         beside = words.joined("" if plain else amounts.nats(abs(lead)), "more than" if lead > 0 else "less than")
     its_time, greedy_time = (amounts.duration(cases[index].about["decision_seconds"]) for index in (2, 1))

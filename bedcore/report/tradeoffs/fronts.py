@@ -35,18 +35,22 @@ def _mix(case: Case) -> str:
 
 def budget(cases: list[Case], money: float | None = None, shown: int | None = None) -> Report:
     """The last case is the best that the `money` buys. The scene and the table are of the one that is `shown`."""
-    best, shown = cases[-1], len(cases) - 1 if shown is None else shown
+    best = cases[-1]
+    shown = len(cases) - 1 if shown is None else shown
     plan, design = best.result.plan, best.result.design
-    description, space = plan.scenario.describe(), plan.scenario.make_space()
+    description = plan.scenario.describe()
+    space = plan.scenario.make_space()
     subject = "The budget" if money is None else f"A budget of {money:,g}"
     level = escape(sentences.level(plan.scenario, best.result.accuracy))
     with_sites = ", with the sites' own costs" if space.cost_at(space.array(design)).any() else ""
     capped = f"At most {MAX_SENSORS} sensors are considered." if len(design) == MAX_SENSORS else ""
 
     front = Figure("Cost against information", Axis("Cost", zero=True), Axis("Information (nats)", zero=True), HEIGHT)
-    costs, gains = [each.about["cost"] for each in cases], [each.result.score.eig for each in cases]
+    costs = [each.about["cost"] for each in cases]
+    gains = [each.result.score.eig for each in cases]
     _add_front(front, costs, gains, list(map(_mix, cases)), shown)
-    scene, picked = description.scene(plan, (), height=HEIGHT - 15), cases[shown]
+    scene = description.scene(plan, (), height=HEIGHT - 15)
+    picked = cases[shown]
     kinds = dict.fromkeys(name for each in cases for name in each.about["sensors"])
     for colour, name in zip(SENSOR_COLOURS, kinds, strict=False):
         placed = zip(picked.result.design, picked.about["sensors"], strict=True)

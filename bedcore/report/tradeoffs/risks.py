@@ -53,7 +53,8 @@ def _target_in_words(scenario: Scenario, target: float) -> str:
 
 
 def _how_many(chosen: Result, nothing: Result, target: float | None) -> Marked:
-    scenario, count = chosen.plan.scenario, len(chosen.design)
+    scenario = chosen.plan.scenario
+    count = len(chosen.design)
     number = escape(words.counted(scenario, count))
     order = " placed one after another" if scenario.optimiser == "construction" and count > 1 else ""
     if target is None:
@@ -66,7 +67,8 @@ def _how_many(chosen: Result, nothing: Result, target: float | None) -> Marked:
 
 
 def _errors_by_count(results: list[Result], x: Axis, target: float | None) -> Figure:
-    scenario, accuracies = results[0].plan.scenario, [each.accuracy for each in results]
+    scenario = results[0].plan.scenario
+    accuracies = [each.accuracy for each in results]
     title, series = errors.error_series(scenario, accuracies[:1] * len(results), accuracies)
     is_logarithmic = scenario.kind != "yes-no" and all(min(values) > 0 for values in series.values())
     figure = Figure("Accuracy", x, Axis(title, log=is_logarithmic), HEIGHT)
@@ -90,8 +92,10 @@ def _information_by_count(results: list[Result], x: Axis, plain: bool) -> Figure
 
 def count(cases: list[Case], target: float | None = None, plain: bool = False) -> Report:
     """The `target` is as for `meets`. With `plain`, the figures name no nats."""
-    results, chosen = [each.result for each in cases], enough(cases, target)
-    scenario, number = chosen.plan.scenario, len(chosen.design)
+    results = [each.result for each in cases]
+    chosen = enough(cases, target)
+    scenario = chosen.plan.scenario
+    number = len(chosen.design)
     said = [] if target is None else [_target_in_words(scenario, target)]
     if number:
         subject = f"{words.noun(scenario)} is" if number == 1 else f"{words.nouns(scenario)} are"
@@ -111,8 +115,10 @@ def count(cases: list[Case], target: float | None = None, plain: bool = False) -
 def mishaps(cases: list[Case], plain: bool = False) -> Report:
     """With `plain`, it names no nats."""
     planned, worst, noisier, redesigned = (cases[index].result for index in (0, 1, -2, -1))
-    scenario, lost = planned.plan.scenario, cases[1].about["lost"]
-    description, name = scenario.describe(), scenario.make_space().label(lost)
+    scenario = planned.plan.scenario
+    lost = cases[1].about["lost"]
+    description = scenario.describe()
+    name = scenario.make_space().label(lost)
     if scenario.make_space().receivers_in([lost]):
         name = f"{words.noun(scenario)} at {name}"
     headline = words.joined(

@@ -85,7 +85,8 @@ def _curve_given(scenario: Scenario, design: Sequence[Position], samples: Array)
     if has_quadrature(scenario):
         experiment = Experiment.on_samples(scenario.problem, scenario.candidates, samples)
         return np.maximum(quadrature.gains(experiment, [], np.array(experiment.rows), Method()), 0)
-    experiment, count = scenario.experiment([scenario.candidates, design], 512, 0), len(scenario.candidates)
+    experiment = scenario.experiment([scenario.candidates, design], 512, 0)
+    count = len(scenario.candidates)
     points = samples[:: max(len(samples) // LINEARISED, 1)]
     gains = laplace.by_block(experiment, experiment.rows[count:], np.arange(count), points, added=True).mean(axis=0)
     return gains.round(9).clip(0)  # With an offset, a first reading adds nothing, and rounding should not rank that.
@@ -121,12 +122,14 @@ class _Weighting:
     def __init__(self, plan: Plan) -> None:
         scenario, seed = plan.scenario, plan.method.seed
         self.feasible = FeasibleSet(plan)
-        groups, count = (self.feasible.positions, plan.existing), len(self.feasible.positions)
+        groups = (self.feasible.positions, plan.existing)
+        count = len(self.feasible.positions)
         self.experiment = scenario.experiment(groups, SAMPLES, seed)
         self.table = table = scenario.table(groups, SAMPLES, seed)
         self.clean = scenario.table(groups, SURVEYS, seed, fresh=True).data
         """The surveys' noise-free data in their own units, (rows, surveys)."""
-        centre, noise = table.data.mean(axis=1, keepdims=True), table.noise[:, None].astype(np.float32)
+        centre = table.data.mean(axis=1, keepdims=True)
+        noise = table.noise[:, None].astype(np.float32)
         self._data, self._truths = (((each - centre) / noise).astype(np.float32) for each in (table.data, self.clean))
         self._existing = self.experiment.rows[count:]
         classes = [] if table.kind == "all" else table.classes
@@ -161,9 +164,11 @@ class _Weighting:
 
     def weights(self, designs: list[list[int]], surveys: Array) -> Array:
         """(samples, LANES): the posterior of each of these surveys, after its own design."""
-        weights, freedom = np.ones((SAMPLES, LANES), np.float32), float(self.table.noise_shape.freedom)
+        weights = np.ones((SAMPLES, LANES), np.float32)
+        freedom = float(self.table.noise_shape.freedom)
         for design in dict.fromkeys(map(tuple, designs)):
-            rows, lanes = [*self._existing, *design], [tuple(each) == design for each in designs]
+            rows = [*self._existing, *design]
+            lanes = [tuple(each) == design for each in designs]
             observed = np.ascontiguousarray(self._truths[rows][:, surveys] + self.errors[: len(rows), surveys])
             weights[:, lanes] = posterior_weights(self._data[rows], observed, freedom)[:, lanes]
         return weights
@@ -182,13 +187,16 @@ def _by_weighting(plan: Plan, fixed: Sequence[Position], strategy: Strategy | No
     """None as soon as the prior's samples prove too few, if there is a better way."""
     simulation = _Weighting(plan)
     fixed_design = _indices(simulation.feasible, fixed)
-    planned_parts, adapted_parts, gains = [], [], []
+    planned_parts = []
+    adapted_parts = []
+    gains = []
     for surveys in progress.each(np.arange(SURVEYS).reshape(-1, LANES)):
         if strategy:
             designs = strategy(simulation.clean[:, surveys], simulation.errors[:, surveys])
         else:
             designs = simulation.greedy(surveys)
-        planned, adapted = simulation.weights([fixed_design] * LANES, surveys), simulation.weights(designs, surveys)
+        planned = simulation.weights([fixed_design] * LANES, surveys)
+        adapted = simulation.weights(designs, surveys)
         planned_parts.append(simulation.under(planned))
         adapted_parts.append(simulation.under(adapted))
         learned = _learned(simulation.labels, adapted)
@@ -208,7 +216,9 @@ class _Particles:
     """Simulated surveys that each draw particles of their own. That is slow, so there are fewer."""
 
     def __init__(self, plan: Plan) -> None:
-        self._scenario, self._seed, self.feasible = plan.scenario, plan.method.seed, FeasibleSet(plan)
+        self._scenario = plan.scenario
+        self._seed = plan.method.seed
+        self.feasible = FeasibleSet(plan)
         self.count, self.groups = int(np.clip(768 // plan.receivers, 64, 256)), (self.feasible.positions, plan.existing)
         self._experiment = self._scenario.experiment(self.groups, MIN_SAMPLES, self._seed)
         self._truths = self._scenario.parameters(self.count, self._seed, fresh=True)
@@ -220,7 +230,8 @@ class _Particles:
     def _grouped(self, designs: list[list[int]]) -> Iterator[tuple[Sampler, Array, Surveys]]:
         """For each distinct design: its sampler, which surveys have it, and their data."""
         for design in progress.each(dict.fromkeys(map(tuple, designs))):
-            rows, which = [*self._existing, *design], np.flatnonzero([tuple(each) == design for each in designs])
+            rows = [*self._existing, *design]
+            which = np.flatnonzero([tuple(each) == design for each in designs])
             sampler = Sampler(self._experiment, rows, self._seed, stream=str(design))
             errors = self.errors[which, : len(rows)].swapaxes(1, 2).reshape(len(which), -1).astype(float)
             yield sampler, which, Surveys.simulated(self._experiment, rows, self._truths[which], errors)
@@ -253,7 +264,8 @@ class _Particles:
 
 
 def _by_particles(plan: Plan, fixed: Sequence[Position], strategy: Strategy | None) -> _Simulated:
-    scenario, simulation = plan.scenario, _Particles(plan)
+    scenario = plan.scenario
+    simulation = _Particles(plan)
     fixed_design = _indices(simulation.feasible, fixed)
     with progress.span(0, 0.85):
         if strategy:

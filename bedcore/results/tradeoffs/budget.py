@@ -70,7 +70,9 @@ class _Market:
     """The experiment has a row for each type at each candidate, and then the existing receivers."""
 
     def __init__(self, plan: Plan, types: tuple[SensorType, ...], budget: float) -> None:
-        self.plan, self.types, self.budget = plan, types, budget * (1 + 1e-9)
+        self.plan = plan
+        self.types = types
+        self.budget = budget * (1 + 1e-9)
         self.feasible = FeasibleSet(replace(plan, receivers=1))
         scenario, self.method = plan.scenario, plan.by_referee.method
         self.estimator = self.method.estimator_for(scenario)
@@ -111,7 +113,8 @@ class _Market:
     def improved(self, design: _Partial) -> _Partial:
         """Each sensor moves to its best place that costs no more."""
         for _ in range(min(3 * len(design.sensors), max(len(design.sensors), 8))):
-            (kind, place), others = design.sensors[0], design.sensors[1:]
+            kind, place = design.sensors[0]
+            others = design.sensors[1:]
             gains = self.gains(others, kind, self.costs[kind, place])
             best = int(np.argmax(gains))
             cost = design.cost + self.costs[kind, best] - self.costs[kind, place]
@@ -132,7 +135,8 @@ class _Market:
     def refereed(self, design: _Partial) -> Mix:
         """Scored as the referee scores any design: on fresh samples, with all receivers in order."""
         places, kinds = zip(*sorted((place, kind) for kind, place in design.sensors), strict=True)
-        scenario, positions = self.plan.scenario, self.feasible.design(places)
+        scenario = self.plan.scenario
+        positions = self.feasible.design(places)
         existing = [(position, 1.0) for position in self.plan.existing]
         whole, factors = zip(*sorted([*existing, *zip(positions, self.factors[list(kinds)], strict=True)]), strict=True)
         method = estimate.referee_method(scenario, self.plan.method)
@@ -169,7 +173,8 @@ def cost_front(plan: Plan, types: tuple[SensorType, ...], budget: float) -> list
     with progress.span(0.5, 0.7, "Moving single sensors"):
         improved = [market.improved(each) for each in progress.each(_thinned(front(found, SLACK / 2), MAX_FRONT))]
     with progress.span(0.7, 0.8, "Placing the best mix afresh"):
-        top, rng = max(improved, key=lambda each: each.eig), generator(plan.method.seed, "mixes")
+        top = max(improved, key=lambda each: each.eig)
+        rng = generator(plan.method.seed, "mixes")
         starts = min(16 // len(top.sensors), 6) if market.experiment.table else 0  # Else each takes seconds.
         improved += [market.restarted(top, rng) for _ in progress.each(range(starts))]
     with progress.span(0.8, 1, "Scoring the front"):

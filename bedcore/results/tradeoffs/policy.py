@@ -35,11 +35,14 @@ class Policy:
     """A history is the rows of the receivers so far, the existing ones first, and their data."""
 
     def __init__(self, plan: Plan) -> None:
-        self.feasible, seed = FeasibleSet(plan), plan.method.seed
+        self.feasible = FeasibleSet(plan)
+        seed = plan.method.seed
         self.table = table = plan.scenario.table([self.feasible.positions, plan.existing], POOL, seed)
-        self.places, self.rng = len(self.feasible.positions), generator(seed, "policy")
+        self.places = len(self.feasible.positions)
+        self.rng = generator(seed, "policy")
         self.existing = list(range(self.places, len(table.data)))
-        self.centre, self._spread = table.data.mean(axis=1), np.hypot(table.data.std(axis=1), table.noise)
+        self.centre = table.data.mean(axis=1)
+        self._spread = np.hypot(table.data.std(axis=1), table.noise)
         everywhere = [*self.feasible.positions, *plan.existing]
         ranks = np.interp(everywhere, self.feasible.positions, np.linspace(0, 1, self.places))
         self._bumps = tensor(np.exp(-0.5 * (BUMPS * (ranks - np.linspace(0, 1, BUMPS)[:, None])) ** 2))
@@ -53,7 +56,8 @@ class Policy:
 
         Both arguments are (receivers, surveys), and a row of -1 is a receiver still to come.
         """
-        known, datum = tensor(rows >= 0), tensor((observed - self.centre[rows]) / self._spread[rows]).flatten()
+        known = tensor(rows >= 0)
+        datum = tensor((observed - self.centre[rows]) / self._spread[rows]).flatten()
         where = self._bumps[:, rows.ravel()]
         each = self.networks[0](torch.cat([where, where * datum, datum[None]])[None]).view(WIDTH, *rows.shape)
         # A sum, since the order of the receivers so far does not matter.
@@ -101,7 +105,9 @@ class Decisions(NamedTuple):
 
 def _practice(policy: Policy, truths: Array) -> Iterator[Decisions]:
     """LANES surveys at a time, by the policy as it stands. `truths` are noise-free data from outside the pool."""
-    table, first, shape = policy.table, len(policy.existing), policy.table.noise_shape
+    table = policy.table
+    first = len(policy.existing)
+    shape = policy.table.noise_shape
     data = table.in_noise_units(np.arange(len(table.data)))
     gains = BinnedData(data[: policy.places], [] if table.kind == "all" else table.classes, shape).gains
     with_no_data = gains(np.ones((POOL, LANES), np.float32))[1]
@@ -111,7 +117,8 @@ def _practice(policy: Policy, truths: Array) -> Iterator[Decisions]:
         scaled = ((observed - policy.centre[rows]) / table.noise[rows]).astype(np.float32)
         log_weights = shape.log_density(scaled[:-1, :, None] - data[rows[:-1]]).cumsum(axis=0)
         weights = np.exp(np.maximum(log_weights - log_weights.max(axis=2, keepdims=True), -40), dtype=np.float32)
-        later, steps = np.zeros(LANES), []
+        later = np.zeros(LANES)
+        steps = []
         for count in reversed(range(first, len(rows))):
             gain = gains(weights[count - 1].T.copy())[1] if count else with_no_data
             free = np.array([policy.feasible.free(design) for design in rows[first:count].T.tolist()]).T
@@ -133,13 +140,16 @@ def _loss(policy: Policy, batch: Decisions, temperature: float) -> Tensor:
 @one_thread()
 def train(plan: Plan) -> Policy:
     """Simulating surveys and learning from them take turns."""
-    policy, effort = Policy(plan), plan.method.effort
+    policy = Policy(plan)
+    effort = plan.method.effort
     practice = _practice(
         policy, plan.scenario.table([policy.feasible.positions, plan.existing], POOL, plan.method.seed + 1).data
     )
-    optimisers, memory = [Adam(network.weights) for network in policy.networks], next(practice)
+    optimisers = [Adam(network.weights) for network in policy.networks]
+    memory = next(practice)
     # The gains about one quantity cost several times as much.
-    steps, sets = round(effort * STEPS), effort * PRACTICE / (2 if plan.scenario.kind == "continuous" else 1)
+    steps = round(effort * STEPS)
+    sets = effort * PRACTICE / (2 if plan.scenario.kind == "continuous" else 1)
     for stage in np.array_split(np.arange(steps), max(round(sets / plan.receivers), 1)):
         memory = Decisions.joined([memory, next(practice)])
         for share in stage / steps:

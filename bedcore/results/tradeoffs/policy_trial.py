@@ -35,7 +35,9 @@ class Trial:
 
 def _decision_seconds(plan: Plan, policy: Policy) -> tuple[float, float]:
     """The policy's and the greedy choice's, on the same data."""
-    scenario, seed, first = plan.scenario, plan.method.seed, len(plan.existing)
+    scenario = plan.scenario
+    seed = plan.method.seed
+    first = len(plan.existing)
     clean = scenario.table([policy.feasible.positions, plan.existing], adaptive.SURVEYS, seed, True).data[:, :TIMED]
     errors = policy.table.noise_shape.sample(generator(seed, "timed"), (first + plan.receivers, TIMED))
     rows, observed = (each[:-1].T for each in policy.surveys(clean, errors))
@@ -43,7 +45,8 @@ def _decision_seconds(plan: Plan, policy: Policy) -> tuple[float, float]:
     for design, data, truth in zip(
         rows[:, first:], observed, scenario.parameters(adaptive.SURVEYS, seed, True), strict=False
     ):
-        start, placed = perf_counter(), policy.feasible.design(design)
+        start = perf_counter()
+        placed = policy.feasible.design(design)
         policy.choose([design.tolist()], data[:, None])
         own.append((middle := perf_counter()) - start)
         so_far = posterior.given(scenario, [*plan.existing, *placed], truth, data, adaptive.SAMPLES, seed)

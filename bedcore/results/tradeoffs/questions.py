@@ -53,7 +53,8 @@ def question_front(plan: Plan, other: str) -> list[tuple[Result, Result]]:
     def judged(each: Plan, design: Sequence[Position]) -> Result:
         return judge(replace(each, method=method), tuple(design))
 
-    blend, designs = _Blend(plans), []
+    blend = _Blend(plans)
+    designs = []
     with progress.span(0, 0.4, "Weighing one question against the other"):
         for blend.weight in progress.each(WEIGHTS.tolist()):
             chosen: list[int] = []

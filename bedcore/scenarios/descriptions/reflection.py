@@ -38,7 +38,8 @@ class ReflectionDescription(Description):
 
     def geometry(self, receivers: Sequence[Position], colour: str, height: int) -> Figure:
         """The two layers, and the reflection's path to each receiver."""
-        depth, far = self.scenario.depth, self.scenario.candidates[-1]
+        depth = self.scenario.depth
+        far = self.scenario.candidates[-1]
         bottom = 1.45 * depth
         figure = Figure("Geometry", Axis("Offset (m)", (0, far)), Axis("Depth (m)", (0, bottom), down=True), height)
         figure.add("box", x=0, x2=far, y=[0, depth], y2=[depth, bottom], colour=["#FAF3E2", "#D6BE96"], opacity=1)
@@ -87,7 +88,8 @@ class Co2Description(ReflectionDescription):
 
     def fluid_mixing(self) -> str:
         """What the Voigt average assumes, with its modulus and that of the Reuss average at the prior's means."""
-        co2, brine = EXAMPLE_SATURATION, 1 - EXAMPLE_SATURATION
+        co2 = EXAMPLE_SATURATION
+        brine = 1 - EXAMPLE_SATURATION
         voigt = co2 * self.scenario.k_co2 + brine * self.scenario.k_brine
         reuss = 1 / (co2 / self.scenario.k_co2 + brine / self.scenario.k_brine)
         return (

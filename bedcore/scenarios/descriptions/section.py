@@ -124,7 +124,8 @@ class SectionDescription(Description):
 
     def posterior_figures(self, receivers: Sequence[Position], posterior: Posterior, height: int) -> list[Figure]:
         """One map, of the event's place."""
-        scenario, design = self.scenario, np.array(receivers)
+        scenario = self.scenario
+        design = np.array(receivers)
         box, prior = scenario.section.vp.box, scenario.events.log_density
 
         def after(window: zoom.Window) -> Array:
@@ -182,7 +183,8 @@ class WellsDescription(SectionDescription):
         if self.scenario.prior != "wells":
             return
         top = self.scenario.section.vp.box.top
-        ends, share = np.array(PRIORS["wells"])[:, :2], np.linspace(0, 1, 12)
+        ends = np.array(PRIORS["wells"])[:, :2]
+        share = np.linspace(0, 1, 12)
         figure.line(
             "wells", "#6B4A2B", WELLHEAD + (ends[:, :1] - WELLHEAD) * share**3, top + (ends[:, 1:] - top) * share
         )

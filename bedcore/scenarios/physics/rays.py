@@ -11,7 +11,8 @@ def trace_rays(grid: Grid, times: Array, events: Array, receiver: Array) -> Arra
     down, across = np.gradient(times, *grid.steps)
     gradients = np.stack([across, down], axis=-1)
     stride = 1.5 * max(grid.steps)
-    low, high = (grid.box.left, grid.box.top), (grid.box.right, grid.box.bottom)
+    low = (grid.box.left, grid.box.top)
+    high = (grid.box.right, grid.box.bottom)
     path = [events.astype(float)]
     for _ in range(2 * sum(times.shape)):
         arrived = np.linalg.norm(path[-1] - receiver, axis=1, keepdims=True) < 2 * stride

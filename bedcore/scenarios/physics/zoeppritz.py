@@ -36,12 +36,19 @@ def _coefficients(rocks: Array, sin_squared: Array) -> Array:
     Richards, and h is their H p². `p2` is the squared ray parameter. `p_upper` and the like are vertical slownesses.
     """
     result = np.empty(sin_squared.shape, np.complex128)
-    vp1, vs1, density1, vp2, vs2, density2 = rocks[0], rocks[1], rocks[2], rocks[3], rocks[4], rocks[5]
+    vp1 = rocks[0]
+    vs1 = rocks[1]
+    density1 = rocks[2]
+    vp2 = rocks[3]
+    vs2 = rocks[4]
+    density2 = rocks[5]
     for angle in range(len(result)):
         for i in range(len(vp1)):
             p2 = sin_squared[angle, i] / vp1[i] ** 2
-            p_upper, s_upper = _vertical_slowness(vp1[i], p2), _vertical_slowness(vs1[i], p2)
-            p_lower, s_lower = _vertical_slowness(vp2[i], p2), _vertical_slowness(vs2[i], p2)
+            p_upper = _vertical_slowness(vp1[i], p2)
+            s_upper = _vertical_slowness(vs1[i], p2)
+            p_lower = _vertical_slowness(vp2[i], p2)
+            s_lower = _vertical_slowness(vs2[i], p2)
             d = 2 * (density2[i] * vs2[i] ** 2 - density1[i] * vs1[i] ** 2)
             b = density2[i] - d * p2
             c = density1[i] + d * p2

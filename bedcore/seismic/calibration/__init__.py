@@ -149,7 +149,8 @@ def _detection(
     """Its settings, and its part of the `Evidence`. A station that never picks is taken not to have been there."""
     picked = np.zeros((2, len(events), len(places)), bool)
     picked[arrivals.phase, arrivals.event, arrivals.station] = True
-    rows, columns = picked[0].any(axis=1) & ~np.isnan(magnitudes), picked[0].any(axis=0)
+    rows = picked[0].any(axis=1) & ~np.isnan(magnitudes)
+    columns = picked[0].any(axis=0)
     of_p, of_s = picked[:, rows][..., columns]
     margins = magnitudes[rows, None] - network.seismometer.thresholds(events[rows], places[np.flatnonzero(columns)])
     fit = fit_detection(margins, of_p, np.sum(of_p & of_s) / max(of_p.sum(), 1))
@@ -177,7 +178,8 @@ def _fixed_share(picks: Residuals) -> float:
 
 
 def _cautions(fit: ErrorFit, used: Residuals, bad_share: float) -> list[Caveat]:
-    cautions, stations = [], len(np.unique(used.station))
+    cautions = []
+    stations = len(np.unique(used.station))
     if stations < FEW_STATIONS and fit.fixed.size > fit.changing.size:
         cautions.append(
             of_inputs(f"With only {stations} stations, the velocity error and its length may be off by half or more.")
@@ -195,14 +197,17 @@ def _cautions(fit: ErrorFit, used: Residuals, bad_share: float) -> list[Caveat]:
 
 def calibrated(inputs: Inputs, source: Source, scale: tuple[tuple[str, Any], ...] = ()) -> Calibration:
     """From a network's `inputs`, the `source` of its picks, and any of the settings in `SCALE` as (name, value)."""
-    record, given = Record(), {choice("setting of a calibration", name, SCALE): value for name, value in scale}
+    record = Record()
+    given = {choice("setting of a calibration", name, SCALE): value for name, value in scale}
     assert isinstance(inputs.geometry, MapGeometry)
     with clock.stopwatch() as seconds, progress.timed():
         with progress.span(0, 0.4):
             contents, picks = _read(inputs, source, record)
             geometry = replace(inputs.geometry, thinning="nearest")  # Each has its own delay, so none may be pooled.
             network = lay_out_map(contents, geometry, record, "").site.but(**given)
-        region, catalogue, notes = network.region, contents.events, record.files["picks"]
+        region = network.region
+        catalogue = contents.events
+        notes = record.files["picks"]
         assert catalogue is not None
         events = np.column_stack([flat_points(catalogue, region.chart, contents), catalogue.depth])
         places = network.make_space().places(region.listed.positions)
@@ -217,7 +222,8 @@ def calibrated(inputs: Inputs, source: Source, scale: tuple[tuple[str, Any], ...
         with progress.span(0.4, 0.9):
             fit, good, scatter = _errors(near, network, places, notes)
         detection, counts = _detection(arrivals, events, catalogue.magnitude, network, places, notes)
-        used, delays = near.only(good), fit.delays
+        used = near.only(good)
+        delays = fit.delays
         evidence = Evidence(*_drawn(near, good, scatter, 2 * len(places)), *counts)
     return Calibration(
         noise=_rounded(max(fit.noise, LEAST_NOISE)),

@@ -127,9 +127,14 @@ class _Events:
 
     def __init__(self, picks: Residuals, left: Array, distances: Array) -> None:
         rows = _sample(picks, len(distances))
-        self.left, self.there, self.scales = left[rows], rows >= 0, picks.scale[rows]
-        self._phase, self._noise, self._jacobian = picks.phase[rows], picks.noise[rows], picks.jacobian[rows]
-        station, phase = picks.station[rows][:, None], self._phase[:, None]
+        self.left = left[rows]
+        self.there = rows >= 0
+        self.scales = picks.scale[rows]
+        self._phase = picks.phase[rows]
+        self._noise = picks.noise[rows]
+        self._jacobian = picks.jacobian[rows]
+        station = picks.station[rows][:, None]
+        phase = self._phase[:, None]
         self._geometry = distances[station, station.mT], station == station.mT, phase == phase.mT
 
     def _covariances(self, delays: Delays, noise: Array) -> Array:
@@ -152,7 +157,8 @@ class _Events:
 
         Among large shared delays, a bad pick may show only when it is held against its neighbours.
         """
-        inverse, jacobian = np.linalg.inv(self._covariances(delays, noise)), self._jacobian * self.there[..., None]
+        inverse = np.linalg.inv(self._covariances(delays, noise))
+        jacobian = self._jacobian * self.there[..., None]
         pulls = inverse @ jacobian
         inverse -= pulls @ np.linalg.solve(jacobian.mT @ pulls + np.diag(shift_precisions(FREE)), pulls.mT)
         scores = (inverse @ (self.left * self.there)[..., None])[..., 0]
@@ -182,7 +188,8 @@ def _without_common_shift(picks: Residuals, fit: Split, terms: Array) -> tuple[A
     """
     sums = [np.bincount(picks.term, each, len(fit.pull))[terms] for each in (picks.scale, *picks.jacobian.T)]
     shifts = np.column_stack(sums[1:]) / sums[0][:, None]
-    normal, pull = fit.normal[np.ix_(terms, terms)], fit.pull[terms]
+    normal = fit.normal[np.ix_(terms, terms)]
+    pull = fit.pull[terms]
     explained = normal @ shifts @ np.linalg.pinv(shifts.T @ normal @ shifts, 1e-12, hermitian=True) @ shifts.T
     return normal - explained @ normal, pull - explained @ pull
 
@@ -190,12 +197,14 @@ def _without_common_shift(picks: Residuals, fit: Split, terms: Array) -> tuple[A
 def _fixed_part(picks: Residuals, fit: Split, distances: Array, has_s: bool) -> tuple[Delays, int | None]:
     """The delays that stay the same at each station, and any station whose own is an outlier among them."""
     terms = np.flatnonzero(fit.normal.diagonal() > 0)
-    (normal, pull), (station, phase) = _without_common_shift(picks, fit, terms), np.divmod(terms, 2)
+    normal, pull = _without_common_shift(picks, fit, terms)
+    station, phase = np.divmod(terms, 2)
     geometry = distances[np.ix_(station, station)], station == station[:, None], phase == phase[:, None]
     # In the eigenvectors of the normal matrix, each direction of the delays is measured with an error of its own.
     precisions, directions = np.linalg.eigh(normal)
     measured = precisions > 1e-9 * fit.normal.max()
-    precisions, directions = precisions[measured], directions[:, measured]
+    precisions = precisions[measured]
+    directions = directions[:, measured]
     if not measured.any():
         return NO_DELAYS, None
     estimates = directions.T @ pull / precisions
@@ -224,7 +233,8 @@ def fit_errors(picks: Residuals, scatter: Array, distances: Array) -> ErrorFit:
     # A station's delay has taken up a share of each of its picks' own errors, which is made up for here.
     left = fit.rest / np.sqrt(np.maximum(1 - fit.of_station, 1e-3))
     if fixed.size * np.median(picks.scale / scatter) < WORTH_TAKING_OFF:
-        fixed, left = NO_DELAYS, picks.residual
+        fixed = NO_DELAYS
+        left = picks.residual
     events = _Events(picks, left, distances)
     with progress.span(0.2, 1, "Fitting the noise"):
         changing, noise = _changing_part(events, distances.max(), has_s)

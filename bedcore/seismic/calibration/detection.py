@@ -52,7 +52,8 @@ def fit_detection(margins: Array, picked: Array, s_share: float) -> DetectionFit
     """
     if len(margins) < FEWEST_EVENTS or picked.all():
         return None
-    least, step = int(picked.sum(axis=1).min()), 1 + picked.size // MOST_PAIRS
+    least = int(picked.sum(axis=1).min())
+    step = 1 + picked.size // MOST_PAIRS
     margins, picked = margins[::step], picked[::step]
 
     def misfit(x: Array) -> float:

@@ -60,19 +60,23 @@ class Residuals(PickTable):
 def medians(values: Array, groups: Array) -> Array:
     """For each of the `values`, the median of those in its group."""
     order = np.lexsort((values, groups))
-    first, last = np.searchsorted(groups[order], groups), np.searchsorted(groups[order], groups, side="right") - 1
+    first = np.searchsorted(groups[order], groups)
+    last = np.searchsorted(groups[order], groups, side="right") - 1
     return (values[order[(first + last) // 2]] + values[order[(first + last + 1) // 2]]) / 2
 
 
 def residuals_of(arrivals: Arrivals, events: Array, sensor: Seismometer, places: Places) -> Residuals:
     """For `events` (any, 3) in flat metres, and stations at these `places`. The `sensor` must pick both phases."""
     count = len(arrivals)
-    times, scales, jacobian = np.empty(count), np.empty(count), np.ones((count, 4))
+    times = np.empty(count)
+    scales = np.empty(count)
+    jacobian = np.ones((count, 4))
     for station in np.unique(arrivals.station).tolist():
         rows = np.flatnonzero(arrivals.station == station)
         both, derivatives = sensor.linearise(events[arrivals.event[rows]], places[[station]])
         own = (np.arange(len(rows)), arrivals.phase[rows])
-        times[rows], scales[rows] = both[own][:, 0], Delays(1, 0, 0).sd(both)[own][:, 0]
+        times[rows] = both[own][:, 0]
+        scales[rows] = Delays(1, 0, 0).sd(both)[own][:, 0]
         jacobian[rows, 1:] = 1000 * derivatives[own][..., 0]
     residual = arrivals.time - times
     residual -= medians(residual, arrivals.event)
@@ -120,7 +124,8 @@ def split(picks: Residuals, weights: Array, freedom: float, terms: int) -> Split
     pull = by_delays.T @ (weights * picks.residual) - both.T @ (by_shifts @ (weights * picks.residual))
     delay = by_delays @ np.linalg.solve(normal + np.eye(terms) / LARGEST_DELAY**2, pull)
     shift = by_shifts.T @ (by_shifts @ (weights * (picks.residual - delay)))
-    of_event, of_station = weights * (whitened**2).sum(axis=1), weights * picks.scale**2 / alone[picks.term]
+    of_event = weights * (whitened**2).sum(axis=1)
+    of_station = weights * picks.scale**2 / alone[picks.term]
     return Split(normal, pull, delay, picks.residual - delay - shift, of_event, of_station)
 
 
@@ -136,7 +141,8 @@ def _classes(picks: Residuals) -> Array:
 
 def screened(picks: Residuals, terms: int) -> tuple[Array, Array]:
     """A mask of the good picks, and the scatter of each about the stations' delays, by reweighted least squares."""
-    classes, errors = _classes(picks), picks.less_usual_delays()
+    classes = _classes(picks)
+    errors = picks.less_usual_delays()
 
     def scatter_of(errors: Array) -> Array:
         return picks.noise * np.maximum(SD_PER_MAD * medians(np.abs(errors) / picks.noise, classes), FINEST)

@@ -38,7 +38,9 @@ def _ring(plan: Plan, scenario: Network, count: int) -> tuple[Position, ...] | N
 
 def alternatives(plan: Plan, design: Sequence[Position]) -> dict[str, Performance]:
     """Under "ring", and "corrected" for the same design with corrections. Either is left out if it does not apply."""
-    scenario, seed, found = network_of(plan), plan.method.seed, {}
+    scenario = network_of(plan)
+    seed = plan.method.seed
+    found = {}
     alike = plans.like(plan, design)
     if ring := _ring(alike, network_of(alike), len(stations_in(design))):
         found["ring"] = by_picks.performance(scenario, [*alike.existing, *ring], seed)

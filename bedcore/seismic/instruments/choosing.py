@@ -25,7 +25,8 @@ def ranked(plan: Plan, routes: Sequence[Position]) -> list[Position]:
 def _listed(plan: Plan) -> Found:
     """Each is the best, given those before it."""
     scenario = network_of(plan)
-    count, left = round(scenario.new_routes), [each for each in scenario.candidate_routes if each not in plan.existing]
+    count = round(scenario.new_routes)
+    left = [each for each in scenario.candidate_routes if each not in plan.existing]
     if count > len(left):
         raise InputError(
             f"new_routes is {count}, but {count_of(len(left), 'route is', 'routes are')} listed to choose among. Give --routes."

@@ -37,7 +37,8 @@ class Hearing(NamedTuple):
 
 def hearing(scenario: Network, fibre: Position, events: Array) -> Hearing:
     """For `events` (any, 3) in flat metres."""
-    space, sensor = scenario.make_space(), scenario.fibre
+    space = scenario.make_space()
+    sensor = scenario.fibre
     distances = (np.arange(POINTS) + 0.5) / POINTS * space.route(fibre).length
     places = space.channels(fibre, distances)
     response = sensor.response(events, places)
@@ -62,8 +63,10 @@ class Spacing(NamedTuple):
 
 def spacings(scenario: Network, design: Sequence[Position], seed: int) -> list[Spacing]:
     """At the scenario's own spacing, at twice that, and about the finest that can be trusted. The coarsest is first."""
-    fibres, own = fibres_in(design), scenario.channel_spacing
-    finest, found = scenario.fibre.finest_spacing(scenario.make_space().places(fibres)), []
+    fibres = fibres_in(design)
+    own = scenario.channel_spacing
+    finest = scenario.fibre.finest_spacing(scenario.make_space().places(fibres))
+    found = []
     for metres in sorted({2 * own, own, finest, finest / 2}, reverse=True):
         spaced = scenario.but(channel_spacing=metres)
         channels = sum(spaced.make_space().sizes(fibres))

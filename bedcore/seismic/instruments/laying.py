@@ -67,7 +67,8 @@ def _as_free(shape: Shape, unit: Array, legs: int) -> Array:
     """The `unit` point of a course with no more `legs`, as one of `_free`. Its last leg is cut into equal parts."""
     turns, weights = shape.legs(unit[1 : 1 + shape.dimensions])
     parts = legs - len(turns)
-    turns, weights = np.pad(turns, (0, parts - 1)), np.append(weights[:-1], [weights[-1] / parts] * parts)
+    turns = np.pad(turns, (0, parts - 1))
+    weights = np.append(weights[:-1], [weights[-1] / parts] * parts)
     own = np.append((turns / SHARPEST_TURN + 1) / 2, (weights / weights.max() - SHORTEST_LEG) / (1 - SHORTEST_LEG))
     return np.concatenate([unit[:1], own.clip(0, 1), unit[1 + shape.dimensions :]])
 
@@ -100,12 +101,15 @@ class Laying:
 
     def __init__(self, plan: Plan) -> None:
         asked = network_of(plan)
-        self.length, self.legs = asked.cable_length, round(asked.cable_legs)
+        self.length = asked.cable_length
+        self.legs = round(asked.cable_legs)
         asked.make_space().require_few_channels(fibres_in(plan.existing), self.length)
         self.scenario = scenario = network_of(plans.coarsened(plan, self.length))
         self._merged = scenario.channel_spacing / asked.channel_spacing
         """How many real channels each of the search's stands for."""
-        self.space, self.region, self.seed = scenario.make_space(), scenario.region, plan.method.seed
+        self.space = scenario.make_space()
+        self.region = scenario.region
+        self.seed = plan.method.seed
         self.start = self.space.point(scenario.cable_start) if scenario.cable_start else None
         self._outline = self.space.flat(self.space.bounds.outline())
         # An area that the user has set holds the cable too, unless that is to start outside it.
@@ -146,7 +150,8 @@ class Laying:
 
     def trespass(self, cable: Position) -> float:
         """Zero for a cable that is allowed. For another it grows with the share of it that is on barred ground."""
-        route, scenario = self.space.route(cable), self.scenario
+        route = self.space.route(cable)
+        scenario = self.scenario
         flat = route.at(np.linspace(0, route.length, 64))[:, :2]
         outside = ~self._is_in_area(self.space.from_flat(flat)) & self._keeps_to_area
         if not (outside.any() or self.space.barred_for(route)):
@@ -168,12 +173,14 @@ class Laying:
         """Of this shape, starting anywhere or `near` these unit points. None if none was found that is allowed."""
         from scipy import optimize, stats  # Slow to import.
 
-        dimensions, rng = 1 + shape.dimensions + 2 * (self.start is None), generator(self.seed, "cable")
+        dimensions = 1 + shape.dimensions + 2 * (self.start is None)
+        rng = generator(self.seed, "cable")
         trials = max(TRIALS * dimensions * effort * self._effort, 2 * POPULATION)
         first = self.scored
 
         def cost(unit: Array) -> float:
-            cable, done = self.cable(shape, unit), min((self.scored - first) / trials, 1)
+            cable = self.cable(shape, unit)
+            done = min((self.scored - first) / trials, 1)
             with progress.span(done, done, "Trying courses for the cable"):
                 return self.trespass(cable) or -self.eig(cable)
 

@@ -25,7 +25,8 @@ def of_stations(plan: Plan, count: int, arrays: int) -> Plan:
 
 def like(plan: Plan, design: Sequence[Position]) -> Plan:
     """For other layouts of the same stations and arrays. The design's fibres stay where they are."""
-    stations, space = stations_in(design), network_of(plan).make_space()
+    stations = stations_in(design)
+    space = network_of(plan).make_space()
     arrays = int((space.kinds(stations) == Kind.ARRAY).sum())
     return beside(of_stations(plan, len(stations), arrays), fibres_in(design))
 

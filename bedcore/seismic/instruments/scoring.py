@@ -25,7 +25,8 @@ def _information_in_silence(experiment: Experiment, events: Array, merged: float
 
     Each channel of a fibre counts as so many `merged` ones.
     """
-    rows, steps = experiment.rows, STEP * experiment.parameters[:256].std(axis=0)
+    rows = experiment.rows
+    steps = STEP * experiment.parameters[:256].std(axis=0)
     nearby = events[:, None] + np.vstack([np.zeros(3), np.diag(steps)])
     chances = experiment.chances(nearby.reshape(-1, 3), rows).reshape(len(events), 4, -1, len(rows))
     terms = log_chances(chances, experiment.recorded(events, rows)[:, None], experiment.channels_apart(rows))
@@ -53,7 +54,9 @@ def quick_eig(plan: Plan, design: Sequence[Position]) -> float:
 
     The sampler scores the design with few channels. What all the others add is linearised.
     """
-    scenario, whole, seed = network_of(plan), [*plan.existing, *design], plan.method.seed
+    scenario = network_of(plan)
+    whole = [*plan.existing, *design]
+    seed = plan.method.seed
     coarse = network_of(plans.coarsened(plans.beside(plan, design)))
 
     def linearised(each: Network) -> float:

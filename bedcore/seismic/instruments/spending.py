@@ -47,7 +47,8 @@ class _Affordable(FeasibleSet):
     def __init__(self, plan: Plan, money: float) -> None:
         super().__init__(plan)
         scenario = network_of(plan)
-        self._costs, self._money = scenario.prices.of_stations(scenario.make_space(), self.positions), ROUNDING * money
+        self._costs = scenario.prices.of_stations(scenario.make_space(), self.positions)
+        self._money = ROUNDING * money
 
     def _least_for(self, count: int, among: Array) -> Array:
         """(candidates,): what so many more of those `among` cost at least, once each candidate is taken."""
@@ -59,7 +60,8 @@ class _Affordable(FeasibleSet):
 
     def free(self, chosen: Sequence[int]) -> Array:
         """Those that leave enough for the cheapest sites of the receivers still to come."""
-        free, left = super().free(chosen), self.open.copy()
+        free = super().free(chosen)
+        left = self.open.copy()
         left[list(chosen)] = False
         to_come = self.receivers - len(chosen) - 1
         arrays = min(max(self.quota - int(self.reserved[list(chosen)].sum()) - 1, 0), to_come)
@@ -94,11 +96,13 @@ class Spending:
     """One plan's budget. Its `mixes` are placed roughly, with the most informative first."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.scenario = plan, network_of(plan)
+        self.plan = plan
+        self.scenario = network_of(plan)
         self.space, self.prices = self.scenario.make_space(), self.scenario.prices
         self.budget = float(self.scenario.budget)
         self.most = min(round(self.scenario.most_stations), estimate.MAX_DESIGN - len(plan.existing) - 1)
-        self.evaluations, self._finished = 0, dict[Mix, Found]()
+        self.evaluations = 0
+        self._finished = dict[Mix, Found]()
         self._courses: dict[Position, tuple[float, Course]] = {}
         with progress.span(0, 0.5):
             fibres = [(), *((each,) for each in (*self._routes(), *self._cables()))]
@@ -181,7 +185,8 @@ class Spending:
     def _placed(self, mix: Mix) -> Mix | None:
         """Greedily, and with one sweep of exchange. None if there is no room for so many."""
         if count := mix.arrays + mix.seismometers:
-            plan, chosen = self._plan_of(mix).by_referee, list[int]()
+            plan = self._plan_of(mix).by_referee
+            chosen = list[int]()
             try:
                 search = Search(plan, _Affordable(plan, self._money_after(mix.fibres)))
             except InputError:
@@ -200,7 +205,8 @@ class Spending:
         """With its cable refined, and then its stations placed again by the plan's own optimiser."""
         if mix not in self._finished:
             with progress.span(0, 0.7):
-                fibres, stations = tuple(self._refined(each, mix.stations) for each in mix.fibres), Found()
+                fibres = tuple(self._refined(each, mix.stations) for each in mix.fibres)
+                stations = Found()
             with progress.span(0.7, 1):
                 if mix.stations:
                     affordable = partial(_Affordable, money=self._money_after(fibres))
@@ -226,7 +232,8 @@ def best_mix(plan: Plan) -> Found:
             finalists = [spending.finished(mix) for mix in progress.each(spending.leaders)]
         with progress.span(0.9, 1):
             eigs = [scoring.quick_eig(plan, each.design) for each in progress.each(finalists)]
-    best, scenario = finalists[int(np.argmax(eigs))], spending.scenario
+    best = finalists[int(np.argmax(eigs))]
+    scenario = spending.scenario
     warnings = best.warnings
     if (left := spending.budget - scenario.cost_of(best.design)) >= spending.prices.seismometer:
         limits = f"The search tries one fibre, and up to {spending.most} stations, which most_stations sets."

@@ -15,7 +15,9 @@ import numpy as np
 
 from bedcore.arrays import Array, Position
 
-ARRAY, CABLE, ROUTE = "array", "fibre", "route"
+ARRAY = "array"
+CABLE = "fibre"
+ROUTE = "route"
 FORMS = "X,Y for a seismometer, X,Y,array for an array, or X,Y,fibre,X,Y,... for a cable through these corners"
 
 

@@ -97,7 +97,8 @@ class Area(NamedTuple):
 
     def holds(self, points: Array, geographic: bool = True) -> Array:
         """A mask of the (any, 2) points that lie in it. Longitudes may be off by whole turns."""
-        eastwards, y = points[:, 0] - self.west, points[:, 1]
+        eastwards = points[:, 0] - self.west
+        y = points[:, 1]
         eastwards = eastwards % 360 if geographic else eastwards
         return (eastwards >= 0) & (eastwards <= self.east - self.west) & (self.south <= y) & (y <= self.north)
 
@@ -147,7 +148,9 @@ class Region:
     digest: str = field(init=False)
 
     def __post_init__(self) -> None:
-        clouds, relief, shapes = self.clouds, self.relief, shapely.to_wkb([self.forbidden, self.allowed]).tolist()
+        clouds = self.clouds
+        relief = self.relief
+        shapes = shapely.to_wkb([self.forbidden, self.allowed]).tolist()
         # Stored studies know a region by this text, so it is spelt out, and no renamed class can change it.
         chart = f"Chart(geographic={self.chart.geographic!r}, crs={self.chart.crs!r})"
         area = "Area(west={!r}, east={!r}, south={!r}, north={!r})".format(*self.area)
@@ -248,7 +251,8 @@ class Region:
 
     def barred(self, flat: Array, slope: float, ground: str, listed: bool = False) -> dict[str, Array]:
         """Each reason why no station may stand somewhere, with where. Only polygons bar a `listed` site."""
-        reasons, relief = {}, self.relief
+        reasons = {}
+        relief = self.relief
         if self.forbidden is not None:
             reasons[FORBIDDEN] = shapely.intersects_xy(self.forbidden, *flat.T)
         if self.allowed is not None:

@@ -244,7 +244,8 @@ class Network(NetworkSettings):
         if len(values) != 3:
             raise InputError(f"The truth must give an event's X, Y and depth, not {quoted(truth)}.")
         [flat] = self.make_space().coordinates([self.make_space().point(values[:2])])
-        top, bottom = self.region.relief.depth(flat[None])[0], self.region.column.event_depths[-1]
+        top = self.region.relief.depth(flat[None])[0]
+        bottom = self.region.column.event_depths[-1]
         depth = number("The true depth", values[2], math.floor(top), math.ceil(bottom))
         return np.append(flat, max(depth, top))
 
@@ -332,7 +333,9 @@ class Network(NetworkSettings):
     @property
     def requirement(self) -> str:
         """In words, such as "90% of the expected magnitude 0.5 events located within 500 m"."""
-        events, zone, where = self.events_in_words, self.required_zone, "in the zone"
+        events = self.events_in_words
+        zone = self.required_zone
+        where = "in the zone"
         if self.zone and ";" not in self.zone:
             x, y, radius = map(float, self.zone.split(","))
             where = f"within {radius:,g} m of {self.make_space().label((x, y))}"
@@ -349,7 +352,8 @@ class Network(NetworkSettings):
     @property
     def notes(self) -> tuple[str, ...]:
         """What was doubtful in the files, and in the settings."""
-        region, notes = self.region, list(self.region.warnings)
+        region = self.region
+        notes = list(self.region.warnings)
         if not self.has_picks and (self.lays_fibre or any(route.existing for route in region.routes.values())):
             notes.append(Caveat("A fibre gives only picks, so with none it adds nothing."))
         if self.has_picks and not self.delays.size:

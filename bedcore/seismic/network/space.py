@@ -182,7 +182,8 @@ class RegionMap(Map):
         else:
             positions = list(positions)
             stated = np.array([Kind.FIBRE if is_fibre(each) else word_of(each) == ARRAY for each in positions], int)
-        listed, own = self.region.listed.arrays, self.array(positions)
+        listed = self.region.listed.arrays
+        own = self.array(positions)
         as_listed = _listed_values(self.region.listed_rows(own), listed, 0) if listed.any() else np.zeros(len(own))
         return np.maximum(stated, as_listed).astype(int)
 
@@ -204,12 +205,14 @@ class RegionMap(Map):
         """A fibre's own, or ones at these `distances` along it. All have the position of its start."""
         route = self.route(fibre)
         distances = route.channel_distances(self._settings.channel_spacing) if distances is None else distances
-        starts, kinds = self.array([fibre]).repeat(len(distances), axis=0), np.full(len(distances), Kind.FIBRE)
+        starts = self.array([fibre]).repeat(len(distances), axis=0)
+        kinds = np.full(len(distances), Kind.FIBRE)
         return Places(starts, route.at(distances), np.ones(len(distances)), kinds, route.axes_at(distances))
 
     def _stations(self, positions: Iterable[Position]) -> Places:
         """On the ground and of the usual noise, unless a station is listed there."""
-        own, region = self.array(positions), self.region
+        own = self.array(positions)
+        region = self.region
         flat, rows = self.flat(own), region.listed_rows(own)
         depths = _listed_values(rows, region.listed.depths, region.relief.depth(flat))
         noise = _listed_values(rows, region.listed.noise, 1.0)
@@ -283,7 +286,8 @@ class RegionMap(Map):
 
     def point(self, value: Any) -> Position:
         """From X,Y or a listed station's name. It may lie outside the grid, but not too far for a flat Earth."""
-        listed, geographic = self.region.listed, self.region.chart.geographic
+        listed = self.region.listed
+        geographic = self.region.chart.geographic
         if isinstance(value, str) and value and value in listed.names:
             return tuple(listed.positions[listed.names.index(value)].tolist())
         if isinstance(value, str) and value.strip()[:1].isalpha() and "," not in value:

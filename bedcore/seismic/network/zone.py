@@ -104,7 +104,8 @@ class Zone(NamedTuple):
     @property
     def doubts(self) -> list[Caveat]:
         """Warnings of sizes that were probably meant as kilometres. Such a zone would pass far too easily."""
-        spread, doubts = self.region.clouds.typical.std(axis=0), []
+        spread = self.region.clouds.typical.std(axis=0)
+        doubts = []
         if self.depths and max(map(abs, self.depths)) < min(LIKE_KM, spread[2] / 10):
             finding = "The zone spans depths of only {:g} to {:g} m.".format(*self.depths)
             doubts.append(Caveat(finding, "They are metres, not km."))

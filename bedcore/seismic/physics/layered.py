@@ -128,16 +128,19 @@ def _interpolate(
     (events, places) are their distances as fractional indices. Unless `changes` (events, phases, 3, places) is empty,
     its first entry gets the change of the slowness to the next node, and its last that to the next row.
     """
-    (_, row_count, node_count, stride), flat = table.shape, table.reshape(-1)
+    _, row_count, node_count, stride = table.shape
+    flat = table.reshape(-1)
     events, phases, places = slowness.shape
     # Unsigned indices spare numba its test for negative ones, which takes as long as the arithmetic.
-    next_node, next_row = np.uint64(stride), np.uint64(node_count * stride)
+    next_node = np.uint64(stride)
+    next_row = np.uint64(node_count * stride)
     next_level = np.uint64(row_count * node_count * stride)
     for e in range(events):
         row, down = rows[e], row_shares[e]
         for c in range(places):
             node = max(min(int(nodes[e, c]), node_count - 2), 0)
-            out, share = min(nodes[e, c] - node, 1.0), level_shares[c]
+            out = min(nodes[e, c] - node, 1.0)
+            share = level_shares[c]
             for phase in range(phases):
                 upper = np.uint64(((levels[c] * row_count + row) * node_count + node) * stride + phase)
                 lower = upper + next_row
@@ -164,9 +167,14 @@ def _to_jacobian(
     metres below an event's own, and nodes are GROWTH × (across + near) metres apart.
     """
     count = places.shape[1]
-    per_length, per_node, per_row = np.empty(count), np.empty(count), np.empty(count)
+    per_length = np.empty(count)
+    per_node = np.empty(count)
+    per_row = np.empty(count)
     for e in range(len(events)):
-        east, north, depth, per_height = events[e, 0], events[e, 1], events[e, 2], 1 / row_heights[e]
+        east = events[e, 0]
+        north = events[e, 1]
+        depth = events[e, 2]
+        per_height = 1 / row_heights[e]
         for c in range(count):
             length = math.sqrt(across[e, c] ** 2 + (depth - places[2, c]) ** 2)
             per_length[c] = 1 / length
@@ -251,7 +259,9 @@ class TravelTimes:
 
     def _looked_up(self, events: Array, places: Array, phases: int, jacobian: Array) -> Array:
         """The times. It fills the `jacobian` too, unless that is empty."""
-        column, events, places = self.column, np.ascontiguousarray(events, float), np.ascontiguousarray(places.T, float)
+        column = self.column
+        events = np.ascontiguousarray(events, float)
+        places = np.ascontiguousarray(places.T, float)
         rows, row_shares = _between(column.event_depths, events[:, 2])
         levels, level_shares = _between(column.station_depths, places[2])
         across = _horizontal_distances(events, places)

@@ -70,7 +70,8 @@ def _known_by_headings(sheet: Sheet) -> str | None:
 
 def _opened(file: File, kind: str | None) -> Opened:
     notes = file.notes
-    known, sheet = _recognised(file, kind), None
+    known = _recognised(file, kind)
+    sheet = None
     if known is None:
         sheet = table_in(file, kind or _expected_kind(file))
         name = _known_by_headings(sheet)
@@ -80,7 +81,8 @@ def _opened(file: File, kind: str | None) -> Opened:
                 kind = kinds.by_values(sheet)
                 notes.assume(f"With no known header, the file's kind is taken as {kind}. If it is not, give --kind.")
             return Opened("xlsx" if is_zip(file.upload) else TABLE, kind, sheet)
-        known, sheet = FORMATS[name], fdsn_text.HEADED[name].defining(sheet)
+        known = FORMATS[name]
+        sheet = fdsn_text.HEADED[name].defining(sheet)
     if kind not in (None, known.kind):
         raise notes.fault(f"it holds {_HOLDS[known.kind]} ({known.name}), not {_HOLDS[kind]}.")
     notes.assume(f"It is read as {known.description}.")

@@ -88,7 +88,8 @@ def _codes(sheet: Sheet, roles: dict[str, int]) -> list[tuple[str, str]]:
 
 def open_rows(sheet: Sheet, roles: dict[str, int]) -> tuple[Array, int, bool]:
     """Which rows are open, how many stations have none, and whether any row gives a day on which it will close."""
-    notes, day = sheet.notes, cut_off(sheet.reading)
+    notes = sheet.notes
+    day = cut_off(sheet.reading)
     earliest_end, latest_end = _column_of_days(sheet, roles.get("end")).T
     is_open = earliest_end >= day
     unclear = ~is_open & ~(latest_end < day)
@@ -127,7 +128,8 @@ def _preference(sheet: Sheet, roles: dict[str, int], depth: Array) -> Array:
     end[(end == 0) | (end >= datetime.date.today().toordinal())] = np.inf
     # Of the epochs still open on a past day, the first to end was in force then. With no such day, the last is taken.
     epoch = end if cut_off(sheet.reading) else -end
-    newest, deepest = -start, -np.nan_to_num(depth)
+    newest = -start
+    deepest = -np.nan_to_num(depth)
     ties = [newest, deepest] if "channel" in roles else [deepest, newest]
     return np.lexsort(np.array([*ties, epoch, instrument]))  # The last key counts most.
 

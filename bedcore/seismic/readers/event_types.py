@@ -57,7 +57,9 @@ def wanted(sheet: Sheet) -> Sheet:
 
     A catalogue of nothing but blasts, or but landslides, is meant as it is.
     """
-    reading, notes, types = sheet.reading, sheet.notes, _types(sheet)
+    reading = sheet.reading
+    notes = sheet.notes
+    types = _types(sheet)
     if not types:
         return sheet
     left_out = _matching(types, WITHDRAWN) & (reading.withdrawn != "keep")

@@ -171,13 +171,16 @@ def from_grid(sheet: Sheet, with_axes: bool) -> Nodes:
         raw = oriented(Raw(sheet.numbers(slice(None))), sheet.reading, sheet.notes)
         return finished(raw, sheet.reading, sheet.notes)
     rest = slice(1, None)
-    x, z = sheet.numbers(rest, slice(1))[0], sheet.numbers(0, rest)
+    x = sheet.numbers(rest, slice(1))[0]
+    z = sheet.numbers(0, rest)
     unit = sheet.unit(0) or _corner_unit(sheet.cells[0, 0].lower())
     raw = Raw(sheet.numbers(rest, rest), None, x, z, (unit, unit, None))
     if min(raw.vp.shape) < 2:
         raise sheet.notes.fault("a 2-D model needs at least 2 by 2 values.")
     if sheet.reading.rows == "x":
-        raw.vp, raw.x, raw.z = raw.vp.T, z, x
+        raw.vp = raw.vp.T
+        raw.x = z
+        raw.z = x
     else:
         sheet.notes.assume("The first row holds x, and the first column depth.")
     return finished(raw, sheet.reading, sheet.notes)
@@ -185,7 +188,8 @@ def from_grid(sheet: Sheet, with_axes: bool) -> Nodes:
 
 def from_rows(sheet: Sheet) -> Nodes:
     """A table with one node in each row: x, depth, Vp and perhaps Vs. In any order, the rows must fill a grid."""
-    roles, notes = sheet.roles("x depth z elevation y vp vs"), sheet.notes
+    roles = sheet.roles("x depth z elevation y vp vs")
+    notes = sheet.notes
     if not roles and sheet.width >= 3:
         roles = dict(zip(("x", "z", "vp", "vs"), range(sheet.width), strict=False))
         notes.warn(f"With no known header, the columns are taken as {', '.join(roles)}.")

@@ -134,7 +134,9 @@ def _seabed(sheet: Sheet, water: Array, elevation: Array) -> Array:
 
 def _depth_or_burial(sheet: Sheet, depth: Array, ground: Array, heading: str) -> tuple[Array, Array]:
     """The column depth as (depths below sea level, burials). Each row is NaN in one of the two, or in both."""
-    notes, origin, none = sheet.notes, sheet.reading.depth_from, np.full(len(depth), np.nan)
+    notes = sheet.notes
+    origin = sheet.reading.depth_from
+    none = np.full(len(depth), np.nan)
     if origin == "ground":
         return none, depth
     if origin == "sea-level" or np.isnan(ground).all():
@@ -170,7 +172,8 @@ def _doubt_the_impossible(sheet: Sheet, heights: Heights) -> None:
 
 def heights_of(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> Heights:
     """From a table of stations. `plan_unit` is the unit of their positions, or None for degrees."""
-    notes, none = sheet.notes, np.full(len(sheet.cells), np.nan)
+    notes = sheet.notes
+    none = np.full(len(sheet.cells), np.nan)
     columns = {role: roles[role] for role in (*VERTICAL, *EXPLICIT_HEIGHTS) if role in roles}
     given = _with_direction(sheet, roles, _in_metres(sheet, columns, plan_unit))
     if all(np.isnan(values).all() for values in given.values()):

@@ -53,7 +53,8 @@ def _terrain(terrain: Terrain) -> dict[str, Any]:
 
 def _polygons(layers: tuple[Layer, ...]) -> dict[str, Any]:
     """The ranges are those of the layers that share the first one's coordinate system."""
-    crs, count = layers[0].crs, sum(len(layer.shapes) for layer in layers)
+    crs = layers[0].crs
+    count = sum(len(layer.shapes) for layer in layers)
     x, y = np.vstack([shapely.get_coordinates(layer.shapes) for layer in layers if layer.crs == crs]).T
     return {"kind": "polygons", "format": "layers", "count": count, "crs": crs} | _range("x", x) | _range("y", y)
 

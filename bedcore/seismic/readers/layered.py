@@ -139,7 +139,9 @@ def _interpolated(depths: Array, vp: Array, vs: Array | None, chosen: str | None
 
 def read_layers(sheet: Sheet) -> Layers:
     """The 1-D model in a table, in metres and m/s. Its rows may run downwards or upwards."""
-    reading, notes, lines = sheet.reading, sheet.notes, sheet.lines
+    reading = sheet.reading
+    notes = sheet.notes
+    lines = sheet.lines
     roles = _roles(sheet)
     if len(sheet.cells) > MAX_LAYERS:
         raise notes.fault(f"a 1-D model may have at most {MAX_LAYERS:,} rows.")
@@ -157,7 +159,9 @@ def read_layers(sheet: Sheet) -> Layers:
 
     depths = _as_depths(sheet, axis, roles[axis], vertical, vp)
     if depths[0] > depths[-1]:
-        depths, vp, lines = depths[::-1], vp[::-1], lines[::-1]
+        depths = depths[::-1]
+        vp = vp[::-1]
+        lines = lines[::-1]
         vs = None if vs is None else vs[::-1]
     turns_back = np.diff(depths) < 0
     if turns_back.any():

@@ -110,7 +110,8 @@ def are_parts_of_one(members: Sequence[Member]) -> bool:
 
 def _keys(sheet: Sheet) -> list[tuple[Any, ...]]:
     """What each column is known by in another table: its role and unit, or else its heading."""
-    keys, seen = [], Counter[tuple[Any, ...]]()
+    keys = []
+    seen = Counter[tuple[Any, ...]]()
     for column, heading in zip(sheet.columns, sheet.header or [""] * sheet.width, strict=True):
         key = tuple(column) if column.role else (None, heading.lower())
         keys.append((*key, seen[key]))

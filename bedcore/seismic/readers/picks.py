@@ -35,10 +35,8 @@ HEADINGS = {
 """What a column of a table can hold, and the headings that mean it. The last two may be missing."""
 FIRST_ARRIVAL = re.compile(r"(?i)[ie]?([ps])[gbn*1]?")
 """Such as P, Pg, iP or Sn. Reflections and amplitudes are not of the model."""
-_PICKS, _ORIGINS = (
-    "event, station, phase, time, weight",
-    "event, latitude, longitude, depth ({}), magnitude, event type",
-)
+_PICKS = "event, station, phase, time, weight"
+_ORIGINS = "event, latitude, longitude, depth ({}), magnitude, event type"
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +77,8 @@ def _text(element: ElementTree.Element | None, path: str) -> str:
 
 def _preferred(event: ElementTree.Element, name: str) -> ElementTree.Element | None:
     """Its preferred origin or magnitude, or else its first."""
-    every, wanted = event.findall(f"{{*}}{name}"), _text(event, f"preferred{name.capitalize()}ID")
+    every = event.findall(f"{{*}}{name}")
+    wanted = _text(event, f"preferred{name.capitalize()}ID")
     return next((each for each in every if each.get("publicID") == wanted), every[0] if every else None)
 
 
@@ -87,7 +86,8 @@ def _picks_of(event: ElementTree.Element, origin: ElementTree.Element | None) ->
     """Station, phase, time and weight. Where the origin lists the arrivals that it used, only those picks are given."""
     arrivals = {_text(each, "pickID"): each for each in ([] if origin is None else origin.findall("{*}arrival"))}
     for pick in event.findall("{*}pick"):
-        arrival, stream = arrivals.get(pick.get("publicID", "")), pick.find("{*}waveformID")
+        arrival = arrivals.get(pick.get("publicID", ""))
+        stream = pick.find("{*}waveformID")
         if stream is None or (arrivals and arrival is None) or _text(pick, "evaluationStatus") == "rejected":
             continue
         station = f"{stream.get('networkCode', '')}.{stream.get('stationCode', '')}".lstrip(".")
@@ -105,7 +105,8 @@ def _quakeml(file: File) -> tuple[Sheet, Sheet]:
             if element.tag.rpartition("}")[2] != "event":
                 continue
             progress.report(stream.tell() / len(content), "Reading the picks")
-            number, origin = len(origins) + 1, _preferred(element, "origin")
+            number = len(origins) + 1
+            origin = _preferred(element, "origin")
             name = element.get("publicID") or str(number)
             place = [_text(origin, f"{axis}/value") for axis in ("latitude", "longitude", "depth")]
             magnitude = _text(_preferred(element, "magnitude"), "mag/value")
@@ -152,10 +153,12 @@ def _seconds(sheet: Sheet, column: int) -> Array:
 
 
 def _in_table(sheet: Sheet, origins: Events | None) -> Picks:
-    columns, notes = _columns(sheet), sheet.notes
+    columns = _columns(sheet)
+    notes = sheet.notes
     names = sheet.words(columns["phase"])
     known = {name: "PS".index(found[1].upper()) for name in set(names) if (found := FIRST_ARRIVAL.fullmatch(name))}
-    phases, times = np.array([known.get(name, -1) for name in names]), _seconds(sheet, columns["time"])
+    phases = np.array([known.get(name, -1) for name in names])
+    times = _seconds(sheet, columns["time"])
     if others := sorted(set(names) - known.keys()):
         notes.assume(f"Phases that are no first P or S are left out, such as {quoted(others[0])}.")
     if np.isnan(times).any():

@@ -219,7 +219,8 @@ def plan_of(
     `like_depth` gives the depths' unit, if positions of that size surely share it.
     """
     if "latitude" in roles:
-        east, north = _degrees(sheet, roles, "longitude"), _degrees(sheet, roles, "latitude")
+        east = _degrees(sheet, roles, "longitude")
+        north = _degrees(sheet, roles, "latitude")
         sheet.require(np.abs(north) <= 90, roles["latitude"], "is not a latitude. The columns may be swapped")
         sheet.require(np.abs(east) <= 360, roles["longitude"], "is not a longitude")
         return np.column_stack([east, north]), None

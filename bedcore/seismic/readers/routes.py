@@ -141,7 +141,8 @@ def _from_kml(tree: ElementTree.Element, notes: Notes) -> Iterator[Corners]:
     """As KML defines it, a line lies on the ground unless its altitudeMode says otherwise."""
     for mark in list(tree.iter("Placemark")) or [tree]:
         for line in mark.iter("LineString"):
-            points, mode = _points(kml.points_of(line.findtext("coordinates"))), line.findtext("altitudeMode", "")
+            points = _points(kml.points_of(line.findtext("coordinates")))
+            mode = line.findtext("altitudeMode", "")
             below = 0 - np.nan_to_num(points[:, 2])
             heights = {"depth": below} if "absolute" in mode else {"burial": below} if "relative" in mode else {}
             if not heights and np.ptp(below) > 0 and not np.ptp(points[:, :2], axis=0).any():

@@ -37,7 +37,8 @@ def _earlier(result: Result) -> Performance | None:
 
 def headline(scenario: Network, result: Result) -> Marked:
     """It answers what was asked: a requirement, a yes or no, or else how well events are located."""
-    subject, after = _subject(scenario, result), performance_of(result.accuracy)
+    subject = _subject(scenario, result)
+    after = performance_of(result.accuracy)
     if scenario.has_requirement:
         verdict = network_words.verdict(scenario, subject, after, _earlier(result), is_misplaced(result))
         return words.joined(verdict, *(escape(each.limit) for each in result.remarks if isinstance(each, Shortfall)))
@@ -62,7 +63,8 @@ def _cost(scenario: Network, result: Result) -> str:
 
 def by_picks(scenario: Network, result: Result, accuracy: NetworkAccuracy) -> Marked:
     """The figures by the picks alone that the headline leaves out, and what the design costs."""
-    after, alone = accuracy.performance, f"By the {scenario.evidence} alone"
+    after = accuracy.performance
+    alone = f"By the {scenario.evidence} alone"
     said = [OF_EPICENTRE] if scenario.has_requirement else []
     if after.by_picks and (scenario.has_requirement or scenario.threshold is not None):
         said.append(network_words.locating(scenario, alone, after, None))
@@ -87,7 +89,8 @@ def with_prior(scenario: Network, accuracy: NetworkAccuracy) -> Marked:
     """How the posterior's errors differ from those by the picks alone."""
     if accuracy.chance is not None:
         return "The answer also uses where events are expected."
-    known, found = escape(sentences.level(scenario, accuracy)), accuracy.performance
+    known = escape(sentences.level(scenario, accuracy))
+    found = accuracy.performance
     if found.by_picks is None:
         return f"Using where events are expected too, we would know them to {known}."
     unlocated = ", and counting the unlocated ones" if found.located is not None and found.located < 1 else ""

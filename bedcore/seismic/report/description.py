@@ -77,7 +77,8 @@ class NetworkDescription(Description):
 
     def _standing(self, result: Result) -> tuple[str, str, str]:
         """A design that fails is not recommended."""
-        scenario, share = self.scenario, performance_of(result.accuracy).share
+        scenario = self.scenario
+        share = performance_of(result.accuracy).share
         if result.found and scenario.has_requirement and not scenario.is_met_by(share):
             return "The best that was found", "The best found", "It has"
         return comparison.standing(result)

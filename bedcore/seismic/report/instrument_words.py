@@ -58,7 +58,8 @@ def briefly(scenario: Network, design: Sequence[Position]) -> list[str]:
 
 def models(scenario: Network, design: Sequence[Position]) -> list[str]:
     """For a report: the model of each kind of datum in this `design`, besides the picks."""
-    kinds, lines = scenario.make_space().kinds(design), []
+    kinds = scenario.make_space().kinds(design)
+    lines = []
     if scenario.has_amplitudes:
         lines.append(
             f"Each station reads an amplitude, to {scenario.amplitude_error:g} in its logarithm. It falls as one over "

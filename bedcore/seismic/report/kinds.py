@@ -65,11 +65,13 @@ def _bars(scenario: Network, cases: list[Case], shown: int) -> Figure:
     """The share within the distance if there is one, and else the epicentre's error. A click gives a case's index."""
     found = [performance_of(each.result.accuracy) for each in cases]
     if scenario.has_distance:
-        title, axis = f"Located {network_words.within(scenario)}", Axis("Share of the events (%)", (0, 100))
+        title = f"Located {network_words.within(scenario)}"
+        axis = Axis("Share of the events (%)", (0, 100))
         values = [100 * (each.share or 0) for each in found]
         texts = [amounts.percent(value / 100) for value in values]
     else:
-        title, axis = f"Epicentre error, by the {scenario.evidence} alone", Axis("Error (m): shorter is better")
+        title = f"Epicentre error, by the {scenario.evidence} alone"
+        axis = Axis("Error (m): shorter is better")
         values = [each.by_picks[0] if each.by_picks else 0 for each in found]
         texts = [network_words.metres(value) if value else "none located" for value in values]
     labels = [f"{case.about['case']}: {text}" for case, text in zip(cases, texts, strict=True)]
@@ -86,7 +88,8 @@ def _bars(scenario: Network, cases: list[Case], shown: int) -> Figure:
 
 
 def _row(case: Case) -> dict[str, str]:
-    result, scenario = case.result, network_of(case.result.plan)
+    result = case.result
+    scenario = network_of(case.result.plan)
     bought = instrument_words.tally(scenario, result.design) if result.design else "nothing"
     with_prior = sentences.columns(scenario, result.accuracy).items()
     return (
@@ -102,8 +105,10 @@ def instruments(cases: list[Case], shown: int | None = None, asked: Network | No
 
     By default that is the cases' own. A page may give those a distance that its visitor has not set, for the table.
     """
-    plan, best = cases[0].result.plan, most_informative(cases)
-    scenario, shown = asked or network_of(plan), best if shown is None else shown
+    plan = cases[0].result.plan
+    best = most_informative(cases)
+    scenario = asked or network_of(plan)
+    shown = best if shown is None else shown
     scene = maps.network_map(plan, cases[shown].result.design, HEIGHT)
     scene.title = cases[shown].about["case"]
     report = Report(

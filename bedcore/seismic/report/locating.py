@@ -72,9 +72,11 @@ def _who_picks(scenario: Network, is_channel: Array, recorded: Array) -> str:
 
 
 def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -> Located:
-    scenario, stations = network_of(plan), [*plan.existing, *design]
+    scenario = network_of(plan)
+    stations = [*plan.existing, *design]
     found = posterior.posterior(scenario, stations, event, 4096, plan.method.seed)
-    dots, places = found.resampled(DOTS), scenario.make_space().places(stations)
+    dots = found.resampled(DOTS)
+    places = scenario.make_space().places(stations)
     recorded = np.isfinite(found.observed)
     picked = np.asarray(recorded.any(axis=0))
     kinds = np.asarray(places.kinds)
@@ -103,7 +105,8 @@ def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -
 
 
 def mark_event(figure: Figure, found: Located, axes: tuple[int, int], colour: str, labelled: bool = False) -> None:
-    (x, y), (east, down) = found.truth[list(axes)] / maps.KM, found.dots[::2, axes].T / maps.KM
+    x, y = found.truth[list(axes)] / maps.KM
+    east, down = found.dots[::2, axes].T / maps.KM
     figure.points("chosen event" if labelled else "", colour, x, y, "cross", 90)
     if found.mirror is not None and axes == (0, 1):
         figure.points("mirror image", MIRROR, found.mirror[0] / maps.KM, found.mirror[1] / maps.KM, "cross", 90)
@@ -117,7 +120,8 @@ def close_up(title: str, cases: Mapping[str, tuple[str, Located]], axes: tuple[i
     if axes != (0, 1):  # They are marked only from above.
         mirrors = []
     ends = np.vstack([[0, 0], *mirrors, *(np.quantile(each, [0.005, 0.995], axis=0) for each in offsets.values())])
-    margin, names = 0.1 * np.ptp(ends, axis=0).max() + 0.01, ("East", "North", "Deeper")
+    margin = 0.1 * np.ptp(ends, axis=0).max() + 0.01
+    names = ("East", "North", "Deeper")
     x, y = (
         Axis(f"{names[axis]} (m)", (low - margin, high + margin), down=axis == 2)
         for axis, low, high in zip(axes, ends.min(axis=0), ends.max(axis=0), strict=True)

@@ -75,14 +75,18 @@ def mark_stations(
 
     With `by_kind`, the legend names each kind after the `label`.
     """
-    space, size = scenario.make_space(), 170 if axes == (0, 1) else 80
-    kinds, routes = space.kinds(design), [space.route(each) for each in fibres_in(design)]
+    space = scenario.make_space()
+    size = 170 if axes == (0, 1) else 80
+    kinds = space.kinds(design)
+    routes = [space.route(each) for each in fibres_in(design)]
     starts = [space.route(each).path[0] if is_fibre(each) else scenario.places([each])[0] for each in design]
     x, y = np.reshape(starts, (-1, 3))[:, axes].T / KM
-    shown, tips = _within(figure, x, y), np.array([scenario.make_space().label(each) for each in design], object)
+    shown = _within(figure, x, y)
+    tips = np.array([scenario.make_space().label(each) for each in design], object)
     for route in routes:
         figure.line("", colour, route.path[:, axes[0]] / KM, route.path[:, axes[1]] / KM, size=5)
-    shapes, sizes = np.array([shape, STAR, "circle"], object), size * np.array([1, 1.3, 0.6])
+    shapes = np.array([shape, STAR, "circle"], object)
+    sizes = size * np.array([1, 1.3, 0.6])
     columns = {"x": x, "y": y, "shape": shapes[kinds], "size": sizes[kinds], "tip": tips}
     figure.add("point", colour=colour, opacity=1, lift=0, **{key: each[shown] for key, each in columns.items()})
     for kind in map(Kind, np.unique(kinds) if label else ()):
@@ -102,7 +106,8 @@ def _name_places(scenario: Network, design: Sequence[Position]) -> Array:
 
 def name_stations(figure: Figure, scenario: Network, design: Sequence[Position]) -> None:
     """As they are exported."""
-    (x, y), names = _name_places(scenario, design).T / KM, [site["name"] for site in scenario.named_sites(design)]
+    x, y = _name_places(scenario, design).T / KM
+    names = [site["name"] for site in scenario.named_sites(design)]
     shown = _within(figure, x, y)
     for mark in ("halo", "text"):  # New sites often stand among the events' dots.
         figure.add(mark, x=x[shown], y=y[shown], text=np.array(names, object)[shown], colour=ON_GROUND)
@@ -111,7 +116,8 @@ def name_stations(figure: Figure, scenario: Network, design: Sequence[Position])
 def name_existing(figure: Figure, scenario: Network, stations: Sequence[Position]) -> None:
     """In small type. A name that would cover an earlier one is left to the tooltip, and shows on zooming in."""
     assert figure.x.limits
-    room, taken = np.ptp(figure.x.limits) * np.array(NAME_ROOM), np.empty((0, 2))
+    room = np.ptp(figure.x.limits) * np.array(NAME_ROOM)
+    taken = np.empty((0, 2))
     for station, place in zip(stations, _name_places(scenario, stations) / KM, strict=True):
         if (
             (name := scenario.make_space().station(station))
@@ -131,7 +137,8 @@ def _blank_map(scenario: Network, box: Area, height: int) -> Figure:
     """Its axes are in the user's own coordinates. If those are metres, any degrees are written on the map itself."""
     region = scenario.region
     axes = [Axis("East (km)", (box.west / KM, box.east / KM)), Axis("North (km)", (box.south / KM, box.north / KM))]
-    lines, edges = graticule(region.chart, box, MARGIN), (box.south, box.west)
+    lines = graticule(region.chart, box, MARGIN)
+    edges = (box.south, box.west)
     if region.chart.geographic and all(lines):
         for axis, title in enumerate(("Longitude", "Latitude")):
             ticks = tuple((round(line.crossing(axis, edges[axis]) / KM, 4), line.label) for line in lines[axis])
@@ -159,7 +166,9 @@ def _outline_zone(figure: Figure, scenario: Network) -> None:
 def _scale_bar(figure: Figure, box: Area) -> None:
     width = (box.east - box.west) / KM
     lengths = 10 ** np.floor(np.log10(width / 5)) * np.array([1, 2, 5])
-    length, left, low = lengths[lengths <= width / 5][-1], box.west / KM + 0.04 * width, box.south / KM + 0.04 * width
+    length = lengths[lengths <= width / 5][-1]
+    left = box.west / KM + 0.04 * width
+    low = box.south / KM + 0.04 * width
     figure.line("", ON_GROUND, [left, left + length], [low, low], size=4)
     text = f"{length:g} km" if length >= 1 else f"{KM * length:g} m"
     figure.add("text", x=left + length / 2, y=low, text=text, colour=ON_GROUND)
@@ -167,7 +176,8 @@ def _scale_bar(figure: Figure, box: Area) -> None:
 
 def _north_arrow(figure: Figure, box: Area) -> None:
     width = (box.east - box.west) / KM
-    right, low = box.east / KM - 0.05 * width, box.south / KM + 0.04 * width
+    right = box.east / KM - 0.05 * width
+    low = box.south / KM + 0.04 * width
     across, up = width * np.array([[0, 0, -0.012, 0, 0.012], [0, 0.08, 0.055, 0.08, 0.055]])
     figure.line("", ON_GROUND, right + across, low + up)
     figure.add("text", x=right, y=low + 0.075 * width, text="N", colour=ON_GROUND)
@@ -175,7 +185,8 @@ def _north_arrow(figure: Figure, box: Area) -> None:
 
 def _area_outline(scenario: Network) -> Array:
     """In flat metres. An area that holds a pole has only one edge: its parallel."""
-    outline, area = scenario.bounds.outline(), scenario.bounds
+    outline = scenario.bounds.outline()
+    area = scenario.bounds
     if scenario.region.chart.geographic and area.east - area.west >= 360 and 90 in (-area.south, area.north):
         outline = outline[outline[:, 1] == min(area.south, area.north, key=abs)]
     return scenario.make_space().coordinates(outline)
@@ -183,7 +194,8 @@ def _area_outline(scenario: Network) -> Array:
 
 def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | None = None) -> Figure:
     """The ground, the expected events and where stations may go, but no station."""
-    region, wide = scenario.region, widened(box)
+    region = scenario.region
+    wide = widened(box)
     figure = _blank_map(scenario, box, height)
     key = (region.digest, scenario.slope, scenario.ground, scenario.continuous, wide)
     ground = _pictures.get(key, lambda: relief.ground(scenario, wide))
@@ -236,9 +248,11 @@ def network_map(plan: Plan, design: Sequence[Position], height: int) -> Figure:
 def ground_section(scenario: Network, box: Area, axis: int, through: Array, height: int) -> Figure:
     """Along `axis`, 0 for east and 1 for north, through a point in flat metres. Events are projected onto it."""
     region, column = scenario.region, scenario.region.column
-    along, line = np.linspace(box[2 * axis], box[2 * axis + 1], 240), np.tile(through[:2], (240, 1))
+    along = np.linspace(box[2 * axis], box[2 * axis + 1], 240)
+    line = np.tile(through[:2], (240, 1))
     line[:, axis] = along
-    ground, deepest = region.relief.depth(line), max(np.quantile(region.clouds.typical[:, 2], 0.995), through[2])
+    ground = region.relief.depth(line)
+    deepest = max(np.quantile(region.clouds.typical[:, 2], 0.995), through[2])
     deepest = max(deepest, *(scenario.required_zone.depths or ()), -np.inf)
     deepest = max([deepest, *(route.corners[:, 2].max() for route in region.routes.values())])
     top = min(ground.min(), column.station_depths[0])
@@ -274,7 +288,8 @@ def add_cells(figure: Figure, across: int, up: int, tips: Sequence[str] | str, b
     """Makes the figure clickable. A click gives an index into `cell_middles`."""
     assert figure.x.limits and figure.y.limits
     x, y = cell_middles(figure, across, up, beyond).T / KM
-    wide, high = np.ptp(figure.x.limits) / across / 2, np.ptp(figure.y.limits) / up / 2
+    wide = np.ptp(figure.x.limits) / across / 2
+    high = np.ptp(figure.y.limits) / up / 2
     figure.add("cells", x=x - wide, x2=x + wide, y=y - high, y2=y + high, tip=tips, value=np.arange(len(x)))
 
 

@@ -13,7 +13,10 @@ from bedcore.seismic.network.scenario import Network
 PIXELS = 520
 LAND = np.array([[205, 220, 185], [228, 214, 178], [246, 240, 234]])
 SEA = np.array([[198, 224, 240], [160, 200, 228], [122, 170, 210]])
-NO_DATA, COAST, FORBIDDEN, UNSUITABLE = (226, 228, 231), (30, 80, 140), (200, 40, 40), (95, 100, 110)
+NO_DATA = (226, 228, 231)
+COAST = (30, 80, 140)
+FORBIDDEN = (200, 40, 40)
+UNSUITABLE = (95, 100, 110)
 CLASSES = np.array(
     [[255, 250, 205], [222, 240, 180], [170, 220, 185], [118, 196, 196], [92, 160, 205], [112, 122, 190]]
 )
@@ -66,13 +69,17 @@ class Ground(NamedTuple):
 
 def ground(scenario: Network, box: Area) -> Ground:
     """For this `box` in flat metres."""
-    region, flat = scenario.region, box.lattice(PIXELS, PIXELS)
+    region = scenario.region
+    flat = box.lattice(PIXELS, PIXELS)
     elevation, light = _shading(scenario, flat, (box.east - box.west) / PIXELS)
     wet = _on_pixels(region.relief.is_sea(flat)) & region.relief.surveyed
     covered = _on_pixels(region.relief.covers(flat))
-    land, sea = ramp(elevation / max(elevation.max(), 300), LAND), ramp(elevation / min(elevation.min(), -300), SEA)
+    land = ramp(elevation / max(elevation.max(), 300), LAND)
+    sea = ramp(elevation / min(elevation.min(), -300), SEA)
     colours = np.where(covered[..., None], np.where(wet[..., None], sea, land), NO_DATA).astype(np.uint8)
-    ink, hatched, stripes = np.zeros_like(colours), {}, np.add.outer(np.arange(PIXELS), np.arange(PIXELS)) % 6
+    ink = np.zeros_like(colours)
+    hatched = {}
+    stripes = np.add.outer(np.arange(PIXELS), np.arange(PIXELS)) % 6
     ink[_outline(wet) & covered] = COAST
     closed = np.zeros(wet.shape, bool)
     for reason, barred in region.barred(flat, scenario.slope, scenario.ground, not scenario.continuous).items():

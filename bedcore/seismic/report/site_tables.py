@@ -37,9 +37,11 @@ def site_rows(sites: Sites) -> list[dict[str, str]]:
 
 def fibre_rows(scenario: Network, receivers: Sequence[Position]) -> list[dict[str, str]]:
     """One for each fibre among the `receivers`. They show how a file of routes was read."""
-    space, rows = scenario.make_space(), []
+    space = scenario.make_space()
+    rows = []
     for fibre in fibres_in(receivers):
-        route, [channels] = space.route(fibre), space.sizes([fibre])
+        route = space.route(fibre)
+        [channels] = space.sizes([fibre])
         heights = -route.path[:, 2]
         rows.append(
             {

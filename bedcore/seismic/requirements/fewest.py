@@ -71,7 +71,9 @@ class ShareSearch(Search):
 
     def _shares_with(self, rows: list[int], candidates: Array, effort: float) -> Array:
         """(candidates,): the share with each one added, and `FOR_A_PICK`."""
-        events, within, total = self._events_for(rows, effort), float(self.scenario.within), np.zeros(len(candidates))
+        events = self._events_for(rows, effort)
+        within = float(self.scenario.within)
+        total = np.zeros(len(candidates))
         for run in laplace.posteriors(self.experiment, rows, events, by_picks.VAGUE_PRIOR):
             before = by_picks.Locations.of(run)
             covariances, chance_of_pick = run.covariances_with(candidates, columns=2)
@@ -98,7 +100,8 @@ class ShareSearch(Search):
 
     def shortfall(self, design: Sequence[int]) -> float:
         """By how much the referee's share lies below the required one. A design passes if that is not above zero."""
-        scenario, stations = self.scenario, [*self.plan.existing, *self.feasible.design(design)]
+        scenario = self.scenario
+        stations = [*self.plan.existing, *self.feasible.design(design)]
         with_all = float(scenario.share) - by_picks.share_within(scenario, stations, self.method.seed)
         if with_all > 0:  # Then there is no need to lose each station in turn.
             return with_all
@@ -176,7 +179,8 @@ def _cheaper(search: ShareSearch, chosen: list[int]) -> Iterator[list[int]]:
 
 def cheapest(search: ShareSearch) -> list[int]:
     """The `fewest`, of all sites and of the cheaper ones alone. Each is then made cheaper for as long as it passes."""
-    every, found = search.feasible.open, []
+    every = search.feasible.open
+    found = []
     for cap in progress.each(np.unique(np.quantile(search.costs[every], [1, *PRICE_CAPS]))[::-1].tolist()):
         search.feasible.open = every & (search.costs <= cap)
         chosen = fewest(search)

@@ -52,7 +52,8 @@ def _on_free_ground(scenario: Network, count: int) -> list[tuple[Position, ...]]
 
 
 def _share_without(plan: Plan, design: Sequence[Position], causes: Collection[str]) -> float:
-    scenario, seed = network_of(plan), plan.method.seed
+    scenario = network_of(plan)
+    seed = plan.method.seed
     if "background" in causes:
         scenario = scenario.but(background=1e-6)
     if "velocities" in causes:
@@ -82,7 +83,8 @@ def _with_corrections(plan: Plan, design: Sequence[Position]) -> str:
 def limit_of(plan: Plan, design: Sequence[Position]) -> Limit:
     """For a `design` that fails. Causes that alone keep it from passing come first, and else all that hold it back."""
     scenario = network_of(plan)
-    required, reached = float(scenario.share), _share_without(plan, design, ())
+    required = float(scenario.share)
+    reached = _share_without(plan, design, ())
     shares = {cause: _share_without(plan, design, [cause]) for cause in REMEDIES}
     helpful = [cause for cause, share in shares.items() if share > reached + WORTH_NAMING]
     causes = [cause for cause in helpful if shares[cause] >= required]

@@ -47,7 +47,8 @@ class Fibre(Seismometer):
         The wave sweeps along the cable with the rock's slowness times cos ψ. So this follows the bent ray.
         """
         assert places.axes is not None
-        times, phases = self.travel_times(), len(self.channels)
+        times = self.travel_times()
+        phases = len(self.channels)
         along = times.slowness_along(events, places.coordinates, places.axes, GAUGE / 2, phases)
         of_rock = times.column.slowness_at(places.coordinates[:, 2])[:phases]
         response = np.minimum((along / of_rock) ** 2, 1)  # cos²ψ, which is P's.

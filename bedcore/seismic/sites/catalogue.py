@@ -64,7 +64,8 @@ def depths_of(events: Events, record: Record) -> Array:
     """The events' depths. Those that the agency fixed get the spread of the others, which is all that is known."""
     if not events.fixed.any():
         return events.depth
-    depths, count = events.depth.copy(), np.count_nonzero(events.fixed)
+    depths = events.depth.copy()
+    count = np.count_nonzero(events.fixed)
     record.warn(
         f"{count:,} of the {len(depths):,} events are {depths[events.fixed][0]:,.0f} m deep, which seems to have been "
         "fixed. They get the depths of the others.",

@@ -74,7 +74,8 @@ class Geometry(Overrides):
     @classmethod
     def checked_gaussians(cls, rows: Iterable[Sequence[Any]]) -> tuple[Any, ...]:
         """Each row of numbers as a `gaussian`. A number that is missing or beyond its limits is refused by name."""
-        rows, names = list(rows), cls.gaussian._fields
+        rows = list(rows)
+        names = cls.gaussian._fields
         if not all(isinstance(row, Sized) and len(cls.needed_fields()) <= len(row) <= len(names) for row in rows):
             raise InputError(cls.gaussian_help)
         if len(rows) > MAX_CLUSTERS:
@@ -186,7 +187,8 @@ def inputs_from_files(
     if geometry.needs_model and files["model"] is None:
         raise InputError("A site needs a velocity model: give --model FILE.")
     files = {part: list(given) if isinstance(given, Iterator) else given for part, given in files.items()}
-    options, sources = dict(read or {}), {}
+    options = dict(read or {})
+    sources = {}
     for part, path in files.items():
         if path is not None:
             own_keys = [key for key in options if key.startswith(f"{part}.")]

@@ -64,7 +64,8 @@ def pooled(stations: Stations, places: Array, events: Array, record: Record) -> 
     views, distances = _views(places[existing], events[:VIEWPOINTS])
     views = np.column_stack([views, OTHER_KIND * stations.arrays[existing]])
     precisions = stations.relative_noise[existing] ** -2.0
-    is_kept, counts = ~stations.existing, stations.pooled.copy()
+    is_kept = ~stations.existing
+    counts = stations.pooled.copy()
     # A distant station misses more events, and has larger delays, so less is lost by pooling it.
     for rows in _groups(views, precisions / distances):
         centre = np.average(views[rows], axis=0, weights=precisions[rows])

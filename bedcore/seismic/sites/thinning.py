@@ -32,7 +32,8 @@ def distances(points: Points, others: Points) -> Array:
     """Metres in a straight line from each of `points` to the median of `others`, whatever their depths."""
     here, there = points.plan, others.plan
     if points.geographic:
-        here, there = EARTH_RADIUS * unit_vectors(here), EARTH_RADIUS * unit_vectors(there)
+        here = EARTH_RADIUS * unit_vectors(here)
+        there = EARTH_RADIUS * unit_vectors(there)
     return np.linalg.norm(here - np.median(there, axis=0), axis=1)
 
 

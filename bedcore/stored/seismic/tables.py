@@ -32,7 +32,8 @@ def _dated(stations: Source) -> Source:
 
 def table_of(inputs: Inputs) -> tuple[dict[str, Any], dict[str, bytes]]:
     """The table [site] or [network], and the data files that it names."""
-    table, files = inputs.geometry.choices, {}
+    table = inputs.geometry.choices
+    files = {}
     if inputs.example:
         table["example"] = inputs.example
     for part, source in inputs.sources.items():
@@ -86,7 +87,8 @@ def _inputs(document: dict[str, Any], geometry: type[SectionGeometry | MapGeomet
 
 def _saved(document: dict[str, Any], inputs: Inputs) -> Saved:
     """The document's plan, on the scenario that these `inputs` make."""
-    base, version = build(inputs).site, document["format"]
+    base = build(inputs).site
+    version = document["format"]
     if isinstance(base, Network) and version < 4:
         base = readings.with_former_defaults(base)
     scenario, design, warnings = settings_on(base, document)

@@ -35,8 +35,10 @@ def _plain_layout(plan: Plan, layout: Callable[[Plan], tuple[Position, ...]]) ->
 
 
 def compare(page: Page, plan: Plan, shown: Result, name: str = "The search's") -> None:
-    scenario, space = plan.scenario, plan.scenario.make_space()
-    own, description = space.receivers_in(page["own"]), scenario.describe()
+    scenario = plan.scenario
+    space = plan.scenario.make_space()
+    own = space.receivers_in(page["own"])
+    description = scenario.describe()
     role, even = page.compute(rivals.evenly_spaced, plan)
     even_name = NAMES[role] if space.dimensions == 1 else "A grid"
     designs = {name: (REGISTRY[plan.method.estimator].colour, shown), even_name: (INK, even)}
@@ -84,7 +86,8 @@ def pinning(page: Page, name: str, result: Mapping[str, str]) -> None:
 
 def pin_button(page: Page, name: str, result: Mapping[str, str], subject: Any = None) -> None:
     """The `subject` is kept with it, for a page that compares more than the table."""
-    pins, now = session().pins, (page.described(), dict(result), subject)
+    pins = session().pins
+    now = (page.described(), dict(result), subject)
     meaning = "Keep this result, to compare with the next."
     st.button("Pin", icon=":material/keep:", help=meaning, on_click=pins.__setitem__, args=(name, now))
 

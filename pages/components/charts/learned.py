@@ -29,7 +29,8 @@ def _index(plan: Plan, position: Position) -> int:
 
 def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
     scenario, method = plan.scenario, plan.method
-    fitted, index = solving.curve(plan, placed).evidence, _index(plan, position)
+    fitted = solving.curve(plan, placed).evidence
+    index = _index(plan, position)
     assert fitted
     table = scenario.table([[position]], method.samples_for(scenario), method.seed)
     [data], [sd] = table.data, table.noise
@@ -51,13 +52,14 @@ def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
 
 
 def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]) -> list[Figure]:
-    scenario, method, design = plan.scenario, plan.method, [*plan.existing, *placed, position]
-    trained, samples = solving.curve(plan, placed).posterior, method.samples_for(scenario)
+    scenario = plan.scenario
+    method = plan.method
+    design = [*plan.existing, *placed, position]
+    trained = solving.curve(plan, placed).posterior
+    samples = method.samples_for(scenario)
     assert trained
-    exact, table = (
-        posterior.posterior(scenario, design, truth, samples, method.seed),
-        scenario.table([design], samples, method.seed),
-    )
+    exact = posterior.posterior(scenario, design, truth, samples, method.seed)
+    table = scenario.table([design], samples, method.seed)
     observed = (exact.observed - table.data.mean(axis=1)) / table.noise
     problem = scenario.problem
     parameters = problem.values(scenario.parameters(samples, method.seed))
@@ -66,7 +68,8 @@ def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: t
     figures = []
     for quantity in scenario.asked:
         column = quantity.column
-        values, colour = parameters[:, column], REGISTRY[method.estimator].colour
+        values = parameters[:, column]
+        colour = REGISTRY[method.estimator].colour
         reach = 5 * max(exact.sd[column], np.sqrt(learned @ (values - exact.mean[column]) ** 2), 1e-3 * values.std())
         edges = np.linspace(
             max(values.min(), exact.mean[column] - reach), min(values.max(), exact.mean[column] + reach), 41

@@ -42,7 +42,9 @@ def loss_figure(name: str, scores: Scores, height: int) -> Figure:
 @contextmanager
 def watching(plan: Plan, narrow: bool = False) -> Iterator[Callable[[Scores], None]]:
     """Gives a function that draws a curve in training, with its loss unless `narrow`. It goes when the block ends."""
-    stage, name, positions = st.empty(), plan.method.estimator, plan.scenario.candidates
+    stage = st.empty()
+    name = plan.method.estimator
+    positions = plan.scenario.candidates
 
     def preview(scores: Scores) -> None:
         if len(scores.eig) != len(positions):
@@ -54,7 +56,8 @@ def watching(plan: Plan, narrow: bool = False) -> Iterator[Callable[[Scores], No
             figure = Figure(title, plan.scenario.describe().line_axis(), EIG_AXIS, 260)
             add_curve(figure, name, positions, scores)
         if narrow:
-            figure.title, figure.height = f"{words.question(plan.scenario)} (training)", 165
+            figure.title = f"{words.question(plan.scenario)} (training)"
+            figure.height = 165
             with stage.container():
                 showing.show(figure)
             return
@@ -98,7 +101,9 @@ def curve_figure(
 ) -> tuple[Figure, dict[str, Scores], list[str]]:
     """The curve for one more receiver after `placed`; each estimator's scores; and their warnings and refusals."""
     scenario, main = plan.scenario, plan.method.estimator
-    positions, curves, warnings = scenario.candidates, {}, []
+    positions = scenario.candidates
+    curves = {}
+    warnings = []
     which = f"{'new ' if plan.existing else ''}{words.noun(scenario)} {len(placed) + 1}"
     title = f"Where {which} would tell us most" if page.plain else f"EIG with {which} here"
     if scenario.make_space().dimensions == 2:
@@ -156,8 +161,10 @@ def placing(page: Page, scenario: Scenario, most: int, key: str = "own") -> Call
     """What a click on a candidate does: add a receiver, or remove the one that is there."""
 
     def toggle(index: int) -> None:
-        space, placed = scenario.make_space(), page.latest(key)
-        points, [position] = space.flat(space.candidates), as_design(space.candidates[[int(index)]])
+        space = scenario.make_space()
+        placed = page.latest(key)
+        points = space.flat(space.candidates)
+        [position] = as_design(space.candidates[[int(index)]])
         width = np.ptp(points, axis=0).max()
         away = np.linalg.norm(space.flat(placed) - points[int(index)], axis=1)
         reach = 0.008 * width if space.continuous else 1e-4

@@ -30,7 +30,8 @@ def _line(page: Page, text: str, label: str = "", **settings: str | None) -> Non
 
 def offer(page: Page, plan: Plan, shown: Result, adoptable: bool = True) -> None:
     """Without `adoptable`, the page cannot show another search's design, and the line only names it."""
-    call, drawn = (results.outcome, comparing.closer(plan)), time.monotonic()
+    call = (results.outcome, comparing.closer(plan))
+    drawn = time.monotonic()
     jobs: list[Job] = []
     adoptable = adoptable and page.shows("optimiser")
 

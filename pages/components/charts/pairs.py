@@ -23,7 +23,8 @@ REACH = 16
 
 def _log_density(points: Array, weights: Array, window: Window) -> Array:
     """On `zoom.MAP_PIXELS`, up to a constant. The kernel leans as the points do, so that a thin streak stays thin."""
-    sides, ends = np.array(zoom.MAP_PIXELS), np.sort(np.reshape(window, (2, 2)))
+    sides = np.array(zoom.MAP_PIXELS)
+    ends = np.sort(np.reshape(window, (2, 2)))
     pixels = (points - ends[:, 0]) / np.ptp(ends, axis=1) * sides
     counts = np.histogramdd(pixels, zoom.MAP_PIXELS, [(0, side) for side in sides], weights=weights)[0]
     effective = weights.sum() ** 2 / (weights**2).sum()
@@ -37,7 +38,8 @@ def _log_density(points: Array, weights: Array, window: Window) -> Array:
 
 def _pair(scenario: Scenario, across: Quantity, up: Quantity, result: Posterior) -> Figure:
     columns = [across.column, up.column]
-    prior, truth = scenario.parameters(posterior.SAMPLES, 0)[:, columns], result.truth[columns]
+    prior = scenario.parameters(posterior.SAMPLES, 0)[:, columns]
+    truth = result.truth[columns]
     after = result.resampled(1024)[:, columns]
     # The margins stop at the last samples, so that a positive parameter is never shaded below zero.
     reach = zoom.extent(np.vstack([prior, after]), truth, 0, 0)
@@ -58,7 +60,8 @@ def figures(
     plan: Plan, design: tuple[Position, ...], truth: tuple[float, ...], repeat: int, column: int | None
 ) -> tuple[Figure, ...]:
     """For one survey: all the pairs, or those that hold the parameter in this `column`."""
-    scenario, result = plan.scenario, simulated(plan, design, truth, repeat)
+    scenario = plan.scenario
+    result = simulated(plan, design, truth, repeat)
     pairs = list(combinations(scenario.quantities, 2))
     if column is not None:
         pairs = [(a, b) if a.column == column else (b, a) for a, b in pairs if column in (a.column, b.column)]

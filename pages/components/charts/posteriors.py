@@ -52,7 +52,9 @@ def truth_controls(scenario: Scenario) -> list[Control]:
 
 def simulated(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], repeat: int = 0) -> Posterior:
     """Each `repeat` has other noise."""
-    scenario, whole, seed = plan.scenario, [*plan.existing, *design], plan.method.seed
+    scenario = plan.scenario
+    whole = [*plan.existing, *design]
+    seed = plan.method.seed
     data = posterior.simulated(scenario, whole, truth, seed + repeat)
     return posterior.given(scenario, whole, *data, posterior.SAMPLES, seed)
 

@@ -77,9 +77,11 @@ def _told(page: Page, reports: Sequence[Report | str]) -> list[str]:
 
     def drawn(report: Report | str) -> str:
         if isinstance(report, str):
-            answer, cautions = html.answer("No design at this value.", report), ""
+            answer = html.answer("No design at this value.", report)
+            cautions = ""
         else:
-            answer, cautions = html.summary(report, technical=not page.plain), html.cautions(report.warnings)
+            answer = html.summary(report, technical=not page.plain)
+            cautions = html.cautions(report.warnings)
         return f'{answer}<div class="cautions">{cautions}</div>' if has_warnings else answer
 
     return list(map(drawn, reports))
@@ -121,7 +123,8 @@ def show(page: Page, base: Scenario, plan: Plan, rival: Rival | None) -> None:
         dragged = "the first two charts"
     else:  # A map's curve is a picture in itself, and leaves no axis for the setting.
         errors.y = y  # No chart beside it names the rows.
-        widths, dragged = {errors: 1, sweep_pictures.design_map(plan.scenario, frames): 1.5}, "the first chart"
+        widths = {errors: 1, sweep_pictures.design_map(plan.scenario, frames): 1.5}
+        dragged = "the first chart"
     if rival:
         others = page.attempt_each(rival.find, [plans[row] for row in frames], is_heavy, f"Adding {rival.label}")
         designs = {row: other for row, other in zip(frames, others, strict=True) if not isinstance(other, str)}

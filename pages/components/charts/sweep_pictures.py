@@ -52,7 +52,8 @@ def add_path(figure: Figure, label: str, colour: str, designs: Mapping[int, Sequ
 
 def surface(scenario: Scenario, y: Axis, frames: Frames, plain: bool) -> Figure:
     figure = Figure(f"Last {words.noun(scenario)} here", scenario.describe().line_axis(), y, HEIGHT)
-    x, eig = scenario.candidates, np.array([_eig(each) for each in frames.values()])
+    x = scenario.candidates
+    eig = np.array([_eig(each) for each in frames.values()])
     along = figure.x.along(x)
     nearest = np.abs(np.linspace(along[0], along[-1], COLUMNS)[:, None] - along).argmin(axis=1)
     pixels = np.zeros((len(y.names), COLUMNS, 4))
@@ -67,7 +68,8 @@ def surface(scenario: Scenario, y: Axis, frames: Frames, plain: bool) -> Figure:
 
 def design_map(scenario: Scenario, frames: Frames) -> Figure:
     """Each frame's design, over the places that any frame chooses."""
-    figure, space = plain_map.blank(scenario, "The design", HEIGHT), scenario.make_space()
+    figure = plain_map.blank(scenario, "The design", HEIGHT)
+    space = scenario.make_space()
     for row, each in frames.items():
         east, north = space.flat(each.design).T
         figure.dots("at other values", PRIOR, east, north, size=28)
@@ -91,12 +93,16 @@ def errors(scenario: Scenario, y: Axis, frames: Frames) -> Figure:
 
 def curves(scenario: Scenario, frames: Frames, plain: bool) -> Figure:
     """Each fills the chart, as on the page. On one scale for all, most would look flat."""
-    x, y = scenario.describe().line_axis(), Axis("Information, least to most", (-0.1, 1.17), hidden=True)
-    figure, positions = Figure("The curve", x, y, HEIGHT), scenario.candidates
+    x = scenario.describe().line_axis()
+    y = Axis("Information, least to most", (-0.1, 1.17), hidden=True)
+    figure = Figure("The curve", x, y, HEIGHT)
+    positions = scenario.candidates
     assert x.limits
     for row, each in frames.items():
-        eig, design = _eig(each), each.design
-        shape, kept = (eig - eig.min()) / (np.ptp(eig) or 1), outline(x.along(positions), eig)
+        eig = _eig(each)
+        design = each.design
+        shape = (eig - eig.min()) / (np.ptp(eig) or 1)
+        kept = outline(x.along(positions), eig)
         _line(figure, row, positions[kept], shape[kept], QUANTITY_COLOURS[0])
         _markers(figure, row, design, float(np.interp(design[-1], positions, shape)), POSTERIOR, "the design")
         if not plain:

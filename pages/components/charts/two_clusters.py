@@ -13,7 +13,8 @@ CLUSTER_COLOURS = {"deep cluster": "#6B7F99", "shallow cluster": "#C9A66B"}
 
 def pictures(scenario: DnFailure, position: float, seed: int, cheap: str = "D_N") -> tuple[Figure, Figure]:
     """The arrival times along the line, and their distribution at one receiver."""
-    x, events = scenario.candidates, scenario.parameters(512, seed)
+    x = scenario.candidates
+    events = scenario.parameters(512, seed)
     times = scenario.table([x], 512, seed).data
     bands = Figure("Arrival times", scenario.describe().line_axis(), Axis("S minus P time (s)"), 195)
     deep, shallow = (np.linalg.norm(events - mean, axis=1) for mean in scenario.events.means)

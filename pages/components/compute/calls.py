@@ -16,7 +16,8 @@ from pages.components.compute.jobs import SCHEDULER, Job
 T = TypeVar("T")
 CROWD = 4
 """Quick jobs at once, from which a second helper is worth its memory."""
-HELPER, SECOND_HELPER = Helper(results.warm_up), Helper(results.warm_up_all)
+HELPER = Helper(results.warm_up)
+SECOND_HELPER = Helper(results.warm_up_all)
 IN_HELPERS = {results.__name__, rivals.__name__, solving.__name__}
 """The modules whose functions the helpers run."""
 _first_crowd = threading.Lock()
@@ -50,7 +51,8 @@ def waiting_for(
     # The helpers know the engine only. Heavy work stays here, where its trained networks are cached.
     lane = SCHEDULER.heavy if heavy else SCHEDULER.brief
     if function.__module__ in IN_HELPERS and not heavy:
-        work, lane = partial(HELPER.call, function, *arguments, otherwise=SECOND_HELPER), SCHEDULER.light
+        work = partial(HELPER.call, function, *arguments, otherwise=SECOND_HELPER)
+        lane = SCHEDULER.light
     return SCHEDULER.waiting_for((function, arguments), work, since, lane, keep)
 
 

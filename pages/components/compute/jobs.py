@@ -46,7 +46,9 @@ class Lane:
 class Job:
     def __init__(self, lane: Lane, since: float) -> None:
         self.lane, self.since = lane, since
-        self.waiting, self.left_at, self.started = 0, 0.0, False
+        self.waiting = 0
+        self.left_at = 0.0
+        self.started = False
         self.update = progress.Update(0, "Starting")
         self.preview: object = None
         self.done = threading.Event()
@@ -61,7 +63,10 @@ class Job:
 class Scheduler:
     def __init__(self, megabytes: int) -> None:
         self.results = Memo(megabytes)
-        self.light, self.slow, self.heavy, self.idle = Lane(2), Lane(2), Lane(1), Lane(1)
+        self.light = Lane(2)
+        self.slow = Lane(2)
+        self.heavy = Lane(1)
+        self.idle = Lane(1)
         self.brief = Lane(2)
         """For pictures, which take too little time to wait until a search has ended."""
         self.page_began = 0.0
@@ -104,7 +109,8 @@ class Scheduler:
             yield job
         finally:
             with self._changed:
-                job.waiting, job.left_at = job.waiting - 1, time.monotonic()
+                job.waiting = job.waiting - 1
+                job.left_at = time.monotonic()
 
     def _stop_if_abandoned(self, key: Hashable, job: Job) -> None:
         if not job.waiting and time.monotonic() - job.left_at > GRACE:

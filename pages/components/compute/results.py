@@ -50,7 +50,8 @@ def warm_up_all() -> bool:
 
 
 def criteria(plan: Plan, placed: tuple[float, ...]) -> dict[str, Array]:
-    scenario, fixed = plan.scenario, [*plan.existing, *placed]
+    scenario = plan.scenario
+    fixed = [*plan.existing, *placed]
     if REGISTRY["laplace"].refusal(scenario.problem):
         raise InputError("The linear criteria need Gaussian noise, and cannot answer a yes/no question.")
     experiment = scenario.experiment([scenario.candidates, fixed], 512, plan.method.seed)

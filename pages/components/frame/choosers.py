@@ -30,7 +30,8 @@ def on_request(scenario: Scenario) -> tuple[str, ...]:
 
 def labels(scenario: Scenario) -> dict[str, str]:
     """Of every estimator, since a link may name any."""
-    referee, later = scenario.referee, on_request(scenario)
+    referee = scenario.referee
+    later = on_request(scenario)
     names = sorted(REGISTRY, key=lambda name: (name != referee, name in later))
     return {name: title(name) for name in names}  # The sidebar has no room for more.
 

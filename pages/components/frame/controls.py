@@ -78,7 +78,9 @@ class Slider(Control):
         decimals = len(np.format_float_positional(float(self.step), 6, fractional=False, trim="-").partition(".")[2])
         # More zeros than this cannot be read under a slider.
         style = "%.2e" if decimals > 6 or self.step > 1e6 else f"%.{decimals}f"
-        low, high, step = float(self.low), float(self.high), float(self.step)
+        low = float(self.low)
+        high = float(self.high)
+        step = float(self.step)
         st.slider(min_value=low, max_value=high, step=step, format=style, **common)
 
 

@@ -16,10 +16,12 @@ def edit_table(
 ) -> None:
     """`columns` gives each heading with the value that a new row starts with. An emptied cell is None."""
     # Once edits are applied the table starts afresh, or Streamlit would apply them again.
-    key, headings = f"table-{name}-{session().clicks}", list(columns)
+    key = f"table-{name}-{session().clicks}"
+    headings = list(columns)
 
     def edited() -> None:
-        edits, records = st.session_state[key], [dict(zip(headings, row, strict=True)) for row in rows]
+        edits = st.session_state[key]
+        records = [dict(zip(headings, row, strict=True)) for row in rows]
         for index, cells in edits["edited_rows"].items():
             records[int(index)] |= cells
         kept = [record for index, record in enumerate(records) if index not in edits["deleted_rows"]]

@@ -72,7 +72,8 @@ def session() -> Session:
 
 class State:
     def __init__(self, page: str) -> None:
-        visit, address = session(), st.query_params.to_dict()
+        visit = session()
+        address = st.query_params.to_dict()
         version = address.pop("v", links.VERSIONS[-1])
         address = links.migrated(address, version)
         # After an edit the browser's address may lag behind, and a plain menu link returns to the page as it was left.
@@ -80,9 +81,11 @@ class State:
             if address != visit.texts.get(page):
                 visit.notes.pop(page, None)
             visit.texts[page] = address
-        self.moved, visit.moved = visit.moved, ""
+        self.moved = visit.moved
+        visit.moved = ""
         visit.page, visit.edited = page, False
-        self.page, self.texts = page, visit.texts.setdefault(page, address)
+        self.page = page
+        self.texts = visit.texts.setdefault(page, address)
         self.controls: dict[str, Control] = {}
         self.values: dict[str, Any] = {}
         self.problems: list[str] = []
@@ -122,7 +125,8 @@ class State:
 
     def add(self, *controls: Control) -> None:
         for control in controls:
-            self.controls[control.key], self.values[control.key] = control, control.default
+            self.controls[control.key] = control
+            self.values[control.key] = control.default
             if control.unit:
                 self._keep_unit(control)
             if control.key in self.texts:
@@ -181,7 +185,8 @@ class State:
             st.session_state[widget_key] = shown
 
         def changed() -> None:
-            value, touched = st.session_state[widget_key], session().touched
+            value = st.session_state[widget_key]
+            touched = session().touched
             touched.add((self.page, key))
             session().moved = key
             session().notes.pop(self.page, None)

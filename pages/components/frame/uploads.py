@@ -13,8 +13,10 @@ from pages.components.frame.state import session
 
 def now_holds(slot: str, files: Sequence[UploadedFile]) -> None:
     """Frees the files that `slot` held before. Streamlit keeps them for the whole visit if their widget has gone."""
-    held, context = session().uploads, get_script_run_ctx()
-    earlier, held[slot] = held.get(slot, set()), {file.file_id for file in files}
+    held = session().uploads
+    context = get_script_run_ctx()
+    earlier = held.get(slot, set())
+    held[slot] = {file.file_id for file in files}
     if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
         for file_id in earlier - held[slot]:
             context.uploaded_file_mgr.remove_file(context.session_id, file_id)

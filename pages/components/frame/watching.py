@@ -22,7 +22,9 @@ def redraw_when_saved(stamps: tuple[Stamp, ...]) -> None:
     """Watches these files until the visitor begins another page, or leaves."""
     if not (runtime.exists() and (context := get_script_run_ctx())):
         return
-    server, visit, session_id = runtime.get_instance(), session(), context.session_id
+    server = runtime.get_instance()
+    visit = session()
+    session_id = context.session_id
     began = visit.began
 
     def watch() -> None:

@@ -75,7 +75,8 @@ class NetworkAdapter(SiteAdapter):
 
     def usual_target(self) -> float:
         """Well within what it can do as it stands."""
-        network, stations = self.scenario, len(self.scenario.existing)
+        network = self.scenario
+        stations = len(self.scenario.existing)
         errors = np.median(coverage.errors_at(network, network.existing, network.parameters(256, 0)), axis=1)
         share = 0.85 if stations > 8 else 0.3 if stations else 0.05
         return float(f"{share * errors.max():.2g}")

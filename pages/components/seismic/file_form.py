@@ -70,7 +70,9 @@ def _guarded(action: Callable[[], None]) -> Callable[[], None]:
 def overrides(name: str, current: Overrides, kind: str, on_change: Callable[[Any], None]) -> None:
     """A widget for each assumption that can be overridden. An empty one leaves it to bedcore."""
     for field in dataclasses.fields(current):
-        about, value, key = field.metadata, getattr(current, field.name), f"{name}-{field.name}-{session().clicks}"
+        about = field.metadata
+        value = getattr(current, field.name)
+        key = f"{name}-{field.name}-{session().clicks}"
         of_tables = kind in OWN_OPTIONS and field.name not in (*OWN_OPTIONS[kind], "checks")
         if of_tables or (about["kinds"] and kind not in about["kinds"]):
             continue
@@ -177,7 +179,8 @@ class FileForm:
 
     def card(self, part: str, more: Callable[[str], None] | None = None, needed: bool = False) -> None:
         """One file's uploader. `more` draws buttons of the page's own."""
-        (title, meaning), source = self.titles[part], getattr(self.draft, part)
+        title, meaning = self.titles[part]
+        source = getattr(self.draft, part)
         key = f"upload-{part}-{session().clicks}"
 
         def uploaded() -> None:

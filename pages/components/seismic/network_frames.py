@@ -50,10 +50,15 @@ ERRORS_CAPTION = (
 
 
 def _noise_stops(scenario: Network) -> Stops:
-    key, label, meaning = "noise", "Timing error", "How inexactly each wave's arrival is read, or picked."
+    key = "noise"
+    label = "Timing error"
+    meaning = "How inexactly each wave's arrival is read, or picked."
     if not scenario.has_picks:
-        key, label, meaning = "amplitude_error", "Amplitude error", "How inexactly each station's shaking is read."
-    start, unit = scenario.settings[key], " s" if scenario.has_picks else ""
+        key = "amplitude_error"
+        label = "Amplitude error"
+        meaning = "How inexactly each station's shaking is read."
+    start = scenario.settings[key]
+    unit = " s" if scenario.has_picks else ""
     values = (float(f"{start * 0.4:.2g}"), start, float(f"{start * 2:.2g}"))
     return Stops(key, label, meaning, {each: f"{each:g}{unit}" for each in values}, start)
 
@@ -164,7 +169,8 @@ class NetworkFrames(Frames):
 
     def sliders(self) -> list[Stops]:
         scenario, design = self.scenario, self.first.design
-        start, meaning = len(stations_in(design)), "How many are added."
+        start = len(stations_in(design))
+        meaning = "How many are added."
         counts = {*range(0, start, 1 + start // 10), start}
         if self.searches_again:
             counts = {0, *(count for count in COUNTS if count >= scenario.arrays), start}
@@ -187,7 +193,8 @@ class NetworkFrames(Frames):
         plan = replace(self.start, scenario=_with(self.scenario, values))
         if plan == self.start and count == len(stations_in(self.first.design)):
             return self.first
-        found, space = self._found(plan, count), plan.scenario.make_space()
+        found = self._found(plan, count)
+        space = plan.scenario.make_space()
         assess = by_picks_alone if self.scenario.threshold is None else solving.judge
         result = replace(directly(assess, plan, found.design), before=directly(assess, plan, ()))
         if self.own_design:

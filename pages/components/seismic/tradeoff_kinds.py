@@ -42,11 +42,13 @@ def _with_share(plan: Plan, cases: tuple[Case, ...]) -> list[Case]:
 
 def instruments(page: Page, plan: Plan) -> Shown:
     plan = replace(plan, receivers=1)
-    scenario, budget = network_of(plan), page["budget"]
+    scenario = network_of(plan)
+    budget = page["budget"]
     # The search does not use the requirement, so changing that repeats no search.
     unasked = replace(plan, scenario=scenario.but(**{key: getattr(Network, key) for key in ASKED}))
     cases = page.compute(by_kind, unasked, budget, heavy=True)
-    best, judged = kinds.most_informative(cases), scenario
+    best = kinds.most_informative(cases)
+    judged = scenario
     if not scenario.has_distance:
         errors = performance_of(cases[best].result.accuracy).by_picks
         judged = scenario.but(within=network_controls.usual_distance(scenario, errors))

@@ -14,7 +14,8 @@ def download_later(label: str, name: str, make: Callable[[], str | bytes], icon:
 
     So it is also entered as a file of this visitor's page, which keeps it until that page is drawn again.
     """
-    context, kind = get_script_run_ctx(), mimetypes.guess_type(name)[0] or "application/octet-stream"
+    context = get_script_run_ctx()
+    kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
 
     def made_and_kept() -> str | bytes:
         content = make()

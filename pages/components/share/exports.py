@@ -22,7 +22,8 @@ from pages.components.registry import adapter_of
 
 def design_rows(plan: Plan, best: Result) -> list[dict[str, Any]]:
     names = {x: site["name"] for x, site in zip(best.design, plan.scenario.named_sites(best.design), strict=False)}
-    space, whole = plan.scenario.make_space(), [*plan.existing, *best.design]
+    space = plan.scenario.make_space()
+    whole = [*plan.existing, *best.design]
     sites = dict(zip(whole, plan.scenario.named_sites(whole), strict=False))
     # On a line, a site's x only repeats its position.
     on_line = space.dimensions == 1
@@ -52,7 +53,8 @@ def decimals(scenario: Scenario) -> int:
 
 def curve_rows(plan: Plan, placed: tuple[float, ...], curves: Mapping[str, Scores]) -> list[dict[str, Any]]:
     space = plan.scenario.make_space()
-    columns, fixed = position_columns(space.candidates, space.heading), "fixed_m" if space.unit == "m" else "fixed"
+    columns = position_columns(space.candidates, space.heading)
+    fixed = "fixed_m" if space.unit == "m" else "fixed"
     return [
         {"estimator": name, fixed: [*plan.existing, *placed]}
         | {heading: float(column[index]) for heading, column in columns.items()}

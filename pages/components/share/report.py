@@ -53,7 +53,8 @@ class Download:
         return replace(best if best.before else solving.in_context(best), others=others, is_best_known=True)
 
     def _report(self, result: Result) -> Report:
-        description, on_page = result.plan.scenario.describe(), self.on_page
+        description = result.plan.scenario.describe()
+        on_page = self.on_page
         of_design = replace(description.report(result), question=on_page.question)
         warnings = distinct([*on_page.warnings, *of_design.warnings])
         if self.is_own_view:

@@ -69,7 +69,8 @@ def open_saved(page: Page) -> None:
         return
     for warning in saved.warnings:
         st.toast(markdown.plain(warning), icon=":material/warning:", duration="infinite")
-    visit, target = session(), page_of(base.name)
+    visit = session()
+    target = page_of(base.name)
     visit.clicks += 1
     visit.texts[target] = address_of(saved.plan, base) | naming(base.name) | where
     visit.edited = True
@@ -82,7 +83,8 @@ def _saved(page: Page, plan: Plan) -> Saved:
 
 def offer_to_save(page: Page, plan: Plan) -> None:
     """In the sidebar, for a scenario that no link can bring back."""
-    saved, name = _saved(page, plan), adapter_of(plan.scenario).file_name
+    saved = _saved(page, plan)
+    name = adapter_of(plan.scenario).file_name
     with st.sidebar:
         st.caption("A reload forgets your files. Save them with these settings, to open again here.")
         download_later("Save your work", name, lambda: dumps(saved)[0], "save")
@@ -125,7 +127,8 @@ def share(
 
     `report` is what the page shows, and `shown` its design, if not the plan's own. `Download` explains the rest.
     """
-    name, adapter = plan.scenario.name, adapter_of(plan.scenario)
+    name = plan.scenario.name
+    adapter = adapter_of(plan.scenario)
     shown = shown or page.compute(results.outcome, plan, heavy=is_heavy(plan))
     saved = _saved(page, plan)
     snippet = exports.snippet_start(plan, without) + code

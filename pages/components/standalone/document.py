@@ -61,7 +61,8 @@ class Document:
         self._stops[stops.key] = stops
         if len(stops.names) < 2:
             return ""
-        label, at = escape(stops.label), stops.start_index
+        label = escape(stops.label)
+        at = stops.start_index
         # A value that only sometimes took a second line would move the slider under the hand.
         is_long = len(stops.label) + max(map(len, stops.names.values())) > ONE_LINE
         return (

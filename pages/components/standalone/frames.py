@@ -62,7 +62,8 @@ class Frames:
     """They suit any scenario. Its adapter may give a subclass."""
 
     def __init__(self, plan: Plan) -> None:
-        self.start, self.own_design = replace(plan, own_design=()), plan.own_design
+        self.start = replace(plan, own_design=())
+        self.own_design = plan.own_design
         space = plan.scenario.make_space()
         self.height = HEIGHT if space.dimensions == 1 else MAP_HEIGHT
         self.has_costs = bool(space.cost_at(space.candidates).any())
@@ -140,7 +141,8 @@ class Frames:
     def _curve(self, result: Result) -> Figure:
         """Each frame's fills the chart. On one scale for all counts, most would look flat."""
         assert result.curve
-        scenario, eig = result.plan.scenario, result.curve.eig.round(curves.DECIMALS)
+        scenario = result.plan.scenario
+        eig = result.curve.eig.round(curves.DECIMALS)
         scaled = replace(result.curve, eig=(eig - eig.min()) / (np.ptp(eig) or 1), stderr=0 * eig, ceiling=None)
         figure = curves.last_curve(result.plan, result.design, scaled, plain=True).at_height(self.height)
         figure.title = f"Where the last {words.noun(scenario)} helps most"
@@ -150,7 +152,8 @@ class Frames:
 
     def _errors(self, found: Mapping[int, Result], marked: int) -> Figure:
         first = next(iter(found.values()))
-        scenario, before = first.plan.scenario, (first.before or first).accuracy
+        scenario = first.plan.scenario
+        before = (first.before or first).accuracy
         accuracies = [before, *(each.accuracy for each in found.values())]
         title, series = errors.error_series(scenario, [before] * len(accuracies), accuracies)
         x = Axis(f"New {words.nouns(scenario)}", (-0.4, max(found) + 0.4), whole=True)
@@ -161,7 +164,9 @@ class Frames:
         """The scene, the curve and the errors. A count that was refused is not among those `found`."""
         first = next(iter(found.values()))
         plan = replace(self.start, scenario=first.plan.scenario)
-        scenario, noun, nouns = plan.scenario, words.noun(plan.scenario), words.nouns(plan.scenario)
+        scenario = plan.scenario
+        noun = words.noun(plan.scenario)
+        nouns = words.nouns(plan.scenario)
         scenes = [self.scene(plan, found.get(count)) for count in counts]
         gains = [self._curve(found[count]) if count in found else self._curve(first).blank() for count in counts]
         more = "darker the map" if scenario.make_space().dimensions == 2 else "higher the line"
@@ -198,7 +203,8 @@ class ShortcutFrames(Frames):
         ]
 
     def scene(self, plan: Plan, result: Result | None) -> Figure:
-        figure, description = super().scene(plan, None), plan.scenario.describe()
+        figure = super().scene(plan, None)
+        description = plan.scenario.describe()
         if result:
             shortcut, full = PLAIN_NAMES
             description.mark(figure, full, REGISTRY[plan.scenario.referee].colour, result.design)

@@ -64,8 +64,10 @@ def _how_to_read(frames: Frames, sliders: Sequence[Stops]) -> list[str]:
 
 def scenario_page(plan: Plan) -> str:
     """The whole file."""
-    scenario, document = plan.scenario, Document()
-    frames, description = adapter_of(scenario).frames(plan), scenario.describe()
+    scenario = plan.scenario
+    document = Document()
+    frames = adapter_of(scenario).frames(plan)
+    description = scenario.describe()
     with progress.span(0, 0.05, "Finding the first design"):
         sliders = frames.sliders()
     *others, count = sliders

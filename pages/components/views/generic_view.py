@@ -58,7 +58,8 @@ def _pair_control(base: Scenario) -> Choice:
 
 
 def _pairs(view: ScenarioView) -> None:
-    page, chosen = view.page, None
+    page = view.page
+    chosen = None
     if len(view.base.quantities) > MOST_FOR_ALL_PAIRS:
         page.draw("pair-with", width=320)
         chosen = int(page["pair-with"])
@@ -99,7 +100,8 @@ def _own_tabs(base: Scenario) -> dict[str, tuple[str, Callable[[ScenarioView], N
 
 
 def show_scenario(page: Page, base: Scenario) -> None:
-    tabs, settings = _own_tabs(base), describing.own_settings(base)
+    tabs = _own_tabs(base)
+    settings = describing.own_settings(base)
     view = ScenarioView(page, base, {name: label for name, (label, _) in tabs.items()})
     if "pairs" in tabs:
         page.add(_pair_control(base))

@@ -63,7 +63,9 @@ def two(page: Page, plan: Plan) -> None:
     if not _wanted(page, plan := _plan(plan, 2, "gradient"), "Watch pairs of receivers climb from several starts."):
         return
     grid, found = (page.compute(optimised, each, heavy=True) for each in (_plan(plan, 2, "grid"), plan))
-    surface, paths, limits = grid.trace.surface, found.trace.paths, _ends(plan)
+    surface = grid.trace.surface
+    paths = found.trace.paths
+    limits = _ends(plan)
     assert surface is not None and paths is not None
     low, high = np.nanmin(surface), np.nanmax(surface)
     shade = np.nan_to_num((surface[::-1] - low) / (high - low or 1))

@@ -52,7 +52,9 @@ def offers(view: ScenarioView) -> None:
 
 def side_by_side(view: ScenarioView) -> Designs:
     """The chosen question is drawn first, as the others may have to train."""
-    page, verdicts, wanted = view.page, {}, plans(view.page, view.plan)
+    page = view.page
+    verdicts = {}
+    wanted = plans(view.page, view.plan)
     columns = dict(zip(wanted, st.columns(len(wanted)), strict=True))
     for plan in sorted(wanted, key=lambda each: each != view.plan):
         with columns[plan]:
@@ -61,7 +63,8 @@ def side_by_side(view: ScenarioView) -> Designs:
             except InputError as error:
                 st.info(markdown.plain(str(error)))
                 continue
-            design, chosen = found.design, plan == view.plan
+            design = found.design
+            chosen = plan == view.plan
             figure, scores, warnings = live_curves.curve_figure(
                 page, plan, design[: view.step - 1], design[view.step - 1], 165, page["overlay"], found
             )

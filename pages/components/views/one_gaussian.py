@@ -20,7 +20,8 @@ NAME = "marginal-likelihood"
 
 def _compared(page: Page, plan: Plan) -> tuple[Figure, dict[str, str], tuple[str, ...]]:
     """For the last receiver, with the others where the referee puts them."""
-    scenario, plan = plan.scenario, replace(plan.by_referee, optimiser="construction")
+    scenario = plan.scenario
+    plan = replace(plan.by_referee, optimiser="construction")
     placed = page.compute(optimised, plan, heavy=is_heavy(plan)).design[:-1]
     shortcut = replace(plan, method=replace(plan.method, estimator=NAME, components=1))
     true, claimed = (page.compute(solving.curve, each, placed, heavy=is_heavy(each)) for each in (plan, shortcut))
@@ -35,7 +36,8 @@ def _compared(page: Page, plan: Plan) -> tuple[Figure, dict[str, str], tuple[str
             "", REGISTRY[name].colour, feasible.positions[peak], scores.eig[peak], "triangle-down", 150, "Its choice"
         )
     figure.rules("", PRIOR, [*plan.existing, *placed])
-    error, loss = claimed.eig[chosen] - true.eig[chosen], true.eig[best] - true.eig[chosen]
+    error = claimed.eig[chosen] - true.eig[chosen]
+    loss = true.eig[best] - true.eig[chosen]
     side = f"too {'high' if error > 0 else 'low'}"
     row = {
         "Question": words.question(scenario),
@@ -58,7 +60,9 @@ def show(page: Page, plans: list[Plan]) -> None:
         "The curves are for the last receiver. Grey lines mark the others, and ▼ each curve's choice."
     )
     order = sorted(plans, key=lambda plan: plan.scenario.question.partition(":")[0] != page["question"])
-    slots, rows, warnings = dict(zip(plans, st.columns(len(plans)), strict=True)), {}, {}
+    slots = dict(zip(plans, st.columns(len(plans)), strict=True))
+    rows = {}
+    warnings = {}
     for plan in order:
         with slots[plan]:
             figure, rows[plan], warnings[plan] = _compared(page, plan)

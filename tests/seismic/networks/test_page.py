@@ -216,7 +216,7 @@ def test_the_report_and_the_saved_file_say_that_the_figures_were_fitted(download
     assert re.search(r"were fitted to [\d,]+ picks of \d+ events\.", downloads["Report"]())
     saved = loads(Upload("saved.zip", downloads["Scenario file"]())).plan.scenario
     assert saved.fitted.startswith("picks:")
-    assert "have been changed since" in str(bedcore.accuracy(saved.but(noise=1), []).report().assumptions)
+    assert "have been changed since" in " ".join(str(bedcore.accuracy(saved.but(noise=1), [])).split())
 
 
 def test_a_link_of_version_1_to_ones_own_place_keeps_its_model():

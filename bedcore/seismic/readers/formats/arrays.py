@@ -35,7 +35,9 @@ def _array(content: bytes, notes: Notes) -> Array:
 
 def read(file: File) -> Nodes:
     """A 2-D model from one array of Vp, or from named arrays: vp, and perhaps vs, and axes or their steps."""
-    upload, reading, notes = file.upload, file.reading, file.notes
+    upload = file.upload
+    reading = file.reading
+    notes = file.notes
     members = zip_members(upload) if is_zip(upload) else {"vp": upload.content}
     arrays = {name.removesuffix(".npy"): _array(content, notes) for name, content in members.items()}
     named = {column_of(name).role: name for name in arrays}
@@ -46,7 +48,8 @@ def read(file: File) -> Nodes:
         raise notes.fault(
             f"it needs a 2-D array of plain numbers named vp (pickled objects are never loaded), and holds {found}."
         )
-    x, z = named.get("x"), named.get("depth") or named.get("z") or named.get("elevation")
+    x = named.get("x")
+    z = named.get("depth") or named.get("z") or named.get("elevation")
     raw = Raw(arrays[vp], arrays.get(named.get("vs", "")), upwards=z is not None and z == named.get("elevation"))
     raw.x, raw.z = (np.ravel(arrays[name]).astype(float) if name else None for name in (x, z))
     raw.units = (column_of(x or "").unit, column_of(z or "").unit, column_of(vp).unit)

@@ -50,7 +50,9 @@ def _vp_vs(file: File) -> float | None:
 
 def read_layers(file: File) -> Layers:
     """`LAYER depth Vp gradient Vs gradient [density gradient]`."""
-    notes, rows, lines = file.notes, [], []
+    notes = file.notes
+    rows = []
+    lines = []
     for number, words in _statements(file, "model", "LAYER"):
         if len(row := floats(words[:5])) < 5:
             raise notes.fault(
@@ -111,7 +113,8 @@ def read_events(file: File) -> Sheet:
     text = file.text(None)
     parts = _EVENT.split(text)  # What comes first, and then each event's status and its other lines.
     statuses, blocks = parts[1::2], parts[2::2]
-    lines, unlocated = [], 0
+    lines = []
+    unlocated = 0
     for status, block in zip(statuses, blocks, strict=True):
         if place := re.search(r"(?m)^[ \t]*(GEOGRAPHIC\s.*)", block):
             lines += [f'NLLOC "" "{status}"', *_BOOKKEEPING, place[1], "END_NLLOC"]

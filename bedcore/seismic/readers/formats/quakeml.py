@@ -21,7 +21,8 @@ _STANDARD_TYPES = {b"not existing": WITHDRAWN, b"explosion": BLAST, b"acoustic n
 
 def _plain_type(found: re.Match[bytes]) -> bytes:
     """ObsPy drops any event whose type is not in the standard's list, and agencies have their own."""
-    tag, kind = found[1], found[2].decode(errors="replace")
+    tag = found[1]
+    kind = found[2].decode(errors="replace")
     for standard, pattern in _STANDARD_TYPES.items():
         if pattern.search(kind):
             return b"<%s>%s</%s>" % (tag, standard, tag)

@@ -86,7 +86,8 @@ def positions(
 ) -> tuple[Array | None, str]:
     """Each trace's x, if the headers give one, and its unit."""
     header = segy.header[traces.start or 0]
-    scalar, code = header[Trace.SourceGroupScalar], header[Trace.CoordinateUnits]
+    scalar = header[Trace.SourceGroupScalar]
+    code = header[Trace.CoordinateUnits]
     for name, fields in COORDINATES.items():
         x, y = points = _pair(segy, fields, traces)
         counts_traces = not scalar and np.all(np.diff(x) == 1) and depth_step != 1

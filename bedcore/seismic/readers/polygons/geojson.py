@@ -41,7 +41,8 @@ def read(text: str, name: str, notes: Notes) -> Layer:
     if text.count("[") + text.count("{") > MAX_VERTICES:
         raise notes.fault(TOO_MANY_VERTICES)
     document = json.loads(text)
-    polygons, others = [], 0
+    polygons = []
+    others = 0
     lines: list[Any] = []
     for geometry, _ in objects_in(document, notes):
         if "coordinates" not in geometry:

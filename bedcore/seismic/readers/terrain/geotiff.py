@@ -76,5 +76,6 @@ def read(file: Upload, kept_cells: int, notes: Notes) -> Raster:
         corners = np.reshape(grid.transform[:6], (2, 3)) * [grid.width / shape[1], grid.height / shape[0], 1]
         crs = grid.crs.to_wkt() if grid.crs and (grid.crs.is_geographic or grid.crs.is_projected) else None
         tags = grid.tags() | grid.tags(1)  # What was NetCDF keeps its attributes as tags.
-        unit, counts_down = _unit(grid.units[0] or tags.get("units", "")), tags.get("positive") == "down"
+        unit = _unit(grid.units[0] or tags.get("units", ""))
+        counts_down = tags.get("positive") == "down"
         return Raster(values * grid.scales[0] + grid.offsets[0], corners, crs, unit, counts_down)

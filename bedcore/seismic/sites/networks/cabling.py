@@ -27,7 +27,8 @@ LEVELS = 16
 
 def gathered(contents: Contents, chart: Chart) -> list[Corners]:
     """The existing routes and then the candidates, in flat metres."""
-    routes, of_metres = [*contents.fibre, *contents.routes], contents.crs or (contents.terrain and contents.terrain.crs)
+    routes = [*contents.fibre, *contents.routes]
+    of_metres = contents.crs or (contents.terrain and contents.terrain.crs)
     for route in routes:
         if route.geographic and not chart.crs:
             raise InputError(TWO_SYSTEMS)
@@ -49,7 +50,8 @@ def at_the_surface(route: Corners) -> Stations:
 
 
 def _laid(corners: Corners, relief: Relief, middle: Array, record: Record) -> Route:
-    name, ground = quoted(corners.names[0]), relief.depth(corners.plan)
+    name = quoted(corners.names[0])
+    ground = relief.depth(corners.plan)
     if not (away := np.linalg.norm(corners.plan - middle, axis=1).max()) <= TOO_WIDE:
         raise InputError(
             f"The route {name} reaches {min(away, 1e8) / 1000:,.0f} km from the events, beyond what a flat Earth can "

@@ -30,7 +30,8 @@ OVERLAP = 0.1
 def _windows_in_degrees(longitude: float, latitude: float) -> list[Any]:
     """Boxes that hold all within `REACH` of this place, under any of its longitudes."""
     angle = REACH / EARTH_RADIUS
-    south, north = latitude - math.degrees(angle), latitude + math.degrees(angle)
+    south = latitude - math.degrees(angle)
+    north = latitude + math.degrees(angle)
     if south > -90 and north < 90:
         half = math.degrees(math.asin(math.sin(angle) / math.cos(math.radians(latitude))))
         return [shapely.box(longitude + turn - half, south, longitude + turn + half, north) for turn in TURNS]
@@ -102,7 +103,8 @@ def _projected(shapes: Array, source: str, chart: Chart, notes: Notes) -> Array:
 
 def _on_map(layer: Layer, chart: Chart, middle: Array, notes: Notes) -> list[Any]:
     """The layer's polygons near the `middle`, in flat metres."""
-    source, shapes = system_of(layer.crs, chart, notes), np.array(layer.shapes)
+    source = system_of(layer.crs, chart, notes)
+    shapes = np.array(layer.shapes)
     if source is None or source == chart.crs:
         return list(shapely.make_valid(shapes))
     windows = np.array(_windows(source, chart, middle), object)
@@ -134,7 +136,8 @@ def placed(contents: Contents, part: str, chart: Chart, middle: Array, record: R
 
     Polygons that lie far away, but would lie here with their two coordinates exchanged, are taken so.
     """
-    layers, notes = getattr(contents, part), record.notes_on(part)
+    layers = getattr(contents, part)
+    notes = record.notes_on(part)
     if not layers:
         return None
     flat = flat_shapes(layers, chart, middle, notes)

@@ -63,8 +63,10 @@ def _volcano() -> Contents:
     """A cone with a crater, gullies, a side vent and a coast to the east. Its stations all stand in the west."""
     half, size = 15_000, 301
     x, y = np.meshgrid(*[np.linspace(-half, half, size)] * 2)
-    rough, bends = _roughness(size, 1, (1.5, 3, 7, 16)), _roughness(size, 2, (3, 9))
-    radius, bearing = np.hypot(x, y) * (1 + 0.04 * rough), np.arctan2(y, x)
+    rough = _roughness(size, 1, (1.5, 3, 7, 16))
+    bends = _roughness(size, 2, (3, 9))
+    radius = np.hypot(x, y) * (1 + 0.04 * rough)
+    bearing = np.arctan2(y, x)
     cone = 2150 * np.exp(-radius / 4300) - 480 * np.exp(-((radius / 620) ** 2))
     gullies = np.abs(np.sin(8 * bearing + 0.55 * bends)) - 0.6
     flanks = np.exp(-(((radius - 4200) / 3600) ** 2)) * np.minimum(radius / 1800, 1)

@@ -107,7 +107,8 @@ def made_up_cloud(contents: Contents, stations: Stations, chart: Chart, surface:
         places = stations.plan
         depths = np.nan_to_num(stations.depth)
     else:
-        places, depths = _around_polygons(contents, chart), np.zeros(1)
+        places = _around_polygons(contents, chart)
+        depths = np.zeros(1)
     ground = max(float(np.nanmedian(depths)), surface or -np.inf)
     width = np.ptp(places, axis=0).max()
     size = float(f"{np.clip(width / 10, 100, 5000):.2g}") if width else 2000.0  # Metres, to two figures.

@@ -60,7 +60,8 @@ def _where(service: Service, latitude: float, longitude: float, radius: float) -
     """A circle of `radius` degrees. For a service that takes no circle, the box around it."""
     if service.takes("maxradius"):  # NCEDC wants both radii.
         return {"latitude": latitude, "longitude": longitude, "minradius": 0, "maxradius": round(radius, 5)}
-    south, north = max(latitude - radius, -90), min(latitude + radius, 90)
+    south = max(latitude - radius, -90)
+    north = min(latitude + radius, 90)
     half = radius / math.cos(math.radians(max(-south, north)))
     west, east = ((longitude + side + 180) % 360 - 180 for side in (-half, half)) if half < 180 else (-180, 180)
     box = {"minlatitude": south, "maxlatitude": north, "minlongitude": west, "maxlongitude": east}
@@ -112,7 +113,8 @@ def fetch(
 
     `stations_from` and `events_from` name two of the `services`. If one fails, what the other gave is kept.
     """
-    latitude, longitude = number("The latitude", latitude, -90, 90), number("The longitude", longitude, -180, 180)
+    latitude = number("The latitude", latitude, -90, 90)
+    longitude = number("The longitude", longitude, -180, 180)
     radius = number("The radius", radius, 0.1, 500)
     years = number("The years of events", years, 0.01, 150)
     found: dict[str, Upload | None] = {}

@@ -66,7 +66,8 @@ def _part_to_keep(
     cell = (sides / (columns - 1, rows - 1)).min()
     if (high - low).max() > MAX_SIDE * cell:
         reach = max(reach, MAX_SIDE * cell / 2)
-        low, high = np.maximum(low, middle - reach), np.minimum(high, middle + reach)
+        low = np.maximum(low, middle - reach)
+        high = np.minimum(high, middle + reach)
     return low, high, cell
 
 

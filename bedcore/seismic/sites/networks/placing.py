@@ -75,7 +75,8 @@ def with_usable_system(contents: Contents, record: Record) -> Contents:
 
     Where theirs are not metres on the ground, as with feet or Web Mercator, the place's are longitude and latitude.
     """
-    terrain, centres = contents.terrain, _centres(contents)
+    terrain = contents.terrain
+    centres = _centres(contents)
     if _lists(contents) or contents.crs:
         return contents
     stated = [terrain.crs] if terrain else [layer.crs for layer in (*contents.allowed, *contents.forbidden)]
@@ -96,7 +97,8 @@ def with_usable_system(contents: Contents, record: Record) -> Contents:
 
 def _stated_system(contents: Contents, has_lists: bool) -> str | None:
     """The user's choice, or else the terrain's. A terrain in degrees says nothing of what a list's metres are."""
-    crs, terrain = systems.named(contents.crs), contents.terrain
+    crs = systems.named(contents.crs)
+    terrain = contents.terrain
     if not crs and terrain and not (has_lists and systems.in_degrees(terrain.crs)):
         crs = terrain.crs
     return None if crs == systems.LOCAL else crs

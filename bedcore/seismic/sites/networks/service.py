@@ -34,7 +34,8 @@ class TooMuchError(InputError):
 class _SafeRedirects(urllib.request.HTTPRedirectHandler):
     def redirect_request(self, request: Any, file: Any, code: int, message: str, headers: Any, url: str) -> Any:
         """Within the service, or to a host that must prove its name."""
-        there, here = urllib.parse.urlsplit(url), urllib.parse.urlsplit(request.full_url)
+        there = urllib.parse.urlsplit(url)
+        here = urllib.parse.urlsplit(request.full_url)
         safe = there.scheme == "https" or there[:2] == here[:2]
         return super().redirect_request(request, file, code, message, headers, url) if safe else None
 

@@ -29,7 +29,9 @@ DRAWN_POINTS = 2000
 
 def lay_out_section(contents: Contents, geometry: SectionGeometry, record: Record) -> Built[Site]:
     """The section that holds the model, the stations and the expected events."""
-    model, stations, events = contents.model, contents.stations, contents.events
+    model = contents.model
+    stations = contents.stations
+    events = contents.events
     assert model, "Inputs for a section always have a model."
     _question_units(model, record)
     if stations:

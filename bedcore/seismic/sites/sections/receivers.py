@@ -18,7 +18,8 @@ STEEPEST = 0.6
 
 def _distinct(x: Array) -> Array:
     """A receiver is known by its x, so those in one borehole are set a millimetre apart."""
-    order, result = np.argsort(x, kind="stable"), x.copy()
+    order = np.argsort(x, kind="stable")
+    result = x.copy()
     shifts = 1e-3 * np.arange(len(x))
     nudged = np.maximum.accumulate(x[order] - shifts) + shifts
     result[order] = np.where(nudged - x[order] > 1e-6, nudged, x[order])
@@ -99,7 +100,9 @@ def place(
                 "If the stations are on the seabed, give their elevations, or set the surface.",
             )
 
-    names, existing, cost = stations.names, stations.existing, stations.cost
+    names = stations.names
+    existing = stations.existing
+    cost = stations.cost
     noise = stations.relative_noise / np.sqrt(stations.pooled)
     if no_candidates:
         record.assume("With no candidate stations, new receivers may stand anywhere on the ground along the section.")

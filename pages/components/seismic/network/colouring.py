@@ -114,7 +114,9 @@ class _Painter:
         return flat, (np.abs(flat - flat.mean(axis=(0, 1))) <= (self.box.east - self.box.west) / 2).all(axis=2)
 
     def coverage(self, stations: tuple[Position, ...]) -> coverage.Coverage:
-        scenario, seed, (flat, _) = self.scenario, self.plan.method.seed, self.lattice(SIMULATED_SIDE)
+        scenario = self.scenario
+        seed = self.plan.method.seed
+        flat, _ = self.lattice(SIMULATED_SIDE)
         key = (scenario, stations, self.box, seed)
         return _coverages.get(key, lambda: coverage.coverage(scenario, stations, flat, seed))
 
@@ -148,7 +150,8 @@ class _Painter:
         return Colouring(Field(limits.reshape(in_view.shape), edges), title)
 
     def fibre(self) -> Colouring:
-        (flat, in_view), design = self.lattice(), self.networks[self.after]
+        flat, in_view = self.lattice()
+        design = self.networks[self.after]
         if not fibres_in(design):
             return Colouring(None, "Add a fibre, and the map shows from where it hears.")
         epicentres = flat.reshape(-1, 2)
@@ -165,8 +168,10 @@ class _Painter:
         return Colouring(Field(located, SHARES, colours=CLASSES[::-1]), title, "%")  # Pale is good, as for errors.
 
     def error(self, name: str) -> Colouring:
-        (_, in_view), both = self.lattice(SIMULATED_SIDE), [self.coverage(each) for each in self.networks]
-        shown, axis = both[self.after], int(name == "depth")
+        _, in_view = self.lattice(SIMULATED_SIDE)
+        both = [self.coverage(each) for each in self.networks]
+        shown = both[self.after]
+        axis = int(name == "depth")
         values = np.concatenate([each.errors[axis][in_view & (each.located >= SELDOM)] for each in both])
         if not (len(values) and (shown.located >= SELDOM).any()):
             return Colouring(None, "Hardly any event is located, so there is no error to map.")
@@ -174,13 +179,17 @@ class _Painter:
         return Colouring(field, f"{name.capitalize()} error by the {self.scenario.evidence} alone, {self.depths}", "m")
 
     def passing(self) -> Colouring:
-        scenario, stations, down = self.scenario, self.networks[self.after], ""
+        scenario = self.scenario
+        stations = self.networks[self.after]
+        down = ""
         if not scenario.has_requirement:
             return Colouring(None, "Set a requirement, and the map shows where it is met.")
         if scenario.one_down == "yes" and stations:
             _, lost = by_picks.worst_loss(scenario, stations, self.plan.method.seed)
-            stations, down = tuple(each for each in stations if each != lost), ", with the most useful station down"
-        required, events = float(scenario.share), scenario.events_in_words
+            stations = tuple(each for each in stations if each != lost)
+            down = ", with the most useful station down"
+        required = float(scenario.share)
+        events = scenario.events_in_words
         title = f"Where {100 * required:g}% of {events} are located within {float(scenario.within):,g} m, {self.depths}"
         # One standard error of a share, from the 300 or so events that the blur gathers for a small network.
         too_close_to_tell = 0.06 * np.sqrt(required * (1 - required)) * np.array([-1, 1])

@@ -42,7 +42,8 @@ def _distances(scenario: Network, stations: Sequence[Position], place: Array) ->
 
 def toggle(page: Page, scenario: Network, design: tuple[Position, ...], place: Array, reach: float) -> None:
     """Removes the station within `reach` metres of this place, or adds one."""
-    lost, names = scenario.make_space().positions(scenario.lost), names_of(scenario, design)
+    lost = scenario.make_space().positions(scenario.lost)
+    names = names_of(scenario, design)
     stations = [*design, *scenario.existing, *lost]
     away = _distances(scenario, stations, place)
     if not (away < reach).any():
@@ -63,7 +64,8 @@ def toggle(page: Page, scenario: Network, design: tuple[Position, ...], place: A
 
 def draw_cable(page: Page, scenario: Network, design: tuple[Position, ...], place: Array, reach: float) -> None:
     """Two clicks start a cable, and each further one adds a leg. A click on its end takes that leg away."""
-    [clicked], names = maps.own_positions(scenario, place[None]), names_of(scenario, design)
+    [clicked] = maps.own_positions(scenario, place[None])
+    names = names_of(scenario, design)
     cable = next((each for each in reversed(design) if word_of(each) == CABLE), None)
     corners = list(as_design(corners_of(cable)) if cable else page["corner"])
     is_on_end = bool(corners) and _distances(scenario, corners[-1:], place)[0] < reach

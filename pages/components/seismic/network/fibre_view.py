@@ -44,8 +44,10 @@ def mark_deaf(
 
 def _along(scenario: Network, fibre: Position, event: Array) -> tuple[list[Figure], str]:
     """Two pictures, and their sentence."""
-    heard, end = hearing.hearing(scenario, fibre, event[None]), scenario.make_space().route(fibre).length / maps.KM
-    x, along = heard.distances / maps.KM, Axis("Along the cable (km)", (0, end))
+    heard = hearing.hearing(scenario, fibre, event[None])
+    end = scenario.make_space().route(fibre).length / maps.KM
+    x = heard.distances / maps.KM
+    along = Axis("Along the cable (km)", (0, end))
     feels = Figure("What it feels of the chosen event", along, Axis("Share of the wave (%)", (0, 104)), 190)
     picks = Figure("What it picks", along, Axis("Chance of a pick (%)", (0, 104)), 190)
     edges = np.flatnonzero(np.diff(heard.is_deaf, prepend=False, append=False)).reshape(-1, 2) * end / len(x)
@@ -97,8 +99,10 @@ def _spacings(page: Page, plan: Plan, design: tuple[Position, ...]) -> None:
 
 def _rivals(plan: Plan, design: tuple[Position, ...]) -> dict[str, Result]:
     """The design; and the same with its last fibre exchanged for each plain shape, or for each other listed route."""
-    scenario, fibre = network_of(plan), fibres_in(design)[-1]
-    others, metres = tuple(each for each in design if each != fibre), scenario.make_space().route(fibre).length
+    scenario = network_of(plan)
+    fibre = fibres_in(design)[-1]
+    others = tuple(each for each in design if each != fibre)
+    metres = scenario.make_space().route(fibre).length
     rivals = {
         scenario.make_space().label(each): each
         for each in scenario.candidate_routes

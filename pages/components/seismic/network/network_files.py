@@ -88,7 +88,8 @@ def _fetching(page: Page) -> None:
 
 
 def _gaussians() -> None:
-    draft, site = FORM.draft, current_site(Network.name)
+    draft = FORM.draft
+    site = current_site(Network.name)
     if draft.events:
         st.text("The catalogue of past events is in use. Remove it to use Gaussians.")
         return

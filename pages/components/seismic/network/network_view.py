@@ -150,7 +150,8 @@ def _sidebar(page: Page, scenario: Network) -> None:
 
 def _keep_own_figures(page: Page, base: Network) -> None:
     """Fitted figures are set aside while other velocities are tried, and come back with their own."""
-    kept, key = st.session_state.setdefault("network-figures", {}), (base.region.digest, page["velocities"])
+    kept = st.session_state.setdefault("network-figures", {})
+    key = (base.region.digest, page["velocities"])
     if page.moved == "velocities":
         page.set(**kept.get(key, {}))
         page.values |= kept.get(key, {})
@@ -222,10 +223,8 @@ def _links(page: Page, plan: Plan, base: Network, design: tuple[Position, ...]) 
         address = links.versioned({"scenario": base.name, "place": page["place"]} | texts | more)
         st.page_link(script_of(target), label=label, icon=":material/arrow_forward:", query_params=address)
 
-    kept, unused = (
-        page["own"] or fibres_in(design),
-        (*network_controls.REQUIREMENT_KEYS, *network_controls.PURCHASE_KEYS),
-    )
+    kept = page["own"] or fibres_in(design)
+    unused = (*network_controls.REQUIREMENT_KEYS, *network_controls.PURCHASE_KEYS)
     label = "How many, good or cheap, and what if one fails? Weigh the trade-offs"
     if kept:
         label += ", with your stations as existing ones" if page["own"] else ", with this fibre in place"
@@ -249,10 +248,12 @@ def _snippet(own: tuple[Position, ...] | None) -> str:
 
 def show(page: Page, base: Network) -> None:
     _keep_own_figures(page, base)
-    plan, by_hand = plan_from(page.values, base), bool(page["own"] or page["by_hand"])
+    plan = plan_from(page.values, base)
+    by_hand = bool(page["own"] or page["by_hand"])
     scenario = network_of(plan)
     offer_able_methods(page, plan)
-    full, plan = plan, plan if by_hand else for_a_crowd(page, plan)
+    full = plan
+    plan = plan if by_hand else for_a_crowd(page, plan)
     _sidebar(page, scenario)
     if scenario.has_requirement and page.unreadable & {"zone", "zone_depths"}:
         page.refuse("There is no verdict until the zone can be read.")

@@ -18,10 +18,12 @@ from pages.components.page import Page
 from pages.components.seismic.network import editing, fibre_view
 from pages.components.seismic.network.colouring import colouring
 
-CELLS, SECTION_CELLS = 36, (24, 14)
+CELLS = 36
+SECTION_CELLS = (24, 14)
 BEFORE_THE_LINE = "network-before-the-line"
 MOST_ZOOM = 64
-HEIGHT, WIDTHS = 440, (1.3, 1)
+HEIGHT = 440
+WIDTHS = (1.3, 1)
 
 
 def _choose_event(page: Page, plan: Plan, event: Array) -> None:
@@ -89,7 +91,9 @@ def _mark_drawing(page: Page, figure: Figure, scenario: Network, design: tuple[P
 
 def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) -> tuple[list[Figure], tuple[str, ...]]:
     """Gives the figures, and their warnings."""
-    scenario, after, axis = network_of(plan), page["when"] == "after", int(page["along"] == "north")
+    scenario = network_of(plan)
+    after = page["when"] == "after"
+    axis = int(page["along"] == "north")
     frame = maps.frame(scenario, page["wide"], () if by_hand else design)
     box = maps.zoomed(frame, page["zoom"])
     shown = design if after else ()
@@ -120,9 +124,11 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     elif page["click"] == "station" and page["placing"] == CABLE:
         _mark_drawing(page, above, scenario, design)
     beyond = CELLS // 5 if page["placing"] == CABLE else 0  # A cable may run out to sea, as far as the picture goes.
-    places, on_section = maps.cell_middles(above, CELLS, CELLS, beyond), maps.cell_middles(section, *SECTION_CELLS)
+    places = maps.cell_middles(above, CELLS, CELLS, beyond)
+    on_section = maps.cell_middles(section, *SECTION_CELLS)
     heights = -scenario.region.relief.depth(places)
-    stations, names = [*plan.existing, *shown], editing.names_of(scenario, shown)
+    stations = [*plan.existing, *shown]
+    names = editing.names_of(scenario, shown)
     tips = [
         f"{scenario.make_space().label(position)}, elevation {height:z,.0f} m"
         for position, height in zip(maps.own_positions(scenario, places), heights, strict=True)

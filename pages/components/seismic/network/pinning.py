@@ -49,7 +49,8 @@ def _changes(then: Layout, now: Layout) -> list[str]:
 
 def _on_common_events(then: Layout, now: Layout) -> str:
     """Errors over the located events can fall when a station is lost, as the poorest events are lost with it."""
-    scenarios, seed = [network_of(each.plan) for each in (then, now)], now.plan.method.seed
+    scenarios = [network_of(each.plan) for each in (then, now)]
+    seed = now.plan.method.seed
     if scenarios[0].region != scenarios[1].region or then.plan.method.seed != seed:
         return ""
     found = [by_picks.locations(*pair, seed) for pair in zip(scenarios, (then.stations, now.stations), strict=True)]

@@ -87,7 +87,8 @@ def _has_east_and_north(source: Source, part: str) -> bool:
 
 def lead_to_network(page: Page) -> None:
     """A button, if any of the files lies on a map."""
-    draft, site = FORM.draft, current_site()
+    draft = FORM.draft
+    site = current_site()
     if site and Site.name not in session().drafts:
         mapped = bool(site.built.offsets)
     else:  # No site was built from these files, so they are yet to be read.
@@ -101,7 +102,8 @@ def lead_to_network(page: Page) -> None:
         visit = session()
         geometry = MapGeometry(radius=draft.geometry.radius, smoothing=draft.geometry.smoothing)
         visit.drafts[Network.name] = Inputs(geometry, draft.model, draft.stations, draft.events)
-        visit.texts[Network.name], visit.edited = {"place": OWN_PLACE, "view": "map"}, True
+        visit.texts[Network.name] = {"place": OWN_PLACE, "view": "map"}
+        visit.edited = True
         st.switch_page(script_of(Network.name))
 
     st.button("These files lie on a map: design a network in 3-D", icon=":material/map:", help=meaning, on_click=go)
@@ -128,7 +130,8 @@ def _typed_rows(model: Source | None) -> Rows | None:
 
 
 def show() -> None:
-    draft, site = FORM.draft, current_site()
+    draft = FORM.draft
+    site = current_site()
     for column, part in zip(st.columns(3, border=True), TITLES, strict=True):
         with column:
             FORM.card(part, _examples, needed=part == "model")

@@ -16,7 +16,8 @@ from pages.components.page import Page
 
 def _profile(built: Built[Site]) -> Figure:
     section = built.site.section
-    box, middle = section.vp.box, section.vp.speed.shape[1] // 2
+    box = section.vp.box
+    middle = section.vp.speed.shape[1] // 2
     figure = Figure(
         "Mid-section", Axis("Velocity (m/s)", zero=True), Axis("Depth (m)", (box.top, box.bottom), down=True), 220
     )

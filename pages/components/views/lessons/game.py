@@ -26,7 +26,8 @@ def show(page: Page) -> None:
     page.add(Toggle("revealed", "Revealed", "", False))
     page.ready()
     require(page)
-    plan, own = closer(plan_from(page.values, base)), page["own"]
+    plan = closer(plan_from(page.values, base))
+    own = page["own"]
     complete = len(own) == plan.receivers
     revealed = page["revealed"] and complete
     scenes.show_meanwhile(page, plan)

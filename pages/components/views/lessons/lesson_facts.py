@@ -10,7 +10,9 @@ from bedcore.report import amounts, sentences, words
 from bedcore.results.accuracy import Accuracy
 from bedcore.results.result import Result
 
-_nats, _degrees, _metres = amounts.nats, "{:.0f}°".format, "{:,.0f} m".format
+_nats = amounts.nats
+_degrees = "{:.0f}°".format
+_metres = "{:,.0f} m".format
 FORMATS: dict[str, Callable[[Any], str]] = {
     "eig": _nats,
     "claimed": _nats,

@@ -94,7 +94,8 @@ class Step:
         offered = {key: controls[choice("control", key, controls)] for key in self.controls}
         for key, levels in self.controls.items() if isinstance(self.controls, dict) else ():
             if isinstance(each := offered[key], Levels | Slider) and levels:
-                values, names = [self.values({key: level})[key] for level in levels], getattr(each, "names", {})
+                values = [self.values({key: level})[key] for level in levels]
+                names = getattr(each, "names", {})
                 offered[key] = Levels(key, each.label, each.help, each.default, values, names, read=each.parse)
         return offered
 

@@ -37,10 +37,8 @@ def _arc(scenario: Location, position: float, window: Box, colour: str) -> str:
     misfit = (times[1:] - times[0]).reshape(x.shape)
     width = max(scenario.noise_at(receiver)[0], 0.5 * float(np.median(np.hypot(*np.gradient(misfit)))))  # Half a pixel.
     pixels = np.empty((*x.shape, 4))
-    pixels[..., :3], pixels[..., 3] = (
-        list(bytes.fromhex(colour[1:])),
-        8 * np.round(20 * np.exp(-0.5 * (misfit / width) ** 2)),
-    )
+    pixels[..., :3] = list(bytes.fromhex(colour[1:]))
+    pixels[..., 3] = 8 * np.round(20 * np.exp(-0.5 * (misfit / width) ** 2))
     return png(pixels)
 
 
@@ -69,7 +67,8 @@ def scene(
     compute: Compute, step: Step, plan: Plan, cases: Sequence[tuple[Plan, Design]], guess: Design, is_revealed: bool
 ) -> Figure:
     """`cases` has each option's design, or the step's only one, as far as they may be seen."""
-    scenario, on_line = plan.scenario, plan.scenario.make_space().dimensions == 1
+    scenario = plan.scenario
+    on_line = plan.scenario.make_space().dimensions == 1
     figure = scenes.scene(plan, (), (), None, 215 if is_revealed else 320)
     places = [position for _, design in cases for position in design]
     # A click anywhere chooses the nearest option, unless they share a place or lie on a map.
@@ -115,8 +114,11 @@ def _single_curves(compute: Compute, result: WorkedStep) -> Figure:
 
 def outcome(compute: Compute, result: WorkedStep, guess: Design) -> Figure:
     """The picture of why the answer is what it is."""
-    step, cases, plan = result.step, result.cases, result.cases[0].plan
-    scenario, design = plan.scenario, cases[0].result.design
+    step = result.step
+    cases = result.cases
+    plan = result.cases[0].plan
+    scenario = plan.scenario
+    design = cases[0].result.design
     marked = [(option.label, MARKS[index % len(MARKS)][0], cases[index]) for index, option in enumerate(step.option)]
     drawn = [(label, colour, case.result) for label, colour, case in marked] or [("", BLUE, cases[0].result)]
     if own := adapter_of(scenario).lesson_picture(compute, drawn, step.predict):
@@ -139,7 +141,8 @@ def crossings(compute: Compute, result: WorkedStep) -> list[Figure]:
     for index, (option, case) in enumerate(zip(result.step.option, result.cases, strict=False)):
         if not result.step.arcs or not isinstance(scenario := case.plan.scenario, Location):
             break
-        (x, z), box = SectionDescription(scenario).middle_event(), scenario.section.vp.box
+        x, z = SectionDescription(scenario).middle_event()
+        box = scenario.section.vp.box
         window = Box(x - 2 * CLOSE_UP, x + 2 * CLOSE_UP, max(z - CLOSE_UP, box.top), min(z + CLOSE_UP, box.bottom))
         axes = Axis("Position (m)", (x - CLOSE_UP, x + CLOSE_UP)), Axis("Depth (m)", window[2:], down=True)
         figures.append(Figure(f"{option.label}: {case.texts['crossing']}", *axes, 160, equal=True))
@@ -155,6 +158,7 @@ def asked(compute: Compute, step: Step, live: Mapping[str, Any], guess: Design) 
 
 def revealed(compute: Compute, result: WorkedStep, guess: Design) -> tuple[Figure, Figure]:
     """The scene with every design, and the outcome."""
-    step, cases = result.step, [(case.plan, case.result.design) for case in result.cases]
+    step = result.step
+    cases = [(case.plan, case.result.design) for case in result.cases]
     shown = scene(compute, step, step.plan(result.live), cases, guess, True)
     return shown, outcome(compute, result, guess).at_height(shown.height)

@@ -95,7 +95,9 @@ def _step(document: Document, step: Step, introduction: str) -> str:
     is_placed = step.predict == "position"
     placed = [() if each is None else (each,) for each in guesses.values] if is_placed else [()]
     frames = guesses if is_placed else None
-    verdicts, texts, pictures = [], [], []
+    verdicts = []
+    texts = []
+    pictures = []
     for choice in itertools.product(*(each.values for each in sliders)):
         found = _worked_out(step, {each.key: value for each, value in zip(sliders, choice, strict=True)})
         if isinstance(found, str):
@@ -127,7 +129,8 @@ def _menu(here: str, *links: tuple[str, str]) -> str:
 
 
 def _step_page(places: Sequence[_Place], at: int) -> str:
-    place, document = places[at], Document()
+    place = places[at]
+    document = Document()
     lesson = place.lesson
     links = [("‹ Back", places[at - 1].file)] if at > 0 else []
     if at + 1 < len(places):

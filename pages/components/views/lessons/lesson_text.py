@@ -5,7 +5,8 @@ from collections.abc import Callable, Collection
 
 from bedcore.errors import choice
 
-DISPLAYED, INLINE = r"\$\$(?!\s*\d).+?\$\$", r"\$(?=[^\s$])[^$]*[^\s$]\$(?![\w{])"
+DISPLAYED = r"\$\$(?!\s*\d).+?\$\$"
+INLINE = r"\$(?=[^\s$])[^$]*[^\s$]\$(?![\w{])"
 
 
 def filled(text: str, names: Collection[str], value: Callable[[str], str]) -> str:

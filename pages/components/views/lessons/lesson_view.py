@@ -32,7 +32,9 @@ class _Guess(Number):
         return value
 
     def widget(self, value: Any, **common: Any) -> None:
-        low, high, step = float(self.low), float(self.high), float(self.step)
+        low = float(self.low)
+        high = float(self.high)
+        step = float(self.step)
         st.number_input(min_value=low, max_value=high, value=None, step=step, format="%g", **common)
 
 
@@ -51,7 +53,9 @@ def _read(path: Path, _modified: float) -> Lesson:
 
 
 def prediction(step: Step, plan: Plan) -> Control:
-    label, meaning, scenario = "Your prediction", "Commit to an answer before you see the result.", plan.scenario
+    label = "Your prediction"
+    meaning = "Commit to an answer before you see the result."
+    scenario = plan.scenario
     if step.option:
         options = {str(index): each.label for index, each in enumerate(step.option, 1)}
         return Choice("guess", label, meaning, "", options, buttons=True)
@@ -66,7 +70,8 @@ def prediction(step: Step, plan: Plan) -> Control:
 def _navigation(page: Page, lessons: dict[str, Lesson]) -> None:
     """Back and Next run through all lessons, and on to the game. Disabled, they would drop the keyboard's focus."""
     stops = [(key, number + 1) for key, lesson in lessons.items() for number in range(len(lesson.step))]
-    here, count = stops.index((page["lesson"], page["step"])), len(lessons[page["lesson"]].step)
+    here = stops.index((page["lesson"], page["step"]))
+    count = len(lessons[page["lesson"]].step)
 
     def go_by(steps: int) -> None:
         # The address is read again, as a click just before this one may have moved on since the page was drawn.
@@ -86,7 +91,8 @@ def _navigation(page: Page, lessons: dict[str, Lesson]) -> None:
 
 def _asking(page: Page, step: Step, live: dict[str, Any], guess: tuple[float, ...]) -> None:
     plan, cases = step.plan(live), step.named_designs(live)
-    figure, x = lesson_pictures.asked(page.compute, step, live, guess), plan.scenario.candidates
+    figure = lesson_pictures.asked(page.compute, step, live, guess)
+    x = plan.scenario.candidates
     owners = {position: index for index, (_, design) in enumerate(cases) for position in design}
     anywhere = not figure.pickable
 
@@ -145,7 +151,8 @@ def show(page: Page) -> None:
     page.add(Choice("lesson", "Lesson", "Each takes about ten minutes.", next(iter(lessons)), titles))
     lesson = lessons[page["lesson"]]
     page.add(Whole("step", "Step", "", 1, 1, len(lesson.step)), Toggle("revealed", "Revealed", "", False))
-    step, revealed = lesson.step[page["step"] - 1], page["revealed"]
+    step = lesson.step[page["step"] - 1]
+    revealed = page["revealed"]
     page.add(*step.offered().values(), prediction(step, step.plan()))
     page.ready()
     live = {key: page[key] for key in step.controls}

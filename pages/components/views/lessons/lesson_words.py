@@ -13,7 +13,8 @@ from pages.components.views.lessons.lesson_result import WorkedStep
 
 def _on_position(compute: Compute, result: WorkedStep, guess: float | None) -> str:
     case = result.best
-    plan, best = case.plan, f"The best place is <b>{escape(case.texts['design'])}</b>."
+    plan = case.plan
+    best = f"The best place is <b>{escape(case.texts['design'])}</b>."
     if guess is None:
         return f"{best} You predicted none."
     before, yours = (compute(solving.judge, plan, design) for design in ((), (guess,)))

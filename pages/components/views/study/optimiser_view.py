@@ -72,7 +72,8 @@ def _search(plan: Plan) -> dict[str, Any]:
 def _rows(page: Page, plan: Plan, place: DeltaGenerator) -> tuple[list[dict[str, Any]], list[str]]:
     """And the refusals. One search runs at a time, so that none slows another. The `place` shows those so far."""
     rows: list[dict[str, Any]] = []
-    refusals, due = [], time.monotonic() + REDRAW
+    refusals = []
+    due = time.monotonic() + REDRAW
     for name in page["searches"]:
         if rows and time.monotonic() > due:
             with place.container():
@@ -94,7 +95,8 @@ def _as_good(frame: pd.DataFrame) -> float:
 
 
 def _against(title: str, axis: str, frame: pd.DataFrame, column: str) -> Figure:
-    best, costs = frame["true_eig"].max(), np.maximum(frame[column], 1e-3)
+    best = frame["true_eig"].max()
+    costs = np.maximum(frame[column], 1e-3)
     span = (costs.min() / 2, costs.max() * 2)
     as_good = _as_good(frame)
     worth = Axis("True EIG (nats)", (min(frame["true_eig"].min() - 0.01, best - 3 * as_good), best + 0.01))
@@ -102,7 +104,8 @@ def _against(title: str, axis: str, frame: pd.DataFrame, column: str) -> Figure:
     figure.band(f"within {as_good:g} nats of the best", PRIOR, span, best - as_good, best, 0.2)
     for name, runs in frame.groupby("optimiser", sort=False):
         colour, shape = MARKERS.get(str(name), (PRIOR, "cross"))
-        x, y = costs[runs.index].to_numpy(), runs["true_eig"].to_numpy()
+        x = costs[runs.index].to_numpy()
+        y = runs["true_eig"].to_numpy()
         figure.points(str(name), colour, x, y, shape, 130)
     return figure
 
@@ -122,7 +125,8 @@ def _verdict(means: pd.DataFrame) -> tuple[str, str]:
     best = means["true_eig"].max()
     good = means[means["true_eig"] >= best - _as_good(means)]
     frugal, quickest = (str(good[column].idxmin()) for column in ("eig_evaluations", "seconds"))
-    count, seconds = f"{good['eig_evaluations'].min():,.0f}", amounts.duration(good["seconds"].min())
+    count = f"{good['eig_evaluations'].min():,.0f}"
+    seconds = amounts.duration(good["seconds"].min())
     if len(good) == 1:
         sentence = f"<b>{escape(frugal)}</b> finds the best design here, in {count} EIG evaluations and {seconds}."
     else:

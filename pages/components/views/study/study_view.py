@@ -94,8 +94,10 @@ def _runs(plan: Plan, names: tuple[str, ...], budget: int, seed: int) -> list[Ro
 def _study(page: Page, place: DeltaGenerator, request: Request, heavy: bool) -> list[Row]:
     """The small budgets come first. If it takes a while, the runs so far are drawn in the `place`."""
     plan, names, largest, seeds = request
-    budgets, first = [budget for budget in BUDGETS if budget <= largest], plan.method.seed
-    parts, rows = list(itertools.product(budgets, range(first, first + seeds))), []
+    budgets = [budget for budget in BUDGETS if budget <= largest]
+    first = plan.method.seed
+    parts = list(itertools.product(budgets, range(first, first + seeds)))
+    rows = []
     due = time.monotonic() + REDRAW
     for done, (budget, seed) in enumerate(parts, 1):
         rows += page.compute(_runs, plan, names, budget, seed, heavy=heavy)
@@ -114,9 +116,11 @@ def _token(*request: object) -> str:
 
 def _offer_bounds(page: Page, plan: Plan) -> None:
     """Without a table each receiver's training is much slower, so the study is then of one receiver and one seed."""
-    names, seeds = _usable(plan.scenario, (plan.scenario.referee, *BOUNDS)), 2
+    names = _usable(plan.scenario, (plan.scenario.referee, *BOUNDS))
+    seeds = 2
     if not plan.scenario.make_sensor().is_plain:
-        plan, seeds = replace(plan, receivers=1), 1
+        plan = replace(plan, receivers=1)
+        seeds = 1
     settings = {"compare": names, "largest": 4096, "seeds": seeds, "receivers": plan.receivers}
     settings["run"] = _token(plan, names, 4096, seeds)
     st.button("Try the variational bounds (slower)", on_click=page.set, kwargs=settings)
@@ -198,7 +202,9 @@ def _described(name: str, scenario: Scenario) -> dict[str, str]:
 
 
 def show(page: Page, plan: Plan) -> None:
-    top, controls, table = st.empty(), st.container(), st.container()
+    top = st.empty()
+    controls = st.container()
+    table = st.container()
     with st.expander("Open a study from the command line"):
         rows = _opened(
             uploader("study", "A CSV from `bedcore study`", ["csv"], help="It is shown in place of the live study.")

@@ -46,7 +46,8 @@ def _next_step(plan: Plan, placed: tuple[float, ...], truth: tuple[float, ...]) 
 
 
 def _curve_figure(page: Page, plan: Plan, curve: Array, placed: tuple[Position, ...], best: Position | None) -> Figure:
-    scenario, title = plan.scenario, "What one more would add, given the data so far"
+    scenario = plan.scenario
+    title = "What one more would add, given the data so far"
     if scenario.make_space().dimensions == 2:
         figure = curves.curve_map(title, scenario, curve, [*plan.existing, *placed], best, 320, page.plain)
     else:
@@ -60,7 +61,8 @@ def _curve_figure(page: Page, plan: Plan, curve: Array, placed: tuple[Position, 
 
 
 def _one_survey(page: Page, plan: Plan) -> list[Figure]:
-    scenario, placed = plan.scenario, page["placed"][: plan.receivers]
+    scenario = plan.scenario
+    placed = page["placed"][: plan.receivers]
     truth_keys = posteriors.truth_keys(scenario)
     truth = tuple(page[key] for key in truth_keys)
     curve, best = page.attempt(_next_step, plan, placed, truth)
@@ -102,11 +104,13 @@ def learning(page: Page, plan: Plan) -> Shown:
             page.refuse(error)
     with top.container():
         page.tell(adapting.adaptive(cases))
-    table, arguments = st.container(), {}
+    table = st.container()
+    arguments = {}
     if reason := policy_trial.refusal(plan.scenario):
         st.caption(f"No policy can be trained here. {reason}")
     elif plan.receivers + len(plan.existing) > 1 and page.asked_for(("policy", plan), "Train a policy", POLICY):
-        cases, arguments = with_policy(cases, page.compute(policy_trial.trial, plan, heavy=True)), {"policy": True}
+        cases = with_policy(cases, page.compute(policy_trial.trial, plan, heavy=True))
+        arguments = {"policy": True}
     report = adapting.adaptive(cases, page.plain)
     with table:
         page.table(report.tables[0].rows)

@@ -52,7 +52,8 @@ def controls(base: Scenario) -> list[Control]:
 
 
 def budget(page: Page, plan: Plan) -> Shown:
-    scenario, top = plan.scenario, st.container()
+    scenario = plan.scenario
+    top = st.container()
     left, right = st.columns([1.6, 1], gap="large")
     with right:
         page.draw("budget")
@@ -71,7 +72,8 @@ def budget(page: Page, plan: Plan) -> Shown:
 
 
 def questions(page: Page, plan: Plan) -> Shown:
-    top, other = st.container(), question_in(page.values, "other")
+    top = st.container()
+    other = question_in(page.values, "other")
     with st.container(horizontal=True, gap="large"):
         page.draw("first", "other")
     plan = replace(plan, scenario=plan.scenario.but(question=question_in(page.values, "first")))

@@ -36,7 +36,8 @@ def _target_start(base: Scenario, scenario: Scenario) -> tuple[float, float]:
 
 def controls(base: Scenario, scenario: Scenario) -> list[Control]:
     """`base` is at its defaults, and `scenario` has the page's question."""
-    unit, (target, step) = scenario.asked[0].unit, _target_start(base, scenario)
+    unit = scenario.asked[0].unit
+    target, step = _target_start(base, scenario)
     names = words.listed(each.name for each in risks.targeted(scenario))
     return [
         Levels(
@@ -69,15 +70,19 @@ def _as_many_as_fit(plan: Plan, most: int) -> Plan:
 
 
 def count(page: Page, plan: Plan) -> Shown:
-    scenario, top = plan.scenario, st.container()
+    scenario = plan.scenario
+    top = st.container()
     target_key = "chance" if scenario.kind == "yes-no" else "target"
     for column, key in zip(st.columns(2, gap="large"), (target_key, "most"), strict=True):
         with column:
             page.draw(key)
-    most, target = page.compute(_as_many_as_fit, plan, page["most"]), page[target_key]
+    most = page.compute(_as_many_as_fit, plan, page["most"])
+    target = page[target_key]
     cases = page.compute(VIEWS["count"], most, heavy=is_heavy(most))
-    report, chosen = risks.count(cases, target, page.plain), risks.enough(cases, target)
-    number, is_met = len(chosen.design), risks.meets(chosen, target)
+    report = risks.count(cases, target, page.plain)
+    chosen = risks.enough(cases, target)
+    number = len(chosen.design)
+    is_met = risks.meets(chosen, target)
     with top:
         page.tell(report)
         if scenario.optimiser == "construction" and number > 1:
