@@ -13,5 +13,8 @@ page.add(*idea.CONTROLS)
 page.ready()
 welcome.show(page)
 idea.show(page)
-st.caption("After Strutz and Curtis (2024), *Geophysical Journal International* 236(3), doi 10.1093/gji/ggad492.")
+st.caption(
+    "After Strutz and Curtis (2024), *Geophysical Journal International* 236(3), doi "
+    "10.1093/gji/ggad492."
+)
 page.finish()

@@ -26,4 +26,6 @@ def frame(columns: dict[str, Any]) -> Any:
 
 def as_design(positions: Array) -> tuple[Position, ...]:
     """Hashable positions, from an array with one in each row."""
-    return tuple(map(tuple, positions.tolist())) if positions.ndim > 1 else tuple(positions.tolist())
+    return (
+        tuple(map(tuple, positions.tolist())) if positions.ndim > 1 else tuple(positions.tolist())
+    )

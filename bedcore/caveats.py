@@ -24,9 +24,15 @@ class Caveat(str):
     """
 
     finding: str
-    """What was found. It may hold $receiver or $receivers, which become the scenario's own word for them."""
+    """What was found.
+
+    It may hold $receiver or $receivers, which become the scenario's own word for them.
+    """
     advice: str
-    """What to do about it. It is for whoever has the controls, and is left out of a report for other readers."""
+    """What to do about it.
+
+    It is for whoever has the controls, and is left out of a report for other readers.
+    """
     concern: Concern
     source: str
     """The name of the file or the estimator that it is about, if any."""
@@ -78,23 +84,34 @@ class Caveat(str):
         )
 
 
-def of_method(name: str, finding: str, advice: str = "", topic: str = "", plain: str = "") -> Caveat:
-    """A warning from the estimator or optimiser of this `name`. Its `finding` starts in lower case."""
+def of_method(
+    name: str, finding: str, advice: str = "", topic: str = "", plain: str = ""
+) -> Caveat:
+    """A warning from the estimator or optimiser of this `name`.
+
+    Its `finding` starts in lower case.
+    """
     for_readers = plain or f"In this calculation, {finding}"
     if not name:  # Several estimators share the step that warns.
         finding = finding[0].upper() + finding[1:]
-    return Caveat(finding, advice, concern=Concern.METHOD, source=name, topic=topic, plain=for_readers)
+    return Caveat(
+        finding, advice, concern=Concern.METHOD, source=name, topic=topic, plain=for_readers
+    )
 
 
 def of_inputs(finding: str, advice: str = "", source: str = "") -> Caveat:
-    """A warning about the user's files. The `source` is the name of the file, if it is about just one."""
+    """A warning about the user's files.
+
+    The `source` is the name of the file, if it is about just one.
+    """
     return Caveat(finding, advice, concern=Concern.INPUTS, source=source)
 
 
 def distinct(warnings: Iterable[str]) -> tuple[Caveat, ...]:
     """One on each topic, with those that bear on the answer first.
 
-    A sensor or an estimator that someone has added may warn in plain text. That is taken to bear on the answer.
+    A sensor or an estimator that someone has added may warn in plain text. That is taken to bear on
+    the answer.
     """
     caveats = (each if isinstance(each, Caveat) else Caveat(each) for each in warnings)
     by_topic = {(each.source, each.topic): each for each in caveats}

@@ -12,7 +12,10 @@ class InputError(ValueError):
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
-    """`value` as a finite float from `low` to `high`. Otherwise an InputError, which calls the value `name`."""
+    """`value` as a finite float from `low` to `high`.
+
+    Otherwise an InputError, which calls the value `name`.
+    """
     try:
         result = math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError, OverflowError):
@@ -50,5 +53,8 @@ def quoted(value: Any) -> str:
 
 
 def count_of(count: int | np.integer[Any], noun: str, nouns: str = "") -> str:
-    """Such as "1 station" or "1,200 stations", for a message. `nouns` is the plural, if that is irregular."""
+    """Such as "1 station" or "1,200 stations", for a message.
+
+    `nouns` is the plural, if that is irregular.
+    """
     return f"1 {noun}" if count == 1 else f"{count:,} {nouns or noun + 's'}"

@@ -43,8 +43,14 @@ class Estimate:
 
 
 def position_columns(positions: Array, heading: str) -> dict[str, Array]:
-    """Positions as the columns of a table: one with the space's `heading` on a line, and two on a map."""
-    return {heading: positions} if positions.ndim == 1 else {"x": positions[:, 0], "y": positions[:, 1]}
+    """Positions as the columns of a table: one with the space's `heading` on a line, and two on a
+    map.
+    """
+    return (
+        {heading: positions}
+        if positions.ndim == 1
+        else {"x": positions[:, 0], "y": positions[:, 1]}
+    )
 
 
 def require_scorable(receivers: int) -> None:
@@ -53,7 +59,13 @@ def require_scorable(receivers: int) -> None:
         raise InputError(f"A design can hold at most {MAX_DESIGN} receivers, not {receivers}.")
 
 
-def run(estimator: Estimator, experiment: Experiment, fixed: list[int], candidates: Array, method: Method) -> Scores:
+def run(
+    estimator: Estimator,
+    experiment: Experiment,
+    fixed: list[int],
+    candidates: Array,
+    method: Method,
+) -> Scores:
     """One curve, timed and checked, but not cached."""
     estimator.load()
     with clock.stopwatch() as seconds, progress.timed():
@@ -61,7 +73,9 @@ def run(estimator: Estimator, experiment: Experiment, fixed: list[int], candidat
     if result.refusal:
         raise InputError(result.refusal)
     if not (np.isfinite(result.eig).all() and np.isfinite(result.stderr).all()):
-        raise InputError(f"{method.estimator} found no finite answer with these settings. Try the default.")
+        raise InputError(
+            f"{method.estimator} found no finite answer with these settings. Try the default."
+        )
     best = experiment.places[[*fixed, candidates[np.argmax(result.eig)]]]
     warnings = result.warnings + experiment.sensor.doubts(best)
     return replace(
@@ -87,9 +101,12 @@ def scores(
 
     def compute() -> Scores:
         with progress.span(0, 0.1):
-            experiment = scenario.experiment([candidates, fixed], method.samples_for(scenario), method.seed, fresh)
+            experiment = scenario.experiment(
+                [candidates, fixed], method.samples_for(scenario), method.seed, fresh
+            )
         with progress.span(0.1, 1):
-            # If the one candidate is a cable, all its channels but the first count among the fixed rows.
+            # If the one candidate is a cable, all its channels but the first count among the fixed
+            # rows.
             return run(estimator, experiment, experiment.rows[count:], np.arange(count), method)
 
     with clock.paused():
@@ -99,7 +116,9 @@ def scores(
     return result
 
 
-def score(scenario: Scenario, method: Method, design: Sequence[Position], fresh: bool = False) -> Estimate:
+def score(
+    scenario: Scenario, method: Method, design: Sequence[Position], fresh: bool = False
+) -> Estimate:
     """A design's EIG, as the curve of its last receiver alone."""
     if not len(design):
         raise InputError("A design needs at least one position.")
@@ -111,14 +130,21 @@ def first_of(scenario: Scenario, result: Scores) -> Estimate:
     """The first candidate's score, with the scenario's own warnings added."""
     warnings = scenario.vocabulary.worded([*scenario.notes, *result.warnings])
     evaluations = result.table_evaluations + result.extra_evaluations
-    return Estimate(float(result.eig[0]), float(result.stderr[0]), warnings, result.seconds, evaluations)
+    return Estimate(
+        float(result.eig[0]), float(result.stderr[0]), warnings, result.seconds, evaluations
+    )
 
 
 def referee_method(scenario: Scenario, method: Method) -> Method:
-    """The referee of a search by `method`. It is never coarser than a search by its own estimator."""
+    """The referee of a search by `method`.
+
+    It is never coarser than a search by its own estimator.
+    """
     searched = method.samples if method.estimator == scenario.referee else None
     least = HURRIED_SAMPLES if isinstance(method, Hurried) else REFEREE_SAMPLES
-    return Referee(scenario.referee, scenario.make_prior().size or max(least, searched or 0), method.seed)
+    return Referee(
+        scenario.referee, scenario.make_prior().size or max(least, searched or 0), method.seed
+    )
 
 
 def referee(scenario: Scenario, method: Method, design: Sequence[Position]) -> Estimate:

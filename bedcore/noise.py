@@ -11,9 +11,11 @@ from bedcore.arrays import Array
 
 @dataclass(frozen=True)
 class NoiseShape:
-    """The distribution of a datum's error in units of its standard deviation: a Gaussian, or Student's t.
+    """The distribution of a datum's error in units of its standard deviation: a Gaussian, or
+    Student's t.
 
-    Student's t with ν degrees of freedom has variance ν / (ν − 2), so here it is scaled by √(1 − 2/ν).
+    Student's t with ν degrees of freedom has variance ν / (ν − 2), so here it is scaled by √(1 −
+    2/ν).
     """
 
     freedom: float
@@ -24,7 +26,9 @@ class NoiseShape:
     """Standard deviations beyond which the density can be neglected."""
 
     def quantile(self, probability: Array) -> Array:
-        """The error that is not exceeded with this `probability`, which is kept 1e-9 away from 0 and 1."""
+        """The error that is not exceeded with this `probability`, which is kept 1e-9 away from 0
+        and 1.
+        """
         probability = np.clip(probability, 1e-9, 1 - 1e-9)
         if not self.freedom:
             return special.ndtri(probability)
@@ -34,12 +38,17 @@ class NoiseShape:
         """Independent errors, as a float32 array of this `shape`."""
         if not self.freedom:
             return rng.standard_normal(shape, dtype=np.float32)
-        return (rng.standard_t(self.freedom, shape) * math.sqrt(1 - 2 / self.freedom)).astype(np.float32)
+        return (rng.standard_t(self.freedom, shape) * math.sqrt(1 - 2 / self.freedom)).astype(
+            np.float32
+        )
 
     def log_density(self, residual: Array) -> Array:
-        """The log density of each `residual` r, in standard deviations. Subtract log(sd) for the data's own unit.
+        """The log density of each `residual` r, in standard deviations.
 
-        The density is proportional to exp(−r²/2), or for Student's t to (1 + r²/(ν − 2)) to the power −(ν + 1)/2.
+        Subtract log(sd) for the data's own unit.
+
+        The density is proportional to exp(−r²/2), or for Student's t to (1 + r²/(ν − 2)) to the
+        power −(ν + 1)/2.
         """
         nu = self.freedom
         if not nu:
@@ -48,9 +57,11 @@ class NoiseShape:
         return peak - (nu + 1) / 2 * np.log1p(residual**2 / (nu - 2))
 
     def precision(self, residual: Array) -> Array:
-        """The weight of each `residual` r in iteratively reweighted least squares: −(d log density / dr) / r.
+        """The weight of each `residual` r in iteratively reweighted least squares: −(d log density
+        / dr) / r.
 
-        It is 1 for the Gaussian. For Student's t it is (ν + 1) / (ν − 2 + r²), so an outlier counts for little.
+        It is 1 for the Gaussian. For Student's t it is (ν + 1) / (ν − 2 + r²), so an outlier counts
+        for little.
         """
         if not self.freedom:
             return np.ones_like(residual)
@@ -58,7 +69,10 @@ class NoiseShape:
 
     @property
     def entropy(self) -> float:
-        """The differential entropy in nats: the mean of −`log_density`. Add log(sd) for the data's own unit."""
+        """The differential entropy in nats: the mean of −`log_density`.
+
+        Add log(sd) for the data's own unit.
+        """
         nu = self.freedom
         if not nu:
             return 0.5 * math.log(2 * math.pi * math.e)
@@ -69,4 +83,7 @@ class NoiseShape:
 GAUSSIAN = NoiseShape(freedom=0, step=0.5, reach=4.5)
 """The usual noise. Under 1e-5 of it lies beyond its `reach`."""
 NOISE_SHAPES = {"gaussian": GAUSSIAN, "heavy-tailed": NoiseShape(freedom=4, step=0.35, reach=16)}
-"""By the name that users choose. Four degrees of freedom give frequent outliers, and still a finite variance."""
+"""By the name that users choose.
+
+Four degrees of freedom give frequent outliers, and still a finite variance.
+"""

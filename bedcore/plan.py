@@ -1,4 +1,7 @@
-"""How a scenario is to be estimated and searched. Frozen values, so that they serve as cache keys."""
+"""How a scenario is to be estimated and searched.
+
+Frozen values, so that they serve as cache keys.
+"""
 
 from __future__ import annotations
 
@@ -57,14 +60,19 @@ class Method:
 
     @property
     def refines(self) -> bool:
-        """Whether particles take over when weighting the prior fails. A chosen count is kept to, even then."""
+        """Whether particles take over when weighting the prior fails.
+
+        A chosen count is kept to, even then.
+        """
         return self.estimator == REFEREE and self.samples is None
 
     def samples_for(self, scenario: Scenario) -> int:
         """The count to use, with auto settled."""
         available = scenario.make_prior().size
         if available and self.samples and self.samples > available:
-            raise InputError(f"The table holds {available:,} samples, fewer than the {self.samples:,} asked for.")
+            raise InputError(
+                f"The table holds {available:,} samples, fewer than the {self.samples:,} asked for."
+            )
         return self.samples or available or REGISTRY[self.estimator].default_samples
 
 
@@ -75,7 +83,10 @@ class Referee(Method):
 
 
 class Hurried(Method):
-    """Its referee has few samples, and so simulates few surveys. The standard error says what that costs."""
+    """Its referee has few samples, and so simulates few surveys.
+
+    The standard error says what that costs.
+    """
 
 
 def parse_stretches(stretches: Any) -> tuple[tuple[float, float], ...]:
@@ -83,11 +94,15 @@ def parse_stretches(stretches: Any) -> tuple[tuple[float, float], ...]:
     if isinstance(stretches, str):
         stretches = [part.strip().split(":") for part in stretches.split(",") if part.strip()]
     if not np.iterable(stretches):
-        raise InputError(f"Excluded stretches must be a list of (from, to) pairs, not {quoted(stretches)}.")
+        raise InputError(
+            f"Excluded stretches must be a list of (from, to) pairs, not {quoted(stretches)}."
+        )
     pairs = []
     for stretch in stretches:
         if not isinstance(stretch, list | tuple | np.ndarray) or len(stretch) != 2:
-            raise InputError(f"An excluded stretch needs two ends, written FROM:TO, not {quoted(stretch)}.")
+            raise InputError(
+                f"An excluded stretch needs two ends, written FROM:TO, not {quoted(stretch)}."
+            )
         start, end = sorted(number("The end of an excluded stretch", value) for value in stretch)
         pairs.append((start, end))
     return tuple(pairs)
@@ -104,12 +119,16 @@ class Constraints:
     """The least distance, in metres, from a new receiver to any other."""
 
     @classmethod
-    def of(cls, scenario: Scenario, existing: Any = (), exclude: Any = (), spacing: Any = 0.0) -> Self:
+    def of(
+        cls, scenario: Scenario, existing: Any = (), exclude: Any = (), spacing: Any = 0.0
+    ) -> Self:
         """From a user's values, checked."""
         stretches = parse_stretches(exclude)
         if stretches:
             scenario.make_space().within(stretches)  # A space that has no stretches refuses them.
-        return cls(scenario.make_space().positions(existing), stretches, number("spacing", spacing, 0))
+        return cls(
+            scenario.make_space().positions(existing), stretches, number("spacing", spacing, 0)
+        )
 
 
 @dataclass(frozen=True)

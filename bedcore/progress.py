@@ -18,7 +18,9 @@ WORTH_TELLING = 4.0
 
 @dataclass(frozen=True)
 class Update:
-    """One report: the `fraction` of the work that is done, from 0 to 1, and a `message` for the user."""
+    """One report: the `fraction` of the work that is done, from 0 to 1, and a `message` for the
+    user.
+    """
 
     fraction: float
     message: str
@@ -27,7 +29,10 @@ class Update:
     wait: float = 0.0
     """The seconds that the present step has yet to run, if it is `timed`."""
     is_slow: bool = False
-    """It comes from a user's slow function, which may take hours. So it is printed even if nobody listens."""
+    """It comes from a user's slow function, which may take hours.
+
+    So it is printed even if nobody listens.
+    """
 
     @property
     def text(self) -> str:
@@ -37,7 +42,11 @@ class Update:
         if self.wait < 90:
             left = f"{5 * round(self.wait / 5)} seconds"
         else:
-            left = f"{self.wait / 60:.0f} minutes" if self.wait < 5400 else f"{self.wait / 3600:.0f} hours"
+            left = (
+                f"{self.wait / 60:.0f} minutes"
+                if self.wait < 5400
+                else f"{self.wait / 3600:.0f} hours"
+            )
         return f"{self.message}: about {left} left in this step"
 
 
@@ -46,7 +55,9 @@ Listener = Callable[[Update], None]
 
 
 def printer(silence: float, interval: float, only_slow: bool = False) -> Listener:
-    """Prints to standard error: nothing in the first seconds of `silence`, and then a line in each `interval`."""
+    """Prints to standard error: nothing in the first seconds of `silence`, and then a line in each
+    `interval`.
+    """
     due = time.monotonic() + silence
 
     def listener(update: Update) -> None:
@@ -65,7 +76,10 @@ _listener: ContextVar[Listener] = ContextVar("listener", default=_unheard)
 
 
 def report(fraction: float, message: str, preview: object = None, is_slow: bool = False) -> None:
-    """Tells the listener how far the current `span` has got, from 0 to 1. Whatever it raises stops the work."""
+    """Tells the listener how far the current `span` has got, from 0 to 1.
+
+    Whatever it raises stops the work.
+    """
     _listener.get()(Update(min(max(fraction, 0.0), 1.0), message, preview, is_slow=is_slow))
 
 
@@ -77,7 +91,8 @@ def listening(listener: Listener) -> Iterator[None]:
     try:
         yield
     except GeneratorExit:
-        # A loop over `each` was left early. After an exception this happens late, when the listener is another.
+        # A loop over `each` was left early. After an exception this happens late, when the listener
+        # is another.
         if _listener.get() is listener:
             _listener.set(outer)
         raise
@@ -94,7 +109,9 @@ def span(start: float, end: float, message: str = "") -> Iterator[None]:
 
     def scaled(update: Update) -> None:
         fraction = start + update.fraction * (end - start)
-        outer(Update(fraction, message or update.message, update.preview, update.wait, update.is_slow))
+        outer(
+            Update(fraction, message or update.message, update.preview, update.wait, update.is_slow)
+        )
 
     with listening(scaled):
         report(0, "Working")
@@ -102,12 +119,16 @@ def span(start: float, end: float, message: str = "") -> Iterator[None]:
 
 
 def timed() -> AbstractContextManager[None]:
-    """Reports made inside say how long the block has yet to run, if it keeps its pace. Of two, the outer one tells."""
+    """Reports made inside say how long the block has yet to run, if it keeps its pace.
+
+    Of two, the outer one tells.
+    """
     outer, began = _listener.get(), time.monotonic()
 
     def with_wait(update: Update) -> None:
         elapsed = time.monotonic() - began
-        if elapsed > 1 and update.fraction:  # The first second holds imports, and says little of the pace.
+        if elapsed > 1 and update.fraction:
+            # The first second holds imports, and says little of the pace.
             update = replace(update, wait=elapsed * (1 / update.fraction - 1))
         outer(update)
 

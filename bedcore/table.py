@@ -15,7 +15,9 @@ from bedcore.arrays import Array
 from bedcore.noise import GAUSSIAN, NoiseShape
 
 QuestionKind = Literal["all", "continuous", "yes-no"]
-"""About all the parameters; about some of them, or a number that follows from them; or a yes or no."""
+"""About all the parameters; about some of them, or a number that follows from them; or a yes
+or no.
+"""
 
 MIN_SAMPLES, MAX_SAMPLES = 16, 1_000_000
 """Two for each block; and as many as a design of 60 receivers can hold in memory."""
@@ -67,7 +69,8 @@ class Table:
             # Finer towards the tails, where equal shares would be too wide.
             shares = special.ndtr(1.3 * special.ndtri(np.arange(1, count) / count))
             edges = np.quantile(answer, shares)
-            # The two sides differ only at an edge, so a much repeated value gets a class of its own.
+            # The two sides differ only at an edge, so a much repeated value gets a class of its
+            # own.
             tied = edges[[np.count_nonzero(answer == edge) > 2 for edge in edges]]
             labels = np.searchsorted(edges, answer) + np.searchsorted(tied, answer, side="right")
         return [np.flatnonzero(labels == label) for label in np.unique(labels)]

@@ -41,15 +41,24 @@ def pyro_curve(indices: Array) -> tuple[Array, float]:
 
 def main() -> None:
     indices = np.arange(200)
-    # Independent of quadrature: nested Monte Carlo with 8 times the samples, averaged over two seeds.
+    # Independent of quadrature: nested Monte Carlo with 8 times the samples, averaged over two
+    # seeds.
     truth = np.mean(
-        [bedcore.curve("avo", [FIXED], estimator="nmc-reuse", samples=16 * SIZE, seed=seed).eig for seed in (8, 9)],
+        [
+            bedcore.curve("avo", [FIXED], estimator="nmc-reuse", samples=16 * SIZE, seed=seed).eig
+            for seed in (8, 9)
+        ],
         axis=0,
     )
     values, each = pyro_curve(indices)
-    print(f"Pyro nmc_eig: {200 * each:.1f} s, rms error {np.sqrt(np.mean((values - truth) ** 2)):.4f}")
+    print(
+        f"Pyro nmc_eig: {200 * each:.1f} s, rms error {np.sqrt(np.mean((values - truth) ** 2)):.4f}"
+    )
     for name, samples, target in (("quadrature", None, 200), ("nmc-reuse", 2 * SIZE, 25)):
-        curves = [bedcore.curve("avo", [FIXED], estimator=name, samples=samples, seed=seed) for seed in range(7)]
+        curves = [
+            bedcore.curve("avo", [FIXED], estimator=name, samples=samples, seed=seed)
+            for seed in range(7)
+        ]
         seconds = statistics.median(curve.seconds for curve in curves)
         error = np.sqrt(np.mean([(curve.eig - truth) ** 2 for curve in curves]))
         print(

@@ -1,4 +1,6 @@
-"""This working tree beside an earlier commit, in one run: the values that each gives, and the ratio of their times."""
+"""This working tree beside an earlier commit, in one run: the values that each gives, and the ratio
+of their times.
+"""
 
 import argparse
 import json
@@ -16,7 +18,9 @@ from benchmarks import workloads
 
 ROOT = Path(__file__).parent.parent
 Ask = Callable[[str, int], list[float]]
-"""From a workload's name and a seed to its seconds, its value, and the process's peak megabytes so far."""
+"""From a workload's name and a seed to its seconds, its value, and the process's peak megabytes so
+far.
+"""
 
 
 @contextmanager
@@ -37,7 +41,10 @@ def _worker(tree: Path) -> Iterator[Ask]:
 
 
 def _runs(workers: tuple[Ask, Ask], name: str, first_seed: int, seconds: float) -> np.ndarray:
-    """(runs, versions, answers). The two take turns to go first. Every seed is new, so that no result is cached."""
+    """(runs, versions, answers).
+
+    The two take turns to go first. Every seed is new, so that no result is cached.
+    """
     runs: list[list[list[float]]] = []
     for ask in workers:
         ask(name, first_seed)  # Imports and compilation.
@@ -51,12 +58,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit")
     parser.add_argument("words", nargs="*", help="only workloads whose names hold one of these")
-    parser.add_argument("--seconds", type=float, default=2, help="repeat a workload until it has taken this long")
+    parser.add_argument(
+        "--seconds", type=float, default=2, help="repeat a workload until it has taken this long"
+    )
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", given.commit], cwd=ROOT, check=True, capture_output=True).stdout
+        archive = subprocess.run(
+            ["git", "archive", given.commit], cwd=ROOT, check=True, capture_output=True
+        ).stdout
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        print("| work | value then | value now | seconds then | time now / then |\n|---|---|---|---|---|")
+        print(
+            "| work | value then | value now | seconds then | time now / then |\n"
+            "|---|---|---|---|---|"
+        )
         with _worker(Path(folder)) as then, _worker(ROOT) as now:
             for index, name in enumerate(workloads.WORKLOADS):
                 if given.words and not any(word in name for word in given.words):
@@ -65,7 +79,9 @@ def main() -> None:
                 before, after = values.mean(axis=1)
                 ratio = np.median(seconds[1] / seconds[0])
                 print(
-                    f"| {name} | {before:.4f} | {after:.4f} | {np.median(seconds[0]):.3f} | {ratio:.2f} |", flush=True
+                    f"| {name} | {before:.4f} | {after:.4f} | {np.median(seconds[0]):.3f} | "
+                    f"{ratio:.2f} |",
+                    flush=True,
                 )
             print("Peak memory: {:.0f} MB then, {:.0f} MB now.".format(*megabytes[:, -1]))
 

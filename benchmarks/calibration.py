@@ -1,4 +1,6 @@
-"""Do posteriors and stated errors hold up against simulated surveys, at both ends of the noise slider?"""
+"""Do posteriors and stated errors hold up against simulated surveys, at both ends of the noise
+slider?
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,7 +14,9 @@ from bedcore.results import posterior
 from bedcore.scenarios import SCENARIOS
 
 POOL, RARE = 16_384, 64
-CASES = [(name, factor, receivers) for name in SCENARIOS for factor in (0.1, 10) for receivers in (1, 10)]
+CASES = [
+    (name, factor, receivers) for name in SCENARIOS for factor in (0.1, 10) for receivers in (1, 10)
+]
 
 
 @dataclass(frozen=True)
@@ -31,15 +35,20 @@ def calibration(name: str, factor: float, receivers: int, surveys: int) -> Itera
     scenario = bedcore.scenario(name, noise=factor * SCENARIOS[name]().noise)
     design = bedcore.design(scenario, receivers).design
     rng, columns = generator(0, "calibration"), [quantity.column for quantity in scenario.asked]
-    # Rare truths can hold most of the error. So after the ordinary surveys come all of the rarest in a large pool.
+    # Rare truths can hold most of the error. So after the ordinary surveys come all of the rarest
+    # in a large pool.
     pool = scenario.sample_prior(POOL, rng)
     extremeness = (stats.zscore(pool[:, columns]) ** 2).sum(axis=1)
     rare = extremeness >= np.sort(extremeness)[-RARE]
     truths = np.vstack([pool[:surveys], pool[rare]])
     shares = np.append(~rare[:surveys] / surveys, np.full(rare.sum(), 1 / POOL))
-    noise = scenario.noise * stats.norm.ppf(stats.qmc.LatinHypercube(receivers, rng=rng).random(len(truths)))
+    noise = scenario.noise * stats.norm.ppf(
+        stats.qmc.LatinHypercube(receivers, rng=rng).random(len(truths))
+    )
     ranks, misses = [], []
-    for truth, observed in zip(truths, scenario.forward(truths, np.array(design)).T + noise, strict=True):
+    for truth, observed in zip(
+        truths, scenario.forward(truths, np.array(design)).T + noise, strict=True
+    ):
         found = posterior.given(scenario, design, truth, observed, posterior.SAMPLES, 0)
         ranks.append(found.weights @ (found.samples < truth))
         misses.append(found.mean - truth)
@@ -47,14 +56,22 @@ def calibration(name: str, factor: float, receivers: int, surveys: int) -> Itera
         terms = shares * np.array(misses)[:, column] ** 2
         covered = np.mean(np.abs(np.array(ranks)[:surveys, column] - 0.5) < 0.45)
         missed = np.sqrt(terms.sum())
-        yield Calibration(float(covered), stated, missed, terms.std() * np.sqrt(len(terms)) / (2 * missed))
+        yield Calibration(
+            float(covered), stated, missed, terms.std() * np.sqrt(len(terms)) / (2 * missed)
+        )
 
 
 def main() -> None:
-    print("| scenario | noise × | receivers | 90% holds | stated error | rms miss |\n|---|---|---|---|---|---|")
+    print(
+        "| scenario | noise × | receivers | 90% holds | stated error | rms miss |\n"
+        "|---|---|---|---|---|---|"
+    )
     for case in CASES:
         for each in calibration(*case, surveys=1000):
-            figures = f"{each.covered:.1%} | {each.stated:.3g} | {each.missed:.3g} ± {each.missed_stderr:.2g}"
+            figures = (
+                f"{each.covered:.1%} | {each.stated:.3g} | {each.missed:.3g} ± "
+                f"{each.missed_stderr:.2g}"
+            )
             print("|", *(f"{part} |" for part in (*case, figures)), flush=True)
 
 

@@ -1,6 +1,8 @@
-"""A class on one server: real sessions over Streamlit's websocket, each moving a slider now and then.
+"""A class on one server: real sessions over Streamlit's websocket, each moving a slider now and
+then.
 
-A time runs from the move to the end of the page's script. It leaves out drawing in the student's own browser.
+A time runs from the move to the end of the page's script. It leaves out drawing in the student's
+own browser.
 """
 
 import argparse
@@ -57,7 +59,9 @@ class Student:
         if kind == "slider":
             self.sliders[element.slider.label] = element.slider
         elif kind == "exception" or (kind == "alert" and element.alert.format == Alert.ERROR):
-            self.record.errors.append(f"{self.page}?{self.query}: {element.alert.body or element.exception.message}")
+            self.record.errors.append(
+                f"{self.page}?{self.query}: {element.alert.body or element.exception.message}"
+            )
 
     async def run(self, request: BackMsg) -> float:
         request.rerun_script.page_name, request.rerun_script.query_string = self.page, self.query
@@ -74,7 +78,10 @@ class Student:
                     self.reminder = message.delta.fragment_id
             elif kind == "page_info_changed":
                 self.query = message.page_info_changed.query_string
-            elif kind == "script_finished" and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+            elif (
+                kind == "script_finished"
+                and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
+            ):
                 return time.perf_counter() - start
 
     async def open(self, page: str, query: str) -> float:
@@ -91,20 +98,28 @@ class Student:
         await asyncio.sleep(end - time.monotonic())
 
     async def move(self, rng: random.Random, labels: str) -> float:
-        """A slider whose label matches, to any of its values. The others stay where they were left."""
-        slider = rng.choice([each for label, each in self.sliders.items() if re.match(labels, label)])
+        """A slider whose label matches, to any of its values.
+
+        The others stay where they were left.
+        """
+        slider = rng.choice(
+            [each for label, each in self.sliders.items() if re.match(labels, label)]
+        )
         request = BackMsg()
         state = request.rerun_script.widget_states.widgets.add(id=slider.id)
         if slider.options:
             state.string_array_value.data.append(rng.choice(slider.options))
         else:
             state.double_array_value.data.append(
-                slider.min + slider.step * rng.randint(0, int((slider.max - slider.min) / slider.step))
+                slider.min
+                + slider.step * rng.randint(0, int((slider.max - slider.min) / slider.step))
             )
         return await self.run(request)
 
 
-async def attend(url: str, index: int, given: argparse.Namespace, everyone: asyncio.Barrier, record: Record) -> None:
+async def attend(
+    url: str, index: int, given: argparse.Namespace, everyone: asyncio.Barrier, record: Record
+) -> None:
     rng, page = random.Random(index), given.pages[index % len(given.pages)]
     try:
         async with websockets.connect(
@@ -120,7 +135,9 @@ async def attend(url: str, index: int, given: argparse.Namespace, everyone: asyn
             await everyone.wait()
             end, trains = time.monotonic() + given.seconds, index < given.trainers
             if trains:
-                record.trainings.append(await student.open(page, f"estimator=var-posterior&seed={index}"))
+                record.trainings.append(
+                    await student.open(page, f"estimator=var-posterior&seed={index}")
+                )
             while time.monotonic() + (pause := rng.uniform(0.2, 1.8) * PAUSE) < end:
                 await student.pause(pause)
                 if trains:
@@ -128,17 +145,30 @@ async def attend(url: str, index: int, given: argparse.Namespace, everyone: asyn
                 else:
                     seconds = await student.move(rng, given.sliders)
                     record.moves.append((seconds, f"{page}?{student.query}"))
-    except (OSError, IndexError, websockets.WebSocketException, asyncio.BrokenBarrierError) as error:
+    except (
+        OSError,
+        IndexError,
+        websockets.WebSocketException,
+        asyncio.BrokenBarrierError,
+    ) as error:
         record.errors.append(f"student {index}: {error!r}")
         await everyone.abort()
 
 
 async def hold_class(running: Server, given: argparse.Namespace) -> Record:
-    record, everyone, process = Record(), asyncio.Barrier(given.students), psutil.Process(running.pid)
-    class_ = asyncio.gather(*(attend(running.url, index, given, everyone, record) for index in range(given.students)))
+    record, everyone, process = (
+        Record(),
+        asyncio.Barrier(given.students),
+        psutil.Process(running.pid),
+    )
+    class_ = asyncio.gather(
+        *(attend(running.url, index, given, everyone, record) for index in range(given.students))
+    )
     while not class_.done():
         with contextlib.suppress(psutil.Error):
-            record.megabytes.append(sum(each.memory_info().rss for each in (process, *process.children())) / 1e6)
+            record.megabytes.append(
+                sum(each.memory_info().rss for each in (process, *process.children())) / 1e6
+            )
         await asyncio.sleep(0.25)
     await class_
     return record
@@ -148,38 +178,65 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--students", type=int, default=30)
     parser.add_argument("--seconds", type=float, default=120)
-    parser.add_argument("--trainers", type=int, default=0, help="how many of the students train networks")
+    parser.add_argument(
+        "--trainers", type=int, default=0, help="how many of the students train networks"
+    )
     parser.add_argument(
         "--sliders",
         default="(?!Samples)",
         help="a pattern for the labels of the sliders that move; the default is all but Samples",
     )
-    parser.add_argument("--pages", nargs="+", default=PAGES, help="among which the students are shared out")
-    parser.add_argument("--log", type=Path, help="for the server's output and every move; by default a temporary file")
-    parser.add_argument("--checkout", type=Path, metavar="FOLDER", help="another one, to serve in place of this")
+    parser.add_argument(
+        "--pages", nargs="+", default=PAGES, help="among which the students are shared out"
+    )
+    parser.add_argument(
+        "--log",
+        type=Path,
+        help="for the server's output and every move; by default a temporary file",
+    )
+    parser.add_argument(
+        "--checkout", type=Path, metavar="FOLDER", help="another one, to serve in place of this"
+    )
     parser.add_argument("--json", action="store_true")
     given = parser.parse_args()
-    with given.log.open("wb") if given.log else tempfile.NamedTemporaryFile(suffix=".log", delete=False) as log:
+    with (
+        given.log.open("wb")
+        if given.log
+        else tempfile.NamedTemporaryFile(suffix=".log", delete=False) as log
+    ):
         with server(folder=given.checkout, log=log) as running:
             record = asyncio.run(hold_class(running, given))
-        log.write("".join(f"{seconds:.3f} s {address}\n" for seconds, address in record.moves).encode())
+        log.write(
+            "".join(f"{seconds:.3f} s {address}\n" for seconds, address in record.moves).encode()
+        )
     times = [seconds for seconds, _ in record.moves]
     p50, p95 = np.quantile(times or record.openings or [TIMEOUT], [0.5, 0.95]).round(3).tolist()
-    by_page = {page: [seconds for seconds, to in record.moves if to.startswith(f"{page}?")] for page in given.pages}
+    by_page = {
+        page: [seconds for seconds, to in record.moves if to.startswith(f"{page}?")]
+        for page in given.pages
+    }
     result = {
         "p50": p50,
         "p95": p95,
-        "p95_by_page": {page: round(np.quantile(each, 0.95).item(), 2) for page, each in by_page.items() if each},
+        "p95_by_page": {
+            page: round(np.quantile(each, 0.95).item(), 2) for page, each in by_page.items() if each
+        },
         "errors": len(record.errors),
         "peak_mb": round(max(record.megabytes)),
         "moves": len(record.moves),
         "slowest_opening": round(max(record.openings, default=TIMEOUT), 1),
         "trainings": len(record.trainings),
-        "median_mb_by_fifth": [round(np.median(part)) for part in np.array_split(record.megabytes, 5) if len(part)],
+        "median_mb_by_fifth": [
+            round(np.median(part)) for part in np.array_split(record.megabytes, 5) if len(part)
+        ],
         "log": log.name,
     }
     print(*record.errors[:10], sep="\n", end="", file=sys.stderr)
-    print(json.dumps(result) if given.json else "\n".join(f"{name}: {value}" for name, value in result.items()))
+    print(
+        json.dumps(result)
+        if given.json
+        else "\n".join(f"{name}: {value}" for name, value in result.items())
+    )
 
 
 if __name__ == "__main__":

@@ -1,9 +1,11 @@
 """Problems whose EIG is known without bedcore, for any prior, noise and number of receivers.
 
-Each datum is a known slope times one signal, plus Gaussian noise. A least-squares fit of the signal then holds all that
-the data say, so the EIG is that of one reading. Its evidence is the prior blurred by the noise, summed on a fine grid.
+Each datum is a known slope times one signal, plus Gaussian noise. A least-squares fit of the signal
+then holds all that the data say, so the EIG is that of one reading. Its evidence is the prior
+blurred by the noise, summed on a fine grid.
 
-Run as a script, it scores a random choice of all the cases by the default estimators, and lists the worst.
+Run as a script, it scores a random choice of all the cases by the default estimators, and lists the
+worst.
 """
 
 import argparse
@@ -50,8 +52,20 @@ SIGNALS = {
     "binary": Signal(stats.bernoulli(0.1)),
 }
 """`spiked` gives no signal in 93% of its prior, and `rare` in 99.4%."""
-QUESTIONS = ("all", "parameter", "function", "yes-no", "classes", "unrelated", "unrelated function", "unrelated yes-no")
-"""For `parameter` and `function`, a Gaussian nuisance is added to the signal. The last three never reach the data."""
+QUESTIONS = (
+    "all",
+    "parameter",
+    "function",
+    "yes-no",
+    "classes",
+    "unrelated",
+    "unrelated function",
+    "unrelated yes-no",
+)
+"""For `parameter` and `function`, a Gaussian nuisance is added to the signal.
+
+The last three never reach the data.
+"""
 RATIOS = (0.01, 0.1, 0.3, 1, 2, 5, 30, 300, 10_000)
 RECEIVERS = (1, 2, 5, 100)
 NUISANCE = 0.3
@@ -68,14 +82,18 @@ class Truth(NamedTuple):
 
 @dataclass(frozen=True)
 class Case:
-    """`ratio` is the signal's standard deviation over the noise that all the `receivers` together leave."""
+    """`ratio` is the signal's standard deviation over the noise that all the `receivers` together
+    leave.
+    """
 
     prior: str
     ratio: float
     receivers: int = 1
     question: str = "all"
     offset: bool = False
-    """With an unknown offset, the default estimator is `importance`, and without it `quadrature`."""
+    """With an unknown offset, the default estimator is `importance`, and without it
+    `quadrature`.
+    """
 
     @property
     def design(self) -> Array:
@@ -91,7 +109,10 @@ class Case:
 
     @cached_property
     def _edges(self) -> Array:
-        """Between the answers, as values of the signal. None lies on a value that has a probability of its own."""
+        """Between the answers, as values of the signal.
+
+        None lies on a value that has a probability of its own.
+        """
         source = SIGNALS[self.prior]
         shares = np.array([0.7] if self.question == "yes-no" else [0.2, 0.5, 0.8, 0.95, 0.998])
         edges = np.unique(source.at(shares)) + 0.25 * self._sd
@@ -100,7 +121,12 @@ class Case:
     def scenario(self, unit: float = 1.0) -> bedcore.Scenario:
         """Its data and noise are multiplied by the `unit`."""
         source, edges, slopes = SIGNALS[self.prior], self._edges, 1 + self.design
-        noise = unit * self._sd / self.ratio * np.linalg.norm(slopes - slopes.mean() if self.offset else slopes)
+        noise = (
+            unit
+            * self._sd
+            / self.ratio
+            * np.linalg.norm(slopes - slopes.mean() if self.offset else slopes)
+        )
         nuisance = NUISANCE * self._sd if self._has_nuisance else 0
 
         def forward(x: Array, m: Array, other: Any = 0) -> Array:
@@ -127,7 +153,8 @@ class Case:
             return Truth(0, math.log(2), 0.5) if self.question.endswith("yes-no") else Truth(0)
         source = SIGNALS[self.prior]
         sd = self._sd * math.hypot(1 / self.ratio, NUISANCE if self._has_nuisance else 0)
-        step = 1 / math.ceil(max(3 / sd, 200 / self._sd))  # Whole numbers then lie in the middle of their cells.
+        # Whole numbers then lie in the middle of their cells.
+        step = 1 / math.ceil(max(3 / sd, 200 / self._sd))
         low, high = np.round(source.at([1e-6, 1 - 1e-6]) / step)
         cell_ends = (np.arange(low, high + 2) - 0.5) * step
         reach = math.ceil(7 * sd / step)
@@ -135,7 +162,9 @@ class Case:
 
         def evidence(start: float = -math.inf, end: float = math.inf) -> Array:
             masses = np.diff(source.cdf(cell_ends.clip(start, end)))
-            return np.maximum(signal.oaconvolve(masses / np.ptp(source.cdf(cell_ends[[0, -1]])), noise), 0)
+            return np.maximum(
+                signal.oaconvolve(masses / np.ptp(source.cdf(cell_ends[[0, -1]])), noise), 0
+            )
 
         entropy_of_data = special.entr(evidence()).sum()
         if self.question not in ("yes-no", "classes"):
@@ -144,7 +173,11 @@ class Case:
         joint = np.array([evidence(start, end) for start, end in itertools.pairwise(ends)])
         entropy = special.entr(joint.sum(axis=1)).sum()
         eig = entropy_of_data + entropy - special.entr(joint).sum()
-        return Truth(float(eig), float(entropy), float(joint.max(axis=0).sum()) if self.question == "yes-no" else None)
+        return Truth(
+            float(eig),
+            float(entropy),
+            float(joint.max(axis=0).sum()) if self.question == "yes-no" else None,
+        )
 
     @property
     def is_possible(self) -> bool:
@@ -162,8 +195,12 @@ def main() -> None:
     parser.add_argument("--cases", type=int, default=600)
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
-    every = itertools.starmap(Case, itertools.product(SIGNALS, RATIOS, RECEIVERS, QUESTIONS, (False, True)))
-    chosen = random.Random(given.seed).sample([case for case in every if case.is_possible], given.cases)
+    every = itertools.starmap(
+        Case, itertools.product(SIGNALS, RATIOS, RECEIVERS, QUESTIONS, (False, True))
+    )
+    chosen = random.Random(given.seed).sample(
+        [case for case in every if case.is_possible], given.cases
+    )
     print("| case | truth | found | miss / allowed |\n|---|---|---|---|")
     missed = 0
     for case in chosen:
@@ -171,7 +208,10 @@ def main() -> None:
         miss = (found.eig - truth) / allowed_miss(truth)
         missed += abs(miss) > 1
         if abs(miss) > 0.7:
-            print(f"| {case} | {truth:.4f} | {found.eig:.4f} ± {found.stderr:.4f} | {miss:+.1f} |", flush=True)
+            print(
+                f"| {case} | {truth:.4f} | {found.eig:.4f} ± {found.stderr:.4f} | {miss:+.1f} |",
+                flush=True,
+            )
     print(f"{missed} of {len(chosen)} cases miss by more than is allowed.")
 
 

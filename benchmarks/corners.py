@@ -1,8 +1,10 @@
-"""The four scenario pages at the ends of their sliders, against nested Monte Carlo that uses only their physics.
+"""The four scenario pages at the ends of their sliders, against nested Monte Carlo that uses only
+their physics.
 
-Every corner is tried, except on the CO₂ page, whose 2^28 corners are sampled. For each, the default search finds a
-design, and its EIG and chance are held against the independent value. That value is a pair of bounds, with the truth
-among the inner samples and without, so a miss is the distance outside them, less the bounds' own scatter.
+Every corner is tried, except on the CO₂ page, whose 2^28 corners are sampled. For each, the default
+search finds a design, and its EIG and chance are held against the independent value. That value is
+a pair of bounds, with the truth among the inner samples and without, so a miss is the distance
+outside them, less the bounds' own scatter.
 """
 
 import argparse
@@ -31,7 +33,10 @@ OUTER, INNER = 2048, 2**14
 def corners(name: str, most: int, rng: np.random.Generator) -> Iterator[dict[str, Any]]:
     """Up to `most` of them, with the receivers among the settings."""
     scenario = bedcore.scenario(name)
-    ends: dict[str, Any] = {"noise": (scenario.noise / 10, scenario.noise * 10), "question": QUESTIONS[name]}
+    ends: dict[str, Any] = {
+        "noise": (scenario.noise / 10, scenario.noise * 10),
+        "question": QUESTIONS[name],
+    }
     for setting, about in scenario.about_settings.items():
         if "options" in about:
             ends[setting] = [each for each in about["options"] if each != "marmousi2"]
@@ -39,29 +44,49 @@ def corners(name: str, most: int, rng: np.random.Generator) -> Iterator[dict[str
             ends[setting] = (about["low"], about["high"])
     ends["receivers"] = (1, 10)
     if math.prod(map(len, ends.values())) <= most:
-        yield from (dict(zip(ends, values, strict=True)) for values in itertools.product(*ends.values()))
+        yield from (
+            dict(zip(ends, values, strict=True)) for values in itertools.product(*ends.values())
+        )
     else:
-        yield from ({name: each[rng.integers(len(each))] for name, each in ends.items()} for _ in range(most))
+        yield from (
+            {name: each[rng.integers(len(each))] for name, each in ends.items()}
+            for _ in range(most)
+        )
 
 
 def bounds(scenario: bedcore.Scenario, design: Any) -> tuple[float, float, float] | None:
-    """A lower and an upper reading of the EIG, and their standard error. None for a continuous question."""
+    """A lower and an upper reading of the EIG, and their standard error.
+
+    None for a continuous question.
+    """
     if scenario.kind == "continuous":
         return None
     rng, positions = np.random.default_rng(1), np.array(design, float)
     samples = scenario.sample_prior(OUTER + INNER, rng)
-    truths, inner = np.split(scenario.forward(samples, positions).T / scenario.noise_at(positions), [OUTER])
+    truths, inner = np.split(
+        scenario.forward(samples, positions).T / scenario.noise_at(positions), [OUTER]
+    )
     is_heavy = scenario.noise_shape != "gaussian"
-    noise = rng.standard_t(4, truths.shape) / math.sqrt(2) if is_heavy else rng.standard_normal(truths.shape)
+    noise = (
+        rng.standard_t(4, truths.shape) / math.sqrt(2)
+        if is_heavy
+        else rng.standard_normal(truths.shape)
+    )
     answers = scenario.target(samples)[:, 0]
     low, high = [], []
     for run in np.split(np.arange(OUTER), 32):
         observed = truths[run] + noise[run]
         if is_heavy:
-            logs = sum(-2.5 * np.log1p((observed[:, [k]] - inner[:, k]) ** 2 / 2) for k in range(len(positions)))
+            logs = sum(
+                -2.5 * np.log1p((observed[:, [k]] - inner[:, k]) ** 2 / 2)
+                for k in range(len(positions))
+            )
             own = -2.5 * np.log1p(noise[run] ** 2 / 2).sum(axis=1)
         else:
-            logs, own = -0.5 * cdist(observed, inner, "sqeuclidean"), -0.5 * (noise[run] ** 2).sum(axis=1)
+            logs, own = (
+                -0.5 * cdist(observed, inner, "sqeuclidean"),
+                -0.5 * (noise[run] ** 2).sum(axis=1),
+            )
         peak = np.max(logs, axis=1)
         weights = np.exp(np.maximum(logs - peak[:, None], -60))
         evidence = peak + np.log(weights.sum(axis=1))
@@ -70,10 +95,15 @@ def bounds(scenario: bedcore.Scenario, design: Any) -> tuple[float, float, float
             low.append(own - with_truth + math.log(INNER + 1))
             high.append(own - evidence + math.log(INNER))
             continue
-        # Weighting overrates what is known, and the truth's own answer under those weights underrates it.
+        # Weighting overrates what is known, and the truth's own answer under those weights
+        # underrates it.
         prior = answers.mean()
         yes = (weights @ answers[OUTER:] / weights.sum(axis=1)).clip(1e-9, 1 - 1e-9)
-        high.append(special.rel_entr(yes, prior) + special.rel_entr(1 - yes, 1 - prior) if 0 < prior < 1 else 0 * yes)
+        high.append(
+            special.rel_entr(yes, prior) + special.rel_entr(1 - yes, 1 - prior)
+            if 0 < prior < 1
+            else 0 * yes
+        )
         is_resolved = (weights**2).sum(axis=1) < 0.01 * weights.sum(axis=1) ** 2
         low.append(high[-1] * is_resolved)
     lower, upper = np.concatenate(low), np.concatenate(high)
@@ -84,7 +114,9 @@ def report(name: str, settings: dict[str, Any]) -> str:
     """One line of a table."""
     began, receivers = time.process_time(), settings.pop("receivers")
     scenario = bedcore.scenario(name, **settings)
-    about = f"{name} | {receivers} | {scenario.noise:g} | {scenario.noise_shape} | {scenario.question}"
+    about = (
+        f"{name} | {receivers} | {scenario.noise:g} | {scenario.noise_shape} | {scenario.question}"
+    )
     try:
         found = bedcore.design(scenario, receivers)
         before, after = bedcore.accuracy(scenario, []), bedcore.accuracy(scenario, found.design)
@@ -98,9 +130,14 @@ def report(name: str, settings: dict[str, Any]) -> str:
     miss = 0.0
     if reference := bounds(scenario, found.design):
         low, high, stderr = reference
-        miss = max(low - found.eig - 2 * stderr, found.eig - high - 2 * stderr, 0) / allowed_miss(found.eig)
+        miss = max(low - found.eig - 2 * stderr, found.eig - high - 2 * stderr, 0) / allowed_miss(
+            found.eig
+        )
     details = f"{faults} {reference} {settings}" if faults or miss > 1 or seconds > 20 else ""
-    return f"| {about} | {found.eig:.4f} ± {found.stderr:.4f} | {miss:.1f} | {seconds:.1f} | {details} |"
+    return (
+        f"| {about} | {found.eig:.4f} ± {found.stderr:.4f} | {miss:.1f} | {seconds:.1f} | "
+        f"{details} |"
+    )
 
 
 def main() -> None:

@@ -1,4 +1,6 @@
-"""Pages in one file: the seconds to make each, its size, and the milliseconds from a slider's step to its painting."""
+"""Pages in one file: the seconds to make each, its size, and the milliseconds from a slider's step
+to its painting.
+"""
 
 import argparse
 import subprocess
@@ -19,7 +21,11 @@ PROBLEMS = sorted(map(str, (Path(__file__).parent.parent / "assets" / "problems"
 def exported(name: str, out: Path) -> float:
     """The seconds that the whole command takes."""
     began = time.perf_counter()
-    subprocess.run([sys.executable, "-m", "bedcore", "export", name, "--out", out], check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-m", "bedcore", "export", name, "--out", out],
+        check=True,
+        capture_output=True,
+    )
     return time.perf_counter() - began
 
 
@@ -35,15 +41,21 @@ def main() -> None:
                 page = browser.new_page(viewport={"width": 1366, "height": 768})
                 page.goto(file.as_uri())
                 time.sleep(1)
-                steps = np.concatenate([each.evaluate(STEP) for each in page.locator("input").all()])
+                steps = np.concatenate(
+                    [each.evaluate(STEP) for each in page.locator("input").all()]
+                )
             print(
-                f"{file.stem:16} {seconds:.0f} s (target 30), {file.stat().st_size / 1e6:.1f} MB (target 5); a step: "
-                f"median {np.median(steps):.0f} ms, most {steps.max():.0f} ms (target 50)",
+                f"{file.stem:16} {seconds:.0f} s (target 30), {file.stat().st_size / 1e6:.1f} MB "
+                f"(target 5); a step: median {np.median(steps):.0f} ms, most {steps.max():.0f} ms "
+                "(target 50)",
                 flush=True,
             )
         seconds = exported("lessons", folder / "lessons")
         sizes = [file.stat().st_size / 1e6 for file in (folder / "lessons").iterdir()]
-        print(f"lessons: {seconds:.0f} s, {len(sizes)} files, {sum(sizes):.0f} MB, at most {max(sizes):.1f} each")
+        print(
+            f"lessons: {seconds:.0f} s, {len(sizes)} files, {sum(sizes):.0f} MB, at most "
+            f"{max(sizes):.1f} each"
+        )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,6 @@
-"""Seconds to the first pictures of a server that has just started, after `bedcore prepare`, in Chromium."""
+"""Seconds to the first pictures of a server that has just started, after `bedcore prepare`, in
+Chromium.
+"""
 
 import argparse
 import os
@@ -16,11 +18,16 @@ FIRST = {
     "network": ("the first design on its map", ".vega-embed text:text-is('N01')", 4),
 }
 """For each page: what is waited for, the element that shows it, and the target in seconds."""
-COMMANDS = {"bedcore app": ("bedcore", "app"), "streamlit run app.py": ("streamlit", "run", "app.py")}
+COMMANDS = {
+    "bedcore app": ("bedcore", "app"),
+    "streamlit run app.py": ("streamlit", "run", "app.py"),
+}
 
 
 def timed(command: tuple[str, ...], cache: str, name: str, selector: str) -> tuple[float, float]:
-    """From the command until the server answers, and from then until a browser that has never seen it has drawn."""
+    """From the command until the server answers, and from then until a browser that has never seen
+    it has drawn.
+    """
     with chromium() as browser, tempfile.TemporaryFile() as log:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         began = time.perf_counter()
@@ -37,10 +44,14 @@ def main() -> None:
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as cache:
         prepare = [sys.executable, "-m", "bedcore", "prepare"]
-        subprocess.run(prepare, env=os.environ | {"BEDCORE_CACHE": cache}, check=True, capture_output=True)
+        subprocess.run(
+            prepare, env=os.environ | {"BEDCORE_CACHE": cache}, check=True, capture_output=True
+        )
         for label, command in COMMANDS.items():
             for name, (what, selector, target) in FIRST.items():
-                starts, waits = np.transpose([timed(command, cache, name, selector) for _ in range(given.runs)])
+                starts, waits = np.transpose(
+                    [timed(command, cache, name, selector) for _ in range(given.runs)]
+                )
                 print(
                     f"{label}: listening after {np.median(starts):.1f} s; {name}, {what}: median "
                     f"{np.median(waits):.1f} s later, most {waits.max():.1f} (target {target})",

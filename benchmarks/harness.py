@@ -29,8 +29,8 @@ PAGES = (
 )
 SCENARIO_PAGES = PAGES[1:5]
 QUIET = (
-    "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update "
-    "--disable-sync"
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync"
 )
 DRAWN = """last => document.querySelector('[data-testid=stException]') || (
     (document.querySelector('#drawn')?.dataset.run ?? last) !== last
@@ -50,14 +50,24 @@ def server(
     folder: Path | None = None,
     log: IO[bytes] | None = None,
 ) -> Iterator[Server]:
-    """All that it prints goes to the `log`. Streamlit prints a page's traceback on standard output."""
+    """All that it prints goes to the `log`.
+
+    Streamlit prints a page's traceback on standard output.
+    """
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     arguments = [*command, "--server.port", str(port), "--server.headless", "true"]
-    url, direct = f"http://127.0.0.1:{port}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    url, direct = (
+        f"http://127.0.0.1:{port}",
+        urllib.request.build_opener(urllib.request.ProxyHandler({})),
+    )
     with subprocess.Popen(
-        arguments, env={**os.environ, **(environment or {})}, cwd=folder, stdout=log or subprocess.DEVNULL, stderr=log
+        arguments,
+        env={**os.environ, **(environment or {})},
+        cwd=folder,
+        stdout=log or subprocess.DEVNULL,
+        stderr=log,
     ) as process:
         try:
             deadline = time.monotonic() + 90

@@ -1,4 +1,6 @@
-"""Mixed networks: their speed, a new cable against plain shapes, and whether surveys are calibrated."""
+"""Mixed networks: their speed, a new cable against plain shapes, and whether surveys are
+calibrated.
+"""
 
 import time
 from collections.abc import Sequence
@@ -22,19 +24,29 @@ CROSS = [(5000, 0, 0), (0, 5000, 0), (-5000, 0, 0), (0, -5000, 0)]
 
 
 def in_uniform_rock(
-    folder: Path, clouds: Points, stations: Points = (), arrays: Points = (), fibre: Points = (), **settings: Any
+    folder: Path,
+    clouds: Points,
+    stations: Points = (),
+    arrays: Points = (),
+    fibre: Points = (),
+    **settings: Any,
 ) -> Network:
     """Vp is 5,000 m/s. The instruments exist, and their places are (east, north, depth)."""
     (folder / "model.csv").write_text("depth_m,vp\n0,5000\n20000,5000\n")
     typed = [(*each, "seismometer") for each in stations] + [(*each, "array") for each in arrays]
     tables: dict[str, tuple[str, Sequence[Sequence[Any]]]] = {
-        "stations": ("name,x_m,y_m,depth_m,type", [(f"S{index}", *row) for index, row in enumerate(typed)]),
+        "stations": (
+            "name,x_m,y_m,depth_m,type",
+            [(f"S{index}", *row) for index, row in enumerate(typed)],
+        ),
         "fibre": ("x_m,y_m,depth_m", fibre),
     }
     for part, (heading, rows) in tables.items():
         if rows:
             settings[part] = folder / f"{part}.csv"
-            settings[part].write_text("\n".join([heading, *(",".join(map(str, row)) for row in rows), ""]))
+            settings[part].write_text(
+                "\n".join([heading, *(",".join(map(str, row)) for row in rows), ""])
+            )
     scenario = bedcore.network(folder / "model.csv", gaussians=clouds, **settings)
     assert isinstance(scenario, Network)
     return scenario
@@ -49,8 +61,15 @@ def mixed(folder: Path) -> None:
     for name, place in (("two clouds", regional), ("volcano", bedcore.network())):
         alone = median_seconds(partial(_design, place, 6))
         both = median_seconds(partial(_design, place.but(arrays=2, amplitudes="yes"), 6))
-        print(f"{name}: six seismometers {alone:.2f} s; four and two arrays, with amplitudes, {both:.2f} s", flush=True)
-        print(f"{name}: a budget of six {median_seconds(partial(_design, place.but(budget=6), None)):.1f} s")
+        print(
+            f"{name}: six seismometers {alone:.2f} s; four and two arrays, with amplitudes, "
+            f"{both:.2f} s",
+            flush=True,
+        )
+        print(
+            f"{name}: a budget of six "
+            f"{median_seconds(partial(_design, place.but(budget=6), None)):.1f} s"
+        )
 
 
 def cable(folder: Path) -> None:
@@ -64,8 +83,11 @@ def cable(folder: Path) -> None:
         "volcano, from WEST": bedcore.network(cable_start="WEST"),
         "volcano, from anywhere": bedcore.network(),
     }
-    bedcore.design(two_clouds.but(cable_length=1000, magnitude=1))  # So that nothing is left to compile.
-    print("| 10 km, 100 channels | seconds | found | straight | L | ring |\n|---|---|---|---|---|---|")
+    # So that nothing is left to compile.
+    bedcore.design(two_clouds.but(cable_length=1000, magnitude=1))
+    print(
+        "| 10 km, 100 channels | seconds | found | straight | L | ring |\n|---|---|---|---|---|---|"
+    )
     for name, each in cases.items():
         scenario, start = each.but(cable_length=10_000, channel_spacing=100), time.perf_counter()
         found = bedcore.design(scenario)
@@ -87,8 +109,17 @@ def calibration(folder: Path) -> None:
         "Tremor, by two arrays": {"arrays": CROSS[:2], "phases": "none"},
         "A straight fibre": {"fibre": straight, "velocities": "corrected"},
         "A bent fibre": {"fibre": BENT},
-        "A borehole's fibre": {"fibre": borehole, "channel_spacing": 250, "velocities": "corrected"},
-        "All kinds": {"stations": CROSS[:2], "arrays": CROSS[2:3], "fibre": BENT, "amplitudes": "yes"},
+        "A borehole's fibre": {
+            "fibre": borehole,
+            "channel_spacing": 250,
+            "velocities": "corrected",
+        },
+        "All kinds": {
+            "stations": CROSS[:2],
+            "arrays": CROSS[2:3],
+            "fibre": BENT,
+            "amplitudes": "yes",
+        },
     }
     print("| | 90% holds: east, north, depth | stated errors | rms misses |\n|---|---|---|---|")
     for name, settings in cases.items():
@@ -96,7 +127,10 @@ def calibration(folder: Path) -> None:
         covered, (east, north, depth) = zip(*calibrated(scenario, [], 1000), strict=True)
         stated = "{:.0f}, {:.0f}".format(*bedcore.accuracy(scenario, []).errors)
         shares = ", ".join(f"{share:.0%}" for share in covered)
-        print(f"| {name} | {shares} | {stated} | {np.hypot(east, north):.0f}, {depth:.0f} |", flush=True)
+        print(
+            f"| {name} | {shares} | {stated} | {np.hypot(east, north):.0f}, {depth:.0f} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""How soon, and in how much memory, `bedcore inspect` refuses files beyond its limits. Needs Linux."""
+"""How soon, and in how much memory, `bedcore inspect` refuses files beyond its limits.
+
+Needs Linux.
+"""
 
 import gzip
 import io
@@ -53,9 +56,14 @@ def many_cells(path: Path) -> None:
     book.worksheets[0]["A1"] = 1
     book.save(small)
     rows = (b"<row>" + b"<c><v>2000</v></c>" * 100 + b"</row>") * 100_000
-    with zipfile.ZipFile(small) as source, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+    with (
+        zipfile.ZipFile(small) as source,
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
         for name in source.namelist():
-            archive.writestr(name, source.read(name).replace(b"</sheetData>", rows + b"</sheetData>"))
+            archive.writestr(
+                name, source.read(name).replace(b"</sheetData>", rows + b"</sheetData>")
+            )
 
 
 def entities(path: Path) -> None:
@@ -73,7 +81,9 @@ FILES: dict[str, Callable[[Path], None]] = {
     "5000000-stations.csv.gz": _LIST,
     "5000000-stations-unnamed.txt": partial(stations, "", "S%d 47.2130 111.4020 640\n"),
     "5000000-stations.in": partial(stations, "", "GTSRCE S%d LATLON 47.213 11.402 0 0.64\n"),
-    "5000000-stations.xml": partial(stations, "<FDSNStationXML>", '<Station code="S%d"></Station>\n'),
+    "5000000-stations.xml": partial(
+        stations, "<FDSNStationXML>", '<Station code="S%d"></Station>\n'
+    ),
     "10000000-cells.xlsx": many_cells,
     "entities.xml": entities,
 }
@@ -87,7 +97,9 @@ def main() -> None:
             writer.start()
             writer.join()
             start = time.perf_counter()
-            with subprocess.Popen([sys.executable, "-m", "bedcore", "inspect", path], stderr=subprocess.PIPE) as run:
+            with subprocess.Popen(
+                [sys.executable, "-m", "bedcore", "inspect", path], stderr=subprocess.PIPE
+            ) as run:
                 _, status, usage = os.wait4(run.pid, 0)
                 seconds, said = time.perf_counter() - start, run.communicate()[1].decode().strip()
             if os.waitstatus_to_exitcode(status) != 2:

@@ -1,4 +1,6 @@
-"""An agency's locator: unweighted least squares in flat layers, with no prior. It shares no code with the engine.
+"""An agency's locator: unweighted least squares in flat layers, with no prior.
+
+It shares no code with the engine.
 
 Lengths are kilometres, and stations stand at depth 0.
 """
@@ -13,13 +15,18 @@ DISTANCES, DEPTHS = np.arange(0, 150.1, 0.25), np.arange(0.01, 30, 0.1)
 
 
 def _first_arrivals(tops: Array, speeds: Array, depth: float) -> Array:
-    """Seconds at each of the `DISTANCES`: by shooting rays straight up, or along the top of a faster layer below."""
+    """Seconds at each of the `DISTANCES`: by shooting rays straight up, or along the top of a
+    faster layer below.
+    """
     bottoms = np.append(tops[1:], np.inf)
     above = np.clip(np.minimum(bottoms, depth) - tops, 0, None)
     crossed = above > 0
     sines = (1 - np.geomspace(1, 1e-10, 600))[:, None] * speeds[crossed] / speeds[crossed].max()
     cosines = np.sqrt(1 - sines**2)
-    reached, taken = (sines / cosines) @ above[crossed], (1 / (speeds[crossed] * cosines)) @ above[crossed]
+    reached, taken = (
+        (sines / cosines) @ above[crossed],
+        (1 / (speeds[crossed] * cosines)) @ above[crossed],
+    )
     times = np.interp(DISTANCES, reached, taken, right=np.inf)
     for layer in np.flatnonzero(tops > depth):
         if speeds[layer] > speeds[:layer].max():
@@ -35,7 +42,9 @@ class Locator:
 
     def __init__(self, tops: Array, speeds: Array) -> None:
         table = np.array([_first_arrivals(tops, speeds, depth) for depth in DEPTHS])
-        self._table = RegularGridInterpolator((DEPTHS, DISTANCES), table, bounds_error=False, fill_value=None)
+        self._table = RegularGridInterpolator(
+            (DEPTHS, DISTANCES), table, bounds_error=False, fill_value=None
+        )
 
     def times(self, events: Array, stations: Array) -> Array:
         """(events, stations), for `events` (any, 3) and `stations` (any, 2)."""
@@ -52,7 +61,9 @@ class Locator:
 
         By Levenberg and Marquardt's method, from 5 km beneath the first station that picks.
         """
-        events = np.column_stack([stations[np.nanargmin(picks, axis=1)] + 0.1, np.full(len(picks), 5.0)])
+        events = np.column_stack(
+            [stations[np.nanargmin(picks, axis=1)] + 0.1, np.full(len(picks), 5.0)]
+        )
         misfits, damping = self._misfits(events, stations, picks), np.full(len(picks), 0.01)
         for _ in range(30):
             nudged = [self._misfits(events + 0.02 * axis, stations, picks) for axis in np.eye(3)]

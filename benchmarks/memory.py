@@ -21,7 +21,9 @@ from bedcore.seismic.readers.inspection import inspect
 def measure(*arguments: str | Path) -> tuple[float, float]:
     """Processor seconds, and peak megabytes."""
     process = subprocess.Popen(
-        [sys.executable, "-m", "bedcore", *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        [sys.executable, "-m", "bedcore", *arguments],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
     )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -31,7 +33,9 @@ def measure(*arguments: str | Path) -> tuple[float, float]:
 
 def samples(estimators: list[str]) -> None:
     for name in estimators:
-        seconds, megabytes = measure("curve", "co2", "--fixed", "2452", "--samples", "100000", "--estimator", name)
+        seconds, megabytes = measure(
+            "curve", "co2", "--fixed", "2452", "--samples", "100000", "--estimator", name
+        )
         print(f"{name}: {megabytes:.0f} MB (target 1,500), {seconds:.0f} s", flush=True)
 
 
@@ -39,10 +43,16 @@ def write(path: Path, kind: str, count: int) -> None:
     rng, rows = np.random.default_rng(0), round((count / 4) ** 0.5)
     z, x = 10.0 * np.indices((rows, 4 * rows))
     if kind == "events":
-        np.savetxt(path, rng.normal(3000, 300, (count // 2, 2)), "%.1f", ",", header="x (m),depth (m)")
+        np.savetxt(
+            path, rng.normal(3000, 300, (count // 2, 2)), "%.1f", ",", header="x (m),depth (m)"
+        )
     elif kind == "x, z, v rows":
         np.savetxt(
-            path, np.column_stack([x.ravel(), z.ravel(), 2000 + z.ravel() / 2]), "%.1f", ",", header="x (m),z (m),vp"
+            path,
+            np.column_stack([x.ravel(), z.ravel(), 2000 + z.ravel() / 2]),
+            "%.1f",
+            ",",
+            header="x (m),z (m),vp",
         )
     else:
         np.savetxt(path, 2000 + z / 2, "%.1f", ",")
@@ -50,7 +60,11 @@ def write(path: Path, kind: str, count: int) -> None:
 
 def reading_cost(upload: Upload) -> tuple[float, int]:
     """Processor seconds and peak bytes. They are taken apart, since tracing memory is slow."""
-    seconds = min(timeit.repeat(lambda: inspect(upload, Reading()), timer=time.process_time, repeat=2, number=1))
+    seconds = min(
+        timeit.repeat(
+            lambda: inspect(upload, Reading()), timer=time.process_time, repeat=2, number=1
+        )
+    )
     tracemalloc.start()
     inspect(upload, Reading())
     peak = tracemalloc.get_traced_memory()[1]
@@ -68,7 +82,8 @@ def files(marmousi: Path | None) -> None:
                 costs.append(reading_cost(Upload.read(path)))
             slower, larger = np.divide(costs[1], costs[0])
             print(
-                f"{kind}: ten times the size takes {slower:.0f} times the time and {larger:.0f} times the memory",
+                f"{kind}: ten times the size takes {slower:.0f} times the time and {larger:.0f} "
+                "times the memory",
                 flush=True,
             )
     if marmousi:

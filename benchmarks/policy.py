@@ -20,14 +20,24 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
     seed = parser.parse_args().seed
-    print("| | Receivers | Greedy's gain | Policy's gain | A decision: greedy; policy (ms) | Training (s) |")
+    print(
+        "| | Receivers | Greedy's gain | Policy's gain | A decision: greedy; policy (ms) | "
+        "Training (s) |"
+    )
     print("|---" * 6 + "|")
     for name, question, count in CASES:
-        fixed, *others = bedcore.tradeoff(name, "adaptive", receivers=count, question=question, policy=True, seed=seed)
-        gains = " | ".join(f"{row['eig'] - fixed['eig']:.3f} ± {row['stderr']:.3f}" for row in others)
-        times = "; ".join(f"{1000 * row['decision_seconds']:.{digits}f}" for digits, row in enumerate(others))
+        fixed, *others = bedcore.tradeoff(
+            name, "adaptive", receivers=count, question=question, policy=True, seed=seed
+        )
+        gains = " | ".join(
+            f"{row['eig'] - fixed['eig']:.3f} ± {row['stderr']:.3f}" for row in others
+        )
+        times = "; ".join(
+            f"{1000 * row['decision_seconds']:.{digits}f}" for digits, row in enumerate(others)
+        )
         print(
-            f"| `{name}`, `{question}` | {count} | {gains} | {times} | {others[1]['training_seconds']:.0f} |",
+            f"| `{name}`, `{question}` | {count} | {gains} | {times} | "
+            f"{others[1]['training_seconds']:.0f} |",
             flush=True,
         )
 

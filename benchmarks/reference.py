@@ -1,4 +1,6 @@
-"""Values from an independent float64 implementation of the paper's scenarios, good to about 0.005 nats."""
+"""Values from an independent float64 implementation of the paper's scenarios, good to about 0.005
+nats.
+"""
 
 from typing import Any
 
@@ -34,7 +36,10 @@ VALUES: list[tuple[str, dict[str, Any], tuple[float, ...], float]] = [
     ("avo", {}, (971, 1193), 1.944),
     ("avo", {"estimator": "dn"}, (971, 1193), 3.365),
     ("avo", {}, (967, 1126), 1.980),
-    *(("avo", {}, design, eig) for design, eig in zip(AVO_TEN.values(), (1.866, 2.820, 2.955, 3.233), strict=True)),
+    *(
+        ("avo", {}, design, eig)
+        for design, eig in zip(AVO_TEN.values(), (1.866, 2.820, 2.955, 3.233), strict=True)
+    ),
     ("avo", {}, (879, 932, 967, 1020, 1055, 1090, 1126, 1196, 1284, 1442), 3.244),
     *(
         ("co2", {"question": question}, design, eig)
@@ -72,7 +77,13 @@ DESIGNS = [
 # Low noise, by brute force on millions of prior samples: good to about 0.02 nats and 2%.
 # (scenario, options, design, EIG, errors)
 SHARP: list[tuple[str, dict[str, Any], tuple[float, ...], float, tuple[float, ...]]] = [
-    ("source-location", {"noise": 0.002}, (7250, 8000, 9000, 9700, 11450, 12500), 8.222, (4.8467, 7.1343)),
+    (
+        "source-location",
+        {"noise": 0.002},
+        (7250, 8000, 9000, 9700, 11450, 12500),
+        8.222,
+        (4.8467, 7.1343),
+    ),
     (
         "source-location",
         {"noise": 0.002},
@@ -89,7 +100,13 @@ SHARP: list[tuple[str, dict[str, Any], tuple[float, ...], float, tuple[float, ..
         1.808,
         (0.0443,),
     ),
-    ("co2", {"noise": 0.01}, (1500, 1700, 1900, 2100, 2300, 2500, 2700, 2900, 3100, 3300), 6.787, (0.0466,)),
+    (
+        "co2",
+        {"noise": 0.01},
+        (1500, 1700, 1900, 2100, 2300, 2500, 2700, 2900, 3100, 3300),
+        6.787,
+        (0.0466,),
+    ),
     (
         "co2",
         {"noise": 0.01, "question": "saturation"},

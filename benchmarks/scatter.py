@@ -1,4 +1,6 @@
-"""Whether a learned estimator's standard error is its spread over seeds. docs/estimators.md has its figures."""
+"""Whether a learned estimator's standard error is its spread over seeds. docs/estimators.md has its
+figures.
+"""
 
 import argparse
 
@@ -21,7 +23,9 @@ def main() -> None:
         cells = []
         for scenario, design in DESIGNS.items():
             with threadpool_limits(1):
-                results = [bedcore.eig(scenario, design, estimator=name, seed=seed) for seed in seeds]
+                results = [
+                    bedcore.eig(scenario, design, estimator=name, seed=seed) for seed in seeds
+                ]
             spread = np.std([each.eig for each in results], ddof=1)
             stderr = np.sqrt(np.mean([each.stderr**2 for each in results]))
             cells.append(f"{spread:.3f}, {stderr:.3f} |")

@@ -9,14 +9,31 @@ SEEDS = range(12)
 
 
 def main() -> None:
-    print("| scenario | settings | receivers | brute force | mean | spread | stderr | errors, worst | seconds |")
+    print(
+        "| scenario | settings | receivers | brute force | mean | spread | stderr | errors, worst "
+        "| seconds |"
+    )
     print("|---" * 9 + "|")
     for name, options, design, eig, errors in SHARP:
         results = [bedcore.eig(name, design, **options, seed=seed) for seed in SEEDS]
-        ratios = np.array([bedcore.accuracy(name, design, **options, seed=seed).errors for seed in SEEDS]) / errors - 1
-        values, stderr, seconds = np.array([(each.eig, each.stderr, each.seconds) for each in results]).T
+        ratios = (
+            np.array(
+                [bedcore.accuracy(name, design, **options, seed=seed).errors for seed in SEEDS]
+            )
+            / errors
+            - 1
+        )
+        values, stderr, seconds = np.array(
+            [(each.eig, each.stderr, each.seconds) for each in results]
+        ).T
         nats = (f"{value:.3f}" for value in (eig, values.mean(), values.std(ddof=1), stderr.mean()))
-        cells = (name, ", ".join(map(str, options.values())), len(design), *nats, f"{max(ratios.flat, key=abs):+.1%}")
+        cells = (
+            name,
+            ", ".join(map(str, options.values())),
+            len(design),
+            *nats,
+            f"{max(ratios.flat, key=abs):+.1%}",
+        )
         print("|", *(f"{cell} |" for cell in (*cells, f"{np.median(seconds):.1f}")), flush=True)
 
 

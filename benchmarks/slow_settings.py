@@ -16,7 +16,10 @@ ADDRESSES = (
         for view in VIEWS
         for name in ("co2", "source-location")
     ),
-    *(f"{name.replace('-', '_')}?noise={noise}&receivers=10&samples=100000" for name, noise in LEAST_NOISE.items()),
+    *(
+        f"{name.replace('-', '_')}?noise={noise}&receivers=10&samples=100000"
+        for name, noise in LEAST_NOISE.items()
+    ),
     "estimators?scenario=network&receivers=20",
     "tradeoffs?scenario=network&view=instruments",
     "network?receivers=20&cable_length=10000",
@@ -26,7 +29,9 @@ ADDRESSES = (
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--patience", type=float, default=120, help="seconds after which a page is left unfinished")
+    parser.add_argument(
+        "--patience", type=float, default=120, help="seconds after which a page is left unfinished"
+    )
     parser.add_argument("--only", default="", help="a text that the addresses must hold")
     given = parser.parse_args()
     with server() as running, chromium() as browser:
@@ -36,10 +41,19 @@ def main() -> None:
                 page.goto(f"{running.url}/{address}")
                 page.wait_for_selector(".vega-embed svg", timeout=300_000)
                 first = time.perf_counter() - began
-                while not (is_whole := page.locator("#drawn").count()) and time.perf_counter() - began < given.patience:
+                while (
+                    not (is_whole := page.locator("#drawn").count())
+                    and time.perf_counter() - began < given.patience
+                ):
                     time.sleep(0.2)
-                whole = f"{time.perf_counter() - began:.0f} s" if is_whole else f"over {given.patience:.0f} s"
-                print(f"{address}: first picture {first:.1f} s (target 10), whole {whole}", flush=True)
+                whole = (
+                    f"{time.perf_counter() - began:.0f} s"
+                    if is_whole
+                    else f"over {given.patience:.0f} s"
+                )
+                print(
+                    f"{address}: first picture {first:.1f} s (target 10), whole {whole}", flush=True
+                )
 
 
 if __name__ == "__main__":

@@ -1,6 +1,9 @@
-"""Work that `beside` gives to two versions of bedcore. It uses the public functions alone, which both have.
+"""Work that `beside` gives to two versions of bedcore.
 
-Run as a script, it reads a name and a seed from each line of its input, and answers with the seconds and the value.
+It uses the public functions alone, which both have.
+
+Run as a script, it reads a name and a seed from each line of its input, and answers with the
+seconds and the value.
 """
 
 import json
@@ -28,7 +31,9 @@ RING = [(-8000, 0), (-4000, 0), (-2000, 6000), (0, -7200), (4000, 800), (8000, 7
 
 @cache
 def _source(name: str) -> Any:
-    """`plain` is a map of 2,601 with no stations, and `shared` has correlated errors and silent stations too."""
+    """`plain` is a map of 2,601 with no stations, and `shared` has correlated errors and silent
+    stations too.
+    """
     if name == "shared":
         return _source("plain").but(correlation=3000, magnitude=1)
     if name == "plain":
@@ -39,7 +44,9 @@ def _source(name: str) -> Any:
                 "area": (-10_000, 10_000, -10_000, 10_000),
                 "read": {"model.interpolation": "linear"},
             }
-            return bedcore.network(model, gaussians=clouds, step=400, noise=0.01, model_error=0.01, **options)
+            return bedcore.network(
+                model, gaussians=clouds, step=400, noise=0.01, model_error=0.01, **options
+            )
     return bedcore.network(example=name) if name in ("volcano", "storage") else name
 
 
@@ -69,9 +76,20 @@ def _tradeoff(name: str, view: str, **options: Any) -> Work:
 
 _UNTRAINED = ("quadrature", "importance", "nmc", "nmc-reuse", "dn", "laplace")
 _TRAINED = ("var-marginal", "var-posterior", "infonce", "vnmc", "marginal-likelihood")
-_OPTIMISERS = ("construction", "exchange", "annealing", "destruction", "gradient", "genetic", "bayesian")
+_OPTIMISERS = (
+    "construction",
+    "exchange",
+    "annealing",
+    "destruction",
+    "gradient",
+    "genetic",
+    "bayesian",
+)
 WORKLOADS: dict[str, Work] = {
-    **{f"avo curve, {name}": _curve("avo", [971], estimator=name) for name in (*_UNTRAINED, *_TRAINED)},
+    **{
+        f"avo curve, {name}": _curve("avo", [971], estimator=name)
+        for name in (*_UNTRAINED, *_TRAINED)
+    },
     "co2 curve, saturation": _curve("co2", [2197], question="saturation"),
     "co2 curve, laplace": _curve("co2", [2197], estimator="laplace"),
     "location curve": _curve("source-location", [7311]),
@@ -85,11 +103,16 @@ WORKLOADS: dict[str, Work] = {
     **{f"avo design of 3, {name}": _design("avo", 3, optimiser=name) for name in _OPTIMISERS},
     "avo design of 2, grid": _design("avo", 2, optimiser="grid"),
     "avo design of 10, exchange": _design("avo", 10, optimiser="exchange"),
-    "avo budget": _tradeoff("avo", "budget", sensors=[("good", 0.02, 3), ("cheap", 0.08, 1)], budget=6),
+    "avo budget": _tradeoff(
+        "avo", "budget", sensors=[("good", 0.02, 3), ("cheap", 0.08, 1)], budget=6
+    ),
     "avo adaptive": _tradeoff("avo", "adaptive"),
     "co2 questions": _tradeoff("co2", "questions", other="saturation"),
     **{f"{name} network curve": _curve(name, RING) for name in ("plain", "shared")},
-    **{f"shared network curve, {name}": _curve("shared", RING, estimator=name) for name in ("laplace", "dn")},
+    **{
+        f"shared network curve, {name}": _curve("shared", RING, estimator=name)
+        for name in ("laplace", "dn")
+    },
     "plain network curve, too few": _curve("plain", RING[:2]),
     **{f"{name} network design of 8": _design(name, 8) for name in ("plain", "shared")},
     "plain network design of 3": _design("plain", 3),
@@ -109,7 +132,10 @@ def main() -> None:
             name, seed = json.loads(line)
             start = time.perf_counter()
             value = WORKLOADS[name](seed)
-            seconds, megabytes = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+            seconds, megabytes = (
+                time.perf_counter() - start,
+                resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000,
+            )
             print(json.dumps([seconds, np.float64(value), megabytes]), flush=True)
 
 

@@ -24,17 +24,22 @@ html_theme = "furo"
 html_title = "bedcore"
 html_favicon = "../assets/icon.svg"
 html_copy_source = False
-html_show_search_summary = False  # Summaries are fetched, which a browser forbids for a page opened from disk.
+# Summaries are fetched, which a browser forbids for a page opened from disk.
+html_show_search_summary = False
 
 
 def add_navigation(app: Sphinx, page: str, source: list[str]) -> None:
-    """Makes the sidebar from the tables of index.md, which thus stays plain Markdown and the only list of pages."""
+    """Makes the sidebar from the tables of index.md, which thus stays plain Markdown and the only
+    list of pages.
+    """
     if page != "index":
         return
     for section in source[0].split("\n## ")[1:]:
         links = re.findall(r"^\| \[(.+?)\]\((.+?)\.md\)", section, re.MULTILINE)
         entries = "\n".join(f"{title} <{name}>" for title, name in links)
-        source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {section.splitlines()[0]}\n\n{entries}\n```\n"
+        source[0] += (
+            f"\n```{{toctree}}\n:hidden:\n:caption: {section.splitlines()[0]}\n\n{entries}\n```\n"
+        )
 
 
 def shorten_array_like(app: Sphinx, *details: object) -> tuple[str, object] | None:

@@ -31,5 +31,9 @@ with right:
     view.truth_sliders()
     view.show(page.compute(scenes.geometry, view.plan, view.design[: view.step], 150))
 view.tabs(
-    "avo", {"surface": lambda: gradient_views.two(page, view.plan), "ten": lambda: gradient_views.ten(page, view.plan)}
+    "avo",
+    {
+        "surface": lambda: gradient_views.two(page, view.plan),
+        "ten": lambda: gradient_views.ten(page, view.plan),
+    },
 )

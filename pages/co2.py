@@ -14,7 +14,11 @@ from pages.components.settings import is_heavy, sidebar
 from pages.components.views import interrogation, one_gaussian
 
 page = Page("co2", Co2().describe().question)
-own_tabs = {"table": "Each design on each question", "gaussian": "D_N for any question", "rock": "Rock physics"}
+own_tabs = {
+    "table": "Each design on each question",
+    "gaussian": "D_N for any question",
+    "rock": "Rock physics",
+}
 view = ScenarioView(page, Co2(), own_tabs)
 view.needs = lambda plan: [(results.outcome, each) for each in interrogation.plans(page, plan)]
 page.add(interrogation.CONTROL)
@@ -22,7 +26,12 @@ page.ready()
 sidebar(page, first=["threshold"])
 
 if not is_heavy(view.plan):  # Side by side, and before anything is drawn.
-    page.attempt_each(results.outcome, interrogation.plans(page, view.plan), is_heavy, "Designing for each question")
+    page.attempt_each(
+        results.outcome,
+        interrogation.plans(page, view.plan),
+        is_heavy,
+        "Designing for each question",
+    )
 view.solve()
 view.prepare()
 view.answer()
@@ -38,7 +47,10 @@ with right:
 
 
 def rock_physics() -> None:
-    st.caption("Each property is an independent Gaussian, cut at zero. The saturation is uniform from 0 to 1.")
+    st.caption(
+        "Each property is an independent Gaussian, cut at zero. The saturation is uniform from 0 "
+        "to 1."
+    )
     for first in range(0, len(ROCK), 2):
         keys = [key for name in ROCK[first : first + 2] for key in (name, f"{name}_sd")]
         for column, key in zip(st.columns(4), keys, strict=False):

@@ -21,7 +21,9 @@ QUESTION = DnFailure().describe().question
 page = Page(
     "dn_failure",
     lambda texts: (
-        QUESTION if texts.get("present") == "1" else QUESTION.replace("a cheap shortcut", "the cheap D_N estimator")
+        QUESTION
+        if texts.get("present") == "1"
+        else QUESTION.replace("a cheap shortcut", "the cheap D_N estimator")
     ),
 )
 view = ScenarioView(page, DnFailure(), {"survey": "One survey", "random": "Among random designs"})
@@ -50,7 +52,9 @@ if name == "dn":
     rival = page.compute(results.outcome, plan.with_estimator(REFEREE))
     name = REFEREE
 its, other = names = ("the shortcut", "the full method") if page.presenting else ("D_N", name)
-bands, evidence = page.compute(two_clusters.pictures, plan.scenario, page["at"], plan.method.seed, its)
+bands, evidence = page.compute(
+    two_clusters.pictures, plan.scenario, page["at"], plan.method.seed, its
+)
 overlays = ("dn", name) if plan.scenario.kind == "all" else ()
 if overlays and not is_heavy(plan):  # Before anything is drawn.
     page.compute(solving.curve, plan.with_estimator("dn"), view.placed)
@@ -88,8 +92,13 @@ def at_random() -> None:
         return
     _, beat_cheap = among_random.shares(random, cheap.score)
     _, beat_rival = among_random.shares(random, rival.score)
-    st.text(f"{beat_cheap} of random designs clearly beat {its}'s, and {beat_rival} beat {other}'s.")
-    marked = {its: (REGISTRY["dn"].colour, cheap.score), other: (REGISTRY[name].colour, rival.score)}
+    st.text(
+        f"{beat_cheap} of random designs clearly beat {its}'s, and {beat_rival} beat {other}'s."
+    )
+    marked = {
+        its: (REGISTRY["dn"].colour, cheap.score),
+        other: (REGISTRY[name].colour, rival.score),
+    }
     among_random.show(page, random, marked)
 
 

@@ -1,4 +1,6 @@
-"""The methods on one scenario: estimators over budgets, optimisers by their cost, and bounds that close in."""
+"""The methods on one scenario: estimators over budgets, optimisers by their cost, and bounds that
+close in.
+"""
 
 import pages.components.loaded  # noqa: F401
 
@@ -12,11 +14,17 @@ from pages.components.views.study import bounds_view, optimiser_view, study_view
 VIEWS = {
     "estimators": ("Estimators", "Which estimator should I trust?", study_view.show),
     "optimisers": ("Optimisers", "Which optimiser should I use?", optimiser_view.show),
-    "bounds": ("Bounds that close in", "Can we trap the truth between two bounds?", bounds_view.show),
+    "bounds": (
+        "Bounds that close in",
+        "Can we trap the truth between two bounds?",
+        bounds_view.show,
+    ),
 }
 
 page = Page("estimators", lambda texts: VIEWS.get(texts.get("view", ""), VIEWS["estimators"])[1])
-page.add(Choice("view", "View", "", "estimators", {name: label for name, (label, _, _) in VIEWS.items()}))
+page.add(
+    Choice("view", "View", "", "estimators", {name: label for name, (label, _, _) in VIEWS.items()})
+)
 base = choose_scenario(page, "avo", networks=True)
 study_view.add_controls(page, base)
 page.add(*optimiser_view.controls(base))

@@ -10,7 +10,13 @@ from pages.components.views.lessons import game, lesson_view
 
 page = Page("lessons", "Can you predict the best survey?")
 page.add(
-    Choice("view", "View", "", "lessons", {"lessons": "Lessons", "game": "Beat the optimiser", "glossary": "Glossary"})
+    Choice(
+        "view",
+        "View",
+        "",
+        "lessons",
+        {"lessons": "Lessons", "game": "Beat the optimiser", "glossary": "Glossary"},
+    )
 )
 view, tab = page.tabs("view", keeping=[])
 with tab, page.refusing():

@@ -15,7 +15,9 @@ from pages.components.seismic.site_state import FORGOTTEN, PLACE, PRIVACY, netwo
 from pages.components.share import sharing
 
 page = Page("network", title_and_description(Network.__doc__)[0])
-page.add(PLACE, Choice("view", "View", "", "files", {"files": "1. Your files", "map": "2. The design"}))
+page.add(
+    PLACE, Choice("view", "View", "", "files", {"files": "1. Your files", "map": "2. The design"})
+)
 with st.sidebar:
     page.draw("place", keeping=[])
 own = page["place"] == OWN_PLACE
@@ -34,7 +36,11 @@ with tab, page.refusing():
             if base:
                 network_files.overview(page, base)
             else:
-                st.html(html.answer("Start with stations, past events or terrain. Any one will do.", PRIVACY))
+                st.html(
+                    html.answer(
+                        "Start with stations, past events or terrain. Any one will do.", PRIVACY
+                    )
+                )
                 if view == "map":
                     st.info(FORGOTTEN)
         network_files.show(page)

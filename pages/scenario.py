@@ -1,4 +1,7 @@
-"""The page of any scenario that has none of its own. The address names it: scenario?scenario=NAME."""
+"""The page of any scenario that has none of its own.
+
+The address names it: scenario?scenario=NAME.
+"""
 
 import pages.components.loaded  # noqa: F401
 

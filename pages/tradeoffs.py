@@ -22,16 +22,29 @@ VIEWS = {
     "instruments": ("Which instrument?", "Seismometers, an array, or fibre?", registry.buying_view),
     "questions": ("Which question?", "One question, or another?", tradeoff_fronts.questions),
     "mishaps": ("What if?", "What if we are wrong?", tradeoff_risks.failures),
-    "adaptive": ("Plan or adapt?", "Plan it all now, or learn as we go?", tradeoff_adapting.learning),
+    "adaptive": (
+        "Plan or adapt?",
+        "Plan it all now, or learn as we go?",
+        tradeoff_adapting.learning,
+    ),
 }
 
 page = Page("tradeoffs", lambda texts: VIEWS.get(texts.get("view", ""), VIEWS["count"])[1])
-page.add(Choice("view", "View", "", "count", {name: label for name, (label, _, _) in VIEWS.items()}))
+page.add(
+    Choice("view", "View", "", "count", {name: label for name, (label, _, _) in VIEWS.items()})
+)
 base = choose_scenario(page, "source-location", networks=True)
 page.ask(page.question.replace("receivers", words.nouns(base)))
 scenario = plan_from(page.values, base).scenario
-page.add(*tradeoff_risks.controls(base, scenario), *tradeoff_adapting.controls(base), *tradeoff_fronts.controls(base))
-offered = {"questions": len(words.question_names(base)) > 1, "instruments": registry.adapter_of(base).has_kinds}
+page.add(
+    *tradeoff_risks.controls(base, scenario),
+    *tradeoff_adapting.controls(base),
+    *tradeoff_fronts.controls(base),
+)
+offered = {
+    "questions": len(words.question_names(base)) > 1,
+    "instruments": registry.adapter_of(base).has_kinds,
+}
 hidden = [name for name, is_offered in offered.items() if not is_offered]
 if page["view"] in hidden:
     page.set(view=None)
@@ -40,7 +53,8 @@ is_buying = page["view"] == "instruments"
 cannot_adapt = adaptive.refusal(scenario)
 if not cannot_adapt:
     page.add(*posteriors.truth_controls(scenario))
-# These views need hundreds of curves, so they use the default estimator whatever a link from another page says.
+# These views need hundreds of curves, so they use the default estimator whatever a link from
+# another page says.
 page.values["estimator"] = base.referee
 unused = {
     "count": ["receivers", "optimiser"],
@@ -52,7 +66,9 @@ unused = {
 }[page["view"]]
 if "optimiser" in unused:
     page.values["optimiser"] = "construction"
-plan = plan_with_sidebar(page, base, ["estimator", "overlay", "components", "width", *unused], is_buying)
+plan = plan_with_sidebar(
+    page, base, ["estimator", "overlay", "components", "width", *unused], is_buying
+)
 
 name, tab = page.tabs("view", hidden)
 with tab, page.refusing():
@@ -66,9 +82,14 @@ with tab, page.refusing():
     if box := sharing.opened("tradeoffs"):
         arguments = exports.arguments(shown.arguments)
         tables = {"Trade-off": [case.row for case in shown.cases]}
-        code = f"for row in bedcore.tradeoff(scenario, {name!r}{arguments}, **search, **options):\n    print(row)\n"
+        code = (
+            f"for row in bedcore.tradeoff(scenario, {name!r}{arguments}, **search, **options):\n"
+            "    print(row)\n"
+        )
         with box:
             about = (shown.report, tables, code, shown.recommended, shown.acceptable)
             # The view count has the largest count that it tried as its plan's.
-            sharing.share(page, shown.plan, *about, without=["optimiser"] if name == "count" else unused)
+            sharing.share(
+                page, shown.plan, *about, without=["optimiser"] if name == "count" else unused
+            )
 page.finish()

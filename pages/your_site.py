@@ -41,10 +41,16 @@ with tab, page.refusing():
                 kwargs={"view": "design"},
             )
         else:
-            st.html(html.answer("Start with a velocity model. Stations and past events are optional.", PRIVACY))
+            st.html(
+                html.answer(
+                    "Start with a velocity model. Stations and past events are optional.", PRIVACY
+                )
+            )
             if name == "design":
                 st.info(FORGOTTEN)
-            st.button("Load a made-up example site", type="primary", on_click=site_files.load_example_site)
+            st.button(
+                "Load a made-up example site", type="primary", on_click=site_files.load_example_site
+            )
     site_files.show()
     sharing.open_saved(page)
 page.finish()

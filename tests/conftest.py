@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-# Set before bedcore is used, and inherited by test workers and servers, so travel times are solved once.
+# Set before bedcore is used, and inherited by test workers and servers, so travel times are solved
+# once.
 if "PYTEST_XDIST_WORKER" not in os.environ:
     _cache = tempfile.TemporaryDirectory(prefix="bedcore-tests-")
     os.environ["BEDCORE_CACHE"] = _cache.name
@@ -16,11 +17,16 @@ os.environ["BEDCORE_MARMOUSI2_URL"] = "http://127.0.0.1:9/never-the-publisher"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 ROOT = Path(__file__).parent.parent
-MARMOUSI_FOLDER = Path(os.environ.get("BEDCORE_TEST_DATA") or ROOT.parent / "shared" / "data" / "marmousi2")
+MARMOUSI_FOLDER = Path(
+    os.environ.get("BEDCORE_TEST_DATA") or ROOT.parent / "shared" / "data" / "marmousi2"
+)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 LONGEST = ("pages", "browser", "learned", "optimisers", "importance", "estimators", "studies")
-"""The groups that take over a minute. They start first, so that the workers end together on short ones."""
+"""The groups that take over a minute.
+
+They start first, so that the workers end together on short ones.
+"""
 
 
 @pytest.fixture(scope="session")
@@ -40,7 +46,9 @@ def marmousi_files():
     folder = MARMOUSI_FOLDER
     files = [folder / "MODEL_P-WAVE_VELOCITY_1.25m.segy.tar.gz", folder / "vp_marmousi-ii.segy.gz"]
     if not all(file.exists() for file in files):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"The Marmousi2 files are not in {folder}.")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            f"The Marmousi2 files are not in {folder}."
+        )
     return files
 
 
@@ -65,7 +73,9 @@ def examples():
 def downloads(monkeypatch):
     """What a page offers, by the button's label."""
     offered = {}
-    monkeypatch.setattr("streamlit.download_button", lambda label, data, *_, **__: offered.__setitem__(label, data))
+    monkeypatch.setattr(
+        "streamlit.download_button", lambda label, data, *_, **__: offered.__setitem__(label, data)
+    )
     return offered
 
 
@@ -88,7 +98,10 @@ def cli(capsys):
 
 
 def group_of(item):
-    """A group runs in one worker, to share its fixtures and results. All tests that `visit` pages ask much the same."""
+    """A group runs in one worker, to share its fixtures and results.
+
+    All tests that `visit` pages ask much the same.
+    """
     return "pages" if hasattr(item.module, "visit") else item.path.stem.removeprefix("test_")
 
 
@@ -98,7 +111,10 @@ def pytest_collection_modifyitems(items):
 
     training = [name for name, entry in REGISTRY.items() if entry.trains]
     for item in items:
-        if any(re.search(f"(?<![a-z]){name}(?![a-z])", item.name) for name in training) or "marmousi" in item.name:
+        if (
+            any(re.search(f"(?<![a-z]){name}(?![a-z])", item.name) for name in training)
+            or "marmousi" in item.name
+        ):
             item.add_marker(pytest.mark.slow)
         item.add_marker(pytest.mark.xdist_group(group_of(item)))
     slow = Counter(group_of(item) for item in items if item.get_closest_marker("slow"))

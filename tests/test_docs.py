@@ -44,7 +44,11 @@ def test_the_python_example():
     exec(example("networks.md", "python"), names)
     assert len(names["best"].sites) == 3
     exec(example("instruments.md", "python"), names)
-    assert sorted(site["type"] for site in names["best"].sites) == ["array", "seismometer", "seismometer"]
+    assert sorted(site["type"] for site in names["best"].sites) == [
+        "array",
+        "seismometer",
+        "seismometer",
+    ]
     exec(examples("networks.md", "python")[1], names)
     assert names["mine"].delays.size == names["fit"].velocity_error > 0
 
@@ -56,7 +60,10 @@ def test_the_example_that_plots(tmp_path, monkeypatch):
 
 
 def test_the_scenario_file_and_the_lesson(tmp_path):
-    assert loads(Upload("s.toml", example("files.md", "toml").encode())).plan.own_design == (700, 1500)
+    assert loads(Upload("s.toml", example("files.md", "toml").encode())).plan.own_design == (
+        700,
+        1500,
+    )
     (tmp_path / "lesson.toml").write_text(example("teaching.md", "toml"))
     assert read_lesson(tmp_path / "lesson.toml").step[0].plan().scenario.depth == 800
 
@@ -89,14 +96,18 @@ def test_the_tutorial_and_the_readme_run(tmp_path):
     assert bedcore.scenario(path).make_space().label(48) == "48 h"
     exec(whole + use, names := {})
     assert len(names["best"].design) == 3
-    assert 0.5 < bedcore.accuracy(names["problem"], [], question="harm").chance < 0.8  # The question is an open one.
+    # The question is an open one.
+    assert 0.5 < bedcore.accuracy(names["problem"], [], question="harm").chance < 0.8
     exec(example("../README.md", "python"), names)
     assert bedcore.eig(names["problem"], [(0, 0)]).eig == pytest.approx(4.707, abs=0.12)
 
 
 @pytest.fixture
 def follow(cli, tmp_path, monkeypatch):
-    """Saves a page's example files, and runs its quick commands among them. Gives their results in order."""
+    """Saves a page's example files, and runs its quick commands among them.
+
+    Gives their results in order.
+    """
 
     def run(name):
         monkeypatch.chdir(tmp_path)
@@ -137,15 +148,23 @@ def test_the_students_path_gives_the_figures_that_it_quotes(follow, capsys):
 
 def test_every_picture_is_shown_and_can_be_taken_again():
     manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
-    shown = {(ROOT / "docs" / target).resolve() for target in re.findall(r"\]\(([^)]+\.png)\)", manual)}
+    shown = {
+        (ROOT / "docs" / target).resolve() for target in re.findall(r"\]\(([^)]+\.png)\)", manual)
+    }
     assert shown == {(ROOT / picture.path).resolve() for picture in PICTURES}
 
 
 def test_the_reference_has_every_public_name():
     listed = set(re.findall(r"^\.\. [\w:]+:: (\S+)", page("reference.md"), re.MULTILINE))
-    assert {name for name in listed if name.count(".") == 1} == {f"bedcore.{name}" for name in bedcore.__all__}
-    for module, names in re.findall(r"^from (bedcore\S+) import (.+)", page("extending.md"), re.MULTILINE):
-        assert all({f"{module}.{name}", f"bedcore.{name}"} & listed for name in names.split(", ")), names
+    assert {name for name in listed if name.count(".") == 1} == {
+        f"bedcore.{name}" for name in bedcore.__all__
+    }
+    for module, names in re.findall(
+        r"^from (bedcore\S+) import (.+)", page("extending.md"), re.MULTILINE
+    ):
+        assert all(
+            {f"{module}.{name}", f"bedcore.{name}"} & listed for name in names.split(", ")
+        ), names
 
 
 def test_the_citation_is_of_this_version_and_of_the_paper_in_the_bibliography():
@@ -159,8 +178,14 @@ def test_the_site_builds_without_warnings_and_loads_nothing_from_elsewhere(tmp_p
     command = [sys.executable, "-m", "sphinx", "-q", "-W", ROOT / "docs", tmp_path]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    index = json.loads((tmp_path / "searchindex.js").read_text(encoding="utf-8").removeprefix("Search.setIndex(")[:-1])
+    index = json.loads(
+        (tmp_path / "searchindex.js")
+        .read_text(encoding="utf-8")
+        .removeprefix("Search.setIndex(")[:-1]
+    )
     assert set(index["docnames"]) == {path.stem for path in (ROOT / "docs").glob("*.md")}
     assert "bedcore" in index["objects"] and "posterior" in index["terms"]
     for path in tmp_path.glob("*.html"):
-        assert not re.search(r'<(script|link|img)\b[^>]*(src|href)="(https?:)?//', path.read_text(encoding="utf-8"))
+        assert not re.search(
+            r'<(script|link|img)\b[^>]*(src|href)="(https?:)?//', path.read_text(encoding="utf-8")
+        )

@@ -32,7 +32,12 @@ for module in pkgutil.walk_packages(bedcore.__path__, "bedcore."):
     importlib.import_module(module.name)
 assert not loaded("streamlit", "pages")
 """
-    subprocess.run([sys.executable, "-c", script], check=True, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)})
+    subprocess.run(
+        [sys.executable, "-c", script],
+        check=True,
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(ROOT)},
+    )
 
 
 def test_imports_run_downwards():

@@ -1,4 +1,6 @@
-"""Fills the caches of compiled code, for `make test`. Only the time that the tests take depends on it."""
+"""Fills the caches of compiled code, for `make test`. Only the time that the tests take depends on
+it.
+"""
 
 import importlib
 import pkgutil

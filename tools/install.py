@@ -1,4 +1,7 @@
-"""Makes .venv and installs bedcore into it, for `make install`. It runs on any Python 3.6 or newer."""
+"""Makes .venv and installs bedcore into it, for `make install`.
+
+It runs on any Python 3.6 or newer.
+"""
 
 import os
 import re
@@ -31,27 +34,43 @@ def suits(python: str) -> bool:
 def make_venv(preferred: str) -> None:
     if suits(VENV_PYTHON) and output(VENV_PYTHON, "-m", "pip", "--version"):
         return
-    python = next(filter(suits, [preferred, *("python" + each for each in PYTHONS), "python3", "python"]), None)
+    python = next(
+        filter(suits, [preferred, *("python" + each for each in PYTHONS), "python3", "python"]),
+        None,
+    )
     if python is None:
         sys.exit(
-            f"bedcore needs Python {PYTHONS[0]} to {PYTHONS[-1]}, and none is on the PATH. Install one, "
-            "or name it: make run PYTHON=/path/to/python"
+            f"bedcore needs Python {PYTHONS[0]} to {PYTHONS[-1]}, and none is on the PATH. Install "
+            "one, or name it: make run PYTHON=/path/to/python"
         )
     if python != preferred:
         print(f"{preferred} is not Python {PYTHONS[0]} to {PYTHONS[-1]}, so {python} is used.")
     if VENV.exists():
         if not (VENV / "pyvenv.cfg").exists() and any(VENV.iterdir()):
             sys.exit(".venv is not a virtual environment. Move it away, and try again.")
-        print(".venv is broken, or was made by a Python that bedcore does not support. It is made anew.")
+        print(
+            ".venv is broken, or was made by a Python that bedcore does not support. It is made "
+            "anew."
+        )
     if subprocess.call([python, "-m", "venv", "--clear", str(VENV)]):
         shutil.rmtree(VENV, ignore_errors=True)
-        sys.exit(f"{python} cannot make a virtual environment. On Debian and Ubuntu: apt install python3-venv")
+        sys.exit(
+            f"{python} cannot make a virtual environment. On Debian and Ubuntu: apt install "
+            "python3-venv"
+        )
 
 
 def install_cpu_torch() -> None:
-    """PyPI's torch for Linux is the CUDA build. A CPU build that is already installed satisfies the same pin."""
-    [version] = re.findall(r"^torch==(\S+)", Path("requirements.txt").read_text(encoding="utf-8"), re.MULTILINE)
-    installed = output(VENV_PYTHON, "-c", "import importlib.metadata as m; print(m.version('torch'))")
+    """PyPI's torch for Linux is the CUDA build.
+
+    A CPU build that is already installed satisfies the same pin.
+    """
+    [version] = re.findall(
+        r"^torch==(\S+)", Path("requirements.txt").read_text(encoding="utf-8"), re.MULTILINE
+    )
+    installed = output(
+        VENV_PYTHON, "-c", "import importlib.metadata as m; print(m.version('torch'))"
+    )
     if installed.partition("+")[0] == version:
         return
     print("Installing PyTorch's CPU build.", flush=True)
@@ -60,29 +79,40 @@ def install_cpu_torch() -> None:
         if not subprocess.call(attempt + index, stderr=subprocess.DEVNULL):
             return
     print(
-        f"Notice: no CPU build of torch {version} is to be had from your index or from {CPU_INDEX}. The CUDA build is "
-        "installed instead. It works the same, but takes several GB. TORCH_INDEX can name a mirror.",
+        f"Notice: no CPU build of torch {version} is to be had from your index or from "
+        f"{CPU_INDEX}. The CUDA build is installed instead. It works the same, but takes several "
+        "GB. TORCH_INDEX can name a mirror.",
         flush=True,
     )
 
 
 def missing_build_tools() -> str:
-    """What this computer lacks to compile scikit-fmm, in sentences for the message of a failed installation."""
+    """What this computer lacks to compile scikit-fmm, in sentences for the message of a failed
+    installation.
+    """
     advice = ""
     if not any(map(shutil.which, (os.environ.get("CXX") or "c++", "g++", "clang++"))):
-        command = "xcode-select --install" if sys.platform == "darwin" else "apt install g++, on Debian and Ubuntu"
+        command = (
+            "xcode-select --install"
+            if sys.platform == "darwin"
+            else "apt install g++, on Debian and Ubuntu"
+        )
         advice += f" scikit-fmm needs a C++ compiler, and none is on the PATH: {command}."
     headers = output(VENV_PYTHON, "-c", "import sysconfig; print(sysconfig.get_path('include'))")
     if not (Path(headers) / "Python.h").exists():
         advice += (
-            " scikit-fmm needs Python's headers, which are missing: apt install python3-dev, on Debian and Ubuntu."
+            " scikit-fmm needs Python's headers, which are missing: apt install python3-dev, on "
+            "Debian and Ubuntu."
         )
     return advice
 
 
 def main(preferred: str, *packages: str) -> None:
     if sys.platform == "darwin" and os.uname().machine == "x86_64":
-        sys.exit("PyTorch and numba have no builds for Intel Macs. On Apple silicon, use a Python built for arm64.")
+        sys.exit(
+            "PyTorch and numba have no builds for Intel Macs. On Apple silicon, use a Python built "
+            "for arm64."
+        )
     make_venv(preferred)
     if sys.platform == "linux":
         install_cpu_torch()

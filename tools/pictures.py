@@ -1,6 +1,8 @@
-"""Takes the manual's pictures from a real dashboard: `make pictures`, or `python -m tools.pictures NAME ...`.
+"""Takes the manual's pictures from a real dashboard: `make pictures`, or
+`python -m tools.pictures NAME ...`.
 
-To add a picture, add a line to `PICTURES`. Example files are read from the manual, so they are the reader's own.
+To add a picture, add a line to `PICTURES`. Example files are read from the manual, so they are the
+reader's own.
 """
 
 import argparse
@@ -29,7 +31,9 @@ PATIENCE = 120_000
 
 
 def files_in(page: str) -> dict[str, str]:
-    """The example files of a page of the manual: each code block that follows a line ending in "`NAME.ext`:"."""
+    """The example files of a page of the manual: each code block that follows a line ending in
+    "`NAME.ext`:".
+    """
     text = (DOCS / page).read_text(encoding="utf-8")
     return dict(re.findall(r"`(\w+\.\w+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL))
 
@@ -47,7 +51,9 @@ def press(page: Page, label: str) -> None:
 
 
 def wait_for_closer_search(page: Page) -> None:
-    expect(page.get_by_text(re.compile("A closer search (learns|found)"))).to_be_visible(timeout=PATIENCE)
+    expect(page.get_by_text(re.compile("A closer search (learns|found)"))).to_be_visible(
+        timeout=PATIENCE
+    )
 
 
 def wait_for_sweep(page: Page) -> None:
@@ -56,12 +62,18 @@ def wait_for_sweep(page: Page) -> None:
 
 def upload_own_place(page: Page) -> None:
     files = files_in("seismologist.md")
-    for label, name in {"Existing stations": "stations", "Past events": "events", "Velocity model": "model"}.items():
+    for label, name in {
+        "Existing stations": "stations",
+        "Past events": "events",
+        "Velocity model": "model",
+    }.items():
         box = page.get_by_test_id("stFileUploader").filter(has_text=label)
         expect(box).to_have_count(1)  # A replaced uploader lingers for a moment.
         content = files[f"{name}.csv"].encode()
         with redraw(page):
-            box.locator("input").set_input_files({"name": f"{name}.csv", "mimeType": "text/csv", "buffer": content})
+            box.locator("input").set_input_files(
+                {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": content}
+            )
 
 
 def design_own_place(page: Page) -> None:
@@ -108,19 +120,27 @@ OWN_PLACE = "network?v=2&place=own&receivers=3&magnitude=1"
 PICTURES = (
     Picture("assets/screenshot.png", "network?receivers=4&magnitude=1"),
     Picture("docs/pictures/lesson-answer.png", "lessons?guess=3&revealed=1"),
-    Picture("docs/pictures/game.png", "lessons?view=game&receivers=3&own=5000,8000,15000&revealed=1"),
     Picture(
-        "docs/pictures/presentation.png", "source_location?present=1&show=noise,receivers", [wait_for_closer_search]
+        "docs/pictures/game.png", "lessons?view=game&receivers=3&own=5000,8000,15000&revealed=1"
+    ),
+    Picture(
+        "docs/pictures/presentation.png",
+        "source_location?present=1&show=noise,receivers",
+        [wait_for_closer_search],
     ),
     Picture("docs/pictures/own-files.png", OWN_PLACE, [upload_own_place], height=1000),
     Picture("docs/pictures/own-design.png", OWN_PLACE, [design_own_place]),
     Picture(
-        "docs/pictures/own-requirement.png", f"{OWN_PLACE}&velocities=corrected", [design_own_place, meet_a_requirement]
+        "docs/pictures/own-requirement.png",
+        f"{OWN_PLACE}&velocities=corrected",
+        [design_own_place, meet_a_requirement],
     ),
     Picture("docs/pictures/idea.png", "", height=2000, part=how_it_chooses),
     Picture("docs/pictures/one-receiver.png", "avo?receivers=1", [wait_for_closer_search]),
     Picture("docs/pictures/two-receivers.png", "avo", [wait_for_closer_search]),
-    Picture("docs/pictures/overlay.png", "avo?receivers=1&overlay=laplace,dn", [wait_for_closer_search]),
+    Picture(
+        "docs/pictures/overlay.png", "avo?receivers=1&overlay=laplace,dn", [wait_for_closer_search]
+    ),
     Picture("docs/pictures/sweep.png", "avo?tab=sweep", [wait_for_sweep], 1800, sweep_tab),
     Picture("docs/pictures/exported.png", "", export=["network", "--receivers", "4"]),
     Picture("docs/pictures/sphere.png", "", [wait_for_closer_search], problem=SPHERE),
@@ -147,7 +167,9 @@ def box_around(elements: Sequence[Locator]) -> tuple[int, int, int, int]:
 
 
 def still_screenshot(page: Page) -> Image.Image:
-    """Charts are drawn after their page is, so this waits until two screenshots in a row are alike."""
+    """Charts are drawn after their page is, so this waits until two screenshots in a row are
+    alike.
+    """
     page.mouse.move(WIDTH - 1, 0)  # Away from any tooltip.
     last = b""
     for _ in range(30):
@@ -161,17 +183,24 @@ def still_screenshot(page: Page) -> Image.Image:
 def save(image: Image.Image, path: Path) -> None:
     """With a palette, which makes the file about a third of the size."""
     path.parent.mkdir(exist_ok=True)
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE).save(path, optimize=True)
+    image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE).save(
+        path, optimize=True
+    )
     print(f"{path.relative_to(ROOT)}: {path.stat().st_size // 1000} kB", flush=True)
 
 
 def take(picture: Picture, browser: Browser, url: str, folder: str) -> None:
-    with browser.new_context(viewport={"width": WIDTH, "height": picture.height}, color_scheme="light") as visitor:
+    with browser.new_context(
+        viewport={"width": WIDTH, "height": picture.height}, color_scheme="light"
+    ) as visitor:
         page = visitor.new_page()
         page.set_default_timeout(PATIENCE)
         if picture.export:
             file = Path(folder) / "page.html"
-            subprocess.run([sys.executable, "-m", "bedcore", "export", *picture.export, "--out", file], check=True)
+            subprocess.run(
+                [sys.executable, "-m", "bedcore", "export", *picture.export, "--out", file],
+                check=True,
+            )
             page.goto(file.as_uri())
         else:
             with redraw(page):
@@ -180,13 +209,18 @@ def take(picture: Picture, browser: Browser, url: str, folder: str) -> None:
             step(page)
         image = still_screenshot(page)
         expect(page.get_by_test_id("stException")).to_have_count(0)
-        save(image.crop(box_around(picture.part(page))) if picture.part else image, ROOT / picture.path)
+        save(
+            image.crop(box_around(picture.part(page))) if picture.part else image,
+            ROOT / picture.path,
+        )
 
 
 def main() -> None:
     known = [picture.name for picture in PICTURES]
     parser = argparse.ArgumentParser(description="Takes the manual's pictures.")
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"All, or some of: {', '.join(known)}.")
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"All, or some of: {', '.join(known)}."
+    )
     names = parser.parse_args().names or known
     if unknown := [name for name in names if name not in known]:
         parser.error(f"There is no picture {unknown[0]}. There are: {', '.join(known)}.")

@@ -1,12 +1,13 @@
 """Which electrode spacings should a resistivity sounding use?
 
-A layer of unknown thickness lies on other rock, and neither resistivity is known. Electrodes that stand close together
-feel only the layer. The further apart they stand, the deeper the current goes.
+A layer of unknown thickness lies on other rock, and neither resistivity is known. Electrodes that
+stand close together feel only the layer. The further apart they stand, the deeper the current goes.
 
-**Guess first: which readings would measure the thickness?** Then ask about the thickness, with one reading, and with
-three. At the starting noise, one reading at the best spacing takes less than a tenth off the error. The other two go to
-the very ends of the line, where a reading alone says next to nothing of the thickness, and yet they halve the error.
-They fix the two resistivities, without which the middle reading cannot be understood.
+**Guess first: which readings would measure the thickness?** Then ask about the thickness, with one
+reading, and with three. At the starting noise, one reading at the best spacing takes less than a
+tenth off the error. The other two go to the very ends of the line, where a reading alone says next
+to nothing of the thickness, and yet they halve the error. They fix the two resistivities, without
+which the middle reading cannot be understood.
 """
 
 import numpy as np
@@ -16,11 +17,15 @@ import bedcore
 
 
 def log_apparent_resistivity(x, upper, lower, thickness):
-    """Of a Schlumberger array whose current electrodes are 2x apart. The parameters are logarithms to base 10."""
+    """Of a Schlumberger array whose current electrodes are 2x apart.
+
+    The parameters are logarithms to base 10.
+    """
     reflection = (10**lower - 10**upper) / (10**lower + 10**upper)
     ratio = (2 * 10**thickness / x) ** 2
     images, strength = 0, 1
-    for n in range(1, 61):  # The current is mirrored again and again between the surface and the interface.
+    for n in range(1, 61):
+        # The current is mirrored again and again between the surface and the interface.
         strength = strength * reflection
         squared = 1 + n**2 * ratio
         images += strength / (squared * np.sqrt(squared))
@@ -43,5 +48,12 @@ problem = bedcore.problem(
         "thickness": "log thickness",
         "metres": "thickness",
     },
-    units={"x": "m", "data": "ln Ωm", "upper": "log₁₀ Ωm", "lower": "log₁₀ Ωm", "thickness": "log₁₀ m", "metres": "m"},
+    units={
+        "x": "m",
+        "data": "ln Ωm",
+        "upper": "log₁₀ Ωm",
+        "lower": "log₁₀ Ωm",
+        "thickness": "log₁₀ m",
+        "metres": "m",
+    },
 )

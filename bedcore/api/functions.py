@@ -1,6 +1,9 @@
-"""The public functions. A `scenario` is a name, a saved file, a .py file, or the result of the first five.
+"""The public functions.
 
-Those that need `bedcore.seismic` import it when they are called, so that no other scenario loads it.
+A `scenario` is a name, a saved file, a .py file, or the result of the first five.
+
+Those that need `bedcore.seismic` import it when they are called, so that no other scenario loads
+it.
 """
 
 import dataclasses
@@ -49,7 +52,8 @@ if TYPE_CHECKING:
 
 
 def scenario(name: ScenarioLike, /, **settings: Any) -> Scenario:
-    """The scenario of this `name` or saved file, with other `settings`: `noise`, `question`, or any of its own.
+    """The scenario of this `name` or saved file, with other `settings`: `noise`, `question`, or any
+    of its own.
 
     >>> scenario("co2", question="above:0.5", porosity=0.3).threshold
     0.5
@@ -76,16 +80,18 @@ def problem(
 ) -> Scenario:
     """A scenario from your own `forward` function and `prior`. docs/own-problems.md has a tutorial.
 
-    `forward` takes `x`, on a map `y`, and each parameter by name, as arrays that broadcast together. It returns an
-    array, or a dict of channels. If it takes only single numbers, set `vectorised` to False; or to "places" if only the
-    places can be arrays. The `prior` is a dict of SciPy distributions, or a table of samples. The `space` says where a
-    receiver may stand. `noise` is a standard deviation, a dict of one for each channel, or a function like `forward`.
-    With `offset`, all the data, or the listed channels, share an unknown constant.
+    `forward` takes `x`, on a map `y`, and each parameter by name, as arrays that broadcast
+    together. It returns an array, or a dict of channels. If it takes only single numbers, set
+    `vectorised` to False; or to "places" if only the places can be arrays. The `prior` is a dict of
+    SciPy distributions, or a table of samples. The `space` says where a receiver may stand. `noise`
+    is a standard deviation, a dict of one for each channel, or a function like `forward`. With
+    `offset`, all the data, or the listed channels, share an unknown constant.
 
-    `sliders` are settings that any function gets by asking for their names; the prior may be a function of them too.
-    `questions` are named functions of the parameters, which give a number or a yes or no. `titles` and `units` are by
-    name, with "x" for the place and "data" for all channels. `title` and `description` head the page, and `receivers`
-    is how many a search places unless it is told.
+    `sliders` are settings that any function gets by asking for their names; the prior may be a
+    function of them too. `questions` are named functions of the parameters, which give a number or
+    a yes or no. `titles` and `units` are by name, with "x" for the place and "data" for all
+    channels. `title` and `description` head the page, and `receivers` is how many a search places
+    unless it is told.
 
     >>> from scipy.stats import norm
     >>> line = problem(lambda x, slope: slope * x, {"slope": norm(0, 1)}, Line(0, 1), noise=0.1)
@@ -93,9 +99,13 @@ def problem(
     2.3
     """
     name = getattr(forward, "__name__", "")
-    words = words_of(unused_name(name if name.isidentifier() else "problem"), title, description, titles, units)
+    words = words_of(
+        unused_name(name if name.isidentifier() else "problem"), title, description, titles, units
+    )
     return OwnProblem.of(
-        Definition(forward, prior, space, noise, offset, sliders, questions, vectorised, receivers, words)
+        Definition(
+            forward, prior, space, noise, offset, sliders, questions, vectorised, receivers, words
+        )
     )
 
 
@@ -113,10 +123,11 @@ def site(
     read: Mapping[str, Any] | None = None,
     **settings: float | str,
 ) -> Scenario:
-    """Source location in a velocity `model`, with your `stations`, and a catalogue of `events` or else `gaussians`.
+    """Source location in a velocity `model`, with your `stations`, and a catalogue of `events` or
+    else `gaussians`.
 
-    A Gaussian is (x, z, long sd, short sd) in metres. `read` overrides assumptions, as in {"model.length_unit": "km"}.
-    `settings` are those of `scenario`.
+    A Gaussian is (x, z, long sd, short sd) in metres. `read` overrides assumptions, as in
+    {"model.length_unit": "km"}. `settings` are those of `scenario`.
 
     >>> mine = site("assets/examples/model-1d.csv", gaussians=[(3000, 1500, 300, 200)], noise=0.01)
     """
@@ -147,14 +158,17 @@ def network(
     routes: File | Sequence[File] | None = None,
     **settings: float | str | None,
 ) -> Scenario:
-    """Locating events in 3-D, with a 1-D `model`, existing `stations`, a catalogue of `events` and `terrain`.
+    """Locating events in 3-D, with a 1-D `model`, existing `stations`, a catalogue of `events` and
+    `terrain`.
 
-    With no file it is a made-up `example`: "volcano", the default, or "storage". Positions are (x, y) in the stations'
-    own coordinates. `gaussians` stand in for a catalogue, each as (x, y, depth, horizontal sd, vertical sd). New
-    stations go on a grid over the `area` (west, east, south, north), or at listed `candidates`; never in a `forbidden`
-    polygon, and only in an `allowed` one. `read` is as for `site`, and `settings` are such as `phases` and `magnitude`.
-    Terrain and polygons may be lists of files. A requirement's `zone` is such a file, (x, y, radius), or corners.
-    `fibre` holds the lines of cables that exist, and `routes` those among which `design` chooses.
+    With no file it is a made-up `example`: "volcano", the default, or "storage". Positions are (x,
+    y) in the stations' own coordinates. `gaussians` stand in for a catalogue, each as (x, y, depth,
+    horizontal sd, vertical sd). New stations go on a grid over the `area` (west, east, south,
+    north), or at listed `candidates`; never in a `forbidden` polygon, and only in an `allowed` one.
+    `read` is as for `site`, and `settings` are such as `phases` and `magnitude`. Terrain and
+    polygons may be lists of files. A requirement's `zone` is such a file, (x, y, radius), or
+    corners. `fibre` holds the lines of cables that exist, and `routes` those among which `design`
+    chooses.
 
     >>> len(design(network(example="storage", model_error=0.01), 2).sites)
     2
@@ -165,17 +179,22 @@ def network(
     places = (model, stations, events, terrain, candidates, forbidden, allowed)
     if example and any(path is not None for path in (model, stations, events, terrain)):
         raise InputError(
-            "An example has its own model, stations, events and terrain, and cannot take yours. Leave the example out."
+            "An example has its own model, stations, events and terrain, and cannot take yours. "
+            "Leave the example out."
         )
     if candidates is not None and area is not None:
-        raise InputError("A grid over the area would replace the listed candidates, so give one or the other.")
+        raise InputError(
+            "A grid over the area would replace the listed candidates, so give one or the other."
+        )
     if example is None:
         example = "volcano" if all(path is None for path in (*places, fibre, routes)) else ""
     zone_file, outline = (zone, None) if names_files(zone) else (None, zone)
     files = dict(zip(MapGeometry.parts, (*places, zone_file, fibre, routes), strict=True))
     inputs = inputs_from_files(MapGeometry, files, gaussians, read, example)
     _require_one_prior(events, inputs.clusters)
-    extents = {name: value for name, value in (("area", area), ("zone", outline)) if value is not None}
+    extents = {
+        name: value for name, value in (("area", area), ("zone", outline)) if value is not None
+    }
     return build(inputs).site.but(**settings, **extents)
 
 
@@ -188,10 +207,12 @@ def calibrate(
     read: Mapping[str, Any] | None = None,
     **settings: float | str | None,
 ) -> "Calibration":
-    """The errors and the detection of a network, fitted to its own `picks`: QuakeML, hypoDD phases or a table.
+    """The errors and the detection of a network, fitted to its own `picks`: QuakeML, hypoDD phases
+    or a table.
 
-    A table needs the `events` beside it. `read` is as for `network`, and `settings` may give the magnitude scale.
-    Pass the result's own `settings` on to `network`. docs/networks.md has the method.
+    A table needs the `events` beside it. `read` is as for `network`, and `settings` may give the
+    magnitude scale. Pass the result's own `settings` on to `network`. docs/networks.md has the
+    method.
 
     >>> files = {name: f"assets/picks/{name}.csv" for name in ("model", "stations", "events")}
     >>> fit = calibrate(**files, picks="assets/picks/picks.csv")
@@ -199,7 +220,9 @@ def calibrate(
     """
     from bedcore.seismic.calibration import calibrated_from_files
 
-    return calibrated_from_files({"model": model, "stations": stations, "events": events}, picks, read, settings)
+    return calibrated_from_files(
+        {"model": model, "stations": stations, "events": events}, picks, read, settings
+    )
 
 
 def from_arrays(
@@ -210,14 +233,17 @@ def from_arrays(
     parameters: ArrayLike | None = None,
     target: ArrayLike | None = None,
 ) -> Scenario:
-    """A scenario from your simulator's noise-free `data`, (prior samples, candidates), and the sd of its `noise`.
+    """A scenario from your simulator's noise-free `data`, (prior samples, candidates), and the sd
+    of its `noise`.
 
-    `noise` is one number, which the option `noise=` of the other functions replaces; or one for each candidate, which
-    that option multiplies. `positions` name the candidates. `parameters` hold a row for each sample, and `target`
-    each sample's answer. With a `target`, the option `question="all"` asks about the parameters instead.
+    `noise` is one number, which the option `noise=` of the other functions replaces; or one for
+    each candidate, which that option multiplies. `positions` name the candidates. `parameters` hold
+    a row for each sample, and `target` each sample's answer. With a `target`, the option
+    `question="all"` asks about the parameters instead.
 
     >>> import numpy as np
-    >>> table = from_arrays(np.random.default_rng(0).normal(size=(4000, 3)), noise=0.5, positions=[0, 50, 100])
+    >>> data = np.random.default_rng(0).normal(size=(4000, 3))
+    >>> table = from_arrays(data, noise=0.5, positions=[0, 50, 100])
     """
     return Tabulated.of(data, noise, positions, parameters, target)
 
@@ -229,18 +255,22 @@ def _estimate(plan: Plan, receivers: Sequence[Any]) -> Estimate:
 
 @showing_options
 def eig(scenario: ScenarioLike, design: Positions, **options: Unpack[Options]) -> Estimate:
-    """The EIG, in nats, of receivers at the positions in `design` (metres), with any that exist already.
+    """The EIG, in nats, of receivers at the positions in `design` (metres), with any that exist
+    already.
 
     >>> round(eig("avo", [971, 1193], noise=0.05).eig, 1)
     1.9
     """
     with working_on(scenario, options) as request:
-        return _estimate(request.plan, [*request.plan.existing, *tasks.scored_design(request, design)])
+        return _estimate(
+            request.plan, [*request.plan.existing, *tasks.scored_design(request, design)]
+        )
 
 
 @showing_options
 def curve(scenario: ScenarioLike, fixed: Positions = (), **options: Unpack[Options]) -> Curve:
-    """The EIG of the `fixed` (metres) and existing receivers together with one more, at each candidate.
+    """The EIG of the `fixed` (metres) and existing receivers together with one more, at each
+    candidate.
 
     Candidates that `exclude` or `spacing` bar are left out.
 
@@ -254,19 +284,26 @@ def curve(scenario: ScenarioLike, fixed: Positions = (), **options: Unpack[Optio
         is_open = unused.open_candidates(request, placed)
         scores = solving.curve(plan, placed)
     scenario = plan.scenario
-    positions, eig, stderr = (each[is_open].astype(float) for each in (scenario.candidates, scores.eig, scores.stderr))
+    positions, eig, stderr = (
+        each[is_open].astype(float) for each in (scenario.candidates, scores.eig, scores.stderr)
+    )
     warnings = scenario.vocabulary.worded([*scenario.notes, *scores.warnings])
     found = Curve(positions, eig, stderr, warnings, scores.seconds, scenario.make_space().heading)
-    return found._told_by(partial(telling.of_curve, plan, [*plan.existing, *placed], scores, is_open))
+    return found._told_by(
+        partial(telling.of_curve, plan, [*plan.existing, *placed], scores, is_open)
+    )
 
 
 @showing_options
-def design(scenario: ScenarioLike, receivers: int | None = None, **options: Unpack[Options]) -> Design:
+def design(
+    scenario: ScenarioLike, receivers: int | None = None, **options: Unpack[Options]
+) -> Design:
     """The best places for this many new `receivers` (two by default), scored by the referee.
 
-    For a network with `within` and `share`, it is the fewest that reach them, and `receivers` is the most to try.
-    A network's `arrays` are among the `receivers`, and a `cable_length` adds a fibre. With a `budget`, the search
-    chooses the kinds and their numbers too, up to `receivers` stations. docs/instruments.md describes them.
+    For a network with `within` and `share`, it is the fewest that reach them, and `receivers` is
+    the most to try. A network's `arrays` are among the `receivers`, and a `cable_length` adds a
+    fibre. With a `budget`, the search chooses the kinds and their numbers too, up to `receivers`
+    stations. docs/instruments.md describes them.
 
     >>> table = design("avo", 3, exclude=[(900, 1100)], spacing=50).to_frame()
     """
@@ -277,11 +314,15 @@ def design(scenario: ScenarioLike, receivers: int | None = None, **options: Unpa
 
 @showing_options
 def survey(
-    scenario: ScenarioLike, design: Positions, truth: ArrayLike | None = None, **options: Unpack[Options]
+    scenario: ScenarioLike,
+    design: Positions,
+    truth: ArrayLike | None = None,
+    **options: Unpack[Options],
 ) -> Posterior:
     """What one survey with this `design` (metres) would show.
 
-    Its data are simulated at `truth`, a value for each of the scenario's quantities, or at a draw from the prior.
+    Its data are simulated at `truth`, a value for each of the scenario's quantities, or at a draw
+    from the prior.
 
     >>> [velocity] = survey("avo", [971, 1193], truth=3600).mean
     """
@@ -290,14 +331,18 @@ def survey(
         receivers = [*plan.existing, *tasks.scored_design(request, design)]
         estimate.require_scorable(len(receivers))
         samples = plan.method.samples if "samples" in request.given else None
-        found = posterior.posterior(plan.scenario, receivers, truth, samples or posterior.SAMPLES, plan.method.seed)
+        found = posterior.posterior(
+            plan.scenario, receivers, truth, samples or posterior.SAMPLES, plan.method.seed
+        )
     view = Posterior(**vars(found), _quantities=tuple(plan.scenario.describe().surveyed()))
     return view._told_by(lambda pictures: survey_report(plan.scenario, receivers, found))
 
 
 @showing_options
 def accuracy(scenario: ScenarioLike, design: Positions, **options: Unpack[Options]) -> Accuracy:
-    """The expected errors of a `design` (metres) in the quantities' own units. With no receivers, those of the prior.
+    """The expected errors of a `design` (metres) in the quantities' own units.
+
+    With no receivers, those of the prior.
 
     >>> round(accuracy("avo", []).errors[0])
     300
@@ -306,7 +351,9 @@ def accuracy(scenario: ScenarioLike, design: Positions, **options: Unpack[Option
         plan = request.plan
         new = tasks.scored_design(request, design)
         found = plan.scenario.assess(plan.method, [*plan.existing, *new])
-    return Accuracy.of(found, plan.scenario.asked)._told_by(partial(telling.of_accuracy, plan, new, found))
+    return Accuracy.of(found, plan.scenario.asked)._told_by(
+        partial(telling.of_accuracy, plan, new, found)
+    )
 
 
 @showing_options
@@ -321,11 +368,13 @@ def tradeoff(
     policy: bool = False,
     **options: Unpack[Options],
 ) -> Rows:
-    """A Trade-offs `view`, as rows: "count", "budget", "questions", "mishaps", "adaptive" or "instruments".
+    """A Trade-offs `view`, as rows: "count", "budget", "questions", "mishaps", "adaptive" or
+    "instruments".
 
-    "budget" needs `sensors`, as (name, noise, price), and a `budget`. "questions" needs the `other` question.
-    With `policy`, "adaptive" also trains a network to choose, and gives its row and each row's seconds.
-    "instruments" spends a network's `budget` on each kind in turn. By default that is the price of three seismometers.
+    "budget" needs `sensors`, as (name, noise, price), and a `budget`. "questions" needs the `other`
+    question. With `policy`, "adaptive" also trains a network to choose, and gives its row and each
+    row's seconds. "instruments" spends a network's `budget` on each kind in turn. By default that
+    is the price of three seismometers.
 
     >>> [row["receivers"] for row in tradeoff("avo", "count", receivers=2)]
     [0, 1, 2]
@@ -336,7 +385,9 @@ def tradeoff(
     ):  # It is then a network's setting.
         shared["budget"] = budget
         budget = None
-    own = tasks.view_arguments(view, {"sensors": sensors, "budget": budget, "other": other, "policy": policy})
+    own = tasks.view_arguments(
+        view, {"sensors": sensors, "budget": budget, "other": other, "policy": policy}
+    )
     with working_on(scenario, shared) as request:
         require_quantities(request.plan.scenario)
         work_out, tell = rules_for(request.plan.scenario).view(view)
@@ -345,11 +396,17 @@ def tradeoff(
 
 
 def eig_from_pairs(
-    targets: ArrayLike, data: ArrayLike, *, estimator: str = "var-posterior", seed: int = 0, effort: float = 1.0
+    targets: ArrayLike,
+    data: ArrayLike,
+    *,
+    estimator: str = "var-posterior",
+    seed: int = 0,
+    effort: float = 1.0,
 ) -> Estimate:
     """A lower bound with no likelihood, from rows of `targets` and the noisy `data` that each gave.
 
-    `estimator` is any lower bound but `ace`, `seed` fixes the result, and `effort` multiplies the training steps.
+    `estimator` is any lower bound but `ace`, `seed` fixes the result, and `effort` multiplies the
+    training steps.
 
     >>> import numpy as np
     >>> targets, noise = np.random.default_rng(0).normal(size=(2, 2000))
@@ -373,17 +430,21 @@ def study(
     scheduler: str | None = None,
     **options: Unpack[Options],
 ) -> Rows:
-    """`estimators` compared over sample `budgets` and `seeds` at designing `receivers`, one row a run.
+    """`estimators` compared over sample `budgets` and `seeds` at designing `receivers`, one row a
+    run.
 
-    By default they are all that do not train, with 256, 1,024 and 4,096 samples. `estimator` or `samples` chooses one.
-    Runs go to local `workers`, or to a Dask `scheduler`. With a CSV file as `out`, a study resumes.
+    By default they are all that do not train, with 256, 1,024 and 4,096 samples. `estimator` or
+    `samples` chooses one. Runs go to local `workers`, or to a Dask `scheduler`. With a CSV file as
+    `out`, a study resumes.
 
     >>> len(study("avo", estimators=["dn", "quadrature"], budgets=[256], seeds=2))
     4
     """
     processes = whole("workers", workers, 1, 256)
     if scheduler and processes > 1:
-        raise InputError("A scheduler has its own workers, so the number of local ones has no use. Leave it out.")
+        raise InputError(
+            "A scheduler has its own workers, so the number of local ones has no use. Leave it out."
+        )
     if not isinstance(out, str | os.PathLike | None):
         raise InputError(f"out must be the path of a file, not {quoted(out)}.")
     path = Path(out) if out else None
@@ -391,7 +452,9 @@ def study(
         request = request_of(scenario, {**options, "receivers": receivers})
     if path:
         require_study_target(path, opened.read)
-    names, counts = tasks.study_grid(request, estimators, budgets, resumes=bool(path and path.exists()))
+    names, counts = tasks.study_grid(
+        request, estimators, budgets, resumes=bool(path and path.exists())
+    )
     first = request.plan.method.seed
     all_seeds = range(first, first + whole("seeds", seeds, 1, 1000))
     with running(request.plan.scenario):

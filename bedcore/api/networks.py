@@ -39,7 +39,9 @@ class NetworkRules(Rules):
             return [name for name in names if getattr(scenario, name) != getattr(Network, name)]
 
         if not scenario.has_distance:
-            refuse(request, chosen("zone", "zone_depths", "one_down"), "No distance is set with within")
+            refuse(
+                request, chosen("zone", "zone_depths", "one_down"), "No distance is set with within"
+            )
         if buying or scenario.has_budget:
             return
         if not scenario.cable_length:
@@ -56,8 +58,9 @@ class NetworkRules(Rules):
         """Refuses a new fibre or a budget."""
         if self.scenario.lays_fibre or self.scenario.has_budget:
             raise InputError(
-                f"{task} places only stations, so it cannot use a network's cable_length, new_routes or budget. Unset "
-                "them. To have a fibre beside the stations, find it with design, and give it as existing."
+                f"{task} places only stations, so it cannot use a network's cable_length, "
+                "new_routes or budget. Unset them. To have a fibre beside the stations, find it "
+                "with design, and give it as existing."
             )
 
     def searching(self, request: Request, buying: bool = False) -> Plan:
@@ -66,7 +69,10 @@ class NetworkRules(Rules):
         if "receivers" not in request.given or not (buying or self.chooses_count):
             return plan
         if "most_stations" in request.given and self.scenario.most_stations != plan.receivers:
-            raise InputError("Here receivers and most_stations both set the most new stations to try. Give only one.")
+            raise InputError(
+                "Here receivers and most_stations both set the most new stations to try. Give only "
+                "one."
+            )
         return replace(plan, scenario=self.scenario.but(most_stations=plan.receivers))
 
     def for_information(self, plan: Plan) -> Plan:

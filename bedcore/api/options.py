@@ -39,18 +39,30 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 class Options(TypedDict, total=False, extra_items=float | str | None):  # type: ignore[call-arg]
     """The keywords that every function takes."""
 
-    noise: Annotated[float, "Each datum's sd, in its unit. A factor if the noise is a list, dict or function."]
+    noise: Annotated[
+        float, "Each datum's sd, in its unit. A factor if the noise is a list, dict or function."
+    ]
     noise_shape: Annotated[str, '"gaussian" or "heavy-tailed".']
-    question: Annotated[Any, '"all", or such as "depth" or "above:0.5". Your own problem also takes a function.']
-    estimator: Annotated[str, 'Such as "nmc" or "dn". The default is "quadrature", or for a network "importance".']
+    question: Annotated[
+        Any, '"all", or such as "depth" or "above:0.5". Your own problem also takes a function.'
+    ]
+    estimator: Annotated[
+        str, 'Such as "nmc" or "dn". The default is "quadrature", or for a network "importance".'
+    ]
     samples: Annotated[int | None, "Prior samples in all. None is auto."]
     seed: Annotated[int, "The same seed gives the same result."]
     effort: Annotated[float, "Multiplies training steps and simulated data sets."]
     components: Annotated[int, "Gaussians in a learned mixture."]
     width: Annotated[int, "Units in each layer of a network."]
-    existing: Annotated[Positions, "Receivers that are there already: metres, or (x, y) pairs for a network."]
-    optimiser: Annotated[str, 'Such as "mcmc" or "gradient". The default is "construction", or on a map "exchange".']
-    exclude: Annotated[Iterable[Sequence[float]], "(from, to) stretches where no new receiver may go, in metres."]
+    existing: Annotated[
+        Positions, "Receivers that are there already: metres, or (x, y) pairs for a network."
+    ]
+    optimiser: Annotated[
+        str, 'Such as "mcmc" or "gradient". The default is "construction", or on a map "exchange".'
+    ]
+    exclude: Annotated[
+        Iterable[Sequence[float]], "(from, to) stretches where no new receiver may go, in metres."
+    ]
     spacing: Annotated[float, "The least distance from a new receiver to any other, in metres."]
 
 
@@ -58,7 +70,11 @@ def showing_options(function: Function) -> Function:
     """Editors read `Options` by themselves. This spells it out for `help()` and notebooks too."""
     signature = inspect.signature(function)
     *shown, rest = signature.parameters.values()
-    lines = [inspect.cleandoc(function.__doc__ or ""), "", "Options, besides a scenario's own settings:"]
+    lines = [
+        inspect.cleandoc(function.__doc__ or ""),
+        "",
+        "Options, besides a scenario's own settings:",
+    ]
     for name, hint in Options.__annotations__.items():
         kind, meaning = get_args(hint)
         shown.append(inspect.Parameter(name, rest.KEYWORD_ONLY, default=None, annotation=kind))
@@ -73,11 +89,14 @@ def names_files(value: Any) -> bool:
     """Whether this is a path or a list of paths, and not numbers or their text."""
     if isinstance(value, list | tuple):
         return any(map(names_files, value))
-    return isinstance(value, os.PathLike) or (isinstance(value, str) and not re.fullmatch(r"[-+.,;\deE\s]*", value))
+    return isinstance(value, os.PathLike) or (
+        isinstance(value, str) and not re.fullmatch(r"[-+.,;\deE\s]*", value)
+    )
 
 
 def plan_of(source: ScenarioLike, **options: Any) -> Plan:
-    """The plan of a scenario, a name, a saved file or a Python file, with the `options` put over it.
+    """The plan of a scenario, a name, a saved file or a Python file, with the `options` put over
+    it.
 
     An option of None is one that was not given, unless None is a value of its own for that option.
     """
@@ -93,11 +112,16 @@ def plan_of(source: ScenarioLike, **options: Any) -> Plan:
         plan = loads(Upload.read(source), Path(source).parent).plan
     else:
         raise InputError(
-            f"Unknown scenario {quoted(source)}. Choose from {', '.join(registry.names())}, or name a saved file "
-            "or a problem's .py file."
+            f"Unknown scenario {quoted(source)}. Choose from {', '.join(registry.names())}, or "
+            "name a saved file or a problem's .py file."
         )
-    takes_none = ["samples", *(name for name, about in plan.scenario.about_settings.items() if "unset" in about)]
-    given = {name: value for name, value in options.items() if value is not None or name in takes_none}
+    takes_none = [
+        "samples",
+        *(name for name, about in plan.scenario.about_settings.items() if "unset" in about),
+    ]
+    given = {
+        name: value for name, value in options.items() if value is not None or name in takes_none
+    }
 
     def taken(names: Iterable[str]) -> dict[str, Any]:
         return {name: given.pop(name) for name in names if name in given}
@@ -126,7 +150,10 @@ def plan_of(source: ScenarioLike, **options: Any) -> Plan:
 
 
 def request_of(source: ScenarioLike, options: Mapping[str, Any]) -> Request:
-    """As `plan_of`. A command makes its request once, and passes that on in place of a scenario and options."""
+    """As `plan_of`.
+
+    A command makes its request once, and passes that on in place of a scenario and options.
+    """
     if isinstance(source, Request):
         return source
     given = frozenset(name for name, value in options.items() if value is not None)

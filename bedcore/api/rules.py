@@ -32,7 +32,10 @@ class Rules:
         return ""
 
     def require_settings_used(self, request: Request, buying: bool = False) -> None:
-        """Refuses a setting that was given, if another setting leaves it idle. A task that is `buying` has a budget."""
+        """Refuses a setting that was given, if another setting leaves it idle.
+
+        A task that is `buying` has a budget.
+        """
 
     def require_only_information(self, request: Request, task: str) -> None:
         """Refuses whatever else it may ask of a search, which this `task` would not heed."""
@@ -41,7 +44,10 @@ class Rules:
         """Refuses whatever else it may ask a search to place, which this `task` would leave out."""
 
     def searching(self, request: Request, buying: bool = False) -> Plan:
-        """The plan of a search. If it `chooses_count`, or is `buying`, the receivers that were given are its limit."""
+        """The plan of a search.
+
+        If it `chooses_count`, or is `buying`, the receivers that were given are its limit.
+        """
         return request.plan
 
     def for_information(self, plan: Plan) -> Plan:
@@ -51,11 +57,16 @@ class Rules:
     def view(self, name: str) -> View:
         """Of the trade-offs."""
         if name not in VIEWS:
-            raise InputError(f"Only a network has instruments of several kinds, and {self.scenario.name} is none.")
+            raise InputError(
+                f"Only a network has instruments of several kinds, and {self.scenario.name} is "
+                "none."
+            )
         return VIEWS[name], REPORTS[name]
 
     def search_keys(self, found: Any) -> dict[str, Any]:
-        """What the command `design` prints of its search, besides the attributes of the `Design` that it `found`."""
+        """What the command `design` prints of its search, besides the attributes of the `Design`
+        that it `found`.
+        """
         return {}
 
 

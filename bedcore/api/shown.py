@@ -12,7 +12,10 @@ if TYPE_CHECKING:
     from altair import ConcatChart, LayerChart
 
 Telling = Callable[[bool], Report]
-"""Gives a result's report, with its figures or without. It is called only when the report is wanted."""
+"""Gives a result's report, with its figures or without.
+
+It is called only when the report is wanted.
+"""
 
 
 class Shown:
@@ -25,17 +28,27 @@ class Shown:
         return self
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy keeps the figures, but not the scenario, which may be large or hold a user's functions."""
+        """A copy keeps the figures, but not the scenario, which may be large or hold a user's
+        functions.
+        """
         return {name: value for name, value in vars(self).items() if name != "_telling"}
 
     def report(self) -> Report:
-        """Its headline, details, warnings, tables, figures and assumptions, as every outlet gets them."""
+        """Its headline, details, warnings, tables, figures and assumptions, as every outlet gets
+        them.
+        """
         if self._telling is None:
-            raise InputError("This is a copy of a result, and does not hold its scenario. Plot or report the original.")
+            raise InputError(
+                "This is a copy of a result, and does not hold its scenario. Plot or report the "
+                "original."
+            )
         return self._telling(True)
 
     def plot(self) -> "LayerChart | ConcatChart":
-        """Its picture, as an Altair chart. Change it with `properties`, and `save` it as .svg, .png or .pdf."""
+        """Its picture, as an Altair chart.
+
+        Change it with `properties`, and `save` it as .svg, .png or .pdf.
+        """
         from bedcore.report.outlets import plots  # Altair takes a second to import.
 
         return plots.chart(self.report().figures[0])

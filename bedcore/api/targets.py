@@ -1,4 +1,7 @@
-"""The files that a user asks to have written. They are checked before the work, and none may be an input."""
+"""The files that a user asks to have written.
+
+They are checked before the work, and none may be an input.
+"""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -16,11 +19,15 @@ def _in_words(path: Path) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError:
-        raise InputError(f"Cannot write {path}: its folder does not exist. Make that first.") from None
+        raise InputError(
+            f"Cannot write {path}: its folder does not exist. Make that first."
+        ) from None
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        raise InputError(f"Cannot write {path}: {getattr(error, 'strerror', None) or error}.") from None
+        raise InputError(
+            f"Cannot write {path}: {getattr(error, 'strerror', None) or error}."
+        ) from None
 
 
 def _is_same(status: os.stat_result, other: str | int) -> bool:
@@ -36,9 +43,13 @@ def require_target(path: Path, inputs: Iterable[str] = ()) -> None:
         if path.exists() and not is_stream(path):
             status = path.stat()
             if any(_is_same(status, each) for each in inputs):
-                raise InputError(f"{path} is one of the inputs, and writing would destroy it. Name another file.")
+                raise InputError(
+                    f"{path} is one of the inputs, and writing would destroy it. Name another file."
+                )
             if _is_same(status, STANDARD_OUTPUT):
-                raise InputError(f"{path} already takes what the command prints. Name another file.")
+                raise InputError(
+                    f"{path} already takes what the command prints. Name another file."
+                )
         try_writing(path)
 
 
@@ -52,8 +63,12 @@ def require_study_target(path: Path, inputs: Iterable[str]) -> None:
     """The study itself refuses a file that holds anything else."""
     require_target(path, inputs)
     if is_stream(path):
-        raise InputError(f"A study resumes from its file, so that cannot be a pipe or a device, as {path} is.")
+        raise InputError(
+            f"A study resumes from its file, so that cannot be a pipe or a device, as {path} is."
+        )
     lock = Path(f"{path}.lock")
     with _in_words(path):
         if lock.exists() and lock.stat().st_size:  # A study's own is empty.
-            raise InputError(f"A study in {path} would replace {lock} with its lock. Name another file.")
+            raise InputError(
+                f"A study in {path} would replace {lock} with its lock. Name another file."
+            )

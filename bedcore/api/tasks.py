@@ -1,4 +1,6 @@
-"""For each kind of task, the checks and the choices that turn a caller's request into the plan to run."""
+"""For each kind of task, the checks and the choices that turn a caller's request into the plan to
+run.
+"""
 
 from collections.abc import Iterable, Sized
 from typing import Any
@@ -55,17 +57,24 @@ def design_plan(request: Request) -> Plan:
 
 
 def view_arguments(view: str, given: dict[str, Any]) -> list[Any]:
-    """Of those that were `given` to `tradeoff`, the ones that this `view` takes. It refuses the others."""
+    """Of those that were `given` to `tradeoff`, the ones that this `view` takes.
+
+    It refuses the others.
+    """
     takes = VIEW_ARGUMENTS[view]
     if given["policy"] not in (True, False, None):
         raise InputError(f"policy must be True or False, not {quoted(given['policy'])}.")
     is_given = {name: given[name] is not None for name in ("budget", "other")}
     is_given["policy"] = bool(given["policy"])
-    is_given["sensors"] = len(given["sensors"]) > 0 if isinstance(given["sensors"], Sized) else bool(given["sensors"])
+    is_given["sensors"] = (
+        len(given["sensors"]) > 0 if isinstance(given["sensors"], Sized) else bool(given["sensors"])
+    )
     for name in given:
         if is_given[name] and name not in takes:
             views = " and ".join(each for each, names in VIEW_ARGUMENTS.items() if name in names)
-            raise InputError(f"The view {view} has no use for {name}, which is for {views}. Leave it out.")
+            raise InputError(
+                f"The view {view} has no use for {name}, which is for {views}. Leave it out."
+            )
         if not is_given[name] and name in takes and view in ("budget", "questions"):
             raise InputError(f"The view {view} needs {' and '.join(takes)}.")
     return [given[name] for name in takes]
@@ -93,23 +102,39 @@ def view_plan(request: Request, view: str) -> Plan:
     return plan
 
 
-def _study_values(request: Request, option: str, argument: str, listed: Any, usual: Iterable[Any]) -> list[Any]:
-    """Those `listed` in the study's own `argument`; or else the shared `option`'s; or else the `usual` ones."""
+def _study_values(
+    request: Request, option: str, argument: str, listed: Any, usual: Iterable[Any]
+) -> list[Any]:
+    """Those `listed` in the study's own `argument`; or else the shared `option`'s; or else the
+    `usual` ones.
+    """
     single = getattr(request.plan.method, option) if option in request.given else None
     if listed is None:
         return list(usual) if single is None else [single]
-    values = list(listed) if isinstance(listed, Iterable) and not isinstance(listed, str) else [listed]
+    values = (
+        list(listed) if isinstance(listed, Iterable) and not isinstance(listed, str) else [listed]
+    )
     if single is not None and str(single) not in map(str, values):
-        raise InputError(f"{option} is {single}, which is not among the study's {argument}. Give only {argument}.")
+        raise InputError(
+            f"{option} is {single}, which is not among the study's {argument}. Give only "
+            f"{argument}."
+        )
     return values
 
 
-def study_grid(request: Request, estimators: Any, budgets: Any, *, resumes: bool) -> tuple[list[str], list[int]]:
-    """Its estimators and budgets. If it `resumes`, every setting is used, to tell whether the file is this study's."""
+def study_grid(
+    request: Request, estimators: Any, budgets: Any, *, resumes: bool
+) -> tuple[list[str], list[int]]:
+    """Its estimators and budgets.
+
+    If it `resumes`, every setting is used, to tell whether the file is this study's.
+    """
     plan = request.plan
     rules = rules_for(plan.scenario)
     rules.require_only_receivers("A study")
-    names = _study_values(request, "estimator", "estimators", estimators, study.usual_estimators(plan.scenario))
+    names = _study_values(
+        request, "estimator", "estimators", estimators, study.usual_estimators(plan.scenario)
+    )
     if not resumes:
         unused.require_sizes_used(request, [choice("estimator", name, REGISTRY) for name in names])
         rules.require_settings_used(request)
@@ -118,7 +143,10 @@ def study_grid(request: Request, estimators: Any, budgets: Any, *, resumes: bool
 
 
 def searched(request: Request) -> Result:
-    """The design and its score. Its errors take as long again, and wait until its report is wanted."""
+    """The design and its score.
+
+    Its errors take as long again, and wait until its report is wanted.
+    """
     plan = design_plan(request)
     with progress.span(0, 0.95):
         found = plan.scenario.search(plan)

@@ -1,4 +1,7 @@
-"""What the public functions return. Each is `Shown`: it prints, plots and shows itself in a notebook."""
+"""What the public functions return.
+
+Each is `Shown`: it prints, plots and shows itself in a notebook.
+"""
 
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Self
@@ -20,7 +23,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Design(Shown):
-    """Where the new receivers go. `eig` is the referee's, in nats, with the existing receivers included."""
+    """Where the new receivers go.
+
+    `eig` is the referee's, in nats, with the existing receivers included.
+    """
 
     design: tuple[Position, ...]
     eig: float
@@ -28,7 +34,9 @@ class Design(Shown):
     warnings: tuple[str, ...]
     seconds: float
     evaluations: int
-    """Runs of the physics that the search and the referee needed: one prior sample at one position."""
+    """Runs of the physics that the search and the referee needed: one prior sample at one
+    position.
+    """
     stations: tuple[str, ...]
     """The name of the station at each position, or an empty string."""
     sites: tuple[dict[str, Any], ...] = field(default=(), repr=False, compare=False)
@@ -65,7 +73,10 @@ class Design(Shown):
         places: dict[str, Any] = estimate.position_columns(np.array(starts), self._heading)
         if any("type" in site for site in self.sites):
             places["type"] = [site["type"] for site in self.sites]
-        return frame(places | {"station": self.stations, "design_eig_nats": self.eig, "stderr_nats": self.stderr})
+        return frame(
+            places
+            | {"station": self.stations, "design_eig_nats": self.eig, "stderr_nats": self.stderr}
+        )
 
 
 @dataclass(frozen=True)
@@ -96,26 +107,42 @@ class Curve(Shown):
 
 @dataclass(frozen=True)
 class Accuracy(accuracy.Accuracy, Shown):
-    """What a design achieves in the quantities' own units, on average over the surveys that the prior expects."""
+    """What a design achieves in the quantities' own units, on average over the surveys that the
+    prior expects.
+    """
 
     by_picks: tuple[float, float] | None = None
-    """For a network: the rms epicentre and depth errors of the located events, with no prior. None for none."""
+    """For a network: the rms epicentre and depth errors of the located events, with no prior.
+
+    None for none.
+    """
     located: float | None = None
     """For a network: the share of the expected events that four stations pick."""
     share: float | None = None
-    """For a network with `within`: the share of its zone's events that are located, and miss by no more than that."""
+    """For a network with `within`: the share of its zone's events that are located, and miss by no
+    more than that.
+    """
     _asked: tuple[Quantity, ...] = field(default=(), repr=False, compare=False)
 
     @classmethod
     def of(cls, found: accuracy.Accuracy, asked: tuple[Quantity, ...]) -> Self:
         """From what a scenario has assessed, with those of its own facts that have a field here."""
         values = vars(found) | found.facts
-        return cls(**{each.name: values[each.name] for each in fields(cls) if each.name in values}, _asked=asked)
+        return cls(
+            **{each.name: values[each.name] for each in fields(cls) if each.name in values},
+            _asked=asked,
+        )
 
     def to_frame(self) -> "DataFrame":
-        """One row for each quantity that is asked about. A figure of the whole design stands in every row."""
+        """One row for each quantity that is asked about.
+
+        A figure of the whole design stands in every row.
+        """
         asked = self._asked
-        columns: dict[str, Any] = {"quantity": [each.name for each in asked], "unit": [each.unit for each in asked]}
+        columns: dict[str, Any] = {
+            "quantity": [each.name for each in asked],
+            "unit": [each.unit for each in asked],
+        }
         columns |= {"error": self.errors, "typical_error": self.typical_errors}
         columns |= {"chance": self.chance, "chance_stderr": self.chance_stderr}
         columns |= {"located": self.located, "share": self.share}
@@ -127,20 +154,30 @@ class Accuracy(accuracy.Accuracy, Shown):
 
 @dataclass(frozen=True, eq=False)
 class Posterior(posterior.Posterior, Shown):
-    """Samples (samples, parameters) and their weights: the prior's, or if too few of those fit, the survey's own."""
+    """Samples (samples, parameters) and their weights: the prior's, or if too few of those fit, the
+    survey's own.
+    """
 
     _quantities: tuple[Quantity, ...] = field(default=(), repr=False)
 
     def plot(self) -> "LayerChart | ConcatChart":
-        """Before and after the survey, as an Altair chart: one map of an event, or a histogram for each quantity."""
+        """Before and after the survey, as an Altair chart: one map of an event, or a histogram for
+        each quantity.
+        """
         from bedcore.report.outlets import plots  # Altair takes a second to import.
 
         return plots.charts(self.report().figures)
 
     def to_frame(self) -> "DataFrame":
-        """One row for each sample, with its `weight`. A parameter that has no name is known by its column."""
+        """One row for each sample, with its `weight`.
+
+        A parameter that has no name is known by its column.
+        """
         names = {each.column: each.name for each in self._quantities}
-        columns = {names.get(column, f"parameter_{column}"): values for column, values in enumerate(self.samples.T)}
+        columns = {
+            names.get(column, f"parameter_{column}"): values
+            for column, values in enumerate(self.samples.T)
+        }
         return frame(columns | {"sample_weight" if "weight" in columns else "weight": self.weights})
 
 

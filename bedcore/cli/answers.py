@@ -1,4 +1,7 @@
-"""The commands that answer for a design: `design`, `eig` and `curve`. Their words are the result's own report."""
+"""The commands that answer for a design: `design`, `eig` and `curve`.
+
+Their words are the result's own report.
+"""
 
 from argparse import Namespace
 from dataclasses import replace
@@ -45,7 +48,9 @@ def design(given: Namespace) -> Output:
         bare = tasks.searched(request)
     result, found = telling.searched(bare), Design.of(bare)
     scenario = result.plan.scenario
-    remarks = [remark for path in exports for remark in exporting.write_sites(path, scenario, found.sites)]
+    remarks = [
+        remark for path in exports for remark in exporting.write_sites(path, scenario, found.sites)
+    ]
     keys = attributes(found) | rules_for(scenario).search_keys(found)
     keys["warnings"] = [*found.warnings, *remarks]
     if found.sites:
@@ -70,7 +75,9 @@ def eig(given: Namespace) -> Output:
         details = [achieved.headline, *achieved.details]
         technical = precision_of_chance(result.accuracy)
         report = replace(report, details=details, tables=achieved.tables, technical=technical)
-    return Output(_with_errors(attributes(score), result), terminal.answer(report), distinct(warnings))
+    return Output(
+        _with_errors(attributes(score), result), terminal.answer(report), distinct(warnings)
+    )
 
 
 def curve(given: Namespace) -> Output:
@@ -80,8 +87,14 @@ def curve(given: Namespace) -> Output:
     space = request.plan.scenario.make_space()
     heading = ",".join(position_columns(found.positions, space.heading))
     rounded = map(space.rounded, as_design(found.positions))
-    places = ("{:.10g},{:.10g}".format(*each) if isinstance(each, tuple) else repr(each) for each in rounded)
-    rows = (f"{x},{eig:.4f},{stderr:.4f}" for x, eig, stderr in zip(places, found.eig, found.stderr, strict=True))
+    places = (
+        "{:.10g},{:.10g}".format(*each) if isinstance(each, tuple) else repr(each)
+        for each in rounded
+    )
+    rows = (
+        f"{x},{eig:.4f},{stderr:.4f}"
+        for x, eig, stderr in zip(places, found.eig, found.stderr, strict=True)
+    )
     keys = attributes(found)
     if given.json:
         keys = _with_errors(keys, _examined(request.plan, space.positions(given.fixed or "")))

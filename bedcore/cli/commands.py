@@ -36,29 +36,47 @@ def _export(given: Namespace) -> Output:
     if given.scenario == "lessons":
         plain = vars(parser().parse_args(["export", "lessons"]))
         if unused := [
-            name for name, value in vars(given).items() if value != plain[name] and name not in ("out", "json")
+            name
+            for name, value in vars(given).items()
+            if value != plain[name] and name not in ("out", "json")
         ]:
-            raise InputError(f"The lessons hold their own settings, so --{unused[0].replace('_', '-')} has no use.")
+            raise InputError(
+                f"The lessons hold their own settings, so --{unused[0].replace('_', '-')} has no "
+                "use."
+            )
         files = exporting.write_lessons(Path(given.out or "lessons"))
-        words = f"The lessons are {len(files)} pages in {files[0].parent}. Open {files[0]} in a web browser."
+        words = (
+            f"The lessons are {len(files)} pages in {files[0].parent}. Open {files[0]} in a web "
+            "browser."
+        )
     else:
         request, inputs = request_and_inputs(given)
         path = Path(given.out or f"{Path(given.scenario).stem}.html")
         if not given.out:
             exporting.require_own_page(path, "Move it, or name another file with --out.")
         files = [exporting.write_page(tasks.design_plan(request), path, inputs)]
-        words = f"Wrote {path} ({path.stat().st_size / 1e6:.1f} MB). Open it in a web browser, or send it by mail."
+        words = (
+            f"Wrote {path} ({path.stat().st_size / 1e6:.1f} MB). Open it in a web browser, or send "
+            "it by mail."
+        )
     sizes = {"files": list(map(str, files)), "bytes": sum(file.stat().st_size for file in files)}
     return Output(sizes | {"seconds": time.monotonic() - started}, words)
 
 
 def _request_of_study(given: Namespace, out: Path) -> tuple[Request, Collection[str]]:
-    """A study that has begun is not asked about its files. It resumes only if they are read as they were then."""
+    """A study that has begun is not asked about its files.
+
+    It resumes only if they are read as they were then.
+    """
     try:
         return request_and_inputs(given)
     except QuestionError as question:
         as_it_stands = f"{question.part}.checks=skip"
-        if given.scenario not in ("site", "network") or as_it_stands in given.read or not has_rows(out):
+        if (
+            given.scenario not in ("site", "network")
+            or as_it_stands in given.read
+            or not has_rows(out)
+        ):
             raise
         given.read = [*given.read, as_it_stands]
         return _request_of_study(given, out)
@@ -68,7 +86,11 @@ def _study(given: Namespace) -> Output:
     out = given.out or f"{Path(given.scenario).stem}-study.csv"
     request, inputs = _request_of_study(given, Path(out))
     require_study_target(Path(out), inputs)
-    own = {name: text for name in ("seeds", "workers", "scheduler") if (text := getattr(given, name)) is not None}
+    own = {
+        name: text
+        for name in ("seeds", "workers", "scheduler")
+        if (text := getattr(given, name)) is not None
+    }
     for name in ("estimators", "budgets"):
         if (text := getattr(given, name)) is not None:
             own[name] = [item.strip() for item in text.split(",")]
@@ -81,14 +103,22 @@ def _study(given: Namespace) -> Output:
 
 def _calibrate(given: Namespace) -> Output:
     if not given.picks:
-        raise InputError("the following arguments are required: --picks. See bedcore calibrate --help.")
+        raise InputError(
+            "the following arguments are required: --picks. See bedcore calibrate --help."
+        )
     files = {"stations": given.stations, "picks": given.picks, "events": given.events}
     settings = pairs(given.set)
     if own_option := settings.keys() & vars(given):
         raise InputError(f"{min(own_option)} is not for --set. See --help for its own option.")
     fit = api.calibrate(given.model, **files, read=pairs(given.read), **settings)
-    texts = {name: value if isinstance(value, str) else f"{value:g}" for name, value in fit.settings.items()}
-    options = [f"--noise {texts.pop('noise')}", *(f"--set {name}={text}" for name, text in texts.items())]
+    texts = {
+        name: value if isinstance(value, str) else f"{value:g}"
+        for name, value in fit.settings.items()
+    }
+    options = [
+        f"--noise {texts.pop('noise')}",
+        *(f"--set {name}={text}" for name, text in texts.items()),
+    ]
     words = "\n".join([*fit.sentences, f"To use it: {' '.join(options)}"])
     return Output(attributes(fit) | {"settings": fit.settings}, words)
 
@@ -98,9 +128,13 @@ def _marmousi2(given: Namespace) -> Output:
         Upload.read(given.copy) if given.copy else None
     ):
         raise InputError(
-            f"Cannot write to {marmousi2.path().parent}. Set BEDCORE_CACHE to a folder that you can write."
+            f"Cannot write to {marmousi2.path().parent}. Set BEDCORE_CACHE to a folder that you "
+            "can write."
         )
-    return Output({"path": str(marmousi2.path())}, f"Installed. Use it with --model marmousi2.\n{marmousi2.CREDIT}")
+    return Output(
+        {"path": str(marmousi2.path())},
+        f"Installed. Use it with --model marmousi2.\n{marmousi2.CREDIT}",
+    )
 
 
 def _inspect(given: Namespace) -> Output:
@@ -150,15 +184,23 @@ def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # A console's code page may lack ± or a station's letters.
+            # A console's code page may lack ± or a station's letters.
+            stream.reconfigure(errors="replace")
     try:
         if arguments[:1] == ["app"]:
             given, others = parser().parse_known_args(arguments)
-            files = [each for each in others if each.lower().endswith(".py") and not each.startswith("-")]
+            files = [
+                each for each in others if each.lower().endswith(".py") and not each.startswith("-")
+            ]
             return serve(given.classroom, [each for each in others if each not in files], files)
         given = parser().parse_args(one_file_each(joined_negatives(arguments)))
-        # Quick commands and refusals print no progress. What a user's own code prints stays out of the result.
-        with threadpool_limits(1), progress.listening(progress.printer(2, 1)), redirect_stdout(sys.stderr):
+        # Quick commands and refusals print no progress. What a user's own code prints stays out of
+        # the result.
+        with (
+            threadpool_limits(1),
+            progress.listening(progress.printer(2, 1)),
+            redirect_stdout(sys.stderr),
+        ):
             output = COMMANDS[given.command](given)
         _print(output, given.json)
     except InputError as error:

@@ -1,6 +1,7 @@
 """Writing a design's sites, and pages that need no server.
 
-The dashboard's code makes the pages, and `bedcore.seismic` the files of sites. Each is imported when it is asked for.
+The dashboard's code makes the pages, and `bedcore.seismic` the files of sites. Each is imported
+when it is asked for.
 """
 
 import importlib
@@ -21,7 +22,9 @@ from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 
 PAGE_SUFFIXES = (".html", ".htm")
-SIGNATURE = re.compile(rb'<footer>Made with bedcore on [-\d]+\.</footer>\s*<script type="application/json" id="data">')
+SIGNATURE = re.compile(
+    rb'<footer>Made with bedcore on [-\d]+\.</footer>\s*<script type="application/json" id="data">'
+)
 """Every page that bedcore has written holds this."""
 LESSON_PAGES = ("index.html", "glossary.html", "lesson-[0-9]*-step-[0-9]*.html")
 
@@ -38,12 +41,22 @@ def require_sites_target(path: Path, request: Request, inputs: Collection[str]) 
     suffix = choice("kind of export", path.suffix.lower(), fieldwork.WRITERS)
     require_target(path, inputs)
     fieldwork.written(_one_site(request.plan.scenario), suffix)
-    if suffix == ".txt" and not request.plan.receivers and not rules_for(request.plan.scenario).chooses_count:
-        raise InputError("FDSN text lists only stations, and this design is only fibre. Use .csv, .geojson or .kml.")
+    if (
+        suffix == ".txt"
+        and not request.plan.receivers
+        and not rules_for(request.plan.scenario).chooses_count
+    ):
+        raise InputError(
+            "FDSN text lists only stations, and this design is only fibre. Use .csv, .geojson or "
+            ".kml."
+        )
 
 
 def write_sites(path: Path, scenario: Scenario, sites: Sequence[dict[str, Any]]) -> list[str]:
-    """With no `sites`, the file is a list of none, so that no earlier one looks current. Gives any warnings."""
+    """With no `sites`, the file is a list of none, so that no earlier one looks current.
+
+    Gives any warnings.
+    """
     from bedcore.seismic import fieldwork
 
     _, content_of = fieldwork.WRITERS[path.suffix.lower()]
@@ -68,7 +81,9 @@ def _make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):
-        raise InputError(f"{quoted(str(folder))} cannot be a folder, since a file is in its way.") from None
+        raise InputError(
+            f"{quoted(str(folder))} cannot be a folder, since a file is in its way."
+        ) from None
 
 
 def require_own_page(path: Path, remedy: str) -> None:
@@ -90,7 +105,10 @@ def write_page(plan: Plan, path: Path, inputs: Collection[str]) -> Path:
 def write_lessons(folder: Path) -> list[Path]:
     """Every lesson's pages, with the index first. Other files in the `folder` are left alone."""
     _make_folder(folder)
-    for path in {folder / "index.html", *(each for pattern in LESSON_PAGES for each in folder.glob(pattern))}:
+    for path in {
+        folder / "index.html",
+        *(each for pattern in LESSON_PAGES for each in folder.glob(pattern)),
+    }:
         require_own_page(path, "Move it, or name another folder with --out.")
         require_target(path)
     pages = _of_dashboard("views.lessons.lesson_site").lesson_site()

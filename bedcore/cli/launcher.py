@@ -22,7 +22,8 @@ def dashboard_folder() -> Path:
 
 
 def serve(classroom: bool, streamlit_options: list[str], files: Sequence[str] = ()) -> int:
-    """Becomes Streamlit's process where the system allows that, and else waits for it and gives its exit status.
+    """Becomes Streamlit's process where the system allows that, and else waits for it and gives its
+    exit status.
 
     The dashboard shows the problems of these Python `files` too.
     """
@@ -31,14 +32,25 @@ def serve(classroom: bool, streamlit_options: list[str], files: Sequence[str] = 
             raise InputError(f"There is no file {quoted(file)}.")
     paths = [Path(file).absolute() for file in dict.fromkeys(files)]
     if len({path.stem for path in paths}) < len(paths):
-        raise InputError("Two of these files have the same name, by which their pages are known. Rename one.")
+        raise InputError(
+            "Two of these files have the same name, by which their pages are known. Rename one."
+        )
     folder = dashboard_folder()
-    command = [sys.executable, str(folder / "pages" / "components" / "serving.py"), "run", str(folder / "app.py")]
+    command = [
+        sys.executable,
+        str(folder / "pages" / "components" / "serving.py"),
+        "run",
+        str(folder / "app.py"),
+    ]
     if classroom:
-        # With a name of its own, Streamlit does not ask an outside service for this computer's address.
+        # With a name of its own, Streamlit does not ask an outside service for this computer's
+        # address.
         command += ["--server.address", "0.0.0.0", "--browser.serverAddress", socket.gethostname()]
         command += ["--server.headless", "true", "--server.maxUploadSize", "25"]
-        print("Anyone who can reach this computer can now use the dashboard, without a password.", flush=True)
+        print(
+            "Anyone who can reach this computer can now use the dashboard, without a password.",
+            flush=True,
+        )
     # More threads for small matrices, or more memory arenas for short-lived threads, only cost.
     environment = {"OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"} | dict(os.environ)
     environment |= SAFE_PATH | {SERVED: json.dumps(list(map(str, paths)))}

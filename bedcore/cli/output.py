@@ -17,5 +17,12 @@ class Output(NamedTuple):
 
 def attributes(result: Any) -> dict[str, Any]:
     """Those of a public result that its JSON holds."""
-    values = {field.name: getattr(result, field.name) for field in dataclasses.fields(result) if field.repr}
-    return {name: value.tolist() if hasattr(value, "tolist") else value for name, value in values.items()}
+    values = {
+        field.name: getattr(result, field.name)
+        for field in dataclasses.fields(result)
+        if field.repr
+    }
+    return {
+        name: value.tolist() if hasattr(value, "tolist") else value
+        for name, value in values.items()
+    }

@@ -1,4 +1,6 @@
-"""Doing at install what would otherwise hold up the first picture: compiling, and the built-in travel times."""
+"""Doing at install what would otherwise hold up the first picture: compiling, and the built-in
+travel times.
+"""
 
 import compileall
 from collections.abc import Callable
@@ -25,13 +27,20 @@ def _compile_python() -> None:
 def _design_networks() -> None:
     """Each question and setting here runs kernels that the others do not."""
     network = api.network(step=COARSE_STEP)
-    for settings in ({}, {"question": "depth", "velocities": "regional"}, {"within": 500, "share": 0.9}):
+    for settings in (
+        {},
+        {"question": "depth", "velocities": "regional"},
+        {"within": 500, "share": 0.9},
+    ):
         found = api.design(network, 1, **settings)
         api.accuracy(network, found.design, **settings)
 
 
 def prepare() -> None:
-    """Fills the caches on disk, by running one small problem of each kind. What they hold already is kept."""
+    """Fills the caches on disk, by running one small problem of each kind.
+
+    What they hold already is kept.
+    """
     steps: dict[str, Callable[[], object]] = {
         "Compiling the Python code": _compile_python,
         "Compiling the estimators": compile_particles,
@@ -41,5 +50,6 @@ def prepare() -> None:
     }
     for index, (message, step) in enumerate(steps.items()):
         progress.report(index / len(steps), message)
-        with progress.listening(lambda update: None):  # While a step compiles, its own estimates of time are far out.
+        with progress.listening(lambda update: None):
+            # While a step compiles, its own estimates of time are far out.
             step()

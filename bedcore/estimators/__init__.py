@@ -14,13 +14,17 @@ REFEREE = "quadrature"
 def _discover() -> dict[str, Estimator]:
     names = [module.name for module in pkgutil.iter_modules(__path__) if not module.ispkg]
     modules = [importlib.import_module(f"{__name__}.{name}") for name in names]
-    found: list[Estimator] = [entry for module in modules for entry in getattr(module, "ESTIMATORS", ())]
+    found: list[Estimator] = [
+        entry for module in modules for entry in getattr(module, "ESTIMATORS", ())
+    ]
     found.sort(key=lambda entry: (entry.name != REFEREE, entry.trains, entry.kind != "consistent"))
     return {entry.name: entry for entry in found}
 
 
 REGISTRY = _discover()
-"""By name: the default first, then those that do not train, and of each the consistent ones first."""
+"""By name: the default first, then those that do not train, and of each the consistent ones
+first.
+"""
 
 
 def able(problem: Problem) -> list[str]:

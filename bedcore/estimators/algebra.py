@@ -1,4 +1,6 @@
-"""Linear algebra on very many small matrices, on which NumPy would spend its time calling LAPACK."""
+"""Linear algebra on very many small matrices, on which NumPy would spend its time calling
+LAPACK.
+"""
 
 import math
 from functools import cache
@@ -11,14 +13,18 @@ from bedcore.runtime.compiling import compiled
 
 
 @compiled
-def least_squares(jacobian: Array, residuals: Array, damping: Array, preferred: Array) -> tuple[Array, Array, Array]:
-    """For each problem, the move that minimises |move @ jacobian − residuals|² + damping² |move − preferred|².
+def least_squares(
+    jacobian: Array, residuals: Array, damping: Array, preferred: Array
+) -> tuple[Array, Array, Array]:
+    """For each problem, the move that minimises |move @ jacobian − residuals|² + damping² |move −
+    preferred|².
 
-    `jacobian` is (problems, size, data). It gives the moves (problems, size); the upper triangular R (problems, size,
-    size) with RᵀR = damping² I + jacobian @ jacobianᵀ; and |R @ move|², by which the sum falls.
+    `jacobian` is (problems, size, data). It gives the moves (problems, size); the upper triangular
+    R (problems, size, size) with RᵀR = damping² I + jacobian @ jacobianᵀ; and |R @ move|², by which
+    the sum falls.
 
-    Each datum is folded into R by Givens rotations. That keeps the digits that squaring the Jacobian of a very sharp
-    posterior would lose.
+    Each datum is folded into R by Givens rotations. That keeps the digits that squaring the
+    Jacobian of a very sharp posterior would lose.
     """
     problems, size, data = jacobian.shape
     moves = np.empty((problems, size))
@@ -38,8 +44,14 @@ def least_squares(jacobian: Array, residuals: Array, damping: Array, preferred: 
                 cos = roots[n, i, i] / length
                 sin = row[i] / length
                 for j in range(i, size):
-                    roots[n, i, j], row[j] = cos * roots[n, i, j] + sin * row[j], cos * row[j] - sin * roots[n, i, j]
-                moves[n, i], residual = cos * moves[n, i] + sin * residual, cos * residual - sin * moves[n, i]
+                    roots[n, i, j], row[j] = (
+                        cos * roots[n, i, j] + sin * row[j],
+                        cos * row[j] - sin * roots[n, i, j],
+                    )
+                moves[n, i], residual = (
+                    cos * moves[n, i] + sin * residual,
+                    cos * residual - sin * moves[n, i],
+                )
         for i in range(size - 1, -1, -1):  # Back substitution.
             falls[n] += moves[n, i] ** 2
             for j in range(i + 1, size):
@@ -50,7 +62,9 @@ def least_squares(jacobian: Array, residuals: Array, damping: Array, preferred: 
 
 @compiled
 def times_inverses(matrix: Array, roots: Array) -> Array:
-    """matrix @ R⁻¹ for each upper triangular R of `roots` (problems, size, size), by forward substitution."""
+    """matrix @ R⁻¹ for each upper triangular R of `roots` (problems, size, size), by forward
+    substitution.
+    """
     problems, size, _ = roots.shape
     products = np.empty((problems, len(matrix), size))
     for n in range(problems):
@@ -65,10 +79,11 @@ def times_inverses(matrix: Array, roots: Array) -> Array:
 
 @compiled
 def move_to_gaussians(points: Array, first: int, centres: Array, roots: Array) -> None:
-    """Turns standard draws u into centre + R⁻¹u, in place, with an equal share for each of a survey's Gaussians.
+    """Turns standard draws u into centre + R⁻¹u, in place, with an equal share for each of a
+    survey's Gaussians.
 
-    `points` is (size, surveys, particles), and those before the `first` stay as they are. `centres` is (surveys,
-    Gaussians, size), and `roots` holds the upper triangular R of each.
+    `points` is (size, surveys, particles), and those before the `first` stay as they are. `centres`
+    is (surveys, Gaussians, size), and `roots` holds the upper triangular R of each.
     """
     size, surveys, particles = points.shape
     count = centres.shape[1]
@@ -89,7 +104,9 @@ def move_to_gaussians(points: Array, first: int, centres: Array, roots: Array) -
 
 @compiled
 def squared_distances(points: Array, centres: Array, roots: Array) -> Array:
-    """(Gaussians, surveys, particles): |R (point − centre)|², with the shapes of `move_to_gaussians`."""
+    """(Gaussians, surveys, particles): |R (point − centre)|², with the shapes of
+    `move_to_gaussians`.
+    """
     size, surveys, particles = points.shape
     count = centres.shape[1]
     distances = np.zeros((count, surveys, particles))
@@ -112,7 +129,9 @@ def squared_distances(points: Array, centres: Array, roots: Array) -> Array:
 def compile_particles() -> None:
     """Compiles these and the kernels now, so that no clock counts it later."""
     compile_kernels()
-    moves, roots, _ = least_squares(np.ones((1, 1, 1)), np.ones((1, 1)), np.ones(1), np.ones((1, 1)))
+    moves, roots, _ = least_squares(
+        np.ones((1, 1, 1)), np.ones((1, 1)), np.ones(1), np.ones((1, 1))
+    )
     times_inverses(np.ones((1, 1)), roots)
     move_to_gaussians(np.ones((1, 1, 1)), 0, moves[None], roots[None])
     squared_distances(np.ones((1, 1, 1)), moves[None], roots[None])

@@ -21,7 +21,9 @@ EVERY_QUESTION: tuple[QuestionKind, ...] = ("all", "continuous", "yes-no")
 PREVIEWS = 10
 """Times that a learned estimator records its loss and reports its curve so far."""
 MOST_SCORED, INTERPOLATED_FROM = 128, 64
-"""The most candidates that a slow estimator scores with no table, at 0.1 s each; and those it picks from more."""
+"""The most candidates that a slow estimator scores with no table, at 0.1 s each; and those it picks
+from more.
+"""
 
 
 class Settings(Protocol):
@@ -50,13 +52,17 @@ class Learned(Protocol):
     def log_ratios(self, candidate: int, observed: Array) -> Array:
         """ln(posterior / prior), up to a constant, at each of the table's samples.
 
-        `observed` holds the fixed receivers' data and then the candidate's, as in `Table.in_noise_units`.
+        `observed` holds the fixed receivers' data and then the candidate's, as in
+        `Table.in_noise_units`.
         """
 
 
 @dataclass(frozen=True, eq=False)
 class FittedEvidence:
-    """A Gaussian mixture for each candidate's own datum, in noise units. All are (candidates, components)."""
+    """A Gaussian mixture for each candidate's own datum, in noise units.
+
+    All are (candidates, components).
+    """
 
     weights: Array
     means: Array
@@ -82,7 +88,10 @@ class Scores:
     table_evaluations: int = 0
     """Those of the table."""
     refusal: str | None = None
-    """Why these scores must not be shown. A search may still rank by them, on its way to a better design."""
+    """Why these scores must not be shown.
+
+    A search may still rank by them, on its way to a better design.
+    """
 
 
 Gains = Callable[[Experiment, list[int], Array, Settings], Array]
@@ -91,7 +100,10 @@ Gains = Callable[[Experiment, list[int], Array, Settings], Array]
 
 @dataclass(frozen=True)
 class Screening:
-    """A cheap stand-in for an estimator. With no table to make whole curves fast, a search ranks by it first."""
+    """A cheap stand-in for an estimator.
+
+    With no table to make whole curves fast, a search ranks by it first.
+    """
 
     gains: Gains
     eig: Callable[[Experiment, list[int], float], float]
@@ -99,7 +111,9 @@ class Screening:
     holds: Callable[[Experiment, list[int]], bool] = lambda experiment, rows: True
     """Whether it ranks this design as the estimator itself would."""
     misleads: Callable[[Experiment, list[int]], bool] = lambda experiment, rows: False
-    """Whether it is seen to overrate this design, so that the estimator itself should look for a better one."""
+    """Whether it is seen to overrate this design, so that the estimator itself should look for a
+    better one.
+    """
     fewest_receivers: Callable[[Experiment], int] = lambda experiment: 0
     """It cannot guide the choice of a design that has no more receivers than this."""
 
@@ -114,10 +128,15 @@ class Estimator:
     colour: str
     """From the Okabe-Ito and Tol palettes, which colour-blind readers can tell apart."""
     curve: Callable[[Experiment, list[int], Array, Settings], Scores]
-    """From (experiment, fixed rows, candidate rows, settings) to the EIG of the fixed rows with each candidate."""
+    """From (experiment, fixed rows, candidate rows, settings) to the EIG of the fixed rows with
+    each candidate.
+    """
     default_samples: int
     needs: tuple[Need, ...] = field(kw_only=True)
-    """What it needs of a problem, such as `LIKELIHOOD`. It is refused for a problem that lacks any of them."""
+    """What it needs of a problem, such as `LIKELIHOOD`.
+
+    It is refused for a problem that lacks any of them.
+    """
     answers: tuple[QuestionKind, ...] = ("all",)
     """The kinds of question that it can answer."""
     trains: bool = False
@@ -131,18 +150,25 @@ class Estimator:
     """Its name in words."""
     screening: Screening | None = None
 
-    def scores(self, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-        """Its `curve`. With neither a table nor a screening, each candidate is dear, so many are interpolated."""
+    def scores(
+        self, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+    ) -> Scores:
+        """Its `curve`.
+
+        With neither a table nor a screening, each candidate is dear, so many are interpolated.
+        """
         if experiment.table or self.screening or len(candidates) <= MOST_SCORED:
             return self.curve(experiment, fixed, candidates, settings)
         points = experiment.places.coordinates[candidates]
         anchors = spread_out(points, INTERPOLATED_FROM)
         some = self.curve(experiment, fixed, candidates[anchors], settings)
-        # The anchors share their samples, so most of their error is common to all, and is no roughness to smooth.
+        # The anchors share their samples, so most of their error is common to all, and is no
+        # roughness to smooth.
         eig, between = kriged(points, anchors, some.eig, some.stderr / 4)
         note = of_method(
             self.name,
-            f"it scored {len(anchors)} of the {len(candidates):,} candidates, and the rest are interpolated.",
+            f"it scored {len(anchors)} of the {len(candidates):,} candidates, and the rest are "
+            "interpolated.",
             f"It scores up to {MOST_SCORED} in full.",
             topic="interpolated",
         )
@@ -161,7 +187,14 @@ class Estimator:
                 return f"{self.name} {need.refusal}."
         if problem.question.kind in self.answers:
             return None
-        question = "a yes/no question" if problem.question.kind == "yes-no" else "a question about one quantity"
+        question = (
+            "a yes/no question"
+            if problem.question.kind == "yes-no"
+            else "a question about one quantity"
+        )
         if "continuous" in self.answers:
             return f"{self.name} cannot answer {question}: it needs an answer that varies smoothly."
-        return f"{self.name} cannot answer {question}: it needs the likelihood of the data given the answer alone."
+        return (
+            f"{self.name} cannot answer {question}: it needs the likelihood of the data given the "
+            "answer alone."
+        )

@@ -1,8 +1,10 @@
-"""The EIG from a density that is fitted to the noisy data, for when the samples run out and no particles can be drawn.
+"""The EIG from a density that is fitted to the noisy data, for when the samples run out and no
+particles can be drawn.
 
-These are the methods of Strutz and Curtis (2024). About all the parameters, the EIG is the data's entropy less the
-noise's, and `piecewise` bounds the first. About one answer it has a closed form if answer and data are Gaussian, and
-is otherwise bounded by the variational posterior. A fit is used only if the samples' neighbours do not contradict it.
+These are the methods of Strutz and Curtis (2024). About all the parameters, the EIG is the data's
+entropy less the noise's, and `piecewise` bounds the first. About one answer it has a closed form if
+answer and data are Gaussian, and is otherwise bounded by the variational posterior. A fit is used
+only if the samples' neighbours do not contradict it.
 """
 
 import importlib
@@ -25,9 +27,14 @@ MOST_FITTED = 16_384
 MOST_DOUBT = 0.2
 """Nats by which a fitted entropy may be in doubt, however large the EIG."""
 MUCH = 1.5
-"""Nats about an answer, from which a difference of fitted entropies is closer than a network's bound."""
+"""Nats about an answer, from which a difference of fitted entropies is closer than a network's
+bound.
+"""
 FIT_EXCESS, LOOSENESS = 0.01, 0.05
-"""The shares by which a fit that is not Gaussian usually reads high, and a network low. Standard errors hold them."""
+"""The shares by which a fit that is not Gaussian usually reads high, and a network low.
+
+Standard errors hold them.
+"""
 FITTING = "Fitting densities to the data"
 NEIGHBOUR_EXCESS = 0.25
 """Nats by which `_by_neighbours` may read high. For a Gaussian posterior it does by 0.21."""
@@ -35,26 +42,45 @@ NEIGHBOUR_EXCESS = 0.25
 
 def _cannot_tell(experiment: Experiment, receivers: int) -> InputError:
     if size := experiment.problem.prior.size:
-        cause = f"more than the table's {size:,} rows can show, and no density fits those data well enough"
-        remedy = "Give more rows, or give the simulator itself to bedcore.problem, or raise the noise"
+        cause = (
+            f"more than the table's {size:,} rows can show, and no density fits those data well "
+            "enough"
+        )
+        remedy = (
+            "Give more rows, or give the simulator itself to bedcore.problem, or raise the noise"
+        )
     else:
-        cause = "more than the prior's samples can show, and the prior has no density from which to draw others"
-        remedy = "Give the parameters continuous distributions, or the scenario a log_prior, or raise the noise"
+        cause = (
+            "more than the prior's samples can show, and the prior has no density from which to "
+            "draw others"
+        )
+        remedy = (
+            "Give the parameters continuous distributions, or the scenario a log_prior, or raise "
+            "the noise"
+        )
     subject = "This receiver learns" if receivers == 1 else f"These {receivers} receivers learn"
     return InputError(f"{subject} {cause}. {remedy}. The estimator dn gives an upper bound.")
 
 
 class _NoisyData:
-    """One survey for each sample. Every candidate gets the same noise, which keeps a curve smooth."""
+    """One survey for each sample.
+
+    Every candidate gets the same noise, which keeps a curve smooth.
+    """
 
     def __init__(self, experiment: Experiment, fixed: list[int], seed: int) -> None:
         assert experiment.table
         self._table = experiment.table
         self.samples = min(experiment.samples, MOST_FITTED)
-        if experiment.problem.prior.is_discrete or self.samples < piecewise.fewest_samples(len(fixed) + 2):
-            raise _cannot_tell(experiment, len(fixed) + 1)  # A fit would fill the gaps between separate values.
+        if experiment.problem.prior.is_discrete or self.samples < piecewise.fewest_samples(
+            len(fixed) + 2
+        ):
+            # A fit would fill the gaps between separate values.
+            raise _cannot_tell(experiment, len(fixed) + 1)
         self.rng = generator(seed, f"data space {experiment.fresh}")
-        self._noise = experiment.noise_shape.sample(self.rng, (len(fixed) + 1, self.samples)).astype(float)
+        self._noise = experiment.noise_shape.sample(
+            self.rng, (len(fixed) + 1, self.samples)
+        ).astype(float)
         self._known = self._table.in_noise_units(fixed)[:, : self.samples]
 
     def at(self, candidate: int) -> Array:
@@ -64,7 +90,10 @@ class _NoisyData:
 
 
 def _checked(points: Array, allowed: float, rng: np.random.Generator) -> tuple[float, float] | None:
-    """The nats by which their fitted entropy is too high, and the doubt of that. None if it exceeds the `allowed`."""
+    """The nats by which their fitted entropy is too high, and the doubt of that.
+
+    None if it exceeds the `allowed`.
+    """
     fit = piecewise.fitted(points)
     misfit, scatter = fit.misfit(rng)
     misfit = misfit if misfit > 2 * scatter else 0
@@ -73,7 +102,9 @@ def _checked(points: Array, allowed: float, rng: np.random.Generator) -> tuple[f
     return (misfit, doubt) if doubt < min(allowed + 2 * fit.stderr, MOST_DOUBT) else None
 
 
-def _about_everything(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+def _about_everything(
+    experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+) -> Scores:
     data = _NoisyData(experiment, fixed, settings.seed)
     receivers = len(fixed) + 1
     readings = []
@@ -90,7 +121,9 @@ def _about_everything(experiment: Experiment, fixed: list[int], candidates: Arra
 
 
 def _by_entropies(data: _NoisyData, answers: Array, candidates: Array) -> Scores | None:
-    """H(answer) + H(data) − H(both), if the answer varies smoothly, much is learned, and the fits hold at the peak."""
+    """H(answer) + H(data) − H(both), if the answer varies smoothly, much is learned, and the fits
+    hold at the peak.
+    """
     if len(np.unique(answers)) < len(answers) / 2:
         return None
     column = (answers[:, None] - answers.mean()) / answers.std()
@@ -100,7 +133,12 @@ def _by_entropies(data: _NoisyData, answers: Array, candidates: Array) -> Scores
         points = data.at(candidate)
         of_data = piecewise.fitted(points)
         of_both = piecewise.fitted(np.hstack([points, column]))
-        readings.append((alone.entropy + of_data.entropy - of_both.entropy, math.hypot(of_data.stderr, of_both.stderr)))
+        readings.append(
+            (
+                alone.entropy + of_data.entropy - of_both.entropy,
+                math.hypot(of_data.stderr, of_both.stderr),
+            )
+        )
     eig, stderr = np.transpose(readings)
     points = data.at(candidates[np.argmax(eig)])
     allowed = allowed_miss(eig.max())
@@ -113,7 +151,10 @@ def _by_entropies(data: _NoisyData, answers: Array, candidates: Array) -> Scores
 
 
 def _by_neighbours(data: Array, answers: Array, rng: np.random.Generator) -> float:
-    """Nats, roughly, from how close in rank the answers of neighbouring data are. Unrelated ones give zero."""
+    """Nats, roughly, from how close in rank the answers of neighbouring data are.
+
+    Unrelated ones give zero.
+    """
     ranks = np.lexsort((rng.random(len(answers)), answers)).argsort() / len(answers)
     whitened = piecewise.gaussian(data).whitened
     nearest = KDTree(whitened).query(whitened[: piecewise.MOST_COMPARED], [2])[1][:, 0]
@@ -129,7 +170,9 @@ def _if_gaussian(data: _NoisyData, answers: Array, candidates: Array) -> Scores 
     for candidate in candidates:
         whitened = piecewise.gaussian(data.at(candidate)).whitened
         residuals = standardised - whitened @ (standardised @ whitened) / (count - 1)
-        readings.append(-0.5 * math.log(residuals @ residuals / (count - 1 - whitened.shape[1]) + 1e-300))
+        readings.append(
+            -0.5 * math.log(residuals @ residuals / (count - 1 - whitened.shape[1]) + 1e-300)
+        )
     eig = np.maximum(readings, 0)
     joint = piecewise.fitted(np.column_stack([data.at(candidates[np.argmax(eig)]), standardised]))
     misfit, scatter = joint.misfit(data.rng)
@@ -138,11 +181,15 @@ def _if_gaussian(data: _NoisyData, answers: Array, candidates: Array) -> Scores 
     return Scores(eig, np.sqrt((1 / count - np.expm1(-2 * eig)) / count))
 
 
-def _about_one_answer(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+def _about_one_answer(
+    experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+) -> Scores:
     assert experiment.table
     data = _NoisyData(experiment, fixed, settings.seed)
     answers = experiment.table.target[: data.samples, 0]
-    if scores := _if_gaussian(data, answers, candidates) or _by_entropies(data, answers, candidates):
+    if scores := _if_gaussian(data, answers, candidates) or _by_entropies(
+        data, answers, candidates
+    ):
         return scores
     learned = importlib.import_module("bedcore.estimators.neural.posterior")  # It loads torch.
     bound = learned.var_posterior(experiment, fixed, candidates, replace(settings, effort=1.0))  # type: ignore[type-var]
@@ -153,7 +200,9 @@ def _about_one_answer(experiment: Experiment, fixed: list[int], candidates: Arra
     return Scores(np.maximum(bound.eig, 0), np.hypot(bound.stderr, LOOSENESS * bound.eig))
 
 
-def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+def curve(
+    experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+) -> Scores:
     """Raises InputError if the fit at the curve's peak cannot be trusted."""
     if experiment.question.kind == "all":
         return _about_everything(experiment, fixed, candidates, settings)
@@ -162,8 +211,13 @@ def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings:
     return _about_one_answer(experiment, fixed, candidates, settings)
 
 
-def ranking(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:
-    """The curve, but only where D_N's upper bound leaves a candidate the chance to win. The rest rank by that bound."""
+def ranking(
+    experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+) -> Array:
+    """The curve, but only where D_N's upper bound leaves a candidate the chance to win.
+
+    The rest rank by that bound.
+    """
     if experiment.question.kind != "all":
         return curve(experiment, fixed, candidates, settings).eig
     data = _NoisyData(experiment, fixed, settings.seed)

@@ -1,7 +1,7 @@
 """The direction in which an answer changes, for a question that is a function of the parameters.
 
-Linearising can only say how well the data fix a combination of the parameters. Near any one point, this is the
-combination that matters.
+Linearising can only say how well the data fix a combination of the parameters. Near any one point,
+this is the combination that matters.
 """
 
 import numpy as np
@@ -15,13 +15,19 @@ OTHERS = 8
 
 
 def is_function(experiment: Experiment) -> bool:
-    """Whether the question is any function of the parameters, and not some of them or a threshold on one."""
+    """Whether the question is any function of the parameters, and not some of them or a threshold
+    on one.
+    """
     question = experiment.question
-    return question.quantity is not None or (question.kind == "yes-no" and question.threshold is None)
+    return question.quantity is not None or (
+        question.kind == "yes-no" and question.threshold is None
+    )
 
 
 def towards_other_answer(experiment: Experiment, points: Array) -> tuple[Array, Array]:
-    """For a yes or no: the normal to its nearest boundary, (points, parameters); and the distance, in prior spreads."""
+    """For a yes or no: the normal to its nearest boundary, (points, parameters); and the distance,
+    in prior spreads.
+    """
     question = experiment.question
     samples = experiment.problem.prior.density().samples[:2048]
     columns = list(question.columns)
@@ -35,16 +41,23 @@ def towards_other_answer(experiment: Experiment, points: Array) -> tuple[Array, 
         if len(which) and len(others):
             own = points[which][:, columns] / scales
             apart, nearest = KDTree(others).query(own, range(1, min(OTHERS, len(others)) + 1))
-            normals[np.ix_(which, np.array(columns))] = (others[nearest].mean(axis=1) - own) / scales
+            normals[np.ix_(which, np.array(columns))] = (
+                others[nearest].mean(axis=1) - own
+            ) / scales
             distances[which] = apart[:, 0]
     return normals, distances
 
 
 def gradients(experiment: Experiment, points: Array) -> Array:
-    """Of the answer at the `points`, (points, parameters), up to a factor. They are zero where it does not change."""
+    """Of the answer at the `points`, (points, parameters), up to a factor.
+
+    They are zero where it does not change.
+    """
     if experiment.question.kind == "yes-no":
         return towards_other_answer(experiment, points)[0]
     steps = DIFFERENCE_STEP * experiment.spreads(points)
     moves = steps[:, :, None] * np.eye(points.shape[1])
-    ahead, behind = (experiment.problem.values(points[:, None] + each)[..., -1] for each in (moves, -moves))
+    ahead, behind = (
+        experiment.problem.values(points[:, None] + each)[..., -1] for each in (moves, -moves)
+    )
     return (ahead - behind) / steps

@@ -1,6 +1,7 @@
 """The D_N criterion (Coles and Curtis 2011): the EIG if the evidence were Gaussian.
 
-With the data in units of their error, and Σ their noise-free covariance over the prior, it is ½ ln det(I + Σ).
+With the data in units of their error, and Σ their noise-free covariance over the prior, it is ½ ln
+det(I + Σ).
 
 An upper bound, since no density has more entropy than the Gaussian of the same covariance.
 It is far off, and can rank designs wrongly, when the evidence has separate modes.
@@ -23,21 +24,32 @@ from bedcore.problems.experiment import Experiment, Rows
 from bedcore.table import BLOCKS
 
 SHAPE_LIMIT = 0.05
-"""Nats of negentropy, by skewness and kurtosis or by curvature, from which the evidence counts as not Gaussian."""
+"""Nats of negentropy, by skewness and kurtosis or by curvature, from which the evidence counts as
+not Gaussian.
+"""
 SCREENING_SAMPLES = 512
-"""For ranking candidates, at an effort of 1. All share them, so their differences are finer than their level."""
+"""For ranking candidates, at an effort of 1.
+
+All share them, so their differences are finer than their level.
+"""
 
 
 def _standardised(
     experiment: Experiment, fixed: list[int], candidates: Array, samples: int
 ) -> tuple[Array, Iterator[Array]]:
-    """The fixed rows' data (data, samples), and the candidates' (some, channels, samples), a few MB at a time."""
+    """The fixed rows' data (data, samples), and the candidates' (some, channels, samples), a few MB
+    at a time.
+    """
     if experiment.table:  # A fast path, as the physics has been run already.
-        return experiment.table.in_noise_units(fixed), iter([experiment.table.in_noise_units(candidates)[:, None]])
+        return experiment.table.in_noise_units(fixed), iter(
+            [experiment.table.in_noise_units(candidates)[:, None]]
+        )
     error = MeanError(experiment, fixed, experiment.parameters[:samples], candidates[:1])
 
     def parts() -> Iterator[Array]:
-        for rows in progress.each(np.array_split(candidates, math.ceil(len(candidates) * samples / 2**18))):
+        for rows in progress.each(
+            np.array_split(candidates, math.ceil(len(candidates) * samples / 2**18))
+        ):
             receivers = error.receivers(rows)
             yield error.standardised(receivers, error.extension(receivers))
 
@@ -45,7 +57,10 @@ def _standardised(
 
 
 class _Known:
-    """The fixed rows' data (data, samples), by their SVD. That stays accurate for tiny noise and repeated receivers."""
+    """The fixed rows' data (data, samples), by their SVD.
+
+    That stays accurate for tiny noise and repeated receivers.
+    """
 
     def __init__(self, data: Array) -> None:
         self._degrees = data.shape[1] - 1
@@ -55,14 +70,18 @@ class _Known:
         self.eig = 0.5 * np.log1p(self._variances).sum()
 
     def split(self, new: Array) -> tuple[Array, Array]:
-        """The parts of `new` (candidates, channels, samples) along each direction of the known data, and the rest."""
+        """The parts of `new` (candidates, channels, samples) along each direction of the known
+        data, and the rest.
+        """
         rest = (new - new.mean(axis=2, keepdims=True, dtype=float)).reshape(-1, new.shape[2])
         along = rest @ self._directions.T
         rest -= along @ self._directions
         return along.reshape(*new.shape[:2], -1), rest.reshape(new.shape)
 
     def gains(self, new: Array) -> Array:
-        """What each candidate adds to ½ ln det(I + Σ): the same, of what the known data leave unpredicted."""
+        """What each candidate adds to ½ ln det(I + Σ): the same, of what the known data leave
+        unpredicted.
+        """
         along, rest = self.split(new)
         # Noise hides a share 1 / (1 + variance) of each known direction.
         unpredicted = rest @ rest.mT + (along / (1 + self._variances)) @ along.mT
@@ -70,7 +89,10 @@ class _Known:
 
 
 def _from_varying_noise(experiment: Experiment, rows: Rows) -> Array:
-    """Nats for each row. Noise whose size varies has less entropy than noise of its mean variance, by this much."""
+    """Nats for each row.
+
+    Noise whose size varies has less entropy than noise of its mean variance, by this much.
+    """
     if not experiment.sensor.noise_varies:
         return np.zeros(len(rows))
     samples = experiment.parameters[:SCREENING_SAMPLES]
@@ -79,7 +101,9 @@ def _from_varying_noise(experiment: Experiment, rows: Rows) -> Array:
 
 
 def _negentropy(signal: Array) -> float:
-    """Of a signal in noise units plus Gaussian noise, from its third and fourth cumulants (Jones and Sibson 1987)."""
+    """Of a signal in noise units plus Gaussian noise, from its third and fourth cumulants (Jones
+    and Sibson 1987).
+    """
     signal = signal - signal.mean(dtype=float)
     squares = signal**2
     variance = squares.mean()
@@ -89,9 +113,11 @@ def _negentropy(signal: Array) -> float:
 
 
 def _nats_from_curvature(experiment: Experiment, data: Array) -> float:
-    """Linear physics spreads the `data` (data, samples) in no more directions than there are parameters.
+    """Linear physics spreads the `data` (data, samples) in no more directions than there are
+    parameters.
 
-    Any further spread comes from their lying on a curved surface, which a Gaussian fills in. This is what that adds.
+    Any further spread comes from their lying on a curved surface, which a Gaussian fills in. This
+    is what that adds.
     """
     if experiment.problem.prior.size:  # Listed samples do not say how many parameters made them.
         return 0.0
@@ -102,7 +128,10 @@ def _nats_from_curvature(experiment: Experiment, data: Array) -> float:
 NOT_GAUSSIAN = of_method(
     "dn",
     "the data are far from Gaussian here, so the EIG reads high and may rank designs wrongly.",
-    plain="For the shortcut, the data are far from bell-shaped here, so the information reads high and may rank designs wrongly.",
+    plain=(
+        "For the shortcut, the data are far from bell-shaped here, so the information reads high "
+        "and may rank designs wrongly."
+    ),
 )
 
 
@@ -117,27 +146,44 @@ def _warnings(experiment: Experiment, fixed: list[int], best: int) -> tuple[str,
         warnings.append(NOT_GAUSSIAN)
     if experiment.samples < 20 * (len(known) + new.shape[1]):
         warnings.append(
-            of_method("dn", "there are too few samples to estimate the covariance of this many $receivers.")
+            of_method(
+                "dn",
+                "there are too few samples to estimate the covariance of this many $receivers.",
+            )
         )
     recorded = experiment.recorded(experiment.parameters, [*fixed, best])
     if (recorded.any(axis=0) != recorded.all(axis=0)).any():
-        warnings.append(of_method("dn", "a $receiver that records only some of the time counts as a noisier one."))
+        warnings.append(
+            of_method(
+                "dn", "a $receiver that records only some of the time counts as a noisier one."
+            )
+        )
         if experiment.sensor.silence_is_evidence:
-            warnings.append(of_method("dn", "what the silence says is left out, so the information may read low."))
+            warnings.append(
+                of_method(
+                    "dn", "what the silence says is left out, so the information may read low."
+                )
+            )
     return tuple(warnings)
 
 
-def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+def curve(
+    experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+) -> Scores:
     """The standard error is the spread over the independent blocks of samples."""
     known, parts = _standardised(experiment, fixed, candidates, experiment.samples)
     subsets = [slice(None), *(slice(block, None, BLOCKS) for block in range(BLOCKS))]
     knowns = [(_Known(known[:, subset]), subset) for subset in subsets]
-    readings = [[each.eig + each.gains(new[..., subset]) for each, subset in knowns] for new in parts]
+    readings = [
+        [each.eig + each.gains(new[..., subset]) for each, subset in knowns] for new in parts
+    ]
     eig, *blocks = np.concatenate(readings, axis=1)
     # For other noise, its own entropy replaces the Gaussian's.
     data = (len(fixed) + 1) * len(experiment.sensor.channels)
     eig += data * (GAUSSIAN.entropy - experiment.noise_shape.entropy)
-    eig += _from_varying_noise(experiment, fixed).sum() + _from_varying_noise(experiment, candidates)
+    eig += _from_varying_noise(experiment, fixed).sum() + _from_varying_noise(
+        experiment, candidates
+    )
     stderr = np.std(blocks, axis=0, ddof=1) / np.sqrt(BLOCKS)
     return Scores(eig, stderr, _warnings(experiment, fixed, candidates[np.argmax(eig)]))
 
@@ -149,11 +195,15 @@ def _on_fewer_samples(
     samples = max(round(SCREENING_SAMPLES * effort), 8 * len(fixed), 16)
     data, parts = _standardised(experiment, fixed, candidates, samples)
     known = _Known(data)
-    gains = np.concatenate([known.gains(new) for new in parts]) + _from_varying_noise(experiment, candidates)
+    gains = np.concatenate([known.gains(new) for new in parts]) + _from_varying_noise(
+        experiment, candidates
+    )
     return known.eig + _from_varying_noise(experiment, fixed).sum(), gains
 
 
-def _rough_gains(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Array:
+def _rough_gains(
+    experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+) -> Array:
     return _on_fewer_samples(experiment, fixed, candidates, settings.effort)[1]
 
 

@@ -11,8 +11,14 @@ from bedcore.noise import NoiseShape
 
 @cache
 def _lattice_steps(dimensions: int) -> Array:
-    """Irrational steps whose multiples fill the unit cube evenly: the golden ratio, then roots of primes."""
-    primes = [n for n in range(2, 12 * dimensions) if all(n % k for k in range(2, int(n**0.5) + 1)) and n != 5]
+    """Irrational steps whose multiples fill the unit cube evenly: the golden ratio, then roots of
+    primes.
+    """
+    primes = [
+        n
+        for n in range(2, 12 * dimensions)
+        if all(n % k for k in range(2, int(n**0.5) + 1)) and n != 5
+    ]
     return np.array([(5**0.5 - 1) / 2, *np.sqrt(primes[: dimensions - 1])])
 
 
@@ -32,7 +38,8 @@ class Draws(NamedTuple):
 
 
 def signal_strengths(data: Array) -> Array:
-    """A guess at the nats that each sample of `data` (rows, samples) would gain: ½ ln(1 + its squared distance).
+    """A guess at the nats that each sample of `data` (rows, samples) would gain: ½ ln(1 + its
+    squared distance).
 
     That is from the median of the first samples, in noise units.
     """
@@ -42,7 +49,9 @@ def signal_strengths(data: Array) -> Array:
 
 
 def odds_of(strengths: Array) -> Array:
-    """That each sample is drawn as a truth. Half of the draws follow the prior, and half the `signal_strengths`.
+    """That each sample is drawn as a truth.
+
+    Half of the draws follow the prior, and half the `signal_strengths`.
 
     A small part of the prior may hold all the information.
     """
@@ -50,7 +59,9 @@ def odds_of(strengths: Array) -> Array:
 
 
 def _in_strata(pool: Array, count: int) -> Array:
-    """An order of the `pool` (rows, points) that falls into `count` equal, compact runs, as in a k-d tree."""
+    """An order of the `pool` (rows, points) that falls into `count` equal, compact runs, as in a
+    k-d tree.
+    """
     rows, size = pool.shape
     if rows == 1:
         return pool[0].argsort()
@@ -68,13 +79,16 @@ def _in_strata(pool: Array, count: int) -> Array:
     return order
 
 
-def stratified_surveys(data: Array, count: int, shape: NoiseShape, rng: np.random.Generator) -> Draws:
+def stratified_surveys(
+    data: Array, count: int, shape: NoiseShape, rng: np.random.Generator
+) -> Draws:
     """`count` surveys of `data` (rows, samples), in noise units. `count` is a power of two.
 
     A larger pool of surveys is cut into `count` strata of like data, and each gives one.
     """
     rows = len(data)
-    per_stratum = 16 if rows <= 2 else 4  # In many dimensions a larger pool costs more than it gains.
+    # In many dimensions a larger pool costs more than it gains.
+    per_stratum = 16 if rows <= 2 else 4
     size = count * per_stratum
     steps = np.arange(size)
     odds = odds_of(signal_strengths(data))
@@ -84,7 +98,9 @@ def stratified_surveys(data: Array, count: int, shape: NoiseShape, rng: np.rando
     truths = by_widest_row[np.searchsorted(ends, (steps + rng.random()) * ends[-1] / size)]
     lattice = np.outer(_lattice_steps(rows), steps) + rng.random((rows, 1))
     noise = shape.quantile(lattice - np.floor(lattice))
-    strata = _in_strata((data[:, truths] + noise).astype(np.float32), count).reshape(count, per_stratum)
+    strata = _in_strata((data[:, truths] + noise).astype(np.float32), count).reshape(
+        count, per_stratum
+    )
     # A member is picked by its share of the prior, and then stands for its whole stratum.
     shares = np.cumsum(1 / odds[truths[strata]], axis=1, dtype=float)
     picks = (shares < rng.random((count, 1)) * shares[:, -1:]).sum(axis=1)
@@ -97,7 +113,8 @@ def surveys_with_tails(
 ) -> Draws:
     """As `stratified_surveys`, and an eighth more from the far ends of `quantities` (samples, any).
 
-    Receivers are placed for the usual case, so rare truths are badly measured, and can hold most of the error.
+    Receivers are placed for the usual case, so rare truths are badly measured, and can hold most of
+    the error.
     """
     scores = (quantities - quantities.mean(axis=0)) / np.maximum(quantities.std(axis=0), 1e-300)
     tails, rest = np.split(np.argsort(-(scores**2).sum(axis=1)), [count // 8])
@@ -115,29 +132,41 @@ def surveys_with_tails(
 def variance_of_mean(values: Array) -> Array:
     """For values (..., draws) of stratified draws, from the differences within pairs.
 
-    With one draw a stratum, neighbours are collapsed into pairs (Cochran 1977). That errs a little on the high side.
+    With one draw a stratum, neighbours are collapsed into pairs (Cochran 1977). That errs a little
+    on the high side.
     """
     return ((values[..., ::2] - values[..., 1::2]) ** 2).sum(axis=-1) / values.shape[-1] ** 2
 
 
-def weighted_mean(values: Array, weights: Array, controls: Array | None = None) -> tuple[Array, Array]:
-    """Of `values` (..., draws) of stratified draws, whose `weights` have a mean of 1; and that mean's variance.
+def weighted_mean(
+    values: Array, weights: Array, controls: Array | None = None
+) -> tuple[Array, Array]:
+    """Of `values` (..., draws) of stratified draws, whose `weights` have a mean of 1; and that
+    mean's variance.
 
-    `controls` (any, draws) are known to average zero, so whatever goes with them is taken off: the method of control
-    variates. Their slopes come from the differences within pairs, as only those make the error.
+    `controls` (any, draws) are known to average zero, so whatever goes with them is taken off: the
+    method of control variates. Their slopes come from the differences within pairs, as only those
+    make the error.
     """
     # A weight is its stratum's, and no matter of luck, so the two of a pair share theirs.
     of_pairs = np.sqrt((weights[::2] ** 2 + weights[1::2] ** 2) / 2)
     if controls is not None:
-        control_steps, value_steps = ((each[..., ::2] - each[..., 1::2]) * of_pairs for each in (controls, values))
+        control_steps, value_steps = (
+            (each[..., ::2] - each[..., 1::2]) * of_pairs for each in (controls, values)
+        )
         products = control_steps @ control_steps.T + 1e-12 * len(weights) * np.eye(len(controls))
         values = values - np.linalg.solve(products, control_steps @ value_steps) @ controls
     return np.mean(values * weights, axis=-1), variance_of_mean(values * of_pairs.repeat(2))
 
 
 def error_scatter(variances: Array) -> float:
-    """For (quantities, draws): the largest standard error of a root-mean-square error, as a share of it.
+    """For (quantities, draws): the largest standard error of a root-mean-square error, as a share
+    of it.
 
     A square root halves a relative error.
     """
-    return float(np.max(np.sqrt(variance_of_mean(variances)) / (2 * np.maximum(variances.mean(axis=1), 1e-300))))
+    return float(
+        np.max(
+            np.sqrt(variance_of_mean(variances)) / (2 * np.maximum(variances.mean(axis=1), 1e-300))
+        )
+    )

@@ -1,7 +1,8 @@
 """The estimators' inner loops.
 
-A lane is one simulated survey. Loops run `LANES` of them side by side, with exp and log written out, which lets the
-compiler use the processor's vector instructions. Each is tested against its plain form in NumPy.
+A lane is one simulated survey. Loops run `LANES` of them side by side, with exp and log written
+out, which lets the compiler use the processor's vector instructions. Each is tested against its
+plain form in NumPy.
 """
 
 import math
@@ -18,33 +19,59 @@ from bedcore.arrays import Array
 from bedcore.runtime.compiling import compiled
 
 LANES = 32
-"""Four vector registers of float32. More would only skip fewer of the samples that no lane cares for."""
+"""Four vector registers of float32.
+
+More would only skip fewer of the samples that no lane cares for.
+"""
 LIGHT = 2.0
-"""A sample is thinned if its shares of all lanes add up to less than this over N. Their mean is `LANES` over N."""
+"""A sample is thinned if its shares of all lanes add up to less than this over N.
+
+Their mean is `LANES` over N.
+"""
 LONGEST_SUM = 8192
-"""Samples that are added up at a time. In a longer sum of float32, rounding would bias an entropy."""
+"""Samples that are added up at a time.
+
+In a longer sum of float32, rounding would bias an entropy.
+"""
 f32 = np.float32
 REGRESSION, SHARPEST = f32(0.3), f32(8)
-"""For a network's mixtures: the scale of their regressions, and the limit of minus the log of their widths."""
+"""For a network's mixtures: the scale of their regressions, and the limit of minus the log of their
+widths.
+"""
 
 
 @cast(Callable[[Any], Callable[..., None]], intrinsic)
-def _add_scaled(_typing: Any, target: Any, to_row: Any, source: Any, from_row: Any, factor: Any) -> Any:
+def _add_scaled(
+    _typing: Any, target: Any, to_row: Any, source: Any, from_row: Any, factor: Any
+) -> Any:
     """target[to_row] += factor * source[from_row], for contiguous float32 rows of LANES.
 
-    As one vector operation it is three times faster than the loop, which checks for overlap each time.
+    As one vector operation it is three times faster than the loop, which checks for overlap each
+    time.
     """
     vector = ir.VectorType(ir.FloatType(), LANES)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         def row(array: int) -> Any:
-            start = context.make_array(signature.args[array])(context, builder, arguments[array]).data
-            return builder.gep(builder.bitcast(start, vector.as_pointer()), [arguments[array + 1]], source_etype=vector)
+            start = context.make_array(signature.args[array])(
+                context, builder, arguments[array]
+            ).data
+            return builder.gep(
+                builder.bitcast(start, vector.as_pointer()),
+                [arguments[array + 1]],
+                source_etype=vector,
+            )
 
         first_lane = builder.insert_element(vector(None), arguments[4], ir.IntType(32)(0))
-        factors = builder.shuffle_vector(first_lane, first_lane, ir.VectorType(ir.IntType(32), LANES)(None))
+        factors = builder.shuffle_vector(
+            first_lane, first_lane, ir.VectorType(ir.IntType(32), LANES)(None)
+        )
         scaled = builder.fmul(factors, builder.load(row(2), align=4, typ=vector), flags=["fast"])
-        builder.store(builder.fadd(builder.load(row(0), align=4, typ=vector), scaled, flags=["fast"]), row(0), align=4)
+        builder.store(
+            builder.fadd(builder.load(row(0), align=4, typ=vector), scaled, flags=["fast"]),
+            row(0),
+            align=4,
+        )
 
     return numba.void(target, numba.intp, source, numba.intp, numba.float32), emit
 
@@ -55,7 +82,9 @@ def _exp(x: Any) -> Any:
     power = max(x, f32(-60)) * f32(1.442695041)
     exponent = np.int32(power - f32(0.5))
     r = (power - f32(exponent)) * f32(0.693147181)
-    series = f32(1) + r * (f32(1) + r * (f32(1 / 2) + r * (f32(1 / 6) + r * (f32(1 / 24) + r * f32(1 / 120)))))
+    series = f32(1) + r * (
+        f32(1) + r * (f32(1 / 2) + r * (f32(1 / 6) + r * (f32(1 / 24) + r * f32(1 / 120))))
+    )
     return series * np.int32((exponent + 127) << 23).view(np.float32)
 
 
@@ -100,7 +129,9 @@ def posterior_weights(data: Array, observed: Array, freedom: float) -> Array:
 
 @compiled
 def inverse_ess(weights: Array) -> Array:
-    """For each lane of `weights` (samples, lanes), one over its effective sample size: Σw² / (Σw)² (Kish 1965)."""
+    """For each lane of `weights` (samples, lanes), one over its effective sample size: Σw² / (Σw)²
+    (Kish 1965).
+    """
     totals = np.zeros(weights.shape[1], f32)
     squares = np.zeros(weights.shape[1], f32)
     for i in range(len(weights)):
@@ -112,7 +143,10 @@ def inverse_ess(weights: Array) -> Array:
 
 @compiled
 def _aligned(rows: int) -> Array:
-    """Uninitialised (rows, LANES), starting on a 64-byte cache line. Vectors that straddle two lines are slower."""
+    """Uninitialised (rows, LANES), starting on a 64-byte cache line.
+
+    Vectors that straddle two lines are slower.
+    """
     spare = np.empty(rows * LANES + 16, f32)
     start = 16 - np.int64(spare.ctypes.data // 4) % 16
     return spare[start : start + rows * LANES].reshape(rows, LANES)
@@ -120,10 +154,12 @@ def _aligned(rows: int) -> Array:
 
 @compiled
 def _thinned(weights: Array) -> tuple[Array, Array]:
-    """The samples that count, and their shares (kept, lanes) of each lane's `weights` (samples, lanes).
+    """The samples that count, and their shares (kept, lanes) of each lane's `weights` (samples,
+    lanes).
 
-    Lanes are neighbouring draws, so most samples are light in them all. Those are thinned systematically: one stays
-    whenever their running total passes `LIGHT`, and takes the weight of the rest.
+    Lanes are neighbouring draws, so most samples are light in them all. Those are thinned
+    systematically: one stays whenever their running total passes `LIGHT`, and takes the weight of
+    the rest.
     """
     samples, lanes = weights.shape
     total = np.full(lanes, 1e-30)
@@ -162,8 +198,13 @@ def _thinned(weights: Array) -> tuple[Array, Array]:
 
 
 @compiled
-def _add_to_bins(histogram: Array, first: int, places: Array, kept: Array, shares: Array) -> tuple[int, int]:
-    """To a `histogram` that starts at bin `first`. Gives the start and the end of the bins that got something."""
+def _add_to_bins(
+    histogram: Array, first: int, places: Array, kept: Array, shares: Array
+) -> tuple[int, int]:
+    """To a `histogram` that starts at bin `first`.
+
+    Gives the start and the end of the bins that got something.
+    """
     low = len(histogram)
     high = 0
     for k in range(len(kept)):
@@ -184,8 +225,9 @@ def _add_to_bins(histogram: Array, first: int, places: Array, kept: Array, share
 def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
     """The entropy (rows, LANES) of each row's weighted histogram after blurring by `taps`.
 
-    `bins` (rows, samples) holds each datum in bin widths, from 0 up. It is shared among three bins by a quadratic
-    spline, which adds the same variance, a quarter of a squared width, wherever the datum lies.
+    `bins` (rows, samples) holds each datum in bin widths, from 0 up. It is shared among three bins
+    by a quadratic spline, which adds the same variance, a quarter of a squared width, wherever the
+    datum lies.
     """
     rows, samples = bins.shape
     lanes = weights.shape[1]
@@ -200,11 +242,16 @@ def blurred_entropies(bins: Array, weights: Array, taps: Array) -> Array:
             last = max(last, np.int32(bins[row, i]))
         histogram = _aligned(int(last - first) + 3)
         histogram[:] = 0
-        low, high = _add_to_bins(histogram, int(first), bins[row], kept[:LONGEST_SUM], shares[:LONGEST_SUM])
-        run = max(LONGEST_SUM, 2 * len(histogram))  # Or adding up the parts would cost more than filling them.
+        low, high = _add_to_bins(
+            histogram, int(first), bins[row], kept[:LONGEST_SUM], shares[:LONGEST_SUM]
+        )
+        # Or adding up the parts would cost more than filling them.
+        run = max(LONGEST_SUM, 2 * len(histogram))
         for start in range(LONGEST_SUM, len(kept), run):
             part = np.zeros_like(histogram)
-            ends = _add_to_bins(part, int(first), bins[row], kept[start : start + run], shares[start : start + run])
+            ends = _add_to_bins(
+                part, int(first), bins[row], kept[start : start + run], shares[start : start + run]
+            )
             low, high = min(low, ends[0]), max(high, ends[1])
             histogram += part
         blurred = _aligned(max(high - low, 0) + len(taps))
@@ -235,21 +282,29 @@ def log_mean_likelihoods(data: Array, observed: Array, log_weights: Array) -> Ar
                 for m in range(inner):
                     shift = max(shift, log_weights[i, m] - f32(0.5) * (datum - data[row, m]) ** 2)
                 for m in range(inner):
-                    total += _exp(min(log_weights[i, m] - f32(0.5) * (datum - data[row, m]) ** 2 - shift, f32(0)))
+                    total += _exp(
+                        min(
+                            log_weights[i, m] - f32(0.5) * (datum - data[row, m]) ** 2 - shift,
+                            f32(0),
+                        )
+                    )
             result[row, i] = shift + np.log(max(total, f32(1e-20)) / inner)
     return result
 
 
 @compiled
 def mixture_terms(outputs: Array, target: Array, gradient: Array) -> Array:
-    """The log density (batch,) at `target` (dimensions, batch) of the mixtures of `neural.density`, less its constant.
+    """The log density (batch,) at `target` (dimensions, batch) of the mixtures of `neural.density`,
+    less its constant.
 
-    `gradient`, unless it is empty, gets its derivatives in the `outputs`. Both are (parts, components, batch).
+    `gradient`, unless it is empty, gets its derivatives in the `outputs`. Both are (parts,
+    components, batch).
     """
     parts, components, batch = outputs.shape
     dimensions = len(target)
     learning = len(gradient) > 0
-    shares = np.empty((2, components, batch), f32)  # Each component's, after and before the target is seen.
+    # Each component's, after and before the target is seen.
+    shares = np.empty((2, components, batch), f32)
     offset, pull = np.empty(batch, f32), np.empty(batch, f32)
     for k in range(components):
         for i in range(batch):
@@ -264,16 +319,24 @@ def mixture_terms(outputs: Array, target: Array, gradient: Array) -> Array:
                     offset[i] -= REGRESSION * outputs[mean + 1 + earlier, k, i] * target[earlier, i]
             for i in range(batch):
                 log_sharpness = min(max(outputs[scale, k, i], -SHARPEST), SHARPEST)
-                pull[i] = offset[i] * _exp(f32(2) * (log_sharpness - SHARPEST)) * f32(math.exp(2 * SHARPEST))
+                pull[i] = (
+                    offset[i]
+                    * _exp(f32(2) * (log_sharpness - SHARPEST))
+                    * f32(math.exp(2 * SHARPEST))
+                )
                 shares[0, k, i] += log_sharpness - f32(0.5) * offset[i] * pull[i]
             if learning:
                 for i in range(batch):
                     gradient[mean, k, i] = pull[i]
                 for i in range(batch):
-                    gradient[scale, k, i] = (f32(1) - offset[i] * pull[i]) * f32(abs(outputs[scale, k, i]) < SHARPEST)
+                    gradient[scale, k, i] = (f32(1) - offset[i] * pull[i]) * f32(
+                        abs(outputs[scale, k, i]) < SHARPEST
+                    )
                 for earlier in range(axis):
                     for i in range(batch):
-                        gradient[mean + 1 + earlier, k, i] = REGRESSION * pull[i] * target[earlier, i]
+                        gradient[mean + 1 + earlier, k, i] = (
+                            REGRESSION * pull[i] * target[earlier, i]
+                        )
             mean = scale + 1
     density = to_shares(shares[0]) - to_shares(shares[1])
     for k in range(components if learning else 0):
@@ -295,7 +358,8 @@ def to_shares(logs: Array) -> Array:
             peak[i] = max(peak[i], logs[k, i])
     for k in range(len(logs)):
         for i in range(len(peak)):
-            logs[k, i] = _exp(max(logs[k, i] - peak[i], f32(-30)))  # Smaller ones would underflow later, slowly.
+            # Smaller ones would underflow later, slowly.
+            logs[k, i] = _exp(max(logs[k, i] - peak[i], f32(-30)))
             total[i] += logs[k, i]
     for k in range(len(logs)):
         for i in range(len(peak)):

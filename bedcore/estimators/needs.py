@@ -1,4 +1,7 @@
-"""What an estimator may need of a problem. The needs decide what a page offers, and what a refusal says."""
+"""What an estimator may need of a problem.
+
+The needs decide what a page offers, and what a refusal says.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -21,8 +24,8 @@ LIKELIHOOD = Need(
 )
 PLAIN_SENSOR = Need(
     lambda problem: problem.sensor.is_plain,
-    "needs one independent datum at each place, but these receivers record several, share errors or an unknown "
-    "offset, or may be silent",
+    "needs one independent datum at each place, but these receivers record several, share errors "
+    "or an unknown offset, or may be silent",
 )
 GAUSSIAN_NOISE = Need(
     lambda problem: problem.sensor.noise_shape in (GAUSSIAN, None),
@@ -34,7 +37,8 @@ DERIVATIVES = Need(
 )
 NEW_SAMPLES = Need(
     lambda problem: problem.prior.size is None,
-    "needs the physics, to run on samples of its own, which a table of arrays does not hold. Use quadrature",
+    "needs the physics, to run on samples of its own, which a table of arrays does not hold. Use "
+    "quadrature",
 )
 CONTINUOUS_PRIOR = Need(
     lambda problem: not problem.prior.is_discrete,

@@ -1,8 +1,9 @@
-"""Nested Monte Carlo (Ryan 2003), with reused inner samples (Huan and Marzouk 2013), and maximum entropy sampling
-(Shewry and Wynn 1987).
+"""Nested Monte Carlo (Ryan 2003), with reused inner samples (Huan and Marzouk 2013), and maximum
+entropy sampling (Shewry and Wynn 1987).
 
-Each outer sample is the truth of one survey. Its term is ln p(d | truth) − ln mean p(d | inner sample), and the EIG is
-the mean of the terms. All three read high, without limit, when no inner sample lies near a simulated datum.
+Each outer sample is the truth of one survey. Its term is ln p(d | truth) − ln mean p(d | inner
+sample), and the EIG is the mean of the terms. All three read high, without limit, when no inner
+sample lies near a simulated datum.
 """
 
 import math
@@ -27,7 +28,9 @@ from bedcore.table import Table
 BIAS_WORTH_A_WARNING = 0.05
 """Nats."""
 _LogLikelihoods = Callable[[slice, slice, int, Array], Array]
-"""From the truths, the inner samples, their count for each survey and the noise (surveys, data) to (surveys, inner)."""
+"""From the truths, the inner samples, their count for each survey and the noise (surveys, data) to
+(surveys, inner).
+"""
 
 
 class Split(NamedTuple):
@@ -44,11 +47,18 @@ class Split(NamedTuple):
             progress.report(start / self.outer, "Averaging likelihoods")
             end = min(start + size, self.outer)
             first, last = (0, 1) if self.reuse else (start, end)
-            yield slice(start, end), slice(self.outer + first * self.inner, self.outer + last * self.inner)
+            yield (
+                slice(start, end),
+                slice(self.outer + first * self.inner, self.outer + last * self.inner),
+            )
 
 
-def _from_table(table: Table, fixed: list[int], candidates: Array, noise: Array, split: Split) -> Array:
-    """The fast path of `_without_table` for a plain sensor: the fixed rows' misfits serve every candidate."""
+def _from_table(
+    table: Table, fixed: list[int], candidates: Array, noise: Array, split: Split
+) -> Array:
+    """The fast path of `_without_table` for a plain sensor: the fixed rows' misfits serve every
+    candidate.
+    """
     known = table.in_noise_units(fixed)
     new = table.in_noise_units(candidates)
     shared = np.ascontiguousarray(new[:, split.outer : split.outer + split.inner])
@@ -60,13 +70,18 @@ def _from_table(table: Table, fixed: list[int], candidates: Array, noise: Array,
         peak = log_weights.max(axis=1)
         inner_data = shared if split.reuse else np.ascontiguousarray(new[:, others])
         observed = np.ascontiguousarray(new[:, truths] + noise[-1, truths])
-        relative = log_mean_likelihoods(inner_data, observed, np.ascontiguousarray(log_weights - peak[:, None]))
+        relative = log_mean_likelihoods(
+            inner_data, observed, np.ascontiguousarray(log_weights - peak[:, None])
+        )
         log_means[:, truths] = peak + relative
     return log_means
 
 
 def _whitened(experiment: Experiment, rows: list[int], used: Array, data: Array) -> _LogLikelihoods:
-    """−χ²/2, where each survey has the errors of its own truth. Its silence counts in proportion to the truth's."""
+    """−χ²/2, where each survey has the errors of its own truth.
+
+    Its silence counts in proportion to the truth's.
+    """
     chances = experiment.chances(used, rows) if experiment.sensor.silence_is_evidence else None
     apart = experiment.channels_apart(rows)
 
@@ -78,28 +93,42 @@ def _whitened(experiment: Experiment, rows: list[int], used: Array, data: Array)
         residuals -= observed[:, None]
         total = -0.5 * np.einsum("sid,sid->si", residuals, residuals)
         if chances is not None:
-            total += log_chance(chances[others].reshape(-1, inner, *chances.shape[1:]), recorded[:, None], apart)
+            total += log_chance(
+                chances[others].reshape(-1, inner, *chances.shape[1:]), recorded[:, None], apart
+            )
             total -= log_chance(chances[truths], recorded, apart)[:, None]
         return total
 
     return log_likelihoods
 
 
-def _with_varying_noise(experiment: Experiment, rows: list[int], used: Array, data: Array) -> _LogLikelihoods:
-    """Each inner sample has its own noise. The constant is chosen so that the truth's value is still −χ²/2."""
+def _with_varying_noise(
+    experiment: Experiment, rows: list[int], used: Array, data: Array
+) -> _LogLikelihoods:
+    """Each inner sample has its own noise.
+
+    The constant is chosen so that the truth's value is still −χ²/2.
+    """
     sds = varying.sds(experiment, used, data, rows)
 
     def log_likelihoods(truths: slice, others: slice, inner: int, noise: Array) -> Array:
         errors = sds[truths] * noise.reshape(sds[truths].shape)
         shape = (-1, inner, *data.shape[1:])
         residuals = (data[truths] + errors)[:, None] - data[others].reshape(shape)
-        constant = -0.5 * (noise**2).sum(axis=1) - varying.log_likelihood(experiment, errors, sds[truths])
-        return varying.log_likelihood(experiment, residuals, sds[others].reshape(shape)) + constant[:, None]
+        constant = -0.5 * (noise**2).sum(axis=1) - varying.log_likelihood(
+            experiment, errors, sds[truths]
+        )
+        return (
+            varying.log_likelihood(experiment, residuals, sds[others].reshape(shape))
+            + constant[:, None]
+        )
 
     return log_likelihoods
 
 
-def _without_table(experiment: Experiment, fixed: list[int], candidates: Array, noise: Array, split: Split) -> Array:
+def _without_table(
+    experiment: Experiment, fixed: list[int], candidates: Array, noise: Array, split: Split
+) -> Array:
     """(candidates, outer): ln of the mean likelihood over the inner samples."""
     used = experiment.parameters[: split.outer + split.inner * (1 if split.reuse else split.outer)]
     require_table_fits(len(used), len(noise))
@@ -113,16 +142,18 @@ def _without_table(experiment: Experiment, fixed: list[int], candidates: Array, 
         for truths, others in split.runs(max(1, 2**19 // (split.inner * len(noise)))):
             log_likelihoods = evaluate(truths, others, split.inner, noise[:, truths].T)
             peak = log_likelihoods.max(axis=1)
-            relative = np.exp(np.maximum(log_likelihoods - peak[:, None], -60))  # Underflow is very slow.
+            # Underflow is very slow.
+            relative = np.exp(np.maximum(log_likelihoods - peak[:, None], -60))
             log_means[index, truths] = peak + np.log(relative.mean(axis=1))
     return log_means
 
 
 def _warnings(name: str, terms: Array, inner: int) -> tuple[str, ...]:
-    """With the truth among the inner samples, the estimate would be a lower bound (Foster and others 2020).
+    """With the truth among the inner samples, the estimate would be a lower bound (Foster and
+    others 2020).
 
-    That multiplies a survey's mean likelihood by (inner + exp(term)) / (inner + 1). The EIG lies between the two
-    estimates, so their gap tells whether there are enough inner samples.
+    That multiplies a survey's mean likelihood by (inner + exp(term)) / (inner + 1). The EIG lies
+    between the two estimates, so their gap tells whether there are enough inner samples.
     """
     gap = float(np.mean(np.logaddexp(math.log(inner), terms) - math.log(inner + 1)))
     if gap <= 2 * BIAS_WORTH_A_WARNING:
@@ -134,7 +165,9 @@ def _warnings(name: str, terms: Array, inner: int) -> tuple[str, ...]:
     return (of_method(name, finding, "Use more samples.", topic="few inner samples"),)
 
 
-def _nested(name: str, experiment: Experiment, fixed: list[int], candidates: Array, seed: int, split: Split) -> Scores:
+def _nested(
+    name: str, experiment: Experiment, fixed: list[int], candidates: Array, seed: int, split: Split
+) -> Scores:
     data = (len(fixed) + 1) * len(experiment.sensor.channels)
     # Every candidate gets the same noise, which keeps the curve smooth.
     noise = experiment.noise_shape.sample(generator(seed, "nested"), (data, split.outer))
@@ -142,7 +175,8 @@ def _nested(name: str, experiment: Experiment, fixed: list[int], candidates: Arr
         log_means = _from_table(experiment.table, fixed, candidates, noise, split)
     else:
         log_means = _without_table(experiment, fixed, candidates, noise, split)
-    # The truth's own χ² is that of the noise. Maximum entropy sampling takes its known mean instead.
+    # The truth's own χ² is that of the noise. Maximum entropy sampling takes its known mean
+    # instead.
     own_misfit = data / 2 if name == "max-entropy" else 0.5 * (noise**2).sum(axis=0)
     terms = -own_misfit - log_means
     eig = terms.mean(axis=1, dtype=float)
@@ -151,15 +185,24 @@ def _nested(name: str, experiment: Experiment, fixed: list[int], candidates: Arr
 
 
 def nmc(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-    """With M inner samples and N = M² outer ones, which balances bias and scatter (Rainforth and others 2018)."""
+    """With M inner samples and N = M² outer ones, which balances bias and scatter (Rainforth and
+    others 2018).
+    """
     inner = int(experiment.samples ** (1 / 3) + 1e-9)
-    outer = min(inner**2, experiment.samples // (inner + 1))  # Less the few that would take the total past the budget.
-    return _nested("nmc", experiment, fixed, candidates, settings.seed, Split(outer, inner, reuse=False))
+    # Less the few that would take the total past the budget.
+    outer = min(inner**2, experiment.samples // (inner + 1))
+    return _nested(
+        "nmc", experiment, fixed, candidates, settings.seed, Split(outer, inner, reuse=False)
+    )
 
 
-def _reusing(name: str, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+def _reusing(
+    name: str, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+) -> Scores:
     half = experiment.samples // 2
-    return _nested(name, experiment, fixed, candidates, settings.seed, Split(half, half, reuse=True))
+    return _nested(
+        name, experiment, fixed, candidates, settings.seed, Split(half, half, reuse=True)
+    )
 
 
 _NEEDS = (LIKELIHOOD, GAUSSIAN_NOISE)

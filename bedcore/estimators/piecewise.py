@@ -1,11 +1,14 @@
 """The entropy of samples that lie too far apart to be blurred into a density.
 
-No density has more entropy than the Gaussian of its covariance, which is the bound of D_N. Three steps tighten it:
+No density has more entropy than the Gaussian of its covariance, which is the bound of D_N. Three
+steps tighten it:
 
-1. The samples are cut into pieces, each with a Gaussian of its own, which a quadratic may bend. That follows
-   clusters and curved surfaces.
-2. The pieces are whitened and pooled. Whatever each independent component lacks of a Gaussian's entropy is taken off.
-3. If the result were exact, what is left would be Gaussian. The distances between neighbours show how far it is not.
+1. The samples are cut into pieces, each with a Gaussian of its own, which a quadratic may bend.
+   That follows clusters and curved surfaces.
+2. The pieces are whitened and pooled. Whatever each independent component lacks of a Gaussian's
+   entropy is taken off.
+3. If the result were exact, what is left would be Gaussian. The distances between neighbours show
+   how far it is not.
 """
 
 import math
@@ -51,17 +54,28 @@ def gaussian(points: Array) -> Piece:
     centred = points - points.mean(axis=0)
     variances, axes = np.linalg.eigh(centred.T @ centred / (count - 1))
     variances = np.maximum(variances, 1e-15 * variances[-1] + 1e-300)
-    entropy = dimensions * GAUSSIAN.entropy + 0.5 * np.log(variances).sum() + _shortfall(count, np.arange(dimensions))
+    entropy = (
+        dimensions * GAUSSIAN.entropy
+        + 0.5 * np.log(variances).sum()
+        + _shortfall(count, np.arange(dimensions))
+    )
     return Piece((centred @ axes / np.sqrt(variances))[:, ::-1], float(entropy))
 
 
 def _shortfall(count: int, regressors: Array) -> float:
-    """Nats by which an entropy reads low if each axis was fitted on so many `regressors` (Ahmed and Gokhale 1989)."""
-    return float(0.5 * np.sum(math.log((count - 1) / 2) - special.digamma((count - 1 - regressors) / 2)))
+    """Nats by which an entropy reads low if each axis was fitted on so many `regressors` (Ahmed and
+    Gokhale 1989).
+    """
+    return float(
+        0.5 * np.sum(math.log((count - 1) / 2) - special.digamma((count - 1 - regressors) / 2))
+    )
 
 
 def _bent(straight: Piece) -> Piece:
-    """Each axis less its least-squares fit by a quadratic in the axes before it. That map keeps volumes."""
+    """Each axis less its least-squares fit by a quadratic in the axes before it.
+
+    That map keeps volumes.
+    """
     count, dimensions = straight.whitened.shape
     axes = straight.whitened.T
     terms: list[Array] = []
@@ -76,7 +90,11 @@ def _bent(straight: Piece) -> Piece:
     root = np.linalg.cholesky(products + 1e-12 * np.trace(products) * np.eye(len(terms)))
     whitened = linalg.solve_triangular(root, centred, lower=True)[places].T
     regressors, linear = np.array(places), np.arange(dimensions)
-    change = np.log(root.diagonal()[places]).sum() + _shortfall(count, regressors) - _shortfall(count, linear)
+    change = (
+        np.log(root.diagonal()[places]).sum()
+        + _shortfall(count, regressors)
+        - _shortfall(count, linear)
+    )
     return Piece(whitened, straight.entropy + float(change), int(np.sum(regressors - linear)))
 
 
@@ -87,19 +105,25 @@ def _in_given_order(points: Array, straight: Piece) -> Piece:
 
 
 def _code_length(parts: list[Piece]) -> float:
-    """Nats to describe the samples, less N ln N. Each piece is charged a few times the scatter of its entropy."""
+    """Nats to describe the samples, less N ln N.
+
+    Each piece is charged a few times the scatter of its entropy.
+    """
     counts = np.array([len(part.whitened) for part in parts])
     charges = [6 + part.whitened.shape[1] ** 1.5 + 4 * math.sqrt(part.bends) for part in parts]
     return float(counts @ ([part.entropy for part in parts] - np.log(counts)) + sum(charges))
 
 
 def _cut(values: Array, fewest: int) -> int:
-    """How many of the sorted `values` go to the lower piece: at a gap between clusters, or else near the middle."""
+    """How many of the sorted `values` go to the lower piece: at a gap between clusters, or else
+    near the middle.
+    """
     count = len(values)
     lower = np.arange(fewest, len(values) - fewest + 1)
     upper = count - lower
     sums = np.cumsum(values - values.mean())[lower - 1]
-    return int(lower[np.argmax(sums**2 / (lower * upper))])  # The most variance between the two (Otsu 1979).
+    # The most variance between the two (Otsu 1979).
+    return int(lower[np.argmax(sums**2 / (lower * upper))])
 
 
 def _in_one_piece(points: Array) -> Piece:
@@ -109,7 +133,9 @@ def _in_one_piece(points: Array) -> Piece:
 
 
 def pieces(points: Array, whole: Piece, patience: int = PATIENCE) -> list[Piece]:
-    """Cut again and again across the widest axis, and joined into the `whole` again wherever that gained nothing."""
+    """Cut again and again across the widest axis, and joined into the `whole` again wherever that
+    gained nothing.
+    """
     fewest = fewest_samples(points.shape[1])
     if len(points) < 2 * fewest or not patience:
         return [whole]
@@ -118,18 +144,25 @@ def pieces(points: Array, whole: Piece, patience: int = PATIENCE) -> list[Piece]
     sides = np.split(points[order], [_cut(widest[order], fewest)])
     fits = [_in_one_piece(side) for side in sides]
     patience = PATIENCE if _code_length(fits) < _code_length([whole]) else patience - 1
-    parts = [part for side, fit in zip(sides, fits, strict=True) for part in pieces(side, fit, patience)]
+    parts = [
+        part for side, fit in zip(sides, fits, strict=True) for part in pieces(side, fit, patience)
+    ]
     return min([whole], parts, key=_code_length)
 
 
 def _spacing_entropy(values: Array) -> Array:
-    """Of each column of sorted `values`, up to a constant, from the gaps between them (Vasicek 1976)."""
+    """Of each column of sorted `values`, up to a constant, from the gaps between them (Vasicek
+    1976).
+    """
     window = max(round(len(values) ** (1 / 3)), 2)
     return np.log(values[window:] - values[:-window] + 1e-300).mean(axis=0)
 
 
 def _skewed_upwards(whitened: Array) -> Array:
-    """An axis has no sign of its own. Pieces that lean the same way keep their shape when they are pooled."""
+    """An axis has no sign of its own.
+
+    Pieces that lean the same way keep their shape when they are pooled.
+    """
     return whitened * np.where((whitened**3).sum(axis=0) < 0, -1, 1)
 
 
@@ -138,8 +171,11 @@ def _independent_components(whitened: Array) -> Array:
 
     if whitened.shape[1] == 1:
         return whitened
-    with warnings.catch_warnings(action="ignore"):  # Gaussian data never converge, and any rotation gives a bound.
-        return FastICA(whiten=False, max_iter=40, tol=1e-3, w_init=np.eye(whitened.shape[1])).fit_transform(whitened)
+    with warnings.catch_warnings(action="ignore"):
+        # Gaussian data never converge, and any rotation gives a bound.
+        return FastICA(
+            whiten=False, max_iter=40, tol=1e-3, w_init=np.eye(whitened.shape[1])
+        ).fit_transform(whitened)
 
 
 class Density:
@@ -150,16 +186,22 @@ class Density:
         count = self._sizes.sum()
         dimensions = parts[0].whitened.shape[1]
         surprises = np.array([part.entropy for part in parts]) - np.log(self._sizes / count)
-        components = _independent_components(np.vstack([_skewed_upwards(part.whitened) for part in parts]))
+        components = _independent_components(
+            np.vstack([_skewed_upwards(part.whitened) for part in parts])
+        )
         self.components = components.copy()
         """(samples, dimensions), in the order of the `parts`, each with unit variance."""
         quantiles = special.ndtri((np.arange(count) + 0.5) / count)
-        # Random samples have uneven gaps, so the Gaussian that they are held against must be random too.
+        # Random samples have uneven gaps, so the Gaussian that they are held against must be random
+        # too.
         references = np.sort(np.random.default_rng(0).standard_normal((count, 16)), axis=0)
         reference = _spacing_entropy(references / references.std(axis=0)).mean()
         negentropies = reference - _spacing_entropy(np.sort(components, axis=0))
-        is_shaped = negentropies > 0.3 / math.sqrt(count) + 4 * dimensions / count  # More than luck would give.
-        components[:, is_shaped] = quantiles[components[:, is_shaped].argsort(axis=0).argsort(axis=0)]
+        # More than luck would give.
+        is_shaped = negentropies > 0.3 / math.sqrt(count) + 4 * dimensions / count
+        components[:, is_shaped] = quantiles[
+            components[:, is_shaped].argsort(axis=0).argsort(axis=0)
+        ]
         self._rest = components
         of_pieces = np.average(surprises, weights=self._sizes)
         self.entropy = float(of_pieces - negentropies[is_shaped].sum())
@@ -175,8 +217,8 @@ class Density:
     def misfit(self, rng: np.random.Generator) -> tuple[float, float]:
         """Nats by which the `entropy` is still too high, and their standard error.
 
-        Each piece is held against a Gaussian sample of its size, by the estimator of Kozachenko and Leonenko (1987).
-        In many dimensions that sees only a part of a misfit.
+        Each piece is held against a Gaussian sample of its size, by the estimator of Kozachenko and
+        Leonenko (1987). In many dimensions that sees only a part of a misfit.
         """
 
         def terms(points: Array) -> Array:
@@ -195,7 +237,10 @@ class Density:
 
 
 def _clusters(points: Array, components: Array) -> list[Array]:
-    """The `points`, parted at the gaps of one independent component. No cut across the widest axis finds sheets."""
+    """The `points`, parted at the gaps of one independent component.
+
+    No cut across the widest axis finds sheets.
+    """
     fewest = fewest_samples(points.shape[1])
     gaps = np.diff(np.sort(components, axis=0), axis=0)
     clearest = gaps[fewest:-fewest].max(axis=0, initial=0).argmax()
@@ -207,9 +252,16 @@ def _clusters(points: Array, components: Array) -> list[Array]:
 
 
 def fitted(points: Array) -> Density:
-    """To `points` (samples, dimensions). Cuts and bends hide independent components, so it is also tried without."""
+    """To `points` (samples, dimensions).
+
+    Cuts and bends hide independent components, so it is also tried without.
+    """
     straight = Density([_in_given_order(points, gaussian(points))])
-    parts = [part for each in _clusters(points, straight.components) for part in pieces(each, _in_one_piece(each))]
+    parts = [
+        part
+        for each in _clusters(points, straight.components)
+        for part in pieces(each, _in_one_piece(each))
+    ]
     if len(parts) == 1 and not parts[0].bends:
         return straight
     return min(Density(parts), straight, key=lambda density: density.entropy)

@@ -1,10 +1,12 @@
 """The EIG by the chain rule, one receiver at a time, with each entropy summed over bins.
 
-A candidate adds H(datum | fixed data) − H(datum | fixed data, answer). Each simulated set of fixed data weights the
-prior's samples. Their data at the candidate are put in bins and blurred by the noise, which gives the first entropy.
-If the answer is all the parameters, the second is the noise's own.
+A candidate adds H(datum | fixed data) − H(datum | fixed data, answer). Each simulated set of fixed
+data weights the prior's samples. Their data at the candidate are put in bins and blurred by the
+noise, which gives the first entropy. If the answer is all the parameters, the second is the noise's
+own.
 
-It fails once few samples carry the weight, which they do near ln(samples) nats. `refining` then takes over.
+It fails once few samples carry the weight, which they do near ln(samples) nats. `refining` then
+takes over.
 """
 
 import math
@@ -19,7 +21,13 @@ from bedcore.arrays import Array, generator
 from bedcore.caveats import of_method
 from bedcore.estimators.base import EVERY_QUESTION, Estimator, Scores, Settings
 from bedcore.estimators.draws import stratified_surveys, weighted_mean
-from bedcore.estimators.kernels import LANES, blurred_entropies, compile_kernels, inverse_ess, posterior_weights
+from bedcore.estimators.kernels import (
+    LANES,
+    blurred_entropies,
+    compile_kernels,
+    inverse_ess,
+    posterior_weights,
+)
 from bedcore.estimators.needs import LIKELIHOOD, ONE_ANSWER, PLAIN_SENSOR
 from bedcore.estimators.scarcity import scarcity
 from bedcore.noise import GAUSSIAN, NoiseShape
@@ -33,14 +41,22 @@ MIN_EFFECTIVE_SAMPLES, MAX_SMEAR = 25, 0.5
 BINNING_VARIANCE = 1 / 4
 """In squared bin widths: what `blurred_entropies` adds by sharing a datum among three bins."""
 NEUTRAL_PLACE = 0.25
-"""Within a bin: where a constant datum has the mean entropy of all places, and so gains nothing. Zero is put there."""
+"""Within a bin: where a constant datum has the mean entropy of all places, and so gains nothing.
+
+Zero is put there.
+"""
 NEGLIGIBLE_VARIANCE, NEGLIGIBLE_SHARE = 4e-4, 1e-3
-"""In noise units, and as a share of the whole: both must hold. Data with a variance v hold at most v/2 nats."""
+"""In noise units, and as a share of the whole: both must hold.
+
+Data with a variance v hold at most v/2 nats.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Increment:
-    """What each candidate adds to the receivers before it: a mean in nats, and that mean's variance."""
+    """What each candidate adds to the receivers before it: a mean in nats, and that mean's
+    variance.
+    """
 
     mean: Array
     variance: Array
@@ -49,19 +65,28 @@ class Increment:
     clipped: bool
     """Whether some candidate's data needed more than `MAX_BINS`."""
     smear: float = 0.0
-    """How far the data may be from those at one answer, in noise units, when a continuous one is cut into classes."""
+    """How far the data may be from those at one answer, in noise units, when a continuous one is
+    cut into classes.
+    """
 
     @property
     def sound(self) -> bool:
         """Whether it can be trusted."""
-        return self.effective_samples >= MIN_EFFECTIVE_SAMPLES and not self.clipped and self.smear <= MAX_SMEAR
+        return (
+            self.effective_samples >= MIN_EFFECTIVE_SAMPLES
+            and not self.clipped
+            and self.smear <= MAX_SMEAR
+        )
 
 
 @cache
 def _blur(shape: NoiseShape) -> tuple[Array, float]:
-    """The noise's density on the bins, narrowed by the variance that binning has added already; and its entropy."""
+    """The noise's density on the bins, narrowed by the variance that binning has added already; and
+    its entropy.
+    """
     half = round(shape.reach / shape.step)
-    if shape.freedom:  # A blur of variance v adds v/2 times the second derivative, so that much is taken off.
+    if shape.freedom:
+        # A blur of variance v adds v/2 times the second derivative, so that much is taken off.
         density = np.exp(shape.log_density(np.arange(-half - 1, half + 2) * shape.step))
         taps = density[1:-1] - BINNING_VARIANCE / 2 * np.diff(density, 2)
     else:
@@ -69,20 +94,30 @@ def _blur(shape: NoiseShape) -> tuple[Array, float]:
     taps = (taps / taps.sum()).astype(np.float32)
     # Measured through the same bins, so that their small error cancels from every gain.
     offsets = ((np.arange(64, dtype=np.float32) + 0.5) / 64)[:, None].copy()
-    return taps, float(blurred_entropies(offsets, np.ones((1, LANES), np.float32), taps).mean(dtype=float))
+    return taps, float(
+        blurred_entropies(offsets, np.ones((1, LANES), np.float32), taps).mean(dtype=float)
+    )
 
 
 def _with_gaps_closed(offsets: Array, reach: float) -> Array:
-    """Samples that the noise cannot confuse may as well be neighbours. That lets far clusters share few bins."""
+    """Samples that the noise cannot confuse may as well be neighbours.
+
+    That lets far clusters share few bins.
+    """
     order = offsets.argsort(axis=1)
     gaps = np.diff(np.take_along_axis(offsets, order, axis=1), axis=1, prepend=np.float32(0))
     closed = np.empty_like(offsets)
-    np.put_along_axis(closed, order, np.minimum(gaps, 2 * reach).cumsum(axis=1, dtype=float), axis=1)
+    np.put_along_axis(
+        closed, order, np.minimum(gaps, 2 * reach).cumsum(axis=1, dtype=float), axis=1
+    )
     return closed
 
 
 class BinnedData:
-    """Candidates' data (rows, samples), in noise units, ready to be weighted. `classes` group the samples by answer."""
+    """Candidates' data (rows, samples), in noise units, ready to be weighted.
+
+    `classes` group the samples by answer.
+    """
 
     def __init__(self, data: Array, classes: list[Array], shape: NoiseShape) -> None:
         self._shape = shape
@@ -104,9 +139,12 @@ class BinnedData:
         return blurred_entropies(bins, weights, taps) - noise_entropy
 
     def gains(self, weights: Array) -> tuple[Array, Array]:
-        """Nats (rows, LANES) under each lane's `weights` (samples, LANES): about everything, and about the class."""
+        """Nats (rows, LANES) under each lane's `weights` (samples, LANES): about everything, and
+        about the class.
+        """
         about_all = self._information(self._bins, weights)
-        # What a datum would still say if the class were known, averaged over the classes' posterior.
+        # What a datum would still say if the class were known, averaged over the classes'
+        # posterior.
         within = np.zeros_like(about_all)
         total = np.einsum("ij->j", weights)
         for members, bins in self._classes:
@@ -116,32 +154,51 @@ class BinnedData:
 
 
 def _first_receiver(binned: BinnedData, samples: Array) -> Increment:
-    """With no earlier data, nothing is simulated. Lane 0 takes every sample, and the next lanes one block each."""
+    """With no earlier data, nothing is simulated.
+
+    Lane 0 takes every sample, and the next lanes one block each.
+    """
     blocks = samples % BLOCKS
     in_lane = np.eye(BLOCKS)
-    in_lane[:, np.bincount(blocks, minlength=BLOCKS) == 0] = 1  # The lane of an empty block takes every sample.
+    # The lane of an empty block takes every sample.
+    in_lane[:, np.bincount(blocks, minlength=BLOCKS) == 0] = 1
     by_block = np.ones((BLOCKS, LANES), np.float32)
     by_block[:, 1 : BLOCKS + 1] = in_lane
     weights = by_block.take(blocks, axis=0)
     about_all, values = binned.gains(weights)
     variance = values[:, 1 : BLOCKS + 1].var(axis=1, ddof=1) / BLOCKS
     # Each nat leaves 1/e as many samples.
-    return Increment(values[:, 0], variance, len(samples) * math.exp(-about_all[:, 0].max()), binned.clipped)
+    return Increment(
+        values[:, 0], variance, len(samples) * math.exp(-about_all[:, 0].max()), binned.clipped
+    )
 
 
 def _average_information(
-    known: Array, new: Array, samples: Array, classes: list[Array], shape: NoiseShape, draws: int, seed: int
+    known: Array,
+    new: Array,
+    samples: Array,
+    classes: list[Array],
+    shape: NoiseShape,
+    draws: int,
+    seed: int,
 ) -> Increment:
-    """The rows of `new` given the rows of `known`, over `draws` surveys. `samples` are their places in the table."""
+    """The rows of `new` given the rows of `known`, over `draws` surveys.
+
+    `samples` are their places in the table.
+    """
     binned = BinnedData(new, classes, shape)
     if not len(known):
         return _first_receiver(binned, samples)
-    surveys = stratified_surveys(known, draws, shape, generator(seed, f"draws {len(known)} {samples[0]}"))
+    surveys = stratified_surveys(
+        known, draws, shape, generator(seed, f"draws {len(known)} {samples[0]}")
+    )
     observed = surveys.observed(known)
     gains, inverse_sizes = [], []
     for start in range(0, draws, LANES):
         progress.report(start / draws, "Summing entropies")
-        weights = posterior_weights(known, observed[:, start : start + LANES].copy(), float(shape.freedom))
+        weights = posterior_weights(
+            known, observed[:, start : start + LANES].copy(), float(shape.freedom)
+        )
         about_all, about_answer = binned.gains(weights)
         gains.append(about_answer)
         inverse_sizes.append(inverse_ess(weights) * np.exp(np.minimum(about_all, 20)))
@@ -152,7 +209,9 @@ def _average_information(
 
 
 def _at_one_answer(data: Array, answer: Array) -> Array:
-    """A class's data less their straight-line trend with the answer: as if all its samples shared one answer."""
+    """A class's data less their straight-line trend with the answer: as if all its samples shared
+    one answer.
+    """
     offset = answer - answer.mean()
     if len(answer) < 4 or not np.ptp(answer):
         return data
@@ -160,8 +219,13 @@ def _at_one_answer(data: Array, answer: Array) -> Array:
     return data - np.outer(np.einsum("ij,j->i", data, direction), direction)
 
 
-def _about_one_quantity(table: Table, known: Array, new: Array, total: Increment, draws: int, seed: int) -> Increment:
-    """I(answer; d) = I(everything; d) − I(everything; d | answer). The first is `total`; the second goes by classes."""
+def _about_one_quantity(
+    table: Table, known: Array, new: Array, total: Increment, draws: int, seed: int
+) -> Increment:
+    """I(answer; d) = I(everything; d) − I(everything; d | answer).
+
+    The first is `total`; the second goes by classes.
+    """
     mean = total.mean.copy()
     variance = total.variance.copy()
     best = np.argmax(total.mean)
@@ -169,8 +233,12 @@ def _about_one_quantity(table: Table, known: Array, new: Array, total: Increment
     for members in table.classes:
         share = len(members) / table.samples
         answer = table.target[members, 0]
-        known_part, new_part = (_at_one_answer(rows.take(members, axis=1), answer) for rows in (known, new))
-        part = _average_information(known_part, new_part, members, [], table.noise_shape, max(LANES, draws // 8), seed)
+        known_part, new_part = (
+            _at_one_answer(rows.take(members, axis=1), answer) for rows in (known, new)
+        )
+        part = _average_information(
+            known_part, new_part, members, [], table.noise_shape, max(LANES, draws // 8), seed
+        )
         mean -= share * part.mean
         variance += share**2 * part.variance
         levelled = np.vstack([known_part, new_part[best]])
@@ -178,14 +246,20 @@ def _about_one_quantity(table: Table, known: Array, new: Array, total: Increment
         trend_variance += share * float(trend.var(axis=1).sum())
         other_variance += share * float(levelled.var(axis=1).sum())
     # Each class holds only its share of the samples, but fewer are needed once the answer is known.
-    effective = total.effective_samples * min(1.0, 4 * math.exp(max(mean.max(), 0)) / len(table.classes))
-    # One trend serves a whole class if it is small, or if the other parameters hardly move the data.
+    effective = total.effective_samples * min(
+        1.0, 4 * math.exp(max(mean.max(), 0)) / len(table.classes)
+    )
+    # One trend serves a whole class if it is small, or if the other parameters hardly move the
+    # data.
     smear = min(math.sqrt(trend_variance), math.sqrt(other_variance) / 4)
     return Increment(mean, variance, effective, total.clipped, smear)
 
 
 def _draw_count(table: Table, fixed: int, candidates: int, effort: float) -> int:
-    """A power of two. More fixed receivers leave more to average over, and few candidates make draws cheap."""
+    """A power of two.
+
+    More fixed receivers leave more to average over, and few candidates make draws cheap.
+    """
     wanted: float = {1: 64, 2: 128}.get(fixed, 256)
     if candidates <= 8:
         wanted *= 2
@@ -197,7 +271,8 @@ def _draw_count(table: Table, fixed: int, candidates: int, effort: float) -> int
 def condensed(table: Table, rows: list[int]) -> Array:
     """These rows' data in noise units, or fewer rows that say the same: their principal components.
 
-    A rotation leaves Gaussian noise as it was. Many receivers then take few steps, and few errors add up.
+    A rotation leaves Gaussian noise as it was. Many receivers then take few steps, and few errors
+    add up.
     """
     data = table.in_noise_units(rows)
     if len(rows) < 2 or table.noise_shape != GAUSSIAN:
@@ -212,13 +287,17 @@ def condensed(table: Table, rows: list[int]) -> Array:
 def _step(table: Table, known: Array, new: Array, settings: Settings) -> Increment:
     draws = _draw_count(table, len(known), len(new), settings.effort)
     classes = table.classes if table.kind == "yes-no" else []
-    total = _average_information(known, new, np.arange(table.samples), classes, table.noise_shape, draws, settings.seed)
+    total = _average_information(
+        known, new, np.arange(table.samples), classes, table.noise_shape, draws, settings.seed
+    )
     if table.kind == "continuous":
         return _about_one_quantity(table, known, new, total, draws, settings.seed)
     return total
 
 
-def increment(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Increment:
+def increment(
+    experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+) -> Increment:
     """One step of the chain rule: what each candidate adds to the fixed rows."""
     table = experiment.table
     assert table
@@ -233,7 +312,10 @@ def gains(experiment: Experiment, fixed: list[int], candidates: Array, settings:
 def steps_backwards(
     experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
 ) -> Iterator[Increment]:
-    """Every step of the chain rule. The last comes first, since it is the likeliest to be unsound."""
+    """Every step of the chain rule.
+
+    The last comes first, since it is the likeliest to be unsound.
+    """
     table = experiment.table
     assert table
     if len(candidates) == 1:  # A whole design, whose receivers can be condensed together.
@@ -249,17 +331,21 @@ def steps_backwards(
 
 
 def _trend_left(data: Array, answer: Array, rng: np.random.Generator) -> float:
-    """Nats, roughly, that a class's `data` (rows, samples) still say about its answer, which no straight line took.
+    """Nats, roughly, that a class's `data` (rows, samples) still say about its answer, which no
+    straight line took.
 
     Neighbours in the answer then differ by less than the data's spread would have them.
     """
     if len(answer) < 16:
         return 0.0
-    shuffled = rng.permutation(len(answer))  # Among equal answers, Sobol's order would pass for a trend.
+    # Among equal answers, Sobol's order would pass for a trend.
+    shuffled = rng.permutation(len(answer))
     steps = np.diff(data[:, shuffled[answer[shuffled].argsort()]])
     spread = float(data.var(axis=1).sum())
-    scatter = float(np.vdot(steps, steps)) / (2 * len(answer) - 2)  # The variance that a smooth trend does not add to.
-    is_clear = scatter < spread * (1 - 3 / math.sqrt(len(answer)))  # By three standard errors of their ratio.
+    # The variance that a smooth trend does not add to.
+    scatter = float(np.vdot(steps, steps)) / (2 * len(answer) - 2)
+    # By three standard errors of their ratio.
+    is_clear = scatter < spread * (1 - 3 / math.sqrt(len(answer)))
     return 0.5 * math.log((1 + spread) / (1 + scatter)) if is_clear else 0.0
 
 
@@ -292,8 +378,12 @@ def _warnings(experiment: Experiment, steps: list[Increment]) -> tuple[str, ...]
     unreliable = "so its own reading of the information is unreliable."
     advice = "Leave the samples on auto."
     if effective < MIN_EFFECTIVE_SAMPLES:
-        few = f"only about {max(effective, 1):.0f} of the {table.samples:,} samples carry the weight"
-        warnings.append(of_method("quadrature", f"{few}, {unreliable}", advice, topic="few samples"))
+        few = (
+            f"only about {max(effective, 1):.0f} of the {table.samples:,} samples carry the weight"
+        )
+        warnings.append(
+            of_method("quadrature", f"{few}, {unreliable}", advice, topic="few samples")
+        )
     elif max(step.smear for step in steps) > MAX_SMEAR:
         coarse = "it cuts the answer into classes that are too coarse for this noise"
         warnings.append(of_method("quadrature", f"{coarse}, {unreliable}", advice))
@@ -301,25 +391,36 @@ def _warnings(experiment: Experiment, steps: list[Increment]) -> tuple[str, ...]
         too_sharp = f"the noise is too small for {MAX_BINS:,} bins across the data"
         warnings.append(of_method("quadrature", f"{too_sharp}, so the information reads low."))
     if table.kind == "yes-no" and min(map(len, table.classes)) < 30:
-        warnings.append(of_method("quadrature", "fewer than 30 samples give the rarer answer.", advice))
+        warnings.append(
+            of_method("quadrature", "fewer than 30 samples give the rarer answer.", advice)
+        )
     return tuple(warnings)
 
 
 def summed(experiment: Experiment, steps: list[Increment]) -> Scores:
     """The whole EIG from its steps."""
     assert experiment.table
-    eig = np.clip(sum(step.mean.astype(float) for step in steps), 0, experiment.problem.most_to_gain)
+    eig = np.clip(
+        sum(step.mean.astype(float) for step in steps), 0, experiment.problem.most_to_gain
+    )
     stderr = np.sqrt(sum(step.variance.astype(float) for step in steps))
     if experiment.table.kind != "all" and len(experiment.table.classes) == 1:
         return Scores(
             0 * eig,
             0 * stderr,
-            (of_method("quadrature", "every prior sample gives the same answer, so there is nothing to learn."),),
+            (
+                of_method(
+                    "quadrature",
+                    "every prior sample gives the same answer, so there is nothing to learn.",
+                ),
+            ),
         )
     return Scores(eig, stderr)
 
 
-def curve(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
+def curve(
+    experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+) -> Scores:
     """On the experiment's own samples, however few of them count."""
     steps = list(steps_backwards(experiment, fixed, candidates, settings))
     scores = summed(experiment, steps)

@@ -1,8 +1,9 @@
 """How far an entropy reads low because the prior's samples are too few.
 
-With V the relative variance of a survey's evidence, its logarithm is out by about V/2. The independent blocks of
-samples measure V. It reaches 1 when the truth is the only sample that fits, and then the survey may be worth as much
-as its whole signal, however many nats the samples can show.
+With V the relative variance of a survey's evidence, its logarithm is out by about V/2. The
+independent blocks of samples measure V. It reaches 1 when the truth is the only sample that fits,
+and then the survey may be worth as much as its whole signal, however many nats the samples can
+show.
 """
 
 from typing import NamedTuple
@@ -29,19 +30,31 @@ class Scarcity(NamedTuple):
     """Of the median survey."""
 
 
-def scarcity(data: Array, shape: NoiseShape, rng: np.random.Generator, labels: Array | None = None) -> Scarcity:
-    """Of `data` (rows, samples) in noise units. With `labels`, each survey may use only its own truth's class."""
+def scarcity(
+    data: Array, shape: NoiseShape, rng: np.random.Generator, labels: Array | None = None
+) -> Scarcity:
+    """Of `data` (rows, samples) in noise units.
+
+    With `labels`, each survey may use only its own truth's class.
+    """
     strengths = signal_strengths(data)
     odds = odds_of(strengths)
     ends = np.cumsum(odds, dtype=float)
     truths = np.searchsorted(ends, (np.arange(LANES) + rng.random(LANES)) * ends[-1] / LANES)
-    draws = Draws(truths, shape.sample(rng, (len(data), LANES)), ends[-1] / len(ends) / odds[truths])
+    draws = Draws(
+        truths, shape.sample(rng, (len(data), LANES)), ends[-1] / len(ends) / odds[truths]
+    )
     weights = posterior_weights(data, draws.observed(data), float(shape.freedom))
     if labels is not None:
         weights *= labels[:, None] == labels[truths]
         weights[truths, np.arange(LANES)] += 1e-12  # Much less would vanish when it is squared.
     whole_rounds = weights[: len(weights) // BLOCKS * BLOCKS]
-    by_block = np.einsum("ij->j", whole_rounds.reshape(-1, BLOCKS * LANES)).reshape(BLOCKS, LANES).astype(float) + 1e-20
+    by_block = (
+        np.einsum("ij->j", whole_rounds.reshape(-1, BLOCKS * LANES))
+        .reshape(BLOCKS, LANES)
+        .astype(float)
+        + 1e-20
+    )
     variances = by_block.var(axis=0, ddof=1) / BLOCKS / by_block.mean(axis=0) ** 2
     inverse_sizes = inverse_ess(weights)
     return Scarcity(

@@ -1,8 +1,9 @@
-"""Data in units of their average error, for the methods that look at all of the prior's samples at once.
+"""Data in units of their average error, for the methods that look at all of the prior's samples at
+once.
 
-Whitening gives each survey a map of its own. Here one linear map serves every sample: the whitening of the error
-covariance averaged over the prior. Being invertible, it changes no information. For a plain sensor it is no more than a
-division by the noise.
+Whitening gives each survey a map of its own. Here one linear map serves every sample: the whitening
+of the error covariance averaged over the prior. Being invertible, it changes no information. For a
+plain sensor it is no more than a division by the noise.
 """
 
 from typing import NamedTuple
@@ -13,13 +14,21 @@ from bedcore.arrays import Array
 from bedcore.problems.experiment import Experiment, Rows, require_finite
 
 FLAT = 100.0
-"""An offset is given a Gaussian prior this many times as wide as the data. That costs under 0.001 nats."""
+"""An offset is given a Gaussian prior this many times as wide as the data.
+
+That costs under 0.001 nats.
+"""
 WIDEST = 1e6
-"""Its limit in units of the least noise, beyond which the noise would be lost in the rounding of their sum."""
+"""Its limit in units of the least noise, beyond which the noise would be lost in the rounding of
+their sum.
+"""
 
 
 class Receivers(NamedTuple):
-    """The data of some rows over the prior's samples. Arrays are (rows, channels, ...), with samples last."""
+    """The data of some rows over the prior's samples.
+
+    Arrays are (rows, channels, ...), with samples last.
+    """
 
     rows: Rows
     means: Array
@@ -31,7 +40,9 @@ class Receivers(NamedTuple):
 
 
 class Extension(NamedTuple):
-    """How the map extends to each candidate: its standardised data are own @ (its data − regression @ fixed data)."""
+    """How the map extends to each candidate: its standardised data are own @ (its data − regression
+    @ fixed data).
+    """
 
     own: Array
     """(candidates, channels, channels)."""
@@ -40,17 +51,23 @@ class Extension(NamedTuple):
 
 
 class MeanError:
-    """The average error covariance of the fixed rows, and its whitening. Their data are flat, receiver by receiver.
+    """The average error covariance of the fixed rows, and its whitening.
+
+    Their data are flat, receiver by receiver.
 
     A datum that is recorded for only half of the samples counts as one of twice the variance.
     """
 
-    def __init__(self, experiment: Experiment, fixed: list[int], parameters: Array, typical: Rows) -> None:
+    def __init__(
+        self, experiment: Experiment, fixed: list[int], parameters: Array, typical: Rows
+    ) -> None:
         """The `typical` rows, with the fixed ones, only show how wide the data are."""
         self._experiment, self._parameters = experiment, parameters
         sensor = experiment.sensor
         between = sensor.model_error.between_channels if sensor.model_error else None
-        self.between_channels = np.eye(len(sensor.channels)) if between is None else np.asarray(between, float)
+        self.between_channels = (
+            np.eye(len(sensor.channels)) if between is None else np.asarray(between, float)
+        )
         self.offset_sd = self._flat_sd([*fixed, *typical]) if sensor.offsets else 0.0
         self._of_offsets = self.offset_sd**2 * sensor.offset_patterns.T @ sensor.offset_patterns
         self.fixed = self.receivers(fixed)
@@ -94,17 +111,31 @@ class MeanError:
         return error.between(places[rows], places[self.fixed.rows])
 
     def _with_fixed(self, others: Receivers) -> Array:
-        """(rows, channels, fixed rows, channels): the covariance of their errors with those of other receivers."""
-        correlations = self.correlations(others.rows)[:, None, :, None] * self.between_channels[:, None]
+        """(rows, channels, fixed rows, channels): the covariance of their errors with those of
+        other receivers.
+        """
+        correlations = (
+            self.correlations(others.rows)[:, None, :, None] * self.between_channels[:, None]
+        )
         if correlations.any():
-            correlations *= np.tensordot(others.model_errors, self.fixed.model_errors, (2, 2)) / len(self._parameters)
+            correlations *= np.tensordot(
+                others.model_errors, self.fixed.model_errors, (2, 2)
+            ) / len(self._parameters)
         return correlations + self._of_offsets[:, None]
 
     def _within(self, receivers: Receivers) -> Array:
         """(rows, channels, channels): the covariance of each receiver's own errors."""
         errors = receivers.model_errors
-        shared = np.einsum("ras,rbs->rab", errors, errors) / len(self._parameters) * self.between_channels
-        return shared + self._of_offsets + receivers.variances[..., None] * np.eye(len(self.between_channels))
+        shared = (
+            np.einsum("ras,rbs->rab", errors, errors)
+            / len(self._parameters)
+            * self.between_channels
+        )
+        return (
+            shared
+            + self._of_offsets
+            + receivers.variances[..., None] * np.eye(len(self.between_channels))
+        )
 
     def extension(self, candidates: Receivers) -> Extension:
         """By one more step of Cholesky's method for each candidate."""
@@ -115,4 +146,6 @@ class MeanError:
 
     def standardised(self, candidates: Receivers, extension: Extension) -> Array:
         """(candidates, channels, samples): what each one's data add to the `known` ones."""
-        return extension.own @ (candidates.centred - np.tensordot(extension.regression, self.known, 1))
+        return extension.own @ (
+            candidates.centred - np.tensordot(extension.regression, self.known, 1)
+        )

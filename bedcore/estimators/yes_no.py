@@ -1,9 +1,12 @@
-"""What weighted samples of posteriors say about a yes or no, without mistaking their own scatter for knowledge.
+"""What weighted samples of posteriors say about a yes or no, without mistaking their own scatter
+for knowledge.
 
-The share of the weight that says yes is a noisy estimate of its chance. Its entropy therefore reads low, and the larger
-of yes and no reads high, even if the data say nothing. Splitting each survey's samples into two halves shows how much.
+The share of the weight that says yes is a noisy estimate of its chance. Its entropy therefore reads
+low, and the larger of yes and no reads high, even if the data say nothing. Splitting each survey's
+samples into two halves shows how much.
 
-A tally is (surveys, halves, answers): the share of a survey's weight in each half, for a no and for a yes.
+A tally is (surveys, halves, answers): the share of a survey's weight in each half, for a no and for
+a yes.
 """
 
 import math
@@ -22,11 +25,17 @@ class Chance(NamedTuple):
     value: float
     stderr: float
     gap: float = 0.0
-    """Between the readings that are too high and too low. Only more samples for each survey narrow it."""
+    """Between the readings that are too high and too low.
+
+    Only more samples for each survey narrow it.
+    """
 
 
 def tally(weights: Array, is_yes: Array) -> Array:
-    """From `weights` (surveys, samples) and answers that broadcast to them. Alternate samples make the halves."""
+    """From `weights` (surveys, samples) and answers that broadcast to them.
+
+    Alternate samples make the halves.
+    """
     totals = np.empty((len(weights), 2, 2))
     for half in range(2):
         own = weights[:, half::2]
@@ -41,9 +50,13 @@ def chance_of_yes(tallies: Array) -> Array:
 
 
 def entropies(tallies: Array) -> Array:
-    """Nats left after each survey, by the jackknife: a half reads twice as far below the truth as the whole does."""
+    """Nats left after each survey, by the jackknife: a half reads twice as far below the truth as
+    the whole does.
+    """
     whole = special.entr(tallies.sum(axis=1)).sum(axis=1)
-    within_halves = special.entr(tallies).sum(axis=(1, 2)) - special.entr(tallies.sum(axis=2)).sum(axis=1)
+    within_halves = special.entr(tallies).sum(axis=(1, 2)) - special.entr(tallies.sum(axis=2)).sum(
+        axis=1
+    )
     return 2 * whole - within_halves
 
 
@@ -53,11 +66,14 @@ def by_guessing(prior_yes: float) -> Chance:
 
 
 def right_answers(tallies: Array, weights: Array, prior_yes: float, control: Array) -> Chance:
-    """Over stratified surveys with these `weights`, and a `control` variate. It is never below that `by_guessing`.
+    """Over stratified surveys with these `weights`, and a `control` variate.
 
-    Choosing and scoring on the same samples reads high. Choosing on one half and scoring on the other reads low, and
-    twice as far, so the truth lies two thirds of the way up. But if the second reading is no better than guessing, all
-    that the first one gains is luck. So the step up shrinks with the share of the gain that the second confirms.
+    It is never below that `by_guessing`.
+
+    Choosing and scoring on the same samples reads high. Choosing on one half and scoring on the
+    other reads low, and twice as far, so the truth lies two thirds of the way up. But if the second
+    reading is no better than guessing, all that the first one gains is luck. So the step up shrinks
+    with the share of the gain that the second confirms.
     """
     yes = chance_of_yes(tallies)
     guess = by_guessing(prior_yes).value

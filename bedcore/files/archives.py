@@ -18,7 +18,10 @@ from bedcore.files.upload import MAX_BYTES, Upload, read_within_limit, too_large
 MAX_MEMBERS = 1000
 """Far more files than any data set here needs. It bounds the time that listing an archive takes."""
 NESTING = 2
-"""How deep archives are opened. Tiles are often served each in a zip of its own, and then zipped together."""
+"""How deep archives are opened.
+
+Tiles are often served each in a zip of its own, and then zipped together.
+"""
 PIECE = 2**22
 """Bytes that are unpacked at a time, so that a limit is noticed before memory runs out."""
 _DAMAGE = (
@@ -41,12 +44,17 @@ def _damage_named(name: str) -> Iterator[None]:
     except InputError:
         raise
     except _DAMAGE as error:
-        raise InputError(f"{name} is damaged, incomplete or locked, and cannot be unpacked ({error}).") from None
+        raise InputError(
+            f"{name} is damaged, incomplete or locked, and cannot be unpacked ({error})."
+        ) from None
 
 
 def too_many(name: str) -> InputError:
     """The error to raise for more than `MAX_MEMBERS` files."""
-    return InputError(f"{name} holds too many files: the limit is {MAX_MEMBERS:,}. Give only the one that is needed.")
+    return InputError(
+        f"{name} holds too many files: the limit is {MAX_MEMBERS:,}. Give only the one that is "
+        "needed."
+    )
 
 
 def is_clutter(name: str) -> bool:
@@ -55,14 +63,21 @@ def is_clutter(name: str) -> bool:
 
 
 def is_zip(upload: Upload) -> bool:
-    """By the first four bytes. Two are not enough, as a list of stations may begin with the code PK."""
+    """By the first four bytes.
+
+    Two are not enough, as a list of stations may begin with the code PK.
+    """
     return upload.content[:4] in (b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08")
 
 
 @contextmanager
 def opened_zip(upload: Upload) -> Iterator[zipfile.ZipFile]:
-    """Refused before anything is unpacked if it would be too large. Read its members by `pieces`."""
-    # Listing a huge directory is slow, so its entries' marks are counted first. A few may be in the data.
+    """Refused before anything is unpacked if it would be too large.
+
+    Read its members by `pieces`.
+    """
+    # Listing a huge directory is slow, so its entries' marks are counted first. A few may be in the
+    # data.
     if upload.content.count(b"PK\x01\x02") > 20 * MAX_MEMBERS:
         raise too_many(upload.name)
     with _damage_named(upload.name), zipfile.ZipFile(io.BytesIO(upload.content)) as archive:
@@ -74,7 +89,9 @@ def opened_zip(upload: Upload) -> Iterator[zipfile.ZipFile]:
 
 
 def _bounded_pieces(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[bytes]:
-    """For bzip2 and LZMA, of which zipfile unpacks all that a block holds, however little is asked for."""
+    """For bzip2 and LZMA, of which zipfile unpacks all that a block holds, however little is asked
+    for.
+    """
     packed = copy.copy(entry)
     packed.compress_type = zipfile.ZIP_STORED
     packed.file_size = entry.compress_size
@@ -83,10 +100,13 @@ def _bounded_pieces(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterato
     size = checksum = 0
     unpacker: bz2.BZ2Decompressor | lzma.LZMADecompressor = bz2.BZ2Decompressor()
     if entry.compress_type == zipfile.ZIP_LZMA:
-        # A zip has four bytes before LZMA's five of settings. A plain stream has its size after them: here, unknown.
+        # A zip has four bytes before LZMA's five of settings. A plain stream has its size after
+        # them: here, unknown.
         data = data[4:9] + b"\xff" * 8 + data[9:]
         unpacker = lzma.LZMADecompressor(lzma.FORMAT_ALONE, 2**30)
-    while not unpacker.eof and (piece := unpacker.decompress(data, min(PIECE, entry.file_size - size + 1))):
+    while not unpacker.eof and (
+        piece := unpacker.decompress(data, min(PIECE, entry.file_size - size + 1))
+    ):
         data = b""  # The unpacker keeps what it has not used yet.
         size += len(piece)
         checksum = zlib.crc32(piece, checksum)
@@ -117,7 +137,9 @@ def member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
 
 def _files(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     return [
-        entry for entry in archive.infolist() if not entry.filename.endswith("/") and not is_clutter(entry.filename)
+        entry
+        for entry in archive.infolist()
+        if not entry.filename.endswith("/") and not is_clutter(entry.filename)
     ]
 
 
@@ -142,7 +164,9 @@ def _tar_members(name: str, content: bytes) -> dict[str, memoryview]:
             if count > MAX_MEMBERS:
                 raise too_many(name)
             if entry.isfile() and not entry.issparse() and not is_clutter(entry.name):
-                files[entry.name] = memoryview(content)[entry.offset_data : entry.offset_data + entry.size]
+                files[entry.name] = memoryview(content)[
+                    entry.offset_data : entry.offset_data + entry.size
+                ]
     return files
 
 
@@ -167,7 +191,10 @@ def _gunzipped(upload: Upload) -> Upload:
 
 
 def unpack(upload: Upload) -> Upload:
-    """The largest file in a zip, tar, tar.gz or gz; any other file as it is. Nothing is written to disk."""
+    """The largest file in a zip, tar, tar.gz or gz; any other file as it is.
+
+    Nothing is written to disk.
+    """
     files = every_file(upload)
     if not files:
         raise InputError(f"{upload.name} is an empty archive.")
@@ -191,7 +218,10 @@ def _files_within(upload: Upload, levels: int) -> Iterator[Upload]:
 
 
 def every_file(upload: Upload) -> list[Upload]:
-    """All the files of an archive, and of the archives in it, named by their paths. Any other file stands alone."""
+    """All the files of an archive, and of the archives in it, named by their paths.
+
+    Any other file stands alone.
+    """
     files = []
     size = 0
     for file in _files_within(upload, NESTING):

@@ -16,7 +16,8 @@ _IN_SI = {
 _LENGTH_OR_SPEED = r"(?:km|m|ft)(?:/s(?:ec)?)?"
 """Such as "km" or "ft/sec"."""
 SUFFIX = re.compile(
-    rf"(?<=[\d.]) ?(?:(?i:{_LENGTH_OR_SPEED}|deg)(?: a\.?s\.?l\.?)?|ms|s|° ?[NSEW]?)$|(?<=[.,]\d)(\d*) ?[NSEW]$"
+    rf"(?<=[\d.]) ?(?:(?i:{_LENGTH_OR_SPEED}|deg)(?: a\.?s\.?l\.?)?|ms|s|° "
+    r"?[NSEW]?)$|(?<=[.,]\d)(\d*) ?[NSEW]$"
 )
 """A hemisphere needs decimals or a degree sign, since `12N` may be a name."""
 _APART = re.compile(rf"(?<=\d) ({_LENGTH_OR_SPEED})(?!\S)")
@@ -42,9 +43,12 @@ def _meaning(suffix: str) -> tuple[str, float]:
 
 
 def taken_off(cells: Array, heading_unit: str | None) -> tuple[Array, str, Array] | None:
-    """A column's bare numbers, their SI unit and each one's factor to it. None if the units are of different kinds.
+    """A column's bare numbers, their SI unit and each one's factor to it.
 
-    A cell with no unit takes the heading's, or the only one that the others have. Failing that, its factor is NaN.
+    None if the units are of different kinds.
+
+    A cell with no unit takes the heading's, or the only one that the others have. Failing that, its
+    factor is NaN.
     """
     texts = cells.tolist()
     numbers = list(map(bare, texts))

@@ -19,11 +19,17 @@ _DISPLACEMENTS = {"nm": 1.0, "um": 1e3, "mm": 1e6, "m": 1e9}
 SIGNAL_FREQUENCY = 5.0
 """Hertz: about where a small local event is strongest on a Wood-Anderson record."""
 MOTIONS = _DISPLACEMENTS | {
-    f"{unit}/s": nanometres / (2 * math.pi * SIGNAL_FREQUENCY) for unit, nanometres in _DISPLACEMENTS.items()
+    f"{unit}/s": nanometres / (2 * math.pi * SIGNAL_FREQUENCY)
+    for unit, nanometres in _DISPLACEMENTS.items()
 }
-"""Nanometres of displacement in each unit of ground motion. A velocity is taken to be at `SIGNAL_FREQUENCY`."""
+"""Nanometres of displacement in each unit of ground motion.
+
+A velocity is taken to be at `SIGNAL_FREQUENCY`.
+"""
 DECIBELS = "db"
-"""The unit of noise power: of the ground's acceleration at `SIGNAL_FREQUENCY`, in dB above 1 (m/s²)²/Hz."""
+"""The unit of noise power: of the ground's acceleration at `SIGNAL_FREQUENCY`, in dB above 1
+(m/s²)²/Hz.
+"""
 PARTS = ("model", "stations", "events")
 """The kinds of file that are read."""
 SEVERAL_FILES = ("terrain", "forbidden", "allowed", "zone", "fibre", "routes")
@@ -38,15 +44,27 @@ FAR = 1e8
 """Metres. No coordinate on Earth is larger."""
 
 
-def override(meaning: str, *, kinds: str = "", options: Any = None, low: float | None = None) -> Any:
-    """A choice that is None until the user makes it: a name among `options`, a number from `low`, or text."""
-    about = {"help": meaning, "kinds": kinds.split(), "options": options and tuple(options), "low": low}
+def override(
+    meaning: str, *, kinds: str = "", options: Any = None, low: float | None = None
+) -> Any:
+    """A choice that is None until the user makes it: a name among `options`, a number from `low`,
+    or text.
+    """
+    about = {
+        "help": meaning,
+        "kinds": kinds.split(),
+        "options": options and tuple(options),
+        "low": low,
+    }
     return dataclasses.field(default=None, metadata=about)
 
 
 @dataclass(frozen=True)
 class Overrides:
-    """A set of options, each declared by `override`. They are checked here, and pages make controls from them."""
+    """A set of options, each declared by `override`.
+
+    They are checked here, and pages make controls from them.
+    """
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -63,7 +81,10 @@ class Overrides:
 
     @classmethod
     def of(cls, choices: dict[str, Any]) -> Self:
-        """From options by name, as a user gives them. An unknown name raises InputError, which lists the known."""
+        """From options by name, as a user gives them.
+
+        An unknown name raises InputError, which lists the known.
+        """
         for name in choices:
             choice("key", name, [field.name for field in dataclasses.fields(cls)])
         return cls(**choices)
@@ -71,26 +92,39 @@ class Overrides:
     @property
     def choices(self) -> dict[str, Any]:
         """The options that the user has set, by name: the inverse of `of`."""
-        return {name: value for name, value in dataclasses.asdict(self).items() if value is not None}
+        return {
+            name: value for name, value in dataclasses.asdict(self).items() if value is not None
+        }
 
 
 @dataclass(frozen=True)
 class Reading(Overrides):
-    """The user's options for reading one file. One that is None is left to the file, or judged from it."""
+    """The user's options for reading one file.
+
+    One that is None is left to the file, or judged from it.
+    """
 
     format: str | None = override(
         "The file's format, such as hypodd-stations. With table, it is guessed at as a table."
     )
-    columns: str | None = override("What each column holds, in order, such as name,x,elevation. Use - to skip one.")
+    columns: str | None = override(
+        "What each column holds, in order, such as name,x,elevation. Use - to skip one."
+    )
     length_unit: str | None = override("The unit of all lengths.", options=LENGTHS)
-    depth_unit: str | None = override("The unit of depths and elevations, if it differs.", options=LENGTHS)
-    vertical: str | None = override("Whether the vertical axis counts down or up.", options=("depth", "elevation"))
+    depth_unit: str | None = override(
+        "The unit of depths and elevations, if it differs.", options=LENGTHS
+    )
+    vertical: str | None = override(
+        "Whether the vertical axis counts down or up.", options=("depth", "elevation")
+    )
     speed_unit: str | None = override("The unit of the velocities.", kinds="model", options=SPEEDS)
     interpolation: str | None = override(
         "A 1-D model's velocity between its depths.", kinds="model", options=("layers", "linear")
     )
     layout: str | None = override(
-        "What the rows of a model's table are.", kinds="model", options=("1-d", "xzv", "grid", "grid-with-axes")
+        "What the rows of a model's table are.",
+        kinds="model",
+        options=("1-d", "xzv", "grid", "grid-with-axes"),
     )
     rows: str | None = override(
         "The axis along which a grid's rows follow each other.", kinds="model", options=("z", "x")
@@ -98,11 +132,18 @@ class Reading(Overrides):
     dx: float | None = override("A grid's step across, in metres.", kinds="model", low=1e-3)
     dz: float | None = override("A grid's step down, in metres.", kinds="model", low=1e-3)
     x0: float | None = override("The x of a grid's first node, in metres.", kinds="model", low=-FAR)
-    z0: float | None = override("The depth of a grid's first node, in metres.", kinds="model", low=-FAR)
-    line: float | None = override("Which line of a SEG-Y cube is the section, counting from 1.", kinds="model", low=1)
-    status: str | None = override("What all the stations are.", kinds="stations", options=("candidate", "existing"))
+    z0: float | None = override(
+        "The depth of a grid's first node, in metres.", kinds="model", low=-FAR
+    )
+    line: float | None = override(
+        "Which line of a SEG-Y cube is the section, counting from 1.", kinds="model", low=1
+    )
+    status: str | None = override(
+        "What all the stations are.", kinds="stations", options=("candidate", "existing")
+    )
     closed_before: str | None = override(
-        "Stations that closed before this day, such as 1980-05-18, are left out. It is today, and none keeps them all.",
+        "Stations that closed before this day, such as 1980-05-18, are left out. It is today, and "
+        "none keeps them all.",
         kinds="stations",
     )
     elevation_of: str | None = override(
@@ -111,31 +152,44 @@ class Reading(Overrides):
         options=("ground", "sensor"),
     )
     depth_from: str | None = override(
-        "Where a station's column depth counts from.", kinds="stations", options=("ground", "sea-level")
+        "Where a station's column depth counts from.",
+        kinds="stations",
+        options=("ground", "sea-level"),
     )
     noise_unit: str | None = override(
-        "The unit of the stations' noise: a time for the picks' error, or a ground motion for the background.",
+        "The unit of the stations' noise: a time for the picks' error, or a ground motion for the "
+        "background.",
         kinds="stations",
         options=(*TIMES, *MOTIONS, DECIBELS),
     )
-    decibels: str | None = override("With skip, noise in dB is not used.", kinds="stations", options=("skip",))
-    types: str | None = override("With skip, no station is taken as an array.", kinds="stations", options=("skip",))
-    blasts: str | None = override("Whether a catalogue's blasts are used.", kinds="events", options=("keep", "skip"))
+    decibels: str | None = override(
+        "With skip, noise in dB is not used.", kinds="stations", options=("skip",)
+    )
+    types: str | None = override(
+        "With skip, no station is taken as an array.", kinds="stations", options=("skip",)
+    )
+    blasts: str | None = override(
+        "Whether a catalogue's blasts are used.", kinds="events", options=("keep", "skip")
+    )
     other_types: str | None = override(
-        "Whether events of other types are used, such as landslides and those marked as not locatable.",
+        "Whether events of other types are used, such as landslides and those marked as not "
+        "locatable.",
         kinds="events",
         options=("keep", "skip"),
     )
     withdrawn: str | None = override(
         "With keep, events that were withdrawn are used.", kinds="events", options=("keep",)
     )
-    zero: str | None = override("With land, a plain at exactly 0 m is not sea.", kinds="terrain", options=("land",))
+    zero: str | None = override(
+        "With land, a plain at exactly 0 m is not sea.", kinds="terrain", options=("land",)
+    )
     layer: str | None = override(
         "Of several grids or layers, only those whose name holds this text are read.",
         kinds="terrain forbidden allowed zone",
     )
     crs: str | None = override(
-        "The file's coordinate system, such as EPSG:4326 for degrees. With local, it is the stations' own metres.",
+        "The file's coordinate system, such as EPSG:4326 for degrees. With local, it is the "
+        "stations' own metres.",
         kinds="terrain forbidden allowed zone",
     )
     decimal: str | None = override("The decimal mark.", options=("point", "comma"))
@@ -143,17 +197,22 @@ class Reading(Overrides):
     sheet: str | None = override("The name of the worksheet in an xlsx file, or * for all.")
     member: str | None = override("The name of the file in an archive, or * for all.")
     checks: str | None = override(
-        "With skip, what looks wrong is used as it stands: it is neither asked about, mended nor left out.",
+        "With skip, what looks wrong is used as it stands: it is neither asked about, mended nor "
+        "left out.",
         options=("skip",),
     )
-    formulas: str | None = override("With skip, xlsx formulas that have no stored value are empty.", options=("skip",))
+    formulas: str | None = override(
+        "With skip, xlsx formulas that have no stored value are empty.", options=("skip",)
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         try:
             b"text".decode(codecs.lookup(self.encoding or "utf-8").name, "replace")
         except (LookupError, ValueError):
-            raise InputError(f"Unknown encoding {quoted(self.encoding)}. Try utf-8 or cp1252.") from None
+            raise InputError(
+                f"Unknown encoding {quoted(self.encoding)}. Try utf-8 or cp1252."
+            ) from None
 
 
 class QuestionError(InputError):
@@ -170,7 +229,9 @@ class QuestionError(InputError):
 
 @dataclass(frozen=True)
 class Presumption:
-    """The likelier unit of positions that reach `size`, and what to ask if the model speaks against it."""
+    """The likelier unit of positions that reach `size`, and what to ask if the model speaks against
+    it.
+    """
 
     unit: str
     size: float
@@ -178,7 +239,8 @@ class Presumption:
 
 
 class Mark(NamedTuple):
-    """Something that happened while a section was built, and by which studies up to 18c9ac8 know that section.
+    """Something that happened while a section was built, and by which studies up to 18c9ac8 know
+    that section.
 
     `stored/seismic/studies.py` lists the events. No further one is ever needed.
     """
@@ -198,10 +260,16 @@ class Notes:
         self.marks: list[Mark] = []
         self.presumption: Presumption | None = None
         self.questions: list[QuestionError] = []
-        """About what could be read, but is probably not what the user meant. No design is made from it unasked."""
+        """About what could be read, but is probably not what the user meant.
+
+        No design is made from it unasked.
+        """
 
     def assume(self, sentence: str) -> None:
-        """Notes, once, what the format or the manual settles. Users see it listed beside the file."""
+        """Notes, once, what the format or the manual settles.
+
+        Users see it listed beside the file.
+        """
         if sentence not in self.assumptions:
             self.assumptions.append(sentence)
 
@@ -220,24 +288,35 @@ class Notes:
         self.marks.append(Mark(self.name, event, values))
 
     def defer(self, question: QuestionError) -> None:
-        """Keeps a question for when the file is used. The reading goes on, so that `inspect` can show all of it."""
+        """Keeps a question for when the file is used.
+
+        The reading goes on, so that `inspect` can show all of it.
+        """
         self.questions.append(question)
 
     def doubt(self, finding: str, advice: str = "") -> None:
-        """Warns of something that is probably wrong, and defers the question whether to use the file as it is."""
+        """Warns of something that is probably wrong, and defers the question whether to use the
+        file as it is.
+        """
         self.warn(finding, advice)
         question = self.ask(f"{finding} {advice}".strip(), "checks", "skip")
-        question.args = (f"{question.doubt} To use the file as it is, set the reading option checks to skip.",)
+        question.args = (
+            f"{question.doubt} To use the file as it is, set the reading option checks to skip.",
+        )
         self.defer(question)
 
     def settle(self, reading: Reading) -> None:
-        """Raises the first question that was deferred, unless the user wants the file used as it is."""
+        """Raises the first question that was deferred, unless the user wants the file used as it
+        is.
+        """
         if self.questions and not reading.checks:
             raise self.questions[0]
 
     def include(self, other: "Notes") -> None:
         """Adds the notes on one of this file's members."""
-        self.assumptions += [sentence for sentence in other.assumptions if sentence not in self.assumptions]
+        self.assumptions += [
+            sentence for sentence in other.assumptions if sentence not in self.assumptions
+        ]
         self.warnings += [warning for warning in other.warnings if warning not in self.warnings]
         self.marks += other.marks
         self.questions += other.questions
@@ -248,16 +327,25 @@ class Notes:
 
     def too_many(self, kind: str) -> InputError:
         """The error to raise for more "stations" or "events" than `MAX_ROWS` allows."""
-        return self.fault(f"it lists over {MAX_ROWS[kind]:,} {kind}, which is the limit. Keep those of your region.")
+        return self.fault(
+            f"it lists over {MAX_ROWS[kind]:,} {kind}, which is the limit. Keep those of your "
+            "region."
+        )
 
-    def ask(self, doubt: str, key: str, *answers: str, hint: str = "", **also: str) -> QuestionError:
-        """An error to raise, which says what is in `doubt` and offers `answers` for the reading option `key`.
+    def ask(
+        self, doubt: str, key: str, *answers: str, hint: str = "", **also: str
+    ) -> QuestionError:
+        """An error to raise, which says what is in `doubt` and offers `answers` for the reading
+        option `key`.
 
-        `hint` describes an answer that must be typed. Every ready answer sets the options in `also` too.
+        `hint` describes an answer that must be typed. Every ready answer sets the options in `also`
+        too.
         """
         others = "".join(f", and {name} to {value}" for name, value in also.items())
         ways = " or ".join(filter(None, (*answers, hint)))
-        question = QuestionError(f"{self.name}: {doubt} Set the reading option {key} to {ways}{others}.")
+        question = QuestionError(
+            f"{self.name}: {doubt} Set the reading option {key} to {ways}{others}."
+        )
         question.part = self.part
         question.key = key
         question.doubt = f"{self.name}: {doubt}"

@@ -22,12 +22,17 @@ BLANKS = ("", "-", "--", "na", "n/a", "null", "none")
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"
 """A whole number with its thousands set apart, such as 1,500. The mark is filled in for %s."""
 _ONLY_ONCE = "x y latitude longitude depth z elevation thickness vp vs vp/vs noise cost existing"
-"""Two columns of one of these roles make a question for the user. Of any other role, the first is taken."""
+"""Two columns of one of these roles make a question for the user.
+
+Of any other role, the first is taken.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A table whose cells are still text. Its methods give a column as numbers, or say which cell is none.
+    """A table whose cells are still text.
+
+    Its methods give a column as numbers, or say which cell is none.
 
     Rows and columns are counted from 0 here, and from 1 in messages.
     """
@@ -41,9 +46,13 @@ class Sheet:
     reading: Reading
     notes: Notes
     cell_units: dict[int, tuple[str, Array]] = field(default_factory=dict)
-    """For columns whose cells each gave a unit: the SI unit that `numbers` gives, and each cell's factor to it."""
+    """For columns whose cells each gave a unit: the SI unit that `numbers` gives, and each cell's
+    factor to it.
+    """
     defined: bool = False
-    """Whether a format gave the header, and so says what the columns mean and which of them matter."""
+    """Whether a format gave the header, and so says what the columns mean and which of them
+    matter.
+    """
     row_name: str = "line"
     """What messages call a row. XML has no useful lines, so there it is "event" or "station"."""
 
@@ -62,18 +71,31 @@ class Sheet:
 
     def only(self, rows: Array) -> "Sheet":
         """The same table with just these `rows`, given as a mask or as indices."""
-        units = {column: (unit, factors[rows]) for column, (unit, factors) in self.cell_units.items()}
+        units = {
+            column: (unit, factors[rows]) for column, (unit, factors) in self.cell_units.items()
+        }
         return replace(self, cells=self.cells[rows], lines=self.lines[rows], cell_units=units)
 
     def unit(self, column: int, chosen: str | None = None) -> str | None:
-        """A column's unit: the cells' own, or else the one that the user has `chosen`, or else the heading's."""
-        return self.cell_units[column][0] if column in self.cell_units else chosen or self.columns[column].unit
+        """A column's unit: the cells' own, or else the one that the user has `chosen`, or else the
+        heading's.
+        """
+        return (
+            self.cell_units[column][0]
+            if column in self.cell_units
+            else chosen or self.columns[column].unit
+        )
 
     def spelt(self, roles: Sequence[str]) -> str:
-        """The option `columns` that gives these roles to the columns of numbers, and `name` to the first other one."""
+        """The option `columns` that gives these roles to the columns of numbers, and `name` to the
+        first other one.
+        """
         for_numbers = iter(roles)
         for_text = iter(["name"])
-        words = [next(for_numbers if self.is_numeric(column) else for_text, "-") for column in range(self.width)]
+        words = [
+            next(for_numbers if self.is_numeric(column) else for_text, "-")
+            for column in range(self.width)
+        ]
         return ",".join(words)
 
     def _unsaved(self, row: int, column: int) -> QuestionError:
@@ -84,7 +106,10 @@ class Sheet:
         return self.notes.ask(doubt, "formulas", "skip")
 
     def words(self, column: int) -> list[str]:
-        """A column as text. If it holds a formula with no stored value, the user is asked what to do."""
+        """A column as text.
+
+        If it holds a formula with no stored value, the user is asked what to do.
+        """
         if sniff.UNSAVED in (words := self.cells[:, column].tolist()):
             raise self._unsaved(words.index(sniff.UNSAVED), column)
         return words
@@ -101,24 +126,36 @@ class Sheet:
 
     @cached_property
     def _decimal_comma(self) -> bool:
-        """Whether the table writes one and a half as 1,5. If that cannot be told, the user is asked."""
+        """Whether the table writes one and a half as 1,5.
+
+        If that cannot be told, the user is asked.
+        """
         if self.reading.decimal:
             return self.reading.decimal == "comma"
         commas, points = self._numbers_with(","), self._numbers_with(".")
         if any(cell.rfind(".") > cell.rfind(",") or cell.count(",") > 1 for cell in commas):
             return False  # As in 1,500.5 or 1,500,000.
-        # Semicolons come with decimal commas, so there it is 1.500 that is in doubt, and elsewhere 1,500.
+        # Semicolons come with decimal commas, so there it is 1.500 that is in doubt, and elsewhere
+        # 1,500.
         if self.delimiter == ";":
             mark = r"\."
             doubtful = [] if commas else points
         else:
             mark, doubtful = ",", commas
         if doubtful and all(re.fullmatch(_GROUPED % mark, cell) for cell in doubtful):
-            degrees = [index for index, each in enumerate(self.columns) if each.role in ("latitude", "longitude")]
-            if set(doubtful) & set(self.cells[:OPENING, degrees].ravel().tolist()):  # They have no thousands.
+            degrees = [
+                index
+                for index, each in enumerate(self.columns)
+                if each.role in ("latitude", "longitude")
+            ]
+            if set(doubtful) & set(self.cells[:OPENING, degrees].ravel().tolist()):
+                # They have no thousands.
                 return mark == ","
             row, column = np.argwhere(self.cells == doubtful[0])[0]
-            doubt = f"{self.place(row, column)}: {doubtful[0]} may have a decimal mark or a thousands mark."
+            doubt = (
+                f"{self.place(row, column)}: {doubtful[0]} may have a decimal mark or a thousands "
+                "mark."
+            )
             raise self.notes.ask(doubt, "decimal", "comma", "point")
         if not commas:
             return False
@@ -131,7 +168,10 @@ class Sheet:
         return [cell for cell in marked[:5000].tolist() if sniff.is_number(cell)]
 
     def _lenient(self, cell: str) -> float:
-        """A number that may have thousands marks, a comment after it, or Fortran's exponent D. Raises ValueError."""
+        """A number that may have thousands marks, a comment after it, or Fortran's exponent D.
+
+        Raises ValueError.
+        """
         thousands, mark = (r"[. ']", ",") if self._decimal_comma else (r"[, ']", ".")
         cell = cell.partition("#")[0].strip().lower().replace("d", "e")
         if re.fullmatch(_GROUPED % thousands + rf"(?:[{mark}]\d*)?", cell):
@@ -141,19 +181,28 @@ class Sheet:
         return float(cell.replace(mark, "."))
 
     def _bare_numbers(self, columns: int | slice, rows: slice, blank: bool) -> Array:
-        """Without the cells' own units. All are converted at once if possible, and otherwise one by one."""
+        """Without the cells' own units.
+
+        All are converted at once if possible, and otherwise one by one.
+        """
         cells = self.cells[rows, columns]
         cells = np.where(cells == "", "nan", cells) if blank else cells
         plain = not (self._decimal_comma and (np.strings.find(cells, ".") >= 0).any())
         try:
             if plain and not (np.strings.find(cells, "_") >= 0).any():
-                return (np.strings.replace(cells, ",", ".") if self._decimal_comma else cells).astype(float)
+                return (
+                    np.strings.replace(cells, ",", ".") if self._decimal_comma else cells
+                ).astype(float)
         except ValueError:
             pass
         values = np.empty(cells.shape)
         for place, cell in np.ndenumerate(cells):
             try:
-                values[place] = np.nan if blank and cell.lower() in BLANKS else self._lenient(cell.replace("_", "?"))
+                values[place] = (
+                    np.nan
+                    if blank and cell.lower() in BLANKS
+                    else self._lenient(cell.replace("_", "?"))
+                )
             except ValueError:
                 row = (rows.start or 0) + place[0]
                 column = columns if isinstance(columns, int) else (columns.start or 0) + place[1]
@@ -163,15 +212,21 @@ class Sheet:
                 raise self.notes.fault(f"{self.place(row, column)} {found}.") from None
         return values
 
-    def numbers(self, columns: int | slice, rows: slice = slice(None), blank: bool = False) -> Array:
-        """Floats: (rows) for one column, and (rows, columns) for a slice. An empty cell is NaN if `blank` allows it.
+    def numbers(
+        self, columns: int | slice, rows: slice = slice(None), blank: bool = False
+    ) -> Array:
+        """Floats: (rows) for one column, and (rows, columns) for a slice.
 
-        Cells that gave their own unit are converted to SI. A cell that is no number is refused by its place.
+        An empty cell is NaN if `blank` allows it.
+
+        Cells that gave their own unit are converted to SI. A cell that is no number is refused by
+        its place.
         """
         values = self._bare_numbers(columns, rows, blank)
         chosen = [columns] if isinstance(columns, int) else range(self.width)[columns]
         for column in self.cell_units.keys() & chosen:
-            own = values.reshape(len(values), -1)[:, chosen.index(column)]  # A view, so that `values` changes with it.
+            # A view, so that `values` changes with it.
+            own = values.reshape(len(values), -1)[:, chosen.index(column)]
             _, all_factors = self.cell_units[column]
             factors = all_factors[rows]
             unknown = np.isnan(factors) & (np.abs(own) > 0)
@@ -191,14 +246,22 @@ class Sheet:
         return np.array([values.get(word, np.nan) for word in words])
 
     def finite(self, column: int, blank: bool = False) -> Array:
-        """A column as `numbers` gives it, but refusing infinite and absurdly large ones, and NaN unless `blank`."""
+        """A column as `numbers` gives it, but refusing infinite and absurdly large ones, and NaN
+        unless `blank`.
+        """
         values = self.numbers(column, blank=blank)
-        self.require((np.abs(values) < 1e12) | (blank & np.isnan(values)), column, "is not a usable number")
+        self.require(
+            (np.abs(values) < 1e12) | (blank & np.isnan(values)), column, "is not a usable number"
+        )
         return values
 
     def optional(self, column: int, marks: Collection[float] = ()) -> Array:
-        """As `finite`, for a column that a row can do without. Words and the `marks` for no value are NaN."""
-        joined = [re.sub(r"[ ']", "", cell) for cell in self.cells[:, column].tolist()]  # As in 2 200.
+        """As `finite`, for a column that a row can do without.
+
+        Words and the `marks` for no value are NaN.
+        """
+        # As in 2 200.
+        joined = [re.sub(r"[ ']", "", cell) for cell in self.cells[:, column].tolist()]
         usable = np.array([sniff.is_number(cell) and cell != sniff.UNSAVED for cell in joined])
         values = np.full(len(usable), np.nan)
         values[usable] = self.only(usable).finite(column, blank=True)
@@ -213,7 +276,10 @@ class Sheet:
         return np.where(is_mark, np.nan, values)
 
     def require(self, good: Array, column: int, otherwise: str) -> None:
-        """Refuses the first row that is not `good`. The message quotes its cell, and ends with `otherwise`."""
+        """Refuses the first row that is not `good`.
+
+        The message quotes its cell, and ends with `otherwise`.
+        """
         if not good.all():
             row = int(np.argmin(good))
             cell = quoted(self.cells[row, column])
@@ -234,7 +300,9 @@ class Sheet:
             return named
         chosen = [word.strip() for word in self.reading.columns.split(",")]
         if len(chosen) > self.width:
-            raise self.notes.fault(f"the option columns names {len(chosen)} columns, but there are {self.width}.")
+            raise self.notes.fault(
+                f"the option columns names {len(chosen)} columns, but there are {self.width}."
+            )
         known = [*ROLES, "-"]
         roles = [column_of(word).role or choice("column", word, known) for word in chosen]
         pairs = itertools.zip_longest(roles, named)
@@ -253,12 +321,20 @@ class Sheet:
                 raise self.notes.ask(doubt, "columns", hint="what each column holds")
         return found
 
-    def note_unused(self, used: Collection[int], may_matter: Callable[[str], bool] = lambda heading: True) -> None:
-        """Lists the other columns, and warns of those that hold numbers under a heading that `may_matter`."""
+    def note_unused(
+        self, used: Collection[int], may_matter: Callable[[str], bool] = lambda heading: True
+    ) -> None:
+        """Lists the other columns, and warns of those that hold numbers under a heading that
+        `may_matter`.
+        """
         if self.defined or not self.header:
             return
         unused = [column for column in range(self.width) if column not in used]
-        doubtful = [column for column in unused if self._is_unexplained(column) and may_matter(self.header[column])]
+        doubtful = [
+            column
+            for column in unused
+            if self._is_unexplained(column) and may_matter(self.header[column])
+        ]
         if harmless := [column for column in unused if column not in doubtful]:
             self.notes.assume(f"Not used: {self._headings(harmless)}.")
         if doubtful:
@@ -268,7 +344,9 @@ class Sheet:
             )
 
     def _is_unexplained(self, column: int) -> bool:
-        """Whether it holds numbers that are not known to be of no use, by their heading or by the user's choice."""
+        """Whether it holds numbers that are not known to be of no use, by their heading or by the
+        user's choice.
+        """
         is_known = self.reading.columns or self.columns[column].role in ("name", "start", "other")
         return not is_known and self.is_numeric(column)
 

@@ -16,7 +16,11 @@ def table_in(file: File, kind: str | None) -> Sheet:
     if file.upload.content[:4] == b"\xd0\xcf\x11\xe0":
         raise file.notes.fault("this is an old .xls workbook. Save it as .xlsx or CSV.")
     if root := xml.root_of(file):
-        raise file.notes.fault(f"it is XML or a web page ({root[:40]}), but neither StationXML nor QuakeML.")
+        raise file.notes.fault(
+            f"it is XML or a web page ({root[:40]}), but neither StationXML nor QuakeML."
+        )
     if re.match(r'\s*\{\s*"', file.opening):
-        raise file.notes.fault("it is JSON, which is read only for polygons. Give this as a table, such as CSV.")
+        raise file.notes.fault(
+            "it is JSON, which is read only for polygons. Give this as a table, such as CSV."
+        )
     return read_sheet(file.text(kind), file.reading, file.notes, kind)

@@ -18,7 +18,10 @@ MAX_BYTES = MAX_MEGABYTES * 10**6
 
 @dataclass(frozen=True)
 class Upload:
-    """A file's name and bytes. Two are equal when name and content are, so one can be part of a cache key."""
+    """A file's name and bytes.
+
+    Two are equal when name and content are, so one can be part of a cache key.
+    """
 
     name: str
     content: bytes = field(compare=False, repr=False)
@@ -31,7 +34,10 @@ class Upload:
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Upload":
-        """A file on disk, named without its folder. Raises InputError if it is unreadable or too large."""
+        """A file on disk, named without its folder.
+
+        Raises InputError if it is unreadable or too large.
+        """
         file = Path(path)
         try:
             if file.stat().st_size > MAX_BYTES:
@@ -41,7 +47,9 @@ class Upload:
         except (OSError, ValueError) as error:
             if isinstance(error, InputError):
                 raise
-            raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
+            raise InputError(
+                f"Cannot read {path}: {getattr(error, 'strerror', None) or error}."
+            ) from None
 
     @property
     def suffix(self) -> str:
@@ -51,11 +59,16 @@ class Upload:
 
 def too_large(name: str) -> InputError:
     """The error to raise for a file beyond `MAX_BYTES`."""
-    return InputError(f"{name} is larger than the limit of {MAX_MEGABYTES} MB, unpacked size included.")
+    return InputError(
+        f"{name} is larger than the limit of {MAX_MEGABYTES} MB, unpacked size included."
+    )
 
 
 def read_within_limit(stream: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
-    """All of a stream whose length is not known. It stops with an InputError soon after `MAX_BYTES`."""
+    """All of a stream whose length is not known.
+
+    It stops with an InputError soon after `MAX_BYTES`.
+    """
     content = io.BytesIO()
     while piece := stream.read(2**22):
         content.write(piece)

@@ -1,4 +1,6 @@
-"""What is written for other programs: CSV that a spreadsheet opens as it was meant, and a site's name."""
+"""What is written for other programs: CSV that a spreadsheet opens as it was meant, and a site's
+name.
+"""
 
 import csv
 import io
@@ -11,15 +13,27 @@ BURIAL_IN_NAME = re.compile(r"\(sensor (-?\d+\.?\d*) m below ground\)$")
 
 
 def name_with_burial(name: str, burial: float) -> str:
-    """FDSN station text has no column for a sensor's `burial`, in metres, so the site's name carries it."""
+    """FDSN station text has no column for a sensor's `burial`, in metres, so the site's name
+    carries it.
+    """
     return f"{name} (sensor {burial:g} m below ground)" if burial else name
 
 
 def _cell(value: Any, decimals: int) -> Any:
     if isinstance(value, tuple | list):
-        return "[" + ", ".join(f"{item:.{decimals}f}" if isinstance(item, float) else str(item) for item in value) + "]"
+        return (
+            "["
+            + ", ".join(
+                f"{item:.{decimals}f}" if isinstance(item, float) else str(item) for item in value
+            )
+            + "]"
+        )
     # A spreadsheet would run text that starts like a formula.
-    return f"'{value}" if isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@") else value
+    return (
+        f"'{value}"
+        if isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@")
+        else value
+    )
 
 
 def _flat(row: Mapping[str, Any], decimals: int, prefix: str = "") -> dict[str, Any]:
@@ -35,8 +49,8 @@ def _flat(row: Mapping[str, Any], decimals: int, prefix: str = "") -> dict[str, 
 def to_csv(rows: Sequence[Mapping[str, Any]], decimals: int = 1) -> bytes:
     """A column for each key that any row has. A nested dict gives the columns `outer_inner`.
 
-    `decimals` are those of positions in a list. Text that is not ASCII gets a byte-order mark, since Excel needs one to
-    read UTF-8.
+    `decimals` are those of positions in a list. Text that is not ASCII gets a byte-order mark,
+    since Excel needs one to read UTF-8.
     """
     flat = [_flat(row, decimals) for row in rows]
     headings = list(dict.fromkeys(name for row in flat for name in row))

@@ -1,4 +1,7 @@
-"""A worksheet of an xlsx workbook, as lines of text. It defines no columns, so it is then guessed at as a table."""
+"""A worksheet of an xlsx workbook, as lines of text.
+
+It defines no columns, so it is then guessed at as a table.
+"""
 
 import io
 import re
@@ -21,19 +24,28 @@ TOO_MANY_CELLS = f"a worksheet may hold at most {MAX_CELLS:,} cells. Save it as 
 """The refusal, which is given both before and while a worksheet is parsed."""
 MAX_LISTING_BYTES = 10**7
 """Of the parts that list a workbook's sheets, which are parsed whole."""
-_TAGS = {"cells": (b"c ", b"c>", b"si>"), "values": (b"v>", b"v ", b"is>"), "formulas": (b"f>", b"f ")}
+_TAGS = {
+    "cells": (b"c ", b"c>", b"si>"),
+    "values": (b"v>", b"v ", b"is>"),
+    "formulas": (b"f>", b"f "),
+}
 """How the XML elements for each of these begin, after their "<". Shared strings count as cells."""
 
 
 class Worksheet(NamedTuple):
-    """What is known of a worksheet before it is parsed: `tags` counts its cells, values and formulas."""
+    """What is known of a worksheet before it is parsed: `tags` counts its cells, values and
+    formulas.
+    """
 
     visible: bool
     tags: Counter[str]
 
 
 def _tag_opening(start: bytes, file: File) -> bytes:
-    """How this member's tags begin: "<", with their namespace's prefix if any. Empty if it is not XML."""
+    """How this member's tags begin: "<", with their namespace's prefix if any.
+
+    Empty if it is not XML.
+    """
     if not re.match(rb"\s*(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff|\0)?\s*<", start):
         return b""  # A picture, or printer settings.
     refuse_doctype(start, file.notes)
@@ -42,14 +54,22 @@ def _tag_opening(start: bytes, file: File) -> bytes:
 
 
 def _tags(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, file: File) -> Counter[str]:
-    """Counted in the bytes, which is far faster than parsing. That also proves a size that openpyxl would trust."""
+    """Counted in the bytes, which is far faster than parsing.
+
+    That also proves a size that openpyxl would trust.
+    """
     counts: Counter[str] = Counter()
     opening = b"<"
     for index, piece in enumerate(pieces(archive, entry)):
         if index == 0:
             opening = _tag_opening(piece, file)
         if opening:
-            counts.update({name: sum(piece.count(opening + tag) for tag in tags) for name, tags in _TAGS.items()})
+            counts.update(
+                {
+                    name: sum(piece.count(opening + tag) for tag in tags)
+                    for name, tags in _TAGS.items()
+                }
+            )
     return counts
 
 
@@ -71,14 +91,21 @@ def worksheets(file: File) -> dict[str, Worksheet]:
     with opened_zip(file.upload) as archive:
         entries = archive.infolist()
         tags = {entry.filename: _tags(archive, entry, file) for entry in entries}
-    if any(counts["cells"] > MAX_CELLS for name, counts in tags.items() if "sharedstrings" in name.lower()):
+    if any(
+        counts["cells"] > MAX_CELLS
+        for name, counts in tags.items()
+        if "sharedstrings" in name.lower()
+    ):
         raise file.notes.fault(TOO_MANY_CELLS)
     if any(
-        entry.file_size > MAX_LISTING_BYTES for entry in entries if re.search(r"workbook|\[Content", entry.filename)
+        entry.file_size > MAX_LISTING_BYTES
+        for entry in entries
+        if re.search(r"workbook|\[Content", entry.filename)
     ):
         raise file.notes.fault("this is not a readable xlsx workbook.")
     with _refusing_damage(file):
-        # Only the first steps of `load_workbook`, which would go on to parse every string and style.
+        # Only the first steps of `load_workbook`, which would go on to parse every string and
+        # style.
         reader = ExcelReader(io.BytesIO(file.upload.content), read_only=True, keep_links=False)
         reader.read_manifest()
         reader.read_workbook()
@@ -91,7 +118,9 @@ def worksheets(file: File) -> dict[str, Worksheet]:
 def _rows(file: File, title: str, values: bool) -> Iterator[tuple[Any, ...]]:
     import openpyxl  # Slow to import.
 
-    sheet = openpyxl.load_workbook(io.BytesIO(file.upload.content), read_only=True, data_only=values)[title]
+    sheet = openpyxl.load_workbook(
+        io.BytesIO(file.upload.content), read_only=True, data_only=values
+    )[title]
     sheet.reset_dimensions()
     count = 0
     for row in sheet.iter_rows():
@@ -124,10 +153,14 @@ def _cells(file: File, title: str, has_formulas: bool) -> list[list[Any]]:
 
 
 def text(file: File) -> str:
-    """The user's choice of worksheet, or else the first visible one that holds values, with tabs between its cells."""
+    """The user's choice of worksheet, or else the first visible one that holds values, with tabs
+    between its cells.
+    """
     sheets = worksheets(file)
     notes = file.notes
-    filled = [name for name, sheet in sheets.items() if sheet.tags["values"] or sheet.tags["formulas"]]
+    filled = [
+        name for name, sheet in sheets.items() if sheet.tags["values"] or sheet.tags["formulas"]
+    ]
     visible = [name for name in filled if sheets[name].visible]
     if file.reading.sheet:
         title = choice("sheet", file.reading.sheet, sheets)
@@ -146,5 +179,8 @@ def text(file: File) -> str:
     with _refusing_damage(file):
         rows = _cells(file, title, bool(sheets[title].tags["formulas"]))
     return "\n".join(
-        "\t".join("" if cell is None else " ".join(str(cell).replace('"', "'").split()) for cell in row) for row in rows
+        "\t".join(
+            "" if cell is None else " ".join(str(cell).replace('"', "'").split()) for cell in row
+        )
+        for row in rows
     )

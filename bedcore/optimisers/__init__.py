@@ -1,4 +1,7 @@
-"""The optimisers by name, and the search for a plan's design. A module in this folder joins by listing `OPTIMISERS`."""
+"""The optimisers by name, and the search for a plan's design.
+
+A module in this folder joins by listing `OPTIMISERS`.
+"""
 
 import importlib
 import pkgutil
@@ -16,8 +19,13 @@ from bedcore.runtime import clock
 
 
 def _discover() -> dict[str, Optimiser]:
-    modules = [importlib.import_module(f"{__name__}.{module.name}") for module in pkgutil.iter_modules(__path__)]
-    found: list[Optimiser] = [entry for module in modules for entry in getattr(module, "OPTIMISERS", ())]
+    modules = [
+        importlib.import_module(f"{__name__}.{module.name}")
+        for module in pkgutil.iter_modules(__path__)
+    ]
+    found: list[Optimiser] = [
+        entry for module in modules for entry in getattr(module, "OPTIMISERS", ())
+    ]
     found.sort(key=lambda entry: (entry.name not in ("construction", "exchange"), entry.name))
     return {entry.name: entry for entry in found}
 
@@ -53,7 +61,13 @@ class Found(NamedTuple):
 def found_by(search: Search, design: tuple[Position, ...], seconds: float) -> Found:
     """With the work that the `search` has done."""
     evaluations = search.table_evaluations + search.evaluations_beyond_table
-    return Found(design, seconds, evaluations, tuple(search.warnings), replace(search.trace, scored=search.scored))
+    return Found(
+        design,
+        seconds,
+        evaluations,
+        tuple(search.warnings),
+        replace(search.trace, scored=search.scored),
+    )
 
 
 def optimised(plan: Plan, feasible: Callable[[Plan], FeasibleSet] = FeasibleSet) -> Found:
@@ -62,7 +76,9 @@ def optimised(plan: Plan, feasible: Callable[[Plan], FeasibleSet] = FeasibleSet)
     plan.method.estimator_for(plan.scenario)
     if reason := optimiser.refusal(plan):
         raise InputError(reason)
-    estimate.require_scorable(len(plan.existing) + whole("receivers", plan.receivers, 1, MAX_RECEIVERS))
+    estimate.require_scorable(
+        len(plan.existing) + whole("receivers", plan.receivers, 1, MAX_RECEIVERS)
+    )
     with progress.span(0, 0.05):
         search = Search(optimiser.prepare(plan), feasible(plan))
         for module in optimiser.imports:

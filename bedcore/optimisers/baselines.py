@@ -11,7 +11,9 @@ from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.plan import Plan
 
 GROUPS, VARIANTS = 40, 25
-"""Groups of random designs that differ only in their last receiver, and the designs in each: 1,000 in all."""
+"""Groups of random designs that differ only in their last receiver, and the designs in each: 1,000
+in all.
+"""
 MOST_SINGLY = 20
 """Random designs that are scored one by one. Each takes up to a second."""
 SCORING = "Scoring random designs"
@@ -26,9 +28,11 @@ def _nearest_to(feasible: FeasibleSet, points: Array) -> tuple[Position, ...]:
 
 
 def even_designs(plan: Plan) -> dict[str, tuple[Position, ...]]:
-    """Receivers that cut the line, or the map, into equal parts, as nearly as the constraints allow.
+    """Receivers that cut the line, or the map, into equal parts, as nearly as the constraints
+    allow.
 
-    A logarithmic line has two such designs, under `STEPS` and `RATIOS`. Any other space has only the first.
+    A logarithmic line has two such designs, under `STEPS` and `RATIOS`. Any other space has only
+    the first.
     """
     feasible = FeasibleSet(plan)
     space = feasible.space
@@ -40,7 +44,10 @@ def even_designs(plan: Plan) -> dict[str, tuple[Position, ...]]:
 
 
 def even_design(plan: Plan) -> tuple[Position, ...]:
-    """The better of the `even_designs`, by the referee. The poorer one would flatter the optimiser."""
+    """The better of the `even_designs`, by the referee.
+
+    The poorer one would flatter the optimiser.
+    """
 
     def eig(design: tuple[Position, ...]) -> float:
         return estimate.referee(plan.scenario, plan.method, [*plan.existing, *design]).eig
@@ -49,7 +56,10 @@ def even_design(plan: Plan) -> tuple[Position, ...]:
 
 
 def rings(feasible: FeasibleSet, middle: Array, count: int) -> list[list[int]]:
-    """Of `count` receivers about a flat point, one for each of the `RADII`. Of four or more, one is in the middle."""
+    """Of `count` receivers about a flat point, one for each of the `RADII`.
+
+    Of four or more, one is in the middle.
+    """
     around = count - (count > 3)
     azimuths = 2 * np.pi * np.arange(around) / around
     unit_ring = np.zeros((count, 2))
@@ -59,7 +69,9 @@ def rings(feasible: FeasibleSet, middle: Array, count: int) -> list[list[int]]:
 
 def ring_design(plan: Plan) -> tuple[Position, ...]:
     """For a network, the best of the `rings` about the events, by the linearised EIG."""
-    scenario = plan.scenario.but(question="depth") if plan.scenario.kind == "yes-no" else plan.scenario
+    scenario = (
+        plan.scenario.but(question="depth") if plan.scenario.kind == "yes-no" else plan.scenario
+    )
     feasible = FeasibleSet(plan)
     middle = scenario.parameters(1024, 0)[:, :2].mean(axis=0)
 
@@ -67,7 +79,9 @@ def ring_design(plan: Plan) -> tuple[Position, ...]:
         experiment = scenario.experiment([[*plan.existing, *design]], 512, plan.method.seed)
         return laplace.SCREENING.eig(experiment, experiment.rows, 2)
 
-    designs = (tuple(sorted(feasible.design(ring))) for ring in rings(feasible, middle, plan.receivers))
+    designs = (
+        tuple(sorted(feasible.design(ring))) for ring in rings(feasible, middle, plan.receivers)
+    )
     return max(designs, key=linearised_eig)
 
 
@@ -78,8 +92,12 @@ class RandomDesigns(NamedTuple):
     stderr: Array
 
 
-def _scattered(feasible: FeasibleSet, count: int, receivers: int, rng: np.random.Generator) -> list[list[int]]:
-    """`count` random designs from a Latin hypercube, which covers the space as well as many more independent ones."""
+def _scattered(
+    feasible: FeasibleSet, count: int, receivers: int, rng: np.random.Generator
+) -> list[list[int]]:
+    """`count` random designs from a Latin hypercube, which covers the space as well as many more
+    independent ones.
+    """
     points = feasible.points[feasible.open]
     strata = rng.permuted(np.tile(np.arange(count), (receivers, 1)), axis=1).T
     shares = (strata + rng.random(strata.shape)) / count
@@ -89,8 +107,8 @@ def _scattered(feasible: FeasibleSet, count: int, receivers: int, rng: np.random
 def _scored_in_groups(plan: Plan, feasible: FeasibleSet, groups: int) -> RandomDesigns | None:
     """A group shares all receivers but one, so that a single curve scores it.
 
-    None if more than about a tenth of the curves need samples or particles of their own. They are then slow, and
-    close only near their peaks.
+    None if more than about a tenth of the curves need samples or particles of their own. They are
+    then slow, and close only near their peaks.
     """
     scenario = plan.scenario
     method = estimate.referee_method(plan.scenario, plan.method)
@@ -100,7 +118,9 @@ def _scored_in_groups(plan: Plan, feasible: FeasibleSet, groups: int) -> RandomD
     lasts = [rng.choice(np.flatnonzero(feasible.free(base)), VARIANTS) for base in bases]
     used = np.unique(np.concatenate([*bases, *lasts])).astype(int)
     positions = [feasible.positions[used], plan.existing]
-    experiment = scenario.experiment(positions, method.samples_for(scenario), method.seed, fresh=True)
+    experiment = scenario.experiment(
+        positions, method.samples_for(scenario), method.seed, fresh=True
+    )
     existing = experiment.rows[len(used) :]
     curves = []
     refined = 0
@@ -112,25 +132,34 @@ def _scored_in_groups(plan: Plan, feasible: FeasibleSet, groups: int) -> RandomD
             refined += 1
         if refined > 2 + len(curves) // 10:
             return None
-    return RandomDesigns(np.hstack([each.eig for each in curves]), np.hstack([each.stderr for each in curves]))
+    return RandomDesigns(
+        np.hstack([each.eig for each in curves]), np.hstack([each.stderr for each in curves])
+    )
 
 
 def _scored_singly(plan: Plan, feasible: FeasibleSet, count: int) -> RandomDesigns:
-    designs = _scattered(feasible, count, plan.receivers, generator(plan.method.seed, "random designs"))
+    designs = _scattered(
+        feasible, count, plan.receivers, generator(plan.method.seed, "random designs")
+    )
     scores = [
         estimate.referee(plan.scenario, plan.method, [*plan.existing, *feasible.design(design)])
         for design in progress.each(designs, SCORING)
     ]
-    return RandomDesigns(np.array([each.eig for each in scores]), np.array([each.stderr for each in scores]))
+    return RandomDesigns(
+        np.array([each.eig for each in scores]), np.array([each.stderr for each in scores])
+    )
 
 
 def random_designs(plan: Plan, groups: int = GROUPS) -> RandomDesigns:
-    """Designs that meet the constraints, scored by the same referee and on the same samples as the plan's own.
+    """Designs that meet the constraints, scored by the same referee and on the same samples as the
+    plan's own.
 
     Where each design needs samples or particles of its own, there are far fewer.
     """
     feasible = FeasibleSet(plan)
-    in_groups = _scored_in_groups(plan, feasible, groups) if plan.scenario.make_sensor().is_plain else None
+    in_groups = (
+        _scored_in_groups(plan, feasible, groups) if plan.scenario.make_sensor().is_plain else None
+    )
     return in_groups or _scored_singly(plan, feasible, min(groups, MOST_SINGLY))
 
 

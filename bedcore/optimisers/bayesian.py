@@ -1,7 +1,9 @@
-"""Bayesian optimisation (Jones and others 1998): a Gaussian process guesses the EIG of designs not yet tried.
+"""Bayesian optimisation (Jones and others 1998): a Gaussian process guesses the EIG of designs not
+yet tried.
 
-The next to be scored is the one of most expected improvement. That spends few scores, which matters when each is dear.
-It fails beyond five or six receivers, where a hundred scores no longer describe the space.
+The next to be scored is the one of most expected improvement. That spends few scores, which matters
+when each is dear. It fails beyond five or six receivers, where a hundred scores no longer describe
+the space.
 """
 
 import itertools
@@ -19,15 +21,23 @@ from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.optimisers.search import Optimiser, Search, too_many_trainings
 
 BUMPS = {1: 48, 2: 12}
-"""Gaussian bumps along each axis, on a line and on a map. A line's EIG can have narrow peaks, and a map's is smooth."""
+"""Gaussian bumps along each axis, on a line and on a map.
+
+A line's EIG can have narrow peaks, and a map's is smooth.
+"""
 PROPOSALS, FINALISTS = 1024, 4
-"""Designs among which the process picks the next; and the best so far, from which most of those are made."""
+"""Designs among which the process picks the next; and the best so far, from which most of those are
+made.
+"""
 LENGTH_SCALES = (2, 4, 8, 16, 32)
 """Of the process, among which the scores so far choose."""
 
 
 def _features(feasible: FeasibleSet) -> Array:
-    """(candidates, features): fine and broad bumps. A design's are the sum of its receivers', so order is nothing."""
+    """(candidates, features): fine and broad bumps.
+
+    A design's are the sum of its receivers', so order is nothing.
+    """
     dimensions, points = feasible.space.dimensions, feasible.points
     shares = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9)
     centres = list(itertools.product(np.linspace(0, 1, BUMPS[dimensions]), repeat=dimensions))
@@ -40,7 +50,9 @@ def _process(length_scale: float, features: Array, eigs: Array) -> Any:
     from sklearn.gaussian_process import GaussianProcessRegressor
     from sklearn.gaussian_process.kernels import Matern
 
-    model = GaussianProcessRegressor(Matern(length_scale, nu=2.5), alpha=1e-4, optimizer=None, normalize_y=True)
+    model = GaussianProcessRegressor(
+        Matern(length_scale, nu=2.5), alpha=1e-4, optimizer=None, normalize_y=True
+    )
     return model.fit(features, eigs)
 
 
@@ -51,7 +63,9 @@ def _expected_improvement(mean: Array, sd: Array, best: float) -> Array:
 
 
 def _proposals(search: Search, tree: KDTree, leaders: Array) -> Array:
-    """Distinct designs, (any, receivers): leaders with one receiver moved, near or far; and a quarter at random."""
+    """Distinct designs, (any, receivers): leaders with one receiver moved, near or far; and a
+    quarter at random.
+    """
     rng, feasible = search.rng, search.feasible
     places = np.flatnonzero(feasible.open)
     designs = leaders[rng.integers(len(leaders), size=PROPOSALS)]
@@ -64,12 +78,16 @@ def _proposals(search: Search, tree: KDTree, leaders: Array) -> Array:
 
 
 def bayesian(search: Search) -> list[int]:
-    """Scores some random designs, and then again and again the untried one of most expected improvement."""
+    """Scores some random designs, and then again and again the untried one of most expected
+    improvement.
+    """
     feasible = search.feasible
     unknowns = search.plan.receivers * feasible.space.dimensions
     features = _features(feasible)
     tree = KDTree(feasible.points[feasible.open])
-    starts = (tuple(sorted(feasible.random_design(search.rng))) for _ in range(min(8 + 4 * unknowns, 40)))
+    starts = (
+        tuple(sorted(feasible.random_design(search.rng))) for _ in range(min(8 + 4 * unknowns, 40))
+    )
     scored = {design: search.rough_eig(design) for design in starts}
     with progress.span(0, 0.95, "Scoring the most promising design"):
         for step in progress.each(range(min(25 * unknowns, 150))):
@@ -77,12 +95,24 @@ def bayesian(search: Search) -> list[int]:
             eigs = np.array(list(scored.values()))
             known = features[tried].sum(axis=1)
             if step % 10 == 0:
-                fits = [_process(each, known, eigs).log_marginal_likelihood_value_ for each in LENGTH_SCALES]
+                fits = [
+                    _process(each, known, eigs).log_marginal_likelihood_value_
+                    for each in LENGTH_SCALES
+                ]
                 length_scale = LENGTH_SCALES[int(np.argmax(fits))]
             proposals = _proposals(search, tree, tried[np.argsort(-eigs)[:FINALISTS]])
-            mean, sd = _process(length_scale, known, eigs).predict(features[proposals].sum(axis=1), return_std=True)
+            mean, sd = _process(length_scale, known, eigs).predict(
+                features[proposals].sum(axis=1), return_std=True
+            )
             ranked = proposals[np.argsort(-_expected_improvement(mean, sd, eigs.max()))].tolist()
-            design = next((each for each in map(tuple, ranked) if each not in scored and feasible.allows(each)), None)
+            design = next(
+                (
+                    each
+                    for each in map(tuple, ranked)
+                    if each not in scored and feasible.allows(each)
+                ),
+                None,
+            )
             if design is None:
                 break
             scored[design] = search.rough_eig(design)

@@ -1,6 +1,8 @@
-"""Moving one receiver at a time along its curve: always uphill (Fedorov 1972), or at random while cooling.
+"""Moving one receiver at a time along its curve: always uphill (Fedorov 1972), or at random while
+cooling.
 
-Both end on a local maximum. So both run from several starts, and refine the best end with more effort.
+Both end on a local maximum. So both run from several starts, and refine the best end with more
+effort.
 """
 
 import numpy as np
@@ -11,7 +13,8 @@ from bedcore.optimisers.search import SCOUTED, Optimiser, Search, too_many_train
 from bedcore.optimisers.sequential import construction
 
 HOTTEST, COLDEST = 0.2, 0.002
-"""Nats for a design of one receiver: the height of a lesser peak, and less than any estimator resolves.
+"""Nats for a design of one receiver: the height of a lesser peak, and less than any estimator
+resolves.
 
 Each of many receivers matters less, so they are cooler.
 """
@@ -20,7 +23,9 @@ RIDGE = 4
 
 
 def climb(search: Search, start: list[int], sweeps: int, effort: float = 1) -> list[int]:
-    """Gives each receiver in turn its best place, until none moves or each has had `sweeps` turns."""
+    """Gives each receiver in turn its best place, until none moves or each has had `sweeps`
+    turns.
+    """
     chosen = start.copy()
     settled = 0  # Receivers in a row that are known to be at their best.
     for turn in progress.each(range(sweeps * len(chosen))):
@@ -37,7 +42,10 @@ def climb(search: Search, start: list[int], sweeps: int, effort: float = 1) -> l
 
 
 def _slide(search: Search, pair: list[int]) -> list[int]:
-    """A pair can lie on a ridge, where neither gains by moving alone. So one is moved, and the other follows."""
+    """A pair can lie on a ridge, where neither gains by moving alone.
+
+    So one is moved, and the other follows.
+    """
     feasible = search.feasible
     pairs = [pair]
     for moved in range(max(pair[0] - RIDGE, 0), min(pair[0] + RIDGE + 1, len(search.positions))):
@@ -73,9 +81,10 @@ def _refine(search: Search, chosen: list[int]) -> list[int]:
 def _restarts(search: Search) -> int:
     """How many random designs to start from too.
 
-    Larger designs cost more to climb, and have fewer poor peaks. So the starts share a budget of receivers: 24 with a
-    table, and 16 without. Existing receivers break the symmetries that make poor peaks, so they halve the most starts.
-    A large space whose derivatives are taken by differences affords one.
+    Larger designs cost more to climb, and have fewer poor peaks. So the starts share a budget of
+    receivers: 24 with a table, and 16 without. Existing receivers break the symmetries that make
+    poor peaks, so they halve the most starts. A large space whose derivatives are taken by
+    differences affords one.
     """
     count = search.plan.receivers
     if count == 1 or not search.is_quick:
@@ -91,7 +100,11 @@ def exchange(search: Search) -> list[int]:
     """Climbs from the greedy design and from random ones."""
     with progress.span(0, 0.15):
         # With no spare receiver, greedy steps would each cost a full curve, and be no guide.
-        starts = [search.feasible.random_design(search.rng) if search.has_no_spare_receiver else construction(search)]
+        starts = [
+            search.feasible.random_design(search.rng)
+            if search.has_no_spare_receiver
+            else construction(search)
+        ]
     starts += [search.feasible.random_design(search.rng) for _ in range(_restarts(search))]
     with progress.span(0.15, 0.6, "Exchanging receivers"):
         sweeps = 2 if search.estimator.trains else 3
@@ -103,9 +116,13 @@ def exchange(search: Search) -> list[int]:
 
 
 def _choices(search: Search, others: list[int], present: int) -> Array:
-    """The candidates for one random move: all that are free, or in a large space a sample and the `present` place."""
+    """The candidates for one random move: all that are free, or in a large space a sample and the
+    `present` place.
+    """
     free = np.flatnonzero(search.feasible.free(others))
-    return np.append(search.rng.permutation(free)[: 2 * SCOUTED], present) if search.is_large else free
+    return (
+        np.append(search.rng.permutation(free)[: 2 * SCOUTED], present) if search.is_large else free
+    )
 
 
 def _cooled(search: Search, moves: int) -> list[int]:
@@ -120,7 +137,9 @@ def _cooled(search: Search, moves: int) -> list[int]:
 
 
 def annealing(search: Search) -> list[int]:
-    """A heat bath (Geman and Geman 1984): each move is drawn in proportion to exp(EIG / temperature)."""
+    """A heat bath (Geman and Geman 1984): each move is drawn in proportion to exp(EIG /
+    temperature).
+    """
     count = search.plan.receivers
     if search.is_quick:
         runs = int(np.clip(12 // count, 1, 4))
@@ -137,6 +156,10 @@ def annealing(search: Search) -> list[int]:
 
 
 OPTIMISERS = [
-    Optimiser("exchange", "Moves each receiver to its best place in turn, until none gains.", exchange),
-    Optimiser("annealing", "Moves receivers at random, ever more greedily.", annealing, too_many_trainings),
+    Optimiser(
+        "exchange", "Moves each receiver to its best place in turn, until none gains.", exchange
+    ),
+    Optimiser(
+        "annealing", "Moves receivers at random, ever more greedily.", annealing, too_many_trainings
+    ),
 ]

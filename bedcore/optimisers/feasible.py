@@ -1,4 +1,7 @@
-"""The feasible set: the designs that meet a plan's constraints. Receivers are indices into the candidates."""
+"""The feasible set: the designs that meet a plan's constraints.
+
+Receivers are indices into the candidates.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -11,7 +14,10 @@ from bedcore.errors import InputError, count_of
 from bedcore.plan import Plan
 
 MOST_TRIED = 500
-"""Candidates that are tried for a receiver before the first free one is taken. On a crowded map thousands may fail."""
+"""Candidates that are tried for a receiver before the first free one is taken.
+
+On a crowded map thousands may fail.
+"""
 
 
 def _distances(points: Array, point: Array) -> Array:
@@ -20,7 +26,10 @@ def _distances(points: Array, point: Array) -> Array:
 
 
 class FeasibleSet:
-    """Where the plan's new receivers may go. Making one raises an `InputError` if they do not fit."""
+    """Where the plan's new receivers may go.
+
+    Making one raises an `InputError` if they do not fit.
+    """
 
     def __init__(self, plan: Plan) -> None:
         self.space = space = plan.scenario.make_space()
@@ -29,11 +38,16 @@ class FeasibleSet:
         words = plan.scenario.vocabulary
         self._wanted = count_of(plan.receivers, f"new {words.receiver}", f"new {words.plural}")
         self.reserved = np.arange(len(self.positions)) < reserved
-        """A mask of the candidates of another kind, such as arrays. A design has its `quota` of those."""
+        """A mask of the candidates of another kind, such as arrays.
+
+        A design has its `quota` of those.
+        """
         self.points = np.asfortranarray(space.flat(self.positions))
         """(candidates, dimensions): along the line, or east and north. A search moves in these."""
         self._coordinates = np.asfortranarray(space.coordinates(self.positions))
-        """Spacing is measured between these instead, since real stations may stand off their line."""
+        """Spacing is measured between these instead, since real stations may stand off their
+        line.
+        """
         self._spacing = max(plan.constraints.spacing - space.resolution, space.resolution)
         self.too_close = lru_cache(256)(self._too_close)
         """From a candidate to a mask of those that cannot stand beside it, itself included."""
@@ -41,7 +55,9 @@ class FeasibleSet:
         if plan.constraints.exclude:
             permitted = ~space.within(plan.constraints.exclude)
         self.open = permitted.copy()
-        """A mask of the candidates that are not excluded, and keep clear of the existing receivers."""
+        """A mask of the candidates that are not excluded, and keep clear of the existing
+        receivers.
+        """
         for receiver in space.coordinates(plan.existing):
             self.open &= _distances(self._coordinates, receiver) >= self._spacing
         self._require_room(permitted, plan.constraints.spacing)
@@ -50,7 +66,9 @@ class FeasibleSet:
         owed = min(self.quota, self.receivers)
         fit = self.capacity(self.open & self.reserved, owed) if owed else 0
         if fit < owed:
-            raise InputError(f"There is no room for {count_of(owed, 'new array')}: only {fit} were found to fit.")
+            raise InputError(
+                f"There is no room for {count_of(owed, 'new array')}: only {fit} were found to fit."
+            )
         fit += self.capacity(self.open & ~self.reserved, self.receivers - owed)
         if self.quota:  # Both kinds may want the same places.
             fit = min(fit, self.capacity(self.open, self.receivers))
@@ -65,7 +83,9 @@ class FeasibleSet:
             causes.append(f"keeping clear of the existing receivers leaves {self.open.sum()}")
         if fit < self.open.sum():
             verb = "fit" if self.space.dimensions == 1 else "were found to fit"
-            causes.append(f"only {fit} {verb} at a spacing of {spacing:,.10g} {self.space.unit}".strip())
+            causes.append(
+                f"only {fit} {verb} at a spacing of {spacing:,.10g} {self.space.unit}".strip()
+            )
         raise InputError(f"There is no room for {self._wanted}: {'; '.join(causes)}.")
 
     @property
@@ -90,7 +110,8 @@ class FeasibleSet:
         return _distances(self._coordinates, self._coordinates[index]) < self._spacing
 
     def capacity(self, free: Array, enough: int) -> int:
-        """How many fit among the `free` candidates, up to `enough`, when they are packed from the first on.
+        """How many fit among the `free` candidates, up to `enough`, when they are packed from the
+        first on.
 
         On a line no packing holds more. On a map one may.
         """
@@ -107,7 +128,10 @@ class FeasibleSet:
         return clear
 
     def free(self, chosen: Sequence[int]) -> Array:
-        """A mask of the candidates that may join those `chosen`. The `reserved` ones come first, up to their quota."""
+        """A mask of the candidates that may join those `chosen`.
+
+        The `reserved` ones come first, up to their quota.
+        """
         is_owed = self.reserved[list(chosen)].sum() < self.quota
         return self._clear_of(chosen) & (self.reserved == is_owed)
 
@@ -115,10 +139,16 @@ class FeasibleSet:
         """Whether a design meets the constraints."""
         rows = list(design)
         has_quota = self.reserved[rows].sum() == min(self.quota, len(rows))
-        return bool(has_quota and self.open[rows].all() and np.all(pdist(self._coordinates[rows]) >= self._spacing))
+        return bool(
+            has_quota
+            and self.open[rows].all()
+            and np.all(pdist(self._coordinates[rows]) >= self._spacing)
+        )
 
     def best(self, objective: Array, chosen: Sequence[int]) -> int:
-        """The free candidate of highest `objective` that leaves room for the receivers still to come."""
+        """The free candidate of highest `objective` that leaves room for the receivers still to
+        come.
+        """
         free = self.free(chosen)
         clear = self._clear_of(chosen)
         to_come = self.receivers - len(chosen) - 1
@@ -129,7 +159,9 @@ class FeasibleSet:
         return int(np.argmax(free))  # It is how the packing that showed there to be room began.
 
     def nearest_design(self, wishes: Array) -> list[int]:
-        """A design that meets the constraints, as near as they allow to the `wishes` (receivers, dimensions)."""
+        """A design that meets the constraints, as near as they allow to the `wishes` (receivers,
+        dimensions).
+        """
         chosen: list[int] = []
         for wish in wishes:
             chosen.append(self.best(-self.distances(wish), chosen))

@@ -1,7 +1,8 @@
-"""A genetic algorithm (Holland 1975), by PyGAD: better designs breed, swapping receivers and nudging a few.
+"""A genetic algorithm (Holland 1975), by PyGAD: better designs breed, swapping receivers and
+nudging a few.
 
-It needs only scores of whole designs, so it suits any criterion. It fails with many receivers, where a lucky move of
-one is lost among the others', and it stops near a peak rather than on it.
+It needs only scores of whole designs, so it suits any criterion. It fails with many receivers,
+where a lucky move of one is lost among the others', and it stops near a peak rather than on it.
 """
 
 import logging
@@ -16,7 +17,9 @@ from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.optimisers.search import Optimiser, Search, too_many_trainings
 
 POPULATION, ELITE, FINALISTS = 24, 3, 6
-"""Designs in a generation; the best, which survive unchanged; and those of the last that are scored again closely."""
+"""Designs in a generation; the best, which survive unchanged; and those of the last that are scored
+again closely.
+"""
 MOST_GENERATIONS = 150
 """It caps a search at about 3,000 scores."""
 _SILENT = logging.Logger("genetic", logging.CRITICAL)
@@ -24,7 +27,10 @@ _SILENT = logging.Logger("genetic", logging.CRITICAL)
 
 
 def _nudged(feasible: FeasibleSet, index: int, rng: np.random.Generator) -> int:
-    """An open candidate near this one. Its rank in distance is log-uniform, so it is now and then far."""
+    """An open candidate near this one.
+
+    Its rank in distance is log-uniform, so it is now and then far.
+    """
     places = np.flatnonzero(feasible.open)
     rank = min(int(len(places) ** rng.random()), len(places) - 1)
     distances = feasible.distances(feasible.points[index])[places]
@@ -70,11 +76,17 @@ def genetic(search: Search) -> list[int]:
     with progress.span(0, 0.9):
         run.run()
     with progress.span(0.9, 1):
-        return search.best_of(run.population[np.argsort(-run.last_generation_fitness)[:FINALISTS]].tolist())
+        return search.best_of(
+            run.population[np.argsort(-run.last_generation_fitness)[:FINALISTS]].tolist()
+        )
 
 
 OPTIMISERS = [
     Optimiser(
-        "genetic", "Breeds a population of designs, keeping the fittest.", genetic, too_many_trainings, ("pygad",)
+        "genetic",
+        "Breeds a population of designs, keeping the fittest.",
+        genetic,
+        too_many_trainings,
+        ("pygad",),
     )
 ]

@@ -12,7 +12,10 @@ from bedcore.problems.space import spread_out
 FINALISTS = 16
 """Pairs that are scored again, closely. They cover the top of the surface to within its noise."""
 MOST_PLACES, MOST_IF_SLOW = 400, 24
-"""Candidates whose pairs are all scored, if a space is large or has no table. Either takes about half a minute."""
+"""Candidates whose pairs are all scored, if a space is large or has no table.
+
+Either takes about half a minute.
+"""
 
 
 def _places(search: Search) -> Array:
@@ -30,14 +33,19 @@ def _places(search: Search) -> Array:
 
 
 def surface(search: Search, places: Array) -> Array:
-    """(places, places): the EIG of each pair, or NaN if it is not allowed. A curve gives half a row and its mirror."""
+    """(places, places): the EIG of each pair, or NaN if it is not allowed.
+
+    A curve gives half a row and its mirror.
+    """
     pairs = np.full((len(places), len(places)), np.nan)
     alone = search.objective_alone() if search.has_gains else np.zeros(len(search.positions))
     for row, first in enumerate(progress.each(places.tolist(), "Scoring every pair")):
         columns = np.flatnonzero(search.feasible.free([first])[places] & (places > first))
         if len(columns):
             seconds = places[columns]
-            pairs[row, columns] = pairs[columns, row] = alone[first] + search.objective([first], seconds)[seconds]
+            pairs[row, columns] = pairs[columns, row] = (
+                alone[first] + search.objective([first], seconds)[seconds]
+            )
     return pairs
 
 
@@ -50,14 +58,20 @@ def grid(search: Search) -> list[int]:
         whole = np.full((len(search.positions),) * 2, np.nan)
         whole[np.ix_(places, places)] = pairs
         search.trace = Trace(surface=whole)
-    highest = np.argsort(-pairs, axis=None)[: min(2 * FINALISTS, np.isfinite(pairs).sum())]  # Each comes twice.
+    # Each comes twice.
+    highest = np.argsort(-pairs, axis=None)[: min(2 * FINALISTS, np.isfinite(pairs).sum())]
     with progress.span(0.85, 1):
-        return search.best_of(places[np.column_stack(np.unravel_index(highest, pairs.shape))].tolist())
+        return search.best_of(
+            places[np.column_stack(np.unravel_index(highest, pairs.shape))].tolist()
+        )
 
 
 def _refusal(plan: Plan) -> str | None:
     if plan.receivers != 2:
-        return f"grid tries every pair, so it needs exactly 2 receivers, not {plan.receivers}. Use exchange."
+        return (
+            f"grid tries every pair, so it needs exactly 2 receivers, not {plan.receivers}. Use "
+            "exchange."
+        )
     return too_many_trainings(plan)
 
 

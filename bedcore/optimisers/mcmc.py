@@ -1,12 +1,13 @@
 """Optimising by sampling (Müller 1999), with a population of Markov chains (Amzal and others 2006).
 
-Designs are drawn with a chance in proportion to EIG to the power J. As J grows, they gather on the highest peak. After
-each rise of J the designs are resampled by their new weights, so that chains on lesser peaks die out, and then each
-takes Metropolis-Hastings steps.
+Designs are drawn with a chance in proportion to EIG to the power J. As J grows, they gather on the
+highest peak. After each rise of J the designs are resampled by their new weights, so that chains on
+lesser peaks die out, and then each takes Metropolis-Hastings steps.
 
-The sources draw J simulated surveys along with each design, which has the same distribution of designs without ever
-estimating an EIG. That needs the utility of a single survey. Here an estimator gives their mean instead, so that any
-estimator can be used. Like `genetic`, it needs only the scores of whole designs, and it is slow with many receivers.
+The sources draw J simulated surveys along with each design, which has the same distribution of
+designs without ever estimating an EIG. That needs the utility of a single survey. Here an estimator
+gives their mean instead, so that any estimator can be used. Like `genetic`, it needs only the
+scores of whole designs, and it is slow with many receivers.
 """
 
 import math
@@ -21,9 +22,14 @@ from bedcore.optimisers.feasible import FeasibleSet
 from bedcore.optimisers.search import Optimiser, Search, too_many_trainings
 
 CHAINS, FINALISTS = 16, 6
-"""Enough chains to start on several peaks; and the best designs seen, which are scored again closely."""
+"""Enough chains to start on several peaks; and the best designs seen, which are scored again
+closely.
+"""
 WIDEST, NARROWEST = 0.3, 0.003
-"""Nats of EIG that make a design e times as likely, at the first J and the last. That is about EIG / J."""
+"""Nats of EIG that make a design e times as likely, at the first J and the last.
+
+That is about EIG / J.
+"""
 MOST_STAGES = 100
 """Rises of J. With two steps each, it caps a search at 3,200 scores."""
 LEAST_EIG = 1e-9
@@ -33,7 +39,10 @@ Receivers = tuple[int, ...]
 
 
 def _proposal_weights(feasible: FeasibleSet, origin: int) -> Array:
-    """For a move to each candidate. They make its distance about log-uniform: usually near, and now and then far."""
+    """For a move to each candidate.
+
+    They make its distance about log-uniform: usually near, and now and then far.
+    """
     distances = feasible.distances(feasible.points[origin]) + feasible.step
     weights = feasible.open / distances**feasible.space.dimensions
     weights[origin] = 0
@@ -41,9 +50,15 @@ def _proposal_weights(feasible: FeasibleSet, origin: int) -> Array:
 
 
 def metropolis_step(
-    feasible: FeasibleSet, log_target: Callable[[Receivers], float], design: Receivers, rng: np.random.Generator
+    feasible: FeasibleSet,
+    log_target: Callable[[Receivers], float],
+    design: Receivers,
+    rng: np.random.Generator,
 ) -> Receivers:
-    """Moves one receiver, or stays. Repeated, it visits the feasible designs in proportion to exp(`log_target`)."""
+    """Moves one receiver, or stays.
+
+    Repeated, it visits the feasible designs in proportion to exp(`log_target`).
+    """
     slot = rng.integers(len(design))
     forth = _proposal_weights(feasible, design[slot])
     if not forth.any():
@@ -52,13 +67,16 @@ def metropolis_step(
     proposal = tuple(sorted([*design[:slot], destination, *design[slot + 1 :]]))
     if not feasible.allows(proposal):
         return design
-    # The weights are symmetric, so the chances of the move and of its reverse differ only by their totals.
+    # The weights are symmetric, so the chances of the move and of its reverse differ only by their
+    # totals.
     log_hastings = math.log(forth.sum() / _proposal_weights(feasible, destination).sum())
     log_acceptance = log_target(proposal) - log_target(design) + log_hastings
     return proposal if rng.random() < math.exp(min(log_acceptance, 0)) else design
 
 
-def _resampled(designs: list[Receivers], log_weights: Array, rng: np.random.Generator) -> list[Receivers]:
+def _resampled(
+    designs: list[Receivers], log_weights: Array, rng: np.random.Generator
+) -> list[Receivers]:
     """Systematic resampling, which keeps every design if the weights are equal."""
     totals = np.cumsum(np.exp(log_weights - log_weights.max()))
     marks = (np.arange(len(designs)) + rng.random()) / len(designs) * totals[-1]
@@ -94,4 +112,11 @@ def mcmc(search: Search) -> list[int]:
         return search.best_of(sorted(sorted(seen), key=log_eig)[-FINALISTS:])
 
 
-OPTIMISERS = [Optimiser("mcmc", "Samples designs, favouring a high EIG ever more strongly.", mcmc, too_many_trainings)]
+OPTIMISERS = [
+    Optimiser(
+        "mcmc",
+        "Samples designs, favouring a high EIG ever more strongly.",
+        mcmc,
+        too_many_trainings,
+    )
+]

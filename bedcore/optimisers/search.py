@@ -1,17 +1,20 @@
 """What an optimiser declares, and the `Search` that it is given.
 
-An optimiser sees candidates as indices, and a design as a list of them. It asks the search for one of two things:
+An optimiser sees candidates as indices, and a design as a list of them. It asks the search for one
+of two things:
 
 - `objective`: with some receivers chosen, how good is each candidate as one more?
 - `eig`: how good is this whole design?
 
-Both take an `effort`: a factor on the number of things that the estimator averages over, such as simulated surveys. So
-a search can look roughly at many designs, and closely at the few that lead. What it returns is then scored by the
-referee, the scenario's most trusted estimator, on samples that the search has not seen.
+Both take an `effort`: a factor on the number of things that the estimator averages over, such as
+simulated surveys. So a search can look roughly at many designs, and closely at the few that lead.
+What it returns is then scored by the referee, the scenario's most trusted estimator, on samples
+that the search has not seen.
 
-If each place gives one independent datum, the noise-free data of all samples and candidates are kept in a `Table`, and
-the estimator itself is fast enough for all of that. Without a table, the search ranks by the estimator's `Screening`, a
-cheap stand-in such as the linearised EIG, and asks the estimator only to settle close calls.
+If each place gives one independent datum, the noise-free data of all samples and candidates are
+kept in a `Table`, and the estimator itself is fast enough for all of that. Without a table, the
+search ranks by the estimator's `Screening`, a cheap stand-in such as the linearised EIG, and asks
+the estimator only to settle close calls.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -28,15 +31,28 @@ from bedcore.plan import MAX_EFFORT, MIN_EFFORT, Method, Plan
 ROUGH = 0.125
 """The effort of a first look. It finds the right peak, though not the top of it."""
 SHORTLIST = 32
-"""The best candidates of a rough look at them all, which get a close one. They span the top of a few peaks."""
+"""The best candidates of a rough look at them all, which get a close one.
+
+They span the top of a few peaks.
+"""
 SCOUTED, LEADERS = 400, 6
-"""In a large space: the random candidates in a rough look; and the best of them, whose surroundings come next."""
+"""In a large space: the random candidates in a rough look; and the best of them, whose surroundings
+come next.
+"""
 FINALISTS, CLOSE = 4, 0.3
-"""The most designs that a screening passes on to the estimator; and the nats by which it may misjudge them."""
+"""The most designs that a screening passes on to the estimator; and the nats by which it may
+misjudge them.
+"""
 UNRANKED = 1e3
-"""More nats than any design gains. A rough objective is lowered by it, and so sorts below every close one."""
+"""More nats than any design gains.
+
+A rough objective is lowered by it, and so sorts below every close one.
+"""
 FINALISTS_EFFORT = 32
-"""For one receiver, where a table makes surveys cheap. A survey costs in proportion to its receivers, who share it."""
+"""For one receiver, where a table makes surveys cheap.
+
+A survey costs in proportion to its receivers, who share it.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +70,10 @@ class Trace:
 
 
 class Search:
-    """One plan, as an optimiser sees it. The plan's existing receivers are part of every design that it scores."""
+    """One plan, as an optimiser sees it.
+
+    The plan's existing receivers are part of every design that it scores.
+    """
 
     def __init__(self, plan: Plan, feasible: FeasibleSet | None = None) -> None:
         """`feasible` may narrow the designs further than the plan does."""
@@ -73,14 +92,20 @@ class Search:
         self._gains = self.screening.gains if self.screening else self.estimator.gains
         self.table_evaluations = self.experiment.table.data.size if self.experiment.table else 0
         self.extra_evaluations = 0
-        """Runs of the physics that did not go through the `experiment`. One run is one sample at one position."""
+        """Runs of the physics that did not go through the `experiment`.
+
+        One run is one sample at one position.
+        """
         self.warnings: list[str] = []
         self.trace = Trace()
         self.scored = 0
 
     @property
     def has_gains(self) -> bool:
-        """Whether `objective` is what each candidate adds. If not, it is the whole EIG, and costs a full curve."""
+        """Whether `objective` is what each candidate adds.
+
+        If not, it is the whole EIG, and costs a full curve.
+        """
         return self._gains is not None
 
     @property
@@ -94,24 +119,34 @@ class Search:
 
         Listed sites need not be. So with a table, which makes it cheap, all of those are looked at.
         """
-        return len(self.positions) > SCOUTED and (self.feasible.space.continuous or not self.experiment.table)
+        return len(self.positions) > SCOUTED and (
+            self.feasible.space.continuous or not self.experiment.table
+        )
 
     @property
     def has_no_spare_receiver(self) -> bool:
         """Whether the design has at most the receivers that it takes to pin down the parameters.
 
-        It then tends to leave mirror images, which a screening cannot see. So the estimator itself has the last word.
+        It then tends to leave mirror images, which a screening cannot see. So the estimator itself
+        has the last word.
         """
         receivers = len(self.existing) + self.plan.receivers
-        return self.screening is not None and receivers <= self.screening.fewest_receivers(self.experiment)
+        return self.screening is not None and receivers <= self.screening.fewest_receivers(
+            self.experiment
+        )
 
     @property
     def evaluations_beyond_table(self) -> int:
-        """The runs of the physics so far. With a table, any at all mean that sharp posteriors have needed particles."""
+        """The runs of the physics so far.
+
+        With a table, any at all mean that sharp posteriors have needed particles.
+        """
         return self.extra_evaluations + self.experiment.extra_evaluations
 
     def is_overrated(self, design: Sequence[int]) -> bool:
-        """Whether the screening that chose this design is known to have been misled, as by a mirror image."""
+        """Whether the screening that chose this design is known to have been misled, as by a mirror
+        image.
+        """
         return self.screening is not None and self.screening.misleads(
             self.experiment, [*self.existing, *sorted(design)]
         )
@@ -119,12 +154,17 @@ class Search:
     def _method_with(self, effort: float) -> Method:
         if self.estimator.trains:  # A network's training is never cut or stretched.
             return self.method
-        return replace(self.method, effort=float(np.clip(effort * self.method.effort, MIN_EFFORT, MAX_EFFORT)))
+        return replace(
+            self.method, effort=float(np.clip(effort * self.method.effort, MIN_EFFORT, MAX_EFFORT))
+        )
 
     # One more receiver.
 
     def curve(self, chosen: Sequence[int]) -> Scores:
-        """The estimator's own EIG with each candidate added. It is cached, since the dashboard draws it too."""
+        """The estimator's own EIG with each candidate added.
+
+        It is cached, since the dashboard draws it too.
+        """
         fixed = [*self.plan.existing, *self.feasible.design(chosen)]
         result = estimate.scores(self.plan.scenario, self.method, fixed, self.positions)
         self.warnings += result.warnings
@@ -134,7 +174,9 @@ class Search:
         self.scored += len(self.positions)
         return result
 
-    def objective(self, chosen: Sequence[int], among: Array | None = None, effort: float = 1) -> Array:
+    def objective(
+        self, chosen: Sequence[int], among: Array | None = None, effort: float = 1
+    ) -> Array:
         """(candidates,): the EIG with each one added to those `chosen`, up to a constant.
 
         Only those `among` are scored, by default all that are free. The rest get minus infinity.
@@ -145,7 +187,9 @@ class Search:
             objective[among] = self.curve(chosen).eig[among]
             return objective
         request = (self.experiment, [*self.existing, *chosen], among, self._method_with(effort))
-        objective[among] = self._gains(*request) if self._gains else self.estimator.scores(*request).eig
+        objective[among] = (
+            self._gains(*request) if self._gains else self.estimator.scores(*request).eig
+        )
         self.scored += len(among)
         return objective
 
@@ -153,10 +197,14 @@ class Search:
         """The `objective` of a first receiver, from the cached curve where that is as cheap."""
         return self.objective([]) if self.screening else self.curve([]).eig
 
-    def objective_near_best(self, chosen: Sequence[int], effort: float = 1, also: Sequence[int] = ()) -> Array:
-        """An `objective` that is only good for picking the best: a rough look first, and a close one at its leaders.
+    def objective_near_best(
+        self, chosen: Sequence[int], effort: float = 1, also: Sequence[int] = ()
+    ) -> Array:
+        """An `objective` that is only good for picking the best: a rough look first, and a close
+        one at its leaders.
 
-        The candidates in `also` count as leaders too, so that a receiver's present place is fairly compared.
+        The candidates in `also` count as leaders too, so that a receiver's present place is fairly
+        compared.
         """
         free = np.flatnonzero(self.feasible.free(chosen))
         if not self.has_gains:
@@ -176,9 +224,13 @@ class Search:
         return np.where(is_leader, close, below_the_leaders)
 
     def _surroundings(self, centres: list[int], free: Array) -> Array:
-        """The centres, and the free candidates around each: its eight neighbours and those that scouting skipped."""
+        """The centres, and the free candidates around each: its eight neighbours and those that
+        scouting skipped.
+        """
         count = min(8 + len(free) // SCOUTED, 64)
-        distances = (self.feasible.distances(self.feasible.points[centre])[free] for centre in centres)
+        distances = (
+            self.feasible.distances(self.feasible.points[centre])[free] for centre in centres
+        )
         nearest = np.concatenate([np.argpartition(each, count)[:count] for each in distances])
         return np.union1d(free[nearest], np.array(centres, int))
 
@@ -189,16 +241,24 @@ class Search:
         *others, last = sorted(design)
         fixed = [*self.existing, *others]
         self.scored += 1
-        return float(self.estimator.curve(self.experiment, fixed, np.array([last]), self._method_with(effort)).eig[0])
+        return float(
+            self.estimator.curve(
+                self.experiment, fixed, np.array([last]), self._method_with(effort)
+            ).eig[0]
+        )
 
     def rough_eig(self, design: Sequence[int]) -> float:
-        """For searches that score hundreds of whole designs. The same design always scores the same."""
+        """For searches that score hundreds of whole designs.
+
+        The same design always scores the same.
+        """
         if self.has_no_spare_receiver:
             return self.eig(design, ROUGH)
         if self.screening:
             self.scored += 1
             return self.screening.eig(self.experiment, [*self.existing, *design], 1)
-        return self.eig(design, min(1.5 / len(design), 1))  # A survey costs in proportion to its receivers.
+        # A survey costs in proportion to its receivers.
+        return self.eig(design, min(1.5 / len(design), 1))
 
     def best_of(self, designs: Iterable[Sequence[int]]) -> list[int]:
         """Scored closely, since the luckiest of many rough scores is seldom the best design."""
@@ -208,13 +268,22 @@ class Search:
         if len(finalists) == 1:
             return list(finalists[0])
         effort = FINALISTS_EFFORT / self.plan.receivers if self.experiment.table else 1
-        eigs = [self.eig(design, effort) for design in progress.each(finalists, "Comparing the best designs")]
+        eigs = [
+            self.eig(design, effort)
+            for design in progress.each(finalists, "Comparing the best designs")
+        ]
         return list(finalists[int(np.argmax(eigs))])
 
     def _screened(self, designs: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
-        """Those that may be the best. Where the screening holds, it tells them apart more finely than the estimator."""
+        """Those that may be the best.
+
+        Where the screening holds, it tells them apart more finely than the estimator.
+        """
         assert self.screening
-        eigs = {each: self.screening.eig(self.experiment, [*self.existing, *each], 4) for each in designs}
+        eigs = {
+            each: self.screening.eig(self.experiment, [*self.existing, *each], 4)
+            for each in designs
+        }
         ranked = sorted(designs, key=lambda each: -eigs[each])
         close = [each for each in ranked[:FINALISTS] if eigs[each] > eigs[ranked[0]] - CLOSE]
         if all(self.screening.holds(self.experiment, [*self.existing, *each]) for each in close):
@@ -239,7 +308,9 @@ class Optimiser:
 
 
 def too_many_trainings(plan: Plan) -> str | None:
-    """The refusal of an optimiser that scores hundreds of designs, if each score would train a network."""
+    """The refusal of an optimiser that scores hundreds of designs, if each score would train a
+    network.
+    """
     if not plan.method.estimator_for(plan.scenario).trains:
         return None
     return (

@@ -1,4 +1,6 @@
-"""A user's function as Python sees it: its name, where it stands, what it asks for, and what went wrong in it."""
+"""A user's function as Python sees it: its name, where it stands, what it asks for, and what went
+wrong in it.
+"""
 
 import difflib
 import inspect
@@ -30,13 +32,20 @@ def suggestion(name: str, names: Collection[str]) -> str:
 
 
 def line_of(error: BaseException, within: Path | None = None) -> str:
-    """Such as "mogi.py, line 9": the last of the user's lines that led to the `error`. Empty if there is none.
+    """Such as "mogi.py, line 9": the last of the user's lines that led to the `error`.
+
+    Empty if there is none.
 
     Any line `within` that folder counts as the user's.
     """
     frames = list(traceback.extract_tb(error.__traceback__))
-    frames = [frame for frame in frames if is_users(frame.filename) or Path(frame.filename).parent == within]
-    # Libraries make some of their code from text, or in Cython. Such a frame has no line that can be shown.
+    frames = [
+        frame
+        for frame in frames
+        if is_users(frame.filename) or Path(frame.filename).parent == within
+    ]
+    # Libraries make some of their code from text, or in Cython. Such a frame has no line that can
+    # be shown.
     frames = [frame for frame in frames if frame.line] or frames
     return f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}" if frames else ""
 
@@ -44,14 +53,21 @@ def line_of(error: BaseException, within: Path | None = None) -> str:
 def in_words(error: BaseException) -> str:
     """Its kind and its own message, on one line."""
     message = " ".join(str(error).split())
-    return f"{type(error).__name__}: {message[:300].rstrip('.')}" if message else type(error).__name__
+    return (
+        f"{type(error).__name__}: {message[:300].rstrip('.')}" if message else type(error).__name__
+    )
 
 
 def _innermost(function: Any) -> Any:
     """The function that the user wrote, inside any decorators, partials or callable object."""
     for _ in range(20):
         inner = next(
-            (getattr(function, key) for key in ("__wrapped__", "func", "pyfunc") if hasattr(function, key)), None
+            (
+                getattr(function, key)
+                for key in ("__wrapped__", "func", "pyfunc")
+                if hasattr(function, key)
+            ),
+            None,
         )
         if not callable(inner):
             break
@@ -67,7 +83,9 @@ class Code:
             raise InputError(f"{role.capitalize()} must be a function, not {quoted(function)}.")
         self.function, self._role = function, role
         inner = _innermost(function)
-        self.name = getattr(inner, "__qualname__", "").rpartition("<locals>.")[2].removesuffix(".__call__")
+        self.name = (
+            getattr(inner, "__qualname__", "").rpartition("<locals>.")[2].removesuffix(".__call__")
+        )
         self.name = self.name if self.name and "<" not in self.name else role
         code = getattr(inner, "__code__", None)
         where = f" ({Path(code.co_filename).name}, line {code.co_firstlineno})" if code else ""
@@ -78,7 +96,9 @@ class Code:
         """By value, so that a worker on another computer needs none of the user's files."""
         with _pickling:
             own = [
-                each for each in list(sys.modules.values()) if is_users(vars(each).get("__file__") if each else None)
+                each
+                for each in list(sys.modules.values())
+                if is_users(vars(each).get("__file__") if each else None)
             ]
             unregistered = sys.modules.copy().keys() - cloudpickle.list_registry_pickle_by_value()
             added = [each for each in dict.fromkeys(own) if each.__name__ in unregistered]
@@ -87,7 +107,9 @@ class Code:
                     cloudpickle.register_pickle_by_value(module)
                 return _unpickled, (cloudpickle.dumps(self.function), self._role)
             except Exception as error:  # Objects refuse in many ways.
-                raise self.mistake(f"cannot be sent to other processes ({in_words(error)}). Use one worker.") from None
+                raise self.mistake(
+                    f"cannot be sent to other processes ({in_words(error)}). Use one worker."
+                ) from None
             finally:
                 for name in {module.__name__ for module in added}:
                     cloudpickle.unregister_pickle_by_value(sys.modules[name])
@@ -109,15 +131,27 @@ class Code:
         try:
             parameters = inspect.signature(self.function).parameters.values()
         except (TypeError, ValueError):
-            raise self.mistake("does not say what it takes. Wrap it in a function with named arguments.") from None
-        named = [each for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+            raise self.mistake(
+                "does not say what it takes. Wrap it in a function with named arguments."
+            ) from None
+        named = [
+            each for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+        ]
         unused = [name for name in offered if name not in [each.name for each in named]]
         for each in named:
             if each.kind == each.POSITIONAL_ONLY and each.default is each.empty:
-                raise self.mistake(f"takes {each.name} by position only, but it is called with keywords.")
+                raise self.mistake(
+                    f"takes {each.name} by position only, but it is called with keywords."
+                )
             if each.name not in offered and each.default is each.empty:
-                choices = f"It can be given: {', '.join(offered)}." if offered else "There are no sliders to give it."
-                raise self.mistake(f"takes {each.name}, which is unknown.{suggestion(each.name, unused)} {choices}")
+                choices = (
+                    f"It can be given: {', '.join(offered)}."
+                    if offered
+                    else "There are no sliders to give it."
+                )
+                raise self.mistake(
+                    f"takes {each.name}, which is unknown.{suggestion(each.name, unused)} {choices}"
+                )
         takes_any = any(each.kind == each.VAR_KEYWORD for each in parameters)
         return [name for name in offered if takes_any or name not in unused]
 

@@ -24,16 +24,42 @@ from bedcore.runtime.memo import Memo
 Values = tuple[tuple[str, float], ...]
 """Sliders' names, each with its value."""
 RESERVED = (
-    *("noise", "noise_shape", "question", "estimator", "samples", "seed", "effort", "components", "width", "existing"),
-    *("optimiser", "exclude", "spacing", "receivers", "scenario", "design", "fixed", "truth", "view", "sensors"),
+    *(
+        "noise",
+        "noise_shape",
+        "question",
+        "estimator",
+        "samples",
+        "seed",
+        "effort",
+        "components",
+        "width",
+        "existing",
+    ),
+    *(
+        "optimiser",
+        "exclude",
+        "spacing",
+        "receivers",
+        "scenario",
+        "design",
+        "fixed",
+        "truth",
+        "view",
+        "sensors",
+    ),
     *("budget", "other", "policy", "estimators", "budgets", "seeds", "out", "workers", "scheduler"),
 )
-"""The public functions' own keywords. A slider is passed to them by its name, so it cannot have one of these."""
+"""The public functions' own keywords.
+
+A slider is passed to them by its name, so it cannot have one of these.
+"""
 _priors = Memo(megabytes=20)
 
 
 def lattice(count: int, dimensions: int) -> Array:
-    """(count, dimensions) in the unit cube, as a Kronecker sequence: multiples of irrational steps, modulo 1.
+    """(count, dimensions) in the unit cube, as a Kronecker sequence: multiples of irrational steps,
+    modulo 1.
 
     The constants are arbitrary, but stored studies depend on these very points.
     """
@@ -60,7 +86,9 @@ class Words:
 def _named(what: str, given: Any) -> dict[str, Any]:
     if given is None:
         return {}
-    if not isinstance(given, Mapping) or not all(isinstance(name, str) and name.strip() for name in given):
+    if not isinstance(given, Mapping) or not all(
+        isinstance(name, str) and name.strip() for name in given
+    ):
         raise InputError(f"{what} must be a dict with names as its keys, not {quoted(given)}.")
     return dict(given)
 
@@ -79,21 +107,32 @@ def _sliders(given: Any) -> dict[str, Slider]:
     sliders = _named("sliders", given)
     for name, slider in sliders.items():
         if not isinstance(slider, Slider):
-            raise InputError(f"The slider {name} must be bedcore.Slider(value, low, high), not {quoted(slider)}.")
+            raise InputError(
+                f"The slider {name} must be bedcore.Slider(value, low, high), not {quoted(slider)}."
+            )
         if name in RESERVED or not name.isidentifier():
-            why = "bedcore has a setting of that name" if name in RESERVED else "no function could take it by name"
+            why = (
+                "bedcore has a setting of that name"
+                if name in RESERVED
+                else "no function could take it by name"
+            )
             raise InputError(f"A slider cannot be called {quoted(name)}: {why}.")
     return sliders
 
 
 def _level(name: str, value: Any) -> float:
     if (level := number(name, value)) <= 0:
-        raise InputError(f"{name} must be above zero, not {level:g}. With no noise, any reading would tell everything.")
+        raise InputError(
+            f"{name} must be above zero, not {level:g}. With no noise, any reading would tell "
+            "everything."
+        )
     return level
 
 
 class Definition:
-    """It is equal only to its own copies, so a problem that is defined again shares no cached result with the last."""
+    """It is equal only to its own copies, so a problem that is defined again shares no cached
+    result with the last.
+    """
 
     def __init__(
         self,
@@ -109,15 +148,31 @@ class Definition:
         words: Words,
     ) -> None:
         sliders = _sliders(sliders)
-        self._arguments = (forward, prior, space, noise, offset, sliders, questions, vectorised, receivers)
-        self._dicts = [(each, dict(each)) for each in (noise, questions) if isinstance(each, Mapping)]
+        self._arguments = (
+            forward,
+            prior,
+            space,
+            noise,
+            offset,
+            sliders,
+            questions,
+            vectorised,
+            receivers,
+        )
+        self._dicts = [
+            (each, dict(each)) for each in (noise, questions) if isinstance(each, Mapping)
+        ]
         """The user's dicts of noises and questions, each with a copy of what it held."""
         self._latest = [self]
         """The definition that `current` last made. Its copies share this list."""
         if not isinstance(space, OwnSpace):
-            raise InputError(f"space must be a bedcore.Line, bedcore.Map or bedcore.Sites, not {quoted(space)}.")
+            raise InputError(
+                f"space must be a bedcore.Line, bedcore.Map or bedcore.Sites, not {quoted(space)}."
+            )
         if vectorised not in (True, False, "places"):
-            raise InputError(f'vectorised must be True, False or "places", not {quoted(vectorised)}.')
+            raise InputError(
+                f'vectorised must be True, False or "places", not {quoted(vectorised)}.'
+            )
         self.token = uuid.uuid4().hex
         self.words = words
         self._vectorised = vectorised if vectorised == "places" else bool(vectorised)
@@ -140,7 +195,9 @@ class Definition:
         self.noise_level = None if isinstance(noise, Mapping) or callable(noise) else float(noise)
         """If it is one number. The setting `noise` then replaces it, and is otherwise a factor."""
         self.offsets = self._offsets(offset)
-        self.questions = {name: self.question(name, each) for name, each in _named("questions", questions).items()}
+        self.questions = {
+            name: self.question(name, each) for name, each in _named("questions", questions).items()
+        }
         """Each is some parameters, or a function of them."""
         self._require_all_used()
         self._require_words_known()
@@ -156,7 +213,9 @@ class Definition:
         return vars(self) | {"_arguments": None, "_dicts": [], "_latest": []}
 
     def current(self) -> "Definition":
-        """Itself; or a new one if a part has changed, as when a notebook sets a variable that it reads."""
+        """Itself; or a new one if a part has changed, as when a notebook sets a variable that it
+        reads.
+        """
         if not self._latest:
             return self
         if self._latest[0]._has_changed():
@@ -166,7 +225,9 @@ class Definition:
         return self._latest[0].but(words=self.words, _latest=self._latest)
 
     def _has_changed(self) -> bool:
-        if any(given != held for given, held in self._dicts) or any(each.has_changed() for each in self.watches):
+        if any(given != held for given, held in self._dicts) or any(
+            each.has_changed() for each in self.watches
+        ):
             return True
         return not all(each.repeats() for each in self.functions)
 
@@ -181,7 +242,9 @@ class Definition:
         return {each for watch in self.watches for each in watch.files}
 
     def but(self, **attributes: Any) -> Self:
-        """A copy that shares this one's cached results, so the physics and the prior must stay as they are."""
+        """A copy that shares this one's cached results, so the physics and the prior must stay as
+        they are.
+        """
         other = object.__new__(type(self))
         vars(other).update(vars(self) | attributes)
         return other
@@ -224,29 +287,54 @@ class Definition:
             at = "".join(f" when {name} is {value:g}" for name, value in sliders.items())
             raise code.mistake(f"gives no usable prior{at}. {error}") from None
         if self.parameters and prior.names != self.parameters:
-            raise code.mistake("must give the same parameters, in the same order, whatever the sliders.")
+            raise code.mistake(
+                "must give the same parameters, in the same order, whatever the sliders."
+            )
         return prior
 
-    def arguments(self, values: Values, parameters: Array, positions: Array | None = None) -> Arguments:
-        """All that a function may ask for, from `parameters` (samples, parameters) and any `positions`."""
+    def arguments(
+        self, values: Values, parameters: Array, positions: Array | None = None
+    ) -> Arguments:
+        """All that a function may ask for, from `parameters` (samples, parameters) and any
+        `positions`.
+        """
         places = {} if positions is None else self.space.keywords(positions)
         of_places = {name: each[:, None] for name, each in places.items()}
-        of_samples = {name: each[None] for name, each in zip(self.parameters, parameters.T, strict=True)}
+        of_samples = {
+            name: each[None] for name, each in zip(self.parameters, parameters.T, strict=True)
+        }
         return of_places | of_samples | dict(values)
 
     def _function(self, function: Any, role: str, with_places: bool = True) -> Function:
-        """Tried on three samples at two places. With unequal counts, a result of the wrong shape cannot pass."""
+        """Tried on three samples at two places.
+
+        With unequal counts, a result of the wrong shape cannot pass.
+        """
         candidates, values = self.space.candidates, self.starting_values
-        positions = candidates[[len(candidates) * 3 // 8, len(candidates) * 5 // 7]] if with_places else None
-        trial = self.arguments(values, self.prior(values).at(lattice(3, len(self.parameters))), positions)
+        positions = (
+            candidates[[len(candidates) * 3 // 8, len(candidates) * 5 // 7]]
+            if with_places
+            else None
+        )
+        trial = self.arguments(
+            values, self.prior(values).at(lattice(3, len(self.parameters))), positions
+        )
         return Function(Code(function, role), trial, self._vectorised)
 
     def _require_distinct_names(self) -> None:
         places = list(self.space.keywords(self.space.candidates[:1]))
         names = [*places, *self.parameters, *self.sliders, "all"]
         for name in (each for each in names if names.count(each) > 1):
-            other = "the place" if name in places else "the question all" if name == "all" else "a parameter"
-            raise InputError(f"{name} is the name of {other} already. Give the parameter or slider another.")
+            other = (
+                "the place"
+                if name in places
+                else "the question all"
+                if name == "all"
+                else "a parameter"
+            )
+            raise InputError(
+                f"{name} is the name of {other} already. Give the parameter or slider another."
+            )
 
     def _noise(self, noise: Any) -> dict[str, float | Function]:
         if callable(noise):
@@ -263,12 +351,16 @@ class Definition:
         levels: dict[str, float | Function] = {}
         for channel in self.channels:
             if channel not in noise:
-                raise CodeError(f"{source} returns the channel {channel}, but noise has no entry for it.")
+                raise CodeError(
+                    f"{source} returns the channel {channel}, but noise has no entry for it."
+                )
             each = noise[channel]
             if callable(each):
                 levels[channel] = function = self._function(each, f"the noise of {channel}")
                 if function.channels != (UNNAMED,):
-                    raise function.code.mistake("returns a dict, but it is the noise of one channel.")
+                    raise function.code.mistake(
+                        "returns a dict, but it is the noise of one channel."
+                    )
             else:
                 levels[channel] = _level(f"The noise of {channel}, which {source} returns,", each)
         return levels
@@ -277,7 +369,13 @@ class Definition:
         """A list of channels shares one constant. A list of such lists has one for each."""
         if offset is None or isinstance(offset, bool | np.bool_):
             return (self.channels,) if offset else ()
-        listed = [offset] if isinstance(offset, str) else list(offset) if np.iterable(offset) else [offset]
+        listed = (
+            [offset]
+            if isinstance(offset, str)
+            else list(offset)
+            if np.iterable(offset)
+            else [offset]
+        )
         is_nested = any(isinstance(each, list | tuple) for each in listed)
         groups = (
             [tuple(each) if isinstance(each, list | tuple) else (each,) for each in listed]
@@ -287,12 +385,16 @@ class Definition:
         members = [channel for group in groups for channel in group]
         _require_known("offset", members, self.channels)
         if len(set(members)) < len(members):
-            raise InputError("offset names a channel twice. Each can have only one unknown constant.")
+            raise InputError(
+                "offset names a channel twice. Each can have only one unknown constant."
+            )
         return tuple(filter(None, groups))
 
     def columns(self, names: str | Iterable[str]) -> tuple[int, ...]:
         """Of the parameters in a list, or in text with commas between, in the prior's order."""
-        listed = [name.strip() for name in names.split(",")] if isinstance(names, str) else list(names)
+        listed = (
+            [name.strip() for name in names.split(",")] if isinstance(names, str) else list(names)
+        )
         if not listed:
             raise InputError("A question needs at least one parameter.")
         for name in listed:
@@ -302,24 +404,38 @@ class Definition:
     def question(self, name: str, given: Any) -> tuple[int, ...] | Function:
         """From a function of the parameters, or some of their names."""
         if name in ("all", "above", *self.parameters) or "," in name or name.startswith("above:"):
-            raise InputError(f"A question of your own cannot be called {quoted(name)}. Give it another name.")
+            raise InputError(
+                f"A question of your own cannot be called {quoted(name)}. Give it another name."
+            )
         if isinstance(given, str | list | tuple):
             return self.columns(given)
         function = self._function(given, f"the question {name}", with_places=False)
         if function.channels != (UNNAMED,):
-            raise function.code.mistake("returns a dict, but a question has one answer: a number, or a yes or no.")
+            raise function.code.mistake(
+                "returns a dict, but a question has one answer: a number, or a yes or no."
+            )
         if not set(function.names) & set(self.parameters):
-            raise function.code.mistake(f"takes no parameter. It can be given: {', '.join(self.parameters)}.")
+            raise function.code.mistake(
+                f"takes no parameter. It can be given: {', '.join(self.parameters)}."
+            )
         return function
 
     def _require_all_used(self) -> None:
         """A name that nothing takes is most likely misspelt, as an argument that has a default."""
-        taken = {name for function in self.functions for name in function.names} | set(self._prior_takes)
+        taken = {name for function in self.functions for name in function.names} | set(
+            self._prior_takes
+        )
         axes = "xy"[: self.space.dimensions] if self.space.continuous else ""
-        kinds = {"the place": axes, "the prior's parameter": self.parameters, "the slider": self.sliders}
+        kinds = {
+            "the place": axes,
+            "the prior's parameter": self.parameters,
+            "the slider": self.sliders,
+        }
         for kind, names in kinds.items():
             for name in (each for each in names if each not in taken):
-                raise self.forward.code.mistake(f"does not take {kind} {name}, and nothing else does. Check its name.")
+                raise self.forward.code.mistake(
+                    f"does not take {kind} {name}, and nothing else does. Check its name."
+                )
 
     def _require_words_known(self) -> None:
         named = [*self.parameters, *self.channels, *self.sliders, *self.questions]
@@ -329,20 +445,36 @@ class Definition:
         self._require_units_shown()
         titles = [self.words.title_of(name) for name in (*self.parameters, *self.questions)]
         for title in (each for each in titles if titles.count(each) > 1):
-            raise InputError(f"Two parameters or questions have the title {quoted(title)}. Give each its own.")
+            raise InputError(
+                f"Two parameters or questions have the title {quoted(title)}. Give each its own."
+            )
 
     def _require_units_shown(self) -> None:
         units = self.words.units
         if self.space.dimensions == 2 and units.get("y") and units["y"] != units.get("x", ""):
             raise InputError(
-                f"units gives y the unit {quoted(units['y'])}, but distances on a map need one unit for x and y. Give "
-                "x the same. If the two differ, leave both out of units, and put each unit in its axis's title."
+                f"units gives y the unit {quoted(units['y'])}, but distances on a map need one "
+                "unit for x and y. Give x the same. If the two differ, leave both out of units, "
+                "and put each unit in its axis's title."
             )
-        if units.get(UNNAMED) and UNNAMED not in self.channels and all(map(units.get, self.channels)):
-            raise InputError("units gives each channel its own unit, so that of data has no use. Leave it out.")
+        if (
+            units.get(UNNAMED)
+            and UNNAMED not in self.channels
+            and all(map(units.get, self.channels))
+        ):
+            raise InputError(
+                "units gives each channel its own unit, so that of data has no use. Leave it out."
+            )
         for name, question in self.questions.items():
-            if units.get(name) and isinstance(question, tuple) and name not in (*self.channels, *self.sliders):
-                raise InputError(f"The question {name} lists parameters, which have their own units. Give it none.")
+            if (
+                units.get(name)
+                and isinstance(question, tuple)
+                and name not in (*self.channels, *self.sliders)
+            ):
+                raise InputError(
+                    f"The question {name} lists parameters, which have their own units. Give it "
+                    "none."
+                )
 
     def _with_channel_title(self, words: Words) -> Words:
         """If there is only one channel, the title of the data is that channel's."""
@@ -351,7 +483,9 @@ class Definition:
         if len(self.channels) > 1 or not title:
             return words
         if words.titles.get(channel, title) != title:
-            raise InputError(f"titles names both data and their only channel, {channel}. Give one title.")
+            raise InputError(
+                f"titles names both data and their only channel, {channel}. Give one title."
+            )
         return replace(words, titles={**words.titles, channel: title})
 
 

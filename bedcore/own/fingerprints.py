@@ -1,4 +1,6 @@
-"""A hash of a user's code and of all the values that it can reach, so that a result is never taken for other code's."""
+"""A hash of a user's code and of all the values that it can reach, so that a result is never taken
+for other code's.
+"""
 
 import dis
 import functools
@@ -22,7 +24,10 @@ from bedcore.own import problem_file
 from bedcore.own.sources import is_users, stamp
 
 LONG = 256
-"""Items in a container, from which it is pickled. That is many times faster than looking at each."""
+"""Items in a container, from which it is pickled.
+
+That is many times faster than looking at each.
+"""
 LARGE = 2**16
 """Bytes in an array, from which its CRC stands for it. That is twice as fast as SHA-256."""
 MOST_REMEMBERED = 1000
@@ -46,7 +51,11 @@ def is_users_own(value: types.ModuleType | type) -> bool:
     """Whether a module or a class is the user's, and not a library's."""
     name = value.__module__ if isinstance(value, type) else value.__name__
     module = sys.modules.get(name) if isinstance(value, type) else value
-    return module is None or name in ("__main__", problem_file.__name__) or is_users(getattr(module, "__file__", None))
+    return (
+        module is None
+        or name in ("__main__", problem_file.__name__)
+        or is_users(getattr(module, "__file__", None))
+    )
 
 
 def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
@@ -61,11 +70,15 @@ def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
 def _names_in(code: types.CodeType) -> tuple[str, ...]:
     """The globals that it reads, and the modules that it imports."""
     reading = ("LOAD_GLOBAL", "LOAD_NAME", "IMPORT_NAME")
-    return tuple(dict.fromkeys(each.argval for each in _instructions(code) if each.opname in reading))
+    return tuple(
+        dict.fromkeys(each.argval for each in _instructions(code) if each.opname in reading)
+    )
 
 
 def _parts_of_function(function: types.FunctionType) -> list[Any]:
-    """A library's function has only its name and what it has captured, which for a decorator is the user's."""
+    """A library's function has only its name and what it has captured, which for a decorator is the
+    user's.
+    """
     code = function.__code__
     captured = [function.__qualname__, *(cell.cell_contents for cell in function.__closure__ or ())]
     if not is_users(code.co_filename):
@@ -81,13 +94,18 @@ def _parts_of_namespace(value: types.ModuleType | type) -> list[Any]:
     if not is_users_own(value):
         # Its file's stamp tells of an upgrade.
         return [value.__name__, stamp(getattr(value, "__file__", None) or "?")[1:]]
-    own = {name: each for name, each in vars(value).items() if callable(each) or not name.startswith(("__", "_abc"))}
+    own = {
+        name: each
+        for name, each in vars(value).items()
+        if callable(each) or not name.startswith(("__", "_abc"))
+    }
     return [own, getattr(value, "__bases__", ())]
 
 
 def _parts_of_array(array: np.ndarray[Any, Any]) -> list[Any]:
     layout = [array.dtype.str, array.dtype.names, array.shape, array.strides]
-    if isinstance(array, np.memmap) and array.filename and array.mode == "r":  # It may be far too large to read.
+    if isinstance(array, np.memmap) and array.filename and array.mode == "r":
+        # It may be far too large to read.
         whole = array.base if isinstance(array.base, np.memmap) else array
         return [*layout, array.filename, array.offset, array.ctypes.data - whole.ctypes.data]
     # Such as a mask, or a unit.
@@ -121,7 +139,8 @@ class _Sifter(pickle.Pickler):
 def _parts_of_container(items: list[Any]) -> list[Any]:
     if len(items) < LONG:
         return items
-    if set(map(type, items)) == {np.float64}:  # As in a dict of results. NumPy's numbers are slow to pickle.
+    if set(map(type, items)) == {np.float64}:
+        # As in a dict of results. NumPy's numbers are slow to pickle.
         return [np.array(items)]
     sifter = _Sifter(pickled := io.BytesIO())
     sifter.dump(items)
@@ -129,9 +148,15 @@ def _parts_of_container(items: list[Any]) -> list[Any]:
 
 
 def _is_scipy_distribution(value: Any) -> bool:
-    """Whether it is a frozen one of those that SciPy lists, which its name and its numbers describe in full."""
-    family = getattr(value, "dist", None) if type(value).__module__.startswith("scipy.stats") else None
-    return family is not None and type(getattr(sys.modules["scipy.stats"], str(family.name), None)) is type(family)
+    """Whether it is a frozen one of those that SciPy lists, which its name and its numbers describe
+    in full.
+    """
+    family = (
+        getattr(value, "dist", None) if type(value).__module__.startswith("scipy.stats") else None
+    )
+    return family is not None and type(
+        getattr(sys.modules["scipy.stats"], str(family.name), None)
+    ) is type(family)
 
 
 def _parts_of_object(value: Any) -> list[Any]:
@@ -149,7 +174,9 @@ def _parts_of_object(value: Any) -> list[Any]:
 
 def _keeps_users_results(value: Any) -> bool:
     """Whether it is a user's function with an `lru_cache`."""
-    code = getattr(getattr(value, "__wrapped__", None), "__code__", None) if callable(value) else None
+    code = (
+        getattr(getattr(value, "__wrapped__", None), "__code__", None) if callable(value) else None
+    )
     return code is not None and is_users(code.co_filename) and hasattr(value, "cache_info")
 
 
@@ -166,7 +193,9 @@ def _parts(value: Any) -> list[Any]:
             return _parts_of_container(sorted(value, key=repr))
         case types.CodeType():
             # Any text in it may be the name of an environment variable that it reads.
-            texts = [each for each in value.co_consts if isinstance(each, str) and each.isidentifier()]
+            texts = [
+                each for each in value.co_consts if isinstance(each, str) and each.isidentifier()
+            ]
             environment = [os.environ.get(each) for each in texts]
             return [value.co_code, value.co_consts, value.co_names, value.co_varnames, environment]
         case types.FunctionType():
@@ -179,7 +208,8 @@ def _parts(value: Any) -> list[Any]:
             return [getattr(value, "fget", None), getattr(value, "__func__", None)]
         case Path():
             return [str(value)]
-        case np.random.RandomState():  # Every SciPy distribution holds one, which no repeatable function uses.
+        case np.random.RandomState():
+            # Every SciPy distribution holds one, which no repeatable function uses.
             return []
         case io.IOBase() if value.closed or not value.readable():
             return []
@@ -222,7 +252,9 @@ def fingerprint(*values: Any) -> Fingerprint:
                 digest.update(str(len(parts)).encode())
                 waiting += parts
         found = [value for _, value in seen.values()]
-        folders = {Path(each.co_filename).parent for each in found if isinstance(each, types.CodeType)}
+        folders = {
+            Path(each.co_filename).parent for each in found if isinstance(each, types.CodeType)
+        }
         caches = tuple(filter(_keeps_users_results, found))
         return Fingerprint(digest.hexdigest()[:32], _files_among(texts, folders), caches)
     except Exception:  # Objects refuse in many ways.
@@ -230,7 +262,10 @@ def fingerprint(*values: Any) -> Fingerprint:
 
 
 def lasting_digest(of: Fingerprint) -> str:
-    """With what its caches hold now. They may have been filled from a file, or a variable, that has changed since."""
+    """With what its caches hold now.
+
+    They may have been filled from a file, or a variable, that has changed since.
+    """
     filled = [each for each in of.caches if each.cache_info().currsize]
     if any(each.cache_info().currsize > MOST_REMEMBERED for each in filled):
         return uuid.uuid4().hex

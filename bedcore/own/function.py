@@ -1,7 +1,7 @@
 """Calling a user's function of places and parameters, and checking what it gives.
 
-Places are passed as a column and parameters as a row, so a result has the shape (places, samples). NumPy is fastest
-along the last axis, and there are usually far more samples than places.
+Places are passed as a column and parameters as a row, so a result has the shape (places, samples).
+NumPy is fastest along the last axis, and there are usually far more samples than places.
 """
 
 import math
@@ -28,22 +28,30 @@ UNNAMED = "data"
 PIECE = 0.5
 """Seconds of work between reports, for a slow function."""
 SWITCH = (
-    "Write it with NumPy, so that each element is worked out by itself, or pass vectorised=False to bedcore.problem."
+    "Write it with NumPy, so that each element is worked out by itself, or pass vectorised=False "
+    "to bedcore.problem."
 )
 
 
 def _size(arguments: Arguments) -> tuple[int, int]:
     places, samples = zip(
-        (1, 1), *(each.shape for each in arguments.values() if not isinstance(each, float)), strict=True
+        (1, 1),
+        *(each.shape for each in arguments.values() if not isinstance(each, float)),
+        strict=True,
     )
     return max(places), max(samples)
 
 
 def _part(arguments: Arguments, places: slice, samples: slice) -> dict[str, Any]:
     def cut(values: Array) -> Array:
-        return values[places if values.shape[0] > 1 else slice(None), samples if values.shape[1] > 1 else slice(None)]
+        return values[
+            places if values.shape[0] > 1 else slice(None),
+            samples if values.shape[1] > 1 else slice(None),
+        ]
 
-    return {name: each if isinstance(each, float) else cut(each) for name, each in arguments.items()}
+    return {
+        name: each if isinstance(each, float) else cut(each) for name, each in arguments.items()
+    }
 
 
 def _at(arguments: Arguments, place: int, sample: int) -> dict[str, Any]:
@@ -59,7 +67,9 @@ def _listed(arguments: Arguments) -> str:
 
 
 def _culprit(arguments: Arguments, is_bad: Array) -> str:
-    """Such as "when depth is -0.2 or less", if one argument's value alone tells the bad results from the rest."""
+    """Such as "when depth is -0.2 or less", if one argument's value alone tells the bad results
+    from the rest.
+    """
     if is_bad.all():
         return "for every value that was tried"
     for name, each in arguments.items():
@@ -78,7 +88,10 @@ class Function:
     """It gives (channels, places, samples). An axis that no argument spans has the length 1."""
 
     def __init__(self, code: Code, trial: Arguments, vectorised: Vectorised) -> None:
-        """`trial` holds all that it may ask for, at a few places and samples. It is tried on those at once."""
+        """`trial` holds all that it may ask for, at a few places and samples.
+
+        It is tried on those at once.
+        """
         self.code, self._vectorised = code, vectorised
         self.names = code.takes(trial)
         self.channels: tuple[str, ...] = ()
@@ -94,7 +107,9 @@ class Function:
             self._known = self._once(_at(trial, 0, 0))
             self._overhead = time.monotonic() - began
             self._require_elementwise(whole)
-        self._fingerprint = fingerprint(self.watch.origin, self.watch.files, vectorised, whole).digest
+        self._fingerprint = fingerprint(
+            self.watch.origin, self.watch.files, vectorised, whole
+        ).digest
         self._saved: Saved | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -112,7 +127,9 @@ class Function:
             raise
 
     def _works_on_scalars(self) -> bool:
-        """At every place and sample of the trial, so that a failure for some values is not mistaken for this."""
+        """At every place and sample of the trial, so that a failure for some values is not mistaken
+        for this.
+        """
         try:
             for place, sample in np.ndindex(_size(self._trial)):
                 self._called(_scalars(_at(self._trial, place, sample)))
@@ -123,7 +140,9 @@ class Function:
     def _require_elementwise(self, whole: Array) -> None:
         """A result must depend on its own place and parameters, and on nothing else."""
         if not self.repeats():
-            raise self.code.mistake("gives other values each time that it is called. Leave random errors to noise=.")
+            raise self.code.mistake(
+                "gives other values each time that it is called. Leave random errors to noise=."
+            )
         if self._vectorised is False:
             return
         places, samples = _size(self._trial)
@@ -132,12 +151,15 @@ class Function:
             # Loosely, since a solver may stop sooner for one value than for many.
             if not np.allclose(alone, together, rtol=1e-3, atol=1e-4 * np.abs(whole).max()):
                 raise self.code.mistake(
-                    "is not vectorised: a value changes when others are asked for with it, as after a sum, a mean or "
-                    f"a maximum over a whole array. {SWITCH}"
+                    "is not vectorised: a value changes when others are asked for with it, as "
+                    f"after a sum, a mean or a maximum over a whole array. {SWITCH}"
                 )
 
     def repeats(self) -> bool:
-        """Whether it gives its first value again. That may show a change where no watch can look, as in a library."""
+        """Whether it gives its first value again.
+
+        That may show a change where no watch can look, as in a library.
+        """
         return np.allclose(self._once(_at(self._trial, 0, 0)), self._known, rtol=1e-9, atol=0)
 
     def _called(self, arguments: Mapping[str, Any]) -> Any:
@@ -157,10 +179,14 @@ class Function:
                 'returns a tuple. For several channels, return a dict such as {"up": …, "east": …}.'
             )
         if not named or not all(isinstance(name, str) for name in named):
-            raise self.code.mistake(f"returns {quoted(result)}. The keys of a dict must be the names of its channels.")
+            raise self.code.mistake(
+                f"returns {quoted(result)}. The keys of a dict must be the names of its channels."
+            )
         self.channels = self.channels or tuple(named)
         if named.keys() != set(self.channels):
-            raise self.code.mistake(f"returns {', '.join(named)}, where it first returned {', '.join(self.channels)}.")
+            raise self.code.mistake(
+                f"returns {', '.join(named)}, where it first returned {', '.join(self.channels)}."
+            )
         return [named[name] for name in self.channels]
 
     def _numbers(self, value: Any, shape: tuple[int, ...]) -> Array:
@@ -170,7 +196,9 @@ class Function:
         try:
             values = np.asarray(value.filled(np.nan) if np.ma.isMaskedArray(value) else value)
             if values.dtype.kind == "c":
-                raise self.code.mistake("returns complex numbers. Return their two parts as two channels of a dict.")
+                raise self.code.mistake(
+                    "returns complex numbers. Return their two parts as two channels of a dict."
+                )
             values = values.astype(float, copy=False)
         except CodeError:
             raise
@@ -178,7 +206,9 @@ class Function:
             raise self.code.mistake(f"returns {quoted(value)}, where numbers are needed.") from None
         if values.shape == shape:
             return values
-        fits = values.ndim == len(shape) and all(n in (1, m) for n, m in zip(values.shape, shape, strict=True))
+        fits = values.ndim == len(shape) and all(
+            n in (1, m) for n, m in zip(values.shape, shape, strict=True)
+        )
         if fits or not values.ndim:
             return values
         if values.size == 1 == math.prod(shape):
@@ -187,7 +217,8 @@ class Function:
         if self._vectorised is True:
             remedy += " If it cannot take arrays, pass vectorised=False to bedcore.problem."
         raise self.code.mistake(
-            f"returns the wrong shape, {values.shape}, for arguments that broadcast to {shape}. {remedy}"
+            f"returns the wrong shape, {values.shape}, for arguments that broadcast to {shape}. "
+            f"{remedy}"
         )
 
     def _filled(self, arguments: Mapping[str, Any], shape: tuple[int, ...]) -> Array:
@@ -203,21 +234,38 @@ class Function:
         places, samples = _size(arguments)
         if self._vectorised is True:
             return self._filled(
-                {name: each if isinstance(each, float) else each.copy() for name, each in arguments.items()},
+                {
+                    name: each if isinstance(each, float) else each.copy()
+                    for name, each in arguments.items()
+                },
                 (places, samples),
             )
-        columns = {name: np.broadcast_to(each, (places, samples)) for name, each in arguments.items()}
-        if self._vectorised == "places" and (of_place := [name for name in columns if name in self.place_names]):
+        columns = {
+            name: np.broadcast_to(each, (places, samples)) for name, each in arguments.items()
+        }
+        if self._vectorised == "places" and (
+            of_place := [name for name in columns if name in self.place_names]
+        ):
             return self._by_sample(columns, of_place)
-        rows = zip(*(each.ravel().tolist() for each in columns.values()), strict=True) if columns else [()]
+        rows = (
+            zip(*(each.ravel().tolist() for each in columns.values()), strict=True)
+            if columns
+            else [()]
+        )
         results = [self._called(dict(zip(columns, row, strict=True))) for row in rows]
-        if self.channels == (UNNAMED,) and all(isinstance(each, float) for each in results):  # The usual, quick case.
+        if self.channels == (UNNAMED,) and all(isinstance(each, float) for each in results):
+            # The usual, quick case.
             return np.reshape(results, (1, places, samples))
-        by_call = [[self._numbers(value, ()) for value in self._channels_of(each)] for each in results]
+        by_call = [
+            [self._numbers(value, ()) for value in self._channels_of(each)] for each in results
+        ]
         return np.transpose(by_call).reshape(-1, places, samples)
 
     def _by_sample(self, columns: Mapping[str, Array], of_place: list[str]) -> Array:
-        """One call for each sample. Solvers need their places in rising order and without repeats, so they get that."""
+        """One call for each sample.
+
+        Solvers need their places in rising order and without repeats, so they get that.
+        """
         places = np.column_stack([columns[name][:, 0] for name in of_place])
         distinct, rows = np.unique(places, axis=0, return_inverse=True)
         results = []
@@ -230,18 +278,30 @@ class Function:
     @property
     def place_names(self) -> list[str]:
         """Those of its arguments that belong to a place."""
-        return [name for name, each in self._trial.items() if isinstance(each, np.ndarray) and each.shape[1] == 1]
+        return [
+            name
+            for name, each in self._trial.items()
+            if isinstance(each, np.ndarray) and each.shape[1] == 1
+        ]
 
     def _in_pieces(self, arguments: Arguments) -> Array:
-        """Each takes about `PIECE` seconds, so that progress is shown and the work can be stopped."""
+        """Each takes about `PIECE` seconds, so that progress is shown and the work can be
+        stopped.
+        """
         places, samples = _size(arguments)
         pieces = []
         done = 0
         while done < samples:
             # Longer pieces for a function that is slow to start, whatever it is asked for.
-            count = math.ceil(max(PIECE, 10 * self._overhead) / (self.seconds_a_value * places + 1e-12))
+            count = math.ceil(
+                max(PIECE, 10 * self._overhead) / (self.seconds_a_value * places + 1e-12)
+            )
             began = time.monotonic()
-            piece = _part(arguments, slice(None), slice(done, done + count)) if count < samples or done else arguments
+            piece = (
+                _part(arguments, slice(None), slice(done, done + count))
+                if count < samples or done
+                else arguments
+            )
             with self.watch.log.listening():
                 pieces.append(self._once(piece))
             seconds = time.monotonic() - began
@@ -273,20 +333,36 @@ class Function:
         return ""
 
     def require(self, is_good: Array, result: Array, offered: Arguments, remedy: str = "") -> None:
-        """Refuses a `result` that is not good everywhere, and says for which values. By default it is not finite."""
+        """Refuses a `result` that is not good everywhere, and says for which values.
+
+        By default it is not finite.
+        """
         if is_good.all():
             return
         arguments = {name: offered[name] for name in self.names}
         channel, place, sample = np.argwhere(~is_good)[0]
         value = result[channel, place, sample]
         example = _at(arguments, place, sample)
-        what = "NaN" if np.isnan(value) else "infinity" if np.isinf(value) else "zero" if not value else f"{value:.3g}"
+        what = (
+            "NaN"
+            if np.isnan(value)
+            else "infinity"
+            if np.isinf(value)
+            else "zero"
+            if not value
+            else f"{value:.3g}"
+        )
         if len(self.channels) > 1:
             what += f" for {self.channels[channel]}"
         if not remedy:
-            remedy = self._where_it_arises(example) + " Mend it, or narrow the prior or the space to leave those out."
+            remedy = (
+                self._where_it_arises(example)
+                + " Mend it, or narrow the prior or the space to leave those out."
+            )
         instance = f", such as at {_listed(example)}" if example else ""
         culprit = _culprit(arguments, ~is_good[channel])
-        error = NoValueError(f"{self.code.title} gives {what} {culprit}{instance}. {remedy.strip()}")
+        error = NoValueError(
+            f"{self.code.title} gives {what} {culprit}{instance}. {remedy.strip()}"
+        )
         error.samples = np.asarray(~is_good.all(axis=(0, 1)))
         raise error

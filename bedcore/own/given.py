@@ -1,4 +1,7 @@
-"""The arrays that a user gives to `from_arrays` and `eig_from_pairs`. Every part of them is used, or refused."""
+"""The arrays that a user gives to `from_arrays` and `eig_from_pairs`.
+
+Every part of them is used, or refused.
+"""
 
 import datetime
 from typing import Any
@@ -11,7 +14,10 @@ from bedcore.errors import InputError, number, quoted
 from bedcore.table import QuestionKind
 
 CROWDED = 0.25
-"""Standard deviations that hold a quarter of the data, below which they are crowded. A Gaussian's take 0.64."""
+"""Standard deviations that hold a quarter of the data, below which they are crowded.
+
+A Gaussian's take 0.64.
+"""
 
 
 def _first(mask: Array) -> str:
@@ -34,11 +40,17 @@ def _cells(name: str, values: Any, samples: int | None) -> Array:
         raise InputError(f"{name} has {len(masked):,} rows, but {samples:,} are needed.")
     mask = np.ma.getmaskarray(masked).reshape(len(masked), -1)
     if mask.any():
-        raise InputError(f"{name} has masked values, first in {_first(mask)}. Fill them in, or leave their rows out.")
+        raise InputError(
+            f"{name} has masked values, first in {_first(mask)}. Fill them in, or leave their rows "
+            "out."
+        )
     cells = np.asarray(masked).reshape(mask.shape)
     is_time = cells.dtype.kind in "mM"
     if is_time or any(isinstance(cell, datetime.date | datetime.timedelta) for cell in cells[0]):
-        raise InputError(f"{name} holds dates or durations. Give them as numbers, such as seconds since the start.")
+        raise InputError(
+            f"{name} holds dates or durations. Give them as numbers, such as seconds since the "
+            "start."
+        )
     return cells
 
 
@@ -48,10 +60,14 @@ def _numbers(name: str, cells: Array) -> Array:
         array = cells.astype(float if cells.dtype.kind in "biuf" else complex, copy=False)
     except (TypeError, ValueError, OverflowError):
         is_bad = ~np.vectorize(_is_number)(cells)
-        raise InputError(f"{name} must hold numbers, but {_first(is_bad)} is {quoted(cells[is_bad][0])}.") from None
+        raise InputError(
+            f"{name} must hold numbers, but {_first(is_bad)} is {quoted(cells[is_bad][0])}."
+        ) from None
     if not np.isfinite(array).all():
         where = _first(~np.isfinite(array))
-        raise InputError(f"{name} holds NaN or infinity, first in {where}. Mend such values, or leave them out.")
+        raise InputError(
+            f"{name} holds NaN or infinity, first in {where}. Mend such values, or leave them out."
+        )
     return array if np.iscomplexobj(array) and array.imag.any() else array.real
 
 
@@ -64,7 +80,10 @@ def _is_number(cell: Any) -> bool:
 
 
 def real_columns(name: str, values: Any, samples: int | None = None) -> Array:
-    """Finite floats, one row a sample. Complex numbers become two columns, and True and False 1 and 0."""
+    """Finite floats, one row a sample.
+
+    Complex numbers become two columns, and True and False 1 and 0.
+    """
     return _split(_numbers(name, _cells(name, values, samples)))
 
 
@@ -73,9 +92,12 @@ def _split(array: Array) -> Array:
 
 
 def evened(values: Array) -> Array:
-    """One column, standardised. If its values crowd into a small part of their range, their ranks are.
+    """One column, standardised.
 
-    Either keeps the information. But a network cannot tell apart data that differ by a millionth of their spread.
+    If its values crowd into a small part of their range, their ranks are.
+
+    Either keeps the information. But a network cannot tell apart data that differ by a millionth of
+    their spread.
     """
     if values.min() == values.max():
         return np.zeros(len(values))
@@ -93,8 +115,9 @@ def noise_free_data(values: Any) -> Array:
     data = _numbers("data", _cells("data", values, None))
     if np.iscomplexobj(data):
         raise InputError(
-            "data is complex, but a table holds one real number at each place. Pass what is measured, such as "
-            "abs(data). To measure both parts, return them as two channels from the function of bedcore.problem."
+            "data is complex, but a table holds one real number at each place. Pass what is "
+            "measured, such as abs(data). To measure both parts, return them as two channels from "
+            "the function of bedcore.problem."
         )
     return data
 
@@ -112,7 +135,10 @@ def answer_columns(name: str, values: Any, samples: int) -> Array:
 
 
 def target_of(name: str, values: Any, samples: int) -> tuple[Array, QuestionKind]:
-    """The answers as (samples, dimensions), and their kind. Two distinct values make a yes or no."""
+    """The answers as (samples, dimensions), and their kind.
+
+    Two distinct values make a yes or no.
+    """
     target = answer_columns(name, values, samples)
     if target.shape[1] > 1:
         return target, "all"
@@ -122,12 +148,20 @@ def target_of(name: str, values: Any, samples: int) -> tuple[Array, QuestionKind
 
 
 def _for_each_column(name: str, values: Any, count: int, otherwise: str) -> Array:
-    """(count,), from a list, or from a table of one row or one column. `otherwise` is advice about any other table."""
+    """(count,), from a list, or from a table of one row or one column.
+
+    `otherwise` is advice about any other table.
+    """
     cells = _cells(name, values, None)
     if min(cells.shape) > 1:
-        raise InputError(f"{name} must hold one number for each column of data, not {cells.shape}. {otherwise}")
+        raise InputError(
+            f"{name} must hold one number for each column of data, not {cells.shape}. {otherwise}"
+        )
     if cells.size != count:
-        raise InputError(f"{name} holds {cells.size:,} numbers, but data has {count:,} columns, and each needs one.")
+        raise InputError(
+            f"{name} holds {cells.size:,} numbers, but data has {count:,} columns, and each needs "
+            "one."
+        )
     array = _numbers(name, cells.reshape(-1, 1))[:, 0]
     if cells.dtype == bool or np.iscomplexobj(array):
         raise InputError(f"{name} must hold real numbers, not such as {quoted(cells.flat[0])}.")
@@ -135,11 +169,13 @@ def _for_each_column(name: str, values: Any, count: int, otherwise: str) -> Arra
 
 
 def noise_of(noise: Any, count: int) -> tuple[Array, float]:
-    """The sd of each of `count` columns; and the one number that was given for them all, or else 1."""
+    """The sd of each of `count` columns; and the one number that was given for them all, or
+    else 1.
+    """
     if np.iterable(noise) and not isinstance(noise, str):
         advice = (
-            "For independent errors, pass their sds: np.sqrt(np.diag(covariance)). If errors are correlated, or "
-            "differ between samples, add them to the data and use eig_from_pairs."
+            "For independent errors, pass their sds: np.sqrt(np.diag(covariance)). If errors are "
+            "correlated, or differ between samples, add them to the data and use eig_from_pairs."
         )
         level = 1.0
         sds = _for_each_column("noise", noise, count, advice)
@@ -163,28 +199,43 @@ def names_of(data: Any) -> list[str]:
 
 
 def positions_of(positions: Any, data: Any, count: int) -> Array:
-    """Of the `count` columns of `data`. Unless they are given, they are its labels, or else the columns' numbers."""
+    """Of the `count` columns of `data`.
+
+    Unless they are given, they are its labels, or else the columns' numbers.
+    """
     name = "positions"
     if positions is None:
         if names_of(data) or not column_labels(data):
             return np.arange(float(count))
         name = "The heading of data"
         positions = column_labels(data)
-    advice = "For places on a map, leave positions out: a design then gives the numbers of its columns."
+    advice = (
+        "For places on a map, leave positions out: a design then gives the numbers of its columns."
+    )
     where = _for_each_column(name, positions, count, advice)
     distinct, repeats = np.unique(where, return_counts=True)
     if repeats.max() > 1:
-        raise InputError(f"{name} repeats {distinct[repeats.argmax()]:g}. Give each column a position of its own.")
+        raise InputError(
+            f"{name} repeats {distinct[repeats.argmax()]:g}. Give each column a position of its "
+            "own."
+        )
     return where
 
 
 def require_aligned(data: Any, axis: str, **others: Any) -> None:
-    """Refuses pandas objects that list the labels of the data's `axis`, "index" or "columns", in another order."""
+    """Refuses pandas objects that list the labels of the data's `axis`, "index" or "columns", in
+    another order.
+    """
     labels = getattr(data, axis, None)
     for name, other in others.items():
         own = getattr(other, "index", None)
-        if np.iterable(labels) and np.iterable(own) and list(labels) != list(own) and set(labels) == set(own):
+        if (
+            np.iterable(labels)
+            and np.iterable(own)
+            and list(labels) != list(own)
+            and set(labels) == set(own)
+        ):
             raise InputError(
-                f"{name} has the labels of data.{axis} in another order. To match them by label, pass "
-                f"{name}.loc[data.{axis}]; to match them as they stand, {name}.to_numpy()."
+                f"{name} has the labels of data.{axis} in another order. To match them by label, "
+                f"pass {name}.loc[data.{axis}]; to match them as they stand, {name}.to_numpy()."
             )

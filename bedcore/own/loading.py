@@ -1,6 +1,7 @@
 """Running a user's Python file, to get the problem that it defines.
 
-Only a path that was given in Python or on the command line comes here. Nothing that a visitor sends does.
+Only a path that was given in Python or on the command line comes here. Nothing that a visitor sends
+does.
 """
 
 import dataclasses
@@ -27,7 +28,9 @@ _neighbours: set[str] = set()
 
 
 def unused_name(name: str) -> str:
-    """For a problem: the `name` of its file or function, unless bedcore uses that for a scenario of its own."""
+    """For a problem: the `name` of its file or function, unless bedcore uses that for a scenario of
+    its own.
+    """
     return f"my-{name}" if name in (*SCENARIOS, "site", "network", "table") else name
 
 
@@ -37,13 +40,15 @@ def _as_module(module: types.ModuleType, folder: Path) -> Iterator[None]:
     # `sys.modules` is copied each time, since another thread may be importing.
     for name in [name for name in sys.modules.copy() if name.partition(".")[0] in _neighbours]:
         del sys.modules[name]
-    # Last, so that a file called random.py hides nothing. It stays, since a function may import when it is called.
+    # Last, so that a file called random.py hides nothing. It stays, since a function may import
+    # when it is called.
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
     sys.path_importer_cache.pop(str(folder), None)
     before = sys.modules.copy()
     writes_bytecode = sys.dont_write_bytecode
-    # Bytecode is checked by its source's size and the second of its last change, which two quick saves can share.
+    # Bytecode is checked by its source's size and the second of its last change, which two quick
+    # saves can share.
     sys.modules[MODULE], sys.dont_write_bytecode = module, True
     try:
         yield
@@ -51,7 +56,11 @@ def _as_module(module: types.ModuleType, folder: Path) -> Iterator[None]:
         sys.modules[MODULE] = problem_file
         sys.dont_write_bytecode = writes_bytecode
         for name, imported in sys.modules.copy().items():
-            beside = (str(folder / f"{name}.py"), str(folder / name / "__init__.py")) if name not in before else ()
+            beside = (
+                (str(folder / f"{name}.py"), str(folder / name / "__init__.py"))
+                if name not in before
+                else ()
+            )
             if beside and getattr(imported, "__file__", None) in beside:
                 _neighbours.add(name)
 
@@ -79,13 +88,21 @@ def _run(path: Path) -> dict[str, Any]:
 
 
 def load(path: Path) -> OwnProblem:
-    """The file's variable `problem`, or its only problem. The file's docstring is the title and the description."""
+    """The file's variable `problem`, or its only problem.
+
+    The file's docstring is the title and the description.
+    """
     variables = _run(path := path.resolve())
     found = {name: each for name, each in variables.items() if isinstance(each, OwnProblem)}
     if not found:
-        raise InputError(f"{path.name} defines no problem. It needs a line such as problem = bedcore.problem(...).")
+        raise InputError(
+            f"{path.name} defines no problem. It needs a line such as problem = "
+            "bedcore.problem(...)."
+        )
     if "problem" not in found and len(set(found.values())) > 1:
-        raise InputError(f"{path.name} defines {', '.join(found)}. Call the one that you mean problem.")
+        raise InputError(
+            f"{path.name} defines {', '.join(found)}. Call the one that you mean problem."
+        )
     scenario = found.get("problem") or next(iter(found.values()))
     words = scenario.definition.words
     title, description = title_and_description(variables.get("__doc__"))
@@ -97,6 +114,8 @@ def load(path: Path) -> OwnProblem:
         path=str(path),
     )
     # The rest of the file may have set a value that the problem's functions read.
-    scenario = dataclasses.replace(scenario, definition=scenario.definition.but(words=words)).current()
+    scenario = dataclasses.replace(
+        scenario, definition=scenario.definition.but(words=words)
+    ).current()
     scenario.settle()
     return scenario

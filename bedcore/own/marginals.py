@@ -12,7 +12,10 @@ from bedcore.errors import InputError, quoted
 from bedcore.own.quantiles import has_slow_quantiles, quantile_table
 
 TAIL = 1e-6
-"""The share that is cut from each end of a distribution. A user's function is never called beyond."""
+"""The share that is cut from each end of a distribution.
+
+A user's function is never called beyond.
+"""
 MAX_VALUES = 2_000_000
 """Of one discrete distribution, since they are all listed."""
 
@@ -27,7 +30,9 @@ class Marginal:
     def is_discrete(self) -> bool:
         """Whether it takes only separate values."""
         kind = getattr(self.distribution, "dist", self.distribution)
-        return any(each.__name__ in ("rv_discrete", "DiscreteDistribution") for each in type(kind).__mro__)
+        return any(
+            each.__name__ in ("rv_discrete", "DiscreteDistribution") for each in type(kind).__mro__
+        )
 
     def at(self, quantiles: Array) -> Array:
         """SciPy's own values, within the cut tails. Stored studies depend on their digits."""
@@ -36,14 +41,22 @@ class Marginal:
 
     @cached_property
     def _quantile_table(self) -> tuple[Array, Array] | None:
-        return quantile_table(self.distribution, TAIL) if has_slow_quantiles(self.distribution) else None
+        return (
+            quantile_table(self.distribution, TAIL)
+            if has_slow_quantiles(self.distribution)
+            else None
+        )
 
     def quickly_at(self, quantiles: Array) -> Array:
         """As `at`, but perhaps only to a millionth in probability."""
         if self.is_discrete:
             values, shares = self.masses
             return values[np.searchsorted(np.cumsum(shares)[:-1], quantiles)]
-        return np.interp(quantiles, *self._quantile_table) if self._quantile_table else self.at(quantiles)
+        return (
+            np.interp(quantiles, *self._quantile_table)
+            if self._quantile_table
+            else self.at(quantiles)
+        )
 
     @cached_property
     def _moments(self) -> tuple[float, float]:
@@ -61,7 +74,10 @@ class Marginal:
             values = low + np.arange(round(high - low) + 1)
             shares = self.distribution.pmf(values)
         else:
-            raise InputError(f"A discrete prior may take at most {MAX_VALUES:,} values. Give a continuous one instead.")
+            raise InputError(
+                f"A discrete prior may take at most {MAX_VALUES:,} values. Give a continuous one "
+                "instead."
+            )
         kept = (shares > 0) & (values >= low) & (values <= high)
         return values[kept], shares[kept] / shares[kept].sum()
 
@@ -85,13 +101,18 @@ def marginal_of(name: str, distribution: Any) -> Marginal:
     """Refuses whatever is not one usable distribution."""
     subject = f"The prior of {name}"
     is_family = callable(distribution) and getattr(distribution, "numargs", None) is not None
-    if is_family and not hasattr(distribution, "xk"):  # With `xk`, it lists its own values and needs no numbers.
+    if is_family and not hasattr(distribution, "xk"):
+        # With `xk`, it lists its own values and needs no numbers.
         raise InputError(f"{subject} is not frozen. Give it its numbers, as in norm(0, 1).")
     if hasattr(distribution, "rvs") and not hasattr(distribution, "ppf"):
-        raise InputError(f"{subject} has several dimensions. For parameters that go together, give a table of samples.")
+        raise InputError(
+            f"{subject} has several dimensions. For parameters that go together, give a table of "
+            "samples."
+        )
     if not (hasattr(distribution, "ppf") or hasattr(distribution, "icdf")):
         raise InputError(
-            f"{subject} must be a SciPy distribution such as norm(0, 1), not {quoted(distribution)}. "
+            f"{subject} must be a SciPy distribution such as norm(0, 1), not "
+            f"{quoted(distribution)}. "
             + (
                 "For a range, write uniform(low, high - low)."
                 if isinstance(distribution, tuple | list)
@@ -107,11 +128,12 @@ def marginal_of(name: str, distribution: Any) -> Marginal:
         low = high = np.array(np.nan)
     if low.ndim:
         raise InputError(
-            f"{subject} holds {low.size} distributions. Give each parameter a name and a prior of its own."
+            f"{subject} holds {low.size} distributions. Give each parameter a name and a prior of "
+            "its own."
         )
     if not (np.isfinite(low) and np.isfinite(high) and low < high):
         raise InputError(
-            f"{subject} has no spread, or numbers that it cannot take. Note that uniform(a, b) runs from a to a + b, "
-            "and that a scale must be above zero."
+            f"{subject} has no spread, or numbers that it cannot take. Note that uniform(a, b) "
+            "runs from a to a + b, and that a scale must be above zero."
         )
     return marginal

@@ -19,8 +19,13 @@ from bedcore.own.tables import EVERYTHING, Asked, is_table
 from bedcore.scenarios.priors import picked, sample_inside, unit_cube
 
 MAX_PARAMETERS = 40
-"""Beyond about this many, the particles cannot follow a posterior that the data have narrowed in most directions."""
-_AS_CASES = 'If the rows are the only possible cases, give the prior as bedcore.Samples(table, classes="all").'
+"""Beyond about this many, the particles cannot follow a posterior that the data have narrowed in
+most directions.
+"""
+_AS_CASES = (
+    "If the rows are the only possible cases, give the prior as bedcore.Samples(table, "
+    'classes="all").'
+)
 
 
 class NoValueError(CodeError):
@@ -41,9 +46,13 @@ class OwnPrior:
     has_density = True
     """Whether some parameter is smooth, and `log_density` is known."""
     spikes: Mapping[int, Array] = MappingProxyType({})
-    """For each smooth column that has values with a probability of their own: those values, ascending."""
+    """For each smooth column that has values with a probability of their own: those values,
+    ascending.
+    """
     discrete: dict[int, tuple[Array, Array]]
-    """For each discrete column, unless the prior is a list of rows: its values, ascending, and their probabilities."""
+    """For each discrete column, unless the prior is a list of rows: its values, ascending, and
+    their probabilities.
+    """
     notes: tuple[str, ...] = ()
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
@@ -51,7 +60,10 @@ class OwnPrior:
         raise NotImplementedError
 
     def log_density(self, points: Array) -> Array:
-        """With the probabilities of its `discrete` columns and `spikes` as factors. Minus infinity outside."""
+        """With the probabilities of its `discrete` columns and `spikes` as factors.
+
+        Minus infinity outside.
+        """
         raise NotImplementedError
 
     def log_marginal(self, columns: list[int], points: Array) -> Array:
@@ -59,7 +71,10 @@ class OwnPrior:
         raise NotImplementedError
 
     def at(self, quantiles: Array) -> Array:
-        """Points of the prior, from as many of the unit cube. They use no random numbers, so they never change."""
+        """Points of the prior, from as many of the unit cube.
+
+        They use no random numbers, so they never change.
+        """
         raise NotImplementedError
 
     def nearest(self, point: Array) -> Array:
@@ -67,14 +82,18 @@ class OwnPrior:
         return point
 
     def within(self, points: Array) -> Array:
-        """A copy in which any point outside the prior lies on its edge, since a user's function may fail beyond.
+        """A copy in which any point outside the prior lies on its edge, since a user's function may
+        fail beyond.
 
         Each of its columns is contiguous, which suits those functions.
         """
         return np.minimum(np.maximum(points.T, self.low[:, None], order="C"), self.high[:, None]).T
 
     def evaluated(self, function: Callable[[Array], Array], points: Array) -> Array:
-        """What runs a user's code, at the points. A finite difference may step just outside the prior."""
+        """What runs a user's code, at the points.
+
+        A finite difference may step just outside the prior.
+        """
         return function(self.within(points))
 
 
@@ -84,20 +103,27 @@ class Independent(OwnPrior):
     def __init__(self, distributions: Mapping[str, Any]) -> None:
         self.names = tuple(distributions)
         self._marginals = [marginal_of(name, each) for name, each in distributions.items()]
-        self.discrete = {column: each.masses for column, each in enumerate(self._marginals) if each.is_discrete}
+        self.discrete = {
+            column: each.masses for column, each in enumerate(self._marginals) if each.is_discrete
+        }
         self.is_discrete = bool(self.discrete)
         self.has_density = len(self.discrete) < len(self.names)
         self.low, self.high = self.at(np.outer([0, 1], np.ones(len(self.names))))
 
     def at(self, quantiles: Array) -> Array:
         """Each parameter at its own quantile."""
-        return np.column_stack([each.at(column) for each, column in zip(self._marginals, quantiles.T, strict=True)])
+        return np.column_stack(
+            [each.at(column) for each, column in zip(self._marginals, quantiles.T, strict=True)]
+        )
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         """By Sobol points."""
-        quantiles = TAIL + (1 - 2 * TAIL) * unit_cube(count, len(self.names), rng)  # Nothing piles up at the cuts.
+        # Nothing piles up at the cuts.
+        quantiles = TAIL + (1 - 2 * TAIL) * unit_cube(count, len(self.names), rng)
         pairs = zip(self._marginals, quantiles.T, strict=True)
-        return self.within(np.column_stack([each.quickly_at(column) for each, column in pairs])).copy()
+        return self.within(
+            np.column_stack([each.quickly_at(column) for each, column in pairs])
+        ).copy()
 
     def log_marginal(self, columns: list[int], points: Array) -> Array:
         """The log density of these parameters alone. A discrete one counts with its probability."""
@@ -134,7 +160,9 @@ class Listed(OwnPrior):
 
     def at(self, quantiles: Array) -> Array:
         """The first coordinate picks a row."""
-        return self._rows[(quantiles[:, 0] * len(self._rows)).astype(int).clip(max=len(self._rows) - 1)]
+        return self._rows[
+            (quantiles[:, 0] * len(self._rows)).astype(int).clip(max=len(self._rows) - 1)
+        ]
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
         """Each row comes about equally often."""
@@ -142,18 +170,25 @@ class Listed(OwnPrior):
 
     def nearest(self, point: Array) -> Array:
         """The nearest row."""
-        return self._rows[(((self._rows - point) / (self.high - self.low)) ** 2).sum(axis=1).argmin()]
+        return self._rows[
+            (((self._rows - point) / (self.high - self.low)) ** 2).sum(axis=1).argmin()
+        ]
 
 
 class Fitted(Listed):
-    """The distribution that the rows seem to come from. The package `fitted` says how it is found."""
+    """The distribution that the rows seem to come from.
+
+    The package `fitted` says how it is found.
+    """
 
     def __init__(self, names: tuple[str, ...], rows: Array, is_class: Array) -> None:
         super().__init__(names, rows)
         self._is_class = is_class
         self._table = rows
         self._marginals: dict[tuple[int, ...], Fitted] = {}
-        found = {column: spikes_in(rows[:, column]) for column in np.flatnonzero(~is_class).tolist()}
+        found = {
+            column: spikes_in(rows[:, column]) for column in np.flatnonzero(~is_class).tolist()
+        }
         self.spikes = {column: values for column, values in found.items() if len(values)}
         has_spikes = bool(self.spikes)
         self.is_discrete = has_spikes or bool(is_class.any())
@@ -194,7 +229,9 @@ class Fitted(Listed):
         """The fit's. No point belongs to two parts."""
         is_exact = self._exact_cells(points)
         pairs = zip(self._parts, np.log(self._weights), strict=True)
-        return np.max([log_weight + part.log_density(points, is_exact) for part, log_weight in pairs], axis=0)
+        return np.max(
+            [log_weight + part.log_density(points, is_exact) for part, log_weight in pairs], axis=0
+        )
 
     def log_marginal(self, columns: list[int], points: Array) -> Array:
         """The log density of these parameters alone, by a fit to their columns."""
@@ -213,21 +250,28 @@ class Fitted(Listed):
         return super().within(moved)
 
     def evaluated(self, function: Callable[[Array], Array], points: Array) -> Array:
-        """An outline is convex, so it may hold impossible points. Where a function has no value, a row stands in."""
+        """An outline is convex, so it may hold impossible points.
+
+        Where a function has no value, a row stands in.
+        """
         inside = self.within(points)
         try:
             return function(inside)
         except NoValueError as error:
             failed = np.broadcast_to(error.samples, len(inside))
             spreads = self._rows.std(axis=0)
-            inside[failed] = self._rows[KDTree(self._rows / spreads).query(inside[failed] / spreads)[1]]
+            inside[failed] = self._rows[
+                KDTree(self._rows / spreads).query(inside[failed] / spreads)[1]
+            ]
         return function(inside)
 
     def nearest(self, point: Array) -> Array:
         """Its classes become those of the row that is nearest in them."""
         moved = point.copy()
         if classes := list(self.discrete):
-            distances = (((self._rows - point) / (self.high - self.low))[:, classes] ** 2).sum(axis=1)
+            distances = (((self._rows - point) / (self.high - self.low))[:, classes] ** 2).sum(
+                axis=1
+            )
             moved[classes] = self._rows[distances.argmin(), classes]
         return self.within(moved[None])[0]
 
@@ -235,9 +279,10 @@ class Fitted(Listed):
 def _too_thin(names: list[str]) -> InputError:
     *others, last = names
     return InputError(
-        f"In the prior's table, {last} follows {' and '.join(others)} so closely that a smooth distribution would blur "
-        f"the relation, and surveys would seem to learn what the table already says. Leave {last} out and compute it "
-        f"in your function, or make its departure from that relation the parameter. {_AS_CASES}"
+        f"In the prior's table, {last} follows {' and '.join(others)} so closely that a smooth "
+        "distribution would blur the relation, and surveys would seem to learn what the table "
+        f"already says. Leave {last} out and compute it in your function, or make its departure "
+        f"from that relation the parameter. {_AS_CASES}"
     )
 
 
@@ -247,8 +292,8 @@ def _from_table(samples: Samples, asked: Asked) -> OwnPrior:
     needed = fewest_rows(int(np.sum(~is_class)))
     if not is_class.all() and len(rows) < needed:
         raise InputError(
-            f"The prior's table has {len(rows)} rows. If they are samples, give at least {needed}, or give "
-            f"distributions. {_AS_CASES}"
+            f"The prior's table has {len(rows)} rows. If they are samples, give at least {needed}, "
+            f"or give distributions. {_AS_CASES}"
         )
     prior = Listed(names, rows) if is_class.all() else Fitted(names, rows, is_class)
     prior.notes = notes
@@ -257,27 +302,42 @@ def _from_table(samples: Samples, asked: Asked) -> OwnPrior:
 
 def _require_usable(names: tuple[Any, ...]) -> None:
     if not 1 <= len(names) <= MAX_PARAMETERS:
-        raise InputError(f"The prior needs from 1 to {MAX_PARAMETERS} parameters, not {len(names)}.")
+        raise InputError(
+            f"The prior needs from 1 to {MAX_PARAMETERS} parameters, not {len(names)}."
+        )
     for name in names:
         if not (isinstance(name, str) and name.isidentifier()):
-            raise InputError(f"The prior has a parameter called {quoted(name)}, which no function could take by name.")
+            raise InputError(
+                f"The prior has a parameter called {quoted(name)}, which no function could take by "
+                "name."
+            )
 
 
 def prior_of(given: Any, asked: Asked = EVERYTHING) -> OwnPrior:
-    """From a dict of distributions, or a table. Only those of its columns that are `asked` for are parameters."""
+    """From a dict of distributions, or a table.
+
+    Only those of its columns that are `asked` for are parameters.
+    """
     if isinstance(given, Samples):
         return _from_table(given, asked)
     if isinstance(given, Mapping):
         # Two numbers are far more often meant as a range than as two samples.
-        is_column = [np.ndim(each) == 1 and not isinstance(each, tuple) and len(each) > 2 for each in given.values()]
+        is_column = [
+            np.ndim(each) == 1 and not isinstance(each, tuple) and len(each) > 2
+            for each in given.values()
+        ]
         if not any(is_column):
             _require_usable(tuple(given))
             return Independent(given)
         if not all(is_column):
-            raise InputError("The prior mixes samples with distributions. Give samples of every parameter, or of none.")
+            raise InputError(
+                "The prior mixes samples with distributions. Give samples of every parameter, or "
+                "of none."
+            )
     if is_table(given):
         return _from_table(Samples(given), asked)
     raise InputError(
-        'The prior must be a dict such as {"depth": norm(3000, 500)}, or a table of samples with named columns, '
+        'The prior must be a dict such as {"depth": norm(3000, 500)}, or a table of samples with '
+        "named columns, "
         f"not {quoted(given)}."
     )

@@ -1,6 +1,7 @@
 """Quick quantiles for a distribution whose own are found one at a time, at milliseconds each.
 
-SciPy's numerical inversions need a density with no gap, and may not return if it has one. A user's may well have one.
+SciPy's numerical inversions need a density with no gap, and may not return if it has one. A user's
+may well have one.
 """
 
 from typing import Any
@@ -15,7 +16,9 @@ ANCHORS, CELLS = 25, 1024
 
 
 def has_slow_quantiles(distribution: Any) -> bool:
-    """Whether it leaves `_ppf`, which SciPy asks of its subclasses, to the general search for a root."""
+    """Whether it leaves `_ppf`, which SciPy asks of its subclasses, to the general search for a
+    root.
+    """
     from scipy import stats  # Slow to import.
 
     family = type(getattr(distribution, "dist", distribution))
@@ -23,7 +26,9 @@ def has_slow_quantiles(distribution: Any) -> bool:
 
 
 def quantile_table(distribution: Any, tail: float) -> tuple[Array, Array]:
-    """Probabilities from `tail` to 1 − `tail`, and their quantiles, close enough to be joined by straight lines."""
+    """Probabilities from `tail` to 1 − `tail`, and their quantiles, close enough to be joined by
+    straight lines.
+    """
     anchors = special.ndtr(np.linspace(1, -1, ANCHORS) * special.ndtri(tail))
     exact = distribution.ppf(anchors)
     # Finer towards each anchor, where the density may have a pole or fall steeply.
@@ -32,7 +37,9 @@ def quantile_table(distribution: Any, tail: float) -> tuple[Array, Array]:
     with np.errstate(all="ignore"):
         is_possible = distribution.pdf(edges) > 0
         masses = distribution.pdf((edges[:, :-1] + edges[:, 1:]) / 2) * np.diff(edges)
-    masses = np.where(is_possible[:, :-1] & is_possible[:, 1:] & np.isfinite(masses), masses, 0).clip(min=1e-300)
+    masses = np.where(
+        is_possible[:, :-1] & is_possible[:, 1:] & np.isfinite(masses), masses, 0
+    ).clip(min=1e-300)
     shares = np.cumsum(masses, axis=1) / masses.sum(axis=1, keepdims=True)
     probabilities = anchors[:-1, None] + np.diff(anchors)[:, None] * shares
     return np.append(anchors[0], probabilities), np.append(exact[0], edges[:, 1:])

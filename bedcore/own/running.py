@@ -1,4 +1,6 @@
-"""Running a user's code for one call of a public function, so that no cache answers for code that has changed."""
+"""Running a user's code for one call of a public function, so that no cache answers for code that
+has changed.
+"""
 
 import dataclasses
 from collections.abc import Iterator
@@ -24,7 +26,10 @@ def _is_constant(value: Any) -> bool:
 
 @contextmanager
 def _running_subclass(scenario: Scenario) -> Iterator[None]:
-    """It and its sensors are their own cache keys, and stay equal when what they read changes. So all caches go."""
+    """It and its sensors are their own cache keys, and stay equal when what they read changes.
+
+    So all caches go.
+    """
     kind = type(scenario)
     fields = [getattr(scenario, field.name) for field in dataclasses.fields(scenario)]
     subject = [kind, *(each for each in fields if not _is_constant(each))]

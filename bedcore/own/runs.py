@@ -1,7 +1,8 @@
 """Which rows of a user's table come from one run of the simulator.
 
-A slow simulator's runs are often copied, and each copy given its own noise. Copies are no new evidence: a network that
-has learned one by heart must not be scored on another, and a standard error must count them once.
+A slow simulator's runs are often copied, and each copy given its own noise. Copies are no new
+evidence: a network that has learned one by heart must not be scored on another, and a standard
+error must count them once.
 """
 
 import numpy as np
@@ -30,19 +31,27 @@ def _are_labels(values: Array) -> bool:
 
 
 def _is_on_a_grid(values: Array) -> bool:
-    """Whether they are labels, or rounded to even steps or ratios. Such values repeat without being copies."""
+    """Whether they are labels, or rounded to even steps or ratios.
+
+    Such values repeat without being copies.
+    """
     if _are_labels(values):
         return True
     distinct = np.unique(values)
     for scale in [distinct, np.log(distinct)] if distinct[0] > 0 else [distinct]:
         gaps = np.diff(scale)
-        if gaps.max() < 1e4 * gaps.min() and np.abs((gaps / gaps.min() + 0.5) % 1 - 0.5).max() < 0.01:
+        if (
+            gaps.max() < 1e4 * gaps.min()
+            and np.abs((gaps / gaps.min() + 0.5) % 1 - 0.5).max() < 0.01
+        ):
             return True
     return False
 
 
 def _standardised(columns: Array) -> Array:
-    """Up to `MOST_COLUMNS` of the `columns` (rows, any), from first to last, in standard deviations."""
+    """Up to `MOST_COLUMNS` of the `columns` (rows, any), from first to last, in standard
+    deviations.
+    """
     chosen = np.unique(np.linspace(0, columns.shape[1] - 1, MOST_COLUMNS).astype(int))
     return np.column_stack([evened(columns[:, column]) for column in chosen])
 
@@ -57,7 +66,9 @@ def _clump_radius(points: Array) -> float | None:
     distances = np.sort(cdist(points[probes], points), axis=None)
     neighbours = np.searchsorted(distances, RADII) / count - 1
     within, within_twice = neighbours[:-2], neighbours[2:]
-    is_gap = (within * count >= 8) & (within_twice < 1.3 * within) & (within < len(points) / FEWEST_RUNS)
+    is_gap = (
+        (within * count >= 8) & (within_twice < 1.3 * within) & (within < len(points) / FEWEST_RUNS)
+    )
     if not is_gap.any():
         return None
     # Of the gaps that take in most of those neighbours, the cleanest.
@@ -66,7 +77,10 @@ def _clump_radius(points: Array) -> float | None:
 
 
 def _clumps(points: Array) -> Array | None:
-    """A number for each of the `points`, which those of one tight clump share. None if there are no such clumps."""
+    """A number for each of the `points`, which those of one tight clump share.
+
+    None if there are no such clumps.
+    """
     radius = _clump_radius(points)
     if radius is None:
         return None
@@ -84,7 +98,10 @@ def _clumps(points: Array) -> Array | None:
 
 
 def copies(answers: Array, data: Array) -> Array | None:
-    """The run of each row, if rows repeat or nearly repeat. Both arrays have a row for each sample."""
+    """The run of each row, if rows repeat or nearly repeat.
+
+    Both arrays have a row for each sample.
+    """
     smooth = [not _is_on_a_grid(column) for column in answers.T]
     if any(smooth) and (runs := _clumps(_standardised(answers[:, smooth]))) is not None:
         return runs
@@ -96,7 +113,11 @@ def copies(answers: Array, data: Array) -> Array | None:
     runs = _clumps(points)
     if runs is None or not all(map(_are_labels, answers.T)):
         return runs
-    classes = np.unique(answers, axis=0, return_inverse=True)[1] if answers.size else np.zeros(len(runs), int)
+    classes = (
+        np.unique(answers, axis=0, return_inverse=True)[1]
+        if answers.size
+        else np.zeros(len(runs), int)
+    )
     shares = np.bincount(runs)[runs] / np.bincount(classes)[classes]
     return None if np.median(shares) > SHARE_OF_CLASS else runs
 
@@ -109,7 +130,8 @@ def _is_sorted(values: Array) -> bool:
 def stretches(answers: Array, data: Array) -> Array | None:
     """The stretch of each row, if successive rows have data more alike than their answers explain.
 
-    That shows the steps of a Markov chain, and copies whose noise is too large to leave them in clumps.
+    That shows the steps of a Markov chain, and copies whose noise is too large to leave them in
+    clumps.
     """
     if any(map(_is_sorted, data.T)):
         return None
@@ -128,7 +150,9 @@ def stretches(answers: Array, data: Array) -> Array | None:
 
 
 def shuffled(runs: Array, rng: np.random.Generator) -> Array:
-    """The rows in a random order that keeps each run within one of the `BLOCKS`, but for a run at a block's end."""
+    """The rows in a random order that keeps each run within one of the `BLOCKS`, but for a run at a
+    block's end.
+    """
     by_run = np.argsort(rng.permutation(runs.max() + 1)[runs], kind="stable")
     order = np.empty(len(runs), int)
     for block, rows in enumerate(np.array_split(by_run, BLOCKS)):

@@ -1,4 +1,6 @@
-"""A prior's table of samples: which of its columns are parameters, and which of those are classes."""
+"""A prior's table of samples: which of its columns are parameters, and which of those are
+classes.
+"""
 
 import re
 from collections.abc import Iterable
@@ -18,19 +20,28 @@ _WEIGHTS = re.compile(r"(?:log_?)?(?:weights?|wt)|prob(?:ability)?|multiplicity"
 class Samples:
     """A table of samples for the prior, with what bedcore would otherwise have to judge.
 
-    `classes` names the parameters that take only the values in their columns. All the others are smooth. With "all",
-    the rows are the only cases. For an ambiguous file, the `options` are `decimal`, `encoding`, `sheet` and `formulas`.
+    `classes` names the parameters that take only the values in their columns. All the others are
+    smooth. With "all", the rows are the only cases. For an ambiguous file, the `options` are
+    `decimal`, `encoding`, `sheet` and `formulas`.
 
     >>> prior = Samples({"dip": [30, 45, 60, 75], "depth": [900, 1200, 1250, 2000]}, classes="all")
     """
 
-    def __init__(self, table: Any, classes: str | Iterable[str] | None = None, **options: str) -> None:
+    def __init__(
+        self, table: Any, classes: str | Iterable[str] | None = None, **options: str
+    ) -> None:
         if not is_table(table):
-            raise InputError(f"Samples takes a table with named columns, or the path of a file, not {quoted(table)}.")
+            raise InputError(
+                "Samples takes a table with named columns, or the path of a file, not "
+                f"{quoted(table)}."
+            )
         if isinstance(classes, str):
             classes = [name.strip() for name in classes.split(",")]
         if not (classes is None or np.iterable(classes)):
-            raise InputError(f'classes must be a list of the parameters\' names, or "all", not {quoted(classes)}.')
+            raise InputError(
+                'classes must be a list of the parameters\' names, or "all", not '
+                f"{quoted(classes)}."
+            )
         self._table = read_table(table, "The prior's table", "bedcore.Samples", options)
         self._classes = None if classes is None else list(classes)
 
@@ -39,12 +50,17 @@ class Samples:
         table = self._table
         taken = table.taken(asked)
         if not taken:
-            raise table.fault(f"no function takes any of its columns: {', '.join(map(quoted, table.headings))}.")
+            raise table.fault(
+                f"no function takes any of its columns: {', '.join(map(quoted, table.headings))}."
+            )
         _refuse_weights(table, taken.values())
         names = tuple(taken)
         rows = np.column_stack([table.numbers(column) for column in taken.values()])
         for name in np.array(names)[np.ptp(rows, axis=0) == 0]:
-            raise table.fault(f"{name} has one value throughout. Leave it out, and write that value into the function.")
+            raise table.fault(
+                f"{name} has one value throughout. Leave it out, and write that value into the "
+                "function."
+            )
         is_class = _judged(table, names, rows) if self._classes is None else self._chosen(taken)
         return Parameters(names, rows, is_class, table.notes(taken.values()))
 
@@ -55,7 +71,10 @@ class Samples:
         columns = [self._table.find(str(name)) for name in self._classes]
         for name, column in zip(self._classes, columns, strict=True):
             if column not in taken.values():
-                raise InputError(f"classes names {quoted(name)}, but the prior's parameters are {', '.join(taken)}.")
+                raise InputError(
+                    f"classes names {quoted(name)}, but the prior's parameters are "
+                    f"{', '.join(taken)}."
+                )
         return np.array([column in columns for column in taken.values()])
 
 
@@ -73,10 +92,15 @@ class Parameters(NamedTuple):
 def _refuse_weights(table: Table, used: Iterable[int]) -> None:
     for column in set(range(len(table.headings))) - set(used):
         heading = table.headings[column]
-        if _WEIGHTS.fullmatch(heading) and table.is_numeric(column) and np.ptp(table.numbers(column)):
+        if (
+            _WEIGHTS.fullmatch(heading)
+            and table.is_numeric(column)
+            and np.ptp(table.numbers(column))
+        ):
             raise table.fault(
-                f"the column {heading} seems to weight the rows, but all rows count alike. Draw rows by their weights "
-                "first, as with pandas' sample(5000, replace=True, weights=...), and leave that column out."
+                f"the column {heading} seems to weight the rows, but all rows count alike. Draw "
+                "rows by their weights first, as with pandas' sample(5000, replace=True, "
+                "weights=...), and leave that column out."
             )
 
 
@@ -90,8 +114,9 @@ def _judged(table: Table, names: tuple[str, ...], rows: Array) -> Array:
     if either := [name for name, kind in zip(names, kinds, strict=True) if kind == "either"]:
         count = len(np.unique(rows[:, names.index(either[0])]))
         raise table.fault(
-            f"{either[0]} takes only {count} different values. Are these classes, or rounded measurements? Give the "
-            f"prior as bedcore.Samples(table, classes={classes + either}) if they are classes, and with "
-            f"classes={classes} if values between them are possible too."
+            f"{either[0]} takes only {count} different values. Are these classes, or rounded "
+            f"measurements? Give the prior as bedcore.Samples(table, classes={classes + either}) "
+            f"if they are classes, and with classes={classes} if values between them are possible "
+            "too."
         )
     return np.isin(names, classes)

@@ -33,7 +33,9 @@ from bedcore.table import QuestionKind
 DIGEST_SAMPLES = 16
 """At which the functions' values stand for the functions, in a stored study."""
 QUICK = 1e-3
-"""Seconds for a value, below which a function is tried across the prior as soon as the problem is defined."""
+"""Seconds for a value, below which a function is tried across the prior as soon as the problem is
+defined.
+"""
 _derived = Memo(megabytes=2)
 
 
@@ -44,12 +46,19 @@ class OwnProblem(Composed):
     definition: Definition = field(kw_only=True, repr=False)
     values: Values = field(kw_only=True)
     asked_function: Function | None = field(default=None, kw_only=True, repr=False, compare=False)
-    """A function that was passed as the `question`, which then holds a name that no other function has."""
+    """A function that was passed as the `question`, which then holds a name that no other function
+    has.
+    """
 
     @classmethod
     def of(cls, definition: Definition) -> Self:
-        """At its starting settings. A slow function's mistakes come later, when there is progress to show."""
-        scenario = cls(definition.noise_level or 1.0, definition=definition, values=definition.starting_values)
+        """At its starting settings.
+
+        A slow function's mistakes come later, when there is progress to show.
+        """
+        scenario = cls(
+            definition.noise_level or 1.0, definition=definition, values=definition.starting_values
+        )
         if all(each.seconds_a_value < QUICK for each in definition.functions):
             scenario.make_sensor()
             scenario._require_no_unit_for_yes_or_no()
@@ -59,13 +68,19 @@ class OwnProblem(Composed):
     def _require_no_unit_for_yes_or_no(self) -> None:
         definition = self.definition
         for name, function in definition.questions.items():
-            has_own_unit = self.unit_of(name) and name not in (*definition.channels, *definition.sliders)
+            has_own_unit = self.unit_of(name) and name not in (
+                *definition.channels,
+                *definition.sliders,
+            )
             if (
                 has_own_unit
                 and isinstance(function, Function)
                 and set(self.but(question=name)._answers(function)) == {0, 1}
             ):
-                raise InputError(f"The answer to {name} is a yes or a no, which has no unit. Leave it out of units.")
+                raise InputError(
+                    f"The answer to {name} is a yes or a no, which has no unit. Leave it out of "
+                    "units."
+                )
 
     def __post_init__(self) -> None:
         if (noise := number("noise", self.noise)) <= 0:
@@ -76,22 +91,33 @@ class OwnProblem(Composed):
         shape = NOISE_SHAPES[choice("noise shape", self.noise_shape, NOISE_SHAPES)]
         if self._sensor.noise_shape != shape:
             raise InputError(
-                f"With an offset, or noise that depends on the parameters, it cannot be {self.noise_shape}."
+                "With an offset, or noise that depends on the parameters, it cannot be "
+                f"{self.noise_shape}."
             )
 
     def _spelt(self, question: Any) -> str:
-        """Lists of parameters are put in the prior's order, so that equal questions are spelt alike."""
+        """Lists of parameters are put in the prior's order, so that equal questions are spelt
+        alike.
+        """
         names = ["all", *self.definition.parameters, *self.definition.questions]
         if isinstance(question, str) and (question in names or self.asked_function):
             return question
-        parts = question.split(",") if isinstance(question, str) else question if np.iterable(question) else [question]
+        parts = (
+            question.split(",")
+            if isinstance(question, str)
+            else question
+            if np.iterable(question)
+            else [question]
+        )
         for part in parts:
             if str(part).strip() not in self.definition.parameters:
                 raise InputError(
-                    f"Unknown question {quoted(part)}.{suggestion(part, names)} Choose from: {', '.join(names)}; "
-                    "or list several parameters, with commas between."
+                    f"Unknown question {quoted(part)}.{suggestion(part, names)} Choose from: "
+                    f"{', '.join(names)}; or list several parameters, with commas between."
                 )
-        return ",".join(self.definition.parameters[column] for column in self.definition.columns(question))
+        return ",".join(
+            self.definition.parameters[column] for column in self.definition.columns(question)
+        )
 
     # Its settings.
 
@@ -104,13 +130,17 @@ class OwnProblem(Composed):
     def about_settings(self) -> dict[str, Mapping[str, Any]]:
         """With the sliders."""
         sliders = self.definition.sliders.items()
-        return super().about_settings | {name: slider.about(self.label_of(name)) for name, slider in sliders}
+        return super().about_settings | {
+            name: slider.about(self.label_of(name)) for name, slider in sliders
+        }
 
     def but(self, /, **settings: Any) -> Self:
         """A copy with other settings. The `question` may be a function of the parameters."""
         values = dict(self.values)
         for name in list(settings):
-            if slider := self.definition.sliders.get(choice(f"{self.name} setting", name, self.settings)):
+            if slider := self.definition.sliders.get(
+                choice(f"{self.name} setting", name, self.settings)
+            ):
                 values[name] = number(name, settings.pop(name), slider.low, slider.high)
         if callable(question := settings.get("question")):
             function = self.definition.question("asked", question)
@@ -124,8 +154,14 @@ class OwnProblem(Composed):
         asked = self.asked_function
         is_other_question = asked is not None and asked.watch.has_changed()
         definition = self.definition.current()
-        now = self if definition is self.definition else dataclasses.replace(self, definition=definition)
-        if asked and (is_other_question or now.definition != self.definition or not asked.repeats()):
+        now = (
+            self
+            if definition is self.definition
+            else dataclasses.replace(self, definition=definition)
+        )
+        if asked and (
+            is_other_question or now.definition != self.definition or not asked.repeats()
+        ):
             return now.but(question=asked.code.function)
         return now
 
@@ -145,7 +181,10 @@ class OwnProblem(Composed):
 
     @property
     def vocabulary(self) -> Vocabulary:  # type: ignore[override]
-        """From the user's titles and units. With no title, x is just x, since it may be a time or a frequency."""
+        """From the user's titles and units.
+
+        With no title, x is just x, since it may be a time or a frequency.
+        """
         definition, written = self.definition, self.definition.words
         titles, channels = written.titles, definition.channels
         datum = titles.get(UNNAMED) or Vocabulary.datum
@@ -159,10 +198,14 @@ class OwnProblem(Composed):
             datum=datum,
             channels={name: (written.title_of(name), self.channel_unit(name)) for name in channels},
             noise_is_factor=definition.noise_level is None,
-            questions={name: written.title_of(name) for name in (*definition.questions, *self.questions)},
+            questions={
+                name: written.title_of(name) for name in (*definition.questions, *self.questions)
+            },
             is_editable=True,
             parameters=tuple(definition.parameters),
-            setting_units={name: unit for name in definition.sliders if (unit := self.unit_of(name))},
+            setting_units={
+                name: unit for name in definition.sliders if (unit := self.unit_of(name))
+            },
         )
 
     def describe(self) -> Description:
@@ -195,11 +238,16 @@ class OwnProblem(Composed):
     @property
     def quantities(self) -> tuple[Quantity, ...]:  # type: ignore[override]
         """All the parameters."""
-        return tuple(self._quantity(name, column) for column, name in enumerate(self.definition.parameters))
+        return tuple(
+            self._quantity(name, column) for column, name in enumerate(self.definition.parameters)
+        )
 
     @property
     def questions(self) -> dict[str, int]:  # type: ignore[override]
-        """One about each parameter, if there are several. The user's own are in the `definition`."""
+        """One about each parameter, if there are several.
+
+        The user's own are in the `definition`.
+        """
         names = self.definition.parameters
         return {name: column for column, name in enumerate(names) if len(names) > 1}
 
@@ -210,7 +258,10 @@ class OwnProblem(Composed):
 
     @property
     def optimiser(self) -> str:
-        """Greedy construction suits only a plain sensor. With an offset, for one, a first reading says nothing."""
+        """Greedy construction suits only a plain sensor.
+
+        With an offset, for one, a first reading says nothing.
+        """
         return super().optimiser if self.make_sensor().is_plain else "exchange"
 
     @property
@@ -218,7 +269,10 @@ class OwnProblem(Composed):
         """What was left out of the user's tables, and one if the question has only one answer."""
         left_out = (*self.definition.space.notes, *self._prior.notes)
         if (function := self._function) and not np.ptp(self._answers(function)):
-            return (*left_out, "The question has the same answer all over the prior, so nothing is in doubt.")
+            return (
+                *left_out,
+                "The question has the same answer all over the prior, so nothing is in doubt.",
+            )
         return left_out
 
     # The four parts.
@@ -237,11 +291,18 @@ class OwnProblem(Composed):
         key = (self.definition.prior_key(self.values), self.quantities)
         if not own.has_density:  # Particles would be no more than samples.
             return Prior(key, own.sample, self.quantities, is_discrete=True)
-        # The engine finds a smooth table's marginals by itself, and would take known ones for independent.
+        # The engine finds a smooth table's marginals by itself, and would take known ones for
+        # independent.
         marginal = own.log_marginal if isinstance(own, Independent) or own.is_discrete else None
         straightening = partial(widening, own.spikes, own.discrete)
         return Prior(
-            key, own.sample, self.quantities, own.log_density, marginal, straightening, is_discrete=own.is_discrete
+            key,
+            own.sample,
+            self.quantities,
+            own.log_density,
+            marginal,
+            straightening,
+            is_discrete=own.is_discrete,
         )
 
     def make_space(self) -> OwnSpace:
@@ -258,8 +319,9 @@ class OwnProblem(Composed):
         sensor = self._sensor
         if not sensor.is_plain and not self._prior.has_density:
             raise InputError(
-                "A discrete prior works only with one channel, no offset, and noise that does not depend on the "
-                "parameters. Give some parameter a continuous prior. In a table, give more rows of each kind."
+                "A discrete prior works only with one channel, no offset, and noise that does not "
+                "depend on the parameters. Give some parameter a continuous prior. In a table, "
+                "give more rows of each kind."
             )
         _ = sensor.trial  # Raises the InputError of any mistake in them.
         return sensor
@@ -279,7 +341,9 @@ class OwnProblem(Composed):
     def _answers(self, function: Function) -> Array:
         """The different ones among many of the prior's samples, up to three."""
         key = (self.definition, self.values, self.question)
-        return _derived.get(key, lambda: np.unique(self._answer(function, self.parameters(4096, 0)))[:3])
+        return _derived.get(
+            key, lambda: np.unique(self._answer(function, self.parameters(4096, 0)))[:3]
+        )
 
     @property
     def threshold(self) -> None:
@@ -296,11 +360,15 @@ class OwnProblem(Composed):
     @property
     def _question_columns(self) -> tuple[int, ...]:
         if function := self._function:
-            return self.definition.columns(name for name in function.names if name in self.definition.parameters)
+            return self.definition.columns(
+                name for name in function.names if name in self.definition.parameters
+            )
         named = self.definition.questions.get(self.question)
         if isinstance(named, tuple):
             return named
-        return self.definition.columns(self.definition.parameters if self.question == "all" else self.question)
+        return self.definition.columns(
+            self.definition.parameters if self.question == "all" else self.question
+        )
 
     def target(self, parameters: Array) -> Array:
         """The question's answer for each sample, (samples, dimensions)."""
@@ -313,7 +381,9 @@ class OwnProblem(Composed):
         name = f"{self.question} {self.values}"
         kind = self.kind
         if self._function and kind == "continuous":
-            quantity = self._quantity("answer" if self.asked_function else self.question, len(self.quantities))
+            quantity = self._quantity(
+                "answer" if self.asked_function else self.question, len(self.quantities)
+            )
             return Question(name, kind, self.target, quantity=quantity)
         return Question(name, kind, self.target, () if kind == "all" else self._question_columns)
 
@@ -325,26 +395,39 @@ class OwnProblem(Composed):
         return list(zip(*ends.tolist(), strict=True))
 
     def true_model(self, truth: Any) -> Array:
-        """From a value for each parameter, in a list or by name. It may lie anywhere in the prior's range."""
+        """From a value for each parameter, in a list or by name.
+
+        It may lie anywhere in the prior's range.
+        """
         names, prior = self.definition.parameters, self._prior
         if isinstance(truth, Mapping) and set(truth) == set(names):
             truth = [truth[name] for name in names]
-        values = list(truth) if np.iterable(truth) and not isinstance(truth, str | Mapping) else [truth]
+        values = (
+            list(truth) if np.iterable(truth) and not isinstance(truth, str | Mapping) else [truth]
+        )
         if len(values) != len(names) or isinstance(truth, Mapping):
             raise InputError(f"The truth must give {', '.join(names)}, not {quoted(truth)}.")
-        slack = 1e-5 * (prior.high - prior.low)  # The very end of a uniform prior lies in the tail that was cut.
+        # The very end of a uniform prior lies in the tail that was cut.
+        slack = 1e-5 * (prior.high - prior.low)
         limits = zip(names, values, prior.low - slack, prior.high + slack, strict=True)
-        model = np.array([number(f"The true {name}", value, low, high) for name, value, low, high in limits])
+        model = np.array(
+            [number(f"The true {name}", value, low, high) for name, value, low, high in limits]
+        )
         return prior.nearest(model.clip(prior.low, prior.high))
 
     @property
     def data_digest(self) -> str:
-        """Of what the functions give, and not of how they are written. So a study outlasts a new comment or Python."""
+        """Of what the functions give, and not of how they are written.
+
+        So a study outlasts a new comment or Python.
+        """
         return _derived.get((self, "digest"), self._digest)
 
     @property
     def identity(self) -> dict[str, Any]:
-        """No name counts, of the problem or of its question: the digest holds what their functions give."""
+        """No name counts, of the problem or of its question: the digest holds what their functions
+        give.
+        """
         return {"settings": self.settings | {"question": ""}, "data": self.data_digest}
 
     def _digest(self) -> str:
@@ -355,7 +438,9 @@ class OwnProblem(Composed):
         parts = [places.positions, many, self.target(many), sensor.offset_patterns]
         parts += [sensor.forward(few, places), sensor.written_noise(few, places)]
         # Rounded, since another computer's last digits may differ.
-        text = ";".join(",".join(f"{value:z.5e}" for value in part.ravel().tolist()) for part in parts)
+        text = ";".join(
+            ",".join(f"{value:z.5e}" for value in part.ravel().tolist()) for part in parts
+        )
         return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -370,13 +455,18 @@ class _OwnDescription(Description):
         scenario, definition = self.scenario, self.scenario.definition
         if definition.noise_level is not None:
             return super().noise_size()
-        levels = {name: level for name, level in definition.noise.items() if isinstance(level, float)}
+        levels = {
+            name: level for name, level in definition.noise.items() if isinstance(level, float)
+        }
         if len(levels) < len(definition.channels):
             factor = f"{scenario.noise:g} times" if scenario.noise != 1 else ""
             return words.joined(factor, "what the problem's own function gives")
         sizes = (
             words.joined(
-                f"{scenario.noise * level:g}", scenario.channel_unit(name), "in", definition.words.title_of(name)
+                f"{scenario.noise * level:g}",
+                scenario.channel_unit(name),
+                "in",
+                definition.words.title_of(name),
             )
             for name, level in levels.items()
         )

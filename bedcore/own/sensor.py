@@ -25,7 +25,9 @@ class Trial(NamedTuple):
     """What the functions were seen to do, across the prior and the space."""
 
     typical: Array
-    """(1, parameters): a sample, for a noise function that asks for parameters and makes no use of them."""
+    """(1, parameters): a sample, for a noise function that asks for parameters and makes no use of
+    them.
+    """
     least_noise: Array | None
     """(channels,), if the noise depends on the parameters: half of the least that was seen."""
     needs_double: bool
@@ -42,7 +44,12 @@ def _sds(definition: Definition, arguments: Arguments, places: int, samples: int
             continue
         if noise not in results:
             results[noise] = found = noise(arguments)
-            noise.require(found > 0, found, arguments, "The noise is a standard deviation, and must be above zero.")
+            noise.require(
+                found > 0,
+                found,
+                arguments,
+                "The noise is a standard deviation, and must be above zero.",
+            )
         sds[index] = results[noise][noise.channels.index(channel) if len(noise.channels) > 1 else 0]
     return sds
 
@@ -68,7 +75,9 @@ def _tried(definition: Definition, values: Values) -> Trial:
 
 @dataclass(frozen=True)
 class OwnSensor(Sensor):
-    """Noise that depends on the parameters is, to the engine, a small fixed noise, and a model error for the rest."""
+    """Noise that depends on the parameters is, to the engine, a small fixed noise, and a model
+    error for the rest.
+    """
 
     definition: Definition
     values: Values
@@ -79,9 +88,13 @@ class OwnSensor(Sensor):
     @property
     def trial(self) -> Trial:
         """It is made at the first use, and raises the `InputError` of any mistake that it meets."""
-        return _trials.get((self.definition, self.values), lambda: _tried(self.definition, self.values))
+        return _trials.get(
+            (self.definition, self.values), lambda: _tried(self.definition, self.values)
+        )
 
-    def _evaluated(self, function: Callable[[Arguments], Array], parameters: Array, places: Places) -> Array:
+    def _evaluated(
+        self, function: Callable[[Arguments], Array], parameters: Array, places: Places
+    ) -> Array:
         """Only where the prior allows, since the user's function need have no answer elsewhere."""
 
         def at(inside: Array) -> Array:
@@ -97,7 +110,9 @@ class OwnSensor(Sensor):
     @property
     def physics(self) -> Hashable:
         """Without the sliders that the forward function does not take."""
-        return self.definition, tuple(each for each in self.values if each[0] in self.definition.forward.names)
+        return self.definition, tuple(
+            each for each in self.values if each[0] in self.definition.forward.names
+        )
 
     @property
     def offsets(self) -> tuple[tuple[str, ...], ...]:
@@ -107,7 +122,11 @@ class OwnSensor(Sensor):
     @property
     def noise_shape(self) -> NoiseShape:
         """An offset and varying noise are exact only for the Gaussian."""
-        return self.shape if self.shape == GAUSSIAN or not (self.offsets or self.noise_varies) else GAUSSIAN
+        return (
+            self.shape
+            if self.shape == GAUSSIAN or not (self.offsets or self.noise_varies)
+            else GAUSSIAN
+        )
 
     @property
     def noise_varies(self) -> bool:
@@ -125,7 +144,9 @@ class OwnSensor(Sensor):
         if not (len(places) and len(parameters)):
             return np.empty(shape).transpose(2, 0, 1)
         data = self._evaluated(self.definition.forward, parameters, places)
-        return (data if data.shape == shape else np.broadcast_to(data, shape).copy()).transpose(2, 0, 1)
+        return (data if data.shape == shape else np.broadcast_to(data, shape).copy()).transpose(
+            2, 0, 1
+        )
 
     def written_noise(self, parameters: Array, places: Places) -> Array:
         """(channels, places, samples), as the user wrote it."""
@@ -151,7 +172,9 @@ class OwnSensor(Sensor):
             return None
 
         def rest(parameters: Array, data: Array, places: Places) -> Array:
-            variances = self.written_noise(parameters, places).transpose(2, 0, 1) ** 2 - least[:, None] ** 2
+            variances = (
+                self.written_noise(parameters, places).transpose(2, 0, 1) ** 2 - least[:, None] ** 2
+            )
             return self.factor * places.noise * np.sqrt(np.maximum(variances, 0))
 
         return ModelError(rest)

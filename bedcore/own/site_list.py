@@ -1,4 +1,6 @@
-"""What `Sites` is given, in any of its forms, as a table whose columns of position, name and cost are known."""
+"""What `Sites` is given, in any of its forms, as a table whose columns of position, name and cost
+are known.
+"""
 
 import unicodedata
 from collections.abc import Callable, Mapping
@@ -40,7 +42,10 @@ def as_name(text: str) -> str:
 
 
 def _is_by_name(places: Mapping[Any, Any]) -> bool:
-    """Whether a dict gives places by their names, and not columns by their headings. A site may be called X."""
+    """Whether a dict gives places by their names, and not columns by their headings.
+
+    A site may be called X.
+    """
     if "x" in places:
         return False
     is_place = [np.ndim(each) == 0 or len(each) <= 2 for each in places.values()]
@@ -49,7 +54,10 @@ def _is_by_name(places: Mapping[Any, Any]) -> bool:
 
 
 def _as_columns(places: Any) -> Any:
-    """Lists of places become tables. Their values keep their type, so that a duration is still known for one."""
+    """Lists of places become tables.
+
+    Their values keep their type, so that a duration is still known for one.
+    """
     names = {}
     if isinstance(places, Mapping) and _is_by_name(places):
         names = {"name": list(map(str, places))}
@@ -61,13 +69,22 @@ def _as_columns(places: Any) -> Any:
     except (TypeError, ValueError):
         values = np.empty(0)
     if not values.size or not values.ndim or values.shape[1:] not in ((), (1,), (2,)):
-        raise InputError(f"Sites takes a list of numbers, a list of (x, y) pairs, or a table, not {quoted(places)}.")
+        raise InputError(
+            "Sites takes a list of numbers, a list of (x, y) pairs, or a table, not "
+            f"{quoted(places)}."
+        )
     return dict(zip("xy", values.reshape(len(values), -1).T, strict=False)) | names
 
 
 def _by_meaning(table: Table, role: str, fits: Callable[[int], bool]) -> int | None:
-    """The only column whose heading is another word for that role, such as `easting` for x or `station` for name."""
-    fitting = [column for column, meaning in enumerate(table.sheet.columns) if meaning.role == role and fits(column)]
+    """The only column whose heading is another word for that role, such as `easting` for x or
+    `station` for name.
+    """
+    fitting = [
+        column
+        for column, meaning in enumerate(table.sheet.columns)
+        if meaning.role == role and fits(column)
+    ]
     return fitting[0] if len(fitting) == 1 else None
 
 
@@ -80,12 +97,18 @@ def site_list(places: Any, options: Mapping[str, Any]) -> SiteList:
         if found["y"] is None:
             found["y"] = _by_meaning(table, "y", table.is_numeric)
     if found["x"] is None:
-        raise table.fault(f"a table of sites needs a column x, but this has {', '.join(map(quoted, table.headings))}.")
+        raise table.fault(
+            "a table of sites needs a column x, but this has "
+            f"{', '.join(map(quoted, table.headings))}."
+        )
     if found["name"] is None:
         found["name"] = _by_meaning(table, "name", table.has_words)
-    if found["name"] is None and not table.headings[0] and table.has_words(0):  # The index of a DataFrame.
+    if found["name"] is None and not table.headings[0] and table.has_words(0):
+        # The index of a DataFrame.
         found["name"] = 0
     sites = SiteList(table, {name: column for name, column in found.items() if column is not None})
     if not same_unit(sites.unit, table.unit(sites.axes[-1])):
-        raise table.fault(f"x is in {sites.unit}, and y in {table.unit(sites.axes[-1])}. Give both in one unit.")
+        raise table.fault(
+            f"x is in {sites.unit}, and y in {table.unit(sites.axes[-1])}. Give both in one unit."
+        )
     return sites

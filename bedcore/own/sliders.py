@@ -11,7 +11,8 @@ from bedcore.errors import InputError, number
 class Slider:
     """A setting that starts at `value`, and moves from `low` to `high` in steps of `step`.
 
-    Without a `step`, it is the power of ten that gives 20 to 200 steps. `help` is shown beside the slider.
+    Without a `step`, it is the power of ten that gives 20 to 200 steps. `help` is shown beside the
+    slider.
 
     >>> Slider(2500, 1500, 3500).step
     100.0
@@ -27,8 +28,14 @@ class Slider:
         low = number("A Slider's low end", self.low)
         high = number("A Slider's high end", self.high)
         if low >= high:
-            raise InputError(f"Slider(value, low, high) needs low below high, not {low:g} and {high:g}.")
-        step = float(f"1e{math.floor(math.log10((high - low) / 20))}") if self.step is None else self.step
+            raise InputError(
+                f"Slider(value, low, high) needs low below high, not {low:g} and {high:g}."
+            )
+        step = (
+            float(f"1e{math.floor(math.log10((high - low) / 20))}")
+            if self.step is None
+            else self.step
+        )
         checked = {
             "value": number("A Slider's starting value", self.value, low, high),
             "low": low,
@@ -40,4 +47,10 @@ class Slider:
 
     def about(self, label: str) -> dict[str, Any]:
         """In the form that `scenarios.settings.setting` gives."""
-        return {"low": self.low, "high": self.high, "step": self.step, "label": label, "help": str(self.help)}
+        return {
+            "low": self.low,
+            "high": self.high,
+            "step": self.step,
+            "label": label,
+            "help": str(self.help),
+        }

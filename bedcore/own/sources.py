@@ -27,16 +27,23 @@ _NOT_DATA = ("/proc/", "/sys/", "/dev/")
 _NUMBA_CACHE = (".nbi", ".nbc")
 _listening: ContextVar[tuple["FileLog", ...]] = ContextVar("listening", default=())
 Stamp = tuple[str, int, int, int]
-"""A file's path, the times at which its content and its entry last changed, and its size. Zeros if it is missing."""
+"""A file's path, the times at which its content and its entry last changed, and its size.
+
+Zeros if it is missing.
+"""
 
 
 def is_users(file: str | None) -> bool:
-    """Whether this is a file of the user's, and not of Python, an installed library or bedcore's engine."""
+    """Whether this is a file of the user's, and not of Python, an installed library or bedcore's
+    engine.
+    """
     return file is not None and not file.startswith((*_LIBRARIES, *_NOT_DATA, "<frozen"))
 
 
 def stamp(path: str) -> Stamp:
-    """It differs once the file has been saved, made, deleted, or replaced by a copy that keeps its date."""
+    """It differs once the file has been saved, made, deleted, or replaced by a copy that keeps its
+    date.
+    """
     try:
         status = Path(path).stat()
     except (OSError, ValueError):
@@ -75,7 +82,11 @@ class FileLog:
     @property
     def inputs(self) -> tuple[Stamp, ...]:
         """The user's files that were read and not written."""
-        return tuple(each for path, each in sorted(self.read.items()) if is_users(path) and path not in self.written)
+        return tuple(
+            each
+            for path, each in sorted(self.read.items())
+            if is_users(path) and path not in self.written
+        )
 
 
 def _note(name: Any, is_written: bool) -> None:
@@ -92,7 +103,9 @@ def _note(name: Any, is_written: bool) -> None:
 
 
 def _note_command(command: Any) -> None:
-    """An outside program counts as a file that is read, and so does any file that its command names."""
+    """An outside program counts as a file that is read, and so does any file that its command
+    names.
+    """
     parts = [command] if isinstance(command, str | bytes | os.PathLike) else command
     whole = [os.fsdecode(part) for part in parts]
     for word in {*whole, *" ".join(whole).split()}:
@@ -102,13 +115,17 @@ def _note_command(command: Any) -> None:
 
 @functools.cache
 def _add_hook() -> None:
-    """Python tells a hook of every file that is opened. It cannot be removed, so it is added only when needed."""
+    """Python tells a hook of every file that is opened.
+
+    It cannot be removed, so it is added only when needed.
+    """
     events = {"open", "os.rename", "os.system", "subprocess.Popen"}
 
     def hook(event: str, arguments: tuple[Any, ...]) -> None:
         if event not in events or not _listening.get():
             return
-        with suppress(OSError, TypeError, ValueError):  # Such as for a file's number in place of its name.
+        with suppress(OSError, TypeError, ValueError):
+            # Such as for a file's number in place of its name.
             match event:
                 case "open":
                     _note(arguments[0], is_written=bool(arguments[2] & (os.O_WRONLY | os.O_RDWR)))
@@ -124,7 +141,9 @@ def _add_hook() -> None:
 
 @contextmanager
 def files_read() -> Iterator[set[str]]:
-    """A set that is filled, when the block ends, with the user's files that this thread has read and not written."""
+    """A set that is filled, when the block ends, with the user's files that this thread has read
+    and not written.
+    """
     log = FileLog()
     read: set[str] = set()
     try:

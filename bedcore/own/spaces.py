@@ -1,4 +1,7 @@
-"""The spaces that a user writes: `Line`, `Map` and `Sites`. Their unit is the user's own, and need not be metres."""
+"""The spaces that a user writes: `Line`, `Map` and `Sites`.
+
+Their unit is the user's own, and need not be metres.
+"""
 
 import copy
 import math
@@ -20,19 +23,25 @@ MAX_CANDIDATES = 14_000
 
 def _require_few_enough(count: float, remedy: str) -> None:
     if count > MAX_CANDIDATES:
-        raise InputError(f"{count:,.0f} places are too many to try: the limit is {MAX_CANDIDATES:,}. {remedy}")
+        raise InputError(
+            f"{count:,.0f} places are too many to try: the limit is {MAX_CANDIDATES:,}. {remedy}"
+        )
 
 
 def _ends(what: str, names: tuple[str, str], low: Any, high: Any) -> tuple[float, float]:
     first = number(f"{what}'s {names[0]}", low)
     last = number(f"{what}'s {names[1]}", high)
     if first >= last:
-        raise InputError(f"{what}'s {names[0]} must be less than its {names[1]}, not {first:g} and {last:g}.")
+        raise InputError(
+            f"{what}'s {names[0]} must be less than its {names[1]}, not {first:g} and {last:g}."
+        )
     return first, last
 
 
 class OwnSpace(space.Space):
-    """What the three have in common: the user's unit, and as many digits as their candidates need."""
+    """What the three have in common: the user's unit, and as many digits as their candidates
+    need.
+    """
 
     unit, heading = "", "position"
     notes: tuple[str, ...] = ()
@@ -64,7 +73,11 @@ class OwnSpace(space.Space):
         short = round(value, max(self._decimals(value), 0))
         if short and not 1e-5 <= abs(short) < 1e12:
             return f"{short:.6g}"
-        return f"{short:z,.12g}" if abs(short) >= 1 else np.format_float_positional(short + 0.0, trim="-")
+        return (
+            f"{short:z,.12g}"
+            if abs(short) >= 1
+            else np.format_float_positional(short + 0.0, trim="-")
+        )
 
     def amount(self, value: float) -> str:
         """Such as "1.5 h"."""
@@ -81,11 +94,17 @@ class OwnSpace(space.Space):
         """To one digit more than its label has, and never past an end."""
         if self.dimensions == 2 or not self.continuous:
             return position
-        return float(np.clip(round(position, self._decimals(position) + 1), *self.candidates[[0, -1]]))
+        return float(
+            np.clip(round(position, self._decimals(position) + 1), *self.candidates[[0, -1]])
+        )
 
     def keywords(self, positions: Array) -> dict[str, Array]:
         """What a user's function may ask of these places by name, each as (places,)."""
-        return {"x": positions} if self.dimensions == 1 else {"x": positions[:, 0], "y": positions[:, 1]}
+        return (
+            {"x": positions}
+            if self.dimensions == 1
+            else {"x": positions[:, 0], "y": positions[:, 1]}
+        )
 
 
 class _OwnLine(OwnSpace, space.Line):
@@ -107,11 +126,15 @@ class Line(_OwnLine):
         start, end = _ends("A Line", ("start", "end"), start, end)
         if log and start <= 0:
             raise InputError(f"A Line with log=True must start above zero, not at {start:g}.")
-        _require_few_enough(count := whole("A Line's count", count, 2, 10**18), "Give a smaller count.")
+        _require_few_enough(
+            count := whole("A Line's count", count, 2, 10**18), "Give a smaller count."
+        )
         spread = np.geomspace if log else np.linspace
         # Without their round-off, they are the numbers that a user would write.
         candidates = np.array([float(f"{each:.15g}") for each in spread(start, end, count)])
-        super().__init__(np.where(np.abs(candidates) < 1e-14 * (end - start) * (not log), 0.0, candidates), True)
+        super().__init__(
+            np.where(np.abs(candidates) < 1e-14 * (end - start) * (not log), 0.0, candidates), True
+        )
         self.is_logarithmic = bool(log)
         self._measure()
 
@@ -157,17 +180,28 @@ class Map(OwnSpace, space.Map):
     """
 
     def __init__(self, west: float, east: float, south: float, north: float, step: float) -> None:
-        ends = [_ends("A Map", ("west", "east"), west, east), _ends("A Map", ("south", "north"), south, north)]
+        ends = [
+            _ends("A Map", ("west", "east"), west, east),
+            _ends("A Map", ("south", "north"), south, north),
+        ]
         self._low, self._high = np.array(ends).T
         if (step := number("A Map's step", step)) <= 0:
             raise InputError(f"A Map's step must be above zero, not {step:g}.")
         counts = np.floor((self._high - self._low) / step + 1e-9) + 1
         _require_few_enough(counts.prod(), "Give a larger step.")
         if counts.min() < 2:
-            raise InputError(f"A Map's step of {step:g} is longer than a side of the map. For one row, use a Line.")
+            raise InputError(
+                f"A Map's step of {step:g} is longer than a side of the map. For one row, use a "
+                "Line."
+            )
         decimals = 9 - math.floor(math.log10(step))
-        sides = (np.round(low + step * np.arange(n), decimals) + 0.0 for low, n in zip(self._low, counts, strict=True))
-        super().__init__(np.stack(np.meshgrid(*sides), axis=-1).reshape(-1, 2).clip(self._low, self._high), True)
+        sides = (
+            np.round(low + step * np.arange(n), decimals) + 0.0
+            for low, n in zip(self._low, counts, strict=True)
+        )
+        super().__init__(
+            np.stack(np.meshgrid(*sides), axis=-1).reshape(-1, 2).clip(self._low, self._high), True
+        )
         self._measure()
 
     def position(self, value: Any) -> Position:
@@ -178,10 +212,10 @@ class Map(OwnSpace, space.Map):
 class Sites(OwnSpace):
     """Listed places, and nothing between them.
 
-    Give a list of numbers or of (x, y) pairs; a dict from names to either; or a table with the column `x`.
-    A table may also have `y`, `name`, `cost`, and any other numbers, which a function gets by asking for their heading.
-    It may be a text or xlsx file. For one that is ambiguous, the `options` are `decimal`, `encoding`, `sheet` and
-    `formulas`.
+    Give a list of numbers or of (x, y) pairs; a dict from names to either; or a table with the
+    column `x`. A table may also have `y`, `name`, `cost`, and any other numbers, which a function
+    gets by asking for their heading. It may be a text or xlsx file. For one that is ambiguous, the
+    `options` are `decimal`, `encoding`, `sheet` and `formulas`.
 
     >>> Sites({"hut": (0, 0), "ridge": (800, 250)}).position("ridge")
     (800.0, 250.0)
@@ -203,10 +237,17 @@ class Sites(OwnSpace):
         table, columns = self._list
         points = np.column_stack([table.numbers(column) for column in self._list.axes])
         _require_few_enough(len(points), "List fewer sites.")
-        self._order = np.argsort(points[:, 0], kind="stable") if self.dimensions == 1 else np.arange(len(points))
+        self._order = (
+            np.argsort(points[:, 0], kind="stable")
+            if self.dimensions == 1
+            else np.arange(len(points))
+        )
         self.candidates = self.array(points[self._order])
         self._names = np.array(self._list.names, object)[self._order].tolist()
-        for what, values in (("place", as_design(self.candidates)), ("name", list(filter(None, self._names)))):
+        for what, values in (
+            ("place", as_design(self.candidates)),
+            ("name", list(filter(None, self._names))),
+        ):
             if len(set(values)) < len(values):
                 twice = next(each for index, each in enumerate(values) if each in values[:index])
                 raise InputError(f"Sites lists the {what} {quoted(twice)} twice.")
@@ -227,15 +268,25 @@ class Sites(OwnSpace):
     def offering(self, asked: Asked) -> Self:
         """With the columns that are taken, each of which must hold a number for every site."""
         table, columns = self._list
-        taken = {name: column for name, column in table.taken(asked).items() if name not in ("x", "y", "name")}
+        taken = {
+            name: column
+            for name, column in table.taken(asked).items()
+            if name not in ("x", "y", "name")
+        }
         used = {*columns.values(), *taken.values()}
-        if (noise := table.find("noise")) is not None and noise not in used and table.is_numeric(noise):
+        if (
+            (noise := table.find("noise")) is not None
+            and noise not in used
+            and table.is_numeric(noise)
+        ):
             raise table.fault(
-                "nothing takes the column noise. To give each site that noise, pass noise=lambda noise: noise to "
-                "bedcore.problem. Otherwise leave the column out."
+                "nothing takes the column noise. To give each site that noise, pass noise=lambda "
+                "noise: noise to bedcore.problem. Otherwise leave the column out."
             )
         other = copy.copy(self)
-        other._others = self._others | {name: table.numbers(column)[self._order] for name, column in taken.items()}
+        other._others = self._others | {
+            name: table.numbers(column)[self._order] for name, column in taken.items()
+        }
         other.notes = table.notes(used)
         return other
 
@@ -251,13 +302,19 @@ class Sites(OwnSpace):
             return as_design(self.candidates)[self._names.index(as_name(value))]
         try:
             parts = space.parts_of(value) if self.dimensions == 2 else [value]
-            point = np.array([number("A position", part) for part in parts]).reshape(self.dimensions)
+            point = np.array([number("A position", part) for part in parts]).reshape(
+                self.dimensions
+            )
         except ValueError:
-            raise InputError(f"{quoted(value)} is neither the name nor the position of a listed site.") from None
+            raise InputError(
+                f"{quoted(value)} is neither the name nor the position of a listed site."
+            ) from None
         distance, row = self._tree.query(point)
         [nearest] = as_design(self.candidates[[row]])
         if distance > 1e-3 * self._gap:
-            raise InputError(f"No site is listed at {quoted(value)}. The nearest is {self.label(nearest)}.")
+            raise InputError(
+                f"No site is listed at {quoted(value)}. The nearest is {self.label(nearest)}."
+            )
         return nearest
 
     def station(self, position: Position) -> str:
@@ -271,7 +328,9 @@ class Sites(OwnSpace):
     def keywords(self, positions: Array) -> dict[str, Array]:
         """With the table's cost, and its other columns that the problem takes."""
         rows = self._rows(positions) if self._others else np.zeros(0, int)
-        return super().keywords(positions) | {name: values[rows] for name, values in self._others.items()}
+        return super().keywords(positions) | {
+            name: values[rows] for name, values in self._others.items()
+        }
 
 
 class _SitesOnLine(Sites, _OwnLine):
@@ -282,4 +341,6 @@ class _SitesOnMap(Sites, space.Map):
     def _split(self, text: str) -> list[str]:
         """Names may have commas between them too."""
         names = [as_name(part) for part in text.split(",")]
-        return names if all(name and name in self._names for name in names) else super()._split(text)
+        return (
+            names if all(name and name in self._names for name in names) else super()._split(text)
+        )

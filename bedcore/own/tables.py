@@ -1,6 +1,7 @@
 """A user's table, as a file or in any of the forms that Python has for one.
 
-Every column is used, or left out and listed in a note, or refused. Numbers are taken as written, in the user's units.
+Every column is used, or left out and listed in a note, or refused. Numbers are taken as written, in
+the user's units.
 """
 
 import difflib
@@ -18,7 +19,9 @@ from bedcore.caveats import of_inputs
 from bedcore.errors import InputError, choice, quoted
 from bedcore.files.upload import Upload
 
-if TYPE_CHECKING:  # The readers are imported when a table is read, since they would slow the start of every command.
+if TYPE_CHECKING:
+    # The readers are imported when a table is read, since they would slow the start of every
+    # command.
     from bedcore.files.sheet import Sheet
 
 OPTIONS = ("decimal", "encoding", "sheet", "formulas")
@@ -26,7 +29,9 @@ OPTIONS = ("decimal", "encoding", "sheet", "formulas")
 SUMMARY = re.compile(r"(?:grand |sub)?totals?|sum|summe|gesamt|mean|average|median", re.IGNORECASE)
 """What labels a row that sums up the others."""
 _INDEX = re.compile(r"|Unnamed: 0")
-"""The heading of the row numbers that pandas saves, and what pandas calls that column when it reads them again."""
+"""The heading of the row numbers that pandas saves, and what pandas calls that column when it reads
+them again.
+"""
 
 
 @dataclass(frozen=True)
@@ -49,9 +54,12 @@ class Asked:
             for function in part.values() if isinstance(part, Mapping) else [part]:
                 try:
                     arguments += inspect.signature(function).parameters.values()
-                except (TypeError, ValueError):  # It is no function, or is refused when it is tried.
+                except (TypeError, ValueError):
+                    # It is no function, or is refused when it is tried.
                     continue
-        named = [each for each in arguments if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+        named = [
+            each for each in arguments if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
+        ]
         return cls(
             names=frozenset(each.name for each in named),
             optional=frozenset(each.name for each in named if each.default is not each.empty),
@@ -81,10 +89,15 @@ def _plain(name: str) -> str:
 
 
 def same_unit(first: str, second: str) -> bool:
-    """Whether they are spellings of one unit, such as "m" and "metres". One that is not given agrees with any."""
+    """Whether they are spellings of one unit, such as "m" and "metres".
+
+    One that is not given agrees with any.
+    """
     from bedcore.files.names import column_of
 
-    spellings = {column_of(f"x ({unit})").unit or unit.casefold() for unit in (first, second) if unit}
+    spellings = {
+        column_of(f"x ({unit})").unit or unit.casefold() for unit in (first, second) if unit
+    }
     return len(spellings) < 2
 
 
@@ -128,7 +141,10 @@ class Table:
 
         if column in self.sheet.cell_units:
             heading = quoted(self.headings[column])
-            raise self.fault(f"the cells of {heading} hold units. Give bare numbers, and their unit in the heading.")
+            raise self.fault(
+                f"the cells of {heading} hold units. Give bare numbers, and their unit in the "
+                "heading."
+            )
         try:
             values = self.floats[column] if column in self.floats else self.sheet.numbers(column)
         except QuestionError as question:
@@ -151,27 +167,47 @@ class Table:
             raise _asked_in_python(question, self.caller) from None
 
     def find(self, name: str, spoken_for: Collection[str] = ()) -> int | None:
-        """The column with this heading; or else the one that differs only by its capitals, its spaces or a unit.
+        """The column with this heading; or else the one that differs only by its capitals, its
+        spaces or a unit.
 
         A heading that is `spoken_for` means something else, as `T` does beside `t`.
         """
-        free = {column: heading for column, heading in enumerate(self.headings) if heading not in spoken_for}
+        free = {
+            column: heading
+            for column, heading in enumerate(self.headings)
+            if heading not in spoken_for
+        }
         found = [column for column, heading in enumerate(self.headings) if heading == name]
-        found = found or [column for column, heading in free.items() if _plain(heading) == _plain(name)]
-        found = found or [column for column, heading in free.items() if _name_and_unit(heading)[0] == _plain(name)]
+        found = found or [
+            column for column, heading in free.items() if _plain(heading) == _plain(name)
+        ]
+        found = found or [
+            column for column, heading in free.items() if _name_and_unit(heading)[0] == _plain(name)
+        ]
         if len(found) > 1:
             first, second = (quoted(self.headings[column]) for column in found[:2])
             raise self.fault(
-                f"two columns could be {name}: {first} and {second}. Keep one, or give it another heading."
+                f"two columns could be {name}: {first} and {second}. Keep one, or give it another "
+                "heading."
             )
         return found[0] if found else None
 
     def taken(self, asked: Asked) -> dict[str, int]:
         """The columns that the functions take, in the table's order, by the names that they use."""
-        found = {name: column for name in sorted(asked.names) if (column := self.find(name, asked.names)) is not None}
-        others = {column: heading for column, heading in enumerate(self.headings) if column not in found.values()}
+        found = {
+            name: column
+            for name in sorted(asked.names)
+            if (column := self.find(name, asked.names)) is not None
+        }
+        others = {
+            column: heading
+            for column, heading in enumerate(self.headings)
+            if column not in found.values()
+        }
         for name in sorted(asked.optional - found.keys()):
-            for close in difflib.get_close_matches(name.casefold(), map(_plain, others.values()), 1, cutoff=0.8):
+            for close in difflib.get_close_matches(
+                name.casefold(), map(_plain, others.values()), 1, cutoff=0.8
+            ):
                 raise self.fault(
                     f"nothing takes the column {close}, and no column gives the argument {name}. "
                     "Give both one name, or leave the column out."
@@ -185,18 +221,22 @@ class Table:
         return dict(sorted(found.items(), key=lambda pair: pair[1]))
 
     def require_unit(self, column: int, name: str, unit: str) -> None:
-        """Refuses a column whose heading gives another unit than the problem has for that `name`."""
+        """Refuses a column whose heading gives another unit than the problem has for that
+        `name`.
+        """
         if not same_unit(self.unit(column), unit):
             raise self.fault(
-                f"the column {quoted(self.headings[column])} is in {self.unit(column)}, but {name} is in {unit}. "
-                "bedcore converts none of your numbers, so give both the same unit."
+                f"the column {quoted(self.headings[column])} is in {self.unit(column)}, but {name} "
+                f"is in {unit}. bedcore converts none of your numbers, so give both the same unit."
             )
 
     def notes(self, used: Collection[int]) -> tuple[str, ...]:
         """What was left out, if only the `used` columns were read."""
         notes = self.sheet.notes
         unused = [heading for column, heading in enumerate(self.headings) if column not in used]
-        if listed := ", ".join(quoted(heading) for heading in unused if not _INDEX.fullmatch(heading)):
+        if listed := ", ".join(
+            quoted(heading) for heading in unused if not _INDEX.fullmatch(heading)
+        ):
             finding = f"No function takes these columns, so they are left out: {listed}."
             return (*notes.warnings, of_inputs(finding, source=notes.name))
         return tuple(notes.warnings)
@@ -207,14 +247,23 @@ def _asked_in_python(question: Any, caller: str) -> InputError:
     if question.key not in OPTIONS:
         return InputError(question.doubt)
     ways = " or ".join(f'{question.key}="{answer}"' for answer in question.answers)
-    return InputError(f"{question.doubt} To choose, give the table as {caller}(table, ...) with {ways}.")
+    return InputError(
+        f"{question.doubt} To choose, give the table as {caller}(table, ...) with {ways}."
+    )
 
 
 def is_table(value: Any) -> bool:
-    """Whether it is a file's path, a DataFrame, a dict of columns, a list of dicts or an array with named fields."""
+    """Whether it is a file's path, a DataFrame, a dict of columns, a list of dicts or an array with
+    named fields.
+    """
     is_records = isinstance(value, list) and bool(value) and isinstance(value[0], Mapping)
     has_fields = bool(getattr(getattr(value, "dtype", None), "names", None))
-    return isinstance(value, Mapping | str | os.PathLike) or hasattr(value, "columns") or is_records or has_fields
+    return (
+        isinstance(value, Mapping | str | os.PathLike)
+        or hasattr(value, "columns")
+        or is_records
+        or has_fields
+    )
 
 
 def _in_file(path: str | os.PathLike[str], caller: str, reading: Any) -> Table:
@@ -228,7 +277,9 @@ def _in_file(path: str | os.PathLike[str], caller: str, reading: Any) -> Table:
     notes = Notes(upload.name)
     files = every_file(upload)
     if len(files) != 1:
-        raise notes.fault(f"this archive holds {len(files)} files. Unpack it, and give the table that you mean.")
+        raise notes.fault(
+            f"this archive holds {len(files)} files. Unpack it, and give the table that you mean."
+        )
     try:
         sheet = table_in(File(files[0], reading, notes), OWN)
     except QuestionError as question:
@@ -245,7 +296,9 @@ def _in_memory(given: Any, what: str, caller: str, reading: Any) -> Table:
     try:
         frame = pandas.DataFrame(given, copy=True).infer_objects()
     except (ValueError, TypeError) as error:
-        raise InputError(f"{what} is no table that can be read: {' '.join(str(error).split())}") from None
+        raise InputError(
+            f"{what} is no table that can be read: {' '.join(str(error).split())}"
+        ) from None
     if frame.empty:
         raise InputError(f"{what} is a table with no rows.")
     if any(frame.index.names):
@@ -262,9 +315,15 @@ def _in_memory(given: Any, what: str, caller: str, reading: Any) -> Table:
         elif values.dtype.kind in "fiub":
             floats[column] = values.to_numpy(float, na_value=np.nan)
         else:
-            cells[:, column] = [str(cell).strip() for cell in values.astype(object).where(values.notna(), "")]
+            cells[:, column] = [
+                str(cell).strip() for cell in values.astype(object).where(values.notna(), "")
+            ]
     rows = np.arange(1, len(frame) + 1)
-    return Table(Sheet(headings, cells, rows, ",", reading, Notes(what), defined=True, row_name="row"), floats, caller)
+    return Table(
+        Sheet(headings, cells, rows, ",", reading, Notes(what), defined=True, row_name="row"),
+        floats,
+        caller,
+    )
 
 
 def _without_summary(table: Table) -> Table:
@@ -282,7 +341,10 @@ def _without_summary(table: Table) -> Table:
 
 
 def read_table(given: Any, what: str, caller: str, options: Mapping[str, Any]) -> Table:
-    """From anything that `is_table`. Messages call it `what`, unless it is a file. `options` are among `OPTIONS`."""
+    """From anything that `is_table`.
+
+    Messages call it `what`, unless it is a file. `options` are among `OPTIONS`.
+    """
     from bedcore.files.reading import Reading
 
     for key in options:

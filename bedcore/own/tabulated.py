@@ -1,7 +1,8 @@
 """A user's own simulator, as arrays.
 
-It is a problem like any other. Its one parameter is the number of a sample, and its physics looks that sample up. If
-some samples share a run of the simulator, a second parameter is the number of that run.
+It is a problem like any other. Its one parameter is the number of a sample, and its physics looks
+that sample up. If some samples share a run of the simulator, a second parameter is the number of
+that run.
 """
 
 import hashlib
@@ -56,7 +57,9 @@ class _Arrays:
 
     def __post_init__(self) -> None:
         answers = np.hstack([self.parameters, self.target])
-        object.__setattr__(self, "digest", _digest(self.target_kind, self.data, self.positions, answers))
+        object.__setattr__(
+            self, "digest", _digest(self.target_kind, self.data, self.positions, answers)
+        )
 
     @cached_property
     def reach(self) -> float:
@@ -69,10 +72,14 @@ class _Arrays:
         answers = np.hstack([self.parameters, self.target])
         found = runs.copies(answers, self.data.T)
         # Noise-free data that change little from row to row are just a table in its order.
-        return runs.stretches(answers, self.data.T) if found is None and self.noise_included else found
+        return (
+            runs.stretches(answers, self.data.T) if found is None and self.noise_included else found
+        )
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
-        """The numbers of samples, shuffled, since a user's may be sorted; and of their runs, if they share any."""
+        """The numbers of samples, shuffled, since a user's may be sorted; and of their runs, if
+        they share any.
+        """
         if self.run_of_sample is None:
             return rng.permutation(self.data.shape[1])[:count, None]
         samples = runs.shuffled(self.run_of_sample, rng)[:count]
@@ -91,7 +98,9 @@ class _Columns(Line):
         position = number("A position", value)
         nearest = float(self.candidates[np.argmin(np.abs(self.candidates - position))])
         if not np.isclose(nearest, position):
-            raise InputError(f"The table has no column at position {position:g}; the nearest is {nearest:g}.")
+            raise InputError(
+                f"The table has no column at position {position:g}; the nearest is {nearest:g}."
+            )
         return nearest
 
     def station(self, position: Position) -> str:
@@ -111,7 +120,9 @@ class _LookUp(Sensor):
 
     @property
     def precision(self) -> type[np.floating[Any]]:
-        return np.float32 if self.arrays.reach < SINGLE_PRECISION_REACH * self.factor else np.float64
+        return (
+            np.float32 if self.arrays.reach < SINGLE_PRECISION_REACH * self.factor else np.float64
+        )
 
     @property
     def noise_shape(self) -> NoiseShape | None:
@@ -129,8 +140,8 @@ class _LookUp(Sensor):
 class Tabulated(Composed):
     """The referee has no fresh samples, and uses all the given ones.
 
-    Its `noise` is the sd of every datum; or, if each column was given its own, a factor on those. Its `question` is
-    `all`, or `target` if one was given.
+    Its `noise` is the sd of every datum; or, if each column was given its own, a factor on those.
+    Its `question` is `all`, or `target` if one was given.
     """
 
     name = "table"
@@ -143,7 +154,9 @@ class Tabulated(Composed):
         level = self.arrays.noise_level
         object.__setattr__(self, "noise", number("noise", noise, 1e-9 * level, 1e9 * level))
         if self.arrays.reach > 1e12 * self.noise_factor:
-            raise InputError("The noise is less than 1e-12 of the spread of the data, which cannot be resolved.")
+            raise InputError(
+                "The noise is less than 1e-12 of the spread of the data, which cannot be resolved."
+            )
         choice("noise shape", self.noise_shape, NOISE_SHAPES)
         choice("question", self.question, ["all", "target"] if self.arrays.target.size else ["all"])
 
@@ -153,7 +166,9 @@ class Tabulated(Composed):
         values = given.noise_free_data(data)
         samples, count = values.shape
         if samples < MIN_SAMPLES:
-            raise InputError(f"data has {samples} rows; at least {MIN_SAMPLES} prior samples are needed.")
+            raise InputError(
+                f"data has {samples} rows; at least {MIN_SAMPLES} prior samples are needed."
+            )
         given.require_aligned(data, "index", parameters=parameters, target=target)
         given.require_aligned(data, "columns", noise=noise, positions=positions)
         sds, level = given.noise_of(noise, count)
@@ -166,8 +181,8 @@ class Tabulated(Composed):
             answers, kind = given.target_of("target", target, samples)
             if kind == "all":
                 raise InputError(
-                    "target must be one real number, class, or yes or no for each sample. To ask about several, add "
-                    "noise to the data and use eig_from_pairs."
+                    "target must be one real number, class, or yes or no for each sample. To ask "
+                    "about several, add noise to the data and use eig_from_pairs."
                 )
         # Neither centring nor scaling changes any information.
         in_noise_units = (values - values.mean(axis=0)) / sds
@@ -179,21 +194,27 @@ class Tabulated(Composed):
 
     @classmethod
     def of_pairs(cls, targets: Any, data: Any) -> Self:
-        """From the arguments of `bedcore.eig_from_pairs`. The data hold their noise, so there is no likelihood."""
+        """From the arguments of `bedcore.eig_from_pairs`.
+
+        The data hold their noise, so there is no likelihood.
+        """
         values = given.real_columns("data", data)
         samples, count = values.shape
         if samples < MIN_SAMPLES:
             raise InputError(f"At least {MIN_SAMPLES} pairs are needed, not {samples}.")
         if count > MOST_DATA:
             raise InputError(
-                f"Each row of data holds {count:,} numbers, and at most {MOST_DATA} can be learned from. Pass "
-                "summaries, such as their principal components: the result is still a lower bound."
+                f"Each row of data holds {count:,} numbers, and at most {MOST_DATA} can be learned "
+                "from. Pass summaries, such as their principal components: the result is still a "
+                "lower bound."
             )
         given.require_aligned(data, "index", targets=targets)
         answers, kind = given.target_of("targets", targets, samples)
         standardised = np.array([given.evened(column) for column in values.T])
         no_parameters = np.empty((samples, 0))
-        arrays = _Arrays(standardised, np.arange(float(count)), no_parameters, answers, kind, noise_included=True)
+        arrays = _Arrays(
+            standardised, np.arange(float(count)), no_parameters, answers, kind, noise_included=True
+        )
         return cls(question="target", arrays=arrays)
 
     @property
@@ -212,8 +233,13 @@ class Tabulated(Composed):
 
     @property
     def data_digest(self) -> str:
-        """Of the data in single precision, the noise, the positions and the answers. Stored studies hold it."""
-        return _digest(self.kind, self.arrays.data.astype(np.float32), self.arrays.positions, self._answers)
+        """Of the data in single precision, the noise, the positions and the answers.
+
+        Stored studies hold it.
+        """
+        return _digest(
+            self.kind, self.arrays.data.astype(np.float32), self.arrays.positions, self._answers
+        )
 
     @property
     def identity(self) -> dict[str, Any]:

@@ -13,8 +13,9 @@ from bedcore.runtime import disk_cache
 class Watch:
     """Over a `subject`, such as a function.
 
-    A function may keep notes: it counts its calls, or remembers its results. What changes while bedcore runs it is
-    then its own doing, and `settle` accepts that. What changes at any other time is the user's.
+    A function may keep notes: it counts its calls, or remembers its results. What changes while
+    bedcore runs it is then its own doing, and `settle` accepts that. What changes at any other time
+    is the user's.
     """
 
     def __init__(self, subject: Any) -> None:
@@ -30,7 +31,10 @@ class Watch:
         self._named_at_first: tuple[Stamp, ...] = self._named
 
     def __getstate__(self) -> dict[str, Any]:
-        """A worker has copies of the subject's values, which nobody changes. It watches only the files."""
+        """A worker has copies of the subject's values, which nobody changes.
+
+        It watches only the files.
+        """
         return vars(self) | {"subject": None}
 
     def _look(self) -> Fingerprint:
@@ -44,7 +48,11 @@ class Watch:
 
     def _inputs_among(self, files: tuple[Stamp, ...]) -> tuple[Stamp, ...]:
         """Without those that the subject writes, or that bedcore does."""
-        return tuple(each for each in files if each[0] not in self.log.written and not disk_cache.is_entry(each[0]))
+        return tuple(
+            each
+            for each in files
+            if each[0] not in self.log.written and not disk_cache.is_entry(each[0])
+        )
 
     @contextmanager
     def first_run(self) -> Iterator[None]:
@@ -53,7 +61,8 @@ class Watch:
         with self.log.listening():
             yield
         self._look()
-        # A named file that has changed just now, and that Python did not read, is a compiled library's output.
+        # A named file that has changed just now, and that Python did not read, is a compiled
+        # library's output.
         changed = {each[0] for each in self._named_at_first if each not in self._named}
         self.log.written |= changed - self.log.read.keys()
         self._keeps_notes = digest != self._digest
@@ -75,7 +84,9 @@ class Watch:
         return not are_current(self.files) or self._has_other_values()
 
     def is_still_as_it_began(self) -> bool:
-        """The same question between its runs, when its own notes cannot be told from other changes."""
+        """The same question between its runs, when its own notes cannot be told from other
+        changes.
+        """
         return are_current(self.files) and (self._keeps_notes or not self._has_other_values())
 
     def settle(self) -> None:

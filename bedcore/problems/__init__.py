@@ -5,5 +5,6 @@
 - `sensor`: what a receiver records, and with what errors.
 - `question`: what is asked of the parameters.
 
-`problem` holds the four together. `experiment` sets a problem up at listed places, which is what an estimator is given.
+`problem` holds the four together. `experiment` sets a problem up at listed places, which is what an
+estimator is given.
 """

@@ -1,4 +1,6 @@
-"""A prior's density, which is needed to weight any sample that did not come from the prior itself."""
+"""A prior's density, which is needed to weight any sample that did not come from the prior
+itself.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,7 +12,9 @@ from bedcore.arrays import Array
 
 
 class Straightening:
-    """A change of variables under which sharp posteriors bend less. It changes no result, only its cost.
+    """A change of variables under which sharp posteriors bend less.
+
+    It changes no result, only its cost.
 
     This one changes nothing. Arrays have the shape (points, parameters), and are changed in place.
     """
@@ -19,11 +23,16 @@ class Straightening:
         """From the parameters to the new variables."""
 
     def undo(self, straight: Array, held: list[int]) -> Array:
-        """The reverse. Gives ln of its Jacobian determinant, (points,), over the parameters that are not `held`."""
+        """The reverse.
+
+        Gives ln of its Jacobian determinant, (points,), over the parameters that are not `held`.
+        """
         return np.zeros(len(straight))
 
     def stretches(self, parameters: Array) -> Array | None:
-        """The derivative of each parameter by its new variable, if each depends on that alone and some are not 1."""
+        """The derivative of each parameter by its new variable, if each depends on that alone and
+        some are not 1.
+        """
         return None
 
 

@@ -1,7 +1,8 @@
 """Which data are recorded, if that is a matter of chance, and what the silence of the others says.
 
-Each receiver has one uniform draw in each survey. It records those of its channels whose chance exceeds that draw. A
-sensor may instead give some receivers' channels a draw each. Those are called `apart` here.
+Each receiver has one uniform draw in each survey. It records those of its channels whose chance
+exceeds that draw. A sensor may instead give some receivers' channels a draw each. Those are called
+`apart` here.
 """
 
 import numpy as np
@@ -33,8 +34,8 @@ def _keys(rows: Array, salt: int) -> Array:
 def draws(parameters: Array, positions: Array, seed: int) -> Array:
     """(samples, 1, places), uniform from 0 to 1.
 
-    Each follows from its own sample and place alone. So a receiver keeps its luck when others come or go, and two
-    designs are compared on the same surveys.
+    Each follows from its own sample and place alone. So a receiver keeps its luck when others come
+    or go, and two designs are compared on the same surveys.
     """
     keys = _scrambled(_keys(parameters, 2 * seed + 1)[:, None] + _keys(positions, 2 * seed + 2))
     return (keys >> 11)[:, None] * 2.0**-53
@@ -43,8 +44,9 @@ def draws(parameters: Array, positions: Array, seed: int) -> Array:
 def log_chances(chances: Array, recorded: Array, apart: Array | None = None) -> Array:
     """For each draw, that it gave what was `recorded`. Both broadcast to (..., channels, places).
 
-    A receiver's draw must lie below the chances of its recorded channels, and above those of its silent ones. The
-    result has one channel. If the mask `apart` (places,) is given, it has all, and one shared draw takes the first.
+    A receiver's draw must lie below the chances of its recorded channels, and above those of its
+    silent ones. The result has one channel. If the mask `apart` (places,) is given, it has all, and
+    one shared draw takes the first.
     """
     below = np.where(recorded, chances, 1.0).min(axis=-2, keepdims=True)
     above = np.where(recorded, 0.0, chances).max(axis=-2, keepdims=True)
@@ -58,5 +60,7 @@ def log_chances(chances: Array, recorded: Array, apart: Array | None = None) -> 
 
 
 def log_chance(chances: Array, recorded: Array, apart: Array | None = None) -> Array:
-    """That just the `recorded` data are recorded: the sum of the `log_chances` over channels and places."""
+    """That just the `recorded` data are recorded: the sum of the `log_chances` over channels and
+    places.
+    """
     return log_chances(chances, recorded, apart).sum(axis=(-2, -1))

@@ -1,10 +1,12 @@
 """Instruments of several kinds in one survey, as one sensor.
 
-Each `Part` is a sensor of its own, and records at the places of some kinds. The mixture has all their channels. A place
-never records the channels that it lacks, so to an estimator they are data that happen to be silent.
+Each `Part` is a sensor of its own, and records at the places of some kinds. The mixture has all
+their channels. A place never records the channels that it lacks, so to an estimator they are data
+that happen to be silent.
 
-Channels of the same name are the same datum. So a fibre's P picks share their origin time and their model error with
-those of the seismometers. Parts that have a model error must come first, and must agree on it.
+Channels of the same name are the same datum. So a fibre's P picks share their origin time and their
+model error with those of the seismometers. Parts that have a model error must come first, and must
+agree on it.
 """
 
 from collections.abc import Callable, Iterator
@@ -37,7 +39,9 @@ class Mixed(Sensor):
     @cached_property
     def channels(self) -> tuple[str, ...]:
         """Each name once, in the order of the parts."""
-        return tuple(dict.fromkeys(channel for part in self.parts for channel in part.sensor.channels))
+        return tuple(
+            dict.fromkeys(channel for part in self.parts for channel in part.sensor.channels)
+        )
 
     @cached_property
     def offsets(self) -> tuple[tuple[str, ...], ...]:
@@ -51,7 +55,8 @@ class Mixed(Sensor):
             first = self.channels.index(sensor.channels[0])
             rows = np.flatnonzero((places.kinds[:, None] == kinds).any(axis=1))
             if len(rows):
-                is_run = rows[-1] - rows[0] == len(rows) - 1  # A slice is filled several times faster.
+                # A slice is filled several times faster.
+                is_run = rows[-1] - rows[0] == len(rows) - 1
                 yield (
                     sensor,
                     slice(first, first + len(sensor.channels)),
@@ -74,7 +79,9 @@ class Mixed(Sensor):
             jacobian = np.zeros((*data.shape[:2], parameters.shape[1], len(places)))
             for sensor, channels, rows in self._at(places):
                 assert sensor.linearise
-                data[:, channels, rows], jacobian[:, channels, :, rows] = sensor.linearise(parameters, places[rows])
+                data[:, channels, rows], jacobian[:, channels, :, rows] = sensor.linearise(
+                    parameters, places[rows]
+                )
             return data, jacobian
 
         return linearised
@@ -108,7 +115,12 @@ class Mixed(Sensor):
     @cached_property
     def _has_gaps(self) -> bool:
         """Whether some kind lacks some channel."""
-        held = {(kind, channel) for sensor, kinds in self.parts for kind in kinds for channel in sensor.channels}
+        held = {
+            (kind, channel)
+            for sensor, kinds in self.parts
+            for kind in kinds
+            for channel in sensor.channels
+        }
         return any((kind, channel) not in held for kind in self.kinds for channel in self.channels)
 
     @property
@@ -120,7 +132,9 @@ class Mixed(Sensor):
         def chances(parameters: Array, places: Places) -> Array:
             found = np.zeros((len(parameters), len(self.channels), len(places)))
             for sensor, channels, rows in self._at(places):
-                found[:, channels, rows] = sensor.detection(parameters, places[rows]) if sensor.detection else 1
+                found[:, channels, rows] = (
+                    sensor.detection(parameters, places[rows]) if sensor.detection else 1
+                )
             return found
 
         return chances
@@ -149,7 +163,9 @@ class Mixed(Sensor):
 
     def doubts(self, places: Places) -> tuple[str, ...]:
         """Each part's, about its own places."""
-        return tuple(doubt for sensor, _, rows in self._at(places) for doubt in sensor.doubts(places[rows]))
+        return tuple(
+            doubt for sensor, _, rows in self._at(places) for doubt in sensor.doubts(places[rows])
+        )
 
     @property
     def can_be_read_in_turn(self) -> bool:
@@ -158,7 +174,9 @@ class Mixed(Sensor):
 
 
 def mixed(parts: list[Part], kinds: set[int]) -> Sensor:
-    """The simplest sensor for places of these `kinds`: without idle parts, and no mixture if one part does all."""
+    """The simplest sensor for places of these `kinds`: without idle parts, and no mixture if one
+    part does all.
+    """
     needed = tuple(part for part in parts if kinds & set(part.kinds)) or (parts[0],)
     if len(needed) == 1 and kinds <= set(needed[0].kinds):
         return needed[0].sensor

@@ -16,7 +16,10 @@ from bedcore.runtime.memo import Memo
 REFERENCE_SAMPLES = 16_384
 """Kept with a prior's density. They give its mean and covariance to better than 1%."""
 ENTROPY_WINDOW = 32
-"""Neighbours across which a spacing is measured. Fewer are noisy, and more would blur a hard edge."""
+"""Neighbours across which a spacing is measured.
+
+Fewer are noisy, and more would blur a hard edge.
+"""
 _derived = Memo(megabytes=50)
 
 
@@ -34,7 +37,10 @@ class Quantity(NamedTuple):
 
 
 class MapPosition(Quantity):
-    """A quantity of two columns, east and then north, such as an epicentre. Its error is a distance."""
+    """A quantity of two columns, east and then north, such as an epicentre.
+
+    Its error is a distance.
+    """
 
     @property
     def columns(self) -> tuple[int, ...]:
@@ -44,37 +50,60 @@ class MapPosition(Quantity):
 
 @dataclass(frozen=True)
 class Prior:
-    """A distribution of the parameters. Only `sample` is needed; the rest make some estimators better."""
+    """A distribution of the parameters.
+
+    Only `sample` is needed; the rest make some estimators better.
+    """
 
     key: Hashable
     """Equal for equal priors. Whatever is derived from the prior is cached under it."""
     sample: Callable[[int, np.random.Generator], Array] = field(compare=False)
-    """From a count and a generator to (count, parameters), in the independent blocks of `table.BLOCKS`."""
+    """From a count and a generator to (count, parameters), in the independent blocks of
+    `table.BLOCKS`.
+    """
     quantities: tuple[Quantity, ...] = ()
     log_density: Callable[[Array], Array] | None = field(default=None, compare=False)
-    """Exact and normalised, from (points, parameters) to (points,). Without it, one is fitted when it is needed."""
+    """Exact and normalised, from (points, parameters) to (points,).
+
+    Without it, one is fitted when it is needed.
+    """
     log_marginal: Callable[[list[int], Array], Array] | None = field(default=None, compare=False)
     """The exact log density of the listed columns alone, at points (points, parameters)."""
-    straightening: Callable[[Array], Straightening | None] = field(default=lambda samples: None, compare=False)
-    scales: Callable[[Array], Array] = field(default=lambda samples: samples.std(axis=0), compare=False)
+    straightening: Callable[[Array], Straightening | None] = field(
+        default=lambda samples: None, compare=False
+    )
+    scales: Callable[[Array], Array] = field(
+        default=lambda samples: samples.std(axis=0), compare=False
+    )
     """From samples to the unit in which each parameter counts for the linear A and E criteria."""
     size: int | None = None
     """Set if the prior is only a list of this many samples, with nothing known between them."""
     is_discrete: bool = False
-    """Some parameter takes only separate values. It has no derivative, and no density can be fitted to it."""
+    """Some parameter takes only separate values.
+
+    It has no derivative, and no density can be fitted to it.
+    """
 
     def samples(self, count: int, seed: int, fresh: bool = False) -> Array:
-        """(count, parameters), cached. The `fresh` ones are the referee's, which no search has seen."""
+        """(count, parameters), cached.
+
+        The `fresh` ones are the referee's, which no search has seen.
+        """
         return _derived.get(
-            (self, count, seed, fresh), lambda: self.sample(count, np.random.default_rng([seed, fresh]))
+            (self, count, seed, fresh),
+            lambda: self.sample(count, np.random.default_rng([seed, fresh])),
         )
 
     def reference_samples(self) -> Array:
         """Samples that belong to no seed, cached."""
-        return _derived.get((self, "reference"), lambda: self.sample(REFERENCE_SAMPLES, generator(0, "prior")))
+        return _derived.get(
+            (self, "reference"), lambda: self.sample(REFERENCE_SAMPLES, generator(0, "prior"))
+        )
 
     def density(self) -> Density:
-        """The exact density if there is one, and else a fitted one, which takes a few seconds the first time."""
+        """The exact density if there is one, and else a fitted one, which takes a few seconds the
+        first time.
+        """
 
         def build() -> Density:
             with clock.paused():
@@ -83,12 +112,19 @@ class Prior:
                     return Density(samples, None)
                 if self.log_density is None:
                     return fitted_density(samples, self.sample)
-                return Density(samples, self.log_density, straightening=self.straightening(samples) or Straightening())
+                return Density(
+                    samples,
+                    self.log_density,
+                    straightening=self.straightening(samples) or Straightening(),
+                )
 
         return _derived.get((self, "density"), build)
 
     def stretches(self, points: Array) -> Array | None:
-        """Those of its `straightening`, for which linearised methods allow. It needs an exact density to have any."""
+        """Those of its `straightening`, for which linearised methods allow.
+
+        It needs an exact density to have any.
+        """
         return self.density().straightening.stretches(points) if self.log_density else None
 
     def fitted_marginal(self, columns: list[int]) -> Density:
@@ -97,7 +133,9 @@ class Prior:
         def fit() -> Density:
             with clock.paused():
                 samples = self.reference_samples()[:, columns]
-                return fitted_density(samples, lambda count, rng: self.sample(count, rng)[:, columns])
+                return fitted_density(
+                    samples, lambda count, rng: self.sample(count, rng)[:, columns]
+                )
 
         return _derived.get((self, "marginal", *columns), fit)
 
@@ -111,19 +149,25 @@ class Prior:
             chosen = list(columns)
             if self.log_marginal:
                 return -float(self.log_marginal(chosen, samples[:4096]).mean())
-            if len(chosen) == 1:  # From the spacings of the sorted samples (Ebrahimi and others 1994).
+            if len(chosen) == 1:
+                # From the spacings of the sorted samples (Ebrahimi and others 1994).
                 values = samples[:, chosen[0]]
-                return float(stats.differential_entropy(values, window_length=ENTROPY_WINDOW, method="ebrahimi"))
+                return float(
+                    stats.differential_entropy(
+                        values, window_length=ENTROPY_WINDOW, method="ebrahimi"
+                    )
+                )
             return self.fitted_marginal(chosen).entropy
 
         return _derived.get((self, "entropy", *columns), compute)
 
     def gaussian_covariance(self, samples: Array, columns: Sequence[int]) -> Array:
-        """The covariance of the Gaussian that stands in for the prior when the physics is linearised.
+        """The covariance of the Gaussian that stands in for the prior when the physics is
+        linearised.
 
-        It is that of the `samples`. But separate clusters leave far less open than their covariance suggests. So if
-        the marginals are known, it is diagonal, and scaled so that the `columns` have their true entropy. If the prior
-        has `stretches`, it is of the new variables.
+        It is that of the `samples`. But separate clusters leave far less open than their covariance
+        suggests. So if the marginals are known, it is diagonal, and scaled so that the `columns`
+        have their true entropy. If the prior has `stretches`, it is of the new variables.
         """
         if self.stretches(samples[:1]) is not None:
             return self.density().moments[1]

@@ -15,7 +15,9 @@ from bedcore.problems.space import Space
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Where in the `space` should receivers of this `sensor` stand, to answer the `question` under the `prior`?"""
+    """Where in the `space` should receivers of this `sensor` stand, to answer the `question` under
+    the `prior`?
+    """
 
     prior: Prior
     space: Space
@@ -33,7 +35,9 @@ class Problem:
 
     @property
     def asked_columns(self) -> list[int]:
-        """The columns of the `values` that make up the `asked` quantities; failing those, the question's own."""
+        """The columns of the `values` that make up the `asked` quantities; failing those, the
+        question's own.
+        """
         columns = [column for quantity in self.asked for column in quantity.columns]
         return columns or list(self.question.columns) or [0]
 
@@ -45,10 +49,16 @@ class Problem:
     @property
     def most_to_gain(self) -> float:
         """Nats: the entropy of a yes or no. Any other answer is taken to have no limit."""
-        return float(binary_entropy(self.chance_of_yes)) if self.question.kind == "yes-no" else math.inf
+        return (
+            float(binary_entropy(self.chance_of_yes))
+            if self.question.kind == "yes-no"
+            else math.inf
+        )
 
     def values(self, parameters: Array) -> Array:
-        """The `parameters` (..., parameters), and after them the question's own quantity if it has one."""
+        """The `parameters` (..., parameters), and after them the question's own quantity if it has
+        one.
+        """
         if self.question.quantity is None:
             return parameters
         answers = self.question.answer(parameters.reshape(-1, parameters.shape[-1]))

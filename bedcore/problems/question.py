@@ -1,4 +1,7 @@
-"""What is asked of the parameters. A design is worth what its data say about the answer, and nothing else."""
+"""What is asked of the parameters.
+
+A design is worth what its data say about the answer, and nothing else.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -23,13 +26,19 @@ class Question:
     kind: QuestionKind
     """About `all` the parameters; about some of them, which is `continuous`; or a `yes-no`."""
     answer: Callable[[Array], Array] = field(compare=False)
-    """From parameters (samples, parameters) to answers (samples, dimensions). A yes is 1, and a no is 0."""
+    """From parameters (samples, parameters) to answers (samples, dimensions).
+
+    A yes is 1, and a no is 0.
+    """
     columns: tuple[int, ...] = ()
     """The parameters that a narrower question is about. The others are nuisance parameters."""
     threshold: float | None = None
-    """The value of the parameter in `columns` at which a yes turns into a no, if there is such a value."""
+    """The value of the parameter in `columns` at which a yes turns into a no, if there is such a
+    value.
+    """
     quantity: Quantity | None = None
-    """Set, in place of `columns`, if a continuous answer is no parameter but a number that follows from them.
+    """Set, in place of `columns`, if a continuous answer is no parameter but a number that follows
+    from them.
 
     Its column is the one that `Problem.values` adds.
     """

@@ -1,4 +1,7 @@
-"""Where a receiver may stand: on a line or on a map. A space knows nothing of what is recorded there."""
+"""Where a receiver may stand: on a line or on a map.
+
+A space knows nothing of what is recorded there.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -23,27 +26,36 @@ class Places:
     kinds: Array | None = None
     """(places,): a number for the kind of instrument at each, where there can be several kinds."""
     axes: Array | None = None
-    """Like the `coordinates`: the unit vector along which each receiver lies, where that matters to any of them."""
+    """Like the `coordinates`: the unit vector along which each receiver lies, where that matters to
+    any of them.
+    """
 
     def __len__(self) -> int:
         return len(self.positions)
 
     def _each(self, change: Callable[[Array], Array]) -> "Places":
         """With every field that it has changed alike."""
-        kinds, axes = (None if column is None else change(column) for column in (self.kinds, self.axes))
-        return Places(change(self.positions), change(self.coordinates), change(self.noise), kinds, axes)
+        kinds, axes = (
+            None if column is None else change(column) for column in (self.kinds, self.axes)
+        )
+        return Places(
+            change(self.positions), change(self.coordinates), change(self.noise), kinds, axes
+        )
 
     def __getitem__(self, rows: Array | list[int] | slice) -> "Places":
         if isinstance(rows, slice):
             return self._each(lambda column: column[rows])
-        indices = np.asarray(rows, int)  # Estimators ask thousands of times, and `take` is the quickest way.
+        # Estimators ask thousands of times, and `take` is the quickest way.
+        indices = np.asarray(rows, int)
         return self._each(lambda column: column.take(indices, 0))
 
     @staticmethod
     def joined(parts: Sequence["Places"]) -> "Places":
         """One after the other. They must all be of one space."""
         names = [name for name, column in vars(parts[0]).items() if column is not None]
-        return Places(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in names})
+        return Places(
+            **{name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+        )
 
     @property
     def key(self) -> bytes:
@@ -53,7 +65,10 @@ class Places:
 
 
 class Choices(NamedTuple):
-    """What a search chooses among. Of a design's receivers, `quota` must be among the first `reserved` positions."""
+    """What a search chooses among.
+
+    Of a design's receivers, `quota` must be among the first `reserved` positions.
+    """
 
     positions: Array
     reserved: int = 0
@@ -70,17 +85,24 @@ class Space:
     continuous: bool
     """Whether a receiver may stand between the candidates. If not, they are a list of sites."""
     unit = "m"
-    """Of positions and distances. Wherever the engine speaks of metres along a space, it means this."""
+    """Of positions and distances.
+
+    Wherever the engine speaks of metres along a space, it means this.
+    """
     heading = "position_m"
     """Of a table's column of positions along a line."""
     is_logarithmic = False
     """Whether the candidates of a line are in even ratios, and not evenly spaced."""
     resolution = 1e-6
-    """Receivers that are closer than this stand on one spot, whatever rounding did to their positions."""
+    """Receivers that are closer than this stand on one spot, whatever rounding did to their
+    positions.
+    """
 
     def array(self, positions: Iterable[Position]) -> Array:
         """Positions as floats, in the shape of `candidates`."""
-        values = np.asarray(positions if isinstance(positions, np.ndarray) else list(positions), float)
+        values = np.asarray(
+            positions if isinstance(positions, np.ndarray) else list(positions), float
+        )
         return values.reshape(-1) if self.dimensions == 1 else values.reshape(-1, self.dimensions)
 
     def design(self, positions: Array) -> tuple[Position, ...]:
@@ -93,7 +115,10 @@ class Space:
         return Choices(self.candidates)
 
     def flat(self, positions: Iterable[Position]) -> Array:
-        """(positions, dimensions): along the line, or east and north in metres. Searches move in these."""
+        """(positions, dimensions): along the line, or east and north in metres.
+
+        Searches move in these.
+        """
         return self.array(positions).reshape(-1, self.dimensions)
 
     def from_flat(self, points: Array) -> Array:
@@ -118,7 +143,10 @@ class Space:
         return f"{value:z,.0f} m"
 
     def rounded(self, position: Position) -> Position:
-        """Without the digits that tell no two candidates apart. A map's positions may be degrees, and keep theirs."""
+        """Without the digits that tell no two candidates apart.
+
+        A map's positions may be degrees, and keep theirs.
+        """
         return round(position, 1) if self.dimensions == 1 else position
 
     def cost_at(self, positions: Array) -> Array:
@@ -130,7 +158,10 @@ class Space:
         return ""
 
     def receivers_in(self, design: Iterable[Position]) -> tuple[Position, ...]:
-        """Those of a design's positions that a plan counts and keeps apart. A cable is not among them."""
+        """Those of a design's positions that a plan counts and keeps apart.
+
+        A cable is not among them.
+        """
         return tuple(design)
 
     def misplacements(self, design: Sequence[Position]) -> tuple[str, ...]:
@@ -138,11 +169,16 @@ class Space:
         return ()
 
     def at_its_edge(self, design: Sequence[Position]) -> tuple[str, ...]:
-        """A warning, if these positions press against bounds that the user may not have meant as limits."""
+        """A warning, if these positions press against bounds that the user may not have meant as
+        limits.
+        """
         return ()
 
     def positions(self, values: Any) -> tuple[Position, ...]:
-        """A user's positions, checked. Text has `,` between those on a line, and `;` between those on a map."""
+        """A user's positions, checked.
+
+        Text has `,` between those on a line, and `;` between those on a map.
+        """
         if isinstance(values, str):
             values = self._split(values)
         if not np.iterable(values):
@@ -171,7 +207,9 @@ class Space:
         raise NotImplementedError
 
     def interpolator(self, points: Array, values: Array) -> Callable[[Array], Array]:
-        """A continuous function of `flat` points that takes the `values` (points, any) at these `points`."""
+        """A continuous function of `flat` points that takes the `values` (points, any) at these
+        `points`.
+        """
         raise NotImplementedError
 
 
@@ -193,7 +231,8 @@ class Line(Space):
         # Pages show whole metres, so an end of the line may come back rounded.
         if not low - 0.5 <= position <= high + 0.5:
             raise InputError(
-                f"Position {position:,.10g} m is off the line, which runs from {low:,.0f} to {high:,.0f} m."
+                f"Position {position:,.10g} m is off the line, which runs from {low:,.0f} to "
+                f"{high:,.0f} m."
             )
         return float(np.clip(position, low, high))
 
@@ -219,7 +258,9 @@ class Line(Space):
         order = np.argsort(points[:, 0])
         known = points[order, 0]
         columns = values[order].T
-        return lambda at: np.column_stack([np.interp(at[:, 0], known, column) for column in columns])
+        return lambda at: np.column_stack(
+            [np.interp(at[:, 0], known, column) for column in columns]
+        )
 
 
 class Map(Space):
@@ -240,12 +281,19 @@ class Map(Space):
         return self._pair(value, "XY", low, high)
 
     @staticmethod
-    def _pair(value: Any, names: Sequence[str], low: Iterable[float], high: Iterable[float]) -> Position:
+    def _pair(
+        value: Any, names: Sequence[str], low: Iterable[float], high: Iterable[float]
+    ) -> Position:
         parts = parts_of(value)
         if len(parts) != 2:
-            raise InputError(f"A position on a map is X,Y or a station's name, with ; between, not {quoted(value)}.")
+            raise InputError(
+                "A position on a map is X,Y or a station's name, with ; between, not "
+                f"{quoted(value)}."
+            )
         checks = zip(names, parts, low, high, strict=True)
-        return tuple(number(f"A position's {name}", part, least, most) for name, part, least, most in checks)
+        return tuple(
+            number(f"A position's {name}", part, least, most) for name, part, least, most in checks
+        )
 
     def label(self, position: Position) -> str:
         """Such as "(3000, -4000)", or the station's name."""
@@ -261,15 +309,23 @@ class Map(Space):
     def even_points(self, count: int) -> Array:
         """The middles of cells, in rows that are as nearly equal as the count allows."""
         rows = np.array_split(np.arange(count), round(count**0.5))
-        shares = [((i + 0.5) / len(row), (j + 0.5) / len(rows)) for j, row in enumerate(rows) for i in range(len(row))]
+        shares = [
+            ((i + 0.5) / len(row), (j + 0.5) / len(rows))
+            for j, row in enumerate(rows)
+            for i in range(len(row))
+        ]
         points = self.flat(self.candidates)
         return points.min(axis=0) + np.ptp(points, axis=0) * shares
 
     def interpolator(self, points: Array, values: Array) -> Callable[[Array], Array]:
-        """By radial basis functions. The linear kernel takes any layout of points, even a row, and never overshoots."""
+        """By radial basis functions.
+
+        The linear kernel takes any layout of points, even a row, and never overshoots.
+        """
         from scipy.interpolate import RBFInterpolator  # Slow to import.
 
-        # The smoothing, in metres, only keeps two sensors in one borehole from making the system singular.
+        # The smoothing, in metres, only keeps two sensors in one borehole from making the system
+        # singular.
         return RBFInterpolator(points, values, kernel="linear", smoothing=0.01)
 
 
@@ -280,10 +336,14 @@ def parts_of(value: Any) -> list[Any]:
     return list(value) if np.iterable(value) else []
 
 
-def spread_out(points: Array, count: int, taken: Sequence[int] = (), among: Array | None = None) -> list[int]:
-    """Indices into `points` (any, dimensions): those `taken`, and up to `count` more from those `among`.
+def spread_out(
+    points: Array, count: int, taken: Sequence[int] = (), among: Array | None = None
+) -> list[int]:
+    """Indices into `points` (any, dimensions): those `taken`, and up to `count` more from those
+    `among`.
 
-    Each is the furthest from all before it (Gonzalez 1985). With none taken, the first is the nearest to the middle.
+    Each is the furthest from all before it (Gonzalez 1985). With none taken, the first is the
+    nearest to the middle.
     """
     among = np.arange(len(points)) if among is None else among
     choices = points[among]

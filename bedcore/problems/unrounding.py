@@ -1,7 +1,8 @@
 """A change of variables that lets particles move through parameters that take only separate values.
 
-Each such parameter is replaced by a standard normal variable, whose range is cut into one stretch for each value, with
-that value's probability. The data depend on the new variable only through the value, so no EIG changes.
+Each such parameter is replaced by a standard normal variable, whose range is cut into one stretch
+for each value, with that value's probability. The data depend on the new variable only through the
+value, so no EIG changes.
 """
 
 from collections.abc import Mapping
@@ -35,7 +36,9 @@ class Unrounding(Straightening):
         self.others.apply(parameters)
 
     def undo(self, straight: Array, held: list[int]) -> Array:
-        """The factor turns a value's probability, which the prior's density holds, into the new variable's density."""
+        """The factor turns a value's probability, which the prior's density holds, into the new
+        variable's density.
+        """
         log_factors = self.others.undo(straight, held)
         for column, (values, shares) in self.masses.items():
             index = np.searchsorted(np.cumsum(shares)[:-1], special.ndtr(straight[:, column]))

@@ -1,7 +1,8 @@
-"""A change of variables that lets particles find a spike in a prior, such as a leak that is often exactly zero.
+"""A change of variables that lets particles find a spike in a prior, such as a leak that is often
+exactly zero.
 
-Each spike becomes a stretch of its own, and the values above it move up to make room. The data depend on the new
-variable only through the parameter, so no EIG changes.
+Each spike becomes a stretch of its own, and the values above it move up to make room. The data
+depend on the new variable only through the parameter, so no EIG changes.
 """
 
 from collections.abc import Mapping
@@ -31,7 +32,9 @@ class Widening(Straightening):
         self.others.apply(parameters)
 
     def undo(self, straight: Array, held: list[int]) -> Array:
-        """The factor spreads a spike's probability, which the prior's density holds, over its stretch."""
+        """The factor spreads a spike's probability, which the prior's density holds, over its
+        stretch.
+        """
         log_factors = self.others.undo(straight, held)
         for column, (values, widths) in self.spikes.items():
             along = straight[:, [column]] - (values + np.cumsum(widths) - widths)

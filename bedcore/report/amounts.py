@@ -33,7 +33,9 @@ def figure(value: float) -> str:
 def span(low: float, high: float) -> str:
     """Such as "0.4 to 12", with the digits that it takes to tell the two apart."""
     size = max(abs(low), abs(high))
-    digits = 2 + (min(math.floor(math.log10(size / (high - low))), 10) if size > high - low > 0 else 0)
+    digits = 2 + (
+        min(math.floor(math.log10(size / (high - low))), 10) if size > high - low > 0 else 0
+    )
     ends = (float(f"{each:.{digits}g}") for each in (low, high))
     return " to ".join(f"{each:z,.12g}" for each in ends)
 
@@ -60,7 +62,10 @@ def percent(share: float | np.floating[Any]) -> str:
 
 
 def chance(accuracy: Accuracy, with_stderr: bool = False) -> str:
-    """Of a right answer, such as "92%", or for a table "92.3 ± 0.2%". It has no digit that is mere scatter."""
+    """Of a right answer, such as "92%", or for a table "92.3 ± 0.2%".
+
+    It has no digit that is mere scatter.
+    """
     share, stderr = accuracy.chance or 0, accuracy.chance_stderr or 0
     if with_stderr and stderr and share <= 0.9995:
         decimals = 1 if stderr < 0.0095 else 0

@@ -32,7 +32,10 @@ def prior(scenario: Scenario) -> str:
     """The mean and standard deviation of each quantity, from samples of the prior."""
     samples = scenario.parameters(4096, 0)
     means, sds = samples.mean(axis=0), samples.std(axis=0)
-    known = (f"the {name} is {amounts.estimate(means[at], sds[at], unit)}" for name, unit, at in scenario.quantities)
+    known = (
+        f"the {name} is {amounts.estimate(means[at], sds[at], unit)}"
+        for name, unit, at in scenario.quantities
+    )
     return f"Before the survey, {words.listed(known)}."
 
 
@@ -60,7 +63,10 @@ def sensor(scenario: Scenario) -> str:
 def noise(scenario: Scenario, size: str) -> str:
     """The `size` is such as "about 0.02 s"."""
     shape = "bell-shaped" if scenario.noise_shape == "gaussian" else "heavy-tailed, with outliers"
-    return f"A measurement's noise is {size} (one standard deviation), independent of the others', and {shape}."
+    return (
+        f"A measurement's noise is {size} (one standard deviation), independent of the others', "
+        f"and {shape}."
+    )
 
 
 def _clause(name: str, about: Mapping[str, Any], value: Any, spread: float | None) -> str:
@@ -76,7 +82,10 @@ def _clause(name: str, about: Mapping[str, Any], value: Any, spread: float | Non
 
 
 def other_settings(scenario: Scenario, told: Collection[str]) -> str:
-    """All but those that are `told` in sentences of their own. A setting such as `depth_sd` goes with `depth`."""
+    """All but those that are `told` in sentences of their own.
+
+    A setting such as `depth_sd` goes with `depth`.
+    """
     values, about = scenario.settings, scenario.about_settings
     skipped = {"noise", "noise_shape", "question", *told, *(f"{name}_sd" for name in values)}
     clauses = "; ".join(
@@ -106,9 +115,12 @@ def constraints(plan: Plan) -> list[str]:
 def meaning_of_errors(accuracy: Accuracy) -> str:
     """Of those that a report quotes."""
     text = (
-        "An error is the root-mean-square over all the surveys that these assumptions allow; a single survey may do "
-        "better or worse."
+        "An error is the root-mean-square over all the surveys that these assumptions allow; a "
+        "single survey may do better or worse."
     )
     if accuracy.typical_errors:
-        text += " Here rare cases would decide that. A typical error is the miss that half the surveys stay within."
+        text += (
+            " Here rare cases would decide that. A typical error is the miss that half the surveys "
+            "stay within."
+        )
     return text

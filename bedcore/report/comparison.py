@@ -21,8 +21,8 @@ NAMES = {
     **{role: f"Evenly spaced{spacing}" for role, spacing in SPACINGS.items()},
 }
 RANKING = (
-    "Designs are ranked by EIG, the expected information gain: one nat narrows the possibilities 2.7 times. "
-    "A higher EIG need not make every error smaller."
+    "Designs are ranked by EIG, the expected information gain: one nat narrows the possibilities "
+    "2.7 times. A higher EIG need not make every error smaller."
 )
 
 
@@ -36,7 +36,9 @@ def standing(result: Result) -> tuple[str, str, str]:
 
 
 def rows(description: "Description", result: Result, name: str) -> list[dict[str, str]]:
-    """The result under this `name`, each of its others, and last what is known with no new receiver."""
+    """The result under this `name`, each of its others, and last what is known with no new
+    receiver.
+    """
     scenario = result.plan.scenario
     others = {NAMES[role]: result.others[role] for role in Role if role in result.others}
     table = [description.row(label, each) for label, each in ({name: result} | others).items()]
@@ -47,22 +49,34 @@ def rows(description: "Description", result: Result, name: str) -> list[dict[str
 
 
 def _even(result: Result) -> tuple[str, Result] | None:
-    return next(((SPACINGS[role], each) for role, each in result.others.items() if role in SPACINGS), None)
+    return next(
+        ((SPACINGS[role], each) for role, each in result.others.items() if role in SPACINGS), None
+    )
 
 
 def against_even(result: Result, condition: str = "") -> Marked:
-    """What it gains over even spacing, if that stands beside it. A `condition` follows the comparison."""
+    """What it gains over even spacing, if that stands beside it.
+
+    A `condition` follows the comparison.
+    """
     if not (found := _even(result)):
         return ""
     scenario = result.plan.scenario
     spacing, even = found
     usual = escape(f"evenly spaced {words.nouns(scenario)}{spacing}{condition}")
-    return f"Compared with {usual}, these positions {sentences.change(scenario, even.accuracy, result.accuracy)}."
+    return (
+        f"Compared with {usual}, these positions "
+        f"{sentences.change(scenario, even.accuracy, result.accuracy)}."
+    )
 
 
 def why_not_even(result: Result) -> Marked:
     """If even spacing leaves some error smaller, so that a reader of the table would wonder."""
-    if not (found := _even(result)) or result.accuracy.chance is not None or result.score.eig < found[1].score.eig:
+    if (
+        not (found := _even(result))
+        or result.accuracy.chance is not None
+        or result.score.eig < found[1].score.eig
+    ):
         return ""
     ours = sentences.quoted_errors(result.accuracy)
     theirs = sentences.quoted_errors(found[1].accuracy)
@@ -70,6 +84,7 @@ def why_not_even(result: Result) -> Marked:
     if not (smaller := [each.name for each, own, even in errors if own > CLEARLY * even]):
         return ""
     return (
-        f"Here even spacing leaves a smaller error in the {escape(words.listed(smaller))}. This design is made to "
-        "rule out as much as it can, over all that is unknown and over all surveys."
+        f"Here even spacing leaves a smaller error in the {escape(words.listed(smaller))}. This "
+        "design is made to rule out as much as it can, over all that is unknown and over all "
+        "surveys."
     )

@@ -32,13 +32,17 @@ Truth = tuple[float, ...] | None
 def _docstring(kind: type) -> str:
     """The class's own, or else its module's."""
     own = kind.__doc__ or ""
-    if own.startswith(f"{kind.__name__}("):  # A dataclass without a docstring is given its signature as one.
+    if own.startswith(f"{kind.__name__}("):
+        # A dataclass without a docstring is given its signature as one.
         own = ""
     return inspect.cleandoc(own or getattr(sys.modules.get(kind.__module__), "__doc__", None) or "")
 
 
 class Description:
-    """It suits any scenario. For words or pictures of its own, a scenario's `describe` returns a subclass."""
+    """It suits any scenario.
+
+    For words or pictures of its own, a scenario's `describe` returns a subclass.
+    """
 
     draws_curve: ClassVar[bool] = True
     """Whether its pictures include the EIG at each candidate."""
@@ -74,7 +78,12 @@ class Description:
         """For a result that has no error in any unit, such as one of a table of arrays."""
         gain = amounts.nats(result.score.eig, result.score.stderr)
         details = [escape(self.where(result.design))] if result.design else []
-        return Report(self.question, f"The expected information gain is <b>{gain}</b>.", details, result.warnings)
+        return Report(
+            self.question,
+            f"The expected information gain is <b>{gain}</b>.",
+            details,
+            result.warnings,
+        )
 
     # What the scenario says of itself.
 
@@ -127,7 +136,10 @@ class Description:
             said.append(f"Yours gains {amounts.nats(own.score.eig)}.")
         if found := result.found:
             runs = found.evaluations + result.score.evaluations
-            said.append(f"Finding and scoring it took {runs:,} forward evaluations and {found.seconds:.2f} s.")
+            said.append(
+                f"Finding and scoring it took {runs:,} forward evaluations and {found.seconds:.2f} "
+                "s."
+            )
             if result.plan.optimiser != "construction":
                 said.append(f"It scored {found.trace.scored:,} designs.")
         return words.joined(*said)
@@ -232,7 +244,9 @@ class Description:
         truth: Truth = None,
         height: int = 250,
     ) -> Figure:
-        """The `background`, with the existing receivers, those of the `design`, and the user's `own`."""
+        """The `background`, with the existing receivers, those of the `design`, and the user's
+        `own`.
+        """
         figure = self.background([*plan.existing, *(design or own)], truth, height)
         for start, end in plan.constraints.exclude:
             figure.add("stretch", "excluded", x=start, x2=end, colour=PRIOR, opacity=0.35)
@@ -250,14 +264,21 @@ class Description:
         self.mark(figure, words.nouns(self.scenario), colour, design)
 
     def mark(
-        self, figure: Figure, label: str, colour: str, design: Sequence[Position], shape: str = "triangle-down"
+        self,
+        figure: Figure,
+        label: str,
+        colour: str,
+        design: Sequence[Position],
+        shape: str = "triangle-down",
     ) -> None:
         """Adds receivers to its scene."""
         if self.scenario.make_space().dimensions == 2:
             plain_map.mark(figure, self.scenario, label, colour, design, shape)
             return
         assert figure.y.limits
-        predicted.mark_on_line(figure, self.scenario, label, colour, design, shape, max(figure.y.limits))
+        predicted.mark_on_line(
+            figure, self.scenario, label, colour, design, shape, max(figure.y.limits)
+        )
 
     def geometry(self, receivers: Sequence[Position], colour: str, height: int) -> Figure:
         """Where the receivers stand on a line, with nothing about the data."""
@@ -271,10 +292,14 @@ class Description:
         return errors.before_and_after(result)
 
     def surveyed(self) -> list[Quantity]:
-        """What one survey's posterior is told of: its quantities, and last any that the question derives."""
+        """What one survey's posterior is told of: its quantities, and last any that the question
+        derives.
+        """
         return list(dict.fromkeys([*self.scenario.quantities, *self.scenario.asked]))
 
-    def posterior_figures(self, receivers: Sequence[Position], posterior: Posterior, height: int) -> list[Figure]:
+    def posterior_figures(
+        self, receivers: Sequence[Position], posterior: Posterior, height: int
+    ) -> list[Figure]:
         """One for each quantity that is `surveyed`."""
         values = posterior.of_values(self.scenario.problem)
         return [zoom.histograms(self.scenario, each, values, height) for each in self.surveyed()]
@@ -282,4 +307,7 @@ class Description:
     def lesson_facts(self, plan: Plan, design: tuple[Position, ...]) -> dict[str, float]:
         """Figures of a design's geometry that a lesson may quote. docs/teaching.md lists them."""
         table = self.scenario.table([design], 4096, 0)
-        return {"position": design[-1], "spread": float((table.data.std(axis=1) / table.noise).max())}
+        return {
+            "position": design[-1],
+            "spread": float((table.data.std(axis=1) / table.noise).max()),
+        }

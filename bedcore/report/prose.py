@@ -1,4 +1,7 @@
-"""Markdown as HTML that needs nothing else. Tags stay text, nothing is fetched, and formulas become MathML."""
+"""Markdown as HTML that needs nothing else.
+
+Tags stay text, nothing is fetched, and formulas become MathML.
+"""
 
 import re
 from html import escape, unescape
@@ -28,7 +31,11 @@ def _formula(latex: str, options: dict[str, Any]) -> str:
     # The library's own text is unescaped as a whole, which would let \text{<b>} through as a tag.
     for element in root.iter():
         element.text = unescape(element.text or "")
-        element.attrib = {name: unescape(value) for name, value in element.items() if name not in ("href", "style")}
+        element.attrib = {
+            name: unescape(value)
+            for name, value in element.items()
+            if name not in ("href", "style")
+        }
     return ElementTree.tostring(root, encoding="unicode")
 
 
@@ -37,9 +44,11 @@ def _sign_or_formula(found: re.Match[str]) -> str:
 
 
 def keeping_prices(markdown: str) -> str:
-    """With each dollar sign escaped that is not part of a formula or of code, as those of "$10,000 or $500" are not.
+    """With each dollar sign escaped that is not part of a formula or of code, as those of "$10,000
+    or $500" are not.
 
-    Pandoc's rule decides: a formula has no space inside its two signs, and no digit after the second.
+    Pandoc's rule decides: a formula has no space inside its two signs, and no digit after the
+    second.
     """
     return _DOLLARS.sub(_sign_or_formula, markdown)
 
@@ -47,5 +56,11 @@ def keeping_prices(markdown: str) -> str:
 def prose(markdown: str) -> str:
     """HTML."""
     reader = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
-    reader.use(dollarmath_plugin, allow_labels=False, allow_space=False, double_inline=True, renderer=_formula)
+    reader.use(
+        dollarmath_plugin,
+        allow_labels=False,
+        allow_space=False,
+        double_inline=True,
+        renderer=_formula,
+    )
     return reader.render(keeping_prices(markdown))

@@ -1,4 +1,7 @@
-"""A result as people read it. It is plain data: it computes nothing, and does not know which scenario it is of."""
+"""A result as people read it.
+
+It is plain data: it computes nothing, and does not know which scenario it is of.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -20,7 +23,10 @@ def unmarked(text: Marked) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text, each by the headings of the columns. It may have none, and be only its `lead`."""
+    """Rows of text, each by the headings of the columns.
+
+    It may have none, and be only its `lead`.
+    """
 
     title: str
     rows: Sequence[Mapping[str, str]]
@@ -40,7 +46,10 @@ class Table:
 
     def without_nats(self) -> Self:
         """For a reader who is no specialist."""
-        rows = [{heading: cell for heading, cell in row.items() if not heading.startswith("EIG")} for row in self.rows]
+        rows = [
+            {heading: cell for heading, cell in row.items() if not heading.startswith("EIG")}
+            for row in self.rows
+        ]
         return replace(self, rows=rows, technical="")
 
 

@@ -24,7 +24,9 @@ def unreliable_mark(*accuracies: Accuracy) -> str:
 
 
 def quoted_errors(accuracy: Accuracy) -> tuple[float, ...]:
-    """The root-mean-square errors, or the typical ones if the prior's far tail would decide those."""
+    """The root-mean-square errors, or the typical ones if the prior's far tail would decide
+    those.
+    """
     return accuracy.typical_errors or accuracy.errors
 
 
@@ -51,7 +53,9 @@ def columns(scenario: Scenario, accuracy: Accuracy) -> dict[str, str]:
     if accuracy.chance is not None:
         return {"Chance of a right answer": amounts.chance(accuracy, with_stderr=True) + doubt}
     errors = _errors(scenario, accuracy).items()
-    return {f"{words.capitalised(name)} {error_name(accuracy)}": error + doubt for name, error in errors}
+    return {
+        f"{words.capitalised(name)} {error_name(accuracy)}": error + doubt for name, error in errors
+    }
 
 
 def level(scenario: Scenario, accuracy: Accuracy) -> str:
@@ -59,21 +63,36 @@ def level(scenario: Scenario, accuracy: Accuracy) -> str:
     doubt = unreliable_mark(accuracy)
     if accuracy.chance is not None:
         return f"a right yes or no in {amounts.chance(accuracy)} of surveys{doubt}"
-    text = words.listed(f"{error} in {name}" for name, error in _errors(scenario, accuracy).items()) + doubt
+    text = (
+        words.listed(f"{error} in {name}" for name, error in _errors(scenario, accuracy).items())
+        + doubt
+    )
     return f"typically {text}" if accuracy.typical_errors else text
 
 
 def precision_of_chance(accuracy: Accuracy) -> str:
     """The chance with its standard error, as a sentence. It is empty if no yes or no is asked."""
-    return "" if accuracy.chance is None else f"The chance is {amounts.chance(accuracy, with_stderr=True)}."
+    return (
+        ""
+        if accuracy.chance is None
+        else f"The chance is {amounts.chance(accuracy, with_stderr=True)}."
+    )
 
 
 def _range_of_changes(scenario: Scenario, before: Accuracy, after: Accuracy, ending: str) -> Marked:
-    """For more quantities than a sentence can name: the two whose errors end smallest and largest."""
+    """For more quantities than a sentence can name: the two whose errors end smallest and
+    largest.
+    """
     triples = zip(scenario.asked, quoted_errors(before), quoted_errors(after), strict=True)
     shares = sorted((new / old if old else 1.0, each.name) for each, old, new in triples)
-    least, most = (f"<b>{amounts.figure(100 * share)}%</b> ({escape(name)})" for share, name in (shares[0], shares[-1]))
-    return f"leave{ending} the {len(shares)} {error_name(after)}s between {least} and {most} of what they were"
+    least, most = (
+        f"<b>{amounts.figure(100 * share)}%</b> ({escape(name)})"
+        for share, name in (shares[0], shares[-1])
+    )
+    return (
+        f"leave{ending} the {len(shares)} {error_name(after)}s between {least} and {most} of what "
+        "they were"
+    )
 
 
 def _change_of_chance(before: Accuracy, after: Accuracy, ending: str) -> Marked:
@@ -93,7 +112,9 @@ def _change_of_errors(scenario: Scenario, before: Accuracy, after: Accuracy, end
     typical = "typical " if after.typical_errors else ""
     clauses = []
     last_verb = ""
-    for each, old, new in zip(scenario.asked, _rounded(scenario, before), _rounded(scenario, after), strict=True):
+    for each, old, new in zip(
+        scenario.asked, _rounded(scenario, before), _rounded(scenario, after), strict=True
+    ):
         was, now = (escape(amounts.amount(error, each.unit), quote=False) for error in (old, new))
         if was == now:
             verb = "leave"
@@ -109,7 +130,10 @@ def _change_of_errors(scenario: Scenario, before: Accuracy, after: Accuracy, end
 
 
 def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool = False) -> Marked:
-    """Such as "cut the depth error from ±200 m to <b>±110 m</b>". With a `singular` subject, it is "cuts"."""
+    """Such as "cut the depth error from ±200 m to <b>±110 m</b>".
+
+    With a `singular` subject, it is "cuts".
+    """
     ending = "s" if singular else ""
     if after.chance is not None:
         text = _change_of_chance(before, after, ending)
@@ -122,10 +146,15 @@ def change(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool
 
 
 def improvement(scenario: Scenario, before: Accuracy, after: Accuracy, singular: bool) -> Marked:
-    """As `change`, for receivers that are added. On average they cannot do harm, so any that shows is scatter."""
+    """As `change`, for receivers that are added.
+
+    On average they cannot do harm, so any that shows is scatter.
+    """
     capped = replace(after, errors=tuple(map(min, before.errors, after.errors)))
     if before.typical_errors and after.typical_errors:
-        capped = replace(capped, typical_errors=tuple(map(min, before.typical_errors, after.typical_errors)))
+        capped = replace(
+            capped, typical_errors=tuple(map(min, before.typical_errors, after.typical_errors))
+        )
     return change(scenario, before, capped, singular)
 
 
@@ -133,7 +162,8 @@ def _the_existing(scenario: Scenario, count: int) -> str:
     """Such as "the two existing stations"."""
     if words.noun(scenario) == "receiver":
         return f"the {words.receivers(count, 'existing station')}"
-    return f"the {words.receivers(count, f'existing {words.noun(scenario)}', f'existing {words.nouns(scenario)}')}"
+    one, several = f"existing {words.noun(scenario)}", f"existing {words.nouns(scenario)}"
+    return f"the {words.receivers(count, one, several)}"
 
 
 def what_it_does(result: Result) -> Marked:
@@ -141,7 +171,9 @@ def what_it_does(result: Result) -> Marked:
     scenario = result.plan.scenario
     count, existing = len(result.design), len(result.plan.existing)
     asked = f"{words.yes_or_no(scenario)} " if scenario.kind == "yes-no" else ""
-    subject = f"this {words.noun(scenario)}" if count == 1 else f"these {words.counted(scenario, count)}"
+    subject = (
+        f"this {words.noun(scenario)}" if count == 1 else f"these {words.counted(scenario, count)}"
+    )
     if not (count and result.before):
         state = f"With {subject}" if count else f"With {_the_existing(scenario, existing)}"
         opening = asked + (state if count or existing else "Before any survey")
@@ -150,4 +182,6 @@ def what_it_does(result: Result) -> Marked:
     if existing:
         subject = f"added to {_the_existing(scenario, existing)}, {subject}"
     opening = escape(asked + words.capitalised(subject), quote=False)
-    return f"{opening} {improvement(scenario, result.before.accuracy, result.accuracy, count == 1)}."
+    return (
+        f"{opening} {improvement(scenario, result.before.accuracy, result.accuracy, count == 1)}."
+    )

@@ -24,13 +24,17 @@ def _verdict(cheap: Result, careful: Result, names: tuple[str, str]) -> Marked:
         return f"Here, yes: {its}'s design learns <b>more than</b> {other}'s. {both}"
     share = amounts.percent(1 - cheap.score.eig / careful.score.eig)
     errors = zip(scenario.asked, cheap.accuracy.errors, careful.accuracy.errors, strict=True)
-    smaller = [escape(each.name) for each, ours, theirs in errors if ours < CLEARLY_SMALLER * theirs]
+    smaller = [
+        escape(each.name) for each, ours, theirs in errors if ours < CLEARLY_SMALLER * theirs
+    ]
     despite = "".join(f", despite its smaller {name} error" for name in smaller)
     return f"Not here: {its}'s design learns <b>{share} less</b>{despite}. {both}"
 
 
 def against_shortcut(shown: Result, other: Result, names: tuple[str, str] = PLAIN_NAMES) -> Report:
-    """The report of the result that is `shown`, led by the comparison. One of the two results is D_N's.
+    """The report of the result that is `shown`, led by the comparison.
+
+    One of the two results is D_N's.
 
     `names` are the cheap estimator's and the careful one's.
     """

@@ -21,11 +21,14 @@ ORDINARY = 0.03
 
 
 def _miss(scenario: Scenario, result: Posterior) -> str:
-    """If the truth lies outside an error bar: how often the posterior itself expects a miss as large."""
+    """If the truth lies outside an error bar: how often the posterior itself expects a miss as
+    large.
+    """
     columns = [column for each in scenario.quantities for column in each.columns]
     scale = np.maximum(result.sd[columns], 1e-300)
     miss, misses = (
-        np.abs((each - result.mean)[..., columns] / scale).max(axis=-1) for each in (result.truth, result.samples)
+        np.abs((each - result.mean)[..., columns] / scale).max(axis=-1)
+        for each in (result.truth, result.samples)
     )
     if miss <= 1 or result.warnings:
         return ""
@@ -33,7 +36,10 @@ def _miss(scenario: Scenario, result: Posterior) -> str:
     miss_text = f" It misses by {miss:.1f} error bars"
     if share < ORDINARY:
         return f"{miss_text}, which is rare: bad luck, or a truth that the prior hardly expects."
-    return f"{miss_text}, which is ordinary: this posterior gives a larger miss a chance of {amounts.percent(share)}."
+    return (
+        f"{miss_text}, which is ordinary: this posterior gives a larger miss a chance of "
+        f"{amounts.percent(share)}."
+    )
 
 
 def _yes_or_no(scenario: Scenario, result: Posterior) -> str:
@@ -44,16 +50,27 @@ def _yes_or_no(scenario: Scenario, result: Posterior) -> str:
         opening = f"{words.yes_or_no(scenario)} The chance of a yes"
     else:
         subject = "truth" if len(scenario.quantities) == 1 else scenario.asked[0].name
-        opening = f"The chance that the {subject} is {scenario.vocabulary.above.lower()} {scenario.threshold:,g}"
-    return f" {opening} is {amounts.percent(chance)}{', so it answers wrongly' if is_wrong else ''}."
+        opening = (
+            f"The chance that the {subject} is {scenario.vocabulary.above.lower()} "
+            f"{scenario.threshold:,g}"
+        )
+    return (
+        f" {opening} is {amounts.percent(chance)}{', so it answers wrongly' if is_wrong else ''}."
+    )
 
 
-def survey_report(scenario: Scenario, receivers: Sequence[Position], posterior: Posterior, height: int = 220) -> Report:
-    """Of the `posterior` that these `receivers` gave. The `height` is that of its figures, in pixels."""
+def survey_report(
+    scenario: Scenario, receivers: Sequence[Position], posterior: Posterior, height: int = 220
+) -> Report:
+    """Of the `posterior` that these `receivers` gave.
+
+    The `height` is that of its figures, in pixels.
+    """
     description = scenario.describe()
     values = posterior.of_values(scenario.problem)
     estimates = (
-        f"{each.name} {amounts.estimate(values.mean[each.column], values.sd[each.column], each.unit)}"
+        f"{each.name} "
+        f"{amounts.estimate(values.mean[each.column], values.sd[each.column], each.unit)}"
         for each in description.surveyed()
     )
     doubt = sentences.UNRELIABLE if posterior.warnings else ""
@@ -61,4 +78,10 @@ def survey_report(scenario: Scenario, receivers: Sequence[Position], posterior: 
     if scenario.kind == "yes-no":
         sentence += _yes_or_no(scenario, posterior)
     figures = description.posterior_figures(receivers, posterior, height)
-    return Report("What would one survey find?", escape(sentence, quote=False), (), posterior.warnings, figures=figures)
+    return Report(
+        "What would one survey find?",
+        escape(sentence, quote=False),
+        (),
+        posterior.warnings,
+        figures=figures,
+    )

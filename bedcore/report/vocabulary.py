@@ -43,7 +43,10 @@ class Vocabulary:
     unitless: str = ""
     """Stands in for the unit of a datum that has none."""
     channels: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-    """The title and unit of each channel. By default they are its name and the scenario's `noise_unit`."""
+    """The title and unit of each channel.
+
+    By default they are its name and the scenario's `noise_unit`.
+    """
     noise_is_factor: bool = False
     """Whether the setting `noise` multiplies a noise that is more than one number."""
     model: str = "model"
@@ -64,9 +67,15 @@ class Vocabulary:
     """Of an error, if fewer than usual are free of the simulation's scatter."""
 
     is_editable: bool = False
-    """Whether the words come from a user's file. Its units may then change after a link or a setting was saved."""
+    """Whether the words come from a user's file.
+
+    Its units may then change after a link or a setting was saved.
+    """
     parameters: tuple[str, ...] = ()
-    """Their names in links, which outlast a change of their titles. By default the quantities' names serve."""
+    """Their names in links, which outlast a change of their titles.
+
+    By default the quantities' names serve.
+    """
     setting_units: Mapping[str, str] = field(default_factory=dict)
     """Of the user's sliders, by name."""
 

@@ -1,4 +1,7 @@
-"""A scenario's things by name: its receivers, its data and its question. All of it is plain text."""
+"""A scenario's things by name: its receivers, its data and its question.
+
+All of it is plain text.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +22,10 @@ MOST_NAMED = 5
 
 
 def capitalised(text: str) -> str:
-    """Unlike `str.capitalize`, it leaves the rest alone, as in "CO₂ saturation". A symbol such as "pH" is kept."""
+    """Unlike `str.capitalize`, it leaves the rest alone, as in "CO₂ saturation".
+
+    A symbol such as "pH" is kept.
+    """
     return text[:1].upper() + text[1:] if re.match(r"[a-z]{2}|a [a-z]{2}", text) else text
 
 
@@ -70,7 +76,10 @@ def at_heading(scenario: Scenario) -> str:
 
 def places(scenario: Scenario, design: Iterable[Position]) -> str:
     """Such as "971 m and 1,193 m"."""
-    return listed(scenario.make_space().label(position).replace(" m", "\u00a0m") for position in sorted(design))
+    return listed(
+        scenario.make_space().label(position).replace(" m", "\u00a0m")
+        for position in sorted(design)
+    )
 
 
 # What is measured.
@@ -114,7 +123,9 @@ def question_names(scenario: Scenario) -> dict[str, str]:
     """The label of each value that the question's control can take."""
     vocabulary = scenario.vocabulary
     titles = vocabulary.questions or {key: key.replace("_", " ") for key in scenario.questions}
-    names = {"all": vocabulary.everything} | {key: capitalised(title) for key, title in titles.items()}
+    names = {"all": vocabulary.everything} | {
+        key: capitalised(title) for key, title in titles.items()
+    }
     if scenario.threshold_range:
         names["above"] = vocabulary.yes_or_no
     return names
@@ -126,11 +137,17 @@ def question(scenario: Scenario) -> str:
         # A user's problem may also be asked about any list of its parameters.
         named = question_names(scenario).get(scenario.question)
         return named or capitalised(listed(each.name for each in scenario.asked))
-    return f"{scenario.vocabulary.above} {scenario.threshold:,g} {thresholded(scenario).unit}".strip() + "?"
+    return (
+        f"{scenario.vocabulary.above} {scenario.threshold:,g} {thresholded(scenario).unit}".strip()
+        + "?"
+    )
 
 
 def question_in_a_sentence(scenario: Scenario) -> str:
-    """Such as "above 2 MPa". Only the first letter is lowered, since a unit's case is part of its meaning."""
+    """Such as "above 2 MPa".
+
+    Only the first letter is lowered, since a unit's case is part of its meaning.
+    """
     if title := scenario.vocabulary.questions.get(scenario.question):
         return title.rstrip("?")
     text = question(scenario).rstrip("?")

@@ -10,7 +10,9 @@ from bedcore.results.solving import judge
 
 
 def evenly_spaced(plan: Plan) -> tuple[Role, Result]:
-    """The better way to space the plan's receivers evenly, and which way that is if there was a choice."""
+    """The better way to space the plan's receivers evenly, and which way that is if there was a
+    choice.
+    """
     best = even_design(plan)
     spacings = {design: spacing for spacing, design in even_designs(plan).items()}
     role = Role.EVEN
@@ -20,6 +22,9 @@ def evenly_spaced(plan: Plan) -> tuple[Role, Result]:
 
 
 def by_shortcut(plan: Plan) -> Result:
-    """D_N's design. It cannot be asked about one quantity, so it designs for everything, whatever the question."""
+    """D_N's design.
+
+    It cannot be asked about one quantity, so it designs for everything, whatever the question.
+    """
     about_everything = replace(plan, scenario=plan.scenario.but(question="all"))
     return judge(plan, optimised(about_everything.with_estimator("dn")).design)

@@ -1,4 +1,6 @@
-"""From a plan to its result: search, have the referee score the design, and assess it in the user's units."""
+"""From a plan to its result: search, have the referee score the design, and assess it in the user's
+units.
+"""
 
 from dataclasses import replace
 
@@ -10,7 +12,9 @@ from bedcore.optimisers import Found
 from bedcore.plan import Plan
 from bedcore.results.result import Result
 
-IN_VAIN = Caveat("These $receivers learn nothing about the question, so their places are arbitrary.")
+IN_VAIN = Caveat(
+    "These $receivers learn nothing about the question, so their places are arbitrary."
+)
 
 
 def solve(plan: Plan) -> Result:
@@ -59,11 +63,15 @@ def in_context(result: Result) -> Result:
 
 def curve(plan: Plan, placed: tuple[Position, ...]) -> Scores:
     """The EIG of the existing and the `placed` receivers, with one more at each candidate."""
-    return estimate.scores(plan.scenario, plan.method, [*plan.existing, *placed], plan.scenario.candidates)
+    return estimate.scores(
+        plan.scenario, plan.method, [*plan.existing, *placed], plan.scenario.candidates
+    )
 
 
 def with_curve(result: Result, plan: Plan) -> Result:
-    """With the curve of its last receiver by this `plan`'s estimator, if its scenario's pictures have one."""
+    """With the curve of its last receiver by this `plan`'s estimator, if its scenario's pictures
+    have one.
+    """
     if not (result.design and plan.scenario.describe().draws_curve):
         return result
     return replace(result, curve=curve(plan, result.design[:-1]))

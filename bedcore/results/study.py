@@ -1,4 +1,6 @@
-"""Estimators compared over sample budgets and seeds: what each reads, what design it picks, and how long that takes."""
+"""Estimators compared over sample budgets and seeds: what each reads, what design it picks, and how
+long that takes.
+"""
 
 from __future__ import annotations
 
@@ -50,7 +52,9 @@ class Row:
 
 
 def usual_estimators(scenario: Scenario) -> list[str]:
-    """Those that can serve the scenario, and pick a design in seconds: without training, by a table or a screening."""
+    """Those that can serve the scenario, and pick a design in seconds: without training, by a table
+    or a screening.
+    """
     entries = map(REGISTRY.__getitem__, able(scenario.problem))
     has_table = scenario.make_sensor().is_plain
     return [entry.name for entry in entries if not entry.trains and (has_table or entry.screening)]
@@ -95,14 +99,24 @@ def run_one(plan: Plan) -> Row:
 def plans_of(
     plan: Plan, estimators: Iterable[str], budgets: Iterable[int], seeds: Iterable[int]
 ) -> dict[tuple[str, int | None, int], Plan]:
-    """One for each run, by its estimator, samples and seed. Any that would be refused is so now, not after an hour."""
+    """One for each run, by its estimator, samples and seed.
+
+    Any that would be refused is so now, not after an hour.
+    """
     grid = list(itertools.islice(itertools.product(estimators, budgets, seeds), MAX_RUNS + 1))
     if not 0 < len(grid) <= MAX_RUNS:
-        raise InputError(f"A study needs from 1 to {MAX_RUNS:,} runs: estimators times budgets times seeds.")
-    methods = [replace(plan.method, estimator=name, samples=budget, seed=seed) for name, budget, seed in grid]
+        raise InputError(
+            f"A study needs from 1 to {MAX_RUNS:,} runs: estimators times budgets times seeds."
+        )
+    methods = [
+        replace(plan.method, estimator=name, samples=budget, seed=seed)
+        for name, budget, seed in grid
+    ]
     for method in methods:
         method.estimator_for(plan.scenario)
         samples = method.samples_for(plan.scenario)
         if plan.scenario.make_sensor().is_plain:
             require_table_fits(samples, len(plan.scenario.candidates))
-    return {(each.estimator, each.samples, each.seed): replace(plan, method=each) for each in methods}
+    return {
+        (each.estimator, each.samples, each.seed): replace(plan, method=each) for each in methods
+    }

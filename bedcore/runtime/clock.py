@@ -22,7 +22,9 @@ def stopwatch() -> Iterator[Callable[[], float]]:
 
 
 def charge(seconds: float) -> None:
-    """Moves this thread's running stopwatches on by `seconds`, such as what a cached result first cost."""
+    """Moves this thread's running stopwatches on by `seconds`, such as what a cached result first
+    cost.
+    """
     _correction.set(_correction.get() + seconds)
 
 

@@ -13,7 +13,8 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "num
 def compiled(function: Function) -> Function:
     """A decorator: numba compiles the `function` at its first call, and keeps the result on disk.
 
-    The compiler may reorder arithmetic and assumes that no value is NaN or infinite. Indices are not checked.
+    The compiler may reorder arithmetic and assumes that no value is NaN or infinite. Indices are
+    not checked.
     """
     try:
         dispatcher: Any = numba.njit(cache=True, **_OPTIONS)(function)
@@ -22,14 +23,18 @@ def compiled(function: Function) -> Function:
     load_or_compile = dispatcher.compile
 
     def with_second_try(signature: Any) -> Any:
-        """numba raises if its cache is damaged or the disk is full. Neither should cost more than time."""
+        """numba raises if its cache is damaged or the disk is full.
+
+        Neither should cost more than time.
+        """
         try:
             return load_or_compile(signature)
         except numba.NumbaError:
             raise
         except Exception:  # Unpickling raises many types.
             with contextlib.suppress(OSError):
-                numba.njit(cache=True)(function).recompile()  # With nothing to compile, this only empties the cache.
+                # With nothing to compile, this only empties the cache.
+                numba.njit(cache=True)(function).recompile()
             return load_or_compile(signature)
 
     dispatcher.compile = with_second_try

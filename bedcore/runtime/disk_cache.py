@@ -19,17 +19,27 @@ PARTS = ("times", "models", "functions")
 
 
 def folder() -> Path:
-    """Where the cache lives: the folder that BEDCORE_CACHE names, or else the user's usual one. It may not exist."""
+    """Where the cache lives: the folder that BEDCORE_CACHE names, or else the user's usual one.
+
+    It may not exist.
+    """
     return Path(os.environ.get("BEDCORE_CACHE") or platformdirs.user_cache_dir("bedcore"))
 
 
 def is_entry(path: str) -> bool:
     """Whether this absolute path is that of an array in one of the cache's folders."""
-    return path.endswith(".npz") and Path(path).parent.parent == folder().absolute() and Path(path).parent.name in PARTS
+    return (
+        path.endswith(".npz")
+        and Path(path).parent.parent == folder().absolute()
+        and Path(path).parent.name in PARTS
+    )
 
 
 def load(path: Path) -> Array | None:
-    """The array that `store` wrote, or None if it is missing or damaged. The file is marked as recently used."""
+    """The array that `store` wrote, or None if it is missing or damaged.
+
+    The file is marked as recently used.
+    """
     try:
         # An .npz file is a zip, whose checksum is verified as it is read.
         with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:

@@ -1,6 +1,8 @@
-"""A standing worker that shares a server's load, since threads of one Python process share one core.
+"""A standing worker that shares a server's load, since threads of one Python process share one
+core.
 
-It is only ever a shortcut. Whenever it is busy, starting, dead or in trouble, the caller computes for itself.
+It is only ever a shortcut. Whenever it is busy, starting, dead or in trouble, the caller computes
+for itself.
 """
 
 import contextlib
@@ -25,13 +27,17 @@ def _prepare(pipe: Connection, warm_up: Callable[[], object]) -> None:
     """Runs once in the worker, before its first job."""
     global _pipe
     _pipe = pipe
-    Memo.allowance = 0.3  # The server keeps the results, and a class must fit in 2 GB with two helpers.
+    # The server keeps the results, and a class must fit in 2 GB with two helpers.
+    Memo.allowance = 0.3
     warm_up()
     gc.freeze()  # loky collects between jobs, and would walk through all that was imported.
 
 
 def _run(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    """Runs one job in the worker. Every 0.15 s it sends its progress, and looks for a request to stop."""
+    """Runs one job in the worker.
+
+    Every 0.15 s it sends its progress, and looks for a request to stop.
+    """
     due = time.monotonic() + 0.15
 
     def relay(update: progress.Update) -> None:
@@ -49,14 +55,20 @@ def _run(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
 
 
 class Helper:
-    """One worker process that takes one job at a time. It runs `warm_up` first, so that no job waits for imports."""
+    """One worker process that takes one job at a time.
+
+    It runs `warm_up` first, so that no job waits for imports.
+    """
 
     def __init__(self, warm_up: Callable[[], object]) -> None:
         self._warm_up = warm_up
         self._free = threading.Semaphore(0)
 
     def start(self) -> None:
-        """Starts the worker, and returns once it is ready. If it cannot start, callers compute for themselves."""
+        """Starts the worker, and returns once it is ready.
+
+        If it cannot start, callers compute for themselves.
+        """
         with contextlib.suppress(OSError, BrokenExecutor):
             self._pipe, self._far_end = multiprocessing.Pipe()
             self._pool = start_pool(1, _prepare, self._far_end, self._warm_up)
@@ -64,7 +76,10 @@ class Helper:
             self._free.release()
 
     def _ask(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-        """The worker's result, or None if the job failed. Raises BrokenExecutor if the worker has died."""
+        """The worker's result, or None if the job failed.
+
+        Raises BrokenExecutor if the worker has died.
+        """
         future = self._pool.submit(_run, function, arguments)
         try:
             while not wait([future], 0.1).done:
@@ -74,11 +89,15 @@ class Helper:
             self._pipe.send("stop")
             wait([future])
             raise
-        # After any other failure the caller repeats the work, and so reports the error in its usual way.
+        # After any other failure the caller repeats the work, and so reports the error in its usual
+        # way.
         return future.result() if isinstance(future.exception(), BrokenExecutor | None) else None
 
-    def call(self, function: Callable[..., Any], *arguments: Any, otherwise: "Helper | None" = None) -> Any:
-        """`function(*arguments)`, by the worker if it is free, or else by the helper `otherwise`, or else here.
+    def call(
+        self, function: Callable[..., Any], *arguments: Any, otherwise: "Helper | None" = None
+    ) -> Any:
+        """`function(*arguments)`, by the worker if it is free, or else by the helper `otherwise`,
+        or else here.
 
         A result of None stands for failure, so such a call runs a second time in this process.
         """

@@ -31,14 +31,19 @@ def size_of(value: Any) -> int:
 
 
 class Memo:
-    """Results by key, shared between threads. Beyond its size in `megabytes`, the least recently used are dropped."""
+    """Results by key, shared between threads.
+
+    Beyond its size in `megabytes`, the least recently used are dropped.
+    """
 
     allowance = 1.0
     """The share of their sizes that this process gives all its memos."""
     _all: ClassVar[weakref.WeakSet["Memo"]] = weakref.WeakSet()
 
     def __init__(self, megabytes: int) -> None:
-        self._entries: LRUCache[Hashable, tuple[Any, int]] = LRUCache(megabytes * 2**20, getsizeof=itemgetter(1))
+        self._entries: LRUCache[Hashable, tuple[Any, int]] = LRUCache(
+            megabytes * 2**20, getsizeof=itemgetter(1)
+        )
         """Each value, with the bytes that it counts as."""
         self._running: dict[Hashable, threading.Event] = {}
         self._lock = threading.Lock()
@@ -58,13 +63,19 @@ class Memo:
         return value
 
     def put(self, key: Hashable, value: Any) -> None:
-        """Stores the value, and drops old ones to make room. The newest always stays, however large it is."""
+        """Stores the value, and drops old ones to make room.
+
+        The newest always stays, however large it is.
+        """
         size = (size_of(value) + size_of(key)) / self.allowance
         with self._lock:
             self._entries[key] = (value, int(min(size, self._entries.maxsize)))
 
     def get(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """The value for `key`. If the thread that computes it gives up, a waiting one takes over."""
+        """The value for `key`.
+
+        If the thread that computes it gives up, a waiting one takes over.
+        """
         while True:
             with self._lock:
                 try:

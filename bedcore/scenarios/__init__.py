@@ -1,4 +1,6 @@
-"""The scenarios, by name: those listed here, and then any other that a module of this folder defines."""
+"""The scenarios, by name: those listed here, and then any other that a module of this folder
+defines.
+"""
 
 import importlib
 import inspect
@@ -12,10 +14,14 @@ from bedcore.scenarios.co2 import Co2
 from bedcore.scenarios.dn_failure import DnFailure
 from bedcore.scenarios.source_location import SourceLocation
 
-SCENARIOS: dict[str, type[Scenario]] = {kind.name: kind for kind in (SourceLocation, Avo, Co2, DnFailure)}
+SCENARIOS: dict[str, type[Scenario]] = {
+    kind.name: kind for kind in (SourceLocation, Avo, Co2, DnFailure)
+}
 
 FROM_FILES = ("site", "network")
-"""Commands and scenario files use these names for the scenarios that are built from a user's files."""
+"""Commands and scenario files use these names for the scenarios that are built from a user's
+files.
+"""
 
 
 def _needs_no_arguments(kind: type[Scenario]) -> bool:
@@ -27,14 +33,22 @@ def _needs_no_arguments(kind: type[Scenario]) -> bool:
 
 
 def _in_this_folder() -> Iterator[type[Scenario]]:
-    """Each public subclass of `Scenario` that has its own `name` and needs no arguments, in the order of the files."""
+    """Each public subclass of `Scenario` that has its own `name` and needs no arguments, in the
+    order of the files.
+    """
     for file in pkgutil.iter_modules(__path__):
-        if file.ispkg or not file.name.isidentifier():  # An editor's spare copy, such as "avo copy.py", is no module.
+        if file.ispkg or not file.name.isidentifier():
+            # An editor's spare copy, such as "avo copy.py", is no module.
             continue
         module = importlib.import_module(f"{__name__}.{file.name}")
         for _, kind in inspect.getmembers(module, inspect.isclass):
             public = kind.__module__ == module.__name__ and not kind.__name__.startswith("_")
-            if public and issubclass(kind, Scenario) and "name" in vars(kind) and _needs_no_arguments(kind):
+            if (
+                public
+                and issubclass(kind, Scenario)
+                and "name" in vars(kind)
+                and _needs_no_arguments(kind)
+            ):
                 yield kind
 
 
@@ -42,8 +56,8 @@ def _add_discovered() -> None:
     for kind in _in_this_folder():
         if kind.name in FROM_FILES or SCENARIOS.setdefault(kind.name, kind) is not kind:
             warnings.warn(
-                f"{kind.__module__}.{kind.__name__} is left out, because its name {kind.name!r} is taken. "
-                "Give it a name of its own.",
+                f"{kind.__module__}.{kind.__name__} is left out, because its name {kind.name!r} is "
+                "taken. Give it a name of its own.",
                 stacklevel=1,
             )
 

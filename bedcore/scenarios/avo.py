@@ -17,7 +17,8 @@ REFLECTION = Vocabulary(
     position="Offset from the source",
     origin=0,
     datum="Amplitude",
-    datum_limits=(0, 1.08),  # A reflection coefficient is at most 1, and the receivers are drawn above that.
+    # A reflection coefficient is at most 1, and the receivers are drawn above that.
+    datum_limits=(0, 1.08),
     unitless="amplitude",
     model="rock",
     picture="Reflection across the prior",
@@ -48,10 +49,18 @@ class Avo(Scenario):
     vocabulary = replace(REFLECTION, everything="Velocity")
 
     noise: float = 0.05
-    depth: float = setting(500, 100, 1500, 25, "Upper layer thickness (m)", "The depth of the reflecting interface.")
-    upper_vp: float = setting(2750, 1500, 5000, 50, "Upper layer Vp (m/s)", "Known. Vs is Vp/√3 in both layers.")
-    lower_vp: float = setting(3750, 2000, 6000, 50, "Lower layer Vp, mean (m/s)", "The best guess before the survey.")
-    lower_vp_sd: float = setting(300, 20, 600, 10, "Lower layer Vp, sd (m/s)", "How uncertain that guess is.")
+    depth: float = setting(
+        500, 100, 1500, 25, "Upper layer thickness (m)", "The depth of the reflecting interface."
+    )
+    upper_vp: float = setting(
+        2750, 1500, 5000, 50, "Upper layer Vp (m/s)", "Known. Vs is Vp/√3 in both layers."
+    )
+    lower_vp: float = setting(
+        3750, 2000, 6000, 50, "Lower layer Vp, mean (m/s)", "The best guess before the survey."
+    )
+    lower_vp_sd: float = setting(
+        300, 20, 600, 10, "Lower layer Vp, sd (m/s)", "How uncertain that guess is."
+    )
 
     @property
     def candidates(self) -> Array:
@@ -68,7 +77,9 @@ class Avo(Scenario):
 
     def layers(self, parameters: Array) -> tuple[Layer, Layer, Array | float]:
         """The upper and lower layer, and the interface's depth. Equal densities cancel."""
-        upper, lower = (Layer(vp, vp / math.sqrt(3), 1.0) for vp in (self.upper_vp, parameters[:, 0]))
+        upper, lower = (
+            Layer(vp, vp / math.sqrt(3), 1.0) for vp in (self.upper_vp, parameters[:, 0])
+        )
         return upper, lower, self.depth
 
     def forward(self, parameters: Array, positions: Array) -> Array:
@@ -77,6 +88,7 @@ class Avo(Scenario):
 
     def describe(self) -> Description:
         """With the critical range and the rays."""
-        from bedcore.scenarios.descriptions.reflection import AvoDescription  # It builds on this module.
+        # It builds on this module.
+        from bedcore.scenarios.descriptions.reflection import AvoDescription
 
         return AvoDescription(self)

@@ -30,13 +30,15 @@ __all__ = ["Composed", "Quantity", "Scenario", "option", "setting"]
 
 @dataclass(frozen=True)
 class Scenario:
-    """A design problem with settings, such as its `noise` and `question`. It is frozen, and is its own cache key.
+    """A design problem with settings, such as its `noise` and `question`. It is frozen, and is its
+    own cache key.
 
-    For receivers on a line that each record one number, subclass it and supply `name`, `quantities`, `candidates`,
-    `sample_prior` and `forward`. For any other space or sensor, subclass `Composed`.
+    For receivers on a line that each record one number, subclass it and supply `name`,
+    `quantities`, `candidates`, `sample_prior` and `forward`. For any other space or sensor,
+    subclass `Composed`.
 
-    Estimators and optimisers take its `problem`. An application that needs more overrides `search`, `assess` and
-    `describe`.
+    Estimators and optimisers take its `problem`. An application that needs more overrides `search`,
+    `assess` and `describe`.
     """
 
     name: ClassVar[str]
@@ -45,24 +47,33 @@ class Scenario:
     quantities: ClassVar[tuple[Quantity, ...]]
     """The parameters whose errors are reported."""
     questions: ClassVar[dict[str, int]] = {}
-    """The questions about one quantity, each with that quantity's column. `all` is always offered."""
+    """The questions about one quantity, each with that quantity's column.
+
+    `all` is always offered.
+    """
     threshold_range: ClassVar[tuple[float, float] | None] = None
     """Where `above:T` may put its threshold on the first parameter, if it is offered."""
     vocabulary: ClassVar[Vocabulary] = Vocabulary()
     """Its own words, such as for a receiver and for a position."""
     leaves_physics_alone: ClassVar[tuple[str, ...]] = ("noise", "noise_shape", "question")
-    """The settings that change neither the prior nor the noise-free data, so that the physics is not run again."""
+    """The settings that change neither the prior nor the noise-free data, so that the physics is
+    not run again.
+    """
 
     noise: float = 1.0
     question: str = "all"
     noise_shape: str = option(
-        NOISE_SHAPES, "Noise shape", "Heavy-tailed noise has the same standard deviation, with outliers (Student's t)."
+        NOISE_SHAPES,
+        "Noise shape",
+        "Heavy-tailed noise has the same standard deviation, with outliers (Student's t).",
     )
 
     def __post_init__(self) -> None:
         require_declared(type(self))
         for field in dataclasses.fields(self):
-            object.__setattr__(self, field.name, checked(field.name, field.metadata, getattr(self, field.name)))
+            object.__setattr__(
+                self, field.name, checked(field.name, field.metadata, getattr(self, field.name))
+            )
         if number("noise", self.noise) <= 0:
             raise InputError(f"noise must be above zero, not {float(self.noise):g}.")
         object.__setattr__(self, "noise", number("noise", self.noise, 1e-9, 1e9))
@@ -70,17 +81,27 @@ class Scenario:
             threshold = number("The threshold of above:T", self.question[6:], *self.threshold_range)
             object.__setattr__(self, "question", f"above:{threshold:.10g}")
         else:
-            choice("question", self.question, ["all", *self.questions, *(["above:T"] if self.threshold_range else [])])
+            choice(
+                "question",
+                self.question,
+                ["all", *self.questions, *(["above:T"] if self.threshold_range else [])],
+            )
 
     @property
     def settings(self) -> dict[str, Any]:
         """What a user can set: the fields, without any data that the scenario was built from."""
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if not field.kw_only}
+        return {
+            field.name: getattr(self, field.name)
+            for field in dataclasses.fields(self)
+            if not field.kw_only
+        }
 
     @property
     def about_settings(self) -> dict[str, Mapping[str, Any]]:
         """For each of the `settings`, what `setting` or `option` was told of it."""
-        return {field.name: field.metadata for field in dataclasses.fields(self) if not field.kw_only}
+        return {
+            field.name: field.metadata for field in dataclasses.fields(self) if not field.kw_only
+        }
 
     def but(self, /, **settings: Any) -> Self:
         """A copy with other settings."""
@@ -89,7 +110,9 @@ class Scenario:
         return dataclasses.replace(self, **settings)
 
     def current(self) -> Self:
-        """Itself, or a copy that shares no cached result if something outside has changed its physics."""
+        """Itself, or a copy that shares no cached result if something outside has changed its
+        physics.
+        """
         return self
 
     # What a subclass supplies.
@@ -143,12 +166,16 @@ class Scenario:
     def identity(self) -> dict[str, Any]:
         """Plain data that tell it from any other scenario. A stored study knows it by them.
 
-        So a setting that is added to a released scenario must stay out while it gives what was there before.
+        So a setting that is added to a released scenario must stay out while it gives what was
+        there before.
         """
         return {"name": self.name, "settings": self.settings, "data": self.data_digest}
 
     def named_sites(self, design: Sequence[Position]) -> tuple[dict[str, Any], ...]:
-        """Each position's name, coordinates and elevation. It is empty if the scenario is no real place."""
+        """Each position's name, coordinates and elevation.
+
+        It is empty if the scenario is no real place.
+        """
         return ()
 
     def noise_at(self, positions: Array) -> Array:
@@ -160,7 +187,10 @@ class Scenario:
         return self.but(noise=factor * self.noise)
 
     def log_prior(self) -> Callable[[Array], Array] | None:
-        """The exact, normalised log density of all parameters together. Without it, one is fitted to the samples."""
+        """The exact, normalised log density of all parameters together.
+
+        Without it, one is fitted to the samples.
+        """
         return None
 
     def _straightening(self, samples: Array) -> Straightening | None:
@@ -171,7 +201,10 @@ class Scenario:
         return parameters.std(axis=0)
 
     def truth_limits(self) -> list[tuple[float, float]]:
-        """The range in which each of the `quantities` makes physical sense. By default, that of the prior's samples."""
+        """The range in which each of the `quantities` makes physical sense.
+
+        By default, that of the prior's samples.
+        """
         if self.threshold_range and [each.column for each in self.quantities] == [0]:
             return [self.threshold_range]
         samples = self.parameters(4096, 0)[:, [each.column for each in self.quantities]]
@@ -190,7 +223,10 @@ class Scenario:
         return optimised(plan)
 
     def assess(self, method: Method, receivers: Sequence[Position]) -> Accuracy:
-        """What all these `receivers` achieve, in the user's units. By default, the posterior's expected errors."""
+        """What all these `receivers` achieve, in the user's units.
+
+        By default, the posterior's expected errors.
+        """
         return expected_errors(self, method, receivers)
 
     def describe(self) -> Description:
@@ -201,13 +237,20 @@ class Scenario:
 
     @property
     def problem(self) -> Problem:
-        """What the engine works on. It is cheap to make, since the parts compute nothing until they are asked."""
-        return Problem(self.make_prior(), self.make_space(), self.make_sensor(), self.make_question())
+        """What the engine works on.
+
+        It is cheap to make, since the parts compute nothing until they are asked.
+        """
+        return Problem(
+            self.make_prior(), self.make_space(), self.make_sensor(), self.make_question()
+        )
 
     def make_prior(self) -> Prior:
         """From `sample_prior` and `log_prior`."""
         # A subclass that samples differently has outgrown the density that it inherits.
-        owner = next(each for each in type(self).__mro__ if vars(each).keys() & {"sample_prior", "log_prior"})
+        owner = next(
+            each for each in type(self).__mro__ if vars(each).keys() & {"sample_prior", "log_prior"}
+        )
         log_density = self.log_prior() if "log_prior" in vars(owner) else None
         return Prior(
             self.physics_key,
@@ -227,17 +270,26 @@ class Scenario:
         return _PlainSensor(self)
 
     def sensor_at(self, groups: Sequence[Iterable[Position]]) -> Sensor:
-        """For receivers at these positions. It is `make_sensor`, unless positions name their own kind of instrument."""
+        """For receivers at these positions.
+
+        It is `make_sensor`, unless positions name their own kind of instrument.
+        """
         return self.make_sensor()
 
     def make_question(self) -> Question:
         """From the setting `question`, and `target`."""
-        return Question(self.question, self.kind, self.target, self._question_columns, self.threshold)
+        return Question(
+            self.question, self.kind, self.target, self._question_columns, self.threshold
+        )
 
     @property
     def physics_key(self) -> tuple[Any, ...]:
         """Equal for scenarios with the same prior and the same noise-free data."""
-        names = [field.name for field in dataclasses.fields(self) if field.name not in self.leaves_physics_alone]
+        names = [
+            field.name
+            for field in dataclasses.fields(self)
+            if field.name not in self.leaves_physics_alone
+        ]
         return (type(self), *(getattr(self, name) for name in names))
 
     @property
@@ -268,7 +320,10 @@ class Scenario:
 
     @property
     def optimiser(self) -> str:
-        """Its default search. Greedy construction loses little on a line, and much more on a map."""
+        """Its default search.
+
+        Greedy construction loses little on a line, and much more on a map.
+        """
         return "construction" if self.make_space().dimensions == 1 else "exchange"
 
     @property
@@ -277,33 +332,50 @@ class Scenario:
         return self.problem.asked
 
     def parameters(self, samples: int, seed: int, fresh: bool = False) -> Array:
-        """Prior samples, (samples, parameters). The `fresh` ones are the referee's, which no search has seen."""
+        """Prior samples, (samples, parameters).
+
+        The `fresh` ones are the referee's, which no search has seen.
+        """
         return self.make_prior().samples(samples, seed, fresh)
 
     def true_model(self, truth: Any) -> Array:
-        """All parameters, from a value for each of the `quantities`. Any others take their prior means."""
+        """All parameters, from a value for each of the `quantities`.
+
+        Any others take their prior means.
+        """
         values = list(truth) if np.iterable(truth) and not isinstance(truth, str) else [truth]
         if len(values) != len(self.quantities):
             names = " and ".join(quantity.name for quantity in self.quantities)
             raise InputError(f"The truth must give the {names}, not {quoted(truth)}.")
         model = self.parameters(4096, 0).mean(axis=0)
-        for quantity, value, limits in zip(self.quantities, values, self.truth_limits(), strict=True):
+        for quantity, value, limits in zip(
+            self.quantities, values, self.truth_limits(), strict=True
+        ):
             model[quantity.column] = number(f"The true {quantity.name}", value, *limits)
         return model
 
     def experiment(
         self, groups: Iterable[Iterable[Position]], samples: int, seed: int, fresh: bool = False
     ) -> Experiment:
-        """What an estimator is given, with a row for each position in `groups`, or for each channel of a cable."""
+        """What an estimator is given, with a row for each position in `groups`, or for each channel
+        of a cable.
+        """
         listed = [group if isinstance(group, np.ndarray) else list(group) for group in groups]
-        problem = Problem(self.make_prior(), self.make_space(), self.sensor_at(listed), self.make_question())
+        problem = Problem(
+            self.make_prior(), self.make_space(), self.sensor_at(listed), self.make_question()
+        )
         return Experiment.of(problem, listed, samples, seed, fresh)
 
-    def table(self, groups: Iterable[Iterable[Position]], samples: int, seed: int, fresh: bool = False) -> Table:
+    def table(
+        self, groups: Iterable[Iterable[Position]], samples: int, seed: int, fresh: bool = False
+    ) -> Table:
         """That experiment's noise-free data. Only a plain sensor has a table."""
         table = self.experiment(groups, samples, seed, fresh).table
         if table is None:
-            raise InputError(f"A table needs one independent datum at each place, which {self.name} does not give.")
+            raise InputError(
+                f"A table needs one independent datum at each place, which {self.name} does not "
+                "give."
+            )
         return table
 
     def simulate(self, parameters: Array, positions: Array) -> Array:
@@ -337,7 +409,8 @@ class _PlainSensor(Sensor):
 class Composed(Scenario):
     """A scenario of any space and any sensor.
 
-    Supply `name`, `quantities`, `sample_prior`, `make_space` and `make_sensor`. The rest follows from those.
+    Supply `name`, `quantities`, `sample_prior`, `make_space` and `make_sensor`. The rest follows
+    from those.
     """
 
     def __post_init__(self) -> None:
@@ -346,7 +419,9 @@ class Composed(Scenario):
             self.noise_shape != Scenario.noise_shape
             and self.make_sensor().noise_shape != NOISE_SHAPES[self.noise_shape]
         ):
-            raise InputError(f"The errors of {self.name} are Gaussian. It cannot score {self.noise_shape} noise.")
+            raise InputError(
+                f"The errors of {self.name} are Gaussian. It cannot score {self.noise_shape} noise."
+            )
 
     def make_space(self) -> Space:
         """Where a receiver may stand."""

@@ -14,7 +14,10 @@ FAULTS = ((7200, 140), (8700, 190), (12400, -170))
 
 
 def synthetic_basin(box: Box, step: float) -> Grid:
-    """Vp in m/s on cells of `step` metres. Each point is traced back to its depth before folding and faulting."""
+    """Vp in m/s on cells of `step` metres.
+
+    Each point is traced back to its depth before folding and faulting.
+    """
     x, z = box.nodes(step / 2)
     across, down = np.meshgrid(x, z)
     burial = (down - box.top) / (box.bottom - box.top)

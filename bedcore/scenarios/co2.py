@@ -28,7 +28,14 @@ def _mean(default: float, low: float, high: float, step: float, label: str) -> A
 
 
 def _sd(default: float, high: float, step: float, name: str) -> Any:
-    return setting(default, step, high, step, f"{name}, sd", "The prior standard deviation, in the mean's unit.")
+    return setting(
+        default,
+        step,
+        high,
+        step,
+        f"{name}, sd",
+        "The prior standard deviation, in the mean's unit.",
+    )
 
 
 @dataclass(frozen=True)
@@ -37,14 +44,17 @@ class Co2(Scenario):
 
     AVO from the top of a reservoir, with the saturation and 13 properties of the rock unknown.
 
-    Brine and CO₂ are mixed by the Voigt average, as in the paper. `physics.gassmann` says what that assumes.
+    Brine and CO₂ are mixed by the Voigt average, as in the paper. `physics.gassmann` says what that
+    assumes.
     """
 
     name = "co2"
     quantities = (Quantity("CO₂ saturation", "", 0),)
     questions: ClassVar[dict[str, int]] = {"saturation": 0}
     threshold_range = (0.001, 0.999)
-    vocabulary = replace(REFLECTION, everything="All 14 properties", aim="all of the reservoir's properties together")
+    vocabulary = replace(
+        REFLECTION, everything="All 14 properties", aim="all of the reservoir's properties together"
+    )
 
     noise: float = 0.05
     depth: float = _mean(1000, 500, 2000, 25, "Reservoir depth (m)")
@@ -84,11 +94,16 @@ class Co2(Scenario):
         """Each property's mean, standard deviation and upper limit."""
         limits = {"porosity": 1.0}
         return np.array(
-            [(getattr(self, name), getattr(self, f"{name}_sd"), limits.get(name, math.inf)) for name in ROCK]
+            [
+                (getattr(self, name), getattr(self, f"{name}_sd"), limits.get(name, math.inf))
+                for name in ROCK
+            ]
         )
 
     def sample_prior(self, count: int, rng: np.random.Generator) -> Array:
-        """(count, 14): a uniform saturation, and then `ROCK` from independent Gaussians, cut to what is physical."""
+        """(count, 14): a uniform saturation, and then `ROCK` from independent Gaussians, cut to
+        what is physical.
+        """
         samples = unit_cube(count, 1 + len(ROCK), rng)
         for column, (mean, sd, high) in enumerate(self._rock, start=1):
             samples[:, column] = truncated_normal(samples[:, column], mean, sd, high)
@@ -98,11 +113,16 @@ class Co2(Scenario):
         """The sum of the log densities of those 14 independent distributions."""
         rock = self._rock
         return lambda parameters: np.where(
-            np.abs(parameters[:, 0] - 0.5) <= 0.5, truncated_log_density(parameters[:, 1:], *rock.T), -np.inf
+            np.abs(parameters[:, 0] - 0.5) <= 0.5,
+            truncated_log_density(parameters[:, 1:], *rock.T),
+            -np.inf,
         )
 
     def _straightening(self, samples: Array) -> Straightening | None:
-        """Sharp data fix the critical offset, which curves through the properties. So it takes the depth's place."""
+        """Sharp data fix the critical offset, which curves through the properties.
+
+        So it takes the depth's place.
+        """
 
         def offset_per_depth(parameters: Array) -> Array:
             upper, lower, _ = self.layers(parameters)
@@ -121,13 +141,16 @@ class Co2(Scenario):
         rock = dict(zip(("saturation", *ROCK), parameters.T, strict=True))
         depth = rock.pop("depth")
         caprock = Layer(rock.pop("upper_vp"), rock.pop("upper_vs"), rock.pop("upper_rho"))
-        in_si = {name: value * 1e9 if name[:2] in ("k_", "g_") else value for name, value in rock.items()}
+        in_si = {
+            name: value * 1e9 if name[:2] in ("k_", "g_") else value for name, value in rock.items()
+        }
         return caprock, saturated_rock(**in_si), depth
 
     def target(self, parameters: Array) -> Array:
         """For `all`, the five combinations through which the 14 parameters reach the data.
 
-        They hold the same information, and networks learn them far better. The first fixes the critical offset.
+        They hold the same information, and networks learn them far better. The first fixes the
+        critical offset.
         """
         if self.kind != "all":
             return super().target(parameters)
@@ -141,6 +164,7 @@ class Co2(Scenario):
 
     def describe(self) -> Description:
         """With how the fluids are mixed."""
-        from bedcore.scenarios.descriptions.reflection import Co2Description  # It builds on this module.
+        # It builds on this module.
+        from bedcore.scenarios.descriptions.reflection import Co2Description
 
         return Co2Description(self)

@@ -1,4 +1,6 @@
-"""A scenario that is another with one part changed. A new kind of question or of prior is a subclass of it."""
+"""A scenario that is another with one part changed. A new kind of question or of prior is a
+subclass of it.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,15 +14,24 @@ from bedcore.problems.space import Space
 from bedcore.scenarios.base import Composed, Scenario
 from bedcore.table import QuestionKind
 
-INHERITED = ("name", "noise", "noise_shape", "question", "noise_unit", "quantities", "questions", "vocabulary")
+INHERITED = (
+    "name",
+    "noise",
+    "noise_shape",
+    "question",
+    "noise_unit",
+    "quantities",
+    "questions",
+    "vocabulary",
+)
 
 
 @dataclass(frozen=True)
 class Derived(Composed):
     """It has the settings, the words and the four parts of its `base`.
 
-    Override `make_prior` or `make_question` to change a part. A question that is not judged by information also
-    overrides `search`, `assess` and `describe`.
+    Override `make_prior` or `make_question` to change a part. A question that is not judged by
+    information also overrides `search`, `assess` and `describe`.
     """
 
     base: Scenario = field(kw_only=True)

@@ -23,14 +23,18 @@ CENTRES = np.array([[6500.0, 5000.0], [8500.0, 2500.0]])
 @cache
 def _section() -> Section:
     x, z = BOX.nodes(10)
-    speed = (1000 + z / 6)[:, None] * np.where(z[:, None] < 149 + x * np.tan(np.radians(10)), 0.6, 1)
+    speed = (1000 + z / 6)[:, None] * np.where(
+        z[:, None] < 149 + x * np.tan(np.radians(10)), 0.6, 1
+    )
     return Section(resample(speed, x, z, BOX, 40), LINE)
 
 
 @lru_cache(maxsize=64)
 def _events(separation: float) -> Mixture:
     middle = CENTRES.mean(axis=0)
-    return Mixture.of([Cluster(x, z, 360, 120, 90) for x, z in middle + separation * (CENTRES - middle)], BOX)
+    return Mixture.of(
+        [Cluster(x, z, 360, 120, 90) for x, z in middle + separation * (CENTRES - middle)], BOX
+    )
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,12 @@ class DnFailure(Location):
 
     noise: float = 0.1
     separation: float = setting(
-        1, 0, 1, 0.05, "Cluster separation", "1 is the paper's two clusters; at 0 they merge into one Gaussian."
+        1,
+        0,
+        1,
+        0.05,
+        "Cluster separation",
+        "1 is the paper's two clusters; at 0 they merge into one Gaussian.",
     )
 
     @property
@@ -64,6 +73,7 @@ class DnFailure(Location):
 
     def describe(self) -> Description:
         """With the two clusters."""
-        from bedcore.scenarios.descriptions.section import TwoClustersDescription  # It builds on this module.
+        # It builds on this module.
+        from bedcore.scenarios.descriptions.section import TwoClustersDescription
 
         return TwoClustersDescription(self)

@@ -37,7 +37,9 @@ class SectionLine(Line):
     """Called only when depths are needed, since a model may have to be loaded first."""
 
     def neighbours(self, positions: Array) -> tuple[Array, Array, Array]:
-        """The rows of the section's `line` on either side of each position, and the share of the right-hand one."""
+        """The rows of the section's `line` on either side of each position, and the share of the
+        right-hand one.
+        """
         count = len(self.candidates)
         place = np.interp(positions, self.candidates, np.arange(count))
         left = place.astype(int)
@@ -53,7 +55,9 @@ class SectionLine(Line):
 
 @dataclass(frozen=True)
 class Location(Scenario):
-    """The parameters are an event's x and depth, in metres. A subclass gives `candidates`, `section` and `events`."""
+    """The parameters are an event's x and depth, in metres. A subclass gives `candidates`,
+    `section` and `events`.
+    """
 
     noise_unit = "s"
     quantities = (Quantity("epicentre", "m", 0), Quantity("depth", "m", 1))
@@ -72,7 +76,9 @@ class Location(Scenario):
 
     def make_space(self) -> SectionLine:
         """Along the section."""
-        return SectionLine(np.asarray(self.candidates, float), self.continuous, lambda: self.section)
+        return SectionLine(
+            np.asarray(self.candidates, float), self.continuous, lambda: self.section
+        )
 
     def sample_prior(self, count: int, rng: np.random.Generator) -> Array:
         """(count, 2): x and depth."""
@@ -92,7 +98,10 @@ class Location(Scenario):
         return [(box.left, box.right), (box.top, box.bottom)]
 
     def _times(self, grid: Grid, events: Array, positions: Array) -> Array:
-        """Seconds, (positions, events). Between two receivers that have fields, their times are interpolated."""
+        """Seconds, (positions, events).
+
+        Between two receivers that have fields, their times are interpolated.
+        """
         left, right, share = self.make_space().neighbours(positions)
         fields = travel_times(grid, self.section.line)
         times = grid.interpolate(fields, events, left)
@@ -113,10 +122,13 @@ class Location(Scenario):
         [left], [right], [share] = self.make_space().neighbours(np.array([position]))
         fields = travel_times(self.section.vp, self.section.line)
         times = (1 - share) * fields[..., left] + share * fields[..., right]
-        return trace_rays(self.section.vp, times, events, self.make_space().coordinates([position])[0])
+        return trace_rays(
+            self.section.vp, times, events, self.make_space().coordinates([position])[0]
+        )
 
     def describe(self) -> Description:
         """With a picture of the section."""
-        from bedcore.scenarios.descriptions.section import SectionDescription  # It builds on this module.
+        # It builds on this module.
+        from bedcore.scenarios.descriptions.section import SectionDescription
 
         return SectionDescription(self)

@@ -1,4 +1,6 @@
-"""The Marmousi2 P-wave model (Martin, Wiley and Marfurt 2006; CC BY 4.0), once it is in the cache."""
+"""The Marmousi2 P-wave model (Martin, Wiley and Marfurt 2006; CC BY 4.0), once it is in the
+cache.
+"""
 
 from pathlib import Path
 
@@ -11,7 +13,8 @@ URL = "https://www.agl.uh.edu/downloads/modeling_grids/MODEL_P-WAVE_VELOCITY_1.2
 HOME_PAGE = "https://wiki.seg.org/wiki/AGL_Elastic_Marmousi"
 """Where users are sent if that address fails."""
 CREDIT = (
-    "Marmousi2: Martin, Wiley and Marfurt (2006), © Allied Geophysical Laboratory, University of Houston, CC BY 4.0"
+    "Marmousi2: Martin, Wiley and Marfurt (2006), © Allied Geophysical Laboratory, University of "
+    "Houston, CC BY 4.0"
 )
 SECTION = Box(3000, 16_500, 500, 2600)
 """The part of the model that the paper uses, in metres. The water above it is left out."""
@@ -37,7 +40,10 @@ def installed() -> bool:
 def load() -> Grid:
     """Vp in m/s, or a refusal that says how to install it."""
     if not installed():
-        raise InputError("Marmousi2 is not installed, or its copy is damaged. Run `bedcore marmousi2` to fetch it.")
+        raise InputError(
+            "Marmousi2 is not installed, or its copy is damaged. Run `bedcore marmousi2` to fetch "
+            "it."
+        )
     return _loaded[path()]
 
 

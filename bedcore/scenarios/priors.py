@@ -34,9 +34,12 @@ def _interleave(blocks: list[Array], count: int) -> Array:
 def unit_cube(count: int, dimensions: int, rng: np.random.Generator) -> Array:
     """(count, dimensions), uniform between 0 and 1, and far more even than random points.
 
-    Each of the `BLOCKS` is a Sobol sequence of its own, so the spread between blocks is a standard error.
+    Each of the `BLOCKS` is a Sobol sequence of its own, so the spread between blocks is a standard
+    error.
     """
-    return _interleave([sobol(math.ceil(count / BLOCKS), dimensions, rng) for _ in range(BLOCKS)], count)
+    return _interleave(
+        [sobol(math.ceil(count / BLOCKS), dimensions, rng) for _ in range(BLOCKS)], count
+    )
 
 
 def picked(weights: Array, unit: Array) -> tuple[Array, Array]:
@@ -110,7 +113,9 @@ class Mixture:
         """Refuses clusters that lie almost wholly outside the `box`."""
         x, z, long_sd, short_sd, rise, weight = np.array(list(clusters), float).T
         cos, sin = np.cos(np.radians(rise)), np.sin(np.radians(rise))
-        axes = np.array([[cos * long_sd, sin * short_sd], [-sin * long_sd, cos * short_sd]]).transpose(2, 0, 1)
+        axes = np.array(
+            [[cos * long_sd, sin * short_sd], [-sin * long_sd, cos * short_sd]]
+        ).transpose(2, 0, 1)
         mixture = cls(np.column_stack([x, z]), axes, weight / weight.sum(), box)
         if mixture.share_inside < MIN_SHARE_INSIDE:
             raise InputError(
@@ -136,7 +141,9 @@ class Mixture:
     def log_density(self, points: Array) -> Array:
         """Per square metre, at `points` (any, 2). It is minus infinity outside the box."""
         inverses = np.linalg.inv(self.axes)
-        peaks = np.log(self.weights * np.abs(np.linalg.det(inverses)) / (2 * math.pi * self.share_inside))
+        peaks = np.log(
+            self.weights * np.abs(np.linalg.det(inverses)) / (2 * math.pi * self.share_inside)
+        )
         values = _log_sum(
             np.ascontiguousarray(points, float),
             *map(np.ascontiguousarray, (self.means.T, inverses.reshape(-1, 4).T, peaks)),
@@ -156,7 +163,10 @@ def _log_total(terms: Array, largest: float) -> float:
 
 @compiled
 def _log_sum(points: Array, means: Array, inverses: Array, peaks: Array) -> Array:
-    """ln of the sum of Gaussians. Clusters run along the last axis, and a catalogue has hundreds."""
+    """ln of the sum of Gaussians.
+
+    Clusters run along the last axis, and a catalogue has hundreds.
+    """
     result, terms = np.empty(len(points)), np.empty(len(peaks))
     for i in range(len(points)):
         largest = -1e300
@@ -172,7 +182,10 @@ def _log_sum(points: Array, means: Array, inverses: Array, peaks: Array) -> Arra
 
 @compiled
 def log_sum_in_3d(points: Array, means: Array, precisions: Array, peaks: Array) -> Array:
-    """For upright Gaussians. It stands here since numba's cache does not notice a change in another file."""
+    """For upright Gaussians.
+
+    It stands here since numba's cache does not notice a change in another file.
+    """
     result, terms = np.empty(len(points)), np.empty(len(peaks))
     for i in range(len(points)):
         largest = -1e300
@@ -180,7 +193,9 @@ def log_sum_in_3d(points: Array, means: Array, precisions: Array, peaks: Array) 
             x = points[i, 0] - means[0, k]
             y = points[i, 1] - means[1, k]
             z = points[i, 2] - means[2, k]
-            terms[k] = peaks[k] - 0.5 * (x * x * precisions[0, k] + y * y * precisions[1, k] + z * z * precisions[2, k])
+            terms[k] = peaks[k] - 0.5 * (
+                x * x * precisions[0, k] + y * y * precisions[1, k] + z * z * precisions[2, k]
+            )
             largest = max(largest, terms[k])
         result[i] = _log_total(terms, largest)
     return result

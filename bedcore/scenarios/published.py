@@ -1,4 +1,6 @@
-"""Designs from Strutz and Curtis (2023), in metres. Pages score them live; no EIG is stored here."""
+"""Designs from Strutz and Curtis (2023), in metres. Pages score them live; no EIG is stored
+here.
+"""
 
 import numpy as np
 
@@ -8,5 +10,9 @@ AVO_TEN = {
     "Guest and Curtis (2009)": (775, 801, 877, 928, 1051, 1152, 1250, 1326, 1525, 1601),
     "The paper's best": (886, 937, 988, 1006, 1040, 1091, 1125, 1176, 1296, 1398),
 }
-AVO_TWO = {"Rule of thumb": (500, 1500), "About the critical offset": (750, 1250), "The paper's": (971, 1193)}
+AVO_TWO = {
+    "Rule of thumb": (500, 1500),
+    "About the critical offset": (750, 1250),
+    "The paper's": (971, 1193),
+}
 CO2_RULE_OF_THUMB = (1666, 2333)

@@ -9,7 +9,10 @@ from weakref import WeakSet
 from bedcore.errors import InputError, choice, number
 
 NONE = "none"
-"""The value of an `optional` setting that is not set. It is text, so that files and links can hold it."""
+"""The value of an `optional` setting that is not set.
+
+It is text, so that files and links can hold it.
+"""
 
 
 _declared: WeakSet[type] = WeakSet()
@@ -22,26 +25,42 @@ def setting(default: float, low: float, high: float, step: float, label: str, me
     return dataclasses.field(default=default, metadata=about)
 
 
-def stepped(default: float, high: float, levels: Iterable[float], label: str, meaning: str, low: float = 0) -> Any:
+def stepped(
+    default: float, high: float, levels: Iterable[float], label: str, meaning: str, low: float = 0
+) -> Any:
     """A numeric setting of wide range, whose slider stops only at these `levels`."""
     about = {"low": low, "high": high, "levels": tuple(levels), "label": label, "help": meaning}
     return dataclasses.field(default=default, metadata=about)
 
 
-def optional(low: float, high: float, levels: Iterable[float], label: str, meaning: str, unset: str) -> Any:
+def optional(
+    low: float, high: float, levels: Iterable[float], label: str, meaning: str, unset: str
+) -> Any:
     """As `stepped`, but it starts as `NONE`, which its slider calls `unset`."""
-    about = {"low": low, "high": high, "levels": (*levels, NONE), "label": label, "help": meaning, "unset": unset}
+    about = {
+        "low": low,
+        "high": high,
+        "levels": (*levels, NONE),
+        "label": label,
+        "help": meaning,
+        "unset": unset,
+    }
     return dataclasses.field(default=NONE, metadata=about)
 
 
 def option(options: Iterable[str], label: str, meaning: str) -> Any:
     """A setting with named values, of which the first is the default."""
     names = tuple(options)
-    return dataclasses.field(default=names[0], metadata={"options": names, "label": label, "help": meaning})
+    return dataclasses.field(
+        default=names[0], metadata={"options": names, "label": label, "help": meaning}
+    )
 
 
 def checked(name: str, about: Mapping[str, Any], value: Any) -> Any:
-    """The `value`, if it is one that this setting allows. Text becomes a number where one is needed."""
+    """The `value`, if it is one that this setting allows.
+
+    Text becomes a number where one is needed.
+    """
     if "options" in about:
         if about["options"] == ("no", "yes") and str(value).lower() in ("false", "true"):
             return about["options"][str(value).lower() == "true"]
@@ -65,7 +84,8 @@ def require_declared(kind: type) -> None:
             is_setting = isinstance(value, dataclasses.Field) or name in settings
             if is_setting and name not in declared and not hasattr(value, "__get__"):
                 raise InputError(
-                    f"The class {each.__name__} sets {name} in a way that has no effect. Put @dataclass(frozen=True) "
-                    f"above the class, and give the setting a type, as in {name}: float = ..."
+                    f"The class {each.__name__} sets {name} in a way that has no effect. Put "
+                    "@dataclass(frozen=True) above the class, and give the setting a type, as in "
+                    f"{name}: float = ..."
                 )
     _declared.add(kind)

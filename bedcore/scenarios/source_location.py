@@ -16,7 +16,11 @@ from bedcore.scenarios.priors import Cluster, Mixture
 LINE = np.column_stack([np.linspace(3100, 16400, 200), np.full(200, 510.0)])
 """The (x, depth) of each candidate on the seabed, in metres."""
 PRIORS = {
-    "wells": (Cluster(9370, 1910, 480, 120, 10), Cluster(10100, 2000, 600, 100, 15), Cluster(10850, 2010, 800, 80, 5)),
+    "wells": (
+        Cluster(9370, 1910, 480, 120, 10),
+        Cluster(10100, 2000, 600, 100, 15),
+        Cluster(10850, 2010, 800, 80, 5),
+    ),
     "broad": (Cluster(10330, 1700, 1000, 200),),
 }
 """The paper's two."""
@@ -45,10 +49,16 @@ class SourceLocation(Location):
     leaves_physics_alone = (*Location.leaves_physics_alone, "noise_profile")
 
     noise: float = 0.02
-    model: str = option(("synthetic", "marmousi2"), "Velocity model", "A made-up basin, or the paper's Marmousi2.")
-    prior: str = option(PRIORS, "Prior", "Where events are expected: near three wells, or in one broad cloud.")
+    model: str = option(
+        ("synthetic", "marmousi2"), "Velocity model", "A made-up basin, or the paper's Marmousi2."
+    )
+    prior: str = option(
+        PRIORS, "Prior", "Where events are expected: near three wells, or in one broad cloud."
+    )
     noise_profile: str = option(
-        ("uniform", "wells"), "Noise profile", "The same everywhere, or louder at the wells and far from them."
+        ("uniform", "wells"),
+        "Noise profile",
+        "The same everywhere, or louder at the wells and far from them.",
     )
 
     @property
@@ -75,6 +85,7 @@ class SourceLocation(Location):
 
     def describe(self) -> Description:
         """With the wells."""
-        from bedcore.scenarios.descriptions.section import WellsDescription  # It builds on this module.
+        # It builds on this module.
+        from bedcore.scenarios.descriptions.section import WellsDescription
 
         return WellsDescription(self)

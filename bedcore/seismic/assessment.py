@@ -1,4 +1,6 @@
-"""What a network achieves: the posterior's errors, as for any scenario, and its figures by the picks alone."""
+"""What a network achieves: the posterior's errors, as for any scenario, and its figures by the
+picks alone.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,14 +17,17 @@ from bedcore.seismic.instruments.alternatives import alternatives
 from bedcore.seismic.network.scenario import Network, network_of
 
 IN_A_LINE = Caveat(
-    "The receivers lie nearly in a line. The figures by the picks alone do not count the mirror image of that, or the "
-    "whole ring of events that a straight line cannot tell apart."
+    "The receivers lie nearly in a line. The figures by the picks alone do not count the mirror "
+    "image of that, or the whole ring of events that a straight line cannot tell apart."
 )
 
 
 @dataclass(frozen=True, kw_only=True)
 class NetworkAccuracy(Accuracy):
-    """The `errors` use the expected events as a prior. The `performance` does not, as an agency locates."""
+    """The `errors` use the expected events as a prior.
+
+    The `performance` does not, as an agency locates.
+    """
 
     performance: Performance
     alternatives: Mapping[str, Performance] = field(default_factory=dict, compare=False)
@@ -38,22 +43,31 @@ class NetworkAccuracy(Accuracy):
         return self.performance._asdict()
 
     def in_context(self, plan: Plan, design: tuple[Position, ...]) -> Self:
-        """With its last three fields. An answer that is wanted in a hurry does without the `alternatives`."""
+        """With its last three fields.
+
+        An answer that is wanted in a hurry does without the `alternatives`.
+        """
         scenario = network_of(plan)
         receivers = [*plan.existing, *design]
         is_one_down = scenario.has_distance and scenario.one_down == "yes"
         return replace(
             self,
-            alternatives={} if isinstance(plan.method, Hurried) else alternatives(replace(plan, receivers=1), design),
+            alternatives={}
+            if isinstance(plan.method, Hurried)
+            else alternatives(replace(plan, receivers=1), design),
             detection_limit=coverage.detection_limit(scenario, receivers),
-            most_missed=worst_loss(scenario, receivers, plan.method.seed)[1] if is_one_down else None,
+            most_missed=worst_loss(scenario, receivers, plan.method.seed)[1]
+            if is_one_down
+            else None,
         )
 
     def as_json(self, plan: Plan, design: tuple[Position, ...]) -> dict[str, Any]:
         """Its `errors` are those of the epicentre and the depth, whatever the question is."""
         scenario = network_of(plan)
         own = self.performance
-        of_both = expected_errors(scenario.but(question="all"), plan.method, [*plan.existing, *design])
+        of_both = expected_errors(
+            scenario.but(question="all"), plan.method, [*plan.existing, *design]
+        )
         keys = super().as_json(plan, design)
         keys |= {"errors": of_both.errors, "by_picks": own.by_picks, "located": own.located}
         keys |= {name: each._asdict() for name, each in self.alternatives.items()}
@@ -72,7 +86,9 @@ def performance_of(accuracy: Accuracy) -> Performance:
     return accuracy.performance
 
 
-def doubts(scenario: Network, receivers: Sequence[Position], found: Performance) -> tuple[Caveat, ...]:
+def doubts(
+    scenario: Network, receivers: Sequence[Position], found: Performance
+) -> tuple[Caveat, ...]:
     """All the warnings about the figures by the picks alone."""
     sensor = scenario.sensor_at([receivers])
     places = scenario.make_space().places(sorted(receivers))
@@ -91,7 +107,10 @@ def assess(scenario: Network, method: Method, receivers: Sequence[Position]) -> 
 
 
 def by_picks_alone(plan: Plan, design: tuple[Position, ...]) -> Result:
-    """With no score and no errors from the posterior. It takes a tenth of the time, for a page of many designs."""
+    """With no score and no errors from the posterior.
+
+    It takes a tenth of the time, for a page of many designs.
+    """
     scenario = network_of(plan)
     receivers = [*plan.existing, *design]
     found = performance(scenario, receivers, plan.method.seed)

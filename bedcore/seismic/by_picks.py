@@ -1,6 +1,8 @@
-"""An event's error by its picks alone: the covariance (JᵀWJ + I / (10 km)²)⁻¹, linearised at the event.
+"""An event's error by its picks alone: the covariance (JᵀWJ + I / (10 km)²)⁻¹, linearised at the
+event.
 
-No catalogue enters it. The 10 km only keeps it finite where the stations cannot tell one direction at all.
+No catalogue enters it. The 10 km only keeps it finite where the stations cannot tell one direction
+at all.
 """
 
 import math
@@ -19,22 +21,33 @@ from bedcore.scenarios.settings import NONE
 from bedcore.seismic.network.scenario import Network
 
 TO_LOCATE = 4
-"""Receivers that must pick P, or for tremor read an amplitude. An array is one, and so is each channel of a fibre."""
+"""Receivers that must pick P, or for tremor read an amplitude.
+
+An array is one, and so is each channel of a fibre.
+"""
 VAGUE_PRIOR = 10_000.0**2 * np.eye(3)
 """In square metres."""
 EVENTS, FEWER_EVENTS, MANY_STATIONS = 4096, 1024, 40
-"""The events that are simulated, which give a share to within 0.01; and those for over `MANY_STATIONS`, to 0.02."""
+"""The events that are simulated, which give a share to within 0.01; and those for over
+`MANY_STATIONS`, to 0.02.
+"""
 DIRECTIONS = 12
-"""In a quarter circle, for the chance of a near miss. They give it to 0.003, and to 0.02 for a needle of an ellipse."""
+"""In a quarter circle, for the chance of a near miss.
+
+They give it to 0.003, and to 0.02 for a needle of an ellipse.
+"""
 _locations = Memo(megabytes=20)
 
 
 @compiled
 def chance_within(east: Array, north: Array, both: Array, metres: float, directions: int) -> Array:
-    """That a Gaussian epicentre misses by at most so many `metres`. The arrays are its variances and its covariance.
+    """That a Gaussian epicentre misses by at most so many `metres`.
 
-    With a and b the variances along the ellipse's axes, the squared miss is χ²₂ (a cos²θ + b sin²θ) for a uniform θ.
-    So the chance is the mean over θ of 1 − exp(−r² / 2 (a cos²θ + b sin²θ)), here taken in so many `directions`.
+    The arrays are its variances and its covariance.
+
+    With a and b the variances along the ellipse's axes, the squared miss is χ²₂ (a cos²θ + b sin²θ)
+    for a uniform θ. So the chance is the mean over θ of 1 − exp(−r² / 2 (a cos²θ + b sin²θ)), here
+    taken in so many `directions`.
     """
     chances = np.zeros(len(east))
     cosines = np.cos((np.arange(directions) + 0.5) * math.pi / directions)  # Of 2θ.
@@ -72,7 +85,10 @@ class Locations(NamedTuple):
         return np.column_stack([east + north, depth])
 
     def errors(self, among: Array | bool = True) -> tuple[float, float] | None:
-        """The rms epicentre and depth errors in metres, over the located events `among` these. None if none is."""
+        """The rms epicentre and depth errors in metres, over the located events `among` these.
+
+        None if none is.
+        """
         if not (chosen := self.located & among).any():
             return None
         epicentre, depth = np.sqrt(self.variances[chosen].mean(axis=0)).tolist()
@@ -90,8 +106,13 @@ def located_by(experiment: Experiment, rows: list[int], events: Array) -> Locati
     return Locations(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def locations(scenario: Network, stations: Sequence[Position], seed: int, in_zone: bool = False) -> Locations:
-    """Of the expected events, or of those `in_zone`. They are fresh ones, and the same for every design."""
+def locations(
+    scenario: Network, stations: Sequence[Position], seed: int, in_zone: bool = False
+) -> Locations:
+    """Of the expected events, or of those `in_zone`.
+
+    They are fresh ones, and the same for every design.
+    """
     in_zone = in_zone and not scenario.required_zone.is_expected_events
     stations = sorted(stations)
     is_large = sum(scenario.make_space().sizes(stations)) > MANY_STATIONS
@@ -108,11 +129,19 @@ def locations(scenario: Network, stations: Sequence[Position], seed: int, in_zon
 
 
 def share_within(scenario: Network, stations: Sequence[Position], seed: int) -> float:
-    """Of the zone's events, those that are located, with an epicentre that misses by no more than `within`."""
-    return float(locations(scenario, stations, seed, in_zone=True).chances_within(float(scenario.within)).mean())
+    """Of the zone's events, those that are located, with an epicentre that misses by no more than
+    `within`.
+    """
+    return float(
+        locations(scenario, stations, seed, in_zone=True)
+        .chances_within(float(scenario.within))
+        .mean()
+    )
 
 
-def worst_loss(scenario: Network, stations: Sequence[Position], seed: int) -> tuple[float, Position | None]:
+def worst_loss(
+    scenario: Network, stations: Sequence[Position], seed: int
+) -> tuple[float, Position | None]:
     """The least `share_within` with any one station down, and that station."""
     stations = list(stations)
     others = (stations[:lost] + stations[lost + 1 :] for lost in range(len(stations)))
@@ -124,15 +153,26 @@ class Performance(NamedTuple):
     """A network by the picks alone."""
 
     located: float | None
-    """The share of the expected events that four stations pick. None if every station is taken to pick."""
+    """The share of the expected events that four stations pick.
+
+    None if every station is taken to pick.
+    """
     by_picks: tuple[float, float] | None
-    """The rms epicentre and depth errors of the located events, in metres. None if none is located."""
+    """The rms epicentre and depth errors of the located events, in metres.
+
+    None if none is located.
+    """
     share: float | None
-    """Of the zone's events, those that are located and miss by no more than `within`. None if that is not set."""
+    """Of the zone's events, those that are located and miss by no more than `within`.
+
+    None if that is not set.
+    """
 
 
 def required_share(scenario: Network, stations: Sequence[Position], seed: int) -> float:
-    """The share that the scenario's requirement is about: with `one_down`, that of the worst loss."""
+    """The share that the scenario's requirement is about: with `one_down`, that of the worst
+    loss.
+    """
     if scenario.one_down == "yes":
         return worst_loss(scenario, stations, seed)[0]
     return share_within(scenario, stations, seed)
@@ -141,8 +181,8 @@ def required_share(scenario: Network, stations: Sequence[Position], seed: int) -
 def performance(scenario: Network, stations: Sequence[Position], seed: int) -> Performance:
     """Of all these `stations` together.
 
-    With no magnitude, every station is assumed to pick every event, so no share located is known. Only if there are
-    too few stations is it known: they locate nothing, however large the event.
+    With no magnitude, every station is assumed to pick every event, so no share located is known.
+    Only if there are too few stations is it known: they locate nothing, however large the event.
     """
     found = locations(scenario, stations, seed)
     share = required_share(scenario, stations, seed) if scenario.has_distance else None

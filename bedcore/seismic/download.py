@@ -37,12 +37,15 @@ def _verified(upload: Upload) -> Upload:
     progress.report(0.7, "Checking Marmousi2")
     segy = unpack(upload)
     if segy.digest != SEGY_SHA256:
-        raise InputError(f"{upload.name} is not MODEL_P-WAVE_VELOCITY_1.25m.segy: its SHA-256 differs.")
+        raise InputError(
+            f"{upload.name} is not MODEL_P-WAVE_VELOCITY_1.25m.segy: its SHA-256 differs."
+        )
     return segy
 
 
 def install(copy: Upload | None = None) -> bool:
-    """Puts the coarsened model in the cache, from the user's `copy` of the file or else from the publisher.
+    """Puts the coarsened model in the cache, from the user's `copy` of the file or else from the
+    publisher.
 
     Returns False if it could be kept only in memory.
     """
@@ -52,7 +55,8 @@ def install(copy: Upload | None = None) -> bool:
     except (OSError, http.client.HTTPException, ValueError) as error:
         cause = str(error) if isinstance(error, InputError) else f"The download failed ({error})."
         raise InputError(
-            f"{cause} Get the file from {marmousi2.URL} or through {marmousi2.HOME_PAGE}, then run `bedcore marmousi2 --from FILE`."
+            f"{cause} Get the file from {marmousi2.URL} or through {marmousi2.HOME_PAGE}, then run "
+            "`bedcore marmousi2 --from FILE`."
         ) from None
     progress.report(0.85, "Coarsening Marmousi2")
     speed = as_stored(File(segy, Reading(), Notes(segy.name))).vp

@@ -14,16 +14,24 @@ from bedcore.files.writing import name_with_burial, to_csv
 from bedcore.scenarios.base import Scenario
 
 Sites = Sequence[dict[str, Any]]
-"""Each has a name, and as far as they are known: x, y, elevation and burial in metres, latitude and longitude.
+"""Each has a name, and as far as they are known: x, y, elevation and burial in metres, latitude and
+longitude.
 
-Unless all are seismometers, each has a `type` too. A fibre's `corners` are sites of their own, with no name.
+Unless all are seismometers, each has a `type` too. A fibre's `corners` are sites of their own, with
+no name.
 """
 
 
 def named(
-    scenario: Scenario, design: Sequence[Position], places: Iterable[dict[str, Any]], names: Sequence[str] = ()
+    scenario: Scenario,
+    design: Sequence[Position],
+    places: Iterable[dict[str, Any]],
+    names: Sequence[str] = (),
 ) -> tuple[dict[str, Any], ...]:
-    """The `places` of a design as `Sites`. New ones take the `names`, and after those N01, N02 and so on."""
+    """The `places` of a design as `Sites`.
+
+    New ones take the `names`, and after those N01, N02 and so on.
+    """
     taken = {scenario.make_space().station(position) for position in (*scenario.existing, *design)}
     numbered = (f"N{number:02}" for number in itertools.count(1))
     offered = itertools.chain(names, (name for name in numbered if name not in names))
@@ -36,7 +44,9 @@ def named(
 
 def points_of(site: dict[str, Any]) -> list[dict[str, Any]]:
     """The site itself; or for a fibre each of its corners, with its name and type."""
-    return [{"name": site["name"], "type": site["type"]} | each for each in site.get("corners", ())] or [site]
+    return [
+        {"name": site["name"], "type": site["type"]} | each for each in site.get("corners", ())
+    ] or [site]
 
 
 def _ground(site: dict[str, Any]) -> float:
@@ -63,12 +73,18 @@ def _feature(site: dict[str, Any]) -> dict[str, Any]:
     points = [[each["longitude"], each["latitude"], each["elevation"]] for each in points_of(site)]
     kind, coordinates = ("LineString", points) if "corners" in site else ("Point", points[0])
     properties = {key: value for key, value in site.items() if key != "corners"}
-    return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
+    return {
+        "type": "Feature",
+        "geometry": {"type": kind, "coordinates": coordinates},
+        "properties": properties,
+    }
 
 
 def _geojson(sites: Sites) -> bytes:
     features = list(map(_feature, sites))
-    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False, indent=1).encode()
+    return json.dumps(
+        {"type": "FeatureCollection", "features": features}, ensure_ascii=False, indent=1
+    ).encode()
 
 
 def _printable(text: str) -> str:
@@ -84,7 +100,9 @@ def _remark(site: dict[str, Any]) -> str:
 def _shape(site: dict[str, Any]) -> str:
     """A fibre follows the ground, unless it is buried."""
     points = points_of(site)
-    numbers = " ".join(f"{each['longitude']:.7f},{each['latitude']:.7f},{each['elevation']}" for each in points)
+    numbers = " ".join(
+        f"{each['longitude']:.7f},{each['latitude']:.7f},{each['elevation']}" for each in points
+    )
     if "corners" not in site:
         return f"<Point><coordinates>{numbers}</coordinates></Point>"
     is_buried = any(each["burial"] for each in points)
@@ -97,12 +115,17 @@ def _kml(sites: Sites) -> bytes:
         f"<Placemark><name>{escape(_printable(site['name']))}</name>{_remark(site)}{_shape(site)}</Placemark>\n"
         for site in sites
     )
-    opening = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
+    opening = (
+        '<?xml version="1.0" encoding="UTF-8"?>\n<kml '
+        'xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
+    )
     return f"{opening}{marks}</Document></kml>\n".encode()
 
 
 def _fdsn_text(sites: Sites) -> bytes:
-    """XX is the network code for stations that have none yet. A name that is no code stays as the site's name.
+    """XX is the network code for stations that have none yet.
+
+    A name that is no code stays as the site's name.
 
     In this format the elevation is the ground's. It has no lines, so fibres are left out.
     """
@@ -131,19 +154,28 @@ WRITERS: dict[str, tuple[str, Callable[[Sites], bytes]]] = {
 
 
 def can_write(sites: Sites, suffix: str) -> bool:
-    """Whether there are sites, with what this format needs. All but CSV need latitudes and longitudes."""
+    """Whether there are sites, with what this format needs.
+
+    All but CSV need latitudes and longitudes.
+    """
     if suffix == ".txt" and all("corners" in site for site in sites):
         return False
     return bool(sites) and (suffix == ".csv" or "latitude" in sites[0])
 
 
 def written(sites: Sites, suffix: str) -> bytes:
-    """The content of a file with this `suffix`, which is one of `WRITERS`. Raises InputError unless `can_write`."""
+    """The content of a file with this `suffix`, which is one of `WRITERS`.
+
+    Raises InputError unless `can_write`.
+    """
     if sites and "latitude" in sites[0] and not can_write(sites, suffix):
-        raise InputError("FDSN text lists only stations, and this design is only fibre. Use .csv, .geojson or .kml.")
+        raise InputError(
+            "FDSN text lists only stations, and this design is only fibre. Use .csv, .geojson or "
+            ".kml."
+        )
     if not can_write(sites, suffix):
         raise InputError(
-            f"{WRITERS[suffix][0]} needs latitudes and longitudes, which these positions do not have. "
-            "For a network in metres, set the reading option crs to their coordinate system."
+            f"{WRITERS[suffix][0]} needs latitudes and longitudes, which these positions do not "
+            "have. For a network in metres, set the reading option crs to their coordinate system."
         )
     return WRITERS[suffix][1](sites)

@@ -27,7 +27,9 @@ def _stations(plan: Plan) -> Found:
 
 
 def _stations_and_fibre(plan: Plan) -> Found:
-    """The fibre is laid beside a first choice of stations, which are then placed again beside the fibre."""
+    """The fibre is laid beside a first choice of stations, which are then placed again beside the
+    fibre.
+    """
     share = 0.15 if plan.receivers else 0
     with progress.span(0, share):
         first = _stations(plan)
@@ -65,5 +67,7 @@ def _for_budget(plan: Plan, scenario: Network) -> Found:
     share = by_picks.required_share(scenario, [*plan.existing, *found.design], plan.method.seed)
     if scenario.is_met_by(share):
         return found._replace(facts={"met": True})
-    verdict = Shortfall("The requirement is not met by the most informative mix that this budget buys.")
+    verdict = Shortfall(
+        "The requirement is not met by the most informative mix that this budget buys."
+    )
     return found._replace(warnings=(verdict, *found.warnings), facts={"met": False})

@@ -49,9 +49,17 @@ class Ground:
         section = self.section
         events = self.events
         receivers = self.receivers
-        arrays = (events.means, events.axes, events.weights, receivers.places, receivers.noise, receivers.cost)
+        arrays = (
+            events.means,
+            events.axes,
+            events.weights,
+            receivers.places,
+            receivers.noise,
+            receivers.cost,
+        )
         grids = (section.vp.digest, section.vs and section.vs.digest)
-        # Stored studies know a site by this text, so it is spelt out, and no renamed class can change it.
+        # Stored studies know a site by this text, so it is spelt out, and no renamed class can
+        # change it.
         box = "Box(left={!r}, right={!r}, top={!r}, bottom={!r})".format(*events.box)
         values = [each.tolist() for each in arrays]
         content = f"({grids!r}, {box}, {receivers.names!r}, {receivers.candidates!r}, {values!r})"
@@ -60,7 +68,9 @@ class Ground:
 
 @dataclass(frozen=True, eq=False)
 class StationLine(SectionLine):
-    """A section's line with the user's own stations on it, which have names, depths and costs of their own."""
+    """A section's line with the user's own stations on it, which have names, depths and costs of
+    their own.
+    """
 
     ground: Ground
 
@@ -69,7 +79,11 @@ class StationLine(SectionLine):
         left, right, share = super().neighbours(positions)
         matches = np.asarray(positions)[:, None] == self.ground.receivers.places[:, 0]
         listed, own = matches.any(axis=1), matches.argmax(axis=1)
-        return np.where(listed, own, left), np.where(listed, own, right), np.where(listed, np.float32(0), share)
+        return (
+            np.where(listed, own, left),
+            np.where(listed, own, right),
+            np.where(listed, np.float32(0), share),
+        )
 
     def rows_of(self, positions: Array) -> Array:
         """Each position's row in the ground's `receivers`, or that of the one to its left."""
@@ -111,11 +125,15 @@ class StationLine(SectionLine):
         try:
             position = number("A position", value)
         except InputError:
-            raise InputError(f"{quoted(value)} is neither a station's name nor a position in metres.") from None
+            raise InputError(
+                f"{quoted(value)} is neither a station's name nor a position in metres."
+            ) from None
         distances = np.abs(x - position)
         nearest = int(np.argmin(distances))
         if distances[nearest] > 0.5:  # Pages show whole metres.
-            raise InputError(f"No station stands at {position:,.10g} m; the nearest is {self.label(x[nearest])}.")
+            raise InputError(
+                f"No station stands at {position:,.10g} m; the nearest is {self.label(x[nearest])}."
+            )
         return float(x[nearest])
 
 
@@ -123,7 +141,8 @@ class StationLine(SectionLine):
 class Site(Location):
     """Where should the seismometers go at your site?
 
-    It is source location in the user's own velocity model, with their stations and their expected events.
+    It is source location in the user's own velocity model, with their stations and their expected
+    events.
     """
 
     name = "site"
@@ -132,8 +151,13 @@ class Site(Location):
     ground: Ground = field(kw_only=True)
     provenance: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
     """For a report: which files it was made from, and what was assumed in fitting them together."""
-    read_again: Callable[[], Any] | None = field(default=None, kw_only=True, compare=False, repr=False)
-    """For files on disk: gives their `Inputs`. A stored study may need them as an earlier release read them."""
+    read_again: Callable[[], Any] | None = field(
+        default=None, kw_only=True, compare=False, repr=False
+    )
+    """For files on disk: gives their `Inputs`.
+
+    A stored study may need them as an earlier release read them.
+    """
 
     @property
     def section(self) -> Section:
@@ -178,7 +202,9 @@ class Site(Location):
 
     def named_sites(self, design: Sequence[Position]) -> tuple[dict[str, Any], ...]:
         """Only if the files came in degrees."""
-        return named(self, design, map(self.make_space().site, design)) if self.ground.degrees else ()
+        return (
+            named(self, design, map(self.make_space().site, design)) if self.ground.degrees else ()
+        )
 
     def describe(self) -> Description:
         """With its files, and its sites' latitudes and longitudes."""

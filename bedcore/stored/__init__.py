@@ -1,1 +1,3 @@
-"""What users keep: scenario files, links and studies, with every migration from an earlier format."""
+"""What users keep: scenario files, links and studies, with every migration from an earlier
+format.
+"""

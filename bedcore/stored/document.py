@@ -22,7 +22,9 @@ Fetch = Callable[[str], Upload]
 
 @dataclass(frozen=True)
 class Saved:
-    """What a scenario file holds: a plan, and for a site or a network the inputs that it was built from."""
+    """What a scenario file holds: a plan, and for a site or a network the inputs that it was built
+    from.
+    """
 
     plan: Plan
     site: Any = None
@@ -31,13 +33,19 @@ class Saved:
 
 
 def stands_for_auto(method: Method, optimiser: str) -> bool:
-    """Auto is saved as the count that it starts from. A user's own choice of that count is marked `refine = false`."""
+    """Auto is saved as the count that it starts from.
+
+    A user's own choice of that count is marked `refine = false`.
+    """
     usual_count = method.samples == REGISTRY[REFEREE].default_samples
     return method.estimator == REFEREE and usual_count and optimiser != "gradient"
 
 
 def checked_table(value: Any, where: str, keys: Iterable[str] | None = None) -> dict[str, Any]:
-    """A copy of a TOML table. If `keys` are given, any other key is refused. `where` names it in messages."""
+    """A copy of a TOML table.
+
+    If `keys` are given, any other key is refused. `where` names it in messages.
+    """
     if not isinstance(value, dict):
         raise InputError(f"{where} must be a table of keys and values, not {quoted(value)}.")
     if keys is not None:
@@ -46,20 +54,33 @@ def checked_table(value: Any, where: str, keys: Iterable[str] | None = None) -> 
     return dict(value)
 
 
-def settings_on(base: Scenario, document: dict[str, Any]) -> tuple[Scenario, dict[str, Any], tuple[str, ...]]:
-    """The `base` with the document's settings; its table [design]; and warnings of any values that were reset."""
+def settings_on(
+    base: Scenario, document: dict[str, Any]
+) -> tuple[Scenario, dict[str, Any], tuple[str, ...]]:
+    """The `base` with the document's settings; its table [design]; and warnings of any values that
+    were reset.
+    """
     settings = checked_table(document.get("settings", {}), "[settings]", base.settings)
     design = checked_table(document.get("design", {}), "[design]", DESIGN_KEYS)
-    outdated = units.outdated(base, checked_table(document.get("units", {}), "[units]"), settings | design)
+    outdated = units.outdated(
+        base, checked_table(document.get("units", {}), "[units]"), settings | design
+    )
     scenario = base.but(**{name: value for name, value in settings.items() if name not in outdated})
     warnings = tuple(outdated.values())
     if "units" not in document:
         warnings += units.how_noise_is_read(base, scenario.noise)
-    return scenario, {name: value for name, value in design.items() if name not in outdated}, warnings
+    return (
+        scenario,
+        {name: value for name, value in design.items() if name not in outdated},
+        warnings,
+    )
 
 
 def plan_on(scenario: Scenario, document: dict[str, Any], design: dict[str, Any]) -> Plan:
-    """From the document's table [method], and its `design`. What they leave out is the scenario's own default."""
+    """From the document's table [method], and its `design`.
+
+    What they leave out is the scenario's own default.
+    """
     defaults = Plan.of(scenario)
     chosen = checked_table(document.get("method", {}), "[method]", [*vars(Method()), "refine"])
     refine = chosen.pop("refine", True)

@@ -1,4 +1,7 @@
-"""The versions of a link. It holds only what differs from the defaults, so changing a default needs a new one."""
+"""The versions of a link.
+
+It holds only what differs from the defaults, so changing a default needs a new one.
+"""
 
 from collections.abc import Mapping
 

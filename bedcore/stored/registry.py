@@ -1,7 +1,7 @@
 """Scenarios by name.
 
-A site and a network are built from files, by `bedcore.seismic`. That is imported here when one of them is named, and
-by no other shared code.
+A site and a network are built from files, by `bedcore.seismic`. That is imported here when one of
+them is named, and by no other shared code.
 """
 
 from collections.abc import Iterator
@@ -33,7 +33,9 @@ def is_from_files(scenario: Scenario) -> bool:
 
 
 def table_of(inputs: Any) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """For a scenario file: the table that describes a scenario's `inputs`, and the data files that it names."""
+    """For a scenario file: the table that describes a scenario's `inputs`, and the data files that
+    it names.
+    """
     from bedcore.stored.seismic import tables
 
     return tables.table_of(inputs)
@@ -47,7 +49,9 @@ def opened(document: dict[str, Any], fetch: Fetch) -> Saved:
 
 
 def former_studies(plan: Plan) -> Iterator[tuple[str, Scenario]]:
-    """Each digest that earlier releases gave to this request of a site or a network, with the scenario behind it."""
+    """Each digest that earlier releases gave to this request of a site or a network, with the
+    scenario behind it.
+    """
     from bedcore.stored.seismic import studies
 
     return studies.former_studies(plan)

@@ -1,4 +1,6 @@
-"""Scenario files: a plan as TOML, zipped with a site's own files if it has any. docs/files.md gives the format."""
+"""Scenario files: a plan as TOML, zipped with a site's own files if it has any. docs/files.md gives
+the format.
+"""
 
 import dataclasses
 import io
@@ -18,10 +20,21 @@ from bedcore.files.upload import Upload
 from bedcore.scenarios import FROM_FILES, SCENARIOS
 from bedcore.scenarios.base import Scenario
 from bedcore.stored import registry, units
-from bedcore.stored.document import FORMAT, Fetch, Saved, checked_table, plan_on, settings_on, stands_for_auto
+from bedcore.stored.document import (
+    FORMAT,
+    Fetch,
+    Saved,
+    checked_table,
+    plan_on,
+    settings_on,
+    stands_for_auto,
+)
 
 MAX_TOML_BYTES = 10**6
-"""Far more than any plan needs. It keeps a data file that was opened by mistake from being parsed."""
+"""Far more than any plan needs.
+
+It keeps a data file that was opened by mistake from being parsed.
+"""
 Known = Mapping[str, Callable[[], Scenario]]
 """The scenarios that a file may name, besides those that are built from inputs."""
 
@@ -36,7 +49,8 @@ def dumps(saved: Saved) -> tuple[bytes, str]:
         **({"own_problem": True} if is_own_problem else {}),
         "settings": plan.scenario.settings,
         # The sample count is spelt out, so that the numbers stay the same if a default changes.
-        "method": dataclasses.asdict(plan.method) | {"samples": plan.method.samples_for(plan.scenario)},
+        "method": dataclasses.asdict(plan.method)
+        | {"samples": plan.method.samples_for(plan.scenario)},
         "design": {"receivers": plan.receivers, "optimiser": plan.optimiser, "own": plan.own_design}
         | dataclasses.asdict(plan.constraints),
     }
@@ -49,7 +63,11 @@ def dumps(saved: Saved) -> tuple[bytes, str]:
     files: dict[str, bytes] = {}
     if saved.site:
         document[plan.scenario.name], files = registry.table_of(saved.site)
-    remark = "Its units are the problem's own" if "own_problem" in document else "Lengths are metres and times seconds"
+    remark = (
+        "Its units are the problem's own"
+        if "own_problem" in document
+        else "Lengths are metres and times seconds"
+    )
     text = f"# A bedcore scenario. {remark}.\n{tomli_w.dumps(document)}".encode()
     if not files:
         return text, ".toml"
@@ -73,12 +91,14 @@ def _document(upload: Upload, known: Known) -> dict[str, Any]:
         raise InputError(f"A scenario file needs the line format = 1, or format = {FORMAT}.")
     if version > FORMAT:
         raise InputError(
-            f"This file has format version {version}, newer than the {FORMAT} that this bedcore reads. Upgrade bedcore."
+            f"This file has format version {version}, newer than the {FORMAT} that this bedcore "
+            "reads. Upgrade bedcore."
         )
     if document.get("own_problem") is True and str(document.get("scenario")) not in known:
         raise InputError(
-            f"These are settings for the problem {quoted(document.get('scenario'))}. A scenario file holds no code, so "
-            "open it in a dashboard that was started with that problem's file: bedcore app FILE.py."
+            f"These are settings for the problem {quoted(document.get('scenario'))}. A scenario "
+            "file holds no code, so open it in a dashboard that was started with that problem's "
+            "file: bedcore app FILE.py."
         )
     name = choice("scenario", document.get("scenario"), [*known, *FROM_FILES])
     keys = ["format", "scenario", "own_problem", "settings", "method", "design"]
@@ -100,21 +120,30 @@ def _parse(upload: Upload, fetch: Fetch, known: Known) -> Saved:
 def loads(upload: Upload, folder: Path | None = None, known: Known = SCENARIOS) -> Saved:
     """Opens a scenario file, and builds its site if it has one.
 
-    Data files come from the zip itself. Only a file on the user's own disk may name files in its `folder`.
+    Data files come from the zip itself. Only a file on the user's own disk may name files in its
+    `folder`.
     """
     zipped = is_zip(upload)
     members = zip_members(upload) if zipped else {upload.name: upload.content}
     tomls = [name for name in members if name.lower().endswith(".toml") or not zipped]
-    main = min(tomls, key=len, default=None)  # The shortest path is the one nearest the top of the zip.
+    # The shortest path is the one nearest the top of the zip.
+    main = min(tomls, key=len, default=None)
 
     def fetch(name: str) -> Upload:
         assert main is not None
         inside = str(PurePosixPath(main).parent / name)
         if zipped and inside in members:
             return Upload(PurePosixPath(name).name, members[inside])
-        if not zipped and folder and "\0" not in name and (folder / name).resolve().is_relative_to(folder.resolve()):
+        if (
+            not zipped
+            and folder
+            and "\0" not in name
+            and (folder / name).resolve().is_relative_to(folder.resolve())
+        ):
             return Upload.read(folder / name)
-        raise InputError(f"The file {quoted(name)} is not packed with this scenario. Zip them together.")
+        raise InputError(
+            f"The file {quoted(name)} is not packed with this scenario. Zip them together."
+        )
 
     try:
         if main is None:

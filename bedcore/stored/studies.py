@@ -22,7 +22,10 @@ def run_study(
     workers: int = 1,
     scheduler: str | None = None,
 ) -> list[Row]:
-    """One row for each estimator, budget and seed, in that order. Rows already in `path` are not run again."""
+    """One row for each estimator, budget and seed, in that order.
+
+    Rows already in `path` are not run again.
+    """
     plans = plans_of(plan, estimators, budgets, seeds)
     with contextlib.ExitStack() as stack:
         file = stack.enter_context(Checkpoint.at(path, plan.scenario.name)) if path else None
@@ -31,8 +34,12 @@ def run_study(
         scenario = scenario_behind(rows, plan, path) if rows else plan.scenario
         if file:
             file.resume()
-        done: dict[tuple[str, int | None, int], Row] = {(row.estimator, row.samples, row.seed): row for row in rows}
-        missing = [replace(each, scenario=scenario) for key, each in plans.items() if key not in done]
+        done: dict[tuple[str, int | None, int], Row] = {
+            (row.estimator, row.samples, row.seed): row for row in rows
+        }
+        missing = [
+            replace(each, scenario=scenario) for key, each in plans.items() if key not in done
+        ]
         for count, row in enumerate(run_all(run_one, missing, workers, scheduler), start=1):
             done[row.estimator, row.samples, row.seed] = row = replace(row, settings=settings)
             if file:

@@ -37,7 +37,9 @@ def from_csv(text: str, name: str) -> list[Row]:
     except csv.Error:
         header, lines = [], []
     if header != COLUMNS:
-        raise InputError(f"{name} is not a bedcore study: its first line should be {','.join(COLUMNS)}.")
+        raise InputError(
+            f"{name} is not a bedcore study: its first line should be {','.join(COLUMNS)}."
+        )
     rows = []
     for number, line in enumerate(lines, start=2):
         if not any(line):
@@ -47,7 +49,9 @@ def from_csv(text: str, name: str) -> list[Row]:
             if not all(math.isfinite(value) for value in values if isinstance(value, float)):
                 raise ValueError
         except ValueError:
-            raise InputError(f"Line {number} of {name} is damaged. Delete it, and it will be computed again.") from None
+            raise InputError(
+                f"Line {number} of {name} is damaged. Delete it, and it will be computed again."
+            ) from None
         rows.append(Row(*values))
     return rows
 
@@ -62,14 +66,19 @@ def has_rows(path: Path) -> bool:
 
 
 def _is_cut_row(line: bytes, scenario: str) -> bool:
-    """Whether a last line that has no end is the start of a row of this `scenario`, as an interruption leaves it."""
+    """Whether a last line that has no end is the start of a row of this `scenario`, as an
+    interruption leaves it.
+    """
     start = f"{scenario},".encode()
     is_whole = re.search(rb",s[0-9a-f]{12}\s*$", line)
     return start.startswith(line) or (line.startswith(start) and not is_whole)
 
 
 class Checkpoint:
-    """A study's open file, and the `rows` that it holds. Nothing is written to it before `resume`."""
+    """A study's open file, and the `rows` that it holds.
+
+    Nothing is written to it before `resume`.
+    """
 
     def __init__(self, path: Path, file: io.FileIO, scenario: str) -> None:
         self._path = path
@@ -89,12 +98,18 @@ class Checkpoint:
     @classmethod
     @contextlib.contextmanager
     def at(cls, path: Path, scenario: str) -> Iterator["Checkpoint"]:
-        """Locked against other studies. A file that is no study of the `scenario` with this name is refused."""
+        """Locked against other studies.
+
+        A file that is no study of the `scenario` with this name is refused.
+        """
         lock_path = Path(f"{path}.lock")
         with contextlib.ExitStack() as stack:
             try:
-                if lock_path.exists() and lock_path.stat().st_size:  # A lock is empty, and is emptied when it is taken.
-                    raise InputError(f"A study in {path} would destroy {lock_path}, its lock. Name another file.")
+                if lock_path.exists() and lock_path.stat().st_size:
+                    # A lock is empty, and is emptied when it is taken.
+                    raise InputError(
+                        f"A study in {path} would destroy {lock_path}, its lock. Name another file."
+                    )
                 file = stack.enter_context(path.open("a+b", buffering=0))
                 stack.enter_context(filelock.FileLock(lock_path, timeout=0))
                 if os.name == "posix":  # Elsewhere filelock removes its own file.

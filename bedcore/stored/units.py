@@ -1,7 +1,7 @@
 """The units in which a problem's settings are kept, in a link or a scenario file.
 
-The problem's file may be edited after a value was kept. So the value's unit is kept with it, and the value is used only
-while that unit holds.
+The problem's file may be edited after a value was kept. So the value's unit is kept with it, and
+the value is used only while that unit holds.
 """
 
 from collections.abc import Mapping
@@ -11,7 +11,9 @@ from bedcore.errors import quoted
 from bedcore.scenarios.base import Scenario
 
 FACTOR, UNSTATED = "factor", "none"
-"""In place of a unit: for a noise that multiplies the file's own; and for a number whose unit the file omits."""
+"""In place of a unit: for a noise that multiplies the file's own; and for a number whose unit the
+file omits.
+"""
 POSITIONS = ("own", "existing", "exclude", "spacing")
 """What a scenario file holds in the space's unit."""
 REACH = 10
@@ -19,7 +21,10 @@ REACH = 10
 
 
 def noise_unit(scenario: Scenario) -> str:
-    """Of the setting `noise`. Like the others here, it is empty for a scenario whose units never change."""
+    """Of the setting `noise`.
+
+    Like the others here, it is empty for a scenario whose units never change.
+    """
     if not scenario.vocabulary.is_editable:
         return ""
     if scenario.vocabulary.noise_is_factor:
@@ -28,7 +33,9 @@ def noise_unit(scenario: Scenario) -> str:
 
 
 def editable_unit(scenario: Scenario, unit: str) -> str:
-    """The `unit` of a slider, a parameter or the space, if it comes from a file that the user may edit."""
+    """The `unit` of a slider, a parameter or the space, if it comes from a file that the user may
+    edit.
+    """
     return unit if scenario.vocabulary.is_editable else ""
 
 
@@ -45,8 +52,12 @@ def of_file(scenario: Scenario) -> dict[str, str]:
     return setting_units(scenario) | ({"x": of_space} if of_space else {})
 
 
-def outdated(scenario: Scenario, kept_units: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, str]:
-    """The names of a scenario file's `values` whose unit has changed since, each with a sentence that says so."""
+def outdated(
+    scenario: Scenario, kept_units: Mapping[str, Any], values: Mapping[str, Any]
+) -> dict[str, str]:
+    """The names of a scenario file's `values` whose unit has changed since, each with a sentence
+    that says so.
+    """
     present = of_file(scenario)
     reasons = {}
     for name, value in values.items():
@@ -61,7 +72,10 @@ def outdated(scenario: Scenario, kept_units: Mapping[str, Any], values: Mapping[
 
 
 def has_changed(then: str, now: str) -> bool:
-    """Whether a number means something else now. To state a unit, or to stop stating it, changes no number."""
+    """Whether a number means something else now.
+
+    To state a unit, or to stop stating it, changes no number.
+    """
     if then == now or not then or not now:
         return False
     return FACTOR in (then, now) or UNSTATED not in (then, now)
@@ -80,7 +94,12 @@ def why_reset(then: str, now: str) -> str:
 
 
 def how_noise_is_read(base: Scenario, noise: float) -> tuple[str, ...]:
-    """For a `noise` that was kept without its unit: a remark, if no slider of the `base` scenario could have set it."""
+    """For a `noise` that was kept without its unit: a remark, if no slider of the `base` scenario
+    could have set it.
+    """
     if not noise_unit(base) or 1 / REACH <= float(f"{noise / base.noise:.2g}") <= REACH:
         return ()
-    return (f"The noise of {noise:g} came with no unit. It is taken to be {in_words(noise_unit(base))}.",)
+    return (
+        f"The noise of {noise:g} came with no unit. It is taken to be "
+        f"{in_words(noise_unit(base))}.",
+    )

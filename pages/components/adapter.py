@@ -64,7 +64,10 @@ class Adapter:
         """Mends values of the address that together make no scenario."""
 
     def prepare_view(self, page: "Page", buying: bool) -> Sidebar:
-        """For a page that serves any scenario. It sets aside the values that such a view cannot use."""
+        """For a page that serves any scenario.
+
+        It sets aside the values that such a view cannot use.
+        """
         return Sidebar()
 
     # Searches.
@@ -82,7 +85,9 @@ class Adapter:
         return plan
 
     def like(self, plan: Plan, design: tuple[Position, ...]) -> Plan | None:
-        """The plan for other layouts of the same instruments, if this `design` has any to be held against."""
+        """The plan for other layouts of the same instruments, if this `design` has any to be held
+        against.
+        """
         return plan
 
     def plain_layouts(self) -> dict[str, Callable[[Plan], tuple[Position, ...]]]:
@@ -107,12 +112,16 @@ class Adapter:
         return f"{self.scenario.name}.toml"
 
     def in_python(self) -> tuple[str, dict[str, Any]]:
-        """The call that makes it, without its closing bracket; and the settings that this call gives."""
+        """The call that makes it, without its closing bracket; and the settings that this call
+        gives.
+        """
         name = self.scenario.name
         return f"scenario({name!r}", catalogue.scenarios()[name]().settings
 
     def opened(self, page: "Page", inputs: Any) -> tuple[Scenario, dict[str, str]]:
-        """For a scenario file: the scenario at its page's defaults, and what else that page's address needs."""
+        """For a scenario file: the scenario at its page's defaults, and what else that page's
+        address needs.
+        """
         return catalogue.scenarios()[self.scenario.name](), {}
 
     def site_points(self, site: dict[str, Any]) -> list[dict[str, Any]]:
@@ -130,5 +139,8 @@ class Adapter:
     def lesson_picture(
         self, compute: "Compute", cases: Sequence[tuple[str, str, Result]], predict: str
     ) -> Figure | None:
-        """Why the answer is what it is, from each option's label, colour and result. None leaves it to the lesson."""
+        """Why the answer is what it is, from each option's label, colour and result.
+
+        None leaves it to the lesson.
+        """
         return None

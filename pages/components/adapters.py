@@ -30,7 +30,9 @@ class ShortcutAdapter(Adapter):
     def frames(self, plan: Plan) -> Frames:
         return ShortcutFrames(plan)
 
-    def lesson_picture(self, compute: Compute, cases: Sequence[tuple[str, str, Result]], predict: str) -> Figure | None:
+    def lesson_picture(
+        self, compute: Compute, cases: Sequence[tuple[str, str, Result]], predict: str
+    ) -> Figure | None:
         """What D_N assumes at the first receiver, against the true data."""
         if predict != "claim":
             return None

@@ -11,7 +11,10 @@ from pages.components.settings import plan_controls, plan_from
 
 
 def compute_first_pages() -> None:
-    """The two pages that take longest to open, as they start. A server of a user's own problem opens on that."""
+    """The two pages that take longest to open, as they start.
+
+    A server of a user's own problem opens on that.
+    """
     compile_particles()
     for mark in marks.ORDER:
         marks.template(mark)

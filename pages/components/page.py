@@ -52,7 +52,9 @@ GENERIC = "scenario"
 PATIENCE = 0.6
 """Seconds before progress is shown."""
 UNSEEN = 3.0
-"""Seconds for which a page may compute with no picture, before it draws one that needs no search."""
+"""Seconds for which a page may compute with no picture, before it draws one that needs no
+search.
+"""
 LULL = 5.0
 """Seconds without a new page, after which the server counts as idle."""
 SPEAK_OF_NATS = ("lessons", "estimators")
@@ -73,7 +75,9 @@ def page_of(scenario: str) -> str:
 
 def title_of(scenario: str) -> str:
     """What the menu and the lists call the scenario of this name."""
-    return MENU.get(page_of(scenario)) or words.capitalised(scenario.replace("-", " ").replace("_", " "))
+    return MENU.get(page_of(scenario)) or words.capitalised(
+        scenario.replace("-", " ").replace("_", " ")
+    )
 
 
 def naming(scenario: str) -> dict[str, str]:
@@ -87,7 +91,9 @@ def asset(name: str) -> str:
 
 
 def _wait_for_a_lull() -> None:
-    """Until nobody has loaded a page for some seconds, and nothing that a visitor waits for is being computed."""
+    """Until nobody has loaded a page for some seconds, and nothing that a visitor waits for is
+    being computed.
+    """
     while time.monotonic() - SCHEDULER.page_began < LULL or SCHEDULER.is_busy:
         time.sleep(0.5)
 
@@ -100,7 +106,8 @@ def _warm_up() -> None:
         _drawn.wait(60)
         gc.freeze()  # Later collections then skip all that was imported.
         time.sleep(LULL)  # The first pictures need both cores more than they need a helper.
-        if not catalogue.served():  # A helper would go on using the modules that a file imported before it was saved.
+        if not catalogue.served():
+            # A helper would go on using the modules that a file imported before it was saved.
             HELPER.start()
         _wait_for_a_lull()  # Importing torch holds the GIL for seconds.
         importlib.import_module("bedcore.optimisers.gradient.training")
@@ -108,7 +115,8 @@ def _warm_up() -> None:
 
     if _first_visit.acquire(blocking=False):  # Once, even if a whole class arrives together.
         threadpool_limits(1)
-        # NumPy lets go of the GIL at every call, and by default waits 5 ms to get it back from a page that is drawing.
+        # NumPy lets go of the GIL at every call, and by default waits 5 ms to get it back from a
+        # page that is drawing.
         sys.setswitchinterval(0.0003)
         threading.Thread(target=load, daemon=True).start()
 
@@ -134,19 +142,32 @@ class Page(State):
         self._watched: tuple[Stamp, ...] = ()
         self._is_saved_anew = False
         self.question = question if isinstance(question, str) else question(self.texts)
-        self.add(Toggle("present", "Presentation mode", "Large type, plain words and no estimator settings.", False))
+        self.add(
+            Toggle(
+                "present",
+                "Presentation mode",
+                "Large type, plain words and no estimator settings.",
+                False,
+            )
+        )
         self.presenting: bool = self["present"]
         self.plain = session().plain = self.presenting and name not in SPEAK_OF_NATS
-        st.html(f"<style>{asset('style.css')}{asset('presentation.css') if self.presenting else ''}</style>")
+        for_presenting = asset("presentation.css") if self.presenting else ""
+        st.html(f"<style>{asset('style.css')}{for_presenting}</style>")
         with st.container(horizontal=True, key="menu"):
             for page, label in MENU.items():
                 self.link(page, markdown.plain(label))
             examples = catalogue.examples().keys() - {shown}  # The home page has their cards.
-            added = [each for each in catalogue.scenarios() if naming(each) and each not in examples]
+            added = [
+                each for each in catalogue.scenarios() if naming(each) and each not in examples
+            ]
             for index, scenario in enumerate(added):
-                # Streamlit marks every link to the open script. The style sheet unmarks the other scenarios'.
+                # Streamlit marks every link to the open script. The style sheet unmarks the other
+                # scenarios'.
                 is_open = (name, shown) == (GENERIC, scenario)
-                with st.container(width="content", key=f"{'open' if is_open else 'closed'}-scenario-{index}"):
+                with st.container(
+                    width="content", key=f"{'open' if is_open else 'closed'}-scenario-{index}"
+                ):
                     self.link(GENERIC, markdown.plain(title_of(scenario)), naming(scenario))
         self._heading = st.html(_heading(self.question))
         self._messages = st.container()
@@ -171,13 +192,20 @@ class Page(State):
             st.rerun()
 
     def link(self, page: str, label: str, address: Mapping[str, str] | None = None) -> None:
-        """A link to a page, which stays in presentation mode if this one is. The label is Markdown."""
+        """A link to a page, which stays in presentation mode if this one is.
+
+        The label is Markdown.
+        """
         query = dict(address or {}) | ({"present": "1"} if self.presenting else {})
         st.page_link(script_of(page), label=label, query_params=query or None)
 
     def ready(self, report_unknown: bool = True) -> None:
         """Call once all controls are added. Reports whatever is wrong with the address."""
-        offered = {key: control.label for key, control in self.controls.items() if control.help and key != "present"}
+        offered = {
+            key: control.label
+            for key, control in self.controls.items()
+            if control.help and key != "present"
+        }
         meaning = "Whoever opens the link sees only these controls. Choose none to show them all."
         self.add(Several("show", "Controls that the link shows", meaning, (), offered))
         if self._is_saved_anew and (gone := self.keys - self.controls.keys()):
@@ -190,7 +218,9 @@ class Page(State):
 
     def warn(self, warnings: Iterable[str]) -> None:
         """In plain words, they are as a report gives them. Otherwise each has its advice."""
-        texts = [markdown.plain(each.for_readers if self.plain else each) for each in distinct(warnings)]
+        texts = [
+            markdown.plain(each.for_readers if self.plain else each) for each in distinct(warnings)
+        ]
         if texts:
             st.warning("\n".join(f"- {text}" for text in texts) if len(texts) > 1 else texts[0])
 
@@ -198,7 +228,9 @@ class Page(State):
         """Its headline and details. Presentation mode leaves out what is for specialists."""
         st.html(html.summary(report, technical=not self.plain))
 
-    def show(self, figure: Figure, on_pick: Callable[[Any], None] | None = None, name: str = "") -> None:
+    def show(
+        self, figure: Figure, on_pick: Callable[[Any], None] | None = None, name: str = ""
+    ) -> None:
         """In large type, in presentation mode. `showing.show` explains the rest."""
         showing.show(figure, self.presenting, on_pick, name)
 
@@ -209,13 +241,18 @@ class Page(State):
 
     @contextmanager
     def refusing(self) -> Iterator[None]:
-        """Within it, an InputError is shown and ends the page. A user's function can raise one wherever it is run."""
+        """Within it, an InputError is shown and ends the page.
+
+        A user's function can raise one wherever it is run.
+        """
         try:
             yield
         except InputError as error:
             self.refuse(error)
 
-    def table(self, rows: Sequence[Mapping[str, str]], bold: Iterable[tuple[int, str]] = ()) -> None:
+    def table(
+        self, rows: Sequence[Mapping[str, str]], bold: Iterable[tuple[int, str]] = ()
+    ) -> None:
         """In plain words, it leaves out the columns of nats."""
         table = Table("", rows)
         st.html(html.table((table.without_nats() if self.plain else table).rows, bold))
@@ -254,7 +291,9 @@ class Page(State):
             yield
 
     def work_ahead(self, calls: Callable[[], Sequence[ahead.Call]]) -> None:
-        """Only if nobody else has loaded a page since this visitor's last: a class needs the cores for itself."""
+        """Only if nobody else has loaded a page since this visitor's last: a class needs the cores
+        for itself.
+        """
         if self._alone:
             ahead.work_ahead(calls(), self._began)
 
@@ -273,7 +312,10 @@ class Page(State):
     def _report(self, message: str, fraction: float) -> bool:
         """Whether that was news."""
         bar = f'<progress max="50" value="{round(50 * fraction)}"></progress>'
-        if news := (status := f'<div class="working">{escape(message)}…{bar}</div>') != self._status:
+        if (
+            news := (status := f'<div class="working">{escape(message)}…{bar}</div>')
+            != self._status
+        ):
             self._status = status
             self._progress.html(status)
         return news
@@ -298,13 +340,16 @@ class Page(State):
         started = time.monotonic()
         with waiting_for(function, arguments, self._began, heavy, keep) as job:
             while not job.done.wait(0.04):
-                session()  # Touching the session is where Streamlit ends this run if a control has moved.
+                # Touching the session is where Streamlit ends this run if a control has moved.
+                session()
                 self._start_again_if_saved()
                 self._stand_in_if_slow()
                 if time.monotonic() - started < PATIENCE:
                     continue
                 message = (
-                    f"Queued behind other work: you are number {job.place} in line" if job.place else job.update.text
+                    f"Queued behind other work: you are number {job.place} in line"
+                    if job.place
+                    else job.update.text
                 )
                 if self._report(message, job.update.fraction):
                     job.done.wait(0.08)
@@ -316,9 +361,16 @@ class Page(State):
         return job.result
 
     def attempt_each(
-        self, function: Callable[[Any], T], arguments: Sequence[Hashable], heavy: Callable[[Any], bool], message: str
+        self,
+        function: Callable[[Any], T],
+        arguments: Sequence[Hashable],
+        heavy: Callable[[Any], bool],
+        message: str,
     ) -> list[T | str]:
-        """Each result, or its refusal. Two are queued at a time, and of many, each goes to the back of the queue."""
+        """Each result, or its refusal.
+
+        Two are queued at a time, and of many, each goes to the back of the queue.
+        """
         found: dict[Hashable, Any] = {each: known(function, each) for each in arguments}
         running: dict[Hashable, Job] = {}
         left = [each for each in found if found[each] is None]
@@ -328,7 +380,9 @@ class Page(State):
                 while left and len(running) < 2:
                     each = left.pop(0)
                     since = self._began if len(found) <= 3 else time.monotonic()
-                    running[each] = stack.enter_context(waiting_for(function, (each,), since, heavy(each)))
+                    running[each] = stack.enter_context(
+                        waiting_for(function, (each,), since, heavy(each))
+                    )
                 next(iter(running.values())).done.wait(0.004)
                 for each in [each for each, job in running.items() if job.done.is_set()]:
                     job = running.pop(each)
@@ -336,7 +390,8 @@ class Page(State):
                 session()
                 self._start_again_if_saved()
                 self._stand_in_if_slow()
-                if time.monotonic() > due:  # Seldom, as the browser's drawing would take a core from the work.
+                if time.monotonic() > due:
+                    # Seldom, as the browser's drawing would take a core from the work.
                     self._report(message, 1 - (len(left) + len(running)) / len(found))
                     due += 1
         self._end_report()

@@ -1,6 +1,9 @@
-"""Which `Adapter` each kind of scenario has. It is the only shared module of the pages that knows of any one kind.
+"""Which `Adapter` each kind of scenario has.
 
-The adapters build on the pages' other parts, which in turn ask for them here. So they are imported on first use.
+It is the only shared module of the pages that knows of any one kind.
+
+The adapters build on the pages' other parts, which in turn ask for them here. So they are imported
+on first use.
 """
 
 from collections.abc import Callable
@@ -23,7 +26,12 @@ def _adapters() -> dict[type, type[Adapter]]:
     from pages.components import adapters
     from pages.components.seismic.adapters import ADAPTERS
 
-    return {Scenario: Adapter, DnFailure: adapters.ShortcutAdapter, OwnProblem: adapters.OwnAdapter, **ADAPTERS}
+    return {
+        Scenario: Adapter,
+        DnFailure: adapters.ShortcutAdapter,
+        OwnProblem: adapters.OwnAdapter,
+        **ADAPTERS,
+    }
 
 
 def adapter_of(scenario: Scenario) -> Adapter:
@@ -33,7 +41,10 @@ def adapter_of(scenario: Scenario) -> Adapter:
 
 
 def from_files(networks: bool) -> dict[str, Callable[["Page"], Scenario]]:
-    """The visitor's own site if they have one, and perhaps `networks`. Each adds what chooses it to a page."""
+    """The visitor's own site if they have one, and perhaps `networks`.
+
+    Each adds what chooses it to a page.
+    """
     from pages.components.seismic import site_state
 
     return site_state.choices(networks)

@@ -52,7 +52,9 @@ MOST_IN_A_ROW = 4
 
 
 def _show_explanation(page: Page, text: str) -> None:
-    """What follows a line of three dashes is for specialists, and presentation mode leaves it out."""
+    """What follows a line of three dashes is for specialists, and presentation mode leaves it
+    out.
+    """
     plain, _, equations = text.partition("\n---\n")
     st.markdown(plain if page.presenting else f"{plain}\n{equations}\n{asset('how/eig.md')}")
 
@@ -63,7 +65,9 @@ def explain(page: Page, name: str) -> None:
 
 
 class ScenarioView:
-    def __init__(self, page: Page, base: Scenario, own_tabs: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, page: Page, base: Scenario, own_tabs: Mapping[str, str] | None = None
+    ) -> None:
         """Adds the controls and reads the plan. Nothing is computed yet."""
         self.page, self.base = page, base
         refuse_unshowable(page, base)
@@ -73,8 +77,15 @@ class ScenarioView:
         offer_able_methods(page, self.plan)
         self.asked, self.plan = self.plan, for_a_crowd(page, self.plan)
         scenes.show_meanwhile(page, self.plan)
-        tabs = {"how": COMMON_TABS["how"], "sweep": COMMON_TABS["sweep"], **(own_tabs or {}), **COMMON_TABS}
-        page.add(*posteriors.truth_controls(self.plan.scenario), Choice("tab", "Tab", "", "how", tabs))
+        tabs = {
+            "how": COMMON_TABS["how"],
+            "sweep": COMMON_TABS["sweep"],
+            **(own_tabs or {}),
+            **COMMON_TABS,
+        }
+        page.add(
+            *posteriors.truth_controls(self.plan.scenario), Choice("tab", "Tab", "", "how", tabs)
+        )
         page.add(
             Whole(
                 "step",
@@ -85,7 +96,9 @@ class ScenarioView:
                 MAX_RECEIVERS,
             )
         )
-        page.add(Whole("survey", "Another survey", "The same truth, with other noise.", 0, 0, MAX_SEED))
+        page.add(
+            Whole("survey", "Another survey", "The same truth, with other noise.", 0, 0, MAX_SEED)
+        )
         page.add(sweep.control(page, base))
         self.truth_keys = posteriors.truth_keys(base)
         self.truth = tuple(page[key] for key in self.truth_keys)
@@ -108,14 +121,20 @@ class ScenarioView:
         return self.outcome
 
     def _scene(self) -> Figure:
-        return self.page.compute(scenes.scene, self.plan, self.design[: self.step], self.page["own"], self.truth, 0)
+        return self.page.compute(
+            scenes.scene, self.plan, self.design[: self.step], self.page["own"], self.truth, 0
+        )
 
     def _survey(self) -> Report:
         design = self.design[: self.step]
-        return self.page.compute(posteriors.survey, self.plan, design, self.truth, 0, self.page["survey"])
+        return self.page.compute(
+            posteriors.survey, self.plan, design, self.truth, 0, self.page["survey"]
+        )
 
     def prepare(self) -> None:
-        """Makes the pictures before any is drawn, as the browser goes over the whole page for each late piece."""
+        """Makes the pictures before any is drawn, as the browser goes over the whole page for each
+        late piece.
+        """
         self._scene()
         self._survey()
 
@@ -123,7 +142,9 @@ class ScenarioView:
         if not self.page["own"]:
             return self.outcome
         try:
-            return self.outcome.beside(Role.OWN, self.page.attempt(solving.judge, self.plan, self.page["own"]))
+            return self.outcome.beside(
+                Role.OWN, self.page.attempt(solving.judge, self.plan, self.page["own"])
+            )
         except InputError as error:
             self.page.draw("own")  # The way out.
             self.page.refuse(error)
@@ -146,15 +167,26 @@ class ScenarioView:
     def controls(self, *keys: str, more: Callable[[], None] | None = None) -> None:
         """The row of buttons between the answer and the picture."""
         page, count = self.page, self.plan.receivers
-        result = comparison.row(self.plan.scenario, words.question(self.plan.scenario), self.outcome)
+        result = comparison.row(
+            self.plan.scenario, words.question(self.plan.scenario), self.outcome
+        )
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):
             only_question = len(words.question_names(self.base)) == 1
-            page.draw(*(key for key in keys if key != "question" or not only_question), label_visibility="collapsed")
+            page.draw(
+                *(key for key in keys if key != "question" or not only_question),
+                label_visibility="collapsed",
+            )
             if count > 1 and page.shows("step"):
                 # They go round, since a button that is disabled drops the keyboard's focus.
                 for label, icon, by in (("Back", "chevron_left", -1), ("Next", "chevron_right", 1)):
                     meaning = markdown.plain(page.controls["step"].help)
-                    st.button(label, icon=f":material/{icon}:", help=meaning, on_click=self._step_by, args=(by,))
+                    st.button(
+                        label,
+                        icon=f":material/{icon}:",
+                        help=meaning,
+                        on_click=self._step_by,
+                        args=(by,),
+                    )
                 noun = words.capitalised(words.noun(self.base))
                 st.caption(markdown.plain(f"{noun} {self.step} of {count}"), width="content")
             comparison.pin_button(page, page.page, result)
@@ -181,14 +213,18 @@ class ScenarioView:
         if page.shows("own") and not page["own"]:
             figure.hint = "Click to place yours"
         self.show(
-            figure, live_curves.placing(page, self.plan.scenario, self.plan.receivers) if page.shows("own") else None
+            figure,
+            live_curves.placing(page, self.plan.scenario, self.plan.receivers)
+            if page.shows("own")
+            else None,
         )
 
     def scene(self, height: int) -> None:
         page, scenario = self.page, self.plan.scenario
 
         def choose_event(index: int) -> None:
-            event = SectionDescription(scenario).likely_events()[int(index)]  # Only a section has any to click.
+            # Only a section has any to click.
+            event = SectionDescription(scenario).likely_events()[int(index)]
             page.set(**dict(zip(self.truth_keys, event.round(1).tolist(), strict=True)))
 
         self.show(self._scene().at_height(height), choose_event if page.shows("true") else None)
@@ -200,12 +236,16 @@ class ScenarioView:
         self._findings()
 
     def survey_in_rows(self, height: int) -> None:
-        """As `survey` across the whole page, with each quantity's truth slider under its posterior."""
+        """As `survey` across the whole page, with each quantity's truth slider under its
+        posterior.
+        """
         figures = self._survey().figures
         across = min(len(figures), MOST_IN_A_ROW + (len(figures) > len(self.truth_keys)))
         for first in range(0, len(figures), across):
             # The charts line up, however many lines their legends take.
-            for column, figure in zip(st.columns(across, vertical_alignment="bottom"), figures[first:], strict=False):
+            for column, figure in zip(
+                st.columns(across, vertical_alignment="bottom"), figures[first:], strict=False
+            ):
                 with column:
                     self.show(figure.at_height(height))
             for column, key in zip(st.columns(across), self.truth_keys[first:], strict=False):
@@ -213,15 +253,24 @@ class ScenarioView:
                     self.page.draw(key)
         scenario = self.plan.scenario
         shown = zip(figures, scenario.describe().surveyed(), strict=False)
-        unasked = [figure.x for figure, each in shown if each not in scenario.asked and len(figures) > 1]
-        self.figures.sort(key=lambda figure: figure.x in unasked)  # A report has room only for the first few.
+        unasked = [
+            figure.x for figure, each in shown if each not in scenario.asked and len(figures) > 1
+        ]
+        # A report has room only for the first few.
+        self.figures.sort(key=lambda figure: figure.x in unasked)
         self._findings()
 
     def _findings(self) -> None:
         page = self.page
         found = self._survey()
-        if page.shows("survey"):  # Before the sentence, whose length would move it from under the next click.
-            st.button("Another survey", icon=":material/casino:", type="tertiary", on_click=self._survey_again)
+        if page.shows("survey"):
+            # Before the sentence, whose length would move it from under the next click.
+            st.button(
+                "Another survey",
+                icon=":material/casino:",
+                type="tertiary",
+                on_click=self._survey_again,
+            )
         st.caption(markdown.plain(unmarked(found.headline)))
         self.warnings += found.warnings
 
@@ -229,10 +278,15 @@ class ScenarioView:
         self.page.draw(*self.truth_keys)
 
     def tabs(self, how: str = "", own: Mapping[str, Callable[[], None]] | None = None) -> None:
-        """Warnings, then the tabs. `how` names a text in assets/how. Without one, the docstring serves."""
+        """Warnings, then the tabs.
+
+        `how` names a text in assets/how. Without one, the docstring serves.
+        """
         page, plan = self.page, self.plan
         page.warn(self.warnings)
-        hidden = ["learned"] if page.presenting or not REGISTRY[plan.method.estimator].trains else []
+        hidden = (
+            ["learned"] if page.presenting or not REGISTRY[plan.method.estimator].trains else []
+        )
         name, tab = page.tabs("tab", hidden)
         with tab, page.refusing():
             if name == "own":
@@ -246,13 +300,19 @@ class ScenarioView:
                 self._how(how)
             elif name == "share":
                 tables = {"Curves": exports.curve_rows(plan, self.placed, self.curves)}
-                report = replace(self.report, tables=(), figures=self.figures, warnings=distinct(self.warnings))
+                report = replace(
+                    self.report, tables=(), figures=self.figures, warnings=distinct(self.warnings)
+                )
                 code = exports.design_snippet(plan.scenario, len(self.placed))
-                sharing.share(page, plan, report, tables, code, self.outcome, is_own_view=self.is_own_view)
+                sharing.share(
+                    page, plan, report, tables, code, self.outcome, is_own_view=self.is_own_view
+                )
             else:
                 (own or {})[name]()
         page.finish()
-        if page.moved in ("receivers", *self.base.settings) and isinstance(page.controls[page.moved], Levels | Slider):
+        if page.moved in ("receivers", *self.base.settings) and isinstance(
+            page.controls[page.moved], Levels | Slider
+        ):
             page.work_ahead(self._other_values)
 
     def _other_values(self) -> list[Call]:
@@ -269,10 +329,15 @@ class ScenarioView:
         if (ASSETS / "how" / f"{name}.md").is_file():
             explain(self.page, name)
         else:
-            _show_explanation(self.page, keeping_prices(self.base.describe().introduction()[1]) + "\n")
+            _show_explanation(
+                self.page, keeping_prices(self.base.describe().introduction()[1]) + "\n"
+            )
         address = links.versioned({"scenario": self.base.name} | address_of(self.asked, self.base))
         with st.container(horizontal=True):
-            targets = (("tradeoffs", "Weigh the trade-offs"), ("estimators", "Compare the estimators"))
+            targets = (
+                ("tradeoffs", "Weigh the trade-offs"),
+                ("estimators", "Compare the estimators"),
+            )
             address |= {"present": "1"} if self.page.presenting else {}
             for target, label in targets[: 1 if self.page.presenting else None]:
                 st.page_link(

@@ -20,7 +20,9 @@ from pages.components.page import Page
 
 
 def make_clickable(figure: Figure, scenario: Scenario) -> None:
-    """Makes each candidate a thing to hover over and click: a strip of a line, or a cell of a map."""
+    """Makes each candidate a thing to hover over and click: a strip of a line, or a cell of a
+    map.
+    """
     if scenario.make_space().dimensions == 2:
         plain_map.add_cells(figure, scenario)
         return
@@ -34,7 +36,9 @@ def make_clickable(figure: Figure, scenario: Scenario) -> None:
     figure.add("strips", x=edges[:-1], x2=edges[1:], tip=tips, value=np.arange(len(x)))
 
 
-def scene(plan: Plan, design: tuple[Position, ...], own: tuple[Position, ...], truth: Truth, height: int) -> Figure:
+def scene(
+    plan: Plan, design: tuple[Position, ...], own: tuple[Position, ...], truth: Truth, height: int
+) -> Figure:
     return plan.scenario.describe().scene(plan, design, own, truth, height)
 
 
@@ -44,12 +48,19 @@ def geometry(plan: Plan, design: tuple[Position, ...], height: int) -> Figure:
 
 
 def show_meanwhile(page: Page, plan: Plan) -> None:
-    """Has the scene with no design stand in for the page's first picture, if that is slow to come."""
+    """Has the scene with no design stand in for the page's first picture, if that is slow to
+    come.
+    """
 
     def draw() -> None:
         with suppress(InputError):  # The page's own computation will report it.
             figure = quietly(scene, plan, (), (), None, 260)
-            st.html(html.answer("Working it out…", "This takes a while. Meanwhile, here is what is known beforehand."))
+            st.html(
+                html.answer(
+                    "Working it out…",
+                    "This takes a while. Meanwhile, here is what is known beforehand.",
+                )
+            )
             page.show(figure)
 
     page.meanwhile(draw)

@@ -14,7 +14,15 @@ from bedcore.errors import InputError, number, whole
 from bedcore.estimators import REFEREE, REGISTRY
 from bedcore.noise import NOISE_SHAPES
 from bedcore.own.spaces import OwnSpace
-from bedcore.plan import MAX_EFFORT, MAX_RECEIVERS, MAX_SEED, Constraints, Method, Plan, parse_stretches
+from bedcore.plan import (
+    MAX_EFFORT,
+    MAX_RECEIVERS,
+    MAX_SEED,
+    Constraints,
+    Method,
+    Plan,
+    parse_stretches,
+)
 from bedcore.report import amounts, words
 from bedcore.results.accuracy import Accuracy
 from bedcore.scenarios.base import Scenario
@@ -42,7 +50,27 @@ from pages.components.frame.state import UNIT, session
 from pages.components.page import Page
 from pages.components.registry import adapter_of
 
-NOISE_FACTORS = (0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10)
+NOISE_FACTORS = (
+    0.1,
+    0.15,
+    0.2,
+    0.25,
+    0.3,
+    0.4,
+    0.5,
+    0.6,
+    0.75,
+    1,
+    1.25,
+    1.5,
+    2,
+    2.5,
+    3,
+    4,
+    5,
+    7.5,
+    10,
+)
 SAMPLES = (0, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16_384, 32_768, 65_536, 100_000)
 CRITERIA = {name: f"linear {name} criterion" for name in "DAE"}
 SEARCH_KEYS = ("optimiser", "existing", "exclude", "spacing")
@@ -67,7 +95,11 @@ class _Threshold(Slider):
         return self.read(text)
 
     def widget(self, value: Any, **common: Any) -> None:
-        Slider.widget(dataclasses.replace(self, low=min(self.low, value), high=max(self.high, value)), value, **common)
+        Slider.widget(
+            dataclasses.replace(self, low=min(self.low, value), high=max(self.high, value)),
+            value,
+            **common,
+        )
 
 
 @dataclasses.dataclass(frozen=True)
@@ -93,7 +125,11 @@ class _OwnQuestion(Choice):
 @dataclasses.dataclass(frozen=True)
 class _Stretches(Text):
     def encode(self, value: Any) -> str:
-        return value if isinstance(value, str) else ",".join(f"{start:.12g}:{end:.12g}" for start, end in value)
+        return (
+            value
+            if isinstance(value, str)
+            else ",".join(f"{start:.12g}:{end:.12g}" for start, end in value)
+        )
 
 
 def refuse_unshowable(page: Page, base: Scenario) -> None:
@@ -105,7 +141,10 @@ def refuse_unshowable(page: Page, base: Scenario) -> None:
 
 
 def _threshold_slider(base: Scenario) -> tuple[float, float, float, float]:
-    """Its default, ends and step. It starts at the prior's median, where the answer is hardest to guess."""
+    """Its default, ends and step.
+
+    It starts at the prior's median, where the answer is hardest to guess.
+    """
     if chosen := adapter_of(base).starts.threshold:
         return chosen
     assert base.threshold_range
@@ -130,7 +169,9 @@ def _question_control(base: Scenario) -> Choice:
     names = words.question_names(base)
     common = ("question", "What we want to know", "The best design depends on it.", "all", names)
     if base.vocabulary.is_editable:
-        return _OwnQuestion(*common, len(names) <= MOST_BUTTONS, read=lambda text: base.but(question=text).question)
+        return _OwnQuestion(
+            *common, len(names) <= MOST_BUTTONS, read=lambda text: base.but(question=text).question
+        )
     return Question(*common, buttons=True, threshold=starts_of(base).open_threshold)
 
 
@@ -153,39 +194,75 @@ def scenario_controls(base: Scenario) -> list[Control]:
     if base.threshold_range:
         quantity = words.thresholded(base)
         meaning = f"The yes/no question: is the {quantity.name} above this?"
-        read = partial(number, "threshold", low=base.threshold_range[0], high=base.threshold_range[1])
+        read = partial(
+            number, "threshold", low=base.threshold_range[0], high=base.threshold_range[1]
+        )
         label = words.with_unit("Threshold", quantity.unit)
-        controls.append(_Threshold("threshold", label, meaning, *_threshold_slider(base), read=read))
+        controls.append(
+            _Threshold("threshold", label, meaning, *_threshold_slider(base), read=read)
+        )
     defaults = base.settings
     unit_of = units.setting_units(base)
     for key, about in base.about_settings.items():
-        common = (key, words.capitalised(about.get("label", "")), about.get("help", ""), defaults[key])
+        common = (
+            key,
+            words.capitalised(about.get("label", "")),
+            about.get("help", ""),
+            defaults[key],
+        )
         if "options" in about:
             options = _noise_shapes(base) if key == "noise_shape" else about["options"]
             controls.append(Choice(*common, {name: words.capitalised(name) for name in options}))
         elif "levels" in about:
             names = {NONE: about["unset"]} if "unset" in about else {}
-            controls.append(Levels(*common, about["levels"], names, read=partial(checked, key, about)))
+            controls.append(
+                Levels(*common, about["levels"], names, read=partial(checked, key, about))
+            )
         elif "low" in about:
-            controls.append(Slider(*common, about["low"], about["high"], about["step"], unit=unit_of.get(key, "")))
+            controls.append(
+                Slider(
+                    *common, about["low"], about["high"], about["step"], unit=unit_of.get(key, "")
+                )
+            )
     return controls
 
 
 def _spacing_step(base: Scenario) -> float:
-    """Examples and the spacing go in round steps: 10 m, and less in a space that is under a kilometre across."""
-    return min(10, round_step(np.ptp(base.make_space().coordinates(base.candidates), axis=0).max() or 1000, 100))
+    """Examples and the spacing go in round steps: 10 m, and less in a space that is under a
+    kilometre across.
+    """
+    return min(
+        10,
+        round_step(
+            np.ptp(base.make_space().coordinates(base.candidates), axis=0).max() or 1000, 100
+        ),
+    )
 
 
 def positions_control(base: Scenario, key: str, label: str, meaning: str) -> Control:
-    """A box for positions, written as the scenario's space reads them. The `label` is given the space's unit."""
+    """A box for positions, written as the scenario's space reads them.
+
+    The `label` is given the space's unit.
+    """
     space = base.make_space()
     step = _spacing_step(base)
     label = words.with_unit(label, space.unit)
     unit = units.editable_unit(base, space.unit)
     if space.dimensions == 2:
-        how = f"Each as {'x,y' if isinstance(space, OwnSpace) else 'east,north in metres'}, with ; between."
+        how = (
+            f"Each as {'x,y' if isinstance(space, OwnSpace) else 'east,north in metres'}, with ; "
+            "between."
+        )
         how = "Sites' names, with commas between." if space.station(space.candidates[0]) else how
-        return Points(key, label, f"{how} {meaning}", (), "X,Y;X,Y", read=base.make_space().positions, unit=unit)
+        return Points(
+            key,
+            label,
+            f"{how} {meaning}",
+            (),
+            "X,Y;X,Y",
+            read=base.make_space().positions,
+            unit=unit,
+        )
     some = base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
     rounded = space.rounded if isinstance(space, OwnSpace) else partial(on_step, step=step)
     example = ", ".join(base.make_space().station(x) or f"{rounded(x):.12g}" for x in some)
@@ -216,13 +293,18 @@ def plan_controls(base: Scenario) -> list[Control]:
             read=count_reader(1, MAX_RECEIVERS, "receivers"),
         ),
         choosers.EstimatorChoice(
-            "estimator", "Estimator", "It decides how the EIG is computed.", base.referee, estimators, later=later
+            "estimator",
+            "Estimator",
+            "It decides how the EIG is computed.",
+            base.referee,
+            estimators,
+            later=later,
         ),
         Levels(
             "samples",
             "Samples",
-            "Draws from the prior. More are slower and more exact. Auto is the estimator's default, "
-            "and lets quadrature draw particles where too few fit the data.",
+            "Draws from the prior. More are slower and more exact. Auto is the estimator's "
+            "default, and lets quadrature draw particles where too few fit the data.",
             0,
             SAMPLES,
             {0: "auto"},
@@ -289,9 +371,12 @@ def plan_controls(base: Scenario) -> list[Control]:
             (8, 16, 32, 64, 128),
             read=count_reader(4, 256, "width"),
         ),
-        positions_control(base, "own", f"Your {nouns}", "Or click the curve: once to add, again to remove."),
+        positions_control(
+            base, "own", f"Your {nouns}", "Or click the curve: once to add, again to remove."
+        ),
     ]
-    if base.make_space().dimensions == 2:  # A map has no stretches, and its colours can show only one curve.
+    if base.make_space().dimensions == 2:
+        # A map has no stretches, and its colours can show only one curve.
         controls = [control for control in controls if control.key not in ("exclude", "overlay")]
     return adapter_of(base).controls(controls)
 
@@ -301,9 +386,16 @@ def question_in(values: Mapping[str, Any], key: str = "question") -> str:
 
 
 def plan_from(values: Mapping[str, Any], base: Scenario) -> Plan:
-    """From the values of `plan_controls`. The user's own receivers are left out, so placing one repeats no search."""
+    """From the values of `plan_controls`.
+
+    The user's own receivers are left out, so placing one repeats no search.
+    """
     # A field that was made with neither `setting` nor `option` has no control, and keeps its value.
-    settings = {name: values[name] for name, value in base.settings.items() if values.get(name, value) != value}
+    settings = {
+        name: values[name]
+        for name, value in base.settings.items()
+        if values.get(name, value) != value
+    }
     scenario = base.but(**settings | {"question": question_in(values)})
     training = (values[key] for key in TRAINING_KEYS)
     method = Method(values["estimator"], values["samples"] or None, values["seed"], *training)
@@ -313,7 +405,10 @@ def plan_from(values: Mapping[str, Any], base: Scenario) -> Plan:
 
 
 def address_of(plan: Plan, base: Scenario, controls: Iterable[Control] = ()) -> dict[str, str]:
-    """The texts that `plan_from` turns back into this plan. It is quicker if given the base's `plan_controls`."""
+    """The texts that `plan_from` turns back into this plan.
+
+    It is quicker if given the base's `plan_controls`.
+    """
     scenario, method = plan.scenario, plan.method
     values = scenario.settings | dataclasses.asdict(method) | dataclasses.asdict(plan.constraints)
     values |= {
@@ -341,9 +436,15 @@ def offer_open_question(page: Page, scenario: Scenario, before: Accuracy) -> Non
     """A way on from a yes or no that could be guessed right `before` the survey."""
     threshold = starts_of(scenario).open_threshold
     if (before.chance or 0) > 0.8 and threshold and page.shows("threshold"):
-        meaning = f"A guess is already right {amounts.chance(before)} of the time, which leaves a survey little to add."
+        meaning = (
+            f"A guess is already right {amounts.chance(before)} of the time, which leaves a survey "
+            "little to add."
+        )
         st.button(
-            f"Too easy? Ask about {threshold:g}", help=meaning, on_click=page.set, kwargs={"threshold": threshold}
+            f"Too easy? Ask about {threshold:g}",
+            help=meaning,
+            on_click=page.set,
+            kwargs={"threshold": threshold},
         )
 
 
@@ -358,9 +459,13 @@ def offer_able_methods(page: Page, plan: Plan) -> None:
 
 
 def has_quick_estimator(plan: Plan) -> bool:
-    """Whether a search can afford hundreds of its curves: from a table of the physics, or else by its screening."""
+    """Whether a search can afford hundreds of its curves: from a table of the physics, or else by
+    its screening.
+    """
     estimator = REGISTRY[plan.method.estimator]
-    return estimator.quick if plan.scenario.make_sensor().is_plain else estimator.screening is not None
+    return (
+        estimator.quick if plan.scenario.make_sensor().is_plain else estimator.screening is not None
+    )
 
 
 def is_heavy(plan: Plan) -> bool:
@@ -377,18 +482,25 @@ def is_heavy(plan: Plan) -> bool:
 def for_a_crowd(page: Page, plan: Plan) -> Plan:
     """While a class has the server, a costly plan gets a quicker search.
 
-    The plan stays as it is if the visitor has asked for it, if its search has been run already, and on the tab of
-    files, whose link and code must reproduce them.
+    The plan stays as it is if the visitor has asked for it, if its search has been run already, and
+    on the tab of files, whose link and code must reproduce them.
     """
     scenario, method = plan.scenario, plan.method
-    is_wanted = session().asked == plan or page.texts.get("tab") == "share" or known(results.outcome, plan) is not None
+    is_wanted = (
+        session().asked == plan
+        or page.texts.get("tab") == "share"
+        or known(results.outcome, plan) is not None
+    )
     if not page.is_crowded or is_wanted or is_heavy(plan) or method.estimator != scenario.referee:
         return plan
     return adapter_of(scenario).for_a_crowd(plan)
 
 
 def group(page: Page, title: str, keys: Iterable[str], expanded: bool = False) -> None:
-    """Controls behind an expander. It draws nothing while closed, since each widget costs time on every move."""
+    """Controls behind an expander.
+
+    It draws nothing while closed, since each widget costs time on every move.
+    """
     if shown := [key for key in keys if page.shows(key) and not page.controls[key].is_fixed]:
         changed = sum(key in page.texts for key in shown)
         key = f"{page.page}-group-{title}"
@@ -400,9 +512,20 @@ def group(page: Page, title: str, keys: Iterable[str], expanded: bool = False) -
 
 
 def sidebar(
-    page: Page, *groups: tuple[str, Iterable[str]], first: Iterable[str] = (), without: Iterable[str] = ()
+    page: Page,
+    *groups: tuple[str, Iterable[str]],
+    first: Iterable[str] = (),
+    without: Iterable[str] = (),
 ) -> None:
-    technical = ("estimator", "samples", "seed", "overlay", "optimiser", "noise_shape", *TRAINING_KEYS)
+    technical = (
+        "estimator",
+        "samples",
+        "seed",
+        "overlay",
+        "optimiser",
+        "noise_shape",
+        *TRAINING_KEYS,
+    )
     left_out = {*without, *(technical if page.presenting else ())}
     training = "Training" if page.controls["noise_shape"].is_fixed else "Training, noise shape"
     with st.sidebar:

@@ -19,14 +19,20 @@ FUNCTIONS = [each for name in bedcore.__all__ if inspect.isfunction(each := geta
 @pytest.mark.parametrize("function", FUNCTIONS)
 def test_help_names_every_argument_and_its_example_runs(function, monkeypatch):
     monkeypatch.chdir(ROOT)
-    assert {name for name in inspect.signature(function).parameters if name not in function.__doc__} <= {"scenario"}
+    assert {
+        name for name in inspect.signature(function).parameters if name not in function.__doc__
+    } <= {"scenario"}
     [example] = doctest.DocTestFinder().find(function, globs=dict(vars(functions)))
     failed, tried = doctest.DocTestRunner().run(example)
     assert tried and not failed
 
 
 def test_the_options_are_those_of_a_plan():
-    fields = {field.name for kind in (Method, Constraints, bedcore.Scenario) for field in dataclasses.fields(kind)}
+    fields = {
+        field.name
+        for kind in (Method, Constraints, bedcore.Scenario)
+        for field in dataclasses.fields(kind)
+    }
     assert Options.__annotations__.keys() == fields | {"optimiser"}
     assert "optimiser: str" in pydoc.render_doc(bedcore.design)
 
@@ -34,11 +40,14 @@ def test_the_options_are_those_of_a_plan():
 @pytest.mark.slow
 def test_a_type_checker_sees_the_options_and_the_results(tmp_path):
     (tmp_path / "script.py").write_text(
-        'import bedcore\nbest: bedcore.Design = bedcore.design("avo", noise=0.1)\nbedcore.eig("avo", [1], noise="loud")'
+        'import bedcore\nbest: bedcore.Design = bedcore.design("avo", noise=0.1)\n'
+        'bedcore.eig("avo", [1], noise="loud")'
     )
     # With the project's strict settings, and so with the cache that `make lint` has filled.
     command = [sys.executable, "-m", "mypy", tmp_path / "script.py"]
-    [error, _] = subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stdout.splitlines()
+    [error, _] = subprocess.run(
+        command, capture_output=True, text=True, cwd=ROOT
+    ).stdout.splitlines()
     assert 'script.py:3: error: Argument "noise"' in error
 
 

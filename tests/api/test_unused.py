@@ -28,12 +28,22 @@ SENSORS = {"sensors": [("A", 0.05, 1)], "budget": 2}
         ("tradeoff", ["co2", "questions"], {}, "needs other"),
         ("tradeoff", ["network", "adaptive"], {"cable_length": 2000}, "places only stations"),
         ("tradeoff", ["network", "count"], {"within": 500}, "within has no use"),
-        ("study", ["avo"], {"estimator": "dn", "estimators": ["nmc"]}, "not among the study's estimators"),
+        (
+            "study",
+            ["avo"],
+            {"estimator": "dn", "estimators": ["nmc"]},
+            "not among the study's estimators",
+        ),
         ("study", ["avo"], {"samples": 64, "budgets": [256]}, "not among the study's budgets"),
         ("study", ["avo"], {"width": 8}, "none in quadrature or"),
         ("study", ["avo"], {"workers": 2, "scheduler": "tcp://127.0.0.1:9"}, "its own workers"),
         ("eig", ["avo", [1000]], {"components": 2}, "none in quadrature"),
-        ("eig", ["avo", [1000]], {"estimator": "var-marginal", "width": 8}, "size of a neural network"),
+        (
+            "eig",
+            ["avo", [1000]],
+            {"estimator": "var-marginal", "width": 8},
+            "size of a neural network",
+        ),
         ("design", ["avo"], {"estimator": "infonce", "components": 2}, "size of a learned mixture"),
         ("eig", ["avo", [1000]], {"optimiser": "luck"}, "Unknown optimiser"),
         ("eig", ["avo", [1000]], {"receivers": 3}, "the design has 1"),
@@ -42,14 +52,29 @@ SENSORS = {"sensors": [("A", 0.05, 1)], "budget": 2}
         ("eig", ["avo", [1000]], {"exclude": [(900, 1100)]}, "excluded stretch"),
         ("accuracy", ["avo", [1000, 1040]], {"spacing": 50}, "closer than"),
         ("survey", ["avo", [1000]], {"spacing": 50, "existing": [1040]}, "closer than"),
-        ("accuracy", ["co2", [1000]], {"question": "saturation", "estimator": "dn"}, "dn cannot answer"),
-        ("design", ["network"], {"within": 500, "share": 0.9, "optimiser": "genetic"}, "optimiser has no use"),
+        (
+            "accuracy",
+            ["co2", [1000]],
+            {"question": "saturation", "estimator": "dn"},
+            "dn cannot answer",
+        ),
+        (
+            "design",
+            ["network"],
+            {"within": 500, "share": 0.9, "optimiser": "genetic"},
+            "optimiser has no use",
+        ),
         ("design", ["network"], {"cable_length": 2000, "estimator": "dn"}, "estimator has no use"),
         ("design", ["network"], {"cable_start": "WEST"}, "cable_start has no use"),
         ("eig", ["network", []], {"one_down": "yes"}, "one_down has no use"),
         ("network", [], {"example": "storage", "events": EVENTS}, "Leave the example out"),
         ("network", [], {"candidates": "sites.csv", "area": (0, 1, 0, 1)}, "one or the other"),
-        ("network", [], {"events": EVENTS, "gaussians": [(0, 0, 1000, 100, 100)]}, "one or the other"),
+        (
+            "network",
+            [],
+            {"events": EVENTS, "gaussians": [(0, 0, 1000, 100, 100)]},
+            "one or the other",
+        ),
     ],
 )
 def test_what_would_have_no_effect_is_refused(function, arguments, options, cause):
@@ -63,19 +88,42 @@ def test_a_study_runs_the_estimator_and_the_samples_that_it_is_given():
 
 
 def test_one_dict_of_options_serves_a_design_and_its_scores():
-    options = {"estimator": "dn", "samples": 256, "optimiser": "exchange", "effort": 0.5, "receivers": 3, "width": 64}
+    options = {
+        "estimator": "dn",
+        "samples": 256,
+        "optimiser": "exchange",
+        "effort": 0.5,
+        "receivers": 3,
+        "width": 64,
+    }
     options |= {"exclude": [(900, 1100)], "spacing": 150, "existing": [1200]}
     best = bedcore.design("avo", **options).design
-    assert bedcore.eig("avo", best, **options).eig == bedcore.eig("avo", [*best, 1200], estimator="dn", samples=256).eig
-    assert bedcore.accuracy("avo", best, **options).errors[0] < 300 > bedcore.survey("avo", best, **options).sd[0]
+    assert (
+        bedcore.eig("avo", best, **options).eig
+        == bedcore.eig("avo", [*best, 1200], estimator="dn", samples=256).eig
+    )
+    assert (
+        bedcore.accuracy("avo", best, **options).errors[0]
+        < 300
+        > bedcore.survey("avo", best, **options).sd[0]
+    )
     places = bedcore.curve("avo", best[:2], **options).positions
     assert best[2] in places and not any(900 <= x <= 1100 or abs(x - 1200) < 150 for x in places)
 
 
 def test_nothing_in_a_saved_file_is_refused(tmp_path, cli):
-    plan = Plan(bedcore.scenario("avo"), Method("dn", width=8), 3, "genetic", Constraints((), ((900, 1100),), 500))
+    plan = Plan(
+        bedcore.scenario("avo"),
+        Method("dn", width=8),
+        3,
+        "genetic",
+        Constraints((), ((900, 1100),), 500),
+    )
     (path := tmp_path / "saved.toml").write_bytes(dumps(Saved(plan))[0])
-    assert cli("eig", path, "--design", "1000,1010")["eig"] == bedcore.eig("avo", [1000, 1010], estimator="dn").eig
+    assert (
+        cli("eig", path, "--design", "1000,1010")["eig"]
+        == bedcore.eig("avo", [1000, 1010], estimator="dn").eig
+    )
     assert len(bedcore.curve(path).eig) == len(plan.scenario.candidates)
 
 
@@ -93,7 +141,12 @@ def test_nothing_in_a_saved_file_is_refused(tmp_path, cli):
 )
 def test_a_unit_or_a_title_is_shown_or_refused(words, cause):
     questions = {"both": "a,b", "high": lambda a: a > 0, "sum": lambda a, b: a + b}
-    parts = (lambda x, y, a, b: {"up": a * x + b * y}, {"a": norm(), "b": norm()}, bedcore.Map(0, 1, 0, 1, 1), 1)
+    parts = (
+        lambda x, y, a, b: {"up": a * x + b * y},
+        {"a": norm(), "b": norm()},
+        bedcore.Map(0, 1, 0, 1, 1),
+        1,
+    )
     if cause:
         with pytest.raises(bedcore.InputError, match=cause):
             bedcore.problem(*parts, questions=questions, **words)

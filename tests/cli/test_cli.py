@@ -6,7 +6,9 @@ from tests.own.problems import written
 
 
 def test_commands_match_the_python_api(cli):
-    result = cli("eig", "avo", "--design", "971,1193", "--seed", 3, "--noise", 0.1, "--set", "depth=600")
+    result = cli(
+        "eig", "avo", "--design", "971,1193", "--seed", 3, "--noise", 0.1, "--set", "depth=600"
+    )
     assert result.keys() == {"eig", "stderr", "warnings", "seconds", "errors"}
     assert result["eig"] == bedcore.eig("avo", [971, 1193], seed=3, noise=0.1, depth=600).eig
     curve = cli("curve", "avo", "--fixed", "971", "--estimator", "dn")
@@ -26,7 +28,9 @@ def test_commands_match_the_python_api(cli):
         "--existing",
         1200,
     )
-    expected = bedcore.design("avo", 3, exclude=[(900, 1100), (0, 10)], spacing=150, existing=[1200])
+    expected = bedcore.design(
+        "avo", 3, exclude=[(900, 1100), (0, 10)], spacing=150, existing=[1200]
+    )
     assert (found["design"], found["eig"]) == (list(expected.design), expected.eig)
 
 
@@ -35,9 +39,15 @@ def test_a_chance_comes_with_its_standard_error(cli, capsys, tmp_path):
     command = ["eig", str(path), "--design=1", "--question=deep"]
     found = cli(*command)
     # Two normals with a correlation of 1/√2 have the same sign three times in four.
-    assert 0 < found["chance_stderr"] < 0.01 and abs(found["chance"] - 0.75) < 4 * found["chance_stderr"]
+    assert (
+        0 < found["chance_stderr"] < 0.01
+        and abs(found["chance"] - 0.75) < 4 * found["chance_stderr"]
+    )
     main(command)
-    assert f"{100 * found['chance']:.1f} ± {max(found['chance_stderr'], 0.001):.1%}" in capsys.readouterr().out
+    assert (
+        f"{100 * found['chance']:.1f} ± {max(found['chance_stderr'], 0.001):.1%}"
+        in capsys.readouterr().out
+    )
 
 
 @pytest.mark.parametrize(

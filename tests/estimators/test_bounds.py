@@ -1,4 +1,6 @@
-"""Bounds keep to their side where a fitted prior, a copied run or a lucky candidate could flatter them."""
+"""Bounds keep to their side where a fitted prior, a copied run or a lucky candidate could flatter
+them.
+"""
 
 import numpy as np
 import pytest
@@ -27,9 +29,13 @@ def assert_below(result, truth, within):
 
 @pytest.mark.parametrize("name", ["var-posterior", "flow"])
 def test_the_misfit_of_a_fitted_prior_is_no_information(name):
-    """The second target follows the first along a curve that a mixture cannot, and the data let q follow it."""
+    """The second target follows the first along a curve that a mixture cannot, and the data let q
+    follow it.
+    """
     targets = np.column_stack([Z[:, 0], np.sin(3 * Z[:, 0]) + 0.01 * Z[:, 1]])
-    result = bedcore.eig_from_pairs(targets, Z[:, 0] + 0.1 * NOISE[:, 0], estimator=name, effort=0.3)
+    result = bedcore.eig_from_pairs(
+        targets, Z[:, 0] + 0.1 * NOISE[:, 0], estimator=name, effort=0.3
+    )
     assert_below(result, 0.5 * np.log(101), within=0.5)
 
 
@@ -40,7 +46,10 @@ def test_var_posterior_on_weak_co2_data():
 
 def test_vnmc_and_ace_keep_their_sides_with_many_parameters():
     summed = bedcore.problem(
-        lambda x, a, b, c, d, e: x * (a + b + c + d + e), dict.fromkeys("abcde", NORMAL), bedcore.Line(0, 1), 0.05
+        lambda x, a, b, c, d, e: x * (a + b + c + d + e),
+        dict.fromkeys("abcde", NORMAL),
+        bedcore.Line(0, 1),
+        0.05,
     )
     truth = 0.5 * np.log1p(5 / 0.05**2)
     assert_below(bedcore.eig(summed, [1], estimator="ace", effort=0.1), truth, within=0.15)
@@ -51,24 +60,34 @@ def test_vnmc_and_ace_keep_their_sides_with_many_parameters():
 def test_cells_propose_each_sample_with_the_chance_that_they_state():
     rng, count = np.random.default_rng(0), 60
     cells = Cells(rng.normal(size=(2, count)), np.array([1.0, 0.7]))
-    outputs = torch.tensor(0.4 * rng.normal(size=(1, mixture_outputs(2, 3), 1)), dtype=torch.float32)
+    outputs = torch.tensor(
+        0.4 * rng.normal(size=(1, mixture_outputs(2, 3), 1)), dtype=torch.float32
+    )
     sharpen = torch.tensor([[1.5, 0], [0.8, 1.2]])[..., None]
     inputs = Inputs(torch.empty(0), torch.full((2, count), 0.3), sharpen, torch.empty(0))
-    drawn, log_weights = cells.propose(outputs.repeat(1, 1, count), inputs, 2000, np.arange(count), rng)
+    drawn, log_weights = cells.propose(
+        outputs.repeat(1, 1, count), inputs, 2000, np.arange(count), rng
+    )
     stated = np.exp(-log_weights[0].numpy()) / count
     assert stated.sum() == pytest.approx(1, abs=1e-4)
-    assert np.bincount(drawn.ravel(), minlength=count) / drawn.size == pytest.approx(stated, abs=0.003)
+    assert np.bincount(drawn.ravel(), minlength=count) / drawn.size == pytest.approx(
+        stated, abs=0.003
+    )
     assert log_weights[1:].numpy() == pytest.approx(log_weights[0].numpy()[drawn], abs=1e-4)
 
 
 @pytest.mark.parametrize("name", ["var-marginal", "vnmc"])
 def test_an_upper_bound_counts_what_silence_says(name):
-    """The readings are drowned in noise, but their presence gives the sign of the first parameter."""
+    """The readings are drowned in noise, but their presence gives the sign of the first
+    parameter.
+    """
 
     class OneSided(Gauge):
         @property
         def detection(self):
-            return lambda parameters, places: np.tile(parameters[:, :1, None] > 0, len(places)).astype(float)
+            return lambda parameters, places: np.tile(
+                parameters[:, :1, None] > 0, len(places)
+            ).astype(float)
 
     class Silences(Gauges):
         def make_sensor(self):
@@ -97,7 +116,18 @@ def test_copies_of_a_run_are_not_scored_on_what_they_taught():
         (CLASSES, CLASSES + 0.01 * NOISE[:, 0], 3000),
         (CLASSES, (CLASSES[:, None] + NOISE[:, :2]).round(), 3000),
     ],
-    ids=["equal", "nearly", "clumps", "in turn", "sharp", "rounded", "decades", "sorted", "classes", "counts"],
+    ids=[
+        "equal",
+        "nearly",
+        "clumps",
+        "in turn",
+        "sharp",
+        "rounded",
+        "decades",
+        "sorted",
+        "classes",
+        "counts",
+    ],
 )
 def test_runs_are_found_only_where_there_are_some(targets, data, runs):
     samples = Tabulated.of_pairs(targets, data).parameters(3000, 0)

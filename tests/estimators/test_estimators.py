@@ -11,7 +11,9 @@ from bedcore.estimators.laplace import linear_criteria
 from bedcore.plan import Method
 from tests.linear import SD, Linear
 
-LOWER_BOUNDS = [name for name, entry in REGISTRY.items() if entry.kind == "lower bound" and not entry.needs]
+LOWER_BOUNDS = [
+    name for name, entry in REGISTRY.items() if entry.kind == "lower bound" and not entry.needs
+]
 
 
 def brief(name):
@@ -38,7 +40,9 @@ def test_nmc_converges_on_the_closed_form():
     )
 
 
-@pytest.mark.parametrize("name", [name for name, entry in REGISTRY.items() if "continuous" in entry.answers])
+@pytest.mark.parametrize(
+    "name", [name for name, entry in REGISTRY.items() if "continuous" in entry.answers]
+)
 def test_linear_gaussian_question(name):
     scenario = Linear(question="second")
     result = bedcore.eig(scenario, [100, 800], estimator=name, effort=0.5)
@@ -51,15 +55,21 @@ def test_yes_no_question_against_an_integral(name):
     left = np.sqrt(scenario.covariance([0])[0, 0])
     spread = np.sqrt(SD[0] ** 2 - left**2)
     doubt = integrate.quad(
-        lambda u: stats.norm.pdf(u) * stats.bernoulli(stats.norm.cdf(u * spread / left)).entropy(), -8, 8
+        lambda u: stats.norm.pdf(u) * stats.bernoulli(stats.norm.cdf(u * spread / left)).entropy(),
+        -8,
+        8,
     )[0]
     result = bedcore.eig(scenario, [0], estimator=name, effort=0.3)
     assert result.eig == pytest.approx(np.log(2) - doubt, abs=0.01 + 3 * result.stderr)
 
 
-@pytest.mark.parametrize("name", [name for name in REGISTRY if name not in ("laplace", "importance")])
+@pytest.mark.parametrize(
+    "name", [name for name in REGISTRY if name not in ("laplace", "importance")]
+)
 def test_a_constant_datum_gives_zero(name):
-    scenario = bedcore.from_arrays(np.ones((3000, 2)), 0.1, parameters=np.random.default_rng(0).normal(size=3000))
+    scenario = bedcore.from_arrays(
+        np.ones((3000, 2)), 0.1, parameters=np.random.default_rng(0).normal(size=3000)
+    )
     result = bedcore.eig(scenario, [0, 1], estimator=name, effort=0.3)
     assert result.eig == pytest.approx(0, abs=0.03 + 3 * result.stderr)
 
@@ -79,8 +89,16 @@ def test_the_same_seed_gives_the_same_result_from_any_thread(name):
 
 @pytest.mark.parametrize("name", ["quadrature", "nmc-reuse", "max-entropy", "nmc", "dn", "laplace"])
 def test_the_standard_error_is_the_spread_over_seeds(name):
-    results = [bedcore.eig("avo", [950, 1150], estimator=name, samples=2048, seed=seed) for seed in range(24)]
-    assert 0.45 < np.std([each.eig for each in results], ddof=1) / np.mean([each.stderr for each in results]) < 2.2
+    results = [
+        bedcore.eig("avo", [950, 1150], estimator=name, samples=2048, seed=seed)
+        for seed in range(24)
+    ]
+    assert (
+        0.45
+        < np.std([each.eig for each in results], ddof=1)
+        / np.mean([each.stderr for each in results])
+        < 2.2
+    )
 
 
 @pytest.mark.parametrize("name", ["quadrature", "nmc", "nmc-reuse", "max-entropy", "infonce"])
@@ -131,5 +149,7 @@ def test_linear_criteria_match_the_closed_form():
     scenario = Linear()
     criteria = linear_criteria(scenario.experiment([[100, 800]], 4096, 0), [0], np.array([1]))
     relative = np.linalg.eigvalsh(scenario.covariance([100, 800]) / np.outer(SD, SD))
-    expected = [-0.5 * np.log(value) for value in (relative.prod(), relative.mean(), relative.max())]
+    expected = [
+        -0.5 * np.log(value) for value in (relative.prod(), relative.mean(), relative.max())
+    ]
     assert [criteria[name][0] for name in "DAE"] == pytest.approx(expected, abs=0.01)

@@ -58,7 +58,9 @@ def test_vnmc_and_ace_close_in_from_both_sides(scenario, design):
     bounds = closing_in(experiment, [1, 8, 128], Method(effort=0.1))
     upper, lower = bounds["vnmc"], bounds["ace"]
     assert np.all(np.diff(upper.eig) < 0) and np.all(np.diff(lower.eig) > 0)
-    assert np.all(upper.eig > truth - 3 * upper.stderr) and np.all(lower.eig < truth + 3 * lower.stderr)
+    assert np.all(upper.eig > truth - 3 * upper.stderr) and np.all(
+        lower.eig < truth + 3 * lower.stderr
+    )
     assert upper.eig[-1] - lower.eig[-1] < 0.05 < upper.eig[0] - lower.eig[0]
 
 
@@ -68,7 +70,9 @@ def test_vnmc_and_ace_keep_their_sides_when_the_posterior_is_sharp(density):
     scenario, design = (Gauges if density else Linear)(noise=0.003), [100, 800]
     bounds = closing_in(scenario.experiment([design], 2000, 0), [1, 64], Method(effort=0.3))
     upper, lower, truth = bounds["vnmc"], bounds["ace"], scenario.exact(design)
-    assert np.all(upper.eig > truth - 3 * upper.stderr) and np.all(lower.eig < truth + 3 * lower.stderr)
+    assert np.all(upper.eig > truth - 3 * upper.stderr) and np.all(
+        lower.eig < truth + 3 * lower.stderr
+    )
     gap = upper.eig[-1] - lower.eig[-1]
     assert gap < 0.1 if density else gap > 1
 
@@ -80,14 +84,22 @@ def test_the_standard_error_is_the_spread_over_seeds(name):
     if name != "var-marginal":
         options["width"] = 16
     results = [bedcore.eig(Linear(), [100, 800], seed=seed, **options) for seed in range(10)]
-    assert 0.48 < np.std([each.eig for each in results], ddof=1) / np.mean([each.stderr for each in results]) < 1.55
+    assert (
+        0.48
+        < np.std([each.eig for each in results], ddof=1)
+        / np.mean([each.stderr for each in results])
+        < 1.55
+    )
 
 
 def test_marginal_likelihood_with_one_gaussian_is_dn_for_a_question():
     scenario, design = bedcore.scenario("co2", question="above:0.5"), [1500, 2200]
     table = scenario.table([design], 50_000, 5)
     data, yes = table.data / table.noise[:, None], table.target[:, 0] > 0.5
-    entropies = [0.5 * np.linalg.slogdet(np.cov(part) + np.eye(2))[1] for part in (data, data[:, yes], data[:, ~yes])]
+    entropies = [
+        0.5 * np.linalg.slogdet(np.cov(part) + np.eye(2))[1]
+        for part in (data, data[:, yes], data[:, ~yes])
+    ]
     result = bedcore.eig(scenario, design, estimator="marginal-likelihood", components=1)
     expected = np.dot(entropies, [1, -yes.mean(), yes.mean() - 1])
     assert result.eig == pytest.approx(expected, abs=3 * result.stderr)
@@ -112,16 +124,22 @@ def test_the_flow_neither_reads_nor_moves_the_global_seed():
 
 def test_the_compiled_mixture_is_a_density_with_true_slopes_and_draws():
     rng = np.random.default_rng(0)
-    outputs = torch.tensor(0.4 * rng.normal(size=(1, mixture_outputs(2, 3), 1)), dtype=torch.float32)
+    outputs = torch.tensor(
+        0.4 * rng.normal(size=(1, mixture_outputs(2, 3), 1)), dtype=torch.float32
+    )
     grid = torch.cartesian_prod(*[torch.arange(-12, 12, 0.1)] * 2).T
     mass = 0.01 * mixture_log_density(outputs, grid[None])[0].exp()
     assert float(mass.sum()) == pytest.approx(1, abs=1e-3)
 
-    draws = mixture_samples(outputs, rng.random((100_000, 1)), rng.normal(size=(100_000, 2, 1)))[..., 0]
+    draws = mixture_samples(outputs, rng.random((100_000, 1)), rng.normal(size=(100_000, 2, 1)))[
+        ..., 0
+    ]
     assert draws.T @ draws / len(draws) == pytest.approx((grid * mass @ grid.T).numpy(), abs=0.04)
 
     point, nudges = torch.tensor([[[0.7], [-0.4]]]), 0.01 * torch.eye(outputs.shape[1])[..., None]
-    differences = (mixture_log_density(outputs + nudges, point) - mixture_log_density(outputs - nudges, point)) / 0.02
+    differences = (
+        mixture_log_density(outputs + nudges, point) - mixture_log_density(outputs - nudges, point)
+    ) / 0.02
     mixture_log_density(outputs.requires_grad_(), point).sum().backward()
     assert outputs.grad.flatten().numpy() == pytest.approx(differences.flatten().numpy(), abs=2e-3)
 
@@ -129,11 +147,16 @@ def test_the_compiled_mixture_is_a_density_with_true_slopes_and_draws():
 def test_var_posterior_tells_depth_from_epicentre(marmousi):
     for question, best in (("depth", 0.308), ("epicentre", 2.186)):
         assert (
-            bedcore.design(marmousi, 1, prior="broad", question=question, estimator="var-posterior").eig > best - 0.03
+            bedcore.design(
+                marmousi, 1, prior="broad", question=question, estimator="var-posterior"
+            ).eig
+            > best - 0.03
         )
 
 
-@pytest.mark.parametrize(("question", "best"), [("saturation", 0.714), ("above:0.1", 0.139), ("above:0.9", 0.112)])
+@pytest.mark.parametrize(
+    ("question", "best"), [("saturation", 0.714), ("above:0.1", 0.139), ("above:0.9", 0.112)]
+)
 def test_var_posterior_finds_the_co2_designs(question, best):
     found = bedcore.design("co2", question=question, estimator="var-posterior")
     assert found.eig > best - (0.03 if question == "saturation" else 0.01)

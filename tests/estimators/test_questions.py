@@ -11,7 +11,9 @@ NORMAL, LINE = stats.norm(), bedcore.Line(0, 1)
 
 def test_classes_that_the_data_settle_gain_their_entropy_and_no_more():
     problem = bedcore.problem(lambda x, m: m * x, {"m": stats.uniform(0, 1e4)}, LINE, 1e-3)
-    assert bedcore.eig(problem, [1], question=lambda m: np.floor(m)).eig == pytest.approx(np.log(1e4), abs=0.04)
+    assert bedcore.eig(problem, [1], question=lambda m: np.floor(m)).eig == pytest.approx(
+        np.log(1e4), abs=0.04
+    )
     with pytest.raises(bedcore.InputError, match="too many separate answers"):
         bedcore.eig(problem, [1], noise=1e-7, question=lambda m: np.floor(1e3 * m))
 
@@ -24,10 +26,18 @@ def test_a_network_that_hears_nothing_answers_as_the_prior_does():
     assert bedcore.eig(network.but(magnitude=None), design).eig < 0.002
 
 
-@pytest.mark.parametrize("classes", [stats.bernoulli(0.5), stats.poisson(3)], ids=["binary", "counts"])
+@pytest.mark.parametrize(
+    "classes", [stats.bernoulli(0.5), stats.poisson(3)], ids=["binary", "counts"]
+)
 def test_a_smooth_and_a_discrete_parameter_seen_sharply(classes):
-    problem = bedcore.problem(lambda x, a, k: np.where(x > 0.5, a, k), {"a": NORMAL, "k": classes}, LINE, 1e-4)
-    for question, truth in (("all", np.log(1e4) + classes.entropy()), ("a", np.log(1e4)), ("k", classes.entropy())):
+    problem = bedcore.problem(
+        lambda x, a, k: np.where(x > 0.5, a, k), {"a": NORMAL, "k": classes}, LINE, 1e-4
+    )
+    for question, truth in (
+        ("all", np.log(1e4) + classes.entropy()),
+        ("a", np.log(1e4)),
+        ("k", classes.entropy()),
+    ):
         assert bedcore.eig(problem, [0, 1], question=question).eig == pytest.approx(truth, abs=0.04)
     found = bedcore.accuracy(problem, [0, 1])
     assert found.reliable and found.errors == pytest.approx((1e-4, 0), rel=0.05, abs=1e-9)
@@ -45,20 +55,31 @@ def test_many_separate_values_get_more_samples_and_too_many_are_refused():
 
 
 def test_an_error_does_not_hang_on_the_tail_that_was_sampled():
-    """The logarithm has a Gaussian posterior. The prior ends a millionth from each end, which cuts its moments."""
-    problem = bedcore.problem(lambda x, k: np.log(k) * x, {"k": stats.lognorm(3)}, LINE, 0.5 / 2**0.5, offset=True)
+    """The logarithm has a Gaussian posterior.
+
+    The prior ends a millionth from each end, which cuts its moments.
+    """
+    problem = bedcore.problem(
+        lambda x, k: np.log(k) * x, {"k": stats.lognorm(3)}, LINE, 0.5 / 2**0.5, offset=True
+    )
     end, after = 3 * special.ndtri(1 - 1e-6), (1 / 9 + 4) ** -0.5
     means = np.linspace(-20, 20, 8001)
 
     def moment(power):
         inside = special.ndtr((np.array([[-end], [end]]) - means - power * after**2) / after)
-        return np.exp(power * means + (power * after) ** 2 / 2) * np.maximum(inside[1] - inside[0], 1e-30)
+        return np.exp(power * means + (power * after) ** 2 / 2) * np.maximum(
+            inside[1] - inside[0], 1e-30
+        )
 
     evidence = stats.norm.pdf(means, scale=(9 - after**2) ** 0.5) * moment(0)
-    rms = np.sqrt(np.average(moment(2) / moment(0) - (moment(1) / moment(0)) ** 2, weights=evidence))
+    rms = np.sqrt(
+        np.average(moment(2) / moment(0) - (moment(1) / moment(0)) ** 2, weights=evidence)
+    )
     rng = np.random.default_rng(0)
     centres = rng.normal(0, (9 - after**2) ** 0.5, 10**5)
-    median_miss = np.median(np.abs(np.exp(centres + after * rng.normal(size=10**5)) - np.exp(centres)))
+    median_miss = np.median(
+        np.abs(np.exp(centres + after * rng.normal(size=10**5)) - np.exp(centres))
+    )
     for seed in range(2):
         found = bedcore.accuracy(problem, [0, 1], seed=seed)
         assert found.errors[0] == pytest.approx(rms, rel=0.12)

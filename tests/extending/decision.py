@@ -1,4 +1,6 @@
-"""A new kind of question, in one file: to act or not, where acting pays a function of the parameters."""
+"""A new kind of question, in one file: to act or not, where acting pays a function of the
+parameters.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -44,11 +46,16 @@ class Decision(Derived):
         return Question(f"does {id(self.payoff)} pay", "yes-no", pays, columns=(0,))
 
     def value(self, receivers, seed):
-        """E[max(0, E[payoff | data])] − max(0, E[payoff]), with each sample in turn as the truth."""
+        """E[max(0, E[payoff | data])] − max(0, E[payoff]), with each sample in turn as the
+        truth.
+        """
         if not receivers:
             return 0.0
         experiment = self.experiment([receivers], SAMPLES, seed)
-        data, payoffs = experiment.table.in_noise_units(experiment.rows), self.payoff(experiment.parameters)
+        data, payoffs = (
+            experiment.table.in_noise_units(experiment.rows),
+            self.payoff(experiment.parameters),
+        )
         noise = generator(seed, "decision").normal(size=data.shape)
         observed = np.hstack([data + noise, data - noise])
         weights = np.exp(-0.5 * ((observed[:, :, None] - data[:, None]) ** 2).sum(axis=0))
@@ -58,12 +65,21 @@ class Decision(Derived):
     def search(self, plan):
         feasible, chosen = FeasibleSet(plan), []
         for _ in range(plan.receivers):
-            designs = ([*plan.existing, *feasible.design([*chosen, each])] for each in range(len(feasible.positions)))
-            chosen.append(feasible.best(np.array([self.value(each, plan.method.seed) for each in designs]), chosen))
+            designs = (
+                [*plan.existing, *feasible.design([*chosen, each])]
+                for each in range(len(feasible.positions))
+            )
+            chosen.append(
+                feasible.best(
+                    np.array([self.value(each, plan.method.seed) for each in designs]), chosen
+                )
+            )
         return Found(feasible.design(chosen))
 
     def assess(self, method, receivers):
-        return Worth(**vars(super().assess(method, receivers)), value=self.value(receivers, method.seed + 1))
+        return Worth(
+            **vars(super().assess(method, receivers)), value=self.value(receivers, method.seed + 1)
+        )
 
     def describe(self):
         return WorthDescription(self)

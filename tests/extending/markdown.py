@@ -13,7 +13,11 @@ def _table(table):
 
 
 def markdown(report):
-    blocks = [f"# {report.question}", f"**{unmarked(report.headline)}**", *map(unmarked, report.details)]
+    blocks = [
+        f"# {report.question}",
+        f"**{unmarked(report.headline)}**",
+        *map(unmarked, report.details),
+    ]
     blocks += [f"> {warning.for_readers}" for warning in report.warnings]
     blocks += [block for table in report.tables for block in _table(table)]
     blocks += [figure.svg(600, 240) for figure in report.figures]

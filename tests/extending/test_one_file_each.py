@@ -1,4 +1,6 @@
-"""A kind of question, a kind of prior and an outlet each take one new file, and no change to bedcore."""
+"""A kind of question, a kind of prior and an outlet each take one new file, and no change to
+bedcore.
+"""
 
 import math
 import re
@@ -32,14 +34,19 @@ def base():
 def test_a_decision_is_searched_for_assessed_and_told_in_its_own_terms(base):
     decision = Decision(base=base, payoff=slope)
     best = bedcore.design(decision, 1)
-    # The posterior mean is Gaussian, with the variance that the reading removes. Acting gains its positive part.
+    # The posterior mean is Gaussian, with the variance that the reading removes. Acting gains its
+    # positive part.
     exact = math.sqrt(1 / (1 + NOISE**2) / (2 * math.pi))
     [_, row] = bedcore.tradeoff(decision, "count", receivers=1)
     assert best.design == (1,) and row["value"] == pytest.approx(exact, rel=0.03)
     headline = f"The survey is worth {row['value']:.2f} M€."
     assert str(best).startswith(headline) and headline in markdown(best.report())
-    assert f"{row['value']:.2f} M€" in html.document(best.report()) and best.plot().to_dict()["layer"]
-    assert bedcore.accuracy(decision, [1]).chance == pytest.approx(1 - math.atan(NOISE) / math.pi, abs=0.01)
+    assert (
+        f"{row['value']:.2f} M€" in html.document(best.report()) and best.plot().to_dict()["layer"]
+    )
+    assert bedcore.accuracy(decision, [1]).chance == pytest.approx(
+        1 - math.atan(NOISE) / math.pi, abs=0.01
+    )
 
 
 @pytest.mark.parametrize("estimator", ["quadrature", "importance", "dn", "laplace"])
@@ -53,5 +60,7 @@ def test_an_updated_prior_is_designed_for_and_told_in_the_users_words(base):
     after = Updated(base=base, readings=((1.0, 0.8),))
     text = markdown(bedcore.design(after, 1).report())
     assert "This reading cuts the slope error from ±0.45 to ±0.33" in text
-    assert float(re.search(r"the slope is (\S+) ±0.45", text)[1]) == pytest.approx(0.8 / (1 + NOISE**2), abs=0.02)
+    assert float(re.search(r"the slope is (\S+) ±0.45", text)[1]) == pytest.approx(
+        0.8 / (1 + NOISE**2), abs=0.02
+    )
     assert bedcore.accuracy(after, [], noise=1).errors[0] == pytest.approx(math.sqrt(0.5), rel=0.03)

@@ -22,7 +22,9 @@ class Updated(Derived):
         positions, observed = np.array(self.readings).T
 
         def fit(parameters):
-            return log_likelihood(self.base, positions, observed, self.base.simulate(parameters, positions))
+            return log_likelihood(
+                self.base, positions, observed, self.base.simulate(parameters, positions)
+            )
 
         def sample(count, rng):
             pool = before.sample(POOL, rng)

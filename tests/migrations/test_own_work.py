@@ -22,7 +22,9 @@ SCORES = json.loads((STORED / "scores-5.json").read_text())
 PROBLEM = STORED / "problem-5.py"
 STUDIES = {
     "problem-file": lambda: bedcore.scenario(PROBLEM, room=10),
-    "site-off-line": lambda: bedcore.site(STORED / "model-5.csv", stations=STORED / "stations-5-off-line.csv"),
+    "site-off-line": lambda: bedcore.site(
+        STORED / "model-5.csv", stations=STORED / "stations-5-off-line.csv"
+    ),
     "site-guessed": lambda: bedcore.site(
         STORED / "grid-5.csv",
         stations=STORED / "stations-5-z.csv",
@@ -45,7 +47,10 @@ def test_a_scenario_file_opens_with_its_number(name):
     found = bedcore.eig(plan.scenario, plan.own_design, existing=plan.constraints.existing)
     assert found.eig == pytest.approx(SCORES[name], rel=0.03) and not saved.warnings
     again = loads(Upload("again", dumps(saved)[0]), known=known).plan
-    assert (again.scenario.settings, again.constraints) == (plan.scenario.settings, plan.constraints)
+    assert (again.scenario.settings, again.constraints) == (
+        plan.scenario.settings,
+        plan.constraints,
+    )
 
 
 @pytest.mark.parametrize("line", (STORED / "links-5-own.txt").read_text().splitlines()[1:])
@@ -58,7 +63,9 @@ def test_a_problems_link_opens_with_its_number(line, monkeypatch):
 def test_a_link_of_version_2_to_ones_own_place_opens_with_its_number():
     [link] = [name for name in SCORES if "?" in name]
     app = visit("network?place=own")
-    app.session_state["session"].drafts["network"] = loads(Upload.read(STORED / "network-5-files.zip")).site
+    app.session_state["session"].drafts["network"] = loads(
+        Upload.read(STORED / "network-5-files.zip")
+    ).site
     app.query_params = dict(parse_qsl(link.partition("?")[2]))
     assert gain_on(run(app)) == pytest.approx(SCORES[link], rel=0.03)
 
@@ -66,7 +73,9 @@ def test_a_link_of_version_2_to_ones_own_place_opens_with_its_number():
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_study_resumes(name, tmp_path):
     out = shutil.copy(STORED / f"study-5-{name}.csv", tmp_path)
-    old, new = bedcore.study(STUDIES[name](), estimators=["dn"], budgets=[256], seeds=2, receivers=1, out=out)
+    old, new = bedcore.study(
+        STUDIES[name](), estimators=["dn"], budgets=[256], seeds=2, receivers=1, out=out
+    )
     assert new["settings"] == old["settings"]
     assert new["reference_eig"] == pytest.approx(old["reference_eig"], abs=0.03)
 

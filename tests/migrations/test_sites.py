@@ -25,11 +25,15 @@ def test_a_site_opens_with_its_numbers(name):
 
 def test_a_site_whose_feet_were_misread_opens_and_names_what_no_longer_fits():
     saved = loads(Upload.read(STORED / "site-1-feet.zip"))
-    assert saved.plan.own_design == (100,) and "receivers at 5,000 m" in saved.plan.scenario.notes[-1]
+    assert (
+        saved.plan.own_design == (100,) and "receivers at 5,000 m" in saved.plan.scenario.notes[-1]
+    )
 
 
 def test_a_released_study_of_a_site_resumes(tmp_path):
     stored = (STORED / "study-1-site.csv").read_text()
     (out := tmp_path / "study.csv").write_text(stored)
-    rows = bedcore.study(STORED / "site-1-example.zip", estimators=["dn"], budgets=[256], seeds=3, out=out)
+    rows = bedcore.study(
+        STORED / "site-1-example.zip", estimators=["dn"], budgets=[256], seeds=3, out=out
+    )
     assert len(rows) == 3 and out.read_text().startswith(stored)

@@ -32,7 +32,9 @@ def test_a_chain_visits_the_feasible_designs_in_proportion_to_a_power_of_their_e
         visits[design] += 1 / steps
     assert visits.keys() == target.keys()
     # Without the Hastings ratio, this distance is 0.13.
-    assert sum(abs(visits[each] - target[each] / sum(target.values())) for each in target) / 2 < 0.03
+    assert (
+        sum(abs(visits[each] - target[each] / sum(target.values())) for each in target) / 2 < 0.03
+    )
 
 
 @pytest.mark.slow

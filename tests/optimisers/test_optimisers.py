@@ -71,8 +71,12 @@ def test_exchange_beats_the_paper_on_marmousi(marmousi):
 def test_against_exhaustive_search(optimiser, question):
     scenario, count = Linear(question=question), 2 if optimiser == "grid" else 3
     best = max(map(scenario.exact, itertools.combinations(scenario.candidates, count)))
-    found = bedcore.design(scenario, count, optimiser=optimiser, effort=0.4 if optimiser == "gradient" else 1)
-    assert scenario.exact(found.design) > best - (0.05 if optimiser in ("construction", "destruction") else 0.02)
+    found = bedcore.design(
+        scenario, count, optimiser=optimiser, effort=0.4 if optimiser == "gradient" else 1
+    )
+    assert scenario.exact(found.design) > best - (
+        0.05 if optimiser in ("construction", "destruction") else 0.02
+    )
 
 
 @pytest.mark.parametrize("optimiser", OPTIMISERS)
@@ -88,11 +92,26 @@ def test_constraints_hold_or_are_truly_impossible(optimiser, existing, exclude, 
     exclude = [(start, start + length) for start, length in exclude]
 
     def allowed(design):
-        gaps = [abs(a - b) for a, b in [*itertools.combinations(design, 2), *itertools.product(design, existing)]]
-        return min(gaps, default=1e9) >= max(spacing, 1e-3) and not any(a <= x <= b for x in design for a, b in exclude)
+        gaps = [
+            abs(a - b)
+            for a, b in [*itertools.combinations(design, 2), *itertools.product(design, existing)]
+        ]
+        return min(gaps, default=1e9) >= max(spacing, 1e-3) and not any(
+            a <= x <= b for x in design for a, b in exclude
+        )
 
-    options = {"existing": existing, "exclude": exclude, "spacing": spacing, "optimiser": optimiser, "samples": 64}
-    options |= {"effort": 0.05, "width": 4, "components": 1} if optimiser == "gradient" else {"estimator": "laplace"}
+    options = {
+        "existing": existing,
+        "exclude": exclude,
+        "spacing": spacing,
+        "optimiser": optimiser,
+        "samples": 64,
+    }
+    options |= (
+        {"effort": 0.05, "width": 4, "components": 1}
+        if optimiser == "gradient"
+        else {"estimator": "laplace"}
+    )
     if any(map(allowed, itertools.combinations(scenario.candidates, count))):
         design = bedcore.design(scenario, count, **options).design
         assert len(design) == count and allowed(design)
@@ -104,7 +123,9 @@ def test_constraints_hold_or_are_truly_impossible(optimiser, existing, exclude, 
 def test_existing_receivers_count_and_steer():
     scenario = Linear()
     found = bedcore.design(scenario, 1, existing=[1100])
-    assert found.eig == pytest.approx(max(scenario.exact([1100, x]) for x in scenario.candidates[:-1]), abs=0.02)
+    assert found.eig == pytest.approx(
+        max(scenario.exact([1100, x]) for x in scenario.candidates[:-1]), abs=0.02
+    )
 
 
 @pytest.mark.parametrize(

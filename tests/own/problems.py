@@ -60,13 +60,21 @@ def parabola(prior=None, **more):
     """Linear and Gaussian."""
     prior = {name: norm(1, sd) for name, sd in SDS.items()} if prior is None else prior
     return bedcore.problem(
-        lambda x, a, b, c: a + b * x + c * x**2, prior, bedcore.Line(-2, 2, 21), **{"noise": 0.3} | more
+        lambda x, a, b, c: a + b * x + c * x**2,
+        prior,
+        bedcore.Line(-2, 2, 21),
+        **{"noise": 0.3} | more,
     )
 
 
 def closed_form(rows, noise, covariance, asked=None, offset=None):
-    """The EIG and the errors of the combinations `asked`, for data `rows` @ parameters + `offset` × a free constant."""
-    whitened, asked = np.divide(rows, np.reshape(noise, (-1, 1))), np.eye(len(covariance)) if asked is None else asked
+    """The EIG and the errors of the combinations `asked`, for data `rows` @ parameters + `offset` ×
+    a free constant.
+    """
+    whitened, asked = (
+        np.divide(rows, np.reshape(noise, (-1, 1))),
+        np.eye(len(covariance)) if asked is None else asked,
+    )
     if offset is not None:
         level = np.divide(offset, noise)
         whitened = whitened - np.outer(level, level @ whitened) / (level @ level)

@@ -1,4 +1,6 @@
-"""No cache answers for code, a value or a file that has changed, and code that has not changed is not run again."""
+"""No cache answers for code, a value or a file that has changed, and code that has not changed is
+not run again.
+"""
 
 import functools
 import os
@@ -32,7 +34,10 @@ def gain_of(slope):
 def far_gain(read):
     """Only the end of the line shows what `read` gives, and no trial is made there."""
     return bedcore.problem(
-        lambda x, m: m * (np.where(x > 0.95, read(), 1) if x.max() > 0.95 else 1), {"m": norm()}, LINE, 1
+        lambda x, m: m * (np.where(x > 0.95, read(), 1) if x.max() > 0.95 else 1),
+        {"m": norm()},
+        LINE,
+        1,
     )
 
 
@@ -146,7 +151,10 @@ def test_a_changed_prior_noise_or_question_is_seen(tmp_path):
     rows = {"m": norm.ppf(np.linspace(0.0005, 0.9995, 1000))}
     pandas.DataFrame(rows).to_csv(path := tmp_path / "prior.csv", index=False)
     problems = [line(lambda: {"m": norm(0, state["sd"])}), line(prior), line(rows), line(path)]
-    problems += [line({"m": norm()}, noise), line({"m": norm()}, lambda x: np.where(x > 0.95, 1 / state["sd"], 1))]
+    problems += [
+        line({"m": norm()}, noise),
+        line({"m": norm()}, lambda x: np.where(x > 0.95, 1 / state["sd"], 1)),
+    ]
     asked = [bedcore.scenario(line({"m": norm()}, 1e-2), question=question)]
     asked += [bedcore.scenario(line({"m": norm()}, 1e-2, questions={"q": question}), question="q")]
     for sd, top in ((1, 9), (3, 0.7)):
@@ -156,7 +164,9 @@ def test_a_changed_prior_noise_or_question_is_seen(tmp_path):
         pandas.DataFrame(rows).to_csv(path, index=False)
         assert [bedcore.eig(each, [1]).eig for each in problems] == [gain_of(sd)] * len(problems)
         chance = max(yes := norm.cdf(2 * top) - 0.5, 1 - yes)
-        assert [bedcore.accuracy(each, []).chance for each in asked] == pytest.approx([chance] * 2, abs=0.01)
+        assert [bedcore.accuracy(each, []).chance for each in asked] == pytest.approx(
+            [chance] * 2, abs=0.01
+        )
 
 
 def test_a_function_that_keeps_notes_is_cached_until_it_changes():
@@ -203,7 +213,9 @@ def entries(tmp_path, monkeypatch):
     monkeypatch.setenv("BEDCORE_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(saving, "SLOW_CALL", -1)
     monkeypatch.setattr(saving, "LOOKS", 0)
-    return lambda: {path.name: path.stat().st_ino for path in (tmp_path / "cache" / "functions").iterdir()}
+    return lambda: {
+        path.name: path.stat().st_ino for path in (tmp_path / "cache" / "functions").iterdir()
+    }
 
 
 def test_values_are_saved_only_for_the_function_that_gave_them(entries):
@@ -248,7 +260,9 @@ def test_a_solver_gets_its_places_in_rising_order_and_once_each():
 
     problem = bedcore.problem(tracer, {"start": norm()}, LINE, 1, vectorised="places")
     times = np.array([0.9, 0.2, 0.9, 0.5])
-    assert problem.forward(np.array([[1.0], [2.0]]), times) == pytest.approx(np.outer(np.exp(-times), [1, 2]), rel=1e-4)
+    assert problem.forward(np.array([[1.0], [2.0]]), times) == pytest.approx(
+        np.outer(np.exp(-times), [1, 2]), rel=1e-4
+    )
 
 
 JITTED = """import numba, bedcore

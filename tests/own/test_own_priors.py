@@ -16,7 +16,9 @@ def test_discrete_parameters_count_with_their_probabilities():
     assert np.array(prior.discrete[1]) == pytest.approx(np.array([[0.5, 2.25, 9], [0.2, 0.3, 0.5]]))
     points = np.array([[0, 2.25, 3], [0, 7, 3], [0, 2.25, 3.5], [0, 2.25, 99]])
     expected = stats.norm(1, 2).logpdf(0) + np.log(0.3) + stats.poisson(3).logpmf(2)
-    assert prior.log_density(points) == pytest.approx([expected, -np.inf, -np.inf, -np.inf], abs=1e-5)
+    assert prior.log_density(points) == pytest.approx(
+        [expected, -np.inf, -np.inf, -np.inf], abs=1e-5
+    )
     assert np.isfinite(prior.log_density(prior.sample(512, np.random.default_rng(0)))).all()
 
 
@@ -31,10 +33,14 @@ def drawn(prior, count=4096):
 
 
 def metropolis(count):
-    """A chain through a standard normal distribution in two dimensions, which repeats most of its rows."""
+    """A chain through a standard normal distribution in two dimensions, which repeats most of its
+    rows.
+    """
     rng = np.random.default_rng(0)
     rows = np.zeros((count, 2))
-    for index, (step, chance) in enumerate(zip(rng.normal(0, 2, (count - 1, 2)), rng.random(count - 1), strict=True)):
+    for index, (step, chance) in enumerate(
+        zip(rng.normal(0, 2, (count - 1, 2)), rng.random(count - 1), strict=True)
+    ):
         old, new = rows[index], rows[index] + step
         rows[index + 1] = new if chance < np.exp((old @ old - new @ new) / 2) else old
     return rows.T
@@ -67,7 +73,9 @@ def test_nothing_is_drawn_or_evaluated_beyond_an_edge_or_in_a_gap():
 
 
 def test_shares_keep_their_sum():
-    prior = prior_of(dict(zip("abc", np.random.default_rng(0).dirichlet([1, 1, 1], 500).T, strict=True)))
+    prior = prior_of(
+        dict(zip("abc", np.random.default_rng(0).dirichlet([1, 1, 1], 500).T, strict=True))
+    )
     points = prior.within(drawn(prior))
     assert points.sum(axis=1) == pytest.approx(1, abs=1e-9) and points.min() > 0
     assert points.std(axis=0) == pytest.approx(18**-0.5, rel=0.08)
@@ -92,7 +100,10 @@ def test_rare_classes_keep_their_effect():
     ("table", "message"),
     [
         ({"a": A[:300], "c": np.sin(5 * A[:300] / 3)}, "c follows a so closely"),
-        ({"n": np.round(20 + 4 * A)}, r"n takes only \d+ different values.*classes=\['n'\].*classes=\[\]"),
+        (
+            {"n": np.round(20 + 4 * A)},
+            r"n takes only \d+ different values.*classes=\['n'\].*classes=\[\]",
+        ),
         ({"a": A[:15]}, "has 15 rows.*at least 20"),
     ],
 )
@@ -111,7 +122,9 @@ def test_whole_numbers_can_be_declared_smooth():
 def test_quantiles_without_a_formula_are_found_for_few_values_only(monkeypatch):
     direction = stats.vonmises(4, loc=3)
     exact, asked = direction.ppf, []
-    monkeypatch.setattr(direction, "ppf", lambda quantiles: (asked.append(np.size(quantiles)), exact(quantiles))[1])
+    monkeypatch.setattr(
+        direction, "ppf", lambda quantiles: (asked.append(np.size(quantiles)), exact(quantiles))[1]
+    )
     prior = prior_of({"azimuth": direction})
     uniform = drawn(prior_of({"share": stats.uniform()}))
     assert direction.cdf(drawn(prior)) == pytest.approx(uniform, abs=2e-6)

@@ -1,4 +1,6 @@
-"""A user's tables of sites and of samples, as people save them: read as the clean one, or refused by their cause."""
+"""A user's tables of sites and of samples, as people save them: read as the clean one, or refused
+by their cause.
+"""
 
 from datetime import timedelta
 
@@ -22,7 +24,9 @@ def saved(tmp_path, text, encoding="utf-8"):
 
 def assert_is_clean(sites):
     sites = sites.offering(ASKED)
-    assert {name: values.tolist() for name, values in sites.keywords(sites.candidates).items()} == CLEAN
+    assert {
+        name: values.tolist() for name, values in sites.keywords(sites.candidates).items()
+    } == CLEAN
     assert [sites.position(name) for name in FRAME["name"]] == [(0, 0), (300.5, 400)]
     return " ".join(sites.notes)
 
@@ -33,10 +37,17 @@ def assert_is_clean(sites):
         ("name,x,y,height\nHütte,0,0,410,\n007,300.5,400,1385,\n", ""),
         ("name;x;y;height\nHütte;0;0;410\n\n;;;\n007;300,5;400;1.385\n", ""),
         ("NAME\tX (m)\tY (m)\tHeight [m]\nHütte\t0\t0\t410\n007\t300.5\t400\t1385\n", ""),
-        ("My sites\n# by GPS\nstation,easting,northing,height_m\nHütte,0,0,410\n007,300.5,400,1385\n", ""),
+        (
+            "My sites\n# by GPS\nstation,easting,northing,height_m\nHütte,0,0,410\n"
+            "007,300.5,400,1385\n",
+            "",
+        ),
         ("name,x,y,height\n,(m),(m),-\nHütte,0,0,410\n007,300.5,400,1385\n", ""),
         (FRAME.to_csv(), ""),
-        (FRAME.assign(remarks=["wet, cold", ""], age=[3, None]).to_csv(), "left out: 'remarks', 'age'"),
+        (
+            FRAME.assign(remarks=["wet, cold", ""], age=[3, None]).to_csv(),
+            "left out: 'remarks', 'age'",
+        ),
         (FRAME.to_csv(index=False) + "Total,300.5,400,1795\n", "'Total' sums up the others"),
     ],
 )
@@ -49,8 +60,18 @@ def test_sites_in_a_workbook_and_in_memory(tmp_path):
     FRAME.to_excel(tmp_path / "sites.xlsx")
     FRAME.to_csv(tmp_path / "sites.csv.gz")
     shouted = FRAME.rename(columns=str.upper)
-    forms = [FRAME.set_index("name"), FRAME.astype(str), FRAME.to_records(index=False), shouted.to_dict("records")]
-    for given in (tmp_path / "sites.xlsx", tmp_path / "sites.csv.gz", shouted.to_dict("list"), *forms):
+    forms = [
+        FRAME.set_index("name"),
+        FRAME.astype(str),
+        FRAME.to_records(index=False),
+        shouted.to_dict("records"),
+    ]
+    for given in (
+        tmp_path / "sites.xlsx",
+        tmp_path / "sites.csv.gz",
+        shouted.to_dict("list"),
+        *forms,
+    ):
         assert not assert_is_clean(bedcore.Sites(given))
 
 
@@ -90,7 +111,13 @@ def test_an_option_settles_a_doubt(tmp_path):
 
 def test_durations_are_seconds_and_dates_are_refused():
     hours = [timedelta(hours=1), timedelta(hours=2)]
-    for given in (hours, np.array([1, 2], "m8[h]"), {"x": hours}, pd.to_timedelta(hours), dict(enumerate(hours))):
+    for given in (
+        hours,
+        np.array([1, 2], "m8[h]"),
+        {"x": hours},
+        pd.to_timedelta(hours),
+        dict(enumerate(hours)),
+    ):
         sites = bedcore.Sites(given).in_unit("")
         assert sites.candidates.tolist() == [3600, 7200] and sites.unit == "s"
     with pytest.raises(bedcore.InputError, match="is in s, but x is in h"):
@@ -106,8 +133,14 @@ def test_samples_as_people_save_them(tmp_path):
     np.savetxt(tmp_path / "spaces.txt", rows, header="m tilt")
     np.savetxt(tmp_path / "commas.txt", rows, header="m tilt", delimiter=",")
     frame.to_csv(tmp_path / "index.csv")
-    frame.rename(columns=str.upper).to_csv(tmp_path / "german.csv", sep=";", decimal=",", index=False)
-    stan = frame.assign(lp__=rows[:, 0] ** 2, chain=1).to_csv(index=False).replace("\n", "\n# Adapted\n", 1)
+    frame.rename(columns=str.upper).to_csv(
+        tmp_path / "german.csv", sep=";", decimal=",", index=False
+    )
+    stan = (
+        frame.assign(lp__=rows[:, 0] ** 2, chain=1)
+        .to_csv(index=False)
+        .replace("\n", "\n# Adapted\n", 1)
+    )
     saved(tmp_path, f"# model = mine\n{stan}# Elapsed: 3 s\n")
     for path in tmp_path.iterdir():
         found = Samples(path).parameters(Asked.by([lambda x, m, tilt: 0], {}))

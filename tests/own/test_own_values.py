@@ -1,4 +1,6 @@
-"""A user's problem against reference values and closed forms, and the claims that the examples make."""
+"""A user's problem against reference values and closed forms, and the claims that the examples
+make.
+"""
 
 from pathlib import Path
 
@@ -30,7 +32,9 @@ REFERENCES = [
 
 @pytest.fixture(scope="module")
 def problems():
-    return {"cubic": cubic(), "drug": drug()} | {name: example(name) for name in ("volcano", "sounding", "cave")}
+    return {"cubic": cubic(), "drug": drug()} | {
+        name: example(name) for name in ("volcano", "sounding", "cave")
+    }
 
 
 def assert_agrees(problem, design, expected, nats=0.06, share=0.05, **options):
@@ -50,7 +54,9 @@ def test_the_reference_values(problems, name, design, eig, errors):
 )
 def test_a_linear_problem_has_its_closed_form(question, asked):
     problem = parabola(questions={"sum": lambda a, b: a + 3 * b})
-    assert_agrees(problem, DESIGN, closed_form(ROWS, [0.3] * 4, COVARIANCE, asked), question=question)
+    assert_agrees(
+        problem, DESIGN, closed_form(ROWS, [0.3] * 4, COVARIANCE, asked), question=question
+    )
 
 
 def test_an_offset_hides_the_constant_and_one_reading_says_nothing():
@@ -74,8 +80,16 @@ def test_channels_with_their_own_noise_and_an_offset_on_one():
 
 def test_a_table_keeps_its_correlations():
     mixing = np.array([[2, 0, 0], [0.9, 0.4, 0], [0, 0.3, 0.4]])
-    table = pd.DataFrame(np.random.default_rng(0).normal(size=(4000, 3)) @ mixing.T, columns=list(SDS))
-    assert_agrees(parabola(table), DESIGN, closed_form(ROWS, [0.3] * 4, table.cov().to_numpy()), nats=0.12, share=0.08)
+    table = pd.DataFrame(
+        np.random.default_rng(0).normal(size=(4000, 3)) @ mixing.T, columns=list(SDS)
+    )
+    assert_agrees(
+        parabola(table),
+        DESIGN,
+        closed_form(ROWS, [0.3] * 4, table.cov().to_numpy()),
+        nats=0.12,
+        share=0.08,
+    )
 
 
 def test_sliders_reach_the_function_and_the_prior():
@@ -87,11 +101,15 @@ def test_sliders_reach_the_function_and_the_prior():
         sliders={"gain": bedcore.Slider(1, 0, 5), "spread": bedcore.Slider(1, 0.1, 4)},
     )
     for gain, spread in ((1, 1), (3, 1), (3, 2)):
-        assert_agrees(problem, [1], closed_form([[gain]], [0.5], [[spread**2]]), gain=gain, spread=spread)
+        assert_agrees(
+            problem, [1], closed_form([[gain]], [0.5], [[spread**2]]), gain=gain, spread=spread
+        )
 
 
 def test_a_yes_or_no_is_answered_as_often_as_theory_says():
-    """The sum and its estimate are jointly Gaussian, so they agree in sign with a chance of 1/2 + asin(ρ)/π."""
+    """The sum and its estimate are jointly Gaussian, so they agree in sign with a chance of 1/2 +
+    asin(ρ)/π.
+    """
     eig, _ = closed_form(ROWS[:1], [0.3], COVARIANCE, [[1, 1, 0]])
     chance = bedcore.accuracy(parabola(), DESIGN[:1], question=lambda a, b: a + b > 2).chance
     assert chance == pytest.approx(0.5 + np.arcsin(np.sqrt(1 - np.exp(-2 * eig))) / np.pi, abs=0.02)
@@ -112,22 +130,31 @@ def test_a_mirror_image_costs_one_bit():
 def test_a_discrete_prior_gives_its_entropy_at_most_and_a_bounded_one_keeps_its_bounds():
     coin = bedcore.problem(lambda x, on: x * on, {"on": bernoulli(0.3)}, bedcore.Line(0, 1), 0.01)
     assert bedcore.eig(coin, [1]).eig == pytest.approx(special.entr([0.3, 0.7]).sum(), abs=0.02)
-    root = bedcore.problem(lambda x, a: x * np.sqrt(a * (1 - a)), {"a": uniform(0, 1)}, bedcore.Line(0, 1), 1e-4)
+    root = bedcore.problem(
+        lambda x, a: x * np.sqrt(a * (1 - a)), {"a": uniform(0, 1)}, bedcore.Line(0, 1), 1e-4
+    )
     assert bedcore.eig(root, [1]).eig > 6  # It took particles, and none met NaN.
 
 
 def test_the_best_design_of_a_straight_line_is_its_ends_unless_they_are_barred():
-    line = bedcore.problem(lambda x, a, b: a + b * x, {"a": norm(), "b": norm()}, bedcore.Line(-1e-3, 1e-3, 11), 1e-4)
+    line = bedcore.problem(
+        lambda x, a, b: a + b * x, {"a": norm(), "b": norm()}, bedcore.Line(-1e-3, 1e-3, 11), 1e-4
+    )
     assert sorted(bedcore.design(line, optimiser="grid", estimator="dn").design) == [-1e-3, 1e-3]
     barred = bedcore.design(line, optimiser="exchange", estimator="laplace", exclude=[(5e-4, 1)])
     assert sorted(barred.design) == [-1e-3, 4e-4]
 
 
 def test_the_gains_are_sound_where_the_posteriors_bend_through_twelve_dimensions():
-    """Four caves, each with one reading above it. A fifth reading adds most on a flank, and nothing far away."""
+    """Four caves, each with one reading above it.
+
+    A fifth reading adds most on a flank, and nothing far away.
+    """
     caves = caves_in_a_row(12)
     experiment = caves.experiment([[-60, 12, 72, 240], [0, 60, 120, 180]], 4096, 0)
-    far, flank, other_flank, also_far = REFINING.gains(experiment, [4, 5, 6, 7], np.arange(4), Method())
+    far, flank, other_flank, also_far = REFINING.gains(
+        experiment, [4, 5, 6, 7], np.arange(4), Method()
+    )
     assert min(flank, other_flank) > 1 and 0 <= min(far, also_far) <= max(far, also_far) < 0.1
 
 
@@ -138,12 +165,18 @@ def test_adapting_gains_nothing_on_a_linear_problem():
 
 def test_the_volcanos_volume_is_best_measured_far_from_the_summit(problems):
     volcano = problems["volcano"]
-    [far], [near] = (bedcore.design(volcano, 1, question=each).design for each in ("log_volume", "depth"))
+    [far], [near] = (
+        bedcore.design(volcano, 1, question=each).design for each in ("log_volume", "depth")
+    )
     assert np.hypot(*far) > 6000 and np.hypot(*near) < 2000
-    there, summit = (bedcore.accuracy(volcano, [at], question="log_volume").errors[0] for at in (far, (0, 0)))
+    there, summit = (
+        bedcore.accuracy(volcano, [at], question="log_volume").errors[0] for at in (far, (0, 0))
+    )
     assert there < 0.85 * summit
     places = volcano.make_space().places([far, (0, 0)])
-    movement = np.linalg.norm(volcano.make_sensor().forward(volcano.parameters(512, 0), places), axis=1)
+    movement = np.linalg.norm(
+        volcano.make_sensor().forward(volcano.parameters(512, 0), places), axis=1
+    )
     assert np.median(movement[:, 1] / movement[:, 0]) > 3
 
 
@@ -170,8 +203,12 @@ def test_the_cave_needs_a_base_station_only_because_of_the_offset(problems, tmp_
 
 def test_a_table_gives_the_functions_the_columns_that_they_take(tmp_path):
     samples = np.random.default_rng(0).normal(size=2000)
-    pd.DataFrame({"Size": samples, "remarks": "fine"}).to_csv(prior := tmp_path / "prior.csv", sep=";", decimal=",")
-    sites = bedcore.Sites({"X": [0, 1, 2], "Gain (V)": [1, 3, 2], "noise": [1, 0.5, 1], "age": [1, None, 2]})
+    pd.DataFrame({"Size": samples, "remarks": "fine"}).to_csv(
+        prior := tmp_path / "prior.csv", sep=";", decimal=","
+    )
+    sites = bedcore.Sites(
+        {"X": [0, 1, 2], "Gain (V)": [1, 3, 2], "noise": [1, 0.5, 1], "age": [1, None, 2]}
+    )
     problem = bedcore.problem(lambda size, gain=0: size * gain, prior, sites, lambda noise: noise)
     found = bedcore.eig(problem, [1])
     assert found.eig == pytest.approx(closed_form([[3]], [0.5], [[samples.var()]])[0], abs=0.02)
@@ -179,27 +216,46 @@ def test_a_table_gives_the_functions_the_columns_that_they_take(tmp_path):
 
 
 def test_a_function_needs_no_answer_where_the_table_has_no_row():
-    """A refraction line, against nested Monte Carlo; and a rule that no convex outline can follow."""
+    """A refraction line, against nested Monte Carlo; and a rule that no convex outline can
+    follow.
+    """
     upper, lower = np.sort(np.random.default_rng(0).uniform(500, 3000, (2000, 2)), axis=1).T
 
     def first_break(x, upper, lower):
         assert (lower > upper).all()
-        return np.minimum(x / upper, x / lower + 20 * np.sqrt(lower**2 - upper**2) / (upper * lower))
+        return np.minimum(
+            x / upper, x / lower + 20 * np.sqrt(lower**2 - upper**2) / (upper * lower)
+        )
 
-    line = bedcore.problem(first_break, {"upper": upper, "lower": lower}, bedcore.Line(10, 200, 20), 0.002)
+    line = bedcore.problem(
+        first_break, {"upper": upper, "lower": lower}, bedcore.Line(10, 200, 20), 0.002
+    )
     assert_agrees(line, [20, 200], (3.67, [161, 80]))
     rows = np.random.default_rng(0).uniform(0, 2, (1000, 2))
     a, b = rows[rows.prod(axis=1) < 1].T
-    bent = bedcore.problem(lambda x, a, b: x * np.sqrt(1 - a * b), {"a": a, "b": b}, bedcore.Line(0, 1), 1)
-    assert bedcore.eig(bent, [1]).eig == pytest.approx(np.log1p(np.sqrt(1 - a * b).var()) / 2, abs=0.003)
+    bent = bedcore.problem(
+        lambda x, a, b: x * np.sqrt(1 - a * b), {"a": a, "b": b}, bedcore.Line(0, 1), 1
+    )
+    assert bedcore.eig(bent, [1]).eig == pytest.approx(
+        np.log1p(np.sqrt(1 - a * b).var()) / 2, abs=0.003
+    )
 
 
 def test_sharp_data_resolve_a_tables_spike_and_its_classes():
-    """Half of the leaks are exactly zero. Each normal parameter gains ln(1 / noise), and each coin ln 2."""
+    """Half of the leaks are exactly zero.
+
+    Each normal parameter gains ln(1 / noise), and each coin ln 2.
+    """
     rng = np.random.default_rng(0)
     leak, rock = rng.normal(size=2000) * (np.arange(2000) % 2), rng.integers(2, size=2000)
     prior = {"leak": leak, "rock": rock}
-    problem = bedcore.problem(lambda x, leak, rock: {"p": x * leak, "q": x * rock}, prior, bedcore.Line(0, 1), 1e-4)
+    problem = bedcore.problem(
+        lambda x, leak, rock: {"p": x * leak, "q": x * rock}, prior, bedcore.Line(0, 1), 1e-4
+    )
     of_leak = np.log(2) + np.log(1e4) / 2
-    for question, expected in (("all", of_leak + np.log(2)), ("leak", of_leak), ("rock", np.log(2))):
+    for question, expected in (
+        ("all", of_leak + np.log(2)),
+        ("leak", of_leak),
+        ("rock", np.log(2)),
+    ):
         assert bedcore.eig(problem, [1], question=question).eig == pytest.approx(expected, abs=0.1)

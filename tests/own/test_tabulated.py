@@ -23,8 +23,12 @@ def gain(signal_to_noise):
 
 @pytest.mark.parametrize("unit", [1, 1e-14])
 def test_the_noise_option_replaces_one_number_and_multiplies_a_list(unit):
-    assert bedcore.eig(bedcore.from_arrays(unit * M, 0.25 * unit), [0], noise=0.5 * unit).eig == gain(2)
-    assert bedcore.eig(bedcore.from_arrays(unit * TWO, [9 * unit, 0.5 * unit]), [1], noise=2).eig == gain(3)
+    assert bedcore.eig(
+        bedcore.from_arrays(unit * M, 0.25 * unit), [0], noise=0.5 * unit
+    ).eig == gain(2)
+    assert bedcore.eig(
+        bedcore.from_arrays(unit * TWO, [9 * unit, 0.5 * unit]), [1], noise=2
+    ).eig == gain(3)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +39,10 @@ def test_the_noise_option_replaces_one_number_and_multiplies_a_list(unit):
         ({"data": list(np.ma.masked_greater(TWO, 9))}, "masked"),
         ({"data": pd.DataFrame({"a": M, "b": "granite"})}, "row 0, column 1 is 'granite'"),
         ({"data": pd.DataFrame({"a": M, "b": pd.Timestamp("2020")})}, "dates"),
-        ({"data": pd.DataFrame({"a": M, "b": pd.array([None] * len(M), "Float64")})}, "row 0, column 1"),
+        (
+            {"data": pd.DataFrame({"a": M, "b": pd.array([None] * len(M), "Float64")})},
+            "row 0, column 1",
+        ),
         ({"data": [[1, 2], [3]]}, "one length"),
         ({"data": np.zeros(99, [("a", float)])}, "named fields"),
         ({"noise": [[4, 1], [1, 4]]}, "covariance"),
@@ -53,7 +60,10 @@ def test_the_noise_option_replaces_one_number_and_multiplies_a_list(unit):
         ({"target": M + 1j * M}, "one real number"),
         ({"target": ["sand", None] * 2048}, "target must hold numbers"),
         ({"data": pd.DataFrame(TWO), "target": pd.Series(M).sort_values()}, "another order"),
-        ({"data": pd.DataFrame(TWO, columns=["a", "b"]), "noise": pd.Series({"b": 1, "a": 2})}, "another order"),
+        (
+            {"data": pd.DataFrame(TWO, columns=["a", "b"]), "noise": pd.Series({"b": 1, "a": 2})},
+            "another order",
+        ),
     ],
 )
 def test_what_cannot_be_used_is_refused_with_its_cause(given, cause):
@@ -74,12 +84,16 @@ def test_what_cannot_be_used_is_refused_with_its_cause(given, cause):
     ],
 )
 def test_other_forms_of_a_table_give_its_gain(given, place):
-    assert bedcore.eig(bedcore.from_arrays(**{"data": TWO, "noise": 1} | given), [place]).eig == gain(3)
+    assert bedcore.eig(
+        bedcore.from_arrays(**{"data": TWO, "noise": 1} | given), [place]
+    ).eig == gain(3)
 
 
 def test_classes_may_be_named_and_the_parameters_can_still_be_asked_about():
     rock = np.arange(3000) % 3
-    table = bedcore.from_arrays(20 * rock + M[:3000], 1, parameters=rock, target=np.array(["a", "b", "c"])[rock])
+    table = bedcore.from_arrays(
+        20 * rock + M[:3000], 1, parameters=rock, target=np.array(["a", "b", "c"])[rock]
+    )
     assert bedcore.eig(table, [0]).eig == pytest.approx(np.log(3), abs=0.01)
     table = bedcore.from_arrays(M, 0.5, parameters=M, target=M > 0)
     assert bedcore.eig(table, [0]).eig < np.log(2)
@@ -91,7 +105,9 @@ def test_pairs_keep_both_parts_of_complex_data():
 
 
 def test_a_table_keeps_data_of_a_million_times_their_noise():
-    table = bedcore.from_arrays(np.column_stack([1e6 * M, 1e6 * M + np.sign(M)]), 1).table([[0, 1]], 4096, 0)
+    table = bedcore.from_arrays(np.column_stack([1e6 * M, 1e6 * M + np.sign(M)]), 1).table(
+        [[0, 1]], 4096, 0
+    )
     assert np.abs(table.data[1] - table.data[0]) == pytest.approx(1, abs=1e-6)
 
 
@@ -100,7 +116,11 @@ def test_a_table_keeps_data_of_a_million_times_their_noise():
     [
         ("noise", {}, {"estimators": ["dn"], "noise": 3}),
         ("noise", {}, {"estimators": ["dn"], "noise": 1.5}),
-        ("target", {"parameters": RAMP[:, 0], "target": RAMP[:, 0] > 0}, {"estimators": ["quadrature"]}),
+        (
+            "target",
+            {"parameters": RAMP[:, 0], "target": RAMP[:, 0] > 0},
+            {"estimators": ["quadrature"]},
+        ),
     ],
     ids=["the same command", "the upgraded command", "a target"],
 )

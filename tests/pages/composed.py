@@ -1,4 +1,6 @@
-"""Scenarios made of a space and a sensor. They stand apart, since the dashboard's helper imports them."""
+"""Scenarios made of a space and a sensor. They stand apart, since the dashboard's helper imports
+them.
+"""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -30,7 +32,9 @@ class Gnss(Sensor):
         return np.stack([strength * parts[name] for name in self.channels], axis=1)
 
     def noise(self, places):
-        return np.outer([self.sd * (3 if name == "up" else 1) for name in self.channels], places.noise)
+        return np.outer(
+            [self.sd * (3 if name == "up" else 1) for name in self.channels], places.noise
+        )
 
 
 @dataclass(frozen=True)
@@ -42,15 +46,21 @@ class Mogi(Composed):
 
     name = "mogi"
     noise_unit = "m"
-    quantities = tuple(Quantity(name, "m", column) for column, name in enumerate(("east", "north", "depth")))
+    quantities = tuple(
+        Quantity(name, "m", column) for column, name in enumerate(("east", "north", "depth"))
+    )
     questions: ClassVar[dict[str, int]] = {"depth": 2}
     channels: ClassVar[tuple[str, ...]] = ("east", "north", "up")
 
     noise: float = 0.002
-    grid: float = setting(2000, 500, 5000, 500, "Grid step (m)", "Between the places that are tried.")
+    grid: float = setting(
+        2000, 500, 5000, 500, "Grid step (m)", "Between the places that are tried."
+    )
 
     def sample_prior(self, count, rng):
-        return np.array([-2500, -2500, 2000, 6]) + np.array([5000, 5000, 6000, 1]) * unit_cube(count, 4, rng)
+        return np.array([-2500, -2500, 2000, 6]) + np.array([5000, 5000, 6000, 1]) * unit_cube(
+            count, 4, rng
+        )
 
     def make_space(self):
         side = np.arange(-10_000, 10_001, self.grid)
@@ -81,7 +91,9 @@ class Gravimeter(Sensor):
     def forward(self, parameters, places):
         centre, depth, radius = parameters.T[:, :, None]
         mass = 2500 * 4 / 3 * np.pi * radius**3
-        return (-6.674e-3 * mass * depth / ((places.positions - centre) ** 2 + depth**2) ** 1.5)[:, None]
+        return (-6.674e-3 * mass * depth / ((places.positions - centre) ** 2 + depth**2) ** 1.5)[
+            :, None
+        ]
 
     def noise(self, places):
         return self.sd * places.noise[None]
@@ -93,7 +105,9 @@ class Cave(Composed):
 
     name = "cave"
     noise_unit = "µGal"
-    quantities = tuple(Quantity(name, "m", column) for column, name in enumerate(("centre", "depth", "radius")))
+    quantities = tuple(
+        Quantity(name, "m", column) for column, name in enumerate(("centre", "depth", "radius"))
+    )
 
     noise: float = 5.0
 

@@ -1,4 +1,6 @@
-"""Scenarios of other shapes than the built-in ones. They stand apart, since the dashboard's helper imports them."""
+"""Scenarios of other shapes than the built-in ones. They stand apart, since the dashboard's helper
+imports them.
+"""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -58,7 +60,11 @@ class Shuffled(Scenario):
     def forward(self, parameters, positions):
         pressure, nuisance, permeability = parameters.T
         along = (positions[:, None] - 5000) / 400
-        return self.gain * self.k * (3 * pressure * along + 2e14 * permeability * (1 - along)) + nuisance + self.offset
+        return (
+            self.gain * self.k * (3 * pressure * along + 2e14 * permeability * (1 - along))
+            + nuisance
+            + self.offset
+        )
 
 
 @dataclass(frozen=True)
@@ -73,7 +79,9 @@ class DeepAvo(Avo):
     name = "deep-avo"
     threshold_range = (4000.0, 5000.0)
 
-    lower_vp: float = setting(4500, 2000, 6000, 50, "Lower layer Vp, mean (m/s)", "The best guess before the survey.")
+    lower_vp: float = setting(
+        4500, 2000, 6000, 50, "Lower layer Vp, mean (m/s)", "The best guess before the survey."
+    )
 
 
 @dataclass(frozen=True)

@@ -24,17 +24,24 @@ from tests.own.problems import written
 pytestmark = pytest.mark.slow
 expect.set_options(timeout=60_000)
 STREAMLIT = (sys.executable, "-m", "streamlit", "run", ROOT / "app.py")
-# With no GPU, the pulse of Streamlit's placeholders costs nearly as much as the page that they wait for.
+# With no GPU, the pulse of Streamlit's placeholders costs nearly as much as the page that they wait
+# for.
 STILL = """const sheet = new CSSStyleSheet();
-sheet.replaceSync("*, ::before, ::after { animation-duration: 0s !important; transition: none !important }");
+sheet.replaceSync(
+    "*, ::before, ::after { animation-duration: 0s !important; transition: none !important }");
 document.adoptedStyleSheets = [sheet];"""
 
 
 @pytest.fixture(scope="module")
 def browser():
-    """Chromium's headless shell where there is one: the same engine, without a window's toolbars to draw."""
+    """Chromium's headless shell where there is one: the same engine, without a window's toolbars to
+    draw.
+    """
     if shell := shutil.which("chromium-headless-shell"):
-        with sync_playwright() as tool, tool.chromium.launch(executable_path=shell, args=FLAGS.split()) as browser:
+        with (
+            sync_playwright() as tool,
+            tool.chromium.launch(executable_path=shell, args=FLAGS.split()) as browser,
+        ):
             yield browser
     else:
         with chromium() as browser:
@@ -49,9 +56,11 @@ def running():
 
 @pytest.fixture(scope="module")
 def another(tmp_path_factory):
-    """The `bedcore app` command, with no Marmousi2, in a folder of modules that must not be imported.
+    """The `bedcore app` command, with no Marmousi2, in a folder of modules that must not be
+    imported.
 
-    It knows nothing that `running` was told. Only one test may upload to it, as that one counts what it holds.
+    It knows nothing that `running` was told. Only one test may upload to it, as that one counts
+    what it holds.
     """
     folder, cache = tmp_path_factory.mktemp("current"), tmp_path_factory.mktemp("cache")
     for name in ("signal", "random", "numpy"):
@@ -71,7 +80,8 @@ def opened(browser, running, address):
         page, faults = context.new_page(), []
         page.set_default_timeout(60_000)
         context.route(
-            re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: (faults.append(route.request.url), route.abort())
+            re.compile(r"^https?://(?!127\.0\.0\.1)"),
+            lambda route: (faults.append(route.request.url), route.abort()),
         )
         page.on("pageerror", lambda error: faults.append(error))
         with redraw(page):
@@ -156,12 +166,16 @@ def test_training_is_drawn_as_it_goes_and_can_be_left(browser, running):
         expect(page.get_by_text("is learning the curve")).to_have_count(0)
 
 
-def test_a_click_or_move_that_is_sent_with_a_look_at_the_closer_search_is_not_lost(browser, running):
+def test_a_click_or_move_that_is_sent_with_a_look_at_the_closer_search_is_not_lost(
+    browser, running
+):
     with opened(browser, running, "avo?seed=23") as page:
         page.wait_for_function("!!window.bedcoreReminder")
-        # Streamlit sends what has changed after a timeout of 0 ms. A longer one lets the move join a waiting look.
+        # Streamlit sends what has changed after a timeout of 0 ms. A longer one lets the move join
+        # a waiting look.
         page.evaluate(
-            "wait => { const later = setTimeout; window.setTimeout = (f, ms) => later(f, ms === 0 ? wait : ms); }",
+            "wait => { const later = setTimeout; window.setTimeout = (f, ms) => later(f, ms === 0 "
+            "? wait : ms); }",
             3 * QUIET,
         )
         page.wait_for_timeout(1.2 * QUIET)
@@ -177,7 +191,9 @@ def upload(page, label, name, content):
     box = page.get_by_test_id("stFileUploader").filter(has_text=label)
     expect(box).to_have_count(1)  # A replaced one lingers for a moment.
     with redraw(page):
-        box.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
+        box.locator("input[type=file]").set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": content}
+        )
 
 
 def test_uploads_survive_a_bad_one_stay_private_and_reopen(browser, running):
@@ -185,7 +201,9 @@ def test_uploads_survive_a_bad_one_stay_private_and_reopen(browser, running):
         upload(page, "Velocity model", "mine.csv", b"depth (m);Vp (km/s)\n0;2,1\n900;3,5\n2500;5")
         upload(page, "Stations", "stations.csv", b"name,x\n<b>**A**</b>,-3000\nB,4000")
         upload(page, "Velocity model", "bad.csv", b"depth,vp\n0,2000\n500,-999")
-        expect(page.get_by_test_id("stAlertContentError")).to_contain_text("bad.csv: Vp is -999 at line 3")
+        expect(page.get_by_test_id("stAlertContentError")).to_contain_text(
+            "bad.csv: Vp is -999 at line 3"
+        )
         with redraw(page):
             page.get_by_role("button", name="Design the survey").click()
         expect(page.locator(".detail").first).to_contain_text("<b>**A**</b>")
@@ -193,7 +211,9 @@ def test_uploads_survive_a_bad_one_stay_private_and_reopen(browser, running):
         with redraw(page):
             page.get_by_role("tab", name="Share and export").click()
         with page.expect_download() as download:
-            page.get_by_test_id("stDownloadButton").get_by_role("button", name="Scenario file").click()
+            page.get_by_test_id("stDownloadButton").get_by_role(
+                "button", name="Scenario file"
+            ).click()
         saved = Path(download.value.path()).read_bytes()
     with opened(browser, running, "your_site?view=design") as page:
         expect(answer(page)).to_contain_text("Start with a velocity model")
@@ -219,14 +239,18 @@ def test_users_text_stays_text(browser, running):
                 upload(page, "Velocity model", name, b"depth,vp\n0,2000\n500,-999")
             box = page.get_by_test_id("stAlert").filter(has_text="example.org")
             assert not box.locator("p *").count()
-            assert (name if address == "your_site" else "see www.example.org") in box.inner_text().replace("\u2060", "")
+            assert (
+                name if address == "your_site" else "see www.example.org"
+            ) in box.inner_text().replace("\u2060", "")
 
 
 def test_a_replaced_upload_is_freed(browser, another):
     def held():
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with direct.open(f"{another.url}/_stcore/metrics") as reply:
-            return sum(map(int, re.findall(r'"UploadedFileManager".* (\d+)', reply.read().decode())))
+            return sum(
+                map(int, re.findall(r'"UploadedFileManager".* (\d+)', reply.read().decode()))
+            )
 
     with opened(browser, another, "your_site") as page:
         for speed in range(2000, 2004):
@@ -255,15 +279,25 @@ def test_a_failed_marmousi2_download_offers_a_way_on(browser, another):
 def test_a_wheel_built_from_the_git_url_serves_every_page(browser, tmp_path):
     venv.create(tmp_path / "env")
     python = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin") / "python"
-    pip, offline = [sys.executable, "-m", "pip", "--quiet"], ["--no-deps", "--no-build-isolation", "--no-index"]
-    subprocess.run([*pip, "wheel", *offline, "--wheel-dir", tmp_path, f"git+{ROOT.as_uri()}"], check=True)
-    subprocess.run([*pip, "--python", python, "install", *offline, *tmp_path.glob("*.whl")], check=True)
+    pip, offline = (
+        [sys.executable, "-m", "pip", "--quiet"],
+        ["--no-deps", "--no-build-isolation", "--no-index"],
+    )
+    subprocess.run(
+        [*pip, "wheel", *offline, "--wheel-dir", tmp_path, f"git+{ROOT.as_uri()}"], check=True
+    )
+    subprocess.run(
+        [*pip, "--python", python, "install", *offline, *tmp_path.glob("*.whl")], check=True
+    )
     # The dependencies are borrowed. A path in a .pth file brings no editable installs with it.
     [packages] = (tmp_path / "env").glob("**/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    where = subprocess.check_output([python, "-I", "-c", "import bedcore; print(bedcore.__file__)"], text=True)
+    where = subprocess.check_output(
+        [python, "-I", "-c", "import bedcore; print(bedcore.__file__)"], text=True
+    )
     assert where.startswith(str(packages))
-    # So is the compiled code, which would take half a minute to make again. numba knows a source by its size and time.
+    # So is the compiled code, which would take half a minute to make again. numba knows a source by
+    # its size and time.
     for source in (ROOT / "bedcore").rglob("*.py"):
         copy = packages / source.relative_to(ROOT)
         if copy.is_file() and copy.read_bytes() == source.read_bytes():
@@ -276,14 +310,16 @@ def test_a_wheel_built_from_the_git_url_serves_every_page(browser, tmp_path):
             with opened(browser, installed, name) as page:
                 expect(page.locator("h1.question")).to_be_visible()
                 assert not page.get_by_test_id("stAlertContentError").count()
-                assert not page.get_by_test_id("stSidebarNav").count(), "the wheel carries the Streamlit configuration"
+                assert not page.get_by_test_id("stSidebarNav").count(), (
+                    "the wheel carries the Streamlit configuration"
+                )
 
 
 def test_the_app_opens_on_a_users_file_and_follows_each_save(browser, tmp_path):
     command = (sys.executable, "-m", "bedcore", "app", written(tmp_path))
     with server(command) as own, opened(browser, own, "") as page:
-        # The readings go to x = 2 and 1.8, which leaves a variance of 1 / (1 + 7.24 (slope / noise)²): an error of
-        # 0.183, then 0.348, then 0.966.
+        # The readings go to x = 2 and 1.8, which leaves a variance of 1 / (1 + 7.24 (slope /
+        # noise)²): an error of 0.183, then 0.348, then 0.966.
         expect(answer(page)).to_contain_text(re.compile(r"to ±0\.1[89]"))
         written(tmp_path, "return depth * y")
         expect(page.get_by_test_id("stAlertContentError")).to_contain_text("mine.py, line 6")
@@ -301,7 +337,9 @@ def test_the_map_fits_a_small_screen_with_equal_axes_and_takes_clicks(browser, r
         expect(page.locator(".vega-embed svg").nth(3)).to_be_visible()
         box, picture = chart.bounding_box(), chart.locator("image")
         assert box["y"] + box["height"] <= 768
-        assert float(picture.get_attribute("width")) == pytest.approx(float(picture.get_attribute("height")), rel=0.005)
+        assert float(picture.get_attribute("width")) == pytest.approx(
+            float(picture.get_attribute("height")), rel=0.005
+        )
         for drawn, expected in ((1, "your two stations"), (2, "your one station")):
             expect(chart.locator(f'path[fill="{OWN}"]')).to_have_count(drawn)
             page.wait_for_timeout(700)
@@ -336,7 +374,10 @@ def test_a_better_design_arrives_unasked_and_a_sweep_needs_no_server(browser, ru
         chart.locator('[aria-label="row 13"]').hover()
         page.mouse.up()
         expect(page.locator(".sweep output")).to_have_text("0.125")
-        shown = "all => all.filter(each => getComputedStyle(each).visibility == 'visible').map(each => each.ariaLabel)"
+        shown = (
+            "all => all.filter(each => getComputedStyle(each).visibility == 'visible').map(each => "
+            "each.ariaLabel)"
+        )
         assert set(page.locator('[aria-label^="frame "]').evaluate_all(shown)) == {"frame 13"}
         swept = told.inner_text()
         assert page.locator("#drawn").get_attribute("data-run") == run and swept != first
@@ -378,7 +419,9 @@ def test_a_report_outlasts_other_visitors_pages(browser, running):
             for key in ("End", "Home"):
                 with redraw(other):
                     other.get_by_role("slider").first.press(key)
-        assert "Recommendation" in page.evaluate("async url => (await fetch(url)).text()", download.value.url)
+        assert "Recommendation" in page.evaluate(
+            "async url => (await fetch(url)).text()", download.value.url
+        )
 
 
 def test_a_question_that_another_scenario_renames_stays_chosen(browser, running):

@@ -1,4 +1,6 @@
-"""A scenario of any space and any sensor gets a working page: on a map, with channels, or with an unknown offset."""
+"""A scenario of any space and any sensor gets a working page: on a map, with channels, or with an
+unknown offset.
+"""
 
 import re
 
@@ -29,9 +31,15 @@ def test_the_page_gives_the_engines_answer_and_its_exports_reproduce_it(download
     script = run_snippet(downloads, tmp_path)
     best = script["best"]
     east, *_ = bedcore.accuracy(script["scenario"], best.design, **script["options"]).errors
-    assert not errors(app) and f"gain {best.eig:.2f} ±" in text(app) and f"to ±{amounts.figure(east)} m" in text(app)
+    assert (
+        not errors(app)
+        and f"gain {best.eig:.2f} ±" in text(app)
+        and f"to ±{amounts.figure(east)} m" in text(app)
+    )
     new = rows_of(downloads["Design (CSV)"])[-1]
-    assert [(float(new["x"]), float(new["y"]))] == list(best.design) and text(app).count("One survey") == 3
+    assert [(float(new["x"]), float(new["y"]))] == list(best.design) and text(app).count(
+        "One survey"
+    ) == 3
     assert len(rows_of(downloads["Curves (CSV)"])) == 25 and "<svg" in downloads["Report"]()
 
 
@@ -40,7 +48,10 @@ def test_the_page_gives_the_engines_answer_and_its_exports_reproduce_it(download
     ("address", "expected"),
     [
         ("scenario?scenario=uplift&tab=own&own=0,0&existing=4000,0", r"Yours, at \(0, 0\).*A grid"),
-        ("scenario?scenario=uplift&tab=sweep&sweep=samples&optimiser=construction", "at other values"),
+        (
+            "scenario?scenario=uplift&tab=sweep&sweep=samples&optimiser=construction",
+            "at other values",
+        ),
         ("scenario?scenario=cave&existing=-60,-10,10&overlay=dn,D", "linear D criterion"),
         ("tradeoffs?scenario=uplift&view=mishaps", r"Losing the receiver at \("),
         ("tradeoffs?scenario=uplift&view=adaptive&placed=0,0", "What one more would add"),
@@ -55,8 +66,12 @@ def test_the_other_views_serve_it(address, expected):
 
 def test_what_cannot_serve_says_why():
     assert "cannot adapt" in visit("tradeoffs?scenario=network&view=adaptive").info[0].value
-    assert "needs one independent datum" in errors(visit("scenario?scenario=cave&estimator=quadrature"))
-    assert "gaussian is used instead" in errors(visit("tradeoffs?scenario=cave&view=mishaps&noise_shape=heavy-tailed"))
+    assert "needs one independent datum" in errors(
+        visit("scenario?scenario=cave&estimator=quadrature")
+    )
+    assert "gaussian is used instead" in errors(
+        visit("tradeoffs?scenario=cave&view=mishaps&noise_shape=heavy-tailed")
+    )
 
 
 def test_a_click_on_the_map_adds_a_receiver_and_another_removes_it():
@@ -75,7 +90,13 @@ def test_a_click_on_the_map_adds_a_receiver_and_another_removes_it():
 
 def test_the_pictures_and_the_report_describe_the_sensor():
     figure = scenes.scene(Plan(Mogi()), ((0.0, 0.0),), (), (0.0, 0.0, 3000.0), 200)
-    assert figure.x.limits == figure.y.limits == (-11_000, 11_000) and "all channels" in figure.title
+    assert (
+        figure.x.limits == figure.y.limits == (-11_000, 11_000) and "all channels" in figure.title
+    )
     assert "unknown offset" in scenes.scene(Plan(Cave()), (), (), None, 200).title
-    assert "records east, north and up" in " ".join(Mogi().describe().assumptions(judge(Plan(Mogi()), ())))
-    assert "share one unknown offset" in " ".join(Cave().describe().assumptions(judge(Plan(Cave()), ())))
+    assert "records east, north and up" in " ".join(
+        Mogi().describe().assumptions(judge(Plan(Mogi()), ()))
+    )
+    assert "share one unknown offset" in " ".join(
+        Cave().describe().assumptions(judge(Plan(Cave()), ()))
+    )

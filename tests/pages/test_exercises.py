@@ -1,4 +1,6 @@
-"""Each exercise of docs/teaching.md can be done with the pages' controls, and has the answer that is given."""
+"""Each exercise of docs/teaching.md can be done with the pages' controls, and has the answer that
+is given.
+"""
 
 import math
 import re
@@ -14,8 +16,15 @@ pytestmark = pytest.mark.slow
 
 
 def test_these_are_all_the_exercises():
-    section = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8").split("## Exercises")[1].split("##")[0]
-    assert re.findall(r"^(\d+)\. ", section, re.MULTILINE) == re.findall(r"test_(\d)_", " ".join(globals()))
+    section = (
+        (ROOT / "docs" / "teaching.md")
+        .read_text(encoding="utf-8")
+        .split("## Exercises")[1]
+        .split("##")[0]
+    )
+    assert re.findall(r"^(\d+)\. ", section, re.MULTILINE) == re.findall(
+        r"test_(\d)_", " ".join(globals())
+    )
 
 
 def test_1_halving_the_noise(monkeypatch):
@@ -52,7 +61,9 @@ def test_4_where_the_verdict_changes():
 
 
 def test_5_the_variational_bounds():
-    rows = bedcore.study("avo", estimators=["var-marginal", "var-posterior"], budgets=[64, 256], seeds=1)
+    rows = bedcore.study(
+        "avo", estimators=["var-marginal", "var-posterior"], budgets=[64, 256], seeds=1
+    )
     for row in rows:
         assert (abs(row["eig"] - row["reference_eig"]) < 0.2) == (row["samples"] == 256)
 

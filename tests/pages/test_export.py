@@ -39,9 +39,16 @@ problem = bedcore.problem(
 
 @contextmanager
 def from_disk(browser, path, width=1366, **how):  # noqa: F811
-    with browser.new_context(viewport={"width": width, "height": 768}, offline=True, **how) as context:
+    with browser.new_context(
+        viewport={"width": width, "height": 768}, offline=True, **how
+    ) as context:
         page, faults = context.new_page(), []
-        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
+        page.on(
+            "request",
+            lambda request: (
+                request.url.startswith(("file:", "data:")) or faults.append(request.url)
+            ),
+        )
         for event in ("pageerror", "console", "dialog"):
             page.on(event, lambda fault: faults.append(fault))
         page.goto(path.as_uri())
@@ -59,13 +66,25 @@ def stops(page, name):
 
 
 def numbers(text):
-    return [float(each.replace(",", "")) for each in re.findall(r"\d[\d,]*\.?\d*", re.sub(r"<[^>]*>", "", text))]
+    return [
+        float(each.replace(",", ""))
+        for each in re.findall(r"\d[\d,]*\.?\d*", re.sub(r"<[^>]*>", "", text))
+    ]
 
 
 @pytest.mark.slow
 def test_every_stop_shows_the_engines_design_on_a_phone(browser, cli, tmp_path, monkeypatch):  # noqa: F811
     monkeypatch.setattr(frames, "FINE", (1, 3))
-    cli("export", "avo", "--noise", 0.07, "--set", "depth=600", "--out", path := tmp_path / "new" / "page.html")
+    cli(
+        "export",
+        "avo",
+        "--noise",
+        0.07,
+        "--set",
+        "depth=600",
+        "--out",
+        path := tmp_path / "new" / "page.html",
+    )
     with from_disk(browser, path, 360) as page:
         assert page.locator("output").all_inner_texts() == ["2", "0.07"]
         start = page.locator(".answer").inner_text()
@@ -73,18 +92,34 @@ def test_every_stop_shows_the_engines_design_on_a_phone(browser, cli, tmp_path, 
             for count in map(int, stops(page, "receivers")):
                 design = bedcore.design("avo", count, noise=float(noise), depth=600).design
                 [error] = bedcore.accuracy("avo", design, noise=float(noise), depth=600).errors
-                assert numbers(page.locator(".told .detail").inner_text()) == pytest.approx(sorted(design), abs=0.5)
-                assert numbers(page.locator(".answer b").inner_text()) == pytest.approx([error], abs=0.5)
-                assert page.locator("figure").first.locator(".mark-symbol path:visible").count() == count
+                assert numbers(page.locator(".told .detail").inner_text()) == pytest.approx(
+                    sorted(design), abs=0.5
+                )
+                assert numbers(page.locator(".answer b").inner_text()) == pytest.approx(
+                    [error], abs=0.5
+                )
+                assert (
+                    page.locator("figure").first.locator(".mark-symbol path:visible").count()
+                    == count
+                )
             assert f"noise is about {noise} in amplitude" in page.inner_text("main")
-        assert "600 m deep" in page.inner_text("main") and not re.search(r"\bnats?\b|EIG", page.inner_text("main"))
+        assert "600 m deep" in page.inner_text("main") and not re.search(
+            r"\bnats?\b|EIG", page.inner_text("main")
+        )
     with from_disk(browser, path, java_script_enabled=False) as page:  # As a mail program shows it.
-        assert page.locator(".answer").inner_text() == start and "web browser" in page.inner_text("#no-script")
+        assert page.locator(".answer").inner_text() == start and "web browser" in page.inner_text(
+            "#no-script"
+        )
         assert page.locator("figure").first.locator(".mark-symbol path:visible").count() == 2
 
 
 @pytest.mark.slow
-def test_an_own_problem_has_its_closed_form_and_its_text_stays_text(browser, cli, tmp_path, monkeypatch):  # noqa: F811
+def test_an_own_problem_has_its_closed_form_and_its_text_stays_text(
+    browser,  # noqa: F811
+    cli,
+    tmp_path,
+    monkeypatch,
+):
     monkeypatch.setattr(frames, "COARSE", (1, 4))
     (tmp_path / "mine.py").write_text(PROBLEM)
     cli("export", tmp_path / "mine.py", "--out", path := tmp_path / "page.html")
@@ -126,7 +161,10 @@ def test_stations_placed_by_hand_are_kept_as_the_sliders_move():
     *others, count = network_frames.sliders(plan)
     row = network_frames.row(plan, {each.key: each.values[0] for each in others}, count.values)
     assert [each.count("<tr>") for each in row.details] == [0, 2, 3] and "-4,000" in row.details[2]
-    assert all("the requirement of 90% is not met" in each and network_frames.HELD in each for each in row.answers)
+    assert all(
+        "the requirement of 90% is not met" in each and network_frames.HELD in each
+        for each in row.answers
+    )
 
 
 @pytest.mark.slow
@@ -142,15 +180,25 @@ def test_the_lessons_ask_first_and_then_reveal(browser, cli, tmp_path, monkeypat
     monkeypatch.setattr(lesson_site, "read_lesson", lessons.get)
     monkeypatch.setattr(lesson_site, "GUESSES", 8)
     (tmp_path / "notes.txt").write_text("mine")
-    assert len(cli("export", "lessons", "--out", tmp_path)["files"]) == 5 and (tmp_path / "notes.txt").exists()
+    assert (
+        len(cli("export", "lessons", "--out", tmp_path)["files"]) == 5
+        and (tmp_path / "notes.txt").exists()
+    )
     with from_disk(browser, tmp_path / "index.html", 360) as page:
         page.get_by_role("link", name=first.title).click()
-        assert "nats" not in page.locator(".beside > div").last.inner_text() and not page.is_visible(".answer")
+        assert "nats" not in page.locator(
+            ".beside > div"
+        ).last.inner_text() and not page.is_visible(".answer")
         page.get_by_label("3,000 m").check()
         page.get_by_role("button", name="Reveal").click()
-        expect(page.locator(".answer")).to_have_text("“1,050 m” comes first. You predicted “3,000 m”.")
+        expect(page.locator(".answer")).to_have_text(
+            "“1,050 m” comes first. You predicted “3,000 m”."
+        )
         for noise in stops(page, "noise"):
-            assert f"gains {bedcore.eig('avo', [1050], noise=float(noise)).eig:.2f}" in page.inner_text("main")
+            assert (
+                f"gains {bedcore.eig('avo', [1050], noise=float(noise)).eig:.2f}"
+                in page.inner_text("main")
+            )
         page.get_by_role("link", name="Next").click()
         page.get_by_role("button", name="Reveal").click()
         expect(page.locator("math").first).to_be_visible()
@@ -182,6 +230,9 @@ def test_a_refusal_names_its_cause_and_writes_nothing(cli, tmp_path, monkeypatch
 
 
 def test_markdown_brings_in_no_tags_of_its_own():
-    html = prose(r"**a** <i>b</i> $\sqrt{2}$ $\text{<script>}$ $\href{javascript:x}{y}$ [z](javascript:x) \$5")
+    html = prose(
+        r"**a** <i>b</i> $\sqrt{2}$ $\text{<script>}$ $\href{javascript:x}{y}$ [z](javascript:x) "
+        r"\$5"
+    )
     assert "<strong>a</strong>" in html and "<msqrt>" in html and "$5" in html
     assert not re.search("<i>|<script|href=", html)

@@ -35,7 +35,8 @@ def test_the_manual_gives_those_of_the_defaults():
 
 def test_the_engine_mixes_as_the_page_says():
     voigt = float(moduli(Co2().describe().fluid_mixing())[0])
-    # Two fluids of one modulus give that modulus however they are mixed. Rounding it moves Vp by under 1 m/s.
+    # Two fluids of one modulus give that modulus however they are mixed. Rounding it moves Vp by
+    # under 1 m/s.
     assert reservoir_vp(0.1) == pytest.approx(reservoir_vp(0.1, k_co2=voigt, k_brine=voigt), abs=1)
 
 
@@ -45,4 +46,7 @@ def test_even_mixing_would_make_higher_saturations_much_harder_to_tell_apart():
         return reservoir_vp(saturation, k_co2=reuss, k_brine=reuss)
 
     higher = np.linspace(0.3, 1, 8)
-    assert np.ptp([evenly(each) for each in higher]) < np.ptp([reservoir_vp(each) for each in higher]) / 5
+    assert (
+        np.ptp([evenly(each) for each in higher])
+        < np.ptp([reservoir_vp(each) for each in higher]) / 5
+    )

@@ -22,7 +22,10 @@ def until(release, started=None):
 def test_equal_requests_compute_once():
     scheduler, release, started = Scheduler(1), threading.Event(), []
     with ExitStack() as stack:
-        jobs = [stack.enter_context(scheduler.waiting_for("key", until(release, started), 0)) for _ in range(30)]
+        jobs = [
+            stack.enter_context(scheduler.waiting_for("key", until(release, started), 0))
+            for _ in range(30)
+        ]
         release.set()
         assert all(job.done.wait(30) and job.result == "done" for job in jobs)
     assert started == [1] and scheduler.results.peek("key") == "done"
@@ -32,7 +35,9 @@ def test_heavy_work_queues_and_never_blocks_light_work():
     scheduler, release = Scheduler(1), threading.Event()
     with ExitStack() as stack:
         jobs = [
-            stack.enter_context(scheduler.waiting_for(key, until(release), key, lane=scheduler.heavy))
+            stack.enter_context(
+                scheduler.waiting_for(key, until(release), key, lane=scheduler.heavy)
+            )
             for key in range(3)
         ]
         assert [job.place for job in jobs] == [0, 1, 2]
@@ -52,7 +57,8 @@ def test_abandoned_work_stops_whether_running_or_queued():
 
 
 @pytest.mark.parametrize(
-    ("error", "message"), [(InputError("No."), "No."), (KeyError("secret"), "This computation failed")]
+    ("error", "message"),
+    [(InputError("No."), "No."), (KeyError("secret"), "This computation failed")],
 )
 def test_errors_become_messages(error, message):
     def work():
@@ -69,7 +75,12 @@ def test_background_work_holds_no_one_up_and_is_taken_over_by_whoever_waits():
     with scheduler.waiting_for(3, lambda: 3, 0, lane=scheduler.heavy) as heavy:
         assert heavy.done.wait(30) and not started
     with scheduler.waiting_for(2, lambda: "again", 0) as taken:
-        assert taken is second and taken.done.wait(30) and taken.result == "second" and not first.done.is_set()
+        assert (
+            taken is second
+            and taken.done.wait(30)
+            and taken.result == "second"
+            and not first.done.is_set()
+        )
     assert first.done.wait(30) and first.result is None, "nobody asked for it again"
 
 

@@ -1,4 +1,6 @@
-"""A value that a page, a link or a scenario file keeps, after the problem's file has changed its unit."""
+"""A value that a page, a link or a scenario file keeps, after the problem's file has changed its
+unit.
+"""
 
 from urllib.parse import urlencode
 
@@ -35,7 +37,10 @@ def notes(app):
 
 
 def address(app):
-    return {key: values[0] if isinstance(values, list) else values for key, values in app.query_params.items()}
+    return {
+        key: values[0] if isinstance(values, list) else values
+        for key, values in app.query_params.items()
+    }
 
 
 def test_a_noise_level_never_becomes_a_factor_on_an_open_page_or_by_its_link(file):
@@ -64,7 +69,10 @@ def test_to_state_a_unit_resets_nothing(file):
     file.write_text(FILE.replace("units=", "#"))
     app = visit("scenario?scenario=kept&noise=0.2&gain=2&own=1")
     file.write_text(FILE)
-    assert address(run(app)).items() >= {"noise": "0.2", "gain": "2", "own": "1", "own.unit": "h"}.items()
+    assert (
+        address(run(app)).items()
+        >= {"noise": "0.2", "gain": "2", "own": "1", "own.unit": "h"}.items()
+    )
     assert not notes(app) and not errors(app)
 
 

@@ -17,12 +17,16 @@ from tests.pages.test_pages import errors, press, run, text, visit
 
 LESSONS = sorted((ASSETS / "lessons").glob("*.toml"))
 STEPS = {
-    f"{path.stem}-{number}": step for path in LESSONS for number, step in enumerate(read_lesson(path).step, start=1)
+    f"{path.stem}-{number}": step
+    for path in LESSONS
+    for number, step in enumerate(read_lesson(path).step, start=1)
 }
 
 
 def directly(function, *arguments, heavy=False):
-    """With no queue, but with the pages' cache: steps and options ask for many of the same searches."""
+    """With no queue, but with the pages' cache: steps and options ask for many of the same
+    searches.
+    """
     return SCHEDULER.results.get((function, arguments), lambda: function(*arguments))
 
 
@@ -60,13 +64,20 @@ def test_every_step_on_the_page_and_the_way_on(path):
         else:
             (box := app.number_input(key="lessons-guess")).set_value(box.max)
         press(run(app), "Reveal")
-        assert not errors(app) and re.search("you predicted|You predicted [^n]|Yours, at", text(app))
-        assert {widget.key for widget in app.select_slider} <= {f"lessons-{key}" for key in step.controls}
+        assert not errors(app) and re.search(
+            "you predicted|You predicted [^n]|Yours, at", text(app)
+        )
+        assert {widget.key for widget in app.select_slider} <= {
+            f"lessons-{key}" for key in step.controls
+        }
         press(app, "Next")
     if path == LESSONS[-1]:
         assert "Click the picture to place" in text(app)
     else:
-        assert app.selectbox(key="lessons-lesson").value == LESSONS[LESSONS.index(path) + 1].stem.partition("-")[2]
+        assert (
+            app.selectbox(key="lessons-lesson").value
+            == LESSONS[LESSONS.index(path) + 1].stem.partition("-")[2]
+        )
 
 
 def changed(tmp_path, old, new):
@@ -95,7 +106,9 @@ def test_a_faulty_lesson_names_its_fault(tmp_path, old, new, cause):
 def test_a_false_claim_says_so_and_a_larger_error_is_explained(tmp_path):
     step = changed(tmp_path, "leads(b) and b.spread", "leads(a) and b.spread").step[0]
     assert NO_LONGER in work_out(directly, step, {}).explanation
-    usual, quiet = (work_out(directly, STEPS["1-information-1"], {"noise": noise}) for noise in (0.05, 0.005))
+    usual, quiet = (
+        work_out(directly, STEPS["1-information-1"], {"noise": noise}) for noise in (0.05, 0.005)
+    )
     assert quiet.best.numbers["error"] > quiet.cases[0].numbers["error"]
     assert LARGER_ERROR in quiet.explanation and LARGER_ERROR not in usual.explanation
 
@@ -117,7 +130,9 @@ def test_a_guess_is_scored_by_what_it_adds():
     first, worst = (bedcore.eig("source-location", design).eig for design in ([7400], [7400, 7410]))
     best = bedcore.design("source-location", receivers=1, existing=[7400]).eig
     said = text(visit("lessons?lesson=seismometer&step=2&guess=7410&revealed=1"))
-    assert int(re.search(r"adds (\d+)%", said)[1]) == pytest.approx(100 * (worst - first) / (best - first), abs=3)
+    assert int(re.search(r"adds (\d+)%", said)[1]) == pytest.approx(
+        100 * (worst - first) / (best - first), abs=3
+    )
 
 
 @pytest.mark.slow
@@ -126,4 +141,6 @@ def test_beat_the_optimiser():
     assert "EIG" not in text(app)
     assert "The optimiser wins. You get 37%" in text(press(app, "Score my design"))
     assert "You match" in text(visit("lessons?view=game&scenario=avo&own=967,1126&revealed=1"))
-    assert re.search(r"beat \d% of 1,000", text(visit("lessons?view=game&scenario=avo&own=545,546&revealed=1")))
+    assert re.search(
+        r"beat \d% of 1,000", text(visit("lessons?view=game&scenario=avo&own=545,546&revealed=1"))
+    )

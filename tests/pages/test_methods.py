@@ -17,7 +17,9 @@ from tests.pages.test_pages import errors, press, rows_of, run, run_snippet, tex
 def test_the_papers_estimators_come_first_and_the_others_on_request():
     app = visit("avo?receivers=1")
     first = app.selectbox(key="avo-estimator").options
-    assert len(first) == 7 and first[0].startswith("Quadrature") and "Variational posterior" in first
+    assert (
+        len(first) == 7 and first[0].startswith("Quadrature") and "Variational posterior" in first
+    )
     app.checkbox(key="more-estimators").check()
     every = run(app).selectbox(key="avo-estimator").options
     assert every[:7] == first and len(set(every)) == len(REGISTRY)
@@ -31,7 +33,9 @@ def test_a_link_reaches_an_estimator_that_is_not_listed():
 
 
 def test_every_reading_is_on_the_chart():
-    frame = study_charts.frame_of(studies.run_study(Plan(bedcore.scenario("avo")), ["quadrature", "nmc"], [64], [0, 1]))
+    frame = study_charts.frame_of(
+        studies.run_study(Plan(bedcore.scenario("avo")), ["quadrature", "nmc"], [64], [0, 1])
+    )
     low, high = study_charts.readings(frame).y.limits
     assert frame["error"].max() > 2 and low < frame["error"].min() and frame["error"].max() < high
 
@@ -44,10 +48,14 @@ def test_the_optimisers_are_compared_on_what_the_api_finds(downloads, tmp_path):
     run(app)
     built, guessed = rows_of(downloads["Optimisers (CSV)"])
     assert (
-        int(built["eig_evaluations"]) >= 3 * len(bedcore.scenario("avo").candidates) > int(guessed["eig_evaluations"])
+        int(built["eig_evaluations"])
+        >= 3 * len(bedcore.scenario("avo").candidates)
+        > int(guessed["eig_evaluations"])
     )
     design = bedcore.design("avo", 3, optimiser="bayesian").design
-    assert float(guessed["true_eig"]) == pytest.approx(bedcore.eig("avo", design, samples=32_768).eig, abs=0.02)
+    assert float(guessed["true_eig"]) == pytest.approx(
+        bedcore.eig("avo", design, samples=32_768).eig, abs=0.02
+    )
     assert run_snippet(downloads, tmp_path)["name"] == "bayesian"
     assert visit("estimators?view=optimisers&receivers=3&searches=grid").info
 
@@ -56,11 +64,16 @@ def test_the_optimisers_are_compared_on_what_the_api_finds(downloads, tmp_path):
 def test_the_bounds_close_in_or_say_why_they_cannot(downloads):
     app = visit("estimators?view=bounds&scenario=source-location&question=depth&effort=0.25")
     assert "need the likelihood" in app.info[0].value
-    before, after = re.search(r"from (\S+) nats to (\S+) nats", text(press(app, "Ask about"))).groups()
+    before, after = re.search(
+        r"from (\S+) nats to (\S+) nats", text(press(app, "Ask about"))
+    ).groups()
     assert float(after) < 0.01 < float(before)
     app.session_state["bounds-share"] = True
     assert "view=bounds" in run(app).code[0].value
-    assert len(downloads["Bounds (CSV)"].splitlines()) == 1 + 2 * 2 * 9 and "gap between" in downloads["Report"]()
+    assert (
+        len(downloads["Bounds (CSV)"].splitlines()) == 1 + 2 * 2 * 9
+        and "gap between" in downloads["Report"]()
+    )
 
 
 @pytest.mark.slow
@@ -75,9 +88,13 @@ def test_one_gaussian_is_d_n_when_asked_about_everything():
 def test_the_chosen_question_is_drawn_before_the_others_begin(monkeypatch):
     events, watched, curve_figure = [], live_curves.watched, live_curves.curve_figure
     monkeypatch.setattr(
-        live_curves, "watched", lambda *a, **k: events.append(a[2].scenario.question) or watched(*a, **k)
+        live_curves,
+        "watched",
+        lambda *a, **k: events.append(a[2].scenario.question) or watched(*a, **k),
     )
-    monkeypatch.setattr(live_curves, "curve_figure", lambda *a: events.append("drawn") or curve_figure(*a))
+    monkeypatch.setattr(
+        live_curves, "curve_figure", lambda *a: events.append("drawn") or curve_figure(*a)
+    )
     visit("co2?question=saturation&receivers=1&estimator=var-posterior&samples=64&effort=0.1")
     assert set(events[: events.index("drawn")]) == {"saturation"} and "all" in events
 
@@ -86,6 +103,8 @@ def test_the_chosen_question_is_drawn_before_the_others_begin(monkeypatch):
 def test_a_policy_is_trained_on_request_and_for_those_settings_alone():
     app = visit("tradeoffs?view=adaptive&scenario=avo&effort=0.1")
     assert "trained policy" not in text(app)
-    assert re.search(r"trained policy would cut .* decides in [\d.]+ ms", text(press(app, "Train a policy")))
+    assert re.search(
+        r"trained policy would cut .* decides in [\d.]+ ms", text(press(app, "Train a policy"))
+    )
     app.select_slider(key="tradeoffs-noise").set_value(0.1)
     assert "trained policy" not in text(run(app))

@@ -43,11 +43,12 @@ def wait_for_script(runner, timeout, poll=local_script_runner.require_widgets_de
         poll(runner, 0)  # Stops the script, and reports the timeout.
 
 
-# AppTest would wake a thousand times a second while a page computes, and search all installed packages at every visit.
+# AppTest would wake a thousand times a second while a page computes, and search all installed
+# packages at every visit.
 local_script_runner.require_widgets_deltas = wait_for_script
 manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
-# The other test worker has the second core, so a helper would only repeat the caches, and working ahead would guess in
-# vain. The servers of the browser tests have both.
+# The other test worker has the second core, so a helper would only repeat the caches, and working
+# ahead would guess in vain. The servers of the browser tests have both.
 HELPER.start = lambda: None
 page_module.redraw_when_saved = lambda stamps: None  # AppTest has no server to start a run.
 Page.work_ahead = lambda page, calls: calls()
@@ -71,7 +72,9 @@ def visit(address):
 
 
 def text(app):
-    return " ".join(re.sub(r"<[^>]*>", "", element.proto.body) for element in app.main.get("html")).replace("\xa0", " ")
+    return " ".join(
+        re.sub(r"<[^>]*>", "", element.proto.body) for element in app.main.get("html")
+    ).replace("\xa0", " ")
 
 
 def errors(app):
@@ -86,7 +89,9 @@ def press(app, label):
 def controls_of(address, monkeypatch):
     found, ready = {}, Page.ready
     with monkeypatch.context() as patch:
-        patch.setattr(Page, "ready", lambda page, **how: (found.update(page.controls), ready(page, **how)))
+        patch.setattr(
+            Page, "ready", lambda page, **how: (found.update(page.controls), ready(page, **how))
+        )
         visit(address)
     return found
 
@@ -106,12 +111,22 @@ def test_every_control_at_both_ends(name, monkeypatch):
     small = "samples=256&" if name else ""
     # These have tests of their own, as they are slow or need a download.
     apart = ("estimator", "overlay", "optimiser", "samples", "model", "tab")
-    controls = {key: control for key, control in controls_of(name, monkeypatch).items() if key not in apart}
+    controls = {
+        key: control for key, control in controls_of(name, monkeypatch).items() if key not in apart
+    }
     # The 26 rock properties move together, to each corner of means and spreads.
-    rock = {key: controls.pop(key) for base in ROCK for key in (base, f"{base}_sd")} if name == "co2" else {}
+    rock = (
+        {key: controls.pop(key) for base in ROCK for key in (base, f"{base}_sd")}
+        if name == "co2"
+        else {}
+    )
     queries = [f"{key}={value}" for key, control in controls.items() for value in ends(control)]
     for corner in itertools.product((0, 1), repeat=2) if rock else ():
-        queries.append("&".join(f"{key}={ends(each)[corner[key.endswith('_sd')]]}" for key, each in rock.items()))
+        queries.append(
+            "&".join(
+                f"{key}={ends(each)[corner[key.endswith('_sd')]]}" for key, each in rock.items()
+            )
+        )
     for query in queries:
         refusal = errors(visit(f"{name}?{small}{query}"))
         assert "no room" in refusal if query.startswith("spacing=1") else not refusal, query
@@ -125,7 +140,9 @@ def test_every_estimator_at_the_ends(estimator):
         ("dn_failure", "noise=1&receivers=1"),
         ("co2", "receivers=1"),
     ):
-        app = visit(f"{name}?estimator={estimator}&samples=64&effort=0.1&tab=learned&overlay=D,A,E,dn&{rest}")
+        app = visit(
+            f"{name}?estimator={estimator}&samples=64&effort=0.1&tab=learned&overlay=D,A,E,dn&{rest}"
+        )
         assert not errors(app) and "Expected information gain" in text(app)
 
 
@@ -138,7 +155,9 @@ def test_every_optimiser_with_constraints(optimiser):
     assert not errors(app) and "Evenly spaced" in text(app) and "Yours" in text(app)
 
 
-@pytest.mark.parametrize("address", ["co2?tab=rock", "dn_failure?tab=survey", "dn_failure?tab=random"])
+@pytest.mark.parametrize(
+    "address", ["co2?tab=rock", "dn_failure?tab=survey", "dn_failure?tab=random"]
+)
 @pytest.mark.slow
 def test_the_pages_own_tabs(address):
     assert not errors(visit(f"{address}&effort=0.1&samples=1024"))
@@ -149,7 +168,11 @@ def test_the_pages_own_tabs(address):
 def test_the_gradient_tabs_wait_to_be_asked(tab):
     app = visit(f"avo?tab={tab}&effort=0.1&samples=1024&present=1")
     assert "Gradient" not in text(app)
-    assert "Gradient" in text(press(app, "Run the gradient search")) and not errors(app) and "nats" not in text(app)
+    assert (
+        "Gradient" in text(press(app, "Run the gradient search"))
+        and not errors(app)
+        and "nats" not in text(app)
+    )
 
 
 def test_the_answer_is_the_engines_and_follows_the_slider():
@@ -171,9 +194,12 @@ def test_the_dn_verdict_comes_and_goes():
         assert f"By {name}: {design[0]:,.0f} m and {design[1]:,.0f} m." in said
     assert "Not here" in said and "Here, yes" in text(visit("dn_failure?separation=0"))
     cheap, careful = (
-        bedcore.design("dn-failure", separation=0.25, estimator=each).eig for each in ("dn", "quadrature")
+        bedcore.design("dn-failure", separation=0.25, estimator=each).eig
+        for each in ("dn", "quadrature")
     )
-    assert 0.98 < cheap / careful < 0.995 and "Here, yes" in text(visit("dn_failure?separation=0.25"))
+    assert 0.98 < cheap / careful < 0.995 and "Here, yes" in text(
+        visit("dn_failure?separation=0.25")
+    )
 
 
 @pytest.mark.parametrize(
@@ -204,12 +230,16 @@ def test_stored_links_still_open_with_their_numbers():
         address, expected = line.split(" ")
         app = visit(address)
         assert not errors(app)
-        assert float(re.search(r"gain (\d\.\d+)", text(app))[1]) == pytest.approx(float(expected), abs=0.03)
+        assert float(re.search(r"gain (\d\.\d+)", text(app))[1]) == pytest.approx(
+            float(expected), abs=0.03
+        )
 
 
 def test_a_teacher_chooses_the_controls_and_presents():
     app = visit("avo?show=noise")
-    assert [widget.label for widget in (*app.select_slider, *app.slider, *app.selectbox)] == ["Noise (amplitude)"]
+    assert [widget.label for widget in (*app.select_slider, *app.slider, *app.selectbox)] == [
+        "Noise (amplitude)"
+    ]
     app = visit("avo?present=1")
     assert "nats" not in text(app) and not app.selectbox and "±" in text(app)
 
@@ -242,19 +272,31 @@ def test_exports_reproduce_the_page(name, downloads, tmp_path, monkeypatch):
     (tmp_path / "site.zip").write_bytes(saved)
     result = run_snippet(downloads, tmp_path)
     assert amounts.nats(result["best"].eig, result["best"].stderr).replace("\xa0", " ") in text(app)
-    assert [float(row["position_m"]) for row in rows_of(downloads["Design (CSV)"]) if row["status"] == "new"] == list(
-        result["best"].design
-    )
-    curve = [float(row["eig_nats"]) for row in rows_of(downloads["Curves (CSV)"]) if row["estimator"] == "quadrature"]
+    assert [
+        float(row["position_m"])
+        for row in rows_of(downloads["Design (CSV)"])
+        if row["status"] == "new"
+    ] == list(result["best"].design)
+    curve = [
+        float(row["eig_nats"])
+        for row in rows_of(downloads["Curves (CSV)"])
+        if row["estimator"] == "quadrature"
+    ]
     assert curve == result["curve"].eig.tolist()
     assert bedcore.design("site.zip").eig == result["best"].eig
     report = downloads["Report"]()
-    assert "<svg" in report and "evenly spaced" in report and not re.search(r"(src|href)=\"(?!data:)|<script", report)
+    assert (
+        "<svg" in report
+        and "evenly spaced" in report
+        and not re.search(r"(src|href)=\"(?!data:)|<script", report)
+    )
     if name != "your_site":
         plan = loads(Upload("saved", saved)).plan
         address = settings.address_of(plan, SCENARIOS[plan.scenario.name]())
         assert address.items() == {pair for pair in parse_qsl(query) if pair[0] != "tab"} | (
-            {("question", "above"), ("threshold", "0.4"), ("porosity", "0.3")} if name == "co2" else set()
+            {("question", "above"), ("threshold", "0.4"), ("porosity", "0.3")}
+            if name == "co2"
+            else set()
         )
 
 
@@ -272,7 +314,11 @@ def test_tradeoff_views_and_their_exports(view, scenario, downloads, tmp_path, c
 @pytest.mark.slow
 def test_your_site_reaches_the_other_pages():
     app = press(visit("your_site"), "Load a made-up")
-    pages = [*(("tradeoffs", {"view": view}) for view in VIEWS), ("estimators", {}), ("lessons", {"view": "game"})]
+    pages = [
+        *(("tradeoffs", {"view": view}) for view in VIEWS),
+        ("estimators", {}),
+        ("lessons", {"view": "game"}),
+    ]
     for name, query in pages:
         app.switch_page(f"pages/{name}.py")
         app.query_params.clear()
@@ -281,8 +327,13 @@ def test_your_site_reaches_the_other_pages():
 
 
 def test_the_fewest_receivers_that_meet_a_target():
-    errors_by_count = [row["errors"]["lower-layer velocity"] for row in bedcore.tradeoff("avo", "count", receivers=6)]
-    assert "takes three receivers" in text(visit(f"tradeoffs?scenario=avo&target={errors_by_count[3] + 0.01}"))
+    errors_by_count = [
+        row["errors"]["lower-layer velocity"]
+        for row in bedcore.tradeoff("avo", "count", receivers=6)
+    ]
+    assert "takes three receivers" in text(
+        visit(f"tradeoffs?scenario=avo&target={errors_by_count[3] + 0.01}")
+    )
     assert "not met" in text(visit("tradeoffs?scenario=avo&target=0"))
 
 
@@ -292,7 +343,10 @@ def test_the_estimators_page_runs_large_studies_only_on_request(downloads, tmp_p
     assert "With 1,024 samples" in text(app)
     app.session_state["estimators-share"] = True
     assert "With 256 samples, var-marginal" in text(press(app, "Run this larger"))
-    assert float(rows_of(downloads["Study (CSV)"])[-1]["eig"]) == run_snippet(downloads, tmp_path)["row"]["eig"]
+    assert (
+        float(rows_of(downloads["Study (CSV)"])[-1]["eig"])
+        == run_snippet(downloads, tmp_path)["row"]["eig"]
+    )
 
 
 def test_users_text_stays_text():
@@ -305,9 +359,15 @@ def test_users_text_stays_text():
 def test_at_the_sharpest_setting_the_curve_and_the_headline_agree(downloads):
     app = visit("dn_failure?noise=0.01&receivers=5&tab=share")
     headline = float(re.search(r"gain (\d\.\d+)", text(app))[1])
-    curve = [float(row["eig_nats"]) for row in rows_of(downloads["Curves (CSV)"]) if row["estimator"] == "quadrature"]
+    curve = [
+        float(row["eig_nats"])
+        for row in rows_of(downloads["Curves (CSV)"])
+        if row["estimator"] == "quadrature"
+    ]
     assert headline > 6 and max(curve) == pytest.approx(headline, abs=0.04)
-    assert "quadrature, refined" in text(app) and not any("quadrature" in each.value for each in app.warning)
+    assert "quadrature, refined" in text(app) and not any(
+        "quadrature" in each.value for each in app.warning
+    )
     chosen = visit("dn_failure?noise=0.01&receivers=5&samples=256")
     assert "carry the weight" in chosen.warning[0].value and "unreliable" not in text(chosen)
 
@@ -319,7 +379,9 @@ def test_one_survey_zooms_to_a_sharp_posterior(name):
     design = (3000.0, 8400.0, 14000.0) if name == "dn-failure" else (1000.0, 1050.0, 1100.0)
     sharp, vague = (Plan(scenario.but(noise=factor * scenario.noise)) for factor in (0.1, 100))
     spread = posteriors.simulated(sharp, design, truth).sd[0]
-    (low, high), wide = (posteriors.survey(plan, design, truth, 200).figures[0].x.limits for plan in (sharp, vague))
+    (low, high), wide = (
+        posteriors.survey(plan, design, truth, 200).figures[0].x.limits for plan in (sharp, vague)
+    )
     assert low < truth[0] < high and 5 * spread < high - low < 20 * spread < wide[1] - wide[0]
 
 

@@ -15,7 +15,10 @@ CAUSE = "No method can tell"
 
 @pytest.fixture
 def refuse(monkeypatch):
-    """Once it is called, every estimator refuses. Each test has a seed of its own, so that no result is cached."""
+    """Once it is called, every estimator refuses.
+
+    Each test has a seed of its own, so that no result is cached.
+    """
 
     def refusal(*_):
         raise InputError(f"{CAUSE}.")
@@ -38,7 +41,10 @@ def said(app):
             "scenario?scenario=cave",
             "estimators?view=optimisers&searches=construction",
         ),
-        *(f"tradeoffs?scenario=avo&most=2&view={view}" for view in ("count", "mishaps", "adaptive")),
+        *(
+            f"tradeoffs?scenario=avo&most=2&view={view}"
+            for view in ("count", "mishaps", "adaptive")
+        ),
         "lessons?view=game&scenario=avo&own=500,900&revealed=1",
     ],
 )
@@ -53,7 +59,9 @@ def test_a_refusal_after_the_answer(more, refuse):
     visit("avo?seed=9102")
     refuse()
     app = visit(f"avo?seed=9102&{more}")
-    assert CAUSE in said(app) or "No design at this value" in str(app.get("bidi_component")[-1].proto)
+    assert CAUSE in said(app) or "No design at this value" in str(
+        app.get("bidi_component")[-1].proto
+    )
     assert "own=" not in more or app.text_input(key="avo-own")
 
 

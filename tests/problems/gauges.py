@@ -1,4 +1,6 @@
-"""A linear sensor with every feature that a sensor can have, on a line or a map. Its EIG has a closed form."""
+"""A linear sensor with every feature that a sensor can have, on a line or a map. Its EIG has a
+closed form.
+"""
 
 import itertools
 from dataclasses import dataclass
@@ -45,7 +47,9 @@ class Gauge(Sensor):
         if not self.shared:
             return None
         between = BETWEEN_CHANNELS + (1 - BETWEEN_CHANNELS) * np.eye(self.count)
-        return ModelError(lambda parameters, data, places: np.full(data.shape, self.shared), LENGTH, between)
+        return ModelError(
+            lambda parameters, data, places: np.full(data.shape, self.shared), LENGTH, between
+        )
 
     @property
     def detection(self):
@@ -81,13 +85,20 @@ class Gauges(Composed):
 
     def make_space(self):
         axis = np.linspace(0, 1000, self.side)
-        return Line(axis, True) if self.dimensions == 1 else Map(np.array([*itertools.product(axis, axis)]), True)
+        return (
+            Line(axis, True)
+            if self.dimensions == 1
+            else Map(np.array([*itertools.product(axis, axis)]), True)
+        )
 
     def make_sensor(self):
         return Gauge(self.noise, self.channels, self.offset, self.shared, self.chance)
 
     def covariance(self, design):
-        """The posterior's, if all these receivers record. An offset is an error of huge variance."""
+        """The posterior's, if all these receivers record.
+
+        An offset is an error of huge variance.
+        """
         points = np.reshape(design, (len(design), self.dimensions)).astype(float)
         slopes = sensitivities(points, self.channels).reshape(-1, 2)
         errors = np.diag(np.repeat(self.noise * (1 + np.arange(self.channels)), len(design)) ** 2)
@@ -98,15 +109,21 @@ class Gauges(Composed):
         return np.linalg.inv(np.diag(SD**-2) + slopes.T @ np.linalg.solve(errors, slopes))
 
     def _outcomes(self, design):
-        """The chance of each set of receivers that may record, and the covariance that it leaves."""
-        for mask in itertools.product((True, False) if self.chance < 1 else (True,), repeat=len(design)):
+        """The chance of each set of receivers that may record, and the covariance that it
+        leaves.
+        """
+        for mask in itertools.product(
+            (True, False) if self.chance < 1 else (True,), repeat=len(design)
+        ):
             chance = np.prod(np.where(mask, self.chance, 1 - self.chance))
             yield chance, self.covariance([*itertools.compress(design, mask)])
 
     def exact(self, design):
         asked = [0, 1] if self.question == "all" else [self.questions[self.question]]
         return sum(
-            chance * 0.5 * np.log(np.prod(SD[asked] ** 2) / np.linalg.det(after[np.ix_(asked, asked)]))
+            chance
+            * 0.5
+            * np.log(np.prod(SD[asked] ** 2) / np.linalg.det(after[np.ix_(asked, asked)]))
             for chance, after in self._outcomes(design)
         )
 

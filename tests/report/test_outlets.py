@@ -36,7 +36,8 @@ def head(x, slope):
 sites = {"name": ["A", "B", "C"], "x": [1, 2, 3], "cost": [500, 500, 10000], "owner": [1, 2, 3]}
 problem = bedcore.problem(
     head, {"slope": norm(0, 1)}, bedcore.Sites(sites), noise=1, receivers=1,
-    questions={"settled": lambda slope: slope > 100}, titles={"receiver": "log"}, units={"slope": "m/km"},
+    questions={"settled": lambda slope: slope > 100},
+    titles={"receiver": "log"}, units={"slope": "m/km"},
 )
 '''
 FORBIDDEN = "0,0;5200,-8400;9200,2800"
@@ -56,7 +57,9 @@ class Case:
 NETWORK = {"receivers": 2, "step": 2500}
 CASES = {
     "an error": Case("avo", "avo?", {"receivers": 1}, r"from ±300 m/s to ±\d+ m/s"),
-    "a chance": Case("co2", "co2?threshold=0.5&", {"receivers": 1, "question": "above:0.5"}, r"from 50% to \d\d%"),
+    "a chance": Case(
+        "co2", "co2?threshold=0.5&", {"receivers": 1, "question": "above:0.5"}, r"from 50% to \d\d%"
+    ),
     "an estimator's doubt": Case(
         "avo",
         "avo?",
@@ -64,12 +67,29 @@ CASES = {
         "±300 m/s",
         ("far from",),
     ),
-    "a cost": Case("wells.py", "scenario?scenario=wells&", {}, "This log cuts .* The sites cost 10,000", ("owner",)),
-    "nothing to learn": Case(
-        "wells.py", "scenario?scenario=wells&", {"question": "settled"}, "at 100%", ("These logs learn nothing",)
+    "a cost": Case(
+        "wells.py",
+        "scenario?scenario=wells&",
+        {},
+        "This log cuts .* The sites cost 10,000",
+        ("owner",),
     ),
-    "a network": Case("network", "network?", NETWORK, r"in depth\. Before: 100%, ±740 m and ±2,000 m"),
-    "a budget": Case("network", "network?", {"step": 2500, "budget": 2}, "It costs 2, of a budget of 2.* an array 3"),
+    "nothing to learn": Case(
+        "wells.py",
+        "scenario?scenario=wells&",
+        {"question": "settled"},
+        "at 100%",
+        ("These logs learn nothing",),
+    ),
+    "a network": Case(
+        "network", "network?", NETWORK, r"in depth\. Before: 100%, ±740 m and ±2,000 m"
+    ),
+    "a budget": Case(
+        "network",
+        "network?",
+        {"step": 2500, "budget": 2},
+        "It costs 2, of a budget of 2.* an array 3",
+    ),
     "a requirement that fails": Case(
         "network",
         "network?",
@@ -107,10 +127,14 @@ def one_frame(monkeypatch):
     for kind in (frames.Frames, NetworkFrames):
 
         def sliders(self, every=kind.sliders):
-            return [replace(each, names={each.start: each.names[each.start]}) for each in every(self)]
+            return [
+                replace(each, names={each.start: each.names[each.start]}) for each in every(self)
+            ]
 
         monkeypatch.setattr(kind, "sliders", sliders)
-    monkeypatch.setattr(sweep, "values_of", lambda control, current, steps=0: {current: str(current)})
+    monkeypatch.setattr(
+        sweep, "values_of", lambda control, current, steps=0: {current: str(current)}
+    )
 
 
 def on_page(case, tab):
@@ -121,10 +145,24 @@ def on_page(case, tab):
 
 
 def in_terminal(case, capsys):
-    command = ["eig", case.scenario, "--design", case.own] if case.own else ["design", case.scenario]
+    command = (
+        ["eig", case.scenario, "--design", case.own] if case.own else ["design", case.scenario]
+    )
     for name, value in case.options.items():
-        has_flag = name in ("receivers", "question", "noise", "noise_shape", "estimator", "within", "share")
-        command += [f"--{name.replace('_', '-')}", str(value)] if has_flag else ["--set", f"{name}={value}"]
+        has_flag = name in (
+            "receivers",
+            "question",
+            "noise",
+            "noise_shape",
+            "estimator",
+            "within",
+            "share",
+        )
+        command += (
+            [f"--{name.replace('_', '-')}", str(value)]
+            if has_flag
+            else ["--set", f"{name}={value}"]
+        )
     capsys.readouterr()
     assert main(command) == 0
     return " ".join(capsys.readouterr())
@@ -132,7 +170,9 @@ def in_terminal(case, capsys):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-def test_every_outlet_has_the_same_figures_and_warnings(case, wells, one_frame, downloads, capsys, monkeypatch):
+def test_every_outlet_has_the_same_figures_and_warnings(
+    case, wells, one_frame, downloads, capsys, monkeypatch
+):
     if case.own:
         found = bedcore.accuracy(case.scenario, case.own, **case.options)
     else:
@@ -141,18 +181,27 @@ def test_every_outlet_has_the_same_figures_and_warnings(case, wells, one_frame, 
     app = on_page(case, "share")
     for_readers = {
         "HTML report": downloads["Report"](),
-        "export": scenario_page(replace(plan, own_design=plan.scenario.make_space().positions(case.own))),
+        "export": scenario_page(
+            replace(plan, own_design=plan.scenario.make_space().positions(case.own))
+        ),
         "notebook": found._repr_html_(),
         "a new outlet": markdown(report),
     }
     with_advice = {
-        "page": " ".join([*(each.proto.body for each in app.main.get("html")), *(each.value for each in app.warning)]),
+        "page": " ".join(
+            [
+                *(each.proto.body for each in app.main.get("html")),
+                *(each.value for each in app.warning),
+            ]
+        ),
         "terminal": in_terminal(case, capsys),
         "print": str(found),
     }
     if case.scenario != "network":  # Its page has no sweep.
         monkeypatch.setattr(
-            sweep, "_controls", lambda page, key, values, told: for_readers.update(sweep=told[0]["answer"])
+            sweep,
+            "_controls",
+            lambda page, key, values, told: for_readers.update(sweep=told[0]["answer"]),
         )
         on_page(case, "sweep")
         assert "sweep" in for_readers
@@ -174,12 +223,21 @@ def test_a_lesson_has_the_reports_figures_and_warnings():
     settings = {"noise": 0.5, "noise_shape": "heavy-tailed", "estimator": "dn", "receivers": 1}
     report = bedcore.design("avo", **settings).report()
     step = Step(
-        "avo", "Which?", "choice", "It gives $after.", settings, option=[Option("Search"), Option("Near", [10])]
+        "avo",
+        "Which?",
+        "choice",
+        "It gives $after.",
+        settings,
+        option=[Option("Search"), Option("Near", [10])],
     )
     error = re.findall(r"±\d+ m/s", unmarked(report.headline))[-1]
     assert error in plain(work_out(directly, step, {}).explanation)
     site = lesson_site._step(lesson_site.Document(), step, "")
-    assert error in plain(site) and report.warnings and all(each.for_readers in plain(site) for each in report.warnings)
+    assert (
+        error in plain(site)
+        and report.warnings
+        and all(each.for_readers in plain(site) for each in report.warnings)
+    )
 
 
 def test_a_reports_warnings_come_before_its_tables(downloads):
@@ -193,10 +251,17 @@ def test_the_trade_off_of_instruments_has_a_report(downloads, monkeypatch):
     monkeypatch.setattr("pages.components.share.sharing.opened", lambda name: st.container())
     visit("tradeoffs?v=1&scenario=network&view=instruments&step=2500&budget=1")
     text = plain(downloads["Report"]())
-    assert "A budget of 1 teaches most if it is spent on" in text and "Latitude" in text and "No report" not in text
+    assert (
+        "A budget of 1 teaches most if it is spent on" in text
+        and "Latitude" in text
+        and "No report" not in text
+    )
 
 
 def test_prices_in_a_description_are_no_formula(wells, one_frame):
-    assert r"\$10,000, or \$500 in an old well. It reads $a x$." in visit("scenario?scenario=wells").markdown[0].value
+    assert (
+        r"\$10,000, or \$500 in an old well. It reads $a x$."
+        in visit("scenario?scenario=wells").markdown[0].value
+    )
     page = scenario_page(plan_of("wells.py"))
     assert "$10,000, or $500 in an old well." in page and page.count("<math") == 1

@@ -11,10 +11,17 @@ from tests.linear import SD, Linear
 
 def test_posterior_and_expected_error_match_the_closed_form():
     scenario, design = Linear(), [100, 800]
-    result, covariance = bedcore.survey(scenario, design, truth=(1, -0.5)), scenario.covariance(design)
-    assert result.mean == pytest.approx(covariance @ scenario.slopes(design).T @ result.observed / 0.25, abs=0.01)
+    result, covariance = (
+        bedcore.survey(scenario, design, truth=(1, -0.5)),
+        scenario.covariance(design),
+    )
+    assert result.mean == pytest.approx(
+        covariance @ scenario.slopes(design).T @ result.observed / 0.25, abs=0.01
+    )
     assert result.sd == pytest.approx(np.sqrt(covariance.diagonal()), rel=0.02)
-    assert expected_errors(scenario, Method(), design).errors == pytest.approx(np.sqrt(covariance.diagonal()), rel=0.02)
+    assert expected_errors(scenario, Method(), design).errors == pytest.approx(
+        np.sqrt(covariance.diagonal()), rel=0.02
+    )
     assert expected_errors(scenario, Method(), []).errors == pytest.approx(SD, rel=0.01)
     correlation = np.sqrt(1 - covariance[0, 0] / SD[0] ** 2)
     chance = expected_errors(Linear(question="above:0"), Method(), design).chance
@@ -24,9 +31,15 @@ def test_posterior_and_expected_error_match_the_closed_form():
 @pytest.mark.parametrize("samples", [None, 16])
 def test_a_sharp_posterior_matches_the_closed_form_whatever_the_samples(samples):
     scenario, design = Linear(noise=0.001), [100, 800]
-    result, covariance = bedcore.survey(scenario, design, (1, -0.5), samples=samples), scenario.covariance(design)
+    result, covariance = (
+        bedcore.survey(scenario, design, (1, -0.5), samples=samples),
+        scenario.covariance(design),
+    )
     sd = np.sqrt(covariance.diagonal())
-    assert np.all(np.abs(result.mean - covariance @ scenario.slopes(design).T @ result.observed / 1e-6) < 0.1 * sd)
+    assert np.all(
+        np.abs(result.mean - covariance @ scenario.slopes(design).T @ result.observed / 1e-6)
+        < 0.1 * sd
+    )
     assert result.sd == pytest.approx(sd, rel=0.05) and not result.warnings
 
 
@@ -36,7 +49,9 @@ def test_calibration(case):
     surveys = 250
     for each in calibration(*case, surveys):
         assert each.covered == pytest.approx(0.9, abs=3.3 * np.sqrt(0.09 / surveys))
-        assert each.stated == pytest.approx(each.missed, abs=0.05 * each.stated + 3 * each.missed_stderr)
+        assert each.stated == pytest.approx(
+            each.missed, abs=0.05 * each.stated + 3 * each.missed_stderr
+        )
 
 
 def test_a_truth_far_outside_the_prior():

@@ -66,9 +66,12 @@ def test_the_helper_agrees_stops_when_told_and_may_be_killed():
 @pytest.mark.slow
 def test_workers_never_run_a_users_script_again(tmp_path):
     (tmp_path / "unguarded.py").write_text(
-        'import bedcore\nprint(len(bedcore.study("avo", estimators=["dn"], budgets=[64], seeds=2, workers=2)))'
+        'import bedcore\nprint(len(bedcore.study("avo", estimators=["dn"], budgets=[64], seeds=2, '
+        "workers=2)))"
     )
-    assert subprocess.check_output([sys.executable, tmp_path / "unguarded.py"], text=True).split() == ["2"]
+    assert subprocess.check_output(
+        [sys.executable, tmp_path / "unguarded.py"], text=True
+    ).split() == ["2"]
 
 
 def test_a_process_that_may_have_no_children_does_the_work_itself(monkeypatch):
@@ -98,11 +101,19 @@ def test_a_damaged_or_full_numba_cache_only_costs_time(tmp_path):
     def run(start=""):
         (tmp_path / "start.py").write_text(f"{start}import doubling")
         # Under a limit on the size of files, Python would leave truncated bytecode behind.
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
-        return subprocess.check_output([sys.executable, tmp_path / "start.py"], env=environment, text=True).split()
+        environment = os.environ | {
+            "NUMBA_CACHE_DIR": str(tmp_path / "cache"),
+            "PYTHONDONTWRITEBYTECODE": "1",
+        }
+        return subprocess.check_output(
+            [sys.executable, tmp_path / "start.py"], env=environment, text=True
+        ).split()
 
     (tmp_path / "doubling.py").write_text(COMPILING)
-    assert run("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (64, 64)); ") == ["42", "0"]
+    assert run("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (64, 64)); ") == [
+        "42",
+        "0",
+    ]
     assert run() == ["42", "0"]
     for suffix in ("nbi", "nbc"):
         [path] = tmp_path.rglob(f"*.{suffix}")
@@ -114,15 +125,25 @@ def test_code_is_compiled_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "doubling.py").write_text(COMPILING)
     # A file in each folder's place stops even root from writing.
     (blocked := tmp_path / "__pycache__").touch()
-    environment = os.environ | dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"), str(blocked))
-    output = subprocess.check_output([sys.executable, tmp_path / "doubling.py"], env=environment, text=True)
+    environment = os.environ | dict.fromkeys(
+        ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"), str(blocked)
+    )
+    output = subprocess.check_output(
+        [sys.executable, tmp_path / "doubling.py"], env=environment, text=True
+    )
     assert output.split() == ["42", "0"]
 
 
 def test_workers_import_nothing_from_the_current_folder(tmp_path):
     (tmp_path / "signal.py").write_text("open('imported', 'w')")
-    script = "from bedcore.runtime import workers; print(*sorted(workers.run_all(abs, [-1, -2], 2, None)))"
-    assert subprocess.check_output([sys.executable, "-P", "-c", script], cwd=tmp_path, text=True) == "1 2\n"
+    script = (
+        "from bedcore.runtime import workers; print(*sorted(workers.run_all(abs, [-1, -2], 2, "
+        "None)))"
+    )
+    assert (
+        subprocess.check_output([sys.executable, "-P", "-c", script], cwd=tmp_path, text=True)
+        == "1 2\n"
+    )
     assert not (tmp_path / "imported").exists()
 
 

@@ -24,7 +24,9 @@ def test_construction_matches_the_listed_design(name, options, listed, request):
     _need_model(options, request)
     found = bedcore.design(name, len(listed), **options).design
     # Both are scored on the same samples, by the criterion that chose them.
-    ours, theirs = (bedcore.eig(name, each, **options, samples=16_384, seed=9).eig for each in (found, listed))
+    ours, theirs = (
+        bedcore.eig(name, each, **options, samples=16_384, seed=9).eig for each in (found, listed)
+    )
     assert ours > theirs - 0.02
 
 
@@ -39,7 +41,9 @@ def test_dn_picks_a_design_that_a_third_of_random_ones_beat():
 
 
 def test_the_failure_goes_when_the_clusters_merge():
-    exact, cheap = (bedcore.design("dn-failure", estimator=name, separation=0) for name in ("quadrature", "dn"))
+    exact, cheap = (
+        bedcore.design("dn-failure", estimator=name, separation=0) for name in ("quadrature", "dn")
+    )
     assert cheap.eig == pytest.approx(exact.eig, abs=0.02)
 
 

@@ -34,7 +34,9 @@ class Grandchild(Annotated):
     pass
 
 
-@pytest.mark.parametrize("kind", [Annotated, Assigned, DecoratedButNotAnnotated, WithGain, Grandchild])
+@pytest.mark.parametrize(
+    "kind", [Annotated, Assigned, DecoratedButNotAnnotated, WithGain, Grandchild]
+)
 def test_a_setting_that_would_be_ignored_is_refused(kind):
     with pytest.raises(bedcore.InputError, match=r"sets (noise|gain) .* @dataclass\(frozen=True\)"):
         kind()
@@ -48,7 +50,8 @@ def test_a_subclass_may_add_a_setting():
         def forward(self, parameters, positions):
             return self.gain * super().forward(parameters, positions)
 
-    for gain in (2, 4):  # The second would get the first's table, if the setting were not part of the cache's key.
+    for gain in (2, 4):
+        # The second would get the first's table, if the setting were not part of the cache's key.
         exact = Linear(noise=0.5 / gain).exact([100])
         assert bedcore.eig(Louder(), [100], gain=gain).eig == pytest.approx(exact, abs=0.01)
     with pytest.raises(bedcore.InputError, match="gain"):
@@ -66,5 +69,9 @@ def test_a_table_has_the_density_of_the_prior_that_was_sampled_or_none():
 
     points = np.array([[3000.0]])
     assert Wider().table([[1000]], 64, 0).log_prior is None
-    assert Known().table([[1000]], 64, 0).log_prior(points) == pytest.approx(stats.norm.logpdf(3000, 3750, 600))
-    assert Avo().table([[1000]], 64, 0).log_prior(points) == pytest.approx(stats.norm.logpdf(3000, 3750, 300))
+    assert Known().table([[1000]], 64, 0).log_prior(points) == pytest.approx(
+        stats.norm.logpdf(3000, 3750, 600)
+    )
+    assert Avo().table([[1000]], 64, 0).log_prior(points) == pytest.approx(
+        stats.norm.logpdf(3000, 3750, 300)
+    )

@@ -1,4 +1,5 @@
-"""Lower bounds that contrast a datum's own target with other samples' targets, through a critic g(t, d).
+"""Lower bounds that contrast a datum's own target with other samples' targets, through a critic
+g(t, d).
 
 InfoNCE (van den Oord and others 2018) cannot exceed ln K. FLO (Guo and others 2021) learns the
 contrast's normaliser in place of averaging inside a logarithm: no ceiling, but a heavier tail.
@@ -27,7 +28,9 @@ EMBEDDING = 12
 
 
 class Critic:
-    """g is a learned quadratic in t plus an inner product of embeddings, so all pairs are one matrix product."""
+    """g is a learned quadratic in t plus an inner product of embeddings, so all pairs are one
+    matrix product.
+    """
 
     steps = 1000
     batch = 256
@@ -36,11 +39,15 @@ class Critic:
     focus = 0.1
     learns_normaliser = True
 
-    def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
+    def __init__(
+        self, features: int, target: Target, settings: Settings, rng: np.random.Generator
+    ) -> None:
         self.dimensions = len(target.values)
         self.networks = [
             Network([features, *[settings.width] * 3, 2 * self.dimensions + EMBEDDING + 1], rng),
-            Network([self.dimensions, settings.width // 2, settings.width // 2, EMBEDDING + 1], rng),
+            Network(
+                [self.dimensions, settings.width // 2, settings.width // 2, EMBEDDING + 1], rng
+            ),
         ]
 
     def embed(self, inputs: Inputs, target: Tensor) -> tuple[Tensor, Tensor, Tensor]:
@@ -66,10 +73,15 @@ class Critic:
         return of_data[:, 0] @ of_target
 
     def terms(self, batch: Batch, training: bool) -> Tensor:
-        """The batch is cut into groups of at most K, and each datum is contrasted within its group."""
+        """The batch is cut into groups of at most K, and each datum is contrasted within its
+        group.
+        """
         inputs, target, _ = batch
         groups = math.ceil(target.shape[1] / CONTRASTS)
-        parts = zip(*(values.tensor_split(groups, dim=-1) for values in self.embed(inputs, target)), strict=True)
+        parts = zip(
+            *(values.tensor_split(groups, dim=-1) for values in self.embed(inputs, target)),
+            strict=True,
+        )
         terms = []
         for of_data, of_target, normaliser in parts:
             pairs = of_target.T @ of_data
@@ -87,7 +99,10 @@ class Critic:
 
 
 class _LogTotal(torch.autograd.Function):
-    """ln sum exp of each column, in one compiled loop. It overwrites its argument, as scoring is bound by memory."""
+    """ln sum exp of each column, in one compiled loop.
+
+    It overwrites its argument, as scoring is bound by memory.
+    """
 
     @staticmethod
     def forward(context: Any, pairs: Tensor) -> Tensor:
@@ -100,7 +115,9 @@ class _LogTotal(torch.autograd.Function):
 
 
 class InfoNce(Critic):
-    """E[g − ln mean exp g'], where the mean is over the group's K targets, the true one among them."""
+    """E[g − ln mean exp g'], where the mean is over the group's K targets, the true one among
+    them.
+    """
 
     def contrast(self, own: Tensor, pairs: Tensor, normaliser: Tensor, training: bool) -> Tensor:
         """The normaliser cancels, so it is not used."""
@@ -112,14 +129,24 @@ class InfoNce(Critic):
 
 
 class Flo(Critic):
-    """The Fenchel-Legendre bound: −ln x is at least 1 − u − x exp(−u) for any u, so u can be learned."""
+    """The Fenchel-Legendre bound: −ln x is at least 1 − u − x exp(−u) for any u, so u can be
+    learned.
+    """
 
     def contrast(self, own: Tensor, pairs: Tensor, normaliser: Tensor, training: bool) -> Tensor:
-        """1 - u - exp(-u) mean exp(g' - g), with u(t, d) = normaliser(d) - g(t, d), the form of the best u."""
+        """1 - u - exp(-u) mean exp(g' - g), with u(t, d) = normaliser(d) - g(t, d), the form of the
+        best u.
+        """
         excess = _LogTotal.apply(pairs.fill_diagonal_(-1e9)) - math.log(len(own) - 1) - normaliser
-        # While training, exp continues as a straight line, so that one outlier cannot wreck the weights.
+        # While training, exp continues as a straight line, so that one outlier cannot wreck the
+        # weights.
         limit = 2.0 if training else 30.0
-        return 1 + own - normaliser - excess.clamp(max=limit).exp() * (1 + (excess - limit).clamp(min=0))
+        return (
+            1
+            + own
+            - normaliser
+            - excess.clamp(max=limit).exp() * (1 + (excess - limit).clamp(min=0))
+        )
 
 
 to_shares(np.zeros((2, 2), np.float32))  # Compiled on import, before any clock starts.

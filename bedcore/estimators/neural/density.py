@@ -1,7 +1,8 @@
 """The Gaussian mixture, with full covariances, that a network's outputs describe (Bishop 1994).
 
-Outputs are (members, parts × components, batch). The first part is the log weights. Each dimension then has its mean,
-its regressions on the earlier dimensions (the Cholesky form of the precision), and minus the log of its width.
+Outputs are (members, parts × components, batch). The first part is the log weights. Each dimension
+then has its mean, its regressions on the earlier dimensions (the Cholesky form of the precision),
+and minus the log of its width.
 """
 
 import math
@@ -32,7 +33,10 @@ def _parts(outputs: Tensor, dimensions: int) -> Array:
 
 
 class _LogDensity(torch.autograd.Function):
-    """One compiled loop for value and gradient. In torch's own operations they took as long as the network."""
+    """One compiled loop for value and gradient.
+
+    In torch's own operations they took as long as the network.
+    """
 
     @staticmethod
     def forward(context: Any, outputs: Tensor, target: Tensor) -> Tensor:
@@ -44,7 +48,9 @@ class _LogDensity(torch.autograd.Function):
             mixture_terms(*(each[row % len(each)] for each in (parts, points, gradient)))
             for row in range(max(len(parts), len(points)))
         ]
-        return torch.from_numpy(np.array(rows) - np.float32(0.5 * target.shape[1] * math.log(2 * math.pi)))
+        return torch.from_numpy(
+            np.array(rows) - np.float32(0.5 * target.shape[1] * math.log(2 * math.pi))
+        )
 
     @staticmethod
     def backward(context: Any, *gradients: Tensor) -> tuple[Tensor, None]:
@@ -52,12 +58,18 @@ class _LogDensity(torch.autograd.Function):
 
 
 def mixture_log_density(outputs: Tensor, target: Tensor) -> Tensor:
-    """At `target` (rows, dimensions, batch). One member, row or datum may serve all; but rows share no gradient."""
+    """At `target` (rows, dimensions, batch).
+
+    One member, row or datum may serve all; but rows share no gradient.
+    """
     return _LogDensity.apply(outputs.expand(-1, -1, target.shape[2]), target)
 
 
 def mixture_samples(outputs: Tensor, uniform: Array, normal: Array) -> Array:
-    """Draws (count, dimensions, batch) from one member. `normal` has that shape, and `uniform` (count, batch)."""
+    """Draws (count, dimensions, batch) from one member.
+
+    `normal` has that shape, and `uniform` (count, batch).
+    """
     [parts] = _parts(outputs, normal.shape[1])
     ends = torch.from_numpy(parts[0]).softmax(dim=0).cumsum(dim=0).numpy()
     chosen = (uniform > ends[:-1, None]).sum(axis=0) * parts.shape[2] + np.arange(parts.shape[2])

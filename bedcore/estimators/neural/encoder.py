@@ -1,4 +1,6 @@
-"""What a network is told of a survey: its data, who the candidate is, and the best linear guess at the answer."""
+"""What a network is told of a survey: its data, who the candidate is, and the best linear guess at
+the answer.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,7 +14,10 @@ from bedcore.estimators.neural.network import tensor
 from bedcore.estimators.neural.observations import joint_covariance
 
 PATTERNS = 8
-"""Principal components that describe a candidate. Neighbours' data are alike, so few tell them apart."""
+"""Principal components that describe a candidate.
+
+Neighbours' data are alike, so few tell them apart.
+"""
 
 
 class Inputs(NamedTuple):
@@ -28,7 +33,9 @@ class Inputs(NamedTuple):
     """The log of its determinant, (batch,)."""
 
     def whiten(self, target: Tensor) -> Tensor:
-        """The `target` (dimensions, batch) in standard deviations of the linear posterior, from its mean."""
+        """The `target` (dimensions, batch) in standard deviations of the linear posterior, from its
+        mean.
+        """
         return (self.sharpen * (target - self.guess)).sum(dim=1)
 
 
@@ -63,7 +70,9 @@ class Encoder:
         standardising = np.eye(size) / np.sqrt(variances[:, None])
         linear = np.concatenate([standardising, innovations[:, -channels:], regression], axis=1)
         description = _described(new[..., :2048], variances[:, -channels:])
-        return cls(tensor(linear), tensor(np.linalg.inv(np.linalg.cholesky(residual))), tensor(description))
+        return cls(
+            tensor(linear), tensor(np.linalg.inv(np.linalg.cholesky(residual))), tensor(description)
+        )
 
     @property
     def size(self) -> int:
@@ -75,18 +84,33 @@ class Encoder:
         if len(candidates) == 1:
             mapped = self.linear[candidates[0]] @ data
         else:
-            mapped = (self.linear.index_select(0, candidates).permute(1, 2, 0).contiguous() * data).sum(dim=1)
+            mapped = (
+                self.linear.index_select(0, candidates).permute(1, 2, 0).contiguous() * data
+            ).sum(dim=1)
         batch, dimensions = data.shape[1], self.sharpen.shape[1]
-        features = torch.cat([mapped.clamp(-8, 8), self.description.index_select(0, candidates).T.expand(-1, batch)])
-        sharpen = self.sharpen.index_select(0, candidates).permute(1, 2, 0).contiguous().expand(-1, -1, batch)
-        log_stretch = self.sharpen.diagonal(dim1=1, dim2=2).log().sum(dim=1)[candidates].expand(batch)
+        features = torch.cat(
+            [mapped.clamp(-8, 8), self.description.index_select(0, candidates).T.expand(-1, batch)]
+        )
+        sharpen = (
+            self.sharpen.index_select(0, candidates)
+            .permute(1, 2, 0)
+            .contiguous()
+            .expand(-1, -1, batch)
+        )
+        log_stretch = (
+            self.sharpen.diagonal(dim1=1, dim2=2).log().sum(dim=1)[candidates].expand(batch)
+        )
         return Inputs(features[None], mapped[-dimensions:], sharpen, log_stretch)
 
 
 def _described(new: Array, variances: Array) -> Array:
-    """(candidates, features): the principal components of each candidate's data, and how widely those spread."""
+    """(candidates, features): the principal components of each candidate's data, and how widely
+    those spread.
+    """
     scaled = (new / np.sqrt(variances[..., None])).reshape(len(new), -1)
     patterns, strengths, _ = np.linalg.svd(scaled - scaled.mean(axis=0), full_matrices=False)
-    patterns = patterns[:, :PATTERNS] * np.sqrt(len(new) * strengths[:PATTERNS] / (strengths[0] + 1e-12))
+    patterns = patterns[:, :PATTERNS] * np.sqrt(
+        len(new) * strengths[:PATTERNS] / (strengths[0] + 1e-12)
+    )
     levels = np.log(variances)
     return np.hstack([patterns, (levels - levels.mean(axis=0)) / (levels.std(axis=0) + 0.1)])

@@ -1,4 +1,6 @@
-"""Gaussian mixtures for the noisy data of every candidate at once, and the loop that fits and scores them."""
+"""Gaussian mixtures for the noisy data of every candidate at once, and the loop that fits and
+scores them.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -17,13 +19,18 @@ from bedcore.estimators.neural.split import Split
 from bedcore.problems.experiment import Experiment
 
 STEPS, BATCH = 240, 128
-"""Of online EM, at an effort of 1; and the fewest surveys in a step. Together they pass over the samples twice."""
+"""Of online EM, at an effort of 1; and the fewest surveys in a step.
+
+Together they pass over the samples twice.
+"""
 
 
 class FittingSet:
     """Samples before `seen` are fitted, and the `split` says which are scored."""
 
-    def __init__(self, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> None:
+    def __init__(
+        self, experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+    ) -> None:
         self.settings = settings
         self.rng = generator(settings.seed, "training")
         self.split = Split.of(experiment)
@@ -40,12 +47,16 @@ class FittingSet:
 
 
 class FittedDensity:
-    """Of the data of the samples `among`; or, given `answers` (dimensions, samples), of those and the data together.
+    """Of the data of the samples `among`; or, given `answers` (dimensions, samples), of those and
+    the data together.
 
-    The mixtures are fitted to whitened points, so that one floor on their widths suits every direction.
+    The mixtures are fitted to whitened points, so that one floor on their widths suits every
+    direction.
     """
 
-    def __init__(self, examples: FittingSet, among: Array | None = None, answers: Array | None = None) -> None:
+    def __init__(
+        self, examples: FittingSet, among: Array | None = None, answers: Array | None = None
+    ) -> None:
         data = examples.data
         self._examples = examples
         self._among = np.arange(examples.seen) if among is None else among
@@ -68,7 +79,9 @@ class FittedDensity:
     def _points(self, samples: Array, noise: Array) -> Tensor:
         """Whitened, (candidates, dimensions, surveys)."""
         known, new = self._examples.data.observed_at_all(samples, noise)
-        answers = np.broadcast_to(self._answers[:, samples], (*known.shape[:-2], len(self._answers), len(samples)))
+        answers = np.broadcast_to(
+            self._answers[:, samples], (*known.shape[:-2], len(self._answers), len(samples))
+        )
         channels = new.shape[1]
         points = self._whiten[..., :-channels] @ tensor(np.concatenate([answers, known], axis=-2))
         for channel, values in enumerate(tensor(new).split(1, dim=1)):
@@ -76,7 +89,8 @@ class FittedDensity:
         return points
 
     def _batch(self, step: int, size: int) -> Tensor:
-        run = np.arange(step * size, (step + 1) * size)  # Runs of Sobol points cover the prior evenly.
+        # Runs of Sobol points cover the prior evenly.
+        run = np.arange(step * size, (step + 1) * size)
         return self._points(self._among.take(run, mode="wrap"), self._examples.noise(size))
 
     def update(self, step: int, rate: float) -> None:
@@ -89,10 +103,16 @@ class FittedDensity:
         return self.mixtures.log_density(self._points(samples, noise)) - self._log_det
 
     def _marginal(self, rows: slice) -> tuple[Array, Array, Array]:
-        """The weights (candidates, components), means and covariances of these dimensions alone, unwhitened."""
+        """The weights (candidates, components), means and covariances of these dimensions alone,
+        unwhitened.
+        """
         along = self._colour[:, None, rows]
         fitted = self.mixtures
-        return fitted.weights.numpy(), along @ fitted.means.numpy(), along @ fitted.covariances.numpy() @ along.mT
+        return (
+            fitted.weights.numpy(),
+            along @ fitted.means.numpy(),
+            along @ fitted.covariances.numpy() @ along.mT,
+        )
 
     def log_density_of_answers(self, samples: Array) -> Tensor:
         """(candidates, surveys): of the answers alone."""
@@ -100,7 +120,9 @@ class FittedDensity:
         whitening = np.linalg.inv(np.linalg.cholesky(covariances))
         heights = np.log(weights * np.einsum("ckii->cki", whitening).prod(axis=2))
         scores = tensor(whitening) @ (tensor(self._answers[:, samples]) - tensor(means))
-        parts = tensor(heights[..., None]) - 0.5 * (scores.square() + math.log(2 * math.pi)).sum(dim=2)
+        parts = tensor(heights[..., None]) - 0.5 * (scores.square() + math.log(2 * math.pi)).sum(
+            dim=2
+        )
         return log_sum_exp(parts, 1)
 
     def of_last_datum(self) -> FittedEvidence:
@@ -115,7 +137,10 @@ def fit_and_score(
     log_likelihood: Callable[[Array, Array], Tensor],
     others: Sequence[FittedDensity] = (),
 ) -> Scores:
-    """E[ln likelihood − ln q(d)]. The likelihood takes samples and their noise, and may use `others`, fitted too."""
+    """E[ln likelihood − ln q(d)].
+
+    The likelihood takes samples and their noise, and may use `others`, fitted too.
+    """
     evidence = FittedDensity(examples)
     losses = list[float]()
 
@@ -133,13 +158,17 @@ def fit_and_score(
             for density in (evidence, *others):
                 density.update(step, rate)
         losses.append(float((exact - evidence.log_density(*watched)).mean()))
-        so_far = replace(examples.split.summarise(terms(*watched), watched[0]), losses=tuple(losses))
+        so_far = replace(
+            examples.split.summarise(terms(*watched), watched[0]), losses=tuple(losses)
+        )
         progress.report(0.9 * stage[-1] / steps, f"Training {name}", so_far)
 
     unseen = examples.split.unseen
     with progress.span(0.9, 1, f"Scoring {name}"):
         parts = np.array_split(unseen, math.ceil(len(unseen) / 256))
-        scored = np.hstack([terms(part, examples.noise(len(part))) for part in progress.each(parts)])
+        scored = np.hstack(
+            [terms(part, examples.noise(len(part))) for part in progress.each(parts)]
+        )
     warnings = examples.split.few_samples_warning(name) + examples.data.warnings
     return replace(
         examples.split.summarise(scored, unseen),

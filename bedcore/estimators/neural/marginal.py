@@ -1,6 +1,8 @@
-"""The variational marginal (Foster and others 2019): E[ln p(d | m) - ln q(d)], with q a Gaussian mixture.
+"""The variational marginal (Foster and others 2019): E[ln p(d | m) - ln q(d)], with q a Gaussian
+mixture.
 
-An upper bound, loose where few Gaussians cannot follow the evidence: many receivers, or little noise.
+An upper bound, loose where few Gaussians cannot follow the evidence: many receivers, or little
+noise.
 """
 
 from bedcore.arrays import Array
@@ -12,7 +14,11 @@ from bedcore.problems.experiment import Experiment
 
 @one_thread()
 def var_marginal(
-    experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings, name: str = "var-marginal"
+    experiment: Experiment,
+    fixed: list[int],
+    candidates: Array,
+    settings: Settings,
+    name: str = "var-marginal",
 ) -> Scores:
     """Its messages go by `name`."""
     examples = FittingSet(experiment, fixed, candidates, settings)

@@ -1,7 +1,9 @@
-"""The variational marginal and likelihood (Foster and others 2019): E[ln q(d | t) - ln q(d)], both Gaussian mixtures.
+"""The variational marginal and likelihood (Foster and others 2019): E[ln q(d | t) - ln q(d)], both
+Gaussian mixtures.
 
-It is for questions whose answer t has no likelihood. With one Gaussian each, it extends D_N to them. It is no bound:
-it reads high where q(d) misfits more, as when the data have separate modes, and low where q(d | t) does.
+It is for questions whose answer t has no likelihood. With one Gaussian each, it extends D_N to
+them. It is no bound: it reads high where q(d) misfits more, as when the data have separate modes,
+and low where q(d | t) does.
 """
 
 from dataclasses import replace
@@ -25,12 +27,19 @@ FEWEST = 20
 
 
 def _yes_no(examples: FittingSet, yes: Array) -> Scores:
-    """A mixture for each answer. One that is too rare gets the mixture of all the data, so it counts as unlearned."""
+    """A mixture for each answer.
+
+    One that is too rare gets the mixture of all the data, so it counts as unlearned.
+    """
     groups = [np.flatnonzero(yes[: examples.seen] == answer) for answer in (True, False)]
-    if_yes, if_no = (FittedDensity(examples, group if len(group) >= FEWEST else None) for group in groups)
+    if_yes, if_no = (
+        FittedDensity(examples, group if len(group) >= FEWEST else None) for group in groups
+    )
 
     def log_likelihood(samples: Array, noise: Array) -> Tensor:
-        return if_yes.log_density(samples, noise).where(torch.tensor(yes[samples]), if_no.log_density(samples, noise))
+        return if_yes.log_density(samples, noise).where(
+            torch.tensor(yes[samples]), if_no.log_density(samples, noise)
+        )
 
     result = fit_and_score(NAME, examples, log_likelihood, [if_yes, if_no])
     if min(map(len, groups)) >= FEWEST:
@@ -50,10 +59,18 @@ def _continuous(examples: FittingSet, answers: Array) -> Scores:
 
 
 @one_thread()
-def marginal_likelihood(experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings) -> Scores:
-    """Asked about all the parameters, it is `var_marginal`: their likelihood is known, and no fit could better it."""
+def marginal_likelihood(
+    experiment: Experiment, fixed: list[int], candidates: Array, settings: Settings
+) -> Scores:
+    """Asked about all the parameters, it is `var_marginal`: their likelihood is known, and no fit
+    could better it.
+    """
     if experiment.question.kind == "all":
         return var_marginal(experiment, fixed, candidates, settings, NAME)
     examples = FittingSet(experiment, fixed, candidates, settings)
     target = encode(examples.data, examples.seen, examples.rng)
-    return _yes_no(examples, target.values[0] > 0) if target.yes_no else _continuous(examples, target.values)
+    return (
+        _yes_no(examples, target.values[0] > 0)
+        if target.yes_no
+        else _continuous(examples, target.values)
+    )

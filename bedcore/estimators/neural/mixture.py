@@ -18,9 +18,12 @@ class Mixtures:
     def __init__(self, points: Tensor, order: Tensor, components: int, floor: Tensor) -> None:
         """Start from k-means, itself started from equal slices along `order` (mixtures, batch).
 
-        A random start collapses on separated modes. `floor` (mixtures, d, d) is added to every covariance.
+        A random start collapses on separated modes. `floor` (mixtures, d, d) is added to every
+        covariance.
         """
-        self.floor = floor[:, None].double() + 1e-5 * torch.eye(points.shape[1], dtype=torch.float64)
+        self.floor = floor[:, None].double() + 1e-5 * torch.eye(
+            points.shape[1], dtype=torch.float64
+        )
         labels = order.argsort(dim=1).argsort(dim=1) * components // order.shape[1]
         for _ in range(3):
             members = (labels[:, None] == torch.arange(components)[:, None]).float()
@@ -43,16 +46,25 @@ class Mixtures:
         dimensions = scatter.shape[-1]
         widening = dimensions / (dimensions + mass * seen)
         identity = torch.eye(dimensions, dtype=torch.float64)
-        self.covariances = scatter + self.floor * (0.01 + 4 * widening) + identity * (1e-5 + 0.2 * widening**2)
+        self.covariances = (
+            scatter + self.floor * (0.01 + 4 * widening) + identity * (1e-5 + 0.2 * widening**2)
+        )
         root = torch.linalg.cholesky(self.covariances)
         inverse = torch.linalg.solve_triangular(root, identity.expand_as(root), upper=False)
         self.weights = (mass / mass.sum(dim=1, keepdim=True))[..., 0, 0]
         self._whiten = torch.cat([inverse, -inverse @ self.means], dim=-1).flatten(1, 2).float()
         log_det = root.diagonal(dim1=-2, dim2=-1).log().sum(dim=-1)
-        self._log_peaks = (self.weights.log() - log_det - dimensions / 2 * math.log(2 * math.pi)).float()[..., None]
+        self._log_peaks = (
+            self.weights.log() - log_det - dimensions / 2 * math.log(2 * math.pi)
+        ).float()[..., None]
 
     def _log_joint(self, points: Tensor) -> Tensor:
-        squares = (self._whiten @ points).square_().view(*self.weights.shape, -1, points.shape[2]).sum(dim=2)
+        squares = (
+            (self._whiten @ points)
+            .square_()
+            .view(*self.weights.shape, -1, points.shape[2])
+            .sum(dim=2)
+        )
         return squares.mul_(-0.5).add_(self._log_peaks)
 
     def log_density(self, points: Tensor) -> Tensor:

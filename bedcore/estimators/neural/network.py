@@ -1,4 +1,7 @@
-"""Small networks and their optimiser. Tensors are (members, features, batch): the batch comes last for speed."""
+"""Small networks and their optimiser.
+
+Tensors are (members, features, batch): the batch comes last for speed.
+"""
 
 import itertools
 import math
@@ -25,7 +28,9 @@ _thread_counts: list[int] = []
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """These tensors are too small to gain from more, and sums then never depend on the core count."""
+    """These tensors are too small to gain from more, and sums then never depend on the core
+    count.
+    """
     with _lock:
         _thread_counts.append(torch.get_num_threads())
         torch.set_num_threads(1)
@@ -40,11 +45,17 @@ def one_thread() -> Iterator[None]:
 
 
 class Network:
-    """`members` independent perceptrons. Their weights come from `rng`, never from torch's global seed."""
+    """`members` independent perceptrons.
+
+    Their weights come from `rng`, never from torch's global seed.
+    """
 
     def __init__(self, sizes: list[int], rng: np.random.Generator, members: int = 1) -> None:
         self.shapes = [shape for a, b in itertools.pairwise(sizes) for shape in ((b, a), (b, 1))]
-        starts = [rng.normal(0, math.sqrt(2 / a) if a > 1 else 0.5, (members, b * a)) for b, a in self.shapes]
+        starts = [
+            rng.normal(0, math.sqrt(2 / a) if a > 1 else 0.5, (members, b * a))
+            for b, a in self.shapes
+        ]
         starts[-2] *= 0.05  # The outputs start near their biases.
         self.weights = tensor(np.concatenate(starts, axis=1)).requires_grad_()
 
@@ -64,7 +75,10 @@ class Network:
 
 
 class Adam:
-    """Adam with clipped gradients. Written out because torch.optim takes seconds to load on first use."""
+    """Adam with clipped gradients.
+
+    Written out because torch.optim takes seconds to load on first use.
+    """
 
     def __init__(self, values: Tensor) -> None:
         self.values = values
@@ -74,7 +88,10 @@ class Adam:
 
     @torch.no_grad()
     def step(self, rate: float, clip: float = 2.0) -> None:
-        """Uses up the gradient. Each member's is first cut to a norm of `clip` (Kingma and Ba 2015)."""
+        """Uses up the gradient.
+
+        Each member's is first cut to a norm of `clip` (Kingma and Ba 2015).
+        """
         assert self.values.grad is not None
         gradient = self.values.grad.nan_to_num_(0, 0, 0)
         gradient *= clip / torch.linalg.vector_norm(gradient, dim=1, keepdim=True).clamp_(min=clip)

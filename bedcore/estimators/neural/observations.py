@@ -1,7 +1,8 @@
-"""Noisy data to learn from: those of the fixed rows, and then of one candidate, in units of their average error.
+"""Noisy data to learn from: those of the fixed rows, and then of one candidate, in units of their
+average error.
 
-A survey is a prior sample, a candidate and a column of standard noise. Its data are a function of those three, so the
-same noise can serve every candidate, which keeps a curve smooth.
+A survey is a prior sample, a candidate and a column of standard noise. Its data are a function of
+those three, so the same noise can serve every candidate, which keeps a curve smooth.
 """
 
 import math
@@ -18,11 +19,15 @@ from bedcore.noise import GAUSSIAN
 from bedcore.problems.experiment import Experiment, require_table_fits
 
 OFTEN_SILENT = 0.02
-"""The share of silent data from which a bound is visibly the looser for not knowing which they are."""
+"""The share of silent data from which a bound is visibly the looser for not knowing which
+they are.
+"""
 
 
 def joint_covariance(shared: Array, new: Array) -> Array:
-    """(candidates, size, size): of the rows of `shared`, then of each candidate's in `new` (candidates, rows, n)."""
+    """(candidates, size, size): of the rows of `shared`, then of each candidate's in `new`
+    (candidates, rows, n).
+    """
     shared, new = (rows - rows.mean(axis=-1, keepdims=True, dtype=float) for rows in (shared, new))
     count = len(shared)
     size = len(shared) + new.shape[1]
@@ -35,9 +40,12 @@ def joint_covariance(shared: Array, new: Array) -> Array:
 
 
 class Observations:
-    """For a plain sensor, whose noisy data are the table's plus the noise. `of` gives the right kind for any sensor.
+    """For a plain sensor, whose noisy data are the table's plus the noise.
 
-    A candidate is known here by its index in `candidates`, and a sample by its index in the experiment.
+    `of` gives the right kind for any sensor.
+
+    A candidate is known here by its index in `candidates`, and a sample by its index in the
+    experiment.
     """
 
     known: Array
@@ -72,13 +80,16 @@ class Observations:
         return np.vstack([self.known[:, samples], self.new[which, 0, samples]]) + noise
 
     def observed_at_all(self, samples: Array, noise: Array) -> tuple[Array, Array]:
-        """The fixed rows' data, (fixed data, surveys) or one such for each candidate; and the candidates' own."""
+        """The fixed rows' data, (fixed data, surveys) or one such for each candidate; and the
+        candidates' own.
+        """
         return self.known[:, samples] + noise[:-1], self.new.take(samples, axis=2) + noise[-1]
 
     def log_likelihood(self, candidate: int, samples: Array, noise: Array) -> Array:
         """(surveys,): the log density of the `observed` data, given their true parameters.
 
-        Where silence is evidence, it includes `log_ratios_of_silence`, so that a fitted evidence need not.
+        Where silence is evidence, it includes `log_ratios_of_silence`, so that a fitted evidence
+        need not.
         """
         return self.experiment.noise_shape.log_density(noise).sum(axis=0)
 
@@ -89,14 +100,18 @@ class Observations:
     def surveys(self, candidate: int, samples: Array, noise: Array) -> Surveys:
         """The same surveys, in the form that can be held against any parameters."""
         rows = [*self.fixed, self.candidates[candidate]]
-        return Surveys.simulated(self.experiment, rows, self.experiment.parameters[samples], noise.T)
+        return Surveys.simulated(
+            self.experiment, rows, self.experiment.parameters[samples], noise.T
+        )
 
 
 class _OfAnySensor(Observations):
-    """Here a column of noise has three parts: each datum's own, its model error's, and each offset's.
+    """Here a column of noise has three parts: each datum's own, its model error's, and each
+    offset's.
 
-    Networks take data of one fixed size. So a silent datum is filled in with a draw from its distribution given the
-    recorded ones, as if the evidence were Gaussian. That adds no information, so a lower bound stays one.
+    Networks take data of one fixed size. So a silent datum is filled in with a draw from its
+    distribution given the recorded ones, as if the evidence were Gaussian. That adds no
+    information, so a lower bound stays one.
 
     Raw data are in their own units, less their prior mean, and run receiver by receiver.
     """
@@ -104,23 +119,29 @@ class _OfAnySensor(Observations):
     def __init__(self, experiment: Experiment, fixed: list[int], candidates: Array) -> None:
         super().__init__(experiment, fixed, candidates)
         channels = len(experiment.sensor.channels)
-        require_table_fits(experiment.samples, 2 * channels * (len(fixed) + len(candidates)))  # They are float64.
+        # They are float64.
+        require_table_fits(experiment.samples, 2 * channels * (len(fixed) + len(candidates)))
         self._error = error = MeanError(experiment, fixed, experiment.parameters, candidates[:1])
         self._others = others = error.receivers(candidates)
         self._extension = error.extension(others)
         self.known = error.known.astype(np.float32)
         self.new = error.standardised(others, self._extension).astype(np.float32)
         self._sds = np.array([experiment.noise([*fixed, row]).T.ravel() for row in candidates])
-        self._patterns = np.tile(experiment.sensor.offset_patterns, len(fixed) + 1) * error.offset_sd
+        self._patterns = (
+            np.tile(experiment.sensor.offset_patterns, len(fixed) + 1) * error.offset_sd
+        )
         self._place_roots = np.array([self._place_root([*fixed, row]) for row in candidates])
         self._channel_root = np.linalg.cholesky(error.between_channels + 1e-9 * np.eye(channels))
         silent = 1 - np.concatenate([error.fixed.recorded, others.recorded]).mean(axis=(1, 2))
         self._precisions = self._evidence_precisions() if silent.any() else np.empty(0)
-        if silent[: len(fixed)].sum() + silent[len(fixed) :].min() > OFTEN_SILENT * (len(fixed) + 1):
+        if silent[: len(fixed)].sum() + silent[len(fixed) :].min() > OFTEN_SILENT * (
+            len(fixed) + 1
+        ):
             self.warnings = (
                 of_method(
                     "",
-                    "the data of silent $receivers are filled in at random for the training, so the bound may be loose.",
+                    "the data of silent $receivers are filled in at random for the training, so "
+                    "the bound may be loose.",
                 ),
             )
 
@@ -132,22 +153,32 @@ class _OfAnySensor(Observations):
         """The Cholesky factor of the correlations between these receivers' model errors."""
         error = self.experiment.sensor.model_error
         identity = np.eye(len(rows))
-        return np.linalg.cholesky(error.among(self.experiment.places[rows]) + 1e-9 * identity) if error else identity
+        return (
+            np.linalg.cholesky(error.among(self.experiment.places[rows]) + 1e-9 * identity)
+            if error
+            else identity
+        )
 
     def _evidence_precisions(self) -> Array:
-        """(candidates, size, size): of the Gaussian that has the covariance of the raw noisy data."""
+        """(candidates, size, size): of the Gaussian that has the covariance of the raw noisy
+        data.
+        """
         own, regression = self._extension
         fixed = len(self.known)
         maps = np.zeros((len(own), self.size, self.size))
         maps[:, :fixed, :fixed] = self._error.whitening
         maps[:, fixed:, :fixed] = -own @ regression @ self._error.whitening
         maps[:, fixed:, fixed:] = own
-        covariances = joint_covariance(self.known[:, :4096], self.new[..., :4096]) + np.eye(self.size)
+        covariances = joint_covariance(self.known[:, :4096], self.new[..., :4096]) + np.eye(
+            self.size
+        )
         return maps.mT @ np.linalg.solve(covariances, maps)
 
     def _gathered(self, name: str, which: Array | int, samples: Array) -> Array:
         """(surveys, size): a field of `Receivers`, for the fixed rows and then the candidate."""
-        of_fixed = getattr(self._error.fixed, name)[..., samples].reshape(len(self.known), len(samples))
+        of_fixed = getattr(self._error.fixed, name)[..., samples].reshape(
+            len(self.known), len(samples)
+        )
         return np.hstack([of_fixed.T, getattr(self._others, name)[which, :, samples]])
 
     def noise(self, rng: np.random.Generator, count: int) -> Array:
@@ -166,7 +197,10 @@ class _OfAnySensor(Observations):
         return self._sds[which] * own + model_errors + offsets @ self._patterns
 
     def _fill_in(self, which: Array | int, raw: Array, recorded: Array, noise: Array) -> Array:
-        """Replaces the silent ones of the `raw` data. Gives each survey's log density of what was put in."""
+        """Replaces the silent ones of the `raw` data.
+
+        Gives each survey's log density of what was put in.
+        """
         log_densities = np.zeros(len(raw))
         affected = np.flatnonzero(~recorded.all(axis=1))
         which = np.broadcast_to(which, len(raw))
@@ -182,7 +216,9 @@ class _OfAnySensor(Observations):
             pull = root @ draws[..., None] - silent[..., None] * (precision @ kept[..., None])
             raw[surveys] = kept + np.linalg.solve(of_silent, pull)[..., 0]
             log_roots = np.log(np.einsum("sii->si", root))
-            log_densities[surveys] = (silent * self.experiment.noise_shape.log_density(draws) + log_roots).sum(axis=1)
+            log_densities[surveys] = (
+                silent * self.experiment.noise_shape.log_density(draws) + log_roots
+            ).sum(axis=1)
         return log_densities
 
     def observed(self, which: Array | int, samples: Array, noise: Array) -> Array:
@@ -190,11 +226,18 @@ class _OfAnySensor(Observations):
         self._fill_in(which, raw, self._gathered("recorded", which, samples), noise)
         of_fixed, of_candidate = np.split(raw, [len(self.known)], axis=1)
         known = of_fixed @ self._error.whitening.T
-        unpredicted = of_candidate - np.einsum("...cd,...d->...c", self._extension.regression[which], known)
-        return np.hstack([known, np.einsum("...ab,...b->...a", self._extension.own[which], unpredicted)]).T
+        unpredicted = of_candidate - np.einsum(
+            "...cd,...d->...c", self._extension.regression[which], known
+        )
+        return np.hstack(
+            [known, np.einsum("...ab,...b->...a", self._extension.own[which], unpredicted)]
+        ).T
 
     def observed_at_all(self, samples: Array, noise: Array) -> tuple[Array, Array]:
-        every = np.array([self.observed(candidate, samples, noise) for candidate in range(len(self.new))], np.float32)
+        every = np.array(
+            [self.observed(candidate, samples, noise) for candidate in range(len(self.new))],
+            np.float32,
+        )
         return every[:, : len(self.known)], every[:, len(self.known) :]
 
     def log_likelihood(self, candidate: int, samples: Array, noise: Array) -> Array:
@@ -203,28 +246,42 @@ class _OfAnySensor(Observations):
         root = np.kron(self._place_roots[candidate], self._channel_root)
         sizes = self._gathered("model_errors", candidate, samples)
         always = np.diag(self._sds[candidate] ** 2) + self._patterns.T @ self._patterns
-        total = self._fill_in(candidate, self._gathered("centred", candidate, samples) + errors, recorded, noise)
-        for run in np.array_split(np.arange(len(samples)), math.ceil(len(samples) * self.size**2 / 2**20)):
+        total = self._fill_in(
+            candidate, self._gathered("centred", candidate, samples) + errors, recorded, noise
+        )
+        for run in np.array_split(
+            np.arange(len(samples)), math.ceil(len(samples) * self.size**2 / 2**20)
+        ):
             covariances = always + sizes[run, None] * sizes[run, :, None] * (root @ root.T)
             both = recorded[run, None] & recorded[run, :, None]
             roots = np.linalg.cholesky(np.where(both, covariances, np.eye(self.size)))
             whitened = np.linalg.solve(roots, (errors * recorded)[run, :, None])[..., 0]
-            densities = self.experiment.noise_shape.log_density(whitened) - np.log(np.einsum("sii->si", roots))
+            densities = self.experiment.noise_shape.log_density(whitened) - np.log(
+                np.einsum("sii->si", roots)
+            )
             total[run] += (densities * recorded[run]).sum(axis=1)
         if self.experiment.sensor.silence_is_evidence:
             total += self._of_silence[candidate, samples]
         # The standardising map stretches the data, and thins their density by its determinant.
-        stretch = np.append(self._error.whitening.diagonal(), self._extension.own[candidate].diagonal())
+        stretch = np.append(
+            self._error.whitening.diagonal(), self._extension.own[candidate].diagonal()
+        )
         return total - np.log(stretch).sum()
 
     def log_likelihood_at_all(self, samples: Array, noise: Array) -> Array:
-        return np.array([self.log_likelihood(candidate, samples, noise) for candidate in range(len(self.new))])
+        return np.array(
+            [self.log_likelihood(candidate, samples, noise) for candidate in range(len(self.new))]
+        )
 
     def surveys(self, candidate: int, samples: Array, noise: Array) -> Surveys:
         rows = [*self.fixed, self.candidates[candidate]]
         truths = self.experiment.parameters[samples]
         errors = np.where(
-            self._gathered("recorded", candidate, samples), self._errors(candidate, samples, noise), np.nan
+            self._gathered("recorded", candidate, samples),
+            self._errors(candidate, samples, noise),
+            np.nan,
         )
-        readings = self.experiment.predict(truths, rows) + errors.reshape(len(samples), len(rows), -1).swapaxes(1, 2)
+        readings = self.experiment.predict(truths, rows) + errors.reshape(
+            len(samples), len(rows), -1
+        ).swapaxes(1, 2)
         return Surveys.given(self.experiment, rows, truths, readings)

@@ -1,4 +1,5 @@
-"""The variational posterior (Barber and Agakov 2003; Foster and others 2019): E[ln q(t | d) - ln p(t)].
+"""The variational posterior (Barber and Agakov 2003; Foster and others 2019): E[ln q(t | d) - ln
+p(t)].
 
 A lower bound, loose where the network cannot follow the posterior: very sharp or many-peaked ones.
 """
@@ -27,14 +28,20 @@ def posterior_network(
 
 
 def log_posterior(outputs: Tensor, target: Tensor, yes_no: bool) -> Tensor:
-    """ln q(target | data), (members, batch), from the network's `outputs`. A yes is 1 here, and a no is −1."""
+    """ln q(target | data), (members, batch), from the network's `outputs`.
+
+    A yes is 1 here, and a no is −1.
+    """
     if yes_no:
         return -torch.nn.functional.softplus(-outputs[:, 0] * target[:, 0])
     return mixture_log_density(outputs, target)
 
 
 class PosteriorBound:
-    """A `training.Bound`. Its network learns only how the posterior differs from the best linear one."""
+    """A `training.Bound`.
+
+    Its network learns only how the posterior differs from the best linear one.
+    """
 
     steps = 900
     batch = 512
@@ -42,10 +49,13 @@ class PosteriorBound:
     scored = MAX_SCORED
     focus = 0.04
 
-    def __init__(self, features: int, target: Target, settings: Settings, rng: np.random.Generator) -> None:
+    def __init__(
+        self, features: int, target: Target, settings: Settings, rng: np.random.Generator
+    ) -> None:
         self.yes_no = target.yes_no
         if target.is_fitted:
-            # It must learn the shape of the prior too. Rougher scores away from the peak pay for the extra steps.
+            # It must learn the shape of the prior too. Rougher scores away from the peak pay for
+            # the extra steps.
             self.steps = 1050
             self.rate = 0.02
             self.focus = 0.025
@@ -58,7 +68,10 @@ class PosteriorBound:
         if not self.yes_no:
             target = inputs.whiten(target)
             log_prior = log_prior - inputs.log_stretch
-        return log_posterior(self.networks[0](inputs.features), target[None], self.yes_no)[0] - log_prior
+        return (
+            log_posterior(self.networks[0](inputs.features), target[None], self.yes_no)[0]
+            - log_prior
+        )
 
     def terms(self, batch: Batch, training: bool) -> Tensor:
         """The log ratios at the true targets."""

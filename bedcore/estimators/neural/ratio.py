@@ -1,8 +1,10 @@
-"""Bounds whose critic must itself be the log ratio of posterior to prior (Kleinegesse and Gutmann 2021).
+"""Bounds whose critic must itself be the log ratio of posterior to prior (Kleinegesse and Gutmann
+2021).
 
-NWJ (Nguyen, Wainwright and Jordan 2010) is FLO with nothing learned to normalise the critic. JSD (Hjelm and others
-2019) trains the critic as a classifier of true and shuffled pairs, which is steadier, and then reads NWJ's bound
-(Poole and others 2019). Both fail above a few nats: a rare shuffled pair then dominates the mean of exp(critic).
+NWJ (Nguyen, Wainwright and Jordan 2010) is FLO with nothing learned to normalise the critic. JSD
+(Hjelm and others 2019) trains the critic as a classifier of true and shuffled pairs, which is
+steadier, and then reads NWJ's bound (Poole and others 2019). Both fail above a few nats: a rare
+shuffled pair then dominates the mean of exp(critic).
 """
 
 from functools import partial
@@ -14,7 +16,10 @@ from bedcore.estimators.neural.contrastive import Flo
 from bedcore.estimators.neural.training import train
 
 CAP = 6.0
-"""Nats at which JSD's critic is cut off when scored. Its training never sees how high a rare pair goes."""
+"""Nats at which JSD's critic is cut off when scored.
+
+Its training never sees how high a rare pair goes.
+"""
 
 
 class Nwj(Flo):
@@ -24,7 +29,9 @@ class Nwj(Flo):
 
 
 class Jsd(Nwj):
-    """A classifier gains little from sharpening a ratio that is already high, so it trains longer and more evenly."""
+    """A classifier gains little from sharpening a ratio that is already high, so it trains longer
+    and more evenly.
+    """
 
     steps, focus = 1600, 0.2
 
@@ -33,11 +40,14 @@ class Jsd(Nwj):
         return 1 + CAP
 
     def contrast(self, own: Tensor, pairs: Tensor, normaliser: Tensor, training: bool) -> Tensor:
-        """Minus the classifier's cross-entropy while it trains, and NWJ's terms when it is scored."""
+        """Minus the classifier's cross-entropy while it trains, and NWJ's terms when it is
+        scored.
+        """
         if not training:
             most = normaliser + CAP
             return super().contrast(own.minimum(most), pairs.clamp_(max=most), normaliser, training)
-        shuffled = (pairs - normaliser).fill_diagonal_(-30).clamp(min=-30)  # Underflow is very slow.
+        # Underflow is very slow.
+        shuffled = (pairs - normaliser).fill_diagonal_(-30).clamp(min=-30)
         return -softplus(normaliser - own) - softplus(shuffled).sum(dim=0) / (len(own) - 1)
 
 

@@ -1,6 +1,8 @@
-"""What the pattern s of recorded and silent data says of the parameters, as an upper bound needs it.
+"""What the pattern s of recorded and silent data says of the parameters, as an upper bound needs
+it.
 
-The EIG is the sum of that and of what the recorded data add. The first is at most the mean of ln p(s | m) − ln q(s).
+The EIG is the sum of that and of what the recorded data add. The first is at most the mean of ln
+p(s | m) − ln q(s).
 """
 
 import numpy as np
@@ -15,9 +17,12 @@ COUNTED = 3
 
 
 def _log_fitted_chance(recorded: Array, count: Array) -> Array:
-    """ln q, (samples,), of `recorded` (rows, channels, samples). `count` is of the data recorded before them.
+    """ln q, (samples,), of `recorded` (rows, channels, samples).
 
-    Each datum's chance is its frequency, among the samples that have recorded as many, and agree on the channel before.
+    `count` is of the data recorded before them.
+
+    Each datum's chance is its frequency, among the samples that have recorded as many, and agree on
+    the channel before.
     """
     total = np.zeros(len(count))
     some = slice(len(count) // COUNTED)
@@ -26,7 +31,9 @@ def _log_fitted_chance(recorded: Array, count: Array) -> Array:
         for datum in receiver:
             context = 2 * count + previous
             cases = np.bincount(context[some], minlength=context.max() + 1)
-            chances = ((np.bincount(context[some], datum[some], len(cases)) + 0.5) / (cases + 1))[context]
+            chances = ((np.bincount(context[some], datum[some], len(cases)) + 0.5) / (cases + 1))[
+                context
+            ]
             total += np.log(np.where(datum, chances, 1 - chances))
             count = count + datum
             previous = datum
@@ -41,12 +48,16 @@ def _log_true_chance(experiment: Experiment, receivers: Receivers) -> Array:
     logs = np.empty((len(rows), experiment.samples))
     for index, recorded in enumerate(receivers.recorded):
         own = slice(index, index + 1)
-        logs[index] = log_chance(chances[..., own], recorded.T[..., None], None if apart is None else apart[own])
+        logs[index] = log_chance(
+            chances[..., own], recorded.T[..., None], None if apart is None else apart[own]
+        )
     return logs
 
 
 def log_ratios_of_silence(experiment: Experiment, fixed: Receivers, candidates: Receivers) -> Array:
-    """(candidates, samples): ln p(s | m) − ln q(s), for the `fixed` receivers together with each candidate."""
+    """(candidates, samples): ln p(s | m) − ln q(s), for the `fixed` receivers together with each
+    candidate.
+    """
     ratios = _log_true_chance(experiment, candidates)
     if len(fixed.rows):
         ratios += _log_true_chance(experiment, fixed).sum(axis=0)

@@ -13,24 +13,37 @@ from bedcore.problems.experiment import Experiment
 from bedcore.table import BLOCKS
 
 TRAINING_SHARE = 0.8
-"""Of the samples. The rest are never seen in training, so a bound that is scored on them is not flattered."""
+"""Of the samples.
+
+The rest are never seen in training, so a bound that is scored on them is not flattered.
+"""
 MAX_SCORED = 40_000
 """Held-out samples that are scored. More would cost time and gain under 0.005 nats."""
 BATCHES = 4 * BLOCKS
-"""For a standard error. One for each block would be exact, but with only eight it would itself be rough."""
+"""For a standard error.
+
+One for each block would be exact, but with only eight it would itself be rough.
+"""
 SURPRISE = 2.0
-"""Nats by which the term of a rare survey, such as one with a confident wrong answer, differs from the rest."""
+"""Nats by which the term of a rare survey, such as one with a confident wrong answer, differs from
+the rest.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Split:
-    """Samples before `fitted` train, those from there to `seen` choose when to stop, and the `unseen` are scored."""
+    """Samples before `fitted` train, those from there to `seen` choose when to stop, and the
+    `unseen` are scored.
+    """
 
     experiment: Experiment
     fitted: int
     seen: int
     runs: Array | None = None
-    """The run of the simulator that gave each sample, if some share one. No run lies in two of the three parts."""
+    """The run of the simulator that gave each sample, if some share one.
+
+    No run lies in two of the three parts.
+    """
 
     @classmethod
     def of(cls, experiment: Experiment) -> Self:
@@ -55,10 +68,12 @@ class Split:
         return np.arange(self.seen, min(self.experiment.samples, self.seen + MAX_SCORED))
 
     def errors(self, terms: Array, samples: Array) -> Array:
-        """(candidates, batches): independent parts of the error of the mean of `terms` (candidates, `samples`).
+        """(candidates, batches): independent parts of the error of the mean of `terms` (candidates,
+        `samples`).
 
-        It is the method of batch means. Sobol points cover the prior more evenly than random ones, so the terms' own
-        variance would overstate the error up to tenfold. A batch is therefore a stretch of one block.
+        It is the method of batch means. Sobol points cover the prior more evenly than random ones,
+        so the terms' own variance would overstate the error up to tenfold. A batch is therefore a
+        stretch of one block.
         """
         if self.runs is None:
             ranks = samples.argsort().argsort()
@@ -68,12 +83,16 @@ class Split:
         freedom = max(len(np.unique(labels)) - 1, 1)
         deviations = terms - terms.mean(axis=1, keepdims=True, dtype=float)
         totals = deviations @ (labels[:, None] == np.arange(BATCHES))
-        # An error from few batches is itself unsure. Student's t makes two of them cover as much as they should.
+        # An error from few batches is itself unsure. Student's t makes two of them cover as much as
+        # they should.
         widening = special.stdtrit(freedom, special.ndtr(2)) / 2
         return totals * widening * np.sqrt((freedom + 1) / freedom) / len(samples)
 
     def stderr(self, errors: Array) -> Array:
-        """(candidates,), from their `errors`. It allows for a kind of survey too rare to have been scored."""
+        """(candidates,), from their `errors`.
+
+        It allows for a kind of survey too rare to have been scored.
+        """
         scored = len(self.unseen) if self.runs is None else len(np.unique(self.runs[self.unseen]))
         return np.hypot(np.linalg.norm(errors, axis=1), SURPRISE / scored)
 
@@ -85,10 +104,20 @@ class Split:
         """One warning, or none if there are enough samples to learn from."""
         if self.runs is not None and (count := len(np.unique(self.runs))) < 1250:
             return (
-                of_method(name, f"rows repeat, and count as {count:,} runs, so the bound is loose.", "Use more runs."),
+                of_method(
+                    name,
+                    f"rows repeat, and count as {count:,} runs, so the bound is loose.",
+                    "Use more runs.",
+                ),
             )
         if self.seen < 1000:
-            return (of_method(name, f"{self.seen:,} training samples are few, so the bound is loose.", "Use more."),)
+            return (
+                of_method(
+                    name,
+                    f"{self.seen:,} training samples are few, so the bound is loose.",
+                    "Use more.",
+                ),
+            )
         return ()
 
 
@@ -99,10 +128,13 @@ def _ends(count: int) -> tuple[int, int]:
 
 
 def luck_of_peak(eig: Array, errors: Array, rng: np.random.Generator) -> float:
-    """Nats by which the highest of many noisy scores is expected to read high. `errors` are those of `Split.errors`.
+    """Nats by which the highest of many noisy scores is expected to read high.
 
-    The scores are given a second error like their own, and the winner's is noted (a multiplier bootstrap). Among
-    equals, that error decides only half of the contest, so it shows 1/√2 of the luck.
+    `errors` are those of `Split.errors`.
+
+    The scores are given a second error like their own, and the winner's is noted (a multiplier
+    bootstrap). Among equals, that error decides only half of the contest, so it shows 1/√2 of the
+    luck.
     """
     redrawn = (errors - errors[eig.argmax()]) @ rng.standard_normal((errors.shape[1], 256))
     winners = (eig[:, None] + redrawn).argmax(axis=0)

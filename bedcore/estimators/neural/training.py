@@ -26,7 +26,9 @@ EVEN_SHARE = 0.35
 AHEAD = 8
 """Batches that are simulated at once."""
 PAIRS = 150_000
-"""Of a target and a stranger's data, on which a posterior is tried for the misfit of the prior, unless it is quick."""
+"""Of a target and a stranger's data, on which a posterior is tried for the misfit of the prior,
+unless it is quick.
+"""
 
 
 class Bound(Protocol):
@@ -34,14 +36,19 @@ class Bound(Protocol):
 
     networks: list[Network]
     steps: int
-    """At an effort of 1. These four numbers are tuned on the paper's scenarios, to within 0.1 nats in seconds."""
+    """At an effort of 1.
+
+    These four numbers are tuned on the paper's scenarios, to within 0.1 nats in seconds.
+    """
     batch: int
     rate: float
     """The highest learning rate."""
     scored: int
     """Unseen samples on which every candidate is scored."""
     focus: float
-    """A candidate this many nats below the best gets 1/e as much of the training that is not spread evenly."""
+    """A candidate this many nats below the best gets 1/e as much of the training that is not spread
+    evenly.
+    """
 
     def terms(self, batch: Batch, training: bool) -> Tensor:
         """One for each sample. Their mean is the bound, or while training, what is maximised."""
@@ -59,7 +66,10 @@ MakeBound = Callable[[int, Target, Settings, np.random.Generator], Bound]
 
 @dataclass(frozen=True, eq=False)
 class Trained:
-    """A trained bound as a posterior that a page can draw. `target` and `log_prior` are of all the samples."""
+    """A trained bound as a posterior that a page can draw.
+
+    `target` and `log_prior` are of all the samples.
+    """
 
     bound: Bound
     encoder: Encoder
@@ -113,11 +123,16 @@ def fit(name: str, bound: Bound, examples: TrainingSet, effort: float) -> tuple[
         if so_far.eig.mean() > best - 0.02:
             best = max(best, so_far.eig.mean())
             best_weights = [network.weights.detach().clone() for network in bound.networks]
-        eig, stderr = (np.interp(everyone, watched, values) for values in (so_far.eig, so_far.stderr))
-        # Most of the training goes to the candidates that might win, where the bound must be tightest.
+        eig, stderr = (
+            np.interp(everyone, watched, values) for values in (so_far.eig, so_far.stderr)
+        )
+        # Most of the training goes to the candidates that might win, where the bound must be
+        # tightest.
         promise = np.exp((eig - eig.max()) / bound.focus)
         attention = EVEN_SHARE + (1 - EVEN_SHARE) * promise / promise.mean()
-        progress.report(stage[-1] / steps, f"Training {name}", Scores(eig, stderr, losses=tuple(losses)))
+        progress.report(
+            stage[-1] / steps, f"Training {name}", Scores(eig, stderr, losses=tuple(losses))
+        )
     for network, weights in zip(bound.networks, best_weights, strict=True):
         network.weights = weights
     return tuple(losses)
@@ -131,21 +146,35 @@ def learn(name: str, bound: Bound, examples: TrainingSet, effort: float, pairs: 
     with progress.span(0, 0.75):
         losses = fit(name, bound, examples, effort)
     with progress.span(0.75, 0.95):
-        result = examples.score(lambda *survey: bound.terms(examples.batch(*survey), training=False), bound.scored)
+        result = examples.score(
+            lambda *survey: bound.terms(examples.batch(*survey), training=False), bound.scored
+        )
     if pairs and examples.target.is_fitted:
         with progress.span(0.95, 1):
             result = less_misfit(result, bound.log_ratios, examples, pairs)
-    warnings = [*examples.split.few_samples_warning(name), *examples.target.warnings, *examples.data.warnings]
+    warnings = [
+        *examples.split.few_samples_warning(name),
+        *examples.target.warnings,
+        *examples.data.warnings,
+    ]
     ceiling = bound.ceiling(len(examples.split.unseen))
     if ceiling is not None and result.eig.max() > ceiling - 2:
         finding = f"it is near its ceiling of {ceiling:.1f} nats, so its own curve reads low."
         warnings.append(of_method(name, finding, topic="ceiling"))
     if effort < 0.5:
-        warnings.append(of_method(name, "training was short, so the bound may be loose.", "Raise the effort."))
+        warnings.append(
+            of_method(name, "training was short, so the bound may be loose.", "Raise the effort.")
+        )
     if result.stderr.max() > 0.25:
-        warnings.append(of_method(name, "a few samples dominate the score, so it is unreliable.", "Use more samples."))
+        warnings.append(
+            of_method(
+                name, "a few samples dominate the score, so it is unreliable.", "Use more samples."
+            )
+        )
     trained = Trained(bound, examples.encoder, examples.values, examples.log_prior)
-    return replace(result, warnings=tuple(warnings), ceiling=ceiling, losses=losses, posterior=trained)
+    return replace(
+        result, warnings=tuple(warnings), ceiling=ceiling, losses=losses, posterior=trained
+    )
 
 
 @one_thread()

@@ -19,14 +19,21 @@ from bedcore.estimators.neural.targets import encode
 from bedcore.problems.experiment import Experiment
 
 MOST_PEAKS, SETTLED = 3, 0.007
-"""Peaks of a curve that are scored closely; and the standard error, in nats, below which there is no need."""
+"""Peaks of a curve that are scored closely; and the standard error, in nats, below which there is
+no need.
+"""
 
 Terms = Callable[[int, Array, Array], Tensor]
-"""From a candidate, samples and their noise, to one term for each sample. Their mean is an estimate."""
+"""From a candidate, samples and their noise, to one term for each sample.
+
+Their mean is an estimate.
+"""
 
 
 class Batch(NamedTuple):
-    """Surveys along the last axis: what the network sees, the true answers, and their log prior density."""
+    """Surveys along the last axis: what the network sees, the true answers, and their log prior
+    density.
+    """
 
     inputs: Inputs
     target: Tensor
@@ -34,14 +41,21 @@ class Batch(NamedTuple):
 
     def split(self, size: int) -> list["Batch"]:
         """Into batches of this many surveys."""
-        parts = zip(*(values.split(size, dim=-1) for values in (*self.inputs, *self[1:])), strict=True)
+        parts = zip(
+            *(values.split(size, dim=-1) for values in (*self.inputs, *self[1:])), strict=True
+        )
         return [Batch(Inputs(*inputs), target, log_prior) for *inputs, target, log_prior in parts]
 
 
 class TrainingSet:
-    """The surveys of an experiment's samples. Its `split` says which of them may be learned from."""
+    """The surveys of an experiment's samples.
 
-    def __init__(self, experiment: Experiment, fixed: list[int], candidates: Array, seed: int) -> None:
+    Its `split` says which of them may be learned from.
+    """
+
+    def __init__(
+        self, experiment: Experiment, fixed: list[int], candidates: Array, seed: int
+    ) -> None:
         self.rng = generator(seed, "training")
         self.split = Split.of(experiment)
         self.data = Observations.of(self.split.experiment, fixed, candidates)
@@ -50,7 +64,9 @@ class TrainingSet:
         some = slice(min(self.split.fitted, 16_384))
         known = self.data.known[:, some]
         new = self.data.new[..., some]
-        self.encoder = Encoder.fit(known, new, self.target.values[:, some], self.data.noise_variance)
+        self.encoder = Encoder.fit(
+            known, new, self.target.values[:, some], self.data.noise_variance
+        )
 
     @property
     def candidates(self) -> int:
@@ -64,15 +80,19 @@ class TrainingSet:
     def batch(self, which: Array | int, samples: Array, noise: Array) -> Batch:
         """The surveys of these `samples`. `which` is one candidate for all, or one for each."""
         index = torch.from_numpy(samples)
-        inputs = self.encoder(torch.as_tensor(which).reshape(-1), tensor(self.data.observed(which, samples, noise)))
+        inputs = self.encoder(
+            torch.as_tensor(which).reshape(-1), tensor(self.data.observed(which, samples, noise))
+        )
         return Batch(inputs, self.values.index_select(1, index), self.log_prior[index])
 
     def score(self, terms: Terms, most: int, repeats: int = 8, upper: bool = False) -> Scores:
-        """Every candidate on up to `most` unseen samples, all with the same noise, which keeps the curve smooth.
+        """Every candidate on up to `most` unseen samples, all with the same noise, which keeps the
+        curve smooth.
 
-        The peak is then scored on them all, with `repeats` draws of the noise. That shows how lucky the shared draw
-        was, and each candidate is corrected as far as its terms go with the peak's (a control variate). If that
-        leaves another candidate on top, whose score is still rough, it gets the same.
+        The peak is then scored on them all, with `repeats` draws of the noise. That shows how lucky
+        the shared draw was, and each candidate is corrected as far as its terms go with the peak's
+        (a control variate). If that leaves another candidate on top, whose score is still rough, it
+        gets the same.
 
         The highest of many scores is partly lucky. A lower bound's curve is lowered by that much.
         """
@@ -82,7 +102,9 @@ class TrainingSet:
         redrawn = [self.noise(len(samples)) for _ in range(repeats)]
 
         def closely(candidate: int) -> Array:
-            return side_by_side(lambda draw: terms(candidate, samples, redrawn[draw]), repeats).mean(axis=0)
+            return side_by_side(
+                lambda draw: terms(candidate, samples, redrawn[draw]), repeats
+            ).mean(axis=0)
 
         with progress.span(0, 0.85):
             rough = side_by_side(lambda candidate: terms(candidate, some, errors), self.candidates)
@@ -97,24 +119,32 @@ class TrainingSet:
             best = int(np.argmax(eig))
             if attempt and is_settled(best):
                 break
-            with progress.span(0.85 + 0.15 * attempt / MOST_PEAKS, 0.85 + 0.15 * (attempt + 1) / MOST_PEAKS):
+            with progress.span(
+                0.85 + 0.15 * attempt / MOST_PEAKS, 0.85 + 0.15 * (attempt + 1) / MOST_PEAKS
+            ):
                 close = closely(best)
             slopes = np.clip(rough @ rough[best] / (rough[best] @ rough[best] + 1e-30), 0, 1)
             eig += slopes * (close.mean() - eig[best])
             rough -= slopes[:, None] * rough[best]
-            carried += slopes[:, None].astype(np.float32) * (close.astype(np.float32) - carried[best])
+            carried += slopes[:, None].astype(np.float32) * (
+                close.astype(np.float32) - carried[best]
+            )
         of_rough = self.split.errors(rough, some)
         of_close = self.split.errors(carried, samples)
         stderr = self.split.stderr(np.hstack([of_rough, of_close]))
         if upper:
             return Scores(eig, stderr)
-        if is_settled(int(np.argmax(eig))):  # Then only the luck that outlasts a close score is left.
+        if is_settled(int(np.argmax(eig))):
+            # Then only the luck that outlasts a close score is left.
             of_rough *= np.sqrt(len(some) / len(samples))
         return Scores(eig - luck_of_peak(eig, np.hstack([of_rough, of_close]), self.rng), stderr)
 
 
 def side_by_side(row: Callable[[int], Tensor], count: int) -> Array:
-    """`count` rows, two at a time on two threads. Each has one thread, so the sums never depend on the machine."""
+    """`count` rows, two at a time on two threads.
+
+    Each has one thread, so the sums never depend on the machine.
+    """
     row = torch.no_grad()(row)
     rows = []
     with ThreadPoolExecutor(1) as pool:

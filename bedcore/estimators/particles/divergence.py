@@ -1,8 +1,8 @@
 """What a survey says about one number, from that number's value at each of its weighted particles.
 
-The number is first turned into a normal score, whose prior is the standard normal. That changes no information. The
-posterior's density at each particle then follows from the distance to its nearest neighbours (Kozachenko and Leonenko
-1987), which sees separate peaks as well as single ones.
+The number is first turned into a normal score, whose prior is the standard normal. That changes no
+information. The posterior's density at each particle then follows from the distance to its nearest
+neighbours (Kozachenko and Leonenko 1987), which sees separate peaks as well as single ones.
 """
 
 import math
@@ -16,8 +16,9 @@ from bedcore.estimators.particles.sampler import Sampler
 from bedcore.noise import GAUSSIAN
 
 NEIGHBOURS = ((math.inf, 12), (0.5, 36))
-"""For posteriors that gain less than so many nats. With fewer, uneven weights would bias the density by much of that
-gain. With more, a peak would be blurred."""
+"""For posteriors that gain less than so many nats. With fewer, uneven weights would bias the
+density by much of that gain. With more, a peak would be blurred.
+"""
 FEWEST_IN_CLASS = 6
 """Particles, below which a class is left to the neighbours."""
 FEWEST_KEPT = 96
@@ -27,10 +28,11 @@ MORE_PARTICLES = 4
 
 
 def _widths(values: Array, weights: Array, reach: Array) -> Array:
-    """The probability within `reach` of each value over the density at it, for the Gaussian that fits the posterior.
+    """The probability within `reach` of each value over the density at it, for the Gaussian that
+    fits the posterior.
 
-    That is 2 × reach, corrected for the density's curvature. The correction is limited, as a posterior may be far from
-    Gaussian.
+    That is 2 × reach, corrected for the density's curvature. The correction is limited, as a
+    posterior may be far from Gaussian.
     """
     means = (weights * values).sum(axis=1, keepdims=True)
     sds = np.sqrt((weights * (values - means) ** 2).sum(axis=1, keepdims=True)) + 1e-30
@@ -40,20 +42,25 @@ def _widths(values: Array, weights: Array, reach: Array) -> Array:
 
 
 def log_ratios(values: Array, weights: Array, neighbours: int) -> Array:
-    """ln(posterior / prior) at each of the sorted normal scores `values` (surveys, particles), with these `weights`.
+    """ln(posterior / prior) at each of the sorted normal scores `values` (surveys, particles), with
+    these `weights`.
 
-    The stretch that holds a particle's k nearest neighbours has the posterior probability exp ψ(k) times their mean
-    weight, on average. The particle's own weight is in that mean and also weights its log, which raises it by half of
-    the mean's relative variance. That is taken off, less what making the weights add up to 1 has cancelled.
+    The stretch that holds a particle's k nearest neighbours has the posterior probability exp ψ(k)
+    times their mean weight, on average. The particle's own weight is in that mean and also weights
+    its log, which raises it by half of the mean's relative variance. That is taken off, less what
+    making the weights add up to 1 has cancelled.
     """
     size = neighbours + 1
     count = values.shape[1]
     padded = np.pad(values, ((0, 0), (neighbours, neighbours)), constant_values=(-np.inf, np.inf))
     ends = sliding_window_view(padded, size, axis=1)
     # A particle and its nearest neighbours are the narrowest of the runs that hold it.
-    reaches = np.maximum(values[..., None] - ends[:, :count], ends[:, neighbours:] - values[..., None])
+    reaches = np.maximum(
+        values[..., None] - ends[:, :count], ends[:, neighbours:] - values[..., None]
+    )
     first = np.arange(count) - neighbours + reaches.argmin(axis=2)
-    # The weights' scatter is taken from the steps between neighbours, since a smooth trend in them adds no bias.
+    # The weights' scatter is taken from the steps between neighbours, since a smooth trend in them
+    # adds no bias.
     half_squared_steps = np.diff(weights, axis=1, prepend=weights[:, :1]) ** 2 / 2
     totals, scatter = (
         np.take_along_axis(sliding_window_view(each, size, axis=1).sum(axis=2), first, axis=1)
@@ -61,17 +68,24 @@ def log_ratios(values: Array, weights: Array, neighbours: int) -> Array:
     )
     bias = (np.minimum(scatter / totals**2, 1) - (weights**2).sum(axis=1, keepdims=True)) / 2
     widths = _widths(values, weights, reaches.min(axis=2))
-    log_densities = special.digamma(neighbours) + np.log(totals / size) - bias - np.log(widths + 1e-300)
+    log_densities = (
+        special.digamma(neighbours) + np.log(totals / size) - bias - np.log(widths + 1e-300)
+    )
     return log_densities - GAUSSIAN.log_density(values)
 
 
 def _log_ratios_of_classes(classes: Array, weights: Array, shares: Array) -> Array:
-    """The same for particles whose answer is a class, by adding up its weight. NaN if it holds too few of them."""
+    """The same for particles whose answer is a class, by adding up its weight.
+
+    NaN if it holds too few of them.
+    """
     ratios = np.full(classes.shape, np.nan)
     is_class = classes >= 0
     surveys = np.nonzero(is_class)[0]
     own = weights[is_class] + 1e-100
-    _, group, counts = np.unique(surveys * len(shares) + classes[is_class], return_inverse=True, return_counts=True)
+    _, group, counts = np.unique(
+        surveys * len(shares) + classes[is_class], return_inverse=True, return_counts=True
+    )
     totals = np.bincount(group, own)[group]
     squares = np.bincount(group, own**2)[group]
     bias = (squares / totals**2 - (weights**2).sum(axis=1)[surveys]) / 2  # As in `log_ratios`.
@@ -80,8 +94,12 @@ def _log_ratios_of_classes(classes: Array, weights: Array, shares: Array) -> Arr
     return ratios
 
 
-def _priority_sample(answers: Array, weights: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Fewer particles of more even weight, if most have next to none. Those would pass for a particle's neighbours.
+def _priority_sample(
+    answers: Array, weights: Array, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Fewer particles of more even weight, if most have next to none.
+
+    Those would pass for a particle's neighbours.
 
     A light particle stays by chance, and is then made heavier to match.
     """
@@ -98,12 +116,16 @@ def _priority_sample(answers: Array, weights: Array, rng: np.random.Generator) -
 
 
 def divergences(sampler: Sampler, answers: Array, weights: Array) -> tuple[Array, Array]:
-    """Each survey's gain in nats, from `answers` (surveys, particles); and a control variate that averages zero."""
+    """Each survey's gain in nats, from `answers` (surveys, particles); and a control variate that
+    averages zero.
+    """
     prior = sampler.prior_answers
     answers, weights = _priority_sample(answers, weights, sampler.rng)
     scores = prior.scores(answers, weights, sampler.rng)
     order = scores.argsort(axis=1)
-    scores, answers, weights = (np.take_along_axis(each, order, axis=1) for each in (scores, answers, weights))
+    scores, answers, weights = (
+        np.take_along_axis(each, order, axis=1) for each in (scores, answers, weights)
+    )
     surprise = -(weights * GAUSSIAN.log_density(scores)).sum(axis=1) - GAUSSIAN.entropy
     of_classes = _log_ratios_of_classes(prior.classes(answers), weights, prior.shares)
     gains = np.zeros(len(scores))

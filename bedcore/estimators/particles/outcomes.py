@@ -1,12 +1,14 @@
 """What each survey's particles say: its information gain, and the error that it leaves.
 
-A survey's gain is the divergence of the answer's posterior from its prior. It takes one of four forms.
+A survey's gain is the divergence of the answer's posterior from its prior. It takes one of four
+forms.
 
 - About all the parameters, it is E[ln p(d | m)] − ln p(d), with the mean taken over the posterior.
 - About a yes or no, it is the prior's entropy less the posterior's. `yes_no` corrects the second.
-- About some parameters t, it is ln p(t | d) − ln p(t) at their true value. A second set of particles, with t held
-  there, gives p(t, d), and p(t | d) is that over p(d).
-- About a number that follows from the parameters, nothing can be held. `divergence` measures it among the particles.
+- About some parameters t, it is ln p(t | d) − ln p(t) at their true value. A second set of
+  particles, with t held there, gives p(t, d), and p(t | d) is that over p(d).
+- About a number that follows from the parameters, nothing can be held. `divergence` measures it
+  among the particles.
 """
 
 from collections.abc import Callable, Iterable
@@ -26,13 +28,20 @@ from bedcore.estimators.particles.surveys import Surveys
 from bedcore.problems.question import binary_entropy
 
 MOSTLY_WEAK = 0.97
-"""The share of the surveys with weak data, above which `_gains_of_weak_data` serves. The rest keep the usual form."""
+"""The share of the surveys with weak data, above which `_gains_of_weak_data` serves.
+
+The rest keep the usual form.
+"""
 FAINT_VARIANCE = 0.1
-"""Of the surveys' gains, in squared nats. It is twice the EIG. Above it, ratios of evidences have a long tail."""
+"""Of the surveys' gains, in squared nats.
+
+It is twice the EIG. Above it, ratios of evidences have a long tail.
+"""
 NOT_FOUND, HINTED = 1.0, 0.5
 """Nats of possible bias that are charged if nothing fits a survey's data, or if it needed a hint.
 
-They are rules of thumb that only decide on warnings: one comes once about one survey in seven was not found.
+They are rules of thumb that only decide on warnings: one comes once about one survey in seven was
+not found.
 """
 Columns = dict[str, Array]
 """A table of named arrays, with one row for each survey."""
@@ -67,11 +76,16 @@ def _evidence(batch: Particles) -> Columns:
 
 
 def _weights_of_truth(surveys: Surveys, batch: Particles) -> Array:
-    """Where the truth lies, to one who knows the model. It differs from a posterior that leaves silence unused."""
+    """Where the truth lies, to one who knows the model.
+
+    It differs from a posterior that leaves silence unused.
+    """
     sensor = surveys.experiment.sensor
     if sensor.silence_is_evidence or not sensor.detection:
         return batch.weights
-    log_weights = np.log(batch.weights + 1e-100) + surveys.log_chance_of_record(batch.surveys, batch.parameters)
+    log_weights = np.log(batch.weights + 1e-100) + surveys.log_chance_of_record(
+        batch.surveys, batch.parameters
+    )
     return special.softmax(log_weights, axis=1)
 
 
@@ -87,19 +101,24 @@ def _summary(sampler: Sampler, surveys: Surveys, batch: Particles) -> Columns:
         "variances": variances,
     }
     if batch.hinted:
-        # Like surveys missed the same mode unnoticed, and report no error from it. So this one reports the truth's own
-        # distance from the mean, and not the variance. That makes up for them if the mode is rare, as most missed
-        # ones are. If it holds half of the posterior, it makes up for half.
+        # Like surveys missed the same mode unnoticed, and report no error from it. So this one
+        # reports the truth's own distance from the mean, and not the variance. That makes up for
+        # them if the mode is rare, as most missed ones are. If it holds half of the posterior, it
+        # makes up for half.
         columns["squared errors"] = true_squares
-        columns["log prior"] = batch.log_prior[:, 0]  # Likewise, or the control variate would not average zero.
-    else:  # Bessel's correction for weighted samples: their variance is short by the factor 1 − ΣW².
+        # Likewise, or the control variate would not average zero.
+        columns["log prior"] = batch.log_prior[:, 0]
+    else:
+        # Bessel's correction for weighted samples: their variance is short by the factor 1 − ΣW².
         misses = (_weights_of_truth(surveys, batch)[:, None] @ squares)[:, 0]
         columns["squared errors"] = misses / weight_of_others((weights**2).sum(axis=1))[:, None]
     if question.quantity:
         columns["gain"], columns["surprise"] = divergences(sampler, values[..., -1], weights)
     elif question.kind == "continuous":
         asked = list(question.columns)
-        columns["squared score"] = (true_squares[:, asked] / np.maximum(variances[:, asked], 1e-300)).mean(axis=1)
+        columns["squared score"] = (
+            true_squares[:, asked] / np.maximum(variances[:, asked], 1e-300)
+        ).mean(axis=1)
     if question.kind == "yes-no":
         answers = question.answer(batch.parameters.reshape(weights.size, -1)).reshape(weights.shape)
         columns["tally"] = yes_no.tally(weights, answers)
@@ -108,7 +127,10 @@ def _summary(sampler: Sampler, surveys: Surveys, batch: Particles) -> Columns:
 
 
 def _surprise(sampler: Sampler, truths: Array) -> Array:
-    """−ln p(t) of their asked parameters, less its mean. Failing that density, a Gaussian's stands in."""
+    """−ln p(t) of their asked parameters, less its mean.
+
+    Failing that density, a Gaussian's stands in.
+    """
     prior = sampler.experiment.problem.prior
     columns = list(sampler.experiment.question.columns)
     if prior.log_marginal:
@@ -119,7 +141,10 @@ def _surprise(sampler: Sampler, truths: Array) -> Array:
 
 
 def _gains_of_weak_data(found: Columns, held: Columns) -> Array:
-    """ln p(d | t) − ln p(d), which scatters far less than the posterior's density. NaN where the data are not weak."""
+    """ln p(d | t) − ln p(d), which scatters far less than the posterior's density.
+
+    NaN where the data are not weak.
+    """
     gains = held["log mean likelihood"] - found["log mean likelihood"]
     known = gains[np.isfinite(gains)]
     if not len(known) or known.var() > FAINT_VARIANCE:
@@ -129,16 +154,23 @@ def _gains_of_weak_data(found: Columns, held: Columns) -> Array:
     return gains + np.expm1(-gains - luck / 2)
 
 
-def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: float | None = None) -> Columns:
-    """From about `size` particles a survey. `answer_entropy` replaces the prior's, for surveys of only a part of it.
+def outcomes(
+    sampler: Sampler, surveys: Surveys, size: int, answer_entropy: float | None = None
+) -> Columns:
+    """From about `size` particles a survey.
+
+    `answer_entropy` replaces the prior's, for surveys of only a part of it.
 
     The columns that others read are:
 
     - `gain`, in nats;
-    - `control` and `surprise`, which go with the gain but average zero, so that they can serve as control variates.
-      The second is how much less the prior expected this survey's answer than it does the usual one;
-    - `variances` and `squared errors`, (surveys, values): the posterior's, and the expected miss of its mean;
-    - `yes` and `tally`, for a yes/no question: the chance of a yes, and what `yes_no` works it out from;
+    - `control` and `surprise`, which go with the gain but average zero, so that they can serve as
+      control variates. The second is how much less the prior expected this survey's answer than it
+      does the usual one;
+    - `variances` and `squared errors`, (surveys, values): the posterior's, and the expected miss of
+      its mean;
+    - `yes` and `tally`, for a yes/no question: the chance of a yes, and what `yes_no` works it out
+      from;
     - `possible bias`, in nats: a pessimistic guess at how far out the gain is.
     """
     experiment = sampler.experiment
@@ -155,14 +187,18 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
         prior_yes = experiment.problem.chance_of_yes
         gain = binary_entropy(prior_yes) - yes_no.entropies(found["tally"])
         return found | {"gain": gain, "surprise": found["yes"] - prior_yes}
-    if question.kind == "continuous" and not np.ptp(prior.samples[:, question.columns], axis=0).any():
+    if (
+        question.kind == "continuous"
+        and not np.ptp(prior.samples[:, question.columns], axis=0).any()
+    ):
         return found
     if not sampler.has_nuisances:
         gain = found["log likelihood"] - found["log evidence"]
         return found | {"gain": gain, "surprise": -found["log prior"] - prior.entropy}
     with progress.span(0.5, 1):
         held = collected(draw(sampler, surveys, size, answer_known=True), _evidence)
-    # A truth far out in its posterior gains less. But a value that is exactly known has no such score.
+    # A truth far out in its posterior gains less. But a value that is exactly known has no such
+    # score.
     control = zeros if experiment.problem.prior.is_discrete else found["squared score"] - 1
     weak = _gains_of_weak_data(found, held)
     is_weak = np.isfinite(weak)
@@ -171,7 +207,8 @@ def outcomes(sampler: Sampler, surveys: Surveys, size: int, answer_entropy: floa
         others = log_posterior + _surprise(sampler, surveys.truths)
         others += experiment.problem.prior.marginal_entropy(question.columns)
         return found | {"gain": np.where(is_weak, weak, others), "control": control}
-    if answer_entropy is None:  # The mean of −ln p(t) will do, since only the mean of the gains is wanted.
+    if answer_entropy is None:
+        # The mean of −ln p(t) will do, since only the mean of the gains is wanted.
         answer_entropy = experiment.problem.prior.marginal_entropy(question.columns)
     return found | {
         "gain": log_posterior + answer_entropy,

@@ -1,7 +1,9 @@
-"""Errors under a prior whose far tail holds much of its variance, such as a conductivity over many decades.
+"""Errors under a prior whose far tail holds much of its variance, such as a conductivity over many
+decades.
 
-A few thousand samples never reach that tail, so their error would hang on whichever came nearest. Here the truths come
-from millions of samples, most of them from the far ends, and are weighted down to match.
+A few thousand samples never reach that tail, so their error would hang on whichever came nearest.
+Here the truths come from millions of samples, most of them from the far ends, and are weighted down
+to match.
 """
 
 from typing import NamedTuple
@@ -22,10 +24,14 @@ from bedcore.runtime.memo import Memo
 TAIL = 0.001
 """The share of the prior that counts as its far tail."""
 HEAVY, DECISIVE = 0.12, 0.4
-"""Shares of a quantity's variance in that tail. A Gaussian's holds 0.013. From the first, the tail is sought out. From
-the second, a root-mean-square error says more of where the prior was cut than of any likely survey."""
+"""Shares of a quantity's variance in that tail. A Gaussian's holds 0.013. From the first, the tail
+is sought out. From the second, a root-mean-square error says more of where the prior was cut than
+of any likely survey.
+"""
 POOL, MOST_VALUES = 2**21, 2**23
-"""Samples of the prior, which reach the last millionth of it; and the most numbers that they may hold."""
+"""Samples of the prior, which reach the last millionth of it; and the most numbers that they may
+hold.
+"""
 SURVEYS, PARTICLES = 2048, 192
 _truths = Memo(megabytes=10)
 
@@ -45,7 +51,9 @@ def _squared_scores(values: Array) -> Array:
 
 
 def tail_shares(problem: Problem) -> Array:
-    """For each of the `asked_columns`, the share of its variance that lies in the prior's far `TAIL`."""
+    """For each of the `asked_columns`, the share of its variance that lies in the prior's far
+    `TAIL`.
+    """
 
     def compute() -> Array:
         scores = _squared_scores(problem.asked_values(problem.prior.reference_samples()))
@@ -56,7 +64,10 @@ def tail_shares(problem: Problem) -> Array:
 
 
 def weighted_truths(problem: Problem) -> tuple[Array, Array]:
-    """(`SURVEYS`, parameters), and the share of the prior that each stands for. They belong to no seed."""
+    """(`SURVEYS`, parameters), and the share of the prior that each stands for.
+
+    They belong to no seed.
+    """
 
     def compute() -> tuple[Array, Array]:
         count = min(POOL, MOST_VALUES // problem.prior.reference_samples().shape[1])
@@ -72,7 +83,13 @@ def weighted_truths(problem: Problem) -> tuple[Array, Array]:
 
 
 def _medians(values: Array, weights: Array, axis: int) -> Array:
-    return np.quantile(values, 0.5, axis=axis, weights=np.broadcast_to(weights, values.shape), method="inverted_cdf")
+    return np.quantile(
+        values,
+        0.5,
+        axis=axis,
+        weights=np.broadcast_to(weights, values.shape),
+        method="inverted_cdf",
+    )
 
 
 def before_survey(problem: Problem) -> Errors:
@@ -88,14 +105,20 @@ def after_survey(experiment: Experiment) -> Errors:
     problem, rows = experiment.problem, experiment.rows
     sampler = Sampler(experiment, rows, experiment.seed)
     truths, shares = weighted_truths(problem)
-    noise = experiment.noise_shape.sample(sampler.rng, (len(truths), len(rows) * len(experiment.sensor.channels)))
+    noise = experiment.noise_shape.sample(
+        sampler.rng, (len(truths), len(rows) * len(experiment.sensor.channels))
+    )
 
     def summary(batch: Particles) -> Columns:
         values = problem.values(batch.parameters)[..., problem.asked_columns]
         weights = batch.weights[..., None]
-        squares = (weights * (values - (weights * values).sum(axis=1, keepdims=True)) ** 2).sum(axis=1)
+        squares = (weights * (values - (weights * values).sum(axis=1, keepdims=True)) ** 2).sum(
+            axis=1
+        )
         # Any draw from a posterior might be its truth, so several of them measure its misses.
-        picks = (np.cumsum(batch.weights, axis=1)[:, None] < sampler.rng.random((len(values), 16, 1))).sum(axis=2)
+        picks = (
+            np.cumsum(batch.weights, axis=1)[:, None] < sampler.rng.random((len(values), 16, 1))
+        ).sum(axis=2)
         draws = np.take_along_axis(values, picks[..., None].clip(max=values.shape[1] - 1), axis=1)
         return {
             "squares": squares / weight_of_others((weights**2).sum(axis=1)),

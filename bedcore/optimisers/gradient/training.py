@@ -1,4 +1,5 @@
-"""Stochastic gradient ascent on the variational posterior's bound, in its network and the positions at once.
+"""Stochastic gradient ascent on the variational posterior's bound, in its network and the positions
+at once.
 
 Each start has a network of its own, and all are trained in one batch. A start can end on a
 local maximum, such as zero offset in AVO, so the best of several is kept.
@@ -18,15 +19,23 @@ from bedcore.optimisers.gradient.simulator import Simulator
 from bedcore.optimisers.search import Search, Trace
 
 BATCH, RECORDS = 128, 80
-"""Surveys in a step; and the times that the positions are noted for the picture, and held to the constraints."""
+"""Surveys in a step; and the times that the positions are noted for the picture, and held to the
+constraints.
+"""
 NETWORK_RATE, POSITION_RATE = 0.008, 0.004
-"""Learning rates at their highest. The second is a share of the space's extent, so a receiver can cross it once."""
+"""Learning rates at their highest.
+
+The second is a share of the space's extent, so a receiver can cross it once.
+"""
 WARM_UP = 0.04
 """The share of the steps for which the positions wait, until the posterior is worth following."""
 
 
 def _starts(search: Search, simulator: Simulator) -> Array:
-    """Shares, (starts, receivers, dimensions). The first start is evenly spread over the whole space."""
+    """Shares, (starts, receivers, dimensions).
+
+    The first start is evenly spread over the whole space.
+    """
     feasible, count = search.feasible, search.plan.receivers
     if feasible.space.dimensions > 1:
         at_random = [feasible.points[feasible.random_design(search.rng)] for _ in range(3)]
@@ -73,10 +82,15 @@ def _within_constraints(search: Search, points: Array) -> Array:
 
 
 def _revive(search: Search, design: Array, influence: Array) -> None:
-    """On flat ground a receiver feels no gradient. The one the posterior heeds least moves next to a useful one."""
+    """On flat ground a receiver feels no gradient.
+
+    The one the posterior heeds least moves next to a useful one.
+    """
     if influence.min() < 0.2 * influence.mean():
         useful = search.rng.choice(design, p=influence / influence.sum())
-        design[np.argmin(influence)] = useful + search.rng.normal(0, 0.01, len(useful)) * search.feasible.width
+        design[np.argmin(influence)] = (
+            useful + search.rng.normal(0, 0.01, len(useful)) * search.feasible.width
+        )
 
 
 @one_thread()
@@ -89,7 +103,8 @@ def gradient(search: Search) -> list[int]:
     simulate = Simulator(search)
     channels = len(experiment.sensor.channels)
     starts = _starts(search, simulate)
-    # A design of the right size tells the encoding how many combinations of the parameters the data can see.
+    # A design of the right size tells the encoding how many combinations of the parameters the data
+    # can see.
     others = feasible.nearest_design(simulate.points(starts[0, 1:]))
     observations = Observations.of(experiment, [*search.existing, *others], simulate.anchors)
     target = encode(observations, experiment.samples, search.rng)
@@ -101,7 +116,8 @@ def gradient(search: Search) -> list[int]:
     steps = max(RECORDS, round(method.effort * min(1100 + 200 * count, 3100)))
     paths = [simulate.points(starts)]
     recorded = [0]
-    influence = torch.zeros(len(starts), count)  # How strongly the posterior has lately depended on each one's data.
+    # How strongly the posterior has lately depended on each one's data.
+    influence = torch.zeros(len(starts), count)
     for step in range(1, steps + 1):
         fraction = step / steps
         progress.report(0.95 * fraction, "Learning positions and posterior together")
@@ -111,16 +127,27 @@ def gradient(search: Search) -> list[int]:
         bounds = log_posterior(network(data), answers[None, :, samples], target.yes_no).mean(dim=1)
         (-bounds.sum()).backward()
         assert data.grad is not None
-        influence += data.grad[:, : count * channels].reshape(len(starts), count, -1).abs().mean(dim=2).square()
+        influence += (
+            data.grad[:, : count * channels]
+            .reshape(len(starts), count, -1)
+            .abs()
+            .mean(dim=2)
+            .square()
+        )
         learn.step(NETWORK_RATE * one_cycle(fraction), clip=1000)
         move.step(POSITION_RATE * (1 - fraction) ** 2 if fraction > WARM_UP else 0)
         if step * RECORDS // steps >= len(paths):
             points = simulate.points(shares.detach().numpy().astype(float))
-            if count > 2 and 0.1 < fraction < 0.55 and len(paths) % 3 == 0:  # Early, so that it has time to settle.
+            if count > 2 and 0.1 < fraction < 0.55 and len(paths) % 3 == 0:
+                # Early, so that it has time to settle.
                 for design, heeded in zip(points, influence.numpy().astype(float), strict=True):
                     _revive(search, design, heeded)
             influence.zero_()
-            paths.append(_within_constraints(search, points.clip(simulate.low, simulate.low + simulate.extent)))
+            paths.append(
+                _within_constraints(
+                    search, points.clip(simulate.low, simulate.low + simulate.extent)
+                )
+            )
             shares.detach().copy_(tensor(simulate.shares(paths[-1])))
             recorded.append(step)
     search.scored += steps * len(starts)  # Each step reads each start's bound, on one batch.
@@ -128,5 +155,7 @@ def gradient(search: Search) -> list[int]:
         best = search.best_of(feasible.nearest_design(design) for design in paths[-1])
     points = np.stack(paths, axis=1)
     positions = feasible.space.from_flat(points.reshape(-1, points.shape[-1]))
-    search.trace = Trace(paths=positions.reshape(*points.shape[:-1], *positions.shape[1:]), steps=np.array(recorded))
+    search.trace = Trace(
+        paths=positions.reshape(*points.shape[:-1], *positions.shape[1:]), steps=np.array(recorded)
+    )
     return best

@@ -13,11 +13,17 @@ FEWEST_STEPS = 10
 MANY_VALUES = 50
 """A column with this many is a measurement, however they are spaced."""
 SPIKE = 0.05
-"""The share of the rows from which one value is kept exact. Smoothing a smaller one hardly moves an EIG."""
+"""The share of the rows from which one value is kept exact.
+
+Smoothing a smaller one hardly moves an EIG.
+"""
 
 
 def _step(values: Array) -> float:
-    """That of the even grid which the different `values`, ascending, mostly fill. Zero if there is none."""
+    """That of the even grid which the different `values`, ascending, mostly fill.
+
+    Zero if there is none.
+    """
     gaps = np.diff(values)
     steps = gaps / gaps.min()
     is_on_grid = np.abs(steps - steps.round()).max() < 0.05
@@ -61,7 +67,8 @@ def _widths(column: Array) -> Array:
         return np.full(len(column), step)
     ascending = np.concatenate([[-np.inf], np.sort(column), [np.inf]])
     last = np.cumsum(counts)
-    # Tied rows spread as far as half as many other rows lie on one side. After rounding, that is one step.
+    # Tied rows spread as far as half as many other rows lie on one side. After rounding, that is
+    # one step.
     reach = np.maximum(counts // 2, 1)
     below = values - ascending[np.maximum(last - counts + 1 - reach, 0)]
     above = ascending[np.minimum(last + reach, len(column) + 1)] - values
@@ -71,10 +78,11 @@ def _widths(column: Array) -> Array:
 
 
 def unrounded(rows: Array, rng: np.random.Generator) -> tuple[Array, Array]:
-    """The `rows` spread evenly over what was rounded to them, within their range; and a label for each.
+    """The `rows` spread evenly over what was rounded to them, within their range; and a label for
+    each.
 
-    Copies of one sample, as a Markov chain makes, stay alike and share a label. Rows that are equal only because every
-    column was rounded do not.
+    Copies of one sample, as a Markov chain makes, stay alike and share a label. Rows that are equal
+    only because every column was rounded do not.
     """
     different, labels = np.unique(rows, axis=0, return_inverse=True)
     labels = labels.ravel()
@@ -85,5 +93,7 @@ def unrounded(rows: Array, rng: np.random.Generator) -> tuple[Array, Array]:
     widths = np.column_stack([_widths(column) for column in different.T])
     spread = different + widths * rng.uniform(-0.5, 0.5, different.shape)
     low, high = rows.min(axis=0), rows.max(axis=0)
-    reflected = np.where(spread < low, 2 * low - spread, np.where(spread > high, 2 * high - spread, spread))
+    reflected = np.where(
+        spread < low, 2 * low - spread, np.where(spread > high, 2 * high - spread, spread)
+    )
     return reflected[labels], labels

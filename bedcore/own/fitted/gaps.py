@@ -9,7 +9,10 @@ from bedcore.own.fitted.smooth import Smooth, can_be_fitted
 from bedcore.scenarios.priors import picked
 
 NEIGHBOURS, ABRUPT = 10, 60
-"""A gap is this many times the mean spacing of so many values on either side. Chance gives that once in 10⁸."""
+"""A gap is this many times the mean spacing of so many values on either side.
+
+Chance gives that once in 10⁸.
+"""
 LEAST_SIDE = 0.1
 """The share of the rows that each side must have."""
 
@@ -55,7 +58,9 @@ class Divided:
     def log_density(self, points: Array) -> Array:
         """That of each point's own side."""
         result = np.empty(len(points))
-        for side, weight, own in zip(self._sides, self._weights, self._on_sides(points), strict=True):
+        for side, weight, own in zip(
+            self._sides, self._weights, self._on_sides(points), strict=True
+        ):
             if own.any():
                 result[own] = math.log(weight) + side.log_density(points[own])
         return result
@@ -72,6 +77,8 @@ def fit_of(rows: Array) -> Smooth | Divided:
     """For `rows` (samples, columns) of measurements."""
     for column, values in enumerate(rows.T):
         threshold = _gap(values)
-        if threshold is not None and all(can_be_fitted(rows[own]) for own in (values < threshold, values > threshold)):
+        if threshold is not None and all(
+            can_be_fitted(rows[own]) for own in (values < threshold, values > threshold)
+        ):
             return Divided(rows, column, threshold)
     return Smooth(rows)

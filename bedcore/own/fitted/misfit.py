@@ -1,6 +1,7 @@
 """Whether a fit blurs what the rows show, such as a thin ridge.
 
-Sharp data would then seem to gain what the rows already say. That error is the fit's excess of entropy over the rows'.
+Sharp data would then seem to gain what the rows already say. That error is the fit's excess of
+entropy over the rows'.
 """
 
 import itertools
@@ -22,7 +23,10 @@ MOST_FOR_TRIPLES = 12
 
 
 def _log_volumes(points: Array) -> Array:
-    """Of the ellipsoid that each point's neighbours fill. Up to a constant, their mean is the entropy."""
+    """Of the ellipsoid that each point's neighbours fill.
+
+    Up to a constant, their mean is the entropy.
+    """
     count = 2 * points.shape[1] + 4
     neighbours = points[KDTree(points).query(points, count)[1]]
     offsets = neighbours - neighbours.mean(axis=1, keepdims=True)
@@ -39,9 +43,11 @@ def _excess(rows: Array, fitted: Array) -> float:
 
 
 def blurred_columns(rows: Array, fitted: Array, components: int) -> tuple[int, ...]:
-    """The two or three columns in which independent `rows` are far more ordered than as many `fitted` samples, if any.
+    """The two or three columns in which independent `rows` are far more ordered than as many
+    `fitted` samples, if any.
 
-    Triples are many, so they are tried only if the fit has several `components`, as it does for anything that bends.
+    Triples are many, so they are tried only if the fit has several `components`, as it does for
+    anything that bends.
     """
     count = rows.shape[1]
     spread = np.mean(np.abs(rows - np.median(rows, axis=0)), axis=0)

@@ -1,4 +1,7 @@
-"""The edges of a table's rows. A user's function need have no answer beyond them, as where lower < upper."""
+"""The edges of a table's rows.
+
+A user's function need have no answer beyond them, as where lower < upper.
+"""
 
 import itertools
 from collections.abc import Iterator
@@ -11,8 +14,9 @@ from scipy.spatial import ConvexHull, QhullError
 from bedcore.arrays import Array
 
 SURELY_EMPTY = {2: 14, 3: 22}
-"""For two and for three columns: the rows that a fit must expect beyond one side of their hull for that to be an edge.
-Chance alone leaves gaps of up to about half as many."""
+"""For two and for three columns: the rows that a fit must expect beyond one side of their hull for
+that to be an edge. Chance alone leaves gaps of up to about half as many.
+"""
 HARMLESS = 0.01
 """The share of a fit that may be cut off for safety, with no sign of an edge."""
 MOST_FOR_TRIPLES = 8
@@ -32,7 +36,9 @@ class Outline:
     """(columns, walls)."""
 
     def _reach(self, points: Array) -> Array:
-        """How far each point lies from the centre, where 1 is on the first wall in its direction."""
+        """How far each point lies from the centre, where 1 is on the first wall in its
+        direction.
+        """
         offsets = (points - self.centre).T
         reach = np.zeros(len(points))
         for start in range(0, len(points), PIECE):
@@ -51,11 +57,15 @@ class Outline:
         reach = self._reach(points)
         beyond = reach > 1
         # A little further, lest round-off leave it outside.
-        points[beyond] = self.centre + (points[beyond] - self.centre) * (1 - 1e-9) / reach[beyond, None]
+        points[beyond] = (
+            self.centre + (points[beyond] - self.centre) * (1 - 1e-9) / reach[beyond, None]
+        )
         return points
 
     def walled(self, rows: Array, directions: Array) -> Self:
-        """With a wall at the furthest of the `rows` in each of the `directions`, (columns, walls)."""
+        """With a wall at the furthest of the `rows` in each of the `directions`, (columns,
+        walls).
+        """
         furthest = ((rows - self.centre) @ directions).max(axis=0)
         normals = directions[:, furthest > 0] / (furthest[furthest > 0] * (1 + 1e-12))
         return replace(self, normals=np.hstack([self.normals, normals]))
@@ -64,7 +74,8 @@ class Outline:
 def _usual_rules(rows: Array) -> Iterator[Array]:
     """The directions of rules that every row obeys, and that are too common to need more proof.
 
-    One column is less than another of like size, and so is their ratio; or shares add up to no more than the whole.
+    One column is less than another of like size, and so is their ratio; or shares add up to no more
+    than the whole.
     """
     axes = np.eye(rows.shape[1])
     low, high = rows.min(axis=0), rows.max(axis=0)
@@ -96,10 +107,11 @@ def _sides(rows: Array, group: tuple[int, ...]) -> Array:
 
 
 def outline_of(rows: Array, fitted: Array, independent_rows: int) -> Outline:
-    """The range of the `rows`, and their convex hull in any two or three columns in which they end abruptly.
+    """The range of the `rows`, and their convex hull in any two or three columns in which they end
+    abruptly.
 
-    That shows where many of the samples of a smooth fit, `fitted`, lie beyond it. A hull is not taken everywhere, since
-    it would cut off the tails that few rows leave empty.
+    That shows where many of the samples of a smooth fit, `fitted`, lie beyond it. A hull is not
+    taken everywhere, since it would cut off the tails that few rows leave empty.
     """
     count = rows.shape[1]
     box = Outline(rows.min(axis=0), rows.max(axis=0), rows.mean(axis=0), np.empty((count, 0)))
@@ -113,8 +125,12 @@ def outline_of(rows: Array, fitted: Array, independent_rows: int) -> Outline:
         sides = _sides(rows, group)
         beyond = (fitted[~is_cut] - box.centre) @ box.walled(rows, sides).normals > 1
         share = beyond.any(axis=1).sum() / len(fitted)
-        is_straight_edge = beyond.sum(axis=0).max(initial=0) / len(fitted) * independent_rows > SURELY_EMPTY[len(group)]
-        # By chance, about as many new rows would fall outside a hull as it has corners (Efron 1965).
+        is_straight_edge = (
+            beyond.sum(axis=0).max(initial=0) / len(fitted) * independent_rows
+            > SURELY_EMPTY[len(group)]
+        )
+        # By chance, about as many new rows would fall outside a hull as it has corners (Efron
+        # 1965).
         corners = sides.shape[1] / (len(group) - 1)
         is_curved_edge = share * independent_rows > corners + 3 * corners**0.5 + 3
         is_harmless = len(group) == 2 and share * len(groups) < HARMLESS

@@ -1,6 +1,7 @@
 """A table's rows, divided by their classes and spikes.
 
-Points have the shape (points, columns), and `is_exact` marks those of their cells that are a class or lie on a spike.
+Points have the shape (points, columns), and `is_exact` marks those of their cells that are a class
+or lie on a spike.
 """
 
 import numpy as np
@@ -16,7 +17,10 @@ MOST_FITS = 16
 
 
 class Rows:
-    """Rows as they are, since they have no smooth cells, or are too few to fit. Only the former have a density."""
+    """Rows as they are, since they have no smooth cells, or are too few to fit.
+
+    Only the former have a density.
+    """
 
     share = 1.0
 
@@ -40,9 +44,11 @@ class Rows:
 
 
 class Part:
-    """Rows whose `exact` columns take only the combinations of values that they have, and whose others are smooth.
+    """Rows whose `exact` columns take only the combinations of values that they have, and whose
+    others are smooth.
 
-    Rare combinations share one part. It has the fit of the `pooled` rows, once the effect of each class is taken off.
+    Rare combinations share one part. It has the fit of the `pooled` rows, once the effect of each
+    class is taken off.
     """
 
     has_density = True
@@ -65,7 +71,10 @@ class Part:
         """The columns that it fits too poorly to be used, if any."""
 
     def at(self, unit: Array) -> Array:
-        """Samples, from points of the unit cube (points, 1 + smooth columns or more). Some are cut off, as NaN."""
+        """Samples, from points of the unit cube (points, 1 + smooth columns or more).
+
+        Some are cut off, as NaN.
+        """
         case, first = picked(self._chances, unit[:, 0])
         points = np.empty((len(unit), len(self._exact)))
         points[:, self._exact] = self._cases[case]
@@ -101,7 +110,9 @@ class Part:
 
 def _indicators(classes: Array, known: Array) -> Array:
     """(rows, values): whether each row has each value that a column of `known` takes."""
-    columns = [own[:, None] == np.unique(values) for own, values in zip(classes.T, known.T, strict=True)]
+    columns = [
+        own[:, None] == np.unique(values) for own, values in zip(classes.T, known.T, strict=True)
+    ]
     return np.hstack(columns).astype(float)
 
 

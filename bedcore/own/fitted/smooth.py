@@ -17,7 +17,9 @@ from bedcore.problems.fitting import fitted_to_table, refitted
 from bedcore.scenarios.priors import sobol
 
 EXACT = 1e-3
-"""A column that the others predict to this share of its spread follows from them, but for its rounding."""
+"""A column that the others predict to this share of its spread follows from them, but for its
+rounding.
+"""
 THICKNESS = 1e-4
 """The share of its spread by which such a column still varies, so that the prior has a density."""
 PROBES = 2**13
@@ -25,7 +27,9 @@ PROBES = 2**13
 REFITS = 4
 """Of a fit that is cut. Later ones hardly change it."""
 LONG_TAIL = 20
-"""A column whose range is so many times that of its middle half is compressed before it is fitted."""
+"""A column whose range is so many times that of its middle half is compressed before it is
+fitted.
+"""
 
 
 def fewest_rows(columns: int) -> int:
@@ -41,7 +45,9 @@ def can_be_fitted(values: Array) -> bool:
 
 
 class Relations(NamedTuple):
-    """The columns that are `tied` to the `free` ones by an exact linear relation, such as shares that add up to one."""
+    """The columns that are `tied` to the `free` ones by an exact linear relation, such as shares
+    that add up to one.
+    """
 
     free: list[int]
     tied: list[int]
@@ -66,7 +72,9 @@ def _relations(rows: Array) -> Relations:
     for column, own in enumerate(scores.T):
         residuals = own - scores[:, free] @ np.linalg.lstsq(scores[:, free], own)[0]
         (tied if residuals.std() < EXACT * typical[column] else free).append(column)
-    slopes = np.linalg.lstsq(scores[:, free], scores[:, tied])[0] * spreads[tied] / spreads[free, None]
+    slopes = (
+        np.linalg.lstsq(scores[:, free], scores[:, tied])[0] * spreads[tied] / spreads[free, None]
+    )
     return Relations(free, tied, slopes, means, THICKNESS * spreads[tied])
 
 
@@ -78,7 +86,10 @@ def _held_out(labels: Array, stride: int, rng: np.random.Generator) -> Array:
 
 
 def _long_tails(values: Array) -> Compression:
-    """For the columns that span orders of magnitude. Others keep their scale, and so any straight ridge."""
+    """For the columns that span orders of magnitude.
+
+    Others keep their scale, and so any straight ridge.
+    """
     lower, upper = np.quantile(values, [0.25, 0.75], axis=0)
     columns = np.flatnonzero(np.ptp(values, axis=0) > LONG_TAIL * (upper - lower))
     if found := compression(values[:, columns]):
@@ -87,7 +98,9 @@ def _long_tails(values: Array) -> Compression:
 
 
 class Smooth:
-    """A Gaussian mixture that is fitted to `rows` (samples, columns), and cut off at their outline."""
+    """A Gaussian mixture that is fitted to `rows` (samples, columns), and cut off at their
+    outline.
+    """
 
     def __init__(self, rows: Array) -> None:
         rng = generator(0, "fitting")
@@ -106,16 +119,21 @@ class Smooth:
         self._fit = fitted_to_table(values, is_unseen[order], independent)
 
         probes = sobol(PROBES, len(free) + 1, rng)
-        self._outline = outline_of(rows[:, free], self._expanded(self._fit.at(probes)), len(independent))
+        self._outline = outline_of(
+            rows[:, free], self._expanded(self._fit.at(probes)), len(independent)
+        )
         self._allow_for_the_cut(values, probes)
         self.share = float(self._is_kept(self._fit.at(probes)).mean())
         """Of the mixture, within the outline."""
 
-        # Random ones, since evenly spread samples would keep further from their neighbours than the rows do.
+        # Random ones, since evenly spread samples would keep further from their neighbours than the
+        # rows do.
         fitted = self._fit.at(rng.random(probes.shape))
         fitted = fitted[self._is_kept(fitted)]
         count = min(len(independent), len(fitted), misfit.MOST_ROWS)
-        blurred = misfit.blurred_columns(independent[:count], fitted[:count], self._fit.mixture.n_components)
+        blurred = misfit.blurred_columns(
+            independent[:count], fitted[:count], self._fit.mixture.n_components
+        )
         self.blurred = [free[column] for column in blurred]
         """The columns that it fits too poorly to be used, if any."""
 
@@ -131,7 +149,8 @@ class Smooth:
     def _allow_for_the_cut(self, values: Array, probes: Array) -> None:
         """A cut fit is narrower than the rows, and droops at an edge.
 
-        So its own samples beyond the outline join the rows, as in EM for truncated data (Dempster and others 1977).
+        So its own samples beyond the outline join the rows, as in EM for truncated data (Dempster
+        and others 1977).
         """
         for _ in range(REFITS):
             fitted = self._fit.at(probes)
@@ -145,11 +164,16 @@ class Smooth:
             self._fit = refitted(self._fit, np.vstack([used, outside[:missing]]))
 
     def at(self, unit: Array) -> Array:
-        """Samples, from points of the unit cube (points, 1 + columns). Those that are cut off are NaN."""
+        """Samples, from points of the unit cube (points, 1 + columns).
+
+        Those that are cut off are NaN.
+        """
         free, tied = self._relations.free, self._relations.tied
         points = np.empty((len(unit), len(free) + len(tied)))
         points[:, free] = self._expanded(self._fit.at(unit[:, : 1 + len(free)]))
-        points[:, tied] = self._relations.predicted(points) + self._relations.sds * ndtri(unit[:, 1 + len(free) :])
+        points[:, tied] = self._relations.predicted(points) + self._relations.sds * ndtri(
+            unit[:, 1 + len(free) :]
+        )
         points[~self._outline.holds(points[:, free])] = np.nan
         return points
 

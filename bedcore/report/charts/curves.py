@@ -25,7 +25,9 @@ DECIMALS = 7
 OWN_LABEL = "your score"
 
 
-def add_curve(figure: Figure, name: str, positions: Array, scores: Scores, label: str | None = None) -> None:
+def add_curve(
+    figure: Figure, name: str, positions: Array, scores: Scores, label: str | None = None
+) -> None:
     """With a band of two standard errors."""
     colour = REGISTRY[name].colour
     eig = scores.eig.round(DECIMALS)
@@ -36,7 +38,9 @@ def add_curve(figure: Figure, name: str, positions: Array, scores: Scores, label
         # A far ceiling would squash the curve, so it is then only named.
         label = f"its ceiling, ln K = {scores.ceiling:.2f}"
         if scores.ceiling < scores.eig.max() + 2:
-            figure.line(label, colour, positions[[0, -1]], [scores.ceiling] * 2, size=1, dashed=True)
+            figure.line(
+                label, colour, positions[[0, -1]], [scores.ceiling] * 2, size=1, dashed=True
+            )
         else:
             figure.key(f"{label}, is above the chart")
 
@@ -44,7 +48,9 @@ def add_curve(figure: Figure, name: str, positions: Array, scores: Scores, label
 def mark_own(figure: Figure, scenario: Scenario, own: tuple[float, ...], eig: float) -> None:
     """At the height of what they score together, which the curve for another design cannot say."""
     figure.line("", OWN, [min(own), max(own)], eig, size=1.2)
-    figure.points(OWN_LABEL, OWN, own, eig, "diamond", 100, f"Your {words.counted(scenario, len(own))}")
+    figure.points(
+        OWN_LABEL, OWN, own, eig, "diamond", 100, f"Your {words.counted(scenario, len(own))}"
+    )
 
 
 def curve_map(
@@ -58,16 +64,31 @@ def curve_map(
 ) -> Figure:
     """On a map the curve is the colour. The `others` are the receivers that it holds fixed."""
     figure = plain_map.blank(scenario, title, height)
-    plain_map.shade(figure, scenario, eig, "less to more" if plain else f"{eig.min():.2f} to {eig.max():.2f} nats")
+    plain_map.shade(
+        figure,
+        scenario,
+        eig,
+        "less to more" if plain else f"{eig.min():.2f} to {eig.max():.2f} nats",
+    )
     plain_map.mark(figure, scenario, "placed", PRIOR, others, "triangle-down")
-    plain_map.mark(figure, scenario, "chosen", POSTERIOR, [] if chosen is None else [chosen], "triangle-down")
+    plain_map.mark(
+        figure, scenario, "chosen", POSTERIOR, [] if chosen is None else [chosen], "triangle-down"
+    )
     return figure
 
 
 def of_one_more(
-    title: str, plan: Plan, scores: Scores, others: Sequence[Position], chosen: Position, plain: bool = False
+    title: str,
+    plan: Plan,
+    scores: Scores,
+    others: Sequence[Position],
+    chosen: Position,
+    plain: bool = False,
 ) -> Figure:
-    """The `scores` at every candidate, beside the `others` that they hold fixed. With `plain`, no nats are named."""
+    """The `scores` at every candidate, beside the `others` that they hold fixed.
+
+    With `plain`, no nats are named.
+    """
     scenario = plan.scenario
     if scenario.make_space().dimensions == 2:
         return curve_map(title, scenario, scores.eig, others, chosen, 250, plain)
@@ -80,7 +101,9 @@ def of_one_more(
     return figure
 
 
-def last_curve(plan: Plan, design: tuple[Position, ...], scores: Scores, plain: bool = False) -> Figure:
+def last_curve(
+    plan: Plan, design: tuple[Position, ...], scores: Scores, plain: bool = False
+) -> Figure:
     """From the `scores` for the last receiver of a design."""
     title = f"Information with the last {words.noun(plan.scenario)} here"
     return of_one_more(title, plan, scores, [*plan.existing, *design[:-1]], design[-1], plain)

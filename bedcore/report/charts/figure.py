@@ -1,6 +1,7 @@
 """A chart with its heading and legend, drawn the same by every outlet.
 
-The libraries that draw are imported where they are used, since `import bedcore` would be a second slower with them.
+The libraries that draw are imported where they are used, since `import bedcore` would be a second
+slower with them.
 """
 
 import base64
@@ -28,7 +29,14 @@ ROCK_COLOURS = np.array([[250, 243, 226], [214, 190, 150], [150, 118, 92]])
 SHADES = np.array([[255, 252, 220], [199, 233, 180], [65, 182, 196], [34, 94, 168], [8, 29, 88]])
 """From less to more, for a surface."""
 STAR = "M0,-1.3L.35,-.48L1.24,-.4L.57,.18L.76,1.05L0,.6L-.76,1.05L-.57,.18L-1.24,-.4L-.35,-.48Z"
-GLYPHS = {"triangle-down": "▼", "circle": "●", "diamond": "◆", "square": "■", "cross": "✚", STAR: "★"}
+GLYPHS = {
+    "triangle-down": "▼",
+    "circle": "●",
+    "diamond": "◆",
+    "square": "■",
+    "cross": "✚",
+    STAR: "★",
+}
 Values = Array | Sequence[Any] | float | str
 MARKER, ROWS = 13, 4
 """The pixels that a receiver's marker takes, and how many may be stacked."""
@@ -36,7 +44,10 @@ MARKER, ROWS = 13, 4
 
 def ramp(shade: Array, colours: Array) -> Array:
     """Pixels for shades from 0 to 1, which pass through these colours."""
-    return np.stack([np.interp(shade, np.linspace(0, 1, len(colours)), channel) for channel in colours.T], axis=-1)
+    return np.stack(
+        [np.interp(shade, np.linspace(0, 1, len(colours)), channel) for channel in colours.T],
+        axis=-1,
+    )
 
 
 def png(pixels: Array, effort: int = 6) -> str:
@@ -49,12 +60,17 @@ def png(pixels: Array, effort: int = 6) -> str:
 
 
 def outline(x: Array, *ys: Array) -> Array:
-    """The indices of the points without which these lines would look different. The browser pays for each point."""
+    """The indices of the points without which these lines would look different.
+
+    The browser pays for each point.
+    """
     import shapely
 
     if len(x) < 40 or not all(np.isfinite(each).all() for each in (x, *ys)):
         return np.arange(len(x))
-    lines = [np.column_stack([x / (np.ptp(x) or 1), y / (np.ptp(y) or 1), np.arange(len(x))]) for y in ys]
+    lines = [
+        np.column_stack([x / (np.ptp(x) or 1), y / (np.ptp(y) or 1), np.arange(len(x))]) for y in ys
+    ]
     simple = shapely.simplify(shapely.linestrings(lines), 0.0005, preserve_topology=False)
     return np.unique(shapely.get_coordinates(simple, include_z=True)[:, 2].astype(int))
 
@@ -75,7 +91,9 @@ def records(columns: dict[str, Array]) -> list[dict[str, Any]]:
 class Figure:
     """Marks on two axes. `marks.ORDER` lists their kinds."""
 
-    def __init__(self, title: str, x: Axis, y: Axis, height: int = 220, equal: bool = False) -> None:
+    def __init__(
+        self, title: str, x: Axis, y: Axis, height: int = 220, equal: bool = False
+    ) -> None:
         """With `equal`, one axis shows more than its limits, so that a unit is as long on both."""
         self.title = title
         self.x = x
@@ -90,7 +108,12 @@ class Figure:
 
     @property
     def nbytes(self) -> int:
-        return sum(column.nbytes for parts in self._parts.values() for part in parts for column in part.values())
+        return sum(
+            column.nbytes
+            for parts in self._parts.values()
+            for part in parts
+            for column in part.values()
+        )
 
     @property
     def pickable(self) -> bool:
@@ -116,13 +139,18 @@ class Figure:
 
     @staticmethod
     def of_frames(frames: Sequence["Figure"]) -> "Figure":
-        """Figures with the same axes as one. A mark that only some have is labelled with those, as "frame 0 2"."""
+        """Figures with the same axes as one.
+
+        A mark that only some have is labelled with those, as "frame 0 2".
+        """
         whole = frames[0].blank()
         found: dict[tuple[str, str], tuple[dict[str, Array], list[int]]] = {}
         for index, figure in enumerate(frames):
             whole.legend |= figure.legend
             whole._stacked += figure._stacked
-            for mark, part in ((mark, part) for mark, parts in figure._parts.items() for part in parts):
+            for mark, part in (
+                (mark, part) for mark, parts in figure._parts.items() for part in parts
+            ):
                 content = repr([column.tolist() for column in part.values()])
                 found.setdefault((mark, content), (part, []))[1].append(index)
         for serial, ((mark, _), (part, owners)) in enumerate(found.items()):
@@ -134,7 +162,10 @@ class Figure:
 
     def add(self, mark: str, label: str = "", glyph: str = "■", **columns: Values) -> None:
         arrays = np.broadcast_arrays(
-            *(np.array(value, object if isinstance(value, str) else None) for value in columns.values())
+            *(
+                np.array(value, object if isinstance(value, str) else None)
+                for value in columns.values()
+            )
         )
         if arrays[0].size:
             self._parts.setdefault(mark, []).append(
@@ -144,7 +175,14 @@ class Figure:
                 self.key(label, glyph, str(columns["colour"]))
 
     def line(
-        self, label: str, colour: str, x: Values, y: Values, size: float = 2, opacity: float = 1, dashed: bool = False
+        self,
+        label: str,
+        colour: str,
+        x: Values,
+        y: Values,
+        size: float = 2,
+        opacity: float = 1,
+        dashed: bool = False,
     ) -> None:
         """One line, or one for each row of `x` and `y`."""
         x, y = np.broadcast_arrays(np.atleast_2d(x), np.atleast_2d(y))
@@ -153,13 +191,32 @@ class Figure:
             x, y = x[:, kept], y[:, kept]
         mark = "dashes" if dashed else "line"
         path = 1000 * len(self._parts.get(mark, ())) + np.arange(len(x))[:, None]
-        self.add(mark, label, "╍" if dashed else "━", x=x, y=y, colour=colour, size=size, opacity=opacity, path=path)
+        self.add(
+            mark,
+            label,
+            "╍" if dashed else "━",
+            x=x,
+            y=y,
+            colour=colour,
+            size=size,
+            opacity=opacity,
+            path=path,
+        )
 
-    def band(self, label: str, colour: str, x: Values, low: Values, high: Values, opacity: float = 0.25) -> None:
+    def band(
+        self, label: str, colour: str, x: Values, low: Values, high: Values, opacity: float = 0.25
+    ) -> None:
         columns = np.array(np.broadcast_arrays(x, low, high), float)
         x, low, high = columns[:, outline(self.x.along(columns[0]), *columns[1:])]
         self.add(
-            "band", label, x=x, y=low, y2=high, colour=colour, opacity=opacity, path=len(self._parts.get("band", ()))
+            "band",
+            label,
+            x=x,
+            y=low,
+            y2=high,
+            colour=colour,
+            opacity=opacity,
+            path=len(self._parts.get("band", ())),
         )
 
     def points(
@@ -189,7 +246,9 @@ class Figure:
         )
 
     def stack(self, x: Array) -> list[int]:
-        """The lifts at which markers along the line hide neither each other nor those stacked before."""
+        """The lifts at which markers along the line hide neither each other nor those stacked
+        before.
+        """
         assert self.x.limits
         reach = 0.016 * np.ptp(self.x.along(self.x.limits))
         lifts = []
@@ -204,13 +263,21 @@ class Figure:
         last = self._parts["point"][-1]
         self.add("targets", x=last["x"], y=last["y"], lift=last["lift"], tip=tip, value=value)
 
-    def dots(self, label: str, colour: str, x: Values, y: Values, size: float = 9, opacity: float = 0.7) -> None:
-        self.add("dots", label, "●", x=x, y=y, colour=colour, shape="circle", size=size, opacity=opacity)
+    def dots(
+        self, label: str, colour: str, x: Values, y: Values, size: float = 9, opacity: float = 0.7
+    ) -> None:
+        self.add(
+            "dots", label, "●", x=x, y=y, colour=colour, shape="circle", size=size, opacity=opacity
+        )
 
-    def rules(self, label: str, colour: str, x: Values, size: float = 1.5, opacity: float = 1) -> None:
+    def rules(
+        self, label: str, colour: str, x: Values, size: float = 1.5, opacity: float = 1
+    ) -> None:
         self.add("rule", label, "┃", x=x, colour=colour, size=size, opacity=opacity)
 
-    def histogram(self, label: str, colour: str, edges: Array, heights: Array, opacity: float = 0.45) -> None:
+    def histogram(
+        self, label: str, colour: str, edges: Array, heights: Array, opacity: float = 0.45
+    ) -> None:
         self.band(label, colour, edges.repeat(2)[1:-1], 0, heights.repeat(2), opacity)
 
     def image(self, url: str, left: float, right: float, top: float, bottom: float) -> None:
@@ -237,37 +304,64 @@ class Figure:
         """The pixels by which stacked markers rise above the plot, in whole markers."""
         if not self._stacked or not self.y.limits:
             return 0
-        tops = np.interp(np.concatenate([part["y"] for part in self._parts["point"]]), self.y.limits, [0, 1])
+        tops = np.interp(
+            np.concatenate([part["y"] for part in self._parts["point"]]), self.y.limits, [0, 1]
+        )
         room = (tops if self.y.down else 1 - tops) * (self.height - 50)
         over = np.concatenate([part["lift"] for part in self._parts["point"]]) - room
         return MARKER * float(np.ceil(max(over.max() - 3, 0) / MARKER))
 
     def _sized(self, axis: Axis, name: str) -> Axis:
-        """An axis without limits is told how large its values are, to know whether they need exponents."""
+        """An axis without limits is told how large its values are, to know whether they need
+        exponents.
+        """
         if axis.limits:
             return axis
         parts = [part for of_mark in self._parts.values() for part in of_mark]
         columns = [part[key] for part in parts for key in (name, f"{name}2") if key in part]
-        return replace(axis, largest=max((float(np.abs(column).max()) for column in columns), default=0.0))
+        return replace(
+            axis, largest=max((float(np.abs(column).max()) for column in columns), default=0.0)
+        )
 
     def spec(
-        self, font: int, encode: Callable[[dict[str, Array]], Any], pickable: bool = False, nats: bool = True
+        self,
+        font: int,
+        encode: Callable[[dict[str, Array]], Any],
+        pickable: bool = False,
+        nats: bool = True,
     ) -> dict[str, Any]:
-        """Vega-Lite, with each kind of mark's columns passed through `encode`. The `font` is in pixels."""
+        """Vega-Lite, with each kind of mark's columns passed through `encode`.
+
+        The `font` is in pixels.
+        """
         sized = (self._sized(self.x, "x"), self._sized(self.y, "y"))
         x, y = (axis if nats else axis.without_nats() for axis in sized)
         gutter = 0 if self.y.hidden else y.gutter(font)
         axes = {
             "x": x.encoding("x", font, tickCount={"expr": "max(width / 90, 3.5)"}, grid=False),
-            "y": y.encoding("y", font, tickCount={"expr": "height / 40"}, minExtent=gutter, maxExtent=gutter),
+            "y": y.encoding(
+                "y", font, tickCount={"expr": "height / 40"}, minExtent=gutter, maxExtent=gutter
+            ),
         }
         if self.equal and self.x.limits and self.y.limits:
-            unit = f"max({np.ptp(self.x.limits)} / max(width, 1), {np.ptp(self.y.limits)} / max(height, 1))"
-            for name, limits, side in (("x", self.x.limits, "width"), ("y", self.y.limits, "height")):
-                ends = [{"expr": f"{np.mean(limits)} {sign} {unit} * max({side}, 1) / 2"} for sign in "-+"]
+            unit = (
+                f"max({np.ptp(self.x.limits)} / max(width, 1), {np.ptp(self.y.limits)} / "
+                "max(height, 1))"
+            )
+            for name, limits, side in (
+                ("x", self.x.limits, "width"),
+                ("y", self.y.limits, "height"),
+            ):
+                ends = [
+                    {"expr": f"{np.mean(limits)} {sign} {unit} * max({side}, 1) / 2"}
+                    for sign in "-+"
+                ]
                 axes[name]["scale"]["domain"] = ends
-            axes["x"]["axis"]["labelBound"] = 10  # Its ends fall anywhere, so a label could overhang the padding.
-        domains = {name: np.array(axis.limits or (0, 0), float) for name, axis in (("x", x), ("y", y))}
+            # Its ends fall anywhere, so a label could overhang the padding.
+            axes["x"]["axis"]["labelBound"] = 10
+        domains = {
+            name: np.array(axis.limits or (0, 0), float) for name, axis in (("x", x), ("y", y))
+        }
         layers = [marks.template("limits")]
         datasets = {"limits": encode(domains)}
         for mark in (mark for mark in marks.ORDER if mark in self._parts):
@@ -277,11 +371,23 @@ class Figure:
                 continue
             layers.append(
                 layer
-                | {"encoding": {name: channel | axes.get(name, {}) for name, channel in layer["encoding"].items()}}
+                | {
+                    "encoding": {
+                        name: channel | axes.get(name, {})
+                        for name, channel in layer["encoding"].items()
+                    }
+                }
             )
-            datasets[mark] = encode({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+            datasets[mark] = encode(
+                {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+            )
         # Room for the axes is given, since fitting them makes the browser lay out every mark twice.
-        padding = {"left": gutter + font + 9, "right": 10, "top": 8 + self._headroom(), "bottom": 2 * font + 18}
+        padding = {
+            "left": gutter + font + 9,
+            "right": 10,
+            "top": 8 + self._headroom(),
+            "bottom": 2 * font + 18,
+        }
         return {
             "layer": layers,
             "datasets": datasets,

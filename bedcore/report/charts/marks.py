@@ -18,7 +18,9 @@ def _own(channel: Any, name: str) -> Any:
 
 
 def template(mark: str, in_frames: bool = False) -> dict[str, Any]:
-    """With `in_frames`, the column `frame` becomes an aria-label, by which a page shows one frame at a time."""
+    """With `in_frames`, the column `frame` becomes an aria-label, by which a page shows one frame
+    at a time.
+    """
     return _templates.get((mark, in_frames), lambda: _build(mark, in_frames))
 
 
@@ -31,7 +33,13 @@ def _build(mark: str, in_frames: bool) -> dict[str, Any]:
     opacity = alt.Opacity("opacity:Q", scale=None, legend=None)
     size = alt.Size("size:Q", scale=None, legend=None)
     path = {"detail": "path:Q", "color": colour, "opacity": opacity, "size": size, **xy}
-    point = {"shape": _own(alt.Shape, "shape"), "color": colour, "opacity": opacity, "size": size, **xy}
+    point = {
+        "shape": _own(alt.Shape, "shape"),
+        "color": colour,
+        "opacity": opacity,
+        "size": size,
+        **xy,
+    }
     tip = {"tooltip": alt.Tooltip("tip:N")}
     pick = alt.selection_point(SELECTION, fields=["value", "turn"], toggle=False)
     marker: dict[str, Any] = {"filled": True, "stroke": "currentColor", "strokeWidth": 0.8}
@@ -39,35 +47,58 @@ def _build(mark: str, in_frames: bool) -> dict[str, Any]:
     lift = alt.ExprRef("-(datum.lift || 0)")
     charts = {
         "limits": lambda: chart.mark_text(text=""),
-        "image": lambda: chart.mark_image(aspect=False, clip=True).encode(x2="x2", y2="y2", url="url:N", **xy),
-        "stretch": lambda: chart.mark_rect(clip=True).encode(x="x:Q", x2="x2", color=colour, opacity=opacity),
-        "box": lambda: chart.mark_rect(clip=True).encode(x2="x2", y2="y2", color=colour, opacity=opacity, **xy),
+        "image": lambda: chart.mark_image(aspect=False, clip=True).encode(
+            x2="x2", y2="y2", url="url:N", **xy
+        ),
+        "stretch": lambda: chart.mark_rect(clip=True).encode(
+            x="x:Q", x2="x2", color=colour, opacity=opacity
+        ),
+        "box": lambda: chart.mark_rect(clip=True).encode(
+            x2="x2", y2="y2", color=colour, opacity=opacity, **xy
+        ),
         "band": lambda: chart.mark_area(clip=True).encode(
             y2="y2", detail="path:Q", color=colour, opacity=opacity, **xy
         ),
         "line": lambda: chart.mark_line(clip=True, order=False, strokeJoin="round").encode(**path),
         "dashes": lambda: chart.mark_line(clip=True, order=False, strokeDash=[5, 4]).encode(**path),
-        "rule": lambda: chart.mark_rule(clip=True).encode(x="x:Q", color=colour, opacity=opacity, size=size),
+        "rule": lambda: chart.mark_rule(clip=True).encode(
+            x="x:Q", color=colour, opacity=opacity, size=size
+        ),
         "dots": lambda: chart.mark_point(filled=True, clip=True).encode(**point),
-        "over": lambda: chart.mark_point(filled=True, clip=True).encode(**point),  # Dots in front of the lines.
+        # Dots in front of the lines.
+        "over": lambda: chart.mark_point(filled=True, clip=True).encode(**point),
         "point": lambda: chart.mark_point(**marker, yOffset=lift).encode(**point, **tip),
-        "frame_line": lambda: chart.mark_line(clip=True, order=False, strokeJoin="round").encode(**path),
+        "frame_line": lambda: chart.mark_line(clip=True, order=False, strokeJoin="round").encode(
+            **path
+        ),
         "frame_point": lambda: chart.mark_point(**marker).encode(**point),
         "frame_label": lambda: chart.mark_text(align="left", dx=4, fontSize=12).encode(
             text="text:N", color=colour, **xy
         ),
-        "frame_row": lambda: chart.mark_rect(opacity=0, cursor="ns-resize").encode(y="y:Q", y2="y2"),
-        "halo": lambda: chart.mark_text(dy=-13, fontSize=12, stroke="white", strokeWidth=3, opacity=0.75).encode(
-            text="text:N", **xy
+        "frame_row": lambda: chart.mark_rect(opacity=0, cursor="ns-resize").encode(
+            y="y:Q", y2="y2"
         ),
-        "text": lambda: chart.mark_text(dy=-13, fontSize=12).encode(text="text:N", color=colour, **xy),
+        "halo": lambda: chart.mark_text(
+            dy=-13, fontSize=12, stroke="white", strokeWidth=3, opacity=0.75
+        ).encode(text="text:N", **xy),
+        "text": lambda: chart.mark_text(dy=-13, fontSize=12).encode(
+            text="text:N", color=colour, **xy
+        ),
         "note": lambda: chart.mark_text(**note, dx=9).encode(text="text:N", color=colour, **xy),
-        "top_note": lambda: chart.mark_text(**note, y=9, dx=3).encode(x="x:Q", text="text:N", color=colour),
-        "left_note": lambda: chart.mark_text(**note, x=3, dy=-6).encode(y="y:Q", text="text:N", color=colour),
-        "label": lambda: chart.mark_text(align="left", dx=5, fontSize=13).encode(text="text:N", color=colour, **xy),
+        "top_note": lambda: chart.mark_text(**note, y=9, dx=3).encode(
+            x="x:Q", text="text:N", color=colour
+        ),
+        "left_note": lambda: chart.mark_text(**note, x=3, dy=-6).encode(
+            y="y:Q", text="text:N", color=colour
+        ),
+        "label": lambda: chart.mark_text(align="left", dx=5, fontSize=13).encode(
+            text="text:N", color=colour, **xy
+        ),
         # A click off any mark gives no coordinates, so invisible marks cover what can be picked.
         "strips": lambda: (
-            chart.mark_rect(opacity=0, cursor="pointer", clip=True).encode(x="x:Q", x2="x2", **tip).add_params(pick)
+            chart.mark_rect(opacity=0, cursor="pointer", clip=True)
+            .encode(x="x:Q", x2="x2", **tip)
+            .add_params(pick)
         ),
         "cells": lambda: (
             chart.mark_rect(opacity=0, cursor="pointer", clip=True)
@@ -75,14 +106,17 @@ def _build(mark: str, in_frames: bool) -> dict[str, Any]:
             .add_params(pick)
         ),
         "targets": lambda: (
-            chart.mark_square(opacity=0, size=330, cursor="pointer", yOffset=lift).encode(**xy, **tip).add_params(pick)
+            chart.mark_square(opacity=0, size=330, cursor="pointer", yOffset=lift)
+            .encode(**xy, **tip)
+            .add_params(pick)
         ),
     }
     drawn = charts[mark]()
     spec: dict[str, Any] = (drawn.encode(description="frame:N") if in_frames else drawn).to_dict()
     # The defaults of both would cost the browser an expression for every point.
     spec["mark"] |= {"invalid": None, "aria": in_frames}
-    if "tooltip" not in spec.get("encoding", {}):  # So would the one that Streamlit's theme gives every mark.
+    if "tooltip" not in spec.get("encoding", {}):
+        # So would the one that Streamlit's theme gives every mark.
         spec["mark"]["tooltip"] = None
     return {key: spec[key] for key in ("data", "mark", "encoding", "params") if key in spec}
 

@@ -1,4 +1,7 @@
-"""The picture of a map that is only its candidates, in its space's unit. A network has its own, in `maps`."""
+"""The picture of a map that is only its candidates, in its space's unit.
+
+A network has its own, in `maps`.
+"""
 
 from __future__ import annotations
 
@@ -39,7 +42,9 @@ def _lattice(figure: Figure, side: int) -> Array:
     """(side², 2): the middles of equal cells that cover the figure, row by row from the north."""
     assert figure.x.limits and figure.y.limits
     shares = (np.arange(side) + 0.5) / side
-    east, north = np.meshgrid(*(np.interp(shares, [0, 1], ends) for ends in (figure.x.limits, figure.y.limits[::-1])))
+    east, north = np.meshgrid(
+        *(np.interp(shares, [0, 1], ends) for ends in (figure.x.limits, figure.y.limits[::-1]))
+    )
     return np.column_stack([east.ravel(), north.ravel()])
 
 
@@ -49,12 +54,17 @@ def blank(scenario: Scenario, title: str, height: int) -> Figure:
     margin = _spacing(points) / 2
     west, south = points.min(axis=0) - margin
     east, north = points.max(axis=0) + margin
-    x, y = (words.with_unit(words.capitalised(name), scenario.make_space().unit) for name in scenario.vocabulary.axes)
+    x, y = (
+        words.with_unit(words.capitalised(name), scenario.make_space().unit)
+        for name in scenario.vocabulary.axes
+    )
     return Figure(title, Axis(x, (west, east)), Axis(y, (south, north)), height, equal=True)
 
 
 def shade(figure: Figure, scenario: Scenario, values: Array, legend: str) -> None:
-    """Colours the map by a value at each candidate: all the ground near it, or only a dot if it is a listed site."""
+    """Colours the map by a value at each candidate: all the ground near it, or only a dot if it is
+    a listed site.
+    """
     assert figure.x.limits and figure.y.limits
     points = _points(scenario)
     colours = ramp((values - values.min()) / (np.ptp(values) or 1), SHADES).round()
@@ -64,22 +74,56 @@ def shade(figure: Figure, scenario: Scenario, values: Array, legend: str) -> Non
         east, north = points.T
         space = scenario.make_space()
         tips = [space.label(each) for each in space.candidates]
-        figure.add("point", x=east, y=north, colour=names, shape="circle", size=260, opacity=1, tip=tips, lift=0)
+        figure.add(
+            "point",
+            x=east,
+            y=north,
+            colour=names,
+            shape="circle",
+            size=260,
+            opacity=1,
+            tip=tips,
+            lift=0,
+        )
         if len(points) <= MOST_NAMES:
-            figure.add("text", x=east, y=north, text=[space.station(each) for each in space.candidates], colour=INK)
+            figure.add(
+                "text",
+                x=east,
+                y=north,
+                text=[space.station(each) for each in space.candidates],
+                colour=INK,
+            )
         return
     distances, nearest = KDTree(points).query(_lattice(figure, PIXELS))
     pixels = np.column_stack([colours[nearest], 255 * (distances <= _spacing(points))])
     figure.image(png(pixels.reshape(PIXELS, PIXELS, 4)), *figure.x.limits, *figure.y.limits[::-1])
 
 
-def mark(figure: Figure, scenario: Scenario, label: str, colour: str, design: Sequence[Position], shape: str) -> None:
+def mark(
+    figure: Figure,
+    scenario: Scenario,
+    label: str,
+    colour: str,
+    design: Sequence[Position],
+    shape: str,
+) -> None:
     east, north = scenario.make_space().flat(design).T
-    figure.points(label, colour, east, north, shape, 150, [scenario.make_space().label(each) for each in design])
+    figure.points(
+        label,
+        colour,
+        east,
+        north,
+        shape,
+        150,
+        [scenario.make_space().label(each) for each in design],
+    )
 
 
 def add_cells(figure: Figure, scenario: Scenario) -> None:
-    """Makes the candidates, or as many as the browser can bear, things to click. A click gives the index of one."""
+    """Makes the candidates, or as many as the browser can bear, things to click.
+
+    A click gives the index of one.
+    """
     points = _points(scenario)
     kept = np.arange(len(scenario.candidates))
     if len(points) > MOST_CELLS**2:
@@ -88,4 +132,12 @@ def add_cells(figure: Figure, scenario: Scenario) -> None:
     half = _spacing(points[kept]) / 2
     space = scenario.make_space()
     tips = [space.label(each) for each in space.candidates[kept]]
-    figure.add("cells", x=east - half, x2=east + half, y=north - half, y2=north + half, tip=tips, value=kept)
+    figure.add(
+        "cells",
+        x=east - half,
+        x2=east + half,
+        y=north - half,
+        y2=north + half,
+        tip=tips,
+        value=kept,
+    )

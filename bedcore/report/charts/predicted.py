@@ -61,10 +61,14 @@ def _prediction(scenario: Scenario) -> Prediction:
     return _predictions.get(scenario.physics_key, lambda: _predict(scenario))
 
 
-def add_prior_band(figure: Figure, scenario: Scenario, label: str, colour: str, channel: int = 0) -> None:
+def add_prior_band(
+    figure: Figure, scenario: Scenario, label: str, colour: str, channel: int = 0
+) -> None:
     """The band that holds 90% of the data that the prior predicts."""
     found = _prediction(scenario)
-    figure.band(label, colour, scenario.candidates, found.low[channel], found.high[channel], opacity=0.3)
+    figure.band(
+        label, colour, scenario.candidates, found.low[channel], found.high[channel], opacity=0.3
+    )
 
 
 def comparable_channels(scenario: Scenario) -> list[int]:
@@ -74,7 +78,9 @@ def comparable_channels(scenario: Scenario) -> list[int]:
 
 
 def _names(scenario: Scenario, channels: Sequence[int]) -> list[str]:
-    return [words.channel_title(scenario, scenario.make_sensor().channels[index]) for index in channels]
+    return [
+        words.channel_title(scenario, scenario.make_sensor().channels[index]) for index in channels
+    ]
 
 
 def _unit(scenario: Scenario, channels: Sequence[int]) -> str:
@@ -100,7 +106,9 @@ def along_line(scenario: Scenario, channels: Sequence[int], truth: Truth, height
     if not is_single:  # They would be a tangle.
         examples = examples[:0]
     true = _true_data(scenario, truth)[channels] if truth else examples[:0]
-    limits = terms.datum_limits or _limits(found.low[channels], found.high[channels], examples, true)
+    limits = terms.datum_limits or _limits(
+        found.low[channels], found.high[channels], examples, true
+    )
     title = "Data, less the unknown offset" if sensor.offsets else terms.picture
     datum = names[0] if is_single and len(sensor.channels) > 1 else terms.datum
     y = Axis(words.with_unit(words.capitalised(datum), _unit(scenario, channels)), limits)
@@ -134,21 +142,38 @@ def mark_on_line(
 
 
 def on_map(scenario: Scenario, channels: Sequence[int], truth: Truth, height: int) -> Figure:
-    """The true model's data, or else their spread over the prior. Channels add up as a vector's parts do."""
+    """The true model's data, or else their spread over the prior.
+
+    Channels add up as a vector's parts do.
+    """
     data = (_true_data(scenario, truth) if truth else _prediction(scenario).spread)[channels]
     values = data[0] if len(channels) == 1 else np.linalg.norm(data, axis=0)
     title = "True data" if truth else "Spread of the data"
     count = len(scenario.make_sensor().channels)
     if count > 1:
-        title += ", all channels" if len(channels) == count else f", {words.listed(_names(scenario, channels))}"
+        title += (
+            ", all channels"
+            if len(channels) == count
+            else f", {words.listed(_names(scenario, channels))}"
+        )
     figure = plain_map.blank(scenario, title, height)
-    plain_map.shade(figure, scenario, values, f"{amounts.span(values.min(), values.max())} {_unit(scenario, channels)}")
+    plain_map.shade(
+        figure,
+        scenario,
+        values,
+        f"{amounts.span(values.min(), values.max())} {_unit(scenario, channels)}",
+    )
     return figure
 
 
 def by_channel(scenario: Scenario, truth: Truth) -> tuple[Figure, ...]:
-    """A picture of each channel. On a map there are two: the prior's spread, and the true model's data."""
+    """A picture of each channel.
+
+    On a map there are two: the prior's spread, and the true model's data.
+    """
     channels = range(min(len(scenario.make_sensor().channels), MOST_CHANNELS))
     if scenario.make_space().dimensions == 1:
         return tuple(along_line(scenario, [each], truth, 210) for each in channels)
-    return tuple(on_map(scenario, [each], shown, 250) for shown in (None, truth) for each in channels)
+    return tuple(
+        on_map(scenario, [each], shown, 250) for shown in (None, truth) for each in channels
+    )

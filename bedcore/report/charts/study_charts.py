@@ -25,13 +25,17 @@ def _colour(name: object) -> str:
     return REGISTRY[name].colour if isinstance(name, str) and name in REGISTRY else PRIOR
 
 
-def _over_budgets(title: str, y: Axis, frame: pd.DataFrame, column: str) -> tuple[Figure, list[float]]:
+def _over_budgets(
+    title: str, y: Axis, frame: pd.DataFrame, column: str
+) -> tuple[Figure, list[float]]:
     """Each estimator's mean over seeds, with their range as a band; and the span of the budgets."""
     figure = Figure(title, Axis("Samples", log=True), y, HEIGHT)
     for name, rows in frame.groupby("estimator", sort=False):
         values = rows.groupby("samples")[column].agg(["min", "mean", "max"])
         budgets = values.index.to_numpy()
-        figure.band("", _colour(name), budgets, values["min"].to_numpy(), values["max"].to_numpy(), 0.13)
+        figure.band(
+            "", _colour(name), budgets, values["min"].to_numpy(), values["max"].to_numpy(), 0.13
+        )
         figure.line("", _colour(name), budgets, values["mean"].to_numpy())
         figure.dots("", _colour(name), budgets, values["mean"].to_numpy(), 35, 1)
     return figure, [frame["samples"].min(), frame["samples"].max()]
@@ -40,21 +44,34 @@ def _over_budgets(title: str, y: Axis, frame: pd.DataFrame, column: str) -> tupl
 def legend(frame: pd.DataFrame) -> dict[str, Key]:
     """Each estimator by its title and its name."""
     titles = {name: f"{entry.title or name} ({name})" for name, entry in REGISTRY.items()}
-    return {titles.get(name, name): Key("━", (_colour(name),)) for name in frame["estimator"].unique()}
+    return {
+        titles.get(name, name): Key("━", (_colour(name),)) for name in frame["estimator"].unique()
+    }
 
 
 def readings(frame: pd.DataFrame) -> Figure:
-    """Nested estimators read wildly high on few samples, and on an even axis would squash the rest."""
+    """Nested estimators read wildly high on few samples, and on an even axis would squash the
+    rest.
+    """
     limits = (1.2 * min(frame["error"].min(), -0.1), 1.2 * max(frame["error"].max(), 0.1))
     axis = Axis("Above the reference (nats)", limits, signed_log=True)
     figure, span = _over_budgets("What each reads", axis, frame, "error")
-    figure.line(f"reference, {amounts.nats(frame['reference_eig'].iloc[0])}", INK, span, [0, 0], 1.5, dashed=True)
+    figure.line(
+        f"reference, {amounts.nats(frame['reference_eig'].iloc[0])}",
+        INK,
+        span,
+        [0, 0],
+        1.5,
+        dashed=True,
+    )
     return figure
 
 
 def designs(frame: pd.DataFrame, random: Array | None) -> Figure:
     """Beside the quartiles of any `random` designs' EIGs."""
-    figure, span = _over_budgets("What its design is worth", Axis("True EIG (nats)"), frame, "true_eig")
+    figure, span = _over_budgets(
+        "What its design is worth", Axis("True EIG (nats)"), frame, "true_eig"
+    )
     if random is not None:
         low, middle, high = np.quantile(random, [0.25, 0.5, 0.75])
         figure.band("random", PRIOR, span, low, high)
@@ -76,10 +93,15 @@ def summary(frame: pd.DataFrame) -> pd.DataFrame:
 def costs(frame: pd.DataFrame) -> Figure:
     """A point for each estimator and budget."""
     figure = Figure(
-        "Time against error", Axis("Time for a design (s)", log=True), Axis("Error (nats)", log=True), HEIGHT
+        "Time against error",
+        Axis("Time for a design (s)", log=True),
+        Axis("Error (nats)", log=True),
+        HEIGHT,
     )
     for name, rows in summary(frame).groupby("estimator", sort=False):
-        seconds, error = (np.maximum(rows[column].to_numpy(), 1e-3) for column in ("seconds", "error"))
+        seconds, error = (
+            np.maximum(rows[column].to_numpy(), 1e-3) for column in ("seconds", "error")
+        )
         figure.line("", _colour(name), seconds, error, 1.2)
         figure.points(
             "",

@@ -44,14 +44,18 @@ def extent(samples: Array, truth: Array, tail: float, margin: float) -> Array:
     """The low and the high ends, (2, parameters), of nearly all the samples and the truth."""
     low, high = np.quantile(samples, [tail, 1 - tail], axis=0)
     low, high = np.minimum(low, truth), np.maximum(high, truth)
-    # A view needs some width even if all the samples are equal. That is relative, since a quantity may be tiny.
+    # A view needs some width even if all the samples are equal. That is relative, since a quantity
+    # may be tiny.
     least = 1e-9 * np.where(high == 0, low == 0, np.abs(high))
     margins = np.maximum(margin * (high - low), least)
     return np.array([low - margins, high + margins])
 
 
 def _inset(figure: Figure, height: float) -> Window:
-    """The top right corner, on the figure's axes. Each new kind of mark costs the browser time, so insets add none."""
+    """The top right corner, on the figure's axes.
+
+    Each new kind of mark costs the browser time, so insets add none.
+    """
     assert figure.x.limits and figure.y.limits
     x = figure.x.limits
     y = figure.y.limits[:: 1 if figure.y.down else -1]
@@ -66,7 +70,9 @@ def pixels_of(window: Window) -> Array:
 
 
 def _shaded(log_density: Array, colour: str, strength: float) -> Array:
-    density = np.exp(np.maximum(log_density - max(log_density.max(), -1e300), -30)).reshape(MAP_PIXELS[::-1])
+    density = np.exp(np.maximum(log_density - max(log_density.max(), -1e300), -30)).reshape(
+        MAP_PIXELS[::-1]
+    )
     pixels = np.empty((*density.shape, 4))
     pixels[..., :3] = list(bytes.fromhex(colour[1:]))
     pixels[..., 3] = 8 * np.round(31 * strength * density**0.6)
@@ -77,7 +83,9 @@ def _outline(pixels: Array, window: Window, box: Window, colour: str) -> None:
     """Draws `box` on a picture of `window`. The smallest is a dot."""
     ends, within = np.reshape(box, (2, 2)), np.reshape(window, (2, 2))
     shares = ((ends - within[:, :1]) / np.diff(within)).clip(0, 1)
-    (left, right), (top, bottom) = (4 + shares * (np.array(MAP_PIXELS)[:, None] - 8)).round().astype(int)
+    (left, right), (top, bottom) = (
+        (4 + shares * (np.array(MAP_PIXELS)[:, None] - 8)).round().astype(int)
+    )
     inside = pixels[top - 1 : bottom + 1, left - 1 : right + 1].copy()
     pixels[top - 4 : bottom + 4, left - 4 : right + 4] = [*bytes.fromhex(colour[1:]), 255]
     pixels[top - 1 : bottom + 1, left - 1 : right + 1] = inside
@@ -92,15 +100,19 @@ def before_and_after(
     after: Callable[[Window], Array],
     samples: Array,
 ) -> Figure:
-    """Two densities in a plane: the prior, whose `extent` is `wide`, and the posterior, whose `extent` is `close`.
+    """Two densities in a plane: the prior, whose `extent` is `wide`, and the posterior, whose
+    `extent` is `close`.
 
-    `before` and `after` give their logarithms on a window's `MAP_PIXELS`. The `samples` are the posterior's.
+    `before` and `after` give their logarithms on a window's `MAP_PIXELS`. The `samples` are the
+    posterior's.
     """
     x, y = axes
     whole, near = (Window(*ends[:, 0], *ends[:: 1 if y.down else -1, 1]) for ends in (wide, close))
     zoomed = bool((np.ptp(close, axis=0) < WORTH_A_ZOOM * np.ptp(wide, axis=0)).any())
     window = near._replace(right=near.right + ROOM * (near.right - near.left)) if zoomed else whole
-    figure = Figure(title, replace(x, limits=window[:2]), replace(y, limits=(min(window[2:]), max(window[2:]))))
+    figure = Figure(
+        title, replace(x, limits=window[:2]), replace(y, limits=(min(window[2:]), max(window[2:])))
+    )
     grey = _shaded(before(whole), PRIOR, 0.9 if zoomed else 0.6)
     pink = _shaded(after(near), POSTERIOR, 1)
     if zoomed:
@@ -117,7 +129,9 @@ def before_and_after(
 
 
 def histograms(scenario: Scenario, quantity: Quantity, result: Posterior, height: int) -> Figure:
-    """Prior against posterior for one quantity, with the yes/no question's threshold if it is about this one."""
+    """Prior against posterior for one quantity, with the yes/no question's threshold if it is about
+    this one.
+    """
     column = quantity.column
     samples = scenario.parameters(posterior.SAMPLES, 0)
     threshold = scenario.threshold if quantity in scenario.asked else None
@@ -131,7 +145,10 @@ def histograms(scenario: Scenario, quantity: Quantity, result: Posterior, height
     after = 100 * np.histogram(result.samples[:, column], edges, weights=result.weights)[0]
     x = quantity_axis(quantity, (edges[0], edges[-1] + zoomed * ROOM * np.ptp(edges)))
     figure = Figure(
-        "One survey", x, Axis("Probability (%)", (0, 1.05 * after.max()) if zoomed else None, zero=True), height
+        "One survey",
+        x,
+        Axis("Probability (%)", (0, 1.05 * after.max()) if zoomed else None, zero=True),
+        height,
     )
     if zoomed:
         place = _inset(figure, 0.5)
@@ -142,7 +159,9 @@ def histograms(scenario: Scenario, quantity: Quantity, result: Posterior, height
         label = INSET if threshold is None else "before"  # The legend must stay on one line.
         figure.band(label, PRIOR, steps, place.bottom, tops.repeat(2), 0.45)
         # The view itself, and never too thin to see.
-        view = np.interp(near, whole, place[:2]) + 0.01 * (place.right - place.left) * np.array([-1, 1])
+        view = np.interp(near, whole, place[:2]) + 0.01 * (place.right - place.left) * np.array(
+            [-1, 1]
+        )
         figure.band("", POSTERIOR, view, place.bottom, place.top, 0.55)
     else:
         figure.histogram("before", PRIOR, edges, 100 * np.histogram(prior, edges)[0] / len(prior))
@@ -150,7 +169,9 @@ def histograms(scenario: Scenario, quantity: Quantity, result: Posterior, height
     figure.rules("truth", INK, truth)
     if threshold is not None:
         if zoomed:
-            figure.line("threshold", THRESHOLD, np.interp(threshold, whole, place[:2]), place[2:], size=2)
+            figure.line(
+                "threshold", THRESHOLD, np.interp(threshold, whole, place[:2]), place[2:], size=2
+            )
         if not zoomed or edges[0] <= threshold <= edges[-1]:
             figure.rules("threshold", THRESHOLD, threshold, size=2.5)
     return figure

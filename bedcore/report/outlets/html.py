@@ -1,4 +1,6 @@
-"""A report as HTML: its parts, which pages and exports set out as they like; and one whole file, for print."""
+"""A report as HTML: its parts, which pages and exports set out as they like; and one whole file,
+for print.
+"""
 
 import datetime
 from collections.abc import Iterable, Mapping, Sequence
@@ -47,7 +49,10 @@ def table(rows: Sequence[Mapping[str, str]], bold: Iterable[tuple[int, str]] = (
         return f"<td><b>{text}</b></td>" if (index, heading) in stressed else f"<td>{text}</td>"
 
     head = "".join(f"<th>{escape(heading)}</th>" for heading in headings)
-    body = "".join(f"<tr>{''.join(cell(index, heading) for heading in headings)}</tr>" for index in range(len(rows)))
+    body = "".join(
+        f"<tr>{''.join(cell(index, heading) for heading in headings)}</tr>"
+        for index in range(len(rows))
+    )
     return f'<div class="rows"><table><tr>{head}</tr>{body}</table></div>'
 
 
@@ -66,17 +71,24 @@ def bullets(lines: Iterable[str]) -> str:
 
 def picture(figure: Figure, width: int, height: int, kind: str = "") -> str:
     """As SVG, under its heading. `kind` is the element's class."""
-    return f'<figure class="{kind}">{figure.heading(hint=False)}{figure.svg(width, height)}</figure>'
+    return (
+        f'<figure class="{kind}">{figure.heading(hint=False)}{figure.svg(width, height)}</figure>'
+    )
 
 
 def _pictures(figures: Sequence[Figure]) -> str:
-    """What fits on a page: two or four. A map needs height, and its names need to be drawn at their full size."""
+    """What fits on a page: two or four.
+
+    A map needs height, and its names need to be drawn at their full size.
+    """
     if any(each.equal for each in figures):
         if len(figures) == 1:
             return picture(figures[0], WIDTH, 400)
         return "".join(picture(each, WIDTH // 2 - 10, 340, "half") for each in figures[:2])
     if len(figures) >= MOST_FIGURES:
-        return "".join(picture(each, WIDTH // 2 - 10, 170, "half") for each in figures[:MOST_FIGURES])
+        return "".join(
+            picture(each, WIDTH // 2 - 10, 170, "half") for each in figures[:MOST_FIGURES]
+        )
     return "".join(picture(each, WIDTH, 170) for each in figures[:2])
 
 
@@ -84,7 +96,9 @@ def document(report: Report, source: str = "") -> str:
     """One file that needs nothing else. The `source` says how to reproduce it."""
     style = resources.files("bedcore.report").joinpath("report.css").read_text(encoding="utf-8")
     assumed = (
-        f'<h2>Assumptions</h2><div class="small">{bullets(report.assumptions)}</div>' if report.assumptions else ""
+        f'<h2>Assumptions</h2><div class="small">{bullets(report.assumptions)}</div>'
+        if report.assumptions
+        else ""
     )
     made = f"Made with bedcore on {datetime.date.today().isoformat()}."
     # With several tables it would run onto a second page.

@@ -12,8 +12,12 @@ from bedcore.results.tradeoffs.views import Case
 def cells(result: Result) -> dict[str, str]:
     """Of one case, for a table."""
     scenario = result.plan.scenario
-    places = {words.at_heading(scenario): words.places(scenario, result.design)} if result.design else {}
-    achieved = scenario.describe().further_cells(result) | sentences.columns(scenario, result.accuracy)
+    places = (
+        {words.at_heading(scenario): words.places(scenario, result.design)} if result.design else {}
+    )
+    achieved = scenario.describe().further_cells(result) | sentences.columns(
+        scenario, result.accuracy
+    )
     return places | achieved | {"EIG": amounts.nats(result.score.eig, result.score.stderr)}
 
 
@@ -22,5 +26,7 @@ def completed(report: Report, cases: Sequence[Case]) -> Report:
     first = cases[0].result
     scenario = first.plan.scenario
     results = [result for case in cases for result in (case.result, case.other) if result]
-    warnings = scenario.vocabulary.worded(warning for result in results for warning in result.warnings)
+    warnings = scenario.vocabulary.worded(
+        warning for result in results for warning in result.warnings
+    )
     return replace(report, warnings=warnings, assumptions=scenario.describe().assumptions(first))

@@ -20,7 +20,9 @@ SENSOR_COLOURS = (BLUE, OWN, POSTERIOR, "#B9C0C9", "#6B4A2B")
 HEIGHT = 250
 
 
-def _add_front(figure: Figure, x: Sequence[float], y: Sequence[float], tips: list[str], shown: int) -> None:
+def _add_front(
+    figure: Figure, x: Sequence[float], y: Sequence[float], tips: list[str], shown: int
+) -> None:
     """On a page, a click on a point gives its index."""
     figure.line("", BLUE, x, y)
     figure.points("", BLUE, x, y)
@@ -30,11 +32,16 @@ def _add_front(figure: Figure, x: Sequence[float], y: Sequence[float], tips: lis
 
 
 def _mix(case: Case) -> str:
-    return words.listed(f"{count} × {name}" for name, count in Counter(case.about["sensors"]).items())
+    return words.listed(
+        f"{count} × {name}" for name, count in Counter(case.about["sensors"]).items()
+    )
 
 
 def budget(cases: list[Case], money: float | None = None, shown: int | None = None) -> Report:
-    """The last case is the best that the `money` buys. The scene and the table are of the one that is `shown`."""
+    """The last case is the best that the `money` buys.
+
+    The scene and the table are of the one that is `shown`.
+    """
     best = cases[-1]
     shown = len(cases) - 1 if shown is None else shown
     plan, design = best.result.plan, best.result.design
@@ -45,7 +52,12 @@ def budget(cases: list[Case], money: float | None = None, shown: int | None = No
     with_sites = ", with the sites' own costs" if space.cost_at(space.array(design)).any() else ""
     capped = f"At most {MAX_SENSORS} sensors are considered." if len(design) == MAX_SENSORS else ""
 
-    front = Figure("Cost against information", Axis("Cost", zero=True), Axis("Information (nats)", zero=True), HEIGHT)
+    front = Figure(
+        "Cost against information",
+        Axis("Cost", zero=True),
+        Axis("Information (nats)", zero=True),
+        HEIGHT,
+    )
     costs = [each.about["cost"] for each in cases]
     gains = [each.result.score.eig for each in cases]
     _add_front(front, costs, gains, list(map(_mix, cases)), shown)
@@ -54,7 +66,9 @@ def budget(cases: list[Case], money: float | None = None, shown: int | None = No
     kinds = dict.fromkeys(name for each in cases for name in each.about["sensors"])
     for colour, name in zip(SENSOR_COLOURS, kinds, strict=False):
         placed = zip(picked.result.design, picked.about["sensors"], strict=True)
-        description.mark(scene, name, colour, [position for position, kind in placed if kind == name])
+        description.mark(
+            scene, name, colour, [position for position, kind in placed if kind == name]
+        )
 
     row = {"Sensors": _mix(picked), "Cost": f"{picked.about['cost']:,g}"} | cells(picked.result)
     report = Report(
@@ -70,7 +84,9 @@ def budget(cases: list[Case], money: float | None = None, shown: int | None = No
 
 def _gains(cases: list[Case]) -> Array:
     """(2, cases): the nats about each question."""
-    return np.array([(each.result.score.eig, each.other.score.eig) for each in cases if each.other]).T
+    return np.array(
+        [(each.result.score.eig, each.other.score.eig) for each in cases if each.other]
+    ).T
 
 
 def _shares(cases: list[Case]) -> Array:
@@ -92,10 +108,13 @@ def questions(cases: list[Case], shown: int | None = None) -> Report:
     plan, design = pairs[shown][0].plan, pairs[shown][0].design
     one, other = (words.question_in_a_sentence(each.plan.scenario) for each in pairs[0])
     headline = (
-        f"The best design for “{escape(one)}” gets {amounts.percent(shares[1, 0])} of what can be learned about "
-        f"“{escape(other)}”. The best compromise gets <b>{amounts.percent(shares.min(axis=0).max())} or more of both</b>."
+        f"The best design for “{escape(one)}” gets {amounts.percent(shares[1, 0])} of what can be "
+        f"learned about “{escape(other)}”. The best compromise gets "
+        f"<b>{amounts.percent(shares.min(axis=0).max())} or more of both</b>."
     )
-    front = Figure("The front", Axis(f"Learned: {one} (nats)"), Axis(f"Learned: {other} (nats)"), HEIGHT)
+    front = Figure(
+        "The front", Axis(f"Learned: {one} (nats)"), Axis(f"Learned: {other} (nats)"), HEIGHT
+    )
     tips = [words.places(plan.scenario, each.result.design) for each in cases]
     _add_front(front, x.tolist(), y.tolist(), tips, shown)
     rows = [
@@ -110,7 +129,13 @@ def questions(cases: list[Case], shown: int | None = None) -> Report:
     report = Report(
         "One question, or another?",
         headline,
-        tables=[Table("On each question", rows, note="Both rows are the one design that is marked on the front.")],
+        tables=[
+            Table(
+                "On each question",
+                rows,
+                note="Both rows are the one design that is marked on the front.",
+            )
+        ],
         figures=[front, plan.scenario.describe().scene(plan, design, height=HEIGHT - 15)],
     )
     return completed(report, cases)

@@ -26,7 +26,10 @@ HEIGHT = 250
 
 
 def targeted(scenario: Scenario) -> list[Quantity]:
-    """One target can have only one unit. So it holds for the first quantity asked about, and the others in its unit."""
+    """One target can have only one unit.
+
+    So it holds for the first quantity asked about, and the others in its unit.
+    """
     return [each for each in scenario.asked if each.unit == scenario.asked[0].unit]
 
 
@@ -46,7 +49,11 @@ def enough(cases: list[Case], target: float | None) -> Result:
 
 
 def _target_in_words(scenario: Scenario, target: float) -> str:
-    text = f"{target:g}% right" if scenario.kind == "yes-no" else amounts.amount(target, scenario.asked[0].unit)
+    text = (
+        f"{target:g}% right"
+        if scenario.kind == "yes-no"
+        else amounts.amount(target, scenario.asked[0].unit)
+    )
     if not errors.share_a_unit(scenario):
         text += f" in {words.listed(each.name for each in targeted(scenario))}"
     return f"The target is {text}."
@@ -56,7 +63,9 @@ def _how_many(chosen: Result, nothing: Result, target: float | None) -> Marked:
     scenario = chosen.plan.scenario
     count = len(chosen.design)
     number = escape(words.counted(scenario, count))
-    order = " placed one after another" if scenario.optimiser == "construction" and count > 1 else ""
+    order = (
+        " placed one after another" if scenario.optimiser == "construction" and count > 1 else ""
+    )
     if target is None:
         change = sentences.improvement(scenario, nothing.accuracy, chosen.accuracy, singular=False)
         return f"{words.capitalised(number)}{order} would {change}."
@@ -70,7 +79,9 @@ def _errors_by_count(results: list[Result], x: Axis, target: float | None) -> Fi
     scenario = results[0].plan.scenario
     accuracies = [each.accuracy for each in results]
     title, series = errors.error_series(scenario, accuracies[:1] * len(results), accuracies)
-    is_logarithmic = scenario.kind != "yes-no" and all(min(values) > 0 for values in series.values())
+    is_logarithmic = scenario.kind != "yes-no" and all(
+        min(values) > 0 for values in series.values()
+    )
     figure = Figure("Accuracy", x, Axis(title, log=is_logarithmic), HEIGHT)
     errors.add_series(figure, [len(each.design) for each in results], series)
     if target and errors.share_a_unit(scenario):
@@ -83,10 +94,21 @@ def _information_by_count(results: list[Result], x: Axis, plain: bool) -> Figure
     eig, stderr = np.array([(each.score.eig, each.score.stderr) for each in results]).T
     figure = Figure("Information", x, Axis("Information (nats)", zero=True), HEIGHT)
     added = counts[1:]
-    figure.add("box", "gain from each", x=added - 0.3, x2=added + 0.3, y=0, y2=np.diff(eig), colour=PRIOR, opacity=0.6)
+    figure.add(
+        "box",
+        "gain from each",
+        x=added - 0.3,
+        x2=added + 0.3,
+        y=0,
+        y2=np.diff(eig),
+        colour=PRIOR,
+        opacity=0.6,
+    )
     figure.band("", BLUE, counts, eig - 2 * stderr, eig + 2 * stderr)
     figure.line("in all", BLUE, counts, eig)
-    figure.points("", BLUE, counts, eig, size=40, tip="" if plain else [amounts.nats(value) for value in eig])
+    figure.points(
+        "", BLUE, counts, eig, size=40, tip="" if plain else [amounts.nats(value) for value in eig]
+    )
     return figure
 
 
@@ -122,7 +144,8 @@ def mishaps(cases: list[Case], plain: bool = False) -> Report:
     if scenario.make_space().receivers_in([lost]):
         name = f"{words.noun(scenario)} at {name}"
     headline = words.joined(
-        f"Losing the {escape(name)} would {sentences.change(scenario, planned.accuracy, worst.accuracy)}.",
+        f"Losing the {escape(name)} would "
+        f"{sentences.change(scenario, planned.accuracy, worst.accuracy)}.",
         f"Twice the noise would {sentences.change(scenario, planned.accuracy, noisier.accuracy)}.",
         description.under_more_noise(planned, noisier),
     )
@@ -131,14 +154,21 @@ def mishaps(cases: list[Case], plain: bool = False) -> Report:
         regret = "no more"
     elif plain:
         regret = amounts.more(redesigned.score.eig, noisier.score.eig)
-    gains = {each.about["case"]: (BLUE if each is cases[0] else PRIOR, each.result.score.eig) for each in cases}
+    gains = {
+        each.about["case"]: (BLUE if each is cases[0] else PRIOR, each.result.score.eig)
+        for each in cases
+    }
     scene = description.scene(planned.plan, planned.design, height=220)
     description.mark(scene, "most valuable", OWN, [lost])
     report = Report(
         "What if we are wrong?",
         headline,
         [f"Had we known of the noise, a design made for it would have gained {regret}."],
-        tables=[Table("Each case", [{"Case": each.about["case"]} | cells(each.result) for each in cases])],
+        tables=[
+            Table(
+                "Each case", [{"Case": each.about["case"]} | cells(each.result) for each in cases]
+            )
+        ],
         figures=[errors.information_bars("What each case teaches us", gains, plain), scene],
     )
     return completed(report, cases)

@@ -1,1 +1,4 @@
-"""The choices behind a survey, beyond where its receivers go. They need many curves, so all use the referee."""
+"""The choices behind a survey, beyond where its receivers go.
+
+They need many curves, so all use the referee.
+"""

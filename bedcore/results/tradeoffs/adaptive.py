@@ -1,4 +1,7 @@
-"""Plan it all now, or learn as we go? An adaptive survey places each receiver given the data so far."""
+"""Plan it all now, or learn as we go?
+
+An adaptive survey places each receiver given the data so far.
+"""
 
 from __future__ import annotations
 
@@ -34,14 +37,21 @@ if TYPE_CHECKING:
     from bedcore.scenarios.base import Scenario
 
 SAMPLES, SURVEYS = 8192, 512
-"""Of the prior, as for the referee; and simulated surveys, which hold the gain to about 0.02 nats."""
+"""Of the prior, as for the referee; and simulated surveys, which hold the gain to about 0.02
+nats.
+"""
 LINEARISED = 16
-"""Samples of a posterior about which the physics is linearised. They are close together, so few will do."""
+"""Samples of a posterior about which the physics is linearised.
+
+They are close together, so few will do.
+"""
 ANSWER_BINS = 128
 """Equally likely classes of a continuous answer. They resolve up to about 3 nats."""
 
 Strategy = Callable[[Array, Array], list[list[int]]]
-"""Each survey's design, from its noise-free data (rows, surveys) and its errors (receivers, surveys) in noise units."""
+"""Each survey's design, from its noise-free data (rows, surveys) and its errors (receivers,
+surveys) in noise units.
+"""
 
 
 @dataclass(frozen=True)
@@ -58,7 +68,9 @@ class Comparison:
 
 
 class _Simulated(NamedTuple):
-    """Each survey's outcome with the fixed design and with the strategy, and the nats that the strategy gains."""
+    """Each survey's outcome with the fixed design and with the strategy, and the nats that the
+    strategy gains.
+    """
 
     planned: Doubts
     adapted: Doubts
@@ -70,26 +82,35 @@ def refusal(scenario: Scenario) -> str | None:
     if scenario.make_sensor().can_be_read_in_turn:
         return None
     return (
-        "These receivers share errors or an unknown origin time, or may be silent. They are in place together, as a "
-        "network is before its events, so the survey cannot adapt one receiver at a time."
+        "These receivers share errors or an unknown origin time, or may be silent. They are in "
+        "place together, as a network is before its events, so the survey cannot adapt one "
+        "receiver at a time."
     )
 
 
 def has_quadrature(scenario: Scenario) -> bool:
-    """Whether a posterior's samples give each candidate's gain directly. If not, the gains are linearised."""
+    """Whether a posterior's samples give each candidate's gain directly.
+
+    If not, the gains are linearised.
+    """
     return scenario.make_sensor().is_plain and not scenario.make_question().is_about_several
 
 
 def _curve_given(scenario: Scenario, design: Sequence[Position], samples: Array) -> Array:
-    """What each candidate would add to the `design`, whose data have left these equally likely `samples`."""
+    """What each candidate would add to the `design`, whose data have left these equally likely
+    `samples`.
+    """
     if has_quadrature(scenario):
         experiment = Experiment.on_samples(scenario.problem, scenario.candidates, samples)
         return np.maximum(quadrature.gains(experiment, [], np.array(experiment.rows), Method()), 0)
     experiment = scenario.experiment([scenario.candidates, design], 512, 0)
     count = len(scenario.candidates)
     points = samples[:: max(len(samples) // LINEARISED, 1)]
-    gains = laplace.by_block(experiment, experiment.rows[count:], np.arange(count), points, added=True).mean(axis=0)
-    return gains.round(9).clip(0)  # With an offset, a first reading adds nothing, and rounding should not rank that.
+    gains = laplace.by_block(
+        experiment, experiment.rows[count:], np.arange(count), points, added=True
+    ).mean(axis=0)
+    # With an offset, a first reading adds nothing, and rounding should not rank that.
+    return gains.round(9).clip(0)
 
 
 def next_curve(plan: Plan, placed: Sequence[Position], so_far: Posterior) -> Array:
@@ -98,9 +119,13 @@ def next_curve(plan: Plan, placed: Sequence[Position], so_far: Posterior) -> Arr
 
 
 def next_position(plan: Plan, placed: Sequence[Position], curve: Array) -> Position:
-    """The peak of the `curve`, as far as the constraints allow with these receivers `placed` already."""
+    """The peak of the `curve`, as far as the constraints allow with these receivers `placed`
+    already.
+    """
     constraints = replace(plan.constraints, existing=(*plan.constraints.existing, *placed))
-    feasible = FeasibleSet(replace(plan, constraints=constraints, receivers=max(plan.receivers - len(placed), 1)))
+    feasible = FeasibleSet(
+        replace(plan, constraints=constraints, receivers=max(plan.receivers - len(placed), 1))
+    )
     return feasible.design([feasible.best(curve, [])])[0]
 
 
@@ -109,15 +134,24 @@ def _indices(feasible: FeasibleSet, design: Sequence[Position]) -> list[int]:
 
 
 def _learned(labels: Array, weights: Array) -> Array:
-    """Each lane's divergence of the answer's posterior from its prior. The `labels` are the samples' answers."""
+    """Each lane's divergence of the answer's posterior from its prior.
+
+    The `labels` are the samples' answers.
+    """
     prior = np.bincount(labels) / len(labels)
     return np.array(
-        [special.rel_entr(np.bincount(labels, lane) / lane.sum(dtype=float), prior).sum() for lane in weights.T]
+        [
+            special.rel_entr(np.bincount(labels, lane) / lane.sum(dtype=float), prior).sum()
+            for lane in weights.T
+        ]
     )
 
 
 class _Weighting:
-    """Simulated surveys, whose posteriors are weights on the prior's samples. Data are in noise units."""
+    """Simulated surveys, whose posteriors are weights on the prior's samples.
+
+    Data are in noise units.
+    """
 
     def __init__(self, plan: Plan) -> None:
         scenario, seed = plan.scenario, plan.method.seed
@@ -130,7 +164,9 @@ class _Weighting:
         """The surveys' noise-free data in their own units, (rows, surveys)."""
         centre = table.data.mean(axis=1, keepdims=True)
         noise = table.noise[:, None].astype(np.float32)
-        self._data, self._truths = (((each - centre) / noise).astype(np.float32) for each in (table.data, self.clean))
+        self._data, self._truths = (
+            ((each - centre) / noise).astype(np.float32) for each in (table.data, self.clean)
+        )
         self._existing = self.experiment.rows[count:]
         classes = [] if table.kind == "all" else table.classes
         self._binned = quadrature.BinnedData(self._data[:count], classes, table.noise_shape)
@@ -138,7 +174,10 @@ class _Weighting:
         self.errors = table.noise_shape.sample(generator(seed, "adaptive"), (receivers, SURVEYS))
         self.under = accuracy_under(self.experiment)
         self._has_every_case = len(np.unique(self.experiment.parameters, axis=0)) <= SAMPLES // 2
-        """Whether the prior is so short a list that the samples hold it all. No posterior is then too narrow."""
+        """Whether the prior is so short a list that the samples hold it all.
+
+        No posterior is then too narrow.
+        """
         self.labels = self._labels()
 
     def _labels(self) -> Array:
@@ -153,14 +192,19 @@ class _Weighting:
     def has_too_few_samples(self, weights: Array, learned: Array) -> bool:
         """For posteriors with these `weights`, which have `learned` so many nats."""
         too_fine = self.table.kind == "continuous" and learned.mean() > np.log(ANSWER_BINS / 5)
-        return not self._has_every_case and bool(too_fine or inverse_ess(weights).mean() > MAX_INVERSE_ESS)
+        return not self._has_every_case and bool(
+            too_fine or inverse_ess(weights).mean() > MAX_INVERSE_ESS
+        )
 
     def doubts(self, parts: list[Array]) -> Doubts:
         """From the results of `under`, for all surveys."""
         *variances, right = np.hstack(parts)
         problem = self.experiment.problem
         of_column = dict(zip(problem.asked_columns, variances, strict=True))
-        return Doubts(np.array([sum(of_column[at] for at in each.columns) for each in problem.asked]), 1 - right)
+        return Doubts(
+            np.array([sum(of_column[at] for at in each.columns) for each in problem.asked]),
+            1 - right,
+        )
 
     def weights(self, designs: list[list[int]], surveys: Array) -> Array:
         """(samples, LANES): the posterior of each of these surveys, after its own design."""
@@ -169,7 +213,9 @@ class _Weighting:
         for design in dict.fromkeys(map(tuple, designs)):
             rows = [*self._existing, *design]
             lanes = [tuple(each) == design for each in designs]
-            observed = np.ascontiguousarray(self._truths[rows][:, surveys] + self.errors[: len(rows), surveys])
+            observed = np.ascontiguousarray(
+                self._truths[rows][:, surveys] + self.errors[: len(rows), surveys]
+            )
             weights[:, lanes] = posterior_weights(self._data[rows], observed, freedom)[:, lanes]
         return weights
 
@@ -183,7 +229,9 @@ class _Weighting:
         return designs
 
 
-def _by_weighting(plan: Plan, fixed: Sequence[Position], strategy: Strategy | None) -> _Simulated | None:
+def _by_weighting(
+    plan: Plan, fixed: Sequence[Position], strategy: Strategy | None
+) -> _Simulated | None:
     """None as soon as the prior's samples prove too few, if there is a better way."""
     simulation = _Weighting(plan)
     fixed_design = _indices(simulation.feasible, fixed)
@@ -205,11 +253,13 @@ def _by_weighting(plan: Plan, fixed: Sequence[Position], strategy: Strategy | No
             if simulation.experiment.refinable:
                 return None
             raise InputError(
-                "An adaptive survey narrows this prior down to too few of its samples, and it has no density from "
-                "which to draw others. Give the parameters continuous distributions, raise the noise, or use fewer "
-                "receivers."
+                "An adaptive survey narrows this prior down to too few of its samples, and it has "
+                "no density from which to draw others. Give the parameters continuous "
+                "distributions, raise the noise, or use fewer receivers."
             )
-    return _Simulated(simulation.doubts(planned_parts), simulation.doubts(adapted_parts), np.hstack(gains))
+    return _Simulated(
+        simulation.doubts(planned_parts), simulation.doubts(adapted_parts), np.hstack(gains)
+    )
 
 
 class _Particles:
@@ -219,12 +269,19 @@ class _Particles:
         self._scenario = plan.scenario
         self._seed = plan.method.seed
         self.feasible = FeasibleSet(plan)
-        self.count, self.groups = int(np.clip(768 // plan.receivers, 64, 256)), (self.feasible.positions, plan.existing)
+        self.count, self.groups = (
+            int(np.clip(768 // plan.receivers, 64, 256)),
+            (self.feasible.positions, plan.existing),
+        )
         self._experiment = self._scenario.experiment(self.groups, MIN_SAMPLES, self._seed)
         self._truths = self._scenario.parameters(self.count, self._seed, fresh=True)
         self._existing = self._experiment.rows[len(self.feasible.positions) :]
         self._already = plan.existing
-        shape = (self.count, len(self._existing) + plan.receivers, len(self._experiment.sensor.channels))
+        shape = (
+            self.count,
+            len(self._existing) + plan.receivers,
+            len(self._experiment.sensor.channels),
+        )
         self.errors = self._experiment.noise_shape.sample(generator(self._seed, "adaptive"), shape)
 
     def _grouped(self, designs: list[list[int]]) -> Iterator[tuple[Sampler, Array, Surveys]]:
@@ -233,13 +290,22 @@ class _Particles:
             rows = [*self._existing, *design]
             which = np.flatnonzero([tuple(each) == design for each in designs])
             sampler = Sampler(self._experiment, rows, self._seed, stream=str(design))
-            errors = self.errors[which, : len(rows)].swapaxes(1, 2).reshape(len(which), -1).astype(float)
-            yield sampler, which, Surveys.simulated(self._experiment, rows, self._truths[which], errors)
+            errors = (
+                self.errors[which, : len(rows)].swapaxes(1, 2).reshape(len(which), -1).astype(float)
+            )
+            yield (
+                sampler,
+                which,
+                Surveys.simulated(self._experiment, rows, self._truths[which], errors),
+            )
 
     def outcomes(self, designs: list[list[int]]) -> Columns:
         """Of each survey, with its own design."""
         groups = self._grouped(designs)
-        return in_order(outcomes(sampler, surveys, 256) | {"survey": which} for sampler, which, surveys in groups)
+        return in_order(
+            outcomes(sampler, surveys, 256) | {"survey": which}
+            for sampler, which, surveys in groups
+        )
 
     def greedy(self, planned: list[int]) -> list[list[int]]:
         """Each survey's design, if every receiver goes where it adds most given the data so far.
@@ -258,7 +324,9 @@ class _Particles:
                         which[batch.surveys], batch.parameters, batch.weights, strict=True
                     ):
                         so_far = [*self._already, *self.feasible.design(designs[survey])]
-                        curve = _curve_given(self._scenario, so_far, resampled(points, weights, 512))
+                        curve = _curve_given(
+                            self._scenario, so_far, resampled(points, weights, 512)
+                        )
                         designs[survey].append(self.feasible.best(curve, designs[survey]))
         return designs
 
@@ -269,7 +337,9 @@ def _by_particles(plan: Plan, fixed: Sequence[Position], strategy: Strategy | No
     fixed_design = _indices(simulation.feasible, fixed)
     with progress.span(0, 0.85):
         if strategy:
-            clean = scenario.table(simulation.groups, simulation.count, plan.method.seed, fresh=True).data
+            clean = scenario.table(
+                simulation.groups, simulation.count, plan.method.seed, fresh=True
+            ).data
             designs = strategy(clean, simulation.errors[..., 0].T)
         else:
             designs = simulation.greedy(fixed_design)
@@ -278,11 +348,14 @@ def _by_particles(plan: Plan, fixed: Sequence[Position], strategy: Strategy | No
         adapted = simulation.outcomes(designs)
 
     def doubts(found: Columns) -> Doubts:
-        variances = np.array([found["variances"][:, each.columns].sum(axis=1) for each in scenario.asked])
+        variances = np.array(
+            [found["variances"][:, each.columns].sum(axis=1) for each in scenario.asked]
+        )
         yes = found["yes"] if scenario.kind == "yes-no" else np.zeros(simulation.count)
         return Doubts(variances, np.minimum(yes, 1 - yes))
 
-    # The log density at a true answer scatters by half of its squared score, which the control holds.
+    # The log density at a true answer scatters by half of its squared score, which the control
+    # holds.
     held = len(scenario.make_question().columns) if scenario.kind == "continuous" else 0
     luck = 0.5 * held * (adapted["control"] - planned["control"])
     return _Simulated(doubts(planned), doubts(adapted), adapted["gain"] - planned["gain"] + luck)
@@ -297,11 +370,17 @@ def compare(plan: Plan, strategy: Strategy | None = None) -> Comparison:
     with progress.span(0, 0.4):
         fixed = judge(plan, optimised(searching).design)
     with progress.span(0.4, 1, "Simulating adaptive surveys"):
-        weighted = _by_weighting(searching, fixed.design, strategy) if has_quadrature(scenario) else None
+        weighted = (
+            _by_weighting(searching, fixed.design, strategy) if has_quadrature(scenario) else None
+        )
         planned, adapted, gains = weighted or _by_particles(searching, fixed.design, strategy)
     adaptive = changed(fixed.accuracy, scenario.assess(plan.method, ()), planned, adapted)
     # The sum of two estimates may stray past what any survey can gain.
-    most = float(binary_entropy(scenario.problem.chance_of_yes)) if scenario.kind == "yes-no" else np.inf
+    most = (
+        float(binary_entropy(scenario.problem.chance_of_yes))
+        if scenario.kind == "yes-no"
+        else np.inf
+    )
     gain = np.clip(gains.mean(), -fixed.score.eig, max(most - fixed.score.eig, 0))
     stderr = gains.std(ddof=1) / np.sqrt(len(gains))
     return Comparison(fixed, adaptive, float(gain), float(stderr), len(gains))

@@ -30,7 +30,10 @@ class FailureCases:
 
 
 def _noisier(loud: Plan, design: tuple[Position, ...]) -> Result:
-    """Without the sensor's doubts. They are about the user's own settings, and the planned case has those already."""
+    """Without the sensor's doubts.
+
+    They are about the user's own settings, and the planned case has those already.
+    """
     result = judge(loud, design)
     experiment = loud.scenario.experiment([result.receivers], 16, 0)
     doubts = experiment.sensor.doubts(experiment.places)
@@ -54,11 +57,14 @@ def failure_cases(plan: Plan) -> FailureCases:
     plan = plan.refining
     loud = replace(plan, scenario=plan.scenario.noisier(2))
     with progress.span(0, 0.6):
-        design, redesign = [each.scenario.search(each).design for each in progress.each([plan, loud])]
+        design, redesign = [
+            each.scenario.search(each).design for each in progress.each([plan, loud])
+        ]
     whole = (*plan.existing, *design)
     with progress.span(0.6, 1, "Losing each receiver in turn"):
         without = {
-            whole[lost]: _with_only(plan, whole[:lost] + whole[lost + 1 :]) for lost in progress.each(range(len(whole)))
+            whole[lost]: _with_only(plan, whole[:lost] + whole[lost + 1 :])
+            for lost in progress.each(range(len(whole)))
         }
     noisier = _noisier(loud, design)
     # A greedy search can do worse than the first design, which we would then have kept.

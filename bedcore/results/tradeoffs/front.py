@@ -7,7 +7,9 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
-def pareto(items: Iterable[T], cost: Callable[[T], float], value: Callable[[T], float], slack: float = 0) -> list[T]:
+def pareto(
+    items: Iterable[T], cost: Callable[[T], float], value: Callable[[T], float], slack: float = 0
+) -> list[T]:
     """In order of cost, those worth more than all cheaper ones. `slack` forgives that much."""
     kept = []
     best = -math.inf

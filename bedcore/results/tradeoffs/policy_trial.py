@@ -1,4 +1,6 @@
-"""A trained policy beside the fixed and the greedy designs: what it gains, and how long each decision takes."""
+"""A trained policy beside the fixed and the greedy designs: what it gains, and how long each
+decision takes.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +26,10 @@ TIMED = 5
 
 @dataclass(frozen=True)
 class Trial:
-    """What the policy gains, and what it costs. Times are for one decision, but for the training's."""
+    """What the policy gains, and what it costs.
+
+    Times are for one decision, but for the training's.
+    """
 
     comparison: adaptive.Comparison
     training_seconds: float
@@ -38,8 +43,12 @@ def _decision_seconds(plan: Plan, policy: Policy) -> tuple[float, float]:
     scenario = plan.scenario
     seed = plan.method.seed
     first = len(plan.existing)
-    clean = scenario.table([policy.feasible.positions, plan.existing], adaptive.SURVEYS, seed, True).data[:, :TIMED]
-    errors = policy.table.noise_shape.sample(generator(seed, "timed"), (first + plan.receivers, TIMED))
+    clean = scenario.table(
+        [policy.feasible.positions, plan.existing], adaptive.SURVEYS, seed, True
+    ).data[:, :TIMED]
+    errors = policy.table.noise_shape.sample(
+        generator(seed, "timed"), (first + plan.receivers, TIMED)
+    )
     rows, observed = (each[:-1].T for each in policy.surveys(clean, errors))
     own, greedy = [], []
     for design, data, truth in zip(
@@ -49,7 +58,9 @@ def _decision_seconds(plan: Plan, policy: Policy) -> tuple[float, float]:
         placed = policy.feasible.design(design)
         policy.choose([design.tolist()], data[:, None])
         own.append((middle := perf_counter()) - start)
-        so_far = posterior.given(scenario, [*plan.existing, *placed], truth, data, adaptive.SAMPLES, seed)
+        so_far = posterior.given(
+            scenario, [*plan.existing, *placed], truth, data, adaptive.SAMPLES, seed
+        )
         adaptive.next_position(plan, placed, adaptive.next_curve(plan, placed, so_far))
         greedy.append(perf_counter() - middle)
     return statistics.median(own), statistics.median(greedy)
@@ -58,17 +69,25 @@ def _decision_seconds(plan: Plan, policy: Policy) -> tuple[float, float]:
 def refusal(scenario: Scenario) -> str | None:
     """Why no policy can be trained for this scenario, or None if one can."""
     if scenario.make_space().dimensions > 1:
-        return "The policy describes a place by its distance along a line, so it cannot learn a map."
+        return (
+            "The policy describes a place by its distance along a line, so it cannot learn a map."
+        )
     if not adaptive.has_quadrature(scenario):
-        return "The policy needs one independent datum at each place, and a question about one number or about all."
+        return (
+            "The policy needs one independent datum at each place, and a question about one number "
+            "or about all."
+        )
     return None
 
 
 def trial(plan: Plan) -> Trial:
-    """Trains a policy for the plan, and tries it on the surveys that the greedy choice was tried on."""
+    """Trains a policy for the plan, and tries it on the surveys that the greedy choice was tried
+    on.
+    """
     if reason := refusal(plan.scenario):
         raise InputError(reason)
-    from bedcore.results.tradeoffs.policy import train  # It needs torch, which the other trade-offs start without.
+    # It needs torch, which the other trade-offs start without.
+    from bedcore.results.tradeoffs.policy import train
 
     with progress.span(0, 0.8):
         start = perf_counter()

@@ -1,4 +1,7 @@
-"""Each trade-off as a list of cases. Its report draws them, and the API and the CSV give them as rows."""
+"""Each trade-off as a list of cases.
+
+Its report draws them, and the API and the CSV give them as rows.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -59,7 +62,10 @@ def _budget(plan: Plan, sensors: Iterable[Sequence[Any]], budget: float) -> list
     if any(len(sensor) != 3 for sensor in sensors):
         raise InputError("Each sensor type is a name, a noise level and a price.")
     mixes = cost_front(plan, tuple(SensorType(*sensor) for sensor in sensors), budget)
-    return [Case(mix.result, {"cost": mix.cost, "sensors": tuple(each.name for each in mix.types)}) for mix in mixes]
+    return [
+        Case(mix.result, {"cost": mix.cost, "sensors": tuple(each.name for each in mix.types)})
+        for mix in mixes
+    ]
 
 
 def _questions(plan: Plan, other: str) -> list[Case]:
@@ -71,7 +77,9 @@ def _mishaps(plan: Plan) -> list[Case]:
     found = failure_cases(plan)
     cases = [Case(found.planned, {"case": "As planned"})]
     for lost, result in sorted(found.without.items(), key=lambda item: item[1].score.eig):
-        cases.append(Case(result, {"case": f"{plan.scenario.make_space().label(lost)} fails", "lost": lost}))
+        cases.append(
+            Case(result, {"case": f"{plan.scenario.make_space().label(lost)} fails", "lost": lost})
+        )
     cases.append(Case(found.noisier, {"case": "Twice the noise"}))
     cases.append(Case(found.redesigned, {"case": "Twice the noise, planned for"}))
     return cases
@@ -81,14 +89,18 @@ def _adapted(found: adaptive.Comparison, name: str) -> Case:
     """It has no one design, and its standard error is that of its gain over the fixed design."""
     fixed = found.fixed
     score = Estimate(fixed.score.eig + found.gain, found.stderr, fixed.score.warnings, 0.0)
-    return Case(Result(fixed.plan, (), score, found.adaptive), {"case": name, "surveys": found.surveys})
+    return Case(
+        Result(fixed.plan, (), score, found.adaptive), {"case": name, "surveys": found.surveys}
+    )
 
 
 def with_policy(cases: list[Case], tried: Trial) -> list[Case]:
     """The adaptive view's two cases and the policy's, each with its times."""
 
     def timed(case: Case, decision: float, training: float) -> Case:
-        return replace(case, about=case.about | {"decision_seconds": decision, "training_seconds": training})
+        return replace(
+            case, about=case.about | {"decision_seconds": decision, "training_seconds": training}
+        )
 
     fixed, greedy = cases
     policy = _adapted(tried.comparison, "A trained policy")

@@ -14,7 +14,10 @@ from bedcore.scenarios.avo import Avo, critical_offset
 from bedcore.scenarios.co2 import ROCK, Co2
 
 EXAMPLE_SATURATION = 0.1
-"""At which the two ways of mixing are compared. It is the paper's threshold, and they differ greatly there."""
+"""At which the two ways of mixing are compared.
+
+It is the paper's threshold, and they differ greatly there.
+"""
 
 
 class ReflectionDescription(Description):
@@ -23,10 +26,14 @@ class ReflectionDescription(Description):
     scenario: Avo | Co2
 
     def critical_range(self) -> Array:
-        """The offsets, in metres, by which 5%, half and 95% of the rocks have reached the critical angle."""
+        """The offsets, in metres, by which 5%, half and 95% of the rocks have reached the critical
+        angle.
+        """
         upper, lower, depth = self.scenario.layers(self.scenario.parameters(512, 0))
         critical = critical_offset(upper.vp, np.asarray(lower.vp), depth)
-        return np.quantile(np.minimum(critical, 2 * self.scenario.candidates[-1]), [0.05, 0.5, 0.95])
+        return np.quantile(
+            np.minimum(critical, 2 * self.scenario.candidates[-1]), [0.05, 0.5, 0.95]
+        )
 
     def background(self, receivers: Sequence[Position], truth: Truth, height: int) -> Figure:
         """With the critical range, if the line reaches it."""
@@ -41,9 +48,28 @@ class ReflectionDescription(Description):
         depth = self.scenario.depth
         far = self.scenario.candidates[-1]
         bottom = 1.45 * depth
-        figure = Figure("Geometry", Axis("Offset (m)", (0, far)), Axis("Depth (m)", (0, bottom), down=True), height)
-        figure.add("box", x=0, x2=far, y=[0, depth], y2=[depth, bottom], colour=["#FAF3E2", "#D6BE96"], opacity=1)
-        figure.add("label", x=0.58 * far, y=[0.8 * depth, 1.22 * depth], text=["known", "uncertain"], colour=ON_GROUND)
+        figure = Figure(
+            "Geometry",
+            Axis("Offset (m)", (0, far)),
+            Axis("Depth (m)", (0, bottom), down=True),
+            height,
+        )
+        figure.add(
+            "box",
+            x=0,
+            x2=far,
+            y=[0, depth],
+            y2=[depth, bottom],
+            colour=["#FAF3E2", "#D6BE96"],
+            opacity=1,
+        )
+        figure.add(
+            "label",
+            x=0.58 * far,
+            y=[0.8 * depth, 1.22 * depth],
+            text=["known", "uncertain"],
+            colour=ON_GROUND,
+        )
         offsets = np.array(receivers)[:, None]
         figure.line("", colour, offsets * [0, 0.5, 1], [0, depth, 0], size=1.2)
         figure.points("source", PRIOR, 0, 0, "square", 80)
@@ -68,9 +94,10 @@ class AvoDescription(ReflectionDescription):
         """The two layers."""
         scenario = self.scenario
         return (
-            f"Each receiver measures the strength of one reflection from a flat interface {scenario.depth:,g} m deep. "
-            f"The rock above has a P velocity of {scenario.upper_vp:,g} m/s. Before the survey, that below is thought "
-            f"to be {scenario.lower_vp:,g} ± {scenario.lower_vp_sd:,g} m/s."
+            "Each receiver measures the strength of one reflection from a flat interface "
+            f"{scenario.depth:,g} m deep. The rock above has a P velocity of "
+            f"{scenario.upper_vp:,g} m/s. Before the survey, that below is thought to be "
+            f"{scenario.lower_vp:,g} ± {scenario.lower_vp_sd:,g} m/s."
         )
 
 
@@ -83,26 +110,30 @@ class Co2Description(ReflectionDescription):
         """With that assumption."""
         return words.joined(
             super().where(design),
-            "This assumes that the CO₂ lies in patches. If it is evenly mixed, expect larger errors.",
+            "This assumes that the CO₂ lies in patches. If it is evenly mixed, expect larger "
+            "errors.",
         )
 
     def fluid_mixing(self) -> str:
-        """What the Voigt average assumes, with its modulus and that of the Reuss average at the prior's means."""
+        """What the Voigt average assumes, with its modulus and that of the Reuss average at the
+        prior's means.
+        """
         co2 = EXAMPLE_SATURATION
         brine = 1 - EXAMPLE_SATURATION
         voigt = co2 * self.scenario.k_co2 + brine * self.scenario.k_brine
         reuss = 1 / (co2 / self.scenario.k_co2 + brine / self.scenario.k_brine)
         return (
-            f"As in the paper, the CO₂ is assumed to lie in patches (the Voigt average): at {co2:.0%} CO₂ the pore "
-            f"fluid's bulk modulus is {voigt:.2f} GPa. Mixed evenly with the brine (Reuss, or Wood), it would be "
-            f"{reuss:.2f} GPa. A little CO₂ would then soften the rock at once, higher saturations would be much "
-            "harder to tell apart, and these designs would be optimistic."
+            "As in the paper, the CO₂ is assumed to lie in patches (the Voigt average): at "
+            f"{co2:.0%} CO₂ the pore fluid's bulk modulus is {voigt:.2f} GPa. Mixed evenly with "
+            f"the brine (Reuss, or Wood), it would be {reuss:.2f} GPa. A little CO₂ would then "
+            "soften the rock at once, higher saturations would be much harder to tell apart, and "
+            "these designs would be optimistic."
         )
 
     def world(self) -> str:
         """The reservoir, and its fluids."""
         return (
-            "Each receiver measures the strength of the reflection from the top of the reservoir. Before the survey, "
-            f"any saturation from 0 to 1 is equally likely, and {len(ROCK)} other properties are uncertain. "
-            + self.fluid_mixing()
+            "Each receiver measures the strength of the reflection from the top of the reservoir. "
+            f"Before the survey, any saturation from 0 to 1 is equally likely, and {len(ROCK)} "
+            "other properties are uncertain. " + self.fluid_mixing()
         )

@@ -30,7 +30,8 @@ _images = Memo(megabytes=8)
 def _velocity_image(grid: Grid) -> str:
     stride = 1 + max(grid.speed.shape) // 700
     speed = grid.speed[::stride, ::stride]
-    shade = np.round(40 * (speed - speed.min()) / max(np.ptp(speed), 1)) / 40  # Below 1 m/s, it is round-off.
+    # Below 1 m/s, it is round-off.
+    shade = np.round(40 * (speed - speed.min()) / max(np.ptp(speed), 1)) / 40
     return png(ramp(shade, ROCK_COLOURS))
 
 
@@ -47,7 +48,8 @@ class SectionDescription(Description):
     def world(self) -> str:
         """What is measured."""
         return (
-            "Each receiver measures the delay between the P and S waves, in a 2-D section whose velocities are known."
+            "Each receiver measures the delay between the P and S waves, in a 2-D section whose "
+            "velocities are known."
         )
 
     def caption(self) -> str:
@@ -74,7 +76,12 @@ class SectionDescription(Description):
         """The velocities, the possible events and any listed candidates."""
         scenario, grid = self.scenario, self.scenario.section.vp
         box = grid.box
-        figure = Figure("The ground", self.line_axis(), Axis("Depth (m)", (box.top, box.bottom), down=True), height)
+        figure = Figure(
+            "The ground",
+            self.line_axis(),
+            Axis("Depth (m)", (box.top, box.bottom), down=True),
+            height,
+        )
         figure.image(_images.get(grid.digest, lambda: _velocity_image(grid)), *box)
         figure.shades(f"Vp {grid.speed.min():,.0f} to {grid.speed.max():,.0f} m/s", ROCK_COLOURS)
         self.add_landmarks(figure)
@@ -116,13 +123,20 @@ class SectionDescription(Description):
         self.mark(figure, words.nouns(self.scenario), colour, design)
 
     def mark(
-        self, figure: Figure, label: str, colour: str, design: Sequence[Position], shape: str = "triangle-down"
+        self,
+        figure: Figure,
+        label: str,
+        colour: str,
+        design: Sequence[Position],
+        shape: str = "triangle-down",
     ) -> None:
         """At their depths."""
         depths = self.scenario.make_space().coordinates(design)[:, 1]
         predicted.mark_on_line(figure, self.scenario, label, colour, design, shape, depths)
 
-    def posterior_figures(self, receivers: Sequence[Position], posterior: Posterior, height: int) -> list[Figure]:
+    def posterior_figures(
+        self, receivers: Sequence[Position], posterior: Posterior, height: int
+    ) -> list[Figure]:
         """One map, of the event's place."""
         scenario = self.scenario
         design = np.array(receivers)
@@ -149,10 +163,15 @@ class SectionDescription(Description):
     def lesson_facts(self, plan: Plan, design: tuple[Position, ...]) -> dict[str, float]:
         """With the angles of the rays at the middle event. A delay grows fastest along the ray."""
         steps = STEP * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
-        times = self.scenario.forward(self.middle_event() + steps, np.array([*plan.existing, *design]))
+        times = self.scenario.forward(
+            self.middle_event() + steps, np.array([*plan.existing, *design])
+        )
         rays = np.degrees(np.arctan2(times[:, 0] - times[:, 2], times[:, 1] - times[:, 3]))
         crossing = max((_angle_between(*pair) for pair in combinations(rays, 2)), default=0)
-        return super().lesson_facts(plan, design) | {"tilt": _angle_between(rays[-1], 0), "crossing": crossing}
+        return super().lesson_facts(plan, design) | {
+            "tilt": _angle_between(rays[-1], 0),
+            "crossing": crossing,
+        }
 
 
 _OPTIONS = {
@@ -174,11 +193,14 @@ class WellsDescription(SectionDescription):
     def world(self) -> str:
         """With each of its options."""
         return words.joined(
-            super().world(), *(_OPTIONS[name, self.scenario.settings[name]] for name in self.told_settings)
+            super().world(),
+            *(_OPTIONS[name, self.scenario.settings[name]] for name in self.told_settings),
         )
 
     def add_landmarks(self, figure: Figure) -> None:
-        """The model's name, and a sketch of the wells: each leaves one wellhead and bends towards its cluster."""
+        """The model's name, and a sketch of the wells: each leaves one wellhead and bends towards
+        its cluster.
+        """
         figure.title = "Synthetic basin" if self.scenario.model == "synthetic" else "Marmousi2"
         if self.scenario.prior != "wells":
             return
@@ -186,7 +208,10 @@ class WellsDescription(SectionDescription):
         ends = np.array(PRIORS["wells"])[:, :2]
         share = np.linspace(0, 1, 12)
         figure.line(
-            "wells", "#6B4A2B", WELLHEAD + (ends[:, :1] - WELLHEAD) * share**3, top + (ends[:, 1:] - top) * share
+            "wells",
+            "#6B4A2B",
+            WELLHEAD + (ends[:, :1] - WELLHEAD) * share**3,
+            top + (ends[:, 1:] - top) * share,
         )
 
 

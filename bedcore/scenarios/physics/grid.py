@@ -29,7 +29,10 @@ class Box(NamedTuple):
 
     def describe(self) -> str:
         """The extent to the nearest metre, as words that complete "The section spans"."""
-        return f"x {self.left:,.0f} to {self.right:,.0f} m and depth {self.top:,.0f} to {self.bottom:,.0f} m"
+        return (
+            f"x {self.left:,.0f} to {self.right:,.0f} m and depth {self.top:,.0f} to "
+            f"{self.bottom:,.0f} m"
+        )
 
     def nodes(self, step: float) -> tuple[Array, Array]:
         """x and z of nodes about `step` apart that span the box exactly."""
@@ -44,7 +47,9 @@ class Box(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """One wave's velocity at evenly spaced nodes of a section. Raises InputError unless all are positive."""
+    """One wave's velocity at evenly spaced nodes of a section. Raises InputError unless all are
+    positive.
+    """
 
     speed: Array
     """m/s, (z, x). The outermost nodes lie on the box."""
@@ -71,9 +76,13 @@ class Grid:
         return hashlib.sha256(geometry.tobytes() + self.speed.tobytes()).hexdigest()
 
     def interpolate(self, field: Array, points: Array, layers: Array) -> Array:
-        """Bilinear values (points, layers) of `field` (z, x, any number of layers) at (x, z) `points`."""
+        """Bilinear values (points, layers) of `field` (z, x, any number of layers) at (x, z)
+        `points`.
+        """
         cells = (points[:, ::-1] - (self.box.top, self.box.left)) / self.steps
-        return _bilinear(np.ascontiguousarray(field), np.ascontiguousarray(cells), np.array(layers, np.uintp))
+        return _bilinear(
+            np.ascontiguousarray(field), np.ascontiguousarray(cells), np.array(layers, np.uintp)
+        )
 
 
 @compiled
@@ -84,26 +93,34 @@ def _bilinear(field: Array, cells: Array, layers: Array) -> Array:
     for i in range(len(cells)):
         down = min(max(cells[i, 0], 0), rows - 1)
         across = min(max(cells[i, 1], 0), columns - 1)
-        # The cell's top left node, and the point's share of the way down (v) and across (u) that cell.
+        # The cell's top left node, and the point's share of the way down (v) and across (u) that
+        # cell.
         row = max(min(int(down), rows - 2), 0)
         column = max(min(int(across), columns - 2), 0)
         v, u = down - row, across - column
         for k in range(len(layers)):
             above = (1 - u) * field[row, column, layers[k]] + u * field[row, column + 1, layers[k]]
-            below = (1 - u) * field[row + 1, column, layers[k]] + u * field[row + 1, column + 1, layers[k]]
+            below = (1 - u) * field[row + 1, column, layers[k]] + u * field[
+                row + 1, column + 1, layers[k]
+            ]
             values[i, k] = (1 - v) * above + v * below
     return values
 
 
 def cell_edges(nodes: Array) -> Array:
-    """The (nodes + 1) edges of the nodes' cells. A node's cell is all that is nearer to it than to its neighbours."""
+    """The (nodes + 1) edges of the nodes' cells.
+
+    A node's cell is all that is nearer to it than to its neighbours.
+    """
     return np.concatenate([nodes[:1], (nodes[1:] + nodes[:-1]) / 2, nodes[-1:]])
 
 
 def averaging_matrix(source_edges: Array, nodes: Array) -> sparse.csr_array:
-    """A matrix (nodes, source cells) that averages values held between `source_edges` over each node's cell.
+    """A matrix (nodes, source cells) that averages values held between `source_edges` over each
+    node's cell.
 
-    An entry is the share of the node's cell that the source cell covers. The end values extend outwards.
+    An entry is the share of the node's cell that the source cell covers. The end values extend
+    outwards.
     """
     edges = cell_edges(nodes)
     cuts = np.union1d(edges, np.clip(source_edges, edges[0], edges[-1]))
@@ -120,7 +137,10 @@ def resample(speed: Array, x: Array, z: Array, box: Box, step: float) -> Grid:
     down = averaging_matrix(cell_edges(z), new_z)
     # In strips, so that a large model is never copied whole.
     width = max(1, 2**21 // len(z))
-    strips = [down @ (1 / speed[:, start : start + width].astype(float)) for start in range(0, len(x), width)]
+    strips = [
+        down @ (1 / speed[:, start : start + width].astype(float))
+        for start in range(0, len(x), width)
+    ]
     across = averaging_matrix(cell_edges(x), new_x)
     slowness = (across @ np.hstack(strips).T).T
     return Grid(1 / slowness, box)

@@ -1,4 +1,6 @@
-"""Fast marching from one receiver. It uses nothing of bedcore, so that a worker process can start at once."""
+"""Fast marching from one receiver. It uses nothing of bedcore, so that a worker process can start
+at once.
+"""
 
 from typing import Any
 
@@ -13,8 +15,8 @@ START_RADIUS = 2.5
 def solve(speed: NDArray[Any], steps: tuple[float, float], receiver: NDArray[Any]) -> NDArray[Any]:
     """Seconds (z, x) from the `receiver` at (x, z), in metres from the first node, to every node.
 
-    It solves the eikonal equation |∇T| = 1 / `speed` by second-order fast marching (Sethian 1996). `speed` is m/s, (z,
-    x), and `steps` are the metres between nodes, down and across.
+    It solves the eikonal equation |∇T| = 1 / `speed` by second-order fast marching (Sethian 1996).
+    `speed` is m/s, (z, x), and `steps` are the metres between nodes, down and across.
     """
     down, across = (np.arange(count) * step for count, step in zip(speed.shape, steps, strict=True))
     distance = np.hypot(down[:, None] - receiver[1], across - receiver[0])

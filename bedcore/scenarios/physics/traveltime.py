@@ -21,13 +21,19 @@ SOLVER_VERSION = b"1"
 SOLVING = "Solving travel times, once for this model"
 """What the progress bar says meanwhile."""
 _fields = Memo(megabytes=400)
-"""The fields in use, so that the disk is read once. There is room for P and S of two of the largest sections."""
-cloudpickle.register_pickle_by_value(marching)  # Importing it would cost each worker the whole package's two seconds.
+"""The fields in use, so that the disk is read once.
+
+There is room for P and S of two of the largest sections.
+"""
+# Importing it would cost each worker the whole package's two seconds.
+cloudpickle.register_pickle_by_value(marching)
 
 
 def travel_times(grid: Grid, receivers: Array) -> Array:
     """Seconds, (z, x, receivers), for `receivers` (count, 2) at (x, z) in metres."""
-    key = hashlib.sha256(SOLVER_VERSION + grid.digest.encode() + receivers.astype(float).tobytes()).hexdigest()
+    key = hashlib.sha256(
+        SOLVER_VERSION + grid.digest.encode() + receivers.astype(float).tobytes()
+    ).hexdigest()
 
     def load_or_solve() -> Array:
         path = disk_cache.folder() / "times" / f"{key}.npz"
@@ -47,7 +53,9 @@ def _solve(grid: Grid, receivers: Array) -> Array:
     places = list(receivers - (grid.box.left, grid.box.top))
     workers = min(os.cpu_count() or 1, 4, 1 + len(places) // 16)
     progress.report(0, SOLVING)
-    with closing(in_processes(partial(marching.solve, grid.speed, grid.steps), places, workers)) as solved:
+    with closing(
+        in_processes(partial(marching.solve, grid.speed, grid.steps), places, workers)
+    ) as solved:
         for count, (index, field) in enumerate(solved):
             fields[..., index] = field
             progress.report(count / len(places), SOLVING)

@@ -10,7 +10,9 @@ from bedcore.runtime.compiling import compiled
 
 
 class Layer(NamedTuple):
-    """An isotropic elastic rock on one side of the interface. Each property is one number, or one for each sample."""
+    """An isotropic elastic rock on one side of the interface. Each property is one number, or one
+    for each sample.
+    """
 
     vp: Array | float
     """m/s."""
@@ -22,7 +24,10 @@ class Layer(NamedTuple):
 
 @compiled
 def _vertical_slowness(speed: float, p_squared: float) -> complex:
-    """√(1/speed² − p²) in s/m, for the ray parameter p. It is imaginary beyond the critical angle."""
+    """√(1/speed² − p²) in s/m, for the ray parameter p.
+
+    It is imaginary beyond the critical angle.
+    """
     squared = 1 / speed**2 - p_squared
     root = math.sqrt(abs(squared))
     return complex(root * (squared >= 0), root * (squared < 0))
@@ -30,10 +35,12 @@ def _vertical_slowness(speed: float, p_squared: float) -> complex:
 
 @compiled
 def _coefficients(rocks: Array, sin_squared: Array) -> Array:
-    """Complex P-P coefficients (angles, samples), for the squared sine of the incidence (angles, samples).
+    """Complex P-P coefficients (angles, samples), for the squared sine of the incidence (angles,
+    samples).
 
-    `rocks` is (6, samples): the upper `Layer`, and then the lower. The letters a, b, c, d and f are those of Aki and
-    Richards, and h is their H p². `p2` is the squared ray parameter. `p_upper` and the like are vertical slownesses.
+    `rocks` is (6, samples): the upper `Layer`, and then the lower. The letters a, b, c, d and f are
+    those of Aki and Richards, and h is their H p². `p2` is the squared ray parameter. `p_upper` and
+    the like are vertical slownesses.
     """
     result = np.empty(sin_squared.shape, np.complex128)
     vp1 = rocks[0]
@@ -60,12 +67,18 @@ def _coefficients(rocks: Array, sin_squared: Array) -> Array:
             numerator = (incident - transmitted) * f - (a + coupling) * h
             denominator = (incident + transmitted) * f + (a - coupling) * h
             # Complex division branches, which would stop the compiler from using SIMD.
-            result[angle, i] = numerator * denominator.conjugate() * (1 / (denominator.real**2 + denominator.imag**2))
+            result[angle, i] = (
+                numerator
+                * denominator.conjugate()
+                * (1 / (denominator.real**2 + denominator.imag**2))
+            )
     return result
 
 
 def reflection_strength(upper: Layer, lower: Layer, tangent: Array) -> Array:
-    """The modulus of `reflection_pp`, for layers (samples) and the `tangent` of the incidence (angles, samples)."""
+    """The modulus of `reflection_pp`, for layers (samples) and the `tangent` of the incidence
+    (angles, samples).
+    """
     rocks = np.array(np.broadcast_arrays(*upper, *lower, tangent[0])[:6], float)
     squared = np.square(np.broadcast_to(tangent, (len(tangent), rocks.shape[1])), order="C")
     sin_squared = squared / (1 + squared)
@@ -73,7 +86,10 @@ def reflection_strength(upper: Layer, lower: Layer, tangent: Array) -> Array:
 
 
 def reflection_pp(upper: Layer, lower: Layer, incidence: Array) -> Array:
-    """The exact complex P-P coefficient. `incidence` is in radians from the vertical. All broadcast."""
+    """The exact complex P-P coefficient.
+
+    `incidence` is in radians from the vertical. All broadcast.
+    """
     *rocks, sin_squared = np.broadcast_arrays(*upper, *lower, np.sin(incidence) ** 2)
     flat_rocks = np.array(rocks, float).reshape(6, -1)
     flat_angles = np.array(sin_squared, float).reshape(1, -1)

@@ -1,7 +1,7 @@
 """A network's error model and detection, fitted to a catalogue with its picks.
 
-`matching` joins the picks to events and stations, and `residuals` finds the bad ones. `delays` and `detection` fit the
-two halves of the model.
+`matching` joins the picks to events and stations, and `residuals` finds the bad ones. `delays` and
+`detection` fit the two halves of the model.
 """
 
 from collections.abc import Mapping
@@ -22,7 +22,14 @@ from bedcore.runtime import clock
 from bedcore.seismic.calibration.delays import FEWEST_S, ErrorFit, fit_errors
 from bedcore.seismic.calibration.detection import FEWEST_EVENTS, fit_detection
 from bedcore.seismic.calibration.matching import Arrivals, event_rows, matched, station_rows
-from bedcore.seismic.calibration.residuals import FREE, Residuals, medians, residuals_of, screened, split
+from bedcore.seismic.calibration.residuals import (
+    FREE,
+    Residuals,
+    medians,
+    residuals_of,
+    screened,
+    split,
+)
 from bedcore.seismic.calibration.result import Calibration, Evidence
 from bedcore.seismic.network.fit import POOR_SPEED, wrong_speed
 from bedcore.seismic.network.region import FLAT_EARTH
@@ -41,7 +48,10 @@ SCALE = ("snr", "spreading", "attenuation", "offset")
 FEWEST_SPARE = 30
 """Picks beyond those that it takes to locate the events and to measure the stations' delays."""
 FEW_STATIONS, MOST_ODD = 12, 3
-"""With fewer stations the delays are rough, and a warning says so. At most so many are left out for odd delays."""
+"""With fewer stations the delays are rough, and a warning says so.
+
+At most so many are left out for odd delays.
+"""
 NO_FIT = 3
 """A model whose speed is off by this factor is refused."""
 SELDOM = 0.25
@@ -56,21 +66,32 @@ def _rounded(value: float) -> float:
 
 
 def _with_catalogue(contents: Contents, picks: Picks, notes: Notes) -> Contents:
-    """The events' own file is preferred, if it names most of the picks' events. It may hold better locations."""
-    if contents.events and (picks.origins is None or np.mean(event_rows(picks, contents.events) >= 0) > 0.5):
+    """The events' own file is preferred, if it names most of the picks' events.
+
+    It may hold better locations.
+    """
+    if contents.events and (
+        picks.origins is None or np.mean(event_rows(picks, contents.events) >= 0) > 0.5
+    ):
         return contents
     if picks.origins is None:
-        raise notes.fault("a table of picks needs the catalogue of its events too, with a column that names them.")
+        raise notes.fault(
+            "a table of picks needs the catalogue of its events too, with a column that names them."
+        )
     return replace(contents, events=picks.origins)
 
 
 def _with_blasts(source: Source) -> Source:
-    """Their picks show the stations' delays as well as any, so they are kept unless the user says otherwise."""
+    """Their picks show the stations' delays as well as any, so they are kept unless the user says
+    otherwise.
+    """
     return source.but(blasts=source.reading.blasts or "keep")
 
 
 def _without_idle_stations(contents: Contents, picks: Picks) -> Contents:
-    """Only the nearest of a long list are fitted, so those that have no pick must not take their places."""
+    """Only the nearest of a long list are fitted, so those that have no pick must not take their
+    places.
+    """
     stations = contents.stations
     assert stations
     if stations.existing.sum() <= MAX_EXISTING:
@@ -89,7 +110,9 @@ def _read(inputs: Inputs, source: Source, record: Record) -> tuple[Contents, Pic
     notes.settle(source.reading)
     # Stations that have closed since then made some of the picks.
     stations = inputs.stations.but(closed_before=inputs.stations.reading.closed_before or "none")
-    is_same_file = inputs.events is not None and inputs.events.upload.content == source.upload.content
+    is_same_file = (
+        inputs.events is not None and inputs.events.upload.content == source.upload.content
+    )
     events = _with_blasts(inputs.events) if inputs.events and not is_same_file else None
     needed = Inputs(inputs.geometry, inputs.model, stations, events, inputs.terrain)
     with progress.span(0.5, 1):
@@ -102,21 +125,25 @@ def _require_enough(picks: Residuals) -> None:
     spare = np.maximum(counts - picks.jacobian.shape[1], 0).sum() - len(np.unique(picks.term))
     if spare < FEWEST_SPARE or picks.phase.all():
         raise InputError(
-            f"{len(picks):,} picks of {count_of(np.count_nonzero(counts), 'event')} are too few to calibrate by. "
-            "Four picks of "
-            f"each event go to locating it, and one of each station to its delay. It takes {FEWEST_SPARE} more, with P."
+            f"{len(picks):,} picks of {count_of(np.count_nonzero(counts), 'event')} are too few to "
+            "calibrate by. Four picks of each event go to locating it, and one of each station to "
+            f"its delay. It takes {FEWEST_SPARE} more, with P."
         )
 
 
 def _too_slow(picks: Residuals, notes: Notes) -> float:
-    """The share by which the model is too slow, from how fast the picks grow with distance. No origin time enters it."""
+    """The share by which the model is too slow, from how fast the picks grow with distance.
+
+    No origin time enters it.
+    """
     later = picks.travel_time - medians(picks.travel_time, picks.event)
     telling = np.abs(later) >= max(np.median(np.abs(later)), 1e-9)
     ratio = 1 + np.median(picks.residual[telling] / later[telling]) if telling.any() else 1
     if not 1 / NO_FIT < ratio < NO_FIT:
         raise notes.fault(
-            f"its times grow with distance {ratio:.3g} times as fast as the model's. Check that they are seconds, and "
-            "that the stations, the events and the model belong to these picks."
+            f"its times grow with distance {ratio:.3g} times as fast as the model's. Check that "
+            "they are seconds, and that the stations, the events and the model belong to these "
+            "picks."
         )
     too_slow = round(float(1 - ratio), 2)
     if abs(too_slow) >= POOR_SPEED:
@@ -124,7 +151,9 @@ def _too_slow(picks: Residuals, notes: Notes) -> float:
     return too_slow
 
 
-def _errors(picks: Residuals, network: Network, places: Places, notes: Notes) -> tuple[ErrorFit, Array, Array]:
+def _errors(
+    picks: Residuals, network: Network, places: Places, notes: Notes
+) -> tuple[ErrorFit, Array, Array]:
     """The fit, a mask of the picks that it used, and every pick's scatter."""
     with progress.span(0, 0.2):
         good, scatter = screened(picks, 2 * len(places))
@@ -138,25 +167,40 @@ def _errors(picks: Residuals, network: Network, places: Places, notes: Notes) ->
         good &= picks.station != fit.odd_station
         name = quoted(network.region.listed.names[fit.odd_station])
         notes.warn(
-            f"The times of {name} are left out, as they are far from its neighbours'.", "Check its clock and place."
+            f"The times of {name} are left out, as they are far from its neighbours'.",
+            "Check its clock and place.",
         )
     return fit, good, scatter
 
 
 def _detection(
-    arrivals: Arrivals, events: Array, magnitudes: Array, network: Network, places: Places, notes: Notes
+    arrivals: Arrivals,
+    events: Array,
+    magnitudes: Array,
+    network: Network,
+    places: Places,
+    notes: Notes,
 ) -> tuple[dict[str, float] | None, tuple[Array, Array, Array]]:
-    """Its settings, and its part of the `Evidence`. A station that never picks is taken not to have been there."""
+    """Its settings, and its part of the `Evidence`.
+
+    A station that never picks is taken not to have been there.
+    """
     picked = np.zeros((2, len(events), len(places)), bool)
     picked[arrivals.phase, arrivals.event, arrivals.station] = True
     rows = picked[0].any(axis=1) & ~np.isnan(magnitudes)
     columns = picked[0].any(axis=0)
     of_p, of_s = picked[:, rows][..., columns]
-    margins = magnitudes[rows, None] - network.seismometer.thresholds(events[rows], places[np.flatnonzero(columns)])
+    margins = magnitudes[rows, None] - network.seismometer.thresholds(
+        events[rows], places[np.flatnonzero(columns)]
+    )
     fit = fit_detection(margins, of_p, np.sum(of_p & of_s) / max(of_p.sum(), 1))
     if fit is None:
         has_enough = rows.sum() >= FEWEST_EVENTS
-        cause = "small events are picked as often as large ones" if has_enough else "too few events have magnitudes"
+        cause = (
+            "small events are picked as often as large ones"
+            if has_enough
+            else "too few events have magnitudes"
+        )
         notes.warn(f"Detection is not fitted: {cause}.")
         return None, (magnitudes[rows], of_p.sum(axis=1), np.empty(0))
     figures = {"background": network.background * 10**fit.shift} | fit.picking._asdict()
@@ -164,15 +208,25 @@ def _detection(
     return settings, (magnitudes[rows], of_p.sum(axis=1), fit.expected_picks(margins))
 
 
-def _drawn(picks: Residuals, good: Array, scatter: Array, terms: int) -> tuple[Array, Array, Array, Array, Array]:
+def _drawn(
+    picks: Residuals, good: Array, scatter: Array, terms: int
+) -> tuple[Array, Array, Array, Array, Array]:
     """The first part of the `Evidence`."""
     corrected = split(picks, np.where(good, 1, 1e-9) / scatter**2, FREE, terms).rest
     some = generator(0, "drawn").permutation(np.flatnonzero(picks.phase == 0))[:DRAWN]
-    return picks.travel_time[some], picks.distance[some], picks.residual[some], corrected[some], good[some]
+    return (
+        picks.travel_time[some],
+        picks.distance[some],
+        picks.residual[some],
+        corrected[some],
+        good[some],
+    )
 
 
 def _fixed_share(picks: Residuals) -> float:
-    """Of the P residuals' variance about each event's median, what a delay for each station explains."""
+    """Of the P residuals' variance about each event's median, what a delay for each station
+    explains.
+    """
     of_p = picks.only(picks.phase == 0)
     return max(1 - float(np.var(of_p.less_usual_delays()) / (np.var(of_p.residual) + 1e-12)), 0)
 
@@ -182,28 +236,42 @@ def _cautions(fit: ErrorFit, used: Residuals, bad_share: float) -> list[Caveat]:
     stations = len(np.unique(used.station))
     if stations < FEW_STATIONS and fit.fixed.size > fit.changing.size:
         cautions.append(
-            of_inputs(f"With only {stations} stations, the velocity error and its length may be off by half or more.")
+            of_inputs(
+                f"With only {stations} stations, the velocity error and its length may be off by "
+                "half or more."
+            )
         )
     if 0 < np.count_nonzero(used.phase) < FEWEST_S:
         cautions.append(
-            of_inputs("There are too few S picks to fit, so their noise and correlation are the usual ones.")
+            of_inputs(
+                "There are too few S picks to fit, so their noise and correlation are the usual "
+                "ones."
+            )
         )
     if bad_share > 0.2:
         cautions.append(
-            of_inputs(f"{bad_share:.0%} of the picks are bad, and the fit holds only for the rest.", "Check the files.")
+            of_inputs(
+                f"{bad_share:.0%} of the picks are bad, and the fit holds only for the rest.",
+                "Check the files.",
+            )
         )
     return cautions
 
 
-def calibrated(inputs: Inputs, source: Source, scale: tuple[tuple[str, Any], ...] = ()) -> Calibration:
-    """From a network's `inputs`, the `source` of its picks, and any of the settings in `SCALE` as (name, value)."""
+def calibrated(
+    inputs: Inputs, source: Source, scale: tuple[tuple[str, Any], ...] = ()
+) -> Calibration:
+    """From a network's `inputs`, the `source` of its picks, and any of the settings in `SCALE` as
+    (name, value).
+    """
     record = Record()
     given = {choice("setting of a calibration", name, SCALE): value for name, value in scale}
     assert isinstance(inputs.geometry, MapGeometry)
     with clock.stopwatch() as seconds, progress.timed():
         with progress.span(0, 0.4):
             contents, picks = _read(inputs, source, record)
-            geometry = replace(inputs.geometry, thinning="nearest")  # Each has its own delay, so none may be pooled.
+            # Each has its own delay, so none may be pooled.
+            geometry = replace(inputs.geometry, thinning="nearest")
             network = lay_out_map(contents, geometry, record, "").site.but(**given)
         region = network.region
         catalogue = contents.events
@@ -213,15 +281,22 @@ def calibrated(inputs: Inputs, source: Source, scale: tuple[tuple[str, Any], ...
         places = network.make_space().places(region.listed.positions)
         arrivals = matched(picks, catalogue, region.listed.names, notes)
         every = residuals_of(arrivals, events, network.seismometer, places)
-        in_range = (every.distance < FLAT_EARTH) & (events[every.event, 2] <= region.column.event_depths[-1])
+        in_range = (every.distance < FLAT_EARTH) & (
+            events[every.event, 2] <= region.column.event_depths[-1]
+        )
         if not in_range.all():
-            notes.warn(f"{count_of(np.sum(~in_range), 'pick is', 'picks are')} left out as too far away or too deep.")
+            notes.warn(
+                f"{count_of(np.sum(~in_range), 'pick is', 'picks are')} left out as too far away "
+                "or too deep."
+            )
         near = every.only(in_range)
         _require_enough(near)
         too_slow = _too_slow(near, notes)
         with progress.span(0.4, 0.9):
             fit, good, scatter = _errors(near, network, places, notes)
-        detection, counts = _detection(arrivals, events, catalogue.magnitude, network, places, notes)
+        detection, counts = _detection(
+            arrivals, events, catalogue.magnitude, network, places, notes
+        )
         used = near.only(good)
         delays = fit.delays
         evidence = Evidence(*_drawn(near, good, scatter, 2 * len(places)), *counts)
@@ -242,15 +317,29 @@ def calibrated(inputs: Inputs, source: Source, scale: tuple[tuple[str, Any], ...
         seconds=seconds(),
         _too_slow=too_slow,
         _evidence=evidence,
-        _scale={name: value for name in SCALE if (value := getattr(network, name)) != getattr(Network, name)},
+        _scale={
+            name: value
+            for name in SCALE
+            if (value := getattr(network, name)) != getattr(Network, name)
+        },
     )
 
 
 def calibrated_from_files(
-    files: Mapping[str, Any], picks: Any, read: Mapping[str, Any] | None, settings: Mapping[str, Any]
+    files: Mapping[str, Any],
+    picks: Any,
+    read: Mapping[str, Any] | None,
+    settings: Mapping[str, Any],
 ) -> Calibration:
-    """As `calibrated`, from paths. The keys of `read` are as for a network, and may also start with "picks."."""
+    """As `calibrated`, from paths.
+
+    The keys of `read` are as for a network, and may also start with "picks.".
+    """
     options = dict(read or {})
-    own = {key.removeprefix("picks."): options.pop(key) for key in list(options) if key.startswith("picks.")}
+    own = {
+        key.removeprefix("picks."): options.pop(key)
+        for key in list(options)
+        if key.startswith("picks.")
+    }
     inputs = inputs_from_files(MapGeometry, files, (), options)
     return calibrated(inputs, Source(Upload.read(picks), Reading.of(own)), tuple(settings.items()))

@@ -42,7 +42,8 @@ class Arrivals(PickTable):
 def _looked_up(wanted: Array, names: Sequence[str], spellings: Sequence[str]) -> Array:
     """The index among the `names` of each one that is `wanted`, or -1.
 
-    Each of the `spellings` is a pattern whose matches are dropped from both. Names that it leaves alike match none.
+    Each of the `spellings` is a pattern whose matches are dropped from both. Names that it leaves
+    alike match none.
     """
     asked = wanted.tolist()
     found = dict.fromkeys(asked, -1)
@@ -57,29 +58,57 @@ def _looked_up(wanted: Array, names: Sequence[str], spellings: Sequence[str]) ->
 
 
 def event_rows(picks: Picks, events: Events) -> Array:
-    """Each pick's event, or -1, by the column of names that fits best. A name may be the end of an identifier."""
-    tries = (_looked_up(picks.events, column.tolist(), ("^$", r"^.*[/=]|\.0+$")) for column in events.names)
-    return max(tries, key=lambda rows: np.count_nonzero(rows >= 0), default=np.full(len(picks.times), -1))
+    """Each pick's event, or -1, by the column of names that fits best.
+
+    A name may be the end of an identifier.
+    """
+    tries = (
+        _looked_up(picks.events, column.tolist(), ("^$", r"^.*[/=]|\.0+$"))
+        for column in events.names
+    )
+    return max(
+        tries, key=lambda rows: np.count_nonzero(rows >= 0), default=np.full(len(picks.times), -1)
+    )
 
 
 def station_rows(picks: Picks, names: Sequence[str]) -> Array:
     """Each pick's station, or -1. NC.CCO is also NCCCO, NC.CCO..EHZ and CCO."""
     channel = r"\.\w{0,2}\.\w{2,3}$|\.$"
-    return _looked_up(picks.stations, names, ("^$", rf"{channel}|[._ ]", rf"{channel}|^\w{{0,2}}[._]"))
+    return _looked_up(
+        picks.stations, names, ("^$", rf"{channel}|[._ ]", rf"{channel}|^\w{{0,2}}[._]")
+    )
 
 
 def matched(picks: Picks, events: Events, stations: Sequence[str], notes: Notes) -> Arrivals:
-    """The picks whose event and station are known. Of several of one phase, the earliest is the first arrival."""
-    every = Arrivals(event_rows(picks, events), station_rows(picks, stations), picks.phases, picks.times)
-    for kind, rows, names in (("event", every.event, picks.events), ("station", every.station, picks.stations)):
+    """The picks whose event and station are known.
+
+    Of several of one phase, the earliest is the first arrival.
+    """
+    every = Arrivals(
+        event_rows(picks, events), station_rows(picks, stations), picks.phases, picks.times
+    )
+    for kind, rows, names in (
+        ("event", every.event, picks.events),
+        ("station", every.station, picks.stations),
+    ):
         if (unknown := rows < 0).any():
             example = quoted(names[np.argmax(unknown)])
             if unknown.all():
-                raise notes.fault(f"none of its {kind}s, such as {example}, is named in the list of {kind}s.")
-            cause = "is not in the catalogue" if kind == "event" else "is not listed, or is too far away to be used"
-            left_out = count_of(unknown.sum(), "pick is left out, as its", "picks are left out, as their")
+                raise notes.fault(
+                    f"none of its {kind}s, such as {example}, is named in the list of {kind}s."
+                )
+            cause = (
+                "is not in the catalogue"
+                if kind == "event"
+                else "is not listed, or is too far away to be used"
+            )
+            left_out = count_of(
+                unknown.sum(), "pick is left out, as its", "picks are left out, as their"
+            )
             notes.warn(f"{left_out} {kind} {cause}, such as {example}.")
     known = every.only((every.event >= 0) & (every.station >= 0))
     known = known.only(np.argsort(known.time))
-    _, first = np.unique((known.event * len(stations) + known.station) * 2 + known.phase, return_index=True)
+    _, first = np.unique(
+        (known.event * len(stations) + known.station) * 2 + known.phase, return_index=True
+    )
     return known.only(first)

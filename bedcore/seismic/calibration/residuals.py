@@ -1,7 +1,9 @@
-"""Picks less their travel times, split into a part for each event, a delay for each station, and the rest.
+"""Picks less their travel times, split into a part for each event, a delay for each station, and
+the rest.
 
-A catalogue's locations came from these same picks, so they have taken up whatever a shift of the event can explain.
-Each event's origin time and place are therefore unknowns here too, and nothing depends on where the catalogue put it.
+A catalogue's locations came from these same picks, so they have taken up whatever a shift of the
+event can explain. Each event's origin time and place are therefore unknowns here too, and nothing
+depends on where the catalogue put it.
 """
 
 from dataclasses import dataclass
@@ -52,7 +54,10 @@ class Residuals(PickTable):
         return 2 * self.station + self.phase
 
     def less_usual_delays(self) -> Array:
-        """The residuals less each station's median delay, and then less each event's median. No bad pick sways that."""
+        """The residuals less each station's median delay, and then less each event's median.
+
+        No bad pick sways that.
+        """
         left = self.residual - self.scale * medians(self.residual / self.scale, self.term)
         return left - medians(left, self.event)
 
@@ -65,8 +70,13 @@ def medians(values: Array, groups: Array) -> Array:
     return (values[order[(first + last) // 2]] + values[order[(first + last + 1) // 2]]) / 2
 
 
-def residuals_of(arrivals: Arrivals, events: Array, sensor: Seismometer, places: Places) -> Residuals:
-    """For `events` (any, 3) in flat metres, and stations at these `places`. The `sensor` must pick both phases."""
+def residuals_of(
+    arrivals: Arrivals, events: Array, sensor: Seismometer, places: Places
+) -> Residuals:
+    """For `events` (any, 3) in flat metres, and stations at these `places`.
+
+    The `sensor` must pick both phases.
+    """
     count = len(arrivals)
     times = np.empty(count)
     scales = np.empty(count)
@@ -80,10 +90,20 @@ def residuals_of(arrivals: Arrivals, events: Array, sensor: Seismometer, places:
         jacobian[rows, 1:] = 1000 * derivatives[own][..., 0]
     residual = arrivals.time - times
     residual -= medians(residual, arrivals.event)
-    distance = np.linalg.norm(events[arrivals.event, :2] - places.coordinates[arrivals.station, :2], axis=1)
+    distance = np.linalg.norm(
+        events[arrivals.event, :2] - places.coordinates[arrivals.station, :2], axis=1
+    )
     noise = places.noise[arrivals.station]
     return Residuals(
-        arrivals.event, arrivals.station, arrivals.phase, residual, times, distance, scales, noise, jacobian
+        arrivals.event,
+        arrivals.station,
+        arrivals.phase,
+        residual,
+        times,
+        distance,
+        scales,
+        noise,
+        jacobian,
     )
 
 
@@ -92,7 +112,9 @@ class Split(NamedTuple):
 
     normal: Array
     pull: Array
-    """The normal equations of the delays, with the shifts integrated out: `normal` @ delays = `pull`."""
+    """The normal equations of the delays, with the shifts integrated out: `normal` @ delays =
+    `pull`.
+    """
     delay: Array
     """Of each pick, in seconds."""
     rest: Array
@@ -103,25 +125,35 @@ class Split(NamedTuple):
 
 
 def shift_precisions(freedom: float) -> list[float]:
-    """Of the prior on an event's origin time, which is as good as flat, and on a move of about `freedom` km."""
+    """Of the prior on an event's origin time, which is as good as flat, and on a move of about
+    `freedom` km.
+    """
     return [1e-6, *[freedom**-2] * 3]
 
 
 def split(picks: Residuals, weights: Array, freedom: float, terms: int) -> Split:
-    """`weights` are one over each pick's variance, and each event may move by about `freedom` km."""
+    """`weights` are one over each pick's variance, and each event may move by about `freedom`
+    km.
+    """
     _, starts, event = np.unique(picks.event, return_index=True, return_inverse=True)
     weighted = weights[:, None] * picks.jacobian
     of_shifts = np.add.reduceat(weighted[:, :, None] * picks.jacobian[:, None], starts)
-    inverse_roots = np.linalg.inv(np.linalg.cholesky(of_shifts + np.diag(shift_precisions(freedom))))
+    inverse_roots = np.linalg.inv(
+        np.linalg.cholesky(of_shifts + np.diag(shift_precisions(freedom)))
+    )
     # In these coordinates, each event's four unknowns are independent and of unit variance.
     whitened = np.einsum("nij,nj->ni", inverse_roots[event], picks.jacobian)
     rows = (4 * event[:, None] + np.arange(4)).ravel()
     by_shifts = sparse.csr_array((whitened.ravel(), (rows, np.arange(len(picks)).repeat(4))))
-    by_delays = sparse.csr_array((picks.scale, (np.arange(len(picks)), picks.term)), shape=(len(picks), terms))
+    by_delays = sparse.csr_array(
+        (picks.scale, (np.arange(len(picks)), picks.term)), shape=(len(picks), terms)
+    )
     both = by_shifts @ (by_delays * weights[:, None])
     alone = np.bincount(picks.term, weights * picks.scale**2, terms)
     normal = np.diag(alone) - (both.T @ both).toarray()
-    pull = by_delays.T @ (weights * picks.residual) - both.T @ (by_shifts @ (weights * picks.residual))
+    pull = by_delays.T @ (weights * picks.residual) - both.T @ (
+        by_shifts @ (weights * picks.residual)
+    )
     delay = by_delays @ np.linalg.solve(normal + np.eye(terms) / LARGEST_DELAY**2, pull)
     shift = by_shifts.T @ (by_shifts @ (weights * (picks.residual - delay)))
     of_event = weights * (whitened**2).sum(axis=1)
@@ -130,7 +162,10 @@ def split(picks: Residuals, weights: Array, freedom: float, terms: int) -> Split
 
 
 def _classes(picks: Residuals) -> Array:
-    """Groups of picks that should scatter alike: of one phase, and of like travel times. Each has about 100 or more."""
+    """Groups of picks that should scatter alike: of one phase, and of like travel times.
+
+    Each has about 100 or more.
+    """
     classes = np.zeros(len(picks), int)
     for phase in (0, 1):
         if len(own := np.flatnonzero(picks.phase == phase)):
@@ -140,12 +175,16 @@ def _classes(picks: Residuals) -> Array:
 
 
 def screened(picks: Residuals, terms: int) -> tuple[Array, Array]:
-    """A mask of the good picks, and the scatter of each about the stations' delays, by reweighted least squares."""
+    """A mask of the good picks, and the scatter of each about the stations' delays, by reweighted
+    least squares.
+    """
     classes = _classes(picks)
     errors = picks.less_usual_delays()
 
     def scatter_of(errors: Array) -> Array:
-        return picks.noise * np.maximum(SD_PER_MAD * medians(np.abs(errors) / picks.noise, classes), FINEST)
+        return picks.noise * np.maximum(
+            SD_PER_MAD * medians(np.abs(errors) / picks.noise, classes), FINEST
+        )
 
     for _ in progress.each(range(ROUNDS), "Looking for bad picks"):
         scatter = scatter_of(errors)

@@ -9,7 +9,10 @@ from bedcore.seismic.network.velocities import sharing
 
 
 class Evidence(NamedTuple):
-    """For pictures. The first five are some of the P picks, and the rest for each event with a magnitude."""
+    """For pictures.
+
+    The first five are some of the P picks, and the rest for each event with a magnitude.
+    """
 
     travel_times: Array
     distances: Array
@@ -49,7 +52,10 @@ class Calibration:
     _too_slow: float = field(repr=False)
     _evidence: Evidence = field(repr=False)
     _scale: dict[str, float] = field(repr=False)
-    """The settings of the magnitude scale that were not the usual ones. The background holds only with them."""
+    """The settings of the magnitude scale that were not the usual ones.
+
+    The background holds only with them.
+    """
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -69,16 +75,17 @@ class Calibration:
             f"From {self.picks:,} picks of {self.events:,} events at {self.stations} stations; "
             f"{self.bad_picks:,} bad picks were left out.",
             f"A P pick's noise is {self.noise:g} s.",
-            f"The velocity error is {self.velocity_error:g} √s: a P wave that has travelled for 1 s is off by that "
-            f"many seconds. It is {shared}. "
-            f"Station corrections would remove {self.fixed_share:.0%} of the residuals' variance."
+            f"The velocity error is {self.velocity_error:g} √s: a P wave that has travelled for 1 "
+            f"s is off by that many seconds. It is {shared}. Station corrections would remove "
+            f"{self.fixed_share:.0%} of the residuals' variance."
             if self.velocity_error
             else "The picks show no error of the velocities.",
         ]
         if self.detection:
             text = (
-                "Picks fade as with a background of {background:g} nm, with a scatter of {scatter:g} in magnitude. "
-                "A station picks {uptime:.0%} of even large events, and S with {s_share:.0%} of its P picks."
+                "Picks fade as with a background of {background:g} nm, with a scatter of "
+                "{scatter:g} in magnitude. A station picks {uptime:.0%} of even large events, and "
+                "S with {s_share:.0%} of its P picks."
             )
             lines.append(text.format(**self.detection))
         return lines

@@ -1,4 +1,6 @@
-"""What stands beside every network's design: a plain ring of as many stations and arrays, and station corrections."""
+"""What stands beside every network's design: a plain ring of as many stations and arrays, and
+station corrections.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,12 +18,19 @@ from bedcore.seismic.network.scenario import Network, network_of
 from bedcore.seismic.requirements.fewest import ShareSearch
 
 AS_LARGE, AS_MANY = 1.05, 0.02
-"""An error up to this many times another, and a share that is lower by this much, count as about as good."""
-NO_GAIN = "since the velocity error that is set here does less harm than what corrections usually leave"
+"""An error up to this many times another, and a share that is lower by this much, count as about as
+good.
+"""
+NO_GAIN = (
+    "since the velocity error that is set here does less harm than what corrections usually leave"
+)
 
 
 def _ring(plan: Plan, scenario: Network, count: int) -> tuple[Position, ...] | None:
-    """The best of several, by what the design aims at. None for no station, or if the ground has no room."""
+    """The best of several, by what the design aims at.
+
+    None for no station, or if the ground has no room.
+    """
     if not count:
         return None
     try:
@@ -37,7 +46,10 @@ def _ring(plan: Plan, scenario: Network, count: int) -> tuple[Position, ...] | N
 
 
 def alternatives(plan: Plan, design: Sequence[Position]) -> dict[str, Performance]:
-    """Under "ring", and "corrected" for the same design with corrections. Either is left out if it does not apply."""
+    """Under "ring", and "corrected" for the same design with corrections.
+
+    Either is left out if it does not apply.
+    """
     scenario = network_of(plan)
     seed = plan.method.seed
     found = {}
@@ -45,12 +57,17 @@ def alternatives(plan: Plan, design: Sequence[Position]) -> dict[str, Performanc
     if ring := _ring(alike, network_of(alike), len(stations_in(design))):
         found["ring"] = by_picks.performance(scenario, [*alike.existing, *ring], seed)
     if scenario.gains_by_corrections:
-        found["corrected"] = by_picks.performance(scenario.but(velocities="corrected"), [*plan.existing, *design], seed)
+        found["corrected"] = by_picks.performance(
+            scenario.but(velocities="corrected"), [*plan.existing, *design], seed
+        )
     return found
 
 
 def is_no_gain(corrected: Performance, own: Performance) -> bool:
-    """Whether corrections would make an error clearly larger. They can, as they replace the error that is set."""
+    """Whether corrections would make an error clearly larger.
+
+    They can, as they replace the error that is set.
+    """
     errors = zip(corrected.by_picks or (), own.by_picks or (), strict=False)
     return any(after > AS_LARGE * before for after, before in errors)
 
@@ -61,4 +78,6 @@ def is_about_as_good(one: Performance, other: Performance) -> bool:
         return False
     errors = zip(one.by_picks, other.by_picks, strict=True)
     shares = ((one.located or 0, other.located or 0), (one.share or 0, other.share or 0))
-    return all(own <= AS_LARGE * its for own, its in errors) and all(own >= its - AS_MANY for own, its in shares)
+    return all(own <= AS_LARGE * its for own, its in errors) and all(
+        own >= its - AS_MANY for own, its in shares
+    )

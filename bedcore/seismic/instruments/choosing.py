@@ -18,7 +18,9 @@ def ranked(plan: Plan, routes: Sequence[Position]) -> list[Position]:
     """The most informative first, each as the only addition to what exists."""
     if len(routes) < 2:
         return list(routes)
-    eigs = {route: quick_eig(plan, [route]) for route in progress.each(routes, "Scoring each route")}
+    eigs = {
+        route: quick_eig(plan, [route]) for route in progress.each(routes, "Scoring each route")
+    }
     return sorted(routes, key=lambda route: -eigs[route])
 
 
@@ -29,7 +31,8 @@ def _listed(plan: Plan) -> Found:
     left = [each for each in scenario.candidate_routes if each not in plan.existing]
     if count > len(left):
         raise InputError(
-            f"new_routes is {count}, but {count_of(len(left), 'route is', 'routes are')} listed to choose among. Give --routes."
+            f"new_routes is {count}, but {count_of(len(left), 'route is', 'routes are')} listed to "
+            "choose among. Give --routes."
         )
     chosen: list[Position] = []
     with clock.stopwatch() as seconds, progress.timed():

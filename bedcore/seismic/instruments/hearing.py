@@ -14,11 +14,17 @@ from bedcore.seismic.network.space import MAX_CHANNELS
 POINTS = 240
 """Along a cable, for a smooth picture."""
 DEAF = 0.1
-"""A response below this costs more than a whole unit of magnitude. For P, the ray is then within 18° of broadside."""
+"""A response below this costs more than a whole unit of magnitude.
+
+For P, the ray is then within 18° of broadside.
+"""
 
 
 class Hearing(NamedTuple):
-    """Of one fibre, at points along it. The last two are (phases, points), averaged over the events."""
+    """Of one fibre, at points along it.
+
+    The last two are (phases, points), averaged over the events.
+    """
 
     distances: Array
     """Metres from its start."""
@@ -47,8 +53,12 @@ def hearing(scenario: Network, fibre: Position, events: Array) -> Hearing:
 
 
 def response_at(scenario: Network, design: Sequence[Position], events: Array) -> Array:
-    """(events,): the share of each one's P amplitude that the design's channels feel, on average."""
-    return scenario.fibre.response(events, scenario.make_space().places(fibres_in(design)))[:, 0].mean(axis=1)
+    """(events,): the share of each one's P amplitude that the design's channels feel, on
+    average.
+    """
+    return scenario.fibre.response(events, scenario.make_space().places(fibres_in(design)))[
+        :, 0
+    ].mean(axis=1)
 
 
 class Spacing(NamedTuple):
@@ -62,7 +72,10 @@ class Spacing(NamedTuple):
 
 
 def spacings(scenario: Network, design: Sequence[Position], seed: int) -> list[Spacing]:
-    """At the scenario's own spacing, at twice that, and about the finest that can be trusted. The coarsest is first."""
+    """At the scenario's own spacing, at twice that, and about the finest that can be trusted.
+
+    The coarsest is first.
+    """
     fibres = fibres_in(design)
     own = scenario.channel_spacing
     finest = scenario.fibre.finest_spacing(scenario.make_space().places(fibres))
@@ -71,5 +84,9 @@ def spacings(scenario: Network, design: Sequence[Position], seed: int) -> list[S
         spaced = scenario.but(channel_spacing=metres)
         channels = sum(spaced.make_space().sizes(fibres))
         if metres == own or channels <= MAX_CHANNELS // 2:
-            found.append(Spacing(metres, channels, by_picks.performance(spaced, design, seed), metres < finest))
+            found.append(
+                Spacing(
+                    metres, channels, by_picks.performance(spaced, design, seed), metres < finest
+                )
+            )
     return found

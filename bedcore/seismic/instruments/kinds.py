@@ -1,4 +1,7 @@
-"""One array, or three more seismometers, or some kilometres of fibre? The same money is spent in each way."""
+"""One array, or three more seismometers, or some kilometres of fibre?
+
+The same money is spent in each way.
+"""
 
 from dataclasses import replace
 
@@ -17,18 +20,27 @@ USUAL_BUDGET = 3
 
 
 def _all_on_one_kind(spending: Spending) -> dict[str, Mix]:
-    """For each kind that the budget reaches, the best mix with the most of it. Any change buys seismometers."""
+    """For each kind that the budget reaches, the best mix with the most of it.
+
+    Any change buys seismometers.
+    """
     scenario, mixes = spending.scenario, spending.mixes
     ways = (
         [mix for mix in mixes if not (mix.fibres or mix.arrays)],
-        sorted((mix for mix in mixes if mix.arrays and not mix.fibres), key=lambda mix: -mix.arrays),
-        sorted((mix for mix in mixes if mix.fibres), key=lambda mix: scenario.cost_of(mix.stations)),
+        sorted(
+            (mix for mix in mixes if mix.arrays and not mix.fibres), key=lambda mix: -mix.arrays
+        ),
+        sorted(
+            (mix for mix in mixes if mix.fibres), key=lambda mix: scenario.cost_of(mix.stations)
+        ),
     )
     return {case: found[0] for case, found in zip(KINDS, ways, strict=True) if found}
 
 
 def by_kind(plan: Plan, budget: float | None) -> list[Case]:
-    """First nothing, then each kind alone, and last the best mix if that is better than all of those."""
+    """First nothing, then each kind alone, and last the best mix if that is better than all of
+    those.
+    """
     scenario = network_of(plan)
     if budget is not None or not scenario.has_budget:
         usual = USUAL_BUDGET * (scenario.station_cost or 1)
@@ -42,6 +54,8 @@ def by_kind(plan: Plan, budget: float | None) -> list[Case]:
     with progress.span(0.35, 1, "Placing and scoring each way to spend it"):
         for name, mix in progress.each([*pure.items(), *mixed]):
             design = spending.finished(mix).design
-            cases.append(Case(judge(plan, design), {"case": name, "cost": scenario.cost_of(design)}))
+            cases.append(
+                Case(judge(plan, design), {"case": name, "cost": scenario.cost_of(design)})
+            )
     best = max(cases, key=lambda each: each.result.score.eig)
     return [each for each in cases if each.about["case"] != BEST_MIX or each is best]

@@ -1,8 +1,9 @@
-"""The course of a new cable: a few straight legs of a given whole length, on ground that the rules allow.
+"""The course of a new cable: a few straight legs of a given whole length, on ground that the rules
+allow.
 
-A shape is a function from the unit cube to the legs' headings and lengths. Differential evolution (Storn and Price
-1997) searches that cube for the highest linearised EIG, with few channels. The plain shapes are searched in the same
-way, so that a free course is chosen only if it beats them.
+A shape is a function from the unit cube to the legs' headings and lengths. Differential evolution
+(Storn and Price 1997) searches that cube for the highest linearised EIG, with few channels. The
+plain shapes are searched in the same way, so that a free course is chosen only if it beats them.
 """
 
 from collections.abc import Callable, Sequence
@@ -33,11 +34,17 @@ SHORTEST_LEG = 0.1
 RING_LEGS = 16
 """They make a polygon within 2% of a circle."""
 POPULATION, TRIALS = 16, 90
-"""The courses of one generation; and the allowed ones that are scored for each dimension of a shape, at full effort."""
+"""The courses of one generation; and the allowed ones that are scored for each dimension of a
+shape, at full effort.
+"""
 NEAR = 0.05
 """How far, in the unit cube, a last search starts from the best courses so far."""
 GENERATIONS = 300
-"""At most. A course on barred ground is not scored, so cluttered ground takes more generations but no more time."""
+"""At most.
+
+A course on barred ground is not scored, so cluttered ground takes more generations but no more
+time.
+"""
 USUAL_ROWS = 30
 """Receivers, beyond which a score takes so long that fewer events and courses are tried."""
 BARRED = 1.0
@@ -53,23 +60,33 @@ class Shape(NamedTuple):
 
     dimensions: int
     legs: Callable[[Array], tuple[Array, Array]]
-    """From a point of the unit cube to the turn before each leg but the first, in radians, and the legs' weights."""
+    """From a point of the unit cube to the turn before each leg but the first, in radians, and the
+    legs' weights.
+    """
 
 
 def _free(legs: int) -> Shape:
     def of(unit: Array) -> tuple[Array, Array]:
-        return SHARPEST_TURN * (2 * unit[: legs - 1] - 1), SHORTEST_LEG + (1 - SHORTEST_LEG) * unit[legs - 1 :]
+        return SHARPEST_TURN * (2 * unit[: legs - 1] - 1), SHORTEST_LEG + (1 - SHORTEST_LEG) * unit[
+            legs - 1 :
+        ]
 
     return Shape(2 * legs - 1, of)
 
 
 def _as_free(shape: Shape, unit: Array, legs: int) -> Array:
-    """The `unit` point of a course with no more `legs`, as one of `_free`. Its last leg is cut into equal parts."""
+    """The `unit` point of a course with no more `legs`, as one of `_free`.
+
+    Its last leg is cut into equal parts.
+    """
     turns, weights = shape.legs(unit[1 : 1 + shape.dimensions])
     parts = legs - len(turns)
     turns = np.pad(turns, (0, parts - 1))
     weights = np.append(weights[:-1], [weights[-1] / parts] * parts)
-    own = np.append((turns / SHARPEST_TURN + 1) / 2, (weights / weights.max() - SHORTEST_LEG) / (1 - SHORTEST_LEG))
+    own = np.append(
+        (turns / SHARPEST_TURN + 1) / 2,
+        (weights / weights.max() - SHORTEST_LEG) / (1 - SHORTEST_LEG),
+    )
     return np.concatenate([unit[:1], own.clip(0, 1), unit[1 + shape.dimensions :]])
 
 
@@ -82,7 +99,9 @@ def _corner(unit: Array) -> tuple[Array, Array]:
 PLAIN_SHAPES = {
     "straight": Shape(0, lambda unit: (np.empty(0), np.ones(1))),
     "L": Shape(1, _corner),
-    "ring": Shape(0, lambda unit: (np.full(RING_LEGS - 1, 2 * np.pi / RING_LEGS), np.ones(RING_LEGS))),
+    "ring": Shape(
+        0, lambda unit: (np.full(RING_LEGS - 1, 2 * np.pi / RING_LEGS), np.ones(RING_LEGS))
+    ),
 }
 
 
@@ -116,11 +135,16 @@ class Laying:
         self._keeps_to_area = bool(scenario.area) and (
             self.start is None or self._is_in_area(np.array([self.start]))[0]
         )
-        any_cable = cable_through(as_design(self.space.from_flat(self.region.middle[:2] + np.eye(2))))
+        any_cable = cable_through(
+            as_design(self.space.from_flat(self.region.middle[:2] + np.eye(2)))
+        )
         self._experiment = scenario.experiment([plan.existing, [any_cable]], 4096, self.seed)
         self._existing = self._experiment.places[:-1]
         self._effort = min(USUAL_ROWS / (len(self._existing) + plans.FEW_CHANNELS), 1)
-        """A factor on the events and courses that are tried. It is below 1 beside a large network."""
+        """A factor on the events and courses that are tried.
+
+        It is below 1 beside a large network.
+        """
         self._events = laplace.screening_points(self._experiment, self._effort)
         self.scored = self.evaluations = 0
 
@@ -128,14 +152,22 @@ class Laying:
         return self.space.bounds.holds(own, self.region.chart.geographic)
 
     def cable(self, shape: Shape, unit: Array) -> Position:
-        """The `unit` point holds the first heading, then the shape's own numbers, and then any free start."""
+        """The `unit` point holds the first heading, then the shape's own numbers, and then any free
+        start.
+        """
         turns, weights = shape.legs(unit[1 : 1 + shape.dimensions])
-        headings = 4 * np.pi * unit[0] + np.append(0, turns.cumsum())  # Two rounds, so that north is no edge.
-        steps = (self.length * weights / weights.sum())[:, None] * np.column_stack([np.sin(headings), np.cos(headings)])
+        # Two rounds, so that north is no edge.
+        headings = 4 * np.pi * unit[0] + np.append(0, turns.cumsum())
+        steps = (self.length * weights / weights.sum())[:, None] * np.column_stack(
+            [np.sin(headings), np.cos(headings)]
+        )
         corners = np.vstack([[0, 0], steps.cumsum(axis=0)])
-        if self.start is None:  # It is the middle that is placed, so that turning a cable does not move it away.
+        if self.start is None:
+            # It is the middle that is placed, so that turning a cable does not move it away.
             middle = np.average(corners[1:] - steps / 2, axis=0, weights=weights)
-            corners += self._outline.min(axis=0) + np.ptp(self._outline, axis=0) * unit[-2:] - middle
+            corners += (
+                self._outline.min(axis=0) + np.ptp(self._outline, axis=0) * unit[-2:] - middle
+            )
         else:
             corners += self.space.flat([self.start])
         # Slopes use up cable, so it ends before its last corner.
@@ -145,11 +177,16 @@ class Laying:
         kept = np.append(0, np.linalg.norm(steps, axis=1).cumsum()) < reach - 1
         flat = np.vstack([corners[kept], route.at(np.array([self.length]))[:, :2]])
         geographic = self.region.chart.geographic
-        own = as_design(wrapped(self.space.from_flat(flat).round(6 if geographic else 1), geographic))
+        own = as_design(
+            wrapped(self.space.from_flat(flat).round(6 if geographic else 1), geographic)
+        )
         return cable_through([self.start or own[0], *own[1:]])
 
     def trespass(self, cable: Position) -> float:
-        """Zero for a cable that is allowed. For another it grows with the share of it that is on barred ground."""
+        """Zero for a cable that is allowed.
+
+        For another it grows with the share of it that is on barred ground.
+        """
         route = self.space.route(cable)
         scenario = self.scenario
         flat = route.at(np.linspace(0, route.length, 64))[:, :2]
@@ -162,15 +199,21 @@ class Laying:
     def eig(self, cable: Position) -> float:
         """Linearised, in nats."""
         channels = self.space.channels(cable)
-        # A channel's luck follows from its position. Giving all cables one position compares them on the same luck.
-        places = Places.joined([self._existing, replace(channels, positions=np.zeros((len(channels), 2)))])
+        # A channel's luck follows from its position. Giving all cables one position compares them
+        # on the same luck.
+        places = Places.joined(
+            [self._existing, replace(channels, positions=np.zeros((len(channels), 2)))]
+        )
         experiment = replace(self._experiment, places=places, tally=[])
         self.scored += 1
         self.evaluations += len(places) * len(self._events)
         return linearised_eig(experiment, self._events, self._merged)
 
     def best(self, shape: Shape, effort: float, near: Sequence[Array] = ()) -> Course | None:
-        """Of this shape, starting anywhere or `near` these unit points. None if none was found that is allowed."""
+        """Of this shape, starting anywhere or `near` these unit points.
+
+        None if none was found that is allowed.
+        """
         from scipy import optimize, stats  # Slow to import.
 
         dimensions = 1 + shape.dimensions + 2 * (self.start is None)
@@ -187,13 +230,29 @@ class Laying:
         def is_spent(intermediate_result: object) -> bool:
             return self.scored - first >= trials
 
-        population = stats.qmc.Sobol(dimensions, rng=rng).random(POPULATION * (1 + (dimensions > 4)))
+        population = stats.qmc.Sobol(dimensions, rng=rng).random(
+            POPULATION * (1 + (dimensions > 4))
+        )
         if near:
-            population = np.resize(near, (POPULATION, dimensions)) + NEAR * (2 * population[:POPULATION] - 1)
+            population = np.resize(near, (POPULATION, dimensions)) + NEAR * (
+                2 * population[:POPULATION] - 1
+            )
             population[: len(near)] = near
-        options = {"init": population.clip(0, 1), "maxiter": GENERATIONS, "tol": 0, "atol": 1e-3, "polish": False}
-        found = optimize.differential_evolution(cost, [(0, 1)] * dimensions, callback=is_spent, rng=rng, **options)
-        return Course(shape, found.x, self.cable(shape, found.x), -found.fun) if found.fun < BARRED else None
+        options = {
+            "init": population.clip(0, 1),
+            "maxiter": GENERATIONS,
+            "tol": 0,
+            "atol": 1e-3,
+            "polish": False,
+        }
+        found = optimize.differential_evolution(
+            cost, [(0, 1)] * dimensions, callback=is_spent, rng=rng, **options
+        )
+        return (
+            Course(shape, found.x, self.cable(shape, found.x), -found.fun)
+            if found.fun < BARRED
+            else None
+        )
 
     def refined(self, courses: Sequence[Course], effort: float) -> Course | None:
         """The best free course near these."""
@@ -201,10 +260,15 @@ class Laying:
         return self.best(_free(self.legs), 0.4 * effort, near) if near else None
 
     def finalists(self, effort: float) -> list[Course]:
-        """The best straight and L-shaped courses; and a free one, refined from those two and from a wide search."""
+        """The best straight and L-shaped courses; and a free one, refined from those two and from a
+        wide search.
+        """
         self._require_open_start()
         with progress.span(0, 0.3):
-            plain = [self.best(PLAIN_SHAPES[name], effort) for name in progress.each(["straight", "L"][: self.legs])]
+            plain = [
+                self.best(PLAIN_SHAPES[name], effort)
+                for name in progress.each(["straight", "L"][: self.legs])
+            ]
         free = None
         if self.legs > 1:
             with progress.span(0.3, 0.75):
@@ -213,17 +277,23 @@ class Laying:
                 free = self.refined([course for course in (*plain, wide) if course], effort)
         if not (courses := [course for course in (free, *plain) if course]):
             raise NoCourseError(
-                f"No course was found for {self.length:,.0f} m of cable in {count_of(self.legs, 'leg')} that keeps to the "
-                "allowed ground. Try a shorter cable, more legs, another start, a wider area or a steeper slope."
+                f"No course was found for {self.length:,.0f} m of cable in "
+                f"{count_of(self.legs, 'leg')} that keeps to the allowed ground. Try a shorter "
+                "cable, more legs, another start, a wider area or a steeper slope."
             )
         return courses
 
     def _require_open_start(self) -> None:
         """Refuses a start that no cable could leave."""
         if self.start is not None:
-            reasons = self.region.barred(self.space.flat([self.start]), self.scenario.slope, self.scenario.ground)
+            reasons = self.region.barred(
+                self.space.flat([self.start]), self.scenario.slope, self.scenario.ground
+            )
             if barred := [why for why, where in reasons.items() if where.any()]:
-                raise InputError(f"The cable cannot start at {self.space.label(self.start)}, which is {barred[0]}.")
+                raise InputError(
+                    f"The cable cannot start at {self.space.label(self.start)}, which is "
+                    f"{barred[0]}."
+                )
 
 
 def plain_cables(plan: Plan) -> dict[str, Position]:

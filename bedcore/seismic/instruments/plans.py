@@ -14,7 +14,9 @@ FEW_CHANNELS = 20
 
 def beside(plan: Plan, design: Sequence[Position]) -> Plan:
     """With these instruments taken to exist."""
-    return replace(plan, constraints=replace(plan.constraints, existing=(*plan.constraints.existing, *design)))
+    return replace(
+        plan, constraints=replace(plan.constraints, existing=(*plan.constraints.existing, *design))
+    )
 
 
 def of_stations(plan: Plan, count: int, arrays: int) -> Plan:
@@ -24,7 +26,10 @@ def of_stations(plan: Plan, count: int, arrays: int) -> Plan:
 
 
 def like(plan: Plan, design: Sequence[Position]) -> Plan:
-    """For other layouts of the same stations and arrays. The design's fibres stay where they are."""
+    """For other layouts of the same stations and arrays.
+
+    The design's fibres stay where they are.
+    """
     stations = stations_in(design)
     space = network_of(plan).make_space()
     arrays = int((space.kinds(stations) == Kind.ARRAY).sum())
@@ -32,10 +37,16 @@ def like(plan: Plan, design: Sequence[Position]) -> Plan:
 
 
 def coarsened(plan: Plan, more: float = 0) -> Plan:
-    """With about `FEW_CHANNELS` along its fibres and `more` metres, each as precise as all those that it stands for."""
+    """With about `FEW_CHANNELS` along its fibres and `more` metres, each as precise as all those
+    that it stands for.
+    """
     scenario = network_of(plan)
-    length = more + sum(scenario.make_space().route(each).length for each in fibres_in(plan.existing))
+    length = more + sum(
+        scenario.make_space().route(each).length for each in fibres_in(plan.existing)
+    )
     if (merged := length / FEW_CHANNELS / scenario.channel_spacing) <= 1:
         return plan
     noise = max(scenario.fibre_noise / merged**0.5, scenario.about_settings["fibre_noise"]["low"])
-    return replace(plan, scenario=scenario.but(channel_spacing=length / FEW_CHANNELS, fibre_noise=noise))
+    return replace(
+        plan, scenario=scenario.but(channel_spacing=length / FEW_CHANNELS, fibre_noise=noise)
+    )

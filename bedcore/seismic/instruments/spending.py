@@ -1,7 +1,8 @@
 """The mix of seismometers, arrays and fibre that a budget is best spent on.
 
-A few amounts of fibre are tried, and beside each a few numbers of arrays. What is left buys seismometers. Every such
-mix is placed quickly and ranked by its linearised EIG. The leaders are then searched in full, and compared by sampling.
+A few amounts of fibre are tried, and beside each a few numbers of arrays. What is left buys
+seismometers. Every such mix is placed quickly and ranked by its linearised EIG. The leaders are
+then searched in full, and compared by sampling.
 """
 
 from collections.abc import Iterator, Sequence
@@ -32,9 +33,13 @@ from bedcore.seismic.network.space import MAX_CHANNELS
 FIBRE_SHARES = (1 / 3, 2 / 3, 1)
 """Of the budget, that are tried on a new cable."""
 ARRAY_COUNTS, ROUTES = 4, 3
-"""The most numbers of arrays that are tried, from none to all that the money buys; and the most listed routes."""
+"""The most numbers of arrays that are tried, from none to all that the money buys; and the most
+listed routes.
+"""
 FINALISTS, CLOSE = 3, 0.7
-"""The most mixes that are searched in full; and the nats by which linearising may misjudge one: about ln 2."""
+"""The most mixes that are searched in full; and the nats by which linearising may misjudge one:
+about ln 2.
+"""
 ROUGH_CABLE = 0.3
 """The effort of a first search for a cable's course."""
 ROUNDING = 1 + 1e-9
@@ -42,7 +47,10 @@ ROUNDING = 1 + 1e-9
 
 
 class _Affordable(FeasibleSet):
-    """The designs that also cost no more than the `money`. That matters where sites have costs of their own."""
+    """The designs that also cost no more than the `money`.
+
+    That matters where sites have costs of their own.
+    """
 
     def __init__(self, plan: Plan, money: float) -> None:
         super().__init__(plan)
@@ -51,7 +59,9 @@ class _Affordable(FeasibleSet):
         self._money = ROUNDING * money
 
     def _least_for(self, count: int, among: Array) -> Array:
-        """(candidates,): what so many more of those `among` cost at least, once each candidate is taken."""
+        """(candidates,): what so many more of those `among` cost at least, once each candidate is
+        taken.
+        """
         if count <= 0:
             return np.zeros(len(self._costs))
         cheapest = np.append(np.sort(self._costs[among]), [np.inf] * (count + 1))
@@ -100,7 +110,9 @@ class Spending:
         self.scenario = network_of(plan)
         self.space, self.prices = self.scenario.make_space(), self.scenario.prices
         self.budget = float(self.scenario.budget)
-        self.most = min(round(self.scenario.most_stations), estimate.MAX_DESIGN - len(plan.existing) - 1)
+        self.most = min(
+            round(self.scenario.most_stations), estimate.MAX_DESIGN - len(plan.existing) - 1
+        )
         self.evaluations = 0
         self._finished = dict[Mix, Found]()
         self._courses: dict[Position, tuple[float, Course]] = {}
@@ -112,8 +124,9 @@ class Spending:
         self.mixes = sorted((mix for mix in placed if mix and mix.design), key=lambda mix: -mix.eig)
         if not self.mixes:
             raise InputError(
-                f"A budget of {self.budget:,g} buys nothing. A seismometer costs {self.prices.seismometer:,g}, an "
-                f"array {self.prices.array:,g} and 1 km of fibre {self.prices.of_cable(1000):,g}, besides their sites."
+                f"A budget of {self.budget:,g} buys nothing. A seismometer costs "
+                f"{self.prices.seismometer:,g}, an array {self.prices.array:,g} and 1 km of fibre "
+                f"{self.prices.of_cable(1000):,g}, besides their sites."
             )
 
     def _money_after(self, fibres: Sequence[Position]) -> float:
@@ -121,21 +134,40 @@ class Spending:
 
     def _routes(self) -> list[Position]:
         routes = [each for each in self.scenario.candidate_routes if each not in self.plan.existing]
-        affordable = [each for each in routes if self.scenario.cost_of([each]) <= ROUNDING * self.budget]
+        affordable = [
+            each for each in routes if self.scenario.cost_of([each]) <= ROUNDING * self.budget
+        ]
         return ranked(self.plan, affordable)[:ROUTES] if self.scenario.has_picks else []
 
     def _lengths(self) -> list[float]:
-        """The user's own, or ones that leave money for whole seismometers. Listed routes take a new cable's place."""
+        """The user's own, or ones that leave money for whole seismometers.
+
+        Listed routes take a new cable's place.
+        """
         scenario, prices = self.scenario, self.prices
         if scenario.cable_length:
-            return [scenario.cable_length] if scenario.cable_length <= prices.cable_for(self.budget) else []
+            return (
+                [scenario.cable_length]
+                if scenario.cable_length <= prices.cable_for(self.budget)
+                else []
+            )
         if any(not route.existing for route in scenario.region.own_routes):
             return []
-        longest = (MAX_CHANNELS - sum(self.space.sizes(fibres_in(self.plan.existing)))) * scenario.channel_spacing
-        longest = min(longest, 2 * np.ptp(self.space.flat(self.space.bounds.outline()), axis=0).max().round(-1))
-        others = (prices.seismometer * round((1 - share) * self.budget / prices.seismometer) for share in FIBRE_SHARES)
+        longest = (
+            MAX_CHANNELS - sum(self.space.sizes(fibres_in(self.plan.existing)))
+        ) * scenario.channel_spacing
+        longest = min(
+            longest,
+            2 * np.ptp(self.space.flat(self.space.bounds.outline()), axis=0).max().round(-1),
+        )
+        others = (
+            prices.seismometer * round((1 - share) * self.budget / prices.seismometer)
+            for share in FIBRE_SHARES
+        )
         lengths = {float(min(prices.cable_for(self.budget - each), longest)) for each in others}
-        return sorted(each for each in lengths if each >= max(scenario.channel_spacing, SHORTEST_CABLE))
+        return sorted(
+            each for each in lengths if each >= max(scenario.channel_spacing, SHORTEST_CABLE)
+        )
 
     def _laying(self, metres: float, stations: Sequence[Position]) -> Laying:
         plan = replace(self.plan, scenario=self.scenario.but(cable_length=metres))
@@ -167,14 +199,24 @@ class Spending:
         sites = self.space.array_sites
         of_arrays = np.sort(self.prices.array + self.space.cost_at(sites)).cumsum()
         sites = self.space.screening.left
-        of_singles = np.sort(self.prices.of_stations(self.space, sites[self.space.kinds(sites) != Kind.ARRAY]))
+        of_singles = np.sort(
+            self.prices.of_stations(self.space, sites[self.space.kinds(sites) != Kind.ARRAY])
+        )
         most_arrays = min(int((of_arrays <= money).sum()), self.most)
-        for arrays in np.unique(np.linspace(0, most_arrays, ARRAY_COUNTS).round().astype(int)).tolist():
+        for arrays in np.unique(
+            np.linspace(0, most_arrays, ARRAY_COUNTS).round().astype(int)
+        ).tolist():
             left = money - np.append(0, of_arrays)[arrays]
             counts = {int((of_singles.cumsum() <= left).sum())}
             if len(of_singles) and np.ptp(of_singles):
-                counts |= {min(int(left // np.median(of_singles)), max(counts)), max(max(counts) - 1, 0)}
-            yield from (Mix(fibres, arrays, count) for count in sorted({min(n, self.most - arrays) for n in counts}))
+                counts |= {
+                    min(int(left // np.median(of_singles)), max(counts)),
+                    max(max(counts) - 1, 0),
+                }
+            yield from (
+                Mix(fibres, arrays, count)
+                for count in sorted({min(n, self.most - arrays) for n in counts})
+            )
 
     def _plan_of(self, mix: Mix) -> Plan:
         """For its stations."""
@@ -195,14 +237,25 @@ class Spending:
                 for _ in range(count):
                     if not search.feasible.free(chosen).any():
                         return None
-                    chosen.append(search.feasible.best(search.objective_near_best(chosen, 0.5), chosen))
-                mix = replace(mix, stations=search.feasible.design(climb(search, chosen, sweeps=1, effort=0.5)))
+                    chosen.append(
+                        search.feasible.best(search.objective_near_best(chosen, 0.5), chosen)
+                    )
+                mix = replace(
+                    mix,
+                    stations=search.feasible.design(climb(search, chosen, sweeps=1, effort=0.5)),
+                )
             self.evaluations += search.evaluations_beyond_table
-        experiment = self.scenario.experiment([[*self.plan.existing, *mix.design]], 4096, self.plan.method.seed)
-        return replace(mix, eig=scoring.linearised_eig(experiment, laplace.screening_points(experiment, 2)))
+        experiment = self.scenario.experiment(
+            [[*self.plan.existing, *mix.design]], 4096, self.plan.method.seed
+        )
+        return replace(
+            mix, eig=scoring.linearised_eig(experiment, laplace.screening_points(experiment, 2))
+        )
 
     def finished(self, mix: Mix) -> Found:
-        """With its cable refined, and then its stations placed again by the plan's own optimiser."""
+        """With its cable refined, and then its stations placed again by the plan's own
+        optimiser.
+        """
         if mix not in self._finished:
             with progress.span(0, 0.7):
                 fibres = tuple(self._refined(each, mix.stations) for each in mix.fibres)
@@ -236,6 +289,9 @@ def best_mix(plan: Plan) -> Found:
     scenario = spending.scenario
     warnings = best.warnings
     if (left := spending.budget - scenario.cost_of(best.design)) >= spending.prices.seismometer:
-        limits = f"The search tries one fibre, and up to {spending.most} stations, which most_stations sets."
+        limits = (
+            f"The search tries one fibre, and up to {spending.most} stations, which most_stations "
+            "sets."
+        )
         warnings += (Caveat(f"{left:,g} of the budget is left.", limits),)
     return Found(best.design, seconds(), spending.evaluations, warnings)

@@ -28,7 +28,9 @@ class Clouds:
 
     def _uncut(self, unit: Array) -> Array:
         index, along = picked(self.weights, unit[:, 0])
-        return self.means[index] + self.sds[index] * special.ndtri(np.column_stack([along, unit[:, 1:]]))
+        return self.means[index] + self.sds[index] * special.ndtri(
+            np.column_stack([along, unit[:, 1:]])
+        )
 
     def buried(self, points: Array) -> Array:
         """A mask of the points at or below the ground."""
@@ -51,8 +53,13 @@ class Clouds:
 
     def log_density(self, points: Array) -> Array:
         """Per cubic metre, and minus infinity in the air."""
-        peaks = np.log(self.weights / self.share_buried / np.prod(math.sqrt(2 * math.pi) * self.sds, axis=1))
-        arrays = (np.ascontiguousarray(each, float) for each in (points, self.means.T, self.sds.T**-2.0, peaks))
+        peaks = np.log(
+            self.weights / self.share_buried / np.prod(math.sqrt(2 * math.pi) * self.sds, axis=1)
+        )
+        arrays = (
+            np.ascontiguousarray(each, float)
+            for each in (points, self.means.T, self.sds.T**-2.0, peaks)
+        )
         return np.where(self.buried(points), log_sum_in_3d(*arrays), -np.inf)
 
     def log_marginal(self, axes: list[int], points: Array) -> Array:
@@ -60,12 +67,18 @@ class Clouds:
         if len(axes) == 3:
             return self.log_density(points)
         scores = (points[:, None, axes] - self.means[:, axes]) / self.sds[:, axes]
-        terms = np.exp(-0.5 * (scores**2).sum(axis=2)) / np.prod(math.sqrt(2 * math.pi) * self.sds[:, axes], axis=1)
+        terms = np.exp(-0.5 * (scores**2).sum(axis=2)) / np.prod(
+            math.sqrt(2 * math.pi) * self.sds[:, axes], axis=1
+        )
         if len(axes) == 2:
-            terms *= special.ndtr((self.means[:, 2] - self.relief.depth(points)[:, None]) / self.sds[:, 2])
+            terms *= special.ndtr(
+                (self.means[:, 2] - self.relief.depth(points)[:, None]) / self.sds[:, 2]
+            )
         else:  # The share of each cloud's epicentres at which the ground lies above this depth.
             for terms_of_one, grounds in zip(terms.T, self._grounds, strict=True):
-                terms_of_one *= np.maximum(np.searchsorted(grounds, points[:, 2], side="right"), 0.5) / len(grounds)
+                terms_of_one *= np.maximum(
+                    np.searchsorted(grounds, points[:, 2], side="right"), 0.5
+                ) / len(grounds)
         return np.log(terms @ self.weights / self.share_buried + 1e-300)
 
     @cached_property

@@ -18,7 +18,10 @@ from bedcore.arrays import Array, Position
 ARRAY = "array"
 CABLE = "fibre"
 ROUTE = "route"
-FORMS = "X,Y for a seismometer, X,Y,array for an array, or X,Y,fibre,X,Y,... for a cable through these corners"
+FORMS = (
+    "X,Y for a seismometer, X,Y,array for an array, or X,Y,fibre,X,Y,... for a cable through these "
+    "corners"
+)
 
 
 class Kind(IntEnum):

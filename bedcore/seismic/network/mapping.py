@@ -1,4 +1,6 @@
-"""Between a user's own coordinates, flat metres, and longitude and latitude; and the height of the ground."""
+"""Between a user's own coordinates, flat metres, and longitude and latitude; and the height of the
+ground.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -24,13 +26,18 @@ def transformed(points: Array, source: str | None, target: str | None) -> Array:
         return points
     # A list, since pyproj takes an array of one element for a scalar.
     return np.column_stack(
-        _transformer(source, target).transform(*(points.T if len(points) > 1 else points.T.tolist()))
+        _transformer(source, target).transform(
+            *(points.T if len(points) > 1 else points.T.tolist())
+        )
     )
 
 
 def in_words(longitude: float, latitude: float) -> str:
     """Such as 39.2800°S 175.5700°E."""
-    return f"{abs(latitude):.4f}°{'S' if latitude < 0 else 'N'} {abs(longitude):.4f}°{'W' if longitude < 0 else 'E'}"
+    return (
+        f"{abs(latitude):.4f}°{'S' if latitude < 0 else 'N'} "
+        f"{abs(longitude):.4f}°{'W' if longitude < 0 else 'E'}"
+    )
 
 
 def centred_on(longitude: float, latitude: float) -> str:
@@ -43,7 +50,10 @@ class Chart:
     """A region's coordinates. Points are (any, 2), east first."""
 
     geographic: bool
-    """Whether the user's own coordinates are longitude and latitude. Otherwise they are the flat metres."""
+    """Whether the user's own coordinates are longitude and latitude.
+
+    Otherwise they are the flat metres.
+    """
     crs: str | None
     """Of the flat metres, if their place on Earth is known."""
 
@@ -62,7 +72,10 @@ class Chart:
 
 @dataclass(frozen=True, eq=False)
 class Relief:
-    """Elevations in metres, (north, east), on square cells. Beyond them the ground continues as it ends."""
+    """Elevations in metres, (north, east), on square cells.
+
+    Beyond them the ground continues as it ends.
+    """
 
     elevation: Array
     known: Array
@@ -73,7 +86,9 @@ class Relief:
     surveyed: bool
     """Whether it came from a terrain file. If not, it has no edge."""
     sea: Array | None = None
-    """A mask of the cells that are sea, where the terrain stores that as 0 m and so does not know its depth."""
+    """A mask of the cells that are sea, where the terrain stores that as 0 m and so does not know
+    its depth.
+    """
     lakes: Array | None = None
     """A mask of the cells that are a lake."""
 
@@ -88,7 +103,9 @@ class Relief:
         return 0 - self._at(self.elevation, flat)
 
     def is_sea(self, flat: Array) -> Array:
-        """A mask of the points below sea level, or within a cell of a `sea` that is stored as 0 m."""
+        """A mask of the points below sea level, or within a cell of a `sea` that is stored as
+        0 m.
+        """
         below = self.depth(flat) > 0
         return below if self.sea is None else below | (self._at(self.sea, flat) > 0)
 

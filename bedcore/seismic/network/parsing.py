@@ -15,10 +15,14 @@ if TYPE_CHECKING:
 
 def _cable(space: "RegionMap", numbers: list[Any], value: Any) -> Position:
     if len(numbers) < 4 or len(numbers) % 2:
-        raise InputError(f"A cable is X,Y,fibre,X,Y,... with two or more corners, not {quoted(value)}.")
+        raise InputError(
+            f"A cable is X,Y,fibre,X,Y,... with two or more corners, not {quoted(value)}."
+        )
     cable = cable_through([space.point(numbers[at : at + 2]) for at in range(0, len(numbers), 2)])
     if space.route(cable).length < 1:
-        raise InputError(f"The cable {quoted(value)} has no length. A borehole's fibre comes from a file.")
+        raise InputError(
+            f"The cable {quoted(value)} has no length. A borehole's fibre comes from a file."
+        )
     return cable
 
 
@@ -30,11 +34,18 @@ def _route(space: "RegionMap", parts: list[Any], value: Any) -> Position:
 
 
 def position_of(space: "RegionMap", value: Any) -> Position:
-    """It may also be the name of a listed station or route. "NAME,array" is an array at that site."""
+    """It may also be the name of a listed station or route.
+
+    "NAME,array" is an array at that site.
+    """
     routes = {route.name: position for position, route in space.region.routes.items()}
     if isinstance(value, str) and value in routes:
         return routes[value]
-    parts = [value] if isinstance(value, str) and value in space.region.listed.names else parts_of(value)
+    parts = (
+        [value]
+        if isinstance(value, str) and value in space.region.listed.names
+        else parts_of(value)
+    )
     words = [str(part).strip().lower().replace("fiber", CABLE) for part in parts]
     if words[1:] == [ARRAY] or words[2:] == [ARRAY]:
         point = space.point(parts[0] if len(parts) == 2 else parts[:2])

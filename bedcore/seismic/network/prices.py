@@ -12,7 +12,10 @@ from bedcore.seismic.network.settings.money import MoneySettings
 from bedcore.seismic.network.space import RegionMap
 
 ARRAY_IN_STATIONS, KILOMETRE_IN_STATIONS = 3, 0.6
-"""Made-up prices, for a user who gives none. With them an array, three seismometers and 5 km of fibre cost the same."""
+"""Made-up prices, for a user who gives none.
+
+With them an array, three seismometers and 5 km of fibre cost the same.
+"""
 
 
 class Prices(NamedTuple):
@@ -25,10 +28,20 @@ class Prices(NamedTuple):
 
     @classmethod
     def of(cls, settings: MoneySettings) -> "Prices":
-        """Under a budget nothing is free, so a seismometer that has no price is the unit of money."""
+        """Under a budget nothing is free, so a seismometer that has no price is the unit of
+        money.
+        """
         station = settings.station_cost or (1.0 if settings.has_budget else 0.0)
-        array = ARRAY_IN_STATIONS * station if settings.array_cost == NONE else float(settings.array_cost)
-        kilometre = KILOMETRE_IN_STATIONS * station if settings.fibre_cost == NONE else float(settings.fibre_cost)
+        array = (
+            ARRAY_IN_STATIONS * station
+            if settings.array_cost == NONE
+            else float(settings.array_cost)
+        )
+        kilometre = (
+            KILOMETRE_IN_STATIONS * station
+            if settings.fibre_cost == NONE
+            else float(settings.fibre_cost)
+        )
         return cls(station, array, kilometre, settings.interrogator_cost)
 
     def of_stations(self, space: RegionMap, positions: Array | Sequence[Position]) -> Array:

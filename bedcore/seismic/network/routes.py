@@ -1,4 +1,7 @@
-"""The course of a fibre over the ground or down a borehole, and its channels. Points are flat metres, with depth."""
+"""The course of a fibre over the ground or down a borehole, and its channels.
+
+Points are flat metres, with depth.
+"""
 
 import itertools
 import math
@@ -11,7 +14,11 @@ from bedcore.arrays import Array
 from bedcore.seismic.network.mapping import Relief
 
 ON_THE_GROUND = 30.0
-"""Metres. A corner this near the ground is taken to lie on it, since terrain and GPS heights differ by as much."""
+"""Metres.
+
+A corner this near the ground is taken to lie on it, since terrain and GPS heights differ by as
+much.
+"""
 MOST_STEPS = 200
 """Of one leg that follows the ground."""
 
@@ -22,7 +29,10 @@ def is_borehole(start: Array, end: Array) -> bool:
 
 
 def _leg(start: Array, end: Array, burials: Array, relief: Relief) -> Array:
-    """The points after its `start`. It follows the ground if both its ends lie on that, and is otherwise straight."""
+    """The points after its `start`.
+
+    It follows the ground if both its ends lie on that, and is otherwise straight.
+    """
     if np.abs(burials).max() > ON_THE_GROUND or (burials.any() and is_borehole(start, end)):
         return end[None]
     steps = int(np.clip(math.dist(start[:2], end[:2]) / relief.step, 1, MOST_STEPS))
@@ -39,7 +49,10 @@ class Route:
     corners: Array
     """(corners, 3), as they were given."""
     path: Array
-    """(points, 3): the same, with the points between at which it follows the ground. No two in a row are equal."""
+    """(points, 3): the same, with the points between at which it follows the ground.
+
+    No two in a row are equal.
+    """
     name: str = ""
     existing: bool = False
     cost: float = 0.0
@@ -47,12 +60,20 @@ class Route:
 
     @classmethod
     def through(cls, plan: Array, relief: Relief, depths: Array | None = None) -> "Route":
-        """Through the corners at `plan` (corners, 2). One with no depth, or one above the ground, lies on it."""
+        """Through the corners at `plan` (corners, 2).
+
+        One with no depth, or one above the ground, lies on it.
+        """
         ground = relief.depth(plan)
         corners = np.column_stack([plan, ground if depths is None else np.fmax(depths, ground)])
         burials = corners[:, 2] - ground
         pairs = itertools.pairwise(range(len(corners)))
-        path = np.vstack([corners[:1], *(_leg(corners[i], corners[j], burials[[i, j]], relief) for i, j in pairs)])
+        path = np.vstack(
+            [
+                corners[:1],
+                *(_leg(corners[i], corners[j], burials[[i, j]], relief) for i, j in pairs),
+            ]
+        )
         moves = np.linalg.norm(np.diff(path, axis=0), axis=1) > 1e-6
         return cls(corners, path[np.append(True, moves)])
 
@@ -71,7 +92,10 @@ class Route:
         return np.column_stack([np.interp(distances, self.distances, axis) for axis in self.path.T])
 
     def channel_count(self, spacing: float) -> int:
-        """The first channel is half a `spacing` from the start. A fibre that is shorter still has one."""
+        """The first channel is half a `spacing` from the start.
+
+        A fibre that is shorter still has one.
+        """
         return max(math.floor(self.length / spacing + 0.5), 1)
 
     def channel_distances(self, spacing: float) -> Array:
@@ -80,5 +104,7 @@ class Route:
 
     def axes_at(self, distances: Array) -> Array:
         """(distances, 3): the cable's direction there, as unit vectors."""
-        pieces = (np.searchsorted(self.distances, distances, side="right") - 1).clip(0, len(self.path) - 2)
+        pieces = (np.searchsorted(self.distances, distances, side="right") - 1).clip(
+            0, len(self.path) - 2
+        )
         return (self.path[pieces + 1] - self.path[pieces]) / np.diff(self.distances)[pieces, None]

@@ -1,4 +1,6 @@
-"""The network scenario: an event's east, north and depth, from P and S arrivals at an unknown origin time."""
+"""The network scenario: an event's east, north and depth, from P and S arrivals at an unknown
+origin time.
+"""
 
 import contextlib
 import math
@@ -46,11 +48,16 @@ DEPTH = 2
 LEAST_NOISE = 1e-4
 """Of a pick, in seconds."""
 USUAL_SLOPE = 30
-"""Degrees. Loose rock rests at a little more than this, so steeper ground is no place to dig a vault."""
+"""Degrees.
+
+Loose rock rests at a little more than this, so steeper ground is no place to dig a vault.
+"""
 SHORTEST_CABLE = 50
 """Metres. A smaller number was probably meant as kilometres."""
 SHARP_DETECTION = {"scatter": 0.0, "uptime": 1.0, "backgrounds": "scaled"}
-"""The settings of the made-up examples, and of all that was stored before detection was a chance."""
+"""The settings of the made-up examples, and of all that was stored before detection was a
+chance.
+"""
 _travel_times = Memo(megabytes=100)
 
 
@@ -58,7 +65,8 @@ _travel_times = Memo(megabytes=100)
 class Network(NetworkSettings):
     """Where should the network's next stations go?
 
-    Its instruments stand on the map of a `Region`, whose clouds of events are the prior. docs/networks.md has the model.
+    Its instruments stand on the map of a `Region`, whose clouds of events are the prior.
+    docs/networks.md has the model.
     """
 
     name = "network"
@@ -66,23 +74,34 @@ class Network(NetworkSettings):
     quantities = (MapPosition("epicentre", "m", 0), Quantity("depth", "m", DEPTH))
     questions = {"epicentre": 0, "depth": DEPTH}  # noqa: RUF012 (It is a ClassVar of Scenario.)
     threshold_range = (-9000.0, 800_000.0)
-    vocabulary = Vocabulary(everything="Hypocentre", above="Shallower than", yes_or_no="Shallower than…?", digits=2)
+    vocabulary = Vocabulary(
+        everything="Hypocentre", above="Shallower than", yes_or_no="Shallower than…?", digits=2
+    )
 
     region: Region = field(kw_only=True)
     provenance: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
     """For a report: which files it was made from, and what was assumed in fitting them together."""
-    read_again: Callable[[], Any] | None = field(default=None, kw_only=True, compare=False, repr=False)
-    """For files on disk: gives their `Inputs`. A stored study may need them as an earlier release read them."""
+    read_again: Callable[[], Any] | None = field(
+        default=None, kw_only=True, compare=False, repr=False
+    )
+    """For files on disk: gives their `Inputs`.
+
+    A stored study may need them as an earlier release read them.
+    """
 
     def __post_init__(self) -> None:
         if re.fullmatch(r"[1-9]\d(?:\.\d*)?%?", str(self.share)):
-            raise InputError(f"share must be a fraction, such as 0.9 for 90%, not {quoted(self.share)}.")
+            raise InputError(
+                f"share must be a fraction, such as 0.9 for 90%, not {quoted(self.share)}."
+            )
         super().__post_init__()
         if self.has_requirement and not self.has_distance:
             raise InputError("A required share needs the distance too. Set within, in metres.")
         number("noise", self.noise, LEAST_NOISE, 100)
         blank = self.area is None or (isinstance(self.area, str) and not self.area.strip())
-        object.__setattr__(self, "area", "" if blank else str(Area.of(self.area, self.region.chart.geographic)))
+        object.__setattr__(
+            self, "area", "" if blank else str(Area.of(self.area, self.region.chart.geographic))
+        )
         object.__setattr__(self, "without", "all" if self.without == "all" else ";".join(self.lost))
         if self.area:
             self.make_space().require_near(self.bounds.lattice(3, 3), "The area reaches")
@@ -98,17 +117,23 @@ class Network(NetworkSettings):
             whole(name, getattr(self, name), 0, 50)
         if 0 < self.cable_length < SHORTEST_CABLE:
             raise InputError(
-                f"cable_length is in metres, and must be 0 or at least {SHORTEST_CABLE}, not {self.cable_length:g}."
+                f"cable_length is in metres, and must be 0 or at least {SHORTEST_CABLE}, not "
+                f"{self.cable_length:g}."
             )
         has_start = self.cable_start is not None and str(self.cable_start).strip()
         start = self.make_space().point(self.cable_start) if has_start else ()
         object.__setattr__(self, "cable_start", ",".join(f"{each:.12g}" for each in start))
 
     def but(self, /, **settings: Any) -> Self:
-        """A copy with other settings. A new way to say how well the velocities are known replaces the old way."""
+        """A copy with other settings.
+
+        A new way to say how well the velocities are known replaces the old way.
+        """
         if "velocities" in settings:
             settings = dict.fromkeys(("model_error", *FIGURES), NONE) | settings
-        elif "model_error" in settings or any(settings.get(name) not in (None, NONE) for name in FIGURES):
+        elif "model_error" in settings or any(
+            settings.get(name) not in (None, NONE) for name in FIGURES
+        ):
             velocities = Network.velocities if self.velocities == PERCENTAGE else self.velocities
             settings = {"velocities": velocities, "model_error": NONE} | settings
         return super().but(**settings)
@@ -129,7 +154,8 @@ class Network(NetworkSettings):
         settings = {name: value for name, value in self.settings.items() if name != "fitted"}
         return super().identity | {"settings": settings}
 
-    # From a plan to a report. These modules build on this one, so they are imported when they are called.
+    # From a plan to a report. These modules build on this one, so they are imported when they are
+    # called.
 
     def search(self, plan: Plan) -> Found:
         """For a count of stations, a requirement or a budget, with any fibre."""
@@ -165,13 +191,19 @@ class Network(NetworkSettings):
         """The listed stations and fibres that exist, and are not left out."""
         listed, lost = self.region.listed, self.lost
         kept = [row for row in np.flatnonzero(listed.existing) if listed.names[row] not in lost]
-        fibres = [each for each, route in self.region.routes.items() if route.existing and route.name not in lost]
+        fibres = [
+            each
+            for each, route in self.region.routes.items()
+            if route.existing and route.name not in lost
+        ]
         return (*as_design(listed.positions[kept]), *fibres)
 
     @property
     def candidate_routes(self) -> tuple[Position, ...]:
         """The listed fibres that do not exist yet."""
-        return tuple(position for position, route in self.region.routes.items() if not route.existing)
+        return tuple(
+            position for position, route in self.region.routes.items() if not route.existing
+        )
 
     @property
     def least_receivers(self) -> int:
@@ -201,10 +233,15 @@ class Network(NetworkSettings):
         kinds = space.kinds(design)
         if not kinds.any():
             return sites
-        return tuple(site | {"type": Kind(kind).word} for site, kind in zip(sites, kinds, strict=True))
+        return tuple(
+            site | {"type": Kind(kind).word} for site, kind in zip(sites, kinds, strict=True)
+        )
 
     def places(self, positions: Iterable[Position]) -> Array:
-        """(places, 3): east, north and depth in flat metres. A fibre has one row for each channel."""
+        """(places, 3): east, north and depth in flat metres.
+
+        A fibre has one row for each channel.
+        """
         return self.make_space().places(positions).coordinates
 
     # The prior and the question.
@@ -225,7 +262,11 @@ class Network(NetworkSettings):
     def make_prior(self) -> Prior:
         """The clouds know their marginal densities too."""
         prior = super().make_prior()
-        return replace(prior, log_marginal=self.region.clouds.log_marginal) if prior.log_density else prior
+        return (
+            replace(prior, log_marginal=self.region.clouds.log_marginal)
+            if prior.log_density
+            else prior
+        )
 
     def make_question(self) -> Question:
         """Its yes or no is about the depth."""
@@ -277,9 +318,13 @@ class Network(NetworkSettings):
     def fibre(self) -> Fibre:
         """A channel, which has the usual background wherever it lies."""
         background = self.fibre_background * self.snr * self.background
-        own: dict[str, Any] = dict.fromkeys(("backgrounds", "pooled"), lambda places: np.ones(len(places)))
+        own: dict[str, Any] = dict.fromkeys(
+            ("backgrounds", "pooled"), lambda places: np.ones(len(places))
+        )
         own["least_amplitude"] = background
-        return Fibre(**vars(self.seismometer) | own, spacing=self.channel_spacing, noisier=self.fibre_noise)
+        return Fibre(
+            **vars(self.seismometer) | own, spacing=self.channel_spacing, noisier=self.fibre_noise
+        )
 
     def _sensor_for(self, kinds: set[int]) -> Sensor:
         """Who records what. A further sensor is one more part here."""
@@ -289,12 +334,19 @@ class Network(NetworkSettings):
         if self.has_picks:
             parts += [Part(seismometer, stations), Part(self.fibre, (Kind.FIBRE,))]
         if self.has_amplitudes:
-            parts.append(Part(Amplitudes(seismometer, self.amplitude_error, self.frequency, self.quality), stations))
+            parts.append(
+                Part(
+                    Amplitudes(seismometer, self.amplitude_error, self.frequency, self.quality),
+                    stations,
+                )
+            )
         parts.append(Part(SeismicArray(seismometer, self.slowness_error), (Kind.ARRAY,)))
         return mixed(parts, kinds)
 
     def make_sensor(self) -> Sensor:
-        """For seismometers, and for the other kinds that the place lists or that a search is to add."""
+        """For seismometers, and for the other kinds that the place lists or that a search is to
+        add.
+        """
         kinds: set[int] = {Kind.SEISMOMETER}
         if self.arrays or self.region.listed.arrays.any():
             kinds.add(Kind.ARRAY)
@@ -303,9 +355,13 @@ class Network(NetworkSettings):
         return self._sensor_for(kinds)
 
     def sensor_at(self, groups: Sequence[Iterable[Position]]) -> Sensor:
-        """For just the kinds at these positions, so that no time goes on channels that none of them has."""
+        """For just the kinds at these positions, so that no time goes on channels that none of them
+        has.
+        """
         space = self.make_space()
-        return self._sensor_for({kind for group in groups for kind in np.unique(space.kinds(group)).tolist()})
+        return self._sensor_for(
+            {kind for group in groups for kind in np.unique(space.kinds(group)).tolist()}
+        )
 
     # Money.
 
@@ -354,30 +410,52 @@ class Network(NetworkSettings):
         """What was doubtful in the files, and in the settings."""
         region = self.region
         notes = list(self.region.warnings)
-        if not self.has_picks and (self.lays_fibre or any(route.existing for route in region.routes.values())):
+        if not self.has_picks and (
+            self.lays_fibre or any(route.existing for route in region.routes.values())
+        ):
             notes.append(Caveat("A fibre gives only picks, so with none it adds nothing."))
         if self.has_picks and not self.delays.size:
-            notes.append(Caveat("With no model error the velocities are taken as exact, so the errors are optimistic."))
+            notes.append(
+                Caveat(
+                    "With no model error the velocities are taken as exact, so the errors are "
+                    "optimistic."
+                )
+            )
         if self.fitted:
             notes += Fit.of(self.fitted).caveats()
-        if self.threshold is not None and not 0.002 < self.target(region.clouds.typical).mean() < 0.998:
+        if (
+            self.threshold is not None
+            and not 0.002 < self.target(region.clouds.typical).mean() < 0.998
+        ):
             notes.append(
-                Caveat(f"Nearly all expected events lie on one side of {self.threshold:,g} m, so little is in doubt.")
+                Caveat(
+                    f"Nearly all expected events lie on one side of {self.threshold:,g} m, so "
+                    "little is in doubt."
+                )
             )
         if self.has_requirement and self.magnitude == NONE:
-            notes.append(Caveat("The requirement has no magnitude, so every station is taken to pick every event."))
+            notes.append(
+                Caveat(
+                    "The requirement has no magnitude, so every station is taken to pick every "
+                    "event."
+                )
+            )
         notes += self.required_zone.doubts
-        if not region.example:  # An example's counts are no cause for a warning, so pages show them apart.
-            with contextlib.suppress(InputError):  # A grid that is too fine stops a search, but no score.
+        if not region.example:
+            # An example's counts are no cause for a warning, so pages show them apart.
+            with contextlib.suppress(InputError):
+                # A grid that is too fine stops a search, but no score.
                 screening = self.make_space().screening
                 notes += [of_inputs(screening.summary)] if screening.summary else []
                 notes += screening.warnings
         corners = region.chart.own(region.clouds.means[:, :2])
-        width = region.furthest(np.vstack([self.bounds.lattice(2, 2), region.listed.positions, corners]))
+        width = region.furthest(
+            np.vstack([self.bounds.lattice(2, 2), region.listed.positions, corners])
+        )
         if width > FLAT_EARTH:
             finding = (
-                f"The region reaches {width / 1000:,.0f} km from the middle of the events, which is too large for a "
-                "flat Earth: times at such distances are about 1% off."
+                f"The region reaches {width / 1000:,.0f} km from the middle of the events, which "
+                "is too large for a flat Earth: times at such distances are about 1% off."
             )
             notes.append(Caveat(finding, "Set a smaller radius or area."))
         return tuple(notes)

@@ -22,7 +22,8 @@ def _stray_polygons(region: Region, every: Array) -> list[str]:
     return [
         of_inputs(
             f"No {kind} polygon touches the area of the candidates.",
-            "If one should, check the file's coordinate system, and whether it has latitude first: longitude must come first.",
+            "If one should, check the file's coordinate system, and whether it has latitude first: "
+            "longitude must come first.",
         )
         for kind, shapes in given.items()
         if not shapes.intersects(area)
@@ -30,12 +31,20 @@ def _stray_polygons(region: Region, every: Array) -> list[str]:
 
 
 def _sea(region: Region, left: Array, barred: int, listed: bool) -> list[str]:
-    """Warns that heights alone cannot tell the sea from low land, whether such places were `barred` or are `left`."""
+    """Warns that heights alone cannot tell the sea from low land, whether such places were `barred`
+    or are `left`.
+    """
     if barred:
         finding = f"{barred:,} candidates at or below sea level are barred as sea."
-        return [of_inputs(finding, "For dry land that low, or for the seabed, set ground=anywhere.")]
+        return [
+            of_inputs(finding, "For dry land that low, or for the seabed, set ground=anywhere.")
+        ]
     wet = region.relief.is_sea(region.chart.flat(left)).sum() if region.relief.surveyed else 0
-    remedy = "Remove any that should not, since the terrain bars no listed site" if listed else "Or set ground=land"
+    remedy = (
+        "Remove any that should not, since the terrain bars no listed site"
+        if listed
+        else "Or set ground=land"
+    )
     finding = f"{wet:,} candidates are at or below sea level, so stations may stand in the sea."
     return [Caveat(finding, f"{remedy}.")] if wet else []
 
@@ -51,11 +60,18 @@ class Screening(NamedTuple):
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, region: Region, every: Array, reasons: dict[str, Array], ground: str, listed: bool) -> "Screening":
-        """From `every` place, and where each of the `reasons` bars one. The rest are as for `Region.barred`."""
+    def of(
+        cls, region: Region, every: Array, reasons: dict[str, Array], ground: str, listed: bool
+    ) -> "Screening":
+        """From `every` place, and where each of the `reasons` bars one.
+
+        The rest are as for `Region.barred`.
+        """
         left = every[~np.any([np.zeros(len(every), bool), *reasons.values()], axis=0)]
         counts = {why: int(where.sum()) for why, where in reasons.items()}
-        barred = {why: count for why, count in counts.items() if count or why in (FORBIDDEN, NOT_ALLOWED)}
+        barred = {
+            why: count for why, count in counts.items() if count or why in (FORBIDDEN, NOT_ALLOWED)
+        }
         warnings = _stray_polygons(region, every)
         if ground != "seabed":
             warnings += _sea(region, left, barred.get(SEA, 0), listed)
@@ -66,8 +82,19 @@ class Screening(NamedTuple):
         """The counts as a sentence, which is empty if no rule is at work."""
         if not self.barred:
             return ""
-        causes = "; ".join(f"{count_of(count, 'is', 'are')} {why}" for why, count in self.barred.items())
-        overlap = " Some break more than one rule." if sum(self.barred.values()) > self.tried - len(self.left) else ""
+        causes = "; ".join(
+            f"{count_of(count, 'is', 'are')} {why}" for why, count in self.barred.items()
+        )
+        overlap = (
+            " Some break more than one rule."
+            if sum(self.barred.values()) > self.tried - len(self.left)
+            else ""
+        )
         if not len(self.left):
-            return f"No station may stand at any of the {self.tried:,} candidates: {causes}.{overlap}"
-        return f"Of {self.tried:,} candidates, {count_of(len(self.left), 'is', 'are')} left: {causes}.{overlap}"
+            return (
+                f"No station may stand at any of the {self.tried:,} candidates: {causes}.{overlap}"
+            )
+        return (
+            f"Of {self.tried:,} candidates, {count_of(len(self.left), 'is', 'are')} left: "
+            f"{causes}.{overlap}"
+        )

@@ -1,11 +1,12 @@
 """First arrivals in flat layers, between any two depths, as a table to interpolate.
 
-Rays are exact in uniform layers, so a gradient is cut into thin ones. A grid for fast marching would have to resolve
-a near station's interfaces and still reach a far one.
+Rays are exact in uniform layers, so a gradient is cut into thin ones. A grid for fast marching
+would have to resolve a near station's interfaces and still reach a far one.
 
-A ray keeps its horizontal slowness p, the ray parameter. In a layer of slowness s and thickness h, its vertical
-slowness is η = √(s² − p²). It moves sideways by h p / η, and gathers the delay time τ = h η. Over a distance X its
-travel time is T = p X + Σ τ (Shearer, Introduction to Seismology, chapter 4).
+A ray keeps its horizontal slowness p, the ray parameter. In a layer of slowness s and thickness h,
+its vertical slowness is η = √(s² − p²). It moves sideways by h p / η, and gathers the delay time τ
+= h η. Over a distance X its travel time is T = p X + Σ τ (Shearer, Introduction to Seismology,
+chapter 4).
 """
 
 import math
@@ -20,14 +21,21 @@ from bedcore.runtime.compiling import compiled
 REACH = 1.5e6
 """Metres. The table's greatest distance."""
 GROWTH = 0.02
-"""Each distance in the table exceeds the last by this share, which keeps a crossover's kink near 0.3%."""
+"""Each distance in the table exceeds the last by this share, which keeps a crossover's kink near
+0.3%.
+"""
 _SINES = np.sin(np.linspace(0, np.pi / 2, 96))
-"""The direct rays that are tried, evenly spaced in their angle from the vertical in the fastest layer."""
+"""The direct rays that are tried, evenly spaced in their angle from the vertical in the fastest
+layer.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Uniform layers, and the depths among their edges at which times are tabulated. All are metres, ascending."""
+    """Uniform layers, and the depths among their edges at which times are tabulated.
+
+    All are metres, ascending.
+    """
 
     edges: Array
     slowness: Array
@@ -46,7 +54,8 @@ class Column:
 def _direct_times(slowness: Array, thickness: Array, distances: Array) -> Array:
     """Seconds at each distance for the ray that crosses each of these layers once.
 
-    The curve T(X) is convex, and each ray's line p X + τ(p) touches it from below. So T is the highest of those lines.
+    The curve T(X) is convex, and each ray's line p X + τ(p) touches it from below. So T is the
+    highest of those lines.
     """
     ray_parameters = slowness.min() * _SINES
     delays = np.sqrt(slowness**2 - ray_parameters[:, None] ** 2) @ thickness
@@ -54,21 +63,29 @@ def _direct_times(slowness: Array, thickness: Array, distances: Array) -> Array:
 
 
 class _HeadWaves:
-    """The waves that run along a layer at its own velocity, so that their ray parameter is its slowness."""
+    """The waves that run along a layer at its own velocity, so that their ray parameter is its
+    slowness.
+    """
 
     def __init__(self, slowness: Array, thickness: Array, distances: Array) -> None:
         self.slowness, self.distances = slowness, distances
         # Rows are the layers that a wave runs along, and columns are those that it crosses.
         vertical = np.sqrt(np.maximum(slowness**2 - slowness[:, None] ** 2, 0))
-        tan_incidence = np.divide(slowness[:, None], vertical, out=np.zeros_like(vertical), where=vertical > 0)
-        # Summed from the top of the column to each edge, so that any stretch is a difference of two entries.
+        tan_incidence = np.divide(
+            slowness[:, None], vertical, out=np.zeros_like(vertical), where=vertical > 0
+        )
+        # Summed from the top of the column to each edge, so that any stretch is a difference of two
+        # entries.
         first_edge = ((0, 0), (1, 0))
         self.delays = np.pad(np.cumsum(thickness * vertical, axis=1), first_edge)
         self.offsets = np.pad(np.cumsum(thickness * tan_incidence, axis=1), first_edge)
         self.horizontal_times = np.outer(slowness, distances).astype(np.float32)
 
     def times(self, upper: int, lower: int, below: bool) -> Array:
-        """Seconds at each distance between two edges, by the layers `below` both, or else above. Infinite for none."""
+        """Seconds at each distance between two edges, by the layers `below` both, or else above.
+
+        Infinite for none.
+        """
         slowness = self.slowness
         outwards = np.arange(lower, len(slowness)) if below else np.arange(upper)[::-1]
         # A layer carries a head wave only if it is faster than all on the way to it.
@@ -80,8 +97,14 @@ class _HeadWaves:
         interfaces = refractors if below else refractors + 1
 
         def both_legs(summed: Array) -> Array:
-            """(refractors, 1): the sum from one edge to the interface, and back to the other edge."""
-            legs = 2 * summed[refractors, interfaces] - summed[refractors, upper] - summed[refractors, lower]
+            """(refractors, 1): the sum from one edge to the interface, and back to the other
+            edge.
+            """
+            legs = (
+                2 * summed[refractors, interfaces]
+                - summed[refractors, upper]
+                - summed[refractors, lower]
+            )
             return np.abs(legs)[:, None]
 
         arrivals = self.horizontal_times[refractors] + both_legs(self.delays).astype(np.float32)
@@ -89,17 +112,28 @@ class _HeadWaves:
         return arrivals.min(axis=0, where=self.distances >= critical_distances, initial=np.inf)
 
 
-def _first_arrivals(edges: Array, slowness: Array, starts: Array, ends: Array, distances: Array) -> Array:
-    """Seconds, (starts, ends, distances), between the edges with these indices: the direct ray or a head wave."""
+def _first_arrivals(
+    edges: Array, slowness: Array, starts: Array, ends: Array, distances: Array
+) -> Array:
+    """Seconds, (starts, ends, distances), between the edges with these indices: the direct ray or a
+    head wave.
+    """
     thickness = np.diff(edges)
     head_waves = _HeadWaves(slowness, thickness, distances)
     times = np.empty((len(starts), len(ends), len(distances)), np.float32)
-    for row, start in enumerate(progress.each(starts.tolist(), "Tabulating travel times, once for this model")):
+    for row, start in enumerate(
+        progress.each(starts.tolist(), "Tabulating travel times, once for this model")
+    ):
         for column, end in enumerate(ends.tolist()):
             upper, lower = sorted((start, end))
-            first = np.minimum(head_waves.times(upper, lower, below=True), head_waves.times(upper, lower, below=False))
+            first = np.minimum(
+                head_waves.times(upper, lower, below=True),
+                head_waves.times(upper, lower, below=False),
+            )
             if upper < lower:
-                first = np.minimum(first, _direct_times(slowness[upper:lower], thickness[upper:lower], distances))
+                first = np.minimum(
+                    first, _direct_times(slowness[upper:lower], thickness[upper:lower], distances)
+                )
             times[row, column] = first
     return times
 
@@ -122,16 +156,19 @@ def _interpolate(
     slowness: Array,
     changes: Array,
 ) -> None:
-    """Fills `slowness` (events, phases, places) from the `table` (station depths, event depths, distances, phases).
+    """Fills `slowness` (events, phases, places) from the `table` (station depths, event depths,
+    distances, phases).
 
-    Each event lies a share of the way from its row to the next, and each place from its level to the next. `nodes`
-    (events, places) are their distances as fractional indices. Unless `changes` (events, phases, 3, places) is empty,
-    its first entry gets the change of the slowness to the next node, and its last that to the next row.
+    Each event lies a share of the way from its row to the next, and each place from its level to
+    the next. `nodes` (events, places) are their distances as fractional indices. Unless `changes`
+    (events, phases, 3, places) is empty, its first entry gets the change of the slowness to the
+    next node, and its last that to the next row.
     """
     _, row_count, node_count, stride = table.shape
     flat = table.reshape(-1)
     events, phases, places = slowness.shape
-    # Unsigned indices spare numba its test for negative ones, which takes as long as the arithmetic.
+    # Unsigned indices spare numba its test for negative ones, which takes as long as the
+    # arithmetic.
     next_node = np.uint64(stride)
     next_row = np.uint64(node_count * stride)
     next_level = np.uint64(row_count * node_count * stride)
@@ -142,29 +179,47 @@ def _interpolate(
             out = min(nodes[e, c] - node, 1.0)
             share = level_shares[c]
             for phase in range(phases):
-                upper = np.uint64(((levels[c] * row_count + row) * node_count + node) * stride + phase)
+                upper = np.uint64(
+                    ((levels[c] * row_count + row) * node_count + node) * stride + phase
+                )
                 lower = upper + next_row
                 # The four corners around the event, each interpolated to the station's depth.
                 upper_near = flat[upper] * (1 - share) + flat[upper + next_level] * share
                 lower_near = flat[lower] * (1 - share) + flat[lower + next_level] * share
-                upper_far = flat[upper + next_node] * (1 - share) + flat[upper + next_node + next_level] * share
-                lower_far = flat[lower + next_node] * (1 - share) + flat[lower + next_node + next_level] * share
+                upper_far = (
+                    flat[upper + next_node] * (1 - share)
+                    + flat[upper + next_node + next_level] * share
+                )
+                lower_far = (
+                    flat[lower + next_node] * (1 - share)
+                    + flat[lower + next_node + next_level] * share
+                )
                 at_upper = upper_near + out * (upper_far - upper_near)
                 per_row = lower_near + out * (lower_far - lower_near) - at_upper
                 slowness[e, phase, c] = at_upper + down * per_row
                 if len(changes):
-                    changes[e, phase, 0, c] = (1 - down) * (upper_far - upper_near) + down * (lower_far - lower_near)
+                    changes[e, phase, 0, c] = (1 - down) * (upper_far - upper_near) + down * (
+                        lower_far - lower_near
+                    )
                     changes[e, phase, 2, c] = per_row
 
 
 @compiled
 def _to_jacobian(
-    events: Array, places: Array, across: Array, near: float, row_heights: Array, slowness: Array, changes: Array
+    events: Array,
+    places: Array,
+    across: Array,
+    near: float,
+    row_heights: Array,
+    slowness: Array,
+    changes: Array,
 ) -> None:
-    """Turns the `changes` of `_interpolate` into the times' Jacobian, by the product rule on slowness × length.
+    """Turns the `changes` of `_interpolate` into the times' Jacobian, by the product rule on
+    slowness × length.
 
-    `places` are (3, places), and `across` (events, places) the horizontal distances. The next row is `row_heights`
-    metres below an event's own, and nodes are GROWTH × (across + near) metres apart.
+    `places` are (3, places), and `across` (events, places) the horizontal distances. The next row
+    is `row_heights` metres below an event's own, and nodes are GROWTH × (across + near) metres
+    apart.
     """
     count = places.shape[1]
     per_length = np.empty(count)
@@ -182,7 +237,9 @@ def _to_jacobian(
             per_row[c] = length * per_height
         for phase in range(slowness.shape[1]):
             for c in range(count):
-                radial = slowness[e, phase, c] * per_length[c] + changes[e, phase, 0, c] * per_node[c]
+                radial = (
+                    slowness[e, phase, c] * per_length[c] + changes[e, phase, 0, c] * per_node[c]
+                )
                 changes[e, phase, 0, c] = radial * (east - places[0, c])
                 changes[e, phase, 1, c] = radial * (north - places[1, c])
             for c in range(count):
@@ -192,11 +249,17 @@ def _to_jacobian(
 
 @compiled
 def _horizontal_distances(events: Array, places: Array) -> Array:
-    """(events, places), for `places` (3, places). They are never quite zero, as they are divided by."""
+    """(events, places), for `places` (3, places).
+
+    They are never quite zero, as they are divided by.
+    """
     across = np.empty((len(events), places.shape[1]))
     for e in range(len(events)):
         for c in range(places.shape[1]):
-            across[e, c] = math.sqrt((events[e, 0] - places[0, c]) ** 2 + (events[e, 1] - places[1, c]) ** 2) + 1e-9
+            across[e, c] = (
+                math.sqrt((events[e, 0] - places[0, c]) ** 2 + (events[e, 1] - places[1, c]) ** 2)
+                + 1e-9
+            )
     return across
 
 
@@ -206,13 +269,16 @@ def _to_times(events: Array, places: Array, across: Array, slowness: Array) -> N
     for e in range(len(events)):
         for phase in range(slowness.shape[1]):
             for c in range(places.shape[1]):
-                slowness[e, phase, c] *= math.sqrt(across[e, c] ** 2 + (events[e, 2] - places[2, c]) ** 2)
+                slowness[e, phase, c] *= math.sqrt(
+                    across[e, c] ** 2 + (events[e, 2] - places[2, c]) ** 2
+                )
 
 
 class TravelTimes:
     """P and S first arrivals in a `Column`, tabulated once. Call it with events and places.
 
-    The table holds time over straight-line distance. Unlike time itself, that stays smooth right up to a station.
+    The table holds time over straight-line distance. Unlike time itself, that stays smooth right up
+    to a station.
     """
 
     def __init__(self, column: Column) -> None:
@@ -224,7 +290,8 @@ class TravelTimes:
         depth_differences = column.event_depths - column.station_depths[:, None]
         lengths = np.hypot(distances, depth_differences[..., None])
 
-        # If Vp/Vs is the same at every depth, S follows the rays of P, and its times need only be scaled.
+        # If Vp/Vs is the same at every depth, S follows the rays of P, and its times need only be
+        # scaled.
         p, s = column.slowness
         same_rays = np.allclose(s / p, s[0] / p[0], rtol=1e-5)
         tables = [
@@ -245,12 +312,17 @@ class TravelTimes:
         return self._looked_up(events, places, phases, np.empty((0, 0, 0, 0)))
 
     def linearised(self, events: Array, places: Array, phases: int = 2) -> tuple[Array, Array]:
-        """The same, and their Jacobian (events, phases, 3, places) in s/m: by the event's east, north and depth."""
+        """The same, and their Jacobian (events, phases, 3, places) in s/m: by the event's east,
+        north and depth.
+        """
         jacobian = np.empty((len(events), phases, 3, len(places)))
         return self._looked_up(events, places, phases, jacobian), jacobian
 
-    def slowness_along(self, events: Array, places: Array, axes: Array, reach: float, phases: int = 2) -> Array:
-        """(events, phases, places), in s/m: how the times change as each place moves along its one of the `axes`.
+    def slowness_along(
+        self, events: Array, places: Array, axes: Array, reach: float, phases: int = 2
+    ) -> Array:
+        """(events, phases, places), in s/m: how the times change as each place moves along its one
+        of the `axes`.
 
         It is their difference between two points, `reach` metres to either side.
         """
@@ -265,12 +337,15 @@ class TravelTimes:
         rows, row_shares = _between(column.event_depths, events[:, 2])
         levels, level_shares = _between(column.station_depths, places[2])
         across = _horizontal_distances(events, places)
-        nodes = np.log(across + column.near)  # NumPy's logarithm is several times faster than numba's.
+        # NumPy's logarithm is several times faster than numba's.
+        nodes = np.log(across + column.near)
         nodes -= math.log(column.near)
         nodes *= 1 / GROWTH
         values = np.empty((len(events), phases, places.shape[1]))
         _interpolate(self._table, rows, row_shares, levels, level_shares, nodes, values, jacobian)
         if len(jacobian):
-            _to_jacobian(events, places, across, column.near, self._row_heights[rows], values, jacobian)
+            _to_jacobian(
+                events, places, across, column.near, self._row_heights[rows], values, jacobian
+            )
         _to_times(events, places, across, values)
         return values

@@ -1,4 +1,6 @@
-"""Local magnitude: M = log10 A + spreading log10 R + attenuation R + offset, with A in nm and R in km."""
+"""Local magnitude: M = log10 A + spreading log10 R + attenuation R + offset, with A in nm and R in
+km.
+"""
 
 from typing import NamedTuple
 
@@ -15,6 +17,13 @@ class MagnitudeScale(NamedTuple):
     offset: float = -2.09
 
     def magnitude(self, amplitude: Array | float, distance: Array) -> Array:
-        """The magnitude of an event that gives this `amplitude` (nm) at this hypocentral `distance` (m)."""
+        """The magnitude of an event that gives this `amplitude` (nm) at this hypocentral `distance`
+        (m).
+        """
         kilometres = np.maximum(distance, 0.1) / 1000
-        return np.log10(amplitude) + self.spreading * np.log10(kilometres) + self.attenuation * kilometres + self.offset
+        return (
+            np.log10(amplitude)
+            + self.spreading * np.log10(kilometres)
+            + self.attenuation * kilometres
+            + self.offset
+        )

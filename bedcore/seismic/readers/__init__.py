@@ -1,1 +1,4 @@
-"""Reading velocity models, stations, events, picks, terrain and polygons. Start reading at `contents.py`."""
+"""Reading velocity models, stations, events, picks, terrain and polygons.
+
+Start reading at `contents.py`.
+"""

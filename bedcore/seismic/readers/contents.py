@@ -31,7 +31,10 @@ _HOLDS = {"model": "a velocity model", "stations": "stations", "events": "events
 
 @dataclass(frozen=True, eq=False)
 class Opened:
-    """A file whose `format` and `kind` are settled. The `content` is still text, unless the format gives a model."""
+    """A file whose `format` and `kind` are settled.
+
+    The `content` is still text, unless the format gives a model.
+    """
 
     format: str
     kind: str
@@ -39,12 +42,19 @@ class Opened:
 
 
 def _recognised(file: File, kind: str | None) -> Format | None:
-    """The user's choice of format, or else the first that fits, preferring this `kind`. None for a plain table."""
+    """The user's choice of format, or else the first that fits, preferring this `kind`.
+
+    None for a plain table.
+    """
     reading = file.reading
     if reading.format:
         return FORMATS.get(choice("format", reading.format, [*FORMATS, TABLE]))
     as_table = reading.columns or reading.layout
-    fitting = (each for each in FORMATS.values() if not (as_table and each.like_a_table) and each.recognises(file))
+    fitting = (
+        each
+        for each in FORMATS.values()
+        if not (as_table and each.like_a_table) and each.recognises(file)
+    )
     first = next(fitting, None)
     if first is None or kind in (None, first.kind):
         return first
@@ -53,7 +63,9 @@ def _recognised(file: File, kind: str | None) -> Format | None:
 
 
 def _expected_kind(file: File) -> str | None:
-    """From the opening of a long table, so that one with too many rows is refused before it is parsed."""
+    """From the opening of a long table, so that one with too many rows is refused before it is
+    parsed.
+    """
     with contextlib.suppress(InputError):
         if len(file.upload.content) > 4 * OPENING_BYTES:
             sheet = read_sheet(file.opening, file.reading, Notes(""))
@@ -62,10 +74,14 @@ def _expected_kind(file: File) -> str | None:
 
 
 def _known_by_headings(sheet: Sheet) -> str | None:
-    """The name of a format whose headings the table has, as when a data centre's list was saved from a spreadsheet."""
+    """The name of a format whose headings the table has, as when a data centre's list was saved
+    from a spreadsheet.
+    """
     if sheet.reading.columns or sheet.reading.format:
         return None
-    return next((name for name, headed in fdsn_text.HEADED.items() if headed.fits(sheet.header or [])), None)
+    return next(
+        (name for name, headed in fdsn_text.HEADED.items() if headed.fits(sheet.header or [])), None
+    )
 
 
 def _opened(file: File, kind: str | None) -> Opened:
@@ -79,7 +95,10 @@ def _opened(file: File, kind: str | None) -> Opened:
             kind = kind or kinds.by_header(sheet)
             if not kind:
                 kind = kinds.by_values(sheet)
-                notes.assume(f"With no known header, the file's kind is taken as {kind}. If it is not, give --kind.")
+                notes.assume(
+                    f"With no known header, the file's kind is taken as {kind}. If it is not, give "
+                    "--kind."
+                )
             return Opened("xlsx" if is_zip(file.upload) else TABLE, kind, sheet)
         known = FORMATS[name]
         sheet = fdsn_text.HEADED[name].defining(sheet)
@@ -91,7 +110,9 @@ def _opened(file: File, kind: str | None) -> Opened:
 
 def _is_headed(opened: Opened) -> bool:
     """Whether a format or a header says what it holds, and not only the pattern of its numbers."""
-    return opened.format in FORMATS or (isinstance(opened.content, Sheet) and bool(kinds.by_header(opened.content)))
+    return opened.format in FORMATS or (
+        isinstance(opened.content, Sheet) and bool(kinds.by_header(opened.content))
+    )
 
 
 def _holds_rows(file: File) -> bool:
@@ -102,8 +123,13 @@ def _holds_rows(file: File) -> bool:
     return False
 
 
-def _of_several(every: list[members.Member], reading: Reading, notes: Notes, kind: str | None) -> Opened:
-    """The members that hold this `kind`, as one. If it is not clear that they belong together, the user is asked."""
+def _of_several(
+    every: list[members.Member], reading: Reading, notes: Notes, kind: str | None
+) -> Opened:
+    """The members that hold this `kind`, as one.
+
+    If it is not clear that they belong together, the user is asked.
+    """
     opened: dict[members.Member, Opened] = {}
     for member in every:
         with contextlib.suppress(InputError):
@@ -116,15 +142,29 @@ def _of_several(every: list[members.Member], reading: Reading, notes: Notes, kin
     if fitting:
         suffixes = {member.file.upload.suffix for member in fitting}
         unclear = [member for member in unclear if member.file.upload.suffix in suffixes]
-    taken = [*fitting, *unclear] or [member for member in opened if opened[member].kind == kind] or headed or every
+    taken = (
+        [*fitting, *unclear]
+        or [member for member in opened if opened[member].kind == kind]
+        or headed
+        or every
+    )
     if others := [member for member in every if member not in taken]:
         notes.warn(
-            f"These are not read, as they do not seem to hold {_HOLDS[kind or 'model']}: {members.names_of(others)}."
+            f"These are not read, as they do not seem to hold {_HOLDS[kind or 'model']}: "
+            f"{members.names_of(others)}."
         )
 
-    sheets = [each.content for each in map(opened.get, taken) if each and isinstance(each.content, Sheet)]
-    is_joinable = kind != "model" and len(sheets) == len(taken) > 1 and members.can_be_joined(sheets)
-    if kind and is_joinable and (EVERY in (reading.member, reading.sheet) or members.are_parts_of_one(taken)):
+    sheets = [
+        each.content for each in map(opened.get, taken) if each and isinstance(each.content, Sheet)
+    ]
+    is_joinable = (
+        kind != "model" and len(sheets) == len(taken) > 1 and members.can_be_joined(sheets)
+    )
+    if (
+        kind
+        and is_joinable
+        and (EVERY in (reading.member, reading.sheet) or members.are_parts_of_one(taken))
+    ):
         for member in taken:
             notes.include(member.file.notes)
         return Opened(opened[taken[0]].format, kind, members.joined(sheets, taken, notes))
@@ -132,18 +172,32 @@ def _of_several(every: list[members.Member], reading: Reading, notes: Notes, kin
     if len(taken) > 1:
         notes.warn(f"Of {members.names_of(taken)}, only {quoted(one.name)} is read.")
         if is_joinable:
-            doubt = f"by their names, {members.names_of(taken)} may not be parts of one list. Choose one, or all."
+            doubt = (
+                f"by their names, {members.names_of(taken)} may not be parts of one list. Choose "
+                "one, or all."
+            )
             notes.defer(members.which(taken, doubt, notes, EVERY))
         else:
-            remedy = "Choose one." if kind == "model" else "Choose one, or give them all the same columns."
-            notes.defer(members.which(taken, f"{members.names_of(taken)} cannot be read as one. {remedy}", notes))
+            remedy = (
+                "Choose one."
+                if kind == "model"
+                else "Choose one, or give them all the same columns."
+            )
+            notes.defer(
+                members.which(
+                    taken, f"{members.names_of(taken)} cannot be read as one. {remedy}", notes
+                )
+            )
     return _opened(replace(one.file, notes=notes), kind)
 
 
 def open_file(upload: Upload, reading: Reading, notes: Notes, kind: str | None = None) -> Opened:
-    """Unpacks a file and finds its format. Several lists in an archive or a workbook are read as one.
+    """Unpacks a file and finds its format.
 
-    `kind` is what it must hold: "model", "stations" or "events". With None, that is judged from the file.
+    Several lists in an archive or a workbook are read as one.
+
+    `kind` is what it must hold: "model", "stations" or "events". With None, that is judged from the
+    file.
     """
     if kind:
         choice("kind", kind, PARTS)
@@ -159,7 +213,10 @@ def model_of(opened: Opened) -> Model:
 
 
 def stations_of(opened: Opened, unstated: str = "candidate", of_all: str | None = None) -> Stations:
-    """The open stations of a file that was opened as "stations". The rest are as for `read_stations`."""
+    """The open stations of a file that was opened as "stations".
+
+    The rest are as for `read_stations`.
+    """
     assert isinstance(opened.content, Sheet)
     return read_stations(opened.content, unstated, of_all)
 
@@ -170,5 +227,9 @@ def events_of(opened: Opened) -> Events:
     return read_events(opened.content)
 
 
-READERS: dict[str, Callable[[Opened], Any]] = {"model": model_of, "stations": stations_of, "events": events_of}
+READERS: dict[str, Callable[[Opened], Any]] = {
+    "model": model_of,
+    "stations": stations_of,
+    "events": events_of,
+}
 """For each kind of file, the step that follows `open_file`."""

@@ -28,7 +28,10 @@ HIGHEST = 9
 WILD_DEPTH, WILD_EPICENTRE = 10, 20
 """A stray event lies this many times the catalogue's own size from its middle."""
 FIXED_SHARE, FEWEST_FREE = 0.2, 10
-"""A depth may have been fixed if this share of the events have it. It is replaced if so many others have their own."""
+"""A depth may have been fixed if this share of the events have it.
+
+It is replaced if so many others have their own.
+"""
 DEGREE = 111_200
 """Metres, near enough to judge a unit by."""
 
@@ -48,21 +51,33 @@ class Events(Points):
 
 
 def _may_be_a_location(heading: str) -> bool:
-    """Whether a column may hold another location of the same events, as "depth_relocated" does and no error does."""
-    names_an_axis = re.search(r"(?i)(?:^|[^a-z])(?:lat|lon|dep|elev|east|north|[xyz](?![a-z]))", heading)
+    """Whether a column may hold another location of the same events, as "depth_relocated" does and
+    no error does.
+    """
+    names_an_axis = re.search(
+        r"(?i)(?:^|[^a-z])(?:lat|lon|dep|elev|east|north|[xyz](?![a-z]))", heading
+    )
     return bool(names_an_axis) and not re.search(r"(?i)err|unc|sig|std|type|fix", heading)
 
 
 def _located(sheet: Sheet, values: Array, geographic: bool) -> Array:
-    """Whether each row has a position and a depth. The `values` are the position's, and last the depth's."""
+    """Whether each row has a position and a depth.
+
+    The `values` are the position's, and last the depth's.
+    """
     may_be_marked = values if geographic else values[:, -1:]  # In metres, -999 is a real position.
-    located = np.logical_not(np.isnan(values).any(axis=1) | np.isin(may_be_marked, MISSING).any(axis=1))
+    located = np.logical_not(
+        np.isnan(values).any(axis=1) | np.isin(may_be_marked, MISSING).any(axis=1)
+    )
     furthest = np.abs(values[located, :2]).max(initial=0)
     all_at_zero = not furthest and located.sum() > 1
     if geographic and (furthest > 1 or all_at_zero):
-        located &= values[:, :2].any(axis=1)  # 0°N 0°E stands for nowhere, unless the catalogue lies around it.
+        # 0°N 0°E stands for nowhere, unless the catalogue lies around it.
+        located &= values[:, :2].any(axis=1)
     if not located.any():
-        raise sheet.notes.fault(f"from {sheet.row_name} {sheet.lines[0]} on, no event has a position and a depth.")
+        raise sheet.notes.fault(
+            f"from {sheet.row_name} {sheet.lines[0]} on, no event has a position and a depth."
+        )
     if skipped := np.count_nonzero(~located):
         first = sheet.first_of(~located)
         unlocated = count_of(skipped, "unlocated event is", "unlocated events are")
@@ -87,7 +102,9 @@ def _leave_out(sheet: Sheet, rows: Array, cause: str) -> None:
 
 
 def _filled(sheet: Sheet, values: Array, depth_unit: str | None) -> Array:
-    """A mask of the rows that have a number such as 999 among their `values`, of which the last is the depth."""
+    """A mask of the rows that have a number such as 999 among their `values`, of which the last is
+    the depth.
+    """
     columns = list(values.T)
     if depth_unit == "m":  # A format may have turned a filler in km into metres.
         columns.append((columns[-1] / 1000).round(6))
@@ -110,7 +127,9 @@ def _spread(plan: Array, geographic: bool) -> float:
 
 
 def _plausible(sheet: Sheet, plan: Array, geographic: bool, depth: Array) -> Array:
-    """A mask without the events where none can be, and the few wild ones, which would decide every rms error."""
+    """A mask without the events where none can be, and the few wild ones, which would decide every
+    rms error.
+    """
     impossible = (depth > 1000 * DEEPEST) | (depth < -1000 * HIGHEST)
     if impossible.mean() > 0.5 or (impossible.any() and sheet.reading.checks):
         events = count_of(impossible.sum(), "event lies", "events lie")
@@ -126,7 +145,8 @@ def _plausible(sheet: Sheet, plan: Array, geographic: bool, depth: Array) -> Arr
     across = np.linalg.norm(places - np.median(places[~impossible], axis=0), axis=1)[~impossible]
     usual_depth = np.median(depth[~impossible])
     down = np.abs(depth - usual_depth)[~impossible]
-    # The depth counts too, since a network cannot tell apart events that lie closer together than that.
+    # The depth counts too, since a network cannot tell apart events that lie closer together than
+    # that.
     height = max(np.quantile(down, 0.8), abs(usual_depth), np.quantile(across, 0.8) / 3)
     width = max(np.quantile(across, 0.8), height)
     is_wild = np.zeros(len(depth), bool)
@@ -139,10 +159,15 @@ def _plausible(sheet: Sheet, plan: Array, geographic: bool, depth: Array) -> Arr
 
 
 def _fixed(depth: Array) -> Array:
-    """A mask of the events at a depth that is far commoner than any other, which rounding alone does not cause."""
+    """A mask of the events at a depth that is far commoner than any other, which rounding alone
+    does not cause.
+    """
     values, counts = np.unique(depth, return_counts=True)
     commonest, runner_up = np.append(np.sort(counts)[::-1], 0)[:2]
-    is_spike = commonest > max(FIXED_SHARE * len(depth), 5 * runner_up) and len(depth) - commonest >= FEWEST_FREE
+    is_spike = (
+        commonest > max(FIXED_SHARE * len(depth), 5 * runner_up)
+        and len(depth) - commonest >= FEWEST_FREE
+    )
     return (depth == values[counts.argmax()]) & is_spike
 
 
@@ -170,7 +195,10 @@ def _depth_unit(depths: Array, plan: Array, plan_unit: str | None) -> str | None
 
 
 def read_events(sheet: Sheet) -> Events:
-    """The catalogue in a table, with depths in metres. Rows that have no location are skipped and counted."""
+    """The catalogue in a table, with depths in metres.
+
+    Rows that have no location are skipped and counted.
+    """
     reading, notes = sheet.reading, sheet.notes
     roles = roles_of(sheet, "events", "magnitude event-type status")
     axis = next((role for role in VERTICAL if role in roles), None)
@@ -185,12 +213,17 @@ def read_events(sheet: Sheet) -> Events:
     located = _located(sheet, values, "latitude" in roles)
     sheet = sheet if located.all() else sheet.only(located)
     depth = values[located, -1]
-    if not reading.checks and (is_filled := _filled(sheet, values[located], sheet.unit(roles[axis]))).any():
+    if (
+        not reading.checks
+        and (is_filled := _filled(sheet, values[located], sheet.unit(roles[axis]))).any()
+    ):
         sheet = sheet.only(~is_filled)
         depth = depth[~is_filled]
     if axis == "z" and not reading.vertical:
         if depth.max() <= 0 > depth.min():
-            raise notes.ask("z is never positive, so it may count upwards.", "vertical", "depth", "elevation")
+            raise notes.ask(
+                "z is never positive, so it may count upwards.", "vertical", "depth", "elevation"
+            )
         notes.warn(*Z_AS_DEPTH)
     unit = sheet.unit(roles[axis], reading.depth_unit or reading.length_unit)
     deepest = np.abs(depth).max()
@@ -202,10 +235,13 @@ def read_events(sheet: Sheet) -> Events:
     plan, plan_unit = plan_of(sheet, roles, like_depth)
     if unit not in LENGTHS:
         if (unit := _depth_unit(depth, plan, plan_unit)) is None:
-            raise notes.ask(f"depths of up to {deepest:g} may be metres or kilometres.", "depth_unit", "m", "km")
+            raise notes.ask(
+                f"depths of up to {deepest:g} may be metres or kilometres.", "depth_unit", "m", "km"
+            )
         unit = "ft" if (unit, plan_unit) == ("m", "ft") else unit
         notes.warn(
-            f"Depths have no unit, and are taken as {unit}.", "If that is wrong, set the reading option depth_unit."
+            f"Depths have no unit, and are taken as {unit}.",
+            "If that is wrong, set the reading option depth_unit.",
         )
     depth = depth * LENGTHS[unit]
     if (reading.vertical or axis) == "elevation":
@@ -216,8 +252,15 @@ def read_events(sheet: Sheet) -> Events:
         sheet = sheet.only(kept)
         plan = plan[kept]
         depth = depth[kept]
-    magnitude = sheet.readable(roles["magnitude"]) if "magnitude" in roles else np.full(len(depth), np.nan)
-    magnitude[~(np.abs(magnitude) < 9.8) | (magnitude <= -9)] = np.nan  # Such as -9.99 or 99, for none.
-    names = tuple(sheet.cells[:, column].copy() for column, each in enumerate(sheet.columns) if each.role == "name")
+    magnitude = (
+        sheet.readable(roles["magnitude"]) if "magnitude" in roles else np.full(len(depth), np.nan)
+    )
+    # Such as -9.99 or 99, for none.
+    magnitude[~(np.abs(magnitude) < 9.8) | (magnitude <= -9)] = np.nan
+    names = tuple(
+        sheet.cells[:, column].copy()
+        for column, each in enumerate(sheet.columns)
+        if each.role == "name"
+    )
     fixed = np.zeros(len(depth), bool) if reading.checks else _fixed(depth)
     return Events(plan, plan_unit is None, depth, magnitude, listed - len(depth), fixed, names)

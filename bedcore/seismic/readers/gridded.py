@@ -36,22 +36,30 @@ def is_axis(values: Array) -> bool:
 
 def oriented(raw: Raw, reading: Reading, notes: Notes) -> Raw:
     """With depth down the rows, for a file that could hold either way round."""
-    if raw.vp.ndim != 2 or min(raw.vp.shape) < 2 or (raw.vs is not None and raw.vs.shape != raw.vp.shape):
+    if (
+        raw.vp.ndim != 2
+        or min(raw.vp.shape) < 2
+        or (raw.vs is not None and raw.vs.shape != raw.vp.shape)
+    ):
         raise notes.fault(
-            f"a 2-D model needs at least 2 by 2 values, as many of Vs as of Vp, not the shape {raw.vp.shape}."
+            "a 2-D model needs at least 2 by 2 values, as many of Vs as of Vp, not the shape "
+            f"{raw.vp.shape}."
         )
     rows = reading.rows
     if not rows and raw.x is not None and raw.z is not None and len(raw.x) != len(raw.z):
         rows = "z" if len(raw.z) == len(raw.vp) else "x"
     if not rows:
         with np.errstate(invalid="ignore"):
-            # How much the mean velocity grows from the first row to the last, and from the first column to the last.
+            # How much the mean velocity grows from the first row to the last, and from the first
+            # column to the last.
             down, across = (
-                np.mean(each[-1], dtype=float) - np.mean(each[0], dtype=float) for each in (raw.vp, raw.vp.T)
+                np.mean(each[-1], dtype=float) - np.mean(each[0], dtype=float)
+                for each in (raw.vp, raw.vp.T)
             )
         if across > 3 * abs(down) and across > 0.15 * np.mean(raw.vp[0], dtype=float) > 0:
             raise notes.ask(
-                "velocity grows along the rows, so the grid may be transposed: is a row one depth (z), or one x?",
+                "velocity grows along the rows, so the grid may be transposed: is a row one depth "
+                "(z), or one x?",
                 "rows",
                 "z",
                 "x",
@@ -78,7 +86,10 @@ def _stored_axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array | None
         x_unit = "m" if max(spans) > SURELY_METRES else "km" if short else None
         if x_unit is None:
             raise notes.ask(
-                f"the section is {max(spans):g} long, which may be metres or kilometres.", "length_unit", "m", "km"
+                f"the section is {max(spans):g} long, which may be metres or kilometres.",
+                "length_unit",
+                "m",
+                "km",
             )
         notes.warn(f"Positions are in {x_unit}, judging by their size.")
     # An axis that has no unit takes the other's.
@@ -88,13 +99,19 @@ def _stored_axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array | None
     extents = [np.ptp(axis) for axis in (x, z) if axis is not None]
     lopsided = max(extents, default=0) > 300 * min(extents, default=0) > 0
     if lopsided and not reading.depth_unit and None in raw.units[:2]:
-        doubt = f"x and depth differ over 300 times in extent, if x is in {x_unit}. What are the depths in?"
+        doubt = (
+            f"x and depth differ over 300 times in extent, if x is in {x_unit}. What are the "
+            "depths in?"
+        )
         raise notes.ask(doubt, "depth_unit", "m", "km", length_unit=x_unit)
     return x, _as_depth(z, raw, reading, notes)
 
 
 def _as_depth(z: Array | None, raw: Raw, reading: Reading, notes: Notes) -> Array | None:
-    """Counting down. An axis that is never positive, and is fastest at its lowest, is taken to count up."""
+    """Counting down.
+
+    An axis that is never positive, and is fastest at its lowest, is taken to count up.
+    """
     if z is not None:
         inferred = z.max() <= 0 < np.mean(raw.vp[np.argmin(z)]) - np.mean(raw.vp[np.argmax(z)])
         if reading.vertical == "elevation" or (not reading.vertical and (raw.upwards or inferred)):
@@ -104,7 +121,9 @@ def _as_depth(z: Array | None, raw: Raw, reading: Reading, notes: Notes) -> Arra
 
 
 def _axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array, Array]:
-    """x and depth in metres, with the user's choices over the file's, and guesses for what neither gives."""
+    """x and depth in metres, with the user's choices over the file's, and guesses for what neither
+    gives.
+    """
     x, z = _stored_axes(raw, reading, notes)
     steps = [
         reading.dx or (None if x is None else np.ptp(x) / (len(x) - 1)),
@@ -117,8 +136,11 @@ def _axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array, Array]:
             f"The file gives no {' or '.join(missing)}, so {step:g} m is a guess.",
             f"Set the reading option {' and '.join(missing)}.",
         )
-    if len(missing) == 2:  # With one step given, square cells are likely. With none, the size is anyone's guess.
-        notes.defer(notes.ask("it does not give the size of its cells.", "dx", hint="their width in metres"))
+    if len(missing) == 2:
+        # With one step given, square cells are likely. With none, the size is anyone's guess.
+        notes.defer(
+            notes.ask("it does not give the size of its cells.", "dx", hint="their width in metres")
+        )
     axes = []
     for name, axis, own_step, start, count in (
         ("x", x, reading.dx, reading.x0, raw.vp.shape[1]),
@@ -129,18 +151,27 @@ def _axes(raw: Raw, reading: Reading, notes: Notes) -> tuple[Array, Array]:
         if axis is None or own_step:
             axis = (0 if axis is None else axis.min()) + (own_step or step) * np.arange(count)
         if len(axis) != count or not is_axis(axis) or np.abs(axis).max() > FAR:
-            raise notes.fault(f"the {name} axis must hold {count:,} positions on Earth, in order and without repeats.")
+            raise notes.fault(
+                f"the {name} axis must hold {count:,} positions on Earth, in order and without "
+                "repeats."
+            )
         axes.append(axis if start is None else axis - axis.min() + start)
     return axes[0], axes[1]
 
 
 def finished(raw: Raw, reading: Reading, notes: Notes) -> Nodes:
-    """The model in metres and m/s, on ascending axes, with its values checked. `raw` must have depth down its rows."""
+    """The model in metres and m/s, on ascending axes, with its values checked.
+
+    `raw` must have depth down its rows.
+    """
     if any(
         axis is not None and (len(axis) != count or not np.isfinite(axis).all())
         for axis, count in zip((raw.z, raw.x), raw.vp.shape, strict=True)
     ):
-        raise notes.fault(f"the axes must be finite, and match the {raw.vp.shape[0]} by {raw.vp.shape[1]} velocities.")
+        raise notes.fault(
+            f"the axes must be finite, and match the {raw.vp.shape[0]} by {raw.vp.shape[1]} "
+            "velocities."
+        )
     x, z = _axes(raw, reading, notes)
     down, across = (slice(None, None, 1 if axis[0] < axis[-1] else -1) for axis in (z, x))
     x, z = x[across], z[down]
@@ -148,10 +179,14 @@ def finished(raw: Raw, reading: Reading, notes: Notes) -> Nodes:
     vs = None if raw.vs is None else raw.vs[down, across]
 
     def place(index: tuple[int, ...]) -> str:
-        """Rows and columns are counted from 1, in the order that they had before any axis was reversed."""
+        """Rows and columns are counted from 1, in the order that they had before any axis was
+        reversed.
+        """
         row = range(len(z))[down][index[0]] + 1
         column = range(len(x))[across][index[1]] + 1
-        return f"x = {x[index[1]]:,.10g} m, depth {z[index[0]]:,.10g} m (row {row}, column {column})"
+        return (
+            f"x = {x[index[1]]:,.10g} m, depth {z[index[0]]:,.10g} m (row {row}, column {column})"
+        )
 
     feet = (reading.depth_unit or reading.length_unit or raw.units[1]) == "ft"
     unit = speed_unit(vp, reading.speed_unit or raw.units[2], place, notes, feet)
@@ -166,7 +201,10 @@ def _corner_unit(corner: str) -> str | None:
 
 
 def from_grid(sheet: Sheet, with_axes: bool) -> Nodes:
-    """A table with one Vp in each cell. `with_axes`, its first row holds x and its first column depth."""
+    """A table with one Vp in each cell.
+
+    `with_axes`, its first row holds x and its first column depth.
+    """
     if not with_axes:
         raw = oriented(Raw(sheet.numbers(slice(None))), sheet.reading, sheet.notes)
         return finished(raw, sheet.reading, sheet.notes)
@@ -187,7 +225,10 @@ def from_grid(sheet: Sheet, with_axes: bool) -> Nodes:
 
 
 def from_rows(sheet: Sheet) -> Nodes:
-    """A table with one node in each row: x, depth, Vp and perhaps Vs. In any order, the rows must fill a grid."""
+    """A table with one node in each row: x, depth, Vp and perhaps Vs.
+
+    In any order, the rows must fill a grid.
+    """
     roles = sheet.roles("x depth z elevation y vp vs")
     notes = sheet.notes
     if not roles and sheet.width >= 3:
@@ -195,20 +236,30 @@ def from_rows(sheet: Sheet) -> Nodes:
         notes.warn(f"With no known header, the columns are taken as {', '.join(roles)}.")
     axis = next((role for role in ("depth", "z", "elevation", "y") if role in roles), None)
     if axis is None or not {"x", "vp"} <= roles.keys():
-        raise notes.ask("rows of a 2-D model need x, depth and Vp.", "columns", hint="x,depth,vp or the like")
+        raise notes.ask(
+            "rows of a 2-D model need x, depth and Vp.", "columns", hint="x,depth,vp or the like"
+        )
     sheet.note_unused([column for role, column in roles.items() if role in ("x", axis, "vp", "vs")])
     x, across = np.unique(sheet.finite(roles["x"]), return_inverse=True)
     z, down = np.unique(sheet.finite(roles[axis]), return_inverse=True)
     node = down * len(x) + across
     order = np.argsort(node, kind="stable")
     if (repeats := np.diff(node[order]) == 0).any():
-        raise notes.fault(f"line {sheet.lines[order[1 + np.argmax(repeats)]]} repeats an earlier x and depth.")
+        raise notes.fault(
+            f"line {sheet.lines[order[1 + np.argmax(repeats)]]} repeats an earlier x and depth."
+        )
     if len(node) < len(x) * len(z) or min(len(x), len(z)) < 2:
         first_missing = int(np.argmax(np.append(node[order], -1) != np.arange(len(node) + 1)))
         row, column = divmod(first_missing, len(x))
-        gap = f"none is at x = {x[column]:g}, depth {z[row]:g}" if row < len(z) else "they lie along one line"
+        gap = (
+            f"none is at x = {x[column]:g}, depth {z[row]:g}"
+            if row < len(z)
+            else "they lie along one line"
+        )
         raise notes.fault(f"the rows must fill a grid, but {gap}.")
     vp = sheet.numbers(roles["vp"])[order].reshape(len(z), len(x))
     vs = sheet.numbers(roles["vs"])[order].reshape(len(z), len(x)) if "vs" in roles else None
     x_unit, z_unit, unit = (sheet.unit(roles[role]) for role in ("x", axis, "vp"))
-    return finished(Raw(vp, vs, x, z, (x_unit, z_unit, unit), axis == "elevation"), sheet.reading, notes)
+    return finished(
+        Raw(vp, vs, x, z, (x_unit, z_unit, unit), axis == "elevation"), sheet.reading, notes
+    )

@@ -11,7 +11,9 @@ from bedcore.files.sheet import Sheet
 from bedcore.seismic.readers.points import MISSING, VERTICAL, Z_AS_DEPTH
 
 EXPLICIT_HEIGHTS = ("burial", "water-depth", "ground-elevation", "sensor-elevation")
-"""The roles of columns whose headings say what they measure, which those of `VERTICAL` leave open."""
+"""The roles of columns whose headings say what they measure, which those of `VERTICAL` leave
+open.
+"""
 HIGHEST = 9
 """Kilometres. A larger height is in metres."""
 EVEREST = 8850
@@ -42,12 +44,16 @@ def _first_known(*columns: Array) -> Array:
 def _agree(one: Array, other: Array) -> Array:
     """Whether two heights in metres are the same, but for being rounded to a hundredth of a km."""
     rounding = 5 + 0.001 * np.abs(other)
-    # Near sea level that would take a vault's few metres for its elevation, so there they must agree within a fifth.
+    # Near sea level that would take a vault's few metres for its elevation, so there they must
+    # agree within a fifth.
     return np.abs(one - other) <= np.minimum(rounding, 0.2 * np.abs(other))
 
 
 def _restating(depth: Array, elevation: Array) -> Array:
-    """The rows whose depth only says the elevation again. None does, unless most that have a depth do."""
+    """The rows whose depth only says the elevation again.
+
+    None does, unless most that have a depth do.
+    """
     has_both = (np.abs(depth) > 0) & ~np.isnan(elevation)
     negated, copied = _agree(depth, -elevation), _agree(depth, elevation)
     if 2 * negated[has_both].sum() > has_both.sum():
@@ -69,7 +75,11 @@ def _numbers(sheet: Sheet, role: str, column: int) -> Array:
 def _stated_unit(sheet: Sheet, columns: dict[str, int], role: str, size: float) -> str | None:
     """The file's or the user's. Of several columns, the user's is for the one that is in doubt."""
     reading = sheet.reading
-    chosen = None if len(columns) > 1 and size > HIGHEST and reading.depth_unit == "km" else reading.depth_unit
+    chosen = (
+        None
+        if len(columns) > 1 and size > HIGHEST and reading.depth_unit == "km"
+        else reading.depth_unit
+    )
     all_stated = all(sheet.unit(column) in LENGTHS for column in columns.values())
     unit = sheet.unit(columns[role], chosen if all_stated else None) or chosen
     return unit or (reading.length_unit if size <= HIGHEST else None)
@@ -78,14 +88,19 @@ def _stated_unit(sheet: Sheet, columns: dict[str, int], role: str, size: float) 
 def _in_metres(sheet: Sheet, columns: dict[str, int], plan_unit: str | None) -> dict[str, Array]:
     """Each of the `columns`, by its role."""
     found: dict[str, Array] = {}
-    for role in sorted(columns, key=lambda role: role == "depth"):  # The elevation may tell the depth's unit.
+    for role in sorted(columns, key=lambda role: role == "depth"):
+        # The elevation may tell the depth's unit.
         values = _numbers(sheet, role, columns[role])
         size = np.nanmax(np.abs(values), initial=0)
         unit = _stated_unit(sheet, columns, role, size)
         if unit not in LENGTHS:
             if size > HIGHEST or not size or role == "burial":
                 unit = "ft" if plan_unit == "ft" else "m"
-            elif role == "depth" and "elevation" in found and _restating(1000 * values, found["elevation"]).any():
+            elif (
+                role == "depth"
+                and "elevation" in found
+                and _restating(1000 * values, found["elevation"]).any()
+            ):
                 unit = "km"
             elif (unit := plan_unit) is None:
                 doubt = f"{role}s of up to {size:g} may be metres or kilometres."
@@ -99,20 +114,36 @@ def _in_metres(sheet: Sheet, columns: dict[str, int], plan_unit: str | None) -> 
     return found
 
 
-def _with_direction(sheet: Sheet, roles: dict[str, int], given: dict[str, Array]) -> dict[str, Array]:
-    """The same columns, with z turned into a depth or an elevation, and a lone one counted as the user says."""
+def _with_direction(
+    sheet: Sheet, roles: dict[str, int], given: dict[str, Array]
+) -> dict[str, Array]:
+    """The same columns, with z turned into a depth or an elevation, and a lone one counted as the
+    user says.
+    """
     reading, notes = sheet.reading, sheet.notes
     plain = [role for role in ("depth", "elevation") if role in given]
     if "z" in given and np.nan_to_num(given["z"]).any() and not reading.vertical:
         if sheet.columns[roles["z"]].role is None:
-            raise notes.ask(f"column {roles['z'] + 1} may be elevation or depth.", "vertical", "elevation", "depth")
+            raise notes.ask(
+                f"column {roles['z'] + 1} may be elevation or depth.",
+                "vertical",
+                "elevation",
+                "depth",
+            )
         notes.mark("z as depth")
         if not plain:
             notes.warn(*Z_AS_DEPTH)
-        # In a section or a mine, z counts down. Beside a place on the globe, it is as often a height.
-        on_the_globe = "latitude" in roles or ("y" in roles and np.nanmax(sheet.readable(roles["y"]), initial=0) > 1e5)
+        # In a section or a mine, z counts down. Beside a place on the globe, it is as often a
+        # height.
+        on_the_globe = "latitude" in roles or (
+            "y" in roles and np.nanmax(sheet.readable(roles["y"]), initial=0) > 1e5
+        )
         if on_the_globe and not plain:
-            notes.defer(notes.ask("the column z may be elevation or depth.", "vertical", "elevation", "depth"))
+            notes.defer(
+                notes.ask(
+                    "the column z may be elevation or depth.", "vertical", "elevation", "depth"
+                )
+            )
     if "z" in given and plain:
         notes.warn(f"The column z is not used, since there is one of {plain[0]}s.")
     others = {role: values for role, values in given.items() if role not in VERTICAL}
@@ -124,16 +155,26 @@ def _with_direction(sheet: Sheet, roles: dict[str, int], given: dict[str, Array]
 
 
 def _seabed(sheet: Sheet, water: Array, elevation: Array) -> Array:
-    """Its depth below sea level, or NaN on land. An elevation above sea level is that of a lake's surface."""
+    """Its depth below sea level, or NaN on land.
+
+    An elevation above sea level is that of a lake's surface.
+    """
     water = np.abs(water)
     if (water > 0).any():
         sheet.notes.warn("Stations that have a water depth are put on the bottom.")
-    bottom = np.where(elevation < 0, np.fmax(water, 0 - elevation), water - np.nan_to_num(elevation))
+    bottom = np.where(
+        elevation < 0, np.fmax(water, 0 - elevation), water - np.nan_to_num(elevation)
+    )
     return np.where(water > 0, bottom, np.nan)
 
 
-def _depth_or_burial(sheet: Sheet, depth: Array, ground: Array, heading: str) -> tuple[Array, Array]:
-    """The column depth as (depths below sea level, burials). Each row is NaN in one of the two, or in both."""
+def _depth_or_burial(
+    sheet: Sheet, depth: Array, ground: Array, heading: str
+) -> tuple[Array, Array]:
+    """The column depth as (depths below sea level, burials).
+
+    Each row is NaN in one of the two, or in both.
+    """
     notes = sheet.notes
     origin = sheet.reading.depth_from
     none = np.full(len(depth), np.nan)
@@ -145,10 +186,14 @@ def _depth_or_burial(sheet: Sheet, depth: Array, ground: Array, heading: str) ->
         remedy = "If it counts from the ground, set the reading option depth_from."
         restating = _restating(depth, 0 - ground)
         if restating.any():
-            notes.warn("The column depth repeats the elevation, so it is counted from sea level.", remedy)
+            notes.warn(
+                "The column depth repeats the elevation, so it is counted from sea level.", remedy
+            )
             return np.where(restating | (depth == 0), np.nan, depth), none
         fits_sea_level = (depth < -MAST).any() and not (depth < ground - MAST).any()
-        if fits_sea_level or any(words in heading.lower() for words in ("bsl", "tvdss", "sea level")):
+        if fits_sea_level or any(
+            words in heading.lower() for words in ("bsl", "tvdss", "sea level")
+        ):
             notes.warn("The column depth is counted from sea level.", remedy)
             return depth, none
     notes.assume("A station's depth is counted down from its elevation.")
@@ -161,13 +206,16 @@ def _doubt_the_impossible(sheet: Sheet, heights: Heights) -> None:
     faults = {
         "higher than any mountain": sensor < -EVEREST,
         "high above the ground": sensor < ground - MAST,
-        "at another depth than its burial says, which is not used": np.abs(sensor - ground - burial) > MAST,
+        "at another depth than its burial says, which is not used": np.abs(sensor - ground - burial)
+        > MAST,
     }
     for fault, rows in faults.items():
         if rows.any():
             first = sheet.first_of(rows)
             rows_put = count_of(rows.sum(), "row puts", "rows put")
-            sheet.notes.doubt(f"{rows_put} a sensor {fault}, from {first}.", "Check their units and signs.")
+            sheet.notes.doubt(
+                f"{rows_put} a sensor {fault}, from {first}.", "Check their units and signs."
+            )
 
 
 def heights_of(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> Heights:
@@ -195,7 +243,10 @@ def heights_of(sheet: Sheet, roles: dict[str, int], plan_unit: str | None) -> He
         if np.nan_to_num(burial).any():
             notes.assume("The burial is the sensor's depth below the ground.")
         if np.nan_to_num(depth[~np.isnan(ground)]).any():
-            notes.warn(f"The elevation and the burial place the sensors, so the column {heading} is not used.")
+            notes.warn(
+                f"The elevation and the burial place the sensors, so the column {heading} is not "
+                "used."
+            )
         depth = np.where(np.isnan(ground), depth, np.nan)
         if (burial < 0).any():
             notes.warn("Negative burials are taken to be below the ground too.")

@@ -27,7 +27,8 @@ def _range(name: str, values: Array | tuple[float, ...]) -> dict[str, float | No
     given = np.array(values)[np.isfinite(values)]
     if not given.size:
         return {f"{name}_min": None, f"{name}_max": None}
-    return {f"{name}_min": float(given.min()) + 0, f"{name}_max": float(given.max()) + 0}  # Adding 0 turns -0 into 0.
+    # Adding 0 turns -0 into 0.
+    return {f"{name}_min": float(given.min()) + 0, f"{name}_max": float(given.max()) + 0}
 
 
 def _model(model: Model) -> dict[str, Any]:
@@ -40,13 +41,20 @@ def _model(model: Model) -> dict[str, Any]:
 
 def _points(points: Points) -> dict[str, Any]:
     found: dict[str, Any] = {"count": len(points.plan)} | _range("z", points.depth)
-    for name, values in zip(("lon", "lat") if points.geographic else "xy", points.plan.T, strict=False):
+    for name, values in zip(
+        ("lon", "lat") if points.geographic else "xy", points.plan.T, strict=False
+    ):
         found |= _range(name, values)
     return found
 
 
 def _terrain(terrain: Terrain) -> dict[str, Any]:
-    found = {"kind": "terrain", "format": "grid", "count": terrain.elevation.size, "crs": terrain.crs}
+    found = {
+        "kind": "terrain",
+        "format": "grid",
+        "count": terrain.elevation.size,
+        "crs": terrain.crs,
+    }
     x, y = terrain.outline.T
     return found | _range("z", -terrain.elevation) | _range("x", x) | _range("y", y)
 
@@ -55,8 +63,14 @@ def _polygons(layers: tuple[Layer, ...]) -> dict[str, Any]:
     """The ranges are those of the layers that share the first one's coordinate system."""
     crs = layers[0].crs
     count = sum(len(layer.shapes) for layer in layers)
-    x, y = np.vstack([shapely.get_coordinates(layer.shapes) for layer in layers if layer.crs == crs]).T
-    return {"kind": "polygons", "format": "layers", "count": count, "crs": crs} | _range("x", x) | _range("y", y)
+    x, y = np.vstack(
+        [shapely.get_coordinates(layer.shapes) for layer in layers if layer.crs == crs]
+    ).T
+    return (
+        {"kind": "polygons", "format": "layers", "count": count, "crs": crs}
+        | _range("x", x)
+        | _range("y", y)
+    )
 
 
 def _list_or_model(opened: Opened) -> dict[str, Any]:
@@ -67,7 +81,12 @@ def _list_or_model(opened: Opened) -> dict[str, Any]:
         stations = stations_of(opened)
         return found | _points(stations) | {"closed": stations.closed}
     events = events_of(opened)
-    return found | _points(events) | _range("magnitude", events.magnitude) | {"skipped_rows": events.skipped}
+    return (
+        found
+        | _points(events)
+        | _range("magnitude", events.magnitude)
+        | {"skipped_rows": events.skipped}
+    )
 
 
 def _fibre(routes: tuple[Corners, ...]) -> dict[str, Any]:
@@ -80,12 +99,17 @@ def _fibre(routes: tuple[Corners, ...]) -> dict[str, Any]:
 
 
 def _kind_of_map(upload: Upload) -> str | None:
-    """Whether the upload holds "terrain", "polygons", or only the lines of a "fibre". None for anything else."""
+    """Whether the upload holds "terrain", "polygons", or only the lines of a "fibre".
+
+    None for anything else.
+    """
     files = every_file(upload)
     if any(map(is_terrain, files)):
         return "terrain"
     texts = [file.content for file in files if is_geojson_or_kml(file)]
-    if any(b"LineString" in text for text in texts) and not any(b"Polygon" in text for text in texts):
+    if any(b"LineString" in text for text in texts) and not any(
+        b"Polygon" in text for text in texts
+    ):
         return "fibre"
     return "polygons" if any(map(holds_polygons, files)) else None
 
@@ -93,11 +117,15 @@ def _kind_of_map(upload: Upload) -> str | None:
 def inspect(upload: Upload, reading: Reading, kind: str | None = None) -> dict[str, Any]:
     """Reads a file, and sums it up in plain values that can be written as JSON.
 
-    The keys are kind, format, assumptions and warnings, with counts, and ranges such as vp_min and z_max in metres, m/s
-    and degrees. With no `kind`, that is judged from the file.
+    The keys are kind, format, assumptions and warnings, with counts, and ranges such as vp_min and
+    z_max in metres, m/s and degrees. With no `kind`, that is judged from the file.
     """
     notes = Notes(upload.name)
-    kind = choice("kind", kind, (*PARTS, "terrain", "polygons", "fibre")) if kind else _kind_of_map(upload)
+    kind = (
+        choice("kind", kind, (*PARTS, "terrain", "polygons", "fibre"))
+        if kind
+        else _kind_of_map(upload)
+    )
     if kind == "terrain":
         found = _terrain(read_terrain(upload, reading, notes))
     elif kind == "polygons":

@@ -15,7 +15,10 @@ _OF_STATIONS = ("channel", "end", "cost", "existing", "background")
 
 
 def by_header(sheet: Sheet) -> str | None:
-    """The kind that the headings point to: "model", "stations" or "events". None if they do not tell."""
+    """The kind that the headings point to: "model", "stations" or "events".
+
+    None if they do not tell.
+    """
     roles = {column.role for column in sheet.columns}
     headings = [heading.lower() for heading in sheet.header or []]
     words = " ".join(headings).replace("_", " ")
@@ -23,7 +26,9 @@ def by_header(sheet: Sheet) -> str | None:
         return "model"
     if roles & {"magnitude", "event-type"} or re.search(r"\b(event|evid|origin)", words):
         return "events"
-    if roles & {*_OF_STATIONS, *EXPLICIT_HEIGHTS} or any(re.fullmatch(_STATION, each) for each in headings):
+    if roles & {*_OF_STATIONS, *EXPLICIT_HEIGHTS} or any(
+        re.fullmatch(_STATION, each) for each in headings
+    ):
         return "stations"
     if not roles & {"x", "latitude"}:
         return None
@@ -33,24 +38,43 @@ def by_header(sheet: Sheet) -> str | None:
     if not roles & {"depth", "z"}:
         return "events" if timed and "elevation" in roles and not named else "stations"
     dated = timed or re.search(r"\bdate\b", words)
-    return "stations" if named or "elevation" in roles or ("noise" in roles and not dated) else "events"
+    return (
+        "stations"
+        if named or "elevation" in roles or ("noise" in roles and not dated)
+        else "events"
+    )
 
 
 def _starts_with_dates(sheet: Sheet) -> bool:
     """Year, month and day in columns of their own."""
     year, month, day = (sheet.readable(column) for column in range(3))
-    return bool(((year > 1800) & (year < 2200) & np.isin(month, range(1, 13)) & np.isin(day, range(1, 32))).all())
+    return bool(
+        (
+            (year > 1800)
+            & (year < 2200)
+            & np.isin(month, range(1, 13))
+            & np.isin(day, range(1, 32))
+        ).all()
+    )
 
 
 def _is_profile(depths: Array) -> bool:
     """Whether these could be a 1-D model's depths: in order, and reaching to about zero."""
     in_order = (np.diff(depths) >= 0).all() or (np.diff(depths) <= 0).all()
-    return bool(in_order and (np.abs(depths).min() <= 0.2 * np.ptp(depths) or depths.min() <= 0 <= depths.max()))
+    return bool(
+        in_order
+        and (np.abs(depths).min() <= 0.2 * np.ptp(depths) or depths.min() <= 0 <= depths.max())
+    )
 
 
 def _by_texts(texts: list[str]) -> str:
-    """From the first row's cells that are no numbers. An event has a date, and a station has a code before any date."""
-    starts_with_code = texts and re.fullmatch(r"\d*[^\W\d].*", texts[0]) and not re.search(r"\d:\d", texts[0])
+    """From the first row's cells that are no numbers.
+
+    An event has a date, and a station has a code before any date.
+    """
+    starts_with_code = (
+        texts and re.fullmatch(r"\d*[^\W\d].*", texts[0]) and not re.search(r"\d:\d", texts[0])
+    )
     dated = any(re.search(r"\d[-/:]\d+[-/:]", text) for text in texts)
     return "events" if dated and not starts_with_code else "stations"
 
@@ -66,8 +90,17 @@ def by_values(sheet: Sheet) -> str:
     if text_columns or sheet.width == 1:
         return _by_texts([sheet.cells[0, column] for column in text_columns])
     first, second, *others = (sheet.numbers(column, blank=True) for column in range(sheet.width))
-    on_a_grid = sheet.width == 3 and max(len(np.unique(first)), len(np.unique(second))) <= len(first) / 2
-    # Velocities before the depths are positive and rise with them, which the positions of events do not.
-    speeds = first.min() > 0 and np.all(np.diff(first) > -0.1 * first[1:]) and first[0] < first[-1] < 10_000
-    velocity_first = speeds and any(_is_profile(each) and each[0] < each[-1] for each in (second, *others))
+    on_a_grid = (
+        sheet.width == 3 and max(len(np.unique(first)), len(np.unique(second))) <= len(first) / 2
+    )
+    # Velocities before the depths are positive and rise with them, which the positions of events do
+    # not.
+    speeds = (
+        first.min() > 0
+        and np.all(np.diff(first) > -0.1 * first[1:])
+        and first[0] < first[-1] < 10_000
+    )
+    velocity_first = speeds and any(
+        _is_profile(each) and each[0] < each[-1] for each in (second, *others)
+    )
     return "model" if on_a_grid or _is_profile(first) or velocity_first else "events"

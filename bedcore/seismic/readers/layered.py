@@ -14,7 +14,10 @@ SHALLOWEST_CORE = 1e6
 
 
 def _likely_depth_unit(span: float, fastest: float, speeds_in: str) -> str | None:
-    """For depths that reach `span`, in rock of up to `fastest` m/s. None if both metres and km could be real."""
+    """For depths that reach `span`, in rock of up to `fastest` m/s.
+
+    None if both metres and km could be real.
+    """
     if speeds_in == "ft/s":
         return "ft"
     # Rock is at least 4 km/s at a depth of 8 km, 6 km/s at 50 km, and 7.5 km/s at 100 km.
@@ -28,7 +31,8 @@ def _likely_depth_unit(span: float, fastest: float, speeds_in: str) -> str | Non
         return "km" if could_be_km else None
     if span > 6400 or fastest < 7500:  # Beyond the Earth's centre, or too slow for its mantle.
         return "m"
-    return "km" if span <= 800 or fastest > 9000 else None  # Below 800 km, the mantle is faster than 9 km/s.
+    # Below 800 km, the mantle is faster than 9 km/s.
+    return "km" if span <= 800 or fastest > 9000 else None
 
 
 def _depth_unit(depths: Array, fastest: float, speeds_in: str, notes: Notes) -> str:
@@ -36,7 +40,9 @@ def _depth_unit(depths: Array, fastest: float, speeds_in: str, notes: Notes) -> 
     span = np.abs(depths).max()
     unit = _likely_depth_unit(span, fastest, speeds_in)
     if unit is None:
-        raise notes.ask(f"depths reach {span:g}, which may be metres or kilometres.", "length_unit", "m", "km")
+        raise notes.ask(
+            f"depths reach {span:g}, which may be metres or kilometres.", "length_unit", "m", "km"
+        )
     notes.warn(f"Depths are in {unit}, judging by their size and the velocities.")
     return unit
 
@@ -45,18 +51,27 @@ def _order(sheet: Sheet, numeric: list[int]) -> list[str]:
     """Of unnamed columns. Depths start near zero and grow manyfold, as no velocity does."""
     first, second, *others = (sheet.numbers(column, blank=True) for column in numeric[:3])
     if len(first) > 1 and first.min() > 0:
-        for depths, order in ((second, ["vp", "depth", "vs"]), *((each, ["vp", "vs", "depth"]) for each in others)):
+        for depths, order in (
+            (second, ["vp", "depth", "vs"]),
+            *((each, ["vp", "vs", "depth"]) for each in others),
+        ):
             if (np.diff(depths) >= 0).all() and depths[0] <= 0 < depths[-1]:
                 return order
         if first.max() < 2.5 * first.min() and second.max() > 6 * second.min():
-            answers = (sheet.spelt(order.split()) for order in ("depth vp", "vp depth", "vp thickness"))
-            raise sheet.notes.ask("with no header, the velocities may come first.", "columns", *answers)
+            answers = (
+                sheet.spelt(order.split()) for order in ("depth vp", "vp depth", "vp thickness")
+            )
+            raise sheet.notes.ask(
+                "with no header, the velocities may come first.", "columns", *answers
+            )
     return ["depth", "vp", "vs"]
 
 
 def _above_the_core(depths: Array, vs: Array | None, notes: Notes) -> slice:
     """The rows to keep. No local event's S wave would reach a fluid core, or could cross it."""
-    fluid = [] if vs is None else np.flatnonzero((vs == 0) & np.logical_or.accumulate(vs > 0)).tolist()
+    fluid = (
+        [] if vs is None else np.flatnonzero((vs == 0) & np.logical_or.accumulate(vs > 0)).tolist()
+    )
     if not fluid or depths[fluid[0]] < SHALLOWEST_CORE:
         return slice(None)
     notes.assume(f"The model is cut above its fluid core, at {depths[fluid[0]] / 1000:,.0f} km.")
@@ -72,7 +87,9 @@ def _roles(sheet: Sheet) -> dict[str, int]:
         return roles
     if roles or len(numeric) < 2:
         raise sheet.notes.ask(
-            "a 1-D model needs a column of depths and one of Vp.", "columns", hint="depth,vp or the like"
+            "a 1-D model needs a column of depths and one of Vp.",
+            "columns",
+            hint="depth,vp or the like",
         )
     order = _order(sheet, numeric)
     roles = dict(zip(order, numeric, strict=False))
@@ -88,7 +105,9 @@ def _roles(sheet: Sheet) -> dict[str, int]:
                 sheet.spelt(order),
                 sheet.spelt([role.replace("vs", "-") for role in order]),
             )
-    sheet.notes.warn(f"With no known header, the columns of numbers are taken as {', '.join(roles)}.")
+    sheet.notes.warn(
+        f"With no known header, the columns of numbers are taken as {', '.join(roles)}."
+    )
     return roles
 
 
@@ -118,8 +137,13 @@ def _as_depths(sheet: Sheet, axis: str, column: int, values: Array, vp: Array) -
     return values
 
 
-def _interpolated(depths: Array, vp: Array, vs: Array | None, chosen: str | None, notes: Notes) -> Layers:
-    """Uniform layers, or gradients between the rows. A depth that is listed twice is a jump between two gradients."""
+def _interpolated(
+    depths: Array, vp: Array, vs: Array | None, chosen: str | None, notes: Notes
+) -> Layers:
+    """Uniform layers, or gradients between the rows.
+
+    A depth that is listed twice is a jump between two gradients.
+    """
     thickness = np.diff(depths)
     linear = chosen == "linear" if chosen else bool((thickness == 0).any())
     if linear:
@@ -154,7 +178,9 @@ def read_layers(sheet: Sheet) -> Layers:
     vp = sheet.numbers(roles["vp"])
     vs = _vs(sheet, roles, vp)
     unit = sheet.unit(roles[axis], reading.depth_unit or reading.length_unit)
-    vp_unit = speed_unit(vp, sheet.unit(roles["vp"], reading.speed_unit), place, notes, feet=unit == "ft")
+    vp_unit = speed_unit(
+        vp, sheet.unit(roles["vp"], reading.speed_unit), place, notes, feet=unit == "ft"
+    )
     vs_unit = sheet.unit(roles["vs"], reading.speed_unit) if "vs" in roles else None
 
     depths = _as_depths(sheet, axis, roles[axis], vertical, vp)
@@ -165,12 +191,16 @@ def read_layers(sheet: Sheet) -> Layers:
         vs = None if vs is None else vs[::-1]
     turns_back = np.diff(depths) < 0
     if turns_back.any():
-        raise notes.fault(f"line {lines[1 + np.argmax(turns_back)]} is out of order: depths must not turn back.")
+        raise notes.fault(
+            f"line {lines[1 + np.argmax(turns_back)]} is out of order: depths must not turn back."
+        )
     if unit not in LENGTHS:
         unit = _depth_unit(depths, vp.max() * SPEEDS[vp_unit], vp_unit, notes)
     depths = depths * LENGTHS[unit]
     sheet.require(np.abs(depths) < 7e6, roles[axis], "lies beyond the Earth")
 
     kept = _above_the_core(depths, vs, notes)
-    vp, vs = checked_speeds(vp[kept], None if vs is None else vs[kept], (vp_unit, vs_unit), place, notes)
+    vp, vs = checked_speeds(
+        vp[kept], None if vs is None else vs[kept], (vp_unit, vs_unit), place, notes
+    )
     return _interpolated(depths[kept], vp, vs, reading.interpolation, notes)

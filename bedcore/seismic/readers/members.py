@@ -1,4 +1,6 @@
-"""The files of an archive and the worksheets of a workbook, and how several tables of one kind become one."""
+"""The files of an archive and the worksheets of a workbook, and how several tables of one kind
+become one.
+"""
 
 import re
 from collections import Counter
@@ -26,9 +28,25 @@ _QUALIFIED = re.compile(
     r"(?i)(?<![a-z])(?:candidate|plan(?:ned|s?\b)|propos|possible|potential|closed|removed|rejected|blast|quarr|backup"
     r"|reloc|original|draft|(?:new|old|raw|copy|final|v\d+)(?![a-z]))"
 )
-"""In the name of a list that is another version or another sort, and no further part of the same."""
-_NEEDED = ("x", "y", "latitude", "longitude", "depth", "z", "elevation", "name", "status", "existing")
-"""The roles in which tables must agree to be joined. An empty cell there would change what a row means."""
+"""In the name of a list that is another version or another sort, and no further part of the
+same.
+"""
+_NEEDED = (
+    "x",
+    "y",
+    "latitude",
+    "longitude",
+    "depth",
+    "z",
+    "elevation",
+    "name",
+    "status",
+    "existing",
+)
+"""The roles in which tables must agree to be joined.
+
+An empty cell there would change what a row means.
+"""
 
 
 class Member(NamedTuple):
@@ -49,11 +67,18 @@ def filled_worksheets(file: File) -> list[str]:
     if "[Content_Types].xml" not in zip_names(file.upload):
         return []
     sheets = xlsx.worksheets(file)
-    return [name for name, each in sheets.items() if each.visible and (each.tags["values"] or each.tags["formulas"])]
+    return [
+        name
+        for name, each in sheets.items()
+        if each.visible and (each.tags["values"] or each.tags["formulas"])
+    ]
 
 
 def files_in(upload: Upload, reading: Reading, notes: Notes) -> list[Upload]:
-    """The user's choice of an archive's files, or else all that may hold data. Any other file stands alone."""
+    """The user's choice of an archive's files, or else all that may hold data.
+
+    Any other file stands alone.
+    """
     files = every_file(upload)
     if not files:
         raise InputError(f"{upload.name} is an empty archive.")
@@ -62,7 +87,11 @@ def files_in(upload: Upload, reading: Reading, notes: Notes) -> list[Upload]:
     exact = [file for file in files if file.name == reading.member]
     named = exact or [file for file in files if PurePosixPath(file.name).name == reading.member]
     if not named:
-        raise notes.ask(f"it holds no file {quoted(reading.member)}.", "member", *(file.name for file in files[:8]))
+        raise notes.ask(
+            f"it holds no file {quoted(reading.member)}.",
+            "member",
+            *(file.name for file in files[:8]),
+        )
     return named
 
 
@@ -71,11 +100,15 @@ def members_of(upload: Upload, reading: Reading, notes: Notes) -> list[Member]:
     members = []
     for each in files_in(upload, reading, notes):
         plain = Upload(PurePosixPath(each.name).name, each.content) if "/" in each.name else each
-        file = File(plain, replace(reading, sheet=None) if reading.sheet == EVERY else reading, notes)
+        file = File(
+            plain, replace(reading, sheet=None) if reading.sheet == EVERY else reading, notes
+        )
         worksheets = [] if file.reading.sheet else filled_worksheets(file)
         for worksheet in worksheets if len(worksheets) > 1 else [""]:
             own = replace(file.reading, sheet=worksheet) if worksheet else file.reading
-            members.append(Member(File(plain, own, Notes(notes.name, notes.part)), each.name, worksheet))
+            members.append(
+                Member(File(plain, own, Notes(notes.name, notes.part)), each.name, worksheet)
+            )
     return members
 
 
@@ -92,7 +125,9 @@ def option_for(members: Sequence[Member]) -> str:
 def which(members: Sequence[Member], doubt: str, notes: Notes, *further: str) -> QuestionError:
     """A question whose answers are these members, and the `further` ones."""
     option = option_for(members)
-    names = dict.fromkeys(member.path if option == "member" else member.worksheet for member in members)
+    names = dict.fromkeys(
+        member.path if option == "member" else member.worksheet for member in members
+    )
     return notes.ask(doubt, option, *list(names)[:8], *further)
 
 
@@ -103,7 +138,9 @@ def names_of(members: Sequence[Member]) -> str:
 
 
 def are_parts_of_one(members: Sequence[Member]) -> bool:
-    """Whether their names allow it, as 2021.csv and 2022.csv do. existing.csv and planned.csv do not."""
+    """Whether their names allow it, as 2021.csv and 2022.csv do. existing.csv and planned.csv do
+    not.
+    """
     qualities = {tuple(_QUALIFIED.findall(member.name.lower())) for member in members}
     return len(qualities) == 1 and len({member.file.upload.suffix for member in members}) == 1
 
@@ -120,20 +157,28 @@ def _keys(sheet: Sheet) -> list[tuple[Any, ...]]:
 
 
 def can_be_joined(sheets: Sequence[Sheet]) -> bool:
-    """Whether they place their rows by the same columns, in the same units. Their order and the others may differ."""
+    """Whether they place their rows by the same columns, in the same units.
+
+    Their order and the others may differ.
+    """
 
     def layout(sheet: Sheet) -> tuple[Any, ...]:
         keys = _keys(sheet)
         in_order = sheet.header is None or sheet.reading.columns
         needed = tuple(keys) if in_order else frozenset(key for key in keys if key[0] in _NEEDED)
-        cell_units = frozenset((keys[column], unit) for column, (unit, _) in sheet.cell_units.items())
+        cell_units = frozenset(
+            (keys[column], unit) for column, (unit, _) in sheet.cell_units.items()
+        )
         return needed, cell_units, replace(sheet.reading, sheet=None)
 
     return len(set(map(layout, sheets))) == 1
 
 
 def joined(sheets: Sequence[Sheet], members: Sequence[Member], notes: Notes) -> Sheet:
-    """One table of all their rows, each of which still names its own line. A row that two of them share counts once."""
+    """One table of all their rows, each of which still names its own line.
+
+    A row that two of them share counts once.
+    """
     headings: dict[tuple[Any, ...], str] = {}
     for sheet in sheets:
         for key, heading in zip(_keys(sheet), sheet.header or [""] * sheet.width, strict=True):

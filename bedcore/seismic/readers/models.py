@@ -10,16 +10,22 @@ from bedcore.seismic.readers.velocities import Model
 
 
 def layout_of(sheet: Sheet) -> str:
-    """One of the values of the reading option `layout`: the user's, or else by the header, or else by the numbers.
+    """One of the values of the reading option `layout`: the user's, or else by the header, or else
+    by the numbers.
 
-    "1-d" has a depth in each row, and "xzv" a node. "grid" and "grid-with-axes" have a velocity in each cell.
+    "1-d" has a depth in each row, and "xzv" a node. "grid" and "grid-with-axes" have a velocity in
+    each cell.
     """
     roles = {column.role for column in sheet.columns}
     if sheet.reading.layout:
         return sheet.reading.layout
     if "vp" in roles:
         return "xzv" if "x" in roles else "1-d"
-    if sheet.width < 3 or not all(map(sheet.is_numeric, range(min(sheet.width, 8)))) or len(sheet.cells) < 2:
+    if (
+        sheet.width < 3
+        or not all(map(sheet.is_numeric, range(min(sheet.width, 8))))
+        or len(sheet.cells) < 2
+    ):
         return "1-d"
     if not is_number(sheet.cells[0, 0]):
         return "grid-with-axes"
@@ -38,17 +44,25 @@ def layout_of(sheet: Sheet) -> str:
     least = min(first.min(), second.min(), sheet.numbers(2, slice(1), blank=True)[0])
     if least <= 0 or first.max() > 4 * first.min():
         return "1-d"
-    raise sheet.notes.ask("with no header, this may be a 1-D table or a narrow grid.", "layout", "1-d", "grid")
+    raise sheet.notes.ask(
+        "with no header, this may be a 1-D table or a narrow grid.", "layout", "1-d", "grid"
+    )
 
 
 def model_in(sheet: Sheet) -> Model:
     """The velocity model in a table of any layout, in metres and m/s."""
     layout = layout_of(sheet)
-    mapped = [index for index, (role, _) in enumerate(sheet.columns) if role in ("latitude", "longitude")]
+    mapped = [
+        index for index, (role, _) in enumerate(sheet.columns) if role in ("latitude", "longitude")
+    ]
     if layout == "1-d" and any(len(set(sheet.words(column))) > 1 for column in mapped):
         raise sheet.notes.fault(
             "its rows lie at different places on a map. A model must be a 1-D profile or a section."
         )
     if layout == "1-d":
         return read_layers(sheet)
-    return gridded.from_rows(sheet) if layout == "xzv" else gridded.from_grid(sheet, layout == "grid-with-axes")
+    return (
+        gridded.from_rows(sheet)
+        if layout == "xzv"
+        else gridded.from_grid(sheet, layout == "grid-with-axes")
+    )

@@ -27,8 +27,10 @@ HEADINGS = {
     "event": "event eventid evid id eventindex eventno eventnumber eventname orid",
     "station": "station sta stn code stationcode stationname stationid receiver",
     "phase": "phase iphase phasehint phasetype phasename type wave",
-    "time": "time times timesec traveltime traveltimes tt tts t ts timems traveltimems arrivaltime arrivaltimes "
-    "arrival picktime picktimes phasetime timestamp timeutc",
+    "time": (
+        "time times timesec traveltime traveltimes tt tts t ts timems traveltimems arrivaltime "
+        "arrivaltimes arrival picktime picktimes phasetime timestamp timeutc"
+    ),
     "network": "network net networkcode",
     "weight": "weight wt wght timeweight",
 }
@@ -55,7 +57,9 @@ class Picks:
 
 
 def _hypodd(file: File) -> tuple[Sheet, Sheet]:
-    """`# YR MO DY HR MN SC LAT LON DEPTH MAG EH EZ RMS ID`, each followed by lines of `STA TT WGHT PHA`."""
+    """`# YR MO DY HR MN SC LAT LON DEPTH MAG EH EZ RMS ID`, each followed by lines of
+    `STA TT WGHT PHA`.
+    """
     picks: list[Row] = []
     origins: list[Row] = []
     for number, line in file.lines("picks", comments=True):
@@ -63,7 +67,9 @@ def _hypodd(file: File) -> tuple[Sheet, Sheet]:
         if line.lstrip().startswith("#"):
             origins.append((number, [*words[13:14], *words[6:10], ""]))
         elif len(words) < 4:
-            raise file.notes.fault(f"line {number} should be a pick: station, time, weight and phase.")
+            raise file.notes.fault(
+                f"line {number} should be a pick: station, time, weight and phase."
+            )
         else:
             picks.append((number, [origins[-1][1][0], words[0], words[3], words[1], words[2]]))
     return file.table(_PICKS, picks), file.table(_ORIGINS.format("km"), origins)
@@ -71,7 +77,11 @@ def _hypodd(file: File) -> tuple[Sheet, Sheet]:
 
 def _text(element: ElementTree.Element | None, path: str) -> str:
     """Of a descendant, in any namespace. It is empty if there is none."""
-    found = None if element is None else element.findtext("/".join(f"{{*}}{name}" for name in path.split("/")))
+    found = (
+        None
+        if element is None
+        else element.findtext("/".join(f"{{*}}{name}" for name in path.split("/")))
+    )
     return (found or "").strip()
 
 
@@ -79,16 +89,30 @@ def _preferred(event: ElementTree.Element, name: str) -> ElementTree.Element | N
     """Its preferred origin or magnitude, or else its first."""
     every = event.findall(f"{{*}}{name}")
     wanted = _text(event, f"preferred{name.capitalize()}ID")
-    return next((each for each in every if each.get("publicID") == wanted), every[0] if every else None)
+    return next(
+        (each for each in every if each.get("publicID") == wanted), every[0] if every else None
+    )
 
 
-def _picks_of(event: ElementTree.Element, origin: ElementTree.Element | None) -> Iterator[list[str]]:
-    """Station, phase, time and weight. Where the origin lists the arrivals that it used, only those picks are given."""
-    arrivals = {_text(each, "pickID"): each for each in ([] if origin is None else origin.findall("{*}arrival"))}
+def _picks_of(
+    event: ElementTree.Element, origin: ElementTree.Element | None
+) -> Iterator[list[str]]:
+    """Station, phase, time and weight.
+
+    Where the origin lists the arrivals that it used, only those picks are given.
+    """
+    arrivals = {
+        _text(each, "pickID"): each
+        for each in ([] if origin is None else origin.findall("{*}arrival"))
+    }
     for pick in event.findall("{*}pick"):
         arrival = arrivals.get(pick.get("publicID", ""))
         stream = pick.find("{*}waveformID")
-        if stream is None or (arrivals and arrival is None) or _text(pick, "evaluationStatus") == "rejected":
+        if (
+            stream is None
+            or (arrivals and arrival is None)
+            or _text(pick, "evaluationStatus") == "rejected"
+        ):
             continue
         station = f"{stream.get('networkCode', '')}.{stream.get('stationCode', '')}".lstrip(".")
         phase = _text(arrival, "phase") or _text(pick, "phaseHint")
@@ -96,7 +120,9 @@ def _picks_of(event: ElementTree.Element, origin: ElementTree.Element | None) ->
 
 
 def _quakeml(file: File) -> tuple[Sheet, Sheet]:
-    """One event at a time, since ObsPy would take minutes and gigabytes over a catalogue with its picks."""
+    """One event at a time, since ObsPy would take minutes and gigabytes over a catalogue with its
+    picks.
+    """
     content = xml.safe(file)
     picks: list[Row] = []
     origins: list[Row] = []
@@ -116,7 +142,9 @@ def _quakeml(file: File) -> tuple[Sheet, Sheet]:
     except ElementTree.ParseError as error:
         raise file.notes.fault(f"its XML is damaged ({error}).") from None
     if not picks:
-        raise file.notes.fault("its events have no picks. Ask the data centre for them with includearrivals=true.")
+        raise file.notes.fault(
+            "its events have no picks. Ask the data centre for them with includearrivals=true."
+        )
     return file.table(_PICKS, picks, "event"), file.table(_ORIGINS.format("m"), origins, "event")
 
 
@@ -129,15 +157,22 @@ def _columns(sheet: Sheet) -> dict[str, int]:
         if name := next((name for name in names.split() if name in bare), None):
             found[role] = bare.index(name)
     if missing := [role for role in list(HEADINGS)[:4] if role not in found]:
-        doubt = f"a table of picks needs columns headed event, station, phase and time, and it has no {missing[0]}."
-        raise sheet.notes.ask(doubt, "columns", hint="what each column holds, such as event,station,-,phase,time")
+        doubt = (
+            "a table of picks needs columns headed event, station, phase and time, and it has no "
+            f"{missing[0]}."
+        )
+        raise sheet.notes.ask(
+            doubt, "columns", hint="what each column holds, such as event,station,-,phase,time"
+        )
     return found
 
 
 def _seconds(sheet: Sheet, column: int) -> Array:
     """From numbers, or from dates with times such as 2020-01-31T12:00:01.25."""
     if sheet.is_numeric(column):
-        in_ms = column not in sheet.cell_units and re.search(r"(?i)[^a-z]ms\W*$", sheet.heading(column))
+        in_ms = column not in sheet.cell_units and re.search(
+            r"(?i)[^a-z]ms\W*$", sheet.heading(column)
+        )
         return sheet.finite(column, blank=True) / (1000 if in_ms else 1)
     seconds = np.full(len(sheet.cells), np.nan)
     for row, text in enumerate(sheet.words(column)):
@@ -146,8 +181,8 @@ def _seconds(sheet: Sheet, column: int) -> Array:
             seconds[row] = moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
     if np.isnan(seconds).all():
         raise sheet.notes.fault(
-            f"{sheet.place(0, column)}: {quoted(sheet.cells[0, column])} is neither seconds nor a time such as "
-            "2020-01-31T12:00:01.25."
+            f"{sheet.place(0, column)}: {quoted(sheet.cells[0, column])} is neither seconds nor a "
+            "time such as 2020-01-31T12:00:01.25."
         )
     return seconds
 
@@ -156,7 +191,11 @@ def _in_table(sheet: Sheet, origins: Events | None) -> Picks:
     columns = _columns(sheet)
     notes = sheet.notes
     names = sheet.words(columns["phase"])
-    known = {name: "PS".index(found[1].upper()) for name in set(names) if (found := FIRST_ARRIVAL.fullmatch(name))}
+    known = {
+        name: "PS".index(found[1].upper())
+        for name in set(names)
+        if (found := FIRST_ARRIVAL.fullmatch(name))
+    }
     phases = np.array([known.get(name, -1) for name in names])
     times = _seconds(sheet, columns["time"])
     if others := sorted(set(names) - known.keys()):
@@ -168,11 +207,16 @@ def _in_table(sheet: Sheet, origins: Events | None) -> Picks:
     if "weight" in columns:
         weights = sheet.readable(columns["weight"])
         # In the codes of HYPO71, 0 is the best pick and 4 is one that is not used.
-        is_code = np.nanmax(weights, initial=0) > 1 and np.isin(weights[~np.isnan(weights)], range(10)).all()
+        is_code = (
+            np.nanmax(weights, initial=0) > 1
+            and np.isin(weights[~np.isnan(weights)], range(10)).all()
+        )
         unused = weights >= 4 if is_code else (weights == 0) & np.any(np.abs(weights) > 0)
         if unused.any():
             weight = "4 or more" if is_code else "0"
-            left_out = count_of(unused.sum(), f"pick of weight {weight} is", f"picks of weight {weight} are")
+            left_out = count_of(
+                unused.sum(), f"pick of weight {weight} is", f"picks of weight {weight} are"
+            )
             notes.warn(f"{left_out} left out as unused.")
         usable &= ~unused
     if not usable.any():
@@ -180,7 +224,13 @@ def _in_table(sheet: Sheet, origins: Events | None) -> Picks:
     stations = sheet.cells[:, columns["station"]]
     if "network" in columns:
         stations = sheet.cells[:, columns["network"]] + "." + stations
-    return Picks(sheet.cells[usable, columns["event"]], stations[usable], phases[usable], times[usable], origins)
+    return Picks(
+        sheet.cells[usable, columns["event"]],
+        stations[usable],
+        phases[usable],
+        times[usable],
+        origins,
+    )
 
 
 def read_picks(upload: Upload, reading: Reading, notes: Notes) -> Picks:
@@ -189,7 +239,11 @@ def read_picks(upload: Upload, reading: Reading, notes: Notes) -> Picks:
     taken = likeliest(members)
     if len(members) > 1:  # Events may be numbered afresh in each, so their picks cannot be joined.
         notes.warn(f"Only {quoted(taken.name)} is read.")
-        notes.defer(which(members, f"it holds {names_of(members)}, and picks are read from one file.", notes))
+        notes.defer(
+            which(
+                members, f"it holds {names_of(members)}, and picks are read from one file.", notes
+            )
+        )
     file = replace(taken.file, notes=notes)
     if xml.root_of(file) == "quakeml":
         picks, origins = _quakeml(file)

@@ -27,8 +27,11 @@ class VerticalAxis(NamedTuple):
 
 @lru_cache(64)
 def _with_heights(text: str) -> pyproj.CRS:
-    unknown = InputError(f"{quoted(text)} is no map's coordinate system. Give a code such as EPSG:32610.")
-    text = re.sub(r',\s*EXTENSION\["PROJ4","[^"]*\+nadgrids=@null[^"]*"\]', "", text)  # GDAL adds it to Web Mercator.
+    unknown = InputError(
+        f"{quoted(text)} is no map's coordinate system. Give a code such as EPSG:32610."
+    )
+    # GDAL adds it to Web Mercator.
+    text = re.sub(r',\s*EXTENSION\["PROJ4","[^"]*\+nadgrids=@null[^"]*"\]', "", text)
     # PROJ would open the files that these name.
     if len(text) > 20_000 or re.search(r"(?i)grids\s*=|init\s*=|file\s*=|parameterfile", text):
         raise unknown
@@ -56,13 +59,17 @@ def _axes(text: str) -> list[Any]:
 
 
 def _is_foot(axis: Any) -> bool:
-    return bool(abs(axis.unit_conversion_factor - 0.3048) < 1e-3)  # The US survey foot is 2 millionths longer.
+    # The US survey foot is 2 millionths longer.
+    return bool(abs(axis.unit_conversion_factor - 0.3048) < 1e-3)
 
 
 def vertical_axis(text: str) -> VerticalAxis | None:
     """That of the system which the `text` names, if it has one."""
     axes = (axis for axis in _axes(text) if axis.direction in ("up", "down"))
-    return next((VerticalAxis("ft" if _is_foot(axis) else "m", axis.direction == "down") for axis in axes), None)
+    return next(
+        (VerticalAxis("ft" if _is_foot(axis) else "m", axis.direction == "down") for axis in axes),
+        None,
+    )
 
 
 def in_feet(text: str) -> bool:
@@ -71,7 +78,10 @@ def in_feet(text: str) -> bool:
 
 
 def named(text: str | None) -> str | None:
-    """A coordinate system's name, checked, and as short as it can be written. None and `LOCAL` pass through."""
+    """A coordinate system's name, checked, and as short as it can be written.
+
+    None and `LOCAL` pass through.
+    """
     if text is None:
         return None
     return LOCAL if text.strip().lower() == LOCAL else system(text).to_string()
@@ -86,7 +96,10 @@ def of_file(text: str | None, notes: Notes) -> str | None:
 
 
 def in_degrees(crs: str | None) -> bool:
-    """Whether its coordinates are longitude and latitude. An unknown or `LOCAL` system is in metres."""
+    """Whether its coordinates are longitude and latitude.
+
+    An unknown or `LOCAL` system is in metres.
+    """
     return crs not in (None, LOCAL) and system(str(crs)).is_geographic
 
 

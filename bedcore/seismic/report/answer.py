@@ -1,4 +1,6 @@
-"""The sentences that answer for a network: what the design does, what else would do, and what that rests on."""
+"""The sentences that answer for a network: what the design does, what else would do, and what that
+rests on.
+"""
 
 from html import escape
 
@@ -36,14 +38,23 @@ def _earlier(result: Result) -> Performance | None:
 
 
 def headline(scenario: Network, result: Result) -> Marked:
-    """It answers what was asked: a requirement, a yes or no, or else how well events are located."""
+    """It answers what was asked: a requirement, a yes or no, or else how well events are
+    located.
+    """
     subject = _subject(scenario, result)
     after = performance_of(result.accuracy)
     if scenario.has_requirement:
-        verdict = network_words.verdict(scenario, subject, after, _earlier(result), is_misplaced(result))
-        return words.joined(verdict, *(escape(each.limit) for each in result.remarks if isinstance(each, Shortfall)))
+        verdict = network_words.verdict(
+            scenario, subject, after, _earlier(result), is_misplaced(result)
+        )
+        return words.joined(
+            verdict, *(escape(each.limit) for each in result.remarks if isinstance(each, Shortfall))
+        )
     if IN_VAIN in result.remarks:
-        return "At these settings <b>the stations learn nothing</b> about the question, so the places mean nothing."
+        return (
+            "At these settings <b>the stations learn nothing</b> about the question, so the places "
+            "mean nothing."
+        )
     if scenario.threshold is None:
         return network_words.locating(scenario, subject, after, _earlier(result))
     before = result.before.accuracy if result.before and result.design else None
@@ -69,8 +80,12 @@ def by_picks(scenario: Network, result: Result, accuracy: NetworkAccuracy) -> Ma
     if after.by_picks and (scenario.has_requirement or scenario.threshold is not None):
         said.append(network_words.locating(scenario, alone, after, None))
     elif after.by_picks:
-        has_more = scenario.has_amplitudes or Kind.ARRAY in scenario.make_space().kinds(result.receivers)
-        said.append(f"That is by the {'data alone' if has_more else 'picks alone, as an agency locates'}.")
+        has_more = scenario.has_amplitudes or Kind.ARRAY in scenario.make_space().kinds(
+            result.receivers
+        )
+        said.append(
+            f"That is by the {'data alone' if has_more else 'picks alone, as an agency locates'}."
+        )
     if network_words.is_unresolved(after):
         said.append(network_words.UNRESOLVED)
     elif IN_A_LINE in accuracy.warnings:
@@ -93,7 +108,11 @@ def with_prior(scenario: Network, accuracy: NetworkAccuracy) -> Marked:
     found = accuracy.performance
     if found.by_picks is None:
         return f"Using where events are expected too, we would know them to {known}."
-    unlocated = ", and counting the unlocated ones" if found.located is not None and found.located < 1 else ""
+    unlocated = (
+        ", and counting the unlocated ones"
+        if found.located is not None and found.located < 1
+        else ""
+    )
     return f"Using where events are expected too{unlocated}, it is {known}."
 
 
@@ -113,15 +132,27 @@ def details(scenario: Network, result: Result) -> list[Marked]:
 
 
 def technical(scenario: Network, result: Result) -> str:
-    """The nats, and the methods unless they are the defaults. A requirement's search does not aim at nats."""
+    """The nats, and the methods unless they are the defaults.
+
+    A requirement's search does not aim at nats.
+    """
     if scenario.has_requirement or not result.accuracy.errors:
         return ""
     plan, estimator = result.plan, result.plan.method.estimator
-    earlier = f", up from {result.before.score.eig:.2f}" if result.before and result.design and plan.existing else ""
-    said = [f"Expected information gain {amounts.nats(result.score.eig, result.score.stderr)}{earlier}."]
+    earlier = (
+        f", up from {result.before.score.eig:.2f}"
+        if result.before and result.design and plan.existing
+        else ""
+    )
+    said = [
+        f"Expected information gain {amounts.nats(result.score.eig, result.score.stderr)}{earlier}."
+    ]
     if result.found:
         said.append("The search aims at that, and not at the errors.")
     if result.found and (estimator, plan.optimiser) != (scenario.referee, scenario.optimiser):
         judged = "" if estimator == scenario.referee else f", and judged by {scenario.referee}"
-        said.append(f"Found by {plan.optimiser} with {estimator} in {amounts.duration(result.found.seconds)}{judged}.")
+        said.append(
+            f"Found by {plan.optimiser} with {estimator} in "
+            f"{amounts.duration(result.found.seconds)}{judged}."
+        )
     return " ".join(said)

@@ -17,7 +17,14 @@ from bedcore.results.result import Result
 from bedcore.seismic import coverage
 from bedcore.seismic.assessment import NetworkAccuracy, performance_of
 from bedcore.seismic.network.scenario import DEPTH, Network
-from bedcore.seismic.report import answer, instrument_words, maps, network_model, network_words, site_tables
+from bedcore.seismic.report import (
+    answer,
+    instrument_words,
+    maps,
+    network_model,
+    network_words,
+    site_tables,
+)
 from bedcore.seismic.requirements import Shortfall
 
 MAP_ROOM = 110
@@ -39,7 +46,9 @@ class NetworkDescription(Description):
         report = super().report(result)
         if not self.can_tell(result):
             return report
-        return replace(report, warnings=[each for each in report.warnings if not isinstance(each, Shortfall)])
+        return replace(
+            report, warnings=[each for each in report.warnings if not isinstance(each, Shortfall)]
+        )
 
     # The answer.
 
@@ -87,30 +96,51 @@ class NetworkDescription(Description):
         scenario, design = self.scenario, result.design
         title, _, verb = self._standing(result)
         if not design:
-            return Table(title, [], "No new station is needed." if result.found else "No new station is placed.")
+            return Table(
+                title,
+                [],
+                "No new station is needed." if result.found else "No new station is placed.",
+            )
         count = words.receivers(len(design), "station")
         if instrument_words.is_mixed(scenario, design):
             count = instrument_words.tally(scenario, design)
         placing = f"{verb} {escape(count)} at {'this site' if len(design) == 1 else 'these sites'}."
-        lead = words.joined(placing, comparison.against_even(result, ", and with the expected events as a prior"))
+        lead = words.joined(
+            placing, comparison.against_even(result, ", and with the expected events as a prior")
+        )
         # A real place's counts are among its warnings.
-        screened = scenario.make_space().screening.summary if result.found and scenario.region.example else ""
-        return Table(title, site_tables.site_rows(scenario.named_sites(design)), lead, escape(screened))
+        screened = (
+            scenario.make_space().screening.summary
+            if result.found and scenario.region.example
+            else ""
+        )
+        return Table(
+            title, site_tables.site_rows(scenario.named_sites(design)), lead, escape(screened)
+        )
 
     def _by_picks(self, result: Result) -> Table:
         scenario, accuracy = self.scenario, result.accuracy
         assert isinstance(accuracy, NetworkAccuracy)
         found = {self._standing(result)[1]: accuracy.performance}
-        found |= {network_words.ALTERNATIVES[key]: each for key, each in accuracy.alternatives.items()}
+        found |= {
+            network_words.ALTERNATIVES[key]: each for key, each in accuracy.alternatives.items()
+        }
         if result.design and result.before:
             found["No new station"] = performance_of(result.before.accuracy)
         lead = note = ""
         if scenario.has_requirement:
-            outcome = network_words.outcome(scenario, accuracy.performance, answer.is_misplaced(result))
+            outcome = network_words.outcome(
+                scenario, accuracy.performance, answer.is_misplaced(result)
+            )
             lead = f"The requirement is {escape(scenario.requirement)}. <b>It is {outcome}.</b>"
         if scenario.has_distance and network_words.of_zone(scenario):
-            note = "The last column is of the zone's events, and the others are of the expected events."
-        rows = [{"Design": name} | network_words.columns(scenario, each) for name, each in found.items()]
+            note = (
+                "The last column is of the zone's events, and the others are of the expected "
+                "events."
+            )
+        rows = [
+            {"Design": name} | network_words.columns(scenario, each) for name, each in found.items()
+        ]
         return Table(f"By the {scenario.evidence} alone", rows, lead, note)
 
     def tables(self, result: Result) -> list[Table]:
@@ -121,7 +151,9 @@ class NetworkDescription(Description):
         tables.append(self._by_picks(result))
         if result.design and result.others:
             rows = comparison.rows(self, result, self._standing(result)[1])
-            tables.append(Table("With the expected events as a prior", rows, technical=comparison.RANKING))
+            tables.append(
+                Table("With the expected events as a prior", rows, technical=comparison.RANKING)
+            )
         return tables
 
     # Assumptions.
@@ -138,8 +170,11 @@ class NetworkDescription(Description):
         if scenario.minimise == "cost":
             aim = f"the least cost, at {scenario.station_cost:,g} a station besides its site"
         return words.joined(
-            f"A search aims to meet the requirement with {aim}, and tries up to {scenario.most_stations:g} new ones.",
-            "" if scenario.required_zone.is_expected_events else "Events are spread evenly through the zone.",
+            f"A search aims to meet the requirement with {aim}, and tries up to "
+            f"{scenario.most_stations:g} new ones.",
+            ""
+            if scenario.required_zone.is_expected_events
+            else "Events are spread evenly through the zone.",
             "The share is from simulated events, and is good to about one percentage point.",
         )
 
@@ -152,12 +187,15 @@ class NetworkDescription(Description):
     def assumptions(self, result: Result) -> list[str]:
         """The models of only those instruments that the network has."""
         scenario = self.scenario
-        # A requirement's search stops when the final figure passes, so it has seen that figure's events.
+        # A requirement's search stops when the final figure passes, so it has seen that figure's
+        # events.
         unseen = "" if scenario.has_requirement else assumptions.UNSEEN
         lines = [
             self.purpose(),
             network_model.in_full(scenario),
-            words.joined(assumptions.noise(scenario, self.noise_size()), network_model.phases(scenario)),
+            words.joined(
+                assumptions.noise(scenario, self.noise_size()), network_model.phases(scenario)
+            ),
             network_model.detection(scenario),
             network_model.ground(scenario),
             *instrument_words.models(scenario, result.receivers),
@@ -193,21 +231,33 @@ class NetworkDescription(Description):
         return [figure]
 
     def mark(
-        self, figure: Figure, label: str, colour: str, design: Sequence[Position], shape: str = "triangle-down"
+        self,
+        figure: Figure,
+        label: str,
+        colour: str,
+        design: Sequence[Position],
+        shape: str = "triangle-down",
     ) -> None:
         """The legend names the kinds only if there are several."""
         kinds = set(self.scenario.make_space().kinds(design))
-        maps.mark_stations(figure, self.scenario, label, colour, design, shape, by_kind=len(kinds) > 1)
+        maps.mark_stations(
+            figure, self.scenario, label, colour, design, shape, by_kind=len(kinds) > 1
+        )
 
     def error_bars(self, result: Result) -> Figure:
         """By the picks alone, if any event is located and the question is no yes or no."""
-        stages = {"before": (PRIOR, result.before if result.design else None), "after": (errors.BLUE, result)}
+        stages = {
+            "before": (PRIOR, result.before if result.design else None),
+            "after": (errors.BLUE, result),
+        }
         cases = []
         for index, name in enumerate(("Epicentre", "Depth")):
             for stage, (colour, each) in stages.items():
                 if each and (found := performance_of(each.accuracy).by_picks):
                     label = words.joined(name, stage if result.design else "")
-                    cases.append((f"{label}: {network_words.metres(found[index])}", colour, found[index]))
+                    cases.append(
+                        (f"{label}: {network_words.metres(found[index])}", colour, found[index])
+                    )
         if not cases or self.scenario.threshold is not None:
             return super().error_bars(result)
         return errors.bars(f"By the {self.scenario.evidence} alone", Axis("Error (m)"), cases)

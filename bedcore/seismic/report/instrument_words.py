@@ -21,7 +21,9 @@ def is_mixed(scenario: Network, design: Sequence[Position]) -> bool:
 def tally(scenario: Network, design: Sequence[Position]) -> str:
     """Such as "two seismometers, one array and 5 km of fibre"."""
     space = scenario.make_space()
-    counts = {kind: int((space.kinds(design) == kind).sum()) for kind in (Kind.SEISMOMETER, Kind.ARRAY)}
+    counts = {
+        kind: int((space.kinds(design) == kind).sum()) for kind in (Kind.SEISMOMETER, Kind.ARRAY)
+    }
     parts = [words.receivers(count, kind.word) for kind, count in counts.items() if count]
     if fibres := fibres_in(design):
         parts.append(f"{length(sum(space.route(each).length for each in fibres))} of fibre")
@@ -36,10 +38,12 @@ def count(scenario: Network, design: Sequence[Position]) -> str:
 def prices(scenario: Network) -> str:
     """Of each kind, as a sentence."""
     found = scenario.prices
-    interrogator = f", plus {found.interrogator:,g} for" if found.interrogator else ", with nothing for"
+    interrogator = (
+        f", plus {found.interrogator:,g} for" if found.interrogator else ", with nothing for"
+    )
     return (
-        f"A seismometer costs {found.seismometer:,g}, an array {found.array:,g}, and 1\u00a0km of fibre "
-        f"{found.kilometre:,g}{interrogator} its interrogator."
+        f"A seismometer costs {found.seismometer:,g}, an array {found.array:,g}, and 1\u00a0km of "
+        f"fibre {found.kilometre:,g}{interrogator} its interrogator."
     )
 
 
@@ -62,20 +66,22 @@ def models(scenario: Network, design: Sequence[Position]) -> list[str]:
     lines = []
     if scenario.has_amplitudes:
         lines.append(
-            f"Each station reads an amplitude, to {scenario.amplitude_error:g} in its logarithm. It falls as one over "
-            f"the distance, and fades with a Q of {scenario.quality:g} at {scenario.frequency:g} Hz. The source's "
-            "strength is unknown, and it shakes alike in all directions."
+            f"Each station reads an amplitude, to {scenario.amplitude_error:g} in its logarithm. "
+            f"It falls as one over the distance, and fades with a Q of {scenario.quality:g} at "
+            f"{scenario.frequency:g} Hz. The source's strength is unknown, and it shakes alike in "
+            "all directions."
         )
     if Kind.ARRAY in kinds:
         lines.append(
-            f"An array also measures the P wave's horizontal slowness, to {scenario.slowness_error:g} s/km, with no "
-            f"bias from the rock beneath it. A new one needs a slope of at most {scenario.array_slope:g}°."
+            "An array also measures the P wave's horizontal slowness, to "
+            f"{scenario.slowness_error:g} s/km, with no bias from the rock beneath it. A new one "
+            f"needs a slope of at most {scenario.array_slope:g}°."
         )
     if Kind.FIBRE in kinds:
         lines.append(
             f"A fibre picks at channels {scenario.channel_spacing:,g} m apart. Its pick noise is "
-            f"{scenario.fibre_noise:.0%} of a seismometer's, and its background {scenario.fibre_background:.0%}. It "
-            "is deaf to waves that arrive broadside, and is taken to be well coupled to the ground. Each channel "
-            "counts as a station."
+            f"{scenario.fibre_noise:.0%} of a seismometer's, and its background "
+            f"{scenario.fibre_background:.0%}. It is deaf to waves that arrive broadside, and is "
+            "taken to be well coupled to the ground. Each channel counts as a station."
         )
     return lines

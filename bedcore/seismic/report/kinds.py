@@ -21,9 +21,10 @@ from bedcore.seismic.report import instrument_words, maps, network_words
 
 HEIGHT = 250
 HOW_TO_READ = (
-    "Figures with no prior are of the events that four stations record. An array counts as one station, and so does "
-    "each channel of a fibre. Those with the prior also use where events are expected, and count every event. The "
-    "search aims at the EIG, so another choice may have a smaller error in one column."
+    "Figures with no prior are of the events that four stations record. An array counts as one "
+    "station, and so does each channel of a fibre. Those with the prior also use where events are "
+    "expected, and count every event. The search aims at the EIG, so another choice may have a "
+    "smaller error in one column."
 )
 
 
@@ -40,11 +41,18 @@ def _headline(scenario: Network, cases: list[Case]) -> Marked:
     best = cases[most_informative(cases)].result
     bought = escape(instrument_words.tally(scenario, best.design))
     outcome = network_words.verdict if scenario.has_distance else network_words.locating
-    level = [each.result for each in cases[1:] if each.result is not best and _is_as_good(each.result, best)]
+    level = [
+        each.result
+        for each in cases[1:]
+        if each.result is not best and _is_as_good(each.result, best)
+    ]
     return words.joined(
         f"A budget of {scenario.budget:,.10g} teaches most if it is spent on <b>{bought}</b>.",
         outcome(scenario, "With that", performance_of(best.accuracy), None),
-        *(f"It is about as good to buy {escape(instrument_words.tally(scenario, each.design))}." for each in level[:1]),
+        *(
+            f"It is about as good to buy {escape(instrument_words.tally(scenario, each.design))}."
+            for each in level[:1]
+        ),
     )
 
 
@@ -54,7 +62,9 @@ def _prices(scenario: Network, cases: list[Case]) -> str:
     if scenario.array_cost == scenario.fibre_cost == NONE:
         said.append("Those prices are made up.")
     useful = [kind for kind in KINDS if scenario.has_picks or kind != "Fibre"]
-    if missing := [kind.lower() for kind in useful if all(each.about["case"] != kind for each in cases)]:
+    if missing := [
+        kind.lower() for kind in useful if all(each.about["case"] != kind for each in cases)
+    ]:
         said.append(f"There is no money or no place for {words.listed(missing)}.")
     if not scenario.has_picks:
         said.append("Fibre gives only picks, so it is of no use for tremor.")
@@ -62,7 +72,10 @@ def _prices(scenario: Network, cases: list[Case]) -> str:
 
 
 def _bars(scenario: Network, cases: list[Case], shown: int) -> Figure:
-    """The share within the distance if there is one, and else the epicentre's error. A click gives a case's index."""
+    """The share within the distance if there is one, and else the epicentre's error.
+
+    A click gives a case's index.
+    """
     found = [performance_of(each.result.accuracy) for each in cases]
     if scenario.has_distance:
         title = f"Located {network_words.within(scenario)}"
@@ -77,12 +90,22 @@ def _bars(scenario: Network, cases: list[Case], shown: int) -> Figure:
     labels = [f"{case.about['case']}: {text}" for case, text in zip(cases, texts, strict=True)]
     colours = [PRIOR, *[errors.BLUE] * (len(cases) - 1)]
     colours[shown] = OWN
-    figure = errors.bars(title, axis, list(zip(labels, colours, values, strict=True))).at_height(HEIGHT)
+    figure = errors.bars(title, axis, list(zip(labels, colours, values, strict=True))).at_height(
+        HEIGHT
+    )
     if scenario.has_requirement:
         figure.rules("required", INK, 100 * float(scenario.share))
     assert figure.x.limits
     rows = np.arange(len(cases))
-    figure.add("cells", x=0, x2=figure.x.limits[1], y=rows - 0.5, y2=rows + 0.5, tip="Show it on the map", value=rows)
+    figure.add(
+        "cells",
+        x=0,
+        x2=figure.x.limits[1],
+        y=rows - 0.5,
+        y2=rows + 0.5,
+        tip="Show it on the map",
+        value=rows,
+    )
     figure.hint = "Click one to see it on the map"
     return figure
 
@@ -93,17 +116,26 @@ def _row(case: Case) -> dict[str, str]:
     bought = instrument_words.tally(scenario, result.design) if result.design else "nothing"
     with_prior = sentences.columns(scenario, result.accuracy).items()
     return (
-        {"Spent on": case.about["case"], "It buys": bought, "Cost": amounts.money(case.about["cost"])}
+        {
+            "Spent on": case.about["case"],
+            "It buys": bought,
+            "Cost": amounts.money(case.about["cost"]),
+        }
         | network_words.columns(scenario, performance_of(result.accuracy))
         | {f"{heading.removesuffix(' error')}, with prior": text for heading, text in with_prior}
         | {"EIG": amounts.nats(result.score.eig, result.score.stderr)}
     )
 
 
-def instruments(cases: list[Case], shown: int | None = None, asked: Network | None = None) -> Report:
-    """The map is of the case that is `shown`. The sentence and the bars are for the scenario that was `asked` about.
+def instruments(
+    cases: list[Case], shown: int | None = None, asked: Network | None = None
+) -> Report:
+    """The map is of the case that is `shown`.
 
-    By default that is the cases' own. A page may give those a distance that its visitor has not set, for the table.
+    The sentence and the bars are for the scenario that was `asked` about.
+
+    By default that is the cases' own. A page may give those a distance that its visitor has not
+    set, for the table.
     """
     plan = cases[0].result.plan
     best = most_informative(cases)

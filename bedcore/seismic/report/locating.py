@@ -17,7 +17,9 @@ from bedcore.seismic.report import maps
 
 DOTS, MIRROR = 400, "#F9C6DA"
 STRAIGHT = 0.005
-"""Stations that spread across a line by less than this share of their spread along it leave a mirror image."""
+"""Stations that spread across a line by less than this share of their spread along it leave a
+mirror image.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,9 @@ class Located:
 
 
 def usual_event(scenario: Network, north: float = 0.9) -> tuple[float, float, float]:
-    """A likely one that lies about `north` standard deviations from the middle, as X, Y and depth."""
+    """A likely one that lies about `north` standard deviations from the middle, as X, Y and
+    depth.
+    """
     events = scenario.region.clouds.typical[:2048]
     scores = (events - np.median(events, axis=0)) / events.std(axis=0)
     likely = scenario.region.clouds.log_density(events)
@@ -45,7 +49,9 @@ def _mirrored(stations: Array, truth: Array) -> Array | None:
     """The event's image across the `stations` (any, 2), if they stand in one line."""
     if len(stations) < 2:
         return None
-    _, (along, across), (_, normal) = np.linalg.svd(stations - stations.mean(axis=0), full_matrices=False)
+    _, (along, across), (_, normal) = np.linalg.svd(
+        stations - stations.mean(axis=0), full_matrices=False
+    )
     if along < 1 or across > STRAIGHT * along:
         return None
     return truth - np.append(2 * normal * ((truth[:2] - stations.mean(axis=0)) @ normal), 0)
@@ -82,44 +88,78 @@ def locate(plan: Plan, design: tuple[Position, ...], event: tuple[float, ...]) -
     kinds = np.asarray(places.kinds)
     sentence = (
         f"{_who_picks(scenario, kinds == Kind.FIBRE, recorded)} The dots spread "
-        f"{amounts.amount(np.hypot(*found.sd[:2]), 'm')} across and {amounts.amount(found.sd[2], 'm')} in depth, "
-        f"and their middle is {amounts.figure(float(np.linalg.norm(found.mean - found.truth)))} m from it."
+        f"{amounts.amount(np.hypot(*found.sd[:2]), 'm')} across and "
+        f"{amounts.amount(found.sd[2], 'm')} in depth, and their middle is "
+        f"{amounts.figure(float(np.linalg.norm(found.mean - found.truth)))} m from it."
     )
     density = scenario.log_prior()
     if density(found.truth[None])[0] < np.quantile(density(scenario.parameters(2048, 0)), 0.002):
         sentence += " It lies where hardly any are expected, which pulls the dots away."
-    mirror = None if Kind.ARRAY in kinds[picked] else _mirrored(places.coordinates[picked, :2], found.truth)
-    ring_axis = _line_of(places.coordinates[picked]) if (kinds[picked] == Kind.FIBRE).all() else None
+    mirror = (
+        None
+        if Kind.ARRAY in kinds[picked]
+        else _mirrored(places.coordinates[picked, :2], found.truth)
+    )
+    ring_axis = (
+        _line_of(places.coordinates[picked]) if (kinds[picked] == Kind.FIBRE).all() else None
+    )
     if ring_axis is not None:
         mirror = None
-        sentence += " The fibre is straight, so every event on a ring about it gives much the same picks."
+        sentence += (
+            " The fibre is straight, so every event on a ring about it gives much the same picks."
+        )
     elif mirror is not None:
         apart = amounts.figure(float(np.linalg.norm(mirror - found.truth)))
-        sentence += f" The receivers lie in a line, so its mirror image, {apart} m away, gives the same picks."
+        sentence += (
+            f" The receivers lie in a line, so its mirror image, {apart} m away, gives the same "
+            "picks."
+        )
     if scenario.threshold is not None:
         chance = float(found.weights @ scenario.target(found.samples)[:, 0])
         sentence += (
-            f" The chance that it is shallower than {scenario.threshold:,g} m is {amounts.percent(min(chance, 1))}."
+            f" The chance that it is shallower than {scenario.threshold:,g} m is "
+            f"{amounts.percent(min(chance, 1))}."
         )
     return Located(found.truth, mirror, dots, sentence, found.warnings, ring_axis)
 
 
-def mark_event(figure: Figure, found: Located, axes: tuple[int, int], colour: str, labelled: bool = False) -> None:
+def mark_event(
+    figure: Figure, found: Located, axes: tuple[int, int], colour: str, labelled: bool = False
+) -> None:
     x, y = found.truth[list(axes)] / maps.KM
     east, down = found.dots[::2, axes].T / maps.KM
     figure.points("chosen event" if labelled else "", colour, x, y, "cross", 90)
     if found.mirror is not None and axes == (0, 1):
-        figure.points("mirror image", MIRROR, found.mirror[0] / maps.KM, found.mirror[1] / maps.KM, "cross", 90)
+        figure.points(
+            "mirror image",
+            MIRROR,
+            found.mirror[0] / maps.KM,
+            found.mirror[1] / maps.KM,
+            "cross",
+            90,
+        )
     figure.dots("where it could be" if labelled else "", colour, east, down, size=12, opacity=0.5)
 
 
-def close_up(title: str, cases: Mapping[str, tuple[str, Located]], axes: tuple[int, int], height: int) -> Figure:
+def close_up(
+    title: str, cases: Mapping[str, tuple[str, Located]], axes: tuple[int, int], height: int
+) -> Figure:
     """In metres from the true event. `cases` gives each label's colour and result."""
     offsets = {label: (found.dots - found.truth)[:, axes] for label, (_, found) in cases.items()}
-    mirrors = [(found.mirror - found.truth)[list(axes)] for _, found in cases.values() if found.mirror is not None]
+    mirrors = [
+        (found.mirror - found.truth)[list(axes)]
+        for _, found in cases.values()
+        if found.mirror is not None
+    ]
     if axes != (0, 1):  # They are marked only from above.
         mirrors = []
-    ends = np.vstack([[0, 0], *mirrors, *(np.quantile(each, [0.005, 0.995], axis=0) for each in offsets.values())])
+    ends = np.vstack(
+        [
+            [0, 0],
+            *mirrors,
+            *(np.quantile(each, [0.005, 0.995], axis=0) for each in offsets.values()),
+        ]
+    )
     margin = 0.1 * np.ptp(ends, axis=0).max() + 0.01
     names = ("East", "North", "Deeper")
     x, y = (
@@ -133,7 +173,13 @@ def close_up(title: str, cases: Mapping[str, tuple[str, Located]], axes: tuple[i
         if found.mirror is not None and axes == (0, 1):
             east, north = (found.mirror - found.truth)[:2]
             figure.points(
-                "mirror image" if len(cases) > 1 else "", MIRROR, east, north, "cross", 60, "Its mirror image"
+                "mirror image" if len(cases) > 1 else "",
+                MIRROR,
+                east,
+                north,
+                "cross",
+                60,
+                "Its mirror image",
             )
     figure.points("true event" if len(cases) > 1 else "", INK, 0, 0, "cross", 60, "The true event")
     return figure

@@ -9,7 +9,16 @@ import shapely
 from bedcore.arrays import Array, Position, as_design
 from bedcore.plan import Plan
 from bedcore.report.charts.axis import Axis
-from bedcore.report.charts.figure import EXISTING, GLYPHS, ON_GROUND, ROCK_COLOURS, STAR, Figure, png, ramp
+from bedcore.report.charts.figure import (
+    EXISTING,
+    GLYPHS,
+    ON_GROUND,
+    ROCK_COLOURS,
+    STAR,
+    Figure,
+    png,
+    ramp,
+)
 from bedcore.runtime.memo import Memo
 from bedcore.seismic.network.instruments import Kind, fibres_in, is_fibre
 from bedcore.seismic.network.region import Area
@@ -26,7 +35,9 @@ NAME_ROOM = (0.08, 0.025)
 MOST_RINGS = 50
 """Of a zone's outline. The browser pays for each."""
 MARGIN = 1.4
-"""The picture is this much wider than the part that must show, since the chart's shape is not known."""
+"""The picture is this much wider than the part that must show, since the chart's shape is not
+known.
+"""
 _pictures = Memo(megabytes=32)
 
 
@@ -35,21 +46,33 @@ def square(centre: Array, half: float) -> Area:
 
 
 def widened(box: Area) -> Area:
-    return square(np.array([box.west + box.east, box.south + box.north]) / 2, MARGIN * (box.east - box.west) / 2)
+    return square(
+        np.array([box.west + box.east, box.south + box.north]) / 2,
+        MARGIN * (box.east - box.west) / 2,
+    )
 
 
 def frame(scenario: Network, everything: bool = False, design: Sequence[Position] = ()) -> Area:
-    """A square in flat metres: the events, candidates, zone and new cables, and near stations or else `everything`."""
+    """A square in flat metres: the events, candidates, zone and new cables, and near stations or
+    else `everything`.
+    """
     region, listed = scenario.region, scenario.region.listed
     own = scenario.bounds.outline() if scenario.continuous else listed.positions[~listed.existing]
     flat = np.vstack(
-        [scenario.make_space().coordinates(own), np.quantile(region.clouds.typical[:, :2], [0.03, 0.97], axis=0)]
+        [
+            scenario.make_space().coordinates(own),
+            np.quantile(region.clouds.typical[:, :2], [0.03, 0.97], axis=0),
+        ]
     )
     if (shape := scenario.required_zone.shape) is not None:
         flat = np.vstack([flat, np.reshape(shape.bounds, (2, 2))])
-    flat = np.vstack([flat, *(scenario.make_space().route(each).corners[:, :2] for each in fibres_in(design))])
+    flat = np.vstack(
+        [flat, *(scenario.make_space().route(each).corners[:, :2] for each in fibres_in(design))]
+    )
     corners = (route.corners[:, :2] for route in region.routes.values())
-    stations = np.vstack([scenario.make_space().coordinates(listed.positions[listed.existing]), *corners])
+    stations = np.vstack(
+        [scenario.make_space().coordinates(listed.positions[listed.existing]), *corners]
+    )
     middle = (flat.min(axis=0) + flat.max(axis=0)) / 2
     near = np.abs(stations - middle).max(axis=1) < 0.7 * np.ptp(flat, axis=0).max()
     flat = np.vstack([flat, stations[near | everything]])
@@ -71,7 +94,9 @@ def mark_stations(
     axes: tuple[int, int] = (0, 1),
     by_kind: bool = True,
 ) -> None:
-    """Seismometers have this `shape`, and arrays a star. A fibre is a line, with a dot at its start.
+    """Seismometers have this `shape`, and arrays a star.
+
+    A fibre is a line, with a dot at its start.
 
     With `by_kind`, the legend names each kind after the `label`.
     """
@@ -79,7 +104,10 @@ def mark_stations(
     size = 170 if axes == (0, 1) else 80
     kinds = space.kinds(design)
     routes = [space.route(each) for each in fibres_in(design)]
-    starts = [space.route(each).path[0] if is_fibre(each) else scenario.places([each])[0] for each in design]
+    starts = [
+        space.route(each).path[0] if is_fibre(each) else scenario.places([each])[0]
+        for each in design
+    ]
     x, y = np.reshape(starts, (-1, 3))[:, axes].T / KM
     shown = _within(figure, x, y)
     tips = np.array([scenario.make_space().label(each) for each in design], object)
@@ -88,9 +116,19 @@ def mark_stations(
     shapes = np.array([shape, STAR, "circle"], object)
     sizes = size * np.array([1, 1.3, 0.6])
     columns = {"x": x, "y": y, "shape": shapes[kinds], "size": sizes[kinds], "tip": tips}
-    figure.add("point", colour=colour, opacity=1, lift=0, **{key: each[shown] for key, each in columns.items()})
+    figure.add(
+        "point",
+        colour=colour,
+        opacity=1,
+        lift=0,
+        **{key: each[shown] for key, each in columns.items()},
+    )
     for kind in map(Kind, np.unique(kinds) if label else ()):
-        name = label if kind == Kind.SEISMOMETER or not by_kind else f"{label.replace('yours', 'your')} {kind.word}"
+        name = (
+            label
+            if kind == Kind.SEISMOMETER or not by_kind
+            else f"{label.replace('yours', 'your')} {kind.word}"
+        )
         hidden = np.count_nonzero(~shown & (kinds == kind) & (kinds != Kind.FIBRE))
         text = f"{name} ({hidden} off the map)" if hidden else name
         figure.key(text, "●━" if kind == Kind.FIBRE else GLYPHS[shapes[kind]], colour)
@@ -110,11 +148,16 @@ def name_stations(figure: Figure, scenario: Network, design: Sequence[Position])
     names = [site["name"] for site in scenario.named_sites(design)]
     shown = _within(figure, x, y)
     for mark in ("halo", "text"):  # New sites often stand among the events' dots.
-        figure.add(mark, x=x[shown], y=y[shown], text=np.array(names, object)[shown], colour=ON_GROUND)
+        figure.add(
+            mark, x=x[shown], y=y[shown], text=np.array(names, object)[shown], colour=ON_GROUND
+        )
 
 
 def name_existing(figure: Figure, scenario: Network, stations: Sequence[Position]) -> None:
-    """In small type. A name that would cover an earlier one is left to the tooltip, and shows on zooming in."""
+    """In small type.
+
+    A name that would cover an earlier one is left to the tooltip, and shows on zooming in.
+    """
     assert figure.x.limits
     room = np.ptp(figure.x.limits) * np.array(NAME_ROOM)
     taken = np.empty((0, 2))
@@ -129,29 +172,54 @@ def name_existing(figure: Figure, scenario: Network, stations: Sequence[Position
 
 
 def zoomed(box: Area, zoom: Sequence[float]) -> Area:
-    """`zoom` is east and north in flat metres, and a factor. If it is empty, the box stays as it is."""
+    """`zoom` is east and north in flat metres, and a factor.
+
+    If it is empty, the box stays as it is.
+    """
     return square(np.array(zoom[:2]), (box.east - box.west) / 2 / zoom[2]) if zoom else box
 
 
 def _blank_map(scenario: Network, box: Area, height: int) -> Figure:
-    """Its axes are in the user's own coordinates. If those are metres, any degrees are written on the map itself."""
+    """Its axes are in the user's own coordinates.
+
+    If those are metres, any degrees are written on the map itself.
+    """
     region = scenario.region
-    axes = [Axis("East (km)", (box.west / KM, box.east / KM)), Axis("North (km)", (box.south / KM, box.north / KM))]
+    axes = [
+        Axis("East (km)", (box.west / KM, box.east / KM)),
+        Axis("North (km)", (box.south / KM, box.north / KM)),
+    ]
     lines = graticule(region.chart, box, MARGIN)
     edges = (box.south, box.west)
     if region.chart.geographic and all(lines):
         for axis, title in enumerate(("Longitude", "Latitude")):
-            ticks = tuple((round(line.crossing(axis, edges[axis]) / KM, 4), line.label) for line in lines[axis])
+            ticks = tuple(
+                (round(line.crossing(axis, edges[axis]) / KM, 4), line.label)
+                for line in lines[axis]
+            )
             axes[axis] = replace(axes[axis], title=title, ticks=ticks)
-    figure = Figure(EXAMPLES[region.example].title if region.example else "Your place", axes[0], axes[1], height, True)
+    figure = Figure(
+        EXAMPLES[region.example].title if region.example else "Your place",
+        axes[0],
+        axes[1],
+        height,
+        True,
+    )
     for line in (*lines[0], *lines[1]):
-        figure.line("", GRATICULE, line.points[:, 0] / KM, line.points[:, 1] / KM, size=0.6, opacity=0.35)
+        figure.line(
+            "", GRATICULE, line.points[:, 0] / KM, line.points[:, 1] / KM, size=0.6, opacity=0.35
+        )
     if not region.chart.geographic:
         for line in lines[0][::2]:  # On a small map there is no room for all.
-            if (east := line.crossing(0, box.north)) < box.east:  # Further out, the plot's edge may cut the label.
+            if (east := line.crossing(0, box.north)) < box.east:
+                # Further out, the plot's edge may cut the label.
                 figure.add("top_note", x=east / KM, text=line.label, colour=ON_GROUND)
         for line in lines[1]:
-            if box.south < (north := line.crossing(1, box.west)) < box.north - 0.08 * (box.north - box.south):
+            if (
+                box.south
+                < (north := line.crossing(1, box.west))
+                < box.north - 0.08 * (box.north - box.south)
+            ):
                 figure.add("left_note", y=north / KM, text=line.label, colour=ON_GROUND)
     return figure
 
@@ -187,12 +255,18 @@ def _area_outline(scenario: Network) -> Array:
     """In flat metres. An area that holds a pole has only one edge: its parallel."""
     outline = scenario.bounds.outline()
     area = scenario.bounds
-    if scenario.region.chart.geographic and area.east - area.west >= 360 and 90 in (-area.south, area.north):
+    if (
+        scenario.region.chart.geographic
+        and area.east - area.west >= 360
+        and 90 in (-area.south, area.north)
+    ):
         outline = outline[outline[:, 1] == min(area.south, area.north, key=abs)]
     return scenario.make_space().coordinates(outline)
 
 
-def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | None = None) -> Figure:
+def ground_map(
+    scenario: Network, box: Area, height: int, field: relief.Field | None = None
+) -> Figure:
     """The ground, the expected events and where stations may go, but no station."""
     region = scenario.region
     wide = widened(box)
@@ -200,7 +274,9 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
     key = (region.digest, scenario.slope, scenario.ground, scenario.continuous, wide)
     ground = _pictures.get(key, lambda: relief.ground(scenario, wide))
     url = (
-        relief.picture(ground, field) if field else _pictures.get((key, "plain"), lambda: relief.picture(ground, None))
+        relief.picture(ground, field)
+        if field
+        else _pictures.get((key, "plain"), lambda: relief.picture(ground, None))
     )
     figure.image(url, wide.west / KM, wide.east / KM, wide.north / KM, wide.south / KM)
     events = scenario.parameters(256, 0) / KM
@@ -223,7 +299,9 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
             opacity=0.9,
         )
     for route in (route for route in region.own_routes if not route.existing):
-        figure.line("candidate routes", CANDIDATE, route.path[:, 0] / KM, route.path[:, 1] / KM, dashed=True)
+        figure.line(
+            "candidate routes", CANDIDATE, route.path[:, 0] / KM, route.path[:, 1] / KM, dashed=True
+        )
     for label, colour in ground.hatched.items():
         figure.key(label, "▨", f"rgb{colour}")
     for name, (east, north) in EXAMPLES[region.example].landmarks.items() if region.example else ():
@@ -231,7 +309,8 @@ def ground_map(scenario: Network, box: Area, height: int, field: relief.Field | 
             figure.add("text", x=east / KM, y=north / KM, text=name, colour=ON_GROUND)
     _outline_zone(figure, scenario)
     _scale_bar(figure, box)
-    if not (region.chart.geographic and scenario.bounds.is_near_a_pole):  # Near a pole, north has no one direction.
+    if not (region.chart.geographic and scenario.bounds.is_near_a_pole):
+        # Near a pole, north has no one direction.
         _north_arrow(figure, box)
     return figure
 
@@ -246,7 +325,10 @@ def network_map(plan: Plan, design: Sequence[Position], height: int) -> Figure:
 
 
 def ground_section(scenario: Network, box: Area, axis: int, through: Array, height: int) -> Figure:
-    """Along `axis`, 0 for east and 1 for north, through a point in flat metres. Events are projected onto it."""
+    """Along `axis`, 0 for east and 1 for north, through a point in flat metres.
+
+    Events are projected onto it.
+    """
     region, column = scenario.region, scenario.region.column
     along = np.linspace(box[2 * axis], box[2 * axis + 1], 240)
     line = np.tile(through[:2], (240, 1))
@@ -261,7 +343,10 @@ def ground_section(scenario: Network, box: Area, axis: int, through: Array, heig
     speed = 1 / column.slowness_at(depths)[0]
     rock = ramp((speed - speed.min()) / max(np.ptp(speed), 1), ROCK_COLOURS)
     pixels = np.dstack([rock[:, None].repeat(240, axis=1), 255 * (depths[:, None] >= ground)])
-    pixels[(depths[:, None] < ground) & (depths[:, None] >= 0) & region.relief.surveyed] = (*relief.SEA[1], 255)
+    pixels[(depths[:, None] < ground) & (depths[:, None] >= 0) & region.relief.surveyed] = (
+        *relief.SEA[1],
+        255,
+    )
     figure = Figure(
         "Depth section",
         Axis(f"{('East', 'North')[axis]} (km)", (along[0] / KM, along[-1] / KM)),
@@ -272,7 +357,14 @@ def ground_section(scenario: Network, box: Area, axis: int, through: Array, heig
     figure.shades(f"Vp {speed.min() / KM:.1f} to {speed.max() / KM:.1f} km/s", ROCK_COLOURS)
     for name, (upper, lower) in EXAMPLES[region.example].strata.items() if region.example else ():
         figure.add(
-            "box", name, x=along[0] / KM, x2=along[-1] / KM, y=upper / KM, y2=lower / KM, colour="#5B6675", opacity=0.4
+            "box",
+            name,
+            x=along[0] / KM,
+            x2=along[-1] / KM,
+            y=upper / KM,
+            y2=lower / KM,
+            colour="#5B6675",
+            opacity=0.4,
         )
     events = scenario.parameters(256, 0) / KM
     figure.dots("", EVENTS, events[:, axis], events[:, 2], size=6, opacity=0.5)
@@ -280,17 +372,28 @@ def ground_section(scenario: Network, box: Area, axis: int, through: Array, heig
         levels = np.array(depths_of_zone)[:, None] / KM
         figure.line("the zone's depths", ZONE, along[[0, -1]] / KM, levels, size=1, dashed=True)
     if scenario.threshold is not None:
-        figure.line("threshold", "#B3204F", along[[0, -1]] / KM, [scenario.threshold / KM] * 2, size=1.5, dashed=True)
+        figure.line(
+            "threshold",
+            "#B3204F",
+            along[[0, -1]] / KM,
+            [scenario.threshold / KM] * 2,
+            size=1.5,
+            dashed=True,
+        )
     return figure
 
 
-def add_cells(figure: Figure, across: int, up: int, tips: Sequence[str] | str, beyond: int = 0) -> None:
+def add_cells(
+    figure: Figure, across: int, up: int, tips: Sequence[str] | str, beyond: int = 0
+) -> None:
     """Makes the figure clickable. A click gives an index into `cell_middles`."""
     assert figure.x.limits and figure.y.limits
     x, y = cell_middles(figure, across, up, beyond).T / KM
     wide = np.ptp(figure.x.limits) / across / 2
     high = np.ptp(figure.y.limits) / up / 2
-    figure.add("cells", x=x - wide, x2=x + wide, y=y - high, y2=y + high, tip=tips, value=np.arange(len(x)))
+    figure.add(
+        "cells", x=x - wide, x2=x + wide, y=y - high, y2=y + high, tip=tips, value=np.arange(len(x))
+    )
 
 
 def cell_middles(figure: Figure, across: int, up: int, beyond: int = 0) -> Array:

@@ -30,7 +30,11 @@ def velocities(scenario: Network) -> str:
 
 
 def _fading(scenario: Network) -> str:
-    return f"with a scatter of {scenario.scatter:g} in magnitude" if scenario.scatter else "as a sharp threshold"
+    return (
+        f"with a scatter of {scenario.scatter:g} in magnitude"
+        if scenario.scatter
+        else "as a sharp threshold"
+    )
 
 
 def _background(scenario: Network) -> str:
@@ -42,13 +46,14 @@ def _tremor_in_full(scenario: Network) -> str:
     detection = "Every station records every event."
     if scenario.magnitude != NONE:
         detection = (
-            f"The chance of recording it fades with distance {_fading(scenario)}. A station records "
-            f"{scenario.uptime:.0%} of even large events."
+            f"The chance of recording it fades with distance {_fading(scenario)}. A station "
+            f"records {scenario.uptime:.0%} of even large events."
         )
     return (
-        "The source is tremor, with no onset to pick. The rock is flat layers, whose velocities are taken as exact. "
-        f"{detection} {_background(scenario)} An event is located if four stations read its amplitude. Errors by the "
-        "data alone are of those events, with no prior. The others count all events, with the expected ones as a prior."
+        "The source is tremor, with no onset to pick. The rock is flat layers, whose velocities "
+        f"are taken as exact. {detection} {_background(scenario)} An event is located if four "
+        "stations read its amplitude. Errors by the data alone are of those events, with no prior. "
+        "The others count all events, with the expected ones as a prior."
     )
 
 
@@ -57,32 +62,38 @@ def in_full(scenario: Network) -> str:
     if not scenario.has_picks:
         return _tremor_in_full(scenario)
     delays = scenario.delays
-    text = "Each station picks first arrivals, in flat layers, from an event whose origin time is unknown. "
+    text = (
+        "Each station picks first arrivals, in flat layers, from an event whose origin time is "
+        "unknown. "
+    )
     text += f"It assumes {velocities(scenario)}"
     if scenario.velocities == PERCENTAGE or not delays.size:
         text += ". A model error is a share of each travel time. " if delays.size else ". "
     else:
         shared = sharing(delays.length)
         text += (
-            f": P delays of {delays.size:g} s times the root of the travel time in seconds, {shared}, and S delays "
-            f"with a correlation of {delays.between_phases:g} to them. "
+            f": P delays of {delays.size:g} s times the root of the travel time in seconds, "
+            f"{shared}, and S delays with a correlation of {delays.between_phases:g} to them. "
         )
     if scenario.magnitude == NONE:
         text += "Every station picks every event. "
     else:
         text += (
-            f"Picks fade with distance {_fading(scenario)}. A station picks {scenario.uptime:.0%} of even large "
-            f"events, and S with {scenario.s_share:.0%} of its P picks. "
+            f"Picks fade with distance {_fading(scenario)}. A station picks {scenario.uptime:.0%} "
+            f"of even large events, and S with {scenario.s_share:.0%} of its P picks. "
         )
     return text + (
-        f"{_background(scenario)} An event is located if four stations pick P. Errors by the picks alone are of those "
-        "events, with no prior. The others count all events, with the expected ones as a prior. Both average over all "
-        "the delays that a place might have. This place has only one set, and may do clearly better or worse. Bad "
-        "picks are taken to have been removed."
+        f"{_background(scenario)} An event is located if four stations pick P. Errors by the picks "
+        "alone are of those events, with no prior. The others count all events, with the expected "
+        "ones as a prior. Both average over all the delays that a place might have. This place has "
+        "only one set, and may do clearly better or worse. Bad picks are taken to have been "
+        "removed."
     )
 
 
-def in_brief(scenario: Network, receivers: Sequence[Position], detection_limit: float | None) -> str:
+def in_brief(
+    scenario: Network, receivers: Sequence[Position], detection_limit: float | None
+) -> str:
     """With the `detection_limit`, and the background that it follows from."""
     others = instrument_words.briefly(scenario, receivers)
     text = f"It assumes no picks, and {', '.join(others)}."
@@ -106,12 +117,14 @@ def phases(scenario: Network) -> str:
 
 def detection(scenario: Network) -> str:
     """What decides whether a station records an event."""
-    size = "" if scenario.magnitude == NONE else f"The events have magnitude {scenario.magnitude:g}."
+    size = (
+        "" if scenario.magnitude == NONE else f"The events have magnitude {scenario.magnitude:g}."
+    )
     return words.joined(
         size,
-        f"A signal needs {scenario.snr:g} times the background noise of {scenario.background:g} nm. In the magnitude "
-        f"scale, the spreading term is {scenario.spreading:g}, the attenuation term {scenario.attenuation:g} and the "
-        f"offset {scenario.offset:g}.",
+        f"A signal needs {scenario.snr:g} times the background noise of {scenario.background:g} "
+        f"nm. In the magnitude scale, the spreading term is {scenario.spreading:g}, the "
+        f"attenuation term {scenario.attenuation:g} and the offset {scenario.offset:g}.",
     )
 
 
@@ -121,14 +134,17 @@ def ground(scenario: Network) -> str:
     if scenario.area:
         west, east, south, north = scenario.area.split(",")
         said.append(
-            f"Stations may go from {west} in the west to {east} in the east, and from {south} in the south to {north} in the north."
+            f"Stations may go from {west} in the west to {east} in the east, and from {south} in "
+            f"the south to {north} in the north."
         )
     if scenario.step:
         said.append(f"The places that are tried lie {scenario.step:,g} m apart.")
     if scenario.slope < 90:
         said.append(f"Slopes above {scenario.slope:g}° are ruled out.")
     if scenario.ground != "anywhere":
-        said.append(f"Stations may stand only on {'land' if scenario.ground == 'land' else 'the seabed'}.")
+        said.append(
+            f"Stations may stand only on {'land' if scenario.ground == 'land' else 'the seabed'}."
+        )
     if scenario.lost:
         said.append(f"Left out of the existing network: {words.listed(scenario.lost)}.")
     return " ".join(said)

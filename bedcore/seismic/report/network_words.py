@@ -24,9 +24,16 @@ ALTERNATIVES = {"ring": "A plain ring", "corrected": "These sites, with station 
 PRECISION = 0.01
 """Of a simulated share."""
 HARDLY_ANY = 0.005
-"""A share of located events that reads as 0%. Their errors are those of a few lucky ones, and would flatter."""
+"""A share of located events that reads as 0%.
+
+Their errors are those of a few lucky ones, and would flatter.
+"""
 MOSTLY_THE_CAP = 6000
-"""Metres. An error by the picks alone is capped at 10 km in each direction, and one this large is mostly that cap."""
+"""Metres.
+
+An error by the picks alone is capped at 10 km in each direction, and one this large is mostly that
+cap.
+"""
 UNRESOLVED = "So large an error means that they cannot tell one direction at all."
 
 
@@ -66,7 +73,10 @@ def shallower(scenario: Network, subject: str, after: Accuracy, before: Accuracy
     """For a scenario that has a threshold."""
     right = f"the answer is right in <b>{amounts.chance(after)}</b> of surveys"
     ending = "" if before is None else f" Before: {amounts.chance(before)}."
-    return f"Is it {words.question(scenario).lower()} {subject}, {right}{sentences.unreliable_mark(after)}.{ending}"
+    return (
+        f"Is it {words.question(scenario).lower()} {subject}, "
+        f"{right}{sentences.unreliable_mark(after)}.{ending}"
+    )
 
 
 def columns(scenario: Network, found: Performance) -> dict[str, str]:
@@ -98,14 +108,17 @@ def outcome(scenario: Network, found: Performance, is_misplaced: bool = False) -
     return "met, but only just" if margin < PRECISION else "met"
 
 
-def subject(scenario: Network, design: Sequence[Position], has_others: bool, by_hand: bool) -> Marked:
+def subject(
+    scenario: Network, design: Sequence[Position], has_others: bool, by_hand: bool
+) -> Marked:
     """Such as "With four more stations"."""
     if not design:
         return "As it stands" if has_others else "With no station"
     opening = "With your" if by_hand else "With"
     if instrument_words.is_mixed(scenario, design):
         return f"{opening} {escape(instrument_words.tally(scenario, design))}"
-    return f"{opening} {words.receivers(len(design), 'more station' if has_others and not by_hand else 'station')}"
+    noun = "more station" if has_others and not by_hand else "station"
+    return f"{opening} {words.receivers(len(design), noun)}"
 
 
 def _earlier(before: Performance | None) -> str:
@@ -116,15 +129,28 @@ def _earlier(before: Performance | None) -> str:
     if locates_hardly_any(before):
         return "Before, hardly any were."
     errors = " and ".join(map(metres, before.by_picks))
-    return f"Before: {errors}." if before.located is None else f"Before: {amounts.percent(before.located)}, {errors}."
+    return (
+        f"Before: {errors}."
+        if before.located is None
+        else f"Before: {amounts.percent(before.located)}, {errors}."
+    )
 
 
-def locating(scenario: Network, subject: str, after: Performance, before: Performance | None) -> Marked:
-    """How many events are located, and how well. The `subject` is such as "With four more stations"."""
+def locating(
+    scenario: Network, subject: str, after: Performance, before: Performance | None
+) -> Marked:
+    """How many events are located, and how well.
+
+    The `subject` is such as "With four more stations".
+    """
     if after.by_picks is None:
         needed = f"{scenario.datum_in_words} at {words.NUMBERS[TO_LOCATE]} stations"
         return f"{subject}, <b>no event is located</b>: that takes {needed}."
-    which = f"the expected {scenario.events_in_words}" if of_zone(scenario) else scenario.events_in_words
+    which = (
+        f"the expected {scenario.events_in_words}"
+        if of_zone(scenario)
+        else scenario.events_in_words
+    )
     if locates_hardly_any(after):
         return f"{subject}, <b>hardly any</b> of {which} are located."
     located = "an event that every station records is located"
@@ -136,16 +162,25 @@ def locating(scenario: Network, subject: str, after: Performance, before: Perfor
 
 
 def verdict(
-    scenario: Network, subject: str, after: Performance, before: Performance | None, is_misplaced: bool = False
+    scenario: Network,
+    subject: str,
+    after: Performance,
+    before: Performance | None,
+    is_misplaced: bool = False,
 ) -> Marked:
     """How many events are located closely enough, for a scenario that has a distance."""
     events = scenario.events_in_words
     which = f"{events} in the zone" if of_zone(scenario) else f"the expected {events}"
-    reached = f"<b>{share(scenario, after.share or 0)}</b> of {which} are located {within(scenario)}"
+    reached = (
+        f"<b>{share(scenario, after.share or 0)}</b> of {which} are located {within(scenario)}"
+    )
     if after.located is None:
         reached += ", if every station records them"
     if scenario.has_requirement:
-        judged = f"the requirement of {100 * float(scenario.share):g}% is {outcome(scenario, after, is_misplaced)}"
+        judged = (
+            f"the requirement of {100 * float(scenario.share):g}% is "
+            f"{outcome(scenario, after, is_misplaced)}"
+        )
         reached = f"<b>{judged}</b>: {reached}"
     earlier = "" if before is None else f"Before: {share(scenario, before.share or 0)}."
     return words.joined(f"{subject}, {reached}.", earlier)
@@ -159,8 +194,12 @@ def _briefly(scenario: Network, found: Performance, own: Performance) -> str:
     if found.located is not None and abs(found.located - (own.located or 0)) >= 0.005:
         parts.append(f"{amounts.percent(found.located)} located")
     if found.share is not None:
-        reached = f"{share(scenario, found.share)}{of_zone(scenario)} within {float(scenario.within):,g}\u00a0m"
-        parts = [reached] if of_zone(scenario) else [*parts, reached]  # The others are of other events.
+        reached = (
+            f"{share(scenario, found.share)}{of_zone(scenario)} within "
+            f"{float(scenario.within):,g}\u00a0m"
+        )
+        # The others are of other events.
+        parts = [reached] if of_zone(scenario) else [*parts, reached]
     return ", ".join(parts)
 
 
@@ -174,5 +213,7 @@ def beside(scenario: Network, own: Performance, others: Mapping[str, Performance
         elif name == "corrected" and is_no_gain(found, own):
             remark = f", {NO_GAIN}"
         if found.by_picks or own.by_picks:
-            said.append(f"<b>{ALTERNATIVES[name]}:</b> {escape(_briefly(scenario, found, own))}{remark}.")
+            said.append(
+                f"<b>{ALTERNATIVES[name]}:</b> {escape(_briefly(scenario, found, own))}{remark}."
+            )
     return " ".join(said)

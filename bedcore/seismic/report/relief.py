@@ -1,4 +1,6 @@
-"""The pixels of a map: shaded ground, a field in classes of colour, and hatching where no station may stand."""
+"""The pixels of a map: shaded ground, a field in classes of colour, and hatching where no station
+may stand.
+"""
 
 from typing import NamedTuple
 
@@ -18,7 +20,14 @@ COAST = (30, 80, 140)
 FORBIDDEN = (200, 40, 40)
 UNSUITABLE = (95, 100, 110)
 CLASSES = np.array(
-    [[255, 250, 205], [222, 240, 180], [170, 220, 185], [118, 196, 196], [92, 160, 205], [112, 122, 190]]
+    [
+        [255, 250, 205],
+        [222, 240, 180],
+        [170, 220, 185],
+        [118, 196, 196],
+        [92, 160, 205],
+        [112, 122, 190],
+    ]
 )
 """From low to high. All are pale enough for dark marks."""
 
@@ -49,7 +58,9 @@ def _shading(scenario: Network, flat: Array, pixel: float) -> tuple[Array, Array
     elevation = _on_pixels(-relief.depth(flat))
     if not relief.surveyed:
         return elevation, np.ones(elevation.shape)
-    south, east = np.gradient(ndimage.gaussian_filter(elevation, min(0.5 * relief.step / pixel, 8)), pixel)
+    south, east = np.gradient(
+        ndimage.gaussian_filter(elevation, min(0.5 * relief.step / pixel, 8)), pixel
+    )
     facing = (east + south) / max(np.quantile(np.hypot(east, south), 0.98), 0.15)
     return elevation, 0.9 + 0.22 * np.tanh(facing)
 
@@ -76,13 +87,17 @@ def ground(scenario: Network, box: Area) -> Ground:
     covered = _on_pixels(region.relief.covers(flat))
     land = ramp(elevation / max(elevation.max(), 300), LAND)
     sea = ramp(elevation / min(elevation.min(), -300), SEA)
-    colours = np.where(covered[..., None], np.where(wet[..., None], sea, land), NO_DATA).astype(np.uint8)
+    colours = np.where(covered[..., None], np.where(wet[..., None], sea, land), NO_DATA).astype(
+        np.uint8
+    )
     ink = np.zeros_like(colours)
     hatched = {}
     stripes = np.add.outer(np.arange(PIXELS), np.arange(PIXELS)) % 6
     ink[_outline(wet) & covered] = COAST
     closed = np.zeros(wet.shape, bool)
-    for reason, barred in region.barred(flat, scenario.slope, scenario.ground, not scenario.continuous).items():
+    for reason, barred in region.barred(
+        flat, scenario.slope, scenario.ground, not scenario.continuous
+    ).items():
         closed |= (where := _on_pixels(barred))
         if "polygon" in reason and where.any():
             ink[(where & (stripes == 0)) | _outline(where)] = hatched["forbidden"] = FORBIDDEN

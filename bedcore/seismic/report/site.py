@@ -18,8 +18,12 @@ class SiteDescription(SectionDescription):
     def where(self, design: Sequence[Position]) -> str:
         """With their latitudes and longitudes, if the site has any."""
         sites = self.scenario.named_sites(sorted(design))
-        degrees = [in_words(site["longitude"], site["latitude"]).replace(" ", "\u00a0") for site in sites]
-        return words.joined(super().where(design), f"That is {words.listed(degrees)}." if sites else "")
+        degrees = [
+            in_words(site["longitude"], site["latitude"]).replace(" ", "\u00a0") for site in sites
+        ]
+        return words.joined(
+            super().where(design), f"That is {words.listed(degrees)}." if sites else ""
+        )
 
     def assumptions(self, result: Result) -> list[str]:
         """With what was assumed in fitting its files together."""

@@ -26,11 +26,16 @@ def site_rows(sites: Sites) -> list[dict[str, str]]:
     hidden = set()
     if not any(point["burial"] for point in points):
         hidden.add("burial")
-    if any(point["x"] == point.get("longitude") for point in points):  # They would only repeat the degrees.
+    if any(point["x"] == point.get("longitude") for point in points):
+        # They would only repeat the degrees.
         hidden |= {"x", "y"}
     shown = {key: column for key, column in COLUMNS.items() if key not in hidden}
     return [
-        {heading: style.format(point[key]) for key, (heading, style) in shown.items() if key in point}
+        {
+            heading: style.format(point[key])
+            for key, (heading, style) in shown.items()
+            if key in point
+        }
         for point in points
     ]
 

@@ -1,4 +1,6 @@
-"""A network that must locate a share of a zone's events within a distance: the least that does, or what prevents it."""
+"""A network that must locate a share of a zone's events within a distance: the least that does, or
+what prevents it.
+"""
 
 from bedcore import progress
 from bedcore.caveats import Caveat
@@ -21,11 +23,18 @@ class Shortfall(Caveat):
 
 
 def meet_requirement(plan: Plan) -> Found:
-    """The fewest or cheapest new stations that were found to pass. If none pass, it is the best of the most allowed."""
+    """The fewest or cheapest new stations that were found to pass.
+
+    If none pass, it is the best of the most allowed.
+    """
     scenario = network_of(plan)
     if doubts := scenario.required_zone.doubts:  # Such a zone passes far too easily.
         raise InputError(f"{' '.join(doubts)} Give a zone that reaches at least {LIKE_KM} m.")
-    with progress.span(0, 0.9, "Looking for the least that passes"), clock.stopwatch() as seconds, progress.timed():
+    with (
+        progress.span(0, 0.9, "Looking for the least that passes"),
+        clock.stopwatch() as seconds,
+        progress.timed(),
+    ):
         search = ShareSearch(plan)
         chosen = cheapest(search) if scenario.minimise == "cost" else fewest(search)
     found = found_by(search, search.feasible.design(chosen), seconds())
@@ -38,4 +47,6 @@ def meet_requirement(plan: Plan) -> Found:
     reached = limits.percent(share, float(scenario.share))
     shortfall = Shortfall(f"The requirement is not met: {stations} {reached}. {limit.sentence}")
     shortfall.limit = limit.sentence
-    return found._replace(warnings=(shortfall, *found.warnings), facts={"met": False, "limited_by": limit.causes})
+    return found._replace(
+        warnings=(shortfall, *found.warnings), facts={"met": False, "limited_by": limit.causes}
+    )

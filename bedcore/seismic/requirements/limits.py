@@ -1,4 +1,7 @@
-"""What keeps a network from its requirement. Each cause is taken away in turn, to see what share that would give."""
+"""What keeps a network from its requirement.
+
+Each cause is taken away in turn, to see what share that would give.
+"""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -39,7 +42,9 @@ def percent(share: float, required: float) -> str:
 
 
 def _on_free_ground(scenario: Network, count: int) -> list[tuple[Position, ...]]:
-    """Layouts that cover discs about the zone evenly, like a sunflower's seeds, whatever bars the ground there."""
+    """Layouts that cover discs about the zone evenly, like a sunflower's seeds, whatever bars the
+    ground there.
+    """
     events = scenario.required_zone.events(scenario.parameters(1024, 0), 0)
     middle = events[:, :2].mean(axis=0)
     reach = np.quantile(np.linalg.norm(events[:, :2] - middle, axis=1), 0.9)
@@ -48,7 +53,10 @@ def _on_free_ground(scenario: Network, count: int) -> list[tuple[Position, ...]]
     angles = golden_angle * np.arange(count)
     radii = np.sqrt((np.arange(count) + 0.5) / count)  # Each station then has an equal area.
     disc = radii[:, None] * np.column_stack([np.sin(angles), np.cos(angles)])
-    return [as_design(scenario.make_space().from_flat(middle + spread * size * disc)) for spread in SPREADS]
+    return [
+        as_design(scenario.make_space().from_flat(middle + spread * size * disc))
+        for spread in SPREADS
+    ]
 
 
 def _share_without(plan: Plan, design: Sequence[Position], causes: Collection[str]) -> float:
@@ -59,13 +67,20 @@ def _share_without(plan: Plan, design: Sequence[Position], causes: Collection[st
     if "velocities" in causes:
         scenario = scenario.but(velocities="exact")
     if "picks" in causes:
-        least = {name: scenario.about_settings[name]["low"] for name in ("amplitude_error", "slowness_error")}
+        least = {
+            name: scenario.about_settings[name]["low"]
+            for name in ("amplitude_error", "slowness_error")
+        }
         least["noise"] = LEAST_NOISE
-        scenario = scenario.but(**{name: max(scenario.settings[name] / 10, low) for name, low in least.items()})
+        scenario = scenario.but(
+            **{name: max(scenario.settings[name] / 10, low) for name, low in least.items()}
+        )
     layouts = [design]
     if "ground" in causes:
         layouts += _on_free_ground(scenario, round(scenario.most_stations))
-    best = max(layouts, key=lambda layout: by_picks.share_within(scenario, [*plan.existing, *layout], seed))
+    best = max(
+        layouts, key=lambda layout: by_picks.share_within(scenario, [*plan.existing, *layout], seed)
+    )
     return by_picks.required_share(scenario, [*plan.existing, *best], seed)
 
 
@@ -81,7 +96,10 @@ def _with_corrections(plan: Plan, design: Sequence[Position]) -> str:
 
 
 def limit_of(plan: Plan, design: Sequence[Position]) -> Limit:
-    """For a `design` that fails. Causes that alone keep it from passing come first, and else all that hold it back."""
+    """For a `design` that fails.
+
+    Causes that alone keep it from passing come first, and else all that hold it back.
+    """
     scenario = network_of(plan)
     required = float(scenario.share)
     reached = _share_without(plan, design, ())
@@ -90,11 +108,21 @@ def limit_of(plan: Plan, design: Sequence[Position]) -> Limit:
     causes = [cause for cause in helpful if shares[cause] >= required]
     if not causes and _share_without(plan, design, REMEDIES) >= required:
         # One cause can hide another, so each is also tried with all the others taken away.
-        causes = [cause for cause in REMEDIES if _share_without(plan, design, REMEDIES.keys() - {cause}) < required]
+        causes = [
+            cause
+            for cause in REMEDIES
+            if _share_without(plan, design, REMEDIES.keys() - {cause}) < required
+        ]
     if not (causes := causes or helpful):
-        return Limit((), "Neither the velocities, the background nor the ground limits it. It needs more stations.")
+        return Limit(
+            (),
+            "Neither the velocities, the background nor the ground limits it. It needs more "
+            "stations.",
+        )
     named = " and ".join(f"the {cause}" for cause in causes)
-    remedies = ", and ".join(f"{percent(shares[cause], required)} {REMEDIES[cause]}" for cause in causes)
+    remedies = ", and ".join(
+        f"{percent(shares[cause], required)} {REMEDIES[cause]}" for cause in causes
+    )
     sentence = f"It is limited by {named}: the share would be {remedies}."
     if not scenario.has_picks:
         sentence = sentence.replace("picks", "amplitudes and bearings")

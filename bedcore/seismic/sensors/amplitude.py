@@ -1,11 +1,13 @@
-"""The amplitude of the ground's shaking, which falls with distance. It locates tremor, which has no onset to pick.
+"""The amplitude of the ground's shaking, which falls with distance.
+
+It locates tremor, which has no onset to pick.
 
 The parameters are an event's east, north and depth in metres. The datum is
 
     ln A = a − ln r − π f t / Q,
 
-for body waves that spread over the distance r, and fade over the S travel time t (Battaglia and Aki 2003). The strength
-a of the source is unknown, so only the ratios between stations say anything.
+for body waves that spread over the distance r, and fade over the S travel time t (Battaglia and Aki
+2003). The strength a of the source is unknown, so only the ratios between stations say anything.
 """
 
 from collections.abc import Callable

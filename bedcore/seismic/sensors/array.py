@@ -1,8 +1,9 @@
 """A small array of seismometers, which tells from where a wave comes.
 
-The wave reaches each of its elements at a slightly different time. That gives the horizontal slowness: the derivatives
-of the P time by the array's own east and north. Its direction is the bearing away from the event. Its size is the sine
-of the ray's angle from the vertical, over the velocity.
+The wave reaches each of its elements at a slightly different time. That gives the horizontal
+slowness: the derivatives of the P time by the array's own east and north. Its direction is the
+bearing away from the event. Its size is the sine of the ray's angle from the vertical, over the
+velocity.
 """
 
 from collections.abc import Callable
@@ -15,8 +16,10 @@ from bedcore.problems.space import Places
 from bedcore.seismic.sensors.seismometer import AtSeismometer
 
 RADIUS = 0.25
-"""Of the cross over which times are differenced, in units of `Column.near`. That is a fortieth of the events' depth:
-wide enough to bridge the steps of the table of times, and narrow enough to give the derivative to 0.3%."""
+"""Of the cross over which times are differenced, in units of `Column.near`. That is a fortieth of
+the events' depth: wide enough to bridge the steps of the table of times, and narrow enough to give
+the derivative to 0.3%.
+"""
 CROSS = np.array([(1, 0, 0), (0, 1, 0), (-1, 0, 0), (0, -1, 0)])
 """Its elements: east, north, west and south."""
 
@@ -40,14 +43,18 @@ class SeismicArray(AtSeismometer):
 
     @staticmethod
     def _differences(values: Array, width: float) -> Array:
-        """From the elements' P `values` (events, 1, ..., elements) to (events, east and north, ..., places)."""
+        """From the elements' P `values` (events, 1, ..., elements) to (events, east and north, ...,
+        places).
+        """
         east, north, west, south = np.split(values, len(CROSS), axis=-1)
         return np.concatenate([east - west, north - south], axis=1) / width
 
     def forward(self, parameters: Array, places: Places) -> Array:
         """The slowness, in s/km."""
         elements, width = self._elements(places)
-        return self._differences(self.seismometer.travel_times()(parameters, elements, phases=1), width)
+        return self._differences(
+            self.seismometer.travel_times()(parameters, elements, phases=1), width
+        )
 
     @property
     def linearise(self) -> Callable[[Array, Places], tuple[Array, Array]]:
@@ -65,5 +72,8 @@ class SeismicArray(AtSeismometer):
         return np.full((2, len(places)), self.error)
 
     def is_unambiguous(self, places: Places) -> bool:
-        """A bearing tells an event from its mirror image. Its distance takes an S pick, or a second bearing."""
+        """A bearing tells an event from its mirror image.
+
+        Its distance takes an S pick, or a second bearing.
+        """
         return len(places) + ("S" in self.seismometer.channels) > 1

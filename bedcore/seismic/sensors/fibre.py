@@ -1,8 +1,8 @@
 """A channel of an optical fibre, as used for distributed acoustic sensing (DAS).
 
-It picks arrivals as a seismometer does, but it feels only the stretching of the cable along its length. With ψ the
-angle between the ray and the cable, that is cos²ψ of a P wave's amplitude, and |sin 2ψ| of an S wave's. So it is deaf
-to a wave that arrives broadside. Its places need `axes`.
+It picks arrivals as a seismometer does, but it feels only the stretching of the cable along its
+length. With ψ the angle between the ray and the cable, that is cos²ψ of a P wave's amplitude, and
+|sin 2ψ| of an S wave's. So it is deaf to a wave that arrives broadside. Its places need `axes`.
 """
 
 from collections.abc import Callable
@@ -22,15 +22,17 @@ FAINTEST = 1e-12
 PERIOD = 10
 """Of the signal, in units of a P pick's noise. A good pick is within about a tenth of a period."""
 EVERY_CHANNEL = Caveat(
-    "With no magnitude, every channel of the fibre is taken to pick every event, even broadside, where it is deaf. "
-    "That flatters it.",
+    "With no magnitude, every channel of the fibre is taken to pick every event, even broadside, "
+    "where it is deaf. That flatters it.",
     "Set a magnitude.",
 )
 
 
 @dataclass(frozen=True)
 class Fibre(Seismometer):
-    """Its fields are those of the seismometers that it is compared with, with its own noise and background."""
+    """Its fields are those of the seismometers that it is compared with, with its own noise and
+    background.
+    """
 
     spacing: float
     """Metres between its channels."""
@@ -44,7 +46,8 @@ class Fibre(Seismometer):
     def response(self, events: Array, places: Places) -> Array:
         """(events, phases, places): the share of each wave's amplitude that the cable feels.
 
-        The wave sweeps along the cable with the rock's slowness times cos ψ. So this follows the bent ray.
+        The wave sweeps along the cable with the rock's slowness times cos ψ. So this follows the
+        bent ray.
         """
         assert places.axes is not None
         times = self.travel_times()
@@ -52,12 +55,15 @@ class Fibre(Seismometer):
         along = times.slowness_along(events, places.coordinates, places.axes, GAUGE / 2, phases)
         of_rock = times.column.slowness_at(places.coordinates[:, 2])[:phases]
         response = np.minimum((along / of_rock) ** 2, 1)  # cos²ψ, which is P's.
-        response[:, 1:] = 2 * np.sqrt(response[:, 1:] * (1 - response[:, 1:]))  # |sin 2ψ| = 2 |cos ψ sin ψ|.
+        # |sin 2ψ| = 2 |cos ψ sin ψ|.
+        response[:, 1:] = 2 * np.sqrt(response[:, 1:] * (1 - response[:, 1:]))
         return response
 
     def thresholds_by_phase(self, events: Array, places: Places) -> Array:
         """(events, phases, places). A tenth of the response takes one more unit of magnitude."""
-        return super().thresholds(events, places)[:, None] - np.log10(self.response(events, places) + FAINTEST)
+        return super().thresholds(events, places)[:, None] - np.log10(
+            self.response(events, places) + FAINTEST
+        )
 
     def thresholds(self, events: Array, places: Places) -> Array:
         """For a P pick."""
@@ -65,19 +71,31 @@ class Fibre(Seismometer):
 
     @property
     def detection(self) -> Callable[[Array, Places], Array] | None:
-        """Each phase by its own response. So unlike a seismometer, it may pick S where it misses P."""
+        """Each phase by its own response.
+
+        So unlike a seismometer, it may pick S where it misses P.
+        """
         magnitude, picking = self.magnitude, self.picking
         if magnitude is None:
             return None
         shares = np.array([[1], [picking.s_share]])[: len(self.channels)]
-        return lambda events, places: shares * picking.chance_of_p(magnitude - self.thresholds_by_phase(events, places))
+        return lambda events, places: (
+            shares * picking.chance_of_p(magnitude - self.thresholds_by_phase(events, places))
+        )
 
     def channels_apart(self, places: Places) -> Array | None:
-        """All. With one draw, a P pick without an S pick would prove that P is the stronger, as no real one does."""
+        """All.
+
+        With one draw, a P pick without an S pick would prove that P is the stronger, as no real one
+        does.
+        """
         return np.ones(len(places), bool) if len(self.channels) > 1 else None
 
     def finest_spacing(self, places: Places) -> float:
-        """A quarter of the P wavelength, to two digits of metres. Closer channels record much the same wiggle."""
+        """A quarter of the P wavelength, to two digits of metres.
+
+        Closer channels record much the same wiggle.
+        """
         slowness = np.median(self.travel_times().column.slowness_at(places.coordinates[:, 2])[0])
         return float(f"{PERIOD * self.pick_noise[0] / slowness / 4:.2g}")
 
@@ -86,8 +104,9 @@ class Fibre(Seismometer):
         doubts = [EVERY_CHANNEL] if self.magnitude is None else []
         if len(places) > 1 and self.spacing < (finest := self.finest_spacing(places)):
             finding = (
-                f"Channels {self.spacing:,g} m apart flatter the fibre. Within a quarter of a wavelength, about "
-                f"{finest:,g} m here, they share their noise, but the model gives each its own."
+                f"Channels {self.spacing:,g} m apart flatter the fibre. Within a quarter of a "
+                f"wavelength, about {finest:,g} m here, they share their noise, but the model "
+                "gives each its own."
             )
             advice = f"Trust the figures at a channel spacing of {finest:,g} m."
             doubts.append(Caveat(finding, advice, topic="channel spacing"))

@@ -1,6 +1,7 @@
 """A seismometer that picks the first arrivals of P, and perhaps of S, in flat layers.
 
-The parameters are an event's east, north and depth in metres, and the data are seconds. The origin time is unknown.
+The parameters are an event's east, north and depth in metres, and the data are seconds. The origin
+time is unknown.
 """
 
 from collections.abc import Callable, Hashable
@@ -18,20 +19,27 @@ from bedcore.seismic.physics.layered import TravelTimes
 from bedcore.seismic.physics.magnitude import MagnitudeScale
 
 IN_LINE = 0.1
-"""Stations count as a line if they spread across it by less than this share of their spread along it."""
+"""Stations count as a line if they spread across it by less than this share of their spread along
+it.
+"""
 
 
 def is_spread_out(places: Places, fewest: int) -> bool:
-    """Fewer stations than the `fewest` leave a ring of possible events, and stations in a line leave a mirror image."""
+    """Fewer stations than the `fewest` leave a ring of possible events, and stations in a line
+    leave a mirror image.
+    """
     if len(places) < fewest:
         return False
     from_above = places.coordinates[:, :2]
     along, across = np.linalg.svd(from_above - from_above.mean(axis=0), compute_uv=False)
-    return bool(across > IN_LINE * along + 1)  # The metre is for stations that all share one borehole.
+    # The metre is for stations that all share one borehole.
+    return bool(across > IN_LINE * along + 1)
 
 
 class Delays(NamedTuple):
-    """What the flat layers get wrong. For P its standard deviation is `size` × t to the `power`, with t in seconds.
+    """What the flat layers get wrong.
+
+    For P its standard deviation is `size` × t to the `power`, with t in seconds.
 
     For S it is that times the ratio of the S time to the P time.
     """
@@ -65,7 +73,9 @@ class Picking(NamedTuple):
 
 @dataclass(frozen=True)
 class Seismometer(Sensor):
-    """Its places need east, north and depth as their coordinates. docs/networks.md gives the model."""
+    """Its places need east, north and depth as their coordinates. docs/networks.md gives the
+    model.
+    """
 
     rock: Hashable
     """Equal for equal travel times and backgrounds."""
@@ -102,7 +112,9 @@ class Seismometer(Sensor):
     @property
     def linearise(self) -> Callable[[Array, Places], tuple[Array, Array]]:
         """The table of travel times gives their derivatives too, in s/m."""
-        return lambda events, places: self.travel_times().linearised(events, places.coordinates, len(self.channels))
+        return lambda events, places: self.travel_times().linearised(
+            events, places.coordinates, len(self.channels)
+        )
 
     def noise(self, places: Places) -> Array:
         """Of the picks, in seconds."""
@@ -126,8 +138,12 @@ class Seismometer(Sensor):
         return ModelError(sd, delays.length, between)
 
     def thresholds(self, events: Array, places: Places) -> Array:
-        """(events, places): the magnitude at which an event's amplitude is just enough for a pick."""
-        return self.scale.magnitude(self.least_amplitude * self.backgrounds(places), cdist(events, places.coordinates))
+        """(events, places): the magnitude at which an event's amplitude is just enough for a
+        pick.
+        """
+        return self.scale.magnitude(
+            self.least_amplitude * self.backgrounds(places), cdist(events, places.coordinates)
+        )
 
     @property
     def detection(self) -> Callable[[Array, Places], Array] | None:
@@ -138,13 +154,20 @@ class Seismometer(Sensor):
 
         def chances(events: Array, places: Places) -> Array:
             of_p = picking.chance_of_p(magnitude - self.thresholds(events, places))[:, None]
-            return of_p * [[1], [picking.s_share]] if picking.s_share < 1 and len(self.channels) > 1 else of_p
+            return (
+                of_p * [[1], [picking.s_share]]
+                if picking.s_share < 1 and len(self.channels) > 1
+                else of_p
+            )
 
         return chances
 
     @property
     def silence_is_evidence(self) -> bool:
-        """Not with a sharp threshold. One missing pick would then rule out a whole region, as no real one does."""
+        """Not with a sharp threshold.
+
+        One missing pick would then rule out a whole region, as no real one does.
+        """
         return self.magnitude is not None and self.picking.scatter > 0
 
     def fewest_receivers(self, parameters: int) -> int:

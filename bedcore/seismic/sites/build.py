@@ -2,8 +2,8 @@
 
     Inputs  ->  read_files  ->  Contents  ->  lay out, as a section or on a map  ->  Built
 
-Only the laying out differs between a section and a network. Every step writes what it assumed, and what the user
-should check, into one `Record`.
+Only the laying out differs between a section and a network. Every step writes what it assumed, and
+what the user should check, into one `Record`.
 """
 
 from dataclasses import replace
@@ -22,8 +22,8 @@ MADE_UP = "This place is made up."
 def build(inputs: Inputs) -> Built[Any]:
     """The scenario that these inputs describe: a `Site` for a section, or a `Network` for a map.
 
-    Raises InputError if the files cannot be read or do not fit together. That is a QuestionError if a reading option
-    would settle the matter.
+    Raises InputError if the files cannot be read or do not fit together. That is a QuestionError if
+    a reading option would settle the matter.
     """
     record = Record()
     contents = read_files(inputs, record)

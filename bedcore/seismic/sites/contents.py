@@ -23,7 +23,10 @@ READING_SHARE = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """What a site's files hold, each still in its own coordinates. A part that was not given is None, or empty."""
+    """What a site's files hold, each still in its own coordinates.
+
+    A part that was not given is None, or empty.
+    """
 
     model: Model | None = None
     stations: Stations | None = None
@@ -48,7 +51,10 @@ def _read(part: str, source: Source, geometry: Geometry, notes: Notes) -> Any:
         case "model":
             model = model_of(source.opened(part, notes))
             if isinstance(model, Nodes) and not geometry.takes_2d_model:
-                raise notes.fault("it is a 2-D section. A network needs a 1-D model: a table of depth and velocity.")
+                raise notes.fault(
+                    "it is a 2-D section. A network needs a 1-D model: a table of depth and "
+                    "velocity."
+                )
             return model
         case "stations":
             return stations_of(source.opened(part, notes), geometry.unstated_status)
@@ -67,7 +73,10 @@ def _read(part: str, source: Source, geometry: Geometry, notes: Notes) -> Any:
 
 
 def read_files(inputs: Inputs, record: Record) -> Contents:
-    """Reads each file by itself, so that it reads the same beside any other. Its notes go into the `record`."""
+    """Reads each file by itself, so that it reads the same beside any other.
+
+    Its notes go into the `record`.
+    """
     found = {}
     with progress.span(0, READING_SHARE, "Reading the files"):
         for part, source in progress.each(list(inputs.sources.items())):
@@ -75,4 +84,6 @@ def read_files(inputs: Inputs, record: Record) -> Contents:
             found[part] = _read(part, source, inputs.geometry, record.files[part])
             record.files[part].settle(source.reading)
     unchecked = frozenset(part for part, source in inputs.sources.items() if source.reading.checks)
-    return Contents(**found, clusters=inputs.geometry.checked_gaussians(inputs.clusters), unchecked=unchecked)
+    return Contents(
+        **found, clusters=inputs.geometry.checked_gaussians(inputs.clusters), unchecked=unchecked
+    )

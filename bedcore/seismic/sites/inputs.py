@@ -15,9 +15,17 @@ from bedcore.seismic.readers.contents import Opened, open_file
 from bedcore.seismic.sites.catalogue import MAX_CLUSTERS
 
 NETWORK_PARTS = (*PARTS, "terrain", "candidates", "forbidden", "allowed", "zone", "fibre", "routes")
-"""Every file that can be given, in the order in which they are read. A section takes only the first three."""
-_KERNEL = "With round, a catalogue's depths are blurred as widely as its epicentres, and not by their own spread."
-_THINNING = "With nearest, only the 80 existing stations nearest the events are used, and none are pooled."
+"""Every file that can be given, in the order in which they are read.
+
+A section takes only the first three.
+"""
+_KERNEL = (
+    "With round, a catalogue's depths are blurred as widely as its epicentres, and not by their "
+    "own spread."
+)
+_THINNING = (
+    "With nearest, only the 80 existing stations nearest the events are used, and none are pooled."
+)
 
 
 @dataclass(frozen=True)
@@ -32,12 +40,18 @@ class Source:
         return Source(self.upload, replace(self.reading, **choices))
 
     def opened(self, part: str, notes: Notes | None = None) -> Opened:
-        """The file, taken to hold this `part`: "model", "stations" or "events". Assumptions go into `notes`."""
+        """The file, taken to hold this `part`: "model", "stations" or "events".
+
+        Assumptions go into `notes`.
+        """
         return open_file(self.upload, self.reading, notes or Notes(self.upload.name, part), part)
 
 
 class Cloud(NamedTuple):
-    """A Gaussian cloud of events. `x` and `y` are in the stations' own coordinates, and the rest are metres."""
+    """A Gaussian cloud of events.
+
+    `x` and `y` are in the stations' own coordinates, and the rest are metres.
+    """
 
     x: float
     y: float
@@ -48,7 +62,10 @@ class Cloud(NamedTuple):
 
 @dataclass(frozen=True)
 class Geometry(Overrides):
-    """How a site is laid out. The subclass says whether as a section or on a map, and its fields are the options."""
+    """How a site is laid out.
+
+    The subclass says whether as a section or on a map, and its fields are the options.
+    """
 
     scenario: ClassVar[str]
     """The name of the scenario that it makes, which also heads its table in a scenario file."""
@@ -73,17 +90,26 @@ class Geometry(Overrides):
 
     @classmethod
     def checked_gaussians(cls, rows: Iterable[Sequence[Any]]) -> tuple[Any, ...]:
-        """Each row of numbers as a `gaussian`. A number that is missing or beyond its limits is refused by name."""
+        """Each row of numbers as a `gaussian`.
+
+        A number that is missing or beyond its limits is refused by name.
+        """
         rows = list(rows)
         names = cls.gaussian._fields
-        if not all(isinstance(row, Sized) and len(cls.needed_fields()) <= len(row) <= len(names) for row in rows):
+        if not all(
+            isinstance(row, Sized) and len(cls.needed_fields()) <= len(row) <= len(names)
+            for row in rows
+        ):
             raise InputError(cls.gaussian_help)
         if len(rows) > MAX_CLUSTERS:
             raise InputError(f"At most {MAX_CLUSTERS} Gaussians are allowed, not {len(rows)}.")
         gaussians = []
         for index, row in enumerate(rows, start=1):
             fields = zip(names, cls.gaussian(*row), cls.gaussian_limits, strict=True)
-            values = [number(f"Gaussian {index}: {name}", value, *limits) for name, value, limits in fields]
+            values = [
+                number(f"Gaussian {index}: {name}", value, *limits)
+                for name, value, limits in fields
+            ]
             gaussians.append(cls.gaussian(*values))
         return tuple(gaussians)
 
@@ -99,15 +125,25 @@ class SectionGeometry(Geometry):
     unstated_status = "candidate"
     gaussian = Cluster
     gaussian_limits = ((-FAR, FAR), (-FAR, FAR), (0.01, FAR), (0.01, FAR), (-360, FAR), (1e-9, FAR))
-    gaussian_help = "A Gaussian is x, z, long sd and short sd, in metres, and perhaps its rise and weight."
+    gaussian_help = (
+        "A Gaussian is x, z, long sd and short sd, in metres, and perhaps its rise and weight."
+    )
 
-    profile: str | None = override("The profile's start and end: lat,lon,lat,lon, or east,north,east,north in metres.")
+    profile: str | None = override(
+        "The profile's start and end: lat,lon,lat,lon, or east,north,east,north in metres."
+    )
     x_min: float | None = override("The section's left end, in metres.", low=-FAR)
     x_max: float | None = override("The section's right end, in metres.", low=-FAR)
     bottom: float | None = override("The section's greatest depth, in metres.", low=-FAR)
-    surface: float | None = override("The depth of receivers that have none of their own, in metres.", low=-FAR)
-    radius: float | None = override("Only stations this near the middle of the events are used, in metres.", low=1e-3)
-    smoothing: float | None = override("How far a future event may lie from a past one (sd), in metres.", low=1e-3)
+    surface: float | None = override(
+        "The depth of receivers that have none of their own, in metres.", low=-FAR
+    )
+    radius: float | None = override(
+        "Only stations this near the middle of the events are used, in metres.", low=1e-3
+    )
+    smoothing: float | None = override(
+        "How far a future event may lie from a past one (sd), in metres.", low=1e-3
+    )
     kernel: str | None = override(_KERNEL, options=("round",))
     thinning: str | None = override(_THINNING, options=("nearest",))
 
@@ -127,16 +163,25 @@ class MapGeometry(Geometry):
     gaussian_help = "A network's Gaussian is X, Y, depth, horizontal sd and vertical sd."
 
     crs: str | None = override("The coordinate system of positions in metres, such as EPSG:32610.")
-    surface: float | None = override("The depth of a flat ground, in metres, where there is no terrain.", low=-9000)
-    radius: float | None = override("Only what lies this near the middle of the events is used, in metres.", low=1e-3)
-    smoothing: float | None = override("How far a future event may lie from a past one (sd), in metres.", low=0.1)
+    surface: float | None = override(
+        "The depth of a flat ground, in metres, where there is no terrain.", low=-9000
+    )
+    radius: float | None = override(
+        "Only what lies this near the middle of the events is used, in metres.", low=1e-3
+    )
+    smoothing: float | None = override(
+        "How far a future event may lie from a past one (sd), in metres.", low=0.1
+    )
     kernel: str | None = override(_KERNEL, options=("round",))
     thinning: str | None = override(_THINNING, options=("nearest",))
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """A site's files and options, not yet read. It is a frozen value, so equal inputs are built only once."""
+    """A site's files and options, not yet read.
+
+    It is a frozen value, so equal inputs are built only once.
+    """
 
     geometry: SectionGeometry | MapGeometry
     model: Source | None = None
@@ -150,13 +195,17 @@ class Inputs:
     clusters: tuple[Any, ...] = ()
     """Where events are expected, each as the geometry's `gaussian`."""
     example: str = ""
-    """The made-up place that stands in on a map if no model, stations, events or terrain describe one."""
+    """The made-up place that stands in on a map if no model, stations, events or terrain describe
+    one.
+    """
     zone: Source | None = None
     fibre: Source | None = None
     routes: Source | None = None
     """Fibres that exist, and routes among which one is to be chosen."""
     read_again: "Callable[[], Inputs] | None" = field(default=None, compare=False, repr=False)
-    """For files on disk: gives these inputs anew, so that a scenario need not keep their contents in memory."""
+    """For files on disk: gives these inputs anew, so that a scenario need not keep their contents
+    in memory.
+    """
 
     @property
     def sources(self) -> dict[str, Source]:
@@ -180,13 +229,18 @@ def inputs_from_files(
     read: Mapping[str, Any] | None = None,
     example: str = "",
 ) -> Inputs:
-    """Inputs from files on disk. `files` holds a path or None for each part, or for `SEVERAL_FILES` a list.
+    """Inputs from files on disk.
 
-    A key of `read` is either a file's reading option, such as "model.length_unit", or an option of the `geometry`.
+    `files` holds a path or None for each part, or for `SEVERAL_FILES` a list.
+
+    A key of `read` is either a file's reading option, such as "model.length_unit", or an option of
+    the `geometry`.
     """
     if geometry.needs_model and files["model"] is None:
         raise InputError("A site needs a velocity model: give --model FILE.")
-    files = {part: list(given) if isinstance(given, Iterator) else given for part, given in files.items()}
+    files = {
+        part: list(given) if isinstance(given, Iterator) else given for part, given in files.items()
+    }
     options = dict(read or {})
     sources = {}
     for part, path in files.items():
@@ -198,8 +252,11 @@ def inputs_from_files(
         # Only crs is both a file's option and a map's.
         if (hasattr(Reading, key) and key != "crs") or "." in key:
             raise InputError(
-                f"The reading option {quoted(key)} must start with one of: {'., '.join(sources or files)}."
+                f"The reading option {quoted(key)} must start with one of: "
+                f"{'., '.join(sources or files)}."
             )
     clusters = geometry.checked_gaussians(gaussians)
     read_again = partial(inputs_from_files, geometry, files, clusters, dict(read or {}), example)
-    return Inputs(geometry.of(options), **sources, clusters=clusters, example=example, read_again=read_again)
+    return Inputs(
+        geometry.of(options), **sources, clusters=clusters, example=example, read_again=read_again
+    )

@@ -1,8 +1,9 @@
 """A long list of existing stations as a short one that locates events as well.
 
-What a pick says of a hypocentre depends on the direction in which its ray leaves the event. So stations that the events
-see in nearly the same direction, and at nearly the same distance, are pooled: one of them stands for all, with the
-precision of their mean. A station that has a view of its own is never pooled.
+What a pick says of a hypocentre depends on the direction in which its ray leaves the event. So
+stations that the events see in nearly the same direction, and at nearly the same distance, are
+pooled: one of them stands for all, with the precision of their mean. A station that has a view of
+its own is never pooled.
 """
 
 import heapq
@@ -16,7 +17,9 @@ from bedcore.seismic.readers.stations import Stations
 from bedcore.seismic.sites.record import Record
 
 MAX_EXISTING = 80
-"""Every existing station is part of every design that is scored, and the work grows as the cube of their number."""
+"""Every existing station is part of every design that is scored, and the work grows as the cube of
+their number.
+"""
 VIEWPOINTS = 16
 """The events from which the stations are looked at."""
 OTHER_KIND = 100
@@ -24,7 +27,9 @@ OTHER_KIND = 100
 
 
 def _views(places: Array, events: Array) -> tuple[Array, Array]:
-    """Each place's direction and log distance from all the `events`, as one row; and its mean distance in metres."""
+    """Each place's direction and log distance from all the `events`, as one row; and its mean
+    distance in metres.
+    """
     rays = places[:, None] - events
     lengths = np.linalg.norm(rays, axis=2, keepdims=True) + 1
     views = np.concatenate([rays / lengths, np.log(lengths) / 2], axis=2)
@@ -32,7 +37,10 @@ def _views(places: Array, events: Array) -> tuple[Array, Array]:
 
 
 def _groups(views: Array, weights: Array) -> list[Array]:
-    """The rows of each of `MAX_EXISTING` groups. The one whose views differ most is halved, until there are enough."""
+    """The rows of each of `MAX_EXISTING` groups.
+
+    The one whose views differ most is halved, until there are enough.
+    """
     ties = itertools.count()
 
     def offsets(rows: Array) -> Array:
@@ -53,10 +61,14 @@ def _groups(views: Array, weights: Array) -> list[Array]:
     return [rows for _, _, rows in heap]
 
 
-def pooled(stations: Stations, places: Array, events: Array, record: Record) -> tuple[Stations, Array]:
-    """The list with no more than `MAX_EXISTING` existing stations, and the rows of it that were kept.
+def pooled(
+    stations: Stations, places: Array, events: Array, record: Record
+) -> tuple[Stations, Array]:
+    """The list with no more than `MAX_EXISTING` existing stations, and the rows of it that were
+    kept.
 
-    `places` are the stations' and `events` are typical ones, both in flat metres with the depth last.
+    `places` are the stations' and `events` are typical ones, both in flat metres with the depth
+    last.
     """
     existing = np.flatnonzero(stations.existing)
     if len(existing) <= MAX_EXISTING:
@@ -73,8 +85,9 @@ def pooled(stations: Stations, places: Array, events: Array, record: Record) -> 
         is_kept[existing[central]] = True
         counts[existing[central]] = precisions[rows].sum() / precisions[central]
     record.warn(
-        f"The {len(existing):,} existing stations are scored as {MAX_EXISTING}. Of those that the events see in nearly "
-        "the same direction and at nearly the same distance, one stands for all, with the precision of their mean."
+        f"The {len(existing):,} existing stations are scored as {MAX_EXISTING}. Of those that the "
+        "events see in nearly the same direction and at nearly the same distance, one stands for "
+        "all, with the precision of their mean."
     )
     kept = np.flatnonzero(is_kept)
     return replace(stations, pooled=counts).only(kept), kept

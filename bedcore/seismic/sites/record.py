@@ -13,7 +13,10 @@ Made = TypeVar("Made")
 
 
 class Record:
-    """The assumptions and warnings of one build. An assumption is only listed; a warning goes with every result."""
+    """The assumptions and warnings of one build.
+
+    An assumption is only listed; a warning goes with every result.
+    """
 
     def __init__(self) -> None:
         self.files: dict[str, Notes] = {}
@@ -23,7 +26,10 @@ class Record:
         self._marks: list[Mark] = []
 
     def notes_on(self, part: str) -> Notes:
-        """The notes on this part's file. A part that has no file can come only from a made-up example."""
+        """The notes on this part's file.
+
+        A part that has no file can come only from a made-up example.
+        """
         return self.files.setdefault(part, Notes("The example"))
 
     def assume(self, sentence: str) -> None:
@@ -57,8 +63,13 @@ class Record:
 
     @property
     def assumptions(self) -> dict[str, list[str]]:
-        """The sentences about each part. Those about the whole site, even on a map, have the key "section"."""
-        return {part: notes.assumptions for part, notes in self.files.items()} | {"section": self._assumptions}
+        """The sentences about each part.
+
+        Those about the whole site, even on a map, have the key "section".
+        """
+        return {part: notes.assumptions for part, notes in self.files.items()} | {
+            "section": self._assumptions
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,4 +85,6 @@ class Built(Generic[Made]):
     events: Array = field(default_factory=lambda: np.empty((0, 2)))
     """For a section's picture: (x, z) in metres of some of the catalogue's events."""
     offsets: dict[str, Array] = field(default_factory=dict)
-    """For a section's picture: metres (along, off) the profile, of some points of each part that came from a map."""
+    """For a section's picture: metres (along, off) the profile, of some points of each part that
+    came from a map.
+    """

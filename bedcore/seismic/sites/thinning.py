@@ -1,8 +1,8 @@
 """Of a long list of stations, those that a site can use.
 
-The rules differ because the costs do. A section solves travel times for every station, so it thins its candidates. A
-map looks times up in one table, so it keeps all that a flat Earth can hold. Too many existing stations are then
-pooled, unless the user wants only the nearest.
+The rules differ because the costs do. A section solves travel times for every station, so it thins
+its candidates. A map looks times up in one table, so it keeps all that a flat Earth can hold. Too
+many existing stations are then pooled, unless the user wants only the nearest.
 """
 
 import numpy as np
@@ -19,7 +19,9 @@ from bedcore.seismic.sites.record import Record
 MAX_STATIONS = 1000
 """In a section, where each station has a field of travel times in memory."""
 REACH, FEWEST = 5, 10
-"""From a long list, those within this many times the events' depth and spread are kept, and no fewer than this."""
+"""From a long list, those within this many times the events' depth and spread are kept, and no
+fewer than this.
+"""
 
 
 def evenly(values: Array, count: int) -> Array:
@@ -29,7 +31,9 @@ def evenly(values: Array, count: int) -> Array:
 
 
 def distances(points: Points, others: Points) -> Array:
-    """Metres in a straight line from each of `points` to the median of `others`, whatever their depths."""
+    """Metres in a straight line from each of `points` to the median of `others`, whatever their
+    depths.
+    """
     here, there = points.plan, others.plan
     if points.geographic:
         here = EARTH_RADIUS * unit_vectors(here)
@@ -47,14 +51,19 @@ def _usual_radius(stations: Stations, events: Points, away: Array, only_nearest:
     return radius
 
 
-def for_section(stations: Stations, events: Points | None, geometry: SectionGeometry, record: Record) -> Stations:
+def for_section(
+    stations: Stations, events: Points | None, geometry: SectionGeometry, record: Record
+) -> Stations:
     """The stations within the radius of the events. With no radius, a short list is kept whole."""
     count = len(stations.names)
     radius = geometry.radius
     only_nearest = bool(geometry.thinning)
     if radius is None and count <= MAX_STATIONS and stations.existing.sum() <= MAX_EXISTING:
         return stations
-    if events and (events.geographic, events.plan.shape[1]) != (stations.geographic, stations.plan.shape[1]):
+    if events and (events.geographic, events.plan.shape[1]) != (
+        stations.geographic,
+        stations.plan.shape[1],
+    ):
         events = None  # The two files' coordinates cannot be compared.
     away = distances(stations, events or stations)
     if radius is None and events and stations.plan.shape[1] == 2:
@@ -63,13 +72,16 @@ def for_section(stations: Stations, events: Points | None, geometry: SectionGeom
     within = nearest_first[: np.count_nonzero(away <= (radius or np.inf))]
     middle = f"the middle of the {'events' if events else 'list'}"
     if not len(within):
-        raise InputError(f"No station lies within the radius: the nearest is {away.min():,.0f} m from {middle}.")
+        raise InputError(
+            f"No station lies within the radius: the nearest is {away.min():,.0f} m from {middle}."
+        )
     existing = within[stations.existing[within]]
     candidates = within[~stations.existing[within]]
     if only_nearest and len(existing) > MAX_EXISTING:
         raise InputError(
-            f"{len(existing):,} stations exist already; the limit is {MAX_EXISTING}. Set the section's radius to "
-            f"{0.99 * away[existing[MAX_EXISTING]]:,.0f} m or less, to keep those nearest {middle}."
+            f"{len(existing):,} stations exist already; the limit is {MAX_EXISTING}. Set the "
+            f"section's radius to {0.99 * away[existing[MAX_EXISTING]]:,.0f} m or less, to keep "
+            f"those nearest {middle}."
         )
     # Too many candidates are thinned evenly, since the furthest may be the best.
     room = MAX_STATIONS - min(len(existing), MAX_EXISTING)
@@ -96,7 +108,8 @@ def for_map(stations: Stations, middle: Array, geometry: MapGeometry, record: Re
     if count and not kept.any():
         raise InputError(
             f"The nearest station is {min(away.min(), 1e8) / 1000:,.1f} km from the events, beyond "
-            f"{'the radius' if away.min() < TOO_WIDE else 'what a flat Earth can hold'}. Check the coordinates."
+            f"{'the radius' if away.min() < TOO_WIDE else 'what a flat Earth can hold'}. Check the "
+            "coordinates."
         )
     existing = np.flatnonzero(kept & stations.existing)
     nearest_first = existing[np.argsort(away[existing], kind="stable")]
@@ -107,8 +120,12 @@ def for_map(stations: Stations, middle: Array, geometry: MapGeometry, record: Re
             limit = f"the limit of {MAX_EXISTING} existing ones"
         else:
             limit = "the chosen radius" if radius else f"a flat Earth of {TOO_WIDE / 1000:.0f} km"
-        record.warn(f"{kept.sum():,} of the {count:,} stations are used: the nearest, within {limit}.")
+        record.warn(
+            f"{kept.sum():,} of the {count:,} stations are used: the nearest, within {limit}."
+        )
     candidates = np.count_nonzero(kept & ~stations.existing)
     if candidates > MAX_CANDIDATES:
-        raise InputError(f"{candidates:,} candidate sites are listed; the limit is {MAX_CANDIDATES:,}.")
+        raise InputError(
+            f"{candidates:,} candidate sites are listed; the limit is {MAX_CANDIDATES:,}."
+        )
     return stations.only(np.flatnonzero(kept))

@@ -1,4 +1,7 @@
-"""How releases up to 18c9ac8 guessed the encoding of a text. Stations are stored by the names that this gave them."""
+"""How releases up to 18c9ac8 guessed the encoding of a text.
+
+Stations are stored by the names that this gave them.
+"""
 
 import codecs
 import contextlib

@@ -1,6 +1,7 @@
 """Saved sites whose files were read by other rules than today's.
 
-Each file gets the reading options under which today's readers give what was saved. Misreadings stay corrected.
+Each file gets the reading options under which today's readers give what was saved. Misreadings stay
+corrected.
 """
 
 import contextlib
@@ -33,8 +34,9 @@ from bedcore.stored.seismic.encodings import as_formerly_decoded
 NEW_QUESTIONS = ("formulas", "line", "speed_unit", "closed_before", "sheet")
 """The reading options that format 1 never asked about, so that its files hold no answer."""
 UNITS_AS_SAVED = (
-    "A file's positions have no unit, and look like degrees or metres. They are kept as they were read when this "
-    "scenario was saved, since its own positions depend on that. To read them anew, clear the option length_unit."
+    "A file's positions have no unit, and look like degrees or metres. They are kept as they were "
+    "read when this scenario was saved, since its own positions depend on that. To read them anew, "
+    "clear the option length_unit."
 )
 """The warning that goes with `with_units_by_size`."""
 
@@ -45,7 +47,11 @@ def _variants(source: Source) -> Iterator[Source]:
     yield source.but(format=TABLE)
     with contextlib.suppress(InputError):
         file = File(unpack(source.upload), source.reading, Notes(""))
-        yield from (source.but(sheet=name) for name, sheet in xlsx.worksheets(file).items() if not sheet.visible)
+        yield from (
+            source.but(sheet=name)
+            for name, sheet in xlsx.worksheets(file).items()
+            if not sheet.visible
+        )
 
 
 def _readable(source: Source, part: str) -> tuple[Source, Opened, Any]:
@@ -77,7 +83,9 @@ def _points(source: Source, part: str) -> Points:
 
 
 def _same_places(one: Points, other: Points) -> bool:
-    return np.array_equal(one.plan, other.plan) and np.array_equal(one.depth, other.depth, equal_nan=True)
+    return np.array_equal(one.plan, other.plan) and np.array_equal(
+        one.depth, other.depth, equal_nan=True
+    )
 
 
 def _with_units(source: Source, part: str, width: float, depth: float) -> Source:
@@ -107,7 +115,9 @@ def _with_units(source: Source, part: str, width: float, depth: float) -> Source
 
 
 def from_format_1(inputs: Inputs) -> Inputs:
-    """The same files, with the reading options under which they give the section that format 1 saved."""
+    """The same files, with the reading options under which they give the section that format 1
+    saved.
+    """
     assert inputs.model
     sources = {}
     # What cannot be read at all is left as it is, and is refused by name when the site is built.
@@ -126,36 +136,52 @@ def from_format_1(inputs: Inputs) -> Inputs:
 
 
 def from_format_2(inputs: Inputs) -> Inputs:
-    """With the round kernel by which formats 1 and 2 blurred a catalogue, so that the prior stays as it was saved."""
+    """With the round kernel by which formats 1 and 2 blurred a catalogue, so that the prior stays
+    as it was saved.
+    """
     if not inputs.events or inputs.geometry.smoothing:
         return inputs
     return replace(inputs, geometry=replace(inputs.geometry, kernel="round"))
 
 
 def without_decibels(inputs: Inputs) -> Inputs:
-    """Up to format 3, a column of noise in dB was not used. It stays so, since it would change what is detected."""
+    """Up to format 3, a column of noise in dB was not used.
+
+    It stays so, since it would change what is detected.
+    """
     sources = {}
     for part, source in inputs.sources.items():
         with contextlib.suppress(InputError):
-            sheet = source.opened("stations").content if part in ("stations", "candidates") else None
-            if isinstance(sheet, Sheet) and any(column.unit == DECIBELS for column in sheet.columns):
+            sheet = (
+                source.opened("stations").content if part in ("stations", "candidates") else None
+            )
+            if isinstance(sheet, Sheet) and any(
+                column.unit == DECIBELS for column in sheet.columns
+            ):
                 sources[part] = source.but(decibels="skip")
     return replace(inputs, **sources)  # type: ignore[arg-type]
 
 
 def without_types(inputs: Inputs) -> Inputs:
-    """Up to format 4, every row of a list was a seismometer, whatever a column of types said. It stays so."""
+    """Up to format 4, every row of a list was a seismometer, whatever a column of types said.
+
+    It stays so.
+    """
     sources = {}
     for part, source in inputs.sources.items():
         with contextlib.suppress(InputError):
-            sheet = source.opened("stations").content if part in ("stations", "candidates") else None
+            sheet = (
+                source.opened("stations").content if part in ("stations", "candidates") else None
+            )
             if isinstance(sheet, Sheet) and instruments_of(sheet)[1] is not None:
                 sources[part] = source.but(types="skip")
     return replace(inputs, **sources)  # type: ignore[arg-type]
 
 
 def _of_one_member(source: Source) -> Source:
-    """Up to format 5, only an archive's largest file was read, and of a workbook only the first sheet with values."""
+    """Up to format 5, only an archive's largest file was read, and of a workbook only the first
+    sheet with values.
+    """
     files = every_file(source.upload)
     if len(files) > 1 and not source.reading.member:
         source = source.but(member=max(files, key=lambda file: len(file.content)).name)
@@ -168,19 +194,24 @@ def _of_one_member(source: Source) -> Source:
 def _has_many_existing(inputs: Inputs) -> bool:
     with contextlib.suppress(InputError):
         if inputs.stations:
-            stations = stations_of(inputs.stations.opened("stations"), inputs.geometry.unstated_status)
+            stations = stations_of(
+                inputs.stations.opened("stations"), inputs.geometry.unstated_status
+            )
             return bool(stations.existing.sum() > MAX_EXISTING)
     return False
 
 
 def from_format_5(inputs: Inputs) -> Inputs:
-    """Up to format 5, every file was used as it stood, with events of all types but the withdrawn."""
+    """Up to format 5, every file was used as it stood, with events of all types but the
+    withdrawn.
+    """
     sources = {}
     for part, source in inputs.sources.items():
         source = as_formerly_decoded(source).but(checks="skip")
         if part == "events":
             source = source.but(
-                blasts=source.reading.blasts or "keep", other_types=source.reading.other_types or "keep"
+                blasts=source.reading.blasts or "keep",
+                other_types=source.reading.other_types or "keep",
             )
         if part not in SEVERAL_FILES:
             with contextlib.suppress(InputError):
@@ -197,7 +228,9 @@ def with_nearest_stations(inputs: Inputs) -> Inputs:
 
 
 def in_format(inputs: Inputs, version: int) -> Inputs:
-    """The same files, with the options under which they are read as they were in this `version` of scenario files."""
+    """The same files, with the options under which they are read as they were in this `version` of
+    scenario files.
+    """
     if version <= 5:
         inputs = from_format_5(inputs)
     if version <= 4:
@@ -214,13 +247,16 @@ def in_format(inputs: Inputs, version: int) -> Inputs:
 def _unscreened(inputs: Inputs) -> Inputs:
     """Formats 1 and 2 used withdrawn events, and took a sea at 0 m for land."""
     events = inputs.events and inputs.events.but(withdrawn="keep")
-    return replace(inputs, events=events, terrain=inputs.terrain and inputs.terrain.but(zero="land"))
+    return replace(
+        inputs, events=events, terrain=inputs.terrain and inputs.terrain.but(zero="land")
+    )
 
 
 def as_formerly_read(inputs: Inputs) -> Iterator[Inputs]:
     """Each other way in which an earlier release read these inputs, the latest first.
 
-    Unlike a scenario file, a study keeps even a misreading, since its new rows must agree with its old ones.
+    Unlike a scenario file, a study keeps even a misreading, since its new rows must agree with its
+    old ones.
     """
     tried = [inputs]
     for version in range(FORMAT - 1, 0, -1):
@@ -234,9 +270,11 @@ def as_formerly_read(inputs: Inputs) -> Iterator[Inputs]:
 
 
 def with_units_by_size(inputs: Inputs) -> Inputs:
-    """The same files, with positions that have no unit taken by their size alone, as in formats 1 and 2.
+    """The same files, with positions that have no unit taken by their size alone, as in formats 1
+    and 2.
 
-    Degrees under x and y, and a mine's small grid, were then kilometres. Positions that were saved may depend on it.
+    Degrees under x and y, and a mine's small grid, were then kilometres. Positions that were saved
+    may depend on it.
     """
     kinds = {"stations": "stations", "candidates": "stations", "events": "events"}
     sources = {}
@@ -248,28 +286,38 @@ def with_units_by_size(inputs: Inputs) -> Inputs:
 
 
 def _unit_by_size(source: Source, kind: str) -> str | None:
-    """Of a list's positions. None if they are degrees, or if the file or the user gives their unit."""
+    """Of a list's positions.
+
+    None if they are degrees, or if the file or the user gives their unit.
+    """
     if source.reading.length_unit:
         return None
     opened = source.but(length_unit="m", depth_unit="m").opened(kind)
     assert isinstance(opened.content, Sheet)
     as_written = READERS[kind](opened)
-    if as_written.geographic or any(column.role == "x" and column.unit for column in opened.content.columns):
+    if as_written.geographic or any(
+        column.role == "x" and column.unit for column in opened.content.columns
+    ):
         return None
     return "km" if size_of(as_written.plan) < LIKELY_KM else "m"
 
 
 def _with_plan_unit(source: Source, kind: str, unit: str) -> Source:
-    """With its positions in this `unit`, and its depths as they were, which the same option would change too."""
+    """With its positions in this `unit`, and its depths as they were, which the same option would
+    change too.
+    """
     if kind == "stations" or source.reading.depth_unit:
         return source.but(length_unit=unit)
     depths = _points(source, kind).depth
     pinned = (source.but(length_unit=unit, depth_unit=each) for each in LENGTHS)
-    return next((each for each in pinned if np.array_equal(_points(each, kind).depth, depths)), source)
+    return next(
+        (each for each in pinned if np.array_equal(_points(each, kind).depth, depths)), source
+    )
 
 
 def on_the_line(site: Site, design: dict[str, Any]) -> tuple[Site, dict[str, Any], tuple[str, ...]]:
-    """The site and design without the saved positions that a corrected reading, such as of feet, puts off the line.
+    """The site and design without the saved positions that a corrected reading, such as of feet,
+    puts off the line.
 
     They are named in a warning, which is also returned.
     """
@@ -285,14 +333,18 @@ def on_the_line(site: Site, design: dict[str, Any]) -> tuple[Site, dict[str, Any
     off = [f"{value:,.0f} m" for values in lists.values() for value in values if is_off(value)]
     if not off:
         return site, design, ()
-    warning = f"As its files are now read, the section has no place for the saved receivers at {', '.join(off)}."
+    warning = (
+        "As its files are now read, the section has no place for the saved receivers at "
+        f"{', '.join(off)}."
+    )
     kept = {key: [value for value in values if not is_off(value)] for key, values in lists.items()}
     warned = replace(site.ground, warnings=(*site.ground.warnings, of_inputs(warning)))
     return replace(site, ground=warned), design | kept, (warning,)
 
 
 def with_former_defaults(network: Network) -> Network:
-    """Of a network at its defaults: those that were in force before scenario format 4 and link version 2.
+    """Of a network at its defaults: those that were in force before scenario format 4 and link
+    version 2.
 
     A made-up example has a model error of its own, and its defaults have never changed.
     """

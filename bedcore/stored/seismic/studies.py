@@ -1,4 +1,7 @@
-"""The plans that the same request made in earlier releases. A stored study goes on with the one that it began with."""
+"""The plans that the same request made in earlier releases.
+
+A stored study goes on with the one that it began with.
+"""
 
 import contextlib
 import itertools
@@ -21,7 +24,9 @@ from bedcore.stored.seismic.readings import as_formerly_read, with_former_defaul
 
 
 def _readings(read_again: Callable[[], Inputs]) -> Iterator[Any]:
-    """The scenario of these inputs, and then what each earlier release made of them, as far as they can be read."""
+    """The scenario of these inputs, and then what each earlier release made of them, as far as they
+    can be read.
+    """
     with contextlib.suppress(InputError):
         inputs = read_again()
         yield build(inputs).site
@@ -31,14 +36,17 @@ def _readings(read_again: Callable[[], Inputs]) -> Iterator[Any]:
 
 
 def _with_former_readings(scenario: Network | Site) -> Iterator[Scenario]:
-    """The scenario itself, and then the same settings on its files as each earlier release read them."""
+    """The scenario itself, and then the same settings on its files as each earlier release read
+    them.
+    """
     yield scenario
     if scenario.read_again is None:
         return
     readings = _readings(scenario.read_again)
     today = next(readings, scenario).settings
     for former in readings:
-        # Some defaults follow the files. A setting that equals today's may be such a default, or have been given.
+        # Some defaults follow the files. A setting that equals today's may be such a default, or
+        # have been given.
         choices = {
             name: dict.fromkeys([former.settings[name], value]) if value == today[name] else [value]
             for name, value in scenario.settings.items()
@@ -49,12 +57,18 @@ def _with_former_readings(scenario: Network | Site) -> Iterator[Scenario]:
 
 
 def _as_formerly_set(scenario: Scenario) -> Iterator[Scenario]:
-    """The scenario itself, and a network with the defaults of formats 1 to 3. The slope may have been given or not."""
+    """The scenario itself, and a network with the defaults of formats 1 to 3.
+
+    The slope may have been given or not.
+    """
     yield scenario
     if not isinstance(scenario, Network):
         return
     usual = {name: getattr(Network, name) for name in (*SHARP_DETECTION, *FIGURES)}
-    if not usual.items() <= scenario.settings.items() or scenario.velocities not in (Network.velocities, PERCENTAGE):
+    if not usual.items() <= scenario.settings.items() or scenario.velocities not in (
+        Network.velocities,
+        PERCENTAGE,
+    ):
         return
     former = with_former_defaults(scenario).but(**SHARP_DETECTION)
     yield former.but(slope=scenario.slope)
@@ -65,20 +79,31 @@ def _as_formerly_set(scenario: Scenario) -> Iterator[Scenario]:
 _MARKS = {
     "unused delay": "The traces' delay of {:g} is not used until the reading option dz is set.",
     "buried at ground level": (
-        "Buried sensors have the same elevation as the ground. As the format says, it is taken as the "
-        "sensor's. If it is the ground's, set the reading option elevation_of."
+        "Buried sensors have the same elevation as the ground. As the format says, it is taken as "
+        "the sensor's. If it is the ground's, set the reading option elevation_of."
     ),
     "guessed step": "The file gives no {}, so {:g} m is a guess. Set the reading option {}.",
-    "z as depth": "The column z is taken as depth, positive down. If it is not, set the reading option vertical.",
-    "fitted profile": "The fitted profile may not start where your other files have x = 0. Set the profile.",
+    "z as depth": (
+        "The column z is taken as depth, positive down. If it is not, set the reading option "
+        "vertical."
+    ),
+    "fitted profile": (
+        "The fitted profile may not start where your other files have x = 0. Set the profile."
+    ),
     "off the profile": (
         "The {} lie {:,.0f} m off the profile (rms), and at most {:,.0f} m. "
         "With events {:,.0f} m deep, a section is a poor stand-in for this site."
     ),
-    "no events": "No events were given, so they are expected in one made-up cloud in the middle of the model.",
+    "no events": (
+        "No events were given, so they are expected in one made-up cloud in the middle of the "
+        "model."
+    ),
     "events outside": "{:.0%} of the expected events lie outside the model, and are cut.",
 }
-"""The warnings that were hashed into a section's digest, as they were then worded. Nobody reads them."""
+"""The warnings that were hashed into a section's digest, as they were then worded.
+
+Nobody reads them.
+"""
 
 
 def _former_warnings(site: Site) -> tuple[str, ...]:
@@ -112,7 +137,9 @@ _ADDED_TO_NETWORK = SHARP_DETECTION | {
     **dict.fromkeys(("budget", "array_cost", "fibre_cost"), NONE),
     "interrogator_cost": 0,
 }
-"""The settings that networks have gained, each with the value that gives what was there before it."""
+"""The settings that networks have gained, each with the value that gives what was there
+before it.
+"""
 
 
 _NETWORK_ORDER = [
@@ -177,7 +204,10 @@ def _spelt(plan: Plan) -> str:
     """The scenario, as the text of a former digest has it."""
     scenario, data = plan.scenario, plan.scenario.data_digest
     if isinstance(scenario, Site):
-        return f"Site({listed(scenario.settings)}, ground=Ground(warnings={_former_warnings(scenario)!r}, digest={data!r}))"
+        return (
+            f"Site({listed(scenario.settings)}, "
+            f"ground=Ground(warnings={_former_warnings(scenario)!r}, digest={data!r}))"
+        )
     idle = ["fitted"] if fibres_in(plan.existing) else ["fitted", "channel_spacing"]
     in_order = dict.fromkeys(_NETWORK_ORDER) | scenario.settings
     said = {

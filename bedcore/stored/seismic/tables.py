@@ -1,4 +1,6 @@
-"""The table [site] or [network] of a scenario file, which describes the inputs that its scenario is built from."""
+"""The table [site] or [network] of a scenario file, which describes the inputs that its scenario is
+built from.
+"""
 
 import contextlib
 import dataclasses
@@ -24,7 +26,9 @@ GEOMETRIES: dict[str, type[SectionGeometry | MapGeometry]] = {
 
 
 def _dated(stations: Source) -> Source:
-    """With today's date, if stations will close: the file must open as the same site when they have."""
+    """With today's date, if stations will close: the file must open as the same site when they
+    have.
+    """
     if stations.reading.closed_before or not stations_of(stations.opened("stations")).closing:
         return stations
     return stations.but(closed_before=datetime.date.today().isoformat())
@@ -39,7 +43,8 @@ def table_of(inputs: Inputs) -> tuple[dict[str, Any], dict[str, bytes]]:
     for part, source in inputs.sources.items():
         if part in ("stations", "candidates"):
             source = _dated(source)
-        # Only the last part of an uploaded name is kept, and without the leading dots that would hide it.
+        # Only the last part of an uploaded name is kept, and without the leading dots that would
+        # hide it.
         plain_name = PurePosixPath(source.upload.name.replace("\\", "/")).name.lstrip(".")
         name = f"{part}/{plain_name or 'file'}"
         table[part] = {"file": name} | source.reading.choices
@@ -68,17 +73,23 @@ def _gaussians(value: Any, geometry: type[Geometry]) -> tuple[Any, ...]:
     return geometry.checked_gaussians(geometry.gaussian(**row) for row in rows)
 
 
-def _inputs(document: dict[str, Any], geometry: type[SectionGeometry | MapGeometry], fetch: Fetch) -> Inputs:
+def _inputs(
+    document: dict[str, Any], geometry: type[SectionGeometry | MapGeometry], fetch: Fetch
+) -> Inputs:
     """From the table [site] or [network]. A network that has no table is the made-up volcano."""
     name = geometry.scenario
     default = {"example": "volcano"} if geometry is MapGeometry else {}
     table = checked_table(
-        document.get(name, default), f"[{name}]", [*geometry.parts, "gaussians", *default, *vars(geometry())]
+        document.get(name, default),
+        f"[{name}]",
+        [*geometry.parts, "gaussians", *default, *vars(geometry())],
     )
     if geometry.needs_model:
         table.setdefault("model", {})  # So that its absence is refused by name.
     sources: dict[str, Any] = {
-        part: _source(table.pop(part), f"[{name}.{part}]", fetch) for part in geometry.parts if part in table
+        part: _source(table.pop(part), f"[{name}.{part}]", fetch)
+        for part in geometry.parts
+        if part in table
     }
     clusters = _gaussians(table.pop("gaussians", []), geometry)
     example = choice("example", table.pop("example"), EXAMPLES) if "example" in table else ""
@@ -106,5 +117,7 @@ def opened(document: dict[str, Any], fetch: Fetch) -> Saved:
     except InputError:
         if document["format"] < 3 and (as_saved := readings.with_units_by_size(inputs)) != inputs:
             with contextlib.suppress(InputError):
-                return dataclasses.replace(_saved(document, as_saved), warnings=(readings.UNITS_AS_SAVED,))
+                return dataclasses.replace(
+                    _saved(document, as_saved), warnings=(readings.UNITS_AS_SAVED,)
+                )
         raise

@@ -1,4 +1,7 @@
-"""Where a design stands among random ones. One referee scores them all, and its scatter decides nothing."""
+"""Where a design stands among random ones.
+
+One referee scores them all, and its scatter decides nothing.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -21,7 +24,12 @@ from pages.components.page import Page
 def at_random(page: Page, plan: Plan, groups: int = GROUPS) -> RandomDesigns | None:
     """None if the referee refuses one of them. That is said, and the rest of the page stands."""
     # Plans that differ only in their search have the same referee, and share the result.
-    shared = replace(plan, method=referee_method(plan.scenario, plan.method), optimiser="construction", own_design=())
+    shared = replace(
+        plan,
+        method=referee_method(plan.scenario, plan.method),
+        optimiser="construction",
+        own_design=(),
+    )
     is_slow = plan.receivers > 4 or not plan.scenario.make_sensor().is_plain
     try:
         return page.attempt(random_designs, shared, groups, heavy=is_slow)
@@ -51,10 +59,22 @@ def show(page: Page, random: RandomDesigns, marked: Mapping[str, tuple[str, Esti
     margin = 0.03 * np.ptp(everything) + 1e-3
     edges = np.linspace(everything.min() - margin, everything.max() + margin, 45)
     title = f"Among {len(random.eig):,} random designs"
-    figure = Figure(title, Axis("True EIG (nats)", (edges[0], edges[-1])), Axis("Designs", zero=True), 200)
-    figure.add("stretch", "too close to the best to tell", x=level[0], x2=level[1], colour=colour, opacity=0.15)
+    figure = Figure(
+        title, Axis("True EIG (nats)", (edges[0], edges[-1])), Axis("Designs", zero=True), 200
+    )
+    figure.add(
+        "stretch",
+        "too close to the best to tell",
+        x=level[0],
+        x2=level[1],
+        colour=colour,
+        opacity=0.15,
+    )
     figure.histogram("random", PRIOR, edges, np.histogram(random.eig, edges)[0])
     for name, (colour, score) in marked.items():
         figure.rules(name, colour, score.eig, size=3)
     page.show(figure)
-    st.caption("All are scored in the same way. A design that is too close to tell counts as neither worse nor better.")
+    st.caption(
+        "All are scored in the same way. A design that is too close to tell counts as neither "
+        "worse nor better."
+    )

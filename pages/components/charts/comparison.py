@@ -50,7 +50,10 @@ def compare(page: Page, plan: Plan, shown: Result, name: str = "The search's") -
 
     def draw(winner: Result | None, random: RandomDesigns | None) -> None:
         rows = [
-            description.row(f"{name} (best known)" if winner and result.design == winner.design else name, result)
+            description.row(
+                f"{name} (best known)" if winner and result.design == winner.design else name,
+                result,
+            )
             | description.further_cells(result)
             | (among_random.columns(random, result.score) if random else {})
             for name, (_, result) in designs.items()
@@ -64,7 +67,9 @@ def compare(page: Page, plan: Plan, shown: Result, name: str = "The search's") -
                 st.caption("Yours breaks a constraint that the others keep.")
             if random:
                 among_random.show(
-                    page, random, {name: (colour, each.score) for name, (colour, each) in designs.items()}
+                    page,
+                    random,
+                    {name: (colour, each.score) for name, (colour, each) in designs.items()},
                 )
 
     is_searched = calls.known(results.outcome, comparing.closer(plan)) is not None
@@ -75,7 +80,11 @@ def compare(page: Page, plan: Plan, shown: Result, name: str = "The search's") -
         draw(None, random)
     if (found := best.searched(page.compute, plan, shown)) is not shown:
         designs = {"A closer search's": (POSTERIOR, found)} | designs
-    entered = [result for _, result in designs.values() if result is found or comparing.allowed(plan, result.design)]
+    entered = [
+        result
+        for _, result in designs.values()
+        if result is found or comparing.allowed(plan, result.design)
+    ]
     draw(max(entered, key=lambda result: result.score.eig), random)
 
 
@@ -89,7 +98,9 @@ def pin_button(page: Page, name: str, result: Mapping[str, str], subject: Any = 
     pins = session().pins
     now = (page.described(), dict(result), subject)
     meaning = "Keep this result, to compare with the next."
-    st.button("Pin", icon=":material/keep:", help=meaning, on_click=pins.__setitem__, args=(name, now))
+    st.button(
+        "Pin", icon=":material/keep:", help=meaning, on_click=pins.__setitem__, args=(name, now)
+    )
 
 
 def pinned(
@@ -99,7 +110,8 @@ def pinned(
     unlisted: Iterable[str] = (),
     compared: Callable[[Any], tuple[list[str], str]] = lambda subject: ([], ""),
 ) -> None:
-    """If a result is pinned: it and the present one, and the settings that differ, except the `unlisted` ones.
+    """If a result is pinned: it and the present one, and the settings that differ, except the
+    `unlisted` ones.
 
     From the pinned subject, `compared` gives any further differences, and a remark.
     """

@@ -24,7 +24,9 @@ from pages.components.settings import is_heavy
 def _index(plan: Plan, position: Position) -> int:
     """Of the candidate at this position."""
     space = plan.scenario.make_space()
-    return int(np.linalg.norm(space.flat(space.candidates) - space.flat([position]), axis=1).argmin())
+    return int(
+        np.linalg.norm(space.flat(space.candidates) - space.flat([position]), axis=1).argmin()
+    )
 
 
 def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
@@ -34,7 +36,9 @@ def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
     assert fitted
     table = scenario.table([[position]], method.samples_for(scenario), method.seed)
     [data], [sd] = table.data, table.noise
-    noisy = data + sd * NOISE_SHAPES[scenario.noise_shape].sample(generator(method.seed, "picture"), len(data))
+    noisy = data + sd * NOISE_SHAPES[scenario.noise_shape].sample(
+        generator(method.seed, "picture"), len(data)
+    )
     low, high = np.quantile(noisy, [0.0005, 0.9995])
     edges = np.linspace(low, high, 61)
     name = words.datum_label(scenario)
@@ -46,12 +50,21 @@ def _evidence(plan: Plan, placed: tuple[float, ...], position: float) -> Figure:
     figure.histogram("samples", PRIOR, edges, 100 * np.histogram(noisy, edges)[0] / len(noisy))
     x = np.linspace(edges[0], edges[-1], 240)
     scaled = ((x[:, None] - data.mean()) / sd - fitted.means[index]) / fitted.sds[index]
-    density = np.exp(GAUSSIAN.log_density(scaled)) @ (fitted.weights[index] / fitted.sds[index]) / sd
-    figure.line("fitted mixture", REGISTRY[method.estimator].colour, x, 100 * density * (edges[1] - edges[0]))
+    density = (
+        np.exp(GAUSSIAN.log_density(scaled)) @ (fitted.weights[index] / fitted.sds[index]) / sd
+    )
+    figure.line(
+        "fitted mixture",
+        REGISTRY[method.estimator].colour,
+        x,
+        100 * density * (edges[1] - edges[0]),
+    )
     return figure
 
 
-def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]) -> list[Figure]:
+def _posteriors(
+    plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]
+) -> list[Figure]:
     scenario = plan.scenario
     method = plan.method
     design = [*plan.existing, *placed, position]
@@ -70,41 +83,73 @@ def _posteriors(plan: Plan, placed: tuple[float, ...], position: float, truth: t
         column = quantity.column
         values = parameters[:, column]
         colour = REGISTRY[method.estimator].colour
-        reach = 5 * max(exact.sd[column], np.sqrt(learned @ (values - exact.mean[column]) ** 2), 1e-3 * values.std())
+        reach = 5 * max(
+            exact.sd[column],
+            np.sqrt(learned @ (values - exact.mean[column]) ** 2),
+            1e-3 * values.std(),
+        )
         edges = np.linspace(
-            max(values.min(), exact.mean[column] - reach), min(values.max(), exact.mean[column] + reach), 41
+            max(values.min(), exact.mean[column] - reach),
+            min(values.max(), exact.mean[column] + reach),
+            41,
         )
         if scenario.threshold is not None:  # The network knows only which side of the threshold.
-            edges = np.unique([values.min(), np.clip(scenario.threshold, values.min(), values.max()), values.max()])
+            edges = np.unique(
+                [
+                    values.min(),
+                    np.clip(scenario.threshold, values.min(), values.max()),
+                    values.max(),
+                ]
+            )
         axis = quantity_axis(quantity, (edges[0], edges[-1]))
-        figures.append(figure := Figure("Posterior of one survey", axis, Axis("Probability (%)", zero=True)))
+        figures.append(
+            figure := Figure("Posterior of one survey", axis, Axis("Probability (%)", zero=True))
+        )
         figure.histogram(
-            "exact", POSTERIOR, edges, 100 * np.histogram(exact.samples[:, column], edges, weights=exact.weights)[0]
+            "exact",
+            POSTERIOR,
+            edges,
+            100 * np.histogram(exact.samples[:, column], edges, weights=exact.weights)[0],
         )
         figure.line(
-            "network", colour, edges.repeat(2)[1:-1], 100 * np.histogram(values, edges, weights=learned)[0].repeat(2)
+            "network",
+            colour,
+            edges.repeat(2)[1:-1],
+            100 * np.histogram(values, edges, weights=learned)[0].repeat(2),
         )
     return figures
 
 
-def _figures(plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]) -> list[Figure]:
+def _figures(
+    plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]
+) -> list[Figure]:
     scores = solving.curve(plan, placed)
-    own = [_evidence(plan, placed, position)] if scores.evidence else _posteriors(plan, placed, position, truth)
+    own = (
+        [_evidence(plan, placed, position)]
+        if scores.evidence
+        else _posteriors(plan, placed, position, truth)
+    )
     return [*own, loss_figure(plan.method.estimator, scores, 220)]
 
 
-def show(page: Page, plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]) -> None:
+def show(
+    page: Page, plan: Plan, placed: tuple[float, ...], position: float, truth: tuple[float, ...]
+) -> None:
     plan = plan.with_estimator(plan.method.estimator)
     scores = page.compute(solving.curve, plan, placed, heavy=is_heavy(plan))
     if not plan.scenario.make_sensor().is_plain:
         showing.show(loss_figure(plan.method.estimator, scores, 220))
-        st.caption("What was fitted is drawn only for receivers that each record one independent datum. These do not.")
+        st.caption(
+            "What was fitted is drawn only for receivers that each record one independent datum. "
+            "These do not."
+        )
         return
     figures = page.compute(_figures, plan, placed, position, truth)
     for column, figure in zip(st.columns(len(figures)), figures, strict=True):
         with column:
             showing.show(figure)
     st.caption(
-        "The closer the fit follows the shaded truth, the better the estimate. The loss averages all positions, "
-        "so it is not the curve's peak. The answer at the top is scored afresh by quadrature, so it can differ too."
+        "The closer the fit follows the shaded truth, the better the estimate. The loss averages "
+        "all positions, so it is not the curve's peak. The answer at the top is scored afresh by "
+        "quadrature, so it can differ too."
     )

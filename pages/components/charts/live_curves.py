@@ -32,7 +32,9 @@ CRITERION_COLOURS = {"D": INK, "A": "#B8860B", "E": PRIOR}
 
 
 def loss_figure(name: str, scores: Scores, height: int) -> Figure:
-    figure = Figure("Training loss", Axis("Training done (%)", (0, 100)), Axis("Loss (nats)"), height)
+    figure = Figure(
+        "Training loss", Axis("Training done (%)", (0, 100)), Axis("Loss (nats)"), height
+    )
     done = 100 * np.arange(1, len(scores.losses) + 1) / PREVIEWS
     figure.line("", REGISTRY[name].colour, done, scores.losses)
     figure.points("", REGISTRY[name].colour, done[-1], scores.losses[-1], size=40)
@@ -41,7 +43,10 @@ def loss_figure(name: str, scores: Scores, height: int) -> Figure:
 
 @contextmanager
 def watching(plan: Plan, narrow: bool = False) -> Iterator[Callable[[Scores], None]]:
-    """Gives a function that draws a curve in training, with its loss unless `narrow`. It goes when the block ends."""
+    """Gives a function that draws a curve in training, with its loss unless `narrow`.
+
+    It goes when the block ends.
+    """
     stage = st.empty()
     name = plan.method.estimator
     positions = plan.scenario.candidates
@@ -76,13 +81,17 @@ def watching(plan: Plan, narrow: bool = False) -> Iterator[Callable[[Scores], No
         stage.empty()
 
 
-def watched(page: Page, function: Callable[..., Any], plan: Plan, *arguments: Any, narrow: bool = False) -> Any:
+def watched(
+    page: Page, function: Callable[..., Any], plan: Plan, *arguments: Any, narrow: bool = False
+) -> Any:
     """`Page.attempt` for a function of a plan, showing any training as it goes."""
     with watching(plan, narrow) as preview:
         return page.attempt(function, plan, *arguments, heavy=is_heavy(plan), preview=preview)
 
 
-def _scores(page: Page, plan: Plan, name: str, placed: tuple[Position, ...], outcome: Result | None) -> Scores:
+def _scores(
+    page: Page, plan: Plan, name: str, placed: tuple[Position, ...], outcome: Result | None
+) -> Scores:
     """This estimator's curve, which the `outcome` may hold already. Raises InputError."""
     if outcome and outcome.curve and (name, placed) == (plan.method.estimator, outcome.design[:-1]):
         return outcome.curve
@@ -99,7 +108,9 @@ def curve_figure(
     overlays: tuple[str, ...] = (),
     outcome: Result | None = None,
 ) -> tuple[Figure, dict[str, Scores], list[str]]:
-    """The curve for one more receiver after `placed`; each estimator's scores; and their warnings and refusals."""
+    """The curve for one more receiver after `placed`; each estimator's scores; and their warnings
+    and refusals.
+    """
     scenario, main = plan.scenario, plan.method.estimator
     positions = scenario.candidates
     curves = {}
@@ -111,7 +122,9 @@ def curve_figure(
             scores = _scores(page, plan, main, placed, outcome)
         except InputError as error:
             page.refuse(error)
-        figure = curve_map(title, scenario, scores.eig, [*plan.existing, *placed], chosen, height, page.plain)
+        figure = curve_map(
+            title, scenario, scores.eig, [*plan.existing, *placed], chosen, height, page.plain
+        )
         plain_map.mark(figure, scenario, "yours", OWN, page.values.get("own", ()), "diamond")
         make_clickable(figure, scenario)
         return figure, {main: scores}, [*scores.warnings]
@@ -133,7 +146,9 @@ def curve_figure(
             except InputError as error:
                 warnings.append(str(error))
                 continue
-            label = f"{name}, refined" if name == REFEREE and curves[name].extra_evaluations else name
+            label = (
+                f"{name}, refined" if name == REFEREE and curves[name].extra_evaluations else name
+            )
             if page.plain:  # A curve that stands alone needs no name.
                 label = PLAIN_NAMES.get(name, label) if overlays else ""
             add_curve(figure, name, positions, curves[name], label)
@@ -172,7 +187,9 @@ def placing(page: Page, scenario: Scenario, most: int, key: str = "own") -> Call
         if isinstance(space, OwnSpace):  # Fewer digits keep the address short.
             position = space.rounded(position)
         elif space.continuous and width > 500:
-            [position] = space.positions(np.round([position]).clip(space.candidates.min(0), space.candidates.max(0)))
+            [position] = space.positions(
+                np.round([position]).clip(space.candidates.min(0), space.candidates.max(0))
+            )
         added = [position] if len(kept) == len(placed) else []
         page.set(**{key: [*kept, *added][-most:]})
 

@@ -1,4 +1,6 @@
-"""One line under a design: a closer search runs in the background, and a click adopts what it finds."""
+"""One line under a design: a closer search runs in the background, and a click adopts what it
+finds.
+"""
 
 import time
 from html import escape
@@ -19,7 +21,9 @@ from pages.components.settings import TRAINING_KEYS
 QUIET = 1500
 """Milliseconds without a change before the search starts, and between looks at it."""
 IMPOSSIBLE = "No closer search is possible."
-CLOSER_SETTINGS = {"optimiser": "exchange"} | dict.fromkeys(("estimator", "samples", "step", *TRAINING_KEYS))
+CLOSER_SETTINGS = {"optimiser": "exchange"} | dict.fromkeys(
+    ("estimator", "samples", "step", *TRAINING_KEYS)
+)
 
 
 def _line(page: Page, text: str, label: str = "", **settings: str | None) -> None:
@@ -29,7 +33,9 @@ def _line(page: Page, text: str, label: str = "", **settings: str | None) -> Non
 
 
 def offer(page: Page, plan: Plan, shown: Result, adoptable: bool = True) -> None:
-    """Without `adoptable`, the page cannot show another search's design, and the line only names it."""
+    """Without `adoptable`, the page cannot show another search's design, and the line only names
+    it.
+    """
     call = (results.outcome, comparing.closer(plan))
     drawn = time.monotonic()
     jobs: list[Job] = []
@@ -37,11 +43,13 @@ def offer(page: Page, plan: Plan, shown: Result, adoptable: bool = True) -> None
 
     @st.fragment
     def line() -> None:
-        if session().edited:  # By this line's own button, or by a move that travelled with a reminder.
+        if session().edited:
+            # By this line's own button, or by a move that travelled with a reminder.
             st.rerun()
         with st.container(horizontal=True, vertical_alignment="center", gap="small", key="offer"):
             if plan == call[1]:
-                is_usual = plan.optimiser == plan.scenario.optimiser  # Then no quicker search came before it.
+                # Then no quicker search came before it.
+                is_usual = plan.optimiser == plan.scenario.optimiser
                 moved = escape(f"The search has tried moving each {words.noun(plan.scenario)}.")
                 _line(
                     page,
@@ -56,7 +64,8 @@ def offer(page: Page, plan: Plan, shown: Result, adoptable: bool = True) -> None
                     _line(page, f"{IMPOSSIBLE} {escape(str(error))}")
                     return
                 text = (
-                    f"<b>A closer search learns {amounts.more(found.score.eig, shown.score.eig)}</b>: "
+                    "<b>A closer search learns "
+                    f"{amounts.more(found.score.eig, shown.score.eig)}</b>: "
                     f"{escape(sentences.level(plan.scenario, found.accuracy))}"
                 )
                 if not adoptable or plan.receivers < 3:
@@ -69,13 +78,23 @@ def offer(page: Page, plan: Plan, shown: Result, adoptable: bool = True) -> None
                 _line(page, f"{IMPOSSIBLE} {escape(jobs[0].error)}")
             elif page.is_crowded and session().asked != call:
                 _line(page, "The server is busy, so this design is from a quick search.")
-                st.button("Look for a better design", type="tertiary", on_click=page.ask_for, args=(call,))
+                st.button(
+                    "Look for a better design", type="tertiary", on_click=page.ask_for, args=(call,)
+                )
             else:
                 if time.monotonic() - drawn > QUIET / 2000:
                     jobs[:] = [calls.in_background(*call)]
                 _line(page, "Looking for a better design…")
-                remind = st.components.v2.component("remind", js=asset("remind.js"), isolate_styles=False)
+                remind = st.components.v2.component(
+                    "remind", js=asset("remind.js"), isolate_styles=False
+                )
                 data = {"milliseconds": QUIET, "since": drawn}
-                remind(key="remind", data=data, on_due_change=lambda: None, on_joined_change=page.set, width=1)
+                remind(
+                    key="remind",
+                    data=data,
+                    on_due_change=lambda: None,
+                    on_joined_change=page.set,
+                    width=1,
+                )
 
     line()

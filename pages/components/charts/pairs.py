@@ -22,14 +22,22 @@ REACH = 16
 
 
 def _log_density(points: Array, weights: Array, window: Window) -> Array:
-    """On `zoom.MAP_PIXELS`, up to a constant. The kernel leans as the points do, so that a thin streak stays thin."""
+    """On `zoom.MAP_PIXELS`, up to a constant.
+
+    The kernel leans as the points do, so that a thin streak stays thin.
+    """
     sides = np.array(zoom.MAP_PIXELS)
     ends = np.sort(np.reshape(window, (2, 2)))
     pixels = (points - ends[:, 0]) / np.ptp(ends, axis=1) * sides
-    counts = np.histogramdd(pixels, zoom.MAP_PIXELS, [(0, side) for side in sides], weights=weights)[0]
+    counts = np.histogramdd(
+        pixels, zoom.MAP_PIXELS, [(0, side) for side in sides], weights=weights
+    )[0]
     effective = weights.sum() ** 2 / (weights**2).sum()
-    # The kernel's covariance is by Scott's rule in two dimensions, and never much less than a pixel.
-    covariance = effective ** (-1 / 3) * np.cov(pixels.T, aweights=weights, ddof=0) + 0.4 * np.eye(2)
+    # The kernel's covariance is by Scott's rule in two dimensions, and never much less than a
+    # pixel.
+    covariance = effective ** (-1 / 3) * np.cov(pixels.T, aweights=weights, ddof=0) + 0.4 * np.eye(
+        2
+    )
     offsets = np.moveaxis(np.mgrid[-REACH : REACH + 1, -REACH : REACH + 1], 0, -1)
     squared_distances = (offsets @ np.linalg.inv(covariance) * offsets).sum(axis=-1)
     density = ndimage.convolve(counts, np.exp(-0.5 * squared_distances))
@@ -57,12 +65,20 @@ def _pair(scenario: Scenario, across: Quantity, up: Quantity, result: Posterior)
 
 
 def figures(
-    plan: Plan, design: tuple[Position, ...], truth: tuple[float, ...], repeat: int, column: int | None
+    plan: Plan,
+    design: tuple[Position, ...],
+    truth: tuple[float, ...],
+    repeat: int,
+    column: int | None,
 ) -> tuple[Figure, ...]:
     """For one survey: all the pairs, or those that hold the parameter in this `column`."""
     scenario = plan.scenario
     result = simulated(plan, design, truth, repeat)
     pairs = list(combinations(scenario.quantities, 2))
     if column is not None:
-        pairs = [(a, b) if a.column == column else (b, a) for a, b in pairs if column in (a.column, b.column)]
+        pairs = [
+            (a, b) if a.column == column else (b, a)
+            for a, b in pairs
+            if column in (a.column, b.column)
+        ]
     return tuple(_pair(scenario, across, up, result) for across, up in pairs)

@@ -18,8 +18,12 @@ from pages.components.frame.controls import Control, Slider, on_step, round_step
 
 
 def truth_keys(scenario: Scenario) -> tuple[str, ...]:
-    """Each quantity's key in the address: `true` for the first, and such as `true_depth` for the others."""
-    names = scenario.vocabulary.parameters or [re.sub(r"\W+", "_", each.name) for each in scenario.quantities]
+    """Each quantity's key in the address: `true` for the first, and such as `true_depth` for the
+    others.
+    """
+    names = scenario.vocabulary.parameters or [
+        re.sub(r"\W+", "_", each.name) for each in scenario.quantities
+    ]
     return ("true", *(f"true_{name}" for name in names[1:]))
 
 
@@ -38,10 +42,17 @@ def truth_controls(scenario: Scenario) -> list[Control]:
     typical = samples[np.argmin(((scores - 0.4) ** 2).sum(axis=1))]
     controls: list[Control] = []
     for key, quantity, value, values, limits in zip(
-        truth_keys(scenario), scenario.quantities, typical, samples.T, scenario.truth_limits(), strict=True
+        truth_keys(scenario),
+        scenario.quantities,
+        typical,
+        samples.T,
+        scenario.truth_limits(),
+        strict=True,
     ):
         # A slider needs ends, so the prior's samples supply any that is infinite.
-        low, high, step = _truth_slider(scenario, *np.nan_to_num(limits, neginf=values.min(), posinf=values.max()))
+        low, high, step = _truth_slider(
+            scenario, *np.nan_to_num(limits, neginf=values.min(), posinf=values.max())
+        )
         label = words.with_unit(f"True {quantity.name}", quantity.unit)
         default = float(np.clip(on_step(value, step), low, high))
         meaning = "The truth at which one survey is simulated."
@@ -50,7 +61,9 @@ def truth_controls(scenario: Scenario) -> list[Control]:
     return controls
 
 
-def simulated(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], repeat: int = 0) -> Posterior:
+def simulated(
+    plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], repeat: int = 0
+) -> Posterior:
     """Each `repeat` has other noise."""
     scenario = plan.scenario
     whole = [*plan.existing, *design]
@@ -59,5 +72,9 @@ def simulated(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], r
     return posterior.given(scenario, whole, *data, posterior.SAMPLES, seed)
 
 
-def survey(plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], height: int, repeat: int = 0) -> Report:
-    return survey_report(plan.scenario, [*plan.existing, *design], simulated(plan, design, truth, repeat), height)
+def survey(
+    plan: Plan, design: tuple[float, ...], truth: tuple[float, ...], height: int, repeat: int = 0
+) -> Report:
+    return survey_report(
+        plan.scenario, [*plan.existing, *design], simulated(plan, design, truth, repeat), height
+    )

@@ -13,16 +13,24 @@ from bedcore.report.charts.figure import Figure
 from pages.components.frame.state import session
 
 
-def show(figure: Figure, large: bool = False, on_pick: Callable[[Any], None] | None = None, name: str = "") -> None:
+def show(
+    figure: Figure,
+    large: bool = False,
+    on_pick: Callable[[Any], None] | None = None,
+    name: str = "",
+) -> None:
     """`name` tells apart pickable charts that have the same axes."""
     session().note_picture()
     st.html(figure.heading())
-    # Each click changes `turn`, so that the next is a new selection even at the same place. A new key would do so
-    # too, but the browser would then make the chart anew, and miss any click meanwhile.
+    # Each click changes `turn`, so that the next is a new selection even at the same place. A new
+    # key would do so too, but the browser would then make the chart anew, and miss any click
+    # meanwhile.
     turn = np.float64(session().clicks)
 
     def encode(columns: dict[str, Array]) -> bytes:
-        return _arrow(columns | ({"turn": np.full(len(columns["value"]), turn)} if "value" in columns else {}))
+        return _arrow(
+            columns | ({"turn": np.full(len(columns["value"]), turn)} if "value" in columns else {})
+        )
 
     spec = figure.spec(15 if large else 12, encode, on_pick is not None, not session().plain)
     if on_pick is None or not figure.pickable:
@@ -32,7 +40,8 @@ def show(figure: Figure, large: bool = False, on_pick: Callable[[Any], None] | N
 
     def picked() -> None:
         for item in st.session_state[key]["selection"].get(marks.SELECTION, ()):
-            if (pick := (key, item["turn"], item["value"])) not in session().picks:  # Or it was only sent again.
+            if (pick := (key, item["turn"], item["value"])) not in session().picks:
+                # Or it was only sent again.
                 session().picks.append(pick)
                 session().clicks += 1
                 on_pick(item["value"])
@@ -44,7 +53,9 @@ def _arrow(columns: dict[str, Array]) -> bytes:
     """Streamlit sends Arrow. Going by way of pandas would take five times as long."""
     table = pa.table(
         {
-            name: values.astype(float) if values.dtype.kind in "fiub" else pa.array(values.tolist(), pa.string())
+            name: values.astype(float)
+            if values.dtype.kind in "fiub"
+            else pa.array(values.tolist(), pa.string())
             for name, values in columns.items()
         }
     )

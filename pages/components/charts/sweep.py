@@ -1,4 +1,6 @@
-"""The Sweep tab: one setting's whole range, computed once and then dragged through in the browser."""
+"""The Sweep tab: one setting's whole range, computed once and then dragged through in the
+browser.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -24,7 +26,8 @@ from pages.components.settings import is_heavy, plan_from
 STEPS = 20
 """At most, along a slider."""
 CONTROLS = (
-    '<style></style><div class="sweep"><label><span></span><input type="range" min="0" step="1"></label>'
+    '<style></style><div class="sweep"><label><span></span><input type="range" min="0" '
+    'step="1"></label>'
     '<output></output><button></button></div><div class="told"></div>'
 )
 
@@ -41,16 +44,29 @@ class Rival:
 
 
 def control(page: Page, base: Scenario) -> Choice:
-    keys = ["noise", "receivers", "samples", "threshold", *(key for key in base.settings if key != "question")]
+    keys = [
+        "noise",
+        "receivers",
+        "samples",
+        "threshold",
+        *(key for key in base.settings if key != "question"),
+    ]
     labels = {key: page.controls[key].label for key in keys if key in page.controls}
-    return Choice("sweep", "Setting to sweep", "Its whole range is computed, with all else as it is.", "noise", labels)
+    return Choice(
+        "sweep",
+        "Setting to sweep",
+        "Its whole range is computed, with all else as it is.",
+        "noise",
+        labels,
+    )
 
 
 def _offered(page: Page, key: str) -> bool:
     idle = {
         "threshold": page["question"] != "above",
         "samples": page.presenting,
-        "model": "marmousi2" in getattr(page.controls[key], "options", ()) and not marmousi2.installed(),
+        "model": "marmousi2" in getattr(page.controls[key], "options", ())
+        and not marmousi2.installed(),
     }
     return page.shows(key) and not idle.get(key) and not page.controls[key].is_fixed
 
@@ -61,18 +77,31 @@ def values_of(swept: Control, current: Any, steps: int = STEPS) -> dict[Any, str
         return dict(swept.options)
     if isinstance(swept, Levels):
         # Auto, and a word such as a magnitude's none, stand for as many or as much as there can be.
-        many = [value for value, name in swept.names.items() if name == "auto" or isinstance(value, str)]
-        values = sorted({*swept.levels, current}, key=lambda value: np.inf if value in many else value)
+        many = [
+            value for value, name in swept.names.items() if name == "auto" or isinstance(value, str)
+        ]
+        values = sorted(
+            {*swept.levels, current}, key=lambda value: np.inf if value in many else value
+        )
         return {value: swept.names.get(value) or f"{value:,.10g}" for value in values}
     assert isinstance(swept, Slider)
     count = round((swept.high - swept.low) / swept.step)
-    spread = (swept.low + swept.step * step for step in (*range(0, count, -(-count // steps)), count))
-    decimals = 10 - min(0, math.floor(math.log10(swept.step)))  # Enough for the step, and too few for round-off.
-    return {value: f"{value:,.10g}" for value in sorted({*(round(each, decimals) for each in spread), current})}
+    spread = (
+        swept.low + swept.step * step for step in (*range(0, count, -(-count // steps)), count)
+    )
+    # Enough for the step, and too few for round-off.
+    decimals = 10 - min(0, math.floor(math.log10(swept.step)))
+    return {
+        value: f"{value:,.10g}"
+        for value in sorted({*(round(each, decimals) for each in spread), current})
+    }
 
 
 def _told(page: Page, reports: Sequence[Report | str]) -> list[str]:
-    """HTML for each report or refusal. If any has a warning, all keep room for one, so that the charts stand still."""
+    """HTML for each report or refusal.
+
+    If any has a warning, all keep room for one, so that the charts stand still.
+    """
     has_warnings = any(each.warnings for each in reports if not isinstance(each, str))
 
     def drawn(report: Report | str) -> str:
@@ -92,7 +121,9 @@ def _controls(page: Page, key: str, values: Sequence[Any], frames: list[dict[str
         if (index := st.session_state["sweep-controls"].get("adopt")) in range(len(values)):
             page.set(**{key: values[index]})
 
-    mount = st.components.v2.component("sweep", html=CONTROLS, js=asset("sweep.js"), isolate_styles=False)
+    mount = st.components.v2.component(
+        "sweep", html=CONTROLS, js=asset("sweep.js"), isolate_styles=False
+    )
     data = {"label": page.controls[key].label, "frames": frames, "current": values.index(page[key])}
     mount(key="sweep-controls", data=data, on_adopt_change=adopt)
 
@@ -115,27 +146,49 @@ def show(page: Page, base: Scenario, plan: Plan, rival: Rival | None) -> None:
     found = page.attempt_each(results.outcome, plans, is_heavy, "Computing the sweep")
     frames = {row: each for row, each in enumerate(found) if not isinstance(each, str)}
     y = Axis(page.controls[key].label, (-0.5, len(plans) - 0.5), names=tuple(labels.values()))
-    reports = [each if isinstance(each, str) else each.plan.scenario.describe().report(each) for each in found]
+    reports = [
+        each if isinstance(each, str) else each.plan.scenario.describe().report(each)
+        for each in found
+    ]
     errors = sweep_pictures.errors(plan.scenario, y, frames)
     if plan.scenario.make_space().dimensions == 1:
         surface = sweep_pictures.surface(plan.scenario, y, frames, page.plain)
-        widths = {surface: 2.3, errors: 1.15, sweep_pictures.curves(plan.scenario, frames, page.plain): 1.75}
+        widths = {
+            surface: 2.3,
+            errors: 1.15,
+            sweep_pictures.curves(plan.scenario, frames, page.plain): 1.75,
+        }
         dragged = "the first two charts"
     else:  # A map's curve is a picture in itself, and leaves no axis for the setting.
         errors.y = y  # No chart beside it names the rows.
         widths = {errors: 1, sweep_pictures.design_map(plan.scenario, frames): 1.5}
         dragged = "the first chart"
     if rival:
-        others = page.attempt_each(rival.find, [plans[row] for row in frames], is_heavy, f"Adding {rival.label}")
-        designs = {row: other for row, other in zip(frames, others, strict=True) if not isinstance(other, str)}
+        others = page.attempt_each(
+            rival.find, [plans[row] for row in frames], is_heavy, f"Adding {rival.label}"
+        )
+        designs = {
+            row: other
+            for row, other in zip(frames, others, strict=True)
+            if not isinstance(other, str)
+        }
         for row, other in designs.items():
             reports[row] = rival.tell(frames[row], other)
-        sweep_pictures.add_path(surface, rival.label, rival.colour, {row: each.design for row, each in designs.items()})
+        sweep_pictures.add_path(
+            surface, rival.label, rival.colour, {row: each.design for row, each in designs.items()}
+        )
     with st.container(key="sweep"):
         answers = _told(page, reports)
-        told = [{"label": label, "answer": answer} for label, answer in zip(labels.values(), answers, strict=True)]
+        told = [
+            {"label": label, "answer": answer}
+            for label, answer in zip(labels.values(), answers, strict=True)
+        ]
         _controls(page, key, list(labels), told)
-        for column, figure in zip(st.columns(list(widths.values()), vertical_alignment="bottom"), widths, strict=True):
+        for column, figure in zip(
+            st.columns(list(widths.values()), vertical_alignment="bottom"), widths, strict=True
+        ):
             with column:
                 page.show(figure)
-    st.caption(f"Drag the slider, or up and down {dragged}. Nothing is computed until you use a value.")
+    st.caption(
+        f"Drag the slider, or up and down {dragged}. Nothing is computed until you use a value."
+    )

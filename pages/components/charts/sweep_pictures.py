@@ -10,7 +10,16 @@ from bedcore.report import amounts, words
 from bedcore.report.charts import plain_map
 from bedcore.report.charts.axis import INK, Axis
 from bedcore.report.charts.errors import QUANTITY_COLOURS, error_series
-from bedcore.report.charts.figure import POSTERIOR, PRIOR, SHADES, Figure, Values, outline, png, ramp
+from bedcore.report.charts.figure import (
+    POSTERIOR,
+    PRIOR,
+    SHADES,
+    Figure,
+    Values,
+    outline,
+    png,
+    ramp,
+)
 from bedcore.results.result import Result
 from bedcore.scenarios.base import Scenario
 
@@ -25,7 +34,9 @@ def _eig(result: Result) -> Array:
 
 
 def _line(figure: Figure, row: int, x: Values, y: Values, colour: str) -> None:
-    figure.add("frame_line", x=x, y=y, path=row, frame=f"frame {row}", colour=colour, size=2.2, opacity=1)
+    figure.add(
+        "frame_line", x=x, y=y, path=row, frame=f"frame {row}", colour=colour, size=2.2, opacity=1
+    )
 
 
 def _rows(figure: Figure) -> None:
@@ -38,10 +49,14 @@ def _rows(figure: Figure) -> None:
 
 def _markers(figure: Figure, row: int, x: Values, y: Values, colour: str, label: str = "") -> None:
     look = {"colour": colour, "shape": "triangle-down"}
-    figure.add("frame_point", label, "▼", x=x, y=y, **look, size=150, opacity=1, frame=f"frame {row}")
+    figure.add(
+        "frame_point", label, "▼", x=x, y=y, **look, size=150, opacity=1, frame=f"frame {row}"
+    )
 
 
-def add_path(figure: Figure, label: str, colour: str, designs: Mapping[int, Sequence[float]]) -> None:
+def add_path(
+    figure: Figure, label: str, colour: str, designs: Mapping[int, Sequence[float]]
+) -> None:
     """Lines join the receivers only if each row has as many."""
     if len(set(map(len, designs.values()))) == 1:
         figure.line("", colour, np.sort(list(designs.values())).T, list(designs), size=1.2)
@@ -60,7 +75,9 @@ def surface(scenario: Scenario, y: Axis, frames: Frames, plain: bool) -> Figure:
     pixels[list(frames), :, :3] = ramp((eig[:, nearest] - eig.min()) / (np.ptp(eig) or 1), SHADES)
     pixels[list(frames), :, 3] = 255
     figure.image(png(pixels[::-1].repeat(16, axis=0), 1), x[0], x[-1], len(y.names) - 0.5, -0.5)
-    figure.shades("less to more information" if plain else f"{eig.min():.1f} to {eig.max():.1f} nats", SHADES)
+    figure.shades(
+        "less to more information" if plain else f"{eig.min():.1f} to {eig.max():.1f} nats", SHADES
+    )
     add_path(figure, "the design", POSTERIOR, {row: each.design for row, each in frames.items()})
     _rows(figure)
     return figure
@@ -104,8 +121,22 @@ def curves(scenario: Scenario, frames: Frames, plain: bool) -> Figure:
         shape = (eig - eig.min()) / (np.ptp(eig) or 1)
         kept = outline(x.along(positions), eig)
         _line(figure, row, positions[kept], shape[kept], QUANTITY_COLOURS[0])
-        _markers(figure, row, design, float(np.interp(design[-1], positions, shape)), POSTERIOR, "the design")
+        _markers(
+            figure,
+            row,
+            design,
+            float(np.interp(design[-1], positions, shape)),
+            POSTERIOR,
+            "the design",
+        )
         if not plain:
             ends = [f"least: {amounts.nats(eig.min())}", f"most: {amounts.nats(eig.max())}"]
-            figure.add("frame_label", x=x.limits[0], y=[-0.06, 1.12], text=ends, colour=INK, frame=f"frame {row}")
+            figure.add(
+                "frame_label",
+                x=x.limits[0],
+                y=[-0.06, 1.12],
+                text=ends,
+                colour=INK,
+                frame=f"frame {row}",
+            )
     return figure

@@ -1,4 +1,6 @@
-"""Working ahead: while one visitor has the server to themselves, it computes what they are likely to ask for next."""
+"""Working ahead: while one visitor has the server to themselves, it computes what they are likely
+to ask for next.
+"""
 
 import threading
 import time
@@ -10,7 +12,9 @@ from pages.components.compute.jobs import SCHEDULER
 
 Call = tuple[Callable[[Any], Any], Hashable]
 DRAWING, TOO_SLOW = 0.2, 1.5
-"""Seconds that are left to the browser, which may share the server's cores; and after which a call ends the list."""
+"""Seconds that are left to the browser, which may share the server's cores; and after which a call
+ends the list.
+"""
 
 
 def _work(calls: Sequence[Call], page_began: float) -> None:
@@ -29,7 +33,9 @@ def _work(calls: Sequence[Call], page_began: float) -> None:
 
 
 def work_ahead(calls: Sequence[Call], page_began: float) -> threading.Thread:
-    """One at a time, in order, until any page begins to load after the one that began at `page_began`."""
+    """One at a time, in order, until any page begins to load after the one that began at
+    `page_began`.
+    """
     thread = threading.Thread(target=_work, args=(calls, page_began), daemon=True)
     thread.start()
     return thread

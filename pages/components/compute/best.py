@@ -22,7 +22,9 @@ def searched(compute: Compute, plan: Plan, shown: Result) -> Result:
     return other if lead(other.score, shown.score) > 0 else shown
 
 
-def best_known(compute: Compute, plan: Plan, shown: Result, rivals: Iterable[tuple[Position, ...]] = ()) -> Result:
+def best_known(
+    compute: Compute, plan: Plan, shown: Result, rivals: Iterable[tuple[Position, ...]] = ()
+) -> Result:
     """Of the design that is `shown`, the closer search's, and any `rivals` that the plan allows."""
     judged = [compute(solving.judge, plan, design) for design in rivals if allowed(plan, design)]
     return max([searched(compute, plan, shown), *judged], key=lambda result: result.score.eig)

@@ -24,7 +24,9 @@ _first_crowd = threading.Lock()
 
 
 class Compute(Protocol):
-    def __call__(self, function: Callable[..., T], *arguments: Hashable, heavy: bool = False) -> T: ...
+    def __call__(
+        self, function: Callable[..., T], *arguments: Hashable, heavy: bool = False
+    ) -> T: ...
 
 
 def known(function: Callable[..., T], *arguments: Hashable) -> T | None:
@@ -43,12 +45,17 @@ def prepare_for_a_crowd() -> None:
 
 
 def waiting_for(
-    function: Callable[..., Any], arguments: tuple[Any, ...], since: float, heavy: bool = False, keep: bool = True
+    function: Callable[..., Any],
+    arguments: tuple[Any, ...],
+    since: float,
+    heavy: bool = False,
+    keep: bool = True,
 ) -> AbstractContextManager[Job]:
     work = partial(function, *arguments)
     if len(SCHEDULER.light.jobs) >= CROWD:
         prepare_for_a_crowd()
-    # The helpers know the engine only. Heavy work stays here, where its trained networks are cached.
+    # The helpers know the engine only. Heavy work stays here, where its trained networks are
+    # cached.
     lane = SCHEDULER.heavy if heavy else SCHEDULER.brief
     if function.__module__ in IN_HELPERS and not heavy:
         work = partial(HELPER.call, function, *arguments, otherwise=SECOND_HELPER)
@@ -61,7 +68,9 @@ def in_background(function: Callable[..., Any], *arguments: Hashable) -> Job:
 
 
 def directly(function: Callable[..., T], *arguments: Hashable, heavy: bool = False) -> T:
-    """Cached but not queued, for work that is itself one job of the queue, or has no server about it."""
+    """Cached but not queued, for work that is itself one job of the queue, or has no server about
+    it.
+    """
     return SCHEDULER.results.get((function, arguments), partial(function, *arguments))
 
 

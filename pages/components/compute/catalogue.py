@@ -1,6 +1,8 @@
-"""The scenarios that pages can show by name: the registered ones, the examples, and the files of `bedcore app FILE`.
+"""The scenarios that pages can show by name: the registered ones, the examples, and the files of
+`bedcore app FILE`.
 
-A visitor chooses among these names, and never gives a path. So nothing that a visitor sends is run as code.
+A visitor chooses among these names, and never gives a path. So nothing that a visitor sends is run
+as code.
 """
 
 import ast
@@ -25,14 +27,20 @@ EXAMPLES_FOLDER = Path(__file__).resolve().parents[3] / "assets" / "problems"
 
 
 class ProblemFile:
-    """A problem's Python file. It is run again whenever it, or a file that it read, has been saved."""
+    """A problem's Python file.
+
+    It is run again whenever it, or a file that it read, has been saved.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self._read: tuple[Stamp, ...] = ()
         """Of all those files, when it was last run."""
         self._rewrites_files = False
-        """Whether its functions read files that they have had another program write. Those are no inputs."""
+        """Whether its functions read files that they have had another program write.
+
+        Those are no inputs.
+        """
         self._outcome: OwnProblem | str = ""
         self._lock = threading.Lock()
 
@@ -46,7 +54,9 @@ class ProblemFile:
 
     @property
     def stamps(self) -> tuple[Stamp, ...]:
-        """With the files that its functions name, or have read since: one may be needed only at some places."""
+        """With the files that its functions name, or have read since: one may be needed only at
+        some places.
+        """
         problem = self._outcome
         if isinstance(problem, str) or self._rewrites_files:
             return self._read
@@ -58,19 +68,27 @@ class ProblemFile:
 
     def _run(self) -> None:
         # Stamped beforehand, so that a save while it runs is noticed.
-        before = {stamp[0]: stamp for stamp in stamps({str(self.path), *(stamp[0] for stamp in self._read)})}
-        # Every visitor gets this outcome, so it must not be cut short when the one who waits for it leaves.
+        before = {
+            stamp[0]: stamp
+            for stamp in stamps({str(self.path), *(stamp[0] for stamp in self._read)})
+        }
+        # Every visitor gets this outcome, so it must not be cut short when the one who waits for it
+        # leaves.
         with files_read() as read, progress.listening(lambda update: None):
             try:
                 self._outcome = load(self.path)
             except InputError as error:
                 self._outcome = str(error)
-        watched = {path for path in read if not Path(path).is_relative_to(disk_cache.folder().absolute())}
+        watched = {
+            path for path in read if not Path(path).is_relative_to(disk_cache.folder().absolute())
+        }
         used = set() if isinstance(self._outcome, str) else self._outcome.definition.files
         outputs = {each[0] for each in used if not are_current([each])} - before.keys()
         self._rewrites_files = bool(outputs)
         watched -= outputs
-        self._read = tuple(before.get(stamp[0], stamp) for stamp in stamps({str(self.path), *watched}))
+        self._read = tuple(
+            before.get(stamp[0], stamp) for stamp in stamps({str(self.path), *watched})
+        )
 
     def problem(self) -> OwnProblem:
         """As the file now defines it. Raises InputError."""
@@ -87,7 +105,9 @@ def has_changed(then: tuple[Stamp, ...]) -> bool:
     return not are_current(then)
 
 
-_EXAMPLES = {name: ProblemFile(EXAMPLES_FOLDER / f"{name}.py") for name in ("volcano", "sounding", "cave")}
+_EXAMPLES = {
+    name: ProblemFile(EXAMPLES_FOLDER / f"{name}.py") for name in ("volcano", "sounding", "cave")
+}
 _SERVED = [ProblemFile(Path(path)) for path in json.loads(os.environ.get(SERVED, "[]"))]
 
 

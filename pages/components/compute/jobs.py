@@ -1,6 +1,8 @@
-"""Computations shared by all visitors: cached, queued, run once however many ask, and dropped when none waits.
+"""Computations shared by all visitors: cached, queued, run once however many ask, and dropped when
+none waits.
 
-They run in threads of their own, so that a page can redraw or be left without losing their progress.
+They run in threads of their own, so that a page can redraw or be left without losing their
+progress.
 """
 
 import logging
@@ -19,7 +21,9 @@ GRACE = 0.25
 QUICK = 1.5
 """Seconds after which a light job makes room for others."""
 LEASE, BUSY = 3.0, 0.7
-"""Seconds for which a background job runs on after it was asked about, and gives way after a page began to load."""
+"""Seconds for which a background job runs on after it was asked about, and gives way after a page
+began to load.
+"""
 
 
 class _AbandonedError(Exception):
@@ -78,7 +82,9 @@ class Scheduler:
         """Whether any work that a visitor waits for is running."""
         return any(lane.jobs for lane in (self.brief, self.light, self.slow, self.heavy))
 
-    def _job(self, key: Hashable, work: Callable[[], Any], lane: Lane, since: float, keep: bool) -> Job:
+    def _job(
+        self, key: Hashable, work: Callable[[], Any], lane: Lane, since: float, keep: bool
+    ) -> Job:
         job = self._jobs.get(key)
         if job is None:
             job = self._jobs[key] = Job(lane, since)
@@ -91,7 +97,10 @@ class Scheduler:
         return job
 
     def in_background(self, key: Hashable, work: Callable[[], Any]) -> Job:
-        """The job for `key`, which gives way to all others. It stops unless it is asked for again within `LEASE`."""
+        """The job for `key`, which gives way to all others.
+
+        It stops unless it is asked for again within `LEASE`.
+        """
         with self._changed:
             job = self._job(key, work, self.idle, time.monotonic(), True)
             job.left_at = time.monotonic() + LEASE
@@ -99,9 +108,17 @@ class Scheduler:
 
     @contextmanager
     def waiting_for(
-        self, key: Hashable, work: Callable[[], Any], since: float, lane: Lane | None = None, keep: bool = True
+        self,
+        key: Hashable,
+        work: Callable[[], Any],
+        since: float,
+        lane: Lane | None = None,
+        keep: bool = True,
     ) -> Iterator[Job]:
-        """The job for `key`, started if need be, in the light lane unless told. It stops once no such block is left."""
+        """The job for `key`, started if need be, in the light lane unless told.
+
+        It stops once no such block is left.
+        """
         with self._changed:
             job = self._job(key, work, lane or self.light, since, keep)
             job.waiting += 1
@@ -135,7 +152,11 @@ class Scheduler:
                     self.slow.jobs.append(job)
                     self._changed.notify_all()
             idle = job.lane is self.idle
-            wanted = self.light.jobs or self.brief.jobs or (idle and (self.slow.jobs or now - self.page_began < BUSY))
+            wanted = (
+                self.light.jobs
+                or self.brief.jobs
+                or (idle and (self.slow.jobs or now - self.page_began < BUSY))
+            )
             if not is_quick and wanted and now - rested > 0.01:
                 # Long work gives way to sliders, but never stops: they may need its results.
                 time.sleep(0.15 if idle else 0.03)
@@ -162,7 +183,10 @@ class Scheduler:
             job.error = "The server ran out of memory. Try fewer samples."
         except Exception:
             logging.getLogger(__name__).exception("A computation failed")
-            job.error = "This computation failed, which is a fault in bedcore. The server's log has the details."
+            job.error = (
+                "This computation failed, which is a fault in bedcore. The server's log has the "
+                "details."
+            )
         finally:
             with self._changed:
                 job.lane.jobs.remove(job)

@@ -1,4 +1,7 @@
-"""The computations that pages add to `bedcore.results`. Each takes hashable values, so that a page can cache it."""
+"""The computations that pages add to `bedcore.results`.
+
+Each takes hashable values, so that a page can cache it.
+"""
 
 from dataclasses import replace
 
@@ -41,7 +44,10 @@ def warm_up() -> None:
 
 
 def warm_up_all() -> bool:
-    """Also the travel times of the built-in sections, and the example network. A helper's result may not be None."""
+    """Also the travel times of the built-in sections, and the example network.
+
+    A helper's result may not be None.
+    """
     warm_up()
     for scenario in (SourceLocation(), DnFailure()):
         solving.curve(Plan(scenario), ())
@@ -53,7 +59,9 @@ def criteria(plan: Plan, placed: tuple[float, ...]) -> dict[str, Array]:
     scenario = plan.scenario
     fixed = [*plan.existing, *placed]
     if REGISTRY["laplace"].refusal(scenario.problem):
-        raise InputError("The linear criteria need Gaussian noise, and cannot answer a yes/no question.")
+        raise InputError(
+            "The linear criteria need Gaussian noise, and cannot answer a yes/no question."
+        )
     experiment = scenario.experiment([scenario.candidates, fixed], 512, plan.method.seed)
     count = len(scenario.candidates)
     return linear_criteria(experiment, experiment.rows[count:], np.arange(count))

@@ -20,20 +20,38 @@ def choose_scenario(page: Page, default: str, networks: bool = False) -> Scenari
     """Adds the choice and the chosen scenario's controls. Gives the scenario at its defaults."""
     from_files = registry.from_files(networks)
     names = {name: title_of(name) for name in (*catalogue.scenarios(), *from_files)}
-    page.add(Choice("scenario", "Scenario", "Your own site is offered once you have loaded one.", default, names))
+    page.add(
+        Choice(
+            "scenario",
+            "Scenario",
+            "Your own site is offered once you have loaded one.",
+            default,
+            names,
+        )
+    )
     with st.sidebar:  # At once, as the way on from a file that has a mistake.
         page.draw("scenario", keeping=["view"])
     name = page["scenario"]
     base = from_files[name](page) if name in from_files else named_scenario(page, name)
     # Buttons would not fit the sidebar.
-    page.add(*(replace(each, buttons=False) if isinstance(each, Choice) else each for each in plan_controls(base)))
+    page.add(
+        *(
+            replace(each, buttons=False) if isinstance(each, Choice) else each
+            for each in plan_controls(base)
+        )
+    )
     registry.adapter_of(base).settle(page)
     refuse_failing_settings(page, base)
     return base
 
 
-def plan_with_sidebar(page: Page, base: Scenario, without: Collection[str], buying: bool = False) -> Plan:
-    """The view has no use for the controls `without`. One that is `buying` instruments may have further ones."""
+def plan_with_sidebar(
+    page: Page, base: Scenario, without: Collection[str], buying: bool = False
+) -> Plan:
+    """The view has no use for the controls `without`.
+
+    One that is `buying` instruments may have further ones.
+    """
     own = registry.adapter_of(base).prepare_view(page, buying)
     plan = plan_from(page.values, base)
     offer_able_methods(page, plan)
@@ -43,10 +61,18 @@ def plan_with_sidebar(page: Page, base: Scenario, without: Collection[str], buyi
         page.draw("place", keeping=["view", "scenario"])
         if has_question:
             page.draw("question")
-    first = ("threshold", *own.first) if not has_question or page["question"] == "above" else own.first
+    first = (
+        ("threshold", *own.first) if not has_question or page["question"] == "above" else own.first
+    )
     placed = {*first, *(key for _, keys in own.groups for key in keys)}
     others = [key for key in describing.own_settings(base) if key not in placed]
-    sidebar(page, *own.groups, ("Scenario settings", others), first=first, without={*without, *own.hidden} - {*first})
+    sidebar(
+        page,
+        *own.groups,
+        ("Scenario settings", others),
+        first=first,
+        without={*without, *own.hidden} - {*first},
+    )
     marmousi.require(page)
     scenes.show_meanwhile(page, plan)
     return plan

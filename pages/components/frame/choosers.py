@@ -1,4 +1,7 @@
-"""Choosing a method. A list holds those that can serve the plan: the usual ones at once, and the others on request."""
+"""Choosing a method.
+
+A list holds those that can serve the plan: the usual ones at once, and the others on request.
+"""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -13,7 +16,10 @@ from bedcore.results.study import usual_estimators
 from bedcore.scenarios.base import Scenario
 from pages.components.frame.controls import Choice, Several
 
-MORE = (*("importance", "max-entropy", "laplace", "flo", "flow"), *("vnmc", "ace", "nwj", "jsd", "marginal-likelihood"))
+MORE = (
+    *("importance", "max-entropy", "laplace", "flo", "flow"),
+    *("vnmc", "ace", "nwj", "jsd", "marginal-likelihood"),
+)
 """Those that the paper does not run. Any other is shown at once, so one that a user adds is."""
 MORE_KEY = "more-estimators"
 
@@ -23,7 +29,10 @@ def title(name: str) -> str:
 
 
 def on_request(scenario: Scenario) -> tuple[str, ...]:
-    """The estimators behind "More estimators". Without a table few are quick, and those few are never hidden."""
+    """The estimators behind "More estimators".
+
+    Without a table few are quick, and those few are never hidden.
+    """
     quick = [] if scenario.make_sensor().is_plain else usual_estimators(scenario)
     return tuple(name for name in MORE if name not in quick)
 
@@ -44,16 +53,28 @@ def estimator_refusals(scenario: Scenario) -> dict[str, str]:
 
 def optimiser_refusals(plan: Plan) -> dict[str, str]:
     """Why each optimiser that cannot serve this plan cannot."""
-    if REGISTRY[plan.method.estimator].refusal(plan.scenario.problem):  # That is no optimiser's fault.
+    if REGISTRY[plan.method.estimator].refusal(plan.scenario.problem):
+        # That is no optimiser's fault.
         plan = plan.by_referee
-    reasons = {name: entry.refusal(replace(plan, optimiser=name)) for name, entry in OPTIMISERS.items()}
+    reasons = {
+        name: entry.refusal(replace(plan, optimiser=name)) for name, entry in OPTIMISERS.items()
+    }
     return {name: reason for name, reason in reasons.items() if reason}
 
 
-def narrowed(control: Choice | Several, refusals: Mapping[str, str], value: Any) -> Choice | Several:
-    """Without the refused methods, whose reasons join its help. A chosen one stays, for the page to refuse."""
+def narrowed(
+    control: Choice | Several, refusals: Mapping[str, str], value: Any
+) -> Choice | Several:
+    """Without the refused methods, whose reasons join its help.
+
+    A chosen one stays, for the page to refuse.
+    """
     chosen = [value] if isinstance(value, str) else value
-    options = {name: label for name, label in control.options.items() if name in chosen or name not in refusals}
+    options = {
+        name: label
+        for name, label in control.options.items()
+        if name in chosen or name not in refusals
+    }
     reasons = "".join(f"  \n{reason}" for reason in refusals.values())
     not_offered = f"\n\n**Not offered here**{reasons}" if reasons else ""
     return replace(control, options=options, help=control.help + not_offered)
@@ -64,15 +85,21 @@ def optimiser(default: str) -> Choice:
     return Choice("optimiser", "Optimiser", meaning, default, {name: name for name in OPTIMISERS})
 
 
-def offered(options: Mapping[str, str], later: Collection[str], chosen: Iterable[str]) -> dict[str, str]:
-    """Those that come `later` are left out until the visitor asks for more, unless they are `chosen`."""
+def offered(
+    options: Mapping[str, str], later: Collection[str], chosen: Iterable[str]
+) -> dict[str, str]:
+    """Those that come `later` are left out until the visitor asks for more, unless they are
+    `chosen`.
+    """
     hidden = set() if st.session_state.get(MORE_KEY) else set(later) - set(chosen)
     return {name: label for name, label in options.items() if name not in hidden}
 
 
 def offer_more(options: Collection[str], later: Collection[str]) -> None:
     more = [title(name) for name in later if name in options]
-    st.checkbox("More estimators", key=MORE_KEY, help=f"Adds {len(more)} to the lists: {', '.join(more)}.")
+    st.checkbox(
+        "More estimators", key=MORE_KEY, help=f"Adds {len(more)} to the lists: {', '.join(more)}."
+    )
 
 
 @dataclass(frozen=True)
@@ -82,7 +109,8 @@ class EstimatorChoice(Choice):
     def widget(self, value: Any, **common: Any) -> None:
         options = offered(self.options, self.later, [value])
         summaries = "  \n".join(
-            f"**{title(name)}** (`{name}`, {REGISTRY[name].kind}): {REGISTRY[name].summary}" for name in options
+            f"**{title(name)}** (`{name}`, {REGISTRY[name].kind}): {REGISTRY[name].summary}"
+            for name in options
         )
         kind = "default" if value == self.default else REGISTRY[value].kind
         common |= {"label": f"{common['label']} ({kind})", "help": f"{summaries}\n\n{self.help}"}
@@ -96,4 +124,9 @@ class SeveralEstimators(Several):
     later: tuple[str, ...] = field(kw_only=True)
 
     def widget(self, value: Any, **common: Any) -> None:
-        Several.widget(replace(self, options=offered(self.options, self.later, value)), value, wrap=True, **common)
+        Several.widget(
+            replace(self, options=offered(self.options, self.later, value)),
+            value,
+            wrap=True,
+            **common,
+        )

@@ -34,7 +34,10 @@ class Control:
     clears: tuple[str, ...] = field(default=(), kw_only=True)
     """The controls that return to their defaults when the visitor moves this one."""
     unit: str = field(default="", kw_only=True)
-    """Given only if it may change while a value is kept, as when a problem's file is edited. The address holds it."""
+    """Given only if it may change while a value is kept, as when a problem's file is edited.
+
+    The address holds it.
+    """
 
     @property
     def is_fixed(self) -> bool:
@@ -75,7 +78,11 @@ class Slider(Control):
         return float(value)
 
     def widget(self, value: Any, **common: Any) -> None:
-        decimals = len(np.format_float_positional(float(self.step), 6, fractional=False, trim="-").partition(".")[2])
+        decimals = len(
+            np.format_float_positional(float(self.step), 6, fractional=False, trim="-").partition(
+                "."
+            )[2]
+        )
         # More zeros than this cannot be read under a slider.
         style = "%.2e" if decimals > 6 or self.step > 1e6 else f"%.{decimals}f"
         low = float(self.low)
@@ -88,7 +95,11 @@ class Slider(Control):
 class Number(Slider):
     def widget(self, value: Any, **common: Any) -> None:
         st.number_input(
-            min_value=float(self.low), max_value=float(self.high), step=float(self.step), format="%g", **common
+            min_value=float(self.low),
+            max_value=float(self.high),
+            step=float(self.step),
+            format="%g",
+            **common,
         )
 
 
@@ -112,8 +123,14 @@ class Levels(Control):
     names: Mapping[Any, str] = field(default_factory=dict)
 
     def widget(self, value: Any, **common: Any) -> None:
-        options = sorted({*self.levels, self.default, value}, key=lambda level: (isinstance(level, str), level))
-        st.select_slider(options=options, format_func=lambda level: self.names.get(level) or f"{level:,.10g}", **common)
+        options = sorted(
+            {*self.levels, self.default, value}, key=lambda level: (isinstance(level, str), level)
+        )
+        st.select_slider(
+            options=options,
+            format_func=lambda level: self.names.get(level) or f"{level:,.10g}",
+            **common,
+        )
 
 
 @dataclass(frozen=True)
@@ -146,13 +163,20 @@ class Several(Control):
     options: Mapping[str, str]
 
     def parse(self, text: str) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(choice(self.key, part, self.options) for part in text.split(",") if part))
+        return tuple(
+            dict.fromkeys(choice(self.key, part, self.options) for part in text.split(",") if part)
+        )
 
     def shown(self, value: Any, text: str | None) -> list[str]:
         return list(value)
 
     def widget(self, value: Any, **common: Any) -> None:
-        st.multiselect(options=list(self.options), format_func=self.options.__getitem__, placeholder="None", **common)
+        st.multiselect(
+            options=list(self.options),
+            format_func=self.options.__getitem__,
+            placeholder="None",
+            **common,
+        )
 
 
 @dataclass(frozen=True)

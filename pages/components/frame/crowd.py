@@ -1,4 +1,7 @@
-"""Whether a class is using the server. Pages then do only on request what they would otherwise do unasked."""
+"""Whether a class is using the server.
+
+Pages then do only on request what they would otherwise do unasked.
+"""
 
 import time
 
@@ -6,7 +9,9 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 CROWD, LATELY = 8, 60.0
-"""So many visitors are a crowd, if they are connected and have each loaded a page within so many seconds."""
+"""So many visitors are a crowd, if they are connected and have each loaded a page within so many
+seconds.
+"""
 _last_seen: dict[str, float] = {}
 
 

@@ -12,9 +12,15 @@ Rows = list[list[Any]]
 
 
 def edit_table(
-    name: str, columns: Mapping[str, Any], rows: Sequence[Sequence[Any]], on_edit: Callable[[Rows], None]
+    name: str,
+    columns: Mapping[str, Any],
+    rows: Sequence[Sequence[Any]],
+    on_edit: Callable[[Rows], None],
 ) -> None:
-    """`columns` gives each heading with the value that a new row starts with. An emptied cell is None."""
+    """`columns` gives each heading with the value that a new row starts with.
+
+    An emptied cell is None.
+    """
     # Once edits are applied the table starts afresh, or Streamlit would apply them again.
     key = f"table-{name}-{session().clicks}"
     headings = list(columns)
@@ -24,13 +30,20 @@ def edit_table(
         records = [dict(zip(headings, row, strict=True)) for row in rows]
         for index, cells in edits["edited_rows"].items():
             records[int(index)] |= cells
-        kept = [record for index, record in enumerate(records) if index not in edits["deleted_rows"]]
+        kept = [
+            record for index, record in enumerate(records) if index not in edits["deleted_rows"]
+        ]
         session().clicks += 1
         on_edit(
-            [[record.get(heading, columns[heading]) for heading in headings] for record in kept + edits["added_rows"]]
+            [
+                [record.get(heading, columns[heading]) for heading in headings]
+                for record in kept + edits["added_rows"]
+            ]
         )
 
-    kinds = {heading: str if isinstance(start, str) else float for heading, start in columns.items()}
+    kinds = {
+        heading: str if isinstance(start, str) else float for heading, start in columns.items()
+    }
     frame = pd.DataFrame([list(row) for row in rows], columns=headings).astype(kinds)
     config = {
         heading: st.column_config.TextColumn(max_chars=30)
@@ -38,4 +51,6 @@ def edit_table(
         else st.column_config.NumberColumn(format="plain")
         for heading, kind in kinds.items()
     }
-    st.data_editor(frame, hide_index=True, num_rows="dynamic", column_config=config, key=key, on_change=edited)
+    st.data_editor(
+        frame, hide_index=True, num_rows="dynamic", column_config=config, key=key, on_change=edited
+    )

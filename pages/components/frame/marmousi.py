@@ -22,23 +22,42 @@ def switch(page: Page) -> None:
         st.caption(marmousi2.CREDIT, width=330)
     elif page.shows("model"):
         meaning = "The paper's model. The first time, about 2 MB are downloaded from its publisher."
-        st.button("Use the real Marmousi2", icon=":material/landscape:", help=meaning, on_click=_want, args=(page,))
+        st.button(
+            "Use the real Marmousi2",
+            icon=":material/landscape:",
+            help=meaning,
+            on_click=_want,
+            args=(page,),
+        )
 
 
 def require(page: Page) -> None:
-    """Ends the page with an offer to install the model, if it is chosen and missing. A link alone downloads nothing."""
+    """Ends the page with an offer to install the model, if it is chosen and missing.
+
+    A link alone downloads nothing.
+    """
     if page.values.get("model") != "marmousi2" or marmousi2.installed():
         return
-    st.info("Marmousi2 is not on this server yet. Download it, give a copy, or go back to the synthetic basin.")
+    st.info(
+        "Marmousi2 is not on this server yet. Download it, give a copy, or go back to the "
+        "synthetic basin."
+    )
     with st.container(horizontal=True):
         st.button("Download Marmousi2", type="primary", on_click=_want, args=(page,))
         st.button("Use the synthetic basin", on_click=page.set, kwargs={"model": None})
     file = uploader(
-        "marmousi2", "A copy at hand: zip, tar.gz or SEG-Y", help="It is checked against the publisher's hash."
+        "marmousi2",
+        "A copy at hand: zip, tar.gz or SEG-Y",
+        help="It is checked against the publisher's hash.",
     )
     if st.session_state.pop("download-marmousi2", False) or file:
         try:
-            page.attempt(install, Upload(file.name, file.getvalue()) if file else None, heavy=True, keep=False)
+            page.attempt(
+                install,
+                Upload(file.name, file.getvalue()) if file else None,
+                heavy=True,
+                keep=False,
+            )
         except InputError as error:
             message = markdown.plain(str(error))
             for url in (marmousi2.URL, marmousi2.HOME_PAGE):

@@ -17,7 +17,9 @@ from pages.components.settings import plan_from, refuse_unshowable
 
 
 def _tried(scenario: Scenario) -> bool:
-    """Making its parts runs the user's functions across the prior, which raises the InputError of any mistake."""
+    """Making its parts runs the user's functions across the prior, which raises the InputError of
+    any mistake.
+    """
     return scenario.problem is not None
 
 
@@ -34,7 +36,9 @@ def _from_file(page: Page, name: str) -> OwnProblem:
 
 
 def _note_unitless_noise(page: Page, base: Scenario) -> None:
-    """A link that was typed, or made by an earlier bedcore, does not say whether its noise is a level or a factor."""
+    """A link that was typed, or made by an earlier bedcore, does not say whether its noise is a
+    level or a factor.
+    """
     if "noise" in page.texts and "noise" + UNIT not in page.texts:
         with suppress(InputError):  # Its control reports that.
             for remark in how_noise_is_read(base, base.but(noise=page.texts["noise"]).noise):
@@ -55,7 +59,10 @@ def named_scenario(page: Page, name: str) -> Scenario:
 
 
 def refuse_failing_settings(page: Page, base: Scenario) -> None:
-    """A user's function may fail at some values of their sliders. The page then keeps those, as the way back."""
+    """A user's function may fail at some values of their sliders.
+
+    The page then keeps those, as the way back.
+    """
     if not base.vocabulary.is_editable:
         return
     try:

@@ -17,7 +17,10 @@ from pages.components.frame.controls import Choice, Control
 from pages.components.frame.markdown import plain
 
 UNIT = ".unit"
-"""Follows a control's key, in the key of its value's unit. No setting's name can hold a full stop."""
+"""Follows a control's key, in the key of its value's unit.
+
+No setting's name can hold a full stop.
+"""
 
 
 @dataclass
@@ -28,7 +31,10 @@ class Session:
     texts: dict[str, dict[str, str]] = field(default_factory=dict)
     """Each visited page's address."""
     notes: dict[str, dict[str, str]] = field(default_factory=dict)
-    """For each page, by key: what became of a kept value. They show until the visitor next moves a control there."""
+    """For each page, by key: what became of a kept value.
+
+    They show until the visitor next moves a control there.
+    """
     edited: bool = False
     plain: bool = False
     """Whether the page being drawn does without nats."""
@@ -58,7 +64,9 @@ class Session:
     """The ids of the files that each uploader last held."""
     has_picture: bool = False
     stand_in: DeltaGenerator | None = None
-    """Whether the page being drawn has a picture yet; and the place of one that only stands in for its first."""
+    """Whether the page being drawn has a picture yet; and the place of one that only stands in for
+    its first.
+    """
 
     def note_picture(self) -> None:
         if self.stand_in:
@@ -76,7 +84,8 @@ class State:
         address = st.query_params.to_dict()
         version = address.pop("v", links.VERSIONS[-1])
         address = links.migrated(address, version)
-        # After an edit the browser's address may lag behind, and a plain menu link returns to the page as it was left.
+        # After an edit the browser's address may lag behind, and a plain menu link returns to the
+        # page as it was left.
         if not visit.edited and (address or visit.page == page or page not in visit.texts):
             if address != visit.texts.get(page):
                 visit.notes.pop(page, None)
@@ -96,8 +105,8 @@ class State:
         self._unknown_version = {} if version in links.VERSIONS else {"v": version}
         if self._unknown_version:
             self.problems.append(
-                f"This link has version {quoted(version)}, and this bedcore reads versions up to {links.VERSIONS[-1]}. "
-                "Check its settings."
+                f"This link has version {quoted(version)}, and this bedcore reads versions up to "
+                f"{links.VERSIONS[-1]}. Check its settings."
             )
         self._write_address()
 
@@ -111,11 +120,17 @@ class State:
         session().notes.setdefault(self.page, {})[key] = text
 
     def _keep_unit(self, control: Control) -> None:
-        """Drops a value that was given in another unit than the control now has. Any other gets its unit beside it."""
+        """Drops a value that was given in another unit than the control now has.
+
+        Any other gets its unit beside it.
+        """
         key = control.key
         then = self.texts.get(key + UNIT, "")
         if key in self.texts and units.has_changed(then, control.unit):
-            reason = f"{control.label}: the value {quoted(self.texts.pop(key))} {units.why_reset(then, control.unit)}"
+            reason = (
+                f"{control.label}: the value {quoted(self.texts.pop(key))} "
+                f"{units.why_reset(then, control.unit)}"
+            )
             self.note(key, reason)
         if key not in self.texts:
             self.texts.pop(key + UNIT, None)
@@ -136,14 +151,17 @@ class State:
                     self.unreadable.add(control.key)
                     instead = control.encode(control.default)
                     self.problems.append(
-                        f"{control.label}: {error} " + (f"{instead} is used instead." if instead else "It is left out.")
+                        f"{control.label}: {error} "
+                        + (f"{instead} is used instead." if instead else "It is left out.")
                     )
 
     def __getitem__(self, key: str) -> Any:
         return self.values[key]
 
     def latest(self, key: str) -> Any:
-        """For a callback: the value with any change since this page was drawn, as by a click just before."""
+        """For a callback: the value with any change since this page was drawn, as by a click just
+        before.
+        """
         control = self.controls[key]
         try:
             return control.parse(self.texts[key]) if key in self.texts else control.default
@@ -179,7 +197,8 @@ class State:
     def _bound(self, key: str, shown: Any, resets: Iterable[str] | None) -> dict[str, Any]:
         widget_key = f"{self.page}-{key}"
         self._widgets.add(widget_key)
-        # After a page that stopped early, Streamlit remembers the widgets that it lacked, but the browser does not.
+        # After a page that stopped early, Streamlit remembers the widgets that it lacked, but the
+        # browser does not.
         is_known = widget_key in session().widgets and widget_key in st.session_state
         if not is_known or st.session_state[widget_key] != shown:
             st.session_state[widget_key] = shown
@@ -193,7 +212,11 @@ class State:
             self.set(**dict.fromkeys(self.controls[key].clears))
             brought = self.controls[key].brings(value).items()
             self.set(
-                **{name: each for name, each in brought if name not in self.texts and (self.page, name) not in touched}
+                **{
+                    name: each
+                    for name, each in brought
+                    if name not in self.texts and (self.page, name) not in touched
+                }
             )
             self.set(**{key: value})
             if resets is not None:
@@ -207,11 +230,16 @@ class State:
             self._drawn.add(key)
             control, value = self.controls[key], self.values[key]
             bound = self._bound(key, control.shown(value, self.texts.get(key)), keeping)
-            # The browser keeps a choice as its label, so it must be told when another scenario renames that.
-            if isinstance(control, Choice) and session().labels.get((self.page, key)) != control.options.get(value):
+            # The browser keeps a choice as its label, so it must be told when another scenario
+            # renames that.
+            if isinstance(control, Choice) and session().labels.get(
+                (self.page, key)
+            ) != control.options.get(value):
                 session().labels[self.page, key] = control.options.get(value)
                 st.session_state[bound["key"]] = control.shown(value, None)
-            control.widget(value, **{"label": plain(control.label), "help": plain(control.help)} | bound | look)
+            control.widget(
+                value, **{"label": plain(control.label), "help": plain(control.help)} | bound | look
+            )
 
     def tabs(
         self, key: str, hidden: Iterable[str] = (), keeping: Iterable[str] | None = None
@@ -224,11 +252,21 @@ class State:
         bound = self._bound(key, labels[name], None)
 
         def changed() -> None:
-            self.set(**{key: next(name for name, label in labels.items() if label == st.session_state[bound["key"]])})
+            self.set(
+                **{
+                    key: next(
+                        name
+                        for name, label in labels.items()
+                        if label == st.session_state[bound["key"]]
+                    )
+                }
+            )
             if keeping is not None:
                 self.keep_only(key, *keeping)
 
-        return name, st.tabs(list(labels.values()), key=bound["key"], on_change=changed)[list(labels).index(name)]
+        return name, st.tabs(list(labels.values()), key=bound["key"], on_change=changed)[
+            list(labels).index(name)
+        ]
 
     def unknown(self) -> list[str]:
         return [

@@ -12,7 +12,10 @@ from pages.components.frame.state import session
 
 
 def now_holds(slot: str, files: Sequence[UploadedFile]) -> None:
-    """Frees the files that `slot` held before. Streamlit keeps them for the whole visit if their widget has gone."""
+    """Frees the files that `slot` held before.
+
+    Streamlit keeps them for the whole visit if their widget has gone.
+    """
     held = session().uploads
     context = get_script_run_ctx()
     earlier = held.get(slot, set())

@@ -1,7 +1,8 @@
 """Drawing a visitor's page again when a problem's file is saved.
 
-Streamlit has no public way for the server to start a run. Its public way is for the browser to ask every so often, but
-a slider that moves just then can be lost. So this does what Streamlit's own file watcher does.
+Streamlit has no public way for the server to start a run. Its public way is for the browser to ask
+every so often, but a slider that moves just then can be lost. So this does what Streamlit's own
+file watcher does.
 """
 
 import threading
@@ -30,7 +31,8 @@ def redraw_when_saved(stamps: tuple[Stamp, ...]) -> None:
     def watch() -> None:
         while visit.began == began and (info := server._session_mgr.get_session_info(session_id)):
             if server.is_active_session(session_id) and has_changed(stamps):
-                visit.edited = True  # The page keeps its settings, whatever address the last run was given.
+                # The page keeps its settings, whatever address the last run was given.
+                visit.edited = True
                 info.session.request_rerun(info.session._client_state)
                 return
             time.sleep(INTERVAL)

@@ -64,7 +64,10 @@ class NetworkAdapter(SiteAdapter):
     scenario: Network
     many_receivers = 20
     has_kinds = True
-    lesson_caption = "The dots are one simulated event, whose picks may be lucky or not. The table averages over many."
+    lesson_caption = (
+        "The dots are one simulated event, whose picks may be lucky or not. The table averages "
+        "over many."
+    )
 
     def controls(self, usual: list[Control]) -> list[Control]:
         return network_controls.adapted(usual, self.scenario)
@@ -77,7 +80,9 @@ class NetworkAdapter(SiteAdapter):
         """Well within what it can do as it stands."""
         network = self.scenario
         stations = len(self.scenario.existing)
-        errors = np.median(coverage.errors_at(network, network.existing, network.parameters(256, 0)), axis=1)
+        errors = np.median(
+            coverage.errors_at(network, network.existing, network.parameters(256, 0)), axis=1
+        )
         share = 0.85 if stations > 8 else 0.3 if stations else 0.05
         return float(f"{share * errors.max():.2g}")
 
@@ -85,7 +90,9 @@ class NetworkAdapter(SiteAdapter):
         network_controls.drop_share_without_distance(page)
 
     def prepare_view(self, page: Page, buying: bool) -> Sidebar:
-        """Only a view that is `buying` instruments has a budget, prices, a cable and a requirement."""
+        """Only a view that is `buying` instruments has a budget, prices, a cable and a
+        requirement.
+        """
         if buying:
             page.add(tradeoff_kinds.budget_control(page))
         unused = ("new_routes", "arrays") if buying else (*PURCHASE_KEYS, "share")
@@ -93,23 +100,46 @@ class NetworkAdapter(SiteAdapter):
         network_controls.show_what_holds(page, network_of(plan_from(page.values, self.scenario)))
         if buying:
             return Sidebar(
-                ("budget", "within", "magnitude"), (*unused, "names", "fitted", "minimise"), (("Prices", PRICE_KEYS),)
+                ("budget", "within", "magnitude"),
+                (*unused, "names", "fitted", "minimise"),
+                (("Prices", PRICE_KEYS),),
             )
-        return Sidebar(hidden=(*unused, "names", "fitted", *REQUIREMENT_KEYS, *PRICE_KEYS, "cable_start", "cable_legs"))
+        return Sidebar(
+            hidden=(
+                *unused,
+                "names",
+                "fitted",
+                *REQUIREMENT_KEYS,
+                *PRICE_KEYS,
+                "cable_start",
+                "cable_legs",
+            )
+        )
 
     def is_slow(self, plan: Plan) -> bool:
         network = self.scenario
-        return super().is_slow(plan) or network.has_requirement or network.has_budget or network.cable_length > 0
+        return (
+            super().is_slow(plan)
+            or network.has_requirement
+            or network.has_budget
+            or network.cable_length > 0
+        )
 
     def for_a_crowd(self, plan: Plan) -> Plan:
-        """Its referee can hurry too, unless a yes or no is asked: the answer's figures are by the picks alone."""
+        """Its referee can hurry too, unless a yes or no is asked: the answer's figures are by the
+        picks alone.
+        """
         if self.scenario.threshold is not None:
             return super().for_a_crowd(plan)
         return replace(plan, optimiser="construction", method=Hurried(**vars(plan.method)))
 
     def like(self, plan: Plan, design: tuple[Position, ...]) -> Plan | None:
-        """A fibre has no evenly spaced counterpart, and a requirement asks for a share and not for information."""
-        return None if fibres_in(design) or self.scenario.has_requirement else plans.like(plan, design)
+        """A fibre has no evenly spaced counterpart, and a requirement asks for a share and not for
+        information.
+        """
+        return (
+            None if fibres_in(design) or self.scenario.has_requirement else plans.like(plan, design)
+        )
 
     def plain_layouts(self) -> dict[str, Callable[[Plan], tuple[Position, ...]]]:
         return {"A ring": ring_design}
@@ -136,13 +166,18 @@ class NetworkAdapter(SiteAdapter):
     def frames(self, plan: Plan) -> Frames:
         return NetworkFrames(plan)
 
-    def lesson_picture(self, compute: Compute, cases: Sequence[tuple[str, str, Result]], predict: str) -> Figure:
+    def lesson_picture(
+        self, compute: Compute, cases: Sequence[tuple[str, str, Result]], predict: str
+    ) -> Figure:
         """Where each option would put one event."""
         event = locating.usual_event(self.scenario, north=1.8)
         found = {
-            label: (colour, compute(locating.locate, each.plan, each.design, event)) for label, colour, each in cases
+            label: (colour, compute(locating.locate, each.plan, each.design, event))
+            for label, colour, each in cases
         }
-        view, axes = ("above", (0, 1)) if self.scenario.question == "epicentre" else ("the side", (0, 2))
+        view, axes = (
+            ("above", (0, 1)) if self.scenario.question == "epicentre" else ("the side", (0, 2))
+        )
         return locating.close_up(f"Where one event could be, from {view}", found, axes, 325)
 
 

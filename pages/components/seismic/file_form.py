@@ -50,7 +50,16 @@ OWN_OPTIONS = {
     "zone": ("crs", "layer"),
     **dict.fromkeys(
         ("fibre", "routes"),
-        ("columns", "length_unit", "depth_unit", "vertical", "depth_from", "crs", "decimal", "sheet"),
+        (
+            "columns",
+            "length_unit",
+            "depth_unit",
+            "vertical",
+            "depth_from",
+            "crs",
+            "decimal",
+            "sheet",
+        ),
     ),
     "picks": ("columns", "decimal", "encoding", "sheet", "member"),
 }
@@ -97,7 +106,10 @@ def overrides(name: str, current: Overrides, kind: str, on_change: Callable[[Any
                 **common,
             )
         else:
-            st.text_input(value=value if isinstance(value, str) else "" if value is None else f"{value:.12g}", **common)
+            st.text_input(
+                value=value if isinstance(value, str) else "" if value is None else f"{value:.12g}",
+                **common,
+            )
 
 
 def lazy(title: str, name: str) -> Any:
@@ -143,11 +155,19 @@ class FileForm:
                 f"Line {answer}" if question.key == "line" else answer
             )
             label = label.replace(",", ", ") if question.key == "columns" else label
-            st.button(markdown.plain(label), key=f"answer-{answer}", type="primary", on_click=choose, args=(choices,))
+            st.button(
+                markdown.plain(label),
+                key=f"answer-{answer}",
+                type="primary",
+                on_click=choose,
+                args=(choices,),
+            )
         if question.hint:
             key = f"answer-typed-{session().clicks}"
             meaning = next(
-                field.metadata["help"] for field in dataclasses.fields(Reading) if field.name == question.key
+                field.metadata["help"]
+                for field in dataclasses.fields(Reading)
+                if field.name == question.key
             )
             typed = _guarded(lambda: choose({question.key: st.session_state[key] or None}))
             st.text_input(meaning, key=key, on_change=typed, width=520)
@@ -160,7 +180,9 @@ class FileForm:
         try:
             try_site(page, draft)
         except InputError as error:
-            earlier = f" **Your earlier {self.name} is still in use.**" if current_site(self.name) else ""
+            earlier = (
+                f" **Your earlier {self.name} is still in use.**" if current_site(self.name) else ""
+            )
             if isinstance(error, QuestionError):
                 st.warning(markdown.plain(error.doubt) + earlier, icon=":material/help:")
             else:
@@ -169,15 +191,25 @@ class FileForm:
                 if isinstance(error, QuestionError):
                     self._answers(error, getattr(draft, error.part))
                 if earlier:
-                    st.button("Undo the change", on_click=session().drafts.pop, args=(self.name, None))
+                    st.button(
+                        "Undo the change", on_click=session().drafts.pop, args=(self.name, None)
+                    )
 
     def assumed(self, part: str) -> None:
-        """Lists what was assumed about this part, unless the draft has changed since it was built."""
+        """Lists what was assumed about this part, unless the draft has changed since it was
+        built.
+        """
         site = current_site(self.name)
-        if site and self.name not in session().drafts and (assumptions := site.built.assumptions.get(part)):
+        if (
+            site
+            and self.name not in session().drafts
+            and (assumptions := site.built.assumptions.get(part))
+        ):
             st.caption("\n".join(f"- {markdown.plain(sentence)}" for sentence in assumptions))
 
-    def card(self, part: str, more: Callable[[str], None] | None = None, needed: bool = False) -> None:
+    def card(
+        self, part: str, more: Callable[[str], None] | None = None, needed: bool = False
+    ) -> None:
         """One file's uploader. `more` draws buttons of the page's own."""
         title, meaning = self.titles[part]
         source = getattr(self.draft, part)
@@ -187,11 +219,17 @@ class FileForm:
             if files := as_list(st.session_state[key]):
                 now_holds(part, files)
                 source = Source(bundled([Upload(file.name, file.getvalue()) for file in files]))
-                self.edit(**{part: source}, example="")  # A visitor's file never goes onto a made-up place.
+                # A visitor's file never goes onto a made-up place.
+                self.edit(**{part: source}, example="")
 
         several = part in SEVERAL_FILES
         uploader(
-            part, f"**{title}**", key=key, help=meaning, on_change=_guarded(uploaded), accept_multiple_files=several
+            part,
+            f"**{title}**",
+            key=key,
+            help=meaning,
+            on_change=_guarded(uploaded),
+            accept_multiple_files=several,
         )
         with st.container(horizontal=True, vertical_alignment="center"):
             if more:
@@ -204,4 +242,9 @@ class FileForm:
             with (box := lazy("Reading options", part)):
                 if box.open:
                     kind = part.replace("candidates", "stations")
-                    overrides(part, source.reading, kind, lambda new: self.edit(**{part: Source(source.upload, new)}))
+                    overrides(
+                        part,
+                        source.reading,
+                        kind,
+                        lambda new: self.edit(**{part: Source(source.upload, new)}),
+                    )

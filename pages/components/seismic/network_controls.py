@@ -17,11 +17,28 @@ from bedcore.seismic.sites.networks.examples import EXAMPLES
 from pages.components.frame.controls import Control, Points, Text
 from pages.components.frame.state import State
 
-REQUIREMENT_KEYS = ("within", "share", "zone", "zone_depths", "one_down", "minimise", "station_cost", "most_stations")
+REQUIREMENT_KEYS = (
+    "within",
+    "share",
+    "zone",
+    "zone_depths",
+    "one_down",
+    "minimise",
+    "station_cost",
+    "most_stations",
+)
 PURCHASE_KEYS = ("cable_length", "new_routes", "budget")
 """What asks a search for more than a count of stations."""
 PRICE_KEYS = ("station_cost", "array_cost", "fibre_cost", "interrogator_cost")
-INSTRUMENT_KEYS = ("amplitudes", "arrays", "new_routes", "cable_length", "cable_start", "cable_legs", "channel_spacing")
+INSTRUMENT_KEYS = (
+    "amplitudes",
+    "arrays",
+    "new_routes",
+    "cable_length",
+    "cable_start",
+    "cable_legs",
+    "channel_spacing",
+)
 MODEL_KEYS = (
     *("amplitude_error", "frequency", "quality"),
     *("slowness_error", "array_slope", "fibre_noise", "fibre_background"),
@@ -59,7 +76,12 @@ def _own_controls(base: Network) -> list[Control]:
         return lambda text: getattr(base.but(**{name: text}), name)
 
     units = "degrees" if base.region.chart.geographic else "metres"
-    x, y = base.region.chart.own(base.region.middle[None, :2])[0].round(3 if base.region.chart.geographic else -2) + 0
+    x, y = (
+        base.region.chart.own(base.region.middle[None, :2])[0].round(
+            3 if base.region.chart.geographic else -2
+        )
+        + 0
+    )
     top, bottom = usual_depths(base.region)
     pair = "longitude,latitude" if base.region.chart.geographic else "east,north"
     otherwise = "your zone's file" if base.region.zone is not None else "the expected events"
@@ -67,7 +89,8 @@ def _own_controls(base: Network) -> list[Control]:
         Text(
             "zone",
             "Zone",
-            f"A circle as {pair},radius in metres; or corners as {pair} with ; between. If empty, it is {otherwise}.",
+            f"A circle as {pair},radius in metres; or corners as {pair} with ; between. If empty, "
+            f"it is {otherwise}.",
             "",
             f"such as {x:.10g},{y:.10g},3000",
             read=reader("zone"),
@@ -80,11 +103,19 @@ def _own_controls(base: Network) -> list[Control]:
             f"such as {top:.0f},{bottom:.0f}",
             read=reader("zone_depths"),
         ),
-        Text("names", "Names of the new sites", "In order, with ; between.", "", "N01;N02", read=reader("names")),
+        Text(
+            "names",
+            "Names of the new sites",
+            "In order, with ; between.",
+            "",
+            "N01;N02",
+            read=reader("names"),
+        ),
         Text(
             "area",
             f"Area ({units})",
-            "West, east, south and north of the grid. Where candidate sites are listed, leave it empty to use them.",
+            "West, east, south and north of the grid. Where candidate sites are listed, leave it "
+            "empty to use them.",
             base.area,
             str(base.region.area),
             read=reader("area"),
@@ -98,14 +129,24 @@ def _own_controls(base: Network) -> list[Control]:
             read=reader("cable_start"),
         ),
         Text("fitted", "The record of a fit", "", "", read=reader("fitted")),
-        Text("without", "Existing stations left out", "Names with ; between, or all.", "", read=reader("without")),
+        Text(
+            "without",
+            "Existing stations left out",
+            "Names with ; between, or all.",
+            "",
+            read=reader("without"),
+        ),
     ]
 
 
 def usual_distance(scenario: Network, errors: tuple[float, float] | None) -> float:
-    """One that a network with these `errors` can about meet: a round Gaussian has 92% within 1.6 times its rms."""
+    """One that a network with these `errors` can about meet: a round Gaussian has 92% within 1.6
+    times its rms.
+    """
     distances = [each for each in scenario.about_settings["within"]["levels"] if each != NONE]
-    return min(distances, key=lambda each: abs(np.log(each / (1.6 * (errors[0] if errors else 500)))))
+    return min(
+        distances, key=lambda each: abs(np.log(each / (1.6 * (errors[0] if errors else 500))))
+    )
 
 
 def drop_share_without_distance(page: State) -> None:
@@ -116,7 +157,9 @@ def drop_share_without_distance(page: State) -> None:
 
 
 def show_what_holds(page: State, scenario: Network) -> None:
-    """The choice of velocities and the model error each settle the other, so widgets follow the scenario."""
+    """The choice of velocities and the model error each settle the other, so widgets follow the
+    scenario.
+    """
     page.values |= {"velocities": scenario.velocities, "model_error": scenario.model_error}
     page.values |= {"receivers": max(page["receivers"], scenario.least_receivers)}
     if not scenario.has_picks:
@@ -128,7 +171,10 @@ def adapted(controls: list[Control], base: Network) -> list[Control]:
     changes: dict[str, dict[str, Any]] = {
         "noise": {"label": "Pick noise (s)", "help": "The standard deviation of a P pick."},
         "question": {"buttons": False},
-        "threshold": {"label": "Shallower than (m)", "help": "A depth below sea level, such as a caprock's base."},
+        "threshold": {
+            "label": "Shallower than (m)",
+            "help": "A depth below sea level, such as a caprock's base.",
+        },
         "phases": {"options": {"ps": "P and S", "p": "P only", "none": "Tremor"}, "buttons": True},
         "velocities": {"options": VELOCITIES, "clears": ("model_error", *FIGURES)},
         "model_error": {"names": PERCENT | {NONE: "not used"}},
@@ -136,7 +182,10 @@ def adapted(controls: list[Control], base: Network) -> list[Control]:
         "minimise": {"options": {"stations": "Stations", "cost": "Cost"}},
         "step": {"names": {0: "auto"}},
         "amplitudes": {"buttons": True},
-        "cable_length": {"names": {0: "none"}, "read": lambda text: base.but(cable_length=text).cable_length},
+        "cable_length": {
+            "names": {0: "none"},
+            "read": lambda text: base.but(cable_length=text).cable_length,
+        },
         "arrays": {"read": lambda text: base.but(arrays=text).arrays},
         "cable_legs": {"read": lambda text: base.but(cable_legs=text).cable_legs},
         "new_routes": {
@@ -152,11 +201,15 @@ def adapted(controls: list[Control], base: Network) -> list[Control]:
         },
     }
     own = {
-        control.key: replace(control, **changes.get(control.key, {})) for control in (*controls, *_own_controls(base))
+        control.key: replace(control, **changes.get(control.key, {}))
+        for control in (*controls, *_own_controls(base))
     }
     pair = "longitude,latitude" if base.region.chart.geographic else "east,north in metres"
     for key, label in (("existing", "Further existing stations"), ("own", "Your stations")):
-        how = f"Each as {pair}, with ; between. An array is X,Y,array. A cable is X,Y,fibre and then its other corners."
+        how = (
+            f"Each as {pair}, with ; between. An array is X,Y,array. A cable is X,Y,fibre and then "
+            "its other corners."
+        )
         own[key] = Points(key, label, how, (), "X,Y;X,Y", read=base.make_space().positions)
     own |= {key: _money(base, key) for key in ("budget", *PRICE_KEYS)}
     return list(own.values())

@@ -1,4 +1,7 @@
-"""The sliders and frames of a network's page in one file. Its figures are those by the picks alone, as on its page."""
+"""The sliders and frames of a network's page in one file.
+
+Its figures are those by the picks alone, as on its page.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -27,25 +30,37 @@ from bedcore.seismic.sites.build import MADE_UP
 from pages.components.compute import results
 from pages.components.compute.calls import directly
 from pages.components.standalone.document import Stops
-from pages.components.standalone.frames import MAP_HEIGHT, SEPARATE_PLANS, Frames, by_count, with_quick_method
+from pages.components.standalone.frames import (
+    MAP_HEIGHT,
+    SEPARATE_PLANS,
+    Frames,
+    by_count,
+    with_quick_method,
+)
 from pages.components.standalone.pictures import picture
 
 Design = tuple[Position, ...]
 COUNTS = (1, 2, 4, 6)
-"""Of new stations. Each is a search for every choice of the other sliders, and larger ones take longer."""
+"""Of new stations.
+
+Each is a search for every choice of the other sliders, and larger ones take longer.
+"""
 MOST_CHANNELS, MOST_STATIONS = 40, 8
 """Existing and new. Beyond either, searching again for every frame would take minutes."""
 AS_SET = "as set"
 """The stop of velocities that are none of the usual `DELAYS`."""
 HELD = (
-    "The sites were chosen once, at the values that the sliders start from. The sliders show how those same sites "
-    "fare, and a smaller count keeps the first of them."
+    "The sites were chosen once, at the values that the sliders start from. The sliders show how "
+    "those same sites fare, and a smaller count keeps the first of them."
 )
 SHARES_CAPTION = "Higher is better. A small earthquake is missed if too few stations feel it."
-NO_SHARE = "Here every station is taken to record every earthquake. Choose a magnitude to see how many are located."
+NO_SHARE = (
+    "Here every station is taken to record every earthquake. Choose a magnitude to see how many "
+    "are located."
+)
 ERRORS_CAPTION = (
-    "Lower is better. The epicentre is an event's place on the map. An error can rise with more stations, when they "
-    "locate events that were missed before."
+    "Lower is better. The epicentre is an event's place on the map. An error can rise with more "
+    "stations, when they locate events that were missed before."
 )
 
 
@@ -68,34 +83,58 @@ def _magnitude_stops(plan: Plan, design: Design) -> Stops:
     if scenario.magnitude == NONE:
         limit = coverage.detection_limit(scenario.but(magnitude=1), [*plan.existing, *design])
         least = 1 if limit is None else round(2 * limit) / 2
-        names: dict[Any, str] = {each: f"{each:zg}" for each in (least, least + 1)} | {NONE: "large"}
+        names: dict[Any, str] = {each: f"{each:zg}" for each in (least, least + 1)} | {
+            NONE: "large"
+        }
     else:
-        names = {float(scenario.magnitude) + step: f"{float(scenario.magnitude) + step:zg}" for step in (-0.5, 0, 1)}
+        names = {
+            float(scenario.magnitude) + step: f"{float(scenario.magnitude) + step:zg}"
+            for step in (-0.5, 0, 1)
+        }
     return Stops(
-        "magnitude", "Magnitude", "The smaller an earthquake, the fewer stations record it.", names, scenario.magnitude
+        "magnitude",
+        "Magnitude",
+        "The smaller an earthquake, the fewer stations record it.",
+        names,
+        scenario.magnitude,
     )
 
 
 def _velocity_stops(scenario: Network) -> Stops:
     """The usual three, from the worst known to the best, and the scenario's own."""
-    names = {"regional": "a regional model", "corrected": "station corrections", "exact": "known exactly"}
+    names = {
+        "regional": "a regional model",
+        "corrected": "station corrections",
+        "exact": "known exactly",
+    }
     start = scenario.velocities if scenario.delays == DELAYS.get(scenario.velocities) else AS_SET
     if start == AS_SET:
         is_share = scenario.velocities == PERCENTAGE
         own = f"known to {100 * scenario.delays.size:g}%" if is_share else "your own figures"
         names = {"regional": names["regional"], AS_SET: own} | names
     meaning = (
-        "How well the speed of waves in the rock is known. A regional model is a published average. Station "
-        "corrections are learned from earlier earthquakes. No real place is known exactly."
+        "How well the speed of waves in the rock is known. A regional model is a published "
+        "average. Station corrections are learned from earlier earthquakes. No real place is known "
+        "exactly."
     )
-    return Stops("velocities", "Rock velocities", meaning, names if scenario.has_picks else {start: ""}, start)
+    return Stops(
+        "velocities",
+        "Rock velocities",
+        meaning,
+        names if scenario.has_picks else {start: ""},
+        start,
+    )
 
 
 def _with(scenario: Network, values: Mapping[str, Any]) -> Network:
     """Figures of the user's own belong to the velocities that they were set for."""
-    changes = {key: value for key, value in values.items() if value not in (AS_SET, scenario.settings[key])}
+    changes = {
+        key: value for key, value in values.items() if value not in (AS_SET, scenario.settings[key])
+    }
     if values["velocities"] != AS_SET and scenario.delays != DELAYS[values["velocities"]]:
-        changes |= dict.fromkeys(("model_error", *FIGURES), NONE) | {"velocities": values["velocities"]}
+        changes |= dict.fromkeys(("model_error", *FIGURES), NONE) | {
+            "velocities": values["velocities"]
+        }
     return scenario.but(**changes)
 
 
@@ -115,10 +154,17 @@ def _map(plan: Plan, designs: Sequence[Design]) -> str:
 def _against_count(
     title: str, y: Axis, counts: Sequence[int], values: Mapping[int, Mapping[str, float]]
 ) -> list[Figure]:
-    """A frame for each of the `counts`. Only some may have `values`, which are by the name of their series."""
-    series = {name: [each[name] for each in values.values()] for name in next(iter(values.values()))}
+    """A frame for each of the `counts`.
+
+    Only some may have `values`, which are by the name of their series.
+    """
+    series = {
+        name: [each[name] for each in values.values()] for name in next(iter(values.values()))
+    }
     x = Axis("New stations", (-0.4, max(counts) + 0.4), whole=True)
-    return [by_count(title, x, y, list(values), series, count).at_height(MAP_HEIGHT) for count in counts]
+    return [
+        by_count(title, x, y, list(values), series, count).at_height(MAP_HEIGHT) for count in counts
+    ]
 
 
 def _errors(found: Mapping[int, Performance], counts: Sequence[int]) -> str:
@@ -130,7 +176,9 @@ def _errors(found: Mapping[int, Performance], counts: Sequence[int]) -> str:
     }
     if not errors:
         return "<p>At these values hardly any event is located, so there is no error to draw.</p>"
-    return picture(_against_count("How exactly", Axis("Error (m)", zero=True), counts, errors), ERRORS_CAPTION)
+    return picture(
+        _against_count("How exactly", Axis("Error (m)", zero=True), counts, errors), ERRORS_CAPTION
+    )
 
 
 def _shares(scenario: Network, found: Mapping[int, Performance], counts: Sequence[int]) -> str:
@@ -146,17 +194,27 @@ def _shares(scenario: Network, found: Mapping[int, Performance], counts: Sequenc
         for count, each in found.items():
             shares[count][close_enough] = 100 * (each.share or 0)
     y = Axis("Share of events (%)", (0, 104))
-    return picture(_against_count("How many are located", y, counts, shares), SHARES_CAPTION) if found else ""
+    return (
+        picture(_against_count("How many are located", y, counts, shares), SHARES_CAPTION)
+        if found
+        else ""
+    )
 
 
 class NetworkFrames(Frames):
-    """Only the starting frame is solved in full. A score and a posterior for each would take minutes."""
+    """Only the starting frame is solved in full.
+
+    A score and a posterior for each would take minutes.
+    """
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self.scenario = network = network_of(plan)
         self.has_costs = self.has_costs or network.counts_cost or bool(network.station_cost)
-        is_large = plan.receivers > MOST_STATIONS or sum(network.make_space().sizes(plan.existing)) > MOST_CHANNELS
+        is_large = (
+            plan.receivers > MOST_STATIONS
+            or sum(network.make_space().sizes(plan.existing)) > MOST_CHANNELS
+        )
         is_long = is_large or network.has_requirement or network.has_budget or network.lays_fibre
         self.searches_again = not (plan.own_design or is_long)
 
@@ -175,18 +233,34 @@ class NetworkFrames(Frames):
         if self.searches_again:
             counts = {0, *(count for count in COUNTS if count >= scenario.arrays), start}
             meaning += f" {SEPARATE_PLANS}"
-        count = Stops("receivers", "New stations", meaning, {each: str(each) for each in sorted(counts)}, start)
-        return [_noise_stops(scenario), _magnitude_stops(self.start, design), _velocity_stops(scenario), count]
+        count = Stops(
+            "receivers",
+            "New stations",
+            meaning,
+            {each: str(each) for each in sorted(counts)},
+            start,
+        )
+        return [
+            _noise_stops(scenario),
+            _magnitude_stops(self.start, design),
+            _velocity_stops(scenario),
+            count,
+        ]
 
     def _found(self, plan: Plan, count: int) -> Found:
         """By a search, or else the first stations of the starting design."""
         if self.searches_again:
-            return optimised(plans.coarsened(with_quick_method(replace(plan, receivers=count)))) if count else Found()
+            return (
+                optimised(plans.coarsened(with_quick_method(replace(plan, receivers=count))))
+                if count
+                else Found()
+            )
         held = self.first.found or Found(self.own_design)
         design = (*stations_in(held.design)[:count], *fibres_in(held.design))
         # What limits a requirement was worked out for the starting values alone.
         return held._replace(
-            design=design, warnings=tuple(each for each in held.warnings if not isinstance(each, Shortfall))
+            design=design,
+            warnings=tuple(each for each in held.warnings if not isinstance(each, Shortfall)),
         )
 
     def result(self, values: Mapping[str, Any], count: int) -> Result:
@@ -199,7 +273,9 @@ class NetworkFrames(Frames):
         result = replace(directly(assess, plan, found.design), before=directly(assess, plan, ()))
         if self.own_design:
             return replace(result, remarks=space.misplacements(found.design))
-        return replace(result, found=found, remarks=(*found.warnings, *space.at_its_edge(found.design)))
+        return replace(
+            result, found=found, remarks=(*found.warnings, *space.at_its_edge(found.design))
+        )
 
     def report(self, result: Result) -> Report:
         report = super().report(result)
@@ -211,10 +287,10 @@ class NetworkFrames(Frames):
     def in_brief(self) -> list[str]:
         lines = [
             "Earthquakes will happen where the brown dots are, and the rock lies in flat layers.",
-            f"An earthquake counts as located if {words.NUMBERS[TO_LOCATE]} stations record it. The errors are of "
-            "those earthquakes, and come from the stations' readings alone.",
-            "The figures are averages over all the ways in which the rock might differ from the model. A real place "
-            "may do clearly better or worse.",
+            f"An earthquake counts as located if {words.NUMBERS[TO_LOCATE]} stations record it. "
+            "The errors are of those earthquakes, and come from the stations' readings alone.",
+            "The figures are averages over all the ways in which the rock might differ from the "
+            "model. A real place may do clearly better or worse.",
         ]
         return [MADE_UP, *lines] if self.scenario.region.example else lines
 
@@ -222,4 +298,8 @@ class NetworkFrames(Frames):
         plan = next(iter(found.values())).plan
         designs = [found[count].design if count in found else () for count in counts]
         figures = {count: performance_of(each.accuracy) for count, each in found.items()}
-        return [_map(plan, designs), _errors(figures, counts), _shares(network_of(plan), figures, counts)]
+        return [
+            _map(plan, designs),
+            _errors(figures, counts),
+            _shares(network_of(plan), figures, counts),
+        ]

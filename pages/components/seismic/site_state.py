@@ -41,7 +41,10 @@ class CurrentSite:
 
 
 def current_site(name: str = Site.name) -> CurrentSite | None:
-    """The visitor's own site or network, by its scenario's name. None if they have given no files for it."""
+    """The visitor's own site or network, by its scenario's name.
+
+    None if they have given no files for it.
+    """
     return session().sites.get(name)
 
 
@@ -69,7 +72,9 @@ def _built_or_asked(inputs: Inputs) -> Built[Any] | QuestionError:
 
 
 def try_site(page: Page, inputs: Inputs) -> Built[Any]:
-    """Makes these inputs the visitor's site or network, or raises InputError and changes nothing."""
+    """Makes these inputs the visitor's site or network, or raises InputError and changes
+    nothing.
+    """
     name = inputs.geometry.scenario
     site = current_site(name)
     if site is None or site.inputs != inputs:
@@ -84,7 +89,11 @@ def try_site(page: Page, inputs: Inputs) -> Built[Any]:
 
 def _chosen_network(page: Page) -> Network:
     """The visitor's own place is offered only once they have one."""
-    places = {key: title for key, title in PLACE.options.items() if key != OWN_PLACE or current_site(Network.name)}
+    places = {
+        key: title
+        for key, title in PLACE.options.items()
+        if key != OWN_PLACE or current_site(Network.name)
+    }
     page.add(replace(PLACE, options=places))
     network = network_at(page, page["place"])
     assert network

@@ -25,12 +25,21 @@ def budget_control(page: Page) -> Control:
     """It starts at the price of three seismometers."""
     price = page["station_cost"] or 1.0
     return Number(
-        "budget", "Budget", "In the same unit as the prices.", USUAL_BUDGET * price, 0, 1e12, price, clears=("pick",)
+        "budget",
+        "Budget",
+        "In the same unit as the prices.",
+        USUAL_BUDGET * price,
+        0,
+        1e12,
+        price,
+        clears=("pick",),
     )
 
 
 def _with_share(plan: Plan, cases: tuple[Case, ...]) -> list[Case]:
-    """The same cases as results of this `plan`, which differs from theirs only in the share that it asks about."""
+    """The same cases as results of this `plan`, which differs from theirs only in the share that it
+    asks about.
+    """
 
     def judged(result: Result) -> Result:
         found = performance(network_of(plan), result.receivers, plan.method.seed)
@@ -59,4 +68,11 @@ def instruments(page: Page, plan: Plan) -> Shown:
     with_note(page, report.tables[0])
     if not scenario.has_distance:
         st.caption("The share is for a round distance, until you set one under Located within.")
-    return Shown(plan, report, cases, dict(report.tables[0].rows[best]), {"budget": budget}, cases[best].result)
+    return Shown(
+        plan,
+        report,
+        cases,
+        dict(report.tables[0].rows[best]),
+        {"budget": budget},
+        cases[best].result,
+    )

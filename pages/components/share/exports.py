@@ -21,7 +21,10 @@ from pages.components.registry import adapter_of
 
 
 def design_rows(plan: Plan, best: Result) -> list[dict[str, Any]]:
-    names = {x: site["name"] for x, site in zip(best.design, plan.scenario.named_sites(best.design), strict=False)}
+    names = {
+        x: site["name"]
+        for x, site in zip(best.design, plan.scenario.named_sites(best.design), strict=False)
+    }
     space = plan.scenario.make_space()
     whole = [*plan.existing, *best.design]
     sites = dict(zip(whole, plan.scenario.named_sites(whole), strict=False))
@@ -36,7 +39,11 @@ def design_rows(plan: Plan, best: Result) -> list[dict[str, Any]]:
             "stderr_nats": best.score.stderr,
         }
         | ({} if on_line else dict(zip("xy", x[:2], strict=True)))
-        | {key: value for key, value in point.items() if key != "name" and not (on_line and key == "x")}
+        | {
+            key: value
+            for key, value in point.items()
+            if key != "name" and not (on_line and key == "x")
+        }
         for status, positions in (("existing", plan.existing), ("new", best.design))
         for x in positions
         for point in adapter_of(plan.scenario).site_points(sites.get(x, {}))
@@ -46,12 +53,15 @@ def design_rows(plan: Plan, best: Result) -> list[dict[str, Any]]:
 def decimals(scenario: Scenario) -> int:
     """Of the positions in a CSV file. A map's may be degrees."""
     space = scenario.make_space()
-    if scenario.vocabulary.is_editable:  # To a thousandth of the candidates' least gap, which is 1,000 resolutions.
+    if scenario.vocabulary.is_editable:
+        # To a thousandth of the candidates' least gap, which is 1,000 resolutions.
         return max(1, -3 - math.floor(math.log10(space.resolution)))
     return 1 if space.dimensions == 1 else 7
 
 
-def curve_rows(plan: Plan, placed: tuple[float, ...], curves: Mapping[str, Scores]) -> list[dict[str, Any]]:
+def curve_rows(
+    plan: Plan, placed: tuple[float, ...], curves: Mapping[str, Scores]
+) -> list[dict[str, Any]]:
     space = plan.scenario.make_space()
     columns = position_columns(space.candidates, space.heading)
     fixed = "fixed_m" if space.unit == "m" else "fixed"
@@ -60,7 +70,9 @@ def curve_rows(plan: Plan, placed: tuple[float, ...], curves: Mapping[str, Score
         | {heading: float(column[index]) for heading, column in columns.items()}
         | {"eig_nats": eig, "stderr_nats": stderr}
         for name, scores in curves.items()
-        for index, (eig, stderr) in enumerate(zip(scores.eig.tolist(), scores.stderr.tolist(), strict=True))
+        for index, (eig, stderr) in enumerate(
+            zip(scores.eig.tolist(), scores.stderr.tolist(), strict=True)
+        )
     ]
 
 
@@ -69,7 +81,10 @@ def arguments(values: Mapping[str, Any]) -> str:
 
 
 def sizes(plan: Plan, estimators: Collection[str]) -> dict[str, int]:
-    """The plan's own `components` and `width`, where these `estimators` have a use for them. The API refuses others."""
+    """The plan's own `components` and `width`, where these `estimators` have a use for them.
+
+    The API refuses others.
+    """
     used = {}
     for name in unused.SIZES:
         if (value := getattr(plan.method, name)) != getattr(Method, name):
@@ -97,15 +112,22 @@ def _search(plan: Plan, without: Collection[str]) -> dict[str, Any]:
         search["receivers"] = plan.receivers
     if plan.receivers and not rules.own_search(plan):
         search["optimiser"] = plan.optimiser
-    search |= {name: value for name in ("exclude", "spacing") if (value := getattr(plan.constraints, name))}
+    search |= {
+        name: value for name in ("exclude", "spacing") if (value := getattr(plan.constraints, name))
+    }
     return {name: value for name, value in search.items() if name not in without}
 
 
 def snippet_start(plan: Plan, without: Collection[str] = ()) -> str:
-    """Defines `scenario`, `options` and `search`. The last is `without` what the code that follows has no use for."""
+    """Defines `scenario`, `options` and `search`.
+
+    The last is `without` what the code that follows has no use for.
+    """
     scenario = plan.scenario
     opening, defaults = adapter_of(scenario).in_python()
-    settings = {name: value for name, value in scenario.settings.items() if value != defaults.get(name)}
+    settings = {
+        name: value for name, value in scenario.settings.items() if value != defaults.get(name)
+    }
     return (
         f"import bedcore\n\nscenario = bedcore.{opening}{arguments(settings)})\noptions = "
         f"{_options(plan)!r}\nsearch = {_search(plan, without)!r}\n\n"

@@ -1,4 +1,6 @@
-"""The stakeholder's report: the page's result, held against the best that is known, as one HTML file."""
+"""The stakeholder's report: the page's result, held against the best that is known, as one HTML
+file.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -29,12 +31,18 @@ class Download:
     acceptable: Acceptable | None
     """With None, no better design is looked for."""
     is_own_view: bool
-    """Whether the page answers a question of its own, such as a trade-off's. The design's tables then follow that."""
+    """Whether the page answers a question of its own, such as a trade-off's.
+
+    The design's tables then follow that.
+    """
     links: tuple[str, str] | None
     """To the page as it is, and with the closer search's design."""
 
     def _recommended(self) -> Result:
-        """The design to report on, with the others beside it. One that was placed by hand is only assessed."""
+        """The design to report on, with the others beside it.
+
+        One that was placed by hand is only assessed.
+        """
         shown, own = self.shown, self.own_design
         plan = replace(shown.plan, receivers=max(len(shown.design), 1))
         others: dict[Role, Result] = {}
@@ -42,15 +50,21 @@ class Download:
             others.update([quietly(rivals.evenly_spaced, alike)])
         best = shown
         if self.acceptable:
-            found = best_known(quietly, plan, shown, [own, *(each.design for each in others.values())])
+            found = best_known(
+                quietly, plan, shown, [own, *(each.design for each in others.values())]
+            )
             best = found if found.design != shown.design and self.acceptable(found) else shown
         if shown.found is None and not self.is_own_view:
-            return replace(shown, others=others if best is shown else others | {Role.BEST_KNOWN: best})
+            return replace(
+                shown, others=others if best is shown else others | {Role.BEST_KNOWN: best}
+            )
         if best is not shown:
             others[Role.QUICK] = shown
         if own:
             others[Role.OWN] = quietly(solving.judge, plan, own)
-        return replace(best if best.before else solving.in_context(best), others=others, is_best_known=True)
+        return replace(
+            best if best.before else solving.in_context(best), others=others, is_best_known=True
+        )
 
     def _report(self, result: Result) -> Report:
         description = result.plan.scenario.describe()
@@ -73,7 +87,10 @@ class Download:
     def _source(self, result: Result) -> str:
         if not self.links:
             return "The scenario file reproduces it."
-        is_closer = not self.is_own_view and result.design not in (self.shown.design, self.own_design)
+        is_closer = not self.is_own_view and result.design not in (
+            self.shown.design,
+            self.own_design,
+        )
         file = adapter_of(result.plan.scenario).file
         needed = f" in a dashboard that has {file}." if file else ""
         return f"To reproduce it, open {self.links[is_closer]}{needed}"
@@ -84,4 +101,6 @@ class Download:
             result = self._recommended()
             return html.document(self._report(result), self._source(result))
         except InputError as error:
-            return html.document(Report(self.on_page.question, "No report can be made.", [escape(str(error))]))
+            return html.document(
+                Report(self.on_page.question, "No report can be made.", [escape(str(error))])
+            )

@@ -48,7 +48,11 @@ def link(page: Page) -> None:
         help=control.help,
         placeholder="All",
     )
-    st.code(address(page, show=",".join(shown) or page.texts.get("show")), language=None, wrap_lines=True)
+    st.code(
+        address(page, show=",".join(shown) or page.texts.get("show")),
+        language=None,
+        wrap_lines=True,
+    )
 
 
 def _loaded(upload: Upload) -> Saved:
@@ -58,7 +62,13 @@ def _loaded(upload: Upload) -> Saved:
 def open_saved(page: Page) -> None:
     """An uploader that takes the visitor to the file's own page."""
     meaning = "A .toml or .zip that was saved from any page."
-    file = uploader("scenario", "Open a scenario file", ["toml", "zip"], key=f"saved-{session().clicks}", help=meaning)
+    file = uploader(
+        "scenario",
+        "Open a scenario file",
+        ["toml", "zip"],
+        key=f"saved-{session().clicks}",
+        help=meaning,
+    )
     if file is None:
         return
     try:
@@ -78,7 +88,9 @@ def open_saved(page: Page) -> None:
 
 
 def _saved(page: Page, plan: Plan) -> Saved:
-    return Saved(replace(plan, own_design=page.values.get("own", ())), adapter_of(plan.scenario).inputs)
+    return Saved(
+        replace(plan, own_design=page.values.get("own", ())), adapter_of(plan.scenario).inputs
+    )
 
 
 def offer_to_save(page: Page, plan: Plan) -> None:
@@ -86,21 +98,34 @@ def offer_to_save(page: Page, plan: Plan) -> None:
     saved = _saved(page, plan)
     name = adapter_of(plan.scenario).file_name
     with st.sidebar:
-        st.caption("A reload forgets your files. Save them with these settings, to open again here.")
+        st.caption(
+            "A reload forgets your files. Save them with these settings, to open again here."
+        )
         download_later("Save your work", name, lambda: dumps(saved)[0], "save")
 
 
 def _page_in_one_file(page: Page, plan: Plan) -> None:
     """It is made here, and not by its download, so that it can show its progress."""
-    meaning = "A web page with live sliders, to send by mail. It opens on any laptop or phone, without bedcore."
-    if page.asked_for((scenario_page, plan), "Page in one file", f"{meaning} It takes about half a minute to make."):
+    meaning = (
+        "A web page with live sliders, to send by mail. It opens on any laptop or phone, without "
+        "bedcore."
+    )
+    if page.asked_for(
+        (scenario_page, plan),
+        "Page in one file",
+        f"{meaning} It takes about half a minute to make.",
+    ):
         try:
             content = page.attempt(scenario_page, plan, heavy=True)
         except InputError as error:
             st.error(markdown.plain(str(error)))
             return
         with st.container(horizontal=True, vertical_alignment="center"):
-            look: dict[str, Any] = {"type": "primary", "icon": ":material/download:", "on_click": "ignore"}
+            look: dict[str, Any] = {
+                "type": "primary",
+                "icon": ":material/download:",
+                "on_click": "ignore",
+            }
             label = f"Download the page ({len(content) / 1e6:.1f} MB)"
             st.download_button(label, content, f"{plan.scenario.name}.html", "text/html", **look)
             st.caption(meaning, width="content")
@@ -123,9 +148,11 @@ def share(
     is_own_view: bool = True,
     without: Collection[str] = (),
 ) -> None:
-    """`tables` become CSV files, and `code` follows the snippet's opening lines, whose search is `without` these.
+    """`tables` become CSV files, and `code` follows the snippet's opening lines, whose search is
+    `without` these.
 
-    `report` is what the page shows, and `shown` its design, if not the plan's own. `Download` explains the rest.
+    `report` is what the page shows, and `shown` its design, if not the plan's own. `Download`
+    explains the rest.
     """
     name = plan.scenario.name
     adapter = adapter_of(plan.scenario)
@@ -138,16 +165,22 @@ def share(
     with st.container(horizontal=True):
         download_later("Report", f"{name}-report.html", download.content)
         files: dict[str, tuple[str | bytes, str]] = {
-            f"{title} (CSV)": (to_csv(rows, exports.decimals(plan.scenario)), f"{name}-{title.lower()}.csv")
+            f"{title} (CSV)": (
+                to_csv(rows, exports.decimals(plan.scenario)),
+                f"{name}-{title.lower()}.csv",
+            )
             for title, rows in {"Design": exports.design_rows(plan, shown), **tables}.items()
             if rows
         }
         files["Python"] = (snippet, f"{name.replace('-', '_')}_design.py")
         for label, (content, file_name) in files.items():
-            st.download_button(label, content, file_name, icon=":material/download:", on_click="ignore")
+            st.download_button(
+                label, content, file_name, icon=":material/download:", on_click="ignore"
+            )
         download_later("Scenario file", adapter.file_name, lambda: dumps(saved)[0])
     st.caption(
-        "The report may take some seconds, as it waits for a closer search. The other files hold this page's design."
+        "The report may take some seconds, as it waits for a closer search. The other files hold "
+        "this page's design."
         if acceptable
         else "The report and the other files hold this page's design."
     )
@@ -159,6 +192,9 @@ def share(
     st.code(snippet, language="python")
     if file := adapter.file:
         st.caption(
-            markdown.plain(f"The link, the scenario file and this code hold only settings. Each needs {file} too.")
+            markdown.plain(
+                f"The link, the scenario file and this code hold only settings. Each needs {file} "
+                "too."
+            )
         )
     open_saved(page)

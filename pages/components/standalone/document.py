@@ -1,4 +1,6 @@
-"""An HTML file whose sliders choose among contents that it already holds, by assets/standalone/page.js."""
+"""An HTML file whose sliders choose among contents that it already holds, by
+assets/standalone/page.js.
+"""
 
 import base64
 import datetime
@@ -16,10 +18,15 @@ from pages.components.page import asset
 
 _IMAGE = re.compile(r"<image [^>]*/>")
 _PIECES = re.compile(r'(?=<g class="mark-|<defs>|<li>|<table>)')
-"""Contents are cut here, and equal pieces are stored once: the frames of a chart share most of their marks."""
+"""Contents are cut here, and equal pieces are stored once: the frames of a chart share most of
+their marks.
+"""
 ONE_LINE = 22
 """Characters of a slider's label and value that fit side by side on a phone."""
-NO_SCRIPT = "This viewer shows only the starting values. Open the file in a web browser, and the controls will work."
+NO_SCRIPT = (
+    "This viewer shows only the starting values. Open the file in a web browser, and the controls "
+    "will work."
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,11 @@ class Stops:
 
 def _as_script_data(value: object) -> str:
     """JSON that cannot end its script element."""
-    return re.sub(r"(?i)<(?=/?script|!--)", r"\\u003c", json.dumps(value, ensure_ascii=False, separators=(",", ":")))
+    return re.sub(
+        r"(?i)<(?=/?script|!--)",
+        r"\\u003c",
+        json.dumps(value, ensure_ascii=False, separators=(",", ":")),
+    )
 
 
 class Document:
@@ -66,22 +77,27 @@ class Document:
         # A value that only sometimes took a second line would move the slider under the hand.
         is_long = len(stops.label) + max(map(len, stops.names.values())) > ONE_LINE
         return (
-            f'<label class="slider{" long" if is_long else ""}" title="{escape(stops.help)}"><span>{label}</span> '
+            f'<label class="slider{" long" if is_long else ""}" '
+            f'title="{escape(stops.help)}"><span>{label}</span> '
             f"<output>{escape(stops.names[stops.start])}</output>"
-            f'<input type="range" name="{escape(stops.key)}" min="0" max="{len(stops.names) - 1}" value="{at}" '
-            f'aria-label="{label}" autocomplete="off"></label>'
+            f'<input type="range" name="{escape(stops.key)}" min="0" max="{len(stops.names) - 1}" '
+            f'value="{at}" aria-label="{label}" autocomplete="off"></label>'
         )
 
     def buttons(self, stops: Stops) -> str:
         """One for each value but the start, which stands for no choice."""
         self._stops[stops.key] = stops
         choices = (
-            f'<label><input type="radio" name="{escape(stops.key)}" value="{index}" autocomplete="off"> '
+            f'<label><input type="radio" name="{escape(stops.key)}" value="{index}" '
+            'autocomplete="off"> '
             f"{escape(name)}</label>"
             for index, name in enumerate(stops.names.values())
             if index != stops.start_index
         )
-        return f'<fieldset class="choices"><legend>{escape(stops.label)}</legend>{"".join(choices)}</fieldset>'
+        return (
+            "<fieldset "
+            f'class="choices"><legend>{escape(stops.label)}</legend>{"".join(choices)}</fieldset>'
+        )
 
     def _image_reference(self, image: re.Match[str]) -> str:
         """Each image is stored once, however many frames show it."""
@@ -90,36 +106,60 @@ class Document:
         return f'<use href="#image-{number}"{frames}/>'
 
     def slot(
-        self, follows: Sequence[Stops], contents: Sequence[str], frames: Stops | None = None, kind: str = ""
+        self,
+        follows: Sequence[Stops],
+        contents: Sequence[str],
+        frames: Stops | None = None,
+        kind: str = "",
     ) -> str:
-        """An element that shows one of the `contents`: HTML for each choice of what it `follows`, the last fastest.
+        """An element that shows one of the `contents`: HTML for each choice of what it `follows`,
+        the last fastest.
 
-        If its pictures have frames, that control chooses the one that shows. `kind` is the element's class.
+        If its pictures have frames, that control chooses the one that shows. `kind` is the
+        element's class.
         """
         sizes = [len(each.names) for each in follows]
         assert len(contents) == np.prod(sizes, dtype=int)
         contents = [_IMAGE.sub(self._image_reference, each) for each in contents]
-        pieces = [[self._pieces.setdefault(p, len(self._pieces)) for p in _PIECES.split(each)] for each in contents]
-        start = int(np.ravel_multi_index([each.start_index for each in follows], sizes)) if follows else 0
+        pieces = [
+            [self._pieces.setdefault(p, len(self._pieces)) for p in _PIECES.split(each)]
+            for each in contents
+        ]
+        start = (
+            int(np.ravel_multi_index([each.start_index for each in follows], sizes))
+            if follows
+            else 0
+        )
         slot = {"follows": [each.key for each in follows], "contents": pieces, "shown": start}
         self._slots.append(slot | ({"frames": frames.key} if frames else {}))
         frame = f' data-frame="{frames.start_index}"' if frames else ""
-        return f'<div class="{kind}" data-slot="{len(self._slots) - 1}"{frame}>{contents[start]}</div>'
+        return (
+            f'<div class="{kind}" data-slot="{len(self._slots) - 1}"{frame}>{contents[start]}</div>'
+        )
 
     def html(self, title: str, body: str) -> str:
         """Its policy lets it run only its own script, and fetch nothing."""
         script = asset("standalone/page.js")
         digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-        policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+        policy = (
+            "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src "
+            f"'sha256-{digest}'"
+        )
         controls = {
-            key: {"names": list(each.names.values()), "at": each.start_index} for key, each in self._stops.items()
+            key: {"names": list(each.names.values()), "at": each.start_index}
+            for key, each in self._stops.items()
         }
         data = {"controls": controls, "slots": self._slots, "pieces": list(self._pieces)}
         most = max((len(each.names) for each in self._stops.values()), default=0)
-        frames = "".join(f'[data-frame="{at}"] [data-in~="{at}"]{{display:inline}}' for at in range(most))
-        images = "".join(each.replace("<image ", f'<image id="image-{at}" ') for each, at in self._images.items())
+        frames = "".join(
+            f'[data-frame="{at}"] [data-in~="{at}"]{{display:inline}}' for at in range(most)
+        )
+        images = "".join(
+            each.replace("<image ", f'<image id="image-{at}" ') for each, at in self._images.items()
+        )
         return f"""<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="{policy}"><link rel="icon" href="data:,">
 <title>{escape(title)}</title><style>{asset("standalone/page.css")}{frames}</style></head>
 <body><svg class="store" aria-hidden="true"><defs>{images}</defs></svg>

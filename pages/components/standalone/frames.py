@@ -1,4 +1,6 @@
-"""What a page in one file holds: for each choice of its other sliders, a frame for each count of receivers."""
+"""What a page in one file holds: for each choice of its other sliders, a frame for each count of
+receivers.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -26,7 +28,10 @@ from pages.components.standalone.document import Stops
 from pages.components.standalone.pictures import picture
 
 FINE, COARSE = (4, 6), (2, 5)
-"""Stops of the noise each way from its start, and the most receivers. The second is for problems of unknown cost."""
+"""Stops of the noise each way from its start, and the most receivers.
+
+The second is for problems of unknown cost.
+"""
 HEIGHT, MAP_HEIGHT = 250, 360
 """Of each picture, in pixels: for a line of receivers, and for a map."""
 SEPARATE_PLANS = "Each number is a plan of its own, and not a stage of a larger one."
@@ -42,10 +47,16 @@ class Row(NamedTuple):
 
 
 def with_quick_method(plan: Plan) -> Plan:
-    """With the scenario's usual estimator and search, if the plan's own would take too long for a hundred designs."""
+    """With the scenario's usual estimator and search, if the plan's own would take too long for a
+    hundred designs.
+    """
     if not is_heavy(plan):
         return plan
-    return replace(plan, method=Method(plan.scenario.referee, seed=plan.method.seed), optimiser=plan.scenario.optimiser)
+    return replace(
+        plan,
+        method=Method(plan.scenario.referee, seed=plan.method.seed),
+        optimiser=plan.scenario.optimiser,
+    )
 
 
 def by_count(
@@ -71,7 +82,10 @@ class Frames:
         """Whether each frame has a search of its own."""
 
     def sliders(self) -> list[Stops]:
-        """The noise, and last the count of receivers. It raises InputError if the plan itself has no design."""
+        """The noise, and last the count of receivers.
+
+        It raises InputError if the plan itself has no design.
+        """
         plan, scenario = self.start, self.start.scenario
         describing.require_showable(scenario)
         directly(results.outcome, plan)
@@ -80,9 +94,17 @@ class Frames:
         reach, most = FINE if is_quick else COARSE
         noises = sweep.values_of(controls["noise"], scenario.noise)
         # The sweep has the noise rounded to three digits too, which is no other stop.
-        noises = {noise: name for noise, name in noises.items() if not 0 < abs(noise / scenario.noise - 1) < 0.01}
+        noises = {
+            noise: name
+            for noise, name in noises.items()
+            if not 0 < abs(noise / scenario.noise - 1) < 0.01
+        }
         here = list(noises).index(scenario.noise)
-        kept = {noise: noises[noise] for at, noise in enumerate(noises) if abs(at - here) in range(0, 2 * reach + 1, 2)}
+        kept = {
+            noise: noises[noise]
+            for at, noise in enumerate(noises)
+            if abs(at - here) in range(0, 2 * reach + 1, 2)
+        }
         meaning = "How inexact each measurement is."
         if scenario.vocabulary.noise_is_factor:
             meaning += " At 1 it is as expected, and at 2 twice that."
@@ -90,7 +112,13 @@ class Frames:
         receivers = controls["receivers"]
         return [
             Stops("noise", controls["noise"].label, meaning, kept, scenario.noise),
-            Stops("receivers", receivers.label, f"{receivers.help} {SEPARATE_PLANS}", counts, plan.receivers),
+            Stops(
+                "receivers",
+                receivers.label,
+                f"{receivers.help} {SEPARATE_PLANS}",
+                counts,
+                plan.receivers,
+            ),
         ]
 
     def row(self, values: Mapping[str, Any], counts: Sequence[int]) -> Row:
@@ -113,7 +141,11 @@ class Frames:
         """Beside even spacing, and any design that was placed by hand."""
         plan = self.plan(values, count)
         result = directly(results.outcome, plan).beside(*directly(rivals.evenly_spaced, plan))
-        return result.beside(Role.OWN, directly(solving.judge, plan, self.own_design)) if self.own_design else result
+        return (
+            result.beside(Role.OWN, directly(solving.judge, plan, self.own_design))
+            if self.own_design
+            else result
+        )
 
     def report(self, result: Result) -> Report:
         return result.plan.scenario.describe().report(result)
@@ -128,23 +160,30 @@ class Frames:
         lines = [] if self.has_costs else ["Costs are not included."]
         if self.searches_again and with_quick_method(plan) != plan:
             lines.append(
-                f"The design at the starting values is by {plan.optimiser} with {plan.method.estimator}. That is slow, "
-                f"so the others are by {scenario.optimiser} with {scenario.referee}."
+                f"The design at the starting values is by {plan.optimiser} with "
+                f"{plan.method.estimator}. That is slow, so the others are by {scenario.optimiser} "
+                f"with {scenario.referee}."
             )
         return lines
 
     # Pictures.
 
     def scene(self, plan: Plan, result: Result | None) -> Figure:
-        return plan.scenario.describe().scene(plan, result.design if result else (), height=self.height)
+        return plan.scenario.describe().scene(
+            plan, result.design if result else (), height=self.height
+        )
 
     def _curve(self, result: Result) -> Figure:
         """Each frame's fills the chart. On one scale for all counts, most would look flat."""
         assert result.curve
         scenario = result.plan.scenario
         eig = result.curve.eig.round(curves.DECIMALS)
-        scaled = replace(result.curve, eig=(eig - eig.min()) / (np.ptp(eig) or 1), stderr=0 * eig, ceiling=None)
-        figure = curves.last_curve(result.plan, result.design, scaled, plain=True).at_height(self.height)
+        scaled = replace(
+            result.curve, eig=(eig - eig.min()) / (np.ptp(eig) or 1), stderr=0 * eig, ceiling=None
+        )
+        figure = curves.last_curve(result.plan, result.design, scaled, plain=True).at_height(
+            self.height
+        )
         figure.title = f"Where the last {words.noun(scenario)} helps most"
         if scenario.make_space().dimensions == 1:
             figure.y = Axis("Least to most useful →", (-0.05, 1.1), hidden=True)
@@ -158,22 +197,33 @@ class Frames:
         title, series = errors.error_series(scenario, [before] * len(accuracies), accuracies)
         x = Axis(f"New {words.nouns(scenario)}", (-0.4, max(found) + 0.4), whole=True)
         y = Axis(title, (50, 100)) if scenario.kind == "yes-no" else Axis(title, zero=True)
-        return by_count("What more would buy", x, y, [0, *found], series, marked).at_height(self.height)
+        return by_count("What more would buy", x, y, [0, *found], series, marked).at_height(
+            self.height
+        )
 
     def pictures(self, found: Mapping[int, Result], counts: Sequence[int]) -> list[str]:
-        """The scene, the curve and the errors. A count that was refused is not among those `found`."""
+        """The scene, the curve and the errors.
+
+        A count that was refused is not among those `found`.
+        """
         first = next(iter(found.values()))
         plan = replace(self.start, scenario=first.plan.scenario)
         scenario = plan.scenario
         noun = words.noun(plan.scenario)
         nouns = words.nouns(plan.scenario)
         scenes = [self.scene(plan, found.get(count)) for count in counts]
-        gains = [self._curve(found[count]) if count in found else self._curve(first).blank() for count in counts]
+        gains = [
+            self._curve(found[count]) if count in found else self._curve(first).blank()
+            for count in counts
+        ]
         more = "darker the map" if scenario.make_space().dimensions == 2 else "higher the line"
         better = "Higher" if scenario.kind == "yes-no" else "Lower"
         return [
             picture(scenes, scenario.describe().caption()),
-            picture(gains, f"With the others in place: the {more}, the more one {noun} there would tell us."),
+            picture(
+                gains,
+                f"With the others in place: the {more}, the more one {noun} there would tell us.",
+            ),
             picture(
                 [self._errors(found, count) for count in counts],
                 f"{better} is better. Where it levels off, more {nouns} add little.",
@@ -197,8 +247,9 @@ class ShortcutFrames(Frames):
 
     def how_to_read(self) -> list[str]:
         return [
-            "The full method simulates many surveys for each place. The shortcut, called D_N, assumes that the data "
-            "follow a bell curve, which is quicker and can mislead. Both designs are judged by the full method.",
+            "The full method simulates many surveys for each place. The shortcut, called D_N, "
+            "assumes that the data follow a bell curve, which is quicker and can mislead. Both "
+            "designs are judged by the full method.",
             *super().how_to_read(),
         ]
 
@@ -208,5 +259,7 @@ class ShortcutFrames(Frames):
         if result:
             shortcut, full = PLAIN_NAMES
             description.mark(figure, full, REGISTRY[plan.scenario.referee].colour, result.design)
-            description.mark(figure, shortcut, REGISTRY["dn"].colour, result.others[Role.SHORTCUT].design)
+            description.mark(
+                figure, shortcut, REGISTRY["dn"].colour, result.others[Role.SHORTCUT].design
+            )
         return figure

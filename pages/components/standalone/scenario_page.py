@@ -1,4 +1,6 @@
-"""A plan's page in one file: the question, sliders, and for each of their values the report with its pictures."""
+"""A plan's page in one file: the question, sliders, and for each of their values the report with
+its pictures.
+"""
 
 import itertools
 from collections.abc import Sequence
@@ -16,7 +18,11 @@ from pages.components.registry import adapter_of
 from pages.components.standalone.document import Document, Stops
 from pages.components.standalone.frames import Frames, Row
 
-ABOUT = "The rest of the problem's description, which may speak of controls that only the dashboard has"
+ABOUT = (
+    "The rest of the problem's description, which may speak of controls that only the dashboard has"
+)
+
+INVITATION = "<p>Move a slider, and the answer and the pictures follow.</p>"
 
 
 def _folded(summary: str, content: str) -> str:
@@ -28,7 +34,11 @@ def _above_pictures(report: Report | str) -> str:
     if isinstance(report, str):
         return html.answer("No design at these values.", report)
     urgent = [each for each in report.warnings if each.concern == Concern.ANSWER]
-    return html.answer(report.headline) + "".join(map(html.paragraph, report.details[:1])) + html.cautions(urgent)
+    return (
+        html.answer(report.headline)
+        + "".join(map(html.paragraph, report.details[:1]))
+        + html.cautions(urgent)
+    )
 
 
 def _below_pictures(report: Report | str) -> str:
@@ -54,9 +64,10 @@ def _assumed(frames: Frames, row: Row) -> str:
 
 def _how_to_read(frames: Frames, sliders: Sequence[Stops]) -> list[str]:
     return [
-        f"The {words.nouns(frames.start.scenario)} are placed where they are expected to tell us most. The figures "
-        "are forecasts from simulated surveys, and not measurements.",
-        "An error such as ±10 says how far from the truth a result would typically lie. Some will lie further.",
+        f"The {words.nouns(frames.start.scenario)} are placed where they are expected to tell us "
+        "most. The figures are forecasts from simulated surveys, and not measurements.",
+        "An error such as ±10 says how far from the truth a result would typically lie. Some will "
+        "lie further.",
         *(f"{each.label}: {each.help}" for each in sliders if len(each.names) > 1),
         *frames.how_to_read(),
     ]
@@ -74,20 +85,25 @@ def scenario_page(plan: Plan) -> str:
     choices = list(itertools.product(*(each.values for each in others)))
 
     def row(choice: tuple[object, ...]) -> Row:
-        return frames.row({each.key: value for each, value in zip(others, choice, strict=True)}, count.values)
+        return frames.row(
+            {each.key: value for each, value in zip(others, choice, strict=True)}, count.values
+        )
 
     with progress.span(0.05, 1), progress.timed():
         rows = in_threads(row, choices, f"Working out {len(choices) * len(count.values)} designs")
     reports = [report for row in rows for report in row.reports]
     controls = "".join(map(document.slider, (count, *others)))
     answer = document.slot(sliders, list(map(_above_pictures, reports)), kind="told")
-    pictures = (document.slot(others, each, count) for each in zip(*(row.pictures for row in rows), strict=True))
+    pictures = (
+        document.slot(others, each, count)
+        for each in zip(*(row.pictures for row in rows), strict=True)
+    )
     details = document.slot(sliders, list(map(_below_pictures, reports)))
     assumed = document.slot(others, [_assumed(frames, row) for row in rows])
     introduction = description.introduction()[1] if scenario.vocabulary.is_editable else ""
     opening, _, rest = introduction.partition("\n\n")
     body = f"""<h1>{escape(description.question)}</h1>
-<div class="lead">{prose(opening) or "<p>Move a slider, and the answer and the pictures follow.</p>"}</div>
+<div class="lead">{prose(opening) or INVITATION}</div>
 <div class="controls">{controls}</div>{answer}
 <div class="pictures">{"".join(pictures)}</div>{details}
 <h2>How to read this</h2>{html.bullets(_how_to_read(frames, (count, *others)))}

@@ -1,1 +1,4 @@
-"""The bodies of single pages. Nothing outside this folder depends on them, but the pages' scripts."""
+"""The bodies of single pages.
+
+Nothing outside this folder depends on them, but the pages' scripts.
+"""

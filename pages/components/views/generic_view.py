@@ -46,7 +46,9 @@ def _posteriors_below(view: ScenarioView, height: int) -> None:
 def _in_rows(page: Page, figures: tuple[Figure, ...]) -> None:
     across = 2 if len(figures) in (1, 2, 4) else 3
     for first in range(0, len(figures), across):
-        for column, figure in zip(st.columns(across, vertical_alignment="bottom"), figures[first:], strict=False):
+        for column, figure in zip(
+            st.columns(across, vertical_alignment="bottom"), figures[first:], strict=False
+        ):
             with column:
                 page.show(figure)
 
@@ -63,18 +65,24 @@ def _pairs(view: ScenarioView) -> None:
     if len(view.base.quantities) > MOST_FOR_ALL_PAIRS:
         page.draw("pair-with", width=320)
         chosen = int(page["pair-with"])
-    _in_rows(page, page.compute(pairs.figures, view.plan, view.design[: view.step], view.truth, page["survey"], chosen))
+    _in_rows(
+        page,
+        page.compute(
+            pairs.figures, view.plan, view.design[: view.step], view.truth, page["survey"], chosen
+        ),
+    )
     st.caption(
-        "The same survey as above. Where the pink is a slanted streak, the data cannot tell a change in one from a "
-        "change in the other. Separate patches are separate answers that fit as well."
+        "The same survey as above. Where the pink is a slanted streak, the data cannot tell a "
+        "change in one from a change in the other. Separate patches are separate answers that fit "
+        "as well."
     )
 
 
 def _data(view: ScenarioView) -> None:
     _in_rows(view.page, view.page.compute(predicted.by_channel, view.plan.scenario, view.truth))
     st.caption(
-        "Before any noise is added. A place can teach us something only where the prior's predictions differ by more "
-        "than the noise."
+        "Before any noise is added. A place can teach us something only where the prior's "
+        "predictions differ by more than the noise."
     )
 
 
@@ -82,13 +90,21 @@ def _source(view: ScenarioView) -> None:
     path = catalogue.examples()[view.base.name].path
     source = path.read_text(encoding="utf-8")
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.download_button(path.name, source, path.name, icon=":material/download:", on_click="ignore")
-        st.markdown(f"This file is the whole problem. Change a copy, and open it with `bedcore app {path.name}`.")
+        st.download_button(
+            path.name, source, path.name, icon=":material/download:", on_click="ignore"
+        )
+        st.markdown(
+            "This file is the whole problem. Change a copy, and open it with `bedcore app "
+            f"{path.name}`."
+        )
     st.code(source, language="python")
 
 
 def _own_tabs(base: Scenario) -> dict[str, tuple[str, Callable[[ScenarioView], None]]]:
-    """Those that add to its main pictures. A user's own file is never shown, since it may not be meant for visitors."""
+    """Those that add to its main pictures.
+
+    A user's own file is never shown, since it may not be meant for visitors.
+    """
     is_general = not isinstance(base, Location)
     has_more_data = base.make_space().dimensions == 2 or len(base.make_sensor().channels) > 1
     tabs = {

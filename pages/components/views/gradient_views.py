@@ -28,7 +28,9 @@ def _plan(plan: Plan, receivers: int, optimiser: str) -> Plan:
 
 
 def _published(plan: Plan, designs: Mapping[str, Sequence[float]]) -> Mapping[str, Sequence[float]]:
-    """Copies of the AVO page use these tabs for other scenarios, on whose lines its designs mean nothing."""
+    """Copies of the AVO page use these tabs for other scenarios, on whose lines its designs mean
+    nothing.
+    """
     return designs if plan.scenario.name == Avo.name else {}
 
 
@@ -43,13 +45,23 @@ def _noun(plan: Plan) -> str:
 def _wanted(page: Page, plan: Plan, what: str) -> bool:
     """A result that is already there is simply shown."""
     cost = f"{what} It trains a network, which takes up to half a minute."
-    return known(optimised, plan) is not None or page.asked_for(plan, "Run the gradient search", cost)
+    return known(optimised, plan) is not None or page.asked_for(
+        plan, "Run the gradient search", cost
+    )
 
 
 def _beside_published(page: Page, plan: Plan, designs: Mapping[str, Sequence[float]]) -> None:
-    verdicts = {name: page.compute(solving.judge, plan, tuple(map(float, design))) for name, design in designs.items()}
-    best = max(range(len(verdicts)), key=[verdict.score.eig for verdict in verdicts.values()].__getitem__)
-    page.table([comparison.row(plan.scenario, name, verdict) for name, verdict in verdicts.items()], [(best, "EIG")])
+    verdicts = {
+        name: page.compute(solving.judge, plan, tuple(map(float, design)))
+        for name, design in designs.items()
+    }
+    best = max(
+        range(len(verdicts)), key=[verdict.score.eig for verdict in verdicts.values()].__getitem__
+    )
+    page.table(
+        [comparison.row(plan.scenario, name, verdict) for name, verdict in verdicts.items()],
+        [(best, "EIG")],
+    )
 
 
 def _cost(found: Found) -> None:
@@ -60,9 +72,15 @@ def _cost(found: Found) -> None:
 
 
 def two(page: Page, plan: Plan) -> None:
-    if not _wanted(page, plan := _plan(plan, 2, "gradient"), "Watch pairs of receivers climb from several starts."):
+    if not _wanted(
+        page,
+        plan := _plan(plan, 2, "gradient"),
+        "Watch pairs of receivers climb from several starts.",
+    ):
         return
-    grid, found = (page.compute(optimised, each, heavy=True) for each in (_plan(plan, 2, "grid"), plan))
+    grid, found = (
+        page.compute(optimised, each, heavy=True) for each in (_plan(plan, 2, "grid"), plan)
+    )
     surface = grid.trace.surface
     paths = found.trace.paths
     limits = _ends(plan)
@@ -72,12 +90,21 @@ def two(page: Page, plan: Plan) -> None:
     first, second = (Axis(f"{which} {_noun(plan)} (m)", limits) for which in ("First", "Second"))
     figure = Figure("Information from every pair", first, second, 400)
     figure.image(
-        png(np.dstack([ramp(shade, SURFACE_COLOURS), 255 * np.isfinite(surface[::-1])])), *limits, *limits[::-1]
+        png(np.dstack([ramp(shade, SURFACE_COLOURS), 255 * np.isfinite(surface[::-1])])),
+        *limits,
+        *limits[::-1],
     )
-    figure.shades("less to more" if page.plain else f"{low:.2f} to {high:.2f} nats", SURFACE_COLOURS)
-    ends = np.array([page.compute(solving.judge, plan, tuple(path[-1].tolist())).score.eig for path in paths])
+    figure.shades(
+        "less to more" if page.plain else f"{low:.2f} to {high:.2f} nats", SURFACE_COLOURS
+    )
+    ends = np.array(
+        [page.compute(solving.judge, plan, tuple(path[-1].tolist())).score.eig for path in paths]
+    )
     trapped = ends < ends.max() - TRAPPED
-    for label, colour, members in (("reaches the top", OWN, ~trapped), ("trapped", POSTERIOR, trapped)):
+    for label, colour, members in (
+        ("reaches the top", OWN, ~trapped),
+        ("trapped", POSTERIOR, trapped),
+    ):
         figure.line(label, colour, paths[members, :, 0], paths[members, :, 1])
         figure.points(
             "",
@@ -93,18 +120,24 @@ def two(page: Page, plan: Plan) -> None:
     with left:
         page.show(figure)
     with right:
-        at_start = int((trapped & (paths[:, -1].min(axis=1) < limits[0] + 0.03 * np.ptp(limits))).sum())
+        at_start = int(
+            (trapped & (paths[:, -1].min(axis=1) < limits[0] + 0.03 * np.ptp(limits))).sum()
+        )
         start = "zero offset" if isinstance(plan.scenario, Avo) else "the start of the line"
         st.text(
             f"Of {len(paths)} starts, {trapped.sum()} end on a lesser peak, "
             f"{at_start} of them with a receiver at {start}."
         )
-        _beside_published(page, plan, {"Gradient": found.design, "Grid": grid.design, **_published(plan, AVO_TWO)})
+        _beside_published(
+            page, plan, {"Gradient": found.design, "Grid": grid.design, **_published(plan, AVO_TWO)}
+        )
         _cost(found)
 
 
 def ten(page: Page, plan: Plan) -> None:
-    if not _wanted(page, plan := _plan(plan, 10, "gradient"), "Watch ten receivers slide to their places."):
+    if not _wanted(
+        page, plan := _plan(plan, 10, "gradient"), "Watch ten receivers slide to their places."
+    ):
         return
     found = page.compute(optimised, plan, heavy=True)
     paths, steps = found.trace.paths, found.trace.steps
@@ -117,11 +150,15 @@ def ten(page: Page, plan: Plan) -> None:
     )
     figure.line("", REGISTRY["var-posterior"].colour, steps, paths[0].T, size=1.5)
     published = _published(plan, AVO_TEN)
-    figure.points("the paper's best", INK, steps[-1], published.get("The paper's best", ()), size=20)
+    figure.points(
+        "the paper's best", INK, steps[-1], published.get("The paper's best", ()), size=20
+    )
     page.show(figure)
     st.caption("A jump is a receiver that felt no slope, and was moved next to a useful one.")
     even_start = np.clip(paths[0, -1].round(), *_ends(plan))
     _beside_published(
-        page, plan, {"Gradient, best start": found.design, "Gradient, even start": even_start, **published}
+        page,
+        plan,
+        {"Gradient, best start": found.design, "Gradient, even start": even_start, **published},
     )
     _cost(found)

@@ -17,7 +17,13 @@ from pages.components.page import Page
 
 CONTROLS = (
     Slider(
-        "datum", "The measured value", "What the sensor reads. Slide it, and watch which models fit.", 0.6, 0, 1, 0.01
+        "datum",
+        "The measured value",
+        "What the sensor reads. Slide it, and watch which models fit.",
+        0.6,
+        0,
+        1,
+        0.01,
     ),
     Slider("sd", "Its noise", "The standard deviation of the measurement.", 0.05, 0.01, 0.3, 0.01),
 )
@@ -40,7 +46,9 @@ class Panel:
 def _panel(name: str, datum: float, noise: float) -> Panel:
     forward = EXPERIMENTS[name]
     weights: Array = normalised(-0.5 * ((datum - forward(MODELS)) / noise) ** 2)
-    figure = Figure(name, Axis("The unknown (no unit)", (0, 1)), Axis("The datum (no unit)", (-0.3, 1.05)), 270)
+    figure = Figure(
+        name, Axis("The unknown (no unit)", (0, 1)), Axis("The datum (no unit)", (-0.3, 1.05)), 270
+    )
     figure.band("measured", OWN, [0, 1], datum - noise, datum + noise, 0.4)
     figure.band("what fits", POSTERIOR, MODELS, -0.3, -0.3 + 0.28 * weights / weights.max(), 0.7)
     fitting = MODELS[weights > 0.6 * weights.max()]
@@ -55,7 +63,9 @@ def _panel(name: str, datum: float, noise: float) -> Panel:
     figure.line("physics", INK, MODELS, forward(MODELS))
     ruled_out = np.mean(np.cumsum(np.sort(weights)) < 0.05)
     prior = (np.arange(4096) + 0.5) / 4096
-    return Panel(figure, float(ruled_out), bedcore.eig(bedcore.from_arrays(forward(prior), noise), [0]).eig)
+    return Panel(
+        figure, float(ruled_out), bedcore.eig(bedcore.from_arrays(forward(prior), noise), [0]).eig
+    )
 
 
 def _panels(datum: float, noise: float) -> dict[str, Panel]:
@@ -72,7 +82,8 @@ def show(page: Page) -> None:
             f"the <b>{best.lower()}</b> one does that best on average.",
             "A measurement, mapped back through the physics, leaves the values that fit. "
             "We choose before we measure, so we average over "
-            "all that we might read: that is the expected information gain" + ("." if page.plain else " (EIG)."),
+            "all that we might read: that is the expected information gain"
+            + ("." if page.plain else " (EIG)."),
         )
     )
     for column, control in zip(st.columns(2, gap="large"), CONTROLS, strict=True):
@@ -82,7 +93,11 @@ def show(page: Page) -> None:
         with column:
             page.show(panel.figure)
             st.caption(
-                f"This reading rules out {amounts.percent(panel.ruled_out)} of the values. On average, a reading narrows "
-                f"them **{np.exp(panel.eig):.1f} times**"
-                + ("." if page.plain else f": an EIG of ln {np.exp(panel.eig):.1f} = {amounts.nats(panel.eig)}.")
+                f"This reading rules out {amounts.percent(panel.ruled_out)} of the values. On "
+                f"average, a reading narrows them **{np.exp(panel.eig):.1f} times**"
+                + (
+                    "."
+                    if page.plain
+                    else f": an EIG of ln {np.exp(panel.eig):.1f} = {amounts.nats(panel.eig)}."
+                )
             )

@@ -45,7 +45,9 @@ def plans(page: Page, plan: Plan) -> list[Plan]:
 
 
 def offers(view: ScenarioView) -> None:
-    offer_open_question(view.page, view.plan.scenario, (view.outcome.before or view.outcome).accuracy)
+    offer_open_question(
+        view.page, view.plan.scenario, (view.outcome.before or view.outcome).accuracy
+    )
     if _is_slow(view.plan):
         view.page.draw("all_three")
 
@@ -66,20 +68,35 @@ def side_by_side(view: ScenarioView) -> Designs:
             design = found.design
             chosen = plan == view.plan
             figure, scores, warnings = live_curves.curve_figure(
-                page, plan, design[: view.step - 1], design[view.step - 1], 165, page["overlay"], found
+                page,
+                plan,
+                design[: view.step - 1],
+                design[view.step - 1],
+                165,
+                page["overlay"],
+                found,
             )
             figure.title = ("▶ " if chosen else "") + words.question(plan.scenario)
-            figure.legend = {name: glyph for name, glyph in figure.legend.items() if name not in ("chosen", OWN_LABEL)}
+            figure.legend = {
+                name: glyph
+                for name, glyph in figure.legend.items()
+                if name not in ("chosen", OWN_LABEL)
+            }
             view.warnings += warnings
             if chosen:
                 view.curves = scores
                 view.figures.append(figure)
             page.show(
                 figure,
-                live_curves.placing(page, plan.scenario, plan.receivers) if page.shows("own") else None,
+                live_curves.placing(page, plan.scenario, plan.receivers)
+                if page.shows("own")
+                else None,
                 plan.scenario.kind,
             )
-            caption = f"At {words.places(plan.scenario, design)}: {sentences.level(plan.scenario, found.accuracy)}."
+            caption = (
+                f"At {words.places(plan.scenario, design)}: "
+                f"{sentences.level(plan.scenario, found.accuracy)}."
+            )
             if chosen and page.shows("own") and not page["own"]:
                 caption += " Click a curve to place yours."
             st.caption(markdown.plain(caption))
@@ -93,7 +110,11 @@ def _cell(page: Page, plan: Plan, verdict: Result) -> str:
         accuracy += " right"
     if plan.scenario.kind != "all":
         return accuracy if page.plain else f"{amounts.nats(verdict.score.eig)} ({accuracy})"
-    return f"narrowed {math.exp(verdict.score.eig):,.1f} times" if page.plain else amounts.nats(verdict.score.eig)
+    return (
+        f"narrowed {math.exp(verdict.score.eig):,.1f} times"
+        if page.plain
+        else amounts.nats(verdict.score.eig)
+    )
 
 
 def cross_table(page: Page, designs: Designs) -> None:
@@ -102,16 +123,24 @@ def cross_table(page: Page, designs: Designs) -> None:
     # One question's search may come on the design that is best for another.
     rivals = [*(best.searched(page.compute, *each).design for each in designs), *others.values()]
     rows = {
-        f"Best for: {words.question(plan.scenario)}": best.best_known(page.compute, plan, shown, rivals).design
+        f"Best for: {words.question(plan.scenario)}": best.best_known(
+            page.compute, plan, shown, rivals
+        ).design
         for plan, shown in designs
     } | others
     cells = [
-        {"Design": name, "Receivers at": words.places(designs[0][0].scenario, design)} for name, design in rows.items()
+        {"Design": name, "Receivers at": words.places(designs[0][0].scenario, design)}
+        for name, design in rows.items()
     ]
     for plan, _ in designs:
         for row, design in zip(cells, rows.values(), strict=True):
-            row[words.question(plan.scenario)] = _cell(page, plan, page.compute(solving.judge, plan, design))
-    page.table(cells, [(index, words.question(plan.scenario)) for index, (plan, _) in enumerate(designs)])
+            row[words.question(plan.scenario)] = _cell(
+                page, plan, page.compute(solving.judge, plan, design)
+            )
+    page.table(
+        cells, [(index, words.question(plan.scenario)) for index, (plan, _) in enumerate(designs)]
+    )
     st.caption(
-        "Each is the best design known, which a closer search may have found. All are scored on the same samples."
+        "Each is the best design known, which a closer search may have found. All are scored on "
+        "the same samples."
     )

@@ -1,4 +1,7 @@
-"""The first screen: what bedcore is for, and a picture of each page. The pictures are sketches, not results."""
+"""The first screen: what bedcore is for, and a picture of each page.
+
+The pictures are sketches, not results.
+"""
 
 import base64
 
@@ -22,8 +25,8 @@ LEADS = {
     "lessons": "New to this? Predict, then see why.",
 }
 SKETCH = (
-    "Two cuts through the ground, with waves spreading from an earthquake. Two sensors side by side leave a long smear "
-    "of possible places. Set apart, they leave a small spot."
+    "Two cuts through the ground, with waves spreading from an earthquake. Two sensors side by "
+    "side leave a long smear of possible places. Set apart, they leave a small spot."
 )
 
 
@@ -60,13 +63,17 @@ def _examples(page: Page) -> None:
             _named_card(page, name, f"example-{name}", name)
         with st.container():
             st.markdown(
-                "**Bring your own problem.** Each of these is one short Python file: a function, a prior and the "
-                "places to try. Open one, take a copy from its tab **The file**, and run `bedcore app FILE.py`."
+                "**Bring your own problem.** Each of these is one short Python file: a function, a "
+                "prior and the places to try. Open one, take a copy from its tab **The file**, and "
+                "run `bedcore app FILE.py`."
             )
 
 
 def open_served_problem() -> None:
-    """`bedcore app FILE` opens on that problem's page. Once a visitor has seen a page, the home page is itself."""
+    """`bedcore app FILE` opens on that problem's page.
+
+    Once a visitor has seen a page, the home page is itself.
+    """
     if catalogue.served() and not session().page and not st.query_params:
         st.switch_page(script_of(GENERIC), query_params=naming(next(iter(catalogue.served()))))
 
@@ -84,10 +91,12 @@ def scenario_cards(page: Page) -> None:
 def show(page: Page) -> None:
     left, right = st.columns([1, 1.05], gap="large", vertical_alignment="center")
     left.html(
-        '<p class="answer">The same sensors can tell you much or little, depending on where they stand. '
-        "<b>bedcore finds the places that tell you most</b>, before anyone goes to the field, and says how "
-        "accurate the survey will be.</p>"
-        '<p class="detail">In this sketch, an earthquake sends out waves. Each sensor learns only how far away it was '
+        '<p class="answer">The same sensors can tell you much or little, depending on where they '
+        "stand. "
+        "<b>bedcore finds the places that tell you most</b>, before anyone goes to the field, and "
+        "says how accurate the survey will be.</p>"
+        '<p class="detail">In this sketch, an earthquake sends out waves. Each sensor learns only '
+        "how far away it was "
         "(a blue band), so it lies where the bands overlap (pink).</p>"
     )
     right.html(_picture("home", SKETCH))

@@ -29,9 +29,13 @@ def test_every_view_gives_a_fixed_design_the_referees_figures(view, own):
     assert all(row["chance"] >= guess and 0 <= row["chance_stderr"] < 0.02 for row in rows)
     row = rows[0] if view in ("adaptive", "mishaps") else rows[-1]
     alone = bedcore.accuracy(scenario, row["design"], **options)
-    assert (row["chance"], row["chance_stderr"]) == pytest.approx((alone.chance, alone.chance_stderr), abs=1e-6)
+    assert (row["chance"], row["chance_stderr"]) == pytest.approx(
+        (alone.chance, alone.chance_stderr), abs=1e-6
+    )
     assert tuple(row["errors"].values()) == pytest.approx(alone.errors, rel=1e-5)
-    assert row["eig"] == pytest.approx(referee(scenario, Method(), [1000, *row["design"]]).eig, abs=1e-5)
+    assert row["eig"] == pytest.approx(
+        referee(scenario, Method(), [1000, *row["design"]]).eig, abs=1e-5
+    )
 
 
 def test_a_ratios_standard_error_is_its_scatter():
@@ -42,7 +46,10 @@ def test_a_ratios_standard_error_is_its_scatter():
 
 
 def test_a_strategy_is_never_worse_than_guessing_and_survives_certainty():
-    prior, fixed = Accuracy((1.0,), 0.9, chance_stderr=0), Accuracy((0.9,), 0.91, chance_stderr=0.002)
+    prior, fixed = (
+        Accuracy((1.0,), 0.9, chance_stderr=0),
+        Accuracy((0.9,), 0.91, chance_stderr=0.002),
+    )
     some, none = Doubts(np.ones((1, 8)), np.full(8, 0.1)), Doubts(np.zeros((1, 8)), np.zeros(8))
     worse = changed(fixed, prior, some, Doubts(2 * some.variances, 2 * some.wrong))
     assert (worse.errors, worse.chance) == ((1.0,), 0.9)
@@ -60,7 +67,9 @@ def test_a_strategy_is_never_worse_than_guessing_and_survives_certainty():
         (0.9998, 0.0001, "over 99.9%", "over 99.9%"),
     ],
 )
-def test_a_chance_has_the_digits_that_its_standard_error_supports(chance, stderr, in_a_sentence, in_a_table):
+def test_a_chance_has_the_digits_that_its_standard_error_supports(
+    chance, stderr, in_a_sentence, in_a_table
+):
     accuracy = Accuracy((), chance, chance_stderr=stderr)
     assert amounts.chance(accuracy) == in_a_sentence
     assert amounts.chance(accuracy, with_stderr=True).replace("\xa0", " ") == in_a_table

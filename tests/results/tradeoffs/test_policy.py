@@ -22,7 +22,9 @@ def test_it_beats_the_best_fixed_design_where_greedy_does():
     fixed, greedy, trained = bedcore.tradeoff("avo", "adaptive", policy=True)
     assert trained["eig"] - fixed["eig"] > 5 * trained["stderr"]
     assert trained["eig"] == pytest.approx(greedy["eig"], abs=0.1)
-    assert min(row["decision_seconds"] for row in (greedy, trained)) > 0 == fixed["decision_seconds"]
+    assert (
+        min(row["decision_seconds"] for row in (greedy, trained)) > 0 == fixed["decision_seconds"]
+    )
 
 
 def test_it_looks_ahead_where_greedy_is_trapped():
@@ -30,12 +32,16 @@ def test_it_looks_ahead_where_greedy_is_trapped():
     first = max(scenario.candidates, key=lambda x: scenario.exact([x]))
     greedy = max(scenario.exact([first, x]) for x in scenario.candidates if x != first)
     best = max(map(scenario.exact, itertools.combinations(scenario.candidates, 2)))
-    worth = np.mean([scenario.exact(design) for design in designs_of(Plan(scenario, Method(effort=0.4)))])
+    worth = np.mean(
+        [scenario.exact(design) for design in designs_of(Plan(scenario, Method(effort=0.4)))]
+    )
     assert worth > (greedy + best) / 2 > greedy + 0.02
 
 
 def test_it_keeps_to_the_constraints_and_to_its_seed():
-    plan = Plan(Linear(), Method(effort=0.05), 3, constraints=Constraints((500.0,), ((850.0, 950.0),), 250))
+    plan = Plan(
+        Linear(), Method(effort=0.05), 3, constraints=Constraints((500.0,), ((850.0, 950.0),), 250)
+    )
     designs = designs_of(plan)
     gaps = np.diff(np.sort(np.column_stack([designs, np.full(len(designs), 500)])))
     assert gaps.min() >= 250 and not np.isclose(designs, 900).any()
@@ -45,5 +51,7 @@ def test_it_keeps_to_the_constraints_and_to_its_seed():
 def test_when_sharp_its_gain_is_the_closed_form_of_its_own_designs():
     scenario = Linear(noise=0.01)
     trained = bedcore.tradeoff(scenario, "adaptive", policy=True, effort=0.05)[-1]
-    exact = np.mean([scenario.exact(design) for design in designs_of(Plan(scenario, Method(effort=0.05)), 512)])
+    exact = np.mean(
+        [scenario.exact(design) for design in designs_of(Plan(scenario, Method(effort=0.05)), 512)]
+    )
     assert trained["eig"] == pytest.approx(exact, abs=0.02 + 3 * trained["stderr"])

@@ -24,21 +24,31 @@ def test_information_and_error_against_count():
     assert [len(each.design) for each in verdicts] == [0, 1, 2, 3, 4]
     for each in verdicts[1:]:
         assert each.score.eig == pytest.approx(scenario.exact(each.design), abs=0.02)
-        assert each.accuracy.errors == pytest.approx(np.sqrt(scenario.covariance(each.design).diagonal()), rel=0.02)
+        assert each.accuracy.errors == pytest.approx(
+            np.sqrt(scenario.covariance(each.design).diagonal()), rel=0.02
+        )
 
 
 @pytest.mark.parametrize("scenario", [Linear(count=6), Hilly(count=6)])
 def test_the_cost_front_against_exhaustive_search(scenario):
     everything = []
     for assignment in itertools.product([None, *TYPES], repeat=6):
-        if chosen := [(x, kind) for x, kind in zip(scenario.candidates, assignment, strict=True) if kind]:
+        if chosen := [
+            (x, kind) for x, kind in zip(scenario.candidates, assignment, strict=True) if kind
+        ]:
             design = np.array([x for x, _ in chosen])
-            cost = sum(kind.price for _, kind in chosen) + scenario.make_space().cost_at(design).sum()
+            cost = (
+                sum(kind.price for _, kind in chosen) + scenario.make_space().cost_at(design).sum()
+            )
             everything.append((cost, scenario.exact(design, [kind.noise for _, kind in chosen])))
     front = budget.cost_front(Plan(scenario), TYPES, 8)
     for mix in front:
         design = np.array(mix.verdict.design)
-        assert mix.cost == sum(kind.price for kind in mix.types) + scenario.make_space().cost_at(design).sum() <= 8
+        assert (
+            mix.cost
+            == sum(kind.price for kind in mix.types) + scenario.make_space().cost_at(design).sum()
+            <= 8
+        )
         assert mix.verdict.score.eig == pytest.approx(
             scenario.exact(design, [kind.noise for kind in mix.types]), abs=0.02
         )
@@ -77,7 +87,9 @@ def test_failure_cases():
 
 @pytest.mark.slow
 def test_adapting_gains_nothing_on_a_linear_problem_and_much_on_avo():
-    linear, avo = (adaptive.compare(Plan(scenario)) for scenario in (Linear(), bedcore.scenario("avo")))
+    linear, avo = (
+        adaptive.compare(Plan(scenario)) for scenario in (Linear(), bedcore.scenario("avo"))
+    )
     assert abs(linear.gain) < 0.02 + 3 * linear.stderr
     assert avo.gain > 5 * avo.stderr and avo.adaptive.errors[0] < avo.fixed.accuracy.errors[0]
 
@@ -109,7 +121,10 @@ def test_every_view_is_right_when_sharp_whatever_the_samples(view, own):
     for row in rows:
         if row["design"]:
             loud = scenario.but(noise=0.02) if "Twice" in row.get("case", "") else scenario
-            assert row["eig"] == pytest.approx(loud.exact(row["design"]), abs=0.06) and not row["warnings"]
+            assert (
+                row["eig"] == pytest.approx(loud.exact(row["design"]), abs=0.06)
+                and not row["warnings"]
+            )
             assert list(row["errors"].values()) == pytest.approx(
                 np.sqrt(loud.covariance(row["design"]).diagonal()), rel=0.05
             )

@@ -11,8 +11,12 @@ from bedcore.scenarios.physics.zoeppritz import Layer, reflection_pp
 def test_avo_amplitudes():
     offsets = np.array([0, 500, 1000, 1100, 1500, 3500.0])
     amplitudes = bedcore.scenario("avo").forward(np.array([[3750.0]]), offsets)[:, 0]
-    assert amplitudes == pytest.approx([0.15385, 0.11382, 0.32593, 0.91168, 0.85947, 0.91152], abs=1e-5)
-    coefficients = reflection_pp(Layer(2000, 1000, 2000), Layer(4000, 2300, 2400), np.radians([0, 20, 40, 60]))
+    assert amplitudes == pytest.approx(
+        [0.15385, 0.11382, 0.32593, 0.91168, 0.85947, 0.91152], abs=1e-5
+    )
+    coefficients = reflection_pp(
+        Layer(2000, 1000, 2000), Layer(4000, 2300, 2400), np.radians([0, 20, 40, 60])
+    )
     assert np.abs(coefficients) == pytest.approx([0.411765, 0.345739, 0.313733, 0.658392], abs=1e-6)
 
 
@@ -47,5 +51,7 @@ def test_zoeppritz_solves_the_four_boundary_conditions(upper, lower, angle):
 )
 def test_gassmann_at_the_means(saturation, expected):
     scenario = bedcore.scenario("co2")
-    reservoir = scenario.layers(np.array([[saturation, *(getattr(scenario, name) for name in ROCK)]]))[1]
+    reservoir = scenario.layers(
+        np.array([[saturation, *(getattr(scenario, name) for name in ROCK)]])
+    )[1]
     assert np.ravel(reservoir) == pytest.approx(expected, abs=0.01)

@@ -18,22 +18,30 @@ EVENTS = np.array([[-2500.0, 1500.0], [-100.0, 900.0], [700.0, 30.0]])
 
 
 def times(grid, receiver, events=EVENTS):
-    return grid.interpolate(traveltime.travel_times(grid, np.array([receiver], float)), events, np.array([0]))[:, 0]
+    return grid.interpolate(
+        traveltime.travel_times(grid, np.array([receiver], float)), events, np.array([0])
+    )[:, 0]
 
 
 @pytest.mark.parametrize("receiver", [(-1000, -200), (1000, 1800), (-3000, -200), (-993.7, 411.2)])
 def test_uniform_times_with_a_negative_origin_and_in_the_corners(receiver):
-    assert times(UNIFORM, receiver) == pytest.approx(np.linalg.norm(EVENTS - receiver, axis=1) / 2000, abs=0.003)
+    assert times(UNIFORM, receiver) == pytest.approx(
+        np.linalg.norm(EVENTS - receiver, axis=1) / 2000, abs=0.003
+    )
 
 
 def test_moving_a_receiver_by_part_of_a_cell_changes_the_times():
     event = np.array([[800.0, 0.0]])
-    assert times(UNIFORM, (-1000, 0), event) - times(UNIFORM, (-994, 0), event) == pytest.approx(6 / 2000, rel=0.3)
+    assert times(UNIFORM, (-1000, 0), event) - times(UNIFORM, (-994, 0), event) == pytest.approx(
+        6 / 2000, rel=0.3
+    )
 
 
 def test_rays_are_straight_in_a_uniform_model():
     receiver = np.array([-1000.0, -200.0])
-    paths = trace_rays(UNIFORM, traveltime.travel_times(UNIFORM, receiver[None])[..., 0], EVENTS, receiver)
+    paths = trace_rays(
+        UNIFORM, traveltime.travel_times(UNIFORM, receiver[None])[..., 0], EVENTS, receiver
+    )
     lengths = np.linalg.norm(np.diff(paths, axis=1), axis=2).sum(axis=1)
     assert lengths == pytest.approx(np.linalg.norm(EVENTS - receiver, axis=1), rel=0.002)
 
@@ -71,7 +79,8 @@ def empty_cache(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "damage", [lambda content: content[:500], lambda content: content[:900] + b"1234" + content[904:]]
+    "damage",
+    [lambda content: content[:500], lambda content: content[:900] + b"1234" + content[904:]],
 )
 def test_a_damaged_entry_is_solved_again(empty_cache, damage):
     folder, run = empty_cache

@@ -14,32 +14,48 @@ EVENTS = (
     "#EventID|Time|Latitude|Longitude|Depth/km|Author|Catalog|Contributor|ContributorID|MagType|Magnitude|MagAuthor|"
     "EventLocationName\n"
 ) + "".join(
-    f"{n}|2020-01-01T00:00:00|{-39.28 + n % 3 / 99}|{175.56 + n / 900}|{4 + n % 4}|||||ML|1||\n" for n in range(12)
+    f"{n}|2020-01-01T00:00:00|{-39.28 + n % 3 / 99}|{175.56 + n / 900}|{4 + n % 4}|||||ML|1||\n"
+    for n in range(12)
 )
 
 
-COMMON = "latitude longitude minradius maxradius minlatitude maxlatitude minlongitude maxlongitude starttime format"
-PARAMETERS = {"station": f"{COMMON} level channel endafter includerestricted", "event": f"{COMMON} orderby limit"}
+COMMON = (
+    "latitude longitude minradius maxradius minlatitude maxlatitude minlongitude maxlongitude "
+    "starttime format"
+)
+PARAMETERS = {
+    "station": f"{COMMON} level channel endafter includerestricted",
+    "event": f"{COMMON} orderby limit",
+}
 
 
 def wadl(names):
     listed = "".join(f'<param style="query" name="{name}" type="xs:string"/>' for name in names)
     return (
-        '<application xmlns="http://wadl.dev.java.net/2009/02"><resources><resource path="query"><method name="GET">'
-        f'<request>{listed}<!--param name="limit"/--></request></method></resource></resources></application>'
+        '<application xmlns="http://wadl.dev.java.net/2009/02"><resources><resource '
+        'path="query"><method name="GET">'
+        f"<request>{listed}<!--param "
+        'name="limit"/--></request></method></resource></resources></application>'
     )
 
 
 def bad_request(cause, request):
     """In the form that the FDSN specifies, which repeats the request."""
-    return 400, f"Error 400: Bad Request\n\n{cause}\n\nUsage details are available from /\n\nRequest:\n{request}\n"
+    return (
+        400,
+        f"Error 400: Bad Request\n\n{cause}\n\nUsage details are available from /\n\nRequest:\n"
+        f"{request}\n",
+    )
 
 
 @pytest.fixture
 def centre(monkeypatch):
-    """An FDSN service on loopback, and the only one on offer. Its `replies` are used up before the usual `lists`.
+    """An FDSN service on loopback, and the only one on offer.
 
-    Its WADL has the `parameters`, or is missing for None. It refuses any other, and what `objection` gives a cause for.
+    Its `replies` are used up before the usual `lists`.
+
+    Its WADL has the `parameters`, or is missing for None. It refuses any other, and what
+    `objection` gives a cause for.
     """
     state = SimpleNamespace(
         asked=[],

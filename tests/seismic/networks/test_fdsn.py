@@ -17,10 +17,21 @@ def test_the_requests_follow_the_specification(centre):
         found = fetch()
     (first, stations), (second, events) = centre.asked
     assert (first, second) == ("/fdsnws/station/1/query", "/fdsnws/event/1/query")
-    circle = {"latitude": "-39.28", "longitude": "175.57", "minradius": "0", "maxradius": "0.2", "format": "text"}
+    circle = {
+        "latitude": "-39.28",
+        "longitude": "175.57",
+        "minradius": "0",
+        "maxradius": "0.2",
+        "format": "text",
+    }
     assert stations.items() >= (circle | {"level": "station"}).items() and "endafter" in stations
     assert events.items() >= (circle | {"orderby": "time", "limit": "10000"}).items()
-    assert found.stations and found.events and not found.warnings and any("Mock" in each.message for each in updates)
+    assert (
+        found.stations
+        and found.events
+        and not found.warnings
+        and any("Mock" in each.message for each in updates)
+    )
 
 
 @pytest.mark.parametrize(
@@ -80,13 +91,16 @@ def test_a_service_that_refuses_limit_and_what_its_own_description_lists(centre,
 
 
 def test_a_service_that_wants_both_radii(centre):
-    centre.objection = lambda query: "maxradius needs minradius" if "minradius" not in query else None
+    centre.objection = lambda query: (
+        "maxradius needs minradius" if "minradius" not in query else None
+    )
     assert not fetch().warnings and len(centre.asked) == 2
 
 
 def test_a_misspelt_longitude_and_two_letter_types(centre):
     centre.lists["event"] = (
-        "#EventID  | Time | Latitude | Longtitude | Depth/km | Author | Catalog | ET | GT | MagType | Magnitude\n"
+        "#EventID  | Time | Latitude | Longtitude | Depth/km | Author | Catalog | ET | GT | "
+        "MagType | Magnitude\n"
         "1 | 2020/01/01 00:00:00 | 34.05 | -118.25 | 7.2 | CI | SCEDC | eq | l | l | 1.4\n"
         "2 | 2020/01/02 00:00:00 | 34.06 | -118.26 | 0.1 | CI | SCEDC | qb | l | l | 1.1\n"
         "\n# of events : 2\n"
@@ -96,7 +110,9 @@ def test_a_misspelt_longitude_and_two_letter_types(centre):
     assert "1 of the 2 events are blasts" in found["warnings"][0]
 
 
-@pytest.mark.parametrize("cause", ["bad channel", "Unknown parameter: limit", "limit must be a number"])
+@pytest.mark.parametrize(
+    "cause", ["bad channel", "Unknown parameter: limit", "limit must be a number"]
+)
 def test_a_bad_request_is_not_taken_for_a_large_one(centre, cause):
     centre.objection = lambda query: cause if "level" not in query else None
     [warning] = fetch().warnings
@@ -104,11 +120,15 @@ def test_a_bad_request_is_not_taken_for_a_large_one(centre, cause):
 
 
 def test_a_service_with_no_circle_and_no_text(centre):
-    centre.parameters["event"] = [name for name in centre.parameters["event"] if name not in ("maxradius", "format")]
+    centre.parameters["event"] = [
+        name for name in centre.parameters["event"] if name not in ("maxradius", "format")
+    ]
     centre.lists["event"] = (CASES / "quakeml.xml").read_text()
     assert found_in(fetch().events.content)["format"] == "quakeml"
     _, query = centre.asked[1]
-    box = [float(query[f"{end}{axis}"]) for axis in ("latitude", "longitude") for end in ("min", "max")]
+    box = [
+        float(query[f"{end}{axis}"]) for axis in ("latitude", "longitude") for end in ("min", "max")
+    ]
     assert box == pytest.approx([-39.48, -39.08, 175.57 - 0.259, 175.57 + 0.259], abs=1e-3)
 
 

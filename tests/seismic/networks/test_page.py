@@ -37,7 +37,10 @@ def test_the_answer_is_the_engines_and_the_exports_reproduce_it(downloads, tmp_p
         for pair in (found.by_picks, found.errors)
     )
     assert re.search(
-        "With two more stations, an event that every station records .* {} .* expected too, it is {}".format(*figures),
+        (
+            "With two more stations, an event that every station records .* {} .* expected too, it "
+            "is {}"
+        ).format(*figures),
         text(app),
     )
     assert "100%" not in text(app) and "Located" not in downloads["Report"]()
@@ -55,8 +58,12 @@ def test_three_in_a_line_show_their_mirror_image():
     for place in ("volcano", "storage"):
         app = visit(f"network?place={place}&by_hand=1")
         assert "mirror" not in captions(app) and "As it stands" in text(app)
-        assert "its mirror image" in captions(press(app, "Three in a line")) and "your three stations" in text(app)
-        assert "model error of 2%" in text(press(app, "Back to my settings")) and "As it stands" in text(app)
+        assert "its mirror image" in captions(
+            press(app, "Three in a line")
+        ) and "your three stations" in text(app)
+        assert "model error of 2%" in text(
+            press(app, "Back to my settings")
+        ) and "As it stands" in text(app)
 
 
 def test_the_controls_at_their_ends(monkeypatch):
@@ -78,9 +85,13 @@ def test_the_controls_at_their_ends(monkeypatch):
     )
     for end in (0, -1):
         query = "&".join(f"{key}={ends(controls[key])[end]}" for key in keys)
-        assert not errors(visit(f"network?{query}&own=3000,3000;0,-4000&colour=gain&question=above"))
+        assert not errors(
+            visit(f"network?{query}&own=3000,3000;0,-4000&colour=gain&question=above")
+        )
     for colour in controls["colour"].options:
-        assert not errors(visit(f"network?colour={colour}&when=before&own=3000,3000&without=WEST&along=north"))
+        assert not errors(
+            visit(f"network?colour={colour}&when=before&own=3000,3000&without=WEST&along=north")
+        )
     assert "learn nothing" in text(visit("network?magnitude=-3&receivers=1"))
     assert not errors(visit("tradeoffs?scenario=network&view=adaptive&most=1"))
     assert "With no station" in text(visit("network?by_hand=1&without=all&colour=depth&tab=share"))
@@ -90,7 +101,9 @@ def test_the_controls_at_their_ends(monkeypatch):
 
 @pytest.mark.parametrize("view", ["count", "budget", "questions", "mishaps"])
 def test_tradeoffs(view, downloads):
-    app = visit(f"tradeoffs?scenario=network&view={view}&receivers=1&most=2&budget=2&step=2500&effort=0.25")
+    app = visit(
+        f"tradeoffs?scenario=network&view={view}&receivers=1&most=2&budget=2&step=2500&effort=0.25"
+    )
     app.session_state["tradeoffs-share"] = True
     assert not errors(run(app)) and "N01" in downloads["Report"]()
 
@@ -98,22 +111,32 @@ def test_tradeoffs(view, downloads):
 def test_a_requirement_its_exports_and_its_report(downloads, tmp_path):
     app = visit("network?share=0.8&within=500&zone=0,0,2000&step=2000&colour=pass&tab=share")
     result = run_snippet(downloads, tmp_path)
-    assert result["best"].met and "the requirement of 80% is met" in text(app) and "passes" in text(app)
+    assert (
+        result["best"].met
+        and "the requirement of 80% is met" in text(app)
+        and "passes" in text(app)
+    )
     report = downloads["Report"]()
     assert (
         "80% of magnitude 1 events within 2,000 m of (0, 0)" in report
         and "It is met" in report
         and "ranked by EIG" not in report
     )
-    assert all(each in report for each in ("model error of 2%", "background is 10 nm", "with station corrections"))
-    app = visit("network?share=0.9&within=50&step=2000&most_stations=2&velocities=regional&tab=share")
+    assert all(
+        each in report
+        for each in ("model error of 2%", "background is 10 nm", "with station corrections")
+    )
+    app = visit(
+        "network?share=0.9&within=50&step=2000&most_stations=2&velocities=regional&tab=share"
+    )
     assert "is not met" in text(app) and "It is not met." in (report := downloads["Report"]())
     assert "limited by" in report and "Recommend" not in report
     assert "needs a distance" in errors(visit("network?share=0.9&by_hand=1"))
     assert "no verdict" in errors(visit("network?share=0.9&within=500&zone=1,2"))
     assert "nats" in text(press(app, "Drop the requirement"))
     assert (
-        "As it stands" in text(visit("network?share=0.5&within=5000&tab=share")) and "is met" in downloads["Report"]()
+        "As it stands" in text(visit("network?share=0.5&within=5000&tab=share"))
+        and "is met" in downloads["Report"]()
     )
 
 
@@ -123,23 +146,37 @@ def test_a_pin_names_what_differs_and_repeats_the_headline():
     app.query_params.update(own="3000,3000;6000,0", names="N01;N03", without="TOWN")
     assert re.search(f"Pinned ?3 ?{located} ?{epicentre}", text(run(app)))
     [said] = [each.value for each in app.text if each.value.startswith("What differs")]
-    assert said.startswith("What differs: TOWN and N02 removed; N03 moved. Of the same simulated events")
+    assert said.startswith(
+        "What differs: TOWN and N02 removed; N03 moved. Of the same simulated events"
+    )
 
 
 def test_sites_keep_their_names_when_one_is_removed_moved_or_added():
-    page = Clicks(own=[(0.0, 3000.0), (4000.0, 0.0), (0.0, -4000.0)], names=None, click="move", moving=0)
+    page = Clicks(
+        own=[(0.0, 3000.0), (4000.0, 0.0), (0.0, -4000.0)], names=None, click="move", moving=0
+    )
     page["placing"] = "seismometer"
 
     def names_after(action, *place):
         reach = [300] * (action is editing.toggle)
-        action(page, bedcore.network(names=page["names"] or ""), tuple(page["own"]), np.array(place), *reach)
+        action(
+            page,
+            bedcore.network(names=page["names"] or ""),
+            tuple(page["own"]),
+            np.array(place),
+            *reach,
+        )
         page["moving"] = page["moving"] or 0
         return editing.names_of(bedcore.network(names=page["names"] or ""), page["own"])
 
     assert names_after(editing.toggle, 50, 3000) == {(4000, 0): "N02", (0, -4000): "N03"}
     names_after(editing.move, 3500, 200)
     assert names_after(editing.move, 5000, 1000) == {(5000, 1000): "N02", (0, -4000): "N03"}
-    assert names_after(editing.toggle, 0, 5000) == {(5000, 1000): "N02", (0, -4000): "N03", (0, 5000): "N01"}
+    assert names_after(editing.toggle, 0, 5000) == {
+        (5000, 1000): "N02",
+        (0, -4000): "N03",
+        (0, 5000): "N01",
+    }
 
 
 def test_clicks_place_an_array_and_draw_and_move_a_cable():
@@ -154,7 +191,10 @@ def test_clicks_place_an_array_and_draw_and_move_a_cable():
     array = (4000, 0, "array")
     assert own_after(editing.toggle, 4000, 0) == own_after(editing.draw_cable, 0, 3000) == [array]
     own_after(editing.draw_cable, 2000, 3000)
-    assert own_after(editing.draw_cable, 2000, 5000) == [array, (0, 3000, "fibre", 2000, 3000, 2000, 5000)]
+    assert own_after(editing.draw_cable, 2000, 5000) == [
+        array,
+        (0, 3000, "fibre", 2000, 3000, 2000, 5000),
+    ]
     assert own_after(editing.draw_cable, 2100, 5000) == [array, (0, 3000, "fibre", 2000, 3000)]
     own_after(editing.move, 100, 3000)
     assert own_after(editing.move, -1000, 4000) == [array, (-1000, 4000, "fibre", 1000, 4000)]
@@ -163,32 +203,61 @@ def test_clicks_place_an_array_and_draw_and_move_a_cable():
 def test_a_mixed_design_reaches_the_answer_the_exports_and_the_report(downloads, tmp_path):
     own = "0,-4000;3600,2800,array;2000,0,fibre,4000,0,4000,-1000"
     app = visit(f"network?own={own}&amplitudes=yes&channel_spacing=250&colour=fibre&tab=share")
-    assert re.search(r"With your one seismometer, one array and 3\.\d+ km of fibre", text(app)) and not errors(app)
-    assert "broadside" in captions(app) and any("flatter the fibre" in each.value for each in app.warning)
+    assert re.search(
+        r"With your one seismometer, one array and 3\.\d+ km of fibre", text(app)
+    ) and not errors(app)
+    assert "broadside" in captions(app) and any(
+        "flatter the fibre" in each.value for each in app.warning
+    )
     result = run_snippet(downloads, tmp_path)
-    assert loads(Upload("saved", downloads["Scenario file"]())).plan.own_design == result["stations"]
+    assert (
+        loads(Upload("saved", downloads["Scenario file"]())).plan.own_design == result["stations"]
+    )
     assert (
         result["stations"] == result["scenario"].make_space().positions(own)
         and downloads["Design (CSV)"].count(b",fibre") == 3
     )
-    assert all(each in downloads["Report"]() for each in ("km of fibre", "horizontal slowness", "Q of 50"))
+    assert all(
+        each in downloads["Report"]() for each in ("km of fibre", "horizontal slowness", "Q of 50")
+    )
     tremor = visit(f"network?own={own}&phases=none&tab=share")
     report = downloads["Report"]()
-    assert "noise is about 0.3 in" in report and not re.search("P pick|S pick|delays|picks alone", report)
+    assert "noise is about 0.3 in" in report and not re.search(
+        "P pick|S pick|delays|picks alone", report
+    )
     sliders = " ".join(each.label for each in tremor.select_slider)
-    assert "no picks" in text(tremor) and "Amplitude error" in sliders and "Pick noise" not in sliders
+    assert (
+        "no picks" in text(tremor) and "Amplitude error" in sliders and "Pick noise" not in sliders
+    )
 
 
 def test_the_examples_offer_an_array_and_a_wells_fibre():
-    assert "one seismometer and one array" in text(press(visit("network?receivers=2&step=2000"), "Try an array"))
-    app = press(visit("network?place=storage&receivers=0&step=1000&without=all&tab=fibre"), "Try fibre in the well")
-    assert "1.08 km of fibre" in text(app) and "a ring about it" in captions(app) and "No: it flatters" in text(app)
+    assert "one seismometer and one array" in text(
+        press(visit("network?receivers=2&step=2000"), "Try an array")
+    )
+    app = press(
+        visit("network?place=storage&receivers=0&step=1000&without=all&tab=fibre"),
+        "Try fibre in the well",
+    )
+    assert (
+        "1.08 km of fibre" in text(app)
+        and "a ring about it" in captions(app)
+        and "No: it flatters" in text(app)
+    )
 
 
 def test_which_instrument(downloads):
-    query = "scenario=network&view=instruments&step=2500&within=300&cable_legs=1&cable_start=2000,0&fibre_cost=2"
+    query = (
+        "scenario=network&view=instruments&step=2500&within=300"
+        "&cable_legs=1&cable_start=2000,0&fibre_cost=2"
+    )
     app = visit(f"tradeoffs?{query}")
-    rows = dict(re.findall(r"(nothing|three seismometers|one array|1.5 km of fibre) ?[03] ?100%.*?(\d+)%", text(app)))
+    rows = dict(
+        re.findall(
+            r"(nothing|three seismometers|one array|1.5 km of fibre) ?[03] ?100%.*?(\d+)%",
+            text(app),
+        )
+    )
     assert len(rows) == 4 and min(rows, key=lambda name: int(rows[name])) == "nothing"
     app.session_state["tradeoffs-share"] = True
     assert not errors(run(app)) and "for a budget of 3" in downloads["Report"]()
@@ -197,11 +266,15 @@ def test_which_instrument(downloads):
 def test_a_fit_is_applied_with_one_click_and_kept_while_other_velocities_are_tried():
     app = press(visit("network?tab=picks&by_hand=1"), "Try it on made-up picks")
     fit = bedcore.calibrate(
-        **{name: ROOT / f"assets/picks/{name}.csv" for name in ("model", "stations", "events", "picks")}
+        **{
+            name: ROOT / f"assets/picks/{name}.csv"
+            for name in ("model", "stations", "events", "picks")
+        }
     )
     assert "a regional velocity model" in text(app) and "P picks against magnitude" in text(app)
-    assert f"{fit.noise} s picks at every station, and a velocity error of {fit.velocity_error}" in text(
-        press(app, "Use this fit")
+    assert (
+        f"{fit.noise} s picks at every station, and a velocity error of {fit.velocity_error}"
+        in text(press(app, "Use this fit"))
     )
     app.selectbox(key="network-velocities").set_value("corrected")
     assert ", and station corrections" in text(run(app)) and not errors(app)
@@ -210,13 +283,17 @@ def test_a_fit_is_applied_with_one_click_and_kept_while_other_velocities_are_tri
 
 
 def test_the_report_and_the_saved_file_say_that_the_figures_were_fitted(downloads):
-    app = press(press(visit("network?tab=picks&by_hand=1"), "Try it on made-up picks"), "Use this fit")
+    app = press(
+        press(visit("network?tab=picks&by_hand=1"), "Try it on made-up picks"), "Use this fit"
+    )
     app.query_params["tab"] = "share"
     assert not errors(run(app))
     assert re.search(r"were fitted to [\d,]+ picks of \d+ events\.", downloads["Report"]())
     saved = loads(Upload("saved.zip", downloads["Scenario file"]())).plan.scenario
     assert saved.fitted.startswith("picks:")
-    assert "have been changed since" in " ".join(str(bedcore.accuracy(saved.but(noise=1), [])).split())
+    assert "have been changed since" in " ".join(
+        str(bedcore.accuracy(saved.but(noise=1), [])).split()
+    )
 
 
 def test_a_link_of_version_1_to_ones_own_place_keeps_its_model():
@@ -228,19 +305,30 @@ def test_a_link_of_version_1_to_ones_own_place_keeps_its_model():
     ).site
     app.query_params = dict(pair.split("=") for pair in link.partition("?")[2].split("&"))
     assert float(re.search(r"gain ([\d.]+)", text(run(app)))[1]) == pytest.approx(then, abs=0.1)
-    assert "model error of 2%, shared over 3,000 m" in text(app) and app.query_params["v"] in ("2", ["2"])
+    assert "model error of 2%, shared over 3,000 m" in text(app) and app.query_params["v"] in (
+        "2",
+        ["2"],
+    )
 
 
 def test_what_is_fetched_goes_into_the_scenario_file(centre, downloads):
-    centre.lists["event"] = centre.lists["event"].replace("EventLocationName", "EventType").replace("||\n", "||qb\n", 2)
+    centre.lists["event"] = (
+        centre.lists["event"].replace("EventLocationName", "EventType").replace("||\n", "||qb\n", 2)
+    )
     app = visit("network?place=own")
     assert not centre.asked and "latitude and a longitude" in errors(press(app, "Fetch"))
     app.number_input[0].set_value(-39.28)
     app.number_input[1].set_value(175.57)
     press(press(app, "Fetch"), "Design the network")
-    assert not errors(app) and "a regional velocity model" in text(app) and b",-39." in downloads["CSV"]
+    assert (
+        not errors(app)
+        and "a regional velocity model" in text(app)
+        and b",-39." in downloads["CSV"]
+    )
     assert any("2 of the 12 events are blasts" in each.value for each in app.warning)
     app.query_params["tab"] = "share"
     run(app)
     with zipfile.ZipFile(BytesIO(downloads["Scenario file"]())) as saved:
-        assert b"XX|S2" in saved.read("stations/Mock-stations.txt") and saved.read("events/Mock-events.txt")
+        assert b"XX|S2" in saved.read("stations/Mock-stations.txt") and saved.read(
+            "events/Mock-events.txt"
+        )

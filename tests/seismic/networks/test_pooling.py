@@ -1,4 +1,6 @@
-"""A long list of existing stations locates events as well as all of them would, by a sum that is made here."""
+"""A long list of existing stations locates events as well as all of them would, by a sum that is
+made here.
+"""
 
 import numpy as np
 import pytest
@@ -33,10 +35,16 @@ def variances(plan, event, size, length, between):
     slopes = np.kron([[1], [3**0.5]], rays / distances[:, None] / VP)
     jacobian = np.column_stack([slopes, np.ones(len(slopes))])
     sds = size * np.outer([1, 3**0.5], np.sqrt(distances / VP)).ravel()
-    shared = np.exp(-np.linalg.norm(plan[:, None] - plan, axis=2) / length) if length else np.eye(len(plan))
+    shared = (
+        np.exp(-np.linalg.norm(plan[:, None] - plan, axis=2) / length)
+        if length
+        else np.eye(len(plan))
+    )
     covariance = np.outer(sds, sds) * np.kron([[1, between], [between, 1]], shared)
     covariance += np.diag(np.repeat([0.02, 0.04], len(plan)) ** 2)
-    east, north, depth, _ = np.diag(np.linalg.inv(jacobian.T @ np.linalg.solve(covariance, jacobian)))
+    east, north, depth, _ = np.diag(
+        np.linalg.inv(jacobian.T @ np.linalg.solve(covariance, jacobian))
+    )
     return east + north, depth
 
 
@@ -48,12 +56,18 @@ def test_the_errors_are_those_of_the_whole_list(layout, tmp_path):
         scenario = base.but(velocities=velocities)
         experiment = scenario.experiment([list(scenario.existing)], 16, 0)
         found = by_picks.located_by(experiment, experiment.rows, events).errors()
-        right = np.sqrt(np.mean([variances(LAYOUTS[layout], event, *delays) for event in events], axis=0))
+        right = np.sqrt(
+            np.mean([variances(LAYOUTS[layout], event, *delays) for event in events], axis=0)
+        )
         assert found == pytest.approx(right, rel=0.06)
 
 
 def test_a_section_keeps_its_outer_stations_and_the_precision_of_all(tmp_path):
     plan = np.column_stack([[*np.linspace(-300, 300, 200), -9000, 9000], np.zeros(202)])
-    site = bedcore.site(**files(tmp_path, plan), gaussians=[(0, 3000, 500, 500)], read={"stations.status": "existing"})
+    site = bedcore.site(
+        **files(tmp_path, plan),
+        gaussians=[(0, 3000, 500, 500)],
+        read={"stations.status": "existing"},
+    )
     assert (min(site.existing), max(site.existing)) == pytest.approx((-9000, 9000), abs=0.01)
     assert np.sum(site.noise_at(np.array(site.existing)) ** -2.0) == pytest.approx(202 / 0.02**2)

@@ -1,4 +1,6 @@
-"""Zones, the fewest and the cheapest stations against trying every set, and what limits a requirement."""
+"""Zones, the fewest and the cheapest stations against trying every set, and what limits a
+requirement.
+"""
 
 import itertools
 import json
@@ -15,7 +17,14 @@ from bedcore.stored.document import Saved
 from bedcore.stored.scenario_file import dumps, loads
 
 CLOUD = [(0, 0, 3000, 1200, 600)]
-SITES = [(0, 300, 9), (4000, 0, 8), (-2000, 3500, 7), (-2000, -3500, 9), (6500, 2000, 1), (-6000, 500, 2)]
+SITES = [
+    (0, 300, 9),
+    (4000, 0, 8),
+    (-2000, 3500, 7),
+    (-2000, -3500, 9),
+    (6500, 2000, 1),
+    (-6000, 500, 2),
+]
 SITES += [(1000, 7000, 1), (500, -6500, 2), (2500, -2500, 1)]
 """East, north and cost. The nearer sites are the dearer."""
 
@@ -23,9 +32,17 @@ SITES += [(1000, 7000, 1), (500, -6500, 2), (2500, -2500, 1)]
 @pytest.fixture(scope="module")
 def listed(tmp_path_factory):
     path = tmp_path_factory.mktemp("listed") / "sites.csv"
-    path.write_text("name,x_m,y_m,cost\n" + "".join(f"C{n},{x},{y},{cost}\n" for n, (x, y, cost) in enumerate(SITES)))
+    path.write_text(
+        "name,x_m,y_m,cost\n"
+        + "".join(f"C{n},{x},{y},{cost}\n" for n, (x, y, cost) in enumerate(SITES))
+    )
     return bedcore.network(
-        candidates=path, gaussians=CLOUD, velocities="corrected", magnitude=1, within=300, share=0.85
+        candidates=path,
+        gaussians=CLOUD,
+        velocities="corrected",
+        magnitude=1,
+        within=300,
+        share=0.85,
     )
 
 
@@ -51,9 +68,13 @@ def test_the_fewest_and_the_cheapest_are_those_of_trying_every_set(listed, passi
 def test_with_one_down_it_passes_whichever_is_lost(listed):
     found = bedcore.design(listed, one_down=True, share=0.8)
     without = [
-        bedcore.accuracy(listed, each).share for each in itertools.combinations(found.design, len(found.design) - 1)
+        bedcore.accuracy(listed, each).share
+        for each in itertools.combinations(found.design, len(found.design) - 1)
     ]
-    assert found.met and 0.8 <= min(without) == bedcore.accuracy(listed, found.design, one_down=True).share
+    assert (
+        found.met
+        and 0.8 <= min(without) == bedcore.accuracy(listed, found.design, one_down=True).share
+    )
     assert len(found.design) > len(bedcore.design(listed, share=0.8).design)
 
 
@@ -62,7 +83,15 @@ def test_with_one_down_it_passes_whichever_is_lost(listed):
     [
         ("velocities", {"velocities": "regional", "noise": 0.02}),
         ("background", {"background": 300}),
-        ("ground", {"area": (7000, 9000, 6000, 9000), "without": "all", "magnitude": None, "model_error": 0}),
+        (
+            "ground",
+            {
+                "area": (7000, 9000, 6000, 9000),
+                "without": "all",
+                "magnitude": None,
+                "model_error": 0,
+            },
+        ),
         ("picks", {"noise": 0.5}),
     ],
 )
@@ -74,13 +103,31 @@ def test_a_failure_names_its_cause(cause, settings):
 
 
 def test_the_command_line(cli, tmp_path):
-    request = ["design", "network", "--within", "400", "--share", "0.9", "--set", "step=1000", "--zone", "-500,0,2000"]
+    request = [
+        "design",
+        "network",
+        "--within",
+        "400",
+        "--share",
+        "0.9",
+        "--set",
+        "step=1000",
+        "--zone",
+        "-500,0,2000",
+    ]
     found = cli(*request)
-    assert found["met"] and found["share"] >= 0.9 and found["located"] > 0.9 and found["limited_by"] == []
+    assert (
+        found["met"]
+        and found["share"] >= 0.9
+        and found["located"] > 0.9
+        and found["limited_by"] == []
+    )
     assert found["corrected"].keys() == found["ring"].keys() == {"located", "by_picks", "share"}
     fewer = cli(*request, "--receivers", len(found["design"]) - 1)
     assert not fewer["met"] and fewer["share"] < 0.9
-    enough = cli("design", "network", "--within=5000", "--share=0.5", "--export", tmp_path / "none.csv")
+    enough = cli(
+        "design", "network", "--within=5000", "--share=0.5", "--export", tmp_path / "none.csv"
+    )
     assert enough["met"] and enough["design"] == [] and "ring" not in enough
     assert not {"share", "ring"} & cli("eig", "network", "--design=3000,0", "--set=slope=0").keys()
     assert "needs the distance" in cli("design", "network", "--share=0.9", refused=True)
@@ -114,16 +161,23 @@ def test_a_bad_requirement_is_refused_by_its_cause(settings, cause):
 
 
 def test_what_would_pass_too_easily_is_warned_of():
-    notes = " ".join(bedcore.network(zone="0,0,3", zone_depths="0,10", within=500, share=0.9, magnitude=None).notes)
+    notes = " ".join(
+        bedcore.network(
+            zone="0,0,3", zone_depths="0,10", within=500, share=0.9, magnitude=None
+        ).notes
+    )
     assert "6 m across" in notes and "only 0 to 10 m" in notes and "no magnitude" in notes
     assert not bedcore.network(zone="0,0,3000", zone_depths="0,4000", within=500, share=0.9).notes
 
 
 def test_a_zone_from_a_file_is_that_of_its_corners_and_is_saved(tmp_path):
     corners = [[-122.2, 46.19], [-122.17, 46.19], [-122.17, 46.22]]
-    (tmp_path / "zone.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [[*corners, corners[0]]]}))
+    (tmp_path / "zone.geojson").write_text(
+        json.dumps({"type": "Polygon", "coordinates": [[*corners, corners[0]]]})
+    )
     (tmp_path / "stations.csv").write_text(
-        "name,latitude,longitude\nA,46.2,-122.25\nB,46.25,-122.18\nC,46.15,-122.14\nD,46.2,-122.19\n"
+        "name,latitude,longitude\nA,46.2,-122.25\nB,46.25,-122.18\nC,46.15,-122.14\n"
+        "D,46.2,-122.19\n"
     )
     files, cloud = (
         {"stations": tmp_path / "stations.csv", "zone": tmp_path / "zone.geojson"},
@@ -138,6 +192,9 @@ def test_a_zone_from_a_file_is_that_of_its_corners_and_is_saved(tmp_path):
 
 def test_sites_on_the_areas_edge_are_warned_of():
     def at_edge(area):
-        return any("edge of the area" in each for each in bedcore.design("network", 1, area=area, slope=90).warnings)
+        return any(
+            "edge of the area" in each
+            for each in bedcore.design("network", 1, area=area, slope=90).warnings
+        )
 
     assert at_edge((-9000, -6000, -2000, 2000)) and not at_edge((-9000, 9000, -9000, 9000))

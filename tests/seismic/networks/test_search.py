@@ -29,24 +29,55 @@ def test_eight_stations_reach_the_best_design_known_and_beat_the_usual_ones(tmp_
 def test_one_event_wants_a_ring_and_a_centre(tmp_path, count, central):
     depth, radius, speed, noise, sd = 3000, 6000, 5000, 1e-4, 30
     bearings = np.radians(np.arange(0, 360, 6))
-    sites = [(radius * share * np.sin(b), radius * share * np.cos(b)) for share in (0.4, 0.7, 1) for b in bearings]
-    rows = "".join(f"C{index},{x:.2f},{y:.2f}\n" for index, (x, y) in enumerate([(0, 0)] * 3 + sites))
+    sites = [
+        (radius * share * np.sin(b), radius * share * np.cos(b))
+        for share in (0.4, 0.7, 1)
+        for b in bearings
+    ]
+    rows = "".join(
+        f"C{index},{x:.2f},{y:.2f}\n" for index, (x, y) in enumerate([(0, 0)] * 3 + sites)
+    )
     (tmp_path / "sites.csv").write_text(f"name,x_m,y_m\n{rows}")
-    settings = {"candidates": tmp_path / "sites.csv", "phases": "p", "noise": noise, "velocities": "exact"}
-    found = bedcore.design(in_gradient(tmp_path, [], speed, 0, gaussians=[(0, 0, depth, sd, sd)], **settings), count)
-    assert sorted(np.hypot(*np.transpose(found.design)).round(-2)) == [0] * central + [radius] * (count - central)
+    settings = {
+        "candidates": tmp_path / "sites.csv",
+        "phases": "p",
+        "noise": noise,
+        "velocities": "exact",
+    }
+    found = bedcore.design(
+        in_gradient(tmp_path, [], speed, 0, gaussians=[(0, 0, depth, sd, sd)], **settings), count
+    )
+    assert sorted(np.hypot(*np.transpose(found.design)).round(-2)) == [0] * central + [radius] * (
+        count - central
+    )
     angle = np.arctan2(radius, depth)
-    determinant = central * (count - central) ** 3 * np.sin(angle) ** 4 * (1 - np.cos(angle)) ** 2 / (4 * speed**6)
-    assert found.eig == pytest.approx(0.5 * np.log(determinant / count * (sd / noise) ** 6), abs=0.04)
+    determinant = (
+        central
+        * (count - central) ** 3
+        * np.sin(angle) ** 4
+        * (1 - np.cos(angle)) ** 2
+        / (4 * speed**6)
+    )
+    assert found.eig == pytest.approx(
+        0.5 * np.log(determinant / count * (sd / noise) ** 6), abs=0.04
+    )
 
 
 @pytest.mark.parametrize("optimiser", ["construction", "exchange", "annealing", "genetic"])
 @pytest.mark.parametrize("estimator", ["importance", "laplace", "dn"])
 def test_every_search_keeps_to_where_stations_may_go(volcano, estimator, optimiser):
-    found = bedcore.design(volcano, 3, estimator=estimator, optimiser=optimiser, spacing=2500, slope=12, effort=0.25)
+    found = bedcore.design(
+        volcano, 3, estimator=estimator, optimiser=optimiser, spacing=2500, slope=12, effort=0.25
+    )
     places = np.array(found.design)
-    assert pdist(np.vstack([places, volcano.existing])).min() >= 2500 and np.hypot(*places.T).min() > 1500
-    assert min(site["elevation"] for site in found.sites) >= 0 and volcano.region.relief.slope(places).max() <= 12
+    assert (
+        pdist(np.vstack([places, volcano.existing])).min() >= 2500
+        and np.hypot(*places.T).min() > 1500
+    )
+    assert (
+        min(site["elevation"] for site in found.sites) >= 0
+        and volcano.region.relief.slope(places).max() <= 12
+    )
     assert found.eig > bedcore.eig(volcano, []).eig + 2
 
 
@@ -54,10 +85,13 @@ def test_every_search_keeps_to_where_stations_may_go(volcano, estimator, optimis
 @pytest.mark.parametrize("optimiser", ["bayesian", "destruction", "gradient", "grid", "mcmc"])
 def test_the_other_searches_come_near_exchange(volcano, optimiser):
     options = {"magnitude": None, "step": 2000, "spacing": 2500, "slope": 12}
-    found = bedcore.design(volcano, optimiser=optimiser, effort=1 if optimiser == "gradient" else 0.25, **options)
+    found = bedcore.design(
+        volcano, optimiser=optimiser, effort=1 if optimiser == "gradient" else 0.25, **options
+    )
     places = np.array(found.design)
     assert (
-        pdist(np.vstack([places, volcano.existing])).min() >= 2500 and volcano.region.relief.slope(places).max() <= 12
+        pdist(np.vstack([places, volcano.existing])).min() >= 2500
+        and volcano.region.relief.slope(places).max() <= 12
     )
     assert found.eig > bedcore.design(volcano, **options).eig - 0.15
 
@@ -65,8 +99,14 @@ def test_the_other_searches_come_near_exchange(volcano, optimiser):
 @pytest.mark.parametrize(
     ("options", "need"),
     [
-        ({"estimator": "quadrature"}, "one independent datum at each place.*These can: importance, nmc"),
-        ({"estimator": "dn", "question": "depth"}, "likelihood of the data given the answer alone.*These can: "),
+        (
+            {"estimator": "quadrature"},
+            "one independent datum at each place.*These can: importance, nmc",
+        ),
+        (
+            {"estimator": "dn", "question": "depth"},
+            "likelihood of the data given the answer alone.*These can: ",
+        ),
         ({"optimiser": "gradient"}, "change smoothly with position"),
     ],
 )
@@ -79,10 +119,18 @@ def test_none_is_a_value_where_it_means_something(volcano, tmp_path):
     design, silent = [(4000, 800)], volcano.but(magnitude=-1)
     every_pick = bedcore.eig(volcano.but(magnitude="none"), design).eig
     assert (
-        bedcore.eig(silent, design, magnitude=None, noise=None).eig == every_pick > bedcore.eig(silent, design).eig + 2
+        bedcore.eig(silent, design, magnitude=None, noise=None).eig
+        == every_pick
+        > bedcore.eig(silent, design).eig + 2
     )
-    (saved := tmp_path / "few.toml").write_text('format = 2\nscenario = "avo"\n[method]\nsamples = 64\n')
-    assert bedcore.eig(saved, [971], samples=None).eig == bedcore.eig("avo", [971]).eig != bedcore.eig(saved, [971]).eig
+    (saved := tmp_path / "few.toml").write_text(
+        'format = 2\nscenario = "avo"\n[method]\nsamples = 64\n'
+    )
+    assert (
+        bedcore.eig(saved, [971], samples=None).eig
+        == bedcore.eig("avo", [971]).eig
+        != bedcore.eig(saved, [971]).eig
+    )
 
 
 @pytest.mark.parametrize(
@@ -117,7 +165,11 @@ def test_listed_sites_keep_their_noise_depth_and_cost(tmp_path):
     rows = "LOUD,0,0,0,2,0\nWELL,0,0,1500,0.02,5\nNEAR,50,0,0,0.02,0\n"
     (tmp_path / "sites.csv").write_text(f"name,x_m,y_m,depth_m,noise_s,cost\n{rows}")
     ring = [(6000, 0, 0), (-3000, 5200, 0), (-3000, -5200, 0)]
-    own = {"candidates": tmp_path / "sites.csv", "gaussians": [(0, 0, 3000, 500, 300)], "phases": "p"}
+    own = {
+        "candidates": tmp_path / "sites.csv",
+        "gaussians": [(0, 0, 3000, 500, 300)],
+        "phases": "p",
+    }
     scenario = in_gradient(tmp_path, ring, 4000, 0.1, velocities="exact", **own)
     found = bedcore.design(scenario, 2)
     assert {site["name"]: site["elevation"] for site in found.sites} == {"WELL": -1500, "NEAR": 0}
@@ -133,9 +185,13 @@ def test_tradeoffs(volcano):
     planned, *losses, noisier, _ = bedcore.tradeoff(volcano, "mishaps", receivers=1)
     assert {"WEST fails", "TOWN fails"} <= {row["case"] for row in losses}
     assert max(row["eig"] for row in (*losses, noisier)) < planned["eig"]
-    first, *_, last = bedcore.tradeoff(volcano, "questions", question="epicentre", other="depth", receivers=1)
+    first, *_, last = bedcore.tradeoff(
+        volcano, "questions", question="epicentre", other="depth", receivers=1
+    )
     assert first["eig"] > last["eig"] and first["other"]["eig"] < last["other"]["eig"]
     with pytest.raises(bedcore.InputError, match="cannot adapt"):
         bedcore.tradeoff(volcano, "adaptive")
-    [row] = bedcore.study(volcano, estimators=["laplace"], budgets=[256], seeds=1, optimiser="construction")
+    [row] = bedcore.study(
+        volcano, estimators=["laplace"], budgets=[256], seeds=1, optimiser="construction"
+    )
     assert row["true_eig"] == pytest.approx(row["reference_eig"], abs=0.15)

@@ -1,4 +1,6 @@
-"""Travel times through the whole chain, from a model's file, against closed forms and fast marching."""
+"""Travel times through the whole chain, from a model's file, against closed forms and fast
+marching.
+"""
 
 import numpy as np
 import pytest
@@ -22,9 +24,13 @@ def events_and_stations(scenario, reach):
 
 def layered(folder, rows):
     (folder / "model.csv").write_text(f"depth_m,vp,vs\n{rows}")
-    (folder / "wells.csv").write_text("name,x_m,y_m,depth_m\n" + "".join(f"W{z},9,9,{z}\n" for z in DEPTHS))
+    (folder / "wells.csv").write_text(
+        "name,x_m,y_m,depth_m\n" + "".join(f"W{z},9,9,{z}\n" for z in DEPTHS)
+    )
     read = {"model.interpolation": "layers", "surface": 0}
-    return bedcore.network(folder / "model.csv", stations=folder / "wells.csv", gaussians=CLOUD, read=read)
+    return bedcore.network(
+        folder / "model.csv", stations=folder / "wells.csv", gaussians=CLOUD, read=read
+    )
 
 
 @pytest.mark.parametrize(("vp", "gradient"), [(3000, 0.5), (5000, 0.05), (1500, 0.6)])
@@ -41,11 +47,20 @@ def test_a_gradient(tmp_path, vp, gradient):
     found, jacobian = scenario.travel_times.linearised(events, places)
     assert found[:, 0] == pytest.approx(exact(events), rel=0.005)
     assert found[:, 1] == pytest.approx(3**0.5 * exact(events), rel=0.005)
-    slopes = np.stack([exact(events + step / 2) - exact(events - step / 2) for step in np.eye(3)], axis=1)
-    assert np.quantile(np.linalg.norm(jacobian[:, 0] - slopes, axis=1) / np.linalg.norm(slopes, axis=1), 0.9) < 0.03
+    slopes = np.stack(
+        [exact(events + step / 2) - exact(events - step / 2) for step in np.eye(3)], axis=1
+    )
+    assert (
+        np.quantile(
+            np.linalg.norm(jacobian[:, 0] - slopes, axis=1) / np.linalg.norm(slopes, axis=1), 0.9
+        )
+        < 0.03
+    )
 
 
-@pytest.mark.parametrize(("interface", "above", "below"), [(4000, 3000, 6000), (2000, 4000, 5000), (2000, 5500, 3500)])
+@pytest.mark.parametrize(
+    ("interface", "above", "below"), [(4000, 3000, 6000), (2000, 4000, 5000), (2000, 5500, 3500)]
+)
 def test_two_layers_with_a_head_wave(tmp_path, interface, above, below):
     scenario = layered(tmp_path, f"0,{above},{above / 2}\n{interface},{below},{below / 1.6}\n")
     events, places = events_and_stations(scenario, 90_000)
@@ -62,7 +77,8 @@ def test_two_layers_with_a_head_wave(tmp_path, interface, above, below):
         for _ in range(40):
             middle = (low + high) / 2
             beyond = (
-                middle / np.hypot(middle, event) / own > (across - middle) / np.hypot(across - middle, station) / other
+                middle / np.hypot(middle, event) / own
+                > (across - middle) / np.hypot(across - middle, station) / other
             )
             low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
         crossing = np.hypot(low, event) / own + np.hypot(across - low, station) / other
@@ -74,9 +90,15 @@ def test_two_layers_with_a_head_wave(tmp_path, interface, above, below):
 def test_a_slow_layer_between_fast_ones_agrees_with_fast_marching(tmp_path):
     scenario = layered(tmp_path, "0,2500,1400\n800,4500,2500\n1600,3200,1800\n3200,5800,3300\n")
     depths, across = np.arange(0, 6000, 10.0), np.arange(0, 12_000, 10.0)
-    speed = np.array([2500.0, 4500, 3200, 5800])[np.searchsorted([800, 1600, 3200], depths, side="right")]
+    speed = np.array([2500.0, 4500, 3200, 5800])[
+        np.searchsorted([800, 1600, 3200], depths, side="right")
+    ]
     for level in (0, 2900):
-        marched = marching.solve(speed[:, None].repeat(len(across), axis=1), (10.0, 10.0), np.array([0, level]))
+        marched = marching.solve(
+            speed[:, None].repeat(len(across), axis=1), (10.0, 10.0), np.array([0, level])
+        )
         x, z = np.meshgrid(across[200::50], depths[25:500:25])
-        found = scenario.travel_times(np.column_stack([x.ravel(), 0 * x.ravel(), z.ravel()]), np.array([[0, 0, level]]))
+        found = scenario.travel_times(
+            np.column_stack([x.ravel(), 0 * x.ravel(), z.ravel()]), np.array([[0, 0, level]])
+        )
         assert found[:, 0, 0] == pytest.approx(marched[25:500:25, 200::50].ravel(), rel=0.01)

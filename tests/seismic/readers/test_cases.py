@@ -1,4 +1,6 @@
-"""The made-up files in `cases`, against the values in its expected.json, and public files against pandas."""
+"""The made-up files in `cases`, against the values in its expected.json, and public files against
+pandas.
+"""
 
 import json
 import re
@@ -17,7 +19,11 @@ from tests.seismic.readers.helpers import CASES, found_in, read_case
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 REMARKS = ("why", "also", "design", "companion_of", "depths_m", "z_max_at_least")
 # Each of these is asked about, and is then read with this answer.
-ANSWERS = {"stations-km-elevation.csv": "depth_unit=km", "cube.sgy": "line=11", "formula.xlsx": "formulas=skip"}
+ANSWERS = {
+    "stations-km-elevation.csv": "depth_unit=km",
+    "cube.sgy": "line=11",
+    "formula.xlsx": "formulas=skip",
+}
 TEXTS = [name for name in EXPECTED if not name.endswith((".sgy", ".xlsx"))]
 
 
@@ -33,10 +39,14 @@ def values(found):
 def test_each_case_has_its_values(cli, name):
     options = []
     if name in ANSWERS:
-        assert f"option {next(iter(choices(name)))} to" in cli("inspect", CASES / name, refused=True)
+        assert f"option {next(iter(choices(name)))} to" in cli(
+            "inspect", CASES / name, refused=True
+        )
         options = ["--read", ANSWERS[name]]
     found = cli("inspect", CASES / name, *options)
-    expected = {"kind": "model"} | {key: value for key, value in EXPECTED[name].items() if key not in REMARKS}
+    expected = {"kind": "model"} | {
+        key: value for key, value in EXPECTED[name].items() if key not in REMARKS
+    }
     assert {key: found[key] for key in expected} == pytest.approx(expected, abs=1e-3)
     if least := EXPECTED[name].get("z_max_at_least"):
         assert found["z_max"] >= least
@@ -65,7 +75,9 @@ def test_an_editor_changes_nothing(name):
 @pytest.mark.parametrize("name", [name for name in EXPECTED if name != "hypodd-station.dat"])
 def test_a_format_is_known_whatever_the_files_name(name):
     content = (CASES / name).read_bytes()
-    assert values(found_in(content, "download", **choices(name))) == values(found_in(content, name, **choices(name)))
+    assert values(found_in(content, "download", **choices(name))) == values(
+        found_in(content, name, **choices(name))
+    )
 
 
 @pytest.mark.parametrize("name", ["nll-vs0.in", "nll-vs-1.in", "nll-dummy.in"])
@@ -115,27 +127,54 @@ def test_public_lists(cli, real_data, name, format, heights, to_depth):
     table, found = pd.read_csv(real_data(name)), cli("inspect", real_data(name))
     kind = re.search("events|stations", name)[0]
     assert (found["kind"], found["format"], found["count"]) == (kind, format, len(table))
-    for key, column in (("lat", table.latitude), ("lon", table.longitude), ("z", table[heights] * to_depth)):
-        assert (found[f"{key}_min"], found[f"{key}_max"]) == pytest.approx((column.min(), column.max()))
+    for key, column in (
+        ("lat", table.latitude),
+        ("lon", table.longitude),
+        ("z", table[heights] * to_depth),
+    ):
+        assert (found[f"{key}_min"], found[f"{key}_max"]) == pytest.approx(
+            (column.min(), column.max())
+        )
 
 
 def test_a_public_model(cli, real_data):
     path = real_data("st-helens/velocity_generic_stratovolcano.csv")
     found = cli("inspect", path)
-    assert [found["z_max"], found["vp_max"]] == pytest.approx(1000 * pd.read_csv(path).max().to_numpy())
+    assert [found["z_max"], found["vp_max"]] == pytest.approx(
+        1000 * pd.read_csv(path).max().to_numpy()
+    )
 
 
 def test_obspy_is_imported_only_for_xml():
     script = (
         "import sys; from bedcore.cli import main\n"
-        "for path in sys.argv[1:]: main(['inspect', path]); print('imported', 'obspy' in sys.modules)"
+        "for path in sys.argv[1:]: main(['inspect', path]); print('imported', 'obspy' in "
+        "sys.modules)"
     )
     paths = [CASES / name for name in ("fdsn-vault.txt", "deep-catalogue.csv", "quakeml.xml")]
-    out = subprocess.run([sys.executable, "-c", script, *paths], capture_output=True, text=True, check=True).stdout
+    out = subprocess.run(
+        [sys.executable, "-c", script, *paths], capture_output=True, text=True, check=True
+    ).stdout
     assert re.findall(r"imported (\w+)", out) == ["False", "False", "True"]
 
 
-DAMAGE = [b"", b",", b"|", b"\n", b'"', b"nan", b" ", b"-", b"#", b"1e999", b"\xff", b"0", b"<", b"\0\0", b"inf"]
+DAMAGE = [
+    b"",
+    b",",
+    b"|",
+    b"\n",
+    b'"',
+    b"nan",
+    b" ",
+    b"-",
+    b"#",
+    b"1e999",
+    b"\xff",
+    b"0",
+    b"<",
+    b"\0\0",
+    b"inf",
+]
 
 
 @settings(max_examples=1200)

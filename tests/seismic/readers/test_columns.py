@@ -12,7 +12,14 @@ from bedcore.seismic import fieldwork
 from tests.seismic.readers.helpers import PLACES, found_in, read, read_case
 
 ON_LAND = {"count": 4, "z_min": -1430, "z_max": -640}
-THREE_EVENTS = {"kind": "events", "count": 3, "z_min": 4000, "z_max": 5000, "lon_max": 25, "magnitude_max": 1.2}
+THREE_EVENTS = {
+    "kind": "events",
+    "count": 3,
+    "z_min": 4000,
+    "z_max": 5000,
+    "lon_max": 25,
+    "magnitude_max": 1.2,
+}
 GAUSSIAN = [(25, -41, 4000, 1000, 1000)]
 OBSPY = Path(obspy.__file__).parent / "io"
 
@@ -49,14 +56,24 @@ def test_each_case_has_its_values_and_its_warnings_reach_the_result(name, expect
         ("elevation,depth", ["1204,-1.2", "847,-0.85"], [-1204, -847], [-1204, -847]),
         ("elevation_m,depth_km", ["1200,1.2", "850,0.85"], [-1200, -850], [-1200, -850]),
         ("elevation,depth", ["-2200,2200", "40,0"], [2200, -40], [2200, -40]),
-        ("elevation_m,depth_km", ["1200,-1.2", "850,-0.85", "900,0.1"], [-1200, -850, 100], [-1200, -850, -900]),
+        (
+            "elevation_m,depth_km",
+            ["1200,-1.2", "850,-0.85", "900,0.1"],
+            [-1200, -850, 100],
+            [-1200, -850, -900],
+        ),
         ("elevation_m,depth_m", ["1200,-900", "850,-550"], [-900, -550], [-1200, -850]),
         ("elevation_m,depth_m", ["300,300", "850,0"], [0, -850], [-300, -850]),
         ("elevation_m,depth_m", ["2,3", "-1,2"], [1, 3], [-2, 1]),
         ("elevation_m,Depth (m bsl)", ["100,400", "50,200"], [400, 200], [-100, -50]),
         ("elevation_m,Borehole depth (ft)", ["100,1000", "50,"], [204.8, -50], [-100, -50]),
         ("elevation_m,burial", ["100,2", "50,surface"], [-98, -50], [-100, -50]),
-        ("Ground elevation (m),Sensor elevation (m)", ["1500,700", "90,90"], [-700, -90], [-1500, -90]),
+        (
+            "Ground elevation (m),Sensor elevation (m)",
+            ["1500,700", "90,90"],
+            [-700, -90],
+            [-1500, -90],
+        ),
         ("sensor_elevation_m,depth_m", ["700,800", "90,0"], [-700, -90], [-1500, -90]),
         ("elevation_m,water_depth_m", ["0,2 200", "35,0"], [2200, -35], [2200, -35]),
         ("elevation_m,water_depth_m", ["-2200,2200", "1900,300"], [2200, -1600], [2200, -1600]),
@@ -72,7 +89,9 @@ def test_each_way_to_give_heights(columns, rows, sensor, ground):
 
 def test_the_user_can_say_where_depths_count_from():
     assert read_case("stations", "places/twice.csv", depth_from="ground").depth[0] == -2400
-    assert read("stations", "name,x,elevation,depth\nA,1000,100,400", depth_from="sea-level").depth == [400]
+    assert read(
+        "stations", "name,x,elevation,depth\nA,1000,100,400", depth_from="sea-level"
+    ).depth == [400]
 
 
 def test_a_burial_with_no_elevation_counts_from_the_terrain(tmp_path):
@@ -82,7 +101,9 @@ def test_a_burial_with_no_elevation_counts_from_the_terrain(tmp_path):
         scenario.make_space().site(scenario.make_space().position("W")),
         scenario.make_space().site((25.010001, -41)),
     )
-    assert (well["elevation"], well["burial"]) == pytest.approx((beside["elevation"] - 300, 300), abs=0.2)
+    assert (well["elevation"], well["burial"]) == pytest.approx(
+        (beside["elevation"] - 300, 300), abs=0.2
+    )
 
 
 @pytest.mark.parametrize(
@@ -103,14 +124,21 @@ def test_a_burial_with_no_elevation_counts_from_the_terrain(tmp_path):
 def test_ground_motion_is_never_a_pick_error(heading, nanometres):
     text = f"name,lat,lon,{heading}\nA,-41,25,2\n"
     stations = read("stations", text)
-    assert np.isnan(stations.noise) and stations.background == pytest.approx([nanometres], nan_ok=True)
+    assert np.isnan(stations.noise) and stations.background == pytest.approx(
+        [nanometres], nan_ok=True
+    )
     assert found_in(text)["warnings"]
 
 
 @pytest.mark.parametrize("heading", ["noise (dB)", "background_db", "PSD [dB]"])
 def test_noise_power_in_decibels_is_a_background(heading):
-    """−120 dB is 1e-12 (m/s²)²/Hz. Over 1.741 Hz that is 1.32e-6 m/s² rms, and 3.75 times that at 5 Hz is 5.01 nm."""
-    stations = read("stations", f"name,lat,lon,{heading}\nA,-41,25,-120\nB,-41.1,25,-100\nC,-41,25.1,\n")
+    """−120 dB is 1e-12 (m/s²)²/Hz.
+
+    Over 1.741 Hz that is 1.32e-6 m/s² rms, and 3.75 times that at 5 Hz is 5.01 nm.
+    """
+    stations = read(
+        "stations", f"name,lat,lon,{heading}\nA,-41,25,-120\nB,-41.1,25,-100\nC,-41,25.1,\n"
+    )
     assert stations.background == pytest.approx([5.01, 50.1, np.nan], rel=0.002, nan_ok=True)
     assert np.isnan(stations.noise).all()
 
@@ -118,7 +146,9 @@ def test_noise_power_in_decibels_is_a_background(heading):
 def test_each_station_detects_by_its_own_background():
     scenario = bedcore.network(stations=PLACES / "noise-b.csv", gaussians=GAUSSIAN)
     places = scenario.make_space().places([*scenario.existing, (25, -41)])
-    assert scenario.background * scenario.make_sensor().backgrounds(places) == pytest.approx([200, 100, 300, 200, 200])
+    assert scenario.background * scenario.make_sensor().backgrounds(places) == pytest.approx(
+        [200, 100, 300, 200, 200]
+    )
     assert scenario.noise == 0.02 and (places.noise == 1).all()
     with pytest.raises(bedcore.InputError, match=r"column 3.*noise_unit"):
         read("stations", "name,x,noise\nA,1000,2e-7")
@@ -142,7 +172,10 @@ def test_x_and_y_without_a_unit(rows, first, geographic):
     text = "name,X,Y,elevation_m\n" + "".join(f"S{index},{row}\n" for index, row in enumerate(rows))
     stations = read("stations", text)
     assert stations.geographic == geographic and stations.plan[0] == pytest.approx(first)
-    assert "length_unit" in found_in(text)["warnings"][0] and not found_in(text, length_unit="m")["warnings"]
+    assert (
+        "length_unit" in found_in(text)["warnings"][0]
+        and not found_in(text, length_unit="m")["warnings"]
+    )
 
 
 def test_stations_with_no_position():
@@ -154,7 +187,9 @@ def test_stations_with_no_position():
 
 @pytest.mark.parametrize("delimiter", "\t;|")
 def test_commas_in_cells(delimiter):
-    text = "name lat lon gains\nA -41.5 25.5 1,2,3,4,5,6\nB -41.6 25.4 1,2,3,4,5,6\n".replace(" ", delimiter)
+    text = "name lat lon gains\nA -41.5 25.5 1,2,3,4,5,6\nB -41.6 25.4 1,2,3,4,5,6\n".replace(
+        " ", delimiter
+    )
     assert read("stations", text).plan.tolist() == [[25.5, -41.5], [25.4, -41.6]]
 
 
@@ -162,24 +197,37 @@ def test_a_dropped_column_of_numbers_reaches_the_design(tmp_path, cli):
     (path := tmp_path / "list.csv").write_text("name,lat,lon,Teufe,owner\nA,-41,25,300,us\n")
     found = cli("design", "network", "--stations", path, "--receivers", 1, "--estimator", "laplace")
     assert "'Teufe'" in str(found["warnings"]) and "owner" not in str(found["warnings"])
-    catalogue = found_in("lat,lon,depth_km,mag,rms,depth_error,depth_relocated\n-41,25,4,1,0.1,2,6\n")
+    catalogue = found_in(
+        "lat,lon,depth_km,mag,rms,depth_error,depth_relocated\n-41,25,4,1,0.1,2,6\n"
+    )
     assert "not used: 'depth_relocated'." in catalogue["warnings"][0]
 
 
 @pytest.mark.parametrize("name", ["shallow.csv", "shallow-a.csv"])
 def test_a_wide_and_shallow_catalogue_stays_below_the_ground(name):
-    clouds, past = bedcore.network(events=PLACES / name).region.clouds, read_case("events", f"places/{name}").depth
-    assert clouds.share_buried > 0.9995 and clouds.typical[:, 2].mean() == pytest.approx(past.mean(), rel=0.01)
+    clouds, past = (
+        bedcore.network(events=PLACES / name).region.clouds,
+        read_case("events", f"places/{name}").depth,
+    )
+    assert clouds.share_buried > 0.9995 and clouds.typical[:, 2].mean() == pytest.approx(
+        past.mean(), rel=0.01
+    )
     section = bedcore.site(PLACES.parent / "crust-model.csv", events=PLACES / name)
     assert section.events.share_inside > 0.999
 
 
 def test_blasts_are_counted_and_left_out_unless_asked_for():
     types = ["earthquake", "quarry blast", "not existing", "Explosion"]
-    table = "lat,lon,depth_km,type\n" + "".join(f"-41,25,{depth},{each}\n" for depth, each in enumerate(types, 1))
-    origins = [obspy.core.event.Origin(time=0, latitude=-41, longitude=25, depth=1000 * depth) for depth in range(1, 5)]
+    table = "lat,lon,depth_km,type\n" + "".join(
+        f"-41,25,{depth},{each}\n" for depth, each in enumerate(types, 1)
+    )
+    origins = [
+        obspy.core.event.Origin(time=0, latitude=-41, longitude=25, depth=1000 * depth)
+        for depth in range(1, 5)
+    ]
     events = [
-        obspy.core.event.Event(origins=[each], event_type=kind) for each, kind in zip(origins, types, strict=True)
+        obspy.core.event.Event(origins=[each], event_type=kind)
+        for each, kind in zip(origins, types, strict=True)
     ]
     obspy.Catalog(events).write(quakeml := io.BytesIO(), "QUAKEML")
     for content in (table, quakeml.getvalue()):
@@ -206,8 +254,13 @@ def test_blasts_are_counted_and_left_out_unless_asked_for():
 @pytest.mark.filterwarnings("ignore")
 def test_real_catalogues_agree_with_obspy_reading_them_whole(path, name, obspy_name):
     content = (OBSPY / path).read_bytes()
-    origins = [each.preferred_origin() or each.origins[0] for each in obspy.read_events(OBSPY / path, obspy_name)]
-    expected = [(each.longitude, each.latitude, each.depth) for each in origins if each.latitude is not None]
+    origins = [
+        each.preferred_origin() or each.origins[0]
+        for each in obspy.read_events(OBSPY / path, obspy_name)
+    ]
+    expected = [
+        (each.longitude, each.latitude, each.depth) for each in origins if each.latitude is not None
+    ]
     for saved in (content, content.replace(b"\r", b"").replace(b"\n", b"\r\n")):
         events = read("events", saved, blasts="keep")
         assert np.column_stack([events.plan, events.depth]) == pytest.approx(np.array(expected))
@@ -229,17 +282,25 @@ def test_a_borehole_is_exported_with_its_ground_and_its_burial(suffix, tmp_path)
         "name,lat,lon,elevation_m,burial_m\nB1,-41,25,1500,800\nB2,-41,25.1,90,0\n"
     )
     scenario = bedcore.network(candidates=path, gaussians=GAUSSIAN)
-    content = fieldwork.written(scenario.named_sites(scenario.make_space().positions("B1;B2")), suffix)
+    content = fieldwork.written(
+        scenario.named_sites(scenario.make_space().positions("B1;B2")), suffix
+    )
     again = read("stations", content)
     assert (again.ground.tolist(), again.depth.tolist()) == ([-1500, -90], [-700, -90])
     if suffix == ".txt":
         assert obspy.read_inventory(io.BytesIO(content), "STATIONTXT")[0][0].elevation == 1500
 
 
-@pytest.mark.parametrize("header", ["lat,NS,lon,EW", "lat,N/S,lon,E/W", "lat,h1,lon,h2", "lat,lat_dir,lon,lon_dir"])
+@pytest.mark.parametrize(
+    "header", ["lat,NS,lon,EW", "lat,N/S,lon,E/W", "lat,h1,lon,h2", "lat,lat_dir,lon,lon_dir"]
+)
 def test_hemispheres_in_columns_of_their_own(header):
     text = f"{header},depth_km\n39.25,S,71.9,W,1\n0.5,N,179.9,E,2\n"
-    assert read("stations", text).plan.tolist() == read("events", text).plan.tolist() == [[-71.9, -39.25], [179.9, 0.5]]
+    assert (
+        read("stations", text).plan.tolist()
+        == read("events", text).plan.tolist()
+        == [[-71.9, -39.25], [179.9, 0.5]]
+    )
 
 
 @pytest.mark.parametrize(
@@ -256,7 +317,11 @@ def test_heights_that_cannot_be_are_told(columns, cells, warning):
     assert warning in str(found_in(f"name,lat,lon,{columns}\nA,-41,25,{cells}\n")["warnings"])
 
 
-@pytest.mark.parametrize("given", [{"stations": PLACES / "burial.csv"}, {"events": PLACES / "zmap.txt"}])
+@pytest.mark.parametrize(
+    "given", [{"stations": PLACES / "burial.csv"}, {"events": PLACES / "zmap.txt"}]
+)
 def test_with_no_terrain_the_sea_is_said_to_be_unknown(given):
-    [warning] = [note for note in bedcore.network(**given).notes if note.startswith("With no terrain")]
+    [warning] = [
+        note for note in bedcore.network(**given).notes if note.startswith("With no terrain")
+    ]
     assert warning.endswith(". Nothing marks the sea, unless a polygon does.")

@@ -27,7 +27,9 @@ def zipped(members, method=zipfile.ZIP_DEFLATED):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_an_honest_zip_is_read(method):
-    assert found_in(zipped({"m.csv": MODEL, "__MACOSX/._m.csv": bytes(999)}, method))["vp_max"] == 3000
+    assert (
+        found_in(zipped({"m.csv": MODEL, "__MACOSX/._m.csv": bytes(999)}, method))["vp_max"] == 3000
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -68,7 +70,9 @@ def test_too_many_cells_are_refused_before_they_are_parsed(monkeypatch):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-@pytest.mark.parametrize("declared", ['[<!ENTITY a "47">]', '[<!ENTITY a SYSTEM "secret.txt">]', 'SYSTEM "a.dtd"'])
+@pytest.mark.parametrize(
+    "declared", ['[<!ENTITY a "47">]', '[<!ENTITY a SYSTEM "secret.txt">]', 'SYSTEM "a.dtd"']
+)
 @pytest.mark.parametrize("name", ["stationxml.xml", "quakeml.xml"])
 def test_xml_declares_no_entities(name, declared, encoding):
     body = (CASES / name).read_text().rpartition("?>")[2].replace(">47.", ">&a;.")

@@ -14,19 +14,29 @@ from tests.seismic.readers.helpers import CASES, found_in, read, read_case
 TAUP = Path(importlib.util.find_spec("obspy").origin).parent / "taup" / "data"
 
 
-@pytest.mark.parametrize(("name", "core"), [("prem.nd", 2891), ("iasp91.tvel", 2889), ("ak135.tvel", 2891.5)])
+@pytest.mark.parametrize(
+    ("name", "core"), [("prem.nd", 2891), ("iasp91.tvel", 2889), ("ak135.tvel", 2891.5)]
+)
 def test_the_standard_earths_agree_with_obspy(name, core):
     from obspy.taup.velocity_model import VelocityModel
 
-    model, theirs = read("model", (TAUP / name).read_bytes(), name), VelocityModel.read_velocity_file(TAUP / name)
+    model, theirs = (
+        read("model", (TAUP / name).read_bytes(), name),
+        VelocityModel.read_velocity_file(TAUP / name),
+    )
     depths = np.array([1.0, 30, 123, 500, 2000])
     assert model.tops[-1] == 1000 * core
     for speed, wave in ((model.vp, "p"), (model.vs, "s")):
-        assert model.at(speed, 1000 * depths) == pytest.approx(1000 * theirs.evaluate_below(depths, wave))
+        assert model.at(speed, 1000 * depths) == pytest.approx(
+            1000 * theirs.evaluate_below(depths, wave)
+        )
 
 
 def test_velest_with_s_layers_of_their_own():
-    model = read("model", "title\n 2  vel,depth\n4.9 -2.0 1.0 P\n5.7 3.0 1.0\n 2\n2.8 -2.0 1.0 S\n3.2 1.0 1.0\n")
+    model = read(
+        "model",
+        "title\n 2  vel,depth\n4.9 -2.0 1.0 P\n5.7 3.0 1.0\n 2\n2.8 -2.0 1.0 S\n3.2 1.0 1.0\n",
+    )
     depths = np.array([0.0, 2000, 90_000])
     assert model.at(model.vp, depths) == pytest.approx([4900, 4900, 5700])
     assert model.at(model.vs, depths) == pytest.approx([2800, 3200, 3200])
@@ -74,7 +84,10 @@ def test_a_cube_is_known_by_either_header(tmp_path, marks):
             file.trace[index] = np.full(4, 2000 + 100 * line, np.float32)
             file.header[index] = {
                 "numbers": {field.INLINE_3D: line + 1, field.CROSSLINE_3D: across + 1},
-                "coordinates": {field.CDP_X: 40 * across - 30 * line, field.CDP_Y: 30 * across + 40 * line},
+                "coordinates": {
+                    field.CDP_X: 40 * across - 30 * line,
+                    field.CDP_Y: 30 * across + 40 * line,
+                },
             }[marks]
     with pytest.raises(InputError, match="cube of 3 lines"):
         read("model", (tmp_path / "m.sgy").read_bytes())
@@ -86,7 +99,9 @@ def test_a_damaged_segy_file_is_closed_before_its_folder_goes(monkeypatch):
     still_open = []
 
     def remove(folder, **_):
-        still_open.append([link for link in Path("/proc/self/fd").iterdir() if folder in str(link.resolve())])
+        still_open.append(
+            [link for link in Path("/proc/self/fd").iterdir() if folder in str(link.resolve())]
+        )
         shutil.rmtree(folder)
 
     monkeypatch.setattr(tempfile.TemporaryDirectory, "_rmtree", staticmethod(remove))

@@ -59,7 +59,9 @@ TABLES = {
 
 
 def text(header, rows, delimiter=",", end="\n", cell=str):
-    return "".join(delimiter.join(map(cell, row)) + end for row in ([header] if header else []) + rows)
+    return "".join(
+        delimiter.join(map(cell, row)) + end for row in ([header] if header else []) + rows
+    )
 
 
 def comma(value):
@@ -88,9 +90,15 @@ FORMS = {
     "no units": lambda h, r: text(bare(h), r),
     "km, no units": lambda h, r: text(bare(h), in_km(r)),
     "upper case": lambda h, r: text(h and [name.upper() for name in h], r),
-    "snake case": lambda h, r: text(h and [name.replace(" (", "_").replace("/", "_").strip(")") for name in h], r),
-    "units row": lambda h, r: text(bare(h), ([[name.partition(" ")[2] for name in h]] if h else []) + r),
-    "title": lambda h, r: "Site survey, version 2 of 2024\n\n# checked, twice\n" + text(h, r) + "# end\n",
+    "snake case": lambda h, r: text(
+        h and [name.replace(" (", "_").replace("/", "_").strip(")") for name in h], r
+    ),
+    "units row": lambda h, r: text(
+        bare(h), ([[name.partition(" ")[2] for name in h]] if h else []) + r
+    ),
+    "title": lambda h, r: (
+        "Site survey, version 2 of 2024\n\n# checked, twice\n" + text(h, r) + "# end\n"
+    ),
     "commented header": lambda h, r: ("# " if h else "") + text(h, r, " "),
     "byte-order mark": lambda h, r: text(h, r).encode("utf-8-sig"),
     "utf-16": lambda h, r: text(h, r, "\t", "\r\n").encode("utf-16"),
@@ -114,7 +122,12 @@ def test_every_form_reads_as_the_clean_file(table, form):
     kind, header, rows, values, expected = TABLES[table]
     content = FORMS[form](header, rows)
     np.testing.assert_allclose(values(read(kind, content)), expected)
-    assert inspect(Upload("file", content.encode() if isinstance(content, str) else content), Reading())["kind"] == kind
+    assert (
+        inspect(
+            Upload("file", content.encode() if isinstance(content, str) else content), Reading()
+        )["kind"]
+        == kind
+    )
 
 
 @pytest.mark.parametrize("table", TABLES)
@@ -194,7 +207,10 @@ def test_faults_and_doubts_are_named(kind, content, cause):
 
 def test_choices_settle_the_doubts():
     assert read("model", "depth,vp\n0,5000\n30,6800", length_unit="km").tops[1] == 30_000
-    assert read("model", "depth\tvp\n0\t1,500\n900\t2,250", decimal="point").vp[0].tolist() == [1500, 2250]
+    assert read("model", "depth\tvp\n0\t1,500\n900\t2,250", decimal="point").vp[0].tolist() == [
+        1500,
+        2250,
+    ]
     assert read("model", "1500 0\n2500 900", columns="vp,depth").vp[0].tolist() == [1500, 2500]
     assert read("model", "depth;vp\n0;1.500,5\n1.200;2.250").tops[1] == 1200
 
@@ -223,7 +239,9 @@ def test_numpy_files():
     assert "is a guess" in inspect(Upload("m.npy", saved(np.save, grid)), Reading())["warnings"][0]
     with pytest.raises(InputError, match="transposed"):
         read("model", saved(np.save, grid.T))
-    model = read("model", saved(np.savez, Vp=grid.T[:, ::-1], x=np.arange(8) - 3.0, z=np.arange(4)[::-1] / 2))
+    model = read(
+        "model", saved(np.savez, Vp=grid.T[:, ::-1], x=np.arange(8) - 3.0, z=np.arange(4)[::-1] / 2)
+    )
     assert model.vp == pytest.approx(grid) and (model.x[0], model.z[-1]) == (-3000, 1500)
     with pytest.raises(InputError, match="never loaded"):
         read("model", saved(np.save, np.array([{"vp": 1}], object)))
@@ -232,7 +250,8 @@ def test_numpy_files():
 
 
 @pytest.mark.parametrize(
-    ("interval", "spacing", "expected"), [(40_000, 50, (350, 120)), (40_000, 0, (280, 120)), (0, 0, (70, 30))]
+    ("interval", "spacing", "expected"),
+    [(40_000, 50, (350, 120)), (40_000, 0, (280, 120)), (0, 0, (70, 30))],
 )
 def test_segy_with_a_40_m_step_or_zeroed_headers(tmp_path, interval, spacing, expected):
     spec = segyio.spec()
@@ -240,7 +259,10 @@ def test_segy_with_a_40_m_step_or_zeroed_headers(tmp_path, interval, spacing, ex
     with segyio.create(tmp_path / "m.sgy", spec) as file:
         file.bin[segyio.BinField.Interval] = int(np.array(interval).astype(np.int16))
         for index, trace in enumerate(np.array(GRID, np.float32).T.copy()):
-            file.trace[index], file.header[index] = trace, {segyio.TraceField.CDP_X: index * spacing}
+            file.trace[index], file.header[index] = (
+                trace,
+                {segyio.TraceField.CDP_X: index * spacing},
+            )
     upload = Upload.read(tmp_path / "m.sgy")
     model = read("model", upload.content)
     assert (model.x[-1], model.z[-1]) == expected and model.vp == pytest.approx(np.array(GRID))
@@ -279,7 +301,9 @@ def test_damage_never_gives_a_traceback(table, form, data):
     for _ in range(data.draw(st.integers(1, 4))):
         at = data.draw(st.integers(0, len(content)))
         content[at : at + data.draw(st.integers(0, 12))] = data.draw(
-            st.sampled_from([b"", b",", b"\n", b'"', b"nan", b" ", b"-", b"#", b"1e999", b"\xff", b"0"])
+            st.sampled_from(
+                [b"", b",", b"\n", b'"', b"nan", b" ", b"-", b"#", b"1e999", b"\xff", b"0"]
+            )
         )
     try:
         found = inspect(Upload("file", bytes(content)), Reading())

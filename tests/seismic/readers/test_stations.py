@@ -7,8 +7,13 @@ from tests.seismic.readers.helpers import CASES, found_in, read
 CHANNELS = (CASES / "fdsn-vault.txt").read_text().splitlines()[0]
 
 
-def channel(station, elevation, depth=0, code="HHZ", start="2015-01-01T00:00:00", end="", network="ZZ"):
-    return f'{network}|{station}||{code}|47.2|11.4|{elevation}|{depth}|0|-90|A 5" sensor|6e8|1|M/S|100|{start}|{end}'
+def channel(
+    station, elevation, depth=0, code="HHZ", start="2015-01-01T00:00:00", end="", network="ZZ"
+):
+    return (
+        f'{network}|{station}||{code}|47.2|11.4|{elevation}|{depth}|0|-90|A 5" '
+        f"sensor|6e8|1|M/S|100|{start}|{end}"
+    )
 
 
 def depths(stations):
@@ -47,14 +52,33 @@ def test_fdsn_station_text():
         "ZZ|B|47.3|11.5|5.5|Dune | east|2001-01-01T00:00:00|\n"
         "ZZ|C|47.4|11.6|8.0|Lost|2001-01-01T00:00:00|2002-01-01T00:00:00\n"
     )
-    assert [found[key] for key in ("format", "count", "closed", "z_min")] == ["fdsn-stations", 2, 1, -5.5]
+    assert [found[key] for key in ("format", "count", "closed", "z_min")] == [
+        "fdsn-stations",
+        2,
+        1,
+        -5.5,
+    ]
 
 
 @pytest.mark.parametrize(
-    "day", ["2009-03-04", "2009/03/04", "04.03.2009", "3/4/2009", "4 Mar 2009", "2009063", "20090304", "2009", "39876"]
+    "day",
+    [
+        "2009-03-04",
+        "2009/03/04",
+        "04.03.2009",
+        "3/4/2009",
+        "4 Mar 2009",
+        "2009063",
+        "20090304",
+        "2009",
+        "39876",
+    ],
 )
 def test_closed_stations_are_left_out_and_counted(day):
-    found = found_in(f"sta,lat,lon,elev,offdate\nA,47.2,11.4,640,\nB,47.3,11.5,915,{day}\nC,47.4,11.6,700,2599-12-31")
+    found = found_in(
+        f"sta,lat,lon,elev,offdate\nA,47.2,11.4,640,\nB,47.3,11.5,915,{day}\n"
+        "C,47.4,11.6,700,2599-12-31"
+    )
     assert (found["kind"], found["count"], found["closed"]) == ("stations", 2, 1)
 
 
@@ -62,7 +86,8 @@ def test_closed_stations_are_left_out_and_counted(day):
     "content",
     [
         "station,lat,lon,elevation,date\nA,47.2,11.4,640,2020-01-15\nB,47.3,11.5,915,2020-02-15",
-        "code,lat,lon,elevation,depth,starttime\nA,47.2,11.4,640,0,2020-01-15T10:00\nB,47.3,11.5,915,0,2020-02-15",
+        "code,lat,lon,elevation,depth,starttime\nA,47.2,11.4,640,0,2020-01-15T10:00\n"
+        "B,47.3,11.5,915,0,2020-02-15",
         "lat,lon,elevation,installed\n47.2,11.4,640,2020-01-15\n47.3,11.5,915,2020-02-15",
         "A 47.2 111.4 640 2020-01-15\nB 47.3 111.5 915 2020-02-15",
     ],
@@ -74,18 +99,28 @@ def test_a_date_does_not_make_events(content):
 
 def test_stationxml_with_channels():
     def place(elevation):
-        return f"<Latitude>47.2</Latitude><Longitude>11.4</Longitude><Elevation>{elevation}</Elevation>"
+        return (
+            "<Latitude>47.2</Latitude><Longitude>11.4</Longitude>"
+            f"<Elevation>{elevation}</Elevation>"
+        )
 
     stations = read(
         "stations",
-        '<FDSNStationXML xmlns="http://www.fdsn.org/xml/station/1" schemaVersion="1.1"><Source>x</Source>'
+        '<FDSNStationXML xmlns="http://www.fdsn.org/xml/station/1" '
+        'schemaVersion="1.1"><Source>x</Source>'
         '<Created>2020-01-01T00:00:00</Created><Network code="ZZ">'
         f'<Station code="HOLE">{place(640)}<Site><Name>a</Name></Site>'
-        f'<Channel code="HHZ" locationCode="">{place(-360)}<Depth>1000</Depth><Response/></Channel></Station>'
-        f'<Station code="GONE" endDate="2003-01-01T00:00:00Z">{place(9)}<Site><Name>b</Name></Site></Station>'
+        '<Channel code="HHZ" '
+        f'locationCode="">{place(-360)}<Depth>1000</Depth><Response/></Channel></Station>'
+        '<Station code="GONE" '
+        f'endDate="2003-01-01T00:00:00Z">{place(9)}<Site><Name>b</Name></Site></Station>'
         "</Network></FDSNStationXML>",
     )
-    assert (depths(stations), stations.ground.tolist(), stations.closed) == ({"HOLE": 360}, [-640], 1)
+    assert (depths(stations), stations.ground.tolist(), stations.closed) == (
+        {"HOLE": 360},
+        [-640],
+        1,
+    )
 
 
 @pytest.mark.parametrize(
@@ -107,12 +142,17 @@ def test_south_and_west(name, content):
 
 def test_gtsrce_in_xyz():
     stations = read("stations", "GTSRCE A XYZ 1.5 -2 0.3 0.1")
-    assert [*stations.plan[0], *stations.depth] == pytest.approx([1500, -2000, 200]) and not stations.geographic
+    assert [*stations.plan[0], *stations.depth] == pytest.approx(
+        [1500, -2000, 200]
+    ) and not stations.geographic
 
 
 def test_a_national_list():
     places = np.random.default_rng(0).uniform((30, -120), (48, -75), (6000, 2))
-    rows = (f"N{row % 7},S{row // 2},{north:.4f},{east:.4f},500" for row, (north, east) in enumerate(places))
+    rows = (
+        f"N{row % 7},S{row // 2},{north:.4f},{east:.4f},500"
+        for row, (north, east) in enumerate(places)
+    )
     stations = read("stations", "net,sta,lat,lon,elev\n" + "\n".join(rows))
     assert len(set(stations.names)) == 6000
 
@@ -148,5 +188,15 @@ def test_what_needs_no_question(content):
 
 @pytest.mark.parametrize("encoding", ["gbk", "shift_jis", "utf-16"])
 def test_xml_in_a_declared_encoding(encoding):
-    body = (CASES / "stationxml.xml").read_text().rpartition("?>")[2].replace('code="ALDR"', 'code="山"')
-    assert read("stations", f'<?xml version="1.0" encoding="{encoding}"?>{body}'.encode(encoding)).names[0] == "山"
+    body = (
+        (CASES / "stationxml.xml")
+        .read_text()
+        .rpartition("?>")[2]
+        .replace('code="ALDR"', 'code="山"')
+    )
+    assert (
+        read(
+            "stations", f'<?xml version="1.0" encoding="{encoding}"?>{body}'.encode(encoding)
+        ).names[0]
+        == "山"
+    )

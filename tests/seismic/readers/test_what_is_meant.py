@@ -1,4 +1,6 @@
-"""Rows that are no earthquakes or no measurements are left out and counted, and several lists are read as one."""
+"""Rows that are no earthquakes or no measurements are left out and counted, and several lists are
+read as one.
+"""
 
 import io
 import zipfile
@@ -13,7 +15,9 @@ from bedcore.files.reading import QuestionError
 from tests.seismic.readers.helpers import found_in, read
 
 RANDOM = np.random.default_rng(0)
-ROWS = [f"{a:.4f},{b:.4f},{c:.2f}" for a, b, c in RANDOM.normal((-41, 25, 5), (0.01, 0.01, 1), (100, 3))]
+ROWS = [
+    f"{a:.4f},{b:.4f},{c:.2f}" for a, b, c in RANDOM.normal((-41, 25, 5), (0.01, 0.01, 1), (100, 3))
+]
 HEAD = "lat,lon,depth_km"
 STATIONS = [f"S{n},{1000 * n},{300 * (n % 3)},{100 + n}" for n in range(10)]
 
@@ -42,7 +46,9 @@ def workbook(sheets):
 
 def network(folder, part, content, name="file.csv", **choices):
     (path := folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return bedcore.network(**{part: path}, read={f"{part}.{key}": value for key, value in choices.items()})
+    return bedcore.network(
+        **{part: path}, read={f"{part}.{key}": value for key, value in choices.items()}
+    )
 
 
 def typed(kind, form):
@@ -53,7 +59,9 @@ def typed(kind, form):
         return table("#EventID|Time|Latitude|Longitude|Depth/km|EventType", rows)
     if form != "quakeml":
         return table(f"{HEAD},{form}", [f"-41,25,{km},{each}" for km, each in kinds.items()])
-    origins = [obspy.core.event.Origin(time=0, latitude=-41, longitude=25, depth=1000 * km) for km in kinds]
+    origins = [
+        obspy.core.event.Origin(time=0, latitude=-41, longitude=25, depth=1000 * km) for km in kinds
+    ]
     events = [obspy.core.event.Event(origins=[each], event_type="earthquake") for each in origins]
     events[2].event_type = "crash"
     obspy.Catalog(events).write(content := io.BytesIO(), "QUAKEML")
@@ -62,19 +70,38 @@ def typed(kind, form):
 
 @pytest.mark.parametrize("form", ["type", "Event class", "fdsn", "quakeml"])
 def test_only_earthquakes_draw_stations(form):
-    for kind in ("quarry blast", "outside of network interest", "not_locatable", "sonic boom", "landslide", "px"):
+    for kind in (
+        "quarry blast",
+        "outside of network interest",
+        "not_locatable",
+        "sonic boom",
+        "landslide",
+        "px",
+    ):
         content = typed(kind, form)
         assert read("events", content).depth.tolist() == [1000, 2000]
         assert "1 of the 3 events" in str(found_in(content)["warnings"])
         assert len(read("events", content, blasts="keep", other_types="keep").depth) == 3
-    for kind in ("induced or triggered event", "rock burst", "other event", "not reported", "volcano-tectonic"):
+    for kind in (
+        "induced or triggered event",
+        "rock burst",
+        "other event",
+        "not reported",
+        "volcano-tectonic",
+    ):
         assert len(read("events", typed(kind, form)).depth) == 3
 
 
 def test_a_catalogue_of_one_sort_is_meant_and_a_mixed_one_is_asked_about(tmp_path):
     for kind in ("quarry blast", "ice quake"):
-        assert len(read("events", table(f"{HEAD},type", [f"{row},{kind}" for row in ROWS])).depth) == 100
-    mixed = table(f"{HEAD},type", [f"{row},{'ice quake' if n > 9 else 'earthquake'}" for n, row in enumerate(ROWS)])
+        assert (
+            len(read("events", table(f"{HEAD},type", [f"{row},{kind}" for row in ROWS])).depth)
+            == 100
+        )
+    mixed = table(
+        f"{HEAD},type",
+        [f"{row},{'ice quake' if n > 9 else 'earthquake'}" for n, row in enumerate(ROWS)],
+    )
     with pytest.raises(QuestionError, match=r"90 of the 100.*other_types to keep or skip"):
         network(tmp_path, "events", mixed)
     assert len(read("events", mixed, other_types="skip").depth) == 10
@@ -83,7 +110,16 @@ def test_a_catalogue_of_one_sort_is_meant_and_a_mixed_one_is_asked_about(tmp_pat
 @pytest.mark.parametrize("head", [HEAD, "lat,lon,depth"])
 @pytest.mark.parametrize(
     "row",
-    ["-41,25,999", "-41,25,9999", "-41,25,99.9", "-41,25,-99", "-41,25,450", "-41,-25,5", "99.99,999.9,5", "-38,25,5"],
+    [
+        "-41,25,999",
+        "-41,25,9999",
+        "-41,25,99.9",
+        "-41,25,-99",
+        "-41,25,450",
+        "-41,-25,5",
+        "99.99,999.9,5",
+        "-38,25,5",
+    ],
 )
 def test_fillers_and_wild_values_are_left_out_by_line(head, row):
     content = table(head, [*ROWS[:50], *[row] * 3, *ROWS[50:]])
@@ -100,12 +136,15 @@ def test_a_long_tail_a_second_swarm_and_a_slab_are_kept():
 def test_fixed_depths_get_the_spread_of_the_measured_ones(tmp_path):
     content = table(HEAD, [*ROWS, *(row.rpartition(",")[0] + ",10" for row in ROWS)])
     depths = [
-        network(tmp_path, "events", content, **each).parameters(1024, 0)[:, 2] for each in ({}, {"checks": "skip"})
+        network(tmp_path, "events", content, **each).parameters(1024, 0)[:, 2]
+        for each in ({}, {"checks": "skip"})
     ]
     assert np.mean(depths, axis=1) == pytest.approx([5000, 7500], abs=250)
 
 
-@pytest.mark.parametrize(("pack", "name", "suffix"), [(zipped, "all.zip", ".csv"), (workbook, "all.xlsx", "")])
+@pytest.mark.parametrize(
+    ("pack", "name", "suffix"), [(zipped, "all.zip", ".csv"), (workbook, "all.xlsx", "")]
+)
 def test_several_lists_are_read_as_one(pack, name, suffix):
     turned = [",".join([*row.split(",")[::-1], "ok"]) for row in ROWS[60:]]
     lists = {
@@ -128,7 +167,9 @@ def test_years_that_overlap_count_once_and_a_fault_names_its_file():
     years = {"a.csv": table(HEAD, ROWS[:60]), "b.csv": table(HEAD, ROWS[50:])}
     assert len(read("events", zipped(years)).depth) == 100
     with pytest.raises(bedcore.InputError, match=r"line 4 of 'c\.csv', column 3"):
-        read("events", zipped(years | {"c.csv": table(HEAD, [*ROWS[:2], "-41,25,deep", *ROWS[2:9]])}))
+        read(
+            "events", zipped(years | {"c.csv": table(HEAD, [*ROWS[:2], "-41,25,deep", *ROWS[2:9]])})
+        )
 
 
 @pytest.mark.parametrize(
@@ -143,7 +184,10 @@ def test_years_that_overlap_count_once_and_a_fault_names_its_file():
                 "planned.csv": table("station,x_m,y_m,elev_m", STATIONS[7:]),
             },
         ),
-        ("model", {"a.csv": "depth_m,vp\n0,3000\n900,4000\n", "b.csv": "depth_m,vp\n0,3500\n900,4500\n"}),
+        (
+            "model",
+            {"a.csv": "depth_m,vp\n0,3000\n900,4000\n", "b.csv": "depth_m,vp\n0,3500\n900,4500\n"},
+        ),
     ],
 )
 def test_lists_that_may_not_belong_together_are_asked_about(part, files, tmp_path):
@@ -186,22 +230,31 @@ def test_what_looks_wrong_is_asked_about_and_each_answer_is_taken(part, content,
 
 def test_the_ground_is_raised_over_a_volcanos_events(tmp_path):
     content = table(HEAD, [f"{row.rpartition(',')[0]},{n / 25 - 2}" for n, row in enumerate(ROWS)])
-    assert network(tmp_path, "events", content).parameters(1024, 0)[:, 2].mean() == pytest.approx(0, abs=200)
+    assert network(tmp_path, "events", content).parameters(1024, 0)[:, 2].mean() == pytest.approx(
+        0, abs=200
+    )
 
 
 def test_the_sheets_of_a_workbook_of_routes_are_asked_about(tmp_path):
-    content = workbook({name: f"route,x_m,y_m\n{name},0,{y}\n{name},900,{y}" for name, y in (("a", 0), ("b", 900))})
+    content = workbook(
+        {name: f"route,x_m,y_m\n{name},0,{y}\n{name},900,{y}" for name, y in (("a", 0), ("b", 900))}
+    )
     with pytest.raises(QuestionError, match="sheet to a or b"):
         network(tmp_path, "fibre", content, "routes.xlsx")
     assert len(network(tmp_path, "fibre", content, "routes.xlsx", sheet="*").existing) == 2
 
 
 def test_a_filler_among_velocities_is_named():
-    assert "at line 3, which seems" in str(found_in("depth_m,vp\n0,3000\n500,9999\n900,4000\n")["warnings"])
+    assert "at line 3, which seems" in str(
+        found_in("depth_m,vp\n0,3000\n500,9999\n900,4000\n")["warnings"]
+    )
 
 
 def test_infrasound_picks_nothing():
-    content = "name,x_m,y_m,type\nA,0,0,seismometer\nB,900,0,infrasound array\nC,0,900,seismic+infrasound\n"
+    content = (
+        "name,x_m,y_m,type\nA,0,0,seismometer\nB,900,0,infrasound array\n"
+        "C,0,900,seismic+infrasound\n"
+    )
     assert read("stations", content).names == ["A", "C"]
 
 

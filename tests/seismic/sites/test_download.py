@@ -18,9 +18,13 @@ def publisher(tmp_path, monkeypatch):
         def log_message(self, *_):
             pass
 
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Quiet, directory=tmp_path)) as server:
+    with http.server.ThreadingHTTPServer(
+        ("127.0.0.1", 0), functools.partial(Quiet, directory=tmp_path)
+    ) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        monkeypatch.setenv("BEDCORE_MARMOUSI2_URL", f"http://127.0.0.1:{server.server_port}/model.zip")
+        monkeypatch.setenv(
+            "BEDCORE_MARMOUSI2_URL", f"http://127.0.0.1:{server.server_port}/model.zip"
+        )
         monkeypatch.setenv("BEDCORE_CACHE", str(tmp_path / "cache"))
         # Earlier tests' results on Marmousi2 would be answered from memory, without the model.
         monkeypatch.setattr("bedcore.problems.experiment._physics", Memo(megabytes=160))
@@ -31,12 +35,16 @@ def publisher(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_marmousi2_downloads_and_is_verified(cli, publisher, marmousi_files):
-    assert "bedcore marmousi2" in cli("eig", "source-location", "--model", "marmousi2", "--design", 7311, refused=True)
+    assert "bedcore marmousi2" in cli(
+        "eig", "source-location", "--model", "marmousi2", "--design", 7311, refused=True
+    )
     with (
         tarfile.open(marmousi_files[0]) as tar,
         zipfile.ZipFile(publisher, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped,
     ):
-        zipped.writestr("model.segy", tar.extractfile(max(tar, key=lambda entry: entry.size)).read())
+        zipped.writestr(
+            "model.segy", tar.extractfile(max(tar, key=lambda entry: entry.size)).read()
+        )
     cli("marmousi2")
     assert marmousi2.path().exists() and 4000 < marmousi2.load().speed.max() <= 4700
     assert "SHA-256 differs" in cli("marmousi2", "--from", marmousi_files[1], refused=True)

@@ -16,7 +16,9 @@ def scaled(x, m):
 
 
 def problem(noise, unit):
-    return bedcore.problem(scaled, {"m": norm(0, 1)}, bedcore.Line(0, 2, 5), noise, units={"x": unit, "data": "m"})
+    return bedcore.problem(
+        scaled, {"m": norm(0, 1)}, bedcore.Line(0, 2, 5), noise, units={"x": unit, "data": "m"}
+    )
 
 
 def opened(content, now):
@@ -29,6 +31,13 @@ def test_a_saved_value_is_used_only_while_its_unit_holds():
     same = opened(content, problem(0.2, "h"))
     assert (same.plan.scenario.noise, same.plan.own_design, same.warnings) == (0.05, (1.0,), ())
     changed = opened(content, problem(lambda x: 0.1 + 0 * x, "min"))
-    assert (changed.plan.scenario.noise, changed.plan.own_design, len(changed.warnings)) == (1, (), 2)
+    assert (changed.plan.scenario.noise, changed.plan.own_design, len(changed.warnings)) == (
+        1,
+        (),
+        2,
+    )
     without_units = opened(content.partition(b"[units]")[0], problem(lambda x: 0.1 + 0 * x, "h"))
-    assert without_units.plan.scenario.noise == 0.05 and "taken to be a factor" in without_units.warnings[0]
+    assert (
+        without_units.plan.scenario.noise == 0.05
+        and "taken to be a factor" in without_units.warnings[0]
+    )

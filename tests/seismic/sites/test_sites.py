@@ -23,13 +23,17 @@ def site(tmp_path):
             if isinstance(content, str):
                 files[part] = tmp_path / f"{part}.csv"
                 files[part].write_text(content)
-        return bedcore.site(files.pop("model"), **files, gaussians=() if events else gaussians, read=read)
+        return bedcore.site(
+            files.pop("model"), **files, gaussians=() if events else gaussians, read=read
+        )
 
     return make
 
 
 def datum(scenario, event, station):
-    return scenario.forward(np.array([event], float), np.array([scenario.make_space().position(station)]))[0, 0]
+    return scenario.forward(
+        np.array([event], float), np.array([scenario.make_space().position(station)])
+    )[0, 0]
 
 
 @pytest.mark.parametrize("thickness", [500, 513])
@@ -37,14 +41,18 @@ def test_the_head_wave_has_no_half_cell_shift(site, thickness):
     scenario = site(f"depth,vp\n0,2000\n{thickness},4000")
     expected = 7000 / 4000 + (2 * thickness - 100) * np.sqrt(1 / 2000**2 - 1 / 4000**2)
     half_cell = scenario.section.vp.steps[0] * np.sqrt(1 / 2000**2 - 1 / 4000**2)
-    assert datum(scenario, (7000, 100), "A") / (np.sqrt(3) - 1) == pytest.approx(expected, abs=0.6 * half_cell)
+    assert datum(scenario, (7000, 100), "A") / (np.sqrt(3) - 1) == pytest.approx(
+        expected, abs=0.6 * half_cell
+    )
 
 
 def test_vs_topography_and_boreholes(site):
     stations = "name,x (m),elevation (m),depth (m)\nhill,0,300,0\nhole,0,300,1000\nfar,8000,0,0"
     scenario = site("depth (m),vp,vs\n0,3000,1000", stations)
     for name, depth in (("hill", -300), ("hole", 700)):
-        assert datum(scenario, (3000, 1500), name) == pytest.approx(np.hypot(3000, 1500 - depth) / 1500, abs=0.003)
+        assert datum(scenario, (3000, 1500), name) == pytest.approx(
+            np.hypot(3000, 1500 - depth) / 1500, abs=0.003
+        )
     assert set(bedcore.design(scenario, 3).stations) == {"hill", "hole", "far"}
     with pytest.raises(InputError, match="No station stands at 4,000"):
         bedcore.eig(scenario, [4000])
@@ -54,16 +62,23 @@ def test_vs_topography_and_boreholes(site):
 
 def test_station_noise_and_existing_stations(site):
     scenario = site(
-        "depth (m),vp\n0,3000", "name,x (m),noise (ms),status\nA,0,10,existing\nB,8000,30,candidate\nC,50,20,"
+        "depth (m),vp\n0,3000",
+        "name,x (m),noise (ms),status\nA,0,10,existing\nB,8000,30,candidate\nC,50,20,",
     )
-    assert scenario.noise_at(np.array(scenario.make_space().positions("A,B,C"))) == pytest.approx([0.01, 0.03, 0.02])
+    assert scenario.noise_at(np.array(scenario.make_space().positions("A,B,C"))) == pytest.approx(
+        [0.01, 0.03, 0.02]
+    )
     found = bedcore.design(scenario, 1)
-    assert found.stations == ("B",) and found.eig == pytest.approx(bedcore.eig(scenario, ["B"]).eig, abs=0.02)
+    assert found.stations == ("B",) and found.eig == pytest.approx(
+        bedcore.eig(scenario, ["B"]).eig, abs=0.02
+    )
 
 
 def test_water_puts_receivers_on_the_seabed(site):
     scenario = site("depth,vp,vs\n0,1500,0\n400,3000,1500\n2500,3000,1500")
-    assert datum(scenario, (3000, 1500), "A") == pytest.approx(np.hypot(3000, 1100) / 3000, abs=0.003)
+    assert datum(scenario, (3000, 1500), "A") == pytest.approx(
+        np.hypot(3000, 1100) / 3000, abs=0.003
+    )
 
 
 def test_changing_one_cell_of_a_large_model_changes_the_result(site, tmp_path):
@@ -77,7 +92,10 @@ def test_changing_one_cell_of_a_large_model_changes_the_result(site, tmp_path):
 
 def test_a_prior_outside_the_model(site, examples):
     model = examples / "model-2d.npz"
-    assert "50% of the expected events" in bedcore.eig(site(model, gaussians=[(0, 1500, 300, 200)]), ["B"]).warnings[0]
+    assert (
+        "50% of the expected events"
+        in bedcore.eig(site(model, gaussians=[(0, 1500, 300, 200)]), ["B"]).warnings[0]
+    )
     with pytest.raises(InputError, match="lie outside the model"):
         site(model, gaussians=[(-9000, 1500, 300, 200)])
     with pytest.raises(InputError, match=r"Station 'B'.*outside"):
@@ -86,17 +104,22 @@ def test_a_prior_outside_the_model(site, examples):
 
 def test_a_catalogue_becomes_the_prior(site):
     events = np.random.default_rng(0).normal((4000, 1500), (500, 200), (5000, 2))
-    scenario = site("depth (m),vp\n0,3000", events="x,depth\n" + "\n".join(f"{x},{z}" for x, z in events))
+    scenario = site(
+        "depth (m),vp\n0,3000", events="x,depth\n" + "\n".join(f"{x},{z}" for x, z in events)
+    )
     samples = scenario.parameters(8192, 0)
     assert samples.mean(axis=0) == pytest.approx(events.mean(axis=0), abs=5)
     assert samples.std(axis=0) == pytest.approx(events.std(axis=0), rel=0.06)
 
 
 @pytest.mark.parametrize(
-    "stations", ["name,lat,lon\nA,0,179.98\nB,0,-179.97", "name,LONGITUDE,Latitude\nA,179.98,0\nB,-179.97,0"]
+    "stations",
+    ["name,lat,lon\nA,0,179.98\nB,0,-179.97", "name,LONGITUDE,Latitude\nA,179.98,0\nB,-179.97,0"],
 )
 def test_degrees_are_projected_across_the_date_line(site, stations):
-    assert site("depth (m),vp\n0,3000", stations).candidates == pytest.approx([0, 0.05 * 111_319.5], abs=0.5)
+    assert site("depth (m),vp\n0,3000", stations).candidates == pytest.approx(
+        [0, 0.05 * 111_319.5], abs=0.5
+    )
     chosen = site("depth (m),vp\n0,3000", stations, profile="0,179.97,0,-179")
     assert chosen.candidates[0] == pytest.approx(1113.2, abs=0.5) and not chosen.notes
 
@@ -113,8 +136,12 @@ def test_a_site_saves_as_a_zip_and_runs_with_the_same_numbers(cli, examples, tmp
         "stations": examples / "stations.csv",
         "events": examples / "events.csv",
     }
-    inputs = inputs_from_files(SectionGeometry, files, (), {"model.interpolation": "linear", "smoothing": 90})
-    saved = Saved(Plan(build(inputs).site.but(question="depth"), Method(samples=2048, seed=4), 3), inputs)
+    inputs = inputs_from_files(
+        SectionGeometry, files, (), {"model.interpolation": "linear", "smoothing": 90}
+    )
+    saved = Saved(
+        Plan(build(inputs).site.but(question="depth"), Method(samples=2048, seed=4), 3), inputs
+    )
     content, suffix = dumps(saved)
     assert suffix == ".zip" and loads(Upload("site.zip", content)) == saved
     (tmp_path / "site.zip").write_bytes(content)
@@ -133,7 +160,9 @@ def test_a_site_saves_as_a_zip_and_runs_with_the_same_numbers(cli, examples, tmp
         "--receivers",
         "3",
     ]
-    assert cli("design", tmp_path / "site.zip") | {"seconds": 0} == cli("design", "site", *options) | {"seconds": 0}
+    assert cli("design", tmp_path / "site.zip") | {"seconds": 0} == cli(
+        "design", "site", *options
+    ) | {"seconds": 0}
 
 
 @pytest.mark.parametrize("name", ["source-location", "avo", "co2", "dn-failure"])
@@ -182,10 +211,16 @@ def test_an_uploaded_scenario_reads_no_file_of_the_server(tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
 
     def naming(file):
-        return Upload("s.toml", f"format = 1\nscenario = 'site'\n[site.model]\nfile = '{file}'".encode())
+        return Upload(
+            "s.toml", f"format = 1\nscenario = 'site'\n[site.model]\nfile = '{file}'".encode()
+        )
 
     assert loads(naming("model.csv"), tmp_path).site.model.upload.name == "model.csv"
-    for file, folder in (("model.csv", None), (tmp_path / "model.csv", None), ("../model.csv", tmp_path / "inner")):
+    for file, folder in (
+        ("model.csv", None),
+        (tmp_path / "model.csv", None),
+        ("../model.csv", tmp_path / "inner"),
+    ):
         with pytest.raises(InputError, match="not packed"):
             loads(naming(file), folder)
 

@@ -1,4 +1,6 @@
-"""All that a user can set of a network, in six groups. docs/networks.md says what each setting means."""
+"""All that a user can set of a network, in six groups. docs/networks.md says what each setting
+means.
+"""
 
 from dataclasses import dataclass
 
@@ -13,9 +15,18 @@ from bedcore.seismic.network.settings.sites import SiteSettings
 
 @dataclass(frozen=True)
 class NetworkSettings(
-    MoneySettings, InstrumentSettings, RequirementSettings, SiteSettings, DetectionSettings, DataSettings, Composed
+    MoneySettings,
+    InstrumentSettings,
+    RequirementSettings,
+    SiteSettings,
+    DetectionSettings,
+    DataSettings,
+    Composed,
 ):
-    """The groups share one set of keys, which links, files and `--set` use. A dataclass lists the last group first."""
+    """The groups share one set of keys, which links, files and `--set` use.
+
+    A dataclass lists the last group first.
+    """
 
     noise: float = 0.02
     """Of a P pick, in seconds."""

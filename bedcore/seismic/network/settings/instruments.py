@@ -9,7 +9,9 @@ from bedcore.scenarios.settings import setting, stepped
 class InstrumentSettings:
     """How good each is, and how many a search adds."""
 
-    arrays: float = stepped(0, 50, range(7), "Arrays among them", "An array also tells from where a wave comes.")
+    arrays: float = stepped(
+        0, 50, range(7), "Arrays among them", "An array also tells from where a wave comes."
+    )
     slowness_error: float = stepped(
         0.02,
         1e3,
@@ -18,7 +20,9 @@ class InstrumentSettings:
         "At a slowness of 0.2 s/km, 0.02 is about 6° of bearing.",
         low=1e-4,
     )
-    array_slope: float = setting(10, 0, 90, 1, "Steepest ground for an array (°)", "An array needs a flat field.")
+    array_slope: float = setting(
+        10, 0, 90, 1, "Steepest ground for an array (°)", "An array needs a flat field."
+    )
 
     channel_spacing: float = stepped(
         500,
@@ -29,10 +33,20 @@ class InstrumentSettings:
         low=0.1,
     )
     fibre_noise: float = stepped(
-        1, 100, (1, 1.5, 2, 3, 5), "Fibre's pick noise", "As a multiple of a seismometer's.", low=0.1
+        1,
+        100,
+        (1, 1.5, 2, 3, 5),
+        "Fibre's pick noise",
+        "As a multiple of a seismometer's.",
+        low=0.1,
     )
     fibre_background: float = stepped(
-        1, 1e6, (0.5, 1, 2, 3, 5, 10, 30), "Fibre's background", "As a multiple of a seismometer's.", low=1e-3
+        1,
+        1e6,
+        (0.5, 1, 2, 3, 5, 10, 30),
+        "Fibre's background",
+        "As a multiple of a seismometer's.",
+        low=1e-3,
     )
     cable_length: float = stepped(
         0,
@@ -43,8 +57,12 @@ class InstrumentSettings:
     )
     cable_start: str = ""
     """X,Y. If it is empty, the search chooses."""
-    cable_legs: float = stepped(4, 12, range(1, 9), "Its straight legs", "The most that it may have.", low=1)
-    new_routes: float = stepped(0, 50, range(4), "Listed fibres to add", "The search chooses among the listed routes.")
+    cable_legs: float = stepped(
+        4, 12, range(1, 9), "Its straight legs", "The most that it may have.", low=1
+    )
+    new_routes: float = stepped(
+        0, 50, range(4), "Listed fibres to add", "The search chooses among the listed routes."
+    )
 
     @property
     def lays_fibre(self) -> bool:

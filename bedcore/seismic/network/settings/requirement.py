@@ -29,8 +29,12 @@ class RequirementSettings:
     """X,Y,RADIUS, or corners with ; between."""
     zone_depths: str = ""
     """TOP,BOTTOM."""
-    one_down: str = option(("no", "yes"), "With any one station down", "The share must hold whichever one fails.")
-    minimise: str = option(("stations", "cost"), "Meet it with the least", "Listed sites may have costs of their own.")
+    one_down: str = option(
+        ("no", "yes"), "With any one station down", "The share must hold whichever one fails."
+    )
+    minimise: str = option(
+        ("stations", "cost"), "Meet it with the least", "Listed sites may have costs of their own."
+    )
     most_stations: float = stepped(
         20, 50, (4, 6, 8, 10, 15, 20, 30, 40, 50), "Most new stations", "For a requirement.", low=1
     )

@@ -18,8 +18,12 @@ class SiteSettings:
         "Grid step (m)",
         "Between the places that are tried. With 0, there are about 2,500.",
     )
-    slope: float = setting(90, 0, 90, 1, "Steepest ground (°)", "No new station stands on a steeper slope.")
-    ground: str = option(("anywhere", "land", "seabed"), "Ground", "Land is what the terrain has above sea level.")
+    slope: float = setting(
+        90, 0, 90, 1, "Steepest ground (°)", "No new station stands on a steeper slope."
+    )
+    ground: str = option(
+        ("anywhere", "land", "seabed"), "Ground", "Land is what the terrain has above sea level."
+    )
     without: str = ""
     """Existing stations to leave out: their names with ; between, or all."""
     names: str = ""

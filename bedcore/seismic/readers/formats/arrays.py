@@ -21,7 +21,11 @@ def _array(content: bytes, notes: Notes) -> Array:
     """Read in place. Nothing is unpickled, and no more is allocated than the file holds."""
     stream = io.BytesIO(content)
     try:
-        read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
+        read_header = (
+            npy.read_array_header_1_0
+            if npy.read_magic(stream) == (1, 0)
+            else npy.read_array_header_2_0
+        )
         shape, fortran, dtype = read_header(stream)
         if dtype.kind not in "fiu":
             return np.empty(0)
@@ -34,23 +38,32 @@ def _array(content: bytes, notes: Notes) -> Array:
 
 
 def read(file: File) -> Nodes:
-    """A 2-D model from one array of Vp, or from named arrays: vp, and perhaps vs, and axes or their steps."""
+    """A 2-D model from one array of Vp, or from named arrays: vp, and perhaps vs, and axes or their
+    steps.
+    """
     upload = file.upload
     reading = file.reading
     notes = file.notes
     members = zip_members(upload) if is_zip(upload) else {"vp": upload.content}
-    arrays = {name.removesuffix(".npy"): _array(content, notes) for name, content in members.items()}
+    arrays = {
+        name.removesuffix(".npy"): _array(content, notes) for name, content in members.items()
+    }
     named = {column_of(name).role: name for name in arrays}
     grids = [name for name, values in arrays.items() if values.ndim > 1]
     vp = named.get("vp") or (grids[0] if len(grids) == 1 else None)
     if vp is None or not arrays[vp].size:
         found = ", ".join(map(quoted, list(arrays)[:10]))
         raise notes.fault(
-            f"it needs a 2-D array of plain numbers named vp (pickled objects are never loaded), and holds {found}."
+            "it needs a 2-D array of plain numbers named vp (pickled objects are never loaded), "
+            f"and holds {found}."
         )
     x = named.get("x")
     z = named.get("depth") or named.get("z") or named.get("elevation")
-    raw = Raw(arrays[vp], arrays.get(named.get("vs", "")), upwards=z is not None and z == named.get("elevation"))
+    raw = Raw(
+        arrays[vp],
+        arrays.get(named.get("vs", "")),
+        upwards=z is not None and z == named.get("elevation"),
+    )
     raw.x, raw.z = (np.ravel(arrays[name]).astype(float) if name else None for name in (x, z))
     raw.units = (column_of(x or "").unit, column_of(z or "").unit, column_of(vp).unit)
     raw = oriented(raw, reading, notes)
@@ -63,7 +76,9 @@ def read(file: File) -> Nodes:
 
 
 def _recognises(file: File) -> bool:
-    return file.upload.content[:6] == b"\x93NUMPY" or any(name.endswith(".npy") for name in zip_names(file.upload))
+    return file.upload.content[:6] == b"\x93NUMPY" or any(
+        name.endswith(".npy") for name in zip_names(file.upload)
+    )
 
 
 FORMATS = [Format("numpy", "model", "NumPy arrays", _recognises, read)]

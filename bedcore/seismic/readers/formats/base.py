@@ -12,7 +12,8 @@ from bedcore.seismic.readers.velocities import Model
 class Format:
     """One file format: a quick test that `recognises` it, and how to `read` it.
 
-    `name` is its value of the reading option `format`, and `kind` is "model", "stations" or "events".
+    `name` is its value of the reading option `format`, and `kind` is "model", "stations" or
+    "events".
     """
 
     name: str

@@ -15,7 +15,9 @@ DEGREES = "latitude, longitude"
 def parsed(file: File, lines: list[str], events: int, obspy_format: str) -> Any:
     """ObsPy's catalogue of these `lines`, which hold this many `events`."""
     if events > MAX_EVENTS:
-        raise file.notes.fault(f"this format may hold {MAX_EVENTS:,} events, not {events:,}. Save them as a table.")
+        raise file.notes.fault(
+            f"this format may hold {MAX_EVENTS:,} events, not {events:,}. Save them as a table."
+        )
     progress.report(0.5, f"Reading {events:,} events")
     import obspy
 
@@ -25,13 +27,20 @@ def parsed(file: File, lines: list[str], events: int, obspy_format: str) -> Any:
 
 def _preferred(options: list[Any], wanted: Any) -> Any:
     """By its identifier within the event: ObsPy's own look-up is shared by all that it has read."""
-    return next((each for each in options if str(each.resource_id) == str(wanted)), options[0] if options else None)
+    return next(
+        (each for each in options if str(each.resource_id) == str(wanted)),
+        options[0] if options else None,
+    )
 
 
 def _cells(event: Any) -> tuple[object, ...]:
     origin = _preferred(event.origins, event.preferred_origin_id)
     magnitude = _preferred(event.magnitudes, event.preferred_magnitude_id)
-    place = (origin.latitude, origin.longitude, origin.depth, origin.evaluation_status) if origin else (None,) * 4
+    place = (
+        (origin.latitude, origin.longitude, origin.depth, origin.evaluation_status)
+        if origin
+        else (None,) * 4
+    )
     return (*place, None if magnitude is None else magnitude.mag, event.event_type)
 
 

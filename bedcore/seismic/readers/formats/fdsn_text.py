@@ -1,6 +1,7 @@
 """The text of FDSN web services, and the USGS's CSV.
 
-They are known by their headings, also once saved from a spreadsheet. ObsPy would read only the form with bars.
+They are known by their headings, also once saved from a spreadsheet. ObsPy would read only the form
+with bars.
 """
 
 import re
@@ -12,7 +13,9 @@ from bedcore.files.sheet import Sheet
 from bedcore.files.writing import BURIAL_IN_NAME
 from bedcore.seismic.readers.formats.base import Format
 
-_STATION = {name: name for name in ("network", "station", "latitude", "longitude")} | {"elevation": "elevation (m)"}
+_STATION = {name: name for name in ("network", "station", "latitude", "longitude")} | {
+    "elevation": "elevation (m)"
+}
 """The headings that station lists and channel lists share, and what they mean."""
 _EPOCH = {"starttime": "start", "endtime": "end"}
 """Those for the time during which a row holds."""
@@ -21,7 +24,8 @@ _EPICENTRE = {"latitude": "latitude", "longitude": "longitude"}
 
 
 def _key(heading: str) -> str:
-    return re.sub(r"[^a-z]", "", heading.lower()).replace("longtitude", "longitude")  # As SCEDC spells it.
+    # As SCEDC spells it.
+    return re.sub(r"[^a-z]", "", heading.lower()).replace("longtitude", "longitude")
 
 
 def _with_burial(sheet: Sheet) -> Sheet:
@@ -34,7 +38,11 @@ def _with_burial(sheet: Sheet) -> Sheet:
         return sheet
     cells = sheet.cells.copy()
     cells[:, column] = [match[1] if match else "0" for match in found]
-    return replace(sheet, cells=cells, header=["burial (m)" if each == "site name" else each for each in sheet.header])
+    return replace(
+        sheet,
+        cells=cells,
+        header=["burial (m)" if each == "site name" else each for each in sheet.header],
+    )
 
 
 @dataclass(frozen=True)
@@ -62,7 +70,9 @@ class Headed:
         """The form with bars between its cells, in which a quotation mark means nothing."""
         lines = file.lines(self.kind, comments=True)
         if not (header := next((line for _, line in lines if self.fits(line.split("|"))), None)):
-            raise file.notes.fault(f"it needs the headings {self.marks.replace(' ', ', ')}, between bars.")
+            raise file.notes.fault(
+                f"it needs the headings {self.marks.replace(' ', ', ')}, between bars."
+            )
         keys = list(map(_key, header.split("|")))
         places = {meaning: keys.index(key) for key, meaning in self.columns.items() if key in keys}
 
@@ -75,7 +85,14 @@ class Headed:
                         del cells[len(keys) - 2 : -2]
                     if len(cells) == len(keys) - 1:  # An empty last cell may lack its bar.
                         cells.append("")
-                    yield number, [cells[place].strip('" ') for place in places.values() if place < len(cells)]
+                    yield (
+                        number,
+                        [
+                            cells[place].strip('" ')
+                            for place in places.values()
+                            if place < len(cells)
+                        ],
+                    )
 
         return _with_burial(file.table(", ".join(places), rows(), **self.defaults))
 
@@ -111,7 +128,8 @@ HEADED = {
     "usgs-csv": Headed(
         "a USGS catalogue, with depths in km",
         "time latitude longitude depth mag magtype nst",
-        _EPICENTRE | {"depth": "depth (km)", "mag": "magnitude", "type": "event type", "status": "status"},
+        _EPICENTRE
+        | {"depth": "depth (km)", "mag": "magnitude", "type": "event type", "status": "status"},
         "events",
     ),
 }

@@ -17,5 +17,9 @@ def read(file: File) -> Sheet:
     return file.table("latitude, longitude, depth (km), magnitude", rows)
 
 
-FORMATS = [Format("growclust", "events", "a GrowClust catalogue, with depths in km", _recognises, read, True)]
+FORMATS = [
+    Format(
+        "growclust", "events", "a GrowClust catalogue, with depths in km", _recognises, read, True
+    )
+]
 """Known by its 25 columns, which start with a date."""

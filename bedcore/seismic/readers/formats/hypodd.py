@@ -1,4 +1,7 @@
-"""hypoDD's station lists, and its catalogues: event.dat, phase.dat, .loc and .reloc. Depths are km."""
+"""hypoDD's station lists, and its catalogues: event.dat, phase.dat, .loc and .reloc.
+
+Depths are km.
+"""
 
 import re
 
@@ -8,11 +11,19 @@ from bedcore.seismic.readers.formats.base import Format, floats
 
 _CATALOGUE = "latitude, longitude, depth (km), magnitude, event"
 """The columns that are taken from each of its catalogues."""
-_EVENT = re.compile(r"\s*(?:1[89]|20)\d\d[01]\d[0-3]\d\s+\d{1,8}(?:\s+-?\d+\.\d*){3}(?:\s+\S+){5,6}\s*$")
-"""A line of event.dat: YYYYMMDD, the time, three decimals for the hypocentre, and five or six more words."""
+_EVENT = re.compile(
+    r"\s*(?:1[89]|20)\d\d[01]\d[0-3]\d\s+\d{1,8}(?:\s+-?\d+\.\d*){3}(?:\s+\S+){5,6}\s*$"
+)
+"""A line of event.dat: YYYYMMDD, the time, three decimals for the hypocentre, and five or six more
+words.
+"""
 _PHASE = re.compile(r"\s*#\s*(?:1[89]|20)\d\d(?:\s+\d\d?){4}(?:\s+\S+){9}\s*$")
-"""An event's line in a phase file: #, the year, month, day, hour and minute, and nine more words."""
-_STATION = re.compile(r"\s*[A-Za-z0-9][\w.-]{0,11}\s+(-?\d\d?\.\d{2,})\s+(-?\d{1,3}\.\d{2,})(?:\s+-?[\d.]+)?\s*$")
+"""An event's line in a phase file: #, the year, month, day, hour and minute, and nine more
+words.
+"""
+_STATION = re.compile(
+    r"\s*[A-Za-z0-9][\w.-]{0,11}\s+(-?\d\d?\.\d{2,})\s+(-?\d{1,3}\.\d{2,})(?:\s+-?[\d.]+)?\s*$"
+)
 """A code, latitude and longitude with at least two decimals, and perhaps an elevation."""
 
 
@@ -35,11 +46,14 @@ def read_relocated(file: File) -> Sheet:
     """A .loc or .reloc file: ID LAT LON DEPTH, with MAG six words after the year."""
 
     def cells(words: list[str]) -> list[str]:
-        # Fortran's columns run together when one overflows, so the magnitude is counted from the year.
+        # Fortran's columns run together when one overflows, so the magnitude is counted from the
+        # year.
         year = next((at for at in range(10, 4, -1) if is_date(words[at : at + 4])), len(words))
         return [*words[1:4], "".join(words[year + 6 : year + 7]), words[0]]
 
-    return file.table(_CATALOGUE, ((number, cells(line.split())) for number, line in file.lines("events")))
+    return file.table(
+        _CATALOGUE, ((number, cells(line.split())) for number, line in file.lines("events"))
+    )
 
 
 def read_events(file: File) -> Sheet:
@@ -57,10 +71,14 @@ def read_phases(file: File) -> Sheet:
 
 def _is_station_list(file: File) -> bool:
     """CODE LAT LON [ELEV] has no mark of its own, so it takes hypoDD's name for the file too."""
-    named = re.search(r"(?:sta(?:tions?)?|stlist)\w*\.(?:dat|sel|dd)$|hypodd", file.upload.name, re.IGNORECASE)
+    named = re.search(
+        r"(?:sta(?:tions?)?|stlist)\w*\.(?:dat|sel|dd)$|hypodd", file.upload.name, re.IGNORECASE
+    )
     rows = [_STATION.match(line) for line in file.first_lines]
     headed = re.search(r"(?im)^\s*#.*\b(?:lon|x\b)", file.opening[:2000])
-    return bool(named and rows and not headed) and all(row and abs(float(row[1])) <= 90 for row in rows)
+    return bool(named and rows and not headed) and all(
+        row and abs(float(row[1])) <= 90 for row in rows
+    )
 
 
 def read_stations(file: File) -> Sheet:
@@ -68,12 +86,23 @@ def read_stations(file: File) -> Sheet:
     rows = [(number, [*line.split(), ""][:4]) for number, line in file.lines("stations")]
     # hypoDD's elevations are metres, but some of its offshoots' are km.
     heights = floats([row[3] for _, row in rows if row[3:] and row[3]])
-    doubtful = heights and max(map(abs, heights)) <= 9 and not all(height.is_integer() for height in heights)
+    doubtful = (
+        heights
+        and max(map(abs, heights)) <= 9
+        and not all(height.is_integer() for height in heights)
+    )
     return file.table(f"station, latitude, longitude, elevation{'' if doubtful else ' (m)'}", rows)
 
 
 FORMATS = [
-    Format("hypodd-reloc", "events", "hypoDD's locations, with depths in km", _is_relocated, read_relocated, True),
+    Format(
+        "hypodd-reloc",
+        "events",
+        "hypoDD's locations, with depths in km",
+        _is_relocated,
+        read_relocated,
+        True,
+    ),
     Format(
         "hypodd-events",
         "events",

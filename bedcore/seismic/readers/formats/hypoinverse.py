@@ -19,11 +19,19 @@ def _recognises(file: File) -> bool:
         return False
     if file.upload.suffix == ".crh":
         return True
-    # Otherwise it takes a title that names no column, over rising velocities whose depths start at 0.
-    if any(column_of(word).role for word in title.lstrip("#").split()) or any(len(line.split()) > 2 for line in lines):
+    # Otherwise it takes a title that names no column, over rising velocities whose depths start at
+    # 0.
+    if any(column_of(word).role for word in title.lstrip("#").split()) or any(
+        len(line.split()) > 2 for line in lines
+    ):
         return False
     speeds, tops = zip(*rows, strict=True)
-    return len(rows) > 1 and tops[0] == 0 and list(tops) == sorted(set(tops)) and 0 < speeds[0] < speeds[-1] < 10
+    return (
+        len(rows) > 1
+        and tops[0] == 0
+        and list(tops) == sorted(set(tops))
+        and 0 < speeds[0] < speeds[-1] < 10
+    )
 
 
 def read(file: File) -> Sheet:
@@ -42,4 +50,7 @@ FORMATS = [
         like_a_table=True,
     )
 ]
-"""Known by the suffix .crh, or by its shape alone. So it is the last of all the formats to be tried."""
+"""Known by the suffix .crh, or by its shape alone.
+
+So it is the last of all the formats to be tried.
+"""

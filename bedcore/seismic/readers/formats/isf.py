@@ -8,7 +8,10 @@ from bedcore.files.sheet import Sheet
 from bedcore.seismic.readers.formats import catalogues
 from bedcore.seismic.readers.formats.base import Format
 
-_MARK = re.compile(r"(?im)^DATA_TYPE +(?:BULLETIN|EVENT) +(?:IMS1|ISF)|^ +Date +Time +Err +RMS +Latitude +Longitude")
+_MARK = re.compile(
+    r"(?im)^DATA_TYPE +(?:BULLETIN|EVENT) +(?:IMS1|ISF)|^ +Date +Time +Err +RMS +Latitude "
+    r"+Longitude"
+)
 """The line that opens a bulletin, or the heading of an event's origins."""
 _BLOCK = re.compile(r"(?i)\s*(event|date +time|magnitude +err|sta +dist|year +volume|stop)\b")
 """The first line of an event, or of one of its blocks."""
@@ -17,7 +20,10 @@ _OPENING = ["DATA_TYPE BULLETIN IMS1.0:short", "Bulletin"]
 
 
 def _origins_and_magnitudes(file: File) -> Iterator[str]:
-    """Each event's lines, without its picks and references. Of the comments, the mark of the prime origin is kept."""
+    """Each event's lines, without its picks and references.
+
+    Of the comments, the mark of the prime origin is kept.
+    """
     block = ""
     for _, line in file.lines(None):
         if found := _BLOCK.match(line):
@@ -32,7 +38,11 @@ def read(file: File) -> Sheet:
     """A row for each event, from its prime origin. Where none is marked so, that is the last."""
     lines = list(_origins_and_magnitudes(file))
     events = sum(line.lower().startswith("event") for line in lines)
-    catalogue = catalogues.parsed(file, [*_OPENING, *lines, "STOP"], events, "IMS10BULLETIN") if events else []
+    catalogue = (
+        catalogues.parsed(file, [*_OPENING, *lines, "STOP"], events, "IMS10BULLETIN")
+        if events
+        else []
+    )
     for event in catalogue:
         if event.origins and not event.preferred_origin_id:
             event.preferred_origin_id = event.origins[-1].resource_id

@@ -1,4 +1,7 @@
-"""NonLinLoc files: LAYER lines for a model, GTSRCE lines for stations, and .hyp for events. Lengths are km."""
+"""NonLinLoc files: LAYER lines for a model, GTSRCE lines for stations, and .hyp for events.
+
+Lengths are km.
+"""
 
 import re
 from collections.abc import Iterator
@@ -15,10 +18,14 @@ from bedcore.seismic.readers.velocities import Layers, checked_speeds, speed_uni
 
 _LAYER = re.compile(r"^[ \t]*LAYER[ \t]+[-+.\d]\S*(?:[ \t]+\S+){4}", re.IGNORECASE | re.MULTILINE)
 """LAYER and five values. A table's rows may be labelled "Layer 1", but then hold fewer numbers."""
-_SOURCE = re.compile(r"^[ \t]*(?:GT|LOC)SRCE[ \t]+\S+[ \t]+(?:XYZ|LATLON)", re.IGNORECASE | re.MULTILINE)
+_SOURCE = re.compile(
+    r"^[ \t]*(?:GT|LOC)SRCE[ \t]+\S+[ \t]+(?:XYZ|LATLON)", re.IGNORECASE | re.MULTILINE
+)
 """A station's line. By reciprocity, NonLinLoc calls a station a source of travel times."""
 _WORDS_OF_AN_ANGLE = {"XYZ": 1, "LATLON": 1, "LATLONDM": 3, "LATLONDS": 4}
-"""For each type of position, the words in one coordinate: DM is degrees, minutes and hemisphere; DS adds seconds."""
+"""For each type of position, the words in one coordinate: DM is degrees, minutes and hemisphere; DS
+adds seconds.
+"""
 _EVENT = re.compile(r'^[ \t]*NLLOC[ \t]+"[^"\n]*"[ \t]+"(\w+)"', re.MULTILINE)
 """The first line of an event in a .hyp file, with its status."""
 _BOOKKEEPING = (
@@ -28,7 +35,10 @@ _BOOKKEEPING = (
     f"QML_OriginQuality{' - 0' * 12}",
     f"QML_OriginUncertainty{' - 0' * 4}",
 )
-"""Lines that ObsPy needs and no location does. Each version of NonLinLoc writes them differently, or not at all."""
+"""Lines that ObsPy needs and no location does.
+
+Each version of NonLinLoc writes them differently, or not at all.
+"""
 
 
 def _statements(file: File, kind: str, *keywords: str) -> Iterator[tuple[int, list[str]]]:
@@ -39,12 +49,16 @@ def _statements(file: File, kind: str, *keywords: str) -> Iterator[tuple[int, li
 
 
 def _vp_vs(file: File) -> float | None:
-    """If LOCMETH gives a positive one, NonLinLoc scales P times by it, and never looks at the layers' Vs."""
+    """If LOCMETH gives a positive one, NonLinLoc scales P times by it, and never looks at the
+    layers' Vs.
+    """
     ratio = None
     for number, words in _statements(file, "model", "LOCMETH"):
         [ratio] = floats(words[5:6]) or [np.nan]
         if not (ratio <= 0 or 1 < ratio < 100):
-            raise file.notes.fault(f"line {number}: LOCMETH's sixth value must be a Vp/Vs above 1, or negative.")
+            raise file.notes.fault(
+                f"line {number}: LOCMETH's sixth value must be a Vp/Vs above 1, or negative."
+            )
     return ratio if ratio and ratio > 0 else None
 
 
@@ -56,7 +70,8 @@ def read_layers(file: File) -> Layers:
     for number, words in _statements(file, "model", "LAYER"):
         if len(row := floats(words[:5])) < 5:
             raise notes.fault(
-                f"line {number} needs five numbers after LAYER: depth, Vp, its gradient, Vs, its gradient."
+                f"line {number} needs five numbers after LAYER: depth, Vp, its gradient, Vs, its "
+                "gradient."
             )
         rows.append((1000 * row[0], *row[1:]))
         lines.append(number)
@@ -65,17 +80,33 @@ def read_layers(file: File) -> Layers:
     tops, vp, vp_gradient, vs, vs_gradient = table = np.array(rows).T
     good = (np.abs(table) < FAR).all(axis=0) & np.append(True, np.diff(tops) > 0)
     if not good.all():
-        raise notes.fault(f"line {lines[np.argmin(good)]}: a LAYER needs finite numbers, and must lie below the last.")
+        raise notes.fault(
+            f"line {lines[np.argmin(good)]}: a LAYER needs finite numbers, and must lie below the "
+            "last."
+        )
     if ratio := _vp_vs(file):
-        notes.assume(f"Vs is Vp/{ratio:g}, from LOCMETH. As in NonLinLoc, the layers' own Vs is then not used.")
+        notes.assume(
+            f"Vs is Vp/{ratio:g}, from LOCMETH. As in NonLinLoc, the layers' own Vs is then not "
+            "used."
+        )
         vs, vs_gradient = vp / ratio, vp_gradient / ratio
     if vp_gradient[0]:
         notes.assume("As in NonLinLoc, the first layer's gradient continues upwards.")
     speed_unit(vp, "km/s", lambda index: f"line {lines[index[0]]}", notes)
     thickness = np.append(np.diff(tops), 0) / 1000
-    top_vp, top_vs = checked_speeds(vp, vs, ("km/s", None), lambda index: f"line {lines[index[0]]}", notes)
-    bottom = (vp + vp_gradient * thickness, None if top_vs is None else vs + vs_gradient * thickness)
-    checked_speeds(*bottom, ("km/s", None), lambda index: f"the bottom of the layer on line {lines[index[0]]}", notes)
+    top_vp, top_vs = checked_speeds(
+        vp, vs, ("km/s", None), lambda index: f"line {lines[index[0]]}", notes
+    )
+    bottom = (
+        vp + vp_gradient * thickness,
+        None if top_vs is None else vs + vs_gradient * thickness,
+    )
+    checked_speeds(
+        *bottom,
+        ("km/s", None),
+        lambda index: f"the bottom of the layer on line {lines[index[0]]}",
+        notes,
+    )
     # A gradient in km/s per km is the same number in m/s per m.
     layers_vs = None if top_vs is None else np.array([top_vs, vs_gradient])
     return Layers(tops, np.array([top_vp, vp_gradient]), layers_vs, sloping_above=True)
@@ -92,18 +123,25 @@ def _angle(words: list[str]) -> float | str | None:
 
 
 def read_stations(file: File) -> Sheet:
-    """`GTSRCE label type position position z_srce elev`. The sensor lies z_srce below the elevation."""
+    """`GTSRCE label type position position z_srce elev`.
+
+    The sensor lies z_srce below the elevation.
+    """
     rows: list[Row] = []
     cartesian = set()
     for number, words in _statements(file, "stations", "GTSRCE", "LOCSRCE"):
         size = _WORDS_OF_AN_ANGLE.get("".join(words[1:2]).upper(), 0)
         if not size or len(words) < 4 + 2 * size:
-            raise file.notes.fault(f"line {number} needs a label, XYZ or LATLON, a position, z_srce and elev.")
+            raise file.notes.fault(
+                f"line {number} needs a label, XYZ or LATLON, a position, z_srce and elev."
+            )
         first, second = (_angle(words[start : start + size]) for start in (2, 2 + size))
         rows.append((number, (words[0], first, second, *words[2 + 2 * size : 4 + 2 * size])))
         cartesian.add(words[1].upper() == "XYZ")
     if len(cartesian) > 1:
-        raise file.notes.fault("some stations are XYZ and others LATLON. Give them all the same way.")
+        raise file.notes.fault(
+            "some stations are XYZ and others LATLON. Give them all the same way."
+        )
     plan = "x (km), y (km)" if True in cartesian else "latitude, longitude"
     return file.table(f"station, {plan}, depth (km), elevation (km)", rows)
 
@@ -111,7 +149,8 @@ def read_stations(file: File) -> Sheet:
 def read_events(file: File) -> Sheet:
     """A .hyp file, by ObsPy. With no map transform, its "Lat" and "Long" are y and x in km."""
     text = file.text(None)
-    parts = _EVENT.split(text)  # What comes first, and then each event's status and its other lines.
+    # What comes first, and then each event's status and its other lines.
+    parts = _EVENT.split(text)
     statuses, blocks = parts[1::2], parts[2::2]
     lines = []
     unlocated = 0
@@ -121,7 +160,9 @@ def read_events(file: File) -> Sheet:
         else:
             unlocated += 1
     if unlocated:
-        file.notes.warn(f"{count_of(unlocated, 'unlocated event is', 'unlocated events are')} skipped.")
+        file.notes.warn(
+            f"{count_of(unlocated, 'unlocated event is', 'unlocated events are')} skipped."
+        )
     has_no_map = re.search(r"(?m)^[ \t]*TRANSFORM\s+NONE", text)
     catalogue = catalogues.parsed(file, lines, len(blocks), "NLLOC_HYP")
     return catalogues.table(file, catalogue, "y (km), x (km)" if has_no_map else catalogues.DEGREES)

@@ -1,4 +1,6 @@
-"""Pyrocko's list of stations: NET.STA.LOC LAT LON ELEVATION DEPTH and a description, each followed by its channels."""
+"""Pyrocko's list of stations: NET.STA.LOC LAT LON ELEVATION DEPTH and a description, each followed
+by its channels.
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,7 +15,12 @@ _CODES = re.compile(r"([\w-]*)\.([\w-]+)\.[\w-]*")
 
 def _is_station(words: list[str]) -> bool:
     numbers = floats(words[1:5])
-    return len(numbers) == 4 and bool(_CODES.fullmatch(words[0])) and abs(numbers[0]) <= 90 and abs(numbers[1]) <= 360
+    return (
+        len(numbers) == 4
+        and bool(_CODES.fullmatch(words[0]))
+        and abs(numbers[0]) <= 90
+        and abs(numbers[1]) <= 360
+    )
 
 
 def _is_channel(words: list[str]) -> bool:
@@ -23,7 +30,11 @@ def _is_channel(words: list[str]) -> bool:
 
 def _recognises(file: File) -> bool:
     lines = [line.split() for line in file.first_lines]
-    return bool(lines) and _is_station(lines[0]) and all(_is_station(each) or _is_channel(each) for each in lines)
+    return (
+        bool(lines)
+        and _is_station(lines[0])
+        and all(_is_station(each) or _is_channel(each) for each in lines)
+    )
 
 
 def _rows(file: File) -> Iterator[Row]:
@@ -36,8 +47,14 @@ def _rows(file: File) -> Iterator[Row]:
 
 def read(file: File) -> Sheet:
     """A row for each location. The elevation is the ground's, and the depth counts down from it."""
-    return file.table("network, station, channel, latitude, longitude, elevation (m), burial (m)", _rows(file))
+    return file.table(
+        "network, station, channel, latitude, longitude, elevation (m), burial (m)", _rows(file)
+    )
 
 
-FORMATS = [Format("pyrocko-stations", "stations", "Pyrocko's station list, in metres", _recognises, read, True)]
+FORMATS = [
+    Format(
+        "pyrocko-stations", "stations", "Pyrocko's station list, in metres", _recognises, read, True
+    )
+]
 """Known by the two dots in each station's code."""

@@ -9,18 +9,31 @@ from bedcore.seismic.readers.event_types import BLAST, FOREIGN, SURFACE, WITHDRA
 from bedcore.seismic.readers.formats import catalogues
 from bedcore.seismic.readers.formats.base import Format
 
-BULK = "pick|arrival|amplitude|stationMagnitude|stationMagnitudeContribution|focalMechanism|comment|description"
-"""Elements that make up most of a detailed catalogue. They are cut out unparsed, as no location needs them."""
+BULK = (
+    "pick|arrival|amplitude|stationMagnitude|stationMagnitudeContribution|focalMechanism|"
+    "comment|description"
+)
+"""Elements that make up most of a detailed catalogue.
+
+They are cut out unparsed, as no location needs them.
+"""
 DETAIL = "creationInfo|quality|originUncertainty"
 """Smaller ones that nearly every event has, which are cut out too."""
 _TYPES = re.compile(rb"<((?:\w{1,30}:)?type)>([^<]*)</\1>")
 """Any element that gives a type, and its text."""
-_STANDARD_TYPES = {b"not existing": WITHDRAWN, b"explosion": BLAST, b"acoustic noise": FOREIGN, b"landslide": SURFACE}
+_STANDARD_TYPES = {
+    b"not existing": WITHDRAWN,
+    b"explosion": BLAST,
+    b"acoustic noise": FOREIGN,
+    b"landslide": SURFACE,
+}
 """One of the standard's types for each sort of event that may be left out."""
 
 
 def _plain_type(found: re.Match[bytes]) -> bytes:
-    """ObsPy drops any event whose type is not in the standard's list, and agencies have their own."""
+    """ObsPy drops any event whose type is not in the standard's list, and agencies have their
+    own.
+    """
     tag = found[1]
     kind = found[2].decode(errors="replace")
     for standard, pattern in _STANDARD_TYPES.items():
@@ -31,7 +44,9 @@ def _plain_type(found: re.Match[bytes]) -> bytes:
 
 def read(file: File) -> Sheet:
     """A row for each event, from its preferred origin and magnitude."""
-    content = _TYPES.sub(_plain_type, xml.trimmed(file, "event", catalogues.MAX_EVENTS, f"{BULK}|{DETAIL}"))
+    content = _TYPES.sub(
+        _plain_type, xml.trimmed(file, "event", catalogues.MAX_EVENTS, f"{BULK}|{DETAIL}")
+    )
     import obspy
 
     return catalogues.table(file, xml.parsed(file, content, obspy.read_events, format="QUAKEML"))

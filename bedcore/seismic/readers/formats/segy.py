@@ -24,7 +24,10 @@ Trace = segyio.TraceField
 
 
 def byte_order(content: bytes) -> str | None:
-    """The order, "big" or "little", in which the binary header names a sample format. None if it is not SEG-Y."""
+    """The order, "big" or "little", in which the binary header names a sample format.
+
+    None if it is not SEG-Y.
+    """
     if len(content) <= 3840:  # The file's headers take 3,600 bytes, and a trace's header 240.
         return None
     for name, mark in (("big", ">"), ("little", "<")):
@@ -32,17 +35,23 @@ def byte_order(content: bytes) -> str | None:
         [extra_headers] = struct.unpack(f"{mark}H", content[3504:3506])
         # In UTF-16 text, a tab or a line end would pass for one of the higher codes.
         size = 240 + samples * SAMPLE_BYTES.get(code, 0)
-        if code in SAMPLE_BYTES and (code < 9 or (len(content) - 3600 - 3200 * extra_headers) % size == 0):
+        if code in SAMPLE_BYTES and (
+            code < 9 or (len(content) - 3600 - 3200 * extra_headers) % size == 0
+        ):
             return name
     return None
 
 
 def _depth_step(segy: segyio.SegyFile, unit: str, notes: Notes) -> float | None:
-    """In `unit`. The sample interval was meant for microseconds, so a large one is taken as thousandths."""
+    """In `unit`.
+
+    The sample interval was meant for microseconds, so a large one is taken as thousandths.
+    """
     # The field is unsigned, but segyio reads values above 32,767 as negative.
     in_binary = segy.bin[segyio.BinField.Interval] % 65536
     interval = in_binary or segy.header[0][Trace.TRACE_SAMPLE_INTERVAL] % 65536
-    # Seismic Unix and SEPlib keep the step as a float in bytes 181-184, and may overflow the usual field.
+    # Seismic Unix and SEPlib keep the step as a float in bytes 181-184, and may overflow the usual
+    # field.
     first, last = (segy.header[index][Trace.CDP_X] for index in (0, segy.tracecount - 1))
     [as_float] = struct.unpack(">f", struct.pack(">i", first))
     if not in_binary and first == last and 0.01 <= as_float <= 5000:
@@ -59,10 +68,14 @@ def _on_one_axis(values: Array, starts: Array, step: float, notes: Notes) -> Arr
     """Traces that start at different depths, such as on the ground. Each continues as it ends."""
     shifts = np.rint((starts - starts.min()) / step).astype(int)
     if shifts.max() > len(values):
-        raise notes.fault("its traces start at depths that differ by more than their length (bytes 109-110).")
+        raise notes.fault(
+            "its traces start at depths that differ by more than their length (bytes 109-110)."
+        )
     rows = np.arange(len(values) + shifts.max())
     traces = zip(values.T, shifts, strict=True)
-    return np.column_stack([trace[np.clip(rows - shift, 0, len(trace) - 1)] for trace, shift in traces])
+    return np.column_stack(
+        [trace[np.clip(rows - shift, 0, len(trace) - 1)] for trace, shift in traces]
+    )
 
 
 def _section(segy: segyio.SegyFile, file: File) -> Raw:
@@ -81,20 +94,29 @@ def _section(segy: segyio.SegyFile, file: File) -> Raw:
     scalars = segy.attributes(Trace.ScalarTraceHeader)[traces].astype(float)
     starts = scaled(delays, scalars)
     if starts.any() and (step or file.reading.dz):
-        notes.assume(f"The first sample lies at depth {starts.min():g} {unit}, from the traces' delay.")
+        notes.assume(
+            f"The first sample lies at depth {starts.min():g} {unit}, from the traces' delay."
+        )
         step = step or (file.reading.dz or 0) / LENGTHS[unit]
         values = _on_one_axis(values, starts, step, notes) if np.ptp(starts) else values
     elif starts.any():
         notes.mark("unused delay", float(starts.min()))
-        notes.warn(f"The traces' delay of {starts.min():g} is not used.", "To use it, set the reading option dz.")
+        notes.warn(
+            f"The traces' delay of {starts.min():g} is not used.",
+            "To use it, set the reading option dz.",
+        )
     z = starts.min() + step * np.arange(len(values)) if step else None
     return Raw(values, None, x, z, (x_unit, unit, None))
 
 
 def as_stored(file: File) -> Raw:
-    """One line's samples (depths, traces), unchecked and in the file's units, with the axes from its headers."""
+    """One line's samples (depths, traces), unchecked and in the file's units, with the axes from
+    its headers.
+    """
     if (order := byte_order(file.upload.content)) is None:
-        raise file.notes.fault("it is not SEG-Y, or is cut short: its header names no sample format that fits.")
+        raise file.notes.fault(
+            "it is not SEG-Y, or is cut short: its header names no sample format that fits."
+        )
     try:
         with tempfile.TemporaryDirectory() as folder:  # segyio opens only paths.
             path = Path(folder) / "model.segy"
@@ -106,20 +128,33 @@ def as_stored(file: File) -> Raw:
                 ):
                     return _section(segy, file)
             except (RuntimeError, OSError, IndexError) as error:
-                # The error holds the half-opened file. It must be gone before the folder is, or Windows objects.
+                # The error holds the half-opened file. It must be gone before the folder is, or
+                # Windows objects.
                 cause = str(error)
     except OSError as error:
-        raise InputError(f"Cannot make a temporary copy of {file.upload.name}: {error.strerror}.") from None
+        raise InputError(
+            f"Cannot make a temporary copy of {file.upload.name}: {error.strerror}."
+        ) from None
     raise file.notes.fault(f"it is damaged or cut short, and cannot be read as SEG-Y ({cause}).")
 
 
 def _recognises(file: File) -> bool:
     """SEG-Y has no signature, so a workbook's packed bytes can pass for its header."""
     upload = file.upload
-    return not is_zip(upload) and (bool(byte_order(upload.content)) or upload.suffix in (".segy", ".sgy"))
+    return not is_zip(upload) and (
+        bool(byte_order(upload.content)) or upload.suffix in (".segy", ".sgy")
+    )
 
 
 FORMATS = [
-    Format("segy", "model", "SEG-Y", _recognises, lambda file: finished(as_stored(file), file.reading, file.notes))
+    Format(
+        "segy",
+        "model",
+        "SEG-Y",
+        _recognises,
+        lambda file: finished(as_stored(file), file.reading, file.notes),
+    )
 ]
-"""Known by a plausible binary header, or by its suffix so that a damaged file is refused as SEG-Y."""
+"""Known by a plausible binary header, or by its suffix so that a damaged file is refused as
+SEG-Y.
+"""

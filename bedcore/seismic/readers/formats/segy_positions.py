@@ -25,7 +25,9 @@ ANGLES = {2: "arc-seconds", 3: "degrees", 4: "degrees, minutes and seconds"}
 
 
 def scaled(values: Array, scalars: Array | int) -> Array:
-    """Header `values` with SEG-Y's scalar applied: a positive one multiplies, a negative one divides, and 0 is 1."""
+    """Header `values` with SEG-Y's scalar applied: a positive one multiplies, a negative one
+    divides, and 0 is 1.
+    """
     return np.where(scalars > 0, values * scalars, values / np.maximum(-scalars, 1))
 
 
@@ -34,9 +36,13 @@ def _pair(segy: segyio.SegyFile, fields: tuple[int, int], traces: slice = slice(
 
 
 def _line_ends(segy: segyio.SegyFile) -> Iterator[Array]:
-    """By each header that shows more than one line: for every step between traces, whether it starts a new one."""
+    """By each header that shows more than one line: for every step between traces, whether it
+    starts a new one.
+    """
     for fields in LINE_NUMBERS:
-        slow, fast = sorted(_pair(segy, fields), key=lambda numbers: np.count_nonzero(np.diff(numbers)))
+        slow, fast = sorted(
+            _pair(segy, fields), key=lambda numbers: np.count_nonzero(np.diff(numbers))
+        )
         lines, across = len(np.unique(slow)), len(np.unique(fast))
         # A line cut diagonally through a survey changes both numbers too, but covers no area.
         if min(lines, across) > 1 and len(np.unique(slow + 1j * fast)) > lines + across:
@@ -47,7 +53,9 @@ def _line_ends(segy: segyio.SegyFile) -> Iterator[Array]:
         # A crooked line is never much longer than the area that it crosses.
         if np.hypot(*steps).sum() > 2.5 * np.hypot(*np.ptp(points, axis=1)):
             usual = steps[:, :1]
-            yield np.minimum(np.hypot(*(steps - usual)), np.hypot(*(steps + usual))) > 0.5 * np.hypot(*usual)
+            yield np.minimum(
+                np.hypot(*(steps - usual)), np.hypot(*(steps + usual))
+            ) > 0.5 * np.hypot(*usual)
 
 
 def one_line(segy: segyio.SegyFile, file: File) -> slice:
@@ -98,16 +106,27 @@ def positions(
         if counts_traces or turns_back or not np.all(steps > 0):
             continue
         if code in ANGLES and (along := _metres_along(scaled(points, scalar), code)) is not None:
-            notes.assume(f"Trace positions are in {ANGLES[code]}, and x is the distance from the first trace.")
+            notes.assume(
+                f"Trace positions are in {ANGLES[code]}, and x is the distance from the first "
+                "trace."
+            )
             x, unit = along, "m"
         else:
             if np.ptp(y):
                 x = np.concatenate([[0], np.cumsum(steps)])
-                notes.assume("The line runs obliquely on the map, so x is the distance from its first trace.")
+                notes.assume(
+                    "The line runs obliquely on the map, so x is the distance from its first trace."
+                )
             x = scaled(x, scalar)
             if abs(scalar) <= 1 and depth_step and np.median(steps) >= 500 * depth_step:
                 x = x / 1000
-                notes.warn("Trace positions are taken as millimetres: otherwise, cells would be 500 times too wide.")
-        notes.assume(f"Traces are {abs(x[-1] - x[0]) / len(steps):.4g} {unit} apart, from the {name} coordinates.")
+                notes.warn(
+                    "Trace positions are taken as millimetres: otherwise, cells would be 500 times "
+                    "too wide."
+                )
+        notes.assume(
+            f"Traces are {abs(x[-1] - x[0]) / len(steps):.4g} {unit} apart, from the {name} "
+            "coordinates."
+        )
         return x, unit
     return None, unit

@@ -1,4 +1,5 @@
-"""The .nd and .tvel models of TauP and Pyrocko: depth, Vp, Vs and more, in km and km/s, linear between depths.
+"""The .nd and .tvel models of TauP and Pyrocko: depth, Vp, Vs and more, in km and km/s, linear
+between depths.
 
 ObsPy's reader needs a path, and refuses Pyrocko's own names for discontinuities.
 """
@@ -10,7 +11,9 @@ from bedcore.files.file import File
 from bedcore.files.sheet import Sheet
 from bedcore.seismic.readers.formats.base import Format, floats
 
-_LABELLED = re.compile(r"(?im)\d[ \t]*\n[ \t]*(?:mantle|moho|conrad|outer-core|cmb|inner-core|icocb)[ \t]*\n[ \t]*\d")
+_LABELLED = re.compile(
+    r"(?im)\d[ \t]*\n[ \t]*(?:mantle|moho|conrad|outer-core|cmb|inner-core|icocb)[ \t]*\n[ \t]*\d"
+)
 """The name of a discontinuity on a line of its own between two rows, which only .nd files have."""
 _LABEL = re.compile(r"\s*[A-Za-z][\w' -]*$")
 """Any such name, since Pyrocko lets users make up their own."""
@@ -32,7 +35,9 @@ def _is_tvel(file: File) -> bool:
     lines = file.opening[:5000].split("\n")[:3]
     if len(lines) < 3 or len(floats(_words(lines[2]))) not in (3, 4) or floats(_words(lines[1])):
         return False
-    return file.upload.suffix == ".tvel" or bool(re.search(r"\bP\s*$", lines[0]) and re.search(r"\bS\s*$", lines[1]))
+    return file.upload.suffix == ".tvel" or bool(
+        re.search(r"\bP\s*$", lines[0]) and re.search(r"\bS\s*$", lines[1])
+    )
 
 
 def _is_nd(file: File) -> bool:

@@ -11,11 +11,20 @@ from bedcore.files.sheet import Sheet
 from bedcore.seismic.readers.formats.base import Format, floats, signed
 
 _DEGREES = r"(\d{1,2}\.\d+)([NS]) *(\d{1,3}\.\d+)([EW])"
-"""Such as 46.2000N122.1900W. Fortran's columns may touch, so the hemispheres' letters are what tells them apart."""
-_STATION = re.compile(rf" *(\S{{1,8}}?) *{_DEGREES} *(-?\d+(?:\.\d*)?)(?: +\d+ +\d+|\s*$| +\d{{4}})")
+"""Such as 46.2000N122.1900W.
+
+Fortran's columns may touch, so the hemispheres' letters are what tells them apart.
+"""
+_STATION = re.compile(
+    rf" *(\S{{1,8}}?) *{_DEGREES} *(-?\d+(?:\.\d*)?)(?: +\d+ +\d+|\s*$| +\d{{4}})"
+)
 """A station's line: its code, its degrees and its elevation in metres."""
-_EVENT = re.compile(rf"[ \d]{{6,8}} [ \d]{{4}} +[\d.]+ +{_DEGREES} *(-?\d+\.\d\d\d?) *(-?\d+\.\d+)?")
-"""An event's line: the date, hour and minute, seconds, its degrees, its depth in km, and perhaps a magnitude."""
+_EVENT = re.compile(
+    rf"[ \d]{{6,8}} [ \d]{{4}} +[\d.]+ +{_DEGREES} *(-?\d+\.\d\d\d?) *(-?\d+\.\d+)?"
+)
+"""An event's line: the date, hour and minute, seconds, its degrees, its depth in km, and perhaps a
+magnitude.
+"""
 _COUNT = re.compile(r"\s*(\d{1,3})(?:\s+[^-\d.\s].*)?\s*$")
 """The line that gives the number of layers, perhaps with a remark after it."""
 
@@ -23,7 +32,9 @@ _COUNT = re.compile(r"\s*(\d{1,3})(?:\s+[^-\d.\s].*)?\s*$")
 def _is_model(file: File) -> bool:
     """A title, which may be empty, a count, and rows of velocity, depth and damping."""
     lines = file.opening[:5000].split("\n")[1:3]
-    return len(lines) == 2 and bool(_COUNT.match(lines[0])) and len(floats(lines[1].split()[:3])) == 3
+    return (
+        len(lines) == 2 and bool(_COUNT.match(lines[0])) and len(floats(lines[1].split()[:3])) == 3
+    )
 
 
 def _layers(lines: Iterator[tuple[int, str]], file: File) -> list[tuple[float, float, int]]:
@@ -32,7 +43,9 @@ def _layers(lines: Iterator[tuple[int, str]], file: File) -> list[tuple[float, f
     if not number:
         return []
     if not (count := _COUNT.match(line)):
-        raise file.notes.fault(f"line {number} should be a count of layers. Is the count above it too small?")
+        raise file.notes.fault(
+            f"line {number} should be a count of layers. Is the count above it too small?"
+        )
     layers: list[tuple[float, float, int]] = []
     for number, line in itertools.islice(lines, int(count[1])):
         if len(row := floats(line.split()[:2])) < 2 or (layers and not row[1] > layers[-1][0]):
@@ -49,8 +62,11 @@ def read_model(file: File) -> Sheet:
     blocks = [np.array(block).T for block in (_layers(lines, file), _layers(lines, file)) if block]
     rows: list[Row] = []
     for top in sorted({top for block in blocks for top in block[0]}):
-        layers = [block[:, max(np.searchsorted(block[0], top, side="right") - 1, 0)] for block in blocks]
-        _, _, line = max(layers, key=lambda layer: layer[0])  # Messages name the layer that starts here.
+        layers = [
+            block[:, max(np.searchsorted(block[0], top, side="right") - 1, 0)] for block in blocks
+        ]
+        # Messages name the layer that starts here.
+        _, _, line = max(layers, key=lambda layer: layer[0])
         speeds = [speed for _, speed, _ in layers]
         rows.append((int(line), (top, *speeds)))
     header = "depth (km), vp (km/s), vs (km/s)" if len(blocks) > 1 else "depth (km), vp (km/s)"
@@ -65,13 +81,24 @@ def _is_station_list(file: File) -> bool:
 
 
 def read_stations(file: File) -> Sheet:
-    """Code, position and elevation. The Fortran format on the first line, and stations' delays, are not used."""
+    """Code, position and elevation.
+
+    The Fortran format on the first line, and stations' delays, are not used.
+    """
 
     def cells(line: str) -> tuple[str, ...]:
         found = _STATION.match(line)
-        return (found[1], signed(*found.group(2, 3)), signed(*found.group(4, 5)), found[6]) if found else ()
+        return (
+            (found[1], signed(*found.group(2, 3)), signed(*found.group(4, 5)), found[6])
+            if found
+            else ()
+        )
 
-    rows = ((number, cells(line)) for number, line in file.lines("stations") if not line.lstrip().startswith("("))
+    rows = (
+        (number, cells(line))
+        for number, line in file.lines("stations")
+        if not line.lstrip().startswith("(")
+    )
     return file.table("station, latitude, longitude, elevation (m)", rows)
 
 
@@ -80,15 +107,32 @@ def read_events(file: File) -> Sheet:
 
     def cells(line: str) -> tuple[str, ...]:
         found = _EVENT.match(line)
-        return (signed(*found.group(1, 2)), signed(*found.group(3, 4)), found[5], found[6]) if found else ()
+        return (
+            (signed(*found.group(1, 2)), signed(*found.group(3, 4)), found[5], found[6])
+            if found
+            else ()
+        )
 
     rows = ((number, cells(line)) for number, line in file.lines(None) if re.search(_DEGREES, line))
     return file.table("latitude, longitude, depth (km), magnitude", rows)
 
 
 FORMATS = [
-    Format("velest-model", "model", "a VELEST model, in km and km/s", _is_model, read_model, like_a_table=True),
-    Format("velest-stations", "stations", "a VELEST station list, in metres", _is_station_list, read_stations),
+    Format(
+        "velest-model",
+        "model",
+        "a VELEST model, in km and km/s",
+        _is_model,
+        read_model,
+        like_a_table=True,
+    ),
+    Format(
+        "velest-stations",
+        "stations",
+        "a VELEST station list, in metres",
+        _is_station_list,
+        read_stations,
+    ),
     Format(
         "velest-events",
         "events",

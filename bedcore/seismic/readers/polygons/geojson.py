@@ -1,6 +1,7 @@
 """GeoJSON (RFC 7946), with the `crs` member that its first version had.
 
-It is not left to GDAL, which drops a damaged hole or part without a word, and takes a missing height as 0.
+It is not left to GDAL, which drops a damaged hole or part without a word, and takes a missing
+height as 0.
 """
 
 import json
@@ -9,15 +10,26 @@ from typing import Any
 
 from bedcore.errors import quoted
 from bedcore.files.reading import Notes
-from bedcore.seismic.readers.polygons.layer import MAX_VERTICES, TOO_MANY_VERTICES, Layer, is_loop, polygons_of
+from bedcore.seismic.readers.polygons.layer import (
+    MAX_VERTICES,
+    TOO_MANY_VERTICES,
+    Layer,
+    is_loop,
+    polygons_of,
+)
 
 
-def objects_in(item: Any, notes: Notes, inherited: Any = None) -> Iterator[tuple[dict[str, Any], Any]]:
+def objects_in(
+    item: Any, notes: Notes, inherited: Any = None
+) -> Iterator[tuple[dict[str, Any], Any]]:
     """The `item` and every feature and geometry in it, each with the properties of its feature."""
     if not item:
         return
     if item.get("type") == "Feature" and not item.get("geometry"):
-        notes.doubt("A feature has no geometry, so its shape may have been lost.", "Remove it, or export it again.")
+        notes.doubt(
+            "A feature has no geometry, so its shape may have been lost.",
+            "Remove it, or export it again.",
+        )
     properties = item.get("properties") or inherited or {}
     yield item, properties
     for part in [item.get("geometry"), *item.get("features", ()), *item.get("geometries", ())]:

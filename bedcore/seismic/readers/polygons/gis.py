@@ -1,7 +1,7 @@
 """Shapefiles and GeoPackages, by pyogrio.
 
-GDAL picks its driver by a file's content, and some drivers follow the addresses that a file holds. So it is given only
-files that start as these two formats do, in memory and under names of our own.
+GDAL picks its driver by a file's content, and some drivers follow the addresses that a file holds.
+So it is given only files that start as these two formats do, in memory and under names of our own.
 """
 
 import warnings
@@ -32,7 +32,13 @@ def _layer(geometries: Any, crs: str | None, name: str) -> Layer:
     if not np.isfinite(shapely.get_coordinates(parts)).all():
         raise ValueError("a coordinate is not a number")
     is_polygon = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
-    return Layer(list(parts[is_polygon]), crs, name, int(np.sum(~is_polygon)), int(shapely.is_closed(parts).sum()))
+    return Layer(
+        list(parts[is_polygon]),
+        crs,
+        name,
+        int(np.sum(~is_polygon)),
+        int(shapely.is_closed(parts).sum()),
+    )
 
 
 def _layers(content: bytes, notes: Notes) -> list[Layer]:
@@ -43,7 +49,9 @@ def _layers(content: bytes, notes: Notes) -> list[Layer]:
         with warnings.catch_warnings(action="ignore"):
             for name, kind in pyogrio.list_layers(content):
                 if kind:  # Otherwise it is a plain table.
-                    about, _, geometries, _ = pyogrio.raw.read(content, layer=name, columns=[], force_2d=True)
+                    about, _, geometries, _ = pyogrio.raw.read(
+                        content, layer=name, columns=[], force_2d=True
+                    )
                     crs = None if "undefined" in str(about["crs"]).lower()[:40] else about["crs"]
                     layers.append(_layer(geometries, crs, name))
     except (RuntimeError, ValueError, shapely.GEOSException):  # pyogrio's errors are RuntimeErrors.
@@ -57,15 +65,28 @@ def read_geopackage(file: Upload, notes: Notes) -> list[Layer]:
 
 
 def read_shapefile(file: Upload, files: Sequence[Upload], notes: Notes) -> list[Layer]:
-    """Its one layer. The index, the attributes and the coordinate system are looked for among the `files`."""
-    index, attributes, system = (companion(file, suffix, files) for suffix in (".shx", ".dbf", ".prj"))
+    """Its one layer.
+
+    The index, the attributes and the coordinate system are looked for among the `files`.
+    """
+    index, attributes, system = (
+        companion(file, suffix, files) for suffix in (".shx", ".dbf", ".prj")
+    )
     if index is None:
-        raise notes.fault("a shapefile is several files. Give its .shp, .shx and .prj together, or in one zip.")
-    # GDAL would skip the missing shapes in silence. A header gives its file's length in 16-bit words.
-    if any(len(each.content) < max(2 * int.from_bytes(each.content[24:28]), 100) for each in (file, index)):
+        raise notes.fault(
+            "a shapefile is several files. Give its .shp, .shx and .prj together, or in one zip."
+        )
+    # GDAL would skip the missing shapes in silence. A header gives its file's length in 16-bit
+    # words.
+    if any(
+        len(each.content) < max(2 * int.from_bytes(each.content[24:28]), 100)
+        for each in (file, index)
+    ):
         raise notes.fault("this shapefile is damaged or incomplete.")
     parts = [Upload("layer.shp", file.content), Upload("layer.shx", index.content)]
     if attributes:  # They mark the shapes that were deleted.
         parts.append(Upload("layer.dbf", attributes.content))
     crs = system.content.decode("latin-1") if system else None
-    return [layer._replace(crs=crs, name=file.name) for layer in _layers(bundled(parts).content, notes)]
+    return [
+        layer._replace(crs=crs, name=file.name) for layer in _layers(bundled(parts).content, notes)
+    ]

@@ -10,14 +10,18 @@ from bedcore.arrays import Array
 
 MAX_VERTICES = 3_000_000
 """In one file of text, where every vertex becomes Python objects as it is parsed."""
-TOO_MANY_VERTICES = f"it holds over {MAX_VERTICES:,} vertices. Simplify its polygons, or crop them to your region."
+TOO_MANY_VERTICES = (
+    f"it holds over {MAX_VERTICES:,} vertices. Simplify its polygons, or crop them to your region."
+)
 """The refusal."""
 LATITUDE_LIMIT = 90.001
 """Maps of Antarctica may reach beyond the pole by a rounding."""
 
 
 class Layer(NamedTuple):
-    """Shapely polygons in their file's own coordinates, and that coordinate system if it is known."""
+    """Shapely polygons in their file's own coordinates, and that coordinate system if it is
+    known.
+    """
 
     shapes: list[Any]
     crs: str | None
@@ -34,9 +38,12 @@ def is_loop(points: Sequence[Any]) -> bool:
 
 
 def single_parts(shapes: Any) -> Array:
-    """The points, lines and polygons that these shapely geometries are made of, without the empty ones."""
+    """The points, lines and polygons that these shapely geometries are made of, without the empty
+    ones.
+    """
     parts = np.array(shapes, object).reshape(-1)
-    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():  # Collections may hold collections.
+    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
+        # Collections may hold collections.
         parts = shapely.get_parts(parts)
     return parts[~shapely.is_missing(parts) & ~shapely.is_empty(parts)]
 
@@ -53,17 +60,23 @@ def _ring(points: Sequence[Any]) -> Array:
 
 
 def _enclosed(outer: Array, others: list[Array]) -> list[Any]:
-    """One polygon with holes; and one more for each ring that lies outside it, as some programs write islands."""
+    """One polygon with holes; and one more for each ring that lies outside it, as some programs
+    write islands.
+    """
     outline = shapely.Polygon(outer)
     if not others:
         return [outline]
-    # What a ring encloses that may cross the date line is not known yet: `globe` decides that by its holes.
+    # What a ring encloses that may cross the date line is not known yet: `globe` decides that by
+    # its holes.
     if np.abs(outer[:, 1]).max() <= LATITUDE_LIMIT and longest_edge(outline) > 180:
         return [shapely.Polygon(outer, others)]
     rings = np.array([shapely.Polygon(ring) for ring in others])
     shapely.prepare(outline)
     is_hole = shapely.intersects(outline, rings)
-    return [shapely.Polygon(outer, shapely.get_exterior_ring(rings[is_hole]).tolist()), *rings[~is_hole]]
+    return [
+        shapely.Polygon(outer, shapely.get_exterior_ring(rings[is_hole]).tolist()),
+        *rings[~is_hole],
+    ]
 
 
 def polygons_of(polygons: Sequence[Sequence[Sequence[Any]]]) -> list[Any]:

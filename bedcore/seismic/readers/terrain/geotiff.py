@@ -20,8 +20,14 @@ MAX_CELLS = 250_000_000
 
 
 def recognises(file: Upload) -> bool:
-    """A TIFF or a BigTIFF, in either byte order. GDAL's overviews and masks are TIFFs too, but no terrain."""
-    return file.content[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+") and file.suffix not in (".ovr", ".msk")
+    """A TIFF or a BigTIFF, in either byte order.
+
+    GDAL's overviews and masks are TIFFs too, but no terrain.
+    """
+    return file.content[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+") and file.suffix not in (
+        ".ovr",
+        ".msk",
+    )
 
 
 @contextmanager
@@ -65,16 +71,32 @@ def read(file: Upload, kept_cells: int, notes: Notes) -> Raster:
             raise notes.fault("it is a picture in colour, not a grid of elevations.")
         if grid.transform.is_identity:
             raise notes.fault("this TIFF does not say where it lies. Export it as a GeoTIFF.")
-        if max(grid.width * grid.height, 4 * grid.count * math.prod(grid.block_shapes[0])) > MAX_CELLS:
-            raise notes.fault(f"it has too many cells: the limit is {MAX_CELLS:,}, in tiles. Crop it.")
+        if (
+            max(grid.width * grid.height, 4 * grid.count * math.prod(grid.block_shapes[0]))
+            > MAX_CELLS
+        ):
+            raise notes.fault(
+                f"it has too many cells: the limit is {MAX_CELLS:,}, in tiles. Crop it."
+            )
         if grid.count > 1:
             notes.warn(f"Of its {grid.count} bands, the first is taken as the elevation.")
         if (stride := math.ceil(math.sqrt(grid.width * grid.height / kept_cells))) > 1:
-            notes.warn(f"It is coarsened {stride} times as it is read, which flattens slopes.", "Crop it to keep them.")
+            notes.warn(
+                f"It is coarsened {stride} times as it is read, which flattens slopes.",
+                "Crop it to keep them.",
+            )
         shape = (max(grid.height // stride, 1), max(grid.width // stride, 1))
         values = grid.read(1, out_shape=shape, out_dtype="float32", masked=True).filled(np.nan)
-        corners = np.reshape(grid.transform[:6], (2, 3)) * [grid.width / shape[1], grid.height / shape[0], 1]
-        crs = grid.crs.to_wkt() if grid.crs and (grid.crs.is_geographic or grid.crs.is_projected) else None
+        corners = np.reshape(grid.transform[:6], (2, 3)) * [
+            grid.width / shape[1],
+            grid.height / shape[0],
+            1,
+        ]
+        crs = (
+            grid.crs.to_wkt()
+            if grid.crs and (grid.crs.is_geographic or grid.crs.is_projected)
+            else None
+        )
         tags = grid.tags() | grid.tags(1)  # What was NetCDF keeps its attributes as tags.
         unit = _unit(grid.units[0] or tags.get("units", ""))
         counts_down = tags.get("positive") == "down"

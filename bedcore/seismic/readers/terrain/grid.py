@@ -14,7 +14,10 @@ KEPT_CELLS = 16_000_000
 
 
 class Raster(NamedTuple):
-    """What one file holds. `values` are (rows, columns), with NaN where the file declares that it has no data."""
+    """What one file holds.
+
+    `values` are (rows, columns), with NaN where the file declares that it has no data.
+    """
 
     values: Array
     corners: Array
@@ -28,7 +31,10 @@ class Raster(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
-    """An elevation grid in its file's own coordinates. `crs` names their system, and is None if the file does not."""
+    """An elevation grid in its file's own coordinates.
+
+    `crs` names their system, and is None if the file does not.
+    """
 
     elevation: Array
     """Metres, (rows, columns); NaN where there are no data."""
@@ -50,7 +56,9 @@ class Terrain:
 
     @property
     def outline(self) -> Array:
-        """The coordinates (81, 2) of a 9 by 9 lattice over the grid, row by row, from corner cell to corner cell."""
+        """The coordinates (81, 2) of a 9 by 9 lattice over the grid, row by row, from corner cell
+        to corner cell.
+        """
         rows, columns = (np.linspace(0, count - 1, 9) for count in self.elevation.shape)
         return self.at(np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2))
 
@@ -65,7 +73,8 @@ class Terrain:
     def sea(self) -> Array | None:
         """A mask of the cells at 0 m, if that is how the sea is stored, as in SRTM. Otherwise None.
 
-        Such a sea is a plain at exactly 0. Ground that only passes through 0 has about as many cells just below.
+        Such a sea is a plain at exactly 0. Ground that only passes through 0 has about as many
+        cells just below.
         """
         if self.zero_is_land:
             return None

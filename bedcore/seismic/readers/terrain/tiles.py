@@ -18,7 +18,9 @@ _NO_HEIGHTS = re.compile(
     r"(?<![a-z])(?:num|msk|stk|tid|sid|qa|edm|flm|hem|wbm|acm|src|std|err)(?![a-z])"
     r"|mask|source|quality|error|uncert|count|shade|slope|aspect"
 )
-"""In the names that ASTER, ALOS, Copernicus, GEBCO and GIS programs give to the grids that come with a terrain."""
+"""In the names that ASTER, ALOS, Copernicus, GEBCO and GIS programs give to the grids that come
+with a terrain.
+"""
 _HEIGHTS = re.compile(r"dem|dtm|dgm|hgt|height|elev|topo|bathy|surface|mea")
 """In the name of the terrain itself."""
 DISAGREEMENT = 100
@@ -44,19 +46,29 @@ def is_named_otherwise(tile: Tile) -> bool:
 
 
 def is_named_as_heights(tile: Tile) -> bool:
-    """Whether its name says that it holds heights, and not what is derived from them, as dem_slope.tif does."""
+    """Whether its name says that it holds heights, and not what is derived from them, as
+    dem_slope.tif does.
+    """
     stem = PurePosixPath(tile.name).stem.lower()
     last_word = max(_HEIGHTS.finditer(stem), key=re.Match.end, default=None)
     return last_word is not None and not _NO_HEIGHTS.search(stem, last_word.end())
 
 
 def _likeness_to_heights(tile: Tile) -> tuple[bool, bool, int]:
-    """For sorting: by its name, and then by how many values it has, since codes and counts have few."""
-    return not is_named_otherwise(tile), bool(_HEIGHTS.search(_file_name(tile))), len(np.unique(tile.terrain.sample))
+    """For sorting: by its name, and then by how many values it has, since codes and counts have
+    few.
+    """
+    return (
+        not is_named_otherwise(tile),
+        bool(_HEIGHTS.search(_file_name(tile))),
+        len(np.unique(tile.terrain.sample)),
+    )
 
 
 def _is_replaced(tile: Tile, by: Tile) -> bool:
-    """Whether both cover the same ground; or they overlap, and only the `tile` is not named like heights."""
+    """Whether both cover the same ground; or they overlap, and only the `tile` is not named like
+    heights.
+    """
     if tile.terrain.crs != by.terrain.crs:
         return False
     outlines = (each.terrain.outline for each in (tile, by))
@@ -68,7 +80,10 @@ def _is_replaced(tile: Tile, by: Tile) -> bool:
 
 
 def of_heights(tiles: Sequence[Tile]) -> list[Tile]:
-    """Of the tiles that cover the same ground, the one that is most like a terrain. The likeliest comes first."""
+    """Of the tiles that cover the same ground, the one that is most like a terrain.
+
+    The likeliest comes first.
+    """
     kept: list[Tile] = []
     for tile in sorted(tiles, key=_likeness_to_heights, reverse=True):
         if not any(_is_replaced(tile, by) for by in kept):
@@ -77,11 +92,15 @@ def of_heights(tiles: Sequence[Tile]) -> list[Tile]:
 
 
 def _beside(tile: Terrain, first: Terrain) -> Terrain:
-    """With its longitudes within half a turn of the `first` tile's, so that both sides of the date line meet."""
+    """With its longitudes within half a turn of the `first` tile's, so that both sides of the date
+    line meet.
+    """
     if not (systems.in_degrees(tile.crs) and systems.in_degrees(first.crs)):
         return tile
     turns = round((first.outline[:, 0].mean() - tile.outline[:, 0].mean()) / 360)
-    return Terrain(tile.elevation, tile.transform + np.array([[0, 0, 360 * turns], [0, 0, 0]]), tile.crs)
+    return Terrain(
+        tile.elevation, tile.transform + np.array([[0, 0, 360 * turns], [0, 0, 0]]), tile.crs
+    )
 
 
 def _cells_within(tile: Terrain, grid: Terrain) -> Array:
@@ -100,10 +119,15 @@ def _empty_over(tiles: Sequence[Terrain], notes: Notes) -> Terrain:
     finest = tiles[-1]
     cells = np.vstack([_cells_within(tile, finest) for tile in tiles])
     if not np.isfinite(cells).all():
-        raise notes.fault("its tiles lie too far apart for one coordinate system. Give only those of your region.")
+        raise notes.fault(
+            "its tiles lie too far apart for one coordinate system. Give only those of your region."
+        )
     low, high = cells.min(axis=0).round(), cells.max(axis=0).round()
     if (stride := math.ceil(math.sqrt((high - low + 1).prod() / KEPT_CELLS))) > 1:
-        notes.warn(f"The tiles are joined on a grid {stride} times as coarse as the finest, which flattens slopes.")
+        notes.warn(
+            f"The tiles are joined on a grid {stride} times as coarse as the finest, which "
+            "flattens slopes."
+        )
     columns, rows = ((high - low) // stride + 1).astype(int)
     transform = np.column_stack([stride * finest.transform[:, :2], finest.at(low)])
     return Terrain(np.full((rows, columns), np.nan, np.float32), transform, finest.crs)
@@ -114,7 +138,9 @@ def _draw(tile: Terrain, onto: Terrain) -> None:
     from rasterio import Affine, warp  # Slow to import.
 
     def to_corners(terrain: Terrain) -> Affine:
-        return Affine(*np.column_stack([terrain.transform[:, :2], terrain.at(np.full(2, -0.5))]).ravel())
+        return Affine(
+            *np.column_stack([terrain.transform[:, :2], terrain.at(np.full(2, -0.5))]).ravel()
+        )
 
     source, target = (_ANY_METRES, _ANY_METRES) if tile.crs == onto.crs else (tile.crs, onto.crs)
     warp.reproject(
@@ -137,8 +163,12 @@ def joined(tiles: Sequence[Terrain], notes: Notes) -> Terrain:
     if len(tiles) == 1:
         return first
     if len({tile.crs in (None, systems.LOCAL) for tile in tiles}) > 1:
-        raise notes.ask("only some of its tiles state a coordinate system.", "crs", hint="that of them all")
-    tiles = sorted((_beside(tile, first) for tile in tiles), key=lambda tile: -_coarseness(tile, first))
+        raise notes.ask(
+            "only some of its tiles state a coordinate system.", "crs", hint="that of them all"
+        )
+    tiles = sorted(
+        (_beside(tile, first) for tile in tiles), key=lambda tile: -_coarseness(tile, first)
+    )
     whole = _empty_over(tiles, notes)
     for tile in tiles:
         before = whole.elevation[::3, ::3].copy()
@@ -146,7 +176,8 @@ def joined(tiles: Sequence[Terrain], notes: Notes) -> Terrain:
         changes = np.abs(whole.elevation[::3, ::3] - before)
         if (changes > 0).any() and (misfit := np.median(changes[changes > 0])) > DISAGREEMENT:
             notes.doubt(
-                f"Tiles differ by about {misfit:,.0f} m where they overlap.", "Check that all are heights, in one unit."
+                f"Tiles differ by about {misfit:,.0f} m where they overlap.",
+                "Check that all are heights, in one unit.",
             )
     notes.assume(f"Its {len(tiles)} tiles are joined.")
     return whole

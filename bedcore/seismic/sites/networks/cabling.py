@@ -32,7 +32,11 @@ def gathered(contents: Contents, chart: Chart) -> list[Corners]:
     for route in routes:
         if route.geographic and not chart.crs:
             raise InputError(TWO_SYSTEMS)
-        if chart.geographic and not route.geographic and (not of_metres or systems.in_degrees(of_metres)):
+        if (
+            chart.geographic
+            and not route.geographic
+            and (not of_metres or systems.in_degrees(of_metres))
+        ):
             raise InputError(TWO_SYSTEMS)
     return [replace(route, plan=flat_points(route, chart, contents)) for route in routes]
 
@@ -54,36 +58,50 @@ def _laid(corners: Corners, relief: Relief, middle: Array, record: Record) -> Ro
     ground = relief.depth(corners.plan)
     if not (away := np.linalg.norm(corners.plan - middle, axis=1).max()) <= TOO_WIDE:
         raise InputError(
-            f"The route {name} reaches {min(away, 1e8) / 1000:,.0f} km from the events, beyond what a flat Earth can "
-            "hold. Check the coordinates."
+            f"The route {name} reaches {min(away, 1e8) / 1000:,.0f} km from the events, beyond "
+            "what a flat Earth can hold. Check the coordinates."
         )
     depths = np.where(np.isnan(corners.depth), ground + corners.burial, corners.depth)
     has_borehole = _has_borehole(corners.plan, depths)
     height = (ground - depths).max()
     if has_borehole and height > OFF_THE_GROUND:
         raise InputError(
-            f"The route {name} rises {height:,.0f} m above the ground. If its heights count the other way, set the "
-            "reading option vertical."
+            f"The route {name} rises {height:,.0f} m above the ground. If its heights count the "
+            "other way, set the reading option vertical."
         )
     route = Route.through(corners.plan, relief, depths)
     if route.length < SHORTEST:
-        raise InputError(f"The route {name} has no length. For a borehole, give each corner a depth below the ground.")
+        raise InputError(
+            f"The route {name} has no length. For a borehole, give each corner a depth below the "
+            "ground."
+        )
     if height > OFF_THE_GROUND:
         record.warn(
-            f"The route {name} is up to {height:,.0f} m above the ground, and is put on it.", "Check its heights."
+            f"The route {name} is up to {height:,.0f} m above the ground, and is put on it.",
+            "Check its heights.",
         )
     if has_borehole and (head := (depths - ground).min()) > ON_THE_GROUND:
-        # A head at exactly sea level, under ground that is not, is the zero of the well's own depths.
+        # A head at exactly sea level, under ground that is not, is the zero of the well's own
+        # depths.
         part = "fibre" if corners.existing[0] or "routes" not in record.files else "routes"
-        tell = record.notes_on(part).doubt if corners.datum_is_guessed and depths.min() == 0 else record.warn
+        tell = (
+            record.notes_on(part).doubt
+            if corners.datum_is_guessed and depths.min() == 0
+            else record.warn
+        )
         tell(
             f"The borehole {name} starts {head:,.0f} m below the ground.",
-            "If its depths count from the ground, and not from sea level, set the reading option depth_from.",
+            "If its depths count from the ground, and not from sea level, set the reading option "
+            "depth_from.",
         )
     if not relief.covers(route.path).all():
         record.warn(f"The route {name} leaves the terrain. The ground there continues as it ends.")
     burial = (route.path[:, 2] - relief.depth(route.path)).max()
-    where = f"down to {burial:,.0f} m below the ground" if burial > ON_THE_GROUND else "along the ground"
+    where = (
+        f"down to {burial:,.0f} m below the ground"
+        if burial > ON_THE_GROUND
+        else "along the ground"
+    )
     record.assume(f"The route {name} is {route.length:,.0f} m long, and runs {where}.")
     return replace(route, existing=bool(corners.existing[0]), cost=float(corners.cost[0]))
 
@@ -91,10 +109,14 @@ def _laid(corners: Corners, relief: Relief, middle: Array, record: Record) -> Ro
 def laid(
     routes: Sequence[Corners], taken: Sequence[str], relief: Relief, middle: Array, record: Record
 ) -> tuple[Route, ...]:
-    """As a region holds them. A name that is `taken`, by a station or an earlier route, gets a number."""
+    """As a region holds them.
+
+    A name that is `taken`, by a station or an earlier route, gets a number.
+    """
     found: dict[str, Route] = {}
     for corners in routes:
-        plain = " ".join(corners.names[0].replace(";", " ").split())  # Lists of names have ; between.
+        # Lists of names have ; between.
+        plain = " ".join(corners.names[0].replace(";", " ").split())
         offered = itertools.chain([plain], (f"{plain} {number}" for number in itertools.count(2)))
         name = next(each for each in offered if each not in found and each not in taken)
         found[name] = replace(_laid(corners, relief, middle, record), name=name)
@@ -102,7 +124,9 @@ def laid(
 
 
 def buried_depths(routes: Sequence[Route], relief: Relief) -> Array:
-    """Depths at which the table of times needs a level of its own, since the fibres run below the ground there."""
+    """Depths at which the table of times needs a level of its own, since the fibres run below the
+    ground there.
+    """
     depths = [np.empty(0)]
     for route in routes:
         if (route.corners[:, 2] > relief.depth(route.corners)).any():

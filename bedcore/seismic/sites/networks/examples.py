@@ -22,7 +22,9 @@ from bedcore.seismic.sites.inputs import Cloud
 
 
 class Example(NamedTuple):
-    """A made-up place: what makes its `contents`, the `settings` that it starts with, and what its pictures label."""
+    """A made-up place: what makes its `contents`, the `settings` that it starts with, and what its
+    pictures label.
+    """
 
     title: str
     contents: Callable[[], Contents]
@@ -38,12 +40,17 @@ class Example(NamedTuple):
 
 
 def _roughness(size: int, seed: int, scales: tuple[float, ...]) -> Array:
-    """Random hills (size, size) with a standard deviation of 1: noise smoothed over each of the `scales`, in cells.
+    """Random hills (size, size) with a standard deviation of 1: noise smoothed over each of the
+    `scales`, in cells.
 
-    Wider hills are higher in proportion. NumPy's legacy generator is used because its numbers are fixed for good.
+    Wider hills are higher in proportion. NumPy's legacy generator is used because its numbers are
+    fixed for good.
     """
     rng = np.random.RandomState(seed)
-    layers = [ndimage.gaussian_filter(rng.standard_normal((size, size)), scale, mode="wrap") for scale in scales]
+    layers = [
+        ndimage.gaussian_filter(rng.standard_normal((size, size)), scale, mode="wrap")
+        for scale in scales
+    ]
     total = sum(scale * layer / layer.std() for scale, layer in zip(scales, layers, strict=True))
     return total / np.std(total)
 
@@ -51,7 +58,9 @@ def _roughness(size: int, seed: int, scales: tuple[float, ...]) -> Array:
 def _terrain(elevation: Array, half: float) -> Terrain:
     """A square grid of elevations that reaches `half` metres to each side of the origin."""
     step = 2 * half / (len(elevation) - 1)
-    return Terrain(elevation.round(1).astype(np.float32), np.array([[step, 0, -half], [0, step, -half]]), LOCAL)
+    return Terrain(
+        elevation.round(1).astype(np.float32), np.array([[step, 0, -half], [0, step, -half]]), LOCAL
+    )
 
 
 def _existing(rows: Mapping[str, tuple[float, float, float]]) -> Stations:
@@ -60,7 +69,10 @@ def _existing(rows: Mapping[str, tuple[float, float, float]]) -> Stations:
 
 
 def _volcano() -> Contents:
-    """A cone with a crater, gullies, a side vent and a coast to the east. Its stations all stand in the west."""
+    """A cone with a crater, gullies, a side vent and a coast to the east.
+
+    Its stations all stand in the west.
+    """
     half, size = 15_000, 301
     x, y = np.meshgrid(*[np.linspace(-half, half, size)] * 2)
     rough = _roughness(size, 1, (1.5, 3, 7, 16))
@@ -80,7 +92,11 @@ def _volcano() -> Contents:
         "TOWN": (-9800, 7900, np.nan),
     }
     return Contents(
-        Layers(np.array([-2000.0, 2000, 12_000]), np.array([[2900.0, 4900, 6200], [0.5, 0.13, 0]]), None),
+        Layers(
+            np.array([-2000.0, 2000, 12_000]),
+            np.array([[2900.0, 4900, 6200], [0.5, 0.13, 0]]),
+            None,
+        ),
         _existing(stations),
         terrain=_terrain(elevation, half),
         forbidden=(Layer([shapely.Point(0, 0).buffer(1500)], LOCAL),),
@@ -90,7 +106,10 @@ def _volcano() -> Contents:
 
 
 def _storage() -> Contents:
-    """Low land with a river, and a town that is barred. Events lie beneath a caprock. One well has two sensors."""
+    """Low land with a river, and a town that is barred.
+
+    Events lie beneath a caprock. One well has two sensors.
+    """
     half, size = 5400, 217
     x, y = np.meshgrid(*[np.linspace(-half, half, size)] * 2)
     river = np.exp(-(((y + 2300 - 500 * np.sin(x / 900)) / 420) ** 2))
@@ -101,7 +120,9 @@ def _storage() -> Contents:
         "FARM": (-2600, -1200, np.nan),
         "MAST": (-1900, 2700, np.nan),
     }
-    town = shapely.Polygon([(500, 300), (1300, -200), (2500, 100), (2900, 1200), (2200, 2100), (900, 1800)])
+    town = shapely.Polygon(
+        [(500, 300), (1300, -200), (2500, 100), (2900, 1200), (2200, 2100), (900, 1800)]
+    )
     speeds = np.array([[2000.0, 3600, 3200, 4600], [0.8, 0, 0, 0.1]])
     existing = _existing(stations)
     existing.ground[:2] = -elevation[118, 82].round(1)  # The cell in which the well stands.

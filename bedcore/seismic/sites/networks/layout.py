@@ -20,7 +20,9 @@ from bedcore.seismic.sites.networks.examples import EXAMPLES
 from bedcore.seismic.sites.networks.ground import surveyed_relief
 from bedcore.seismic.sites.record import Built, Record
 
-CRUST = Layers(np.array([0.0, 3000, 30_000]), np.array([[4500.0, 5700, 8000], [0.4, 0.04, 0]]), None)
+CRUST = Layers(
+    np.array([0.0, 3000, 30_000]), np.array([[4500.0, 5700, 8000], [0.4, 0.04, 0]]), None
+)
 """For a place with no model of its own."""
 LEAST_TERRAIN = 20_000
 """Metres around the events within which a large terrain is kept, however small their cloud."""
@@ -28,10 +30,13 @@ LEAST_LAND = 0.2
 """With less land than this share of the area, a network may be meant for the seabed."""
 
 
-def lay_out_map(contents: Contents, geometry: MapGeometry, record: Record, example: str) -> Built[Network]:
+def lay_out_map(
+    contents: Contents, geometry: MapGeometry, record: Record, example: str
+) -> Built[Network]:
     """The network at the place that the contents describe.
 
-    With no model, stations, events or terrain, it is the made-up `example` if one is named, with the other contents.
+    With no model, stations, events or terrain, it is the made-up `example` if one is named, with
+    the other contents.
     """
     contents = replace(contents, crs=geometry.crs or None)
     if contents.model or contents.stations or contents.events or contents.terrain or not example:
@@ -42,14 +47,17 @@ def lay_out_map(contents: Contents, geometry: MapGeometry, record: Record, examp
     name = "" if additions or geometry.choices else example
     if additions:
         record.warn(
-            f"This is the example “{made_up.title}”. Its ground, rock and stations are not those of your place."
+            f"This is the example “{made_up.title}”. Its ground, rock and stations are not those "
+            "of your place."
         )
     built = _fitted(replace(made_up.contents(), **additions), geometry, record, name)
     region = replace(built.site.region, made_up_routes=made_up.routes(built.site.region.relief))
     return replace(built, site=replace(built.site, region=region).but(**made_up.settings))
 
 
-def _fitted(contents: Contents, geometry: MapGeometry, record: Record, example: str) -> Built[Network]:
+def _fitted(
+    contents: Contents, geometry: MapGeometry, record: Record, example: str
+) -> Built[Network]:
     chart = placing.chart_of(contents)
     stations = listing.gathered(contents, chart)
     fibres = cabling.gathered(contents, chart)
@@ -78,45 +86,75 @@ def _fitted(contents: Contents, geometry: MapGeometry, record: Record, example: 
     listed = listing.listed(scored, chart, relief, stations)
     routes = cabling.laid(fibres, listed.names, relief, gaussians.middle, record)
     forbidden, allowed, zone = (
-        clipping.placed(contents, part, chart, gaussians.middle, record) for part in ("forbidden", "allowed", "zone")
+        clipping.placed(contents, part, chart, gaussians.middle, record)
+        for part in ("forbidden", "allowed", "zone")
     )
     if zone is not None and not zone.area:
-        raise InputError("No polygon of the zone lies near the events. Check its coordinates: longitude comes first.")
+        raise InputError(
+            "No polygon of the zone lies near the events. Check its coordinates: longitude comes "
+            "first."
+        )
 
     ground_depths = (0 - float(relief.elevation.max()), 0 - float(relief.elevation.min()))
     sensor_depths = np.append(listed.depths, cabling.buried_depths(routes, relief))
-    column = layering.column_of(model, ground_depths, sensor_depths, clouds.typical[:, 2], gaussians.deepest)
+    column = layering.column_of(
+        model, ground_depths, sensor_depths, clouds.typical[:, 2], gaussians.deepest
+    )
     area = expecting.usual_area(clouds, chart, allowed)
 
-    region = Region(chart, column, clouds, listed, area, forbidden, allowed, zone, record.warnings, example, routes)
-    least_land = LEAST_LAND if "terrain" in contents.unchecked or not _is_ashore(stations, relief) else 0
+    region = Region(
+        chart,
+        column,
+        clouds,
+        listed,
+        area,
+        forbidden,
+        allowed,
+        zone,
+        record.warnings,
+        example,
+        routes,
+    )
+    least_land = (
+        LEAST_LAND if "terrain" in contents.unchecked or not _is_ashore(stations, relief) else 0
+    )
     ground = "land" if _is_coast(relief, chart, area, least_land) else Network.ground
     background = stations.typical_background or Network.background
-    scenario = Network(region=region, noise=_pick_noise(stations), background=background, ground=ground)
+    scenario = Network(
+        region=region, noise=_pick_noise(stations), background=background, ground=ground
+    )
     scenario = scenario.but(new_routes=int(any(not route.existing for route in routes)))
     return Built(_off_steep_ground(scenario), record.assumptions, contents.clusters)
 
 
 def _off_steep_ground(scenario: Network) -> Network:
-    """With a limit on the slope if there is terrain, unless that would bar over four fifths of the open ground."""
+    """With a limit on the slope if there is terrain, unless that would bar over four fifths of the
+    open ground.
+    """
     region = scenario.region
     if not region.relief.surveyed:
         return scenario
     flat = region.chart.flat(region.area.lattice(50, 50))
-    left = (~np.any([*region.barred(flat, slope, scenario.ground).values()], axis=0) for slope in (USUAL_SLOPE, 90))
+    left = (
+        ~np.any([*region.barred(flat, slope, scenario.ground).values()], axis=0)
+        for slope in (USUAL_SLOPE, 90)
+    )
     gentle, any_slope = map(np.count_nonzero, left)
     return scenario.but(slope=USUAL_SLOPE) if gentle > 0.2 * any_slope else scenario
 
 
 def _with_summit(known: Stations, contents: Contents, chart: Chart, record: Record) -> Stations:
-    """The points from which the ground is guessed, with one more if that ground would leave past events in the air."""
+    """The points from which the ground is guessed, with one more if that ground would leave past
+    events in the air.
+    """
     if not contents.events or contents.events.depth.min() >= 0:
         return known
     summit = expecting.summit(contents, chart, listing.ground_under(known, chart, None, Record()))
     if summit is None:
         return known
     record.warn(
-        f"Past events reach {-summit.depth[0]:,.0f} m above sea level, so the ground there is taken as that high."
+        f"Past events reach {-summit.depth[0]:,.0f} m above sea level, so the ground there is "
+        "taken as that high."
     )
     return listing.joined([known, summit])
 
@@ -129,7 +167,9 @@ def _relief(
     surface: float | None,
     record: Record,
 ) -> Relief:
-    """The ground: flat at the user's `surface`, or else the terrain, or else guessed from the stations' heights."""
+    """The ground: flat at the user's `surface`, or else the terrain, or else guessed from the
+    stations' heights.
+    """
     if terrain and surface is None:
         means, sds, weights = gaussians
         radii = np.linalg.norm(means[:, :2] - gaussians.middle, axis=1) + 3 * sds[:, 0]
@@ -139,14 +179,17 @@ def _relief(
     relief = listing.ground_under(stations, chart, surface, record)
     if terrain:
         record.notes_on("terrain").doubt(
-            "A level surface was given for the ground, so the terrain is not used.", "Give only one of the two."
+            "A level surface was given for the ground, so the terrain is not used.",
+            "Give only one of the two.",
         )
     return relief
 
 
 def _model(contents: Contents, record: Record) -> Layers:
     if contents.model is None:
-        record.warn("No velocity model was given, so a made-up crust is used: Vp is 4.5 km/s at sea level.")
+        record.warn(
+            "No velocity model was given, so a made-up crust is used: Vp is 4.5 km/s at sea level."
+        )
         return CRUST
     assert isinstance(contents.model, Layers), "A 2-D model is refused as it is read."
     return contents.model
@@ -157,21 +200,26 @@ def _pick_noise(stations: Stations) -> float:
     noise = stations.typical_noise or Network.noise
     if noise < LEAST_NOISE:
         raise InputError(
-            f"The stations' column of noise has a median of {noise:g} s, and a pick's error must be at least "
-            f"{LEAST_NOISE:g} s. If it is ground motion, set the reading option noise_unit."
+            f"The stations' column of noise has a median of {noise:g} s, and a pick's error must "
+            f"be at least {LEAST_NOISE:g} s. If it is ground motion, set the reading option "
+            "noise_unit."
         )
     return noise
 
 
 def _is_ashore(stations: Stations, relief: Relief) -> bool:
-    """Whether there are existing stations, and none is in the sea. Such a network has no instruments for the seabed."""
+    """Whether there are existing stations, and none is in the sea.
+
+    Such a network has no instruments for the seabed.
+    """
     existing = stations.only(np.flatnonzero(stations.existing))
     is_wet = relief.is_sea(existing.plan) & ~(existing.depth <= 0)
     return bool(existing.names) and not is_wet.any()
 
 
 def _is_coast(relief: Relief, chart: Chart, area: Area, least_land: float) -> bool:
-    """Whether new stations keep to the land: the terrain has sea, but over `least_land` of the `area` is land.
+    """Whether new stations keep to the land: the terrain has sea, but over `least_land` of the
+    `area` is land.
 
     Where the sea is stored as 0 m, the seabed's depth is not known, and any land will do.
     """

@@ -1,4 +1,6 @@
-"""Talking to one FDSN web service, within limits of time and size, in the parameters that it takes."""
+"""Talking to one FDSN web service, within limits of time and size, in the parameters that it
+takes.
+"""
 
 import http.client
 import re
@@ -15,7 +17,9 @@ from bedcore.errors import InputError
 
 SILENCE, PATIENCE, MAX_MEGABYTES = 30.0, 120.0, 20
 """Seconds without a byte; seconds for all the answers of one service; and the size of each."""
-_TOO_MUCH = re.compile(r"(?i)exceed\w*\W+(?:\w+\W+){0,3}(?:limit|max)|limit\w* exceeded|too? (?:many|large|much|big)\b")
+_TOO_MUCH = re.compile(
+    r"(?i)exceed\w*\W+(?:\w+\W+){0,3}(?:limit|max)|limit\w* exceeded|too? (?:many|large|much|big)\b"
+)
 """How services say that a request finds too much, where they give status 400 for it and not 413."""
 
 
@@ -32,12 +36,16 @@ class TooMuchError(InputError):
 
 
 class _SafeRedirects(urllib.request.HTTPRedirectHandler):
-    def redirect_request(self, request: Any, file: Any, code: int, message: str, headers: Any, url: str) -> Any:
+    def redirect_request(
+        self, request: Any, file: Any, code: int, message: str, headers: Any, url: str
+    ) -> Any:
         """Within the service, or to a host that must prove its name."""
         there = urllib.parse.urlsplit(url)
         here = urllib.parse.urlsplit(request.full_url)
         safe = there.scheme == "https" or there[:2] == here[:2]
-        return super().redirect_request(request, file, code, message, headers, url) if safe else None
+        return (
+            super().redirect_request(request, file, code, message, headers, url) if safe else None
+        )
 
 
 @dataclass
@@ -57,10 +65,14 @@ class Service:
         while piece := response.read1(2**16):
             content += piece
             if len(content) > MAX_MEGABYTES * 10**6:
-                raise TooMuchError(f"{self.name} sent over {MAX_MEGABYTES} MB of {self.kind}s. Take a smaller radius.")
+                raise TooMuchError(
+                    f"{self.name} sent over {MAX_MEGABYTES} MB of {self.kind}s. Take a smaller "
+                    "radius."
+                )
             if time.monotonic() > self.deadline:
                 raise TimeoutError
-            fraction = len(content) / (len(content) + 3e5)  # The size is not known, so the bar only nears its end.
+            # The size is not known, so the bar only nears its end.
+            fraction = len(content) / (len(content) + 3e5)
             progress.report(fraction, f"{len(content) // 1000:,} kB from {self.name}")
         if response.length:  # Bytes that were promised and never came.
             raise http.client.IncompleteRead(b"")
@@ -70,14 +82,20 @@ class Service:
         """The service's error in plain words."""
         with error:
             text = error.read(2000).decode(errors="replace")
-        # After its cause, an FDSN error names its manual and repeats the request, whose words would mislead.
+        # After its cause, an FDSN error names its manual and repeats the request, whose words would
+        # mislead.
         cause = re.sub(r"\S*[?&]\w+=\S*", "", re.split(r"Usage details|Request:", text)[0])
         if error.code == 413 or (error.code == 400 and _TOO_MUCH.search(cause)):
-            return TooMuchError(f"{self.name} finds the request for {self.kind}s too large. Take a smaller radius.")
+            return TooMuchError(
+                f"{self.name} finds the request for {self.kind}s too large. Take a smaller radius."
+            )
         cause = " ".join(cause.split())[:300]
         busy = " It is busy; try again later." if error.code in (429, 503) else ""
         said = f" It says: {cause}" if cause and not cause.startswith("<") else ""
-        message = f"{self.name} refused the request for {self.kind}s, with status {error.code}.{busy}{said}"
+        message = (
+            f"{self.name} refused the request for {self.kind}s, with status "
+            f"{error.code}.{busy}{said}"
+        )
         return RefusalError(message, error.code)
 
     def _get(self, resource: str) -> bytes:
@@ -88,18 +106,25 @@ class Service:
             if (left := self.deadline - time.monotonic()) <= 0:
                 raise TimeoutError
             try:
-                with urllib.request.build_opener(_SafeRedirects).open(request, timeout=min(SILENCE, left)) as response:
+                with urllib.request.build_opener(_SafeRedirects).open(
+                    request, timeout=min(SILENCE, left)
+                ) as response:
                     return self._body(response)
             except urllib.error.HTTPError as error:
                 raise self._refusal(error) from None
         except (OSError, http.client.HTTPException) as error:
             late = isinstance(getattr(error, "reason", error), TimeoutError)
             cause = "did not answer in time" if late else "could not be reached, or broke off"
-            raise InputError(f"{self.name} {cause}. Try again, or choose another service.") from None
+            raise InputError(
+                f"{self.name} {cause}. Try again, or choose another service."
+            ) from None
 
     @cached_property
     def _described(self) -> set[str]:
-        """The parameters in its WADL, the description that every FDSN service must give. Empty if it gives none."""
+        """The parameters in its WADL, the description that every FDSN service must give.
+
+        Empty if it gives none.
+        """
         try:
             text = self._get("application.wadl").decode(errors="replace")
         except (RefusalError, TooMuchError):
@@ -108,13 +133,20 @@ class Service:
         return set(re.findall(r"""<(?:\w+:)?param\s[^<>]{0,300}?\bname\s*=\s*["'](\w+)""", text))
 
     def takes(self, parameter: str) -> bool:
-        """As far as is known. A service with no description is taken to follow the whole specification."""
-        return parameter not in self.refused and (parameter in self._described or not self._described)
+        """As far as is known.
+
+        A service with no description is taken to follow the whole specification.
+        """
+        return parameter not in self.refused and (
+            parameter in self._described or not self._described
+        )
 
     def query(self, needed: dict[str, Any], optional: dict[str, Any]) -> bytes:
-        """The answer to the `needed` parameters, and to those of the `optional` ones that the service takes.
+        """The answer to the `needed` parameters, and to those of the `optional` ones that the
+        service takes.
 
-        A description may list what its service refuses, as GeoNet's does. So a bad request is tried without them too.
+        A description may list what its service refuses, as GeoNet's does. So a bad request is tried
+        without them too.
         """
         extra = {name: value for name, value in optional.items() if self.takes(name)}
         try:

@@ -14,21 +14,28 @@ from bedcore.seismic.sites.inputs import SectionGeometry
 
 
 def surface_of(model: Model, geometry: SectionGeometry) -> float:
-    """The depth of receivers that have none of their own: the user's choice, or else the model's top."""
+    """The depth of receivers that have none of their own: the user's choice, or else the model's
+    top.
+    """
     if geometry.surface is not None:
         return float(geometry.surface)
     if isinstance(model, Layers) and model.z[-1] >= 0:
-        # A 1-D model often starts above the highest ground, so such a top says nothing of the surface.
+        # A 1-D model often starts above the highest ground, so such a top says nothing of the
+        # surface.
         return float(max(model.z[0], 0.0))
     return float(model.z[0])
 
 
 def _depths_to_hold(model: Model, stations: Stations | None, surface: float) -> Array:
-    """Those of the stations and of the model's top, unless that is implausibly high. Some may be NaN."""
+    """Those of the stations and of the model's top, unless that is implausibly high.
+
+    Some may be NaN.
+    """
     _, thickness = extent(model)
     model_top = model.z[0] if model.z[0] > -thickness else surface
     depths = np.append(stations.depth if stations else [], model_top)
-    if stations and stations.existing.all():  # New receivers stand on the ground above boreholes too.
+    if stations and stations.existing.all():
+        # New receivers stand on the ground above boreholes too.
         depths = np.append(depths, stations.ground)
     return depths
 
@@ -45,8 +52,12 @@ def _box_of_grid(model: Nodes, top: float) -> Box:
     return Box(model.x[0], model.x[-1], max(min(top, model.z[0]), highest), model.z[-1])
 
 
-def _box_in_layers(model: Layers, clusters: tuple[Cluster, ...], x: Array, top: float, lowest_station: float) -> Box:
-    """Layers have no edges, so the box is drawn around the events, the stations at `x`, and the rays between them."""
+def _box_in_layers(
+    model: Layers, clusters: tuple[Cluster, ...], x: Array, top: float, lowest_station: float
+) -> Box:
+    """Layers have no edges, so the box is drawn around the events, the stations at `x`, and the
+    rays between them.
+    """
     middle, depth, long_sd, short_sd = np.array(clusters)[:, :4].T
     reach = 4 * np.maximum(long_sd, short_sd)
     deepest = max((depth + reach).max(), lowest_station, top + 10)
@@ -60,7 +71,8 @@ def _box_in_layers(model: Layers, clusters: tuple[Cluster, ...], x: Array, top: 
     leftmost = np.append(x, middle - reach - margin).min()
     rightmost = np.append(x, middle + reach + margin).max()
     left, right = _rounded_out(leftmost, rightmost)
-    # A first arrival may run along the last interface, but never dives deeper than half the distance that it travels.
+    # A first arrival may run along the last interface, but never dives deeper than half the
+    # distance that it travels.
     below_last_interface = 1.1 * model.tops[-1] - 0.1 * top
     deepest_ray = min(below_last_interface, deepest + (right - left) / 2)
     _, bottom = _rounded_out(top, max(deepest, deepest_ray))
@@ -75,7 +87,9 @@ def box_around(
     surface: float,
     geometry: SectionGeometry,
 ) -> Box:
-    """The section's extent: the user's edges, or else ones that hold the events and the `stations` at `x`."""
+    """The section's extent: the user's edges, or else ones that hold the events and the `stations`
+    at `x`.
+    """
     depths = _depths_to_hold(model, stations, surface)
     top = min(surface, np.nanmin(depths, initial=surface))
     if isinstance(model, Nodes):
@@ -83,11 +97,23 @@ def box_around(
     else:
         usual = _box_in_layers(model, clusters, x, top, np.nanmax(depths, initial=top))
     chosen = (geometry.x_min, geometry.x_max, None, geometry.bottom)
-    box = Box(*(float(default if edge is None else edge) for edge, default in zip(chosen, usual, strict=True)))
+    box = Box(
+        *(
+            float(default if edge is None else edge)
+            for edge, default in zip(chosen, usual, strict=True)
+        )
+    )
     if box.left >= box.right or box.top >= box.bottom:
-        raise InputError(f"The section would span {box.describe()}, which is empty. Check x_min, x_max and bottom.")
-    if isinstance(model, Nodes) and (box.left < usual.left or box.right > usual.right or box.bottom > usual.bottom):
+        raise InputError(
+            f"The section would span {box.describe()}, which is empty. Check x_min, x_max and "
+            "bottom."
+        )
+    if isinstance(model, Nodes) and (
+        box.left < usual.left or box.right > usual.right or box.bottom > usual.bottom
+    ):
         raise InputError(f"x_min, x_max and bottom must lie within the model: {usual.describe()}.")
     if not box.top <= surface < box.bottom:
-        raise InputError(f"The surface, at depth {surface:,.0f} m, lies outside the model: {box.describe()}.")
+        raise InputError(
+            f"The surface, at depth {surface:,.0f} m, lies outside the model: {box.describe()}."
+        )
     return box

@@ -17,7 +17,9 @@ NEGLIGIBLE = 0.005
 
 
 def _made_up(model: Model, stations_x: Array) -> Cluster:
-    """One cloud beneath the middle of the model or of the stations, a little below half the model's depth."""
+    """One cloud beneath the middle of the model or of the stations, a little below half the model's
+    depth.
+    """
     _, depth = extent(model)
     if depth > WHOLE_EARTH:
         depth = CRUST
@@ -32,40 +34,66 @@ def _made_up(model: Model, stations_x: Array) -> Cluster:
 
 
 def gaussians(
-    past: Array, given: tuple[Cluster, ...], model: Model, stations_x: Array, geometry: SectionGeometry, record: Record
+    past: Array,
+    given: tuple[Cluster, ...],
+    model: Model,
+    stations_x: Array,
+    geometry: SectionGeometry,
+    record: Record,
 ) -> tuple[Cluster, ...]:
-    """Gaussians about the `past` events (count, 2) if there are any, or else those `given`, or else a made-up one."""
+    """Gaussians about the `past` events (count, 2) if there are any, or else those `given`, or else
+    a made-up one.
+    """
     if len(past):
         _, model_depth = extent(model)
         depth = min(model_depth, np.abs(past[:, 1]).max() + 100)
         sd = geometry.smoothing or catalogue.usual_smoothing(past, least=depth / 200)
-        depth_sd = sd if geometry.smoothing or geometry.kernel else catalogue.depth_smoothing(past[:, 1], sd)
+        depth_sd = (
+            sd
+            if geometry.smoothing or geometry.kernel
+            else catalogue.depth_smoothing(past[:, 1], sd)
+        )
         clusters, sds = catalogue.grouped_by_cell(past, np.array([sd, depth_sd]))
         blur = catalogue.blur_in_words(*sds)
-        record.assume(f"Future events are expected about the {len(past):,} past ones, within {blur}.")
+        record.assume(
+            f"Future events are expected about the {len(past):,} past ones, within {blur}."
+        )
         catalogue.warn_of_fixed_depths(past[:, 1], record)
         return clusters
     if given:
         return given
     record.mark("no events")
-    record.warn("No events were given, so they are expected in one made-up cloud in the middle of the model.")
+    record.warn(
+        "No events were given, so they are expected in one made-up cloud in the middle of the "
+        "model."
+    )
     return (_made_up(model, stations_x),)
 
 
-def prior_within(box: Box, clusters: tuple[Cluster, ...], seabed: float, past: Array, record: Record) -> Mixture:
-    """The Gaussians, cut to the part of the `box` below the depth `seabed`. A warning says how much is lost."""
+def prior_within(
+    box: Box, clusters: tuple[Cluster, ...], seabed: float, past: Array, record: Record
+) -> Mixture:
+    """The Gaussians, cut to the part of the `box` below the depth `seabed`.
+
+    A warning says how much is lost.
+    """
     rock = box._replace(top=max(box.top, seabed))
     prior = Mixture.of(clusters, rock)
     outside = 1 - prior.share_inside
     if outside > NEGLIGIBLE:
         # Shallow events are blurred into the air, and nothing is wrong with the files.
-        harmless = len(past) > 0 and prior.box.holds(past).all() and _only_the_top_cuts(prior.box, clusters)
+        harmless = (
+            len(past) > 0
+            and prior.box.holds(past).all()
+            and _only_the_top_cuts(prior.box, clusters)
+        )
         record.mark("events outside", float(outside))
         if not harmless:
             record.warn(f"{outside:.0%} of the expected events lie outside the model, and are cut.")
         else:
             record.assume(
-                f"Every past event is used. Smoothing spreads {outside:.0%} of them above ground, which is left out."
+                f"Every past event is used. Smoothing spreads {outside:.0%} of them above ground, "
+                "which is left out."
             )
     return prior
 

@@ -20,11 +20,18 @@ from bedcore.seismic.sites.sections import bounds, expecting, gridding, receiver
 from bedcore.seismic.sites.sections.profile import Profile, project
 
 POOR_SECTION = 0.25
-"""Distance off the profile, as a share of the events' depth, at which travel times are about 3% off."""
+"""Distance off the profile, as a share of the events' depth, at which travel times are about 3%
+off.
+"""
 MISPLACED = 1.5
-"""A station is named in a warning if its true path to the events is this many times its path in the section."""
+"""A station is named in a warning if its true path to the events is this many times its path in the
+section.
+"""
 DRAWN_POINTS = 2000
-"""The most points of one kind that are kept for a picture. More would slow the page and show nothing new."""
+"""The most points of one kind that are kept for a picture.
+
+More would slow the page and show nothing new.
+"""
 
 
 def lay_out_section(contents: Contents, geometry: SectionGeometry, record: Record) -> Built[Site]:
@@ -44,16 +51,22 @@ def lay_out_section(contents: Contents, geometry: SectionGeometry, record: Recor
     surface = bounds.surface_of(model, geometry)
     box = bounds.box_around(model, clusters, stations, x["stations"], surface, geometry)
     if stations:
-        places = np.column_stack([x["stations"], np.where(np.isnan(stations.depth), surface, stations.depth)])
+        places = np.column_stack(
+            [x["stations"], np.where(np.isnan(stations.depth), surface, stations.depth)]
+        )
         stations, kept = pooling.pooled(stations, places, _typical(clusters), record)
         x["stations"] = x["stations"][kept]
-    placed = receivers.place(stations, x["stations"], model, box, surface, geometry.surface is not None, record)
+    placed = receivers.place(
+        stations, x["stations"], model, box, surface, geometry.surface is not None, record
+    )
 
     progress.report(READING_SHARE, "Putting the model on a grid")
     vp, vs = gridding.grids(model, box, len(placed.names))
     record.assume(f"The section spans {box.describe()}. The surface is at depth {surface:,.0f} m.")
     gridding.note_changes(model, vp, record)
-    prior = expecting.prior_within(box, clusters, model.seabed(placed.places[:, 0]).min(), past, record)
+    prior = expecting.prior_within(
+        box, clusters, model.seabed(placed.places[:, 0]).min(), past, record
+    )
 
     mean_depth = prior.weights @ prior.means[:, 1]
     below_receivers = max(float(mean_depth - np.median(placed.places[:, 1])), vp.steps[0])
@@ -63,7 +76,9 @@ def lay_out_section(contents: Contents, geometry: SectionGeometry, record: Recor
     _check_model_depth(model, below_receivers, record)
 
     degrees = _degrees(profile, placed, stations)
-    ground = Ground(Section(vp, placed.places, vs), prior, placed, record.marks, record.warnings, degrees)
+    ground = Ground(
+        Section(vp, placed.places, vs), prior, placed, record.marks, record.warnings, degrees
+    )
     return Built(
         Site(ground=ground, noise=placed.typical_noise or Site.noise),
         record.assumptions,
@@ -82,10 +97,14 @@ def _typical(clusters: tuple[Cluster, ...]) -> Array:
 
 
 def _question_units(model: Model, record: Record) -> None:
-    """Asks about a presumed unit that does not suit the model's width. The model never changes a file's unit."""
+    """Asks about a presumed unit that does not suit the model's width.
+
+    The model never changes a file's unit.
+    """
     width, _ = extent(model)
     for presumed in record.presumptions:
-        # The size is as the file has it, so both limits are a factor of about 12 from the model's width.
+        # The size is as the file has it, so both limits are a factor of about 12 from the model's
+        # width.
         too_wide = presumed.unit == "km" and presumed.size > width / 80
         too_narrow = presumed.unit != "km" and presumed.size < width / 12
         if too_wide or too_narrow:
@@ -93,10 +112,18 @@ def _question_units(model: Model, record: Record) -> None:
 
 
 def _along_the_section(
-    stations: Stations | None, events: Points | None, model: Model, geometry: SectionGeometry, record: Record
+    stations: Stations | None,
+    events: Points | None,
+    model: Model,
+    geometry: SectionGeometry,
+    record: Record,
 ) -> tuple[dict[str, Array], dict[str, Array], Profile | None]:
-    """Each part's x in metres; (along, off) the profile for those that lie on a map; and that profile, if any."""
-    given: dict[str, Points] = {part: each for part, each in (("stations", stations), ("events", events)) if each}
+    """Each part's x in metres; (along, off) the profile for those that lie on a map; and that
+    profile, if any.
+    """
+    given: dict[str, Points] = {
+        part: each for part, each in (("stations", stations), ("events", events)) if each
+    }
     x = {"stations": np.empty(0)} | {part: points.plan[:, 0] for part, points in given.items()}
     mapped = {part: points for part, points in given.items() if points.plan.shape[1] == 2}
     if not mapped:
@@ -116,20 +143,29 @@ def _along_the_section(
 
 
 def _check_offsets(offsets: dict[str, Array], source_depth: float, record: Record) -> None:
-    """Says how far the points lie off the profile, and warns if that is far for events `source_depth` metres deep."""
+    """Says how far the points lie off the profile, and warns if that is far for events
+    `source_depth` metres deep.
+    """
     for part, values in offsets.items():
         typical = np.sqrt(np.mean(values[:, 1] ** 2))
         furthest = np.abs(values[:, 1]).max()
-        sentence = f"The {part} lie {typical:,.0f} m off the profile (rms), and at most {furthest:,.0f} m."
+        sentence = (
+            f"The {part} lie {typical:,.0f} m off the profile (rms), and at most {furthest:,.0f} m."
+        )
         record.assume(sentence)
         if typical > POOR_SECTION * source_depth:
-            record.mark("off the profile", part, float(typical), float(furthest), float(source_depth))
+            record.mark(
+                "off the profile", part, float(typical), float(furthest), float(source_depth)
+            )
             record.warn(
-                f"{sentence} With events {source_depth:,.0f} m deep, a section is a poor stand-in for this site."
+                f"{sentence} With events {source_depth:,.0f} m deep, a section is a poor stand-in "
+                "for this site."
             )
 
 
-def _check_paths(stations: Stations, events: Points, x: dict[str, Array], source_depth: float, record: Record) -> None:
+def _check_paths(
+    stations: Stations, events: Points, x: dict[str, Array], source_depth: float, record: Record
+) -> None:
     """Warns of the station whose path to the events the section shortens most."""
     true_distance = thinning.distances(stations, events)
     in_section = np.abs(x["stations"] - np.median(x["events"]))
@@ -137,27 +173,39 @@ def _check_paths(stations: Stations, events: Points, x: dict[str, Array], source
     worst = int(np.argmax(ratios))
     if ratios[worst] > MISPLACED:
         record.warn(
-            f"Station {quoted(stations.names[worst])} is {true_distance[worst]:,.0f} m from the events, but only "
-            f"{in_section[worst]:,.0f} m in the section, so its worth is misjudged.",
+            f"Station {quoted(stations.names[worst])} is {true_distance[worst]:,.0f} m from the "
+            f"events, but only {in_section[worst]:,.0f} m in the section, so its worth is "
+            "misjudged.",
             "A network scores it where it stands.",
         )
 
 
 def _check_model_depth(model: Model, source_depth: float, record: Record) -> None:
-    """Warns if the events lie so far below the last layer's top that one file's unit is probably wrong."""
+    """Warns if the events lie so far below the last layer's top that one file's unit is probably
+    wrong.
+    """
     _, model_depth = extent(model)
     if isinstance(model, Layers) and len(model.tops) > 1 and source_depth > 30 * model_depth:
         record.warn(
-            f"The events lie {source_depth:,.0f} m deep, but the model's layers end at {model.z[-1]:,.0f} m. "
-            "The last one is continued down.",
+            f"The events lie {source_depth:,.0f} m deep, but the model's layers end at "
+            f"{model.z[-1]:,.0f} m. The last one is continued down.",
             "Check the units.",
         )
 
 
-def _degrees(profile: Profile | None, placed: Receivers, stations: Stations | None) -> tuple[tuple[float, float], ...]:
-    """Each receiver's longitude and latitude, if known. A listed station keeps its own, even off the profile."""
+def _degrees(
+    profile: Profile | None, placed: Receivers, stations: Stations | None
+) -> tuple[tuple[float, float], ...]:
+    """Each receiver's longitude and latitude, if known.
+
+    A listed station keeps its own, even off the profile.
+    """
     if not (profile and profile.degrees):
         return ()
-    own = dict(zip(stations.names, as_design(stations.plan), strict=True)) if stations and stations.geographic else {}
+    own = (
+        dict(zip(stations.names, as_design(stations.plan), strict=True))
+        if stations and stations.geographic
+        else {}
+    )
     on_line = as_design(profile.degrees(placed.places[:, 0]))
     return tuple(own.get(name, place) for name, place in zip(placed.names, on_line, strict=True))

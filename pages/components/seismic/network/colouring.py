@@ -60,7 +60,10 @@ class Colouring:
     def key(self) -> dict[str, Key]:
         """Named classes, as entries of a figure's own legend, which is all that a report shows."""
         colours = self.field.colours.tolist() if self.field else []
-        return {name: Key("██", (f"rgb{tuple(colour)}",)) for name, colour in zip(self.classes, colours, strict=False)}
+        return {
+            name: Key("██", (f"rgb{tuple(colour)}",))
+            for name, colour in zip(self.classes, colours, strict=False)
+        }
 
     @property
     def legend(self) -> str:
@@ -68,7 +71,9 @@ class Colouring:
         swatches = ""
         if field := self.field:
             texts = self.classes or (*(f"{edge:z,.10g}" for edge in field.edges), "")
-            swatches = "".join(map(_swatch, field.colours.tolist(), texts)) + f"{escape(self.unit)} "
+            swatches = (
+                "".join(map(_swatch, field.colours.tolist(), texts)) + f"{escape(self.unit)} "
+            )
             if field.blank is not None and field.blank.any():
                 swatches += _swatch(NO_DATA, "seldom located")
         return f'<div class="heading"><b>{escape(self.title)}</b><span>{swatches}</span></div>'
@@ -78,7 +83,9 @@ def _edges(values: Array, by_ratio: bool) -> Array:
     """Round numbers, which leave some of the values in each class."""
     low, high = np.quantile(values, [0.01, 0.97])
     if by_ratio and high > 2 * low:
-        return np.unique([float(f"{edge:.2g}") for edge in np.geomspace(low, high, len(CLASSES) + 1)[1:-1]])
+        return np.unique(
+            [float(f"{edge:.2g}") for edge in np.geomspace(low, high, len(CLASSES) + 1)[1:-1]]
+        )
     decimals = int(-np.floor(np.log10(max(high - low, 1e-3) / len(CLASSES))))
     return np.unique(np.linspace(low, high, len(CLASSES) + 1)[1:-1].round(decimals))
 
@@ -111,7 +118,9 @@ class _Painter:
     def lattice(self, side: int = SIDE) -> tuple[Array, Array]:
         """(east, north, 2) in flat metres, and a mask of the points that are sure to show."""
         flat = maps.widened(self.box).lattice(side, side).reshape(side, side, 2)
-        return flat, (np.abs(flat - flat.mean(axis=(0, 1))) <= (self.box.east - self.box.west) / 2).all(axis=2)
+        return flat, (
+            np.abs(flat - flat.mean(axis=(0, 1))) <= (self.box.east - self.box.west) / 2
+        ).all(axis=2)
 
     def coverage(self, stations: tuple[Position, ...]) -> coverage.Coverage:
         scenario = self.scenario
@@ -122,8 +131,12 @@ class _Painter:
 
     def gain(self) -> Colouring:
         flat, in_view = self.lattice()
-        positions = np.insert(self.scenario.region.chart.own(flat.reshape(-1, 2)), 2, self.kind, axis=1)
-        gains = coverage.gains_at(self.scenario, self.networks[self.after], positions, self.plan.method.seed)
+        positions = np.insert(
+            self.scenario.region.chart.own(flat.reshape(-1, 2)), 2, self.kind, axis=1
+        )
+        gains = coverage.gains_at(
+            self.scenario, self.networks[self.after], positions, self.plan.method.seed
+        )
         gains = gains.reshape(in_view.shape)
         return Colouring(
             Field(gains, _edges(gains[in_view], False), True),
@@ -134,19 +147,30 @@ class _Painter:
     def gap(self) -> Colouring:
         flat, in_view = self.lattice()
         gaps = coverage.gaps_at(self.scenario, self.networks[self.after], flat.reshape(-1, 2))
-        return Colouring(Field(gaps.reshape(in_view.shape), GAPS), "Azimuthal gap of all stations", "degrees")
+        return Colouring(
+            Field(gaps.reshape(in_view.shape), GAPS), "Azimuthal gap of all stations", "degrees"
+        )
 
     def limit(self) -> Colouring:
         flat, in_view = self.lattice()
         epicentres = flat.reshape(-1, 2)
         depths = self.scenario.required_zone.depths_at(epicentres, np.full(len(epicentres), 0.5))
         both = [
-            coverage.limits_at(self.scenario, each, np.column_stack([epicentres, depths])) for each in self.networks
+            coverage.limits_at(self.scenario, each, np.column_stack([epicentres, depths]))
+            for each in self.networks
         ]
         if (limits := both[self.after]) is None:
-            return Colouring(None, f"It takes {by_picks.TO_LOCATE} stations to detect an event, so there is no limit.")
-        edges = _edges(np.concatenate([each[in_view.ravel()] for each in both if each is not None]), False)
-        title = f"Least magnitude to reach four stations, at the median depth of {np.median(depths):,.0f} m"
+            return Colouring(
+                None,
+                f"It takes {by_picks.TO_LOCATE} stations to detect an event, so there is no limit.",
+            )
+        edges = _edges(
+            np.concatenate([each[in_view.ravel()] for each in both if each is not None]), False
+        )
+        title = (
+            "Least magnitude to reach four stations, at the median depth of "
+            f"{np.median(depths):,.0f} m"
+        )
         return Colouring(Field(limits.reshape(in_view.shape), edges), title)
 
     def fibre(self) -> Colouring:
@@ -156,27 +180,43 @@ class _Painter:
             return Colouring(None, "Add a fibre, and the map shows from where it hears.")
         epicentres = flat.reshape(-1, 2)
         depths = self.scenario.required_zone.depths_at(epicentres, np.full(len(epicentres), 0.5))
-        felt = 100 * hearing.response_at(self.scenario, design, np.column_stack([epicentres, depths]))
-        title = f"Share of an event's P wave that the fibre feels, at the median depth of {np.median(depths):,.0f} m"
-        return Colouring(Field(felt.reshape(in_view.shape), FELT, colours=CLASSES[::-1]), title, "%")
+        felt = 100 * hearing.response_at(
+            self.scenario, design, np.column_stack([epicentres, depths])
+        )
+        title = (
+            "Share of an event's P wave that the fibre feels, at the median depth of "
+            f"{np.median(depths):,.0f} m"
+        )
+        return Colouring(
+            Field(felt.reshape(in_view.shape), FELT, colours=CLASSES[::-1]), title, "%"
+        )
 
     def located(self) -> Colouring:
         if self.scenario.magnitude == NONE:
-            return Colouring(None, "Set a magnitude, and the map shows where such events are located.")
+            return Colouring(
+                None, "Set a magnitude, and the map shows where such events are located."
+            )
         title = f"Share of {self.scenario.events_in_words} located, {self.depths}"
         located = 100 * self.coverage(self.networks[self.after]).located
-        return Colouring(Field(located, SHARES, colours=CLASSES[::-1]), title, "%")  # Pale is good, as for errors.
+        # Pale is good, as for errors.
+        return Colouring(Field(located, SHARES, colours=CLASSES[::-1]), title, "%")
 
     def error(self, name: str) -> Colouring:
         _, in_view = self.lattice(SIMULATED_SIDE)
         both = [self.coverage(each) for each in self.networks]
         shown = both[self.after]
         axis = int(name == "depth")
-        values = np.concatenate([each.errors[axis][in_view & (each.located >= SELDOM)] for each in both])
+        values = np.concatenate(
+            [each.errors[axis][in_view & (each.located >= SELDOM)] for each in both]
+        )
         if not (len(values) and (shown.located >= SELDOM).any()):
             return Colouring(None, "Hardly any event is located, so there is no error to map.")
         field = Field(shown.errors[axis], _edges(values, True), blank=shown.located < SELDOM)
-        return Colouring(field, f"{name.capitalize()} error by the {self.scenario.evidence} alone, {self.depths}", "m")
+        return Colouring(
+            field,
+            f"{name.capitalize()} error by the {self.scenario.evidence} alone, {self.depths}",
+            "m",
+        )
 
     def passing(self) -> Colouring:
         scenario = self.scenario
@@ -190,19 +230,35 @@ class _Painter:
             down = ", with the most useful station down"
         required = float(scenario.share)
         events = scenario.events_in_words
-        title = f"Where {100 * required:g}% of {events} are located within {float(scenario.within):,g} m, {self.depths}"
-        # One standard error of a share, from the 300 or so events that the blur gathers for a small network.
+        title = (
+            f"Where {100 * required:g}% of {events} are located within {float(scenario.within):,g} "
+            f"m, {self.depths}"
+        )
+        # One standard error of a share, from the 300 or so events that the blur gathers for a small
+        # network.
         too_close_to_tell = 0.06 * np.sqrt(required * (1 - required)) * np.array([-1, 1])
-        field = Field(self.coverage(stations).share, required + too_close_to_tell, colours=FAIL_AND_PASS)
+        field = Field(
+            self.coverage(stations).share, required + too_close_to_tell, colours=FAIL_AND_PASS
+        )
         return Colouring(
-            field, title + down, "(the verdict is on all events together)", ("fails", "marginal", "passes")
+            field,
+            title + down,
+            "(the verdict is on all events together)",
+            ("fails", "marginal", "passes"),
         )
 
 
-def colouring(plan: Plan, design: tuple[Position, ...], name: str, after: bool, box: Area, kind: Kind) -> Colouring:
+def colouring(
+    plan: Plan, design: tuple[Position, ...], name: str, after: bool, box: Area, kind: Kind
+) -> Colouring:
     """By the `name` of one of the `COLOURINGS`, other than the relief."""
     painter = _Painter(plan, design, after, box, kind)
     if name in ("epicentre", "depth"):
         return painter.error(name)
-    paint = {"gain": painter.gain, "located": painter.located, "limit": painter.limit, "gap": painter.gap}
+    paint = {
+        "gain": painter.gain,
+        "located": painter.located,
+        "limit": painter.limit,
+        "gap": painter.gap,
+    }
     return (paint | {"fibre": painter.fibre, "pass": painter.passing})[name]()

@@ -57,9 +57,28 @@ GROUPS = {
     "Amplitudes, arrays and fibre": network_controls.INSTRUMENT_KEYS,
     "How well those measure": network_controls.MODEL_KEYS,
     "A budget, and prices": ("budget", *network_controls.PRICE_KEYS),
-    "Where stations may go": ("area", "step", "slope", "ground", "spacing", "without", "existing", "own", "names"),
+    "Where stations may go": (
+        "area",
+        "step",
+        "slope",
+        "ground",
+        "spacing",
+        "without",
+        "existing",
+        "own",
+        "names",
+    ),
     "Picks and delays": ("s_factor", "s_share", *FIGURES),
-    "Detection": ("background", "scatter", "uptime", "snr", "backgrounds", "spreading", "attenuation", "offset"),
+    "Detection": (
+        "background",
+        "scatter",
+        "uptime",
+        "snr",
+        "backgrounds",
+        "spreading",
+        "attenuation",
+        "offset",
+    ),
 }
 PLACING = {"seismometer": "▼ Seismometer", ARRAY: "★ Array", CABLE: "━ Fibre"}
 METHOD_KEYS = ("estimator", "optimiser", "samples", "seed")
@@ -74,24 +93,67 @@ def add_controls(page: Page, base: Network) -> None:
         if len(parts := text.split(",")) != 3:
             raise InputError("It is east and north in metres, and a factor.")
         east, north = (number("Its centre", part, -1e8, 1e8) for part in parts[:2])
-        base.make_space().require_near(base.region.chart.own(np.array([(east, north)])), "Its centre lies")
+        base.make_space().require_near(
+            base.region.chart.own(np.array([(east, north)])), "Its centre lies"
+        )
         return east, north, number("Its factor", parts[2], 1, pictures.MOST_ZOOM)
 
     colours = "The gain is of a station at each place. The rest are of an event there."
-    clicks = {"station": "Click: add or remove", "move": "Move", "event": "Event", "zoom": "Zoom in"}
+    clicks = {
+        "station": "Click: add or remove",
+        "move": "Move",
+        "event": "Event",
+        "zoom": "Zoom in",
+    }
     page.add(
         *plan_controls(base),
         Choice("colour", "Colour the map by", colours, "relief", COLOURINGS),
-        Choice("when", "Before or after", "The new stations.", "after", {"before": "Before", "after": "After"}, True),
-        Choice("click", "A click on the map", "What it does.", "station", clicks, True, clears=("moving",)),
-        Choice("placing", "What a click adds", "", "seismometer", PLACING, clears=("corner", "click")),
-        Points("corner", "The start of a cable", "", (), read=lambda text: (base.make_space().point(text),)),
+        Choice(
+            "when",
+            "Before or after",
+            "The new stations.",
+            "after",
+            {"before": "Before", "after": "After"},
+            True,
+        ),
+        Choice(
+            "click",
+            "A click on the map",
+            "What it does.",
+            "station",
+            clicks,
+            True,
+            clears=("moving",),
+        ),
+        Choice(
+            "placing", "What a click adds", "", "seismometer", PLACING, clears=("corner", "click")
+        ),
+        Points(
+            "corner",
+            "The start of a cable",
+            "",
+            (),
+            read=lambda text: (base.make_space().point(text),),
+        ),
         Whole("moving", "Station being moved", "", 0, 0, MAX_RECEIVERS),
         Text("zoom", "Zoom", "", (), read=zoom),
-        Choice("along", "Section", "Its direction.", "east", {"east": "West to east", "north": "South to north"}, True),
+        Choice(
+            "along",
+            "Section",
+            "Its direction.",
+            "east",
+            {"east": "West to east", "north": "South to north"},
+            True,
+        ),
         Toggle("wide", "Show far stations", "Zooms out to every existing station.", False),
         Toggle("by_hand", "Placed by hand", "", False),
-        Text("event", "Chosen event", "X, Y and depth in metres.", locating.usual_event(base), read=event),
+        Text(
+            "event",
+            "Chosen event",
+            "X, Y and depth in metres.",
+            locating.usual_event(base),
+            read=event,
+        ),
         Choice("tab", "Tab", "", "sites", TABS),
     )
     network_controls.drop_share_without_distance(page)
@@ -99,9 +161,15 @@ def add_controls(page: Page, base: Network) -> None:
 
 def _offer_to_try(page: Page, scenario: Network) -> None:
     """Each example has one other instrument that a single press adds, or takes away again."""
-    key, thing = ("new_routes", "fibre in the well") if scenario.candidate_routes else ("arrays", "an array")
+    key, thing = (
+        ("new_routes", "fibre in the well") if scenario.candidate_routes else ("arrays", "an array")
+    )
     if scenario.region.example and page.shows(key) and not scenario.has_budget:
-        label = f"Do without {'the fibre' if scenario.candidate_routes else 'arrays'}" if page[key] else f"Try {thing}"
+        label = (
+            f"Do without {'the fibre' if scenario.candidate_routes else 'arrays'}"
+            if page[key]
+            else f"Try {thing}"
+        )
         changes = {key: None if page[key] else 1} | dict.fromkeys(("own", "by_hand", "names"))
         st.button(label, on_click=page.set, kwargs=changes)
 
@@ -130,7 +198,11 @@ def _sidebar(page: Page, scenario: Network) -> None:
     with st.sidebar:
         if scenario.has_requirement:
             page.draw("share", "within", "magnitude", "zone", "zone_depths")
-            group(page, "More of the requirement", ("one_down", "minimise", "station_cost", "most_stations"))
+            group(
+                page,
+                "More of the requirement",
+                ("one_down", "minimise", "station_cost", "most_stations"),
+            )
         else:
             page.draw("question")
             if page["question"] == "above":
@@ -149,7 +221,9 @@ def _sidebar(page: Page, scenario: Network) -> None:
 
 
 def _keep_own_figures(page: Page, base: Network) -> None:
-    """Fitted figures are set aside while other velocities are tried, and come back with their own."""
+    """Fitted figures are set aside while other velocities are tried, and come back with their
+    own.
+    """
     kept = st.session_state.setdefault("network-figures", {})
     key = (base.region.digest, page["velocities"])
     if page.moved == "velocities":
@@ -166,14 +240,29 @@ def _requirement_button(page: Page, scenario: Network, verdict: Result) -> None:
         st.button("Drop the requirement", on_click=page.set, kwargs=dropped)
         return
     within = network_controls.usual_distance(scenario, performance_of(verdict.accuracy).by_picks)
-    chosen = {"share": 0.9, "within": scenario.within if scenario.has_distance else within, "colour": "pass"}
-    meaning = "Such as 90% of the events in a zone, located within 500 m. The search then finds the fewest stations."
-    st.button("Meet a requirement", help=meaning, on_click=page.set, kwargs=chosen | dict.fromkeys(("own", "by_hand")))
+    chosen = {
+        "share": 0.9,
+        "within": scenario.within if scenario.has_distance else within,
+        "colour": "pass",
+    }
+    meaning = (
+        "Such as 90% of the events in a zone, located within 500 m. The search then finds the "
+        "fewest stations."
+    )
+    st.button(
+        "Meet a requirement",
+        help=meaning,
+        on_click=page.set,
+        kwargs=chosen | dict.fromkeys(("own", "by_hand")),
+    )
 
 
 def _why_slow(plan: Plan) -> str:
     if network_of(plan).has_budget or network_of(plan).cable_length:
-        return "Laying a cable, or sharing out a budget, tries hundreds of courses, and takes some seconds."
+        return (
+            "Laying a cable, or sharing out a budget, tries hundreds of courses, and takes some "
+            "seconds."
+        )
     if has_quick_estimator(plan):
         return ""
     name = plan.method.estimator
@@ -181,7 +270,10 @@ def _why_slow(plan: Plan) -> str:
     quicker = "Fewer new stations"
     if plan.optimiser != "construction":
         quicker += ", or the optimiser construction,"
-    return f"{name} {work} for each station that it places or moves, which can take minutes. {quicker} are quicker."
+    return (
+        f"{name} {work} for each station that it places or moves, which can take minutes. "
+        f"{quicker} are quicker."
+    )
 
 
 def _field_files(plan: Plan, design: tuple[Position, ...]) -> None:
@@ -204,41 +296,62 @@ def _field_files(plan: Plan, design: tuple[Position, ...]) -> None:
 
 def _other_layouts(page: Page, plan: Plan, design: tuple[Position, ...]) -> None:
     if design and not stations_in(design):
-        st.caption("There is no new station to move. Other courses for the cable are under The fibre.")
+        st.caption(
+            "There is no new station to move. Other courses for the cable are under The fibre."
+        )
         return
     if fibres_in(design):
         st.caption("Each of these layouts has the same fibre beside it.")
     counted = plans.like(plan, design) if design else plans.of_stations(plan, plan.receivers, 0)
     counted = replace(counted, scenario=counted.scenario.but(share=NONE))
-    comparison.compare(page, counted, page.compute(results.designed, counted, heavy=is_heavy(counted)))
+    comparison.compare(
+        page, counted, page.compute(results.designed, counted, heavy=is_heavy(counted))
+    )
 
 
 def _links(page: Page, plan: Plan, base: Network, design: tuple[Position, ...]) -> None:
     """To the pages that take the same network further."""
     controls = plan_controls(base)
 
-    def link(target: str, label: str, placed: tuple[Position, ...], without: Collection[str], **more: str) -> None:
-        texts = address_of(plans.beside(replace(plan, receivers=max(plan.receivers, 1)), placed), base, controls)
+    def link(
+        target: str, label: str, placed: tuple[Position, ...], without: Collection[str], **more: str
+    ) -> None:
+        texts = address_of(
+            plans.beside(replace(plan, receivers=max(plan.receivers, 1)), placed), base, controls
+        )
         texts = {key: text for key, text in texts.items() if key not in without}
         address = links.versioned({"scenario": base.name, "place": page["place"]} | texts | more)
-        st.page_link(script_of(target), label=label, icon=":material/arrow_forward:", query_params=address)
+        st.page_link(
+            script_of(target), label=label, icon=":material/arrow_forward:", query_params=address
+        )
 
     kept = page["own"] or fibres_in(design)
     unused = (*network_controls.REQUIREMENT_KEYS, *network_controls.PURCHASE_KEYS)
     label = "How many, good or cheap, and what if one fails? Weigh the trade-offs"
     if kept:
-        label += ", with your stations as existing ones" if page["own"] else ", with this fibre in place"
+        label += (
+            ", with your stations as existing ones" if page["own"] else ", with this fibre in place"
+        )
     link("tradeoffs", label, kept, unused)
     label = "Seismometers, an array, or fibre? Spend the same money on each"
-    link("tradeoffs", label, (), ("arrays", "new_routes", "cable_length", "receivers"), view="instruments")
+    link(
+        "tradeoffs",
+        label,
+        (),
+        ("arrays", "new_routes", "cable_length", "receivers"),
+        view="instruments",
+    )
     if not page.presenting:
-        link("estimators", "Compare the estimators and optimisers with these settings", kept, unused)
+        link(
+            "estimators", "Compare the estimators and optimisers with these settings", kept, unused
+        )
 
 
 def _snippet(own: tuple[Position, ...] | None) -> str:
     """For the user's `own` stations, or with None for those of a search."""
     search = (
-        "best = bedcore.design(scenario, **search, **options)\nstations = best.design\nprint(*best.sites, sep='\\n')\n"
+        "best = bedcore.design(scenario, **search, **options)\nstations = best.design\n"
+        "print(*best.sites, sep='\\n')\n"
     )
     return (f"stations = {own!r}\n" if own is not None else search) + (
         'print("Before:", bedcore.accuracy(scenario, [], **options))\n'
@@ -260,8 +373,11 @@ def show(page: Page, base: Network) -> None:
     if not scenario.region.example:
         sharing.offer_to_save(page, plan)
     meanwhile = st.empty()
-    is_new_place = st.session_state.get("network-drawn") != scenario.region.digest  # Its first design takes longest.
-    if is_new_place or (is_heavy(plan) and not by_hand and calls.known(results.outcome, plan) is None):
+    # Its first design takes longest.
+    is_new_place = st.session_state.get("network-drawn") != scenario.region.digest
+    if is_new_place or (
+        is_heavy(plan) and not by_hand and calls.known(results.outcome, plan) is None
+    ):
         with meanwhile.container():
             st.html(html.answer("Working out the design…", "" if by_hand else _why_slow(plan)))
             with st.columns(pictures.WIDTHS)[0]:
@@ -278,9 +394,15 @@ def show(page: Page, base: Network) -> None:
     report = scenario.describe().report(after)
     cautions, (*details, last) = report.warnings, report.details
     pointing = replace(report, details=[*details, f"{last} ⚠ See below."]) if cautions else report
-    meanwhile.html(f'<div class="tight">{html.summary(pointing, technical=not page.presenting)}</div>')
+    meanwhile.html(
+        f'<div class="tight">{html.summary(pointing, technical=not page.presenting)}</div>'
+    )
     if plan != full:
-        page.asked_for(full, "Search closely", "The server is busy, so this is a quick design, with a rough EIG.")
+        page.asked_for(
+            full,
+            "Search closely",
+            "The server is busy, so this is a quick design, with a rough EIG.",
+        )
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         page.draw("colour", label_visibility="collapsed", width=175)
         page.draw("when", "click", label_visibility="collapsed")
@@ -322,7 +444,16 @@ def show(page: Page, base: Network) -> None:
             # Nor does it choose the kinds of instrument.
             stands = scenario.has_requirement or scenario.has_budget or fibres_in(after.design)
             acceptable = None if stands else lambda other: True
-            sharing.share(page, plan, replace(report, figures=figures), {}, code, after, acceptable, is_own_view=False)
+            sharing.share(
+                page,
+                plan,
+                replace(report, figures=figures),
+                {},
+                code,
+                after,
+                acceptable,
+                is_own_view=False,
+            )
         else:
             sharing.link(page)
     _links(page, full, base, after.design)

@@ -24,8 +24,8 @@ from pages.components.seismic.site_state import current_site
 KEPT = "network-picks"
 """The key of the picks' `Source` in the session."""
 FORMATS = (
-    "QuakeML with its picks, a hypoDD phase file, or a table of event, station, phase and time. A table's events must "
-    "be named in your file of past events."
+    "QuakeML with its picks, a hypoDD phase file, or a table of event, station, phase and time. A "
+    "table's events must be named in your file of past events."
 )
 HEIGHT, BINS = 250, 10
 
@@ -41,13 +41,26 @@ def _use_made_up_picks(page: Page) -> None:
 
 def _residuals(fit: Calibration, against_time: bool) -> Figure:
     found = fit._evidence
-    x, label = (found.travel_times, "Travel time (s)") if against_time else (found.distances / KM, "Distance (km)")
+    x, label = (
+        (found.travel_times, "Travel time (s)")
+        if against_time
+        else (found.distances / KM, "Distance (km)")
+    )
     limit = 1.6 * max(np.quantile(np.abs(found.residuals), 0.95), 2 * fit.noise)
     title = f"P residuals against {'time' if against_time else 'distance'}"
-    figure = Figure(title, Axis(label, (0, 1.03 * x.max())), Axis("Residual (s)", (-limit, limit)), HEIGHT)
+    figure = Figure(
+        title, Axis(label, (0, 1.03 * x.max())), Axis("Residual (s)", (-limit, limit)), HEIGHT
+    )
     figure.dots("as picked", PRIOR, x[found.good], found.residuals[found.good], opacity=0.5)
-    figure.dots("with corrections", NEW, x[found.good], found.corrected[found.good], size=6, opacity=0.5)
-    figure.dots("bad", POSTERIOR, x[~found.good], found.residuals[~found.good].clip(-0.98 * limit, 0.98 * limit))
+    figure.dots(
+        "with corrections", NEW, x[found.good], found.corrected[found.good], size=6, opacity=0.5
+    )
+    figure.dots(
+        "bad",
+        POSTERIOR,
+        x[~found.good],
+        found.residuals[~found.good].clip(-0.98 * limit, 0.98 * limit),
+    )
     if against_time:
         times = np.linspace(0, x.max(), 60)
         sd = np.sqrt(fit.noise**2 + fit.velocity_error**2 * times)
@@ -57,12 +70,19 @@ def _residuals(fit: Calibration, against_time: bool) -> Figure:
 
 def _picks_by_magnitude(fit: Calibration) -> Figure:
     found = fit._evidence
-    figure = Figure("P picks against magnitude", Axis("Magnitude"), Axis("Stations that pick", zero=True), HEIGHT)
+    figure = Figure(
+        "P picks against magnitude",
+        Axis("Magnitude"),
+        Axis("Stations that pick", zero=True),
+        HEIGHT,
+    )
     some = slice(None, None, 1 + len(found.picks) // 1000)
     figure.dots("events", PRIOR, found.magnitudes[some], found.picks[some], opacity=0.5)
     groups = np.array_split(np.argsort(found.magnitudes), min(BINS, len(found.picks)))
     magnitudes = [found.magnitudes[group].mean() for group in groups]
-    figure.points("their mean", NEW, magnitudes, [found.picks[group].mean() for group in groups], size=45)
+    figure.points(
+        "their mean", NEW, magnitudes, [found.picks[group].mean() for group in groups], size=45
+    )
     if fit.detection:
         expected = [found.fitted_picks[group].mean() for group in groups]
         figure.line("the fit", INK, magnitudes, expected, size=1.5, dashed=True)
@@ -81,12 +101,15 @@ def _show_fit(page: Page, scenario: Network, fit: Calibration) -> None:
     figures = [_residuals(fit, against_time=True), _residuals(fit, against_time=False)]
     if len(fit._evidence.magnitudes):
         figures.append(_picks_by_magnitude(fit))
-    for column, figure in zip(st.columns(len(figures), vertical_alignment="bottom"), figures, strict=True):
+    for column, figure in zip(
+        st.columns(len(figures), vertical_alignment="bottom"), figures, strict=True
+    ):
         with column:
             showing.show(figure)
     st.caption(
-        "A residual is a pick less the model's time, with the origin time fitted. That, and the catalogue's own "
-        "locations, take up the delay that stations share. So residuals scatter less than the fit, which allows for it."
+        "A residual is a pick less the model's time, with the origin time fitted. That, and the "
+        "catalogue's own locations, take up the delay that stations share. So residuals scatter "
+        "less than the fit, which allows for it."
     )
     page.warn(warning for warning in fit.warnings if warning not in scenario.notes)
 
@@ -94,7 +117,10 @@ def _show_fit(page: Page, scenario: Network, fit: Calibration) -> None:
 def show(page: Page, scenario: Network) -> None:
     site = current_site(Network.name)
     if scenario.region.example or site is None:
-        st.text("This place is made up, so it has no picks. Choose “Your own place”, and give its stations first.")
+        st.text(
+            "This place is made up, so it has no picks. Choose “Your own place”, and give its "
+            "stations first."
+        )
         if site is None:
             st.button("Try it on made-up picks", on_click=_use_made_up_picks, args=(page,))
         return
@@ -103,10 +129,14 @@ def show(page: Page, scenario: Network) -> None:
         file = st.session_state["upload-picks"]
         st.session_state[KEPT] = Source(Upload(file.name, file.getvalue())) if file else None
 
-    uploader("picks", f"**Your network's picks.** {FORMATS}", key="upload-picks", on_change=uploaded)
+    uploader(
+        "picks", f"**Your network's picks.** {FORMATS}", key="upload-picks", on_change=uploaded
+    )
     if not (source := st.session_state.get(KEPT)):
         return
-    st.text(f"{source.upload.name}. The fit can be saved with your settings, but the picks are not.")
+    st.text(
+        f"{source.upload.name}. The fit can be saved with your settings, but the picks are not."
+    )
     scale = tuple((name, getattr(scenario, name)) for name in SCALE)
     try:
         _show_fit(page, scenario, page.attempt(calibrated, site.inputs, source, scale, heavy=True))

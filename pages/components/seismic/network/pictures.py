@@ -49,10 +49,15 @@ def buttons(page: Page, plan: Plan, by_hand: bool) -> None:
         st.button("Back to my settings", type="primary", on_click=_back_from_the_line, args=(page,))
         return
     reset = dict.fromkeys(("own", "by_hand", "without", "names", "corner"))
-    st.button("Optimise again", disabled=not (by_hand or scenario.lost), on_click=page.set, kwargs=reset)
+    st.button(
+        "Optimise again", disabled=not (by_hand or scenario.lost), on_click=page.set, kwargs=reset
+    )
     cleared = {"own": None, "names": None, "corner": None, "by_hand": True}
     st.button("Clear", help="Remove the new stations.", on_click=page.set, kwargs=cleared)
-    meaning = "Even with precise picks and exact velocities, they cannot tell an event from its mirror image."
+    meaning = (
+        "Even with precise picks and exact velocities, they cannot tell an event from its mirror "
+        "image."
+    )
     st.button("Three in a line", help=meaning, on_click=_three_in_a_line, args=(page, plan))
 
 
@@ -63,24 +68,38 @@ def _three_in_a_line(page: Page, plan: Plan) -> None:
     likely = np.median(events, axis=0)
     line = likely[:2] + np.outer([-0.38, 0.06, 0.34], [np.ptp(maps.frame(scenario)[:2]), 0])
     st.session_state.setdefault(BEFORE_THE_LINE, (scenario.region.digest, dict(page.texts)))
-    page.set(own=maps.own_positions(scenario, line), by_hand=True, without="all", existing=None, phases=None, when=None)
+    page.set(
+        own=maps.own_positions(scenario, line),
+        by_hand=True,
+        without="all",
+        existing=None,
+        phases=None,
+        when=None,
+    )
     page.set(noise=float(f"{scenario.region.column.near / 3e5:.1g}"), model_error=0, magnitude=NONE)
     page.set(share=None, names=None, zoom=None, amplitudes=None)
-    # An event whose mirror image the prior expects about as much, or the prior alone would tell them apart.
+    # An event whose mirror image the prior expects about as much, or the prior alone would tell
+    # them apart.
     north = events[events[:, 1] >= np.quantile(events[:, 1], 0.88)]
     own, mirrored = map(scenario.log_prior(), (north, north * (1, -1, 1) + likely * (0, 2, 0)))
     _choose_event(page, plan, north[np.argmax(np.minimum(own, mirrored) - np.abs(own - mirrored))])
 
 
-def _mark_move(figure: Figure, scenario: Network, design: tuple[Position, ...], held: Position | None) -> None:
+def _mark_move(
+    figure: Figure, scenario: Network, design: tuple[Position, ...], held: Position | None
+) -> None:
     if held is None:
-        figure.hint = "Click the new station to move" if design else "There is no new station to move"
+        figure.hint = (
+            "Click the new station to move" if design else "There is no new station to move"
+        )
         return
     maps.mark_stations(figure, scenario, "", POSTERIOR, [held])
     figure.hint = f"Click where {escape(editing.names_of(scenario, design)[held])} should go"
 
 
-def _mark_drawing(page: Page, figure: Figure, scenario: Network, design: tuple[Position, ...]) -> None:
+def _mark_drawing(
+    page: Page, figure: Figure, scenario: Network, design: tuple[Position, ...]
+) -> None:
     x, y = scenario.make_space().coordinates(page["corner"]).T / maps.KM
     figure.points("", OWN, x, y, size=80, tip="The cable's start")
     if CABLE in map(word_of, design):
@@ -89,7 +108,9 @@ def _mark_drawing(page: Page, figure: Figure, scenario: Network, design: tuple[P
         figure.hint = "Click the cable's next corner" if len(x) else "Click where the cable starts"
 
 
-def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) -> tuple[list[Figure], tuple[str, ...]]:
+def show(
+    page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool
+) -> tuple[list[Figure], tuple[str, ...]]:
     """Gives the figures, and their warnings."""
     scenario = network_of(plan)
     after = page["when"] == "after"
@@ -110,20 +131,29 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     lost = scenario.make_space().positions(scenario.lost)
     for figure, axes in ((above, (0, 1)), (section, (axis, 2))):
         named = figure is above
-        maps.mark_stations(figure, scenario, "left out" if named else "", "#C9CED6", lost, axes=axes)
-        maps.mark_stations(figure, scenario, "existing" if named else "", EXISTING, plan.existing, axes=axes)
+        maps.mark_stations(
+            figure, scenario, "left out" if named else "", "#C9CED6", lost, axes=axes
+        )
+        maps.mark_stations(
+            figure, scenario, "existing" if named else "", EXISTING, plan.existing, axes=axes
+        )
         label, colour = ("yours", OWN) if by_hand else ("new", maps.NEW)
         maps.mark_stations(figure, scenario, label if named else "", colour, shown, axes=axes)
         fibre_view.mark_deaf(figure, scenario, [*plan.existing, *shown], found.truth, axes)
         locating.mark_event(figure, found, axes, POSTERIOR, not named)
-    spare = [each for each in scenario.candidate_routes if scenario.region.own_routes and each not in shown]
+    spare = [
+        each
+        for each in scenario.candidate_routes
+        if scenario.region.own_routes and each not in shown
+    ]
     maps.name_stations(above, scenario, shown)
     maps.name_existing(above, scenario, [*plan.existing, *lost, *spare])
     if page["click"] == "move":
         _mark_move(above, scenario, design, editing.held(page, design))
     elif page["click"] == "station" and page["placing"] == CABLE:
         _mark_drawing(page, above, scenario, design)
-    beyond = CELLS // 5 if page["placing"] == CABLE else 0  # A cable may run out to sea, as far as the picture goes.
+    # A cable may run out to sea, as far as the picture goes.
+    beyond = CELLS // 5 if page["placing"] == CABLE else 0
     places = maps.cell_middles(above, CELLS, CELLS, beyond)
     on_section = maps.cell_middles(section, *SECTION_CELLS)
     heights = -scenario.region.relief.depth(places)
@@ -135,7 +165,9 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     ]
     for station, place in zip(stations, scenario.make_space().coordinates(stations), strict=True):
         if (away := np.abs(places - place).max(axis=1)).min() < (box.east - box.west) / CELLS:
-            tips[int(np.argmin(away))] = f"Station {names.get(station) or scenario.make_space().label(station)}"
+            tips[int(np.argmin(away))] = (
+                f"Station {names.get(station) or scenario.make_space().label(station)}"
+            )
     maps.add_cells(above, CELLS, CELLS, tips, beyond)
     maps.add_cells(section, *SECTION_CELLS, "Put the event here")
 
@@ -164,12 +196,18 @@ def show(page: Page, plan: Plan, design: tuple[Position, ...], by_hand: bool) ->
     with left:
         if colours:
             st.html(colours.legend)
-        page.show(above, from_above if page.shows("own") or page["click"] in ("event", "zoom") else None)
+        page.show(
+            above, from_above if page.shows("own") or page["click"] in ("event", "zoom") else None
+        )
     with right:
         page.show(section, in_section if page.shows("event") else None)
         cases = {"": (POSTERIOR, found)}
         # A ring about a fibre shows only to one who looks along that fibre.
-        side = axis if found.ring_axis is None else int(abs(found.ring_axis[0]) > abs(found.ring_axis[1]))
+        side = (
+            axis
+            if found.ring_axis is None
+            else int(abs(found.ring_axis[0]) > abs(found.ring_axis[1]))
+        )
         close = [
             locating.close_up(title, cases, axes, 160)
             for title, axes in (("Close up, from above", (0, 1)), ("From the side", (side, 2)))

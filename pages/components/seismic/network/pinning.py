@@ -15,7 +15,18 @@ from pages.components.page import Page
 from pages.components.seismic.network.editing import names_of
 
 SAID_BY_NAME = ("own", "existing", "names", "by_hand", "without")
-OF_THE_VIEW = ("colour", "when", "click", "along", "wide", "event", "zoom", "moving", "placing", "corner")
+OF_THE_VIEW = (
+    "colour",
+    "when",
+    "click",
+    "along",
+    "wide",
+    "event",
+    "zoom",
+    "moving",
+    "placing",
+    "corner",
+)
 """Neither is among the settings that are listed as different."""
 
 
@@ -34,7 +45,9 @@ class Layout(NamedTuple):
         """By name."""
         scenario = network_of(self.plan)
         existing = {scenario.make_space().label(each): each for each in self.plan.existing}
-        return existing | {name: position for position, name in names_of(scenario, self.design).items()}
+        return existing | {
+            name: position for position, name in names_of(scenario, self.design).items()
+        }
 
 
 def _changes(then: Layout, now: Layout) -> list[str]:
@@ -48,12 +61,17 @@ def _changes(then: Layout, now: Layout) -> list[str]:
 
 
 def _on_common_events(then: Layout, now: Layout) -> str:
-    """Errors over the located events can fall when a station is lost, as the poorest events are lost with it."""
+    """Errors over the located events can fall when a station is lost, as the poorest events are
+    lost with it.
+    """
     scenarios = [network_of(each.plan) for each in (then, now)]
     seed = now.plan.method.seed
     if scenarios[0].region != scenarios[1].region or then.plan.method.seed != seed:
         return ""
-    found = [by_picks.locations(*pair, seed) for pair in zip(scenarios, (then.stations, now.stations), strict=True)]
+    found = [
+        by_picks.locations(*pair, seed)
+        for pair in zip(scenarios, (then.stations, now.stations), strict=True)
+    ]
     count = min(len(each.picks) for each in found)
     old, new = (by_picks.Locations(*(column[:count] for column in each)) for each in found)
     before, after = old.errors(new.located), new.errors(old.located)
@@ -69,10 +87,12 @@ def _on_common_events(then: Layout, now: Layout) -> str:
 def result(plan: Plan, verdict: Result) -> dict[str, str]:
     """The headline's own figures."""
     scenario = network_of(plan)
-    cells = {"New stations": instrument_words.count(scenario, verdict.design)} | network_words.columns(
-        scenario, performance_of(verdict.accuracy)
+    cells = {
+        "New stations": instrument_words.count(scenario, verdict.design)
+    } | network_words.columns(scenario, performance_of(verdict.accuracy))
+    return cells | (
+        sentences.columns(scenario, verdict.accuracy) if scenario.threshold is not None else {}
     )
-    return cells | (sentences.columns(scenario, verdict.accuracy) if scenario.threshold is not None else {})
 
 
 def button(page: Page, plan: Plan, verdict: Result) -> None:
@@ -85,4 +105,6 @@ def show(page: Page, plan: Plan, verdict: Result) -> None:
     def compared(then: Layout) -> tuple[list[str], str]:
         return _changes(then, now), page.compute(_on_common_events, then, now)
 
-    comparison.pinned(page, page.page, result(plan, verdict), (*SAID_BY_NAME, *OF_THE_VIEW), compared)
+    comparison.pinned(
+        page, page.page, result(plan, verdict), (*SAID_BY_NAME, *OF_THE_VIEW), compared
+    )

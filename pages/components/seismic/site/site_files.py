@@ -21,17 +21,18 @@ from pages.components.seismic.site_state import current_site
 TITLES = {
     "model": (
         "Velocity model",
-        "A table of depth and Vp; NonLinLoc, VELEST, HYPOINVERSE, .nd or .tvel; SEG-Y, .npy, .npz, or a CSV grid.",
+        "A table of depth and Vp; NonLinLoc, VELEST, HYPOINVERSE, .nd or .tvel; SEG-Y, .npy, .npz, "
+        "or a CSV grid.",
     ),
     "stations": (
         "Stations (optional)",
-        "StationXML, FDSN text, NonLinLoc, hypoDD, VELEST or Pyrocko. Or a table of name and position, and perhaps "
-        "elevation, depth, noise, cost, and existing or candidate.",
+        "StationXML, FDSN text, NonLinLoc, hypoDD, VELEST or Pyrocko. Or a table of name and "
+        "position, and perhaps elevation, depth, noise, cost, and existing or candidate.",
     ),
     "events": (
         "Past events (optional)",
-        "QuakeML, FDSN text, USGS CSV, Nordic, ZMAP, ISF, NonLinLoc, hypoDD, VELEST, GrowClust, or a table of "
-        "position and depth. Or give Gaussians below.",
+        "QuakeML, FDSN text, USGS CSV, Nordic, ZMAP, ISF, NonLinLoc, hypoDD, VELEST, GrowClust, or "
+        "a table of position and depth. Or give Gaussians below.",
     ),
 }
 TYPED = "typed-layers.csv"
@@ -92,11 +93,16 @@ def lead_to_network(page: Page) -> None:
     if site and Site.name not in session().drafts:
         mapped = bool(site.built.offsets)
     else:  # No site was built from these files, so they are yet to be read.
-        lists = [(source, part) for part in ("stations", "events") if (source := getattr(draft, part))]
+        lists = [
+            (source, part) for part in ("stations", "events") if (source := getattr(draft, part))
+        ]
         mapped = any(page.compute(_has_east_and_north, *each) for each in lists)
     if not mapped:
         return
-    meaning = "A section squeezes a map onto a line. The Network page scores each station where it stands."
+    meaning = (
+        "A section squeezes a map onto a line. The Network page scores each station where it "
+        "stands."
+    )
 
     def go() -> None:
         visit = session()
@@ -106,7 +112,12 @@ def lead_to_network(page: Page) -> None:
         visit.edited = True
         st.switch_page(script_of(Network.name))
 
-    st.button("These files lie on a map: design a network in 3-D", icon=":material/map:", help=meaning, on_click=go)
+    st.button(
+        "These files lie on a map: design a network in 3-D",
+        icon=":material/map:",
+        help=meaning,
+        on_click=go,
+    )
 
 
 def _type_layers(rows: Rows) -> None:
@@ -116,17 +127,25 @@ def _type_layers(rows: Rows) -> None:
         for row in sorted(rows, key=lambda row: row[0] or 0)
     ]
     upload = Upload(TYPED, "\n".join([",".join(TYPED_COLUMNS), *lines]).encode())
-    FORM.edit(model=Source(upload, model.reading if model and model.upload.name == TYPED else Reading()))
+    FORM.edit(
+        model=Source(upload, model.reading if model and model.upload.name == TYPED else Reading())
+    )
 
 
 def _typed_rows(model: Source | None) -> Rows | None:
     """The rows, if the model is still as this page wrote it."""
     try:
-        header, *lines = model.upload.content.decode().split("\n") if model and model.upload.name == TYPED else [""]
+        header, *lines = (
+            model.upload.content.decode().split("\n")
+            if model and model.upload.name == TYPED
+            else [""]
+        )
         rows = [[float(cell) if cell else None for cell in line.split(",")] for line in lines]
     except ValueError:
         return None
-    return rows if header == ",".join(TYPED_COLUMNS) and all(len(row) == 3 for row in rows) else None
+    return (
+        rows if header == ",".join(TYPED_COLUMNS) and all(len(row) == 3 for row in rows) else None
+    )
 
 
 def show() -> None:
@@ -148,7 +167,9 @@ def show() -> None:
         if box.open and draft.events:
             st.text("The catalogue of past events is in use. Remove it to use Gaussians.")
         elif box.open:
-            shown = draft.clusters or (site.built.clusters if site and not site.inputs.events else ())
+            shown = draft.clusters or (
+                site.built.clusters if site and not site.inputs.events else ()
+            )
             edit_table(
                 "gaussians",
                 GAUSSIAN_COLUMNS,

@@ -19,18 +19,31 @@ def _profile(built: Built[Site]) -> Figure:
     box = section.vp.box
     middle = section.vp.speed.shape[1] // 2
     figure = Figure(
-        "Mid-section", Axis("Velocity (m/s)", zero=True), Axis("Depth (m)", (box.top, box.bottom), down=True), 220
+        "Mid-section",
+        Axis("Velocity (m/s)", zero=True),
+        Axis("Depth (m)", (box.top, box.bottom), down=True),
+        220,
     )
     for name, colour, grid in (("Vp", INK, section.vp), ("Vs", PRIOR, section.vs)):
         if grid:
-            figure.line(name, colour, grid.speed[:, middle], np.linspace(box.top, box.bottom, len(grid.speed)))
+            figure.line(
+                name,
+                colour,
+                grid.speed[:, middle],
+                np.linspace(box.top, box.bottom, len(grid.speed)),
+            )
     return figure
 
 
 def _map(built: Built[Site]) -> Figure:
     furthest = max(float(np.abs(offsets[:, 1]).max()) for offsets in built.offsets.values())
     reach = max(1.2 * furthest, 1)  # With a margin, so that the furthest dot is drawn whole.
-    figure = Figure("Seen from above", built.site.describe().line_axis(), Axis("Off profile (m)", (-reach, reach)), 150)
+    figure = Figure(
+        "Seen from above",
+        built.site.describe().line_axis(),
+        Axis("Off profile (m)", (-reach, reach)),
+        150,
+    )
     figure.line("profile", INK, figure.x.limits or (), [0, 0], 1, dashed=True)
     for part, offsets in built.offsets.items():
         figure.dots(

@@ -45,7 +45,10 @@ def show(page: Page) -> None:
         kwargs={"revealed": None, "own": None} if revealed else {"revealed": complete},
     )
     if not revealed:
-        asked = f"Click the picture to place {words.receivers(plan.receivers)}. You have placed {len(own)}."
+        asked = (
+            f"Click the picture to place {words.receivers(plan.receivers)}. You have placed "
+            f"{len(own)}."
+        )
         top.html(html.answer(asked))
         figure = scenes.scene(plan, (), own, None, 320)
         scenes.make_clickable(figure, plan.scenario)

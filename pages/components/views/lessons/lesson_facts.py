@@ -29,7 +29,10 @@ FORMATS: dict[str, Callable[[Any], str]] = {
     "critical_receivers": words.receivers,
     "gap": _degrees,
 }
-"""Facts that are numbers, and how each is written. A chance is written to suit its standard error."""
+"""Facts that are numbers, and how each is written.
+
+A chance is written to suit its standard error.
+"""
 NUMBERS = (*FORMATS, "chance", "prior_chance")
 PLACEHOLDERS = ("design", "before", "after", *NUMBERS)
 
@@ -46,7 +49,9 @@ class Case:
 
 
 def _of_accuracy(prefix: str, found: Accuracy) -> dict[str, float]:
-    return {f"{prefix}error": found.errors[0]} | ({} if found.chance is None else {f"{prefix}chance": found.chance})
+    return {f"{prefix}error": found.errors[0]} | (
+        {} if found.chance is None else {f"{prefix}chance": found.chance}
+    )
 
 
 def case_of(plan: Plan, result: Result, before: Result) -> Case:
@@ -62,5 +67,8 @@ def case_of(plan: Plan, result: Result, before: Result) -> Case:
         "noise": f"{scenario.noise:g} {scenario.noise_unit}".strip(),
     }
     if scenario.kind == "yes-no":
-        texts |= {"chance": amounts.chance(result.accuracy), "prior_chance": amounts.chance(before.accuracy)}
+        texts |= {
+            "chance": amounts.chance(result.accuracy),
+            "prior_chance": amounts.chance(before.accuracy),
+        }
     return Case(plan, result, numbers, texts)

@@ -33,7 +33,9 @@ class Option:
     """If empty, the design is searched for."""
     settings: dict[str, Any] = field(default_factory=dict)
     best: bool = False
-    """Whether that search is for the best design known, whichever estimator and optimiser the settings name."""
+    """Whether that search is for the best design known, whichever estimator and optimiser the
+    settings name.
+    """
 
 
 @dataclass(frozen=True)
@@ -86,22 +88,32 @@ class Step:
     def all_controls(self) -> dict[str, Control]:
         """Each starts at this step's setting."""
         start = self.values(self.settings)
-        return {each.key: replace(each, default=start.get(each.key, each.default)) for each in plan_controls(self.base)}
+        return {
+            each.key: replace(each, default=start.get(each.key, each.default))
+            for each in plan_controls(self.base)
+        }
 
     def offered(self) -> dict[str, Control]:
-        """The controls that are shown. A link may still hold any value that the scenario accepts."""
+        """The controls that are shown.
+
+        A link may still hold any value that the scenario accepts.
+        """
         controls = self.all_controls()
         offered = {key: controls[choice("control", key, controls)] for key in self.controls}
         for key, levels in self.controls.items() if isinstance(self.controls, dict) else ():
             if isinstance(each := offered[key], Levels | Slider) and levels:
                 values = [self.values({key: level})[key] for level in levels]
                 names = getattr(each, "names", {})
-                offered[key] = Levels(key, each.label, each.help, each.default, values, names, read=each.parse)
+                offered[key] = Levels(
+                    key, each.label, each.help, each.default, values, names, read=each.parse
+                )
         return offered
 
     def plan(self, *changes: Mapping[str, Any]) -> Plan:
         values = {key: control.default for key, control in self.all_controls().items()}
-        return plan_from(values | {key: value for change in changes for key, value in change.items()}, self.base)
+        return plan_from(
+            values | {key: value for change in changes for key, value in change.items()}, self.base
+        )
 
     def named_designs(self, live: Mapping[str, Any]) -> list[tuple[Plan, tuple[Position, ...]]]:
         """Each option's plan, and its design unless that is searched for."""
@@ -131,14 +143,20 @@ def _check_condition(step: Step, condition: str) -> None:
 def _checked(step: Step) -> Step:
     choice("predict", step.predict, ("position", "error", "choice", "claim"))
     if (len(step.option) >= 2) != (step.predict in ("choice", "claim")):
-        raise InputError("A step needs two or more options if it predicts a choice or a claim, and otherwise none.")
+        raise InputError(
+            "A step needs two or more options if it predicts a choice or a claim, and otherwise "
+            "none."
+        )
     if step.base.make_space().dimensions == 2 and not step.option:
         raise InputError("A step on a map, such as a network's, predicts a choice or a claim.")
     step.offered()
     for claim in step.claim:
         _check_condition(step, claim.check)
         _check_condition(step, claim.when)
-    for text in (step.explain, *(each for claim in step.claim for each in (claim.text, claim.otherwise))):
+    for text in (
+        step.explain,
+        *(each for claim in step.claim for each in (claim.text, claim.otherwise)),
+    ):
         filled(text, step.placeholders, str)
     for option in step.option or [Option("")]:
         step.plan(step.values(option.settings)).scenario.make_space().positions(option.design)
@@ -147,7 +165,9 @@ def _checked(step: Step) -> Step:
 
 def _step(table: dict[str, Any]) -> Step:
     kinds = {"option": Option, "claim": Claim}
-    parts: dict[str, Any] = {key: [kind(**each) for each in table.get(key, ())] for key, kind in kinds.items()}
+    parts: dict[str, Any] = {
+        key: [kind(**each) for each in table.get(key, ())] for key, kind in kinds.items()
+    }
     return Step(**table | parts)
 
 

@@ -28,21 +28,33 @@ Design = tuple[Position, ...]
 
 
 def _arc(scenario: Location, position: float, window: Box, colour: str) -> str:
-    """A picture of the places from which a receiver would read the middle event's delay, within its noise."""
-    x, z = np.meshgrid(np.linspace(window.left, window.right, 320), np.linspace(window.top, window.bottom, 140))
+    """A picture of the places from which a receiver would read the middle event's delay, within its
+    noise.
+    """
+    x, z = np.meshgrid(
+        np.linspace(window.left, window.right, 320), np.linspace(window.top, window.bottom, 140)
+    )
     receiver = np.array([position])
     times = scenario.simulate(
-        np.vstack([SectionDescription(scenario).middle_event(), np.column_stack([x.ravel(), z.ravel()])]), receiver
+        np.vstack(
+            [SectionDescription(scenario).middle_event(), np.column_stack([x.ravel(), z.ravel()])]
+        ),
+        receiver,
     )[0]
     misfit = (times[1:] - times[0]).reshape(x.shape)
-    width = max(scenario.noise_at(receiver)[0], 0.5 * float(np.median(np.hypot(*np.gradient(misfit)))))  # Half a pixel.
+    # Half a pixel.
+    width = max(
+        scenario.noise_at(receiver)[0], 0.5 * float(np.median(np.hypot(*np.gradient(misfit))))
+    )
     pixels = np.empty((*x.shape, 4))
     pixels[..., :3] = list(bytes.fromhex(colour[1:]))
     pixels[..., 3] = 8 * np.round(20 * np.exp(-0.5 * (misfit / width) ** 2))
     return png(pixels)
 
 
-def _add_arcs(compute: Compute, figure: Figure, scenario: Location, window: Box, design: Design, colour: str) -> None:
+def _add_arcs(
+    compute: Compute, figure: Figure, scenario: Location, window: Box, design: Design, colour: str
+) -> None:
     for position in design:
         figure.image(compute(_arc, scenario, position, window, colour), *window)
     x, z = SectionDescription(scenario).middle_event()
@@ -56,7 +68,9 @@ def _add_noise(figure: Figure, plan: Plan, design: Design) -> None:
     middle = np.median(scenario.table([design], 512, 0).data, axis=1)[:, None]
     low, high = middle - scenario.noise, middle + scenario.noise
     serif = 0.008 * np.ptp(figure.x.limits or scenario.candidates) * np.array([-1, 1, 0, 0, -1, 1])
-    figure.line("noise, ± one sd", INK, x + serif, np.hstack([low, low, low, high, high, high]), size=1.5)
+    figure.line(
+        "noise, ± one sd", INK, x + serif, np.hstack([low, low, low, high, high, high]), size=1.5
+    )
 
 
 def apart(cases: Sequence[tuple[Plan, Design]]) -> bool:
@@ -64,7 +78,12 @@ def apart(cases: Sequence[tuple[Plan, Design]]) -> bool:
 
 
 def scene(
-    compute: Compute, step: Step, plan: Plan, cases: Sequence[tuple[Plan, Design]], guess: Design, is_revealed: bool
+    compute: Compute,
+    step: Step,
+    plan: Plan,
+    cases: Sequence[tuple[Plan, Design]],
+    guess: Design,
+    is_revealed: bool,
 ) -> Figure:
     """`cases` has each option's design, or the step's only one, as far as they may be seen."""
     scenario = plan.scenario
@@ -73,7 +92,11 @@ def scene(
     places = [position for _, design in cases for position in design]
     # A click anywhere chooses the nearest option, unless they share a place or lie on a map.
     by_marker = apart(cases) and (not on_line or len(set(places)) < len(places))
-    labels = [option.label for option in step.option] if apart(cases) else ["receivers" if step.option else "the best"]
+    labels = (
+        [option.label for option in step.option]
+        if apart(cases)
+        else ["receivers" if step.option else "the best"]
+    )
     for index, (label, (_, design)) in enumerate(zip(labels, cases, strict=False)):
         colour, shape = MARKS[index % len(MARKS)]
         scenario.describe().mark(figure, label, colour, design, shape)
@@ -81,19 +104,27 @@ def scene(
             figure.pick_last_points(index, label)
     scenario.describe().mark(figure, "yours", OWN, guess, "diamond")
     if isinstance(scenario, Location) and step.arcs and not step.option:
-        for design, colour in ((plan.existing, EXISTING), (guess, OWN), *((design, BLUE) for _, design in cases)):
+        for design, colour in (
+            (plan.existing, EXISTING),
+            (guess, OWN),
+            *((design, BLUE) for _, design in cases),
+        ):
             _add_arcs(compute, figure, scenario, scenario.section.vp.box, design, colour)
         figure.key("arcs: where the ✚ event could be", "◡", EXISTING)
     elif isinstance(scenario, Location) and step.arcs and is_revealed:
         for index, (_, design) in enumerate(cases):
             for position in design:
-                x, z = scenario.rays(SectionDescription(scenario).middle_event()[None], position)[0].T
+                x, z = scenario.rays(SectionDescription(scenario).middle_event()[None], position)[
+                    0
+                ].T
                 figure.line("", MARKS[index % len(MARKS)][0], x, z, size=1.3)
         figure.key("rays", "━", PRIOR)
     elif not isinstance(scenario, Location) and on_line and scenario.make_sensor().is_plain:
         for index, (option, (each, _)) in enumerate(zip(step.option, cases, strict=False)):
             if each.scenario.physics_key != scenario.physics_key:
-                predicted.add_prior_band(figure, each.scenario, option.label, MARKS[index % len(MARKS)][0])
+                predicted.add_prior_band(
+                    figure, each.scenario, option.label, MARKS[index % len(MARKS)][0]
+                )
         for each, design in [case for case in (*cases, (plan, guess)) if case[1]]:
             _add_noise(figure, each, design)
     return figure
@@ -102,8 +133,12 @@ def scene(
 def _single_curves(compute: Compute, result: WorkedStep) -> Figure:
     """Each option is one receiver, and so a point on the curve of its own settings."""
     plans = [case.plan.with_estimator(case.plan.scenario.referee) for case in result.cases]
-    figure = Figure("EIG of one receiver here", plans[0].scenario.describe().line_axis(), curves.EIG_AXIS, 215)
-    for index, (option, case, plan) in enumerate(zip(result.step.option, result.cases, plans, strict=True)):
+    figure = Figure(
+        "EIG of one receiver here", plans[0].scenario.describe().line_axis(), curves.EIG_AXIS, 215
+    )
+    for index, (option, case, plan) in enumerate(
+        zip(result.step.option, result.cases, plans, strict=True)
+    ):
         colour, shape = MARKS[index % len(MARKS)]
         if plan not in plans[:index]:
             eig = compute(solving.curve, plan, ()).eig
@@ -119,20 +154,33 @@ def outcome(compute: Compute, result: WorkedStep, guess: Design) -> Figure:
     plan = result.cases[0].plan
     scenario = plan.scenario
     design = cases[0].result.design
-    marked = [(option.label, MARKS[index % len(MARKS)][0], cases[index]) for index, option in enumerate(step.option)]
-    drawn = [(label, colour, case.result) for label, colour, case in marked] or [("", BLUE, cases[0].result)]
+    marked = [
+        (option.label, MARKS[index % len(MARKS)][0], cases[index])
+        for index, option in enumerate(step.option)
+    ]
+    drawn = [(label, colour, case.result) for label, colour, case in marked] or [
+        ("", BLUE, cases[0].result)
+    ]
     if own := adapter_of(scenario).lesson_picture(compute, drawn, step.predict):
         return own
     if not step.option:
-        figure = curves.last_curve(plan, design, compute(solving.curve, plan.by_referee, design[:-1]))
+        figure = curves.last_curve(
+            plan, design, compute(solving.curve, plan.by_referee, design[:-1])
+        )
         if guess:
-            curves.mark_own(figure, plan.scenario, guess, compute(solving.judge, plan, guess).score.eig)
+            curves.mark_own(
+                figure, plan.scenario, guess, compute(solving.judge, plan, guess).score.eig
+            )
         return figure
     one_each = all(len(case.result.design) == 1 for case in cases)
     if step.predict == "choice" and one_each and scenario.make_space().dimensions == 1:
         return _single_curves(compute, result)
-    title, key = ("What each claims", "claimed") if step.predict == "claim" else ("What each gains", "eig")
-    return errors.information_bars(title, {label: (colour, case.numbers[key]) for label, colour, case in marked})
+    title, key = (
+        ("What each claims", "claimed") if step.predict == "claim" else ("What each gains", "eig")
+    )
+    return errors.information_bars(
+        title, {label: (colour, case.numbers[key]) for label, colour, case in marked}
+    )
 
 
 def crossings(compute: Compute, result: WorkedStep) -> list[Figure]:
@@ -143,8 +191,16 @@ def crossings(compute: Compute, result: WorkedStep) -> list[Figure]:
             break
         x, z = SectionDescription(scenario).middle_event()
         box = scenario.section.vp.box
-        window = Box(x - 2 * CLOSE_UP, x + 2 * CLOSE_UP, max(z - CLOSE_UP, box.top), min(z + CLOSE_UP, box.bottom))
-        axes = Axis("Position (m)", (x - CLOSE_UP, x + CLOSE_UP)), Axis("Depth (m)", window[2:], down=True)
+        window = Box(
+            x - 2 * CLOSE_UP,
+            x + 2 * CLOSE_UP,
+            max(z - CLOSE_UP, box.top),
+            min(z + CLOSE_UP, box.bottom),
+        )
+        axes = (
+            Axis("Position (m)", (x - CLOSE_UP, x + CLOSE_UP)),
+            Axis("Depth (m)", window[2:], down=True),
+        )
         figures.append(Figure(f"{option.label}: {case.texts['crossing']}", *axes, 160, equal=True))
         whole = (*case.plan.existing, *case.result.design)
         _add_arcs(compute, figures[-1], scenario, window, whole, MARKS[index % len(MARKS)][0])

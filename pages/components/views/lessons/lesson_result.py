@@ -1,4 +1,6 @@
-"""A step worked out at the present values of its controls: who leads, and which of its claims hold."""
+"""A step worked out at the present values of its controls: who leads, and which of its claims
+hold.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,8 +24,9 @@ from pages.components.views.lessons.lesson_text import filled
 
 NO_LONGER = "**At these settings, this no longer holds:**"
 LARGER_ERROR = (
-    "More information does not mean a smaller error in every column of the table. Nats count all surveys and all "
-    "that is unknown alike, while each error is set by the few surveys that go worst."
+    "More information does not mean a smaller error in every column of the table. Nats count all "
+    "surveys and all that is unknown alike, while each error is set by the few surveys that go "
+    "worst."
 )
 
 
@@ -44,7 +47,11 @@ class WorkedStep:
     @property
     def leaders(self) -> list[int]:
         """The best case's index, and those of any that are about level with it."""
-        return [index for index, case in enumerate(self.cases) if self._level(case.numbers, self.best.numbers)]
+        return [
+            index
+            for index, case in enumerate(self.cases)
+            if self._level(case.numbers, self.best.numbers)
+        ]
 
     @property
     def _named(self) -> dict[str, Case]:
@@ -60,23 +67,35 @@ class WorkedStep:
         return all(case.numbers is one or self._beats(one, case.numbers) for case in self.cases)
 
     def holds(self, condition: str) -> bool:
-        settings = {key: control.default for key, control in self.step.all_controls().items()} | dict(self.live)
-        names = self.best.numbers | settings | {name: case.numbers for name, case in self._named.items()}
+        settings = {
+            key: control.default for key, control in self.step.all_controls().items()
+        } | dict(self.live)
+        names = (
+            self.best.numbers
+            | settings
+            | {name: case.numbers for name, case in self._named.items()}
+        )
         functions = FUNCTIONS | {"level": self._level, "beats": self._beats, "leads": self._leads}
         try:
             return bool(simple_eval(condition, functions=functions, names=names))
         except (InvalidExpression, ArithmeticError, LookupError, TypeError, ValueError) as error:
-            raise InputError(f"This lesson's condition {quoted(condition)} cannot be checked: {error}") from None
+            raise InputError(
+                f"This lesson's condition {quoted(condition)} cannot be checked: {error}"
+            ) from None
 
     @property
     def claims(self) -> list[tuple[Claim, bool]]:
         """Those that are made here, and whether each is true."""
-        return [(claim, self.holds(claim.check)) for claim in self.step.claim if self.holds(claim.when)]
+        return [
+            (claim, self.holds(claim.check)) for claim in self.step.claim if self.holds(claim.when)
+        ]
 
     def _fact(self, placeholder: str) -> str:
         case, _, name = placeholder.rpartition(".")
         if name not in (texts := self._named[case or "best"].texts):
-            raise InputError(f"This lesson speaks of {quoted(name)}, which its scenario does not have.")
+            raise InputError(
+                f"This lesson speaks of {quoted(name)}, which its scenario does not have."
+            )
         return markdown.plain(texts[name])
 
     def _winner_errs_more(self) -> bool:
@@ -86,13 +105,18 @@ class WorkedStep:
         return "chance" not in best.numbers and any(
             amounts.figure(mine) != amounts.figure(theirs) and mine > 1.03 * theirs
             for case in rivals
-            for mine, theirs in zip(best.result.accuracy.errors, case.result.accuracy.errors, strict=True)
+            for mine, theirs in zip(
+                best.result.accuracy.errors, case.result.accuracy.errors, strict=True
+            )
         )
 
     @property
     def explanation(self) -> str:
         """Markdown."""
-        said = [claim.text if true else claim.otherwise or f"{NO_LONGER} {claim.text}" for claim, true in self.claims]
+        said = [
+            claim.text if true else claim.otherwise or f"{NO_LONGER} {claim.text}"
+            for claim, true in self.claims
+        ]
         text = filled(" ".join([self.step.explain, *said]), self.step.placeholders, self._fact)
         return f"{text}\n\n{LARGER_ERROR}" if self._winner_errs_more() else text
 
@@ -112,5 +136,7 @@ def work_out(compute: Compute, step: Step, live: Mapping[str, Any]) -> WorkedSte
         else:
             verdict = compute(results.designed, plan, heavy=is_heavy(plan))
             verdict = best_known(compute, plan, verdict) if option.best else verdict
-        cases.append(compute(case_of, plan, verdict, compute(solving.judge, plan, ()), heavy=is_heavy(plan)))
+        cases.append(
+            compute(case_of, plan, verdict, compute(solving.judge, plan, ()), heavy=is_heavy(plan))
+        )
     return WorkedStep(step, live, cases)

@@ -61,27 +61,61 @@ def prediction(step: Step, plan: Plan) -> Control:
         return Choice("guess", label, meaning, "", options, buttons=True)
     if step.predict == "position":
         low, high = scenario.candidates[[0, -1]].tolist()
-        return _Guess("guess", f"{label}: click the picture, or type a position (m)", meaning, None, low, high, 10)
+        return _Guess(
+            "guess",
+            f"{label}: click the picture, or type a position (m)",
+            meaning,
+            None,
+            low,
+            high,
+            10,
+        )
     name, unit, column = scenario.asked[0]
     spread = float(f"{1.2 * scenario.parameters(1024, 0)[:, column].std():.2g}")
-    return _Guess("guess", f"{label}: the {name} error (±{unit})", meaning, None, 0, spread, 1 if spread > 20 else 0.01)
+    return _Guess(
+        "guess",
+        f"{label}: the {name} error (±{unit})",
+        meaning,
+        None,
+        0,
+        spread,
+        1 if spread > 20 else 0.01,
+    )
 
 
 def _navigation(page: Page, lessons: dict[str, Lesson]) -> None:
-    """Back and Next run through all lessons, and on to the game. Disabled, they would drop the keyboard's focus."""
-    stops = [(key, number + 1) for key, lesson in lessons.items() for number in range(len(lesson.step))]
+    """Back and Next run through all lessons, and on to the game.
+
+    Disabled, they would drop the keyboard's focus.
+    """
+    stops = [
+        (key, number + 1) for key, lesson in lessons.items() for number in range(len(lesson.step))
+    ]
     here = stops.index((page["lesson"], page["step"]))
     count = len(lessons[page["lesson"]].step)
 
     def go_by(steps: int) -> None:
-        # The address is read again, as a click just before this one may have moved on since the page was drawn.
+        # The address is read again, as a click just before this one may have moved on since the
+        # page was drawn.
         present = (page.latest("lesson"), page.texts.get("step", "1"))
-        start = next((at for at, (key, number) in enumerate(stops) if (key, str(number)) == present), here)
+        start = next(
+            (at for at, (key, number) in enumerate(stops) if (key, str(number)) == present), here
+        )
         index = len(stops) if page.latest("view") == "game" else max(start + steps, 0)
         page.keep_only()
-        page.set(**dict(zip(("lesson", "step"), stops[index], strict=True)) if index < len(stops) else {"view": "game"})
+        page.set(
+            **dict(zip(("lesson", "step"), stops[index], strict=True))
+            if index < len(stops)
+            else {"view": "game"}
+        )
 
-    onward = "Next" if page["step"] < count else "Next lesson" if here + 1 < len(stops) else "Next: beat the optimiser"
+    onward = (
+        "Next"
+        if page["step"] < count
+        else "Next lesson"
+        if here + 1 < len(stops)
+        else "Next: beat the optimiser"
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
         page.draw("lesson", keeping=[], label_visibility="collapsed", width=340)
         st.button("Back", icon=":material/chevron_left:", key="back", on_click=go_by, args=(-1,))
@@ -100,7 +134,11 @@ def _asking(page: Page, step: Step, live: dict[str, Any], guess: tuple[float, ..
         if not step.option:
             page.set(guess=float(min(max(round(x[int(index)]), x[0]), x[-1])))
         else:
-            chosen = owners[min(owners, key=lambda at: abs(at - x[int(index)]))] if anywhere else int(index)
+            chosen = (
+                owners[min(owners, key=lambda at: abs(at - x[int(index)]))]
+                if anywhere
+                else int(index)
+            )
             page.set(guess=str(chosen + 1))
 
     if anywhere and (step.predict == "position" or lesson_pictures.apart(cases)):
@@ -111,7 +149,9 @@ def _asking(page: Page, step: Step, live: dict[str, Any], guess: tuple[float, ..
 
 
 def _in_a_row(page: Page, figures: Sequence[Figure]) -> None:
-    for column, figure in zip(st.columns(len(figures), vertical_alignment="bottom"), figures, strict=True):
+    for column, figure in zip(
+        st.columns(len(figures), vertical_alignment="bottom"), figures, strict=True
+    ):
         with column:
             page.show(figure)
 
@@ -130,7 +170,8 @@ def _telling(page: Page, step: Step, live: dict[str, Any]) -> WorkedStep:
 
 def _picturing(page: Page, result: WorkedStep, guess: tuple[float, ...]) -> None:
     figures = lesson_pictures.revealed(page.compute, result, guess)
-    if not result.step.option:  # With no table there is room to stand them over each other, on one axis.
+    if not result.step.option:
+        # With no table there is room to stand them over each other, on one axis.
         for figure in figures:
             page.show(figure.at_height(STACKED))
         return
@@ -147,10 +188,16 @@ def show(page: Page) -> None:
     if not lessons:
         page.ready()
         page.refuse("There are no lessons in assets/lessons.")
-    titles = {key: f"{number}. {lesson.title}" for number, (key, lesson) in enumerate(lessons.items(), 1)}
-    page.add(Choice("lesson", "Lesson", "Each takes about ten minutes.", next(iter(lessons)), titles))
+    titles = {
+        key: f"{number}. {lesson.title}" for number, (key, lesson) in enumerate(lessons.items(), 1)
+    }
+    page.add(
+        Choice("lesson", "Lesson", "Each takes about ten minutes.", next(iter(lessons)), titles)
+    )
     lesson = lessons[page["lesson"]]
-    page.add(Whole("step", "Step", "", 1, 1, len(lesson.step)), Toggle("revealed", "Revealed", "", False))
+    page.add(
+        Whole("step", "Step", "", 1, 1, len(lesson.step)), Toggle("revealed", "Revealed", "", False)
+    )
     step = lesson.step[page["step"] - 1]
     revealed = page["revealed"]
     page.add(*step.offered().values(), prediction(step, step.plan()))

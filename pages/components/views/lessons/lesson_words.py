@@ -20,33 +20,47 @@ def _on_position(compute: Compute, result: WorkedStep, guess: float | None) -> s
     before, yours = (compute(solving.judge, plan, design) for design in ((), (guess,)))
     where = f"Yours, at {plan.scenario.make_space().label(guess)},"
     if yours.score.eig >= case.result.score.eig:
-        return f"{where} is <b>as good as any place known</b>. The search chose {escape(case.texts['design'])}."
+        return (
+            f"{where} is <b>as good as any place known</b>. The search chose "
+            f"{escape(case.texts['design'])}."
+        )
     share = amounts.percent(comparing.share_added(before, yours, case.result))
     return f"{best} {where} adds {share} of what that one adds."
 
 
 def verdict(compute: Compute, result: WorkedStep, guess: Any) -> str:
-    """HTML that sets the prediction against the result. The `guess` is a number, or an option's number as text."""
+    """HTML that sets the prediction against the result.
+
+    The `guess` is a number, or an option's number as text.
+    """
     step = result.step
     if step.option:
         leaders = [f"“{escape(step.option[index].label)}”" for index in result.leaders]
-        said = f"<b>{words.listed(leaders)}</b> " + ("are about level." if len(leaders) > 1 else "comes first.")
+        said = f"<b>{words.listed(leaders)}</b> " + (
+            "are about level." if len(leaders) > 1 else "comes first."
+        )
         if not guess:
             return said
         chosen = f"“{escape(step.option[int(guess) - 1].label)}”"
-        was_right = [chosen] == leaders and not own_settings(result)  # The prediction was for the question's settings.
+        # The prediction was for the question's settings.
+        was_right = [chosen] == leaders and not own_settings(result)
         return f"{said} Just as you predicted." if was_right else f"{said} You predicted {chosen}."
     if step.predict == "position":
         return _on_position(compute, result, guess)
     unit = result.best.plan.scenario.asked[0].unit
     predicted = "none" if guess is None else amounts.amount(guess, unit)
-    return f"The error is <b>{amounts.amount(result.best.numbers['error'], unit)}</b>. You predicted {predicted}."
+    return (
+        f"The error is <b>{amounts.amount(result.best.numbers['error'], unit)}</b>. You predicted "
+        f"{predicted}."
+    )
 
 
 def own_settings(result: WorkedStep) -> str:
     """Text that names the controls that have left the values of the question, if any has."""
     controls = result.step.offered()
-    changed = [controls[key].label for key, value in result.live.items() if value != controls[key].default]
+    changed = [
+        controls[key].label for key, value in result.live.items() if value != controls[key].default
+    ]
     return f"This answer is for your own setting of: {'; '.join(changed)}." if changed else ""
 
 

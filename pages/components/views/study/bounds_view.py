@@ -35,7 +35,8 @@ def _reference(plan: Plan) -> tuple[tuple[float, ...], estimate.Estimate]:
 
 
 def _bounds(plan: Plan, design: tuple[float, ...], share: float) -> dict[str, Scores]:
-    from bedcore.estimators.neural.proposal import closing_in  # It needs torch, which the page starts without.
+    # It needs torch, which the page starts without.
+    from bedcore.estimators.neural.proposal import closing_in
 
     method = replace(plan.method, estimator="vnmc", effort=max(share * plan.method.effort, 0.05))
     experiment = plan.scenario.experiment([design], method.samples_for(plan.scenario), method.seed)
@@ -52,7 +53,9 @@ def _rows(found: dict[str, dict[str, Scores]], reference: float) -> list[dict[st
         | {"reference_eig": reference}
         for title, bounds in found.items()
         for name, scores in bounds.items()
-        for inner, eig, stderr in zip(INNER.tolist(), scores.eig.tolist(), scores.stderr.tolist(), strict=True)
+        for inner, eig, stderr in zip(
+            INNER.tolist(), scores.eig.tolist(), scores.stderr.tolist(), strict=True
+        )
     ]
 
 
@@ -60,26 +63,42 @@ def show(page: Page, plan: Plan) -> None:
     scenario = plan.scenario
     if scenario.kind != "all":
         everything = words.question_names(scenario)["all"]
-        st.info(f"These two bounds need the likelihood of the data given the answer, which only “{everything}” has.")
+        st.info(
+            "These two bounds need the likelihood of the data given the answer, which only "
+            f"“{everything}” has."
+        )
         st.button(f"Ask about: {everything}", on_click=page.set, kwargs={"question": None})
         return
-    if refusal := REGISTRY["vnmc"].refusal(scenario.problem) or REGISTRY["ace"].refusal(scenario.problem):
+    if refusal := REGISTRY["vnmc"].refusal(scenario.problem) or REGISTRY["ace"].refusal(
+        scenario.problem
+    ):
         st.info(markdown.plain(refusal))
         return
     design, truth = page.compute(_reference, plan, heavy=plan.receivers > 3)
-    found = {title: page.compute(_bounds, plan, design, share, heavy=True) for title, share in TRAININGS.items()}
+    found = {
+        title: page.compute(_bounds, plan, design, share, heavy=True)
+        for title, share in TRAININGS.items()
+    }
     rough, fine = found.values()
     sentence = (
-        f"From one inner sample to {INNER[-1]}, the gap between the bounds goes from {amounts.nats(_gap(rough, 0))} "
-        f"to <b>{amounts.nats(_gap(rough, -1))}</b> with a briefly trained proposal."
+        f"From one inner sample to {INNER[-1]}, the gap between the bounds goes from "
+        f"{amounts.nats(_gap(rough, 0))} to <b>{amounts.nats(_gap(rough, -1))}</b> with a briefly "
+        "trained proposal."
     )
     detail = (
-        f"Fully trained, it goes from {amounts.nats(_gap(fine, 0))} to {amounts.nats(_gap(fine, -1))}, and the bounds "
-        f"end at {' and '.join(amounts.nats(each.eig[-1], each.stderr[-1]) for each in fine.values())}. The reference is "
-        f"{amounts.nats(truth.eig, truth.stderr)}, for {words.nouns(scenario)} at {words.places(scenario, design)}."
+        f"Fully trained, it goes from {amounts.nats(_gap(fine, 0))} to "
+        f"{amounts.nats(_gap(fine, -1))}, and the bounds end at "
+        f"{' and '.join(amounts.nats(each.eig[-1], each.stderr[-1]) for each in fine.values())}. "
+        f"The reference is {amounts.nats(truth.eig, truth.stderr)}, for {words.nouns(scenario)} at "
+        f"{words.places(scenario, design)}."
     )
     st.html(html.answer(sentence, detail))
-    edges = [each.eig + side * each.stderr for pair in found.values() for each in pair.values() for side in (-2.5, 2.5)]
+    edges = [
+        each.eig + side * each.stderr
+        for pair in found.values()
+        for each in pair.values()
+        for side in (-2.5, 2.5)
+    ]
     limits = (min(np.min(edges), truth.eig - 0.02), max(np.max(edges), truth.eig + 0.02))
     figures = []
     for column, (title, bounds) in zip(st.columns(2), found.items(), strict=True):
@@ -91,11 +110,20 @@ def show(page: Page, plan: Plan) -> None:
             page.show(figure)
         figures.append(figure)
     if _gap(fine, -1) > 0.1:
-        page.warn(["The gap is still open: the proposal is too rough for these settings. Raise the training effort."])
+        page.warn(
+            [
+                "The gap is still open: the proposal is too rough for these settings. Raise the "
+                "training effort."
+            ]
+        )
     page.warn(truth.warnings)
     if box := sharing.opened("bounds"):
         with box:
             code = CODE.format(sizes=exports.arguments(exports.sizes(plan, ["ace"])))
             sharing.share(
-                page, plan, Report(page.question, sentence, figures=figures), {"Bounds": _rows(found, truth.eig)}, code
+                page,
+                plan,
+                Report(page.question, sentence, figures=figures),
+                {"Bounds": _rows(found, truth.eig)},
+                code,
             )

@@ -39,18 +39,32 @@ MARKERS = {
 }
 """Each optimiser's colour and shape. One that a user adds is a grey cross."""
 AS_GOOD = 0.02
-"""Nats. Designs that differ by less are as good as each other, however finely the referee can rank them."""
+"""Nats.
+
+Designs that differ by less are as good as each other, however finely the referee can rank them.
+"""
 LIVE = ("construction", "exchange", "annealing", "genetic", "bayesian")
 LIVE_WITHOUT_TABLE = LIVE[:3]
-"""Without a table of the physics, those that score hundreds of whole designs take several times as long."""
+"""Without a table of the physics, those that score hundreds of whole designs take several times as
+long.
+"""
 
 
 def controls(base: Scenario) -> list[Control]:
-    meaning = "Each takes seconds. gradient takes longer, and so do genetic and mcmc with many receivers."
+    meaning = (
+        "Each takes seconds. gradient takes longer, and so do genetic and mcmc with many receivers."
+    )
     live = LIVE if base.make_sensor().is_plain else LIVE_WITHOUT_TABLE
     return [
         Several("searches", "Optimisers", meaning, live, {name: name for name in OPTIMISERS}),
-        Levels("repeats", "Runs of each", "Each has its own seed.", 1, range(1, 6), read=count_reader(1, 5, "repeats")),
+        Levels(
+            "repeats",
+            "Runs of each",
+            "Each has its own seed.",
+            1,
+            range(1, 6),
+            read=count_reader(1, 5, "repeats"),
+        ),
     ]
 
 
@@ -70,7 +84,10 @@ def _search(plan: Plan) -> dict[str, Any]:
 
 
 def _rows(page: Page, plan: Plan, place: DeltaGenerator) -> tuple[list[dict[str, Any]], list[str]]:
-    """And the refusals. One search runs at a time, so that none slows another. The `place` shows those so far."""
+    """And the refusals.
+
+    One search runs at a time, so that none slows another. The `place` shows those so far.
+    """
     rows: list[dict[str, Any]] = []
     refusals = []
     due = time.monotonic() + REDRAW
@@ -83,7 +100,9 @@ def _rows(page: Page, plan: Plan, place: DeltaGenerator) -> tuple[list[dict[str,
         try:
             for run in range(page["repeats"]):
                 method = replace(plan.method, seed=(plan.method.seed + run) % (MAX_SEED + 1))
-                rows.append(page.attempt(_search, replace(plan, optimiser=name, method=method), heavy=True))
+                rows.append(
+                    page.attempt(_search, replace(plan, optimiser=name, method=method), heavy=True)
+                )
         except InputError as error:
             refusals.append(str(error))
     return rows, refusals
@@ -99,7 +118,9 @@ def _against(title: str, axis: str, frame: pd.DataFrame, column: str) -> Figure:
     costs = np.maximum(frame[column], 1e-3)
     span = (costs.min() / 2, costs.max() * 2)
     as_good = _as_good(frame)
-    worth = Axis("True EIG (nats)", (min(frame["true_eig"].min() - 0.01, best - 3 * as_good), best + 0.01))
+    worth = Axis(
+        "True EIG (nats)", (min(frame["true_eig"].min() - 0.01, best - 3 * as_good), best + 0.01)
+    )
     figure = Figure(title, Axis(axis, span, log=True), worth, 290)
     figure.band(f"within {as_good:g} nats of the best", PRIOR, span, best - as_good, best, 0.2)
     for name, runs in frame.groupby("optimiser", sort=False):
@@ -128,14 +149,21 @@ def _verdict(means: pd.DataFrame) -> tuple[str, str]:
     count = f"{good['eig_evaluations'].min():,.0f}"
     seconds = amounts.duration(good["seconds"].min())
     if len(good) == 1:
-        sentence = f"<b>{escape(frugal)}</b> finds the best design here, in {count} EIG evaluations and {seconds}."
+        sentence = (
+            f"<b>{escape(frugal)}</b> finds the best design here, in {count} EIG evaluations and "
+            f"{seconds}."
+        )
     else:
         also = "" if quickest == frugal else f"<b>{escape(quickest)}</b> "
         sentence = (
-            f"Of the {words.receivers(len(good), 'optimiser')} that find as good a design, <b>{escape(frugal)}</b> "
-            f"needs the fewest EIG evaluations, {count}, and {also}the least time, {seconds}."
+            f"Of the {words.receivers(len(good), 'optimiser')} that find as good a design, "
+            f"<b>{escape(frugal)}</b> needs the fewest EIG evaluations, {count}, and {also}the "
+            f"least time, {seconds}."
         )
-    behind = [f"{name} by {amounts.nats(best - eig)}" for name, eig in means["true_eig"].drop(good.index).items()]
+    behind = [
+        f"{name} by {amounts.nats(best - eig)}"
+        for name, eig in means["true_eig"].drop(good.index).items()
+    ]
     short_of_it = f"Short of it: {words.listed(behind)}." if behind else ""
     return sentence, words.joined(f"The best is worth {amounts.nats(best)}.", short_of_it)
 
@@ -151,7 +179,9 @@ def show(page: Page, plan: Plan) -> None:
         top.info("Choose an optimiser that can serve these settings.")
         return
     frame = pd.DataFrame(rows)
-    means = frame.groupby("optimiser", sort=False)[["true_eig", "true_stderr", "eig_evaluations", "seconds"]].mean()
+    means = frame.groupby("optimiser", sort=False)[
+        ["true_eig", "true_stderr", "eig_evaluations", "seconds"]
+    ].mean()
     sentence, detail = _verdict(means)
     with top.container():
         st.html(html.answer(sentence, detail))
@@ -173,7 +203,17 @@ def show(page: Page, plan: Plan) -> None:
             f"for name in {list(means.index)!r}:\n"
             '    print(name, bedcore.design(scenario, **search | {"optimiser": name}, **options))\n'
         )
-        if "gradient" in means.index and (sizes := exports.sizes(replace(plan, optimiser="gradient"), ())):
-            code = code.replace("**options", f'**options, **({sizes!r} if name == "gradient" else {{}})')
+        if "gradient" in means.index and (
+            sizes := exports.sizes(replace(plan, optimiser="gradient"), ())
+        ):
+            code = code.replace(
+                "**options", f'**options, **({sizes!r} if name == "gradient" else {{}})'
+            )
         with box:
-            sharing.share(page, plan, Report(page.question, sentence, figures=figures), {"Optimisers": rows}, code)
+            sharing.share(
+                page,
+                plan,
+                Report(page.question, sentence, figures=figures),
+                {"Optimisers": rows},
+                code,
+            )

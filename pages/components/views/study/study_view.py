@@ -50,7 +50,10 @@ def _usable(scenario: Scenario, names: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _live(scenario: Scenario) -> tuple[str, ...]:
-    """The estimators of the study that runs at once. Without a table, the nested ones are too slow for that."""
+    """The estimators of the study that runs at once.
+
+    Without a table, the nested ones are too slow for that.
+    """
     if scenario.make_sensor().is_plain:
         return _usable(scenario, LIVE)
     return tuple(study.usual_estimators(scenario))
@@ -92,7 +95,10 @@ def _runs(plan: Plan, names: tuple[str, ...], budget: int, seed: int) -> list[Ro
 
 
 def _study(page: Page, place: DeltaGenerator, request: Request, heavy: bool) -> list[Row]:
-    """The small budgets come first. If it takes a while, the runs so far are drawn in the `place`."""
+    """The small budgets come first.
+
+    If it takes a while, the runs so far are drawn in the `place`.
+    """
     plan, names, largest, seeds = request
     budgets = [budget for budget in BUDGETS if budget <= largest]
     first = plan.method.seed
@@ -110,12 +116,16 @@ def _study(page: Page, place: DeltaGenerator, request: Request, heavy: bool) -> 
 
 
 def _token(*request: object) -> str:
-    """Stands for a study in the address, so that a link runs the one that was asked for and no other."""
+    """Stands for a study in the address, so that a link runs the one that was asked for and no
+    other.
+    """
     return f"s{zlib.crc32(repr(request).encode()):x}"
 
 
 def _offer_bounds(page: Page, plan: Plan) -> None:
-    """Without a table each receiver's training is much slower, so the study is then of one receiver and one seed."""
+    """Without a table each receiver's training is much slower, so the study is then of one receiver
+    and one seed.
+    """
     names = _usable(plan.scenario, (plan.scenario.referee, *BOUNDS))
     seeds = 2
     if not plan.scenario.make_sensor().is_plain:
@@ -127,18 +137,27 @@ def _offer_bounds(page: Page, plan: Plan) -> None:
 
 
 def _rows(page: Page, plan: Plan, place: DeltaGenerator) -> list[Row]:
-    """Of the study that the controls describe if it is small or was asked for, and else of the live one."""
+    """Of the study that the controls describe if it is small or was asked for, and else of the live
+    one.
+    """
     request: Request = (plan, page["compare"], page["largest"], page["seeds"])
     slow = set(able(plan.scenario.problem)) - set(study.usual_estimators(plan.scenario))
     small = slow.isdisjoint(page["compare"]) and page["largest"] <= 1024 and page["seeds"] <= 5
     waiting = not small and page["run"] != _token(*request)
-    for column, key in zip(st.columns([2.2, 1, 1], gap="medium"), ("compare", "largest", "seeds"), strict=True):
+    for column, key in zip(
+        st.columns([2.2, 1, 1], gap="medium"), ("compare", "largest", "seeds"), strict=True
+    ):
         with column:
             page.draw(key)
     with st.container(horizontal=True, vertical_alignment="center"):
         choosers.offer_more(able(plan.scenario.problem), choosers.on_request(plan.scenario))
         if waiting:
-            st.button("Run this larger study", type="primary", on_click=page.set, kwargs={"run": _token(*request)})
+            st.button(
+                "Run this larger study",
+                type="primary",
+                on_click=page.set,
+                kwargs={"run": _token(*request)},
+            )
             st.caption("Until then, the small live study is shown.", width="content")
         elif not set(BOUNDS) & set(page["compare"]):
             _offer_bounds(page, plan)
@@ -187,8 +206,9 @@ def _charts(page: Page, report: Report) -> None:
 def _remark(plan: Plan, rows: list[Row], is_of_plan: bool) -> str:
     if not is_of_plan:
         return (
-            f"The file is for {rows[0].scenario}, question {rows[0].question}, {words.receivers(rows[0].receivers)}. "
-            "Match the sidebar to its settings to see random designs."
+            f"The file is for {rows[0].scenario}, question {rows[0].question}, "
+            f"{words.receivers(rows[0].receivers)}. Match the sidebar to its settings to see "
+            "random designs."
         )
     unable = [name for name in LIVE if name not in _usable(plan.scenario, LIVE)]
     return f"{words.listed(unable)} cannot serve here. The table says why." if unable else ""
@@ -198,7 +218,12 @@ def _described(name: str, scenario: Scenario) -> dict[str, str]:
     """Its row of the table, with its unmet need if it cannot serve."""
     entry = REGISTRY[name]
     summary = entry.refusal(scenario.problem) or entry.summary
-    return {"Estimator": choosers.title(name), "Short name": name, "Kind": entry.kind, "In short": summary}
+    return {
+        "Estimator": choosers.title(name),
+        "Short name": name,
+        "Kind": entry.kind,
+        "In short": summary,
+    }
 
 
 def show(page: Page, plan: Plan) -> None:
@@ -207,14 +232,24 @@ def show(page: Page, plan: Plan) -> None:
     table = st.container()
     with st.expander("Open a study from the command line"):
         rows = _opened(
-            uploader("study", "A CSV from `bedcore study`", ["csv"], help="It is shown in place of the live study.")
+            uploader(
+                "study",
+                "A CSV from `bedcore study`",
+                ["csv"],
+                help="It is shown in place of the live study.",
+            )
         )
     with controls:
         rows = rows or _rows(page, plan, top)
     is_of_plan = is_digest_of(rows[0].settings, plan)
     report = study_report(rows, _random_scores(page, plan) if is_of_plan else None)
     with top.container():
-        page.tell(replace(report, details=[words.joined(*report.details, escape(_remark(plan, rows, is_of_plan)))]))
+        page.tell(
+            replace(
+                report,
+                details=[words.joined(*report.details, escape(_remark(plan, rows, is_of_plan)))],
+            )
+        )
         _charts(page, report)
     with table:
         measured = {row["Short name"]: dict(row) for row in report.tables[0].rows}
@@ -223,19 +258,27 @@ def show(page: Page, plan: Plan) -> None:
                 [
                     _described(name, plan.scenario) | measured.get(name, {})
                     for name in choosers.offered(
-                        choosers.labels(plan.scenario), choosers.on_request(plan.scenario), map(str, measured)
+                        choosers.labels(plan.scenario),
+                        choosers.on_request(plan.scenario),
+                        map(str, measured),
                     )
                 ]
             )
         )
-        comparison.pinning(page, "estimators", {str(name): cells["Error"] for name, cells in measured.items()})
+        comparison.pinning(
+            page, "estimators", {str(name): cells["Error"] for name, cells in measured.items()}
+        )
     if box := sharing.opened("estimators"):
         grid = {
             name: list(dict.fromkeys(getattr(row, field) for row in rows))
             for name, field in (("estimators", "estimator"), ("budgets", "samples"))
         }
         arguments = exports.arguments(grid | {"seeds": len({row.seed for row in rows})})
-        arguments += exports.arguments(exports.sizes(plan, [name for name in grid["estimators"] if name in REGISTRY]))
-        code = f"for row in bedcore.study(scenario{arguments}, **search, **options):\n    print(row)\n"
+        arguments += exports.arguments(
+            exports.sizes(plan, [name for name in grid["estimators"] if name in REGISTRY])
+        )
+        code = (
+            f"for row in bedcore.study(scenario{arguments}, **search, **options):\n    print(row)\n"
+        )
         with box:
             sharing.share(page, plan, report, {"Study": list(map(asdict, rows))}, code)

@@ -31,31 +31,52 @@ from pages.components.settings import positions_control
 from pages.components.views.tradeoffs.tradeoff_parts import Shown, pinned, side_by_side
 
 POLICY = (
-    "Deep adaptive design: a network practises on simulated surveys, and then names each next place at once. "
-    "About 20 seconds."
+    "Deep adaptive design: a network practises on simulated surveys, and then names each next "
+    "place at once. About 20 seconds."
 )
 
 
 def controls(base: Scenario) -> list[Control]:
-    return [positions_control(base, "placed", "Placed so far", f"The {words.nouns(base)} of the survey under way.")]
+    return [
+        positions_control(
+            base, "placed", "Placed so far", f"The {words.nouns(base)} of the survey under way."
+        )
+    ]
 
 
-def _next_step(plan: Plan, placed: tuple[float, ...], truth: tuple[float, ...]) -> tuple[Array, float | None]:
+def _next_step(
+    plan: Plan, placed: tuple[float, ...], truth: tuple[float, ...]
+) -> tuple[Array, float | None]:
     curve = adaptive.next_curve(plan, placed, posteriors.simulated(plan, placed, truth))
-    return curve, adaptive.next_position(plan, placed, curve) if len(placed) < plan.receivers else None
+    return curve, adaptive.next_position(plan, placed, curve) if len(
+        placed
+    ) < plan.receivers else None
 
 
-def _curve_figure(page: Page, plan: Plan, curve: Array, placed: tuple[Position, ...], best: Position | None) -> Figure:
+def _curve_figure(
+    page: Page, plan: Plan, curve: Array, placed: tuple[Position, ...], best: Position | None
+) -> Figure:
     scenario = plan.scenario
     title = "What one more would add, given the data so far"
     if scenario.make_space().dimensions == 2:
-        figure = curves.curve_map(title, scenario, curve, [*plan.existing, *placed], best, 320, page.plain)
+        figure = curves.curve_map(
+            title, scenario, curve, [*plan.existing, *placed], best, 320, page.plain
+        )
     else:
-        figure = Figure(title, scenario.describe().line_axis(), Axis("Information (nats)", zero=True), 250)
+        figure = Figure(
+            title, scenario.describe().line_axis(), Axis("Information (nats)", zero=True), 250
+        )
         figure.line("", BLUE, scenario.candidates, curve)
         figure.rules("placed", PRIOR, [*plan.existing, *placed])
         if best is not None:
-            figure.points("best next", BLUE, best, np.interp(best, scenario.candidates, curve), "triangle-down", 150)
+            figure.points(
+                "best next",
+                BLUE,
+                best,
+                np.interp(best, scenario.candidates, curve),
+                "triangle-down",
+                150,
+            )
     scenes.make_clickable(figure, scenario)
     return figure
 
@@ -70,9 +91,12 @@ def _one_survey(page: Page, plan: Plan) -> list[Figure]:
         # One button, since one that is disabled drops the keyboard's focus.
         place = markdown.plain(f"Place the best next {words.noun(scenario)}")
         label, after = ("Start again", None) if best is None else (place, [*placed, best])
-        st.button(label, key="place-next", type="primary", on_click=page.set, kwargs={"placed": after})
+        st.button(
+            label, key="place-next", type="primary", on_click=page.set, kwargs={"placed": after}
+        )
         st.caption(
-            f"{len(placed)} of {plan.receivers} placed. Or click the curve to choose for yourself.", width="content"
+            f"{len(placed)} of {plan.receivers} placed. Or click the curve to choose for yourself.",
+            width="content",
         )
     figure = _curve_figure(page, plan, curve, placed, best)
     survey = page.attempt(posteriors.survey, plan, placed, truth, 200)
@@ -81,7 +105,11 @@ def _one_survey(page: Page, plan: Plan) -> list[Figure]:
         page.show(figure, live_curves.placing(page, scenario, plan.receivers, "placed"))
     with right:
         page.show(survey.figures[0])
-        st.caption(markdown.plain(unmarked(survey.headline)) if placed or plan.existing else "Nothing is measured yet.")
+        st.caption(
+            markdown.plain(unmarked(survey.headline))
+            if placed or plan.existing
+            else "Nothing is measured yet."
+        )
     for first in range(1, len(survey.figures), MOST_IN_A_ROW):
         side_by_side(page, *survey.figures[first : first + MOST_IN_A_ROW])
     columns = st.columns(min(max(2, len(truth_keys)), MOST_IN_A_ROW), gap="large")
@@ -95,7 +123,11 @@ def _one_survey(page: Page, plan: Plan) -> list[Figure]:
 def learning(page: Page, plan: Plan) -> Shown:
     top = st.empty()
     if calls.known(VIEWS["adaptive"], plan) is None:
-        top.html(html.answer("Simulating many surveys, to see what adapting gains…", "Meanwhile, try one below."))
+        top.html(
+            html.answer(
+                "Simulating many surveys, to see what adapting gains…", "Meanwhile, try one below."
+            )
+        )
     try:
         figures = _one_survey(page, plan)
         cases = page.attempt(VIEWS["adaptive"], plan, heavy=True)
@@ -108,7 +140,9 @@ def learning(page: Page, plan: Plan) -> Shown:
     arguments = {}
     if reason := policy_trial.refusal(plan.scenario):
         st.caption(f"No policy can be trained here. {reason}")
-    elif plan.receivers + len(plan.existing) > 1 and page.asked_for(("policy", plan), "Train a policy", POLICY):
+    elif plan.receivers + len(plan.existing) > 1 and page.asked_for(
+        ("policy", plan), "Train a policy", POLICY
+    ):
         cases = with_policy(cases, page.compute(policy_trial.trial, plan, heavy=True))
         arguments = {"policy": True}
     report = adapting.adaptive(cases, page.plain)
@@ -116,4 +150,11 @@ def learning(page: Page, plan: Plan) -> Shown:
         page.table(report.tables[0].rows)
         if of_policy := report.tables[0].note:
             st.html(html.paragraph(of_policy))
-    return Shown(plan, replace(report, figures=figures), cases, pinned(page, cases), arguments, cases[0].result)
+    return Shown(
+        plan,
+        replace(report, figures=figures),
+        cases,
+        pinned(page, cases),
+        arguments,
+        cases[0].result,
+    )

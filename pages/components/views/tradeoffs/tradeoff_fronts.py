@@ -30,7 +30,8 @@ class _Sensors(Control):
         try:
             rows = json.loads(text)
             return tuple(
-                (str(name or "Sensor")[:30], float(noise or 0), float(price or 0)) for name, noise, price in rows
+                (str(name or "Sensor")[:30], float(noise or 0), float(price or 0))
+                for name, noise, price in rows
             )
         except (ValueError, TypeError, OverflowError, RecursionError):
             raise InputError('sensors must be a list such as [["Good",0.01,4]].') from None
@@ -39,14 +40,37 @@ class _Sensors(Control):
 def controls(base: Scenario) -> list[Control]:
     sensors = (("Good", base.noise / 2, 4.0), ("Cheap", float(f"{1.25 * base.noise:.3g}"), 1.0))
     names = words.question_names(base)
-    *_, first, other = ("all", *names)  # With one question both are "all", and the page hides their view.
+    # With one question both are "all", and the page hides their view.
+    *_, first, other = ("all", *names)
     buttons = len(names) <= MOST_BUTTONS
     threshold = starts_of(base).open_threshold
     return [
-        _Sensors("sensors", "Sensor types", "Each type's noise level and price.", sensors, unit=noise_unit(base)),
+        _Sensors(
+            "sensors",
+            "Sensor types",
+            "Each type's noise level and price.",
+            sensors,
+            unit=noise_unit(base),
+        ),
         Number("budget", "Budget", "In the same unit as the prices.", 6.0, 0, 1e12, 1),
-        Question("first", "One question", "Its information runs across the chart.", first, names, buttons, threshold),
-        Question("other", "The other question", "Its information runs up the chart.", other, names, buttons, threshold),
+        Question(
+            "first",
+            "One question",
+            "Its information runs across the chart.",
+            first,
+            names,
+            buttons,
+            threshold,
+        ),
+        Question(
+            "other",
+            "The other question",
+            "Its information runs up the chart.",
+            other,
+            names,
+            buttons,
+            threshold,
+        ),
         Whole("pick", "Point on the front", "", 0, 0, 1000),
     ]
 
@@ -59,9 +83,17 @@ def budget(page: Page, plan: Plan) -> Shown:
         page.draw("budget")
     if page.shows("sensors"):
         with left:
-            columns = {"Sensor type": "New", words.noise_label(scenario): scenario.noise, "Price": 2.0}
-            edit_table("sensors", columns, page["sensors"], lambda rows: page.set(sensors=rows, pick=None))
-    cases = page.compute(VIEWS["budget"], replace(plan, receivers=1), page["sensors"], page["budget"], heavy=True)
+            columns = {
+                "Sensor type": "New",
+                words.noise_label(scenario): scenario.noise,
+                "Price": 2.0,
+            }
+            edit_table(
+                "sensors", columns, page["sensors"], lambda rows: page.set(sensors=rows, pick=None)
+            )
+    cases = page.compute(
+        VIEWS["budget"], replace(plan, receivers=1), page["sensors"], page["budget"], heavy=True
+    )
     report = fronts.budget(cases, page["budget"], picked(page, cases))
     with top:
         page.tell(report)
@@ -87,5 +119,10 @@ def questions(page: Page, plan: Plan) -> Shown:
         with_note(page, report.tables[0])
     first, second = report.tables[0].rows
     return Shown(
-        plan, report, cases, {**first, "EIG, other question": second["EIG"]}, {"other": other}, cases[index].result
+        plan,
+        report,
+        cases,
+        {**first, "EIG, other question": second["EIG"]},
+        {"other": other},
+        cases[index].result,
     )

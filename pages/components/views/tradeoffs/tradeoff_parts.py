@@ -35,7 +35,11 @@ class Shown:
 
 def pinned(page: Page, cases: Iterable[Case]) -> dict[str, str]:
     def worth(result: Result) -> str:
-        return sentences.level(result.plan.scenario, result.accuracy) if page.plain else amounts.nats(result.score.eig)
+        return (
+            sentences.level(result.plan.scenario, result.accuracy)
+            if page.plain
+            else amounts.nats(result.score.eig)
+        )
 
     return {each.about["case"]: worth(each.result) for each in cases}
 

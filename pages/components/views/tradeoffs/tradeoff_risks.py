@@ -29,8 +29,11 @@ def _target_start(base: Scenario, scenario: Scenario) -> tuple[float, float]:
     values = scenario.problem.values(base.parameters(4096, 0))
     spreads = values[:, [each.column for each in risks.targeted(scenario)]].std(axis=0)
     if typical := scenario.assess(Method(), ()).typical_errors:  # The target is then of those.
-        spreads = np.array([typical[scenario.asked.index(each)] for each in risks.targeted(scenario)])
-    half = float(f"{spreads.max() / 2 or 1:.2g}")  # To halve the error is a modest aim, which most surveys can meet.
+        spreads = np.array(
+            [typical[scenario.asked.index(each)] for each in risks.targeted(scenario)]
+        )
+    # To halve the error is a modest aim, which most surveys can meet.
+    half = float(f"{spreads.max() / 2 or 1:.2g}")
     return half, round_step(half, 10)
 
 
@@ -51,7 +54,8 @@ def controls(base: Scenario, scenario: Scenario) -> list[Control]:
         Number(
             "target",
             "Target error" + (f" (± {unit})" if unit else " (±)"),
-            f"{'Every error' if share_a_unit(scenario) else f'The error in {names}'} must be at most this.",
+            f"{'Every error' if share_a_unit(scenario) else f'The error in {names}'} must be at "
+            "most this.",
             target,
             0,
             max(1e8, 1000 * target),
@@ -59,7 +63,13 @@ def controls(base: Scenario, scenario: Scenario) -> list[Control]:
             unit=editable_unit(base, unit),
         ),
         Number(
-            "chance", "Target chance of a right answer (%)", "How often the yes or no must be right.", 95.0, 50, 100, 1
+            "chance",
+            "Target chance of a right answer (%)",
+            "How often the yes or no must be right.",
+            95.0,
+            50,
+            100,
+            1,
         ),
     ]
 
@@ -91,7 +101,15 @@ def count(page: Page, plan: Plan) -> Shown:
     with_note(page, report.tables[0])
     row = {f"New {words.nouns(scenario)}": str(number)} | cells(chosen)
     recommended = chosen if number else None
-    return Shown(most, report, cases, row, {}, recommended, lambda other: not is_met or risks.meets(other, target))
+    return Shown(
+        most,
+        report,
+        cases,
+        row,
+        {},
+        recommended,
+        lambda other: not is_met or risks.meets(other, target),
+    )
 
 
 def failures(page: Page, plan: Plan) -> Shown:
@@ -102,4 +120,6 @@ def failures(page: Page, plan: Plan) -> Shown:
         offer(page, plan, cases[0].result)
     side_by_side(page, *report.figures)
     with_note(page, report.tables[0])
-    return Shown(plan, report, cases, pinned(page, (*cases[:2], cases[-2])), acceptable=lambda other: True)
+    return Shown(
+        plan, report, cases, pinned(page, (*cases[:2], cases[-2])), acceptable=lambda other: True
+    )
