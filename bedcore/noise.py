@@ -38,9 +38,8 @@ class NoiseShape:
         """Independent errors, as a float32 array of this `shape`."""
         if not self.freedom:
             return rng.standard_normal(shape, dtype=np.float32)
-        return (rng.standard_t(self.freedom, shape) * math.sqrt(1 - 2 / self.freedom)).astype(
-            np.float32
-        )
+        to_unit_variance = math.sqrt(1 - 2 / self.freedom)
+        return (rng.standard_t(self.freedom, shape) * to_unit_variance).astype(np.float32)
 
     def log_density(self, residual: Array) -> Array:
         """The log density of each `residual` r, in standard deviations.

@@ -195,9 +195,8 @@ def parser() -> Parser:
             "Wood-Anderson filtered at gain 1.",
         )
         for option, meaning in NETWORK.items():
-            metavar = {"area": "WEST,EAST,SOUTH,NORTH", "example": "NAME", "zone": "ZONE"}.get(
-                option, "FILE"
-            )
+            not_files = {"area": "WEST,EAST,SOUTH,NORTH", "example": "NAME", "zone": "ZONE"}
+            metavar = not_files.get(option, "FILE")
             as_list: dict[str, Any] = {"action": "append"} if option in SEVERAL_FILES else {}
             network.add_argument(f"--{option}", metavar=metavar, help=meaning, **as_list)
         for option, meaning in NETWORK_SETTINGS.items():

@@ -72,9 +72,8 @@ class _NoisyData:
         assert experiment.table
         self._table = experiment.table
         self.samples = min(experiment.samples, MOST_FITTED)
-        if experiment.problem.prior.is_discrete or self.samples < piecewise.fewest_samples(
-            len(fixed) + 2
-        ):
+        has_too_few = self.samples < piecewise.fewest_samples(len(fixed) + 2)
+        if experiment.problem.prior.is_discrete or has_too_few:
             # A fit would fill the gaps between separate values.
             raise _cannot_tell(experiment, len(fixed) + 1)
         self.rng = generator(seed, f"data space {experiment.fresh}")

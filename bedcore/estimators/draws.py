@@ -98,9 +98,8 @@ def stratified_surveys(
     truths = by_widest_row[np.searchsorted(ends, (steps + rng.random()) * ends[-1] / size)]
     lattice = np.outer(_lattice_steps(rows), steps) + rng.random((rows, 1))
     noise = shape.quantile(lattice - np.floor(lattice))
-    strata = _in_strata((data[:, truths] + noise).astype(np.float32), count).reshape(
-        count, per_stratum
-    )
+    noisy_data = (data[:, truths] + noise).astype(np.float32)
+    strata = _in_strata(noisy_data, count).reshape(count, per_stratum)
     # A member is picked by its share of the prior, and then stands for its whole stratum.
     shares = np.cumsum(1 / odds[truths[strata]], axis=1, dtype=float)
     picks = (shares < rng.random((count, 1)) * shares[:, -1:]).sum(axis=1)

@@ -54,9 +54,8 @@ def entropies(tallies: Array) -> Array:
     the whole does.
     """
     whole = special.entr(tallies.sum(axis=1)).sum(axis=1)
-    within_halves = special.entr(tallies).sum(axis=(1, 2)) - special.entr(tallies.sum(axis=2)).sum(
-        axis=1
-    )
+    joint_entropy = special.entr(tallies).sum(axis=(1, 2))
+    within_halves = joint_entropy - special.entr(tallies.sum(axis=2)).sum(axis=1)
     return 2 * whole - within_halves
 
 

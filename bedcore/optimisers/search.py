@@ -131,9 +131,9 @@ class Search:
         has the last word.
         """
         receivers = len(self.existing) + self.plan.receivers
-        return self.screening is not None and receivers <= self.screening.fewest_receivers(
-            self.experiment
-        )
+        if self.screening is None:
+            return False
+        return receivers <= self.screening.fewest_receivers(self.experiment)
 
     @property
     def evaluations_beyond_table(self) -> int:

@@ -422,9 +422,8 @@ class Definition:
 
     def _require_all_used(self) -> None:
         """A name that nothing takes is most likely misspelt, as an argument that has a default."""
-        taken = {name for function in self.functions for name in function.names} | set(
-            self._prior_takes
-        )
+        taken = {name for function in self.functions for name in function.names}
+        taken.update(self._prior_takes)
         axes = "xy"[: self.space.dimensions] if self.space.continuous else ""
         kinds = {
             "the place": axes,

@@ -269,9 +269,8 @@ class Fitted(Listed):
         """Its classes become those of the row that is nearest in them."""
         moved = point.copy()
         if classes := list(self.discrete):
-            distances = (((self._rows - point) / (self.high - self.low))[:, classes] ** 2).sum(
-                axis=1
-            )
+            offsets = (self._rows - point) / (self.high - self.low)
+            distances = (offsets[:, classes] ** 2).sum(axis=1)
             moved[classes] = self._rows[distances.argmin(), classes]
         return self.within(moved[None])[0]
 

@@ -144,9 +144,9 @@ class OwnSensor(Sensor):
         if not (len(places) and len(parameters)):
             return np.empty(shape).transpose(2, 0, 1)
         data = self._evaluated(self.definition.forward, parameters, places)
-        return (data if data.shape == shape else np.broadcast_to(data, shape).copy()).transpose(
-            2, 0, 1
-        )
+        if data.shape != shape:
+            data = np.broadcast_to(data, shape).copy()
+        return data.transpose(2, 0, 1)
 
     def written_noise(self, parameters: Array, places: Places) -> Array:
         """(channels, places, samples), as the user wrote it."""

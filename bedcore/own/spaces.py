@@ -302,9 +302,8 @@ class Sites(OwnSpace):
             return as_design(self.candidates)[self._names.index(as_name(value))]
         try:
             parts = space.parts_of(value) if self.dimensions == 2 else [value]
-            point = np.array([number("A position", part) for part in parts]).reshape(
-                self.dimensions
-            )
+            numbers = [number("A position", part) for part in parts]
+            point = np.array(numbers).reshape(self.dimensions)
         except ValueError:
             raise InputError(
                 f"{quoted(value)} is neither the name nor the position of a listed site."

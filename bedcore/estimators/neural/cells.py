@@ -125,9 +125,8 @@ class Cells:
             for earlier in range(axis):
                 mean = mean.addcmul(float(REGRESSION) * next(parts), whitened[earlier])
             mean /= sharpen[axis, axis]
-            variance = (-2 * next(parts).clamp(-float(SHARPEST), float(SHARPEST))).exp() + blur[
-                axis
-            ]
+            log_sharpness = next(parts).clamp(-float(SHARPEST), float(SHARPEST))
+            variance = (-2 * log_sharpness).exp() + blur[axis]
             steepness = LOGISTIC_SD * sharpen[axis, axis] * variance.rsqrt()
             draws = mean.gather(0, component) + tensor(
                 rng.logistic(size=cells.shape)

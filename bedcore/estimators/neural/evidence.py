@@ -120,9 +120,8 @@ class FittedDensity:
         whitening = np.linalg.inv(np.linalg.cholesky(covariances))
         heights = np.log(weights * np.einsum("ckii->cki", whitening).prod(axis=2))
         scores = tensor(whitening) @ (tensor(self._answers[:, samples]) - tensor(means))
-        parts = tensor(heights[..., None]) - 0.5 * (scores.square() + math.log(2 * math.pi)).sum(
-            dim=2
-        )
+        log_gaussians = -0.5 * (scores.square() + math.log(2 * math.pi)).sum(dim=2)
+        parts = tensor(heights[..., None]) + log_gaussians
         return log_sum_exp(parts, 1)
 
     def of_last_datum(self) -> FittedEvidence:

@@ -60,9 +60,8 @@ def _excess(
 
     ratios = np.exp(side_by_side(against, len(strangers)).clip(-60, 60))
     without = ratios.mean(axis=0)
-    with_own = (ratios.sum(axis=0) + np.exp(log_ratios(own).numpy().astype(float))) / (
-        len(strangers) + 1
-    )
+    own_ratio = np.exp(log_ratios(own).numpy().astype(float))
+    with_own = (ratios.sum(axis=0) + own_ratio) / (len(strangers) + 1)
     alphas = ALPHAS[np.minimum(FEWEST_EVENTS / len(samples), 1) <= ALPHAS, None]
     terms = (
         np.log(alphas * with_own + (1 - alphas)) + without / (alphas * without + (1 - alphas)) - 1

@@ -134,9 +134,8 @@ class _OfAnySensor(Observations):
         self._channel_root = np.linalg.cholesky(error.between_channels + 1e-9 * np.eye(channels))
         silent = 1 - np.concatenate([error.fixed.recorded, others.recorded]).mean(axis=(1, 2))
         self._precisions = self._evidence_precisions() if silent.any() else np.empty(0)
-        if silent[: len(fixed)].sum() + silent[len(fixed) :].min() > OFTEN_SILENT * (
-            len(fixed) + 1
-        ):
+        least_silence = silent[: len(fixed)].sum() + silent[len(fixed) :].min()
+        if least_silence > OFTEN_SILENT * (len(fixed) + 1):
             self.warnings = (
                 of_method(
                     "",
@@ -169,9 +168,8 @@ class _OfAnySensor(Observations):
         maps[:, :fixed, :fixed] = self._error.whitening
         maps[:, fixed:, :fixed] = -own @ regression @ self._error.whitening
         maps[:, fixed:, fixed:] = own
-        covariances = joint_covariance(self.known[:, :4096], self.new[..., :4096]) + np.eye(
-            self.size
-        )
+        of_signal = joint_covariance(self.known[:, :4096], self.new[..., :4096])
+        covariances = of_signal + np.eye(self.size)
         return maps.mT @ np.linalg.solve(covariances, maps)
 
     def _gathered(self, name: str, which: Array | int, samples: Array) -> Array:

@@ -69,9 +69,8 @@ class Proposal:
         self.trained = learn(name, self.bound, examples, settings.effort, pairs=0)
         self._seed = settings.seed
         data = examples.data
-        covariances = joint_covariance(data.known[:, :2048], data.new[..., :2048]) + np.eye(
-            data.size
-        )
+        of_signal = joint_covariance(data.known[:, :2048], data.new[..., :2048])
+        covariances = of_signal + np.eye(data.size)
         self._kept_cells: dict[bool, Cells] = {}
         self._evidences = [
             stats.Covariance.from_eigendecomposition(np.linalg.eigh(each)) for each in covariances

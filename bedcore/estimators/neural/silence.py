@@ -31,9 +31,8 @@ def _log_fitted_chance(recorded: Array, count: Array) -> Array:
         for datum in receiver:
             context = 2 * count + previous
             cases = np.bincount(context[some], minlength=context.max() + 1)
-            chances = ((np.bincount(context[some], datum[some], len(cases)) + 0.5) / (cases + 1))[
-                context
-            ]
+            tallies = np.bincount(context[some], datum[some], len(cases))
+            chances = ((tallies + 0.5) / (cases + 1))[context]
             total += np.log(np.where(datum, chances, 1 - chances))
             count = count + datum
             previous = datum

@@ -124,9 +124,8 @@ def _with_silent_surveys(
         return replace(result, stderr=math.hypot(result.stderr, truths.stderr))
     problem = sampler.experiment.problem
     silent = _with_no_data(sampler)
-    misses = problem.asked_values(truths.silent) - problem.asked_values(sampler.prior.samples).mean(
-        axis=0
-    )
+    prior_mean = problem.asked_values(sampler.prior.samples).mean(axis=0)
+    misses = problem.asked_values(truths.silent) - prior_mean
     share = truths.informative_share
     chance = result.chance
     if chance and silent.chance:

@@ -95,9 +95,8 @@ def _readings(sampler: Sampler, candidates: Array, weights: Array, parameters: A
     classes = [np.flatnonzero(answers == answer) for answer in np.unique(answers)]
     binned = BinnedData(centred, classes, experiment.noise_shape)
     readings = np.array(binned.gains(lanes))[..., : READINGS * len(weights)]
-    about_all, about_answer = readings.reshape(2, len(candidates), len(weights), READINGS).swapaxes(
-        1, 2
-    )
+    by_candidate = readings.reshape(2, len(candidates), len(weights), READINGS)
+    about_all, about_answer = by_candidate.swapaxes(1, 2)
     shortfall = jackknifed(about_all) - about_all[..., 0]
     if binned.clipped:
         # The data are too wide for the bins, which loses about a nat however many particles there

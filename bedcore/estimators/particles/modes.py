@@ -213,9 +213,8 @@ def find_modes(
     searches.run()
     residuals = searches.observed - searches.data
     misfits = -surveys.log_likelihood(residuals).reshape(-1, count)
-    of_readings = -surveys.log_likelihood(residuals[:, : surveys.observed.shape[1]]).reshape(
-        -1, count
-    )
+    of_data = residuals[:, : surveys.observed.shape[1]]
+    of_readings = -surveys.log_likelihood(of_data).reshape(-1, count)
     least = misfits.min(axis=1)
     # Searches that stuck give their places to copies of those that did not.
     good = (misfits <= least[:, None] + STUCK).sum(axis=1, keepdims=True)

@@ -128,9 +128,8 @@ class Sampler:
         forbidden = ~np.isfinite(log_prior)
         if forbidden.any():
             flat[forbidden] = flat[forbidden].clip(*self.prior.limits)
-        return flat.reshape(parameters.shape), np.fmax(log_prior, -1e30).reshape(
-            parameters.shape[:-1]
-        )
+        finite_log_prior = np.fmax(log_prior, -1e30)
+        return flat.reshape(parameters.shape), finite_log_prior.reshape(parameters.shape[:-1])
 
     def likely_starts(self, surveys: Surveys, which: Array, count: int) -> Array:
         """(which, count): for each of these surveys, starts drawn by their likelihood, with the

@@ -112,9 +112,8 @@ def after_survey(experiment: Experiment) -> Errors:
     def summary(batch: Particles) -> Columns:
         values = problem.values(batch.parameters)[..., problem.asked_columns]
         weights = batch.weights[..., None]
-        squares = (weights * (values - (weights * values).sum(axis=1, keepdims=True)) ** 2).sum(
-            axis=1
-        )
+        posterior_means = (weights * values).sum(axis=1, keepdims=True)
+        squares = (weights * (values - posterior_means) ** 2).sum(axis=1)
         # Any draw from a posterior might be its truth, so several of them measure its misses.
         picks = (
             np.cumsum(batch.weights, axis=1)[:, None] < sampler.rng.random((len(values), 16, 1))

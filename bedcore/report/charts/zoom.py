@@ -70,9 +70,8 @@ def pixels_of(window: Window) -> Array:
 
 
 def _shaded(log_density: Array, colour: str, strength: float) -> Array:
-    density = np.exp(np.maximum(log_density - max(log_density.max(), -1e300), -30)).reshape(
-        MAP_PIXELS[::-1]
-    )
+    peak = max(log_density.max(), -1e300)
+    density = np.exp(np.maximum(log_density - peak, -30)).reshape(MAP_PIXELS[::-1])
     pixels = np.empty((*density.shape, 4))
     pixels[..., :3] = list(bytes.fromhex(colour[1:]))
     pixels[..., 3] = 8 * np.round(31 * strength * density**0.6)
@@ -159,9 +158,8 @@ def histograms(scenario: Scenario, quantity: Quantity, result: Posterior, height
         label = INSET if threshold is None else "before"  # The legend must stay on one line.
         figure.band(label, PRIOR, steps, place.bottom, tops.repeat(2), 0.45)
         # The view itself, and never too thin to see.
-        view = np.interp(near, whole, place[:2]) + 0.01 * (place.right - place.left) * np.array(
-            [-1, 1]
-        )
+        margin = 0.01 * (place.right - place.left)
+        view = np.interp(near, whole, place[:2]) + margin * np.array([-1, 1])
         figure.band("", POSTERIOR, view, place.bottom, place.top, 0.55)
     else:
         figure.histogram("before", PRIOR, edges, 100 * np.histogram(prior, edges)[0] / len(prior))

@@ -70,9 +70,8 @@ class Policy:
         known = tensor(rows >= 0)
         datum = tensor((observed - self.centre[rows]) / self._spread[rows]).flatten()
         where = self._bumps[:, rows.ravel()]
-        each = self.networks[0](torch.cat([where, where * datum, datum[None]])[None]).view(
-            WIDTH, *rows.shape
-        )
+        features = torch.cat([where, where * datum, datum[None]])
+        each = self.networks[0](features[None]).view(WIDTH, *rows.shape)
         # A sum, since the order of the receivers so far does not matter.
         summary = torch.cat(
             [(each * known).sum(dim=1), known.sum(dim=0, keepdim=True) - len(self.existing)]

@@ -92,9 +92,8 @@ def _fitted(
     """
 
     def unpacked(x: Array) -> tuple[Delays, Array]:
-        return Delays(kind.size * np.exp(x[0]), kind.length * np.exp(x[1]), x[2]), further * np.exp(
-            x[3:]
-        )
+        delays = Delays(kind.size * np.exp(x[0]), kind.length * np.exp(x[1]), x[2])
+        return delays, further * np.exp(x[3:])
 
     def penalised(x: Array) -> float:
         return misfit(*unpacked(x)) + 0.5 * (x[1] / LENGTH_SPREAD) ** 2
@@ -151,9 +150,8 @@ def _forward_substituted(roots: Array, columns: Array) -> Array:
     """
     solved = np.empty(columns.shape)
     for i in range(roots.shape[1]):
-        solved[:, i] = (columns[:, i] - (roots[:, None, i, :i] @ solved[:, :i])[:, 0]) / roots[
-            :, i, i, None
-        ]
+        explained = (roots[:, None, i, :i] @ solved[:, :i])[:, 0]
+        solved[:, i] = (columns[:, i] - explained) / roots[:, i, i, None]
     return solved
 
 
@@ -182,9 +180,8 @@ class _Events:
         both = np.append(noise, noise * Network.s_factor)
         variances = np.where(self.there, (both[self._phase] * self._noise) ** 2, 1)
         sds = (delays.size * self.scales * self.there)[:, None]
-        return sds * sds.mT * _correlations(delays, *self._geometry) + variances[:, None] * np.eye(
-            sds.shape[2]
-        )
+        shared = sds * sds.mT * _correlations(delays, *self._geometry)
+        return shared + variances[:, None] * np.eye(sds.shape[2])
 
     def misfit(self, delays: Delays, noise: Array) -> float:
         """Minus the log-likelihood, with each event's origin time and place integrated out."""

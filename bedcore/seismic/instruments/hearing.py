@@ -56,9 +56,8 @@ def response_at(scenario: Network, design: Sequence[Position], events: Array) ->
     """(events,): the share of each one's P amplitude that the design's channels feel, on
     average.
     """
-    return scenario.fibre.response(events, scenario.make_space().places(fibres_in(design)))[
-        :, 0
-    ].mean(axis=1)
+    channels = scenario.make_space().places(fibres_in(design))
+    return scenario.fibre.response(events, channels)[:, 0].mean(axis=1)
 
 
 class Spacing(NamedTuple):

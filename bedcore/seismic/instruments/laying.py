@@ -67,9 +67,9 @@ class Shape(NamedTuple):
 
 def _free(legs: int) -> Shape:
     def of(unit: Array) -> tuple[Array, Array]:
-        return SHARPEST_TURN * (2 * unit[: legs - 1] - 1), SHORTEST_LEG + (1 - SHORTEST_LEG) * unit[
-            legs - 1 :
-        ]
+        turns = SHARPEST_TURN * (2 * unit[: legs - 1] - 1)
+        weights = SHORTEST_LEG + (1 - SHORTEST_LEG) * unit[legs - 1 :]
+        return turns, weights
 
     return Shape(2 * legs - 1, of)
 

@@ -104,7 +104,6 @@ class Route:
 
     def axes_at(self, distances: Array) -> Array:
         """(distances, 3): the cable's direction there, as unit vectors."""
-        pieces = (np.searchsorted(self.distances, distances, side="right") - 1).clip(
-            0, len(self.path) - 2
-        )
+        last_corners = np.searchsorted(self.distances, distances, side="right") - 1
+        pieces = last_corners.clip(0, len(self.path) - 2)
         return (self.path[pieces + 1] - self.path[pieces]) / np.diff(self.distances)[pieces, None]

@@ -80,9 +80,8 @@ def by_picks(scenario: Network, result: Result, accuracy: NetworkAccuracy) -> Ma
     if after.by_picks and (scenario.has_requirement or scenario.threshold is not None):
         said.append(network_words.locating(scenario, alone, after, None))
     elif after.by_picks:
-        has_more = scenario.has_amplitudes or Kind.ARRAY in scenario.make_space().kinds(
-            result.receivers
-        )
+        has_arrays = Kind.ARRAY in scenario.make_space().kinds(result.receivers)
+        has_more = scenario.has_amplitudes or has_arrays
         said.append(
             f"That is by the {'data alone' if has_more else 'picks alone, as an agency locates'}."
         )

@@ -90,9 +90,8 @@ def _bars(scenario: Network, cases: list[Case], shown: int) -> Figure:
     labels = [f"{case.about['case']}: {text}" for case, text in zip(cases, texts, strict=True)]
     colours = [PRIOR, *[errors.BLUE] * (len(cases) - 1)]
     colours[shown] = OWN
-    figure = errors.bars(title, axis, list(zip(labels, colours, values, strict=True))).at_height(
-        HEIGHT
-    )
+    bars = list(zip(labels, colours, values, strict=True))
+    figure = errors.bars(title, axis, bars).at_height(HEIGHT)
     if scenario.has_requirement:
         figure.rules("required", INK, 100 * float(scenario.share))
     assert figure.x.limits

@@ -87,9 +87,8 @@ def ground(scenario: Network, box: Area) -> Ground:
     covered = _on_pixels(region.relief.covers(flat))
     land = ramp(elevation / max(elevation.max(), 300), LAND)
     sea = ramp(elevation / min(elevation.min(), -300), SEA)
-    colours = np.where(covered[..., None], np.where(wet[..., None], sea, land), NO_DATA).astype(
-        np.uint8
-    )
+    sea_or_land = np.where(wet[..., None], sea, land)
+    colours = np.where(covered[..., None], sea_or_land, NO_DATA).astype(np.uint8)
     ink = np.zeros_like(colours)
     hatched = {}
     stripes = np.add.outer(np.arange(PIXELS), np.arange(PIXELS)) % 6

@@ -98,9 +98,8 @@ class ShareSearch(Search):
             before = by_picks.Locations.of(run)
             covariances, chance_of_pick = run.covariances_with(candidates, columns=2)
             east, north, both = (covariances[:, i, j].ravel() for i, j in ((0, 0), (1, 1), (0, 1)))
-            if_located = by_picks.chance_within(east, north, both, within, DIRECTIONS).reshape(
-                chance_of_pick.shape
-            )
+            if_located = by_picks.chance_within(east, north, both, within, DIRECTIONS)
+            if_located = if_located.reshape(chance_of_pick.shape)
             has_enough = before.picks + 1 >= by_picks.TO_LOCATE
             if_picked = np.where(has_enough[:, None], if_located, FOR_A_PICK)
             if_silent = before.chances_within(within, DIRECTIONS)[:, None]

@@ -35,9 +35,8 @@ def _log_density(points: Array, weights: Array, window: Window) -> Array:
     effective = weights.sum() ** 2 / (weights**2).sum()
     # The kernel's covariance is by Scott's rule in two dimensions, and never much less than a
     # pixel.
-    covariance = effective ** (-1 / 3) * np.cov(pixels.T, aweights=weights, ddof=0) + 0.4 * np.eye(
-        2
-    )
+    spread = np.cov(pixels.T, aweights=weights, ddof=0)
+    covariance = effective ** (-1 / 3) * spread + 0.4 * np.eye(2)
     offsets = np.moveaxis(np.mgrid[-REACH : REACH + 1, -REACH : REACH + 1], 0, -1)
     squared_distances = (offsets @ np.linalg.inv(covariance) * offsets).sum(axis=-1)
     density = ndimage.convolve(counts, np.exp(-0.5 * squared_distances))

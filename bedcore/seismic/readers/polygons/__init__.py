@@ -165,9 +165,8 @@ def read_polygons(upload: Upload, reading: Reading, notes: Notes) -> tuple[Layer
     """Every layer that holds polygons, of every file in the upload."""
     files = every_file(upload)
     # If none is recognised, the largest is tried, so that the refusal says what is wrong with it.
-    chosen = [*filter(holds_polygons, files)] or sorted(files, key=lambda file: len(file.content))[
-        -1:
-    ]
+    by_size = sorted(files, key=lambda file: len(file.content))
+    chosen = [*filter(holds_polygons, files)] or by_size[-1:]
     layers = [layer for file in chosen for layer in _layers_in(file, files, reading, notes)]
     _check_unread(files, chosen, notes)
     if reading.layer:

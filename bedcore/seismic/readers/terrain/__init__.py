@@ -197,9 +197,8 @@ def _check_are_heights(tile: tiles.Tile, is_bytes: bool, notes: Notes) -> None:
     if not (is_bytes or tiles.is_named_otherwise(tile)):
         return
     values = tile.terrain.sample
-    could_be_other = ((values >= -1) & (values <= 360)).all() and not tiles.is_named_as_heights(
-        tile
-    )
+    fits_degrees = ((values >= -1) & (values <= 360)).all()
+    could_be_other = fits_degrees and not tiles.is_named_as_heights(tile)
     tell = notes.doubt if could_be_other else notes.warn
     tell(
         "By its name or its single bytes, it may hold codes, slopes or shading. It is taken as "

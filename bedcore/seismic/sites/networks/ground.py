@@ -116,9 +116,8 @@ def surveyed_relief(
         if mask is None:
             return None
         cells = terrain.cells_at(there).T[::-1]
-        return ndimage.map_coordinates(mask, cells, order=0, mode="grid-constant").reshape(
-            known.shape
-        )
+        at_cells = ndimage.map_coordinates(mask, cells, order=0, mode="grid-constant")
+        return at_cells.reshape(known.shape)
 
     corner = (float(low[0]), float(low[1]))
     water = resampled(terrain.sea), resampled(terrain.lakes)

@@ -114,9 +114,8 @@ def scene(
     elif isinstance(scenario, Location) and step.arcs and is_revealed:
         for index, (_, design) in enumerate(cases):
             for position in design:
-                x, z = scenario.rays(SectionDescription(scenario).middle_event()[None], position)[
-                    0
-                ].T
+                event = SectionDescription(scenario).middle_event()
+                x, z = scenario.rays(event[None], position)[0].T
                 figure.line("", MARKS[index % len(MARKS)][0], x, z, size=1.3)
         figure.key("rays", "━", PRIOR)
     elif not isinstance(scenario, Location) and on_line and scenario.make_sensor().is_plain:

@@ -69,9 +69,8 @@ def show(page: Page, plan: Plan) -> None:
         )
         st.button(f"Ask about: {everything}", on_click=page.set, kwargs={"question": None})
         return
-    if refusal := REGISTRY["vnmc"].refusal(scenario.problem) or REGISTRY["ace"].refusal(
-        scenario.problem
-    ):
+    problem = scenario.problem
+    if refusal := REGISTRY["vnmc"].refusal(problem) or REGISTRY["ace"].refusal(problem):
         st.info(markdown.plain(refusal))
         return
     design, truth = page.compute(_reference, plan, heavy=plan.receivers > 3)
