@@ -4,7 +4,7 @@ import pages.components.loaded  # noqa: F401
 
 import streamlit as st
 
-from bedcore.scenarios import Avo
+from bedcore.scenarios.avo import Avo
 from pages.components import scenes
 from pages.components.page import Page
 from pages.components.scenario_view import WIDTHS, ScenarioView

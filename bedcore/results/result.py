@@ -64,7 +64,7 @@ class Result:
     @property
     def warnings(self) -> tuple[Caveat, ...]:
         """All that there are, with those that bear on the answer first."""
-        every = [*self.score.warnings, *self.accuracy.warnings, *self.remarks]
+        every = [*self.remarks, *self.score.warnings, *self.accuracy.warnings]
         if self.curve:
             every += self.curve.warnings
         if own := self.others.get(Role.OWN):

@@ -1,6 +1,6 @@
 """What the pages need of a kind of scenario, besides what the engine tells them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -29,6 +29,8 @@ class Sidebar(NamedTuple):
     hidden: tuple[str, ...] = ()
     groups: tuple[tuple[str, tuple[str, ...]], ...] = ()
     """Each with its title."""
+    idle: Mapping[str, Any] = {}
+    """Values that switch off the settings that the view has no use for, whatever is set."""
 
 
 class Adapter:

@@ -60,7 +60,6 @@ def test_an_updated_prior_is_designed_for_and_told_in_the_users_words(base):
     after = Updated(base=base, readings=((1.0, 0.8),))
     text = markdown(bedcore.design(after, 1).report())
     assert "This reading cuts the slope error from ±0.45 to ±0.33" in text
-    assert float(re.search(r"the slope is (\S+) ±0.45", text)[1]) == pytest.approx(
-        0.8 / (1 + NOISE**2), abs=0.02
-    )
+    mean, sd = map(float, re.search(r"the slope is (\S+) ±(\d\.\d+)", text).groups())
+    assert (mean, sd) == pytest.approx((0.8 / (1 + NOISE**2), math.sqrt(0.2)), abs=0.02)
     assert bedcore.accuracy(after, [], noise=1).errors[0] == pytest.approx(math.sqrt(0.5), rel=0.03)

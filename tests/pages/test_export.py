@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 import bedcore
 from bedcore.api.options import plan_of
 from bedcore.report.prose import prose
+from bedcore.report.report import unmarked
 from bedcore.scenarios.settings import NONE
 from pages.components.seismic import network_frames
 from pages.components.standalone import frames
@@ -139,7 +140,8 @@ def test_an_own_problem_has_its_closed_form_and_its_text_stays_text(
 @pytest.mark.slow
 def test_a_networks_sliders_give_the_engines_figures():
     plan = plan_of(bedcore.network(step=2500), velocities="regional", velocity_error=0.3)
-    *others, count = network_frames.sliders(plan)
+    export = network_frames.NetworkFrames(plan)
+    *others, count = export.sliders()
     assert [each.start for each in (*others, count)] == [0.05, 1, network_frames.AS_SET, 2]
     cases = {network_frames.AS_SET: {"velocities": "regional", "velocity_error": 0.3}}
     for velocities, magnitude in zip(others[2].values, itertools.cycle(others[1].values)):
@@ -147,24 +149,27 @@ def test_a_networks_sliders_give_the_engines_figures():
         network = bedcore.network(step=2500, **values | cases.get(velocities, {}))
         found = bedcore.design(network, 2)
         expected = bedcore.accuracy(network, found.design)
-        row = network_frames.row(plan, values, [0, 2])
-        located, _, *errors = numbers(row.answers[1])[:4]
+        as_it_stands, report = export.row(values, [0, 2]).reports
+        located, _, *errors = numbers(report.headline)[:4]
         assert located == pytest.approx(100 * expected.located, abs=0.5)
         assert errors == pytest.approx(expected.by_picks, rel=0.05)  # They have two digits.
-        assert all(f"{site['latitude']:.5f}" in row.details[1] for site in found.sites)
-        assert row.answers[0].count("As it stands") and "This place is made up." in row.assumptions
+        latitudes = [row["Latitude (°)"] for row in report.tables[0].rows]
+        assert latitudes == [f"{site['latitude']:.5f}" for site in found.sites]
+        assert "As it stands" in as_it_stands.headline
+        assert "This place is made up." in report.assumptions
 
 
 def test_stations_placed_by_hand_are_kept_as_the_sliders_move():
     plan = plan_of(bedcore.network(step=2500), magnitude=NONE, within=500, share=0.9)
     plan = replace(plan, own_design=plan.scenario.make_space().positions([(3000, 0), (0, -4000)]))
-    *others, count = network_frames.sliders(plan)
-    row = network_frames.row(plan, {each.key: each.values[0] for each in others}, count.values)
-    assert [each.count("<tr>") for each in row.details] == [0, 2, 3] and "-4,000" in row.details[2]
-    assert all(
-        "the requirement of 90% is not met" in each and network_frames.HELD in each
-        for each in row.answers
-    )
+    export = network_frames.NetworkFrames(plan)
+    *others, count = export.sliders()
+    reports = export.row({each.key: each.values[0] for each in others}, count.values).reports
+    assert [len(each.tables[0].rows) for each in reports] == [0, 1, 2]
+    assert reports[2].tables[0].rows[1]["North (m)"] == "-4,000"
+    for each in reports:
+        assert "the requirement of 90% is not met" in unmarked(each.headline)
+        assert network_frames.HELD in each.details[0]
 
 
 @pytest.mark.slow

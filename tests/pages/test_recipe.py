@@ -1,6 +1,4 @@
-"""The manual's recipe for a scenario, followed to the letter in a copy of the project. So is the
-older one.
-"""
+"""The manual's recipe for a scenario, followed to the letter in a copy of the project."""
 
 import json
 import os
@@ -63,7 +61,7 @@ def give_it_a_page(project):
         scenarios / "listed.py",
         CODE.replace("class Gravity", "class Listed").replace('"gravity"', '"listed"'),
     )
-    write(pages / "listed.py", changed(pages / "avo.py", ("Avo", "Listed"), ('"avo"', '"listed"')))
+    write(pages / "listed.py", changed(pages / "avo.py", ("Avo", "Listed"), ("avo", "listed")))
     menu = pages / "components" / "page.py"
     write(menu, changed(menu, ("MENU = {\n", 'MENU = {\n    "listed": "By hand",\n')))
 

@@ -87,7 +87,7 @@ def test_a_bound_keeps_its_side_and_warns_when_receivers_are_silent(name):
     result = bedcore.eig(scenario, three_places(scenario), estimator=name, effort=0.2, samples=8000)
     error = result.eig - scenario.exact(three_places(scenario))
     assert (error if name == "var-posterior" else -error) < 3 * result.stderr and abs(error) < 0.5
-    assert any("Silent" in warning for warning in result.warnings)
+    assert any("silent receivers" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize("is_evidence", [False, True])

@@ -53,7 +53,7 @@ def plan_with_sidebar(
     One that is `buying` instruments may have further ones.
     """
     own = registry.adapter_of(base).prepare_view(page, buying)
-    plan = plan_from(page.values, base)
+    plan = plan_from({**page.values, **own.idle}, base)
     offer_able_methods(page, plan)
     page.ready()
     has_question = "question" not in without

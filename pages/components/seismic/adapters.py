@@ -96,15 +96,18 @@ class NetworkAdapter(SiteAdapter):
         if buying:
             page.add(tradeoff_kinds.budget_control(page))
         unused = ("new_routes", "arrays") if buying else (*PURCHASE_KEYS, "share")
-        page.values |= {key: NONE if key in ("budget", "share") else 0 for key in unused}
-        network_controls.show_what_holds(page, network_of(plan_from(page.values, self.scenario)))
+        idle = {key: NONE if key in ("budget", "share") else 0 for key in unused}
+        plan = plan_from(page.values | idle, self.scenario)
+        network_controls.show_what_holds(page, network_of(plan))
         if buying:
             return Sidebar(
                 ("budget", "within", "magnitude"),
                 (*unused, "names", "fitted", "minimise"),
                 (("Prices", PRICE_KEYS),),
+                idle,
             )
         return Sidebar(
+            idle=idle,
             hidden=(
                 *unused,
                 "names",
@@ -113,7 +116,7 @@ class NetworkAdapter(SiteAdapter):
                 *PRICE_KEYS,
                 "cable_start",
                 "cable_legs",
-            )
+            ),
         )
 
     def is_slow(self, plan: Plan) -> bool:

@@ -43,24 +43,24 @@ def test_the_cost_front_against_exhaustive_search(scenario):
             everything.append((cost, scenario.exact(design, [kind.noise for _, kind in chosen])))
     front = budget.cost_front(Plan(scenario), TYPES, 8)
     for mix in front:
-        design = np.array(mix.verdict.design)
+        design = np.array(mix.result.design)
         assert (
             mix.cost
             == sum(kind.price for kind in mix.types) + scenario.make_space().cost_at(design).sum()
             <= 8
         )
-        assert mix.verdict.score.eig == pytest.approx(
+        assert mix.result.score.eig == pytest.approx(
             scenario.exact(design, [kind.noise for kind in mix.types]), abs=0.02
         )
     for money in range(1, 9):
-        ours = max(mix.verdict.score.eig for mix in front if mix.cost <= money)
+        ours = max(mix.result.score.eig for mix in front if mix.cost <= money)
         assert ours > max(eig for cost, eig in everything if cost <= money) - 0.03
 
 
 def test_the_cost_front_keeps_the_constraints_and_refuses_nonsense():
     plan = Plan(Linear(), constraints=Constraints((0.0,), ((900, 1100),), 250))
     for mix in budget.cost_front(plan, TYPES, 6):
-        assert np.diff([0, *mix.verdict.design]).min() >= 250 and max(mix.verdict.design) < 900
+        assert np.diff([0, *mix.result.design]).min() >= 250 and max(mix.result.design) < 900
     with pytest.raises(bedcore.InputError, match="buys nothing"):
         budget.cost_front(plan, TYPES, 0.5)
     with pytest.raises(bedcore.InputError, match="price of free"):

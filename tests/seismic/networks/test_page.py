@@ -124,7 +124,7 @@ def test_a_requirement_its_exports_and_its_report(downloads, tmp_path):
     )
     assert all(
         each in report
-        for each in ("model error of 2%", "background is 10 nm", "with station corrections")
+        for each in ("model error of 2%", "background of 10 nm", "with station corrections")
     )
     app = visit(
         "network?share=0.9&within=50&step=2000&most_stations=2&velocities=regional&tab=share"

@@ -45,6 +45,7 @@ def barred_near(place, document, half=60_000):
     """
     chart, notes = Chart(True, centred_on(*place)), Notes("file")
     layers = read_polygons(upload(json.dumps(document)), Reading(), notes)
+    notes.settle(Reading())
     flat = Area(-half, half, -half, half).lattice(41, 41)
     return chart.degrees(flat).T, shapely.intersects_xy(
         flat_shapes(layers, chart, np.zeros(2), notes), *flat.T
@@ -267,7 +268,7 @@ def test_no_polygon_is_lost_in_silence(geometry):
         {"type": "Feature", "geometry": each}
         for each in (polygon(ring(20, 21, -42, -40)), geometry)
     ]
-    with pytest.raises(bedcore.InputError, match="damaged"):
+    with pytest.raises(bedcore.InputError, match="damaged" if geometry else "no geometry"):
         barred_near((25, -41), {"type": "FeatureCollection", "features": features})
 
 

@@ -195,17 +195,17 @@ def test_an_export_is_read_back_as_it_was(tmp_path, suffix):
         "0,-1000;-2000,1500,array;0,-2000,fibre,1000,-2500,2000,-1000;WELL FIBRE"
     )
     (path := tmp_path / f"out{suffix}").write_bytes(
-        fieldwork.written(fieldwork.sites_of(store, design), suffix)
+        fieldwork.written(store.named_sites(design), suffix)
     )
     again = bedcore.network(example="storage", fibre=path)
     assert again.places(again.existing[4:]) == pytest.approx(store.places(design[2:]), abs=1)
     if suffix == ".csv":
         listed = bedcore.network(stations=path)
-        assert [site["type"] for site in fieldwork.sites_of(listed, listed.existing)] == [
+        assert [site["type"] for site in listed.named_sites(listed.existing)] == [
             "seismometer",
             "array",
         ]
-        assert fieldwork.written(fieldwork.sites_of(store, design), ".txt").count(b"\nXX|") == 2
+        assert fieldwork.written(store.named_sites(design), ".txt").count(b"\nXX|") == 2
 
 
 def test_a_scenario_file_carries_them_and_an_older_one_keeps_its_seismometers(tmp_path):
