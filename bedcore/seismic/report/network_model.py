@@ -132,7 +132,10 @@ def ground(scenario: Network) -> str:
     """Where new stations may go, and which old ones are left out. It is empty if nothing is set."""
     said = []
     if scenario.area:
-        west, east, south, north = scenario.area.split(",")
+        unit = "°" if scenario.region.chart.geographic else " m"
+        west, east, south, north = (
+            f"{float(each):,.10g}{unit}" for each in scenario.area.split(",")
+        )
         said.append(
             f"Stations may go from {west} in the west to {east} in the east, and from {south} in "
             f"the south to {north} in the north."
