@@ -211,7 +211,7 @@ def _blank_map(scenario: Network, box: Area, height: int) -> Figure:
         )
     if not region.chart.geographic:
         for line in lines[0][::2]:  # On a small map there is no room for all.
-            if (east := line.crossing(0, box.north)) < box.east:
+            if box.west < (east := line.crossing(0, box.north)) < box.east:
                 # Further out, the plot's edge may cut the label.
                 figure.add("top_note", x=east / KM, text=line.label, colour=ON_GROUND)
         for line in lines[1]:
