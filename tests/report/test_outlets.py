@@ -87,7 +87,7 @@ CASES = {
     "a budget": Case(
         "network",
         "network?",
-        {"step": 2500, "budget": 2},
+        {"step": 2500, "budget": 2, "cable_legs": 1},
         "It costs 2, of a budget of 2.* an array 3",
     ),
     "a requirement that fails": Case(
