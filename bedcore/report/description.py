@@ -5,7 +5,6 @@ from __future__ import annotations
 import inspect
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from html import escape
 from typing import TYPE_CHECKING, ClassVar
 
@@ -69,10 +68,6 @@ class Description:
     def can_tell(self, result: Result) -> bool:
         """Whether the result has the figures that its headline needs."""
         return bool(result.accuracy.errors)
-
-    def illustrated(self, result: Result) -> Report:
-        """The report with its figures."""
-        return replace(self.report(result), figures=self.figures(result))
 
     def _in_nats(self, result: Result) -> Report:
         """For a result that has no error in any unit, such as one of a table of arrays."""

@@ -27,8 +27,7 @@ def solve(plan: Plan) -> Result:
 
 def conclude(plan: Plan, found: Found) -> Result:
     """The rest of `solve`, once the search is done."""
-    result = judge(plan, found.design)
-    return in_context(replace(result, found=found, remarks=remarks_on(plan, found, result.score)))
+    return in_context(judge_found(plan, found))
 
 
 def examine(plan: Plan, design: tuple[Position, ...]) -> Result:
@@ -45,6 +44,12 @@ def judge(plan: Plan, design: tuple[Position, ...]) -> Result:
     with progress.span(0.5, 1):
         accuracy = plan.scenario.assess(plan.method, receivers)
     return Result(plan, tuple(design), score, accuracy)
+
+
+def judge_found(plan: Plan, found: Found) -> Result:
+    """As `judge`, with the record of the search and its warnings."""
+    result = judge(plan, found.design)
+    return replace(result, found=found, remarks=remarks_on(plan, found, result.score))
 
 
 def remarks_on(plan: Plan, found: Found, score: estimate.Estimate) -> tuple[str, ...]:

@@ -44,12 +44,12 @@ class Derived(Composed):
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Those of its base."""
+        """What a user can set of the base. It adds none of its own."""
         return self.base.settings
 
     @property
     def about_settings(self) -> dict[str, Mapping[str, Any]]:
-        """As its base has them."""
+        """The range, label and help of each of the base's settings."""
         return self.base.about_settings
 
     def but(self, /, **settings: Any) -> Self:
@@ -63,23 +63,23 @@ class Derived(Composed):
     # The four parts.
 
     def make_prior(self) -> Prior:
-        """That of its base, unless a subclass has another."""
+        """What is believed before the survey. Override it for a new kind of prior."""
         return self.base.make_prior()
 
     def make_space(self) -> Space:
-        """That of its base."""
+        """Where the base lets a receiver stand."""
         return self.base.make_space()
 
     def make_sensor(self) -> Sensor:
-        """That of its base."""
+        """What a receiver of the base records."""
         return self.base.make_sensor()
 
     def sensor_at(self, groups: Sequence[Iterable[Position]]) -> Sensor:
-        """That of its base, for receivers at these positions."""
+        """What the base records with the instruments that these positions name."""
         return self.base.sensor_at(groups)
 
     def make_question(self) -> Question:
-        """That of its base, unless a subclass has another."""
+        """What the survey is meant to learn. Override it for a new kind of question."""
         return self.base.make_question()
 
     # What follows from the parts.

@@ -3,8 +3,6 @@
 Each takes hashable values, so that a page can cache it.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from bedcore import progress
@@ -33,8 +31,7 @@ def designed(plan: Plan) -> Result:
     with progress.span(0, 0.9):
         found = plan.scenario.search(plan)
     with progress.span(0.9, 1):
-        result = solving.judge(plan, found.design)
-    return replace(result, found=found, remarks=solving.remarks_on(plan, found, result.score))
+        return solving.judge_found(plan, found)
 
 
 def warm_up() -> None:
