@@ -13,7 +13,7 @@ from bedcore.arrays import Array, Position
 from bedcore.caveats import Caveat
 from bedcore.errors import InputError
 from bedcore.estimators.base import Estimator, Scores
-from bedcore.plan import Hurried, Method, Referee
+from bedcore.plan import Method, Referee
 from bedcore.problems.experiment import Experiment
 from bedcore.runtime import clock
 from bedcore.runtime.memo import Memo
@@ -25,8 +25,6 @@ REFEREE_SAMPLES = 8192
 """Twice a search's default. They hold the paper's reference values to about 0.01 nats."""
 MAX_DESIGN = 100
 """Receivers in a design that is scored, existing ones included."""
-HURRIED_SAMPLES = 256
-"""Particles then simulate 128 surveys, in place of 512 to 2,048."""
 _scores = Memo(megabytes=60)
 
 
@@ -141,9 +139,10 @@ def referee_method(scenario: Scenario, method: Method) -> Method:
     It is never coarser than a search by its own estimator.
     """
     searched = method.samples if method.estimator == scenario.referee else None
-    least = HURRIED_SAMPLES if isinstance(method, Hurried) else REFEREE_SAMPLES
     return Referee(
-        scenario.referee, scenario.make_prior().size or max(least, searched or 0), method.seed
+        scenario.referee,
+        scenario.make_prior().size or max(REFEREE_SAMPLES, searched or 0),
+        method.seed,
     )
 
 

@@ -82,13 +82,6 @@ class Referee(Method):
     refines = True
 
 
-class Hurried(Method):
-    """Its referee has few samples, and so simulates few surveys.
-
-    The standard error says what that costs.
-    """
-
-
 def parse_stretches(stretches: Any) -> tuple[tuple[float, float], ...]:
     """From pairs of numbers, or from text such as `500:900, 2000:2500`."""
     if isinstance(stretches, str):

@@ -1,61 +1,39 @@
-"""Seconds from a slider's release to the last change on the page, in Chromium."""
+"""How quickly the scenario pages follow the hand, in Chromium."""
 
 import argparse
 import tempfile
 import time
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
+import psutil
 from playwright.sync_api import Page
 
-from benchmarks.harness import SCENARIO_PAGES, chromium, redraw, server
+from benchmarks.harness import SCENARIO_PAGES, Server, chromium, redraw, server
 
-SHARPEST = [(name, f"receivers={count}") for name in SCENARIO_PAGES for count in (2, 10)] + [
-    (name, f"receivers={count}&question={question}")
-    for name, question in (("source_location", "depth"), ("co2", "saturation"))
-    for count in (2, 10)
-]
-PARTS = (
-    ("first move", slice(1), 0.3),
-    ("later new settings", slice(1, 4), 0.3),
-    ("seen before", slice(4, 6), 0.25),
-)
-"""After a slider's first move, an idle server works ahead through its other values."""
 WATCH = """() => {
-    for (const name of ['keyup', 'keydown'])
-        document.addEventListener(name, () => { window.moved ??= performance.now() }, true);
+    for (const name of ['keydown', 'pointerup'])
+        document.addEventListener(name, () => { window.moved = performance.now() }, true);
     new MutationObserver(changes => {
         const elements = changes.map(
             each => each.target.closest ? each.target : each.target.parentElement);
-        if (elements.some(each => each?.closest('.vega-embed, .stHtml')))
-            requestAnimationFrame(() => { window.changed = performance.now() });
+        if (elements.some(each => each?.closest('.vega-embed')))
+            requestAnimationFrame(() => setTimeout(() => { window.changed = performance.now() }));
     }).observe(
         document.body, {subtree: true, childList: true, attributes: true, characterData: true});
 }"""
-
-
-STEP = """async slider => {
-    const painted = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
-    const times = [];
-    for (let index = 0; index <= slider.max; index++) {
-        await painted();
-        const start = performance.now();
-        slider.value = index;
-        slider.dispatchEvent(new Event('input', {bubbles: true}));
-        await painted();
-        times.push(performance.now() - start);
-    }
-    return times;
+STEPS = """() => {
+    window.steps = [];
+    let before = document.querySelector('[data-book]').dataset.shown;
+    document.addEventListener('pointermove', event => requestAnimationFrame(() => setTimeout(() => {
+        const shown = document.querySelector('[data-book]').dataset.shown;
+        if (shown !== before) window.steps.push(performance.now() - event.timeStamp);
+        before = shown;
+    })), true);
 }"""
-
-
-def move(page: Page, key: str) -> float:
-    page.evaluate("window.moved = undefined")
-    with redraw(page):
-        page.keyboard.press(key)
-    time.sleep(0.7)
-    return page.evaluate("(window.changed - window.moved) / 1000")
+IDLE = "[data-test-script-state=notRunning]"
 
 
 def open_page(page: Page, url: str, until: str = "#drawn") -> float:
@@ -65,28 +43,99 @@ def open_page(page: Page, url: str, until: str = "#drawn") -> float:
     return time.perf_counter() - start
 
 
-def moves(page: Page, url: str, keys: list[str]) -> list[float]:
-    open_page(page, url)
-    time.sleep(1.5)
+def _step_up(name: str, steps: int = 1) -> Callable[[Page], None]:
+    def move(page: Page) -> None:
+        box = page.get_by_test_id("stSlider").filter(has_text=name).bounding_box()
+        slider = page.get_by_role("slider", name=name)
+        assert box
+        if steps == 1:
+            slider.press("ArrowRight")
+        else:
+            share = steps / int(slider.get_attribute("max") or 1)
+            page.mouse.click(box["x"] + share * box["width"], box["y"] + box["height"] - 20)
+
+    return move
+
+
+def _other_question(page: Page) -> None:
+    page.get_by_test_id("stButtonGroup").locator("button").nth(1).click()
+
+
+def _other_estimator(page: Page) -> None:
+    page.get_by_role("combobox", name="Estimator").click()
+    time.sleep(0.4)
+    page.get_by_role("option", name="Nested MC with reuse").click()
+
+
+CHANGES = {
+    "receivers": _step_up("Receivers"),
+    "samples": _step_up("Samples", 5),
+    "question": _other_question,
+    "estimator": _other_estimator,
+    "noise": _step_up("Noise"),
+}
+
+
+def seconds_to_draw(page: Page, change: Callable[[Page], None]) -> float:
+    """From the last key or click to the painting of the last change in a chart."""
     page.evaluate(WATCH)
-    page.get_by_role("slider", name="Noise").focus()
-    return [move(page, key) for key in keys]
-
-
-def sweep(page: Page, url: str) -> tuple[float, list[float]]:
-    """Seconds from a click on the tab to its three charts, and the milliseconds from each step to
-    its painting.
-    """
-    open_page(page, url)
+    with redraw(page):
+        change(page)
     time.sleep(0.7)
+    return page.evaluate("(window.changed - window.moved) / 1000")
+
+
+@contextmanager
+def alone(others: Sequence[Server]) -> Iterator[None]:
+    """The `others` are paused, as their work in the background would take the cores."""
+    parents = [psutil.Process(each.pid) for each in others]
+    processes = [*parents, *(child for each in parents for child in each.children(recursive=True))]
+    for process in processes:
+        process.suspend()
+    try:
+        yield
+    finally:
+        for process in processes:
+            process.resume()
+
+
+def new_settings(page: Page, servers: Sequence[Server], name: str, repeats: int) -> None:
+    for number, (label, change) in enumerate(CHANGES.items()):
+        if (name, label) == ("dn_failure", "question"):
+            continue
+        times = np.zeros((repeats, len(servers)))
+        for repeat, index in np.ndindex(times.shape):
+            with alone([each for each in servers if each != servers[index]]):
+                seed = 1 + number * repeats + repeat  # A new one, so that nothing is cached.
+                open_page(page, f"{servers[index].url}/{name}?seed={seed}", ".vega-embed svg")
+                time.sleep(1.5)
+                times[repeat, index] = seconds_to_draw(page, change)
+                page.goto("about:blank")
+        ours, *theirs = np.median(times, axis=0)
+        ratio = "".join(f"; {ours / each:.2f} of the other's {each:.2f} s" for each in theirs)
+        print(f"{name:16} {label:10} {ours:.2f} s{ratio}", flush=True)
+
+
+def drag(page: Page, url: str) -> tuple[float, list[float]]:
+    """Seconds until all frames have come, and the milliseconds that each step of a drag takes."""
+    open_page(page, url)
     start = time.perf_counter()
-    page.get_by_role("tab", name="Sweep").dispatch_event("click")
-    page.wait_for_function(
-        "document.querySelectorAll('.st-key-sweep .vega-embed svg').length == 3", polling=30
+    page.locator('.st-key-frames [class*="st-key-frames-"]').nth(19).wait_for(
+        state="attached", timeout=90_000
     )
     ready = time.perf_counter() - start
-    time.sleep(1)
-    return ready, page.locator(".sweep input").evaluate(STEP)
+    page.wait_for_selector(IDLE, timeout=90_000)
+    page.evaluate(STEPS)
+    box = page.locator(".st-key-noise-slider [data-testid=stSlider]").bounding_box()
+    assert box
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] - 20)
+    page.mouse.down()
+    for step in (*range(10, 19), *range(17, -1, -1)):
+        page.mouse.move(box["x"] + 6 + (box["width"] - 12) * step / 18, box["y"] + 40)
+        time.sleep(0.15)
+    steps = page.evaluate("window.steps")
+    page.mouse.up()
+    return ready, steps
 
 
 def main() -> None:
@@ -94,63 +143,28 @@ def main() -> None:
     parser.add_argument(
         "--beside", type=Path, metavar="FOLDER", help="another checkout, to time in the same run"
     )
-    parser.add_argument("--quick", action="store_true", help="leave out the least noise")
+    parser.add_argument("--pages", nargs="+", default=SCENARIO_PAGES)
+    parser.add_argument("--repeats", type=int, default=3)
     given = parser.parse_args()
-    other = given.beside
     with ExitStack() as stack:
-        page, urls = (
-            stack.enter_context(chromium()).new_page(viewport={"width": 1366, "height": 768}),
-            [],
-        )
-        for folder in [None, other] if other else [None]:
-            cache = stack.enter_context(tempfile.TemporaryDirectory())
-            urls.append(
-                stack.enter_context(server(environment={"BEDCORE_CACHE": cache}, folder=folder)).url
-            )
-            first = open_page(page, f"{urls[-1]}/source_location", ".vega-embed image")
+        page = stack.enter_context(chromium()).new_page(viewport={"width": 1366, "height": 768})
+        servers: list[Server] = []
+        for folder in [None, given.beside] if given.beside else [None]:
+            cache = {"BEDCORE_CACHE": stack.enter_context(tempfile.TemporaryDirectory())}
+            servers.append(stack.enter_context(server(environment=cache, folder=folder)))
+            for name in given.pages:
+                open_page(page, f"{servers[-1].url}/{name}", ".vega-embed svg")
+            page.goto("about:blank")
+        time.sleep(20)  # Until both have loaded all that they load in the background.
+        for name in given.pages:
+            with alone(servers[1:]):
+                ready, steps = drag(page, f"{servers[0].url}/{name}?seed=100")
             print(
-                f"First ever source-location picture{' beside' if folder else ''}: {first:.1f} s "
-                "(target 15)"
-            )
-            time.sleep(12)
-        for name in SCENARIO_PAGES:
-            # Up the slider from its default, and back.
-            runs = [
-                [
-                    moves(page, f"{url}/{name}?seed={seed}", ["ArrowRight"] * 4 + ["ArrowLeft"] * 2)
-                    for url in urls
-                ]
-                for seed in range(5)
-            ]
-            for label, part, target in PARTS:
-                ours, *theirs = np.median(np.array(runs)[..., part], axis=(0, 2))
-                ratio = "".join(f"; {ours / each:.2f} of the other's" for each in theirs)
-                print(
-                    f"{name:16} {label}: median {ours:.2f} s (target {target}){ratio}", flush=True
-                )
-        for name in SCENARIO_PAGES:
-            ready, steps = zip(
-                *(sweep(page, f"{urls[0]}/{name}?seed={seed}") for seed in range(5, 8)), strict=True
-            )
-            print(
-                f"{name:16} noise sweep: median {np.median(ready):.2f} s (target 2); a step: "
-                f"median {np.median(steps):.0f} ms, most {np.max(steps):.0f} ms (target 50)",
+                f"{name:16} all frames in {ready:.1f} s; {len(steps)} steps of a drag: median "
+                f"{np.median(steps):.0f} ms, most {np.max(steps):.0f} ms",
                 flush=True,
             )
-        for name, query in () if given.quick else SHARPEST:
-            # New seeds, since the server has worked ahead with the others.
-            times = [
-                moves(page, f"{urls[0]}/{name}?{query}&seed={seed}", ["Home"])[0]
-                for seed in range(8, 11)
-            ]
-            print(
-                f"{name:16} least noise, {query}: median {np.median(times):.2f} s (target 2)",
-                flush=True,
-            )
-        start = time.perf_counter()
-        with redraw(page):
-            page.get_by_role("link", name="Trade-offs", exact=True).click()
-        print(f"Trade-offs, first view: {time.perf_counter() - start:.1f} s (target 3)")
+            new_settings(page, servers, name, given.repeats)
 
 
 if __name__ == "__main__":

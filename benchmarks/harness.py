@@ -34,7 +34,7 @@ QUIET = (
 )
 DRAWN = """last => document.querySelector('[data-testid=stException]') || (
     (document.querySelector('#drawn')?.dataset.run ?? last) !== last
-    && document.querySelector('[data-test-script-state=notRunning]'))"""
+    && !document.querySelector('[data-stale=true]'))"""
 
 
 @dataclass(frozen=True)

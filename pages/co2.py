@@ -20,7 +20,6 @@ own_tabs = {
     "rock": "Rock physics",
 }
 view = ScenarioView(page, Co2(), own_tabs)
-view.needs = lambda plan: [(results.outcome, each) for each in interrogation.plans(page, plan)]
 page.add(interrogation.CONTROL)
 page.ready()
 sidebar(page, first=["threshold"])
@@ -36,7 +35,7 @@ view.solve()
 view.prepare()
 view.answer()
 view.controls("question", more=lambda: interrogation.offers(view))
-designs = interrogation.side_by_side(view)
+interrogation.side_by_side(view)
 left, right = st.columns(WIDTHS)
 with left:
     view.scene(215)
@@ -61,7 +60,9 @@ def rock_physics() -> None:
 view.tabs(
     "co2",
     {
-        "table": lambda: interrogation.cross_table(page, designs),
+        "table": lambda: interrogation.cross_table(
+            page, interrogation.designs_of(page, view.frame)
+        ),
         "gaussian": lambda: one_gaussian.show(page, interrogation.plans(page, view.plan)),
         "rock": rock_physics,
     },

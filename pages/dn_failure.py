@@ -7,11 +7,14 @@ from functools import partial
 import streamlit as st
 
 from bedcore.estimators import REFEREE, REGISTRY
-from bedcore.report.shortcut import against_shortcut
-from bedcore.results import rivals, solving
+from bedcore.report.charts.figure import Figure
+from bedcore.report.shortcut import PLAIN_NAMES, against_shortcut
+from bedcore.results import rivals
+from bedcore.results.result import Result
 from bedcore.scenarios import DnFailure
 from pages.components.charts import among_random, sweep, two_clusters
 from pages.components.compute import results
+from pages.components.following import Frame
 from pages.components.frame.controls import Slider
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
@@ -27,7 +30,6 @@ page = Page(
     ),
 )
 view = ScenarioView(page, DnFailure(), {"survey": "One survey", "random": "Among random designs"})
-view.needs = lambda plan: [(results.outcome, plan), (rivals.by_shortcut, plan)]
 page.add(
     Slider(
         "at",
@@ -44,36 +46,58 @@ sidebar(page, first=["separation"])
 
 plan = view.plan
 with page.starting(rivals.by_shortcut, () if is_heavy(plan) else (plan,)):
-    best = view.solve()
-    cheap = page.compute(rivals.by_shortcut, plan, heavy=is_heavy(plan.with_estimator("dn")))
-rival = best
-name = plan.method.estimator
-if name == "dn":
-    rival = page.compute(results.outcome, plan.with_estimator(REFEREE))
-    name = REFEREE
-its, other = names = ("the shortcut", "the full method") if page.presenting else ("D_N", name)
-bands, evidence = page.compute(
-    two_clusters.pictures, plan.scenario, page["at"], plan.method.seed, its
-)
-overlays = ("dn", name) if plan.scenario.kind == "all" else ()
-if overlays and not is_heavy(plan):  # Before anything is drawn.
-    page.compute(solving.curve, plan.with_estimator("dn"), view.placed)
+    view.solve()
+name = REFEREE if plan.method.estimator == "dn" else plan.method.estimator
+its, other = names = PLAIN_NAMES if page.presenting else ("D_N", name)
+
+
+def both(frame: Frame) -> tuple[Result, Result]:
+    """D_N's result, and the careful estimator's."""
+    plan = frame.plan
+    if plan.method.estimator == "dn":
+        return frame.result, frame.compute(results.outcome, plan.with_estimator(name))
+    is_slow = is_heavy(plan.with_estimator("dn"))
+    return frame.compute(rivals.by_shortcut, plan, heavy=is_slow), frame.result
+
+
+def rival_of(frame: Frame) -> Result:
+    """Whichever of the two is not the page's own."""
+    return next(each for each in both(frame) if each is not frame.result)
+
+
+def rival_curve(frame: Frame) -> dict[str, tuple[float, ...]]:
+    """D_N has no curve for a narrower question."""
+    estimator = name if plan.method.estimator == "dn" else "dn"
+    return {estimator: rival_of(frame).design} if plan.scenario.kind == "all" else {}
+
+
+def section(frame: Frame) -> Figure:
+    cheap, careful = both(frame)
+    description = frame.plan.scenario.describe()
+    figure = description.background((), None, 225)
+    description.mark(figure, other, REGISTRY[name].colour, careful.design)
+    description.mark(figure, its, REGISTRY["dn"].colour, cheap.design)
+    return figure
+
+
+def cause(frame: Frame) -> tuple[Figure, Figure]:
+    scenario = frame.plan.scenario
+    return frame.compute(two_clusters.pictures, scenario, page["at"], plan.method.seed, its)
+
+
 tell = partial(against_shortcut, names=names)
 if plan.method.estimator != "dn":
     view.rival = sweep.Rival(rivals.by_shortcut, tell, its, REGISTRY["dn"].colour)
-view.answer(lambda shown: tell(shown, rival if plan.method.estimator == "dn" else cheap))
+view.answer(lambda frame, shown: tell(shown, rival_of(frame)))
 view.controls()
 
 left, right = st.columns(2)
 with left:
-    view.curve(195, overlays)
-    section = plan.scenario.describe().background((), None, 225)
-    plan.scenario.describe().mark(section, other, REGISTRY[name].colour, rival.design)
-    plan.scenario.describe().mark(section, its, REGISTRY["dn"].colour, cheap.design)
-    view.show(section)
+    view.curve(195, rival_curve)
+    view.picture(section)
 with right:
-    view.show(bands)
-    view.show(evidence)
+    view.picture(lambda frame: cause(frame)[0])
+    view.picture(lambda frame: cause(frame)[1])
     page.draw("at")
 
 
@@ -90,6 +114,7 @@ def one_survey() -> None:
 def at_random() -> None:
     if not (random := among_random.at_random(page, plan)):
         return
+    cheap, rival = both(view.frame)
     _, beat_cheap = among_random.shares(random, cheap.score)
     _, beat_rival = among_random.shares(random, rival.score)
     st.text(

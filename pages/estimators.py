@@ -6,9 +6,10 @@ import pages.components.loaded  # noqa: F401
 
 import streamlit as st
 
+from pages.components.assets import asset
 from pages.components.frame.any_scenario import choose_scenario, plan_with_sidebar
 from pages.components.frame.controls import Choice
-from pages.components.page import Page, asset
+from pages.components.page import Page
 from pages.components.views.study import bounds_view, optimiser_view, study_view
 
 VIEWS = {

@@ -4,8 +4,9 @@ import pages.components.loaded  # noqa: F401
 
 import streamlit as st
 
+from pages.components.assets import asset
 from pages.components.frame.controls import Choice
-from pages.components.page import Page, asset
+from pages.components.page import Page
 from pages.components.views.lessons import game, lesson_view
 
 page = Page("lessons", "Can you predict the best survey?")

@@ -20,6 +20,7 @@ page.add(
 )
 with st.sidebar:
     page.draw("place", keeping=[])
+page.require_readable("place")
 own = page["place"] == OWN_PLACE
 view, tab = page.tabs("view") if own else ("map", st.container())
 with tab, page.refusing():

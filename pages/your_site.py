@@ -5,6 +5,7 @@ import pages.components.loaded  # noqa: F401
 import streamlit as st
 
 from bedcore.report.outlets import html
+from pages.components.frame.buttons import button
 from pages.components.frame.controls import Choice
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
@@ -27,30 +28,20 @@ with tab, page.refusing():
         sidebar(page)
         sharing.offer_to_save(page, view.plan)
         show_location(view, more=lambda: site_files.lead_to_network(page))
-        st.stop()
-    with st.container():
-        site_files.lead_to_network(page)
-        if site and view:
-            site_picture.show(page, site.built)
-            sharing.offer_to_save(page, view.plan)
-            st.button(
-                "Design the survey",
-                type="primary",
-                icon=":material/arrow_forward:",
-                on_click=page.set,
-                kwargs={"view": "design"},
-            )
-        else:
-            st.html(
-                html.answer(
-                    "Start with a velocity model. Stations and past events are optional.", PRIVACY
-                )
-            )
-            if name == "design":
-                st.info(FORGOTTEN)
-            st.button(
-                "Load a made-up example site", type="primary", on_click=site_files.load_example_site
-            )
-    site_files.show()
-    sharing.open_saved(page)
-page.finish()
+    else:
+        with st.container():
+            site_files.lead_to_network(page)
+            if site and view:
+                site_picture.show(page, site.built)
+                sharing.offer_to_save(page, view.plan)
+                onward = page.setting(view="design")
+                button("Design the survey", onward, type="primary", icon=":material/arrow_forward:")
+            else:
+                start = "Start with a velocity model. Stations and past events are optional."
+                st.html(html.answer(start, PRIVACY))
+                if name == "design":
+                    st.info(FORGOTTEN)
+                button("Load a made-up example site", site_files.load_example_site, type="primary")
+        site_files.show()
+        sharing.open_saved(page)
+        page.finish()

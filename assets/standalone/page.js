@@ -1,5 +1,7 @@
 // Each slot holds one content for every choice of the controls that it follows. Nothing is computed here.
-const { controls, slots, pieces } = JSON.parse(document.getElementById("data").textContent);
+const { controls, slots, contents } = JSON.parse(document.getElementById("data").textContent);
+const flipbook = new Flipbook();
+flipbook.add(contents);
 const elements = slots.map((_, index) => document.querySelector(`[data-slot="${index}"]`));
 const reveal = document.getElementById("reveal");
 document.getElementById("no-script").remove();
@@ -7,12 +9,7 @@ document.getElementById("no-script").remove();
 function draw() {
   slots.forEach((slot, index) => {
     const wanted = slot.follows.reduce((sum, key) => sum * controls[key].names.length + controls[key].at, 0);
-    if (wanted !== slot.shown) {
-      const wasOpen = elements[index].querySelector("details")?.open;
-      elements[index].innerHTML = slot.contents[wanted].map((piece) => pieces[piece]).join("");
-      elements[index].querySelector("details")?.toggleAttribute("open", Boolean(wasOpen));
-      slot.shown = wanted;
-    }
+    flipbook.show(elements[index], String(wanted));
     if (slot.frames) elements[index].dataset.frame = controls[slot.frames].at;
   });
 }

@@ -12,6 +12,7 @@ from bedcore import progress
 from bedcore.api import functions as api
 from bedcore.cli.launcher import dashboard_folder
 from bedcore.estimators.algebra import compile_particles
+from bedcore.report.charts import vega
 from bedcore.scenarios import SCENARIOS
 
 COARSE_STEP = 2500
@@ -43,6 +44,7 @@ def prepare() -> None:
     """
     steps: dict[str, Callable[[], object]] = {
         "Compiling the Python code": _compile_python,
+        "Bundling the charts' library": vega.script,
         "Compiling the estimators": compile_particles,
         **{f"Preparing {name}": partial(api.design, name, 1) for name in SCENARIOS},
         "Compiling for sharp posteriors": partial(api.design, "source-location", 2, noise=0.002),

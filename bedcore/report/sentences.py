@@ -7,9 +7,12 @@ from dataclasses import replace
 from html import escape
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from bedcore.report import amounts, words
 from bedcore.report.report import Marked
 from bedcore.results.accuracy import Accuracy
+from bedcore.results.comparing import about_level
 from bedcore.results.result import Result
 
 if TYPE_CHECKING:
@@ -68,6 +71,25 @@ def level(scenario: Scenario, accuracy: Accuracy) -> str:
         + doubt
     )
     return f"typically {text}" if accuracy.typical_errors else text
+
+
+def estimators_gap(result: Result) -> str:
+    """What an estimator other than the referee reads for its own design, against the referee."""
+    plan = result.plan
+    if not result.curve or plan.method.estimator == plan.scenario.referee:
+        return ""
+    space = plan.scenario.make_space()
+    away = np.linalg.norm(space.flat(space.candidates) - space.flat(result.design[-1:]), axis=1)
+    read = float(result.curve.eig[np.argmin(away)])
+    gap = read - result.score.eig
+    if about_level(read, result.score.eig):
+        return (
+            f"{plan.method.estimator} reads about the true {amounts.nats(result.score.eig)} there."
+        )
+    return (
+        f"{plan.method.estimator} reads {amounts.nats(read)} there, but the true gain is "
+        f"{amounts.nats(result.score.eig)}: it reads too {'high' if gap > 0 else 'low'}."
+    )
 
 
 def precision_of_chance(accuracy: Accuracy) -> str:

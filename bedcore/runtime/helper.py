@@ -19,6 +19,8 @@ from bedcore import progress
 from bedcore.runtime.memo import Memo
 from bedcore.runtime.workers import start_pool
 
+PULSE = 0.01
+"""Seconds between reports of progress, and so the time that a job takes to stop."""
 _pipe: Connection
 """In the worker: progress goes out, and anything that comes in means stop."""
 
@@ -34,11 +36,8 @@ def _prepare(pipe: Connection, warm_up: Callable[[], object]) -> None:
 
 
 def _run(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    """Runs one job in the worker.
-
-    Every 0.15 s it sends its progress, and looks for a request to stop.
-    """
-    due = time.monotonic() + 0.15
+    """Runs one job in the worker, which sends its progress and looks for a request to stop."""
+    due = time.monotonic()
 
     def relay(update: progress.Update) -> None:
         nonlocal due
@@ -46,7 +45,7 @@ def _run(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
             if _pipe.poll():
                 raise InterruptedError
             _pipe.send((update.fraction, update.text))
-            due = time.monotonic() + 0.15
+            due = time.monotonic() + PULSE
 
     while _pipe.poll():  # Meant for an earlier job.
         _pipe.recv()
@@ -63,6 +62,7 @@ class Helper:
     def __init__(self, warm_up: Callable[[], object]) -> None:
         self._warm_up = warm_up
         self._free = threading.Semaphore(0)
+        self._patience = 0.0
 
     def start(self) -> None:
         """Starts the worker, and returns once it is ready.
@@ -73,6 +73,7 @@ class Helper:
             self._pipe, self._far_end = multiprocessing.Pipe()
             self._pool = start_pool(1, _prepare, self._far_end, self._warm_up)
             self._pool.submit(tuple).result()
+            self._patience = 4 * PULSE
             self._free.release()
 
     def _ask(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
@@ -82,7 +83,7 @@ class Helper:
         """
         future = self._pool.submit(_run, function, arguments)
         try:
-            while not wait([future], 0.1).done:
+            while not wait([future], PULSE).done:
                 while self._pipe.poll():
                     progress.report(*self._pipe.recv())
         except Exception:  # The job was abandoned.
@@ -102,7 +103,8 @@ class Helper:
         A result of None stands for failure, so such a call runs a second time in this process.
         """
         result, alive = None, True
-        if self._free.acquire(blocking=False):
+        # A job that is being stopped is worth waiting for, since its worker's caches are warm.
+        if self._free.acquire(timeout=self._patience):
             try:
                 result = self._ask(function, arguments)
             except BrokenExecutor:

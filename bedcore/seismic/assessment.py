@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from bedcore.arrays import Position
 from bedcore.caveats import Caveat, distinct
-from bedcore.plan import Hurried, Method, Plan
+from bedcore.plan import Method, Plan
 from bedcore.results.accuracy import Accuracy, expected_errors
 from bedcore.results.result import UNSCORED, Result
 from bedcore.seismic import coverage
@@ -43,18 +43,13 @@ class NetworkAccuracy(Accuracy):
         return self.performance._asdict()
 
     def in_context(self, plan: Plan, design: tuple[Position, ...]) -> Self:
-        """With its last three fields.
-
-        An answer that is wanted in a hurry does without the `alternatives`.
-        """
+        """With its last three fields."""
         scenario = network_of(plan)
         receivers = [*plan.existing, *design]
         is_one_down = scenario.has_distance and scenario.one_down == "yes"
         return replace(
             self,
-            alternatives={}
-            if isinstance(plan.method, Hurried)
-            else alternatives(replace(plan, receivers=1), design),
+            alternatives=alternatives(replace(plan, receivers=1), design),
             detection_limit=coverage.detection_limit(scenario, receivers),
             most_missed=worst_loss(scenario, receivers, plan.method.seed)[1]
             if is_one_down

@@ -30,6 +30,8 @@ class Saved:
     site: Any = None
     warnings: tuple[str, ...] = ()
     """About opening the file."""
+    by_hand: bool = False
+    """Whether a page is to show the plan's own design and not a search's, though that is empty."""
 
 
 def stands_for_auto(method: Method, optimiser: str) -> bool:

@@ -58,6 +58,8 @@ def dumps(saved: Saved) -> tuple[bytes, str]:
         del document["method"]["samples"]
     elif stands_for_auto(plan.method, plan.optimiser):
         document["method"]["refine"] = False
+    if saved.by_hand:
+        document["design"]["by_hand"] = True
     if is_own_problem:
         document["units"] = units.of_file(plan.scenario)
     files: dict[str, bytes] = {}
@@ -112,7 +114,12 @@ def _document(upload: Upload, known: Known) -> dict[str, Any]:
 def _parse(upload: Upload, fetch: Fetch, known: Known) -> Saved:
     document = _document(upload, known)
     if document["scenario"] in FROM_FILES:
-        return registry.opened(document, fetch)
+        design = checked_table(document.get("design", {}), "[design]")
+        by_hand = design.pop("by_hand", False)
+        if not isinstance(by_hand, bool):
+            raise InputError(f"by_hand must be true or false, not {quoted(by_hand)}.")
+        saved = registry.opened(document | {"design": design}, fetch)
+        return dataclasses.replace(saved, by_hand=by_hand)
     scenario, design, warnings = settings_on(known[document["scenario"]](), document)
     return Saved(plan_on(scenario, document, design), None, warnings)
 

@@ -1,7 +1,6 @@
 """What the pages need of a kind of scenario, besides what the engine tells them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bedcore.arrays import Position
@@ -17,9 +16,6 @@ if TYPE_CHECKING:
     from pages.components.compute.calls import Compute
     from pages.components.page import Page
     from pages.components.standalone.frames import Frames
-
-FEW_RECEIVERS, CROWD_EFFORT = 3, 0.25
-"""In a crowd, a search for more receivers than this simulates this share of the usual surveys."""
 
 
 class Sidebar(NamedTuple):
@@ -77,14 +73,6 @@ class Adapter:
     def is_slow(self, plan: Plan) -> bool:
         """Whether it asks for a search that takes many seconds, whatever the method."""
         return plan.receivers > self.many_receivers
-
-    def for_a_crowd(self, plan: Plan) -> Plan:
-        """A quicker search, for a busy server."""
-        if plan.optimiser != "construction":
-            return replace(plan, optimiser="construction")
-        if plan.receivers > FEW_RECEIVERS and plan.method.effort == 1:
-            return replace(plan, method=replace(plan.method, effort=CROWD_EFFORT))
-        return plan
 
     def like(self, plan: Plan, design: tuple[Position, ...]) -> Plan | None:
         """The plan for other layouts of the same instruments, if this `design` has any to be held

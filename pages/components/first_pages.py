@@ -1,8 +1,10 @@
 """Computing what the first visitors of a new server will most likely ask for."""
 
+import threading
+
 from bedcore.estimators.algebra import compile_particles
 from bedcore.plan import Plan
-from bedcore.report.charts import marks
+from bedcore.report.charts import marks, vega
 from bedcore.scenarios import SourceLocation
 from bedcore.stored import registry
 from pages.components.compute import catalogue, results
@@ -15,6 +17,7 @@ def compute_first_pages() -> None:
 
     A server of a user's own problem opens on that.
     """
+    threading.Thread(target=directly, args=(vega.script,), daemon=True).start()
     compile_particles()
     for mark in marks.ORDER:
         marks.template(mark)

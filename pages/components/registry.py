@@ -41,7 +41,7 @@ def adapter_of(scenario: Scenario) -> Adapter:
 
 
 def from_files(networks: bool) -> dict[str, Callable[["Page"], Scenario]]:
-    """The visitor's own site if they have one, and perhaps `networks`.
+    """The visitor's own site, and perhaps `networks`.
 
     Each adds what chooses it to a page.
     """

@@ -1,37 +1,39 @@
 """The parts that every scenario page is made of, in the order in which they appear."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from html import escape
 
 import streamlit as st
 
+from bedcore.arrays import Position
 from bedcore.caveats import distinct
 from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY
-from bedcore.estimators.base import Scores
-from bedcore.plan import MAX_RECEIVERS, MAX_SEED, Plan
-from bedcore.report import words
+from bedcore.plan import MAX_RECEIVERS, MAX_SEED
+from bedcore.report import sentences, words
 from bedcore.report.charts.figure import Figure
+from bedcore.report.outlets import html
 from bedcore.report.prose import keeping_prices
-from bedcore.report.report import Report, unmarked
+from bedcore.report.report import Report
 from bedcore.results import solving
 from bedcore.results.result import Result, Role
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.descriptions.section import SectionDescription
 from bedcore.stored import links
 from pages.components import scenes
+from pages.components.assets import ASSETS, asset
 from pages.components.charts import comparison, learned, live_curves, posteriors, sweep
 from pages.components.charts.offer import offer
-from pages.components.compute import results
-from pages.components.compute.ahead import Call
+from pages.components.following import Following, Frame
 from pages.components.frame import markdown
-from pages.components.frame.controls import Choice, Levels, Slider, Whole
+from pages.components.frame.buttons import button
+from pages.components.frame.controls import Choice, Whole
 from pages.components.frame.opening import refuse_failing_settings
-from pages.components.page import ASSETS, Page, asset, script_of
+from pages.components.page import Page, script_of
 from pages.components.settings import (
     address_of,
-    for_a_crowd,
-    is_heavy,
     offer_able_methods,
     plan_controls,
     plan_from,
@@ -47,6 +49,7 @@ COMMON_TABS = {
     "share": "Share and export",
 }
 WIDTHS = (2.25, 1)
+Rivals = Callable[[Frame], Mapping[str, tuple[Position, ...]]]
 MOST_IN_A_ROW = 4
 """Posteriors side by side. Narrower ones have no room for their legends."""
 
@@ -75,7 +78,7 @@ class ScenarioView:
         refuse_failing_settings(page, base)
         self.plan = plan_from(page.values, base)
         offer_able_methods(page, self.plan)
-        self.asked, self.plan = self.plan, for_a_crowd(page, self.plan)
+        page.controls["receivers"] = replace(page.controls["receivers"], clears=("step",))
         scenes.show_meanwhile(page, self.plan)
         tabs = {
             "how": COMMON_TABS["how"],
@@ -103,59 +106,72 @@ class ScenarioView:
         self.truth_keys = posteriors.truth_keys(base)
         self.truth = tuple(page[key] for key in self.truth_keys)
         self.step: int = min(page["step"] or self.plan.receivers, self.plan.receivers)
-        self.needs: Callable[[Plan], list[Call]] = lambda plan: [(results.outcome, plan)]
-        """What the page computes for a plan."""
         self.rival: sweep.Rival | None = None
-        self.figures: list[Figure] = []
-        self.curves: dict[str, Scores] = {}
-        self.warnings: list[str] = []
 
     def solve(self) -> Result:
         try:
-            self.outcome: Result = live_curves.watched(self.page, results.outcome, self.plan)
+            self.frame = Frame.of(self.plan, live_curves.Watching(self.page))
         except InputError as error:
             self.page.draw("question", "threshold")  # The way out of some refusals.
             self.page.refuse(error)
+        self._following = Following(self.page, self.frame)
+        self.outcome = self.frame.result
         self.design = self.outcome.design
         self.placed = self.design[: self.step - 1]
         return self.outcome
 
-    def _scene(self) -> Figure:
-        return self.page.compute(
-            scenes.scene, self.plan, self.design[: self.step], self.page["own"], self.truth, 0
-        )
+    def slot(self, draw: Callable[[Frame], str]) -> None:
+        """HTML that follows the noise slider."""
+        self._following.slot(draw)
 
-    def _survey(self) -> Report:
-        design = self.design[: self.step]
-        return self.page.compute(
-            posteriors.survey, self.plan, design, self.truth, 0, self.page["survey"]
-        )
+    def _scene(self, frame: Frame) -> Figure:
+        design = frame.result.design[: self.step]
+        return frame.compute(scenes.scene, frame.plan, design, self.page["own"], self.truth, 0)
+
+    def _survey(self, frame: Frame) -> Report:
+        design = frame.result.design[: self.step]
+        repeat = self.page["survey"]
+        return frame.compute(posteriors.survey, frame.plan, design, self.truth, 0, repeat)
 
     def prepare(self) -> None:
         """Makes the pictures before any is drawn, as the browser goes over the whole page for each
         late piece.
         """
-        self._scene()
-        self._survey()
+        with self.page.refusing():
+            self._scene(self.frame)
+            self._survey(self.frame)
 
-    def _with_own_design(self) -> Result:
-        if not self.page["own"]:
-            return self.outcome
-        try:
-            return self.outcome.beside(
-                Role.OWN, self.page.attempt(solving.judge, self.plan, self.page["own"])
-            )
-        except InputError as error:
-            self.page.draw("own")  # The way out.
-            self.page.refuse(error)
+    def _beside_own(self, frame: Frame, result: Result) -> Result:
+        if own := self.page["own"]:
+            return result.beside(Role.OWN, frame.compute(solving.judge, frame.plan, own))
+        return result
 
-    def answer(self, tell: Callable[[Result], Report] | None = None) -> None:
-        """The result's report, unless the page has its own way to `tell` it."""
+    def answer(self, tell: Callable[[Frame, Result], Report] | None = None) -> None:
+        """The report of the receivers that are shown, unless the page has its own way to `tell`."""
+        page = self.page
         self.is_own_view = tell is not None
-        self.report = (tell or self.plan.scenario.describe().report)(self._with_own_design())
-        self.warnings += self.report.warnings
-        self.page.tell(self.report)
-        offer(self.page, self.plan, self.outcome)
+
+        def report(frame: Frame, result: Result) -> Report:
+            result = self._beside_own(frame, result)
+            return tell(frame, result) if tell else frame.plan.scenario.describe().report(result)
+
+        def draw(frame: Frame) -> str:
+            shown = frame.result
+            if self.step < len(shown.design) and not tell:
+                shown = frame.compute(solving.examine, frame.plan, shown.design[: self.step])
+            told = report(frame, shown)
+            frame.warnings += distinct([*told.warnings, *frame.result.warnings])
+            if not page.plain and (gap := sentences.estimators_gap(shown)):
+                told = replace(told, details=[*told.details, escape(gap)])
+            return html.brief(told, technical=not page.plain)
+
+        try:
+            self.report = report(self.frame, self.outcome)
+        except InputError as error:
+            page.draw("own")  # The way out.
+            page.refuse(error)
+        self.slot(draw)
+        offer(page, self.plan, self.outcome)
 
     def _step_by(self, steps: int) -> None:
         count = self.plan.receivers
@@ -180,12 +196,8 @@ class ScenarioView:
                 # They go round, since a button that is disabled drops the keyboard's focus.
                 for label, icon, by in (("Back", "chevron_left", -1), ("Next", "chevron_right", 1)):
                     meaning = markdown.plain(page.controls["step"].help)
-                    st.button(
-                        label,
-                        icon=f":material/{icon}:",
-                        help=meaning,
-                        on_click=self._step_by,
-                        args=(by,),
+                    button(
+                        label, partial(self._step_by, by), icon=f":material/{icon}:", help=meaning
                     )
                 noun = words.capitalised(words.noun(self.base))
                 st.caption(markdown.plain(f"{noun} {self.step} of {count}"), width="content")
@@ -194,30 +206,53 @@ class ScenarioView:
                 more()
         comparison.pinned(page, page.page, result)
 
-    def show(self, figure: Figure, on_pick: Callable[[int], None] | None = None) -> None:
-        self.figures.append(figure)
-        self.page.show(figure, on_pick)
+    def show(self, figure: Figure) -> None:
+        """One that does not follow the noise."""
+        self.frame.figures.append(figure)
+        self.page.show(figure)
 
-    def curve(self, height: int, overlays: tuple[str, ...] = ()) -> None:
-        page = self.page
-        figure, self.curves, warnings = live_curves.curve_figure(
-            page,
-            self.plan,
-            self.placed,
-            self.design[self.step - 1],
-            height,
-            (*overlays, *page.values.get("overlay", ())),
-            self.outcome,
-        )
-        self.warnings += warnings
-        if page.shows("own") and not page["own"]:
-            figure.hint = "Click to place yours"
-        self.show(
-            figure,
-            live_curves.placing(page, self.plan.scenario, self.plan.receivers)
-            if page.shows("own")
-            else None,
-        )
+    def picture(
+        self, make: Callable[[Frame], Figure], on_pick: Callable[[int], None] | None = None
+    ) -> None:
+        """One that follows the noise."""
+
+        def draw(frame: Frame) -> str:
+            frame.figures.append(figure := make(frame))
+            return self.page.chart(figure, on_pick)
+
+        self.slot(draw)
+
+    @property
+    def placing(self) -> Callable[[int], None] | None:
+        """What a click on a curve does."""
+        if not self.page.shows("own"):
+            return None
+        return live_curves.placing(self.page, self.plan.scenario, self.plan.receivers)
+
+    def curve_of(
+        self,
+        frame: Frame,
+        result: Result,
+        height: int,
+        rivals: Mapping[str, tuple[Position, ...]] | None = None,
+    ) -> Figure:
+        """Of the receiver that is shown. `live_curves.Curves` explains the `rivals`."""
+        page, plan = self.page, result.plan
+        curves = live_curves.Curves(page, frame.compute, plan, result.design, self.step - 1, result)
+        figure = curves.figure(height, page.values.get("overlay", ()), rivals or {})
+        frame.warnings += curves.warnings
+        if plan == frame.plan:
+            frame.curves = curves.scores
+        return figure
+
+    def curve(self, height: int, rivals: Rivals = lambda frame: {}) -> None:
+        def make(frame: Frame) -> Figure:
+            figure = self.curve_of(frame, frame.result, height, rivals(frame))
+            if self.page.shows("own") and not self.page["own"]:
+                figure.hint = "Click to place yours"
+            return figure
+
+        self.picture(make, self.placing)
 
     def scene(self, height: int) -> None:
         page, scenario = self.page, self.plan.scenario
@@ -227,27 +262,34 @@ class ScenarioView:
             event = SectionDescription(scenario).likely_events()[int(index)]
             page.set(**dict(zip(self.truth_keys, event.round(1).tolist(), strict=True)))
 
-        self.show(self._scene().at_height(height), choose_event if page.shows("true") else None)
+        on_pick = choose_event if page.shows("true") else None
+        self.picture(lambda frame: self._scene(frame).at_height(height), on_pick)
+
+    def _posterior(self, index: int, height: int) -> None:
+        self.picture(lambda frame: self._survey(frame).figures[index].at_height(height))
+
+    def _posteriors(self) -> Sequence[Figure]:
+        with self.page.refusing():
+            return self._survey(self.frame).figures
 
     def survey(self, height: int) -> None:
         """The posteriors of one survey, above each other, and what it finds."""
-        for figure in self._survey().figures:
-            self.show(figure.at_height(height))
+        for index in range(len(self._posteriors())):
+            self._posterior(index, height)
         self._findings()
 
     def survey_in_rows(self, height: int) -> None:
         """As `survey` across the whole page, with each quantity's truth slider under its
         posterior.
         """
-        figures = self._survey().figures
+        figures = self._posteriors()
         across = min(len(figures), MOST_IN_A_ROW + (len(figures) > len(self.truth_keys)))
         for first in range(0, len(figures), across):
             # The charts line up, however many lines their legends take.
-            for column, figure in zip(
-                st.columns(across, vertical_alignment="bottom"), figures[first:], strict=False
-            ):
+            columns = st.columns(across, vertical_alignment="bottom")
+            for column, index in zip(columns, range(first, len(figures)), strict=False):
                 with column:
-                    self.show(figure.at_height(height))
+                    self._posterior(index, height)
             for column, key in zip(st.columns(across), self.truth_keys[first:], strict=False):
                 with column:
                     self.page.draw(key)
@@ -257,22 +299,21 @@ class ScenarioView:
             figure.x for figure, each in shown if each not in scenario.asked and len(figures) > 1
         ]
         # A report has room only for the first few.
-        self.figures.sort(key=lambda figure: figure.x in unasked)
+        self.frame.figures.sort(key=lambda figure: figure.x in unasked)
         self._findings()
 
     def _findings(self) -> None:
         page = self.page
-        found = self._survey()
         if page.shows("survey"):
             # Before the sentence, whose length would move it from under the next click.
-            st.button(
-                "Another survey",
-                icon=":material/casino:",
-                type="tertiary",
-                on_click=self._survey_again,
-            )
-        st.caption(markdown.plain(unmarked(found.headline)))
-        self.warnings += found.warnings
+            button("Another survey", self._survey_again, icon=":material/casino:", type="tertiary")
+
+        def draw(frame: Frame) -> str:
+            found = self._survey(frame)
+            frame.warnings += found.warnings
+            return f'<p class="caption">{found.headline}</p>'
+
+        self.slot(draw)
 
     def truth_sliders(self) -> None:
         self.page.draw(*self.truth_keys)
@@ -282,48 +323,46 @@ class ScenarioView:
 
         `how` names a text in assets/how. Without one, the docstring serves.
         """
-        page, plan = self.page, self.plan
-        page.warn(self.warnings)
-        hidden = (
-            ["learned"] if page.presenting or not REGISTRY[plan.method.estimator].trains else []
-        )
-        name, tab = page.tabs("tab", hidden)
-        with tab, page.refusing():
-            if name == "own":
-                page.draw("own")
-                comparison.compare(page, plan, self.outcome)
-            elif name == "sweep":
-                sweep.show(page, self.base, plan, self.rival)
-            elif name == "learned":
-                learned.show(page, plan, self.placed, self.design[self.step - 1], self.truth)
-            elif name == "how":
-                self._how(how)
-            elif name == "share":
-                tables = {"Curves": exports.curve_rows(plan, self.placed, self.curves)}
-                report = replace(
-                    self.report, tables=(), figures=self.figures, warnings=distinct(self.warnings)
-                )
-                code = exports.design_snippet(plan.scenario, len(self.placed))
-                sharing.share(
-                    page, plan, report, tables, code, self.outcome, is_own_view=self.is_own_view
-                )
-            else:
-                (own or {})[name]()
+        page = self.page
+        with st.container(key="ahead"):
+            self.slot(self._cautions)
+        with st.container(key="below"):
+            page.warn(self.frame.warnings)
+            trains = REGISTRY[self.plan.method.estimator].trains
+            name, tab = page.tabs("tab", [] if trains and not page.presenting else ["learned"])
+            with tab, page.refusing():
+                (self._common_tabs(how) | dict(own or {}))[name]()
+        self._following.finish()
         page.finish()
-        if page.moved in ("receivers", *self.base.settings) and isinstance(
-            page.controls[page.moved], Levels | Slider
-        ):
-            page.work_ahead(self._other_values)
 
-    def _other_values(self) -> list[Call]:
-        """The calls for the rest of the slider that is in use, the nearest values first."""
-        key = self.page.moved
-        control = self.page.controls[self.page.moved]
-        values = list(sweep.values_of(control, self.page[key], steps=200))
-        here = values.index(self.page[key])
-        nearest = sorted(range(len(values)), key=lambda index: abs(index - here))[1 : sweep.STEPS]
-        plans = [plan_from(self.page.values | {key: values[index]}, self.base) for index in nearest]
-        return [call for plan in plans if not is_heavy(plan) for call in self.needs(plan)]
+    def _cautions(self, frame: Frame) -> str:
+        """They show only while the slider is ahead of the page, which has warnings of its own."""
+        return "" if frame is self.frame else html.cautions(distinct(frame.warnings))
+
+    def _common_tabs(self, how: str) -> dict[str, Callable[[], None]]:
+        page, plan = self.page, self.plan
+        chosen = self.design[self.step - 1]
+        return {
+            "how": lambda: self._how(how),
+            "own": self._own_design,
+            "sweep": lambda: sweep.show(page, self.base, plan, self.rival),
+            "learned": lambda: learned.show(page, plan, self.placed, chosen, self.truth),
+            "share": self._share,
+        }
+
+    def _own_design(self) -> None:
+        self.page.draw("own")
+        comparison.compare(self.page, self.plan, self.outcome)
+
+    def _share(self) -> None:
+        plan, frame = self.plan, self.frame
+        tables = {"Curves": exports.curve_rows(plan, self.placed, frame.curves)}
+        warnings = distinct(frame.warnings)
+        report = replace(self.report, tables=(), figures=list(frame.figures), warnings=warnings)
+        code = exports.design_snippet(plan.scenario, len(self.placed))
+        sharing.share(
+            self.page, plan, report, tables, code, self.outcome, is_own_view=self.is_own_view
+        )
 
     def _how(self, name: str) -> None:
         if (ASSETS / "how" / f"{name}.md").is_file():
@@ -332,7 +371,7 @@ class ScenarioView:
             _show_explanation(
                 self.page, keeping_prices(self.base.describe().introduction()[1]) + "\n"
             )
-        address = links.versioned({"scenario": self.base.name} | address_of(self.asked, self.base))
+        address = links.versioned({"scenario": self.base.name} | address_of(self.plan, self.base))
         with st.container(horizontal=True):
             targets = (
                 ("tradeoffs", "Weigh the trade-offs"),

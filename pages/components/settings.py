@@ -29,9 +29,8 @@ from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.settings import NONE, checked
 from bedcore.stored import units
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
-from pages.components.compute import results
-from pages.components.compute.calls import known
 from pages.components.frame import choosers, describing
+from pages.components.frame.buttons import button
 from pages.components.frame.controls import (
     Choice,
     Control,
@@ -46,7 +45,7 @@ from pages.components.frame.controls import (
     round_step,
 )
 from pages.components.frame.starts import starts_of
-from pages.components.frame.state import UNIT, session
+from pages.components.frame.state import UNIT
 from pages.components.page import Page
 from pages.components.registry import adapter_of
 
@@ -100,14 +99,6 @@ class _Threshold(Slider):
             value,
             **common,
         )
-
-
-@dataclasses.dataclass(frozen=True)
-class Question(Choice):
-    threshold: float | None = None
-
-    def brings(self, value: Any) -> Mapping[str, Any]:
-        return {"threshold": self.threshold} if value == "above" else {}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -172,7 +163,7 @@ def _question_control(base: Scenario) -> Choice:
         return _OwnQuestion(
             *common, len(names) <= MOST_BUTTONS, read=lambda text: base.but(question=text).question
         )
-    return Question(*common, buttons=True, threshold=starts_of(base).open_threshold)
+    return Choice(*common, buttons=True)
 
 
 def scenario_controls(base: Scenario) -> list[Control]:
@@ -440,11 +431,8 @@ def offer_open_question(page: Page, scenario: Scenario, before: Accuracy) -> Non
             f"A guess is already right {amounts.chance(before)} of the time, which leaves a survey "
             "little to add."
         )
-        st.button(
-            f"Too easy? Ask about {threshold:g}",
-            help=meaning,
-            on_click=page.set,
-            kwargs={"threshold": threshold},
+        button(
+            f"Too easy? Ask about {threshold:g}", page.setting(threshold=threshold), help=meaning
         )
 
 
@@ -479,23 +467,6 @@ def is_heavy(plan: Plan) -> bool:
     )
 
 
-def for_a_crowd(page: Page, plan: Plan) -> Plan:
-    """While a class has the server, a costly plan gets a quicker search.
-
-    The plan stays as it is if the visitor has asked for it, if its search has been run already, and
-    on the tab of files, whose link and code must reproduce them.
-    """
-    scenario, method = plan.scenario, plan.method
-    is_wanted = (
-        session().asked == plan
-        or page.texts.get("tab") == "share"
-        or known(results.outcome, plan) is not None
-    )
-    if not page.is_crowded or is_wanted or is_heavy(plan) or method.estimator != scenario.referee:
-        return plan
-    return adapter_of(scenario).for_a_crowd(plan)
-
-
 def group(page: Page, title: str, keys: Iterable[str], expanded: bool = False) -> None:
     """Controls behind an expander.
 
@@ -527,18 +498,18 @@ def sidebar(
         *TRAINING_KEYS,
     )
     left_out = {*without, *(technical if page.presenting else ())}
+    left_out |= {"overlay"} - page.controls.keys()
     training = "Training" if page.controls["noise_shape"].is_fixed else "Training, noise shape"
     with st.sidebar:
-        page.draw(
-            *(
-                key
-                for key in (*first, "noise", "receivers", "estimator", "samples", "seed", "overlay")
-                if key not in left_out
-            )
-        )
+        page.draw(*(key for key in first if key not in left_out))
+        if "noise" not in left_out:
+            with st.container(key="noise-slider"):  # Where the browser looks for it.
+                page.draw("noise")
+        page.draw(*(key for key in ("receivers", "estimator", "samples") if key not in left_out))
         for title, keys in (
             *groups,
             ("Search and constraints", SEARCH_KEYS),
+            ("Seed" if "overlay" in left_out else "Seed and overlays", ("seed", "overlay")),
             (training, (*TRAINING_KEYS, "noise_shape")),
         ):
             group(page, title, [key for key in keys if key not in left_out])

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import bedcore
+from pages.components.assets import ASSETS
 from pages.components.compute.jobs import SCHEDULER
 from pages.components.frame.controls import Choice, Levels
-from pages.components.page import ASSETS
 from pages.components.views.lessons.lesson_file import read_lesson
 from pages.components.views.lessons.lesson_result import LARGER_ERROR, NO_LONGER, work_out
 from pages.components.views.lessons.lesson_text import filled

@@ -117,7 +117,7 @@ class Figure:
 
     @property
     def pickable(self) -> bool:
-        return bool(self._parts.keys() & {"strips", "targets", "cells"})
+        return bool(self._parts.keys() & set(marks.PICKABLE))
 
     def at_height(self, height: int) -> "Figure":
         """It shares this one's marks, so add none to it."""
@@ -367,7 +367,7 @@ class Figure:
         for mark in (mark for mark in marks.ORDER if mark in self._parts):
             parts = self._parts[mark]
             layer = marks.template(mark, in_frames="frame" in parts[0])
-            if "params" in layer and not pickable:
+            if mark in marks.PICKABLE and not pickable:
                 continue
             layers.append(
                 layer

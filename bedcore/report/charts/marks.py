@@ -8,7 +8,8 @@ from typing import Any
 
 from bedcore.runtime.memo import Memo
 
-SELECTION = "picked"
+PICKABLE = ("strips", "cells", "targets")
+"""Invisible marks that cover what can be clicked. Each has a `value`."""
 _templates = Memo(megabytes=1)
 
 
@@ -41,7 +42,6 @@ def _build(mark: str, in_frames: bool) -> dict[str, Any]:
         **xy,
     }
     tip = {"tooltip": alt.Tooltip("tip:N")}
-    pick = alt.selection_point(SELECTION, fields=["value", "turn"], toggle=False)
     marker: dict[str, Any] = {"filled": True, "stroke": "currentColor", "strokeWidth": 0.8}
     note: dict[str, Any] = {"align": "left", "fontSize": 10, "clip": True}
     lift = alt.ExprRef("-(datum.lift || 0)")
@@ -68,16 +68,7 @@ def _build(mark: str, in_frames: bool) -> dict[str, Any]:
         # Dots in front of the lines.
         "over": lambda: chart.mark_point(filled=True, clip=True).encode(**point),
         "point": lambda: chart.mark_point(**marker, yOffset=lift).encode(**point, **tip),
-        "frame_line": lambda: chart.mark_line(clip=True, order=False, strokeJoin="round").encode(
-            **path
-        ),
-        "frame_point": lambda: chart.mark_point(**marker).encode(**point),
-        "frame_label": lambda: chart.mark_text(align="left", dx=4, fontSize=12).encode(
-            text="text:N", color=colour, **xy
-        ),
-        "frame_row": lambda: chart.mark_rect(opacity=0, cursor="ns-resize").encode(
-            y="y:Q", y2="y2"
-        ),
+        "rows": lambda: chart.mark_rect(opacity=0, cursor="ns-resize").encode(y="y:Q", y2="y2"),
         "halo": lambda: chart.mark_text(
             dy=-13, fontSize=12, stroke="white", strokeWidth=3, opacity=0.75
         ).encode(text="text:N", **xy),
@@ -94,31 +85,21 @@ def _build(mark: str, in_frames: bool) -> dict[str, Any]:
         "label": lambda: chart.mark_text(align="left", dx=5, fontSize=13).encode(
             text="text:N", color=colour, **xy
         ),
-        # A click off any mark gives no coordinates, so invisible marks cover what can be picked.
-        "strips": lambda: (
-            chart.mark_rect(opacity=0, cursor="pointer", clip=True)
-            .encode(x="x:Q", x2="x2", **tip)
-            .add_params(pick)
+        "strips": lambda: chart.mark_rect(opacity=0, cursor="pointer", clip=True).encode(
+            x="x:Q", x2="x2", **tip
         ),
-        "cells": lambda: (
-            chart.mark_rect(opacity=0, cursor="pointer", clip=True)
-            .encode(x2="x2", y2="y2", **xy, **tip)
-            .add_params(pick)
+        "cells": lambda: chart.mark_rect(opacity=0, cursor="pointer", clip=True).encode(
+            x2="x2", y2="y2", **xy, **tip
         ),
-        "targets": lambda: (
-            chart.mark_square(opacity=0, size=330, cursor="pointer", yOffset=lift)
-            .encode(**xy, **tip)
-            .add_params(pick)
-        ),
+        "targets": lambda: chart.mark_square(
+            opacity=0, size=330, cursor="pointer", yOffset=lift
+        ).encode(**xy, **tip),
     }
     drawn = charts[mark]()
     spec: dict[str, Any] = (drawn.encode(description="frame:N") if in_frames else drawn).to_dict()
     # The defaults of both would cost the browser an expression for every point.
     spec["mark"] |= {"invalid": None, "aria": in_frames}
-    if "tooltip" not in spec.get("encoding", {}):
-        # So would the one that Streamlit's theme gives every mark.
-        spec["mark"]["tooltip"] = None
-    return {key: spec[key] for key in ("data", "mark", "encoding", "params") if key in spec}
+    return {key: spec[key] for key in ("data", "mark", "encoding") if key in spec}
 
 
 ORDER = (
@@ -132,18 +113,13 @@ ORDER = (
     "rule",
     "over",
     "point",
-    "frame_line",
-    "frame_point",
-    "frame_label",
-    "frame_row",
     "note",
     "top_note",
     "left_note",
     "halo",
     "text",
     "label",
-    "strips",
-    "cells",
-    "targets",
+    "rows",
+    *PICKABLE,
 )
 """From the back to the front."""

@@ -34,6 +34,24 @@ def summary(report: Report, technical: bool) -> str:
     return answer(report.headline) + "".join(map(paragraph, [first, *others]))
 
 
+def brief(report: Report, technical: bool, in_view: int | None = None) -> str:
+    """For a page: the headline and a line of details, which unfolds to all the rest.
+
+    That line has the first `in_view` of the details, or else all.
+    """
+    shown = report.details[:in_view]
+    folded = "".join(map(paragraph, report.details[len(shown) :]))
+    if technical:
+        folded += paragraph(escape(report.technical))
+    if report.assumptions:
+        folded += bullets(report.assumptions)
+    line = " ".join(shown)
+    if not folded:
+        return answer(report.headline) + paragraph(line)
+    opener = f'<summary class="detail">{line} <u>Details and assumptions</u></summary>'
+    return f'{answer(report.headline)}<details class="more">{opener}{folded}</details>'
+
+
 def cautions(warnings: Iterable[Caveat]) -> str:
     """For a reader who does not have the controls."""
     return "".join(f'<p class="caution">⚠ {escape(each.for_readers)}</p>' for each in warnings)

@@ -1,6 +1,7 @@
 """A design beside the user's own, an evenly spaced one and random ones; and pinning a result."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -19,7 +20,8 @@ from bedcore.scenarios.base import Scenario
 from pages.components.charts import among_random
 from pages.components.compute import best, calls, results
 from pages.components.frame import markdown
-from pages.components.frame.state import session
+from pages.components.frame.buttons import button
+from pages.components.frame.session import session
 from pages.components.page import Page
 from pages.components.registry import adapter_of
 
@@ -95,12 +97,10 @@ def pinning(page: Page, name: str, result: Mapping[str, str]) -> None:
 
 def pin_button(page: Page, name: str, result: Mapping[str, str], subject: Any = None) -> None:
     """The `subject` is kept with it, for a page that compares more than the table."""
-    pins = session().pins
+    pins = session().work.pins
     now = (page.described(), dict(result), subject)
     meaning = "Keep this result, to compare with the next."
-    st.button(
-        "Pin", icon=":material/keep:", help=meaning, on_click=pins.__setitem__, args=(name, now)
-    )
+    button("Pin", partial(pins.__setitem__, name, now), icon=":material/keep:", help=meaning)
 
 
 def pinned(
@@ -115,15 +115,15 @@ def pinned(
 
     From the pinned subject, `compared` gives any further differences, and a remark.
     """
-    pins = session().pins
+    pins = session().work.pins
     if name not in pins:
         return
     then, old, subject = pins[name]
     differing, remark = compared(subject)
     differing += page.differences(then, (*NOT_SETTINGS, *unlisted))
-    with st.container(border=True):
+    with st.container(border=True, key="pinned"):
         page.table([{"": "Pinned", **old}, {"": "Now", **result}])
         with st.container(horizontal=True, vertical_alignment="center"):
             text = f"What differs: {'; '.join(differing)}. {remark}".strip()
             st.text(text if differing else "No setting differs yet. Move a control.")
-            st.button("Unpin", on_click=pins.pop, args=(name, None))
+            button("Unpin", partial(pins.pop, name, None))

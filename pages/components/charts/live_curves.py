@@ -1,8 +1,10 @@
 """A page's EIG curve: its overlays, its clicks, and its preview while a network trains."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from types import MappingProxyType
+from typing import Any, TypeVar
 
 import numpy as np
 import streamlit as st
@@ -17,16 +19,18 @@ from bedcore.report import words
 from bedcore.report.charts import plain_map
 from bedcore.report.charts.axis import INK, Axis
 from bedcore.report.charts.curves import DECIMALS, EIG_AXIS, add_curve, curve_map, mark_own
-from bedcore.report.charts.figure import OWN, PRIOR, Figure
+from bedcore.report.charts.figure import OWN, POSTERIOR, PRIOR, Figure
 from bedcore.results import solving
 from bedcore.results.result import Result
 from bedcore.scenarios.base import Scenario
 from pages.components.charts import showing
 from pages.components.compute import results
+from pages.components.compute.calls import Compute
 from pages.components.page import Page
 from pages.components.scenes import make_clickable
 from pages.components.settings import CRITERIA, is_heavy
 
+T = TypeVar("T")
 PLAIN_NAMES = {"dn": "the shortcut's claim", REFEREE: "the truth"}
 CRITERION_COLOURS = {"D": INK, "A": "#B8860B", "E": PRIOR}
 
@@ -41,135 +45,159 @@ def loss_figure(name: str, scores: Scores, height: int) -> Figure:
     return figure
 
 
-@contextmanager
-def watching(plan: Plan, narrow: bool = False) -> Iterator[Callable[[Scores], None]]:
-    """Gives a function that draws a curve in training, with its loss unless `narrow`.
+class Watching:
+    """A `Compute` for functions of a plan, which draws any training as it goes.
 
-    It goes when the block ends.
+    Its place on the page is taken when it is made.
     """
-    stage = st.empty()
-    name = plan.method.estimator
-    positions = plan.scenario.candidates
 
-    def preview(scores: Scores) -> None:
-        if len(scores.eig) != len(positions):
+    def __init__(self, page: Page) -> None:
+        self._page = page
+        self._stage = st.empty()
+
+    def __call__(self, function: Callable[..., T], *arguments: Any, heavy: bool = False) -> T:
+        if not heavy:
+            return self._page.attempt(function, *arguments)
+        preview = partial(self._preview, arguments[0])
+        try:
+            result = self._page.attempt(function, *arguments, heavy=True, preview=preview)
+        except InputError:
+            self._stage.empty()
+            raise
+        self._stage.empty()
+        return result
+
+    def _preview(self, plan: Plan, scores: Scores) -> None:
+        scenario, name = plan.scenario, plan.method.estimator
+        if len(scores.eig) != len(scenario.candidates):
             return
         title = f"{name} is learning the curve"
-        if plan.scenario.make_space().dimensions == 2:
-            figure = curve_map(title, plan.scenario, scores.eig, (), None, 260)
+        if scenario.make_space().dimensions == 2:
+            figure = curve_map(title, scenario, scores.eig, (), None, 260)
         else:
-            figure = Figure(title, plan.scenario.describe().line_axis(), EIG_AXIS, 260)
-            add_curve(figure, name, positions, scores)
-        if narrow:
-            figure.title = f"{words.question(plan.scenario)} (training)"
-            figure.height = 165
-            with stage.container():
-                showing.show(figure)
-            return
-        left, right = stage.container().columns([2.3, 1])
+            figure = Figure(title, scenario.describe().line_axis(), EIG_AXIS, 260)
+            add_curve(figure, name, scenario.candidates, scores)
+        left, right = self._stage.container().columns([2.3, 1])
         with left:
             showing.show(figure)
         with right:
             showing.show(loss_figure(name, scores, 260))
 
-    try:
-        yield preview
-    except InputError:
-        stage.empty()
-        raise
-    if REGISTRY[name].trains:
-        stage.empty()
 
+@dataclass
+class Curves:
+    """The EIG of one more receiver, beside the first `count` of a design."""
 
-def watched(
-    page: Page, function: Callable[..., Any], plan: Plan, *arguments: Any, narrow: bool = False
-) -> Any:
-    """`Page.attempt` for a function of a plan, showing any training as it goes."""
-    with watching(plan, narrow) as preview:
-        return page.attempt(function, plan, *arguments, heavy=is_heavy(plan), preview=preview)
+    page: Page
+    compute: Compute
+    plan: Plan
+    design: tuple[Position, ...]
+    count: int
+    searched: Result | None = None
+    """The search's result, if the design is that. It holds the curve of the last receiver."""
+    scores: dict[str, Scores] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    """The estimators' scores, and their warnings and refusals, once the figure is made."""
 
+    def _scores(self, name: str, design: tuple[Position, ...]) -> Scores:
+        plan, placed = self.plan.with_estimator(name), design[: self.count]
+        scores = self.searched.curve if self.searched else None
+        if not scores or (name, placed) != (self.plan.method.estimator, self.design[:-1]):
+            scores = self.compute(solving.curve, plan, placed, heavy=is_heavy(plan))
+        self.scores[name] = scores
+        self.warnings += scores.warnings
+        return scores
 
-def _scores(
-    page: Page, plan: Plan, name: str, placed: tuple[Position, ...], outcome: Result | None
-) -> Scores:
-    """This estimator's curve, which the `outcome` may hold already. Raises InputError."""
-    if outcome and outcome.curve and (name, placed) == (plan.method.estimator, outcome.design[:-1]):
-        return outcome.curve
-    scores: Scores = watched(page, solving.curve, plan.with_estimator(name), placed)
-    return scores
+    def figure(
+        self,
+        height: int,
+        overlays: tuple[str, ...] = (),
+        rivals: Mapping[str, tuple[Position, ...]] = MappingProxyType({}),
+    ) -> Figure:
+        """The `overlays` name other estimators or criteria, beside the same receivers.
 
-
-def curve_figure(
-    page: Page,
-    plan: Plan,
-    placed: tuple[float, ...],
-    chosen: float | None,
-    height: int,
-    overlays: tuple[str, ...] = (),
-    outcome: Result | None = None,
-) -> tuple[Figure, dict[str, Scores], list[str]]:
-    """The curve for one more receiver after `placed`; each estimator's scores; and their warnings
-    and refusals.
-    """
-    scenario, main = plan.scenario, plan.method.estimator
-    positions = scenario.candidates
-    curves = {}
-    warnings = []
-    which = f"{'new ' if plan.existing else ''}{words.noun(scenario)} {len(placed) + 1}"
-    title = f"Where {which} would tell us most" if page.plain else f"EIG with {which} here"
-    if scenario.make_space().dimensions == 2:
-        try:
-            scores = _scores(page, plan, main, placed, outcome)
-        except InputError as error:
-            page.refuse(error)
-        figure = curve_map(
-            title, scenario, scores.eig, [*plan.existing, *placed], chosen, height, page.plain
-        )
-        plain_map.mark(figure, scenario, "yours", OWN, page.values.get("own", ()), "diamond")
+        The `rivals` are other estimators with designs of their own, which their curves are given.
+        """
+        plan, scenario = self.plan, self.plan.scenario
+        which = f"{'new ' if plan.existing else ''}{words.noun(scenario)} {self.count + 1}"
+        title = f"Where {which} would tell us most" if self.page.plain else f"EIG with {which} here"
+        if scenario.make_space().dimensions == 2:
+            figure = self._map(title, height)
+        else:
+            figure = Figure(title, scenario.describe().line_axis(), EIG_AXIS, height)
+            self._along_line(figure, overlays, rivals)
         make_clickable(figure, scenario)
-        return figure, {main: scores}, [*scores.warnings]
-    figure = Figure(title, scenario.describe().line_axis(), EIG_AXIS, height)
-    with st.container():  # One slot for all previews, so that what follows keeps its place.
-        for name in dict.fromkeys([main, *overlays]):
+        return figure
+
+    def _chosen(self, design: tuple[Position, ...]) -> Position | None:
+        return design[self.count] if self.searched else None
+
+    def _map(self, title: str, height: int) -> Figure:
+        scenario = self.plan.scenario
+        eig = self._scores(self.plan.method.estimator, self.design).eig
+        others = [*self.plan.existing, *self.design[: self.count]]
+        chosen = self._chosen(self.design)
+        figure = curve_map(title, scenario, eig, others, chosen, height, self.page.plain)
+        plain_map.mark(figure, scenario, "yours", OWN, self.page.values.get("own", ()), "diamond")
+        return figure
+
+    def _along_line(
+        self, figure: Figure, overlays: tuple[str, ...], rivals: Mapping[str, tuple[Position, ...]]
+    ) -> None:
+        plan, scenario = self.plan, self.plan.scenario
+        designs = {plan.method.estimator: self.design, **rivals}
+        # The answer is the referee's, so any other estimator's curve is set against that.
+        names = dict.fromkeys([*designs, scenario.referee, *overlays])
+        for name in names:
             try:
-                if name in CRITERIA:
-                    figure.line(
-                        CRITERIA[name],
-                        CRITERION_COLOURS[name],
-                        positions,
-                        page.attempt(results.criteria, plan, placed)[name],
-                        1.5,
-                        dashed=True,
-                    )
-                    continue
-                curves[name] = _scores(page, plan, name, placed, outcome)
+                self._add(figure, name, designs.get(name, self.design), is_alone=len(names) == 1)
             except InputError as error:
-                warnings.append(str(error))
-                continue
-            label = (
-                f"{name}, refined" if name == REFEREE and curves[name].extra_evaluations else name
+                if name in designs:
+                    raise
+                self.warnings.append(str(error))
+        for start, end in plan.constraints.exclude:
+            figure.add("stretch", "excluded", x=start, x2=end, colour=PRIOR, opacity=0.25)
+        figure.rules(
+            "placed", PRIOR, [*plan.existing, *(() if rivals else self.design[: self.count])]
+        )
+        for name, design in designs.items():
+            colour = REGISTRY[name].colour
+            if rivals:
+                figure.rules("", colour, design[: self.count], opacity=0.6)
+            if (chosen := self._chosen(design)) is not None:
+                top = self._at(name, chosen)
+                figure.points("" if rivals else "chosen", colour, chosen, top, "triangle-down", 150)
+        if rivals:
+            figure.key("each one's choice, beside its earlier ones", "▼", INK)
+        elif plan.method.estimator != scenario.referee and scenario.referee in self.scores:
+            self._mark_gap(figure)
+        if own := self.page.values.get("own", ()):
+            mark_own(figure, scenario, own, self.compute(solving.judge, plan, own).score.eig)
+
+    def _add(self, figure: Figure, name: str, design: tuple[Position, ...], is_alone: bool) -> None:
+        positions = self.plan.scenario.candidates
+        if name in CRITERIA:
+            values = self.compute(results.criteria, self.plan, design[: self.count])[name]
+            figure.line(
+                CRITERIA[name], CRITERION_COLOURS[name], positions, values, 1.5, dashed=True
             )
-            if page.plain:  # A curve that stands alone needs no name.
-                label = PLAIN_NAMES.get(name, label) if overlays else ""
-            add_curve(figure, name, positions, curves[name], label)
-            warnings += curves[name].warnings
-    for start, end in plan.constraints.exclude:
-        figure.add("stretch", "excluded", x=start, x2=end, colour=PRIOR, opacity=0.25)
-    figure.rules("placed", PRIOR, [*plan.existing, *placed])
-    if main in curves:
-        if chosen is not None:
-            figure.points(
-                "chosen",
-                REGISTRY[main].colour,
-                chosen,
-                np.interp(chosen, positions, curves[main].eig.round(DECIMALS)),
-                "triangle-down",
-                150,
-            )
-        if own := page.values.get("own", ()):
-            mark_own(figure, scenario, own, page.compute(solving.judge, plan, own).score.eig)
-        make_clickable(figure, scenario)
-    return figure, curves, warnings
+            return
+        scores = self._scores(name, design)
+        label = f"{name}, refined" if name == REFEREE and scores.extra_evaluations else name
+        if self.page.plain:
+            label = "" if is_alone else PLAIN_NAMES.get(name, label)
+        add_curve(figure, name, positions, scores, label)
+
+    def _at(self, name: str, position: Position) -> float:
+        eig = self.scores[name].eig.round(DECIMALS)
+        return float(np.interp(position, self.plan.scenario.candidates, eig))
+
+    def _mark_gap(self, figure: Figure) -> None:
+        """From what the estimator reads at its choice to what the referee reads there."""
+        if (chosen := self._chosen(self.design)) is not None:
+            names = (self.plan.method.estimator, self.plan.scenario.referee)
+            ends = [self._at(name, chosen) for name in names]
+            figure.line("its error", POSTERIOR, [chosen, chosen], ends, size=3)
 
 
 def placing(page: Page, scenario: Scenario, most: int, key: str = "own") -> Callable[[int], None]:

@@ -1,65 +1,65 @@
-"""A figure on a page, where it may be clicked."""
+"""A figure on a page, as HTML that assets/browser/charts.js draws. It may be clicked."""
 
+import json
 from collections.abc import Callable
+from html import escape
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 import streamlit as st
 
 from bedcore.arrays import Array
-from bedcore.report.charts import marks
 from bedcore.report.charts.figure import Figure
-from pages.components.frame.state import session
+from pages.components.frame.session import session
+
+_IN_QUOTES = {"'": r"\u0027", "&": r"\u0026", "<": r"\u003c", ">": r"\u003e"}
 
 
-def show(
+def _quoted(value: object) -> str:
+    """JSON, as the value of an attribute."""
+    text = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    for character, code in _IN_QUOTES.items():
+        text = text.replace(character, code)
+    return f"'{text}'"
+
+
+def _column(values: Array) -> Any:
+    """One value if all are the same. JSON has null for a number that is not finite."""
+    if values.dtype.kind == "f" and not np.isfinite(values).all():
+        values = np.where(np.isfinite(values), values, np.array(None))
+    return values.item(0) if (values == values[0]).all() else values.tolist()
+
+
+def _rows(columns: dict[str, Array]) -> str:
+    count = len(next(iter(columns.values())))
+    return _quoted([count, {name: _column(values) for name, values in columns.items()}])
+
+
+def chart(
     figure: Figure,
     large: bool = False,
     on_pick: Callable[[Any], None] | None = None,
     name: str = "",
-) -> None:
-    """`name` tells apart pickable charts that have the same axes."""
-    session().note_picture()
-    st.html(figure.heading())
-    # Each click changes `turn`, so that the next is a new selection even at the same place. A new
-    # key would do so too, but the browser would then make the chart anew, and miss any click
-    # meanwhile.
-    turn = np.float64(session().clicks)
-
-    def encode(columns: dict[str, Array]) -> bytes:
-        return _arrow(
-            columns | ({"turn": np.full(len(columns["value"]), turn)} if "value" in columns else {})
-        )
-
-    spec = figure.spec(15 if large else 12, encode, on_pick is not None, not session().plain)
-    if on_pick is None or not figure.pickable:
-        st.vega_lite_chart(spec=spec, height=figure.height, width="stretch")
-        return
-    key = f"chart-{name}-{figure.x.title}-{figure.y.title}"
-
-    def picked() -> None:
-        for item in st.session_state[key]["selection"].get(marks.SELECTION, ()):
-            if (pick := (key, item["turn"], item["value"])) not in session().picks:
-                # Or it was only sent again.
-                session().picks.append(pick)
-                session().clicks += 1
-                on_pick(item["value"])
-
-    st.vega_lite_chart(spec=spec, height=figure.height, width="stretch", key=key, on_select=picked)
-
-
-def _arrow(columns: dict[str, Array]) -> bytes:
-    """Streamlit sends Arrow. Going by way of pandas would take five times as long."""
-    table = pa.table(
-        {
-            name: values.astype(float)
-            if values.dtype.kind in "fiub"
-            else pa.array(values.tolist(), pa.string())
-            for name, values in columns.items()
-        }
+) -> str:
+    """With its heading. `name` tells apart pickable charts that have the same axes."""
+    visit = session()
+    visit.note_picture()
+    spec = figure.spec(15 if large else 12, _rows, on_pick is not None, not visit.plain)
+    # A late click on a map that has since been zoomed still means the place that was seen.
+    pick = f"{name} {figure.x.title} {figure.y.title} {figure.x.limits}" if on_pick else ""
+    if on_pick:
+        visit.gestures.on_click(pick, on_pick)
+    marks = "".join(
+        f'<i hidden data-mark="{mark}" data-rows={rows}></i>'
+        for mark, rows in spec["datasets"].items()
     )
-    sink = pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, table.schema) as writer:
-        writer.write_table(table)
-    return sink.getvalue().to_pybytes()
+    return (
+        f'{figure.heading()}<div class="chart" style="height:{figure.height}px" '
+        f'data-title="{escape(figure.title)}" data-pick="{escape(pick)}" '
+        f"data-padding={_quoted(spec['padding'])} data-spec={_quoted({'layer': spec['layer']})}>"
+        f"{marks}</div>"
+    )
+
+
+def show(figure: Figure) -> None:
+    st.html(chart(figure))

@@ -2,9 +2,12 @@
 browser.
 """
 
+import json
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -18,18 +21,17 @@ from bedcore.results.result import Result
 from bedcore.scenarios import marmousi2
 from bedcore.scenarios.base import Scenario
 from pages.components.charts import sweep_pictures
+from pages.components.charts.sweep_pictures import Chart
 from pages.components.compute import results
+from pages.components.flipbook import Flipbook
+from pages.components.frame import browser
 from pages.components.frame.controls import Choice, Control, Levels, Slider
-from pages.components.page import Page, asset
+from pages.components.frame.session import session
+from pages.components.page import Page
 from pages.components.settings import is_heavy, plan_from
 
 STEPS = 20
 """At most, along a slider."""
-CONTROLS = (
-    '<style></style><div class="sweep"><label><span></span><input type="range" min="0" '
-    'step="1"></label>'
-    '<output></output><button></button></div><div class="told"></div>'
-)
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,7 @@ def values_of(swept: Control, current: Any, steps: int = STEPS) -> dict[Any, str
         values = sorted(
             {*swept.levels, current}, key=lambda value: np.inf if value in many else value
         )
-        return {value: swept.names.get(value) or f"{value:,.10g}" for value in values}
+        return {value: swept.name_of(value) for value in values}
     assert isinstance(swept, Slider)
     count = round((swept.high - swept.low) / swept.step)
     spread = (
@@ -97,7 +99,7 @@ def values_of(swept: Control, current: Any, steps: int = STEPS) -> dict[Any, str
     }
 
 
-def _told(page: Page, reports: Sequence[Report | str]) -> list[str]:
+def _told(reports: Sequence[Report | str]) -> list[str]:
     """HTML for each report or refusal.
 
     If any has a warning, all keep room for one, so that the charts stand still.
@@ -109,23 +111,57 @@ def _told(page: Page, reports: Sequence[Report | str]) -> list[str]:
             answer = html.answer("No design at this value.", report)
             cautions = ""
         else:
-            answer = html.summary(report, technical=not page.plain)
+            answer = html.summary(report, technical=False)
             cautions = html.cautions(report.warnings)
-        return f'{answer}<div class="cautions">{cautions}</div>' if has_warnings else answer
+        below = f'<div class="cautions">{cautions}</div>' if has_warnings else ""
+        return f'<div class="told">{answer}{below}</div>'
 
     return list(map(drawn, reports))
 
 
-def _controls(page: Page, key: str, values: Sequence[Any], frames: list[dict[str, str]]) -> None:
-    def adopt() -> None:
-        if (index := st.session_state["sweep-controls"].get("adopt")) in range(len(values)):
-            page.set(**{key: values[index]})
-
-    mount = st.components.v2.component(
-        "sweep", html=CONTROLS, js=asset("sweep.js"), isolate_styles=False
+def _slider(label: str, names: list[str], at: int) -> str:
+    """assets/browser/page.js keeps its `aria-valuetext` up to date."""
+    return (
+        f'<label class="sweep"><span>{escape(label)}</span><input type="range" min="0" '
+        f'max="{len(names) - 1}" value="{at}" aria-valuetext="{escape(names[at])}" '
+        f'data-names="{escape(json.dumps(names))}"></label>'
     )
-    data = {"label": page.controls[key].label, "frames": frames, "current": values.index(page[key])}
-    mount(key="sweep-controls", data=data, on_adopt_change=adopt)
+
+
+def _adopting(name: str, row: int, is_in_use: bool) -> str:
+    label = "In use" if is_in_use else f"Use {escape(name)}"
+    button = f'<button data-press="sweep" value="{row}">{label}</button>'
+    return f'<div class="sweep"><output>{escape(name)}</output>{button}</div>'
+
+
+def _draw(
+    page: Page, key: str, labels: dict[Any, str], told: list[str], charts: dict[Chart, float]
+) -> None:
+    """The `charts` have their widths."""
+    values = list(labels)
+    names = list(labels.values())
+    here = values.index(page[key])
+    rows = range(len(values))
+    slots = [
+        [_adopting(names[row], row, row == here) for row in rows],
+        told,
+        *([page.chart(chart(row)) for row in rows] for chart in charts),
+    ]
+    flipbook = Flipbook()
+    for number, contents in enumerate(slots):
+        for name, content in zip(names, contents, strict=True):
+            flipbook.add(number, name, content)
+    book = f"sweep-{hash(tuple(map(tuple, slots))):x}"
+    session().gestures.on_click("sweep", lambda row: page.set(**{key: values[row]}))
+    with st.container(key="sweep"):
+        slider, adopting = st.columns([3, 1], vertical_alignment="center")
+        slider.html(_slider(page.controls[key].label, names, here))
+        places = [adopting, st.container()]
+        places += st.columns(list(charts.values()), vertical_alignment="bottom")
+        for number, place in enumerate(places):
+            with place:
+                browser.slot(book, number, ".sweep input", names[here], slots[number][here])
+        browser.send(book, flipbook, "sweep")
 
 
 def show(page: Page, base: Scenario, plan: Plan, rival: Rival | None) -> None:
@@ -150,45 +186,32 @@ def show(page: Page, base: Scenario, plan: Plan, rival: Rival | None) -> None:
         each if isinstance(each, str) else each.plan.scenario.describe().report(each)
         for each in found
     ]
-    errors = sweep_pictures.errors(plan.scenario, y, frames)
-    if plan.scenario.make_space().dimensions == 1:
-        surface = sweep_pictures.surface(plan.scenario, y, frames, page.plain)
-        widths = {
-            surface: 2.3,
-            errors: 1.15,
-            sweep_pictures.curves(plan.scenario, frames, page.plain): 1.75,
-        }
-        dragged = "the first two charts"
-    else:  # A map's curve is a picture in itself, and leaves no axis for the setting.
-        errors.y = y  # No chart beside it names the rows.
-        widths = {errors: 1, sweep_pictures.design_map(plan.scenario, frames): 1.5}
-        dragged = "the first chart"
+    designs = {}
     if rival:
         others = page.attempt_each(
             rival.find, [plans[row] for row in frames], is_heavy, f"Adding {rival.label}"
         )
-        designs = {
-            row: other
-            for row, other in zip(frames, others, strict=True)
-            if not isinstance(other, str)
+        for row, other in zip(frames, others, strict=True):
+            if not isinstance(other, str):
+                reports[row] = rival.tell(frames[row], other)
+                designs[row] = other.design
+    scenario = plan.scenario
+    charts: dict[Chart, float]
+    if scenario.make_space().dimensions == 1:
+        paths = {(rival.label, rival.colour): designs} if rival else {}
+        charts = {
+            sweep_pictures.surface(scenario, y, frames, paths, page.plain): 2.3,
+            sweep_pictures.errors(scenario, replace(y, title="", hidden=True), frames): 1.15,
+            partial(sweep_pictures.curve, scenario, frames): 1.75,
         }
-        for row, other in designs.items():
-            reports[row] = rival.tell(frames[row], other)
-        sweep_pictures.add_path(
-            surface, rival.label, rival.colour, {row: each.design for row, each in designs.items()}
-        )
-    with st.container(key="sweep"):
-        answers = _told(page, reports)
-        told = [
-            {"label": label, "answer": answer}
-            for label, answer in zip(labels.values(), answers, strict=True)
-        ]
-        _controls(page, key, list(labels), told)
-        for column, figure in zip(
-            st.columns(list(widths.values()), vertical_alignment="bottom"), widths, strict=True
-        ):
-            with column:
-                page.show(figure)
+        dragged = "the first two charts"
+    else:  # A map's curve is a picture in itself, and leaves no axis for the setting.
+        charts = {
+            sweep_pictures.errors(scenario, y, frames): 1,
+            sweep_pictures.design_map(scenario, frames): 1.5,
+        }
+        dragged = "the first chart"
+    _draw(page, key, labels, _told(reports), charts)
     st.caption(
         f"Drag the slider, or up and down {dragged}. Nothing is computed until you use a value."
     )

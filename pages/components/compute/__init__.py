@@ -1,1 +1,1 @@
-"""The queue that all visitors share, and the cached calls into the engine."""
+"""The queues that all visitors share, and the cached calls into the engine."""

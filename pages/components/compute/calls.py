@@ -1,4 +1,4 @@
-"""Calls by way of the queue, and the helper processes that take a share of them."""
+"""Calls into the engine: cached, queued, and shared out among the helper processes."""
 
 import threading
 import time
@@ -7,79 +7,64 @@ from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
-from bedcore.errors import InputError
 from bedcore.results import rivals, solving
 from bedcore.runtime.helper import Helper
 from pages.components.compute import catalogue, results
-from pages.components.compute.jobs import SCHEDULER, Job
+from pages.components.compute.jobs import EXECUTOR, Job
 
 T = TypeVar("T")
-CROWD = 4
-"""Quick jobs at once, from which a second helper is worth its memory."""
+CLASS = 4
+"""Pages that wait at once, from which a second helper is worth its memory."""
 HELPER = Helper(results.warm_up)
 SECOND_HELPER = Helper(results.warm_up_all)
 IN_HELPERS = {results.__name__, rivals.__name__, solving.__name__}
-"""The modules whose functions the helpers run."""
-_first_crowd = threading.Lock()
+"""The modules whose functions the helpers run. They know the engine only."""
+_first_class = threading.Lock()
 
 
 class Compute(Protocol):
+    """Gives `function(*arguments)`. A `heavy` call may take many seconds, and waits its turn."""
+
     def __call__(
         self, function: Callable[..., T], *arguments: Hashable, heavy: bool = False
     ) -> T: ...
 
 
 def known(function: Callable[..., T], *arguments: Hashable) -> T | None:
-    return SCHEDULER.results.peek((function, arguments))
+    return EXECUTOR.results.peek((function, arguments))
 
 
-def prepare_for_a_crowd() -> None:
-    """Once: starts the second helper, and has both load all that a class will ask for."""
-
-    def prepare() -> None:
-        SECOND_HELPER.start()
-        HELPER.call(results.warm_up_all)
-
-    if not catalogue.served() and _first_crowd.acquire(blocking=False):
-        threading.Thread(target=prepare, daemon=True).start()
+def _prepare_for_a_class() -> None:
+    SECOND_HELPER.start()
+    HELPER.call(results.warm_up_all)
 
 
-def waiting_for(
+def submit(
     function: Callable[..., Any],
-    arguments: tuple[Any, ...],
-    since: float,
+    *arguments: Hashable,
+    turn: float,
     heavy: bool = False,
     keep: bool = True,
 ) -> AbstractContextManager[Job]:
+    """The future of `function(*arguments)`. `Executor.submit` explains the rest."""
+    is_class = len(EXECUTOR.turns()) >= CLASS and not catalogue.served()
+    if is_class and _first_class.acquire(blocking=False):
+        threading.Thread(target=_prepare_for_a_class, daemon=True).start()
     work = partial(function, *arguments)
-    if len(SCHEDULER.light.jobs) >= CROWD:
-        prepare_for_a_crowd()
-    # The helpers know the engine only. Heavy work stays here, where its trained networks are
-    # cached.
-    lane = SCHEDULER.heavy if heavy else SCHEDULER.brief
+    # Heavy work stays in this process, where its trained networks are cached.
     if function.__module__ in IN_HELPERS and not heavy:
         work = partial(HELPER.call, function, *arguments, otherwise=SECOND_HELPER)
-        lane = SCHEDULER.light
-    return SCHEDULER.waiting_for((function, arguments), work, since, lane, keep)
-
-
-def in_background(function: Callable[..., Any], *arguments: Hashable) -> Job:
-    return SCHEDULER.in_background((function, arguments), partial(function, *arguments))
+    return EXECUTOR.submit((function, arguments), work, turn, heavy, keep)
 
 
 def directly(function: Callable[..., T], *arguments: Hashable, heavy: bool = False) -> T:
-    """Cached but not queued, for work that is itself one job of the queue, or has no server about
-    it.
-    """
-    return SCHEDULER.results.get((function, arguments), partial(function, *arguments))
+    """Cached but not queued, for work that is itself one job, or has no server about it."""
+    return EXECUTOR.results.get((function, arguments), partial(function, *arguments))
 
 
 def quietly(function: Callable[..., T], *arguments: Hashable, heavy: bool = False) -> T:
     """As `Page.attempt`, for a download, which is made when no page is being drawn."""
     if (result := known(function, *arguments)) is not None:
         return result
-    with waiting_for(function, arguments, time.monotonic(), heavy) as job:
-        job.done.wait()
-    if job.error:
-        raise InputError(job.error)
-    return job.result
+    with submit(function, *arguments, turn=time.monotonic(), heavy=heavy) as job:
+        return job.result()

@@ -1,14 +1,14 @@
-"""Computations shared by all visitors: cached, queued, run once however many ask, and dropped when
-none waits.
+"""Computations that all visitors share: each runs once however many ask, and stops if none waits.
 
-They run in threads of their own, so that a page can redraw or be left without losing their
-progress.
+They run in threads of their own, so that a page can be drawn again without losing their progress.
 """
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable, Hashable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any
 
@@ -18,182 +18,129 @@ from bedcore.runtime.memo import Memo
 
 GRACE = 0.25
 """Seconds for which a job runs on with nobody waiting, since a rerun lets go of it for a moment."""
-QUICK = 1.5
-"""Seconds after which a light job makes room for others."""
-LEASE, BUSY = 3.0, 0.7
-"""Seconds for which a background job runs on after it was asked about, and gives way after a page
-began to load.
-"""
+SPARE = math.inf
+"""The turn of work that nobody is held up by. It runs only while there is no other."""
+OUT_OF_MEMORY = "The server ran out of memory. Try fewer samples."
+FAULT = "This computation failed, which is a fault in bedcore. The server's log has the details."
 
 
-class _AbandonedError(Exception):
-    pass
+class _StopError(Exception):
+    """Raised into a job's work, where that reports its progress."""
 
 
-class Lane:
-    """At most `size` jobs run. The rest wait, in the order in which their pages began to load."""
+class Job(Future[Any]):
+    """Its `result` raises nothing but InputError."""
 
-    def __init__(self, size: int) -> None:
-        self.size = size
-        self.jobs: list[Job] = []
-
-    def join(self, job: "Job") -> None:
-        """A page needs several jobs, and should not go to the back of the queue for each."""
-        self.jobs[self.size :] = sorted([*self.jobs[self.size :], job], key=lambda each: each.since)
-
-    def place(self, job: "Job") -> int:
-        """In the queue; 0 while running."""
-        jobs = self.jobs.copy()
-        return max(jobs.index(job) + 1 - self.size, 0) if job in jobs else 0
-
-
-class Job:
-    def __init__(self, lane: Lane, since: float) -> None:
-        self.lane, self.since = lane, since
+    def __init__(self, key: Hashable, work: Callable[[], Any], slow: bool, keep: bool) -> None:
+        super().__init__()
+        self.key = key
+        self.work = work
+        self.slow = slow
+        self.keep = keep
+        self.turn = SPARE
+        """The lowest runs first."""
+        self.has_thread = False
         self.waiting = 0
         self.left_at = 0.0
-        self.started = False
         self.update = progress.Update(0, "Starting")
         self.preview: object = None
-        self.done = threading.Event()
-        self.result: Any = None
-        self.error: str | None = None
 
     @property
-    def place(self) -> int:
-        return 0 if self.started else self.lane.place(self)
+    def is_abandoned(self) -> bool:
+        return not self.waiting and time.monotonic() - self.left_at > GRACE
 
 
-class Scheduler:
-    def __init__(self, megabytes: int) -> None:
+class Executor:
+    """Quick jobs run several at a time, and slow ones one after another beside them."""
+
+    def __init__(self, megabytes: int, quick_threads: int) -> None:
         self.results = Memo(megabytes)
-        self.light = Lane(2)
-        self.slow = Lane(2)
-        self.heavy = Lane(1)
-        self.idle = Lane(1)
-        self.brief = Lane(2)
-        """For pictures, which take too little time to wait until a search has ended."""
-        self.page_began = 0.0
-        self._jobs: dict[Hashable, Job] = {}
-        self._changed = threading.Condition()
-
-    @property
-    def is_busy(self) -> bool:
-        """Whether any work that a visitor waits for is running."""
-        return any(lane.jobs for lane in (self.brief, self.light, self.slow, self.heavy))
-
-    def _job(
-        self, key: Hashable, work: Callable[[], Any], lane: Lane, since: float, keep: bool
-    ) -> Job:
-        job = self._jobs.get(key)
-        if job is None:
-            job = self._jobs[key] = Job(lane, since)
-            lane.join(job)
-            threading.Thread(target=self._run, args=(key, job, work, keep), daemon=True).start()
-        elif job.lane is self.idle and lane is not self.idle:  # Somebody now waits for it.
-            self.idle.jobs.remove(job)
-            job.lane, job.since = lane, since
-            lane.join(job)
-        return job
-
-    def in_background(self, key: Hashable, work: Callable[[], Any]) -> Job:
-        """The job for `key`, which gives way to all others.
-
-        It stops unless it is asked for again within `LEASE`.
-        """
-        with self._changed:
-            job = self._job(key, work, self.idle, time.monotonic(), True)
-            job.left_at = time.monotonic() + LEASE
-        return job
+        self.jobs: dict[Hashable, Job] = {}
+        """Those that are queued or running."""
+        self._threads = {False: quick_threads, True: 1}
+        self._lock = threading.Lock()
 
     @contextmanager
-    def waiting_for(
+    def submit(
         self,
         key: Hashable,
         work: Callable[[], Any],
-        since: float,
-        lane: Lane | None = None,
+        turn: float,
+        slow: bool = False,
         keep: bool = True,
     ) -> Iterator[Job]:
-        """The job for `key`, started if need be, in the light lane unless told.
+        """The job for `key`, which is begun if need be. It stops once no such block is left.
 
-        It stops once no such block is left.
+        A page gives all its jobs one `turn`, so as not to go to the back of the queue for each.
         """
-        with self._changed:
-            job = self._job(key, work, lane or self.light, since, keep)
+        with self._lock:
+            job = self.jobs.setdefault(key, Job(key, work, slow, keep))
             job.waiting += 1
+            job.turn = min(job.turn, turn)
+            self._start_next()
         try:
             yield job
         finally:
-            with self._changed:
-                job.waiting = job.waiting - 1
+            with self._lock:
+                job.waiting -= 1
                 job.left_at = time.monotonic()
 
-    def _stop_if_abandoned(self, key: Hashable, job: Job) -> None:
-        if not job.waiting and time.monotonic() - job.left_at > GRACE:
-            with self._changed:
-                if not job.waiting:
-                    del self._jobs[key]  # Whoever asks next gets a new job.
-                    raise _AbandonedError
+    def turns(self) -> set[float]:
+        """One for each page that waits for a job."""
+        return {job.turn for job in list(self.jobs.values())} - {SPARE}
 
-    def _listener(self, key: Hashable, job: Job) -> progress.Listener:
-        started = rested = time.monotonic()
+    def place(self, job: Job) -> int:
+        """In its queue, from 1. It is 0 while it runs."""
+        if job.has_thread:
+            return 0
+        return 1 + sum(each.turn < job.turn for each in self._queue(job.slow))
 
+    def _queue(self, slow: bool) -> list[Job]:
+        jobs = [job for job in list(self.jobs.values()) if job.slow == slow and not job.has_thread]
+        return sorted(jobs, key=lambda job: job.turn)
+
+    def _start_next(self) -> None:
+        """With the lock held."""
+        for job in [*self._queue(False), *self._queue(True)]:
+            running = [each for each in self.jobs.values() if each.has_thread]
+            if job.turn == SPARE:
+                has_room = not running and not self.turns()
+            else:
+                has_room = sum(each.slow == job.slow for each in running) < self._threads[job.slow]
+            if job.is_abandoned:
+                self.jobs.pop(job.key).cancel()
+            elif has_room:
+                job.has_thread = True
+                threading.Thread(target=self._run, args=(job,), daemon=True).start()
+
+    def _run(self, job: Job) -> None:
         def listen(update: progress.Update) -> None:
-            nonlocal rested
-            job.update, job.preview = update, update.preview or job.preview
-            self._stop_if_abandoned(key, job)
-            now = time.monotonic()
-            is_quick = job.lane in (self.light, self.brief)
-            if is_quick and now - started > QUICK and len(self.slow.jobs) < self.slow.size:
-                with self._changed:
-                    job.lane.jobs.remove(job)
-                    job.lane = self.slow
-                    self.slow.jobs.append(job)
-                    self._changed.notify_all()
-            idle = job.lane is self.idle
-            wanted = (
-                self.light.jobs
-                or self.brief.jobs
-                or (idle and (self.slow.jobs or now - self.page_began < BUSY))
-            )
-            if not is_quick and wanted and now - rested > 0.01:
-                # Long work gives way to sliders, but never stops: they may need its results.
-                time.sleep(0.15 if idle else 0.03)
-                rested = time.monotonic()
+            job.update = update
+            job.preview = update.preview or job.preview
+            if job.is_abandoned or (job.turn == SPARE and self.turns()):
+                raise _StopError
 
-        return listen
-
-    def _run(self, key: Hashable, job: Job, work: Callable[[], Any], keep: bool) -> None:
         try:
-            with self._changed:
-                while job.place:
-                    self._changed.wait(0.1)
-                    self._stop_if_abandoned(key, job)
-                job.started = True
-            with progress.listening(self._listener(key, job)):
-                job.result = work()
-            if keep:
-                self.results.put(key, job.result)
-        except _AbandonedError:
-            pass
+            with progress.listening(listen):
+                result = job.work()
+            if job.keep:
+                self.results.put(job.key, result)
+            job.set_result(result)
+        except _StopError:
+            pass  # It is back in the queue, which drops it if it is abandoned.
         except InputError as error:
-            job.error = str(error)
+            job.set_exception(error.with_traceback(None))
         except MemoryError:
-            job.error = "The server ran out of memory. Try fewer samples."
+            job.set_exception(InputError(OUT_OF_MEMORY))
         except Exception:
             logging.getLogger(__name__).exception("A computation failed")
-            job.error = (
-                "This computation failed, which is a fault in bedcore. The server's log has the "
-                "details."
-            )
+            job.set_exception(InputError(FAULT))
         finally:
-            with self._changed:
-                job.lane.jobs.remove(job)
-                if self._jobs.get(key) is job:
-                    del self._jobs[key]
-                self._changed.notify_all()
-            job.done.set()
+            with self._lock:
+                job.has_thread = False
+                if job.done():
+                    del self.jobs[job.key]
+                self._start_next()
 
 
-SCHEDULER = Scheduler(megabytes=80)
+EXECUTOR = Executor(megabytes=100, quick_threads=4)

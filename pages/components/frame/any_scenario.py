@@ -24,13 +24,14 @@ def choose_scenario(page: Page, default: str, networks: bool = False) -> Scenari
         Choice(
             "scenario",
             "Scenario",
-            "Your own site is offered once you have loaded one.",
+            "Your site needs the files that you give on its page.",
             default,
             names,
         )
     )
     with st.sidebar:  # At once, as the way on from a file that has a mistake.
         page.draw("scenario", keeping=["view"])
+    page.require_readable("scenario")
     name = page["scenario"]
     base = from_files[name](page) if name in from_files else named_scenario(page, name)
     # Buttons would not fit the sidebar.
@@ -58,7 +59,6 @@ def plan_with_sidebar(
     page.ready()
     has_question = "question" not in without
     with st.sidebar:
-        page.draw("place", keeping=["view", "scenario"])
         if has_question:
             page.draw("question")
     first = (

@@ -1,7 +1,7 @@
 """Controls: a widget together with how its value is written in the page's address."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -44,6 +44,11 @@ class Control:
         """Whether it leaves nothing to choose."""
         return False
 
+    @property
+    def labels(self) -> Hashable:
+        """The words by which the browser knows its choices."""
+        return None
+
     def parse(self, text: str) -> Any:
         """From the address. Raises InputError."""
         return self.read(text)
@@ -57,11 +62,8 @@ class Control:
         """What the widget holds, given the parsed value and the address's own text."""
         return value
 
-    def brings(self, value: Any) -> Mapping[str, Any]:
-        """What choosing this value gives to other controls, unless the visitor has set them."""
-        return {}
-
     def widget(self, value: Any, **common: Any) -> None:
+        """Draws it, holding the `value` that is `shown`."""
         raise NotImplementedError
 
 
@@ -88,13 +90,14 @@ class Slider(Control):
         low = float(self.low)
         high = float(self.high)
         step = float(self.step)
-        st.slider(min_value=low, max_value=high, step=step, format=style, **common)
+        st.slider(value=value, min_value=low, max_value=high, step=step, format=style, **common)
 
 
 @dataclass(frozen=True)
 class Number(Slider):
     def widget(self, value: Any, **common: Any) -> None:
         st.number_input(
+            value=value,
             min_value=float(self.low),
             max_value=float(self.high),
             step=float(self.step),
@@ -112,7 +115,7 @@ class Whole(Control):
         return whole(self.key, text, self.low, self.high)
 
     def widget(self, value: Any, **common: Any) -> None:
-        st.number_input(min_value=self.low, max_value=self.high, step=1, **common)
+        st.number_input(value=value, min_value=self.low, max_value=self.high, step=1, **common)
 
 
 @dataclass(frozen=True)
@@ -122,15 +125,17 @@ class Levels(Control):
     levels: Sequence[Any]
     names: Mapping[Any, str] = field(default_factory=dict)
 
-    def widget(self, value: Any, **common: Any) -> None:
-        options = sorted(
+    def name_of(self, level: Any) -> str:
+        return self.names.get(level) or f"{level:,.10g}"
+
+    def stops(self, value: Any) -> list[Any]:
+        """Of its slider, while that holds this value."""
+        return sorted(
             {*self.levels, self.default, value}, key=lambda level: (isinstance(level, str), level)
         )
-        st.select_slider(
-            options=options,
-            format_func=lambda level: self.names.get(level) or f"{level:,.10g}",
-            **common,
-        )
+
+    def widget(self, value: Any, **common: Any) -> None:
+        st.select_slider(value=value, options=self.stops(value), format_func=self.name_of, **common)
 
 
 @dataclass(frozen=True)
@@ -143,6 +148,10 @@ class Choice(Control):
     def is_fixed(self) -> bool:
         return len(self.options) == 1
 
+    @property
+    def labels(self) -> Hashable:
+        return tuple(self.options.values())
+
     def parse(self, text: str) -> str:
         return choice(self.key, text, self.options)
 
@@ -153,9 +162,9 @@ class Choice(Control):
         common |= {"options": list(self.options), "format_func": self.options.get}
         if self.buttons:  # Unlike a list, they read their labels as Markdown.
             common["format_func"] = {name: plain(label) for name, label in self.options.items()}.get
-            st.segmented_control(required=True, **common)
+            st.segmented_control(default=value, required=True, **common)
         else:
-            st.selectbox(**common)
+            st.selectbox(index=list(self.options).index(value) if value else None, **common)
 
 
 @dataclass(frozen=True)
@@ -172,6 +181,7 @@ class Several(Control):
 
     def widget(self, value: Any, **common: Any) -> None:
         st.multiselect(
+            default=value,
             options=list(self.options),
             format_func=self.options.__getitem__,
             placeholder="None",
@@ -189,7 +199,7 @@ class Text(Control):
         return self.encode(value) if text is None else text
 
     def widget(self, value: Any, **common: Any) -> None:
-        st.text_input(placeholder=self.example, max_chars=2000, **common)
+        st.text_input(value=value, placeholder=self.example, max_chars=2000, **common)
 
 
 @dataclass(frozen=True)
@@ -213,4 +223,4 @@ class Toggle(Control):
         return "1" if value else "0"
 
     def widget(self, value: Any, **common: Any) -> None:
-        st.toggle(**common)
+        st.toggle(value=value, **common)

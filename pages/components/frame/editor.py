@@ -6,9 +6,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.components.frame.state import session
+from pages.components.frame.session import session
 
 Rows = list[list[Any]]
+UNEDITED: dict[str, Any] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
 
 
 def edit_table(
@@ -21,19 +22,15 @@ def edit_table(
 
     An emptied cell is None.
     """
-    # Once edits are applied the table starts afresh, or Streamlit would apply them again.
-    key = f"table-{name}-{session().clicks}"
     headings = list(columns)
 
-    def edited() -> None:
-        edits = st.session_state[key]
+    def edited(edits: dict[str, Any]) -> None:
         records = [dict(zip(headings, row, strict=True)) for row in rows]
         for index, cells in edits["edited_rows"].items():
             records[int(index)] |= cells
         kept = [
             record for index, record in enumerate(records) if index not in edits["deleted_rows"]
         ]
-        session().clicks += 1
         on_edit(
             [
                 [record.get(heading, columns[heading]) for heading in headings]
@@ -51,6 +48,6 @@ def edit_table(
         else st.column_config.NumberColumn(format="plain")
         for heading, kind in kinds.items()
     }
-    st.data_editor(
-        frame, hide_index=True, num_rows="dynamic", column_config=config, key=key, on_change=edited
-    )
+    # Once edits are applied the table starts afresh, or Streamlit would apply them again.
+    key = session().gestures.widget(f"table-{name}", UNEDITED, edited).key
+    st.data_editor(frame, hide_index=True, num_rows="dynamic", column_config=config, key=key)

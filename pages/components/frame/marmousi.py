@@ -1,18 +1,23 @@
 """Getting the real Marmousi2 model from the page."""
 
+from functools import partial
+
 import streamlit as st
 
 from bedcore.api.marmousi import install
 from bedcore.errors import InputError
-from bedcore.files.upload import Upload
 from bedcore.scenarios import marmousi2
 from pages.components.frame import markdown
-from pages.components.frame.uploads import uploader
+from pages.components.frame.buttons import button
+from pages.components.frame.session import session
+from pages.components.frame.uploads import held_upload, release
 from pages.components.page import Page
+
+DOWNLOAD = "download-marmousi2"
 
 
 def _want(page: Page) -> None:
-    st.session_state["download-marmousi2"] = True
+    session().asked = DOWNLOAD
     page.set(model="marmousi2")
 
 
@@ -22,12 +27,11 @@ def switch(page: Page) -> None:
         st.caption(marmousi2.CREDIT, width=330)
     elif page.shows("model"):
         meaning = "The paper's model. The first time, about 2 MB are downloaded from its publisher."
-        st.button(
+        button(
             "Use the real Marmousi2",
+            partial(_want, page),
             icon=":material/landscape:",
             help=meaning,
-            on_click=_want,
-            args=(page,),
         )
 
 
@@ -43,18 +47,19 @@ def require(page: Page) -> None:
         "synthetic basin."
     )
     with st.container(horizontal=True):
-        st.button("Download Marmousi2", type="primary", on_click=_want, args=(page,))
-        st.button("Use the synthetic basin", on_click=page.set, kwargs={"model": None})
-    file = uploader(
+        button("Download Marmousi2", partial(_want, page), type="primary")
+        button("Use the synthetic basin", page.setting(model=None))
+    file = held_upload(
         "marmousi2",
         "A copy at hand: zip, tar.gz or SEG-Y",
         help="It is checked against the publisher's hash.",
     )
-    if st.session_state.pop("download-marmousi2", False) or file:
+    if session().asked == DOWNLOAD or file:
+        message = ""
         try:
             page.attempt(
                 install,
-                Upload(file.name, file.getvalue()) if file else None,
+                file,
                 heavy=True,
                 keep=False,
             )
@@ -62,8 +67,10 @@ def require(page: Page) -> None:
             message = markdown.plain(str(error))
             for url in (marmousi2.URL, marmousi2.HOME_PAGE):
                 message = message.replace(markdown.plain(url), f"<{url}>")
-            st.error(message)
-        else:
+        session().asked = None
+        release("marmousi2")
+        if not message:
             st.rerun()
+        st.error(message)
     page.finish()
     st.stop()

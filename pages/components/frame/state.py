@@ -3,18 +3,19 @@
 Streamlit can bind widgets to the address itself, but then replaces a bad value without a word.
 """
 
-from collections import deque
-from collections.abc import Collection, Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from bedcore.errors import InputError, quoted
 from bedcore.stored import links, units
 from pages.components.frame.controls import Choice, Control
 from pages.components.frame.markdown import plain
+from pages.components.frame.session import FILES, session
 
 UNIT = ".unit"
 """Follows a control's key, in the key of its value's unit.
@@ -23,95 +24,65 @@ No setting's name can hold a full stop.
 """
 
 
-@dataclass
-class Session:
-    """All that is kept for one visitor, besides the widgets themselves."""
-
-    page: str = ""
-    texts: dict[str, dict[str, str]] = field(default_factory=dict)
-    """Each visited page's address."""
-    notes: dict[str, dict[str, str]] = field(default_factory=dict)
-    """For each page, by key: what became of a kept value.
-
-    They show until the visitor next moves a control there.
-    """
-    edited: bool = False
-    plain: bool = False
-    """Whether the page being drawn does without nats."""
-    touched: set[tuple[str, str]] = field(default_factory=set)
-    """The (page, key) of each control that the visitor has moved."""
-    moved: str = ""
-    """The key of the control whose move led to this run."""
-    began: float = 0.0
-    """When their last page began to load."""
-    asked: Hashable = None
-    """The slow work that they last asked for."""
-    labels: dict[tuple[str, str], str | None] = field(default_factory=dict)
-    """The words in which each (page, key) last showed its choice."""
-    widgets: frozenset[str] = frozenset()
-    """The keys of those on their last whole page."""
-    clicks: int = 0
-    picks: deque[Hashable] = field(default_factory=lambda: deque(maxlen=64))
-    """The last clicks on charts that were acted on."""
-    files: Hashable = None
-    """The stamps of the problem's files that they last saw."""
-    pins: dict[str, Any] = field(default_factory=dict)
-    sites: dict[str, Any] = field(default_factory=dict)
-    """The visitor's own site and network, by their scenarios' names."""
-    drafts: dict[str, Any] = field(default_factory=dict)
-    """Edits to them that may not be readable yet."""
-    uploads: dict[str, set[str]] = field(default_factory=dict)
-    """The ids of the files that each uploader last held."""
-    has_picture: bool = False
-    stand_in: DeltaGenerator | None = None
-    """Whether the page being drawn has a picture yet; and the place of one that only stands in for
-    its first.
-    """
-
-    def note_picture(self) -> None:
-        if self.stand_in:
-            self.stand_in.empty()
-        self.has_picture, self.stand_in = True, None
-
-
-def session() -> Session:
-    return st.session_state.setdefault("session", Session())
-
-
 class State:
-    def __init__(self, page: str) -> None:
+    def __init__(self, page: str, named_by: str = "") -> None:
+        """A page that shows many things is `named_by` one key, and remembers each by itself."""
         visit = session()
-        address = st.query_params.to_dict()
-        version = address.pop("v", links.VERSIONS[-1])
-        address = links.migrated(address, version)
-        # After an edit the browser's address may lag behind, and a plain menu link returns to the
-        # page as it was left.
-        if not visit.edited and (address or visit.page == page or page not in visit.texts):
-            if address != visit.texts.get(page):
-                visit.notes.pop(page, None)
-            visit.texts[page] = address
+        visit.gestures.act(st.session_state.to_dict())
+        given = st.query_params.to_dict()
+        version = given.get("v", links.VERSIONS[-1])
+        address = {key: text for key, text in given.items() if key not in ("v", FILES)}
+        self.page = page
+        subject = f"{page}:{address.get(named_by, '')}" if named_by else page
+        self.texts = visit.work.addresses.setdefault(subject, {})
+        self._follow(given, links.migrated(address, version), subject, named_by)
+        if visit.page != subject:
+            visit.gestures.forget_page()
+        visit.page = subject
         self.moved = visit.moved
         visit.moved = ""
-        visit.page, visit.edited = page, False
-        self.page = page
-        self.texts = visit.texts.setdefault(page, address)
         self.controls: dict[str, Control] = {}
         self.values: dict[str, Any] = {}
         self.problems: list[str] = []
-        self.unreadable: set[str] = set()
-        """The keys whose values in the address gave way to their defaults."""
+        self.unreadable: dict[str, str] = {}
+        """By key: why a value in the address gave way to its default."""
         self._drawn: set[str] = set()
-        self._widgets: set[str] = set()
         self._unknown_version = {} if version in links.VERSIONS else {"v": version}
         if self._unknown_version:
             self.problems.append(
                 f"This link has version {quoted(version)}, and this bedcore reads versions up to "
                 f"{links.VERSIONS[-1]}. Check its settings."
             )
-        self._write_address()
+        self.write_address()
 
-    def _write_address(self) -> None:
+    def _follow(
+        self, given: dict[str, str], address: dict[str, str], subject: str, named_by: str
+    ) -> None:
+        """Takes up the browser's address if the visitor has gone there.
+
+        A link of the menu returns to a page as it was left. And while the server is busy, the
+        browser still sends an address that later clicks have changed.
+        """
+        visit = session()
+        context = get_script_run_ctx()
+        is_arrival = not visit.page or (context is not None and context.is_history_navigation)
+        is_from_menu = given.keys() <= {"present", named_by}
+        if not is_arrival and visit.page == subject and (is_from_menu or given in visit.written):
+            return
+        if not is_arrival and is_from_menu:
+            self.texts.pop("present", None)
+        elif address != self.texts:
+            visit.notes.pop(self.page, None)
+            self.texts.clear()
+        self.texts.update(address)
+
+    def write_address(self) -> None:
+        visit = session()
         wanted = (links.versioned(self.texts) if self.texts else {}) | self._unknown_version
+        if visit.work.has_files:
+            wanted[FILES] = visit.work.name
+        if wanted not in visit.written:
+            visit.written.append(wanted)
         if st.query_params.to_dict() != wanted:
             st.query_params.from_dict(wanted)
 
@@ -136,7 +107,7 @@ class State:
             self.texts.pop(key + UNIT, None)
         elif then in ("", units.UNSTATED):
             self.texts[key + UNIT] = control.unit
-        self._write_address()
+        self.write_address()
 
     def add(self, *controls: Control) -> None:
         for control in controls:
@@ -148,7 +119,7 @@ class State:
                 try:
                     self.values[control.key] = control.parse(self.texts[control.key])
                 except InputError as error:
-                    self.unreadable.add(control.key)
+                    self.unreadable[control.key] = str(error)
                     instead = control.encode(control.default)
                     self.problems.append(
                         f"{control.label}: {error} "
@@ -159,7 +130,7 @@ class State:
         return self.values[key]
 
     def latest(self, key: str) -> Any:
-        """For a callback: the value with any change since this page was drawn, as by a click just
+        """For an action: the value with any change since this page was drawn, as by a click just
         before.
         """
         control = self.controls[key]
@@ -169,7 +140,7 @@ class State:
             return control.default
 
     def set(self, **values: Any) -> None:
-        """From a callback, or before a rerun. None returns a control to its default."""
+        """From an action, or before a rerun. None returns a control to its default."""
         for key, value in values.items():
             control = self.controls.get(key)
             text = None if value is None else control.encode(value) if control else str(value)
@@ -180,7 +151,6 @@ class State:
             self.texts[key] = text
             if control and control.unit:
                 self.texts[key + UNIT] = control.unit
-        session().edited = True
 
     def keep_only(self, *keys: str) -> None:
         self.set(**dict.fromkeys(self.keys - {*keys, "present", "show"}))
@@ -194,52 +164,35 @@ class State:
         chosen = self.values.get("show")
         return key in self.controls and (not chosen or key in (*chosen, "present"))
 
-    def _bound(self, key: str, shown: Any, resets: Iterable[str] | None) -> dict[str, Any]:
-        widget_key = f"{self.page}-{key}"
-        self._widgets.add(widget_key)
-        # After a page that stopped early, Streamlit remembers the widgets that it lacked, but the
-        # browser does not.
-        is_known = widget_key in session().widgets and widget_key in st.session_state
-        if not is_known or st.session_state[widget_key] != shown:
-            st.session_state[widget_key] = shown
+    def setting(self, **values: Any) -> Callable[[], None]:
+        """The action of a button that sets these."""
+        return partial(self.set, **values)
 
-        def changed() -> None:
-            value = st.session_state[widget_key]
-            touched = session().touched
-            touched.add((self.page, key))
-            session().moved = key
-            session().notes.pop(self.page, None)
-            self.set(**dict.fromkeys(self.controls[key].clears))
-            brought = self.controls[key].brings(value).items()
-            self.set(
-                **{
-                    name: each
-                    for name, each in brought
-                    if name not in self.texts and (self.page, name) not in touched
-                }
-            )
-            self.set(**{key: value})
-            if resets is not None:
-                self.keep_only(key, *resets)
-
-        return {"key": widget_key, "on_change": changed}
+    def _moved(self, key: str, value: Any, keeping: Iterable[str] | None) -> None:
+        visit = session()
+        visit.moved = key
+        visit.notes.pop(self.page, None)
+        self.set(**dict.fromkeys(self.controls[key].clears))
+        if keeping is not None:
+            kept = {key, *keeping, "present", "show"}
+            leaving = [each for each in self.texts if each.removesuffix(UNIT) not in kept]
+            before = (self.page, key, self.latest(key))
+            visit.aside[before] = {each: self.texts.pop(each) for each in leaving}
+            self.texts.update(visit.aside.pop((self.page, key, value), {}))
+        self.set(**{key: value})
 
     def draw(self, *keys: str, keeping: Iterable[str] | None = None, **look: Any) -> None:
-        """With `keeping`, a change returns all other controls to their defaults."""
-        for key in (key for key in keys if self.shows(key) and key not in self._drawn):
+        """With `keeping`, each of a control's values has its own values of the other controls."""
+        for key in keys:
+            if not self.shows(key) or key in self._drawn:
+                continue
             self._drawn.add(key)
-            control, value = self.controls[key], self.values[key]
-            bound = self._bound(key, control.shown(value, self.texts.get(key)), keeping)
-            # The browser keeps a choice as its label, so it must be told when another scenario
-            # renames that.
-            if isinstance(control, Choice) and session().labels.get(
-                (self.page, key)
-            ) != control.options.get(value):
-                session().labels[self.page, key] = control.options.get(value)
-                st.session_state[bound["key"]] = control.shown(value, None)
-            control.widget(
-                value, **{"label": plain(control.label), "help": plain(control.help)} | bound | look
-            )
+            control = self.controls[key]
+            shown = control.shown(self[key], self.texts.get(key))
+            changed = partial(self._moved, key, keeping=keeping)
+            widget = session().gestures.widget(f"{self.page}-{key}", shown, changed, control.labels)
+            common = {"label": plain(control.label), "help": plain(control.help), "key": widget.key}
+            control.widget(shown, **common | look)
 
     def tabs(
         self, key: str, hidden: Iterable[str] = (), keeping: Iterable[str] | None = None
@@ -247,26 +200,18 @@ class State:
         """The open tab's name and container. The others compute nothing."""
         control = self.controls[key]
         assert isinstance(control, Choice)
-        labels = {name: label for name, label in control.options.items() if name not in hidden}
-        name = self[key] if self[key] in labels else next(iter(labels))
-        bound = self._bound(key, labels[name], None)
+        names = {label: name for name, label in control.options.items() if name not in hidden}
+        name = self[key] if self[key] in names.values() else next(iter(names.values()))
+        label = control.options[name]
 
-        def changed() -> None:
-            self.set(
-                **{
-                    key: next(
-                        name
-                        for name, label in labels.items()
-                        if label == st.session_state[bound["key"]]
-                    )
-                }
-            )
-            if keeping is not None:
-                self.keep_only(key, *keeping)
+        def changed(label: str) -> None:
+            self._moved(key, names[label], keeping)
 
-        return name, st.tabs(list(labels.values()), key=bound["key"], on_change=changed)[
-            list(labels).index(name)
-        ]
+        widget = session().gestures.widget(f"{self.page}-{key}", label, changed, tuple(names))
+        if widget.key not in st.session_state:
+            widget.first = label  # Tabs with another default are other tabs to Streamlit.
+        tabs = st.tabs(list(names), default=widget.first, key=widget.key, on_change="rerun")
+        return name, tabs[list(names).index(label)]
 
     def unknown(self) -> list[str]:
         return [

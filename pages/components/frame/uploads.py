@@ -1,6 +1,6 @@
-"""Uploaders that let go of their files."""
+"""Uploaders that hand over their files, and are then ready for more."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -8,30 +8,42 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from pages.components.frame.state import session
+from bedcore.files.upload import Upload
+from pages.components.frame.session import session
 
 
-def now_holds(slot: str, files: Sequence[UploadedFile]) -> None:
-    """Frees the files that `slot` held before.
+def _taken(files: list[Any]) -> list[Upload]:
+    """Streamlit would keep its copies for the whole visit.
 
-    Streamlit keeps them for the whole visit if their widget has gone.
+    It names those taken before as deleted.
     """
-    held = session().uploads
+    arrived = [file for file in files if isinstance(file, UploadedFile)]
     context = get_script_run_ctx()
-    earlier = held.get(slot, set())
-    held[slot] = {file.file_id for file in files}
     if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
-        for file_id in earlier - held[slot]:
-            context.uploaded_file_mgr.remove_file(context.session_id, file_id)
+        for file in arrived:
+            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+    return [Upload(file.name, file.getvalue()) for file in arrived]
 
 
-def as_list(uploaded: UploadedFile | list[UploadedFile] | None) -> list[UploadedFile]:
-    """An uploader's value, whether it takes one file or several."""
-    return uploaded if isinstance(uploaded, list) else [uploaded] if uploaded else []
+def uploader(
+    name: str, label: str, take: Callable[..., None], several: bool = False, **look: Any
+) -> None:
+    """`take` is called with the files that arrive. No other uploader is disturbed by that."""
+
+    def changed(value: Any) -> None:
+        if uploads := _taken(value if several else [value]):
+            take(*uploads)
+
+    widget = session().gestures.widget(f"upload-{name}", [] if several else None, changed)
+    st.file_uploader(label, key=widget.key, accept_multiple_files=several, **look)
 
 
-def uploader(slot: str, label: str, types: list[str] | None = None, **look: Any) -> Any:
-    """Streamlit's, with its value."""
-    uploaded = st.file_uploader(label, types, **look)
-    now_holds(slot, as_list(uploaded))
-    return uploaded
+def held_upload(name: str, label: str, **look: Any) -> Upload | None:
+    """An uploader, and its last file. That stays in the visitor's work until it is released."""
+    files = session().work.files
+    uploader(name, label, lambda upload: files.update({name: upload}), **look)
+    return files.get(name)
+
+
+def release(name: str) -> None:
+    session().work.files.pop(name, None)

@@ -13,7 +13,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from bedcore.own.sources import Stamp
 from pages.components.compute.catalogue import has_changed
-from pages.components.frame.state import session
+from pages.components.frame.session import session
 
 INTERVAL = 0.25
 """Seconds between looks at the files."""
@@ -31,8 +31,6 @@ def redraw_when_saved(stamps: tuple[Stamp, ...]) -> None:
     def watch() -> None:
         while visit.began == began and (info := server._session_mgr.get_session_info(session_id)):
             if server.is_active_session(session_id) and has_changed(stamps):
-                # The page keeps its settings, whatever address the last run was given.
-                visit.edited = True
                 info.session.request_rerun(info.session._client_state)
                 return
             time.sleep(INTERVAL)

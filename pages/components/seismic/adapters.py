@@ -1,14 +1,13 @@
 """What the shared pages need of a site and of a network."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from bedcore.arrays import Position
 from bedcore.optimisers.baselines import ring_design
-from bedcore.plan import Hurried, Plan
+from bedcore.plan import Plan
 from bedcore.report.charts.figure import Figure
 from bedcore.results.result import Result
 from bedcore.scenarios.base import Scenario
@@ -127,14 +126,6 @@ class NetworkAdapter(SiteAdapter):
             or network.has_budget
             or network.cable_length > 0
         )
-
-    def for_a_crowd(self, plan: Plan) -> Plan:
-        """Its referee can hurry too, unless a yes or no is asked: the answer's figures are by the
-        picks alone.
-        """
-        if self.scenario.threshold is not None:
-            return super().for_a_crowd(plan)
-        return replace(plan, optimiser="construction", method=Hurried(**vars(plan.method)))
 
     def like(self, plan: Plan, design: tuple[Position, ...]) -> Plan | None:
         """A fibre has no evenly spaced counterpart, and a requirement asks for a share and not for

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -13,8 +14,9 @@ from bedcore.files.upload import Upload
 from bedcore.seismic.readers.bundles import bundled
 from bedcore.seismic.sites.inputs import Inputs, Source
 from pages.components.frame import markdown
-from pages.components.frame.state import session
-from pages.components.frame.uploads import as_list, now_holds, uploader
+from pages.components.frame.buttons import button
+from pages.components.frame.session import session
+from pages.components.frame.uploads import uploader
 from pages.components.page import Page
 from pages.components.seismic.site_state import current_site, try_site
 
@@ -66,14 +68,14 @@ OWN_OPTIONS = {
 """The reading options of the files that take only a few. All take checks."""
 
 
-def _guarded(action: Callable[[], None]) -> Callable[[], None]:
-    def callback() -> None:
+def _guarded(action: Callable[..., None]) -> Callable[..., None]:
+    def guarded(*values: Any) -> None:
         try:
-            action()
+            action(*values)
         except InputError as error:
             st.toast(markdown.plain(str(error)), icon=":material/error:", duration="long")
 
-    return callback
+    return guarded
 
 
 def overrides(name: str, current: Overrides, kind: str, on_change: Callable[[Any], None]) -> None:
@@ -81,35 +83,32 @@ def overrides(name: str, current: Overrides, kind: str, on_change: Callable[[Any
     for field in dataclasses.fields(current):
         about = field.metadata
         value = getattr(current, field.name)
-        key = f"{name}-{field.name}-{session().clicks}"
         of_tables = kind in OWN_OPTIONS and field.name not in (*OWN_OPTIONS[kind], "checks")
         if of_tables or (about["kinds"] and kind not in about["kinds"]):
             continue
+        shown = value if isinstance(value, str) else "" if value is None else f"{value:.12g}"
 
-        def changed(field_name: str = field.name, key: str = key) -> None:
-            chosen = st.session_state[key]
-            on_change(replace(current, **{field_name: None if chosen == "" else chosen}))
+        def changed(chosen: str, field_name: str = field.name) -> None:
+            nonlocal current  # Several may change before the page is drawn again.
+            current = replace(current, **{field_name: chosen or None})
+            on_change(current)
 
         common: dict[str, Any] = {
             "label": markdown.plain(field.name),
             "help": about["help"],
-            "key": key,
+            "key": session().gestures.widget(f"{name}-{field.name}", shown, _guarded(changed)).key,
             "placeholder": "automatic",
-            "on_change": _guarded(changed),
         }
         if about["options"]:
             options = ("", *about["options"])
             st.selectbox(
                 options=options,
-                index=options.index(value or ""),
+                index=options.index(shown),
                 format_func=lambda option: option or "automatic",
                 **common,
             )
         else:
-            st.text_input(
-                value=value if isinstance(value, str) else "" if value is None else f"{value:.12g}",
-                **common,
-            )
+            st.text_input(value=shown, **common)
 
 
 def lazy(title: str, name: str) -> Any:
@@ -137,12 +136,11 @@ class FileForm:
     def draft(self) -> Inputs:
         """The inputs as the visitor last left them, readable or not."""
         site = current_site(self.name)
-        return session().drafts.get(self.name) or (site.inputs if site else self.blank)
+        return session().work.drafts.get(self.name) or (site.inputs if site else self.blank)
 
     def edit(self, **changes: Any) -> None:
         """Changes these fields of the draft. It is built when the page next calls `apply`."""
-        session().drafts[self.name] = replace(self.draft, **changes)
-        session().clicks += 1
+        session().work.drafts[self.name] = replace(self.draft, **changes)
 
     def _answers(self, question: QuestionError, source: Source) -> None:
         """A button for each ready answer, and a field if another may be typed."""
@@ -150,31 +148,28 @@ class FileForm:
         def choose(choices: dict[str, Any]) -> None:
             self.edit(**{question.part: source.but(**choices)})
 
-        for answer, choices in question.answers.items():
+        for index, (answer, choices) in enumerate(question.answers.items()):
             label = ANSWERS.get(question.key, {}).get(answer) or (
                 f"Line {answer}" if question.key == "line" else answer
             )
             label = label.replace(",", ", ") if question.key == "columns" else label
-            st.button(
-                markdown.plain(label),
-                key=f"answer-{answer}",
-                type="primary",
-                on_click=choose,
-                args=(choices,),
+            button(
+                markdown.plain(label), partial(choose, choices), f"answer-{index}", type="primary"
             )
         if question.hint:
-            key = f"answer-typed-{session().clicks}"
             meaning = next(
                 field.metadata["help"]
                 for field in dataclasses.fields(Reading)
                 if field.name == question.key
             )
-            typed = _guarded(lambda: choose({question.key: st.session_state[key] or None}))
-            st.text_input(meaning, key=key, on_change=typed, width=520)
+            typed = _guarded(lambda text: choose({question.key: text or None}))
+            st.text_input(
+                meaning, key=session().gestures.widget("answer", "", typed).key, width=520
+            )
 
     def apply(self, page: Page) -> None:
         """Reads the draft. If it cannot be read, says why, and the earlier site stays."""
-        draft = session().drafts.get(self.name)
+        draft = session().work.drafts.get(self.name)
         if draft is None or not self.is_complete(draft):
             return
         try:
@@ -191,9 +186,7 @@ class FileForm:
                 if isinstance(error, QuestionError):
                     self._answers(error, getattr(draft, error.part))
                 if earlier:
-                    st.button(
-                        "Undo the change", on_click=session().drafts.pop, args=(self.name, None)
-                    )
+                    button("Undo the change", partial(session().work.drafts.pop, self.name, None))
 
     def assumed(self, part: str) -> None:
         """Lists what was assumed about this part, unless the draft has changed since it was
@@ -202,7 +195,7 @@ class FileForm:
         site = current_site(self.name)
         if (
             site
-            and self.name not in session().drafts
+            and self.name not in session().work.drafts
             and (assumptions := site.built.assumptions.get(part))
         ):
             st.caption("\n".join(f"- {markdown.plain(sentence)}" for sentence in assumptions))
@@ -213,29 +206,17 @@ class FileForm:
         """One file's uploader. `more` draws buttons of the page's own."""
         title, meaning = self.titles[part]
         source = getattr(self.draft, part)
-        key = f"upload-{part}-{session().clicks}"
 
-        def uploaded() -> None:
-            if files := as_list(st.session_state[key]):
-                now_holds(part, files)
-                source = Source(bundled([Upload(file.name, file.getvalue()) for file in files]))
-                # A visitor's file never goes onto a made-up place.
-                self.edit(**{part: source}, example="")
+        def take(*uploads: Upload) -> None:
+            # A visitor's file never goes onto a made-up place.
+            self.edit(**{part: Source(bundled(list(uploads)))}, example="")
 
-        several = part in SEVERAL_FILES
-        uploader(
-            part,
-            f"**{title}**",
-            key=key,
-            help=meaning,
-            on_change=_guarded(uploaded),
-            accept_multiple_files=several,
-        )
+        uploader(part, f"**{title}**", _guarded(take), part in SEVERAL_FILES, help=meaning)
         with st.container(horizontal=True, vertical_alignment="center"):
             if more:
                 more(part)
             if source and not needed:
-                st.button("Remove", key=f"remove-{part}", on_click=self.edit, kwargs={part: None})
+                button("Remove", partial(self.edit, **{part: None}), f"remove-{part}")
         if source:
             st.text(source.upload.name)
             self.assumed(part)

@@ -1,10 +1,11 @@
-"""The visitor's own site and network. They live in their session only."""
+"""The visitor's own site and network, which are part of their `Work`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NoReturn
 
-from bedcore.files.reading import QuestionError
+import streamlit as st
+
 from bedcore.scenarios.base import Scenario
 from bedcore.seismic.network.scenario import Network
 from bedcore.seismic.site import Site
@@ -15,13 +16,17 @@ from bedcore.seismic.sites.networks.examples import EXAMPLES
 from bedcore.seismic.sites.record import Built
 from bedcore.stored.links import OWN_PLACE
 from pages.components.frame.controls import Choice
-from pages.components.frame.state import session
+from pages.components.frame.session import session
+from pages.components.frame.work import HOURS
 from pages.components.page import Page
 
-PRIVACY = "Your files stay in your own session. No link carries them, and a reload forgets them."
+PRIVACY = (
+    "Only this browser can reach your files, and no link carries them. The server forgets them "
+    f"{HOURS} hours after you last use them."
+)
 FORGOTTEN = (
-    "This address needs files, and this session has none: a reload forgets them. "
-    "Open your scenario file below, or give the files again."
+    "This address is for files that the server does not have for this browser. "
+    "Open their scenario file, or give them again."
 )
 PLACE = Choice(
     "place",
@@ -45,7 +50,7 @@ def current_site(name: str = Site.name) -> CurrentSite | None:
 
     None if they have given no files for it.
     """
-    return session().sites.get(name)
+    return session().work.sites.get(name)
 
 
 def site_behind(scenario: Scenario) -> CurrentSite | None:
@@ -63,14 +68,6 @@ def network_at(page: Page, place: str) -> Network | None:
     return own.built.site if own else None
 
 
-def _built_or_asked(inputs: Inputs) -> Built[Any] | QuestionError:
-    """The queue keeps only an error's text, and a question's answers are needed too."""
-    try:
-        return build(inputs)
-    except QuestionError as question:
-        return question.with_traceback(None)
-
-
 def try_site(page: Page, inputs: Inputs) -> Built[Any]:
     """Makes these inputs the visitor's site or network, or raises InputError and changes
     nothing.
@@ -79,30 +76,31 @@ def try_site(page: Page, inputs: Inputs) -> Built[Any]:
     site = current_site(name)
     if site is None or site.inputs != inputs:
         large = sum(len(source.upload.content) for source in inputs.sources.values()) > 10**7
-        built = page.attempt(_built_or_asked, inputs, heavy=large, keep=False)
-        if isinstance(built, QuestionError):
-            raise built
-        site = session().sites[name] = CurrentSite(inputs, built)
-    session().drafts.pop(name, None)
+        built = page.attempt(build, inputs, heavy=large, keep=False)
+        site = session().work.sites[name] = CurrentSite(inputs, built)
+    session().work.drafts.pop(name, None)
     return site.built
 
 
+def _without_files(page: Page, home: str) -> NoReturn:
+    """Ends a page that was asked about files that the visitor lacks. No example stands in."""
+    page.link(home, "Give your files")
+    page.refuse(FORGOTTEN)
+
+
 def _chosen_network(page: Page) -> Network:
-    """The visitor's own place is offered only once they have one."""
-    places = {
-        key: title
-        for key, title in PLACE.options.items()
-        if key != OWN_PLACE or current_site(Network.name)
-    }
-    page.add(replace(PLACE, options=places))
-    network = network_at(page, page["place"])
-    assert network
-    return network
+    page.add(PLACE)
+    with st.sidebar:
+        page.draw("place", keeping=["view", "scenario"])
+    page.require_readable("place")
+    return network_at(page, page["place"]) or _without_files(page, "network")
+
+
+def _own_site(page: Page) -> Scenario:
+    site = current_site()
+    return site.built.site if site else _without_files(page, "your_site")
 
 
 def choices(networks: bool) -> dict[str, Callable[[Page], Scenario]]:
     """As `registry.from_files`."""
-    offered: dict[str, Callable[[Page], Scenario]] = {}
-    if site := current_site():
-        offered[Site.name] = lambda page: site.built.site
-    return offered | ({Network.name: _chosen_network} if networks else {})
+    return {Site.name: _own_site} | ({Network.name: _chosen_network} if networks else {})

@@ -21,9 +21,8 @@ from pages.components.charts.offer import CLOSER_SETTINGS
 from pages.components.compute import catalogue, results
 from pages.components.frame import markdown
 from pages.components.frame.controls import Several
-from pages.components.frame.state import session
-from pages.components.frame.uploads import uploader
-from pages.components.page import Page, naming, page_of, script_of
+from pages.components.frame.uploads import held_upload, release
+from pages.components.page import Page, naming, page_of
 from pages.components.registry import adapter_of
 from pages.components.settings import address_of, is_heavy
 from pages.components.share import exports
@@ -62,35 +61,28 @@ def _loaded(upload: Upload) -> Saved:
 def open_saved(page: Page) -> None:
     """An uploader that takes the visitor to the file's own page."""
     meaning = "A .toml or .zip that was saved from any page."
-    file = uploader(
-        "scenario",
-        "Open a scenario file",
-        ["toml", "zip"],
-        key=f"saved-{session().clicks}",
-        help=meaning,
-    )
+    file = held_upload("scenario", "Open a scenario file", type=["toml", "zip"], help=meaning)
     if file is None:
         return
     try:
-        saved = page.attempt(_loaded, Upload(file.name, file.getvalue()), keep=False)
+        saved = page.attempt(_loaded, file, keep=False)
         base, where = adapter_of(saved.plan.scenario).opened(page, saved.site)
     except InputError as error:
+        release("scenario")
         st.error(markdown.plain(str(error)))
         return
     for warning in saved.warnings:
         st.toast(markdown.plain(warning), icon=":material/warning:", duration="infinite")
-    visit = session()
-    target = page_of(base.name)
-    visit.clicks += 1
-    visit.texts[target] = address_of(saved.plan, base) | naming(base.name) | where
-    visit.edited = True
-    st.switch_page(script_of(target))
+    where |= {"by_hand": "1"} if saved.by_hand else {}
+    release("scenario")
+    page.go(page_of(base.name), address_of(saved.plan, base) | naming(base.name) | where)
 
 
 def _saved(page: Page, plan: Plan) -> Saved:
-    return Saved(
-        replace(plan, own_design=page.values.get("own", ())), adapter_of(plan.scenario).inputs
-    )
+    own = page.values.get("own", ())
+    inputs = adapter_of(plan.scenario).inputs
+    by_hand = page.values.get("by_hand", False) and not own
+    return Saved(replace(plan, own_design=own), inputs, by_hand=by_hand)
 
 
 def offer_to_save(page: Page, plan: Plan) -> None:
@@ -98,9 +90,7 @@ def offer_to_save(page: Page, plan: Plan) -> None:
     saved = _saved(page, plan)
     name = adapter_of(plan.scenario).file_name
     with st.sidebar:
-        st.caption(
-            "A reload forgets your files. Save them with these settings, to open again here."
-        )
+        st.caption("Save your files with these settings, to open them on another day.")
         download_later("Save your work", name, lambda: dumps(saved)[0], "save")
 
 

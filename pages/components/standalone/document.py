@@ -14,13 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from pages.components.page import asset
+from pages.components.assets import asset
+from pages.components.flipbook import Flipbook
 
 _IMAGE = re.compile(r"<image [^>]*/>")
-_PIECES = re.compile(r'(?=<g class="mark-|<defs>|<li>|<table>)')
-"""Contents are cut here, and equal pieces are stored once: the frames of a chart share most of
-their marks.
-"""
 ONE_LINE = 22
 """Characters of a slider's label and value that fit side by side on a phone."""
 NO_SCRIPT = (
@@ -62,7 +59,7 @@ class Document:
     """Gives the HTML of controls and of the slots that follow them, and then the whole file."""
 
     def __init__(self) -> None:
-        self._pieces: dict[str, int] = {}
+        self._flipbook = Flipbook()
         self._images: dict[str, int] = {}
         self._slots: list[dict[str, Any]] = []
         self._stops: dict[str, Stops] = {}
@@ -121,25 +118,23 @@ class Document:
         sizes = [len(each.names) for each in follows]
         assert len(contents) == np.prod(sizes, dtype=int)
         contents = [_IMAGE.sub(self._image_reference, each) for each in contents]
-        pieces = [
-            [self._pieces.setdefault(p, len(self._pieces)) for p in _PIECES.split(each)]
-            for each in contents
-        ]
+        number = len(self._slots)
+        for index, content in enumerate(contents):
+            self._flipbook.add(number, str(index), content)
         start = (
             int(np.ravel_multi_index([each.start_index for each in follows], sizes))
             if follows
             else 0
         )
-        slot = {"follows": [each.key for each in follows], "contents": pieces, "shown": start}
+        slot = {"follows": [each.key for each in follows]}
         self._slots.append(slot | ({"frames": frames.key} if frames else {}))
         frame = f' data-frame="{frames.start_index}"' if frames else ""
-        return (
-            f'<div class="{kind}" data-slot="{len(self._slots) - 1}"{frame}>{contents[start]}</div>'
-        )
+        named = f'data-slot="{number}" data-shown="{start}"{frame}'
+        return f'<div class="{kind}" {named}>{contents[start]}</div>'
 
     def html(self, title: str, body: str) -> str:
         """Its policy lets it run only its own script, and fetch nothing."""
-        script = asset("standalone/page.js")
+        script = asset("browser/flipbook.js") + asset("standalone/page.js")
         digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
         policy = (
             "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src "
@@ -149,7 +144,7 @@ class Document:
             key: {"names": list(each.names.values()), "at": each.start_index}
             for key, each in self._stops.items()
         }
-        data = {"controls": controls, "slots": self._slots, "pieces": list(self._pieces)}
+        data = {"controls": controls, "slots": self._slots, "contents": self._flipbook.take()}
         most = max((len(each.names) for each in self._stops.values()), default=0)
         frames = "".join(
             f'[data-frame="{at}"] [data-in~="{at}"]{{display:inline}}' for at in range(most)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from html import escape
 
 import streamlit as st
 
@@ -12,13 +13,12 @@ from bedcore.report.charts.curves import OWN_LABEL
 from bedcore.results import solving
 from bedcore.results.result import Result
 from bedcore.scenarios.published import CO2_RULE_OF_THUMB
-from pages.components.charts import live_curves
 from pages.components.compute import best, results
-from pages.components.frame import markdown
+from pages.components.following import Frame
 from pages.components.frame.controls import Toggle
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
-from pages.components.settings import offer_open_question
+from pages.components.settings import is_heavy, offer_open_question
 
 Designs = list[tuple[Plan, Result]]
 
@@ -52,56 +52,41 @@ def offers(view: ScenarioView) -> None:
         view.page.draw("all_three")
 
 
-def side_by_side(view: ScenarioView) -> Designs:
-    """The chosen question is drawn first, as the others may have to train."""
+def designs_of(page: Page, frame: Frame) -> Designs:
+    """For each question that its estimator can answer."""
+    found = []
+    for plan in plans(page, frame.plan):
+        try:
+            found.append((plan, frame.compute(results.outcome, plan, heavy=is_heavy(plan))))
+        except InputError as error:
+            frame.warnings.append(str(error))
+    return found
+
+
+def side_by_side(view: ScenarioView) -> None:
     page = view.page
-    verdicts = {}
-    wanted = plans(view.page, view.plan)
-    columns = dict(zip(wanted, st.columns(len(wanted)), strict=True))
-    for plan in sorted(wanted, key=lambda each: each != view.plan):
-        with columns[plan]:
-            try:
-                found = live_curves.watched(page, results.outcome, plan, narrow=True)
-            except InputError as error:
-                st.info(markdown.plain(str(error)))
-                continue
-            design = found.design
-            chosen = plan == view.plan
-            figure, scores, warnings = live_curves.curve_figure(
-                page,
-                plan,
-                design[: view.step - 1],
-                design[view.step - 1],
-                165,
-                page["overlay"],
-                found,
-            )
-            figure.title = ("▶ " if chosen else "") + words.question(plan.scenario)
-            figure.legend = {
-                name: glyph
-                for name, glyph in figure.legend.items()
-                if name not in ("chosen", OWN_LABEL)
-            }
-            view.warnings += warnings
-            if chosen:
-                view.curves = scores
-                view.figures.append(figure)
-            page.show(
-                figure,
-                live_curves.placing(page, plan.scenario, plan.receivers)
-                if page.shows("own")
-                else None,
-                plan.scenario.kind,
-            )
-            caption = (
-                f"At {words.places(plan.scenario, design)}: "
-                f"{sentences.level(plan.scenario, found.accuracy)}."
-            )
-            if chosen and page.shows("own") and not page["own"]:
-                caption += " Click a curve to place yours."
-            st.caption(markdown.plain(caption))
-            verdicts[plan] = found
-    return [(plan, verdicts[plan]) for plan in wanted if plan in verdicts]
+
+    def panel(frame: Frame, plan: Plan, found: Result) -> str:
+        scenario = plan.scenario
+        figure = view.curve_of(frame, found, 165)
+        figure.title = words.question(scenario)
+        for name in ("chosen", OWN_LABEL):
+            figure.legend.pop(name, None)
+        places = words.places(scenario, found.design)
+        caption = f"At {places}: {sentences.level(scenario, found.accuracy)}."
+        if plan == frame.plan:
+            figure.title = f"▶ {figure.title}"
+            frame.figures.append(figure)
+            if page.shows("own") and not page["own"]:
+                figure.hint = "Click to place yours"
+        chart = page.chart(figure, view.placing)
+        return f'<div>{chart}<p class="caption">{escape(caption)}</p></div>'
+
+    def draw(frame: Frame) -> str:
+        panels = [panel(frame, *each) for each in designs_of(page, frame)]
+        return f'<div class="in-a-row">{"".join(panels)}</div>'
+
+    view.slot(draw)
 
 
 def _cell(page: Page, plan: Plan, verdict: Result) -> str:

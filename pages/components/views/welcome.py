@@ -8,10 +8,11 @@ import base64
 import streamlit as st
 
 from bedcore.scenarios import SCENARIOS
+from pages.components.assets import asset
 from pages.components.compute import catalogue
 from pages.components.frame import describing, markdown
-from pages.components.frame.state import session
-from pages.components.page import GENERIC, MENU, Page, asset, naming, page_of, script_of, title_of
+from pages.components.frame.session import session
+from pages.components.page import GENERIC, MENU, Page, naming, page_of, script_of, title_of
 
 LEADS = {
     "source_location": "Where do seismometers best locate an earthquake?",

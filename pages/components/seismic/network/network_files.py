@@ -13,6 +13,7 @@ from bedcore.seismic.sites.inputs import Cloud, Inputs, MapGeometry, Source
 from bedcore.seismic.sites.networks import fdsn
 from pages.components.charts import showing
 from pages.components.frame import markdown
+from pages.components.frame.buttons import button
 from pages.components.frame.editor import edit_table
 from pages.components.page import Page
 from pages.components.seismic.file_form import FileForm, lazy, overrides
@@ -151,7 +152,7 @@ def overview(page: Page, base: Network) -> None:
         showing.show(figure)
     with right:
         look: dict[str, Any] = {"type": "primary", "icon": ":material/arrow_forward:"}
-        st.button("Design the network", on_click=page.set, kwargs={"view": "map"}, **look)
+        button("Design the network", page.setting(view="map"), **look)
         FORM.assumed("section")
         page.warn(base.notes)
 

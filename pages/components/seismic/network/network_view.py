@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from bedcore.stored import links
 from pages.components.charts import comparison
 from pages.components.compute import calls, results
 from pages.components.frame import markdown
+from pages.components.frame.buttons import button
 from pages.components.frame.controls import Choice, Points, Text, Toggle, Whole
 from pages.components.page import Page, script_of
 from pages.components.scenario_view import explain
@@ -35,7 +37,6 @@ from pages.components.seismic.network.colouring import COLOURINGS
 from pages.components.settings import (
     TRAINING_KEYS,
     address_of,
-    for_a_crowd,
     group,
     has_quick_estimator,
     is_heavy,
@@ -170,8 +171,13 @@ def _offer_to_try(page: Page, scenario: Network) -> None:
             if page[key]
             else f"Try {thing}"
         )
-        changes = {key: None if page[key] else 1} | dict.fromkeys(("own", "by_hand", "names"))
-        st.button(label, on_click=page.set, kwargs=changes)
+        count = None if page[key] else 1
+
+        def search_with_it() -> None:
+            pictures.search_again(page)
+            page.set(**{key: count})
+
+        button(label, search_with_it)
 
 
 def _noise_controls(page: Page, scenario: Network) -> None:
@@ -193,7 +199,7 @@ def _idle_keys(scenario: Network) -> list[str]:
     return idle if scenario.has_picks else [*idle, "amplitudes", *GROUPS["Picks and delays"]]
 
 
-def _sidebar(page: Page, scenario: Network) -> None:
+def _sidebar(page: Page, scenario: Network, by_hand: bool) -> None:
     network_controls.show_what_holds(page, scenario)
     with st.sidebar:
         if scenario.has_requirement:
@@ -207,7 +213,10 @@ def _sidebar(page: Page, scenario: Network) -> None:
             page.draw("question")
             if page["question"] == "above":
                 page.draw("threshold")
-            page.draw("budget" if scenario.has_budget else "receivers")
+            page.draw("budget" if scenario.has_budget else "receivers", disabled=by_hand)
+        if by_hand:
+            st.caption("The new stations are yours, so there is no search.")
+            button("Let the search place them", partial(pictures.search_again, page))
         _offer_to_try(page, scenario)
         page.draw("phases", label_visibility="collapsed")
         _noise_controls(page, scenario)
@@ -215,7 +224,10 @@ def _sidebar(page: Page, scenario: Network) -> None:
         for title, keys in GROUPS.items():
             group(page, title, [key for key in keys if key not in idle])
         if not page.presenting:
-            searching = [*METHOD_KEYS, *TRAINING_KEYS * REGISTRY[page["estimator"]].trains]
+            searching = [
+                *METHOD_KEYS,
+                *(TRAINING_KEYS if REGISTRY[page["estimator"]].trains else ()),
+            ]
             group(page, "Estimator and search", ["seed"] if scenario.has_requirement else searching)
         page.draw("present")
 
@@ -237,7 +249,7 @@ def _requirement_button(page: Page, scenario: Network, verdict: Result) -> None:
         return
     if scenario.has_requirement:
         dropped = dict.fromkeys((*network_controls.REQUIREMENT_KEYS, "colour"))
-        st.button("Drop the requirement", on_click=page.set, kwargs=dropped)
+        button("Drop the requirement", page.setting(**dropped))
         return
     within = network_controls.usual_distance(scenario, performance_of(verdict.accuracy).by_picks)
     chosen = {
@@ -246,15 +258,10 @@ def _requirement_button(page: Page, scenario: Network, verdict: Result) -> None:
         "colour": "pass",
     }
     meaning = (
-        "Such as 90% of the events in a zone, located within 500 m. The search then finds the "
-        "fewest stations."
+        "Such as 90% of the events in a zone, located within 500 m. Stations that you placed are "
+        "held against it. Otherwise the search finds the fewest."
     )
-    st.button(
-        "Meet a requirement",
-        help=meaning,
-        on_click=page.set,
-        kwargs=chosen | dict.fromkeys(("own", "by_hand")),
-    )
+    button("Meet a requirement", page.setting(**chosen), help=meaning)
 
 
 def _why_slow(plan: Plan) -> str:
@@ -365,10 +372,8 @@ def show(page: Page, base: Network) -> None:
     by_hand = bool(page["own"] or page["by_hand"])
     scenario = network_of(plan)
     offer_able_methods(page, plan)
-    full = plan
-    plan = plan if by_hand else for_a_crowd(page, plan)
-    _sidebar(page, scenario)
-    if scenario.has_requirement and page.unreadable & {"zone", "zone_depths"}:
+    _sidebar(page, scenario, by_hand)
+    if scenario.has_requirement and page.unreadable.keys() & {"zone", "zone_depths"}:
         page.refuse("There is no verdict until the zone can be read.")
     if not scenario.region.example:
         sharing.offer_to_save(page, plan)
@@ -392,24 +397,16 @@ def show(page: Page, base: Network) -> None:
         meanwhile.empty()
         page.refuse(error)
     report = scenario.describe().report(after)
-    cautions, (*details, last) = report.warnings, report.details
-    pointing = replace(report, details=[*details, f"{last} ⚠ See below."]) if cautions else report
-    meanwhile.html(
-        f'<div class="tight">{html.summary(pointing, technical=not page.presenting)}</div>'
-    )
-    if plan != full:
-        page.asked_for(
-            full,
-            "Search closely",
-            "The server is busy, so this is a quick design, with a rough EIG.",
-        )
+    cautions = report.warnings
+    pointing = replace(report, headline=f"{report.headline} ⚠") if cautions else report
+    meanwhile.html(html.brief(pointing, not page.presenting, in_view=0))
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         page.draw("colour", label_visibility="collapsed", width=175)
         page.draw("when", "click", label_visibility="collapsed")
         if page.shows("own"):
             page.draw("placing", label_visibility="collapsed", width=150)
         if page["zoom"]:
-            st.button("Zoom out", on_click=page.set, kwargs={"zoom": None})
+            button("Zoom out", page.setting(zoom=None))
         _requirement_button(page, scenario, after)
     figures, doubts = pictures.show(page, plan, after.design, by_hand)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
@@ -431,7 +428,7 @@ def show(page: Page, base: Network) -> None:
         if name == "sites":
             _field_files(plan, after.design)
         elif name == "own":
-            _other_layouts(page, full, after.design)
+            _other_layouts(page, plan, after.design)
         elif name == "fibre":
             fibre_view.tab(page, plan, after.design)
         elif name == "how":
@@ -456,4 +453,4 @@ def show(page: Page, base: Network) -> None:
             )
         else:
             sharing.link(page)
-    _links(page, full, base, after.design)
+    _links(page, plan, base, after.design)

@@ -1,5 +1,7 @@
 """The tab in which the error model and detection are fitted to the visitor's own picks."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
@@ -13,16 +15,17 @@ from bedcore.seismic.network.scenario import Network
 from bedcore.seismic.report.maps import KM, NEW
 from bedcore.seismic.sites.inputs import Source
 from bedcore.stored.links import OWN_PLACE
+from pages.components.assets import ASSETS
 from pages.components.charts import showing
 from pages.components.frame import markdown
-from pages.components.frame.uploads import uploader
-from pages.components.page import ASSETS, Page
+from pages.components.frame.buttons import button
+from pages.components.frame.session import session
+from pages.components.frame.uploads import release, uploader
+from pages.components.page import Page
 from pages.components.seismic.file_form import lazy, overrides
 from pages.components.seismic.network.network_files import FORM
 from pages.components.seismic.site_state import current_site
 
-KEPT = "network-picks"
-"""The key of the picks' `Source` in the session."""
 FORMATS = (
     "QuakeML with its picks, a hypoDD phase file, or a table of event, station, phase and time. A "
     "table's events must be named in your file of past events."
@@ -30,10 +33,14 @@ FORMATS = (
 HEIGHT, BINS = 250, 10
 
 
+def _keep(picks: Source) -> None:
+    session().work.files["picks"] = picks
+
+
 def _use_made_up_picks(page: Page) -> None:
     parts = ("model", "stations", "events", "picks")
     sources = {part: Source(Upload.read(ASSETS / "picks" / f"{part}.csv")) for part in parts}
-    st.session_state[KEPT] = sources.pop("picks")
+    _keep(sources.pop("picks"))
     FORM.edit(**sources)
     page.keep_only()
     page.set(place=OWN_PLACE, view="map", tab="picks")
@@ -95,7 +102,7 @@ def _show_fit(page: Page, scenario: Network, fit: Calibration) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         chosen = {"model_error": None, "backgrounds": None} | fit.settings
         label = "The fit is in use" if in_use else "Use this fit"
-        st.button(label, type="primary", disabled=in_use, on_click=page.set, kwargs=chosen)
+        button(label, page.setting(**chosen), type="primary", disabled=in_use)
         if fit.detection and scenario.magnitude == NONE:
             st.caption("Detection counts once you choose a magnitude.", width="content")
     figures = [_residuals(fit, against_time=True), _residuals(fit, against_time=False)]
@@ -122,21 +129,16 @@ def show(page: Page, scenario: Network) -> None:
             "stations first."
         )
         if site is None:
-            st.button("Try it on made-up picks", on_click=_use_made_up_picks, args=(page,))
+            button("Try it on made-up picks", partial(_use_made_up_picks, page))
         return
-
-    def uploaded() -> None:
-        file = st.session_state["upload-picks"]
-        st.session_state[KEPT] = Source(Upload(file.name, file.getvalue())) if file else None
-
-    uploader(
-        "picks", f"**Your network's picks.** {FORMATS}", key="upload-picks", on_change=uploaded
-    )
-    if not (source := st.session_state.get(KEPT)):
+    uploader("picks", f"**Your network's picks.** {FORMATS}", lambda upload: _keep(Source(upload)))
+    if not (source := session().work.files.get("picks")):
         return
-    st.text(
-        f"{source.upload.name}. The fit can be saved with your settings, but the picks are not."
-    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.text(
+            f"{source.upload.name}. The fit can be saved with your settings, but the picks are not."
+        )
+        button("Remove", partial(release, "picks"), "remove-picks")
     scale = tuple((name, getattr(scenario, name)) for name in SCALE)
     try:
         _show_fit(page, scenario, page.attempt(calibrated, site.inputs, source, scale, heavy=True))
@@ -148,5 +150,5 @@ def show(page: Page, scenario: Network) -> None:
                 "picks",
                 source.reading,
                 "picks",
-                lambda new: st.session_state.update({KEPT: Source(source.upload, new)}),
+                lambda new: _keep(Source(source.upload, new)),
             )

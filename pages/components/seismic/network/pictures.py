@@ -1,5 +1,6 @@
 """The map and the section, and what a click on them does."""
 
+from functools import partial
 from html import escape
 
 import numpy as np
@@ -14,13 +15,14 @@ from bedcore.seismic.network.scenario import Network, network_of
 from bedcore.seismic.report import locating, maps
 from pages.components.charts import showing
 from pages.components.frame import markdown
+from pages.components.frame.buttons import button
+from pages.components.frame.session import session
 from pages.components.page import Page
 from pages.components.seismic.network import editing, fibre_view
 from pages.components.seismic.network.colouring import colouring
 
 CELLS = 36
 SECTION_CELLS = (24, 14)
-BEFORE_THE_LINE = "network-before-the-line"
 MOST_ZOOM = 64
 HEIGHT = 440
 WIDTHS = (1.3, 1)
@@ -34,31 +36,45 @@ def _choose_event(page: Page, plan: Plan, event: Array) -> None:
     page.set(event=(*position, float(round(depth))))
 
 
-def _back_from_the_line(page: Page) -> None:
-    _, texts = st.session_state.pop(BEFORE_THE_LINE)
-    page.texts.clear()
-    page.texts.update(texts)
-    page.set()
+def _earlier(page: Page) -> tuple[str, str]:
+    """The key of the address that was set aside when the visitor's own stations were dropped."""
+    return "stations", page["place"]
+
+
+def _set_aside(page: Page) -> None:
+    session().aside[_earlier(page)] = dict(page.texts)
+
+
+def _bring_back(page: Page) -> None:
+    if (texts := session().aside.pop(_earlier(page), None)) is not None:
+        page.keep_only()
+        page.texts.update({key: texts[key] for key in texts.keys() - {"present"}})
+
+
+def search_again(page: Page) -> None:
+    """Stations that were placed by hand can be brought back."""
+    if page.latest("own"):
+        _set_aside(page)
+    page.set(own=None, by_hand=None, without=None, names=None, corner=None)
+
+
+def _clear(page: Page) -> None:
+    if page.latest("own"):
+        _set_aside(page)
+    page.set(own=None, names=None, corner=None, by_hand=True)
 
 
 def buttons(page: Page, plan: Plan, by_hand: bool) -> None:
-    scenario = network_of(plan)
-    if st.session_state.get(BEFORE_THE_LINE, [None])[0] != scenario.region.digest:
-        st.session_state.pop(BEFORE_THE_LINE, None)
-    if BEFORE_THE_LINE in st.session_state:
-        st.button("Back to my settings", type="primary", on_click=_back_from_the_line, args=(page,))
-        return
-    reset = dict.fromkeys(("own", "by_hand", "without", "names", "corner"))
-    st.button(
-        "Optimise again", disabled=not (by_hand or scenario.lost), on_click=page.set, kwargs=reset
-    )
-    cleared = {"own": None, "names": None, "corner": None, "by_hand": True}
-    st.button("Clear", help="Remove the new stations.", on_click=page.set, kwargs=cleared)
+    if _earlier(page) in session().aside:
+        button("Back to my settings", partial(_bring_back, page), type="primary")
+    is_searched = not (by_hand or network_of(plan).lost)
+    button("Optimise again", partial(search_again, page), disabled=is_searched)
+    button("Clear", partial(_clear, page), help="Remove the new stations.")
     meaning = (
         "Even with precise picks and exact velocities, they cannot tell an event from its mirror "
         "image."
     )
-    st.button("Three in a line", help=meaning, on_click=_three_in_a_line, args=(page, plan))
+    button("Three in a line", partial(_three_in_a_line, page, plan), help=meaning)
 
 
 def _three_in_a_line(page: Page, plan: Plan) -> None:
@@ -67,7 +83,8 @@ def _three_in_a_line(page: Page, plan: Plan) -> None:
     events = scenario.region.clouds.typical
     likely = np.median(events, axis=0)
     line = likely[:2] + np.outer([-0.38, 0.06, 0.34], [np.ptp(maps.frame(scenario)[:2]), 0])
-    st.session_state.setdefault(BEFORE_THE_LINE, (scenario.region.digest, dict(page.texts)))
+    if page.latest("without") != "all":  # Or they are in a line already.
+        _set_aside(page)
     page.set(
         own=maps.own_positions(scenario, line),
         by_hand=True,

@@ -1,5 +1,7 @@
 """The Files view of Your site."""
 
+from functools import partial
+
 import streamlit as st
 
 from bedcore.errors import InputError
@@ -12,9 +14,11 @@ from bedcore.seismic.readers.points import Points
 from bedcore.seismic.site import Site
 from bedcore.seismic.sites.inputs import Inputs, MapGeometry, SectionGeometry, Source
 from bedcore.stored.links import OWN_PLACE
+from pages.components.assets import ASSETS
+from pages.components.frame.buttons import button
 from pages.components.frame.editor import Rows, edit_table
-from pages.components.frame.state import session
-from pages.components.page import ASSETS, Page, script_of
+from pages.components.frame.session import session
+from pages.components.page import Page
 from pages.components.seismic.file_form import FileForm, lazy, overrides
 from pages.components.seismic.site_state import current_site
 
@@ -55,18 +59,22 @@ def _example(name: str) -> Source:
 
 def load_example_site() -> None:
     files = (_example("model-1d.csv"), _example("stations.csv"), _example("events.csv"))
-    session().drafts[Site.name] = Inputs(SectionGeometry(), *files)
+    session().work.drafts[Site.name] = Inputs(SectionGeometry(), *files)
+
+
+def _load_example(part: str, name: str) -> None:
+    FORM.edit(**{part: _example(name)})
 
 
 def _examples(part: str) -> None:
     with st.popover("Examples"):
         for path in sorted((ASSETS / "examples").glob(f"{part}*")):
             with st.container(horizontal=True):
-                st.button(
+                button(
                     path.name,
+                    partial(_load_example, part, path.name),
                     help="Load this made-up example.",
                     width=200,
-                    on_click=lambda name=path.name: FORM.edit(**{part: _example(name)}),
                 )
                 st.download_button(
                     "Template",
@@ -90,7 +98,7 @@ def lead_to_network(page: Page) -> None:
     """A button, if any of the files lies on a map."""
     draft = FORM.draft
     site = current_site()
-    if site and Site.name not in session().drafts:
+    if site and Site.name not in session().work.drafts:
         mapped = bool(site.built.offsets)
     else:  # No site was built from these files, so they are yet to be read.
         lists = [
@@ -104,20 +112,24 @@ def lead_to_network(page: Page) -> None:
         "stands."
     )
 
-    def go() -> None:
-        visit = session()
-        geometry = MapGeometry(radius=draft.geometry.radius, smoothing=draft.geometry.smoothing)
-        visit.drafts[Network.name] = Inputs(geometry, draft.model, draft.stations, draft.events)
-        visit.texts[Network.name] = {"place": OWN_PLACE, "view": "map"}
-        visit.edited = True
-        st.switch_page(script_of(Network.name))
+    work = session().work
+    label = "These files lie on a map: design a network in 3-D"
 
-    st.button(
-        "These files lie on a map: design a network in 3-D",
-        icon=":material/map:",
-        help=meaning,
-        on_click=go,
-    )
+    def go() -> None:
+        geometry = MapGeometry(radius=draft.geometry.radius, smoothing=draft.geometry.smoothing)
+        work.drafts[Network.name] = Inputs(geometry, draft.model, draft.stations, draft.events)
+        work.sites.pop(Network.name, None)
+        work.files.pop("picks", None)
+        page.go(Network.name, {"place": OWN_PLACE, "view": "map"})
+
+    has_files = Network.name in work.sites or Network.name in work.drafts
+    if not (has_files or work.addresses.get(Network.name, {}).keys() - {"present"}):
+        button(label, go, icon=":material/map:", help=meaning)
+        return
+    with st.popover(label, icon=":material/map:", help=meaning):
+        st.text("The Network page has work of yours, which these files would replace.")
+        button("Replace it", go, type="primary")
+        page.link(Network.name, "Look at it first")
 
 
 def _type_layers(rows: Rows) -> None:
@@ -158,10 +170,9 @@ def show() -> None:
         if box.open and (rows := _typed_rows(draft.model)) is not None:
             edit_table("layers", TYPED_COLUMNS, rows, _type_layers)
         elif box.open:
-            st.button(
+            button(
                 "Start a table in place of the file",
-                on_click=_type_layers,
-                args=([[0, 2000, None], [800, 3200, None], [2000, 4500, None]],),
+                partial(_type_layers, [[0, 2000, None], [800, 3200, None], [2000, 4500, None]]),
             )
     with (box := lazy("Expect events in Gaussian clouds", "gaussians")):
         if box.open and draft.events:

@@ -12,6 +12,7 @@ from pages.components import scenes
 from pages.components.charts import among_random, comparison, live_curves
 from pages.components.compute import results
 from pages.components.frame.any_scenario import choose_scenario
+from pages.components.frame.buttons import button
 from pages.components.frame.controls import Toggle
 from pages.components.frame.marmousi import require
 from pages.components.page import Page
@@ -28,8 +29,10 @@ def show(page: Page) -> None:
     require(page)
     plan = closer(plan_from(page.values, base))
     own = page["own"]
-    complete = len(own) == plan.receivers
-    revealed = page["revealed"] and complete
+    revealed = page["revealed"] and len(own) == plan.receivers
+    is_early = page["revealed"] and not revealed
+    if is_early:
+        page.set(revealed=None)
     scenes.show_meanwhile(page, plan)
     left, right = st.columns([1, 1.3], gap="medium")
     with left:
@@ -37,18 +40,14 @@ def show(page: Page) -> None:
     with right:
         page.draw("own", disabled=revealed, help="Click the picture, or type positions.")
     top = st.container()
-    st.button(
-        "Try again" if revealed else "Score my design",
-        key="score",  # One button, so that it keeps the keyboard's focus.
-        type="primary",
-        on_click=page.set,
-        kwargs={"revealed": None, "own": None} if revealed else {"revealed": complete},
-    )
-    if not revealed:
-        asked = (
-            f"Click the picture to place {words.receivers(plan.receivers)}. You have placed "
-            f"{len(own)}."
-        )
+    if revealed:
+        button("Try again", page.setting(revealed=None, own=None), "score", type="primary")
+    else:
+        button("Score my design", page.setting(revealed=True), "score", type="primary")
+        wanted = words.receivers(plan.receivers)
+        asked = f"Click the picture to place {wanted}. You have placed {len(own)}."
+        if is_early:
+            asked = f"<b>A score needs exactly {wanted}, and you have placed {len(own)}.</b>"
         top.html(html.answer(asked))
         figure = scenes.scene(plan, (), own, None, 320)
         scenes.make_clickable(figure, plan.scenario)
@@ -69,5 +68,5 @@ def show(page: Page) -> None:
     with left:
         page.show(scenes.scene(plan, best.design, own, None, 215))
     with right:
-        page.show(live_curves.curve_figure(page, plan, own[:-1], None, 215)[0])
+        page.show(live_curves.Curves(page, page.attempt, plan, own, len(own) - 1).figure(215))
     comparison.compare(page, plan, best, "The optimiser's")

@@ -14,8 +14,8 @@ from bedcore.errors import InputError, choice, quoted
 from bedcore.plan import Plan
 from bedcore.scenarios.base import Scenario
 from bedcore.stored import registry
+from pages.components.assets import ASSETS
 from pages.components.frame.controls import Control, Levels, Slider
-from pages.components.page import ASSETS
 from pages.components.settings import plan_controls, plan_from
 from pages.components.views.lessons.lesson_facts import NUMBERS, PLACEHOLDERS
 from pages.components.views.lessons.lesson_text import filled

@@ -16,10 +16,10 @@ from bedcore.report import words
 from bedcore.report.outlets import html
 from bedcore.report.prose import prose
 from bedcore.runtime.workers import in_threads
+from pages.components.assets import asset
 from pages.components.charts import sweep
 from pages.components.compute.calls import directly
 from pages.components.frame.controls import Choice, Slider, on_step, round_step
-from pages.components.page import asset
 from pages.components.standalone.document import Document, Stops
 from pages.components.standalone.pictures import picture
 from pages.components.views.lessons import lesson_pictures, lesson_words

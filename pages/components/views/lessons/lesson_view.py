@@ -1,7 +1,8 @@
 """One step of a lesson: predict, reveal, explain."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from bedcore.plan import Plan
 from bedcore.report.charts.figure import Figure
 from bedcore.report.outlets import html
 from pages.components import scenes
+from pages.components.frame.buttons import button
 from pages.components.frame.controls import Choice, Control, Number, Toggle, Whole
 from pages.components.page import Page
 from pages.components.views.lessons import lesson_pictures, lesson_words
@@ -30,12 +32,6 @@ class _Guess(Number):
 
     def shown(self, value: Any, text: str | None) -> Any:
         return value
-
-    def widget(self, value: Any, **common: Any) -> None:
-        low = float(self.low)
-        high = float(self.high)
-        step = float(self.step)
-        st.number_input(min_value=low, max_value=high, value=None, step=step, format="%g", **common)
 
 
 def _lessons(page: Page) -> dict[str, Lesson]:
@@ -83,8 +79,8 @@ def prediction(step: Step, plan: Plan) -> Control:
     )
 
 
-def _navigation(page: Page, lessons: dict[str, Lesson]) -> None:
-    """Back and Next run through all lessons, and on to the game.
+def _navigation(page: Page, lessons: dict[str, Lesson]) -> Callable[[str], None]:
+    """Back and Next run through all lessons, and on to the game. It gives what draws another Next.
 
     Disabled, they would drop the keyboard's focus.
     """
@@ -118,9 +114,10 @@ def _navigation(page: Page, lessons: dict[str, Lesson]) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         page.draw("lesson", keeping=[], label_visibility="collapsed", width=340)
-        st.button("Back", icon=":material/chevron_left:", key="back", on_click=go_by, args=(-1,))
-        st.button(onward, icon=":material/chevron_right:", key="next", on_click=go_by, args=(1,))
+        button("Back", partial(go_by, -1), "back", icon=":material/chevron_left:")
+        button(onward, partial(go_by, 1), "next", icon=":material/chevron_right:")
         st.caption(f"Step {page['step']} of {count}", width="content")
+    return partial(button, onward, partial(go_by, 1), icon=":material/chevron_right:")
 
 
 def _asking(page: Page, step: Step, live: dict[str, Any], guess: tuple[float, ...]) -> None:
@@ -183,6 +180,14 @@ def _picturing(page: Page, result: WorkedStep, guess: tuple[float, ...]) -> None
         _in_a_row(page, close_ups)
 
 
+def _reveal(page: Page) -> None:
+    """The button is never disabled, since a choice may be on its way to the server."""
+    if page.latest("guess") == "" and page.shows("guess"):
+        st.toast("Choose an answer first.")
+    else:
+        page.set(revealed=True)
+
+
 def show(page: Page) -> None:
     lessons = _lessons(page)
     if not lessons:
@@ -203,7 +208,7 @@ def show(page: Page) -> None:
     page.add(*step.offered().values(), prediction(step, step.plan()))
     page.ready()
     live = {key: page[key] for key in step.controls}
-    _navigation(page, lessons)
+    draw_next = _navigation(page, lessons)
     guess = (page["guess"],) if step.predict == "position" and page["guess"] is not None else ()
     text, pictures = st.columns(WIDTHS, gap="medium")
     with text, st.container(key="lesson-text"):
@@ -212,17 +217,16 @@ def show(page: Page) -> None:
         # The controls come before all that they change, so that they stay under the hand.
         with st.container(horizontal=True, gap="medium"):
             page.draw(*step.controls if revealed else ["guess"])
-        st.button(
-            "Predict again" if revealed else "Reveal",
-            key="reveal",
-            type="primary",
-            disabled=not revealed and page["guess"] == "" and page.shows("guess"),
-            on_click=page.set,
-            kwargs={"revealed": not revealed} | dict.fromkeys(step.controls if revealed else ()),
-        )
+        if revealed:
+            again = page.setting(revealed=None, **dict.fromkeys(step.controls))
+            button("Predict again", again, "reveal", type="primary")
+        else:
+            button("Reveal", partial(_reveal, page), "reveal", type="primary")
         result = _telling(page, step, live) if revealed else None
     with pictures:
         if result:
             _picturing(page, result, guess)
         else:
             _asking(page, step, live, guess)
+    if revealed:
+        draw_next("next-below")

@@ -17,6 +17,7 @@ from bedcore.report.charts.figure import Figure
 from bedcore.report.outlets import html
 from bedcore.report.report import Report
 from pages.components.frame import markdown
+from pages.components.frame.buttons import button
 from pages.components.page import Page
 from pages.components.share import exports, sharing
 
@@ -67,7 +68,7 @@ def show(page: Page, plan: Plan) -> None:
             "These two bounds need the likelihood of the data given the answer, which only "
             f"“{everything}” has."
         )
-        st.button(f"Ask about: {everything}", on_click=page.set, kwargs={"question": None})
+        button(f"Ask about: {everything}", page.setting(question=None))
         return
     problem = scenario.problem
     if refusal := REGISTRY["vnmc"].refusal(problem) or REGISTRY["ace"].refusal(problem):

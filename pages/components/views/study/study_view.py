@@ -4,12 +4,13 @@ import itertools
 import time
 import zlib
 from dataclasses import asdict, replace
+from functools import partial
 from html import escape
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from bedcore import progress
 from bedcore.arrays import Array
 from bedcore.errors import InputError
 from bedcore.estimators import REGISTRY, able
@@ -27,9 +28,11 @@ from bedcore.stored import studies
 from bedcore.stored.digest import is_digest_of
 from bedcore.stored.study_file import from_csv
 from pages.components.charts import among_random, comparison
+from pages.components.compute import calls
 from pages.components.frame import choosers, markdown
+from pages.components.frame.buttons import button
 from pages.components.frame.controls import Control, Levels
-from pages.components.frame.uploads import uploader
+from pages.components.frame.uploads import held_upload, release
 from pages.components.page import Page
 from pages.components.settings import count_reader, plan_from
 from pages.components.share import exports, sharing
@@ -90,8 +93,17 @@ def add_controls(page: Page, base: Scenario) -> None:
     )
 
 
+def _run(plan: Plan, name: str, budget: int, seed: int) -> list[Row]:
+    return studies.run_study(plan, [name], [budget], [seed])
+
+
 def _runs(plan: Plan, names: tuple[str, ...], budget: int, seed: int) -> list[Row]:
-    return studies.run_study(plan, names, [budget], [seed])
+    """Each estimator's is cached by itself, so that removing one repeats none of the others."""
+    return [
+        row
+        for name in progress.each(names)
+        for row in calls.directly(_run, plan, name, budget, seed)
+    ]
 
 
 def _study(page: Page, place: DeltaGenerator, request: Request, heavy: bool) -> list[Row]:
@@ -122,6 +134,19 @@ def _token(*request: object) -> str:
     return f"s{zlib.crc32(repr(request).encode()):x}"
 
 
+def _keep_running(page: Page, request: Request) -> None:
+    """A study that was asked for stays so if it only loses estimators or seeds."""
+    plan, names, largest, seeds = request
+    if earlier := st.session_state.get("study-asked"):
+        is_part = set(names) <= set(earlier[1]) and largest <= earlier[2] and seeds <= earlier[3]
+        if plan == earlier[0] and is_part:
+            page.set(run=_token(*request))
+            page.values["run"] = _token(*request)
+            return
+    if page["run"] == _token(*request):
+        st.session_state["study-asked"] = request
+
+
 def _offer_bounds(page: Page, plan: Plan) -> None:
     """Without a table each receiver's training is much slower, so the study is then of one receiver
     and one seed.
@@ -133,7 +158,7 @@ def _offer_bounds(page: Page, plan: Plan) -> None:
         seeds = 1
     settings = {"compare": names, "largest": 4096, "seeds": seeds, "receivers": plan.receivers}
     settings["run"] = _token(plan, names, 4096, seeds)
-    st.button("Try the variational bounds (slower)", on_click=page.set, kwargs=settings)
+    button("Try the variational bounds (slower)", page.setting(**settings))
 
 
 def _rows(page: Page, plan: Plan, place: DeltaGenerator) -> list[Row]:
@@ -143,6 +168,8 @@ def _rows(page: Page, plan: Plan, place: DeltaGenerator) -> list[Row]:
     request: Request = (plan, page["compare"], page["largest"], page["seeds"])
     slow = set(able(plan.scenario.problem)) - set(study.usual_estimators(plan.scenario))
     small = slow.isdisjoint(page["compare"]) and page["largest"] <= 1024 and page["seeds"] <= 5
+    if not small:
+        _keep_running(page, request)
     waiting = not small and page["run"] != _token(*request)
     for column, key in zip(
         st.columns([2.2, 1, 1], gap="medium"), ("compare", "largest", "seeds"), strict=True
@@ -152,25 +179,28 @@ def _rows(page: Page, plan: Plan, place: DeltaGenerator) -> list[Row]:
     with st.container(horizontal=True, vertical_alignment="center"):
         choosers.offer_more(able(plan.scenario.problem), choosers.on_request(plan.scenario))
         if waiting:
-            st.button(
-                "Run this larger study",
-                type="primary",
-                on_click=page.set,
-                kwargs={"run": _token(*request)},
-            )
-            st.caption("Until then, the small live study is shown.", width="content")
+            button("Run this larger study", page.setting(run=_token(*request)), type="primary")
+            st.caption("Until then, a small study of quick estimators is shown.", width="content")
         elif not set(BOUNDS) & set(page["compare"]):
             _offer_bounds(page, plan)
     if waiting:
-        request = (plan, page.controls["compare"].default, 1024, page.controls["seeds"].default)
+        quick = tuple(name for name in page["compare"] if name not in slow)
+        request = (
+            plan,
+            quick or page.controls["compare"].default,
+            1024,
+            page.controls["seeds"].default,
+        )
     return _study(page, place, request, heavy=not (small or waiting) or plan.receivers > 3)
 
 
-def _opened(file: object) -> list[Row] | None:
-    if not isinstance(file, UploadedFile):
+def _opened() -> list[Row] | None:
+    meaning = "It is shown in place of the live study."
+    file = held_upload("study", "A CSV from `bedcore study`", type=["csv"], help=meaning)
+    if file is None:
         return None
     try:
-        rows = from_csv(decode(file.getvalue(), None, Notes(file.name)), file.name)
+        rows = from_csv(decode(file.content, None, Notes(file.name)), file.name)
         if (
             len({row.settings for row in rows}) != 1
             or len(rows) > study.MAX_RUNS
@@ -178,8 +208,10 @@ def _opened(file: object) -> list[Row] | None:
         ):
             raise InputError(f"{file.name} must hold the runs of exactly one study.")
     except InputError as error:
+        release("study")
         st.error(markdown.plain(str(error)))
         return None
+    button(markdown.plain(f"Close {file.name}"), partial(release, "study"), "close-study")
     return rows
 
 
@@ -231,14 +263,7 @@ def show(page: Page, plan: Plan) -> None:
     controls = st.container()
     table = st.container()
     with st.expander("Open a study from the command line"):
-        rows = _opened(
-            uploader(
-                "study",
-                "A CSV from `bedcore study`",
-                ["csv"],
-                help="It is shown in place of the live study.",
-            )
-        )
+        rows = _opened()
     with controls:
         rows = rows or _rows(page, plan, top)
     is_of_plan = is_digest_of(rows[0].settings, plan)

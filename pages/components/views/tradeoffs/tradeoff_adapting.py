@@ -24,6 +24,7 @@ from pages.components import scenes
 from pages.components.charts import live_curves, posteriors
 from pages.components.compute import calls
 from pages.components.frame import markdown
+from pages.components.frame.buttons import button
 from pages.components.frame.controls import Control
 from pages.components.page import Page
 from pages.components.scenario_view import MOST_IN_A_ROW
@@ -91,9 +92,7 @@ def _one_survey(page: Page, plan: Plan) -> list[Figure]:
         # One button, since one that is disabled drops the keyboard's focus.
         place = markdown.plain(f"Place the best next {words.noun(scenario)}")
         label, after = ("Start again", None) if best is None else (place, [*placed, best])
-        st.button(
-            label, key="place-next", type="primary", on_click=page.set, kwargs={"placed": after}
-        )
+        button(label, page.setting(placed=after), "place-next", type="primary")
         st.caption(
             f"{len(placed)} of {plan.receivers} placed. Or click the curve to choose for yourself.",
             width="content",

@@ -13,11 +13,10 @@ from bedcore.report.tradeoffs import fronts
 from bedcore.results.tradeoffs.views import VIEWS
 from bedcore.scenarios.base import Scenario
 from bedcore.stored.units import noise_unit
-from pages.components.frame.controls import Control, Number, Whole
+from pages.components.frame.controls import Choice, Control, Number, Whole
 from pages.components.frame.editor import edit_table
-from pages.components.frame.starts import starts_of
 from pages.components.page import Page
-from pages.components.settings import MOST_BUTTONS, Question, question_in
+from pages.components.settings import MOST_BUTTONS, question_in
 from pages.components.views.tradeoffs.tradeoff_parts import Shown, picked, picking, with_note
 
 
@@ -43,7 +42,6 @@ def controls(base: Scenario) -> list[Control]:
     # With one question both are "all", and the page hides their view.
     *_, first, other = ("all", *names)
     buttons = len(names) <= MOST_BUTTONS
-    threshold = starts_of(base).open_threshold
     return [
         _Sensors(
             "sensors",
@@ -53,23 +51,21 @@ def controls(base: Scenario) -> list[Control]:
             unit=noise_unit(base),
         ),
         Number("budget", "Budget", "In the same unit as the prices.", 6.0, 0, 1e12, 1),
-        Question(
+        Choice(
             "first",
             "One question",
             "Its information runs across the chart.",
             first,
             names,
             buttons,
-            threshold,
         ),
-        Question(
+        Choice(
             "other",
             "The other question",
             "Its information runs up the chart.",
             other,
             names,
             buttons,
-            threshold,
         ),
         Whole("pick", "Point on the front", "", 0, 0, 1000),
     ]

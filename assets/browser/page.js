@@ -1,0 +1,57 @@
+// The dashboard's one script. It keeps each slot on the frame that its slider names, and each chart drawn.
+const MOST_BOOKS = 6;
+const books = new Map();
+let isUnfolded = false;
+
+function takeFrames() {
+  for (const { book, ...frames } of window.bedcoreFrames?.splice(0) ?? []) {
+    const flipbook = books.get(book) ?? new Flipbook();
+    flipbook.add(frames);
+    books.delete(book);
+    books.set(book, flipbook);
+  }
+  for (const old of [...books.keys()].slice(0, -MOST_BOOKS)) books.delete(old);
+}
+
+function follow() {
+  takeFrames();
+  let isAhead = false;
+  for (const slot of document.querySelectorAll("[data-book]")) {
+    const { book, slider, drawn } = slot.dataset;
+    books.get(book)?.show(slot, document.querySelector(slider)?.getAttribute("aria-valuetext") ?? drawn);
+    isAhead ||= slot.dataset.shown !== drawn && !slot.closest(".st-key-sweep");
+  }
+  // The style sheet then hides what the server has yet to bring up to date.
+  document.documentElement.toggleAttribute("data-ahead", isAhead);
+  if (isUnfolded) for (const each of document.querySelectorAll("details.more:not([open])")) each.open = true;
+  drawCharts();
+}
+
+// A sweep's slider is our own. A drag over the rows of its charts moves it too.
+function sweepTo(index) {
+  const slider = document.querySelector(".sweep input");
+  slider.value = index;
+  slider.setAttribute("aria-valuetext", JSON.parse(slider.dataset.names)[index]);
+}
+
+function dragOverRows({ buttons, clientX, clientY }) {
+  const row = buttons === 1 ? document.elementFromPoint(clientX, clientY)?.__data__?.datum?.row : undefined;
+  if (row !== undefined) sweepTo(row);
+}
+
+document.addEventListener("input", ({ target }) => target.matches(".sweep input") && sweepTo(target.value));
+document.addEventListener("pointerdown", dragOverRows);
+document.addEventListener("pointermove", dragOverRows);
+document.addEventListener("click", ({ target }) => {
+  const details = target.closest?.("details.more > summary")?.parentElement;
+  if (details) isUnfolded = !details.open;
+});
+window.addEventListener("bedcore-frames", follow);
+new MutationObserver(follow).observe(document.body, { subtree: true, childList: true, attributeFilter: ["aria-valuetext"] });
+
+export default function ({ data, setStateValue }) {
+  document.cookie = `${data.cookie}; path=/; SameSite=Strict`;
+  clicks.connect(data, setStateValue);
+  loadVega(data.vega);
+  follow();
+}
