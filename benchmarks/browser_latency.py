@@ -58,13 +58,13 @@ def _step_up(name: str, steps: int = 1) -> Callable[[Page], None]:
 
 
 def _other_question(page: Page) -> None:
-    page.get_by_test_id("stButtonGroup").locator("button").nth(1).click()
+    page.get_by_test_id("stButtonGroup").get_by_role("radio").nth(1).click()
 
 
 def _other_estimator(page: Page) -> None:
     page.get_by_role("combobox", name="Estimator").click()
     time.sleep(0.4)
-    page.get_by_role("option", name="Nested MC with reuse").click()
+    page.get_by_role("option", name="Nested Monte Carlo").click()
 
 
 CHANGES = {

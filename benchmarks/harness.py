@@ -98,4 +98,4 @@ def redraw(page: Page) -> Iterator[None]:
     """Waits until what is done inside has led to a whole new page."""
     last = page.evaluate("document.querySelector('#drawn')?.dataset.run ?? ''")
     yield
-    page.wait_for_function(DRAWN, arg=last, timeout=180_000, polling=20)
+    page.wait_for_function(DRAWN, arg=last, timeout=120_000, polling=20)

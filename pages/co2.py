@@ -22,15 +22,11 @@ own_tabs = {
 view = ScenarioView(page, Co2(), own_tabs)
 page.add(interrogation.CONTROL)
 page.ready()
+if not is_heavy(view.plan):
+    for plan in interrogation.plans(page, view.plan):
+        page.begin(results.outcome, plan)
 sidebar(page, first=["threshold"])
 
-if not is_heavy(view.plan):  # Side by side, and before anything is drawn.
-    page.attempt_each(
-        results.outcome,
-        interrogation.plans(page, view.plan),
-        is_heavy,
-        "Designing for each question",
-    )
 view.solve()
 view.prepare()
 view.answer()

@@ -42,11 +42,12 @@ page.add(
     )
 )
 page.ready()
+plan = view.plan
+if not is_heavy(plan):
+    page.begin(rivals.by_shortcut, plan)
 sidebar(page, first=["separation"])
 
-plan = view.plan
-with page.starting(rivals.by_shortcut, () if is_heavy(plan) else (plan,)):
-    view.solve()
+view.solve()
 name = REFEREE if plan.method.estimator == "dn" else plan.method.estimator
 its, other = names = PLAIN_NAMES if page.presenting else ("D_N", name)
 

@@ -26,6 +26,7 @@ from pages.components import scenes
 from pages.components.assets import ASSETS, asset
 from pages.components.charts import comparison, learned, live_curves, posteriors, sweep
 from pages.components.charts.offer import offer
+from pages.components.compute import results
 from pages.components.following import Following, Frame
 from pages.components.frame import markdown
 from pages.components.frame.buttons import button
@@ -34,6 +35,7 @@ from pages.components.frame.opening import refuse_failing_settings
 from pages.components.page import Page, script_of
 from pages.components.settings import (
     address_of,
+    is_heavy,
     offer_able_methods,
     plan_controls,
     plan_from,
@@ -77,6 +79,8 @@ class ScenarioView:
         page.add(*plan_controls(base))
         refuse_failing_settings(page, base)
         self.plan = plan_from(page.values, base)
+        if not is_heavy(self.plan):  # The sidebar is drawn meanwhile.
+            page.begin(results.outcome, self.plan)
         offer_able_methods(page, self.plan)
         page.controls["receivers"] = replace(page.controls["receivers"], clears=("step",))
         scenes.show_meanwhile(page, self.plan)

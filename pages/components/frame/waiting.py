@@ -1,9 +1,8 @@
 """A page's waits for its computations, and what the visitor sees meanwhile."""
 
 import time
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import wait
-from contextlib import ExitStack, contextmanager
 from html import escape
 from typing import Any, TypeVar
 
@@ -49,6 +48,7 @@ class Waiting:
         self._stand_in: Callable[[], None] | None = None
         self._status = ""
         self._status_due = self.began + PATIENCE
+        self._begun: list[Job] = []
         self._step: tuple[str, float] | None = None
         self._progress = st.container(key="progress").empty()
         self._stand_in_place = st.empty()
@@ -99,6 +99,8 @@ class Waiting:
         with submit(function, *arguments, turn=self.began, heavy=heavy, keep=keep) as job:
             while not wait([job], _pause()).done:
                 give_way()
+                for each in self._begun:
+                    each.left_at = time.monotonic()
                 if time.monotonic() < self._status_due:
                     continue
                 if self.watched and catalogue.has_changed(self.watched):
@@ -110,14 +112,11 @@ class Waiting:
         self._end_report()
         return job.result()
 
-    @contextmanager
-    def starting(self, function: Callable[[T], Any], arguments: Iterable[T]) -> Iterator[None]:
-        """Begins quick computations that the block will ask for, so that they run side by side."""
-        with ExitStack() as stack:
-            for argument in arguments:
-                if known(function, argument) is None:
-                    stack.enter_context(submit(function, argument, turn=self.began))
-            yield
+    def begin(self, function: Callable[..., Any], *arguments: Hashable) -> None:
+        """Starts a quick computation that the page will ask for. It is kept up while that waits."""
+        if known(function, *arguments) is None:
+            with submit(function, *arguments, turn=self.began) as job:
+                self._begun.append(job)
 
     def attempt_each(
         self,
@@ -130,10 +129,11 @@ class Waiting:
         found: list[T | str] = []
         for index, argument in enumerate(arguments):
             self._step = (message, index / len(arguments))
-            quick = [each for each in arguments[index : index + 2] if not heavy(each)]
+            for each in arguments[index : index + 2]:
+                if not heavy(each):
+                    self.begin(function, each)
             try:
-                with self.starting(function, quick):
-                    found.append(self.attempt(function, argument, heavy=heavy(argument)))
+                found.append(self.attempt(function, argument, heavy=heavy(argument)))
             except InputError as error:
                 found.append(str(error))
         self._step = None
