@@ -14,6 +14,8 @@ from playwright.sync_api import Page
 from benchmarks.harness import SCENARIO_PAGES, Server, chromium, redraw, server
 
 WATCH = """() => {
+    if (window.isWatched) return;
+    window.isWatched = true;
     for (const name of ['keydown', 'pointerup'])
         document.addEventListener(name, () => { window.moved = performance.now() }, true);
     new MutationObserver(changes => {
@@ -83,6 +85,19 @@ def seconds_to_draw(page: Page, change: Callable[[Page], None]) -> float:
         change(page)
     time.sleep(0.7)
     return page.evaluate("(window.changed - window.moved) / 1000")
+
+
+def move(page: Page, key: str) -> float:
+    """Of the slider that has the focus."""
+    return seconds_to_draw(page, lambda page: page.keyboard.press(key))
+
+
+def moves(page: Page, url: str, keys: list[str]) -> list[float]:
+    """Of the noise slider."""
+    open_page(page, url)
+    time.sleep(1.5)
+    page.get_by_role("slider", name="Noise").focus()
+    return [move(page, key) for key in keys]
 
 
 @contextmanager

@@ -52,7 +52,7 @@ class Student:
         self.page, self.query = "", ""
         self.sliders: dict[str, Any] = {}
         self.reminder = ""
-        """The fragment that a browser would run again, to look at a background search."""
+        """Of an older checkout: the fragment that its browser would run again on a timer."""
 
     def _read(self, element: Any) -> None:
         kind = element.WhichOneof("type")
@@ -65,14 +65,20 @@ class Student:
 
     async def run(self, request: BackMsg) -> float:
         request.rerun_script.page_name, request.rerun_script.query_string = self.page, self.query
+        # With a browser's address, the server goes on to make frames and a closer search.
+        request.rerun_script.context_info.url = f"http://127.0.0.1/{self.page}"
         start, self.reminder = time.perf_counter(), ""
+        has_begun = False
         if not request.rerun_script.fragment_id:
             self.sliders = {}
         await self.socket.send(request.SerializeToString())
         while True:
             message = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), TIMEOUT))
             kind = message.WhichOneof("type")
-            if kind == "delta" and message.delta.HasField("new_element"):
+            if kind == "new_session":
+                is_fragment = bool(message.new_session.fragment_ids_this_run)
+                has_begun = is_fragment == bool(request.rerun_script.fragment_id)
+            elif kind == "delta" and message.delta.HasField("new_element"):
                 self._read(element := message.delta.new_element)
                 if element.bidi_component.component_name == "remind":
                     self.reminder = message.delta.fragment_id
@@ -80,6 +86,7 @@ class Student:
                 self.query = message.page_info_changed.query_string
             elif (
                 kind == "script_finished"
+                and has_begun
                 and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
             ):
                 return time.perf_counter() - start
@@ -95,7 +102,10 @@ class Student:
             request = BackMsg()
             request.rerun_script.fragment_id = self.reminder
             await self.run(request)
-        await asyncio.sleep(end - time.monotonic())
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(end - time.monotonic()):
+                while True:  # Frames.
+                    await self.socket.recv()
 
     async def move(self, rng: random.Random, labels: str) -> float:
         """A slider whose label matches, to any of its values.

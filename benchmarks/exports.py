@@ -11,8 +11,21 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.browser_latency import STEP
 from benchmarks.harness import chromium
+
+STEP = """async slider => {
+    const painted = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+    const times = [];
+    for (let index = 0; index <= slider.max; index++) {
+        await painted();
+        const start = performance.now();
+        slider.value = index;
+        slider.dispatchEvent(new Event('input', {bubbles: true}));
+        await painted();
+        times.push(performance.now() - start);
+    }
+    return times;
+}"""
 
 NAMES = ("source-location", "avo", "co2", "dn-failure", "network")
 PROBLEMS = sorted(map(str, (Path(__file__).parent.parent / "assets" / "problems").glob("*.py")))

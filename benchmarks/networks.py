@@ -18,7 +18,7 @@ from bedcore.optimisers import baselines
 from bedcore.plan import Plan
 from bedcore.seismic import coverage
 from bedcore.seismic.network.scenario import Network
-from benchmarks.browser_latency import WATCH, move, open_page
+from benchmarks.browser_latency import move, open_page
 from benchmarks.harness import chromium, server
 from benchmarks.simulated_picks import World, write
 
@@ -207,7 +207,6 @@ def browser(folder: Path) -> None:
                 for seed, query in enumerate(QUERIES if run == 2 else ()):
                     open_page(page, f"{running.url}/{name}?{query}&seed={seed}")
                     time.sleep(1.5)
-                    page.evaluate(WATCH)
                     page.get_by_role("slider", name="Pick noise").focus()
                     times = [move(page, "ArrowLeft") for _ in range(6)]
                     print(

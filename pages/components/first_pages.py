@@ -17,7 +17,7 @@ def compute_first_pages() -> None:
 
     A server of a user's own problem opens on that.
     """
-    threading.Thread(target=directly, args=(vega.script,), daemon=True).start()
+    threading.Thread(target=vega.script, daemon=True).start()
     compile_particles()
     for mark in marks.ORDER:
         marks.template(mark)

@@ -14,8 +14,10 @@ import streamlit as st
 from bedcore.errors import InputError
 from bedcore.estimators.base import Scores
 from bedcore.plan import Plan
+from bedcore.report import words
 from bedcore.report.charts.figure import Figure
 from bedcore.results.result import Result
+from bedcore.scenarios.base import Scenario
 from pages.components.compute import results
 from pages.components.compute.calls import Compute
 from pages.components.compute.jobs import EXECUTOR
@@ -24,7 +26,7 @@ from pages.components.frame import browser, waiting
 from pages.components.frame.controls import Levels
 from pages.components.frame.state import UNIT
 from pages.components.page import Page
-from pages.components.settings import is_heavy
+from pages.components.settings import is_heavy, plan_from
 
 SLIDER = ".st-key-noise-slider input[type=range]"
 NOT_IN_FRAMES = ("noise", "noise" + UNIT, "sweep")
@@ -48,10 +50,11 @@ class Frame:
 
 
 class Following:
-    def __init__(self, page: Page, frame: Frame) -> None:
+    def __init__(self, page: Page, base: Scenario, frame: Frame) -> None:
         noise = page.controls["noise"]
         assert isinstance(noise, Levels)
         self.page = page
+        self.base = base
         self.frame = frame
         self._noise = noise
         self._slots: list[Callable[[Frame], str]] = []
@@ -82,6 +85,16 @@ class Following:
         frame = Frame.of(self._plan_at(noise), waiting.when_idle)
         return [draw(frame) for draw in self._slots]
 
+    def _search_next_door(self) -> None:
+        """One receiver more or fewer, and the other questions, are what visitors try next."""
+        page = self.page
+        count = self.frame.plan.receivers
+        changes: list[dict[str, object]] = [{"receivers": count + 1}, {"receivers": count - 1}]
+        changes += [{"question": each} for each in words.question_names(self.base)]
+        for change in changes:
+            with suppress(InputError, waiting.TooSlowError):
+                Frame.of(plan_from(page.values | change, self.base), waiting.when_idle)
+
     def _send_frames(self) -> None:
         """First all that the server has already, and then each as it is made."""
         waiting.let_browser_draw()
@@ -98,6 +111,7 @@ class Following:
         for noise in stops:
             add(noise, made[noise] or [])
         send("made")
+        self._search_next_door()
         for noise in sorted(stops, key=lambda each: abs(stops.index(each) - here)):
             if not made[noise]:
                 # The slider is then an ordinary one at that value.

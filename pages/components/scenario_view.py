@@ -118,7 +118,7 @@ class ScenarioView:
         except InputError as error:
             self.page.draw("question", "threshold")  # The way out of some refusals.
             self.page.refuse(error)
-        self._following = Following(self.page, self.frame)
+        self._following = Following(self.page, self.base, self.frame)
         self.outcome = self.frame.result
         self.design = self.outcome.design
         self.placed = self.design[: self.step - 1]

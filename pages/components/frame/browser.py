@@ -9,7 +9,7 @@ from streamlit.runtime.scriptrunner import RerunData, get_script_run_ctx
 
 from bedcore.report.charts import vega
 from pages.components.assets import asset
-from pages.components.compute.calls import directly
+from pages.components.compute.calls import quietly
 from pages.components.flipbook import Flipbook
 from pages.components.frame.gestures import BROWSER
 from pages.components.frame.session import COOKIE, session
@@ -27,9 +27,12 @@ def is_there() -> bool:
 
 
 def _vega_url() -> str:
-    """Relative to the page, so that it holds behind a proxy too."""
+    """Relative to the page, so that it holds behind a proxy too.
+
+    Call it as a job: a file that a page's own thread enters goes with that page.
+    """
     files = runtime.get_instance().media_file_mgr
-    return "." + files.add(directly(vega.script), "text/javascript", "vega")
+    return "." + files.add(vega.script(), "text/javascript", "vega")
 
 
 def connect() -> None:
@@ -38,7 +41,7 @@ def connect() -> None:
         "cookie": f"{COOKIE}={visit.visitor}",
         "log": visit.gestures.log,
         "lastClick": visit.gestures.last_click,
-        "vega": _vega_url() if is_there() else "",
+        "vega": quietly(_vega_url) if is_there() else "",
     }
     script = "".join(asset(f"browser/{name}.js") for name in SCRIPTS)
     mount = st.components.v2.component("bedcore", js=script, isolate_styles=False)
