@@ -68,27 +68,22 @@ class Student:
         # With a browser's address, the server goes on to make frames and a closer search.
         request.rerun_script.context_info.url = f"http://127.0.0.1/{self.page}"
         start, self.reminder = time.perf_counter(), ""
-        has_begun = False
+        end = ForwardMsg.FINISHED_SUCCESSFULLY
+        if request.rerun_script.fragment_id:
+            end = ForwardMsg.FINISHED_FRAGMENT_RUN_SUCCESSFULLY
         if not request.rerun_script.fragment_id:
             self.sliders = {}
         await self.socket.send(request.SerializeToString())
         while True:
             message = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), TIMEOUT))
             kind = message.WhichOneof("type")
-            if kind == "new_session":
-                is_fragment = bool(message.new_session.fragment_ids_this_run)
-                has_begun = is_fragment == bool(request.rerun_script.fragment_id)
-            elif kind == "delta" and message.delta.HasField("new_element"):
+            if kind == "delta" and message.delta.HasField("new_element"):
                 self._read(element := message.delta.new_element)
                 if element.bidi_component.component_name == "remind":
                     self.reminder = message.delta.fragment_id
             elif kind == "page_info_changed":
                 self.query = message.page_info_changed.query_string
-            elif (
-                kind == "script_finished"
-                and has_begun
-                and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
-            ):
+            elif kind == "script_finished" and message.script_finished == end:
                 return time.perf_counter() - start
 
     async def open(self, page: str, query: str) -> float:
