@@ -13,6 +13,7 @@ page.add(*idea.CONTROLS)
 page.ready()
 welcome.show(page)
 idea.show(page)
+welcome.further(page)
 st.caption(
     "After Strutz and Curtis (2024), *Geophysical Journal International* 236(3), doi "
     "10.1093/gji/ggad492."

@@ -15,6 +15,7 @@ from bedcore.errors import InputError, choice, number, quoted, whole
 from bedcore.estimators import REFEREE, REGISTRY, require_able
 from bedcore.estimators.base import Estimator
 from bedcore.estimators.refining import REFINING
+from bedcore.problems import lists
 from bedcore.table import MAX_SAMPLES, MIN_SAMPLES
 
 if TYPE_CHECKING:
@@ -82,10 +83,15 @@ class Referee(Method):
     refines = True
 
 
+def stretch_entries(text: str) -> list[str]:
+    """The text of each stretch in a list."""
+    return lists.entries(text, lambda entry: parse_stretches([entry.split(":")]))
+
+
 def parse_stretches(stretches: Any) -> tuple[tuple[float, float], ...]:
     """From pairs of numbers, or from text such as `500:900, 2000:2500`."""
     if isinstance(stretches, str):
-        stretches = [part.strip().split(":") for part in stretches.split(",") if part.strip()]
+        stretches = [part.split(":") for part in stretch_entries(stretches)]
     if not np.iterable(stretches):
         raise InputError(
             f"Excluded stretches must be a list of (from, to) pairs, not {quoted(stretches)}."

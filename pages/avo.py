@@ -22,18 +22,25 @@ view.answer()
 view.controls("question")
 left, right = st.columns(WIDTHS)
 with left:
-    view.curve(200)
-    view.scene(230)
+    view.curve(225)
+    view.scene(240)
 with right:
-    view.survey(170)
+    view.survey(225)
     if page["question"] == "above":
         page.draw("threshold")
     view.truth_sliders()
-    view.show(page.compute(scenes.geometry, view.plan, view.design[: view.step], 150))
+
+
+def geometry() -> None:
+    with st.columns(2)[0]:
+        view.show(page.compute(scenes.geometry, view.plan, view.design[: view.step], 170))
+
+
 view.tabs(
     "avo",
     {
         "surface": lambda: gradient_views.two(page, view.plan),
         "ten": lambda: gradient_views.ten(page, view.plan),
     },
+    geometry,
 )

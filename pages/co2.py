@@ -34,10 +34,9 @@ view.controls("question", more=lambda: interrogation.offers(view))
 interrogation.side_by_side(view)
 left, right = st.columns(WIDTHS)
 with left:
-    view.scene(215)
-    st.caption(Co2Description(view.plan.scenario).fluid_mixing())
+    view.scene(240)
 with right:
-    view.survey(150)
+    view.survey(130)
     view.truth_sliders()
 
 
@@ -62,4 +61,5 @@ view.tabs(
         "gaussian": lambda: one_gaussian.show(page, interrogation.plans(page, view.plan)),
         "rock": rock_physics,
     },
+    lambda: st.markdown(Co2Description(view.plan.scenario).fluid_mixing()),
 )

@@ -7,6 +7,7 @@ from functools import partial
 import streamlit as st
 
 from bedcore.estimators import REFEREE, REGISTRY
+from bedcore.report.charts.axis import INK
 from bedcore.report.charts.figure import Figure
 from bedcore.report.shortcut import PLAIN_NAMES, against_shortcut
 from bedcore.results import rivals
@@ -17,7 +18,7 @@ from pages.components.compute import results
 from pages.components.following import Frame
 from pages.components.frame.controls import Slider
 from pages.components.page import Page
-from pages.components.scenario_view import ScenarioView
+from pages.components.scenario_view import WIDTHS, ScenarioView
 from pages.components.settings import is_heavy, sidebar
 
 QUESTION = DnFailure().describe().question
@@ -78,6 +79,7 @@ def section(frame: Frame) -> Figure:
     figure = description.background((), None, 225)
     description.mark(figure, other, REGISTRY[name].colour, careful.design)
     description.mark(figure, its, REGISTRY["dn"].colour, cheap.design)
+    figure.rules("", INK, page["at"], size=1)
     return figure
 
 
@@ -92,14 +94,18 @@ if plan.method.estimator != "dn":
 view.answer(lambda frame, shown: tell(shown, rival_of(frame)))
 view.controls()
 
-left, right = st.columns(2)
+left, right = st.columns(WIDTHS)
 with left:
-    view.curve(195, rival_curve)
+    view.curve(220, rival_curve)
     view.picture(section)
 with right:
-    view.picture(lambda frame: cause(frame)[0])
-    view.picture(lambda frame: cause(frame)[1])
+    view.picture(lambda frame: cause(frame)[1].at_height(260))
     page.draw("at")
+
+
+def arrivals() -> None:
+    with st.columns(2)[0]:
+        view.show(cause(view.frame)[0])
 
 
 def one_survey() -> None:
@@ -128,4 +134,4 @@ def at_random() -> None:
     among_random.show(page, random, marked)
 
 
-view.tabs("dn_failure", {"survey": one_survey, "random": at_random})
+view.tabs("dn_failure", {"survey": one_survey, "random": at_random}, arrivals)

@@ -80,7 +80,7 @@ ESTIMATORS = [
         "InfoNCE",
         "contrastive",
         "lower bound",
-        "#44AA99",
+        "#8C564B",
         "Trains a critic to pick the true answer out of K. It cannot exceed ln K.",
     ),
     _learned(
@@ -96,7 +96,7 @@ ESTIMATORS = [
         "Normalising flow",
         "flow",
         "lower bound",
-        "#3399BB",
+        "#00B8C4",
         "The variational posterior with splines in place of Gaussians. Slower.",
         default_samples=50_000,
     ),
@@ -116,7 +116,7 @@ ESTIMATORS = [
         "Adaptive contrastive",
         "proposal",
         "lower bound",
-        "#4477AA",
+        "#5544CC",
         "As variational nested MC, with the truth among the inner samples. It closes in from "
         "below.",
         answers=("all",),
@@ -135,7 +135,7 @@ ESTIMATORS = [
         "Jensen-Shannon critic",
         "ratio",
         "lower bound",
-        "#BB8833",
+        "#FF8877",
         "Trains that critic to tell true pairs from shuffled ones. Steadier, and a little looser.",
     ),
     _learned(
@@ -143,7 +143,7 @@ ESTIMATORS = [
         "Marginal and likelihood",
         "marginal_likelihood",
         "approximation",
-        "#997700",
+        "#667788",
         "Fits mixtures to the data, with and without the answer. With one Gaussian, it is D_N for "
         "any question.",
     ),

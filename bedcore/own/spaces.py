@@ -337,9 +337,9 @@ class _SitesOnLine(Sites, _OwnLine):
 
 
 class _SitesOnMap(Sites, space.Map):
-    def _split(self, text: str) -> list[str]:
+    def entries(self, text: str) -> list[str]:
         """Names may have commas between them too."""
         names = [as_name(part) for part in text.split(",")]
         return (
-            names if all(name and name in self._names for name in names) else super()._split(text)
+            names if all(name and name in self._names for name in names) else super().entries(text)
         )

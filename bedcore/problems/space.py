@@ -3,6 +3,7 @@
 A space knows nothing of what is recorded there.
 """
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
@@ -11,6 +12,7 @@ import numpy as np
 
 from bedcore.arrays import Array, Position, as_design
 from bedcore.errors import InputError, number, quoted
+from bedcore.problems import lists
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,14 +182,15 @@ class Space:
         Text has `,` between those on a line, and `;` between those on a map.
         """
         if isinstance(values, str):
-            values = self._split(values)
+            values = self.entries(values)
         if not np.iterable(values):
             raise InputError(f"Positions must be a list of numbers, not {quoted(values)}.")
         return tuple(self.position(value) for value in values)
 
     # What each shape supplies.
 
-    def _split(self, text: str) -> list[str]:
+    def entries(self, text: str) -> list[str]:
+        """The text of each position in a list."""
         raise NotImplementedError
 
     def position(self, value: Any) -> Position:
@@ -221,8 +224,10 @@ class Line(Space):
     candidates: Array
     continuous: bool
 
-    def _split(self, text: str) -> list[str]:
-        return [part.strip() for part in text.split(",")] if text.strip() else []
+    def entries(self, text: str) -> list[str]:
+        """Also as the pages write them: "7,400 m and 9,800 m"."""
+        bare = re.sub(rf"(?<=\d)\s+{re.escape(self.unit)}\b", "", text) if self.unit else text
+        return lists.entries(re.sub(r"(?<=\d)\s+and\s", "; ", bare), self.position)
 
     def position(self, value: Any) -> Position:
         """Any number from the first candidate to the last."""
@@ -271,7 +276,8 @@ class Map(Space):
     def __init__(self, candidates: Array, continuous: bool) -> None:
         self.candidates, self.continuous = candidates, continuous
 
-    def _split(self, text: str) -> list[str]:
+    def entries(self, text: str) -> list[str]:
+        """They have `;` between them."""
         return [part.strip() for part in text.split(";") if part.strip()]
 
     def position(self, value: Any) -> Position:

@@ -61,11 +61,17 @@ def columns(scenario: Scenario, accuracy: Accuracy) -> dict[str, str]:
     }
 
 
+def by_guessing(accuracy: Accuracy) -> str:
+    """Follows a chance of a right answer, which means little without it."""
+    return f"(guessing gives {amounts.chance(accuracy.guessing)})" if accuracy.guessing else ""
+
+
 def level(scenario: Scenario, accuracy: Accuracy) -> str:
     """Such as "±30 m in epicentre and ±60 m in depth"."""
     doubt = unreliable_mark(accuracy)
     if accuracy.chance is not None:
-        return f"a right yes or no in {amounts.chance(accuracy)} of surveys{doubt}"
+        right = f"a right yes or no in {amounts.chance(accuracy)} of surveys"
+        return words.joined(right, by_guessing(accuracy)) + doubt
     text = (
         words.listed(f"{error} in {name}" for name, error in _errors(scenario, accuracy).items())
         + doubt

@@ -16,19 +16,17 @@ CLEARLY_SMALLER = 0.97
 def _verdict(cheap: Result, careful: Result, names: tuple[str, str]) -> Marked:
     scenario = careful.plan.scenario
     its, other = names
-    gives = [escape(sentences.level(scenario, each.accuracy)) for each in (cheap, careful)]
-    both = f"It gives {gives[0]}; {other}'s gives {gives[1]}."
     if about_level(cheap.score.eig, careful.score.eig):
-        return f"Here, yes: {its}'s design learns <b>about as much as</b> {other}'s. {both}"
+        return f"Here, yes: {its}'s design learns <b>about as much as</b> {other}'s."
     if cheap.score.eig > careful.score.eig:
-        return f"Here, yes: {its}'s design learns <b>more than</b> {other}'s. {both}"
+        return f"Here, yes: {its}'s design learns <b>more than</b> {other}'s."
     share = amounts.percent(1 - cheap.score.eig / careful.score.eig)
     errors = zip(scenario.asked, cheap.accuracy.errors, careful.accuracy.errors, strict=True)
     smaller = [
         escape(each.name) for each, ours, theirs in errors if ours < CLEARLY_SMALLER * theirs
     ]
     despite = "".join(f", despite its smaller {name} error" for name in smaller)
-    return f"Not here: {its}'s design learns <b>{share} less</b>{despite}. {both}"
+    return f"Not here: {its}'s design learns <b>{share} less</b>{despite}."
 
 
 def against_shortcut(shown: Result, other: Result, names: tuple[str, str] = PLAIN_NAMES) -> Report:
@@ -42,12 +40,15 @@ def against_shortcut(shown: Result, other: Result, names: tuple[str, str] = PLAI
     is_cheap = shown.plan.method.estimator == "dn"
     cheap, careful = (shown, other) if is_cheap else (other, shown)
     usual = scenario.describe().report(shown if is_cheap else shown.beside(Role.SHORTCUT, cheap))
-    places = [words.places(scenario, each.design) for each in (cheap, careful)]
-    where = escape(f"By {names[0]}: {places[0]}. By {names[1]}: {places[1]}.", quote=False)
+    where = " ".join(
+        f"By {name}: {words.places(scenario, each.design)}, for "
+        f"{sentences.level(scenario, each.accuracy)}."
+        for name, each in zip(names, (cheap, careful), strict=True)
+    )
     gain = amounts.nats(shown.score.eig, shown.score.stderr)
     return replace(
         usual,
         headline=_verdict(cheap, careful, names),
-        details=[where, *usual.details[1:]],
+        details=[escape(where, quote=False), *usual.details[1:]],
         technical=f"Expected information gain {gain} for {names[0] if is_cheap else names[1]}'s.",
     )

@@ -16,8 +16,8 @@ from bedcore.results.posterior import Posterior
 if TYPE_CHECKING:
     from bedcore.scenarios.base import Scenario
 
-ORDINARY = 0.03
-"""A miss as common as this happens to somebody in every class."""
+RARE = 0.05
+"""The chance of a miss, below which it needs an explanation."""
 
 
 def _miss(scenario: Scenario, result: Posterior) -> str:
@@ -33,13 +33,10 @@ def _miss(scenario: Scenario, result: Posterior) -> str:
     if miss <= 1 or result.warnings:
         return ""
     share = float(result.weights @ (misses >= miss))
-    miss_text = f" It misses by {miss:.1f} error bars"
-    if share < ORDINARY:
-        return f"{miss_text}, which is rare: bad luck, or a truth that the prior hardly expects."
-    return (
-        f"{miss_text}, which is ordinary: this posterior gives a larger miss a chance of "
-        f"{amounts.percent(share)}."
-    )
+    said = f" It misses by {miss:.1f} error bars"
+    if share < RARE:
+        return f"{said}, which is rare: bad luck, or a truth that the prior hardly expects."
+    return f"{said}. A larger miss has a chance of {amounts.percent(share)}."
 
 
 def _yes_or_no(scenario: Scenario, result: Posterior) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
@@ -67,6 +67,8 @@ class Accuracy:
     """The miss that half of the surveys stay within, for each quantity. It is given only if the
     prior's far tail decides one of the `errors`, and is then the figure to quote.
     """
+    guessing: Accuracy | None = field(default=None, compare=False, repr=False)
+    """For a yes/no question: the accuracy with no receiver, which is a chance's yardstick."""
 
     @property
     def facts(self) -> dict[str, Any]:
@@ -293,7 +295,10 @@ def expected_errors(scenario: Scenario, method: Method, receivers: Sequence[Posi
     in_order = tuple(sorted(receivers))
 
     def compute() -> Accuracy:
-        return _of_experiment(scenario, referee_experiment(scenario, method, in_order))
+        found = _of_experiment(scenario, referee_experiment(scenario, method, in_order))
+        if found.chance is None or not in_order:
+            return found
+        return replace(found, guessing=expected_errors(scenario, method, ()))
 
     return _accuracies.get((scenario, estimate.referee_method(scenario, method), in_order), compute)
 

@@ -322,10 +322,16 @@ class ScenarioView:
     def truth_sliders(self) -> None:
         self.page.draw(*self.truth_keys)
 
-    def tabs(self, how: str = "", own: Mapping[str, Callable[[], None]] | None = None) -> None:
+    def tabs(
+        self,
+        how: str = "",
+        own: Mapping[str, Callable[[], None]] | None = None,
+        sketch: Callable[[], object] = lambda: None,
+    ) -> None:
         """Warnings, then the tabs.
 
-        `how` names a text in assets/how. Without one, the docstring serves.
+        `how` names a text in assets/how. Without one, the docstring serves. The `sketch`
+        draws what goes before it.
         """
         page = self.page
         with st.container(key="ahead"):
@@ -335,7 +341,7 @@ class ScenarioView:
             trains = REGISTRY[self.plan.method.estimator].trains
             name, tab = page.tabs("tab", [] if trains and not page.presenting else ["learned"])
             with tab, page.refusing():
-                (self._common_tabs(how) | dict(own or {}))[name]()
+                (self._common_tabs(how, sketch) | dict(own or {}))[name]()
         self._following.finish()
         page.finish()
 
@@ -343,11 +349,11 @@ class ScenarioView:
         """They show only while the slider is ahead of the page, which has warnings of its own."""
         return "" if frame is self.frame else html.cautions(distinct(frame.warnings))
 
-    def _common_tabs(self, how: str) -> dict[str, Callable[[], None]]:
+    def _common_tabs(self, how: str, sketch: Callable[[], object]) -> dict[str, Callable[[], None]]:
         page, plan = self.page, self.plan
         chosen = self.design[self.step - 1]
         return {
-            "how": lambda: self._how(how),
+            "how": lambda: self._how(how, sketch),
             "own": self._own_design,
             "sweep": lambda: sweep.show(page, self.base, plan, self.rival),
             "learned": lambda: learned.show(page, plan, self.placed, chosen, self.truth),
@@ -368,7 +374,8 @@ class ScenarioView:
             self.page, plan, report, tables, code, self.outcome, is_own_view=self.is_own_view
         )
 
-    def _how(self, name: str) -> None:
+    def _how(self, name: str, sketch: Callable[[], object]) -> None:
+        sketch()
         if (ASSETS / "how" / f"{name}.md").is_file():
             explain(self.page, name)
         else:

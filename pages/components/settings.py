@@ -22,6 +22,7 @@ from bedcore.plan import (
     Method,
     Plan,
     parse_stretches,
+    stretch_entries,
 )
 from bedcore.report import amounts, words
 from bedcore.results.accuracy import Accuracy
@@ -34,12 +35,13 @@ from pages.components.frame.buttons import button
 from pages.components.frame.controls import (
     Choice,
     Control,
+    Entries,
     Levels,
     Number,
     Points,
+    Positions,
     Several,
     Slider,
-    Text,
     Whole,
     on_step,
     round_step,
@@ -114,7 +116,7 @@ class _OwnQuestion(Choice):
 
 
 @dataclasses.dataclass(frozen=True)
-class _Stretches(Text):
+class _Stretches(Entries):
     def encode(self, value: Any) -> str:
         return (
             value
@@ -251,19 +253,21 @@ def positions_control(base: Scenario, key: str, label: str, meaning: str) -> Con
             f"{how} {meaning}",
             (),
             "X,Y;X,Y",
-            read=base.make_space().positions,
+            read=space.positions,
+            split=space.entries,
             unit=unit,
         )
     some = base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
     rounded = space.rounded if isinstance(space, OwnSpace) else partial(on_step, step=step)
     example = ", ".join(base.make_space().station(x) or f"{rounded(x):.12g}" for x in some)
-    return Text(
+    return Positions(
         key,
         label,
         f"Positions, with commas between. {meaning}",
         (),
         example,
-        read=base.make_space().positions,
+        read=space.positions,
+        split=space.entries,
         unit=unit,
     )
 
@@ -326,6 +330,7 @@ def plan_controls(base: Scenario) -> list[Control]:
             (),
             "FROM:TO",
             read=parse_stretches,
+            split=stretch_entries,
             unit=units.editable_unit(base, unit),
         ),
         Number(

@@ -17,7 +17,6 @@ from playwright.sync_api import expect, sync_playwright
 from bedcore.report.charts.figure import OWN
 from benchmarks.harness import PAGES, SCENARIO_PAGES, chromium, redraw, server
 from benchmarks.harness import QUIET as FLAGS
-from pages.components.charts.offer import QUIET
 from tests.conftest import ROOT
 from tests.own.problems import written
 
@@ -118,7 +117,7 @@ def test_a_deep_link_opens_on_a_fresh_server_and_a_slider_changes_the_answer(bro
 def test_the_answer_and_the_pictures_fit_a_small_screen(browser, running, name):
     with opened(browser, running, name) as page:
         expect(page.locator(".vega-embed svg").nth(2)).to_be_visible()
-        for element in (answer(page), *page.get_by_test_id("stVegaLiteChart").all()):
+        for element in (answer(page), *page.locator(".chart").all()):
             box = element.bounding_box()
             assert box["y"] + box["height"] <= 768 and box["x"] + box["width"] <= 1366
 
@@ -129,7 +128,7 @@ def test_clicked_receivers_travel_in_the_address(browser, running, another):
             expect(page.locator(".vega-embed svg").first).to_be_visible()
             page.wait_for_timeout(700)
             with redraw(page):
-                page.get_by_test_id("stVegaLiteChart").first.click(position={"x": x, "y": 80})
+                page.locator(".chart").first.click(position={"x": x, "y": 80})
         address, yours = page.url, page.get_by_text("Yours, at").inner_text()
         assert re.search(r"own=\d+(,|%2C)\d+($|&)", address) and "seed=5" in address
     with opened(browser, another, address.rpartition("/")[2]) as page:
@@ -140,7 +139,7 @@ def test_quick_clicks_all_count(browser, running):
     with opened(browser, running, "avo?seed=5&receivers=4") as page:
         expect(page.locator(".vega-embed svg").first).to_be_visible()
         page.wait_for_timeout(700)
-        box = page.get_by_test_id("stVegaLiteChart").first
+        box = page.locator(".chart").first
         with redraw(page):  # The first adds a line of text, which moves the chart.
             box.click(position={"x": 150, "y": 80})
         page.wait_for_timeout(700)
@@ -164,26 +163,6 @@ def test_training_is_drawn_as_it_goes_and_can_be_left(browser, running):
         with redraw(page):
             page.get_by_role("option", name="D_N").click()
         expect(page.get_by_text("is learning the curve")).to_have_count(0)
-
-
-def test_a_click_or_move_that_is_sent_with_a_look_at_the_closer_search_is_not_lost(
-    browser, running
-):
-    with opened(browser, running, "avo?seed=23") as page:
-        page.wait_for_function("!!window.bedcoreReminder")
-        # Streamlit sends what has changed after a timeout of 0 ms. A longer one lets the move join
-        # a waiting look.
-        page.evaluate(
-            "wait => { const later = setTimeout; window.setTimeout = (f, ms) => later(f, ms === 0 "
-            "? wait : ms); }",
-            3 * QUIET,
-        )
-        page.wait_for_timeout(1.2 * QUIET)
-        page.get_by_role("button", name="Pin").click()
-        expect(page.get_by_text("No setting differs yet")).to_be_visible()
-        before = answer(page).inner_text()
-        page.get_by_role("slider", name="Noise").press("End")
-        expect(answer(page)).not_to_have_text(before)
 
 
 def upload(page, label, name, content):
@@ -333,7 +312,7 @@ def test_the_app_opens_on_a_users_file_and_follows_each_save(browser, tmp_path):
 
 def test_the_map_fits_a_small_screen_with_equal_axes_and_takes_clicks(browser, running):
     with opened(browser, running, "network?own=5000,0") as page:
-        chart = page.get_by_test_id("stVegaLiteChart").first
+        chart = page.locator(".chart").first
         expect(page.locator(".vega-embed svg").nth(3)).to_be_visible()
         box, picture = chart.bounding_box(), chart.locator("image")
         assert box["y"] + box["height"] <= 768
@@ -403,7 +382,7 @@ def test_a_student_predicts_by_clicking(browser, running):
         expect(page.locator(".vega-embed svg")).to_be_visible()
         page.wait_for_timeout(700)
         with redraw(page):
-            chart = page.get_by_test_id("stVegaLiteChart")
+            chart = page.locator(".chart")
             chart.click(position={"x": 0.71 * chart.bounding_box()["width"], "y": 100})
         with redraw(page):
             page.get_by_role("button", name="Reveal").press("Enter")

@@ -1,11 +1,11 @@
 import threading
+from concurrent.futures import wait
 from contextlib import ExitStack
 
 import pytest
 
 from bedcore import InputError, progress
-from pages.components.compute import ahead, calls
-from pages.components.compute.jobs import Scheduler
+from pages.components.compute.jobs import SPARE, Executor
 
 
 def until(release, started=None):
@@ -19,79 +19,83 @@ def until(release, started=None):
     return work
 
 
+def has_stopped(executor, job):
+    for _ in range(3000):
+        if job.key not in executor.jobs:
+            return True
+        wait([job], 0.01)
+    return False
+
+
 def test_equal_requests_compute_once():
-    scheduler, release, started = Scheduler(1), threading.Event(), []
+    executor, release, started = Executor(1, 2), threading.Event(), []
     with ExitStack() as stack:
         jobs = [
-            stack.enter_context(scheduler.waiting_for("key", until(release, started), 0))
+            stack.enter_context(executor.submit("key", until(release, started), 0))
             for _ in range(30)
         ]
         release.set()
-        assert all(job.done.wait(30) and job.result == "done" for job in jobs)
-    assert started == [1] and scheduler.results.peek("key") == "done"
+        assert all(job.result(30) == "done" for job in jobs)
+    assert started == [1] and executor.results.peek("key") == "done"
 
 
-def test_heavy_work_queues_and_never_blocks_light_work():
-    scheduler, release = Scheduler(1), threading.Event()
+def test_slow_work_queues_by_its_turn_and_never_blocks_quick_work():
+    executor, release = Executor(1, 2), threading.Event()
     with ExitStack() as stack:
         jobs = [
-            stack.enter_context(
-                scheduler.waiting_for(key, until(release), key, lane=scheduler.heavy)
-            )
-            for key in range(3)
+            stack.enter_context(executor.submit(turn, until(release), turn, slow=True))
+            for turn in (5, 7, 6)
         ]
-        assert [job.place for job in jobs] == [0, 1, 2]
-        with scheduler.waiting_for("light", lambda: 7, 9) as light:
-            assert light.done.wait(30) and light.result == 7
+        assert [executor.place(job) for job in jobs] == [0, 2, 1]
+        with executor.submit("quick", lambda: 7, 9) as quick:
+            assert quick.result(30) == 7
         release.set()
-        assert all(job.done.wait(30) for job in jobs)
+        assert [job.result(30) for job in jobs] == ["done"] * 3
 
 
 def test_abandoned_work_stops_whether_running_or_queued():
-    scheduler, never, started = Scheduler(1), threading.Event(), []
-    with scheduler.waiting_for(1, until(never), 0, lane=scheduler.heavy) as running:
-        with scheduler.waiting_for(2, until(never, started), 0, lane=scheduler.heavy) as queued:
+    executor, never, started = Executor(1, 2), threading.Event(), []
+    with executor.submit(1, until(never), 0, slow=True) as running:
+        with executor.submit(2, until(never, started), 1, slow=True) as queued:
             pass
-        assert queued.done.wait(30) and not started and not running.done.is_set()
-    assert running.done.wait(30) and scheduler.results.peek(1) is None
+        assert not wait([running], 0.4).done
+    assert has_stopped(executor, running) and has_stopped(executor, queued)
+    assert not started and executor.results.peek(1) is None
 
 
 @pytest.mark.parametrize(
     ("error", "message"),
-    [(InputError("No."), "No."), (KeyError("secret"), "This computation failed")],
+    [(InputError("No."), "^No.$"), (KeyError("secret"), "^This computation failed(?!.*secret)")],
 )
 def test_errors_become_messages(error, message):
     def work():
         raise error
 
-    with Scheduler(1).waiting_for("key", work, 0) as job:
-        assert job.done.wait(30) and job.error.startswith(message) and "secret" not in job.error
+    with Executor(1, 2).submit("key", work, 0) as job, pytest.raises(InputError, match=message):
+        job.result(30)
 
 
-def test_background_work_holds_no_one_up_and_is_taken_over_by_whoever_waits():
-    scheduler, release, started = Scheduler(1), threading.Event(), []
-    first = scheduler.in_background(1, until(release))
-    second = scheduler.in_background(2, lambda: started.append(2) or "second")
-    with scheduler.waiting_for(3, lambda: 3, 0, lane=scheduler.heavy) as heavy:
-        assert heavy.done.wait(30) and not started
-    with scheduler.waiting_for(2, lambda: "again", 0) as taken:
-        assert (
-            taken is second
-            and taken.done.wait(30)
-            and taken.result == "second"
-            and not first.done.is_set()
-        )
-    assert first.done.wait(30) and first.result is None, "nobody asked for it again"
+def test_spare_work_gives_way_to_any_other_and_then_goes_on():
+    executor, started = Executor(1, 2), []
+    release, other = threading.Event(), threading.Event()
+    with executor.submit("spare", until(release, started), SPARE) as spare:
+        with executor.submit("picture", until(other), 0) as picture:
+            while spare.has_thread:
+                assert not wait([picture], 0.005).done
+            release.set()
+            assert not wait([spare], 0.1).done
+            other.set()
+            picture.result(30)
+        assert spare.result(30) == "done" and started == [1, 1]
 
 
-def test_working_ahead_fills_the_cache_and_stops_for_any_page(monkeypatch):
-    def visited(value):
-        if value == 2:
-            scheduler.page_began = 8.0
-        return -value
-
-    monkeypatch.setattr(ahead, "SCHEDULER", scheduler := Scheduler(1))
-    monkeypatch.setattr(calls, "SCHEDULER", scheduler)
-    scheduler.page_began = 7.0
-    ahead.work_ahead([(visited, value) for value in (1, 2, 3)], 7.0).join(30)
-    assert calls.known(visited, 1) == -1 and calls.known(visited, 3) is None
+def test_spare_work_that_a_page_comes_to_need_takes_that_pages_turn():
+    executor, release = Executor(1, 2), threading.Event()
+    with (
+        executor.submit("training", until(release), 0, slow=True),
+        executor.submit("frame", lambda: 3, SPARE) as spare,
+    ):
+        assert not wait([spare], 0.1).done
+        with executor.submit("frame", lambda: "again", 1) as needed:
+            assert needed is spare and needed.result(30) == 3
+        release.set()

@@ -8,7 +8,7 @@ import pytest
 
 import bedcore
 from pages.components.assets import ASSETS
-from pages.components.compute.jobs import SCHEDULER
+from pages.components.compute.calls import directly
 from pages.components.frame.controls import Choice, Levels
 from pages.components.views.lessons.lesson_file import read_lesson
 from pages.components.views.lessons.lesson_result import LARGER_ERROR, NO_LONGER, work_out
@@ -21,13 +21,6 @@ STEPS = {
     for path in LESSONS
     for number, step in enumerate(read_lesson(path).step, start=1)
 }
-
-
-def directly(function, *arguments, heavy=False):
-    """With no queue, but with the pages' cache: steps and options ask for many of the same
-    searches.
-    """
-    return SCHEDULER.results.get((function, arguments), lambda: function(*arguments))
 
 
 def values(control):

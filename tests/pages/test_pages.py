@@ -47,11 +47,10 @@ def wait_for_script(runner, timeout, poll=local_script_runner.require_widgets_de
 # packages at every visit.
 local_script_runner.require_widgets_deltas = wait_for_script
 manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
-# The other test worker has the second core, so a helper would only repeat the caches, and working
-# ahead would guess in vain. The servers of the browser tests have both.
+# The other test worker has the second core, so a helper would only repeat the caches. The servers
+# of the browser tests have one.
 HELPER.start = lambda: None
 page_module.redraw_when_saved = lambda stamps: None  # AppTest has no server to start a run.
-Page.work_ahead = lambda page, calls: calls()
 
 
 def run(app):

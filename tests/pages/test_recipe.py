@@ -135,7 +135,7 @@ def test_one_file_gives_the_command_and_the_page(project, dashboard):
         expect(page.get_by_text("A dense body pulls hardest")).to_be_visible()
         # The curve, the data and three posteriors.
         expect(page.locator(".vega-embed svg.marks")).to_have_count(5)
-        for chart in page.get_by_test_id("stVegaLiteChart").all():
+        for chart in page.locator(".chart").all():
             box = chart.bounding_box()
             assert box["y"] + box["height"] <= 768
 

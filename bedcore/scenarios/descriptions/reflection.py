@@ -38,9 +38,12 @@ class ReflectionDescription(Description):
     def background(self, receivers: Sequence[Position], truth: Truth, height: int) -> Figure:
         """With the critical range, if the line reaches it."""
         figure = super().background(receivers, truth, height)
-        start, _, end = self.critical_range()
+        start, middle, end = self.critical_range()
+        # Most rocks have no critical angle if the typical one is at the range's cap.
+        is_of_most = middle < 2 * self.scenario.candidates[-1]
+        label = "critical range" if is_of_most else "critical for the fastest few"
         if start < self.scenario.candidates[-1]:
-            figure.add("stretch", "critical range", x=start, x2=end, colour="#C9A66B", opacity=0.22)
+            figure.add("stretch", label, x=start, x2=end, colour="#C9A66B", opacity=0.22)
         return figure
 
     def geometry(self, receivers: Sequence[Position], colour: str, height: int) -> Figure:

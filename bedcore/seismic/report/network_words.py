@@ -121,7 +121,7 @@ def subject(
     return f"{opening} {words.receivers(len(design), noun)}"
 
 
-def _earlier(before: Performance | None) -> str:
+def _earlier(before: Performance | None, after: Performance) -> str:
     if before is None:
         return ""
     if before.by_picks is None:
@@ -131,7 +131,7 @@ def _earlier(before: Performance | None) -> str:
     errors = " and ".join(map(metres, before.by_picks))
     return (
         f"Before: {errors}."
-        if before.located is None
+        if before.located is None or before.located == after.located
         else f"Before: {amounts.percent(before.located)}, {errors}."
     )
 
@@ -158,7 +158,7 @@ def locating(
         located = f"<b>{amounts.percent(after.located)}</b> of {which} are located,"
     epicentre, depth = map(metres, after.by_picks)
     text = f"{subject}, {located} to <b>{epicentre}</b> in epicentre and <b>{depth}</b> in depth."
-    return words.joined(text, _earlier(before))
+    return words.joined(text, _earlier(before, after))
 
 
 def verdict(

@@ -168,7 +168,7 @@ class Curves:
                 top = self._at(name, chosen)
                 figure.points("" if rivals else "chosen", colour, chosen, top, "triangle-down", 150)
         if rivals:
-            figure.key("each one's choice, beside its earlier ones", "▼", INK)
+            figure.key("each one's choice", "▼", INK)
         elif plan.method.estimator != scenario.referee and scenario.referee in self.scores:
             self._mark_gap(figure)
         if own := self.page.values.get("own", ()):

@@ -22,6 +22,7 @@ from bedcore.report.vocabulary import title_and_description
 from bedcore.runtime import disk_cache
 from bedcore.scenarios import SCENARIOS
 from bedcore.scenarios.base import Scenario
+from pages.components.syntax import parsed
 
 EXAMPLES_FOLDER = Path(__file__).resolve().parents[3] / "assets" / "problems"
 
@@ -48,7 +49,7 @@ class ProblemFile:
     def title(self) -> str:
         """The first paragraph of its docstring, which is read without running anything."""
         try:
-            return title_and_description(ast.get_docstring(ast.parse(self.path.read_bytes())))[0]
+            return title_and_description(ast.get_docstring(parsed(self.path.read_bytes())))[0]
         except (OSError, SyntaxError, ValueError):
             return ""
 

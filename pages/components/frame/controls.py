@@ -9,6 +9,7 @@ import numpy as np
 import streamlit as st
 
 from bedcore.errors import choice, number, whole
+from bedcore.problems import lists
 from pages.components.frame.markdown import plain
 
 
@@ -52,6 +53,10 @@ class Control:
     def parse(self, text: str) -> Any:
         """From the address. Raises InputError."""
         return self.read(text)
+
+    def salvage(self, text: str) -> Any:
+        """The value that stands in for a text that cannot be parsed."""
+        return self.default
 
     def encode(self, value: Any) -> str:
         if isinstance(value, list | tuple):
@@ -203,7 +208,30 @@ class Text(Control):
 
 
 @dataclass(frozen=True)
-class Points(Text):
+class Entries(Text):
+    """A list, in which one bad entry leaves the others standing."""
+
+    split: Callable[[str], list[str]] = field(kw_only=True)
+
+    def salvage(self, text: str) -> Any:
+        good = [entry for entry in self.split(text) if lists.is_readable(entry, self.read)]
+        return tuple(value for entry in good for value in self.read(entry))
+
+
+@dataclass(frozen=True)
+class Positions(Entries):
+    """On a line."""
+
+    def encode(self, value: Any) -> str:
+        """Typed by itself, "1,143" is one place, as the page writes it. In a link it is two."""
+        if not isinstance(value, str):
+            return super().encode(value)
+        grouped = lists.without_thousands(value)
+        return grouped if lists.is_readable(grouped, self.read) else value
+
+
+@dataclass(frozen=True)
+class Points(Entries):
     """Positions on a map."""
 
     def encode(self, value: Any) -> str:

@@ -45,7 +45,7 @@ class State:
         self.values: dict[str, Any] = {}
         self.problems: list[str] = []
         self.unreadable: dict[str, str] = {}
-        """By key: why a value in the address gave way to its default."""
+        """By key: why a value in the address gave way to another."""
         self._drawn: set[str] = set()
         self._unknown_version = {} if version in links.VERSIONS else {"v": version}
         if self._unknown_version:
@@ -120,7 +120,8 @@ class State:
                     self.values[control.key] = control.parse(self.texts[control.key])
                 except InputError as error:
                     self.unreadable[control.key] = str(error)
-                    instead = control.encode(control.default)
+                    self.values[control.key] = control.salvage(self.texts[control.key])
+                    instead = control.encode(self[control.key])
                     self.problems.append(
                         f"{control.label}: {error} "
                         + (f"{instead} is used instead." if instead else "It is left out.")
@@ -137,7 +138,7 @@ class State:
         try:
             return control.parse(self.texts[key]) if key in self.texts else control.default
         except InputError:
-            return control.default
+            return control.salvage(self.texts[key])
 
     def set(self, **values: Any) -> None:
         """From an action, or before a rerun. None returns a control to its default."""

@@ -205,11 +205,12 @@ def adapted(controls: list[Control], base: Network) -> list[Control]:
         for control in (*controls, *_own_controls(base))
     }
     pair = "longitude,latitude" if base.region.chart.geographic else "east,north in metres"
+    space = base.make_space()
     for key, label in (("existing", "Further existing stations"), ("own", "Your stations")):
         how = (
             f"Each as {pair}, with ; between. An array is X,Y,array. A cable is X,Y,fibre and then "
             "its other corners."
         )
-        own[key] = Points(key, label, how, (), "X,Y;X,Y", read=base.make_space().positions)
+        own[key] = Points(key, label, how, (), "X,Y;X,Y", read=space.positions, split=space.entries)
     own |= {key: _money(base, key) for key in ("budget", *PRICE_KEYS)}
     return list(own.values())

@@ -3,9 +3,11 @@
 Its figures are those by the picks alone, as on its page.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from bedcore.arrays import Position
 from bedcore.optimisers import Found, optimised
@@ -21,6 +23,7 @@ from bedcore.seismic import coverage
 from bedcore.seismic.assessment import by_picks_alone, performance_of
 from bedcore.seismic.by_picks import TO_LOCATE, Performance
 from bedcore.seismic.instruments import plans
+from bedcore.seismic.instruments.alternatives import AS_LARGE
 from bedcore.seismic.network.instruments import fibres_in, stations_in
 from bedcore.seismic.network.scenario import Network, network_of
 from bedcore.seismic.network.velocities import DELAYS, FIGURES, PERCENTAGE
@@ -250,11 +253,10 @@ class NetworkFrames(Frames):
     def _found(self, plan: Plan, count: int) -> Found:
         """By a search, or else the first stations of the starting design."""
         if self.searches_again:
-            return (
-                optimised(plans.coarsened(with_quick_method(replace(plan, receivers=count))))
-                if count
-                else Found()
-            )
+            if not count:
+                return Found()
+            quick = with_quick_method(replace(plan, receivers=count))
+            return directly(optimised, plans.coarsened(quick))
         held = self.first.found or Found(self.own_design)
         design = (*stations_in(held.design)[:count], *fibres_in(held.design))
         # What limits a requirement was worked out for the starting values alone.
@@ -277,12 +279,38 @@ class NetworkFrames(Frames):
             result, found=found, remarks=(*found.warnings, *space.at_its_edge(found.design))
         )
 
+    def _harder(self, scenario: Network) -> Iterator[tuple[str, Network]]:
+        """What the other sliders can make worse, each in words."""
+        if scenario.has_picks and scenario.velocities in ("corrected", "exact"):
+            yield "a regional model", _with(scenario, {"velocities": "regional"})
+        noise = _noise_stops(self.scenario)
+        if scenario.settings[noise.key] < max(noise.values):
+            yield f"a larger {noise.label.lower()}", scenario.but(**{noise.key: max(noise.values)})
+
+    def _traded(self, result: Result) -> str:
+        """Why an error can rise where the data get better: the search has then moved the sites."""
+        plan, count = result.plan, len(result.design)
+        own = performance_of(result.accuracy).by_picks
+        for name, scenario in self._harder(network_of(plan)) if own else ():
+            harder = replace(plan, scenario=scenario)
+            sites = self._found(harder, count).design
+            there = performance_of(directly(by_picks_alone, harder, sites).accuracy).by_picks
+            if not (own and there and any(np.greater(own, AS_LARGE * np.array(there)))):
+                continue
+            here = performance_of(directly(by_picks_alone, plan, sites).accuracy).by_picks
+            if here and any(np.greater(own, AS_LARGE * np.array(here))):
+                return (
+                    "<b>These sites give up some of one error for the other</b>, since the search "
+                    f"aims at all that is learned. Those chosen for {name} would give "
+                    f"{network_words.both_errors(here)} here."
+                )
+        return ""
+
     def report(self, result: Result) -> Report:
         report = super().report(result)
-        if self.searches_again:
-            return report
         first, *others = report.details
-        return replace(report, details=[f"{first} {HELD}", *others])
+        remark = self._traded(result) if self.searches_again else HELD
+        return replace(report, details=[words.joined(first, remark), *others])
 
     def in_brief(self) -> list[str]:
         lines = [

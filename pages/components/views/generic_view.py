@@ -81,8 +81,9 @@ def _pairs(view: ScenarioView) -> None:
 def _data(view: ScenarioView) -> None:
     _in_rows(view.page, view.page.compute(predicted.by_channel, view.plan.scenario, view.truth))
     st.caption(
-        "Before any noise is added. A place can teach us something only where the prior's "
-        "predictions differ by more than the noise."
+        "Before any noise is added. Where the prior's predictions differ by more than the noise, a "
+        "measurement tells them apart. Where they agree, it can only reveal an error that others "
+        "share."
     )
 
 

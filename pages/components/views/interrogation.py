@@ -1,6 +1,7 @@
 """The CO2 page's three questions: their designs side by side, and how each does on the others."""
 
 import math
+import re
 from dataclasses import replace
 from html import escape
 
@@ -78,7 +79,7 @@ def side_by_side(view: ScenarioView) -> None:
             figure.title = f"▶ {figure.title}"
             frame.figures.append(figure)
             if page.shows("own") and not page["own"]:
-                figure.hint = "Click to place yours"
+                caption += " Click to place yours."
         chart = page.chart(figure, view.placing)
         return f'<div>{chart}<p class="caption">{escape(caption)}</p></div>'
 
@@ -89,17 +90,19 @@ def side_by_side(view: ScenarioView) -> None:
     view.slot(draw)
 
 
-def _cell(page: Page, plan: Plan, verdict: Result) -> str:
-    [accuracy] = sentences.columns(plan.scenario, verdict.accuracy).values()
-    if plan.scenario.kind == "yes-no":
-        accuracy += " right"
-    if plan.scenario.kind != "all":
-        return accuracy if page.plain else f"{amounts.nats(verdict.score.eig)} ({accuracy})"
-    return (
-        f"narrowed {math.exp(verdict.score.eig):,.1f} times"
-        if page.plain
-        else amounts.nats(verdict.score.eig)
-    )
+def _cell(page: Page, plan: Plan, verdict: Result) -> tuple[float, str]:
+    """The figure that it leads with, as rounded; and its text."""
+    accuracy, eig = verdict.accuracy, verdict.score.eig
+    if accuracy.chance is not None:
+        right = amounts.chance(accuracy)
+        text = f"right in {right} {sentences.by_guessing(accuracy)}"
+        if page.plain:
+            return float(re.sub(r"[^\d.]", "", right)), text
+        return eig, f"{amounts.nats(eig)}: {text}"
+    if page.plain:
+        return round(math.exp(eig), 2), f"narrowed {math.exp(eig):,.2f} times"
+    [error] = sentences.columns(plan.scenario, accuracy).values()
+    return eig, amounts.nats(eig) + ("" if plan.scenario.kind == "all" else f" ({error})")
 
 
 def cross_table(page: Page, designs: Designs) -> None:
@@ -108,7 +111,7 @@ def cross_table(page: Page, designs: Designs) -> None:
     # One question's search may come on the design that is best for another.
     rivals = [*(best.searched(page.compute, *each).design for each in designs), *others.values()]
     rows = {
-        f"Best for: {words.question(plan.scenario)}": best.best_known(
+        f"Made for: {words.question(plan.scenario)}": best.best_known(
             page.compute, plan, shown, rivals
         ).design
         for plan, shown in designs
@@ -117,15 +120,17 @@ def cross_table(page: Page, designs: Designs) -> None:
         {"Design": name, "Receivers at": words.places(designs[0][0].scenario, design)}
         for name, design in rows.items()
     ]
+    bold = []
     for plan, _ in designs:
-        for row, design in zip(cells, rows.values(), strict=True):
-            row[words.question(plan.scenario)] = _cell(
-                page, plan, page.compute(solving.judge, plan, design)
-            )
-    page.table(
-        cells, [(index, words.question(plan.scenario)) for index, (plan, _) in enumerate(designs)]
-    )
+        heading = words.question(plan.scenario)
+        judged = [page.compute(solving.judge, plan, design) for design in rows.values()]
+        figures, texts = zip(*(_cell(page, plan, each) for each in judged), strict=True)
+        for index, row in enumerate(cells):
+            row[heading] = texts[index]
+            if figures[index] == max(figures):
+                bold.append((index, heading))
+    page.table(cells, bold)
     st.caption(
-        "Each is the best design known, which a closer search may have found. All are scored on "
-        "the same samples."
+        "Each design is the one known to learn most about its question, and all are scored on the "
+        "same samples. Bold marks the best of each column, by the figure that comes first."
     )

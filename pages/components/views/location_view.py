@@ -17,6 +17,6 @@ def show_location(view: ScenarioView, more: Callable[[], None] | None = None) ->
         view.curve(190)
         view.scene(240)
     with right:
-        view.survey(250)
+        view.survey(220)
         view.truth_sliders()
     view.tabs("location")

@@ -25,6 +25,7 @@ LEADS = {
     "estimators": "How far can each method be trusted?",
     "lessons": "New to this? Predict, then see why.",
 }
+FIRST = ("source_location", "avo", "co2", "dn_failure", "lessons")
 SKETCH = (
     "Two cuts through the ground, with waves spreading from an earthquake. Two sensors side by "
     "side leave a long smear of possible places. Set apart, they leave a small spot."
@@ -102,7 +103,16 @@ def show(page: Page) -> None:
     )
     right.html(_picture("home", SKETCH))
     with st.container(horizontal=True, key="cards"):
-        for name in LEADS:
+        for name in FIRST:
             _card(page, name)
         _added_cards(page)
+
+
+def further(page: Page) -> None:
+    """The pages for those who have seen a scenario."""
+    st.html('<h2 class="question">Go further</h2>')
+    with st.container(horizontal=True, key="cards-further"):
+        for name in LEADS:
+            if name not in FIRST:
+                _card(page, name)
     _examples(page)

@@ -12,13 +12,15 @@ from bedcore.arrays import Position
 from bedcore.errors import InputError, number
 from bedcore.estimators import REGISTRY
 from bedcore.plan import MAX_RECEIVERS, Plan
+from bedcore.report import words
 from bedcore.report.outlets import html
 from bedcore.results import solving
 from bedcore.results.result import Result
 from bedcore.scenarios.settings import NONE
 from bedcore.seismic import fieldwork
-from bedcore.seismic.assessment import performance_of
+from bedcore.seismic.assessment import NetworkAccuracy, performance_of
 from bedcore.seismic.instruments import plans
+from bedcore.seismic.instruments.alternatives import is_about_as_good
 from bedcore.seismic.network.instruments import ARRAY, CABLE, fibres_in, stations_in
 from bedcore.seismic.network.scenario import Network, network_of
 from bedcore.seismic.network.velocities import DELAYS, FIGURES, PERCENTAGE
@@ -135,6 +137,7 @@ def add_controls(page: Page, base: Network) -> None:
             "",
             (),
             read=lambda text: (base.make_space().point(text),),
+            split=base.make_space().entries,
         ),
         Whole("moving", "Station being moved", "", 0, 0, MAX_RECEIVERS),
         Text("zoom", "Zoom", "", (), read=zoom),
@@ -354,6 +357,15 @@ def _links(page: Page, plan: Plan, base: Network, design: tuple[Position, ...]) 
         )
 
 
+def _against_ring(result: Result) -> str:
+    """The one thing among the details that may change a decision."""
+    accuracy = result.accuracy
+    assert isinstance(accuracy, NetworkAccuracy)
+    ring = accuracy.alternatives.get("ring")
+    is_as_good = ring and is_about_as_good(ring, accuracy.performance)
+    return "A plain ring would do about as well." if is_as_good else ""
+
+
 def _snippet(own: tuple[Position, ...] | None) -> str:
     """For the user's `own` stations, or with None for those of a search."""
     search = (
@@ -398,8 +410,9 @@ def show(page: Page, base: Network) -> None:
         page.refuse(error)
     report = scenario.describe().report(after)
     cautions = report.warnings
-    pointing = replace(report, headline=f"{report.headline} ⚠") if cautions else report
-    meanwhile.html(html.brief(pointing, not page.presenting, in_view=0))
+    lead = words.joined(_against_ring(after), "⚠ See the warnings below." if cautions else "")
+    told = replace(report, details=[lead, *report.details])
+    meanwhile.html(html.brief(told, not page.presenting, in_view=1))
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         page.draw("colour", label_visibility="collapsed", width=175)
         page.draw("when", "click", label_visibility="collapsed")

@@ -17,6 +17,7 @@ from bedcore.stored import registry
 from pages.components.assets import ASSETS
 from pages.components.frame.controls import Control, Levels, Slider
 from pages.components.settings import plan_controls, plan_from
+from pages.components.syntax import parsed
 from pages.components.views.lessons.lesson_facts import NUMBERS, PLACEHOLDERS
 from pages.components.views.lessons.lesson_text import filled
 
@@ -131,9 +132,17 @@ class Lesson:
     step: list[Step]
 
 
+def tree_of(condition: str) -> ast.stmt:
+    """Raises SyntaxError unless it is one expression."""
+    statements = parsed(condition.strip()).body
+    if len(statements) != 1 or not isinstance(statements[0], ast.Expr):
+        raise SyntaxError(f"{condition.strip()!r} is not one expression")
+    return statements[0]
+
+
 def _check_condition(step: Step, condition: str) -> None:
     known = [*step.cases, *FUNCTIONS, *step.all_controls(), *NUMBERS]
-    for node in ast.walk(ast.parse(condition.strip(), mode="eval")):
+    for node in ast.walk(tree_of(condition)):
         if isinstance(node, ast.Name):
             choice("name", node.id, known)
         elif isinstance(node, ast.Attribute):

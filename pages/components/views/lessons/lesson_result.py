@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from simpleeval import InvalidExpression, simple_eval
+from simpleeval import InvalidExpression, SimpleEval
 
 from bedcore.caveats import Caveat, distinct
 from bedcore.errors import InputError, quoted
@@ -19,7 +19,7 @@ from pages.components.compute.calls import Compute
 from pages.components.frame import markdown
 from pages.components.settings import is_heavy
 from pages.components.views.lessons.lesson_facts import Case, case_of
-from pages.components.views.lessons.lesson_file import FUNCTIONS, Claim, Option, Step
+from pages.components.views.lessons.lesson_file import FUNCTIONS, Claim, Option, Step, tree_of
 from pages.components.views.lessons.lesson_text import filled
 
 NO_LONGER = "**At these settings, this no longer holds:**"
@@ -77,7 +77,9 @@ class WorkedStep:
         )
         functions = FUNCTIONS | {"level": self._level, "beats": self._beats, "leads": self._leads}
         try:
-            return bool(simple_eval(condition, functions=functions, names=names))
+            return bool(
+                SimpleEval(functions=functions, names=names).eval(condition, tree_of(condition))
+            )
         except (InvalidExpression, ArithmeticError, LookupError, TypeError, ValueError) as error:
             raise InputError(
                 f"This lesson's condition {quoted(condition)} cannot be checked: {error}"

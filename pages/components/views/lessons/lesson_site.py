@@ -164,9 +164,9 @@ def _step_page(places: Sequence[_Place], at: int) -> str:
         links.append(("Next ›" if places[at + 1].index else "Next lesson ›", places[at + 1].file))
     here = f"Lesson {place.number}, step {place.index + 1} of {len(lesson.step)}"
     body = _step(document, lesson.step[place.index], "" if place.index else lesson.introduction)
-    return document.html(
-        f"{lesson.title}: {here}", f"{_menu(here, *links)}<h1>{escape(lesson.title)}</h1>{body}"
-    )
+    menu = _menu(here, *links)
+    heading = f"<h1>{escape(lesson.title)}</h1>"
+    return document.html(f"{lesson.title}: {here}", f"{menu}{heading}{body}{menu}")
 
 
 def _index(places: Sequence[_Place]) -> str:
