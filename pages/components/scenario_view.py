@@ -160,12 +160,16 @@ class ScenarioView:
             return tell(frame, result) if tell else frame.plan.scenario.describe().report(result)
 
         def draw(frame: Frame) -> str:
-            shown = frame.result
-            if self.step < len(shown.design) and not tell:
-                shown = frame.compute(solving.examine, frame.plan, shown.design[: self.step])
-            told = report(frame, shown)
-            frame.warnings += distinct([*told.warnings, *frame.result.warnings])
-            if not page.plain and (gap := sentences.estimators_gap(shown)):
+            told = report(frame, frame.result)
+            frame.warnings += told.warnings
+            design = frame.result.design
+            if self.step < len(design) and not tell:
+                first = report(
+                    frame, frame.compute(solving.examine, frame.plan, design[: self.step])
+                )
+                frame.warnings += first.warnings
+                told = replace(first, technical=f"With all {len(design)}: {told.technical}")
+            elif not page.plain and (gap := sentences.estimators_gap(frame.result)):
                 told = replace(told, details=[*told.details, escape(gap)])
             return html.brief(told, technical=not page.plain)
 

@@ -63,7 +63,7 @@ def test_a_problems_link_opens_with_its_number(line, monkeypatch):
 def test_a_link_of_version_2_to_ones_own_place_opens_with_its_number():
     [link] = [name for name in SCORES if "?" in name]
     app = visit("network?place=own")
-    app.session_state["session"].drafts["network"] = loads(
+    app.session_state["session"].work.drafts["network"] = loads(
         Upload.read(STORED / "network-5-files.zip")
     ).site
     app.query_params = dict(parse_qsl(link.partition("?")[2]))

@@ -1,5 +1,6 @@
 """The dashboard in Chromium, on real servers."""
 
+import operator
 import os
 import re
 import shutil
@@ -11,6 +12,7 @@ import venv
 from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -29,6 +31,12 @@ STILL = """const sheet = new CSSStyleSheet();
 sheet.replaceSync(
     "*, ::before, ::after { animation-duration: 0s !important; transition: none !important }");
 document.adoptedStyleSheets = [sheet];"""
+
+LATE = """const send = WebSocket.prototype.send;
+WebSocket.prototype.send = function (data) {
+    const kept = data.slice();
+    setTimeout(() => send.call(this, kept), %d);
+};"""
 
 
 @pytest.fixture(scope="module")
@@ -72,10 +80,15 @@ def another(tmp_path_factory):
 
 
 @contextmanager
-def opened(browser, running, address):
-    """A new visitor. Nothing may fail on the page, or be fetched from elsewhere."""
+def opened(browser, running, address, delay=0):
+    """A new visitor. Nothing may fail on the page, or be fetched from elsewhere.
+
+    What they send is late by the `delay`, in milliseconds.
+    """
     with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
         context.add_init_script(STILL)
+        if delay:
+            context.add_init_script(LATE % delay)
         page, faults = context.new_page(), []
         page.set_default_timeout(60_000)
         context.route(
@@ -125,32 +138,134 @@ def test_the_answer_and_the_pictures_fit_a_small_screen(browser, running, name):
 def test_clicked_receivers_travel_in_the_address(browser, running, another):
     with opened(browser, running, "avo?seed=5") as page:
         for x in (200, 450, 450, 300):  # The second click at one place removes its receiver.
-            expect(page.locator(".vega-embed svg").first).to_be_visible()
-            page.wait_for_timeout(700)
             with redraw(page):
-                page.locator(".chart").first.click(position={"x": x, "y": 80})
+                click_chart(page, x)
         address, yours = page.url, page.get_by_text("Yours, at").inner_text()
         assert re.search(r"own=\d+(,|%2C)\d+($|&)", address) and "seed=5" in address
     with opened(browser, another, address.rpartition("/")[2]) as page:
         assert page.get_by_text("Yours, at").inner_text() == yours
 
 
-def test_quick_clicks_all_count(browser, running):
-    with opened(browser, running, "avo?seed=5&receivers=4") as page:
-        expect(page.locator(".vega-embed svg").first).to_be_visible()
-        page.wait_for_timeout(700)
-        box = page.locator(".chart").first
-        with redraw(page):  # The first adds a line of text, which moves the chart.
-            box.click(position={"x": 150, "y": 80})
-        page.wait_for_timeout(700)
-        for x in (250, 350, 450):
-            box.click(position={"x": x, "y": 80}, force=True)
+@contextmanager
+def paused(running):
+    """All that is done meanwhile reaches the server at once."""
+    process = psutil.Process(running.pid)
+    process.suspend()
+    try:
+        yield
+    finally:
+        process.resume()
+
+
+def click_chart(page, x, y=100):
+    expect(page.locator(".chart svg").first).to_be_visible()
+    page.locator(".chart").first.click(position={"x": x, "y": y}, force=True)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).locator("visible=true").first.click(force=True)
+
+
+@pytest.mark.parametrize(
+    "address", ["avo?seed=5&receivers=3&tab=own", "lessons?view=game&receivers=3"]
+)
+def test_every_click_counts_while_the_server_is_busy(browser, running, address):
+    with opened(browser, running, address) as page:
+        expect(page.locator(".chart svg").first).to_be_visible()
+        with paused(running):
+            for x in (200, 350, 500):
+                click_chart(page, x)
+            for name in ["Score my design"] * 2 if "game" in address else ["Another survey"] * 3:
+                press(page, name)
+        page.wait_for_url(re.compile("revealed=1|survey=3"))
+        expect(page.get_by_role("textbox", name="Your receivers")).to_have_value(
+            re.compile(r"^\d+,\d+,\d+$")
+        )
+
+
+def test_a_slow_connection_undoes_no_click(browser, running):
+    """Each click is sent with the address and the text box of before the one ahead of it."""
+    with opened(browser, running, "avo?seed=5&receivers=4&tab=own", delay=700) as page:
+        for x in (150, 250, 350, 450):
+            click_chart(page, x)
             page.wait_for_timeout(300)
-        page.wait_for_url(re.compile(r"own=\d+((,|%2C)\d+){3}"))
-        for _ in range(3):
-            page.get_by_role("button", name="Another survey").click(force=True)
-            page.wait_for_timeout(300)
-        page.wait_for_url(re.compile("survey=3"))
+        page.get_by_text("Layers and prior").click()
+        expect(page.get_by_role("slider", name="depth")).to_be_attached()
+        assert re.search(r"own=\d+((,|%2C)\d+){3}", page.url)
+
+
+def test_the_page_follows_the_noise_while_it_is_dragged_and_ends_as_the_server_would(
+    browser, running
+):
+    def shown(page):
+        marks = page.locator("[data-book] svg path").evaluate_all(
+            "all => all.map(each => each.getAttribute('d') + each.getAttribute('transform'))"
+        )
+        return [answer(page).inner_text(), page.locator(".caption").inner_text(), sorted(marks)]
+
+    with opened(browser, running, "avo?seed=3") as page:
+        expect(page.locator(".st-key-offer")).to_contain_text("closer search")  # After the frames.
+        first = shown(page)
+        with paused(running):
+            page.locator(".st-key-noise-slider [data-testid=stSliderThumbValue]").locator(
+                ".."
+            ).hover()
+            page.mouse.down()
+            page.mouse.move(1000, 80, steps=5)
+            expect(answer(page)).not_to_have_text(first[0])
+            expect(page.locator(".st-key-offer")).to_be_hidden()
+            page.mouse.up()
+            dragged = shown(page)
+        page.wait_for_url(re.compile("noise=0.5"))
+    with opened(browser, running, "avo?seed=3&noise=0.5") as page:
+        expect(page.locator("[data-book] svg")).to_have_count(3)
+        assert shown(page) == dragged and all(map(operator.ne, first, dragged))
+
+
+def test_the_menu_and_the_back_button_keep_each_page_as_it_was(browser, running):
+    def go(name):
+        with redraw(page):
+            page.get_by_role("link", name=name, exact=True).click()
+
+    with opened(browser, running, "avo?receivers=1&present=1") as page:
+        go("AVO")
+        go("CO₂")
+        assert "present=1" in page.url
+        with redraw(page):
+            page.get_by_text("Presentation mode").click()
+        go("AVO")
+        assert page.url.endswith("avo?v=1&receivers=1")
+        with redraw(page):
+            page.get_by_role("slider", name="Receivers").press("ArrowRight")
+        expect(answer(page)).to_contain_text("These two")
+        page.go_back()
+        expect(answer(page)).to_contain_text("This receiver")
+
+
+def test_files_that_arrive_together_all_load_and_come_back_to_their_owner_alone(browser, running):
+    with opened(browser, running, "network?place=own", delay=400) as page:
+        for label, name in (
+            ("Existing stations", "stations"),
+            ("Past events", "events"),
+            ("Velocity model", "model"),
+        ):
+            box = page.get_by_test_id("stFileUploader").filter(has_text=label)
+            box.locator("input[type=file]").set_input_files(
+                ROOT / "assets" / "picks" / f"{name}.csv"
+            )
+            page.wait_for_timeout(500)
+        for name in ("stations", "events", "model"):
+            expect(page.get_by_test_id("stText").filter(has_text=f"{name}.csv")).to_be_visible()
+        page.wait_for_url(re.compile("my-files="))
+        name = re.search(r"my-files=\w+", page.url)[0]
+        address = f"tradeoffs?scenario=network&place=own&most=1&step=2500&{name}"
+        with redraw(page):
+            page.goto(f"{running.url}/{address}")  # A new session, as after a reload.
+        expect(answer(page)).to_contain_text("station")
+        assert not page.get_by_test_id("stAlertContentError").count()
+        with opened(browser, running, address) as stranger:
+            expect(stranger.get_by_test_id("stAlertContentError")).to_contain_text("does not have")
+            assert not stranger.locator(".answer").count()
 
 
 def test_training_is_drawn_as_it_goes_and_can_be_left(browser, running):
@@ -239,7 +354,7 @@ def test_a_replaced_upload_is_freed(browser, another):
                 "model.csv",
                 content := f"depth,vp\n0,{speed}\n900,3000\n#{'x' * 50_000}".encode(),
             )
-        assert held() <= len(content)
+        assert held() < len(content)
 
 
 def test_the_app_ignores_modules_in_the_current_folder(browser, another):
@@ -321,7 +436,6 @@ def test_the_map_fits_a_small_screen_with_equal_axes_and_takes_clicks(browser, r
         )
         for drawn, expected in ((1, "your two stations"), (2, "your one station")):
             expect(chart.locator(f'path[fill="{OWN}"]')).to_have_count(drawn)
-            page.wait_for_timeout(700)
             with redraw(page):
                 chart.click(position={"x": 250, "y": 320})
             expect(answer(page)).to_contain_text(expected)
@@ -344,20 +458,16 @@ def test_a_better_design_arrives_unasked_and_a_sweep_needs_no_server(browser, ru
             page.get_by_role("button", name="Use it").click()
         expect(answer(page)).not_to_have_text(first)
     with opened(browser, running, "avo?seed=2&tab=sweep") as page:
-        chart, told = page.locator(".st-key-sweep .vega-embed").first, page.locator(".told .answer")
+        chart, told = page.locator(".st-key-sweep .chart").first, page.locator(".told .answer")
         expect(told).to_have_text(first)
-        expect(page.locator('[aria-label="frame 9"]').first).to_be_attached()
+        rows = chart.locator(".mark-rect path")
+        expect(rows).to_have_count(19)
         run = page.locator("#drawn").get_attribute("data-run")
-        chart.locator('[aria-label="row 3"]').hover()
+        rows.nth(3).hover()
         page.mouse.down()
-        chart.locator('[aria-label="row 13"]').hover()
+        rows.nth(13).hover()
         page.mouse.up()
         expect(page.locator(".sweep output")).to_have_text("0.125")
-        shown = (
-            "all => all.filter(each => getComputedStyle(each).visibility == 'visible').map(each => "
-            "each.ariaLabel)"
-        )
-        assert set(page.locator('[aria-label^="frame "]').evaluate_all(shown)) == {"frame 13"}
         swept = told.inner_text()
         assert page.locator("#drawn").get_attribute("data-run") == run and swept != first
         with redraw(page):
@@ -380,11 +490,8 @@ def test_a_phone_does_not_scroll_sideways_and_the_keyboard_keeps_its_place(brows
 def test_a_student_predicts_by_clicking(browser, running):
     with opened(browser, running, "lessons?lesson=critical-angle") as page:
         expect(page.locator(".vega-embed svg")).to_be_visible()
-        page.wait_for_timeout(700)
-        with redraw(page):
-            chart = page.locator(".chart")
-            chart.click(position={"x": 0.71 * chart.bounding_box()["width"], "y": 100})
-        with redraw(page):
+        with paused(running):
+            click_chart(page, 0.71 * page.locator(".chart").bounding_box()["width"])
             page.get_by_role("button", name="Reveal").press("Enter")
         expect(answer(page)).to_contain_text(re.compile(r"Yours, at 2,[34]\d\d m"))
         expect(page.get_by_role("button", name="Predict again")).to_be_focused()

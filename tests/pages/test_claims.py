@@ -2,23 +2,25 @@
 
 import datetime
 import html
-import json
+import itertools
 import re
 
-import pyarrow as pa
+import lxml.html
+import numpy as np
 import pytest
 from scipy import stats
 
 import bedcore
+from bedcore.estimators import REGISTRY
 from bedcore.plan import Constraints, Plan
 from bedcore.report import sentences
-from bedcore.report.charts.figure import OWN
+from bedcore.report.charts.figure import OWN, POSTERIOR
 from bedcore.results.accuracy import Accuracy
 from bedcore.results.comparing import allowed
 from pages.components.charts import posteriors, sweep
 from pages.components.scenes import scene
 from pages.components.settings import plan_controls
-from tests.pages.test_pages import VIEWS, errors, press, run, text, visit
+from tests.pages.test_pages import VIEWS, charts, errors, press, run, swept, text, visit
 
 
 def rows_in(page):
@@ -92,13 +94,8 @@ def test_a_design_that_breaks_a_constraint_is_no_rival():
 
 
 def test_the_users_diamonds_stand_at_their_score():
-    chart = visit("avo?own=300,3000").get("vega_lite_chart")[0].proto
-    [points] = [
-        pa.ipc.open_stream(each.data.data).read_all()
-        for each in chart.datasets
-        if each.name == "point"
-    ]
-    heights = [row["y"] for row in points.to_pylist() if row["colour"] == OWN]
+    points = charts(visit("avo?own=300,3000"))[0]["point"]
+    heights = points[points.colour == OWN].y.tolist()
     assert heights == pytest.approx([bedcore.eig("avo", [300, 3000]).eig] * 2, abs=0.01)
 
 
@@ -126,23 +123,23 @@ def test_markers_at_one_place_do_not_hide_each_other():
 def test_presentation_mode_has_no_nats_and_no_estimator(address):
     app = visit(f"{address}&present=1")
     app = press(app, "Pin") if address != "?" else app
-    charts = [json.loads(chart.proto.spec) for chart in app.get("vega_lite_chart")]
+    specs = [chart["spec"] for chart in charts(app)]
     said = [
         text(app),
-        json.dumps(charts),
+        *specs,
         *(each.value for each in (*app.caption, *app.text, *app.markdown, *app.warning)),
     ]
-    assert charts and not re.findall(
+    assert specs and not re.findall(
         r".{0,30}\b(?:nats?|EIG|quadrature|dn|D\\?_N)\b", " ".join(said)
     )
 
 
-def test_choosing_yes_or_no_opens_on_a_question_worth_asking_and_links_keep_theirs():
+def test_choosing_yes_or_no_leaves_the_threshold_and_offers_a_harder_one():
     def choose(app):
         app.button_group(key="co2-question").set_value("above")
         return run(app).slider(key="co2-threshold").value
 
-    assert choose(app := visit("co2")) == 0.5 and "from 50% to" in text(app)
+    assert choose(visit("co2")) == 0.1
     assert choose(visit("co2?threshold=0.3")) == 0.3
     stored = visit("co2?v=1&question=above")
     assert "from 90% to" in text(stored) and "from 50% to" in text(press(stored, "Too easy?"))
@@ -150,7 +147,7 @@ def test_choosing_yes_or_no_opens_on_a_question_worth_asking_and_links_keep_thei
 
 def test_another_survey_differs_and_its_misses_are_as_common_as_it_says():
     app = visit("avo")
-    assert app.caption.values != press(app, "Another survey").caption.values
+    assert text(app) != text(press(app, "Another survey"))
     # A wide prior about the truth, and nearly linear physics: a third of surveys miss by an error
     # bar.
     plan = Plan(bedcore.scenario("avo", noise=0.005))
@@ -158,7 +155,7 @@ def test_another_survey_differs_and_its_misses_are_as_common_as_it_says():
         posteriors.survey(plan, (100.0,), (3750.0,), 100, repeat).headline for repeat in range(100)
     ]
     misses = [
-        re.search(r"by ([\d.]+) error bars, which is ordinary: [\w ]+ of (\d+)%", each)
+        re.search(r"by ([\d.]+) error bars\. A larger miss has a chance of (\d+)%", each)
         for each in said
     ]
     assert 18 < sum("misses" in each for each in said) < 46
@@ -170,7 +167,7 @@ def test_another_survey_differs_and_its_misses_are_as_common_as_it_says():
 def test_the_headline_counts_existing_stations_and_a_lost_site_is_explained():
     assert "Added to the one existing station, these two" in text(visit("avo?existing=900"))
     app = visit("your_site?view=design")
-    assert "a reload forgets them" in app.info[0].value
+    assert "does not have for this browser" in app.info[0].value
     assert re.search(r"Added to the \w+ existing station", text(press(app, "Load a made-up")))
 
 
@@ -191,13 +188,7 @@ def test_a_sweep_spans_each_control_with_values_that_its_link_accepts(name):
 @pytest.mark.slow
 def test_a_sweep_tells_what_the_page_would_and_survives_refusals():
     app = visit("avo?tab=sweep&sweep=receivers&spacing=1000")
-    [mounted] = [
-        each.proto for each in app.get("bidi_component") if each.proto.component_name == "sweep"
-    ]
-    frames = [
-        re.sub("<[^>]*>", "", each["answer"]).replace("\xa0", " ")
-        for each in json.loads(mounted.json)["frames"]
-    ]
+    frames = [re.sub("<[^>]*>", "", each).replace("\xa0", " ") for each in swept(app)]
     assert not errors(app) and ["no room" in each for each in frames] == [False] * 4 + [True] * 6
     assert frames[2] in text(visit("avo?receivers=3&spacing=1000"))
     slow = visit("avo?tab=sweep&optimiser=exchange")
@@ -213,11 +204,8 @@ def test_receivers_are_never_said_to_do_harm():
 @pytest.mark.slow
 def test_the_dn_sweep_gives_the_pages_verdict():
     app = visit("dn_failure?tab=sweep&sweep=separation")
-    [mounted] = [
-        each.proto for each in app.get("bidi_component") if each.proto.component_name == "sweep"
-    ]
-    first, *_, last = (each["answer"] for each in json.loads(mounted.json)["frames"])
-    assert "Here, yes" in first and last.split("</p>")[0] in app.main.get("html")[1].proto.body
+    first, *_, last = (re.search('<p class="answer">.*?</p>', each)[0] for each in swept(app))
+    assert "Here, yes" in first and last in app.main.get("html")[1].proto.body
 
 
 def test_where_the_priors_far_tail_decides_the_typical_error_is_quoted():
@@ -229,3 +217,93 @@ def test_where_the_priors_far_tail_decides_the_typical_error_is_quoted():
     said = sentences.improvement(avo, before, after, False).replace("\xa0", " ")
     assert said == "cut the typical lower-layer velocity error from ±1.0 m/s to <b>±0.30 m/s</b>"
     assert sentences.columns(avo, after) == {"Lower-layer velocity typical error": "±0.30\xa0m/s"}
+
+
+def test_an_estimators_error_is_said_and_drawn_beside_the_truth():
+    app = visit("source_location?estimator=nmc")
+    found = bedcore.design("source-location", estimator="nmc")
+    read, true = map(
+        float, re.search(r"reads (\S+) nats there.* is (\S+) nats", text(app)).groups()
+    )
+    assert true == pytest.approx(found.eig, abs=0.01) and read > true + 1
+    lines = charts(app)[0]["line"]
+    assert lines[lines.colour == POSTERIOR].y.tolist() == pytest.approx([read, true], abs=0.05)
+
+
+def test_each_of_two_rival_curves_peaks_at_its_own_receiver():
+    lines = charts(visit("dn_failure"))[0]["line"]
+    for name in ("dn", "quadrature"):
+        curve = lines[lines.colour == REGISTRY[name].colour]
+        last = bedcore.design("dn-failure", estimator=name).design[-1]
+        assert np.interp(last, curve.x, curve.y) == pytest.approx(curve.y.max(), abs=0.001)
+
+
+def test_the_sentence_is_of_the_receivers_that_are_drawn():
+    app = press(visit("avo"), "Next")
+    assert "This receiver cuts" in text(app) and len(charts(app)[1]["point"]) == 1
+    app.select_slider(key="avo-receivers").set_value(5)
+    assert "These five receivers" in text(run(app)) and len(charts(app)[1]["point"]) == 5
+
+
+@pytest.mark.slow
+def test_bold_marks_the_best_figure_of_its_column_and_a_chance_has_its_yardstick():
+    app = visit("co2?tab=table&present=1")
+    [table] = [each.proto.body for each in app.get("html") if "<table>" in each.proto.body]
+    rows = [row[2:] for row in lxml.html.fromstring(table).iter("tr")][1:]
+    for column in zip(*rows, strict=True):
+        figures = [float(re.search(r"[\d.]+", cell.text_content())[0]) for cell in column]
+        assert [len(cell) == 1 for cell in column] == [each == max(figures) for each in figures]
+    assert all("(guessing gives 90%)" in row[-1].text_content() for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "typed", "places"),
+    [
+        ("source-location", "7,400, 9,800", (7400, 9800)),
+        ("source-location", "7,400 m and 9,800 m", (7400, 9800)),
+        ("source-location", "7,400,9,800", (7400, 9800)),
+        ("source-location", "7,400.5; 9800", (7400.5, 9800)),
+        ("avo", "1,020", (1020,)),
+        ("avo", "1,020,1,143", (1020, 1143)),
+        ("avo", "500,900", (500, 900)),
+        ("avo", "100, 478,856", None),
+        ("avo", "3,400", (3, 400)),  # As a stored link has two places.
+    ],
+)
+def test_places_are_read_as_the_pages_write_them(scenario, typed, places):
+    space = bedcore.scenario(scenario).make_space()
+    if places:
+        assert space.positions(typed) == places
+    else:
+        with pytest.raises(bedcore.InputError, match="478,856 m is off the line"):
+            space.positions(typed)
+
+
+def test_one_bad_entry_leaves_the_others_standing():
+    app = visit("avo?tab=own&own=300, 99999, 2000&exclude=1,000:1,200, x")
+    assert "Yours, at 300 m and 2,000 m" in text(app) and "99,999 m is off" in errors(app)
+    assert charts(app)[0]["stretch"][["x", "x2"]].values.tolist() == [[1000, 1200]]
+    app.text_input(key="avo-own").set_value("1,143")
+    assert "Yours, at 1,143 m:" in text(run(app))
+
+
+def test_no_two_estimators_look_alike():
+    def lab(colour):
+        shares = np.array(list(bytes.fromhex(colour[1:]))) / 255
+        linear = np.where(shares > 0.04045, ((shares + 0.055) / 1.055) ** 2.4, shares / 12.92)
+        to_xyz = [[0.434, 0.376, 0.19], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]]
+        x, y, z = np.cbrt(to_xyz @ linear)
+        return np.array([116 * y, 500 * (x - y), 200 * (y - z)])
+
+    pairs = itertools.combinations([lab(each.colour) for each in REGISTRY.values()], 2)
+    assert min(np.linalg.norm(one - other) for one, other in pairs) > 20  # CIE 1976.
+
+
+def test_a_score_for_too_few_receivers_says_so():
+    app = press(visit("lessons?view=game&receivers=3&own=5000"), "Score")
+    assert "needs exactly three receivers, and you have placed 1" in text(app)
+
+
+def test_rocks_with_no_critical_range_are_not_said_to_have_one():
+    app = visit("lessons?lesson=critical-angle&guess=1000&revealed=1&lower_vp=2400")
+    assert "have no critical range" in app.markdown[1].value and "critical range" not in text(app)

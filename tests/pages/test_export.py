@@ -204,7 +204,7 @@ def test_the_lessons_ask_first_and_then_reveal(browser, cli, tmp_path, monkeypat
                 f"gains {bedcore.eig('avo', [1050], noise=float(noise)).eig:.2f}"
                 in page.inner_text("main")
             )
-        page.get_by_role("link", name="Next").click()
+        page.get_by_role("link", name="Next").last.click()
         page.get_by_role("button", name="Reveal").click()
         expect(page.locator("math").first).to_be_visible()
         page.get_by_role("link", name="Next lesson").click()

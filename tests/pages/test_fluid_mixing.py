@@ -22,8 +22,9 @@ def reservoir_vp(saturation, **changes):
 
 
 def test_the_page_and_the_report_give_both_moduli_for_their_own_settings(downloads):
-    app = visit("co2?k_co2=0.2&k_brine=3&receivers=1&samples=256&tab=share&present=1")
-    [note] = [caption.value for caption in app.main.caption if "patches" in caption.value]
+    app = visit("co2?k_co2=0.2&k_brine=3&receivers=1&samples=256&present=1")
+    [note] = [each.value for each in app.main.markdown if "Voigt" in each.value]
+    visit("co2?k_co2=0.2&k_brine=3&receivers=1&samples=256&tab=share")
     assert moduli(note) == ["2.72", "1.25"]  # 0.02 + 2.7, and 1 / (0.5 + 0.3).
     assert "optimistic" in note and html.escape(note) in downloads["Report"]()
 

@@ -13,7 +13,7 @@ from pages.components.frame.controls import Choice, Levels
 from pages.components.views.lessons.lesson_file import read_lesson
 from pages.components.views.lessons.lesson_result import LARGER_ERROR, NO_LONGER, work_out
 from pages.components.views.lessons.lesson_text import filled
-from tests.pages.test_pages import errors, press, run, text, visit
+from tests.pages.test_pages import errors, press, run, text, visit, widget
 
 LESSONS = sorted((ASSETS / "lessons").glob("*.toml"))
 STEPS = {
@@ -53,14 +53,14 @@ def test_every_step_on_the_page_and_the_way_on(path):
     for step in read_lesson(path).step:
         assert "nats" not in text(app), "nothing is given away before the prediction"
         if step.option:
-            app.button_group(key="lessons-guess").set_value("1")
+            widget(app.button_group, "lessons-guess").set_value("1")
         else:
-            (box := app.number_input(key="lessons-guess")).set_value(box.max)
+            (box := widget(app.number_input, "lessons-guess")).set_value(box.max)
         press(run(app), "Reveal")
         assert not errors(app) and re.search(
             "you predicted|You predicted [^n]|Yours, at", text(app)
         )
-        assert {widget.key for widget in app.select_slider} <= {
+        assert {each.key.partition(".")[0] for each in app.select_slider} <= {
             f"lessons-{key}" for key in step.controls
         }
         press(app, "Next")
@@ -68,7 +68,7 @@ def test_every_step_on_the_page_and_the_way_on(path):
         assert "Click the picture to place" in text(app)
     else:
         assert (
-            app.selectbox(key="lessons-lesson").value
+            widget(app.selectbox, "lessons-lesson").value
             == LESSONS[LESSONS.index(path) + 1].stem.partition("-")[2]
         )
 

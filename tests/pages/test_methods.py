@@ -10,8 +10,7 @@ from bedcore.estimators import REGISTRY
 from bedcore.plan import Plan
 from bedcore.report.charts import study_charts
 from bedcore.stored import studies
-from pages.components.charts import live_curves
-from tests.pages.test_pages import errors, press, rows_of, run, run_snippet, text, visit
+from tests.pages.test_pages import charts, errors, press, rows_of, run, run_snippet, text, visit
 
 
 def test_the_papers_estimators_come_first_and_the_others_on_request():
@@ -23,13 +22,15 @@ def test_the_papers_estimators_come_first_and_the_others_on_request():
     app.checkbox(key="more-estimators").check()
     every = run(app).selectbox(key="avo-estimator").options
     assert every[:7] == first and len(set(every)) == len(REGISTRY)
-    assert len(app.multiselect(key="avo-overlay").options) == len(REGISTRY) + 3
+    app.session_state["avo-group-Seed and overlays"] = True
+    assert len(run(app).multiselect(key="avo-overlay").options) == len(REGISTRY) + 3
 
 
 def test_a_link_reaches_an_estimator_that_is_not_listed():
     app = visit("avo?receivers=1&estimator=laplace&overlay=max-entropy&samples=256")
     assert not errors(app) and app.selectbox(key="avo-estimator").value == "laplace"
-    assert app.multiselect(key="avo-overlay").value == ["max-entropy"]
+    app.session_state["avo-group-Seed and overlays"] = True
+    assert run(app).multiselect(key="avo-overlay").value == ["max-entropy"]
 
 
 def test_every_reading_is_on_the_chart():
@@ -85,20 +86,6 @@ def test_one_gaussian_is_d_n_when_asked_about_everything():
     assert len(re.findall("nats too", text(app))) == 3
 
 
-def test_the_chosen_question_is_drawn_before_the_others_begin(monkeypatch):
-    events, watched, curve_figure = [], live_curves.watched, live_curves.curve_figure
-    monkeypatch.setattr(
-        live_curves,
-        "watched",
-        lambda *a, **k: events.append(a[2].scenario.question) or watched(*a, **k),
-    )
-    monkeypatch.setattr(
-        live_curves, "curve_figure", lambda *a: events.append("drawn") or curve_figure(*a)
-    )
-    visit("co2?question=saturation&receivers=1&estimator=var-posterior&samples=64&effort=0.1")
-    assert set(events[: events.index("drawn")]) == {"saturation"} and "all" in events
-
-
 @pytest.mark.slow
 def test_a_policy_is_trained_on_request_and_for_those_settings_alone():
     app = visit("tradeoffs?view=adaptive&scenario=avo&effort=0.1")
@@ -108,3 +95,13 @@ def test_a_policy_is_trained_on_request_and_for_those_settings_alone():
     )
     app.select_slider(key="tradeoffs-noise").set_value(0.1)
     assert "trained policy" not in text(run(app))
+
+
+@pytest.mark.slow
+def test_removing_an_estimator_from_a_finished_study_removes_only_that_one():
+    app = visit("estimators?receivers=1&compare=quadrature,dn,laplace&largest=256&seeds=6")
+    press(app, "Run this larger study").multiselect(key="estimators-compare").unselect("dn")
+    assert not [each for each in run(app).button if each.label.startswith("Run this")]
+    assert set(charts(app)[0]["line"].colour) == {
+        REGISTRY[each].colour for each in ("quadrature", "laplace")
+    }

@@ -3,12 +3,15 @@
 import csv
 import io
 import itertools
+import json
 import re
 import runpy
 from dataclasses import replace
 from functools import cache
 from urllib.parse import parse_qsl
 
+import lxml.html
+import pandas as pd
 import pytest
 from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest, local_script_runner
@@ -74,6 +77,36 @@ def text(app):
     return " ".join(
         re.sub(r"<[^>]*>", "", element.proto.body) for element in app.main.get("html")
     ).replace("\xa0", " ")
+
+
+def charts(app):
+    """Each one's title, specification and rows by their marks."""
+    found = []
+    for element in app.main.get("html"):
+        for chart in lxml.html.fromstring(element.proto.body).find_class("chart"):
+            marks = {each.get("data-mark"): json.loads(each.get("data-rows")) for each in chart}
+            rows = {
+                mark: pd.DataFrame(columns, index=range(count))
+                for mark, (count, columns) in marks.items()
+            }
+            found.append({"title": chart.get("data-title"), "spec": chart.get("data-spec"), **rows})
+    return found
+
+
+def widget(widgets, name):
+    """The last that was made for this control."""
+    [found] = [each for each in widgets if each.key.partition(".")[0] == name]
+    return found
+
+
+def swept(app):
+    """The HTML of the sweep's answer, for each of its values."""
+    [lot] = [
+        json.loads(each.proto.json)
+        for each in app.get("bidi_component")
+        if each.proto.component_name == "frames"
+    ]
+    return ["".join(lot["pieces"][at] for at in each) for each in lot["slots"]["1"].values()]
 
 
 def errors(app):
@@ -189,8 +222,8 @@ def test_the_dn_verdict_comes_and_goes():
     for name, estimator in (("D_N", "dn"), ("quadrature", "quadrature")):
         design = sorted(bedcore.design("dn-failure", estimator=estimator).design)
         across, down = bedcore.accuracy("dn-failure", design).errors
-        assert f"gives ±{across:.0f} m in epicentre and ±{down:.0f} m in depth" in said
-        assert f"By {name}: {design[0]:,.0f} m and {design[1]:,.0f} m." in said
+        where = f"By {name}: {design[0]:,.0f} m and {design[1]:,.0f} m"
+        assert f"{where}, for ±{across:.0f} m in epicentre and ±{down:.0f} m in depth." in said
     assert "Not here" in said and "Here, yes" in text(visit("dn_failure?separation=0"))
     cheap, careful = (
         bedcore.design("dn-failure", separation=0.25, estimator=each).eig
@@ -213,7 +246,8 @@ def test_the_dn_verdict_comes_and_goes():
         ("avo?spacing=9999", "no room"),
         ("avo?optimiser=grid&receivers=3", "exactly 2"),
         ("co2?question=saturation&estimator=dn", "These can: quadrature"),
-        ("tradeoffs?scenario=site", "Unknown scenario"),
+        ("tradeoffs?scenario=site", "does not have for this browser"),
+        ("tradeoffs?scenario=network&place=own", "does not have for this browser"),
         ("tradeoffs?view=budget&sensors=[1]", "sensors must be"),
         ("tradeoffs?view=budget&budget=0", "buys nothing"),
         ("tradeoffs?view=questions&first=depth", "two different"),

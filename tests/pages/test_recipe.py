@@ -141,7 +141,7 @@ def test_one_file_gives_the_command_and_the_page(project, dashboard):
 
         with redraw(page):
             page.get_by_role("slider", name="Receivers").press("ArrowRight")
-        expect(page.locator(".detail").first).to_contain_text(f"gain {found['eig']:.2f}")
+        expect(page.locator(".more")).to_contain_text(f"gain {found['eig']:.2f}")
         with redraw(page):
             # One receiver keeps the rest quick.
             page.get_by_role("slider", name="Receivers").press("Home")

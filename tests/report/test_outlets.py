@@ -22,7 +22,7 @@ from pages.components.views.lessons import lesson_site
 from pages.components.views.lessons.lesson_file import Option, Step
 from pages.components.views.lessons.lesson_result import work_out
 from tests.extending.markdown import markdown
-from tests.pages.test_pages import visit
+from tests.pages.test_pages import swept, visit
 
 WELLS = '''"""Which wells should be logged?
 
@@ -81,9 +81,7 @@ CASES = {
         "at 100%",
         ("These logs learn nothing",),
     ),
-    "a network": Case(
-        "network", "network?", NETWORK, r"in depth\. Before: 100%, ±740 m and ±2,000 m"
-    ),
+    "a network": Case("network", "network?", NETWORK, r"in depth\. Before: ±740 m and ±2,000 m"),
     "a budget": Case(
         "network",
         "network?",
@@ -170,9 +168,7 @@ def in_terminal(case, capsys):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-def test_every_outlet_has_the_same_figures_and_warnings(
-    case, wells, one_frame, downloads, capsys, monkeypatch
-):
+def test_every_outlet_has_the_same_figures_and_warnings(case, wells, one_frame, downloads, capsys):
     if case.own:
         found = bedcore.accuracy(case.scenario, case.own, **case.options)
     else:
@@ -198,13 +194,7 @@ def test_every_outlet_has_the_same_figures_and_warnings(
         "print": str(found),
     }
     if case.scenario != "network":  # Its page has no sweep.
-        monkeypatch.setattr(
-            sweep,
-            "_controls",
-            lambda page, key, values, told: for_readers.update(sweep=told[0]["answer"]),
-        )
-        on_page(case, "sweep")
-        assert "sweep" in for_readers
+        [for_readers["sweep"]] = swept(on_page(case, "sweep"))
 
     answer = [plain(each) for each in (report.headline, *report.details)]
     assert re.search(case.figures, " ".join(answer))

@@ -40,15 +40,21 @@ class Gestures:
         self._pressed: list[str] = []
 
     def widget(
-        self, name: str, shown: Any, on_change: Callable[[Any], None], labels: Hashable = None
+        self,
+        name: str,
+        shown: Any,
+        on_change: Callable[[Any], None],
+        labels: Hashable = None,
+        written: Callable[[Any], object] = lambda value: value,
     ) -> Widget:
         """The one that is to show this value, with these `labels` for its choices.
 
         A value is never set in the browser, where it would race with the visitor's hand. The widget
         is replaced by one with a new key, so that late messages about the old one mean nothing.
+        Values that are `written` alike are the same.
         """
         widget = self._widgets.get(name)
-        if widget is None or widget.value != shown or widget.labels != labels:
+        if widget is None or (written(widget.value), widget.labels) != (written(shown), labels):
             key = f"{name}.{self._made[name]}" if self._made[name] else name
             self._made[name] += 1
             widget = self._widgets[name] = Widget(key, shown, labels, on_change, shown)

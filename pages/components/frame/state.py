@@ -191,7 +191,9 @@ class State:
             control = self.controls[key]
             shown = control.shown(self[key], self.texts.get(key))
             changed = partial(self._moved, key, keeping=keeping)
-            widget = session().gestures.widget(f"{self.page}-{key}", shown, changed, control.labels)
+            widget = session().gestures.widget(
+                f"{self.page}-{key}", shown, changed, control.labels, control.encode
+            )
             common = {"label": plain(control.label), "help": plain(control.help), "key": widget.key}
             control.widget(shown, **common | look)
 

@@ -85,13 +85,18 @@ def _saved(page: Page, plan: Plan) -> Saved:
     return Saved(replace(plan, own_design=own), inputs, by_hand=by_hand)
 
 
+def scenario_file(
+    page: Page, plan: Plan, label: str = "Scenario file", icon: str = "download"
+) -> None:
+    saved = _saved(page, plan)
+    download_later(label, adapter_of(plan.scenario).file_name, lambda: dumps(saved)[0], icon)
+
+
 def offer_to_save(page: Page, plan: Plan) -> None:
     """In the sidebar, for a scenario that no link can bring back."""
-    saved = _saved(page, plan)
-    name = adapter_of(plan.scenario).file_name
     with st.sidebar:
         st.caption("Save your files with these settings, to open them on another day.")
-        download_later("Save your work", name, lambda: dumps(saved)[0], "save")
+        scenario_file(page, plan, "Save your work", "save")
 
 
 def _page_in_one_file(page: Page, plan: Plan) -> None:
@@ -167,7 +172,7 @@ def share(
             st.download_button(
                 label, content, file_name, icon=":material/download:", on_click="ignore"
             )
-        download_later("Scenario file", adapter.file_name, lambda: dumps(saved)[0])
+        scenario_file(page, plan)
     st.caption(
         "The report may take some seconds, as it waits for a closer search. The other files hold "
         "this page's design."

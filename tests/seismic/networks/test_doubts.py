@@ -122,13 +122,15 @@ def test_polygons_that_would_bar_nothing(tmp_path):
 
 @pytest.mark.slow
 def test_the_dashboard_asks_and_takes_the_answer():
-    (app := visit("network?place=own")).session_state["session"].drafts["network"] = Inputs(
+    (app := visit("network?place=own")).session_state["session"].work.drafts["network"] = Inputs(
         MapGeometry(),
         stations=Source(upload("name,x_m,y_m,elevation_m\nA,0,0,100\nB,900,0,9999\n")),
     )
     assert "higher than any mountain" in run(app).warning[0].value
     press(app, "Use it as it is")
-    assert app.session_state["session"].sites["network"].inputs.stations.reading.checks == "skip"
+    assert (
+        app.session_state["session"].work.sites["network"].inputs.stations.reading.checks == "skip"
+    )
 
 
 def test_a_zone_in_kilometres_is_not_searched_for():

@@ -10,11 +10,22 @@ import pytest
 
 import bedcore
 from bedcore.files.upload import Upload
+from bedcore.seismic.sites.inputs import Inputs, SectionGeometry, Source
 from bedcore.stored.scenario_file import loads
 from pages.components.seismic.network import editing
 from pages.components.settings import address_of
 from tests.conftest import ROOT
-from tests.pages.test_pages import controls_of, ends, errors, press, run, run_snippet, text, visit
+from tests.pages.test_pages import (
+    controls_of,
+    ends,
+    errors,
+    press,
+    run,
+    run_snippet,
+    text,
+    visit,
+    widget,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -276,9 +287,9 @@ def test_a_fit_is_applied_with_one_click_and_kept_while_other_velocities_are_tri
         f"{fit.noise} s picks at every station, and a velocity error of {fit.velocity_error}"
         in text(press(app, "Use this fit"))
     )
-    app.selectbox(key="network-velocities").set_value("corrected")
+    widget(app.selectbox, "network-velocities").set_value("corrected")
     assert ", and station corrections" in text(run(app)) and not errors(app)
-    app.selectbox(key="network-velocities").set_value("regional")
+    widget(app.selectbox, "network-velocities").set_value("regional")
     assert f"a velocity error of {fit.velocity_error}" in text(run(app))
 
 
@@ -300,7 +311,7 @@ def test_a_link_of_version_1_to_ones_own_place_keeps_its_model():
     link = "network?v=1&place=own&view=map&by_hand=1&magnitude=0.3"
     then = json.loads((ROOT / "tests/stored/networks-2-defaults.json").read_text())[link]
     app = visit("network?place=own")
-    app.session_state["session"].drafts["network"] = loads(
+    app.session_state["session"].work.drafts["network"] = loads(
         Upload.read(ROOT / "tests/stored/network-2-defaults.zip")
     ).site
     app.query_params = dict(pair.split("=") for pair in link.partition("?")[2].split("&"))
@@ -332,3 +343,32 @@ def test_what_is_fetched_goes_into_the_scenario_file(centre, downloads):
         assert b"XX|S2" in saved.read("stations/Mock-stations.txt") and saved.read(
             "events/Mock-events.txt"
         )
+
+
+def test_stations_placed_by_hand_outlast_a_requirement_another_place_and_a_search():
+    app = visit("network?own=5000,0;0,4000&by_hand=1&step=2500")
+    assert widget(app.select_slider, "network-receivers").disabled and "no search" in captions(app)
+    assert "your two stations" in text(press(app, "Meet a requirement"))
+    press(app, "Drop the requirement")
+    for place in ("storage", "volcano"):
+        widget(app.selectbox, "network-place").set_value(place)
+        assert ("your two stations" in text(run(app))) == (place == "volcano")
+    assert "four more stations" in text(press(app, "Optimise again"))
+    assert "your two stations" in text(press(app, "Back to my settings"))
+
+
+def test_a_network_that_was_saved_as_it_stands_opens_so(downloads):
+    as_it_stands = text(visit("network?by_hand=1&step=2500&tab=share"))
+    saved = Upload("network.toml", downloads["Scenario file"]())
+    app = visit("avo?receivers=1&tab=share")
+    app.session_state["session"].work.files["scenario"] = saved
+    assert "As it stands" in as_it_stands and text(run(app))[:150] == as_it_stands[:150]
+
+
+def test_your_site_asks_before_it_replaces_the_network_pages_work(examples):
+    app = visit("network?own=5000,0&by_hand=1&step=2500")
+    events = Source(Upload.read(examples / "events-lat-lon.csv"))
+    app.session_state["session"].work.drafts["site"] = Inputs(SectionGeometry(), events=events)
+    app.query_params.clear()
+    labels = [each.label for each in run(app.switch_page("pages/your_site.py")).button]
+    assert "Replace it" in labels and not any("lie on a map" in each for each in labels)

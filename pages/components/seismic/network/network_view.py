@@ -174,13 +174,7 @@ def _offer_to_try(page: Page, scenario: Network) -> None:
             if page[key]
             else f"Try {thing}"
         )
-        count = None if page[key] else 1
-
-        def search_with_it() -> None:
-            pictures.search_again(page)
-            page.set(**{key: count})
-
-        button(label, search_with_it)
+        button(label, partial(pictures.search_again, page, **{key: None if page[key] else 1}))
 
 
 def _noise_controls(page: Page, scenario: Network) -> None:
@@ -465,5 +459,7 @@ def show(page: Page, base: Network) -> None:
                 is_own_view=False,
             )
         else:
-            sharing.link(page)
+            sharing.scenario_file(page, plan)
+            if scenario.region.example:
+                sharing.link(page)
     _links(page, plan, base, after.design)

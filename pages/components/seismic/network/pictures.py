@@ -2,6 +2,7 @@
 
 from functools import partial
 from html import escape
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -51,11 +52,11 @@ def _bring_back(page: Page) -> None:
         page.texts.update({key: texts[key] for key in texts.keys() - {"present"}})
 
 
-def search_again(page: Page) -> None:
-    """Stations that were placed by hand can be brought back."""
+def search_again(page: Page, **changes: Any) -> None:
+    """With these `changes`. Stations that were placed by hand can be brought back."""
     if page.latest("own"):
         _set_aside(page)
-    page.set(own=None, by_hand=None, without=None, names=None, corner=None)
+    page.set(own=None, by_hand=None, names=None, corner=None, **changes)
 
 
 def _clear(page: Page) -> None:
@@ -68,7 +69,7 @@ def buttons(page: Page, plan: Plan, by_hand: bool) -> None:
     if _earlier(page) in session().aside:
         button("Back to my settings", partial(_bring_back, page), type="primary")
     is_searched = not (by_hand or network_of(plan).lost)
-    button("Optimise again", partial(search_again, page), disabled=is_searched)
+    button("Optimise again", partial(search_again, page, without=None), disabled=is_searched)
     button("Clear", partial(_clear, page), help="Remove the new stations.")
     meaning = (
         "Even with precise picks and exact velocities, they cannot tell an event from its mirror "
