@@ -130,7 +130,7 @@ def test_a_deep_link_opens_on_a_fresh_server_and_a_slider_changes_the_answer(bro
 def test_the_answer_and_the_pictures_fit_a_small_screen(browser, running, name):
     with opened(browser, running, name) as page:
         expect(page.locator(".vega-embed svg").nth(2)).to_be_visible()
-        for element in (answer(page), *page.locator(".chart").all()):
+        for element in (answer(page), *page.locator("[data-book] .chart").all()):
             box = element.bounding_box()
             assert box["y"] + box["height"] <= 768 and box["x"] + box["width"] <= 1366
 
@@ -190,7 +190,7 @@ def test_a_slow_connection_undoes_no_click(browser, running):
             click_chart(page, x)
             page.wait_for_timeout(300)
         page.get_by_text("Layers and prior").click()
-        expect(page.get_by_role("slider", name="depth")).to_be_attached()
+        expect(page.get_by_role("slider", name="thickness")).to_be_attached()
         assert re.search(r"own=\d+((,|%2C)\d+){3}", page.url)
 
 

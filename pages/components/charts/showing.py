@@ -46,7 +46,7 @@ def chart(
     visit.note_picture()
     spec = figure.spec(15 if large else 12, _rows, on_pick is not None, not visit.plain)
     # A late click on a map that has since been zoomed still means the place that was seen.
-    pick = f"{name} {figure.x.title} {figure.y.title} {figure.x.limits}" if on_pick else ""
+    pick = f"{name} {figure.x.title} {figure.y.title} {figure.x.limits}".strip() if on_pick else ""
     if on_pick:
         visit.gestures.on_click(pick, on_pick)
     marks = "".join(

@@ -90,7 +90,6 @@ def draw_afterwards(names: Sequence[str]) -> None:
             cached_message_hashes=context.cached_message_hashes,
             context_info=context.context_info,
         )
-        give_way()  # Or this request's page would replace that of a click on the menu.
         context.script_requests.request_rerun(request)
 
 

@@ -5,6 +5,7 @@ earlier one, or cuts its callback short. So each run compares every widget with 
 was last seen with, and reads the browser's numbered log of clicks (assets/browser/clicks.js).
 """
 
+import threading
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
@@ -38,6 +39,7 @@ class Gestures:
         self._made: Counter[str] = Counter()
         self._actions: LRUCache[str, Callable[..., object]] = LRUCache(256)
         self._pressed: list[str] = []
+        self._acting = threading.Lock()
 
     def widget(
         self,
@@ -76,6 +78,10 @@ class Gestures:
 
     def act(self, state: Mapping[str, Any]) -> None:
         """On all that is new in Streamlit's `state`. It may be cut short and called again."""
+        with self._acting:  # A run that Streamlit has dropped may still be here.
+            self._act(state)
+
+    def _act(self, state: Mapping[str, Any]) -> None:
         for widget in list(self._widgets.values()):
             if state.get(widget.key, widget.value) != widget.value:
                 widget.value = state[widget.key]

@@ -13,6 +13,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from bedcore.errors import InputError, quoted
 from bedcore.stored import links, units
+from pages.components.frame.browser import give_way
 from pages.components.frame.controls import Choice, Control
 from pages.components.frame.markdown import plain
 from pages.components.frame.session import FILES, session
@@ -187,6 +188,7 @@ class State:
         for key in keys:
             if not self.shows(key) or key in self._drawn:
                 continue
+            give_way()  # A run that has been dropped must not replace the next one's widget.
             self._drawn.add(key)
             control = self.controls[key]
             shown = control.shown(self[key], self.texts.get(key))
@@ -210,6 +212,7 @@ class State:
         def changed(label: str) -> None:
             self._moved(key, names[label], keeping)
 
+        give_way()
         widget = session().gestures.widget(f"{self.page}-{key}", label, changed, tuple(names))
         if widget.key not in st.session_state:
             widget.first = label  # Tabs with another default are other tabs to Streamlit.
