@@ -201,7 +201,7 @@ def test_the_page_follows_the_noise_while_it_is_dragged_and_ends_as_the_server_w
         marks = page.locator("[data-book] svg path").evaluate_all(
             "all => all.map(each => each.getAttribute('d') + each.getAttribute('transform'))"
         )
-        return [answer(page).inner_text(), page.locator(".caption").inner_text(), sorted(marks)]
+        return [answer(page).inner_text(), page.locator("p.caption").inner_text(), sorted(marks)]
 
     with opened(browser, running, "avo?seed=3") as page:
         expect(page.locator(".st-key-offer")).to_contain_text("closer search")  # After the frames.
@@ -261,7 +261,7 @@ def test_files_that_arrive_together_all_load_and_come_back_to_their_owner_alone(
         address = f"tradeoffs?scenario=network&place=own&most=1&step=2500&{name}"
         with redraw(page):
             page.goto(f"{running.url}/{address}")  # A new session, as after a reload.
-        expect(answer(page)).to_contain_text("station")
+        expect(answer(page)).to_contain_text("The target")
         assert not page.get_by_test_id("stAlertContentError").count()
         with opened(browser, running, address) as stranger:
             expect(stranger.get_by_test_id("stAlertContentError")).to_contain_text("does not have")

@@ -5,6 +5,8 @@ import pickle
 import time
 
 import pytest
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
 
 from bedcore.api.options import plan_of
 from bedcore.scenarios.physics import traveltime
@@ -57,3 +59,12 @@ def test_a_slow_page_draws_its_setting_meanwhile(monkeypatch):
     monkeypatch.setattr(results, "outcome", after_a_picture)
     assert "Working it out" not in text(visit("avo?receivers=1&seed=43"))
     assert drawn[:2] == ["Reflection across the prior", "EIG with receiver 1 here"]
+
+
+def test_a_new_run_leaves_the_answer_that_an_upload_waits_for():
+    queue, answer = ForwardMsgQueue(), ForwardMsg()
+    answer.file_urls_response.response_id = "1"
+    queue.enqueue(answer)
+    visit("your_site")
+    queue.clear(retain_lifecycle_msgs=True)
+    assert queue.flush() == [answer]

@@ -4,12 +4,17 @@ from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime import forward_msg_queue
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from bedcore.files.upload import Upload
 from pages.components.frame.session import session
+
+# As a run starts, Streamlit drops what it has yet to send, and with that its answer to a browser
+# that asks where to put an upload, or for a download. The browser then waits for ever.
+forward_msg_queue._LIFECYCLE_MSG_TYPES |= {"file_urls_response", "backend_operation_response"}
 
 
 def _taken(files: list[Any]) -> list[Upload]:

@@ -21,20 +21,14 @@ PATIENCE = 0.6
 """Seconds before progress is shown."""
 UNSEEN = 3.0
 """Seconds for which a page may have no picture, before it draws one that needs no search."""
+PAUSE = 0.1
+"""Seconds between looks at whether the visitor still wants this page."""
 SETTLE = 0.4
 """Seconds that are left to the browser to draw a page. It may share the server's cores."""
 
 
 class TooSlowError(Exception):
     """The work would take too long to be done unasked."""
-
-
-def _pause() -> float:
-    """Seconds between looks for a visitor's next move.
-
-    A class that looked often would cost a core.
-    """
-    return min(0.005 * (1 + len(EXECUTOR.jobs)), 0.05)
 
 
 class Waiting:
@@ -97,7 +91,7 @@ class Waiting:
             return result
         previewed = None
         with submit(function, *arguments, turn=self.began, heavy=heavy, keep=keep) as job:
-            while not wait([job], _pause()).done:
+            while not wait([job], PAUSE).done:
                 give_way()
                 for each in self._begun:
                     each.left_at = time.monotonic()
@@ -151,13 +145,11 @@ def when_idle(function: Callable[..., T], *arguments: Hashable, heavy: bool = Fa
     if heavy:
         raise TooSlowError
     with submit(function, *arguments, turn=SPARE) as job:
-        while not wait([job], _pause()).done:
+        while not wait([job], PAUSE).done:
             give_way()
     return job.result()
 
 
 def let_browser_draw() -> None:
-    end = time.monotonic() + SETTLE
-    while time.monotonic() < end:
-        time.sleep(_pause())
-        give_way()
+    time.sleep(SETTLE)
+    give_way()
