@@ -46,5 +46,5 @@ dependencies:
       - loky>=3.7
       - pygad>=3.9
       - segyio>=1.9.14
-      - streamlit>=1.68,<2
+      - streamlit>=1.68,<1.69
       - -e .

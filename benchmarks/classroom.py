@@ -32,6 +32,8 @@ PAUSE = 10.0
 """Seconds between one student's moves, on average."""
 REMINDERS = 1.5
 """Seconds between a browser's looks at a background search."""
+SETTLE = 0.4
+"""Seconds after which a browser says that its page is whole."""
 TIMEOUT = 180
 PAGES = (*SCENARIO_PAGES, "network")
 
@@ -53,6 +55,8 @@ class Student:
         self.sliders: dict[str, Any] = {}
         self.reminder = ""
         """Of an older checkout: the fragment that its browser would run again on a timer."""
+        self.afterwards = ""
+        """The fragment that a browser runs once, for the frames and the closer search."""
 
     def _read(self, element: Any) -> None:
         kind = element.WhichOneof("type")
@@ -65,8 +69,6 @@ class Student:
 
     async def run(self, request: BackMsg) -> float:
         request.rerun_script.page_name, request.rerun_script.query_string = self.page, self.query
-        # With a browser's address, the server goes on to make frames and a closer search.
-        request.rerun_script.context_info.url = f"http://127.0.0.1/{self.page}"
         start, self.reminder = time.perf_counter(), ""
         end = ForwardMsg.FINISHED_SUCCESSFULLY
         if request.rerun_script.fragment_id:
@@ -81,6 +83,8 @@ class Student:
                 self._read(element := message.delta.new_element)
                 if element.bidi_component.component_name == "remind":
                     self.reminder = message.delta.fragment_id
+                elif element.bidi_component.component_name == "whole":
+                    self.afterwards = message.delta.fragment_id
             elif kind == "page_info_changed":
                 self.query = message.page_info_changed.query_string
             elif kind == "script_finished" and message.script_finished == end:
@@ -92,6 +96,14 @@ class Student:
 
     async def pause(self, seconds: float) -> None:
         end = time.monotonic() + seconds
+        if self.afterwards:
+            await asyncio.sleep(SETTLE)
+            request = BackMsg()
+            request.rerun_script.page_name = self.page
+            request.rerun_script.query_string = self.query
+            request.rerun_script.fragment_id = self.afterwards
+            self.afterwards = ""
+            await self.socket.send(request.SerializeToString())
         while self.reminder and time.monotonic() + REMINDERS < end:
             await asyncio.sleep(REMINDERS)
             request = BackMsg()

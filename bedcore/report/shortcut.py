@@ -40,15 +40,15 @@ def against_shortcut(shown: Result, other: Result, names: tuple[str, str] = PLAI
     is_cheap = shown.plan.method.estimator == "dn"
     cheap, careful = (shown, other) if is_cheap else (other, shown)
     usual = scenario.describe().report(shown if is_cheap else shown.beside(Role.SHORTCUT, cheap))
-    where = " ".join(
-        f"By {name}: {words.places(scenario, each.design)}, for "
-        f"{sentences.level(scenario, each.accuracy)}."
-        for name, each in zip(names, (cheap, careful), strict=True)
-    )
+    its, others = (sentences.level(scenario, each.accuracy) for each in (cheap, careful))
+    both = f"It gives {its}; {names[1]}'s gives {others}."
+    places = [words.places(scenario, each.design) for each in (cheap, careful)]
+    where = f"By {names[0]}: {places[0]}. By {names[1]}: {places[1]}."
     gain = amounts.nats(shown.score.eig, shown.score.stderr)
+    whose = names[0] if is_cheap else names[1]
     return replace(
         usual,
         headline=_verdict(cheap, careful, names),
-        details=[escape(where, quote=False), *usual.details[1:]],
-        technical=f"Expected information gain {gain} for {names[0] if is_cheap else names[1]}'s.",
+        details=[escape(both, quote=False), *usual.details[1:]],
+        technical=f"{where} Expected information gain {gain} for {whose}'s.",
     )

@@ -16,7 +16,7 @@ from bedcore.results.posterior import Posterior
 if TYPE_CHECKING:
     from bedcore.scenarios.base import Scenario
 
-RARE = 0.05
+RARE = 0.02
 """The chance of a miss, below which it needs an explanation."""
 
 

@@ -79,7 +79,7 @@ class Following:
         plan = self.frame.plan
         if self.page.shows("noise") and plan.scenario.make_sensor().is_plain and not is_heavy(plan):
             with st.container(key="frames"):
-                self.page.afterwards("frames", self._send_frames)
+                self.page.afterwards(self._send_frames)
 
     def _contents(self, noise: float) -> list[str]:
         frame = Frame.of(self._plan_at(noise), waiting.when_idle)
@@ -97,7 +97,6 @@ class Following:
 
     def _send_frames(self) -> None:
         """First all that the server has already, and then each as it is made."""
-        waiting.let_browser_draw()
         stops = self._noise.stops(self.page["noise"])
         here = stops.index(self.page["noise"])
         flipbook = Flipbook()

@@ -81,7 +81,7 @@ class Page(State, Waiting):
         st.set_page_config(f"{title} · bedcore", asset("icon.svg"), "wide")
         warming.warm_up()
         self._is_saved_anew = False
-        self._reserved: list[str] = []
+        self._kept_places: list[browser.Place] = []
         self.question = question if isinstance(question, str) else question(self.texts)
         self.add(
             Toggle(
@@ -183,7 +183,7 @@ class Page(State, Waiting):
 
     def refuse(self, cause: object) -> NoReturn:
         st.error(markdown.plain(str(cause)))
-        self._reserved.clear()
+        self._kept_places.clear()
         self.finish()
         st.stop()
 
@@ -214,10 +214,9 @@ class Page(State, Waiting):
         table = Table("", rows)
         st.html(html.table((table.without_nats() if self.plain else table).rows, bold))
 
-    def afterwards(self, name: str, draw: Callable[[], None]) -> None:
+    def afterwards(self, draw: Callable[[], None]) -> None:
         """Keeps this place for what is worked out once the page is whole, the last one first."""
-        browser.reserve(name, draw)
-        self._reserved.insert(0, name)
+        self._kept_places.insert(0, (st.container(), draw))
 
     def finish(self) -> None:
         """A last, empty element, by which tests and benchmarks know that the page is whole."""
@@ -228,8 +227,9 @@ class Page(State, Waiting):
         if self.watched:
             redraw_when_saved(self.watched)
         warming.has_drawn.set()
+        if self._kept_places:
+            browser.when_whole(self._kept_places)
         st.html(f'<div id="drawn" data-run="{time.monotonic_ns()}"></div>')
-        browser.draw_afterwards(self._reserved)
 
     def asked_for(self, task: Hashable, label: str, cost: str) -> bool:
         """Whether the visitor wants this slow work. Until they do, a button offers it."""

@@ -222,8 +222,8 @@ def test_the_dn_verdict_comes_and_goes():
     for name, estimator in (("D_N", "dn"), ("quadrature", "quadrature")):
         design = sorted(bedcore.design("dn-failure", estimator=estimator).design)
         across, down = bedcore.accuracy("dn-failure", design).errors
-        where = f"By {name}: {design[0]:,.0f} m and {design[1]:,.0f} m"
-        assert f"{where}, for ±{across:.0f} m in epicentre and ±{down:.0f} m in depth." in said
+        assert f"gives ±{across:.0f} m in epicentre and ±{down:.0f} m in depth" in said
+        assert f"By {name}: {design[0]:,.0f} m and {design[1]:,.0f} m." in said
     assert "Not here" in said and "Here, yes" in text(visit("dn_failure?separation=0"))
     cheap, careful = (
         bedcore.design("dn-failure", separation=0.25, estimator=each).eig

@@ -48,7 +48,8 @@ def brief(report: Report, technical: bool, in_view: int | None = None) -> str:
     line = " ".join(shown)
     if not folded:
         return answer(report.headline) + paragraph(line)
-    opener = f'<summary class="detail">{line} <u>Details and assumptions</u></summary>'
+    label = "Details" if line else "Details and assumptions"
+    opener = f'<summary class="detail">{line} <u>{label}</u></summary>'
     return f'{answer(report.headline)}<details class="more">{opener}{folded}</details>'
 
 

@@ -49,7 +49,6 @@ def _what_it_found(page: Page, plan: Plan, shown: Result, adoptable: bool) -> No
 
 
 def _search(page: Page, plan: Plan, shown: Result, adoptable: bool) -> None:
-    waiting.let_browser_draw()
     try:
         waiting.when_idle(results.outcome, comparing.closer(plan))
     except InputError as error:
@@ -75,4 +74,4 @@ def offer(page: Page, plan: Plan, shown: Result, adoptable: bool = True) -> None
         elif calls.known(results.outcome, closer) is not None:
             _what_it_found(page, plan, shown, adoptable)
         else:
-            page.afterwards("closer", partial(_search, page, plan, shown, adoptable))
+            page.afterwards(partial(_search, page, plan, shown, adoptable))

@@ -1,19 +1,24 @@
 """The dashboard's script in the browser (assets/browser), and what is sent to it."""
 
+import copy
+import time
 from collections.abc import Callable, Sequence
 from html import escape
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import RerunData, get_script_run_ctx
+from streamlit.delta_generator import DeltaGenerator
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from bedcore.report.charts import vega
 from pages.components.assets import asset
-from pages.components.compute.calls import quietly
+from pages.components.compute.calls import directly
 from pages.components.flipbook import Flipbook
 from pages.components.frame.gestures import BROWSER
 from pages.components.frame.session import COOKIE, session
+from pages.components.share.downloads import enter_file
 
+Place = tuple[DeltaGenerator, Callable[[], None]]
+"""A container, and what draws in it."""
 SCRIPTS = ("flipbook", "clicks", "charts", "page")
 HAND_OVER = """export default ({ data }) => {
   (window.bedcoreFrames ??= []).push(data);
@@ -21,18 +26,15 @@ HAND_OVER = """export default ({ data }) => {
 };"""
 
 
-def is_there() -> bool:
-    """A test's script has no browser."""
-    return bool(st.context.url)
-
-
 def _vega_url() -> str:
     """Relative to the page, so that it holds behind a proxy too.
 
-    Call it as a job: a file that a page's own thread enters goes with that page.
+    A file goes with the page of the session that enters it. So this one has a session of its own.
     """
-    files = runtime.get_instance().media_file_mgr
-    return "." + files.add(vega.script(), "text/javascript", "vega")
+    context = copy.copy(get_script_run_ctx())
+    assert context
+    context.session_id = "vega"
+    return "." + enter_file(context, vega.script(), "text/javascript", "vega")
 
 
 def connect() -> None:
@@ -41,7 +43,7 @@ def connect() -> None:
         "cookie": f"{COOKIE}={visit.visitor}",
         "log": visit.gestures.log,
         "lastClick": visit.gestures.last_click,
-        "vega": quietly(_vega_url) if is_there() else "",
+        "vega": directly(_vega_url),
     }
     script = "".join(asset(f"browser/{name}.js") for name in SCRIPTS)
     mount = st.components.v2.component("bedcore", js=script, isolate_styles=False)
@@ -64,33 +66,33 @@ def send(book: str, flipbook: Flipbook, lot: str) -> None:
     mount(key=f"frames-{lot}", data={"book": book} | flipbook.take())
 
 
-def reserve(name: str, draw: Callable[[], None]) -> None:
-    """A place on the page, which `draw` fills when `draw_afterwards` names it."""
+def when_whole(places: Sequence[Place]) -> None:
+    """Draws in these places in a run of its own, once the browser has the page.
 
-    @st.fragment(key=name)
-    def place() -> None:
-        if (context := get_script_run_ctx()) and context.fragment_ids_this_run:
-            draw()
+    Any click interrupts that.
 
-    place()
-
-
-def draw_afterwards(names: Sequence[str]) -> None:
-    """Has these reserved places filled once this run has ended. Any click interrupts that.
-
-    Waiting within the run would leave the remains of the last page on the screen. Streamlit's
-    public way is a timer in the browser, whose messages can undo a click.
+    Waiting within the page's run would leave the remains of the last page on the screen.
     """
-    context = get_script_run_ctx()
-    if names and is_there() and context and context.script_requests:
-        request = RerunData(
-            query_string=context.query_string,
-            page_script_hash=context.page_script_hash,
-            fragment_id_queue=context.fragment_storage.resolve_target(names),
-            cached_message_hashes=context.cached_message_hashes,
-            context_info=context.context_info,
-        )
-        context.script_requests.request_rerun(request)
+    is_whole = False
+
+    @st.fragment
+    def afterwards() -> None:
+        if not is_whole:
+            for container, _ in places:
+                container.empty()
+            mount = st.components.v2.component(
+                "whole", js=asset("browser/whole.js"), isolate_styles=False
+            )
+            mount(key="whole", data=time.monotonic(), on_whole_change=lambda: None)
+        elif session().gestures.has_news(st.session_state.to_dict()):
+            st.rerun()  # A move travelled in the same message.
+        else:
+            for container, draw in places:
+                with container:
+                    draw()
+
+    afterwards()
+    is_whole = True
 
 
 def give_way() -> None:

@@ -76,20 +76,28 @@ class Gestures:
         self._made.clear()
         self._actions.clear()
 
+    def _moved(self, state: Mapping[str, Any]) -> list[Widget]:
+        return [
+            each for each in self._widgets.values() if state.get(each.key, each.value) != each.value
+        ]
+
+    def _clicks(self, state: Mapping[str, Any]) -> list[list[Any]]:
+        """Each new one's number, name and any value."""
+        logged = state.get(BROWSER, {}).get("clicks") or ()
+        return [click for log, *click in logged if log == self.log and click[0] > self.last_click]
+
+    def has_news(self, state: Mapping[str, Any]) -> bool:
+        return bool(self._moved(state) or self._clicks(state) or self._pressed)
+
     def act(self, state: Mapping[str, Any]) -> None:
         """On all that is new in Streamlit's `state`. It may be cut short and called again."""
         with self._acting:  # A run that Streamlit has dropped may still be here.
-            self._act(state)
-
-    def _act(self, state: Mapping[str, Any]) -> None:
-        for widget in list(self._widgets.values()):
-            if state.get(widget.key, widget.value) != widget.value:
+            for widget in self._moved(state):
                 widget.value = state[widget.key]
                 widget.on_change(widget.value)
-        while self._pressed:
-            self._click(self._pressed.pop(0))
-        for log, number, name, *values in state.get(BROWSER, {}).get("clicks") or ():
-            if log == self.log and number > self.last_click:
+            while self._pressed:
+                self._click(self._pressed.pop(0))
+            for number, name, *values in self._clicks(state):
                 self.last_click = number
                 self._click(name, *values)
 

@@ -23,8 +23,6 @@ UNSEEN = 3.0
 """Seconds for which a page may have no picture, before it draws one that needs no search."""
 PAUSE = 0.1
 """Seconds between looks at whether the visitor still wants this page."""
-SETTLE = 0.4
-"""Seconds that are left to the browser to draw a page. It may share the server's cores."""
 
 
 class TooSlowError(Exception):
@@ -148,8 +146,3 @@ def when_idle(function: Callable[..., T], *arguments: Hashable, heavy: bool = Fa
         while not wait([job], PAUSE).done:
             give_way()
     return job.result()
-
-
-def let_browser_draw() -> None:
-    time.sleep(SETTLE)
-    give_way()

@@ -3,10 +3,24 @@
 import mimetypes
 import threading
 from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 from streamlit import runtime
-from streamlit.runtime.scriptrunner import add_script_run_ctx, get_script_run_ctx
+from streamlit.runtime.scriptrunner import ScriptRunContext, add_script_run_ctx, get_script_run_ctx
+
+
+def enter_file(context: ScriptRunContext | None, *entry: Any) -> str:
+    """Has Streamlit serve a file for the session of this `context`, and gives its address.
+
+    Files belong to the session of the thread that enters them, so a new thread does.
+    """
+    files = runtime.get_instance().media_file_mgr
+    urls = []
+    thread = threading.Thread(target=lambda: urls.append(files.add(*entry)))
+    add_script_run_ctx(thread, context).start()
+    thread.join()
+    return urls[0]
 
 
 def download_later(
@@ -24,21 +38,8 @@ def download_later(
     def made_and_kept() -> str | bytes:
         content = make()
         if runtime.exists():
-            entry = (
-                content.encode() if isinstance(content, str) else content,
-                kind,
-                f"kept-{label}",
-                name,
-                True,
-            )
-            # Files belong to the session of the thread that enters them, and this thread serves all
-            # sessions.
-            thread = add_script_run_ctx(
-                threading.Thread(target=runtime.get_instance().media_file_mgr.add, args=entry),
-                context,
-            )
-            thread.start()
-            thread.join()
+            data = content.encode() if isinstance(content, str) else content
+            enter_file(context, data, kind, f"kept-{label}", name, True)
         return content
 
     st.download_button(

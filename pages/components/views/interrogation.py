@@ -27,15 +27,15 @@ Designs = list[tuple[Plan, Result]]
 CONTROL = Toggle(
     "all_three",
     "Design for all three questions",
-    "With many receivers or little noise this takes a few seconds.",
+    "With many receivers this takes a few seconds.",
     False,
 )
-MOST_RECEIVERS, LEAST_NOISE = 2, 0.02
-"""Within these, all three questions are answered without being asked for."""
+MOST_RECEIVERS = 2
+"""Up to this count, all three questions are answered without being asked for."""
 
 
 def _is_slow(plan: Plan) -> bool:
-    return plan.receivers > MOST_RECEIVERS or plan.scenario.noise < LEAST_NOISE
+    return plan.receivers > MOST_RECEIVERS
 
 
 def plans(page: Page, plan: Plan) -> list[Plan]:

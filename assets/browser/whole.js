@@ -1,0 +1,15 @@
+// Tells the server, once, that the page is drawn and still. It then works out what the page left for afterwards.
+const SETTLE = 400; // Milliseconds that are left to this browser, which may share the server's cores.
+let timer;
+
+export default function ({ setTriggerValue }) {
+  function tell() {
+    const isStill = document.querySelector('[data-test-script-state="notRunning"]') && !document.hidden;
+    if (isStill) setTriggerValue("whole", true);
+    else timer = setTimeout(tell, SETTLE);
+  }
+
+  clearTimeout(timer);
+  timer = setTimeout(tell, SETTLE);
+  return () => clearTimeout(timer);
+}
