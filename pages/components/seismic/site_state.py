@@ -84,7 +84,7 @@ def try_site(page: Page, inputs: Inputs) -> Built[Any]:
 
 def _without_files(page: Page, home: str) -> NoReturn:
     """Ends a page that was asked about files that the visitor lacks. No example stands in."""
-    page.link(home, "Give your files")
+    page.link(home, ":material/arrow_forward: Give your files")
     page.refuse(FORGOTTEN)
 
 
