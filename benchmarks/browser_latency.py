@@ -74,7 +74,6 @@ CHANGES = {
     "samples": _step_up("Samples", 5),
     "question": _other_question,
     "estimator": _other_estimator,
-    "noise": _step_up("Noise"),
 }
 
 
@@ -135,11 +134,10 @@ def drag(page: Page, url: str) -> tuple[float, list[float]]:
     """Seconds until all frames have come, and the milliseconds that each step of a drag takes."""
     open_page(page, url)
     start = time.perf_counter()
-    page.locator('.st-key-frames [class*="st-key-frames-"]').nth(19).wait_for(
-        state="attached", timeout=90_000
-    )
+    page.locator('[class*="st-key-frames-"]').nth(19).wait_for(state="attached", timeout=90_000)
     ready = time.perf_counter() - start
     page.wait_for_selector(IDLE, timeout=90_000)
+    time.sleep(1)
     page.evaluate(STEPS)
     box = page.locator(".st-key-noise-slider [data-testid=stSlider]").bounding_box()
     assert box

@@ -30,16 +30,15 @@ class Drawing {
     new ResizeObserver(() => this.draw()).observe(this.element);
   }
 
-  draw() {
-    this.done = this.done.then(() => this.update()).catch(reportError);
+  draw(chart) {
+    this.done = this.done.then(() => this.update(chart ?? this.element.parentElement)).catch(reportError);
   }
 
-  async update() {
-    const chart = this.element.parentElement;
-    if (!chart?.clientWidth) return;
+  async update(chart) {
+    if (!chart || (this.view && !chart.clientWidth)) return;
     const padding = JSON.parse(chart.dataset.padding);
     const width = Math.max(chart.clientWidth - padding.left - padding.right, 1);
-    const height = chart.clientHeight - padding.top - padding.bottom;
+    const height = parseFloat(chart.style.height) - padding.top - padding.bottom;
     const changed = {};
     for (const { dataset } of chart.querySelectorAll("[data-rows]")) {
       if (this.datasets[dataset.mark] !== dataset.rows) changed[dataset.mark] = rowsOf(dataset.rows);
@@ -75,6 +74,17 @@ function drawCharts() {
   for (const old of spare.filter((each) => !each.element.isConnected).slice(MOST_SPARE)) {
     old.view?.finalize();
     drawings.delete(old);
+  }
+}
+
+// A frame may need a view that the page does not have. Building it under the hand would hold up the drag.
+function prepareViews(html) {
+  const template = Object.assign(document.createElement("template"), { innerHTML: html });
+  for (const chart of window.vegaEmbed ? template.content.querySelectorAll(".chart") : []) {
+    if ([...drawings].some((each) => each.spec === chart.dataset.spec)) continue;
+    const drawing = new Drawing(chart.dataset.spec);
+    drawings.add(drawing);
+    drawing.draw(chart);
   }
 }
 

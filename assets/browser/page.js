@@ -1,12 +1,20 @@
 // The dashboard's one script. It keeps each slot on the frame that its slider names, and each chart drawn.
 const MOST_BOOKS = 6;
+const BEHIND = ".st-key-offer, .st-key-below, .st-key-pinned, .st-key-ahead";
 const books = new Map();
+const whenIdle = window.requestIdleCallback ?? setTimeout; // Safari lacks the first.
 let isUnfolded = false;
 
 function takeFrames() {
   for (const { book, ...frames } of window.bedcoreFrames?.splice(0) ?? []) {
     const flipbook = books.get(book) ?? new Flipbook();
     flipbook.add(frames);
+    for (const [slot, added] of Object.entries(frames.slots)) {
+      for (const frame of Object.keys(added)) {
+        const html = flipbook.slots[slot].get(frame).join("");
+        if (html.includes('class="chart"')) whenIdle(() => prepareViews(html));
+      }
+    }
     books.delete(book);
     books.set(book, flipbook);
   }
@@ -22,7 +30,7 @@ function follow() {
     isAhead ||= slot.dataset.shown !== drawn && !slot.closest(".st-key-sweep");
   }
   // The style sheet then hides what the server has yet to bring up to date.
-  document.documentElement.toggleAttribute("data-ahead", isAhead);
+  for (const each of document.querySelectorAll(BEHIND)) each.toggleAttribute("data-ahead", isAhead);
   if (isUnfolded) for (const each of document.querySelectorAll("details.more:not([open])")) each.open = true;
   drawCharts();
 }

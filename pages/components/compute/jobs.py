@@ -47,7 +47,8 @@ class Job(Future[Any]):
 
     @property
     def is_abandoned(self) -> bool:
-        return not self.waiting and time.monotonic() - self.left_at > GRACE
+        grace = 0 if self.turn == SPARE else GRACE
+        return not self.waiting and time.monotonic() - self.left_at >= grace
 
 
 class Executor:

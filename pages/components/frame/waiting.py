@@ -143,6 +143,7 @@ def when_idle(function: Callable[..., T], *arguments: Hashable, heavy: bool = Fa
     if heavy:
         raise TooSlowError
     with submit(function, *arguments, turn=SPARE) as job:
-        while not wait([job], PAUSE).done:
+        # A lone visitor's next move frees the core at once. A class must look less often.
+        while not wait([job], min(0.01 * len(EXECUTOR.jobs), PAUSE)).done:
             give_way()
     return job.result()
