@@ -15,6 +15,7 @@ from bedcore.report.prose import prose
 from bedcore.report.report import unmarked
 from bedcore.scenarios.settings import NONE
 from pages.components.seismic import network_frames
+from pages.components.seismic.network_frames import NetworkFrames
 from pages.components.standalone import frames
 from pages.components.views.lessons import lesson_site
 from tests.conftest import ROOT
@@ -241,3 +242,18 @@ def test_markdown_brings_in_no_tags_of_its_own():
     )
     assert "<strong>a</strong>" in html and "<msqrt>" in html and "$5" in html
     assert not re.search("<i>|<script|href=", html)
+
+
+@pytest.mark.slow
+def test_an_error_that_rises_with_better_velocities_is_explained():
+    frames = NetworkFrames(plan_of("network", receivers=1, noise=0.1, velocities="regional"))
+    rough, corrected = (
+        frames.result({"velocities": each}, 1) for each in ("regional", "corrected")
+    )
+    assert corrected.accuracy.performance.by_picks[1] > rough.accuracy.performance.by_picks[1]
+    same_site = bedcore.accuracy("network", rough.design, noise=0.1, velocities="corrected")
+    assert same_site.by_picks[1] < rough.accuracy.performance.by_picks[1]
+    assert (
+        f"±{round(same_site.by_picks[1], -2):,.0f}\xa0m in depth here"
+        in frames.report(corrected).details[0]
+    )

@@ -300,7 +300,7 @@ class NetworkFrames(Frames):
             here = performance_of(directly(by_picks_alone, plan, sites).accuracy).by_picks
             if here and any(np.greater(own, AS_LARGE * np.array(here))):
                 return (
-                    "<b>These sites give up some of one error for the other</b>, since the search "
+                    "<b>These sites are not the best for every error</b>, since the search "
                     f"aims at all that is learned. Those chosen for {name} would give "
                     f"{network_words.both_errors(here)} here."
                 )
