@@ -23,7 +23,7 @@ from pages.components.frame import browser, markdown, work
 from pages.components.frame.buttons import button
 from pages.components.frame.controls import Several, Toggle
 from pages.components.frame.session import session
-from pages.components.frame.state import State
+from pages.components.frame.state import State, in_full
 from pages.components.frame.waiting import Waiting
 from pages.components.frame.watching import redraw_when_saved
 
@@ -126,20 +126,28 @@ class Page(State, Waiting):
         self._is_saved_anew = session().stamps not in (None, stamps)
         self.watched = session().stamps = stamps
 
-    def link(self, page: str, label: str, address: Mapping[str, str] | None = None) -> None:
-        """A link to a page, which stays in presentation mode if this one is.
+    def _address(self, page: str, values: Mapping[str, str]) -> dict[str, str]:
+        """With these values, or if they only name the page, with those that it was left with.
 
-        The label is Markdown.
+        It is in presentation mode if this page is. It is given in full, as the browser's history
+        would get a wrong entry if the page changed it on arrival.
         """
-        query = dict(address or {}) | ({"present": "1"} if self.presenting else {})
-        st.page_link(script_of(page), label=label, query_params=query or None)
+        named = [values.get("scenario", "")] if page == GENERIC else []
+        if len(values) <= len(named):
+            values = session().work.addresses.get(":".join([page, *named])) or values
+        rest = {key: text for key, text in values.items() if key != "present"}
+        return in_full(rest | ({"present": "1"} if self.presenting else {}))
 
-    def go(self, page: str, address: Mapping[str, str]) -> NoReturn:
+    def link(self, page: str, label: str, values: Mapping[str, str] | None = None) -> None:
+        """The label is Markdown."""
+        st.page_link(script_of(page), label=label, query_params=self._address(page, values or {}))
+
+    def go(self, page: str, values: Mapping[str, str]) -> NoReturn:
         """Opens a page with these values, in place of any that it was left with."""
-        named = {"scenario": address["scenario"]} if page == GENERIC else {}
+        subject = f"{page}:{values['scenario']}" if page == GENERIC else page
         mode = {"present": "1"} if self.presenting else {}
-        session().work.addresses[":".join([page, *named.values()])] = {**address, **mode}
-        st.switch_page(script_of(page), query_params=named | mode)
+        session().work.addresses[subject] = {**values, **mode}
+        st.switch_page(script_of(page), query_params=self._address(page, values))
 
     def ready(self, report_unknown: bool = True) -> None:
         """Call once all controls are added. Reports whatever is wrong with the address."""
@@ -166,15 +174,18 @@ class Page(State, Waiting):
         if texts:
             st.warning("\n".join(f"- {text}" for text in texts) if len(texts) > 1 else texts[0])
 
-    def tell(self, report: Report, in_view: int | None = None) -> None:
-        """`html.brief` explains it. Presentation mode leaves out what is for specialists."""
-        st.html(html.brief(report, not self.plain, in_view))
+    def tell(self, report: Report) -> None:
+        """Its headline, with the rest one click away.
+
+        Presentation mode leaves out what is for specialists.
+        """
+        st.html(html.brief(report, not self.plain))
 
     def chart(
         self, figure: Figure, on_pick: Callable[[Any], None] | None = None, name: str = ""
     ) -> str:
         """In large type, in presentation mode. `showing.chart` explains the rest."""
-        return showing.chart(figure, self.presenting, on_pick, name)
+        return showing.chart(figure, self.presenting, self.plain, on_pick, name)
 
     def show(
         self, figure: Figure, on_pick: Callable[[Any], None] | None = None, name: str = ""

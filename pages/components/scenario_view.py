@@ -21,7 +21,6 @@ from bedcore.results import solving
 from bedcore.results.result import Result, Role
 from bedcore.scenarios.base import Scenario
 from bedcore.scenarios.descriptions.section import SectionDescription
-from bedcore.stored import links
 from pages.components import scenes
 from pages.components.assets import ASSETS, asset
 from pages.components.charts import comparison, learned, live_curves, posteriors, sweep
@@ -32,7 +31,7 @@ from pages.components.frame import markdown
 from pages.components.frame.buttons import button
 from pages.components.frame.controls import Choice, Whole
 from pages.components.frame.opening import refuse_failing_settings
-from pages.components.page import Page, script_of
+from pages.components.page import Page
 from pages.components.settings import (
     address_of,
     is_heavy,
@@ -145,6 +144,13 @@ class ScenarioView:
             self._scene(self.frame)
             self._survey(self.frame)
 
+    def _shown(self, frame: Frame) -> Result:
+        """Of the receivers that have been stepped through."""
+        design = frame.result.design
+        if self.step >= len(design):
+            return frame.result
+        return frame.compute(solving.examine, frame.plan, design[: self.step])
+
     def _beside_own(self, frame: Frame, result: Result) -> Result:
         if own := self.page["own"]:
             return result.beside(Role.OWN, frame.compute(solving.judge, frame.plan, own))
@@ -164,9 +170,7 @@ class ScenarioView:
             frame.warnings += told.warnings
             design = frame.result.design
             if self.step < len(design) and not tell:
-                first = report(
-                    frame, frame.compute(solving.examine, frame.plan, design[: self.step])
-                )
+                first = report(frame, self._shown(frame))
                 frame.warnings += first.warnings
                 told = replace(first, technical=f"With all {len(design)}: {told.technical}")
             elif not page.plain and (gap := sentences.estimators_gap(frame.result)):
@@ -192,7 +196,7 @@ class ScenarioView:
         """The row of buttons between the answer and the picture."""
         page, count = self.page, self.plan.receivers
         result = comparison.row(
-            self.plan.scenario, words.question(self.plan.scenario), self.outcome
+            self.plan.scenario, words.question(self.plan.scenario), self._shown(self.frame)
         )
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):
             only_question = len(words.question_names(self.base)) == 1
@@ -386,17 +390,12 @@ class ScenarioView:
             _show_explanation(
                 self.page, keeping_prices(self.base.describe().introduction()[1]) + "\n"
             )
-        address = links.versioned({"scenario": self.base.name} | address_of(self.plan, self.base))
+        values = {"scenario": self.base.name} | address_of(self.plan, self.base)
+        targets = {"tradeoffs": "Weigh the trade-offs"}
+        if not self.page.presenting:
+            targets["estimators"] = "Compare the estimators"
         with st.container(horizontal=True):
-            targets = (
-                ("tradeoffs", "Weigh the trade-offs"),
-                ("estimators", "Compare the estimators"),
-            )
-            address |= {"present": "1"} if self.page.presenting else {}
-            for target, label in targets[: 1 if self.page.presenting else None]:
-                st.page_link(
-                    script_of(target),
-                    label=f"{label} with these settings",
-                    icon=":material/arrow_forward:",
-                    query_params=address,
+            for target, label in targets.items():
+                self.page.link(
+                    target, f":material/arrow_forward: {label} with these settings", values
                 )

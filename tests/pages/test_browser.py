@@ -235,6 +235,10 @@ def test_the_menu_and_the_back_button_keep_each_page_as_it_was(browser, running)
             page.get_by_text("Presentation mode").click()
         go("AVO")
         assert page.url.endswith("avo?v=1&receivers=1")
+        for move, ending in ((page.go_back, "/co2"), (page.go_forward, "/avo?v=1&receivers=1")):
+            with redraw(page):
+                move()
+            assert page.url.endswith(ending)
         with redraw(page):
             page.get_by_role("slider", name="Receivers").press("ArrowRight")
         expect(answer(page)).to_contain_text("These two")
@@ -518,3 +522,20 @@ def test_a_question_that_another_scenario_renames_stays_chosen(browser, running)
         with redraw(page):
             page.get_by_text("Presentation mode").click()
         assert "question=" not in page.url and "Unknown question" not in page.inner_text("body")
+
+
+def test_a_typed_table_keeps_the_keyboard_and_every_edit(browser, running):
+    with opened(browser, running, "your_site") as page:
+        for name in ("Type a layered model", "Start a table"):
+            with redraw(page):
+                page.get_by_text(name).click()
+        table = page.get_by_test_id("stDataFrame")
+        expect(table.locator("td").first).to_be_attached()
+        table.click(position={"x": table.bounding_box()["width"] / 2, "y": 55})
+        for speed in ("2100", "3300"):
+            page.keyboard.press("Enter")
+            page.locator("#portal input").fill(speed)
+            with redraw(page):
+                page.keyboard.press("Enter")
+        expect(page.get_by_text("Vp 2,100 to 4,500 m/s")).to_be_visible()
+        expect(table.locator("td").nth(4)).to_have_text("3300")

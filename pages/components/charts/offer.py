@@ -2,6 +2,7 @@
 finds.
 """
 
+import operator
 from functools import partial
 from html import escape
 
@@ -42,7 +43,10 @@ def _what_it_found(page: Page, plan: Plan, shown: Result, adoptable: bool) -> No
         return
     more = amounts.more(found.score.eig, shown.score.eig)
     level = escape(sentences.level(plan.scenario, found.accuracy))
-    text = f"A closer search learns {more}: {level}"
+    errors = (sentences.quoted_errors(each.accuracy) for each in (found, shown))
+    is_larger = found.accuracy.chance is None and all(map(operator.gt, *errors))
+    though = ", though its error is no smaller" if is_larger else ""
+    text = f"A closer search learns {more}{though}: {level}"
     if not adoptable:
         text += f", at {escape(words.places(plan.scenario, found.design))}"
     _line(page, f"{text}.", "Use it" if adoptable else "", **CLOSER_SETTINGS)

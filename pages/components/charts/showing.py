@@ -10,6 +10,7 @@ import streamlit as st
 
 from bedcore.arrays import Array
 from bedcore.report.charts.figure import Figure
+from pages.components.frame.browser import give_way
 from pages.components.frame.session import session
 
 _IN_QUOTES = {"'": r"\u0027", "&": r"\u0026", "<": r"\u003c", ">": r"\u003e"}
@@ -37,14 +38,19 @@ def _rows(columns: dict[str, Array]) -> str:
 
 def chart(
     figure: Figure,
-    large: bool = False,
+    large: bool,
+    plain: bool,
     on_pick: Callable[[Any], None] | None = None,
     name: str = "",
 ) -> str:
-    """With its heading. `name` tells apart pickable charts that have the same axes."""
+    """With its heading, and if `plain` without nats.
+
+    `name` tells apart pickable charts that have the same axes.
+    """
+    give_way()  # A run that has been dropped must not take over the next one's clicks.
     visit = session()
     visit.note_picture()
-    spec = figure.spec(15 if large else 12, _rows, on_pick is not None, not visit.plain)
+    spec = figure.spec(15 if large else 12, _rows, on_pick is not None, not plain)
     # A late click on a map that has since been zoomed still means the place that was seen.
     pick = f"{name} {figure.x.title} {figure.y.title} {figure.x.limits}".strip() if on_pick else ""
     if on_pick:
@@ -62,4 +68,4 @@ def chart(
 
 
 def show(figure: Figure) -> None:
-    st.html(chart(figure))
+    st.html(chart(figure, False, session().plain))

@@ -69,9 +69,8 @@ def send(book: str, flipbook: Flipbook, lot: str) -> None:
 def when_whole(places: Sequence[Place]) -> None:
     """Draws in these places in a run of its own, once the browser has the page.
 
-    Any click interrupts that.
-
-    Waiting within the page's run would leave the remains of the last page on the screen.
+    Any click interrupts that. Waiting within the page's run would leave the remains of the last
+    page on the screen.
     """
     is_whole = False
 

@@ -58,6 +58,12 @@ class Control:
         """The value that stands in for a text that cannot be parsed."""
         return self.default
 
+    @property
+    def instead(self) -> str:
+        """Says what `salvage` does."""
+        default = self.encode(self.default)
+        return f"{default} is used instead." if default else "It is left out."
+
     def encode(self, value: Any) -> str:
         if isinstance(value, list | tuple):
             return ",".join(map(self.encode, value))
@@ -216,6 +222,10 @@ class Entries(Text):
     def salvage(self, text: str) -> Any:
         good = [entry for entry in self.split(text) if lists.is_readable(entry, self.read)]
         return tuple(value for entry in good for value in self.read(entry))
+
+    @property
+    def instead(self) -> str:
+        return "It is left out, and any other entries are used."
 
 
 @dataclass(frozen=True)

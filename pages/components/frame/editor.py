@@ -1,6 +1,7 @@
 """A small table that the user edits in place."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,30 @@ import streamlit as st
 from pages.components.frame.session import session
 
 Rows = list[list[Any]]
-UNEDITED: dict[str, Any] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
+
+
+@dataclass(eq=False)
+class _Table:
+    """Streamlit's editor keeps the rows that it was given, and all the edits since."""
+
+    columns: Mapping[str, Any]
+    given: Rows
+    key: str = "not drawn yet"
+    edits: dict[str, Any] = field(
+        default_factory=lambda: {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
+    )
+
+    @property
+    def rows(self) -> Rows:
+        records = [dict(zip(self.columns, row, strict=True)) for row in self.given]
+        for index, cells in self.edits["edited_rows"].items():
+            records[int(index)] |= cells
+        deleted = self.edits["deleted_rows"]
+        kept = [record for index, record in enumerate(records) if index not in deleted]
+        return [
+            [record.get(heading, start) for heading, start in self.columns.items()]
+            for record in kept + self.edits["added_rows"]
+        ]
 
 
 def edit_table(
@@ -22,32 +46,25 @@ def edit_table(
 
     An emptied cell is None.
     """
-    headings = list(columns)
+    wanted = [list(row) for row in rows]
+    table: _Table = st.session_state.get(f"rows-{name}") or _Table(columns, wanted)
+    # An editor that is replaced loses the keyboard, and any edit that is under way.
+    if table.rows != wanted or table.key not in st.session_state:
+        table = st.session_state[f"rows-{name}"] = _Table(columns, wanted)
 
     def edited(edits: dict[str, Any]) -> None:
-        records = [dict(zip(headings, row, strict=True)) for row in rows]
-        for index, cells in edits["edited_rows"].items():
-            records[int(index)] |= cells
-        kept = [
-            record for index, record in enumerate(records) if index not in edits["deleted_rows"]
-        ]
-        on_edit(
-            [
-                [record.get(heading, columns[heading]) for heading in headings]
-                for record in kept + edits["added_rows"]
-            ]
-        )
+        table.edits = edits
+        on_edit(table.rows)
 
+    table.key = session().gestures.widget(f"table-{name}", table.edits, edited, table).key
     kinds = {
         heading: str if isinstance(start, str) else float for heading, start in columns.items()
     }
-    frame = pd.DataFrame([list(row) for row in rows], columns=headings).astype(kinds)
+    frame = pd.DataFrame(table.given, columns=list(columns)).astype(kinds)
     config = {
         heading: st.column_config.TextColumn(max_chars=30)
         if kind is str
-        else st.column_config.NumberColumn(format="plain")
+        else st.column_config.NumberColumn(format="%.12g")
         for heading, kind in kinds.items()
     }
-    # Once edits are applied the table starts afresh, or Streamlit would apply them again.
-    key = session().gestures.widget(f"table-{name}", UNEDITED, edited).key
-    st.data_editor(frame, hide_index=True, num_rows="dynamic", column_config=config, key=key)
+    st.data_editor(frame, hide_index=True, num_rows="dynamic", column_config=config, key=table.key)

@@ -25,6 +25,14 @@ No setting's name can hold a full stop.
 """
 
 
+def in_full(texts: Mapping[str, str]) -> dict[str, str]:
+    """The address of a page with these values, as the browser is to show it."""
+    work = session().work
+    return (links.versioned(texts) if texts else {}) | (
+        {FILES: work.name} if work.has_files else {}
+    )
+
+
 class State:
     def __init__(self, page: str, named_by: str = "") -> None:
         """A page that shows many things is `named_by` one key, and remembers each by itself."""
@@ -61,16 +69,16 @@ class State:
     ) -> None:
         """Takes up the browser's address if the visitor has gone there.
 
-        A link of the menu returns to a page as it was left. And while the server is busy, the
+        A link with no values returns to a page as it was left. And while the server is busy, the
         browser still sends an address that later clicks have changed.
         """
         visit = session()
         context = get_script_run_ctx()
         is_arrival = not visit.page or (context is not None and context.is_history_navigation)
-        is_from_menu = given.keys() <= {"present", named_by}
-        if not is_arrival and visit.page == subject and (is_from_menu or given in visit.written):
+        is_bare = given.keys() <= {"present", named_by}
+        if not is_arrival and visit.page == subject and (is_bare or given in visit.written):
             return
-        if not is_arrival and is_from_menu:
+        if not is_arrival and is_bare:
             self.texts.pop("present", None)
         elif address != self.texts:
             visit.notes.pop(self.page, None)
@@ -79,9 +87,7 @@ class State:
 
     def write_address(self) -> None:
         visit = session()
-        wanted = (links.versioned(self.texts) if self.texts else {}) | self._unknown_version
-        if visit.work.has_files:
-            wanted[FILES] = visit.work.name
+        wanted = in_full(self.texts) | self._unknown_version
         if wanted not in visit.written:
             visit.written.append(wanted)
         if st.query_params.to_dict() != wanted:
@@ -122,11 +128,7 @@ class State:
                 except InputError as error:
                     self.unreadable[control.key] = str(error)
                     self.values[control.key] = control.salvage(self.texts[control.key])
-                    instead = control.encode(self[control.key])
-                    self.problems.append(
-                        f"{control.label}: {error} "
-                        + (f"{instead} is used instead." if instead else "It is left out.")
-                    )
+                    self.problems.append(f"{control.label}: {error} {control.instead}")
 
     def __getitem__(self, key: str) -> Any:
         return self.values[key]

@@ -25,13 +25,12 @@ from bedcore.seismic.network.instruments import ARRAY, CABLE, fibres_in, station
 from bedcore.seismic.network.scenario import Network, network_of
 from bedcore.seismic.network.velocities import DELAYS, FIGURES, PERCENTAGE
 from bedcore.seismic.report import locating, maps, site_tables
-from bedcore.stored import links
 from pages.components.charts import comparison
 from pages.components.compute import calls, results
 from pages.components.frame import markdown
 from pages.components.frame.buttons import button
 from pages.components.frame.controls import Choice, Points, Text, Toggle, Whole
-from pages.components.page import Page, script_of
+from pages.components.page import Page
 from pages.components.scenario_view import explain
 from pages.components.seismic import network_controls
 from pages.components.seismic.network import fibre_view, own_picks, pictures, pinning
@@ -324,10 +323,8 @@ def _links(page: Page, plan: Plan, base: Network, design: tuple[Position, ...]) 
             plans.beside(replace(plan, receivers=max(plan.receivers, 1)), placed), base, controls
         )
         texts = {key: text for key, text in texts.items() if key not in without}
-        address = links.versioned({"scenario": base.name, "place": page["place"]} | texts | more)
-        st.page_link(
-            script_of(target), label=label, icon=":material/arrow_forward:", query_params=address
-        )
+        values = {"scenario": base.name, "place": page["place"]} | texts | more
+        page.link(target, f":material/arrow_forward: {label}", values)
 
     kept = page["own"] or fibres_in(design)
     unused = (*network_controls.REQUIREMENT_KEYS, *network_controls.PURCHASE_KEYS)

@@ -66,8 +66,6 @@ def _clear(page: Page) -> None:
 
 
 def buttons(page: Page, plan: Plan, by_hand: bool) -> None:
-    if _earlier(page) in session().aside:
-        button("Back to my settings", partial(_bring_back, page), type="primary")
     is_searched = not (by_hand or network_of(plan).lost)
     button("Optimise again", partial(search_again, page, without=None), disabled=is_searched)
     button("Clear", partial(_clear, page), help="Remove the new stations.")
@@ -76,6 +74,8 @@ def buttons(page: Page, plan: Plan, by_hand: bool) -> None:
         "image."
     )
     button("Three in a line", partial(_three_in_a_line, page, plan), help=meaning)
+    if _earlier(page) in session().aside:
+        button("Back to my settings", partial(_bring_back, page), type="primary")
 
 
 def _three_in_a_line(page: Page, plan: Plan) -> None:

@@ -68,5 +68,7 @@ def show(page: Page) -> None:
     with left:
         page.show(scenes.scene(plan, best.design, own, None, 215))
     with right:
-        page.show(live_curves.Curves(page, page.attempt, plan, own, len(own) - 1).figure(215))
+        curve = live_curves.Curves(page, page.attempt, plan, own, len(own) - 1).figure(215)
+        curve.title = "If your last one stood here"
+        page.show(curve)
     comparison.compare(page, plan, best, "The optimiser's")
