@@ -85,7 +85,8 @@ class Referee(Method):
 
 def stretch_entries(text: str) -> list[str]:
     """The text of each stretch in a list."""
-    return lists.entries(text, lambda entry: parse_stretches([entry.split(":")]))
+    found = lists.entries(text, lambda entry: parse_stretches([entry.split(":")]))
+    return [entry for entry in found if entry]
 
 
 def parse_stretches(stretches: Any) -> tuple[tuple[float, float], ...]:

@@ -14,7 +14,7 @@ def without_thousands(text: str) -> str:
 
 
 def _split(text: str) -> list[str]:
-    return [part.strip() for part in re.split("[,;]", text) if part.strip()]
+    return [part.strip() for part in re.split("[,;]", text)] if text.strip() else []
 
 
 def is_readable(entry: str, read: Callable[[str], object]) -> bool:

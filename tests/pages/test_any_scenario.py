@@ -175,7 +175,7 @@ def test_without_a_known_name_the_page_offers_a_choice():
         assert complaint in errors(app) and bool(complaint) == bool(errors(app))
         assert links(app)[
             "**Shuffled columns**"
-        ] == "scenario=shuffled-columns" and "**AVO**" in links(app)
+        ] == "v=1&scenario=shuffled-columns" and "**AVO**" in links(app)
 
 
 @pytest.mark.parametrize("page", ["scenario", "tradeoffs"])

@@ -208,7 +208,7 @@ def test_the_lessons_ask_first_and_then_reveal(browser, cli, tmp_path, monkeypat
         page.get_by_role("link", name="Next").last.click()
         page.get_by_role("button", name="Reveal").click()
         expect(page.locator("math").first).to_be_visible()
-        page.get_by_role("link", name="Next lesson").click()
+        page.get_by_role("link", name="Next lesson").last.click()
         picture = page.locator(".pick svg")
         picture.click(position={"x": picture.bounding_box()["width"] - 5, "y": 60})
         [guess] = numbers(page.locator("output").first.inner_text())

@@ -66,9 +66,7 @@ def test_each_optimiser_has_a_colour_of_its_own():
 def test_the_estimators_page_takes_the_network_by_its_link():
     links = visit("network?receivers=1&step=2500").get("page_link")
     [query] = [
-        link.proto.query_string
-        for link in links
-        if link.proto.label.startswith("Compare the estimators")
+        link.proto.query_string for link in links if "Compare the estimators" in link.proto.label
     ]
     app = visit(f"estimators?{query}&largest=256&seeds=1")
     assert not errors(app) and app.multiselect(key="estimators-compare").value == [

@@ -38,6 +38,11 @@ def _vega_url() -> str:
 
 
 def connect() -> None:
+    """Call it as a page begins."""
+    if context := get_script_run_ctx():
+        # If this page stops early, Streamlit keeps the last one's `when_whole`. A late word from
+        # the browser would then have that draw into places that are gone.
+        context.fragment_storage.clear()
     visit = session()
     data = {
         "cookie": f"{COOKIE}={visit.visitor}",
