@@ -144,4 +144,4 @@ class Executor:
                 self._start_next()
 
 
-EXECUTOR = Executor(megabytes=100, quick_threads=4)
+EXECUTOR = Executor(megabytes=100, quick_threads=2)

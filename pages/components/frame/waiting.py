@@ -40,6 +40,7 @@ class Waiting:
         self._stand_in: Callable[[], None] | None = None
         self._status = ""
         self._status_due = self.began + PATIENCE
+        self._turn = self.began
         self._begun: list[Job] = []
         self._step: tuple[str, float] | None = None
         self._progress = st.container(key="progress").empty()
@@ -88,7 +89,7 @@ class Waiting:
         if (result := known(function, *arguments)) is not None:
             return result
         previewed = None
-        with submit(function, *arguments, turn=self.began, heavy=heavy, keep=keep) as job:
+        with submit(function, *arguments, turn=self._turn, heavy=heavy, keep=keep) as job:
             while not wait([job], PAUSE).done:
                 give_way()
                 for each in self._begun:
@@ -107,7 +108,7 @@ class Waiting:
     def begin(self, function: Callable[..., Any], *arguments: Hashable) -> None:
         """Starts a quick computation that the page will ask for. It is kept up while that waits."""
         if known(function, *arguments) is None:
-            with submit(function, *arguments, turn=self.began) as job:
+            with submit(function, *arguments, turn=self._turn) as job:
                 self._begun.append(job)
 
     def attempt_each(
@@ -117,10 +118,11 @@ class Waiting:
         heavy: Callable[[Any], bool],
         message: str,
     ) -> list[T | str]:
-        """Each result, or its refusal. Two run at a time, which leaves room for other visitors."""
+        """Each result, or its refusal. Each goes to the back of the queue, two at a time."""
         found: list[T | str] = []
         for index, argument in enumerate(arguments):
             self._step = (message, index / len(arguments))
+            self._turn = time.monotonic()
             for each in arguments[index : index + 2]:
                 if not heavy(each):
                     self.begin(function, each)
