@@ -147,8 +147,11 @@ def test_clicked_receivers_travel_in_the_address(browser, running, another):
 
 
 @contextmanager
-def paused(running):
+def paused(running, page):
     """All that is done meanwhile reaches the server at once."""
+    # The browser fetches the code of each kind of element from the server too.
+    expect(page.locator(".chart svg").first).to_be_visible()
+    expect(page.get_by_test_id("stButton").first).to_be_visible()
     process = psutil.Process(running.pid)
     process.suspend()
     try:
@@ -171,8 +174,7 @@ def press(page, name):
 )
 def test_every_click_counts_while_the_server_is_busy(browser, running, address):
     with opened(browser, running, address) as page:
-        expect(page.locator(".chart svg").first).to_be_visible()
-        with paused(running):
+        with paused(running, page):
             for x in (200, 350, 500):
                 click_chart(page, x)
             for name in ["Score my design"] * 2 if "game" in address else ["Another survey"] * 3:
@@ -206,7 +208,7 @@ def test_the_page_follows_the_noise_while_it_is_dragged_and_ends_as_the_server_w
     with opened(browser, running, "avo?seed=3") as page:
         expect(page.locator(".st-key-offer")).to_contain_text("closer search")  # After the frames.
         first = shown(page)
-        with paused(running):
+        with paused(running, page):
             page.locator(".st-key-noise-slider [data-testid=stSliderThumbValue]").locator(
                 ".."
             ).hover()
@@ -494,7 +496,7 @@ def test_a_phone_does_not_scroll_sideways_and_the_keyboard_keeps_its_place(brows
 def test_a_student_predicts_by_clicking(browser, running):
     with opened(browser, running, "lessons?lesson=critical-angle") as page:
         expect(page.locator(".vega-embed svg")).to_be_visible()
-        with paused(running):
+        with paused(running, page):
             click_chart(page, 0.71 * page.locator(".chart").bounding_box()["width"])
             page.get_by_role("button", name="Reveal").press("Enter")
         expect(answer(page)).to_contain_text(re.compile(r"Yours, at 2,[34]\d\d m"))
