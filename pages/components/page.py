@@ -23,7 +23,7 @@ from pages.components.frame import browser, markdown, work
 from pages.components.frame.buttons import button
 from pages.components.frame.controls import Several, Toggle
 from pages.components.frame.session import session
-from pages.components.frame.state import State, in_full
+from pages.components.frame.state import State, in_full, remembered_as
 from pages.components.frame.waiting import Waiting
 from pages.components.frame.watching import redraw_when_saved
 
@@ -68,6 +68,11 @@ def naming(scenario: str) -> dict[str, str]:
     return {"scenario": scenario} if page_of(scenario) == GENERIC else {}
 
 
+def _named_by(page: str) -> str:
+    """The key that says what this page shows, if it shows many things."""
+    return "scenario" if page == GENERIC else ""
+
+
 def _heading(question: str) -> str:
     return f'<h1 class="question">{escape(question)}</h1>'
 
@@ -75,7 +80,7 @@ def _heading(question: str) -> str:
 class Page(State, Waiting):
     def __init__(self, name: str, question: str | Callable[[Mapping[str, str]], str]) -> None:
         """A question that depends on the address is given as a function of it."""
-        State.__init__(self, name, "scenario" if name == GENERIC else "")
+        State.__init__(self, name, _named_by(name))
         shown = self.texts.get("scenario", "")
         title = MENU.get(name) or title_of(shown if shown in catalogue.scenarios() else name)
         st.set_page_config(f"{title} · bedcore", asset("icon.svg"), "wide")
@@ -132,9 +137,9 @@ class Page(State, Waiting):
         It is in presentation mode if this page is. It is given in full, as the browser's history
         would get a wrong entry if the page changed it on arrival.
         """
-        named = [values.get("scenario", "")] if page == GENERIC else []
-        if len(values) <= len(named):
-            values = session().work.addresses.get(":".join([page, *named])) or values
+        if values.keys() <= {_named_by(page)}:
+            subject = remembered_as(page, _named_by(page), values)
+            values = session().work.addresses.get(subject) or values
         rest = {key: text for key, text in values.items() if key != "present"}
         return in_full(rest | ({"present": "1"} if self.presenting else {}))
 
@@ -144,7 +149,7 @@ class Page(State, Waiting):
 
     def go(self, page: str, values: Mapping[str, str]) -> NoReturn:
         """Opens a page with these values, in place of any that it was left with."""
-        subject = f"{page}:{values['scenario']}" if page == GENERIC else page
+        subject = remembered_as(page, _named_by(page), values)
         mode = {"present": "1"} if self.presenting else {}
         session().work.addresses[subject] = {**values, **mode}
         st.switch_page(script_of(page), query_params=self._address(page, values))

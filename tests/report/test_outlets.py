@@ -130,9 +130,7 @@ def one_frame(monkeypatch):
             ]
 
         monkeypatch.setattr(kind, "sliders", sliders)
-    monkeypatch.setattr(
-        sweep, "values_of", lambda control, current, steps=0: {current: str(current)}
-    )
+    monkeypatch.setattr(sweep, "values_of", lambda control, current: {current: str(current)})
 
 
 def on_page(case, tab):

@@ -25,22 +25,27 @@ class ReflectionDescription(Description):
 
     scenario: Avo | Co2
 
+    @property
+    def _out_of_reach(self) -> float:
+        """Metres.
+
+        It stands for any larger critical offset, and for that of a rock that has none.
+        """
+        return 2 * float(self.scenario.candidates[-1])
+
     def critical_range(self) -> Array:
         """The offsets, in metres, by which 5%, half and 95% of the rocks have reached the critical
         angle.
         """
         upper, lower, depth = self.scenario.layers(self.scenario.parameters(512, 0))
         critical = critical_offset(upper.vp, np.asarray(lower.vp), depth)
-        return np.quantile(
-            np.minimum(critical, 2 * self.scenario.candidates[-1]), [0.05, 0.5, 0.95]
-        )
+        return np.quantile(np.minimum(critical, self._out_of_reach), [0.05, 0.5, 0.95])
 
     def background(self, receivers: Sequence[Position], truth: Truth, height: int) -> Figure:
         """With the critical range, if the line reaches it."""
         figure = super().background(receivers, truth, height)
         start, middle, end = self.critical_range()
-        # Most rocks have no critical angle if the typical one is at the range's cap.
-        is_of_most = middle < 2 * self.scenario.candidates[-1]
+        is_of_most = middle < self._out_of_reach
         label = "critical range" if is_of_most else "critical for the fastest few"
         if start < self.scenario.candidates[-1]:
             figure.add("stretch", label, x=start, x2=end, colour="#C9A66B", opacity=0.22)

@@ -33,7 +33,9 @@ def _line(page: Page, text: str, label: str = "", **settings: str | None) -> Non
 
 
 def _what_it_found(page: Page, plan: Plan, shown: Result, adoptable: bool) -> None:
+    """It waits for the closer search, if that has yet to run."""
     try:
+        waiting.when_idle(results.outcome, comparing.closer(plan))
         found = best.searched(page.attempt, plan, shown)
     except InputError as error:
         _line(page, f"No closer search is possible. {escape(str(error))}")
@@ -50,15 +52,6 @@ def _what_it_found(page: Page, plan: Plan, shown: Result, adoptable: bool) -> No
     if not adoptable:
         text += f", at {escape(words.places(plan.scenario, found.design))}"
     _line(page, f"{text}.", "Use it" if adoptable else "", **CLOSER_SETTINGS)
-
-
-def _search(page: Page, plan: Plan, shown: Result, adoptable: bool) -> None:
-    try:
-        waiting.when_idle(results.outcome, comparing.closer(plan))
-    except InputError as error:
-        _line(page, f"No closer search is possible. {escape(str(error))}")
-    else:
-        _what_it_found(page, plan, shown, adoptable)
 
 
 def offer(page: Page, plan: Plan, shown: Result, adoptable: bool = True) -> None:
@@ -78,4 +71,4 @@ def offer(page: Page, plan: Plan, shown: Result, adoptable: bool = True) -> None
         elif calls.known(results.outcome, closer) is not None:
             _what_it_found(page, plan, shown, adoptable)
         else:
-            page.afterwards(partial(_search, page, plan, shown, adoptable))
+            page.afterwards(partial(_what_it_found, page, plan, shown, adoptable))

@@ -73,7 +73,7 @@ def _offered(page: Page, key: str) -> bool:
     return page.shows(key) and not idle.get(key) and not page.controls[key].is_fixed
 
 
-def values_of(swept: Control, current: Any, steps: int = STEPS) -> dict[Any, str]:
+def values_of(swept: Control, current: Any) -> dict[Any, str]:
     """The values of a sweep, with their labels. The current one is always among them."""
     if isinstance(swept, Choice):
         return dict(swept.options)
@@ -89,7 +89,7 @@ def values_of(swept: Control, current: Any, steps: int = STEPS) -> dict[Any, str
     assert isinstance(swept, Slider)
     count = round((swept.high - swept.low) / swept.step)
     spread = (
-        swept.low + swept.step * step for step in (*range(0, count, -(-count // steps)), count)
+        swept.low + swept.step * step for step in (*range(0, count, -(-count // STEPS)), count)
     )
     # Enough for the step, and too few for round-off.
     decimals = 10 - min(0, math.floor(math.log10(swept.step)))

@@ -33,6 +33,11 @@ def in_full(texts: Mapping[str, str]) -> dict[str, str]:
     )
 
 
+def remembered_as(page: str, named_by: str, values: Mapping[str, str]) -> str:
+    """The key of a page's address in the visitor's work. `State` explains `named_by`."""
+    return f"{page}:{values.get(named_by, '')}" if named_by else page
+
+
 class State:
     def __init__(self, page: str, named_by: str = "") -> None:
         """A page that shows many things is `named_by` one key, and remembers each by itself."""
@@ -42,7 +47,7 @@ class State:
         version = given.get("v", links.VERSIONS[-1])
         address = {key: text for key, text in given.items() if key not in ("v", FILES)}
         self.page = page
-        subject = f"{page}:{address.get(named_by, '')}" if named_by else page
+        subject = remembered_as(page, named_by, address)
         self.texts = visit.work.addresses.setdefault(subject, {})
         self._follow(given, links.migrated(address, version), subject, named_by)
         if visit.page != subject:
