@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -27,6 +28,12 @@ LONGEST = ("pages", "browser", "learned", "optimisers", "importance", "estimator
 
 They start first, so that the workers end together on short ones.
 """
+
+
+@pytest.fixture(autouse=True)
+def own_main_module(main=sys.modules["__main__"]):
+    """Streamlit leaves the last page there, and a Dask worker would run that as it starts."""
+    sys.modules["__main__"] = main
 
 
 @pytest.fixture(scope="session")

@@ -86,8 +86,8 @@ def test_dask_gives_the_same_numbers_also_when_a_worker_is_killed(tmp_path, expe
         "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
     }
     with (
+        ThreadPoolExecutor(1) as pool,  # It ends last, as the study waits while the cluster lives.
         LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        ThreadPoolExecutor(1) as pool,
     ):
         study = pool.submit(
             bedcore.study, "avo", out=out, scheduler=cluster.scheduler_address, **GRID
@@ -123,8 +123,8 @@ def test_a_scheduler_with_no_workers_says_so_and_is_waited_for(caplog):
         "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
     }
     with (
+        ThreadPoolExecutor(1) as pool,  # It ends last, as the study waits while the cluster lives.
         LocalCluster(n_workers=0, threads_per_worker=1, **options) as cluster,
-        ThreadPoolExecutor(1) as pool,
     ):
         small = {"estimators": ["dn"], "budgets": [256], "seeds": 1}
         study = pool.submit(bedcore.study, "avo", scheduler=cluster.scheduler_address, **small)
