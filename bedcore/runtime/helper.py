@@ -61,7 +61,8 @@ class Helper:
 
     def __init__(self, warm_up: Callable[[], object]) -> None:
         self._warm_up = warm_up
-        self._free = threading.Semaphore(0)
+        self._busy = threading.Lock()
+        self._busy.acquire()  # Until it has started.
         self._patience = 0.0
 
     def start(self) -> None:
@@ -74,7 +75,7 @@ class Helper:
             self._pool = start_pool(1, _prepare, self._far_end, self._warm_up)
             self._pool.submit(tuple).result()
             self._patience = 4 * PULSE
-            self._free.release()
+            self._busy.release()
 
     def _ask(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         """The worker's result, or None if the job failed.
@@ -103,8 +104,9 @@ class Helper:
         A result of None stands for failure, so such a call runs a second time in this process.
         """
         result, alive = None, True
-        # A job that is being stopped is worth waiting for, since its worker's caches are warm.
-        if self._free.acquire(timeout=self._patience):
+        # Its job may be about to stop. That is worth a short wait, unless another helper is free.
+        patience = self._patience if otherwise is None or otherwise._busy.locked() else 0
+        if self._busy.acquire(timeout=patience):
             try:
                 result = self._ask(function, arguments)
             except BrokenExecutor:
@@ -112,7 +114,7 @@ class Helper:
                 threading.Thread(target=self.start, daemon=True).start()
             finally:
                 if alive:
-                    self._free.release()
+                    self._busy.release()
         elif otherwise:
             return otherwise.call(function, *arguments)
         return function(*arguments) if result is None else result

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import pytest
 
 from bedcore import InputError, progress
-from pages.components.compute.jobs import SPARE, Executor
+from pages.components.compute.jobs import SPARE, Executor, Lane
 
 
 def until(release, started=None):
@@ -28,7 +28,7 @@ def has_stopped(executor, job):
 
 
 def test_equal_requests_compute_once():
-    executor, release, started = Executor(1, 2), threading.Event(), []
+    executor, release, started = Executor(1), threading.Event(), []
     with ExitStack() as stack:
         jobs = [
             stack.enter_context(executor.submit("key", until(release, started), 0))
@@ -40,10 +40,10 @@ def test_equal_requests_compute_once():
 
 
 def test_slow_work_queues_by_its_turn_and_never_blocks_quick_work():
-    executor, release = Executor(1, 2), threading.Event()
+    executor, release = Executor(1), threading.Event()
     with ExitStack() as stack:
         jobs = [
-            stack.enter_context(executor.submit(turn, until(release), turn, slow=True))
+            stack.enter_context(executor.submit(turn, until(release), turn, Lane.SLOW))
             for turn in (5, 7, 6)
         ]
         assert [executor.place(job) for job in jobs] == [0, 2, 1]
@@ -53,10 +53,22 @@ def test_slow_work_queues_by_its_turn_and_never_blocks_quick_work():
         assert [job.result(30) for job in jobs] == ["done"] * 3
 
 
+def test_a_picture_does_not_wait_for_other_visitors_searches():
+    executor, release = Executor(1), threading.Event()
+    with ExitStack() as stack:
+        searches = [
+            stack.enter_context(executor.submit(turn, until(release), turn)) for turn in range(3)
+        ]
+        assert [executor.place(job) for job in searches] == [0, 0, 1]
+        with executor.submit("picture", lambda: 7, 9, Lane.QUICK) as picture:
+            assert picture.result(30) == 7
+        release.set()
+
+
 def test_abandoned_work_stops_whether_running_or_queued():
-    executor, never, started = Executor(1, 2), threading.Event(), []
-    with executor.submit(1, until(never), 0, slow=True) as running:
-        with executor.submit(2, until(never, started), 1, slow=True) as queued:
+    executor, never, started = Executor(1), threading.Event(), []
+    with executor.submit(1, until(never), 0, Lane.SLOW) as running:
+        with executor.submit(2, until(never, started), 1, Lane.SLOW) as queued:
             pass
         assert not wait([running], 0.4).done
     assert has_stopped(executor, running) and has_stopped(executor, queued)
@@ -71,12 +83,12 @@ def test_errors_become_messages(error, message):
     def work():
         raise error
 
-    with Executor(1, 2).submit("key", work, 0) as job, pytest.raises(InputError, match=message):
+    with Executor(1).submit("key", work, 0) as job, pytest.raises(InputError, match=message):
         job.result(30)
 
 
 def test_spare_work_gives_way_to_any_other_and_then_goes_on():
-    executor, started = Executor(1, 2), []
+    executor, started = Executor(1), []
     release, other = threading.Event(), threading.Event()
     with executor.submit("spare", until(release, started), SPARE) as spare:
         with executor.submit("picture", until(other), 0) as picture:
@@ -90,9 +102,9 @@ def test_spare_work_gives_way_to_any_other_and_then_goes_on():
 
 
 def test_spare_work_that_a_page_comes_to_need_takes_that_pages_turn():
-    executor, release = Executor(1, 2), threading.Event()
+    executor, release = Executor(1), threading.Event()
     with (
-        executor.submit("training", until(release), 0, slow=True),
+        executor.submit("training", until(release), 0, Lane.SLOW),
         executor.submit("frame", lambda: 3, SPARE) as spare,
     ):
         assert not wait([spare], 0.1).done

@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeVar
 from bedcore.results import rivals, solving
 from bedcore.runtime.helper import Helper
 from pages.components.compute import catalogue, results
-from pages.components.compute.jobs import EXECUTOR, Job
+from pages.components.compute.jobs import EXECUTOR, Job, Lane
 
 T = TypeVar("T")
 CLASS = 4
@@ -51,10 +51,14 @@ def submit(
     if is_class and _first_class.acquire(blocking=False):
         threading.Thread(target=_prepare_for_a_class, daemon=True).start()
     work = partial(function, *arguments)
-    # Heavy work stays in this process, where its trained networks are cached.
-    if function.__module__ in IN_HELPERS and not heavy:
+    if heavy:  # It stays in this process, where its trained networks are cached.
+        lane = Lane.SLOW
+    elif function.__module__ in IN_HELPERS:
+        lane = Lane.SEARCH
         work = partial(HELPER.call, function, *arguments, otherwise=SECOND_HELPER)
-    return EXECUTOR.submit((function, arguments), work, turn, heavy, keep)
+    else:
+        lane = Lane.QUICK
+    return EXECUTOR.submit((function, arguments), work, turn, lane, keep)
 
 
 def directly(function: Callable[..., T], *arguments: Hashable, heavy: bool = False) -> T:

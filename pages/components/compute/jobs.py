@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
+from enum import Enum, auto
 from typing import Any
 
 from bedcore import progress
@@ -24,6 +25,21 @@ OUT_OF_MEMORY = "The server ran out of memory. Try fewer samples."
 FAULT = "This computation failed, which is a fault in bedcore. The server's log has the details."
 
 
+class Lane(Enum):
+    """Each kind of job has its own queue, so that short work never waits behind long work."""
+
+    QUICK = auto()
+    """Mostly pictures, of which a page asks for several, one after another."""
+    SEARCH = auto()
+    """A design or its score, which takes up to a few seconds."""
+    SLOW = auto()
+    """Such as the training of a network."""
+
+
+THREADS = {Lane.QUICK: 2, Lane.SEARCH: 2, Lane.SLOW: 1}
+"""Jobs at a time. A search has a helper process to itself, and more would not fit in 2 GB."""
+
+
 class _StopError(Exception):
     """Raised into a job's work, where that reports its progress."""
 
@@ -31,11 +47,11 @@ class _StopError(Exception):
 class Job(Future[Any]):
     """Its `result` raises nothing but InputError."""
 
-    def __init__(self, key: Hashable, work: Callable[[], Any], slow: bool, keep: bool) -> None:
+    def __init__(self, key: Hashable, work: Callable[[], Any], lane: Lane, keep: bool) -> None:
         super().__init__()
         self.key = key
         self.work = work
-        self.slow = slow
+        self.lane = lane
         self.keep = keep
         self.turn = SPARE
         """The lowest runs first."""
@@ -52,13 +68,12 @@ class Job(Future[Any]):
 
 
 class Executor:
-    """Quick jobs run several at a time, and slow ones one after another beside them."""
+    """Runs the jobs of each lane in the order of their turns, and keeps their results."""
 
-    def __init__(self, megabytes: int, quick_threads: int) -> None:
+    def __init__(self, megabytes: int) -> None:
         self.results = Memo(megabytes)
         self.jobs: dict[Hashable, Job] = {}
         """Those that are queued or running."""
-        self._threads = {False: quick_threads, True: 1}
         self._lock = threading.Lock()
 
     @contextmanager
@@ -67,7 +82,7 @@ class Executor:
         key: Hashable,
         work: Callable[[], Any],
         turn: float,
-        slow: bool = False,
+        lane: Lane = Lane.SEARCH,
         keep: bool = True,
     ) -> Iterator[Job]:
         """The job for `key`, which is begun if need be. It stops once no such block is left.
@@ -75,7 +90,7 @@ class Executor:
         A page gives all its jobs one `turn`, so as not to go to the back of the queue for each.
         """
         with self._lock:
-            job = self.jobs.setdefault(key, Job(key, work, slow, keep))
+            job = self.jobs.setdefault(key, Job(key, work, lane, keep))
             job.waiting += 1
             job.turn = min(job.turn, turn)
             self._start_next()
@@ -94,20 +109,20 @@ class Executor:
         """In its queue, from 1. It is 0 while it runs."""
         if job.has_thread:
             return 0
-        return 1 + sum(each.turn < job.turn for each in self._queue(job.slow))
+        return 1 + sum(each.lane == job.lane and each.turn < job.turn for each in self._queued())
 
-    def _queue(self, slow: bool) -> list[Job]:
-        jobs = [job for job in list(self.jobs.values()) if job.slow == slow and not job.has_thread]
+    def _queued(self) -> list[Job]:
+        jobs = [job for job in list(self.jobs.values()) if not job.has_thread]
         return sorted(jobs, key=lambda job: job.turn)
 
     def _start_next(self) -> None:
         """With the lock held."""
-        for job in [*self._queue(False), *self._queue(True)]:
+        for job in self._queued():
             running = [each for each in self.jobs.values() if each.has_thread]
             if job.turn == SPARE:
                 has_room = not running and not self.turns()
             else:
-                has_room = sum(each.slow == job.slow for each in running) < self._threads[job.slow]
+                has_room = sum(each.lane == job.lane for each in running) < THREADS[job.lane]
             if job.is_abandoned:
                 self.jobs.pop(job.key).cancel()
             elif has_room:
@@ -144,4 +159,4 @@ class Executor:
                 self._start_next()
 
 
-EXECUTOR = Executor(megabytes=100, quick_threads=2)
+EXECUTOR = Executor(megabytes=100)

@@ -27,15 +27,16 @@ Designs = list[tuple[Plan, Result]]
 CONTROL = Toggle(
     "all_three",
     "Design for all three questions",
-    "With many receivers this takes a few seconds.",
+    "With many receivers or little noise, this takes a few seconds.",
     False,
 )
 MOST_RECEIVERS = 2
-"""Up to this count, all three questions are answered without being asked for."""
+LEAST_NOISE = 0.02
+"""Within these, all three questions are answered unasked. Beyond, the saturation takes seconds."""
 
 
 def _is_slow(plan: Plan) -> bool:
-    return plan.receivers > MOST_RECEIVERS
+    return plan.receivers > MOST_RECEIVERS or plan.scenario.noise < LEAST_NOISE
 
 
 def plans(page: Page, plan: Plan) -> list[Plan]:
