@@ -2,6 +2,7 @@
 units.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from bedcore import estimate, progress
@@ -10,30 +11,13 @@ from bedcore.caveats import Caveat
 from bedcore.estimators.base import Scores
 from bedcore.optimisers import Found
 from bedcore.plan import Plan
-from bedcore.results.result import Result
+from bedcore.results.result import UNSCORED, Result
 
+Judge = Callable[[Plan, tuple[Position, ...]], Result]
+"""`judge`, or a quicker one that leaves the result `UNSCORED`."""
 IN_VAIN = Caveat(
     "These $receivers learn nothing about the question, so their places are arbitrary."
 )
-
-
-def solve(plan: Plan) -> Result:
-    """The design that the plan asks for, with all that its report needs."""
-    with progress.span(0, 0.85):
-        found = plan.scenario.search(plan)
-    with progress.span(0.85, 1):
-        return conclude(plan, found)
-
-
-def conclude(plan: Plan, found: Found) -> Result:
-    """The rest of `solve`, once the search is done."""
-    return in_context(judge_found(plan, found))
-
-
-def examine(plan: Plan, design: tuple[Position, ...]) -> Result:
-    """As `solve`, for a design that the user gives."""
-    misplaced = plan.scenario.make_space().misplacements(design)
-    return in_context(replace(judge(plan, design), remarks=misplaced))
 
 
 def judge(plan: Plan, design: tuple[Position, ...]) -> Result:
@@ -46,24 +30,49 @@ def judge(plan: Plan, design: tuple[Position, ...]) -> Result:
     return Result(plan, tuple(design), score, accuracy)
 
 
-def judge_found(plan: Plan, found: Found) -> Result:
+def solve(plan: Plan, by: Judge = judge) -> Result:
+    """The design that the plan asks for, with all that its report needs."""
+    with progress.span(0, 0.85):
+        found = plan.scenario.search(plan)
+    with progress.span(0.85, 1):
+        return conclude(plan, found, by)
+
+
+def conclude(plan: Plan, found: Found, by: Judge = judge) -> Result:
+    """The rest of `solve`, once the search is done."""
+    return in_context(judge_found(plan, found, by), by)
+
+
+def examine(plan: Plan, design: tuple[Position, ...], by: Judge = judge) -> Result:
+    """As `solve`, for a design that the user gives."""
+    misplaced = plan.scenario.make_space().misplacements(design)
+    return in_context(replace(by(plan, design), remarks=misplaced), by)
+
+
+def refereed(result: Result) -> Result:
+    """What `solve` gives, from what it gave by a quicker judge."""
+    assert result.found
+    return conclude(result.plan, result.found)
+
+
+def judge_found(plan: Plan, found: Found, by: Judge = judge) -> Result:
     """As `judge`, with the record of the search and its warnings."""
-    result = judge(plan, found.design)
+    result = by(plan, found.design)
     return replace(result, found=found, remarks=remarks_on(plan, found, result.score))
 
 
 def remarks_on(plan: Plan, found: Found, score: estimate.Estimate) -> tuple[str, ...]:
     """The search's own warnings, and any about the places that it chose."""
     remarks = [*found.warnings]
-    if found.design and not score.eig:
+    if found.design and score is not UNSCORED and not score.eig:
         remarks.append(IN_VAIN)
     return (*remarks, *plan.scenario.make_space().at_its_edge(found.design))
 
 
-def in_context(result: Result) -> Result:
+def in_context(result: Result, by: Judge = judge) -> Result:
     """With what its report sets it against, such as the errors before."""
     accuracy = result.accuracy.in_context(result.plan, result.design)
-    return replace(result, accuracy=accuracy, before=judge(result.plan, ()))
+    return replace(result, accuracy=accuracy, before=by(result.plan, ()))
 
 
 def curve(plan: Plan, placed: tuple[Position, ...]) -> Scores:

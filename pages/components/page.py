@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from html import escape
 from typing import Any, NoReturn, TypeVar
@@ -19,12 +19,13 @@ from bedcore.report.report import Report, Table
 from pages.components.assets import asset
 from pages.components.charts import showing
 from pages.components.compute import catalogue, warming
+from pages.components.compute.calls import known
 from pages.components.frame import browser, markdown, work
 from pages.components.frame.buttons import button
 from pages.components.frame.controls import Several, Toggle
 from pages.components.frame.session import session
 from pages.components.frame.state import State, in_full, remembered_as
-from pages.components.frame.waiting import Waiting
+from pages.components.frame.waiting import Waiting, when_idle
 from pages.components.frame.watching import redraw_when_saved
 
 T = TypeVar("T")
@@ -87,6 +88,7 @@ class Page(State, Waiting):
         warming.warm_up()
         self._is_saved_anew = False
         self._kept_places: list[browser.Place] = []
+        self._wait: Callable[[], None] | None = None
         self.question = question if isinstance(question, str) else question(self.texts)
         self.add(
             Toggle(
@@ -200,6 +202,7 @@ class Page(State, Waiting):
     def refuse(self, cause: object) -> NoReturn:
         st.error(markdown.plain(str(cause)))
         self._kept_places.clear()
+        self._wait = None
         self.finish()
         st.stop()
 
@@ -234,6 +237,22 @@ class Page(State, Waiting):
         """Keeps this place for what is worked out once the page is whole, the last one first."""
         self._kept_places.insert(0, (st.container(), draw))
 
+    def eventually(self, function: Callable[..., T], *arguments: Hashable) -> T | None:
+        """As `attempt`, but None at first. The page is drawn again once the work is done."""
+        visit = session()
+        call = (function, arguments)
+
+        def wait() -> None:
+            with suppress(InputError):  # The next run shows it.
+                when_idle(function, *arguments)
+            visit.awaited = call
+            st.rerun()
+
+        if visit.awaited == call or known(function, *arguments) is not None:
+            return self.attempt(function, *arguments)
+        self._wait = wait
+        return None
+
     def finish(self) -> None:
         """A last, empty element, by which tests and benchmarks know that the page is whole."""
         visit = session()
@@ -243,6 +262,8 @@ class Page(State, Waiting):
         if self.watched:
             redraw_when_saved(self.watched)
         warming.has_drawn.set()
+        if self._wait:
+            self.afterwards(self._wait)
         if self._kept_places:
             browser.when_whole(self._kept_places)
         st.html(f'<div id="drawn" data-run="{time.monotonic_ns()}"></div>')

@@ -43,6 +43,8 @@ class Session:
     """When their last page began to load."""
     asked: Hashable = None
     """The slow work that they last asked for."""
+    awaited: Hashable = None
+    """The last call that their page was drawn again for. `Page.eventually` explains."""
     stamps: Hashable = None
     """Of the problem's files that they last saw."""
     has_picture: bool = False

@@ -18,7 +18,7 @@ from bedcore.results import solving
 from bedcore.results.result import Result
 from bedcore.scenarios.settings import NONE
 from bedcore.seismic import fieldwork
-from bedcore.seismic.assessment import NetworkAccuracy, performance_of
+from bedcore.seismic.assessment import NetworkAccuracy, by_picks_alone, performance_of
 from bedcore.seismic.instruments import plans
 from bedcore.seismic.instruments.alternatives import is_about_as_good
 from bedcore.seismic.network.instruments import ARRAY, CABLE, fibres_in, stations_in
@@ -369,6 +369,25 @@ def _snippet(own: tuple[Position, ...] | None) -> str:
     )
 
 
+def _result(page: Page, plan: Plan, by_hand: bool, is_new_place: bool) -> Result:
+    """The referee takes longer than a small search, and its figures are mostly folded away.
+
+    So a change is first drawn by the picks alone, and the referee follows.
+    """
+    needs_referee = is_new_place or page["tab"] == "share" or network_of(plan).threshold is not None
+    if by_hand:
+        layout = (replace(plan, receivers=1), page["own"])
+        if needs_referee:
+            return page.attempt(solving.examine, *layout)
+        return page.eventually(solving.examine, *layout) or page.attempt(
+            solving.examine, *layout, by_picks_alone
+        )
+    if needs_referee or is_heavy(plan) or calls.known(results.outcome, plan):
+        return page.attempt(results.outcome, plan, heavy=is_heavy(plan))
+    first = page.attempt(solving.solve, plan, by_picks_alone)
+    return page.eventually(solving.refereed, first) or first
+
+
 def show(page: Page, base: Network) -> None:
     _keep_own_figures(page, base)
     plan = plan_from(page.values, base)
@@ -392,10 +411,7 @@ def show(page: Page, base: Network) -> None:
                 page.show(maps.network_map(plan, (), pictures.HEIGHT))
         st.session_state["network-drawn"] = scenario.region.digest
     try:
-        if by_hand:
-            after = page.attempt(solving.examine, replace(plan, receivers=1), page["own"])
-        else:
-            after = page.attempt(results.outcome, plan, heavy=is_heavy(plan))
+        after = _result(page, plan, by_hand, is_new_place)
     except InputError as error:
         meanwhile.empty()
         page.refuse(error)
