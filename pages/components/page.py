@@ -25,7 +25,7 @@ from pages.components.frame.buttons import button
 from pages.components.frame.controls import Several, Toggle
 from pages.components.frame.session import session
 from pages.components.frame.state import State, in_full, remembered_as
-from pages.components.frame.waiting import Waiting, when_idle
+from pages.components.frame.waiting import Waiting, unseen
 from pages.components.frame.watching import redraw_when_saved
 
 T = TypeVar("T")
@@ -45,6 +45,8 @@ GENERIC = "scenario"
 """The page of every scenario that has none of its own in `MENU`. The menu lists those last."""
 SPEAK_OF_NATS = ("lessons", "estimators")
 """Nats are their subject, so presentation mode keeps them."""
+DEFERRAL = 3.0
+"""Seconds for which work that no picture waits for lets other visitors' searches go first."""
 
 
 def script_of(page: str) -> str:
@@ -244,7 +246,7 @@ class Page(State, Waiting):
 
         def wait() -> None:
             with suppress(InputError):  # The next run shows it.
-                when_idle(function, *arguments)
+                unseen(time.monotonic() + DEFERRAL, function, *arguments)
             visit.awaited = call
             st.rerun()
 

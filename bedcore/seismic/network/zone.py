@@ -122,6 +122,8 @@ class Zone(NamedTuple):
 
         Such a zone would pass far too easily.
         """
+        if self.is_expected_events:
+            return []
         spread = self.region.clouds.typical.std(axis=0)
         doubts = []
         if self.depths and max(map(abs, self.depths)) < min(LIKE_KM, spread[2] / 10):

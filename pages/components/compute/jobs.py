@@ -154,8 +154,9 @@ class Executor:
         finally:
             with self._lock:
                 job.has_thread = False
-                if job.done():
-                    del self.jobs[job.key]
+                del self.jobs[job.key]
+                if not job.done():  # To the back, or long spare work would keep out the short.
+                    self.jobs[job.key] = job
                 self._start_next()
 
 

@@ -135,17 +135,19 @@ class Waiting:
         return found
 
 
-def when_idle(function: Callable[..., T], *arguments: Hashable, heavy: bool = False) -> T:
-    """As `Waiting.attempt`, unseen, and only while the server has nothing else to do.
-
-    `heavy` work raises TooSlowError.
-    """
+def unseen(turn: float, function: Callable[..., T], *arguments: Hashable) -> T:
+    """As `Waiting.attempt`, with nothing drawn meanwhile."""
     if (result := known(function, *arguments)) is not None:
         return result
-    if heavy:
-        raise TooSlowError
-    with submit(function, *arguments, turn=SPARE) as job:
+    with submit(function, *arguments, turn=turn) as job:
         # A lone visitor's next move frees the core at once. A class must look less often.
         while not wait([job], min(0.01 * len(EXECUTOR.jobs), PAUSE)).done:
             give_way()
     return job.result()
+
+
+def when_idle(function: Callable[..., T], *arguments: Hashable, heavy: bool = False) -> T:
+    """It runs only while the server has nothing else to do. `heavy` work raises TooSlowError."""
+    if heavy and known(function, *arguments) is None:
+        raise TooSlowError
+    return unseen(SPARE, function, *arguments)
