@@ -63,17 +63,21 @@ def _other_question(page: Page) -> None:
     page.get_by_test_id("stButtonGroup").get_by_role("radio").nth(1).click()
 
 
-def _other_estimator(page: Page) -> None:
-    page.get_by_role("combobox", name="Estimator").click()
-    time.sleep(0.4)
-    page.get_by_role("option", name="Nested Monte Carlo").click()
+def _estimator(title: str) -> Callable[[Page], None]:
+    def choose(page: Page) -> None:
+        page.get_by_role("combobox", name="Estimator").click()
+        time.sleep(0.4)
+        page.get_by_role("option", name=title).first.click()
+
+    return choose
 
 
 CHANGES = {
     "receivers": _step_up("Receivers"),
     "samples": _step_up("Samples", 5),
     "question": _other_question,
-    "estimator": _other_estimator,
+    "dn": _estimator("D_N"),
+    "nmc": _estimator("Nested Monte Carlo"),
 }
 
 
