@@ -257,7 +257,7 @@ def positions_control(base: Scenario, key: str, label: str, meaning: str) -> Con
             split=space.entries,
             unit=unit,
         )
-    some = base.candidates[[len(base.candidates) // 4, len(base.candidates) // 2]]
+    some = base.candidates[[len(base.candidates) // 4, 3 * len(base.candidates) // 4]]
     rounded = space.rounded if isinstance(space, OwnSpace) else partial(on_step, step=step)
     example = ", ".join(base.make_space().station(x) or f"{rounded(x):.12g}" for x in some)
     return Positions(

@@ -447,6 +447,23 @@ def test_the_map_fits_a_small_screen_with_equal_axes_and_takes_clicks(browser, r
             expect(answer(page)).to_contain_text(expected)
 
 
+def test_the_referee_follows_a_changed_network_and_ends_as_its_link_opens(
+    browser, running, another
+):
+    def told(page):
+        details = page.locator("details.more").first
+        expect(details).to_contain_text("Expected information gain")
+        return answer(page).inner_text(), details.text_content()
+
+    with opened(browser, running, "network") as page:
+        before = told(page)
+        with redraw(page):
+            page.get_by_role("slider", name="Pick noise").press("ArrowRight")
+        after, address = told(page), page.url.rpartition("/")[2]
+    with opened(browser, another, address) as page:
+        assert told(page) == after != before
+
+
 def test_files_on_a_map_lead_from_your_site_to_exported_sites(browser, running, examples):
     with opened(browser, running, "your_site") as page:
         upload(page, "Past events", "events.csv", (examples / "events-lat-lon.csv").read_bytes())

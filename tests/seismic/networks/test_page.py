@@ -372,3 +372,19 @@ def test_your_site_asks_before_it_replaces_the_network_pages_work(examples):
     app.query_params.clear()
     labels = [each.label for each in run(app.switch_page("pages/your_site.py")).button]
     assert "Replace it" in labels and not any("lie on a map" in each for each in labels)
+
+
+@pytest.mark.parametrize(
+    "settings", ["receivers=2", "own=5000,0;0,0", "within=500", "without=all&phases=p"]
+)
+def test_the_referee_changes_neither_the_headline_nor_the_warnings_that_came_before_it(settings):
+    def said(app):
+        [headline] = [each.proto.body for each in app.get("html") if '"answer"' in each.proto.body]
+        return headline.partition("</summary>")[0], [each.value for each in app.warning]
+
+    first = visit(f"network?{settings}")
+    first.query_params["seed"] = "77"
+    assert "Using where events are expected" not in text(run(first))
+    whole = visit(f"network?{settings}&seed=77")
+    assert "Using where events are expected" in text(whole)
+    assert said(first) == said(whole)
