@@ -77,8 +77,6 @@ with tab, page.refusing():
         page.finish()
         st.stop()
     shown = VIEWS[name][2](page, plan)
-    if remark := registry.adapter_of(base).of_its_errors:
-        st.caption(remark)
     page.warn(shown.report.warnings)
     comparison.pinning(page, f"tradeoffs-{name}", shown.pinned)
     if box := sharing.opened("tradeoffs"):

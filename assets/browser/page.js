@@ -4,6 +4,7 @@ const BEHIND = ".st-key-offer, .st-key-below, .st-key-pinned, .st-key-ahead";
 const books = new Map();
 const whenIdle = window.requestIdleCallback ?? setTimeout; // Safari lacks the first.
 let isUnfolded = false;
+let hasPinned = false;
 
 function takeFrames() {
   for (const { book, ...frames } of window.bedcoreFrames?.splice(0) ?? []) {
@@ -32,6 +33,11 @@ function follow() {
   // The style sheet then hides what the server has yet to bring up to date.
   for (const each of document.querySelectorAll(BEHIND)) each.toggleAttribute("data-ahead", isAhead);
   if (isUnfolded) for (const each of document.querySelectorAll("details.more:not([open])")) each.open = true;
+  const pinned = hasPinned && document.querySelector(".st-key-pinned button");
+  if (pinned) {
+    hasPinned = false;
+    pinned.closest(".st-key-pinned").scrollIntoView({ block: "nearest" }); // Under a map, it is below the fold.
+  }
   drawCharts();
 }
 
@@ -54,6 +60,7 @@ document.addEventListener("click", ({ target }) => {
   const details = target.closest?.("details.more > summary")?.parentElement;
   if (details) isUnfolded = !details.open;
 });
+document.addEventListener("click", ({ target }) => (hasPinned = Boolean(target.closest?.(".st-key-press-Pin"))), true);
 window.addEventListener("bedcore-frames", follow);
 new MutationObserver(follow).observe(document.body, { subtree: true, childList: true, attributeFilter: ["aria-valuetext"] });
 

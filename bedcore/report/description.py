@@ -45,6 +45,8 @@ class Description:
 
     draws_curve: ClassVar[bool] = True
     """Whether its pictures include the EIG at each candidate."""
+    of_posterior_errors: ClassVar[str] = ""
+    """What a trade-off says of its errors, if this `headline` gives errors of another kind."""
     told_settings: ClassVar[tuple[str, ...]] = ()
     """Those that `world` puts into words. The others are listed by their labels."""
 

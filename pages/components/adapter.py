@@ -38,8 +38,6 @@ class Adapter:
     """Whether it has several kinds of instrument to choose among."""
     file = ""
     """The name of a Python file that its links and saved settings need beside them."""
-    of_its_errors = ""
-    """What a shared page says, if its own page leads with errors of another kind."""
     lesson_caption = ""
     """Of its `lesson_picture`."""
 

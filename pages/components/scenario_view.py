@@ -183,7 +183,10 @@ class ScenarioView:
             page.draw("own")  # The way out.
             page.refuse(error)
         self.slot(draw)
-        offer(page, self.plan, self.outcome)
+        if self.step == self.plan.receivers:
+            offer(page, self.plan, self.outcome)
+        else:  # It would seem to speak of the receivers that are shown. Its room is kept.
+            st.container(key="offer").html(html.paragraph("\u00a0"))
 
     def _step_by(self, steps: int) -> None:
         count = self.plan.receivers

@@ -464,6 +464,22 @@ def test_the_referee_follows_a_changed_network_and_ends_as_its_link_opens(
         assert told(page) == after != before
 
 
+def test_the_map_stays_still_while_a_network_is_worked_out(browser, running):
+    watch = """() => {
+        window.tops = new Set();
+        setInterval(() => tops.add(document.querySelector('.chart').getBoundingClientRect().y), 5);
+    }"""
+    with opened(browser, running, "network?seed=8") as page:
+        expect(page.locator(".vega-embed svg").nth(3)).to_be_visible()
+        page.evaluate(watch)
+        with redraw(page):
+            page.get_by_role("slider", name="New stations").press("ArrowRight")
+        expect(page.locator("details.more").first).to_contain_text("Expected information gain")
+        assert page.evaluate("tops.size") == 1
+        press(page, "Pin")
+        expect(page.get_by_role("button", name="Unpin")).to_be_in_viewport()
+
+
 def test_files_on_a_map_lead_from_your_site_to_exported_sites(browser, running, examples):
     with opened(browser, running, "your_site") as page:
         upload(page, "Past events", "events.csv", (examples / "events-lat-lon.csv").read_bytes())

@@ -307,3 +307,25 @@ def test_a_score_for_too_few_receivers_says_so():
 def test_rocks_with_no_critical_range_are_not_said_to_have_one():
     app = visit("lessons?lesson=critical-angle&guess=1000&revealed=1&lower_vp=2400")
     assert "have no critical range" in app.markdown[1].value and "critical range" not in text(app)
+
+
+def test_a_target_that_rounding_would_seem_to_meet_is_only_just_missed():
+    [error] = bedcore.accuracy("avo", bedcore.design("avo", 2).design).errors
+    address = "tradeoffs?scenario=avo&most=2&target="
+    assert "only just missed" in text(visit(f"{address}{error - 0.1}"))
+    assert "is not met" in text(visit(f"{address}{0.9 * error}"))
+
+
+def test_a_networks_trade_off_says_beside_its_answer_that_its_errors_use_the_prior():
+    [answer] = [
+        each.proto.body
+        for each in visit("tradeoffs?scenario=network&most=1").get("html")
+        if '"answer"' in each.proto.body
+    ]
+    assert "also use where events are expected" in answer.partition("</summary>")[0]
+
+
+def test_the_table_of_questions_offers_those_that_it_lacks():
+    app = visit("co2?receivers=3&tab=table")
+    assert "Made for: Saturation" not in text(app)
+    assert "Made for: Saturation" in text(press(app, "Add the other two questions"))

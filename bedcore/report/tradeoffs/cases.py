@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from html import escape
 
 from bedcore.report import amounts, sentences, words
 from bedcore.report.report import Report
@@ -22,11 +23,18 @@ def cells(result: Result) -> dict[str, str]:
 
 
 def completed(report: Report, cases: Sequence[Case]) -> Report:
-    """With the warnings of all the `cases`, and the assumptions of the first."""
+    """With the warnings of all the `cases`, the first one's assumptions, and any remark."""
     first = cases[0].result
     scenario = first.plan.scenario
     results = [result for case in cases for result in (case.result, case.other) if result]
     warnings = scenario.vocabulary.worded(
         warning for result in results for warning in result.warnings
     )
-    return replace(report, warnings=warnings, assumptions=scenario.describe().assumptions(first))
+    description = scenario.describe()
+    remarks = [description.of_posterior_errors] if description.of_posterior_errors else []
+    return replace(
+        report,
+        details=[*report.details, *(escape(each, quote=False) for each in remarks)],
+        warnings=warnings,
+        assumptions=description.assumptions(first),
+    )

@@ -42,6 +42,11 @@ def meets(result: Result, target: float) -> bool:
     return all(error_of[each] <= target for each in targeted(scenario))
 
 
+def _nearly_meets(result: Result, target: float) -> bool:
+    """So nearly that its figures, once rounded, may equal the `target`."""
+    return meets(result, 1.05 * target if result.accuracy.chance is None else target - 0.5)
+
+
 def enough(cases: list[Case], target: float | None) -> Result:
     """The fewest receivers that meet the `target`. Failing that, or with no target, the most."""
     meeting = (each.result for each in cases if target is not None and meets(each.result, target))
@@ -72,7 +77,8 @@ def _how_many(chosen: Result, nothing: Result, target: float | None) -> Marked:
     level = escape(sentences.level(scenario, chosen.accuracy))
     if meets(chosen, target):
         return f"The target takes <b>{number}</b>{order}, for {level}."
-    return f"<b>The target is not met</b> by {number}{order}, which reach {level}."
+    verdict = "only just missed" if _nearly_meets(chosen, target) else "not met"
+    return f"<b>The target is {verdict}</b> by {number}{order}, which reach {level}."
 
 
 def _errors_by_count(results: list[Result], x: Axis, target: float | None) -> Figure:

@@ -36,6 +36,10 @@ class NetworkDescription(Description):
 
     scenario: Network
     draws_curve = False
+    of_posterior_errors = (
+        "These errors also use where events are expected, and can be far smaller than those by the "
+        "picks alone, which a network's own answer gives."
+    )
 
     def can_tell(self, result: Result) -> bool:
         """The figures by the picks alone are enough."""

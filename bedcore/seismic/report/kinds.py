@@ -1,5 +1,6 @@
 """Which instrument? The same money, spent on seismometers, on arrays or on fibre."""
 
+from dataclasses import replace
 from html import escape
 
 import numpy as np
@@ -149,4 +150,5 @@ def instruments(
         tables=[Table("Each way to spend it", list(map(_row, cases)), note=HOW_TO_READ)],
         figures=[_bars(scenario, cases, shown), scene],
     )
-    return completed(report, cases)
+    # It leads with the errors by the picks alone, so the remark on the others is left out.
+    return replace(completed(report, cases), details=report.details)

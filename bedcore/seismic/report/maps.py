@@ -79,6 +79,15 @@ def frame(scenario: Network, everything: bool = False, design: Sequence[Position
     return square((flat.min(axis=0) + flat.max(axis=0)) / 2, 0.56 * np.ptp(flat, axis=0).max())
 
 
+def holding(box: Area, places: Array) -> Area:
+    """The square `box`, made larger for any of these flat `places` that lie just outside it."""
+    middle = np.array([box.west + box.east, box.south + box.north]) / 2
+    half = (box.east - box.west) / 2
+    away = np.abs(places - middle).max(axis=1)
+    just_outside = away[(away > half) & (away < 1.5 * half)]
+    return square(middle, 1.05 * just_outside.max()) if len(just_outside) else box
+
+
 def _within(figure: Figure, x: Array, y: Array) -> Array:
     assert figure.x.limits and figure.y.limits
     return (x == x.clip(*figure.x.limits)) & (y == y.clip(*figure.y.limits))

@@ -30,11 +30,11 @@ def velocities(scenario: Network) -> str:
 
 
 def _fading(scenario: Network) -> str:
-    return (
-        f"with a scatter of {scenario.scatter:g} in magnitude"
-        if scenario.scatter
-        else "as a sharp threshold"
-    )
+    """How a station comes to record an event, or to miss it."""
+    scatter = f", give or take {scenario.scatter:g} in magnitude" if scenario.scatter else ""
+    downtime = f"It works for {scenario.uptime:.0%} of the time." if scenario.uptime < 1 else ""
+    rule = f"A station records the events that are large enough for their distance{scatter}."
+    return words.joined(rule, downtime)
 
 
 def _background(scenario: Network) -> str:
@@ -45,10 +45,7 @@ def _background(scenario: Network) -> str:
 def _tremor_in_full(scenario: Network) -> str:
     detection = "Every station records every event."
     if scenario.magnitude != NONE:
-        detection = (
-            f"The chance of recording it fades with distance {_fading(scenario)}. A station "
-            f"records {scenario.uptime:.0%} of even large events."
-        )
+        detection = _fading(scenario)
     return (
         "The source is tremor, with no onset to pick. The rock is flat layers, whose velocities "
         f"are taken as exact. {detection} {_background(scenario)} An event is located if four "
@@ -78,10 +75,9 @@ def in_full(scenario: Network) -> str:
     if scenario.magnitude == NONE:
         text += "Every station picks every event. "
     else:
-        text += (
-            f"Picks fade with distance {_fading(scenario)}. A station picks {scenario.uptime:.0%} "
-            f"of even large events, and S with {scenario.s_share:.0%} of its P picks. "
-        )
+        text += f"{_fading(scenario)} "
+        if scenario.s_share < 1:
+            text += f"It picks S for {scenario.s_share:.0%} of its P picks. "
     return text + (
         f"{_background(scenario)} An event is located if four stations pick P. Errors by the picks "
         "alone are of those events, with no prior. The others count all events, with the expected "

@@ -63,10 +63,6 @@ class NetworkAdapter(SiteAdapter):
     scenario: Network
     many_receivers = 20
     has_kinds = True
-    of_its_errors = (
-        "Errors here also use where events are expected, unless they are said to be by picks. So "
-        "they are smaller than those that the Network page leads with."
-    )
     lesson_caption = (
         "The dots are one simulated event, whose picks may be lucky or not. The table averages "
         "over many."

@@ -16,6 +16,7 @@ from bedcore.results.result import Result
 from bedcore.scenarios.published import CO2_RULE_OF_THUMB
 from pages.components.compute import best, results
 from pages.components.following import Frame
+from pages.components.frame.buttons import button
 from pages.components.frame.controls import Toggle
 from pages.components.page import Page
 from pages.components.scenario_view import ScenarioView
@@ -107,6 +108,8 @@ def _cell(page: Page, plan: Plan, verdict: Result) -> tuple[float, str]:
 
 
 def cross_table(page: Page, designs: Designs) -> None:
+    if len(plans(page, designs[0][0])) == 1:
+        button("Add the other two questions", page.setting(all_three=True), help=CONTROL.help)
     others = {"Rule of thumb": CO2_RULE_OF_THUMB} if page["receivers"] == 2 else {}
     others |= {"Yours": page["own"]} if page["own"] else {}
     # One question's search may come on the design that is best for another.

@@ -388,3 +388,10 @@ def test_the_referee_changes_neither_the_headline_nor_the_warnings_that_came_bef
     whole = visit(f"network?{settings}&seed=77")
     assert "Using where events are expected" in text(whole)
     assert said(first) == said(whole)
+
+
+def test_a_station_just_outside_the_map_widens_it_and_the_slider_counts_it():
+    app = visit("network?own=13400,-5300;0,3000&receivers=9")
+    assert "off the map" not in text(app)
+    assert widget(app.select_slider, "network-receivers").value == 2
+    assert "1 off the map" in text(visit("network?own=25000,0"))

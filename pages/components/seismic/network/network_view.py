@@ -14,6 +14,7 @@ from bedcore.estimators import REGISTRY
 from bedcore.plan import MAX_RECEIVERS, Plan
 from bedcore.report import words
 from bedcore.report.outlets import html
+from bedcore.report.report import Report
 from bedcore.results import solving
 from bedcore.results.result import Result
 from bedcore.scenarios.settings import NONE
@@ -83,6 +84,7 @@ GROUPS = {
     ),
 }
 PLACING = {"seismometer": "▼ Seismometer", ARRAY: "★ Array", CABLE: "━ Fibre"}
+TO_COME = "The figures that also use where events are expected are still being worked out…"
 METHOD_KEYS = ("estimator", "optimiser", "samples", "seed")
 
 
@@ -197,6 +199,8 @@ def _idle_keys(scenario: Network) -> list[str]:
 
 def _sidebar(page: Page, scenario: Network, by_hand: bool) -> None:
     network_controls.show_what_holds(page, scenario)
+    if by_hand:
+        page.values["receivers"] = len(stations_in(page["own"]))
     with st.sidebar:
         if scenario.has_requirement:
             page.draw("share", "within", "magnitude", "zone", "zone_depths")
@@ -388,6 +392,36 @@ def _result(page: Page, plan: Plan, by_hand: bool, is_new_place: bool) -> Result
     return page.eventually(solving.refereed, first) or first
 
 
+def _answer(page: Page, plan: Plan, by_hand: bool) -> tuple[Result, Report]:
+    """The last one stays until this is ready. A map that moved meanwhile would mislead a click."""
+    scenario = network_of(plan)
+    place = st.container(key="network-answer")
+    # Its first design takes longest.
+    is_new_place = st.session_state.get("network-drawn") != scenario.region.digest
+    is_slow = is_heavy(plan) and not by_hand and calls.known(results.outcome, plan) is None
+    if is_new_place or is_slow:
+        place = place.empty()
+        with place.container():
+            st.html(html.answer("Working out the design…", "" if by_hand else _why_slow(plan)))
+            if is_new_place:
+                with st.columns(pictures.WIDTHS)[0]:
+                    page.show(maps.network_map(plan, (), pictures.HEIGHT))
+        st.session_state["network-drawn"] = scenario.region.digest
+    try:
+        result = _result(page, plan, by_hand, is_new_place)
+    except InputError as error:
+        place.empty()
+        page.refuse(error)
+    report = scenario.describe().report(result)
+    lead = words.joined(
+        _against_ring(result), "⚠ See the warnings below." if report.warnings else ""
+    )
+    to_come = [] if result.accuracy.errors else [TO_COME]
+    told = replace(report, details=[lead, *report.details, *to_come])
+    place.html(html.brief(told, not page.presenting, in_view=1))
+    return result, report
+
+
 def show(page: Page, base: Network) -> None:
     _keep_own_figures(page, base)
     plan = plan_from(page.values, base)
@@ -399,27 +433,8 @@ def show(page: Page, base: Network) -> None:
         page.refuse("There is no verdict until the zone can be read.")
     if not scenario.region.example:
         sharing.offer_to_save(page, plan)
-    meanwhile = st.empty()
-    # Its first design takes longest.
-    is_new_place = st.session_state.get("network-drawn") != scenario.region.digest
-    if is_new_place or (
-        is_heavy(plan) and not by_hand and calls.known(results.outcome, plan) is None
-    ):
-        with meanwhile.container():
-            st.html(html.answer("Working out the design…", "" if by_hand else _why_slow(plan)))
-            with st.columns(pictures.WIDTHS)[0]:
-                page.show(maps.network_map(plan, (), pictures.HEIGHT))
-        st.session_state["network-drawn"] = scenario.region.digest
-    try:
-        after = _result(page, plan, by_hand, is_new_place)
-    except InputError as error:
-        meanwhile.empty()
-        page.refuse(error)
-    report = scenario.describe().report(after)
+    after, report = _answer(page, plan, by_hand)
     cautions = report.warnings
-    lead = words.joined(_against_ring(after), "⚠ See the warnings below." if cautions else "")
-    told = replace(report, details=[lead, *report.details])
-    meanwhile.html(html.brief(told, not page.presenting, in_view=1))
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         page.draw("colour", label_visibility="collapsed", width=175)
         page.draw("when", "click", label_visibility="collapsed")

@@ -23,6 +23,8 @@ from pages.components.seismic.network import editing, fibre_view
 from pages.components.seismic.network.colouring import colouring
 
 CELLS = 36
+BEYOND = CELLS // 5
+"""Further columns of cells on each side, as the picture is wider than its box."""
 SECTION_CELLS = (24, 14)
 MOST_ZOOM = 64
 HEIGHT = 440
@@ -134,6 +136,7 @@ def show(
     after = page["when"] == "after"
     axis = int(page["along"] == "north")
     frame = maps.frame(scenario, page["wide"], () if by_hand else design)
+    frame = maps.holding(frame, scenario.make_space().coordinates(design))
     box = maps.zoomed(frame, page["zoom"])
     shown = design if after else ()
     found = page.compute(locating.locate, plan, shown, page["event"])
@@ -170,9 +173,7 @@ def show(
         _mark_move(above, scenario, design, editing.held(page, design))
     elif page["click"] == "station" and page["placing"] == CABLE:
         _mark_drawing(page, above, scenario, design)
-    # A cable may run out to sea, as far as the picture goes.
-    beyond = CELLS // 5 if page["placing"] == CABLE else 0
-    places = maps.cell_middles(above, CELLS, CELLS, beyond)
+    places = maps.cell_middles(above, CELLS, CELLS, BEYOND)
     on_section = maps.cell_middles(section, *SECTION_CELLS)
     heights = -scenario.region.relief.depth(places)
     stations = [*plan.existing, *shown]
@@ -186,7 +187,7 @@ def show(
             tips[int(np.argmin(away))] = (
                 f"Station {names.get(station) or scenario.make_space().label(station)}"
             )
-    maps.add_cells(above, CELLS, CELLS, tips, beyond)
+    maps.add_cells(above, CELLS, CELLS, tips, BEYOND)
     maps.add_cells(section, *SECTION_CELLS, "Put the event here")
 
     def from_above(index: float) -> None:

@@ -105,6 +105,6 @@ def show(page: Page, plan: Plan, verdict: Result) -> None:
     def compared(then: Layout) -> tuple[list[str], str]:
         return _changes(then, now), page.compute(_on_common_events, then, now)
 
-    comparison.pinned(
-        page, page.page, result(plan, verdict), (*SAID_BY_NAME, *OF_THE_VIEW), compared
-    )
+    count = [] if verdict.found else ["receivers"]  # Its slider only counts the visitor's own.
+    unlisted = (*SAID_BY_NAME, *OF_THE_VIEW, *count)
+    comparison.pinned(page, page.page, result(plan, verdict), unlisted, compared)
