@@ -45,7 +45,7 @@ GENERIC = "scenario"
 """The page of every scenario that has none of its own in `MENU`. The menu lists those last."""
 SPEAK_OF_NATS = ("lessons", "estimators")
 """Nats are their subject, so presentation mode keeps them."""
-DEFERRAL = 3.0
+DEFERRAL = 30.0
 """Seconds for which work that no picture waits for lets other visitors' searches go first."""
 
 

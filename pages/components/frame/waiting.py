@@ -69,8 +69,8 @@ class Waiting:
         if status != self._status:
             self._status = status
             self._progress.html(status)
-        # Seldom, as the browser's drawing would take a core from the work.
-        self._status_due = time.monotonic() + PATIENCE / 2
+        # Seldom, as drawing would take a core from the work; and more seldom far down a queue.
+        self._status_due = time.monotonic() + PATIENCE / 2 + PAUSE * place
 
     def _end_report(self) -> None:
         if self._status and not self._step:
@@ -141,7 +141,7 @@ def unseen(turn: float, function: Callable[..., T], *arguments: Hashable) -> T:
         return result
     with submit(function, *arguments, turn=turn) as job:
         # A lone visitor's next move frees the core at once. A class must look less often.
-        while not wait([job], min(0.01 * len(EXECUTOR.jobs), PAUSE)).done:
+        while not wait([job], 0.01 * len(EXECUTOR.jobs)).done:
             give_way()
     return job.result()
 
