@@ -90,7 +90,7 @@ class Page(State, Waiting):
         warming.warm_up()
         self._is_saved_anew = False
         self._kept_places: list[browser.Place] = []
-        self._wait: Callable[[], None] | None = None
+        self._wait_and_redraw: Callable[[], None] | None = None
         self.question = question if isinstance(question, str) else question(self.texts)
         self.add(
             Toggle(
@@ -204,7 +204,7 @@ class Page(State, Waiting):
     def refuse(self, cause: object) -> NoReturn:
         st.error(markdown.plain(str(cause)))
         self._kept_places.clear()
-        self._wait = None
+        self._wait_and_redraw = None
         self.finish()
         st.stop()
 
@@ -244,7 +244,7 @@ class Page(State, Waiting):
         visit = session()
         call = (function, arguments)
 
-        def wait() -> None:
+        def wait_and_redraw() -> None:
             with suppress(InputError):  # The next run shows it.
                 unseen(time.monotonic() + DEFERRAL, function, *arguments)
             visit.awaited = call
@@ -252,7 +252,7 @@ class Page(State, Waiting):
 
         if visit.awaited == call or known(function, *arguments) is not None:
             return self.attempt(function, *arguments)
-        self._wait = wait
+        self._wait_and_redraw = wait_and_redraw
         return None
 
     def finish(self) -> None:
@@ -264,8 +264,8 @@ class Page(State, Waiting):
         if self.watched:
             redraw_when_saved(self.watched)
         warming.has_drawn.set()
-        if self._wait:
-            self.afterwards(self._wait)
+        if self._wait_and_redraw:
+            self.afterwards(self._wait_and_redraw)
         if self._kept_places:
             browser.when_whole(self._kept_places)
         st.html(f'<div id="drawn" data-run="{time.monotonic_ns()}"></div>')

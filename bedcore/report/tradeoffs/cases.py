@@ -31,10 +31,8 @@ def completed(report: Report, cases: Sequence[Case]) -> Report:
         warning for result in results for warning in result.warnings
     )
     description = scenario.describe()
-    remarks = [description.of_posterior_errors] if description.of_posterior_errors else []
-    return replace(
-        report,
-        details=[*report.details, *(escape(each, quote=False) for each in remarks)],
-        warnings=warnings,
-        assumptions=description.assumptions(first),
-    )
+    details = list(report.details)
+    if description.of_posterior_errors:
+        details.append(escape(description.of_posterior_errors, quote=False))
+    assumptions = description.assumptions(first)
+    return replace(report, details=details, warnings=warnings, assumptions=assumptions)

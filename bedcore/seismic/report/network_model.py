@@ -29,7 +29,7 @@ def velocities(scenario: Network) -> str:
     return f"a velocity error of {delays.size:g} √s, {shared}"
 
 
-def _fading(scenario: Network) -> str:
+def _recording(scenario: Network) -> str:
     """How a station comes to record an event, or to miss it."""
     scatter = f", give or take {scenario.scatter:g} in magnitude" if scenario.scatter else ""
     downtime = f"It works for {scenario.uptime:.0%} of the time." if scenario.uptime < 1 else ""
@@ -45,7 +45,7 @@ def _background(scenario: Network) -> str:
 def _tremor_in_full(scenario: Network) -> str:
     detection = "Every station records every event."
     if scenario.magnitude != NONE:
-        detection = _fading(scenario)
+        detection = _recording(scenario)
     return (
         "The source is tremor, with no onset to pick. The rock is flat layers, whose velocities "
         f"are taken as exact. {detection} {_background(scenario)} An event is located if four "
@@ -75,7 +75,7 @@ def in_full(scenario: Network) -> str:
     if scenario.magnitude == NONE:
         text += "Every station picks every event. "
     else:
-        text += f"{_fading(scenario)} "
+        text += f"{_recording(scenario)} "
         if scenario.s_share < 1:
             text += f"It picks S for {scenario.s_share:.0%} of its P picks. "
     return text + (
